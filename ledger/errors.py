@@ -1,0 +1,75 @@
+"""Every way in which a request can be refused. Each message is written for the user."""
+
+from collections.abc import Iterable
+
+from attrs import frozen
+
+_PROBLEMS_SHOWN = 100
+_VALUE_SHOWN = 60
+
+
+class LedgerError(Exception):
+    """A request was refused, and nothing was recorded."""
+
+
+class NotFoundError(LedgerError):
+    """The ledger holds no such index, security, batch or day."""
+
+
+class CalculationError(LedgerError):
+    """The facts do not allow a level to be calculated: a missing rate, say."""
+
+
+class StorageError(LedgerError):
+    """The database is missing, busy, full, damaged or from a newer release."""
+
+
+class MissingExtraError(LedgerError):
+    """An optional dependency is not installed."""
+
+    def __init__(self, extra: str, purpose: str) -> None:
+        super().__init__(
+            f"{purpose} needs the '{extra}' extra. In a checkout of indexledger, run: pip install '.[{extra}]'"
+        )
+
+
+@frozen
+class Problem:
+    """One thing wrong with an input, and where."""
+
+    message: str  # what is wrong, and the way out
+    file: str = ""
+    line: int | None = None
+    column: str = ""
+    value: str = ""
+
+    def __str__(self) -> str:
+        value = self.value if len(self.value) <= _VALUE_SHOWN else self.value[:_VALUE_SHOWN] + "..."
+        place = [
+            self.file,
+            f"line {self.line}" if self.line else "",
+            f"column {self.column}" if self.column else "",
+            f"value {value!r}" if value else "",
+        ]
+        where = ", ".join(part for part in place if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(LedgerError):
+    """Bad input. `problems` holds all that was found, not only the first."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        lines = [str(problem) for problem in self.problems[:_PROBLEMS_SHOWN]]
+        if len(self.problems) > _PROBLEMS_SHOWN:
+            lines.append(f"... and {len(self.problems) - _PROBLEMS_SHOWN:,} more")
+        super().__init__("\n".join(lines))
+
+
+class FieldError(ValueError):
+    """A record refused one of its fields. Readers add the file and line to make a `Problem`."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(f"{field}: {message}")
+        self.field = field
+        self.message = message

@@ -1,0 +1,38 @@
+"""The border between exact numbers (terms, thresholds, share counts) and float64 (prices, levels)."""
+
+from decimal import Context, Decimal, InvalidOperation
+from fractions import Fraction
+
+# Wide enough that a product of a price, a rate, a share count and two factors is never rounded.
+EXACT = Context(prec=120)
+
+MAX_SHARES = 10**15  # below 2**53, so that float64 holds every count exactly
+
+
+def written(number: float) -> Decimal:
+    """The decimal that a float was read from: 0.1, not 0.1000000000000000055."""
+    return Decimal(repr(float(number)))
+
+
+def exact(number: float) -> Fraction:
+    """`written`, as a fraction."""
+    return Fraction(written(number))
+
+
+def whole_shares(shares: Fraction) -> int:
+    """Round half up."""
+    return (2 * shares.numerator + shares.denominator) // (2 * shares.denominator)
+
+
+def plain(number: Decimal | int) -> str:
+    """No exponent and no trailing zeros."""
+    return f"{Decimal(number).normalize(EXACT):f}"
+
+
+def as_number(text: str) -> Decimal | None:
+    """The number that a rating spells, or None for a word."""
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        return None
+    return number if number.is_finite() and abs(number.adjusted()) < 30 else None

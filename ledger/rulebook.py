@@ -1,0 +1,277 @@
+"""A rulebook's settings. A record that contradicts itself cannot be built."""
+
+import datetime
+import re
+from decimal import Decimal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from attrs import field, frozen
+
+from ledger.currencies import currency_code
+from ledger.errors import FieldError
+from ledger.facts import MARKETS, Fact
+from ledger.fields import between, choices, identifier, in_date_range, one_of, percentage, positive
+
+ATTRIBUTES = (
+    "country",
+    "region",
+    "market",
+    "subsector",
+    "security_type",
+    "exchange",
+    "currency",
+    "free_float",
+)
+OCCASIONS = ("launch", "review", "fast_entry")
+
+_SAFE_NAME = re.compile(r"[^\W_][\w.&+ -]*")
+_months = between(0, 240)
+_places = between(1, 100_000)
+
+
+def _check_months(months: tuple[int, ...]) -> None:
+    if not months or len(set(months)) != len(months) or not all(1 <= month <= 12 for month in months):
+        raise FieldError("months", "must list months from 1 to 12, each once")
+
+
+@frozen
+class Review:
+    """When an index is reviewed, and how a fixed size is kept."""
+
+    months: tuple[int, ...]
+    cutoff: str = field(
+        default="previous_month_end", validator=one_of("previous_month_end", "four_weeks_before")
+    )
+    # "mid_month_friday" is the Friday nearest the 15th, two months before the review's month.
+    ratings_date: str = field(default="cutoff", validator=one_of("cutoff", "mid_month_friday"))
+    size: int | None = field(default=None, validator=_places)  # in companies
+    insert_at: int | None = field(default=None, validator=_places)
+    delete_at: int | None = field(default=None, validator=_places)
+    reserves: int = field(default=0, validator=between(0, 1000))
+    lookback_days: int = field(default=1, validator=between(1, 60))
+    # Whether a review's reserve list serves from its cut-off, or only once its changes apply.
+    reserves_from: str = field(default="cutoff", validator=one_of("cutoff", "effective"))
+    country_ceiling: Decimal | None = field(default=None, validator=percentage)
+    rule: str = ""  # the ground rule that reasons cite
+
+    def __attrs_post_init__(self) -> None:
+        _check_months(self.months)
+        if self.size is None:
+            for name in ("insert_at", "delete_at", "reserves"):
+                if getattr(self, name):
+                    raise FieldError(name, "needs a size; set one, or remove this key")
+        elif self.insert_at is not None and self.insert_at > self.size:
+            raise FieldError("insert_at", f"is beyond size ({self.size}); it must be at most that")
+        elif self.delete_at is not None and self.delete_at <= self.size:
+            raise FieldError("delete_at", f"is within size ({self.size}); it must be more than that")
+        elif self.country_ceiling is not None:
+            raise FieldError("country_ceiling", "drops companies, so it cannot go with a fixed size")
+
+
+@frozen
+class Capping:
+    method: str = field(validator=one_of("single", "ladder_2012", "ladder_2019"))
+    months: tuple[int, ...]
+    limit: Decimal | None = field(default=None, validator=[positive, percentage])
+    prices: str = field(default="second_friday", validator=one_of("second_friday", "third_friday"))
+
+    def __attrs_post_init__(self) -> None:
+        _check_months(self.months)
+        if self.method == "single" and self.limit is None:
+            raise FieldError("limit", "the method single needs a limit, in percent")
+        if self.method != "single" and self.limit not in (None, 10):
+            raise FieldError(
+                "limit", "a ladder always starts at 10; remove this key, or use the method single"
+            )
+
+
+@frozen
+class Screen:
+    """One test that a security must pass to be eligible."""
+
+    measure: tuple[str, ...] = ()  # a rating; of several, the highest counts
+    attribute: str | None = field(default=None, validator=one_of(*ATTRIBUTES))
+    at_least: Decimal | None = None
+    above: Decimal | None = None
+    at_most: Decimal | None = None
+    below: Decimal | None = None
+    one_of: tuple[str, ...] = ()
+    none_of: tuple[str, ...] = ()
+    applies_to: str = "all"  # or "entrants", or "members"
+    at: tuple[str, ...] = OCCASIONS
+    market: str | None = None  # only for companies of this market
+    missing: str = "fail"  # or "pass": a flag that nobody has raised
+    grace_months: int = field(default=0, validator=_months)  # a failing member is at risk for this long
+    or_at_previous_review: bool = False  # a failing member stays if it passed last time
+    bar_months: int = field(default=0, validator=_months)  # a member that it removes stays out this long
+    bar_until: str | None = None  # and until the measure has taken this value
+    rule: str = ""
+
+    def __attrs_post_init__(self) -> None:
+        if bool(self.measure) == bool(self.attribute):
+            raise FieldError(
+                "measure", "a screen tests either a measure or an attribute; give one of the two"
+            )
+        bounds = [
+            bound for bound in (self.at_least, self.above, self.at_most, self.below) if bound is not None
+        ]
+        if bool(bounds) == bool(self.one_of or self.none_of):
+            raise FieldError(
+                "at_least", "give either bounds (at_least, above, at_most, below) or one_of/none_of"
+            )
+        self._check_bounds()
+        for name, values, known in (
+            ("applies_to", [self.applies_to], ("all", "entrants", "members")),
+            ("missing", [self.missing], ("fail", "pass")),
+            ("market", [self.market] if self.market else [], MARKETS),
+            ("at", self.at, OCCASIONS),
+        ):
+            if unknown := [value for value in values if value not in known]:
+                raise FieldError(name, f"unknown value; {choices(unknown[0], known)}")
+        for name in ("grace_months", "or_at_previous_review", "bar_months"):
+            if getattr(self, name) and self.applies_to == "entrants":
+                raise FieldError(name, 'concerns members, but the screen has applies_to = "entrants"')
+        for name in ("or_at_previous_review", "bar_until"):
+            if getattr(self, name) and not self.measure:
+                raise FieldError(name, "needs a measure, not an attribute")
+
+    def _check_bounds(self) -> None:
+        if len(self.measure) > 1 and (self.one_of or self.none_of):
+            raise FieldError("measure", "the highest of several measures is a number; test it with bounds")
+        for low in (self.at_least, self.above):
+            for high in (self.at_most, self.below):
+                if low is not None and high is not None and low > high:
+                    raise FieldError("at_least", "the lower bound is above the upper, so nothing could pass")
+
+
+@frozen
+class Liquidity:
+    """Months, out of twelve, in which the median day must trade a percentage of the investable shares."""
+
+    entry_percent: Decimal = field(validator=[positive, percentage])
+    entry_months: int = field(validator=between(1, 12))
+    stay_percent: Decimal = field(validator=percentage)
+    stay_months: int = field(validator=between(1, 12))
+    new_issue_days: int = field(default=20, validator=between(0, 260))
+    rule: str = ""
+
+
+@frozen
+class Seasoning:
+    """Time in the universe before entry."""
+
+    months: int = field(validator=between(1, 240))
+    per_region: int | None = field(default=None, validator=_places)  # newcomers admitted at one review
+    rule: str = ""
+
+
+@frozen
+class BetweenReviews:
+    """What a reviewed index does about mergers, spin-offs and new issues."""
+
+    spin_off: str = field(
+        default="keep",
+        validator=one_of("keep", "smallest_leaves", "smallest_to_reserves", "smallest_after_notice"),
+    )
+    spin_off_screen_months: int = field(default=0, validator=_months)  # both parts go unscreened this long
+    buyer_wait_months: int = field(default=0, validator=_months)  # a non-member that bought a member
+    target_wait_months: int = field(default=0, validator=_months)  # a target that goes on trading
+    low_float_target_wait_months: int = field(default=0, validator=_months)
+    fast_entry_days: int | None = field(default=None, validator=between(1, 60))
+    rule: str = ""
+
+
+@frozen
+class Suspension:
+    days: int = field(default=10, validator=between(1, 260))  # ticks before deletion
+    exit_price: str = field(default="zero", validator=one_of("zero", "halt"))
+    reinstate: bool = False  # when trading resumes, at the price at which it left
+
+
+@frozen
+class Hours:
+    """The official hours of the live level, and the move that holds it."""
+
+    open: datetime.time = datetime.time(0, 30)
+    close: datetime.time = datetime.time(21, 10)
+    timezone: str = "Europe/London"
+    hold_percent: Decimal | None = field(default=None, validator=[positive, percentage])
+
+    def __attrs_post_init__(self) -> None:
+        if self.open.tzinfo or self.close.tzinfo:
+            raise FieldError("open", "takes no offset; name the zone in timezone")
+        if self.open >= self.close:
+            raise FieldError("close", f"must be later in the day than open ({self.open})")
+        try:
+            ZoneInfo(self.timezone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise FieldError("timezone", "unknown time zone; use a name such as Europe/London") from None
+
+
+@frozen
+class IndexRules(Fact):
+    """An index's rules from `date`: its base date, or the day of an amendment."""
+
+    KIND = "rulebook"
+    KEY = ("date", "code")
+
+    code: str = field(validator=identifier)
+    name: str
+    currency: str = field(converter=currency_code)
+    base_date: datetime.date = field(validator=in_date_range)
+    universe: str = field(validator=identifier)  # a name in the universes file, or another index's code
+    base_value: Decimal | None = field(default=None, validator=positive)
+    base_divisor: Decimal | None = field(default=None, validator=positive)
+    include: str | None = None  # an index all of whose members are held too, outside any fixed size
+    series: str | None = None  # a member of one index of a series is judged as a member by all of them
+    calendar: str | None = None
+    weighting: str = field(default="market_cap", validator=one_of("market_cap", "price"))
+    free_float: str = field(default="as_given", validator=one_of("as_given", "banded"))
+    tracker_prefix: str | None = None
+    tracker_notice: str = ""  # the publisher's own words on a tracker file's first line
+    review: Review | None = None
+    capping: Capping | None = None
+    screen: tuple[Screen, ...] = ()
+    liquidity: Liquidity | None = None
+    seasoning: Seasoning | None = None
+    between_reviews: BetweenReviews = BetweenReviews()
+    suspension: Suspension = Suspension()
+    hours: Hours = Hours()
+
+    def __attrs_post_init__(self) -> None:
+        # Both end up in file names and addresses.
+        for name in ("code", "tracker_prefix"):
+            if getattr(self, name) is not None and not _SAFE_NAME.fullmatch(getattr(self, name)):
+                raise FieldError(
+                    name, "start with a letter or digit, and go on with those, spaces or . & + - _"
+                )
+        if (self.base_value is None) == (self.base_divisor is None):
+            raise FieldError("base_value", "give either base_value or base_divisor")
+        if self.review is None:
+            for name in ("screen", "liquidity", "seasoning", "include", "series"):
+                if getattr(self, name):
+                    raise FieldError(name, "applies at reviews; add [index.review], or remove it")
+        if self.between_reviews.fast_entry_days and (self.review is None or self.review.size):
+            raise FieldError("between_reviews", "fast_entry_days needs a reviewed index with no fixed size")
+
+    @property
+    def size(self) -> int | None:
+        return self.review.size if self.review else None
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The universes or indices that members come from."""
+        return (self.universe, self.include) if self.include else (self.universe,)
+
+
+@frozen
+class SharePolicy(Fact):
+    """When reported share changes reach the indices. One policy serves the whole ledger."""
+
+    KIND = "share_policy"
+    KEY = ("date",)
+
+    quarterly_percent: Decimal = field(default=Decimal(1), validator=percentage)
+    interim_percent: Decimal = field(default=Decimal(10), validator=positive)
+    interim_usd: Decimal = field(default=Decimal(2_000_000_000), validator=positive)
+    notice_days: int = field(default=4, validator=between(0, 60))  # clear business days

@@ -1,0 +1,3 @@
+"""The release, which every batch records."""
+
+__version__ = "0.1.0"
