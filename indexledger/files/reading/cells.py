@@ -1,0 +1,94 @@
+"""One cell's value, once the file's date order and decimal mark are settled."""
+
+import re
+from datetime import date
+from decimal import Decimal
+
+from attrs import frozen
+
+from indexledger.files.reading import limits
+from indexledger.files.reading.columns import Column, Holds
+from indexledger.files.reading.dates import parse_date
+from indexledger.files.reading.grid import Cell, Stored, trimmed
+from indexledger.files.reading.numerals import MARKS, numeral
+from ledger.fields import LARGEST, SMALLEST
+
+# `NA` is a ticker and a country, so in text it stands.
+_NO_TEXT = frozenset({"", "n/a", "#n/a", "null", "-", "–", "—"})
+_NO_NUMBER = _NO_TEXT | {"na", "n.a.", "nan", "nat", "none", "--", "#n/a n/a"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
+UNCALCULATED = "#CALC!"  # stands for a formula that was saved without its result
+_SHORTENED = re.compile(r"\d\.(\d+)E\+(\d+)")
+
+
+@frozen
+class Conventions:
+    date_order: str
+    decimal: str
+    epoch: date
+
+
+def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
+    """None for an empty cell that may be so. Raises `ValueError` with the way out."""
+    text = trimmed(cell)
+    if len(text) > limits.CELL_CHARACTERS:
+        raise ValueError(f"is past the limit of {limits.CELL_CHARACTERS:,} characters in a cell; shorten it")
+    is_text = column.holds in (Holds.TEXT, Holds.NUMBER_OR_WORD)
+    if text.lower() in (_NO_TEXT if is_text else _NO_NUMBER):
+        if not column.required:
+            return None
+        if not (text and column.holds is Holds.TEXT):
+            raise ValueError(f"has no {column.name}; fill it in, or remove the row")
+    if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
+        raise ValueError(
+            "is a formula with an error or no result; mend it in the spreadsheet, and save again"
+        )
+    if column.holds is Holds.TEXT:
+        return _text(text)
+    if column.holds is Holds.DATE:
+        return parse_date(text, conventions.date_order, conventions.epoch)
+    decimal = "point" if isinstance(cell, Stored) else conventions.decimal
+    if number := numeral(text, decimal):
+        return _number(number, text, column.holds)
+    if any(numeral(text, mark) for mark in MARKS):
+        raise ValueError(f"this file is read with a decimal {decimal}; write it so, or check --decimal")
+    if is_text:
+        return _text(text)
+    raise ValueError(f"is not a number; write it like 1234{MARKS[decimal]}5")
+
+
+def _text(text: str) -> str:
+    # An apostrophe before a formula's first character is a spreadsheet's escape, and no part of the name.
+    if text[0] == "'" and text[1:2] in ("=", "+", "-", "@"):
+        text = text[1:]
+    if re.search(r"[\ud800-\udfff]", text):
+        raise ValueError("is not valid text; save the file again as UTF-8")
+    return text.replace("\xa0", " ").replace("\r\n", "\n")
+
+
+def _number(number: str, text: str, holds: Holds) -> object:
+    if holds is Holds.NUMBER_OR_WORD:
+        return number
+    if holds is Holds.PERCENT:
+        return Decimal(number)
+    if text[-1] == "%":
+        raise ValueError("is a percentage, and this column takes none; write the amount itself")
+    if holds is Holds.DECIMAL:
+        return Decimal(number)
+    if holds is Holds.WHOLE:
+        return _whole(number)
+    value = float(number)
+    if holds is Holds.PRICE and not SMALLEST <= value <= LARGEST:
+        raise ValueError(f"must be above zero (from {SMALLEST:g} to {LARGEST:g}); mend or remove the row")
+    if holds is Holds.VOLUME and not 0 <= value <= LARGEST:
+        raise ValueError(f"must be zero or above (up to {LARGEST:g}); mend it, or leave it empty")
+    return value
+
+
+def _whole(number: str) -> int:
+    if (shortened := _SHORTENED.fullmatch(number)) and len(shortened[1]) < int(shortened[2]):
+        raise ValueError("has lost digits to a spreadsheet's scientific format; write the number in full")
+    value = Decimal(number)
+    if value != value.to_integral_value():
+        raise ValueError("must be a whole number, in units and not millions")
+    return int(value)

@@ -1,0 +1,79 @@
+"""Rows of CSV text, whatever separates the cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from indexledger.files.reading import limits
+from indexledger.files.reading.grid import Grid, Row
+from indexledger.files.reading.header import header_score
+from indexledger.files.reading.report import Report
+
+_DELIMITERS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's own first line
+_LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r\n?|\n")
+
+
+def text_grid(text: str, report: Report) -> Grid:
+    if max(text.count("\n"), text.count("\r") - text.count("\r\r\n")) > limits.ROWS + 1:
+        raise limits.exceeded(report.source, limits.ROWS, "rows")
+    text = text.rstrip("\x1a")  # the DOS end-of-file mark
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text, report)
+    return Grid(report, _rows(text, delimiter, report), point_is_usual=delimiter == ",")
+
+
+def _lines(text: str, report: Report) -> Iterator[str]:
+    for number, match in enumerate(_LINE.finditer(text), 1):
+        if match.end() - match.start() > limits.LINE_CHARACTERS:
+            raise limits.exceeded(report.source, limits.LINE_CHARACTERS, "characters in a line", number)
+        yield match[0]
+
+
+def _delimiter(text: str, report: Report) -> str:
+    """The one that shows the best header. Counting separators is fooled by titles and decimal commas."""
+    filled = (line for line in _lines(text, report) if line.strip(_DELIMITERS + " \r\n"))
+    lines = list(islice((line for line in filled if not line.startswith("# ")), limits.HEADER_ROWS))
+
+    def score(delimiter: str) -> tuple[int, ...]:
+        rows = (line.replace('"', "").split(delimiter, limits.COLUMNS) for line in lines)
+        return max(((*header_score(cells), len(cells)) for cells in rows), default=())
+
+    return max(_DELIMITERS, key=score)
+
+
+def _rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
+    taken: list[str] = []  # the lines of the row being read
+    padding = re.compile(rf'(?<=[^"]") +(?={re.escape(delimiter)}|[\r\n]|$)')
+
+    def feed() -> Iterator[str]:
+        for line in _lines(text, report):
+            if not taken and line.startswith("# "):
+                line = "\n"  # a comment's quotes must not swallow the rows below it
+            elif '" ' in line:
+                line = padding.sub("", line)
+            taken.append(line)
+            yield line
+
+    # Strict, or `"12"5` would be read as 125.
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    while True:
+        line = reader.line_num + 1
+        taken.clear()
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            if "field limit" in str(error):
+                raise report.refusal(_too_long() + "; is a quote left open?", line) from None
+            advice = "close it, and double each quote inside a quoted cell"
+            report.problem(f"a quote is out of place; {advice}", line, value=taken[0].strip())
+        else:
+            yield line, cells
+
+
+def _too_long() -> str:
+    return f"a cell is past the limit of {limits.CELL_CHARACTERS:,} characters"

@@ -1,0 +1,26 @@
+"""Telling a file's format from its first bytes, since names lie."""
+
+from collections.abc import Iterator
+
+from indexledger.files.reading.delimited import text_grid
+from indexledger.files.reading.grid import Grid
+from indexledger.files.reading.report import Report
+from indexledger.files.reading.text import decode
+
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain xlsx or CSV",
+    b"%PDF-": "a PDF; export the table as CSV or xlsx",
+    b"\xfd7zXZ": "packed with xz; unpack it first",
+    b"BZh9": "packed with bzip2; unpack it first",
+    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
+}
+
+
+def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
+    for start, what in _UNREAD.items():
+        if data.startswith(start):
+            raise report.refusal(f"is {what}")
+    text, assumed = decode(data, report.source, encoding)
+    if assumed:
+        report.note(f"is not UTF-8, and was read as {assumed}; if names look wrong, give --encoding")
+    yield text_grid(text, report)

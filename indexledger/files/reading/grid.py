@@ -1,0 +1,44 @@
+"""What every format is turned into: numbered rows of cells."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from attrs import frozen
+
+from indexledger.files.reading.report import Report
+
+EXCEL_EPOCH = date(1899, 12, 30)
+
+
+class Stored(NamedTuple):
+    """A number that a workbook or Parquet file holds as a number, so its point is never in doubt."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | Stored
+Row = tuple[int, Sequence[Cell]]
+
+
+@frozen
+class Grid:
+    report: Report
+    rows: Iterator[Row]
+    sheet: str = ""
+    point_is_usual: bool = False  # `1.234` is a little over one, unless the file shows otherwise
+    ragged: bool = False  # the format leaves out a row's last empty cells
+    epoch: date = EXCEL_EPOCH  # of dates given as serial numbers
+
+
+def trimmed(cell: Cell) -> str:
+    """Without the padding, invisible marks and `="0537"` wrapping that exports add."""
+    text = str(cell).strip().strip("\ufeff\u200b\u200e\u200f").strip()
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
+
+
+def is_filled(cells: Sequence[Cell]) -> bool:
+    return any(map(trimmed, cells))

@@ -1,0 +1,32 @@
+"""How much one file may hold. Each bound is far above real use, and is checked before memory is spent."""
+
+from ledger.errors import InputError, Problem
+
+MIB = 2**20
+
+FILE_BYTES = 2048 * MIB  # on disk, and once unpacked
+WORKBOOK_BYTES = 512 * MIB  # unpacked
+# Real tables pack 5 to 30 times. A small file may pack better, since it cannot do harm.
+PACKING_RATIO = 200
+ALWAYS_UNPACKED_BYTES = 64 * MIB
+
+ROWS = 10_000_000
+CLEAN_PRICE_ROWS = 60_000_000  # these are read as arrays, at a tenth of the memory
+COLUMNS = 20_000
+CELLS = 100_000_000  # rows times columns
+CELL_CHARACTERS = 10_000
+LINE_CHARACTERS = 1_000_000
+SHEET_ROWS = 1_048_576  # Excel's own
+SHEET_CELLS = 20_000_000  # from column A to each row's last cell
+HEADER_ROWS = 50  # the header is among this many first filled rows
+PROBLEMS = 100_000
+
+
+def unpacked_bytes(packed: int) -> int:
+    """The most that a file of this size may unpack to."""
+    return min(FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, packed * PACKING_RATIO))
+
+
+def exceeded(source: str, limit: int, what: str, line: int | None = None) -> InputError:
+    message = f"is past the limit of {limit:,} {what}; if it is the right file, split it into smaller ones"
+    return InputError([Problem(message, source, line)])

@@ -1,0 +1,77 @@
+"""Numbers as people and programs spell them, and which of point and comma a file means as its decimal."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+MARKS = {"point": ".", "comma": ","}
+CURRENCY_SIGN = re.compile(r"(?:US|HK|NZ|[ACRS])?\$|[€£¥₹₩₪₺₽￥]")
+
+_SIGN = CURRENCY_SIGN.pattern
+_DRESSED = re.compile(rf"([-+]?)(?:(?:{_SIGN})\s?([-+]?))?(.*?)\s?(?:{_SIGN}|%)?")
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_LONGEST = 100
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    gap = rf"[{other} '’\xa0\u202f\u2009]"
+    thousands = rf"[1-9]\d{{0,2}}(?P<gap>{gap})\d{{3}}(?:(?P=gap)\d{{3}})*"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if other == "," else ""
+    return re.compile(
+        rf"(?=[{mark}]?\d)(?P<whole>\d*|{thousands}{lakhs})(?:[{mark}](?P<part>\d*))?(?P<power>[eE][-+]?\d{{1,3}})?",
+        re.ASCII,
+    )
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+def numeral(text: str, decimal: str) -> str | None:
+    """The number as Python spells it, without grouping, currency or percent sign. None if it is none."""
+    if len(text) > _LONGEST:
+        return None
+    if decimal == "point" and _PLAIN.fullmatch(text):
+        return text
+    if not (dressed := _DRESSED.fullmatch(text.replace("−", "-"))):
+        return None
+    sign = dressed[1] + (dressed[2] or "")
+    if len(sign) > 1 or not (found := _PATTERNS[decimal].fullmatch(dressed[3])):
+        return None
+    whole = re.sub(r"\D", "", found["whole"]) or "0"
+    return sign + whole + (f".{found['part']}" if found["part"] else "") + (found["power"] or "")
+
+
+def settle_decimal(cells: Iterable[tuple[str, bool]], point_is_usual: bool) -> tuple[str | None, str]:
+    """The file's decimal mark, or None if it cannot be told; and a cell that could be read either way.
+
+    Each cell comes with whether its column is a count, where a thousands separator is no surprise.
+    """
+    votes: Counter[str] = Counter()  # cells that only this mark can read
+    grouped: set[str] = set()  # marks under which one such cell has thousands separators
+    enlarged: Counter[str] = Counter()  # cells that either can read, and this mark makes 1,000 times more
+    doubtful: dict[str, str] = {}
+    for text, is_count in cells:
+        if text.isdigit():
+            continue
+        if _PLAIN.fullmatch(text) and text[-4:-3] != ".":
+            votes["point"] += 1
+            continue
+        point, comma = numeral(text, "point"), numeral(text, "comma")
+        if point and comma and point != comma:
+            mark = "point" if "," in text else "comma"
+            enlarged[mark] += not is_count
+            doubtful.setdefault(mark, text)
+        elif point != comma:
+            mark, other = ("point", ",") if point else ("comma", ".")
+            votes[mark] += 1
+            if other in text:
+                grouped.add(mark)
+    if not votes:
+        if not doubtful or (point_is_usual and "point" not in doubtful):
+            return "point", ""
+        return None, doubtful.get("point") or doubtful["comma"]
+    mark = max(MARKS, key=lambda mark: votes[mark])
+    # One slip such as `12,5` must not multiply a whole file of `1.234` by a thousand.
+    if mark not in grouped and enlarged[mark] > votes[mark]:
+        return None, doubtful[mark]
+    return mark, ""

@@ -1,0 +1,42 @@
+"""Which files a list of files and folders stands for."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ledger.errors import InputError, Problem
+
+_NOT_INPUT = re.compile(
+    r"^(\.|~\$|readme|licen[cs]e|desktop\.ini$)|\.md$|\.db([-.](?!csv|xlsx|parquet|toml)\w+|\d*)$",
+    re.IGNORECASE,
+)
+
+
+def input_files(paths: Iterable[Path]) -> list[Path]:
+    """Each file once. A folder gives its own files by name, less those that are plainly not input."""
+    files: dict[Path, Path] = {}
+    problems = []
+    for path in paths:
+        try:
+            found = _expand(path)
+        except FileNotFoundError:
+            problems.append(Problem("no such file or folder; check the path", str(path)))
+        except OSError as error:
+            problems.append(Problem(f"cannot be read: {error.strerror}", str(path)))
+        else:
+            if not found:
+                problems.append(
+                    Problem("has no files to read; folders inside it are not searched", str(path))
+                )
+            for file in found:
+                files.setdefault(file.resolve(), file)
+    if problems:
+        raise InputError(problems)
+    return list(files.values())
+
+
+def _expand(path: Path) -> list[Path]:
+    path.stat()
+    if not path.is_dir():
+        return [path]
+    return sorted(file for file in path.iterdir() if file.is_file() and not _NOT_INPUT.search(file.name))

@@ -1,0 +1,39 @@
+"""Where the notes and problems of one file or sheet go."""
+
+from attrs import frozen
+
+from indexledger.files.reading import limits
+from indexledger.files.tables import Reading
+from ledger.errors import InputError, Problem
+
+_NAMES_SHOWN = 8
+
+
+def refusal(source: str, message: str, line: int | None = None) -> InputError:
+    return InputError([Problem(message, source, line)])
+
+
+def listed(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(name[:60] for name in names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+@frozen
+class Report:
+    reading: Reading
+    source: str
+
+    def note(self, text: str) -> None:
+        note = f"{self.source}: {text}"
+        if note not in self.reading.notes:
+            self.reading.notes.append(note)
+
+    def problem(self, message: str, line: int | None = None, column: str = "", value: str = "") -> None:
+        """Something is wrong with one row, and reading goes on."""
+        if len(self.reading.problems) >= limits.PROBLEMS:
+            raise self.refusal(f"reading stopped after {limits.PROBLEMS:,} problems; mend those first")
+        self.reading.problems.append(Problem(message, self.source, line, column, value))
+
+    def refusal(self, message: str, line: int | None = None, column: str = "", value: str = "") -> InputError:
+        """To raise when nothing more of the table can be read."""
+        return InputError([Problem(message, self.source, line, column, value)])

@@ -1,0 +1,103 @@
+"""Columns of cells to columns of values, with what is ambiguous settled by the whole table."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from indexledger.files.options import ReadOptions
+from indexledger.files.reading import dates
+from indexledger.files.reading.body import Body
+from indexledger.files.reading.cells import Conventions, parse_cell
+from indexledger.files.reading.columns import Column, Holds
+from indexledger.files.reading.grid import Cell, trimmed
+from indexledger.files.reading.numerals import CURRENCY_SIGN, settle_decimal
+from ledger.errors import InputError, Problem
+
+BAD = object()
+"""In place of a value whose cell has been reported."""
+
+
+def parse_columns(body: Body, columns: Mapping[int, Column], options: ReadOptions) -> dict[int, list[Any]]:
+    """The values at each place, row by row: None where a cell is empty, and `BAD` where it is wrong."""
+    conventions = _conventions(body, columns, options)
+    return {place: _parse_column(body, place, column, conventions) for place, column in columns.items()}
+
+
+def _parse_column(body: Body, place: int, column: Column, conventions: Conventions) -> list[Any]:
+    report = body.grid.report
+    heading = body.header.headings[place] or column.name
+    values: dict[Cell, object] = {}
+    faults: dict[Cell, str] = {}
+    for cell in body.distinct[place]:
+        try:
+            values[cell] = parse_cell(cell, column, conventions)
+        except ValueError as error:
+            values[cell], faults[cell] = BAD, str(error)
+    if faults:
+        for line, cell in zip(body.lines, body.cells[place], strict=True):
+            if cell in faults:
+                report.problem(faults[cell], line, heading, trimmed(cell))
+    if column.holds is not Holds.TEXT and CURRENCY_SIGN.search("".join(map(str, values))):
+        report.note("dropped currency signs: each amount is taken in its row's or its security's currency")
+    if column.holds is Holds.PERCENT and _look_like_fractions(values):
+        report.note(f"no {heading} is above 1, and each was read as a percentage: 0.5 is half of one percent")
+    return list(map(values.__getitem__, body.cells[place]))
+
+
+def _look_like_fractions(values: dict[Cell, Any]) -> bool:
+    numbers = [value for cell, value in values.items() if value and value is not BAD and "%" not in str(cell)]
+    return bool(numbers) and max(numbers) <= 1
+
+
+def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions) -> Conventions:
+    report = body.grid.report
+    of_dates = [place for place, column in columns.items() if column.holds is Holds.DATE]
+    of_numbers = [place for place, column in columns.items() if column.holds not in (Holds.DATE, Holds.TEXT)]
+    problems = []
+
+    days = [trimmed(cell) for place in of_dates for cell in body.distinct[place]]
+    order, example = dates.settle_order(days)
+    order = options.date_order or order
+    if order is None:
+        advice = "give --date-order dmy or --date-order mdy"
+        if dates.has_short_year(example):
+            advice += " (or ymd)"
+        message = f"the order of day and month is ambiguous, and no date in the file settles it; {advice}"
+        problems.append(_problem_at(body, of_dates, example, message))
+    elif example:
+        report.note(f"read dates such as {example} {dates.ORDERS[order]}")
+    if any(map(dates.is_serial, days)):
+        report.note("read numbers in place of dates as Excel serial dates")
+    if any(map(dates.has_short_year, days)):
+        report.note("read two-digit years as 1969 to 2068")
+
+    decimal = options.decimal
+    if decimal is None:
+        decimal, example = settle_decimal(_numbers(body, columns, of_numbers), body.grid.point_is_usual)
+    if decimal is None:
+        advice = "give --decimal point or --decimal comma"
+        message = f"is ambiguous: its separator could mark decimals or thousands; {advice}"
+        problems.append(_problem_at(body, of_numbers, example, message))
+    elif decimal == "comma":
+        report.note("read numbers with a decimal comma")
+
+    if order is None or decimal is None:
+        raise InputError(problems)
+    return Conventions(order, decimal, body.grid.epoch)
+
+
+def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> Iterator[tuple[str, bool]]:
+    for place in places:
+        is_count = columns[place].holds in (Holds.WHOLE, Holds.VOLUME)
+        for cell in body.distinct[place]:
+            if isinstance(cell, str):
+                yield trimmed(cell), is_count
+
+
+def _problem_at(body: Body, places: list[int], text: str, message: str) -> Problem:
+    line, place = next(
+        (line, place)
+        for place in places
+        for line, cell in zip(body.lines, body.cells[place], strict=True)
+        if trimmed(cell) == text
+    )
+    return Problem(message, body.grid.report.source, line, body.header.headings[place], text)
