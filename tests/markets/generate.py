@@ -1,0 +1,60 @@
+"""Whole markets, each a function of its seed."""
+
+from tests.markets import backdrop, departures, listings, reports, rulebooks, trading
+from tests.markets.draft import Draft
+
+FEATURES = frozenset(
+    {
+        *("currencies", "gaps", "holidays", "weekends", "countries", "volumes"),
+        *("lines", "ties", "details", "universes"),
+        *("actions", "spin_offs", "takeovers", "delistings", "suspensions", "rulings"),
+        *("dividends", "shares", "free_float", "holdings", "ratings"),
+        *("price_weighted", "banded", "children", "reviews", "capping"),
+    }
+)
+# A dividend moves the total return, and a long suspension ends at a price of zero.
+NEUTRAL_FEATURES = FEATURES - {"dividends", "suspensions"}
+
+MIN_DAYS = 15
+MIN_SECURITIES = 6
+
+
+def random_market(seed, *, days=50, securities=None, features=FEATURES):
+    """A valid market of `days` weekdays. From 35, it holds a review and a quarterly share test.
+
+    `securities` (by default 8 to 14) leaves out spin-offs. A ladder needs about 25 to avoid its fallback.
+    """
+    return _draw("random_market", seed, days, securities, frozenset(features), flat=False)
+
+
+def neutral_market(seed, *, days=50, securities=None, features=NEUTRAL_FEATURES):
+    """A market in which nobody gains or loses, so that every level and total return stays at its base."""
+    return _draw("neutral_market", seed, days, securities, frozenset(features), flat=True)
+
+
+def _draw(name, seed, days, securities, features, flat):
+    allowed = NEUTRAL_FEATURES if flat else FEATURES
+    if features - allowed:
+        raise ValueError(f"{name} has no features {sorted(features - allowed)}")
+    if days < MIN_DAYS or (securities is not None and securities < MIN_SECURITIES):
+        raise ValueError(f"a market needs {MIN_DAYS} days and {MIN_SECURITIES} securities")
+    draft = Draft(seed, days, features, flat)
+    backdrop.draw_rates(draft)
+    backdrop.draw_holidays(draft)
+    backdrop.draw_countries(draft)
+    listings.draw_lines(draft, securities or draft.rng.randint(8, 14))
+    departures.plan_departures(draft)
+    listings.draw_spin_offs(draft)
+    listings.draw_universes(draft)
+    rulebook = rulebooks.draw_rulebook(draft)
+    trading.draw_prices(draft)
+    listings.write_listings(draft)
+    departures.write_departures(draft)
+    reports.draw_share_reports(draft)
+    reports.draw_free_floats(draft)
+    reports.draw_holdings(draft)
+    reports.draw_dividends(draft)
+    reports.draw_details(draft)
+    reports.draw_ratings(draft)
+    chosen = "" if features == allowed else f", features={sorted(features)}"
+    return draft.market(rulebook, f"{name}({seed!r}, days={days}, securities={securities}{chosen})")

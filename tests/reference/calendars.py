@@ -1,0 +1,57 @@
+"""Business days, and the days on which reviews and cappings fall."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    holidays: frozenset = frozenset()
+
+    def is_open(self, day):
+        return day.weekday() < 5 and day not in self.holidays
+
+    def on_or_before(self, day):
+        while not self.is_open(day):
+            day -= DAY
+        return day
+
+    def on_or_after(self, day):
+        while not self.is_open(day):
+            day += DAY
+        return day
+
+    def after(self, day, count=1):
+        for _ in range(count):
+            day = self.on_or_after(day + DAY)
+        return day
+
+    def before(self, day, count=1):
+        for _ in range(count):
+            day = self.on_or_before(day - DAY)
+        return day
+
+
+WEEKDAYS = Calendar()
+
+
+def friday(year, month, nth):
+    days = [date(year, month, number) for number in range(1, 29)]
+    return [day for day in days if day.weekday() == 4][nth - 1]
+
+
+def effective_date(calendar, year, month):
+    return calendar.after(friday(year, month, 3))
+
+
+def cutoff_date(calendar, year, month, cutoff):
+    if cutoff == "four_weeks_before":
+        monday = friday(year, month, 3) + 3 * DAY
+        return calendar.on_or_before(monday - 28 * DAY)
+    return calendar.on_or_before(date(year, month, 1) - DAY)
+
+
+def price_date(calendar, year, month, prices):
+    return calendar.on_or_before(friday(year, month, {"second_friday": 2, "third_friday": 3}[prices]))

@@ -1,0 +1,78 @@
+"""Market value, divisor, XD, level and total return (EO 8.2.1)."""
+
+from decimal import Context
+from fractions import Fraction
+
+from tests.reference.free_float import investability
+from tests.reference.rates import convert
+from tests.reference.result import IndexDay, Member
+
+FIFTY_DIGITS = Context(prec=50)
+
+
+def rounded(number):
+    """For the two running products, whose exact fractions would grow with every day."""
+    return Fraction(FIFTY_DIGITS.divide(number.numerator, number.denominator))
+
+
+def investable_shares(index, security):
+    if index.rules.get("weighting") == "price":
+        return 1
+    return security.index_shares * investability(security, index.banded)
+
+
+def holding_value(world, index, security, per_share, currency):
+    held = investable_shares(index, security) * index.members[security.id]
+    return convert(per_share, currency, index.currency, world.rates) * held
+
+
+def market_values(world, index):
+    members = [world.securities[name] for name in sorted(index.members)]
+    return {each.id: holding_value(world, index, each, each.price, each.currency) for each in members}
+
+
+def open_divisor(world, index, previous):
+    before = 0
+    for name, member in previous.members.items():
+        exit_price = index.exits.get(name)
+        if exit_price is None:
+            before += member.market_value
+        else:
+            before += member.market_value * exit_price / world.securities[name].price
+    return rounded(previous.divisor * sum(market_values(world, index).values()) / before)
+
+
+def open_xd(world, index, divisor):
+    paid = 0
+    for row in world.inputs.on("dividends", world.day):
+        if row["security"] in index.members:
+            security = world.securities[row["security"]]
+            currency = row.get("currency", security.currency)
+            paid += holding_value(world, index, security, row["amount"], currency)
+    return paid / divisor
+
+
+def base_divisor(world, index):
+    if "base_divisor" in index.rules:
+        return Fraction(index.rules["base_divisor"])
+    return rounded(sum(market_values(world, index).values()) / index.rules["base_value"])
+
+
+def close_index(world, index, divisor, xd, previous):
+    values = market_values(world, index)
+    total = sum(values.values())
+    level = total / divisor
+    total_return = rounded(previous.total_return * level / (previous.level - xd)) if previous else level
+    members = {}
+    for name, value in values.items():
+        security = world.securities[name]
+        members[name] = Member(
+            company=security.company,
+            price=security.price,
+            shares=security.index_shares,
+            investability=investability(security, index.banded),
+            capping_factor=index.members[name],
+            market_value=value,
+            weight=value / total,
+        )
+    return IndexDay(level, total_return, divisor, total, xd, members, index.calendar.is_open(world.day))

@@ -1,0 +1,126 @@
+"""The order of one day, and the loop over days."""
+
+from fractions import Fraction
+
+from tests.reference import (
+    actions,
+    capping,
+    free_float,
+    levels,
+    listings,
+    membership,
+    prices,
+    reviews,
+    shares,
+    suspensions,
+)
+from tests.reference.calendars import WEEKDAYS
+from tests.reference.inputs import Inputs, InvalidMarketError
+from tests.reference.result import Result, Shares
+from tests.reference.state import Index, World
+
+# Any other setting would be ignored, and the result wrong without a word.
+SETTINGS = {
+    *("code", "name", "currency", "base_date", "base_value", "base_divisor", "universe", "calendar"),
+    *("weighting", "free_float", "tracker_prefix", "review", "capping"),
+}
+
+
+def parents_first(inputs):
+    rulebooks = {rules["code"]: rules for rules in inputs.indices}
+    indices = {}
+
+    def build(code):
+        if code not in indices:
+            rules = rulebooks[code]
+            if rules.keys() - SETTINGS:
+                raise NotImplementedError(f"the settings {sorted(rules.keys() - SETTINGS)}")
+            parent = build(rules["universe"]) if rules["universe"] in rulebooks else None
+            indices[code] = Index(rules, inputs.calendar(rules.get("calendar")), parent)
+        return indices[code]
+
+    for code in rulebooks:
+        build(code)
+    return list(indices.values())
+
+
+def open_market(world):
+    world.exits, world.spin_offs = {}, {}
+    listings.list_securities(world)
+    listings.change_universes(world)
+    world.adjustments_before = {name: security.adjustment for name, security in world.securities.items()}
+    actions.apply_actions(world)
+    suspensions.open_suspensions(world)
+    shares.apply_due_changes(world)
+    free_float.apply_free_floats(world)
+
+
+def require_members(world, index):
+    if not index.members:
+        raise InvalidMarketError(f"{index.code} is empty on {world.day}")
+
+
+def open_index(world, index, ruled_out, result):
+    """Returns what the close needs: the divisor, the XD and the previous close."""
+    previous = result.levels[index.code][WEEKDAYS.before(world.day)]
+    membership.change_members(world, index, ruled_out)
+    require_members(world, index)
+    if priced := capping.price_date_due(index, world.day):
+        result.cappings[index.code][world.day] = capping.cap(world, index, priced)
+    divisor = levels.open_divisor(world, index, previous)
+    return divisor, levels.open_xd(world, index, divisor), previous
+
+
+def launch(world, index, result):
+    index.universe = index.source(world)
+    if "review" in index.rules:
+        lines, result.reviews[index.code][world.day] = reviews.decide(world, index, index.universe)
+        membership.admit(world, index, lines)
+    else:
+        membership.mirror(world, index)
+    require_members(world, index)
+    if "capping" in index.rules:
+        result.cappings[index.code][world.day] = capping.cap(world, index, world.day)
+    divisor = levels.base_divisor(world, index)
+    result.levels[index.code][world.day] = levels.close_index(world, index, divisor, Fraction(0), None)
+
+
+def run_day(world, indices, result):
+    day = world.day
+    open_market(world)
+    opened = []
+    for index in indices:
+        ruled_out = membership.take_rulings(world, index)
+        if day > index.rules["base_date"]:
+            opened.append((index, open_index(world, index, ruled_out, result)))
+
+    prices.close_prices(world)
+    for index, figures in opened:
+        result.levels[index.code][day] = levels.close_index(world, index, *figures)
+    shares.take_reports(world)
+    shares.announce_large_gaps(world)
+    suspensions.tick(world)
+    for index in indices:
+        if day == index.rules["base_date"]:
+            launch(world, index, result)
+        elif day > index.rules["base_date"] and (month := reviews.month_cut_off(index, day)):
+            result.reviews[index.code][day] = reviews.review(world, index, month)
+    result.shares[day] = {
+        name: Shares(security.index_shares, security.reported_shares)
+        for name, security in world.securities.items()
+    }
+
+
+def calculate(market, through=None):
+    """Every index of a market, to `through` or else to its last price."""
+    inputs = Inputs(market)
+    world = World(inputs, day=inputs.first_day)
+    indices = parents_first(inputs)
+    result = Result(rates=world.past_rates)
+    for index in indices:
+        result.levels[index.code], result.reviews[index.code], result.cappings[index.code] = {}, {}, {}
+        result.currencies[index.code] = index.currency
+    while world.day <= (through or inputs.last_price_day):
+        run_day(world, indices, result)
+        world.day = WEEKDAYS.after(world.day)
+    return result

@@ -1,0 +1,120 @@
+"""What the calculation carries from one day to the next."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+
+from tests.reference.calendars import Calendar
+from tests.reference.inputs import Inputs
+
+
+@dataclass
+class Security:
+    id: str
+    company: str
+    currency: str
+    calendar: Calendar
+    listed: date
+    price: Fraction | None = None  # the last close, as adjusted since
+    adjustment: Fraction = Fraction(1)  # the product of every price adjustment so far
+    spin_off_price: Fraction | None = None
+    index_shares: int | None = None
+    reported_shares: int | None = None
+    announced_shares: int | None = None
+    announced_for: date | None = None
+    free_float: Fraction = Fraction(100)
+    foreign_limit: Fraction | None = None
+    band: int | None = None
+    restricted: dict = field(default_factory=dict)  # percent, by holder
+    suspended: bool = False
+    resumed: date | None = None
+    ticks: int = 0
+    removal_date: date | None = None
+
+
+@dataclass(frozen=True)
+class Close:
+    """A security at a past close, which cappings and replacements look back to."""
+
+    price: Fraction
+    adjustment: Fraction
+    index_shares: int | None
+
+
+@dataclass
+class World:
+    """All that indices share."""
+
+    inputs: Inputs
+    day: date | None = None
+    securities: dict = field(default_factory=dict)
+    universes: dict = field(default_factory=lambda: defaultdict(set))
+    rates: dict = field(default_factory=dict)  # the last close's
+    past_rates: dict = field(default_factory=dict)
+    past_closes: dict = field(default_factory=dict)
+    # The rest concern today's open alone.
+    exits: dict = field(default_factory=dict)  # security: its exit price, or None for the previous close
+    spin_offs: dict = field(default_factory=dict)  # new security: parent
+    adjustments_before: dict = field(default_factory=dict)
+
+
+@dataclass
+class PendingReview:
+    """A review between its cut-off and its effective date."""
+
+    month: tuple[int, int]
+    effective: date
+    lines: set  # the decided members, less those lost since
+    replacements: dict = field(default_factory=dict)  # company: lines, in order of arrival
+    spin_offs: dict = field(default_factory=dict)
+
+
+@dataclass
+class Index:
+    rules: dict
+    calendar: Calendar
+    parent: "Index | None" = None
+    members: dict = field(default_factory=dict)  # security: capping factor
+    universe: set = field(default_factory=set)  # as last seen, to tell what has left it
+    removed: set = field(default_factory=set)  # a mirror keeps these out until they join again
+    bars: list = field(default_factory=list)
+    reserves: dict = field(default_factory=dict)  # company: the lines that were eligible
+    pending: PendingReview | None = None
+    exits: dict = field(default_factory=dict)  # today's, as in World
+    arrivals: set = field(default_factory=set)  # today's
+
+    @property
+    def code(self):
+        return self.rules["code"]
+
+    @property
+    def currency(self):
+        return self.rules["currency"]
+
+    @property
+    def size(self):
+        return self.rules.get("review", {}).get("size")
+
+    @property
+    def banded(self):
+        return self.rules.get("free_float") == "banded"
+
+    def source(self, world):
+        """The securities that it may draw on now."""
+        return set(self.parent.members if self.parent else world.universes[self.rules["universe"]])
+
+    def is_barred(self, security, day):
+        return any(bar["security"] == security and day <= bar.get("until", date.max) for bar in self.bars)
+
+
+def by_company(world, securities):
+    lines = {}
+    for security in sorted(securities):
+        lines.setdefault(world.securities[security].company, set()).add(security)
+    return lines
+
+
+def largest_first(values):
+    """Companies by value; a tie goes to the lower id."""
+    return sorted(values, key=lambda company: (-values[company], company))
