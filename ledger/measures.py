@@ -25,9 +25,13 @@ _WORDS = {
 }
 
 
-@lru_cache(maxsize=4096)
 def rating_value(text: str) -> str:
     """One spelling for each value, so that `5.0` does not correct `5`, nor `Pass` `pass`."""
+    return _spelling(text)
+
+
+@lru_cache(maxsize=4096)
+def _spelling(text: str) -> str:
     number = as_number(text)
     return text.lower() if number is None else plain(number)
 

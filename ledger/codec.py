@@ -1,0 +1,139 @@
+"""Events to bytes and back: one line of canonical JSON, then any packed arrays."""
+
+import json
+from collections.abc import Callable
+from datetime import date, datetime, time
+from decimal import Decimal
+from functools import cache
+from itertools import repeat
+from typing import Any, get_args
+
+import attrs
+from cattrs import Converter
+
+import ledger.decisions
+import ledger.rulebook  # noqa: F401  (both register their classes)
+from ledger.errors import StorageError
+from ledger.events import CHANGES, EVENT_TYPES, PRICES, Event, FactsRecorded, PricesRecorded
+from ledger.facts import KINDS
+from ledger.numbers import plain
+from ledger.version import __version__
+
+Json = dict[str, Any]
+
+_dumps = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False).encode
+
+
+def json_converter() -> Converter:
+    converter = Converter(detailed_validation=False)
+    for kind in (date, datetime, time):
+        converter.register_unstructure_hook(kind, lambda value: value.isoformat())
+        converter.register_structure_hook(kind, lambda text, kind: kind.fromisoformat(text))
+    converter.register_unstructure_hook(Decimal, plain)
+    converter.register_structure_hook(Decimal, lambda text, _: Decimal(text))
+    return converter
+
+
+CONVERTER = json_converter()
+
+
+def canonical(state: object) -> bytes:
+    return _dumps(state).encode()
+
+
+def encode(event: Event) -> bytes:
+    if isinstance(event, PricesRecorded):
+        head = {"day": event.day.isoformat(), "source": event.source, "count": len(event.numbers) // 4}
+        head["version"] = event.class_version
+        return b"".join((canonical(head), b"\n", event.numbers, event.closes, event.volumes))
+    state = _facts_state(event) if isinstance(event, FactsRecorded) else CONVERTER.unstructure(event)
+    return canonical({**state, "version": event.class_version})
+
+
+def decode(topic: str, stored: bytes) -> Event:
+    """Raises `StorageError` for an event from a newer release, and anything at all for damaged bytes."""
+    kind, _, change = topic.partition(".")
+    if kind == PRICES and change in CHANGES:
+        return _prices(topic, change, stored)
+    if kind in KINDS and change in CHANGES:
+        return _facts(kind, change, _upcast(topic, FactsRecorded, json.loads(stored)))
+    if topic not in EVENT_TYPES:
+        raise _from_newer_release(f"an event of the unknown type {topic!r}")
+    return CONVERTER.structure(_upcast(topic, EVENT_TYPES[topic], json.loads(stored)), EVENT_TYPES[topic])
+
+
+def _upcast(topic: str, event_type: type[Event], state: Json) -> Json:
+    version = state.pop("version")
+    if version > event_type.class_version:
+        raise _from_newer_release(f"version {version} of the event {topic}")
+    for old in range(version, event_type.class_version):
+        getattr(event_type, f"upcast_v{old}_v{old + 1}")(state)
+    return state
+
+
+def _from_newer_release(what: str) -> StorageError:
+    return StorageError(
+        f"This ledger holds {what}, so a release newer than {__version__} wrote it. Upgrade indexledger."
+    )
+
+
+def _prices(topic: str, change: str, stored: bytes) -> PricesRecorded:
+    start = stored.index(b"\n") + 1
+    head = _upcast(topic, PricesRecorded, json.loads(stored[:start]))
+    count = head["count"]
+    if len(stored) - start not in (12 * count, 20 * count):
+        raise ValueError("the arrays do not match their count")
+    closes, volumes = start + 4 * count, start + 12 * count
+    day = date.fromisoformat(head["day"])
+    return PricesRecorded(
+        day, change, head["source"], stored[start:closes], stored[closes:volumes], stored[volumes:]
+    )
+
+
+# Rows are stored as columns, which is smaller and several times quicker to read. A column that holds
+# nothing but its default is left out, so a later release can add one without a new version.
+
+_Convert = Callable[[Any], Any]
+
+
+@cache
+def _columns(kind: str) -> list[tuple[str, Any, _Convert | None, _Convert | None]]:
+    """For each field but the date: its name, its default, and its way to JSON and back, if it needs one."""
+    columns: list[tuple[str, Any, _Convert | None, _Convert | None]] = []
+    for field in attrs.fields(KINDS[kind])[1:]:
+        if set(get_args(field.type) or [field.type]) <= {str, int, float, bool, type(None)}:
+            columns.append((field.name, field.default, None, None))
+        else:
+            write, read = CONVERTER.get_unstructure_hook(field.type), _reader(field.type)
+            columns.append((field.name, field.default, write, read))
+    return columns
+
+
+def _reader(kind: Any) -> _Convert:
+    if kind is Decimal:
+        return Decimal
+    structure = CONVERTER.get_structure_hook(kind)
+    return lambda value: structure(value, kind)
+
+
+def _facts_state(event: FactsRecorded) -> Json:
+    rows = {}
+    for name, default, write, _ in _columns(event.kind):
+        values = [getattr(row, name) for row in event.rows]
+        if any(value != default for value in values):
+            rows[name] = list(map(write, values)) if write else values
+    return {"day": event.day.isoformat(), "source": event.source, "lines": event.lines, "rows": rows}
+
+
+def _facts(kind: str, change: str, state: Json) -> FactsRecorded:
+    day, lines, stored = date.fromisoformat(state["day"]), state["lines"], state["rows"]
+    columns: list[Any] = [repeat(day, len(lines))]
+    for name, default, _, read in _columns(kind):
+        if name not in stored and default is not attrs.NOTHING:
+            columns.append(repeat(default))
+        else:
+            values = stored.pop(name)
+            columns.append(map(read, values) if read else values)
+    if stored:
+        raise _from_newer_release(f"the column {min(stored)!r} in {kind}")
+    return FactsRecorded(day, kind, change, state["source"], tuple(map(KINDS[kind], *columns)), tuple(lines))

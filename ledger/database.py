@@ -1,0 +1,77 @@
+"""Transactions on a ledger, wherever it is kept."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from ledger import schema
+from ledger.errors import NotFoundError, StorageError
+from ledger.postgres import Postgres
+from ledger.sqlite import Sqlite
+
+
+class Database:
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        self.backend = _backend(os.fspath(location))
+        self.name = self.backend.name  # safe to show: it holds no password
+
+    @contextmanager
+    def reading(self) -> Iterator[sa.Connection]:
+        """One consistent snapshot. It never creates a ledger."""
+        missing = NotFoundError(
+            f"There is no ledger at {self.name}. Name one with --db, or start one with `indexledger import`."
+        )
+        if not self.backend.exists():
+            raise missing
+        with self._connection() as connection:
+            self.backend.begin_reading(connection)
+            revision = schema.revision(connection, self.name)
+            if revision is None:
+                raise missing
+            if revision != schema.REVISIONS[-1]:
+                raise StorageError(
+                    f"{self.name} is from an older release. Run `indexledger rebuild` to migrate it."
+                )
+            yield connection
+
+    @contextmanager
+    def writing(self, *, commit: bool = True) -> Iterator[sa.Connection]:
+        """Holds the write lock, creating or migrating the ledger if need be. An error rolls all back."""
+        self.backend.prepare()
+        with self._connection() as connection:
+            self.backend.begin_writing(connection)
+            if schema.revision(connection, self.name) != schema.REVISIONS[-1]:
+                schema.upgrade(connection)
+            yield connection
+            if commit:
+                connection.commit()
+
+    def close(self) -> None:
+        self.backend.engine.dispose()
+
+    @contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
+        try:
+            with self.backend.engine.connect() as connection:
+                yield connection
+        except sa.exc.DBAPIError as error:
+            cause = self.backend.hide_secrets(str(error.orig).strip().partition("\n")[0])
+            # Not chained: the driver's own error may quote the password.
+            raise StorageError(
+                f"The ledger at {self.name} cannot be used: {cause}. Check the path or server and the free "
+                "space, then run the command again: a batch is recorded whole or not at all."
+            ) from None
+
+
+def _backend(location: str) -> Sqlite | Postgres:
+    scheme, separator, rest = location.partition("://")
+    if not separator:
+        return Sqlite(Path(location))
+    if scheme.partition("+")[0] in ("postgresql", "postgres"):
+        return Postgres(location)
+    if scheme == "sqlite" and rest.startswith("/"):
+        return Sqlite(Path(rest[1:]))
+    raise StorageError("--db takes the path of a file, sqlite:///PATH or postgresql://USER@HOST/DATABASE.")

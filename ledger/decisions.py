@@ -1,0 +1,180 @@
+"""What `close` and `restate` record. Funds trade on a decision, so replay applies it and never retakes it.
+
+A field with `eq=False` explains a decision without being part of it. Two decisions that are equal have
+the same effect, which is how drift is told from a mere change in the figures behind one.
+"""
+
+from datetime import date
+from decimal import Decimal
+
+from attrs import field, frozen
+
+from ledger.events import EVENT_TYPES, DatedEvent
+
+
+@frozen
+class Decision(DatedEvent):
+    pass
+
+
+@frozen
+class SuspensionTicked(Decision):
+    TOPIC = "suspension.ticked"
+
+    security: str
+    tick: int  # 1 on the first day
+
+
+@frozen
+class IndexDecision(Decision):
+    index: str
+
+
+@frozen
+class IndexLaunched(IndexDecision):
+    TOPIC = "index.launched"
+
+    skipped: str = ""  # why it could not start after all
+
+
+@frozen
+class Verdict:
+    """What a review found of one company."""
+
+    company: str
+    rank: int | None  # none if it failed a screen
+    value: float | None = field(eq=False)  # full market value, in the index's currency
+    outcome: str  # stay, add, delete or out
+    reason: str = field(eq=False)
+
+
+@frozen
+class Reserve:
+    company: str
+    securities: tuple[str, ...]  # its eligible lines
+
+
+@frozen
+class ReviewDecided(IndexDecision):
+    """Taken at the close of the cut-off, or of the base date."""
+
+    TOPIC = "review.decided"
+
+    friday: date | None  # it applies after this close; none for a launch, which applies at once
+    members: tuple[str, ...]
+    reserves: tuple[Reserve, ...]
+    at_risk: dict[str, date]  # each such company, and the review that first found it so
+    screened_out: tuple[str, ...]  # member companies that a screen removes
+    barred: tuple[str, ...]  # those of them that must then stay out for a time
+    verdicts: tuple[Verdict, ...] = field(eq=False)
+    note: str = field(default="", eq=False)
+
+
+@frozen
+class ReviewApplied(IndexDecision):
+    """The members once a review takes effect, after what has happened since its cut-off."""
+
+    TOPIC = "review.applied"
+
+    members: tuple[str, ...]
+    reserves: tuple[Reserve, ...]
+    notes: dict[str, str] = field(eq=False)  # why each security joins or leaves
+
+
+@frozen
+class MemberDecision(IndexDecision):
+    """One security joins or leaves between reviews."""
+
+    security: str
+    note: str = field(eq=False)
+
+
+@frozen
+class SuspensionExpired(MemberDecision):
+    TOPIC = "member.suspension_expired"
+
+    at_zero: bool  # or at the halt price
+
+
+@frozen
+class MemberReinstated(MemberDecision):
+    """Back at the price at which it left: trading resumed, or it proved worthless (EO 6.5)."""
+
+    TOPIC = "member.reinstated"
+
+    worthless: bool  # then it is held for this one day
+
+
+@frozen
+class SmallestDropped(MemberDecision):
+    """Makes room in a fixed-size index."""
+
+    TOPIC = "member.smallest_dropped"
+
+    to_reserves: bool
+
+
+@frozen
+class ReserveCalled(MemberDecision):
+    TOPIC = "member.reserve_called"
+
+
+@frozen
+class NewIssueAdded(MemberDecision):
+    TOPIC = "member.new_issue_added"
+
+
+@frozen
+class CappingDecided(IndexDecision):
+    TOPIC = "capping.decided"
+
+    method: str
+    priced_on: date
+    factors: dict[str, float]  # by security; all others have 1
+    fallback: str = ""  # the method used instead, when there were too few companies
+    note: str = field(default="", eq=False)
+
+
+@frozen
+class DecisionsSuperseded(DatedEvent):
+    """Every decision recorded so far for `day` or later no longer stands."""
+
+    TOPIC = "decisions.superseded"
+
+    indices: tuple[str, ...] = ()  # only these indices' decisions, if any are named
+
+
+@frozen
+class Publication(DatedEvent):
+    """Official figures for one day: a column for each, and a place in it for each index."""
+
+    indices: tuple[str, ...]
+    levels: tuple[float, ...]
+    total_returns: tuple[float, ...]
+    divisors: tuple[float, ...]
+
+
+@frozen
+class DayClosed(Publication):
+    """Recorded for every weekday. It holds the indices whose business day it is."""
+
+    TOPIC = "day.closed"
+
+
+@frozen
+class LevelsRestated(Publication):
+    TOPIC = "levels.restated"
+
+
+@frozen
+class RestatementMade(DatedEvent):
+    """Ends a `restate`, which recalculated from `day`."""
+
+    TOPIC = "restatement.made"
+
+    threshold_bp: Decimal
+    redecided: bool
+    unsettled: date | None  # the first day that still differs or drifts: where the next one starts
+
+
+DECISION_TOPICS = [topic for topic, event in EVENT_TYPES.items() if issubclass(event, Decision)]

@@ -1,0 +1,272 @@
+"""The ledger as known at one batch. Nothing recorded later can be seen from here."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from attrs import Factory, define, frozen
+
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import (
+    DECISION_TOPICS,
+    DayClosed,
+    Decision,
+    DecisionsSuperseded,
+    LevelsRestated,
+    Publication,
+)
+from ledger.errors import NotFoundError
+from ledger.events import (
+    PRICES,
+    RETRACTED,
+    BatchRecorded,
+    Event,
+    FactsRecorded,
+    PricesRecorded,
+    SecuritiesNumbered,
+    fact_topics,
+)
+from ledger.facts import Fact, Holiday, Key, Ruling
+from ledger.journal import Entry, Journal
+from ledger.reference import Calendars, Rulebooks, Rulings
+from ledger.rulebook import IndexRules, SharePolicy
+
+if TYPE_CHECKING:
+    from ledger.prices import PriceBlock
+
+F = TypeVar("F", bound=Fact)
+E = TypeVar("E", bound=Event)
+
+# What the folds read. Ratings and countries matter only when deciding, so replay never pays for them.
+_MARKET_TOPICS = fact_topics(
+    PRICES, "securities", "fx", "universes", "shares", "free_float", "holdings", "dividends", "actions"
+)
+_DAYS_PER_READ = timedelta(days=45)
+
+
+@define
+class Weekday:
+    """All that counts on one weekday. A Monday has the weekend's too."""
+
+    day: date
+    prices: list["PriceBlock"] = Factory(list)  # in date order
+    facts: dict[type[Fact], list[Any]] = Factory(dict)  # each kind in key order
+    decisions: list[Decision] = Factory(list)
+
+    def of(self, record: type[F]) -> list[F]:
+        return self.facts.get(record) or []
+
+
+@frozen
+class Published:
+    """The figures that stand as official for one index and day."""
+
+    level: float
+    total_return: float
+    divisor: float
+    batch: int
+
+
+class Known:
+    def __init__(self, journal: Journal, batch: int, closed: date | None) -> None:
+        self.journal = journal
+        self.batch = batch
+        self.closed = closed  # the last closed day
+
+    @classmethod
+    def latest(cls, journal: Journal) -> "Known":
+        seal = journal.seal()
+        return (
+            cls(journal, seal.batch, cast(BatchRecorded, seal.event).closed)
+            if seal
+            else cls(journal, 0, None)
+        )
+
+    def at(self, moment: int | datetime) -> "Known":
+        """An earlier view: at a batch, or at the last one recorded by a time."""
+        if isinstance(moment, datetime):
+            numbers = range(1, self.batch + 1)
+            number = bisect_right(numbers, moment, key=lambda number: self.header(number).recorded_at)
+            if not number:
+                first = (
+                    f" Its first batch is of {self.header(1).recorded_at.isoformat()}." if self.batch else ""
+                )
+                raise NotFoundError(
+                    f"The ledger knew nothing at {moment.isoformat()}.{first} "
+                    "--known-at is a time of recording, not the index's date."
+                )
+            moment = number
+        return Known(self.journal, moment, self.header(moment).closed)
+
+    def header(self, batch: int) -> BatchRecorded:
+        seal = self.journal.seal(batch) if 1 <= batch <= self.batch else None
+        if seal is None:
+            raise NotFoundError(
+                f"There is no batch {batch}; the last is {self.batch}. See `indexledger log`."
+            )
+        return cast(BatchRecorded, seal.event)
+
+    def is_closed(self, day: date) -> bool:
+        return self.closed is not None and day <= self.closed
+
+    def entries(
+        self, topics: Collection[str], first: date | None = None, last: date | None = None, *, after: int = 0
+    ) -> list[Entry]:
+        """In recorded order, superseded or not. `after` leaves out the batches up to that one."""
+        return self.journal.by_day(topics, first, last, after=after, through=self.batch)
+
+    def events(self, event_type: type[E], first: date | None = None, last: date | None = None) -> list[E]:
+        return [cast(E, entry.event) for entry in self.entries([event_type.TOPIC], first, last)]
+
+    def span(self, topics: Collection[str], *, after: int = 0) -> tuple[date, date] | None:
+        return self.journal.span(topics, after=after, through=self.batch)
+
+    def facts(self, record: type[F], first: date | None = None, last: date | None = None) -> list[F]:
+        """The rows that stand, in key order."""
+        entries = self.entries(fact_topics(record.KIND), first, last)
+        return cast(list[F], _standing([cast(FactsRecorded, entry.event) for entry in entries]))
+
+    def origins(
+        self, record: type[F], first: date | None = None, last: date | None = None
+    ) -> dict[Key, tuple[F, Entry, int]]:
+        """Each standing row by its key, with the entry and the source line that it came from."""
+        found: dict[Key, tuple[F, Entry, int]] = {}
+        for entry in self.entries(fact_topics(record.KIND), first, last):
+            event = cast(FactsRecorded, entry.event)
+            for row, line in zip(event.rows, event.lines, strict=True):
+                if event.change == RETRACTED:
+                    found.pop(row.key, None)
+                else:
+                    found[row.key] = (cast(F, row), entry, line)
+        return found
+
+    def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
+        """The block that stands for each date that has one."""
+        for start, end in _stretches(first, last):
+            entries = self.entries(fact_topics(PRICES), start, end)
+            yield from _blocks(cast(PricesRecorded, entry.event) for entry in entries)
+
+    def decisions(
+        self, first: date | None = None, last: date | None = None, topics: Collection[str] = DECISION_TOPICS
+    ) -> list[Entry]:
+        """Those that stand, in recorded order."""
+        return [entry for entry in self.entries(topics, first, last) if self._stands(entry)]
+
+    def published(
+        self, first: date | None, last: date | None, index: str | None = None
+    ) -> dict[tuple[str, date], Published]:
+        found = {}
+        for entry in self.entries([DayClosed.TOPIC, LevelsRestated.TOPIC], first, last):
+            event = cast(Publication, entry.event)
+            for place, code in enumerate(event.indices):
+                if index in (None, code):
+                    figures = event.levels[place], event.total_returns[place], event.divisors[place]
+                    found[code, event.day] = Published(*figures, entry.batch)
+        return found
+
+    def weekdays(self, first: date, last: date) -> Iterator[Weekday]:
+        """What a replay reads. `first` is a weekday."""
+        for start, end in _stretches(first, last):
+            days = {day: Weekday(day) for day in WEEKDAYS.days(start, end)}
+            if days:
+                self._fill(days)
+                yield from days.values()
+
+    def _fill(self, days: dict[date, Weekday]) -> None:
+        prices, facts = [], defaultdict(list)
+        for entry in self.entries(
+            _MARKET_TOPICS + DECISION_TOPICS, WEEKDAYS.before(min(days)) + ONE_DAY, max(days)
+        ):
+            event = entry.event
+            if isinstance(event, PricesRecorded):
+                prices.append(event)
+            elif isinstance(event, FactsRecorded):
+                facts[WEEKDAYS.on_or_after(event.day), type(event.rows[0])].append(event)
+            elif isinstance(event, Decision) and self._stands(entry):
+                days[event.day].decisions.append(event)
+        for block in _blocks(prices):
+            days[WEEKDAYS.on_or_after(block.day)].prices.append(block)
+        for (day, record), events in facts.items():
+            days[day].facts[record] = _standing(events)
+
+    def _stands(self, entry: Entry) -> bool:
+        decision = cast(Decision, entry.event)
+        return not any(
+            entry.position < position
+            and decision.day >= event.day
+            and (not event.indices or getattr(decision, "index", None) in event.indices)
+            for position, event in self._supersessions
+        )
+
+    @cached_property
+    def _supersessions(self) -> list[tuple[int, DecisionsSuperseded]]:
+        entries = self.entries([DecisionsSuperseded.TOPIC])
+        return [(entry.position, cast(DecisionsSuperseded, entry.event)) for entry in entries]
+
+    @cached_property
+    def first_day(self) -> date:
+        """Where a replay from nothing starts."""
+        span = self.span(_MARKET_TOPICS)
+        days = [*(span or ()), *map(self.rulebooks.launch_day, self.rulebooks.codes)]
+        if not days:
+            raise NotFoundError("The ledger holds no securities yet. Record some with `indexledger import`.")
+        return WEEKDAYS.on_or_after(min(days))
+
+    @cached_property
+    def last_price_day(self) -> date | None:
+        span = self.span(fact_topics(PRICES))
+        while span:
+            # A day whose prices were all retracted has events, but no prices.
+            if any(len(block.numbers) for block in self.prices(span[1], span[1])):
+                return span[1]
+            span = self.journal.span(fact_topics(PRICES), through=self.batch, before=span[1])
+        return None
+
+    @cached_property
+    def securities(self) -> tuple[str, ...]:
+        """Every id ever listed, in the order of their numbers."""
+        return tuple(name for event in self.events(SecuritiesNumbered) for name in event.securities)
+
+    @cached_property
+    def rulebooks(self) -> Rulebooks:
+        return Rulebooks(self.facts(IndexRules), self.facts(SharePolicy))
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars(self.facts(Holiday))
+
+    @cached_property
+    def rulings(self) -> Rulings:
+        return Rulings(self.facts(Ruling))
+
+
+def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:
+    """Pieces small enough to hold in memory."""
+    while first <= last:
+        yield first, min(first + _DAYS_PER_READ, last)
+        first += _DAYS_PER_READ + ONE_DAY
+
+
+def _standing(events: list[FactsRecorded]) -> list[Fact]:
+    if len(events) == 1:
+        return list(events[0].rows)  # an event's rows are in key order, and a lone one is no retraction
+    rows: dict[Key, Fact] = {}
+    for event in events:
+        for row in event.rows:
+            if event.change == RETRACTED:
+                rows.pop(row.key, None)
+            else:
+                rows[row.key] = row
+    return [rows[key] for key in sorted(rows)]
+
+
+def _blocks(events: Iterable[PricesRecorded]) -> list["PriceBlock"]:
+    from ledger.prices import standing_prices  # numpy, which a query of levels never needs
+
+    by_day = defaultdict(list)
+    for event in events:
+        by_day[event.day].append(event)
+    return [standing_prices(by_day[day]) for day in sorted(by_day)]

@@ -1,0 +1,61 @@
+"""A day's prices as arrays, and how corrections lie over them."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from ledger.events import RETRACTED, PricesRecorded
+
+Floats = NDArray[np.float64]
+
+
+@frozen(eq=False)
+class PriceBlock:
+    day: date
+    numbers: NDArray[np.int32]  # ascending
+    closes: Floats
+    volumes: Floats | None  # NaN where none was given
+
+    @classmethod
+    def unpack(cls, event: PricesRecorded) -> "PriceBlock":
+        volumes = np.frombuffer(event.volumes, "<f8") if event.volumes else None
+        return cls(
+            event.day, np.frombuffer(event.numbers, "<i4"), np.frombuffer(event.closes, "<f8"), volumes
+        )
+
+    def pack(self, change: str, source: str) -> PricesRecorded:
+        volumes = b""
+        if self.volumes is not None and not np.isnan(self.volumes).all():
+            volumes = self.volumes.astype("<f8").tobytes()
+        numbers, closes = self.numbers.astype("<i4").tobytes(), self.closes.astype("<f8").tobytes()
+        return PricesRecorded(self.day, change, source, numbers, closes, volumes)
+
+    def all_volumes(self) -> Floats:
+        return np.full(len(self.numbers), np.nan) if self.volumes is None else self.volumes
+
+    def take(self, which: NDArray[np.bool_] | NDArray[np.intp]) -> "PriceBlock":
+        volumes = None if self.volumes is None else self.volumes[which]
+        return PriceBlock(self.day, self.numbers[which], self.closes[which], volumes)
+
+
+def standing_prices(events: Iterable[PricesRecorded]) -> PriceBlock:
+    """What one day's events, in recorded order, leave standing."""
+    first, *later = events
+    block = PriceBlock.unpack(first)
+    if not later:
+        return block
+    layers = [block, *map(PriceBlock.unpack, later)]
+    sizes = [len(layer.numbers) for layer in layers]
+    retracted = np.repeat([event.change == RETRACTED for event in (first, *later)], sizes)
+    pile = PriceBlock(
+        block.day,
+        np.concatenate([layer.numbers for layer in layers]),
+        np.concatenate([layer.closes for layer in layers]),
+        np.concatenate([layer.all_volumes() for layer in layers]),
+    )
+    order = np.argsort(pile.numbers, kind="stable")
+    newest = order[np.append(np.diff(pile.numbers[order]) != 0, True)]
+    return pile.take(newest[~retracted[newest]])

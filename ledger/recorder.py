@@ -1,0 +1,127 @@
+"""The journal's table, behind the eventsourcing library's recorder interface."""
+
+from collections.abc import Callable, Collection, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date
+from itertools import starmap
+from typing import Any, NoReturn
+from uuid import UUID
+
+import sqlalchemy as sa
+from eventsourcing.persistence import ApplicationRecorder, IntegrityError, Notification, StoredEvent
+
+from ledger.chain import GENESIS, link
+
+JOURNAL = sa.Table(
+    "journal",
+    sa.MetaData(),
+    sa.Column("stream", sa.Text),
+    sa.Column("version", sa.BigInteger),
+    sa.Column("topic", sa.Text),
+    sa.Column("state", sa.LargeBinary),
+    sa.Column("position", sa.BigInteger, primary_key=True),
+    sa.Column("batch", sa.BigInteger),
+    sa.Column("day", sa.Date),
+    sa.Column("hash", sa.Text),
+)
+_ROWS = sa.select(JOURNAL)
+
+
+@dataclass(frozen=True)
+class JournalRow(Notification):
+    """A stored event with the columns that this journal adds. `id` is its position."""
+
+    batch: int
+    day: date | None
+    hash: str
+
+
+class JournalRecorder(ApplicationRecorder):
+    """`connect` gives a connection inside a transaction, which for writing holds the write lock."""
+
+    def __init__(self, connect: Callable[[], AbstractContextManager[sa.Connection]]) -> None:
+        self._connect = connect
+
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
+        with self._connect() as connection:
+            last = sa.select(JOURNAL.c.position, JOURNAL.c.hash).order_by(JOURNAL.c.position.desc()).limit(1)
+            head, previous = connection.execute(last).first() or (0, GENESIS)
+            rows = []
+            for position, event in enumerate(stored_events, head + 1):
+                batch, day = (event.batch, event.day) if isinstance(event, JournalRow) else (0, None)
+                previous = link(previous, position, batch, event.topic, day, event.state)
+                stream = str(event.originator_id)
+                values = (
+                    stream,
+                    event.originator_version,
+                    event.topic,
+                    event.state,
+                    position,
+                    batch,
+                    day,
+                    previous,
+                )
+                rows.append(dict(zip(JOURNAL.c.keys(), values, strict=True)))
+            try:
+                if rows:
+                    connection.execute(JOURNAL.insert(), rows)
+            except sa.exc.IntegrityError as error:
+                raise IntegrityError("that place in the journal is taken") from error
+        return list(range(head + 1, head + 1 + len(rows)))
+
+    def select_events(
+        self,
+        originator_id: UUID | str,
+        *,
+        gt: int | None = None,
+        lte: int | None = None,
+        desc: bool = False,
+        limit: int | None = None,
+    ) -> Sequence[JournalRow]:
+        version = JOURNAL.c.version
+        query = _ROWS.where(
+            JOURNAL.c.stream == str(originator_id), *_within(version, gt, lte, inclusive=False)
+        )
+        return self.select(query.order_by(version.desc() if desc else version).limit(limit))
+
+    def select_notifications(
+        self,
+        start: int | None,
+        limit: int,
+        stop: int | None = None,
+        topics: Sequence[str] = (),
+        *,
+        inclusive_of_start: bool = True,
+    ) -> Sequence[JournalRow]:
+        query = _ROWS.where(*_within(JOURNAL.c.position, start, stop, inclusive=inclusive_of_start))
+        if topics:
+            query = query.where(JOURNAL.c.topic.in_(topics))
+        return self.select(query.order_by(JOURNAL.c.position).limit(limit))
+
+    def select_by_day(
+        self, topics: Collection[str], first: date | None, last: date | None, *, after: int, through: int
+    ) -> list[JournalRow]:
+        """In recorded order, from the batches beyond `after` and up to `through`."""
+        # Arithmetic hides the batch from the planner, which would otherwise prefer its index to the days'.
+        batches = _within(JOURNAL.c.batch + 0, after, through, inclusive=False)
+        query = _ROWS.where(JOURNAL.c.topic.in_(topics), *_within(JOURNAL.c.day, first, last), *batches)
+        # Sorted here, since the database would copy every block of prices to do it.
+        return sorted(self.select(query), key=lambda row: row.id)
+
+    def select(self, query: sa.Select[Any]) -> list[JournalRow]:
+        with self._connect() as connection:
+            return list(starmap(JournalRow, connection.execute(query).all()))
+
+    def max_notification_id(self) -> int | None:
+        with self._connect() as connection:
+            head: int | None = connection.scalar(sa.select(sa.func.max(JOURNAL.c.position)))
+        return head
+
+    def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> NoReturn:
+        raise NotImplementedError("followers poll the notification log from a position")
+
+
+def _within(column: Any, low: object, high: object, *, inclusive: bool = True) -> list[Any]:
+    above = [] if low is None else [column >= low if inclusive else column > low]
+    return above + ([] if high is None else [column <= high])

@@ -1,0 +1,110 @@
+"""The small, slow-moving facts that a replay holds whole: rulebooks, calendars and rulings."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from datetime import date
+from graphlib import CycleError, TopologicalSorter
+
+from ledger.days import FIRST_DATE, WEEKDAYS, Calendar
+from ledger.errors import LedgerError, NotFoundError
+from ledger.facts import Holiday, Ruling
+from ledger.fields import choices
+from ledger.rulebook import IndexRules, SharePolicy
+
+
+class Rulebooks:
+    """Each index's rules through time, and the ledger's share policy."""
+
+    def __init__(self, versions: Iterable[IndexRules], policies: Iterable[SharePolicy] = ()) -> None:
+        self.versions: dict[str, list[IndexRules]] = {}
+        for rules in sorted(versions, key=lambda rules: (rules.code, rules.date)):
+            self.versions.setdefault(rules.code, []).append(rules)
+        self.policies = [SharePolicy(FIRST_DATE), *sorted(policies, key=lambda policy: policy.date)]
+        self._parents = {
+            code: sorted({name for rules in history for name in rules.sources if name in self.versions})
+            for code, history in self.versions.items()
+        }
+        try:
+            self.codes = tuple(TopologicalSorter(self._parents).static_order())  # parents first
+        except CycleError as error:
+            raise LedgerError(
+                f"These indices draw on each other in a cycle: {' -> '.join(error.args[1])}. "
+                "Give one of them a universe from the universes file."
+            ) from None
+
+    def __contains__(self, code: object) -> bool:
+        return code in self.versions
+
+    def on(self, code: str, day: date) -> IndexRules:
+        """The rules in force, or before the base date the first."""
+        if code not in self.versions:
+            hint = choices(code, self.versions) if self.versions else "import a rulebook or define a preset"
+            raise NotFoundError(f"There is no index {code!r}; {hint}")
+        history = self.versions[code]
+        if len(history) == 1:
+            return history[0]
+        return history[max(bisect_right(history, day, key=lambda rules: rules.date) - 1, 0)]
+
+    def launch_day(self, code: str) -> date:
+        return WEEKDAYS.on_or_after(self.on(code, FIRST_DATE).base_date)
+
+    def share_policy(self, day: date) -> SharePolicy:
+        return self.policies[bisect_right(self.policies, day, key=lambda policy: policy.date) - 1]
+
+    def with_ancestors(self, codes: Iterable[str]) -> set[str]:
+        """All that must be replayed to calculate these."""
+        found = set(codes)
+        for code in reversed(self.codes):
+            if code in found:
+                found.update(self._parents[code])
+        return found
+
+
+class Calendars:
+    def __init__(self, holidays: Iterable[Holiday]) -> None:
+        days = defaultdict(set)
+        for holiday in holidays:
+            days[holiday.calendar].add(holiday.date)
+        self._named = {name: Calendar(frozenset(dates)) for name, dates in days.items()}
+
+    def __getitem__(self, name: str | None) -> Calendar:
+        return self._named.get(name or "", WEEKDAYS)
+
+
+class Rulings:
+    def __init__(self, rulings: Iterable[Ruling]) -> None:
+        self._by_security: dict[str, list[Ruling]] = {}
+        self._by_day: dict[date, list[Ruling]] = {}
+        # On one day, a ruling for one index comes after, and so overrides, a ruling for all.
+        for ruling in sorted(rulings, key=lambda ruling: ruling.key):
+            self._by_security.setdefault(ruling.security, []).append(ruling)
+            self._by_day.setdefault(WEEKDAYS.on_or_after(ruling.date), []).append(ruling)
+
+    @property
+    def securities(self) -> list[str]:
+        return sorted(security for security in self._by_security if security)
+
+    def starting(self, index: str, day: date) -> list[Ruling]:
+        """Those that take effect at this open."""
+        return [ruling for ruling in self._by_day.get(day, ()) if ruling.index in ("", index)]
+
+    def latest(self, kinds: Collection[str], index: str, security: str, day: date) -> Ruling | None:
+        """The newest ruling of these kinds, unless it has run out."""
+        for ruling in reversed(self._by_security.get(security, ())):
+            if ruling.date <= day and ruling.ruling in kinds and ruling.index in ("", index):
+                return ruling if ruling.until is None or day <= ruling.until else None
+        return None
+
+    def bar(self, index: str, security: str, day: date) -> Ruling | None:
+        """The ruling that keeps a security out of an index, if one does. An `add` lifts it."""
+        for ruling in reversed(self._by_security.get(security, ())):
+            if ruling.date > day or ruling.index not in ("", index):
+                continue
+            if ruling.ruling == "add":
+                return None
+            if ruling.ruling in ("bar", "delete") and (
+                day <= ruling.until if ruling.until else ruling.ruling == "bar"
+            ):
+                return ruling
+        return None

@@ -1,0 +1,43 @@
+"""The schema's revision: checked with a plain SELECT, and advanced with Alembic only when it must be."""
+
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from ledger.errors import StorageError
+from ledger.version import __version__
+
+REVISIONS = ("0001",)  # oldest first; a test holds this to the migrations
+
+
+def revision(connection: sa.Connection, name: str) -> str | None:
+    """None for an empty database. One that this release must not touch is refused."""
+    tables = connection.dialect.get_table_names(connection)
+    if not tables:
+        return None
+    found = None
+    if "alembic_version" in tables:
+        found = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    if found is None or "journal" not in tables:
+        raise StorageError(f"{name} holds other tables and is not a ledger. Give --db another place.")
+    if found not in REVISIONS:
+        raise StorageError(
+            f"{name} has schema revision {found}, so a release newer than {__version__} wrote it. "
+            "Upgrade indexledger."
+        )
+    return str(found)
+
+
+def migrations_folder() -> Path:
+    """Inside this package once installed; beside it in a checkout."""
+    packaged = Path(__file__).with_name("migrations")
+    return packaged if packaged.is_dir() else packaged.parent.with_name("migrations")
+
+
+def upgrade(connection: sa.Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
+    command.upgrade(config, "head")
