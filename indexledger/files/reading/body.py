@@ -6,11 +6,13 @@ from itertools import islice
 from attrs import frozen
 
 from indexledger.files.reading import limits
-from indexledger.files.reading.dates import looks_like_date
+from indexledger.files.reading.dates import is_serial, looks_like_date
 from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
 from indexledger.files.reading.header import Header
 
 _CELLS_AT_A_TIME = 2_000
+_MOST_FOOTNOTES = 20
+_TOTALS = ("Total", "TOTAL", "total", "Totals", "Grand Total")
 
 
 @frozen
@@ -39,45 +41,49 @@ def gather(grid: Grid, header: Header, rows: Iterator[Row], places: Iterable[int
 
 def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> Iterator[Row]:
     width = len(header.headings)
-    first = header.headings[0]
-    remarks: list[Row] = []  # footnotes if no data follows, else bad rows
+    unusual = {header.headings[0], *_TOTALS}
+    remarks: list[tuple[int, str]] = []  # footnotes if no data follows, else bad rows
     for line, cells in rows:
         # Nearly every row passes this one test.
-        if len(cells) == width and not remarks and _is_plain(cells, first):
+        if len(cells) == width and not remarks and _is_plain(cells, unusual):
             yield line, cells
             continue
         texts = [trimmed(cell) for cell in cells]
         if not any(texts) or texts[:width] == header.headings or _is_comment(texts):
             continue
-        if sum(map(bool, texts)) == 1 and _is_prose("".join(texts)):
-            remarks.append((line, cells))
-            continue
-        for above, remark in remarks:
-            message = "is not a row of the table; remove it, or start it with #"
-            grid.report.problem(message, above, value="".join(map(trimmed, remark)))
-        remarks.clear()
-        if _fits(grid, (line, cells), width, full):
+        is_remark = _is_remark(texts)
+        if is_remark:
+            remarks.append((line, " ".join(filter(None, texts))))
+        if not is_remark or len(remarks) > _MOST_FOOTNOTES:
+            for above, remark in remarks:
+                grid.report.problem(
+                    "is not a row of the table; remove it, or start it with #", above, value=remark
+                )
+            remarks.clear()
+        if not is_remark and _fits(grid, (line, cells), width, full):
             yield line, [*cells, *[""] * (width - len(cells))]
-    for line, cells in remarks:
-        grid.report.note(f"skipped line {line}, below the table: {''.join(map(trimmed, cells))[:60]}")
+    for line, remark in remarks:
+        grid.report.note(f"skipped line {line}, below the table: {remark[:60]}")
 
 
-def _is_plain(cells: Sequence[Cell], first_heading: str) -> bool:
+def _is_plain(cells: Sequence[Cell], unusual: set[str]) -> bool:
     start = str(cells[0])
-    return (
-        start[:1].isalnum() and start.rstrip() != first_heading and bool(str(cells[1 % len(cells)]).strip())
-    )
+    return start[:1].isalnum() and start.rstrip() not in unusual and bool(str(cells[1 % len(cells)]).strip())
 
 
 def _is_comment(texts: list[str]) -> bool:
     # An id may start with #, and so does an error that a spreadsheet left in place of a date.
     start = texts[0]
-    is_error = start.isupper() or len(start) > 1 and not start.strip("#") and any(texts[1:])
+    is_error = any(texts[1:]) and (start.isupper() or not start.strip("#"))
     return start.startswith("#") and not is_error and not any(map(looks_like_date, texts[1:]))
 
 
-def _is_prose(text: str) -> bool:
-    return not text[0].isdigit() and " " in text and not looks_like_date(text) and text.count(";") < 2
+def _is_remark(texts: list[str]) -> bool:
+    first, *others = filter(None, texts)
+    if first in _TOTALS:  # or a company's id, if there is a date beside it
+        return texts[0] == first and not any(looks_like_date(text) or is_serial(text) for text in others)
+    is_prose = " " in first and not first[0].isdigit() and not looks_like_date(first)
+    return is_prose and not others
 
 
 def _fits(grid: Grid, row: Row, width: int, full: bool) -> bool:
@@ -88,7 +94,10 @@ def _fits(grid: Grid, row: Row, width: int, full: bool) -> bool:
         )
         grid.report.problem(message, line, value=", ".join(filter(None, map(trimmed, cells[width:]))))
         return False
-    if full and len(cells) < width and not grid.ragged:
+    if len(cells) < width and not grid.ragged:
+        if not full:
+            grid.report.note("has rows shorter than the header; their last cells were read as empty")
+            return True
         message = f"has {len(cells)} cells where the header has {width}; is it cut off? Complete or remove it"
         grid.report.problem(message, line, value=", ".join(map(str, cells)))
         return False

@@ -71,7 +71,7 @@ def _number(number: str, text: str, holds: Holds) -> object:
         return number
     if holds is Holds.PERCENT:
         return Decimal(number)
-    if text[-1] == "%":
+    if text[-1] in "%\N{FULLWIDTH PERCENT SIGN}":
         raise ValueError("is a percentage, and this column takes none; write the amount itself")
     if holds is Holds.DECIMAL:
         return Decimal(number)

@@ -40,9 +40,9 @@ class Column:
 
 
 _SYNONYMS = {
-    "date": "day timestamp datetime time tradedate tradingdate tradingday pricedate effectivedate effective "
-    "exdate exdividenddate asof asofdate businessdate datum fecha",
-    "security": "securityid securitycode id ticker symbol tickersymbol stock instrument instrumentid conscode",
+    "date": "day timestamp datetime time tradedate tradingdate tradingday pricedate effectivedate "
+    "effective exdate exdividenddate asof asofdate businessdate datum fecha",
+    "security": "securityid securitycode id ticker symbol tickersymbol stock instrument instrumentid",
     "name": "securityname companyname constituentname",
     "currency": "ccy curr currencycode isocurrency",
     "shares": "sharesinissue sharesoutstanding outstandingshares sharecount numberofshares totalshares",

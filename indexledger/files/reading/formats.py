@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from indexledger.files.reading import parquet
 from indexledger.files.reading.delimited import text_grid
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.text import decode
+from indexledger.files.reading.workbook import workbook_grids
 
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain xlsx or CSV",
@@ -20,7 +22,12 @@ def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
     for start, what in _UNREAD.items():
         if data.startswith(start):
             raise report.refusal(f"is {what}")
-    text, assumed = decode(data, report.source, encoding)
-    if assumed:
-        report.note(f"is not UTF-8, and was read as {assumed}; if names look wrong, give --encoding")
-    yield text_grid(text, report)
+    if data.startswith(b"PK\x03\x04"):
+        yield from workbook_grids(data, report)
+    elif data.startswith(parquet.MAGIC):
+        yield parquet.parquet_grid(data, report)
+    else:
+        text, assumed = decode(data, report.source, encoding)
+        if assumed:
+            report.note(f"is not UTF-8, and was read as {assumed}; if names look wrong, give --encoding")
+        yield text_grid(text, report)

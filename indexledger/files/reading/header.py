@@ -71,7 +71,8 @@ def match(header: Header, columns: Sequence[Column]) -> Places:
 
 def check_match(header: Header, columns: Sequence[Column], places: Places, kind: str, report: Report) -> None:
     """Refuses a missing, doubled or misspelt column, and says what was read as what."""
-    unused = [text for place, text in enumerate(header.headings) if text and place not in places.values()]
+    taken = set(places.values())
+    unused = [text or f"no. {at + 1}" for at, text in enumerate(header.headings) if at not in taken]
     problems = []
     for column in columns:
         if column.name in places:
@@ -113,7 +114,7 @@ def _misspellings(column: Column, unused: list[str]) -> list[tuple[str, str]]:
 
     def is_near(heading: str) -> bool:
         word = squeezed(heading)
-        if word in VENDOR_WORDS or word.startswith("adj") or word == "comment":
+        if word in VENDOR_WORDS or word.startswith("adj") or word in ("comment", "sector"):
             return False
         # `Shares (m)` is no misspelling, but dropping it or its unit would be as bad.
         if squeezed(re.sub(r"[(\[].*|[ _](in[ _])?(m|mn|k|bn|\w+ions|thousands)$", "", heading)) == name:

@@ -9,7 +9,10 @@ CURRENCY_SIGN = re.compile(r"(?:US|HK|NZ|[ACRS])?\$|[€£¥₹₩₪₺₽￥]"
 
 _SIGN = CURRENCY_SIGN.pattern
 _DRESSED = re.compile(rf"([-+]?)(?:(?:{_SIGN})\s?([-+]?))?(.*?)\s?(?:{_SIGN}|%)?")
-_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+# Shortcuts for what nearly every cell is.
+PLAIN = {name: re.compile(rf"[0-9]{{1,20}}(?:[{mark}][0-9]{{1,20}})?") for name, mark in MARKS.items()}
+_PLAINLY_DECIMAL = re.compile(r"[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
+_AS_ASCII = str.maketrans("−０１２３４５６７８９．，％－", "-0123456789.,%-")  # noqa: RUF001
 _LONGEST = 100
 
 
@@ -30,9 +33,9 @@ def numeral(text: str, decimal: str) -> str | None:
     """The number as Python spells it, without grouping, currency or percent sign. None if it is none."""
     if len(text) > _LONGEST:
         return None
-    if decimal == "point" and _PLAIN.fullmatch(text):
-        return text
-    if not (dressed := _DRESSED.fullmatch(text.replace("−", "-"))):
+    if PLAIN[decimal].fullmatch(text):
+        return text.replace(",", ".")
+    if not (dressed := _DRESSED.fullmatch(text.translate(_AS_ASCII))):
         return None
     sign = dressed[1] + (dressed[2] or "")
     if len(sign) > 1 or not (found := _PATTERNS[decimal].fullmatch(dressed[3])):
@@ -53,18 +56,18 @@ def settle_decimal(cells: Iterable[tuple[str, bool]], point_is_usual: bool) -> t
     for text, is_count in cells:
         if text.isdigit():
             continue
-        if _PLAIN.fullmatch(text) and text[-4:-3] != ".":
-            votes["point"] += 1
+        if plain := _PLAINLY_DECIMAL.fullmatch(text):
+            votes["point" if plain[1] == "." else "comma"] += 1
             continue
         point, comma = numeral(text, "point"), numeral(text, "comma")
         if point and comma and point != comma:
-            mark = "point" if "," in text else "comma"
+            mark = "comma" if "." in point else "point"
             enlarged[mark] += not is_count
             doubtful.setdefault(mark, text)
         elif point != comma:
             mark, other = ("point", ",") if point else ("comma", ".")
             votes[mark] += 1
-            if other in text:
+            if other in text.translate(_AS_ASCII):
                 grouped.add(mark)
     if not votes:
         if not doubtful or (point_is_usual and "point" not in doubtful):

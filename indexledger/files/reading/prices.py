@@ -10,7 +10,7 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import Body
 from indexledger.files.reading.columns import Column
 from indexledger.files.reading.header import Places
-from indexledger.files.reading.report import Report, listed
+from indexledger.files.reading.report import Report, counted, listed
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.reading.vendors import is_vendor_layout, note_layout, vendor_actions
 from indexledger.files.tables import FactTable, PriceTable
@@ -81,7 +81,7 @@ def read_prices(
     nothing = [None] * len(body.lines)
     closes, volumes = values.get("close", nothing), values.get("volume", nothing)
     if gaps := "close" in values and closes.count(None):
-        report.note(f"skipped {gaps:,} row{'s' * (gaps > 1)} with no close")
+        report.note(f"skipped {counted(gaps, 'row')} with no close")
     rows = (
         (line, day, security, None if retract else close, volume)
         for line, day, security, close, volume in zip(

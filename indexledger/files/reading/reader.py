@@ -5,12 +5,13 @@ from collections.abc import Collection
 from pathlib import Path
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading.columns import kinds
+from indexledger.files.reading.clean_prices import read_clean_prices
+from indexledger.files.reading.columns import PRICES, kinds
 from indexledger.files.reading.dates import ORDERS
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
-from indexledger.files.reading.header import find_header
-from indexledger.files.reading.kind import identify
+from indexledger.files.reading.header import find_header, match
+from indexledger.files.reading.kind import identify, kind_in_name
 from indexledger.files.reading.numerals import MARKS
 from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.source import gunzipped, stored_bytes
@@ -33,7 +34,8 @@ def read(path: Path, options: ReadOptions, *, known: Collection[str] = (), retra
         data = stored_bytes(path)
         reading.sha256 = hashlib.sha256(data).hexdigest()
         data = gunzipped(data, path.name)
-        _read_grids(data, report, options, known, retract)
+        if not read_clean_prices(data, report, options, known, retract):
+            _read_grids(data, report, options, known, retract)
     except InputError as error:
         reading.problems.extend(error.problems)
     # Columns are parsed one after another, but people mend a file from the top.
@@ -68,7 +70,7 @@ def _read_grids(
         except InputError as error:
             reading.problems.extend(error.problems)
     if reading.tables:
-        reading.notes += [f"{problem.file}: skipped, as it {problem.message}" for problem in unknown]
+        reading.notes += [f"{problem.file}: skipped, as it holds no table with dates" for problem in unknown]
     elif unknown:
         reading.problems += unknown
     elif not reading.problems:
@@ -80,14 +82,18 @@ def _read_grid(grid: Grid, options: ReadOptions, known: Collection[str], retract
     if (found := find_header(grid)) is None:
         return []
     header, rows = found
-    if layout := identify(grid, header, options, known, retract):
+    is_dated = "date" in match(header, kinds()[PRICES])
+    is_aside = bool(grid.sheet) and not kind_in_name(grid.sheet) and not is_dated
+    if not is_aside and (layout := identify(grid, header, options, known, retract)):
         grid.report.reading.tables += read_table(grid, header, rows, layout, options, known, retract)
         return []
     message = (
         f"is of no known kind by its name or its header ({listed([h for h in header.headings if h])}); "
         f"start its name with its kind, or give --kind: {', '.join(kinds())}"
     )
+    if not is_dated:
+        message = f"has no date column, and {message}"
     problem = Problem(message, grid.report.source, header.line)
-    if "date" in map(str.lower, header.headings):
+    if is_dated:
         raise InputError([problem])
     return [problem]

@@ -13,6 +13,10 @@ def refusal(source: str, message: str, line: int | None = None) -> InputError:
     return InputError([Problem(message, source, line)])
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def listed(names: list[str]) -> str:
     more = len(names) - _NAMES_SHOWN
     return ", ".join(name[:60] for name in names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

@@ -24,7 +24,7 @@ _NOT_WESTERN = re.compile(
     rf"|(?<![A-Za-z])[{_ACCENTED}]{{2}}(?![A-Za-z])"  # Chinese, Korean
     rf"|(?<={_LETTER})[{_SIGNS}]{_LETTER}|[£¥][a-zó]|[£¥][A-Z]{{2}}"  # DOS, Mac, Polish
     rf"|[ÃÂ][\xa0{_SIGNS}]"  # UTF-8 mixed with something else
-    rf"|(?<!{_LETTER})[Èèø]{_LETTER}|[òùì]{_LETTER}|[èêæ][aeiouy]|[bcdfghjklmnpqrstvwxz]ø[eií]"  # Czech, Polish
+    rf"|(?<!{_LETTER})[Èèø]{_LETTER}|[òùì]{_LETTER}|[èêæ][aeiouy]|[bcdfghjklmnpqrstvwxz]ø[eií]"  # Czech
 )
 
 

@@ -9,8 +9,10 @@ from indexledger.files.reading.body import Body
 from indexledger.files.reading.cells import Conventions, parse_cell
 from indexledger.files.reading.columns import Column, Holds
 from indexledger.files.reading.grid import Cell, trimmed
-from indexledger.files.reading.numerals import CURRENCY_SIGN, settle_decimal
+from indexledger.files.reading.numerals import CURRENCY_SIGN, PLAIN, settle_decimal
+from indexledger.files.reading.report import Report, listed
 from ledger.errors import InputError, Problem
+from ledger.fields import LARGEST, SMALLEST
 
 BAD = object()
 """In place of a value whose cell has been reported."""
@@ -27,7 +29,13 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
     heading = body.header.headings[place] or column.name
     values: dict[Cell, object] = {}
     faults: dict[Cell, str] = {}
+    # Closes seldom repeat, so the usual spelling is kept clear of all the tests for unusual ones.
+    is_float, is_plain = column.holds in (Holds.PRICE, Holds.VOLUME), PLAIN[conventions.decimal].fullmatch
     for cell in body.distinct[place]:
+        if is_float and isinstance(cell, str) and is_plain(cell):
+            values[cell] = number = float(cell.replace(",", "."))
+            if SMALLEST <= number <= LARGEST:
+                continue
         try:
             values[cell] = parse_cell(cell, column, conventions)
         except ValueError as error:
@@ -36,11 +44,18 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
         for line, cell in zip(body.lines, body.cells[place], strict=True):
             if cell in faults:
                 report.problem(faults[cell], line, heading, trimmed(cell))
-    if column.holds is not Holds.TEXT and CURRENCY_SIGN.search("".join(map(str, values))):
-        report.note("dropped currency signs: each amount is taken in its row's or its security's currency")
-    if column.holds is Holds.PERCENT and _look_like_fractions(values):
-        report.note(f"no {heading} is above 1, and each was read as a percentage: 0.5 is half of one percent")
+    _note_assumptions(values, column.holds, heading, report)
     return list(map(values.__getitem__, body.cells[place]))
+
+
+def _note_assumptions(values: dict[Cell, Any], holds: Holds, heading: str, report: Report) -> None:
+    if holds is not Holds.TEXT and CURRENCY_SIGN.search("".join(map(str, values))):
+        report.note("dropped currency signs: each amount is taken in its row's or its security's currency")
+    if holds is Holds.PERCENT and _look_like_fractions(values):
+        report.note(f"read {heading} as percentages, though they look like fractions: 0.5 is half of 1%")
+    blanks = [trimmed(cell) for cell, value in values.items() if value is None and trimmed(cell)]
+    if blanks and holds is not Holds.PRICE:
+        report.note(f"read {listed(blanks)} under {heading} as empty")
 
 
 def _look_like_fractions(values: dict[Cell, Any]) -> bool:

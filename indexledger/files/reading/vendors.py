@@ -10,7 +10,7 @@ from indexledger.files.reading.body import Body
 from indexledger.files.reading.columns import VENDOR_WORDS, squeezed
 from indexledger.files.reading.header import Header, Places
 from indexledger.files.reading.records import add_record
-from indexledger.files.reading.report import Report
+from indexledger.files.reading.report import Report, counted
 from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.errors import FieldError
@@ -67,7 +67,7 @@ def vendor_actions(
     splits, dividends = events("split", (0, 1)), events("dividend", (0,))
     if not (splits or dividends):
         return []
-    counts = f"{len(splits)} split{'s' * (len(splits) != 1)} and {len(dividends)} dividend{'s' * (len(dividends) != 1)}"
+    counts = f"{counted(len(splits), 'split')} and {counted(len(dividends), 'dividend')}"
     if not options.with_actions:
         report.note(f"left out {counts}; --with-actions records them")
         return []

@@ -128,6 +128,7 @@ def _is_per_euro(body: Body, series: dict[str, list[Any]], stated: str | None) -
         return True
     raise report.refusal(
         "has a column for each currency, but does not show what the rates are per. For units per dollar, "
-        "leave out USD and start the file's name with fx; for units per euro, keep USD and put ecb in the name",
+        "leave out USD and start the file's name with fx; "
+        "for units per euro, keep USD and put ecb in the name",
         body.header.line,
     )

@@ -1,0 +1,180 @@
+"""The fast path for big, clean price files in CSV or Parquet.
+
+It words no problems of its own. At the first doubt it declines, and the tolerant path reads the file.
+"""
+
+import io
+import re
+from collections.abc import Callable, Collection
+from datetime import date
+from typing import TYPE_CHECKING
+
+from indexledger.files.options import ReadOptions
+from indexledger.files.reading import limits, parquet
+from indexledger.files.reading.cells import Conventions, parse_cell
+from indexledger.files.reading.columns import PRICES, kinds
+from indexledger.files.reading.grid import EXCEL_EPOCH, Grid
+from indexledger.files.reading.header import Header, Places, check_match, match
+from indexledger.files.reading.kind import identify
+from indexledger.files.reading.prices import id_fault
+from indexledger.files.reading.report import Report
+from indexledger.files.reading.vendors import note_layout
+from indexledger.files.tables import PriceTable, Reading
+from ledger.errors import InputError
+from ledger.fields import LARGEST, SMALLEST
+
+if TYPE_CHECKING:
+    import numpy as np
+    import polars as pl
+    from numpy.typing import NDArray
+
+SMALLEST_CSV_BYTES = 600_000  # below this, importing polars takes longer than it saves
+
+_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?([\w ,]{1,100})\r?\n")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_ISO = Conventions("ymd", "point", EXCEL_EPOCH)
+_COLUMNS = {column.name: column for column in kinds()[PRICES]}
+_NEEDED = {"date", "security", "close"}
+_PIECE_ROWS = 1_000_000
+
+
+def read_clean_prices(
+    data: bytes, report: Report, options: ReadOptions, known: Collection[str], retract: bool
+) -> bool:
+    """Whether it read the file. If not, it has left nothing in the report."""
+    is_parquet = data.startswith(parquet.MAGIC)
+    if retract or options.security or options.decimal == "comma":
+        return False
+    if is_parquet:
+        frame, schema, rows = parquet.scan(data, report, limits.CLEAN_PRICE_ROWS)
+        header = Header(1, schema.names())
+    elif len(data) >= SMALLEST_CSV_BYTES and (first := _HEADER.match(data)):
+        header = Header(1, [heading.strip() for heading in first[1].decode().split(",")])
+    else:
+        return False
+    trial = Report(Reading(report.reading.name, ""), report.source)
+    if not (places := _places(header, trial, options, known)):
+        return False
+
+    import polars as pl
+
+    try:
+        if is_parquet:
+            table = _from_parquet(frame, schema, rows, places, report.source)
+        else:
+            table = _from_csv(data, len(header.headings), places, report.source)
+    except (ValueError, OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        return False
+    report.reading.tables.append(table)
+    report.reading.notes += trial.reading.notes
+    return True
+
+
+def _places(header: Header, report: Report, options: ReadOptions, known: Collection[str]) -> Places | None:
+    if not header.headings or not all(header.headings):
+        return None
+    places = match(header, kinds()[PRICES])
+    if places.keys() - {"volume"} != _NEEDED:
+        return None
+    try:
+        layout = identify(Grid(report, iter(())), header, options, known, retract=False)
+        check_match(header, kinds()[PRICES], places, PRICES, report)
+    except InputError:
+        return None
+    note_layout(header, places, report)
+    return places if layout and layout.kind == PRICES and not layout.wide else None
+
+
+def _require(is_clean: object) -> None:
+    if not is_clean:
+        raise ValueError("not clean")
+
+
+def _from_csv(data: bytes, width: int, places: Places, source: str) -> PriceTable:
+    import numpy as np
+    import polars as pl
+
+    def count(character: str) -> int:
+        view, step = np.frombuffer(data, np.uint8), limits.MIB
+        return sum(
+            int(np.count_nonzero(view[at : at + step] == ord(character))) for at in range(0, len(view), step)
+        )
+
+    rows = count("\n") - data.endswith(b"\n")
+    if rows > limits.CLEAN_PRICE_ROWS:
+        raise limits.exceeded(source, limits.CLEAN_PRICE_ROWS, "rows")
+    # polars refuses a long row. With this many commas, then, none is short or blank, and row n is line n + 1.
+    _require(count(",") == (rows + 1) * (width - 1) and b'"' not in data and b"\0" not in data)
+    _require(b"\r" not in data or count("\r") == data.count(b"\r\n"))
+    names = {place: name for name, place in places.items()}
+    types = {"date": pl.Categorical, "security": pl.Categorical, "close": pl.Float64, "volume": pl.Float64}
+    schema = {
+        names.get(place, str(place)): types.get(names.get(place, ""), pl.String) for place in range(width)
+    }
+    frame = pl.read_csv(io.BytesIO(data), has_header=False, skip_lines=1, schema=schema, quote_char=None)
+    return _table(frame.lazy(), rows, places, source)
+
+
+def _from_parquet(
+    frame: "pl.LazyFrame", schema: "pl.Schema", rows: int, places: Places, source: str
+) -> PriceTable:
+    import polars as pl
+
+    def typed(name: str) -> "pl.Expr":
+        place = places[name]
+        column, dtype = pl.nth(place), schema.dtypes()[place]
+        if name == "date":
+            return column.dt.date() if dtype == pl.Datetime else column
+        if name == "security":
+            _require(dtype.is_integer() or dtype in (pl.String, pl.Categorical, pl.Enum))
+            return column
+        _require(dtype.is_numeric())
+        is_exact = dtype == pl.Float64 or dtype.is_integer()
+        return (column if is_exact else parquet.as_text(place, dtype)).cast(pl.Float64)
+
+    return _table(frame.select(typed(name).alias(name) for name in places), rows, places, source)
+
+
+def _table(frame: "pl.LazyFrame", rows: int, places: Places, source: str) -> PriceTable:
+    import numpy as np
+
+    ids: dict[str, int] = {}
+
+    def place_of(security: str) -> int:
+        _require(parse_cell(security, _COLUMNS["security"], _ISO) == security and not id_fault(security))
+        return ids.setdefault(security, len(ids))
+
+    security, day, close = np.empty(rows, np.int32), np.empty(rows, np.int32), np.empty(rows)
+    volume = np.empty(rows) if "volume" in places else None
+    for start in range(0, rows, _PIECE_ROWS):
+        piece, span = frame.slice(start, _PIECE_ROWS).collect(), slice(start, start + _PIECE_ROWS)
+        _require(len(piece) == len(close[span]))
+        security[span] = _mapped(piece["security"], place_of)
+        day[span] = _mapped(piece["date"], _ordinal)
+        close[span] = piece["close"].to_numpy()
+        _require(close[span].min() >= SMALLEST and close[span].max() <= LARGEST)  # false of a NaN too
+        if volume is not None:
+            volume[span] = piece["volume"].to_numpy()
+            _require(not ((volume[span] < 0) | (volume[span] > LARGEST)).any())
+    return PriceTable(source, list(ids), security, day, close, volume, np.arange(2, rows + 2, dtype=np.int32))
+
+
+def _ordinal(text: str) -> int:
+    _require(_ISO_DATE.fullmatch(text))
+    day = parse_cell(text, _COLUMNS["date"], _ISO)
+    assert isinstance(day, date)
+    return day.toordinal()
+
+
+def _mapped(column: "pl.Series", convert: Callable[[str], int]) -> "NDArray[np.int32]":
+    """Converts each distinct cell once, in order of appearance."""
+    import polars as pl
+
+    _require(not column.null_count())
+    if column.dtype == pl.String:
+        column = column.cast(pl.Categorical)
+    distinct = column.unique(maintain_order=True)
+    numbers = [convert(text) for text in distinct.cast(pl.String)]
+    return (
+        column.to_physical().replace_strict(distinct.to_physical(), numbers, return_dtype=pl.Int32).to_numpy()
+    )

@@ -1,0 +1,81 @@
+"""A Parquet file's table. Its rows are numbered as in a CSV file, the column names being line 1."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from indexledger.files.reading import limits
+from indexledger.files.reading.grid import Grid, Row, Stored
+from indexledger.files.reading.parquet_footer import parquet_extent
+from indexledger.files.reading.report import Report
+
+if TYPE_CHECKING:
+    import polars as pl
+
+MAGIC = b"PAR1"
+_CELLS_AT_A_TIME = 500_000
+
+
+@contextmanager
+def damage_refused(report: Report) -> Iterator[None]:
+    import polars as pl
+
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
+        raise report.refusal("is a damaged or cut-off Parquet file; write it again") from None
+
+
+def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "pl.Schema", int]:
+    """The table, its columns and its number of rows, once it is known to be within the limits."""
+    import polars as pl
+
+    with damage_refused(report):
+        rows, unpacked = parquet_extent(data)
+        if unpacked > (allowed := limits.unpacked_bytes(len(data))):
+            raise limits.exceeded(report.source, allowed, "bytes unpacked")
+        if rows > most_rows:
+            raise limits.exceeded(report.source, most_rows, "rows")
+        frame = pl.scan_parquet(io.BytesIO(data))
+        return frame, frame.collect_schema(), rows
+
+
+def parquet_grid(data: bytes, report: Report) -> Grid:
+    frame, schema, rows = scan(data, report, limits.ROWS)
+    if rows * len(schema) > limits.CELLS:
+        raise limits.exceeded(report.source, limits.CELLS, "cells")
+    return Grid(report, _rows(frame, schema, rows, report), point_is_usual=True)
+
+
+def as_text(place: int, dtype: "pl.DataType") -> "pl.Expr":
+    """Floats become the shortest decimal that gives them back, so a 32-bit 12.3 is not 12.300000190734863."""
+    import polars as pl
+
+    column = pl.nth(place)
+    if dtype.is_nested():
+        return pl.when(column.is_not_null()).then(pl.lit("#VALUE!")).alias(str(place))
+    if dtype == pl.Datetime:
+        column = column.dt.date()  # in the column's own time zone
+    return column.cast(pl.String).alias(str(place))
+
+
+def _rows(frame: "pl.LazyFrame", schema: "pl.Schema", count: int, report: Report) -> Iterator[Row]:
+    yield 1, schema.names()
+    texts = frame.select(as_text(place, dtype).fill_null("") for place, dtype in enumerate(schema.dtypes()))
+    step = _CELLS_AT_A_TIME // (len(schema) + 1) + 1
+    size = 0.0
+    for start in range(0, count, step):
+        with damage_refused(report):
+            piece = texts.slice(start, step).collect()
+        # One long text can be stored once and stand in every row, so it is measured before it is copied.
+        size += sum(float(column.str.len_bytes().cast(float).sum()) for column in piece)
+        if size > limits.FILE_BYTES:
+            raise limits.exceeded(report.source, limits.FILE_BYTES, "bytes unpacked")
+        columns = [
+            [Stored(text.removesuffix(".0")) for text in column.to_list()]
+            if dtype.is_numeric()
+            else column.to_list()
+            for column, dtype in zip(piece, schema.dtypes(), strict=True)
+        ]
+        yield from enumerate(zip(*columns, strict=True), start + 2)

@@ -1,0 +1,60 @@
+"""The size that a Parquet file unpacks to, which polars does not tell.
+
+The footer is a struct in Thrift's compact encoding. This reads its numbers and skips the rest.
+"""
+
+import io
+from typing import Any
+
+_TRUE, _FALSE, _BYTE, _I16, _I32, _I64, _DOUBLE, _BINARY, _LIST, _SET, _MAP, _STRUCT = range(1, 13)
+# Field numbers in parquet.thrift.
+_ROW_GROUPS, _COLUMNS, _GROUP_ROWS, _COLUMN_METADATA, _UNCOMPRESSED_SIZE = 4, 1, 3, 3, 6
+
+
+def parquet_extent(data: bytes) -> tuple[int, int]:
+    """Its rows, and its bytes unpacked. Raises `ValueError` if the footer is damaged."""
+    length = int.from_bytes(data[-8:-4], "little")
+    try:
+        groups = _struct(io.BytesIO(data[-8 - length : -8]))[_ROW_GROUPS]
+        chunks = [chunk[_COLUMN_METADATA] for group in groups for chunk in group[_COLUMNS]]
+        return sum(abs(g[_GROUP_ROWS]) for g in groups), sum(abs(c[_UNCOMPRESSED_SIZE]) for c in chunks)
+    except (LookupError, TypeError, RecursionError, OverflowError):
+        raise ValueError("damaged footer") from None
+
+
+def _varint(stream: io.BytesIO) -> int:
+    number = 0
+    for shift in range(0, 70, 7):
+        byte = stream.read(1)[0]
+        number |= (byte & 0x7F) << shift
+        if byte < 0x80:
+            return number
+    raise ValueError("overlong number")
+
+
+def _struct(stream: io.BytesIO) -> dict[int, Any]:
+    fields, number = {}, 0
+    while byte := stream.read(1)[0]:
+        step, kind = divmod(byte, 16)
+        number = number + step if step else _value(stream, _I16)
+        fields[number] = None if kind in (_TRUE, _FALSE) else _value(stream, kind)
+    return fields
+
+
+def _value(stream: io.BytesIO, kind: int) -> Any:
+    if kind in (_I16, _I32, _I64):
+        zigzag = _varint(stream)
+        return (zigzag >> 1) ^ -(zigzag & 1)
+    if kind == _STRUCT:
+        return _struct(stream)
+    if kind in (_LIST, _SET):
+        size, element = divmod(stream.read(1)[0], 16)
+        return [_value(stream, element) for _ in range(_varint(stream) if size == 15 else size)]
+    if kind in (_TRUE, _FALSE, _BYTE):
+        return stream.read(1)[0]
+    if kind == _DOUBLE:
+        return stream.read(8)[7]
+    if kind == _BINARY:
+        stream.read(_varint(stream))
+        return None
+    raise ValueError("unknown type")
