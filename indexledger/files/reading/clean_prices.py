@@ -155,7 +155,7 @@ def _table(frame: "pl.LazyFrame", rows: int, places: Places, source: str) -> Pri
         _require(close[span].min() >= SMALLEST and close[span].max() <= LARGEST)  # false of a NaN too
         if volume is not None:
             volume[span] = piece["volume"].to_numpy()
-            _require(not ((volume[span] < 0) | (volume[span] > LARGEST)).any())
+            _require(piece["volume"].is_between(0, LARGEST).all())  # empty cells pass, and NaN does not
     return PriceTable(source, list(ids), security, day, close, volume, np.arange(2, rows + 2, dtype=np.int32))
 
 

@@ -33,10 +33,11 @@ def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "
 
     with damage_refused(report):
         rows, unpacked = parquet_extent(data)
-        if unpacked > (allowed := limits.unpacked_bytes(len(data))):
-            raise limits.exceeded(report.source, allowed, "bytes unpacked")
         if rows > most_rows:
             raise limits.exceeded(report.source, most_rows, "rows")
+        # A run of equal values takes no room in the file, but each row takes a float's room once read.
+        if max(unpacked, 8 * rows) > (allowed := limits.unpacked_bytes(len(data))):
+            raise limits.exceeded(report.source, allowed, "bytes unpacked")
         frame = pl.scan_parquet(io.BytesIO(data))
         return frame, frame.collect_schema(), rows
 

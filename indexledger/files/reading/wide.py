@@ -121,7 +121,7 @@ def _is_per_euro(body: Body, series: dict[str, list[Any]], stated: str | None) -
     if USD not in series:
         if stated == "fx" and not named_ecb:
             return False
-    elif set(series[USD]) <= {1.0, None, BAD}:
+    elif set(series[USD]) - {None, BAD} == {1.0}:
         return False
     # The base is the currency with no column. A table with neither EUR nor GBP could as well be per pound.
     elif set(series.get("EUR", ())) <= {1.0} and (named_ecb or "GBP" in series):
