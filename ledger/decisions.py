@@ -43,9 +43,9 @@ class Verdict:
 
     company: str
     rank: int | None  # none if it failed a screen
-    value: float | None = field(eq=False)  # full market value, in the index's currency
+    value: float | None  # full market value, in the index's currency
     outcome: str  # stay, add, delete or out
-    reason: str = field(eq=False)
+    reason: str
 
 
 @frozen

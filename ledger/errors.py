@@ -29,7 +29,7 @@ class MissingExtraError(LedgerError):
 
     def __init__(self, extra: str, purpose: str) -> None:
         super().__init__(
-            f"{purpose} needs the '{extra}' extra. In a checkout of indexledger, run: pip install '.[{extra}]'"
+            f"{purpose} needs the '{extra}' extra. In the project's folder, run: pip install '.[{extra}]'"
         )
 
 

@@ -19,7 +19,7 @@ class Postgres:
             url = sa.make_url(address).set(drivername="postgresql+psycopg")
         except (sa.exc.ArgumentError, ValueError):
             url = None
-        # A bare @ or / in a password would spill the rest of it into the host or database, and so into errors.
+        # A bare @ or / in a password would spill its end into the host or database, and so into errors.
         if url is None or "@" in f"{url.host}{url.database}":
             raise StorageError(
                 "That is not a PostgreSQL address. Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "

@@ -173,7 +173,7 @@ class BetweenReviews:
         default="keep",
         validator=one_of("keep", "smallest_leaves", "smallest_to_reserves", "smallest_after_notice"),
     )
-    spin_off_screen_months: int = field(default=0, validator=_months)  # both parts go unscreened this long
+    spin_off_screen_months: int = field(default=0, validator=_months)  # a spin-off goes unscreened this long
     buyer_wait_months: int = field(default=0, validator=_months)  # a non-member that bought a member
     target_wait_months: int = field(default=0, validator=_months)  # a target that goes on trading
     low_float_target_wait_months: int = field(default=0, validator=_months)

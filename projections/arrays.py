@@ -1,0 +1,64 @@
+"""State is arrays indexed by a security's number, called its slot here."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ledger.errors import NotFoundError
+from ledger.fields import choices
+
+Floats = NDArray[np.float64]
+Counts = NDArray[np.int64]
+Days = NDArray[np.int32]  # as `date.toordinal`, with 0 for never
+Mask = NDArray[np.bool_]
+Slots = NDArray[np.intp]
+
+
+class Texts(list[str]):
+    """A column of text. It has a type of its own so that checkpoints can share it like an array."""
+
+
+def per_security(dtype: type | str, blank: object) -> Any:
+    """A field that `fit` keeps as long as the register."""
+    empty = Texts if dtype is str else lambda: np.empty(0, dtype)
+    return attrs.field(factory=empty, metadata={"blank": blank})
+
+
+def resized(array: NDArray[Any], size: int, blank: object = 0) -> NDArray[Any]:
+    return np.concatenate([array[:size], np.full(max(size - len(array), 0), blank, array.dtype)])
+
+
+def fit(fold: attrs.AttrsInstance, size: int) -> None:
+    """A checkpoint may date from when more or fewer securities were known. Those had no facts by its day."""
+    for field in attrs.fields(type(fold)):
+        column = getattr(fold, field.name)
+        if "blank" in field.metadata and len(column) != size:
+            blank = field.metadata["blank"]
+            if isinstance(column, Texts):
+                setattr(fold, field.name, Texts(column[:size] + [blank] * (size - len(column))))
+            else:
+                setattr(fold, field.name, resized(column, size, blank))
+
+
+class Register:
+    """Between ids and slots."""
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        self.ids = ids
+        self.slots = {security: slot for slot, security in enumerate(ids)}
+        self._by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), np.intp)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def slot(self, security: str) -> int:
+        if security not in self.slots:
+            raise NotFoundError(f"There is no security {security!r}; {choices(security, self.slots)}")
+        return self.slots[security]
+
+    def in_order(self, mask: Mask) -> Slots:
+        """By id, not by slot: slots follow the order of recording, which must change no sum."""
+        return self._by_id[mask[self._by_id]]

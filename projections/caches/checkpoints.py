@@ -1,0 +1,99 @@
+"""States saved at each month's end and at the last close, so that a replay need not start from nothing."""
+
+import zlib
+from collections.abc import Collection, Iterator
+from datetime import date
+
+import sqlalchemy as sa
+
+from projections.caches.packing import Parts, digest, pack, unpack
+from projections.caches.validity import is_a_replacement, outdated, valid_at
+from projections.state import State
+
+_METADATA = sa.MetaData()
+CHECKPOINTS = sa.Table(
+    "checkpoints",
+    _METADATA,
+    sa.Column("day", sa.Date),
+    sa.Column("from_batch", sa.BigInteger),
+    sa.Column("until_batch", sa.BigInteger),
+    sa.Column("root", sa.Text),
+)
+USES = sa.Table("checkpoint_parts", _METADATA, sa.Column("root", sa.Text), sa.Column("digest", sa.Text))
+PARTS = sa.Table("parts", _METADATA, sa.Column("digest", sa.Text), sa.Column("data", sa.LargeBinary))
+
+
+class DamagedCheckpointError(Exception):
+    """A part is missing, or is not what its digest says."""
+
+
+class Checkpoints:
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
+        self._stored: set[str] = set()  # parts of the last one saved, which need no looking up
+
+    def latest(self, batch: int, day: date, only: Collection[str] | None = None) -> State:
+        """The newest sound state on or before `day`, or else an empty one."""
+        for _, root in self.listed(batch, day):
+            try:
+                return self.load(root, only)
+            except DamagedCheckpointError:
+                continue  # an earlier one gives the same answer, and `verify` reports this one
+        return State()
+
+    def listed(self, batch: int, last: date) -> Iterator[tuple[date, str]]:
+        """The day and root of each that is valid at a batch, newest first."""
+        query = sa.select(CHECKPOINTS.c.day, CHECKPOINTS.c.root).where(valid_at(CHECKPOINTS, batch))
+        rows = self._connection.execute(
+            query.where(CHECKPOINTS.c.day <= last).order_by(CHECKPOINTS.c.day.desc())
+        )
+        return ((day, root) for day, root in rows.all())
+
+    def load(self, root: str, only: Collection[str] | None = None) -> State:
+        return unpack(root, self._fetch, only)
+
+    def save(self, state: State, from_batch: int) -> None:
+        root, parts = pack(state)
+        execute = self._connection.execute
+        unseen = parts.keys() - self._stored
+        new = unseen - set(execute(sa.select(PARTS.c.digest).where(PARTS.c.digest.in_(unseen))).scalars())
+        if new:
+            execute(PARTS.insert(), [{"digest": name, "data": zlib.compress(parts[name], 1)} for name in new])
+        execute(USES.delete().where(USES.c.root == root))
+        execute(USES.insert(), [{"root": root, "digest": name} for name in parts])
+        execute(CHECKPOINTS.insert(), {"day": state.day, "from_batch": from_batch, "root": root})
+        self._stored = set(parts)
+
+    def outdate(self, day: date, batch: int) -> None:
+        stale = outdated(CHECKPOINTS, day)
+        self._delete(sa.and_(stale, is_a_replacement(CHECKPOINTS)))
+        self._connection.execute(CHECKPOINTS.update().where(stale).values(until_batch=batch))
+
+    def drop_day(self, day: date) -> None:
+        self._delete(CHECKPOINTS.c.day == day)
+
+    def drop_all(self) -> None:
+        for table in (CHECKPOINTS, USES, PARTS):
+            self._connection.execute(table.delete())
+        self._stored = set()
+
+    def _delete(self, which: sa.ColumnElement[bool]) -> None:
+        execute = self._connection.execute
+        for root in set(execute(CHECKPOINTS.delete().where(which).returning(CHECKPOINTS.c.root)).scalars()):
+            if not execute(sa.select(CHECKPOINTS.c.day).where(CHECKPOINTS.c.root == root)).first():
+                names = (
+                    execute(USES.delete().where(USES.c.root == root).returning(USES.c.digest)).scalars().all()
+                )
+                in_use = sa.exists().where(USES.c.digest == PARTS.c.digest)
+                execute(PARTS.delete().where(PARTS.c.digest.in_(names), ~in_use))
+        self._stored = set()
+
+    def _fetch(self, names: Collection[str]) -> Parts:
+        rows = self._connection.execute(sa.select(PARTS).where(PARTS.c.digest.in_(names))).all()
+        try:
+            parts = {name: zlib.decompress(data) for name, data in rows}
+        except (zlib.error, TypeError) as error:
+            raise DamagedCheckpointError from error
+        if parts.keys() != set(names) or any(digest(data) != name for name, data in parts.items()):
+            raise DamagedCheckpointError
+        return parts

@@ -1,0 +1,46 @@
+"""The levels read model: a row for each index and weekday, which a query reads without replaying."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import starmap
+
+import sqlalchemy as sa
+
+from projections.caches.validity import is_a_replacement, outdated, valid_at
+from projections.figures import Figures
+
+LEVELS = sa.Table(
+    "levels",
+    sa.MetaData(),
+    sa.Column("code", sa.Text),
+    sa.Column("day", sa.Date),
+    sa.Column("business_day", sa.Boolean),
+    *(sa.Column(name, sa.Double) for name in ("level", "total_return", "divisor", "market_value", "xd")),
+    sa.Column("constituents", sa.Integer),
+    sa.Column("from_batch", sa.BigInteger),
+    sa.Column("until_batch", sa.BigInteger),
+)
+_FIGURES = sa.select(*(LEVELS.c[name] for name in Figures._fields))
+
+
+def read_levels(connection: sa.Connection, batch: int, code: str, first: date, last: date) -> list[Figures]:
+    """What is cached, in date order. There may be gaps."""
+    query = _FIGURES.where(LEVELS.c.code == code, LEVELS.c.day.between(first, last), valid_at(LEVELS, batch))
+    return list(starmap(Figures, connection.execute(query.order_by(LEVELS.c.day))))
+
+
+def write_levels(connection: sa.Connection, rows: Sequence[tuple[Figures, int]]) -> None:
+    """Each row comes with the first batch for which it is true."""
+    if rows:
+        connection.execute(LEVELS.insert(), [{**row._asdict(), "from_batch": batch} for row, batch in rows])
+
+
+def outdate_levels(connection: sa.Connection, codes: Iterable[str], day: date, batch: int) -> None:
+    # Naming the indices lets the database use the key, which starts with them.
+    stale = sa.and_(LEVELS.c.code.in_(list(codes)), outdated(LEVELS, day))
+    connection.execute(LEVELS.delete().where(stale, is_a_replacement(LEVELS, "code")))
+    connection.execute(LEVELS.update().where(stale).values(until_batch=batch))
+
+
+def drop_levels(connection: sa.Connection) -> None:
+    connection.execute(LEVELS.delete())

@@ -1,0 +1,28 @@
+"""Which cached rows serve which batches."""
+
+from datetime import date
+from typing import Any
+
+import sqlalchemy as sa
+
+
+def valid_at(table: sa.Table, batch: int) -> sa.ColumnElement[bool]:
+    return sa.and_(
+        table.c.from_batch <= batch, sa.or_(table.c.until_batch.is_(None), table.c.until_batch > batch)
+    )
+
+
+def outdated(table: sa.Table, day: date) -> sa.ColumnElement[bool]:
+    """The rows that a correction dated `day` makes untrue for later batches."""
+    return sa.and_(table.c.day >= day, table.c.until_batch.is_(None))
+
+
+def is_a_replacement(table: sa.Table, *same: str) -> sa.ColumnElement[bool]:
+    """Rows that have an older version.
+
+    Only the first version and the newest are kept, or many corrections would multiply the caches. A
+    question asked as known between the two is answered by replaying.
+    """
+    older: Any = table.alias()
+    matches = [older.c[name] == table.c[name] for name in ("day", *same)]
+    return sa.exists().where(*matches, older.c.from_batch < table.c.from_batch)

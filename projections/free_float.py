@@ -1,0 +1,77 @@
+"""Free float (EO 5.2): restricted holdings, bands and their buffer, and foreign ownership limits."""
+
+from bisect import bisect_left
+from decimal import Decimal
+from math import inf
+
+from attrs import Factory, define, frozen
+
+from ledger.errors import CalculationError
+from ledger.facts import ALWAYS_RESTRICTED, RESTRICTED_WHEN_LARGE, Shareholding
+from ledger.numbers import plain, written
+from projections.arrays import Floats, per_security
+
+MINIMUM_FLOAT = 15  # at or below this, a security has no band of its own
+BANDS = (20, 30, 40, 50, 75, 100)  # each band's ceiling, which is also its weight
+_BUFFER = 5
+_RESTRICTED_FROM, _RESTRICTED_UNTIL_BELOW = 10, 7
+
+
+def next_band(band: int, free_float: Decimal) -> int:
+    """The band after a new float. 0 is no band yet."""
+    if free_float <= MINIMUM_FLOAT:
+        return band
+    place = bisect_left(BANDS, free_float)
+    steps = place - BANDS.index(band) if band else None
+    if steps == 1 and free_float <= band + _BUFFER:
+        return band
+    if steps == -1 and free_float >= BANDS[place] - _BUFFER:
+        return band
+    return BANDS[place]
+
+
+def is_restricted(holding: Shareholding, was_restricted: bool) -> bool:
+    if holding.kind in RESTRICTED_WHEN_LARGE:
+        return holding.percent >= (_RESTRICTED_UNTIL_BELOW if was_restricted else _RESTRICTED_FROM)
+    return holding.kind in ALWAYS_RESTRICTED
+
+
+@frozen
+class Stake:
+    percent: Decimal
+    restricted: bool
+
+
+@define(eq=False)
+class FreeFloats:
+    percent: Floats = per_security("float64", 100.0)
+    foreign_limit: Floats = per_security("float64", inf)
+    band: Floats = per_security("float64", 0.0)
+    # The investability, as a fraction of 1, under each of a rulebook's two choices.
+    as_given: Floats = per_security("float64", 1.0)
+    banded: Floats = per_security("float64", 0.0)
+    stakes: dict[int, dict[str, Stake]] = Factory(dict)
+
+    def investability(self, method: str) -> Floats:
+        return self.banded if method == "banded" else self.as_given
+
+    def set(self, slot: int, percent: Decimal) -> None:
+        band = next_band(int(self.band[slot]), percent)
+        limit = written(self.foreign_limit[slot])
+        self.percent[slot], self.band[slot] = percent, band
+        self.as_given[slot] = min(percent, limit) / 100
+        self.banded[slot] = min(Decimal(band), limit) / 100
+
+    def hold(self, slot: int, holdings: list[Shareholding]) -> Decimal:
+        """Take one day's holdings of a security, and give the float that they leave."""
+        stakes = self.stakes.setdefault(slot, {})
+        for holding in holdings:
+            was_restricted = holding.holder in stakes and stakes[holding.holder].restricted
+            stakes[holding.holder] = Stake(holding.percent, is_restricted(holding, was_restricted))
+        restricted = sum((stake.percent for stake in stakes.values() if stake.restricted), Decimal(0))
+        if restricted > 100:
+            raise CalculationError(
+                f"The restricted holdings of {holdings[-1].security} add up to {plain(restricted)}% on "
+                f"{holdings[-1].date}. Record 0 for any holder who has sold."
+            )
+        return 100 - restricted

@@ -1,0 +1,105 @@
+"""What one index is at a close: its members, what its reviews left behind, and its figures."""
+
+from datetime import date
+from enum import StrEnum
+
+from attrs import Factory, define, field, frozen
+
+from ledger.decisions import Reserve
+from projections.arrays import Days, Floats, Slots, per_security
+
+
+class Cause(StrEnum):
+    """Why a security joined or left."""
+
+    UNIVERSE = "universe"
+    ENDED = "ended"
+    SPIN_OFF = "spin_off"
+    RULING = "ruling"
+    BAR = "bar"
+    SUSPENSION = "suspension"
+    REINSTATEMENT = "reinstatement"
+    WRITE_OFF = "write_off"
+    REVIEW = "review"
+    SIZE = "size"
+    RESERVE = "reserve"
+    NEW_ISSUE = "new_issue"
+
+
+@frozen
+class Arrival:
+    slot: int
+    day: date
+    cause: Cause
+
+
+@frozen
+class Departure:
+    day: date
+    cause: Cause
+    price: float  # at which it left
+    adjustment: float  # its `Quotes.adjustment` then
+    factor: float
+    suspended: bool
+
+
+@frozen
+class PendingReview:
+    """A review between its cut-off and its taking effect."""
+
+    cutoff: date
+    friday: date
+    members: tuple[str, ...]
+    reserves: tuple[Reserve, ...]
+    at_risk: dict[str, date]
+    screened_out: tuple[str, ...]
+    barred: tuple[str, ...]
+
+
+@define(eq=False)
+class ReviewHistory:
+    cutoff: date  # of the last review applied, or the base date
+    applied: date
+    friday: date | None = None  # of the last review decided
+    pending: PendingReview | None = None
+    reserves: tuple[Reserve, ...] = ()
+    at_risk: dict[str, date] = Factory(dict)
+    screened_out: tuple[str, ...] = ()
+    barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and when it removed them
+    buyers: dict[str, date] = Factory(dict)  # non-member companies that bought a member, and when
+    arrivals: list[Arrival] = Factory(list)  # since the last review applied
+    departures: dict[int, Departure] = Factory(dict)  # each former member's last
+
+
+@frozen(eq=False)
+class Basket:
+    """The members in id order, with all that stays the same from one day to the next."""
+
+    slots: Slots
+    currencies: Slots
+    units: Floats  # shares × investability × capping factor
+
+
+@define(eq=False)
+class Index:
+    code: str
+    history: ReviewHistory
+    since: Days = per_security("int32", 0)  # the day on which each present member joined
+    factor: Floats = per_security("float64", 1.0)
+    waiting: bool = False  # its members differ from its universe's in a way that time alone may end
+    divisor: float = 0.0  # zero while it has no members
+    market_value: float = 0.0
+    level: float = 0.0
+    # Total return over level. Only a dividend moves it, so a wrong price restates one day and not all after.
+    reinvestment: float = 1.0
+    xd: float = 0.0
+    basket: Basket | None = field(default=None, init=False)  # derived, and dropped when it is out of date
+
+    def holds(self, slot: int) -> bool:
+        return bool(self.since[slot])
+
+
+@define(eq=False)
+class Indices:
+    running: dict[str, Index] = Factory(dict)
+    skipped: dict[str, str] = Factory(dict)  # those that could not launch, and why

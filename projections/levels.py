@@ -1,0 +1,194 @@
+"""Market value, divisor, XD, level and total return (EO 8.2.1)."""
+
+from collections.abc import Sequence
+from datetime import date
+from math import isnan
+
+import numpy as np
+from attrs import frozen
+
+from ledger.days import WEEKDAYS
+from ledger.errors import CalculationError
+from ledger.facts import Dividend
+from ledger.rulebook import IndexRules
+from projections.arrays import Floats, Slots
+from projections.figures import Figures
+from projections.index import Basket, Cause, Index
+from projections.market import Market
+from projections.opening import Terms
+from projections.turn import Move, Turn
+
+
+@frozen(eq=False)
+class Payouts:
+    """One day's dividends as arrays."""
+
+    slots: Slots
+    amounts: Floats
+    currencies: Slots
+
+    @classmethod
+    def of(cls, market: Market, dividends: Sequence[Dividend]) -> "Payouts":
+        slots = [market.register.slots[row.security] for row in dividends]
+        paid_in = [row.currency or market.currency(slot) for row, slot in zip(dividends, slots, strict=True)]
+        amounts = np.array([float(row.amount) for row in dividends])
+        return cls(np.array(slots), amounts, np.array([market.rates.place(currency) for currency in paid_in]))
+
+
+def units(market: Market, index: Index, rules: IndexRules, slots: Slots) -> Floats:
+    """How many shares of each the index counts."""
+    if rules.weighting == "price":
+        return index.factor[slots]
+    return (
+        market.shares.index[slots]
+        * market.floats.investability(rules.free_float)[slots]
+        * index.factor[slots]
+    )
+
+
+def units_on(terms: Terms, factor: float, rules: IndexRules) -> float:
+    """`units`, for one security on given terms."""
+    if rules.weighting == "price":
+        return factor
+    return terms.shares * (terms.banded if rules.free_float == "banded" else terms.as_given) * factor
+
+
+def basket(market: Market, index: Index, rules: IndexRules) -> Basket:
+    if index.basket is None:
+        slots = market.register.in_order(index.since > 0)
+        if rules.weighting != "price" and not market.shares.index[slots].all():
+            security = market.id(slots[market.shares.index[slots] == 0][0])
+            raise CalculationError(
+                f"{security} has no shares in issue, and {index.code} weights by market value. "
+                "Fill in shares on its securities row."
+            )
+        currencies = market.quotes.currency[slots].astype(np.intp)
+        index.basket = Basket(slots, currencies, units(market, index, rules, slots))
+    return index.basket
+
+
+def member_values(market: Market, index: Index, rules: IndexRules) -> Floats:
+    """Each member's market value at the prices and rates that stand, in the basket's order."""
+    held = basket(market, index, rules)
+    values = market.quotes.price[held.slots] * market.rates.into(rules.currency)[held.currencies] * held.units
+    for arrival in index.history.arrivals:
+        if arrival.cause is Cause.WRITE_OFF:
+            values[held.slots == arrival.slot] = 0  # EO 6.5.2
+    return values
+
+
+def market_value(turn: Turn, as_of: date) -> float:
+    market = turn.market
+    # numpy's own pairwise sum, unlike a dot product through BLAS, gives the same bits on every machine.
+    total = float(np.add.reduce(member_values(market, turn.index, turn.rules)))
+    if isnan(total):
+        for slot in turn.members():
+            purpose = f"{market.id(slot)} in {turn.index.code}"
+            market.rates.require(market.currency(slot), turn.rules.currency, as_of, purpose)
+        raise CalculationError(f"A member of {turn.index.code} has no price on {as_of}.")
+    return total
+
+
+def previous_terms(turn: Turn, slot: int) -> Terms:
+    """As they stood at the previous close."""
+    earlier = (change.before for change in turn.today.opening.changes if change.slot == slot)
+    return next(earlier, None) or turn.market.terms(slot)
+
+
+def worth(turn: Turn, terms: Terms, factor: float, rules: IndexRules) -> float:
+    """One security's value in the index, at the previous close's rates."""
+    rate = turn.market.rates.cross(terms.currency, rules.currency, WEEKDAYS.before(turn.day), turn.index.code)
+    return terms.price * rate * units_on(terms, factor, rules)
+
+
+def exit_gain(turn: Turn, move: Move) -> float:
+    """What the index gains or loses by a member's leaving at a stated price."""
+    if move.joined or move.price is None or move.source is None:
+        return 0.0
+    if next(first for first in turn.moves if first.slot == move.slot).joined:
+        return 0.0  # it came and went at one open
+    # The stated price is for a share as it is after today's actions.
+    change = move.price / turn.market.quotes.price.item(move.slot) - 1
+    return worth(turn, previous_terms(turn, move.slot), move.factor, turn.former_rules) * change
+
+
+def reset_divisor(turn: Turn) -> None:
+    """Absorb this open's changes, so that only an exit price moves the level."""
+    index, market = turn.index, turn.market
+    index.basket = None
+    before = index.market_value + sum(exit_gain(turn, move) for move in turn.moves)
+    after = market_value(turn, WEEKDAYS.before(turn.day))
+    for move in turn.moves:
+        if move.joined and move.price is not None and index.holds(move.slot):
+            terms, factor = market.terms(move.slot), index.factor.item(move.slot)
+            counted = 0.0 if move.cause is Cause.WRITE_OFF else terms.price
+            after += worth(turn, terms._replace(price=move.price - counted), factor, turn.rules)
+    if before < index.market_value * 1e-12:
+        before = 0.0  # every member left at zero, and only rounding is left
+    if index.divisor and before > 0 and after > 0:
+        index.divisor *= after / before
+    else:
+        _restart(turn, before, after)
+    index.market_value = after
+
+
+def _restart(turn: Turn, before: float, after: float) -> None:
+    """With nothing to hold an index has no divisor, and its level stands until it has again."""
+    index = turn.index
+    if index.divisor:
+        index.level = before / index.divisor
+    index.divisor = after / index.level if after > 0 and index.level else 0.0
+    if not index.divisor:
+        turn.warn(f"it holds nothing of value, so its level stands at {index.level:.2f}")
+
+
+def dividend_points(turn: Turn, payouts: Payouts) -> Floats:
+    """Each of the day's dividends in index points: zero for a non-member's."""
+    market, index, rules = turn.market, turn.index, turn.rules
+    held = index.since[payouts.slots] > 0
+    if not (index.divisor and held.any()):
+        return np.zeros(len(held))
+    rates = market.rates.into(rules.currency)[payouts.currencies]
+    values = np.where(held, payouts.amounts * rates * units(market, index, rules, payouts.slots), 0.0)
+    for place in np.flatnonzero(np.isnan(values)).tolist():
+        purpose = f"the dividend of {market.id(payouts.slots[place])} on {turn.day}"
+        currency = market.rates.currencies[payouts.currencies[place]]
+        market.rates.require(currency, rules.currency, WEEKDAYS.before(turn.day), purpose)
+    return values / index.divisor
+
+
+def go_ex_dividend(turn: Turn, payouts: Payouts) -> None:
+    index = turn.index
+    points = dividend_points(turn, payouts)
+    # Without the zeros, so that a non-member's dividend cannot change the order of the sum.
+    index.xd = float(np.add.reduce(points[points > 0]))
+    if index.xd >= index.level > 0:
+        security = turn.market.id(payouts.slots[points.argmax()])
+        raise CalculationError(
+            f"The dividends of {turn.day} are worth more than all of {index.code}. "
+            f"Check the amount and currency of the largest, from {security}."
+        )
+    if index.xd:
+        index.reinvestment *= index.level / (index.level - index.xd)
+
+
+def close_index(turn: Turn) -> None:
+    index = turn.index
+    index.market_value = market_value(turn, turn.day)
+    if index.divisor:
+        index.level = index.market_value / index.divisor
+
+
+def figures(turn: Turn) -> Figures:
+    index = turn.index
+    return Figures(
+        index.code,
+        turn.day,
+        turn.calendar.is_open(turn.day),
+        index.level,
+        index.level * index.reinvestment,
+        index.divisor,
+        index.market_value,
+        index.xd,
+        len(basket(turn.market, index, turn.rules).slots),
+    )

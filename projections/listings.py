@@ -1,0 +1,59 @@
+"""Who each security is: its name, company, country and codes."""
+
+from datetime import date
+
+from attrs import Factory, define
+
+from ledger.facts import Listing
+from projections.arrays import Days, Texts, per_security
+
+# The tracker code for a change in each cell that has one.
+AMENDMENT_CODES = {"name": "NC", "sedol": "SC", "cusip": "CS", "subsector": "SS", "ticker": "MC"}
+DETAILS = (*AMENDMENT_CODES, "company", "country", "exchange", "security_type", "isin")
+
+
+@define
+class Takeover:
+    day: date
+    lowest_float: float  # since that day, in percent
+
+
+@define(eq=False)
+class Listings:
+    listed: Days = per_security("int32", 0)
+    ended: Days = per_security("int32", 0)  # by a takeover or a delisting
+    name: Texts = per_security(str, "")
+    company: Texts = per_security(str, "")
+    country: Texts = per_security(str, "")
+    exchange: Texts = per_security(str, "")
+    subsector: Texts = per_security(str, "")
+    security_type: Texts = per_security(str, "")
+    sedol: Texts = per_security(str, "")
+    isin: Texts = per_security(str, "")
+    cusip: Texts = per_security(str, "")
+    ticker: Texts = per_security(str, "")
+    takeovers: dict[int, Takeover] = Factory(dict)  # targets that may yet come back into a universe
+
+    def list_security(self, slot: int, row: Listing, day: date) -> None:
+        self.listed[slot] = day.toordinal()
+        self.company[slot] = row.security
+        self.security_type[slot] = "ordinary"
+        self.describe(slot, row)
+
+    def describe(self, slot: int, row: Listing) -> dict[str, str]:
+        """Take the row's filled cells, and give the former value of each that changed."""
+        former = {}
+        for detail in DETAILS:
+            column, value = getattr(self, detail), getattr(row, detail)
+            if value is not None and value != column[slot]:
+                former[detail], column[slot] = column[slot], value
+        return former
+
+    def is_delisted(self, slot: int) -> bool:
+        return bool(self.ended[slot]) and slot not in self.takeovers
+
+    def by_company(self, slots: list[int]) -> dict[str, list[int]]:
+        lines: dict[str, list[int]] = {}
+        for slot in slots:
+            lines.setdefault(self.company[slot], []).append(slot)
+        return lines

@@ -1,0 +1,64 @@
+"""Everything about securities that the facts alone determine. No index and no decision touches it."""
+
+from datetime import date
+
+from attrs import Factory, define, field
+
+from ledger.days import Calendar
+from ledger.facts import Fact
+from ledger.reference import Calendars
+from projections.arrays import Days, Register, fit, resized
+from projections.free_float import FreeFloats
+from projections.listings import Listings
+from projections.opening import Opening, SecurityChange, Terms
+from projections.quotes import Quotes
+from projections.rates import Rates
+from projections.shares import Shares
+from projections.suspensions import Suspensions
+
+
+@define(eq=False)
+class Market:
+    listings: Listings = Factory(Listings)
+    quotes: Quotes = Factory(Quotes)
+    rates: Rates = Factory(Rates)
+    shares: Shares = Factory(Shares)
+    floats: FreeFloats = Factory(FreeFloats)
+    suspensions: Suspensions = Factory(Suspensions)
+    universes: dict[str, Days] = Factory(dict)  # the day on which each present member joined
+    register: Register = field(init=False)
+    calendars: Calendars = field(init=False)
+
+    def attach(self, register: Register, calendars: Calendars) -> None:
+        self.register, self.calendars = register, calendars
+        for fold in (self.listings, self.quotes, self.shares, self.floats):
+            fit(fold, len(register))
+        self.universes = {name: resized(days, len(register)) for name, days in self.universes.items()}
+
+    def id(self, slot: int) -> str:
+        return self.register.ids[slot]
+
+    def currency(self, slot: int) -> str:
+        return self.rates.currencies[self.quotes.currency.item(slot)]
+
+    def calendar(self, slot: int) -> Calendar:
+        return self.calendars[self.listings.exchange[slot]]
+
+    def first_price_day(self, slot: int) -> date:
+        return date.fromordinal(self.quotes.first_day.item(slot))
+
+    def terms(self, slot: int) -> Terms:
+        floats = self.floats
+        return Terms(
+            self.quotes.price.item(slot),
+            self.currency(slot),
+            self.shares.index.item(slot),
+            floats.as_given.item(slot),
+            floats.banded.item(slot),
+        )
+
+    def changed(
+        self, opening: Opening, slot: int, before: Terms, code: str, note: str, cause: Fact | None
+    ) -> None:
+        """Tell the indices of a change just made to a security."""
+        opening.changes.append(SecurityChange(slot, code, note, cause, before, self.terms(slot)))

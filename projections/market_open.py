@@ -1,0 +1,154 @@
+"""The market's open: listings, actions, share changes, free float and universes, in that order."""
+
+from decimal import Decimal
+from math import inf
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ledger.days import WEEKDAYS
+from ledger.errors import CalculationError
+from ledger.facts import Action, Fact, FreeFloat, Listing, Shareholding, UniverseChange
+from ledger.numbers import exact, plain
+from ledger.rulebook import SharePolicy
+from projections.actions import apply_actions
+from projections.listings import AMENDMENT_CODES
+from projections.market import Market
+from projections.opening import Opening
+from projections.shares import next_quarterly_test, passes_quarterly_test
+
+if TYPE_CHECKING:
+    from ledger.known import Weekday
+
+
+def open_market(market: Market, today: "Weekday", policy: SharePolicy) -> Opening:
+    opening = Opening(today.day)
+    floats: dict[int, tuple[Decimal, Fact]] = {}  # only a day's last figure may move a band
+    for row in today.of(Listing):
+        _take_listing(market, row, opening, floats)
+    if actions := today.of(Action):
+        apply_actions(market, actions, opening)
+    if market.shares.announced:
+        _apply_announced_shares(market, opening)
+    if today.day.day > 15 and today.day.month % 3 == 0:
+        _apply_quarterly_test(market, opening, policy)
+    if floats or Shareholding in today.facts or FreeFloat in today.facts:
+        _take_floats(market, today, opening, floats)
+    for slot, ending in opening.endings.items():
+        for universe, days in market.universes.items():
+            if days[slot]:
+                days[slot] = 0
+                opening.left.setdefault(universe, {})[slot] = ending.action
+    for change in today.of(UniverseChange):
+        _change_universe(market, change, opening)
+    return opening
+
+
+def _take_listing(
+    market: Market, row: Listing, opening: Opening, floats: dict[int, tuple[Decimal, Fact]]
+) -> None:
+    slot = market.register.slots[row.security]
+    if row.free_float is not None:
+        floats[slot] = row.free_float, row
+    if not market.listings.listed[slot]:
+        if row.currency is None:
+            raise CalculationError(
+                f"The first securities row of {row.security}, on {row.date}, has no currency."
+            )
+        market.listings.list_security(slot, row, opening.day)
+        market.quotes.currency[slot] = market.rates.place(row.currency)
+        if row.shares:
+            market.shares.report(slot, row.shares)
+        floats.setdefault(slot, (Decimal(100), row))
+        return
+    before = market.terms(slot)
+    for detail, former in market.listings.describe(slot, row).items():
+        if detail in AMENDMENT_CODES:
+            market.changed(opening, slot, before, AMENDMENT_CODES[detail], former, row)
+    if row.currency not in (None, before.currency):
+        _change_currency(market, slot, row, opening)
+
+
+def _change_currency(market: Market, slot: int, row: Listing, opening: Opening) -> None:
+    before, currency = market.terms(slot), str(row.currency)
+    if market.quotes.has_price(slot):
+        purpose = f"the change of {row.security} to {currency}"
+        rate = market.rates.exact_cross(before.currency, currency, WEEKDAYS.before(opening.day), purpose)
+        market.quotes.adjust(slot, exact(before.price), exact(before.price) * rate)
+        market.quotes.redenomination[slot] *= float(rate)
+    market.quotes.currency[slot] = market.rates.place(currency)
+    market.changed(opening, slot, before, "CU", before.currency, row)
+
+
+def _apply_announced_shares(market: Market, opening: Opening) -> None:
+    for slot in sorted(market.shares.announced, key=market.id):
+        announcement = market.shares.announced[slot]
+        announcement.days_left -= market.calendar(slot).is_open(opening.day)
+        if not announcement.days_left:
+            _set_shares(
+                market, slot, announcement.shares, f"Share Change announced on {announcement.day}", opening
+            )
+
+
+def _apply_quarterly_test(market: Market, opening: Opening, policy: SharePolicy) -> None:
+    shares, exchanges, day = market.shares, market.listings.exchange, opening.day
+    if not len(shares.gapped()):
+        return
+    due = {name for name in set(exchanges) if next_quarterly_test(day, market.calendars[name]) == day}
+    if due:
+        for slot in market.register.in_order(shares.index != shares.reported).tolist():
+            reported = shares.reported.item(slot)
+            if exchanges[slot] in due and passes_quarterly_test(shares.index.item(slot), reported, policy):
+                _set_shares(market, slot, reported, "Share Change at the quarterly test", opening)
+
+
+def _set_shares(market: Market, slot: int, shares: int, note: str, opening: Opening) -> None:
+    before = market.terms(slot)
+    market.shares.apply(slot, shares)
+    market.changed(opening, slot, before, "IS", note, None)
+
+
+def _take_floats(
+    market: Market, today: "Weekday", opening: Opening, floats: dict[int, tuple[Decimal, Fact]]
+) -> None:
+    slots = market.register.slots
+    held: dict[int, list[Shareholding]] = {}
+    for holding in today.of(Shareholding):
+        held.setdefault(slots[holding.security], []).append(holding)
+    for slot, holdings in held.items():
+        derived, last = market.floats.hold(slot, holdings), holdings[-1]
+        stated = floats[slot][1] if slot in floats else None
+        if not (isinstance(stated, Listing) and stated.free_float is not None and stated.date >= last.date):
+            floats[slot] = derived, last
+    for row in today.of(FreeFloat):
+        slot = slots[row.security]
+        market.floats.foreign_limit[slot] = inf if row.foreign_limit is None else row.foreign_limit
+        if slot not in floats or floats[slot][1].date <= row.date:
+            floats[slot] = row.free_float, row
+    for slot in sorted(floats, key=market.id):
+        _set_float(market, slot, *floats[slot], opening)
+
+
+def _set_float(market: Market, slot: int, percent: Decimal, cause: Fact, opening: Opening) -> None:
+    before = market.terms(slot)
+    market.floats.set(slot, percent)
+    market.changed(opening, slot, before, "IC", f"Free float {plain(percent)}%", cause)
+    if takeover := market.listings.takeovers.get(slot):
+        takeover.lowest_float = min(takeover.lowest_float, float(percent))
+
+
+def _change_universe(market: Market, row: UniverseChange, opening: Opening) -> None:
+    slot, listings = market.register.slots[row.security], market.listings
+    if row.universe not in market.universes:
+        market.universes[row.universe] = np.zeros(len(market.register), np.int32)
+    days = market.universes[row.universe]
+    if row.change == "leave":
+        days[slot] = 0
+        opening.joined.get(row.universe, {}).pop(slot, None)
+        opening.left.setdefault(row.universe, {})[slot] = row
+    elif listings.is_delisted(slot) or slot in opening.endings:
+        opening.warnings.append(f"{row.security} has ended, so its join of {row.universe} is ignored")
+    else:
+        listings.ended[slot] = 0  # a target that goes on trading comes back
+        days[slot] = days[slot] or opening.day.toordinal()
+        opening.joined.setdefault(row.universe, {})[slot] = row

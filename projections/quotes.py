@@ -1,0 +1,53 @@
+"""Each security's latest close, carried forward and adjusted for actions until a new one comes."""
+
+from datetime import date
+from fractions import Fraction
+from math import nan
+
+from attrs import Factory, define, frozen
+
+from ledger.prices import PriceBlock
+from projections.arrays import Days, Floats, per_security
+
+
+@frozen
+class SpinOff:
+    day: date
+    parent: int
+    price: float  # the spun-off security's first previous close
+    adjustment: float  # its `Quotes.adjustment` at that moment
+
+
+@define(eq=False)
+class Quotes:
+    price: Floats = per_security("float64", nan)  # NaN until the first
+    currency: Days = per_security("int32", 0)  # a place in `Rates.currencies`
+    first_day: Days = per_security("int32", 0)
+    # The product of all price adjustments so far: the ratio of two readings is all those between them.
+    adjustment: Floats = per_security("float64", 1.0)
+    redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
+    spin_offs: dict[int, SpinOff] = Factory(dict)  # by the spun-off security
+
+    def has_price(self, slot: int) -> bool:
+        return bool(self.first_day[slot])
+
+    def adjust(self, slot: int, previous: Fraction, adjusted: Fraction) -> None:
+        self.price[slot] = float(adjusted)
+        self.adjustment[slot] *= float(adjusted / previous)
+
+    def spin_off(self, slot: int, parent: int, price: float, day: date) -> None:
+        self.price[slot] = price
+        self.first_day[slot] = self.first_day[slot] or day.toordinal()
+        self.spin_offs[slot] = SpinOff(day, parent, price, float(self.adjustment[slot]))
+
+    def close(self, block: PriceBlock, day: date, frozen: list[int]) -> None:
+        """Take a block's prices, except for the `frozen` securities."""
+        slots = block.numbers.astype("intp")
+        if frozen:
+            prices, first_days = self.price[frozen], self.first_day[frozen]
+        self.price[slots] = block.closes
+        first = self.first_day[slots]
+        if not first.all():
+            self.first_day[slots[first == 0]] = day.toordinal()
+        if frozen:
+            self.price[frozen], self.first_day[frozen] = prices, first_days

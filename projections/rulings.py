@@ -1,0 +1,82 @@
+"""How a committee's rulings act on an index, and for how long."""
+
+import numpy as np
+
+from ledger.facts import Ruling
+from projections.index import Cause
+from projections.turn import Turn
+
+_MEMBERSHIP = ("add", "retain", "delete", "bar")
+
+
+def bar(turn: Turn, slot: int) -> Ruling | None:
+    return turn.today.rulings.bar(turn.index.code, turn.market.id(slot), turn.day)
+
+
+def protection(turn: Turn, slot: int, *, against: Cause) -> Ruling | None:
+    """The `add` or `retain` ruling that keeps a member which a rule would remove.
+
+    One with `until` stands through that day. Without it, one made during a suspension lasts as long as
+    the suspension, a `retain` sees the member through the next review, and an `add` lasts up to it.
+    """
+    ruling = turn.today.rulings.latest(_MEMBERSHIP, turn.index.code, turn.market.id(slot), turn.day)
+    if ruling is None or ruling.ruling not in ("add", "retain"):
+        return None
+    if ruling.until is not None:
+        return ruling
+    spell = turn.market.suspensions.covering(slot, ruling.date)
+    if spell is not None and (ruling.ruling == "retain" or against is Cause.SUSPENSION):
+        running = spell.resumed is None or turn.market.calendar(slot).on_or_after(spell.resumed) >= turn.day
+        return ruling if running else None
+    if ruling.ruling == "add" and against is not Cause.UNIVERSE:
+        pending = turn.index.history.pending
+        return ruling if against is Cause.REVIEW and pending and ruling.date > pending.cutoff else None
+    return ruling if ruling.date > turn.index.history.cutoff else None
+
+
+def can_hold(turn: Turn, slot: int) -> bool:
+    """Whether the facts allow it to be a member at all."""
+    listings = turn.market.listings
+    return bool(listings.listed[slot]) and not listings.ended[slot] and turn.market.quotes.has_price(slot)
+
+
+def apply_membership_rulings(turn: Turn, rulings: list[Ruling]) -> None:
+    index = turn.index
+    for ruling in rulings:
+        if ruling.ruling not in ("add", "delete", "bar"):
+            continue
+        slot = turn.market.register.slots[ruling.security]
+        if ruling.ruling == "add":
+            _add(turn, slot, ruling)
+        elif index.holds(slot):
+            cause = Cause.BAR if ruling.ruling == "bar" or ruling.until else Cause.RULING
+            turn.leave(
+                slot, cause, ruling.cite(), ruling, None if ruling.price is None else float(ruling.price)
+            )
+            index.waiting = True
+
+
+def _add(turn: Turn, slot: int, ruling: Ruling) -> None:
+    # A ruling for all indices cannot mean those of other universes.
+    if turn.index.holds(slot) or not (ruling.index or turn.universe[slot]):
+        return
+    if can_hold(turn, slot):
+        turn.join(slot, Cause.RULING, ruling.cite(), ruling)
+        turn.index.waiting = True
+    else:
+        turn.warn(f"{ruling.security} has no price or has ended, so the {ruling.cite()} cannot be applied")
+
+
+def apply_factor_rulings(turn: Turn, starting: list[Ruling], *, capped: bool) -> None:
+    """A ruled factor holds until the next capping, or through those up to its `until`."""
+    rulings = [ruling for ruling in starting if ruling.ruling == "capping_factor"]
+    if capped:
+        book, code = turn.today.rulings, turn.index.code
+        standing = (book.latest(["capping_factor"], code, security, turn.day) for security in book.securities)
+        rulings = [ruling for ruling in standing if ruling and ruling.until] + rulings
+    companies = turn.market.listings.company
+    for ruling in rulings:
+        company = companies[turn.market.register.slots[ruling.security]]
+        for slot in turn.market.register.in_order(np.array(companies) == company).tolist():
+            if turn.index.holds(slot):
+                turn.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)

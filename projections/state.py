@@ -1,0 +1,15 @@
+"""All that a replay carries from one close to the next."""
+
+from datetime import date
+
+from attrs import Factory, define
+
+from projections.index import Indices
+from projections.market import Market
+
+
+@define(eq=False)
+class State:
+    day: date | None = None  # the last close folded in
+    market: Market = Factory(Market)
+    indices: Indices = Factory(Indices)

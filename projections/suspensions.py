@@ -1,0 +1,50 @@
+"""Spells of suspension. The price stays frozen through one, and each business day adds a tick."""
+
+from datetime import date, timedelta
+
+from attrs import Factory, define
+
+# A spell still matters on the business days just after it ends: to a deletion, or a reinstatement.
+_AFTERMATH = timedelta(days=21)
+
+
+@define
+class Spell:
+    since: date
+    ticks: int = 0
+    resumed: date | None = None
+
+    def covers(self, day: date) -> bool:
+        return self.since <= day and (self.resumed is None or day < self.resumed)
+
+
+@define(eq=False)
+class Suspensions:
+    spells: dict[int, list[Spell]] = Factory(dict)
+    recent: list[int] = Factory(list)  # those whose last spell is running or has just ended
+
+    def is_suspended(self, slot: int) -> bool:
+        return slot in self.spells and self.spells[slot][-1].resumed is None
+
+    def suspended(self) -> list[int]:
+        return [slot for slot in self.recent if self.spells[slot][-1].resumed is None]
+
+    def last(self, slot: int) -> Spell:
+        return self.spells[slot][-1]
+
+    def covering(self, slot: int, day: date) -> Spell | None:
+        """The spell that ran on a day, or ended on it."""
+        spells = reversed(self.spells.get(slot, ()))
+        return next((spell for spell in spells if spell.covers(day) or spell.resumed == day), None)
+
+    def suspend(self, slot: int, day: date) -> None:
+        if not self.is_suspended(slot):
+            self.spells.setdefault(slot, []).append(Spell(day))
+            self.recent = sorted({*self.recent, slot})
+
+    def resume(self, slot: int, day: date) -> None:
+        if self.is_suspended(slot):
+            self.last(slot).resumed = day
+
+    def forget(self, day: date) -> None:
+        self.recent = [slot for slot in self.recent if day - (self.last(slot).resumed or day) <= _AFTERMATH]

@@ -1,0 +1,155 @@
+"""One index on one day: what the folds work on and the rules look at."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import Factory, define, frozen
+
+from ledger.days import Calendar
+from ledger.decisions import Decision
+from ledger.facts import Fact
+from ledger.reference import Rulebooks, Rulings
+from ledger.rulebook import IndexRules
+from projections.arrays import Days, Mask
+from projections.figures import Figures
+from projections.index import Arrival, Cause, Departure, Index, Indices
+from projections.market import Market
+from projections.opening import Opening
+
+if TYPE_CHECKING:
+    from ledger.known import Weekday
+
+
+@frozen
+class Move:
+    """A security joined or left at this open."""
+
+    slot: int
+    joined: bool
+    cause: Cause
+    note: str
+    source: Fact | Decision | None
+    price: float | None  # stated, in its own currency; otherwise it moves at the previous close
+    factor: float  # its capping factor as it moved
+
+
+@frozen
+class Reweighting:
+    """A member's capping factor changed at this open."""
+
+    slot: int
+    before: float
+    after: float
+    note: str
+    source: Fact | Decision
+
+
+@define(eq=False)
+class Day:
+    """One weekday of a replay. The market and the indices are live: they move on with it."""
+
+    facts: "Weekday"
+    market: Market
+    indices: Indices
+    rulebooks: Rulebooks
+    rulings: Rulings
+    opening: Opening
+    turns: dict[str, "Turn"] = Factory(dict)  # parents first
+    decisions: list[Decision] = Factory(list)  # all that were applied
+    figures: list[Figures] = Factory(list)  # once it has closed
+
+    @property
+    def date(self) -> date:
+        return self.opening.day
+
+    def members_of(self, name: str) -> Days:
+        """When each member of a universe or an index joined it. An index's code hides a universe's name."""
+        if name in self.indices.running:
+            return self.indices.running[name].since
+        if name in self.market.universes and name not in self.rulebooks:
+            return self.market.universes[name]
+        return np.zeros(len(self.market.register), np.int32)
+
+
+@define(eq=False)
+class Turn:
+    today: Day
+    market: Market
+    day: date
+    index: Index
+    rules: IndexRules
+    former_rules: IndexRules  # those of the previous close
+    moves: list[Move] = Factory(list)
+    reweightings: list[Reweighting] = Factory(list)
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.market.calendars[self.rules.calendar]
+
+    @property
+    def universe(self) -> Days:
+        return self.today.members_of(self.rules.universe)
+
+    def members(self) -> list[int]:
+        return list(self.market.register.in_order(self.index.since > 0).tolist())
+
+    def included(self) -> Mask:
+        """Those held only because the `include` index holds them."""
+        return self.today.members_of(self.rules.include or "") > 0
+
+    def companies(self) -> dict[str, list[int]]:
+        """The member companies that count towards the size, with their lines."""
+        counted = (self.index.since > 0) & ~self.included() & (self.market.listings.ended == 0)
+        return self.market.listings.by_company(self.market.register.in_order(counted).tolist())
+
+    def warn(self, message: str) -> None:
+        self.today.opening.warnings.append(f"{self.index.code}: {message}")
+
+    def join(
+        self,
+        slot: int,
+        cause: Cause,
+        note: str,
+        source: Fact | Decision | None,
+        *,
+        price: float | None = None,
+        factor: float | None = None,
+    ) -> None:
+        index = self.index
+        index.factor[slot] = self._company_factor(slot) if factor is None else factor
+        index.since[slot] = self.day.toordinal()
+        index.history.departures.pop(slot, None)
+        if cause not in (Cause.UNIVERSE, Cause.REVIEW):
+            index.history.arrivals.append(Arrival(slot, self.day, cause))
+        self.moves.append(Move(slot, True, cause, note, source, price, index.factor.item(slot)))
+
+    def leave(
+        self, slot: int, cause: Cause, note: str, source: Fact | Decision | None, price: float | None = None
+    ) -> None:
+        index, quotes = self.index, self.market.quotes
+        factor = index.factor.item(slot)
+        index.history.departures[slot] = Departure(
+            self.day,
+            cause,
+            quotes.price.item(slot) if price is None else price,
+            quotes.adjustment.item(slot),
+            factor,
+            cause is Cause.SUSPENSION or self.market.suspensions.is_suspended(slot),
+        )
+        index.history.arrivals = [arrival for arrival in index.history.arrivals if arrival.slot != slot]
+        index.since[slot], index.factor[slot] = 0, 1
+        self.moves.append(Move(slot, False, cause, note, source, price, factor))
+
+    def reweigh(self, slot: int, factor: float, note: str, source: Fact | Decision) -> None:
+        if factor != self.index.factor[slot]:
+            self.reweightings.append(Reweighting(slot, self.index.factor.item(slot), factor, note, source))
+            self.index.factor[slot] = factor
+
+    def _company_factor(self, slot: int) -> float:
+        """A company's lines share its factor, and a company that joins between cappings has 1."""
+        factors, companies = self.index.factor, self.market.listings.company
+        for other in np.flatnonzero(factors != 1).tolist():
+            if companies[other] == companies[slot]:
+                return float(factors[other])
+        return 1.0
