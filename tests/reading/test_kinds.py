@@ -104,7 +104,7 @@ def test_an_unknown_column_is_noted(files):
 
 
 @pytest.mark.parametrize(
-    "heading", ["free_flot", "Shares (m)", "shares_millions", "curency", "isni", "Security"]
+    "heading", ["free_flot", "Shares (m)", "shares_outstanding_m", "curency", "isni", "Security"]
 )
 def test_a_misspelt_or_doubled_column_is_refused(files, heading):
     assert files.problem("securities.csv", f"date,security,{heading}\n2024-01-02,A,5").column == heading

@@ -126,6 +126,17 @@ def test_every_problem_comes_with_its_true_line_and_good_rows_are_kept(files):
     assert reading.tables[0].lines == [4, 13]
 
 
+def test_an_unquoted_thousands_separator_does_not_spill_into_an_empty_column(files):
+    header = "date,security,close,volume\n"
+    problem = files.problem("prices.csv", header + "2024-01-02,A,1,234.5,\n2024-01-02,B,12.5,\n")
+    assert (problem.line, problem.value) == (2, "1,234.5")
+    assert files.rows("prices.csv", header + "2024-01-02,A,1,234,\n") == [("2024-01-02", "A", 1, 234)]
+
+
+def test_a_last_row_typed_with_spaces_is_not_a_footnote(files):
+    assert {problem.line for problem in files.read("prices.csv", CLEAN + "B 2024-01-16 2.5").problems} == {4}
+
+
 def test_an_open_quote_does_not_swallow_rows_silently(files):
     assert files.problem("securities.csv", listing('"Open') + "2024-01-02,B,Bee,EUR\n").line == 2
 

@@ -34,6 +34,13 @@ def test_an_adjusted_close_alone_is_refused(files, name):
     assert "as traded" in problem.message
 
 
+def test_the_three_header_rows_of_yfinance(files):
+    text = "Price,Close,High,Low,Open,Volume\nTicker,A,A,A,A,A\nDate,,,,,\n2024-01-02,10,12,8,9,500\n"
+    reading = files.read("A.csv", text, known=["A"])
+    assert files.rows_of(reading) == [("2024-01-02", "A", 10, 500)]
+    assert "back-adjusted" in reading.notes[-1]
+
+
 def test_a_cut_off_row_is_refused(files):
     assert files.problem("A.csv", ONE + "2024-01-04,9,1", security="A").line == 4
 

@@ -1,5 +1,6 @@
 """The rows below a header, gathered into columns."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -12,6 +13,7 @@ from indexledger.files.reading.header import Header
 
 _CELLS_AT_A_TIME = 2_000
 _MOST_FOOTNOTES = 20
+_SPLIT_NUMBER = re.compile(r"(?<![^,])\d+,\d[\d.]*(?![^,])")
 _TOTALS = ("Total", "TOTAL", "total", "Totals", "Grand Total")
 
 
@@ -28,6 +30,8 @@ def gather(grid: Grid, header: Header, rows: Iterator[Row], places: Iterable[int
     """With `full`, a row must have a cell for every heading: there, a short one is cut off or shifted."""
     wanted = list(places)
     body = Body(grid, header, [], {place: [] for place in wanted}, {place: {} for place in wanted})
+    if grid.point_is_usual:
+        rows = _watched_for_split_numbers(grid, rows, len(header.headings))
     data = _data_rows(grid, header, rows, full)
     while chunk := list(islice(data, _CELLS_AT_A_TIME // len(header.headings) + 1)):
         body.lines.extend([line for line, _ in chunk])
@@ -37,6 +41,23 @@ def gather(grid: Grid, header: Header, rows: Iterator[Row], places: Iterable[int
             cells = [row[place] for _, row in chunk]
             column.extend(map(body.distinct[place].setdefault, cells, cells))
     return body
+
+
+def _watched_for_split_numbers(grid: Grid, rows: Iterator[Row], width: int) -> Iterator[Row]:
+    """An unquoted `1,234.5` can push only empty cells past the header. Its row is then longer than others."""
+    shortest = limits.LINE_CHARACTERS
+    suspects = []
+    for line, cells in rows:
+        if width <= len(cells) < shortest and is_filled(cells):
+            shortest = len(cells)
+        is_long = len(cells) > width and not is_filled(cells[width:])
+        if is_long and (found := _SPLIT_NUMBER.search(",".join(map(str, cells)))):
+            suspects.append((line, len(cells), found[0]))
+        yield line, cells
+    for line, length, number in suspects:
+        if length > shortest:
+            message = "has more cells than other rows; if this is one number, put quotes round it"
+            grid.report.problem(f"{message}, and otherwise remove the last comma", line, value=number)
 
 
 def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> Iterator[Row]:
@@ -83,7 +104,10 @@ def _is_remark(texts: list[str]) -> bool:
     if first in _TOTALS:  # or a company's id, if there is a date beside it
         return texts[0] == first and not any(looks_like_date(text) or is_serial(text) for text in others)
     is_prose = " " in first and not first[0].isdigit() and not looks_like_date(first)
-    return is_prose and not others
+    # A row typed with spaces for separators is no footnote.
+    *words, last = first.split()
+    is_row = any(map(looks_like_date, words)) and last.replace(".", "").isdigit()
+    return is_prose and not others and not is_row
 
 
 def _fits(grid: Grid, row: Row, width: int, full: bool) -> bool:

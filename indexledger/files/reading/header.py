@@ -14,6 +14,8 @@ from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
 from indexledger.files.reading.report import Report, listed
 from ledger.errors import InputError, Problem
 
+_UNIT = re.compile(r"[(\[].*|[ _](in[ _])?(m|mn|k|bn|[mb]illions?|thousands)$", re.IGNORECASE)
+
 Places = dict[str, int]
 """Where each column that a file has is found in its rows, by the column's own name."""
 
@@ -51,7 +53,16 @@ def find_header(grid: Grid) -> tuple[Header, Iterator[Row]] | None:
             grid.report.problem("this row is above the header; move it below", above, value=", ".join(texts))
         else:
             grid.report.note(f"skipped line {above}, above the header: {listed(texts)}")
-    return Header(line, headings), chain(top[place + 1 :], grid.rows)
+    below = top[place + 1 :]
+    if _is_stacked(headings, below):
+        headings[0], below = "Date", below[2:]
+    return Header(line, headings), chain(below, grid.rows)
+
+
+def _is_stacked(headings: list[str], below: list[Row]) -> bool:
+    """yfinance heads one security's prices with three rows, which start with Price, Ticker and Date."""
+    starts = [trimmed(cells[0]) for _, cells in below[:2]]
+    return [headings[0], *starts] == ["Price", "Ticker", "Date"] and len(set(below[0][1][1:])) == 1
 
 
 def match(header: Header, columns: Sequence[Column]) -> Places:
@@ -111,13 +122,14 @@ def _rivals(column: Column, chosen: str, unused: list[str]) -> list[tuple[str, s
 
 def _misspellings(column: Column, unused: list[str]) -> list[tuple[str, str]]:
     name = squeezed(column.name)
+    names = {name, *column.synonyms}
 
     def is_near(heading: str) -> bool:
         word = squeezed(heading)
         if word in VENDOR_WORDS or word.startswith("adj") or word in ("comment", "sector"):
             return False
         # `Shares (m)` is no misspelling, but dropping it or its unit would be as bad.
-        if squeezed(re.sub(r"[(\[].*|[ _](in[ _])?(m|mn|k|bn|\w+ions|thousands)$", "", heading)) == name:
+        if _UNIT.search(heading) and squeezed(_UNIT.sub("", heading)) in names:
             return True
         if word in vocabulary() and word.rstrip("s") != name.rstrip("s"):
             return False

@@ -8,18 +8,30 @@ from typing import Any
 
 _TRUE, _FALSE, _BYTE, _I16, _I32, _I64, _DOUBLE, _BINARY, _LIST, _SET, _MAP, _STRUCT = range(1, 13)
 # Field numbers in parquet.thrift.
-_ROW_GROUPS, _COLUMNS, _GROUP_ROWS, _COLUMN_METADATA, _UNCOMPRESSED_SIZE = 4, 1, 3, 3, 6
+_FILE_ROWS, _ROW_GROUPS = 3, 4  # of FileMetaData
+_CHUNKS, _GROUP_ROWS = 1, 3  # of RowGroup
+_METADATA = 3  # of ColumnChunk
+_VALUES, _UNPACKED, _PACKED, _FIRST_PAGE, _DICTIONARY_PAGE = 5, 6, 7, 9, 11  # of ColumnMetaData
 
 
 def parquet_extent(data: bytes) -> tuple[int, int]:
     """Its rows, and its bytes unpacked. Raises `ValueError` if the footer is damaged."""
     length = int.from_bytes(data[-8:-4], "little")
     try:
-        groups = _struct(io.BytesIO(data[-8 - length : -8]))[_ROW_GROUPS]
-        chunks = [chunk[_COLUMN_METADATA] for group in groups for chunk in group[_COLUMNS]]
-        return sum(abs(g[_GROUP_ROWS]) for g in groups), sum(abs(c[_UNCOMPRESSED_SIZE]) for c in chunks)
-    except (LookupError, TypeError, RecursionError, OverflowError):
-        raise ValueError("damaged footer") from None
+        footer = _struct(io.BytesIO(data[-8 - length : -8]))
+        rows = [group[_GROUP_ROWS] for group in footer[_ROW_GROUPS]]
+        chunks = [chunk[_METADATA] for group in footer[_ROW_GROUPS] for chunk in group[_CHUNKS]]
+        counts = [chunk[field] for chunk in chunks for field in (_VALUES, _UNPACKED)]
+        places = [
+            chunk.get(field, 0) for chunk in chunks for field in (_PACKED, _FIRST_PAGE, _DICTIONARY_PAGE)
+        ]
+        # polars trusts these figures, and ends the process if it cannot allocate what they say.
+        is_sound = min([0, *rows, *counts, *places]) == 0 and max([0, *places]) < len(data)
+        if is_sound and sum(rows) == footer[_FILE_ROWS]:
+            return sum(rows), sum(chunk[_UNPACKED] for chunk in chunks)
+    except (LookupError, TypeError, AttributeError, RecursionError, OverflowError):
+        pass
+    raise ValueError("damaged footer")
 
 
 def _varint(stream: io.BytesIO) -> int:

@@ -18,6 +18,7 @@ from ledger.errors import FieldError
 _BACK_ADJUSTED = {
     "date open high low close adjclose volume": "Yahoo Finance",
     "date adjclose close high low open volume": "Yahoo Finance",
+    "date close high low open volume": "yfinance",
     "date close volume open high low": "Nasdaq.com",
     "date closelast volume open high low": "Nasdaq.com",
 }
