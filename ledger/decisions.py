@@ -4,8 +4,10 @@ A field with `eq=False` explains a decision without being part of it. Two decisi
 the same effect, which is how drift is told from a mere change in the figures behind one.
 """
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Protocol, Self
 
 from attrs import field, frozen
 
@@ -61,6 +63,7 @@ class ReviewDecided(IndexDecision):
     TOPIC = "review.decided"
 
     friday: date | None  # it applies after this close; none for a launch, which applies at once
+    ratings_date: date
     members: tuple[str, ...]
     reserves: tuple[Reserve, ...]
     at_risk: dict[str, date]  # each such company, and the review that first found it so
@@ -144,6 +147,17 @@ class DecisionsSuperseded(DatedEvent):
     indices: tuple[str, ...] = ()  # only these indices' decisions, if any are named
 
 
+class Official(Protocol):
+    @property
+    def code(self) -> str: ...
+    @property
+    def level(self) -> float: ...
+    @property
+    def total_return(self) -> float: ...
+    @property
+    def divisor(self) -> float: ...
+
+
 @frozen
 class Publication(DatedEvent):
     """Official figures for one day: a column for each, and a place in it for each index."""
@@ -152,6 +166,14 @@ class Publication(DatedEvent):
     levels: tuple[float, ...]
     total_returns: tuple[float, ...]
     divisors: tuple[float, ...]
+
+    @classmethod
+    def of(cls, day: date, figures: Sequence[Official]) -> Self:
+        columns = [
+            tuple(getattr(each, name) for each in figures)
+            for name in ("code", "level", "total_return", "divisor")
+        ]
+        return cls(day, *columns)
 
 
 @frozen

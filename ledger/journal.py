@@ -21,7 +21,6 @@ STREAM = "ledger"
 # Two probes of the index on topic and day. Asked of several topics at once, it would be a scan.
 _DAYS = sa.select(JOURNAL.c.day).where(
     JOURNAL.c.topic == sa.bindparam("topic"),
-    JOURNAL.c.day < sa.bindparam("before"),
     JOURNAL.c.batch + 0 > sa.bindparam("after"),
     JOURNAL.c.batch + 0 <= sa.bindparam("through"),
 )
@@ -102,10 +101,20 @@ class Journal(Application[str]):
         return self._entries(self.recorder.select_by_day(topics, first, last, after=after, through=through))
 
     def page(
-        self, start: int, limit: int, stop: int | None = None, topics: Collection[str] = ()
+        self,
+        start: int,
+        limit: int,
+        stop: int | None = None,
+        topics: Collection[str] = (),
+        first: date | None = None,
+        last: date | None = None,
     ) -> list[Entry]:
-        """Events in recorded order, from the position `start`."""
-        return self._entries(self.notification_log.select(start, limit, stop, list(topics)))
+        """Events in recorded order, from the position `start`, and if asked only for some days."""
+        if first is None and last is None:
+            return self._entries(self.notification_log.select(start, limit, stop, list(topics)))
+        return self._entries(
+            self.recorder.select_notifications(start, limit, stop, list(topics), days=(first, last))
+        )
 
     def seal(self, batch: int | None = None) -> Entry | None:
         """The last event of a batch, by default the latest: its `BatchRecorded`."""
@@ -120,18 +129,20 @@ class Journal(Application[str]):
             )
         return entries[0] if entries else None
 
-    def span(
-        self, topics: Collection[str], *, after: int = 0, through: int, before: date = date.max
-    ) -> tuple[date, date] | None:
+    def span(self, topics: Collection[str], *, after: int = 0, through: int) -> tuple[date, date] | None:
         """The first and last day on which events of these topics take effect."""
-        bounds = {"after": after, "through": through, "before": before}
-        days = [
-            day
-            for topic in topics
-            for day in self.connection.execute(_SPAN, {**bounds, "topic": topic}).one()
-        ]
-        found = [day for day in days if day is not None]
-        return (min(found), max(found)) if found else None
+        bounds = {"after": after, "through": through}
+        ends = (self.connection.execute(_SPAN, {**bounds, "topic": topic}).one() for topic in topics)
+        days = [day for pair in ends for day in pair if day is not None]
+        return (min(days), max(days)) if days else None
+
+    def days(self, topics: Collection[str], first: date, last: date, *, through: int) -> set[date]:
+        wanted = (
+            JOURNAL.c.topic.in_(topics),
+            JOURNAL.c.day.between(first, last),
+            JOURNAL.c.batch + 0 <= through,
+        )
+        return set(self.connection.scalars(sa.select(JOURNAL.c.day).where(*wanted)))
 
     def _entries(self, rows: Iterable[StoredEvent]) -> list[Entry]:
         return [self.mapper.to_domain_event(row) for row in rows]

@@ -15,6 +15,7 @@ from ledger.decisions import (
     DayClosed,
     Decision,
     DecisionsSuperseded,
+    IndexLaunched,
     LevelsRestated,
     Publication,
 )
@@ -75,6 +76,7 @@ class Known:
         self.journal = journal
         self.batch = batch
         self.closed = closed  # the last closed day
+        self._seals: dict[int, Entry] = {}
 
     @classmethod
     def latest(cls, journal: Journal) -> "Known":
@@ -102,12 +104,24 @@ class Known:
         return Known(self.journal, moment, self.header(moment).closed)
 
     def header(self, batch: int) -> BatchRecorded:
-        seal = self.journal.seal(batch) if 1 <= batch <= self.batch else None
-        if seal is None:
-            raise NotFoundError(
-                f"There is no batch {batch}; the last is {self.batch}. See `indexledger log`."
-            )
-        return cast(BatchRecorded, seal.event)
+        return cast(BatchRecorded, self._seal(batch).event)
+
+    def headers(self) -> list[BatchRecorded]:
+        return self.events(BatchRecorded)
+
+    def end(self, batch: int) -> int:
+        """The position of a batch's last event."""
+        return self._seal(batch).position
+
+    def _seal(self, batch: int) -> Entry:
+        if batch not in self._seals:
+            seal = self.journal.seal(batch) if 1 <= batch <= self.batch else None
+            if seal is None:
+                raise NotFoundError(
+                    f"There is no batch {batch}; the last is {self.batch}. See `indexledger log`."
+                )
+            self._seals[batch] = seal
+        return self._seals[batch]
 
     def is_closed(self, day: date) -> bool:
         return self.closed is not None and day <= self.closed
@@ -215,15 +229,27 @@ class Known:
             raise NotFoundError("The ledger holds no securities yet. Record some with `indexledger import`.")
         return WEEKDAYS.on_or_after(min(days))
 
+    def price_days(self, first: date, last: date) -> list[date]:
+        """The dates that have prices, without reading them."""
+        days = self.journal.days(fact_topics(PRICES), first, last, through=self.batch)
+        emptied = self.journal.days(
+            fact_topics(PRICES, changes=(RETRACTED,)), first, last, through=self.batch
+        )
+        return sorted(days - {day for day in emptied if not len(next(self.prices(day, day)).numbers)})
+
     @cached_property
     def last_price_day(self) -> date | None:
         span = self.span(fact_topics(PRICES))
-        while span:
-            # A day whose prices were all retracted has events, but no prices.
-            if any(len(block.numbers) for block in self.prices(span[1], span[1])):
-                return span[1]
-            span = self.journal.span(fact_topics(PRICES), through=self.batch, before=span[1])
-        return None
+        # The last day's prices may all have been retracted.
+        days = span and (self.price_days(span[1], span[1]) or self.price_days(*span))
+        return days[-1] if days else None
+
+    @cached_property
+    def launches(self) -> dict[str, tuple[IndexLaunched, int]]:
+        """Each index's launch decision that stands, with its batch."""
+        entries = self.decisions(topics=[IndexLaunched.TOPIC])
+        found = [(cast(IndexLaunched, entry.event), entry.batch) for entry in entries]
+        return {launch.index: (launch, batch) for launch, batch in found}
 
     @cached_property
     def securities(self) -> tuple[str, ...]:

@@ -93,8 +93,10 @@ class JournalRecorder(ApplicationRecorder):
         topics: Sequence[str] = (),
         *,
         inclusive_of_start: bool = True,
+        days: tuple[date | None, date | None] = (None, None),
     ) -> Sequence[JournalRow]:
         query = _ROWS.where(*_within(JOURNAL.c.position, start, stop, inclusive=inclusive_of_start))
+        query = query.where(*_within(JOURNAL.c.day, *days))
         if topics:
             query = query.where(JOURNAL.c.topic.in_(topics))
         return self.select(query.order_by(JOURNAL.c.position).limit(limit))

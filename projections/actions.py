@@ -19,6 +19,14 @@ ACCEPTANCE_NEEDED = 85  # percent (EO 6.2.3)
 _Applied = tuple[str, str] | None
 
 
+class ImpossibleActionError(CalculationError):
+    """An action would take a price to zero or below."""
+
+    def __init__(self, message: str, action: Action) -> None:
+        super().__init__(message)
+        self.action = action
+
+
 def apply_actions(market: Market, actions: list[Action], opening: Opening) -> None:
     for name, apply in _IN_ORDER.items():
         for action in (action for action in actions if action.action == name):
@@ -107,10 +115,11 @@ def _pay_out(market: Market, action: Action, slot: int, value: Fraction) -> None
     if market.quotes.has_price(slot):
         previous = exact(market.quotes.price[slot])
         if value >= previous:
-            raise CalculationError(
+            raise ImpossibleActionError(
                 f"{_name(action)} takes {float(value):.10g} from a previous close of {float(previous):.10g} "
                 f"{market.currency(slot)}, which would leave a price of zero or below. "
-                "Correct its terms or currency, or the price."
+                "Correct its terms or currency, or the price.",
+                action,
             )
         market.quotes.adjust(slot, previous, previous - value)
 

@@ -44,6 +44,7 @@ def _review_decided(turn: Turn, review: ReviewDecided) -> None:
         history.pending = PendingReview(
             review.day,
             review.friday,
+            review.ratings_date,
             review.members,
             review.reserves,
             review.at_risk,
@@ -65,7 +66,7 @@ def _review_applied(turn: Turn, decision: ReviewApplied) -> None:
                 turn.join(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
     if pending := history.pending:
         history.cutoff, history.at_risk = pending.cutoff, pending.at_risk
-        history.screened_out = pending.screened_out
+        history.ratings_date, history.screened_out = pending.ratings_date, pending.screened_out
         history.barred |= dict.fromkeys(pending.barred, turn.day)
     if history.barred:
         held = turn.companies()

@@ -49,6 +49,7 @@ class PendingReview:
 
     cutoff: date
     friday: date
+    ratings_date: date
     members: tuple[str, ...]
     reserves: tuple[Reserve, ...]
     at_risk: dict[str, date]
@@ -59,6 +60,7 @@ class PendingReview:
 @define(eq=False)
 class ReviewHistory:
     cutoff: date  # of the last review applied, or the base date
+    ratings_date: date
     applied: date
     friday: date | None = None  # of the last review decided
     pending: PendingReview | None = None

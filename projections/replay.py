@@ -153,7 +153,7 @@ class Replay:
 
     def _launch(self, today: Day, code: str) -> None:
         rules, indices = self.rulebooks.on(code, today.date), self.state.indices
-        index = Index(code, ReviewHistory(cutoff=today.date, applied=today.date))
+        index = Index(code, ReviewHistory(cutoff=today.date, ratings_date=today.date, applied=today.date))
         fit(index, len(today.market.register))
         turn = Turn(today, today.market, today.date, index, rules, rules)
         if not (self.decider or (IndexLaunched, code) in self._recorded):

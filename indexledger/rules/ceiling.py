@@ -1,0 +1,31 @@
+"""A ceiling on each country's weight, met by dropping its smallest companies (FTSE4Good 7.2)."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from indexledger.rules.valuation import ranking, total
+from ledger.numbers import EXACT, plain
+
+
+def over_ceiling(
+    ranked: Sequence[str], country: Mapping[str, str], investable: Mapping[str, Decimal], ceiling: Decimal
+) -> dict[str, str] | None:
+    """The companies to drop, each with its reason, or None if dropping cannot meet the ceiling."""
+    held: dict[str, list[str]] = {}
+    for company in ranked:
+        held.setdefault(country[company], []).append(company)
+    weights = {name: total(investable[company] for company in companies) for name, companies in held.items()}
+    dropped: dict[str, str] = {}
+    while len(weights) * ceiling >= 100:
+        heaviest, whole = ranking(weights)[0], total(weights.values())
+        if EXACT.multiply(weights[heaviest], 100) <= EXACT.multiply(whole, ceiling):
+            return dropped
+        company = held[heaviest].pop()
+        share = weights[heaviest] / whole * 100
+        dropped[company] = (
+            f"is the smallest from {heaviest}, whose weight of {share:.2f}% is above {plain(ceiling)}%"
+        )
+        weights[heaviest] = EXACT.subtract(weights[heaviest], investable[company])
+        if not held[heaviest]:
+            del weights[heaviest]
+    return None

@@ -1,0 +1,92 @@
+"""Drift: a recorded decision that the facts as now known would not have produced."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from indexledger.records.corrections import Drift
+from indexledger.rules.deciders import Administrator, D, Remit
+from indexledger.rules.hindsight import Hindsight
+from ledger.codec import encode
+from ledger.decisions import (
+    CappingDecided,
+    Decision,
+    IndexLaunched,
+    MemberDecision,
+    ReviewApplied,
+    ReviewDecided,
+    SuspensionTicked,
+)
+from projections.turn import Day, Turn
+
+
+class Auditor(Administrator):
+    """Follows the record, and notes wherever the rules would now decide otherwise."""
+
+    def __init__(self, past: Hindsight, remit: Remit) -> None:
+        super().__init__(past, remit)
+        self.drift: list[Drift] = []
+        # Even a decision that stands may rest on figures that have changed, such as a company's value.
+        self.first_difference: date | None = None
+
+    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
+        if self.remit(today, turn):
+            due = self.by_the_rules(kind, today, turn)
+            if list(due) != list(recorded):
+                self.drift.append(_drift(kind, today, turn, recorded, due))
+            if self.first_difference is None and list(map(encode, due)) != list(map(encode, recorded)):
+                self.first_difference = today.date
+        return recorded
+
+
+def _drift(
+    kind: type[Decision], today: Day, turn: Turn | None, recorded: Sequence[Decision], due: Sequence[Decision]
+) -> Drift:
+    was, now = (
+        {name: what for each in side for name, what in effects(each).items()} for side in (recorded, due)
+    )
+    differing = sorted(name for name in {*was, *now} if was.get(name) != now.get(name))
+    market = today.market
+
+    def company(name: str) -> str:
+        slot = market.register.slots.get(name)
+        return name if slot is None else market.listings.company[slot] or name
+
+    detail = "; ".join(
+        f"{name}: recorded {was.get(name, 'nothing')}, now {now.get(name, 'nothing')}" for name in differing
+    )
+    return Drift(
+        today.date,
+        turn.index.code if turn else None,
+        kind.TOPIC,
+        ", ".join(sorted({company(name) for name in differing if not turn or name != turn.index.code})),
+        detail
+        or ("it is no longer due" if not due else "it is now due" if not recorded else "its terms differ"),
+    )
+
+
+def effects(decision: Decision) -> dict[str, str]:
+    """What a decision does to each security or company that it names, in words."""
+    match decision:
+        case ReviewDecided() | ReviewApplied():
+            found = {
+                reserve.company: f"reserve {place}" for place, reserve in enumerate(decision.reserves, 1)
+            }
+            found |= dict.fromkeys(decision.members, "in")
+            if isinstance(decision, ReviewDecided):
+                found |= {
+                    name: f"{found.get(name, 'in')}, at risk since {day:%Y-%m}"
+                    for name, day in decision.at_risk.items()
+                }
+                found |= dict.fromkeys(decision.screened_out, "screened out") | dict.fromkeys(
+                    decision.barred, "barred"
+                )
+            return found
+        case CappingDecided():
+            return {security: f"factor {factor!r}" for security, factor in decision.factors.items()}
+        case SuspensionTicked():
+            return {decision.security: f"tick {decision.tick}"}
+        case MemberDecision():
+            return {decision.security: decision.TOPIC.partition(".")[2].replace("_", " ")}
+        case IndexLaunched():
+            return {decision.index: "skipped" if decision.skipped else "launched"}
+    return {}

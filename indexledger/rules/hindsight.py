@@ -1,0 +1,111 @@
+"""What rules need from before today: earlier closes, ratings, countries and volumes.
+
+None of it is in a checkpoint, because applying a recorded decision needs none of it.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from attrs import frozen
+
+from indexledger.rules.countries import country_key
+from ledger.days import WEEKDAYS
+from ledger.facts import Classification, Fact, Rating
+from projections.arrays import Counts, Days, Floats
+from projections.market import Market
+from projections.rates import Rates
+
+if TYPE_CHECKING:
+    from ledger.known import Known
+    from ledger.prices import PriceBlock
+
+F = TypeVar("F", bound=Fact)
+
+# Enough for the usual lookbacks and price dates, and for the month-ends that seasoning looks back to.
+_RECENT, _MONTH_ENDS = timedelta(days=21), timedelta(days=200)
+
+
+@frozen(eq=False)
+class Close:
+    """The market's prices, shares and rates at one moment."""
+
+    day: date
+    price: Floats
+    currency: Days
+    shares: Counts
+    adjustment: Floats
+    redenomination: Floats
+    rates: Rates
+
+    @classmethod
+    def of(cls, market: Market, day: date) -> "Close":
+        quotes = market.quotes
+        return cls(
+            day,
+            quotes.price.copy(),
+            quotes.currency.copy(),
+            market.shares.index.copy(),
+            quotes.adjustment.copy(),
+            quotes.redenomination.copy(),
+            market.rates.copy(),
+        )
+
+
+class Hindsight:
+    """`market_on` replays the market to a close that this has not seen go by."""
+
+    def __init__(self, known: "Known", market_on: Callable[[date], Market]) -> None:
+        self._known, self._market_on = known, market_on
+        self._closes: dict[date, Close] = {}
+
+    def remember(self, market: Market, day: date) -> None:
+        self._closes[day] = Close.of(market, day)
+        if day.weekday() == 0:
+            self._closes = {
+                then: close
+                for then, close in self._closes.items()
+                if day - then <= (_MONTH_ENDS if WEEKDAYS.after(then).month != then.month else _RECENT)
+            }
+
+    def close(self, day: date) -> Close:
+        if day not in self._closes:
+            self._closes[day] = Close.of(self._market_on(day), day)
+        return self._closes[day]
+
+    def rating(self, company: str, measure: str, day: date) -> str | None:
+        history = self.ratings(company, measure, day)
+        return history[-1].value if history else None
+
+    def ratings(self, company: str, measure: str, day: date) -> list[Rating]:
+        """All up to a day, oldest first."""
+        return _up_to(self._ratings.get((company, measure), []), day)
+
+    def classification(self, country: str, day: date) -> Classification | None:
+        history = _up_to(self._countries.get(country_key(country), []), day)
+        return history[-1] if history else None
+
+    def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
+        return self._known.prices(first, last)
+
+    @cached_property
+    def _ratings(self) -> dict[tuple[str, str], list[Rating]]:
+        found: dict[tuple[str, str], list[Rating]] = {}
+        for rating in self._known.facts(Rating):
+            found.setdefault((rating.company, rating.measure), []).append(rating)
+        return found
+
+    @cached_property
+    def _countries(self) -> dict[str, list[Classification]]:
+        found: dict[str, list[Classification]] = {}
+        for row in self._known.facts(Classification):
+            found.setdefault(country_key(row.country), []).append(row)
+        return found
+
+
+def _up_to(history: list[F], day: date) -> list[F]:
+    if history and history[-1].date > day:
+        return history[: bisect_right(history, day, key=lambda row: row.date)]
+    return history

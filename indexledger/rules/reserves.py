@@ -1,0 +1,69 @@
+"""Filling a fixed-size index from its reserve list (EO 5.4.5, 6.2.2)."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+
+from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.valuation import Valuer, at_open, ranking
+from ledger.decisions import Reserve, ReserveCalled
+from projections.decided import is_admissible
+from projections.rulings import bar
+from projections.turn import Turn
+
+
+def decide_replacements(turn: Turn, past: Hindsight) -> list[ReserveCalled]:
+    review, history = turn.rules.review, turn.index.history
+    if review is None or review.size is None or not turn.moves:
+        return []
+    held, company = turn.companies(), turn.market.listings.company
+    gone = sorted({company[move.slot] for move in turn.moves if not move.joined} - held.keys())
+    vacancies = min(len(gone), review.size - len(held))
+    if vacancies <= 0:
+        return []
+    day = turn.calendar.before(turn.day, 1 if history.pending else review.lookback_days)
+    valuer = at_open(turn) if history.pending else Valuer(turn, past.close(day))
+    called = list(largest_reserves(turn, history.reserves, held, valuer).items())[:vacancies]
+    if len(called) < vacancies and review.reserves:
+        turn.warn("no reserve is left, so it runs short until the next review")
+    note = f"Replaces {', '.join(gone)}, as the largest reserve at the close of {day}"
+    return [
+        ReserveCalled(turn.day, turn.index.code, turn.market.id(slot), note)
+        for _, slots in called
+        for slot in slots
+    ]
+
+
+def largest_reserves(
+    turn: Turn, reserves: Iterable[Reserve], held: Collection[str], valuer: Valuer
+) -> dict[str, list[int]]:
+    """Those that can be called, largest first, with their lines."""
+    slots = turn.market.register.slots
+    lines = {
+        reserve.company: [
+            slots[line] for line in reserve.securities if may_enter(turn, slots[line], turn.day)
+        ]
+        for reserve in reserves
+        if reserve.company not in held
+    }
+    # One that had not begun to trade at the lookback counts at its previous close.
+    values = {
+        name: valuer.full_value(each) or at_open(turn).full_value(each)
+        for name, each in lines.items()
+        if each
+    }
+    return {company: lines[company] for company in ranking(values)}
+
+
+def may_enter(turn: Turn, slot: int, since: date) -> bool:
+    """Whether it can be in the index from this open, given what has happened to it from `since` on."""
+    market = turn.market
+    if not is_admissible(turn, slot) or bar(turn, slot):
+        return False
+    if turn.index.holds(slot):
+        return True
+    departure = turn.index.history.departures.get(slot)
+    ruling = turn.today.rulings.latest(["add", "delete"], turn.index.code, market.id(slot), turn.day)
+    removed = (departure and departure.day >= since) or (
+        ruling and ruling.ruling == "delete" and ruling.date >= since
+    )
+    return not (removed or market.suspensions.is_suspended(slot))

@@ -1,0 +1,145 @@
+"""A review at its cut-off: screen, rank, choose, and name the reserves."""
+
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+
+from indexledger.rules.ceiling import over_ceiling
+from indexledger.rules.countries import country_key
+from indexledger.rules.eligibility import Judgement, judge_companies
+from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.schedule import next_friday, ratings_date, review_dates
+from indexledger.rules.screens.sitting import Sitting, cite
+from indexledger.rules.selection import select
+from indexledger.rules.series import standing
+from indexledger.rules.valuation import Valuer, counted_shares, ranking, total
+from ledger.decisions import Reserve, ReviewDecided, Verdict
+from ledger.numbers import plain
+from ledger.rulebook import Review
+from projections.arrays import Mask
+from projections.turn import Day, Turn
+
+_OUTCOMES = {(True, True): "stay", (False, True): "add", (True, False): "delete", (False, False): "out"}
+
+
+def decide_review(turn: Turn, past: Hindsight) -> list[ReviewDecided]:
+    review, history, day = turn.rules.review, turn.index.history, turn.day
+    if review is None:
+        return []
+    launch_day = turn.today.rulebooks.launch_day(turn.index.code)
+    if day == launch_day:
+        return [hold_review(turn, past, review, None)]
+    if history.pending or not {day.month, day.month % 12 + 1} & set(review.months):
+        return []
+    dates = review_dates(review, turn.calendar, next_friday(review.months, day))
+    # A last-minute holiday can move the cut-off onto a day already closed. Then it is held late.
+    due = (
+        launch_day < dates.cutoff <= day
+        and turn.rules.date <= dates.cutoff
+        and history.friday != dates.friday
+    )
+    return [hold_review(turn, past, review, dates.friday)] if due else []
+
+
+def hold_review(turn: Turn, past: Hindsight, review: Review, friday: date | None) -> ReviewDecided:
+    """With today as the cut-off. `friday` is None for the launch."""
+    market, day, company = turn.market, turn.day, turn.market.listings.company
+    included = _prospective(turn.today, turn.rules.include or "", friday)
+    universe = _prospective(turn.today, turn.rules.universe, friday) & ~included
+    held = turn.index.since > 0
+    occasion = "review" if friday else "launch"
+    sitting = Sitting(
+        turn,
+        past,
+        review,
+        occasion,
+        cutoff=day,
+        ratings_date=ratings_date(review, friday, day) if friday else day,
+        friday=friday or day,
+        effective=turn.calendar.after(friday) if friday else day,
+        slots=market.register.in_order((universe | held) & ~included).tolist(),
+        standing=standing(turn, occasion),
+    )
+    judged = judge_companies(sitting, set(np.flatnonzero(universe).tolist()))
+    members = {company[slot] for slot in turn.members()}
+    valuer = Valuer(turn, past.close(day))
+    values = {name: valuer.full_value(each.lines) for name, each in judged.items() if each.lines}
+    ranked = ranking(values)
+    chosen = select(ranked, members, review, {name for name in ranked if judged[name].kept})
+    note = _apply_ceiling(sitting, valuer, judged, chosen) if review.country_ceiling else ""
+
+    verdicts = []
+    for rank, name in enumerate(ranked, 1):
+        is_in, why = chosen[name]
+        reasons = [why + cite(review.rule)] * bool(why) + judged[name].reasons
+        reason = "; ".join([*reasons, note] if note else reasons) or "is eligible"
+        verdicts.append(Verdict(name, rank, float(values[name]), _OUTCOMES[name in members, is_in], reason))
+    for name in sorted({company[slot] for slot in np.flatnonzero(included).tolist()}):
+        verdicts.append(
+            Verdict(name, None, None, _OUTCOMES[name in members, True], f"is in {turn.rules.include}")
+        )
+    failed = sorted(name for name in judged if name not in values)
+    for name in failed:
+        verdicts.append(
+            Verdict(name, None, None, _OUTCOMES[name in members, False], "; ".join(judged[name].reasons))
+        )
+
+    def lines(name: str) -> tuple[str, ...]:
+        return tuple(map(market.id, judged[name].lines))
+
+    screened_out = tuple(name for name in failed if name in sitting.standing.members)
+    return ReviewDecided(
+        day,
+        turn.index.code,
+        friday,
+        ratings_date=sitting.ratings_date,
+        members=tuple(sorted(line for name in ranked if chosen[name][0] for line in lines(name))),
+        reserves=tuple(
+            Reserve(name, lines(name)) for name in [n for n in ranked if not chosen[n][0]][: review.reserves]
+        ),
+        at_risk={name: since for name in ranked if (since := judged[name].at_risk_since)},
+        screened_out=screened_out,
+        barred=tuple(name for name in screened_out if judged[name].bars),
+        verdicts=tuple(verdicts),
+        note=note,
+    )
+
+
+def _prospective(today: Day, name: str, friday: date | None) -> Mask:
+    """What a universe holds, or what a parent index will hold once this same review applies."""
+    members, parent = today.members_of(name) > 0, today.turns.get(name)
+    if parent is None or friday is None:
+        return members
+    if parent.rules.review is None:
+        coming = _prospective(today, parent.rules.universe, friday)
+        coming &= members | (parent.universe == 0)
+        return coming
+    pending = parent.index.history.pending
+    if pending is None or pending.friday != friday:
+        return members
+    decided = _prospective(today, parent.rules.include or "", friday)
+    decided[[today.market.register.slots[security] for security in pending.members]] = True
+    return decided
+
+
+def _apply_ceiling(
+    sitting: Sitting, valuer: Valuer, judged: dict[str, Judgement], chosen: dict[str, tuple[bool, str]]
+) -> str:
+    turn, market, ceiling = sitting.turn, sitting.turn.market, sitting.review.country_ceiling or Decimal(100)
+
+    def investable(slot: int) -> Decimal:
+        return valuer.value(
+            slot, market.quotes.price.item(slot), market.currency(slot), counted_shares(turn, slot)
+        )
+
+    country = {name: country_key(market.listings.country[judged[name].lines[0]]) for name in chosen}
+    values = {name: total(map(investable, judged[name].lines)) for name in chosen}
+    # Those that a ruling keeps go to the front, where they are the last to be dropped.
+    dropped = over_ceiling(sorted(chosen, key=lambda name: not judged[name].kept), country, values, ceiling)
+    if dropped is None and chosen:
+        note = f"too few countries can meet the ceiling of {plain(ceiling)}% each, so none is dropped for it"
+        turn.warn(note)
+        return note + cite(sitting.review.rule)
+    chosen |= {name: (False, reason) for name, reason in (dropped or {}).items()}
+    return ""

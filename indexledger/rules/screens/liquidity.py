@@ -1,0 +1,127 @@
+"""The liquidity test (EO 5.3): the median day's volume, month by month, against the investable shares."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+
+import numpy as np
+
+from indexledger.rules.new_issues import issued_on
+from indexledger.rules.screens.sitting import Candidate, Check, Finding, Result, Sitting, cite
+from indexledger.rules.valuation import investable_shares
+from ledger.days import WEEKDAYS, add_months
+from ledger.numbers import EXACT, plain
+from ledger.rulebook import Liquidity
+from projections.arrays import Floats
+
+_MONTHS = 12
+
+
+def months_needed(out_of_twelve: int, testable: int) -> int:
+    """Pro rata, rounded up."""
+    return -(-out_of_twelve * testable // _MONTHS)
+
+
+def screening(sitting: Sitting) -> Check | None:
+    liquidity = sitting.turn.rules.liquidity
+    if liquidity is None or sitting.occasion == "fast_entry":
+        return None
+    days = list(WEEKDAYS.days(add_months(sitting.cutoff.replace(day=1), 1 - _MONTHS), sitting.cutoff))
+    volumes = _reported_volumes(sitting, days)
+    reported = ~np.isnan(volumes)
+    volumes = np.nan_to_num(volumes)
+    _leave_out_idle_days(sitting, days, volumes)
+    if sitting.occasion == "launch":
+        volumes[~np.logical_or.accumulate(reported)] = np.nan  # history from before volumes were kept
+    medians, trading_days = _monthly_medians(days, volumes), (~np.isnan(volumes)).sum(axis=0)
+    has_volume = reported.sum(axis=0) > 0
+    column = {slot: place for place, slot in enumerate(sitting.slots)}
+
+    def check(candidate: Candidate) -> Iterator[Finding]:
+        place = column[candidate.slot]
+        if has_volume[place]:
+            tested = medians[:, place][~np.isnan(medians[:, place])]
+            yield _judge(sitting, liquidity, candidate, tested, int(trading_days[place]))
+        else:
+            yield Finding(
+                Result.FAIL, f"has reported no volume, so its liquidity is unknown{cite(liquidity.rule)}"
+            )
+
+    return check
+
+
+def _judge(
+    sitting: Sitting, liquidity: Liquidity, candidate: Candidate, medians: Floats, days: int
+) -> Finding:
+    turn, testable = sitting.turn, len(medians)
+    if candidate.held:
+        percent, needed = liquidity.stay_percent, months_needed(liquidity.stay_months, testable)
+    else:
+        percent, needed = liquidity.entry_percent, months_needed(liquidity.entry_months, testable)
+        issued = issued_on(turn, candidate.slot)
+        if issued and add_months(issued, _MONTHS) > sitting.cutoff:
+            needed = testable
+            if days < liquidity.new_issue_days:
+                record = f"{days} trading days, fewer than {liquidity.new_issue_days}"
+                return Finding(Result.FAIL, f"is a new issue with {record}{cite(liquidity.rule)}")
+    why = cite(liquidity.rule)
+    ruling = turn.today.rulings.latest(["liquidity_threshold"], turn.index.code, "", turn.day)
+    # With no end date, it serves the one review that follows it (EO 5.3.6).
+    if ruling and ruling.value and (ruling.until or ruling.date > turn.index.history.cutoff):
+        percent, why = min(percent, ruling.value), f"{why}, under the {ruling.cite()}"
+    threshold = EXACT.multiply(investable_shares(turn, candidate.slot), percent / 100)
+    met = sum(Decimal(f"{median:.15g}") >= threshold for median in medians)
+    text = (
+        f"median daily volume reached {plain(percent)}% of investable shares "
+        f"in {met} of {testable} months, with {needed} needed{why}"
+    )
+    return Finding(Result.PASS if met >= needed else Result.FAIL, text)
+
+
+def _reported_volumes(sitting: Sitting, days: list[date]) -> Floats:
+    """A row for each weekday and a column for each candidate, in today's shares. NaN where none came."""
+    market = sitting.turn.market
+    row = {day: place for place, day in enumerate(days)}
+    volumes = np.full((len(days), len(market.register)), np.nan)
+    for block in sitting.past.prices(days[0], days[-1]):
+        if block.volumes is not None and block.day in row:
+            volumes[row[block.day], block.numbers] = block.volumes
+    ordinals = np.array([day.toordinal() for day in days])
+    for slot, splits in market.shares.splits.items():
+        for day, ratio in splits:
+            volumes[ordinals < day.toordinal(), slot] *= ratio
+    return volumes[:, sitting.slots]
+
+
+def _leave_out_idle_days(sitting: Sitting, days: list[date], volumes: Floats) -> None:
+    """Holidays, suspensions, and the days before a security's first price."""
+    turn, market = sitting.turn, sitting.turn.market
+    ordinals = np.array([day.toordinal() for day in days])
+    closed = {
+        name: [not market.calendars[name].is_open(day) for day in days]
+        for name in set(market.listings.exchange)
+    }
+    holidays = {name: np.array(flags) for name, flags in closed.items()}
+    for place, slot in enumerate(sitting.slots):
+        issued = issued_on(turn, slot)
+        first = issued.toordinal() if issued else market.quotes.first_day[slot]
+        idle = holidays[market.listings.exchange[slot]] | (ordinals < first)
+        for spell in market.suspensions.spells.get(slot, ()):
+            idle |= (ordinals >= spell.since.toordinal()) & (
+                ordinals < (spell.resumed or date.max).toordinal()
+            )
+        volumes[idle, place] = np.nan
+
+
+def _monthly_medians(days: list[date], volumes: Floats) -> Floats:
+    """A row for each month, with NaN where it has no day to test."""
+    medians, start = [], 0
+    columns = np.arange(volumes.shape[1])
+    for _, month in groupby(days, key=lambda day: day.month):
+        end = start + len(list(month))
+        ordered = np.sort(volumes[start:end], axis=0)  # NaN sorts last
+        count = (~np.isnan(ordered)).sum(axis=0)
+        medians.append((ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2)
+        start = end
+    return np.array(medians)

@@ -1,0 +1,128 @@
+"""A rulebook's own screens: tests of a company's ratings, or of a security's attributes."""
+
+import operator
+from collections.abc import Iterator
+from datetime import date
+from functools import lru_cache
+
+from indexledger.rules.countries import country_key
+from indexledger.rules.screens.sitting import Candidate, Check, Finding, Result, Sitting, cite
+from ledger.facts import keyword
+from ledger.measures import rating_value
+from ledger.numbers import as_number, plain, written
+from ledger.rulebook import Screen
+
+_BOUNDS = (
+    ("at_least", operator.ge, "is at least", "is below"),
+    ("above", operator.gt, "is above", "is not above"),
+    ("at_most", operator.le, "is at most", "is above"),
+    ("below", operator.lt, "is below", "is not below"),
+)
+_PURPOSES = {"all": "", "entrants": " to enter", "members": " to stay"}
+
+
+def screening(sitting: Sitting) -> Check | None:
+    screens = [screen for screen in sitting.turn.rules.screen if sitting.occasion in screen.at]
+    if not screens:
+        return None
+    for_members = [screen for screen in screens if screen.applies_to != "entrants"]
+    for_entrants = [screen for screen in screens if screen.applies_to != "members"]
+
+    def check(candidate: Candidate) -> Iterator[Finding]:
+        for screen in for_members if candidate.as_member else for_entrants:
+            if finding := _apply(sitting, screen, candidate):
+                yield finding
+
+    return check
+
+
+@lru_cache(maxsize=65536)
+def judge(screen: Screen, name: str, value: str) -> tuple[bool, str]:
+    """Whether a value passes, and that in words."""
+    if screen.one_of or screen.none_of:
+        passed, words = _listed(screen, value)
+    elif (number := as_number(value)) is None:
+        passed, words = False, "is not a number"
+    else:
+        tests = [
+            (compare(number, bound), good, bad, plain(bound))
+            for key, compare, good, bad in _BOUNDS
+            if (bound := getattr(screen, key)) is not None
+        ]
+        passed = all(met for met, *_ in tests)
+        words = " and ".join(
+            f"{good if met else bad} {bound}" for met, good, bad, bound in tests if met == passed
+        )
+        if purpose := _PURPOSES[screen.applies_to]:
+            words += f", the threshold{purpose}"
+    where = f" in {screen.market} markets" if screen.market else ""
+    return passed, f"{name} {value} {words}{where}{cite(screen.rule)}"
+
+
+def _listed(screen: Screen, value: str) -> tuple[bool, str]:
+    def same(text: str) -> str:
+        return country_key(text) if screen.attribute == "country" else keyword(rating_value(text))
+
+    if same(value) in map(same, screen.none_of):
+        return False, "is excluded"
+    if not screen.one_of:
+        return True, "is not excluded"
+    wanted = " or ".join(screen.one_of)
+    return (True, "qualifies") if same(value) in map(same, screen.one_of) else (False, f"is not {wanted}")
+
+
+def _apply(sitting: Sitting, screen: Screen, candidate: Candidate) -> Finding | None:
+    if screen.market:
+        classification = sitting.classification(candidate.slot)
+        if classification is None:
+            return Finding(Result.FAIL, _missing(sitting, candidate, "market"))
+        if classification.market != screen.market:
+            return None
+    name, value = _read(sitting, screen, candidate, sitting.ratings_date)
+    if not value:
+        if screen.missing == "pass":
+            return None
+        text = f"has no {name} rating" if screen.measure else _missing(sitting, candidate, name)
+        return Finding(Result.FAIL, text + cite(screen.rule))
+    passed, text = judge(screen, name, value)
+    if passed:
+        return Finding(Result.PASS, text)
+    if candidate.as_member and screen.grace_months:
+        return Finding(Result.AT_RISK, text, screen.grace_months)
+    if candidate.as_member and screen.or_at_previous_review:
+        then = sitting.turn.index.history.ratings_date
+        name, value = _read(sitting, screen, candidate, then)
+        if value and judge(screen, name, value)[0]:
+            return Finding(Result.AT_RISK, f"{text}, but it had {value} at the previous review, on {then}")
+        text += ", for the second review running"
+    return Finding(Result.FAIL, text, bars=bool(screen.bar_months or screen.bar_until))
+
+
+def _read(sitting: Sitting, screen: Screen, candidate: Candidate, day: date) -> tuple[str, str | None]:
+    """The name and value of what a screen tests."""
+    if screen.attribute:
+        return screen.attribute, _attribute(sitting, screen.attribute, candidate.slot)
+    rated = [
+        (name, value)
+        for name in screen.measure
+        if (value := sitting.past.rating(candidate.company, name, day))
+    ]
+    if len(rated) > 1:
+        return max(rated, key=lambda pair: (as_number(pair[1]) is not None, as_number(pair[1]) or 0))
+    return rated[0] if rated else (" or ".join(screen.measure), None)
+
+
+def _attribute(sitting: Sitting, name: str, slot: int) -> str | None:
+    market = sitting.turn.market
+    if name in ("region", "market"):
+        return getattr(sitting.classification(slot), name, None)
+    if name == "free_float":
+        return plain(written(market.floats.percent[slot]))
+    return market.currency(slot) if name == "currency" else str(getattr(market.listings, name)[slot])
+
+
+def _missing(sitting: Sitting, candidate: Candidate, name: str) -> str:
+    country = sitting.turn.market.listings.country[candidate.slot]
+    if name in ("region", "market"):
+        return f"its country, {country}, is not in the countries file" if country else "has no country"
+    return f"has no {name}"
