@@ -1,0 +1,69 @@
+"""Arguments as callers give them, checked and made exact."""
+
+import getpass
+import re
+from datetime import UTC, date, datetime, time
+
+from ledger.currencies import currency_code
+from ledger.days import FIRST_DATE, LAST_DATE
+from ledger.errors import FieldError, LedgerError
+
+Day = date | str
+Moment = int | datetime | date | str
+
+_LONGEST_TEXT = 10_000
+
+
+def day(value: Day | None) -> date | None:
+    if value is None:
+        return None
+    try:
+        found = (
+            date.fromisoformat(value) if isinstance(value, str) else date(value.year, value.month, value.day)
+        )
+    except (ValueError, AttributeError):
+        raise LedgerError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
+    if not FIRST_DATE <= found <= LAST_DATE:
+        raise LedgerError(f"{found} is outside {FIRST_DATE} to {LAST_DATE}. Is the year mistyped?")
+    return found
+
+
+def moment(value: Moment | None) -> int | datetime | None:
+    """A batch number, a time in UTC, or None for now."""
+    if value is None or value == "now":
+        return None
+    try:
+        if isinstance(value, str):
+            if batch := re.fullmatch(r"batch:([0-9]{1,15})", value):
+                return int(batch[1])
+            value = date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
+        if isinstance(value, datetime):
+            return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise LedgerError(
+            f"{value!r} is not a moment. Write batch:N, a date such as 2024-03-15, "
+            "or a timestamp such as 2024-03-15T17:30:00Z."
+        ) from None
+    return value if isinstance(value, int) else datetime.combine(value, time.max, UTC)
+
+
+def currency(value: str | None) -> str | None:
+    try:
+        return None if value is None else currency_code(value)
+    except FieldError as error:
+        raise LedgerError(f"{value!r}: {error.message}.") from None
+
+
+def actor(value: str | None) -> str:
+    if name := text(value, "actor"):
+        return name
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise LedgerError("The login name is unknown here. Say who is recording with --actor.") from None
+
+
+def text(value: str | None, what: str) -> str:
+    if value and len(value) > _LONGEST_TEXT:
+        raise LedgerError(f"The {what} is longer than {_LONGEST_TEXT:,} characters. Shorten it.")
+    return (value or "").strip().encode(errors="replace").decode()

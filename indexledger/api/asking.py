@@ -1,0 +1,154 @@
+"""The queries about indices, securities and the journal."""
+
+from datetime import date
+
+from indexledger.api import arguments
+from indexledger.api.arguments import Day, Moment, day
+from indexledger.api.session import Session
+from indexledger.records.answers import (
+    Change,
+    Constituent,
+    IndexSummary,
+    Level,
+    ReviewLine,
+    ShareGap,
+    Upcoming,
+)
+from indexledger.records.corrections import Correction
+from indexledger.records.journal import LoggedBatch, LoggedEvent
+from indexledger.records.table import Records
+from ledger.errors import LedgerError
+
+
+class Asking(Session):
+    def indices(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[IndexSummary]:
+        """Every index, with its latest level on or before a day."""
+        from indexledger.queries.levels import indices
+
+        with self._known(known_at) as known:
+            return indices(known, day(on))
+
+    def level(
+        self,
+        index: str,
+        *,
+        on: Day | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        currency: str | None = None,
+        known_at: Moment | None = None,
+    ) -> Records[Level]:
+        """The level on a day, or on each business day of a period; by default, of them all."""
+        from indexledger.queries.levels import levels
+
+        if on is not None and (start is not None or end is not None):
+            raise LedgerError("Ask either for one day (--on) or for a period (--from, --to), not both.")
+        with self._known(known_at) as known:
+            return levels(known, index, day(on), day(start), day(end), arguments.currency(currency))
+
+    def constituents(
+        self, index: str, *, on: Day | None = None, known_at: Moment | None = None
+    ) -> Records[Constituent]:
+        """The members at a day's close, by default the last."""
+        from indexledger.queries.constituents import constituents
+
+        with self._known(known_at) as known:
+            return constituents(known, index, day(on))
+
+    def changes(
+        self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
+    ) -> Records[Change]:
+        """Every amendment in a period, by its tracker code."""
+        from indexledger.queries.constituents import changes
+
+        with self._known(known_at) as known:
+            return changes(known, index, day(start), day(end))
+
+    def shares(
+        self, security: str | None = None, *, on: Day | None = None, known_at: Moment | None = None
+    ) -> Records[ShareGap]:
+        """Index shares against reported shares, and when each gap falls due."""
+        from indexledger.queries.shares import shares
+
+        with self._known(known_at) as known:
+            return shares(known, security, day(on))
+
+    def review(
+        self, index: str, *, on: Day | None = None, preview: bool = False, known_at: Moment | None = None
+    ) -> Records[ReviewLine]:
+        """The last review cut off by a day, or with `preview` the one that a cut-off that day would give."""
+        from indexledger.queries import reviews
+
+        with self._known(known_at) as known:
+            return (reviews.preview if preview else reviews.review)(known, index, day(on))
+
+    def upcoming(
+        self,
+        index: str | None = None,
+        *,
+        on: Day | None = None,
+        days: int = 100,
+        known_at: Moment | None = None,
+    ) -> Records[Upcoming]:
+        """What is coming in the days after a close, by default the last."""
+        from indexledger.queries.upcoming import upcoming
+
+        if not 1 <= days <= 3660:
+            raise LedgerError(f"Look from 1 to 3,660 days ahead, not {days}.")
+        with self._known(known_at) as known:
+            return upcoming(known, index, day(on), days)
+
+    def rulebook(self, name: str, *, on: Day | None = None, known_at: Moment | None = None) -> str:
+        """A preset, or an index's rules in force (by default its newest), as TOML that `import` takes."""
+        from indexledger.files.presets import preset_names, preset_text
+        from indexledger.files.rulebooks import format_rulebook
+
+        if name in preset_names():
+            return preset_text(name)
+        with self._known(known_at) as known:
+            when = day(on) or date.max
+            return format_rulebook(known.rulebooks.on(name, when), known.rulebooks.share_policy(when))
+
+    @staticmethod
+    def presets() -> list[str]:
+        """The names of the built-in rulebooks."""
+        from indexledger.files.presets import preset_names
+
+        return preset_names()
+
+    def corrections(
+        self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
+    ) -> Records[Correction]:
+        """Each row that was corrected, retracted or late, with what stood before it."""
+        from indexledger.queries.corrections import corrections
+
+        with self._known(known_at) as known:
+            return Records(Correction, corrections(known, day(start), day(end)))
+
+    def log(self, *, known_at: Moment | None = None) -> Records[LoggedBatch]:
+        """The batches, oldest first."""
+        from indexledger.queries.log import batches
+
+        with self._known(known_at) as known:
+            return batches(known)
+
+    def events(
+        self,
+        *,
+        batch: int | None = None,
+        topic: str | None = None,
+        security: str | None = None,
+        index: str | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        after: int = 0,
+        limit: int | None = None,
+        known_at: Moment | None = None,
+    ) -> Records[LoggedEvent]:
+        """The events beyond the position `after`, in recorded order. `topic` may be just one half of one."""
+        from indexledger.queries.log import EventFilter, events
+
+        with self._known(known_at) as known:
+            return events(
+                known, EventFilter(batch, topic, security, index, day(start), day(end), after), limit
+            )

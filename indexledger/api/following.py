@@ -1,0 +1,7 @@
+"""For those who follow a ledger as it goes: the journal as a feed, and live levels."""
+
+from indexledger.api.session import Session
+
+
+class Following(Session):
+    pass

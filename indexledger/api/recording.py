@@ -1,0 +1,137 @@
+"""The methods that record: facts and restatements."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from indexledger.api.arguments import Day, day
+from indexledger.api.session import Session
+from indexledger.commands.work import Work
+from indexledger.files.options import ReadOptions
+from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
+from indexledger.records.journal import ImportReceipt, Tally
+from indexledger.records.table import Records
+from ledger.errors import LedgerError
+from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED
+from ledger.numbers import as_number
+
+PathLike = str | os.PathLike[str]
+
+
+class Recording(Session):
+    def import_files(
+        self,
+        paths: PathLike | Iterable[PathLike],
+        *,
+        options: ReadOptions | None = None,
+        retract: bool = False,
+        from_date: Day | None = None,
+        base_date: Day | None = None,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> ImportReceipt:
+        """Record files, or the files of folders. `from_date` makes rulebooks amend indices that exist."""
+        from indexledger.commands.importing import import_files
+        from indexledger.files.reading import input_files
+
+        files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+        dates = day(from_date), day(base_date)
+
+        def do(work: Work) -> None:
+            import_files(
+                work, files, options or ReadOptions(), retract=retract, from_date=dates[0], base_date=dates[1]
+            )
+
+        return _import_receipt(*self._write("import", do, actor, reason, dry_run=dry_run, creates=True))
+
+    def record(
+        self,
+        kind: str,
+        rows: Iterable[Mapping[str, object]],
+        *,
+        retract: bool = False,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> ImportReceipt:
+        """Record rows with the columns of a kind of file, just as if they were that file."""
+        from indexledger.files.rows import write_rows
+
+        with TemporaryDirectory() as folder:
+            path = write_rows(Path(folder), kind, rows)
+            options = ReadOptions(kind=kind, decimal="point")
+            return self.import_files(
+                path, options=options, retract=retract, actor=actor, reason=reason, dry_run=dry_run
+            )
+
+    def define(
+        self,
+        preset: str,
+        *,
+        base_date: Day | None = None,
+        from_date: Day | None = None,
+        only: Collection[str] = (),
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> ImportReceipt:
+        """Record a built-in rulebook, or `only` some of its indices with their parents."""
+        from indexledger.commands.importing import define
+
+        codes, dates = [only] if isinstance(only, str) else only, (day(base_date), day(from_date))
+
+        def do(work: Work) -> None:
+            define(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
+
+        return _import_receipt(*self._write("define", do, actor, reason, dry_run=dry_run, creates=True))
+
+    def restate(
+        self,
+        *,
+        redecide: bool = False,
+        threshold_bp: float | Decimal = 0,
+        start: Day | None = None,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> Restatement:
+        """Publish again the levels that corrections have moved by more than a threshold.
+
+        It recalculates from the earliest correction, or from `start` if that is earlier. With no `reason`
+        it gives the corrections' own.
+        """
+        from indexledger.commands.restating import restate
+
+        threshold, since = as_number(str(threshold_bp)), day(start)
+        if threshold is None or threshold < 0:
+            raise LedgerError(f"The threshold is a number of basis points, zero or more, not {threshold_bp}.")
+        found, work, receipt = self._write(
+            "restate",
+            lambda work: restate(work, redecide=redecide, threshold=threshold, since=since),
+            actor,
+            reason,
+            dry_run=dry_run,
+        )
+        return Restatement(
+            **receipt,
+            reason=work.batch.reason,
+            impacts=Records(Impact, found.impacts),
+            levels=Records(RestatedLevel, found.levels),
+            corrections=Records(Correction, found.corrections),
+            drift=Records(Drift, found.drift),
+            redecided_from=found.redecided_from,
+        )
+
+
+def _import_receipt(_: None, work: Work, receipt: dict[str, Any]) -> ImportReceipt:
+    columns = (RECORDED, LATE, CORRECTED, RETRACTED, "unchanged")
+    tallies = [
+        Tally(kind, *(counts[name] for name in columns))
+        for kind, counts in work.tallies.items()
+        if counts.total()
+    ]
+    return ImportReceipt(**receipt, tallies=Records(Tally, tallies))

@@ -1,0 +1,94 @@
+"""What every area of the API stands on: a view to ask, or a batch to write."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Self, TypeVar
+
+from indexledger.api import arguments
+from indexledger.api.arguments import Moment
+from indexledger.commands.work import Progress, Work, quiet
+from ledger.batch import Batch
+from ledger.database import Database
+from ledger.errors import NotFoundError
+from ledger.journal import Journal
+from ledger.known import Known
+
+T = TypeVar("T")
+
+
+class Session:
+    def __init__(
+        self, location: str | os.PathLike[str] | None = None, *, progress: Progress | None = None
+    ) -> None:
+        self._database = Database(location or os.environ.get("INDEXLEDGER_DB") or "indexledger.db")
+        self._progress = progress or quiet
+
+    @property
+    def name(self) -> str:
+        """Where the ledger is, without any password."""
+        return self._database.name
+
+    def disconnect(self) -> None:
+        """Give up the connections. Leaving a `with` block does the same."""
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.disconnect()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r})"
+
+    @contextmanager
+    def _known(self, known_at: Moment | None = None) -> Iterator[Known]:
+        moment = arguments.moment(known_at)
+        with self._database.reading() as connection:
+            known = Known.latest(Journal(connection))
+            if not known.batch:
+                raise NotFoundError(
+                    f"The ledger at {self.name} is empty. Start it with `indexledger import`."
+                )
+            yield known if moment is None else known.at(moment)
+
+    def _write(
+        self,
+        command: str,
+        do: Callable[[Work], T],
+        actor: str | None,
+        reason: str | None,
+        *,
+        dry_run: bool,
+        creates: bool = False,
+    ) -> tuple[T, Work, dict[str, Any]]:
+        """Run `do` on a batch under the write lock. The dictionary holds the fields of a `Receipt`."""
+        actor, reason = arguments.actor(actor), arguments.text(reason, "reason")
+        if not creates:
+            with self._known():
+                pass  # refuses a missing ledger, rather than making an empty one
+        with self._writable(dry_run=dry_run) as database, database.writing(commit=not dry_run) as connection:
+            journal = Journal(connection)
+            work = Work(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
+            result, seal = do(work), None
+            if work.batch.events and not dry_run:
+                work.batch.seal()
+                seal = journal.seal()
+        receipt = {"batch": seal and seal.batch, "head": seal and seal.hash}
+        return result, work, {**receipt, "notes": tuple(work.notes), "warnings": tuple(work.warnings)}
+
+    @contextmanager
+    def _writable(self, *, dry_run: bool) -> Iterator[Database]:
+        if not dry_run or self._database.backend.exists():
+            yield self._database
+            return
+        # Even a rolled-back write would leave an empty file behind.
+        with TemporaryDirectory() as folder:
+            scratch = Database(Path(folder, "scratch.db"))
+            try:
+                yield scratch
+            finally:
+                scratch.close()

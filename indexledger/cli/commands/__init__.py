@@ -1,0 +1,3 @@
+"""One module for each command, with its `command` function, its help `PANEL` and its `EXAMPLES`."""
+
+START, RECORD, ASK, AUDIT, SHARE = "Start", "Record", "Ask", "Correct and audit", "Share"

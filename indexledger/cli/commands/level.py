@@ -1,0 +1,33 @@
+from typing import Annotated
+
+from typer import Option
+
+from indexledger import Ledger
+from indexledger.cli.commands import ASK
+from indexledger.cli.options import Db, Format, From, Index, KnownAt, Style, To
+from indexledger.cli.output import show
+
+PANEL = ASK
+EXAMPLES = [
+    "level EU25 --on 2021-06-30 --known-at batch:2",
+    "level EU25 --from 2021-01-04 --currency USD --format csv",
+]
+
+
+def command(
+    index: Index,
+    on: Annotated[
+        str | None, Option("--on", metavar="DATE", help="One day, or the last business day before it.")
+    ] = None,
+    start: From = None,
+    end: To = None,
+    currency: Annotated[
+        str | None, Option("--currency", metavar="CCY", help="Show it in another currency.")
+    ] = None,
+    known_at: KnownAt = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Show an index's level, total return and divisor on its business days."""
+    with Ledger(db) as ledger:
+        show(ledger.level(index, on=on, start=start, end=end, currency=currency, known_at=known_at), style)

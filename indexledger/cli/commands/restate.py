@@ -1,0 +1,86 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from indexledger import LedgerError, Records
+from indexledger.cli.commands import AUDIT
+from indexledger.cli.options import Actor, Db, DryRun, Format, Reason, Style
+from indexledger.cli.output import acknowledge, say, show, warn, working
+from indexledger.files.notice import restatement_notice
+from indexledger.records.corrections import Restatement
+
+PANEL = AUDIT
+EXAMPLES = ["restate --dry-run", 'restate --redecide --reason "A missed split" --notice notice.txt']
+_ROWS_SHOWN = 40
+
+
+def command(
+    redecide: Annotated[
+        bool, Option("--redecide", help="Also take again the decisions that have drifted.")
+    ] = False,
+    threshold: Annotated[
+        float, Option("--threshold", metavar="BP", help="Leave errors up to this many basis points.")
+    ] = 0,
+    start: Annotated[
+        str | None, Option("--from", metavar="DATE", help="Look from this day, if before any correction.")
+    ] = None,
+    notice: Annotated[
+        Path | None,
+        Option("--notice", metavar="FILE", dir_okay=False, help="Write a notice for the index's users."),
+    ] = None,
+    actor: Actor = None,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Publish again the levels that corrections have changed. The old ones stay readable as known before."""
+    if notice and not notice.parent.is_dir():
+        raise LedgerError(f"The folder of {notice} does not exist. Make it, or put the notice elsewhere.")
+    with working(db) as ledger:
+        result = ledger.restate(
+            redecide=redecide,
+            threshold_bp=threshold,
+            start=start,
+            actor=actor,
+            reason=reason,
+            dry_run=dry_run,
+        )
+    if style is Style.TABLE:
+        _report(result)
+    else:
+        show(result.levels, style)
+        warn(
+            f"drift on {each.date} in {each.index or 'all'}, {each.decision}: {each.companies}"
+            for each in result.drift
+        )
+    if result.redecided_from:
+        say(
+            f"Decisions from {result.redecided_from} on {'would be' if dry_run else 'were'} taken again.",
+            style=style,
+        )
+    elif result.drift:
+        say("These decisions stand. `indexledger restate --redecide` would take them again.", style=style)
+    acknowledge(result, dry_run=dry_run, style=style)
+    if notice and (result.levels or result.drift):
+        notice.write_text(restatement_notice(result), encoding="utf-8")
+        say(f"Wrote the notice to {notice}.", style=style)
+
+
+def _report(result: Restatement) -> None:
+    if not result.levels:
+        say("No published level needs restating.")
+    sections: list[tuple[str, Records[Any], str]] = [
+        ("Corrections", result.corrections, "`indexledger corrections` lists them all"),
+        ("Impact", result.impacts, ""),
+        ("Levels", result.levels, "--format csv lists them all"),
+        ("Drift: decisions that the corrected facts would not have produced", result.drift, ""),
+    ]
+    for title, records, rest in sections:
+        if records:
+            say(title)
+            show(records[:_ROWS_SHOWN] if rest else records, Style.TABLE, hide=["source"])
+            if rest and len(records) > _ROWS_SHOWN:
+                say(f"... and {len(records) - _ROWS_SHOWN:,} more; {rest}.")
+            say("")

@@ -1,0 +1,30 @@
+from typing import Annotated
+
+from typer import Option
+
+from indexledger import Ledger
+from indexledger.cli.commands import ASK
+from indexledger.cli.options import Db, Format, Index, KnownAt, On, Style
+from indexledger.cli.output import show
+
+PANEL = ASK
+EXAMPLES = ["review EU25 --on 2021-03-01", "review EU25 --preview"]
+
+
+def command(
+    index: Index,
+    on: On = None,
+    preview: Annotated[
+        bool, Option("--preview", help="Review as if that day were a cut-off, recording nothing.")
+    ] = False,
+    known_at: KnownAt = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Show the last review cut off by a day: ranks, outcomes, reserves and reasons."""
+    with Ledger(db) as ledger:
+        show(
+            ledger.review(index, on=on, preview=preview, known_at=known_at),
+            style,
+            hide=["cutoff", "at_risk_since"],
+        )

@@ -1,0 +1,25 @@
+from typing import Annotated
+
+from typer import Argument
+
+from indexledger import Ledger
+from indexledger.cli.commands import ASK
+from indexledger.cli.options import Db, Format, KnownAt, On, Style
+from indexledger.cli.output import show
+
+PANEL = ASK
+EXAMPLES = ["shares --on 2021-06-18"]
+
+
+def command(
+    security: Annotated[
+        str | None, Argument(metavar="[SECURITY]", help="One security. By default all.")
+    ] = None,
+    on: On = None,
+    known_at: KnownAt = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Show each gap between index and reported shares, its rule, and when it falls due."""
+    with Ledger(db) as ledger:
+        show(ledger.shares(security, on=on, known_at=known_at), style)

@@ -1,0 +1,98 @@
+"""What commands print. Answers go alone to standard output; notes, warnings and errors to standard error."""
+
+import shutil
+import sys
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from indexledger import Ledger, Records
+from indexledger.cli.options import Style
+from indexledger.cli.table import format_table, printable
+from indexledger.files.writing import to_csv, to_json
+from indexledger.records.journal import ImportReceipt, Receipt
+
+FOUND_SOMETHING = 1
+_WARNINGS_SHOWN = 200
+
+
+def show(
+    records: Records[Any], style: Style, *, hide: Collection[str] = (), empty: str = "Nothing to show."
+) -> None:
+    """`hide` names columns that a table can do without."""
+    if style is not Style.TABLE:
+        sys.stdout.flush()
+        text = to_csv(records) if style is Style.CSV else to_json(records)
+        # UTF-8 whatever the locale, so that a file of it reads back the same anywhere.
+        typer.echo(text.encode(errors="replace"), nl=False)
+    elif records:
+        header, *lines = format_table(
+            records, shutil.get_terminal_size().columns if sys.stdout.isatty() else None, hide
+        )
+        typer.secho(header, bold=True)
+        typer.echo("\n".join(lines))
+    else:
+        typer.echo(empty)
+    for note in records.notes:
+        typer.secho(printable(note), dim=True, err=style is not Style.TABLE)
+
+
+def say(text: str, *, style: Style = Style.TABLE) -> None:
+    """A line for people, which must not get into a CSV or JSON answer."""
+    typer.echo(printable(text), err=style is not Style.TABLE)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    warnings = list(warnings)
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        typer.secho(f"Warning: {printable(warning)}", fg="yellow", err=True)
+    if len(warnings) > _WARNINGS_SHOWN:
+        typer.secho(f"... and {len(warnings) - _WARNINGS_SHOWN:,} more warnings", fg="yellow", err=True)
+
+
+def complain(message: str) -> None:
+    typer.secho("Error: " + "\n".join(map(printable, message.split("\n"))), fg="red", err=True)
+
+
+def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) -> None:
+    for note in receipt.notes:
+        say(note, style=style)
+    warn(receipt.warnings)
+    if receipt.batch:
+        say(f"Recorded batch {receipt.batch}. Head: {receipt.head}", style=style)
+    else:
+        say("Dry run: nothing was recorded." if dry_run else "Nothing new to record.", style=style)
+
+
+def acknowledge_import(receipt: ImportReceipt, *, dry_run: bool) -> None:
+    if receipt.tallies:
+        unused = [
+            name
+            for name in ("late", "corrected", "retracted", "unchanged")
+            if not any(getattr(each, name) for each in receipt.tallies)
+        ]
+        show(receipt.tallies, Style.TABLE, hide=unused)
+    acknowledge(receipt, dry_run=dry_run)
+
+
+@contextmanager
+def working(db: str | None) -> Iterator[Ledger]:
+    """A ledger whose long work shows a progress bar, if there is a terminal to show it on."""
+    if not sys.stderr.isatty():
+        with Ledger(db) as ledger:
+            yield ledger
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Working", total=None)
+        with Ledger(
+            db,
+            progress=lambda what, done, total: bar.update(
+                task, description=what, completed=done, total=total
+            ),
+        ) as ledger:
+            yield ledger

@@ -1,0 +1,54 @@
+"""Recording the holidays of a calendar that a rulebook names and the user has not supplied."""
+
+from datetime import date
+
+from indexledger.commands.recording import Sourced, append_rows
+from indexledger.commands.work import Work
+from ledger.days import LAST_DATE, WEEKDAYS
+from ledger.events import LATE, RECORDED, FactsRecorded, fact_topics
+from ledger.facts import Holiday
+
+_LIBRARY = "holidays library"
+
+
+def record_calendars(work: Work, through: date) -> None:
+    """A year beyond `through`, for the cut-offs ahead. Once recorded, no library upgrade can move them."""
+    known, rulebooks = work.batch.before, work.batch.before.rulebooks
+    since: dict[str, int] = {}
+    for rules in (rules for versions in rulebooks.versions.values() for rules in versions if rules.calendar):
+        since[str(rules.calendar)] = min(rules.date.year, since.get(str(rules.calendar), LAST_DATE.year))
+    if not since:
+        return
+    supplied, years = set[str](), set[tuple[str, int]]()
+    for entry in known.entries(fact_topics(Holiday.KIND, changes=(RECORDED, LATE))):
+        if isinstance(event := entry.event, FactsRecorded):
+            names = [row.calendar for row in event.rows if isinstance(row, Holiday)]
+            if event.source.startswith(_LIBRARY):
+                years.update((name, event.day.year) for name in names)
+            else:
+                supplied.update(names)
+    # A user who adds one closure to the library's calendar has not taken the calendar over.
+    supplied -= {name for name, _ in years}
+    for name in sorted(since.keys() - supplied):
+        wanted = range(since[name], min(through.year + 1, LAST_DATE.year) + 1)
+        if missing := [year for year in wanted if (name, year) not in years]:
+            _record(work, name, missing)
+
+
+def _record(work: Work, name: str, years: list[int]) -> None:
+    from importlib.metadata import version
+
+    import holidays
+
+    if name not in holidays.list_supported_financial():
+        work.warnings.append(
+            f"the calendar {name} has no holidays, so every weekday is a business day; import them"
+        )
+        return
+    source, known = f"{_LIBRARY} {version('holidays')}", work.batch.before
+    days = sorted(day for day in holidays.financial_holidays(name, years=years) if WEEKDAYS.is_open(day))
+    rows = [Sourced(Holiday(day, name), source, 0) for day in days if known.calendars[name].is_open(day)]
+    append_rows(work, LATE, [each for each in rows if known.is_closed(each.row.date)])
+    append_rows(work, RECORDED, [each for each in rows if not known.is_closed(each.row.date)])
+    if rows:
+        work.notes.append(f"Recorded the {name} holidays of {years[0]} to {years[-1]} from the {source}.")

@@ -1,0 +1,129 @@
+"""`close`: run each open day by the rules, and record what was decided and published."""
+
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
+
+from attrs import frozen
+
+from indexledger.commands.calendars import record_calendars
+from indexledger.commands.work import Work, tracked
+from indexledger.queries.replaying import hindsight
+from indexledger.rules.deciders import Administrator
+from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
+from ledger.decisions import DayClosed, DecisionsSuperseded
+from ledger.errors import LedgerError
+from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
+from ledger.known import Known
+from projections.caches.keeper import Keeper, resume
+from projections.turn import Day, Turn
+
+# A closed day cannot be opened again, so a mistyped year must not be closed through.
+LONGEST_SILENCE = timedelta(days=5 * 366)
+
+
+@frozen
+class Closed:
+    first: date | None = None
+    last: date | None = None
+    days: int = 0
+    decisions: int = 0
+
+
+def close(work: Work, through: date | None) -> Closed:
+    batch, before = work.batch, work.batch.before
+    last = _last_day(before, through)
+    behind = _indices_behind(before)
+    if before.is_closed(last) and not behind:
+        return Closed()
+    last = max(last, before.closed or last)
+    record_calendars(work, last)
+    if retried := tuple(sorted(behind & before.launches.keys())):
+        batch.append([DecisionsSuperseded(FIRST_DATE, retried)])
+
+    rulebooks = before.rulebooks
+    first_open = (
+        WEEKDAYS.after(before.closed) if before.closed else min(map(rulebooks.launch_day, rulebooks.codes))
+    )
+    first = min([first_open, *map(rulebooks.launch_day, behind)])
+    batch.reach_back(first)
+    ever_closed = before.span([DayClosed.TOPIC])
+
+    def is_open(day: date) -> bool:
+        return day >= first_open or (ever_closed is not None and first <= day < ever_closed[0])
+
+    def remit(today: Day, turn: Turn | None) -> bool:
+        return is_open(today.date) or (turn is not None and turn.index.code in behind)
+
+    known = batch.known()
+    start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else known.first_day))
+    keeper = Keeper.for_batch(before, known, start, last)
+    administrator = Administrator(hindsight(known), remit)
+    replay = resume(known, start - ONE_DAY, administrator)
+    warnings: dict[str, date] = {}
+    days = decisions = 0
+    for today in tracked(replay, last, work.progress, "Closing"):
+        keeper.keep(today, replay.state)
+        taken, whole = administrator.collect(), is_open(today.date)
+        official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
+        if whole or official or taken:
+            batch.append([*taken, DayClosed.of(today.date, official)])
+            days, decisions = days + 1, decisions + len(taken)
+            for warning in today.opening.warnings:
+                warnings.setdefault(warning, today.date)
+    if before.closed and last > before.closed:
+        keeper.retire(before.closed)
+    work.warnings += [f"{day}: {warning}" for warning, day in warnings.items()]
+    if known.last_price_day and last > max(known.last_price_day, before.closed or FIRST_DATE):
+        work.warnings.append(
+            f"there are no prices after {known.last_price_day}, so later days carry those forward"
+        )
+    return Closed(first, last, days, decisions)
+
+
+def _last_day(known: Known, through: date | None) -> date:
+    if not known.rulebooks.codes:
+        raise LedgerError("The ledger has no index. Import a rulebook, or `indexledger define` a preset.")
+    priced = known.last_price_day
+    if priced is None:
+        raise LedgerError("The ledger has no prices. Import them, and close again.")
+    latest = max(WEEKDAYS.after(priced), min(priced + LONGEST_SILENCE, datetime.now(UTC).date()))
+    if through is not None and through > latest:
+        raise LedgerError(
+            f"{through} is in the future, or years after the last prices ({priced}). Check --through."
+        )
+    last = WEEKDAYS.on_or_before(through or priced)
+    earliest = min(known.rulebooks.codes, key=known.rulebooks.launch_day)
+    base = known.rulebooks.launch_day(earliest)
+    if last < base:
+        raise LedgerError(
+            f"There is nothing to close through {last}: the first base date is {base}, that of {earliest}."
+        )
+    if last - (known.closed or base) > LONGEST_SILENCE:
+        _refuse_a_long_silence([known.closed or base, *known.price_days(known.closed or base, last)])
+    return last
+
+
+def _refuse_a_long_silence(days: Iterable[date]) -> None:
+    for earlier, later in pairwise(days):
+        if later - earlier > LONGEST_SILENCE:
+            raise LedgerError(
+                f"There are no prices between {earlier} and {later}. If the year of {later} is mistyped, "
+                f"retract those rows; or close with --through {earlier}."
+            )
+
+
+def _indices_behind(known: Known) -> set[str]:
+    """Those defined after their base date was closed, and those skipped for want of facts now here."""
+    behind: set[str] = set()
+    launched, rulebooks = known.launches, known.rulebooks
+    for code in rulebooks.codes:
+        day = rulebooks.launch_day(code)
+        if code not in launched:
+            if known.is_closed(day):
+                behind.add(code)
+        elif launched[code][0].skipped:
+            news = known.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=launched[code][1])
+            if (news and news[0] <= day) or behind.intersection(rulebooks.on(code, day).sources):
+                behind.add(code)
+    return behind

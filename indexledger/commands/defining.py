@@ -1,0 +1,156 @@
+"""Recording rulebooks: new indices, amendments from a date, corrections and retractions."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import cast
+
+from attrs import evolve
+
+from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, record_rows, retract_rows
+from indexledger.commands.work import Work
+from indexledger.files.rulebooks import Rulebook
+from ledger.days import FIRST_DATE
+from ledger.decisions import DecisionsSuperseded
+from ledger.errors import NotFoundError, Problem
+from ledger.events import CORRECTED, RETRACTED
+from ledger.fields import choices
+from ledger.known import Known
+from ledger.reference import Rulebooks
+from ledger.rulebook import IndexRules, SharePolicy
+
+
+def record_rulebooks(work: Work, books: list[Rulebook], from_date: date | None) -> list[Sourced]:
+    known = work.batch.before
+    new, changed = [], []
+    for each in _indices(books):
+        rules = cast(IndexRules, each.row)
+        if rules.code not in known.rulebooks:
+            new.append(each)
+            _refuse_hiding_a_universe(work, each)
+        elif from_date is not None:
+            changed += _amendment(work, each, from_date)
+        else:
+            changed += _correction(work, each)
+    # A new index is never late: `close` calculates the days that it has missed.
+    recorded = record_rows(work, IndexRules, new, may_be_late=False) + record_rows(work, IndexRules, changed)
+    policies = [
+        Sourced(evolve(b.shares, date=from_date or FIRST_DATE), b.source, 1) for b in books if b.shares
+    ]
+    record_rows(
+        work, SharePolicy, [each for each in policies if _is_news(known, cast(SharePolicy, each.row))]
+    )
+    if not work.problems:
+        _ = work.batch.known().rulebooks  # refuses a cycle
+    return recorded
+
+
+def retract_rulebooks(work: Work, books: list[Rulebook], from_date: date | None) -> None:
+    """With a date, the amendments of that date; without, the indices themselves."""
+    rulebooks, keys = work.batch.before.rulebooks, []
+    for row, source, line in _indices(books):
+        code = cast(IndexRules, row).code
+        days = [from_date] if from_date else [rules.date for rules in rulebooks.versions.get(code, [row])]
+        keys += [((day, code), source, line) for day in days]
+    retract_rows(work, IndexRules, keys)
+    retract_rows(
+        work, SharePolicy, [((from_date or FIRST_DATE,), book.source, 1) for book in books if book.shares]
+    )
+    left = work.batch.known().rulebooks
+    if gone := tuple(sorted(set(rulebooks.codes) - set(left.codes))):
+        for code in left.codes:
+            if parents := [name for rules in left.versions[code] for name in rules.sources if name in gone]:
+                work.problems.append(
+                    Problem(f"{code} draws on {parents[0]}; retract it too", books[0].source)
+                )
+        work.batch.append([DecisionsSuperseded(FIRST_DATE, gone)])
+
+
+def select_indices(book: Rulebook, only: Collection[str]) -> None:
+    """Keep these indices, and the parents of theirs that the rulebook holds."""
+    for code in only:
+        if code not in book.lines:
+            raise NotFoundError(f"{book.source} has no index {code!r}; {choices(code, book.lines)}")
+    wanted = Rulebooks(book.indices).with_ancestors(only)
+    book.indices = [rules for rules in book.indices if rules.code in wanted]
+
+
+def _indices(books: list[Rulebook]) -> list[Sourced]:
+    return [Sourced(rules, book.source, book.lines[rules.code]) for book in books for rules in book.indices]
+
+
+def _with_base(rules: IndexRules, first: IndexRules, day: date) -> IndexRules:
+    base = {name: getattr(first, name) for name in ("base_date", "base_value", "base_divisor", "currency")}
+    return evolve(rules, date=day, **base)
+
+
+def _amendment(work: Work, each: Sourced, day: date) -> list[Sourced]:
+    rules = cast(IndexRules, each.row)
+    current = work.batch.before.rulebooks.on(rules.code, day)
+    amended = _with_base(rules, current, day)
+    if day <= current.base_date:
+        problem = f"--from must be after the base date of {rules.code}, {current.base_date}; or leave it out"
+    elif rules.currency != current.currency:
+        problem = f"an amendment cannot move {rules.code} out of {current.currency}; use a new code"
+    elif evolve(current, date=day) == amended:
+        work.count(rules.KIND, UNCHANGED, 1)
+        return []
+    else:
+        return [each._replace(row=amended)]
+    work.problems.append(Problem(problem, each.source, each.line))
+    return []
+
+
+def _correction(work: Work, each: Sourced) -> list[Sourced]:
+    rules = cast(IndexRules, each.row)
+    first, *amendments = versions = work.batch.before.rulebooks.versions[rules.code]
+    if any(evolve(version, date=rules.date) == rules for version in versions):
+        work.count(rules.KIND, UNCHANGED, 1)
+        return []
+    if not work.batch.reason:
+        message = (
+            f"{rules.code} is already defined, with other rules. To amend it from a date, give --from; "
+            "to correct it from its base date, say why with --reason"
+        )
+        work.problems.append(Problem(message, each.source, each.line))
+        return []
+    if rules.base_date != first.base_date:
+        return _move_base_date(work, each, first)
+    return [each, *(each._replace(row=_with_base(later, rules, later.date)) for later in amendments)]
+
+
+def _move_base_date(work: Work, each: Sourced, first: IndexRules) -> list[Sourced]:
+    before = work.batch.before
+    launch, _ = before.launches.get(first.code, (None, 0))
+    if (launch and not launch.skipped) or len(before.rulebooks.versions[first.code]) > 1:
+        message = (
+            f"{first.code} has run from {first.base_date}. To start it on another day, "
+            "use a new code, or --retract it first"
+        )
+        work.problems.append(Problem(message, each.source, each.line))
+        return []
+    append_rows(work, RETRACTED, [each._replace(row=first)])
+    append_rows(work, CORRECTED, [each])
+    if launch:
+        work.batch.append([DecisionsSuperseded(FIRST_DATE, (first.code,))])
+    return []
+
+
+def _refuse_hiding_a_universe(work: Work, each: Sourced) -> None:
+    known, code = work.batch.before, cast(IndexRules, each.row).code
+    for other, versions in known.rulebooks.versions.items():
+        if any(code in rules.sources for rules in versions):
+            launch, _ = known.launches.get(other, (None, 0))
+            if launch and not launch.skipped:
+                message = (
+                    f"{other} has been running on a plain universe named {code}; give this index another code"
+                )
+                work.problems.append(Problem(message, each.source, each.line))
+
+
+def _is_news(known: Known, policy: SharePolicy) -> bool:
+    rulebooks = known.rulebooks
+    # Undated, it may be the policy that `rulebook` printed, from any time.
+    amended = rulebooks.policies[1:] if policy.date == FIRST_DATE else []
+    return all(
+        evolve(each, date=policy.date) != policy for each in [rulebooks.share_policy(policy.date), *amended]
+    )

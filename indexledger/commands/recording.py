@@ -1,0 +1,118 @@
+"""Sorting rows into new, late, corrected and already known, and recording them."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple, cast
+
+from indexledger.commands.work import Work
+from indexledger.queries.wording import differences, key_words
+from ledger.errors import Problem
+from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
+from ledger.facts import Fact, Key
+from ledger.known import Known
+
+UNCHANGED = "unchanged"
+
+# The folds never read these, so no cache depends on them.
+_ONLY_FOR_DECIDING = ("ratings", "countries", "accepted")
+
+
+class Sourced(NamedTuple):
+    row: Fact
+    source: str
+    line: int
+
+
+def record_rows(
+    work: Work, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
+) -> list[Sourced]:
+    """Gives the rows that were not already known."""
+    distinct: dict[Key, Sourced] = {}
+    for each in rows:
+        first = distinct.setdefault(each.row.key, each)
+        if first.row != each.row:
+            work.problems.append(
+                conflict(key_words(each.row), each.source, each.line, first.source, first.line)
+            )
+    standing = _standing(work.batch.before, record, list(distinct))
+    changes: dict[str, list[Sourced]] = {RECORDED: [], LATE: [], CORRECTED: [], UNCHANGED: []}
+    for key, each in distinct.items():
+        if key in standing:
+            changes[UNCHANGED if standing[key] == each.row else CORRECTED].append(each)
+        else:
+            changes[LATE if may_be_late and work.batch.before.is_closed(each.row.date) else RECORDED].append(
+                each
+            )
+    work.count(record.KIND, UNCHANGED, len(changes.pop(UNCHANGED)))
+    for change, found in changes.items():
+        if found and change != RECORDED:
+            row = found[0].row
+            detail = " to ".join(differences(standing[row.key], row)) if change == CORRECTED else ""
+            need_reason(work, change, len(found), key_words(row), detail, found[0].source, found[0].line)
+        append_rows(work, change, found)
+    return [each for found in changes.values() for each in found]
+
+
+def retract_rows(work: Work, record: type[Fact], keys: Sequence[tuple[Key, str, int]]) -> list[Sourced]:
+    """`keys` come with their source and line."""
+    before = work.batch.before
+    standing = _standing(before, record, [key for key, _, _ in keys])
+    found = {key: Sourced(standing[key], source, line) for key, source, line in keys if key in standing}
+    if len(found) < len(keys):
+        events = (
+            cast(FactsRecorded, entry.event)
+            for entry in before.entries(fact_topics(record.KIND, changes=(RETRACTED,)))
+        )
+        withdrawn = {row.key for event in events for row in event.rows}
+        for key, source, line in keys:
+            if key in withdrawn and key not in standing:
+                work.count(record.KIND, UNCHANGED, 1)
+            elif key not in standing:
+                work.problems.append(not_recorded(" ".join(str(part) for part in key if part), source, line))
+    rows = list(found.values())
+    if rows:
+        need_reason(work, RETRACTED, len(rows), key_words(rows[0].row), "", rows[0].source, rows[0].line)
+        append_rows(work, RETRACTED, rows)
+    return rows
+
+
+def append_rows(work: Work, change: str, rows: list[Sourced]) -> None:
+    if not rows:
+        return
+    kind = rows[0].row.KIND
+    rows = sorted(rows, key=lambda each: (each.row.date, each.source, each.row.key))
+    for (day, source), group in groupby(rows, key=lambda each: (each.row.date, each.source)):
+        facts, _, lines = zip(*group, strict=True)
+        work.batch.append([FactsRecorded(day, kind, change, source, facts, lines)])
+    work.count(kind, change, len(rows))
+    if change != RECORDED and kind not in _ONLY_FOR_DECIDING:
+        work.batch.reach_back(rows[0].row.date)
+
+
+def need_reason(work: Work, change: str, rows: int, first: str, detail: str, source: str, line: int) -> None:
+    if work.batch.reason:
+        return
+    what = {
+        LATE: f"{first} is late: the ledger is closed through {work.batch.before.closed}",
+        CORRECTED: f"{first} is already recorded, and this would correct it from {detail}",
+        RETRACTED: f"this would retract {first}",
+    }[change]
+    others = f" (and {rows - 1:,} more like it)" if rows > 1 else ""
+    work.problems.append(Problem(f"{what}{others}. If that is meant, say why with --reason", source, line))
+
+
+def conflict(what: str, source: str, line: int, other_source: str, other_line: int | None) -> Problem:
+    where = f"line {other_line} of {other_source}" if other_line else other_source
+    return Problem(f"{what} is given another value in {where}; keep one of the two", source, line)
+
+
+def not_recorded(what: str, source: str, line: int) -> Problem:
+    return Problem(
+        f"no such row is recorded ({what}), so it cannot be retracted; check its key", source, line
+    )
+
+
+def _standing(known: Known, record: type[Fact], keys: list[Key]) -> dict[Key, Fact]:
+    days = [cast(date, key[0]) for key in keys]
+    return {row.key: row for row in known.facts(record, min(days), max(days))} if days else {}

@@ -1,0 +1,197 @@
+"""Recording prices: as `recording` does for rows, but on arrays, and packed a day to an event."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any, cast
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from indexledger.commands.recording import UNCHANGED, conflict, need_reason, not_recorded
+from indexledger.commands.validation import unknown_security
+from indexledger.commands.work import Work
+from indexledger.files.tables import PriceTable
+from ledger.events import CORRECTED, LATE, PRICES, RECORDED, RETRACTED, PricesRecorded, fact_topics
+from ledger.prices import PriceBlock
+
+# Tables are gathered up to this many rows, so that a file for each security still packs into whole days.
+_ROWS_AT_ONCE = 2_000_000
+_NEARBY_DAYS = 10  # dates further apart than this are looked up separately
+_NO_COLUMN = -1.0  # as a volume: the file does not say, so a recorded one stands
+
+Places = NDArray[np.intp]
+
+
+@frozen(eq=False)
+class _Rows:
+    """Sorted by day, and then by number."""
+
+    day: NDArray[np.int32]
+    number: NDArray[np.int32]
+    close: NDArray[np.float64]
+    volume: NDArray[np.float64]
+    table: NDArray[np.int32]
+    line: NDArray[np.int32]
+
+
+class PriceRecorder:
+    def __init__(self, work: Work, ids: tuple[str, ...], listed: Mapping[str, int], *, retract: bool) -> None:
+        self._work, self._ids, self._listed, self._retract = work, ids, listed, retract
+        self._tables: list[PriceTable] = []
+        self._sources: list[str] = []
+        self._seen: dict[date, NDArray[np.uint8]] = {}  # a bit for each security given so far in this batch
+        self._counts: Counter[str] = Counter()
+        self._firsts: dict[str, tuple[str, str, str, int]] = {}  # for the message that asks for a reason
+
+    def add(self, table: PriceTable) -> None:
+        self._tables.append(table)
+        if sum(len(each.day) for each in self._tables) >= _ROWS_AT_ONCE:
+            self._flush()
+
+    def finish(self) -> None:
+        self._flush()
+        for change, rows in self._counts.items():
+            self._work.count(PRICES, change, rows)
+        for change, first in self._firsts.items():
+            need_reason(self._work, change, self._counts[change], *first)
+
+    def _flush(self) -> None:
+        if not self._tables:
+            return
+        rows = self._gather()
+        bounds = np.flatnonzero(np.diff(rows.day, prepend=-1, append=-1)).tolist() if len(rows.day) else [0]
+        days = [date.fromordinal(day) for day in rows.day[bounds[:-1]].tolist()]
+        for day, start, end, standing in zip(days, bounds, bounds[1:], self._standing(days), strict=False):
+            record = self._retract_day if self._retract else self._record_day
+            record(day, rows, np.arange(start, end), standing)
+
+    def _gather(self) -> _Rows:
+        tables, self._tables = self._tables, []
+        self._sources = [table.source for table in tables]
+        columns: list[NDArray[Any]] = [
+            np.concatenate([table.day for table in tables]),
+            np.concatenate([self._numbers(table) for table in tables]),
+            np.concatenate([table.close for table in tables]),
+            np.concatenate(
+                [np.full(len(t.day), _NO_COLUMN) if t.volume is None else t.volume for t in tables]
+            ),
+            np.repeat(np.arange(len(tables), dtype=np.int32), [len(table.day) for table in tables]),
+            np.concatenate([table.lines for table in tables]),
+        ]
+        key = (columns[0].astype(np.int64) << 32) + columns[1]
+        if (columns[1] < 0).any() or not (np.diff(key) > 0).all():
+            order = np.argsort(key, kind="stable")
+            order = order[columns[1][order] >= 0]
+            repeats = np.flatnonzero(np.diff(key[order]) == 0) + 1
+            self._check_repeats(_Rows(*columns), order[repeats - 1], order[repeats])
+            columns = [column[np.delete(order, repeats)] for column in columns]
+        return _Rows(*columns)
+
+    def _numbers(self, table: PriceTable) -> NDArray[np.int32]:
+        numbers = np.array([self._listed.get(security, -1) for security in table.securities], np.int32)
+        rows = numbers[table.security]
+        if (numbers < 0).any():
+            unknown, first = np.unique(table.security[rows < 0], return_index=True)
+            for place, line in zip(unknown.tolist(), table.lines[rows < 0][first].tolist(), strict=True):
+                problem = unknown_security(table.securities[place], table.source, line, "security")
+                self._work.problems.append(problem)
+        return rows
+
+    def _check_repeats(self, rows: _Rows, earlier: Places, later: Places) -> None:
+        same = (rows.close[earlier] == rows.close[later]) & _equal(rows.volume[earlier], rows.volume[later])
+        if not self._retract:
+            for one, other in zip(later[~same][:1000], earlier[~same], strict=False):
+                self._work.problems.append(conflict(*self._where(rows, one), *self._where(rows, other)[1:]))
+
+    def _standing(self, days: list[date]) -> Iterator[PriceBlock | None]:
+        """The block already recorded for each day, this batch's included."""
+        known, start = self._work.batch.known(), 0
+        for end in range(1, len(days) + 1):
+            if end == len(days) or (days[end] - days[end - 1]).days > _NEARBY_DAYS or end - start >= 30:
+                blocks = {block.day: block for block in known.prices(days[start], days[end - 1])}
+                yield from (blocks.get(day) for day in days[start:end])
+                start = end
+
+    def _record_day(self, day: date, rows: _Rows, places: Places, standing: PriceBlock | None) -> None:
+        numbers, volumes = rows.number[places], rows.volume[places]
+        new = LATE if self._work.batch.before.is_closed(day) else RECORDED
+        seen = self._mark_seen(day, numbers)
+        if standing is None or not len(standing.numbers):
+            block = PriceBlock(
+                day, numbers, rows.close[places], np.where(volumes == _NO_COLUMN, np.nan, volumes)
+            )
+            self._append(new, block, rows, places)
+            return
+        at = np.minimum(np.searchsorted(standing.numbers, numbers), len(standing.numbers) - 1)
+        found, was = standing.numbers[at] == numbers, standing.take(at)
+        kept = np.where(found, was.all_volumes(), np.nan)
+        block = PriceBlock(day, numbers, rows.close[places], np.where(volumes == _NO_COLUMN, kept, volumes))
+        same = found & (was.closes == block.closes) & _equal(kept, block.all_volumes())
+        for place in places[seen & ~same][:10]:
+            self._work.problems.append(
+                conflict(*self._where(rows, place), "another file of this import", None)
+            )
+        self._counts[UNCHANGED] += int((same & ~seen).sum())
+        self._append(new, block.take(~found), rows, places[~found])
+        if (changed := found & ~same & ~seen).any():
+            first = changed.argmax()
+            detail = " to ".join(_words(each, first) for each in (was, block))
+            self._append(CORRECTED, block.take(changed), rows, places[changed], detail)
+
+    def _retract_day(self, day: date, rows: _Rows, places: Places, standing: PriceBlock | None) -> None:
+        numbers = rows.number[places]
+        found = np.isin(numbers, standing.numbers if standing else [])
+        if not found.all():
+            entries = self._work.batch.known().entries(fact_topics(PRICES, changes=(RETRACTED,)), day, day)
+            blocks = [PriceBlock.unpack(cast(PricesRecorded, entry.event)) for entry in entries]
+            withdrawn = np.isin(numbers, [number for block in blocks for number in block.numbers.tolist()])
+            self._counts[UNCHANGED] += int((withdrawn & ~found).sum())
+            self._work.problems += [
+                not_recorded(*self._where(rows, place)) for place in places[~found & ~withdrawn][:10]
+            ]
+        if standing:
+            self._append(RETRACTED, standing.take(np.isin(standing.numbers, numbers)), rows, places[found])
+
+    def _append(self, change: str, block: PriceBlock, rows: _Rows, places: Places, detail: str = "") -> None:
+        if not len(places):
+            return
+        tables = np.unique(rows.table[places]).tolist() if len(self._sources) > 1 else [0]
+        source = (
+            ", ".join(sorted(self._sources[table] for table in tables))
+            if len(tables) <= 3
+            else f"{len(tables)} files"
+        )
+        self._work.batch.append([block.pack(change, source)])
+        self._counts[change] += len(places)
+        if change != RECORDED:
+            self._work.batch.reach_back(block.day)
+            what, source, line = self._where(rows, places[0])
+            self._firsts.setdefault(change, (what, detail, source, line))
+
+    def _mark_seen(self, day: date, numbers: NDArray[np.int32]) -> NDArray[np.bool_]:
+        """Which of them an earlier file of this batch gave too."""
+        size = len(self._ids)
+        mask = (
+            np.unpackbits(self._seen[day], count=size).view(bool)
+            if day in self._seen
+            else np.zeros(size, bool)
+        )
+        earlier = mask[numbers]
+        mask[numbers] = True
+        self._seen[day] = np.packbits(mask)
+        return earlier
+
+    def _where(self, rows: _Rows, place: int) -> tuple[str, str, int]:
+        what = f"the price of {self._ids[rows.number[place]]} on {date.fromordinal(rows.day[place])}"
+        return what, self._sources[rows.table[place]], int(rows.line[place])
+
+
+def _equal(one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.bool_]:
+    return np.isclose(one, other, rtol=0, atol=0, equal_nan=True)
+
+
+def _words(block: PriceBlock, place: int | np.intp) -> str:
+    volume = block.all_volumes()[place]
+    return f"{block.closes[place]:.15g}" + ("" if np.isnan(volume) else f" (volume {volume:.15g})")

@@ -1,0 +1,184 @@
+"""`restate`: measure what corrections have done, and publish again (EO 3.2; FTSE4Good 3.6)."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import groupby
+from math import inf
+from typing import cast
+
+import numpy as np
+from attrs import Factory, define
+
+from indexledger.commands.work import Work, tracked
+from indexledger.queries.corrections import corrections
+from indexledger.queries.replaying import closed_remit, hindsight
+from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel
+from indexledger.rules.deciders import Administrator
+from indexledger.rules.drift import Auditor
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMade
+from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
+from ledger.facts import Holiday
+from ledger.known import Known, Published
+from projections.arrays import Mask
+from projections.caches.keeper import Keeper, resume
+from projections.figures import Figures
+from projections.turn import Day
+
+_CORRECTIONS = (LATE, CORRECTED, RETRACTED)
+_HOLIDAY_REACH = timedelta(days=14)  # a holiday can pull a cut-off or a price date back before itself
+_CAUSES_NAMED = 5
+
+
+@define
+class Findings:
+    levels: list[RestatedLevel] = Factory(list)
+    impacts: list[Impact] = Factory(list)
+    corrections: list[Correction] = Factory(list)
+    drift: list[Drift] = Factory(list)
+    redecided_from: date | None = None
+
+
+def restate(work: Work, *, redecide: bool, threshold: Decimal, since: date | None) -> Findings:
+    batch, known = work.batch, work.batch.before
+    start = min(filter(None, [since, _earliest_correction(known)]), default=None)
+    if start is None or known.closed is None or start > known.closed:
+        return Findings()
+    seen = _Seen(WEEKDAYS.on_or_after(start))
+    auditor = Auditor(hindsight(known), closed_remit(known, seen.first))
+    for today in tracked(
+        resume(known, seen.first - ONE_DAY, auditor), known.closed, work.progress, "Recalculating"
+    ):
+        seen.note(today)
+    found = Findings(drift=auditor.drift, corrections=corrections(known, after=_last_settled(known)))
+    unsettled = [auditor.first_difference] if auditor.first_difference else []
+    if redecide and auditor.first_difference:
+        _redecide(work, auditor.first_difference, known.closed, seen)
+        found.redecided_from, unsettled = auditor.first_difference, []
+
+    published = known.published(seen.first, known.closed)
+    for day, figures in seen.figures.items():
+        errors = {
+            each: error
+            for each in figures
+            if (error := error_bp(published.get((each.code, day)), each)) is not None
+        }
+        significant = [each for each, error in errors.items() if not threshold or abs(error) > threshold]
+        if len(significant) < len(errors):
+            unsettled.append(day)
+        if significant:
+            batch.append([LevelsRestated.of(day, significant)])
+            found.levels += [
+                _restated(published.get((each.code, day)), each, errors[each]) for each in significant
+            ]
+    found.levels.sort(key=lambda level: (level.index, level.date))
+    found.impacts = list(_impacts(known, found, seen))
+    if batch.events:
+        batch.reason = batch.reason or "; ".join(
+            dict.fromkeys(each.reason for each in found.corrections if each.reason)
+        )
+        batch.append(
+            [RestatementMade(seen.first, threshold, bool(found.redecided_from), min(unsettled, default=None))]
+        )
+    return found
+
+
+def error_bp(published: Published | None, figures: Figures) -> float | None:
+    """The larger of the errors in level and total return. None if all that was published is right."""
+    if published is None:
+        return inf
+    pairs = [(published.level, figures.level), (published.total_return, figures.total_return)]
+    if all(was == now for was, now in pairs) and published.divisor == figures.divisor:
+        return None
+    return max(
+        ((was - now) / now * 10_000 if now else inf for was, now in pairs if was != now), key=abs, default=0.0
+    )
+
+
+@define
+class _Seen:
+    """What a recalculation found, from `first` on."""
+
+    first: date
+    figures: dict[date, list[Figures]] = Factory(dict)  # of business days
+    held: dict[str, Mask] = Factory(dict)  # by each index at any time
+    companies: list[str] = Factory(list)
+
+    def note(self, today: Day) -> None:
+        for code, turn in today.turns.items():
+            if code not in self.held or turn.moves:
+                self.held[code] = self.held.get(code, np.False_) | (turn.index.since > 0)
+                self.held[code][[move.slot for move in turn.moves]] = True
+        if today.date >= self.first:
+            self.figures[today.date] = [each for each in today.figures if each.business_day]
+        self.companies = today.market.listings.company
+
+
+def _redecide(work: Work, first: date, last: date, seen: _Seen) -> None:
+    batch = work.batch
+    remit = closed_remit(batch.before, first)
+    batch.append([DecisionsSuperseded(first)])
+    batch.reach_back(first)
+    known = batch.known()
+    keeper, administrator = (
+        Keeper.for_batch(batch.before, known, first, last),
+        Administrator(hindsight(known), remit),
+    )
+    replay = resume(known, first - ONE_DAY, administrator)
+    for today in tracked(replay, last, work.progress, "Deciding again"):
+        batch.append(administrator.collect())
+        keeper.keep(today, replay.state)
+        seen.note(today)
+
+
+def _earliest_correction(known: Known) -> date | None:
+    entries = known.entries([RestatementMade.TOPIC])
+    after, days = 0, []
+    if entries:
+        after = entries[-1].batch
+        days.append(cast(RestatementMade, entries[-1].event).unsettled)
+    if span := known.span(fact_topics(changes=_CORRECTIONS), after=after):
+        days.append(span[0])
+    if span := known.span(fact_topics(Holiday.KIND, changes=_CORRECTIONS), after=after):
+        days.append(span[0] - _HOLIDAY_REACH)
+    return min(filter(None, days), default=None)
+
+
+def _last_settled(known: Known) -> int:
+    """The batch of the last restatement that left nothing for later."""
+    entries = known.entries([RestatementMade.TOPIC])
+    return max(
+        (entry.batch for entry in entries if cast(RestatementMade, entry.event).unsettled is None), default=0
+    )
+
+
+def _restated(published: Published | None, figures: Figures, error: float) -> RestatedLevel:
+    level, total_return = (published.level, published.total_return) if published else (None, None)
+    finite = None if error == inf else error
+    return RestatedLevel(
+        figures.day, figures.code, level, figures.level, total_return, figures.total_return, finite
+    )
+
+
+def _impacts(known: Known, found: Findings, seen: _Seen) -> Iterator[Impact]:
+    securities = set(known.securities)
+    for code, group in groupby(found.levels, key=lambda level: level.index):
+        levels = list(group)
+        slots = np.flatnonzero(seen.held[code]).tolist()
+        subjects = {known.securities[slot] for slot in slots} | {seen.companies[slot] for slot in slots}
+        earlier = [each for each in found.corrections if each.date <= levels[-1].date]
+        # A security that it never held can still be the cause, through a rank.
+        causes = [
+            each for each in earlier if each.subject in subjects or each.subject not in securities
+        ] or earlier
+        named = [
+            f"{each.kind} of {each.subject} on {each.date} ({each.change}, batch {each.batch})"
+            for each in causes
+        ]
+        if len(named) > _CAUSES_NAMED:
+            named[_CAUSES_NAMED:] = [f"and {len(named) - _CAUSES_NAMED:,} more"]
+        largest = max(
+            (level.error_bp for level in levels if level.error_bp is not None), key=abs, default=None
+        )
+        yield Impact(code, len(levels), levels[0].date, levels[-1].date, largest, "; ".join(named))

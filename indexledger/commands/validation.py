@@ -1,0 +1,131 @@
+"""What a row cannot be judged on alone: does it agree with the rest of the ledger?"""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+
+from indexledger.commands.recording import Sourced
+from indexledger.commands.work import Work
+from ledger.currencies import major
+from ledger.days import WEEKDAYS
+from ledger.errors import CalculationError, Problem
+from ledger.facts import Acceptance, Action, Dividend, Listing, Rate, Rating, Ruling
+from ledger.known import Known
+from ledger.numbers import plain
+from projections.actions import ImpossibleActionError
+from projections.caches.keeper import resume
+
+
+def unknown_security(security: str, source: str, line: int, column: str) -> Problem:
+    return Problem(
+        "unknown security; list it in a securities file, or mend the id", source, line, column, security
+    )
+
+
+def validate(work: Work, rows: list[Sourced], listings: list[Listing]) -> None:
+    """`rows` are in the open batch already, and `listings` are all that stand."""
+    known, listed = work.batch.known(), {row.security for row in listings}
+    work.problems += _unknown_securities(rows, listed)
+    work.problems += incomplete_listings(rows, listings)
+    work.problems += _unknown_currencies(rows, known)
+    work.problems += _paid_twice(rows, listings, known)
+    companies = {row.company for row in listings} | listed
+    if strangers := sorted({each.row.company for each in rows if isinstance(each.row, Rating)} - companies):
+        work.warnings.append(
+            f"{len(strangers)} rated companies have no security yet: {', '.join(strangers[:10])}"
+        )
+    ruled = {each.row.index for each in rows if isinstance(each.row, Ruling) and each.row.index}
+    for code in sorted(ruled - set(known.rulebooks.codes)):
+        work.warnings.append(f"a ruling names the index {code}, which is not defined yet")
+
+
+def refuse_impossible_actions(work: Work, rows: list[Sourced]) -> None:
+    """Try new payouts on the prices that precede them, so as to refuse them now and not at a later close."""
+    payouts = {
+        each.row: each
+        for each in rows
+        if getattr(each.row, "action", "") in ("capital_repayment", "spin_off")
+    }
+    known = work.batch.known()
+    if not payouts or known.last_price_day is None:
+        return
+    last = WEEKDAYS.after(known.last_price_day)
+    if days := [WEEKDAYS.on_or_after(row.date) for row in payouts if row.date <= last]:
+        try:
+            # The caches do not yet reflect this batch.
+            resume(known, WEEKDAYS.before(min(*days, work.batch.reaches_back or last)), only=()).run(
+                max(days)
+            )
+        except ImpossibleActionError as error:
+            if each := payouts.get(error.action):
+                column, value = (
+                    ("amount", error.action.amount) if error.action.amount else ("price", error.action.price)
+                )
+                work.problems.append(Problem(str(error), each.source, each.line, column, plain(value or 0)))
+        except CalculationError:
+            return  # a rate, say, may still be on its way; `close` will insist on it
+
+
+def _unknown_securities(rows: list[Sourced], listed: Collection[str]) -> Iterator[Problem]:
+    for row, source, line in rows:
+        for column in ("security", "other"):
+            security = getattr(row, column, "")
+            if security and security not in listed and not isinstance(row, Acceptance):
+                yield unknown_security(security, source, line, column)
+
+
+def incomplete_listings(rows: list[Sourced], listings: list[Listing]) -> Iterator[Problem]:
+    touched = {each.row.security: each for each in reversed(rows) if isinstance(each.row, Listing)}
+    lines = {each.row.key: each for each in rows if isinstance(each.row, Listing)}
+    for first in {row.security: row for row in reversed(listings)}.values():
+        for column in ("name", "currency"):
+            if first.security in touched and getattr(first, column) is None:
+                _, source, line = lines.get(first.key, touched[first.security])
+                yield Problem(
+                    f"the first row of {first.security} lists it, and needs its {column}",
+                    source,
+                    line,
+                    column,
+                )
+
+
+def _unknown_currencies(rows: list[Sourced], known: Known) -> Iterator[Problem]:
+    used = [each for each in rows if getattr(each.row, "currency", None) and not isinstance(each.row, Rate)]
+    if not used:
+        return
+    import pycountry
+
+    codes = {getattr(each.row, "currency", "") for each in used}
+    # A currency that ISO has withdrawn, such as the mark, is known by having rates.
+    if strange := {code for code in codes if pycountry.currencies.get(alpha_3=major(code)) is None}:
+        strange -= {rate.currency for rate in known.facts(Rate)}
+    for row, source, line in used:
+        if (code := getattr(row, "currency", "")) in strange:
+            message = "unknown currency; use its ISO 4217 code, or import its rates first"
+            yield Problem(message, source, line, "currency", code)
+
+
+def _paid_twice(rows: list[Sourced], listings: list[Listing], known: Known) -> Iterator[Problem]:
+    payouts = [each for each in rows if isinstance(each.row, Dividend | Action) and each.row.amount]
+    if not payouts:
+        return
+    first, last = min(each.row.date for each in payouts), max(each.row.date for each in payouts)
+    repayments = {(row.date, row.security): row for row in known.facts(Action, first, last) if row.amount}
+    suspects = [each for each in payouts if (each.row.date, getattr(each.row, "security", "")) in repayments]
+    for row, source, line in suspects:
+        repayment = repayments[row.date, getattr(row, "security", "")]
+        own = _currency(listings, repayment.security, row.date)
+        for dividend in [row] if isinstance(row, Dividend) else known.facts(Dividend, row.date, row.date):
+            same = (dividend.security, dividend.amount) == (repayment.security, repayment.amount)
+            if same and (dividend.currency or own) == (repayment.currency or own):
+                message = (
+                    f"this payout of {repayment.security} on {row.date} is both a dividend and a "
+                    "capital_repayment, so it would count twice; keep one of the two"
+                )
+                yield Problem(message, source, line, "amount", plain(dividend.amount))
+
+
+def _currency(listings: list[Listing], security: str, day: date) -> str | None:
+    rows = (
+        row for row in reversed(listings) if row.security == security and row.date <= day and row.currency
+    )
+    return next((row.currency for row in rows), None)

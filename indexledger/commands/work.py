@@ -1,0 +1,48 @@
+"""A command at work: its batch, and what it has to tell the user."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import TYPE_CHECKING
+
+from attrs import Factory, define
+
+from ledger.batch import Batch
+from ledger.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from projections.replay import Replay
+    from projections.turn import Day
+
+# Called with what is being done, how much of it is done, and how much there is.
+Progress = Callable[[str, int, int], None]
+
+
+def quiet(task: str, done: int, total: int) -> None:
+    """The progress report for a caller who wants none."""
+
+
+def tracked(replay: "Replay", through: date, progress: Progress, task: str) -> Iterator["Day"]:
+    first = replay.next_day
+    for today in replay.days(through):
+        progress(task, (today.date - first).days + 1, (through - first).days + 1)
+        yield today
+
+
+@define
+class Work:
+    batch: Batch
+    progress: Progress
+    notes: list[str] = Factory(list)
+    warnings: list[str] = Factory(list)
+    problems: list[Problem] = Factory(list)
+    tallies: dict[str, Counter[str]] = Factory(dict)  # by kind, and then by what became of the rows
+
+    def count(self, kind: str, change: str, rows: int) -> None:
+        self.tallies.setdefault(kind, Counter())[change] += rows
+
+    def stop_on_problems(self) -> None:
+        if self.problems:
+            raise InputError(
+                sorted(dict.fromkeys(self.problems), key=lambda problem: (problem.file, problem.line or 0))
+            )

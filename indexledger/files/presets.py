@@ -1,0 +1,20 @@
+"""The built-in rulebooks, which are ordinary rulebook files."""
+
+from importlib.resources import files
+
+from ledger.errors import NotFoundError
+from ledger.fields import choices
+
+_FOLDER = files("indexledger") / "rules" / "presets"
+
+
+def preset_names() -> list[str]:
+    return sorted(
+        file.name.removesuffix(".toml") for file in _FOLDER.iterdir() if file.name.endswith(".toml")
+    )
+
+
+def preset_text(name: str) -> str:
+    if name not in preset_names():
+        raise NotFoundError(f"There is no preset {name!r}; {choices(name, preset_names())}")
+    return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")

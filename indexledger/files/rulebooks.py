@@ -1,0 +1,201 @@
+"""Rulebooks as TOML: strict on the way in, since a misspelt key would silently change an index."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from decimal import Decimal
+from types import NoneType, UnionType
+from typing import Any, get_args, get_origin
+
+import attrs
+from attrs import Factory, define
+
+from ledger.days import FIRST_DATE
+from ledger.errors import FieldError, InputError, Problem
+from ledger.fields import choices
+from ledger.rulebook import IndexRules, SharePolicy
+
+Table = dict[str, Any]
+
+_EXPECTED = {
+    str: "text in quotes",
+    int: "a whole number",
+    bool: "true or false",
+    Decimal: "a number",
+    date: "a date such as 2021-01-04",
+    time: "a time such as 08:00:00",
+}
+
+
+@define
+class Rulebook:
+    """What one file defines. Each index is dated by its base date."""
+
+    source: str
+    indices: list[IndexRules] = Factory(list)
+    lines: dict[str, int] = Factory(dict)  # where each index starts
+    shares: SharePolicy | None = None
+
+
+def parse_rulebook(text: str, source: str, base_date: date | None = None) -> Rulebook:
+    """`base_date` replaces every index's own. Raises `InputError` with all that is wrong."""
+    try:
+        document = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError([Problem(f"this is not valid TOML: {error}", source)]) from None
+    return _Parser(text, source).rulebook(document, base_date)
+
+
+def format_rulebook(rules: IndexRules, shares: SharePolicy) -> str:
+    import tomli_w
+
+    document: Table = (
+        {} if attrs.evolve(shares, date=FIRST_DATE) == SharePolicy(FIRST_DATE) else {"shares": _table(shares)}
+    )
+    return tomli_w.dumps(document | {"index": [_table(rules)]})
+
+
+def _table(record: Any) -> Any:
+    if isinstance(record, tuple):
+        return [_table(each) for each in record]
+    if isinstance(record, Decimal) and record == record.to_integral_value():
+        return int(record)
+    if not attrs.has(type(record)):
+        return record
+    values = {field.name: getattr(record, field.name) for field in attrs.fields(type(record))}
+    return {
+        name: _table(value)
+        for name, value in values.items()
+        if name != "date" and value not in (None, (), "")
+    }
+
+
+def _merge(base: Table, over: Table) -> Table:
+    merged = dict(base)
+    for key, value in over.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = _merge(base[key], value)
+        elif key == "screen" and isinstance(value, list) and isinstance(base.get(key), list):
+            merged[key] = base[key] + [screen for screen in value if screen not in base[key]]
+        else:
+            merged[key] = value
+    return merged
+
+
+class _Parser:
+    def __init__(self, text: str, source: str) -> None:
+        self._lines, self._source = text.splitlines(), source
+        self._problems: list[Problem] = []
+        self._start, self._owner = 0, ""  # the index being read
+        self._expanded: dict[str, Table | None] = {}
+
+    def rulebook(self, document: Table, base_date: date | None) -> Rulebook:
+        book = Rulebook(self._source)
+        self._refuse_unknown(document, ("index", "shares", "template"), "")
+        if "shares" in document:
+            book.shares = self._record(SharePolicy, document["shares"], "shares.", date=FIRST_DATE)
+        templates, tables = document.get("template", {}), document.get("index", [])
+        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+            self._refuse("index", "start each index with [[index]], in double brackets")
+        elif not isinstance(templates, dict) or not all(
+            isinstance(table, dict) for table in templates.values()
+        ):
+            self._refuse("template", "start each template with [template.NAME]")
+        elif not tables and "shares" not in document:
+            self._refuse("index", "the file defines nothing; add an [[index]]")
+        else:
+            starts = self._find(r"\[\[\s*index\s*\]\]")
+            for table in tables:
+                self._start, self._owner = next(starts, 0), f" of the index {table.get('code', '')}".rstrip()
+                self._index(book, self._extend(table, templates), base_date)
+        if self._problems:
+            raise InputError(dict.fromkeys(self._problems))
+        return book
+
+    def _index(self, book: Rulebook, table: Table, base_date: date | None) -> None:
+        if base_date is not None:
+            table["base_date"] = base_date
+        rules = self._record(IndexRules, table, "", date=FIRST_DATE)
+        if rules and rules.code in book.lines:
+            self._refuse("code", f"{rules.code} is defined twice; remove one")
+        elif rules:
+            book.indices.append(attrs.evolve(rules, date=rules.base_date))
+            book.lines[rules.code] = self._start
+
+    def _extend(self, table: Table, templates: dict[str, Table]) -> Table:
+        names, merged = table.get("extends", []), Table()
+        for name in map(str, names if isinstance(names, list) else [names]):
+            if name not in templates:
+                self._refuse("extends", f"there is no template {name!r}; {choices(name, templates)}")
+                continue
+            if name not in self._expanded and len(self._expanded) < 200:
+                self._expanded[name] = None
+                self._expanded[name] = self._extend(templates[name], templates)
+            if (expanded := self._expanded.get(name)) is None:
+                self._refuse(
+                    "extends", f"the template {name} extends itself, or there are over 200 templates"
+                )
+            merged = _merge(merged, expanded or {})
+        return _merge(merged, {key: value for key, value in table.items() if key != "extends"})
+
+    def _record(self, record: Any, table: object, path: str, **given: object) -> Any:
+        if not isinstance(table, dict):
+            return self._refuse(path.rstrip("."), "must be a table of settings", table)
+        fields = {field.name: field for field in attrs.fields(record) if field.name not in given}
+        found = len(self._problems)
+        self._refuse_unknown(table, fields, path)
+        for name, field in fields.items():
+            if name in table:
+                given[name] = self._value(field.type, table[name], path + name)
+            elif field.default is attrs.NOTHING:
+                self._refuse(
+                    path + name,
+                    "is missing; add it" + (", or pass --base-date" if name == "base_date" else ""),
+                )
+        try:
+            return record(**given) if len(self._problems) == found else None
+        except FieldError as error:
+            return self._refuse(path + error.field, error.message, table.get(error.field, ""))
+
+    def _value(self, kind: Any, value: Any, key: str) -> Any:
+        if get_origin(kind) is UnionType:
+            (kind,) = (each for each in get_args(kind) if each is not NoneType)
+        if get_origin(kind) is tuple:
+            return tuple(
+                self._value(get_args(kind)[0], each, key)
+                for each in (value if isinstance(value, list) else [value])
+            )
+        if attrs.has(kind):
+            return self._record(kind, value, f"{key}.")
+        if kind in (date, time) and isinstance(value, str):
+            try:
+                return kind.fromisoformat(value)
+            except ValueError:
+                pass
+        if (
+            type(value) in (int, Decimal)
+            and Decimal(value).is_finite()
+            and abs(Decimal(value).adjusted()) < 30
+        ):
+            if kind is Decimal or (kind is str and key.endswith(("one_of", "none_of"))):
+                return kind(value)
+        elif isinstance(value, Decimal | datetime):
+            value = str(value)  # not a usable number, or a date with a time
+            return self._refuse(key, f"must be {_EXPECTED[kind]}", value)
+        return value if type(value) is kind else self._refuse(key, f"must be {_EXPECTED[kind]}", value)
+
+    def _refuse_unknown(self, table: Table, known: Any, path: str) -> None:
+        for key in table:
+            if key not in known:
+                self._refuse(path + key, f"is not a setting; {choices(key, known)}")
+
+    def _refuse(self, key: str, message: str, value: object = "") -> None:
+        lines = list(self._find(rf"(.*[{{,.\[]\s*)?{re.escape(key.rpartition('.')[2])}\s*[=\]]"))
+        line = next((line for line in lines if line >= self._start), lines[0] if lines else self._start)
+        if message.startswith("is missing"):
+            line = self._start
+        self._problems.append(Problem(f"{key}{self._owner}: {message}", self._source, line, value=str(value)))
+
+    def _find(self, pattern: str) -> Iterator[int]:
+        return (number for number, line in enumerate(self._lines, 1) if re.match(pattern, line.strip()))

@@ -1,0 +1,45 @@
+"""Records as CSV and JSON, at full precision. Users' text stays text."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+from indexledger.records.table import Records
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_text(text: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def to_csv(records: Records[Any]) -> str:
+    return rows_to_csv(records.columns, (row.values() for row in records.to_dicts()))
+
+
+def rows_to_csv(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(map(_cell, row) for row in rows)
+    return out.getvalue()
+
+
+def to_json(records: Records[Any]) -> str:
+    lines = [json.dumps(row, default=_iso, allow_nan=False) for row in records.to_dicts()]
+    return "[\n" + ",\n".join(lines) + "\n]\n" if lines else "[]\n"
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        # The csv module quotes a line break only if it is the one that ends its rows.
+        return as_text(value).replace("\r\n", "\n").replace("\r", "\n")
+    return _iso(value) if isinstance(value, date) else value
+
+
+def _iso(value: date) -> str:
+    return value.isoformat()

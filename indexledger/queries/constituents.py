@@ -1,0 +1,79 @@
+"""An index's members at a close, and the amendments that led there."""
+
+from datetime import date
+
+from indexledger.queries.dates import closed_day, closed_range
+from indexledger.queries.replaying import index_on, opens
+from indexledger.records.answers import Change, Constituent
+from indexledger.records.table import Records
+from ledger.facts import Ruling
+from ledger.known import Known
+from projections.amendments import Amendment, amendments
+from projections.index import Index
+from projections.levels import basket, member_values
+from projections.market import Market
+
+
+def constituents(known: Known, code: str, on: date | None) -> Records[Constituent]:
+    day = closed_day(known, code, on)
+    state, index = index_on(known, code, day)
+    market, listings, rules = state.market, state.market.listings, known.rulebooks.on(code, day)
+    slots, values = basket(market, index, rules).slots.tolist(), member_values(market, index, rules).tolist()
+    investability = market.floats.investability(rules.free_float)
+    rows = (
+        Constituent(
+            market.id(slot),
+            listings.name[slot],
+            listings.company[slot],
+            market.currency(slot),
+            0.0 if listings.ended[slot] else market.quotes.price.item(slot),  # written off today
+            market.shares.index.item(slot) or None,
+            investability.item(slot),
+            index.factor.item(slot),
+            value,
+            value / index.market_value if value else 0.0,
+        )
+        for slot, value in zip(slots, values, strict=True)
+    )
+    return Records(Constituent, rows, _rulings_in_force(known, market, index, day))
+
+
+def _rulings_in_force(known: Known, market: Market, index: Index, day: date) -> list[str]:
+    """Those since the last review, and older ones that still run, about its members or those it has lost."""
+    notes = []
+    for ruling in known.facts(Ruling, last=day):
+        slot = market.register.slots.get(ruling.security)
+        concerned = ruling.index == index.code or (
+            not ruling.index and (slot is None or index.holds(slot) or slot in index.history.departures)
+        )
+        running = day <= ruling.until if ruling.until else ruling.ruling in ("bar", "extend_grace")
+        if concerned and (running or ruling.date >= index.history.cutoff):
+            notes.append(f"{ruling.security or index.code}: {ruling.cite()}")
+    return notes
+
+
+def changes(known: Known, code: str, first: date | None, last: date | None) -> Records[Change]:
+    turns = opens(known, code, *closed_range(known, code, first, last))
+    return Records(
+        Change,
+        (_change(turn.day, turn.market.id(each.slot), each) for turn in turns for each in amendments(turn)),
+    )
+
+
+def _change(day: date, security: str, amendment: Amendment) -> Change:
+    before, after = amendment.before, amendment.after
+    return Change(
+        day,
+        security,
+        amendment.code,
+        amendment.note,
+        before.price if before else None,
+        after.price if after else None,
+        (before.shares or None) if before else None,
+        (after.shares or None) if after else None,
+        before.investability if before else None,
+        after.investability if after else None,
+        before.factor if before else None,
+        after.factor if after else None,
+        amendment.value_change,
+    )

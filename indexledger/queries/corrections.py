@@ -1,0 +1,73 @@
+"""What corrections, late rows and retractions changed."""
+
+from collections.abc import Iterator
+from datetime import date
+from math import isnan
+from typing import cast
+
+from indexledger.queries.wording import differences, row_words, subject
+from indexledger.records.corrections import Correction
+from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
+from ledger.known import Known
+from ledger.prices import PriceBlock
+
+
+def corrections(
+    known: Known, first: date | None = None, last: date | None = None, *, after: int = 0
+) -> list[Correction]:
+    """A record for each row, in recorded order, from the batches beyond `after`."""
+    found = []
+    for entry in known.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
+        event, header = cast(FactsRecorded | PricesRecorded, entry.event), known.header(entry.batch)
+        for about, was, now in changed_rows(known, event, entry.batch):
+            found.append(
+                Correction(
+                    event.day,
+                    event.kind,
+                    event.change,
+                    about,
+                    was,
+                    now,
+                    entry.batch,
+                    header.actor,
+                    header.reason,
+                    event.source,
+                )
+            )
+    return found
+
+
+def changed_rows(
+    known: Known, event: FactsRecorded | PricesRecorded, batch: int
+) -> Iterator[tuple[str, str, str]]:
+    """For each row of an event: its subject, what stood before its batch, and what stood after."""
+    before = known.at(batch - 1) if event.change == CORRECTED else None
+    if isinstance(event, PricesRecorded):
+        former = (
+            {n: words for block in before.prices(event.day, event.day) for n, words in price_words(block)}
+            if before
+            else {}
+        )
+        rows = [
+            (known.securities[n], former.get(n, ""), words)
+            for n, words in price_words(PriceBlock.unpack(event))
+        ]
+    else:
+        old = (
+            {row.key: row for row in before.facts(type(event.rows[0]), event.day, event.day)}
+            if before
+            else {}
+        )
+        rows = [
+            (subject(row), *(differences(old[row.key], row) if row.key in old else ("", row_words(row))))
+            for row in event.rows
+        ]
+    for about, was, now in rows:
+        yield (about, now, "") if event.change == RETRACTED else (about, was, now)
+
+
+def price_words(block: PriceBlock) -> Iterator[tuple[int, str]]:
+    for number, close, volume in zip(
+        block.numbers.tolist(), block.closes.tolist(), block.all_volumes().tolist(), strict=True
+    ):
+        yield number, f"close {close:.15g}" + ("" if isnan(volume) else f", volume {volume:.15g}")

@@ -1,0 +1,171 @@
+"""The journal's batches, and the events in them."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+from typing import Any, cast
+
+import attrs
+
+from indexledger.queries.wording import row_words, subject
+from indexledger.records.journal import LoggedBatch, LoggedEvent
+from indexledger.records.table import Records
+from ledger import codec
+from ledger.decisions import CappingDecided, Publication, ReviewApplied, ReviewDecided
+from ledger.errors import NotFoundError
+from ledger.events import EVENT_TYPES, BatchRecorded, Event, FactsRecorded, PricesRecorded, fact_topics
+from ledger.fields import choices
+from ledger.journal import Entry
+from ledger.known import Known
+
+_ROWS_NAMED = 3
+_PAGE = 200
+
+
+def batches(known: Known) -> Records[LoggedBatch]:
+    rows = []
+    for entry in known.entries([BatchRecorded.TOPIC]):
+        head = cast(BatchRecorded, entry.event)
+        sources = "; ".join(f"{source.name} {source.sha256}" for source in head.sources)
+        rows.append(
+            LoggedBatch(
+                head.number,
+                head.recorded_at,
+                head.actor,
+                head.reason,
+                head.events,
+                entry.hash,
+                head.command,
+                sources,
+            )
+        )
+    return Records(LoggedBatch, rows)
+
+
+@attrs.frozen
+class EventFilter:
+    batch: int | None = None
+    topic: str | None = None  # whole, or the part before or after its dot
+    security: str | None = None
+    index: str | None = None
+    first: date | None = None
+    last: date | None = None
+    after: int = 0  # a position
+
+
+def events(known: Known, wanted: EventFilter, limit: int | None) -> Records[LoggedEvent]:
+    rows = (
+        LoggedEvent(
+            entry.position,
+            entry.batch,
+            entry.event.topic,
+            getattr(entry.event, "day", None),
+            summary,
+            entry.hash,
+        )
+        for entry in entries(known, wanted)
+        if (summary := summarise(known, entry.event, wanted.security, wanted.index)) is not None
+    )
+    return Records(LoggedEvent, islice(rows, limit))
+
+
+def entries(known: Known, wanted: EventFilter) -> Iterator[Entry]:
+    """In recorded order, a page at a time."""
+    topics = _topics(wanted.topic) if wanted.topic else []
+    start, stop = wanted.after + 1, known.end(wanted.batch or known.batch)
+    if wanted.batch and wanted.batch > 1:
+        start = max(start, known.end(wanted.batch - 1) + 1)
+    while start <= stop and (
+        page := known.journal.page(start, _PAGE, stop, topics, wanted.first, wanted.last)
+    ):
+        yield from page
+        start = page[-1].position + 1
+
+
+def _topics(word: str) -> list[str]:
+    every = [*fact_topics(), *EVENT_TYPES]
+    if found := [topic for topic in every if word in (topic, *topic.split("."))]:
+        return found
+    raise NotFoundError(
+        f"There is no topic {word!r}; {choices(word, {topic.partition('.')[0] for topic in every})}"
+    )
+
+
+def summarise(
+    known: Known, event: Event, security: str | None = None, index: str | None = None
+) -> str | None:
+    """One line about an event, or None if it does not concern that security or index."""
+    if index is not None and index not in _indices(event):
+        return None
+    if isinstance(event, PricesRecorded):
+        return _prices(known, event, security)
+    if isinstance(event, FactsRecorded):
+        rows = [row for row in event.rows if security in (None, subject(row), getattr(row, "other", None))]
+        return _some(
+            [f"{subject(row)}: {row_words(row)}" for row in rows[:_ROWS_NAMED]], len(rows), event.source
+        )
+    if security is not None and security not in _securities(event):
+        return None
+    return _decision(event)
+
+
+def _prices(known: Known, event: PricesRecorded, security: str | None) -> str | None:
+    from indexledger.queries.corrections import price_words  # numpy
+    from ledger.prices import PriceBlock
+
+    block = PriceBlock.unpack(event)
+    if security is not None:
+        block = block.take(
+            block.numbers == (known.securities.index(security) if security in known.securities else -1)
+        )
+    named = [
+        f"{known.securities[number]}: {words}" for number, words in islice(price_words(block), _ROWS_NAMED)
+    ]
+    return _some(named, len(block.numbers), event.source)
+
+
+def _some(named: list[str], count: int, source: str) -> str | None:
+    more = f"; and {count - len(named):,} more" if count > len(named) else ""
+    return f"{'; '.join(named)}{more} (from {source})" if named else None
+
+
+def _indices(event: Any) -> list[str]:
+    if isinstance(event, FactsRecorded):
+        return [getattr(row, "index", None) or getattr(row, "code", "") for row in event.rows]
+    return [*getattr(event, "indices", ()), getattr(event, "index", "")]
+
+
+def _securities(event: Any) -> set[str]:
+    companies = [verdict.company for verdict in getattr(event, "verdicts", ())]
+    groups = [getattr(event, name, ()) for name in ("members", "factors", "notes", "securities")]
+    return {getattr(event, "security", ""), *companies, *(name for group in groups for name in group)}
+
+
+def _decision(event: Event) -> str:
+    match event:
+        case Publication():
+            named = [f"{code} {level:.2f}" for code, level in zip(event.indices, event.levels, strict=True)]
+            return "; ".join(named) or "No index was published"
+        case ReviewDecided():
+            outcomes = [verdict.outcome for verdict in event.verdicts]
+            return f"{event.index}: " + ", ".join(
+                f"{outcomes.count(each)} {each}" for each in ("add", "delete", "stay")
+            )
+        case ReviewApplied():
+            return f"{event.index}: {len(event.members)} members, after {len(event.notes)} changes"
+        case CappingDecided():
+            return f"{event.index}: {len(event.factors)} securities capped by {event.method}. {event.note}"
+        case BatchRecorded():
+            return f"{event.command} by {event.actor}" + (f": {event.reason}" if event.reason else "")
+    cells = codec.CONVERTER.unstructure(event).items()
+    return ", ".join(
+        f"{name} {_short(value)}"
+        for name, value in cells
+        if name != "day" and value not in (None, "", [], ())
+    )
+
+
+def _short(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return " ".join(value[:10]) + (f" and {len(value) - 10:,} more" if len(value) > 10 else "")
+    return str(value)

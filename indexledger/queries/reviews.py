@@ -1,0 +1,112 @@
+"""A recorded review, or a preview of one."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import cast
+
+from indexledger.queries.dates import closed_day, not_running
+from indexledger.queries.replaying import look_ahead
+from indexledger.records.answers import ReviewLine
+from indexledger.records.table import Records
+from indexledger.rules.deciders import Administrator, D
+from indexledger.rules.review import hold_review
+from indexledger.rules.schedule import next_friday
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import ReviewDecided
+from ledger.errors import NotFoundError
+from ledger.known import Known
+from projections.caches.keeper import resume
+from projections.turn import Day, Turn
+
+_STEP_BACK = timedelta(days=62)
+
+
+def review(known: Known, code: str, on: date | None) -> Records[ReviewLine]:
+    day = closed_day(known, code, min(on, known.closed) if on and known.closed else on)
+    decision = last_review(known, code, day)
+    if decision is None:
+        if known.rulebooks.on(code, day).review is None:
+            raise _not_reviewed(code)
+        if code not in known.launches:
+            not_running(known, code)
+        raise NotFoundError(f"{code} had had no review by {day}.")
+    notes = (
+        [f"The ledger is closed only through {day}; --preview looks beyond that."]
+        if on and on > WEEKDAYS.after(day)
+        else []
+    )
+    return _lines(known, decision, "The", notes)
+
+
+def last_review(known: Known, code: str, day: date) -> ReviewDecided | None:
+    while day >= known.rulebooks.launch_day(code):
+        entries = known.decisions(day - _STEP_BACK, day, [ReviewDecided.TOPIC])
+        decisions = [cast(ReviewDecided, entry.event) for entry in entries]
+        if own := [decision for decision in decisions if decision.index == code]:
+            return max(own, key=lambda decision: decision.day)
+        day -= _STEP_BACK + ONE_DAY
+    return None
+
+
+def preview(known: Known, code: str, on: date | None) -> Records[ReviewLine]:
+    launch_day = known.rulebooks.launch_day(code)
+    day = WEEKDAYS.on_or_before(on or closed_day(known, code, None))
+    settings = known.rulebooks.on(code, day).review
+    if settings is None:
+        raise _not_reviewed(code)
+    if day < launch_day:
+        raise NotFoundError(f"{on} is before the base date of {code}, which is {launch_day}.")
+    ahead = look_ahead(known, day)
+    decider = _Previewer(
+        ahead, day, next_friday(settings.months, day), known.rulebooks.with_ancestors([code])
+    )
+    *_, today = resume(known, day - ONE_DAY, decider).days(day)
+    for decision in today.decisions:
+        if isinstance(decision, ReviewDecided) and decision.index == code:
+            return _lines(known, decision, "A preview, recording nothing, of the", [])
+    return not_running(known, code)
+
+
+class _Previewer(Administrator):
+    """Treats a day as the cut-off of an index's next review, and of its parents' if theirs is the same."""
+
+    def __init__(self, ahead: Administrator, day: date, friday: date, codes: set[str]) -> None:
+        super().__init__(ahead.past, ahead.remit)
+        self._day, self._friday, self._codes = day, friday, codes
+
+    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
+        if kind is ReviewDecided and turn and today.date == self._day and turn.index.code in self._codes:
+            settings, launched = turn.rules.review, turn.index.code in today.indices.running
+            if settings and launched and next_friday(settings.months, self._day) == self._friday:
+                return cast(Sequence[D], [hold_review(turn, self.past, settings, self._friday)])
+        return super().decide(kind, today, turn, recorded)
+
+
+def _lines(known: Known, decision: ReviewDecided, lead: str, notes: list[str]) -> Records[ReviewLine]:
+    places = {reserve.company: place for place, reserve in enumerate(decision.reserves, 1)}
+    lines = (
+        ReviewLine(
+            each.rank,
+            each.company,
+            each.value,
+            each.outcome,
+            places.get(each.company),
+            each.reason,
+            decision.at_risk.get(each.company),
+            decision.day,
+        )
+        for each in decision.verdicts
+    )
+    what = f"launch of {decision.index} on {decision.day}"
+    if decision.friday:
+        effective = known.calendars[known.rulebooks.on(decision.index, decision.day).calendar].after(
+            decision.friday
+        )
+        what = (
+            f"review of {decision.index} cut off on {decision.day}, with effect from the open of {effective}"
+        )
+    return Records(ReviewLine, lines, [f"{lead} {what}.", *filter(None, [decision.note]), *notes])
+
+
+def _not_reviewed(code: str) -> NotFoundError:
+    return NotFoundError(f"{code} has no reviews: it mirrors its universe. See `indexledger changes {code}`.")

@@ -1,0 +1,52 @@
+"""Each security's gap between index and reported shares, and when it falls due as things stand."""
+
+from datetime import date
+
+from indexledger.queries.dates import last_closed
+from indexledger.queries.replaying import state_on
+from indexledger.records.answers import ShareGap
+from indexledger.records.table import Records
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.errors import NotFoundError
+from ledger.known import Known
+from projections.market import Market
+from projections.market_close import usd_price
+from projections.shares import next_quarterly_test, passes_quarterly_test
+
+
+def shares(known: Known, security: str | None, on: date | None) -> Records[ShareGap]:
+    day = WEEKDAYS.on_or_before(on or last_closed(known))
+    # Shares follow from the facts alone, so a day with prices need not be closed.
+    if not known.is_closed(day) and day > (known.last_price_day or date.min):
+        raise NotFoundError(f"{on} has no prices and is not closed, as known at batch {known.batch}.")
+    market = state_on(known, day, ()).market
+    if security is None:
+        slots = market.register.in_order((market.shares.index > 0) & (market.listings.ended == 0)).tolist()
+    else:
+        slots = [market.register.slot(security)]
+        if not market.shares.index[slots[0]]:
+            raise NotFoundError(f"{security} has no shares in issue on record on {day}.")
+    return Records(ShareGap, (share_gap(known, market, slot, day) for slot in slots))
+
+
+def share_gap(known: Known, market: Market, slot: int, day: date) -> ShareGap:
+    held, reported = market.shares.index.item(slot), market.shares.reported.item(slot)
+    calendar, coming = market.calendar(slot), []
+    if announcement := market.shares.announced.get(slot):
+        coming.append((calendar.after(day, announcement.days_left), "interim"))
+    if held != reported:
+        quarter = next_quarterly_test(day + ONE_DAY, calendar)
+        if passes_quarterly_test(held, reported, known.rulebooks.share_policy(quarter)):
+            coming.append((quarter, "quarterly"))
+    due, rule = min(coming) if coming else (None, "")
+    gap = abs(reported - held)
+    price = usd_price(market, slot, day) if gap else 0
+    return ShareGap(
+        market.id(slot),
+        held,
+        reported,
+        gap * 100 / held,
+        None if price is None else float(gap * price),
+        due,
+        rule,
+    )

@@ -1,0 +1,58 @@
+"""Facts in a line of words, for messages and listings."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+import attrs
+
+from ledger.facts import Fact
+from ledger.numbers import plain
+
+
+def key_words(row: Fact) -> str:
+    names = " ".join(str(part) for part in row.key[1:] if part)
+    return f"the {row.KIND} row{f' for {names}' if names else ''} on {row.date}"
+
+
+def subject(row: Fact) -> str:
+    """Whom or what a row is about."""
+    for name in ("security", "company", "code", "currency", "calendar", "country", "index"):
+        if value := getattr(row, name, None):
+            return str(value)
+    return ""
+
+
+def row_words(row: Fact) -> str:
+    """All but its date and its subject."""
+    about = subject(row)
+    cells = {name: value for name, value in _cells(row).items() if name not in row.KEY or value != about}
+    return _words(cells)
+
+
+def differences(was: Fact, now: Fact) -> tuple[str, str]:
+    """The cells in which two rows with one key differ, as each has them."""
+    one, other = _cells(was), _cells(now)
+    names = [name for name in {**one, **other} if one.get(name) != other.get(name)]
+    return _words({name: one.get(name, "empty") for name in names}), _words(
+        {name: other.get(name, "empty") for name in names}
+    )
+
+
+def _cells(record: attrs.AttrsInstance, prefix: str = "") -> dict[str, object]:
+    cells: dict[str, object] = {}
+    for field in attrs.fields(type(record)):
+        name, value = prefix + field.name, getattr(record, field.name)
+        if attrs.has(type(value)):
+            cells |= _cells(value, f"{name}.")
+        elif isinstance(value, tuple) and value and attrs.has(type(value[0])):
+            for number, each in enumerate(value, 1):
+                cells |= _cells(each, f"{name}.{number}.")
+        elif name != "date" and field.eq and value not in (None, "", ()):
+            cells[name] = value
+    return cells
+
+
+def _words(cells: Mapping[str, object]) -> str:
+    return ", ".join(
+        f"{name} {plain(value) if isinstance(value, Decimal) else value}" for name, value in cells.items()
+    )

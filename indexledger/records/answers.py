@@ -1,0 +1,98 @@
+"""Answers about indices and securities. The fields are the columns of the command of the same name."""
+
+import datetime
+
+from attrs import frozen
+
+
+@frozen
+class IndexSummary:
+    index: str
+    name: str
+    currency: str
+    base_date: datetime.date
+    universe: str
+    status: str  # running, waiting (for its base date to be closed) or skipped
+    date: datetime.date | None  # of its latest level
+    level: float | None
+    change_percent: float | None  # since the business day before
+    constituents: int | None
+
+
+@frozen
+class Level:
+    date: datetime.date
+    index: str
+    currency: str
+    level: float  # from all that was known
+    total_return: float
+    divisor: float  # this and the next two are in the index's own currency
+    market_value: float
+    xd: float
+    constituents: int
+    published: float | None  # the level then standing as official
+
+
+@frozen
+class Constituent:
+    security: str
+    name: str
+    company: str
+    currency: str  # of the price
+    price: float
+    shares: int | None
+    investability: float
+    capping_factor: float
+    market_value: float  # in the index's currency
+    weight: float
+
+
+@frozen
+class Change:
+    """One amendment at an open. An addition has no `previous` figures, and a deletion no `new`."""
+
+    date: datetime.date
+    security: str
+    code: str
+    note: str
+    previous_price: float | None
+    new_price: float | None
+    previous_shares: int | None
+    new_shares: int | None
+    previous_investability: float | None
+    new_investability: float | None
+    previous_capping_factor: float | None
+    new_capping_factor: float | None
+    value_change: float  # in the index's currency, at the previous close
+
+
+@frozen
+class ShareGap:
+    security: str
+    index_shares: int
+    reported_shares: int
+    gap_percent: float
+    gap_usd: float | None  # none without a price or a rate
+    due: datetime.date | None
+    rule: str  # interim, quarterly, or empty while the gap is under both thresholds
+
+
+@frozen
+class ReviewLine:
+    rank: int | None
+    company: str
+    full_market_value: float | None
+    outcome: str
+    reserve: int | None
+    reason: str
+    at_risk_since: datetime.date | None  # the third Friday of the review that first found it so
+    cutoff: datetime.date
+
+
+@frozen
+class Upcoming:
+    date: datetime.date
+    kind: str
+    index: str | None
+    security: str | None
+    detail: str

@@ -1,0 +1,68 @@
+"""Answers about corrections and their effect."""
+
+import datetime
+
+from attrs import frozen
+
+from indexledger.records.journal import Receipt
+from indexledger.records.table import Records
+
+
+@frozen
+class Correction:
+    """A row that was corrected, retracted, or recorded late."""
+
+    date: datetime.date
+    kind: str
+    change: str
+    subject: str  # the security, company, currency, calendar or index
+    was: str
+    now: str
+    batch: int
+    actor: str
+    reason: str
+    source: str
+
+
+@frozen
+class Drift:
+    """A recorded decision that the facts as now known would not have produced."""
+
+    date: datetime.date
+    index: str | None
+    decision: str  # its topic
+    companies: str
+    detail: str
+
+
+@frozen
+class RestatedLevel:
+    date: datetime.date
+    index: str
+    published: float | None  # none for a day that was not published at the time
+    corrected: float
+    published_total_return: float | None
+    corrected_total_return: float
+    error_bp: (
+        float | None
+    )  # the larger of the errors in level and total return; above zero if it was too high
+
+
+@frozen
+class Impact:
+    index: str
+    days: int
+    first: datetime.date
+    last: datetime.date
+    largest_error_bp: float | None
+    causes: str  # the corrections that bear on this index
+
+
+@frozen
+class Restatement(Receipt):
+    reason: str
+    impacts: Records[Impact]
+    levels: Records[RestatedLevel]
+    corrections: Records[Correction]
+    drift: Records[Drift]
+    redecided_from: datetime.date | None

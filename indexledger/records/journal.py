@@ -1,0 +1,62 @@
+"""Answers about the journal itself, and receipts for what was added to it."""
+
+import datetime
+
+from attrs import frozen
+
+from indexledger.records.table import Records
+
+
+@frozen
+class LoggedBatch:
+    batch: int
+    recorded_at: datetime.datetime
+    actor: str
+    reason: str
+    events: int
+    hash: str  # of its last event: the head of the chain at that moment
+    command: str
+    sources: str  # each file with its SHA-256
+
+
+@frozen
+class LoggedEvent:
+    position: int
+    batch: int
+    topic: str
+    date: datetime.date | None
+    summary: str
+    hash: str
+
+
+@frozen
+class Tally:
+    """What became of the rows of one kind."""
+
+    kind: str
+    new: int = 0
+    late: int = 0
+    corrected: int = 0
+    retracted: int = 0
+    unchanged: int = 0
+
+
+@frozen
+class Receipt:
+    batch: int | None  # none for a dry run, or when there was nothing new
+    head: str | None  # the chain's hash with that batch
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@frozen
+class ImportReceipt(Receipt):
+    tallies: Records[Tally]
+
+
+@frozen
+class CloseReceipt(Receipt):
+    first: datetime.date | None  # of the days closed, if any were
+    last: datetime.date | None
+    days: int
+    decisions: int
