@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import SHARED, Books
 
+pytest_plugins = ["tests.postgres"]
+
 # Seeded, so that a failure in CI is a failure here too. HYPOTHESIS_PROFILE=long searches further.
 _QUIET = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
 settings.register_profile("quick", derandomize=True, **_QUIET)
