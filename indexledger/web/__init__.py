@@ -1,0 +1,15 @@
+"""The HTTP service and the explorer, built on the Python API.
+
+server, app       listening on a port; the application, put together
+access, guard     who may do what; the middleware that holds every request to it
+errors            refusals as responses, with nothing of the server in them
+routes/           the service under /api
+explorer/         the pages for people
+"""
+
+from importlib.util import find_spec
+
+from indexledger import MissingExtraError
+
+if not all(find_spec(name) for name in ("fastapi", "jinja2", "uvicorn")):
+    raise MissingExtraError("web", "The server")

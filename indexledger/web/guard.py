@@ -1,0 +1,115 @@
+"""The middleware that every request passes: host, token, size of body, and the headers of the answer."""
+
+import base64
+from urllib.parse import unquote_to_bytes
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from indexledger.web.access import HOW_TO_MAKE, Access, Token
+from indexledger.web.errors import refusal
+
+SECURITY_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "same-origin",
+}
+_READS = ("GET", "HEAD", "OPTIONS")
+_ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8"'}
+_ASK_FOR_BEARER = {"WWW-Authenticate": "Bearer"}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, access: Access, max_body_bytes: int) -> None:
+        self._app, self._access, self._max_body_bytes = app, access, max_body_bytes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            return await self._app(scope, receive, send)
+        if scope["type"] != "http":
+            return await send({"type": "websocket.close"})
+
+        async def send_secured(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(SECURITY_HEADERS)
+            await send(message)
+
+        try:
+            self._admit(scope)
+        except HTTPException as refused:
+            response = refusal(refused.status_code, refused.detail, headers=refused.headers)
+            return await response(scope, receive, send_secured)
+        return await self._app(scope, self._bounded(receive), send_secured)
+
+    def _admit(self, scope: Scope) -> None:
+        headers = Headers(scope=scope)
+        if not self._access.answers_to(headers.get("host", "")):
+            raise HTTPException(
+                400, "This server does not answer to that Host. Start it with --allow-host NAME."
+            )
+        scheme, _, credentials = headers.get("authorization", "").partition(" ")
+        if scope["method"] not in _READS:
+            scope.setdefault("state", {})["actor"] = self._writer(scheme.lower(), credentials).name
+        elif self._access.private and not self._access.holder(_secret(scheme.lower(), credentials)):
+            words = "Reading needs a token. Send it as `Authorization: Bearer TOKEN`, or as the password."
+            raise HTTPException(401, words, _ASK_FOR_BASIC)
+        length = headers.get("content-length", "")
+        if length.isdecimal() and (len(length) > 18 or int(length) > self._max_body_bytes):
+            raise self._too_large()
+        _require_text(scope["path"].encode(errors="replace") + unquote_to_bytes(scope["query_string"]))
+
+    def _writer(self, scheme: str, credentials: str) -> Token:
+        if not self._access.writable:
+            raise HTTPException(
+                403, f"This server is read-only: it has no token that may write. {HOW_TO_MAKE}"
+            )
+        # A browser repeats a password on another site's behalf, and never a bearer token.
+        token = self._access.holder(_secret(scheme, credentials)) if scheme == "bearer" else None
+        if token is None:
+            words = "Writing needs a valid token. Send it as `Authorization: Bearer TOKEN`."
+            raise HTTPException(401, words, _ASK_FOR_BEARER)
+        if token.read_only:
+            raise HTTPException(403, "That token may only read.")
+        return token
+
+    def _bounded(self, receive: Receive) -> Receive:
+        """A chunked body declares no length, so it is counted as it comes."""
+        received = 0
+
+        async def counting() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > self._max_body_bytes:
+                raise self._too_large()
+            return message
+
+        return counting
+
+    def _too_large(self) -> HTTPException:
+        return HTTPException(
+            413,
+            f"The body is larger than {self._max_body_bytes:,} bytes. "
+            "Send it in parts, or start the server with a larger --max-body.",
+        )
+
+
+def _secret(scheme: str, credentials: str) -> bytes:
+    offered = credentials.strip().encode("latin-1")
+    if scheme == "basic":
+        try:
+            return base64.b64decode(offered).partition(b":")[2]
+        except ValueError:
+            return b""
+    return offered if scheme == "bearer" else b""
+
+
+def _require_text(address: bytes) -> None:
+    if b"\0" in address:
+        raise HTTPException(400, "The address holds a NUL character (%00). Remove it.")
+    try:
+        address.decode()
+    except UnicodeDecodeError:
+        raise HTTPException(400, "The address is not UTF-8. Percent-encode text as UTF-8.") from None
