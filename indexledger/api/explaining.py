@@ -1,7 +1,33 @@
 """Why an index moved, and what differs between two states of knowledge."""
 
+from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.session import Session
+from indexledger.records.explanations import Explanation, Security, TimelineEntry
+from indexledger.records.table import Records
 
 
 class Explaining(Session):
-    pass
+    def explain(
+        self, index: str, *, on: Day | None = None, known_at: Moment | None = None
+    ) -> Records[Explanation]:
+        """The change in level, divisor and XD since the business day before: the totals, then the parts."""
+        from indexledger.queries.explanations import explain
+
+        with self._known(known_at) as known:
+            return explain(known, index, day(on))
+
+    def explain_security(
+        self, index: str, security: str, *, on: Day | None = None, known_at: Moment | None = None
+    ) -> Records[TimelineEntry]:
+        """Why a security is in an index or out of it at a close, and then its history, oldest first."""
+        from indexledger.queries.timeline import explain_security
+
+        with self._known(known_at) as known:
+            return explain_security(known, index, security, day(on))
+
+    def securities(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[Security]:
+        """Every security listed by a close, by default the last, with the indices that hold it."""
+        from indexledger.queries.securities import securities
+
+        with self._known(known_at) as known:
+            return securities(known, day(on))

@@ -1,0 +1,147 @@
+"""One weekday's change in an index's level, divisor and XD, each split into parts that add up to it.
+
+With `u` the units held after the open and `D` the new divisor, a member's price adds
+`(p1 − p0) × r0 × u / D` and its currency `p1 × (r1 − r0) × u / D`. An exit price adds its gain over the old
+divisor. What else an open changes in the market value goes to the divisor, at the level of that open.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from indexledger.queries.citations import Citation, Citations
+from indexledger.records.explanations import Explanation
+from ledger.currencies import major, per_major
+from ledger.days import WEEKDAYS
+from ledger.facts import Dividend, Rate
+from ledger.known import Weekday
+from ledger.numbers import plain
+from projections.amendments import Amendment, amendments
+from projections.arrays import Floats
+from projections.index import Cause
+from projections.levels import Payouts, basket, dividend_points
+from projections.replay import Replay
+from projections.shares import Announcement
+from projections.turn import Turn
+
+LEVEL, DIVISOR, XD = "level", "divisor", "xd"
+
+
+def attribute(replay: Replay, facts: Weekday, code: str, cite: Citations) -> list[Explanation]:
+    """Take the replay through one weekday, and say what that did to a running index."""
+    index = replay.state.indices.running[code]
+    level, divisor = index.level, index.divisor
+    announced = dict(replay.state.market.shares.announced)
+    turn = replay.open(facts).turns[code]
+    parts = [*_amendments(turn, level, divisor, announced, cite), *_dividends(turn, cite)]
+    opened = _Opened(turn)
+    replay.close(turn.today)
+    if index.divisor:
+        parts += [*opened.prices(cite), *opened.currencies(cite)]
+    return parts
+
+
+def share_test_day(announcement: Announcement | None, day: date) -> date:
+    """The close whose reported shares an open applied, given what was announced before that open."""
+    return announcement.day if announcement and not announcement.days_left else WEEKDAYS.before(day)
+
+
+def _amendments(
+    turn: Turn, level: float, divisor: float, announced: dict[int, Announcement], cite: Citations
+) -> Iterator[Explanation]:
+    found = amendments(turn)
+    opening_level = level + sum(each.gain for each in found) / divisor if divisor else level
+    wiped_out = opening_level <= level * 1e-12
+    for each in found:
+        before, after = (side.value if side else None for side in (each.before, each.after))
+        if wiped_out:  # nothing is left to measure by, and the leavers take the whole divisor with them
+            change = each.gain / level if level else 0.0
+        else:
+            change = (each.value_change - each.gain) / opening_level
+        cited, who = _cause(turn, each, announced, cite), _who(turn, each.slot)
+        yield Explanation(DIVISOR, each.code, *who, before, after, change, each.note, *cited)
+        if each.gain and each.before and divisor:
+            # The stated price is for a share as it is after today's actions.
+            prices = turn.market.quotes.price.item(each.slot), each.stated_price
+            yield Explanation(LEVEL, "exit_price", *who, *prices, each.gain / divisor, each.note, *cited)
+
+
+def _cause(turn: Turn, amendment: Amendment, announced: dict[int, Announcement], cite: Citations) -> Citation:
+    if amendment.source is None and amendment.code == "IS":
+        tested = share_test_day(announced.pop(amendment.slot, None), turn.day)
+        return cite.share_report(turn.market.id(amendment.slot), tested)
+    # With no event of the day behind it, it follows from the rulebook: a ruling ran out, say.
+    return cite.of(amendment.source or turn.rules)
+
+
+def _dividends(turn: Turn, cite: Citations) -> Iterator[Explanation]:
+    if rows := turn.today.facts.of(Dividend):
+        payouts = Payouts.of(turn.market, rows)
+        each_points = dividend_points(turn, payouts).tolist()
+        for row, slot, points in zip(rows, payouts.slots.tolist(), each_points, strict=True):
+            if points:
+                currency = row.currency or turn.market.currency(slot)
+                note = f"{currency} {plain(row.amount)} a share, code {row.code}"
+                yield Explanation(XD, "dividend", *_who(turn, slot), None, None, points, note, *cite.of(row))
+
+
+def _who(turn: Turn, slot: int) -> tuple[date, str, str]:
+    return turn.day, turn.market.id(slot), turn.market.listings.name[slot]
+
+
+class _Opened:
+    """The members as the divisor counted them at the open, kept to compare with the close."""
+
+    def __init__(self, turn: Turn) -> None:
+        self._turn, market = turn, turn.market
+        self._held = held = basket(market, turn.index, turn.rules)
+        self._rates = market.rates.into(turn.rules.currency)
+        prices = market.quotes.price.copy()
+        self._entries = {move.slot: move for move in turn.moves if move.joined and move.price is not None}
+        prices[list(self._entries)] = [move.price for move in self._entries.values()]
+        self._prices = prices[held.slots]
+
+    def _closes(self) -> Floats:
+        closes = self._turn.market.quotes.price.copy()
+        closes[[slot for slot, move in self._entries.items() if move.cause is Cause.WRITE_OFF]] = 0
+        return closes[self._held.slots]
+
+    def prices(self, cite: Citations) -> Iterator[Explanation]:
+        turn, held, closes = self._turn, self._held, self._closes()
+        points = (closes - self._prices) * self._rates[held.currencies] * held.units / turn.index.divisor
+        events = cite.prices(turn.day)
+        adjusted = {
+            change.slot: f"The previous close is adjusted: {change.note}"
+            for change in turn.today.opening.changes
+            if change.before.price != change.after.price
+        }
+        for place in np.flatnonzero(points).tolist():
+            slot = held.slots.item(place)
+            entry, cited = self._entries.get(slot), events.get(slot)
+            if entry and entry.source and (cited is None or entry.cause is Cause.WRITE_OFF):
+                cited = cite.of(entry.source)
+            note = f"From its entry price: {entry.note}" if entry else adjusted.get(slot, "")
+            figures = self._prices.item(place), closes.item(place), points.item(place)
+            yield Explanation(LEVEL, "price", *_who(turn, slot), *figures, note, *(cited or Citation()))
+
+    def currencies(self, cite: Citations) -> Iterator[Explanation]:
+        turn, held, own = self._turn, self._held, self._turn.rules.currency
+        rates, names = turn.market.rates.into(own), turn.market.rates.currencies
+        values = np.bincount(held.currencies, self._closes() * held.units)
+        latest = {row.currency: row for row in turn.today.facts.of(Rate)}
+        for place in np.flatnonzero(values).tolist():
+            before, after, currency = self._rates.item(place), rates.item(place), names[place]
+            if before != after:
+                # A cross goes through the dollar, so either of two rows may have moved it.
+                cited, *others = [
+                    cite.of(latest[name]) for name in map(major, (currency, own)) if name in latest
+                ]
+                note = f"{own} for one {major(currency)}"
+                note += "".join(f", crossed with event {other.position}" for other in others)
+                scale, points = (
+                    per_major(currency),
+                    (after - before) * values.item(place) / turn.index.divisor,
+                )
+                figures = before * scale, after * scale, points
+                yield Explanation(LEVEL, "currency", turn.day, currency, "", *figures, note, *cited)

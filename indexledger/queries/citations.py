@@ -1,0 +1,72 @@
+"""From a fact, a price or a decision back to the event that recorded it."""
+
+from datetime import date
+from functools import cache, cached_property
+from typing import NamedTuple, cast
+
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import DayClosed, Decision, LevelsRestated, Publication
+from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
+from ledger.facts import Fact, Listing, ShareReport
+from ledger.journal import Entry
+from ledger.known import Known
+from ledger.prices import PriceBlock
+
+
+class Citation(NamedTuple):
+    position: int | None = None
+    batch: int | None = None
+    actor: str = ""
+    reason: str = ""
+    source: str = ""
+    line: int | None = None
+
+
+class Citations:
+    def __init__(self, known: Known) -> None:
+        self._known = known
+        # A review cites one decision hundreds of times.
+        self._origins, self._decisions = cache(known.origins), cache(known.decisions)
+
+    def entry(self, entry: Entry, line: int | None = None) -> Citation:
+        header, source = self._known.header(entry.batch), getattr(entry.event, "source", "")
+        return Citation(entry.position, entry.batch, header.actor, header.reason, source, line or None)
+
+    def of(self, cause: Fact | Decision) -> Citation:
+        if isinstance(cause, Fact):
+            _, entry, line = self._origins(type(cause), cause.date, cause.date)[cause.key]
+            return self.entry(entry, line)
+        entries = self._decisions(cause.day, cause.day, (cause.TOPIC,))
+        return self.entry(next(entry for entry in entries if entry.event == cause))
+
+    def prices(self, day: date) -> dict[int, Citation]:
+        """By slot, the event of each price that a weekday's close took."""
+        standing: dict[date, dict[int, Citation]] = {}
+        for entry in self._known.entries(fact_topics(PRICES), WEEKDAYS.before(day) + ONE_DAY, day):
+            event = cast(PricesRecorded, entry.event)
+            layer, slots = standing.setdefault(event.day, {}), PriceBlock.unpack(event).numbers.tolist()
+            if event.change == RETRACTED:
+                for slot in slots:
+                    layer.pop(slot, None)
+            else:
+                layer |= dict.fromkeys(slots, self.entry(entry))
+        return {slot: cited for dated in sorted(standing) for slot, cited in standing[dated].items()}
+
+    def share_report(self, security: str, by: date) -> Citation:
+        """The last report by a close: the one that a share test then acted on."""
+        reports = [row for row in self._share_reports.get(security, ()) if row.date <= by]
+        return self.of(reports[-1]) if reports else Citation()
+
+    def publication(self, code: str, day: date) -> Citation:
+        entries = self._known.entries([DayClosed.TOPIC, LevelsRestated.TOPIC], day, day)
+        own = [entry for entry in entries if code in cast(Publication, entry.event).indices]
+        return self.entry(own[-1]) if own else Citation()
+
+    @cached_property
+    def _share_reports(self) -> dict[str, list[Listing | ShareReport]]:
+        rows: list[Listing | ShareReport] = [*self._known.facts(Listing), *self._known.facts(ShareReport)]
+        found: dict[str, list[Listing | ShareReport]] = {}
+        for row in sorted(rows, key=lambda row: row.date):
+            if row.shares:
+                found.setdefault(row.security, []).append(row)
+        return found

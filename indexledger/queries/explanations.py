@@ -1,0 +1,70 @@
+"""Why an index's level and divisor moved from one of its business days to the next."""
+
+from datetime import date
+from math import fsum
+
+from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute
+from indexledger.queries.citations import Citations
+from indexledger.queries.constituents import _rulings_in_force as rulings_in_force
+from indexledger.queries.dates import closed_day, not_running
+from indexledger.queries.replaying import replay_before
+from indexledger.records.explanations import Explanation
+from indexledger.records.table import Records
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.errors import NotFoundError
+from ledger.known import Known
+
+_SECTIONS = (LEVEL, DIVISOR, XD)
+
+
+def explain(known: Known, code: str, on: date | None) -> Records[Explanation]:
+    launch_day, cite = known.rulebooks.launch_day(code), Citations(known)
+    day = _business_day(known, code, closed_day(known, code, on))
+    if day is None:
+        raise NotFoundError(f"{code} has no business day on or before {on or known.closed}.")
+    previous = _business_day(known, code, WEEKDAYS.before(day)) or launch_day
+    replay = replay_before(known, previous + ONE_DAY, day, [code])
+    index = replay.state.indices.running.get(code) or not_running(known, code)
+    level, divisor = index.level, index.divisor
+    parts = [
+        part
+        for facts in known.weekdays(replay.next_day, day)
+        for part in attribute(replay, facts, code, cite)
+    ]
+    parts.sort(key=lambda part: (_SECTIONS.index(part.section), -abs(part.change) * (part.section == LEVEL)))
+
+    who, cited = (day, code, known.rulebooks.on(code, day).name), cite.publication(code, day)
+    note = f"Since the close of {previous}" if previous < day else "The base date, with no move to explain"
+    xd = fsum(part.change for part in parts if part.section == XD)
+    wholes = {
+        LEVEL: (level if previous < day else None, index.level, index.level - level),
+        DIVISOR: (divisor if previous < day else None, index.divisor, index.divisor - divisor),
+        XD: (None, None, xd if WEEKDAYS.after(previous) < day else index.xd),
+    }
+    totals = [Explanation("total", cause, *who, *figures, note, *cited) for cause, figures in wholes.items()]
+    notes = [*_caveats(known, code, day, previous, index.level)]
+    notes += rulings_in_force(known, replay.state.market, index, day)
+    return Records(Explanation, [*totals, *parts], notes)
+
+
+def _business_day(known: Known, code: str, day: date) -> date | None:
+    """The index's last on or before a weekday, by the calendar in force at the time."""
+    while day >= known.rulebooks.launch_day(code):
+        if known.calendars[known.rulebooks.on(code, day).calendar].is_open(day):
+            return day
+        day = WEEKDAYS.before(day)
+    return None
+
+
+def _caveats(known: Known, code: str, day: date, previous: date, level: float) -> list[str]:
+    notes = []
+    if holidays := [str(each) for each in WEEKDAYS.days(previous + ONE_DAY, day - ONE_DAY)]:
+        notes.append(f"{code} was not published on {', '.join(holidays)}; what happened then counts here.")
+    official = known.published(day, day, code).get((code, day))
+    if official is None or official.level != level:
+        published = f"{official.level:,.2f} was" if official else "none was"
+        notes.append(
+            f"This is the level from all that was known; {published} published. "
+            "See `indexledger restate --dry-run`."
+        )
+    return notes

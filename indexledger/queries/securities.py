@@ -1,0 +1,53 @@
+"""Every security listed by a day, and the indices that hold it."""
+
+from datetime import date
+
+from indexledger.queries.replaying import state_on
+from indexledger.records.explanations import Security
+from indexledger.records.table import Records
+from ledger.days import WEEKDAYS
+from ledger.errors import NotFoundError
+from ledger.events import fact_topics
+from ledger.facts import Listing
+from ledger.known import Known
+from projections.market import Market
+
+
+def securities(known: Known, on: date | None) -> Records[Security]:
+    listings = known.span(fact_topics(Listing.KIND))
+    if listings is None:
+        return Records(Security, [])
+    last = known.closed or WEEKDAYS.on_or_after(max(listings[1], known.last_price_day or date.min))
+    day = WEEKDAYS.on_or_before(on or last)
+    if known.closed and day > last:
+        raise NotFoundError(
+            f"{on} is not closed as known at batch {known.batch}: the last closed day is {last}."
+        )
+    if day < listings[0]:
+        return Records(Security, [])
+    state = state_on(known, min(day, last), None if known.closed else ())
+    market, holders = state.market, dict[int, list[str]]()
+    for code, index in sorted(state.indices.running.items()):
+        for slot in index.since.nonzero()[0].tolist():
+            holders.setdefault(slot, []).append(code)
+    rows = (
+        Security(
+            market.id(slot),
+            market.listings.name[slot],
+            market.listings.company[slot],
+            market.listings.country[slot],
+            market.currency(slot),
+            _status(market, slot),
+            ", ".join(holders.get(slot, ())),
+        )
+        for slot in market.register.in_order(market.listings.listed > 0).tolist()
+    )
+    return Records(Security, rows)
+
+
+def _status(market: Market, slot: int) -> str:
+    if market.listings.ended[slot]:
+        return "delisted" if market.listings.is_delisted(slot) else "taken_over"
+    if market.suspensions.is_suspended(slot):
+        return "suspended"
+    return "trading" if market.quotes.has_price(slot) else "unpriced"

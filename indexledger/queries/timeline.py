@@ -1,0 +1,160 @@
+"""All that has happened to one security, as it bears on an index and on those that the index draws on."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from indexledger.queries.attribution import share_test_day
+from indexledger.queries.citations import Citation, Citations
+from indexledger.queries.dates import closed_day, not_running
+from indexledger.queries.replaying import replay_before
+from indexledger.queries.standing import Standing
+from indexledger.queries.wording import row_words
+from indexledger.records.explanations import TimelineEntry
+from indexledger.records.table import Records
+from ledger.days import WEEKDAYS
+from ledger.decisions import IndexLaunched, ReviewDecided, SuspensionTicked
+from ledger.facts import (
+    Action,
+    Fact,
+    FreeFloat,
+    Listing,
+    Rating,
+    Ruling,
+    Shareholding,
+    ShareReport,
+    UniverseChange,
+)
+from ledger.known import Known
+from projections.arrays import Register
+from projections.shares import Announcement
+from projections.turn import Day, Turn
+
+# In the order in which a day takes them. What the replay adds to a day comes after.
+_KINDS: dict[type[Fact], str] = {
+    Listing: "listing",
+    Action: "action",
+    Shareholding: "holding",
+    FreeFloat: "free_float",
+    UniverseChange: "universe",
+    Ruling: "ruling",
+    Rating: "rating",
+    ShareReport: "share_report",
+}
+
+
+def explain_security(known: Known, code: str, security: str, on: date | None) -> Records[TimelineEntry]:
+    day, slot = closed_day(known, code, on), Register(known.securities).slot(security)
+    story = _Story(known, code, security, slot)
+    facts = list(story.facts(day))
+    first = min([WEEKDAYS.on_or_after(entry.date) for entry in facts if entry.kind == "listing"], default=day)
+    replay = replay_before(known, first, day, [code])
+    steps: list[TimelineEntry] = []
+    announcement = None
+    for today in replay.days(day):
+        steps += story.steps(today, announcement)
+        announcement = today.market.shares.announced.get(slot)
+    if code not in today.turns:
+        not_running(known, code)
+    history = sorted([*facts, *steps], key=lambda entry: entry.date)
+    return Records(TimelineEntry, [*Standing(today, slot, history, story.cite).entries(code), *history])
+
+
+class _Story:
+    def __init__(self, known: Known, code: str, security: str, slot: int) -> None:
+        self._known, self._security, self._slot = known, security, slot
+        self.cite = Citations(known)
+        self._codes = known.rulebooks.with_ancestors([code])
+        versions = [rules for each in self._codes for rules in known.rulebooks.versions[each]]
+        self._universes = {name for rules in versions for name in rules.sources}
+        self._companies: set[str] = set()
+
+    def facts(self, last: date) -> Iterator[TimelineEntry]:
+        for record, kind in _KINDS.items():
+            for row, entry, line in self._known.origins(record, last=last).values():
+                if self._concerns(row):
+                    index = getattr(row, "index", None) or None
+                    yield _entry(row.date, kind, index, self._words(row), self.cite.entry(entry, line))
+
+    def _concerns(self, row: Fact) -> bool:
+        match row:
+            case Listing() if row.security == self._security:
+                self._companies.add(row.company or row.security)  # listings are read before ratings
+            case Rating():
+                return row.company in self._companies
+            case UniverseChange() if row.universe not in self._universes:
+                return False
+            case Ruling() if row.index and row.index not in self._codes:
+                return False
+        return self._security in (getattr(row, "security", None), getattr(row, "other", None))
+
+    def _words(self, row: Fact) -> str:
+        match row:
+            case UniverseChange():
+                return f"{'Joined' if row.change == 'join' else 'Left'} the universe {row.universe}"
+            case Rating():
+                return f"{row.measure} {row.value}"
+            case ShareReport():
+                return f"{row.shares:,} shares reported"
+            case Ruling():
+                terms = {"price": row.price, "value": row.value, "until": row.until}
+                given = [f"{name} {value}" for name, value in terms.items() if value is not None]
+                return "; ".join([row.cite(), *given])
+            case Action():
+                whose = "" if row.security == self._security else f"{row.security}: "
+                return whose + row_words(row).removeprefix("action ")
+        return row_words(row)
+
+    def steps(self, today: Day, announcement: Announcement | None) -> Iterator[TimelineEntry]:
+        """What a closed day did to it. `announcement` is the one that stood at the close before."""
+        yield from self._share_changes(today, announcement)
+        for turn in today.turns.values():
+            yield from self._moves(turn)
+        for decision in today.decisions:
+            if isinstance(decision, SuspensionTicked) and decision.security == self._security:
+                yield _entry(
+                    today.date, "tick", None, f"Day {decision.tick} of suspension", self.cite.of(decision)
+                )
+            elif isinstance(decision, ReviewDecided):
+                yield from self._verdict(today, decision)
+            elif isinstance(decision, IndexLaunched) and today.members_of(decision.index)[self._slot]:
+                yield _entry(today.date, "join", decision.index, "A member at launch", self.cite.of(decision))
+
+    def _share_changes(self, today: Day, announcement: Announcement | None) -> Iterator[TimelineEntry]:
+        for change in today.opening.changes:
+            if change.slot == self._slot and change.before.shares != change.after.shares:
+                if change.cause:
+                    cited = self.cite.of(change.cause)
+                else:
+                    cited = self.cite.share_report(self._security, share_test_day(announcement, today.date))
+                    announcement = None  # a second change at one open is the quarterly test's
+                detail = f"Index shares {change.before.shares:,} to {change.after.shares:,}: {change.note}"
+                yield _entry(today.date, "share_change", None, detail, cited)
+
+    def _moves(self, turn: Turn) -> Iterator[TimelineEntry]:
+        for move in turn.moves:
+            if move.slot == self._slot:
+                price = "" if move.price is None else f"; at a price of {move.price:.10g}"
+                kind, cited = "join" if move.joined else "leave", self.cite.of(move.source or turn.rules)
+                yield _entry(turn.day, kind, turn.index.code, move.note + price, cited)
+        for each in turn.reweightings:
+            if each.slot == self._slot:
+                detail = f"Capping factor {each.before:.6g} to {each.after:.6g}: {each.note}"
+                yield _entry(turn.day, "capping", turn.index.code, detail, self.cite.of(each.source))
+
+    def _verdict(self, today: Day, review: ReviewDecided) -> Iterator[TimelineEntry]:
+        company = today.market.listings.company[self._slot]
+        for verdict in review.verdicts:
+            if verdict.company == company:
+                words = [verdict.outcome.capitalize()]
+                words += [f"rank {verdict.rank}"] if verdict.rank else []
+                words += [
+                    f"reserve {n}" for n, each in enumerate(review.reserves, 1) if each.company == company
+                ]
+                if verdict.outcome in ("stay", "add") and self._security not in review.members:
+                    words.append("but without this line of the company")
+                detail = f"{', '.join(words)}: {verdict.reason}"
+                yield _entry(today.date, "review", review.index, detail, self.cite.of(review))
+
+
+def _entry(day: date, kind: str, index: str | None, detail: str, cited: Citation) -> TimelineEntry:
+    return TimelineEntry("history", day, kind, index, detail, *cited)
