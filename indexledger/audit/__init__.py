@@ -1,0 +1,1 @@
+"""Checking a ledger without trusting it, and carrying it or its evidence elsewhere."""

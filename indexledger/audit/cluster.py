@@ -1,0 +1,159 @@
+"""Fanning work out on Dask. Each task opens the ledger for itself, to read it as known at one batch."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, closing, contextmanager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, TypeVar
+from uuid import uuid4
+
+from attrs import field, frozen
+
+from indexledger.commands.work import Progress
+from ledger.database import Database
+from ledger.errors import LedgerError, MissingExtraError, StorageError
+from ledger.journal import Journal
+from ledger.known import Known
+from ledger.sqlite import Sqlite
+from ledger.version import __version__
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+J = TypeVar("J")
+T = TypeVar("T")
+
+_MOST_WORKERS = 256
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+
+
+@frozen
+class Ticket:
+    """What a worker needs to see just what the caller sees."""
+
+    location: str = field(repr=False)  # Dask logs a failed task's arguments, and this may hold a password
+    batch: int
+    head: str | None
+    release: str
+
+    @contextmanager
+    def open(self) -> Iterator[Known]:
+        if self.release != __version__:
+            raise LedgerError(f"It runs indexledger {__version__}. Install {self.release} on every worker.")
+        with closing(Database(self.location)) as database, database.reading() as connection:
+            known = Known.latest(Journal(connection))
+            if _head(known, self.batch) != self.head:
+                raise StorageError(f"It sees another ledger at {database.name}. Use a shared PostgreSQL.")
+            yield known.at(self.batch)
+
+
+@frozen
+class Cluster:
+    """Local processes, or a scheduler that is already running."""
+
+    database: Database
+    workers: int | None
+    scheduler: str | None
+
+    @classmethod
+    def of(cls, database: Database, workers: int | None, scheduler: str | None) -> "Cluster | None":
+        if workers is None and scheduler is None:
+            return None
+        if workers is not None and scheduler is not None:
+            raise LedgerError("Give either --workers or --scheduler, not both.")
+        if workers is not None and not 1 <= workers <= _MOST_WORKERS:
+            raise LedgerError(f"Ask for 1 to {_MOST_WORKERS} workers, not {workers}.")
+        if scheduler is not None and not scheduler.strip():
+            raise LedgerError("The scheduler's address is empty. Write it as tcp://HOST:PORT.")
+        if find_spec("distributed") is None:
+            raise MissingExtraError("dask", "Working on a cluster")
+        return cls(database, workers, scheduler)
+
+    def map(
+        self,
+        known: Known,
+        task: Callable[[Known, J], T],
+        jobs: Callable[[int], Sequence[J]],
+        progress: Progress,
+        doing: str,
+    ) -> list[T]:
+        """`jobs` divides the work for a number of workers. Results come in the order of the jobs."""
+        from distributed import KilledWorker, as_completed
+
+        ticket = Ticket(self._location(), known.batch, _head(known, known.batch), __version__)
+        with self._client() as client:
+            run, results = uuid4().hex, {}
+            places = {
+                client.submit(_work, task, _Job(ticket, job), key=f"indexledger-{run}-{place}"): place
+                for place, job in enumerate(jobs(max(len(client.nthreads()), 1)))
+            }
+            try:
+                for future in as_completed(places, loop=client.loop):  # type: ignore[no-untyped-call]
+                    results[places[future]] = future.result()
+                    progress(doing, len(results), len(places))
+            except (KilledWorker, CancelledError, ImportError) as error:
+                raise LedgerError(
+                    f"The cluster could not finish ({type(error).__name__}). Check that its workers have "
+                    "indexledger and enough memory, or run without it. Nothing was changed."
+                ) from None
+        for result in results.values():
+            if isinstance(result, LedgerError):
+                raise result
+        return [results[place] for place in sorted(results)]
+
+    def _location(self) -> str:
+        backend = self.database.backend
+        if isinstance(backend, Sqlite):
+            return str(backend.path)
+        return backend.engine.url.render_as_string(hide_password=False)
+
+    @contextmanager
+    def _client(self) -> Iterator["Client"]:
+        from distributed import Client, LocalCluster
+
+        with ExitStack() as stack:
+            try:
+                address = self.scheduler or stack.enter_context(
+                    LocalCluster(  # type: ignore[no-untyped-call]
+                        n_workers=self.workers,
+                        threads_per_worker=1,
+                        host="127.0.0.1",
+                        dashboard_address=None,
+                        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                        silence_logs=logging.CRITICAL,
+                    )
+                )
+                client = stack.enter_context(
+                    Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+                )
+                client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+            except (OSError, ValueError, RuntimeError, TypeError) as error:
+                raise LedgerError(
+                    f"The Dask cluster cannot be used: {error}. Check its address and its workers, "
+                    "or run without it."
+                ) from None
+            yield client
+
+
+@frozen
+class _Job:
+    """Opaque to Dask, which would look for keys and tasks inside a tuple or a list."""
+
+    ticket: Ticket
+    work: Any = field(repr=False)
+
+
+def _work(task: Callable[[Known, Any], T], job: _Job) -> T | LedgerError:
+    """A refusal is returned, since Dask would log one that was raised as if it were a crash."""
+    try:
+        with job.ticket.open() as known:
+            return task(known, job.work)
+    except LedgerError as error:
+        return LedgerError(f"A worker stopped. {error}")
+
+
+def _head(known: Known, batch: int) -> str | None:
+    seal = known.journal.seal(batch)
+    return seal.hash if seal else None

@@ -1,0 +1,56 @@
+"""Findings, gathered so that a thousand of one sort take one line."""
+
+from datetime import date
+
+from attrs import Factory, define, evolve
+
+from indexledger.records.audit import AuditFinding
+
+CHAIN, HEAD, GUARD, STORAGE = "chain", "head", "guard", "storage"
+REPLAY, PUBLISHED, CACHE, PACK = "replay", "published", "cache", "pack"
+AWAITING, DRIFT = "awaiting_restatement", "drift"
+
+_ORDER = (STORAGE, CHAIN, HEAD, GUARD, PACK, REPLAY, PUBLISHED, CACHE, AWAITING, DRIFT)
+
+
+def _place(finding: AuditFinding) -> tuple[int, int, date, str, str]:
+    kind, day = _ORDER.index(finding.kind), finding.date or date.min
+    return kind, finding.position or 0, day, finding.index or "", finding.detail
+
+
+@define
+class Findings:
+    # By kind, index and sort: the earliest, and how many there are.
+    _sorts: dict[tuple[str, str | None, str], tuple[AuditFinding, int]] = Factory(dict)
+
+    def add(
+        self,
+        kind: str,
+        detail: str,
+        *,
+        sort: str | None = None,
+        position: int | None = None,
+        day: date | None = None,
+        index: str | None = None,
+    ) -> None:
+        """Of the findings that share a `sort` and an index, only the earliest is spelt out."""
+        finding = AuditFinding(kind, kind not in (AWAITING, DRIFT), position, day, index, detail)
+        self._count((kind, index, sort or f"{position} {day} {detail}"), finding, 1)
+
+    def merge(self, other: "Findings") -> None:
+        for key, (finding, count) in other._sorts.items():
+            self._count(key, finding, count)
+
+    def listed(self) -> list[AuditFinding]:
+        """Faults first, and each kind in order of position and then of date."""
+        return [
+            evolve(first, detail=f"{first.detail} (and {count - 1:,} more like it)") if count > 1 else first
+            for first, count in sorted(self._sorts.values(), key=lambda pair: _place(pair[0]))
+        ]
+
+    def __bool__(self) -> bool:
+        return bool(self._sorts)
+
+    def _count(self, key: tuple[str, str | None, str], finding: AuditFinding, count: int) -> None:
+        first, before = self._sorts.get(key, (finding, 0))
+        self._sorts[key] = min(first, finding, key=_place), before + count

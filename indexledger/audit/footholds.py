@@ -1,0 +1,48 @@
+"""The states from which a verifying replay may start: never a checkpoint that nothing vouches for."""
+
+import zlib
+from collections.abc import Collection, Iterable
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from indexledger.audit.history import History
+from ledger.known import Known
+from projections.caches.checkpoints import Checkpoints
+from projections.caches.packing import Parts, pack, unpack
+from projections.state import State
+
+
+class Foothold(NamedTuple):
+    day: date
+    batch: int  # one at which it is true
+    root: str
+
+
+class Footholds:
+    """Checkpoints that a replay has confirmed, and states of its own that it has put in `scratch`."""
+
+    def __init__(self, history: History, scratch: Path, assumed: Iterable[Foothold] = ()) -> None:
+        self._history, self._scratch = history, scratch
+        self._assumed = set(assumed)
+        self._own: set[Foothold] = set()
+        self.confirmed: set[Foothold] = set()
+
+    def keep(self, known: Known, day: date, state: State) -> None:
+        root, parts = pack(state)
+        for name, data in parts.items():
+            if not (self._scratch / name).exists():
+                (self._scratch / name).write_bytes(zlib.compress(data, 1))
+        self._own.add(Foothold(day, known.batch, root))
+
+    def latest(self, known: Known, day: date, only: Collection[str] | None = None) -> State:
+        """The newest on or before `day`, or else an empty state."""
+        for each in sorted(self._assumed | self.confirmed | self._own, reverse=True):
+            if each.day <= day and self._history.agree(each.day, each.batch, known.batch):
+                if each in self._own:
+                    return unpack(each.root, self._fetch, only)
+                return Checkpoints(known.journal.connection).load(each.root, only)
+        return State()
+
+    def _fetch(self, names: Collection[str]) -> Parts:
+        return {name: zlib.decompress((self._scratch / name).read_bytes()) for name in names}

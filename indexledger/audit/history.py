@@ -1,0 +1,33 @@
+"""For which batches a day's answers stood, going by the seals.
+
+A day's answers change only at a batch that reaches back to it. So whatever was cached or published for a
+day at one batch can be checked by a replay as known at the last batch before the next such.
+"""
+
+from bisect import bisect_right
+from datetime import date
+
+from ledger.days import WEEKDAYS
+from ledger.known import Known
+
+
+class History:
+    def __init__(self, known: Known) -> None:
+        headers = known.headers()
+        self.latest = known.batch
+        self._closed = {header.number: header.closed for header in headers if header.closed}
+        self._reaches = [(header.number, header.reaches_back) for header in headers if header.reaches_back]
+
+    def was_closed(self, day: date, batch: int) -> bool:
+        return WEEKDAYS.is_open(day) and day <= self._closed.get(batch, date.min)
+
+    def stands_through(self, day: date, batch: int) -> int:
+        """The last batch at which the day's answers are still those of `batch`."""
+        later = self._reaches[bisect_right(self._reaches, (batch, date.max)) :]
+        return next((number - 1 for number, since in later if since <= day), self.latest)
+
+    def agree(self, day: date, one: int, other: int) -> bool:
+        return self.stands_through(day, min(one, other)) >= max(one, other)
+
+    def was_corrected(self, day: date) -> bool:
+        return any(since <= day <= self._closed.get(number - 1, date.min) for number, since in self._reaches)

@@ -1,0 +1,108 @@
+"""Which replays it takes to check every cached row and every figure ever published."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+import sqlalchemy as sa
+from attrs import Factory, define
+
+from indexledger.audit.findings import CACHE, HEAD, PUBLISHED, Findings
+from indexledger.audit.footholds import Foothold
+from indexledger.audit.history import History
+from ledger.days import ONE_DAY
+from ledger.decisions import DayClosed, LevelsRestated
+from ledger.known import Known
+from ledger.recorder import JOURNAL
+from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
+from projections.caches.levels import LEVELS
+
+PUBLICATIONS = (DayClosed.TOPIC, LevelsRestated.TOPIC)
+
+
+class Stretch(NamedTuple):
+    """Days to check by a replay as known at one batch."""
+
+    batch: int
+    first: date
+    last: date
+
+
+@define
+class Plan:
+    history: History
+    checkpoints: list[Foothold] = Factory(list)  # as they claim to be
+    codes: list[str] = Factory(list)  # that have cached levels
+    _spans: dict[int, tuple[date, date]] = Factory(dict)
+
+    def cover(self, day: date, batch: int) -> None:
+        view = self.history.stands_through(day, batch)
+        first, last = self._spans.get(view, (day, day))
+        self._spans[view] = min(first, day), max(last, day)
+
+    def stretches(self) -> list[Stretch]:
+        """Newest first, since an older view starts from checkpoints that a newer one confirms."""
+        return [Stretch(batch, *span) for batch, span in sorted(self._spans.items(), reverse=True)]
+
+    def pieces(self, count: int) -> Iterator[Stretch]:
+        """The same days, with each stretch cut at checkpoints into at most `count`."""
+        for batch, first, last in self.stretches():
+            days = {each.day for each in self.checkpoints if self.history.agree(each.day, each.batch, batch)}
+            inside = sorted(day for day in days if first <= day < last)
+            cuts = {inside[len(inside) * place // count] for place in range(1, count)} if inside else set()
+            for before, end in pairwise([first - ONE_DAY, *sorted(cuts), last]):
+                yield Stretch(batch, before + ONE_DAY, end)
+
+
+def plan(known: Known, findings: Findings) -> Plan:
+    """Rows that claim batches or days that they cannot serve need no replay, and are reported here."""
+    found, connection = Plan(History(known)), known.journal.connection
+    if known.closed:
+        found.cover(known.first_day, known.batch)
+        found.cover(known.closed, known.batch)
+    published = sa.select(JOURNAL.c.day, JOURNAL.c.batch, JOURNAL.c.position)
+    for day, batch, position in connection.execute(published.where(JOURNAL.c.topic.in_(PUBLICATIONS))):
+        if found.history.was_closed(day, batch):
+            found.cover(day, batch)
+        else:
+            detail = "figures were published for a day that was not closed"
+            findings.add(PUBLISHED, detail, sort="open", position=position, day=day)
+    try:
+        _plan_caches(found, connection, findings)
+    except (ValueError, TypeError):  # SQLite lets a date or a number be anything
+        findings.add(CACHE, "a cached row has a day or a batch that cannot be read")
+        found.codes, found.checkpoints = [], []  # only the published figures can be checked
+    return found
+
+
+def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings) -> None:
+    def sound(what: str, day: date, since: int, until: int | None) -> bool:
+        history = found.history
+        last = history.latest if until is None else until - 1
+        closed = history.was_closed(day, since)
+        if closed:
+            found.cover(day, since)
+        if (newest := max(since, until or 0)) > history.latest:
+            # Not called a fault of the cache, since a rebuild would destroy the only sign of the loss.
+            detail = (
+                f"a cache names batch {newest}, but the journal ends at {history.latest}: was it cut off?"
+            )
+            findings.add(HEAD, detail, sort="beyond", day=day)
+        elif not closed or not since <= last <= history.stands_through(day, since):
+            span = f"from {since} " + ("on" if until is None else f"to {last}")
+            detail = f"{what} is marked as true for the batches {span}, which it cannot be"
+            findings.add(CACHE, detail, sort=f"range of {what}", day=day)
+        return closed
+
+    found.codes = list(connection.scalars(sa.select(LEVELS.c.code).distinct()))
+    ranges = sa.select(LEVELS.c.day, LEVELS.c.from_batch, LEVELS.c.until_batch).distinct()
+    for day, since, until in connection.execute(ranges).all():
+        sound("a cached level", day, since, until)
+    for day, since, until, root in connection.execute(sa.select(CHECKPOINTS)).all():
+        if sound("a checkpoint", day, since, until):
+            found.checkpoints.append(Foothold(day, since, str(root)))
+    # A later checkpoint would take a part that it found here on trust.
+    used = sa.select(USES.c.digest).where(USES.c.root.in_(sa.select(CHECKPOINTS.c.root)))
+    if connection.execute(sa.select(PARTS.c.digest).except_(used).limit(1)).first():
+        findings.add(CACHE, "there are stored parts that belong to no checkpoint")

@@ -1,0 +1,41 @@
+"""The journal's rows as they lie in the database, with nothing converted and nothing assumed."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+_PAGE = 100  # a world's day of prices is 200 kB, so this bounds memory
+
+
+class Row(NamedTuple):
+    """SQLite lets any column hold any type, so these are only what a sound row has."""
+
+    position: int
+    batch: int
+    topic: str
+    day: str | None
+    hash: str
+    state: bytes
+    stream: str
+    version: int
+
+
+RAW_JOURNAL = sa.table("journal", *map(sa.column, Row._fields))
+
+
+def read_rows(connection: sa.Connection, last: int | None = None) -> Iterator[Row]:
+    """In order of position, up to `last`."""
+    position = RAW_JOURNAL.c.position
+    whole = sa.select(RAW_JOURNAL).order_by(position).limit(_PAGE)
+    query = whole = whole if last is None else whole.where(position <= last)
+    while True:
+        cells: Any = None
+        with connection.execute(query) as page:
+            for cells in page:
+                row = Row(*cells)
+                yield row._replace(day=str(cells.day)) if isinstance(cells.day, date) else row
+        if cells is None:
+            return
+        query = whole.where(position > cells.position)

@@ -1,0 +1,40 @@
+"""The database around the journal: its guards against change, and its own structure."""
+
+import sqlalchemy as sa
+
+from indexledger.audit.findings import GUARD, STORAGE, Findings
+
+# Each trigger, and what its definition must say.
+_GUARDS = {
+    "sqlite": {
+        "journal_no_update": ("BEFORE UPDATE ON journal BEGIN SELECT RAISE(ABORT",),
+        "journal_no_delete": ("BEFORE DELETE ON journal BEGIN SELECT RAISE(ABORT",),
+        "journal_no_replace": ("BEFORE INSERT ON journal WHEN EXISTS", "BEGIN SELECT RAISE(ABORT"),
+    },
+    "postgresql": {"journal_append_only": ("BEFORE DELETE OR UPDATE OR TRUNCATE", "RAISE EXCEPTION")},
+}
+_TRIGGERS = {
+    "sqlite": "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = 'journal'",
+    "postgresql": (
+        "SELECT tgname, pg_get_triggerdef(oid) || pg_get_functiondef(tgfoid) FROM pg_trigger "
+        "WHERE tgrelid = 'journal'::regclass AND tgenabled IN ('O', 'A')"
+    ),
+}
+
+
+def check_guards(connection: sa.Connection, findings: Findings) -> None:
+    dialect = connection.dialect.name
+    triggers = {name: str(text) for name, text in connection.exec_driver_sql(_TRIGGERS[dialect])}
+    for name, phrases in _GUARDS[dialect].items():
+        if not all(phrase in triggers.get(name, "") for phrase in phrases):
+            findings.add(
+                GUARD, f"the trigger {name}, which keeps the journal append-only, is gone or changed"
+            )
+
+
+def check_structure(connection: sa.Connection, findings: Findings) -> None:
+    """A replay finds events through an index, which could hide one that the chain still holds."""
+    if connection.dialect.name == "sqlite":
+        for problem in connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars().all():
+            if problem != "ok":
+                findings.add(STORAGE, f"SQLite finds the file damaged: {problem}", sort="structure")

@@ -1,0 +1,205 @@
+"""One verifying replay: each day against its cached rows and published figures, and the rules."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from typing import cast
+
+import sqlalchemy as sa
+from attrs import Factory, define
+
+from indexledger.audit.findings import AWAITING, CACHE, DRIFT, PUBLISHED, REPLAY, Findings
+from indexledger.audit.footholds import Foothold, Footholds
+from indexledger.audit.plan import PUBLICATIONS, Plan, Stretch
+from indexledger.queries.replaying import closed_remit
+from indexledger.records.corrections import Drift
+from indexledger.rules.deciders import D
+from indexledger.rules.drift import Auditor
+from indexledger.rules.hindsight import Hindsight
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import Publication
+from ledger.errors import CalculationError
+from ledger.journal import Entry
+from ledger.known import Known
+from projections.caches.checkpoints import USES, Checkpoints
+from projections.caches.keeper import is_month_end
+from projections.caches.levels import LEVELS
+from projections.caches.packing import pack
+from projections.figures import Figures
+from projections.replay import Replay
+from projections.state import State
+from projections.turn import Day, Turn
+
+_DAYS_PER_READ = timedelta(days=90)
+_OFFICIAL = ("level", "total return", "divisor")
+
+
+@define
+class Outcome:
+    findings: Findings = Factory(Findings)
+    drift: list[Drift] = Factory(list)
+    figures: int = 0
+    complete: bool = True
+
+    def merge(self, other: "Outcome") -> None:
+        self.findings.merge(other.findings)
+        self.drift += other.drift
+        self.figures += other.figures
+        self.complete &= other.complete
+
+
+class _PatientAuditor(Auditor):
+    """Corrected facts may leave the rules unable to decide. The recorded decision still stands."""
+
+    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
+        try:
+            return super().decide(kind, today, turn, recorded)
+        except CalculationError as error:
+            detail = f"it could not be taken now: {error}"
+            self.drift.append(Drift(today.date, turn.index.code if turn else None, kind.TOPIC, "", detail))
+            return recorded
+
+
+class StretchCheck:
+    def __init__(self, latest: Known, plan: Plan, footholds: Footholds, stretch: Stretch) -> None:
+        self._is_now = stretch.batch == latest.batch
+        self._known = latest if self._is_now else latest.at(stretch.batch)
+        self._plan, self._footholds, self._stretch = plan, footholds, stretch
+        self._outcome = Outcome()
+        self._found = self._outcome.findings
+        self._read_through = date.min
+        self._publications: dict[date, list[Entry]] = {}
+        self._rows: dict[date, list[tuple[Figures, int, int | None]]] = {}
+        self._checkpoints = defaultdict(list)
+        for each in plan.checkpoints:
+            self._checkpoints[each.day].append(each)
+
+    def run(self, done: Callable[[], None]) -> Outcome:
+        known, (_, first, last) = self._known, self._stretch
+        auditor = _PatientAuditor(self._hindsight(), closed_remit(known, first)) if self._is_now else None
+        try:
+            replay = Replay(known, self._footholds.latest(known, first - ONE_DAY), auditor)
+            self._check_start(replay)
+            for today in replay.days(last):
+                if today.date >= first:
+                    self._check_day(today.date, {each.code: each for each in today.figures}, replay.state)
+                    done()
+                if not self._is_now and is_month_end(today.date):
+                    self._footholds.keep(known, today.date, replay.state)
+        except (sa.exc.DBAPIError, OSError, MemoryError):
+            raise  # the machine's trouble, which says nothing about the ledger
+        except Exception as error:  # events that decode can still be nonsense
+            self._found.add(REPLAY, f"as known at batch {known.batch}, the replay fails: {error!r}")
+            self._outcome.complete = False
+        for drift in auditor.drift if auditor else ():
+            self._outcome.drift.append(drift)
+            detail = f"{drift.decision} ({drift.companies}): {drift.detail}".replace(" ():", ":")
+            self._found.add(DRIFT, detail, day=drift.date, index=drift.index)
+        return self._outcome
+
+    def _hindsight(self) -> Hindsight:
+        known, latest = self._known, self._footholds.latest
+        return Hindsight(known, lambda day: Replay(known, latest(known, day, ()), only=()).run(day).market)
+
+    def _check_start(self, replay: Replay) -> None:
+        """Nothing is true of the days before the first fact."""
+        for day in WEEKDAYS.days(self._stretch.first, min(replay.next_day - ONE_DAY, self._stretch.last)):
+            self._check_day(day, {}, Replay(self._known, State(day)).state)
+
+    def _check_day(self, day: date, figures: dict[str, Figures], state: State) -> None:
+        if day > self._read_through:
+            self._read(day, min(day + _DAYS_PER_READ, self._stretch.last))
+        self._check_published(day, figures)
+        self._check_levels(day, figures)
+        for checkpoint in self._checkpoints.get(day, ()):
+            if self._is_ours(day, checkpoint.batch):
+                if problem := self._problem_with(checkpoint, state):
+                    self._found.add(CACHE, f"the checkpoint {problem}", sort=problem, day=day)
+                else:
+                    self._footholds.confirmed.add(checkpoint)
+
+    def _is_ours(self, day: date, batch: int) -> bool:
+        return batch <= self._known.batch and self._plan.history.agree(day, batch, self._known.batch)
+
+    def _read(self, first: date, last: date) -> None:
+        self._read_through, self._publications, self._rows = last, defaultdict(list), defaultdict(list)
+        for entry in self._known.entries(PUBLICATIONS, first, last):
+            self._publications[cast(Publication, entry.event).day].append(entry)
+        if self._plan.codes:
+            # Naming the indices lets the database use the key, which starts with them.
+            wanted = LEVELS.c.code.in_(self._plan.codes), LEVELS.c.day.between(first, last)
+            columns = [LEVELS.c[name] for name in (*Figures._fields, "from_batch", "until_batch")]
+            query = sa.select(*columns).where(*wanted).order_by(LEVELS.c.from_batch)
+            for *cells, since, until in self._known.journal.connection.execute(query):
+                row = Figures(*cells)
+                self._rows[row.day].append((row, since, until))
+
+    def _check_published(self, day: date, figures: dict[str, Figures]) -> None:
+        stale: dict[str, str | None] = {}  # how each standing figure differs, if a correction came since
+        for entry in self._publications.get(day, ()):
+            event, ours = cast(Publication, entry.event), self._is_ours(day, entry.batch)
+            columns = event.indices, event.levels, event.total_returns, event.divisors
+            for code, *official in zip(*columns, strict=True):
+                difference = _difference(official, figures.get(code))
+                stale[code] = None if ours else difference
+                self._outcome.figures += ours
+                if ours and difference:
+                    detail = f"{difference}, and no correction accounts for it"
+                    self._found.add(
+                        PUBLISHED, detail, sort="differs", position=entry.position, day=day, index=code
+                    )
+        if not self._is_now:
+            return
+        for code, difference in stale.items():
+            if difference:
+                self._found.add(AWAITING, difference, sort="differs", day=day, index=code)
+        for code in figures.keys() - stale.keys():
+            if figures[code].business_day:
+                kind = AWAITING if self._plan.history.was_corrected(day) else PUBLISHED
+                self._found.add(kind, "no level was published", sort="missing", day=day, index=code)
+
+    def _check_levels(self, day: date, figures: dict[str, Figures]) -> None:
+        ends: dict[str, int | None] = {}
+        for row, since, until in self._rows.get(day, ()):
+            if not self._is_ours(day, since):
+                continue
+            code, true = str(row.code), figures.get(row.code)
+            if true is None or (code in ends and (ends[code] or since + 1) > since):
+                self._found.add(CACHE, "there is a cached level too many", sort="extra", day=day, index=code)
+            elif row != true:
+                name, was, now = next(
+                    each for each in zip(row._fields, row, true, strict=True) if each[1] != each[2]
+                )
+                detail = (
+                    f"the cached {name} is {was!r}, but as known at batch {since} the journal gives {now!r}"
+                )
+                self._found.add(CACHE, detail, sort="differs", day=day, index=code)
+            ends[code] = until
+
+    def _problem_with(self, checkpoint: Foothold, state: State) -> str | None:
+        connection = self._known.journal.connection
+        root, parts = pack(state)
+        try:
+            stored = Checkpoints(connection).load(checkpoint.root)
+            if checkpoint.root != root:
+                # It may date from when another number of securities was known. A replay refits it.
+                parts = pack(stored)[1]
+                if pack(Replay(self._known, stored).state)[0] != root:
+                    return "is not the state that the journal gives"
+        except sa.exc.DBAPIError:
+            raise
+        except Exception:  # parts that match their digests can still be nonsense
+            return "is damaged"
+        listed = connection.scalars(sa.select(USES.c.digest).where(USES.c.root == checkpoint.root))
+        return None if set(listed) == parts.keys() else "has a wrong list of parts"
+
+
+def _difference(official: list[float], true: Figures | None) -> str | None:
+    if true is None:
+        return f"the level was published as {official[0]!r}, but the journal gives the index none"
+    for name, was, now in zip(
+        _OFFICIAL, official, (true.level, true.total_return, true.divisor), strict=True
+    ):
+        if was != now:
+            return f"the {name} was published as {was!r}, but the journal gives {now!r}"
+    return None

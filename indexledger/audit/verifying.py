@@ -1,0 +1,139 @@
+"""`verify`: the chain first, and only if it holds, the replays."""
+
+import re
+from collections.abc import Iterable
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import sqlalchemy as sa
+
+from indexledger.audit.chain import Chain
+from indexledger.audit.cluster import Cluster
+from indexledger.audit.findings import CHAIN, HEAD, STORAGE, Findings
+from indexledger.audit.footholds import Foothold, Footholds
+from indexledger.audit.plan import Plan, Stretch, plan
+from indexledger.audit.rows import RAW_JOURNAL, read_rows
+from indexledger.audit.storage import check_guards, check_structure
+from indexledger.audit.stretch import Outcome, StretchCheck
+from indexledger.commands.work import Progress, quiet
+from indexledger.records.audit import AuditFinding, Verification
+from indexledger.records.table import Records
+from ledger.days import WEEKDAYS
+from ledger.errors import LedgerError
+from ledger.journal import Journal
+from ledger.known import Known
+
+_PIECES_PER_WORKER = 2  # so that one slow piece does not leave the others idle
+
+
+def earlier_head(text: str | None) -> str | None:
+    if text is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
+        raise LedgerError(f"{text[:80]!r} is not a head. Give all 64 digits of a hash that `log` showed.")
+    return text and text.strip().lower()
+
+
+def verify(
+    connection: sa.Connection, head: str | None, progress: Progress, cluster: Cluster | None = None
+) -> Verification:
+    return report(*examine(connection, head, progress, cluster))
+
+
+def examine(
+    connection: sa.Connection, head: str | None, progress: Progress, cluster: Cluster | None = None
+) -> tuple[Chain, Outcome]:
+    outcome = Outcome()
+    chain = _follow_chain(connection, head, outcome.findings, progress)
+    check_guards(connection, outcome.findings)
+    outcome.findings.merge(chain.findings)
+    if not chain.findings:
+        known = Known.latest(Journal(connection))
+        todo = plan(known, outcome.findings)
+        fanned = _fan_out(known, todo, cluster, progress) if cluster and known.closed else None
+        outcome.merge(fanned or _replay(known, todo, todo.stretches(), (), progress)[0])
+    return chain, outcome
+
+
+def report(chain: Chain, outcome: Outcome) -> Verification:
+    findings = outcome.findings.listed()
+    return Verification(
+        ok=not any(each.fault for each in findings),
+        head=None if chain.findings or not chain.events else chain.head,
+        batches=chain.batches,
+        events=chain.events,
+        figures=outcome.figures,
+        first_bad_position=min(
+            (each.position for each in findings if each.position is not None), default=None
+        ),
+        findings=Records(AuditFinding, findings),
+    )
+
+
+def _follow_chain(
+    connection: sa.Connection, head: str | None, findings: Findings, progress: Progress
+) -> Chain:
+    chain, holds_head = Chain(), head is None
+    try:
+        total = connection.scalar(sa.select(sa.func.max(RAW_JOURNAL.c.position))) or 0
+        for row in read_rows(connection):
+            chain.follow(row)
+            holds_head |= row.hash == head and not chain.findings
+            progress("Checking the chain", chain.events, total)
+        chain.end()
+    except sa.exc.DatabaseError as error:
+        _unreadable(connection, error, chain.findings, CHAIN, chain.position + 1)
+    try:
+        check_structure(connection, chain.findings)
+    except sa.exc.DatabaseError as error:
+        _unreadable(connection, error, chain.findings, STORAGE, None)
+    if not holds_head:
+        why = "it was cut off or rewritten, or that head is another ledger's"
+        findings.add(HEAD, f"no unbroken chain leads to {head}: {why}")
+    return chain
+
+
+def _unreadable(
+    connection: sa.Connection,
+    error: sa.exc.DatabaseError,
+    findings: Findings,
+    kind: str,
+    position: int | None,
+) -> None:
+    if connection.dialect.name != "sqlite":
+        raise error  # a server that has gone away is no finding
+    findings.add(kind, f"the database cannot be read here: {str(error.orig)[:100]}", position=position)
+
+
+def _replay(
+    known: Known, todo: Plan, stretches: list[Stretch], assumed: Iterable[Foothold], progress: Progress
+) -> tuple[Outcome, set[Foothold]]:
+    """What was found, and the checkpoints that were confirmed."""
+    outcome, done = Outcome(), count(1)
+    total = sum(WEEKDAYS.count(each.first, each.last) for each in stretches)
+    with TemporaryDirectory() as scratch:
+        footholds = Footholds(todo.history, Path(scratch), assumed)
+        for stretch in stretches:
+            check = StretchCheck(known, todo, footholds, stretch)
+            outcome.merge(check.run(lambda: progress("Replaying", next(done), total)))
+    return outcome, footholds.confirmed
+
+
+def _fan_out(known: Known, todo: Plan, cluster: Cluster, progress: Progress) -> Outcome | None:
+    """Each piece assumes the checkpoints before it, which other pieces confirm, back to the first day.
+
+    If one is not confirmed, the pieces after it prove nothing, and None sends the caller the serial way.
+    """
+
+    def jobs(workers: int) -> list[tuple[Plan, Stretch]]:
+        return [(todo, piece) for piece in todo.pieces(workers * _PIECES_PER_WORKER)]
+
+    outcome, confirmed = Outcome(), set[Foothold]()
+    for found, checkpoints in cluster.map(known, _replay_piece, jobs, progress, "Replaying"):
+        outcome.merge(found)
+        confirmed |= checkpoints
+    return outcome if outcome.complete and confirmed == set(todo.checkpoints) else None
+
+
+def _replay_piece(known: Known, job: tuple[Plan, Stretch]) -> tuple[Outcome, set[Foothold]]:
+    todo, piece = job
+    return _replay(known, todo, [piece], todo.checkpoints, quiet)

@@ -1,0 +1,59 @@
+from typing import Annotated
+
+from typer import Exit, Option
+
+from indexledger.cli.cluster import Scheduler, Workers
+from indexledger.cli.commands import AUDIT
+from indexledger.cli.options import Db, Format, Style
+from indexledger.cli.output import FOUND_SOMETHING, say, show, working
+from indexledger.records.audit import Verification
+
+PANEL = AUDIT
+EXAMPLES = ["verify", "verify --head HASH --format json"]
+
+_RESTORE = "Restore the ledger from a backup, and keep this copy as evidence."
+_ADVICE = {
+    "storage": _RESTORE,
+    "chain": _RESTORE,
+    "head": "Compare `indexledger log` with the heads that you kept, or with a backup, before any rebuild.",
+    "guard": "Find out who changed the schema. `export` and `restore` give a ledger with its guards back.",
+    "published": "Do not rely on these figures until you know which release or person recorded them.",
+    "cache": "`indexledger rebuild` cures the caches.",
+    "awaiting_restatement": "Corrections await restating: see `indexledger restate --dry-run`.",
+    "drift": "Drifted decisions stand until `indexledger restate --redecide`.",
+}
+
+
+def command(
+    head: Annotated[
+        str | None, Option("--head", metavar="HASH", help="An earlier head, which the chain must still hold.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Check the hash chain, and replay from nothing against all that is cached and published."""
+    with working(db) as ledger:
+        result = ledger.verify(head=head, workers=workers, scheduler=scheduler)
+    if result.findings or style is not Style.TABLE:
+        unused = [name for name in ("position", "date", "index") if _is_empty(result, name)]
+        show(result.findings, style, hide=["fault", *unused])
+    for advice in dict.fromkeys(_ADVICE[each.kind] for each in result.findings if each.kind in _ADVICE):
+        say(advice, style=style)
+    say(_verdict(result), style=style)
+    if not result.ok:
+        raise Exit(FOUND_SOMETHING)
+
+
+def _is_empty(result: Verification, column: str) -> bool:
+    return all(getattr(each, column) is None for each in result.findings)
+
+
+def _verdict(result: Verification) -> str:
+    if result.ok:
+        counts = f"batches {result.batches:,}, events {result.events:,}, published figures {result.figures:,}"
+        return f"Verified: {counts}. Head: {result.head or 'none yet'}"
+    if result.first_bad_position is not None:
+        return f"NOT verified. The first bad position is {result.first_bad_position}."
+    return "NOT verified."

@@ -1,0 +1,42 @@
+"""What `verify` found, and receipts for copies of a ledger."""
+
+import datetime
+
+from attrs import frozen
+
+from indexledger.records.table import Records
+
+
+@frozen
+class AuditFinding:
+    """Faults are of the kinds chain, head, guard, storage, replay, published, cache and pack.
+
+    The kinds awaiting_restatement and drift are no faults: they follow from honest corrections.
+    """
+
+    kind: str
+    fault: bool
+    position: int | None  # of the event at fault
+    date: datetime.date | None
+    index: str | None
+    detail: str
+
+
+@frozen
+class Verification:
+    ok: bool  # no finding is a fault
+    head: str | None  # none if the chain is broken
+    batches: int
+    events: int  # counting the one that seals each batch
+    figures: int  # published figures that were calculated again
+    first_bad_position: int | None
+    findings: Records[AuditFinding]
+
+
+@frozen
+class Copy:
+    """A journal that was exported, backed up, packed or restored."""
+
+    head: str
+    batches: int
+    events: int
