@@ -1,7 +1,8 @@
 """Transactions on a ledger, wherever it is kept."""
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,6 +12,11 @@ from ledger import schema
 from ledger.errors import NotFoundError, StorageError
 from ledger.postgres import Postgres
 from ledger.sqlite import Sqlite
+
+# A mistyped address must not pass for a file's name, since names are shown and it may hold a password.
+_LIKE_AN_ADDRESS = re.compile(
+    r"^\s*postgres(ql)?(\+\w+)?:|\b(password|dbname)\s*=|(^|//)[^/\\:]{2,}:.*@", re.IGNORECASE
+)
 
 
 class Database:
@@ -26,8 +32,7 @@ class Database:
         )
         if not self.backend.exists():
             raise missing
-        with self._connection() as connection:
-            self.backend.begin_reading(connection)
+        with self._connection() as connection, self.backend.snapshot(connection):
             revision = schema.revision(connection, self.name)
             if revision is None:
                 raise missing
@@ -38,11 +43,16 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self, *, commit: bool = True) -> Iterator[sa.Connection]:
-        """Holds the write lock, creating or migrating the ledger if need be. An error rolls all back."""
+    def writing(
+        self, *, commit: bool = True, waiting: Callable[[], object] = lambda: None
+    ) -> Iterator[sa.Connection]:
+        """Holds the write lock, creating or migrating the ledger if need be. An error rolls all back.
+
+        `waiting` is called if another writer has the lock.
+        """
         self.backend.prepare()
         with self._connection() as connection:
-            self.backend.begin_writing(connection)
+            self.backend.begin_writing(connection, waiting)
             if schema.revision(connection, self.name) != schema.REVISIONS[-1]:
                 schema.upgrade(connection)
             yield connection
@@ -58,19 +68,20 @@ class Database:
             with self.backend.engine.connect() as connection:
                 yield connection
         except sa.exc.DBAPIError as error:
-            cause = self.backend.hide_secrets(str(error.orig).strip().partition("\n")[0])
             # Not chained: the driver's own error may quote the password.
             raise StorageError(
-                f"The ledger at {self.name} cannot be used: {cause}. Check the path or server and the free "
-                "space, then run the command again: a batch is recorded whole or not at all."
+                f"The ledger at {self.name} cannot be used: {self.backend.explain(error.orig)} "
+                "A batch is recorded whole or not at all, so it is safe to run the command again."
             ) from None
+        except sa.exc.TimeoutError:
+            raise StorageError(f"Every connection to {self.name} is busy. Try again shortly.") from None
 
 
 def _backend(location: str) -> Sqlite | Postgres:
     scheme, separator, rest = location.partition("://")
-    if not separator:
+    if not separator and not _LIKE_AN_ADDRESS.search(location):
         return Sqlite(Path(location))
-    if scheme.partition("+")[0] in ("postgresql", "postgres"):
+    if separator and scheme.lower().partition("+")[0] in ("postgresql", "postgres"):
         return Postgres(location)
     if scheme == "sqlite" and rest.startswith("/"):
         return Sqlite(Path(rest[1:]))

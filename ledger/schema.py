@@ -1,6 +1,7 @@
 """The schema's revision: checked with a plain SELECT, and advanced with Alembic only when it must be."""
 
 from pathlib import Path
+from threading import Lock
 
 import sqlalchemy as sa
 
@@ -9,6 +10,9 @@ from ledger.version import __version__
 
 REVISIONS = ("0001",)  # oldest first; a test holds this to the migrations
 
+# Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
+_ALEMBIC = Lock()
+
 
 def revision(connection: sa.Connection, name: str) -> str | None:
     """None for an empty database. One that this release must not touch is refused."""
@@ -16,9 +20,9 @@ def revision(connection: sa.Connection, name: str) -> str | None:
     if not tables:
         return None
     found = None
-    if "alembic_version" in tables:
+    if {"alembic_version", "journal"} <= set(tables) and _is_our_journal(connection):
         found = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
-    if found is None or "journal" not in tables:
+    if found is None:
         raise StorageError(f"{name} holds other tables and is not a ledger. Give --db another place.")
     if found not in REVISIONS:
         raise StorageError(
@@ -26,6 +30,12 @@ def revision(connection: sa.Connection, name: str) -> str | None:
             "Upgrade indexledger."
         )
     return str(found)
+
+
+def _is_our_journal(connection: sa.Connection) -> bool:
+    """Other applications use Alembic too, and may have a journal of their own."""
+    with connection.exec_driver_sql("SELECT * FROM journal LIMIT 0") as result:
+        return {"position", "topic", "hash"} <= set(result.keys())
 
 
 def migrations_folder() -> Path:
@@ -40,4 +50,5 @@ def upgrade(connection: sa.Connection) -> None:
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
-    command.upgrade(config, "head")
+    with _ALEMBIC:
+        command.upgrade(config, "head")

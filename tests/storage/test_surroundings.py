@@ -1,0 +1,193 @@
+"""Neither the environment, a server's settings, a reader's rights nor another ledger changes an answer."""
+
+import os
+import shutil
+import sqlite3
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+from indexledger import Ledger
+from ledger.database import Database
+from ledger.errors import StorageError
+from tests.promises.answers import journal, sql
+from tests.support import BASE, Books
+
+NEXT_DAY = "date,security,close\n2021-01-05,A,11\n2021-01-05,B,20"
+NEXT_LEVEL = (11 + 20) * 1000 / 30  # it takes 17 digits to write
+NOBODY = 65534
+
+
+def two_days(books):
+    books.start(prices_next=NEXT_DAY)
+    books.close()
+
+
+def test_the_librarys_environment_cannot_redirect_the_store(either_books, location, tmp_path, monkeypatch):
+    settings = {
+        "PERSISTENCE_MODULE": "eventsourcing.sqlite",
+        "SQLITE_DBNAME": str(tmp_path / "elsewhere.db"),
+        "COMPRESSOR_TOPIC": "zlib",
+        "CIPHER_TOPIC": "absent:Cipher",
+        "IS_SNAPSHOTTING_ENABLED": "y",
+    }
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+        monkeypatch.setenv(f"JOURNAL_{name}", value)
+    monkeypatch.setenv("INDEXLEDGER_DB", settings["SQLITE_DBNAME"])
+    with Books(tmp_path, location) as books:
+        books.start()
+    assert not (tmp_path / "elsewhere.db").exists()
+    assert b'"command":"import"' in journal(location)[-1][-1]
+
+
+def test_ledgers_open_at_once_stay_apart(either_books, tmp_path):
+    def fill(number):
+        folder = tmp_path / str(number)
+        folder.mkdir()
+        books = Books(folder) if number else either_books
+        books.start(prices={f"S{number}": 10})
+        books.close()
+        return books
+
+    with ThreadPoolExecutor(6) as threads:
+        ledgers = list(threads.map(fill, range(6)))
+    for number, books in enumerate(ledgers):
+        assert books.members(BASE) == [f"S{number}"]
+        books.disconnect()
+
+
+def test_an_open_ledger_follows_its_path_to_a_new_file(books, tmp_path):
+    books.start(prices={"OLD": 10})
+    for path in tmp_path.glob("ledger.db*"):
+        path.unlink()
+    (tmp_path / "again").mkdir()
+    with Books(tmp_path / "again", books.location) as again:
+        again.start(prices={"NEW": 10})
+        books.close()
+        assert again.members(BASE) == ["NEW"]
+
+
+def test_a_compacted_copy_can_be_read_while_it_is_written(books, tmp_path):
+    books.start()
+    copy = tmp_path / "copy.db"
+    with closing(sqlite3.connect(books.location)) as connection:
+        connection.execute("VACUUM INTO ?", [str(copy)])
+    before = copy.read_bytes()
+    with Ledger(copy) as ledger:
+        ledger.log()
+        assert copy.read_bytes() == before
+        ledger.close()
+    assert sql(copy, "PRAGMA journal_mode") == [("wal",)]
+
+
+@pytest.fixture
+def archive():
+    """A closed ledger in a folder that anybody may enter, which pytest's own are not."""
+    folder = Path(tempfile.mkdtemp())
+    with Books(folder) as books:
+        two_days(books)
+        books.on(BASE)
+    yield books
+    folder.chmod(0o700)
+    shutil.rmtree(folder)
+
+
+@contextmanager
+def without_rights(books, folder=0o555, file=0o444):
+    books.folder.chmod(folder)
+    Path(books.location).chmod(file)
+    root = os.geteuid() == 0
+    if root:
+        os.setresuid(NOBODY, NOBODY, 0)  # root may write anywhere
+    try:
+        yield
+    finally:
+        if root:
+            os.setresuid(0, 0, 0)
+        books.folder.chmod(0o755)
+        Path(books.location).chmod(0o644)
+
+
+@pytest.mark.parametrize(("folder", "file"), [(0o555, 0o444), (0o555, 0o666), (0o777, 0o444)])
+def test_a_read_only_file_can_be_queried_and_gains_no_neighbours(archive, folder, file):
+    with without_rights(archive, folder, file), Ledger(archive.location) as ledger:
+        assert ledger.level("X")[-1].level == NEXT_LEVEL
+        with pytest.raises(StorageError, match="needs the right to write"):
+            ledger.rebuild()
+    assert [path.name for path in archive.folder.glob("ledger.db*")] == ["ledger.db"]
+
+
+def test_a_reader_without_rights_sees_what_the_owner_records(archive):
+    with Ledger(archive.location) as auditor:
+        with without_rights(archive):
+            assert len(auditor.log()) == 2
+        archive.load(prices="date,security,close\n2021-01-06,A,12")
+        archive.disconnect()
+        with without_rights(archive):
+            assert len(auditor.log()) == 3
+
+
+def test_a_reader_without_locks_is_told_of_a_write_beneath_it(archive, monkeypatch):
+    auditor = Database(archive.location)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "access", lambda *_: False)
+        reading = auditor.reading()
+        reading.__enter__()
+    archive.load(prices="date,security,close\n2021-01-06,A,12")
+    archive.disconnect()
+    with pytest.raises(StorageError, match="changed while it was being read"):
+        reading.__exit__(None, None, None)
+    auditor.close()
+
+
+def test_a_role_that_may_only_select_can_query(postgres_server, postgres_url, tmp_path):
+    with Books(tmp_path, postgres_url) as books:
+        two_days(books)
+    sql(
+        postgres_url,
+        f"CREATE ROLE auditor LOGIN PASSWORD '{postgres_server.password}'",
+        "GRANT SELECT ON ALL TABLES IN SCHEMA public TO auditor",
+    )
+    with Books(tmp_path, postgres_url.replace("//ledger:", "//auditor:")) as books:
+        assert books.on("2021-01-05").level == NEXT_LEVEL
+        assert books.members("2021-01-05") == ["A", "B"]
+        with pytest.raises(StorageError, match="permission denied"):
+            books.rebuild()
+
+
+def test_a_servers_settings_change_no_bits_and_lose_no_commit(postgres_server, tmp_path):
+    url = postgres_server.new_database("ENCODING 'SQL_ASCII' TEMPLATE template0")
+    for setting in (
+        "extra_float_digits = 0",
+        "synchronous_commit = off",
+        "datestyle = 'German'",
+        "bytea_output = 'escape'",
+        "default_transaction_isolation = 'serializable'",
+    ):
+        postgres_server.execute(f"ALTER DATABASE {url.rpartition('/')[2]} SET {setting}")
+    with Books(tmp_path, url) as books:
+        two_days(books)
+        # Often enough for the driver to start preparing its statements.
+        assert {books.on("2021-01-05").level for _ in range(10)} == {NEXT_LEVEL}
+    database = Database(url)
+    with database.writing() as connection:
+        assert connection.exec_driver_sql("SHOW synchronous_commit").scalar() == "on"
+    database.close()
+
+
+def test_a_schema_of_its_own_lets_a_ledger_share_a_database(postgres_url, tmp_path):
+    sql(postgres_url, "CREATE TABLE customers (name TEXT)", "CREATE SCHEMA indices")
+    with Books(tmp_path, f"{postgres_url}?options=-csearch_path%3Dindices") as books:
+        two_days(books)
+        assert books.on("2021-01-05").level == NEXT_LEVEL
+
+
+def test_an_open_ledger_outlives_a_restart_of_its_server(postgres_server, postgres_url, tmp_path):
+    with Books(tmp_path, postgres_url) as books:
+        two_days(books)
+        postgres_server.restart()
+        assert books.on("2021-01-05").level == NEXT_LEVEL
