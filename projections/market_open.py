@@ -32,7 +32,7 @@ def open_market(market: Market, today: "Weekday", policy: SharePolicy) -> Openin
         _apply_announced_shares(market, opening)
     if today.day.day > 15 and today.day.month % 3 == 0:
         _apply_quarterly_test(market, opening, policy)
-    if floats or Shareholding in today.facts or FreeFloat in today.facts:
+    if Listing in today.facts or Shareholding in today.facts or FreeFloat in today.facts:
         _take_floats(market, today, opening, floats)
     for slot, ending in opening.endings.items():
         for universe, days in market.universes.items():
@@ -48,8 +48,6 @@ def _take_listing(
     market: Market, row: Listing, opening: Opening, floats: dict[int, tuple[Decimal, Fact]]
 ) -> None:
     slot = market.register.slots[row.security]
-    if row.free_float is not None:
-        floats[slot] = row.free_float, row
     if not market.listings.listed[slot]:
         if row.currency is None:
             raise CalculationError(
@@ -59,7 +57,7 @@ def _take_listing(
         market.quotes.currency[slot] = market.rates.place(row.currency)
         if row.shares:
             market.shares.report(slot, row.shares)
-        floats.setdefault(slot, (Decimal(100), row))
+        floats[slot] = Decimal(100), row
         return
     before = market.terms(slot)
     for detail, former in market.listings.describe(slot, row).items():
@@ -116,14 +114,14 @@ def _take_floats(
     for holding in today.of(Shareholding):
         held.setdefault(slots[holding.security], []).append(holding)
     for slot, holdings in held.items():
-        derived, last = market.floats.hold(slot, holdings), holdings[-1]
-        stated = floats[slot][1] if slot in floats else None
-        if not (isinstance(stated, Listing) and stated.free_float is not None and stated.date >= last.date):
-            floats[slot] = derived, last
-    for row in today.of(FreeFloat):
+        floats[slot] = market.floats.hold(slot, holdings), holdings[-1]
+    # On one day, a float that is stated counts before one that is derived.
+    stated: list[Listing | FreeFloat] = [*today.of(Listing), *today.of(FreeFloat)]
+    for row in sorted(stated, key=lambda row: row.date):
         slot = slots[row.security]
-        market.floats.foreign_limit[slot] = inf if row.foreign_limit is None else row.foreign_limit
-        if slot not in floats or floats[slot][1].date <= row.date:
+        if isinstance(row, FreeFloat):
+            market.floats.foreign_limit[slot] = inf if row.foreign_limit is None else row.foreign_limit
+        if row.free_float is not None:
             floats[slot] = row.free_float, row
     for slot in sorted(floats, key=market.id):
         _set_float(market, slot, *floats[slot], opening)

@@ -5,6 +5,7 @@ from datetime import date
 
 from indexledger.rules.hindsight import Hindsight
 from indexledger.rules.valuation import Valuer, at_open, ranking
+from ledger.days import WEEKDAYS
 from ledger.decisions import Reserve, ReserveCalled
 from projections.decided import is_admissible
 from projections.rulings import bar
@@ -20,8 +21,10 @@ def decide_replacements(turn: Turn, past: Hindsight) -> list[ReserveCalled]:
     vacancies = min(len(gone), review.size - len(held))
     if vacancies <= 0:
         return []
-    day = turn.calendar.before(turn.day, 1 if history.pending else review.lookback_days)
-    valuer = at_open(turn) if history.pending else Valuer(turn, past.close(day))
+    day = (
+        WEEKDAYS.before(turn.day) if history.pending else turn.calendar.before(turn.day, review.lookback_days)
+    )
+    valuer = Valuer(turn, past.close(day))
     called = list(largest_reserves(turn, history.reserves, held, valuer).items())[:vacancies]
     if len(called) < vacancies and review.reserves:
         turn.warn("no reserve is left, so it runs short until the next review")
@@ -55,15 +58,14 @@ def largest_reserves(
 
 
 def may_enter(turn: Turn, slot: int, since: date) -> bool:
-    """Whether it can be in the index from this open, given what has happened to it from `since` on."""
+    """Whether it can be in the index from this open, unless it was removed on or after `since`."""
     market = turn.market
     if not is_admissible(turn, slot) or bar(turn, slot):
         return False
     if turn.index.holds(slot):
         return True
-    departure = turn.index.history.departures.get(slot)
+    history = turn.index.history
+    departure, cutoff = history.departures.get(slot), (history.pending or history).cutoff
     ruling = turn.today.rulings.latest(["add", "delete"], turn.index.code, market.id(slot), turn.day)
-    removed = (departure and departure.day >= since) or (
-        ruling and ruling.ruling == "delete" and ruling.date >= since
-    )
-    return not (removed or market.suspensions.is_suspended(slot))
+    ruled_out = ruling and ruling.ruling == "delete" and ruling.date > cutoff
+    return not (ruled_out or (departure and departure.day >= since) or market.suspensions.is_suspended(slot))

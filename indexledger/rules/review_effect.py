@@ -2,8 +2,8 @@
 
 from indexledger.rules.hindsight import Hindsight
 from indexledger.rules.reserves import largest_reserves, may_enter
-from indexledger.rules.valuation import at_open
-from ledger.days import ONE_DAY
+from indexledger.rules.valuation import Valuer
+from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewApplied
 from projections.index import Cause, PendingReview
 from projections.rulings import protection
@@ -17,7 +17,7 @@ def decide_review_effect(turn: Turn, past: Hindsight) -> list[ReviewApplied]:
         return []
     decided = [market.register.slots[security] for security in pending.members]
     note = f"Review cut off on {pending.cutoff}"
-    chosen = {slot: note for slot in decided if may_enter(turn, slot, pending.cutoff + ONE_DAY)}
+    chosen = {slot: note for slot in decided if _still_stands(turn, pending, slot)}
     chosen |= {slot: note for slot in turn.members() if protection(turn, slot, against=Cause.REVIEW)}
     reserves = list(pending.reserves)
     if turn.rules.review and turn.rules.review.reserves_from == "cutoff":
@@ -31,7 +31,9 @@ def decide_review_effect(turn: Turn, past: Hindsight) -> list[ReviewApplied]:
         stand_ins = {
             name: slots for name, slots in _stand_ins(turn, pending).items() if name not in companies
         }
-        called = largest_reserves(turn, reserves, {*companies, *stand_ins}, at_open(turn))
+        called = largest_reserves(
+            turn, reserves, {*companies, *stand_ins}, Valuer(turn, past.close(WEEKDAYS.before(turn.day)))
+        )
         for slots in [*stand_ins.values(), *called.values()][: max(turn.rules.size - len(companies), 0)]:
             chosen |= dict.fromkeys(slots, f"{note}: fills a gap from the reserve list")
 
@@ -42,6 +44,13 @@ def decide_review_effect(turn: Turn, past: Hindsight) -> list[ReviewApplied]:
     members = tuple(sorted(map(market.id, chosen)))
     left_over = tuple(reserve for reserve in reserves if reserve.company not in companies)
     return [ReviewApplied(turn.day, turn.index.code, members, left_over, notes)]
+
+
+def _still_stands(turn: Turn, pending: PendingReview, slot: int) -> bool:
+    # It left the universe and came back. A parent's own additions arrive only after the Friday.
+    latest = pending.friday if turn.rules.universe in turn.today.turns else turn.day
+    rejoined = pending.cutoff.toordinal() < turn.universe[slot] <= latest.toordinal()
+    return may_enter(turn, slot, pending.cutoff + ONE_DAY) and (turn.index.holds(slot) or not rejoined)
 
 
 def _arrivals_that_stay(turn: Turn, pending: PendingReview, chosen: dict[int, str]) -> list[int]:

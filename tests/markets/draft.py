@@ -98,6 +98,13 @@ class Draft:
         row = {column: str(cell) for column, cell in {"date": day, **cells}.items() if cell is not None}
         self._rows[kind].setdefault(key(kind, row), row)
 
+    def has_weekend_action(self, line, monday):
+        weekend = {str(monday - timedelta(days=back)) for back in (1, 2)}
+        return any(
+            row["security"] == line.id and str(row["date"]) in weekend
+            for row in self._rows["actions"].values()
+        )
+
     def money(self, amount, line):
         """The cells for an amount of the line's currency, at times restated in another."""
         currency = self.rng.choice(self.currencies) if self.chance(0.3) else None

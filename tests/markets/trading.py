@@ -88,10 +88,12 @@ def draw_close(draft, line, day, previous):
             quote(draft, line, day, price * 0.6)  # which must be ignored
         return price
     if day.weekday() == 0 and plain and day != line.resumes and draft.chance(0.1, "weekends"):
-        weekend = quote(draft, line, day - timedelta(days=draft.rng.randint(1, 2)), previous)
-        price *= weekend / previous
-        if day != draft.days[-1] and draft.chance(0.7):
-            return price
+        struck = day - timedelta(days=draft.rng.randint(1, 2))
+        # A price struck on or after an ex-date would already reflect the action.
+        if not draft.has_weekend_action(line, day):
+            price *= quote(draft, line, struck, previous) / previous
+            if day != draft.days[-1] and draft.chance(0.7):
+                return price
     missing = draft.chance(0.06 if price == previous else 0.3, "gaps") and day != draft.days[-1]
     if missing or day in draft.holidays.get(line.exchange, ()):
         return price

@@ -10,7 +10,7 @@ from tests.reference.suspensions import is_overdue
 
 def take_rulings(world, index):
     """Notes the bars, and returns the exit prices of the securities ruled out today."""
-    exits = {}
+    exits, index.deleted = {}, set()
     for row in world.inputs.on("rulings", world.day):
         if row["ruling"] not in ("delete", "bar"):
             raise NotImplementedError(f"the ruling {row['ruling']}")
@@ -18,6 +18,8 @@ def take_rulings(world, index):
             exits[row["security"]] = row.get("price")
             if row["ruling"] == "bar":
                 index.bars.append(row)
+            else:
+                index.deleted.add(row["security"])
     return exits
 
 
@@ -45,15 +47,17 @@ def remove_leavers(world, index, ruled_out):
     leavers = {name for name in index.members if name in index.exits or name not in universe}
     for name in leavers:
         del index.members[name]
-    index.removed |= leavers
+    # A bar keeps a security out by itself, and a mirror takes it back when the bar ends.
+    index.removed |= {name for name in leavers if not index.is_barred(name, world.day)}
     if index.pending:
-        index.pending.lines -= leavers | left_universe
+        index.pending.lines -= leavers | left_universe | index.deleted
+    index.reserves = {company: set(lines) - index.deleted for company, lines in index.reserves.items()}
 
 
-def admit_spin_offs(world, index):
+def admit_spin_offs(world, index, factors_before):
     for child, parent in world.spin_offs.items():
-        if parent in index.members and can_enter(world, index, child):
-            index.members[child] = index.members[parent]
+        if parent in factors_before and can_enter(world, index, child):
+            index.members[child] = factors_before[parent]
             if index.pending:
                 index.pending.spin_offs[child] = parent
 
@@ -132,14 +136,14 @@ def apply_review(world, index):
 
 
 def change_members(world, index, ruled_out):
-    before = set(index.members)
+    before = dict(index.members)
     forget_removals(world, index)
     remove_leavers(world, index, ruled_out)
-    admit_spin_offs(world, index)
+    admit_spin_offs(world, index, before)
     if "review" not in index.rules:
         mirror(world, index)
     elif index.pending and index.pending.effective == world.day:
         apply_review(world, index)
     elif index.size:
         replace_leavers(world, index, by_company(world, before))
-    index.arrivals = index.members.keys() - before
+    index.arrivals = index.members.keys() - before.keys()

@@ -11,7 +11,7 @@ def close_prices(world):
         if security.suspended or (security.resumed and row["date"] < security.resumed):
             continue
         security.price = row["close"]
-        if row["date"] < world.day:
+        if row["date"] < world.day and not _went_ex_by(world, security.id, row["date"]):
             # A weekend's price was struck before this morning's actions.
             security.price *= security.adjustment / world.adjustments_before[security.id]
     world.past_rates[world.day] = dict(world.rates)
@@ -20,3 +20,9 @@ def close_prices(world):
         for security in world.securities.values()
         if security.price is not None
     }
+
+
+def _went_ex_by(world, name, day):
+    return any(
+        row["security"] == name and row["date"] <= day for row in world.inputs.on("actions", world.day)
+    )

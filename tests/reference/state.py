@@ -79,6 +79,7 @@ class Index:
     universe: set = field(default_factory=set)  # as last seen, to tell what has left it
     removed: set = field(default_factory=set)  # a mirror keeps these out until they join again
     bars: list = field(default_factory=list)
+    deleted: set = field(default_factory=set)  # by a ruling, today
     reserves: dict = field(default_factory=dict)  # company: the lines that were eligible
     pending: PendingReview | None = None
     exits: dict = field(default_factory=dict)  # today's, as in World

@@ -1,0 +1,43 @@
+"""The engine against a plain calculation in fractions, on markets that draw every kind of fact."""
+
+import os
+
+import pytest
+
+from tests.markets import random_market
+from tests.reference import calculate
+
+FIGURES = ("level", "total_return", "divisor", "market_value", "xd")
+SEEDS = int(os.environ.get("REFERENCE_SEEDS", "12"))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_levels_reviews_and_shares_agree(books, seed):
+    market = random_market(seed, days=[50, 50, 150][seed % 3], securities=30 if seed % 4 == 0 else None)
+    books.import_files(market.write(books.folder / "market"))
+    books.close()
+    expected = calculate(market)
+
+    for code in expected.levels:
+        days, rows = expected.published(code), books.level(code)
+        assert [row.date for row in rows] == list(days)
+        for row in rows:
+            wanted = {name: float(getattr(days[row.date], name)) for name in FIGURES}
+            assert {name: getattr(row, name) for name in FIGURES} == pytest.approx(wanted, rel=1e-9), (
+                code,
+                row.date,
+            )
+        weights = {name: float(member.weight) for name, member in days[rows[-1].date].members.items()}
+        assert {
+            row.security: row.weight for row in books.constituents(code, on=rows[-1].date)
+        } == pytest.approx(weights)
+    for code, reviews in expected.reviews.items():
+        for cutoff, ranked in reviews.items():
+            lines = [line for line in books.review(code, on=cutoff) if line.rank]
+            assert [(e.company, e.outcome, e.reserve) for e in lines] == [
+                (e.company, e.outcome, e.reserve) for e in ranked
+            ]
+    last = max(expected.shares)
+    for row in books.shares(on=last):
+        wanted = expected.shares[last][row.security]
+        assert (row.index_shares, row.reported_shares) == (wanted.index_shares, wanted.reported_shares)
