@@ -12,6 +12,7 @@ from indexledger.records.answers import (
     Level,
     ReviewLine,
     ShareGap,
+    ShareThresholds,
     Upcoming,
 )
 from indexledger.records.corrections import Correction
@@ -73,6 +74,14 @@ class Asking(Session):
         with self._known(known_at) as known:
             return shares(known, security, day(on))
 
+    def share_thresholds(self, *, on: Day | None = None, known_at: Moment | None = None) -> ShareThresholds:
+        """The share policy in force on a day, by default the last closed."""
+        with self._known(known_at) as known:
+            policy = known.rulebooks.share_policy(day(on) or known.closed or date.max)
+        limits = policy.quarterly_percent, policy.interim_percent, policy.interim_usd
+        quarterly, interim, usd = map(float, limits)
+        return ShareThresholds(quarterly, interim, usd, policy.notice_days)
+
     def review(
         self, index: str, *, on: Day | None = None, preview: bool = False, known_at: Moment | None = None
     ) -> Records[ReviewLine]:
@@ -125,12 +134,12 @@ class Asking(Session):
         with self._known(known_at) as known:
             return Records(Correction, corrections(known, day(start), day(end)))
 
-    def log(self, *, known_at: Moment | None = None) -> Records[LoggedBatch]:
-        """The batches, oldest first."""
+    def log(self, *, last: int | None = None, known_at: Moment | None = None) -> Records[LoggedBatch]:
+        """The batches, or just the `last` so many, oldest first."""
         from indexledger.queries.log import batches
 
         with self._known(known_at) as known:
-            return batches(known)
+            return batches(known, last)
 
     def events(
         self,

@@ -70,7 +70,10 @@ class Session:
         if not creates:
             with self._known():
                 pass  # refuses a missing ledger, rather than making an empty one
-        with self._writable(dry_run=dry_run) as database, database.writing(commit=not dry_run) as connection:
+        with (
+            self._writable(dry_run=dry_run) as database,
+            database.writing(commit=not dry_run, waiting=self._waiting) as connection,
+        ):
             journal = Journal(connection)
             work = Work(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
             result, seal = do(work), None
@@ -79,6 +82,9 @@ class Session:
                 seal = journal.seal()
         receipt = {"batch": seal and seal.batch, "head": seal and seal.hash}
         return result, work, {**receipt, "notes": tuple(work.notes), "warnings": tuple(work.warnings)}
+
+    def _waiting(self) -> None:
+        self._progress("Waiting for another writer", 0, 1)
 
     @contextmanager
     def _writable(self, *, dry_run: bool) -> Iterator[Database]:

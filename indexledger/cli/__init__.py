@@ -26,7 +26,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except LedgerError as error:
         complain(str(error))
         sys.exit(BAD_INPUT)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemExit) as stop:
+        # Typer turns an interrupt into an exit, unless it comes while the command is being loaded.
+        if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:
+            raise
+        complain(
+            "Interrupted. A batch is recorded whole or not at all: see `indexledger log`, and run it again."
+        )
         sys.exit(INTERRUPTED)
     except OSError as error:
         complain(

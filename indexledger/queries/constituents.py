@@ -35,10 +35,10 @@ def constituents(known: Known, code: str, on: date | None) -> Records[Constituen
         )
         for slot, value in zip(slots, values, strict=True)
     )
-    return Records(Constituent, rows, _rulings_in_force(known, market, index, day))
+    return Records(Constituent, rows, rulings_in_force(known, market, index, day))
 
 
-def _rulings_in_force(known: Known, market: Market, index: Index, day: date) -> list[str]:
+def rulings_in_force(known: Known, market: Market, index: Index, day: date) -> list[str]:
     """Those since the last review, and older ones that still run, about its members or those it has lost."""
     notes = []
     for ruling in known.facts(Ruling, last=day):

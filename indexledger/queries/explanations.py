@@ -5,7 +5,7 @@ from math import fsum
 
 from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute
 from indexledger.queries.citations import Citations
-from indexledger.queries.constituents import _rulings_in_force as rulings_in_force
+from indexledger.queries.constituents import rulings_in_force
 from indexledger.queries.dates import closed_day, not_running
 from indexledger.queries.replaying import replay_before
 from indexledger.records.explanations import Explanation

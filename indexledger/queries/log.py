@@ -22,24 +22,24 @@ _ROWS_NAMED = 3
 _PAGE = 200
 
 
-def batches(known: Known) -> Records[LoggedBatch]:
-    rows = []
-    for entry in known.entries([BatchRecorded.TOPIC]):
-        head = cast(BatchRecorded, entry.event)
-        sources = "; ".join(f"{source.name} {source.sha256}" for source in head.sources)
-        rows.append(
-            LoggedBatch(
-                head.number,
-                head.recorded_at,
-                head.actor,
-                head.reason,
-                head.events,
-                entry.hash,
-                head.command,
-                sources,
-            )
-        )
-    return Records(LoggedBatch, rows)
+def batches(known: Known, last: int | None) -> Records[LoggedBatch]:
+    seals = known.entries([BatchRecorded.TOPIC], after=0 if last is None else max(known.batch - last, 0))
+    return Records(LoggedBatch, (_batch(cast(BatchRecorded, seal.event), seal.hash) for seal in seals))
+
+
+def _batch(head: BatchRecorded, digest: str) -> LoggedBatch:
+    sources = "; ".join(f"{source.name} {source.sha256}" for source in head.sources)
+    return LoggedBatch(
+        head.number,
+        head.recorded_at,
+        head.actor,
+        head.reason,
+        head.events,
+        digest,
+        head.command,
+        sources,
+        head.closed,
+    )
 
 
 @attrs.frozen

@@ -78,6 +78,14 @@ class ShareGap:
 
 
 @frozen
+class ShareThresholds:
+    quarterly_percent: float
+    interim_percent: float
+    interim_usd: float
+    notice_days: int
+
+
+@frozen
 class ReviewLine:
     rank: int | None
     company: str

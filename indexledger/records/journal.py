@@ -17,6 +17,7 @@ class LoggedBatch:
     hash: str  # of its last event: the head of the chain at that moment
     command: str
     sources: str  # each file with its SHA-256
+    closed: datetime.date | None  # the last closed day, with this batch in
 
 
 @frozen

@@ -47,4 +47,4 @@ def command(
             )
             show(found, style, hide=["hash"])
         else:
-            show(ledger.log(known_at=known_at), style, hide=["sources"])
+            show(ledger.log(known_at=known_at), style, hide=["sources", "closed"])
