@@ -1,0 +1,74 @@
+import textwrap
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+from typer import Argument, Option, secho
+
+from indexledger import Ledger
+from indexledger.cli.commands import START
+from indexledger.cli.invocation import command_line, install_line, path_word
+from indexledger.cli.options import Actor, DryRun, Reason, Style
+from indexledger.cli.output import say, show
+from indexledger.examples.demo import LEDGER, choose_folder, record
+from indexledger.examples.market import Market
+from indexledger.examples.plot import read_plot
+from indexledger.examples.story import Story
+
+PANEL = START
+EXAMPLES = ["demo", "demo my-demo"]
+_WIDTH = 78
+
+
+def command(
+    folder: Annotated[
+        Path, Argument(metavar="[DIR]", help="For its files. If that is in use, DIR-2 and so on.")
+    ] = Path("indexledger-demo"),
+    actor: Actor = None,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+    db: Annotated[
+        str | None, Option("--db", metavar="PATH_OR_URL", help=f"A new ledger. By default DIR/{LEDGER}.")
+    ] = None,
+) -> None:
+    """Run a preset over fictional companies, tell what happened, and leave the ledger to explore."""
+    market = Market(read_plot())
+    if dry_run:
+        with TemporaryDirectory() as scratch, Ledger(Path(scratch, LEDGER)) as ledger:
+            record(ledger, market, Path(scratch), actor, reason)
+            _tell(Story(ledger, market))
+        say("Dry run: nothing was recorded.")
+        return
+    folder = choose_folder(folder, market.files(), db or None)
+    with Ledger(db or folder / LEDGER) as ledger:
+        record(ledger, market, folder, actor, reason)
+        story = Story(ledger, market)
+        _tell(story)
+        secho("Try it yourself", bold=True)
+        say(f"The ledger is {ledger.name}, and its input files are in {folder}.")
+        _suggest(story.suggestions(), ["--db", path_word(ledger.name)])
+
+
+def _tell(story: Story) -> None:
+    for heading, text in story.chapters():
+        secho(heading, bold=True)
+        for line in [*textwrap.wrap(text, _WIDTH, break_on_hyphens=False), ""]:
+            say(line)
+    show(story.views(), Style.TABLE)
+    say("")
+
+
+def _suggest(suggestions: list[str], where: list[str]) -> None:
+    say("")
+    for suggestion in suggestions:
+        say(f"  {command_line(*suggestion.split(), *where)}")
+    say("")
+    if all(map(find_spec, ("fastapi", "jinja2", "uvicorn"))):
+        say("To explore it in a browser:")
+        say("")
+    else:
+        say("To explore it in a browser, install the web extra and then serve it:")
+        say("")
+        say(f"  {install_line('web')}")
+    say(f"  {command_line('serve', *where)}")

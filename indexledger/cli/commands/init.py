@@ -1,0 +1,32 @@
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from indexledger import Ledger
+from indexledger.cli.commands import START
+from indexledger.cli.invocation import command_line, path_word
+from indexledger.cli.options import Db, DryRun
+from indexledger.cli.output import say
+from indexledger.examples.folders import write_starter
+
+PANEL = START
+EXAMPLES = ["init my-index"]
+
+
+def command(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.", show_default=False)],
+    dry_run: DryRun = False,
+    db: Db = None,
+) -> None:
+    """Write a small commented set of input files to start from. It records nothing."""
+    with Ledger(db) as ledger:
+        where = [] if db is None else ["--db", path_word(ledger.name)]
+    names = write_starter(folder, dry_run=dry_run)
+    say(f"{'Would write' if dry_run else 'Wrote'} {', '.join(names)} in {folder}.")
+    if not dry_run:
+        (index,) = tomllib.loads((folder / "rulebook.toml").read_text(encoding="utf-8"))["index"]
+        say("Next:")
+        for words in (["import", path_word(folder)], ["close"], ["level", index["code"]]):
+            say(f"  {command_line(*words, *where)}")

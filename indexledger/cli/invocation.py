@@ -1,0 +1,43 @@
+"""Commands for the user to type next, written so that they work as printed in a fresh shell."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+_NAME = "indexledger"
+
+
+def command_line(*words: str) -> str:
+    return _join([*_program(), *words])
+
+
+def install_line(extra: str) -> str:
+    """The installed package satisfies the name, so pip fetches only what the extra adds."""
+    return _join([_short(Path(sys.executable)), "-m", "pip", "install", f"{_NAME}[{extra}]"])
+
+
+def path_word(path: str | Path) -> str:
+    """A path that cannot pass for an option."""
+    return f".{os.sep}{path}" if str(path).startswith("-") else str(path)
+
+
+def _program() -> list[str]:
+    started, on_path = Path(sys.argv[0]), shutil.which(_NAME)
+    if started.stem != _NAME:
+        return [_short(Path(sys.executable)), "-m", _NAME]
+    # A shell gives the whole path of what it found on PATH.
+    if on_path and started.is_absolute() and Path(on_path).parent.resolve() == started.parent.resolve():
+        return [_NAME]
+    return [_short(started.absolute())]
+
+
+def _short(program: Path) -> str:
+    here = Path.cwd()
+    return str(program.relative_to(here) if here in program.parent.parents else program)
+
+
+def _join(words: list[str]) -> str:
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
