@@ -30,9 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Typer turns an interrupt into an exit, unless it comes while the command is being loaded.
         if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:
             raise
-        complain(
-            "Interrupted. A batch is recorded whole or not at all: see `indexledger log`, and run it again."
-        )
+        complain("Interrupted. A batch is recorded whole or not at all, so run the command again.")
         sys.exit(INTERRUPTED)
     except OSError as error:
         complain(
