@@ -1,16 +1,61 @@
-"""The web explorer: server-rendered pages over the Python API."""
+"""The web explorer: pages rendered on the server from the Python API, with nothing from another host."""
 
-from fastapi import FastAPI
-from fastapi.responses import HTMLResponse
-from jinja2 import Environment, PackageLoader
+import re
+from collections.abc import Callable
+from inspect import isawaitable
+from pathlib import Path
 
-from indexledger import Ledger
+from fastapi import FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from indexledger import Ledger, LedgerError, NotFoundError
+from indexledger.web.explorer import responses
+from indexledger.web.explorer.address import Address
+from indexledger.web.explorer.pages import PAGES
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.view import View
+
+__all__ = ["mount"]
 
 
 def mount(app: FastAPI, ledger: Ledger) -> None:
-    """Add the explorer's pages to an application."""
-    templates = Environment(loader=PackageLoader(__name__), autoescape=True)
+    """Add the explorer's pages and static files to an application, outside its schema."""
 
-    @app.get("/", include_in_schema=False)
-    def front() -> HTMLResponse:
-        return HTMLResponse(templates.get_template("front.html").render(indices=ledger.indices()))
+    def endpoint(request: Request) -> Response:
+        query = {name: value for name, value in request.query_params.items() if value}
+        path = request.scope["path"]
+        if path in PAGES:
+            return _answer(ledger, Address(path, query), PAGES[path])
+        # Its links and forms lead to the front page, and never repeat a path that a stranger chose.
+        return _answer(ledger, Address("/", query), _no_such_page)
+
+    async def not_found(request: Request, error: Exception) -> Response:
+        if re.match(r"/(api|static)(/|$)", request.scope["path"]):
+            response = app.exception_handlers[HTTPException](request, error)
+            return await response if isawaitable(response) else response
+        return await run_in_threadpool(endpoint, request)
+
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    app.add_exception_handler(404, not_found)
+    for path in PAGES:
+        app.add_route(path, endpoint, ["GET"], include_in_schema=False)
+
+
+def _answer(ledger: Ledger, address: Address, build: Callable[[View], Page | Response]) -> Response:
+    view = None
+    try:
+        view = View.of(ledger, address)
+        page = build(view)
+        if isinstance(page, Response):
+            return page
+        if address.choice("format", ("html", "csv"), "html") == "csv" and page.records is not None:
+            return responses.csv(page.records, view)
+        return responses.html(page, address, view)
+    except LedgerError as error:
+        return responses.refusal(error, address, view)
+
+
+def _no_such_page(_: View) -> Page:
+    raise NotFoundError("There is no page at this address.")

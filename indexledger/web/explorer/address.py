@@ -1,0 +1,56 @@
+"""A page's address. All state is in it, and ids go in its query, where a slash or a dot means nothing."""
+
+import re
+from collections.abc import Collection, Mapping
+from urllib.parse import urlencode
+
+from attrs import frozen
+
+from indexledger import LedgerError
+
+CONTROLS = ("on", "known_at")
+
+
+@frozen
+class Address:
+    path: str
+    query: Mapping[str, str]  # without empty values, which is how a form sends a blank field
+
+    def get(self, name: str) -> str | None:
+        return self.query.get(name)
+
+    def need(self, name: str) -> str:
+        if name not in self.query:
+            raise LedgerError(
+                f"This address names no {name}. Choose one from a list, or add `{name}=` to it."
+            )
+        return self.query[name]
+
+    def number(self, name: str) -> int | None:
+        if name not in self.query:
+            return None
+        if not re.fullmatch(r"[1-9][0-9]{0,14}", self.query[name]):
+            raise LedgerError(f"`{name}` is a whole number from 1, not {self.query[name]!r}.")
+        return int(self.query[name])
+
+    def choice(self, name: str, choices: Collection[str], default: str) -> str:
+        if (value := self.query.get(name, default)) not in choices:
+            raise LedgerError(f"`{name}` is one of {', '.join(choices)}; not {value!r}.")
+        return value
+
+    def link(self, path: str, **query: object) -> str:
+        """Another page, on the same date and as known at the same moment unless `query` says otherwise."""
+        return _url(path, {**query, **{name: query.get(name, self.get(name)) for name in CONTROLS}})
+
+    def here(self, **changes: object) -> str:
+        """This page with some settings changed. None removes one. Its table starts again at the top."""
+        return _url(self.path, {**self.query, "page": None, **changes})
+
+    def kept(self, *asked: str) -> list[tuple[str, str]]:
+        """What a form that asks for some settings must carry in hidden fields."""
+        return [(name, value) for name, value in self.query.items() if name not in (*asked, "page", "format")]
+
+
+def _url(path: str, query: Mapping[str, object]) -> str:
+    text = urlencode({name: value for name, value in query.items() if value not in (None, "")}, safe=":")
+    return f"{path}?{text}" if text else path

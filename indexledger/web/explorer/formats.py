@@ -1,0 +1,63 @@
+"""Figures as the pages show them. Downloads keep full precision."""
+
+import re
+from datetime import datetime
+
+from markupsafe import Markup, escape
+
+
+def figure(value: float | None, decimals: int = 2, sign: str = "") -> str:
+    # A true minus is as wide as a digit, so columns stay aligned.
+    return "" if value is None else f"{value:{sign}z,.{decimals}f}".replace("-", "−")
+
+
+def whole(value: float | None) -> str:
+    return figure(value, 0)
+
+
+def signed(value: float | None, decimals: int = 2) -> str:
+    return figure(value, decimals, "+" if value and round(value, decimals) else "")
+
+
+def change(percent: float | None) -> str:
+    return "" if percent is None else f"{signed(percent)}%"
+
+
+def percent(value: float | None) -> str:
+    return "" if value is None else f"{figure(value)}%"
+
+
+def fraction(value: float | None) -> str:
+    return "" if value is None else percent(value * 100)
+
+
+def fine(value: float | None) -> str:
+    """A price or a factor: to six decimals, without needless zeros."""
+    return re.sub(r"0{1,4}$", "", figure(value, 6))
+
+
+def divisor(value: float | None) -> str:
+    return figure(value, 2 if value and value > 100_000 else 8)
+
+
+def moment(value: datetime) -> str:
+    return value.strftime("%Y-%m-%d %H:%M:%S")
+
+
+def text(value: object) -> str:
+    return "" if value is None else str(value)
+
+
+def direction(value: float | None) -> str:
+    return "" if not value else "up" if value > 0 else "down"
+
+
+def prose(message: str) -> Markup:
+    """One of the ledger's messages, with what it quotes in backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
+
+
+FILTERS = {
+    each.__name__: each
+    for each in (figure, whole, signed, change, percent, fraction, fine, divisor, moment, direction, prose)
+}

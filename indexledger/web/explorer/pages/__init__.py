@@ -1,0 +1,37 @@
+"""Each page is a function from a `View` to a `Page`, or to a file."""
+
+from collections.abc import Callable
+
+from fastapi import Response
+
+from indexledger.web.explorer.pages import (
+    downloads,
+    explanation,
+    holdings,
+    journal,
+    levels,
+    overview,
+    review,
+    securities,
+    shares,
+)
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.view import View
+
+PAGES: dict[str, Callable[[View], Page | Response]] = {
+    "/": overview.indices,
+    "/levels": levels.levels,
+    "/constituents": holdings.constituents,
+    "/changes": holdings.changes,
+    "/explanation": explanation.explanation,
+    "/review": review.review,
+    "/rulebook": overview.rulebook,
+    "/securities": securities.securities,
+    "/security": securities.security,
+    "/shares": shares.shares,
+    "/upcoming": overview.upcoming,
+    "/corrections": journal.corrections,
+    "/journal": journal.batches,
+    "/events": journal.events,
+    "/downloads": downloads.downloads,
+}

@@ -1,0 +1,67 @@
+"""Why the level and the divisor moved on a day, each part with the event behind it."""
+
+from collections.abc import Sequence
+
+from indexledger.records.explanations import Explanation
+from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.tables import Bar, Column, Listing, Table, number, words
+from indexledger.web.explorer.view import View
+
+_SECTIONS = {"level": "Level", "divisor": "Divisor", "xd": "Dividends"}
+_EMPTY = {
+    "level": "No price or rate moved the level.",
+    "divisor": "Nothing moved the divisor.",
+    "xd": "No constituent went ex-dividend.",
+}
+
+
+def explanation(view: View) -> Page:
+    address, code = view.address, view.address.need("index")
+    rows = view.ledger.explain(code, on=view.on, known_at=view.batch)
+    parts = {section: [row for row in rows if row.section == section] for section in _SECTIONS}
+    chosen = address.choice("show", _SECTIONS, "level")
+    causes = {row.cause: 0.0 for row in parts["level"]}
+    for row in parts["level"]:
+        causes[row.cause] += row.change
+    groups = {section: f"{name} {len(parts[section]):,}" for section, name in _SECTIONS.items()}
+    context = {
+        "totals": {row.cause: row for row in rows if row.section == "total"},
+        "causes": causes,
+        "chips": ("Parts of", "show", groups, chosen),
+        "listing": Listing.of(address, _table(view, code, chosen, parts[chosen]), ""),
+    }
+    return Page("explanation.html", "Explanation", context, rows)
+
+
+def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> Table:
+    largest = max((abs(row.change) for row in rows), default=0) or 1
+    # A divisor's parts are market values, and a level's are prices or rates.
+    show = formats.figure if section == "divisor" else formats.fine
+    before, after = ("Value before", "Value after") if section == "divisor" else ("Before", "After")
+    decimals = 2 if section == "divisor" and largest > 1000 else 4
+
+    def link(row: Explanation) -> str | None:
+        is_security = row.cause != "currency" and row.subject != code
+        return view.address.link("/security", security=row.subject, index=code) if is_security else None
+
+    def bar(row: Explanation) -> Bar:
+        return Bar(abs(row.change) / largest * 100, style=formats.direction(row.change))
+
+    columns = [
+        Column("subject", "Subject", link=link),
+        words("name", "Name"),
+        Column("cause", "Cause", style="tag"),
+        *([Column("date", "Date")] if len({row.date for row in rows}) > 1 else []),
+        *([] if section == "xd" else [number("before", before, show), number("after", after, show)]),
+        number(
+            "change",
+            "Divisor" if section == "divisor" else "Points",
+            lambda change: formats.signed(change, decimals),
+            style="signed",
+            bar=bar,
+        ),
+        words("note", "Note"),
+        *tables.citation(view.address),
+    ]
+    return Table(_SECTIONS[section], columns, rows, _EMPTY[section])

@@ -1,0 +1,88 @@
+"""An index's constituents and weights, and the changes that led to them."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from indexledger.records.answers import Change
+from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer.periods import Period
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.tables import Bar, Column, Listing, Table, number, words
+from indexledger.web.explorer.view import View
+
+_TERMS: dict[str, Callable[[Any], str]] = {
+    "price": formats.fine,
+    "shares": formats.whole,
+    "investability": formats.fraction,
+    "capping_factor": formats.fine,
+}
+
+
+def constituents(view: View) -> Page:
+    address, code = view.address, view.address.need("index")
+    (level,) = view.ledger.level(code, on=view.day, known_at=view.batch)
+    rows = view.ledger.constituents(code, on=view.on, known_at=view.batch)
+    largest = max((row.weight for row in rows), default=0) or 1
+    companies: dict[str, float] = defaultdict(float)
+    for row in rows:
+        companies[row.company] += row.weight
+    columns = [
+        tables.security(address, index=code),
+        words("name", "Name"),
+        Column("company", "Company"),
+        Column("currency", "Currency"),
+        number("price", "Price", lambda price: formats.figure(price, 4)),
+        number("shares", "Shares", formats.whole),
+        number("investability", "Investability", formats.fraction),
+        number("capping_factor", "Capping factor", lambda factor: formats.figure(factor, 6)),
+        number("market_value", f"Market value, {level.currency}", formats.whole),
+        number("weight", "Weight", _weight, bar=lambda row: Bar(row.weight / largest * 100)),
+    ]
+    context = {
+        "listing": Listing.of(address, Table("Constituents", columns, rows), "-weight"),
+        "figures": {
+            "Securities": formats.whole(len(rows)),
+            "Companies": formats.whole(len(companies)),
+            f"Market value, {level.currency}": formats.whole(sum(row.market_value for row in rows)),
+            "Largest company": formats.fraction(max(companies.values(), default=0)),
+            "Ten largest": formats.fraction(sum(sorted(companies.values())[-10:])),
+            "Capped securities": formats.whole(sum(row.capping_factor != 1 for row in rows)),
+        },
+    }
+    return Page("listing.html", "Constituents", context, rows)
+
+
+def changes(view: View) -> Page:
+    # A month by default, since each day of the period is replayed.
+    address, code, period = view.address, view.address.need("index"), Period.of(view, "1m")
+    rows = view.ledger.changes(code, start=period.start, end=period.end, known_at=view.batch)
+    columns = [
+        Column(
+            "date", "At the open of", link=lambda row: address.link("/explanation", index=code, on=row.date)
+        ),
+        tables.security(address, index=code),
+        Column("code", "Code", style="tag"),
+        words("note", "Note"),
+        words("terms", "Figures", read=_terms),
+        number("value_change", "Change in value", lambda value: formats.signed(value, 0), style="signed"),
+    ]
+    table = Table("Changes", columns, rows, "The index did not change in this period.")
+    return Page(
+        "listing.html", "Changes", {"listing": Listing.of(address, table, "-date"), "period": period}, rows
+    )
+
+
+def _weight(weight: float) -> str:
+    return f"{formats.figure(weight * 100, 4)}%"  # among thousands, most would be 0.00%
+
+
+def _terms(change: Change) -> str:
+    """Those that moved; for a security that joins or leaves, all."""
+    found = []
+    for name, show in _TERMS.items():
+        before, after = getattr(change, f"previous_{name}"), getattr(change, f"new_{name}")
+        if before != after:
+            values = " → ".join(show(value) for value in (before, after) if value is not None)
+            found.append(f"{name.replace('_', ' ')} {values}")
+    return "; ".join(found)

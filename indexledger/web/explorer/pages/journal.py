@@ -1,0 +1,100 @@
+"""The record itself: batches, their events, and the corrections among them."""
+
+from indexledger import NotFoundError
+from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.tables import PAGE_SIZE, Column, Listing, Table, number, words
+from indexledger.web.explorer.view import View
+
+_HASH_SHOWN = 12
+
+
+def batches(view: View) -> Page:
+    address, rows = view.address, view.ledger.log(known_at=view.batch)
+    columns = [
+        tables.batch(address),
+        Column("recorded_at", "Recorded, UTC", formats.moment),
+        Column("command", "Command", style="tag"),
+        Column("actor", "Actor"),
+        words("reason", "Reason"),
+        number("events", "Events", formats.whole),
+        Column("closed", "Closed through"),
+        _hash(),
+        Column(
+            "view",
+            "The ledger then",
+            read=lambda row: f"As known at {row.batch}",
+            link=lambda row: address.link("/", on=None, known_at=f"batch:{row.batch}"),
+        ),
+    ]
+    listing = Listing.of(address, Table("Batches", columns, rows), "-batch")
+    lead = "Every batch recorded by this moment, whatever the dates of its events."
+    return Page("listing.html", "Journal", {"listing": listing, "lead": lead}, rows)
+
+
+def events(view: View) -> Page:
+    """Paged by position, since the journal is too long to count or sort."""
+    address, batch, position = view.address, view.address.number("batch"), view.address.number("position")
+    limit = 1 if position else None if address.get("format") else PAGE_SIZE + 1
+    rows = view.ledger.events(
+        batch=batch,
+        topic=address.get("topic"),
+        security=address.get("security"),
+        index=address.get("of"),
+        after=position - 1 if position else address.number("after") or 0,
+        limit=limit,
+        known_at=view.batch,
+    )
+    title = f"Batch {batch}" if batch else "Events"
+    if position:
+        if not rows or rows[0].position != position:
+            raise NotFoundError(f"There is no event {position} as known at batch {view.batch}.")
+        batch, title = rows[0].batch, f"Event {position}"
+    columns = [
+        number("position", "Position", formats.text),
+        tables.batch(address),
+        Column("topic", "Topic", link=lambda row: address.here(topic=row.topic, after=None, position=None)),
+        Column("date", "Effective"),
+        words("summary", "Summary"),
+        _hash(),
+    ]
+    context = {
+        "table": Table("Events", columns, rows[:PAGE_SIZE], "No event matches."),
+        "after": rows[PAGE_SIZE - 1].position if len(rows) > PAGE_SIZE else None,
+        "header": view.ledger.log(last=1, known_at=batch)[-1] if batch else None,
+    }
+    return Page("events.html", title, context, rows)
+
+
+def corrections(view: View) -> Page:
+    address = view.address
+    rows = view.ledger.corrections(end=view.on, known_at=view.batch)
+    columns = [
+        Column("date", "Date"),
+        Column("kind", "Kind"),
+        Column("change", "Change", style="tag"),
+        Column("subject", "Subject"),
+        words("was", "Was"),
+        words("now", "Now"),
+        tables.batch(address),
+        Column("actor", "Actor"),
+        words("reason", "Reason"),
+        Column("source", "Source"),
+        Column(
+            "view",
+            "The ledger",
+            read=lambda row: "Before it",
+            link=lambda row: address.link("/", on=row.date, known_at=f"batch:{row.batch - 1}"),
+        ),
+    ]
+    table = Table("Corrections", columns, rows, "Nothing had been corrected, retracted or recorded late.")
+    lead = "Rows that were corrected, retracted or recorded late" + (
+        f", dated up to {view.on}." if view.on else "."
+    )
+    return Page(
+        "listing.html", "Corrections", {"listing": Listing.of(address, table, "-batch"), "lead": lead}, rows
+    )
+
+
+def _hash() -> Column:
+    return Column("hash", "Hash", lambda whole: whole[:_HASH_SHOWN], "code")

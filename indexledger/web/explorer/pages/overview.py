@@ -1,0 +1,52 @@
+"""The list of indices, what is coming, and an index's rules."""
+
+from fastapi import Response
+
+from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer.responses import Page, attachment
+from indexledger.web.explorer.tables import Column, Listing, Table, number, words
+from indexledger.web.explorer.view import View
+
+_HORIZONS = {"30": "30 days", "100": "100 days", "366": "1 year"}
+
+
+def indices(view: View) -> Page:
+    address = view.address
+    columns = [
+        Column("index", "Index", link=lambda row: address.link("/levels", index=row.index)),
+        words("name", "Name"),
+        Column("currency", "Currency"),
+        Column("date", "Close of"),
+        number("level", "Level"),
+        number("change_percent", "Change", formats.change, style="signed"),
+        *([Column("live", "Live", style="live", read=lambda _: None)] if view.is_now else []),
+        number("constituents", "Constituents", formats.whole),
+        Column("universe", "Universe"),
+        Column("base_date", "Base date"),
+        Column("status", "Status", style="tag"),
+    ]
+    table = Table("Indices", columns, view.indices, "No index had been defined.")
+    return Page("listing.html", "Indices", {"listing": Listing.of(address, table, "index")}, view.indices)
+
+
+def upcoming(view: View) -> Page:
+    address, code = view.address, view.address.get("index")
+    days = address.choice("days", _HORIZONS, "100")
+    rows = view.ledger.upcoming(code, on=view.on, days=int(days), known_at=view.batch)
+    columns = [
+        Column("date", "Date"),
+        Column("kind", "What", style="tag"),
+        Column("index", "Index", link=lambda row: row.index and address.link("/levels", index=row.index)),
+        tables.security(address, index=code),
+        words("detail", "Detail"),
+    ]
+    table = Table("What is coming", columns, rows, f"Nothing is due in these {days} days.")
+    context = {"listing": Listing.of(address, table, "date"), "chips": ("Ahead", "days", _HORIZONS, days)}
+    return Page("listing.html", "What is coming", context, rows)
+
+
+def rulebook(view: View) -> Page | Response:
+    rules = view.rulebook(view.day)
+    if view.address.get("format"):
+        return attachment(rules, "application/toml", view.address.choice("format", ["toml"], "toml"), view)
+    return Page("rulebook.html", "Rulebook", {"rules": rules})

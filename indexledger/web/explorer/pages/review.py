@@ -1,0 +1,101 @@
+"""A review: its ranks against the buffers, its reserves, and who is at risk."""
+
+import tomllib
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from attrs import frozen
+
+from indexledger.records.answers import ReviewLine
+from indexledger.web.explorer import formats
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.tables import Column, Listing, Table, number, words
+from indexledger.web.explorer.view import View
+
+_LADDER = 200  # the most ranks drawn
+_SELECTIONS: dict[str, tuple[str, Callable[[ReviewLine], object]]] = {
+    "all": ("All", lambda line: True),
+    "add": ("Added", lambda line: line.outcome == "add"),
+    "delete": ("Deleted", lambda line: line.outcome == "delete"),
+    "stay": ("Staying", lambda line: line.outcome == "stay"),
+    "reserve": ("Reserves", lambda line: line.reserve),
+    "risk": ("At risk", lambda line: line.at_risk_since),
+    "unranked": ("Failed a screen", lambda line: line.rank is None),
+}
+
+
+@frozen
+class Buffer:
+    """Between the two ranks, a member stays and an outsider waits."""
+
+    size: int
+    insert_at: int
+    delete_at: int
+
+    def zone(self, line: ReviewLine) -> str:
+        if line.rank is None:
+            return ""
+        return "entry" if line.rank <= self.insert_at else "buffer" if line.rank < self.delete_at else "exit"
+
+    def ladder(self, lines: Sequence[ReviewLine]) -> dict[str, list[ReviewLine]]:
+        """The ranks about the buffer, by zone."""
+        last = self.delete_at + 9
+        near = [line for line in lines if line.rank and last - _LADDER < line.rank <= last]
+        return {
+            zone: [line for line in near if self.zone(line) == zone] for zone in ("entry", "buffer", "exit")
+        }
+
+
+def review(view: View) -> Page:
+    address, code = view.address, view.address.need("index")
+    preview = address.choice("preview", ("no", "yes"), "no") == "yes"
+    if "review" not in _rules(view, view.day):
+        return Page("unreviewed.html", "Review")
+    lines = view.ledger.review(code, on=view.on, preview=preview, known_at=view.batch)
+    cutoff = lines[0].cutoff if lines else view.day
+    rules = _rules(view, cutoff)
+    buffer, chosen = _buffer(rules.get("review", {})), address.choice("show", _SELECTIONS, "all")
+    counts = {
+        key: f"{name} {sum(bool(test(line)) for line in lines):,}"
+        for key, (name, test) in _SELECTIONS.items()
+    }
+    columns = [
+        number("rank", "Rank", formats.whole),
+        Column(
+            "company", "Company", link=lambda line: address.link("/securities", q=line.company, index=code)
+        ),
+        number("full_market_value", f"Full market value, {rules['currency']}", formats.whole),
+        *([Column("zone", "Zone", read=buffer.zone)] if buffer else []),
+        Column("outcome", "Outcome", style="tag"),
+        number("reserve", "Reserve", formats.whole),
+        Column("at_risk_since", "At risk since"),
+        words("reason", "Reason"),
+    ]
+    shown = [line for line in lines if _SELECTIONS[chosen][1](line)]
+    table = Table(
+        "Companies", columns, shown, "No company is in this group.", buffer.zone if buffer else None
+    )
+    context = {
+        "listing": Listing.of(address, table, "rank"),
+        "chips": ("Show", "show", counts, chosen),
+        "preview": preview,
+        "buffer": buffer,
+        "earlier": cutoff - timedelta(days=1) if cutoff and _follows_another(cutoff, rules) else None,
+    }
+    return Page("review.html", "Review preview" if preview else "Review", context, lines)
+
+
+def _rules(view: View, day: date | None) -> dict[str, Any]:
+    (rules,) = tomllib.loads(view.rulebook(day))["index"]
+    return dict(rules)
+
+
+def _buffer(review: dict[str, int]) -> Buffer | None:
+    size = review.get("size")
+    return Buffer(size, review.get("insert_at", size), review.get("delete_at", size + 1)) if size else None
+
+
+def _follows_another(cutoff: date, rules: dict[str, Any]) -> bool:
+    """The first is held on the base date, or on the Monday after one that is in a weekend."""
+    return bool(cutoff > rules["base_date"] + timedelta(days=2))

@@ -1,0 +1,73 @@
+"""The search for a security, and one security's timeline."""
+
+from contextlib import suppress
+
+from indexledger import NotFoundError
+from indexledger.records.explanations import Security
+from indexledger.web.explorer import tables
+from indexledger.web.explorer.pages.shares import gap_columns
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.tables import Column, Listing, Table, words
+from indexledger.web.explorer.view import View
+
+
+def securities(view: View) -> Page:
+    address, rows = view.address, view.ledger.securities(on=view.on, known_at=view.batch)
+    columns = [
+        tables.security(address, index=address.get("index")),
+        words("name", "Name"),
+        Column("company", "Company"),
+        Column("country", "Country"),
+        Column("currency", "Currency"),
+        Column("status", "Status", lambda status: status.replace("_", " "), "tag"),
+        words("indices", "Held by"),
+    ]
+    listing = Listing.of(address, Table("Securities", columns, rows, "None was listed by then."), "security")
+    return Page(
+        "listing.html", "Securities", {"listing": listing, "search": "Id, name, country or index"}, rows
+    )
+
+
+def security(view: View) -> Page:
+    address, found = view.address, _find(view)
+    running = [each.index for each in view.indices if each.status == "running"]
+    holders = [code for code in found.indices.split(", ") if code]
+    code = address.get("index") or next(iter([*holders, *running]), None)
+    if code is None:
+        raise NotFoundError("A timeline follows a security through an index, and none was running then.")
+    rows = view.ledger.explain_security(code, found.security, on=view.on, known_at=view.batch)
+    columns = [
+        Column("date", "Date"),
+        Column("kind", "What", lambda kind: kind.replace("_", " "), "tag"),
+        Column("index", "Index"),
+        words("detail", "Detail"),
+        *tables.citation(address),
+    ]
+    history = [row for row in rows if row.section == "history"][::-1]
+    context = {
+        "security": found,
+        "code": code,
+        "running": running,
+        "holders": holders,
+        "standing": [row for row in rows if row.section == "status"],
+        "gap": _gap(view, found.security),
+        "listing": Listing.of(address, Table("Timeline", columns, history), "-date"),
+    }
+    return Page("security.html", found.name, context, rows)
+
+
+def _find(view: View) -> Security:
+    wanted = view.address.need("security")
+    for each in view.ledger.securities(on=view.on, known_at=view.batch):
+        if each.security == wanted:
+            return each
+    raise NotFoundError(f"No security {wanted!r} was listed then. Look for it under Securities.")
+
+
+def _gap(view: View, name: str) -> Table | None:
+    with suppress(NotFoundError):  # a price-weighted index can hold one with no shares
+        rows = view.ledger.shares(name, on=view.on, known_at=view.batch)
+        return Table(
+            "Shares", gap_columns(view.ledger.share_thresholds(on=view.day, known_at=view.batch)), rows
+        )
+    return None

@@ -1,0 +1,67 @@
+"""What a page's function returns, and how that becomes HTML or a file."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import Factory, frozen
+from fastapi.responses import HTMLResponse, Response
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from indexledger import LedgerError, NotFoundError, Records, StorageError, __version__
+from indexledger.files.writing import to_csv
+from indexledger.web.explorer import formats
+from indexledger.web.explorer.address import Address
+from indexledger.web.explorer.view import View
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("indexledger.web.explorer"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters.update(formats.FILTERS)
+_TEMPLATES.globals["version"] = __version__
+
+
+@frozen
+class Page:
+    template: str
+    title: str
+    context: Mapping[str, object] = Factory(dict)
+    records: Records[Any] | None = None  # the whole answer: its notes are shown, and `format=csv` gives it
+
+
+def html(page: Page, address: Address, view: View | None, status: int = 200) -> Response:
+    template = _TEMPLATES.get_template(page.template)
+    body = template.render(page.context, title=page.title, records=page.records, address=address, view=view)
+    return HTMLResponse(body, status, {"Cache-Control": "no-cache"})
+
+
+def refusal(error: LedgerError, address: Address, view: View | None) -> Response:
+    if isinstance(error, StorageError):
+        status, title = 503, "The ledger cannot be read"
+    elif isinstance(error, NotFoundError):
+        status, title = 404, "Not in the ledger"
+    else:
+        status, title = 400, "That cannot be shown"
+    # The ledger's messages name the command line's options.
+    message = str(error).replace("--known-at", "“As known at”")
+    return html(Page("refusal.html", title, {"message": message}), address, view, status)
+
+
+def csv(records: Records[Any], view: View) -> Response:
+    return attachment(to_csv(records), "text/csv", "csv", view)
+
+
+def attachment(content: str | bytes, media_type: str, suffix: str, view: View) -> Response:
+    """The name says what the file is of, in characters that are safe in a header and on any disk."""
+    address = view.address
+    about = [address.get(name) for name in ("index", "security", "currency", "range")]
+    subject = [address.path.strip("/") or "indices", "preview" if address.get("preview") else None, *about]
+    parts = [*subject, view.day, f"batch-{view.batch}"]
+    name = "_".join(re.sub(r"[^A-Za-z0-9-]+", "-", str(part))[:40] for part in parts if part)
+    return Response(
+        content, 200, {"Content-Disposition": f'attachment; filename="{name}.{suffix}"'}, media_type
+    )

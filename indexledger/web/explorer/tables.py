@@ -1,0 +1,145 @@
+"""Tables filtered, sorted and paged on the server, so that a page is small however large the answer."""
+
+from collections.abc import Callable, Sequence
+from math import ceil
+from typing import Any
+
+from attrs import frozen
+
+from indexledger.web.explorer import formats
+from indexledger.web.explorer.address import Address
+
+PAGE_SIZE = 100
+
+
+@frozen
+class Bar:
+    """Lengths in percent of a cell's width."""
+
+    length: float
+    ticks: tuple[float, ...] = ()
+    style: str = ""
+
+
+@frozen
+class Column:
+    field: str
+    heading: str
+    show: Callable[[Any], str] = formats.text
+    style: str = ""  # CSS classes: `number`, `words` for text that wraps, `tag`, `code` or `signed`
+    link: Callable[[Any], str | None] | None = None
+    bar: Callable[[Any], Bar | None] | None = None
+    read: Callable[[Any], Any] | None = None  # for a value that is not a field of the row
+
+    def value(self, row: Any) -> Any:
+        return self.read(row) if self.read else getattr(row, self.field)
+
+
+def number(field: str, heading: str, show: Callable[[Any], str] = formats.figure, **more: Any) -> Column:
+    return Column(field, heading, show, f"number {more.pop('style', '')}".strip(), **more)
+
+
+def words(field: str, heading: str, **more: Any) -> Column:
+    return Column(field, heading, style="words", **more)
+
+
+def security(address: Address, field: str = "security", index: str | None = None) -> Column:
+    def link(row: Any) -> str | None:
+        name = getattr(row, field)
+        return address.link("/security", security=name, index=index) if name else None
+
+    return Column(field, "Security", link=link)
+
+
+def batch(address: Address) -> Column:
+    return number("batch", "Batch", formats.text, link=lambda row: address.link("/events", batch=row.batch))
+
+
+def citation(address: Address) -> list[Column]:
+    """Where in the journal a row of an explanation comes from."""
+
+    def origin(row: Any) -> str:
+        place = f"{row.source}, line {row.line}" if row.line else row.source
+        return "; ".join(filter(None, [place, row.actor, row.reason]))
+
+    def link(row: Any) -> str:
+        return address.link("/events", position=row.position)
+
+    return [
+        number("position", "Event", formats.text, link=link),
+        batch(address),
+        words("origin", "Source", read=origin),
+    ]
+
+
+@frozen
+class Table:
+    caption: str
+    columns: Sequence[Column]
+    rows: Sequence[Any]  # those of this page
+    empty: str = "Nothing to show."
+    mark: Callable[[Any], str] | None = None  # a row's CSS class
+
+
+@frozen
+class Listing:
+    """The one table of a page that its address filters (`q`), orders (`sort`) and pages (`page`)."""
+
+    table: Table
+    sort: str
+    page: int
+    pages: int
+    matching: int
+    total: int
+
+    @classmethod
+    def of(cls, address: Address, table: Table, sort: str) -> "Listing":
+        """`sort` is the usual order: a field, with a minus sign for largest first, or empty for as given."""
+        columns = {column.field: column for column in table.columns}
+        # A column can be missing on another date, and stepping there must not be refused.
+        if (asked := address.get("sort") or "").removeprefix("-") in columns:
+            sort = asked
+        rows = _matching(table, address.get("q") or "")
+        if sort:
+            rows = _ordered(rows, columns[sort.removeprefix("-")], descending=sort.startswith("-"))
+        pages = max(ceil(len(rows) / PAGE_SIZE), 1)
+        page = min(address.number("page") or 1, pages)
+        shown = rows[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
+        empty = "No row matches the filter." if table.rows else table.empty
+        paged = Table(table.caption, table.columns, shown, empty, table.mark)
+        return cls(paged, sort, page, pages, len(rows), len(table.rows))
+
+    @property
+    def first(self) -> int:
+        return (self.page - 1) * PAGE_SIZE + 1
+
+    def next_sort(self, column: Column) -> str:
+        """What a click on a heading asks for. Figures start with the largest."""
+        if self.sort.lstrip("-") == column.field:
+            return column.field if self.sort.startswith("-") else f"-{column.field}"
+        return f"-{column.field}" if "number" in column.style else column.field
+
+
+def _matching(table: Table, search: str) -> Sequence[Any]:
+    wanted = search.casefold().split()
+    if not wanted:
+        return table.rows
+    searched = [column for column in table.columns if "number" not in column.style]
+
+    def matches(row: Any) -> bool:
+        line = " ".join(formats.text(column.value(row)) for column in searched).casefold()
+        return all(word in line for word in wanted)
+
+    return [row for row in table.rows if matches(row)]
+
+
+def _ordered(rows: Sequence[Any], column: Column, *, descending: bool) -> list[Any]:
+    """Empty cells come last in either direction."""
+
+    def key(row: Any) -> Any:
+        value = column.value(row)
+        return value.casefold() if isinstance(value, str) else value
+
+    filled = [row for row in rows if column.value(row) not in (None, "")]
+    empty = [row for row in rows if column.value(row) in (None, "")]
+    return sorted(filled, key=key, reverse=descending) + empty

@@ -1,0 +1,95 @@
+"""The two controls, resolved. A page asks all its questions of one batch, whatever is recorded meanwhile."""
+
+import re
+from contextlib import suppress
+from datetime import date, timedelta
+from functools import cached_property
+
+from attrs import define
+
+from indexledger import Ledger, LedgerError, NotFoundError, Records
+from indexledger.api.arguments import day
+from indexledger.records.answers import IndexSummary
+from indexledger.records.journal import LoggedBatch
+from indexledger.web.explorer.address import Address
+
+_BATCHES_OFFERED = 20
+
+
+@define(slots=False)
+class View:
+    ledger: Ledger
+    address: Address
+    on: date | None  # as asked for
+    seal: LoggedBatch  # the batch as known at which the page is
+    recent: Records[LoggedBatch]
+
+    @classmethod
+    def of(cls, ledger: Ledger, address: Address) -> "View":
+        recent = ledger.log(last=_BATCHES_OFFERED)
+        moment = (address.get("known_at") or "").strip()
+        if re.fullmatch(r"[0-9]{1,7}", moment):  # eight digits would be a date
+            moment = f"batch:{moment}"
+        seal = ledger.log(last=1, known_at=moment)[-1] if moment else recent[-1]
+        return cls(ledger, address, day(address.get("on")), seal, recent)
+
+    @property
+    def batch(self) -> int:
+        return self.seal.batch
+
+    @property
+    def later_batches(self) -> int:
+        return max(self.recent[-1].batch - self.batch, 0)
+
+    @property
+    def day(self) -> date | None:
+        return self.on or self.seal.closed
+
+    @property
+    def is_past_day(self) -> bool:
+        return bool(self.on and self.seal.closed and self.on < self.seal.closed)
+
+    @property
+    def is_now(self) -> bool:
+        """A pinned link must show the same tomorrow, so it is never of now."""
+        return self.on is None and self.address.get("known_at") in (None, "now")
+
+    def pinned(self, path: str | None = None, **query: object) -> str:
+        """An address that will always give what it gives now."""
+        query["known_at"] = f"batch:{self.batch}"
+        return self.address.link(path, **query) if path else self.address.here(**query)
+
+    def step_day(self, step: int) -> str | None:
+        """This page on the weekday before or after, if that is closed."""
+        if self.day is None or self.seal.closed is None:
+            return None
+        found = self.day + timedelta(days=step)
+        while found.weekday() > 4:
+            found += timedelta(days=step)
+        if step > 0 and found > self.seal.closed:
+            return None
+        return self.address.here(on=min(found, self.seal.closed))
+
+    def step_batch(self, step: int) -> str | None:
+        found = self.batch + step
+        return self.address.here(known_at=f"batch:{found}") if 1 <= found <= self.recent[-1].batch else None
+
+    @cached_property
+    def indices(self) -> Records[IndexSummary]:
+        return self.ledger.indices(on=self.on, known_at=self.batch)
+
+    @property
+    def index(self) -> IndexSummary | None:
+        """The one that the address names, if there is such. A refusal's page asks too, so it never raises."""
+        if code := self.address.get("index"):
+            with suppress(LedgerError):
+                return next((each for each in self.indices if each.index == code), None)
+        return None
+
+    def rulebook(self, on: date | None) -> str:
+        """Of the index that the address names. The ledger would answer for a preset's name too."""
+        code = self.address.need("index")
+        rules = self.ledger.rulebook(code, on=on, known_at=self.batch)
+        if self.index is None:
+            raise NotFoundError(f"There is no index {code!r}, though there is a preset of that name.")
+        return rules
