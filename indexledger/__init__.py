@@ -3,7 +3,8 @@
 The public interface is the names below and the records in `indexledger.records`. All else may change.
 """
 
-from indexledger.api import Ledger
+from typing import TYPE_CHECKING, Any
+
 from indexledger.files.options import ReadOptions
 from indexledger.records.table import Records
 from ledger.errors import (
@@ -16,6 +17,9 @@ from ledger.errors import (
     StorageError,
 )
 from ledger.version import __version__
+
+if TYPE_CHECKING:
+    from indexledger.api import Ledger
 
 __all__ = [
     "CalculationError",
@@ -30,3 +34,12 @@ __all__ = [
     "StorageError",
     "__version__",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the command can prepare the interpreter before SQLAlchemy comes in.
+    if name != "Ledger":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from indexledger.api import Ledger
+
+    return Ledger

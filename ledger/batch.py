@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 
 from ledger.decisions import DayClosed
+from ledger.entries import Entry
 from ledger.events import BatchRecorded, Event, SourceFile
-from ledger.journal import Entry, Journal
+from ledger.journal import Journal
 from ledger.known import Known
 from ledger.version import __version__
 
@@ -22,7 +23,7 @@ class Batch:
         self.reaches_back: date | None = None
         self.sources: list[SourceFile] = []
         self.events = 0
-        self._start = journal.recorder.max_notification_id() or 0
+        self._start = self.before.end(self.before.batch) if self.before.batch else 0
         self._buffer: list[Entry] = []
 
     def append(self, events: Iterable[Event]) -> None:

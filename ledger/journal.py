@@ -1,104 +1,46 @@
-"""The journal as an eventsourcing application: one stream, whose version is the position."""
+"""The journal as one transaction sees it: in recorded order through the store, or by day of effect."""
 
-from collections.abc import Collection, Iterable
-from contextlib import nullcontext
+from collections.abc import Collection
 from datetime import date
-from typing import Any, cast
+from functools import cached_property, lru_cache
+from itertools import starmap
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
-from attrs import frozen
-from eventsourcing.application import Application
-from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
-from eventsourcing.utils import Environment
 
-from ledger import codec
+from ledger.entries import JOURNAL, Entry, read_entry
 from ledger.errors import StorageError
-from ledger.events import BatchRecorded, DatedEvent, Event
-from ledger.recorder import JOURNAL, JournalRecorder, JournalRow
+from ledger.events import BatchRecorded
+from ledger.memo import Memo
 
-STREAM = "ledger"
+if TYPE_CHECKING:
+    from ledger.store import Store
 
-# Two probes of the index on topic and day. Asked of several topics at once, it would be a scan.
-_DAYS = sa.select(JOURNAL.c.day).where(
-    JOURNAL.c.topic == sa.bindparam("topic"),
-    JOURNAL.c.batch + 0 > sa.bindparam("after"),
-    JOURNAL.c.batch + 0 <= sa.bindparam("through"),
-)
-_SPAN = sa.select(
-    *(_DAYS.order_by(end).limit(1).scalar_subquery() for end in (JOURNAL.c.day, JOURNAL.c.day.desc()))
-)
-
-
-@frozen
-class Entry:
-    """An event in its place."""
-
-    position: int
-    batch: int
-    event: Event
-    hash: str = ""  # known once it is stored
-
-    @property
-    def originator_id(self) -> str:
-        return STREAM
-
-    @property
-    def originator_version(self) -> int:
-        return self.position
+_C = JOURNAL.c
+_ENTRIES = sa.select(_C.position, _C.batch, _C.topic, _C.state, _C.hash)
+_LAST = _ENTRIES.order_by(_C.position.desc()).limit(1)
+_LAST_OF_BATCH = _LAST.where(_C.batch == sa.bindparam("batch"))
+# Arithmetic hides a column from the planner, which might prefer its index to the one on topic and day.
+_BATCHES = _C.batch + 0 > sa.bindparam("after"), _C.batch + 0 <= sa.bindparam("through")
+# Two probes of that index. Asked of several topics at once, it would be a scan.
+_DAYS = sa.select(_C.day).where(_C.topic == sa.bindparam("topic"), *_BATCHES)
+_SPAN = sa.select(*(_DAYS.order_by(end).limit(1).scalar_subquery() for end in (_C.day, _C.day.desc())))
 
 
-class EntryMapper(Mapper[str]):
-    """The library's mapper names topics after modules, skips validators and accepts newer versions."""
-
-    def to_stored_event(self, domain_event: Any) -> JournalRow:
-        entry: Entry = domain_event
-        event = entry.event
-        day = event.day if isinstance(event, DatedEvent) else None
-        state = codec.encode(event)
-        return JournalRow(STREAM, entry.position, event.topic, state, entry.position, entry.batch, day, "")
-
-    def to_domain_event(self, stored_event: StoredEvent) -> Entry:
-        row = cast(JournalRow, stored_event)
-        try:
-            return Entry(row.id, row.batch, codec.decode(row.topic, row.state), row.hash)
-        except StorageError:
-            raise
-        except Exception as error:  # damaged bytes can fail in any way
-            raise StorageError(
-                f"The event at position {row.id} ({row.topic}) is damaged and cannot be read. "
-                "Run `indexledger verify`, and restore the ledger from a backup."
-            ) from error
-
-
-class Journal(Application[str]):
-    """The journal as one transaction sees it."""
-
-    log_section_size = 10_000
-    mapper: EntryMapper
-    recorder: JournalRecorder
-
-    def __init__(self, connection: sa.Connection) -> None:
+class Journal:
+    def __init__(self, connection: sa.Connection, memo: Memo | None = None) -> None:
         self.connection = connection
-        super().__init__()
+        self.memo = memo or Memo()
 
-    def construct_env(self, name: str, env: Any = None) -> Environment:
-        # Left alone, the library would let the process's environment redirect or encrypt the store.
-        return Environment(name, {})
+    @cached_property
+    def store(self) -> "Store":
+        from ledger.store import Store  # slow to load, and a query by day has no need of it
 
-    def construct_mapper(self) -> EntryMapper:
-        return EntryMapper(JSONTranscoder())
-
-    def construct_recorder(self) -> JournalRecorder:
-        connection = self.connection
-        return JournalRecorder(lambda: nullcontext(connection))
+        return Store(self.connection)
 
     def append(self, entries: list[Entry]) -> None:
-        self.events.put(entries)
-
-    def by_day(
-        self, topics: Collection[str], first: date | None, last: date | None, *, after: int = 0, through: int
-    ) -> list[Entry]:
-        return self._entries(self.recorder.select_by_day(topics, first, last, after=after, through=through))
+        self.store.events.put(entries)
 
     def page(
         self,
@@ -110,24 +52,44 @@ class Journal(Application[str]):
         last: date | None = None,
     ) -> list[Entry]:
         """Events in recorded order, from the position `start`, and if asked only for some days."""
+        store = self.store
         if first is None and last is None:
-            return self._entries(self.notification_log.select(start, limit, stop, list(topics)))
-        return self._entries(
-            self.recorder.select_notifications(start, limit, stop, list(topics), days=(first, last))
+            return list(
+                map(
+                    store.mapper.to_domain_event,
+                    store.notification_log.select(start, limit, stop, list(topics)),
+                )
+            )
+        rows = store.recorder.select_notifications(start, limit, stop, list(topics), days=(first, last))
+        return list(map(store.mapper.to_domain_event, rows))
+
+    def by_day(
+        self, topics: Collection[str], first: date | None, last: date | None, *, after: int = 0, through: int
+    ) -> list[Entry]:
+        """In recorded order, from the batches beyond `after` and up to `through`."""
+        query = _by_day(tuple(topics), dated=bool(first or last))
+        bounds = {"first": first or date.min, "last": last or date.max, "after": after, "through": through}
+        # Sorted here, since the database would copy every block of prices to do it.
+        return list(
+            starmap(read_entry, sorted(self.connection.execute(query, bounds).all(), key=itemgetter(0)))
         )
 
     def seal(self, batch: int | None = None) -> Entry | None:
         """The last event of a batch, by default the latest: its `BatchRecorded`."""
-        query = sa.select(JOURNAL).order_by(JOURNAL.c.position.desc()).limit(1)
-        if batch is not None:
-            query = query.where(JOURNAL.c.batch == batch)
-        entries = self._entries(self.recorder.select(query))
-        if entries and not isinstance(entries[0].event, BatchRecorded):
+        row = self.connection.execute(_LAST if batch is None else _LAST_OF_BATCH, {"batch": batch}).first()
+        if row is not None and row.topic != BatchRecorded.TOPIC:
             raise StorageError(
-                f"Batch {entries[0].batch} has lost its end. Run `indexledger verify`, "
+                f"Batch {row.batch} has lost its end. Run `indexledger verify`, "
                 "and restore the ledger from a backup."
             )
-        return entries[0] if entries else None
+        return read_entry(*row) if row else None
+
+    def fingerprint(self, topics: Collection[str], *, through: int) -> str | None:
+        """The hash of the last event of these topics. Being chained, it stands for all of them."""
+        digest: str | None = self.connection.scalar(
+            _fingerprint(tuple(topics)), {"after": 0, "through": through}
+        )
+        return digest
 
     def span(self, topics: Collection[str], *, after: int = 0, through: int) -> tuple[date, date] | None:
         """The first and last day on which events of these topics take effect."""
@@ -137,12 +99,24 @@ class Journal(Application[str]):
         return (min(days), max(days)) if days else None
 
     def days(self, topics: Collection[str], first: date, last: date, *, through: int) -> set[date]:
-        wanted = (
-            JOURNAL.c.topic.in_(topics),
-            JOURNAL.c.day.between(first, last),
-            JOURNAL.c.batch + 0 <= through,
-        )
-        return set(self.connection.scalars(sa.select(JOURNAL.c.day).where(*wanted)))
+        query = sa.select(_C.day).where(_of(topics), _C.day.between(first, last), *_BATCHES)
+        return set(self.connection.scalars(query, {"after": 0, "through": through}))
 
-    def _entries(self, rows: Iterable[StoredEvent]) -> list[Entry]:
-        return [self.mapper.to_domain_event(row) for row in rows]
+
+def _of(topics: Collection[str]) -> sa.ColumnElement[bool]:
+    return _C.topic.in_([sa.literal(topic) for topic in topics])
+
+
+# Building a statement costs more than running it, so each is built once.
+
+
+@lru_cache(maxsize=256)
+def _by_day(topics: tuple[str, ...], *, dated: bool) -> sa.Select[*tuple[Any, ...]]:
+    query = _ENTRIES.where(_of(topics), *_BATCHES)
+    return query.where(_C.day.between(sa.bindparam("first"), sa.bindparam("last"))) if dated else query
+
+
+@lru_cache(maxsize=16)
+def _fingerprint(topics: tuple[str, ...]) -> sa.Select[*tuple[Any, ...]]:
+    last = sa.select(sa.func.max(_C.position + 0)).where(_of(topics), *_BATCHES)
+    return sa.select(_C.hash).where(_C.position == last.correlate(None).scalar_subquery())

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -19,6 +19,7 @@ from ledger.decisions import (
     LevelsRestated,
     Publication,
 )
+from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import (
     PRICES,
@@ -31,7 +32,7 @@ from ledger.events import (
     fact_topics,
 )
 from ledger.facts import Fact, Holiday, Key, Ruling
-from ledger.journal import Entry, Journal
+from ledger.journal import Journal
 from ledger.reference import Calendars, Rulebooks, Rulings
 from ledger.rulebook import IndexRules, SharePolicy
 
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from ledger.prices import PriceBlock
 
 F = TypeVar("F", bound=Fact)
+T = TypeVar("T")
 E = TypeVar("E", bound=Event)
 
 # What the folds read. Ratings and countries matter only when deciding, so replay never pays for them.
@@ -137,6 +139,10 @@ class Known:
 
     def span(self, topics: Collection[str], *, after: int = 0) -> tuple[date, date] | None:
         return self.journal.span(topics, after=after, through=self.batch)
+
+    def remembered(self, name: str, topics: Collection[str], make: Callable[[], T]) -> T:
+        """A value that depends on these topics alone, made once for all views that hold the same of them."""
+        return self.journal.memo.get((name, self.journal.fingerprint(topics, through=self.batch)), make)
 
     def facts(self, record: type[F], first: date | None = None, last: date | None = None) -> list[F]:
         """The rows that stand, in key order."""
@@ -254,15 +260,22 @@ class Known:
     @cached_property
     def securities(self) -> tuple[str, ...]:
         """Every id ever listed, in the order of their numbers."""
-        return tuple(name for event in self.events(SecuritiesNumbered) for name in event.securities)
+        return self.remembered(
+            "securities",
+            [SecuritiesNumbered.TOPIC],
+            lambda: tuple(name for event in self.events(SecuritiesNumbered) for name in event.securities),
+        )
 
     @cached_property
     def rulebooks(self) -> Rulebooks:
-        return Rulebooks(self.facts(IndexRules), self.facts(SharePolicy))
+        topics = fact_topics(IndexRules.KIND, SharePolicy.KIND)
+        return self.remembered(
+            "rulebooks", topics, lambda: Rulebooks(self.facts(IndexRules), self.facts(SharePolicy))
+        )
 
     @cached_property
     def calendars(self) -> Calendars:
-        return Calendars(self.facts(Holiday))
+        return self.remembered("calendars", fact_topics(Holiday.KIND), lambda: Calendars(self.facts(Holiday)))
 
     @cached_property
     def rulings(self) -> Rulings:

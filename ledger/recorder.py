@@ -1,6 +1,6 @@
-"""The journal's table, behind the eventsourcing library's recorder interface."""
+"""The journal's table behind the eventsourcing library's recorder interface."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date
@@ -12,20 +12,10 @@ import sqlalchemy as sa
 from eventsourcing.persistence import ApplicationRecorder, IntegrityError, Notification, StoredEvent
 
 from ledger.chain import GENESIS, link
+from ledger.entries import JOURNAL
 
-JOURNAL = sa.Table(
-    "journal",
-    sa.MetaData(),
-    sa.Column("stream", sa.Text),
-    sa.Column("version", sa.BigInteger),
-    sa.Column("topic", sa.Text),
-    sa.Column("state", sa.LargeBinary),
-    sa.Column("position", sa.BigInteger, primary_key=True),
-    sa.Column("batch", sa.BigInteger),
-    sa.Column("day", sa.Date),
-    sa.Column("hash", sa.Text),
-)
 _ROWS = sa.select(JOURNAL)
+_COLUMNS = JOURNAL.c.keys()
 
 
 @dataclass(frozen=True)
@@ -62,7 +52,7 @@ class JournalRecorder(ApplicationRecorder):
                     day,
                     previous,
                 )
-                rows.append(dict(zip(JOURNAL.c.keys(), values, strict=True)))
+                rows.append(dict(zip(_COLUMNS, values, strict=True)))
             try:
                 if rows:
                     connection.execute(JOURNAL.insert(), rows)
@@ -100,16 +90,6 @@ class JournalRecorder(ApplicationRecorder):
         if topics:
             query = query.where(JOURNAL.c.topic.in_(topics))
         return self.select(query.order_by(JOURNAL.c.position).limit(limit))
-
-    def select_by_day(
-        self, topics: Collection[str], first: date | None, last: date | None, *, after: int, through: int
-    ) -> list[JournalRow]:
-        """In recorded order, from the batches beyond `after` and up to `through`."""
-        # Arithmetic hides the batch from the planner, which would otherwise prefer its index to the days'.
-        batches = _within(JOURNAL.c.batch + 0, after, through, inclusive=False)
-        query = _ROWS.where(JOURNAL.c.topic.in_(topics), *_within(JOURNAL.c.day, first, last), *batches)
-        # Sorted here, since the database would copy every block of prices to do it.
-        return sorted(self.select(query), key=lambda row: row.id)
 
     def select(self, query: sa.Select[Any]) -> list[JournalRow]:
         with self._connect() as connection:

@@ -21,6 +21,7 @@ from ledger.decisions import (
     SuspensionExpired,
     SuspensionTicked,
 )
+from ledger.events import SecuritiesNumbered
 from ledger.facts import Dividend
 from projections import launch, levels
 from projections.arrays import Register, Slots, fit
@@ -73,7 +74,10 @@ class Replay:
             self._launches.setdefault(self.rulebooks.launch_day(code), []).append(code)
         self._recorded: dict[tuple[type[Decision], str], list[Decision]] = {}
 
-        register, indices = Register(known.securities), self.state.indices
+        register = known.remembered(
+            "register", [SecuritiesNumbered.TOPIC], lambda: Register(known.securities)
+        )
+        indices = self.state.indices
         self.state.market.attach(register, known.calendars)
         indices.running = {code: indices.running[code] for code in self.codes if code in indices.running}
         for index in indices.running.values():

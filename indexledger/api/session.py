@@ -15,6 +15,7 @@ from ledger.database import Database
 from ledger.errors import NotFoundError
 from ledger.journal import Journal
 from ledger.known import Known
+from ledger.memo import Memo
 
 T = TypeVar("T")
 
@@ -25,6 +26,7 @@ class Session:
     ) -> None:
         self._database = Database(location or os.environ.get("INDEXLEDGER_DB") or "indexledger.db")
         self._progress = progress or quiet
+        self._memo = Memo()
 
     @property
     def name(self) -> str:
@@ -48,7 +50,7 @@ class Session:
     def _known(self, known_at: Moment | None = None) -> Iterator[Known]:
         moment = arguments.moment(known_at)
         with self._database.reading() as connection:
-            known = Known.latest(Journal(connection))
+            known = Known.latest(Journal(connection, self._memo))
             if not known.batch:
                 raise NotFoundError(
                     f"The ledger at {self.name} is empty. Start it with `indexledger import`."
@@ -74,7 +76,7 @@ class Session:
             self._writable(dry_run=dry_run) as database,
             database.writing(commit=not dry_run, waiting=self._waiting) as connection,
         ):
-            journal = Journal(connection)
+            journal = Journal(connection, self._memo)
             work = Work(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
             result, seal = do(work), None
             if work.batch.events and not dry_run:

@@ -8,9 +8,9 @@ from indexledger.audit.rows import Row
 from indexledger.records.audit import Copy
 from ledger import codec
 from ledger.chain import GENESIS, link
+from ledger.entries import STREAM
 from ledger.errors import StorageError
 from ledger.events import BatchRecorded, DatedEvent, Event
-from ledger.journal import STREAM
 
 _TYPES = (int, int, str, str | None, str, bytes, str, int)
 

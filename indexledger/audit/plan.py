@@ -13,8 +13,8 @@ from indexledger.audit.footholds import Foothold
 from indexledger.audit.history import History
 from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed, LevelsRestated
+from ledger.entries import JOURNAL
 from ledger.known import Known
-from ledger.recorder import JOURNAL
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 

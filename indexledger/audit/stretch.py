@@ -18,8 +18,8 @@ from indexledger.rules.drift import Auditor
 from indexledger.rules.hindsight import Hindsight
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Publication
+from ledger.entries import Entry
 from ledger.errors import CalculationError
-from ledger.journal import Entry
 from ledger.known import Known
 from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.keeper import is_month_end

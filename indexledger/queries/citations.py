@@ -6,9 +6,9 @@ from typing import NamedTuple, cast
 
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, Decision, LevelsRestated, Publication
+from ledger.entries import Entry
 from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
 from ledger.facts import Fact, Listing, ShareReport
-from ledger.journal import Entry
 from ledger.known import Known
 from ledger.prices import PriceBlock
 

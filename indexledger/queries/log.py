@@ -12,10 +12,10 @@ from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
 from ledger import codec
 from ledger.decisions import CappingDecided, Publication, ReviewApplied, ReviewDecided
+from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import EVENT_TYPES, BatchRecorded, Event, FactsRecorded, PricesRecorded, fact_topics
 from ledger.fields import choices
-from ledger.journal import Entry
 from ledger.known import Known
 
 _ROWS_NAMED = 3

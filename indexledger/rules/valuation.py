@@ -1,7 +1,8 @@
 """Market values for ranking and capping, multiplied out exactly so that a tie is a tie."""
 
 from collections.abc import Iterable, Mapping
-from decimal import Decimal, localcontext
+from decimal import Decimal
+from functools import reduce
 from math import isnan
 
 from indexledger.rules.hindsight import Close
@@ -56,8 +57,7 @@ def counted_shares(turn: Turn, slot: int) -> Decimal:
 
 
 def total(values: Iterable[Decimal]) -> Decimal:
-    with localcontext(EXACT):
-        return sum(values, Decimal(0))
+    return reduce(EXACT.add, values, Decimal(0))
 
 
 def ranking(values: Mapping[str, Decimal]) -> list[str]:

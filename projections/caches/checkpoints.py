@@ -1,12 +1,13 @@
 """States saved at each month's end and at the last close, so that a replay need not start from nothing."""
 
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from datetime import date
 
 import sqlalchemy as sa
 
-from projections.caches.packing import Parts, digest, pack, unpack
+from ledger.memo import Memo
+from projections.caches.packing import Packer, Parts, digest, unpack
 from projections.caches.validity import is_a_replacement, outdated, valid_at
 from projections.state import State
 
@@ -22,45 +23,50 @@ CHECKPOINTS = sa.Table(
 USES = sa.Table("checkpoint_parts", _METADATA, sa.Column("root", sa.Text), sa.Column("digest", sa.Text))
 PARTS = sa.Table("parts", _METADATA, sa.Column("digest", sa.Text), sa.Column("data", sa.LargeBinary))
 
+_FETCH = sa.select(PARTS).where(PARTS.c.digest.in_(sa.bindparam("names", expanding=True)))
+_NEWEST = (
+    sa.select(CHECKPOINTS.c.day, CHECKPOINTS.c.root)
+    .where(valid_at(CHECKPOINTS, sa.bindparam("batch")), CHECKPOINTS.c.day <= sa.bindparam("day"))
+    .order_by(CHECKPOINTS.c.day.desc())
+    .limit(3)
+)
+# Both databases spell it so, though SQLAlchemy has a construct for each.
+_ADD_PART = sa.text("INSERT INTO parts (digest, data) VALUES (:digest, :data) ON CONFLICT DO NOTHING")
+_ADD_USE = sa.text(
+    "INSERT INTO checkpoint_parts (root, digest) VALUES (:root, :digest) ON CONFLICT DO NOTHING"
+)
+
 
 class DamagedCheckpointError(Exception):
     """A part is missing, or is not what its digest says."""
 
 
 class Checkpoints:
-    def __init__(self, connection: sa.Connection) -> None:
-        self._connection = connection
-        self._stored: set[str] = set()  # parts of the last one saved, which need no looking up
+    def __init__(self, connection: sa.Connection, memo: Memo | None = None) -> None:
+        self._connection, self._memo = connection, memo or Memo()
+        self._packer = Packer()
+        self._stored: set[str] = set()  # the parts of the last one saved
 
     def latest(self, batch: int, day: date, only: Collection[str] | None = None) -> State:
         """The newest sound state on or before `day`, or else an empty one."""
-        for _, root in self.listed(batch, day):
+        for _, root in self._connection.execute(_NEWEST, {"batch": batch, "day": day}).all():
             try:
                 return self.load(root, only)
             except DamagedCheckpointError:
                 continue  # an earlier one gives the same answer, and `verify` reports this one
         return State()
 
-    def listed(self, batch: int, last: date) -> Iterator[tuple[date, str]]:
-        """The day and root of each that is valid at a batch, newest first."""
-        query = sa.select(CHECKPOINTS.c.day, CHECKPOINTS.c.root).where(valid_at(CHECKPOINTS, batch))
-        rows = self._connection.execute(
-            query.where(CHECKPOINTS.c.day <= last).order_by(CHECKPOINTS.c.day.desc())
-        )
-        return ((day, root) for day, root in rows.all())
-
     def load(self, root: str, only: Collection[str] | None = None) -> State:
-        return unpack(root, self._fetch, only)
+        return unpack(root, self._fetch, only, self._memo)
 
     def save(self, state: State, from_batch: int) -> None:
-        root, parts = pack(state)
+        root, parts = self._packer.pack(state)
         execute = self._connection.execute
-        unseen = parts.keys() - self._stored
-        new = unseen - set(execute(sa.select(PARTS.c.digest).where(PARTS.c.digest.in_(unseen))).scalars())
-        if new:
-            execute(PARTS.insert(), [{"digest": name, "data": zlib.compress(parts[name], 1)} for name in new])
-        execute(USES.delete().where(USES.c.root == root))
-        execute(USES.insert(), [{"root": root, "digest": name} for name in parts])
+        if new := parts.keys() - self._stored:
+            execute(
+                _ADD_PART, [{"digest": name, "data": zlib.compress(parts[name], 1)} for name in sorted(new)]
+            )
+        execute(_ADD_USE, [{"root": root, "digest": name} for name in parts])
         execute(CHECKPOINTS.insert(), {"day": state.day, "from_batch": from_batch, "root": root})
         self._stored = set(parts)
 
@@ -89,7 +95,7 @@ class Checkpoints:
         self._stored = set()
 
     def _fetch(self, names: Collection[str]) -> Parts:
-        rows = self._connection.execute(sa.select(PARTS).where(PARTS.c.digest.in_(names))).all()
+        rows = self._connection.execute(_FETCH, {"names": list(names)}).all()
         try:
             parts = {name: zlib.decompress(data) for name, data in rows}
         except (zlib.error, TypeError) as error:

@@ -23,9 +23,8 @@ def resume(
 ) -> Replay:
     """A replay that stands at the newest checkpoint on or before `day`."""
     wanted = None if only is None else known.rulebooks.with_ancestors(only)
-    return Replay(
-        known, Checkpoints(known.journal.connection).latest(known.batch, day, wanted), decider, only
-    )
+    checkpoints = Checkpoints(known.journal.connection, known.journal.memo)
+    return Replay(known, checkpoints.latest(known.batch, day, wanted), decider, only)
 
 
 def is_month_end(day: date) -> bool:

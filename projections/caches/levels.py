@@ -32,7 +32,10 @@ def read_levels(connection: sa.Connection, batch: int, code: str, first: date, l
 def write_levels(connection: sa.Connection, rows: Sequence[tuple[Figures, int]]) -> None:
     """Each row comes with the first batch for which it is true."""
     if rows:
-        connection.execute(LEVELS.insert(), [{**row._asdict(), "from_batch": batch} for row, batch in rows])
+        names = (*Figures._fields, "from_batch")
+        connection.execute(
+            LEVELS.insert(), [dict(zip(names, (*row, batch), strict=True)) for row, batch in rows]
+        )
 
 
 def outdate_levels(connection: sa.Connection, codes: Iterable[str], day: date, batch: int) -> None:

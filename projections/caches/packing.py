@@ -15,69 +15,99 @@ from typing import Any, get_origin
 import numpy as np
 
 from ledger.codec import canonical, json_converter
+from ledger.memo import Memo
 from projections.arrays import Counts, Days, Floats, Texts
 from projections.index import Index, Indices
 from projections.market import Market
 from projections.state import State
 
 Parts = dict[str, bytes]
-
-# The converter's hooks are built once, so they find the parts of the moment here.
-_parts: ContextVar[Parts] = ContextVar("parts")
+Fetch = Callable[[Collection[str]], Parts]
 
 
 def digest(data: bytes) -> str:
     return sha256(data).hexdigest()[:32]
 
 
+class Packer:
+    """Packs one state after another, sparing the work on columns of text that have not changed."""
+
+    def __init__(self) -> None:
+        self._parts: Parts = {}
+        self._texts: dict[int, tuple[list[str], str, bytes]] = {}
+
+    def pack(self, state: State) -> tuple[str, Parts]:
+        """The root's digest, and every part. Equal states give equal roots."""
+        _packer.set(self)
+        self._parts = {}
+        root = {
+            "day": str(state.day),
+            "market": self._put_document(state.market),
+            "running": {code: self._put_document(index) for code, index in state.indices.running.items()},
+            "skipped": state.indices.skipped,
+        }
+        return self.put(canonical(root)), self._parts
+
+    def put(self, data: bytes) -> str:
+        name = digest(data)
+        self._parts[name] = data
+        return name
+
+    def put_texts(self, texts: Texts) -> str:
+        former = self._texts.get(id(texts))
+        if former is None or former[0] != texts:
+            data = canonical(texts)
+            former = self._texts[id(texts)] = list(texts), digest(data), data
+        _, name, data = former
+        self._parts[name] = data
+        return name
+
+    def _put_document(self, fold: Market | Index) -> str:
+        others, self._parts = self._parts, {}
+        document = {"fields": _CONVERTER.unstructure(fold), "parts": sorted(self._parts)}
+        self._parts |= others
+        return self.put(canonical(document))
+
+
 def pack(state: State) -> tuple[str, Parts]:
-    """The root's digest, and every part. Equal states give equal roots."""
-    parts: Parts = {}
-    _parts.set(parts)
-    root = {
-        "day": str(state.day),
-        "market": _put_document(state.market),
-        "running": {code: _put_document(index) for code, index in state.indices.running.items()},
-        "skipped": state.indices.skipped,
-    }
-    return _put(canonical(root)), parts
+    return Packer().pack(state)
 
 
-def unpack(root: str, fetch: Callable[[Collection[str]], Parts], only: Collection[str] | None) -> State:
+def unpack(root: str, fetch: Fetch, only: Collection[str] | None, memo: Memo | None = None) -> State:
     head = json.loads(fetch([root])[root])
     running = {code: name for code, name in head["running"].items() if only is None or code in only}
     documents = {name: json.loads(data) for name, data in fetch([head["market"], *running.values()]).items()}
-    _parts.set(fetch({name for document in documents.values() for name in document["parts"]}))
+    _source.set(
+        (fetch({name for document in documents.values() for name in document["parts"]}), memo or Memo())
+    )
     market = _CONVERTER.structure(documents[head["market"]]["fields"], Market)
     indices = {code: _CONVERTER.structure(documents[name]["fields"], Index) for code, name in running.items()}
     return State(date.fromisoformat(head["day"]), market, Indices(indices, head["skipped"]))
-
-
-def _put(data: bytes) -> str:
-    name = digest(data)
-    _parts.get()[name] = data
-    return name
-
-
-def _put_document(fold: Market | Index) -> str:
-    everything, own = _parts.get(), Parts()
-    _parts.set(own)
-    fields = _CONVERTER.unstructure(fold)
-    _parts.set(everything)
-    everything.update(own)
-    return _put(canonical({"fields": fields, "parts": sorted(own)}))
 
 
 def _is_array(kind: Any) -> bool:
     return kind in (Floats, Counts, Days) or np.ndarray in (kind, get_origin(kind))
 
 
+def _array(pair: list[str], _: object) -> Any:
+    return np.frombuffer(_source.get()[0][pair[1]], pair[0]).copy()
+
+
+def _texts(name: str, _: object) -> Texts:
+    parts, memo = _source.get()
+    return Texts(memo.get(name, lambda: json.loads(parts[name])))
+
+
+# The converter's hooks are built once, so they find the packer or the parts of the moment here.
+_packer: ContextVar[Packer] = ContextVar("packer")
+_source: ContextVar[tuple[Parts, Memo]] = ContextVar("source")
+
 _CONVERTER = json_converter()
-_CONVERTER.register_unstructure_hook_func(_is_array, lambda array: [array.dtype.str, _put(array.tobytes())])
-_CONVERTER.register_structure_hook_func(
-    _is_array, lambda pair, _: np.frombuffer(_parts.get()[pair[1]], pair[0]).copy()
+_CONVERTER.register_unstructure_hook_func(
+    _is_array, lambda array: [array.dtype.str, _packer.get().put(array.tobytes())]
 )
-_CONVERTER.register_unstructure_hook_func(lambda kind: kind is Texts, lambda texts: _put(canonical(texts)))
-_CONVERTER.register_structure_hook_func(
-    lambda kind: kind is Texts, lambda name, _: Texts(json.loads(_parts.get()[name]))
+_CONVERTER.register_structure_hook_func(_is_array, _array)
+_CONVERTER.register_unstructure_hook_func(
+    lambda kind: kind is Texts, lambda texts: _packer.get().put_texts(texts)
 )
+_CONVERTER.register_structure_hook_func(lambda kind: kind is Texts, _texts)

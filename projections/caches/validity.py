@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 
-def valid_at(table: sa.Table, batch: int) -> sa.ColumnElement[bool]:
+def valid_at(table: sa.Table, batch: "int | sa.BindParameter[int]") -> sa.ColumnElement[bool]:
     return sa.and_(
         table.c.from_batch <= batch, sa.or_(table.c.until_batch.is_(None), table.c.until_batch > batch)
     )

@@ -31,7 +31,7 @@ def read(location, start, done):
         last_look = done.wait(0.005)
         try:
             with database.reading() as connection:
-                seen.add(Journal(connection).recorder.max_notification_id())
+                seen.add(Journal(connection).store.recorder.max_notification_id())
         except NotFoundError:
             assert not seen
     database.close()

@@ -15,10 +15,11 @@ from indexledger.files.rulebooks import parse_rulebook
 from ledger.codec import encode
 from ledger.database import Database
 from ledger.decisions import IndexLaunched
+from ledger.entries import STREAM, Entry
 from ledger.errors import StorageError
 from ledger.events import CHANGES, EVENT_TYPES, FactsRecorded, PricesRecorded, StatusChanged
 from ledger.facts import KINDS
-from ledger.journal import STREAM, Entry, Journal
+from ledger.journal import Journal
 from ledger.recorder import JournalRow
 
 DAY = date(2021, 3, 19)
@@ -93,7 +94,7 @@ def read_back(database, topic, state):
     row = JournalRow(STREAM, 1, topic, json.dumps(state).encode(), 1, 1, DAY, "")
     with database.writing(commit=False) as connection:
         journal = Journal(connection)
-        journal.recorder.insert_events([row])
+        journal.store.recorder.insert_events([row])
         return journal.page(1, 1)[0].event
 
 

@@ -11,8 +11,8 @@ from alembic.script import ScriptDirectory
 from indexledger import Ledger
 from ledger import schema
 from ledger.database import Database
+from ledger.entries import JOURNAL
 from ledger.errors import NotFoundError, StorageError
-from ledger.recorder import JOURNAL
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 from tests.promises.answers import journal, sql

@@ -1,0 +1,53 @@
+"""The journal's table, and an event in its place there."""
+
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from ledger import codec
+from ledger.errors import StorageError
+from ledger.events import Event
+
+STREAM = "ledger"
+
+JOURNAL = sa.Table(
+    "journal",
+    sa.MetaData(),
+    sa.Column("stream", sa.Text),
+    sa.Column("version", sa.BigInteger),
+    sa.Column("topic", sa.Text),
+    sa.Column("state", sa.LargeBinary),
+    sa.Column("position", sa.BigInteger, primary_key=True),
+    sa.Column("batch", sa.BigInteger),
+    sa.Column("day", sa.Date),
+    sa.Column("hash", sa.Text),
+)
+
+
+class Entry(NamedTuple):
+    position: int
+    batch: int
+    event: Event
+    hash: str = ""  # known once it is stored
+
+    # With these two, the eventsourcing library takes an entry for a domain event.
+
+    @property
+    def originator_id(self) -> str:
+        return STREAM
+
+    @property
+    def originator_version(self) -> int:
+        return self.position
+
+
+def read_entry(position: int, batch: int, topic: str, state: bytes, digest: str) -> Entry:
+    try:
+        return Entry(position, batch, codec.decode(topic, state), digest)
+    except StorageError:
+        raise
+    except Exception as error:  # damaged bytes can fail in any way
+        raise StorageError(
+            f"The event at position {position} ({topic}) is damaged and cannot be read. "
+            "Run `indexledger verify`, and restore the ledger from a backup."
+        ) from error
