@@ -7,11 +7,25 @@ from ledger.known import Known
 
 
 class Rebuilding(Session):
-    def rebuild(self, *, dry_run: bool = False) -> int:
-        """Drop every cache and fill it again from the journal. Gives the number of weekdays replayed."""
+    def rebuild(
+        self, *, workers: int | None = None, scheduler: str | None = None, dry_run: bool = False
+    ) -> int:
+        """Drop every cache and fill it again from the journal. Gives the number of weekdays replayed.
+
+        `workers` or `scheduler` shares the indices out on Dask, for the same result bit for bit.
+        """
+        from indexledger.audit.cluster import Cluster
         from indexledger.commands.recalculating import rebuild
 
+        cluster = Cluster.of(self._database, workers, scheduler)
         if not self._database.backend.exists():
             raise NotFoundError(f"There is no ledger at {self.name}. Name one with --db.")
         with self._database.writing(commit=not dry_run) as connection:
-            return rebuild(Known.latest(Journal(connection)), self._progress)
+            known = Known.latest(Journal(connection))
+            if not known.batch:  # and the tables just made for it are rolled back
+                raise NotFoundError(f"There is no ledger at {self.name}. Name one with --db.")
+            if cluster and known.closed:
+                from indexledger.audit.families import rebuild_on
+
+                return rebuild_on(cluster, known, known.closed, self._progress)
+            return rebuild(known, self._progress)

@@ -1,15 +1,16 @@
+from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
 
-from indexledger.cli.cluster import Scheduler, Workers
+from indexledger.cli.auditing import Head, Scheduler, Workers
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, Format, Style
 from indexledger.cli.output import FOUND_SOMETHING, say, show, working
 from indexledger.records.audit import Verification
 
 PANEL = AUDIT
-EXAMPLES = ["verify", "verify --head HASH --format json"]
+EXAMPLES = ["verify", "verify --head HASH --format json", "verify --pack audit.zip"]
 
 _RESTORE = "Restore the ledger from a backup, and keep this copy as evidence."
 _ADVICE = {
@@ -25,8 +26,10 @@ _ADVICE = {
 
 
 def command(
-    head: Annotated[
-        str | None, Option("--head", metavar="HASH", help="An earlier head, which the chain must still hold.")
+    head: Head = None,
+    pack: Annotated[
+        Path | None,
+        Option("--pack", metavar="FILE", help="Check this audit pack instead. It needs no ledger."),
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -35,12 +38,16 @@ def command(
 ) -> None:
     """Check the hash chain, and replay from nothing against all that is cached and published."""
     with working(db) as ledger:
-        result = ledger.verify(head=head, workers=workers, scheduler=scheduler)
+        result = ledger.verify(head=head, pack=pack, workers=workers, scheduler=scheduler)
     if result.findings or style is not Style.TABLE:
         unused = [name for name in ("position", "date", "index") if _is_empty(result, name)]
         show(result.findings, style, hide=["fault", *unused])
-    for advice in dict.fromkeys(_ADVICE[each.kind] for each in result.findings if each.kind in _ADVICE):
-        say(advice, style=style)
+    else:
+        for note in result.findings.notes:
+            say(note)
+    if pack is None:  # the holder of a pack has no ledger to mend
+        for advice in dict.fromkeys(_ADVICE[each.kind] for each in result.findings if each.kind in _ADVICE):
+            say(advice, style=style)
     say(_verdict(result), style=style)
     if not result.ok:
         raise Exit(FOUND_SOMETHING)

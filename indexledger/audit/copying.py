@@ -1,0 +1,121 @@
+"""`export`, `restore` and `backup`. Each follows the chain as it copies, and stops at the first fault."""
+
+import gzip
+from collections.abc import Iterable, Iterator
+from contextlib import closing, nullcontext
+from datetime import date
+from itertools import islice
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from indexledger.audit.chain import Chain
+from indexledger.audit.lines import Source, format_lines, parse_lines
+from indexledger.audit.rows import Row, read_rows
+from indexledger.commands.recalculating import rebuild
+from indexledger.commands.work import Progress
+from indexledger.records.audit import Copy
+from ledger.database import Database
+from ledger.entries import JOURNAL
+from ledger.errors import InputError, LedgerError, Problem, StorageError
+from ledger.journal import Journal
+from ledger.known import Known
+from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
+from projections.caches.levels import LEVELS
+
+_ROWS_PER_WRITE = 100
+_GZIP_MAGIC = b"\x1f\x8b"
+
+
+def export(known: Known, path: Path, progress: Progress, *, compress: bool) -> Copy:
+    chain = Chain()
+    with (
+        path.open("wb") as file,
+        # With no name and no time in it, the same ledger always gives the same file.
+        gzip.GzipFile("", "wb", 1, file, mtime=0) if compress else nullcontext(file) as out,
+    ):
+        out.writelines(format_lines(_own_rows(known, chain, progress), chain))
+    return chain.copy()
+
+
+def backup(known: Known, path: Path, progress: Progress) -> Copy:
+    """From the one snapshot that `known` reads, which writers neither wait for nor disturb."""
+    chain = Chain()
+    with closing(Database(path)) as database, database.writing() as target:
+        _insert(target, _own_rows(known, chain, progress))
+        for table in (LEVELS, CHECKPOINTS, USES, PARTS):
+            query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
+            try:
+                for rows in known.journal.connection.execute(query).mappings().partitions():
+                    target.execute(table.insert(), rows)
+            except (ValueError, TypeError, sa.exc.StatementError) as error:
+                if isinstance(error, sa.exc.DBAPIError):
+                    raise
+                raise StorageError(
+                    "A cache is damaged. Run `indexledger rebuild`, and back up again."
+                ) from None
+    return chain.copy()
+
+
+def restore(database: Database, path: Path, head: str | None, progress: Progress, *, dry_run: bool) -> Copy:
+    chain = Chain()
+    if not path.exists() or path.is_dir():
+        raise InputError([Problem("there is no such file; give one that `export` wrote", str(path))])
+    with path.open("rb") as file, database.writing(commit=not dry_run) as connection:
+        if connection.execute(sa.select(JOURNAL.c.position).limit(1)).first():
+            raise LedgerError(
+                f"{database.name} already holds a ledger. Give --db a new file or an empty database."
+            )
+        source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MAGIC) else file
+        load(connection, source, str(path), chain, progress)
+        if (
+            head
+            and not connection.execute(sa.select(JOURNAL.c.position).where(JOURNAL.c.hash == head)).first()
+        ):
+            raise LedgerError(
+                f"{path} does not hold the head {head}: it is older, rewritten or another ledger's."
+            )
+        fill_caches(connection, str(path), progress)
+    return chain.copy()
+
+
+def load(connection: sa.Connection, source: Source, name: str, chain: Chain, progress: Progress) -> None:
+    """An export's events, into an empty journal."""
+    progress("Reading the journal", 0, 1)
+    _insert(connection, _sound(parse_lines(source, name, chain), chain, name, "Use another copy."))
+    if not chain.events:
+        raise InputError([Problem("it holds no events; export the ledger again", name)])
+
+
+def fill_caches(connection: sa.Connection, name: str, progress: Progress) -> None:
+    try:
+        rebuild(Known.latest(Journal(connection)), progress)
+    except (sa.exc.DBAPIError, OSError, MemoryError):
+        raise
+    except Exception as error:  # events that decode can still be nonsense
+        raise InputError(
+            [Problem(f"its events cannot be replayed ({error!r}); use another copy", name)]
+        ) from None
+
+
+def _own_rows(known: Known, chain: Chain, progress: Progress) -> Iterator[Row]:
+    last = known.end(known.batch)
+    rows = read_rows(known.journal.connection, last)
+    for row in _sound(rows, chain, "The ledger", "Run `indexledger verify`."):
+        progress("Copying", row.position, last)
+        yield row
+
+
+def _sound(rows: Iterable[Row], chain: Chain, name: str, way_out: str) -> Iterator[Row]:
+    for row in rows:
+        chain.follow(row)
+        chain.insist(name, way_out)
+        yield row
+    chain.end()
+    chain.insist(name, way_out)
+
+
+def _insert(connection: sa.Connection, rows: Iterator[Row]) -> None:
+    while page := list(islice(rows, _ROWS_PER_WRITE)):
+        values = [row._asdict() | {"day": row.day and date.fromisoformat(row.day)} for row in page]
+        connection.execute(JOURNAL.insert(), values)

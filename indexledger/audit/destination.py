@@ -1,0 +1,48 @@
+"""Writing a file so that it is there whole or not at all, and never replaces another unasked."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ledger.database import Database
+from ledger.errors import LedgerError
+from ledger.sqlite import Sqlite
+
+_BESIDE_A_DATABASE = ("-wal", "-shm", "-journal")
+
+
+@contextmanager
+def new_file(path: Path, source: Database, *, overwrite: bool) -> Iterator[Path]:
+    """Gives a place to write at. If all goes well, what is there then takes the name `path`."""
+    _check(path, source, overwrite=overwrite)
+    with TemporaryDirectory(prefix=".indexledger-partial-", dir=path.parent) as folder:
+        partial = Path(folder, "file")
+        yield partial
+        with partial.open("r+b") as file:
+            os.fsync(file.fileno())
+        _check(path, source, overwrite=overwrite)  # a long copy gives others time to take the name
+        partial.replace(path)
+    if os.name == "posix":
+        handle = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(handle)  # or a power cut could still lose the name
+        finally:
+            os.close(handle)
+
+
+def _check(path: Path, source: Database, *, overwrite: bool) -> None:
+    if isinstance(source.backend, Sqlite):
+        own = source.backend.path.resolve()
+        if str(path.resolve()) in [f"{own}{ending}" for ending in ("", *_BESIDE_A_DATABASE)]:
+            raise LedgerError(f"{path} is the ledger itself. Give another name.")
+    if not path.parent.is_dir():
+        raise LedgerError(f"The folder of {path} does not exist. Make it, or give another place.")
+    if path.exists() and not path.is_file():
+        raise LedgerError(f"{path} is a folder or a device. Give the name of a file.")
+    if os.path.lexists(path) and not overwrite:
+        raise LedgerError(f"{path} exists. Give another name, or replace it with --overwrite.")
+    # SQLite would play that log into the new file.
+    if Path(f"{path}-wal").exists():
+        raise LedgerError(f"{path}-wal exists, so a database of that name may be in use. Give another name.")

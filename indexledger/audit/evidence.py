@@ -1,0 +1,123 @@
+"""The files of an audit pack that are derived from its journal. The same journal gives the same bytes."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import TypeVar, cast
+from urllib.parse import quote
+
+from attrs import frozen
+
+from indexledger.audit.plan import PUBLICATIONS
+from indexledger.files.rulebooks import format_rulebook
+from indexledger.files.writing import rows_to_csv, to_csv
+from indexledger.queries.constituents import changes, constituents
+from indexledger.queries.corrections import corrections
+from indexledger.queries.levels import levels
+from indexledger.queries.log import batches, summarise
+from indexledger.records.corrections import Correction, Drift
+from indexledger.records.table import Records
+from ledger.decisions import DECISION_TOPICS, Decision, LevelsRestated, Publication, RestatementMade
+from ledger.entries import Entry
+from ledger.events import RETRACTED, DatedEvent, FactsRecorded, StatusChanged, fact_topics
+from ledger.facts import Acceptance, Fact, Ruling
+from ledger.known import Known
+
+F = TypeVar("F", bound=Fact)
+
+_WHO = ("position", "batch", "recorded_at", "actor", "batch_reason")
+_FIGURES = ("level", "total_return", "divisor")
+
+
+@frozen
+class Scope:
+    index: str
+    first: date
+    last: date
+
+
+class Evidence:
+    """What came before the period is listed too wherever it can bear on it: a divisor remembers."""
+
+    def __init__(self, known: Known, scope: Scope, drift: Iterable[Drift]) -> None:
+        self.known, self.scope = known, scope
+        self.codes = known.rulebooks.with_ancestors([scope.index])
+        self.levels = levels(known, scope.index, None, scope.first, scope.last, None)
+        self.drift = [each for each in drift if self.concerns(each.index, each.date)]
+        self.corrections = corrections(known, last=scope.last)
+        self.restatements = list(self._restatements())
+        self.rulings = list(self._rulings())
+
+    def concerns(self, index: str | None, day: date | None) -> bool:
+        return (not index or index in self.codes) and (day is None or day <= self.scope.last)
+
+    def files(self) -> Iterator[tuple[str, str]]:
+        known, (code, first, last) = self.known, (self.scope.index, self.scope.first, self.scope.last)
+        yield "levels.csv", to_csv(self.levels)
+        yield "constituents.csv", to_csv(constituents(known, code, last))
+        yield "changes.csv", to_csv(changes(known, code, first, last))
+        yield from self._rulebooks()
+        terms = ("date", "index", "security", "ruling", "reason", "price", "value", "until", "short_notice")
+        yield "rulings.csv", rows_to_csv((*terms, "change", "stands", *_WHO), self.rulings)
+        yield "accepted.csv", rows_to_csv(("date", "security", "check", "stands", *_WHO), self._accepted())
+        yield "corrections.csv", to_csv(Records(Correction, self.corrections))
+        columns = ("date", "index", *(f"was_{name}" for name in _FIGURES), *_FIGURES, *_WHO)
+        yield "restatements.csv", rows_to_csv(columns, self.restatements)
+        yield "drift.csv", to_csv(Records(Drift, self.drift))
+        yield "decisions.csv", rows_to_csv(("date", "topic", "summary", "stands", *_WHO), self._decisions())
+        yield "batches.csv", to_csv(batches(known))
+
+    def _who(self, entry: Entry) -> tuple[object, ...]:
+        header = self.known.header(entry.batch)
+        return entry.position, entry.batch, header.recorded_at, header.actor, header.reason
+
+    def _rulebooks(self) -> Iterator[tuple[str, str]]:
+        """Those in force at the start, and from each day on which they or the share policy changed."""
+        rulebooks, first, last = self.known.rulebooks, self.scope.first, self.scope.last
+        for code in sorted(self.codes):
+            amended = {each.date for each in (*rulebooks.versions[code], *rulebooks.policies)}
+            for day in [first, *sorted(day for day in amended if first < day <= last)]:
+                text = format_rulebook(rulebooks.on(code, day), rulebooks.share_policy(day))
+                yield f"rulebooks/{day}-{quote(code, safe='')}.toml", text
+
+    def _history(self, record: type[F]) -> Iterator[tuple[F, str, bool, Entry]]:
+        """Every row ever recorded, with its change and whether it still stands."""
+        standing = self.known.origins(record, last=self.scope.last)
+        for entry in self.known.entries(fact_topics(record.KIND), last=self.scope.last):
+            event = cast(FactsRecorded, entry.event)
+            for row in event.rows:
+                stands = row.key in standing and standing[row.key][1].position == entry.position
+                yield cast(F, row), event.change, stands, entry
+
+    def _rulings(self) -> Iterator[tuple[object, ...]]:
+        for row, change, stands, entry in self._history(Ruling):
+            if self.concerns(row.index, row.date):
+                terms = row.ruling, row.reason, row.price, row.value, row.until, row.short_notice
+                yield row.date, row.index, row.security, *terms, change, stands, *self._who(entry)
+
+    def _accepted(self) -> Iterator[tuple[object, ...]]:
+        for row, change, stands, entry in self._history(Acceptance):
+            if change != RETRACTED:
+                yield row.date, row.security, row.check, stands, *self._who(entry)
+
+    def _restatements(self) -> Iterator[tuple[object, ...]]:
+        code, official = self.scope.index, dict[date, tuple[float | None, ...]]()
+        for entry in self.known.entries(PUBLICATIONS, self.scope.first, self.scope.last):
+            event = cast(Publication, entry.event)
+            if code in event.indices:
+                place = event.indices.index(code)
+                now = event.levels[place], event.total_returns[place], event.divisors[place]
+                if isinstance(event, LevelsRestated) or event.day in official:
+                    yield event.day, code, *official.get(event.day, (None,) * 3), *now, *self._who(entry)
+                official[event.day] = now
+
+    def _decisions(self) -> Iterator[tuple[object, ...]]:
+        known, first, last = self.known, self.scope.first, self.scope.last
+        standing = {entry.position for entry in known.decisions(first, last)}
+        entries = known.entries([*DECISION_TOPICS, StatusChanged.TOPIC], first, last)
+        for entry in sorted(
+            entries + known.entries([RestatementMade.TOPIC], last=last), key=lambda each: each.position
+        ):
+            event = cast(DatedEvent, entry.event)
+            if self.concerns(getattr(event, "index", None), event.day):
+                stands = entry.position in standing or not isinstance(event, Decision)
+                yield event.day, event.topic, summarise(known, event), stands, *self._who(entry)

@@ -1,0 +1,89 @@
+"""A rebuild shared out by families of indices: with its decisions recorded, each replays on its own."""
+
+import zlib
+from collections.abc import Collection
+from datetime import date
+
+from attrs import Factory, define
+
+from indexledger.audit.cluster import Cluster
+from indexledger.commands.recalculating import first_true_batch
+from indexledger.commands.work import Progress
+from ledger.days import WEEKDAYS
+from ledger.known import Known
+from ledger.reference import Rulebooks
+from projections.caches.checkpoints import Checkpoints
+from projections.caches.keeper import is_month_end
+from projections.caches.levels import drop_levels, write_levels
+from projections.caches.packing import Parts, pack, unpack
+from projections.figures import Figures
+from projections.index import Indices
+from projections.market import Market
+from projections.replay import Replay
+from projections.state import State
+
+
+@define
+class Share:
+    """One worker's part of the caches."""
+
+    codes: list[str]  # no other share has these, though another may replay them as ancestors
+    has_market: bool  # every replay folds the same market, so only one sends it back
+    figures: list[Figures] = Factory(list)
+    roots: dict[date, str] = Factory(dict)
+    parts: Parts = Factory(dict)  # compressed
+
+    def keep(self, day: date, state: State) -> None:
+        running, skipped = state.indices.running, state.indices.skipped
+        own = Indices({code: running[code] for code in self.codes if code in running}, skipped)
+        self.roots[day], parts = pack(State(day, state.market if self.has_market else Market(), own))
+        self.parts |= {name: zlib.compress(parts[name], 1) for name in parts if name not in self.parts}
+
+    def fetch(self, names: Collection[str]) -> Parts:
+        return {name: zlib.decompress(self.parts[name]) for name in names}
+
+
+def rebuild_on(cluster: Cluster, known: Known, last: date, progress: Progress) -> int:
+    """The caller holds the write lock, and the workers only read. Gives the number of weekdays replayed."""
+
+    def jobs(workers: int) -> list[Share]:
+        return [Share(codes, place == 0) for place, codes in enumerate(families(known.rulebooks, workers))]
+
+    shares = cluster.map(known, _replay, jobs, progress, "Rebuilding")
+    connection, valid_from = known.journal.connection, first_true_batch(known)
+    checkpoints = Checkpoints(connection)
+    drop_levels(connection)
+    checkpoints.drop_all()
+    batches = {day: valid_from(day) for day in WEEKDAYS.days(known.first_day, last)}
+    for share in shares:
+        write_levels(connection, [(each, batches[each.day]) for each in share.figures])
+    for day in shares[0].roots:
+        state, *others = (unpack(share.roots[day], share.fetch, None) for share in shares)
+        for other in others:
+            state.indices.running |= other.indices.running
+            state.indices.skipped |= other.indices.skipped
+        checkpoints.save(state, batches[day])
+    return len(batches)
+
+
+def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
+    """At most `count` groups of nearly equal size. Kin stay together, so that few are replayed twice."""
+
+    def lineage(code: str) -> list[str]:
+        ancestors = rulebooks.with_ancestors([code])
+        return [each for each in rulebooks.codes if each in ancestors]
+
+    codes = sorted(rulebooks.codes, key=lineage)
+    count = max(min(count, len(codes)), 1)
+    return [codes[len(codes) * place // count : len(codes) * (place + 1) // count] for place in range(count)]
+
+
+def _replay(known: Known, share: Share) -> Share:
+    # A new one, since Dask may run a task again with the same argument.
+    share, last = Share(share.codes, share.has_market), known.closed or date.min
+    replay = Replay(known, only=share.codes)
+    for today in replay.days(last):
+        share.figures += [each for each in today.figures if each.code in share.codes]
+        if today.date == last or is_month_end(today.date):
+            share.keep(today.date, replay.state)
+    return share

@@ -1,0 +1,109 @@
+"""The export format: JSON lines, with a header, a line for each event, and a trailer. See docs/format.md."""
+
+import json
+import zlib
+from base64 import b64decode, b64encode
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import Any, Protocol
+from zipfile import BadZipFile
+
+from indexledger.audit.chain import Chain
+from indexledger.audit.rows import Row
+from ledger.entries import STREAM
+from ledger.errors import InputError, LedgerError, Problem
+
+FORMAT, VERSION = "indexledger-journal", 1
+LONGEST_LINE = 128 * 2**20
+
+_COLUMNS = ("position", "batch", "topic", "day", "hash")
+_ANOTHER_COPY = "use another copy, or export again"
+
+
+class Source(Protocol):
+    def readline(self, size: int, /) -> bytes: ...
+
+
+def format_lines(rows: Iterable[Row], chain: Chain) -> Iterator[bytes]:
+    """`chain` is following `rows`, and so knows what the trailer must say."""
+    yield _line({"format": FORMAT, "version": VERSION})
+    for row in rows:
+        # The JSON stays text: parsed and written again, it might not give the bytes that were hashed.
+        text, packed, arrays = row.state.partition(b"\n")
+        fields = {name: getattr(row, name) for name in _COLUMNS} | {"event": text.decode()}
+        line = _line(fields | {"arrays": b64encode(arrays).decode()} if packed else fields)
+        if len(line) > LONGEST_LINE:
+            raise LedgerError(f"The event at position {row.position} is too large to export. Use `backup`.")
+        yield line
+    yield _line(_trailer(chain))
+
+
+def parse_lines(source: Source, name: str, chain: Chain) -> Iterator[Row]:
+    """The caller has `chain` follow each row before asking for the next."""
+    lines = _objects(source, name)
+    _check_header(next(lines, (1, {}))[1], name)
+    number = 1
+    for number, fields in lines:
+        if "head" not in fields:
+            yield _row(fields, name, number)
+        elif fields != _trailer(chain):
+            raise _bad(f"the trailer is not that of the events before it; {_ANOTHER_COPY}", name, number)
+        elif next(lines, None):
+            raise _bad(f"there is more after the trailer; {_ANOTHER_COPY}", name, number + 1)
+        else:
+            return
+    raise _bad(f"the file is cut short, and has no trailer; {_ANOTHER_COPY}", name, number)
+
+
+def _line(fields: dict[str, Any]) -> bytes:
+    return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
+
+
+def _trailer(chain: Chain) -> dict[str, Any]:
+    return {"head": chain.head, "batches": chain.batches, "events": chain.events}
+
+
+def _objects(source: Source, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
+    for number in count(1):
+        try:
+            line = source.readline(LONGEST_LINE + 1)
+        except (OSError, EOFError, zlib.error, BadZipFile) as error:
+            raise _bad(f"it cannot be read or unpacked ({error}); {_ANOTHER_COPY}", name, number) from None
+        if not line:
+            return
+        if len(line) > LONGEST_LINE:
+            raise _bad(f"the line is longer than {LONGEST_LINE:,} bytes; {_ANOTHER_COPY}", name, number)
+        try:
+            fields = json.loads(line)
+        except (ValueError, RecursionError):
+            fields = None
+        if not isinstance(fields, dict) and number > 1:
+            raise _bad(f"the line is not a whole JSON object; {_ANOTHER_COPY}", name, number)
+        yield number, fields if isinstance(fields, dict) else {}
+
+
+def _check_header(fields: dict[str, Any], name: str) -> None:
+    if fields.get("format") != FORMAT:
+        way_out = "give a file that `export` wrote. A backup needs no restoring: name it with --db"
+        raise _bad(f"this is not an exported ledger; {way_out}", name, 1)
+    if fields.get("version") != VERSION:
+        version = str(fields.get("version"))[:20]
+        raise _bad(f"it has version {version} of the format, not {VERSION}; upgrade indexledger", name, 1)
+
+
+def _row(fields: dict[str, Any], name: str, number: int) -> Row:
+    try:
+        position, batch, topic, day, digest = (fields.pop(column) for column in _COLUMNS)
+        state = fields.pop("event").encode()
+        if "arrays" in fields:
+            state += b"\n" + b64decode(fields.pop("arrays"), validate=True)
+        # Nothing may ride along that the hash does not cover.
+        if not fields and type(position) is type(batch) is int and f"{topic}{day}".isascii():
+            return Row(position, batch, topic, day, digest, state, STREAM, position)
+    except (KeyError, AttributeError, TypeError, ValueError):
+        pass
+    raise _bad(f"the line does not have the fields of an event; {_ANOTHER_COPY}", name, number)
+
+
+def _bad(message: str, name: str, number: int) -> InputError:
+    return InputError([Problem(message, name, number)])

@@ -1,0 +1,171 @@
+"""Audit packs. Making one and checking one both derive its files from its journal alone, in a scratch
+ledger, so no cache of the ledger that it came from can colour it.
+"""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import date
+from hashlib import file_digest, sha256
+from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import sqlalchemy as sa
+from attrs import evolve
+
+from indexledger.audit.archive import (
+    FORMAT,
+    JOURNAL_FILE,
+    LARGEST_PACK,
+    MANIFEST,
+    VERSION,
+    Archive,
+    Manifest,
+    open_archive,
+)
+from indexledger.audit.chain import Chain
+from indexledger.audit.copying import export, fill_caches, load
+from indexledger.audit.evidence import Evidence, Scope
+from indexledger.audit.findings import PACK, Findings
+from indexledger.audit.lines import Source
+from indexledger.audit.stretch import Outcome
+from indexledger.audit.summary import summary
+from indexledger.audit.verifying import examine, report
+from indexledger.commands.work import Progress
+from indexledger.queries.dates import closed_range
+from indexledger.queries.levels import levels
+from indexledger.records.audit import AuditFinding, Copy, Verification
+from indexledger.records.table import Records
+from ledger.codec import CONVERTER
+from ledger.database import Database
+from ledger.errors import InputError, LedgerError, NotFoundError, StorageError
+from ledger.journal import Journal
+from ledger.known import Known
+from ledger.version import __version__
+
+
+def scope_of(known: Known, code: str, first: date | None, last: date | None) -> Scope:
+    start, end = closed_range(known, code, first, last)
+    if start > end or not levels(known, code, None, start, end, None):
+        raise NotFoundError(
+            f"{code} has no level in that period; the ledger is closed through {known.closed}."
+        )
+    return Scope(code, start, end)
+
+
+def write_pack(known: Known, scope: Scope, path: Path, progress: Progress) -> Copy:
+    with _scratch() as (folder, connection), ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        journal = folder / JOURNAL_FILE
+        copy = export(known, journal, progress, compress=False)
+        with journal.open("rb") as file:
+            digests = {JOURNAL_FILE: file_digest(file, "sha256").hexdigest()}
+            file.seek(0)
+            outcome = _replayed(connection, file, Chain(), None, progress)
+        if fault := next((each for each in outcome.findings.listed() if each.fault), None):
+            raise StorageError(f"The ledger does not verify: {fault.detail}. Run `indexledger verify`.")
+        evidence = Evidence(Known.latest(Journal(connection)), scope, outcome.drift)
+        for name, data in _derived(evidence, copy.head):
+            archive.writestr(name, data)
+            digests[name] = sha256(data).hexdigest()
+        archive.write(journal, JOURNAL_FILE)
+        about = scope.index, scope.first, scope.last, copy.batches, copy.head
+        manifest = Manifest(FORMAT, VERSION, f"indexledger {__version__}", *about, digests)
+        archive.writestr(MANIFEST, json.dumps(CONVERTER.unstructure(manifest), indent=2) + "\n")
+        if sum(member.file_size for member in archive.infolist()) > LARGEST_PACK:
+            raise LedgerError("The ledger is too large for a pack. Give the auditor a `backup` instead.")
+    return copy
+
+
+def verify_pack(path: Path, head: str | None, progress: Progress) -> Verification:
+    chain, outcome = Chain(), Outcome()
+    with open_archive(path) as archive, _scratch() as (folder, connection):
+        manifest = archive.manifest
+        if archive.size > shutil.disk_usage(folder).free:
+            raise StorageError(
+                f"{path} needs {archive.size:,} bytes in {gettempdir()}. Set TMPDIR to a larger disk."
+            )
+        digests = _check_manifest(archive, outcome.findings)
+        try:
+            with archive.open(JOURNAL_FILE) as file:
+                outcome.merge(_replayed(connection, file, chain, head, progress))
+        except (InputError, StorageError) as error:
+            if not chain.findings:
+                outcome.findings.add(PACK, str(error))
+            outcome.findings.merge(chain.findings)
+            return evolve(report(chain, outcome), head=None)
+        if (manifest.batch, manifest.head) != (chain.batches, chain.head):
+            outcome.findings.add(
+                PACK, "the journal does not end at the batch and head that the manifest names"
+            )
+        known = Known.latest(Journal(connection))
+        evidence = _reproduce(known, manifest, digests, chain.head, outcome)
+    result = report(chain, outcome)
+    if evidence is None:
+        return result
+    # The journal is the whole ledger's, but only a fault matters beyond the pack's index and period.
+    findings = [each for each in result.findings if each.fault or evidence.concerns(each.index, each.date)]
+    note = (
+        f"Reproduced from the journal alone: {manifest.index} from {manifest.first} to {manifest.last}, "
+        f"with {len(evidence.levels):,} levels, in {len(digests) - 1} files."
+    )
+    return evolve(result, findings=Records(AuditFinding, findings, [note] if result.ok else []))
+
+
+@contextmanager
+def _scratch() -> Iterator[tuple[Path, sa.Connection]]:
+    with (
+        TemporaryDirectory(prefix="indexledger-") as folder,
+        closing(Database(Path(folder, "scratch.db"))) as database,
+        database.writing(commit=False) as connection,
+    ):
+        yield Path(folder), connection
+
+
+def _replayed(
+    connection: sa.Connection, journal: Source, chain: Chain, head: str | None, progress: Progress
+) -> Outcome:
+    load(connection, journal, JOURNAL_FILE, chain, progress)
+    fill_caches(connection, JOURNAL_FILE, progress)
+    return examine(connection, head, progress)[1]
+
+
+def _derived(evidence: Evidence, head: str) -> Iterator[tuple[str, bytes]]:
+    yield "summary.txt", summary(evidence, head).encode(errors="replace")
+    for name, text in evidence.files():
+        yield name, text.encode(errors="replace")
+
+
+def _check_manifest(archive: Archive, findings: Findings) -> dict[str, str]:
+    """Gives each file's true digest."""
+    listed, digests = archive.manifest.sha256, {name: archive.digest(name) for name in archive.names}
+    for name in listed.keys() | digests.keys():
+        if listed.get(name) != digests.get(name):
+            how = "does not match" if name in listed and name in digests else "is missing from"
+            what = "the manifest" if name in digests else "the archive"
+            findings.add(PACK, f"{name[:80]} {how} {what}", sort=f"{how} {what}")
+    return digests
+
+
+def _reproduce(
+    known: Known, manifest: Manifest, digests: dict[str, str], head: str, outcome: Outcome
+) -> Evidence | None:
+    try:
+        scope = scope_of(known, manifest.index, manifest.first, manifest.last)
+        evidence = Evidence(known, scope, outcome.drift)
+        made = {name: sha256(data).hexdigest() for name, data in _derived(evidence, head)}
+    except (sa.exc.DBAPIError, OSError, MemoryError):
+        raise
+    except Exception as error:  # a forged journal can fail in any way
+        outcome.findings.add(PACK, f"its files cannot be reproduced: {error}")
+        return None
+    if (scope.first, scope.last) != (manifest.first, manifest.last):
+        outcome.findings.add(PACK, "the manifest names a longer period than the journal covers")
+    ours = f"indexledger {__version__}"
+    hint = "" if manifest.software == ours else f" ({manifest.software[:40]} made it, and this is {ours})"
+    for name in (made.keys() | digests.keys()) - {JOURNAL_FILE}:
+        if made.get(name) != digests.get(name):
+            sort = name if name in made else "stranger"
+            outcome.findings.add(PACK, f"{name[:80]} is not what the journal gives{hint}", sort=sort)
+    return evidence

@@ -1,0 +1,78 @@
+"""The page of an audit pack that a person reads first."""
+
+import json
+
+from indexledger.audit.evidence import Evidence
+
+_PAGE = """\
+AUDIT PACK
+
+Index      {code}, {name}, in {currency}
+Period     {first} to {last}
+Known at   batch {batch}, recorded {recorded}
+Head       {head}
+
+Business days                              {days:,}
+{levels}Days on which level and published differ   {pending:,}
+Figures restated                           {restated:,}
+Rows corrected, retracted or late          {corrections:,}
+Rulings, with their later changes          {rulings:,}
+Decisions that have drifted                {drift:,}
+
+The last three count from the ledger's start to the period's end, since what came before can bear on the
+period. Corrections and accepted findings are those of the whole ledger.
+
+CHECKING IT
+
+    indexledger verify --pack THIS_FILE.zip --head HEAD
+
+This needs no ledger. It checks the hash chain of journal.jsonl, calculates every published figure again,
+and reproduces every other file here from the journal alone. Take HEAD from a source other than this pack:
+whoever can rewrite a pack can also give it a new chain.
+
+WHERE TO LOOK
+
+The letters are those of Article 8(1) of Regulation (EU) 2016/1011, on an administrator's records. They
+are a guide to the contents. This pack is not a certification, and is no claim of compliance.
+
+(a) Inputs, and their use   journal.jsonl: every event of the whole ledger, other indices' too
+                            levels.csv, changes.csv, and constituents.csv at the period's end
+(b) Methodology             rulebooks/: this index's and its parents', from each day named
+(c) Judgement, and why      rulings.csv; accepted.csv: suspect data that a person let stand
+(d) Disregarded data        corrections.csv: what was superseded or withdrawn, by whom and why
+(e) Deviations              restatements.csv, drift.csv; decisions.csv, with those superseded
+(f) Who did what            batches.csv: each actor as stated, the time, and each source file's SHA-256
+(g) Complaints              not held in the ledger
+(h) Communications          not held in the ledger
+
+manifest.json has the SHA-256 of every file. The source files themselves are not here, nor is any file
+that an import refused.
+"""
+
+
+def summary(evidence: Evidence, head: str) -> str:
+    known, scope, levels = evidence.known, evidence.scope, evidence.levels
+    rules = known.rulebooks.on(scope.index, scope.last)
+    ends = [levels[0], levels[-1]] if len(levels) > 1 else levels
+    return _PAGE.format(
+        code=_one_line(scope.index),
+        name=_one_line(rules.name),
+        currency=rules.currency,
+        first=scope.first,
+        last=scope.last,
+        batch=known.batch,
+        recorded=known.header(known.batch).recorded_at.isoformat(),
+        head=head,
+        days=len(levels),
+        levels="".join(f"{f'Level on {each.date}':<43}{each.level:,.2f}\n" for each in ends),
+        pending=sum(each.level != each.published for each in levels),
+        restated=len(evidence.restatements),
+        corrections=len(evidence.corrections),
+        rulings=len(evidence.rulings),
+        drift=len(evidence.drift),
+    )
+
+
+def _one_line(text: str) -> str:
+    """So that a name cannot forge a line of the summary."""
+    return text if text.isprintable() else json.dumps(text)
