@@ -1,7 +1,112 @@
 """For those who follow a ledger as it goes: the journal as a feed, and live levels."""
 
+import os
+from contextlib import nullcontext
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from indexledger.api import arguments
+from indexledger.api.arguments import Moment
 from indexledger.api.session import Session
+from indexledger.records.following import FeedPage, Head, LiveLevel, Quote, RateQuote
+from indexledger.records.journal import Receipt
+from indexledger.records.table import Records
+from ledger.errors import LedgerError
+
+if TYPE_CHECKING:
+    from indexledger.live.desk import Desk
+
+_MOST_EVENTS = 10_000
+_CLOCK_SKEW = timedelta(minutes=1)
 
 
 class Following(Session):
-    pass
+    def head(self, *, known_at: Moment | None = None) -> Head:
+        """The last batch, with the position and hash of its last event."""
+        from indexledger.queries.feed import head
+
+        with self._known(known_at) as known:
+            return head(known)
+
+    def feed(
+        self,
+        *,
+        after: int = 0,
+        limit: int = 1000,
+        max_bytes: int = 4_000_000,
+        stored: bool = False,
+        known_at: Moment | None = None,
+    ) -> FeedPage:
+        """Whole events beyond the position `after`. `stored` adds the bytes that each hash covers."""
+        from indexledger.queries.feed import page
+
+        if after < 0 or not 1 <= limit <= _MOST_EVENTS:
+            raise LedgerError(f"Ask for 1 to {_MOST_EVENTS:,} events, after a position of 0 or more.")
+        with self._known(known_at) as known:
+            return page(known, after, limit, max_bytes, stored=stored)
+
+    def live(self, *, rehearsal: bool = False) -> "Desk":
+        """A desk that takes quotes and gives live levels. It records holds, unless it is a rehearsal."""
+        from indexledger.live.desk import Desk
+
+        return Desk(self._known, None if rehearsal else self.declare)
+
+    def read_quotes(self, path: str | os.PathLike[str]) -> list[tuple[datetime, list[Quote | RateQuote]]]:
+        """Each time in a file of quotes with its quotes, earliest first, checked against the ledger."""
+        from indexledger.files.quotes import read_quotes
+        from indexledger.live.quotes import Quotable
+
+        with self._known() as known:
+            return read_quotes(Path(path), Quotable(known).fault)
+
+    def replay_quotes(
+        self, path: str | os.PathLike[str], *, index: str | None = None, known_at: Moment | None = None
+    ) -> Records[LiveLevel]:
+        """Each change of level or status that a file of quotes gives. Nothing is recorded."""
+        from indexledger.files.quotes import read_quotes
+        from indexledger.live.desk import Desk
+        from indexledger.live.quotes import Quotable
+        from indexledger.live.replaying import replay
+
+        with self._known(known_at) as known:
+            tape = read_quotes(Path(path), Quotable(known).fault)
+            if index is not None:
+                known.rulebooks.on(index, tape[0][0].date())  # refuses an unknown one
+            return replay(Desk(lambda: nullcontext(known), None), tape, index)
+
+    def declare(
+        self,
+        index: str,
+        change: str,
+        *,
+        at: datetime | str | None = None,
+        level: float | None = None,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """`hold` or `release` an index's live level, or declare it `indicative` or `firm` again.
+
+        `level` is the one to show during a hold, or the one accepted by a release.
+        """
+        from indexledger.live.declaring import COMMAND, declare
+
+        given = _past_time(at)
+        _, _, receipt = self._write(
+            COMMAND,
+            # The clock is read under the write lock, so that declarations are recorded in order of time.
+            lambda work: declare(work, index, change, given or datetime.now(UTC), level),
+            actor,
+            reason,
+            dry_run=dry_run,
+        )
+        return Receipt(**receipt)
+
+
+def _past_time(value: datetime | str | None) -> datetime | None:
+    at = arguments.moment(value)
+    if isinstance(at, int) or (at is not None and at - datetime.now(UTC) > _CLOCK_SKEW):
+        raise LedgerError(f"A declaration counts from now or from an earlier time, not from {value}.")
+    arguments.day(at)
+    return at

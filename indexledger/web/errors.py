@@ -1,9 +1,85 @@
-"""Refusals as responses."""
+"""Refusals as responses: each names its cause, and nothing of the server's disks or passwords."""
 
-from collections.abc import Mapping
+import json
+import logging
+import re
+from collections.abc import Iterable, Mapping
+from tempfile import gettempdir
+from typing import Any
 
-from starlette.responses import JSONResponse, Response
+from attrs import asdict, evolve
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from indexledger import (
+    CalculationError,
+    InputError,
+    Ledger,
+    LedgerError,
+    NotFoundError,
+    Problem,
+    StorageError,
+)
+
+SECURITY_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "same-origin",
+}
+_STATUSES = ((NotFoundError, 404), (CalculationError, 409), (StorageError, 503), (LedgerError, 422))
+_PROBLEMS_SHOWN = 100
+_LONGEST_VALUE = 200
+_UNUSABLE = "The ledger cannot be used at present. On the server, `indexledger verify` will say why."
+
+_log = logging.getLogger("indexledger")
 
 
-def refusal(status: int, detail: str, *, headers: Mapping[str, str] | None = None) -> Response:
-    return JSONResponse({"detail": detail, "problems": []}, status, headers)
+def refusal(
+    status: int, detail: str, problems: Iterable[Problem] = (), headers: Mapping[str, str] | None = None
+) -> Response:
+    shown = [asdict(evolve(problem, value=problem.value[:_LONGEST_VALUE])) for problem in problems]
+    body = json.dumps({"detail": detail, "problems": shown[:_PROBLEMS_SHOWN]})
+    return Response(body, status, headers, "application/json")
+
+
+def public_message(error: LedgerError, ledger: Ledger) -> str:
+    """What a client may be told."""
+    if isinstance(error, StorageError):
+        return _UNUSABLE  # a driver's words may name any path, host or user
+    message = str(error).replace(f" at {ledger.name}", "")
+    return re.sub(re.escape(gettempdir()) + r"[/\\][^/\\\s]+[/\\]", "", message)
+
+
+def handle_errors(app: FastAPI, ledger: Ledger) -> None:
+    @app.exception_handler(LedgerError)
+    async def refused(_: Request, error: LedgerError) -> Response:
+        status = next(status for kind, status in _STATUSES if isinstance(error, kind))
+        if isinstance(error, StorageError):
+            _log.error(_UNUSABLE)
+        problems = error.problems if isinstance(error, InputError) else ()
+        return refusal(status, public_message(error, ledger), problems)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(_: Request, error: RequestValidationError) -> Response:
+        problems = [_problem(each) for each in error.errors()[:_PROBLEMS_SHOWN]]
+        return refusal(422, "\n".join(f"{each.column}: {each.message}" for each in problems), problems)
+
+    @app.exception_handler(HTTPException)
+    async def unserved(_: Request, error: HTTPException) -> Response:
+        return refusal(error.status_code, error.detail, headers=error.headers)
+
+    @app.exception_handler(Exception)
+    async def failed(_: Request, error: Exception) -> Response:
+        # Starlette sends this from outside every middleware, so the guard cannot add the headers.
+        words = "The server failed, and its log says where. A batch is recorded whole or not at all."
+        return refusal(500, words, headers=SECURITY_HEADERS)
+
+
+def _problem(error: Mapping[str, Any]) -> Problem:
+    where = ".".join(map(str, error["loc"][1:])) or str(error["loc"][0])
+    given = error.get("input")
+    return Problem(error["msg"], column=where, value=given if isinstance(given, str) else "")

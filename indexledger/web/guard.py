@@ -8,14 +8,8 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from indexledger.web.access import HOW_TO_MAKE, Access, Token
-from indexledger.web.errors import refusal
+from indexledger.web.errors import SECURITY_HEADERS, refusal
 
-SECURITY_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "X-Frame-Options": "DENY",
-    "Referrer-Policy": "same-origin",
-}
 _READS = ("GET", "HEAD", "OPTIONS")
 _ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8"'}
 _ASK_FOR_BEARER = {"WWW-Authenticate": "Bearer"}

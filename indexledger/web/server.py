@@ -1,23 +1,32 @@
-"""Listening on a port."""
+"""Listening on a port, and stopping promptly."""
 
+import asyncio
 import errno
 import socket
+from threading import Event
 
 import uvicorn
 from fastapi import FastAPI
 
 from indexledger import LedgerError
 
+_GRACE_SECONDS = 1
+
 
 def listen(host: str, port: int) -> socket.socket:
     """Bound here rather than by uvicorn, so that a port in use is an error like any other."""
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except (OSError, TypeError) as error:
+        # With the protocol named, asyncio turns off Nagle's delay on each connection.
+        family, kind, protocol, _, place = socket.getaddrinfo(
+            host, port, socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM
+        )[0]
+        return socket.socket(family, kind, protocol, socket.create_server(place[:2], family=family).detach())
+    except (OSError, ValueError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise LedgerError(f"Port {port} is in use on {host}. Choose another with --port.") from None
+        cause = getattr(error, "strerror", None) or error
         raise LedgerError(
-            f"Cannot listen on {host!r}, port {port}: {error}. Check --host and --port."
+            f"Cannot listen on {host!r}, port {port}: {cause}. Check --host and --port."
         ) from None
 
 
@@ -26,5 +35,19 @@ def address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run(app: FastAPI, listener: socket.socket) -> None:
-    uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)).run([listener])
+class Server(uvicorn.Server):
+    def __init__(self, app: FastAPI) -> None:
+        # No access log, since an address may hold a reason, or a token put there by mistake.
+        super().__init__(uvicorn.Config(app, log_level="warning", access_log=False, server_header=False))
+        self._stopping: Event = app.state.ticker.stopping
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Streams never end by themselves, and uvicorn would wait for them."""
+        self._stopping.set()
+        asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._hang_up)
+        await super().shutdown(sockets)
+
+    def _hang_up(self) -> None:
+        """On clients that have stopped reading or sending. A write under way still runs to its end."""
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()

@@ -1,29 +1,64 @@
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from indexledger import Ledger
+from indexledger import Ledger, LedgerError
 from indexledger.cli.commands import SHARE
 from indexledger.cli.options import Db
 from indexledger.cli.output import say
 
 PANEL = SHARE
-EXAMPLES = ["serve"]
+EXAMPLES = ["serve", "serve --tokens tokens.txt --port 8080", "serve --replay quotes.csv --speed 60"]
 
 
 def command(
-    host: Annotated[str, Option("--host", metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
+    host: Annotated[
+        str,
+        Option("--host", metavar="ADDRESS", help="Where to listen. Off loopback, reads need a token too."),
+    ] = "127.0.0.1",
     port: Annotated[
         int, Option("--port", min=0, max=65535, metavar="N", help="0 takes any free one.")
     ] = 8000,
+    tokens: Annotated[
+        Path | None,
+        Option("--tokens", metavar="FILE", help="Lines of NAME=TOKEN. By default INDEXLEDGER_TOKENS."),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None, Option("--allow-host", metavar="NAME", help="A name to answer to. Repeat for more.")
+    ] = None,
+    max_body: Annotated[int, Option("--max-body", min=1, metavar="MB", help="The largest request.")] = 32,
+    replay: Annotated[
+        Path | None, Option("--replay", metavar="FILE", help="Play a file of quotes as live levels.")
+    ] = None,
+    speed: Annotated[float, Option("--speed", metavar="N", help="Replay this many times as fast.")] = 1,
     db: Db = None,
 ) -> None:
-    """Serve the web explorer and the HTTP API."""
-    from indexledger.web import access, app, server
+    """Serve the web explorer, the HTTP API and live levels. With no token, it is read-only."""
+    from indexledger.web import access, server, ticker
+    from indexledger.web.app import MEGABYTE, create_app
 
+    if not 0 < speed <= 1e6 or (speed != 1 and replay is None):
+        raise LedgerError("--speed goes with --replay, and is a number above zero, up to a million.")
+    holders = access.read_tokens(tokens)
     with Ledger(db) as ledger:
-        application = app.create_app(ledger, tokens=access.read_tokens(None), host=host)
-        ledger.log()
-        with server.listen(host, port) as listener:
-            say(f"Open {server.address(listener)}")
-            server.run(application, listener)
+        ledger.head()  # refuses a missing ledger now, rather than at every request
+        tape = ledger.read_quotes(replay) if replay else None
+        app = create_app(
+            ledger,
+            tokens=holders,
+            host=host,
+            allowed_hosts=allow_host or (),
+            max_body_bytes=max_body * MEGABYTE,
+            clock=ticker.replay_clock(tape[0][0], tape[-1][0], speed) if tape else ticker.wall_clock,
+            tape=tape,
+        )
+        with server.listen(host, port) as listener, suppress(KeyboardInterrupt):
+            writers = sum(not token.read_only for token in holders)
+            say(f"The explorer is at {server.address(listener)}/ and the API's schema at /openapi.json.")
+            say(f"Tokens that may write: {writers}." if writers else "Read-only: no token may write.")
+            if not access.is_loopback(host):
+                say("Tokens travel as plain text. Put a proxy with TLS in front of this server.")
+            say("Press Ctrl-C to stop.")
+            server.Server(app).run([listener])

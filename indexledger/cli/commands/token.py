@@ -1,0 +1,24 @@
+import secrets
+from typing import Annotated
+
+from typer import Argument, Option
+
+from indexledger import LedgerError
+from indexledger.cli.commands import SHARE
+from indexledger.cli.options import Db
+from indexledger.cli.output import say
+
+PANEL = SHARE
+EXAMPLES = ["token operations >> tokens.txt", "token audit --read-only >> tokens.txt"]
+
+
+def command(
+    name: Annotated[str, Argument(metavar="NAME", help="The actor of all that the token records.")],
+    read_only: Annotated[bool, Option("--read-only", help="It may read, and not write.")] = False,
+    db: Db = None,
+) -> None:
+    """Print a new random token for `serve`, as a line of its file of tokens."""
+    name = name.strip()
+    if not (0 < len(name) <= 100 and name.isprintable() and set(name).isdisjoint("=,#")):
+        raise LedgerError(f"{name!r} cannot name a token. Use up to 100 characters, with no = , or #.")
+    say(f"{name}={secrets.token_urlsafe(32)}" + " read-only" * read_only)

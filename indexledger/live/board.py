@@ -1,0 +1,116 @@
+"""One day's prices and rates, and the levels that follow from them."""
+
+from datetime import datetime, time
+from math import inf
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from attrs import define
+
+from indexledger.live.opening import OpeningIndex, OpeningState
+from indexledger.live.quotes import Ticks
+from ledger.days import ONE_DAY
+from ledger.facts import Rate
+from projections.arrays import Mask, Slots
+
+
+@define(eq=False)
+class Line:
+    """One index on the board."""
+
+    opening: OpeningIndex
+    level: float
+    firm_percent: float = 0.0
+    due: bool = True  # a price or a rate has changed since it was calculated
+
+    def is_open(self, now: datetime) -> bool:
+        return self.opening.business_day and self.opening.opens <= now < self.opening.closes
+
+
+class Board:
+    """For the indices of one time zone, since their day turns together."""
+
+    def __init__(self, opening: OpeningState, zone: ZoneInfo) -> None:
+        self.opening = opening
+        self.lines = {code: Line(index, index.level) for code, index in opening.indices.items()}
+        self._first = datetime.combine(opening.day, time.min, zone).timestamp()
+        self._last = datetime.combine(opening.day + ONE_DAY, time.min, zone).timestamp()
+        self._prices, self._rates = opening.prices.copy(), opening.rates.copy()
+        self._times = np.full(len(self._prices), -inf)
+        self._firm = np.zeros(len(self._prices), bool)
+        self._quoted_rates: dict[str, tuple[float, float]] = {}  # time and rate
+        self._members = np.zeros((len(self.lines), len(self._prices)), bool)
+        for row, line in zip(self._members, self.lines.values(), strict=True):
+            row[line.opening.basket.slots] = True
+
+    def take(self, ticks: Ticks, now: datetime) -> tuple[Mask, list[bool]]:
+        """Gives which of the quotes, and which of the rates, were taken."""
+        taken = self._take_prices(ticks)
+        rates_taken = [self._take_rate(*rate) for rate in ticks.rates]
+        currencies = {currency for (_, currency, _), was in zip(ticks.rates, rates_taken, strict=True) if was}
+        touched = self._members[:, ticks.slots[taken]].any(axis=1).tolist()
+        for line, has_member in zip(self.lines.values(), touched, strict=True):
+            if now < line.opening.closes and (
+                has_member or not currencies.isdisjoint(line.opening.currencies)
+            ):
+                line.due = True
+        return taken, rates_taken
+
+    def inherit(self, former: "Board", now: datetime) -> None:
+        """The ledger has changed during the day: the same quotes count, on the new opening state."""
+        slots: Slots = np.flatnonzero(former._firm)
+        self._take_prices(Ticks(slots, former._prices[slots], former._times[slots], []))
+        for currency, (seconds, per_usd) in former._quoted_rates.items():
+            self._take_rate(seconds, currency, per_usd)
+        for code, line in self.lines.items():
+            # Past its hours an index stands, though other markets' quotes have gone on coming.
+            if now >= line.opening.closes and (ended := former.lines.get(code)):
+                line.level, line.firm_percent, line.due = ended.level, ended.firm_percent, False
+
+    def calculate(self, now: datetime) -> list[str]:
+        """Gives the indices that it calculated: those that quotes have touched, once their hours begin."""
+        due = [
+            code
+            for code, line in self.lines.items()
+            if line.due and line.opening.business_day and now >= line.opening.opens
+        ]
+        for code in due:
+            self._calculate(self.lines[code])
+        return due
+
+    def _calculate(self, line: Line) -> None:
+        # The same products, summed in the same order, as at the close: so closing prices give the same bits.
+        basket, rates = line.opening.basket, self._rates.into(line.opening.rules.currency)
+        values = self._prices[basket.slots] * rates[basket.currencies] * basket.units
+        total = float(np.add.reduce(values))
+        if line.opening.divisor and total:
+            line.level = total / line.opening.divisor
+            firm = float(np.add.reduce(values * self._firm[basket.slots]))
+            line.firm_percent = round(100 * firm / total, 10)  # so that three quarters is not 74.999...
+        line.due = False
+
+    def _take_prices(self, ticks: Ticks) -> Mask:
+        slots, times = ticks.slots, ticks.times
+        taken: Mask = (
+            (times >= self._first)
+            & (times < self._last)
+            & (times >= self._times[slots])
+            & ~self.opening.suspended[slots]
+        )
+        # numpy does not promise which of two assignments to one place wins, so keep each one's last.
+        backwards = np.flatnonzero(taken)[::-1]
+        quoted, first = np.unique(slots[backwards], return_index=True)
+        latest = backwards[first]
+        self._prices[quoted], self._times[quoted], self._firm[quoted] = (
+            ticks.prices[latest],
+            times[latest],
+            True,
+        )
+        return taken
+
+    def _take_rate(self, seconds: float, currency: str, per_usd: float) -> bool:
+        if not self._quoted_rates.get(currency, (self._first,))[0] <= seconds < self._last:
+            return False
+        self._quoted_rates[currency] = seconds, per_usd
+        self._rates.update([Rate(self.opening.day, currency, per_usd)])
+        return True

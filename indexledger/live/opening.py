@@ -1,0 +1,96 @@
+"""Each index as it opens on a day: after the actions, changes of membership and new divisor."""
+
+from collections.abc import Collection
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from attrs import frozen
+
+from indexledger.queries.replaying import replay_before
+from ledger.currencies import major
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.known import Known
+from ledger.rulebook import IndexRules
+from projections import levels
+from projections.arrays import Floats, Mask
+from projections.index import Basket
+from projections.rates import Rates
+from projections.replay import Replay
+from projections.turn import Turn
+
+
+@frozen(eq=False)
+class OpeningIndex:
+    rules: IndexRules
+    basket: Basket
+    currencies: frozenset[str]  # those whose rates can move it
+    divisor: float
+    level: float  # before any quote: the previous close, with any gain or loss at an exit price
+    previous: float  # the close of the business day before
+    business_day: bool
+    opens: datetime
+    closes: datetime
+
+
+@frozen(eq=False)
+class OpeningState:
+    day: date
+    prices: Floats
+    suspended: Mask
+    rates: Rates
+    indices: dict[str, OpeningIndex]
+    closing_levels: dict[str, float]  # once the day has been closed
+    warnings: tuple[str, ...]
+
+
+def opening_state(known: Known, day: date, codes: Collection[str]) -> OpeningState:
+    """It leaves out an index that is not running yet, or that starts at this day's close."""
+    calendars = [known.calendars[known.rulebooks.on(code, day).calendar] for code in codes]
+    days_before = [calendar.before(day) for calendar in calendars]
+    replay = replay_before(known, min(days_before) + ONE_DAY, day, codes)
+    previous = _previous_closes(replay, day)
+    today = replay.open(next(known.weekdays(day, day)))
+    market = today.market
+    indices = {code: _index(turn, previous[code]) for code, turn in today.turns.items() if code in codes}
+    prices, rates = market.quotes.price.copy(), market.rates.copy()
+    suspended = np.zeros(len(prices), bool)
+    suspended[market.suspensions.suspended()] = True
+    closing = {row.code: row.level for row in replay.close(today).figures} if known.is_closed(day) else {}
+    warnings = []
+    if not known.is_closed(max(days_before)):
+        warnings.append(
+            f"{max(days_before)} has not been closed, so the opening state of {day} is provisional. "
+            "Import the closing prices and run `indexledger close`."
+        )
+    return OpeningState(day, prices, suspended, rates, indices, closing, tuple(warnings))
+
+
+def _previous_closes(replay: Replay, day: date) -> dict[str, float]:
+    """An index is calculated on its holidays too, but nobody saw those levels."""
+    closes = {code: index.level for code, index in replay.state.indices.running.items()}
+    for closed in replay.days(WEEKDAYS.before(day)):
+        closes |= {
+            row.code: row.level for row in closed.figures if row.business_day or row.code not in closes
+        }
+    return closes
+
+
+def _index(turn: Turn, previous: float) -> OpeningIndex:
+    market, index, rules = turn.market, turn.index, turn.rules
+    held, values = levels.basket(market, index, rules), levels.member_values(market, index, rules)
+    # A member that is being written off counts for nothing, whatever its price.
+    basket = Basket(held.slots, held.currencies, np.where(values == 0, 0.0, held.units))
+    quoted_in = [market.rates.currencies[place] for place in np.unique(held.currencies).tolist()]
+    zone = ZoneInfo(rules.hours.timezone)
+    return OpeningIndex(
+        rules,
+        basket,
+        frozenset(map(major, [rules.currency, *quoted_in])),
+        index.divisor,
+        float(np.add.reduce(values)) / index.divisor if index.divisor else index.level,
+        previous,
+        turn.calendar.is_open(turn.day),
+        datetime.combine(turn.day, rules.hours.open, zone).astimezone(UTC),
+        datetime.combine(turn.day, rules.hours.close, zone).astimezone(UTC),
+    )

@@ -1,0 +1,7 @@
+"""The service under /api. A route is named after its command, and takes the command's options.
+
+Ids and codes are always parameters, never part of a path: one may hold a slash, or be just two dots.
+
+strict, parameters, answers         what every route refuses, takes and gives
+asking, auditing, recording, live   the routes
+"""

@@ -1,0 +1,76 @@
+"""Records as responses, and their schemas, which are derived so that they cannot fall behind."""
+
+import json
+from datetime import date
+from functools import cache
+from typing import Any, get_args, get_origin, get_type_hints
+
+import attrs
+from fastapi import Response
+from pydantic import BaseModel, create_model
+
+from indexledger import Problem, Records
+from indexledger.files.writing import to_csv
+
+BATCH_HEADER = "Ledger-Batch"
+
+
+@attrs.frozen
+class Refusal:
+    detail: str
+    problems: tuple[Problem, ...]
+
+
+@cache
+def model(record: type) -> type[BaseModel]:
+    fields: dict[str, Any] = {name: (_typed(hint), ...) for name, hint in get_type_hints(record).items()}
+    return create_model(record.__name__, **fields)
+
+
+def _typed(hint: Any) -> Any:
+    if get_origin(hint) in (Records, tuple):
+        return list[_typed(get_args(hint)[0])]  # type: ignore[misc]
+    return model(hint) if attrs.has(hint) else hint
+
+
+def rows_of(record: type) -> dict[str, Any]:
+    """A route's options, for an answer that is a table."""
+    fields: dict[str, Any] = {"batch": int, "rows": _typed(tuple[record, ...]), "notes": list[str]}  # type: ignore[valid-type]
+    csv = {"content": {"text/csv": {"schema": {"type": "string"}}}}
+    return {"response_model": create_model(f"{record.__name__}Rows", **fields), "responses": {200: csv}}
+
+
+def file_of(media_type: str) -> dict[str, Any]:
+    """A route's options, for an answer that is a file."""
+    content = {media_type: {"schema": {"type": "string"}}}
+    return {"response_class": Response, "responses": {200: {"content": content}}}
+
+
+REFUSALS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": model(Refusal), "description": "Refused, with nothing recorded"},
+    503: {"model": model(Refusal), "description": "The ledger cannot be used"},
+}
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, default=_plain, allow_nan=False, separators=(",", ":"))
+
+
+def answer(value: object, batch: int | None = None) -> Response:
+    return Response(as_json(value), headers=known_at(batch), media_type="application/json")
+
+
+def table(records: Records[Any], batch: int, style: str) -> Response:
+    if style == "csv":
+        return Response(to_csv(records).encode(errors="replace"), 200, known_at(batch), "text/csv")
+    return answer({"batch": batch, "rows": records, "notes": records.notes}, batch)
+
+
+def known_at(batch: int | None) -> dict[str, str]:
+    return {} if batch is None else {BATCH_HEADER: str(batch)}
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, date):
+        return value.isoformat()
+    return value.to_dicts() if isinstance(value, Records) else attrs.asdict(value, recurse=False)

@@ -1,0 +1,133 @@
+"""The queries. Each is pinned to one batch, which its answer names, so that it can be asked again."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from indexledger import Ledger
+from indexledger.records.answers import (
+    Change,
+    Constituent,
+    IndexSummary,
+    Level,
+    ReviewLine,
+    ShareGap,
+    ShareThresholds,
+    Upcoming,
+)
+from indexledger.records.explanations import Explanation, Security, TimelineEntry
+from indexledger.web.routes import answers, strict
+from indexledger.web.routes.answers import answer, file_of, model, rows_of
+from indexledger.web.routes.parameters import (
+    Ask,
+    Books,
+    From,
+    Index,
+    KnownAt,
+    On,
+    OnlyIndex,
+    OnlySecurity,
+    To,
+    day,
+    in_turn,
+    word,
+)
+
+router = strict.router("Ask", dependencies=[in_turn("reads")])
+
+
+@router.get("/indices", **rows_of(IndexSummary))
+def indices(ask: Ask, on: On = None) -> Response:
+    """Every index, with its latest level on or before a day."""
+    return ask.table(Ledger.indices, on=on)
+
+
+@router.get("/level", **rows_of(Level))
+def level(
+    ask: Ask,
+    index: Index,
+    on: Annotated[str | None, day("One day, or the last business day before it.")] = None,
+    start: From = None,
+    end: To = None,
+    currency: Annotated[str | None, word("Show it in another currency.")] = None,
+) -> Response:
+    """The level on a day, or on each business day of a period; by default, of them all."""
+    return ask.table(Ledger.level, index, on=on, start=start, end=end, currency=currency)
+
+
+@router.get("/constituents", **rows_of(Constituent))
+def constituents(ask: Ask, index: Index, on: On = None) -> Response:
+    """The members at a day's close."""
+    return ask.table(Ledger.constituents, index, on=on)
+
+
+@router.get("/changes", **rows_of(Change))
+def changes(ask: Ask, index: Index, start: From = None, end: To = None) -> Response:
+    """Every amendment in a period, by its tracker code."""
+    return ask.table(Ledger.changes, index, start=start, end=end)
+
+
+@router.get("/securities", **rows_of(Security))
+def securities(ask: Ask, on: On = None) -> Response:
+    """Every security listed by a close, with the indices that hold it."""
+    return ask.table(Ledger.securities, on=on)
+
+
+@router.get("/shares", **rows_of(ShareGap))
+def shares(ask: Ask, security: OnlySecurity = None, on: On = None) -> Response:
+    """Index shares against reported shares, and when each gap falls due."""
+    return ask.table(Ledger.shares, security, on=on)
+
+
+@router.get("/share-thresholds", response_model=model(ShareThresholds))
+def share_thresholds(ledger: Books, on: On = None, known_at: KnownAt = None) -> Response:
+    """The share policy in force on a day."""
+    batch = ledger.head(known_at=known_at).batch
+    return answer(ledger.share_thresholds(on=on, known_at=batch), batch)
+
+
+@router.get("/review", **rows_of(ReviewLine))
+def review(ask: Ask, index: Index, on: On = None, preview: bool = False) -> Response:
+    """The last review cut off by a day, or with `preview` the one that a cut-off that day would give."""
+    return ask.table(Ledger.review, index, on=on, preview=preview)
+
+
+@router.get("/upcoming", **rows_of(Upcoming))
+def upcoming(
+    ask: Ask, index: OnlyIndex = None, on: On = None, days: Annotated[int, Query(ge=1, le=3660)] = 100
+) -> Response:
+    """What is coming in the days after a close."""
+    return ask.table(Ledger.upcoming, index, on=on, days=days)
+
+
+@router.get("/explain", **rows_of(Explanation))
+def explain(ask: Ask, index: Index, on: On = None) -> Response:
+    """Why the level and the divisor moved."""
+    return ask.table(Ledger.explain, index, on=on)
+
+
+@router.get("/explain-security", **rows_of(TimelineEntry))
+def explain_security(
+    ask: Ask, index: Index, security: Annotated[str, word("The security's id.")], on: On = None
+) -> Response:
+    """Why a security is in an index or out of it, and its history."""
+    return ask.table(Ledger.explain_security, index, security, on=on)
+
+
+@router.get("/presets")
+def presets() -> list[str]:
+    """The names of the built-in rulebooks."""
+    return Ledger.presets()
+
+
+@router.get("/rulebook", **file_of("application/toml"))
+def rulebook(
+    ledger: Books,
+    name: Annotated[str, word("A preset, or an index's code.")],
+    on: Annotated[str | None, day("The day. By default the newest rules.")] = None,
+    known_at: KnownAt = None,
+) -> Response:
+    """A preset, or an index's rules in force, as TOML."""
+    batch = ledger.head(known_at=known_at).batch
+    text = ledger.rulebook(name, on=on, known_at=batch)
+    return Response(text.encode(errors="replace"), 200, answers.known_at(batch), "application/toml")

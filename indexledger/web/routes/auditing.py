@@ -1,0 +1,91 @@
+"""The journal, and what an auditor asks of it."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from indexledger import Ledger
+from indexledger.records.audit import Verification
+from indexledger.records.corrections import Correction
+from indexledger.records.following import FeedPage, Head
+from indexledger.records.journal import LoggedBatch, LoggedEvent
+from indexledger.web.routes import strict
+from indexledger.web.routes.answers import answer, model, rows_of
+from indexledger.web.routes.parameters import (
+    LARGEST_NUMBER,
+    After,
+    Ask,
+    Books,
+    From,
+    KnownAt,
+    OnlyIndex,
+    OnlySecurity,
+    To,
+    in_turn,
+    word,
+)
+
+router = strict.router("Audit", dependencies=[in_turn("reads")])
+slow = strict.router("Audit", dependencies=[in_turn("long work")])
+
+Count = Annotated[int, Query(ge=1, le=10_000, description="At most this many events.")]
+Number = Annotated[int | None, Query(ge=1, le=LARGEST_NUMBER)]
+
+
+@router.get("/head", response_model=model(Head))
+def head(ledger: Books, known_at: KnownAt = None) -> Response:
+    """The last batch, with the position and hash of its last event."""
+    found = ledger.head(known_at=known_at)
+    return answer(found, found.batch)
+
+
+@router.get("/log", **rows_of(LoggedBatch))
+def log(ask: Ask, last: Number = None) -> Response:
+    """The batches, or just the `last` so many, oldest first."""
+    return ask.table(Ledger.log, last=last)
+
+
+@router.get("/events", **rows_of(LoggedEvent))
+def events(
+    ask: Ask,
+    batch: Number = None,
+    topic: Annotated[str | None, word("Such as prices, corrected, or prices.corrected.")] = None,
+    security: OnlySecurity = None,
+    index: OnlyIndex = None,
+    start: From = None,
+    end: To = None,
+    after: After = 0,
+    limit: Count = 1000,
+) -> Response:
+    """A line about each event, in recorded order."""
+    about = {"batch": batch, "topic": topic, "security": security, "index": index}
+    return ask.table(Ledger.events, **about, start=start, end=end, after=after, limit=limit)
+
+
+@router.get("/feed", response_model=model(FeedPage))
+def feed(
+    ledger: Books,
+    after: After = 0,
+    limit: Count = 1000,
+    max_bytes: Annotated[int, Query(ge=1, le=16_000_000, description="One event always fits.")] = 4_000_000,
+    stored: Annotated[bool, Query(description="Add the bytes that each hash covers.")] = False,
+    known_at: KnownAt = None,
+) -> Response:
+    """Whole events in recorded order. To follow the journal, give each page's `next` as `after`."""
+    batch = ledger.head(known_at=known_at).batch
+    page = ledger.feed(after=after, limit=limit, max_bytes=max_bytes, stored=stored, known_at=batch)
+    return answer(page, batch)
+
+
+@router.get("/corrections", **rows_of(Correction))
+def corrections(ask: Ask, start: From = None, end: To = None) -> Response:
+    """Each row that was corrected, retracted or late, with what stood before it."""
+    return ask.table(Ledger.corrections, start=start, end=end)
+
+
+@slow.get("/verify", response_model=model(Verification))
+def verify(
+    ledger: Books, head: Annotated[str | None, word("An earlier head, which the chain must hold.")] = None
+) -> Response:
+    """Check the hash chain, and replay from nothing against all that is cached and published."""
+    return answer(ledger.verify(head=head))

@@ -1,0 +1,95 @@
+"""Live levels: quotes in, levels out, and what operators declare."""
+
+from typing import Annotated, Literal
+
+from fastapi import Depends, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
+
+from indexledger.records.following import LiveLevel, Quote, QuoteReceipt, RateQuote
+from indexledger.records.journal import Receipt
+from indexledger.web.routes import strict
+from indexledger.web.routes.answers import answer, file_of, model
+from indexledger.web.routes.parameters import WRITES, Books, Index, Write, in_turn
+from indexledger.web.routes.uploads import FILE_BODY, Upload
+from indexledger.web.ticker import Ticker
+
+router = strict.router("Live")
+
+
+async def _ticker(request: Request) -> Ticker:
+    ticker: Ticker = request.app.state.ticker
+    return ticker
+
+
+def _written(value: object) -> object:
+    """pydantic would take a number too, and guess whether it counts seconds or milliseconds."""
+    if not (isinstance(value, str) and ":" in value):
+        raise ValueError("write a time with its offset, such as 2024-03-15T09:30:00Z")
+    return value
+
+
+Live = Annotated[Ticker, Depends(_ticker)]
+Number = Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)]
+Time = Annotated[AwareDatetime, BeforeValidator(_written)]
+
+
+class _Closed(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class SentQuote(_Closed):
+    security: str
+    price: Number
+    at: Time | None = None
+
+
+class SentRate(_Closed):
+    currency: str
+    per_usd: Number
+    at: Time | None = None
+
+
+class Quotes(_Closed):
+    """One with no time counts from its arrival."""
+
+    quotes: list[SentQuote] = []
+    rates: list[SentRate] = []
+
+
+@router.get("/live", response_model=list[model(LiveLevel)])  # type: ignore[misc]
+def live(ticker: Live) -> Response:
+    """Each running index's level and status now."""
+    return answer(ticker.levels())
+
+
+@router.get("/live/stream", **file_of("text/event-stream"))
+async def stream(
+    ticker: Live, limit: Annotated[int | None, Query(ge=1, description="End after this many.")] = None
+) -> Response:
+    """Server-sent events. The data of each is the list of /api/live, sent whenever it changes."""
+    headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+    return StreamingResponse(ticker.stream(limit), 200, headers, "text/event-stream")
+
+
+@router.post("/live/quotes", response_model=model(QuoteReceipt), dependencies=[WRITES])
+def take_quotes(ticker: Live, sent: Quotes) -> Response:
+    """Take quotes and rates, all or none. They are never recorded."""
+    quotes: list[Quote | RateQuote] = [Quote(each.security, each.price, each.at) for each in sent.quotes]
+    quotes += [RateQuote(each.currency, each.per_usd, each.at) for each in sent.rates]
+    return answer(ticker.desk.take(quotes, at=ticker.now()))
+
+
+@router.post("/live/file", response_model=model(QuoteReceipt), dependencies=[WRITES], openapi_extra=FILE_BODY)
+def take_file(ticker: Live, ledger: Books, file: Upload) -> Response:
+    """Take a file of today's quotes and rates at once, as after a restart."""
+    quotes = [quote for _, together in ledger.read_quotes(file) for quote in together]
+    return answer(ticker.desk.take(quotes, at=ticker.now()))
+
+
+@router.post("/live/declare", response_model=model(Receipt), dependencies=[WRITES, in_turn("writes")])
+def declare(
+    ticker: Live, index: Index, change: Literal["hold", "release", "indicative", "firm"], write: Write
+) -> Response:
+    """Hold or release an index, or declare it indicative or firm again."""
+    return answer(ticker.desk.declare(index, change, at=ticker.now(), **write))

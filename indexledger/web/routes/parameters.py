@@ -1,0 +1,90 @@
+"""The parameters that many routes share. The Python API checks their values."""
+
+from collections.abc import AsyncIterator, Callable
+from typing import Annotated, Any, Literal, TypedDict
+
+from attrs import frozen
+from fastapi import Depends, Query, Request, Response, Security
+from fastapi.security import HTTPBearer
+
+from indexledger import Ledger, Records
+from indexledger.web.routes import answers
+
+LARGEST_NUMBER = 10**15  # far beyond any position or batch, and well inside a database's integers
+LONGEST_WORD = 200
+
+_DATE = {"format": "date"}
+
+
+def word(description: str, alias: str | None = None) -> object:
+    return Query(description=description, alias=alias, max_length=LONGEST_WORD)
+
+
+def day(description: str, alias: str | None = None) -> object:
+    return Query(description=description, alias=alias, max_length=LONGEST_WORD, json_schema_extra=_DATE)
+
+
+async def _ledger(request: Request) -> Ledger:
+    ledger: Ledger = request.app.state.ledger
+    return ledger
+
+
+Books = Annotated[Ledger, Depends(_ledger)]
+Index = Annotated[str, word("The index's code.")]
+OnlyIndex = Annotated[str | None, word("Only this index.")]
+OnlySecurity = Annotated[str | None, word("Only this security.")]
+On = Annotated[str | None, day("The day. By default the last closed.")]
+From = Annotated[str | None, day("The first day.", "from")]
+To = Annotated[str | None, day("The last day.", "to")]
+KnownAt = Annotated[str | None, word("batch:N, a timestamp, or a date (its end, UTC). By default now.")]
+Format = Annotated[Literal["json", "csv"], Query(alias="format")]
+After = Annotated[int, Query(ge=0, le=LARGEST_NUMBER, description="Only events beyond this position.")]
+
+# The guard has checked the token before a route is reached. This puts it in the schema.
+WRITES = Security(HTTPBearer(auto_error=False, scheme_name="token"))
+
+
+@frozen
+class Question:
+    ledger: Ledger
+    known_at: str | None
+    style: str
+
+    def table(self, query: Callable[..., Records[Any]], *arguments: object, **options: object) -> Response:
+        batch = self.ledger.head(known_at=self.known_at).batch
+        return answers.table(query(self.ledger, *arguments, known_at=batch, **options), batch, self.style)
+
+
+async def _question(ledger: Books, known_at: KnownAt = None, style: Format = "json") -> Question:
+    return Question(ledger, known_at, style)
+
+
+Ask = Annotated[Question, Depends(_question)]
+
+
+class WriteOptions(TypedDict):
+    actor: str
+    reason: str | None
+    dry_run: bool
+
+
+async def _write_options(
+    request: Request,
+    reason: Annotated[str | None, Query(description="Why. It is kept with the batch.")] = None,
+    dry_run: Annotated[bool, Query(description="Show what would happen, and record nothing.")] = False,
+) -> WriteOptions:
+    return {"actor": request.state.actor, "reason": reason, "dry_run": dry_run}
+
+
+Write = Annotated[WriteOptions, Depends(_write_options)]
+
+
+def in_turn(queue: str) -> object:
+    """Wait in the event loop rather than in a thread, so that one kind of work cannot take every thread."""
+
+    async def turn(request: Request) -> AsyncIterator[None]:
+        async with request.app.state.queues[queue]:
+            yield
+
+    # The turn ends with the work, and not when a slow client has read the answer.
+    return Depends(turn, scope="function")

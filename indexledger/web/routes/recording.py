@@ -1,0 +1,131 @@
+"""The writes. Each records at most one batch, under the name of the token."""
+
+from typing import Annotated, Literal
+
+from fastapi import Query, Response
+from pydantic import AfterValidator, BaseModel, ConfigDict, JsonValue, WithJsonSchema
+
+from indexledger import ReadOptions
+from indexledger.records.corrections import Restatement
+from indexledger.records.journal import CloseReceipt, ImportReceipt
+from indexledger.web.routes import strict
+from indexledger.web.routes.answers import answer, model
+from indexledger.web.routes.parameters import WRITES, Books, Write, day, in_turn, word
+from indexledger.web.routes.uploads import FILE_BODY, Upload
+
+router = strict.router("Record", dependencies=[WRITES])
+# After the other parameters, so that a slow upload keeps no other writer waiting.
+Turn = Annotated[None, in_turn("writes")]
+
+Retract = Annotated[bool, Query(description="Withdraw the rows named.")]
+AmendFrom = Annotated[str | None, day("Amend indices that exist, from this day's open.", "from")]
+BaseDate = Annotated[str | None, day("Start new indices on this day.")]
+
+_LARGEST_CELL = 1e30  # the reader has each column's own bounds; this keeps out infinity and the absurd
+_MOST_COLUMNS = 100
+
+
+def _cell(value: JsonValue) -> JsonValue:
+    if isinstance(value, bool | list | dict):
+        raise ValueError("a cell is text, a number or null")
+    if isinstance(value, int | float) and not abs(value) < _LARGEST_CELL:
+        raise ValueError("the number is too large")
+    if isinstance(value, str) and "\0" in value:
+        raise ValueError("it holds a NUL character")
+    return value
+
+
+def _narrow(rows: list[dict[str, JsonValue]]) -> list[dict[str, JsonValue]]:
+    """Rows become a table, whose size is their number times that of all the columns that any has."""
+    if len({name for row in rows for name in row}) > _MOST_COLUMNS:
+        raise ValueError(f"the rows have more than {_MOST_COLUMNS} different columns")
+    return rows
+
+
+Heading = Annotated[str, AfterValidator(_cell)]
+Cell = Annotated[object, AfterValidator(_cell), WithJsonSchema({"type": ["string", "number", "null"]})]
+
+
+class Facts(BaseModel):
+    """Rows with the columns of a kind of input file. Messages count the first as line 2."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    kind: Heading
+    rows: Annotated[list[dict[Heading, Cell]], AfterValidator(_narrow)]
+
+
+@router.post("/record", response_model=model(ImportReceipt))
+def record(ledger: Books, facts: Facts, write: Write, _: Turn, retract: Retract = False) -> Response:
+    """Record rows of one kind. Corrections, late rows and retractions need a reason."""
+    return answer(ledger.record(facts.kind, facts.rows, retract=retract, **write))
+
+
+@router.post("/import", response_model=model(ImportReceipt), openapi_extra=FILE_BODY)
+def import_file(
+    ledger: Books,
+    file: Upload,
+    write: Write,
+    _: Turn,
+    retract: Retract = False,
+    from_date: AmendFrom = None,
+    base_date: BaseDate = None,
+    kind: Annotated[str | None, word("What the file holds, such as prices.")] = None,
+    security: Annotated[str | None, word("Whose prices a file of one security holds.")] = None,
+    with_actions: Annotated[bool, Query(description="Record its splits and dividends too.")] = False,
+    encoding: Annotated[str | None, word("A code page, such as cp1252.")] = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+) -> Response:
+    """Record the file that is the body. One whose name ends in .toml is a rulebook."""
+    options = ReadOptions(
+        kind=kind,
+        security=security,
+        with_actions=with_actions,
+        encoding=encoding,
+        date_order=date_order,
+        decimal=decimal,
+    )
+    return answer(
+        ledger.import_files(
+            file, options=options, retract=retract, from_date=from_date, base_date=base_date, **write
+        )
+    )
+
+
+@router.post("/define", response_model=model(ImportReceipt))
+def define(
+    ledger: Books,
+    preset: Annotated[str, word("A built-in rulebook.")],
+    write: Write,
+    _: Turn,
+    only: Annotated[list[str], Query(default_factory=list, description="An index; repeat it for more.")],
+    base_date: BaseDate = None,
+    from_date: AmendFrom = None,
+) -> Response:
+    """Record a built-in rulebook, or only some of its indices with their parents."""
+    return answer(ledger.define(preset, base_date=base_date, from_date=from_date, only=only, **write))
+
+
+@router.post("/close", response_model=model(CloseReceipt))
+def close(
+    ledger: Books,
+    write: Write,
+    _: Turn,
+    through: Annotated[str | None, day("By default the last day with prices.")] = None,
+) -> Response:
+    """Run each open day: decide, tick and publish."""
+    return answer(ledger.close(through=through, **write))
+
+
+@router.post("/restate", response_model=model(Restatement))
+def restate(
+    ledger: Books,
+    write: Write,
+    _: Turn,
+    redecide: Annotated[bool, Query(description="Supersede decisions from the first that drifted.")] = False,
+    threshold: Annotated[float, Query(ge=0, allow_inf_nan=False, description="In basis points.")] = 0,
+    start: Annotated[str | None, day("Recalculate from this day at the latest.", "from")] = None,
+) -> Response:
+    """Publish again the levels that corrections have moved by more than a threshold."""
+    return answer(ledger.restate(redecide=redecide, threshold_bp=threshold, start=start, **write))
