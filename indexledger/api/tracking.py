@@ -1,7 +1,57 @@
 """Tracker files, and reconciling others' figures with the ledger."""
 
+import os
+from collections.abc import Iterable
+from decimal import Decimal
+from pathlib import Path
+
+from indexledger.api.arguments import Day, Moment, day
+from indexledger.api.recording import PathLike
 from indexledger.api.session import Session
+from indexledger.files.options import ReadOptions
+from indexledger.records.table import Records
+from indexledger.records.tracking import Discrepancy, WrittenFile
+from ledger.errors import LedgerError
 
 
 class Tracking(Session):
-    pass
+    def tracker(
+        self,
+        index: str,
+        *,
+        out: PathLike,
+        on: Day | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> Records[WrittenFile]:
+        """Write the tracker and exchange-rate files of an open, by default the next, into a folder."""
+        from indexledger.tracker.publishing import publish
+
+        if on is not None and (start is not None or end is not None):
+            raise LedgerError("Ask either for one open (--on) or for a period (--from, --to), not both.")
+        with self._known(known_at) as known:
+            return publish(known, index, Path(out), day(on), day(start), day(end))
+
+    def reconcile(
+        self,
+        paths: PathLike | Iterable[PathLike],
+        *,
+        index: str | None = None,
+        tolerance: float | Decimal | str | None = None,
+        options: ReadOptions | None = None,
+        known_at: Moment | None = None,
+    ) -> Records[Discrepancy]:
+        """Where tracker files, exchange-rate files or series of levels differ from the ledger.
+
+        `tolerance` is in each figure's own unit, or relative as `"0.5bp"` or `"0.1%"`. By default only
+        the file's rounding is allowed.
+        """
+        from indexledger.files.reading import input_files
+        from indexledger.tracker.comparing import Tolerance
+        from indexledger.tracker.reconciling import reconcile
+
+        allowed = None if tolerance is None else Tolerance.parse(tolerance)
+        files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+        with self._known(known_at) as known:
+            return reconcile(known, files, index, allowed, options or ReadOptions())

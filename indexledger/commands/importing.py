@@ -19,6 +19,8 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
+from indexledger.tracker.importing import read_tracker_files, record_rates, record_trackers
+from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError
 from ledger.events import SecuritiesNumbered, SourceFile
@@ -40,7 +42,9 @@ def import_files(
     books = [book for path in files if _is_rulebook(path) and (book := _read_rulebook(work, path, base_date))]
     if (from_date or base_date) and not any(map(_is_rulebook, files)):
         raise LedgerError("--from and --base-date are for rulebooks, and none of these files is one (.toml).")
-    files = [path for path in files if not _is_rulebook(path)]
+    tracker_paths = dict.fromkeys(path for path in files if not _is_rulebook(path) and is_tracker_file(path))
+    tracker_files = read_tracker_files(work, list(tracker_paths), options, retract=retract)
+    files = [path for path in files if not _is_rulebook(path) and path not in tracker_paths]
 
     # Securities go first, since every other file refers to them.
     early = {path: reading.read(path, options, retract=retract) for path in files if _may_list(path, options)}
@@ -65,8 +69,14 @@ def import_files(
         retract_rulebooks(work, books, from_date)
         work.problems += incomplete_listings(recorded, work.batch.known().facts(Listing))
     else:
+        record_rates(work, tracker_files.rates)
         validate(work, recorded + record_rulebooks(work, books, from_date), listings)
         work.stop_on_problems()
+        if tracker_files.trackers:
+            derived = record_trackers(work, tracker_files.trackers)
+            validate(work, derived, work.batch.known().facts(Listing))
+            work.stop_on_problems()
+            recorded += derived
         refuse_impossible_actions(work, recorded)
     work.stop_on_problems()
     recalculate(work)

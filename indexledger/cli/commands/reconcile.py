@@ -1,0 +1,44 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from indexledger import Ledger, ReadOptions
+from indexledger.cli.commands import AUDIT
+from indexledger.cli.options import Db, Format, KnownAt, Style
+from indexledger.cli.output import FOUND_SOMETHING, show
+
+PANEL = AUDIT
+EXAMPLES = ["reconcile eu252203.csv etxr1903.csv", "reconcile published.csv --index EU25 --tolerance 0.5bp"]
+
+
+def command(
+    paths: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="Tracker files, exchange-rate files, series of levels, or folders."),
+    ],
+    index: Annotated[
+        str | None, Option("--index", metavar="CODE", help="The ledger's index, where a file does not say.")
+    ] = None,
+    tolerance: Annotated[
+        str | None,
+        Option(
+            "--tolerance",
+            metavar="SIZE",
+            help="In each figure's unit (0.01), or relative (0.5bp). By default the file's rounding.",
+        ),
+    ] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page.")] = None,
+    date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="The order in their dates.")] = None,
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="Their decimal mark.")] = None,
+    known_at: KnownAt = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Compare others' figures with the ledger. The status is 1 if any differ by more than the tolerance."""
+    options = ReadOptions(encoding=encoding, date_order=date_order, decimal=decimal)
+    with Ledger(db) as ledger:
+        found = ledger.reconcile(paths, index=index, tolerance=tolerance, options=options, known_at=known_at)
+    show(found, style, empty="All agrees with the ledger.")
+    if found:
+        raise Exit(FOUND_SOMETHING)

@@ -1,0 +1,30 @@
+"""Answers about tracker files, and about others' figures."""
+
+import datetime
+
+from attrs import frozen
+
+
+@frozen
+class WrittenFile:
+    date: datetime.date  # of the open, or for exchange rates of the close before it
+    kind: str  # tracker or rates
+    path: str
+    status: str  # new, unchanged or replaced
+    amendments: int | None
+    dividends: int | None
+
+
+@frozen
+class Discrepancy:
+    """One figure on which a file and the ledger disagree, or a row that only one of them has."""
+
+    date: datetime.date
+    index: str | None
+    subject: str | None  # a security or a currency
+    item: str
+    in_file: str
+    in_ledger: str
+    difference: float | None  # the file's figure less the ledger's
+    file: str
+    line: int | None

@@ -1,0 +1,125 @@
+"""`import` of tracker files. A row becomes a fact only where the ledger does not bring it about already."""
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple, cast
+
+from indexledger.commands.recording import UNCHANGED, Sourced, conflict, record_rows
+from indexledger.commands.work import Work
+from indexledger.files.options import ReadOptions
+from indexledger.queries.replaying import look_ahead
+from indexledger.queries.wording import key_words
+from indexledger.tracker.comparing import Identifiers, is_rounded
+from indexledger.tracker.intake import Intake
+from indexledger.tracker.layout import RATE_PLACES, ExchangeRates, Tracker
+from indexledger.tracker.rates import RateHistory
+from indexledger.tracker.reading import read_tracker_file
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.errors import FieldError, InputError, Problem
+from ledger.events import FactsRecorded, SourceFile
+from ledger.facts import KINDS, Fact, Listing, Rate
+from ledger.known import Known
+from ledger.numbers import written
+from projections.caches.keeper import resume
+from projections.turn import Day
+
+
+class TrackerFiles(NamedTuple):
+    trackers: list[Tracker]
+    rates: list[ExchangeRates]
+
+
+def read_tracker_files(work: Work, paths: list[Path], options: ReadOptions, *, retract: bool) -> TrackerFiles:
+    files = TrackerFiles([], [])
+    for path in paths:
+        if retract:
+            advice = "name the facts in a file of their own kind; `indexledger log` lists them"
+            work.problems.append(Problem(f"a tracker file cannot be retracted; {advice}", path.name))
+            continue
+        try:
+            file, reading = read_tracker_file(path, options)
+        except InputError as error:
+            work.problems += error.problems
+            continue
+        work.batch.sources.append(SourceFile(path.name, reading.sha256))
+        work.notes += reading.notes
+        if isinstance(file, Tracker):
+            files.trackers.append(file)
+        else:
+            files.rates.append(file)
+    return files
+
+
+def record_rates(work: Work, files: list[ExchangeRates]) -> None:
+    """A file repeats the last rate of a currency that had none that day, and that is no new fact."""
+    if not files:
+        return
+    known = work.batch.known()
+    history, rows = RateHistory(known, max(file.day for file in files)), []
+    for file in sorted(files, key=lambda file: (file.day, file.source)):
+        held = history.on(file.day)
+        agreeing = {
+            row.currency
+            for row in file.rates
+            if row.currency in held
+            and row.per_usd
+            and is_rounded(row.per_usd, written(held[row.currency].per_usd), RATE_PLACES)
+        }
+        # In a file of fresh rates, one that has not moved is a fact too: a day between may yet arrive.
+        is_fresh = len(agreeing) < len(file.rates) and not known.is_closed(file.day)
+        for row in file.rates:
+            if row.currency in agreeing and (held[row.currency].date == file.day or not is_fresh):
+                work.count(Rate.KIND, UNCHANGED, 1)
+                continue
+            try:
+                rate = Rate(file.day, row.currency, float(row.per_usd or 0))
+            except FieldError as error:
+                work.problems.append(Problem(error.message, file.source, row.line, value=row.currency))
+            else:
+                history.add(rate)
+                rows.append(Sourced(rate, file.source, row.line))
+    _record(work, Rate, rows)
+
+
+def record_trackers(work: Work, files: list[Tracker]) -> list[Sourced]:
+    """Call it when the batch holds all else, so that what came in an ordinary file is not counted again."""
+    known = work.batch.known()
+    intake = Intake(work, known, Identifiers(known))
+    amending: dict[date, list[Tracker]] = {}
+    for file in map(intake.identified, sorted(files, key=lambda file: (file.day, file.source))):
+        intake.take_dividends(file)
+        if file.amendments:
+            amending.setdefault(WEEKDAYS.on_or_after(file.day), []).append(file)
+    for today in _opens(work, known, min(amending), max(amending)) if amending else ():
+        for file in amending.get(today.date, ()):
+            intake.take_amendments(file, today)
+    return [each for record in KINDS.values() for each in _record(work, record, intake.rows(record))]
+
+
+def _opens(work: Work, known: Known, first: date, last: date) -> Iterator[Day]:
+    """The ledger's own, for all its indices at once, or for the market alone if it has none."""
+    # The caches do not yet reflect this batch.
+    start = min(first, work.batch.reaches_back or first) - ONE_DAY
+    replay = resume(known, start, None if known.is_closed(last) else look_ahead(known, last))
+    for facts in known.weekdays(replay.next_day, last):
+        yield (today := replay.open(facts))
+        if today.date < last:
+            replay.close(today)
+
+
+def _record(work: Work, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:
+    if not rows:
+        return []
+    days = [each.row.date for each in rows]
+    # A securities row was merged with the one that stands. Any other must not override its own batch.
+    standing = {} if record is Listing else work.batch.known().origins(record, min(days), max(days))
+    fresh = []
+    for each in rows:
+        other, entry, line = standing.get(each.row.key, (None, None, None))
+        if entry is None or entry.batch != work.batch.number:
+            fresh.append(each)
+        elif other != each.row:
+            source = cast(FactsRecorded, entry.event).source
+            work.problems.append(conflict(key_words(each.row), each.source, each.line, source, line))
+    return record_rows(work, record, fresh)

@@ -1,0 +1,188 @@
+"""Sorts tracker rows into those that the ledger has, those that give new facts, and those left out."""
+
+from datetime import date
+
+from attrs import Factory, asdict, define, evolve
+
+from indexledger.commands.recording import UNCHANGED, Sourced
+from indexledger.commands.work import Work
+from indexledger.tracker.comparing import Identifiers, gaps, is_rounded, marks
+from indexledger.tracker.composing import amendment_row, amendment_rows
+from indexledger.tracker.layout import AmendmentRow, DividendRow, Row, Tracker
+from indexledger.tracker.terms import UndeterminedError
+from indexledger.tracker.translating import Translator
+from ledger.days import WEEKDAYS
+from ledger.errors import FieldError
+from ledger.facts import Action, Dividend, Fact, Key, Listing
+from ledger.known import Known
+from projections.amendments import Amendment, Position
+from projections.opening import Terms
+from projections.turn import Day
+
+_AMENDMENTS = "amendments"  # in the tally, for those that the ledger has already
+_OF_THE_INDEX = ("CA", "CD", "SW")  # the others befall the security, whichever index holds it
+# One house's bonus issue is another's split, and one's spin-off another's repayment.
+_SORTS = {"CI": "SB", "CN": "SB", "CX": "CP"}
+_EFFECT = (
+    "code",
+    "note",
+    "name",
+    "currency",
+    "new_subsector",
+    "new_price",
+    "new_shares",
+    "new_investability",
+)
+
+
+@define
+class Intake:
+    work: Work
+    known: Known
+    ids: Identifiers
+    _found: dict[tuple[type[Fact], Key], list[Sourced]] = Factory(dict)
+    _amended: set[str] = Factory(set)  # securities that the replay has wrong, since it lacks what was found
+
+    def rows(self, record: type[Fact]) -> list[Sourced]:
+        return [each for (kind, _), rows in self._found.items() if kind is record for each in rows]
+
+    def identified(self, file: Tracker) -> Tracker:
+        """With the ledger's own ids, and without the securities that it does not know."""
+        codes = " ".join(dict.fromkeys(row.index for row in file.indices))
+        amendments = [
+            evolve(row, security=security, marker=row.marker or codes)
+            for row in file.amendments
+            if (security := self._security(file, row))
+        ]
+        dividends = [
+            evolve(row, security=security, day=row.day or file.day)
+            for row in file.dividends
+            if (security := self._security(file, row))
+        ]
+        return evolve(file, amendments=amendments, dividends=dividends)
+
+    def take_amendments(self, file: Tracker, today: Day) -> None:
+        own = _own_amendments(today, [row.index for row in file.indices])
+        last = {(row.security, row.code): row for row in file.amendments}
+        for row in file.amendments:
+            if self._is_known(file, row, own.get(row.security, [])):
+                continue
+            if row.code in ("IS", "IC") and row is not last[row.security, row.code]:
+                continue  # each holds a total, so the day's last says it all
+            try:
+                if row.code in ("CA", "CD") and {(row.security, "CA"), (row.security, "CD")} <= last.keys():
+                    raise UndeterminedError("it leaves and joins at one open, which no single fact does")
+                facts = self._facts(row, today, {each.code for each in own.get(row.security, [])})
+            except (UndeterminedError, FieldError) as error:
+                self._leave(file, row, str(error))
+                continue
+            self._amended.add(row.security)
+            for fact in facts:
+                self._add(fact, file, row, today)
+
+    def take_dividends(self, file: Tracker) -> None:
+        given: dict[tuple[str, date], list[DividendRow]] = {}
+        for row in dict.fromkeys(file.dividends):
+            given.setdefault((row.security, WEEKDAYS.on_or_after(row.day or file.day)), []).append(row)
+        held: dict[tuple[str, date], list[Dividend]] = {}
+        for day in {day for _, day in given}:
+            for each in self.known.facts(Dividend, WEEKDAYS.before(day), day):
+                if WEEKDAYS.on_or_after(each.date) == day:
+                    held.setdefault((each.security, day), []).append(each)
+        for key, rows in given.items():
+            self._take_payouts(file, rows, held.get(key, []))
+
+    def _security(self, file: Tracker, row: AmendmentRow | DividendRow) -> str | None:
+        security = self.ids.find(row)
+        if security and self.ids.listed[security][0].date <= file.day:
+            return security
+        self._leave(
+            file, row, "the ledger does not list it on that day; record it in a securities file first"
+        )
+        return None
+
+    def _is_known(self, file: Tracker, row: AmendmentRow, own: list[AmendmentRow]) -> bool:
+        """Anything of the same sort that day counts: a second fact beside it would apply twice."""
+        alike = [
+            each
+            for each in own
+            if _SORTS.get(each.code, each.code) == _SORTS.get(row.code, row.code)
+            and (row.code not in _OF_THE_INDEX or marks(row.marker, each.marker))
+        ]
+        effect = AmendmentRow(**{name: getattr(row, name) for name in _EFFECT})
+        if any(not any(gaps(effect, each)) for each in alike):
+            self.work.count(_AMENDMENTS, UNCHANGED, 1)
+        elif alike:
+            self._leave(file, row, "the ledger has one for that day with other figures", differs=True)
+        return bool(alike)
+
+    def _facts(self, row: AmendmentRow, today: Day, own_codes: set[str]) -> list[Fact]:
+        translator = Translator(today.date, self.known.rulebooks, self.ids.listed)
+        facts = translator.facts(row)
+        if row.code == "CA":
+            terms = today.market.terms(today.market.register.slots[row.security])
+            facts += translator.catch_up(row, None if row.security in self._amended else terms, own_codes)
+        return facts
+
+    def _add(self, fact: Fact, file: Tracker, row: AmendmentRow, today: Day) -> None:
+        if isinstance(fact, Listing):
+            # A security has one row a day, so a new name and a new SEDOL go into one, with any that stands.
+            earlier = [each.row for each in self._found.pop((Listing, fact.key), [])]
+            earlier += [each for each in today.facts.of(Listing) if each.key == fact.key]
+            filled = {name: value for name, value in asdict(fact).items() if value is not None}
+            fact = evolve(earlier[0], **filled) if earlier else fact
+        elif any(each.key[1:] == fact.key[1:] and each != fact for each in today.facts.of(Action)):
+            self._leave(file, row, "the ledger has one for that day, which changed nothing", differs=True)
+            return
+        self._keep(fact, file, row)
+
+    def _take_payouts(self, file: Tracker, rows: list[DividendRow], held: list[Dividend]) -> None:
+        """One security's dividends of one open. The same amount under another code is the same dividend."""
+        new = []
+        for row in sorted(rows, key=lambda row: all(each.code != row.code for each in held)):
+            if same := [each for each in held if self._is_same_payout(row, each)]:
+                held.remove(next((each for each in same if each.code == row.code), same[0]))
+                self.work.count(Dividend.KIND, UNCHANGED, 1)
+            else:
+                new.append(row)
+        for row in new:
+            code = row.code or "M"
+            corrected = next((each for each in held if each.code == code), None)
+            if held and not corrected:
+                self._leave(file, row, "the ledger has another dividend for that day", differs=True)
+            elif row.day and row.amount:
+                day = corrected.date if corrected else row.day
+                self._keep(Dividend(day, row.security, row.amount, code, row.currency or None), file, row)
+
+    def _is_same_payout(self, row: DividendRow, held: Dividend) -> bool:
+        currency = held.currency or self.ids.currency(held.security, WEEKDAYS.on_or_after(held.date))
+        return bool(row.amount and is_rounded(row.amount, held.amount, 6)) and row.currency in ("", currency)
+
+    def _keep(self, fact: Fact, file: Tracker, row: Row) -> None:
+        self._found.setdefault((type(fact), fact.key), []).append(Sourced(fact, file.source, row.line))
+
+    def _leave(
+        self, file: Tracker, row: AmendmentRow | DividendRow, why: str, *, differs: bool = False
+    ) -> None:
+        what = "dividend" if isinstance(row, DividendRow) else row.code
+        text = f"{file.source}, line {row.line}: the {what} of {self.ids.name(row)} was not recorded: {why}"
+        if differs:
+            self.work.warnings.append(f"{text}; see `indexledger reconcile`")
+        else:
+            self.work.notes.append(text)
+
+
+def _own_amendments(today: Day, codes: list[str]) -> dict[str, list[AmendmentRow]]:
+    """Those of these indices, and those of the market, which has the securities outside them too."""
+    rows = [row for code in codes if code in today.turns for row in amendment_rows(today.turns[code])]
+    for slot, code, note, cause, before, after in today.opening.changes:
+        change = Amendment(slot, code, note, cause, _position(before), _position(after))
+        rows.append(amendment_row(today.market, change))
+    found: dict[str, list[AmendmentRow]] = {}
+    for row in rows:
+        found.setdefault(row.security, []).append(row)
+    return found
+
+
+def _position(terms: Terms) -> Position:
+    return Position(terms.price, terms.currency, terms.shares, terms.as_given, factor=1.0, value=0.0)

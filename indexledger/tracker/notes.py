@@ -1,0 +1,28 @@
+"""Figures that a fund needs and no column holds. They follow an amendment's words, after semicolons."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+from indexledger.tracker.layout import FORMER_VALUE_CODES, AmendmentRow
+from ledger.numbers import plain, written
+
+CAPPING_FACTOR, EXIT_PRICE, ENTRY_PRICE = "capping factor", "exit price", "entry price"
+CLOSES_AT = "it closes at"  # a reinstated security that has proved worthless
+NUMBER = r"\d{1,30}(?:\.\d{1,60})?"
+
+_CLAUSE = re.compile(rf"({CAPPING_FACTOR}|{EXIT_PRICE}|{ENTRY_PRICE}|{CLOSES_AT}) ({NUMBER})", re.I | re.A)
+
+
+def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -> str:
+    """The words lose their own semicolons, so that a ruling's reason cannot pass for a figure."""
+    clauses = [f"{name} {plain(written(number))}" for name, number in figures.items()]
+    words = ", ".join(part.strip() for part in note.split(";") if part.strip().lower() not in clauses)
+    return "; ".join([words, *clauses, *([f"weighting {weighting}"] if weighting else [])])
+
+
+def figures_in(row: AmendmentRow) -> dict[str, Decimal]:
+    if row.code in FORMER_VALUE_CODES:
+        return {}
+    clauses = (_CLAUSE.fullmatch(part.strip()) for part in row.note.split(";"))
+    return {clause[1].lower(): Decimal(clause[2]) for clause in clauses if clause}

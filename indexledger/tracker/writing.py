@@ -1,0 +1,101 @@
+"""Rows as the text of a file. Each row is one line, whatever its names hold."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+
+from indexledger.files.writing import as_text
+from indexledger.tracker.layout import (
+    END_OF_FILE,
+    END_OF_SECTION,
+    AmendmentRow,
+    Column,
+    DividendRow,
+    ExchangeRates,
+    Holds,
+    IndexRow,
+    Row,
+    Tracker,
+    columns,
+    without_unchanged,
+)
+from ledger.numbers import EXACT
+
+_BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+# Six decimals of a price-weighted index's divisor, in millions, would be all zeros.
+_FEWEST_DIGITS, _DIGITS_OF_SMALL_FIGURES = 7, 12
+
+
+def tracker_text(tracker: Tracker, notice: str) -> str:
+    title = _text(f"{tracker.indices[0].name} Tracker Service")
+    sections = (
+        *_section(IndexRow, tracker.indices),
+        *_section(AmendmentRow, tracker.amendments),
+        *_section(DividendRow, tracker.dividends),
+    )
+    return "\n".join([_first_line(tracker.day, notice), title, *sections, END_OF_FILE, ""])
+
+
+def rates_text(rates: ExchangeRates, notice: str) -> str:
+    heading = [_first_line(rates.day, notice), "Exchange Rates", ""]
+    return "\n".join([*heading, *map(_line, rates.rates), END_OF_FILE, ""])
+
+
+def one_line(text: str) -> str:
+    return _BREAKS.sub(" ", text).strip()
+
+
+def figure_text(number: Decimal, column: Column) -> str:
+    places = column.places
+    if column.holds is Holds.MONEY and number and number.adjusted() + 1 + places < _FEWEST_DIGITS:
+        closer = _rounded(number, _DIGITS_OF_SMALL_FIGURES - 1 - number.adjusted())
+        places = max(places, len(closer.rstrip("0").partition(".")[2]))
+    return _rounded(number, places)
+
+
+def _rounded(number: Decimal, places: int) -> str:
+    return f"{number.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, EXACT):f}"
+
+
+def _first_line(day: date, notice: str) -> str:
+    # Readers look for the date at the very start, so this line is never put in quotes.
+    first, *others = f"{day:%d/%m/%Y} {one_line(notice)}".strip().replace('"', "'").split(",")
+    return ",".join([first, *map(as_text, others)])
+
+
+def _section(record: type[Row], rows: Sequence[Row]) -> Iterator[str]:
+    yield from ("", f"{record.SECTION}- {record.TITLE}", "")
+    yield ",".join(column.heading for column in columns(record))
+    yield from map(_line, rows)
+    yield END_OF_SECTION
+
+
+def _line(row: Row) -> str:
+    shown = without_unchanged(row) if isinstance(row, AmendmentRow) else {}
+    return ",".join(
+        _cell(shown.get(column.name, getattr(row, column.name)), column) for column in columns(type(row))
+    )
+
+
+def _cell(value: object, column: Column) -> str:
+    if isinstance(value, str):
+        return _text(value, quoted=column.holds is Holds.NAME)
+    if isinstance(value, Decimal):
+        return figure_text(value, column)
+    if isinstance(value, date):
+        return f"{value:%d/%m/%Y}"
+    return "" if value is None else str(value)
+
+
+def _text(text: str, *, quoted: bool = False) -> str:
+    text = one_line(text)
+    if is_formula(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if quoted or "," in text or '"' in text else text
+
+
+def is_formula(text: str) -> bool:
+    """Or one behind apostrophes already: that gets another, so that reading can always take one off."""
+    bare = text.lstrip("'")
+    return as_text(bare) != bare
