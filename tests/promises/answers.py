@@ -7,8 +7,8 @@ from ledger.database import Database
 CACHES = ("levels", "checkpoints", "checkpoint_parts", "parts")
 
 
-def answers(ledger, days, *, codes=None, known_at=None):
-    """What follows from the facts and decisions, by question. `days` are those to look into."""
+def answers(ledger, days, codes, *, known_at=None):
+    """By question: every index's levels, published too, and for some `codes` and `days` all the rest."""
     found = {}
 
     def ask(query, *subject, **options):
@@ -18,8 +18,10 @@ def answers(ledger, days, *, codes=None, known_at=None):
             answer = f"refused: {refusal}"
         found[" ".join([query, *subject, *map(str, options.values())])] = answer
 
-    for code in codes or [row.index for row in ledger.indices(known_at=known_at)]:
-        ask("level", code)
+    for index in ledger.indices(known_at=known_at):
+        if index.status == "running":
+            ask("level", index.index)
+    for code in codes:
         ask("changes", code)
         for day in days:
             ask("constituents", code, on=day)

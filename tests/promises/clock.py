@@ -22,4 +22,5 @@ def load_product():
 
 def clock(moment=NOON):
     load_product()
-    return freeze_time(moment, ignore=["hypothesis", "_pytest"])
+    # A rulebook's dates must be of the real class.
+    return freeze_time(moment, ignore=["hypothesis", "_pytest", "tomllib", "indexledger.api.arguments"])

@@ -1,0 +1,59 @@
+"""Run the simulation for as long as asked, one story for each seed from the first, and print the counts."""
+
+import argparse
+import secrets
+import sys
+import time
+import traceback
+from collections import Counter
+from contextlib import nullcontext
+from itertools import count
+
+from tests import postgres
+from tests.simulation.story import Story
+
+STEPS = 20
+COMMANDS = ("import", "define", "close", "restate", "rebuild", "restore")
+
+
+def main(words=None):
+    parser = argparse.ArgumentParser(prog="python -m tests.simulation", description=__doc__)
+    parser.add_argument("--minutes", type=float, default=1, help="0 runs one story")
+    parser.add_argument("--seed", type=int, default=secrets.randbelow(10**9), help="by default, any")
+    arguments = parser.parse_args(words)
+    counts, end = Counter(), time.monotonic() + 60 * arguments.minutes
+    if reason := postgres.missing():
+        print(f"SQLite alone, since {reason}.")
+    with nullcontext() if reason else postgres.Server() as server:
+        for seed in count(arguments.seed):
+            if not holds(seed, server, counts):
+                return 1
+            if time.monotonic() >= end:
+                break
+    print(f"Seeds {arguments.seed} to {seed}: every promise held.\n\n{report(counts)}")
+    return 0
+
+
+def holds(seed, server, counts):
+    with Story(seed, server, counts) as story:
+        try:
+            story.live(STEPS)
+        except Exception:
+            print(*story.commands, traceback.format_exc(), sep="\n")
+            print(f"Seed {seed} failed. Replay it: python -m tests.simulation --minutes 0 --seed {seed}")
+            return False
+    return True
+
+
+def report(counts):
+    rows = ["run", *sorted({row for row, _ in counts} - {"run", "checked"})]
+    lines = [f"{'':18}" + "".join(f"{name:>9}" for name in (*COMMANDS, "all"))]
+    for row in rows:
+        cells = [counts[row, command] for command in COMMANDS]
+        lines.append(f"{row.replace('_', ' '):18}" + "".join(f"{n:>9,}" for n in (*cells, sum(cells))))
+    checked = [f"{n:>9,} {what}" for (row, what), n in sorted(counts.items()) if row == "checked"]
+    return "\n".join([*lines, "", *checked])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,64 @@
+"""A brief run of the simulation, and each fault in each writing command."""
+
+import pytest
+
+from tests.promises.answers import sql
+from tests.simulation import __main__ as simulation
+from tests.simulation import checks, faults
+from tests.simulation.story import Story
+
+SMALL = {"days": 15, "securities": 6, "features": {"actions", "capping"}}
+EITHER = (faults.kill, faults.ctrl_c, faults.second_writer)
+CASES = [
+    *(("sqlite", fault) for fault in (*EITHER, faults.full_disk, faults.clock_steps_back)),
+    *(("postgres", fault) for fault in (*EITHER, faults.server_restart)),
+]
+
+
+def mispriced(story):
+    rows = story.right.rows["prices"]
+    return story.right.replace(
+        prices=[r | {"close": "900"} if r["date"] == story.closed else r for r in rows]
+    )
+
+
+@pytest.mark.parametrize(("database", "fault"), CASES)
+def test_each_writing_command_survives(request, database, fault):
+    server = request.getfixturevalue("postgres_server") if database == "postgres" else None
+    commands = [name for name in simulation.COMMANDS if fault in faults.possible(name, database)]
+    with Story(1, server, database=database, **SMALL) as story:
+        story.choose_fault = lambda command: fault if command in commands else None
+        story.advance()
+        story.define()
+        story.close_days()
+        story.believe(mispriced(story))
+        story.perform("restate")
+        story.rebuild()
+        story.move(database)
+        assert [name for name in commands if story.counts[fault.__name__, name]] == commands
+
+
+def test_a_story_from_its_seed(capsys, monkeypatch):
+    monkeypatch.setattr(simulation, "STEPS", 8)
+    status = simulation.main(["--minutes", "0", "--seed", "2"])
+    printed = capsys.readouterr().out
+    assert status == 0, printed
+    assert "1 ledgers equal to a clean one" in printed
+
+
+def test_the_checks_can_fail():
+    with Story(1, **SMALL) as story:
+        story.choose_fault = lambda _: None
+        story.advance()
+        story.close_days()
+        ledger, rows = story.ledger, checks.rows_at(story.ledger.location)
+        with pytest.raises(AssertionError):
+            checks.assert_matches_reference(ledger, mispriced(story), story.closed)
+
+        sql(ledger.location, "DROP TRIGGER journal_no_delete", "DELETE FROM journal WHERE batch = 2")
+        with pytest.raises(AssertionError, match="the journal was changed"):
+            checks.assert_whole(ledger, rows, set())
+        with pytest.raises(AssertionError, match="an acknowledged batch is lost"):
+            checks.assert_whole(ledger, [], story.acknowledged)
+        with pytest.raises(AssertionError):
+            checks.assert_verifies(ledger, story.acknowledged)
