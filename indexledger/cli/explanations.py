@@ -1,7 +1,8 @@
-"""Explanations laid out for people: a table for each section, with its total."""
+"""Explanations laid out for people: a table for each section with its total, then the batches cited."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from math import fsum
 
 from attrs import evolve, frozen
@@ -11,12 +12,12 @@ from indexledger.cli.options import Style
 from indexledger.cli.output import say, show
 from indexledger.records.explanations import Explanation, TimelineEntry
 
-_ROWS_SHOWN = 12
+_ROWS_SHOWN = 12  # of prices, of currencies, and of each other section
 
 
 @frozen
 class _Part:
-    """The table printer takes a column's decimals from its name, so each figure has a column to itself."""
+    """The table printer takes a column's decimals from its name, so points and divisor have one each."""
 
     date: datetime.date | None = None
     cause: str = ""
@@ -26,7 +27,9 @@ class _Part:
     points: float | None = None
     divisor: float | None = None
     note: str = ""
-    evidence: str = ""
+    event: str = ""
+    batch: int | None = None
+    source: str = ""
 
 
 @frozen
@@ -35,43 +38,38 @@ class _Step:
     kind: str
     index: str | None
     detail: str
-    evidence: str
+    event: str
+    batch: int | None
+    source: str
 
 
 def show_move(explained: Records[Explanation]) -> None:
     level, divisor, xd = explained[:3]
     say(f"{level.name} ({level.subject}) on {level.date}. {level.note}.")
-    percent = f", or {level.change / level.before:+z.2%}" if level.before else ""
-    decimals = 2 if (divisor.after or 0) > 100_000 else 10
+    move = f": {level.change:+z,.3f} points, or {level.change / level.before:+z.2%}" if level.before else ""
     headings = {
-        "level": f"Level {_span(level, 2)}" + (f": {level.change:+z,.3f} points{percent}" if percent else ""),
-        "divisor": f"Divisor {_span(divisor, decimals)}",
+        "level": f"Level {_span(level, 2)}{move}",
+        "divisor": f"Divisor {_span(divisor, 2 if (divisor.after or 0) > 100_000 else 10)}",
         "xd": f"XD {xd.change:,.3f} points",
     }
     for section, heading in headings.items():
-        parts = [part for part in explained if part.section == section]
         say("")
         say(heading)
-        if parts:
+        if parts := [part for part in explained if part.section == section]:
             _show_parts(parts, level.date)
-    if explained.notes:
-        say("")
-    for note in explained.notes:
-        say(note)
+    _show_footnotes(explained, explained.notes)
 
 
 def show_timeline(entries: Records[TimelineEntry]) -> None:
     say(f"At the close of {entries[0].date}:")
     for entry in entries:
         if entry.section == "status":
-            say(f"  {entry.detail.rstrip('.')}. [{_evidence(entry)}]")
-    steps = [
-        _Step(each.date, each.kind.replace("_", " "), each.index, each.detail, _evidence(each))
-        for each in entries
-        if each.section == "history"
-    ]
+            cited = f" (event {entry.position}, batch {entry.batch})" if entry.position else ""
+            say(f"- {entry.detail.rstrip('.')}{cited}.")
     say("")
+    steps = _steps(entry for entry in entries if entry.section == "history")
     show(Records(_Step, steps), Style.TABLE, empty="Nothing had happened to it by then.")
+    _show_footnotes(entries, entries.notes)
 
 
 def _span(total: Explanation, decimals: int) -> str:
@@ -82,11 +80,11 @@ def _span(total: Explanation, decimals: int) -> str:
 
 
 def _show_parts(parts: Sequence[Explanation], day: datetime.date) -> None:
-    section = parts[0].section
-    groups = [parts]
+    section, groups = parts[0].section, [parts]
     if section == "level":
-        causes = ("price", "currency", "exit_price")
-        groups = [found for cause in causes if (found := [part for part in parts if part.cause == cause])]
+        groups = [
+            [part for part in parts if part.cause == cause] for cause in ("price", "currency", "exit_price")
+        ]
     rows = [row for group in groups for row in _largest(group)]
     rows.append(_Part(cause="total", points=fsum(part.change for part in parts)))
     if section == "divisor":
@@ -96,30 +94,40 @@ def _show_parts(parts: Sequence[Explanation], day: datetime.date) -> None:
     show(table, Style.TABLE, hide=hide)
 
 
-def _largest(parts: Sequence[Explanation]) -> list[_Part]:
+def _largest(parts: Sequence[Explanation]) -> Iterator[_Part]:
     ranked = sorted(parts, key=lambda part: -abs(part.change))
-    shown, rest = ranked[:_ROWS_SHOWN], ranked[_ROWS_SHOWN:]
-    rows = [
-        _Part(
-            part.date,
-            part.cause.replace("_", " "),
-            part.subject,
-            part.before,
-            part.after,
-            part.change,
-            note=part.note,
-            evidence=_evidence(part),
+    for part in ranked[:_ROWS_SHOWN]:
+        who = part.date, part.cause.replace("_", " "), f"{part.subject} {part.name}".strip()
+        before, after = (
+            figure and round(figure, 4 if figure > 0.1 else 6) for figure in (part.before, part.after)
         )
-        for part in shown
-    ]
-    if rest:
-        points = fsum(part.change for part in rest)
-        rows.append(_Part(of=f"{len(rest):,} more", points=points, evidence="--format csv lists them all"))
-    return rows
+        # An exit price's note is in the divisor's table too.
+        note = "" if part.cause in ("currency", "exit_price") else part.note
+        yield _Part(*who, before, after, part.change, None, note, *_evidence(part))
+    if rest := ranked[_ROWS_SHOWN:]:
+        yield _Part(of=f"{len(rest):,} more (see --format csv)", points=fsum(part.change for part in rest))
 
 
-def _evidence(row: Explanation | TimelineEntry) -> str:
-    if row.position is None:
-        return ""
-    place = f"{row.source}:{row.line}" if row.line else row.source
-    return ", ".join(filter(None, [f"event {row.position}", f"batch {row.batch}", row.actor, place]))
+def _steps(history: Iterable[TimelineEntry]) -> Iterator[_Step]:
+    for kind, run in groupby(history, key=lambda entry: entry.kind):
+        entries = list(run)
+        if kind == "tick" and len(entries) > 1:
+            first, last = entries[0], entries[-1]
+            entries = [
+                evolve(first, detail=f"{first.detail}, and each day to {last.date} ({len(entries)} ticks)")
+            ]
+        for each in entries:
+            yield _Step(each.date, kind.replace("_", " "), each.index, each.detail, *_evidence(each))
+
+
+def _evidence(row: Explanation | TimelineEntry) -> tuple[str, int | None, str]:
+    return str(row.position or ""), row.batch, f"{row.source}:{row.line}" if row.line else row.source
+
+
+def _show_footnotes(rows: Iterable[Explanation | TimelineEntry], notes: Iterable[str]) -> None:
+    batches = {row.batch: (row.actor, row.reason) for row in rows if row.batch}
+    say("")
+    for batch, (actor, reason) in sorted(batches.items()):
+        say(f"Batch {batch} was recorded by {actor}" + (f": {reason}" if reason else "."))
+    for note in notes:
+        say(note)

@@ -6,15 +6,18 @@ from math import fsum
 from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute
 from indexledger.queries.citations import Citations
 from indexledger.queries.constituents import rulings_in_force
+from indexledger.queries.corrections import corrections
 from indexledger.queries.dates import closed_day, not_running
 from indexledger.queries.replaying import replay_before
 from indexledger.records.explanations import Explanation
 from indexledger.records.table import Records
+from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import NotFoundError
 from ledger.known import Known
 
 _SECTIONS = (LEVEL, DIVISOR, XD)
+_CORRECTIONS_NAMED = 10
 
 
 def explain(known: Known, code: str, on: date | None) -> Records[Explanation]:
@@ -42,8 +45,12 @@ def explain(known: Known, code: str, on: date | None) -> Records[Explanation]:
         XD: (None, None, xd if WEEKDAYS.after(previous) < day else index.xd),
     }
     totals = [Explanation("total", cause, *who, *figures, note, *cited) for cause, figures in wholes.items()]
-    notes = [*_caveats(known, code, day, previous, index.level)]
-    notes += rulings_in_force(known, replay.state.market, index, day)
+    market = replay.state.market
+    members = [market.id(slot) for slot in index.since.nonzero()[0].tolist()]
+    subjects = {known.rulebooks.on(code, day).currency, *members, *(part.subject for part in parts)}
+    notes = _caveats(known, code, day, previous, index.level)
+    notes += _corrections(known, previous, day, {code, *subjects, *map(major, subjects)})
+    notes += rulings_in_force(known, market, index, day)
     return Records(Explanation, [*totals, *parts], notes)
 
 
@@ -67,4 +74,18 @@ def _caveats(known: Known, code: str, day: date, previous: date, level: float) -
             f"This is the level from all that was known; {published} published. "
             "See `indexledger restate --dry-run`."
         )
+    return notes
+
+
+def _corrections(known: Known, previous: date, day: date, subjects: set[str]) -> list[str]:
+    """A move rests on two closes, so a correction to either is worth knowing of."""
+    notes = [
+        f"{each.subject}: the {each.kind} row of {each.date} was {each.change} in batch {each.batch} "
+        f"({each.was or 'nothing'}, then {each.now or 'nothing'}): {each.reason}"
+        for each in corrections(known, previous, day)
+        if each.subject in subjects
+    ]
+    if len(notes) > _CORRECTIONS_NAMED:
+        more = len(notes) - _CORRECTIONS_NAMED
+        notes[_CORRECTIONS_NAMED:] = [f"... and {more:,} more; see `indexledger corrections`."]
     return notes

@@ -30,8 +30,9 @@ class Standing:
         yield self._entry(
             "in" if held else "out", code, *(self._why_in(turn) if held else self._why_out(turn))
         )
-        within = held or turn.universe[self.slot] or turn.market.listings.ended[self.slot]
-        if not within and turn.rules.universe in self.today.turns:
+        if turn.market.listings.ended[self.slot]:
+            return
+        if not (held or turn.universe[self.slot]) and turn.rules.universe in self.today.turns:
             yield from self.entries(turn.rules.universe)
             return
         lineage = self.today.rulebooks.with_ancestors([code])
@@ -49,56 +50,74 @@ class Standing:
         return f"In {code} since {since}" + (f". {joined.detail}" if joined else ""), joined
 
     def _why_out(self, turn: Turn) -> _Why:
-        code, listings = turn.index.code, turn.market.listings
-        left, verdict = self._last("leave", code), self._last("review", code)
-        lead = f"Out of {code} since {left.date}" if left else f"Not in {code}"
+        left = self._last("leave", turn.index.code)
+        words, ground = self._barrier(turn, left) or self._judgement(turn, left)
+        lead = f"Out of {turn.index.code} since {left.date}" if left else f"Not in {turn.index.code}"
+        return f"{lead}. {words}", ground
+
+    def _barrier(self, turn: Turn, left: TimelineEntry | None) -> _Why | None:
+        """What would keep it out whatever a review found."""
+        listings, universe = turn.market.listings, turn.rules.universe
         if not listings.listed[self.slot]:
-            return f"{lead}. It is not listed yet", None
+            return "It is not listed yet", None
         if listings.ended[self.slot]:
-            how = "delisted" if listings.is_delisted(self.slot) else "taken over"
             ended = date.fromordinal(listings.ended.item(self.slot))
             if left and left.date == ended:
-                return f"{lead}. {left.detail}", left
+                return left.detail, left
+            how = "delisted" if listings.is_delisted(self.slot) else "taken over"
             endings = [each for each in self.history if each.detail.startswith(("delist", "takeover"))]
-            return f"{lead}. It was {how} on {ended}", self._last("action", among=endings)
+            return f"It was {how} on {ended}", self._last("action", among=endings)
         if ruling := bar(turn, self.slot):
-            return f"{lead}. It is barred by the {ruling.cite()}", ruling
+            return f"It is barred by the {ruling.cite()}", ruling
         if not turn.universe[self.slot]:
-            cause = self._last("leave", turn.rules.universe) or self._last("universe")
-            return f"{lead}. It is not in {turn.rules.universe}, from which the index draws", cause
-        if (
-            verdict
-            and not (left and left.date > verdict.date)
-            and verdict.date >= self._in_universe_since(turn)
-        ):
-            return f"{lead}. The review of {verdict.date} found: {verdict.detail}", verdict
-        if turn.rules.review is None and (reason := obstacle(turn, self.slot)):
-            return f"{lead}. It {reason}", self._last("universe")
-        if left and left.date >= self._in_universe_since(turn):
-            return f"{lead}. {left.detail}", left
-        arrival = self._last("join", turn.rules.universe) or self._last("universe")
-        return f"{lead}. It is in {turn.rules.universe}, and no review has judged it since it joined", arrival
+            rows = [each for each in self.history if each.detail.endswith(f" universe {universe}")]
+            cause = self._last("leave", universe) or self._last("universe", among=rows)
+            return f"It is not in {universe}, from which the index draws", cause
+        return None
+
+    def _judgement(self, turn: Turn, left: TimelineEntry | None) -> _Why:
+        """The last word on a security that the universe holds."""
+        universe, since = turn.rules.universe, self._in_universe_since(turn)
+        verdict, departure = (
+            self._last("review", turn.index.code),
+            turn.index.history.departures.get(self.slot),
+        )
+        # A review's own reason says more than its taking effect. A bar or a lost universe is over by now.
+        spent = (Cause.BAR, Cause.UNIVERSE) if turn.rules.review is None else ()
+        removed = left and departure and departure.cause not in (Cause.REVIEW, *spent) and left.date >= since
+        if left and removed and not (verdict and verdict.date >= left.date):
+            return left.detail, left
+        arrival = self._last("join", universe) or self._last("universe")
+        if turn.rules.review is None:
+            reason = obstacle(turn, self.slot)
+            return (
+                (f"It {reason}", arrival) if reason else (left.detail if left else "It has yet to join", left)
+            )
+        if verdict and verdict.date >= since:
+            return f"The review of {verdict.date} found: {verdict.detail}", verdict
+        return f"It is in {universe}, and no review has judged it since it joined", arrival
 
     def _prospects(self, turn: Turn) -> Iterator[TimelineEntry]:
         code, history = turn.index.code, turn.index.history
         company, held = turn.market.listings.company[self.slot], turn.index.holds(self.slot)
         verdict, pending = self._last("review", code), history.pending
-        found = f": {verdict.detail}" if verdict else ""
-        if turn.market.listings.ended[self.slot]:
-            return
-        if pending and (turn.market.id(self.slot) in pending.members) != held and verdict:
-            if verdict.date == pending.cutoff:
-                words = f"The review of {pending.cutoff} applies after the close of {pending.friday}{found}"
+        if verdict:
+            words, judged = f"{code}, at the review of {verdict.date}: {verdict.detail}", verdict.date
+            if (
+                pending
+                and pending.cutoff == judged
+                and (turn.market.id(self.slot) in pending.members) != held
+            ):
+                words += f". That applies after the close of {pending.friday}"
                 yield self._entry("leaving" if held else "joining", code, words, verdict)
-        elif held and (since := (pending or history).at_risk.get(company)):
-            yield self._entry(
-                "at_risk", code, f"At risk in {code} since the review of {since:%B %Y}{found}", verdict
-            )
+            elif held:
+                kind = "at_risk" if company in (pending or history).at_risk else "review"
+                yield self._entry(kind, code, words, verdict)
         for place, reserve in enumerate(history.reserves, 1):
             if reserve.company == company and not held:
                 yield self._entry("reserve", code, f"Number {place} on the reserve list of {code}", verdict)
         causes = (Cause.REVIEW, Cause.UNIVERSE, Cause.SUSPENSION) if held else ()
-        for ruling in {protection(turn, self.slot, against=cause) for cause in causes}:
+        for ruling in dict.fromkeys(protection(turn, self.slot, against=cause) for cause in causes):
             if ruling:
                 yield self._entry("ruling", code, f"Held by the {ruling.cite()}", ruling)
 
