@@ -1,8 +1,8 @@
 """Why an index moved, and what differs between two states of knowledge."""
 
-from indexledger.api.arguments import Day, Moment, day
+from indexledger.api.arguments import Day, Moment, day, moment
 from indexledger.api.session import Session
-from indexledger.records.explanations import Explanation, Security, TimelineEntry
+from indexledger.records.explanations import Difference, Explanation, Security, TimelineEntry
 from indexledger.records.table import Records
 
 
@@ -31,3 +31,12 @@ class Explaining(Session):
 
         with self._known(known_at) as known:
             return securities(known, day(on))
+
+    def diff(self, index: str, *, against: Moment, known_at: Moment | None = None) -> Records[Difference]:
+        """The facts, decisions, members and levels that differ between two moments, in either order."""
+        from indexledger.queries.differences import diff
+
+        moments = moment(known_at), moment(against)
+        with self._known() as latest:
+            known, other = (latest if each is None else latest.at(each) for each in moments)
+            return diff(known, other, index)

@@ -63,7 +63,7 @@ class Difference:
     """One thing that two states of knowledge have differently. An empty side does not have it at all."""
 
     section: str  # facts, decisions, membership or levels
-    kind: str  # a kind of fact, a decision's topic, `member`, or which figure
+    kind: str  # a kind of fact, a decision's topic, member or later_change, or a figure or days
     index: str | None
     subject: str
     date: datetime.date

@@ -1,0 +1,43 @@
+"""What differs for an index between two states of knowledge.
+
+Each part compares the earlier state with the later, and the rows are turned round at the end if need be.
+What the later state merely goes on to add, such as years of new prices, is summed up in a row for each kind.
+"""
+
+from attrs import evolve
+
+from indexledger.queries.differences.decisions import decisions
+from indexledger.queries.differences.facts import facts
+from indexledger.queries.differences.outcomes import figures, membership
+from indexledger.records.explanations import Difference
+from indexledger.records.table import Records
+from ledger.known import Known
+
+
+def diff(known: Known, against: Known, code: str) -> Records[Difference]:
+    earlier, later = sorted((against, known), key=lambda view: view.batch)
+    if code not in earlier.rulebooks:
+        later.rulebooks.launch_day(code)  # refuses an index that neither knows
+    notes = [f"As known at {_state(known)}, against {_state(against)}."]
+    if earlier.batch == later.batch:
+        return Records(Difference, [], notes)
+    codes = {each for view in (earlier, later) for each in view.rulebooks.with_ancestors([code])}
+    rows = [
+        *facts(earlier, later, codes),
+        *decisions(earlier, later, codes),
+        *membership(earlier, later, code),
+        *figures(earlier, later, code),
+    ]
+    if known is earlier:
+        rows = [evolve(row, against=row.known_at, known_at=row.against) for row in rows]
+    return Records(Difference, map(_measured, rows), notes)
+
+
+def _measured(row: Difference) -> Difference:
+    if row.section == "levels" and row.against and row.known_at and float(row.against):
+        return evolve(row, change_bp=(float(row.known_at) / float(row.against) - 1) * 10_000)
+    return row
+
+
+def _state(view: Known) -> str:
+    return f"batch {view.batch} ({f'closed through {view.closed}' if view.closed else 'no day closed'})"

@@ -1,0 +1,152 @@
+"""The facts that stand in one state and not in the other, of those that can bear on some indices."""
+
+from collections.abc import Iterator
+from datetime import date
+from heapq import merge
+from itertools import groupby
+from typing import cast
+
+import numpy as np
+
+from indexledger.queries.corrections import price_words
+from indexledger.queries.differences.rows import Additions, one
+from indexledger.queries.wording import differences, row_words, subject
+from indexledger.records.explanations import Difference
+from ledger.events import (
+    CORRECTED,
+    LATE,
+    PRICES,
+    RECORDED,
+    RETRACTED,
+    FactsRecorded,
+    PricesRecorded,
+    fact_topics,
+)
+from ledger.facts import KINDS, Action, Fact, Listing, Rating, Ruling, UniverseChange
+from ledger.known import Known
+from ledger.prices import PriceBlock
+from ledger.rulebook import IndexRules
+
+_SECTION = "facts"
+
+
+def facts(earlier: Known, later: Known, codes: set[str]) -> Iterator[Difference]:
+    scope = _Scope(codes, earlier, later)
+    for record in KINDS.values():
+        yield from _rows(earlier, later, record, scope)
+    numbers = [number for number, name in enumerate(later.securities) if name in scope.securities]
+    yield from _prices(earlier, later, numbers)
+
+
+class _Scope:
+    """Whatever the indices could ever draw on, in either state."""
+
+    def __init__(self, codes: set[str], *views: Known) -> None:
+        self.codes = codes
+        versions = [
+            rules for view in views for code in codes for rules in view.rulebooks.versions.get(code, ())
+        ]
+        self.universes = {name for rules in versions for name in rules.sources}
+        named: list[UniverseChange | Ruling] = [
+            *(row for view in views for row in view.facts(UniverseChange)),
+            *(row for view in views for row in view.facts(Ruling)),
+        ]
+        self.securities = {row.security for row in named if self.holds(row)}
+        # An outsider's shares count when a member pays for it in its own.
+        actions = [row for view in views for row in view.facts(Action)]
+        self.securities |= {row.security for row in actions if row.other and row.other in self.securities}
+        listings = (row for view in views for row in view.facts(Listing) if row.security in self.securities)
+        self.companies = {row.company or row.security for row in listings}
+
+    def holds(self, row: Fact) -> bool:
+        match row:
+            case UniverseChange():
+                return row.universe in self.universes
+            case Ruling():
+                return not row.index or row.index in self.codes
+            case IndexRules():
+                return row.code in self.codes
+            case Rating():
+                return row.company in self.companies
+        security = getattr(row, "security", None)
+        return security is None or security in self.securities
+
+
+def _rows(earlier: Known, later: Known, record: type[Fact], scope: _Scope) -> Iterator[Difference]:
+    entries = later.entries(fact_topics(record.KIND), after=earlier.batch)
+    events = [(cast(FactsRecorded, entry.event), entry.batch) for entry in entries]
+    # The last word on each key is what stands in the later state.
+    touched = {row.key: (row, event.change, batch) for event, batch in events for row in event.rows}
+    if not touched:
+        return
+    days = [event.day for event, _ in events]
+    former = {row.key: row for row in earlier.facts(record, min(days), max(days))}
+    additions = Additions(_SECTION, record.KIND, "rows")
+    for key in sorted(touched):
+        row, change, batch = touched[key]
+        was, now = former.get(key), None if change == RETRACTED else row
+        if was == now or not scope.holds(row):
+            continue
+        if was or earlier.is_closed(row.date):
+            yield one(_SECTION, record.KIND, row.date, subject(row), _sides(was, now), batch)
+        elif additions.add(row.date):
+            additions.listed.append(
+                one(_SECTION, record.KIND, row.date, subject(row), _sides(was, now), batch)
+            )
+    yield from additions.rows()
+
+
+def _sides(was: Fact | None, now: Fact | None) -> tuple[str, str]:
+    if was and now:
+        return differences(was, now)
+    row = cast(Fact, was or now)
+    words = f"{row.name}, on {row.universe}" if isinstance(row, IndexRules) else row_words(row) or "recorded"
+    return (words, "") if was else ("", words)
+
+
+def _prices(earlier: Known, later: Known, numbers: list[int]) -> Iterator[Difference]:
+    wanted = np.zeros(len(later.securities), bool)
+    wanted[numbers] = True
+    additions = Additions(_SECTION, PRICES, "rows")
+    for day, blocks in _touched_days(earlier, later):
+        was, now = (block and block.take(wanted[block.numbers]) for block in blocks)
+        added = now.numbers if now else np.empty(0, np.int32)
+        added = np.setdiff1d(added, was.numbers) if was else added
+        plain = len(added) > 0 and not earlier.is_closed(day)
+        if plain and not additions.add(day, len(added)) and was is None:
+            continue  # the usual day, which is counted without a look at any price
+        new = set(added.tolist()) if plain else set()
+        for number, row in _day_of_prices(earlier, later, day, was, now):
+            if number in new:
+                additions.listed.append(row)
+            else:
+                yield row
+    yield from additions.rows()
+
+
+def _touched_days(earlier: Known, later: Known) -> Iterator[tuple[date, list[PriceBlock | None]]]:
+    """Each day on which a price may differ, with the block of each state."""
+    amendments = later.entries(fact_topics(PRICES, changes=(LATE, CORRECTED, RETRACTED)), after=earlier.batch)
+    recent = later.span(fact_topics(PRICES, changes=(RECORDED,)), after=earlier.batch)
+    days = {cast(PricesRecorded, entry.event).day for entry in amendments}
+    spans = [(day, day) for day in days if not (recent and recent[0] <= day <= recent[1])]
+    for span in sorted([*spans, *([recent] if recent else [])]):
+        was = ((block.day, 0, block) for block in earlier.prices(*span))
+        now = ((block.day, 1, block) for block in later.prices(*span))
+        for day, found in groupby(merge(was, now), key=lambda each: each[0]):
+            sides = {side: block for _, side, block in found}
+            yield day, [sides.get(0), sides.get(1)]
+
+
+def _day_of_prices(
+    earlier: Known, later: Known, day: date, *blocks: PriceBlock | None
+) -> Iterator[tuple[int, Difference]]:
+    was, now = (dict(price_words(block)) if block else {} for block in blocks)
+    batches = {
+        number: entry.batch
+        for entry in later.entries(fact_topics(PRICES), day, day, after=earlier.batch)
+        for number in PriceBlock.unpack(cast(PricesRecorded, entry.event)).numbers.tolist()
+    }
+    for number in sorted(batches, key=later.securities.__getitem__):
+        if (sides := (was.get(number, ""), now.get(number, "")))[0] != sides[1]:
+            yield number, one(_SECTION, PRICES, day, later.securities[number], sides, batches[number])

@@ -1,0 +1,101 @@
+"""What followed from the facts and decisions of each state: who was in the index, and its figures."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from indexledger.queries.differences.rows import one
+from indexledger.queries.levels import levels
+from indexledger.queries.replaying import replay_before, state_on
+from indexledger.records.answers import Level
+from indexledger.records.explanations import Difference
+from ledger.days import WEEKDAYS
+from ledger.decisions import DayClosed, LevelsRestated
+from ledger.errors import NotFoundError
+from ledger.known import Known
+from projections.index import Indices
+
+_FIGURES = ("level", "published", "total_return", "divisor")
+
+
+def membership(earlier: Known, later: Known, code: str) -> Iterator[Difference]:
+    if not (_has_levels(earlier, code) and _has_levels(later, code) and earlier.closed and later.closed):
+        return
+    if first := _first_unsettled(earlier, later):
+        for slot, days, held in sorted(
+            _runs(earlier, later, code, first, earlier.closed), key=lambda run: run[1]
+        ):
+            yield _member("member", code, later.securities[slot], days, held)
+    if later.closed > earlier.closed:
+        # Changes that the later state simply went on to, net of those undone meanwhile.
+        days = WEEKDAYS.after(earlier.closed), later.closed
+        was, now = (
+            _members(state_on(later, day, [code]).indices, code) for day in (earlier.closed, later.closed)
+        )
+        for slot in sorted(was ^ now, key=later.securities.__getitem__):
+            yield _member("later_change", code, later.securities[slot], days, slot in now)
+
+
+def figures(earlier: Known, later: Known, code: str) -> Iterator[Difference]:
+    published = later.span([DayClosed.TOPIC, LevelsRestated.TOPIC], after=earlier.batch) or ()
+    first = min(filter(None, [_first_unsettled(earlier, later), *published]), default=None)
+    if first is None:
+        return
+    former, present = (_levels(view, code, first) for view in (earlier, later))
+    for figure in _FIGURES:
+        for day in sorted(former.keys() & present.keys()):
+            was, now = getattr(former[day], figure), getattr(present[day], figure)
+            if was != now:
+                yield one("levels", figure, day, "", (_exactly(was), _exactly(now)), None, code)
+    for own, other in ((former, present), (present, former)):
+        if days := sorted(own.keys() - other.keys()):
+            words = f"{len(days):,} days, ending at {own[days[-1]].level:,.2f}"
+            sides = (words, "") if own is former else ("", words)
+            yield Difference("levels", "days", code, "", days[0], days[-1], len(days), *sides, None, None)
+
+
+def _first_unsettled(earlier: Known, later: Known) -> date | None:
+    """The first day that the earlier state had closed and that a batch since may have changed."""
+    reaches = (later.header(batch).reaches_back for batch in range(earlier.batch + 1, later.batch + 1))
+    return min((day for day in reaches if day and earlier.is_closed(day)), default=None)
+
+
+def _runs(
+    earlier: Known, later: Known, code: str, first: date, last: date
+) -> Iterator[tuple[int, tuple[date, date], bool]]:
+    """Each stretch of weekdays on which only one state holds a security, and whether that is the later."""
+    running: dict[tuple[int, bool], date] = {}
+    replays = (replay_before(view, first, last, [code]).days(last) for view in (earlier, later))
+    for one_day, other_day in zip(*replays, strict=True):
+        was, now = _members(one_day.indices, code), _members(other_day.indices, code)
+        differing = [(slot, slot in now) for slot in sorted(was ^ now, key=later.securities.__getitem__)]
+        for slot, held in [run for run in running if run not in differing]:
+            yield slot, (running.pop((slot, held)), WEEKDAYS.before(one_day.date)), held
+        running = {run: running.get(run, one_day.date) for run in differing}
+    for (slot, held), since in running.items():
+        yield slot, (since, last), held
+
+
+def _members(indices: Indices, code: str) -> set[int]:
+    return set(np.flatnonzero(indices.running[code].since).tolist()) if code in indices.running else set()
+
+
+def _member(kind: str, code: str, security: str, days: tuple[date, date], held: bool) -> Difference:
+    sides = ("out", "in") if held else ("in", "out")
+    return Difference("membership", kind, code, security, *days, WEEKDAYS.count(*days), *sides, None, None)
+
+
+def _has_levels(view: Known, code: str) -> bool:
+    return code in view.rulebooks and code in view.launches
+
+
+def _levels(view: Known, code: str, first: date) -> dict[date, Level]:
+    try:
+        return {row.date: row for row in levels(view, code, None, first, None, None)}
+    except NotFoundError:  # in that state it is not defined, not yet launched, or was skipped
+        return {}
+
+
+def _exactly(figure: float | None) -> str:
+    return "" if figure is None else repr(figure)

@@ -1,0 +1,46 @@
+"""Rows of a difference, with the earlier state in `against`."""
+
+from datetime import date
+
+from attrs import Factory, define
+
+from indexledger.records.explanations import Difference
+
+_FEW = 5  # this many additions are listed one by one
+
+
+def one(
+    section: str,
+    kind: str,
+    day: date,
+    subject: str,
+    sides: tuple[str, str],
+    batch: int | None,
+    index: str | None = None,
+) -> Difference:
+    return Difference(section, kind, index, subject, day, day, 1, *sides, None, batch)
+
+
+@define
+class Additions:
+    """What only the later state has, of one kind, for days that the earlier had not closed."""
+
+    section: str
+    kind: str
+    noun: str
+    index: str | None = None
+    count: int = 0
+    days: set[date] = Factory(set)
+    listed: list[Difference] = Factory(list)
+
+    def add(self, day: date, count: int = 1) -> bool:
+        """Whether they are still few enough to be listed."""
+        self.count += count
+        self.days.add(day)
+        return self.count <= _FEW
+
+    def rows(self) -> list[Difference]:
+        if self.count <= _FEW:
+            return self.listed
+        span, words = (min(self.days), max(self.days)), f"{self.count:,} further {self.noun}"
+        return [Difference(self.section, self.kind, self.index, "", *span, self.count, "", words, None, None)]
