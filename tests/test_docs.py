@@ -128,7 +128,7 @@ def reader(tmp_path, monkeypatch):
         yield Reader()
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_do_what_the_page_shows(page, reader):
     reader.follow(page.read_text(encoding="utf-8"), str(page))
 

@@ -117,7 +117,8 @@ class Story:
             f"For {plot.error.date} the vendor sends {plot.wrong_close:.2f} as the close of "
             f"{self._names[security]}. It was {plot.error.figure:.2f}, so the level is published "
             f"{(1 - wrong.level / right.level) * 10_000:.0f} basis points too low. The right price is "
-            "imported with a reason, and the level is restated. Nothing is erased, so one day has three answers:"
+            "imported with a reason, and the level is restated. Nothing is erased, so one day has three "
+            "answers:"
         )
 
 
