@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from inspect import isawaitable
 from pathlib import Path
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -16,6 +17,7 @@ from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.pages import PAGES
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.view import View
+from indexledger.web.routes.parameters import in_turn
 
 __all__ = ["mount"]
 
@@ -39,8 +41,9 @@ def mount(app: FastAPI, ledger: Ledger) -> None:
 
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_exception_handler(404, not_found)
+    turn: Any = in_turn("reads")
     for path in PAGES:
-        app.add_route(path, endpoint, ["GET"], include_in_schema=False)
+        app.add_api_route(path, endpoint, dependencies=[turn], include_in_schema=False)
 
 
 def _answer(ledger: Ledger, address: Address, build: Callable[[View], Page | Response]) -> Response:
@@ -54,7 +57,7 @@ def _answer(ledger: Ledger, address: Address, build: Callable[[View], Page | Res
             return responses.csv(page.records, view)
         return responses.html(page, address, view)
     except LedgerError as error:
-        return responses.refusal(error, address, view)
+        return responses.refusal(error, ledger, address, view)
 
 
 def _no_such_page(_: View) -> Page:

@@ -5,6 +5,8 @@ from datetime import datetime
 
 from markupsafe import Markup, escape
 
+_BRIEF = 240
+
 
 def figure(value: float | None, decimals: int = 2, sign: str = "") -> str:
     # A true minus is as wide as a digit, so columns stay aligned.
@@ -46,6 +48,10 @@ def moment(value: datetime) -> str:
 
 def text(value: object) -> str:
     return "" if value is None else str(value)
+
+
+def brief(line: str) -> str:
+    return line if len(line) <= _BRIEF else f"{line[:_BRIEF]}…"
 
 
 def direction(value: float | None) -> str:

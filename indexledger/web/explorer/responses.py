@@ -8,8 +8,9 @@ from attrs import Factory, frozen
 from fastapi.responses import HTMLResponse, Response
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from indexledger import LedgerError, NotFoundError, Records, StorageError, __version__
+from indexledger import Ledger, LedgerError, NotFoundError, Records, StorageError, __version__
 from indexledger.files.writing import to_csv
+from indexledger.web.errors import public_message
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.view import View
@@ -39,7 +40,7 @@ def html(page: Page, address: Address, view: View | None, status: int = 200) -> 
     return HTMLResponse(body, status, {"Cache-Control": "no-cache"})
 
 
-def refusal(error: LedgerError, address: Address, view: View | None) -> Response:
+def refusal(error: LedgerError, ledger: Ledger, address: Address, view: View | None) -> Response:
     if isinstance(error, StorageError):
         status, title = 503, "The ledger cannot be read"
     elif isinstance(error, NotFoundError):
@@ -47,7 +48,7 @@ def refusal(error: LedgerError, address: Address, view: View | None) -> Response
     else:
         status, title = 400, "That cannot be shown"
     # The ledger's messages name the command line's options.
-    message = str(error).replace("--known-at", "“As known at”")
+    message = public_message(error, ledger).replace("--known-at", "“As known at”")
     return html(Page("refusal.html", title, {"message": message}), address, view, status)
 
 
@@ -58,8 +59,9 @@ def csv(records: Records[Any], view: View) -> Response:
 def attachment(content: str | bytes, media_type: str, suffix: str, view: View) -> Response:
     """The name says what the file is of, in characters that are safe in a header and on any disk."""
     address = view.address
-    about = [address.get(name) for name in ("index", "security", "currency", "range")]
-    subject = [address.path.strip("/") or "indices", "preview" if address.get("preview") else None, *about]
+    about = [address.get(name) for name in ("index", "security", "currency", "range", "batch", "topic")]
+    preview = "preview" if address.get("preview") == "yes" else None
+    subject = [address.path.strip("/") or "indices", preview, *about]
     parts = [*subject, view.day, f"batch-{view.batch}"]
     name = "_".join(re.sub(r"[^A-Za-z0-9-]+", "-", str(part))[:40] for part in parts if part)
     return Response(

@@ -55,21 +55,17 @@ def batch(address: Address) -> Column:
     return number("batch", "Batch", formats.text, link=lambda row: address.link("/events", batch=row.batch))
 
 
-def citation(address: Address) -> list[Column]:
-    """Where in the journal a row of an explanation comes from."""
+def citation(address: Address, about: Callable[[Any], str]) -> list[Column]:
+    """Where in the journal a row comes from. `about` names its security, one of many in the event."""
 
     def origin(row: Any) -> str:
-        place = f"{row.source}, line {row.line}" if row.line else row.source
-        return "; ".join(filter(None, [place, row.actor, row.reason]))
+        return f"{row.source}, line {row.line}" if row.line else row.source
 
     def link(row: Any) -> str:
-        return address.link("/events", position=row.position)
+        return address.link("/events", position=row.position, security=about(row))
 
-    return [
-        number("position", "Event", formats.text, link=link),
-        batch(address),
-        words("origin", "Source", read=origin),
-    ]
+    event = number("position", "Event", formats.text, link=link)
+    return [event, batch(address), Column("actor", "Actor"), Column("origin", "File", read=origin)]
 
 
 @frozen

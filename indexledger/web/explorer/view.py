@@ -1,9 +1,11 @@
 """The two controls, resolved. A page asks all its questions of one batch, whatever is recorded meanwhile."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any, ParamSpec, TypeVar, cast
 
 from attrs import define
 
@@ -12,6 +14,9 @@ from indexledger.api.arguments import day
 from indexledger.records.answers import IndexSummary
 from indexledger.records.journal import LoggedBatch
 from indexledger.web.explorer.address import Address
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 _BATCHES_OFFERED = 20
 
@@ -74,6 +79,10 @@ class View:
         found = self.batch + step
         return self.address.here(known_at=f"batch:{found}") if 1 <= found <= self.recent[-1].batch else None
 
+    def remember(self, question: Callable[P, T], *args: P.args, **options: P.kwargs) -> T:
+        """For a slow question about this batch, whose answer never changes: paging need not ask again."""
+        return cast(T, _remembered(self.seal.hash, question, *args, **options))
+
     @cached_property
     def indices(self) -> Records[IndexSummary]:
         return self.ledger.indices(on=self.on, known_at=self.batch)
@@ -93,3 +102,9 @@ class View:
         if self.index is None:
             raise NotFoundError(f"There is no index {code!r}, though there is a preset of that name.")
         return rules
+
+
+@lru_cache(maxsize=8)
+def _remembered(seal: str, question: Callable[..., object], *args: Any, **options: Any) -> object:
+    """The seal is in the key because a ledger put in another's place has the same batch numbers."""
+    return question(*args, **options)

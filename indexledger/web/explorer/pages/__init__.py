@@ -34,4 +34,5 @@ PAGES: dict[str, Callable[[View], Page | Response]] = {
     "/journal": journal.batches,
     "/events": journal.events,
     "/downloads": downloads.downloads,
+    "/tracker": downloads.tracker,
 }

@@ -1,8 +1,25 @@
 """Every file that can be downloaded, in one place."""
 
-from indexledger.web.explorer.responses import Page
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import ZipFile, ZipInfo
+
+from fastapi import Response
+
+from indexledger.web.explorer.responses import Page, attachment
 from indexledger.web.explorer.view import View
 
 
 def downloads(view: View) -> Page:
     return Page("downloads.html", "Downloads", {"indices": view.indices})
+
+
+def tracker(view: View) -> Response:
+    """An open's tracker and exchange-rate files. They are zipped, since funds rely on their names."""
+    code, packed = view.address.need("index"), BytesIO()
+    with TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
+        for file in view.ledger.tracker(code, out=folder, on=view.day, known_at=view.batch):
+            # A ZipInfo has a fixed time, so the same link gives the same bytes.
+            archive.writestr(ZipInfo(Path(file.path).name), Path(file.path).read_bytes())
+    return attachment(packed.getvalue(), "application/zip", "zip", view)

@@ -24,7 +24,7 @@ def explanation(view: View) -> Page:
     causes = {row.cause: 0.0 for row in parts["level"]}
     for row in parts["level"]:
         causes[row.cause] += row.change
-    groups = {section: f"{name} {len(parts[section]):,}" for section, name in _SECTIONS.items()}
+    groups = {section: f"{name} ({len(parts[section]):,})" for section, name in _SECTIONS.items()}
     context = {
         "totals": {row.cause: row for row in rows if row.section == "total"},
         "causes": causes,
@@ -62,6 +62,6 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
             bar=bar,
         ),
         words("note", "Note"),
-        *tables.citation(view.address),
+        *tables.citation(view.address, lambda row: row.subject),
     ]
     return Table(_SECTIONS[section], columns, rows, _EMPTY[section])

@@ -56,10 +56,12 @@ def constituents(view: View) -> Page:
 def changes(view: View) -> Page:
     # A month by default, since each day of the period is replayed.
     address, code, period = view.address, view.address.need("index"), Period.of(view, "1m")
-    rows = view.ledger.changes(code, start=period.start, end=period.end, known_at=view.batch)
+    rows = view.remember(view.ledger.changes, code, start=period.start, end=period.end, known_at=view.batch)
     columns = [
         Column(
-            "date", "At the open of", link=lambda row: address.link("/explanation", index=code, on=row.date)
+            "date",
+            "At the open of",
+            link=lambda row: address.link("/explanation", index=code, on=row.date, show="divisor"),
         ),
         tables.security(address, index=code),
         Column("code", "Code", style="tag"),
@@ -78,11 +80,11 @@ def _weight(weight: float) -> str:
 
 
 def _terms(change: Change) -> str:
-    """Those that moved; for a security that joins or leaves, all."""
+    """Those that moved; for a security that joins or leaves, all but a factor of 1."""
     found = []
     for name, show in _TERMS.items():
         before, after = getattr(change, f"previous_{name}"), getattr(change, f"new_{name}")
-        if before != after:
+        if before != after and {before, after} != {None, 1}:
             values = " → ".join(show(value) for value in (before, after) if value is not None)
             found.append(f"{name.replace('_', ' ')} {values}")
     return "; ".join(found)

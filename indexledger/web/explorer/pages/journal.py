@@ -1,6 +1,9 @@
 """The record itself: batches, their events, and the corrections among them."""
 
-from indexledger import NotFoundError
+from functools import partial
+
+from indexledger import NotFoundError, Records
+from indexledger.records.journal import LoggedEvent
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PAGE_SIZE, Column, Listing, Table, number, words
@@ -34,28 +37,29 @@ def batches(view: View) -> Page:
 
 def events(view: View) -> Page:
     """Paged by position, since the journal is too long to count or sort."""
-    address, batch, position = view.address, view.address.number("batch"), view.address.number("position")
-    limit = 1 if position else None if address.get("format") else PAGE_SIZE + 1
-    rows = view.ledger.events(
-        batch=batch,
-        topic=address.get("topic"),
-        security=address.get("security"),
-        index=address.get("of"),
-        after=position - 1 if position else address.number("after") or 0,
-        limit=limit,
-        known_at=view.batch,
-    )
-    title = f"Batch {batch}" if batch else "Events"
-    if position:
-        if not rows or rows[0].position != position:
-            raise NotFoundError(f"There is no event {position} as known at batch {view.batch}.")
+    address, batch = view.address, view.address.number("batch")
+    if position := address.number("position"):
+        rows = _one_event(view, position)
         batch, title = rows[0].batch, f"Event {position}"
+    else:
+        title = f"Batch {batch}" if batch else "Events"
+        rows = view.ledger.events(
+            batch=batch,
+            topic=address.get("topic"),
+            security=address.get("security"),
+            index=address.get("of"),
+            after=address.number("after") or 0,
+            limit=None if address.get("format") == "csv" else PAGE_SIZE + 1,
+            known_at=view.batch,
+        )
     columns = [
-        number("position", "Position", formats.text),
+        number(
+            "position", "Event", formats.text, link=lambda row: address.link("/events", position=row.position)
+        ),
         tables.batch(address),
         Column("topic", "Topic", link=lambda row: address.here(topic=row.topic, after=None, position=None)),
         Column("date", "Effective"),
-        words("summary", "Summary"),
+        words("summary", "Summary", show=formats.text if position else formats.brief),
         _hash(),
     ]
     context = {
@@ -64,6 +68,16 @@ def events(view: View) -> Page:
         "header": view.ledger.log(last=1, known_at=batch)[-1] if batch else None,
     }
     return Page("events.html", title, context, rows)
+
+
+def _one_event(view: View, position: int) -> Records[LoggedEvent]:
+    """Summed up for the security in the address, if it concerns that one."""
+    ask = partial(view.ledger.events, after=position - 1, limit=1, known_at=view.batch)
+    if not (whole := ask()):
+        raise NotFoundError(f"There is no event {position} as known at batch {view.batch}.")
+    day = whole[0].date
+    part = ask(security=view.address.get("security"), topic=whole[0].topic, start=day, end=day)
+    return part if part and part[0].position == position else whole
 
 
 def corrections(view: View) -> Page:

@@ -52,12 +52,12 @@ def review(view: View) -> Page:
     preview = address.choice("preview", ("no", "yes"), "no") == "yes"
     if "review" not in _rules(view, view.day):
         return Page("unreviewed.html", "Review")
-    lines = view.ledger.review(code, on=view.on, preview=preview, known_at=view.batch)
+    lines = view.remember(view.ledger.review, code, on=view.on, preview=preview, known_at=view.batch)
     cutoff = lines[0].cutoff if lines else view.day
     rules = _rules(view, cutoff)
     buffer, chosen = _buffer(rules.get("review", {})), address.choice("show", _SELECTIONS, "all")
     counts = {
-        key: f"{name} {sum(bool(test(line)) for line in lines):,}"
+        key: f"{name} ({sum(bool(test(line)) for line in lines):,})"
         for key, (name, test) in _SELECTIONS.items()
     }
     columns = [

@@ -1,9 +1,10 @@
 """The search for a security, and one security's timeline."""
 
 from contextlib import suppress
+from itertools import groupby, islice
 
 from indexledger import NotFoundError
-from indexledger.records.explanations import Security
+from indexledger.records.explanations import Security, TimelineEntry
 from indexledger.web.explorer import tables
 from indexledger.web.explorer.pages.shares import gap_columns
 from indexledger.web.explorer.responses import Page
@@ -35,15 +36,15 @@ def security(view: View) -> Page:
     code = address.get("index") or next(iter([*holders, *running]), None)
     if code is None:
         raise NotFoundError("A timeline follows a security through an index, and none was running then.")
-    rows = view.ledger.explain_security(code, found.security, on=view.on, known_at=view.batch)
+    rows = view.remember(view.ledger.explain_security, code, found.security, on=view.on, known_at=view.batch)
     columns = [
         Column("date", "Date"),
         Column("kind", "What", lambda kind: kind.replace("_", " "), "tag"),
         Column("index", "Index"),
         words("detail", "Detail"),
-        *tables.citation(address),
+        *tables.citation(address, lambda _: found.security),
     ]
-    history = [row for row in rows if row.section == "history"][::-1]
+    history = _newest_first([row for row in rows if row.section == "history"])
     context = {
         "security": found,
         "code": code,
@@ -62,6 +63,12 @@ def _find(view: View) -> Security:
         if each.security == wanted:
             return each
     raise NotFoundError(f"No security {wanted!r} was listed then. Look for it under Securities.")
+
+
+def _newest_first(history: list[TimelineEntry]) -> list[TimelineEntry]:
+    """Of a run of days in suspension only the last, which counts them. The download has them all."""
+    runs = groupby(reversed(history), lambda row: row.kind == "tick")
+    return [row for ticks, run in runs for row in islice(run, 1 if ticks else None)]
 
 
 def _gap(view: View, name: str) -> Table | None:

@@ -26,7 +26,7 @@ def shares(view: View) -> Page:
         "chips": (
             "Show",
             "show",
-            {key: f"{name} {len(found):,}" for key, (name, found) in groups.items()},
+            {key: f"{name} ({len(found):,})" for key, (name, found) in groups.items()},
             chosen,
         ),
         "figures": {

@@ -58,19 +58,18 @@ function showLive(cell, live) {
     value.toLocaleString("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 2, signDisplay }).replace("-", "−");
   const status = element("span", "tag", live.status);
   status.dataset.value = live.status;
-  cell.replaceChildren(live.level === null ? "" : figure(live.level, "auto"), " ");
-  if (live.change_percent !== null) {
-    const direction = live.change_percent > 0 ? "up" : live.change_percent < 0 ? "down" : "";
-    cell.append(element("small", direction, `${figure(live.change_percent, "exceptZero")}%`), " ");
-  }
-  cell.append(status);
-  cell.title = `At ${live.at}` + (live.firm_percent === null ? "" : `, with ${figure(live.firm_percent, "auto")}% firm`);
+  const direction = live.change_percent > 0 ? "up" : live.change_percent < 0 ? "down" : "";
+  const change = element("small", direction, `${figure(live.change_percent, "exceptZero")}%`);
+  cell.replaceChildren(figure(live.level, "auto"), " ", change, " ", status);
+  cell.title = `At ${live.at}, with ${figure(live.firm_percent, "auto")}% of market value firmly priced`;
 }
 
 function followLive(cells) {
   let stream = null;
   // A figure that has stopped arriving must not pass for a live one.
-  const clear = () => cells.forEach((cell) => cell.replaceChildren());
+  function clear(why = "") {
+    for (const cell of cells) Object.assign(cell, { textContent: "", title: why });
+  }
 
   function follow() {
     // A browser allows a host few connections, so a tab in the background gives its own up.
@@ -78,9 +77,11 @@ function followLive(cells) {
     clear();
     if (document.hidden) return;
     stream = new EventSource("/api/live/stream");
-    stream.addEventListener("error", clear);
+    stream.addEventListener("error", () => clear("The server cannot be reached."));
+    stream.addEventListener("refusal", (event) => clear(JSON.parse(event.data).detail));
     stream.addEventListener("message", (event) => {
       const levels = new Map(JSON.parse(event.data).map((live) => [live.index, live]));
+      clear();
       for (const cell of cells) {
         if (levels.has(cell.dataset.live)) showLive(cell, levels.get(cell.dataset.live));
       }
@@ -89,6 +90,22 @@ function followLive(cells) {
 
   document.addEventListener("visibilitychange", follow);
   follow();
+}
+
+// The field itself is text: a date field would show the browser's order of day and month, and drop a typo.
+function addCalendar(field) {
+  const picker = Object.assign(element("input", "picker", ""), { type: "date" });
+  if (!picker.showPicker) return;
+  const button = Object.assign(element("button", "calendar", ""), { type: "button", title: "Pick from a calendar" });
+  button.addEventListener("click", () => {
+    picker.value = [field.value, field.placeholder].find((text) => /^\d{4}-\d\d-\d\d$/.test(text)) ?? "";
+    picker.showPicker();
+  });
+  picker.addEventListener("change", () => {
+    field.value = picker.value;
+    field.focus();
+  });
+  field.after(button, picker);
 }
 
 // Stepping loads a page. Keeping the focus lets Enter, pressed again, take the next step.
@@ -108,4 +125,5 @@ document.querySelectorAll(".chart").forEach(addReadout);
 document.querySelectorAll("form").forEach((form) => form.addEventListener("formdata", leaveOutBlanks));
 const liveCells = document.querySelectorAll("[data-live]");
 if (liveCells.length) followLive(liveCells);
+addCalendar(document.getElementById("on"));
 keepSteppingFocus();

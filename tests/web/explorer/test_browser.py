@@ -1,0 +1,182 @@
+"""The explorer in real Chromium, against a real server. Every test also fails on a console error,
+a dialog, or a request to another origin."""
+
+import os
+import shutil
+from datetime import UTC, datetime
+from threading import Thread
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from indexledger.records.following import Quote
+from indexledger.web.app import create_app
+from indexledger.web.explorer.pages import PAGES
+from indexledger.web.server import Server, address, listen
+from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_ID, ODD_NAME, ODD_REASON
+
+NOON = datetime(2021, 4, 1, 12, tzinfo=UTC)  # of the day after the story's last close
+PATIENCE_MS = 30_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("Chromium is absent: put it on PATH, or name it in CHROMIUM")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture(scope="module")
+def app(story):
+    return create_app(story, clock=lambda: NOON)
+
+
+@pytest.fixture(scope="module")
+def origin(app):
+    server = Server(app)
+    with listen("127.0.0.1", 0) as listener:
+        thread = Thread(target=server.run, args=([listener],))
+        thread.start()
+        yield address(listener)
+        server.should_exit = True
+        thread.join()
+
+
+@pytest.fixture
+def page(browser, origin):
+    requests, faults = [], []
+    page = browser.new_page(base_url=origin)
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    yield page
+    page.close()
+    assert requests
+    assert [url for url in requests if not url.startswith(f"{origin}/")] == []
+    assert faults == []
+
+
+def link(page, name):
+    return page.get_by_role("link", name=name, exact=True)
+
+
+def tab_to(page, target):
+    page.wait_for_load_state()
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if target.evaluate("element => element === document.activeElement"):
+            assert target.evaluate("element => getComputedStyle(element).outlineStyle") == "solid"
+            return
+    pytest.fail(f"Tab never reached {target}")
+
+
+def test_an_auditor_follows_a_correction(page):
+    page.goto("/")
+    link(page, "X").click()
+    expect(page.locator("#level")).to_have_text("1,400.00")
+
+    page.get_by_label("On date").fill(MISPRICED)
+    page.get_by_label("As known at").fill(CLOSED)
+    page.get_by_role("button", name="Show").click()
+    expect(page.locator("#level")).to_have_text("1,020.00")
+    expect(page.get_by_text("The past")).to_be_visible()
+
+    link(page, "The batch after").click()
+    expect(page.locator("#level")).to_have_text("1,010.00")
+    expect(page.locator("#published")).to_have_text("1,020.00")
+    expect(page).to_have_url(f"/levels?index=X&on={MISPRICED}&known_at={CORRECTED}")
+
+    link(page, "Explain this day").click()
+    expect(page.get_by_role("row", name="Alder")).to_contain_text("+10.0000")
+    page.get_by_role("row", name="Alder").get_by_role("link").nth(1).click()
+    expect(page.locator("main")).to_contain_text(ODD_REASON)
+
+
+def test_the_same_by_keyboard_alone(page):
+    keys = page.keyboard
+    page.goto("/")
+    tab_to(page, link(page, "Skip to the content"))
+    expect(link(page, "Skip to the content")).to_be_in_viewport()
+    keys.press("Enter")
+    expect(page.locator("main")).to_be_focused()
+    tab_to(page, link(page, "X"))
+    keys.press("Enter")
+    expect(page.locator("#level")).to_have_text("1,400.00")
+
+    tab_to(page, page.get_by_label("On date"))
+    keys.type(f"{MISPRICED}\n")
+    expect(page.locator("#level")).to_have_text("1,010.00")
+    tab_to(page, link(page, "The batch before"))
+    keys.press("Enter")
+    expect(page.locator("#published")).to_have_text("1,020.00")
+    expect(link(page, "The batch before")).to_be_focused()
+    keys.press("Enter")
+    expect(page.locator("#level")).to_have_text("1,020.00")
+
+    tab_to(page, page.locator(".plot").first)
+    keys.press("ArrowLeft")
+    expect(page.locator(".readout").first).to_contain_text("2021-01-05 Level 1,000.00")
+    keys.press("End")
+    keys.press("Enter")
+    expect(page.get_by_role("row", name="Alder")).to_contain_text("+20.0000")
+
+
+def test_hovering_reads_a_day_out(page):
+    page.goto(f"/levels?index=X&on=2021-01-08&known_at={CORRECTED}")
+    page.locator(".plot").first.hover()  # the middle of five days
+    expected = f"{MISPRICED} Published 1,020.00 Corrected 1,010.00 A fact was corrected"
+    expect(page.locator(".readout").first).to_have_text(expected)
+
+
+def test_the_calendar_fills_the_date_in(page):
+    page.goto("/journal")
+    page.get_by_role("button", name="Pick from a calendar").click()
+    expect(page.locator(".picker")).to_have_value("2021-03-31")
+    page.keyboard.press("ArrowLeft")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("On date")).to_have_value("2021-03-30")
+
+
+def test_a_company_named_with_html_shows_as_text(page):
+    page.goto("/constituents?index=X")
+    expect(page.get_by_role("cell", name=ODD_NAME, exact=True)).to_be_visible()
+    link(page, ODD_ID).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(ODD_NAME)
+    expect(page.locator("main img, main script, main i")).to_have_count(0)
+
+
+def test_live_levels_arrive_without_a_reload(page, app):
+    page.goto("/")
+    expect(page.locator("[data-live=X]")).to_have_text("1,400.00 0.00% PART")
+    # A, B and the fourth are 110 of 140, which is over three quarters.
+    app.state.ticker.desk.take([Quote("A", 57), Quote("B", 20), Quote(ODD_ID, 40)], at=NOON)
+    expect(page.locator("[data-live=X]")).to_have_text("1,470.00 +5.00% FIRM")
+    link(page, "X").click()
+    expect(page.locator("dd[data-live=X]")).to_have_text("1,470.00 +5.00% FIRM")
+
+
+def test_a_download_is_saved_under_its_name(page):
+    page.goto(f"/constituents?index=X&on={MISPRICED}")
+    with page.expect_download() as download:
+        link(page, "Download CSV").click()
+    assert download.value.suggested_filename == f"constituents_X_{MISPRICED}_batch-4.csv"
+
+
+def test_no_page_is_wider_than_a_narrow_window(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    for path in sorted(PAGES.keys() - {"/tracker"}):
+        assert page.goto(f"{path}?index=TOP+2.%26%2B&security=A").ok
+        assert page.evaluate("document.documentElement.scrollWidth") == 360, path
+
+
+def test_the_controls_work_without_scripts(browser, origin):
+    with browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        page.goto(f"{origin}/levels?index=X")
+        page.get_by_label("On date").fill(MISPRICED)
+        page.get_by_label("On date").press("Enter")
+        expect(page.locator("#first-published")).to_have_text("1,020.00")
