@@ -4,11 +4,14 @@ from datetime import date
 
 from attrs import Factory, define
 
+from indexledger.rules.schedule import next_friday
 from indexledger.rules.screens import SCREENINGS, basics
 from indexledger.rules.screens.sitting import Candidate, Check, Finding, Result, Sitting, cite
-from ledger.days import months_between
+from ledger.days import add_months, months_between
+from ledger.decisions import ReviewDecided
 from projections.index import Cause
 from projections.rulings import can_hold, protection
+from projections.turn import Turn
 
 
 @define
@@ -26,12 +29,15 @@ def judge_companies(sitting: Sitting, in_universe: set[int]) -> dict[str, Judgem
     judgements = {}
     for company, slots in market.listings.by_company(sitting.slots).items():
         judgement = judgements[company] = Judgement()
+        as_member, said = company in sitting.standing.members, {}
+        if as_member and not any(map(turn.index.holds, slots)) and turn.rules.series:
+            judgement.reasons.append(f"is judged as a member of the {turn.rules.series} series")
         for slot in slots:
-            candidate = Candidate(slot, company, turn.index.holds(slot), company in sitting.standing.members)
+            candidate = Candidate(slot, company, turn.index.holds(slot), as_member)
             if slot in in_universe:
                 eligible, reasons = _judge_line(sitting, candidate, checks, judgement)
             else:
-                eligible, reasons = False, [f"is not in {turn.rules.universe} from this review"]
+                eligible, reasons = False, [_why_outside(turn, company)]
             if (
                 candidate.held
                 and can_hold(turn, slot)
@@ -41,10 +47,29 @@ def judge_companies(sitting: Sitting, in_universe: set[int]) -> dict[str, Judgem
                 reasons.append(f"is kept by the {ruling.cite()}")
             if eligible:
                 judgement.lines.append(slot)
-            elif len(slots) > 1:
-                reasons = [f"{market.id(slot)}: {reason}" for reason in reasons]
-            judgement.reasons += [reason for reason in reasons if reason not in judgement.reasons]
+            said[market.id(slot)] = reasons
+        judgement.reasons += _merged(said)
     return judgements
+
+
+def _merged(said: dict[str, list[str]]) -> list[str]:
+    """What holds for all of a company's lines is said once, and the rest under the line's id."""
+    first, *others = said.values()
+    common = [reason for reason in first if all(reason in reasons for reasons in others)]
+    own = (
+        f"{line}: {reason}" for line, reasons in said.items() for reason in reasons if reason not in common
+    )
+    return [*common, *own]
+
+
+def _why_outside(turn: Turn, company: str) -> str:
+    """With the parent index's own reason, if that is dropping the company at this same review."""
+    for decision in turn.today.decisions:
+        if isinstance(decision, ReviewDecided) and decision.index in turn.rules.sources:
+            for verdict in decision.verdicts:
+                if verdict.company == company and verdict.outcome == "delete":
+                    return f"leaves {decision.index} at this review: {verdict.reason}"
+    return f"is not in {' or '.join(turn.rules.sources)} from this review"
 
 
 def _judge_line(
@@ -74,11 +99,14 @@ def _at_risk(
     if not graces:
         return True, [*reasons, state]
     if months_between(since, sitting.friday) < min(graces):
-        return True, [*reasons, f"{state}, with {min(graces)} months' grace"]
-    if ruling := turn.today.rulings.latest(
-        ["extend_grace"], turn.index.code, turn.market.id(candidate.slot), turn.day
-    ):
-        return True, [*reasons, f"{state}, with its grace extended by the {ruling.cite()}"]
+        last = next_friday(sitting.review.months, add_months(since, min(graces)).replace(day=1))
+        return True, [*reasons, f"{state}, and leaves at that of {last:%Y-%m} if it still is"]
+    # Grace is the company's, whichever of its lines the ruling names.
+    for slot in turn.market.listings.by_company(sitting.slots)[candidate.company]:
+        if ruling := turn.today.rulings.latest(
+            ["extend_grace"], turn.index.code, turn.market.id(slot), turn.day
+        ):
+            return True, [*reasons, f"{state}, with its grace extended by the {ruling.cite()}"]
     return False, [*reasons, f"{state}, and its {min(graces)} months' grace is over"]
 
 

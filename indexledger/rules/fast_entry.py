@@ -4,10 +4,11 @@ from datetime import date
 
 from indexledger.rules.eligibility import judge_companies
 from indexledger.rules.hindsight import Hindsight
-from indexledger.rules.new_issues import issued_on
+from indexledger.rules.new_issues import issued_on, parent_took
 from indexledger.rules.screens.sitting import Sitting, cite
 from indexledger.rules.series import standing
 from ledger.decisions import NewIssueAdded
+from projections.index import Cause
 from projections.turn import Turn
 
 
@@ -19,6 +20,8 @@ def decide_fast_entries(turn: Turn, past: Hindsight) -> list[NewIssueAdded]:
     # Weekends and holidays can stretch the wait, but not to this.
     recent = market.quotes.first_day > turn.day.toordinal() - 2 * days - 21
     recent[market.suspensions.recent] = True
+    if parent := turn.today.turns.get(turn.rules.universe):
+        recent[[move.slot for move in parent.moves]] = True
     decisions = []
     for slot in market.register.in_order(recent & (turn.universe > 0) & (turn.index.since == 0)).tolist():
         if last := _last_day_of_wait(turn, slot, days):
@@ -37,18 +40,19 @@ def decide_fast_entries(turn: Turn, past: Hindsight) -> list[NewIssueAdded]:
             (judgement,) = judge_companies(sitting, {slot}).values()
             if judgement.lines:
                 note = "; ".join(
-                    [f"New issue, after {days} days of trading{cite(settings.rule)}", *judgement.reasons]
+                    [f"New issue, after the close of {last}{cite(settings.rule)}", *judgement.reasons]
                 )
                 decisions.append(NewIssueAdded(turn.day, turn.index.code, market.id(slot), note))
     return decisions
 
 
 def _last_day_of_wait(turn: Turn, slot: int, days: int) -> date | None:
-    """If its wait ended at the last close, and it was in the universe by then."""
+    """If its wait ended at the last close, and it was in the universe by then or its parent has taken it."""
+    if parent_took(turn, slot, Cause.NEW_ISSUE):
+        return turn.calendar.before(turn.day)
     issued, calendar = issued_on(turn, slot), turn.market.calendar(slot)
     if issued is None:
         return None
     last = calendar.after(calendar.on_or_after(issued), days - 1)
-    # A parent index takes it at this same open.
-    in_time = turn.rules.universe in turn.today.turns or turn.universe[slot] <= last.toordinal()
+    in_time = turn.universe[slot] <= last.toordinal()
     return last if in_time and turn.calendar.after(last) == turn.day else None

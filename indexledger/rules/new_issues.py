@@ -3,6 +3,7 @@
 from datetime import date
 
 from ledger.facts import Ruling
+from projections.index import Cause
 from projections.turn import Turn
 
 
@@ -13,6 +14,13 @@ def relisting_ruling(turn: Turn, slot: int) -> Ruling | None:
         return None
     ruling = turn.today.rulings.latest(["new_issue"], turn.index.code, turn.market.id(slot), turn.day)
     return ruling if ruling and ruling.date >= suspensions.last(slot).since else None
+
+
+def parent_took(turn: Turn, slot: int, *causes: Cause) -> bool:
+    """Whether the index that this one draws on took a security at this open, for one of these causes."""
+    parent = turn.today.turns.get(turn.rules.universe)
+    moves = parent.moves if parent else []
+    return any(move.slot == slot and move.joined and move.cause in causes for move in moves)
 
 
 def issued_on(turn: Turn, slot: int) -> date | None:

@@ -1,6 +1,7 @@
 """The smallest member makes room for a spin-off or a reinstatement (EO 6.3.3; FTSE4Good 9.3.5)."""
 
 from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.screens.sitting import cite
 from indexledger.rules.valuation import Valuer, at_open, ranking
 from ledger.decisions import SmallestDropped
 from projections.index import Arrival, Cause
@@ -11,12 +12,14 @@ _NOTICE_DAYS = 3  # ranked at day one's close, and two more days of notice
 
 
 def decide_room(turn: Turn, past: Hindsight) -> list[SmallestDropped]:
-    size, arrivals = turn.rules.size, turn.index.history.arrivals
-    if size is None or not (due := [arrival for arrival in arrivals if _needs_room_today(turn, arrival)]):
+    review, settings = turn.rules.review, turn.rules.between_reviews
+    if review is None or review.size is None:
+        return []
+    if not (due := [arrival for arrival in turn.index.history.arrivals if _needs_room_today(turn, arrival)]):
         return []
     market, held = turn.market, turn.companies()
     newcomers = sorted(market.listings.by_company([arrival.slot for arrival in due]))
-    surplus = min(len(newcomers), len(held) - size)
+    surplus = min(len(newcomers), len(held) - review.size)
     if surplus <= 0:
         return []
     ranked_on = min(arrival.day for arrival in due)
@@ -28,8 +31,9 @@ def decide_room(turn: Turn, past: Hindsight) -> list[SmallestDropped]:
         for company, slots in held.items()
         if not any(slot in safe or protection(turn, slot, against=Cause.SIZE) for slot in slots)
     }
-    to_reserves = bool(safe) or turn.rules.between_reviews.spin_off == "smallest_to_reserves"
+    to_reserves = review.reserves > 0 and (bool(safe) or settings.spin_off == "smallest_to_reserves")
     note = f"The smallest member at the close of {valuer.close.day} makes room for {', '.join(newcomers)}"
+    note += "" if safe else cite(settings.rule)
     return [
         SmallestDropped(turn.day, turn.index.code, market.id(slot), note, to_reserves)
         for company in ranking(values)[-surplus:]

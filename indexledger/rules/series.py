@@ -12,6 +12,7 @@ class Standing:
     members: frozenset[str]  # companies
     at_risk: dict[str, date]
     barred: dict[str, date]
+    buyers: dict[str, date]  # outsiders that bought a member
 
 
 def standing(turn: Turn, occasion: str) -> Standing:
@@ -25,14 +26,24 @@ def standing(turn: Turn, occasion: str) -> Standing:
 
     present, recent, screened_out = set(held), set[str](), set[str]()
     at_risk: dict[str, date] = {}
-    barred = dict(own.barred)
+    barred, buyers = dict(own.barred), dict(own.buyers)
     for other in kin:
         history = other.index.history
         present.update(company[slot] for slot in other.members())
-        recent.update(company[slot] for slot, left in history.departures.items() if left.day >= own.applied)
+        recent.update(company[slot] for slot, left in history.departures.items() if left.day > own.cutoff)
         screened_out.update(history.screened_out)
         at_risk |= {name: min(since, at_risk.get(name, since)) for name, since in history.at_risk.items()}
-        barred |= {name: max(since, barred.get(name, since)) for name, since in history.barred.items()}
+        _keep_latest(barred, history.barred)
+        _keep_latest(buyers, history.buyers)
     # A member's own clock counts, so that an index reviewed more often does not hasten the others.
-    at_risk = {name: since for name, since in at_risk.items() if name not in held} | own.at_risk
-    return Standing(frozenset(present | (recent - screened_out)), at_risk, barred)
+    # An index that has yet to be reviewed takes over the clocks that were running at its launch.
+    at_risk = {
+        name: since
+        for name, since in at_risk.items()
+        if name not in held or (own.friday is None and since < own.applied)
+    }
+    return Standing(frozenset(present | (recent - screened_out)), at_risk | own.at_risk, barred, buyers)
+
+
+def _keep_latest(days: dict[str, date], more: dict[str, date]) -> None:
+    days |= {company: max(day, days.get(company, day)) for company, day in more.items()}

@@ -1,7 +1,7 @@
 """Ticks, deletion after the last of them (EO 6.4), and reinstatement (EO 6.5)."""
 
 from indexledger.rules.hindsight import Hindsight
-from indexledger.rules.new_issues import relisting_ruling
+from indexledger.rules.new_issues import parent_took, relisting_ruling
 from ledger.days import add_months
 from ledger.decisions import MemberReinstated, SuspensionExpired, SuspensionTicked
 from projections.decided import is_admissible
@@ -71,12 +71,19 @@ def decide_reinstatements(turn: Turn, past: Hindsight) -> list[MemberReinstated]
             or departure.day < market.suspensions.last(slot).since
         ):
             continue
-        if departure.cause not in (Cause.SUSPENSION, Cause.RULING):
+        if departure.cause not in (Cause.SUSPENSION, Cause.RULING) and not _follows_parent(
+            turn, slot, departure
+        ):
             continue
         worthless = _proved_worthless(turn, slot, departure)
         if note := ("Delisted at no value (rule EO 6.5.2)" if worthless else _resumption(turn, slot)):
             decisions.append(MemberReinstated(turn.day, turn.index.code, market.id(slot), note, worthless))
     return sorted(decisions, key=lambda decision: decision.security)
+
+
+def _follows_parent(turn: Turn, slot: int, departure: Departure) -> bool:
+    """It left only because its parent index lost it, and the parent has taken it back at this open."""
+    return departure.cause is Cause.UNIVERSE and parent_took(turn, slot, Cause.REINSTATEMENT, Cause.WRITE_OFF)
 
 
 def _proved_worthless(turn: Turn, slot: int, departure: Departure) -> bool:

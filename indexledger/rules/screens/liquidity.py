@@ -44,9 +44,8 @@ def screening(sitting: Sitting) -> Check | None:
             tested = medians[:, place][~np.isnan(medians[:, place])]
             yield _judge(sitting, liquidity, candidate, tested, int(trading_days[place]))
         else:
-            yield Finding(
-                Result.FAIL, f"has reported no volume, so its liquidity is unknown{cite(liquidity.rule)}"
-            )
+            text = f"has reported no volume since {days[0]}, so its liquidity is unknown"
+            yield Finding(Result.FAIL, text + cite(liquidity.rule))
 
     return check
 
@@ -55,26 +54,28 @@ def _judge(
     sitting: Sitting, liquidity: Liquidity, candidate: Candidate, medians: Floats, days: int
 ) -> Finding:
     turn, testable = sitting.turn, len(medians)
+    purpose = "to stay" if candidate.held else "to enter"
     if candidate.held:
         percent, needed = liquidity.stay_percent, months_needed(liquidity.stay_months, testable)
     else:
         percent, needed = liquidity.entry_percent, months_needed(liquidity.entry_months, testable)
         issued = issued_on(turn, candidate.slot)
         if issued and add_months(issued, _MONTHS) > sitting.cutoff:
-            needed = testable
+            needed, purpose = testable, "to enter as a new issue"
             if days < liquidity.new_issue_days:
                 record = f"{days} trading days, fewer than {liquidity.new_issue_days}"
                 return Finding(Result.FAIL, f"is a new issue with {record}{cite(liquidity.rule)}")
     why = cite(liquidity.rule)
     ruling = turn.today.rulings.latest(["liquidity_threshold"], turn.index.code, "", turn.day)
     # With no end date, it serves the one review that follows it (EO 5.3.6).
-    if ruling and ruling.value and (ruling.until or ruling.date > turn.index.history.cutoff):
+    last_review = date.min if sitting.occasion == "launch" else turn.index.history.cutoff
+    if ruling and ruling.value and (ruling.until or ruling.date > last_review):
         percent, why = min(percent, ruling.value), f"{why}, under the {ruling.cite()}"
     threshold = EXACT.multiply(investable_shares(turn, candidate.slot), percent / 100)
     met = sum(Decimal(f"{median:.15g}") >= threshold for median in medians)
     text = (
-        f"median daily volume reached {plain(percent)}% of investable shares "
-        f"in {met} of {testable} months, with {needed} needed{why}"
+        f"median daily volume reached {plain(percent)}% of investable shares ({plain(threshold)} a day) "
+        f"in {met} of {testable} months, with {needed} needed {purpose}{why}"
     )
     return Finding(Result.PASS if met >= needed else Result.FAIL, text)
 

@@ -65,4 +65,5 @@ Screening = Callable[[Sitting], Check | None]
 
 
 def cite(rule: str) -> str:
-    return f" (rule {rule})" if rule else ""
+    several = any(joint in rule for joint in (", ", " and ", " to "))
+    return f" ({'rules' if several else 'rule'} {rule})" if rule else ""

@@ -37,7 +37,7 @@ def screening(sitting: Sitting) -> Check | None:
 
 
 @lru_cache(maxsize=65536)
-def judge(screen: Screen, name: str, value: str) -> tuple[bool, str]:
+def judge(screen: Screen, name: str, value: str, as_at: date | None = None) -> tuple[bool, str]:
     """Whether a value passes, and that in words."""
     if screen.one_of or screen.none_of:
         passed, words = _listed(screen, value)
@@ -56,7 +56,9 @@ def judge(screen: Screen, name: str, value: str) -> tuple[bool, str]:
         if purpose := _PURPOSES[screen.applies_to]:
             words += f", the threshold{purpose}"
     where = f" in {screen.market} markets" if screen.market else ""
-    return passed, f"{name} {value} {words}{where}{cite(screen.rule)}"
+    best = f" (the best of {', '.join(screen.measure)})" if len(screen.measure) > 1 else ""
+    when = f" as at {as_at}" if as_at else ""
+    return passed, f"{name} {value}{best}{when} {words}{where}{cite(screen.rule)}"
 
 
 def _listed(screen: Screen, value: str) -> tuple[bool, str]:
@@ -82,11 +84,19 @@ def _apply(sitting: Sitting, screen: Screen, candidate: Candidate) -> Finding | 
     if not value:
         if screen.missing == "pass":
             return None
-        text = f"has no {name} rating" if screen.measure else _missing(sitting, candidate, name)
+        unrated = f"has no {name} rating dated {sitting.ratings_date} or earlier"
+        text = unrated if screen.measure else _missing(sitting, candidate, name)
         return Finding(Result.FAIL, text + cite(screen.rule))
-    passed, text = judge(screen, name, value)
-    if passed:
-        return Finding(Result.PASS, text)
+    early = screen.measure and sitting.ratings_date != sitting.cutoff
+    passed, text = judge(screen, name, value, sitting.ratings_date if early else None)
+    if not passed:
+        return _failing(sitting, screen, candidate, text)
+    # A flag that is not raised goes without saying, like one that is missing.
+    return None if screen.missing == "pass" else Finding(Result.PASS, text)
+
+
+def _failing(sitting: Sitting, screen: Screen, candidate: Candidate, text: str) -> Finding:
+    """What failing a screen means: for a member it may be only a warning, or bring a bar."""
     if candidate.as_member and screen.grace_months:
         return Finding(Result.AT_RISK, text, screen.grace_months)
     if candidate.as_member and screen.or_at_previous_review:
@@ -94,8 +104,12 @@ def _apply(sitting: Sitting, screen: Screen, candidate: Candidate) -> Finding | 
         name, value = _read(sitting, screen, candidate, then)
         if value and judge(screen, name, value)[0]:
             return Finding(Result.AT_RISK, f"{text}, but it had {value} at the previous review, on {then}")
-        text += ", for the second review running"
-    return Finding(Result.FAIL, text, bars=bool(screen.bar_months or screen.bar_until))
+        text += f", and it had {value or 'no rating'} at the previous review, on {then}"
+    terms = [f"for {screen.bar_months} months"] if screen.bar_months else []
+    terms += [f"until {screen.bar_until}"] if screen.bar_until else []
+    if terms and candidate.as_member:
+        text += f", which bars it {' and '.join(terms)}"
+    return Finding(Result.FAIL, text, bars=bool(terms))
 
 
 def _read(sitting: Sitting, screen: Screen, candidate: Candidate, day: date) -> tuple[str, str | None]:
@@ -105,7 +119,7 @@ def _read(sitting: Sitting, screen: Screen, candidate: Candidate, day: date) -> 
     rated = [
         (name, value)
         for name in screen.measure
-        if (value := sitting.past.rating(candidate.company, name, day))
+        if (value := sitting.past.rating(candidate.company, keyword(name), day))
     ]
     if len(rated) > 1:
         return max(rated, key=lambda pair: (as_number(pair[1]) is not None, as_number(pair[1]) or 0))

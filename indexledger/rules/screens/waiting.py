@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from indexledger.rules.screens.sitting import Candidate, Check, Finding, Result, Sitting, cite
 from indexledger.rules.screens.thresholds import judge
+from ledger.facts import keyword
 from ledger.measures import rating_value
 from ledger.rulebook import Screen
 from projections.free_float import MINIMUM_FLOAT
@@ -29,11 +30,10 @@ def screening(sitting: Sitting) -> Check:
                 yield from wait(takeover.day, settings.low_float_target_wait_months, what)
             else:
                 yield from wait(takeover.day, settings.target_wait_months, "was taken over")
-        if candidate.as_member:
-            return
-        if bought := turn.index.history.buyers.get(candidate.company):
+        if not candidate.as_member and (bought := sitting.standing.buyers.get(candidate.company)):
             yield from wait(bought, settings.buyer_wait_months, "bought a member")
-        if removed := sitting.standing.barred.get(candidate.company):
+        # A bar holds even while an index that is reviewed less often has yet to remove the company.
+        if not candidate.held and (removed := sitting.standing.barred.get(candidate.company)):
             for screen in bars:
                 yield from _bar(sitting, screen, candidate.company, removed)
 
@@ -42,7 +42,7 @@ def screening(sitting: Sitting) -> Check:
 
 def _bar(sitting: Sitting, screen: Screen, company: str, removed: date) -> Iterator[Finding]:
     name = screen.measure[0] if screen.measure else str(screen.attribute)
-    history = sitting.past.ratings(company, name, sitting.ratings_date)
+    history = sitting.past.ratings(company, keyword(name), sitting.ratings_date)
     since_failing = [
         row.value for row in takewhile(lambda row: judge(screen, name, row.value)[0], reversed(history))
     ]
@@ -52,4 +52,4 @@ def _bar(sitting: Sitting, screen: Screen, company: str, removed: date) -> Itera
     if not sitting.has_waited(removed, screen.bar_months):
         yield Finding(Result.FAIL, f"{text} for {screen.bar_months} months{cite(screen.rule)}")
     elif screen.bar_until and rating_value(screen.bar_until) not in since_failing:
-        yield Finding(Result.FAIL, f"{text} until that is {screen.bar_until}{cite(screen.rule)}")
+        yield Finding(Result.FAIL, f"{text} until its {name} is {screen.bar_until}{cite(screen.rule)}")
