@@ -1,7 +1,45 @@
 """Data that is well-formed but looks wrong."""
 
+from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.session import Session
+from indexledger.records.checks import Finding
+from indexledger.records.journal import Receipt
+from indexledger.records.table import Records
+from ledger.errors import LedgerError
 
 
 class Checking(Session):
-    pass
+    def check(
+        self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
+    ) -> Records[Finding]:
+        """What looks wrong in a period, by default in all the data. Accepted findings are left out."""
+        from indexledger.checks.survey import survey, unaccepted
+
+        first, last = day(start), day(end)
+        if first and last and first > last:
+            raise LedgerError(f"The period is backwards: {first} is after {last}.")
+        with self._known(known_at) as known:
+            found = survey(known, first, last, self._progress)
+            left = unaccepted(known, found)
+        quiet = len(found) - len(left)
+        return Records(Finding, left, [f"Accepted findings not shown: {quiet:,}."] if quiet else [])
+
+    def accept(
+        self,
+        date: Day,
+        security: str,
+        check: str,
+        *,
+        reason: str,
+        actor: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Record that the data behind a finding is right, so that `check` and `close` pass over it."""
+        from indexledger.commands.accepting import accept
+
+        if (dated := day(date)) is None:
+            raise LedgerError("Give the finding's date.")
+        *_, receipt = self._write(
+            "accept", lambda work: accept(work, dated, security, check), actor, reason, dry_run=dry_run
+        )
+        return Receipt(**receipt)

@@ -6,9 +6,12 @@ from itertools import pairwise
 
 from attrs import frozen
 
+from indexledger.checks.price_dates import STRAY_DATE
+from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.work import Work, tracked
 from indexledger.queries.replaying import hindsight
+from indexledger.records.checks import Finding
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, DecisionsSuperseded
@@ -30,9 +33,30 @@ class Closed:
     decisions: int = 0
 
 
-def close(work: Work, through: date | None) -> Closed:
-    batch, before = work.batch, work.batch.before
+def close(work: Work, through: date | None, *, strict: bool = False) -> tuple[Closed, list[Finding]]:
+    before = work.batch.before
     last = _last_day(before, through)
+    findings = unaccepted(
+        before, survey(before, before.closed and before.closed + ONE_DAY, last, work.progress)
+    )
+    work.warnings += map(str, findings)
+    if strict and findings:
+        last = _last_sound_day(before, findings[0])
+        if last < min(map(before.rulebooks.launch_day, before.rulebooks.codes)):
+            return Closed(), findings
+    return _close_through(work, last), findings
+
+
+def _last_sound_day(known: Known, finding: Finding) -> date:
+    eve = finding.date - ONE_DAY
+    if finding.check == STRAY_DATE:
+        # The empty months before a mistyped date must stay open too.
+        eve = max(known.price_days(FIRST_DATE, eve), default=FIRST_DATE)
+    return WEEKDAYS.on_or_before(eve)
+
+
+def _close_through(work: Work, last: date) -> Closed:
+    batch, before = work.batch, work.batch.before
     behind = _indices_behind(before)
     if before.is_closed(last) and not behind:
         return Closed()

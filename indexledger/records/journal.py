@@ -4,6 +4,7 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.checks import Finding
 from indexledger.records.table import Records
 
 
@@ -61,3 +62,5 @@ class CloseReceipt(Receipt):
     last: datetime.date | None
     days: int
     decisions: int
+    findings: Records[Finding]  # of `check`, for the days asked for; the warnings repeat them
+    stopped: bool  # a strict close ended early, before the first of them

@@ -1,19 +1,22 @@
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from indexledger.cli.commands import RECORD
 from indexledger.cli.options import Actor, Db, DryRun, Reason
-from indexledger.cli.output import acknowledge, say, working
+from indexledger.cli.output import FOUND_SOMETHING, acknowledge, say, working
 
 PANEL = RECORD
-EXAMPLES = ["close", "close --through 2021-06-30"]
+EXAMPLES = ["close", "close --through 2021-06-30 --strict"]
 
 
 def command(
     through: Annotated[
         str | None, Option("--through", metavar="DATE", help="By default the last day with prices.")
     ] = None,
+    strict: Annotated[
+        bool, Option("--strict", help="Stop before the first day on which `check` finds something.")
+    ] = False,
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
@@ -21,7 +24,7 @@ def command(
 ) -> None:
     """Run each open day: decide by the rules, tick suspensions, and publish levels."""
     with working(db) as ledger:
-        receipt = ledger.close(through=through, actor=actor, reason=reason, dry_run=dry_run)
+        receipt = ledger.close(through=through, strict=strict, actor=actor, reason=reason, dry_run=dry_run)
     if receipt.days:
         verb = "Would close" if dry_run else "Closed"
         say(
@@ -29,3 +32,6 @@ def command(
             f"Weekdays: {receipt.days:,}. Decisions: {receipt.decisions:,}."
         )
     acknowledge(receipt, dry_run=dry_run)
+    if receipt.stopped:
+        say(f"Stopped before {receipt.findings[0].date}. Mend or `accept` what was found, and close again.")
+        raise Exit(FOUND_SOMETHING)

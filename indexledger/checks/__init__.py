@@ -1,0 +1,9 @@
+"""Data that is well-formed but looks wrong.
+
+Each check is a module with `find(evidence)`. It may look a few weeks either side of the evidence's period,
+but what it finds on a date must not depend on that period. `survey` runs them all.
+
+history, tape, moves, evidence   what the checks look at
+survey                           the list of checks, and what is done with their findings
+the rest                         one check each
+"""

@@ -1,0 +1,151 @@
+"""What the checks of one period look at. Each part is read when first asked for, and then shared."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from functools import cached_property
+from math import isnan, log, nan
+from typing import cast
+
+from indexledger.checks.history import AHEAD, BEHIND, History
+from indexledger.checks.moves import Episode, Move, episodes, needed_since
+from indexledger.checks.tape import NOTABLE, Step, Tape
+from ledger.currencies import USD, major, per_major
+from ledger.days import FIRST_DATE, ONE_DAY
+from ledger.events import PRICES, fact_topics
+from ledger.facts import Action, Dividend, Rate
+
+LAST_TRADES = timedelta(days=4)  # sources disagree by a day or two on when a security ended
+REPEAT_WITHIN = timedelta(days=10)
+
+_ADJUSTING = ("spin_off", "capital_repayment", "rights", "bonus", "split")  # in the order in which they apply
+_NOTABLE_RATE = 1.06
+
+
+class Evidence:
+    def __init__(self, history: History, first: date, last: date) -> None:
+        self.history, self.known = history, history.known
+        self.first, self.last = first, last
+
+    def covers(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    def earlier(self, since: date) -> "Evidence":
+        """For the days from `since` to this period."""
+        last = self.first - ONE_DAY
+        reaches = self.history.since == FIRST_DATE or self.history.since <= since - BEHIND
+        return Evidence(self.history if reaches else History(self.known, since, last), since, last)
+
+    @cached_property
+    def dividends(self) -> list[Dividend]:
+        rows = self.known.facts(Dividend, self.first - REPEAT_WITHIN, self.last)
+        return [row for row in rows if row.security in self.history.slots]
+
+    @cached_property
+    def rates(self) -> dict[str, tuple[list[date], list[float]]]:
+        found: dict[str, tuple[list[date], list[float]]] = {}
+        for row in self.known.facts(Rate, self.first - BEHIND, self.last + AHEAD):
+            days, rates = found.get(row.currency) or found.setdefault(row.currency, ([], []))
+            days.append(row.date)
+            rates.append(row.per_usd)
+        return found
+
+    @cached_property
+    def tape(self) -> Tape:
+        history, since, until = self.history, self.first - BEHIND, self.last + AHEAD
+        watched = [(day + LAST_TRADES + ONE_DAY, security) for security, day in history.endings()]
+        for security, actions in history.actions.items():
+            watched += [(row.date, security) for row in actions if row.action in _ADJUSTING]
+        for security, listings in history.listings.items():
+            watched += [(row.date, security) for row in listings if row.currency]
+        return Tape(
+            history, self.first, until, [w for w in watched if since <= w[0] <= until], self.dividends
+        )
+
+    @cached_property
+    def price_episodes(self) -> list[Episode]:
+        return self._episodes(Evidence._price_moves, PRICES)
+
+    @cached_property
+    def rate_episodes(self) -> list[Episode]:
+        return self._episodes(Evidence._rate_moves, Rate.KIND)
+
+    def cross(self, source: str, target: str, day: date) -> float:
+        """NaN without recent rates."""
+        if not (source and target):
+            return nan
+        units = per_major(target) / per_major(source)
+        if major(source) == major(target):
+            return units
+        return units * self._per_usd(major(target), day) / self._per_usd(major(source), day)
+
+    def adjusted(self, security: str, price: float, since: date, day: date) -> float:
+        """What the close of `since` stands for on a later day, or NaN if that cannot be told."""
+        currency = self.history.detail(security, "currency", day)
+        if (former := self.history.detail(security, "currency", since)) not in ("", currency):
+            price *= self.cross(former, currency, day)
+        for action in self.adjustments(security, since, day):
+            payer = action.other or security
+            paid_in = action.currency or self.history.detail(payer, "currency", day)
+            money = float(action.price or action.amount or 0) * self.cross(paid_in, currency, day)
+            price = _after(action, price, money)
+        return price
+
+    def adjustments(self, security: str, since: date, day: date) -> tuple[Action, ...]:
+        found = [
+            row for row in self.history.actions_between(security, since, day) if row.action in _ADJUSTING
+        ]
+        return tuple(sorted(found, key=lambda row: (row.date, _ADJUSTING.index(row.action))))
+
+    def _per_usd(self, currency: str, day: date) -> float:
+        if currency == USD:
+            return 1.0
+        days, rates = self.rates.get(currency, ([], []))
+        place = bisect_right(days, day) - 1
+        return rates[place] if place >= 0 and day - days[place] <= BEHIND else nan
+
+    def _episodes(self, read: Callable[["Evidence"], Iterator[Move]], kind: str) -> list[Episode]:
+        """Those that start in the period. Only a move near its start makes this read further back."""
+        moves, evidence = list(read(self)), self
+        span = self.known.span(fact_topics(kind)) if moves else None
+        while (
+            span and span[0] < evidence.first and (since := needed_since(moves, self.first)) < evidence.first
+        ):
+            evidence = evidence.earlier(min(since, evidence.first - (self.first - evidence.first)))
+            moves += [move for move in read(evidence) if evidence.covers(move.day)]
+        return [episode for episode in episodes(moves) if self.covers(episode.move.day)]
+
+    def _price_moves(self) -> Iterator[Move]:
+        return (move for step in self.tape.steps if (move := self._unexplained(step)))
+
+    def _unexplained(self, step: Step) -> Move | None:
+        day, security, close, since, previous = step
+        if since is None:
+            return None
+        expected = self.adjusted(security, previous, since, day)
+        if isnan(expected) or abs(log(close / expected)) <= log(NOTABLE) or self.history.end(security, day):
+            return None
+        return Move(security, day, close, since, previous, expected, self.adjustments(security, since, day))
+
+    def _rate_moves(self) -> Iterator[Move]:
+        for currency, (days, rates) in self.rates.items():
+            for since, previous, day, rate in zip(days, rates, days[1:], rates[1:], strict=False):
+                notable = not 1 / _NOTABLE_RATE < rate / previous < _NOTABLE_RATE
+                if notable and day >= self.first and day - since <= BEHIND:
+                    yield Move(currency, day, rate, since, previous, previous)
+
+
+def new_for_old(action: Action) -> float:
+    return float(cast(float, action.new) / cast(float, action.old)) if action.new else 1.0
+
+
+def _after(action: Action, price: float, money: float) -> float:
+    ratio = new_for_old(action)
+    if action.action == "split":
+        return price / ratio
+    if action.action == "bonus":
+        return price / (1 + ratio)
+    if action.action == "rights":
+        return price if money >= price else (price + ratio * money) / (1 + ratio)
+    left = price - money * ratio
+    return left if left > 0 else nan  # `close` refuses it, and says why

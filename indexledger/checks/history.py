@@ -1,0 +1,140 @@
+"""Who each security was on a day, and whether it was trading.
+
+A replay would tell, but it stops at the first missing rate and costs several times as much as all the
+checks. So this starts from the newest checkpoint, if there is one, and looks through the few rows since.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS, Calendar
+from ledger.events import fact_topics
+from ledger.facts import Action, Listing, UniverseChange
+from ledger.known import Known
+from projections.actions import ACCEPTANCE_NEEDED
+from projections.caches.keeper import resume
+
+# How far a check may look from a finding's date. Closes further apart than BEHIND are not compared.
+BEHIND = timedelta(days=35)
+AHEAD = timedelta(days=28)
+
+Row = TypeVar("Row", Action, Listing, UniverseChange)
+
+
+class End(NamedTuple):
+    day: date
+    delisted: bool  # rather than taken over, after which it may go on trading
+
+
+class History:
+    """Answers for the days from `first - BEHIND` to `last + AHEAD`."""
+
+    def __init__(self, known: Known, first: date, last: date) -> None:
+        state = resume(known, first - BEHIND - ONE_DAY, only=()).state
+        self.known, self.last, self.market = known, last, state.market
+        self.since = state.day + ONE_DAY if state.day else FIRST_DATE  # `market` holds all before this
+        self.slots = self.market.register.slots
+        self.listings = _by_security(known.facts(Listing, self.since, last + AHEAD))
+        self.actions = _by_security(known.facts(Action, self.since, last + AHEAD + BEHIND))
+
+    def detail(self, security: str, name: str, day: date) -> str:
+        """A cell of the securities file as it stood, or nothing."""
+        for row in reversed(self.listings.get(security, ())):
+            if row.date <= day and (value := getattr(row, name)):
+                return str(value)
+        slot = self.slots.get(security)
+        if slot is None or not self.market.listings.listed[slot]:
+            return ""
+        return self.market.currency(slot) if name == "currency" else getattr(self.market.listings, name)[slot]
+
+    def calendar(self, security: str, day: date) -> Calendar:
+        return self.known.calendars[self.detail(security, "exchange", day)]
+
+    def actions_between(self, security: str, after: date, through: date) -> list[Action]:
+        return [row for row in self.actions.get(security, ()) if after < row.date <= through]
+
+    def end(self, security: str, day: date) -> End | None:
+        """How it had ended by that day, if it had."""
+        slot, listings = self.slots[security], self.market.listings
+        ended = listings.ended.item(slot)
+        end = End(date.fromordinal(ended), listings.is_delisted(slot)) if ended else None
+        endings = [row for row in self.actions_between(security, date.min, day) if ends_it(row)]
+        if not end and not endings:
+            return None
+        joins = [row for row in self._universe_rows(security, day) if row.change == "join"]
+        rows: list[UniverseChange | Action] = [*joins, *endings]
+        for row in sorted(rows, key=lambda row: row.date):
+            if isinstance(row, Action):
+                delisted = row.action == "delist" or bool(end and end.delisted)
+                end = End(end.day if end else WEEKDAYS.on_or_after(row.date), delisted)
+            elif end and not end.delisted:
+                end = None
+        return end
+
+    def endings(self) -> Iterator[tuple[str, date]]:
+        """At least those that the period can see."""
+        ended = self.market.listings.ended
+        for slot in np.flatnonzero(ended > (self.since - BEHIND).toordinal()).tolist():
+            yield self.market.id(slot), date.fromordinal(ended.item(slot))
+        for security, rows in self.actions.items():
+            yield from ((security, WEEKDAYS.on_or_after(row.date)) for row in rows if ends_it(row))
+
+    @cached_property
+    def suspensions(self) -> dict[str, list[tuple[date, date]]]:
+        """Each spell's first day, and the day on which trading resumed or `date.max`."""
+        spells = {
+            self.market.id(slot): [(each[-1].since, each[-1].resumed or date.max)]
+            for slot, each in self.market.suspensions.spells.items()
+        }
+        for security, rows in self.actions.items():
+            for row in rows:
+                if row.action in ("suspend", "resume"):
+                    _suspend_or_resume(spells.setdefault(security, []), row)
+        return spells
+
+    def is_suspended(self, security: str, first: date, last: date) -> bool:
+        """On any of those days."""
+        return any(since <= last and first < until for since, until in self.suspensions.get(security, ()))
+
+    def is_followed(self, security: str, day: date) -> bool:
+        """Whether it needs prices: it is in a universe, or the ledger has none to tell by."""
+        slot = self.slots[security]
+        inside = {name: bool(days[slot]) for name, days in self.market.universes.items()}
+        inside |= {row.universe: row.change == "join" for row in self._universe_rows(security, day)}
+        return not self.end(security, day) and (any(inside.values()) or not self._has_universes)
+
+    def _universe_rows(self, security: str, day: date) -> list[UniverseChange]:
+        return [row for row in self._universes.get(security, ()) if row.date <= day]
+
+    @cached_property
+    def _universes(self) -> dict[str, list[UniverseChange]]:
+        return _by_security(self.known.facts(UniverseChange, self.since, self.last + AHEAD))
+
+    @cached_property
+    def _has_universes(self) -> bool:
+        return self.known.span(fact_topics(UniverseChange.KIND)) is not None
+
+
+def ends_it(row: Action) -> bool:
+    done = row.acceptance is None or row.acceptance >= ACCEPTANCE_NEEDED
+    return row.action in ("takeover", "delist") and done
+
+
+def _suspend_or_resume(spells: list[tuple[date, date]], row: Action) -> None:
+    day, running = WEEKDAYS.on_or_after(row.date), bool(spells) and spells[-1][1] == date.max
+    if row.action == "suspend" and not running:
+        spells.append((day, date.max))
+    elif row.action == "resume" and running:
+        spells[-1] = spells[-1][0], day
+
+
+def _by_security(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    found = defaultdict(list)
+    for row in rows:
+        found[row.security].append(row)
+    return dict(found)

@@ -1,0 +1,76 @@
+"""Moves that the recorded facts do not explain, and pairing each with the move that undoes it."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import groupby
+from math import log
+from typing import NamedTuple
+
+from indexledger.checks.history import AHEAD
+from ledger.facts import Action
+
+_HUNDREDFOLD_WITHIN = log(1.35)
+
+
+class Move(NamedTuple):
+    """Of a price or an exchange rate."""
+
+    subject: str
+    day: date
+    value: float
+    previous_day: date
+    previous: float
+    expected: float  # the previous value, adjusted for the actions
+    actions: tuple[Action, ...] = ()
+
+    @property
+    def surprise(self) -> float:
+        """As a logarithm, so that a halving and a doubling cancel."""
+        return log(self.value / self.expected)
+
+    @property
+    def is_hundredfold(self) -> bool:
+        return abs(abs(self.surprise) - log(100)) < _HUNDREDFOLD_WITHIN
+
+    def undoes(self, earlier: "Move") -> bool:
+        left = abs(self.surprise + earlier.surprise)
+        return self.day - earlier.day <= AHEAD and left < 0.25 * abs(earlier.surprise)
+
+    def __str__(self) -> str:
+        return f"{figure(self.previous)} on {self.previous_day} to {figure(self.value)}"
+
+
+class Episode(NamedTuple):
+    """One cause, which may show twice: as the data goes wrong, and as it comes right."""
+
+    move: Move
+    back: Move | None
+
+    @property
+    def until(self) -> str:
+        return f", and back on {self.back.day}" if self.back else ""
+
+
+def episodes(moves: Iterable[Move]) -> Iterator[Episode]:
+    for _, own in groupby(sorted(moves, key=lambda move: move[:2]), key=lambda move: move.subject):
+        waiting: list[Move] = []
+        for move in own:
+            if waiting and move.undoes(waiting[-1]):
+                yield Episode(waiting.pop(), move)
+            else:
+                waiting.append(move)
+        yield from (Episode(move, None) for move in waiting)
+
+
+def needed_since(moves: Iterable[Move], first: date) -> date:
+    """How far back one must look to tell which moves from `first` on only undo an earlier one."""
+    earliest: dict[str, date] = {}
+    for move in sorted(moves, key=lambda move: move.day, reverse=True):
+        later = earliest.get(move.subject)
+        if move.day >= first or (later and later - move.day <= AHEAD):
+            earliest[move.subject] = move.day
+    return min(earliest.values()) - AHEAD if earliest else first
+
+
+def figure(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100_000 else f"{number:.6g}"

@@ -1,0 +1,120 @@
+"""A share report in the wrong unit, or on the wrong side of a split."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from math import log
+
+from indexledger.checks.evidence import Evidence, new_for_old
+from indexledger.checks.history import BEHIND, History, ends_it
+from indexledger.records.checks import Finding
+from ledger.days import FIRST_DATE, ONE_DAY
+from ledger.events import fact_topics
+from ledger.facts import Action, Listing, ShareReport
+
+_UNITS = (100, 1000, 1_000_000)
+_YEAR = timedelta(days=366)
+_SPLIT = log(1.2)  # a smaller one is lost among ordinary issues
+_SAME = 0.03
+
+
+def find(evidence: Evidence) -> Iterator[Finding]:
+    """Needs each security's count before the period, so it is given the period whole."""
+    history = evidence.history
+    found = [each for each in _Counts(history).findings() if evidence.covers(each.date)]
+    if found and history.since > FIRST_DATE:
+        # A checkpoint does not tell whether its own count was the wrong one, which these put right.
+        return _Counts(History(evidence.known, FIRST_DATE, evidence.last)).findings()
+    return iter(found)
+
+
+class _Counts:
+    def __init__(self, history: History) -> None:
+        shares, ids = history.market.shares, history.market.register.ids
+        self._history = history
+        self._counts: dict[str, float] = dict(zip(ids, shares.reported.tolist(), strict=True))
+        self._splits = {ids[slot]: list(splits) for slot, splits in shares.splits.items()}
+        self._errors: dict[str, float] = {}  # the factor by which a suspect count is out, as a logarithm
+
+    def findings(self) -> Iterator[Finding]:
+        for row in self._rows():
+            if isinstance(row, Action):
+                self._apply(row)
+            elif row.shares:
+                yield from self._report(row.date, row.security, row.shares)
+
+    def _rows(self) -> Iterator[Listing | Action | ShareReport]:
+        """A year at a time. A first listing counts from the open, and any other report from the close."""
+        history = self._history
+        rows: list[tuple[date, int, Listing | Action | ShareReport]] = []
+        for security, own in history.listings.items():
+            new = not self._counts[security]
+            rows += [(row.date, 0 if new and row is own[0] else 2, row) for row in own if row.shares]
+        rows += [(row.date, 1, row) for own in history.actions.values() for row in own]
+        span = history.known.span(fact_topics(ShareReport.KIND)) or (history.last, history.last)
+        start = max(span[0], history.since)
+        while start <= history.last:
+            end = min(start + _YEAR, history.last)
+            due = [(row.date, 3, row) for row in history.known.facts(ShareReport, start, end)]
+            ordered = sorted([*due, *(each for each in rows if each[0] <= end)], key=lambda each: each[:2])
+            yield from (row for _, _, row in ordered)
+            rows, start = [each for each in rows if each[0] > end], end + ONE_DAY
+
+    def _apply(self, action: Action) -> None:
+        security, ratio = action.security, _growth(action)
+        if action.shares:
+            self._counts[security] = action.shares
+        elif action.action in ("split", "bonus", "rights"):
+            self._counts[security] *= ratio
+            if action.action != "rights":
+                self._splits.setdefault(security, []).append((action.date, ratio))
+        elif action.new and ends_it(action) and self._counts[action.other]:
+            self._counts[action.other] += self._counts[security] * new_for_old(action)
+
+    def _report(self, day: date, security: str, shares: int) -> Iterator[Finding]:
+        standing, self._counts[security] = self._counts.get(security), shares
+        if not standing or abs(change := log(shares / standing)) < _SPLIT - _SAME:
+            return
+        if abs(change + self._errors.pop(security, 0)) < 0.25 * abs(change):
+            return  # it puts an earlier report right
+        if (
+            found := _unit(change)
+            or self._before_split(day, security, change)
+            or self._early(day, security, change)
+        ):
+            self._errors[security] = change
+            seen = f"The report of {shares:,} shares follows a count of {standing:,.0f}."
+            yield Finding(day, security, found[0], f"{seen} {found[1]}")
+
+    def _before_split(self, day: date, security: str, change: float) -> tuple[str, str] | None:
+        growth = 0.0
+        for since, ratio in reversed(self._splits.get(security, ())):
+            growth += log(ratio)
+            if day - since <= _YEAR and abs(change + growth) < _SAME:
+                return "shares_split", (
+                    f"It repeats the count from before the split or bonus issue of {since}, "
+                    "and would undo it. Correct or retract the report."
+                )
+        return None
+
+    def _early(self, day: date, security: str, change: float) -> tuple[str, str] | None:
+        for action in self._history.actions_between(security, day, day + BEHIND):
+            if action.action in ("split", "bonus") and abs(change - log(_growth(action))) < _SAME:
+                return "shares_split", (
+                    f"It already includes the {action.action} of {action.date}, which would count twice. "
+                    "Retract the report, or date it on or after that day."
+                )
+        return None
+
+
+def _unit(change: float) -> tuple[str, str] | None:
+    for unit in _UNITS:
+        if abs(abs(change) - log(unit)) < log(1.5):
+            return (
+                "shares_unit",
+                f"One of them is out by a factor of about {unit:,}. Correct it to whole shares.",
+            )
+    return None
+
+
+def _growth(action: Action) -> float:
+    return new_for_old(action) + (action.action != "split")

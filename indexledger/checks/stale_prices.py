@@ -1,0 +1,39 @@
+"""A security whose close has stopped arriving, or stopped changing, on days when its exchange was open."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+
+from indexledger.checks.evidence import Evidence
+from indexledger.checks.tape import LONGEST_LULL, LULL_DAYS
+from indexledger.records.checks import Finding
+from ledger.days import Calendar
+
+
+def find(evidence: Evidence) -> Iterator[Finding]:
+    history, tape = evidence.history, evidence.tape
+    for slot, since in tape.lulls:
+        security = history.market.id(slot)
+        day = stale_on(evidence, since, history.calendar(security, since))
+        if day is None or any(since < stirred <= day for stirred in tape.stirrings.get(slot, ())):
+            continue
+        # Where nothing ever moves, as in a made-up example, nothing has stopped.
+        lively = any(tape.lively[bisect_right(tape.days, since) - 1 : bisect_right(tape.days, day)])
+        if lively and history.is_followed(security, day) and not history.is_suspended(security, since, day):
+            detail = (
+                f"The close has been missing or unchanged for {LULL_DAYS} business days since {since}. "
+                "Import the missing prices, or record the suspension, delisting or holidays."
+            )
+            yield Finding(day, security, "stale_price", detail)
+
+
+def stale_on(evidence: Evidence, since: date, calendar: Calendar, days: int = LULL_DAYS) -> date | None:
+    """The day on which a figure of `since` turns stale, if that is in the period.
+
+    Only days with some price count, so a closure of the whole market needs no calendar.
+    """
+    priced = evidence.tape.days
+    later = priced[bisect_right(priced, since) : bisect_right(priced, since + LONGEST_LULL)]
+    day = next(islice(filter(calendar.is_open, later), days - 1, None), None)
+    return day if day and evidence.covers(day) else None

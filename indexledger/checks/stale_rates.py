@@ -1,0 +1,60 @@
+"""An exchange rate that is needed, and has stopped arriving or stopped changing."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from indexledger.checks.evidence import Evidence
+from indexledger.checks.history import BEHIND
+from indexledger.checks.stale_prices import stale_on
+from indexledger.checks.tape import LULL_DAYS
+from indexledger.records.checks import Finding
+from ledger.currencies import USD, major
+from ledger.days import WEEKDAYS
+
+_FLOATING = 3  # a rate that changed this many times running is not pegged
+
+
+def find(evidence: Evidence) -> Iterator[Finding]:
+    for currency, (days, rates) in evidence.rates.items():
+        for since, until, how in _lulls(days, rates) if currency != USD else ():
+            day = stale_on(evidence, since, WEEKDAYS)
+            if day is None or day >= until or not _is_needed(evidence, currency, day):
+                continue
+            if how == "missing" or _was_floating(days, rates, since, day):
+                detail = (
+                    f"The rate has been {how} for {LULL_DAYS} business days since {since}, so that day's is "
+                    "still in use. Import the later rates; if the currency is pegged, accept this."
+                )
+                yield Finding(day, currency, "stale_rate", detail)
+
+
+def _lulls(days: list[date], rates: list[float]) -> Iterator[tuple[date, date, str]]:
+    """Each long wait for the next rate, and each run of equal ones that no such wait breaks."""
+    start = 0
+    for place, (day, after) in enumerate(zip(days, [*days[1:], date.max], strict=True)):
+        waits = (after - day).days > LULL_DAYS
+        if waits or rates[place + 1] != rates[place]:
+            if waits:
+                yield day, after, "missing"
+            elif place > start:
+                yield days[start], after, "unchanged"
+            if waits and place - start >= LULL_DAYS:
+                yield days[start], day, "unchanged"
+            start = place + 1
+
+
+def _was_floating(days: list[date], rates: list[float], since: date, day: date) -> bool:
+    recent = [rate for dated, rate in zip(days, rates, strict=True) if day - BEHIND <= dated <= since]
+    return len(set(recent[-_FLOATING:])) == _FLOATING
+
+
+def _is_needed(evidence: Evidence, currency: str, day: date) -> bool:
+    history, rulebooks = evidence.history, evidence.known.rulebooks
+    used = {major(rulebooks.on(code, day).currency) for code in rulebooks.codes}
+    for security in history.slots:
+        if currency in used and len(used) > 1:
+            break
+        own = major(history.detail(security, "currency", day))
+        if own and own not in used and history.is_followed(security, day):
+            used.add(own)
+    return currency in used and len(used) > 1

@@ -1,0 +1,100 @@
+"""Running every check over a period."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, timedelta
+from itertools import groupby
+
+from indexledger.checks import (
+    action_fit,
+    check_digits,
+    dividend_repeats,
+    dividend_sizes,
+    price_dates,
+    price_moves,
+    rate_moves,
+    reused_ids,
+    share_counts,
+    stale_prices,
+    stale_rates,
+)
+from indexledger.checks.evidence import Evidence
+from indexledger.checks.history import History
+from indexledger.commands.work import Progress, quiet
+from indexledger.records.checks import Finding
+from ledger.days import ONE_DAY
+from ledger.events import fact_topics
+from ledger.facts import Acceptance
+from ledger.known import Known
+
+Check = Callable[[Evidence], Iterator[Finding]]
+
+_OF_A_STRETCH = (
+    price_moves.find,
+    action_fit.find,
+    stale_prices.find,
+    reused_ids.find,
+    dividend_repeats.find,
+    dividend_sizes.find,
+    rate_moves.find,
+    stale_rates.find,
+    check_digits.find,
+)
+_OF_THE_WHOLE = (price_dates.find, share_counts.find)
+_STRETCH = timedelta(days=1500)  # bounds the dividends and rates held at once
+
+_KINDS = ("prices", "securities", "fx", "shares", "dividends", "actions")
+# So many of these on one day have one cause, such as a file in the wrong unit.
+_CROWD = 10
+_MAY_CROWD = ("price_unit", "price_spike", "price_jump", "stale_price", "stale_rate", "rate_inverted")
+
+
+def survey(known: Known, first: date | None, last: date | None, progress: Progress = quiet) -> list[Finding]:
+    """All findings, accepted or not, in order."""
+    span = known.span(fact_topics(*_KINDS))
+    if span is None:
+        return []
+    first, last = max(first or span[0], span[0]), min(last or span[1], span[1])
+    if first > last:
+        return []
+    history = History(known, first, last)
+    found = list(_run(_OF_THE_WHOLE, Evidence(history, first, last)))
+    start = first
+    while start <= last:
+        progress("Checking", (start - first).days, (last - first).days + 1)
+        end = min(start + _STRETCH, last)
+        found += _run(_OF_A_STRETCH, Evidence(history, start, end))
+        start = end + ONE_DAY
+    distinct = {identity(each): each for each in sorted(found)}
+    return sorted(_gathered(distinct.values()))
+
+
+def unaccepted(known: Known, findings: list[Finding]) -> list[Finding]:
+    """`findings` are in order."""
+    if not findings:
+        return []
+    accepted = {row.key for row in known.facts(Acceptance, findings[0].date, findings[-1].date)}
+    return [each for each in findings if identity(each) not in accepted]
+
+
+def identity(finding: Finding) -> tuple[date, str, str]:
+    return finding.date, finding.security, finding.check
+
+
+def _run(checks: Iterable[Check], evidence: Evidence) -> Iterator[Finding]:
+    return (each for find in checks for each in find(evidence) if evidence.covers(each.date))
+
+
+def _gathered(findings: Iterable[Finding]) -> Iterator[Finding]:
+    def kind(finding: Finding) -> tuple[date, str]:
+        return finding.date, finding.check
+
+    for (day, check), group in groupby(sorted(findings, key=kind), key=kind):
+        alike = list(group)
+        if check not in _MAY_CROWD or len(alike) < _CROWD:
+            yield from alike
+            continue
+        names = ", ".join(each.security for each in alike[: 2 * _CROWD]) + ", ..." * (len(alike) > 2 * _CROWD)
+        detail = (
+            f"{len(alike):,} at once, so look at the whole file: {names}. For the first: {alike[0].detail}"
+        )
+        yield Finding(day, price_dates.ALL, check, detail)

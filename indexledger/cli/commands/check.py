@@ -1,0 +1,42 @@
+import textwrap
+
+import typer
+
+from indexledger import Records
+from indexledger.cli.commands import RECORD
+from indexledger.cli.options import Db, Format, From, KnownAt, Style, To
+from indexledger.cli.output import FOUND_SOMETHING, say, show, working
+from indexledger.records.checks import Finding
+
+PANEL = RECORD
+EXAMPLES = ["check", "check --from 2021-06-01 --format csv"]
+_WIDTH = 96
+
+
+def command(
+    start: From = None,
+    end: To = None,
+    known_at: KnownAt = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """List data that looks wrong, with the likely cause and the cure. The status is 1 if there is any."""
+    with working(db) as ledger:
+        findings = ledger.check(start=start, end=end, known_at=known_at)
+    if findings and style is Style.TABLE:
+        _list(findings)
+    else:
+        show(findings, style, empty="Nothing looks wrong.")
+    if findings:
+        raise typer.Exit(FOUND_SOMETHING)
+
+
+def _list(findings: Records[Finding]) -> None:
+    """In paragraphs, since a table would cut off the cure."""
+    for finding in findings:
+        say(f"{finding.date}  {finding.security}  {finding.check}")
+        for line in textwrap.wrap(finding.detail, _WIDTH, break_on_hyphens=False):
+            say(f"    {line}")
+    say(f"Findings: {len(findings):,}. Mend the data, or where it is right, `indexledger accept` them.")
+    for note in findings.notes:
+        say(note)

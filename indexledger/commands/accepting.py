@@ -1,0 +1,24 @@
+"""`accept`: record that a person looked at a finding and found the data right."""
+
+from datetime import date
+
+from indexledger.checks.survey import identity, survey
+from indexledger.commands.recording import Sourced, record_rows
+from indexledger.commands.work import Work
+from ledger.errors import LedgerError, NotFoundError
+from ledger.facts import Acceptance, keyword
+
+
+def accept(work: Work, day: date, security: str, check: str) -> None:
+    if not work.batch.reason:
+        raise LedgerError("Say why the data is right with --reason. It is kept with the acceptance.")
+    found = survey(work.batch.before, day, day)
+    matching = [each for each in found if identity(each) == (day, security, keyword(check))]
+    if not matching:
+        others = ", ".join(f"{each.security} {each.check}" for each in found[:10])
+        raise NotFoundError(
+            f"There is no finding {check!r} for {security!r} on {day}. "
+            + (f"That day has: {others}." if found else "`indexledger check` lists them.")
+        )
+    if record_rows(work, Acceptance, [Sourced(Acceptance(*identity(matching[0])), "accept", 0)]):
+        work.notes.append(f"Accepted: {matching[0]}")

@@ -1,0 +1,18 @@
+"""What `check` finds."""
+
+import datetime
+
+from attrs import frozen
+
+
+@frozen(order=True)
+class Finding:
+    """The first three fields identify it, and are what `accept` takes."""
+
+    date: datetime.date
+    security: str  # or a currency, or `*` for many securities at once
+    check: str
+    detail: str  # what was seen, the likely cause and the cure
+
+    def __str__(self) -> str:
+        return f"{self.date} {self.security} {self.check}: {self.detail}"
