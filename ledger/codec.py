@@ -1,18 +1,18 @@
 """Events to bytes and back: one line of canonical JSON, then any packed arrays."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from itertools import repeat
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import attrs
 from cattrs import Converter
 
-import ledger.decisions
-import ledger.rulebook  # noqa: F401  (both register their classes)
+import ledger.rulebook  # noqa: F401  (it registers its kinds of fact)
+from ledger.decisions import ReviewDecided, Verdict
 from ledger.errors import StorageError
 from ledger.events import CHANGES, EVENT_TYPES, PRICES, Event, FactsRecorded, PricesRecorded
 from ledger.facts import KINDS
@@ -35,6 +35,8 @@ def json_converter() -> Converter:
 
 
 CONVERTER = json_converter()
+# Lists of ids run to thousands, and need no converting.
+CONVERTER.register_structure_hook_func(lambda kind: kind == tuple[str, ...], lambda ids, _: tuple(ids))
 
 
 def canonical(state: object) -> bytes:
@@ -50,16 +52,60 @@ def encode(event: Event) -> bytes:
     return canonical({**state, "version": event.class_version})
 
 
-def decode(topic: str, stored: bytes) -> Event:
-    """Raises `StorageError` for an event from a newer release, and anything at all for damaged bytes."""
+def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
+    """Raises `StorageError` for an event from a newer release, and anything at all for damaged bytes.
+
+    With `mentioning`, an event of facts keeps only the rows that have that text in a cell.
+    """
     kind, _, change = topic.partition(".")
     if kind == PRICES and change in CHANGES:
         return _prices(topic, change, stored)
     if kind in KINDS and change in CHANGES:
-        return _facts(kind, change, _upcast(topic, FactsRecorded, json.loads(stored)))
+        state = _upcast(topic, FactsRecorded, json.loads(stored))
+        return _facts(kind, change, state if mentioning is None else _only_rows_with(mentioning, state))
     if topic not in EVENT_TYPES:
         raise _from_newer_release(f"an event of the unknown type {topic!r}")
+    if topic == ReviewDecided.TOPIC:
+        return _review(stored)
+    return _structure(topic, stored)
+
+
+def _structure(topic: str, stored: bytes) -> Event:
     return CONVERTER.structure(_upcast(topic, EVENT_TYPES[topic], json.loads(stored)), EVENT_TYPES[topic])
+
+
+def _review(stored: bytes) -> Event:
+    """Its verdicts are nearly all of it, and a replay reads none. Keys are sorted, so they can be cut out."""
+    start, end = stored.find(b',"verdicts":['), stored.rfind(b'],"version":')
+    if min(start, end) < 0:
+        return _structure(ReviewDecided.TOPIC, stored)
+    brief = cast(
+        ReviewDecided, _structure(ReviewDecided.TOPIC, stored[:start] + b',"verdicts":[' + stored[end:])
+    )
+    return attrs.evolve(brief, verdicts=_Verdicts(stored))
+
+
+class _Verdicts(Sequence[Verdict]):
+    """Decoded when first read."""
+
+    def __init__(self, stored: bytes) -> None:
+        self._stored = stored
+
+    @cached_property
+    def _all(self) -> Sequence[Verdict]:
+        try:
+            return cast(ReviewDecided, _structure(ReviewDecided.TOPIC, self._stored)).verdicts
+        except (ValueError, KeyError, TypeError) as error:
+            raise StorageError("A review's verdicts are damaged. Run `indexledger verify`.") from error
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._all[place]
+
+    def __iter__(self) -> Iterator[Verdict]:
+        return iter(self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
 
 
 def _upcast(topic: str, event_type: type[Event], state: Json) -> Json:
@@ -123,6 +169,21 @@ def _facts_state(event: FactsRecorded) -> Json:
         if any(value != default for value in values):
             rows[name] = list(map(write, values)) if write else values
     return {"day": event.day.isoformat(), "source": event.source, "lines": event.lines, "rows": rows}
+
+
+def _only_rows_with(text: str, state: Json) -> Json:
+    rows = state["rows"]
+    keep = sorted(
+        {
+            place
+            for cells in rows.values()
+            if text in cells
+            for place, cell in enumerate(cells)
+            if cell == text
+        }
+    )
+    kept = {name: [cells[place] for place in keep] for name, cells in rows.items()}
+    return {**state, "rows": kept, "lines": [state["lines"][place] for place in keep]}
 
 
 def _facts(kind: str, change: str, state: Json) -> FactsRecorded:

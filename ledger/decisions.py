@@ -69,7 +69,7 @@ class ReviewDecided(IndexDecision):
     at_risk: dict[str, date]  # each such company, and the review that first found it so
     screened_out: tuple[str, ...]  # member companies that a screen removes
     barred: tuple[str, ...]  # those of them that must then stay out for a time
-    verdicts: tuple[Verdict, ...] = field(eq=False)
+    verdicts: Sequence[Verdict] = field(eq=False)
     note: str = field(default="", eq=False)
 
 

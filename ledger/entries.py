@@ -41,9 +41,11 @@ class Entry(NamedTuple):
         return self.position
 
 
-def read_entry(position: int, batch: int, topic: str, state: bytes, digest: str) -> Entry:
+def read_entry(
+    position: int, batch: int, topic: str, state: bytes, digest: str, mentioning: str | None = None
+) -> Entry:
     try:
-        return Entry(position, batch, codec.decode(topic, state), digest)
+        return Entry(position, batch, codec.decode(topic, state, mentioning), digest)
     except StorageError:
         raise
     except Exception as error:  # damaged bytes can fail in any way

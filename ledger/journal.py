@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
+from ledger.codec import canonical
 from ledger.entries import JOURNAL, Entry, read_entry
 from ledger.errors import StorageError
 from ledger.events import BatchRecorded
@@ -64,15 +65,25 @@ class Journal:
         return list(map(store.mapper.to_domain_event, rows))
 
     def by_day(
-        self, topics: Collection[str], first: date | None, last: date | None, *, after: int = 0, through: int
+        self,
+        topics: Collection[str],
+        first: date | None,
+        last: date | None,
+        *,
+        after: int = 0,
+        through: int,
+        mentioning: str | None = None,
     ) -> list[Entry]:
-        """In recorded order, from the batches beyond `after` and up to `through`."""
+        """In recorded order, from the batches beyond `after` and up to `through`.
+
+        `mentioning` leaves out events, and rows of facts, that do not hold that text.
+        """
         query = _by_day(tuple(topics), dated=bool(first or last))
         bounds = {"first": first or date.min, "last": last or date.max, "after": after, "through": through}
+        text = b"" if mentioning is None else canonical(mentioning)
+        rows = [(*row, mentioning) for row in self.connection.execute(query, bounds).all() if text in row[3]]
         # Sorted here, since the database would copy every block of prices to do it.
-        return list(
-            starmap(read_entry, sorted(self.connection.execute(query, bounds).all(), key=itemgetter(0)))
-        )
+        return list(starmap(read_entry, sorted(rows, key=itemgetter(0))))
 
     def seal(self, batch: int | None = None) -> Entry | None:
         """The last event of a batch, by default the latest: its `BatchRecorded`."""

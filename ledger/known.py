@@ -129,10 +129,18 @@ class Known:
         return self.closed is not None and day <= self.closed
 
     def entries(
-        self, topics: Collection[str], first: date | None = None, last: date | None = None, *, after: int = 0
+        self,
+        topics: Collection[str],
+        first: date | None = None,
+        last: date | None = None,
+        *,
+        after: int = 0,
+        mentioning: str | None = None,
     ) -> list[Entry]:
         """In recorded order, superseded or not. `after` leaves out the batches up to that one."""
-        return self.journal.by_day(topics, first, last, after=after, through=self.batch)
+        return self.journal.by_day(
+            topics, first, last, after=after, through=self.batch, mentioning=mentioning
+        )
 
     def events(self, event_type: type[E], first: date | None = None, last: date | None = None) -> list[E]:
         return [cast(E, entry.event) for entry in self.entries([event_type.TOPIC], first, last)]
@@ -149,12 +157,25 @@ class Known:
         entries = self.entries(fact_topics(record.KIND), first, last)
         return cast(list[F], _standing([cast(FactsRecorded, entry.event) for entry in entries]))
 
+    def history(self, record: type[F], mentioning: str | None = None) -> Iterator[F]:
+        """`facts`, read a year at a time. Trust `mentioning` only for an id in a row's key."""
+        topics = fact_topics(record.KIND)
+        if span := self.span(topics):
+            for year in range(span[0].year, span[1].year + 1):
+                entries = self.entries(topics, date(year, 1, 1), date(year, 12, 31), mentioning=mentioning)
+                yield from cast(list[F], _standing([cast(FactsRecorded, entry.event) for entry in entries]))
+
     def origins(
-        self, record: type[F], first: date | None = None, last: date | None = None
+        self,
+        record: type[F],
+        first: date | None = None,
+        last: date | None = None,
+        *,
+        mentioning: str | None = None,
     ) -> dict[Key, tuple[F, Entry, int]]:
         """Each standing row by its key, with the entry and the source line that it came from."""
         found: dict[Key, tuple[F, Entry, int]] = {}
-        for entry in self.entries(fact_topics(record.KIND), first, last):
+        for entry in self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning):
             event = cast(FactsRecorded, entry.event)
             for row, line in zip(event.rows, event.lines, strict=True):
                 if event.change == RETRACTED:
@@ -290,8 +311,8 @@ def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:
 
 
 def _standing(events: list[FactsRecorded]) -> list[Fact]:
-    if len(events) == 1:
-        return list(events[0].rows)  # an event's rows are in key order, and a lone one is no retraction
+    if len(events) == 1 and events[0].change != RETRACTED:
+        return list(events[0].rows)  # which are in key order already
     rows: dict[Key, Fact] = {}
     for event in events:
         for row in event.rows:

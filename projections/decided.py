@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ledger.decisions import (
     CappingDecided,
     IndexDecision,
@@ -56,13 +58,12 @@ def _review_decided(turn: Turn, review: ReviewDecided) -> None:
 def _review_applied(turn: Turn, decision: ReviewApplied) -> None:
     history, market = turn.index.history, turn.market
     if turn.rules.review is not None:
-        slots = [market.register.slots[security] for security in decision.members]
-        chosen, included = set(slots), turn.included()
-        for slot in turn.members():
-            if slot not in chosen and not included[slot]:
-                turn.leave(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
-        for slot in slots:
-            if not turn.index.holds(slot) and is_admissible(turn, slot):
+        chosen, held = np.zeros(len(market.register), bool), turn.index.since > 0
+        chosen[[market.register.slots[security] for security in decision.members]] = True
+        for slot in market.register.in_order(held & ~chosen & ~turn.included()).tolist():
+            turn.leave(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
+        for slot in market.register.in_order(chosen & ~held).tolist():
+            if is_admissible(turn, slot):
                 turn.join(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
     if pending := history.pending:
         history.cutoff, history.at_risk = pending.cutoff, pending.at_risk

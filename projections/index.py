@@ -89,6 +89,7 @@ class Index:
     since: Days = per_security("int32", 0)  # the day on which each present member joined
     factor: Floats = per_security("float64", 1.0)
     waiting: bool = False  # its members differ from its universe's in a way that time alone may end
+    written_off: list[int] = Factory(list)  # held today only, to close at zero (EO 6.5.2)
     divisor: float = 0.0  # zero while it has no members
     market_value: float = 0.0
     level: float = 0.0

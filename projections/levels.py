@@ -5,7 +5,7 @@ from datetime import date
 from math import isnan
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
@@ -26,6 +26,7 @@ class Payouts:
     slots: Slots
     amounts: Floats
     currencies: Slots
+    _values: dict[tuple[str, str, str], Floats] = field(factory=dict, init=False)
 
     @classmethod
     def of(cls, market: Market, dividends: Sequence[Dividend]) -> "Payouts":
@@ -34,16 +35,24 @@ class Payouts:
         amounts = np.array([float(row.amount) for row in dividends])
         return cls(np.array(slots), amounts, np.array([market.rates.place(currency) for currency in paid_in]))
 
+    def values(self, market: Market, rules: IndexRules) -> Floats:
+        """To an index that held them all, uncapped. Indices that count alike share the work."""
+        key = rules.currency, rules.weighting, rules.free_float
+        if key not in self._values:
+            rates = market.rates.into(rules.currency)[self.currencies]
+            self._values[key] = self.amounts * rates * _uncapped_units(market, rules, self.slots)
+        return self._values[key]
+
 
 def units(market: Market, index: Index, rules: IndexRules, slots: Slots) -> Floats:
     """How many shares of each the index counts."""
+    return _uncapped_units(market, rules, slots) * index.factor[slots]
+
+
+def _uncapped_units(market: Market, rules: IndexRules, slots: Slots) -> Floats:
     if rules.weighting == "price":
-        return index.factor[slots]
-    return (
-        market.shares.index[slots]
-        * market.floats.investability(rules.free_float)[slots]
-        * index.factor[slots]
-    )
+        return np.ones(len(slots))
+    return market.shares.index[slots] * market.floats.investability(rules.free_float)[slots]
 
 
 def units_on(terms: Terms, factor: float, rules: IndexRules) -> float:
@@ -53,17 +62,18 @@ def units_on(terms: Terms, factor: float, rules: IndexRules) -> float:
     return terms.shares * (terms.banded if rules.free_float == "banded" else terms.as_given) * factor
 
 
-def basket(market: Market, index: Index, rules: IndexRules) -> Basket:
+def basket(market: Market, index: Index, rules: IndexRules, slots: Slots | None = None) -> Basket:
+    """`slots` spares finding the members again, when only their terms have changed."""
     if index.basket is None:
-        slots = market.register.in_order(index.since > 0)
-        if rules.weighting != "price" and not market.shares.index[slots].all():
+        slots = market.register.in_order(index.since > 0) if slots is None else slots
+        counted = units(market, index, rules, slots)
+        if not counted.all() and rules.weighting != "price" and not market.shares.index[slots].all():
             security = market.id(slots[market.shares.index[slots] == 0][0])
             raise CalculationError(
                 f"{security} has no shares in issue, and {index.code} weights by market value. "
                 "Fill in shares on its securities row."
             )
-        currencies = market.quotes.currency[slots].astype(np.intp)
-        index.basket = Basket(slots, currencies, units(market, index, rules, slots))
+        index.basket = Basket(slots, market.quotes.currency[slots].astype(np.intp), counted)
     return index.basket
 
 
@@ -71,9 +81,8 @@ def member_values(market: Market, index: Index, rules: IndexRules) -> Floats:
     """Each member's market value at the prices and rates that stand, in the basket's order."""
     held = basket(market, index, rules)
     values = market.quotes.price[held.slots] * market.rates.into(rules.currency)[held.currencies] * held.units
-    for arrival in index.history.arrivals:
-        if arrival.cause is Cause.WRITE_OFF:
-            values[held.slots == arrival.slot] = 0  # EO 6.5.2
+    for slot in index.written_off:
+        values[held.slots == slot] = 0
     return values
 
 
@@ -115,7 +124,9 @@ def exit_gain(turn: Turn, move: Move) -> float:
 def reset_divisor(turn: Turn) -> None:
     """Absorb this open's changes, so that only an exit price moves the level."""
     index, market = turn.index, turn.market
+    same_members = index.basket.slots if index.basket and not turn.moves else None
     index.basket = None
+    basket(market, index, turn.rules, same_members)
     before = index.market_value + sum(exit_gain(turn, move) for move in turn.moves)
     after = market_value(turn, WEEKDAYS.before(turn.day))
     for move in turn.moves:
@@ -144,32 +155,36 @@ def _restart(turn: Turn, before: float, after: float) -> None:
 
 def dividend_points(turn: Turn, payouts: Payouts) -> Floats:
     """Each of the day's dividends in index points: zero for a non-member's."""
-    market, index, rules = turn.market, turn.index, turn.rules
-    held = index.since[payouts.slots] > 0
-    if not (index.divisor and held.any()):
-        return np.zeros(len(held))
-    rates = market.rates.into(rules.currency)[payouts.currencies]
-    values = np.where(held, payouts.amounts * rates * units(market, index, rules, payouts.slots), 0.0)
-    for place in np.flatnonzero(np.isnan(values)).tolist():
-        purpose = f"the dividend of {market.id(payouts.slots[place])} on {turn.day}"
-        currency = market.rates.currencies[payouts.currencies[place]]
-        market.rates.require(currency, rules.currency, WEEKDAYS.before(turn.day), purpose)
-    return values / index.divisor
+    points = np.zeros(len(payouts.slots))
+    if turn.index.divisor:
+        held, values = _paid_to(turn, payouts)
+        points[held] = values / turn.index.divisor
+    return points
+
+
+def _paid_to(turn: Turn, payouts: Payouts) -> tuple[Slots, Floats]:
+    """The places of the members' dividends, and what each is worth to the index."""
+    held = turn.index.since[payouts.slots].nonzero()[0]
+    return held, payouts.values(turn.market, turn.rules)[held] * turn.index.factor[payouts.slots[held]]
 
 
 def go_ex_dividend(turn: Turn, payouts: Payouts) -> None:
-    index = turn.index
-    points = dividend_points(turn, payouts)
-    # Without the zeros, so that a non-member's dividend cannot change the order of the sum.
-    index.xd = float(np.add.reduce(points[points > 0]))
-    if index.xd >= index.level > 0:
-        security = turn.market.id(payouts.slots[points.argmax()])
+    market, index = turn.market, turn.index
+    held, values = _paid_to(turn, payouts)
+    if not (len(held) and index.divisor):
+        return
+    index.xd = float(np.add.reduce(values)) / index.divisor
+    if isnan(index.xd):
+        place = held[np.isnan(values)][0]
+        purpose = f"the dividend of {market.id(payouts.slots[place])} on {turn.day}"
+        currency = market.rates.currencies[payouts.currencies[place]]
+        market.rates.require(currency, turn.rules.currency, WEEKDAYS.before(turn.day), purpose)
+    if index.xd >= index.level:
         raise CalculationError(
-            f"The dividends of {turn.day} are worth more than all of {index.code}. "
-            f"Check the amount and currency of the largest, from {security}."
+            f"The dividends of {turn.day} are worth more than all of {index.code}. Check the amount and "
+            f"currency of the largest, from {market.id(payouts.slots[held[values.argmax()]])}."
         )
-    if index.xd:
-        index.reinvestment *= index.level / (index.level - index.xd)
+    index.reinvestment *= index.level / (index.level - index.xd)
 
 
 def close_index(turn: Turn) -> None:

@@ -52,6 +52,12 @@ class Listings:
     def is_delisted(self, slot: int) -> bool:
         return bool(self.ended[slot]) and slot not in self.takeovers
 
+    def lines(self, company: str) -> list[int]:
+        found = [-1]
+        for _ in range(self.company.count(company)):
+            found.append(self.company.index(company, found[-1] + 1))
+        return found[1:]
+
     def by_company(self, slots: list[int]) -> dict[str, list[int]]:
         lines: dict[str, list[int]] = {}
         for slot in slots:

@@ -94,7 +94,7 @@ def _apply_quarterly_test(market: Market, opening: Opening, policy: SharePolicy)
         return
     due = {name for name in set(exchanges) if next_quarterly_test(day, market.calendars[name]) == day}
     if due:
-        for slot in market.register.in_order(shares.index != shares.reported).tolist():
+        for slot in market.register.in_order(shares.quarterly_candidates(policy)).tolist():
             reported = shares.reported.item(slot)
             if exchanges[slot] in due and passes_quarterly_test(shares.index.item(slot), reported, policy):
                 _set_shares(market, slot, reported, "Share Change at the quarterly test", opening)

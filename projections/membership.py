@@ -9,9 +9,8 @@ from projections.turn import Move, Turn
 
 def follow_actions(turn: Turn) -> None:
     index, opening, market = turn.index, turn.today.opening, turn.market
-    for arrival in index.history.arrivals:
-        if arrival.cause is Cause.WRITE_OFF:
-            turn.leave(arrival.slot, Cause.ENDED, "Written off", None, 0.0)
+    while index.written_off:
+        turn.leave(index.written_off.pop(), Cause.ENDED, "Written off", None, 0.0)
     for parent, child, action in opening.spin_offs:
         wanted = index.holds(parent) and not index.holds(child) and turn.universe[child]
         if wanted and can_hold(turn, child) and not bar(turn, child):
@@ -21,7 +20,7 @@ def follow_actions(turn: Turn) -> None:
         if index.holds(slot):
             if ending.action.other and turn.rules.review:
                 buyer = market.listings.company[market.register.slots[ending.action.other]]
-                if buyer not in market.listings.by_company(turn.members()):
+                if not any(map(index.holds, market.listings.lines(buyer))):
                     index.history.buyers[buyer] = turn.day
             turn.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
+from functools import lru_cache
 from math import nan
 
 import numpy as np
@@ -12,7 +13,7 @@ from ledger.currencies import USD, major, per_major
 from ledger.errors import CalculationError
 from ledger.facts import Rate
 from ledger.numbers import exact
-from projections.arrays import Floats
+from projections.arrays import Floats, Mask
 
 
 @define(eq=False)
@@ -38,12 +39,19 @@ class Rates:
     def into(self, target: str) -> Floats:
         """What one of each currency is worth in `target`, with NaN for a missing rate."""
         if target not in self._crosses:
-            self._crosses[target] = np.array([self._cross(source, target) for source in self.currencies])
+            majors, units, same = _layout(tuple(self.currencies), target)
+            per_usd = np.array([self.per_usd.get(currency, nan) for currency in majors])
+            self._crosses[target] = np.where(
+                same, units, units * self.per_usd.get(major(target), nan) / per_usd
+            )
         return self._crosses[target]
 
     def cross(self, source: str, target: str, day: date, purpose: str) -> float:
         self.require(source, target, day, purpose)
-        return self._cross(source, target)
+        units = per_major(target) / per_major(source)
+        if major(source) == major(target):
+            return units
+        return units * self.per_usd[major(target)] / self.per_usd[major(source)]
 
     def exact_cross(self, source: str, target: str, day: date, purpose: str) -> Fraction:
         self.require(source, target, day, purpose)
@@ -58,11 +66,13 @@ class Rates:
                 if currency not in self.per_usd:
                     raise missing_rate(currency, day, purpose)
 
-    def _cross(self, source: str, target: str) -> float:
-        units = per_major(target) / per_major(source)
-        if major(source) == major(target):
-            return units  # needs no rate at all
-        return units * self.per_usd.get(major(target), nan) / self.per_usd.get(major(source), nan)
+
+@lru_cache(maxsize=256)
+def _layout(sources: tuple[str, ...], target: str) -> tuple[list[str], Floats, Mask]:
+    """Whose rate serves each source, the ratio of minor units, and which need no rate at all."""
+    majors = [major(source) for source in sources]
+    units = np.array([per_major(target) / per_major(source) for source in sources])
+    return majors, units, np.array([each == major(target) for each in majors])
 
 
 def missing_rate(currency: str, day: date, purpose: str) -> CalculationError:

@@ -73,6 +73,7 @@ class Replay:
         for code in self.codes:
             self._launches.setdefault(self.rulebooks.launch_day(code), []).append(code)
         self._recorded: dict[tuple[type[Decision], str], list[Decision]] = {}
+        self._decided: set[str] = set()  # the indices among those
 
         register = known.remembered(
             "register", [SecuritiesNumbered.TOPIC], lambda: Register(known.securities)
@@ -104,6 +105,7 @@ class Replay:
         self._recorded = {}
         for decision in facts.decisions:
             self._recorded.setdefault((type(decision), getattr(decision, "index", "")), []).append(decision)
+        self._decided = {code for _, code in self._recorded}
         touched = np.array([change.slot for change in opening.changes]) if opening.changes else None
         payouts = levels.Payouts.of(market, facts.of(Dividend)) if facts.of(Dividend) else None
         for code in self.codes:
@@ -127,14 +129,15 @@ class Replay:
                 self._launch(today, code)
             elif turn := today.turns.get(code):
                 levels.close_index(turn)
-                self._apply(ReviewDecided, turn)
+                if self.decider or code in self._decided:
+                    self._apply(ReviewDecided, turn)
             if code in today.turns:
                 today.figures.append(levels.figures(today.turns[code]))
         self.state.day = today.date
         return today
 
     def _open_index(self, turn: Turn, touched: Slots | None) -> None:
-        index, deciding = turn.index, bool(self.decider or self._recorded)
+        index, deciding = turn.index, bool(self.decider) or turn.index.code in self._decided
         rulings = self.rulings.starting(index.code, turn.day)
         follow_actions(turn)
         if rulings:

@@ -1,7 +1,5 @@
 """How a committee's rulings act on an index, and for how long."""
 
-import numpy as np
-
 from ledger.facts import Ruling
 from projections.index import Cause
 from projections.turn import Turn
@@ -74,9 +72,8 @@ def apply_factor_rulings(turn: Turn, starting: list[Ruling], *, capped: bool) ->
         book, code = turn.today.rulings, turn.index.code
         standing = (book.latest(["capping_factor"], code, security, turn.day) for security in book.securities)
         rulings = [ruling for ruling in standing if ruling and ruling.until] + rulings
-    companies = turn.market.listings.company
+    market = turn.market
     for ruling in rulings:
-        company = companies[turn.market.register.slots[ruling.security]]
-        for slot in turn.market.register.in_order(np.array(companies) == company).tolist():
-            if turn.index.holds(slot):
-                turn.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)
+        lines = market.listings.lines(market.listings.company[market.register.slots[ruling.security]])
+        for slot in sorted(filter(turn.index.holds, lines), key=market.id):
+            turn.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)

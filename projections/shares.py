@@ -10,7 +10,7 @@ from ledger.days import Calendar, add_months, friday
 from ledger.errors import CalculationError
 from ledger.numbers import MAX_SHARES, whole_shares
 from ledger.rulebook import SharePolicy
-from projections.arrays import Counts, Floats, Slots, per_security
+from projections.arrays import Counts, Floats, Mask, Slots, per_security
 
 _NEARLY = 1 - 1e-9  # floats pick the candidates, and fractions then judge them
 
@@ -72,6 +72,11 @@ class Shares:
 
     def issue(self, slot: int, shares: int, what: str) -> None:
         self._change(slot, Fraction(1), shares, what)
+
+    def quarterly_candidates(self, policy: SharePolicy) -> Mask:
+        return np.abs(self.reported - self.index) > self.index * (
+            float(policy.quarterly_percent) / 100 * _NEARLY
+        )
 
     def interim_candidates(self, usd_prices: Floats, policy: SharePolicy) -> list[int]:
         """Those near enough a threshold to be worth the exact test. `usd_prices` follows `gapped`."""

@@ -120,6 +120,8 @@ class Turn:
         index.factor[slot] = self._company_factor(slot) if factor is None else factor
         index.since[slot] = self.day.toordinal()
         index.history.departures.pop(slot, None)
+        if cause is Cause.WRITE_OFF:
+            index.written_off.append(slot)
         if cause not in (Cause.UNIVERSE, Cause.REVIEW):
             index.history.arrivals.append(Arrival(slot, self.day, cause))
         self.moves.append(Move(slot, True, cause, note, source, price, index.factor.item(slot)))
@@ -149,7 +151,5 @@ class Turn:
     def _company_factor(self, slot: int) -> float:
         """A company's lines share its factor, and a company that joins between cappings has 1."""
         factors, companies = self.index.factor, self.market.listings.company
-        for other in np.flatnonzero(factors != 1).tolist():
-            if companies[other] == companies[slot]:
-                return float(factors[other])
-        return 1.0
+        capped = np.flatnonzero(factors != 1).tolist()
+        return next((factors.item(other) for other in capped if companies[other] == companies[slot]), 1.0)

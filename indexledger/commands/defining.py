@@ -8,6 +8,7 @@ from attrs import evolve
 
 from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, record_rows, retract_rows
 from indexledger.commands.work import Work
+from indexledger.files.presets import preset_names
 from indexledger.files.rulebooks import Rulebook
 from ledger.days import FIRST_DATE
 from ledger.decisions import DecisionsSuperseded
@@ -26,7 +27,7 @@ def record_rulebooks(work: Work, books: list[Rulebook], from_date: date | None) 
         rules = cast(IndexRules, each.row)
         if rules.code not in known.rulebooks:
             new.append(each)
-            _refuse_hiding_a_universe(work, each)
+            _refuse_a_name_in_use(work, each)
         elif from_date is not None:
             changed += _amendment(work, each, from_date)
         else:
@@ -135,8 +136,12 @@ def _move_base_date(work: Work, each: Sourced, first: IndexRules) -> list[Source
     return []
 
 
-def _refuse_hiding_a_universe(work: Work, each: Sourced) -> None:
+def _refuse_a_name_in_use(work: Work, each: Sourced) -> None:
     known, code = work.batch.before, cast(IndexRules, each.row).code
+    if code in preset_names():
+        work.problems.append(
+            Problem(f"{code} is the name of a preset; give the index another code", each.source, each.line)
+        )
     for other, versions in known.rulebooks.versions.items():
         if any(code in rules.sources for rules in versions):
             launch, _ = known.launches.get(other, (None, 0))

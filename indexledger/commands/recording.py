@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from itertools import groupby
 from typing import NamedTuple, cast
 
 from indexledger.commands.work import Work
@@ -28,30 +27,41 @@ def record_rows(
     work: Work, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
 ) -> list[Sourced]:
     """Gives the rows that were not already known."""
-    distinct: dict[Key, Sourced] = {}
+    years: dict[int, list[Sourced]] = {}
     for each in rows:
-        first = distinct.setdefault(each.row.key, each)
-        if first.row != each.row:
-            work.problems.append(
-                conflict(key_words(each.row), each.source, each.line, first.source, first.line)
-            )
-    standing = _standing(work.batch.before, record, list(distinct))
+        years.setdefault(each.row.date.year, []).append(each)
     changes: dict[str, list[Sourced]] = {RECORDED: [], LATE: [], CORRECTED: [], UNCHANGED: []}
-    for key, each in distinct.items():
-        if key in standing:
-            changes[UNCHANGED if standing[key] == each.row else CORRECTED].append(each)
-        else:
-            changes[LATE if may_be_late and work.batch.before.is_closed(each.row.date) else RECORDED].append(
-                each
-            )
+    # A year at a time, since a dictionary of every key would take more memory than the rows do.
+    for year in sorted(years):
+        distinct = _distinct(work, years.pop(year))
+        standing = _standing(work.batch.before, record, list(distinct))
+        for key, each in distinct.items():
+            if key in standing:
+                changes[UNCHANGED if standing[key] == each.row else CORRECTED].append(each)
+            else:
+                changes[
+                    LATE if may_be_late and work.batch.before.is_closed(each.row.date) else RECORDED
+                ].append(each)
     work.count(record.KIND, UNCHANGED, len(changes.pop(UNCHANGED)))
     for change, found in changes.items():
         if found and change != RECORDED:
             row = found[0].row
-            detail = " to ".join(differences(standing[row.key], row)) if change == CORRECTED else ""
+            was = _standing(work.batch.before, record, [row.key]).get(row.key)
+            detail = " to ".join(differences(was, row)) if was else ""
             need_reason(work, change, len(found), key_words(row), detail, found[0].source, found[0].line)
         append_rows(work, change, found)
     return [each for found in changes.values() for each in found]
+
+
+def _distinct(work: Work, rows: list[Sourced]) -> dict[Key, Sourced]:
+    distinct: dict[Key, Sourced] = {}
+    for each in rows:
+        first = distinct.setdefault(each.row.key, each)
+        if first is not each and first.row != each.row:
+            work.problems.append(
+                conflict(key_words(each.row), each.source, each.line, first.source, first.line)
+            )
+    return distinct
 
 
 def retract_rows(work: Work, record: type[Fact], keys: Sequence[tuple[Key, str, int]]) -> list[Sourced]:
@@ -81,13 +91,15 @@ def append_rows(work: Work, change: str, rows: list[Sourced]) -> None:
     if not rows:
         return
     kind = rows[0].row.KIND
-    rows = sorted(rows, key=lambda each: (each.row.date, each.source, each.row.key))
-    for (day, source), group in groupby(rows, key=lambda each: (each.row.date, each.source)):
-        facts, _, lines = zip(*group, strict=True)
+    groups: dict[tuple[date, str], list[Sourced]] = {}
+    for each in rows:
+        groups.setdefault((each.row.date, each.source), []).append(each)
+    for day, source in sorted(groups):
+        facts, _, lines = zip(*sorted(groups[day, source], key=lambda each: each.row.key), strict=True)
         work.batch.append([FactsRecorded(day, kind, change, source, facts, lines)])
     work.count(kind, change, len(rows))
     if change != RECORDED and kind not in _ONLY_FOR_DECIDING:
-        work.batch.reach_back(rows[0].row.date)
+        work.batch.reach_back(min(groups)[0])
 
 
 def need_reason(work: Work, change: str, rows: int, first: str, detail: str, source: str, line: int) -> None:

@@ -80,14 +80,16 @@ def _summary(known: Known, code: str, on: date | None) -> IndexSummary:
     launch, _ = known.launches.get(code, (None, 0))
     if launch is None or launch.day > day or launch.skipped:
         return IndexSummary(
-            *head, "skipped" if launch and launch.skipped else "waiting", None, None, None, None
+            *head, "skipped" if launch and launch.skipped else "waiting", None, None, None, None, None
         )
     try:
         *earlier, row = _latest(known, code, day, 2)
     except (NotFoundError, ValueError):  # corrections left it no members, or it has had no business day yet
-        return IndexSummary(*head, "waiting", None, None, None, None)
+        return IndexSummary(*head, "waiting", None, None, None, None, None)
     change = (row.level / earlier[0].level - 1) * 100 if earlier and earlier[0].level else None
-    return IndexSummary(*head, "running", row.day, row.level, change, row.constituents)
+    official = known.published(row.day, row.day, code).get((code, row.day))
+    published = official.level if official else None
+    return IndexSummary(*head, "running", row.day, row.level, change, row.constituents, published)
 
 
 def _latest(known: Known, code: str, day: date, count: int) -> list[Figures]:

@@ -17,6 +17,7 @@ class IndexSummary:
     level: float | None
     change_percent: float | None  # since the business day before
     constituents: int | None
+    published: float | None  # the level standing as official
 
 
 @frozen

@@ -26,6 +26,7 @@ F = TypeVar("F", bound=Fact)
 
 # Enough for the usual lookbacks and price dates, and for the month-ends that seasoning looks back to.
 _RECENT, _MONTH_ENDS = timedelta(days=21), timedelta(days=200)
+_SINGLE_LOOKUPS = 10
 
 
 @frozen(eq=False)
@@ -60,6 +61,8 @@ class Hindsight:
     def __init__(self, known: "Known", market_on: Callable[[date], Market]) -> None:
         self._known, self._market_on = known, market_on
         self._closes: dict[date, Close] = {}
+        self._ratings: dict[tuple[str, str], list[Rating]] = {}
+        self._looked_up: set[str] | None = set()  # None once all companies' are loaded
 
     def remember(self, market: Market, day: date) -> None:
         self._closes[day] = Close.of(market, day)
@@ -80,7 +83,9 @@ class Hindsight:
         return history[-1].value if history else None
 
     def ratings(self, company: str, measure: str, day: date) -> list[Rating]:
-        """All up to a day, oldest first."""
+        """Each change of value up to a day, oldest first."""
+        if self._looked_up is not None and company not in self._looked_up:
+            self._load_ratings(company, self._looked_up)
         return _up_to(self._ratings.get((company, measure), []), day)
 
     def classification(self, country: str, day: date) -> Classification | None:
@@ -90,12 +95,18 @@ class Hindsight:
     def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
         return self._known.prices(first, last)
 
-    @cached_property
-    def _ratings(self) -> dict[tuple[str, str], list[Rating]]:
-        found: dict[tuple[str, str], list[Rating]] = {}
-        for rating in self._known.facts(Rating):
-            found.setdefault((rating.company, rating.measure), []).append(rating)
-        return found
+    def _load_ratings(self, company: str, looked_up: set[str]) -> None:
+        """A fast entry needs one company's, and a review everyone's, which takes far longer."""
+        alone = len(looked_up) < _SINGLE_LOOKUPS
+        if alone:
+            looked_up.add(company)
+        else:
+            self._ratings, self._looked_up = {}, None
+        for rating in self._known.history(Rating, company if alone else None):
+            if not alone or rating.company == company:
+                history = self._ratings.setdefault((rating.company, rating.measure), [])
+                if not history or history[-1].value != rating.value:
+                    history.append(rating)
 
     @cached_property
     def _countries(self) -> dict[str, list[Classification]]:

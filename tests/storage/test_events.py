@@ -3,6 +3,7 @@
 import json
 import struct
 import types
+from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import get_args, get_origin
@@ -57,7 +58,7 @@ def example(kind):
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is types.UnionType:
         return example(arguments[0])
-    if origin is tuple:
+    if origin in (tuple, Sequence):
         return (example(arguments[0]),) * 2
     if origin is dict:
         return {example(arguments[0]): example(arguments[1])}
