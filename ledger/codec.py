@@ -107,6 +107,9 @@ class _Verdicts(Sequence[Verdict]):
     def __len__(self) -> int:
         return len(self._all)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
 
 def _upcast(topic: str, event_type: type[Event], state: Json) -> Json:
     version = state.pop("version")

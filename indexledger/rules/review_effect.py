@@ -5,7 +5,7 @@ from indexledger.rules.reserves import largest_reserves, may_enter
 from indexledger.rules.valuation import Valuer
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewApplied
-from projections.index import Cause, PendingReview
+from projections.index import Arrival, Cause, PendingReview
 from projections.rulings import protection
 from projections.turn import Turn
 
@@ -55,13 +55,14 @@ def _still_stands(turn: Turn, pending: PendingReview, slot: int) -> bool:
 
 def _arrivals_that_stay(turn: Turn, pending: PendingReview, chosen: dict[int, str]) -> list[int]:
     """With no size to keep, those who came too late to be judged wait for the next review."""
-    spin_offs = turn.market.quotes.spin_offs
-    return [
-        arrival.slot
-        for arrival in turn.index.history.arrivals
-        if arrival.day > pending.cutoff
-        and (arrival.cause is not Cause.SPIN_OFF or spin_offs[arrival.slot].parent in chosen)
-    ]
+    market = turn.market
+
+    def stays(arrival: Arrival) -> bool:
+        if arrival.cause is Cause.SPIN_OFF:
+            return market.quotes.spin_offs[arrival.slot].parent in chosen
+        return market.listings.company[arrival.slot] not in pending.screened_out
+
+    return [each.slot for each in turn.index.history.arrivals if each.day > pending.cutoff and stays(each)]
 
 
 def _stand_ins(turn: Turn, pending: PendingReview) -> dict[str, list[int]]:
