@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+MINUTES ?= 10
+
+.PHONY: demo test lint bench simulate
+
+demo: $(VENV)/.has-web
+	@$(BIN)/indexledger demo
+
+test: $(VENV)/.has-test
+	$(BIN)/python -m pytest --numprocesses auto
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# ONLY=peer,world runs some of the sections.
+bench: $(VENV)/.has-test .venv-peer/.has-peer
+	$(BIN)/python -m benchmarks --peer-python .venv-peer/bin/python $(if $(ONLY),--only $(ONLY))
+
+simulate: $(VENV)/.has-test
+	$(BIN)/python -m tests.simulation --minutes $(MINUTES)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[$*]'
+	@touch $@
+
+# The peer has an environment of its own, so that its dependencies never become ours.
+.venv-peer/.has-peer:
+	$(PYTHON) -m venv .venv-peer
+	.venv-peer/bin/python -m pip install --quiet --disable-pip-version-check py-beacon-kit==0.9.7
+	@touch $@
