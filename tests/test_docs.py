@@ -42,8 +42,10 @@ def loosely(text):
 
 def matches(expected, printed):
     # Space beside `...` is part of the anything, so that it can also stand for no lines at all.
-    pattern = re.sub(r"\s*\.\.\.\s*", "...", loosely(expected))
-    return doctest.OutputChecker().check_output(pattern, loosely(printed), doctest.ELLIPSIS)
+    first, *rest = map(re.escape, re.split(r"\s*\.\.\.\s*", loosely(expected)))
+    # Each piece takes its first match and keeps it, or a wrong page could take hours to fail.
+    middle = "".join(f"(?>.*?{piece})" for piece in rest[:-1])
+    return re.fullmatch(first + middle + (f".*{rest[-1]}" if rest else ""), loosely(printed), re.DOTALL)
 
 
 class Reader:

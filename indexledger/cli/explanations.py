@@ -13,11 +13,12 @@ from indexledger.cli.output import say, show
 from indexledger.records.explanations import Explanation, TimelineEntry
 
 _ROWS_SHOWN = 12  # of prices, of currencies, and of each other section
+_SMALL_DIVISOR = 100_000
 
 
 @frozen
 class _Part:
-    """The table printer takes a column's decimals from its name, so points and divisor have one each."""
+    """The table printer takes a column's decimals from its name, so each kind of change has its own."""
 
     date: datetime.date | None = None
     cause: str = ""
@@ -25,7 +26,8 @@ class _Part:
     before: float | None = None
     after: float | None = None
     points: float | None = None
-    divisor: float | None = None
+    divisor: float | None = None  # a small one, to ten decimals
+    divisor_change: float | None = None
     note: str = ""
     event: str = ""
     batch: int | None = None
@@ -47,16 +49,17 @@ def show_move(explained: Records[Explanation]) -> None:
     level, divisor, xd = explained[:3]
     say(f"{level.name} ({level.subject}) on {level.date}. {level.note}.")
     move = f": {level.change:+z,.3f} points, or {level.change / level.before:+z.2%}" if level.before else ""
+    small = max(divisor.before or 0, divisor.after or 0) <= _SMALL_DIVISOR
     headings = {
         "level": f"Level {_span(level, 2)}{move}",
-        "divisor": f"Divisor {_span(divisor, 2 if (divisor.after or 0) > 100_000 else 10)}",
+        "divisor": f"Divisor {_span(divisor, 10 if small else 2)}",
         "xd": f"XD {xd.change:,.3f} points",
     }
     for section, heading in headings.items():
         say("")
         say(heading)
         if parts := [part for part in explained if part.section == section]:
-            _show_parts(parts, level.date)
+            _show_parts(parts, level.date, small=small)
     _show_footnotes(explained, explained.notes)
 
 
@@ -79,7 +82,7 @@ def _span(total: Explanation, decimals: int) -> str:
     return f"{before} to {after}" if before != after else f"{after}, unchanged"
 
 
-def _show_parts(parts: Sequence[Explanation], day: datetime.date) -> None:
+def _show_parts(parts: Sequence[Explanation], day: datetime.date, *, small: bool) -> None:
     section, groups = parts[0].section, [parts]
     if section == "level":
         groups = [
@@ -89,6 +92,8 @@ def _show_parts(parts: Sequence[Explanation], day: datetime.date) -> None:
     rows.append(_Part(cause="total", points=fsum(part.change for part in parts)))
     if section == "divisor":
         rows = [evolve(row, before=None, after=None, points=None, divisor=row.points) for row in rows]
+        if not small:
+            rows = [evolve(row, divisor=None, divisor_change=round(row.divisor or 0.0, 2)) for row in rows]
     table = Records(_Part, rows)
     hide = [name for name in table.columns if all(getattr(row, name) in (None, "", day) for row in rows)]
     show(table, Style.TABLE, hide=hide)
@@ -103,7 +108,8 @@ def _largest(parts: Sequence[Explanation]) -> Iterator[_Part]:
         )
         # An exit price's note is in the divisor's table too.
         note = "" if part.cause in ("currency", "exit_price") else part.note
-        yield _Part(*who, before, after, part.change, None, note, *_evidence(part))
+        event, batch, source = _evidence(part)
+        yield _Part(*who, before, after, part.change, note=note, event=event, batch=batch, source=source)
     if rest := ranked[_ROWS_SHOWN:]:
         yield _Part(of=f"{len(rest):,} more (see --format csv)", points=fsum(part.change for part in rest))
 
