@@ -50,6 +50,10 @@ def text(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
 def brief(line: str) -> str:
     return line if len(line) <= _BRIEF else f"{line[:_BRIEF]}…"
 

@@ -59,7 +59,9 @@ def csv(records: Records[Any], view: View) -> Response:
 def attachment(content: str | bytes, media_type: str, suffix: str, view: View) -> Response:
     """The name says what the file is of, in characters that are safe in a header and on any disk."""
     address = view.address
-    about = [address.get(name) for name in ("index", "security", "currency", "range", "batch", "topic")]
+    about = [
+        address.get(name) for name in ("index", "security", "currency", "range", "batch", "topic", "against")
+    ]
     preview = "preview" if address.get("preview") == "yes" else None
     subject = [address.path.strip("/") or "indices", preview, *about]
     parts = [*subject, view.day, f"batch-{view.batch}"]

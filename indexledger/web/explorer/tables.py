@@ -68,6 +68,11 @@ def citation(address: Address, about: Callable[[Any], str]) -> list[Column]:
     return [event, batch(address), Column("actor", "Actor"), Column("origin", "File", read=origin)]
 
 
+def unofficial(row: Any) -> str:
+    """The class of a row whose level is not the one that stands as published."""
+    return "differs" if row.level != row.published else ""
+
+
 @frozen
 class Table:
     caption: str

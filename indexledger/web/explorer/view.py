@@ -32,10 +32,7 @@ class View:
     @classmethod
     def of(cls, ledger: Ledger, address: Address) -> "View":
         recent = ledger.log(last=_BATCHES_OFFERED)
-        moment = (address.get("known_at") or "").strip()
-        if re.fullmatch(r"[0-9]{1,7}", moment):  # eight digits would be a date
-            moment = f"batch:{moment}"
-        seal = ledger.log(last=1, known_at=moment)[-1] if moment else recent[-1]
+        seal = batch_at(ledger, address.get("known_at")) or recent[-1]
         return cls(ledger, address, day(address.get("on")), seal, recent)
 
     @property
@@ -62,6 +59,10 @@ class View:
     def pinned(self, path: str | None = None, **query: object) -> str:
         """An address that will always give what it gives now."""
         query["known_at"] = f"batch:{self.batch}"
+        if not path and self.address.get("against"):
+            with suppress(LedgerError):  # the page that refuses it has a permanent link too
+                other = batch_at(self.ledger, self.address.get("against"))
+                query["against"] = other and f"batch:{other.batch}"
         return self.address.link(path, **query) if path else self.address.here(**query)
 
     def step_day(self, step: int) -> str | None:
@@ -81,7 +82,7 @@ class View:
 
     def remember(self, question: Callable[P, T], *args: P.args, **options: P.kwargs) -> T:
         """For a slow question about this batch, whose answer never changes: paging need not ask again."""
-        return cast(T, _remembered(self.seal.hash, question, *args, **options))
+        return cast(T, _remembered(self.seal.hash, question, args, tuple(options.items())))
 
     @cached_property
     def indices(self) -> Records[IndexSummary]:
@@ -104,7 +105,13 @@ class View:
         return rules
 
 
+def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:
+    """The batch that a field means. It takes a bare number too; eight digits would be a date."""
+    moment = re.sub(r"^[0-9]{1,7}$", r"batch:\g<0>", (typed or "").strip())
+    return ledger.log(last=1, known_at=moment)[-1] if moment else None
+
+
 @lru_cache(maxsize=8)
-def _remembered(seal: str, question: Callable[..., object], *args: Any, **options: Any) -> object:
+def _remembered(seal: str, question: Callable[..., object], args: Any, options: Any) -> object:
     """The seal is in the key because a ledger put in another's place has the same batch numbers."""
-    return question(*args, **options)
+    return question(*args, **dict(options))

@@ -11,7 +11,7 @@ from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_ID, TOP
 
 HOSTILE = '"><script>alert(1)</script>\r\nSet-Cookie: {{ 7 * 7 }} é'
 SETTINGS = ("on", "known_at", "index", "security", "currency", "range", "q", "sort", "page", "show", "format")
-SETTINGS += ("preview", "days", "batch", "position", "after", "topic", "of")
+SETTINGS += ("preview", "days", "batch", "position", "after", "topic", "of", "against")
 HTML_PAGES = [path for path in PAGES if path != "/tracker"]
 SUBJECT = {"index": TOP, "security": ODD_ID}
 
@@ -117,6 +117,11 @@ def test_a_moment_may_be_a_timestamp(get, story):
     assert query(page.link("Permanent link"))["known_at"] == CLOSED
 
 
+def test_a_permanent_link_pins_both_sides_of_a_comparison(get):
+    page = get("/differences", index="X", known_at=CLOSED, against="now")
+    assert query(page.link("Permanent link"))["against"] == "batch:4"
+
+
 def test_steps_skip_weekends_and_stop_at_the_ends(get):
     assert query(get("/", on="2021-01-11").one(id="day-before").attributes["href"]) == {"on": "2021-01-08"}
     assert not get("/").all(id="day-after") + get("/").all(id="batch-after")
@@ -134,6 +139,7 @@ def test_steps_skip_weekends_and_stop_at_the_ends(get):
         ("/levels?index=X&currency=JPY", 400, "JPY"),
         ("/levels?index=X&range=2y", 400, "is one of"),
         ("/tracker?index=X&on=2021-01-09", 404, "no open"),
+        ("/differences?index=X&against=never", 400, "not a moment"),
         ("/levels", 400, "names no index"),
         ("/rulebook?index=ftse4good-2019", 404, "no index"),
         ("/security?security=NOPE", 404, "No security 'NOPE'"),

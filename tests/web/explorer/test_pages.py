@@ -13,6 +13,11 @@ def test_the_front_page_lists_the_indices(get):
     assert rows == {"LATER": ("", "waiting"), TOP: ("1,000.00", "running"), "X": ("1,400.00", "running")}
 
 
+def test_the_front_page_says_when_a_level_is_not_the_official_one(get):
+    row = get("/", on=MISPRICED, known_at=CORRECTED).rows[-1]
+    assert (row["Level"], row["Published"]) == ("1,010.00", "1,020.00")
+
+
 @pytest.mark.parametrize(
     ("known_at", "level", "published", "first", "lines"),
     [
@@ -174,6 +179,18 @@ def test_a_correction_leads_to_the_ledger_before_it(get):
     assert (row["Was"], row["Now"], row["Reason"]) == ("close 12", "close 11", ODD_REASON)
     assert get(page.link("Before it")).rows[-1]["Level"] == "1,020.00"
     assert get("/corrections", known_at=CLOSED).rows == []
+
+
+def test_differences_are_by_default_those_that_the_batch_made(get):
+    rows = {row["Kind"]: row for row in get("/differences", index="X", known_at=CORRECTED).rows}
+    assert (rows["prices"]["At batch 2"], rows["prices"]["At batch 3"]) == ("close 12", "close 11")
+    assert rows["level"]["Change, bp"] == "−98.04"  # 1010 / 1020 - 1
+    assert get("/differences", index="X", known_at=CORRECTED, against="3").rows == []
+
+
+def test_an_explanation_says_when_its_level_is_not_the_official_one(get):
+    assert get("/explanation", index="X", on=MISPRICED, known_at=CORRECTED).figures["Published"] == "1,020.00"
+    assert "Published" not in get("/explanation", index="X", on=MISPRICED).figures
 
 
 def test_the_rulebook(get):

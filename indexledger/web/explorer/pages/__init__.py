@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fastapi import Response
 
 from indexledger.web.explorer.pages import (
+    differences,
     downloads,
     explanation,
     holdings,
@@ -25,6 +26,7 @@ PAGES: dict[str, Callable[[View], Page | Response]] = {
     "/changes": holdings.changes,
     "/explanation": explanation.explanation,
     "/review": review.review,
+    "/differences": differences.differences,
     "/rulebook": overview.rulebook,
     "/securities": securities.securities,
     "/security": securities.security,

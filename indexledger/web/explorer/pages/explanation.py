@@ -27,6 +27,7 @@ def explanation(view: View) -> Page:
     groups = {section: f"{name} ({len(parts[section]):,})" for section, name in _SECTIONS.items()}
     context = {
         "totals": {row.cause: row for row in rows if row.section == "total"},
+        "close": view.ledger.level(code, on=view.day, known_at=view.batch)[0],
         "causes": causes,
         "chips": ("Parts of", "show", groups, chosen),
         "listing": Listing.of(address, _table(view, code, chosen, parts[chosen]), ""),
@@ -51,7 +52,7 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
     columns = [
         Column("subject", "Subject", link=link),
         words("name", "Name"),
-        Column("cause", "Cause", style="tag"),
+        Column("cause", "Cause", formats.spaced, "tag"),
         *([Column("date", "Date")] if len({row.date for row in rows}) > 1 else []),
         *([] if section == "xd" else [number("before", before, show), number("after", after, show)]),
         number(

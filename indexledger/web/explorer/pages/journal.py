@@ -31,7 +31,7 @@ def batches(view: View) -> Page:
         ),
     ]
     listing = Listing.of(address, Table("Batches", columns, rows), "-batch")
-    lead = "Every batch recorded by this moment, whatever the dates of its events."
+    lead = "Every batch recorded by this moment, whatever the dates of its events. A number leads to them."
     return Page("listing.html", "Journal", {"listing": listing, "lead": lead}, rows)
 
 

@@ -11,7 +11,7 @@ from indexledger.web.explorer.charts import Chart, Series
 from indexledger.web.explorer.pages.marks import lanes
 from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Column, Listing, Table, number
+from indexledger.web.explorer.tables import Column, Listing, Table, number, unofficial
 from indexledger.web.explorer.view import View
 
 
@@ -65,7 +65,7 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, float]) -> list
         official.append(
             Series("First published", "first", [first.get(row.date, row.published) for row in rows])
         )
-    if any(row.published != row.level for row in rows):
+    if any(map(unofficial, rows)):
         official.append(Series("Published", "published", [row.published for row in rows]))
 
     def link(day: date) -> str:
@@ -95,7 +95,7 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
         return None if row.published == row.level else error_bp(row.published, row.level)
 
     changes = {row.date: (row.level / last.level - 1) * 100 for last, row in pairwise(rows) if last.level}
-    differs = any(row.published != row.level for row in rows)
+    differs = any(map(unofficial, rows))
     columns = [
         Column("date", "Date", link=link),
         number("level", "Level"),
@@ -109,6 +109,4 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
         number("market_value", "Market value", formats.whole),
         number("constituents", "Constituents", formats.whole),
     ]
-    return Table(
-        "Daily levels", columns, rows, mark=lambda row: "differs" if row.published != row.level else ""
-    )
+    return Table("Daily levels", columns, rows, mark=unofficial)

@@ -11,7 +11,7 @@ _HORIZONS = {"30": "30 days", "100": "100 days", "366": "1 year"}
 
 
 def indices(view: View) -> Page:
-    address = view.address
+    address, rows = view.address, view.indices
     columns = [
         Column("index", "Index", link=lambda row: address.link("/levels", index=row.index)),
         words("name", "Name"),
@@ -19,14 +19,13 @@ def indices(view: View) -> Page:
         Column("date", "Close of"),
         number("level", "Level"),
         number("change_percent", "Change", formats.change, style="signed"),
+        *([number("published", "Published")] if any(map(tables.unofficial, rows)) else []),
         *([Column("live", "Live", style="live", read=lambda _: None)] if view.is_now else []),
         number("constituents", "Constituents", formats.whole),
-        Column("universe", "Universe"),
-        Column("base_date", "Base date"),
-        Column("status", "Status", style="tag"),
+        *([Column("status", "Status", style="tag")] if any(row.level is None for row in rows) else []),
     ]
-    table = Table("Indices", columns, view.indices, "No index had been defined.")
-    return Page("listing.html", "Indices", {"listing": Listing.of(address, table, "index")}, view.indices)
+    table = Table("Indices", columns, rows, "No index had been defined.", tables.unofficial)
+    return Page("listing.html", "Indices", {"listing": Listing.of(address, table, "index")}, rows)
 
 
 def upcoming(view: View) -> Page:

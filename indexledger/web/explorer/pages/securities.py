@@ -5,7 +5,7 @@ from itertools import groupby, islice
 
 from indexledger import NotFoundError
 from indexledger.records.explanations import Security, TimelineEntry
-from indexledger.web.explorer import tables
+from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.pages.shares import gap_columns
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import Column, Listing, Table, words
@@ -20,7 +20,7 @@ def securities(view: View) -> Page:
         Column("company", "Company"),
         Column("country", "Country"),
         Column("currency", "Currency"),
-        Column("status", "Status", lambda status: status.replace("_", " "), "tag"),
+        Column("status", "Status", formats.spaced, "tag"),
         words("indices", "Held by"),
     ]
     listing = Listing.of(address, Table("Securities", columns, rows, "None was listed by then."), "security")
@@ -39,7 +39,7 @@ def security(view: View) -> Page:
     rows = view.remember(view.ledger.explain_security, code, found.security, on=view.on, known_at=view.batch)
     columns = [
         Column("date", "Date"),
-        Column("kind", "What", lambda kind: kind.replace("_", " "), "tag"),
+        Column("kind", "What", formats.spaced, "tag"),
         Column("index", "Index"),
         words("detail", "Detail"),
         *tables.citation(address, lambda _: found.security),

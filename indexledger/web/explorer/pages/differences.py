@@ -1,0 +1,31 @@
+"""What the ledger knew differently about an index at two moments."""
+
+from indexledger import NotFoundError
+from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.tables import Column, Listing, Table, number, words
+from indexledger.web.explorer.view import View, batch_at
+
+
+def differences(view: View) -> Page:
+    address, code = view.address, view.address.need("index")
+    asked = batch_at(view.ledger, address.get("against"))
+    against = asked.batch if asked else view.batch - 1
+    if not against:
+        raise NotFoundError("Batch 1 is the first, so there is nothing before it to compare it with.")
+    rows = view.remember(view.ledger.diff, code, against=against, known_at=view.batch)
+    columns = [
+        Column("section", "Of", style="tag"),
+        Column("kind", "Kind", formats.spaced),
+        Column("subject", "Subject", read=lambda row: row.subject or row.index),
+        Column("date", "From"),
+        Column("through", "Through"),
+        number("count", "Count", formats.whole),
+        words("against", f"At batch {against}", show=formats.brief),
+        words("known_at", f"At batch {view.batch}", show=formats.brief),
+        number("change_bp", "Change, bp", formats.signed, style="signed"),
+        tables.batch(address),
+    ]
+    table = Table("Differences", columns, rows, "For this index the two do not differ.")
+    context = {"listing": Listing.of(address, table, ""), "against": against}
+    return Page("differences.html", "Differences", context, rows)
