@@ -64,7 +64,7 @@ class Evidence:
         yield "restatements.csv", rows_to_csv(columns, self.restatements)
         yield "drift.csv", to_csv(Records(Drift, self.drift))
         yield "decisions.csv", rows_to_csv(("date", "topic", "summary", "stands", *_WHO), self._decisions())
-        yield "batches.csv", to_csv(batches(known))
+        yield "batches.csv", to_csv(batches(known, None))
 
     def _who(self, entry: Entry) -> tuple[object, ...]:
         header = self.known.header(entry.batch)
