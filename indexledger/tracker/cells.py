@@ -14,7 +14,7 @@ from indexledger.files.reading.dates import parse_date
 from indexledger.files.reading.grid import EXCEL_EPOCH
 from indexledger.files.reading.numerals import numeral, settle_decimal
 from indexledger.files.reading.report import Report
-from indexledger.tracker.layout import AMENDMENT_CODES, AmendmentRow, Column, Holds, Row, SecurityRow, columns
+from indexledger.tracker.layout import AMENDMENT_CODES, COLUMNS, AmendmentRow, Column, Holds, Row, SecurityRow
 from indexledger.tracker.writing import is_formula, one_line
 from ledger.currencies import currency_code
 from ledger.errors import FieldError
@@ -38,9 +38,13 @@ class Line(NamedTuple):
         return self.cells[: max(place + 1 for place, cell in enumerate(self.cells) if cell)]
 
     @property
-    def alone(self) -> str:
-        """Its first cell, if it has no other."""
-        return "" if any(self.cells[1:]) else self.cells[0]
+    def words(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def label(self) -> str:
+        """Its first cell, if it has too few to be a row of a table."""
+        return self.words[0] if len(self.words) <= 2 else ""
 
     @property
     def text(self) -> str:
@@ -66,7 +70,7 @@ class Spelling:
 
     def _row(self, record: type[R], line: Line) -> R | None:
         values: dict[str, Any] = {}
-        for column, text in zip(columns(record), line.cells, strict=True):
+        for column, text in zip(COLUMNS[record], line.cells, strict=True):
             try:
                 values[column.name] = self._value(record, column, text)
             except ValueError as error:
@@ -131,7 +135,7 @@ def settle_spelling(
         (text, column.holds is Holds.COUNT)
         for record, lines in tables.items()
         for line in lines
-        for column, text in zip(columns(record), line.cells, strict=True)
+        for column, text in zip(COLUMNS[record], line.cells, strict=True)
         if text and column.holds in _NUMBERS
     ]
     decimal, example = (options.decimal, "") if options.decimal else settle_decimal(numbers, delimiter == ",")

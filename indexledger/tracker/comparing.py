@@ -10,13 +10,13 @@ from attrs import frozen
 
 from indexledger.tracker.cells import padded
 from indexledger.tracker.layout import (
+    COLUMNS,
     FORMER_VALUE_CODES,
     AmendmentRow,
     Column,
     Holds,
     Row,
     SecurityRow,
-    columns,
     without_unchanged,
 )
 from indexledger.tracker.notes import figures_in
@@ -74,7 +74,7 @@ def is_rounded(theirs: Decimal, ours: Decimal, places: int) -> bool:
 
 def gaps(theirs: Row, ours: Row, tolerance: Tolerance = ROUNDING_ONLY) -> Iterator[Gap]:
     expected = _expected(ours)
-    for column in columns(type(ours)):
+    for column in COLUMNS[type(ours)]:
         given, held = getattr(theirs, column.name), getattr(ours, column.name)
         if column.name in _NOT_COMPARED and not (column.name == "name" and getattr(ours, "code", "") == "NC"):
             continue

@@ -9,7 +9,7 @@ from indexledger.commands.work import Work
 from indexledger.tracker.comparing import Identifiers, gaps, is_rounded, marks
 from indexledger.tracker.composing import amendment_row, amendment_rows
 from indexledger.tracker.layout import AmendmentRow, DividendRow, Row, Tracker
-from indexledger.tracker.terms import UndeterminedError
+from indexledger.tracker.terms import UndeterminedError, spun_off
 from indexledger.tracker.translating import Translator
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
@@ -64,15 +64,20 @@ class Intake:
     def take_amendments(self, file: Tracker, today: Day) -> None:
         own = _own_amendments(today, [row.index for row in file.indices])
         last = {(row.security, row.code): row for row in file.amendments}
+        children = {child for row in file.amendments if (child := spun_off(row))}
         for row in file.amendments:
-            if self._is_known(file, row, own.get(row.security, [])):
+            held = own.get(row.security, [])
+            if self._is_known(file, row, held):
                 continue
+            if row.code == "CX" and row.security in children and not spun_off(row):
+                continue  # its parent's row has the terms
             if row.code in ("IS", "IC") and row is not last[row.security, row.code]:
                 continue  # each holds a total, so the day's last says it all
             try:
                 if row.code in ("CA", "CD") and {(row.security, "CA"), (row.security, "CD")} <= last.keys():
                     raise UndeterminedError("it leaves and joins at one open, which no single fact does")
-                facts = self._facts(row, today, {each.code for each in own.get(row.security, [])})
+                codes = {each.code for each in held} | ({"CX"} if row.security in children else set())
+                facts = self._facts(row, today, codes)
             except (UndeterminedError, FieldError) as error:
                 self._leave(file, row, str(error))
                 continue

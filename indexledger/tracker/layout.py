@@ -5,7 +5,6 @@
 from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
-from functools import cache
 from typing import Any, ClassVar, NamedTuple
 
 from attrs import field, fields, frozen
@@ -46,11 +45,6 @@ class Row:
     NEEDED: ClassVar[tuple[str, ...]]  # the cells without which a row says nothing
 
     line: int = field(default=0, eq=False)  # in the file that it was read from
-
-
-@cache
-def columns(record: type[Row]) -> tuple[Column, ...]:
-    return tuple(Column(each.name, *each.metadata["column"]) for each in fields(record) if each.metadata)
 
 
 @frozen(kw_only=True)
@@ -129,6 +123,12 @@ class RateRow(Row):
     per_usd: Decimal | None = _column("USD Exchange Rate", Holds.MONEY, RATE_PLACES)
 
 
+COLUMNS: dict[type[Row], tuple[Column, ...]] = {
+    record: tuple(Column(each.name, *each.metadata["column"]) for each in fields(record) if each.metadata)
+    for record in (IndexRow, AmendmentRow, DividendRow, RateRow)
+}
+
+
 @frozen
 class Tracker:
     """One open. FTSE's files may hold several indices; ours hold one."""
@@ -151,7 +151,7 @@ class ExchangeRates:
 
 def without_unchanged(row: AmendmentRow) -> dict[str, Any]:
     """The cells that a file shows: a pair of previous and new is filled only where the figure changed."""
-    cells = {column.name: getattr(row, column.name) for column in columns(AmendmentRow)}
+    cells = {column.name: getattr(row, column.name) for column in COLUMNS[AmendmentRow]}
     if row.previous_price == row.new_price:
         cells["price_factor"] = None
     for figure in ("subsector", "price", "shares", "investability"):

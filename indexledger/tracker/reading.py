@@ -7,9 +7,10 @@ import re
 import zlib
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading import limits
@@ -22,6 +23,7 @@ from indexledger.files.reading.text import decode
 from indexledger.files.tables import Reading
 from indexledger.tracker.cells import Line, Spelling, settle_spelling
 from indexledger.tracker.layout import (
+    COLUMNS,
     END_OF_FILE,
     END_OF_SECTION,
     RATES_PREFIX,
@@ -32,7 +34,6 @@ from indexledger.tracker.layout import (
     RateRow,
     Row,
     Tracker,
-    columns,
 )
 from ledger.errors import InputError
 
@@ -42,15 +43,15 @@ _LARGEST_BYTES = 64 * limits.MIB  # a review of 10,000 securities takes 2
 _HEAD_BYTES = 16_000
 _RECORDS = {record.SECTION: record for record in (IndexRow, AmendmentRow, DividendRow)}
 _SECTION = re.compile(r"track ?(0[123])\s*(?:[-–:].*)?", re.I)
-_HAS_SECTION = re.compile(r"(?:^|\r)\W{0,5}track ?0[123]\W.{0,20}level data", re.I | re.M)
-_HAS_RATE_HEADINGS = re.compile(r"iso.?currency.?code\W+usd.?exchange.?rate", re.I)
-# A date, a title, and then a rate: with no headings between them, it is no ordinary file of rates.
-_STARTS_AS_RATES = re.compile(
-    r"(?:^|\r)\W{0,5}\d[^\r\n]{6,999}[\r\n]\W{0,99}[^\r\n]{0,200}exchange rates\W{1,99}"
-    r"(?:\d[^\r\n]{4,40}[,;\t|]\W{0,5}[a-z]{3}\W|x{10})",
-    re.I | re.M,
-)
-_DELIMITER = re.compile(r'(?:index.?code|cons.?code|\d\W{0,3}[,;\t|]\W{0,3}[a-z]{3})[" \xa0]*([,;\t|])', re.I)
+# A section's title, or the last line, which in a file of rates is never far from the first.
+_TELLTALE = re.compile(r"(?:^|\r)\W{0,5}(?:track ?0[123]\W.{0,20}level data|x{10}\W{0,99}$)", re.I | re.M)
+# What follows a heading, or else a date. Counting separators is fooled by notices and decimal commas.
+_DELIMITERS = [
+    re.compile(rf'{start}[" \xa0]{{0,9}}([,;\t|])', re.I | re.M)
+    for start in (r"number.of.constituents", r"(?:^|\r)\W{0,5}\d[-\w/.]{4,10}")
+]
+_TITLE_DATE = re.compile(r"\d[-\d/.]{4,9}|\d\d?-\w{3}-\d{2,4}")
+_TITLE_END = "tracker service"  # after an index's name, which could look like anything
 
 
 def is_tracker_file(path: Path) -> bool:
@@ -68,7 +69,7 @@ def is_tracker_file(path: Path) -> bool:
     # The words sought are ASCII, and this finds them in any encoding.
     text = head.replace(b"\0", b"").decode("ascii", errors="ignore")
     named = re.fullmatch(rf"{RATES_PREFIX}\d{{4}}\.csv(\.gz)?", path.name, re.I)
-    return bool(named) or any(p.search(text) for p in (_HAS_SECTION, _HAS_RATE_HEADINGS, _STARTS_AS_RATES))
+    return bool(named or _TELLTALE.search(text))
 
 
 def read_tracker_file(path: Path, options: ReadOptions) -> tuple[Tracker | ExchangeRates, Reading]:
@@ -82,8 +83,7 @@ def read_tracker_file(path: Path, options: ReadOptions) -> tuple[Tracker | Excha
     text, assumed = decode(data, path.name, options.encoding)
     if assumed:
         report.note(f"is not UTF-8, and was read as {assumed}; if names look wrong, give --encoding")
-    found = _DELIMITER.search(text)
-    delimiter = found[1] if found else ","
+    delimiter = next((found[1] for pattern in _DELIMITERS if (found := pattern.search(text))), ",")
     lines = _up_to_the_end(list(_lines(text, delimiter, report)), report)
     if any(map(_section, lines)):
         file: Tracker | ExchangeRates = _tracker(lines, delimiter, options, report)
@@ -112,20 +112,19 @@ def _lines(text: str, delimiter: str, report: Report) -> Iterator[Line]:
 
 
 def _up_to_the_end(lines: list[Line], report: Report) -> list[Line]:
-    end = next((place for place, line in enumerate(lines) if line.alone.upper() == END_OF_FILE), None)
+    end = next((place for place, line in enumerate(lines) if line.label.upper() == END_OF_FILE), None)
     if end is None:
         raise report.refusal(f"does not end with {END_OF_FILE}, so it may be cut off; fetch it again")
     for line in lines[end + 1 :]:
-        if not line.alone or _section(line):
+        if not line.label or _section(line):
             raise report.refusal(f"goes on after {END_OF_FILE}; keep each day in its own file", line.number)
-        report.note(f"skipped line {line.number}, after the end: {line.alone[:60]}")
+        report.note(f"skipped line {line.number}, after the end: {line.label[:60]}")
     return lines[:end]
 
 
 def _section(line: Line) -> type[Row] | None:
-    found = _SECTION.fullmatch(line.alone)
-    # An index's name, on the second line, could start with anything.
-    return _RECORDS[f"TRACK{found[1]}"] if found and not found[0].endswith("Tracker Service") else None
+    found = _SECTION.fullmatch(line.label)
+    return _RECORDS[f"TRACK{found[1]}"] if found and not found[0].lower().endswith(_TITLE_END) else None
 
 
 def _tracker(lines: list[Line], delimiter: str, options: ReadOptions, report: Report) -> Tracker:
@@ -135,7 +134,7 @@ def _tracker(lines: list[Line], delimiter: str, options: ReadOptions, report: Re
     day = _title_date(lines[:start], spelling)
     if day is None:
         raise report.refusal("does not start with its date; put it first on the first line, as DD/MM/YYYY", 1)
-    if not tables[IndexRow]:
+    if not (tables[IndexRow] or report.reading.problems):
         raise report.refusal(f"has no row in {IndexRow.SECTION}, so it names no index; fetch it again")
 
     def rows(record: type[R]) -> list[R]:
@@ -156,7 +155,7 @@ def _tables(lines: list[Line], delimiter: str, report: Report) -> dict[type[Row]
             )
         body = []
         for line in rest:
-            if line.alone.upper() == END_OF_SECTION:
+            if line.label.upper() == END_OF_SECTION:
                 break
             body.append(line)
         else:
@@ -171,10 +170,10 @@ def _arranged(
     record: type[Row], header: Line, body: list[Line], delimiter: str, report: Report
 ) -> Iterator[Line]:
     headings = [squeezed(cell) for cell in header.filled]
-    for column in columns(record):
+    for column in COLUMNS[record]:
         if headings.count(squeezed(column.heading)) != 1:
             raise report.refusal("must be among the headings, once", header.number, column.heading)
-    places = [headings.index(squeezed(column.heading)) for column in columns(record)]
+    places = [headings.index(squeezed(column.heading)) for column in COLUMNS[record]]
     width, ends_in_notes = len(headings), headings[-1].endswith("notes")
     for line in body:
         cells = line.filled
@@ -192,19 +191,19 @@ def _arranged(
 
 def _rates(lines: list[Line], delimiter: str, options: ReadOptions, report: Report) -> ExchangeRates:
     start = next((place for place, line in enumerate(lines) if _is_rate(line)), len(lines))
-    headings = [squeezed(column.heading) for column in columns(RateRow)]
-    body = [line for line in lines[start:] if list(map(squeezed, line.filled)) != headings]
+    headings = [squeezed(column.heading) for column in COLUMNS[RateRow]]
+    body = [line for line in lines[start:] if list(map(squeezed, line.words)) != headings]
     for line in body:
-        if len(line.filled) != len(headings):
+        if len(line.words) != len(headings):
             report.problem("a row needs just a date, a currency and a rate", line.number, value=line.text)
-    body = [Line(line.number, line.filled) for line in body if len(line.filled) == len(headings)]
+    body = [Line(line.number, line.words) for line in body if len(line.words) == len(headings)]
     spelling = settle_spelling({RateRow: body}, delimiter, options, report)
     rows = spelling.rows(RateRow, body)
     day = _title_date(lines[:start], spelling) or (rows[0].day if rows else None)
     if day is None:
         report.problem("holds neither tracker sections nor dated exchange rates; is it the right file?")
         raise InputError(report.reading.problems)
-    seen: dict[str, Any] = {}
+    seen: dict[str, Decimal | None] = {}
     for row in rows:
         if row.day != day:
             report.problem(f"is not the file's date, {day}; mend one", row.line, "Date", str(row.day))
@@ -214,17 +213,23 @@ def _rates(lines: list[Line], delimiter: str, options: ReadOptions, report: Repo
 
 
 def _is_rate(line: Line) -> bool:
-    """Or a spoilt one, which must not pass for a title. A first line has words after its date."""
-    first, *others = line.filled
-    return bool(others) and first[:1].isdigit() and not re.search(r"\s\(?[^\W\d]", first[8:])
+    """Or a spoilt one, which must not pass for a title. A first line has its notice beside its date."""
+    first, *others = line.words
+    return bool(others) and re.fullmatch(r"\d\S+(?: \d\d?:\d\d\S*)?", first) is not None
 
 
 def _title_date(titles: list[Line], spelling: Spelling) -> date | None:
+    found = None
     for line in titles:
-        words = next(filter(None, line.cells)).split()
-        if re.fullmatch(r"\d[-\d/.]{4,9}|\d\d?-\w{3}-\d{2,4}", words[0]):
+        word = line.words[0].split()[0]
+        if _TITLE_DATE.fullmatch(word) and not line.text.lower().endswith(_TITLE_END):
             try:
-                return spelling.day(words[0])
+                day = spelling.day(word)
             except ValueError as error:
-                raise spelling.report.refusal(str(error), line.number, value=words[0]) from None
-    return None
+                raise spelling.report.refusal(str(error), line.number, value=word) from None
+            if found not in (None, day):
+                raise spelling.report.refusal(
+                    "gives the file a second date; keep one", line.number, value=word
+                )
+            found = day
+    return found

@@ -130,6 +130,12 @@ class _Reconciliation:
             agrees = day in ours and tolerance.allows(level, ours[day])
             gap = Gap("level", f"{level:f}", shown(day), difference)
             self.add([] if agrees else [gap], day, code, None, source, line)
+        official = self.known.published(first, last, code)
+        if any(official[code, row.day].level != row.level for row in figures if (code, row.day) in official):
+            self.notes.append(
+                f"Corrections have moved {code} from its published levels, and the corrected ones "
+                "were compared. See `indexledger restate --dry-run`."
+            )
         absent = [day for day in ours if day not in days]
         if len(absent) * 2 >= len(ours) > 0:
             self.notes.append(

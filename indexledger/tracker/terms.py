@@ -40,6 +40,11 @@ def action(row: AmendmentRow, day: date) -> Action:
     return Action(day, row.security, name, **terms)
 
 
+def spun_off(row: AmendmentRow) -> str | None:
+    found = _SPIN_OFF.fullmatch(row.note) if row.code == "CX" else None
+    return found[1] if found else None
+
+
 def _repayment(row: AmendmentRow) -> dict[str, Any]:
     before, after, noted = row.previous_price, row.new_price, _noted_money(row)
     if before is None or after is None:

@@ -7,6 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from indexledger.files.writing import as_text
 from indexledger.tracker.layout import (
+    COLUMNS,
     END_OF_FILE,
     END_OF_SECTION,
     AmendmentRow,
@@ -17,7 +18,6 @@ from indexledger.tracker.layout import (
     IndexRow,
     Row,
     Tracker,
-    columns,
     without_unchanged,
 )
 from ledger.numbers import EXACT
@@ -60,13 +60,13 @@ def _rounded(number: Decimal, places: int) -> str:
 
 def _first_line(day: date, notice: str) -> str:
     # Readers look for the date at the very start, so this line is never put in quotes.
-    first, *others = f"{day:%d/%m/%Y} {one_line(notice)}".strip().replace('"', "'").split(",")
+    first, *others = f"{day:%d/%m/%Y} {one_line(notice).lstrip(', ')}".strip().replace('"', "'").split(",")
     return ",".join([first, *map(as_text, others)])
 
 
 def _section(record: type[Row], rows: Sequence[Row]) -> Iterator[str]:
     yield from ("", f"{record.SECTION}- {record.TITLE}", "")
-    yield ",".join(column.heading for column in columns(record))
+    yield ",".join(column.heading for column in COLUMNS[record])
     yield from map(_line, rows)
     yield END_OF_SECTION
 
@@ -74,7 +74,7 @@ def _section(record: type[Row], rows: Sequence[Row]) -> Iterator[str]:
 def _line(row: Row) -> str:
     shown = without_unchanged(row) if isinstance(row, AmendmentRow) else {}
     return ",".join(
-        _cell(shown.get(column.name, getattr(row, column.name)), column) for column in columns(type(row))
+        _cell(shown.get(column.name, getattr(row, column.name)), column) for column in COLUMNS[type(row)]
     )
 
 

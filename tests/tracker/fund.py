@@ -28,6 +28,7 @@ class Holding:
     shares: int = 0
     investability: float = 1
     factor: float = 1
+    written_off: bool = False
 
 
 class Fund:
@@ -79,6 +80,7 @@ class Fund:
                 holding.investability = float(row["New Investability Weight"]) / 100
             if code in ("CA", "SW") and (factor := re.search(r"; capping factor ([\d.]+)", note)):
                 holding.factor = float(factor[1])
+            holding.written_off = code == "CA" and "; it closes at 0" in note
             if stated := re.search(r"; weighting (\w+)$", note):
                 weighting = stated[1]
         self.weighting = weighting
@@ -86,7 +88,7 @@ class Fund:
 
     def close(self, prices):
         for security, holding in self.held.items():
-            holding.price = prices.get(security, holding.price)
+            holding.price = 0 if holding.written_off else prices.get(security, holding.price)
 
 
 def follow(books, code, weighting, prices_on, folder):

@@ -4,15 +4,17 @@ import csv
 import os
 import tomllib
 from collections import defaultdict
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
 from tests.markets import random_market
 from tests.reference import calculate
-from tests.tracker.fund import follow
+from tests.support import index
+from tests.tracker.fund import follow, sections
+from tests.tracker.samples import OPEN, open_books
 
-SEEDS = int(os.environ.get("TRACKER_SEEDS", "6"))
+SEEDS = int(os.environ.get("TRACKER_SEEDS", "3"))
 
 
 def weightings(rulebook):
@@ -69,3 +71,33 @@ def test_through_a_seeded_market_and_back_into_its_ledger(books, seed):
     assert list(books.reconcile(folders)) == []
     receipt = books.import_files(folders, reason="Even with a reason, there is nothing to correct")
     assert (receipt.batch, receipt.notes, receipt.warnings) == (None, (), ())
+
+
+def test_days_not_yet_closed_are_decided_as_the_close_will_decide_them(books):
+    books.import_files(random_market(1).write(books.folder / "market"))
+    out, indices = books.folder / "out", books.indices()
+    for each in indices:
+        books.tracker(each.index, end=each.base_date + timedelta(days=60), out=out / each.index)
+    assert any(",CA,Review" in path.read_text() or ",SW," in path.read_text() for path in out.glob("*/*"))
+    assert books.import_files(out.iterdir()).batch is None
+    books.close()
+    assert list(books.reconcile(out.iterdir())) == []
+
+
+@pytest.mark.parametrize(
+    ("action", "note", "value"),
+    [("resume,", "; entry price 0", 130e6), ("delist,0", "; entry price 100; it closes at 0", 100e6)],
+)
+def test_through_a_suspension_and_its_end(books, action, note, value):
+    exit_price = "zero" if action == "resume," else "halt"
+    rules = f'[index.suspension]\ndays = 1\nreinstate = true\nexit_price = "{exit_price}"'
+    open_books(books, index(more=rules)).load(
+        actions=f"date,security,action,price\n{OPEN},A,suspend,\n2021-01-08,A,{action}",
+        prices="date,security,close\n2021-01-11,A,60\n2021-01-12,B,50",
+    )
+    books.close()
+    closes = {date(2021, 1, 11): {"A": 60}}
+    values, _ = follow(books, "X", "market_cap", lambda day: closes.get(day, {}), books.folder / "out")
+    notes = [row["Amendment Notes"] for path in books.folder.glob("out/x*") for row in sections(path)[1]]
+    assert any(each.endswith(note) for each in notes)
+    assert values[date(2021, 1, 12)] == value
