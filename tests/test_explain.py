@@ -244,3 +244,13 @@ def test_a_long_table_is_cut_short_and_still_adds_up(books):
     assert {"8 more (see --format csv) 40.000", "total 100.000"} <= set(lines)
     assert len(books.cli("explain", "X", "--format", "csv").rows) == 3 + 20
     assert "no security 'S1'" in books.cli("explain", "X", "--security", "S1").err
+
+
+def test_an_amended_rulebook_is_the_cause_of_the_divisors_change(books):
+    books.start()
+    books.close()
+    books.load(rulebook=index(more='weighting = "price"'), from_date="2021-01-05")
+    books.close(through="2021-01-05")
+    rows = books.explain("X")
+    assert parts(rows, "divisor") == pytest.approx({("IC", "A"): -9.99, ("IC", "B"): -19.98})
+    assert {(row.source, row.batch) for row in rows[3:]} == {("rulebook.toml", 3)}

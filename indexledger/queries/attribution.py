@@ -42,6 +42,18 @@ def attribute(replay: Replay, facts: Weekday, code: str, cite: Citations) -> lis
     return parts
 
 
+def row_of(
+    section: str,
+    cause: str,
+    who: tuple[date, str, str],
+    figures: tuple[float | None, float | None, float],
+    note: str,
+    cited: Citation,
+) -> Explanation:
+    (day, subject, name), (before, after, change) = who, figures
+    return Explanation(section, cause, day, subject, name, before, after, change, note, *cited)
+
+
 def share_test_day(announcement: Announcement | None, day: date) -> date:
     """The close whose reported shares an open applied, given what was announced before that open."""
     return announcement.day if announcement and not announcement.days_left else WEEKDAYS.before(day)
@@ -60,11 +72,11 @@ def _amendments(
         else:
             change = (each.value_change - each.gain) / opening_level
         cited, who = _cause(turn, each, announced, cite), _who(turn, each.slot)
-        yield Explanation(DIVISOR, each.code, *who, before, after, change, each.note, *cited)
+        yield row_of(DIVISOR, each.code, who, (before, after, change), each.note, cited)
         if each.gain and each.before and divisor:
             # The stated price is for a share as it is after today's actions.
-            prices = turn.market.quotes.price.item(each.slot), each.stated_price
-            yield Explanation(LEVEL, "exit_price", *who, *prices, each.gain / divisor, each.note, *cited)
+            figures = turn.market.quotes.price.item(each.slot), each.stated_price, each.gain / divisor
+            yield row_of(LEVEL, "exit_price", who, figures, each.note, cited)
 
 
 def _cause(turn: Turn, amendment: Amendment, announced: dict[int, Announcement], cite: Citations) -> Citation:
@@ -83,7 +95,7 @@ def _dividends(turn: Turn, cite: Citations) -> Iterator[Explanation]:
             if points:
                 currency = row.currency or turn.market.currency(slot)
                 note = f"{currency} {plain(row.amount)} a share, code {row.code}"
-                yield Explanation(XD, "dividend", *_who(turn, slot), None, None, points, note, *cite.of(row))
+                yield row_of(XD, "dividend", _who(turn, slot), (None, None, points), note, cite.of(row))
 
 
 def _who(turn: Turn, slot: int) -> tuple[date, str, str]:
@@ -123,7 +135,7 @@ class _Opened:
                 cited = cite.of(entry.source)
             note = f"From its entry price: {entry.note}" if entry else adjusted.get(slot, "")
             figures = self._prices.item(place), closes.item(place), points.item(place)
-            yield Explanation(LEVEL, "price", *_who(turn, slot), *figures, note, *(cited or Citation()))
+            yield row_of(LEVEL, "price", _who(turn, slot), figures, note, cited or Citation())
 
     def currencies(self, cite: Citations) -> Iterator[Explanation]:
         turn, held, own = self._turn, self._held, self._turn.rules.currency
@@ -144,4 +156,4 @@ class _Opened:
                     (after - before) * values.item(place) / turn.index.divisor,
                 )
                 figures = before * scale, after * scale, points
-                yield Explanation(LEVEL, "currency", turn.day, currency, "", *figures, note, *cited)
+                yield row_of(LEVEL, "currency", (turn.day, currency, ""), figures, note, cited)

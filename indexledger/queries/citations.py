@@ -1,14 +1,14 @@
 """From a fact, a price or a decision back to the event that recorded it."""
 
 from datetime import date
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple, cast
 
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, Decision, LevelsRestated, Publication
 from ledger.entries import Entry
 from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
-from ledger.facts import Fact, Listing, ShareReport
+from ledger.facts import KINDS, Fact, Listing, ShareReport
 from ledger.known import Known
 from ledger.prices import PriceBlock
 
@@ -23,10 +23,13 @@ class Citation(NamedTuple):
 
 
 class Citations:
-    def __init__(self, known: Known) -> None:
-        self._known = known
+    def __init__(self, known: Known, security: str | None = None) -> None:
+        """With a `security`, the share reports of all others are left unread."""
+        self._known, self._security = known, security
+        self._reports: dict[int, dict[str, list[tuple[date, Citation]]]] = {}
         # A review cites one decision hundreds of times.
-        self._origins, self._decisions = cache(known.origins), cache(known.decisions)
+        self._decisions = cache(known.decisions)
+        self._facts = cache(lambda kind, day: known.origins(KINDS[kind], day, day))
 
     def entry(self, entry: Entry, line: int | None = None) -> Citation:
         header, source = self._known.header(entry.batch), getattr(entry.event, "source", "")
@@ -34,7 +37,7 @@ class Citations:
 
     def of(self, cause: Fact | Decision) -> Citation:
         if isinstance(cause, Fact):
-            _, entry, line = self._origins(type(cause), cause.date, cause.date)[cause.key]
+            _, entry, line = self._facts(cause.KIND, cause.date)[cause.key]
             return self.entry(entry, line)
         entries = self._decisions(cause.day, cause.day, (cause.TOPIC,))
         return self.entry(next(entry for entry in entries if entry.event == cause))
@@ -54,19 +57,25 @@ class Citations:
 
     def share_report(self, security: str, by: date) -> Citation:
         """The last report by a close: the one that a share test then acted on."""
-        reports = [row for row in self._share_reports.get(security, ()) if row.date <= by]
-        return self.of(reports[-1]) if reports else Citation()
+        for year in range(by.year, self._known.first_day.year - 2, -1):  # it is seldom far back
+            if reports := [cited for day, cited in self._reports_of(year).get(security, ()) if day <= by]:
+                return reports[-1]
+        return Citation()
 
     def publication(self, code: str, day: date) -> Citation:
         entries = self._known.entries([DayClosed.TOPIC, LevelsRestated.TOPIC], day, day)
         own = [entry for entry in entries if code in cast(Publication, entry.event).indices]
         return self.entry(own[-1]) if own else Citation()
 
-    @cached_property
-    def _share_reports(self) -> dict[str, list[Listing | ShareReport]]:
-        rows: list[Listing | ShareReport] = [*self._known.facts(Listing), *self._known.facts(ShareReport)]
-        found: dict[str, list[Listing | ShareReport]] = {}
-        for row in sorted(rows, key=lambda row: row.date):
-            if row.shares:
-                found.setdefault(row.security, []).append(row)
-        return found
+    def _reports_of(self, year: int) -> dict[str, list[tuple[date, Citation]]]:
+        if year not in self._reports:
+            days = date(year, 1, 1), date(year, 12, 31)
+            origins: list[tuple[Listing | ShareReport, Entry, int]] = [
+                *self._known.origins(Listing, *days, mentioning=self._security).values(),
+                *self._known.origins(ShareReport, *days, mentioning=self._security).values(),
+            ]
+            found = self._reports[year] = {}
+            for row, entry, line in sorted(origins, key=lambda origin: origin[0].date):
+                if row.shares:
+                    found.setdefault(row.security, []).append((row.date, self.entry(entry, line)))
+        return self._reports[year]

@@ -3,7 +3,7 @@
 from datetime import date
 from math import fsum
 
-from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute
+from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute, row_of
 from indexledger.queries.citations import Citations
 from indexledger.queries.constituents import rulings_in_force
 from indexledger.queries.corrections import corrections
@@ -44,7 +44,7 @@ def explain(known: Known, code: str, on: date | None) -> Records[Explanation]:
         DIVISOR: (divisor if previous < day else None, index.divisor, index.divisor - divisor),
         XD: (None, None, xd if WEEKDAYS.after(previous) < day else index.xd),
     }
-    totals = [Explanation("total", cause, *who, *figures, note, *cited) for cause, figures in wholes.items()]
+    totals = [row_of("total", cause, who, figures, note, cited) for cause, figures in wholes.items()]
     market = replay.state.market
     members = [market.id(slot) for slot in index.since.nonzero()[0].tolist()]
     subjects = {known.rulebooks.on(code, day).currency, *members, *(part.subject for part in parts)}

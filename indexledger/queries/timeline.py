@@ -62,7 +62,7 @@ def explain_security(known: Known, code: str, security: str, on: date | None) ->
 class _Story:
     def __init__(self, known: Known, code: str, security: str, slot: int) -> None:
         self._known, self._security, self._slot = known, security, slot
-        self.cite = Citations(known)
+        self.cite = Citations(known, security)
         self._codes = known.rulebooks.with_ancestors([code])
         versions = [rules for each in self._codes for rules in known.rulebooks.versions[each]]
         self._universes = {name for rules in versions for name in rules.sources}
@@ -70,7 +70,9 @@ class _Story:
 
     def facts(self, last: date) -> Iterator[TimelineEntry]:
         for record, kind in _KINDS.items():
-            for row, entry, line in self._known.origins(record, last=last).values():
+            names = sorted(self._companies) if record is Rating else [self._security]
+            origins = (self._known.origins(record, last=last, mentioning=name) for name in names)
+            for row, entry, line in (origin for each in origins for origin in each.values()):
                 if self._concerns(row):
                     index = getattr(row, "index", None) or None
                     yield _entry(row.date, kind, index, self._words(row), self.cite.entry(entry, line))
@@ -78,7 +80,9 @@ class _Story:
     def _concerns(self, row: Fact) -> bool:
         match row:
             case Listing() if row.security == self._security:
-                self._companies.add(row.company or row.security)  # listings are read before ratings
+                # Listings are read before ratings. Only a first row leaves the company to its default.
+                if row.company or not self._companies:
+                    self._companies.add(row.company or row.security)
             case Rating():
                 return row.company in self._companies
             case UniverseChange() if row.universe not in self._universes:
