@@ -102,7 +102,7 @@ def _at_risk(
         last = next_friday(sitting.review.months, add_months(since, min(graces)).replace(day=1))
         return True, [*reasons, f"{state}, and leaves at that of {last:%Y-%m} if it still is"]
     # Grace is the company's, whichever of its lines the ruling names.
-    for slot in turn.market.listings.by_company(sitting.slots)[candidate.company]:
+    for slot in turn.market.listings.lines(candidate.company):
         if ruling := turn.today.rulings.latest(
             ["extend_grace"], turn.index.code, turn.market.id(slot), turn.day
         ):

@@ -1,5 +1,7 @@
 """A few companies and what befalls them, written as input files and run through a real preset."""
 
+from itertools import pairwise
+
 from tests.support import BASE, weekdays
 
 ELE, G12, G19, EO = PRESETS = (
@@ -93,6 +95,9 @@ class Story:
     def write(self, through):
         for security, (since, price, volume) in self._trading.items():
             days = weekdays(since, through)
+            if self.preset != EO:  # a price carries forward, and only EO needs each day's volume
+                moved = [day for last, day in pairwise(days) if _on(price, last) != _on(price, day)]
+                days = sorted({days[0], *moved, days[-1]})
             self.add("prices", *(f"{day},{security},{_on(price, day)},{_on(volume, day)}" for day in days))
         files = {kind: "\n".join([_HEADERS[kind], *rows]) for kind, rows in self._rows.items() if rows}
         self.books.load(**files)
