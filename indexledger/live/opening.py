@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from indexledger.queries.replaying import replay_before
 from ledger.currencies import major
@@ -45,7 +45,7 @@ class OpeningState:
 
 
 def opening_state(known: Known, day: date, codes: Collection[str]) -> OpeningState:
-    """It leaves out an index that is not running yet, or that starts at this day's close."""
+    """It leaves out an index that is not running yet."""
     calendars = [known.calendars[known.rulebooks.on(code, day).calendar] for code in codes]
     days_before = [calendar.before(day) for calendar in calendars]
     replay = replay_before(known, min(days_before) + ONE_DAY, day, codes)
@@ -57,6 +57,9 @@ def opening_state(known: Known, day: date, codes: Collection[str]) -> OpeningSta
     suspended = np.zeros(len(prices), bool)
     suspended[market.suspensions.suspended()] = True
     closing = {row.code: row.level for row in replay.close(today).figures} if known.is_closed(day) else {}
+    for code in closing.keys() & set(codes) - indices.keys():
+        # An index starts at a close, so its base date has a level and no hours.
+        indices[code] = evolve(_index(today.turns[code], closing[code]), business_day=False)
     warnings = []
     if not known.is_closed(max(days_before)):
         warnings.append(

@@ -11,6 +11,7 @@ from attrs import asdict, evolve
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from indexledger import (
     CalculationError,
@@ -71,6 +72,10 @@ def handle_errors(app: FastAPI, ledger: Ledger) -> None:
     @app.exception_handler(HTTPException)
     async def unserved(_: Request, error: HTTPException) -> Response:
         return refusal(error.status_code, error.detail, headers=error.headers)
+
+    @app.exception_handler(ClientDisconnect)
+    async def abandoned(_: Request, error: ClientDisconnect) -> Response:
+        return refusal(400, "The body was cut off.")  # nobody reads this, but it is no fault to log
 
     @app.exception_handler(Exception)
     async def failed(_: Request, error: Exception) -> Response:

@@ -11,6 +11,7 @@ from indexledger.web.access import HOW_TO_MAKE, Access, Token
 from indexledger.web.errors import SECURITY_HEADERS, refusal
 
 _READS = ("GET", "HEAD", "OPTIONS")
+_QUESTIONS_WITH_A_BODY = ("/api/reconcile",)
 _ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8"'}
 _ASK_FOR_BEARER = {"WWW-Authenticate": "Bearer"}
 
@@ -45,7 +46,10 @@ class Guard:
             )
         scheme, _, credentials = headers.get("authorization", "").partition(" ")
         if scope["method"] not in _READS:
-            scope.setdefault("state", {})["actor"] = self._writer(scheme.lower(), credentials).name
+            writes = scope["path"] not in _QUESTIONS_WITH_A_BODY
+            scope.setdefault("state", {})["actor"] = self._sender(
+                scheme.lower(), credentials, writes=writes
+            ).name
         elif self._access.private and not self._access.holder(_secret(scheme.lower(), credentials)):
             words = "Reading needs a token. Send it as `Authorization: Bearer TOKEN`, or as the password."
             raise HTTPException(401, words, _ASK_FOR_BASIC)
@@ -54,17 +58,17 @@ class Guard:
             raise self._too_large()
         _require_text(scope["path"].encode(errors="replace") + unquote_to_bytes(scope["query_string"]))
 
-    def _writer(self, scheme: str, credentials: str) -> Token:
-        if not self._access.writable:
+    def _sender(self, scheme: str, credentials: str, *, writes: bool) -> Token:
+        if writes and not self._access.writable:
             raise HTTPException(
                 403, f"This server is read-only: it has no token that may write. {HOW_TO_MAKE}"
             )
         # A browser repeats a password on another site's behalf, and never a bearer token.
         token = self._access.holder(_secret(scheme, credentials)) if scheme == "bearer" else None
         if token is None:
-            words = "Writing needs a valid token. Send it as `Authorization: Bearer TOKEN`."
+            words = "This needs a valid token. Send it as `Authorization: Bearer TOKEN`."
             raise HTTPException(401, words, _ASK_FOR_BEARER)
-        if token.read_only:
+        if writes and token.read_only:
             raise HTTPException(403, "That token may only read.")
         return token
 

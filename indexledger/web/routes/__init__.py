@@ -3,5 +3,6 @@
 Ids and codes are always parameters, never part of a path: one may hold a slash, or be just two dots.
 
 strict, parameters, answers         what every route refuses, takes and gives
-asking, auditing, recording, live   the routes
+uploads                             a file as a request's body
+the others                          the routes, by area
 """

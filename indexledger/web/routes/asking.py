@@ -16,7 +16,7 @@ from indexledger.records.answers import (
     Upcoming,
 )
 from indexledger.records.explanations import Explanation, Security, TimelineEntry
-from indexledger.web.routes import answers, strict
+from indexledger.web.routes import answers
 from indexledger.web.routes.answers import answer, file_of, model, rows_of
 from indexledger.web.routes.parameters import (
     Ask,
@@ -32,8 +32,9 @@ from indexledger.web.routes.parameters import (
     in_turn,
     word,
 )
+from indexledger.web.routes.strict import strict_router
 
-router = strict.router("Ask", dependencies=[in_turn("reads")])
+router = strict_router("Ask", dependencies=[in_turn("reads")])
 
 
 @router.get("/indices", **rows_of(IndexSummary))

@@ -7,9 +7,9 @@ from fastapi import Query, Response
 from indexledger import Ledger
 from indexledger.records.audit import Verification
 from indexledger.records.corrections import Correction
+from indexledger.records.explanations import Difference
 from indexledger.records.following import FeedPage, Head
 from indexledger.records.journal import LoggedBatch, LoggedEvent
-from indexledger.web.routes import strict
 from indexledger.web.routes.answers import answer, model, rows_of
 from indexledger.web.routes.parameters import (
     LARGEST_NUMBER,
@@ -17,6 +17,7 @@ from indexledger.web.routes.parameters import (
     Ask,
     Books,
     From,
+    Index,
     KnownAt,
     OnlyIndex,
     OnlySecurity,
@@ -24,9 +25,10 @@ from indexledger.web.routes.parameters import (
     in_turn,
     word,
 )
+from indexledger.web.routes.strict import strict_router
 
-router = strict.router("Audit", dependencies=[in_turn("reads")])
-slow = strict.router("Audit", dependencies=[in_turn("long work")])
+router = strict_router("Audit", dependencies=[in_turn("reads")])
+slow = strict_router("Audit", dependencies=[in_turn("long work")])
 
 Count = Annotated[int, Query(ge=1, le=10_000, description="At most this many events.")]
 Number = Annotated[int | None, Query(ge=1, le=LARGEST_NUMBER)]
@@ -81,6 +83,14 @@ def feed(
 def corrections(ask: Ask, start: From = None, end: To = None) -> Response:
     """Each row that was corrected, retracted or late, with what stood before it."""
     return ask.table(Ledger.corrections, start=start, end=end)
+
+
+@router.get("/diff", **rows_of(Difference))
+def diff(
+    ask: Ask, index: Index, against: Annotated[str, word("The other moment, like known_at.")]
+) -> Response:
+    """The facts, decisions, members and levels that differ between two moments."""
+    return ask.table(Ledger.diff, index, against=against)
 
 
 @slow.get("/verify", response_model=model(Verification))

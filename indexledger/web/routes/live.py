@@ -8,13 +8,13 @@ from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Fiel
 
 from indexledger.records.following import LiveLevel, Quote, QuoteReceipt, RateQuote
 from indexledger.records.journal import Receipt
-from indexledger.web.routes import strict
 from indexledger.web.routes.answers import answer, file_of, model
 from indexledger.web.routes.parameters import WRITES, Books, Index, Write, in_turn
+from indexledger.web.routes.strict import strict_router
 from indexledger.web.routes.uploads import FILE_BODY, Upload
 from indexledger.web.ticker import Ticker
 
-router = strict.router("Live")
+router = strict_router("Live")
 
 
 async def _ticker(request: Request) -> Ticker:

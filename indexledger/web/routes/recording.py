@@ -1,19 +1,19 @@
 """The writes. Each records at most one batch, under the name of the token."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
+from attrs import evolve
 from fastapi import Query, Response
 from pydantic import AfterValidator, BaseModel, ConfigDict, JsonValue, WithJsonSchema
 
-from indexledger import ReadOptions
 from indexledger.records.corrections import Restatement
 from indexledger.records.journal import CloseReceipt, ImportReceipt
-from indexledger.web.routes import strict
 from indexledger.web.routes.answers import answer, model
 from indexledger.web.routes.parameters import WRITES, Books, Write, day, in_turn, word
-from indexledger.web.routes.uploads import FILE_BODY, Upload
+from indexledger.web.routes.strict import strict_router
+from indexledger.web.routes.uploads import FILE_BODY, Reading, Upload
 
-router = strict.router("Record", dependencies=[WRITES])
+router = strict_router("Record", dependencies=[WRITES])
 # After the other parameters, so that a slow upload keeps no other writer waiting.
 Turn = Annotated[None, in_turn("writes")]
 
@@ -65,6 +65,7 @@ def record(ledger: Books, facts: Facts, write: Write, _: Turn, retract: Retract 
 def import_file(
     ledger: Books,
     file: Upload,
+    reading: Reading,
     write: Write,
     _: Turn,
     retract: Retract = False,
@@ -73,19 +74,9 @@ def import_file(
     kind: Annotated[str | None, word("What the file holds, such as prices.")] = None,
     security: Annotated[str | None, word("Whose prices a file of one security holds.")] = None,
     with_actions: Annotated[bool, Query(description="Record its splits and dividends too.")] = False,
-    encoding: Annotated[str | None, word("A code page, such as cp1252.")] = None,
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
-    decimal: Literal["point", "comma"] | None = None,
 ) -> Response:
     """Record the file that is the body. One whose name ends in .toml is a rulebook."""
-    options = ReadOptions(
-        kind=kind,
-        security=security,
-        with_actions=with_actions,
-        encoding=encoding,
-        date_order=date_order,
-        decimal=decimal,
-    )
+    options = evolve(reading, kind=kind, security=security, with_actions=with_actions)
     return answer(
         ledger.import_files(
             file, options=options, retract=retract, from_date=from_date, base_date=base_date, **write
@@ -113,9 +104,10 @@ def close(
     write: Write,
     _: Turn,
     through: Annotated[str | None, day("By default the last day with prices.")] = None,
+    strict: Annotated[bool, Query(description="Stop before the first day with a finding.")] = False,
 ) -> Response:
     """Run each open day: decide, tick and publish."""
-    return answer(ledger.close(through=through, **write))
+    return answer(ledger.close(through=through, strict=strict, **write))
 
 
 @router.post("/restate", response_model=model(Restatement))

@@ -18,7 +18,7 @@ class StrictRequest(Request):
         try:
             return from_json(await self.body(), allow_inf_nan=False)
         except ValueError as error:
-            advice = "It must be UTF-8, with finite numbers and no lone surrogates."
+            advice = "It must be UTF-8, with no NaN, Infinity or lone surrogate."
             raise HTTPException(400, f"The body is not valid JSON: {error}. {advice}") from None
 
 
@@ -40,7 +40,7 @@ class StrictRoute(APIRoute):
         return strict
 
 
-def router(tag: str, **options: Any) -> APIRouter:
+def strict_router(tag: str, **options: Any) -> APIRouter:
     return APIRouter(prefix="/api", tags=[tag], route_class=StrictRoute, responses=REFUSALS, **options)
 
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import AsyncIterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import Depends, HTTPException, Request
 
+from indexledger import ReadOptions
 from indexledger.web.routes.parameters import word
 
 FILE_BODY: dict[str, Any] = {
@@ -35,4 +36,13 @@ async def _upload(
         yield path
 
 
+async def _reading(
+    encoding: Annotated[str | None, word("A code page, such as cp1252.")] = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+) -> ReadOptions:
+    return ReadOptions(encoding=encoding, date_order=date_order, decimal=decimal)
+
+
 Upload = Annotated[Path, Depends(_upload, scope="function")]
+Reading = Annotated[ReadOptions, Depends(_reading)]

@@ -1,0 +1,62 @@
+"""Tracker files out, and others' files in to be reconciled."""
+
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from fastapi import Response
+
+from indexledger import Ledger
+from indexledger.records.tracking import Discrepancy
+from indexledger.web.routes import answers
+from indexledger.web.routes.answers import file_of, rows_of
+from indexledger.web.routes.parameters import (
+    WRITES,
+    Ask,
+    Books,
+    Index,
+    KnownAt,
+    OnlyIndex,
+    day,
+    in_turn,
+    word,
+)
+from indexledger.web.routes.strict import strict_router
+from indexledger.web.routes.uploads import FILE_BODY, Reading, Upload
+
+router = strict_router("Track")
+
+
+@router.get("/tracker", dependencies=[in_turn("reads")], **file_of("application/zip"))
+def tracker(
+    ledger: Books,
+    index: Index,
+    on: Annotated[str | None, day("The open. By default the next.")] = None,
+    known_at: KnownAt = None,
+) -> Response:
+    """An open's tracker and exchange-rate files, with those of any holidays just before it, as a ZIP file."""
+    batch, packed = ledger.head(known_at=known_at).batch, BytesIO()
+    with TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
+        files = ledger.tracker(index, out=folder, on=on, known_at=batch)
+        contents = {Path(file.path).name: Path(file.path).read_bytes() for file in files}
+        if files.notes:
+            contents["notes.txt"] = "".join(f"{note}\n" for note in files.notes).encode()
+        for name, content in contents.items():
+            archive.writestr(ZipInfo(name), content, ZIP_DEFLATED)  # undated, so the bytes never change
+    headers = {**answers.known_at(batch), "Content-Disposition": 'attachment; filename="tracker.zip"'}
+    return Response(packed.getvalue(), 200, headers, "application/zip")
+
+
+@router.post("/reconcile", dependencies=[WRITES], openapi_extra=FILE_BODY, **rows_of(Discrepancy))
+def reconcile(
+    ask: Ask,
+    file: Upload,
+    options: Reading,
+    _: Annotated[None, in_turn("long work")],
+    index: OnlyIndex = None,
+    tolerance: Annotated[str | None, word("In each figure's unit, or as 0.5bp or 0.1%.")] = None,
+) -> Response:
+    """Where the file that is the body differs from the ledger. A token that may only read will do."""
+    return ask.table(Ledger.reconcile, file, index=index, tolerance=tolerance, options=options)

@@ -1,0 +1,104 @@
+"""Live levels over HTTP. At the close before, A was 12,000 of 42,000, and a dollar is 25 points."""
+
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import httpx
+
+from indexledger.web.ticker import replay_clock
+from tests.live.support import at
+from tests.web.support import CODE, ODD, SECRET, WRITER, client, fill
+
+NEXT = "2021-01-06"
+
+
+def quotes(**prices):
+    return {
+        "quotes": [{"security": {"B": ODD}.get(name, name), "price": each} for name, each in prices.items()]
+    }
+
+
+def figures(levels):
+    (row,) = levels
+    return row["status"], row["level"]
+
+
+def tape(books):
+    rows = [f"{NEXT}T09:00:00Z,{ODD},32", f"{NEXT}T10:00:00Z,A,13"]
+    return books.write(quotes="\n".join(["at,security,price", *rows])) / "quotes.csv"
+
+
+def test_quotes_a_hold_and_its_release(books):
+    http = client(fill(books))
+    assert http.post("/api/live/quotes", json=quotes(A=12, B=32)).json()["taken"] == 2
+    (row,) = http.get("/api/live").json()
+    assert list(row) == ["index", "at", "level", "change_percent", "status", "firm_percent"]
+    assert (row["index"], row["at"], figures([row])) == (CODE, f"{NEXT}T09:00:00+00:00", ("FIRM", 1100))
+    assert len(books.log()) == 3
+    assert http.post("/api/live/quotes", json=quotes(B=40)).json()["held"] == [CODE]
+    assert figures(client(books).get("/api/live").json()) == ("HELD", 1100)
+    release = {"index": CODE, "change": "release", "reason": "A bid"}
+    assert "1300.00" in http.post("/api/live/declare", params={**release, "dry_run": True}).text
+    assert http.post("/api/live/declare", params=release).json()["batch"] == 5
+    assert figures(http.get("/api/live").json()) == ("FIRM", 1300)
+    assert (books.log()[-1].actor, books.log()[-1].reason) == ("ann", "A bid")
+
+
+def test_a_file_of_quotes_goes_into_a_running_server(books):
+    http = client(fill(books), clock=lambda: at("11:00", NEXT))
+    assert http.post("/api/live/file?name=quotes.csv", content=tape(books).read_bytes()).json()["taken"] == 2
+    assert figures(http.get("/api/live").json()) == ("FIRM", 1125)
+
+
+def test_a_replay_keeps_to_its_speed_and_stops_at_the_last_quote(books):
+    seconds = [0]
+    clock = replay_clock(at("09:00", NEXT), at("10:00", NEXT), 60, lambda: seconds[0])
+    http = client(books, clock=clock, tape=fill(books).read_quotes(tape(books)))
+    for seconds[0], time, shown in [(59, "09:59", ("PART", 1100)), (5000, "10:00", ("FIRM", 1125))]:
+        levels = http.get("/api/live").json()
+        assert (levels[0]["at"][11:16], figures(levels)) == (time, shown)
+
+
+@contextmanager
+def serving(books, *options):
+    command = [sys.executable, "-m", "indexledger", "serve", "--port", "0", "--db", books.location, *options]
+    environment = {**os.environ, "INDEXLEDGER_TOKENS": f"ann={SECRET}"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=environment, **pipes) as server:
+        try:
+            address = re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
+            with httpx.Client(base_url=address, headers=WRITER, timeout=60, trust_env=False) as http:
+                yield server, http
+        finally:
+            server.kill()
+
+
+def test_the_stream_of_a_real_server_follows_quotes_and_another_process_and_ends_on_ctrl_c(books):
+    fill(books)
+    with (
+        serving(books, "--replay", tape(books), "--speed", "0.001") as (server, http),
+        http.stream("GET", "/api/live/stream") as stream,
+        socket.create_connection(("127.0.0.1", http.base_url.port)) as stalled,
+    ):
+        assert stream.headers["Content-Type"].startswith("text/event-stream")
+        messages = (figures(json.loads(line.removeprefix("data: "))) for line in stream.iter_lines() if line)
+        assert next(messages) == ("PART", 1100)
+        http.post("/api/live/quotes", json=quotes(A=11))
+        assert ("FIRM", 1075) in messages
+        books.declare(CODE, "indicative", at=at("09:00", NEXT))
+        assert ("IND", 1075) in messages
+
+        head = f"Host: localhost\r\nAuthorization: Bearer {SECRET}\r\nContent-Length: 9\r\n\r\n"
+        stalled.sendall(f"POST /api/import?name=a.csv HTTP/1.1\r\n{head}".encode())
+        assert http.post("/api/close").status_code == 200  # an upload that never ends holds up no writer
+        server.send_signal(signal.SIGINT)
+        assert set(messages) <= {("IND", 1075)}
+        out, err = server.communicate(timeout=60)
+    assert (server.returncode, err) == (0, "")
+    assert books.folder.name not in out
