@@ -20,8 +20,9 @@ _SAME = 0.03
 def find(evidence: Evidence) -> Iterator[Finding]:
     """Needs each security's count before the period, so it is given the period whole."""
     history = evidence.history
-    found = [each for each in _Counts(history).findings() if evidence.covers(each.date)]
-    if found and history.since > FIRST_DATE:
+    counts = _Counts(history)
+    found = list(counts.findings())
+    if counts.last_doubt >= evidence.first and history.since > FIRST_DATE:
         # A checkpoint does not tell whether its own count was the wrong one, which these put right.
         return _Counts(History(evidence.known, FIRST_DATE, evidence.last)).findings()
     return iter(found)
@@ -34,6 +35,7 @@ class _Counts:
         self._counts: dict[str, float] = dict(zip(ids, shares.reported.tolist(), strict=True))
         self._splits = {ids[slot]: list(splits) for slot, splits in shares.splits.items()}
         self._errors: dict[str, float] = {}  # the factor by which a suspect count is out, as a logarithm
+        self.last_doubt = date.min  # of the latest report that was suspect, or put one right
 
     def findings(self) -> Iterator[Finding]:
         for row in self._rows():
@@ -75,13 +77,14 @@ class _Counts:
         if not standing or abs(change := log(shares / standing)) < _SPLIT - _SAME:
             return
         if abs(change + self._errors.pop(security, 0)) < 0.25 * abs(change):
+            self.last_doubt = day
             return  # it puts an earlier report right
         if (
             found := _unit(change)
             or self._before_split(day, security, change)
             or self._early(day, security, change)
         ):
-            self._errors[security] = change
+            self._errors[security], self.last_doubt = change, day
             seen = f"The report of {shares:,} shares follows a count of {standing:,.0f}."
             yield Finding(day, security, found[0], f"{seen} {found[1]}")
 

@@ -23,6 +23,7 @@ from projections.turn import Day, Turn
 
 # A closed day cannot be opened again, so a mistyped year must not be closed through.
 LONGEST_SILENCE = timedelta(days=5 * 366)
+_ANOTHER_YEAR = timedelta(days=300)  # enough, where `check` finds that the date is a stray
 
 
 @frozen
@@ -39,12 +40,24 @@ def close(work: Work, through: date | None, *, strict: bool = False) -> tuple[Cl
     findings = unaccepted(
         before, survey(before, before.closed and before.closed + ONE_DAY, last, work.progress)
     )
-    work.warnings += map(str, findings)
+    if through is None and not strict:
+        _refuse_a_stray_year(before, findings)
     if strict and findings:
         last = _last_sound_day(before, findings[0])
-        if last < min(map(before.rulebooks.launch_day, before.rulebooks.codes)):
-            return Closed(), findings
-    return _close_through(work, last), findings
+    closed = Closed() if last < _first_base(before) else _close_through(work, last)
+    work.warnings += map(str, findings)  # last, where a long list cannot bury them
+    return closed, findings
+
+
+def _refuse_a_stray_year(known: Known, findings: list[Finding]) -> None:
+    for finding in (each for each in findings if each.check == STRAY_DATE):
+        sound = _last_sound_day(known, finding)
+        if sound > FIRST_DATE and finding.date >= _first_base(known):
+            _refuse_a_long_silence([sound, finding.date], _ANOTHER_YEAR)
+
+
+def _first_base(known: Known) -> date:
+    return min(map(known.rulebooks.launch_day, known.rulebooks.codes))
 
 
 def _last_sound_day(known: Known, finding: Finding) -> date:
@@ -66,9 +79,7 @@ def _close_through(work: Work, last: date) -> Closed:
         batch.append([DecisionsSuperseded(FIRST_DATE, retried)])
 
     rulebooks = before.rulebooks
-    first_open = (
-        WEEKDAYS.after(before.closed) if before.closed else min(map(rulebooks.launch_day, rulebooks.codes))
-    )
+    first_open = WEEKDAYS.after(before.closed) if before.closed else _first_base(before)
     first = min([first_open, *map(rulebooks.launch_day, behind)])
     batch.reach_back(first)
     ever_closed = before.span([DayClosed.TOPIC])
@@ -124,13 +135,15 @@ def _last_day(known: Known, through: date | None) -> date:
             f"There is nothing to close through {last}: the first base date is {base}, that of {earliest}."
         )
     if last - (known.closed or base) > LONGEST_SILENCE:
-        _refuse_a_long_silence([known.closed or base, *known.price_days(known.closed or base, last)])
+        # From the day of the newest prices by then, if there are any: a base date may precede them all.
+        start = known.closed or base
+        _refuse_a_long_silence(known.price_days(FIRST_DATE, start)[-1:] + known.price_days(start, last))
     return last
 
 
-def _refuse_a_long_silence(days: Iterable[date]) -> None:
+def _refuse_a_long_silence(days: Iterable[date], longest: timedelta = LONGEST_SILENCE) -> None:
     for earlier, later in pairwise(days):
-        if later - earlier > LONGEST_SILENCE:
+        if later - earlier > longest:
             raise LedgerError(
                 f"There are no prices between {earlier} and {later}. If the year of {later} is mistyped, "
                 f"retract those rows; or close with --through {earlier}."

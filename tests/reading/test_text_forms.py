@@ -33,6 +33,8 @@ FORMS = {
     "pandas index": ",date,security,close\n0,2024-01-02,0537,1234.5\n1,2024-01-15,NA,0.25\n",
     "titles": "Closing prices; final; all markets\nDate:,2024-01-16\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "comments with no space": '#made,2024-01-02,"by us\n\n#date,security,close,volume\n' + CLEAN,
+    "a header that starts with a hash": "#" + CLEAN,
     "comments": '# date, security, "close\n' + CLEAN.replace("5\n", "5\n# checked, twice\n"),
     "footnotes": CLEAN + "Total,,1234.75\nSource: the exchange\n",
     "repeated header": CLEAN.replace("2024-01-15", "date,security,close\n2024-01-15"),

@@ -12,6 +12,7 @@ from indexledger.files.reading.report import Report
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's own first line
+_OPENING_COMMENTS = re.compile(r"((?:[\r\n]*+#[^\r\n]*+)++[\r\n]++)([^\r\n]+)")
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r\n?|\n")
 
 
@@ -21,8 +22,17 @@ def text_grid(text: str, report: Report) -> Grid:
     text = text.rstrip("\x1a")  # the DOS end-of-file mark
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
+    text = _without_opening_comments(text)
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text, report)
     return Grid(report, _rows(text, delimiter, report), point_is_usual=delimiter == ",")
+
+
+def _without_opening_comments(text: str) -> str:
+    """With no space after it, `#` may as well start the header or an id. So a header must follow."""
+    opening = _OPENING_COMMENTS.match(text, 0, limits.LINE_CHARACTERS)
+    if opening is None or header_score(re.split(f"[{_DELIMITERS}]", opening[2]))[0] < 2:
+        return text
+    return re.sub(r"[^\r\n]+", "", opening[1]) + text[opening.end(1) :]
 
 
 def _lines(text: str, report: Report) -> Iterator[str]:

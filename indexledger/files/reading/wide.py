@@ -15,6 +15,7 @@ from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import FactTable, PriceTable
 from ledger.currencies import USD
 from ledger.errors import FieldError
+from ledger.fields import choices
 
 _TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=:&/ _-]{0,19}")
 _ECB_NAME = re.compile(r"eurofxref|(?<![a-z])ecb(?![a-z])", re.IGNORECASE)
@@ -71,7 +72,14 @@ def _series(body: Body, options: ReadOptions) -> tuple[list[Any], dict[str, list
 
 def read_wide_prices(body: Body, options: ReadOptions, retract: bool) -> PriceTable:
     days, series = _series(body, options)
-    body.grid.report.note(f"read as closes, with a column for each of {len(series):,} securities")
+    report = body.grid.report
+    report.note(f"read as closes, with a column for each of {len(series):,} securities")
+    if options.security is not None:
+        if options.security not in series:
+            message = f"has no column for --security {options.security}; {choices(options.security, series)}"
+            raise report.refusal(message, body.header.line)
+        series = {options.security: series[options.security]}
+        report.note(f"took only the column {options.security}")
     rows = (
         (line, day, security, None if retract else close, None)
         for line, day, *closes in zip(body.lines, days, *series.values(), strict=True)
@@ -79,7 +87,7 @@ def read_wide_prices(body: Body, options: ReadOptions, retract: bool) -> PriceTa
         for security, close in zip(series, closes, strict=True)
         if close is not None and close is not BAD
     )
-    return price_table(rows, body.grid.report, with_volume=False)
+    return price_table(rows, report, with_volume=False)
 
 
 def read_wide_rates(body: Body, options: ReadOptions, stated: str | None, retract: bool) -> FactTable:

@@ -1,0 +1,68 @@
+"""The command in a process of its own, where the operating system enforces the limits."""
+
+import gzip
+import io
+import os
+import subprocess
+import sys
+import zipfile
+from datetime import date
+
+import polars as pl
+import pytest
+
+from indexledger.files.reading.limits import MIB
+
+# Each bomb unpacks to more than the cap on data, and would take longer than the cap on processor time.
+CAPPED = f"""
+import resource
+resource.setrlimit(resource.RLIMIT_DATA, ({768 * MIB},) * 2)
+resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+from indexledger.cli import main
+main()
+"""
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}  # their stacks count as data
+HEADER = b"date,security,close\n"
+
+
+def refusal(path):
+    words = [sys.executable, "-c", CAPPED, "import", path, "--db", path.with_name("ledger.db")]
+    ran = subprocess.run(words, capture_output=True, text=True, env=os.environ | ONE_THREAD, check=False)
+    assert (ran.returncode, ran.stderr.count("\n")) == (2, 1), ran.stderr
+    return ran.stderr
+
+
+def test_a_gzip_bomb(files):
+    bomb = gzip.compress(HEADER) + gzip.compress(b"2024-01-02,A,1\n" * 500_000) * 1000
+    assert "bytes unpacked" in refusal(files.write("prices.csv.gz", bomb))
+
+
+def test_a_workbook_bomb(files):
+    stream = io.BytesIO(files.workbook({"prices": [["date", "security", "close"]]}))
+    with (
+        zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet2.xml", "w") as sheet,
+    ):
+        for _ in range(800):
+            sheet.write(bytes(MIB))
+    assert "bytes unpacked" in refusal(files.write("book.xlsx", stream.getvalue()))
+
+
+def test_a_huge_cell(files):
+    path = files.write("prices.csv", HEADER + b"2024-01-02," + b"x" * (100 * MIB) + b",1\n")
+    assert "characters in a line" in refusal(path)
+
+
+def test_a_huge_file(files):
+    path = files.write("prices.csv", HEADER)
+    os.truncate(path, 3000 * MIB)
+    assert "2,147,483,648 bytes" in refusal(path)
+
+
+@pytest.mark.parametrize("figure", [b"\xfe\xff\xff\xff\x0f", b"\x01"], ids=["huge", "negative"])
+def test_a_parquet_page_that_lies_about_its_size(files, figure):
+    data = files.parquet(pl.DataFrame({"date": [date(2024, 1, 2)] * 50, "security": "A", "close": 1.5}))
+    # The first page's header follows the magic: its type in two bytes, a tag, and then its unpacked size.
+    assert data[4] == data[6] == 0x15
+    damaged = data[:7] + figure + data[7 + len(figure) :]
+    assert "damaged" in refusal(files.write("prices.parquet", damaged))
