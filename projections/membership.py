@@ -18,9 +18,9 @@ def follow_actions(turn: Turn) -> None:
             turn.join(child, Cause.SPIN_OFF, f"Spun off from {action.security}", action, factor=factor)
     for slot, ending in opening.endings.items():
         if index.holds(slot):
-            if ending.action.other and turn.rules.review:
+            if ending.action.other in market.register.slots and turn.rules.review:
                 buyer = market.listings.company[market.register.slots[ending.action.other]]
-                if not any(map(index.holds, market.listings.lines(buyer))):
+                if buyer and not any(map(index.holds, market.listings.lines(buyer))):
                     index.history.buyers[buyer] = turn.day
             turn.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
 

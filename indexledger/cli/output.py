@@ -46,10 +46,13 @@ def say(text: str, *, style: Style = Style.TABLE) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     warnings = list(warnings)
-    for warning in warnings[:_WARNINGS_SHOWN]:
-        typer.secho(f"Warning: {printable(warning)}", fg="yellow", err=True)
+    # The newest are the ones that can still be acted on.
     if len(warnings) > _WARNINGS_SHOWN:
-        typer.secho(f"... and {len(warnings) - _WARNINGS_SHOWN:,} more warnings", fg="yellow", err=True)
+        typer.secho(
+            f"Leaving out {len(warnings) - _WARNINGS_SHOWN:,} earlier warnings.", fg="yellow", err=True
+        )
+    for warning in warnings[-_WARNINGS_SHOWN:]:
+        typer.secho(f"Warning: {printable(warning)}", fg="yellow", err=True)
 
 
 def complain(message: str) -> None:

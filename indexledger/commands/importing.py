@@ -52,7 +52,7 @@ def import_files(
         work, Listing.KIND, [t for each in early.values() for t in each.tables], retract=retract
     )
     listings = (work.batch.before if retract else work.batch.known()).facts(Listing)
-    prices = _price_recorder(work, {row.security for row in listings}, retract=retract)
+    prices = _price_recorder(work, {row.security for row in listings}, options, retract=retract)
     tables: list[FactTable | PriceTable] = []
     for done, path in enumerate(files):
         work.progress("Importing", done, len(files))
@@ -129,13 +129,13 @@ def _may_list(path: Path, options: ReadOptions) -> bool:
     return hint == Listing.KIND or workbook or (hint is None and path.stat().st_size < _MAY_LIST_SECURITIES)
 
 
-def _price_recorder(work: Work, listed: set[str], *, retract: bool) -> PriceRecorder:
+def _price_recorder(work: Work, listed: set[str], options: ReadOptions, *, retract: bool) -> PriceRecorder:
     ids = work.batch.before.securities
     if new := tuple(sorted(listed - set(ids))):
         work.batch.append([SecuritiesNumbered(new)])
         ids += new
     numbers = {security: number for number, security in enumerate(ids) if retract or security in listed}
-    return PriceRecorder(work, ids, numbers, retract=retract)
+    return PriceRecorder(work, ids, numbers, retract=retract, skip_unknown=options.skip_unknown)
 
 
 def _take(work: Work, read: Reading, prices: PriceRecorder) -> list[FactTable]:

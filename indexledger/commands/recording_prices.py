@@ -37,8 +37,17 @@ class _Rows:
 
 
 class PriceRecorder:
-    def __init__(self, work: Work, ids: tuple[str, ...], listed: Mapping[str, int], *, retract: bool) -> None:
+    def __init__(
+        self,
+        work: Work,
+        ids: tuple[str, ...],
+        listed: Mapping[str, int],
+        *,
+        retract: bool,
+        skip_unknown: bool,
+    ) -> None:
         self._work, self._ids, self._listed, self._retract = work, ids, listed, retract
+        self._skip_unknown = skip_unknown
         self._tables: list[PriceTable] = []
         self._sources: list[str] = []
         self._seen: dict[date, NDArray[np.uint8]] = {}  # a bit for each security given so far in this batch
@@ -94,16 +103,32 @@ class PriceRecorder:
         rows = numbers[table.security]
         if (numbers < 0).any():
             unknown, first = np.unique(table.security[rows < 0], return_index=True)
-            for place, line in zip(unknown.tolist(), table.lines[rows < 0][first].tolist(), strict=True):
-                problem = unknown_security(table.securities[place], table.source, line, "security")
-                self._work.problems.append(problem)
+            names = [table.securities[place] for place in unknown.tolist()]
+            self._report_unknown(
+                table.source, dict(zip(names, table.lines[rows < 0][first].tolist(), strict=True))
+            )
         return rows
 
+    def _report_unknown(self, source: str, lines: dict[str, int]) -> None:
+        if not self._skip_unknown:
+            self._work.problems += [
+                unknown_security(name, source, line, "security", skippable=True)
+                for name, line in lines.items()
+            ]
+        elif lines:
+            named = ", ".join(sorted(lines)[:10]) + (", ..." if len(lines) > 10 else "")
+            self._work.notes.append(f"{source}: left out {len(lines):,} unknown securities: {named}")
+
     def _check_repeats(self, rows: _Rows, earlier: Places, later: Places) -> None:
-        same = (rows.close[earlier] == rows.close[later]) & _equal(rows.volume[earlier], rows.volume[later])
+        """Only the first of a run is kept, so it takes any volume that the others state."""
+        for one, other in zip(earlier[::-1].tolist(), later[::-1].tolist(), strict=True):
+            if rows.volume[one] == _NO_COLUMN:
+                rows.volume[one] = rows.volume[other]
+        volumes_agree = _equal(rows.volume[earlier], rows.volume[later]) | (rows.volume[later] == _NO_COLUMN)
+        same = (rows.close[earlier] == rows.close[later]) & volumes_agree
         if not self._retract:
-            for one, other in zip(later[~same][:1000], earlier[~same], strict=False):
-                self._work.problems.append(conflict(*self._where(rows, one), *self._where(rows, other)[1:]))
+            for place, first in zip(later[~same][:1000], earlier[~same], strict=False):
+                self._work.problems.append(conflict(*self._where(rows, place), *self._where(rows, first)[1:]))
 
     def _standing(self, days: list[date]) -> Iterator[PriceBlock | None]:
         """The block already recorded for each day, this batch's included."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
+from decimal import Decimal
 
 from indexledger.commands.recording import Sourced
 from indexledger.commands.work import Work
-from ledger.currencies import major
+from ledger.currencies import major, per_major
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError, Problem
 from ledger.facts import Acceptance, Action, Dividend, Listing, Rate, Rating, Ruling
@@ -15,9 +16,12 @@ from projections.actions import ImpossibleActionError
 from projections.caches.keeper import resume
 
 
-def unknown_security(security: str, source: str, line: int, column: str) -> Problem:
+def unknown_security(
+    security: str, source: str, line: int, column: str, *, skippable: bool = False
+) -> Problem:
+    way_out = "mend the id, or leave it out with --skip-unknown" if skippable else "or mend the id"
     return Problem(
-        "unknown security; list it in a securities file, or mend the id", source, line, column, security
+        f"unknown security; list it in a securities file, {way_out}", source, line, column, security
     )
 
 
@@ -28,6 +32,11 @@ def validate(work: Work, rows: list[Sourced], listings: list[Listing]) -> None:
     work.problems += incomplete_listings(rows, listings)
     work.problems += _unknown_currencies(rows, known)
     work.problems += _paid_twice(rows, listings, known)
+    if not work.batch.reason:
+        message = "accepting a finding needs its reason; say why with --reason"
+        work.problems += [
+            Problem(message, source, line) for row, source, line in rows if isinstance(row, Acceptance)
+        ]
     companies = {row.company for row in listings} | listed
     if strangers := sorted({each.row.company for each in rows if isinstance(each.row, Rating)} - companies):
         work.warnings.append(
@@ -67,7 +76,9 @@ def refuse_impossible_actions(work: Work, rows: list[Sourced]) -> None:
 
 def _unknown_securities(rows: list[Sourced], listed: Collection[str]) -> Iterator[Problem]:
     for row, source, line in rows:
-        for column in ("security", "other"):
+        # A bidder that pays in cash need not be a security at all.
+        for_cash = isinstance(row, Action) and row.action == "takeover" and row.new is None
+        for column in ("security",) if for_cash else ("security", "other"):
             security = getattr(row, column, "")
             if security and security not in listed and not isinstance(row, Acceptance):
                 yield unknown_security(security, source, line, column)
@@ -115,13 +126,17 @@ def _paid_twice(rows: list[Sourced], listings: list[Listing], known: Known) -> I
         repayment = repayments[row.date, getattr(row, "security", "")]
         own = _currency(listings, repayment.security, row.date)
         for dividend in [row] if isinstance(row, Dividend) else known.facts(Dividend, row.date, row.date):
-            same = (dividend.security, dividend.amount) == (repayment.security, repayment.amount)
-            if same and (dividend.currency or own) == (repayment.currency or own):
+            if dividend.security == repayment.security and _money(dividend, own) == _money(repayment, own):
                 message = (
                     f"this payout of {repayment.security} on {row.date} is both a dividend and a "
                     "capital_repayment, so it would count twice; keep one of the two"
                 )
                 yield Problem(message, source, line, "amount", plain(dividend.amount))
+
+
+def _money(payout: Dividend | Action, own: str | None) -> tuple[str, Decimal]:
+    currency = payout.currency or own or ""
+    return major(currency), (payout.amount or Decimal(0)) / per_major(currency)
 
 
 def _currency(listings: list[Listing], security: str, day: date) -> str | None:

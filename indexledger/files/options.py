@@ -11,3 +11,4 @@ class ReadOptions:
     encoding: str | None = None  # --encoding
     date_order: str | None = None  # --date-order: "dmy" or "mdy"
     decimal: str | None = None  # --decimal: "point" or "comma"
+    skip_unknown: bool = False  # --skip-unknown: leave out the prices of securities that the ledger lacks

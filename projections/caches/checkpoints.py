@@ -57,7 +57,10 @@ class Checkpoints:
         return State()
 
     def load(self, root: str, only: Collection[str] | None = None) -> State:
-        return unpack(root, self._fetch, only, self._memo)
+        try:
+            return unpack(root, self._fetch, only, self._memo)
+        except (KeyError, TypeError, ValueError) as error:  # sound parts that are not a state's
+            raise DamagedCheckpointError from error
 
     def save(self, state: State, from_batch: int) -> None:
         root, parts = self._packer.pack(state)

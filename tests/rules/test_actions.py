@@ -113,3 +113,13 @@ def test_a_join_waits_for_a_first_price_with_a_warning(books):
 def test_an_index_on_another_follows_it_at_the_same_open_and_price(books):
     after(books, {"action": "delist", "price": 0}, rulebook=index("INNER", universe="X") + index())
     assert (books.members(DAY, "INNER"), books.on(DAY, "INNER").level) == (["B"], pytest.approx(2000 / 3))
+
+
+def test_a_cash_bidder_need_not_be_a_security(books):
+    after(
+        books,
+        {"action": "takeover", "other": "Private Equity LLP", "price": 13},
+        rulebook=index(more="review.months = [3]"),
+    )
+    assert books.changes("X")[0].note == "Taken over by Private Equity LLP; exit price 13"
+    assert books.on(DAY).level == pytest.approx(1100)

@@ -99,6 +99,12 @@ def read_back(database, topic, state):
         return journal.page(1, 1)[0].event
 
 
+def in_full(event):
+    if hasattr(event, "verdicts"):
+        event = attrs.evolve(event, verdicts=tuple(event.verdicts))
+    return type(event), attrs.asdict(event)
+
+
 def test_every_type_of_event_round_trips(database):
     events = list(every_event())
     with database.writing() as connection:
@@ -106,7 +112,7 @@ def test_every_type_of_event_round_trips(database):
     with database.reading() as connection:
         found = [entry.event for entry in Journal(connection).page(1, len(events) + 1)]
     # As dictionaries, since equality passes over the fields that only explain.
-    assert [(type(e), attrs.asdict(e)) for e in found] == [(type(e), attrs.asdict(e)) for e in events]
+    assert list(map(in_full, found)) == list(map(in_full, events))
 
 
 def test_events_of_a_newer_release_are_refused(database):

@@ -21,6 +21,9 @@ def command(
         list[Path], Argument(metavar="PATH...", help="Files or folders. A .toml file is a rulebook.")
     ],
     retract: Annotated[bool, Option("--retract", help="Withdraw the rows that the files name.")] = False,
+    skip_unknown: Annotated[
+        bool, Option("--skip-unknown", help="Leave out prices of securities that the ledger lacks.")
+    ] = False,
     from_date: AmendFrom = None,
     base_date: BaseDate = None,
     kind: Annotated[str | None, _reading("--kind", "KIND", "What the files hold, such as prices.")] = None,
@@ -51,6 +54,7 @@ def command(
         encoding=encoding,
         date_order=date_order,
         decimal=decimal,
+        skip_unknown=skip_unknown,
     )
     with working(db) as ledger:
         receipt = ledger.import_files(
