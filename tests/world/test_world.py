@@ -154,16 +154,7 @@ def test_ftse4good_moves_from_the_2012_rules_to_those_of_2019(tmp_path):
         books.define("ftse4good-2012", base_date=world.first, only="4G-UK-50")
         books.close(through="2017-03-31")
         before = {code: list(books.level(code)) for code in ("4G-UK", "4G-UK-50")}
-        ran = books.cli(
-            "define",
-            "ftse4good-2019",
-            "--from",
-            switch,
-            "--base-date",
-            switch,
-            "--only",
-            "4G-UK-50,4G-AUSTRALIA",
-        )
+        ran = books.cli("define", "ftse4good-2019", "--from", switch, "--only", "4G-UK-50,4G-AUSTRALIA")
         assert ran.status == 0, ran.err
         books.close()
 
