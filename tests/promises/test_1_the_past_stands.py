@@ -6,6 +6,7 @@ from datetime import timedelta
 from hypothesis import given
 from hypothesis import strategies as st
 
+from indexledger import Ledger
 from tests.markets import HOWS, SPOILABLE
 from tests.markets.strategies import seeds
 from tests.promises.answers import answers, assert_same, delete_caches, history
@@ -28,7 +29,7 @@ def test_what_was_known_stays_known(seed, jumps):
 
     with scratch() as ledger, clock() as time:
 
-        def everything(known_at=None):
+        def everything(known_at=None, ledger=ledger):
             return answers(ledger, [middle], asked, known_at=known_at) | history(ledger, known_at=known_at)
 
         story = [
@@ -49,5 +50,7 @@ def test_what_was_known_stays_known(seed, jumps):
         for batch, then in said.items():
             assert_same(everything(rng.choice([batch.batch, batch.recorded_at])), then)
         rng.choice([ledger.rebuild, lambda: delete_caches(ledger.location)])()
-        for batch, then in rng.sample(list(said.items()), 2):
-            assert_same(everything(batch.batch), then)
+        # Opened afresh, so that nothing is answered from memory.
+        with Ledger(ledger.location) as reopened:
+            for batch, then in rng.sample(list(said.items()), 2):
+                assert_same(everything(batch.batch, reopened), then)

@@ -14,6 +14,7 @@ from indexledger import Ledger
 from ledger.database import Database
 from ledger.errors import StorageError
 from tests.promises.answers import journal, sql
+from tests.promises.clock import load_product
 from tests.support import BASE, Books
 
 NEXT_DAY = "date,security,close\n2021-01-05,A,11\n2021-01-05,B,20"
@@ -90,7 +91,7 @@ def archive():
     folder = Path(tempfile.mkdtemp())
     with Books(folder) as books:
         two_days(books)
-        books.on(BASE)
+    load_product()  # while its files can still be read
     yield books
     folder.chmod(0o700)
     shutil.rmtree(folder)
