@@ -1,6 +1,6 @@
 """Sorts tracker rows into those that the ledger has, those that give new facts, and those left out."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from attrs import Factory, asdict, define, evolve
 
@@ -20,6 +20,7 @@ from projections.opening import Terms
 from projections.turn import Day
 
 _AMENDMENTS = "amendments"  # in the tally, for those that the ledger has already
+_NEARBY = timedelta(days=5)
 _OF_THE_INDEX = ("CA", "CD", "SW")  # the others befall the security, whichever index holds it
 # One house's bonus issue is another's split, and one's spin-off another's repayment.
 _SORTS = {"CI": "SB", "CN": "SB", "CX": "CP"}
@@ -136,10 +137,16 @@ class Intake:
             earlier += [each for each in today.facts.of(Listing) if each.key == fact.key]
             filled = {name: value for name, value in asdict(fact).items() if value is not None}
             fact = evolve(earlier[0], **filled) if earlier else fact
-        elif any(each.key[1:] == fact.key[1:] and each != fact for each in today.facts.of(Action)):
-            self._leave(file, row, "the ledger has one for that day, which changed nothing", differs=True)
+        elif isinstance(fact, Action) and (rival := self._rival(fact)):
+            self._leave(file, row, f"the ledger has a {rival.action} of it on {rival.date}", differs=True)
             return
         self._keep(fact, file, row)
+
+    def _rival(self, action: Action) -> Action | None:
+        """The same action dated a day or two off, most likely. A new total of shares can do no harm twice."""
+        near = self.known.facts(Action, action.date - _NEARBY, action.date + _NEARBY)
+        same = [each for each in near if each.key[1:] == action.key[1:]]
+        return None if action in same or action.action == "share_change" else next(iter(same), None)
 
     def _take_payouts(self, file: Tracker, rows: list[DividendRow], held: list[Dividend]) -> None:
         """One security's dividends of one open. The same amount under another code is the same dividend."""

@@ -158,6 +158,12 @@ def test_an_action_that_the_ledger_has_under_another_code_is_not_applied_twice(s
     assert (receipt.batch, "other figures" in receipt.warnings[0]) == (None, True)
 
 
+def test_an_action_that_the_ledger_dates_a_day_off_is_not_applied_twice(small):
+    small.load(actions="date,security,action,new,old\n2021-01-06,A,split,2,1")
+    receipt = take(small, f"{ALDER},USD,X,,,100,0.5,50,1000000,2000000,,,SB,2 for 1")
+    assert (receipt.batch, "has a split of it on 2021-01-06" in receipt.warnings[0]) == (None, True)
+
+
 def test_a_dividend_is_the_same_under_any_code_and_a_new_amount_is_a_correction(small):
     small.load(dividends=f"date,security,amount\n{OPEN},A,2.9")
     assert small.import_files(save(small, tracker(dividends=[DIVIDEND]))).batch is None
