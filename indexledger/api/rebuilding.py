@@ -18,12 +18,13 @@ class Rebuilding(Session):
         from indexledger.commands.recalculating import rebuild
 
         cluster = Cluster.of(self._database, workers, scheduler)
+        missing = NotFoundError(f"There is no ledger at {self.name}. Name one with --db.")
         if not self._database.backend.exists():
-            raise NotFoundError(f"There is no ledger at {self.name}. Name one with --db.")
+            raise missing
         with self._database.writing(commit=not dry_run) as connection:
             known = Known.latest(Journal(connection))
-            if not known.batch:  # and the tables just made for it are rolled back
-                raise NotFoundError(f"There is no ledger at {self.name}. Name one with --db.")
+            if not known.batch:
+                raise missing  # which rolls back the tables just made
             if cluster and known.closed:
                 from indexledger.audit.families import rebuild_on
 

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import uuid4
@@ -19,7 +19,7 @@ from ledger.sqlite import Sqlite
 from ledger.version import __version__
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 J = TypeVar("J")
 T = TypeVar("T")
@@ -27,6 +27,7 @@ T = TypeVar("T")
 _MOST_WORKERS = 256
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+_TURN_SECONDS = 2
 
 
 @frozen
@@ -80,28 +81,20 @@ class Cluster:
         doing: str,
     ) -> list[T]:
         """`jobs` divides the work for a number of workers. Results come in the order of the jobs."""
-        from distributed import KilledWorker, as_completed
-
         ticket = Ticket(self._location(), known.batch, _head(known, known.batch), __version__)
         with self._client() as client:
-            run, results = uuid4().hex, {}
-            places = {
-                client.submit(_work, task, _Job(ticket, job), key=f"indexledger-{run}-{place}"): place
+            run, results = uuid4().hex, list[T]()
+            futures = [
+                client.submit(_work, task, _Job(ticket, job), key=f"indexledger-{run}-{place}")
                 for place, job in enumerate(jobs(max(len(client.nthreads()), 1)))
-            }
-            try:
-                for future in as_completed(places, loop=client.loop):  # type: ignore[no-untyped-call]
-                    results[places[future]] = future.result()
-                    progress(doing, len(results), len(places))
-            except (KilledWorker, CancelledError, ImportError) as error:
-                raise LedgerError(
-                    f"The cluster could not finish ({type(error).__name__}). Check that its workers have "
-                    "indexledger and enough memory, or run without it. Nothing was changed."
-                ) from None
-        for result in results.values():
-            if isinstance(result, LedgerError):
-                raise result
-        return [results[place] for place in sorted(results)]
+            ]
+            for future in futures:
+                progress(doing, len(results), len(futures))
+                result = _result(client, future)
+                if isinstance(result, LedgerError):
+                    raise result
+                results.append(result)
+        return results
 
     def _location(self) -> str:
         backend = self.database.backend
@@ -152,6 +145,24 @@ def _work(task: Callable[[Known, Any], T], job: _Job) -> T | LedgerError:
             return task(known, job.work)
     except LedgerError as error:
         return LedgerError(f"A worker stopped. {error}")
+
+
+def _result(client: "Client", future: "Future[Any]") -> Any:
+    """Dask gives a dead worker's task to another, but with none left it would wait for ever."""
+    from distributed import KilledWorker
+
+    try:
+        while True:
+            if future.done():
+                return future.result()
+            with suppress(TimeoutError):
+                return future.result(timeout=_TURN_SECONDS)
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except (KilledWorker, CancelledError, ImportError, OSError) as error:
+        raise LedgerError(
+            f"The cluster could not finish ({type(error).__name__}). Check that it has workers, with "
+            "indexledger and enough memory, or run without it. Nothing was changed."
+        ) from None
 
 
 def _head(known: Known, batch: int) -> str | None:

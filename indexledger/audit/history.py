@@ -17,14 +17,19 @@ class History:
         self.latest = known.batch
         self._closed = {header.number: header.closed for header in headers if header.closed}
         self._reaches = [(header.number, header.reaches_back) for header in headers if header.reaches_back]
+        self._ends: dict[tuple[date, int], int] = {}
 
     def was_closed(self, day: date, batch: int) -> bool:
         return WEEKDAYS.is_open(day) and day <= self._closed.get(batch, date.min)
 
     def stands_through(self, day: date, batch: int) -> int:
         """The last batch at which the day's answers are still those of `batch`."""
-        later = self._reaches[bisect_right(self._reaches, (batch, date.max)) :]
-        return next((number - 1 for number, since in later if since <= day), self.latest)
+        if (day, batch) not in self._ends:  # every index's row for the day asks the same
+            later = self._reaches[bisect_right(self._reaches, (batch, date.max)) :]
+            self._ends[day, batch] = next(
+                (number - 1 for number, since in later if since <= day), self.latest
+            )
+        return self._ends[day, batch]
 
     def agree(self, day: date, one: int, other: int) -> bool:
         return self.stands_through(day, min(one, other)) >= max(one, other)

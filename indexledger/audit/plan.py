@@ -45,11 +45,19 @@ class Plan:
         """Newest first, since an older view starts from checkpoints that a newer one confirms."""
         return [Stretch(batch, *span) for batch, span in sorted(self._spans.items(), reverse=True)]
 
-    def pieces(self, count: int) -> Iterator[Stretch]:
+    def shares(self, count: int) -> list[list[Stretch]]:
+        """Work for a cluster. Earlier views are mostly short, and may be thousands, so they go in groups."""
+        pieces = list(self._pieces(count))
+        past = [each for each in pieces if each.batch != self.history.latest]
+        size = len(past) // count + 1
+        now = [[each] for each in pieces if each.batch == self.history.latest]
+        return now + [past[start : start + size] for start in range(0, len(past), size)]
+
+    def _pieces(self, count: int) -> Iterator[Stretch]:
         """The same days, with each stretch cut at checkpoints into at most `count`."""
         for batch, first, last in self.stretches():
-            days = {each.day for each in self.checkpoints if self.history.agree(each.day, each.batch, batch)}
-            inside = sorted(day for day in days if first <= day < last)
+            within = (each for each in self.checkpoints if first <= each.day < last)
+            inside = sorted({each.day for each in within if self.history.agree(each.day, each.batch, batch)})
             cuts = {inside[len(inside) * place // count] for place in range(1, count)} if inside else set()
             for before, end in pairwise([first - ONE_DAY, *sorted(cuts), last]):
                 yield Stretch(batch, before + ONE_DAY, end)

@@ -124,16 +124,16 @@ def _fan_out(known: Known, todo: Plan, cluster: Cluster, progress: Progress) -> 
     If one is not confirmed, the pieces after it prove nothing, and None sends the caller the serial way.
     """
 
-    def jobs(workers: int) -> list[tuple[Plan, Stretch]]:
-        return [(todo, piece) for piece in todo.pieces(workers * _PIECES_PER_WORKER)]
+    def jobs(workers: int) -> list[tuple[Plan, list[Stretch]]]:
+        return [(todo, share) for share in todo.shares(workers * _PIECES_PER_WORKER)]
 
     outcome, confirmed = Outcome(), set[Foothold]()
-    for found, checkpoints in cluster.map(known, _replay_piece, jobs, progress, "Replaying"):
+    for found, checkpoints in cluster.map(known, _replay_share, jobs, progress, "Replaying"):
         outcome.merge(found)
         confirmed |= checkpoints
     return outcome if outcome.complete and confirmed == set(todo.checkpoints) else None
 
 
-def _replay_piece(known: Known, job: tuple[Plan, Stretch]) -> tuple[Outcome, set[Foothold]]:
-    todo, piece = job
-    return _replay(known, todo, [piece], todo.checkpoints, quiet)
+def _replay_share(known: Known, job: tuple[Plan, list[Stretch]]) -> tuple[Outcome, set[Foothold]]:
+    todo, share = job
+    return _replay(known, todo, share, todo.checkpoints, quiet)
