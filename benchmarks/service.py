@@ -44,11 +44,12 @@ def live_quotes(ledger: Ledger) -> dict[str, Any]:
         "securities": len(prices),
         "opening_seconds": round(perf_counter() - start, 2),
     }
+    began = perf_counter()
     for size in (1, 100, 10_000):
         taken, start = 0, perf_counter()
         while taken < QUOTES and perf_counter() - start < SECONDS / 2:
             taken += len(batch := quotes[taken : taken + size])
-            desk.take(batch, at=at)
+            desk.take(batch, at=at + timedelta(seconds=perf_counter() - began))
         found[f"quotes_a_second_in_batches_of_{size}"] = round(taken / (perf_counter() - start))
     return found
 

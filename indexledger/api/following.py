@@ -2,7 +2,7 @@
 
 import os
 from contextlib import nullcontext
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from indexledger.live.desk import Desk
 
 _MOST_EVENTS = 10_000
-_CLOCK_SKEW = timedelta(minutes=1)
 
 
 class Following(Session):
@@ -105,8 +104,10 @@ class Following(Session):
 
 
 def _past_time(value: datetime | str | None) -> datetime | None:
+    from indexledger.live.declaring import CLOCK_SKEW
+
     at = arguments.moment(value)
-    if isinstance(at, int) or (at is not None and at - datetime.now(UTC) > _CLOCK_SKEW):
+    if isinstance(at, int) or (at is not None and at - datetime.now(UTC) > CLOCK_SKEW):
         raise LedgerError(f"A declaration counts from now or from an earlier time, not from {value}.")
     arguments.day(at)
     return at

@@ -1,6 +1,6 @@
 """Holds, releases and declarations, as journal events."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from indexledger.commands.work import Work
@@ -9,6 +9,7 @@ from ledger.events import StatusChanged
 from ledger.fields import LARGEST, SMALLEST, choices
 from ledger.known import Known
 
+CLOCK_SKEW = timedelta(minutes=1)  # how far ahead of ours another machine's clock may run
 COMMAND = "declare"  # a batch of this command holds nothing else, so it changes no opening state
 HOLD, RELEASE, INDICATIVE, FIRM = CHANGES = ("hold", "release", "indicative", "firm")
 

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from threading import Lock
 from typing import Protocol
 from zoneinfo import ZoneInfo
@@ -24,6 +24,10 @@ from ledger.events import StatusChanged
 from ledger.known import Known
 
 AUTOMATIC = "indexledger"  # the actor of a hold that a breach caused
+# Asking the database for news costs more than a small batch of quotes, so a burst of them asks only this
+# often. Whoever reads levels always asks.
+_BURST = timedelta(milliseconds=100)
+_NEVER = datetime.min.replace(tzinfo=UTC)
 _LONGEST_GAP = 10  # weekdays with no prices, after which a ledger has no opening state worth the name
 
 
@@ -50,7 +54,7 @@ class Desk:
     def __init__(self, view: Callable[[], AbstractContextManager[Known]], recorder: Recorder | None) -> None:
         self._view, self._recorder = view, recorder
         self._lock, self._recording = Lock(), Lock()
-        self._now = self._turns_at = datetime.min.replace(tzinfo=UTC)
+        self._now = self._turns_at = self._asked_at = _NEVER
         self._batch = 0
         self._behind = ""  # why there is no opening state, if there is none
         self._quotable: Quotable
@@ -69,19 +73,17 @@ class Desk:
                 for code, line in board.lines.items()
             ]
             notes = self._warnings()
-        self._record_holds()
-        return Records(LiveLevel, sorted(rows, key=lambda row: row.index), notes)
+        return Records(LiveLevel, sorted(rows, key=lambda row: row.index), notes + self._try_recording())
 
     def take(self, quotes: Iterable[Quote | RateQuote], *, at: datetime) -> QuoteReceipt:
         """Quotes and rates that arrive together. The limit is tested once they are all in."""
         with self._lock:
-            self._advance(at)
+            self._advance(at, patience=_BURST)
             if self._behind:
                 raise LedgerError(self._behind)
             counts = self._take(self._quotable.ticks(quotes, self._now))
-            receipt = QuoteReceipt(*counts, tuple(self._calculate()), self._warnings())
-        self._record_holds()
-        return receipt
+            held, warnings = tuple(self._calculate()), self._warnings()
+        return QuoteReceipt(*counts, held, warnings + self._try_recording())
 
     def declare(
         self,
@@ -105,29 +107,35 @@ class Desk:
                 self._watches[index].check(line)
         if self._recorder is None:
             return Receipt(None, None, (declaring.describe(event), "A rehearsal records nothing."), ())
-        return self._recorder(
+        receipt = self._recorder(
             index, change, at=event.at, level=event.level, actor=actor, reason=reason, dry_run=dry_run
         )
+        self._asked_at = _NEVER
+        return receipt
 
     def _level_for(self, change: str, index: str, line: Line) -> float | None:
         return {declaring.HOLD: self._watches[index].good, declaring.RELEASE: line.level}.get(change)
 
-    def _advance(self, at: datetime) -> None:
+    def _advance(self, at: datetime, patience: timedelta = timedelta()) -> None:
         if at.tzinfo is None or not FIRST_DATE < at.date() < LAST_DATE:
             raise LedgerError(f"{at.isoformat()} needs an offset, such as Z, and a year from 1900 to 2099.")
         self._now = max(self._now, at.astimezone(UTC))
-        with self._view() as known:
-            if known.batch != self._batch or self._now >= self._turns_at:
-                self._refresh(known)
+        turned = self._now >= self._turns_at
+        # A clock that has stood still, as at the end of a replay, does not say how long ago it asked.
+        if turned or not timedelta() < self._now - self._asked_at < patience:
+            self._asked_at = _NEVER  # until it has succeeded
+            with self._view() as known:
+                if turned or known.batch != self._batch:
+                    self._refresh(known, turned=turned)
+            self._asked_at = self._now
         self._calculate()
         self._hear()
 
-    def _refresh(self, known: Known) -> None:
+    def _refresh(self, known: Known, *, turned: bool) -> None:
         news = range(self._batch + 1, known.batch + 1)
-        if not self._batch or not news or any(known.header(n).command != declaring.COMMAND for n in news):
+        only_declared = bool(news) and all(known.header(n).command == declaring.COMMAND for n in news)
+        if turned or not only_declared:
             self._quotable = Quotable(known)
-            self._open(known)
-        elif self._now >= self._turns_at:
             self._open(known)
         self._declared, self._batch = declaring.declarations(known), known.batch
 
@@ -191,7 +199,15 @@ class Desk:
             self._unrecorded.append((code, self._now, watch.held or None, why))
         return bool(why)
 
-    def _record_holds(self, *, wait: bool = False) -> None:
+    def _try_recording(self) -> tuple[str, ...]:
+        """A hold stands in memory whatever the database does, and levels must go on coming."""
+        try:
+            self._record_holds(wait=False)
+        except LedgerError:
+            return ("A hold could not be recorded yet, and a restart would lose it. Check the database.",)
+        return ()
+
+    def _record_holds(self, *, wait: bool) -> None:
         """Outside the lock, since a long close may keep a writer waiting. A failure is tried again."""
         if not (self._recorder and self._unrecorded and self._recording.acquire(blocking=wait)):
             return

@@ -1,12 +1,13 @@
 """A batch of quotes, checked and made into arrays. One bad quote refuses them all."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import islice
 
 import numpy as np
 from attrs import frozen
 
+from indexledger.live.declaring import CLOCK_SKEW
 from indexledger.queries.replaying import state_on
 from indexledger.records.following import Quote, RateQuote
 from ledger.currencies import USD, major
@@ -16,7 +17,6 @@ from ledger.fields import LARGEST, SMALLEST
 from ledger.known import Known
 from projections.arrays import Floats, Slots
 
-CLOCK_SKEW = timedelta(minutes=1)  # how far ahead of ours a sender's clock may run
 _PROBLEMS = 100
 
 

@@ -15,8 +15,8 @@ from indexledger.web.ticker import Clock, Tape, Ticker, wall_clock
 
 MEGABYTE = 1_000_000
 
-# How many requests of each kind are worked on at once.
-_QUEUES = {"reads": 16, "writes": 1, "long work": 1}
+# How many requests of each kind are worked on at once. More would share one core, and cost memory.
+_QUEUES = {"reads": 4, "writes": 1, "long work": 1}
 
 
 def create_app(

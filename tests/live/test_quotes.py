@@ -164,3 +164,14 @@ def test_a_bad_file_is_refused_with_its_line(books, row, words):
     ran = books.cli("live", books.write(quotes=f"at,security,price\n{row}") / "quotes.csv")
     assert (ran.status, ran.out) == (2, "")
     assert words in ran.err
+
+
+def test_a_burst_of_quotes_never_hides_a_new_batch_from_a_reader(books):
+    desk = start(books)
+    quote(desk, "09:00:00.00", A=12)
+    books.load(actions=f"date,security,action,new,old\n{DAY},B,split,3,1")
+    quote(desk, "09:00:00.01", A=13)
+    assert desk.levels(at=at("09:00:00.02"))[0].level == 1075
+    books.load(securities=f"date,security,name,currency\n{DAY},C,New,USD")
+    assert quote(desk, "09:00:01", B=11, C=5).taken == 2
+    assert shown(desk, "09:00:01") == ("FIRM", 1150)

@@ -158,8 +158,8 @@ def test_a_hold_that_could_not_be_recorded_still_holds_and_is_recorded_later(boo
 
     with monkeypatch.context() as patch:
         patch.setattr(books, "_write", full)
-        with pytest.raises(StorageError):
-            quote(desk, "09:00", A=100)
+        assert "could not be recorded" in quote(desk, "09:00", A=100).warnings[0]
+        assert shown(desk, "09:00") == ("HELD", 1000)
     assert shown(desk, "09:01") == ("HELD", 1000)
     assert shown(books.live(), "09:01") == ("HELD", 1000)
 

@@ -9,11 +9,13 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import anyio
 import httpx
 
+from indexledger.records.following import Quote
 from indexledger.web.ticker import replay_clock
 from tests.live.support import at
-from tests.web.support import CODE, ODD, SECRET, WRITER, client, fill
+from tests.web.support import CODE, ODD, SECRET, WRITER, application, client, fill
 
 NEXT = "2021-01-06"
 
@@ -63,6 +65,30 @@ def test_a_replay_keeps_to_its_speed_and_stops_at_the_last_quote(books):
     for seconds[0], time, shown in [(59, "09:59", ("PART", 1100)), (5000, "10:00", ("FIRM", 1125))]:
         levels = http.get("/api/live").json()
         assert (levels[0]["at"][11:16], figures(levels)) == (time, shown)
+
+
+def test_a_client_that_stops_reading_has_nothing_queued_for_it(books):
+    ticker = application(fill(books)).state.ticker
+
+    async def read():
+        slow, quick, seen = ticker.stream(None), ticker.stream(None), []
+        await anext(slow), await anext(quick)
+        for price in (13, 14):
+            ticker.desk.take([Quote("A", price)], at=ticker.now())
+            seen.append(await anext(quick))
+        return [*seen, await anext(slow)]
+
+    levels = [figures(json.loads(message.removeprefix("data: ")))[1] for message in anyio.run(read)]
+    assert levels == [1075, 1100, 1100]
+
+
+def test_the_stream_says_when_no_level_can_be_calculated(books):
+    fill(books).load(dividends=f"date,security,amount\n{NEXT},A,5000")
+    http = client(books)
+    assert http.get("/api/live").status_code == 409
+    assert http.get("/api/live/stream?limit=1").text.startswith(
+        'event: refusal\ndata: {"detail":"The dividends'
+    )
 
 
 @contextmanager

@@ -61,7 +61,7 @@ def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema(schema, 
             case.query = {name: REAL.get(name, value) for name, value in case.query.items()}
         if path.endswith("/stream"):
             case.query = {"limit": 1}
-        response = case.call(base_url="http://localhost", headers=WRITER)
+        response = case.call(base_url="http://localhost", headers=WRITER, timeout=300)
         assert response.status_code not in (401, 403)
         assert b"--allow-host" not in response.content
         case.validate_response(response, checks=CHECKS)

@@ -78,7 +78,6 @@ def test_the_service_answers_as_the_command_line_does(books, http, path, paramet
 def test_a_name_stays_text_in_csv(http):
     row = {"date": NEXT, "security": "C", "name": "=1+1", "currency": "USD"}
     http.post("/api/record", json={"kind": "securities", "rows": [row]})
-    http.post(f"/api/close?through={NEXT}")
     http.post("/api/record", json={"kind": "prices", "rows": [{"date": NEXT, "security": "C", "close": 1}]})
     http.post("/api/close")
     assert ",'=1+1," in http.get("/api/securities?format=csv").text
@@ -105,10 +104,9 @@ def test_record_close_correct_and_restate_under_the_tokens_name(either_books):
 def test_rulebooks_come_as_a_body_or_a_preset(http):
     assert http.post("/api/import?name=y.toml", content=index("Y", base=NEXT)).json()["batch"] == 4
     assert 'code = "Y"' in http.get("/api/rulebook?name=Y").text
-    preset = f"preset=ftse4good-2019&base_date={NEXT}&only=4G-UK&only=4G-US"
-    defined = http.post(f"/api/define?{preset}")
-    assert defined.json().get("batch") == 5, defined.text
-    assert {"4G-UK", "4G-US"} < {row["index"] for row in http.get("/api/indices").json()["rows"]}
+    preset = f"preset=ftse4good-2019&base_date={NEXT}&only=4G-UK&only=4G-USA"
+    assert http.post(f"/api/define?{preset}").json()["batch"] == 5
+    assert {"4G-UK", "4G-USA"} < {row["index"] for row in http.get("/api/indices").json()["rows"]}
 
 
 def test_a_tracker_file_comes_out_and_reconciles(books):
@@ -120,6 +118,17 @@ def test_a_tracker_file_comes_out_and_reconciles(books):
     assert http.post("/api/reconcile?name=x0501.csv", content=files.read("x0501.csv")).json()["rows"] == []
     wrong = http.post("/api/reconcile?name=levels.csv&index=X", content=f"date,level\n{BASE},1001.00\n")
     assert [(row["file"], row["difference"]) for row in wrong.json()["rows"]] == [("levels.csv", 1)]
+
+
+def test_a_finding_stops_a_strict_close_until_it_is_accepted(http):
+    prices = [{"date": NEXT, "security": name, "close": close} for name, close in (("A", 1200), (ODD, 30))]
+    http.post("/api/record", json={"kind": "prices", "rows": prices})
+    (finding,) = http.get(f"/api/check?from={NEXT}").json()["rows"]
+    assert http.post("/api/close?strict=true").json()["stopped"]
+    named = {name: finding[name] for name in ("date", "security", "check")}
+    assert http.post("/api/accept", params=named).status_code == 422
+    assert http.post("/api/accept", params={**named, "reason": "A bid"}).status_code == 200
+    assert http.post("/api/close?strict=true").json()["last"] == NEXT
 
 
 def follow(http, **options):

@@ -40,9 +40,9 @@ def rows_of(record: type) -> dict[str, Any]:
     return {"response_model": create_model(f"{record.__name__}Rows", **fields), "responses": {200: csv}}
 
 
-def file_of(media_type: str) -> dict[str, Any]:
+def file_of(media_type: str, schema: dict[str, Any] | None = None) -> dict[str, Any]:
     """A route's options, for an answer that is a file."""
-    content = {media_type: {"schema": {"type": "string"}}}
+    content = {media_type: {"schema": schema or {"type": "string"}}}
     return {"response_class": Response, "responses": {200: {"content": content}}}
 
 

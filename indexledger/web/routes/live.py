@@ -16,6 +16,12 @@ from indexledger.web.ticker import Ticker
 
 router = strict_router("Live")
 
+_EVENT = {
+    "type": "object",
+    "required": ["data"],
+    "properties": {"event": {"enum": ["message", "refusal"]}, "data": {"type": "string"}},
+}
+
 
 async def _ticker(request: Request) -> Ticker:
     ticker: Ticker = request.app.state.ticker
@@ -63,7 +69,7 @@ def live(ticker: Live) -> Response:
     return answer(ticker.levels())
 
 
-@router.get("/live/stream", **file_of("text/event-stream"))
+@router.get("/live/stream", **file_of("text/event-stream", _EVENT))
 async def stream(
     ticker: Live, limit: Annotated[int | None, Query(ge=1, description="End after this many.")] = None
 ) -> Response:
