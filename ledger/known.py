@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -31,7 +31,7 @@ from ledger.events import (
     SecuritiesNumbered,
     fact_topics,
 )
-from ledger.facts import Fact, Holiday, Key, Ruling
+from ledger.facts import Fact, Holiday, Key, Listing, Ruling
 from ledger.journal import Journal
 from ledger.reference import Calendars, Rulebooks, Rulings
 from ledger.rulebook import IndexRules, SharePolicy
@@ -286,6 +286,10 @@ class Known:
             [SecuritiesNumbered.TOPIC],
             lambda: tuple(name for event in self.events(SecuritiesNumbered) for name in event.securities),
         )
+
+    @cached_property
+    def listings(self) -> Sequence[Listing]:
+        return self.remembered("listings", fact_topics(Listing.KIND), lambda: tuple(self.facts(Listing)))
 
     @cached_property
     def rulebooks(self) -> Rulebooks:

@@ -51,7 +51,7 @@ def import_files(
     recorded = _record_kind(
         work, Listing.KIND, [t for each in early.values() for t in each.tables], retract=retract
     )
-    listings = (work.batch.before if retract else work.batch.known()).facts(Listing)
+    listings = (work.batch.before if retract else work.batch.known()).listings
     prices = _price_recorder(work, {row.security for row in listings}, options, retract=retract)
     tables: list[FactTable | PriceTable] = []
     for done, path in enumerate(files):
@@ -60,6 +60,8 @@ def import_files(
         if read is None or read.problems or any(isinstance(table, PriceTable) for table in read.tables):
             read = reading.read(path, options, known={row.security for row in listings}, retract=retract)
         tables += _take(work, read, prices)
+        if path not in early and any(getattr(table, "kind", "") == Listing.KIND for table in read.tables):
+            work.problems.append(Problem("this lists securities; start its name with securities", path.name))
     prices.finish()
     for kind in KINDS:
         if kind != Listing.KIND:
@@ -67,14 +69,14 @@ def import_files(
 
     if retract:
         retract_rulebooks(work, books, from_date)
-        work.problems += incomplete_listings(recorded, work.batch.known().facts(Listing))
+        work.problems += incomplete_listings(recorded, work.batch.known().listings)
     else:
         record_rates(work, tracker_files.rates)
         validate(work, recorded + record_rulebooks(work, books, from_date), listings)
         work.stop_on_problems()
         if tracker_files.trackers:
             derived = record_trackers(work, tracker_files.trackers)
-            validate(work, derived, work.batch.known().facts(Listing))
+            validate(work, derived, work.batch.known().listings)
             work.stop_on_problems()
             recorded += derived
         refuse_impossible_actions(work, recorded)

@@ -1,6 +1,6 @@
 """What a row cannot be judged on alone: does it agree with the rest of the ledger?"""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -25,7 +25,7 @@ def unknown_security(
     )
 
 
-def validate(work: Work, rows: list[Sourced], listings: list[Listing]) -> None:
+def validate(work: Work, rows: list[Sourced], listings: Sequence[Listing]) -> None:
     """`rows` are in the open batch already, and `listings` are all that stand."""
     known, listed = work.batch.known(), {row.security for row in listings}
     work.problems += _unknown_securities(rows, listed)
@@ -84,7 +84,7 @@ def _unknown_securities(rows: list[Sourced], listed: Collection[str]) -> Iterato
                 yield unknown_security(security, source, line, column)
 
 
-def incomplete_listings(rows: list[Sourced], listings: list[Listing]) -> Iterator[Problem]:
+def incomplete_listings(rows: list[Sourced], listings: Sequence[Listing]) -> Iterator[Problem]:
     touched = {each.row.security: each for each in reversed(rows) if isinstance(each.row, Listing)}
     lines = {each.row.key: each for each in rows if isinstance(each.row, Listing)}
     for first in {row.security: row for row in reversed(listings)}.values():
@@ -115,7 +115,7 @@ def _unknown_currencies(rows: list[Sourced], known: Known) -> Iterator[Problem]:
             yield Problem(message, source, line, "currency", code)
 
 
-def _paid_twice(rows: list[Sourced], listings: list[Listing], known: Known) -> Iterator[Problem]:
+def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], known: Known) -> Iterator[Problem]:
     payouts = [each for each in rows if isinstance(each.row, Dividend | Action) and each.row.amount]
     if not payouts:
         return
@@ -139,7 +139,7 @@ def _money(payout: Dividend | Action, own: str | None) -> tuple[str, Decimal]:
     return major(currency), (payout.amount or Decimal(0)) / per_major(currency)
 
 
-def _currency(listings: list[Listing], security: str, day: date) -> str | None:
+def _currency(listings: Sequence[Listing], security: str, day: date) -> str | None:
     rows = (
         row for row in reversed(listings) if row.security == security and row.date <= day and row.currency
     )
