@@ -18,8 +18,9 @@ lint: $(VENV)/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# ONLY=peer,world runs some of the sections.
+# ONLY=peer,world runs some of the sections. We compile our code first, as pip did the peer's.
 bench: $(VENV)/.has-test .venv-peer/.has-peer
+	$(BIN)/python -m compileall -q indexledger ledger projections migrations
 	$(BIN)/python -m benchmarks --peer-python .venv-peer/bin/python $(if $(ONLY),--only $(ONLY))
 
 simulate: $(VENV)/.has-test

@@ -1,0 +1,1 @@
+"""Speed, as ratios measured in one run. `make bench` runs them all; see docs/performance.md."""

@@ -1,0 +1,38 @@
+"""A full replay, and the floor under it."""
+
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+
+from ledger.database import Database
+from ledger.journal import Journal
+from ledger.known import Known
+from projections.replay import Replay
+
+
+def replay(path: str) -> None:
+    """Every index from nothing, reading the journal and no cache."""
+    database = Database(path)
+    with database.reading() as connection:
+        known = Known.latest(Journal(connection))
+        assert known.closed is not None
+        Replay(known).run(known.closed)
+    database.close()
+
+
+def floor(path: str, securities: int, sizes: list[int]) -> float:
+    """Read each day's block and sum a basket of each size, with no events and no rules."""
+    rng = np.random.default_rng(1)
+    baskets = [(np.sort(rng.choice(securities, size, replace=False)), rng.random(size)) for size in sizes]
+    prices, total = np.zeros(securities), 0.0
+    with closing(sqlite3.connect(path)) as connection:
+        for (state,) in connection.execute(
+            "SELECT state FROM journal WHERE topic = 'prices.recorded' ORDER BY day"
+        ):
+            start = state.index(b"\n") + 1
+            count = int(state[9 : state.index(b",")])  # the head starts {"count":
+            closes = np.frombuffer(state, "<f8", count, start + 4 * count)
+            prices[np.frombuffer(state, "<i4", count, start)] = closes
+            total += sum((prices[slots] * units).sum() for slots, units in baskets)
+    return total
