@@ -184,6 +184,7 @@ def test_a_correction_leads_to_the_ledger_before_it(get):
 def test_differences_are_by_default_those_that_the_batch_made(get):
     rows = {row["Kind"]: row for row in get("/differences", index="X", known_at=CORRECTED).rows}
     assert (rows["prices"]["At batch 2"], rows["prices"]["At batch 3"]) == ("close 12", "close 11")
+    assert rows["level"]["At batch 2"] == "1,020.000000"
     assert rows["level"]["Change, bp"] == "−98.04"  # 1010 / 1020 - 1
     assert get("/differences", index="X", known_at=CORRECTED, against="3").rows == []
 
@@ -204,7 +205,7 @@ def test_the_journal_ends_at_the_moment_asked_for(get):
 
 def test_events_are_paged_without_a_gap(get, story):
     first = get("/events")
-    second = get(first.link("Next"))
+    second = get(first.link("Next events"))
     positions = first.column("Event") + second.column("Event")
     assert positions == [str(number) for number in range(1, len(story.events()) + 1)]
     assert get("/events", batch=3).column("Topic") == ["prices.corrected", "batch.recorded"]
