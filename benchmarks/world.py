@@ -108,8 +108,8 @@ def _service(ledger: Ledger) -> Iterator[Row]:
     load = api_under_load(ledger.name)
     one, many = load["one_client"], load["all_clients"]
     measured = (
-        f"{many['requests_a_second']:.0f} requests a second, median {many['median_ms']:.0f} ms and 99th percentile "
-        f"{many['p99_ms']:.0f} ms, against {one['requests_a_second']:.0f} a second for one"
+        f"{many['requests_a_second']:.0f} requests a second, median {many['median_ms']:.0f} ms "
+        f"and 99th percentile {many['p99_ms']:.0f} ms, against {one['requests_a_second']:.0f} for one"
     )
     yield Row(f"the API under {load['clients']} clients", measured, f"{load['throughput_ratio']}×")
 

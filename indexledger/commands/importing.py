@@ -22,7 +22,7 @@ from indexledger.files.tables import FactTable, PriceTable, Reading
 from indexledger.tracker.importing import read_tracker_files, record_rates, record_trackers
 from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
-from ledger.errors import InputError, LedgerError
+from ledger.errors import InputError, LedgerError, Problem
 from ledger.events import SecuritiesNumbered, SourceFile
 from ledger.facts import KINDS, Listing, Ruling
 
