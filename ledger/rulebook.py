@@ -245,6 +245,8 @@ class IndexRules(Fact):
                 raise FieldError(
                     name, "start with a letter or digit, and go on with those, spaces or . & + - _"
                 )
+        if not self.name:
+            raise FieldError("name", "is empty; give the index a name")
         if (self.base_value is None) == (self.base_divisor is None):
             raise FieldError("base_value", "give either base_value or base_divisor")
         if self.review is None:

@@ -39,7 +39,11 @@ def import_files(
     from_date: date | None,
     base_date: date | None,
 ) -> None:
-    books = [book for path in files if _is_rulebook(path) and (book := _read_rulebook(work, path, base_date))]
+    books = [
+        book
+        for path in files
+        if _is_rulebook(path) and (book := _read_rulebook(work, path, options, base_date))
+    ]
     if (from_date or base_date) and not any(map(_is_rulebook, files)):
         raise LedgerError("--from and --base-date are for rulebooks, and none of these files is one (.toml).")
     tracker_paths = dict.fromkeys(path for path in files if not _is_rulebook(path) and is_tracker_file(path))
@@ -115,11 +119,11 @@ def _is_rulebook(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
 
-def _read_rulebook(work: Work, path: Path, base_date: date | None) -> Rulebook | None:
+def _read_rulebook(work: Work, path: Path, options: ReadOptions, base_date: date | None) -> Rulebook | None:
     try:
         data = reading.read_bytes(path)
         work.batch.sources.append(SourceFile(path.name, sha256(data).hexdigest()))
-        return parse_rulebook(reading.decode_text(data, path.name), path.name, base_date)
+        return parse_rulebook(reading.decode_text(data, path.name, options.encoding), path.name, base_date)
     except InputError as error:
         work.problems += error.problems
         return None

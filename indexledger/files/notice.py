@@ -1,18 +1,34 @@
 """A restatement as a notice for an index's users, in plain text."""
 
 from itertools import groupby
+from pathlib import Path
 
 from indexledger.records.corrections import Restatement
+from ledger.errors import LedgerError
+
+_TITLE = "NOTICE OF RECALCULATION"
+_DRAFT = "DRAFT: nothing has been recorded."
+
+
+def check_notice_path(path: Path) -> None:
+    """Before anything is recorded. Only the draft that a dry run left may be replaced."""
+    if not path.parent.is_dir():
+        raise LedgerError(f"The folder of {path} does not exist. Make it, or put the notice elsewhere.")
+    if path.exists():
+        with path.open(encoding="utf-8", errors="replace") as file:
+            head = file.read(20_000)
+        if not (head.startswith(_TITLE) and f"\n{_DRAFT}\n" in head):
+            raise LedgerError(f"{path} exists, and is not a draft notice. Give --notice another name.")
 
 
 def restatement_notice(restatement: Restatement) -> str:
     status = (
         f"Recorded as batch {restatement.batch}, with the hash {restatement.head}."
         if restatement.batch
-        else "DRAFT: nothing has been recorded."
+        else _DRAFT
     )
     lines = [
-        "NOTICE OF RECALCULATION",
+        _TITLE,
         "",
         f"Reason: {restatement.reason}",
         status,

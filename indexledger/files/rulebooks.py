@@ -183,7 +183,8 @@ class _Parser:
         elif isinstance(value, Decimal | datetime):
             value = str(value)  # not a usable number, or a date with a time
             return self._refuse(key, f"must be {_EXPECTED[kind]}", value)
-        return value if type(value) is kind else self._refuse(key, f"must be {_EXPECTED[kind]}", value)
+        fits = isinstance(value, kind) and isinstance(value, bool) == (kind is bool)
+        return value if fits else self._refuse(key, f"must be {_EXPECTED[kind]}", value)
 
     def _refuse_unknown(self, table: Table, known: Any, path: str) -> None:
         for key in table:

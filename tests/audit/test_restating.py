@@ -141,3 +141,16 @@ def test_the_apple_split_missed_and_added_late_gives_the_clean_dow_jones(shared,
     assert books.level("DJIA") == right
     assert books.level("DJIA", known_at=before) == wrong
     assert list(books.verify().findings) == []
+
+
+def test_a_notice_replaces_its_draft_and_nothing_else(books):
+    books.start()
+    books.close()
+    books.load(prices="date,security,close\n2021-01-04,A,11", reason="A wrong close")
+    notice = books.folder / "notice.txt"
+    assert books.cli("restate", "--notice", books.location).status == 2
+    assert len(books.log()) == 3
+    assert books.cli("restate", "--dry-run", "--notice", notice).status == 0
+    assert books.cli("restate", "--notice", notice).status == 0
+    assert "Recorded as batch 4" in notice.read_text()
+    assert books.cli("restate", "--notice", notice).status == 2

@@ -3,11 +3,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from indexledger import LedgerError, Records
+from indexledger import Records
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Actor, Db, DryRun, Format, Reason, Style
 from indexledger.cli.output import acknowledge, say, show, warn, working
-from indexledger.files.notice import restatement_notice
+from indexledger.files.notice import check_notice_path, restatement_notice
 from indexledger.records.corrections import Restatement
 
 PANEL = AUDIT
@@ -36,8 +36,8 @@ def command(
     db: Db = None,
 ) -> None:
     """Publish again the levels that corrections have changed. The old ones stay readable as known before."""
-    if notice and not notice.parent.is_dir():
-        raise LedgerError(f"The folder of {notice} does not exist. Make it, or put the notice elsewhere.")
+    if notice:
+        check_notice_path(notice)
     with working(db) as ledger:
         result = ledger.restate(
             redecide=redecide,
