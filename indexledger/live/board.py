@@ -48,7 +48,7 @@ class Board:
         taken = self._take_prices(ticks)
         rates_taken = [self._take_rate(*rate) for rate in ticks.rates]
         currencies = {currency for (_, currency, _), was in zip(ticks.rates, rates_taken, strict=True) if was}
-        touched = self._members[:, ticks.slots[taken]].any(axis=1).tolist()
+        touched = np.logical_or.reduce(self._members[:, ticks.slots[taken]], axis=1).tolist()
         for line, has_member in zip(self.lines.values(), touched, strict=True):
             if now < line.opening.closes and (
                 has_member or not currencies.isdisjoint(line.opening.currencies)

@@ -79,7 +79,7 @@ async def _write_options(
 Write = Annotated[WriteOptions, Depends(_write_options)]
 
 
-def in_turn(queue: str) -> object:
+def in_turn(queue: str) -> Any:
     """Wait in the event loop rather than in a thread, so that one kind of work cannot take every thread."""
 
     async def turn(request: Request) -> AsyncIterator[None]:
