@@ -58,8 +58,13 @@ class Auditing(Session):
         from indexledger.audit.verifying import earlier_head
 
         head = earlier_head(head)
-        with self._writable(dry_run=dry_run) as database:
-            return restore(database, Path(path), head, self._progress, dry_run=dry_run)
+        if not Path(path).exists() or Path(path).is_dir():
+            raise LedgerError(f"There is no file {os.fspath(path)}. Give one that `export` wrote.")
+        with (
+            self._writable(dry_run=dry_run) as database,
+            database.writing(commit=not dry_run, waiting=self._waiting) as connection,
+        ):
+            return restore(connection, Path(path), head, self._progress)
 
     def backup(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Copy:
         """Copy the ledger, even while it is in use, to one SQLite file that is itself a ledger."""

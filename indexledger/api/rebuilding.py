@@ -21,7 +21,7 @@ class Rebuilding(Session):
         missing = NotFoundError(f"There is no ledger at {self.name}. Name one with --db.")
         if not self._database.backend.exists():
             raise missing
-        with self._database.writing(commit=not dry_run) as connection:
+        with self._database.writing(commit=not dry_run, waiting=self._waiting) as connection:
             known = Known.latest(Journal(connection))
             if not known.batch:
                 raise missing  # which rolls back the tables just made

@@ -84,9 +84,10 @@ class Cluster:
         ticket = Ticket(self._location(), known.batch, _head(known, known.batch), __version__)
         with self._client() as client:
             run, results = uuid4().hex, list[T]()
+            workers = len(client.nthreads())  # type: ignore[no-untyped-call]
             futures = [
                 client.submit(_work, task, _Job(ticket, job), key=f"indexledger-{run}-{place}")
-                for place, job in enumerate(jobs(max(len(client.nthreads()), 1)))
+                for place, job in enumerate(jobs(max(workers, 1)))
             ]
             for future in futures:
                 progress(doing, len(results), len(futures))
@@ -153,8 +154,8 @@ def _result(client: "Client", future: "Future[Any]") -> Any:
 
     try:
         while True:
-            if future.done():
-                return future.result()
+            if future.done():  # type: ignore[no-untyped-call]
+                return future.result()  # so that a task's own TimeoutError is not taken for a wait
             with suppress(TimeoutError):
                 return future.result(timeout=_TURN_SECONDS)
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)

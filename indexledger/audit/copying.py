@@ -46,8 +46,8 @@ def backup(known: Known, path: Path, progress: Progress) -> Copy:
         for table in (LEVELS, CHECKPOINTS, USES, PARTS):
             query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
             try:
-                for rows in known.journal.connection.execute(query).mappings().partitions():
-                    target.execute(table.insert(), rows)
+                for rows in known.journal.connection.execute(query).partitions():
+                    target.execute(table.insert(), [row._asdict() for row in rows])
             except (ValueError, TypeError, sa.exc.StatementError) as error:
                 if isinstance(error, sa.exc.DBAPIError):
                     raise
@@ -57,25 +57,18 @@ def backup(known: Known, path: Path, progress: Progress) -> Copy:
     return chain.copy()
 
 
-def restore(database: Database, path: Path, head: str | None, progress: Progress, *, dry_run: bool) -> Copy:
-    chain = Chain()
-    if not path.exists() or path.is_dir():
-        raise InputError([Problem("there is no such file; give one that `export` wrote", str(path))])
-    with path.open("rb") as file, database.writing(commit=not dry_run) as connection:
-        if connection.execute(sa.select(JOURNAL.c.position).limit(1)).first():
-            raise LedgerError(
-                f"{database.name} already holds a ledger. Give --db a new file or an empty database."
-            )
+def restore(connection: sa.Connection, path: Path, head: str | None, progress: Progress) -> Copy:
+    chain, positions = Chain(), sa.select(JOURNAL.c.position).limit(1)
+    if connection.execute(positions).first():
+        raise LedgerError("That place already holds a ledger. Give --db a new file or an empty database.")
+    with path.open("rb") as file:
         source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MAGIC) else file
         load(connection, source, str(path), chain, progress)
-        if (
-            head
-            and not connection.execute(sa.select(JOURNAL.c.position).where(JOURNAL.c.hash == head)).first()
-        ):
-            raise LedgerError(
-                f"{path} does not hold the head {head}: it is older, rewritten or another ledger's."
-            )
-        fill_caches(connection, str(path), progress)
+    if head and not connection.execute(positions.where(JOURNAL.c.hash == head)).first():
+        raise LedgerError(
+            f"{path} does not hold the head {head}: it is older, rewritten or another ledger's."
+        )
+    fill_caches(connection, str(path), progress)
     return chain.copy()
 
 

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from indexledger.audit.findings import GUARD, STORAGE, Findings
 
 # Each trigger, and what its definition must say.
-_GUARDS = {
+_GUARDS: dict[str, dict[str, tuple[str, ...]]] = {
     "sqlite": {
         "journal_no_update": ("BEFORE UPDATE ON journal BEGIN SELECT RAISE(ABORT",),
         "journal_no_delete": ("BEFORE DELETE ON journal BEGIN SELECT RAISE(ABORT",),

@@ -70,12 +70,13 @@ def no_serial_replay(monkeypatch):
 
 
 def test_a_killed_worker_changes_no_bit(either_books, client, tmp_path, no_serial_replay):
-    books, market, address = either_books, random_market(0, days=90), client.scheduler.address
+    books, market, address = either_books, random_market(0, days=65), client.scheduler.address
     books.import_files(market.write(books.folder / "market"))
     books.close()
-    for row in market.rows["prices"][200:900:300]:
+    for row in books.level("ALL")[10::20]:  # so that there are earlier views, and a correction still open
         books.restate(redecide=True)
-        correct(books, row["date"], row["security"], float(row["close"]) * 3)
+        largest = max(books.constituents("ALL", on=row.date), key=lambda member: member.weight)
+        correct(books, row.date, largest.security, largest.price * 3)
     verified = books.verify()
     days = books.rebuild()
     serial = tables(books)

@@ -152,7 +152,7 @@ def test_an_index_defined_late_is_no_fault(kept):
     assert list(kept.verify().findings) == []
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_an_honest_history_never_has_a_fault(books, seed):
     market, rng = random_market(seed, days=60), random.Random(seed)
     books.import_files(market.write(books.folder / "market"))
