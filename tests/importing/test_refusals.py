@@ -119,3 +119,12 @@ def test_an_acceptance_from_a_file_needs_a_reason_too(books):
     books.start()
     with pytest.raises(InputError, match="--reason"):
         books.load(accepted=f"date,security,check\n{DAY},A,price_jump")
+
+
+def test_prices_of_unknown_securities_can_be_left_out(books):
+    books.start()
+    folder = books.write(prices=f"date,A,B,Z\n{DAY},11,22,5")
+    assert "--skip-unknown" in books.cli("import", folder).err
+    assert "left out 1" in books.cli("import", folder, "--skip-unknown").out
+    books.close()
+    assert books.on(DAY).level == pytest.approx(1100)

@@ -19,6 +19,7 @@ FAULTS = {
     "a mistyped year": (index(base="2201-01-04"), "line 5.* year mistyped"),
     "a missing key": (index().replace('currency = "USD"', ""), "currency .* is missing"),
     "an unknown currency": (index(currency="UDS"), "unknown currency"),
+    "an empty name": (index().replace("Index X", ""), "line 3.*name"),
     "two bases": (index(more="base_divisor = 5"), "base_divisor"),
     "a thirteenth month": (index(more=REVIEW.replace("3", "13")), "months"),
     "crossed buffers": (
@@ -79,10 +80,7 @@ def test_an_amendment_applies_from_its_date(books):
     books.load(rulebook=index(universe="V"), from_date="2021-01-07")
     assert books.load(rulebook=index(universe="V"), from_date="2021-01-07").batch is None
     books.close()
-    assert [books.members(day) for day in ("2021-01-06", "2021-01-07")] in (
-        [["A", "B"], ["A"]],
-        [["B", "A"], ["A"]],
-    )
+    assert [sorted(books.members(day)) for day in ("2021-01-06", "2021-01-07")] == [["A", "B"], ["A"]]
     assert books.on("2021-01-07").level == pytest.approx(1000 * 32 / 30 * 15 / 12)
     assert 'universe = "U"' in books.rulebook("X", on="2021-01-06")
     assert books.load(rulebook=books.rulebook("X")).batch is None
@@ -129,3 +127,11 @@ def test_an_index_cannot_be_retracted_from_under_another(books):
         books.load(rulebook=index(), retract=True, reason="Unused")
     books.load(rulebook=index("Y", universe="X"), retract=True, reason="Unused")
     assert [row.index for row in books.indices()] == ["X"]
+
+
+def test_a_rulebook_in_a_legacy_code_page(books):
+    path = books.folder / "rulebook.toml"
+    path.write_bytes(index().replace("Index X", "Индекс Москвы").encode("cp1251"))
+    assert "--encoding" in books.cli("import", path).err
+    assert books.cli("import", path, "--encoding", "cp1251").status == 0
+    assert "Индекс Москвы" in books.rulebook("X")

@@ -45,8 +45,13 @@ def test_a_wide_file_with_ids_that_the_ledger_lacks(books, vendor):
     ran = vendor(WIDE)
     assert ran.status == 2
     assert "AAL.L" in ran.err
+    assert "--skip-unknown" in ran.err
     books.load(securities="date,security,name,currency\n2020-01-02,BP.L,BP,GBX")
     assert "did you mean BP.L" in vendor(WIDE, "--security", "BPL").err
     ran = vendor(WIDE, "--security", "BP.L")
     assert ran.status == 0
     assert "took only the column BP.L" in ran.out
+    ran = vendor(WIDE, "--skip-unknown")
+    assert ran.status == 0
+    assert "left out 75" in ran.out
+    assert "Nothing new to record" in ran.out

@@ -13,7 +13,7 @@ import pytest
 
 from indexledger.files.reading.limits import MIB
 
-# Each bomb unpacks to more than the cap on data, and would take longer than the cap on processor time.
+# Each bomb unpacks to more than the cap on data.
 CAPPED = f"""
 import resource
 resource.setrlimit(resource.RLIMIT_DATA, ({768 * MIB},) * 2)
@@ -33,7 +33,7 @@ def refusal(path):
 
 
 def test_a_gzip_bomb(files):
-    bomb = gzip.compress(HEADER) + gzip.compress(b"2024-01-02,A,1\n" * 500_000) * 1000
+    bomb = gzip.compress(HEADER) + gzip.compress(bytes(MIB)) * 1000
     assert "bytes unpacked" in refusal(files.write("prices.csv.gz", bomb))
 
 
@@ -59,10 +59,17 @@ def test_a_huge_file(files):
     assert "2,147,483,648 bytes" in refusal(path)
 
 
-@pytest.mark.parametrize("figure", [b"\xfe\xff\xff\xff\x0f", b"\x01"], ids=["huge", "negative"])
-def test_a_parquet_page_that_lies_about_its_size(files, figure):
-    data = files.parquet(pl.DataFrame({"date": [date(2024, 1, 2)] * 50, "security": "A", "close": 1.5}))
-    # The first page's header follows the magic: its type in two bytes, a tag, and then its unpacked size.
-    assert data[4] == data[6] == 0x15
-    damaged = data[:7] + figure + data[7 + len(figure) :]
-    assert "damaged" in refusal(files.write("prices.parquet", damaged))
+@pytest.mark.parametrize(
+    ("place", "words"), [(7, "bytes unpacked"), (12, "damaged")], ids=["size", "entries"]
+)
+def test_a_parquet_page_that_claims_two_gigabytes(files, place, words):
+    """Given either of these, polars tries to allocate them, and aborts the process."""
+    frame = pl.DataFrame({"date": [date(2024, 1, 2)] * 50, "security": "A", "close": 1.5})
+    data = bytearray(files.parquet(frame))
+    # A dictionary page comes first. Its header has a tag before each number, and each number is one byte.
+    assert data[4] == data[6] == data[8] == data[11] == 0x15
+    # The false number is four bytes longer, so the page gives up four, and all else stays in its place.
+    del data[18:22]
+    data[9] -= 2 * 4
+    data[place : place + 1] = b"\xfe\xff\xff\xff\x0f"
+    assert words in refusal(files.write("prices.parquet", data))

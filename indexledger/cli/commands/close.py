@@ -33,5 +33,9 @@ def command(
         )
     acknowledge(receipt, dry_run=dry_run)
     if receipt.stopped:
-        say(f"Stopped before {receipt.findings[0].date}. Mend or `accept` what was found, and close again.")
+        first = receipt.findings[0]
+        say(
+            f"Stopped before {first.date}, at {first.security} {first.check}. "
+            "Mend the data or `accept` the finding, and close again."
+        )
         raise Exit(FOUND_SOMETHING)
