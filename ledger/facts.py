@@ -289,7 +289,9 @@ class Ruling(Fact):
         if not self.reason:
             raise FieldError("reason", "a ruling needs its reason")
         if self.until is not None and self.until < self.date:
-            raise FieldError("until", "is before the ruling's date")
+            raise FieldError("until", "is before the ruling's date; give its last day in force, or none")
+        if self.ruling == "capping_factor" and self.value is not None and self.value > 1:
+            raise FieldError("value", "a capping factor is a fraction of 1; write 0.5 for half")
 
     def cite(self) -> str:
         """How every answer that the ruling touched names it."""

@@ -4,7 +4,6 @@ from collections.abc import Collection
 from datetime import date
 from functools import cached_property, lru_cache
 from itertools import starmap
-from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
@@ -83,7 +82,7 @@ class Journal:
         text = b"" if mentioning is None else canonical(mentioning)
         rows = [(*row, mentioning) for row in self.connection.execute(query, bounds).all() if text in row[3]]
         # Sorted here, since the database would copy every block of prices to do it.
-        return list(starmap(read_entry, sorted(rows, key=itemgetter(0))))
+        return list(starmap(read_entry, sorted(rows)))
 
     def seal(self, batch: int | None = None) -> Entry | None:
         """The last event of a batch, by default the latest: its `BatchRecorded`."""

@@ -12,6 +12,8 @@ from ledger.facts import Holiday, Ruling
 from ledger.fields import choices
 from ledger.rulebook import IndexRules, SharePolicy
 
+MEMBERSHIP = ("add", "retain", "delete", "bar")  # the rulings on who is in an index
+
 
 class Rulebooks:
     """Each index's rules through time, and the ledger's share policy."""
@@ -68,6 +70,10 @@ class Calendars:
             days[holiday.calendar].add(holiday.date)
         self._named = {name: Calendar(frozenset(dates)) for name, dates in days.items()}
 
+    @property
+    def names(self) -> Collection[str]:
+        return self._named.keys()
+
     def __getitem__(self, name: str | None) -> Calendar:
         return self._named.get(name or "", WEEKDAYS)
 
@@ -86,8 +92,14 @@ class Rulings:
         return sorted(security for security in self._by_security if security)
 
     def starting(self, index: str, day: date) -> list[Ruling]:
-        """Those that take effect at this open."""
-        return [ruling for ruling in self._by_day.get(day, ()) if ruling.index in ("", index)]
+        """Those that take effect at this open. On who is a member, an index's own override those for all."""
+        rulings = [ruling for ruling in self._by_day.get(day, ()) if ruling.index in ("", index)]
+        own = {ruling.security for ruling in rulings if ruling.index and ruling.ruling in MEMBERSHIP}
+        return [
+            each
+            for each in rulings
+            if each.index or each.ruling not in MEMBERSHIP or each.security not in own
+        ]
 
     def latest(self, kinds: Collection[str], index: str, security: str, day: date) -> Ruling | None:
         """The newest ruling of these kinds, unless it has run out."""

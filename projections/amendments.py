@@ -6,7 +6,7 @@ from ledger.decisions import Decision
 from ledger.facts import Fact
 from ledger.numbers import plain, written
 from projections.index import Cause
-from projections.levels import exit_gain, previous_terms, worth
+from projections.levels import exit_gain, holders_changes, previous_terms, worth
 from projections.opening import SecurityChange, Terms
 from projections.turn import Move, Turn
 
@@ -82,11 +82,13 @@ def _changed(turn: Turn, change: SecurityChange, factor: float) -> Amendment | N
 
 
 def _moved(turn: Turn, moves: list[Move]) -> list[Amendment]:
-    """A leaver goes on its terms of the previous close, and a joiner comes on those of this open."""
+    """A leaver goes as today's actions left it, and a joiner comes on the terms of this open."""
     first, last, slot = moves[0], moves[-1], moves[0].slot
-    found = []
+    found: list[Amendment] = []
     if not first.joined:
-        terms = previous_terms(turn, slot)
+        changes = holders_changes(turn, slot)
+        found += [each for change in changes if (each := _changed(turn, change, first.factor))]
+        terms = changes[-1].after if changes else previous_terms(turn, slot)
         if first.source is None and first.price == 0:
             terms = terms._replace(price=0.0)  # written off yesterday
         note = first.note if first.price is None else f"{first.note}; exit price {_number(first.price)}"

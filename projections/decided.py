@@ -1,6 +1,6 @@
 """Applying decisions. They are history, but the facts still say who can be a member at all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -70,8 +70,8 @@ def _review_applied(turn: Turn, decision: ReviewApplied) -> None:
         history.ratings_date, history.screened_out = pending.ratings_date, pending.screened_out
         history.barred |= dict.fromkeys(pending.barred, turn.day)
     if history.barred:
-        held = turn.companies()
-        history.barred = {company: day for company, day in history.barred.items() if company not in held}
+        back = turn.companies()
+        history.barred = {company: day for company, day in history.barred.items() if company not in back}
     history.applied, history.pending, history.reserves = turn.day, None, decision.reserves
     history.arrivals = [arrival for arrival in history.arrivals if arrival.day == turn.day]
 
@@ -113,8 +113,16 @@ def _added(turn: Turn, decision: ReserveCalled | NewIssueAdded) -> None:
 
 
 def _strike_off(turn: Turn, slot: int) -> None:
-    history, company = turn.index.history, turn.market.listings.company[slot]
-    history.reserves = tuple(reserve for reserve in history.reserves if reserve.company != company)
+    history = turn.index.history
+    history.reserves = without(turn, history.reserves, {turn.market.listings.company[slot]})
+
+
+def without(turn: Turn, reserves: Iterable[Reserve], companies: Collection[str]) -> tuple[Reserve, ...]:
+    """By the company that each line belongs to now, which may have had another id at the review."""
+    slots, company = turn.market.register.slots, turn.market.listings.company
+    return tuple(
+        each for each in reserves if not any(company[slots[line]] in companies for line in each.securities)
+    )
 
 
 def _capped(turn: Turn, decision: CappingDecided) -> None:

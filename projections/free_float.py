@@ -55,6 +55,9 @@ class FreeFloats:
     def investability(self, method: str) -> Floats:
         return self.banded if method == "banded" else self.as_given
 
+    def is_known(self, slot: int) -> bool:
+        return bool(self.band[slot] or self.percent[slot] <= MINIMUM_FLOAT)
+
     def set(self, slot: int, percent: Decimal) -> None:
         band = next_band(int(self.band[slot]), percent)
         limit = written(self.foreign_limit[slot])

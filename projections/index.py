@@ -44,6 +44,12 @@ class Departure:
 
 
 @frozen
+class RuledFactor:
+    until: date
+    otherwise: float  # the factor to go back to
+
+
+@frozen
 class PendingReview:
     """A review between its cut-off and its taking effect."""
 
@@ -89,6 +95,7 @@ class Index:
     since: Days = per_security("int32", 0)  # the day on which each present member joined
     factor: Floats = per_security("float64", 1.0)
     waiting: bool = False  # its members differ from its universe's in a way that time alone may end
+    ruled_factors: dict[int, RuledFactor] = Factory(dict)
     written_off: list[int] = Factory(list)  # held today only, to close at zero (EO 6.5.2)
     divisor: float = 0.0  # zero while it has no members
     market_value: float = 0.0

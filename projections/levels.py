@@ -15,7 +15,7 @@ from projections.arrays import Floats, Slots
 from projections.figures import Figures
 from projections.index import Basket, Cause, Index
 from projections.market import Market
-from projections.opening import Terms
+from projections.opening import SecurityChange, Terms
 from projections.turn import Move, Turn
 
 
@@ -116,9 +116,16 @@ def exit_gain(turn: Turn, move: Move) -> float:
         return 0.0
     if next(first for first in turn.moves if first.slot == move.slot).joined:
         return 0.0  # it came and went at one open
-    # The stated price is for a share as it is after today's actions.
-    change = move.price / turn.market.quotes.price.item(move.slot) - 1
-    return worth(turn, previous_terms(turn, move.slot), move.factor, turn.former_rules) * change
+    changes = holders_changes(turn, move.slot)
+    held = changes[-1].after if changes else previous_terms(turn, move.slot)
+    return worth(turn, held._replace(price=move.price - held.price), move.factor, turn.former_rules)
+
+
+def holders_changes(turn: Turn, slot: int) -> list[SecurityChange]:
+    """Today's changes that reach a holder who sells at this open: actions, but no new count or float."""
+    return [
+        each for each in turn.today.opening.changes if each.slot == slot and each.code not in ("IS", "IC")
+    ]
 
 
 def reset_divisor(turn: Turn) -> None:

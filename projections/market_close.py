@@ -24,13 +24,14 @@ def close_market(market: Market, today: "Weekday", opening: Opening, policy: Sha
     suspensions = market.suspensions
     suspended = suspensions.suspended()
     for block in today.prices:
-        market.quotes.close(block, today.day, suspended)
-        if block.day < today.day:
-            _adjust_weekend_prices(market, block, opening)
+        if block.day == today.day:
+            market.quotes.close(block, today.day, suspended)
+        else:
+            _take_weekend_prices(market, block, today, opening)
     if rates := today.of(Rate):
         market.rates.update(rates)
     if Listing in today.facts or ShareReport in today.facts:
-        _take_reports(market, today)
+        _take_reports(market, today, opening)
     if len(market.shares.gapped()):
         _apply_interim_test(market, opening, policy)
     if suspensions.recent:
@@ -46,19 +47,27 @@ def usd_price(market: Market, slot: int, day: date) -> Fraction | None:
     return exact(market.quotes.price[slot]) * market.rates.exact_cross(market.currency(slot), USD, day, "")
 
 
-def _adjust_weekend_prices(market: Market, block: "PriceBlock", opening: Opening) -> None:
-    """A Saturday's price is from before a Monday's split, though the split was applied first."""
+def _take_weekend_prices(market: Market, block: "PriceBlock", today: "Weekday", opening: Opening) -> None:
+    """A Saturday's price is from before Monday's split or resumption, though those were applied first."""
+    later = [row for row in today.of(Action) if row.action == "resume" and row.date > block.day]
+    frozen = market.suspensions.suspended() + [market.register.slots[row.security] for row in later]
+    market.quotes.close(block, today.day, frozen)
     for change in opening.changes:
-        later = isinstance(change.cause, Action | Listing) and change.cause.date > block.day
-        priced = later and change.slot in block.numbers and not market.suspensions.is_suspended(change.slot)
-        if priced and not isnan(change.before.price):
+        since = isinstance(change.cause, Action | Listing) and change.cause.date > block.day
+        if (
+            since
+            and change.slot in block.numbers
+            and change.slot not in frozen
+            and not isnan(change.before.price)
+        ):
             market.quotes.price[change.slot] *= change.after.price / change.before.price
 
 
-def _take_reports(market: Market, today: "Weekday") -> None:
-    slots, listed = market.register.slots, market.listings.listed
+def _take_reports(market: Market, today: "Weekday", opening: Opening) -> None:
+    slots = market.register.slots
     # A first row's shares were taken at the open, in time for that day's actions.
-    later = [row for row in today.of(Listing) if listed[slots[row.security]] < today.day.toordinal()]
+    first = {row.key for row in opening.listed}
+    later = [row for row in today.of(Listing) if row.key not in first]
     rows: list[Listing | ShareReport] = [*later, *today.of(ShareReport)]
     for row in sorted(rows, key=lambda row: row.date):
         if row.shares:

@@ -57,7 +57,10 @@ def _take_listing(
         market.quotes.currency[slot] = market.rates.place(row.currency)
         if row.shares:
             market.shares.report(slot, row.shares)
-        floats[slot] = Decimal(100), row
+            market.shares.apply(slot, row.shares)
+        if not market.floats.is_known(slot):
+            floats[slot] = Decimal(100), row
+        opening.listed.append(row)
         return
     before = market.terms(slot)
     for detail, former in market.listings.describe(slot, row).items():

@@ -1,13 +1,13 @@
 """The membership changes that follow from facts alone: spin-offs, endings and the universe."""
 
 from ledger.decisions import Decision
-from ledger.facts import Fact
+from ledger.facts import Fact, Ruling
 from projections.index import Cause
-from projections.rulings import bar, can_hold, protection
+from projections.rulings import bar, can_hold, protection, ruled_exit
 from projections.turn import Move, Turn
 
 
-def follow_actions(turn: Turn) -> None:
+def follow_actions(turn: Turn, rulings: list[Ruling]) -> None:
     index, opening, market = turn.index, turn.today.opening, turn.market
     while index.written_off:
         turn.leave(index.written_off.pop(), Cause.ENDED, "Written off", None, 0.0)
@@ -22,7 +22,12 @@ def follow_actions(turn: Turn) -> None:
                 buyer = market.listings.company[market.register.slots[ending.action.other]]
                 if buyer and not any(map(index.holds, market.listings.lines(buyer))):
                     index.history.buyers[buyer] = turn.day
-            turn.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
+            if ruling := ruled_exit(rulings, ending.action.security):
+                turn.leave(
+                    slot, Cause.ENDED, f"{ending.note}; {ruling.cite()}", ruling, float(ruling.price or 0)
+                )
+            else:
+                turn.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
 
 
 def follow_universe(turn: Turn) -> None:

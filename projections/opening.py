@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from attrs import Factory, define, frozen
 
-from ledger.facts import Action, Fact
+from ledger.facts import Action, Fact, Listing
 
 
 class Terms(NamedTuple):
@@ -37,6 +37,7 @@ class Ending:
 @define
 class Opening:
     day: date
+    listed: list[Listing] = Factory(list)  # the rows that were their securities' first
     changes: list[SecurityChange] = Factory(list)  # in the order applied
     spin_offs: list[tuple[int, int, Action]] = Factory(list)  # parent, child
     endings: dict[int, Ending] = Factory(dict)

@@ -73,6 +73,7 @@ class Replay:
         for code in self.codes:
             self._launches.setdefault(self.rulebooks.launch_day(code), []).append(code)
         self._recorded: dict[tuple[type[Decision], str], list[Decision]] = {}
+        self._today: Day | None = None
         self._decided: set[str] = set()  # the indices among those
 
         register = known.remembered(
@@ -99,9 +100,12 @@ class Replay:
         return self.state
 
     def open(self, facts: "Weekday") -> Day:
+        if self._today:
+            # A day and its turns hold each other, and with them its prices, until a collection comes.
+            self._today.turns = {}
         market, day, rulebooks = self.state.market, facts.day, self.rulebooks
         opening = open_market(market, facts, rulebooks.share_policy(day))
-        today = Day(facts, market, self.state.indices, rulebooks, self.rulings, opening)
+        today = self._today = Day(facts, market, self.state.indices, rulebooks, self.rulings, opening)
         self._recorded = {}
         for decision in facts.decisions:
             self._recorded.setdefault((type(decision), getattr(decision, "index", "")), []).append(decision)
@@ -139,7 +143,7 @@ class Replay:
     def _open_index(self, turn: Turn, touched: Slots | None) -> None:
         index, deciding = turn.index, bool(self.decider) or turn.index.code in self._decided
         rulings = self.rulings.starting(index.code, turn.day)
-        follow_actions(turn)
+        follow_actions(turn, rulings)
         if rulings:
             apply_membership_rulings(turn, rulings)
         if deciding:
@@ -153,7 +157,7 @@ class Replay:
             for slot in turn.members():
                 turn.reweigh(slot, 1.0, "The amended rules have no capping", turn.rules)
         capped = deciding and bool(self._apply(CappingDecided, turn))
-        if rulings or capped:
+        if rulings or capped or index.ruled_factors:
             apply_factor_rulings(turn, rulings, capped=capped)
         if turn.moves or turn.reweightings or amended or (touched is not None and index.since[touched].any()):
             levels.reset_divisor(turn)

@@ -1,10 +1,10 @@
 """How a committee's rulings act on an index, and for how long."""
 
+from ledger.days import WEEKDAYS
 from ledger.facts import Ruling
-from projections.index import Cause
+from ledger.reference import MEMBERSHIP
+from projections.index import Cause, RuledFactor
 from projections.turn import Turn
-
-_MEMBERSHIP = ("add", "retain", "delete", "bar")
 
 
 def bar(turn: Turn, slot: int) -> Ruling | None:
@@ -17,7 +17,7 @@ def protection(turn: Turn, slot: int, *, against: Cause) -> Ruling | None:
     One with `until` stands through that day. Without it, one made during a suspension lasts as long as
     the suspension, a `retain` sees the member through the next review, and an `add` lasts up to it.
     """
-    ruling = turn.today.rulings.latest(_MEMBERSHIP, turn.index.code, turn.market.id(slot), turn.day)
+    ruling = turn.today.rulings.latest(MEMBERSHIP, turn.index.code, turn.market.id(slot), turn.day)
     if ruling is None or ruling.ruling not in ("add", "retain"):
         return None
     if ruling.until is not None:
@@ -29,7 +29,12 @@ def protection(turn: Turn, slot: int, *, against: Cause) -> Ruling | None:
     if ruling.ruling == "add" and against is not Cause.UNIVERSE:
         pending = turn.index.history.pending
         return ruling if against is Cause.REVIEW and pending and ruling.date > pending.cutoff else None
-    return ruling if ruling.date > turn.index.history.cutoff else None
+    # One dated on the base date acts after the launch, and so lasts to the first review.
+    history = turn.index.history
+    fresh = (
+        ruling.date > history.cutoff or WEEKDAYS.on_or_after(ruling.date) == history.cutoff == history.applied
+    )
+    return ruling if fresh else None
 
 
 def can_hold(turn: Turn, slot: int) -> bool:
@@ -65,15 +70,30 @@ def _add(turn: Turn, slot: int, ruling: Ruling) -> None:
         turn.warn(f"{ruling.security} has no price or has ended, so the {ruling.cite()} cannot be applied")
 
 
+def ruled_exit(rulings: list[Ruling], security: str) -> Ruling | None:
+    """Today's ruling that states the price at which a security leaves."""
+    return next((each for each in rulings if each.security == security and each.price is not None), None)
+
+
 def apply_factor_rulings(turn: Turn, starting: list[Ruling], *, capped: bool) -> None:
-    """A ruled factor holds until the next capping, or through those up to its `until`."""
+    """A ruled factor holds through its `until`, or with none until the next capping."""
+    market, index = turn.market, turn.index
     rulings = [ruling for ruling in starting if ruling.ruling == "capping_factor"]
     if capped:
-        book, code = turn.today.rulings, turn.index.code
-        standing = (book.latest(["capping_factor"], code, security, turn.day) for security in book.securities)
+        index.ruled_factors = {}
+        book = turn.today.rulings
+        standing = (book.latest(["capping_factor"], index.code, name, turn.day) for name in book.securities)
         rulings = [ruling for ruling in standing if ruling and ruling.until] + rulings
-    market = turn.market
+    for slot in sorted(index.ruled_factors, key=market.id):
+        if index.ruled_factors[slot].until < turn.day:
+            turn.reweigh(
+                slot, index.ruled_factors.pop(slot).otherwise, "A ruling on its factor ran out", None
+            )
     for ruling in rulings:
         lines = market.listings.lines(market.listings.company[market.register.slots[ruling.security]])
-        for slot in sorted(filter(turn.index.holds, lines), key=market.id):
+        for slot in sorted(filter(index.holds, lines), key=market.id):
+            earlier = index.ruled_factors.pop(slot, None)
+            if ruling.until:
+                otherwise = earlier.otherwise if earlier else index.factor.item(slot)
+                index.ruled_factors[slot] = RuledFactor(ruling.until, otherwise)
             turn.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)

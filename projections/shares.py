@@ -74,9 +74,9 @@ class Shares:
         self._change(slot, Fraction(1), shares, what)
 
     def quarterly_candidates(self, policy: SharePolicy) -> Mask:
-        return np.abs(self.reported - self.index) > self.index * (
-            float(policy.quarterly_percent) / 100 * _NEARLY
-        )
+        least = self.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
+        candidates: Mask = np.abs(self.reported - self.index) > least
+        return candidates
 
     def interim_candidates(self, usd_prices: Floats, policy: SharePolicy) -> list[int]:
         """Those near enough a threshold to be worth the exact test. `usd_prices` follows `gapped`."""

@@ -42,12 +42,12 @@ class Reweighting:
     before: float
     after: float
     note: str
-    source: Fact | Decision
+    source: Fact | Decision | None
 
 
 @define(eq=False)
 class Day:
-    """One weekday of a replay. The market and the indices are live: they move on with it."""
+    """One weekday of a replay. It is good only until the replay opens the next."""
 
     facts: "Weekday"
     market: Market
@@ -141,9 +141,10 @@ class Turn:
         )
         index.history.arrivals = [arrival for arrival in index.history.arrivals if arrival.slot != slot]
         index.since[slot], index.factor[slot] = 0, 1
+        index.ruled_factors.pop(slot, None)
         self.moves.append(Move(slot, False, cause, note, source, price, factor))
 
-    def reweigh(self, slot: int, factor: float, note: str, source: Fact | Decision) -> None:
+    def reweigh(self, slot: int, factor: float, note: str, source: Fact | Decision | None) -> None:
         if factor != self.index.factor[slot]:
             self.reweightings.append(Reweighting(slot, self.index.factor.item(slot), factor, note, source))
             self.index.factor[slot] = factor

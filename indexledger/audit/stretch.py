@@ -151,7 +151,8 @@ class StretchCheck:
         if not self._is_now:
             return
         for code, difference in stale.items():
-            if difference:
+            # Nothing can be restated for a day, or an index, that is no longer published.
+            if difference and code in figures and figures[code].business_day:
                 self._found.add(AWAITING, difference, sort="differs", day=day, index=code)
         for code in figures.keys() - stale.keys():
             if figures[code].business_day:

@@ -9,6 +9,7 @@ from indexledger.checks import (
     check_digits,
     dividend_repeats,
     dividend_sizes,
+    float_units,
     price_dates,
     price_moves,
     rate_moves,
@@ -38,14 +39,23 @@ _OF_A_STRETCH = (
     rate_moves.find,
     stale_rates.find,
     check_digits.find,
+    float_units.find,
 )
 _OF_THE_WHOLE = (price_dates.find, share_counts.find)
 _STRETCH = timedelta(days=1500)  # bounds the dividends and rates held at once
 
-_KINDS = ("prices", "securities", "fx", "shares", "dividends", "actions")
+_KINDS = ("prices", "securities", "fx", "shares", "free_float", "dividends", "actions")
 # So many of these on one day have one cause, such as a file in the wrong unit.
 _CROWD = 10
-_MAY_CROWD = ("price_unit", "price_spike", "price_jump", "stale_price", "stale_rate", "rate_inverted")
+_MAY_CROWD = (
+    "float_unit",
+    "price_unit",
+    "price_spike",
+    "price_jump",
+    "stale_price",
+    "stale_rate",
+    "rate_inverted",
+)
 
 
 def survey(known: Known, first: date | None, last: date | None, progress: Progress = quiet) -> list[Finding]:

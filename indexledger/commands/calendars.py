@@ -19,14 +19,14 @@ def record_calendars(work: Work, through: date) -> None:
         since[str(rules.calendar)] = min(rules.date.year, since.get(str(rules.calendar), LAST_DATE.year))
     if not since:
         return
-    supplied, years = set[str](), set[tuple[str, int]]()
-    for entry in known.entries(fact_topics(Holiday.KIND, changes=(RECORDED, LATE))):
-        if isinstance(event := entry.event, FactsRecorded):
-            names = [row.calendar for row in event.rows if isinstance(row, Holiday)]
-            if event.source.startswith(_LIBRARY):
-                years.update((name, event.day.year) for name in names)
-            else:
-                supplied.update(names)
+    supplied = set(known.calendars.names)
+    years = {
+        (row.calendar, row.date.year)
+        for entry in known.entries(fact_topics(Holiday.KIND, changes=(RECORDED, LATE)))
+        if isinstance(entry.event, FactsRecorded) and entry.event.source.startswith(_LIBRARY)
+        for row in entry.event.rows
+        if isinstance(row, Holiday)
+    }
     # A user who adds one closure to the library's calendar has not taken the calendar over.
     supplied -= {name for name, _ in years}
     for name in sorted(since.keys() - supplied):

@@ -53,9 +53,9 @@ def retract_rulebooks(work: Work, books: list[Rulebook], from_date: date | None)
         days = [from_date] if from_date else [rules.date for rules in rulebooks.versions.get(code, [row])]
         keys += [((day, code), source, line) for day in days]
     retract_rows(work, IndexRules, keys)
-    retract_rows(
-        work, SharePolicy, [((from_date or FIRST_DATE,), book.source, 1) for book in books if book.shares]
-    )
+    # A policy that only repeated the one in force was never recorded.
+    if (day := from_date or FIRST_DATE) in [policy.date for policy in rulebooks.policies[1:]]:
+        retract_rows(work, SharePolicy, [((day,), book.source, 1) for book in books if book.shares])
     left = work.batch.known().rulebooks
     if gone := tuple(sorted(set(rulebooks.codes) - set(left.codes))):
         for code in left.codes:
@@ -104,8 +104,13 @@ def _amendment(work: Work, each: Sourced, day: date) -> list[Sourced]:
 def _correction(work: Work, each: Sourced) -> list[Sourced]:
     rules = cast(IndexRules, each.row)
     first, *amendments = versions = work.batch.before.rulebooks.versions[rules.code]
-    if any(evolve(version, date=rules.date) == rules for version in versions):
+    if same := [version for version in versions if evolve(version, date=rules.date) == rules]:
         work.count(rules.KIND, UNCHANGED, 1)
+        if same[0] is not first:
+            work.notes.append(
+                f"These are the rules of {rules.code} from {same[0].date}. To have them from its base date, "
+                f"first withdraw that amendment with --retract --from {same[0].date}."
+            )
         return []
     if not work.batch.reason:
         message = (

@@ -19,6 +19,7 @@ from ledger.prices import PriceBlock
 # Tables are gathered up to this many rows, so that a file for each security still packs into whole days.
 _ROWS_AT_ONCE = 2_000_000
 _NEARBY_DAYS = 10  # dates further apart than this are looked up separately
+_WITHDRAWALS_SHOWN = 10
 _NO_COLUMN = -1.0  # as a volume: the file does not say, so a recorded one stands
 
 Places = NDArray[np.intp]
@@ -177,7 +178,11 @@ class PriceRecorder:
                 not_recorded(*self._where(rows, place)) for place in places[~found & ~withdrawn][:10]
             ]
         if standing:
-            self._append(RETRACTED, standing.take(np.isin(standing.numbers, numbers)), rows, places[found])
+            block, shown = standing.take(np.isin(standing.numbers, numbers)), self._counts[RETRACTED]
+            self._append(RETRACTED, block, rows, places[found])
+            # The key alone names a row, so show what goes: it may have been corrected since.
+            for at, place in enumerate(places[found][: max(_WITHDRAWALS_SHOWN - shown, 0)]):
+                self._work.notes.append(f"Withdraws {self._where(rows, place)[0]}: {_words(block, at)}")
 
     def _append(self, change: str, block: PriceBlock, rows: _Rows, places: Places, detail: str = "") -> None:
         if not len(places):

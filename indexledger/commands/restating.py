@@ -18,7 +18,7 @@ from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMade
-from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
+from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, fact_topics
 from ledger.facts import Holiday
 from ledger.known import Known, Published
 from projections.arrays import Mask
@@ -138,6 +138,11 @@ def _earliest_correction(known: Known) -> date | None:
     if entries:
         after = entries[-1].batch
         days.append(cast(RestatementMade, entries[-1].event).unsettled)
+    # A close that calculates a new index's past can move the indices that draw on it.
+    days += [
+        cast(BatchRecorded, seal.event).reaches_back
+        for seal in known.entries([BatchRecorded.TOPIC], after=after)
+    ]
     if span := known.span(fact_topics(changes=_CORRECTIONS), after=after):
         days.append(span[0])
     if span := known.span(fact_topics(Holiday.KIND, changes=_CORRECTIONS), after=after):

@@ -28,7 +28,7 @@ def closed_day(known: Known, code: str, day: date | None) -> date:
     if day > closed and known.calendars[known.rulebooks.on(code, day).calendar].on_or_before(day) > closed:
         raise NotFoundError(
             f"{day} is not closed as known at batch {known.batch}: the last closed day is {closed}. "
-            "Ask for that day, or import later prices and run `indexledger close`."
+            "Ask for that day, or run `indexledger close` once the later prices are in."
         )
     return min(WEEKDAYS.on_or_before(day), closed)
 
@@ -45,5 +45,8 @@ def not_running(known: Known, code: str) -> NoReturn:
     day = known.rulebooks.launch_day(code)
     if code in known.launches:
         why = known.launches[code][0].skipped or f"it has no members on its base date, {day}, as now known"
-        raise NotFoundError(f"{code} has no levels: it was skipped, since {why}.")
+        raise NotFoundError(
+            f"{code} has no levels: it was skipped, since {why}. "
+            "Import what it lacks, or define it again with another --base-date, and close."
+        )
     raise NotFoundError(f"{code} has no levels yet. Run `indexledger close`, which calculates it from {day}.")

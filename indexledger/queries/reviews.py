@@ -24,6 +24,8 @@ _STEP_BACK = timedelta(days=62)
 def review(known: Known, code: str, on: date | None) -> Records[ReviewLine]:
     day = closed_day(known, code, min(on, known.closed) if on and known.closed else on)
     decision = last_review(known, code, day)
+    if decision and not decision.verdicts and decision.friday is None:
+        not_running(known, code)  # its universe was empty
     if decision is None:
         if known.rulebooks.on(code, day).review is None:
             raise _not_reviewed(code)

@@ -143,7 +143,9 @@ class _Story:
         for each in turn.reweightings:
             if each.slot == self._slot:
                 detail = f"Capping factor {each.before:.6g} to {each.after:.6g}: {each.note}"
-                yield _entry(turn.day, "capping", turn.index.code, detail, self.cite.of(each.source))
+                yield _entry(
+                    turn.day, "capping", turn.index.code, detail, self.cite.of(each.source or turn.rules)
+                )
 
     def _verdict(self, today: Day, review: ReviewDecided) -> Iterator[TimelineEntry]:
         company = today.market.listings.company[self._slot]

@@ -8,6 +8,8 @@ from indexledger.queries.shares import share_gap
 from indexledger.queries.wording import row_words
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
+from indexledger.rules.hindsight import Close
+from indexledger.rules.review_effect import settle
 from indexledger.rules.schedule import capping_price_date, next_friday, review_dates
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import NotFoundError
@@ -66,19 +68,12 @@ def _calendar(turn: Turn) -> Iterator[Upcoming]:
 
 def _pending_review(turn: Turn) -> Iterator[Upcoming]:
     if pending := turn.index.history.pending:
-        day, included = turn.calendar.after(pending.friday), turn.included()
-        held = {turn.market.id(slot) for slot in turn.members() if not included[slot]}
-        ended = {
-            name for name in pending.members if turn.market.listings.ended[turn.market.register.slots[name]]
-        }
-        for kind, securities in (
-            ("review addition", set(pending.members) - held - ended),
-            ("review deletion", held - set(pending.members)),
-        ):
-            for security in securities:
-                yield Upcoming(
-                    day, kind, turn.index.code, security, f"Decided at the cut-off of {pending.cutoff}"
-                )
+        day, market = turn.calendar.after(pending.friday), turn.market
+        for security, note in settle(turn, pending, Close.of(market, turn.day)).notes.items():
+            kind = (
+                "review deletion" if turn.index.holds(market.register.slots[security]) else "review addition"
+            )
+            yield Upcoming(day, kind, turn.index.code, security, note)
 
 
 def _suspensions(turn: Turn) -> Iterator[Upcoming]:

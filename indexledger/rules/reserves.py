@@ -7,7 +7,7 @@ from indexledger.rules.hindsight import Hindsight
 from indexledger.rules.valuation import Valuer, at_open, ranking
 from ledger.days import WEEKDAYS
 from ledger.decisions import Reserve, ReserveCalled
-from projections.decided import is_admissible
+from projections.decided import is_admissible, without
 from projections.rulings import bar
 from projections.turn import Turn
 
@@ -41,13 +41,8 @@ def largest_reserves(
 ) -> dict[str, list[int]]:
     """Those that can be called, largest first, with their lines."""
     slots = turn.market.register.slots
-    lines = {
-        reserve.company: [
-            slots[line] for line in reserve.securities if may_enter(turn, slots[line], turn.day)
-        ]
-        for reserve in reserves
-        if reserve.company not in held
-    }
+    listed = [slots[line] for reserve in without(turn, reserves, held) for line in reserve.securities]
+    lines = turn.market.listings.by_company([slot for slot in listed if may_enter(turn, slot, turn.day)])
     # One that had not begun to trade at the lookback counts at its previous close.
     values = {
         name: valuer.full_value(each) or at_open(turn).full_value(each)

@@ -4,7 +4,7 @@ import pytest
 
 from indexledger import Ledger
 from tests.audit.ledgers import LAST, correct, start
-from tests.support import Books, weekdays
+from tests.support import Books, index, weekdays
 
 
 @pytest.fixture
@@ -154,3 +154,26 @@ def test_a_notice_replaces_its_draft_and_nothing_else(books):
     assert books.cli("restate", "--notice", notice).status == 0
     assert "Recorded as batch 4" in notice.read_text()
     assert books.cli("restate", "--notice", notice).status == 2
+
+
+def test_a_day_that_became_a_holiday_awaits_nothing(books):
+    books.start(index(more='calendar = "HOME"'), holidays="calendar,date\nHOME,2021-12-24")
+    books.close(through="2021-01-06")
+    books.load(
+        holidays="calendar,date\nHOME,2021-01-05",
+        prices="date,security,close\n2021-01-05,A,13",
+        reason="Shut",
+    )
+    books.restate()
+    assert list(books.verify().findings) == []
+
+
+def test_levels_that_a_later_close_moved_are_restated(books):
+    books.start(prices_later="date,security,close\n2021-01-06,A,13")
+    books.close()
+    books.load(rulebook=index("P"))
+    books.load(rulebook=index(universe="P"), from_date="2021-01-05", reason="It draws on P")
+    books.restate()
+    books.close()
+    books.restate()
+    assert books.on("2021-01-06").published == pytest.approx(1100)

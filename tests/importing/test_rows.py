@@ -169,3 +169,9 @@ def test_record_refuses_what_a_file_would_be_refused_for(books, kind, row, words
     with pytest.raises(LedgerError, match=words):
         books.record(kind, [row])
     assert len(books.log()) == 1
+
+
+def test_retracting_a_price_shows_the_value_that_goes(books):
+    books.start()
+    receipt = books.load(prices="date,security,close\n2021-01-04,A,99", retract=True, reason="A bad file")
+    assert receipt.notes == ("Withdraws the price of A on 2021-01-04: 10",)

@@ -68,6 +68,8 @@ def end(world, security, row):
 def apply_actions(world):
     rows = world.inputs.on("actions", world.day)
     for action in IN_ORDER:
+        if action is share_change:
+            world.shares_held = {name: security.index_shares for name, security in world.securities.items()}
         for row in rows:
             if row["action"] == action.__name__:
                 security = world.securities[row["security"]]

@@ -35,10 +35,15 @@ def open_divisor(world, index, previous):
     before = 0
     for name, member in previous.members.items():
         exit_price = index.exits.get(name)
-        if exit_price is None:
-            before += member.market_value
-        else:
-            before += member.market_value * exit_price / world.securities[name].price
+        before += member.market_value
+        if exit_price is not None:
+            gain_per_share = exit_price - world.securities[name].price
+            more = (
+                1
+                if index.rules.get("weighting") == "price"
+                else Fraction(world.shares_held[name], member.shares)
+            )
+            before += member.market_value * more * gain_per_share / member.price
     return rounded(previous.divisor * sum(market_values(world, index).values()) / before)
 
 

@@ -56,6 +56,7 @@ class World:
     # The rest concern today's open alone.
     exits: dict = field(default_factory=dict)  # security: its exit price, or None for the previous close
     spin_offs: dict = field(default_factory=dict)  # new security: parent
+    shares_held: dict = field(default_factory=dict)  # after the actions that give holders new shares
     adjustments_before: dict = field(default_factory=dict)
 
 

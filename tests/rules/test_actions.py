@@ -123,3 +123,15 @@ def test_a_cash_bidder_need_not_be_a_security(books):
     )
     assert books.changes("X")[0].note == "Taken over by Private Equity LLP; exit price 13"
     assert books.on(DAY).level == pytest.approx(1100)
+
+
+@pytest.mark.parametrize(
+    ("first", "price", "level"),
+    [
+        ({"action": "capital_repayment", "amount": 8}, 5, 1100),  # holders get 13 for what closed at 10
+        ({"action": "spin_off", "other": "C", "new": 1, "old": 1, "price": 7}, 0, 900),  # and here keep 7
+    ],
+)
+def test_an_exit_price_comes_on_top_of_that_days_payout(books, first, price, level):
+    after(books, first, {"action": "delist", "price": price}, prices={"A": 10, "B": 20, "C": None})
+    assert books.on(DAY).level == pytest.approx(level)

@@ -94,3 +94,12 @@ def test_a_float_of_fifteen_or_less_fails_the_next_review(books, free_float, out
     )
     books.close(through="2021-02-26")
     assert {line.company: line.outcome for line in books.review("X")}["A"] == outcome
+
+
+def test_rows_from_before_a_listing_keep_their_float_but_not_their_shares(books):
+    books.start(
+        free_float="date,security,free_float\n2020-12-31,A,40",
+        shares_old="date,security,shares\n2020-12-31,A,950",
+    )
+    assert investabilities(books, 1) == [0.4]
+    assert books.constituents("X")[0].shares == 1000

@@ -219,3 +219,25 @@ def test_a_review_leaves_a_fixed_size_index_at_its_size(data):
     chosen = {company for company, (is_in, _) in select(ranked, held, review).items() if is_in}
     assert len(chosen) == min(size, len(ranked))
     assert chosen >= set(ranked[: review.insert_at])
+
+
+def test_a_reserve_that_changes_company_is_called_once(books):
+    renamed = "date,security,company\n2021-01-11,D,NEWCO"
+    run(
+        books,
+        securities=renamed,
+        actions=delist(("2021-01-19", "A"), ("2021-01-20", "B")),
+        through="2021-01-20",
+    )
+    assert members(books, "2021-01-20") == "CDE"
+
+
+def test_a_reserve_that_was_called_and_lost_is_not_called_again(books):
+    away = "date,universe,security,change\n2021-03-03,U,D,leave\n2021-03-04,U,D,join"
+    run(books, actions=delist(("2021-03-02", "A"), ("2021-03-19", "B")), universes=away)
+    assert [members(books, day) for day in ("2021-03-02", "2021-03-04", EFFECTIVE)] == ["BCD", "BCE", "CE"]
+
+
+def test_upcoming_leaves_out_review_changes_that_events_have_overtaken(books):
+    run(books, through="2021-03-03", actions=delist(("2021-03-02", "A")))
+    assert [row for row in books.upcoming() if row.kind.startswith("review")] == []

@@ -138,3 +138,10 @@ def test_a_gap_that_cannot_be_valued_in_dollars_is_warned_of(books):
     )
     assert "no exchange rate for EUR" in " ".join(books.close().warnings)
     assert books.shares()[0].gap_usd is None
+
+
+def test_a_report_just_after_a_weekend_listing_counts(books):
+    rows = "2021-01-09,N,New,USD,1000\n2021-01-11,N,,,1050"
+    books.start(securities=f"date,security,name,currency,shares\n{rows}")
+    books.close(through="2021-01-11")
+    assert [(row.index_shares, row.reported_shares) for row in books.shares("N")] == [(1000, 1050)]

@@ -88,3 +88,8 @@ def test_upcoming_gives_the_day_of_deletion(books):
     (row,) = books.upcoming()
     assert (str(row.date), row.kind, row.security) == ("2021-01-25", "suspension", "A")
     assert "day 7" in row.detail
+
+
+def test_a_weekend_price_before_a_monday_resumption_is_ignored(books):
+    suspend(books, "2021-01-18,A,resume", prices_later="date,security,close\n2021-01-16,A,4")
+    assert books.on("2021-01-18").level == pytest.approx(1000)
