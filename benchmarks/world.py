@@ -19,7 +19,8 @@ from tests.world import World, write_world
 SECURITIES, DAYS = 10_000, 5200
 FIRST_DAY = date(2005, 1, 3)
 PRESETS = ("ftse4good-2019", "environmental-leaders-2012", "environmental-opportunities-2012")
-HELD_BACK = 5  # days, to be imported and closed one at a time
+# The last days are imported later: five quiet ones singly, and then three weeks with two cut-offs.
+HELD_BACK, SINGLY = 20, 5
 MEMORY_MB = 2000
 
 
@@ -34,7 +35,7 @@ def world(folder: Path) -> Iterator[Row]:
 
     with Ledger(db) as ledger:
         sizes = [index.constituents or 0 for index in ledger.indices()]
-        full = call(lambda: replay(str(db)), runs=3)
+        full = call(lambda: replay(str(db)), runs=1)
         yield within(
             "world: replay, against the floor",
             full,
@@ -58,24 +59,28 @@ def _hold_back(files: Path, folder: Path) -> list[Path]:
 
 def _daily_work(ledger: Ledger, daily_files: list[Path], full: float) -> Iterator[Row]:
     files = iter(daily_files)
-    cost = call(lambda: (ledger.import_files(next(files)), ledger.close()), runs=len(daily_files))
+    cost = call(lambda: (ledger.import_files(next(files)), ledger.close()), runs=SINGLY)
     yield share("world: import and close one more day, against a replay", duration(cost), cost / full, 0.02)
+    cost = _correction_cost(ledger, runs=5)
+    yield share("world: correct and restate a price ten days back", duration(cost), cost / full, 0.02)
+    ledger.import_files(list(files))
+    ledger.close()
+    cost = _correction_cost(ledger, runs=1)
+    yield share("the same, when reviews were cut off in those days", duration(cost), cost / full, 0.02)
 
-    code = _largest(ledger)
+
+def _correction_cost(ledger: Ledger, runs: int) -> float:
+    code = max(ledger.indices(), key=lambda index: index.constituents or 0).index
     day = ledger.level(code)[-11].date
     members = iter(ledger.constituents(code, on=day))
 
     def correct_and_restate() -> None:
         member = next(members)
-        ledger.record(
-            "prices",
-            [{"date": day, "security": member.security, "close": member.price * 1.01}],
-            reason="Test",
-        )
+        row = {"date": day, "security": member.security, "close": member.price * 1.01}
+        ledger.record("prices", [row], reason="A vendor's correction")
         ledger.restate()
 
-    cost = call(correct_and_restate)
-    yield share("world: correct and restate a price ten days back", duration(cost), cost / full, 0.02)
+    return call(correct_and_restate, runs)
 
 
 def _queries(ledger: Ledger, folder: Path) -> Iterator[Row]:
@@ -94,10 +99,6 @@ def _query_cost(ledger: Ledger, code: str, query: str) -> float:
     return median(
         call(lambda: ask(code, on=rng.choice(days), known_at=rng.choice(batches)), 1) for _ in range(60)
     )
-
-
-def _largest(ledger: Ledger) -> str:
-    return max(ledger.indices(), key=lambda index: index.constituents or 0).index
 
 
 def _service(ledger: Ledger) -> Iterator[Row]:

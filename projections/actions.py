@@ -151,9 +151,10 @@ def _end(market: Market, action: Action, opening: Opening) -> None:
         opening.endings[slot] = Ending(action, price, "Delisted")
         return
     listings.takeovers[slot] = Takeover(opening.day, float(market.floats.percent[slot]))
-    opening.endings[slot] = Ending(
-        action, price, f"Taken over by {action.other}" if action.other else "Taken over"
-    )
+    bidder = market.register.slots.get(action.other)
+    lines = listings.lines(listings.company[bidder]) if bidder is not None and listings.listed[bidder] else []
+    note = f"Taken over by {action.other}" if action.other else "Taken over"
+    opening.endings[slot] = Ending(action, price, note, tuple(lines))
     if action.new is not None:
         buyer = _listed(market, action, action.other)
         before = market.terms(buyer)

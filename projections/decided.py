@@ -1,6 +1,7 @@
 """Applying decisions. They are history, but the facts still say who can be a member at all."""
 
 from collections.abc import Callable, Collection, Iterable
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from ledger.decisions import (
 from projections.index import Cause, PendingReview
 from projections.rulings import can_hold, protection
 from projections.turn import Turn
+
+_LONGEST_MEMORY = timedelta(days=400)  # a series looks back to its last review, at most a year ago
 
 
 def apply_decision(turn: Turn, decision: IndexDecision) -> None:
@@ -74,6 +77,11 @@ def _review_applied(turn: Turn, decision: ReviewApplied) -> None:
         history.barred = {company: day for company, day in history.barred.items() if company not in back}
     history.applied, history.pending, history.reserves = turn.day, None, decision.reserves
     history.arrivals = [arrival for arrival in history.arrivals if arrival.day == turn.day]
+    # Or every checkpoint would carry each security that the index ever held.
+    ended, since = market.listings.ended, turn.day - _LONGEST_MEMORY
+    history.departures = {
+        slot: left for slot, left in history.departures.items() if left.day > since or not ended[slot]
+    }
 
 
 def _reinstated(turn: Turn, decision: MemberReinstated) -> None:

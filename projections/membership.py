@@ -18,10 +18,8 @@ def follow_actions(turn: Turn, rulings: list[Ruling]) -> None:
             turn.join(child, Cause.SPIN_OFF, f"Spun off from {action.security}", action, factor=factor)
     for slot, ending in opening.endings.items():
         if index.holds(slot):
-            if ending.action.other in market.register.slots and turn.rules.review:
-                buyer = market.listings.company[market.register.slots[ending.action.other]]
-                if buyer and not any(map(index.holds, market.listings.lines(buyer))):
-                    index.history.buyers[buyer] = turn.day
+            if ending.buyer and turn.rules.review and not any(map(index.holds, ending.buyer)):
+                index.history.buyers[market.listings.company[ending.buyer[0]]] = turn.day
             if ruling := ruled_exit(rulings, ending.action.security):
                 turn.leave(
                     slot, Cause.ENDED, f"{ending.note}; {ruling.cite()}", ruling, float(ruling.price or 0)

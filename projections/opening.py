@@ -32,6 +32,7 @@ class Ending:
     action: Action
     price: float | None  # the exit price in the security's own currency, if one was stated
     note: str
+    buyer: tuple[int, ...] = ()  # the lines of the buying company, if it is listed
 
 
 @define
