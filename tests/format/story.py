@@ -1,0 +1,99 @@
+"""Writes a small ledger that holds every type of event, with the answers that it gives.
+
+When the format gains a version, run `python -m tests.format.story v2` and commit the two files.
+Never write an earlier version's files again: they are what holds later releases to it.
+"""
+
+import gzip
+import json
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from indexledger.files.writing import to_json
+from tests.support import Books, index
+
+HERE = Path(__file__).parent
+TOP = """
+    review = { months = [3], size = 2, reserves = 3 }
+    capping = { method = "single", limit = 52, months = [3] }
+    suspension = { days = 2, reinstate = true }
+"""
+BROAD = """
+    calendar = "HOME"
+    review = { months = [3] }
+    between_reviews = { fast_entry_days = 1 }
+    screen = [{ measure = "score", at_least = 1, missing = "pass" }]
+"""
+# For each kind: its header, a row with a place for its date and its value, and two values.
+ROWS = {
+    "prices": ("date,security,close,volume", "{},D,{},500", 41, 42),
+    "securities": ("date,security,ticker", "{},D,{}", "DD", "DDD"),
+    "fx": ("date,currency,per_usd", "{},EUR,{}", 0.8, 0.81),
+    "holidays": ("date,calendar", "{},HOME", None, None),
+    "countries": ("date,country,region,market", "{},GB,uk,{}", "developed", "emerging"),
+    "universes": ("date,universe,security,change", "{},V,D,{}", "join", "leave"),
+    "shares": ("date,security,shares", "{},D,{}", 1050, 1200),
+    "free_float": ("date,security,free_float,foreign_limit", "{},D,{},70", 80, 60),
+    "holdings": ("date,security,holder,kind,percent", "{},C,State,government,{}", 10, 20),
+    "dividends": ("date,security,amount,currency", "{},B,{},USD", 0.5, 0.25),
+    "actions": ("date,security,action,amount", "{},B,capital_repayment,{}", 1, 2),
+    "ratings": ("date,company,measure,value", "{},D,score,{}", 3, 4),
+    "rulings": ("date,security,ruling,reason", "{},D,extend_grace,{}", "Progress", "Good progress"),
+    "accepted": ("date,security,check", "{},D,stale_price", None, None),
+}
+
+
+def rows(day, value):
+    return {
+        f"{kind}_rows": f"{head}\n{row.format(day, values[value])}"
+        for kind, (head, row, *values) in ROWS.items()
+    }
+
+
+def tell(books):
+    books.start(
+        index("TOP", more=TOP) + index("BROAD", more=BROAD) + "[shares]\nnotice_days = 2",
+        prices={"A": 70, "B": 60, "C": 50, "D": 40, "N": None},
+        prices_later="date,security,close\n2021-01-20,N,30\n2021-02-01,A,75\n2021-03-22,B,66",
+        actions_later="date,security,action\n2021-01-25,A,suspend\n2021-02-01,A,resume",
+        reason="The start",
+        **rows("2021-01-06", 0),
+    )
+    books.close()
+    for value, retract in ((0, False), (1, False), (1, True)):
+        amendment = index("TOP", more=TOP.replace("52", str(51 - value))) + f"[shares]\nnotice_days = {value}"
+        amended = {"rulebook": amendment, "from_date": "2021-03-01"}
+        books.load(reason="Second thoughts", retract=retract, **amended, **rows("2021-02-10", value))
+    books.load(prices="date,security,close\n2021-02-01,A,99", reason="A wrong close")
+    books.restate(redecide=True, reason="A wrong close")
+    books.declare("TOP", "indicative", actor="operations", reason="A fast market")
+
+
+def ask(books, query, arguments):
+    return json.loads(to_json(getattr(books, query)(**arguments)))
+
+
+def questions(books):
+    yield "log", {}
+    yield "corrections", {}
+    for batch in (batch.batch for batch in books.log() if batch.closed):
+        yield "shares", {"known_at": batch}
+        for code in ("TOP", "BROAD"):
+            yield "level", {"index": code, "start": "2021-03-18", "known_at": batch}
+            yield "constituents", {"index": code, "known_at": batch}
+    for code in ("TOP", "BROAD"):
+        for query in ("level", "changes", "review"):
+            yield query, {"index": code}
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        with Books(folder) as books:
+            tell(books)
+            answers = [
+                [query, arguments, ask(books, query, arguments)] for query, arguments in questions(books)
+            ]
+        with (HERE / f"{sys.argv[1]}.sqlite.gz").open("xb") as file:
+            file.write(gzip.compress(Path(books.location).read_bytes(), mtime=0))
+    (HERE / f"{sys.argv[1]}.json").write_text("[\n" + ",\n".join(map(json.dumps, answers)) + "\n]\n")

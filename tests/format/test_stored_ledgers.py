@@ -1,0 +1,49 @@
+"""A ledger stored by any release opens, whole, and gives the answers that it gave then."""
+
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from ledger.events import EVENT_TYPES, fact_topics
+from tests.format.story import HERE, ask
+
+VERSIONS = sorted(path.stem for path in HERE.glob("v*.json"))
+WORDING = ("note", "was", "now")  # put into words when asked, so free to improve
+
+
+def open_stored(books, version):
+    Path(books.location).write_bytes(gzip.decompress((HERE / f"{version}.sqlite.gz").read_bytes()))
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_a_stored_ledger_gives_the_same_answers(books, version, rebuilt):
+    open_stored(books, version)
+    if rebuilt:
+        books.rebuild()
+    for query, arguments, expected in json.loads((HERE / f"{version}.json").read_text()):
+        names = [name for name in expected[0] if name not in WORDING]
+        got, wanted = (
+            [[row[name] for name in names] for row in rows]
+            for rows in (ask(books, query, arguments), expected)
+        )
+        assert got == wanted, (query, arguments)
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_stored_ledger_verifies_and_takes_more_days(books, version):
+    open_stored(books, version)
+    head = books.log()[-1].hash
+    books.load(prices="date,security,close\n2021-03-23,B,67")
+    assert books.close().days == 1
+    verification = books.verify(head=head)
+    assert (verification.ok, list(verification.findings)) == (True, [])
+
+
+def test_the_newest_stored_ledger_holds_every_type_of_event(books):
+    open_stored(books, VERSIONS[-1])
+    # These rows are nothing but their key, so there is no value to correct.
+    impossible = {"holidays.corrected", "accepted.corrected"}
+    assert {event.topic for event in books.events()} == {*EVENT_TYPES, *fact_topics()} - impossible
