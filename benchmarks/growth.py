@@ -22,7 +22,7 @@ def scaling(folder: Path) -> Iterator[Row]:
         def import_and_close() -> None:
             with Ledger(next(paths)) as ledger:
                 ledger.import_files(files)
-                ledger.close()
+                ledger.publish()
 
         return call(import_and_close, runs=3)
 

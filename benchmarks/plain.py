@@ -42,5 +42,5 @@ def write_plain(folder: Path, securities: int, days: int, first_day: str = FIRST
 def plain_ledger(folder: Path, securities: int, days: int) -> Ledger:
     ledger = Ledger(folder / "plain.db")
     ledger.import_files(write_plain(folder / "input", securities, days))
-    ledger.close()
+    ledger.publish()
     return ledger

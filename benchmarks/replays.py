@@ -7,7 +7,7 @@ import numpy as np
 
 from ledger.database import Database
 from ledger.journal import Journal
-from ledger.known import Known
+from ledger.view import LedgerView
 from projections.replay import Replay
 
 
@@ -15,9 +15,9 @@ def replay(path: str) -> None:
     """Every index from nothing, reading the journal and no cache."""
     database = Database(path)
     with database.reading() as connection:
-        known = Known.latest(Journal(connection))
-        assert known.closed is not None
-        Replay(known).run(known.closed)
+        view = LedgerView.latest(Journal(connection))
+        assert view.closed is not None
+        Replay(view).run(view.closed)
     database.close()
 
 

@@ -59,12 +59,12 @@ def _hold_back(files: Path, folder: Path) -> list[Path]:
 
 def _daily_work(ledger: Ledger, daily_files: list[Path], full: float) -> Iterator[Row]:
     files = iter(daily_files)
-    cost = call(lambda: (ledger.import_files(next(files)), ledger.close()), runs=SINGLY)
+    cost = call(lambda: (ledger.import_files(next(files)), ledger.publish()), runs=SINGLY)
     yield share("world: import and close one more day, against a replay", duration(cost), cost / full, 0.02)
     cost = _correction_cost(ledger, runs=5)
     yield share("world: correct and restate a price ten days back", duration(cost), cost / full, 0.02)
     ledger.import_files(list(files))
-    ledger.close()
+    ledger.publish()
     cost = _correction_cost(ledger, runs=1)
     yield share("the same, when reviews were cut off in those days", duration(cost), cost / full, 0.02)
 

@@ -7,8 +7,8 @@ from ledger.decisions import DayClosed
 from ledger.entries import Entry
 from ledger.events import BatchRecorded, Event, SourceFile
 from ledger.journal import Journal
-from ledger.known import Known
 from ledger.version import __version__
+from ledger.view import LedgerView
 
 _BUFFERED_EVENTS = 200  # a world's day of prices is 200 kB, so this bounds memory
 
@@ -17,7 +17,7 @@ class Batch:
     def __init__(self, journal: Journal, *, actor: str, reason: str, command: str) -> None:
         self.journal = journal
         self.actor, self.reason, self.command = actor, reason, command
-        self.before = Known.latest(journal)
+        self.before = LedgerView.latest(journal)
         self.number = self.before.batch + 1
         self.closed = self.before.closed
         self.reaches_back: date | None = None
@@ -40,10 +40,10 @@ class Batch:
         if self.before.is_closed(day):
             self.reaches_back = min(self.reaches_back or day, day)
 
-    def known(self) -> Known:
+    def view(self) -> LedgerView:
         """What will be known if this batch is sealed as it stands."""
         self._flush()
-        return Known(self.journal, self.number, self.closed)
+        return LedgerView(self.journal, self.number, self.closed)
 
     def seal(self) -> None:
         # The clock is read last, to be as near as can be to the moment when others can see the batch.

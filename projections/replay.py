@@ -23,19 +23,19 @@ from ledger.decisions import (
 )
 from ledger.events import SecuritiesNumbered
 from ledger.facts import Dividend
-from projections import launch, levels
 from projections.arrays import Register, Slots, fit
-from projections.decided import apply_decision
-from projections.index import Index, ReviewHistory
-from projections.market_close import close_market
-from projections.market_open import open_market
-from projections.membership import follow_actions, follow_universe
-from projections.rulings import apply_factor_rulings, apply_membership_rulings
+from projections.index import launch, levels
+from projections.index.day import IndexDay, ReplayDay
+from projections.index.decisions import apply_decision
+from projections.index.membership import follow_actions, follow_universe
+from projections.index.rulings import apply_factor_rulings, apply_membership_rulings
+from projections.index.state import Index, ReviewHistory
+from projections.market.close import close_market
+from projections.market.open import open_market
 from projections.state import State
-from projections.turn import Day, Turn
 
 if TYPE_CHECKING:
-    from ledger.known import Known, Weekday
+    from ledger.view import DayEvents, LedgerView
 
 D = TypeVar("D", bound=Decision)
 
@@ -44,10 +44,12 @@ _MEMBERSHIP_DECISIONS = (ReviewApplied, MemberReinstated, SmallestDropped, Reser
 
 
 class Decider(Protocol):
-    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
+    def decide(
+        self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
+    ) -> Sequence[D]:
         """The decisions of this kind to apply now. There is no turn for those that belong to no index."""
 
-    def saw_close(self, today: Day) -> None:
+    def saw_close(self, today: ReplayDay) -> None:
         """The market has closed, and no index has yet."""
 
 
@@ -60,38 +62,36 @@ class Replay:
 
     def __init__(
         self,
-        known: "Known",
+        view: "LedgerView",
         state: State | None = None,
         decider: Decider | None = None,
         only: Collection[str] | None = None,
     ) -> None:
-        self.known, self.state, self.decider = known, state or State(), decider
-        self.rulebooks, self.rulings = known.rulebooks, known.rulings
+        self.view, self.state, self.decider = view, state or State(), decider
+        self.rulebooks, self.rulings = view.rulebooks, view.rulings
         wanted = self.rulebooks.with_ancestors(self.rulebooks.codes if only is None else only)
         self.codes = [code for code in self.rulebooks.codes if code in wanted]
         self._launches: dict[date, list[str]] = {}
         for code in self.codes:
             self._launches.setdefault(self.rulebooks.launch_day(code), []).append(code)
         self._recorded: dict[tuple[type[Decision], str], list[Decision]] = {}
-        self._today: Day | None = None
+        self._today: ReplayDay | None = None
         self._decided: set[str] = set()  # the indices among those
 
-        register = known.remembered(
-            "register", [SecuritiesNumbered.TOPIC], lambda: Register(known.securities)
-        )
+        register = view.remembered("register", [SecuritiesNumbered.TOPIC], lambda: Register(view.securities))
         indices = self.state.indices
-        self.state.market.attach(register, known.calendars)
+        self.state.market.attach(register, view.calendars)
         indices.running = {code: indices.running[code] for code in self.codes if code in indices.running}
         for index in indices.running.values():
             fit(index, len(register))
 
     @property
     def next_day(self) -> date:
-        return WEEKDAYS.after(self.state.day) if self.state.day else self.known.first_day
+        return WEEKDAYS.after(self.state.day) if self.state.day else self.view.first_day
 
-    def days(self, through: date) -> Iterator[Day]:
+    def days(self, through: date) -> Iterator[ReplayDay]:
         """Open and close each weekday up to `through`, and yield it once it has closed."""
-        for facts in self.known.weekdays(self.next_day, through):
+        for facts in self.view.weekdays(self.next_day, through):
             yield self.close(self.open(facts))
 
     def run(self, through: date) -> State:
@@ -99,13 +99,13 @@ class Replay:
             pass
         return self.state
 
-    def open(self, facts: "Weekday") -> Day:
+    def open(self, facts: "DayEvents") -> ReplayDay:
         if self._today:
             # A day and its turns hold each other, and with them its prices, until a collection comes.
-            self._today.turns = {}
+            self._today.index_days = {}
         market, day, rulebooks = self.state.market, facts.day, self.rulebooks
         opening = open_market(market, facts, rulebooks.share_policy(day))
-        today = self._today = Day(facts, market, self.state.indices, rulebooks, self.rulings, opening)
+        today = self._today = ReplayDay(facts, market, self.state.indices, rulebooks, self.rulings, opening)
         self._recorded = {}
         for decision in facts.decisions:
             self._recorded.setdefault((type(decision), getattr(decision, "index", "")), []).append(decision)
@@ -115,14 +115,16 @@ class Replay:
         for code in self.codes:
             if index := self.state.indices.running.get(code):
                 former = rulebooks.on(code, self.state.day or day)
-                turn = today.turns[code] = Turn(today, market, day, index, rulebooks.on(code, day), former)
-                self._open_index(turn, touched)
+                index_day = today.index_days[code] = IndexDay(
+                    today, market, day, index, rulebooks.on(code, day), former
+                )
+                self._open_index(index_day, touched)
                 index.xd = 0.0
                 if payouts is not None:
-                    levels.go_ex_dividend(turn, payouts)
+                    levels.go_ex_dividend(index_day, payouts)
         return today
 
-    def close(self, today: Day) -> Day:
+    def close(self, today: ReplayDay) -> ReplayDay:
         close_market(today.market, today.facts, today.opening, self.rulebooks.share_policy(today.date))
         if self.decider:
             self.decider.saw_close(today)
@@ -131,70 +133,77 @@ class Replay:
         for code in self.codes:
             if code in launches:
                 self._launch(today, code)
-            elif turn := today.turns.get(code):
-                levels.close_index(turn)
+            elif index_day := today.index_days.get(code):
+                levels.close_index(index_day)
                 if self.decider or code in self._decided:
-                    self._apply(ReviewDecided, turn)
-            if code in today.turns:
-                today.figures.append(levels.figures(today.turns[code]))
+                    self._apply(ReviewDecided, index_day)
+            if code in today.index_days:
+                today.figures.append(levels.figures(today.index_days[code]))
         self.state.day = today.date
         return today
 
-    def _open_index(self, turn: Turn, touched: Slots | None) -> None:
-        index, deciding = turn.index, bool(self.decider) or turn.index.code in self._decided
-        rulings = self.rulings.starting(index.code, turn.day)
-        follow_actions(turn, rulings)
+    def _open_index(self, index_day: IndexDay, touched: Slots | None) -> None:
+        index, deciding = index_day.index, bool(self.decider) or index_day.index.code in self._decided
+        rulings = self.rulings.starting(index.code, index_day.day)
+        follow_actions(index_day, rulings)
         if rulings:
-            apply_membership_rulings(turn, rulings)
+            apply_membership_rulings(index_day, rulings)
         if deciding:
-            self._apply(SuspensionExpired, turn)
-        follow_universe(turn)
+            self._apply(SuspensionExpired, index_day)
+        follow_universe(index_day)
         if deciding:
             for kind in _MEMBERSHIP_DECISIONS:
-                self._apply(kind, turn)
-        amended = turn.rules is not turn.former_rules
-        if amended and turn.former_rules.capping and not turn.rules.capping:
-            for slot in turn.members():
-                turn.reweigh(slot, 1.0, "The amended rules have no capping", turn.rules)
-        capped = deciding and bool(self._apply(CappingDecided, turn))
+                self._apply(kind, index_day)
+        amended = index_day.rules is not index_day.former_rules
+        if amended and index_day.former_rules.capping and not index_day.rules.capping:
+            for slot in index_day.members():
+                index_day.reweigh(slot, 1.0, "The amended rules have no capping", index_day.rules)
+        capped = deciding and bool(self._apply(CappingDecided, index_day))
         if rulings or capped or index.ruled_factors:
-            apply_factor_rulings(turn, rulings, capped=capped)
-        if turn.moves or turn.reweightings or amended or (touched is not None and index.since[touched].any()):
-            levels.reset_divisor(turn)
+            apply_factor_rulings(index_day, rulings, capped=capped)
+        if (
+            index_day.moves
+            or index_day.reweightings
+            or amended
+            or (touched is not None and index.since[touched].any())
+        ):
+            levels.reset_divisor(index_day)
 
-    def _launch(self, today: Day, code: str) -> None:
+    def _launch(self, today: ReplayDay, code: str) -> None:
         rules, indices = self.rulebooks.on(code, today.date), self.state.indices
         index = Index(code, ReviewHistory(cutoff=today.date, ratings_date=today.date, applied=today.date))
         fit(index, len(today.market.register))
-        turn = Turn(today, today.market, today.date, index, rules, rules)
+        index_day = IndexDay(today, today.market, today.date, index, rules, rules)
         if not (self.decider or (IndexLaunched, code) in self._recorded):
             return  # defined after this day was closed: the next close will launch it
-        reviews = self._apply(ReviewDecided, turn)
-        launch.take_first_members(turn, reviews[0] if reviews else None)
-        rulings = self.rulings.starting(code, turn.day)
-        apply_membership_rulings(turn, rulings)
-        decisions = self._decide(IndexLaunched, today, turn)
+        reviews = self._apply(ReviewDecided, index_day)
+        launch.take_first_members(index_day, reviews[0] if reviews else None)
+        rulings = self.rulings.starting(code, index_day.day)
+        apply_membership_rulings(index_day, rulings)
+        decisions = self._decide(IndexLaunched, today, index_day)
         if not decisions:
             return
-        if skipped := decisions[0].skipped or launch.why_skipped(turn):
+        if skipped := decisions[0].skipped or launch.why_skipped(index_day):
             indices.skipped[code] = skipped
-            turn.warn(f"skipped, since {skipped}")
+            index_day.warn(f"skipped, since {skipped}")
             return
-        indices.running[code], today.turns[code] = index, turn
-        self._apply(CappingDecided, turn)
-        apply_factor_rulings(turn, rulings, capped=True)
-        turn.moves, turn.reweightings = [], []  # there was no index yet for them to amend
-        launch.set_base(turn)
+        indices.running[code], today.index_days[code] = index, index_day
+        self._apply(CappingDecided, index_day)
+        apply_factor_rulings(index_day, rulings, capped=True)
+        index_day.moves, index_day.reweightings = [], []  # there was no index yet for them to amend
+        launch.set_base(index_day)
 
-    def _decide(self, kind: type[D], today: Day, turn: Turn | None) -> Sequence[D]:
-        decisions = cast(Sequence[D], self._recorded.get((kind, turn.index.code if turn else ""), ()))
+    def _decide(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
+        decisions = cast(
+            Sequence[D], self._recorded.get((kind, index_day.index.code if index_day else ""), ())
+        )
         if self.decider:
-            decisions = self.decider.decide(kind, today, turn, decisions)
+            decisions = self.decider.decide(kind, today, index_day, decisions)
         today.decisions += decisions
         return decisions
 
-    def _apply(self, kind: type[D], turn: Turn) -> Sequence[D]:
-        decisions = self._decide(kind, turn.today, turn)
+    def _apply(self, kind: type[D], index_day: IndexDay) -> Sequence[D]:
+        decisions = self._decide(kind, index_day.today, index_day)
         for decision in decisions:
-            apply_decision(turn, cast(IndexDecision, decision))
+            apply_decision(index_day, cast(IndexDecision, decision))
         return decisions

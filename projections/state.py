@@ -4,8 +4,8 @@ from datetime import date
 
 from attrs import Factory, define
 
-from projections.index import Indices
-from projections.market import Market
+from projections.index.state import Indices
+from projections.market.state import Market
 
 
 @define(eq=False)

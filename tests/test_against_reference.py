@@ -15,7 +15,7 @@ SEEDS = int(os.environ.get("REFERENCE_SEEDS", "12"))
 def test_levels_reviews_and_shares_agree(books, seed):
     market = random_market(seed, days=[50, 50, 150][seed % 3], securities=30 if seed % 4 == 0 else None)
     books.import_files(market.write(books.folder / "market"))
-    books.close()
+    books.publish()
     expected = calculate(market)
 
     for code in expected.levels:

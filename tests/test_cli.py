@@ -62,7 +62,7 @@ def kept(tmp_path_factory):
             securities=f'date,security,name\n2021-01-05,A,"{quoted}"',
             actions="date,security,action,new,old\n2021-01-05,A,split,2,1",
         )
-        books.close(actor=NAME, reason=NAME)
+        books.publish(actor=NAME, reason=NAME)
         books.load(prices="date,security,close\n2021-01-05,B,200", reason=NAME)
         yield books
 

@@ -15,7 +15,7 @@ def told(rows, section):
 
 def test_a_correction_moves_the_level_and_a_restatement_the_published_one(books):
     books.start(prices_more="date,security,close\n2021-01-05,A,40\n2021-01-06,A,10")
-    books.close()
+    books.publish()
     books.load(prices="date,security,close\n2021-01-05,A,25", reason="Wrong")
     books.restate()
     corrected, restated = books.diff("X", against=2, known_at=3), books.diff("X", against=3)
@@ -31,7 +31,7 @@ def test_a_correction_moves_the_level_and_a_restatement_the_published_one(books)
 
 def test_a_decision_taken_again_changes_the_members(books):
     books.start(index(more=LARGEST_ONLY), prices_more="date,security,close\n2021-01-29,A,30\n2021-02-01,A,10")
-    books.close(through="2021-02-24")
+    books.publish(through="2021-02-24")
     books.load(prices="date,security,close\n2021-01-29,A,13", reason="Wrong")
     assert {row.section for row in books.diff("X", against=2)} == {"facts"}
     books.restate(redecide=True)
@@ -48,13 +48,13 @@ def test_a_decision_taken_again_changes_the_members(books):
 
 def test_a_year_of_new_prices_is_one_row(books):
     books.start()
-    books.close()
+    books.publish()
     days = weekdays("2021-01-05", "2021-12-31")
     books.load(
         prices="\n".join(["date,security,close", *(f"{day},{name},10" for day in days for name in "AB")]),
         actions="date,security,action\n2021-06-01,B,delist",
     )
-    books.close()
+    books.publish()
     books.load(prices=f"date,security,close\n{BASE},A,11\n2021-03-01,A,11", reason="Wrong")
     rows = books.diff("X", against=2)
     assert told(rows, "facts") == [
@@ -73,7 +73,7 @@ def test_a_year_of_new_prices_is_one_row(books):
 def test_only_what_stands_and_bears_on_the_index_is_shown(books):
     dividend = "date,security,amount\n2021-01-05,A,1"
     books.start(prices={"A": 10, "B": 20, "OUT": 5}, outside=["OUT"], dividends=dividend)
-    books.close(through="2021-01-05")
+    books.publish(through="2021-01-05")
     books.load(
         prices=f"date,security,close\n{BASE},OUT,6", dividends=dividend + "\n2021-01-05,OUT,1", reason="?"
     )
@@ -88,9 +88,9 @@ def test_only_what_stands_and_bears_on_the_index_is_shown(books):
 
 def test_an_index_need_be_known_at_only_one_of_the_moments(books):
     books.start()
-    books.close()
+    books.publish()
     books.load(rulebook=index("Y"), reason="A second index")
-    books.close()
+    books.publish()
     rows = books.diff("Y", against=2)
     assert [row.kind for row in rows] == ["rulebook", "index.launched", "days"]
     for against in (1, 4):
@@ -102,7 +102,7 @@ def test_an_index_need_be_known_at_only_one_of_the_moments(books):
 def test_it_finds_just_the_days_on_which_the_two_answers_differ(books, seed, kind):
     spoiled = spoil(random_market(seed, days=20), Random(seed), kind, "missing")
     books.import_files(spoiled.market.write(books.folder / "wrong"))
-    books.close()
+    books.publish()
     for name, cure in (("retract", spoiled.to_retract), ("import", spoiled.to_import)):
         if cure:
             books.import_files(cure.write(books.folder / name), retract=name == "retract", reason="Cure")

@@ -74,7 +74,7 @@ def test_closing_the_demo_warns_only_of_its_suspension(demo):
         (tradable,) = [each for each in original.indices() if each.constituents == 50]
         ledger.import_files(folder / "indexledger-demo")
         ledger.define("ftse4good-2019", base_date=tradable.base_date, only=[tradable.index])
-        warnings = ledger.close().warnings
+        warnings = ledger.publish().warnings
     assert warnings
     assert [each for each in warnings if "has been suspended" not in each] == []
 
@@ -144,7 +144,7 @@ def test_the_starter_rulebook_works_with_its_marks_removed():
     rulebook.write_text(re.sub(r"(?m)^# (?=\[|\w+ =)", "", rulebook.read_text()))
     with Ledger() as ledger:
         ledger.import_files("mine")
-        ledger.close()
+        ledger.publish()
         assert max(each.weight for each in ledger.constituents("MINE", on="2024-03-04")) == pytest.approx(0.4)
 
 

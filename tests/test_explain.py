@@ -15,7 +15,7 @@ def total(rows, section):
 @pytest.mark.parametrize("seed", range(2))
 def test_the_parts_add_up_to_what_level_shows_on_every_day(books, seed):
     books.import_files(random_market(seed, days=40).write(books.folder / "market"), actor="Ann")
-    books.close(actor="Bob")
+    books.publish(actor="Bob")
     topics = {event.position: event.topic for event in books.events()}
     for code in [each.index for each in books.indices() if each.status == "running"]:
         levels = books.level(code)
@@ -38,7 +38,7 @@ def test_the_parts_add_up_to_what_level_shows_on_every_day(books, seed):
 @pytest.mark.parametrize("seed", [2])
 def test_in_or_out_agrees_with_constituents_and_with_the_history(books, seed):
     books.import_files(random_market(seed, days=40).write(books.folder / "market"))
-    books.close()
+    books.publish()
     listed = books.securities()
     for code in [each.index for each in books.indices() if each.status == "running"]:
         members = books.members(None, code)
@@ -72,7 +72,7 @@ def test_a_price_counts_at_the_old_rate_and_a_currency_at_the_new_price(books):
         prices_more=f"date,security,close\n{BASE},P,1000\n2021-01-05,P,1100\n2021-01-05,A,9",
         fx=f"date,currency,per_usd\n{BASE},GBP,0.5\n2021-01-05,GBP,0.4",
     )
-    books.close()
+    books.publish()
     rows = books.explain("X")
     assert parts(rows, "level") == pytest.approx(
         {("price", "A"): -1000 / 30, ("price", "P"): 1000 * 2 / 30, ("currency", "GBX"): 11_000 * 0.5 / 30}
@@ -86,7 +86,7 @@ def test_an_exit_price_reaches_the_level_and_only_the_rest_the_divisor(books):
         actions="date,security,action,price\n2021-01-05,B,takeover,23",
         dividends="date,security,amount\n2021-01-05,A,0.5\n2021-01-05,B,1",
     )
-    books.close(through="2021-01-05")
+    books.publish(through="2021-01-05")
     rows = books.explain("X")
     assert parts(rows, "level") == pytest.approx({("exit_price", "B"): 100})
     assert parts(rows, "divisor") == pytest.approx({("CD", "B"): -23_000 / 1100})
@@ -96,7 +96,7 @@ def test_an_exit_price_reaches_the_level_and_only_the_rest_the_divisor(books):
 
 def test_the_last_members_leaving_at_zero_take_the_level_and_the_divisor(books):
     books.start(actions="date,security,action,price\n2021-01-05,A,delist,0\n2021-01-05,B,delist,0")
-    books.close(through="2021-01-06")
+    books.publish(through="2021-01-06")
     rows = books.explain("X", on="2021-01-05")
     assert total(rows, "level") == pytest.approx(-1000)
     assert parts(rows, "divisor") == pytest.approx({("CD", "A"): -10, ("CD", "B"): -20})
@@ -114,7 +114,7 @@ def test_a_reinstated_member_counts_from_the_price_at_which_it_left(books, actio
         actions=f"date,security,action,price\n2021-01-05,B,suspend,\n2021-01-11,B,{action}",
         prices_more=prices(["2021-01-11", "2021-01-12"], A=10, **({"B": close} if close else {})),
     )
-    books.close(through="2021-01-14")
+    books.publish(through="2021-01-14")
     moves = [total(books.explain("X", on=day), "level") for day in weekdays("2021-01-05", "2021-01-14")]
     assert [move for move in moves if move] == pytest.approx([-20_000 / 30, *([points] if points else [])])
 
@@ -126,7 +126,7 @@ def test_a_move_runs_across_a_holiday_of_the_index(books):
         prices_more="date,security,close\n2021-01-05,A,13\n2021-01-06,B,26",
         dividends="date,security,amount\n2021-01-05,A,0.3",
     )
-    books.close()
+    books.publish()
     rows = books.explain("X", on="2021-01-06")
     assert [row.change for row in rows[:3]] == pytest.approx([300, 0, 10])
     assert [(str(row.date), row.subject) for row in rows if row.cause == "price"] == [
@@ -139,7 +139,7 @@ def test_a_move_runs_across_a_holiday_of_the_index(books):
 
 def test_a_share_change_cites_the_report_announced_and_not_a_later_one(books):
     books.start(shares_reports="date,security,shares\n2021-01-05,A,1300\n2021-01-07,A,1310")
-    books.close(through="2021-01-12")
+    books.publish(through="2021-01-12")
     (change,) = books.explain("X")[3:]
     assert (change.cause, change.change, change.line) == ("IS", pytest.approx(3), 2)
     (step,) = [row for row in books.explain_security("X", "A") if row.kind == "share_change"]
@@ -148,7 +148,7 @@ def test_a_share_change_cites_the_report_announced_and_not_a_later_one(books):
 
 def test_a_corrected_price_is_cited_only_once_it_is_known(books):
     books.start(prices_more=prices(["2021-01-05"], A=31, B=21))
-    books.close()
+    books.publish()
     books.load(prices=prices(["2021-01-05"], A=13), reason="Swapped digits")
     then, now = (books.explain("X", known_at=batch) for batch in (2, 3))
     assert [(row.subject, row.after, row.batch) for row in then[3:]] == [("A", 31, 1), ("B", 21, 1)]
@@ -160,7 +160,7 @@ def test_a_corrected_price_is_cited_only_once_it_is_known(books):
 
 def test_a_ruling_is_named_with_its_reason(books):
     books.start(rulings="date,security,ruling,reason\n2021-01-05,B,bar,Sanctions")
-    books.close(through="2021-01-05")
+    books.publish(through="2021-01-05")
     move, status = books.explain("X")[3], books.explain_security("X", "B")[0]
     for row, words in ((move, move.note), (status, status.detail)):
         assert "ruling bar of 2021-01-05: Sanctions" in words
@@ -205,7 +205,7 @@ def test_why_a_security_is_in_or_out(books, security, day, kinds, words):
         universes="date,universe,security,change\n2021-02-03,U,C,join",
         actions="date,security,action\n2021-01-05,D,suspend\n2021-02-10,D,delist",
     )
-    books.close(through="2021-02-22")
+    books.publish(through="2021-02-22")
     rows = books.explain_security("CHILD", security, on=day)
     status = [row for row in rows if row.section == "status"]
     assert [row.kind for row in status] == kinds
@@ -219,7 +219,7 @@ def test_securities_have_a_status_and_their_indices(books):
         actions="date,security,action\n2021-01-05,B,suspend\n2021-01-05,C,takeover\n2021-01-05,D,delist",
     )
     assert [row.indices for row in books.securities()] == [""] * 5  # nothing is closed yet
-    books.close(through="2021-01-05")
+    books.publish(through="2021-01-05")
     assert [(row.status, row.indices) for row in books.securities()] == [
         ("trading", "X"),
         ("suspended", "X"),
@@ -237,7 +237,7 @@ def test_a_long_table_is_cut_short_and_still_adds_up(books):
     books.start(
         prices=dict.fromkeys(names, 10), prices_more=prices(["2021-01-05"], **dict.fromkeys(names, 11))
     )
-    books.close()
+    books.publish()
     lines = [" ".join(line.split()) for line in books.cli("explain", "X").out.splitlines()]
     assert "Level 1,000.00 to 1,100.00: +100.000 points, or +10.00%" in lines
     assert sum(" 5.000 " in line for line in lines) == 12
@@ -248,9 +248,9 @@ def test_a_long_table_is_cut_short_and_still_adds_up(books):
 
 def test_an_amended_rulebook_is_the_cause_of_the_divisors_change(books):
     books.start()
-    books.close()
+    books.publish()
     books.load(rulebook=index(more='weighting = "price"'), from_date="2021-01-05")
-    books.close(through="2021-01-05")
+    books.publish(through="2021-01-05")
     rows = books.explain("X")
     assert parts(rows, "divisor") == pytest.approx({("IC", "A"): -9.99, ("IC", "B"): -19.98})
     assert {(row.source, row.batch) for row in rows[3:]} == {("rulebook.toml", 3)}

@@ -52,7 +52,7 @@ def test_a_generated_case_matches(shared, books, case):
 def dow(shared, tmp_path_factory):
     with Books(tmp_path_factory.mktemp("dow")) as books:
         books.import_files(shared / "data/djia/input")
-        books.close()
+        books.publish()
         return {str(row.date): row for row in books.level("DJIA")}
 
 

@@ -26,8 +26,8 @@ class Asking(Session):
         """Every index, with its latest level on or before a day."""
         from indexledger.queries.levels import indices
 
-        with self._known(known_at) as known:
-            return indices(known, day(on))
+        with self._view(known_at) as view:
+            return indices(view, day(on))
 
     def level(
         self,
@@ -44,8 +44,8 @@ class Asking(Session):
 
         if on is not None and (start is not None or end is not None):
             raise LedgerError("Ask either for one day (--on) or for a period (--from, --to), not both.")
-        with self._known(known_at) as known:
-            return levels(known, index, day(on), day(start), day(end), arguments.currency(currency))
+        with self._view(known_at) as view:
+            return levels(view, index, day(on), day(start), day(end), arguments.currency(currency))
 
     def constituents(
         self, index: str, *, on: Day | None = None, known_at: Moment | None = None
@@ -53,8 +53,8 @@ class Asking(Session):
         """The members at a day's close, by default the last."""
         from indexledger.queries.constituents import constituents
 
-        with self._known(known_at) as known:
-            return constituents(known, index, day(on))
+        with self._view(known_at) as view:
+            return constituents(view, index, day(on))
 
     def changes(
         self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
@@ -62,8 +62,8 @@ class Asking(Session):
         """Every amendment in a period, by its tracker code."""
         from indexledger.queries.constituents import changes
 
-        with self._known(known_at) as known:
-            return changes(known, index, day(start), day(end))
+        with self._view(known_at) as view:
+            return changes(view, index, day(start), day(end))
 
     def shares(
         self, security: str | None = None, *, on: Day | None = None, known_at: Moment | None = None
@@ -71,13 +71,13 @@ class Asking(Session):
         """Index shares against reported shares, and when each gap falls due."""
         from indexledger.queries.shares import shares
 
-        with self._known(known_at) as known:
-            return shares(known, security, day(on))
+        with self._view(known_at) as view:
+            return shares(view, security, day(on))
 
     def share_thresholds(self, *, on: Day | None = None, known_at: Moment | None = None) -> ShareThresholds:
         """The share policy in force on a day, by default the last closed."""
-        with self._known(known_at) as known:
-            policy = known.rulebooks.share_policy(day(on) or known.closed or date.max)
+        with self._view(known_at) as view:
+            policy = view.rulebooks.share_policy(day(on) or view.closed or date.max)
         limits = policy.quarterly_percent, policy.interim_percent, policy.interim_usd
         quarterly, interim, usd = map(float, limits)
         return ShareThresholds(quarterly, interim, usd, policy.notice_days)
@@ -88,8 +88,8 @@ class Asking(Session):
         """The last review cut off by a day, or with `preview` the one that a cut-off that day would give."""
         from indexledger.queries import reviews
 
-        with self._known(known_at) as known:
-            return (reviews.preview if preview else reviews.review)(known, index, day(on))
+        with self._view(known_at) as view:
+            return (reviews.preview if preview else reviews.review)(view, index, day(on))
 
     def upcoming(
         self,
@@ -104,8 +104,8 @@ class Asking(Session):
 
         if not 1 <= days <= 3660:
             raise LedgerError(f"Look from 1 to 3,660 days ahead, not {days}.")
-        with self._known(known_at) as known:
-            return upcoming(known, index, day(on), days)
+        with self._view(known_at) as view:
+            return upcoming(view, index, day(on), days)
 
     def rulebook(self, name: str, *, on: Day | None = None, known_at: Moment | None = None) -> str:
         """A preset, or an index's rules in force (by default its newest), as TOML that `import` takes."""
@@ -114,9 +114,9 @@ class Asking(Session):
 
         if name in preset_names():
             return preset_text(name)
-        with self._known(known_at) as known:
+        with self._view(known_at) as view:
             when = day(on) or date.max
-            return format_rulebook(known.rulebooks.on(name, when), known.rulebooks.share_policy(when))
+            return format_rulebook(view.rulebooks.on(name, when), view.rulebooks.share_policy(when))
 
     @staticmethod
     def presets() -> list[str]:
@@ -131,15 +131,15 @@ class Asking(Session):
         """Each row that was corrected, retracted or late, with what stood before it."""
         from indexledger.queries.corrections import corrections
 
-        with self._known(known_at) as known:
-            return Records(Correction, corrections(known, day(start), day(end)))
+        with self._view(known_at) as view:
+            return Records(Correction, corrections(view, day(start), day(end)))
 
     def log(self, *, last: int | None = None, known_at: Moment | None = None) -> Records[LoggedBatch]:
         """The batches, or just the `last` so many, oldest first."""
         from indexledger.queries.log import batches
 
-        with self._known(known_at) as known:
-            return batches(known, last)
+        with self._view(known_at) as view:
+            return batches(view, last)
 
     def events(
         self,
@@ -157,7 +157,7 @@ class Asking(Session):
         """The events beyond the position `after`, in recorded order. `topic` may be just one half of one."""
         from indexledger.queries.log import EventFilter, events
 
-        with self._known(known_at) as known:
+        with self._view(known_at) as view:
             return events(
-                known, EventFilter(batch, topic, security, index, day(start), day(end), after), limit
+                view, EventFilter(batch, topic, security, index, day(start), day(end), after), limit
             )

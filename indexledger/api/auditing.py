@@ -45,10 +45,10 @@ class Auditing(Session):
         from indexledger.audit.destination import new_file
 
         with (
-            self._known(known_at) as known,
+            self._view(known_at) as view,
             new_file(Path(path), self._database, overwrite=overwrite) as file,
         ):
-            return export(known, file, self._progress, compress=Path(path).suffix.lower() == ".gz")
+            return export(view, file, self._progress, compress=Path(path).suffix.lower() == ".gz")
 
     def restore(
         self, path: str | os.PathLike[str], *, head: str | None = None, dry_run: bool = False
@@ -71,8 +71,8 @@ class Auditing(Session):
         from indexledger.audit.copying import backup
         from indexledger.audit.destination import new_file
 
-        with self._known() as known, new_file(Path(path), self._database, overwrite=overwrite) as file:
-            return backup(known, file, self._progress)
+        with self._view() as view, new_file(Path(path), self._database, overwrite=overwrite) as file:
+            return backup(view, file, self._progress)
 
     def audit_pack(
         self,
@@ -89,7 +89,7 @@ class Auditing(Session):
         from indexledger.audit.packs import scope_of, write_pack
 
         with (
-            self._known(known_at) as known,
+            self._view(known_at) as view,
             new_file(Path(path), self._database, overwrite=overwrite) as file,
         ):
-            return write_pack(known, scope_of(known, index, day(start), day(end)), file, self._progress)
+            return write_pack(view, scope_of(view, index, day(start), day(end)), file, self._progress)

@@ -18,9 +18,9 @@ class Checking(Session):
         first, last = day(start), day(end)
         if first and last and first > last:
             raise LedgerError(f"The period is backwards: {first} is after {last}.")
-        with self._known(known_at) as known:
-            found = survey(known, first, last, self._progress)
-            left = unaccepted(known, found)
+        with self._view(known_at) as view:
+            found = survey(view, first, last, self._progress)
+            left = unaccepted(view, found)
         quiet = len(found) - len(left)
         return Records(Finding, left, [f"Accepted findings not shown: {quiet:,}."] if quiet else [])
 

@@ -10,7 +10,7 @@ from indexledger.records.table import Records
 
 
 class Closing(Session):
-    def close(
+    def publish(
         self,
         *,
         through: Day | None = None,
@@ -32,3 +32,5 @@ class Closing(Session):
         )
         stopped = strict and bool(findings)
         return CloseReceipt(**receipt, **asdict(closed), findings=Records(Finding, findings), stopped=stopped)
+
+    close = publish

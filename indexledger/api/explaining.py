@@ -13,8 +13,8 @@ class Explaining(Session):
         """The change in level, divisor and XD since the business day before: the totals, then the parts."""
         from indexledger.queries.explanations import explain
 
-        with self._known(known_at) as known:
-            return explain(known, index, day(on))
+        with self._view(known_at) as view:
+            return explain(view, index, day(on))
 
     def explain_security(
         self, index: str, security: str, *, on: Day | None = None, known_at: Moment | None = None
@@ -22,21 +22,21 @@ class Explaining(Session):
         """Why a security is in an index or out of it at a close, and then its history, oldest first."""
         from indexledger.queries.timeline import explain_security
 
-        with self._known(known_at) as known:
-            return explain_security(known, index, security, day(on))
+        with self._view(known_at) as view:
+            return explain_security(view, index, security, day(on))
 
     def securities(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[Security]:
         """Every security listed by a close, by default the last, with the indices that hold it."""
         from indexledger.queries.securities import securities
 
-        with self._known(known_at) as known:
-            return securities(known, day(on))
+        with self._view(known_at) as view:
+            return securities(view, day(on))
 
     def diff(self, index: str, *, against: Moment, known_at: Moment | None = None) -> Records[Difference]:
         """The facts, decisions, members and levels that differ between two moments, in either order."""
         from indexledger.queries.differences import diff
 
         moments = moment(known_at), moment(against)
-        with self._known() as latest:
-            known, other = (latest if each is None else latest.at(each) for each in moments)
-            return diff(known, other, index)
+        with self._view() as latest:
+            view, other = (latest if each is None else latest.at(each) for each in moments)
+            return diff(view, other, index)

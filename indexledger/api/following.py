@@ -25,8 +25,8 @@ class Following(Session):
         """The last batch, with the position and hash of its last event."""
         from indexledger.queries.feed import head
 
-        with self._known(known_at) as known:
-            return head(known)
+        with self._view(known_at) as view:
+            return head(view)
 
     def feed(
         self,
@@ -42,22 +42,22 @@ class Following(Session):
 
         if after < 0 or not 1 <= limit <= _MOST_EVENTS:
             raise LedgerError(f"Ask for 1 to {_MOST_EVENTS:,} events, after a position of 0 or more.")
-        with self._known(known_at) as known:
-            return page(known, after, limit, max_bytes, stored=stored)
+        with self._view(known_at) as view:
+            return page(view, after, limit, max_bytes, stored=stored)
 
     def live(self, *, rehearsal: bool = False) -> "Desk":
         """A desk that takes quotes and gives live levels. It records holds, unless it is a rehearsal."""
         from indexledger.live.desk import Desk
 
-        return Desk(self._known, None if rehearsal else self.declare)
+        return Desk(self._view, None if rehearsal else self.declare)
 
     def read_quotes(self, path: str | os.PathLike[str]) -> list[tuple[datetime, list[Quote | RateQuote]]]:
         """Each time in a file of quotes with its quotes, earliest first, checked against the ledger."""
         from indexledger.files.quotes import read_quotes
         from indexledger.live.quotes import Quotable
 
-        with self._known() as known:
-            return read_quotes(Path(path), Quotable(known).fault)
+        with self._view() as view:
+            return read_quotes(Path(path), Quotable(view).fault)
 
     def replay_quotes(
         self, path: str | os.PathLike[str], *, index: str | None = None, known_at: Moment | None = None
@@ -68,11 +68,11 @@ class Following(Session):
         from indexledger.live.quotes import Quotable
         from indexledger.live.replaying import replay
 
-        with self._known(known_at) as known:
-            tape = read_quotes(Path(path), Quotable(known).fault)
+        with self._view(known_at) as view:
+            tape = read_quotes(Path(path), Quotable(view).fault)
             if index is not None:
-                known.rulebooks.on(index, tape[0][0].date())  # refuses an unknown one
-            return replay(Desk(lambda: nullcontext(known), None), tape, index)
+                view.rulebooks.on(index, tape[0][0].date())  # refuses an unknown one
+            return replay(Desk(lambda: nullcontext(view), None), tape, index)
 
     def declare(
         self,

@@ -3,7 +3,7 @@
 from indexledger.api.session import Session
 from ledger.errors import NotFoundError
 from ledger.journal import Journal
-from ledger.known import Known
+from ledger.view import LedgerView
 
 
 class Rebuilding(Session):
@@ -22,11 +22,11 @@ class Rebuilding(Session):
         if not self._database.backend.exists():
             raise missing
         with self._database.writing(commit=not dry_run, waiting=self._waiting) as connection:
-            known = Known.latest(Journal(connection))
-            if not known.batch:
+            view = LedgerView.latest(Journal(connection))
+            if not view.batch:
                 raise missing  # which rolls back the tables just made
-            if cluster and known.closed:
-                from indexledger.audit.families import rebuild_on
+            if cluster and view.closed:
+                from indexledger.audit.partitions import rebuild_on
 
-                return rebuild_on(cluster, known, known.closed, self._progress)
-            return rebuild(known, self._progress)
+                return rebuild_on(cluster, view, view.closed, self._progress)
+            return rebuild(view, self._progress)

@@ -9,7 +9,7 @@ from typing import Any
 
 from indexledger.api.arguments import Day, day
 from indexledger.api.session import Session
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.journal import ImportReceipt, Tally
@@ -41,7 +41,7 @@ class Recording(Session):
         files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
         dates = day(from_date), day(base_date)
 
-        def do(work: Work) -> None:
+        def do(work: UnitOfWork) -> None:
             import_files(
                 work, files, options or ReadOptions(), retract=retract, from_date=dates[0], base_date=dates[1]
             )
@@ -84,7 +84,7 @@ class Recording(Session):
 
         codes, dates = [only] if isinstance(only, str) else only, (day(base_date), day(from_date))
 
-        def do(work: Work) -> None:
+        def do(work: UnitOfWork) -> None:
             define(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
 
         return _import_receipt(*self._write("define", do, actor, reason, dry_run=dry_run, creates=True))
@@ -127,7 +127,7 @@ class Recording(Session):
         )
 
 
-def _import_receipt(_: None, work: Work, receipt: dict[str, Any]) -> ImportReceipt:
+def _import_receipt(_: None, work: UnitOfWork, receipt: dict[str, Any]) -> ImportReceipt:
     columns = (RECORDED, LATE, CORRECTED, RETRACTED, "unchanged")
     tallies = [
         Tally(kind, *(counts[name] for name in columns))

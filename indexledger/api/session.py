@@ -9,13 +9,14 @@ from typing import Any, Self, TypeVar
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Moment
-from indexledger.commands.work import Progress, Work, quiet
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.progress import Progress, quiet
 from ledger.batch import Batch
 from ledger.database import Database
 from ledger.errors import NotFoundError
 from ledger.journal import Journal
-from ledger.known import Known
 from ledger.memo import Memo
+from ledger.view import LedgerView
 
 T = TypeVar("T")
 
@@ -47,37 +48,37 @@ class Session:
         return f"{type(self).__name__}({self.name!r})"
 
     @contextmanager
-    def _known(self, known_at: Moment | None = None) -> Iterator[Known]:
+    def _view(self, known_at: Moment | None = None) -> Iterator[LedgerView]:
         moment = arguments.moment(known_at)
         with self._database.reading() as connection:
-            known = Known.latest(Journal(connection, self._memo))
-            if not known.batch:
+            view = LedgerView.latest(Journal(connection, self._memo))
+            if not view.batch:
                 raise NotFoundError(
                     f"The ledger at {self.name} is empty. Start it with `indexledger import`."
                 )
-            yield known if moment is None else known.at(moment)
+            yield view if moment is None else view.at(moment)
 
     def _write(
         self,
         command: str,
-        do: Callable[[Work], T],
+        do: Callable[[UnitOfWork], T],
         actor: str | None,
         reason: str | None,
         *,
         dry_run: bool,
         creates: bool = False,
-    ) -> tuple[T, Work, dict[str, Any]]:
+    ) -> tuple[T, UnitOfWork, dict[str, Any]]:
         """Run `do` on a batch under the write lock. The dictionary holds the fields of a `Receipt`."""
         actor, reason = arguments.actor(actor), arguments.text(reason, "reason")
         if not creates:
-            with self._known():
+            with self._view():
                 pass  # refuses a missing ledger, rather than making an empty one
         with (
             self._writable(dry_run=dry_run) as database,
             database.writing(commit=not dry_run, waiting=self._waiting) as connection,
         ):
             journal = Journal(connection, self._memo)
-            work = Work(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
+            work = UnitOfWork(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
             result, seal = do(work), None
             if work.batch.events and not dry_run:
                 work.batch.seal()

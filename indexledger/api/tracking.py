@@ -30,8 +30,8 @@ class Tracking(Session):
 
         if on is not None and (start is not None or end is not None):
             raise LedgerError("Ask either for one open (--on) or for a period (--from, --to), not both.")
-        with self._known(known_at) as known:
-            return publish(known, index, Path(out), day(on), day(start), day(end))
+        with self._view(known_at) as view:
+            return publish(view, index, Path(out), day(on), day(start), day(end))
 
     def reconcile(
         self,
@@ -53,5 +53,5 @@ class Tracking(Session):
 
         allowed = None if tolerance is None else Tolerance.parse(tolerance)
         files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
-        with self._known(known_at) as known:
-            return reconcile(known, files, index, allowed, options or ReadOptions())
+        with self._view(known_at) as view:
+            return reconcile(view, files, index, allowed, options or ReadOptions())

@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import cast
 
 from indexledger.audit.findings import CHAIN, Findings
-from indexledger.audit.rows import Row
+from indexledger.audit.rows import RawRow
 from indexledger.records.audit import Copy
 from ledger import codec
 from ledger.chain import GENESIS, link
@@ -26,7 +26,7 @@ class Chain:
         self._sealed_at: datetime | None = None
         self._batch_is_whole = True
 
-    def follow(self, row: Row) -> None:
+    def follow(self, row: RawRow) -> None:
         expected = self.position + 1
         if row.position != expected:
             self._fault("gap", expected, f"the event is missing: the next has position {row.position}")
@@ -54,7 +54,7 @@ class Chain:
     def copy(self) -> Copy:
         return Copy(self.head, self.batches, self.events)
 
-    def _check(self, row: Row, *, linked: bool) -> None:
+    def _check(self, row: RawRow, *, linked: bool) -> None:
         day = cast(date, row.day)  # hashed as the text that it is, which need not spell a date
         if linked and row.hash != link(self.head, row.position, row.batch, row.topic, day, row.state):
             detail = f"the event ({row.topic[:60]}) does not match its hash: it was altered or moved"
@@ -72,7 +72,7 @@ class Chain:
         if isinstance(event, BatchRecorded):
             self._sealed_at = event.recorded_at if event.recorded_at.tzinfo else None
 
-    def _misfit(self, row: Row, event: Event) -> str | None:
+    def _misfit(self, row: RawRow, event: Event) -> str | None:
         if (row.stream, row.version) != (STREAM, row.position):
             return "its stream or version column was altered"
         if row.day != (str(event.day) if isinstance(event, DatedEvent) else None):
@@ -83,7 +83,7 @@ class Chain:
             return f"it is marked as of batch {row.batch}, where batch {self.batches + 1} is due"
         return self._bad_seal(row, event) if isinstance(event, BatchRecorded) else None
 
-    def _bad_seal(self, row: Row, seal: BatchRecorded) -> str | None:
+    def _bad_seal(self, row: RawRow, seal: BatchRecorded) -> str | None:
         held = row.position - self._sealed_position - 1
         if (seal.number, seal.events) != (row.batch, held):
             return f"batch {row.batch} has {held} events; its seal says batch {seal.number} and {seal.events}"

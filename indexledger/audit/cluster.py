@@ -10,13 +10,13 @@ from uuid import uuid4
 
 from attrs import field, frozen
 
-from indexledger.commands.work import Progress
+from indexledger.progress import Progress
 from ledger.database import Database
 from ledger.errors import LedgerError, MissingExtraError, StorageError
 from ledger.journal import Journal
-from ledger.known import Known
 from ledger.sqlite import Sqlite
 from ledger.version import __version__
+from ledger.view import LedgerView
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -40,14 +40,14 @@ class Ticket:
     release: str
 
     @contextmanager
-    def open(self) -> Iterator[Known]:
+    def open(self) -> Iterator[LedgerView]:
         if self.release != __version__:
             raise LedgerError(f"It runs indexledger {__version__}. Install {self.release} on every worker.")
         with closing(Database(self.location)) as database, database.reading() as connection:
-            known = Known.latest(Journal(connection))
-            if _head(known, self.batch) != self.head:
+            view = LedgerView.latest(Journal(connection))
+            if _head(view, self.batch) != self.head:
                 raise StorageError(f"It sees another ledger at {database.name}. Use a shared PostgreSQL.")
-            yield known.at(self.batch)
+            yield view.at(self.batch)
 
 
 @frozen
@@ -74,14 +74,14 @@ class Cluster:
 
     def map(
         self,
-        known: Known,
-        task: Callable[[Known, J], T],
+        view: LedgerView,
+        task: Callable[[LedgerView, J], T],
         jobs: Callable[[int], Sequence[J]],
         progress: Progress,
         doing: str,
     ) -> list[T]:
         """`jobs` divides the work for a number of workers. Results come in the order of the jobs."""
-        ticket = Ticket(self._location(), known.batch, _head(known, known.batch), __version__)
+        ticket = Ticket(self._location(), view.batch, _head(view, view.batch), __version__)
         with self._client() as client:
             run, results = uuid4().hex, list[T]()
             workers = len(client.nthreads())  # type: ignore[no-untyped-call]
@@ -139,11 +139,11 @@ class _Job:
     work: Any = field(repr=False)
 
 
-def _work(task: Callable[[Known, Any], T], job: _Job) -> T | LedgerError:
+def _work(task: Callable[[LedgerView, Any], T], job: _Job) -> T | LedgerError:
     """A refusal is returned, since Dask would log one that was raised as if it were a crash."""
     try:
-        with job.ticket.open() as known:
-            return task(known, job.work)
+        with job.ticket.open() as view:
+            return task(view, job.work)
     except LedgerError as error:
         return LedgerError(f"A worker stopped. {error}")
 
@@ -166,6 +166,6 @@ def _result(client: "Client", future: "Future[Any]") -> Any:
         ) from None
 
 
-def _head(known: Known, batch: int) -> str | None:
-    seal = known.journal.seal(batch)
+def _head(view: LedgerView, batch: int) -> str | None:
+    seal = view.journal.seal(batch)
     return seal.hash if seal else None

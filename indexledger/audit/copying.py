@@ -11,15 +11,15 @@ import sqlalchemy as sa
 
 from indexledger.audit.chain import Chain
 from indexledger.audit.lines import Source, format_lines, parse_lines
-from indexledger.audit.rows import Row, read_rows
+from indexledger.audit.rows import RawRow, read_rows
 from indexledger.commands.recalculating import rebuild
-from indexledger.commands.work import Progress
+from indexledger.progress import Progress
 from indexledger.records.audit import Copy
 from ledger.database import Database
 from ledger.entries import JOURNAL
 from ledger.errors import InputError, LedgerError, Problem, StorageError
 from ledger.journal import Journal
-from ledger.known import Known
+from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 
@@ -27,26 +27,26 @@ _ROWS_PER_WRITE = 100
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
-def export(known: Known, path: Path, progress: Progress, *, compress: bool) -> Copy:
+def export(view: LedgerView, path: Path, progress: Progress, *, compress: bool) -> Copy:
     chain = Chain()
     with (
         path.open("wb") as file,
         # With no name and no time in it, the same ledger always gives the same file.
         gzip.GzipFile("", "wb", 1, file, mtime=0) if compress else nullcontext(file) as out,
     ):
-        out.writelines(format_lines(_own_rows(known, chain, progress), chain))
+        out.writelines(format_lines(_own_rows(view, chain, progress), chain))
     return chain.copy()
 
 
-def backup(known: Known, path: Path, progress: Progress) -> Copy:
+def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
     """From the one snapshot that `known` reads, which writers neither wait for nor disturb."""
     chain = Chain()
     with closing(Database(path)) as database, database.writing() as target:
-        _insert(target, _own_rows(known, chain, progress))
+        _insert(target, _own_rows(view, chain, progress))
         for table in (LEVELS, CHECKPOINTS, USES, PARTS):
             query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
             try:
-                for rows in known.journal.connection.execute(query).partitions():
+                for rows in view.journal.connection.execute(query).partitions():
                     target.execute(table.insert(), [row._asdict() for row in rows])
             except (ValueError, TypeError, sa.exc.StatementError) as error:
                 if isinstance(error, sa.exc.DBAPIError):
@@ -82,7 +82,7 @@ def load(connection: sa.Connection, source: Source, name: str, chain: Chain, pro
 
 def fill_caches(connection: sa.Connection, name: str, progress: Progress) -> None:
     try:
-        rebuild(Known.latest(Journal(connection)), progress)
+        rebuild(LedgerView.latest(Journal(connection)), progress)
     except (sa.exc.DBAPIError, OSError, MemoryError):
         raise
     except Exception as error:  # events that decode can still be nonsense
@@ -91,15 +91,15 @@ def fill_caches(connection: sa.Connection, name: str, progress: Progress) -> Non
         ) from None
 
 
-def _own_rows(known: Known, chain: Chain, progress: Progress) -> Iterator[Row]:
-    last = known.end(known.batch)
-    rows = read_rows(known.journal.connection, last)
+def _own_rows(view: LedgerView, chain: Chain, progress: Progress) -> Iterator[RawRow]:
+    last = view.end(view.batch)
+    rows = read_rows(view.journal.connection, last)
     for row in _sound(rows, chain, "The ledger", "Run `indexledger verify`."):
         progress("Copying", row.position, last)
         yield row
 
 
-def _sound(rows: Iterable[Row], chain: Chain, name: str, way_out: str) -> Iterator[Row]:
+def _sound(rows: Iterable[RawRow], chain: Chain, name: str, way_out: str) -> Iterator[RawRow]:
     for row in rows:
         chain.follow(row)
         chain.insist(name, way_out)
@@ -108,7 +108,7 @@ def _sound(rows: Iterable[Row], chain: Chain, name: str, way_out: str) -> Iterat
     chain.insist(name, way_out)
 
 
-def _insert(connection: sa.Connection, rows: Iterator[Row]) -> None:
+def _insert(connection: sa.Connection, rows: Iterator[RawRow]) -> None:
     while page := list(islice(rows, _ROWS_PER_WRITE)):
         values = [row._asdict() | {"day": row.day and date.fromisoformat(row.day)} for row in page]
         connection.execute(JOURNAL.insert(), values)

@@ -8,13 +8,13 @@ from bisect import bisect_right
 from datetime import date
 
 from ledger.days import WEEKDAYS
-from ledger.known import Known
+from ledger.view import LedgerView
 
 
-class History:
-    def __init__(self, known: Known) -> None:
-        headers = known.headers()
-        self.latest = known.batch
+class BatchHistory:
+    def __init__(self, view: LedgerView) -> None:
+        headers = view.headers()
+        self.latest = view.batch
         self._closed = {header.number: header.closed for header in headers if header.closed}
         self._reaches = [(header.number, header.reaches_back) for header in headers if header.reaches_back]
         self._ends: dict[tuple[date, int], int] = {}

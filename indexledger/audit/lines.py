@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from zipfile import BadZipFile
 
 from indexledger.audit.chain import Chain
-from indexledger.audit.rows import Row
+from indexledger.audit.rows import RawRow
 from ledger.entries import STREAM
 from ledger.errors import InputError, LedgerError, Problem
 
@@ -24,7 +24,7 @@ class Source(Protocol):
     def readline(self, size: int, /) -> bytes: ...
 
 
-def format_lines(rows: Iterable[Row], chain: Chain) -> Iterator[bytes]:
+def format_lines(rows: Iterable[RawRow], chain: Chain) -> Iterator[bytes]:
     """`chain` is following `rows`, and so knows what the trailer must say."""
     yield _line({"format": FORMAT, "version": VERSION})
     for row in rows:
@@ -38,7 +38,7 @@ def format_lines(rows: Iterable[Row], chain: Chain) -> Iterator[bytes]:
     yield _line(_trailer(chain))
 
 
-def parse_lines(source: Source, name: str, chain: Chain) -> Iterator[Row]:
+def parse_lines(source: Source, name: str, chain: Chain) -> Iterator[RawRow]:
     """The caller has `chain` follow each row before asking for the next."""
     lines = _objects(source, name)
     _check_header(next(lines, (1, {}))[1], name)
@@ -91,7 +91,7 @@ def _check_header(fields: dict[str, Any], name: str) -> None:
         raise _bad(f"it has version {version} of the format, not {VERSION}; upgrade indexledger", name, 1)
 
 
-def _row(fields: dict[str, Any], name: str, number: int) -> Row:
+def _row(fields: dict[str, Any], name: str, number: int) -> RawRow:
     try:
         position, batch, topic, day, digest = (fields.pop(column) for column in _COLUMNS)
         state = fields.pop("event").encode()
@@ -99,7 +99,7 @@ def _row(fields: dict[str, Any], name: str, number: int) -> Row:
             state += b"\n" + b64decode(fields.pop("arrays"), validate=True)
         # Nothing may ride along that the hash does not cover.
         if not fields and type(position) is type(batch) is int and f"{topic}{day}".isascii():
-            return Row(position, batch, topic, day, digest, state, STREAM, position)
+            return RawRow(position, batch, topic, day, digest, state, STREAM, position)
     except (KeyError, AttributeError, TypeError, ValueError):
         pass
     raise _bad(f"the line does not have the fields of an event; {_ANOTHER_COPY}", name, number)

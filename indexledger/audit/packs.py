@@ -27,13 +27,13 @@ from indexledger.audit.archive import (
 )
 from indexledger.audit.chain import Chain
 from indexledger.audit.copying import export, fill_caches, load
-from indexledger.audit.evidence import Evidence, Scope
 from indexledger.audit.findings import PACK, Findings
 from indexledger.audit.lines import Source
+from indexledger.audit.pack_contents import PackContents, Scope
 from indexledger.audit.stretch import Outcome
 from indexledger.audit.summary import summary
 from indexledger.audit.verifying import examine, report
-from indexledger.commands.work import Progress
+from indexledger.progress import Progress
 from indexledger.queries.dates import closed_range
 from indexledger.queries.levels import levels
 from indexledger.records.audit import AuditFinding, Copy, Verification
@@ -42,31 +42,31 @@ from ledger.codec import CONVERTER
 from ledger.database import Database
 from ledger.errors import InputError, LedgerError, NotFoundError, StorageError
 from ledger.journal import Journal
-from ledger.known import Known
 from ledger.version import __version__
+from ledger.view import LedgerView
 
 
-def scope_of(known: Known, code: str, first: date | None, last: date | None) -> Scope:
-    start, end = closed_range(known, code, first, last)
-    if start > end or not levels(known, code, None, start, end, None):
+def scope_of(view: LedgerView, code: str, first: date | None, last: date | None) -> Scope:
+    start, end = closed_range(view, code, first, last)
+    if start > end or not levels(view, code, None, start, end, None):
         raise NotFoundError(
-            f"{code} has no level in that period; the ledger is closed through {known.closed}."
+            f"{code} has no level in that period; the ledger is closed through {view.closed}."
         )
     return Scope(code, start, end)
 
 
-def write_pack(known: Known, scope: Scope, path: Path, progress: Progress) -> Copy:
+def write_pack(view: LedgerView, scope: Scope, path: Path, progress: Progress) -> Copy:
     with _scratch() as (folder, connection), ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         journal = folder / JOURNAL_FILE
-        copy = export(known, journal, progress, compress=False)
+        copy = export(view, journal, progress, compress=False)
         with journal.open("rb") as file:
             digests = {JOURNAL_FILE: file_digest(file, "sha256").hexdigest()}
             file.seek(0)
             outcome = _replayed(connection, file, Chain(), None, progress)
         if fault := next((each for each in outcome.findings.listed() if each.fault), None):
             raise StorageError(f"The ledger does not verify: {fault.detail}. Run `indexledger verify`.")
-        evidence = Evidence(Known.latest(Journal(connection)), scope, outcome.drift)
-        for name, data in _derived(evidence, copy.head):
+        contents = PackContents(LedgerView.latest(Journal(connection)), scope, outcome.drift)
+        for name, data in _derived(contents, copy.head):
             archive.writestr(name, data)
             digests[name] = sha256(data).hexdigest()
         archive.write(journal, JOURNAL_FILE)
@@ -99,16 +99,16 @@ def verify_pack(path: Path, head: str | None, progress: Progress) -> Verificatio
             outcome.findings.add(
                 PACK, "the journal does not end at the batch and head that the manifest names"
             )
-        known = Known.latest(Journal(connection))
-        evidence = _reproduce(known, manifest, digests, chain.head, outcome)
+        view = LedgerView.latest(Journal(connection))
+        contents = _reproduce(view, manifest, digests, chain.head, outcome)
     result = report(chain, outcome)
-    if evidence is None:
+    if contents is None:
         return result
     # The journal is the whole ledger's, but only a fault matters beyond the pack's index and period.
-    findings = [each for each in result.findings if each.fault or evidence.concerns(each.index, each.date)]
+    findings = [each for each in result.findings if each.fault or contents.concerns(each.index, each.date)]
     note = (
         f"Reproduced from the journal alone: {manifest.index} from {manifest.first} to {manifest.last}, "
-        f"with {len(evidence.levels):,} levels, in {len(digests) - 1} files."
+        f"with {len(contents.levels):,} levels, in {len(digests) - 1} files."
     )
     return evolve(result, findings=Records(AuditFinding, findings, [note] if result.ok else []))
 
@@ -131,9 +131,9 @@ def _replayed(
     return examine(connection, head, progress)[1]
 
 
-def _derived(evidence: Evidence, head: str) -> Iterator[tuple[str, bytes]]:
-    yield "summary.txt", summary(evidence, head).encode(errors="replace")
-    for name, text in evidence.files():
+def _derived(contents: PackContents, head: str) -> Iterator[tuple[str, bytes]]:
+    yield "summary.txt", summary(contents, head).encode(errors="replace")
+    for name, text in contents.files():
         yield name, text.encode(errors="replace")
 
 
@@ -149,12 +149,12 @@ def _check_manifest(archive: Archive, findings: Findings) -> dict[str, str]:
 
 
 def _reproduce(
-    known: Known, manifest: Manifest, digests: dict[str, str], head: str, outcome: Outcome
-) -> Evidence | None:
+    view: LedgerView, manifest: Manifest, digests: dict[str, str], head: str, outcome: Outcome
+) -> PackContents | None:
     try:
-        scope = scope_of(known, manifest.index, manifest.first, manifest.last)
-        evidence = Evidence(known, scope, outcome.drift)
-        made = {name: sha256(data).hexdigest() for name, data in _derived(evidence, head)}
+        scope = scope_of(view, manifest.index, manifest.first, manifest.last)
+        contents = PackContents(view, scope, outcome.drift)
+        made = {name: sha256(data).hexdigest() for name, data in _derived(contents, head)}
     except (sa.exc.DBAPIError, OSError, MemoryError):
         raise
     except Exception as error:  # a forged journal can fail in any way
@@ -168,4 +168,4 @@ def _reproduce(
         if made.get(name) != digests.get(name):
             sort = name if name in made else "stranger"
             outcome.findings.add(PACK, f"{name[:80]} is not what the journal gives{hint}", sort=sort)
-    return evidence
+    return contents

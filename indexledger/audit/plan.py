@@ -9,12 +9,12 @@ import sqlalchemy as sa
 from attrs import Factory, define
 
 from indexledger.audit.findings import CACHE, HEAD, PUBLISHED, Findings
-from indexledger.audit.footholds import Foothold
-from indexledger.audit.history import History
+from indexledger.audit.history import BatchHistory
+from indexledger.audit.trusted_checkpoints import TrustedCheckpoint
 from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed, LevelsRestated
 from ledger.entries import JOURNAL
-from ledger.known import Known
+from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 
@@ -31,8 +31,8 @@ class Stretch(NamedTuple):
 
 @define
 class Plan:
-    history: History
-    checkpoints: list[Foothold] = Factory(list)  # as they claim to be
+    history: BatchHistory
+    checkpoints: list[TrustedCheckpoint] = Factory(list)  # as they claim to be
     codes: list[str] = Factory(list)  # that have cached levels
     _spans: dict[int, tuple[date, date]] = Factory(dict)
 
@@ -45,7 +45,7 @@ class Plan:
         """Newest first, since an older view starts from checkpoints that a newer one confirms."""
         return [Stretch(batch, *span) for batch, span in sorted(self._spans.items(), reverse=True)]
 
-    def shares(self, count: int) -> list[list[Stretch]]:
+    def partitions(self, count: int) -> list[list[Stretch]]:
         """Work for a cluster. Earlier views are mostly short, and may be thousands, so they go in groups."""
         pieces = list(self._pieces(count))
         past = [each for each in pieces if each.batch != self.history.latest]
@@ -63,12 +63,12 @@ class Plan:
                 yield Stretch(batch, before + ONE_DAY, end)
 
 
-def plan(known: Known, findings: Findings) -> Plan:
+def plan(view: LedgerView, findings: Findings) -> Plan:
     """Rows that claim batches or days that they cannot serve need no replay, and are reported here."""
-    found, connection = Plan(History(known)), known.journal.connection
-    if known.closed:
-        found.cover(known.first_day, known.batch)
-        found.cover(known.closed, known.batch)
+    found, connection = Plan(BatchHistory(view)), view.journal.connection
+    if view.closed:
+        found.cover(view.first_day, view.batch)
+        found.cover(view.closed, view.batch)
     published = sa.select(JOURNAL.c.day, JOURNAL.c.batch, JOURNAL.c.position)
     for day, batch, position in connection.execute(published.where(JOURNAL.c.topic.in_(PUBLICATIONS))):
         if found.history.was_closed(day, batch):
@@ -109,7 +109,7 @@ def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings) -> 
         sound("a cached level", day, since, until)
     for day, since, until, root in connection.execute(sa.select(CHECKPOINTS)).all():
         if sound("a checkpoint", day, since, until):
-            found.checkpoints.append(Foothold(day, since, str(root)))
+            found.checkpoints.append(TrustedCheckpoint(day, since, str(root)))
     # A later checkpoint would take a part that it found here on trust.
     used = sa.select(USES.c.digest).where(USES.c.root.in_(sa.select(CHECKPOINTS.c.root)))
     if connection.execute(sa.select(PARTS.c.digest).except_(used).limit(1)).first():

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 _PAGE = 100  # a world's day of prices is 200 kB, so this bounds memory
 
 
-class Row(NamedTuple):
+class RawRow(NamedTuple):
     """SQLite lets any column hold any type, so these are only what a sound row has."""
 
     position: int
@@ -22,10 +22,10 @@ class Row(NamedTuple):
     version: int
 
 
-RAW_JOURNAL = sa.table("journal", *map(sa.column, Row._fields))
+RAW_JOURNAL = sa.table("journal", *map(sa.column, RawRow._fields))
 
 
-def read_rows(connection: sa.Connection, last: int | None = None) -> Iterator[Row]:
+def read_rows(connection: sa.Connection, last: int | None = None) -> Iterator[RawRow]:
     """In order of position, up to `last`."""
     position = RAW_JOURNAL.c.position
     whole = sa.select(RAW_JOURNAL).order_by(position).limit(_PAGE)
@@ -34,7 +34,7 @@ def read_rows(connection: sa.Connection, last: int | None = None) -> Iterator[Ro
         cells: Any = None
         with connection.execute(query) as page:
             for cells in page:
-                row = Row(*cells)
+                row = RawRow(*cells)
                 yield row._replace(day=str(cells.day)) if isinstance(cells.day, date) else row
         if cells is None:
             return

@@ -9,26 +9,26 @@ import sqlalchemy as sa
 from attrs import Factory, define
 
 from indexledger.audit.findings import AWAITING, CACHE, DRIFT, PUBLISHED, REPLAY, Findings
-from indexledger.audit.footholds import Foothold, Footholds
 from indexledger.audit.plan import PUBLICATIONS, Plan, Stretch
-from indexledger.queries.replaying import closed_remit
+from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
+from indexledger.queries.replaying import closed_scope
 from indexledger.records.corrections import Drift
 from indexledger.rules.deciders import D
 from indexledger.rules.drift import Auditor
-from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Publication
 from ledger.entries import Entry
 from ledger.errors import CalculationError
-from ledger.known import Known
+from ledger.view import LedgerView
 from projections.caches.checkpoints import USES, Checkpoints
-from projections.caches.keeper import is_month_end
 from projections.caches.levels import LEVELS
 from projections.caches.packing import pack
+from projections.caches.writer import is_month_end
 from projections.figures import Figures
+from projections.index.day import IndexDay, ReplayDay
 from projections.replay import Replay
 from projections.state import State
-from projections.turn import Day, Turn
 
 _DAYS_PER_READ = timedelta(days=90)
 _OFFICIAL = ("level", "total return", "divisor")
@@ -51,20 +51,24 @@ class Outcome:
 class _PatientAuditor(Auditor):
     """Corrected facts may leave the rules unable to decide. The recorded decision still stands."""
 
-    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
+    def decide(
+        self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
+    ) -> Sequence[D]:
         try:
-            return super().decide(kind, today, turn, recorded)
+            return super().decide(kind, today, index_day, recorded)
         except CalculationError as error:
             detail = f"it could not be taken now: {error}"
-            self.drift.append(Drift(today.date, turn.index.code if turn else None, kind.TOPIC, "", detail))
+            self.drift.append(
+                Drift(today.date, index_day.index.code if index_day else None, kind.TOPIC, "", detail)
+            )
             return recorded
 
 
 class StretchCheck:
-    def __init__(self, latest: Known, plan: Plan, footholds: Footholds, stretch: Stretch) -> None:
+    def __init__(self, latest: LedgerView, plan: Plan, trusted: TrustedCheckpoints, stretch: Stretch) -> None:
         self._is_now = stretch.batch == latest.batch
-        self._known = latest if self._is_now else latest.at(stretch.batch)
-        self._plan, self._footholds, self._stretch = plan, footholds, stretch
+        self._view = latest if self._is_now else latest.at(stretch.batch)
+        self._plan, self._trusted, self._stretch = plan, trusted, stretch
         self._outcome = Outcome()
         self._found = self._outcome.findings
         self._read_through = date.min
@@ -75,21 +79,21 @@ class StretchCheck:
             self._checkpoints[each.day].append(each)
 
     def run(self, done: Callable[[], None]) -> Outcome:
-        known, (_, first, last) = self._known, self._stretch
-        auditor = _PatientAuditor(self._hindsight(), closed_remit(known, first)) if self._is_now else None
+        view, (_, first, last) = self._view, self._stretch
+        auditor = _PatientAuditor(self._lookback(), closed_scope(view, first)) if self._is_now else None
         try:
-            replay = Replay(known, self._footholds.latest(known, first - ONE_DAY), auditor)
+            replay = Replay(view, self._trusted.latest(view, first - ONE_DAY), auditor)
             self._check_start(replay)
             for today in replay.days(last):
                 if today.date >= first:
                     self._check_day(today.date, {each.code: each for each in today.figures}, replay.state)
                     done()
                 if not self._is_now and is_month_end(today.date):
-                    self._footholds.keep(known, today.date, replay.state)
+                    self._trusted.keep(view, today.date, replay.state)
         except (sa.exc.DBAPIError, OSError, MemoryError):
             raise  # the machine's trouble, which says nothing about the ledger
         except Exception as error:  # events that decode can still be nonsense
-            self._found.add(REPLAY, f"as known at batch {known.batch}, the replay fails: {error!r}")
+            self._found.add(REPLAY, f"as known at batch {view.batch}, the replay fails: {error!r}")
             self._outcome.complete = False
         for drift in auditor.drift if auditor else ():
             self._outcome.drift.append(drift)
@@ -97,14 +101,14 @@ class StretchCheck:
             self._found.add(DRIFT, detail, day=drift.date, index=drift.index)
         return self._outcome
 
-    def _hindsight(self) -> Hindsight:
-        known, latest = self._known, self._footholds.latest
-        return Hindsight(known, lambda day: Replay(known, latest(known, day, ()), only=()).run(day).market)
+    def _lookback(self) -> Lookback:
+        view, latest = self._view, self._trusted.latest
+        return Lookback(view, lambda day: Replay(view, latest(view, day, ()), only=()).run(day).market)
 
     def _check_start(self, replay: Replay) -> None:
         """Nothing is true of the days before the first fact."""
         for day in WEEKDAYS.days(self._stretch.first, min(replay.next_day - ONE_DAY, self._stretch.last)):
-            self._check_day(day, {}, Replay(self._known, State(day)).state)
+            self._check_day(day, {}, Replay(self._view, State(day)).state)
 
     def _check_day(self, day: date, figures: dict[str, Figures], state: State) -> None:
         if day > self._read_through:
@@ -116,21 +120,21 @@ class StretchCheck:
                 if problem := self._problem_with(checkpoint, state):
                     self._found.add(CACHE, f"the checkpoint {problem}", sort=problem, day=day)
                 else:
-                    self._footholds.confirmed.add(checkpoint)
+                    self._trusted.confirmed.add(checkpoint)
 
     def _is_ours(self, day: date, batch: int) -> bool:
-        return batch <= self._known.batch and self._plan.history.agree(day, batch, self._known.batch)
+        return batch <= self._view.batch and self._plan.history.agree(day, batch, self._view.batch)
 
     def _read(self, first: date, last: date) -> None:
         self._read_through, self._publications, self._rows = last, defaultdict(list), defaultdict(list)
-        for entry in self._known.entries(PUBLICATIONS, first, last):
+        for entry in self._view.entries(PUBLICATIONS, first, last):
             self._publications[cast(Publication, entry.event).day].append(entry)
         if self._plan.codes:
             # Naming the indices lets the database use the key, which starts with them.
             wanted = LEVELS.c.code.in_(self._plan.codes), LEVELS.c.day.between(first, last)
             columns = [LEVELS.c[name] for name in (*Figures._fields, "from_batch", "until_batch")]
             query = sa.select(*columns).where(*wanted).order_by(LEVELS.c.from_batch)
-            for *cells, since, until in self._known.journal.connection.execute(query):
+            for *cells, since, until in self._view.journal.connection.execute(query):
                 row = Figures(*cells)
                 self._rows[row.day].append((row, since, until))
 
@@ -177,15 +181,15 @@ class StretchCheck:
                 self._found.add(CACHE, detail, sort="differs", day=day, index=code)
             ends[code] = until
 
-    def _problem_with(self, checkpoint: Foothold, state: State) -> str | None:
-        connection = self._known.journal.connection
+    def _problem_with(self, checkpoint: TrustedCheckpoint, state: State) -> str | None:
+        connection = self._view.journal.connection
         root, parts = pack(state)
         try:
             stored = Checkpoints(connection).load(checkpoint.root)
             if checkpoint.root != root:
                 # It may date from when another number of securities was known. A replay refits it.
                 parts = pack(stored)[1]
-                if pack(Replay(self._known, stored).state)[0] != root:
+                if pack(Replay(self._view, stored).state)[0] != root:
                     return "is not the state that the journal gives"
         except sa.exc.DBAPIError:
             raise

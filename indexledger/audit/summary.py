@@ -2,7 +2,7 @@
 
 import json
 
-from indexledger.audit.evidence import Evidence
+from indexledger.audit.pack_contents import PackContents
 
 _PAGE = """\
 AUDIT PACK
@@ -50,9 +50,9 @@ that an import refused.
 """
 
 
-def summary(evidence: Evidence, head: str) -> str:
-    known, scope, levels = evidence.known, evidence.scope, evidence.levels
-    rules = known.rulebooks.on(scope.index, scope.last)
+def summary(contents: PackContents, head: str) -> str:
+    view, scope, levels = contents.view, contents.scope, contents.levels
+    rules = view.rulebooks.on(scope.index, scope.last)
     ends = [levels[0], levels[-1]] if len(levels) > 1 else levels
     return _PAGE.format(
         code=_one_line(scope.index),
@@ -60,16 +60,16 @@ def summary(evidence: Evidence, head: str) -> str:
         currency=rules.currency,
         first=scope.first,
         last=scope.last,
-        batch=known.batch,
-        recorded=known.header(known.batch).recorded_at.isoformat(),
+        batch=view.batch,
+        recorded=view.header(view.batch).recorded_at.isoformat(),
         head=head,
         days=len(levels),
         levels="".join(f"{f'Level on {each.date}':<43}{each.level:,.2f}\n" for each in ends),
         pending=sum(each.level != each.published for each in levels),
-        restated=len(evidence.restatements),
-        corrections=len(evidence.corrections),
-        rulings=len(evidence.rulings),
-        drift=len(evidence.drift),
+        restated=len(contents.restatements),
+        corrections=len(contents.corrections),
+        rulings=len(contents.rulings),
+        drift=len(contents.drift),
     )
 
 

@@ -11,18 +11,18 @@ import sqlalchemy as sa
 from indexledger.audit.chain import Chain
 from indexledger.audit.cluster import Cluster
 from indexledger.audit.findings import CHAIN, HEAD, STORAGE, Findings
-from indexledger.audit.footholds import Foothold, Footholds
 from indexledger.audit.plan import Plan, Stretch, plan
 from indexledger.audit.rows import RAW_JOURNAL, read_rows
 from indexledger.audit.storage import check_guards, check_structure
 from indexledger.audit.stretch import Outcome, StretchCheck
-from indexledger.commands.work import Progress, quiet
+from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
+from indexledger.progress import Progress, quiet
 from indexledger.records.audit import AuditFinding, Verification
 from indexledger.records.table import Records
 from ledger.days import WEEKDAYS
 from ledger.errors import LedgerError
 from ledger.journal import Journal
-from ledger.known import Known
+from ledger.view import LedgerView
 
 _PIECES_PER_WORKER = 2  # so that one slow piece does not leave the others idle
 
@@ -47,10 +47,10 @@ def examine(
     check_guards(connection, outcome.findings)
     outcome.findings.merge(chain.findings)
     if not chain.findings:
-        known = Known.latest(Journal(connection))
-        todo = plan(known, outcome.findings)
-        fanned = _fan_out(known, todo, cluster, progress) if cluster and known.closed else None
-        outcome.merge(fanned or _replay(known, todo, todo.stretches(), (), progress)[0])
+        view = LedgerView.latest(Journal(connection))
+        todo = plan(view, outcome.findings)
+        fanned = _fan_out(view, todo, cluster, progress) if cluster and view.closed else None
+        outcome.merge(fanned or _replay(view, todo, todo.stretches(), (), progress)[0])
     return chain, outcome
 
 
@@ -105,35 +105,41 @@ def _unreadable(
 
 
 def _replay(
-    known: Known, todo: Plan, stretches: list[Stretch], assumed: Iterable[Foothold], progress: Progress
-) -> tuple[Outcome, set[Foothold]]:
+    view: LedgerView,
+    todo: Plan,
+    stretches: list[Stretch],
+    assumed: Iterable[TrustedCheckpoint],
+    progress: Progress,
+) -> tuple[Outcome, set[TrustedCheckpoint]]:
     """What was found, and the checkpoints that were confirmed."""
     outcome, done = Outcome(), count(1)
     total = sum(WEEKDAYS.count(each.first, each.last) for each in stretches)
     with TemporaryDirectory() as scratch:
-        footholds = Footholds(todo.history, Path(scratch), assumed)
+        trusted = TrustedCheckpoints(todo.history, Path(scratch), assumed)
         for stretch in stretches:
-            check = StretchCheck(known, todo, footholds, stretch)
+            check = StretchCheck(view, todo, trusted, stretch)
             outcome.merge(check.run(lambda: progress("Replaying", next(done), total)))
-    return outcome, footholds.confirmed
+    return outcome, trusted.confirmed
 
 
-def _fan_out(known: Known, todo: Plan, cluster: Cluster, progress: Progress) -> Outcome | None:
+def _fan_out(view: LedgerView, todo: Plan, cluster: Cluster, progress: Progress) -> Outcome | None:
     """Each piece assumes the checkpoints before it, which other pieces confirm, back to the first day.
 
     If one is not confirmed, the pieces after it prove nothing, and None sends the caller the serial way.
     """
 
     def jobs(workers: int) -> list[tuple[Plan, list[Stretch]]]:
-        return [(todo, share) for share in todo.shares(workers * _PIECES_PER_WORKER)]
+        return [(todo, partition) for partition in todo.partitions(workers * _PIECES_PER_WORKER)]
 
-    outcome, confirmed = Outcome(), set[Foothold]()
-    for found, checkpoints in cluster.map(known, _replay_share, jobs, progress, "Replaying"):
+    outcome, confirmed = Outcome(), set[TrustedCheckpoint]()
+    for found, checkpoints in cluster.map(view, _replay_partition, jobs, progress, "Replaying"):
         outcome.merge(found)
         confirmed |= checkpoints
     return outcome if outcome.complete and confirmed == set(todo.checkpoints) else None
 
 
-def _replay_share(known: Known, job: tuple[Plan, list[Stretch]]) -> tuple[Outcome, set[Foothold]]:
-    todo, share = job
-    return _replay(known, todo, share, todo.checkpoints, quiet)
+def _replay_partition(
+    view: LedgerView, job: tuple[Plan, list[Stretch]]
+) -> tuple[Outcome, set[TrustedCheckpoint]]:
+    todo, partition = job
+    return _replay(view, todo, partition, todo.checkpoints, quiet)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import log
 
 from indexledger.checks.evidence import Evidence
-from indexledger.checks.moves import Episode, Move, figure
+from indexledger.checks.moves import Episode, UnexplainedMove, figure
 from indexledger.records.checks import Finding
 from ledger.numbers import plain
 
@@ -39,7 +39,7 @@ def _misdated(episode: Episode) -> tuple[str, str] | None:
     )
 
 
-def _not_in_prices(move: Move) -> tuple[str, str] | None:
+def _not_in_prices(move: UnexplainedMove) -> tuple[str, str] | None:
     if not move.actions or abs(log(move.value / move.previous)) > min(_SLIGHT * abs(move.surprise), _MISFIT):
         return None
     return "back_adjusted", (
@@ -48,7 +48,7 @@ def _not_in_prices(move: Move) -> tuple[str, str] | None:
     )
 
 
-def _wrong_terms(move: Move) -> tuple[str, str] | None:
+def _wrong_terms(move: UnexplainedMove) -> tuple[str, str] | None:
     if _is_inverted(move):
         return "action_terms", f"{_misfit(move)} Its new and old look swapped. Correct the action."
     if abs(move.surprise) > _MISFIT:
@@ -56,15 +56,15 @@ def _wrong_terms(move: Move) -> tuple[str, str] | None:
     return None
 
 
-def _is_inverted(move: Move) -> bool:
+def _is_inverted(move: UnexplainedMove) -> bool:
     return abs(log(move.value * move.expected / move.previous**2)) < min(0.15 * abs(move.surprise), _MISFIT)
 
 
-def _misfit(move: Move) -> str:
+def _misfit(move: UnexplainedMove) -> str:
     return f"The {_name(move)} implies a close near {figure(move.expected)}, but it goes from {move}."
 
 
-def _name(move: Move) -> str:
+def _name(move: UnexplainedMove) -> str:
     return " with the ".join(
         f"{plain(each.new)} for {plain(each.old)} {each.action}" if each.new and each.old else each.action
         for each in move.actions

@@ -7,8 +7,8 @@ from functools import cached_property
 from math import isnan, log, nan
 from typing import cast
 
-from indexledger.checks.history import AHEAD, BEHIND, History
-from indexledger.checks.moves import Episode, Move, episodes, needed_since
+from indexledger.checks.history import AHEAD, BEHIND, SecurityHistory
+from indexledger.checks.moves import Episode, UnexplainedMove, episodes, needed_since
 from indexledger.checks.tape import NOTABLE, Step, Tape
 from ledger.currencies import USD, major, per_major
 from ledger.days import FIRST_DATE, ONE_DAY
@@ -23,8 +23,8 @@ _NOTABLE_RATE = 1.06
 
 
 class Evidence:
-    def __init__(self, history: History, first: date, last: date) -> None:
-        self.history, self.known = history, history.known
+    def __init__(self, history: SecurityHistory, first: date, last: date) -> None:
+        self.history, self.view = history, history.view
         self.first, self.last = first, last
 
     def covers(self, day: date) -> bool:
@@ -34,17 +34,17 @@ class Evidence:
         """For the days from `since` to this period."""
         last = self.first - ONE_DAY
         reaches = self.history.since == FIRST_DATE or self.history.since <= since - BEHIND
-        return Evidence(self.history if reaches else History(self.known, since, last), since, last)
+        return Evidence(self.history if reaches else SecurityHistory(self.view, since, last), since, last)
 
     @cached_property
     def dividends(self) -> list[Dividend]:
-        rows = self.known.facts(Dividend, self.first - REPEAT_WITHIN, self.last)
+        rows = self.view.facts(Dividend, self.first - REPEAT_WITHIN, self.last)
         return [row for row in rows if row.security in self.history.slots]
 
     @cached_property
     def rates(self) -> dict[str, tuple[list[date], list[float]]]:
         found: dict[str, tuple[list[date], list[float]]] = {}
-        for row in self.known.facts(Rate, self.first - BEHIND, self.last + AHEAD):
+        for row in self.view.facts(Rate, self.first - BEHIND, self.last + AHEAD):
             days, rates = found.get(row.currency) or found.setdefault(row.currency, ([], []))
             days.append(row.date)
             rates.append(row.per_usd)
@@ -104,10 +104,10 @@ class Evidence:
         place = bisect_right(days, day) - 1
         return rates[place] if place >= 0 and day - days[place] <= BEHIND else nan
 
-    def _episodes(self, read: Callable[["Evidence"], Iterator[Move]], kind: str) -> list[Episode]:
+    def _episodes(self, read: Callable[["Evidence"], Iterator[UnexplainedMove]], kind: str) -> list[Episode]:
         """Those that start in the period. Only a move near its start makes this read further back."""
         moves, evidence = list(read(self)), self
-        span = self.known.span(fact_topics(kind)) if moves else None
+        span = self.view.span(fact_topics(kind)) if moves else None
         while (
             span and span[0] < evidence.first and (since := needed_since(moves, self.first)) < evidence.first
         ):
@@ -115,24 +115,26 @@ class Evidence:
             moves += [move for move in read(evidence) if evidence.covers(move.day)]
         return [episode for episode in episodes(moves) if self.covers(episode.move.day)]
 
-    def _price_moves(self) -> Iterator[Move]:
+    def _price_moves(self) -> Iterator[UnexplainedMove]:
         return (move for step in self.tape.steps if (move := self._unexplained(step)))
 
-    def _unexplained(self, step: Step) -> Move | None:
+    def _unexplained(self, step: Step) -> UnexplainedMove | None:
         day, security, close, since, previous = step
         if since is None:
             return None
         expected = self.adjusted(security, previous, since, day)
         if isnan(expected) or abs(log(close / expected)) <= log(NOTABLE) or self.history.end(security, day):
             return None
-        return Move(security, day, close, since, previous, expected, self.adjustments(security, since, day))
+        return UnexplainedMove(
+            security, day, close, since, previous, expected, self.adjustments(security, since, day)
+        )
 
-    def _rate_moves(self) -> Iterator[Move]:
+    def _rate_moves(self) -> Iterator[UnexplainedMove]:
         for currency, (days, rates) in self.rates.items():
             for since, previous, day, rate in zip(days, rates, days[1:], rates[1:], strict=False):
                 notable = not 1 / _NOTABLE_RATE < rate / previous < _NOTABLE_RATE
                 if notable and day >= self.first and day - since <= BEHIND:
-                    yield Move(currency, day, rate, since, previous, previous)
+                    yield UnexplainedMove(currency, day, rate, since, previous, previous)
 
 
 def new_for_old(action: Action) -> float:

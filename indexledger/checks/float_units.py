@@ -9,8 +9,8 @@ from ledger.numbers import plain
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
-    known, period = evidence.known, (evidence.first, evidence.last)
-    rows: list[Listing | FreeFloat] = [*known.facts(Listing, *period), *known.facts(FreeFloat, *period)]
+    view, period = evidence.view, (evidence.first, evidence.last)
+    rows: list[Listing | FreeFloat] = [*view.facts(Listing, *period), *view.facts(FreeFloat, *period)]
     for row in {(row.date, row.security): row for row in rows}.values():
         if row.free_float and row.free_float <= 1:
             detail = (

@@ -15,9 +15,9 @@ import numpy as np
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.events import fact_topics
 from ledger.facts import Action, Listing, UniverseChange
-from ledger.known import Known
-from projections.actions import ACCEPTANCE_NEEDED
-from projections.caches.keeper import resume
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.market.actions import ACCEPTANCE_NEEDED
 
 # How far a check may look from a finding's date. Closes further apart than BEHIND are not compared.
 BEHIND = timedelta(days=35)
@@ -31,16 +31,16 @@ class End(NamedTuple):
     delisted: bool  # rather than taken over, after which it may go on trading
 
 
-class History:
+class SecurityHistory:
     """Answers for the days from `first - BEHIND` to `last + AHEAD`."""
 
-    def __init__(self, known: Known, first: date, last: date) -> None:
-        state = resume(known, first - BEHIND - ONE_DAY, only=()).state
-        self.known, self.last, self.market = known, last, state.market
+    def __init__(self, view: LedgerView, first: date, last: date) -> None:
+        state = resume(view, first - BEHIND - ONE_DAY, only=()).state
+        self.view, self.last, self.market = view, last, state.market
         self.since = state.day + ONE_DAY if state.day else FIRST_DATE  # `market` holds all before this
         self.slots = self.market.register.slots
-        self.listings = _by_security(known.facts(Listing, self.since, last + AHEAD))
-        self.actions = _by_security(known.facts(Action, self.since, last + AHEAD + BEHIND))
+        self.listings = _by_security(view.facts(Listing, self.since, last + AHEAD))
+        self.actions = _by_security(view.facts(Action, self.since, last + AHEAD + BEHIND))
 
     def detail(self, security: str, name: str, day: date) -> str:
         """A cell of the securities file as it stood, or nothing."""
@@ -53,7 +53,7 @@ class History:
         return self.market.currency(slot) if name == "currency" else getattr(self.market.listings, name)[slot]
 
     def calendar(self, security: str, day: date) -> Calendar:
-        return self.known.calendars[self.detail(security, "exchange", day)]
+        return self.view.calendars[self.detail(security, "exchange", day)]
 
     def actions_between(self, security: str, after: date, through: date) -> list[Action]:
         return [row for row in self.actions.get(security, ()) if after < row.date <= through]
@@ -113,11 +113,11 @@ class History:
 
     @cached_property
     def _universes(self) -> dict[str, list[UniverseChange]]:
-        return _by_security(self.known.facts(UniverseChange, self.since, self.last + AHEAD))
+        return _by_security(self.view.facts(UniverseChange, self.since, self.last + AHEAD))
 
     @cached_property
     def _has_universes(self) -> bool:
-        return self.known.span(fact_topics(UniverseChange.KIND)) is not None
+        return self.view.span(fact_topics(UniverseChange.KIND)) is not None
 
 
 def ends_it(row: Action) -> bool:

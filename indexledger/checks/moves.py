@@ -12,7 +12,7 @@ from ledger.facts import Action
 _HUNDREDFOLD_WITHIN = log(1.35)
 
 
-class Move(NamedTuple):
+class UnexplainedMove(NamedTuple):
     """Of a price or an exchange rate."""
 
     subject: str
@@ -32,7 +32,7 @@ class Move(NamedTuple):
     def is_hundredfold(self) -> bool:
         return abs(abs(self.surprise) - log(100)) < _HUNDREDFOLD_WITHIN
 
-    def undoes(self, earlier: "Move") -> bool:
+    def undoes(self, earlier: "UnexplainedMove") -> bool:
         left = abs(self.surprise + earlier.surprise)
         return self.day - earlier.day <= AHEAD and left < 0.25 * abs(earlier.surprise)
 
@@ -43,17 +43,17 @@ class Move(NamedTuple):
 class Episode(NamedTuple):
     """One cause, which may show twice: as the data goes wrong, and as it comes right."""
 
-    move: Move
-    back: Move | None
+    move: UnexplainedMove
+    back: UnexplainedMove | None
 
     @property
     def until(self) -> str:
         return f", and back on {self.back.day}" if self.back else ""
 
 
-def episodes(moves: Iterable[Move]) -> Iterator[Episode]:
+def episodes(moves: Iterable[UnexplainedMove]) -> Iterator[Episode]:
     for _, own in groupby(sorted(moves, key=lambda move: move[:2]), key=lambda move: move.subject):
-        waiting: list[Move] = []
+        waiting: list[UnexplainedMove] = []
         for move in own:
             if waiting and move.undoes(waiting[-1]):
                 yield Episode(waiting.pop(), move)
@@ -62,7 +62,7 @@ def episodes(moves: Iterable[Move]) -> Iterator[Episode]:
         yield from (Episode(move, None) for move in waiting)
 
 
-def needed_since(moves: Iterable[Move], first: date) -> date:
+def needed_since(moves: Iterable[UnexplainedMove], first: date) -> date:
     """How far back one must look to tell which moves from `first` on only undo an earlier one."""
     earliest: dict[str, date] = {}
     for move in sorted(moves, key=lambda move: move.day, reverse=True):

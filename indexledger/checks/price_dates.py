@@ -8,7 +8,7 @@ from indexledger.checks.evidence import Evidence
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.facts import Holiday
-from ledger.known import Known
+from ledger.view import LedgerView
 
 ALL = "*"
 STRAY_DATE = "stray_date"
@@ -20,21 +20,21 @@ _LONGEST_CLOSURE = 4  # weekdays, where no holidays are recorded to tell by
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
-    known, reach = evidence.known, _FEW * _FAR
-    days = known.price_days(evidence.first - _FAR, evidence.last + _FAR)
+    view, reach = evidence.view, _FEW * _FAR
+    days = view.price_days(evidence.first - _FAR, evidence.last + _FAR)
     for place, (before, after) in enumerate(pairwise(days)):
         start, since = WEEKDAYS.after(before), days[max(place + 1 - _DAILY, 0)]
         daily = place + 1 >= _DAILY and (before - since).days <= 10
         if start < after <= before + _FAR and daily:
-            yield from _gap(known, start, after)
+            yield from _gap(view, start, after)
     if any(len(group) <= _FEW and any(map(evidence.covers, group)) for group in _groups(days)):
-        near = _groups(known.price_days(evidence.first - reach, evidence.last + reach))
-        yield from _strays(known, [group for group in near if len(group) <= _FEW])
+        near = _groups(view.price_days(evidence.first - reach, evidence.last + reach))
+        yield from _strays(view, [group for group in near if len(group) <= _FEW])
 
 
-def _gap(known: Known, start: date, after: date) -> Iterator[Finding]:
+def _gap(view: LedgerView, start: date, after: date) -> Iterator[Finding]:
     year = start.replace(month=1, day=1), after.replace(month=12, day=31)
-    holidays = frozenset(row.date for row in known.facts(Holiday, *year))
+    holidays = frozenset(row.date for row in view.facts(Holiday, *year))
     missing = list(Calendar(holidays).days(start, after - ONE_DAY))
     if len(missing) > (0 if holidays else _LONGEST_CLOSURE):
         detail = (
@@ -44,12 +44,12 @@ def _gap(known: Known, start: date, after: date) -> Iterator[Finding]:
         yield Finding(missing[0], ALL, "missing_prices", detail)
 
 
-def _strays(known: Known, groups: list[list[date]]) -> Iterator[Finding]:
-    main = max(_groups(known.price_days(FIRST_DATE, LAST_DATE)), key=len)
+def _strays(view: LedgerView, groups: list[list[date]]) -> Iterator[Finding]:
+    main = max(_groups(view.price_days(FIRST_DATE, LAST_DATE)), key=len)
     for group in groups:
         if len(main) >= _DAILY * len(group):
-            (block,) = known.prices(group[0], group[0])
-            security = known.securities[block.numbers[0]] if len(block.numbers) == 1 else ALL
+            (block,) = view.prices(group[0], group[0])
+            security = view.securities[block.numbers[0]] if len(block.numbers) == 1 else ALL
             detail = (
                 f"This price date is far from the rest, which run from {main[0]} to {main[-1]}. "
                 "The year is probably mistyped: retract those prices, and import them with the right date."

@@ -5,7 +5,7 @@ from math import exp, log, sqrt
 
 from indexledger.checks.action_fit import is_about_an_action
 from indexledger.checks.evidence import Evidence
-from indexledger.checks.moves import Episode, Move
+from indexledger.checks.moves import Episode, UnexplainedMove
 from indexledger.records.checks import Finding
 
 _JUMP = log(1.5)
@@ -65,5 +65,5 @@ def _jump(episode: Episode) -> tuple[str, str] | None:
     )
 
 
-def _exceeds(move: Move, limit: float) -> bool:
+def _exceeds(move: UnexplainedMove, limit: float) -> bool:
     return abs(move.surprise) >= limit * sqrt(max(1, (move.day - move.previous_day).days / _WEEK))

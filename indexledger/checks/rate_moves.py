@@ -5,7 +5,7 @@ from math import exp, log
 
 from indexledger.checks.evidence import Evidence
 from indexledger.checks.history import BEHIND
-from indexledger.checks.moves import Move, figure
+from indexledger.checks.moves import UnexplainedMove, figure
 from indexledger.records.checks import Finding
 
 _JUMP = log(1.25)
@@ -58,5 +58,5 @@ def _is_implausible(currency: str, rate: float) -> bool:
     return (currency in _DEARER and 1 < rate < 10) or (currency in _CHEAPER and rate < 0.9)
 
 
-def _is_inverse(move: Move) -> bool:
+def _is_inverse(move: UnexplainedMove) -> bool:
     return abs(log(move.value * move.previous)) < min(0.04, 0.15 * abs(move.surprise))

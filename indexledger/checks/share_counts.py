@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from math import log
 
 from indexledger.checks.evidence import Evidence, new_for_old
-from indexledger.checks.history import BEHIND, History, ends_it
+from indexledger.checks.history import BEHIND, SecurityHistory, ends_it
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, ONE_DAY
 from ledger.events import fact_topics
@@ -24,12 +24,12 @@ def find(evidence: Evidence) -> Iterator[Finding]:
     found = list(counts.findings())
     if counts.last_doubt >= evidence.first and history.since > FIRST_DATE:
         # A checkpoint does not tell whether its own count was the wrong one, which these put right.
-        return _Counts(History(evidence.known, FIRST_DATE, evidence.last)).findings()
+        return _Counts(SecurityHistory(evidence.view, FIRST_DATE, evidence.last)).findings()
     return iter(found)
 
 
 class _Counts:
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: SecurityHistory) -> None:
         shares, ids = history.market.shares, history.market.register.ids
         self._history = history
         self._counts: dict[str, float] = dict(zip(ids, shares.reported.tolist(), strict=True))
@@ -52,11 +52,11 @@ class _Counts:
             new = not self._counts[security]
             rows += [(row.date, 0 if new and row is own[0] else 2, row) for row in own if row.shares]
         rows += [(row.date, 1, row) for own in history.actions.values() for row in own]
-        span = history.known.span(fact_topics(ShareReport.KIND)) or (history.last, history.last)
+        span = history.view.span(fact_topics(ShareReport.KIND)) or (history.last, history.last)
         start = max(span[0], history.since)
         while start <= history.last:
             end = min(start + _YEAR, history.last)
-            due = [(row.date, 3, row) for row in history.known.facts(ShareReport, start, end)]
+            due = [(row.date, 3, row) for row in history.view.facts(ShareReport, start, end)]
             ordered = sorted([*due, *(each for each in rows if each[0] <= end)], key=lambda each: each[:2])
             yield from (row for _, _, row in ordered)
             rows, start = [each for each in rows if each[0] > end], end + ONE_DAY

@@ -49,7 +49,7 @@ def _was_floating(days: list[date], rates: list[float], since: date, day: date) 
 
 
 def _is_needed(evidence: Evidence, currency: str, day: date) -> bool:
-    history, rulebooks = evidence.history, evidence.known.rulebooks
+    history, rulebooks = evidence.history, evidence.view.rulebooks
     used = {major(rulebooks.on(code, day).currency) for code in rulebooks.codes}
     for security in history.slots:
         if currency in used and len(used) > 1:

@@ -19,13 +19,13 @@ from indexledger.checks import (
     stale_rates,
 )
 from indexledger.checks.evidence import Evidence
-from indexledger.checks.history import History
-from indexledger.commands.work import Progress, quiet
+from indexledger.checks.history import SecurityHistory
+from indexledger.progress import Progress, quiet
 from indexledger.records.checks import Finding
 from ledger.days import ONE_DAY
 from ledger.events import fact_topics
 from ledger.facts import Acceptance
-from ledger.known import Known
+from ledger.view import LedgerView
 
 Check = Callable[[Evidence], Iterator[Finding]]
 
@@ -58,15 +58,17 @@ _MAY_CROWD = (
 )
 
 
-def survey(known: Known, first: date | None, last: date | None, progress: Progress = quiet) -> list[Finding]:
+def survey(
+    view: LedgerView, first: date | None, last: date | None, progress: Progress = quiet
+) -> list[Finding]:
     """All findings, accepted or not, in order."""
-    span = known.span(fact_topics(*_KINDS))
+    span = view.span(fact_topics(*_KINDS))
     if span is None:
         return []
     first, last = max(first or span[0], span[0]), min(last or span[1], span[1])
     if first > last:
         return []
-    history = History(known, first, last)
+    history = SecurityHistory(view, first, last)
     found = list(_run(_OF_THE_WHOLE, Evidence(history, first, last)))
     start = first
     while start <= last:
@@ -78,11 +80,11 @@ def survey(known: Known, first: date | None, last: date | None, progress: Progre
     return sorted(_gathered(distinct.values()))
 
 
-def unaccepted(known: Known, findings: list[Finding]) -> list[Finding]:
+def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
     """`findings` are in order."""
     if not findings:
         return []
-    accepted = {row.key for row in known.facts(Acceptance, findings[0].date, findings[-1].date)}
+    accepted = {row.key for row in view.facts(Acceptance, findings[0].date, findings[-1].date)}
     return [each for each in findings if identity(each) not in accepted]
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.checks.history import BEHIND, History
+from indexledger.checks.history import BEHIND, SecurityHistory
 from ledger.facts import Dividend
 from ledger.prices import PriceBlock
 from projections.arrays import Days, Floats, Mask
@@ -40,7 +40,7 @@ class Tape:
 
     def __init__(
         self,
-        history: History,
+        history: SecurityHistory,
         first: date,
         last: date,
         watched: Sequence[tuple[date, str]],
@@ -68,7 +68,7 @@ class Tape:
         self._close: Floats = np.full(size, np.nan)
         self._seen: Days = np.zeros(size, np.int32)
         self._news: Mask = np.zeros((LULL_DAYS, size), bool)
-        blocks = (block for block in history.known.prices(first - BEHIND, last) if len(block.numbers))
+        blocks = (block for block in history.view.prices(first - BEHIND, last) if len(block.numbers))
         while stretch := list(islice(blocks, max(_CELLS_AT_ONCE // (size + 1), 2 * LULL_DAYS))):
             self._read(stretch)
         self._price_dividends(np.array([date.max.toordinal()], np.int32), self._close[None], self._seen[None])

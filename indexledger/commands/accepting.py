@@ -4,12 +4,12 @@ from datetime import date
 
 from indexledger.checks.survey import identity, survey
 from indexledger.commands.recording import Sourced, record_rows
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Acceptance, keyword
 
 
-def accept(work: Work, day: date, security: str, check: str) -> None:
+def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
     if not work.batch.reason:
         raise LedgerError("Say why the data is right with --reason. It is kept with the acceptance.")
     found = survey(work.batch.before, day, day)

@@ -3,7 +3,7 @@
 from datetime import date
 
 from indexledger.commands.recording import Sourced, append_rows
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.days import LAST_DATE, WEEKDAYS
 from ledger.events import LATE, RECORDED, FactsRecorded, fact_topics
 from ledger.facts import Holiday
@@ -11,18 +11,18 @@ from ledger.facts import Holiday
 _LIBRARY = "holidays library"
 
 
-def record_calendars(work: Work, through: date) -> None:
+def record_calendars(work: UnitOfWork, through: date) -> None:
     """A year beyond `through`, for the cut-offs ahead. Once recorded, no library upgrade can move them."""
-    known, rulebooks = work.batch.before, work.batch.before.rulebooks
+    view, rulebooks = work.batch.before, work.batch.before.rulebooks
     since: dict[str, int] = {}
     for rules in (rules for versions in rulebooks.versions.values() for rules in versions if rules.calendar):
         since[str(rules.calendar)] = min(rules.date.year, since.get(str(rules.calendar), LAST_DATE.year))
     if not since:
         return
-    supplied = set(known.calendars.names)
+    supplied = set(view.calendars.names)
     years = {
         (row.calendar, row.date.year)
-        for entry in known.entries(fact_topics(Holiday.KIND, changes=(RECORDED, LATE)))
+        for entry in view.entries(fact_topics(Holiday.KIND, changes=(RECORDED, LATE)))
         if isinstance(entry.event, FactsRecorded) and entry.event.source.startswith(_LIBRARY)
         for row in entry.event.rows
         if isinstance(row, Holiday)
@@ -35,7 +35,7 @@ def record_calendars(work: Work, through: date) -> None:
             _record(work, name, missing)
 
 
-def _record(work: Work, name: str, years: list[int]) -> None:
+def _record(work: UnitOfWork, name: str, years: list[int]) -> None:
     from importlib.metadata import version
 
     import holidays
@@ -45,10 +45,10 @@ def _record(work: Work, name: str, years: list[int]) -> None:
             f"the calendar {name} has no holidays, so every weekday is a business day; import them"
         )
         return
-    source, known = f"{_LIBRARY} {version('holidays')}", work.batch.before
+    source, view = f"{_LIBRARY} {version('holidays')}", work.batch.before
     days = sorted(day for day in holidays.financial_holidays(name, years=years) if WEEKDAYS.is_open(day))
-    rows = [Sourced(Holiday(day, name), source, 0) for day in days if known.calendars[name].is_open(day)]
-    append_rows(work, LATE, [each for each in rows if known.is_closed(each.row.date)])
-    append_rows(work, RECORDED, [each for each in rows if not known.is_closed(each.row.date)])
+    rows = [Sourced(Holiday(day, name), source, 0) for day in days if view.calendars[name].is_open(day)]
+    append_rows(work, LATE, [each for each in rows if view.is_closed(each.row.date)])
+    append_rows(work, RECORDED, [each for each in rows if not view.is_closed(each.row.date)])
     if rows:
         work.notes.append(f"Recorded the {name} holidays of {years[0]} to {years[-1]} from the {source}.")

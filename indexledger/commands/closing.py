@@ -9,17 +9,17 @@ from attrs import frozen
 from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
-from indexledger.commands.work import Work, tracked
-from indexledger.queries.replaying import hindsight
+from indexledger.commands.unit_of_work import UnitOfWork, tracked
+from indexledger.queries.replaying import lookback_of
 from indexledger.records.checks import Finding
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, DecisionsSuperseded
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
-from ledger.known import Known
-from projections.caches.keeper import Keeper, resume
-from projections.turn import Day, Turn
+from ledger.view import LedgerView
+from projections.caches.writer import CacheWriter, resume
+from projections.index.day import IndexDay, ReplayDay
 
 # A closed day cannot be opened again, so a mistyped year must not be closed through.
 LONGEST_SILENCE = timedelta(days=5 * 366)
@@ -34,7 +34,7 @@ class Closed:
     decisions: int = 0
 
 
-def close(work: Work, through: date | None, *, strict: bool = False) -> tuple[Closed, list[Finding]]:
+def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> tuple[Closed, list[Finding]]:
     before = work.batch.before
     last = _last_day(before, through)
     findings = unaccepted(
@@ -49,26 +49,26 @@ def close(work: Work, through: date | None, *, strict: bool = False) -> tuple[Cl
     return closed, findings
 
 
-def _refuse_a_stray_year(known: Known, findings: list[Finding]) -> None:
+def _refuse_a_stray_year(view: LedgerView, findings: list[Finding]) -> None:
     for finding in (each for each in findings if each.check == STRAY_DATE):
-        sound = _last_sound_day(known, finding)
-        if sound > FIRST_DATE and finding.date >= _first_base(known):
+        sound = _last_sound_day(view, finding)
+        if sound > FIRST_DATE and finding.date >= _first_base(view):
             _refuse_a_long_silence([sound, finding.date], _ANOTHER_YEAR)
 
 
-def _first_base(known: Known) -> date:
-    return min(map(known.rulebooks.launch_day, known.rulebooks.codes))
+def _first_base(view: LedgerView) -> date:
+    return min(map(view.rulebooks.launch_day, view.rulebooks.codes))
 
 
-def _last_sound_day(known: Known, finding: Finding) -> date:
+def _last_sound_day(view: LedgerView, finding: Finding) -> date:
     eve = finding.date - ONE_DAY
     if finding.check == STRAY_DATE:
         # The empty months before a mistyped date must stay open too.
-        eve = max(known.price_days(FIRST_DATE, eve), default=FIRST_DATE)
+        eve = max(view.price_days(FIRST_DATE, eve), default=FIRST_DATE)
     return WEEKDAYS.on_or_before(eve)
 
 
-def _close_through(work: Work, last: date) -> Closed:
+def _close_through(work: UnitOfWork, last: date) -> Closed:
     batch, before = work.batch, work.batch.before
     behind = _indices_behind(before)
     if before.is_closed(last) and not behind:
@@ -87,18 +87,18 @@ def _close_through(work: Work, last: date) -> Closed:
     def is_open(day: date) -> bool:
         return day >= first_open or (ever_closed is not None and first <= day < ever_closed[0])
 
-    def remit(today: Day, turn: Turn | None) -> bool:
-        return is_open(today.date) or (turn is not None and turn.index.code in behind)
+    def scope(today: ReplayDay, index_day: IndexDay | None) -> bool:
+        return is_open(today.date) or (index_day is not None and index_day.index.code in behind)
 
-    known = batch.known()
-    start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else known.first_day))
-    keeper = Keeper.for_batch(before, known, start, last)
-    administrator = Administrator(hindsight(known), remit)
-    replay = resume(known, start - ONE_DAY, administrator)
+    view = batch.view()
+    start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else view.first_day))
+    writer = CacheWriter.for_batch(before, view, start, last)
+    administrator = Administrator(lookback_of(view), scope)
+    replay = resume(view, start - ONE_DAY, administrator)
     warnings: dict[str, date] = {}
     days = decisions = 0
     for today in tracked(replay, last, work.progress, "Closing"):
-        keeper.keep(today, replay.state)
+        writer.keep(today, replay.state)
         taken, whole = administrator.collect(), is_open(today.date)
         official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
         if whole or official or taken:
@@ -107,19 +107,19 @@ def _close_through(work: Work, last: date) -> Closed:
             for warning in today.opening.warnings:
                 warnings.setdefault(warning, today.date)
     if before.closed and last > before.closed:
-        keeper.retire(before.closed)
+        writer.retire(before.closed)
     work.warnings += [f"{day}: {warning}" for warning, day in warnings.items()]
-    if known.last_price_day and last > max(known.last_price_day, before.closed or FIRST_DATE):
+    if view.last_price_day and last > max(view.last_price_day, before.closed or FIRST_DATE):
         work.warnings.append(
-            f"there are no prices after {known.last_price_day}, so later days carry those forward"
+            f"there are no prices after {view.last_price_day}, so later days carry those forward"
         )
     return Closed(first, last, days, decisions)
 
 
-def _last_day(known: Known, through: date | None) -> date:
-    if not known.rulebooks.codes:
+def _last_day(view: LedgerView, through: date | None) -> date:
+    if not view.rulebooks.codes:
         raise LedgerError("The ledger has no index. Import a rulebook, or `indexledger define` a preset.")
-    priced = known.last_price_day
+    priced = view.last_price_day
     if priced is None:
         raise LedgerError("The ledger has no prices. Import them, and close again.")
     latest = max(WEEKDAYS.after(priced), min(priced + LONGEST_SILENCE, datetime.now(UTC).date()))
@@ -128,16 +128,16 @@ def _last_day(known: Known, through: date | None) -> date:
             f"{through} is in the future, or years after the last prices ({priced}). Check --through."
         )
     last = WEEKDAYS.on_or_before(through or priced)
-    earliest = min(known.rulebooks.codes, key=known.rulebooks.launch_day)
-    base = known.rulebooks.launch_day(earliest)
+    earliest = min(view.rulebooks.codes, key=view.rulebooks.launch_day)
+    base = view.rulebooks.launch_day(earliest)
     if last < base:
         raise LedgerError(
             f"There is nothing to close through {last}: the first base date is {base}, that of {earliest}."
         )
-    if last - (known.closed or base) > LONGEST_SILENCE:
+    if last - (view.closed or base) > LONGEST_SILENCE:
         # From the day of the newest prices by then, if there are any: a base date may precede them all.
-        start = known.closed or base
-        _refuse_a_long_silence(known.price_days(FIRST_DATE, start)[-1:] + known.price_days(start, last))
+        start = view.closed or base
+        _refuse_a_long_silence(view.price_days(FIRST_DATE, start)[-1:] + view.price_days(start, last))
     return last
 
 
@@ -150,17 +150,17 @@ def _refuse_a_long_silence(days: Iterable[date], longest: timedelta = LONGEST_SI
             )
 
 
-def _indices_behind(known: Known) -> set[str]:
+def _indices_behind(view: LedgerView) -> set[str]:
     """Those defined after their base date was closed, and those skipped for want of facts now here."""
     behind: set[str] = set()
-    launched, rulebooks = known.launches, known.rulebooks
+    launched, rulebooks = view.launches, view.rulebooks
     for code in rulebooks.codes:
         day = rulebooks.launch_day(code)
         if code not in launched:
-            if known.is_closed(day):
+            if view.is_closed(day):
                 behind.add(code)
         elif launched[code][0].skipped:
-            news = known.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=launched[code][1])
+            news = view.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=launched[code][1])
             if (news and news[0] <= day) or behind.intersection(rulebooks.on(code, day).sources):
                 behind.add(code)
     return behind

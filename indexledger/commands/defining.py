@@ -7,7 +7,7 @@ from typing import cast
 from attrs import evolve
 
 from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, record_rows, retract_rows
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.presets import preset_names
 from indexledger.files.rulebooks import Rulebook
 from ledger.days import FIRST_DATE
@@ -15,17 +15,17 @@ from ledger.decisions import DecisionsSuperseded
 from ledger.errors import NotFoundError, Problem
 from ledger.events import CORRECTED, RETRACTED
 from ledger.fields import choices
-from ledger.known import Known
 from ledger.reference import Rulebooks
 from ledger.rulebook import IndexRules, SharePolicy
+from ledger.view import LedgerView
 
 
-def record_rulebooks(work: Work, books: list[Rulebook], from_date: date | None) -> list[Sourced]:
-    known = work.batch.before
+def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> list[Sourced]:
+    view = work.batch.before
     new, changed = [], []
     for each in _indices(books):
         rules = cast(IndexRules, each.row)
-        if rules.code not in known.rulebooks:
+        if rules.code not in view.rulebooks:
             new.append(each)
             _refuse_a_name_in_use(work, each)
         elif from_date is not None:
@@ -37,15 +37,13 @@ def record_rulebooks(work: Work, books: list[Rulebook], from_date: date | None) 
     policies = [
         Sourced(evolve(b.shares, date=from_date or FIRST_DATE), b.source, 1) for b in books if b.shares
     ]
-    record_rows(
-        work, SharePolicy, [each for each in policies if _is_news(known, cast(SharePolicy, each.row))]
-    )
+    record_rows(work, SharePolicy, [each for each in policies if _is_news(view, cast(SharePolicy, each.row))])
     if not work.problems:
-        _ = work.batch.known().rulebooks  # refuses a cycle
+        _ = work.batch.view().rulebooks  # refuses a cycle
     return recorded
 
 
-def retract_rulebooks(work: Work, books: list[Rulebook], from_date: date | None) -> None:
+def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> None:
     """With a date, the amendments of that date; without, the indices themselves."""
     rulebooks, keys = work.batch.before.rulebooks, []
     for row, source, line in _indices(books):
@@ -56,7 +54,7 @@ def retract_rulebooks(work: Work, books: list[Rulebook], from_date: date | None)
     # A policy that only repeated the one in force was never recorded.
     if (day := from_date or FIRST_DATE) in [policy.date for policy in rulebooks.policies[1:]]:
         retract_rows(work, SharePolicy, [((day,), book.source, 1) for book in books if book.shares])
-    left = work.batch.known().rulebooks
+    left = work.batch.view().rulebooks
     if gone := tuple(sorted(set(rulebooks.codes) - set(left.codes))):
         for code in left.codes:
             if parents := [name for rules in left.versions[code] for name in rules.sources if name in gone]:
@@ -84,7 +82,7 @@ def _with_base(rules: IndexRules, first: IndexRules, day: date) -> IndexRules:
     return evolve(rules, date=day, **base)
 
 
-def _amendment(work: Work, each: Sourced, day: date) -> list[Sourced]:
+def _amendment(work: UnitOfWork, each: Sourced, day: date) -> list[Sourced]:
     rules = cast(IndexRules, each.row)
     current = work.batch.before.rulebooks.on(rules.code, day)
     amended = _with_base(rules, current, day)
@@ -101,7 +99,7 @@ def _amendment(work: Work, each: Sourced, day: date) -> list[Sourced]:
     return []
 
 
-def _correction(work: Work, each: Sourced) -> list[Sourced]:
+def _correction(work: UnitOfWork, each: Sourced) -> list[Sourced]:
     rules = cast(IndexRules, each.row)
     first, *amendments = versions = work.batch.before.rulebooks.versions[rules.code]
     if same := [version for version in versions if evolve(version, date=rules.date) == rules]:
@@ -124,7 +122,7 @@ def _correction(work: Work, each: Sourced) -> list[Sourced]:
     return [each, *(each._replace(row=_with_base(later, rules, later.date)) for later in amendments)]
 
 
-def _move_base_date(work: Work, each: Sourced, first: IndexRules) -> list[Sourced]:
+def _move_base_date(work: UnitOfWork, each: Sourced, first: IndexRules) -> list[Sourced]:
     before = work.batch.before
     launch, _ = before.launches.get(first.code, (None, 0))
     if (launch and not launch.skipped) or len(before.rulebooks.versions[first.code]) > 1:
@@ -141,15 +139,15 @@ def _move_base_date(work: Work, each: Sourced, first: IndexRules) -> list[Source
     return []
 
 
-def _refuse_a_name_in_use(work: Work, each: Sourced) -> None:
-    known, code = work.batch.before, cast(IndexRules, each.row).code
+def _refuse_a_name_in_use(work: UnitOfWork, each: Sourced) -> None:
+    view, code = work.batch.before, cast(IndexRules, each.row).code
     if code in preset_names():
         work.problems.append(
             Problem(f"{code} is the name of a preset; give the index another code", each.source, each.line)
         )
-    for other, versions in known.rulebooks.versions.items():
+    for other, versions in view.rulebooks.versions.items():
         if any(code in rules.sources for rules in versions):
-            launch, _ = known.launches.get(other, (None, 0))
+            launch, _ = view.launches.get(other, (None, 0))
             if launch and not launch.skipped:
                 message = (
                     f"{other} has been running on a plain universe named {code}; give this index another code"
@@ -157,8 +155,8 @@ def _refuse_a_name_in_use(work: Work, each: Sourced) -> None:
                 work.problems.append(Problem(message, each.source, each.line))
 
 
-def _is_news(known: Known, policy: SharePolicy) -> bool:
-    rulebooks = known.rulebooks
+def _is_news(view: LedgerView, policy: SharePolicy) -> bool:
+    rulebooks = view.rulebooks
     # Undated, it may be the policy that `rulebook` printed, from any time.
     amended = rulebooks.policies[1:] if policy.date == FIRST_DATE else []
     return all(

@@ -12,14 +12,14 @@ from indexledger.commands.defining import record_rulebooks, retract_rulebooks, s
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, record_rows, retract_rows
 from indexledger.commands.recording_prices import PriceRecorder
+from indexledger.commands.tracker_import import read_tracker_files, record_rates, record_trackers
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
-from indexledger.commands.work import Work
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
-from indexledger.tracker.importing import read_tracker_files, record_rates, record_trackers
 from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError, Problem
@@ -31,7 +31,7 @@ _MAY_LIST_SECURITIES = 20_000_000  # bytes: a larger file with no telling name i
 
 
 def import_files(
-    work: Work,
+    work: UnitOfWork,
     files: list[Path],
     options: ReadOptions,
     *,
@@ -55,7 +55,7 @@ def import_files(
     recorded = _record_kind(
         work, Listing.KIND, [t for each in early.values() for t in each.tables], retract=retract
     )
-    listings = (work.batch.before if retract else work.batch.known()).listings
+    listings = (work.batch.before if retract else work.batch.view()).listings
     prices = _price_recorder(work, {row.security for row in listings}, options, retract=retract)
     tables: list[FactTable | PriceTable] = []
     for done, path in enumerate(files):
@@ -73,14 +73,14 @@ def import_files(
 
     if retract:
         retract_rulebooks(work, books, from_date)
-        work.problems += incomplete_listings(recorded, work.batch.known().listings)
+        work.problems += incomplete_listings(recorded, work.batch.view().listings)
     else:
         record_rates(work, tracker_files.rates)
         validate(work, recorded + record_rulebooks(work, books, from_date), listings)
         work.stop_on_problems()
         if tracker_files.trackers:
             derived = record_trackers(work, tracker_files.trackers)
-            validate(work, derived, work.batch.known().listings)
+            validate(work, derived, work.batch.view().listings)
             work.stop_on_problems()
             recorded += derived
         refuse_impossible_actions(work, recorded)
@@ -89,7 +89,7 @@ def import_files(
 
 
 def define(
-    work: Work, preset: str, *, base_date: date | None, from_date: date | None, only: Collection[str]
+    work: UnitOfWork, preset: str, *, base_date: date | None, from_date: date | None, only: Collection[str]
 ) -> None:
     text, source, defined = preset_text(preset), f"preset {preset}", work.batch.before.rulebooks
     # With --from, the indices that the ledger lacks start on that day.
@@ -119,7 +119,9 @@ def _is_rulebook(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
 
-def _read_rulebook(work: Work, path: Path, options: ReadOptions, base_date: date | None) -> Rulebook | None:
+def _read_rulebook(
+    work: UnitOfWork, path: Path, options: ReadOptions, base_date: date | None
+) -> Rulebook | None:
     try:
         data = reading.read_bytes(path)
         work.batch.sources.append(SourceFile(path.name, sha256(data).hexdigest()))
@@ -135,7 +137,9 @@ def _may_list(path: Path, options: ReadOptions) -> bool:
     return hint == Listing.KIND or workbook or (hint is None and path.stat().st_size < _MAY_LIST_SECURITIES)
 
 
-def _price_recorder(work: Work, listed: set[str], options: ReadOptions, *, retract: bool) -> PriceRecorder:
+def _price_recorder(
+    work: UnitOfWork, listed: set[str], options: ReadOptions, *, retract: bool
+) -> PriceRecorder:
     ids = work.batch.before.securities
     if new := tuple(sorted(listed - set(ids))):
         work.batch.append([SecuritiesNumbered(new)])
@@ -144,7 +148,7 @@ def _price_recorder(work: Work, listed: set[str], options: ReadOptions, *, retra
     return PriceRecorder(work, ids, numbers, retract=retract, skip_unknown=options.skip_unknown)
 
 
-def _take(work: Work, read: Reading, prices: PriceRecorder) -> list[FactTable]:
+def _take(work: UnitOfWork, read: Reading, prices: PriceRecorder) -> list[FactTable]:
     """Prices are recorded as they come, being too many to hold. The rest wait for all files."""
     work.batch.sources.append(SourceFile(read.name, read.sha256))
     work.notes += read.notes
@@ -156,7 +160,7 @@ def _take(work: Work, read: Reading, prices: PriceRecorder) -> list[FactTable]:
 
 
 def _record_kind(
-    work: Work, kind: str, tables: list[FactTable | PriceTable], *, retract: bool
+    work: UnitOfWork, kind: str, tables: list[FactTable | PriceTable], *, retract: bool
 ) -> list[Sourced]:
     own = [table for table in tables if isinstance(table, FactTable) and table.kind == kind]
     if not own:

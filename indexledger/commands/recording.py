@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple, cast
 
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.wording import differences, key_words
 from ledger.errors import Problem
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Fact, Key
-from ledger.known import Known
+from ledger.view import LedgerView
 
 UNCHANGED = "unchanged"
 
@@ -24,7 +24,7 @@ class Sourced(NamedTuple):
 
 
 def record_rows(
-    work: Work, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
+    work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
 ) -> list[Sourced]:
     """Gives the rows that were not already known."""
     years: dict[int, list[Sourced]] = {}
@@ -53,7 +53,7 @@ def record_rows(
     return [each for found in changes.values() for each in found]
 
 
-def _distinct(work: Work, rows: list[Sourced]) -> dict[Key, Sourced]:
+def _distinct(work: UnitOfWork, rows: list[Sourced]) -> dict[Key, Sourced]:
     distinct: dict[Key, Sourced] = {}
     for each in rows:
         first = distinct.setdefault(each.row.key, each)
@@ -64,7 +64,7 @@ def _distinct(work: Work, rows: list[Sourced]) -> dict[Key, Sourced]:
     return distinct
 
 
-def retract_rows(work: Work, record: type[Fact], keys: Sequence[tuple[Key, str, int]]) -> list[Sourced]:
+def retract_rows(work: UnitOfWork, record: type[Fact], keys: Sequence[tuple[Key, str, int]]) -> list[Sourced]:
     """`keys` come with their source and line."""
     before = work.batch.before
     standing = _standing(before, record, [key for key, _, _ in keys])
@@ -87,7 +87,7 @@ def retract_rows(work: Work, record: type[Fact], keys: Sequence[tuple[Key, str, 
     return rows
 
 
-def append_rows(work: Work, change: str, rows: list[Sourced]) -> None:
+def append_rows(work: UnitOfWork, change: str, rows: list[Sourced]) -> None:
     if not rows:
         return
     kind = rows[0].row.KIND
@@ -102,7 +102,9 @@ def append_rows(work: Work, change: str, rows: list[Sourced]) -> None:
         work.batch.reach_back(min(groups)[0])
 
 
-def need_reason(work: Work, change: str, rows: int, first: str, detail: str, source: str, line: int) -> None:
+def need_reason(
+    work: UnitOfWork, change: str, rows: int, first: str, detail: str, source: str, line: int
+) -> None:
     if work.batch.reason:
         return
     what = {
@@ -125,6 +127,6 @@ def not_recorded(what: str, source: str, line: int) -> Problem:
     )
 
 
-def _standing(known: Known, record: type[Fact], keys: list[Key]) -> dict[Key, Fact]:
+def _standing(view: LedgerView, record: type[Fact], keys: list[Key]) -> dict[Key, Fact]:
     days = [cast(date, key[0]) for key in keys]
-    return {row.key: row for row in known.facts(record, min(days), max(days))} if days else {}
+    return {row.key: row for row in view.facts(record, min(days), max(days))} if days else {}

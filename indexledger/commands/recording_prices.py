@@ -10,8 +10,8 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from indexledger.commands.recording import UNCHANGED, conflict, need_reason, not_recorded
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import unknown_security
-from indexledger.commands.work import Work
 from indexledger.files.tables import PriceTable
 from ledger.events import CORRECTED, LATE, PRICES, RECORDED, RETRACTED, PricesRecorded, fact_topics
 from ledger.prices import PriceBlock
@@ -40,7 +40,7 @@ class _Rows:
 class PriceRecorder:
     def __init__(
         self,
-        work: Work,
+        work: UnitOfWork,
         ids: tuple[str, ...],
         listed: Mapping[str, int],
         *,
@@ -133,10 +133,10 @@ class PriceRecorder:
 
     def _standing(self, days: list[date]) -> Iterator[PriceBlock | None]:
         """The block already recorded for each day, this batch's included."""
-        known, start = self._work.batch.known(), 0
+        view, start = self._work.batch.view(), 0
         for end in range(1, len(days) + 1):
             if end == len(days) or (days[end] - days[end - 1]).days > _NEARBY_DAYS or end - start >= 30:
-                blocks = {block.day: block for block in known.prices(days[start], days[end - 1])}
+                blocks = {block.day: block for block in view.prices(days[start], days[end - 1])}
                 yield from (blocks.get(day) for day in days[start:end])
                 start = end
 
@@ -170,7 +170,7 @@ class PriceRecorder:
         numbers = rows.number[places]
         found = np.isin(numbers, standing.numbers if standing else [])
         if not found.all():
-            entries = self._work.batch.known().entries(fact_topics(PRICES, changes=(RETRACTED,)), day, day)
+            entries = self._work.batch.view().entries(fact_topics(PRICES, changes=(RETRACTED,)), day, day)
             blocks = [PriceBlock.unpack(cast(PricesRecorded, entry.event)) for entry in entries]
             withdrawn = np.isin(numbers, [number for block in blocks for number in block.numbers.tolist()])
             self._counts[UNCHANGED] += int((withdrawn & ~found).sum())

@@ -10,9 +10,9 @@ from typing import cast
 import numpy as np
 from attrs import Factory, define
 
-from indexledger.commands.work import Work, tracked
+from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.corrections import corrections
-from indexledger.queries.replaying import closed_remit, hindsight
+from indexledger.queries.replaying import closed_scope, lookback_of
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
@@ -20,11 +20,11 @@ from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMade
 from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, fact_topics
 from ledger.facts import Holiday
-from ledger.known import Known, Published
+from ledger.view import LedgerView, Published
 from projections.arrays import Mask
-from projections.caches.keeper import Keeper, resume
+from projections.caches.writer import CacheWriter, resume
 from projections.figures import Figures
-from projections.turn import Day
+from projections.index.day import ReplayDay
 
 _CORRECTIONS = (LATE, CORRECTED, RETRACTED)
 _HOLIDAY_REACH = timedelta(days=14)  # a holiday can pull a cut-off or a price date back before itself
@@ -32,7 +32,7 @@ _CAUSES_NAMED = 5
 
 
 @define
-class Findings:
+class RestatementReport:
     levels: list[RestatedLevel] = Factory(list)
     impacts: list[Impact] = Factory(list)
     corrections: list[Correction] = Factory(list)
@@ -40,24 +40,24 @@ class Findings:
     redecided_from: date | None = None
 
 
-def restate(work: Work, *, redecide: bool, threshold: Decimal, since: date | None) -> Findings:
-    batch, known = work.batch, work.batch.before
-    start = min(filter(None, [since, _earliest_correction(known)]), default=None)
-    if start is None or known.closed is None or start > known.closed:
-        return Findings()
+def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date | None) -> RestatementReport:
+    batch, view = work.batch, work.batch.before
+    start = min(filter(None, [since, _earliest_correction(view)]), default=None)
+    if start is None or view.closed is None or start > view.closed:
+        return RestatementReport()
     seen = _Seen(WEEKDAYS.on_or_after(start))
-    auditor = Auditor(hindsight(known), closed_remit(known, seen.first))
+    auditor = Auditor(lookback_of(view), closed_scope(view, seen.first))
     for today in tracked(
-        resume(known, seen.first - ONE_DAY, auditor), known.closed, work.progress, "Recalculating"
+        resume(view, seen.first - ONE_DAY, auditor), view.closed, work.progress, "Recalculating"
     ):
         seen.note(today)
-    found = Findings(drift=auditor.drift, corrections=corrections(known, after=_last_settled(known)))
+    found = RestatementReport(drift=auditor.drift, corrections=corrections(view, after=_last_settled(view)))
     unsettled = [auditor.first_difference] if auditor.first_difference else []
     if redecide and auditor.first_difference:
-        _redecide(work, auditor.first_difference, known.closed, seen)
+        _redecide(work, auditor.first_difference, view.closed, seen)
         found.redecided_from, unsettled = auditor.first_difference, []
 
-    published = known.published(seen.first, known.closed)
+    published = view.published(seen.first, view.closed)
     for day, figures in seen.figures.items():
         errors = {
             each: error
@@ -73,7 +73,7 @@ def restate(work: Work, *, redecide: bool, threshold: Decimal, since: date | Non
                 _restated(published.get((each.code, day)), each, errors[each]) for each in significant
             ]
     found.levels.sort(key=lambda level: (level.index, level.date))
-    found.impacts = list(_impacts(known, found, seen))
+    found.impacts = list(_impacts(view, found, seen))
     if batch.events:
         batch.reason = batch.reason or "; ".join(
             dict.fromkeys(each.reason for each in found.corrections if each.reason)
@@ -105,35 +105,35 @@ class _Seen:
     held: dict[str, Mask] = Factory(dict)  # by each index at any time
     companies: list[str] = Factory(list)
 
-    def note(self, today: Day) -> None:
-        for code, turn in today.turns.items():
-            if code not in self.held or turn.moves:
-                self.held[code] = self.held.get(code, np.False_) | (turn.index.since > 0)
-                self.held[code][[move.slot for move in turn.moves]] = True
+    def note(self, today: ReplayDay) -> None:
+        for code, index_day in today.index_days.items():
+            if code not in self.held or index_day.moves:
+                self.held[code] = self.held.get(code, np.False_) | (index_day.index.since > 0)
+                self.held[code][[move.slot for move in index_day.moves]] = True
         if today.date >= self.first:
             self.figures[today.date] = [each for each in today.figures if each.business_day]
         self.companies = today.market.listings.company
 
 
-def _redecide(work: Work, first: date, last: date, seen: _Seen) -> None:
+def _redecide(work: UnitOfWork, first: date, last: date, seen: _Seen) -> None:
     batch = work.batch
-    remit = closed_remit(batch.before, first)
+    scope = closed_scope(batch.before, first)
     batch.append([DecisionsSuperseded(first)])
     batch.reach_back(first)
-    known = batch.known()
-    keeper, administrator = (
-        Keeper.for_batch(batch.before, known, first, last),
-        Administrator(hindsight(known), remit),
+    view = batch.view()
+    writer, administrator = (
+        CacheWriter.for_batch(batch.before, view, first, last),
+        Administrator(lookback_of(view), scope),
     )
-    replay = resume(known, first - ONE_DAY, administrator)
+    replay = resume(view, first - ONE_DAY, administrator)
     for today in tracked(replay, last, work.progress, "Deciding again"):
         batch.append(administrator.collect())
-        keeper.keep(today, replay.state)
+        writer.keep(today, replay.state)
         seen.note(today)
 
 
-def _earliest_correction(known: Known) -> date | None:
-    entries = known.entries([RestatementMade.TOPIC])
+def _earliest_correction(view: LedgerView) -> date | None:
+    entries = view.entries([RestatementMade.TOPIC])
     after, days = 0, []
     if entries:
         after = entries[-1].batch
@@ -141,18 +141,18 @@ def _earliest_correction(known: Known) -> date | None:
     # A close that calculates a new index's past can move the indices that draw on it.
     days += [
         cast(BatchRecorded, seal.event).reaches_back
-        for seal in known.entries([BatchRecorded.TOPIC], after=after)
+        for seal in view.entries([BatchRecorded.TOPIC], after=after)
     ]
-    if span := known.span(fact_topics(changes=_CORRECTIONS), after=after):
+    if span := view.span(fact_topics(changes=_CORRECTIONS), after=after):
         days.append(span[0])
-    if span := known.span(fact_topics(Holiday.KIND, changes=_CORRECTIONS), after=after):
+    if span := view.span(fact_topics(Holiday.KIND, changes=_CORRECTIONS), after=after):
         days.append(span[0] - _HOLIDAY_REACH)
     return min(filter(None, days), default=None)
 
 
-def _last_settled(known: Known) -> int:
+def _last_settled(view: LedgerView) -> int:
     """The batch of the last restatement that left nothing for later."""
-    entries = known.entries([RestatementMade.TOPIC])
+    entries = view.entries([RestatementMade.TOPIC])
     return max(
         (entry.batch for entry in entries if cast(RestatementMade, entry.event).unsettled is None), default=0
     )
@@ -166,12 +166,12 @@ def _restated(published: Published | None, figures: Figures, error: float) -> Re
     )
 
 
-def _impacts(known: Known, found: Findings, seen: _Seen) -> Iterator[Impact]:
-    securities = set(known.securities)
+def _impacts(view: LedgerView, found: RestatementReport, seen: _Seen) -> Iterator[Impact]:
+    securities = set(view.securities)
     for code, group in groupby(found.levels, key=lambda level: level.index):
         levels = list(group)
         slots = np.flatnonzero(seen.held[code]).tolist()
-        subjects = {known.securities[slot] for slot in slots} | {seen.companies[slot] for slot in slots}
+        subjects = {view.securities[slot] for slot in slots} | {seen.companies[slot] for slot in slots}
         earlier = [each for each in found.corrections if each.date <= levels[-1].date]
         # A security that it never held can still be the cause, through a rank.
         causes = [

@@ -5,15 +5,15 @@ from datetime import date
 from decimal import Decimal
 
 from indexledger.commands.recording import Sourced
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.currencies import major, per_major
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError, Problem
 from ledger.facts import Acceptance, Action, Dividend, Listing, Rate, Rating, Ruling
-from ledger.known import Known
 from ledger.numbers import plain
-from projections.actions import ImpossibleActionError
-from projections.caches.keeper import resume
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.market.actions import ImpossibleActionError
 
 
 def unknown_security(
@@ -25,13 +25,13 @@ def unknown_security(
     )
 
 
-def validate(work: Work, rows: list[Sourced], listings: Sequence[Listing]) -> None:
+def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing]) -> None:
     """`rows` are in the open batch already, and `listings` are all that stand."""
-    known, listed = work.batch.known(), {row.security for row in listings}
+    view, listed = work.batch.view(), {row.security for row in listings}
     work.problems += _unknown_securities(rows, listed)
     work.problems += incomplete_listings(rows, listings)
-    work.problems += _unknown_currencies(rows, known)
-    work.problems += _paid_twice(rows, listings, known)
+    work.problems += _unknown_currencies(rows, view)
+    work.problems += _paid_twice(rows, listings, view)
     if not work.batch.reason:
         message = "accepting a finding needs its reason; say why with --reason"
         work.problems += [
@@ -43,27 +43,25 @@ def validate(work: Work, rows: list[Sourced], listings: Sequence[Listing]) -> No
             f"{len(strangers)} rated companies have no security yet: {', '.join(strangers[:10])}"
         )
     ruled = {each.row.index for each in rows if isinstance(each.row, Ruling) and each.row.index}
-    for code in sorted(ruled - set(known.rulebooks.codes)):
+    for code in sorted(ruled - set(view.rulebooks.codes)):
         work.warnings.append(f"a ruling names the index {code}, which is not defined yet")
 
 
-def refuse_impossible_actions(work: Work, rows: list[Sourced]) -> None:
+def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
     """Try new payouts on the prices that precede them, so as to refuse them now and not at a later close."""
     payouts = {
         each.row: each
         for each in rows
         if getattr(each.row, "action", "") in ("capital_repayment", "spin_off")
     }
-    known = work.batch.known()
-    if not payouts or known.last_price_day is None:
+    view = work.batch.view()
+    if not payouts or view.last_price_day is None:
         return
-    last = WEEKDAYS.after(known.last_price_day)
+    last = WEEKDAYS.after(view.last_price_day)
     if days := [WEEKDAYS.on_or_after(row.date) for row in payouts if row.date <= last]:
         try:
             # The caches do not yet reflect this batch.
-            resume(known, WEEKDAYS.before(min(*days, work.batch.reaches_back or last)), only=()).run(
-                max(days)
-            )
+            resume(view, WEEKDAYS.before(min(*days, work.batch.reaches_back or last)), only=()).run(max(days))
         except ImpossibleActionError as error:
             if each := payouts.get(error.action):
                 column, value = (
@@ -99,7 +97,7 @@ def incomplete_listings(rows: list[Sourced], listings: Sequence[Listing]) -> Ite
                 )
 
 
-def _unknown_currencies(rows: list[Sourced], known: Known) -> Iterator[Problem]:
+def _unknown_currencies(rows: list[Sourced], view: LedgerView) -> Iterator[Problem]:
     used = [each for each in rows if getattr(each.row, "currency", None) and not isinstance(each.row, Rate)]
     if not used:
         return
@@ -108,24 +106,24 @@ def _unknown_currencies(rows: list[Sourced], known: Known) -> Iterator[Problem]:
     codes = {getattr(each.row, "currency", "") for each in used}
     # A currency that ISO has withdrawn, such as the mark, is known by having rates.
     if strange := {code for code in codes if pycountry.currencies.get(alpha_3=major(code)) is None}:
-        strange -= {rate.currency for rate in known.facts(Rate)}
+        strange -= {rate.currency for rate in view.facts(Rate)}
     for row, source, line in used:
         if (code := getattr(row, "currency", "")) in strange:
             message = "unknown currency; use its ISO 4217 code, or import its rates first"
             yield Problem(message, source, line, "currency", code)
 
 
-def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], known: Known) -> Iterator[Problem]:
+def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], view: LedgerView) -> Iterator[Problem]:
     payouts = [each for each in rows if isinstance(each.row, Dividend | Action) and each.row.amount]
     if not payouts:
         return
     first, last = min(each.row.date for each in payouts), max(each.row.date for each in payouts)
-    repayments = {(row.date, row.security): row for row in known.facts(Action, first, last) if row.amount}
+    repayments = {(row.date, row.security): row for row in view.facts(Action, first, last) if row.amount}
     suspects = [each for each in payouts if (each.row.date, getattr(each.row, "security", "")) in repayments]
     for row, source, line in suspects:
         repayment = repayments[row.date, getattr(row, "security", "")]
         own = _currency(listings, repayment.security, row.date)
-        for dividend in [row] if isinstance(row, Dividend) else known.facts(Dividend, row.date, row.date):
+        for dividend in [row] if isinstance(row, Dividend) else view.facts(Dividend, row.date, row.date):
             if dividend.security == repayment.security and _money(dividend, own) == _money(repayment, own):
                 message = (
                     f"this payout of {repayment.security} on {row.date} is both a dividend and a "

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from indexledger import Ledger, LedgerError, NotFoundError, StorageError
 from indexledger.examples.folders import holds, is_free, write_new
-from indexledger.examples.market import CORRECTION, Market
+from indexledger.examples.market import CORRECTION, DemoMarket
 
 LEDGER = "indexledger.db"
 # The batches after which the story looks back.
@@ -33,7 +33,7 @@ def choose_folder(wanted: Path, texts: dict[str, str], db: str | None) -> Path:
     return folder
 
 
-def record(ledger: Ledger, market: Market, folder: Path, actor: str | None, reason: str | None) -> None:
+def record(ledger: Ledger, market: DemoMarket, folder: Path, actor: str | None, reason: str | None) -> None:
     """Play the plot into an empty ledger. A second run adds nothing."""
     plot, texts = market.plot, market.files()
     if is_free(folder):
@@ -44,7 +44,7 @@ def record(ledger: Ledger, market: Market, folder: Path, actor: str | None, reas
     inputs = [folder / name for name in texts if name != CORRECTION]
     ledger.import_files(inputs, actor=operations, reason=reason or "The demo's fictional market")
     ledger.define(plot.preset, base_date=plot.first, only=[plot.index], actor=administrator)
-    ledger.close(actor=operations)
+    ledger.publish(actor=operations)
     ledger.import_files(folder / CORRECTION, actor=operations, reason="The vendor swapped two digits")
     ledger.restate(actor=administrator)
 

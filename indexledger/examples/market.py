@@ -58,7 +58,7 @@ class Company:
     closes: dict[date, float]  # the true ones
 
 
-class Market:
+class DemoMarket:
     def __init__(self, plot: Plot) -> None:
         self.plot, self._random = plot, Random(plot.seed)
         days = (plot.first + timedelta(days=n) for n in range((plot.last - plot.first).days + 1))

@@ -6,12 +6,12 @@ from attrs import frozen
 
 from indexledger import Ledger, Records
 from indexledger.examples.demo import CLOSED, CORRECTED, RESTATED
-from indexledger.examples.market import Market
+from indexledger.examples.market import DemoMarket
 from indexledger.records.explanations import Explanation
 
 
 @frozen
-class View:
+class DemoView:
     known_at: str
     level: float
     published: float | None
@@ -19,7 +19,7 @@ class View:
 
 
 class Story:
-    def __init__(self, ledger: Ledger, market: Market) -> None:
+    def __init__(self, ledger: Ledger, market: DemoMarket) -> None:
         self._ledger, self._market, self._plot = ledger, market, market.plot
         self._names = {company.id: f"{company.name} ({company.id})" for company in market.companies}
 
@@ -32,7 +32,7 @@ class Story:
         yield "A takeover", self._takeover()
         yield "An error, and its correction", self._error()
 
-    def views(self) -> Records[View]:
+    def views(self) -> Records[DemoView]:
         """The day of the error, as known at three moments."""
         moments = {
             CLOSED: "at the close",
@@ -42,8 +42,8 @@ class Story:
         rows = []
         for batch, when in moments.items():
             (day,) = self._ledger.level(self._plot.index, on=self._plot.error.date, known_at=batch)
-            rows.append(View(f"batch:{batch}", day.level, day.published, when))
-        return Records(View, rows)
+            rows.append(DemoView(f"batch:{batch}", day.level, day.published, when))
+        return Records(DemoView, rows)
 
     def suggestions(self) -> list[str]:
         """Commands to try, less the program's name and `--db`."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
-from indexledger.files.reading.columns import Column, Holds
+from indexledger.files.reading.columns import CellType, Column
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
@@ -19,11 +19,11 @@ from ledger.days import FIRST_DATE, LAST_DATE
 from ledger.errors import InputError, Problem
 
 _COLUMNS = (
-    Column("at", Holds.TEXT, synonyms=("time", "timestamp", "datetime")),
-    Column("security", Holds.TEXT, required=False, synonyms=("id", "ticker", "symbol")),
-    Column("price", Holds.FLOAT, required=False, synonyms=("last", "lastprice")),
-    Column("currency", Holds.TEXT, required=False, synonyms=("ccy",)),
-    Column("per_usd", Holds.FLOAT, required=False),
+    Column("at", CellType.TEXT, synonyms=("time", "timestamp", "datetime")),
+    Column("security", CellType.TEXT, required=False, synonyms=("id", "ticker", "symbol")),
+    Column("price", CellType.FLOAT, required=False, synonyms=("last", "lastprice")),
+    Column("currency", CellType.TEXT, required=False, synonyms=("ccy",)),
+    Column("per_usd", CellType.FLOAT, required=False),
 )
 
 Instant = tuple[datetime, list[Quote | RateQuote]]

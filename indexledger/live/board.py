@@ -15,7 +15,7 @@ from projections.arrays import Mask, Slots
 
 
 @define(eq=False)
-class Line:
+class BoardEntry:
     """One index on the board."""
 
     opening: OpeningIndex
@@ -32,7 +32,7 @@ class Board:
 
     def __init__(self, opening: OpeningState, zone: ZoneInfo) -> None:
         self.opening = opening
-        self.lines = {code: Line(index, index.level) for code, index in opening.indices.items()}
+        self.lines = {code: BoardEntry(index, index.level) for code, index in opening.indices.items()}
         self._first = datetime.combine(opening.day, time.min, zone).timestamp()
         self._last = datetime.combine(opening.day + ONE_DAY, time.min, zone).timestamp()
         self._prices, self._rates = opening.prices.copy(), opening.rates.copy()
@@ -41,7 +41,7 @@ class Board:
         self._quoted_rates: dict[str, tuple[float, float]] = {}  # time and rate
         self._members = np.zeros((len(self.lines), len(self._prices)), bool)
         for row, line in zip(self._members, self.lines.values(), strict=True):
-            row[line.opening.basket.slots] = True
+            row[line.opening.portfolio.slots] = True
 
     def take(self, ticks: Ticks, now: datetime) -> tuple[Mask, list[bool]]:
         """Gives which of the quotes, and which of the rates, were taken."""
@@ -78,14 +78,14 @@ class Board:
             self._calculate(self.lines[code])
         return due
 
-    def _calculate(self, line: Line) -> None:
+    def _calculate(self, line: BoardEntry) -> None:
         # The same products, summed in the same order, as at the close: so closing prices give the same bits.
-        basket, rates = line.opening.basket, self._rates.into(line.opening.rules.currency)
-        values = self._prices[basket.slots] * rates[basket.currencies] * basket.units
+        portfolio, rates = line.opening.portfolio, self._rates.into(line.opening.rules.currency)
+        values = self._prices[portfolio.slots] * rates[portfolio.currencies] * portfolio.units
         total = float(np.add.reduce(values))
         if line.opening.divisor and total:
             line.level = total / line.opening.divisor
-            firm = float(np.add.reduce(values * self._firm[basket.slots]))
+            firm = float(np.add.reduce(values * self._firm[portfolio.slots]))
             line.firm_percent = round(100 * firm / total, 10)  # so that three quarters is not 74.999...
         line.due = False
 

@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import LedgerError
 from ledger.events import StatusChanged
 from ledger.fields import LARGEST, SMALLEST, choices
-from ledger.known import Known
+from ledger.view import LedgerView
 
 CLOCK_SKEW = timedelta(minutes=1)  # how far ahead of ours another machine's clock may run
 COMMAND = "declare"  # a batch of this command holds nothing else, so it changes no opening state
@@ -17,16 +17,18 @@ _PAIRS = ((HOLD, RELEASE), (INDICATIVE, FIRM))
 _STANDING = {HOLD: "held", RELEASE: "not held", INDICATIVE: "indicative", FIRM: "not indicative"}
 
 
-def declarations(known: Known) -> dict[str, list[StatusChanged]]:
+def declarations(view: LedgerView) -> dict[str, list[StatusChanged]]:
     """By index, in recorded order, which is also that of their times."""
     found: dict[str, list[StatusChanged]] = {}
-    for event in known.events(StatusChanged):
+    for event in view.events(StatusChanged):
         found.setdefault(event.index, []).append(event)
     return found
 
 
-def declaration(known: Known, index: str, change: str, at: datetime, level: float | None) -> StatusChanged:
-    zone = ZoneInfo(known.rulebooks.on(index, at.date()).hours.timezone)
+def declaration(
+    view: LedgerView, index: str, change: str, at: datetime, level: float | None
+) -> StatusChanged:
+    zone = ZoneInfo(view.rulebooks.on(index, at.date()).hours.timezone)
     if change not in CHANGES:
         raise LedgerError(f"There is no declaration {change!r}; {choices(change, CHANGES)}")
     if level is not None and change not in (HOLD, RELEASE):
@@ -36,10 +38,10 @@ def declaration(known: Known, index: str, change: str, at: datetime, level: floa
     return StatusChanged(at.astimezone(zone).date(), index, change, at, level and float(level))
 
 
-def declare(work: Work, index: str, change: str, at: datetime, level: float | None) -> None:
+def declare(work: UnitOfWork, index: str, change: str, at: datetime, level: float | None) -> None:
     """Saying what already stands records nothing."""
-    known = work.batch.before
-    event, earlier = declaration(known, index, change, at, level), declarations(known).get(index, [])
+    view = work.batch.before
+    event, earlier = declaration(view, index, change, at, level), declarations(view).get(index, [])
     pair = next(pair for pair in _PAIRS if change in pair)
     standing = next((each.change for each in reversed(earlier) if each.change in pair), pair[1])
     if standing == change:

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from indexledger.live import declaring
-from indexledger.live.board import Board, Line
+from indexledger.live.board import Board, BoardEntry
 from indexledger.live.opening import opening_state
 from indexledger.live.quotes import Quotable, Ticks
 from indexledger.live.watch import Watch
@@ -21,7 +21,7 @@ from indexledger.records.table import Records
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.errors import LedgerError
 from ledger.events import StatusChanged
-from ledger.known import Known
+from ledger.view import LedgerView
 
 AUTOMATIC = "indexledger"  # the actor of a hold that a breach caused
 # Asking the database for news costs more than a small batch of quotes, so a burst of them asks only this
@@ -51,7 +51,9 @@ class Desk:
     With no `recorder` it is a rehearsal, whose holds and declarations stay in memory.
     """
 
-    def __init__(self, view: Callable[[], AbstractContextManager[Known]], recorder: Recorder | None) -> None:
+    def __init__(
+        self, view: Callable[[], AbstractContextManager[LedgerView]], recorder: Recorder | None
+    ) -> None:
         self._view, self._recorder = view, recorder
         self._lock, self._recording = Lock(), Lock()
         self._now = self._turns_at = self._asked_at = _NEVER
@@ -97,11 +99,11 @@ class Desk:
     ) -> Receipt:
         """`Ledger.declare`, with the level that this desk has: the last good one, or the one accepted."""
         self._record_holds(wait=True)
-        with self._lock, self._view() as known:
+        with self._lock, self._view() as view:
             self._advance(at)
             line = next((each.lines[index] for each in self._boards.values() if index in each.lines), None)
             level = None if line is None or self._behind else self._level_for(change, index, line)
-            event = declaring.declaration(known, index, change, self._now, level or None)
+            event = declaring.declaration(view, index, change, self._now, level or None)
             if self._recorder is None and line is not None and not dry_run:
                 self._watches[index].hear(event, line)
                 self._watches[index].check(line)
@@ -113,7 +115,7 @@ class Desk:
         self._asked_at = _NEVER
         return receipt
 
-    def _level_for(self, change: str, index: str, line: Line) -> float | None:
+    def _level_for(self, change: str, index: str, line: BoardEntry) -> float | None:
         return {declaring.HOLD: self._watches[index].good, declaring.RELEASE: line.level}.get(change)
 
     def _advance(self, at: datetime, patience: timedelta = timedelta()) -> None:
@@ -124,33 +126,33 @@ class Desk:
         # A clock that has stood still, as at the end of a replay, does not say how long ago it asked.
         if turned or not timedelta() < self._now - self._asked_at < patience:
             self._asked_at = _NEVER  # until it has succeeded
-            with self._view() as known:
-                if turned or known.batch != self._batch:
-                    self._refresh(known, turned=turned)
+            with self._view() as view:
+                if turned or view.batch != self._batch:
+                    self._refresh(view, turned=turned)
             self._asked_at = self._now
         self._calculate()
         self._hear()
 
-    def _refresh(self, known: Known, *, turned: bool) -> None:
-        news = range(self._batch + 1, known.batch + 1)
-        only_declared = bool(news) and all(known.header(n).command == declaring.COMMAND for n in news)
+    def _refresh(self, view: LedgerView, *, turned: bool) -> None:
+        news = range(self._batch + 1, view.batch + 1)
+        only_declared = bool(news) and all(view.header(n).command == declaring.COMMAND for n in news)
         if turned or not only_declared:
-            self._quotable = Quotable(known)
-            self._open(known)
-        self._declared, self._batch = declaring.declarations(known), known.batch
+            self._quotable = Quotable(view)
+            self._open(view)
+        self._declared, self._batch = declaring.declarations(view), view.batch
 
-    def _open(self, known: Known) -> None:
+    def _open(self, view: LedgerView) -> None:
         zones: dict[str, list[str]] = {}
-        for code in known.rulebooks.codes:
-            zones.setdefault(known.rulebooks.on(code, self._now.date()).hours.timezone, []).append(code)
+        for code in view.rulebooks.codes:
+            zones.setdefault(view.rulebooks.on(code, self._now.date()).hours.timezone, []).append(code)
         today = {zone: self._now.astimezone(ZoneInfo(zone)).date() for zone in zones}
-        self._behind = _why_behind(known, self._now.date())
+        self._behind = _why_behind(view, self._now.date())
         boards = {}
         for zone, codes in zones.items():
-            day = known.closed if self._behind else WEEKDAYS.on_or_before(today[zone])
-            if day is None or day < min(map(known.rulebooks.launch_day, codes)):
+            day = view.closed if self._behind else WEEKDAYS.on_or_before(today[zone])
+            if day is None or day < min(map(view.rulebooks.launch_day, codes)):
                 continue
-            board = boards[zone] = Board(opening_state(known, day, codes), ZoneInfo(zone))
+            board = boards[zone] = Board(opening_state(view, day, codes), ZoneInfo(zone))
             if (former := self._boards.get(zone)) and former.opening.day == day:
                 board.inherit(former, self._now)
         # Only now that nothing can fail, so that a failure is met again rather than hidden by old levels.
@@ -192,7 +194,7 @@ class Desk:
             if self._check(code, board.lines[code])
         ]
 
-    def _check(self, code: str, line: Line) -> bool:
+    def _check(self, code: str, line: BoardEntry) -> bool:
         watch = self._watches[code]
         why = watch.check(line)
         if why and self._recorder:
@@ -227,8 +229,8 @@ class Desk:
         return (self._behind,) if self._behind else tuple(dict.fromkeys(warnings))
 
 
-def _why_behind(known: Known, today: date) -> str:
-    last = max(known.closed or date.min, known.last_price_day or date.min)
+def _why_behind(view: LedgerView, today: date) -> str:
+    last = max(view.closed or date.min, view.last_price_day or date.min)
     if last >= WEEKDAYS.before(today, _LONGEST_GAP):
         return ""
     since = f"since {last}" if last > date.min else "at all"

@@ -10,20 +10,20 @@ from attrs import evolve, frozen
 from indexledger.queries.replaying import replay_before
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.known import Known
 from ledger.rulebook import IndexRules
-from projections import levels
+from ledger.view import LedgerView
 from projections.arrays import Floats, Mask
-from projections.index import Basket
-from projections.rates import Rates
+from projections.index import levels
+from projections.index.day import IndexDay
+from projections.index.state import Portfolio
+from projections.market.rates import Rates
 from projections.replay import Replay
-from projections.turn import Turn
 
 
 @frozen(eq=False)
 class OpeningIndex:
     rules: IndexRules
-    basket: Basket
+    portfolio: Portfolio
     currencies: frozenset[str]  # those whose rates can move it
     divisor: float
     level: float  # before any quote: the previous close, with any gain or loss at an exit price
@@ -44,24 +44,28 @@ class OpeningState:
     warnings: tuple[str, ...]
 
 
-def opening_state(known: Known, day: date, codes: Collection[str]) -> OpeningState:
+def opening_state(view: LedgerView, day: date, codes: Collection[str]) -> OpeningState:
     """It leaves out an index that is not running yet."""
-    calendars = [known.calendars[known.rulebooks.on(code, day).calendar] for code in codes]
+    calendars = [view.calendars[view.rulebooks.on(code, day).calendar] for code in codes]
     days_before = [calendar.before(day) for calendar in calendars]
-    replay = replay_before(known, min(days_before) + ONE_DAY, day, codes)
+    replay = replay_before(view, min(days_before) + ONE_DAY, day, codes)
     previous = _previous_closes(replay, day)
-    today = replay.open(next(known.weekdays(day, day)))
+    today = replay.open(next(view.weekdays(day, day)))
     market = today.market
-    indices = {code: _index(turn, previous[code]) for code, turn in today.turns.items() if code in codes}
+    indices = {
+        code: _index(index_day, previous[code])
+        for code, index_day in today.index_days.items()
+        if code in codes
+    }
     prices, rates = market.quotes.price.copy(), market.rates.copy()
     suspended = np.zeros(len(prices), bool)
     suspended[market.suspensions.suspended()] = True
-    closing = {row.code: row.level for row in replay.close(today).figures} if known.is_closed(day) else {}
+    closing = {row.code: row.level for row in replay.close(today).figures} if view.is_closed(day) else {}
     for code in closing.keys() & set(codes) - indices.keys():
         # An index starts at a close, so its base date has a level and no hours.
-        indices[code] = evolve(_index(today.turns[code], closing[code]), business_day=False)
+        indices[code] = evolve(_index(today.index_days[code], closing[code]), business_day=False)
     warnings = []
-    if not known.is_closed(max(days_before)):
+    if not view.is_closed(max(days_before)):
         warnings.append(
             f"{max(days_before)} has not been closed, so the opening state of {day} is provisional. "
             "Import the closing prices and run `indexledger close`."
@@ -79,21 +83,21 @@ def _previous_closes(replay: Replay, day: date) -> dict[str, float]:
     return closes
 
 
-def _index(turn: Turn, previous: float) -> OpeningIndex:
-    market, index, rules = turn.market, turn.index, turn.rules
-    held, values = levels.basket(market, index, rules), levels.member_values(market, index, rules)
+def _index(index_day: IndexDay, previous: float) -> OpeningIndex:
+    market, index, rules = index_day.market, index_day.index, index_day.rules
+    held, values = levels.portfolio(market, index, rules), levels.member_values(market, index, rules)
     # A member that is being written off counts for nothing, whatever its price.
-    basket = Basket(held.slots, held.currencies, np.where(values == 0, 0.0, held.units))
+    portfolio = Portfolio(held.slots, held.currencies, np.where(values == 0, 0.0, held.units))
     quoted_in = [market.rates.currencies[place] for place in np.unique(held.currencies).tolist()]
     zone = ZoneInfo(rules.hours.timezone)
     return OpeningIndex(
         rules,
-        basket,
+        portfolio,
         frozenset(map(major, [rules.currency, *quoted_in])),
         index.divisor,
         float(np.add.reduce(values)) / index.divisor if index.divisor else index.level,
         previous,
-        turn.calendar.is_open(turn.day),
-        datetime.combine(turn.day, rules.hours.open, zone).astimezone(UTC),
-        datetime.combine(turn.day, rules.hours.close, zone).astimezone(UTC),
+        index_day.calendar.is_open(index_day.day),
+        datetime.combine(index_day.day, rules.hours.open, zone).astimezone(UTC),
+        datetime.combine(index_day.day, rules.hours.close, zone).astimezone(UTC),
     )

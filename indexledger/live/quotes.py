@@ -14,7 +14,7 @@ from ledger.currencies import USD, major
 from ledger.errors import InputError, Problem
 from ledger.facts import Rate
 from ledger.fields import LARGEST, SMALLEST
-from ledger.known import Known
+from ledger.view import LedgerView
 from projections.arrays import Floats, Slots
 
 _PROBLEMS = 100
@@ -33,9 +33,9 @@ class Ticks:
 class Quotable:
     """The securities and currencies that a ledger knows."""
 
-    def __init__(self, known: Known) -> None:
-        self.slots = {security: slot for slot, security in enumerate(known.securities)}
-        self._currencies = {USD, *_currencies(known)}
+    def __init__(self, view: LedgerView) -> None:
+        self.slots = {security: slot for slot, security in enumerate(view.securities)}
+        self._currencies = {USD, *_currencies(view)}
 
     def fault(self, quote: Quote | RateQuote, now: datetime | None = None) -> Problem | None:
         if isinstance(quote, Quote):
@@ -88,7 +88,7 @@ class Quotable:
         return None
 
 
-def _currencies(known: Known) -> set[str]:
+def _currencies(view: LedgerView) -> set[str]:
     # The last close has every rate up to it, which spares reading years of them.
-    closed = state_on(known, known.closed, ()).market.rates.per_usd if known.closed else {}
-    return {*closed, *(rate.currency for rate in known.facts(Rate, known.closed))}
+    closed = state_on(view, view.closed, ()).market.rates.per_usd if view.closed else {}
+    return {*closed, *(rate.currency for rate in view.facts(Rate, view.closed))}

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from attrs import define
 
-from indexledger.live.board import Line
+from indexledger.live.board import BoardEntry
 from indexledger.live.declaring import FIRM, HOLD, INDICATIVE, RELEASE
 from indexledger.records.following import LiveLevel
 from ledger.events import StatusChanged
@@ -27,11 +27,11 @@ class Watch:
     accepted: float | None = None
     reached: bool = False
 
-    def start(self, day: date, line: Line) -> None:
+    def start(self, day: date, line: BoardEntry) -> None:
         if day != self.day:
             self.day, self.good, self.accepted, self.reached = day, line.opening.level, None, False
 
-    def hear(self, event: StatusChanged, line: Line) -> None:
+    def hear(self, event: StatusChanged, line: BoardEntry) -> None:
         """An event from a process that has no quotes names no level, so the one at hand serves."""
         if event.change == HOLD and self.held is None:
             self.held = event.level or self.good
@@ -42,7 +42,7 @@ class Watch:
         elif event.change in (INDICATIVE, FIRM):
             self.indicative = event.change == INDICATIVE
 
-    def check(self, line: Line) -> str | None:
+    def check(self, line: BoardEntry) -> str | None:
         """Hold the index if its level has just gone past the limit, and say why."""
         limit = line.opening.rules.hours.hold_percent
         if self.held is not None:
@@ -57,7 +57,7 @@ class Watch:
         self.good = line.level
         return None
 
-    def show(self, line: Line, closing_level: float | None, now: datetime) -> LiveLevel:
+    def show(self, line: BoardEntry, closing_level: float | None, now: datetime) -> LiveLevel:
         opening = line.opening
         level = line.level if self.held is None else self.held
         if not opening.business_day or now < opening.opens:
@@ -67,7 +67,7 @@ class Watch:
         change = 100 * (level / opening.previous - 1) if opening.previous else 0.0
         return LiveLevel(opening.rules.code, now, level, change, self._status(line, now), line.firm_percent)
 
-    def _status(self, line: Line, now: datetime) -> str:
+    def _status(self, line: BoardEntry, now: datetime) -> str:
         if not line.is_open(now):
             return "CLOSE"
         if self.held is not None:

@@ -15,28 +15,28 @@ from indexledger.records.explanations import Explanation
 from ledger.currencies import major, per_major
 from ledger.days import WEEKDAYS
 from ledger.facts import Dividend, Rate
-from ledger.known import Weekday
 from ledger.numbers import plain
-from projections.amendments import Amendment, amendments
+from ledger.view import DayEvents
 from projections.arrays import Floats
-from projections.index import Cause
-from projections.levels import Payouts, basket, dividend_points
+from projections.index.amendments import Amendment, amendments
+from projections.index.day import IndexDay
+from projections.index.levels import Payouts, dividend_points, portfolio
+from projections.index.state import Cause
+from projections.market.shares import Announcement
 from projections.replay import Replay
-from projections.shares import Announcement
-from projections.turn import Turn
 
 LEVEL, DIVISOR, XD = "level", "divisor", "xd"
 
 
-def attribute(replay: Replay, facts: Weekday, code: str, cite: Citations) -> list[Explanation]:
+def attribute(replay: Replay, facts: DayEvents, code: str, cite: Citations) -> list[Explanation]:
     """Take the replay through one weekday, and say what that did to a running index."""
     index = replay.state.indices.running[code]
     level, divisor = index.level, index.divisor
     announced = dict(replay.state.market.shares.announced)
-    turn = replay.open(facts).turns[code]
-    parts = [*_amendments(turn, level, divisor, announced, cite), *_dividends(turn, cite)]
-    opened = _Opened(turn)
-    replay.close(turn.today)
+    index_day = replay.open(facts).index_days[code]
+    parts = [*_amendments(index_day, level, divisor, announced, cite), *_dividends(index_day, cite)]
+    opened = _Opened(index_day)
+    replay.close(index_day.today)
     if index.divisor:
         parts += [*opened.prices(cite), *opened.currencies(cite)]
     return parts
@@ -60,9 +60,9 @@ def share_test_day(announcement: Announcement | None, day: date) -> date:
 
 
 def _amendments(
-    turn: Turn, level: float, divisor: float, announced: dict[int, Announcement], cite: Citations
+    index_day: IndexDay, level: float, divisor: float, announced: dict[int, Announcement], cite: Citations
 ) -> Iterator[Explanation]:
-    found = amendments(turn)
+    found = amendments(index_day)
     opening_level = level + sum(each.gain for each in found) / divisor if divisor else level
     wiped_out = opening_level <= level * 1e-12
     for each in found:
@@ -71,61 +71,65 @@ def _amendments(
             change = each.gain / level if level else 0.0
         else:
             change = (each.value_change - each.gain) / opening_level
-        cited, who = _cause(turn, each, announced, cite), _who(turn, each.slot)
+        cited, who = _cause(index_day, each, announced, cite), _who(index_day, each.slot)
         yield row_of(DIVISOR, each.code, who, (before, after, change), each.note, cited)
         if each.gain and each.before and divisor:
             # The stated price is for a share as it is after today's actions.
-            figures = turn.market.quotes.price.item(each.slot), each.stated_price, each.gain / divisor
+            figures = index_day.market.quotes.price.item(each.slot), each.stated_price, each.gain / divisor
             yield row_of(LEVEL, "exit_price", who, figures, each.note, cited)
 
 
-def _cause(turn: Turn, amendment: Amendment, announced: dict[int, Announcement], cite: Citations) -> Citation:
+def _cause(
+    index_day: IndexDay, amendment: Amendment, announced: dict[int, Announcement], cite: Citations
+) -> Citation:
     if amendment.source is None and amendment.code == "IS":
-        tested = share_test_day(announced.pop(amendment.slot, None), turn.day)
-        return cite.share_report(turn.market.id(amendment.slot), tested)
+        tested = share_test_day(announced.pop(amendment.slot, None), index_day.day)
+        return cite.share_report(index_day.market.id(amendment.slot), tested)
     # With no event of the day behind it, it follows from the rulebook: a ruling ran out, say.
-    return cite.of(amendment.source or turn.rules)
+    return cite.of(amendment.source or index_day.rules)
 
 
-def _dividends(turn: Turn, cite: Citations) -> Iterator[Explanation]:
-    if rows := turn.today.facts.of(Dividend):
-        payouts = Payouts.of(turn.market, rows)
-        each_points = dividend_points(turn, payouts).tolist()
+def _dividends(index_day: IndexDay, cite: Citations) -> Iterator[Explanation]:
+    if rows := index_day.today.facts.of(Dividend):
+        payouts = Payouts.of(index_day.market, rows)
+        each_points = dividend_points(index_day, payouts).tolist()
         for row, slot, points in zip(rows, payouts.slots.tolist(), each_points, strict=True):
             if points:
-                currency = row.currency or turn.market.currency(slot)
+                currency = row.currency or index_day.market.currency(slot)
                 note = f"{currency} {plain(row.amount)} a share, code {row.code}"
-                yield row_of(XD, "dividend", _who(turn, slot), (None, None, points), note, cite.of(row))
+                yield row_of(XD, "dividend", _who(index_day, slot), (None, None, points), note, cite.of(row))
 
 
-def _who(turn: Turn, slot: int) -> tuple[date, str, str]:
-    return turn.day, turn.market.id(slot), turn.market.listings.name[slot]
+def _who(index_day: IndexDay, slot: int) -> tuple[date, str, str]:
+    return index_day.day, index_day.market.id(slot), index_day.market.listings.name[slot]
 
 
 class _Opened:
     """The members as the divisor counted them at the open, kept to compare with the close."""
 
-    def __init__(self, turn: Turn) -> None:
-        self._turn, market = turn, turn.market
-        self._held = held = basket(market, turn.index, turn.rules)
-        self._rates = market.rates.into(turn.rules.currency)
+    def __init__(self, index_day: IndexDay) -> None:
+        self._index_day, market = index_day, index_day.market
+        self._held = held = portfolio(market, index_day.index, index_day.rules)
+        self._rates = market.rates.into(index_day.rules.currency)
         prices = market.quotes.price.copy()
-        self._entries = {move.slot: move for move in turn.moves if move.joined and move.price is not None}
+        self._entries = {
+            move.slot: move for move in index_day.moves if move.joined and move.price is not None
+        }
         prices[list(self._entries)] = [move.price for move in self._entries.values()]
         self._prices = prices[held.slots]
 
     def _closes(self) -> Floats:
-        closes = self._turn.market.quotes.price.copy()
+        closes = self._index_day.market.quotes.price.copy()
         closes[[slot for slot, move in self._entries.items() if move.cause is Cause.WRITE_OFF]] = 0
         return closes[self._held.slots]
 
     def prices(self, cite: Citations) -> Iterator[Explanation]:
-        turn, held, closes = self._turn, self._held, self._closes()
-        points = (closes - self._prices) * self._rates[held.currencies] * held.units / turn.index.divisor
-        events = cite.prices(turn.day)
+        index_day, held, closes = self._index_day, self._held, self._closes()
+        points = (closes - self._prices) * self._rates[held.currencies] * held.units / index_day.index.divisor
+        events = cite.prices(index_day.day)
         adjusted = {
             change.slot: f"The previous close is adjusted: {change.note}"
-            for change in turn.today.opening.changes
+            for change in index_day.today.opening.changes
             if change.before.price != change.after.price
         }
         for place in np.flatnonzero(points).tolist():
@@ -135,13 +139,13 @@ class _Opened:
                 cited = cite.of(entry.source)
             note = f"From its entry price: {entry.note}" if entry else adjusted.get(slot, "")
             figures = self._prices.item(place), closes.item(place), points.item(place)
-            yield row_of(LEVEL, "price", _who(turn, slot), figures, note, cited or Citation())
+            yield row_of(LEVEL, "price", _who(index_day, slot), figures, note, cited or Citation())
 
     def currencies(self, cite: Citations) -> Iterator[Explanation]:
-        turn, held, own = self._turn, self._held, self._turn.rules.currency
-        rates, names = turn.market.rates.into(own), turn.market.rates.currencies
+        index_day, held, own = self._index_day, self._held, self._index_day.rules.currency
+        rates, names = index_day.market.rates.into(own), index_day.market.rates.currencies
         values = np.bincount(held.currencies, self._closes() * held.units)
-        latest = {row.currency: row for row in turn.today.facts.of(Rate)}
+        latest = {row.currency: row for row in index_day.today.facts.of(Rate)}
         for place in np.flatnonzero(values).tolist():
             before, after, currency = self._rates.item(place), rates.item(place), names[place]
             if before != after:
@@ -153,7 +157,7 @@ class _Opened:
                 note += "".join(f", crossed with event {other.position}" for other in others)
                 scale, points = (
                     per_major(currency),
-                    (after - before) * values.item(place) / turn.index.divisor,
+                    (after - before) * values.item(place) / index_day.index.divisor,
                 )
                 figures = before * scale, after * scale, points
-                yield row_of(LEVEL, "currency", (turn.day, currency, ""), figures, note, cited)
+                yield row_of(LEVEL, "currency", (index_day.day, currency, ""), figures, note, cited)

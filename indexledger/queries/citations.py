@@ -9,8 +9,8 @@ from ledger.decisions import DayClosed, Decision, LevelsRestated, Publication
 from ledger.entries import Entry
 from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
 from ledger.facts import KINDS, Fact, Listing, ShareReport
-from ledger.known import Known
 from ledger.prices import PriceBlock
+from ledger.view import LedgerView
 
 
 class Citation(NamedTuple):
@@ -23,16 +23,16 @@ class Citation(NamedTuple):
 
 
 class Citations:
-    def __init__(self, known: Known, security: str | None = None) -> None:
+    def __init__(self, view: LedgerView, security: str | None = None) -> None:
         """With a `security`, the share reports of all others are left unread."""
-        self._known, self._security = known, security
+        self._view, self._security = view, security
         self._reports: dict[int, dict[str, list[tuple[date, Citation]]]] = {}
         # A review cites one decision hundreds of times.
-        self._decisions = cache(known.decisions)
-        self._facts = cache(lambda kind, day: known.origins(KINDS[kind], day, day))
+        self._decisions = cache(view.decisions)
+        self._facts = cache(lambda kind, day: view.origins(KINDS[kind], day, day))
 
     def entry(self, entry: Entry, line: int | None = None) -> Citation:
-        header, source = self._known.header(entry.batch), getattr(entry.event, "source", "")
+        header, source = self._view.header(entry.batch), getattr(entry.event, "source", "")
         return Citation(entry.position, entry.batch, header.actor, header.reason, source, line or None)
 
     def of(self, cause: Fact | Decision) -> Citation:
@@ -45,7 +45,7 @@ class Citations:
     def prices(self, day: date) -> dict[int, Citation]:
         """By slot, the event of each price that a weekday's close took."""
         standing: dict[date, dict[int, Citation]] = {}
-        for entry in self._known.entries(fact_topics(PRICES), WEEKDAYS.before(day) + ONE_DAY, day):
+        for entry in self._view.entries(fact_topics(PRICES), WEEKDAYS.before(day) + ONE_DAY, day):
             event = cast(PricesRecorded, entry.event)
             layer, slots = standing.setdefault(event.day, {}), PriceBlock.unpack(event).numbers.tolist()
             if event.change == RETRACTED:
@@ -57,13 +57,13 @@ class Citations:
 
     def share_report(self, security: str, by: date) -> Citation:
         """The last report by a close: the one that a share test then acted on."""
-        for year in range(by.year, self._known.first_day.year - 2, -1):  # it is seldom far back
+        for year in range(by.year, self._view.first_day.year - 2, -1):  # it is seldom far back
             if reports := [cited for day, cited in self._reports_of(year).get(security, ()) if day <= by]:
                 return reports[-1]
         return Citation()
 
     def publication(self, code: str, day: date) -> Citation:
-        entries = self._known.entries([DayClosed.TOPIC, LevelsRestated.TOPIC], day, day)
+        entries = self._view.entries([DayClosed.TOPIC, LevelsRestated.TOPIC], day, day)
         own = [entry for entry in entries if code in cast(Publication, entry.event).indices]
         return self.entry(own[-1]) if own else Citation()
 
@@ -71,8 +71,8 @@ class Citations:
         if year not in self._reports:
             days = date(year, 1, 1), date(year, 12, 31)
             origins: list[tuple[Listing | ShareReport, Entry, int]] = [
-                *self._known.origins(Listing, *days, mentioning=self._security).values(),
-                *self._known.origins(ShareReport, *days, mentioning=self._security).values(),
+                *self._view.origins(Listing, *days, mentioning=self._security).values(),
+                *self._view.origins(ShareReport, *days, mentioning=self._security).values(),
             ]
             found = self._reports[year] = {}
             for row, entry, line in sorted(origins, key=lambda origin: origin[0].date):

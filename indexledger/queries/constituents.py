@@ -7,18 +7,21 @@ from indexledger.queries.replaying import index_on, opens
 from indexledger.records.answers import Change, Constituent
 from indexledger.records.table import Records
 from ledger.facts import Ruling
-from ledger.known import Known
-from projections.amendments import Amendment, amendments
-from projections.index import Index
-from projections.levels import basket, member_values
-from projections.market import Market
+from ledger.view import LedgerView
+from projections.index.amendments import Amendment, amendments
+from projections.index.levels import member_values, portfolio
+from projections.index.state import Index
+from projections.market.state import Market
 
 
-def constituents(known: Known, code: str, on: date | None) -> Records[Constituent]:
-    day = closed_day(known, code, on)
-    state, index = index_on(known, code, day)
-    market, listings, rules = state.market, state.market.listings, known.rulebooks.on(code, day)
-    slots, values = basket(market, index, rules).slots.tolist(), member_values(market, index, rules).tolist()
+def constituents(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
+    day = closed_day(view, code, on)
+    state, index = index_on(view, code, day)
+    market, listings, rules = state.market, state.market.listings, view.rulebooks.on(code, day)
+    slots, values = (
+        portfolio(market, index, rules).slots.tolist(),
+        member_values(market, index, rules).tolist(),
+    )
     investability = market.floats.investability(rules.free_float)
     rows = (
         Constituent(
@@ -35,13 +38,13 @@ def constituents(known: Known, code: str, on: date | None) -> Records[Constituen
         )
         for slot, value in zip(slots, values, strict=True)
     )
-    return Records(Constituent, rows, rulings_in_force(known, market, index, day))
+    return Records(Constituent, rows, rulings_in_force(view, market, index, day))
 
 
-def rulings_in_force(known: Known, market: Market, index: Index, day: date) -> list[str]:
+def rulings_in_force(view: LedgerView, market: Market, index: Index, day: date) -> list[str]:
     """Those since the last review, and older ones that still run, about its members or those it has lost."""
     notes = []
-    for ruling in known.facts(Ruling, last=day):
+    for ruling in view.facts(Ruling, last=day):
         slot = market.register.slots.get(ruling.security)
         concerned = ruling.index == index.code or (
             not ruling.index and (slot is None or index.holds(slot) or slot in index.history.departures)
@@ -52,11 +55,15 @@ def rulings_in_force(known: Known, market: Market, index: Index, day: date) -> l
     return notes
 
 
-def changes(known: Known, code: str, first: date | None, last: date | None) -> Records[Change]:
-    turns = opens(known, code, *closed_range(known, code, first, last))
+def changes(view: LedgerView, code: str, first: date | None, last: date | None) -> Records[Change]:
+    index_days = opens(view, code, *closed_range(view, code, first, last))
     return Records(
         Change,
-        (_change(turn.day, turn.market.id(each.slot), each) for turn in turns for each in amendments(turn)),
+        (
+            _change(index_day.day, index_day.market.id(each.slot), each)
+            for index_day in index_days
+            for each in amendments(index_day)
+        ),
     )
 
 

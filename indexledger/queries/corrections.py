@@ -8,18 +8,18 @@ from typing import cast
 from indexledger.queries.wording import differences, row_words, subject
 from indexledger.records.corrections import Correction
 from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
-from ledger.known import Known
 from ledger.prices import PriceBlock
+from ledger.view import LedgerView
 
 
 def corrections(
-    known: Known, first: date | None = None, last: date | None = None, *, after: int = 0
+    view: LedgerView, first: date | None = None, last: date | None = None, *, after: int = 0
 ) -> list[Correction]:
     """A record for each row, in recorded order, from the batches beyond `after`."""
     found = []
-    for entry in known.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
-        event, header = cast(FactsRecorded | PricesRecorded, entry.event), known.header(entry.batch)
-        for about, was, now in changed_rows(known, event, entry.batch):
+    for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
+        event, header = cast(FactsRecorded | PricesRecorded, entry.event), view.header(entry.batch)
+        for about, was, now in changed_rows(view, event, entry.batch):
             found.append(
                 Correction(
                     event.day,
@@ -38,10 +38,10 @@ def corrections(
 
 
 def changed_rows(
-    known: Known, event: FactsRecorded | PricesRecorded, batch: int
+    view: LedgerView, event: FactsRecorded | PricesRecorded, batch: int
 ) -> Iterator[tuple[str, str, str]]:
     """For each row of an event: its subject, what stood before its batch, and what stood after."""
-    before = known.at(batch - 1) if event.change == CORRECTED else None
+    before = view.at(batch - 1) if event.change == CORRECTED else None
     if isinstance(event, PricesRecorded):
         former = (
             {n: words for block in before.prices(event.day, event.day) for n, words in price_words(block)}
@@ -49,7 +49,7 @@ def changed_rows(
             else {}
         )
         rows = [
-            (known.securities[n], former.get(n, ""), words)
+            (view.securities[n], former.get(n, ""), words)
             for n, words in price_words(PriceBlock.unpack(event))
         ]
     else:

@@ -5,46 +5,46 @@ from typing import NoReturn
 
 from ledger.days import WEEKDAYS
 from ledger.errors import LedgerError, NotFoundError
-from ledger.known import Known
+from ledger.view import LedgerView
 
 
-def last_closed(known: Known) -> date:
-    if known.closed is None:
+def last_closed(view: LedgerView) -> date:
+    if view.closed is None:
         raise NotFoundError(
-            f"No day had been closed as known at batch {known.batch}. Run `indexledger close`."
+            f"No day had been closed as known at batch {view.batch}. Run `indexledger close`."
         )
-    return known.closed
+    return view.closed
 
 
-def closed_day(known: Known, code: str, day: date | None) -> date:
+def closed_day(view: LedgerView, code: str, day: date | None) -> date:
     """The weekday whose close answers for `day`, which by default is the last closed."""
-    launch_day, closed = known.rulebooks.launch_day(code), last_closed(known)
+    launch_day, closed = view.rulebooks.launch_day(code), last_closed(view)
     if day is not None and day < launch_day:
         raise NotFoundError(f"{day} is before the base date of {code}, which is {launch_day}.")
     if closed < launch_day:
         raise NotFoundError(f"{code} starts on {launch_day}, and the ledger is closed only through {closed}.")
     if day is None:
         return closed
-    if day > closed and known.calendars[known.rulebooks.on(code, day).calendar].on_or_before(day) > closed:
+    if day > closed and view.calendars[view.rulebooks.on(code, day).calendar].on_or_before(day) > closed:
         raise NotFoundError(
-            f"{day} is not closed as known at batch {known.batch}: the last closed day is {closed}. "
+            f"{day} is not closed as known at batch {view.batch}: the last closed day is {closed}. "
             "Ask for that day, or run `indexledger close` once the later prices are in."
         )
     return min(WEEKDAYS.on_or_before(day), closed)
 
 
-def closed_range(known: Known, code: str, first: date | None, last: date | None) -> tuple[date, date]:
+def closed_range(view: LedgerView, code: str, first: date | None, last: date | None) -> tuple[date, date]:
     """The part of a period in which the index has closed days. It may be empty."""
     if first and last and first > last:
         raise LedgerError(f"The period is backwards: {first} is after {last}.")
-    end = closed_day(known, code, min(last or date.max, last_closed(known)))
-    return WEEKDAYS.on_or_after(max(first or date.min, known.rulebooks.launch_day(code))), end
+    end = closed_day(view, code, min(last or date.max, last_closed(view)))
+    return WEEKDAYS.on_or_after(max(first or date.min, view.rulebooks.launch_day(code))), end
 
 
-def not_running(known: Known, code: str) -> NoReturn:
-    day = known.rulebooks.launch_day(code)
-    if code in known.launches:
-        why = known.launches[code][0].skipped or f"it has no members on its base date, {day}, as now known"
+def not_running(view: LedgerView, code: str) -> NoReturn:
+    day = view.rulebooks.launch_day(code)
+    if code in view.launches:
+        why = view.launches[code][0].skipped or f"it has no members on its base date, {day}, as now known"
         raise NotFoundError(
             f"{code} has no levels: it was skipped, since {why}. "
             "Import what it lacks, or define it again with another --base-date, and close."

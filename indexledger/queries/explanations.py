@@ -14,29 +14,27 @@ from indexledger.records.table import Records
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import NotFoundError
-from ledger.known import Known
+from ledger.view import LedgerView
 
 _SECTIONS = (LEVEL, DIVISOR, XD)
 _CORRECTIONS_NAMED = 10
 
 
-def explain(known: Known, code: str, on: date | None) -> Records[Explanation]:
-    launch_day, cite = known.rulebooks.launch_day(code), Citations(known)
-    day = _business_day(known, code, closed_day(known, code, on))
+def explain(view: LedgerView, code: str, on: date | None) -> Records[Explanation]:
+    launch_day, cite = view.rulebooks.launch_day(code), Citations(view)
+    day = _business_day(view, code, closed_day(view, code, on))
     if day is None:
-        raise NotFoundError(f"{code} has no business day on or before {on or known.closed}.")
-    previous = _business_day(known, code, WEEKDAYS.before(day)) or launch_day
-    replay = replay_before(known, previous + ONE_DAY, day, [code])
-    index = replay.state.indices.running.get(code) or not_running(known, code)
+        raise NotFoundError(f"{code} has no business day on or before {on or view.closed}.")
+    previous = _business_day(view, code, WEEKDAYS.before(day)) or launch_day
+    replay = replay_before(view, previous + ONE_DAY, day, [code])
+    index = replay.state.indices.running.get(code) or not_running(view, code)
     level, divisor = index.level, index.divisor
     parts = [
-        part
-        for facts in known.weekdays(replay.next_day, day)
-        for part in attribute(replay, facts, code, cite)
+        part for facts in view.weekdays(replay.next_day, day) for part in attribute(replay, facts, code, cite)
     ]
     parts.sort(key=lambda part: (_SECTIONS.index(part.section), -abs(part.change) * (part.section == LEVEL)))
 
-    who, cited = (day, code, known.rulebooks.on(code, day).name), cite.publication(code, day)
+    who, cited = (day, code, view.rulebooks.on(code, day).name), cite.publication(code, day)
     note = f"Since the close of {previous}" if previous < day else "The base date, with no move to explain"
     xd = fsum(part.change for part in parts if part.section == XD)
     wholes = {
@@ -47,27 +45,27 @@ def explain(known: Known, code: str, on: date | None) -> Records[Explanation]:
     totals = [row_of("total", cause, who, figures, note, cited) for cause, figures in wholes.items()]
     market = replay.state.market
     members = [market.id(slot) for slot in index.since.nonzero()[0].tolist()]
-    subjects = {known.rulebooks.on(code, day).currency, *members, *(part.subject for part in parts)}
-    notes = _caveats(known, code, day, previous, index.level)
-    notes += _corrections(known, previous, day, {code, *subjects, *map(major, subjects)})
-    notes += rulings_in_force(known, market, index, day)
+    subjects = {view.rulebooks.on(code, day).currency, *members, *(part.subject for part in parts)}
+    notes = _caveats(view, code, day, previous, index.level)
+    notes += _corrections(view, previous, day, {code, *subjects, *map(major, subjects)})
+    notes += rulings_in_force(view, market, index, day)
     return Records(Explanation, [*totals, *parts], notes)
 
 
-def _business_day(known: Known, code: str, day: date) -> date | None:
+def _business_day(view: LedgerView, code: str, day: date) -> date | None:
     """The index's last on or before a weekday, by the calendar in force at the time."""
-    while day >= known.rulebooks.launch_day(code):
-        if known.calendars[known.rulebooks.on(code, day).calendar].is_open(day):
+    while day >= view.rulebooks.launch_day(code):
+        if view.calendars[view.rulebooks.on(code, day).calendar].is_open(day):
             return day
         day = WEEKDAYS.before(day)
     return None
 
 
-def _caveats(known: Known, code: str, day: date, previous: date, level: float) -> list[str]:
+def _caveats(view: LedgerView, code: str, day: date, previous: date, level: float) -> list[str]:
     notes = []
     if holidays := [str(each) for each in WEEKDAYS.days(previous + ONE_DAY, day - ONE_DAY)]:
         notes.append(f"{code} was not published on {', '.join(holidays)}; what happened then counts here.")
-    official = known.published(day, day, code).get((code, day))
+    official = view.published(day, day, code).get((code, day))
     if official is None or official.level != level:
         published = f"{official.level:,.2f} was" if official else "none was"
         notes.append(
@@ -77,12 +75,12 @@ def _caveats(known: Known, code: str, day: date, previous: date, level: float) -
     return notes
 
 
-def _corrections(known: Known, previous: date, day: date, subjects: set[str]) -> list[str]:
+def _corrections(view: LedgerView, previous: date, day: date, subjects: set[str]) -> list[str]:
     """A move rests on two closes, so a correction to either is worth knowing of."""
     notes = [
         f"{each.subject}: the {each.kind} row of {each.date} was {each.change} in batch {each.batch} "
         f"({each.was or 'nothing'}, then {each.now or 'nothing'}): {each.reason}"
-        for each in corrections(known, previous, day)
+        for each in corrections(view, previous, day)
         if each.subject in subjects
     ]
     if len(notes) > _CORRECTIONS_NAMED:

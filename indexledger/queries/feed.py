@@ -9,30 +9,30 @@ from indexledger.records.following import FeedEvent, FeedPage, Head
 from ledger import codec
 from ledger.errors import NotFoundError
 from ledger.events import Event, FactsRecorded, PricesRecorded
-from ledger.known import Known
 from ledger.recorder import JournalRow
+from ledger.view import LedgerView
 
 _ROWS_PER_READ = 25  # a world's day of prices is 200 kB, and a page may have room for only a few
 _ENVELOPE_BYTES = 200  # an event's position, topic, hash and so on
 
 
-def head(known: Known) -> Head:
-    seal = known.journal.seal(known.batch)
+def head(view: LedgerView) -> Head:
+    seal = view.journal.seal(view.batch)
     assert seal is not None  # a view exists only for a sealed batch
-    return Head(known.batch, seal.position, seal.hash, known.closed)
+    return Head(view.batch, seal.position, seal.hash, view.closed)
 
 
-def page(known: Known, after: int, limit: int, max_bytes: int, *, stored: bool) -> FeedPage:
+def page(view: LedgerView, after: int, limit: int, max_bytes: int, *, stored: bool) -> FeedPage:
     """The first event comes whatever its size, or a follower could never get past it."""
-    end = known.end(known.batch)
+    end = view.end(view.batch)
     if after > end:
         raise NotFoundError(
             f"The journal ends at position {end}, before {after}. Is this the ledger that you were following?"
         )
     events: list[FeedEvent] = []
     size = 0
-    for row in _rows(known, after, min(end, after + limit)):
-        data = _data(known, known.journal.store.mapper.to_domain_event(row).event)
+    for row in _rows(view, after, min(end, after + limit)):
+        data = _data(view, view.journal.store.mapper.to_domain_event(row).event)
         raw = b64encode(row.state).decode() if stored else None
         size += _ENVELOPE_BYTES + len(codec.canonical(data)) + len(raw or "")
         if events and size > max_bytes:
@@ -42,15 +42,15 @@ def page(known: Known, after: int, limit: int, max_bytes: int, *, stored: bool) 
     return FeedPage(tuple(events), last, last < end)
 
 
-def _rows(known: Known, after: int, last: int) -> Iterator[JournalRow]:
-    while rows := known.journal.store.recorder.select_notifications(after + 1, _ROWS_PER_READ, last):
+def _rows(view: LedgerView, after: int, last: int) -> Iterator[JournalRow]:
+    while rows := view.journal.store.recorder.select_notifications(after + 1, _ROWS_PER_READ, last):
         yield from rows
         after = rows[-1].id
 
 
-def _data(known: Known, event: Event) -> dict[str, Any]:
+def _data(view: LedgerView, event: Event) -> dict[str, Any]:
     if isinstance(event, PricesRecorded):
-        return {"source": event.source, "rows": _prices(known, event)}
+        return {"source": event.source, "rows": _prices(view, event)}
     if isinstance(event, FactsRecorded):
         rows = [codec.CONVERTER.unstructure(row) for row in event.rows]
         return {"source": event.source, "rows": rows, "lines": list(event.lines)}
@@ -58,10 +58,10 @@ def _data(known: Known, event: Event) -> dict[str, Any]:
     return data
 
 
-def _prices(known: Known, event: PricesRecorded) -> list[dict[str, Any]]:
+def _prices(view: LedgerView, event: PricesRecorded) -> list[dict[str, Any]]:
     from ledger.prices import PriceBlock  # numpy
 
-    block, ids = PriceBlock.unpack(event), known.securities
+    block, ids = PriceBlock.unpack(event), view.securities
     columns = block.numbers.tolist(), block.closes.tolist(), block.all_volumes().tolist()
     return [
         {"security": ids[number], "close": _number(close), "volume": _number(volume)}

@@ -16,14 +16,14 @@ from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import EVENT_TYPES, BatchRecorded, Event, FactsRecorded, PricesRecorded, fact_topics
 from ledger.fields import choices
-from ledger.known import Known
+from ledger.view import LedgerView
 
 _ROWS_NAMED = 3
 _PAGE = 200
 
 
-def batches(known: Known, last: int | None) -> Records[LoggedBatch]:
-    seals = known.entries([BatchRecorded.TOPIC], after=0 if last is None else max(known.batch - last, 0))
+def batches(view: LedgerView, last: int | None) -> Records[LoggedBatch]:
+    seals = view.entries([BatchRecorded.TOPIC], after=0 if last is None else max(view.batch - last, 0))
     return Records(LoggedBatch, (_batch(cast(BatchRecorded, seal.event), seal.hash) for seal in seals))
 
 
@@ -53,7 +53,7 @@ class EventFilter:
     after: int = 0  # a position
 
 
-def events(known: Known, wanted: EventFilter, limit: int | None) -> Records[LoggedEvent]:
+def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[LoggedEvent]:
     rows = (
         LoggedEvent(
             entry.position,
@@ -63,20 +63,20 @@ def events(known: Known, wanted: EventFilter, limit: int | None) -> Records[Logg
             summary,
             entry.hash,
         )
-        for entry in entries(known, wanted)
-        if (summary := summarise(known, entry.event, wanted.security, wanted.index)) is not None
+        for entry in entries(view, wanted)
+        if (summary := summarise(view, entry.event, wanted.security, wanted.index)) is not None
     )
     return Records(LoggedEvent, islice(rows, limit))
 
 
-def entries(known: Known, wanted: EventFilter) -> Iterator[Entry]:
+def entries(view: LedgerView, wanted: EventFilter) -> Iterator[Entry]:
     """In recorded order, a page at a time."""
     topics = _topics(wanted.topic) if wanted.topic else []
-    start, stop = wanted.after + 1, known.end(wanted.batch or known.batch)
+    start, stop = wanted.after + 1, view.end(wanted.batch or view.batch)
     if wanted.batch and wanted.batch > 1:
-        start = max(start, known.end(wanted.batch - 1) + 1)
+        start = max(start, view.end(wanted.batch - 1) + 1)
     while start <= stop and (
-        page := known.journal.page(start, _PAGE, stop, topics, wanted.first, wanted.last)
+        page := view.journal.page(start, _PAGE, stop, topics, wanted.first, wanted.last)
     ):
         yield from page
         start = page[-1].position + 1
@@ -92,13 +92,13 @@ def _topics(word: str) -> list[str]:
 
 
 def summarise(
-    known: Known, event: Event, security: str | None = None, index: str | None = None
+    view: LedgerView, event: Event, security: str | None = None, index: str | None = None
 ) -> str | None:
     """One line about an event, or None if it does not concern that security or index."""
     if index is not None and index not in _indices(event):
         return None
     if isinstance(event, PricesRecorded):
-        return _prices(known, event, security)
+        return _prices(view, event, security)
     if isinstance(event, FactsRecorded):
         rows = [row for row in event.rows if security in (None, subject(row), getattr(row, "other", None))]
         return _some(
@@ -109,17 +109,17 @@ def summarise(
     return _decision(event)
 
 
-def _prices(known: Known, event: PricesRecorded, security: str | None) -> str | None:
+def _prices(view: LedgerView, event: PricesRecorded, security: str | None) -> str | None:
     from indexledger.queries.corrections import price_words  # numpy
     from ledger.prices import PriceBlock
 
     block = PriceBlock.unpack(event)
     if security is not None:
         block = block.take(
-            block.numbers == (known.securities.index(security) if security in known.securities else -1)
+            block.numbers == (view.securities.index(security) if security in view.securities else -1)
         )
     named = [
-        f"{known.securities[number]}: {words}" for number, words in islice(price_words(block), _ROWS_NAMED)
+        f"{view.securities[number]}: {words}" for number, words in islice(price_words(block), _ROWS_NAMED)
     ]
     return _some(named, len(block.numbers), event.source)
 

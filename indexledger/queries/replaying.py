@@ -4,74 +4,76 @@ from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
 from indexledger.queries.dates import not_running
-from indexledger.rules.deciders import Administrator, Remit
-from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.deciders import Administrator, DecisionScope
+from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed
 from ledger.errors import NotFoundError
-from ledger.known import Known
-from projections.caches.keeper import resume
-from projections.index import Index
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.index.day import IndexDay, ReplayDay
+from projections.index.state import Index
 from projections.replay import Replay
 from projections.state import State
-from projections.turn import Day, Turn
 
 _FURTHEST_AHEAD = timedelta(days=366)
 
 
-def state_on(known: Known, day: date, only: Collection[str] | None = None) -> State:
+def state_on(view: LedgerView, day: date, only: Collection[str] | None = None) -> State:
     """At a day's close, under the recorded decisions. With `only=()`, the market alone."""
-    return resume(known, day, only=only).run(day)
+    return resume(view, day, only=only).run(day)
 
 
-def index_on(known: Known, code: str, day: date) -> tuple[State, Index]:
-    state = state_on(known, day, [code])
+def index_on(view: LedgerView, code: str, day: date) -> tuple[State, Index]:
+    state = state_on(view, day, [code])
     if code not in state.indices.running:
-        not_running(known, code)
+        not_running(view, code)
     return state, state.indices.running[code]
 
 
-def hindsight(known: Known) -> Hindsight:
-    return Hindsight(known, lambda day: state_on(known, day, ()).market)
+def lookback_of(view: LedgerView) -> Lookback:
+    return Lookback(view, lambda day: state_on(view, day, ()).market)
 
 
-def closed_remit(known: Known, first: date) -> Remit:
+def closed_scope(view: LedgerView, first: date) -> DecisionScope:
     """The decisions that past closes took, from `first` on: to check them, or to take them again."""
-    launched, span = known.launches, known.span([DayClosed.TOPIC])
+    launched, span = view.launches, view.span([DayClosed.TOPIC])
     first = max(first, span[0]) if span else date.max
-    return lambda today, turn: today.date >= first and (turn is None or turn.index.code in launched)
+    return lambda today, index_day: (
+        today.date >= first and (index_day is None or index_day.index.code in launched)
+    )
 
 
-def look_ahead(known: Known, day: date) -> Administrator:
+def look_ahead(view: LedgerView, day: date) -> Administrator:
     """Decides the days not yet closed as a close would, up to `day`. Nothing is recorded."""
-    horizon = max(known.closed or date.min, known.last_price_day or known.first_day) + _FURTHEST_AHEAD
+    horizon = max(view.closed or date.min, view.last_price_day or view.first_day) + _FURTHEST_AHEAD
     if day > horizon:
         raise NotFoundError(f"{day} is more than a year beyond the last prices. Check the date.")
 
-    def remit(today: Day, turn: Turn | None) -> bool:
-        return not known.is_closed(today.date)
+    def scope(today: ReplayDay, index_day: IndexDay | None) -> bool:
+        return not view.is_closed(today.date)
 
-    return Administrator(hindsight(known), remit)
+    return Administrator(lookback_of(view), scope)
 
 
-def replay_before(known: Known, first: date, last: date, codes: Collection[str]) -> Replay:
+def replay_before(view: LedgerView, first: date, last: date, codes: Collection[str]) -> Replay:
     """Standing at the close before `first`, and able to go on to `last` whether that is closed or not."""
-    if known.is_closed(last):
-        replay = resume(known, first - ONE_DAY, only=codes)
+    if view.is_closed(last):
+        replay = resume(view, first - ONE_DAY, only=codes)
     else:
         # Deciding needs every index, since a review looks at the whole series.
-        replay = resume(known, first - ONE_DAY, look_ahead(known, last))
+        replay = resume(view, first - ONE_DAY, look_ahead(view, last))
     replay.run(first - ONE_DAY)
     return replay
 
 
-def opens(known: Known, code: str, first: date, last: date) -> Iterator[Turn]:
+def opens(view: LedgerView, code: str, first: date, last: date) -> Iterator[IndexDay]:
     """An index's turn on each weekday, between that day's open and its close. The base date has none."""
-    replay = replay_before(known, first, last, [code])
-    for facts in known.weekdays(replay.next_day, last):
+    replay = replay_before(view, first, last, [code])
+    for facts in view.weekdays(replay.next_day, last):
         today = replay.open(facts)
-        if code in today.turns:
-            yield today.turns[code]
+        if code in today.index_days:
+            yield today.index_days[code]
         replay.close(today)
-        if code not in today.turns and today.date >= known.rulebooks.launch_day(code):
-            not_running(known, code)
+        if code not in today.index_days and today.date >= view.rulebooks.launch_day(code):
+            not_running(view, code)

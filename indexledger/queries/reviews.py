@@ -10,39 +10,39 @@ from indexledger.records.answers import ReviewLine
 from indexledger.records.table import Records
 from indexledger.rules.deciders import Administrator, D
 from indexledger.rules.review import hold_review
-from indexledger.rules.schedule import next_friday
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewDecided
 from ledger.errors import NotFoundError
-from ledger.known import Known
-from projections.caches.keeper import resume
-from projections.turn import Day, Turn
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.index.day import IndexDay, ReplayDay
+from projections.schedule import next_friday
 
 _STEP_BACK = timedelta(days=62)
 
 
-def review(known: Known, code: str, on: date | None) -> Records[ReviewLine]:
-    day = closed_day(known, code, min(on, known.closed) if on and known.closed else on)
-    decision = last_review(known, code, day)
+def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
+    day = closed_day(view, code, min(on, view.closed) if on and view.closed else on)
+    decision = last_review(view, code, day)
     if decision and not decision.verdicts and decision.friday is None:
-        not_running(known, code)  # its universe was empty
+        not_running(view, code)  # its universe was empty
     if decision is None:
-        if known.rulebooks.on(code, day).review is None:
+        if view.rulebooks.on(code, day).review is None:
             raise _not_reviewed(code)
-        if code not in known.launches:
-            not_running(known, code)
+        if code not in view.launches:
+            not_running(view, code)
         raise NotFoundError(f"{code} had had no review by {day}.")
     notes = (
         [f"The ledger is closed only through {day}; --preview looks beyond that."]
         if on and on > WEEKDAYS.after(day)
         else []
     )
-    return _lines(known, decision, "The", notes)
+    return _lines(view, decision, "The", notes)
 
 
-def last_review(known: Known, code: str, day: date) -> ReviewDecided | None:
-    while day >= known.rulebooks.launch_day(code):
-        entries = known.decisions(day - _STEP_BACK, day, [ReviewDecided.TOPIC])
+def last_review(view: LedgerView, code: str, day: date) -> ReviewDecided | None:
+    while day >= view.rulebooks.launch_day(code):
+        entries = view.decisions(day - _STEP_BACK, day, [ReviewDecided.TOPIC])
         decisions = [cast(ReviewDecided, entry.event) for entry in entries]
         if own := [decision for decision in decisions if decision.index == code]:
             return max(own, key=lambda decision: decision.day)
@@ -50,41 +50,46 @@ def last_review(known: Known, code: str, day: date) -> ReviewDecided | None:
     return None
 
 
-def preview(known: Known, code: str, on: date | None) -> Records[ReviewLine]:
-    launch_day = known.rulebooks.launch_day(code)
-    day = WEEKDAYS.on_or_before(on or closed_day(known, code, None))
-    settings = known.rulebooks.on(code, day).review
+def preview(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
+    launch_day = view.rulebooks.launch_day(code)
+    day = WEEKDAYS.on_or_before(on or closed_day(view, code, None))
+    settings = view.rulebooks.on(code, day).review
     if settings is None:
         raise _not_reviewed(code)
     if day < launch_day:
         raise NotFoundError(f"{on} is before the base date of {code}, which is {launch_day}.")
-    ahead = look_ahead(known, day)
-    decider = _Previewer(
-        ahead, day, next_friday(settings.months, day), known.rulebooks.with_ancestors([code])
-    )
-    *_, today = resume(known, day - ONE_DAY, decider).days(day)
+    ahead = look_ahead(view, day)
+    decider = _Previewer(ahead, day, next_friday(settings.months, day), view.rulebooks.with_ancestors([code]))
+    *_, today = resume(view, day - ONE_DAY, decider).days(day)
     for decision in today.decisions:
         if isinstance(decision, ReviewDecided) and decision.index == code:
-            return _lines(known, decision, "A preview, recording nothing, of the", [])
-    return not_running(known, code)
+            return _lines(view, decision, "A preview, recording nothing, of the", [])
+    return not_running(view, code)
 
 
 class _Previewer(Administrator):
     """Treats a day as the cut-off of an index's next review, and of its parents' if theirs is the same."""
 
     def __init__(self, ahead: Administrator, day: date, friday: date, codes: set[str]) -> None:
-        super().__init__(ahead.past, ahead.remit)
+        super().__init__(ahead.lookback, ahead.scope)
         self._day, self._friday, self._codes = day, friday, codes
 
-    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
-        if kind is ReviewDecided and turn and today.date == self._day and turn.index.code in self._codes:
-            settings, launched = turn.rules.review, turn.index.code in today.indices.running
+    def decide(
+        self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
+    ) -> Sequence[D]:
+        if (
+            kind is ReviewDecided
+            and index_day
+            and today.date == self._day
+            and index_day.index.code in self._codes
+        ):
+            settings, launched = index_day.rules.review, index_day.index.code in today.indices.running
             if settings and launched and next_friday(settings.months, self._day) == self._friday:
-                return cast(Sequence[D], [hold_review(turn, self.past, settings, self._friday)])
-        return super().decide(kind, today, turn, recorded)
+                return cast(Sequence[D], [hold_review(index_day, self.lookback, settings, self._friday)])
+        return super().decide(kind, today, index_day, recorded)
 
 
-def _lines(known: Known, decision: ReviewDecided, lead: str, notes: list[str]) -> Records[ReviewLine]:
+def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str]) -> Records[ReviewLine]:
     places = {reserve.company: place for place, reserve in enumerate(decision.reserves, 1)}
     lines = (
         ReviewLine(
@@ -101,7 +106,7 @@ def _lines(known: Known, decision: ReviewDecided, lead: str, notes: list[str]) -
     )
     what = f"launch of {decision.index} on {decision.day}"
     if decision.friday:
-        effective = known.calendars[known.rulebooks.on(decision.index, decision.day).calendar].after(
+        effective = view.calendars[view.rulebooks.on(decision.index, decision.day).calendar].after(
             decision.friday
         )
         what = (

@@ -9,23 +9,23 @@ from ledger.days import WEEKDAYS
 from ledger.errors import NotFoundError
 from ledger.events import fact_topics
 from ledger.facts import Listing
-from ledger.known import Known
-from projections.market import Market
+from ledger.view import LedgerView
+from projections.market.state import Market
 
 
-def securities(known: Known, on: date | None) -> Records[Security]:
-    listings = known.span(fact_topics(Listing.KIND))
+def securities(view: LedgerView, on: date | None) -> Records[Security]:
+    listings = view.span(fact_topics(Listing.KIND))
     if listings is None:
         return Records(Security, [])
-    last = known.closed or WEEKDAYS.on_or_after(max(listings[1], known.last_price_day or date.min))
+    last = view.closed or WEEKDAYS.on_or_after(max(listings[1], view.last_price_day or date.min))
     day = WEEKDAYS.on_or_before(on or last)
-    if known.closed and day > last:
+    if view.closed and day > last:
         raise NotFoundError(
-            f"{on} is not closed as known at batch {known.batch}: the last closed day is {last}."
+            f"{on} is not closed as known at batch {view.batch}: the last closed day is {last}."
         )
     if day < listings[0]:
         return Records(Security, [])
-    state = state_on(known, min(day, last), None if known.closed else ())
+    state = state_on(view, min(day, last), None if view.closed else ())
     market, holders = state.market, dict[int, list[str]]()
     for code, index in sorted(state.indices.running.items()):
         for slot in index.since.nonzero()[0].tolist():

@@ -8,35 +8,35 @@ from indexledger.records.answers import ShareGap
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import NotFoundError
-from ledger.known import Known
-from projections.market import Market
-from projections.market_close import usd_price
-from projections.shares import next_quarterly_test, passes_quarterly_test
+from ledger.view import LedgerView
+from projections.market.close import usd_price
+from projections.market.shares import next_quarterly_test, passes_quarterly_test
+from projections.market.state import Market
 
 
-def shares(known: Known, security: str | None, on: date | None) -> Records[ShareGap]:
-    day = WEEKDAYS.on_or_before(on or last_closed(known))
+def shares(view: LedgerView, security: str | None, on: date | None) -> Records[ShareGap]:
+    day = WEEKDAYS.on_or_before(on or last_closed(view))
     # Shares follow from the facts alone, so a day with prices need not be closed.
-    if not known.is_closed(day) and day > (known.last_price_day or date.min):
-        raise NotFoundError(f"{on} has no prices and is not closed, as known at batch {known.batch}.")
-    market = state_on(known, day, ()).market
+    if not view.is_closed(day) and day > (view.last_price_day or date.min):
+        raise NotFoundError(f"{on} has no prices and is not closed, as known at batch {view.batch}.")
+    market = state_on(view, day, ()).market
     if security is None:
         slots = market.register.in_order((market.shares.index > 0) & (market.listings.ended == 0)).tolist()
     else:
         slots = [market.register.slot(security)]
         if not market.shares.index[slots[0]]:
             raise NotFoundError(f"{security} has no shares in issue on record on {day}.")
-    return Records(ShareGap, (share_gap(known, market, slot, day) for slot in slots))
+    return Records(ShareGap, (share_gap(view, market, slot, day) for slot in slots))
 
 
-def share_gap(known: Known, market: Market, slot: int, day: date) -> ShareGap:
+def share_gap(view: LedgerView, market: Market, slot: int, day: date) -> ShareGap:
     held, reported = market.shares.index.item(slot), market.shares.reported.item(slot)
     calendar, coming = market.calendar(slot), []
     if announcement := market.shares.announced.get(slot):
         coming.append((calendar.after(day, announcement.days_left), "interim"))
     if held != reported:
         quarter = next_quarterly_test(day + ONE_DAY, calendar)
-        if passes_quarterly_test(held, reported, known.rulebooks.share_policy(quarter)):
+        if passes_quarterly_test(held, reported, view.rulebooks.share_policy(quarter)):
             coming.append((quarter, "quarterly"))
     due, rule = min(coming) if coming else (None, "")
     gap = abs(reported - held)

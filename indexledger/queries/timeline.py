@@ -7,7 +7,7 @@ from indexledger.queries.attribution import share_test_day
 from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.dates import closed_day, not_running
 from indexledger.queries.replaying import replay_before
-from indexledger.queries.standing import Standing
+from indexledger.queries.status import SecurityStatus
 from indexledger.queries.wording import row_words
 from indexledger.records.explanations import TimelineEntry
 from indexledger.records.table import Records
@@ -24,10 +24,10 @@ from ledger.facts import (
     ShareReport,
     UniverseChange,
 )
-from ledger.known import Known
+from ledger.view import LedgerView
 from projections.arrays import Register
-from projections.shares import Announcement
-from projections.turn import Day, Turn
+from projections.index.day import IndexDay, ReplayDay
+from projections.market.shares import Announcement
 
 # In the order in which a day takes them. What the replay adds to a day comes after.
 _KINDS: dict[type[Fact], str] = {
@@ -42,36 +42,36 @@ _KINDS: dict[type[Fact], str] = {
 }
 
 
-def explain_security(known: Known, code: str, security: str, on: date | None) -> Records[TimelineEntry]:
-    day, slot = closed_day(known, code, on), Register(known.securities).slot(security)
-    story = _Story(known, code, security, slot)
+def explain_security(view: LedgerView, code: str, security: str, on: date | None) -> Records[TimelineEntry]:
+    day, slot = closed_day(view, code, on), Register(view.securities).slot(security)
+    story = _Story(view, code, security, slot)
     facts = list(story.facts(day))
     first = min([WEEKDAYS.on_or_after(entry.date) for entry in facts if entry.kind == "listing"], default=day)
-    replay = replay_before(known, first, day, [code])
+    replay = replay_before(view, first, day, [code])
     steps: list[TimelineEntry] = []
     announcement = None
     for today in replay.days(day):
         steps += story.steps(today, announcement)
         announcement = today.market.shares.announced.get(slot)
-    if code not in today.turns:
-        not_running(known, code)
+    if code not in today.index_days:
+        not_running(view, code)
     history = sorted([*facts, *steps], key=lambda entry: entry.date)
-    return Records(TimelineEntry, [*Standing(today, slot, history, story.cite).entries(code), *history])
+    return Records(TimelineEntry, [*SecurityStatus(today, slot, history, story.cite).entries(code), *history])
 
 
 class _Story:
-    def __init__(self, known: Known, code: str, security: str, slot: int) -> None:
-        self._known, self._security, self._slot = known, security, slot
-        self.cite = Citations(known, security)
-        self._codes = known.rulebooks.with_ancestors([code])
-        versions = [rules for each in self._codes for rules in known.rulebooks.versions[each]]
+    def __init__(self, view: LedgerView, code: str, security: str, slot: int) -> None:
+        self._view, self._security, self._slot = view, security, slot
+        self.cite = Citations(view, security)
+        self._codes = view.rulebooks.with_ancestors([code])
+        versions = [rules for each in self._codes for rules in view.rulebooks.versions[each]]
         self._universes = {name for rules in versions for name in rules.sources}
         self._companies: set[str] = set()
 
     def facts(self, last: date) -> Iterator[TimelineEntry]:
         for record, kind in _KINDS.items():
             names = sorted(self._companies) if record is Rating else [self._security]
-            origins = (self._known.origins(record, last=last, mentioning=name) for name in names)
+            origins = (self._view.origins(record, last=last, mentioning=name) for name in names)
             for row, entry, line in (origin for each in origins for origin in each.values()):
                 if self._concerns(row):
                     index = getattr(row, "index", None) or None
@@ -108,11 +108,11 @@ class _Story:
                 return whose + row_words(row).removeprefix("action ")
         return row_words(row)
 
-    def steps(self, today: Day, announcement: Announcement | None) -> Iterator[TimelineEntry]:
+    def steps(self, today: ReplayDay, announcement: Announcement | None) -> Iterator[TimelineEntry]:
         """What a closed day did to it. `announcement` is the one that stood at the close before."""
         yield from self._share_changes(today, announcement)
-        for turn in today.turns.values():
-            yield from self._moves(turn)
+        for index_day in today.index_days.values():
+            yield from self._moves(index_day)
         for decision in today.decisions:
             if isinstance(decision, SuspensionTicked) and decision.security == self._security:
                 yield _entry(
@@ -123,7 +123,7 @@ class _Story:
             elif isinstance(decision, IndexLaunched) and today.members_of(decision.index)[self._slot]:
                 yield _entry(today.date, "join", decision.index, "A member at launch", self.cite.of(decision))
 
-    def _share_changes(self, today: Day, announcement: Announcement | None) -> Iterator[TimelineEntry]:
+    def _share_changes(self, today: ReplayDay, announcement: Announcement | None) -> Iterator[TimelineEntry]:
         for change in today.opening.changes:
             if change.slot == self._slot and change.before.shares != change.after.shares:
                 if change.cause:
@@ -134,20 +134,24 @@ class _Story:
                 detail = f"Index shares {change.before.shares:,} to {change.after.shares:,}: {change.note}"
                 yield _entry(today.date, "share_change", None, detail, cited)
 
-    def _moves(self, turn: Turn) -> Iterator[TimelineEntry]:
-        for move in turn.moves:
+    def _moves(self, index_day: IndexDay) -> Iterator[TimelineEntry]:
+        for move in index_day.moves:
             if move.slot == self._slot:
                 price = "" if move.price is None else f"; at a price of {move.price:.10g}"
-                kind, cited = "join" if move.joined else "leave", self.cite.of(move.source or turn.rules)
-                yield _entry(turn.day, kind, turn.index.code, move.note + price, cited)
-        for each in turn.reweightings:
+                kind, cited = "join" if move.joined else "leave", self.cite.of(move.source or index_day.rules)
+                yield _entry(index_day.day, kind, index_day.index.code, move.note + price, cited)
+        for each in index_day.reweightings:
             if each.slot == self._slot:
                 detail = f"Capping factor {each.before:.6g} to {each.after:.6g}: {each.note}"
                 yield _entry(
-                    turn.day, "capping", turn.index.code, detail, self.cite.of(each.source or turn.rules)
+                    index_day.day,
+                    "capping",
+                    index_day.index.code,
+                    detail,
+                    self.cite.of(each.source or index_day.rules),
                 )
 
-    def _verdict(self, today: Day, review: ReviewDecided) -> Iterator[TimelineEntry]:
+    def _verdict(self, today: ReplayDay, review: ReviewDecided) -> Iterator[TimelineEntry]:
         company = today.market.listings.company[self._slot]
         for verdict in review.verdicts:
             if verdict.company == company:

@@ -3,50 +3,52 @@
 from decimal import Decimal
 from math import isnan
 
-from indexledger.rules.hindsight import Close, Hindsight
-from indexledger.rules.schedule import capping_price_date
+from indexledger.rules.capping_methods import cap
+from indexledger.rules.lookback import Close, Lookback
 from indexledger.rules.valuation import Valuer, at_open, counted_shares, ranking, total
-from indexledger.rules.weights import cap
 from ledger.days import friday
 from ledger.decisions import CappingDecided
 from ledger.numbers import EXACT
 from ledger.rulebook import Capping
-from projections.turn import Turn
+from projections.index.day import IndexDay
+from projections.schedule import capping_price_date
 
 _DECIMAL_PLACES = 70  # more than any product of a price, a rate and an investability has
 
 
-def decide_capping(turn: Turn, past: Hindsight) -> list[CappingDecided]:
-    capping, day, code = turn.rules.capping, turn.day, turn.index.code
-    recaps = [ruling for ruling in turn.today.rulings.starting(code, day) if ruling.ruling == "recap"]
+def decide_capping(index_day: IndexDay, lookback: Lookback) -> list[CappingDecided]:
+    capping, day, code = index_day.rules.capping, index_day.day, index_day.index.code
+    recaps = [ruling for ruling in index_day.today.rulings.starting(code, day) if ruling.ruling == "recap"]
     if capping is None:
         if any(ruling.index for ruling in recaps):
-            turn.warn("its rules have no capping, so the recap ruling does nothing")
+            index_day.warn("its rules have no capping, so the recap ruling does nothing")
         return []
-    launch_day = turn.today.rulebooks.launch_day(code)
+    launch_day = index_day.today.rulebooks.launch_day(code)
     if day == launch_day:
-        return [_cap(turn, capping, Valuer(turn, past.close(day)), "Capping at launch")]
+        return [_cap(index_day, capping, Valuer(index_day, lookback.close(day)), "Capping at launch")]
     if recaps:
-        return [_cap(turn, capping, at_open(turn), f"Capping by {recaps[-1].cite()}")]
-    if day.month in capping.months and day == turn.calendar.after(friday(day, 3)):
-        priced_on = capping_price_date(capping, turn.calendar, day)
+        return [_cap(index_day, capping, at_open(index_day), f"Capping by {recaps[-1].cite()}")]
+    if day.month in capping.months and day == index_day.calendar.after(friday(day, 3)):
+        priced_on = capping_price_date(capping, index_day.calendar, day)
         if priced_on > launch_day:
             return [
                 _cap(
-                    turn,
+                    index_day,
                     capping,
-                    Valuer(turn, past.close(priced_on)),
+                    Valuer(index_day, lookback.close(priced_on)),
                     f"Capping at the prices of {priced_on}",
                 )
             ]
     return []
 
 
-def _cap(turn: Turn, capping: Capping, valuer: Valuer, note: str) -> CappingDecided:
-    market = turn.market
-    lines = market.listings.by_company([slot for slot in turn.members() if not market.listings.ended[slot]])
+def _cap(index_day: IndexDay, capping: Capping, valuer: Valuer, note: str) -> CappingDecided:
+    market = index_day.market
+    lines = market.listings.by_company(
+        [slot for slot in index_day.members() if not market.listings.ended[slot]]
+    )
     values = {
-        company: total(_value(turn, valuer, slot) for slot in slots) for company, slots in lines.items()
+        company: total(_value(index_day, valuer, slot) for slot in slots) for company, slots in lines.items()
     }
     ranked = [company for company in ranking(values) if values[company]]
     factors: dict[str, float] = {}
@@ -61,17 +63,17 @@ def _cap(turn: Turn, capping: Capping, valuer: Valuer, note: str) -> CappingDeci
         used = "equal weights" if fallback == "equal" else "a single limit"
         note += f"; {len(ranked)} companies are too few for {capping.method}, so it fell back to {used}"
     return CappingDecided(
-        turn.day, turn.index.code, capping.method, valuer.close.day, factors, fallback, note
+        index_day.day, index_day.index.code, capping.method, valuer.close.day, factors, fallback, note
     )
 
 
-def _value(turn: Turn, valuer: Valuer, slot: int) -> Decimal:
-    return valuer.value(slot, *_price(turn, valuer.close, slot), counted_shares(turn, slot))
+def _value(index_day: IndexDay, valuer: Valuer, slot: int) -> Decimal:
+    return valuer.value(slot, *_price(index_day, valuer.close, slot), counted_shares(index_day, slot))
 
 
-def _price(turn: Turn, then: Close, slot: int) -> tuple[float, str]:
+def _price(index_day: IndexDay, then: Close, slot: int) -> tuple[float, str]:
     """The price date's close and its currency, carried through every action since."""
-    market, quotes = turn.market, turn.market.quotes
+    market, quotes = index_day.market, index_day.market.quotes
     spin_off = quotes.spin_offs.get(slot)
     if spin_off and spin_off.day > then.day:
         return spin_off.price * (quotes.adjustment.item(slot) / spin_off.adjustment), market.currency(slot)

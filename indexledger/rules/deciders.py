@@ -4,26 +4,26 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 from indexledger.rules.capping import decide_capping
+from indexledger.rules.displacement import decide_room
 from indexledger.rules.fast_entry import decide_fast_entries
-from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.lookback import Lookback
 from indexledger.rules.reserves import decide_replacements
 from indexledger.rules.review import decide_review
 from indexledger.rules.review_effect import decide_review_effect
-from indexledger.rules.room import decide_room
 from indexledger.rules.suspensions import decide_expiries, decide_reinstatements, decide_ticks
 from ledger import decisions
 from ledger.decisions import Decision, IndexLaunched
-from projections.launch import why_skipped
-from projections.turn import Day, Turn
+from projections.index.day import IndexDay, ReplayDay
+from projections.index.launch import why_skipped
 
 D = TypeVar("D", bound=Decision)
-Rule = Callable[[Turn, Hindsight], Sequence[Any]]
+Rule = Callable[[IndexDay, Lookback], Sequence[Any]]
 # Whether the rules have a say on this day, for this index or (with None) for the market as a whole.
-Remit = Callable[[Day, Turn | None], bool]
+DecisionScope = Callable[[ReplayDay, IndexDay | None], bool]
 
 
-def _decide_launch(turn: Turn, past: Hindsight) -> list[IndexLaunched]:
-    return [IndexLaunched(turn.day, turn.index.code, why_skipped(turn))]
+def _decide_launch(index_day: IndexDay, lookback: Lookback) -> list[IndexLaunched]:
+    return [IndexLaunched(index_day.day, index_day.index.code, why_skipped(index_day))]
 
 
 RULES: dict[type[Decision], Rule] = {
@@ -42,22 +42,26 @@ RULES: dict[type[Decision], Rule] = {
 class Administrator:
     """Decides by the rules within its remit, and elsewhere follows the record."""
 
-    def __init__(self, past: Hindsight, remit: Remit) -> None:
-        self.past, self.remit = past, remit
+    def __init__(self, lookback: Lookback, scope: DecisionScope) -> None:
+        self.lookback, self.scope = lookback, scope
         self._taken: list[Decision] = []
 
-    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
-        if not self.remit(today, turn):
+    def decide(
+        self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
+    ) -> Sequence[D]:
+        if not self.scope(today, index_day):
             return recorded
-        taken = self.by_the_rules(kind, today, turn)
+        taken = self.by_the_rules(kind, today, index_day)
         self._taken += taken
         return taken
 
-    def by_the_rules(self, kind: type[D], today: Day, turn: Turn | None) -> Sequence[D]:
-        return cast(Sequence[D], decide_ticks(today) if turn is None else RULES[kind](turn, self.past))
+    def by_the_rules(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
+        return cast(
+            Sequence[D], decide_ticks(today) if index_day is None else RULES[kind](index_day, self.lookback)
+        )
 
-    def saw_close(self, today: Day) -> None:
-        self.past.remember(today.market, today.date)
+    def saw_close(self, today: ReplayDay) -> None:
+        self.lookback.remember(today.market, today.date)
 
     def collect(self) -> list[Decision]:
         """What it has decided since it was last asked."""

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from indexledger.records.corrections import Drift
-from indexledger.rules.deciders import Administrator, D, Remit
-from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.deciders import Administrator, D, DecisionScope
+from indexledger.rules.lookback import Lookback
 from ledger.codec import encode
 from ledger.decisions import (
     CappingDecided,
@@ -16,30 +16,36 @@ from ledger.decisions import (
     ReviewDecided,
     SuspensionTicked,
 )
-from projections.turn import Day, Turn
+from projections.index.day import IndexDay, ReplayDay
 
 
 class Auditor(Administrator):
     """Follows the record, and notes wherever the rules would now decide otherwise."""
 
-    def __init__(self, past: Hindsight, remit: Remit) -> None:
-        super().__init__(past, remit)
+    def __init__(self, lookback: Lookback, scope: DecisionScope) -> None:
+        super().__init__(lookback, scope)
         self.drift: list[Drift] = []
         # Even a decision that stands may rest on figures that have changed, such as a company's value.
         self.first_difference: date | None = None
 
-    def decide(self, kind: type[D], today: Day, turn: Turn | None, recorded: Sequence[D]) -> Sequence[D]:
-        if self.remit(today, turn):
-            due = self.by_the_rules(kind, today, turn)
+    def decide(
+        self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
+    ) -> Sequence[D]:
+        if self.scope(today, index_day):
+            due = self.by_the_rules(kind, today, index_day)
             if list(due) != list(recorded):
-                self.drift.append(_drift(kind, today, turn, recorded, due))
+                self.drift.append(_drift(kind, today, index_day, recorded, due))
             if self.first_difference is None and list(map(encode, due)) != list(map(encode, recorded)):
                 self.first_difference = today.date
         return recorded
 
 
 def _drift(
-    kind: type[Decision], today: Day, turn: Turn | None, recorded: Sequence[Decision], due: Sequence[Decision]
+    kind: type[Decision],
+    today: ReplayDay,
+    index_day: IndexDay | None,
+    recorded: Sequence[Decision],
+    due: Sequence[Decision],
 ) -> Drift:
     was, now = (
         {name: what for each in side for name, what in effects(each).items()} for side in (recorded, due)
@@ -56,9 +62,11 @@ def _drift(
     )
     return Drift(
         today.date,
-        turn.index.code if turn else None,
+        index_day.index.code if index_day else None,
         kind.TOPIC,
-        ", ".join(sorted({company(name) for name in differing if not turn or name != turn.index.code})),
+        ", ".join(
+            sorted({company(name) for name in differing if not index_day or name != index_day.index.code})
+        ),
         detail
         or ("it is no longer due" if not due else "it is now due" if not recorded else "its terms differ"),
     )

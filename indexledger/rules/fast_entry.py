@@ -3,56 +3,58 @@
 from datetime import date
 
 from indexledger.rules.eligibility import judge_companies
-from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.lookback import Lookback
 from indexledger.rules.new_issues import issued_on, parent_took
-from indexledger.rules.screens.sitting import Sitting, cite
+from indexledger.rules.screens.context import ScreenContext, cite
 from indexledger.rules.series import standing
 from ledger.decisions import NewIssueAdded
-from projections.index import Cause
-from projections.turn import Turn
+from projections.index.day import IndexDay
+from projections.index.state import Cause
 
 
-def decide_fast_entries(turn: Turn, past: Hindsight) -> list[NewIssueAdded]:
-    settings, review, market = turn.rules.between_reviews, turn.rules.review, turn.market
+def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssueAdded]:
+    settings, review, market = index_day.rules.between_reviews, index_day.rules.review, index_day.market
     days = settings.fast_entry_days
     if days is None or review is None:
         return []
     # Weekends and holidays can stretch the wait, but not to this.
-    recent = market.quotes.first_day > turn.day.toordinal() - 2 * days - 21
+    recent = market.quotes.first_day > index_day.day.toordinal() - 2 * days - 21
     recent[market.suspensions.recent] = True
-    if parent := turn.today.turns.get(turn.rules.universe):
+    if parent := index_day.today.index_days.get(index_day.rules.universe):
         recent[[move.slot for move in parent.moves]] = True
     decisions = []
-    for slot in market.register.in_order(recent & (turn.universe > 0) & (turn.index.since == 0)).tolist():
-        if last := _last_day_of_wait(turn, slot, days):
-            sitting = Sitting(
-                turn,
-                past,
+    for slot in market.register.in_order(
+        recent & (index_day.universe > 0) & (index_day.index.since == 0)
+    ).tolist():
+        if last := _last_day_of_wait(index_day, slot, days):
+            context = ScreenContext(
+                index_day,
+                lookback,
                 review,
                 "fast_entry",
                 last,
                 last,
                 last,
-                turn.day,
+                index_day.day,
                 [slot],
-                standing(turn, "fast_entry"),
+                standing(index_day, "fast_entry"),
             )
-            (judgement,) = judge_companies(sitting, {slot}).values()
+            (judgement,) = judge_companies(context, {slot}).values()
             if judgement.lines:
                 note = "; ".join(
                     [f"New issue, after the close of {last}{cite(settings.rule)}", *judgement.reasons]
                 )
-                decisions.append(NewIssueAdded(turn.day, turn.index.code, market.id(slot), note))
+                decisions.append(NewIssueAdded(index_day.day, index_day.index.code, market.id(slot), note))
     return decisions
 
 
-def _last_day_of_wait(turn: Turn, slot: int, days: int) -> date | None:
+def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
     """If its wait ended at the last close, and it was in the universe by then or its parent has taken it."""
-    if parent_took(turn, slot, Cause.NEW_ISSUE):
-        return turn.calendar.before(turn.day)
-    issued, calendar = issued_on(turn, slot), turn.market.calendar(slot)
+    if parent_took(index_day, slot, Cause.NEW_ISSUE):
+        return index_day.calendar.before(index_day.day)
+    issued, calendar = issued_on(index_day, slot), index_day.market.calendar(slot)
     if issued is None:
         return None
     last = calendar.after(calendar.on_or_after(issued), days - 1)
-    in_time = turn.universe[slot] <= last.toordinal()
-    return last if in_time and turn.calendar.after(last) == turn.day else None
+    in_time = index_day.universe[slot] <= last.toordinal()
+    return last if in_time and index_day.calendar.after(last) == index_day.day else None

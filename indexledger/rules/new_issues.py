@@ -3,32 +3,34 @@
 from datetime import date
 
 from ledger.facts import Ruling
-from projections.index import Cause
-from projections.turn import Turn
+from projections.index.day import IndexDay
+from projections.index.state import Cause
 
 
-def relisting_ruling(turn: Turn, slot: int) -> Ruling | None:
+def relisting_ruling(index_day: IndexDay, slot: int) -> Ruling | None:
     """The ruling that treats a security's return from its last suspension as a new issue."""
-    suspensions = turn.market.suspensions
+    suspensions = index_day.market.suspensions
     if slot not in suspensions.spells:
         return None
-    ruling = turn.today.rulings.latest(["new_issue"], turn.index.code, turn.market.id(slot), turn.day)
+    ruling = index_day.today.rulings.latest(
+        ["new_issue"], index_day.index.code, index_day.market.id(slot), index_day.day
+    )
     return ruling if ruling and ruling.date >= suspensions.last(slot).since else None
 
 
-def parent_took(turn: Turn, slot: int, *causes: Cause) -> bool:
+def parent_took(index_day: IndexDay, slot: int, *causes: Cause) -> bool:
     """Whether the index that this one draws on took a security at this open, for one of these causes."""
-    parent = turn.today.turns.get(turn.rules.universe)
+    parent = index_day.today.index_days.get(index_day.rules.universe)
     moves = parent.moves if parent else []
     return any(move.slot == slot and move.joined and move.cause in causes for move in moves)
 
 
-def issued_on(turn: Turn, slot: int) -> date | None:
+def issued_on(index_day: IndexDay, slot: int) -> date | None:
     """A new issue's first day of trading; None for any other security."""
-    market = turn.market
-    if relisting_ruling(turn, slot):
+    market = index_day.market
+    if relisting_ruling(index_day, slot):
         return market.suspensions.last(slot).resumed
     if slot in market.quotes.spin_offs or not market.quotes.has_price(slot):
         return None
     first = market.first_price_day(slot)
-    return first if first > turn.today.rulebooks.launch_day(turn.index.code) else None
+    return first if first > index_day.today.rulebooks.launch_day(index_day.index.code) else None

@@ -3,64 +3,70 @@
 from collections.abc import Collection, Iterable
 from datetime import date
 
-from indexledger.rules.hindsight import Hindsight
+from indexledger.rules.lookback import Lookback
 from indexledger.rules.valuation import Valuer, at_open, ranking
 from ledger.days import WEEKDAYS
 from ledger.decisions import Reserve, ReserveCalled
-from projections.decided import is_admissible, without
-from projections.rulings import bar
-from projections.turn import Turn
+from projections.index.day import IndexDay
+from projections.index.decisions import is_admissible, without
+from projections.index.rulings import bar
 
 
-def decide_replacements(turn: Turn, past: Hindsight) -> list[ReserveCalled]:
-    review, history = turn.rules.review, turn.index.history
-    if review is None or review.size is None or not turn.moves:
+def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[ReserveCalled]:
+    review, history = index_day.rules.review, index_day.index.history
+    if review is None or review.size is None or not index_day.moves:
         return []
-    held, company = turn.companies(), turn.market.listings.company
-    gone = sorted({company[move.slot] for move in turn.moves if not move.joined} - held.keys())
+    held, company = index_day.companies(), index_day.market.listings.company
+    gone = sorted({company[move.slot] for move in index_day.moves if not move.joined} - held.keys())
     vacancies = min(len(gone), review.size - len(held))
     if vacancies <= 0:
         return []
     day = (
-        WEEKDAYS.before(turn.day) if history.pending else turn.calendar.before(turn.day, review.lookback_days)
+        WEEKDAYS.before(index_day.day)
+        if history.pending
+        else index_day.calendar.before(index_day.day, review.lookback_days)
     )
-    valuer = Valuer(turn, past.close(day))
-    called = list(largest_reserves(turn, history.reserves, held, valuer).items())[:vacancies]
+    valuer = Valuer(index_day, lookback.close(day))
+    called = list(largest_reserves(index_day, history.reserves, held, valuer).items())[:vacancies]
     if len(called) < vacancies and review.reserves:
-        turn.warn("no reserve is left, so it runs short until the next review")
+        index_day.warn("no reserve is left, so it runs short until the next review")
     note = f"Replaces {', '.join(gone)}, as the largest reserve at the close of {day}"
     return [
-        ReserveCalled(turn.day, turn.index.code, turn.market.id(slot), note)
+        ReserveCalled(index_day.day, index_day.index.code, index_day.market.id(slot), note)
         for _, slots in called
         for slot in slots
     ]
 
 
 def largest_reserves(
-    turn: Turn, reserves: Iterable[Reserve], held: Collection[str], valuer: Valuer
+    index_day: IndexDay, reserves: Iterable[Reserve], held: Collection[str], valuer: Valuer
 ) -> dict[str, list[int]]:
     """Those that can be called, largest first, with their lines."""
-    slots = turn.market.register.slots
-    listed = [slots[line] for reserve in without(turn, reserves, held) for line in reserve.securities]
-    lines = turn.market.listings.by_company([slot for slot in listed if may_enter(turn, slot, turn.day)])
+    slots = index_day.market.register.slots
+    listed = [slots[line] for reserve in without(index_day, reserves, held) for line in reserve.securities]
+    lines = index_day.market.listings.by_company(
+        [slot for slot in listed if may_enter(index_day, slot, index_day.day)]
+    )
     # One that had not begun to trade at the lookback counts at its previous close.
     values = {
-        name: valuer.full_value(each) or at_open(turn).full_value(each)
+        name: valuer.full_value(each) or at_open(index_day).full_value(each)
         for name, each in lines.items()
         if each
     }
     return {company: lines[company] for company in ranking(values)}
 
 
-def may_enter(turn: Turn, slot: int, since: date) -> bool:
+def may_enter(index_day: IndexDay, slot: int, since: date) -> bool:
     """Whether it can be in the index from this open, unless it was removed on or after `since`."""
-    market = turn.market
-    if not is_admissible(turn, slot) or bar(turn, slot):
+    market = index_day.market
+    if not is_admissible(index_day, slot) or bar(index_day, slot):
         return False
-    if turn.index.holds(slot):
+    if index_day.index.holds(slot):
         return True
-    history = turn.index.history
+    history = index_day.index.history
     departure, cutoff = history.departures.get(slot), (history.pending or history).cutoff
-    ruling = turn.today.rulings.latest(["add", "delete"], turn.index.code, market.id(slot), turn.day)
+    ruling = index_day.today.rulings.latest(
+        ["add", "delete"], index_day.index.code, market.id(slot), index_day.day
+    )
     ruled_out = ruling and ruling.ruling == "delete" and ruling.date > cutoff
     return not (ruled_out or (departure and departure.day >= since) or market.suspensions.is_suspended(slot))

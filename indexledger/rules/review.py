@@ -8,9 +8,8 @@ import numpy as np
 from indexledger.rules.ceiling import over_ceiling
 from indexledger.rules.countries import country_key
 from indexledger.rules.eligibility import Judgement, judge_companies
-from indexledger.rules.hindsight import Hindsight
-from indexledger.rules.schedule import next_friday, ratings_date, review_dates
-from indexledger.rules.screens.sitting import Sitting, cite
+from indexledger.rules.lookback import Lookback
+from indexledger.rules.screens.context import ScreenContext, cite
 from indexledger.rules.selection import select
 from indexledger.rules.series import standing
 from indexledger.rules.valuation import Valuer, counted_shares, ranking, total
@@ -18,56 +17,59 @@ from ledger.decisions import Reserve, ReviewDecided, Verdict
 from ledger.numbers import plain
 from ledger.rulebook import Review
 from projections.arrays import Mask
-from projections.turn import Day, Turn
+from projections.index.day import IndexDay, ReplayDay
+from projections.schedule import next_friday, ratings_date, review_dates
 
 _OUTCOMES = {(True, True): "stay", (False, True): "add", (True, False): "delete", (False, False): "out"}
 
 
-def decide_review(turn: Turn, past: Hindsight) -> list[ReviewDecided]:
-    review, history, day = turn.rules.review, turn.index.history, turn.day
+def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided]:
+    review, history, day = index_day.rules.review, index_day.index.history, index_day.day
     if review is None:
         return []
-    launch_day = turn.today.rulebooks.launch_day(turn.index.code)
+    launch_day = index_day.today.rulebooks.launch_day(index_day.index.code)
     if day == launch_day:
-        return [hold_review(turn, past, review, None)]
+        return [hold_review(index_day, lookback, review, None)]
     if history.pending or not {day.month, day.month % 12 + 1} & set(review.months):
         return []
-    dates = review_dates(review, turn.calendar, next_friday(review.months, day))
+    dates = review_dates(review, index_day.calendar, next_friday(review.months, day))
     # A last-minute holiday can move the cut-off onto a day already closed. Then it is held late.
     due = (
         launch_day < dates.cutoff <= day
-        and turn.rules.date <= dates.cutoff
+        and index_day.rules.date <= dates.cutoff
         and history.friday != dates.friday
     )
-    return [hold_review(turn, past, review, dates.friday)] if due else []
+    return [hold_review(index_day, lookback, review, dates.friday)] if due else []
 
 
-def hold_review(turn: Turn, past: Hindsight, review: Review, friday: date | None) -> ReviewDecided:
+def hold_review(
+    index_day: IndexDay, lookback: Lookback, review: Review, friday: date | None
+) -> ReviewDecided:
     """With today as the cut-off. `friday` is None for the launch."""
-    market, day, company = turn.market, turn.day, turn.market.listings.company
-    included = _prospective(turn.today, turn.rules.include or "", friday)
-    universe = _prospective(turn.today, turn.rules.universe, friday) & ~included
-    held = turn.index.since > 0
+    market, day, company = index_day.market, index_day.day, index_day.market.listings.company
+    included = _prospective(index_day.today, index_day.rules.include or "", friday)
+    universe = _prospective(index_day.today, index_day.rules.universe, friday) & ~included
+    held = index_day.index.since > 0
     occasion = "review" if friday else "launch"
-    sitting = Sitting(
-        turn,
-        past,
+    context = ScreenContext(
+        index_day,
+        lookback,
         review,
         occasion,
         cutoff=day,
         ratings_date=ratings_date(review, friday, day) if friday else day,
         friday=friday or day,
-        effective=turn.calendar.after(friday) if friday else day,
+        effective=index_day.calendar.after(friday) if friday else day,
         slots=market.register.in_order((universe | held) & ~included).tolist(),
-        standing=standing(turn, occasion),
+        standing=standing(index_day, occasion),
     )
-    judged = judge_companies(sitting, set(np.flatnonzero(universe).tolist()))
-    members = {company[slot] for slot in turn.members()}
-    valuer = Valuer(turn, past.close(day))
+    judged = judge_companies(context, set(np.flatnonzero(universe).tolist()))
+    members = {company[slot] for slot in index_day.members()}
+    valuer = Valuer(index_day, lookback.close(day))
     values = {name: valuer.full_value(each.lines) for name, each in judged.items() if each.lines}
     ranked = ranking(values)
     chosen = select(ranked, members, review, {name for name in ranked if judged[name].kept})
-    note = _apply_ceiling(sitting, valuer, judged, chosen) if review.country_ceiling else ""
+    note = _apply_ceiling(context, valuer, judged, chosen) if review.country_ceiling else ""
 
     verdicts = []
     for rank, name in enumerate(ranked, 1):
@@ -77,7 +79,7 @@ def hold_review(turn: Turn, past: Hindsight, review: Review, friday: date | None
         verdicts.append(Verdict(name, rank, float(values[name]), _OUTCOMES[name in members, is_in], reason))
     for name in sorted({company[slot] for slot in np.flatnonzero(included).tolist()}):
         verdicts.append(
-            Verdict(name, None, None, _OUTCOMES[name in members, True], f"is in {turn.rules.include}")
+            Verdict(name, None, None, _OUTCOMES[name in members, True], f"is in {index_day.rules.include}")
         )
     failed = sorted(name for name in judged if name not in values)
     for name in failed:
@@ -88,12 +90,12 @@ def hold_review(turn: Turn, past: Hindsight, review: Review, friday: date | None
     def lines(name: str) -> tuple[str, ...]:
         return tuple(map(market.id, judged[name].lines))
 
-    screened_out = tuple(name for name in failed if name in sitting.standing.members)
+    screened_out = tuple(name for name in failed if name in context.standing.members)
     return ReviewDecided(
         day,
-        turn.index.code,
+        index_day.index.code,
         friday,
-        ratings_date=sitting.ratings_date,
+        ratings_date=context.ratings_date,
         members=tuple(sorted(line for name in ranked if chosen[name][0] for line in lines(name))),
         reserves=tuple(
             Reserve(name, lines(name)) for name in [n for n in ranked if not chosen[n][0]][: review.reserves]
@@ -106,9 +108,9 @@ def hold_review(turn: Turn, past: Hindsight, review: Review, friday: date | None
     )
 
 
-def _prospective(today: Day, name: str, friday: date | None) -> Mask:
+def _prospective(today: ReplayDay, name: str, friday: date | None) -> Mask:
     """What a universe holds, or what a parent index will hold once this same review applies."""
-    members, parent = today.members_of(name) > 0, today.turns.get(name)
+    members, parent = today.members_of(name) > 0, today.index_days.get(name)
     if parent is None or friday is None:
         return members
     if parent.rules.review is None:
@@ -124,13 +126,17 @@ def _prospective(today: Day, name: str, friday: date | None) -> Mask:
 
 
 def _apply_ceiling(
-    sitting: Sitting, valuer: Valuer, judged: dict[str, Judgement], chosen: dict[str, tuple[bool, str]]
+    context: ScreenContext, valuer: Valuer, judged: dict[str, Judgement], chosen: dict[str, tuple[bool, str]]
 ) -> str:
-    turn, market, ceiling = sitting.turn, sitting.turn.market, sitting.review.country_ceiling or Decimal(100)
+    index_day, market, ceiling = (
+        context.index_day,
+        context.index_day.market,
+        context.review.country_ceiling or Decimal(100),
+    )
 
     def investable(slot: int) -> Decimal:
         return valuer.value(
-            slot, market.quotes.price.item(slot), market.currency(slot), counted_shares(turn, slot)
+            slot, market.quotes.price.item(slot), market.currency(slot), counted_shares(index_day, slot)
         )
 
     country = {name: country_key(market.listings.country[judged[name].lines[0]]) for name in chosen}
@@ -139,7 +145,7 @@ def _apply_ceiling(
     dropped = over_ceiling(sorted(chosen, key=lambda name: not judged[name].kept), country, values, ceiling)
     if dropped is None and chosen:
         note = f"too few countries can meet the ceiling of {plain(ceiling)}% each, so none is dropped for it"
-        turn.warn(note)
-        return note + cite(sitting.review.rule)
+        index_day.warn(note)
+        return note + cite(context.review.rule)
     chosen |= {name: (False, reason) for name, reason in (dropped or {}).items()}
     return ""

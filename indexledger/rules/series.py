@@ -4,25 +4,25 @@ from datetime import date
 
 from attrs import frozen
 
-from projections.turn import Turn
+from projections.index.day import IndexDay
 
 
 @frozen
-class Standing:
+class SeriesStanding:
     members: frozenset[str]  # companies
     at_risk: dict[str, date]
     barred: dict[str, date]
     buyers: dict[str, date]  # outsiders that bought a member
 
 
-def standing(turn: Turn, occasion: str) -> Standing:
+def standing(index_day: IndexDay, occasion: str) -> SeriesStanding:
     """It reads only what applied reviews left, so the order in which a day's are held changes nothing."""
-    company, own = turn.market.listings.company, turn.index.history
-    held = {company[slot] for slot in turn.members()}
-    series = turn.rules.series
-    kin = [other for other in turn.today.turns.values() if series and other.rules.series == series]
+    company, own = index_day.market.listings.company, index_day.index.history
+    held = {company[slot] for slot in index_day.members()}
+    series = index_day.rules.series
+    kin = [other for other in index_day.today.index_days.values() if series and other.rules.series == series]
     if occasion == "launch":
-        kin = [other for other in kin if other.today.rulebooks.launch_day(other.index.code) < turn.day]
+        kin = [other for other in kin if other.today.rulebooks.launch_day(other.index.code) < index_day.day]
 
     present, recent, screened_out = set(held), set[str](), set[str]()
     at_risk: dict[str, date] = {}
@@ -42,7 +42,7 @@ def standing(turn: Turn, occasion: str) -> Standing:
         for name, since in at_risk.items()
         if name not in held or (own.friday is None and since < own.applied)
     }
-    return Standing(frozenset(present | (recent - screened_out)), at_risk | own.at_risk, barred, buyers)
+    return SeriesStanding(frozenset(present | (recent - screened_out)), at_risk | own.at_risk, barred, buyers)
 
 
 def _keep_latest(days: dict[str, date], more: dict[str, date]) -> None:

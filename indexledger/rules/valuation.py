@@ -5,23 +5,23 @@ from decimal import Decimal
 from functools import reduce
 from math import isnan
 
-from indexledger.rules.hindsight import Close
+from indexledger.rules.lookback import Close
 from ledger.days import WEEKDAYS
 from ledger.numbers import EXACT, written
-from projections.turn import Turn
+from projections.index.day import IndexDay
 
 
 class Valuer:
     """Values in an index's currency, at one close's rates."""
 
-    def __init__(self, turn: Turn, close: Close) -> None:
-        self._turn, self.close = turn, close
+    def __init__(self, index_day: IndexDay, close: Close) -> None:
+        self._index_day, self.close = index_day, close
         self._rates: dict[str, Decimal] = {}
 
     def value(self, slot: int, price: float, currency: str, units: Decimal | int) -> Decimal:
         if currency not in self._rates:
-            purpose = f"the value of {self._turn.market.id(slot)} for {self._turn.index.code}"
-            rate = self.close.rates.cross(currency, self._turn.rules.currency, self.close.day, purpose)
+            purpose = f"the value of {self._index_day.market.id(slot)} for {self._index_day.index.code}"
+            rate = self.close.rates.cross(currency, self._index_day.rules.currency, self.close.day, purpose)
             self._rates[currency] = written(rate)
         return EXACT.multiply(EXACT.multiply(written(price), self._rates[currency]), units)
 
@@ -40,20 +40,20 @@ class Valuer:
         )
 
 
-def at_open(turn: Turn) -> Valuer:
+def at_open(index_day: IndexDay) -> Valuer:
     """At the previous close, as today's actions have adjusted it."""
-    return Valuer(turn, Close.of(turn.market, WEEKDAYS.before(turn.day)))
+    return Valuer(index_day, Close.of(index_day.market, WEEKDAYS.before(index_day.day)))
 
 
-def investable_shares(turn: Turn, slot: int) -> Decimal:
-    market = turn.market
-    investability = market.floats.investability(turn.rules.free_float).item(slot)
+def investable_shares(index_day: IndexDay, slot: int) -> Decimal:
+    market = index_day.market
+    investability = market.floats.investability(index_day.rules.free_float).item(slot)
     return EXACT.multiply(written(investability), market.shares.index.item(slot))
 
 
-def counted_shares(turn: Turn, slot: int) -> Decimal:
+def counted_shares(index_day: IndexDay, slot: int) -> Decimal:
     """What the index counts before capping."""
-    return Decimal(1) if turn.rules.weighting == "price" else investable_shares(turn, slot)
+    return Decimal(1) if index_day.rules.weighting == "price" else investable_shares(index_day, slot)
 
 
 def total(values: Iterable[Decimal]) -> Decimal:

@@ -14,16 +14,24 @@ from indexledger.files.reading.dates import parse_date
 from indexledger.files.reading.grid import EXCEL_EPOCH
 from indexledger.files.reading.numerals import numeral, settle_decimal
 from indexledger.files.reading.report import Report
-from indexledger.tracker.layout import AMENDMENT_CODES, COLUMNS, AmendmentRow, Column, Holds, Row, SecurityRow
+from indexledger.tracker.layout import (
+    AMENDMENT_CODES,
+    COLUMNS,
+    AmendmentRow,
+    FieldType,
+    SecurityRow,
+    TrackerColumn,
+    TrackerRow,
+)
 from indexledger.tracker.writing import is_formula, one_line
 from ledger.currencies import currency_code
 from ledger.errors import FieldError
 from ledger.facts import DIVIDEND_CODES
 from ledger.fields import LARGEST, SMALLEST
 
-R = TypeVar("R", bound=Row)
+R = TypeVar("R", bound=TrackerRow)
 
-_NUMBERS = (Holds.COUNT, Holds.FIGURE, Holds.MONEY)
+_NUMBERS = (FieldType.COUNT, FieldType.FIGURE, FieldType.MONEY)
 _DAY_MONTH_YEAR = re.compile(r"(\d\d?)(0[1-9]|1[0-2])((?:19|20)\d\d)", re.A)
 _WIDTHS = {"sedol": 7, "subsector": 4, "previous_subsector": 4, "new_subsector": 4}
 
@@ -83,18 +91,18 @@ class Spelling:
             self.report.problem("names no security; fill in its Cons Code, ISIN or SEDOL", line.number)
         return row
 
-    def _value(self, record: type[Row], column: Column, text: str) -> object:
+    def _value(self, record: type[TrackerRow], column: TrackerColumn, text: str) -> object:
         if len(text) > limits.CELL_CHARACTERS * 2:
             raise ValueError("is far too long; is a quote left open?")
         if not text and column.name in record.NEEDED:
             raise ValueError("is empty; fill it in")
-        if column.holds in (Holds.TEXT, Holds.NAME):
+        if column.holds in (FieldType.TEXT, FieldType.NAME):
             return text and _text(record, column, text)
         if not text:
             return None
-        return self.day(text) if column.holds is Holds.DATE else self._number(column, text)
+        return self.day(text) if column.holds is FieldType.DATE else self._number(column, text)
 
-    def _number(self, column: Column, text: str) -> Decimal | int:
+    def _number(self, column: TrackerColumn, text: str) -> Decimal | int:
         if (spelt := numeral(text, self.decimal)) is None:
             raise ValueError(f"is not a number with a decimal {self.decimal}; mend it, or check --decimal")
         number = Decimal(spelt)
@@ -104,12 +112,12 @@ class Spelling:
             raise ValueError("is a percentage, so it must be from 0 to 100")
         if int(number.as_tuple().exponent) > 0:
             raise ValueError("has lost digits in a spreadsheet; use the file as it was sent")
-        if column.holds is Holds.COUNT and number != int(number):
+        if column.holds is FieldType.COUNT and number != int(number):
             raise ValueError("must be a whole number")
-        return int(number) if column.holds is Holds.COUNT else number
+        return int(number) if column.holds is FieldType.COUNT else number
 
 
-def _text(record: type[Row], column: Column, text: str) -> str:
+def _text(record: type[TrackerRow], column: TrackerColumn, text: str) -> str:
     if column.name == "currency":
         return currency_code(text)
     if column.name == "code":
@@ -128,11 +136,11 @@ def padded(name: str, code: str) -> str:
 
 
 def settle_spelling(
-    tables: Mapping[type[Row], list[Line]], delimiter: str, options: ReadOptions, report: Report
+    tables: Mapping[type[TrackerRow], list[Line]], delimiter: str, options: ReadOptions, report: Report
 ) -> Spelling:
     """The layout puts the day first, so only --date-order changes that."""
     numbers = [
-        (text, column.holds is Holds.COUNT)
+        (text, column.holds is FieldType.COUNT)
         for record, lines in tables.items()
         for line in lines
         for column, text in zip(COLUMNS[record], line.cells, strict=True)

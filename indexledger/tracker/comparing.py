@@ -13,18 +13,18 @@ from indexledger.tracker.layout import (
     COLUMNS,
     FORMER_VALUE_CODES,
     AmendmentRow,
-    Column,
-    Holds,
-    Row,
+    FieldType,
     SecurityRow,
+    TrackerColumn,
+    TrackerRow,
     without_unchanged,
 )
 from indexledger.tracker.notes import figures_in
 from indexledger.tracker.writing import figure_text, one_line
 from ledger.errors import LedgerError
 from ledger.facts import Listing
-from ledger.known import Known
 from ledger.numbers import as_number, plain
+from ledger.view import LedgerView
 
 MISSING = "missing"
 
@@ -72,7 +72,7 @@ def is_rounded(theirs: Decimal, ours: Decimal, places: int) -> bool:
     return ROUNDING_ONLY.allows(theirs, ours, rounding(theirs, places))
 
 
-def gaps(theirs: Row, ours: Row, tolerance: Tolerance = ROUNDING_ONLY) -> Iterator[Gap]:
+def gaps(theirs: TrackerRow, ours: TrackerRow, tolerance: Tolerance = ROUNDING_ONLY) -> Iterator[Gap]:
     expected = _expected(ours)
     for column in COLUMNS[type(ours)]:
         given, held = getattr(theirs, column.name), getattr(ours, column.name)
@@ -86,7 +86,7 @@ def gaps(theirs: Row, ours: Row, tolerance: Tolerance = ROUNDING_ONLY) -> Iterat
         yield from _note_gaps(theirs, ours, tolerance)
 
 
-def _expected(row: Row) -> list[str]:
+def _expected(row: TrackerRow) -> list[str]:
     """The figures that changed, without which a fund could not follow the row."""
     if not isinstance(row, AmendmentRow):
         return []
@@ -95,9 +95,9 @@ def _expected(row: Row) -> list[str]:
     return [name for name in needed if shown[name] is not None]
 
 
-def _cell_gap(given: object, held: object, column: Column, tolerance: Tolerance) -> Iterator[Gap]:
+def _cell_gap(given: object, held: object, column: TrackerColumn, tolerance: Tolerance) -> Iterator[Gap]:
     if isinstance(given, int | Decimal) and isinstance(held, int | Decimal):
-        if column.holds is Holds.COUNT:
+        if column.holds is FieldType.COUNT:
             agrees = given == held or (
                 "shares" in column.name and tolerance.allows(Decimal(given), Decimal(held))
             )
@@ -128,7 +128,7 @@ def _bare(text: str) -> str:
     return "".join(one_line(text).split()).lstrip("0")
 
 
-def _shown(number: int | Decimal, column: Column) -> str:
+def _shown(number: int | Decimal, column: TrackerColumn) -> str:
     return figure_text(Decimal(number), column)
 
 
@@ -140,8 +140,8 @@ def marks(marker: str, code: str) -> bool:
 class Identifiers:
     """Finds a row's security. Another house's Cons Code means nothing here, but its ISIN or SEDOL does."""
 
-    def __init__(self, known: Known) -> None:
-        listings = known.facts(Listing)
+    def __init__(self, view: LedgerView) -> None:
+        listings = view.facts(Listing)
         self.listed: dict[str, list[Listing]] = {}
         self._holders: dict[str, set[str]] = {}
         for row in listings:

@@ -23,39 +23,42 @@ from indexledger.tracker.layout import (
 from ledger.currencies import USD
 from ledger.days import WEEKDAYS
 from ledger.facts import Dividend
-from ledger.known import Known
 from ledger.numbers import written
-from projections.amendments import Amendment, amendments
+from ledger.view import LedgerView
 from projections.figures import Figures
-from projections.index import Cause, Index
-from projections.levels import Payouts, dividend_points, previous_terms
-from projections.market import Market
-from projections.turn import Turn
+from projections.index.amendments import Amendment, amendments
+from projections.index.day import IndexDay
+from projections.index.levels import Payouts, dividend_points, previous_terms
+from projections.index.state import Cause, Index
+from projections.market.state import Market
 
 
-def trackers(known: Known, code: str, first: date, last: date) -> Iterator[tuple[Tracker, ExchangeRates]]:
+def trackers(view: LedgerView, code: str, first: date, last: date) -> Iterator[tuple[Tracker, ExchangeRates]]:
     """Each weekday's open, with the rates of the close before it. `first` is after the base date."""
-    previous: Index | Figures | None = replay_before(known, first, last, [code]).state.indices.running.get(
+    previous: Index | Figures | None = replay_before(view, first, last, [code]).state.indices.running.get(
         code
     )
     if previous is None:
-        not_running(known, code)
+        not_running(view, code)
     yesterday = None
-    for turn in opens(known, code, first, last):
+    for index_day in opens(view, code, first, last):
         if yesterday:
             previous = next(figures for figures in yesterday.figures if figures.code == code)
-        row = _index_row(turn, previous)
-        yield Tracker(turn.day, [row], amendment_rows(turn), _dividend_rows(turn)), _rates(turn)
-        if turn.day >= last:
+        row = _index_row(index_day, previous)
+        yield (
+            Tracker(index_day.day, [row], amendment_rows(index_day), _dividend_rows(index_day)),
+            _rates(index_day),
+        )
+        if index_day.day >= last:
             return  # its close may not be known yet
-        yesterday = turn.today
+        yesterday = index_day.today
 
 
-def _index_row(turn: Turn, previous: Index | Figures) -> IndexRow:
-    index = turn.index
+def _index_row(index_day: IndexDay, previous: Index | Figures) -> IndexRow:
+    index = index_day.index
     return IndexRow(
         index=index.code,
-        name=turn.rules.name,
+        name=index_day.rules.name,
         old_count=previous.constituents if isinstance(previous, Figures) else _count(previous),
         new_count=_count(index),
         previous_value=_millions(previous.market_value),
@@ -66,8 +69,10 @@ def _index_row(turn: Turn, previous: Index | Figures) -> IndexRow:
     )
 
 
-def amendment_rows(turn: Turn) -> list[AmendmentRow]:
-    return [_in_index(turn, each, amendment_row(turn.market, each)) for each in amendments(turn)]
+def amendment_rows(index_day: IndexDay) -> list[AmendmentRow]:
+    return [
+        _in_index(index_day, each, amendment_row(index_day.market, each)) for each in amendments(index_day)
+    ]
 
 
 def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
@@ -89,17 +94,17 @@ def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
     return _priced(row, before.price if before else None, after.price if after else None)
 
 
-def _in_index(turn: Turn, amendment: Amendment, row: AmendmentRow) -> AmendmentRow:
+def _in_index(index_day: IndexDay, amendment: Amendment, row: AmendmentRow) -> AmendmentRow:
     before, after = amendment.before, amendment.after
     if after and not before:
-        close = previous_terms(turn, amendment.slot)
-        known = close.currency == after.currency and not isnan(close.price)  # a spin-off has no close
-        row = _priced(row, close.price if known else after.price, after.price)
+        close = previous_terms(index_day, amendment.slot)
+        has_close = close.currency == after.currency and not isnan(close.price)  # a spin-off has no close
+        row = _priced(row, close.price if has_close else after.price, after.price)
     elif before and not after and amendment.stated_price is not None:
         # The note's price is for a share as it is after today's actions; this is for one as it closed.
-        ratio = amendment.stated_price / turn.market.quotes.price.item(amendment.slot)
+        ratio = amendment.stated_price / index_day.market.quotes.price.item(amendment.slot)
         row = _priced(row, before.price, before.price * ratio)
-    return evolve(row, marker=turn.index.code, note=_note(turn, amendment))
+    return evolve(row, marker=index_day.index.code, note=_note(index_day, amendment))
 
 
 def _priced(row: AmendmentRow, before: float | None, after: float | None) -> AmendmentRow:
@@ -108,29 +113,31 @@ def _priced(row: AmendmentRow, before: float | None, after: float | None) -> Ame
     return evolve(row, previous_price=old, price_factor=factor, new_price=new)
 
 
-def _note(turn: Turn, amendment: Amendment) -> str:
+def _note(index_day: IndexDay, amendment: Amendment) -> str:
     code, after = amendment.code, amendment.after
     if code in FORMER_VALUE_CODES:
         return amendment.note
     figures = {}
     if amendment.stated_price is not None:
         figures[notes.ENTRY_PRICE if after else notes.EXIT_PRICE] = amendment.stated_price
-    if code == "CA" and any(m.slot == amendment.slot and m.cause is Cause.WRITE_OFF for m in turn.moves):
+    if code == "CA" and any(m.slot == amendment.slot and m.cause is Cause.WRITE_OFF for m in index_day.moves):
         figures[notes.CLOSES_AT] = 0.0
     if after and (code == "SW" or (code == "CA" and after.factor != 1)):
         figures[notes.CAPPING_FACTOR] = after.factor
-    weighting = turn.rules.weighting
-    reweighted = weighting != turn.former_rules.weighting and (code == "CA" or amendment.source is turn.rules)
+    weighting = index_day.rules.weighting
+    reweighted = weighting != index_day.former_rules.weighting and (
+        code == "CA" or amendment.source is index_day.rules
+    )
     stated = reweighted or (code == "CA" and weighting == "price")
     return notes.with_figures(amendment.note, figures, weighting if stated else "")
 
 
-def _dividend_rows(turn: Turn) -> list[DividendRow]:
-    market, dividends = turn.market, turn.today.facts.of(Dividend)
+def _dividend_rows(index_day: IndexDay) -> list[DividendRow]:
+    market, dividends = index_day.market, index_day.today.facts.of(Dividend)
     if not dividends:
         return []
     payouts = Payouts.of(market, dividends)
-    investability = market.floats.investability(turn.rules.free_float)
+    investability = market.floats.investability(index_day.rules.free_float)
     rows = [
         DividendRow(
             **_identity(market, slot),
@@ -140,21 +147,21 @@ def _dividend_rows(turn: Turn) -> list[DividendRow]:
             day=dividend.date,
             amount=dividend.amount,
             currency=dividend.currency or market.currency(slot),
-            marker=turn.index.code,
+            marker=index_day.index.code,
             xd=written(points),
             code=dividend.code,
         )
         for dividend, slot, points in zip(
-            dividends, payouts.slots.tolist(), dividend_points(turn, payouts).tolist(), strict=True
+            dividends, payouts.slots.tolist(), dividend_points(index_day, payouts).tolist(), strict=True
         )
-        if turn.index.holds(slot)
+        if index_day.index.holds(slot)
     ]
     return sorted(rows, key=lambda row: row.security)
 
 
-def _rates(turn: Turn) -> ExchangeRates:
+def _rates(index_day: IndexDay) -> ExchangeRates:
     """All that the ledger has, and not only this index's, so that one file serves every index."""
-    day, rates = WEEKDAYS.before(turn.day), sorted(turn.market.rates.per_usd.items())
+    day, rates = WEEKDAYS.before(index_day.day), sorted(index_day.market.rates.per_usd.items())
     return ExchangeRates(
         day, [RateRow(day=day, currency=code, per_usd=written(rate)) for code, rate in rates if code != USD]
     )

@@ -17,7 +17,7 @@ FORMER_VALUE_CODES = ("NC", "SC", "CS", "CU", "SS", "MC")  # whose note is the f
 AMENDMENT_CODES = (*FORMER_VALUE_CODES, "CA", "CD", "IC", "SW", "CP", "CI", "RI", "SB", "CX", "CN", "IS")
 
 
-class Holds(Enum):
+class FieldType(Enum):
     TEXT = auto()
     NAME = auto()  # always in quotes
     DATE = auto()
@@ -26,20 +26,20 @@ class Holds(Enum):
     MONEY = auto()  # a figure that gets more decimals when it is too small for the usual ones
 
 
-class Column(NamedTuple):
+class TrackerColumn(NamedTuple):
     name: str
     heading: str
-    holds: Holds
+    holds: FieldType
     places: int
 
 
-def _column(heading: str, holds: Holds = Holds.TEXT, places: int = 0) -> Any:
-    empty = "" if holds in (Holds.TEXT, Holds.NAME) else None
+def _column(heading: str, holds: FieldType = FieldType.TEXT, places: int = 0) -> Any:
+    empty = "" if holds in (FieldType.TEXT, FieldType.NAME) else None
     return field(default=empty, metadata={"column": (heading, holds, places)})
 
 
 @frozen(kw_only=True)
-class Row:
+class TrackerRow:
     SECTION: ClassVar[str]
     TITLE: ClassVar[str]
     NEEDED: ClassVar[tuple[str, ...]]  # the cells without which a row says nothing
@@ -48,7 +48,7 @@ class Row:
 
 
 @frozen(kw_only=True)
-class IndexRow(Row):
+class IndexRow(TrackerRow):
     SECTION, TITLE = "TRACK01", "Index level data"
     NEEDED = (
         *("index", "old_count", "new_count", "previous_value", "new_value"),
@@ -57,20 +57,20 @@ class IndexRow(Row):
 
     index: str = _column("Index Code")
     name: str = _column("Index Sector/Name")
-    old_count: int | None = _column("Old Number of Constituents", Holds.COUNT)
-    new_count: int | None = _column("New Number of Constituents", Holds.COUNT)
+    old_count: int | None = _column("Old Number of Constituents", FieldType.COUNT)
+    new_count: int | None = _column("New Number of Constituents", FieldType.COUNT)
     # These four are in millions.
-    previous_value: Decimal | None = _column("Previous Market Capitalisation", Holds.MONEY, 6)
-    new_value: Decimal | None = _column("New Market Capitalisation", Holds.MONEY, 6)
-    previous_divisor: Decimal | None = _column("Previous Divisor", Holds.MONEY, 6)
-    new_divisor: Decimal | None = _column("New Divisor", Holds.MONEY, 6)
-    xd: Decimal | None = _column("XD Adjustment Value", Holds.FIGURE, 3)
+    previous_value: Decimal | None = _column("Previous Market Capitalisation", FieldType.MONEY, 6)
+    new_value: Decimal | None = _column("New Market Capitalisation", FieldType.MONEY, 6)
+    previous_divisor: Decimal | None = _column("Previous Divisor", FieldType.MONEY, 6)
+    new_divisor: Decimal | None = _column("New Divisor", FieldType.MONEY, 6)
+    xd: Decimal | None = _column("XD Adjustment Value", FieldType.FIGURE, 3)
 
 
 @frozen(kw_only=True)
-class SecurityRow(Row):
+class SecurityRow(TrackerRow):
     security: str = _column("Cons Code")
-    name: str = _column("Constituent Name", Holds.NAME)
+    name: str = _column("Constituent Name", FieldType.NAME)
     sedol: str = _column("SEDOL")
     isin: str = _column("ISIN")
     country: str = _column("Country Code")
@@ -86,13 +86,13 @@ class AmendmentRow(SecurityRow):
     marker: str = _column("Index Marker")
     previous_subsector: str = _column("Closing Subsector Code")
     new_subsector: str = _column("New Subsector Code")
-    previous_price: Decimal | None = _column("Closing Price", Holds.MONEY, 6)
-    price_factor: Decimal | None = _column("Price Adjustment Factor", Holds.FIGURE, 6)
-    new_price: Decimal | None = _column("Adjusted Price", Holds.MONEY, 6)
-    previous_shares: int | None = _column("Previous Shares In Issue", Holds.COUNT)
-    new_shares: int | None = _column("New Shares In Issue", Holds.COUNT)
-    previous_investability: Decimal | None = _column("Previous Investability Weight", Holds.FIGURE, 6)
-    new_investability: Decimal | None = _column("New Investability Weight", Holds.FIGURE, 6)
+    previous_price: Decimal | None = _column("Closing Price", FieldType.MONEY, 6)
+    price_factor: Decimal | None = _column("Price Adjustment Factor", FieldType.FIGURE, 6)
+    new_price: Decimal | None = _column("Adjusted Price", FieldType.MONEY, 6)
+    previous_shares: int | None = _column("Previous Shares In Issue", FieldType.COUNT)
+    new_shares: int | None = _column("New Shares In Issue", FieldType.COUNT)
+    previous_investability: Decimal | None = _column("Previous Investability Weight", FieldType.FIGURE, 6)
+    new_investability: Decimal | None = _column("New Investability Weight", FieldType.FIGURE, 6)
     code: str = _column("Amendment Code")
     note: str = _column("Amendment Notes")
 
@@ -103,28 +103,30 @@ class DividendRow(SecurityRow):
     NEEDED = ("amount",)
 
     subsector: str = _column("Subsector Code")
-    shares: int | None = _column("Shares in Issue", Holds.COUNT)
-    investability: Decimal | None = _column("Investability Weight", Holds.FIGURE, 2)
-    day: date | None = _column("Ex-Dividend Date", Holds.DATE)
-    amount: Decimal | None = _column("Dividend Amount", Holds.MONEY, 6)
+    shares: int | None = _column("Shares in Issue", FieldType.COUNT)
+    investability: Decimal | None = _column("Investability Weight", FieldType.FIGURE, 2)
+    day: date | None = _column("Ex-Dividend Date", FieldType.DATE)
+    amount: Decimal | None = _column("Dividend Amount", FieldType.MONEY, 6)
     currency: str = _column("Currency Code")
     marker: str = _column("Index Marker")
-    xd: Decimal | None = _column("XD Adjustment Value", Holds.FIGURE, 3)
+    xd: Decimal | None = _column("XD Adjustment Value", FieldType.FIGURE, 3)
     code: str = _column("FTSE Dividend Code")
     note: str = _column("FTSE Dividend Notes")
 
 
 @frozen(kw_only=True)
-class RateRow(Row):
+class RateRow(TrackerRow):
     NEEDED = ("day", "currency", "per_usd")
 
-    day: date | None = _column("Date", Holds.DATE)
+    day: date | None = _column("Date", FieldType.DATE)
     currency: str = _column("ISO Currency Code")
-    per_usd: Decimal | None = _column("USD Exchange Rate", Holds.MONEY, RATE_PLACES)
+    per_usd: Decimal | None = _column("USD Exchange Rate", FieldType.MONEY, RATE_PLACES)
 
 
-COLUMNS: dict[type[Row], tuple[Column, ...]] = {
-    record: tuple(Column(each.name, *each.metadata["column"]) for each in fields(record) if each.metadata)
+COLUMNS: dict[type[TrackerRow], tuple[TrackerColumn, ...]] = {
+    record: tuple(
+        TrackerColumn(each.name, *each.metadata["column"]) for each in fields(record) if each.metadata
+    )
     for record in (IndexRow, AmendmentRow, DividendRow, RateRow)
 }
 

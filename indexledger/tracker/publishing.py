@@ -13,7 +13,7 @@ from indexledger.tracker.layout import RATES_PREFIX
 from indexledger.tracker.writing import rates_text, tracker_text
 from ledger.days import WEEKDAYS, Calendar
 from ledger.errors import LedgerError, NotFoundError
-from ledger.known import Known
+from ledger.view import LedgerView
 
 
 class _Draft(NamedTuple):
@@ -26,80 +26,80 @@ class _Draft(NamedTuple):
 
 
 def publish(
-    known: Known, code: str, folder: Path, on: date | None, start: date | None, end: date | None
+    view: LedgerView, code: str, folder: Path, on: date | None, start: date | None, end: date | None
 ) -> Records[WrittenFile]:
-    first, last = _one_open(known, code, on) if on else _period(known, code, start, end)
-    _require_known(known, code, last)
+    first, last = _one_open(view, code, on) if on else _period(view, code, start, end)
+    _require_known(view, code, last)
     # All is calculated before anything is written, so that an error leaves no part of a series behind.
-    drafts = list(_drafts(known, code, first, last))
+    drafts = list(_drafts(view, code, first, last))
     by_year = len({draft.name for draft in drafts}) < len(drafts)
     files = [_save(draft, folder / str(draft.day.year) if by_year else folder) for draft in drafts]
-    notes = list(_caveats(known, files, first, last))
+    notes = list(_caveats(view, files, first, last))
     if by_year:
         notes.append("File names hold no year and would repeat, so each year has a folder of its own.")
     return Records(WrittenFile, files, notes)
 
 
-def first_open(known: Known, code: str) -> date:
-    return WEEKDAYS.after(known.rulebooks.launch_day(code))
+def first_open(view: LedgerView, code: str) -> date:
+    return WEEKDAYS.after(view.rulebooks.launch_day(code))
 
 
-def last_open(known: Known, code: str) -> date:
+def last_open(view: LedgerView, code: str) -> date:
     """The furthest that can be known: the index's next business day after the last prices."""
-    return _calendar(known, code, _last_close(known)).after(_last_close(known))
+    return _calendar(view, code, _last_close(view)).after(_last_close(view))
 
 
-def _last_close(known: Known) -> date:
-    return max(known.closed or date.min, known.last_price_day or date.min)
+def _last_close(view: LedgerView) -> date:
+    return max(view.closed or date.min, view.last_price_day or date.min)
 
 
-def _calendar(known: Known, code: str, day: date) -> Calendar:
-    return known.calendars[known.rulebooks.on(code, day).calendar]
+def _calendar(view: LedgerView, code: str, day: date) -> Calendar:
+    return view.calendars[view.rulebooks.on(code, day).calendar]
 
 
-def _one_open(known: Known, code: str, day: date) -> tuple[date, date]:
-    if day < first_open(known, code):
+def _one_open(view: LedgerView, code: str, day: date) -> tuple[date, date]:
+    if day < first_open(view, code):
         raise NotFoundError(
-            f"{code} starts at the close of {known.rulebooks.launch_day(code)}, so its first tracker file "
-            f"is for {first_open(known, code)}. For its first members, see `indexledger constituents`."
+            f"{code} starts at the close of {view.rulebooks.launch_day(code)}, so its first tracker file "
+            f"is for {first_open(view, code)}. For its first members, see `indexledger constituents`."
         )
     if not WEEKDAYS.is_open(day):
         raise NotFoundError(f"{day} is a {day:%A}, which has no open. The next is {WEEKDAYS.after(day)}.")
     return day, day
 
 
-def _period(known: Known, code: str, start: date | None, end: date | None) -> tuple[date, date]:
+def _period(view: LedgerView, code: str, start: date | None, end: date | None) -> tuple[date, date]:
     if start and end and start > end:
         raise LedgerError(f"The period is backwards: {start} is after {end}.")
-    closed = max(known.closed or date.min, known.rulebooks.launch_day(code))
+    closed = max(view.closed or date.min, view.rulebooks.launch_day(code))
     if not (start or end):
         start = WEEKDAYS.after(closed)
-    first = max(WEEKDAYS.on_or_after(start or date.min), first_open(known, code))
-    last = WEEKDAYS.on_or_before(end) if end else max(first, _calendar(known, code, closed).after(closed))
+    first = max(WEEKDAYS.on_or_after(start or date.min), first_open(view, code))
+    last = WEEKDAYS.on_or_before(end) if end else max(first, _calendar(view, code, closed).after(closed))
     if first > last:
         raise NotFoundError(f"{code} has no open in that period. Its next is on {first}.")
     return first, last
 
 
-def _require_known(known: Known, code: str, day: date) -> None:
-    if _last_close(known) == date.min:
+def _require_known(view: LedgerView, code: str, day: date) -> None:
+    if _last_close(view) == date.min:
         raise NotFoundError("The ledger holds no prices yet. Record some with `indexledger import`.")
-    if day > last_open(known, code):
+    if day > last_open(view, code):
         raise NotFoundError(
             f"The open of {day} cannot be known yet: it rests on the close of {WEEKDAYS.before(day)}, and "
-            f"the ledger goes only to {_last_close(known)}. Import later prices, or ask for "
-            f"{last_open(known, code)} at the latest."
+            f"the ledger goes only to {_last_close(view)}. Import later prices, or ask for "
+            f"{last_open(view, code)} at the latest."
         )
 
 
-def _drafts(known: Known, code: str, first: date, last: date) -> Iterator[_Draft]:
+def _drafts(view: LedgerView, code: str, first: date, last: date) -> Iterator[_Draft]:
     # An index is calculated on its holidays too. Whoever asks only for business days must not miss those.
-    after_last_business_day = WEEKDAYS.after(_calendar(known, code, first).before(first))
-    for tracker, rates in trackers(known, code, max(after_last_business_day, first_open(known, code)), last):
+    after_last_business_day = WEEKDAYS.after(_calendar(view, code, first).before(first))
+    for tracker, rates in trackers(view, code, max(after_last_business_day, first_open(view, code)), last):
         day, counts = tracker.day, (len(tracker.amendments), len(tracker.dividends))
         if day < first and not any(counts):
             continue
-        rules = known.rulebooks.on(code, day)
+        rules = view.rulebooks.on(code, day)
         prefix, notice = rules.tracker_prefix or code.lower(), rules.tracker_notice
         if prefix.lower() == RATES_PREFIX:
             raise LedgerError(
@@ -131,15 +131,15 @@ def _replace(path: Path, data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _caveats(known: Known, files: list[WrittenFile], first: date, last: date) -> Iterator[str]:
+def _caveats(view: LedgerView, files: list[WrittenFile], first: date, last: date) -> Iterator[str]:
     if holidays := [str(file.date) for file in files if file.kind == "tracker" and file.date < first]:
         yield f"Apply the files of {', '.join(holidays)} first: what happens on a holiday counts too."
-    if WEEKDAYS.before(last) > _last_close(known):
+    if WEEKDAYS.before(last) > _last_close(view):
         yield (
-            f"The holidays after {_last_close(known)} have no prices yet. If any member trades on them, "
+            f"The holidays after {_last_close(view)} have no prices yet. If any member trades on them, "
             "import its prices and write the files again."
         )
-    if not known.is_closed(last):
+    if not view.is_closed(last):
         yield f"{last} is not closed yet, so facts recorded before its close can still change its file."
     if replaced := sum(file.status == "replaced" for file in files):
         yield f"Files that had the same name and other contents, and were replaced: {replaced:,}."

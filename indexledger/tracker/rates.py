@@ -5,13 +5,13 @@ from datetime import date
 
 from ledger.currencies import USD
 from ledger.facts import Rate
-from ledger.known import Known
+from ledger.view import LedgerView
 
 
 class RateHistory:
-    def __init__(self, known: Known, last: date) -> None:
+    def __init__(self, view: LedgerView, last: date) -> None:
         self._history: dict[str, list[Rate]] = {}
-        for rate in known.facts(Rate, last=last):
+        for rate in view.facts(Rate, last=last):
             self._history.setdefault(rate.currency, []).append(rate)
 
     def add(self, rate: Rate) -> None:

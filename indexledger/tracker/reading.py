@@ -32,12 +32,12 @@ from indexledger.tracker.layout import (
     ExchangeRates,
     IndexRow,
     RateRow,
-    Row,
     Tracker,
+    TrackerRow,
 )
 from ledger.errors import InputError
 
-R = TypeVar("R", bound=Row)
+R = TypeVar("R", bound=TrackerRow)
 
 _LARGEST_BYTES = 64 * limits.MIB  # a review of 10,000 securities takes 2
 _HEAD_BYTES = 16_000
@@ -122,7 +122,7 @@ def _up_to_the_end(lines: list[Line], report: Report) -> list[Line]:
     return lines[:end]
 
 
-def _section(line: Line) -> type[Row] | None:
+def _section(line: Line) -> type[TrackerRow] | None:
     found = _SECTION.fullmatch(line.label)
     return _RECORDS[f"TRACK{found[1]}"] if found and not found[0].lower().endswith(_TITLE_END) else None
 
@@ -143,9 +143,9 @@ def _tracker(lines: list[Line], delimiter: str, options: ReadOptions, report: Re
     return Tracker(day, rows(IndexRow), rows(AmendmentRow), rows(DividendRow), report.source)
 
 
-def _tables(lines: list[Line], delimiter: str, report: Report) -> dict[type[Row], list[Line]]:
+def _tables(lines: list[Line], delimiter: str, report: Report) -> dict[type[TrackerRow], list[Line]]:
     """Each section's rows, with their cells in the order of the layout."""
-    tables: dict[type[Row], list[Line]] = {}
+    tables: dict[type[TrackerRow], list[Line]] = {}
     rest = iter(lines)
     for title in rest:
         record = _section(title)
@@ -167,7 +167,7 @@ def _tables(lines: list[Line], delimiter: str, report: Report) -> dict[type[Row]
 
 
 def _arranged(
-    record: type[Row], header: Line, body: list[Line], delimiter: str, report: Report
+    record: type[TrackerRow], header: Line, body: list[Line], delimiter: str, report: Report
 ) -> Iterator[Line]:
     headings = [squeezed(cell) for cell in header.filled]
     for column in COLUMNS[record]:

@@ -34,19 +34,19 @@ from ledger.currencies import USD
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, Problem
 from ledger.fields import choices
-from ledger.known import Known
 from ledger.numbers import plain, written
+from ledger.view import LedgerView
 
 S = TypeVar("S", AmendmentRow, DividendRow)
 _Level = tuple[int, date, Decimal]  # with its line
 
 
 def reconcile(
-    known: Known, paths: list[Path], index: str | None, tolerance: Tolerance | None, options: ReadOptions
+    view: LedgerView, paths: list[Path], index: str | None, tolerance: Tolerance | None, options: ReadOptions
 ) -> Records[Discrepancy]:
     if index is not None:
-        known.rulebooks.launch_day(index)  # refuses an unknown code
-    check = _Reconciliation(known, index, tolerance)
+        view.rulebooks.launch_day(index)  # refuses an unknown code
+    check = _Reconciliation(view, index, tolerance)
     files, problems = [], list[Problem]()
     for path in paths:
         try:
@@ -70,7 +70,7 @@ def reconcile(
 
 @define
 class _Reconciliation:
-    known: Known
+    view: LedgerView
     index: str | None
     tolerance: Tolerance | None
     found: list[Discrepancy] = Factory(list)
@@ -85,7 +85,7 @@ class _Reconciliation:
         self.found += [Discrepancy(day, index, subject, *gap, file, line or None) for gap in found]
 
     def levels(self, source: str, rows: list[tuple[int, date, str | None, Decimal]]) -> None:
-        codes = self.known.rulebooks.codes
+        codes = self.view.rulebooks.codes
         default = self.index or (codes[0] if len(codes) == 1 else None)
         series: dict[str | None, list[_Level]] = {}
         for line, day, code, level in rows:
@@ -100,7 +100,7 @@ class _Reconciliation:
 
     def _matched(self, source: str, codes: list[str]) -> dict[str, str]:
         """The ledger's index for each of a file's. --index picks one, or renames a file's only one."""
-        rulebooks = self.known.rulebooks
+        rulebooks = self.view.rulebooks
         if self.index and len(codes) == 1 and codes[0] not in rulebooks:
             return {codes[0]: self.index}
         wanted = [code for code in codes if code in rulebooks and self.index in (None, code)]
@@ -114,9 +114,9 @@ class _Reconciliation:
 
     def _series(self, source: str, code: str, rows: list[_Level]) -> None:
         days = {day for _, day, _ in rows}
-        first = max(WEEKDAYS.on_or_after(min(days)), self.known.rulebooks.launch_day(code))
-        last = min(max(days), last_closed(self.known))
-        figures = business_days(self.known, code, first, last) if first <= last else []
+        first = max(WEEKDAYS.on_or_after(min(days)), self.view.rulebooks.launch_day(code))
+        last = min(max(days), last_closed(self.view))
+        figures = business_days(self.view, code, first, last) if first <= last else []
         ours = {row.day: written(row.level) for row in figures}
         # A spreadsheet drops last zeros, so the finest level shows how all were rounded.
         step = min(rounding(level) for _, _, level in rows)
@@ -130,7 +130,7 @@ class _Reconciliation:
             agrees = day in ours and tolerance.allows(level, ours[day])
             gap = Gap("level", f"{level:f}", shown(day), difference)
             self.add([] if agrees else [gap], day, code, None, source, line)
-        official = self.known.published(first, last, code)
+        official = self.view.published(first, last, code)
         if any(official[code, row.day].level != row.level for row in figures if (code, row.day) in official):
             self.notes.append(
                 f"Corrections have moved {code} from its published levels, and the corrected ones "
@@ -146,7 +146,7 @@ class _Reconciliation:
                 self.add([Gap("level", MISSING, shown(day))], day, code, None, source, 0)
 
     def rates(self, files: list[ExchangeRates]) -> None:
-        history = RateHistory(self.known, max((file.day for file in files), default=date.min))
+        history = RateHistory(self.view, max((file.day for file in files), default=date.min))
         for file in files:
             ours = {code: written(rate.per_usd) for code, rate in history.on(file.day).items()}
             for row in file.rates:
@@ -168,11 +168,11 @@ class _Reconciliation:
                 # Any later row with the same code is one of its sectors.
                 row = next(row for row in file.indices if row.index == theirs)
                 wanted.setdefault(ours, {}).setdefault(file.day, []).append((file, row))
-        ids = Identifiers(self.known)
+        ids = Identifiers(self.view)
         for code, by_day in wanted.items():
-            first, last = first_open(self.known, code), last_open(self.known, code)
+            first, last = first_open(self.view, code), last_open(self.view, code)
             days = [day for day in by_day if first <= day <= last and WEEKDAYS.is_open(day)]
-            for own, _ in trackers(self.known, code, min(days), max(days)) if days else ():
+            for own, _ in trackers(self.view, code, min(days), max(days)) if days else ():
                 for file, row in by_day.pop(own.day, ()):
                     self._open(file, row, own, ids)
             for file, row in (each for left in by_day.values() for each in left):

@@ -11,13 +11,13 @@ from indexledger.tracker.layout import (
     END_OF_FILE,
     END_OF_SECTION,
     AmendmentRow,
-    Column,
     DividendRow,
     ExchangeRates,
-    Holds,
+    FieldType,
     IndexRow,
-    Row,
     Tracker,
+    TrackerColumn,
+    TrackerRow,
     without_unchanged,
 )
 from ledger.numbers import EXACT
@@ -46,9 +46,9 @@ def one_line(text: str) -> str:
     return _BREAKS.sub(" ", text).strip()
 
 
-def figure_text(number: Decimal, column: Column) -> str:
+def figure_text(number: Decimal, column: TrackerColumn) -> str:
     places = column.places
-    if column.holds is Holds.MONEY and number and number.adjusted() + 1 + places < _FEWEST_DIGITS:
+    if column.holds is FieldType.MONEY and number and number.adjusted() + 1 + places < _FEWEST_DIGITS:
         closer = _rounded(number, _DIGITS_OF_SMALL_FIGURES - 1 - number.adjusted())
         places = max(places, len(closer.rstrip("0").partition(".")[2]))
     return _rounded(number, places)
@@ -64,23 +64,23 @@ def _first_line(day: date, notice: str) -> str:
     return ",".join([first, *map(as_text, others)])
 
 
-def _section(record: type[Row], rows: Sequence[Row]) -> Iterator[str]:
+def _section(record: type[TrackerRow], rows: Sequence[TrackerRow]) -> Iterator[str]:
     yield from ("", f"{record.SECTION}- {record.TITLE}", "")
     yield ",".join(column.heading for column in COLUMNS[record])
     yield from map(_line, rows)
     yield END_OF_SECTION
 
 
-def _line(row: Row) -> str:
+def _line(row: TrackerRow) -> str:
     shown = without_unchanged(row) if isinstance(row, AmendmentRow) else {}
     return ",".join(
         _cell(shown.get(column.name, getattr(row, column.name)), column) for column in COLUMNS[type(row)]
     )
 
 
-def _cell(value: object, column: Column) -> str:
+def _cell(value: object, column: TrackerColumn) -> str:
     if isinstance(value, str):
-        return _text(value, quoted=column.holds is Holds.NAME)
+        return _text(value, quoted=column.holds is FieldType.NAME)
     if isinstance(value, Decimal):
         return figure_text(value, column)
     if isinstance(value, date):

@@ -17,8 +17,8 @@ import numpy as np
 from ledger.codec import canonical, json_converter
 from ledger.memo import Memo
 from projections.arrays import Counts, Days, Floats, Texts
-from projections.index import Index, Indices
-from projections.market import Market
+from projections.index.state import Index, Indices
+from projections.market.state import Market
 from projections.state import State
 
 Parts = dict[str, bytes]

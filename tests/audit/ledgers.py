@@ -29,7 +29,7 @@ def start(books):
         prices=closes,
         prices_later="\n".join(["date,security,close", *rows]),
     )
-    books.close()
+    books.publish()
 
 
 def correct(books, day, security, close, reason="The vendor's price was wrong"):

@@ -37,7 +37,7 @@ def test_verify_makes_no_ledger(books):
 
 def test_one_altered_bit_in_any_event_is_found(books):
     books.start()
-    books.close()
+    books.publish()
     for position in range(1, books.verify().events + 1):
         with behind_its_back(books) as connection:
             (state,) = connection.execute(

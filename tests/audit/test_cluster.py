@@ -72,7 +72,7 @@ def no_serial_replay(monkeypatch):
 def test_a_killed_worker_changes_no_bit(either_books, client, tmp_path, no_serial_replay):
     books, market, address = either_books, random_market(0, days=65), client.scheduler.address
     books.import_files(market.write(books.folder / "market"))
-    books.close()
+    books.publish()
     for row in books.level("ALL")[10::20]:  # so that there are earlier views, and a correction still open
         books.restate(redecide=True)
         largest = max(books.constituents("ALL", on=row.date), key=lambda member: member.weight)
@@ -136,15 +136,15 @@ def test_a_worker_that_sees_another_ledger_stops(kept, client, tmp_path, monkeyp
 
 
 def test_no_password_reaches_a_log_or_a_task_s_name(tmp_path, client, postgres_server, postgres_url, capfd):
-    def crash(known, job):
+    def crash(view, job):
         raise RuntimeError("on purpose")
 
     with Books(tmp_path, postgres_url) as books:
         start(books)
         ran = books.cli("verify", "--scheduler", client.scheduler.address)
-        with books._known() as known, pytest.raises(RuntimeError, match="on purpose"):
+        with books._view() as view, pytest.raises(RuntimeError, match="on purpose"):
             fanning.Cluster(books._database, None, client.scheduler.address).map(
-                known, crash, lambda _: [1], lambda *_: None, ""
+                view, crash, lambda _: [1], lambda *_: None, ""
             )
     transitions = client.run_on_scheduler(lambda dask_scheduler: repr(dask_scheduler.transition_log))
     said = repr(

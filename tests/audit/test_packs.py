@@ -86,7 +86,7 @@ def test_judgement_amendments_and_drift_are_laid_out(kept, tmp_path):
     kept.load(rulings=ruling.format("TOP", "C", "Thin trading"), reason="A typo")
     kept.load(rulings=ruling.format("X", "A", "Not this index's"), reason="Committee")
     kept.load(rulebook="[shares]\nquarterly_percent = 2", from_date="2021-04-01")
-    kept.close(through="2021-04-01")
+    kept.publish(through="2021-04-01")
     kept.accept("2021-02-10", "A", "price_spike", reason="Confirmed with the exchange")
     correct(kept, "2021-02-26", "A", 25)
     kept.audit_pack("TOP", tmp_path / "top.zip")
@@ -119,7 +119,7 @@ def test_a_pack_as_known_earlier_has_nothing_later(kept, tmp_path):
 
 def test_a_child_s_pack_has_its_parent_s_rules(books, tmp_path):
     books.start(index() + index("KID", universe="X") + index("OTHER"))
-    books.close()
+    books.publish()
     books.audit_pack("KID", tmp_path / "kid.zip")
     names = sorted(name for name in unzip(tmp_path / "kid.zip") if "/" in name)
     assert names == ["rulebooks/2021-01-04-KID.toml", "rulebooks/2021-01-04-X.toml"]

@@ -148,7 +148,7 @@ def test_drift_is_named_and_is_no_fault(kept):
 def test_an_index_defined_late_is_no_fault(kept):
     kept.load(rulebook=index("LATE"))
     assert list(kept.verify().findings) == []
-    kept.close()
+    kept.publish()
     assert list(kept.verify().findings) == []
 
 
@@ -156,13 +156,13 @@ def test_an_index_defined_late_is_no_fault(kept):
 def test_an_honest_history_never_has_a_fault(books, seed):
     market, rng = random_market(seed, days=60), random.Random(seed)
     books.import_files(market.write(books.folder / "market"))
-    books.close(through=sorted({row["date"] for row in market.rows["prices"]})[45])
+    books.publish(through=sorted({row["date"] for row in market.rows["prices"]})[45])
     for step in range(4):
         row = rng.choice(market.rows["prices"])
         correct(books, row["date"], row["security"], float(row["close"]) * 1.5)
         if step % 2:
             books.restate(redecide=step == 3, threshold_bp=rng.choice([0, 50]))
-            books.close()
+            books.publish()
     before = books.verify()
     assert faults(before) == []
     books.rebuild()

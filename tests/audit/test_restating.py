@@ -124,11 +124,11 @@ def test_the_apple_split_missed_and_added_late_gives_the_clean_dow_jones(shared,
     others = [path for path in source.iterdir() if path.name != "actions.csv"]
     with Books(tmp_path, tmp_path / "clean.db") as clean:
         clean.import_files(source)
-        clean.close()
+        clean.publish()
         right = clean.level("DJIA")
 
     books.import_files([*others, books.write(actions="\n".join([header, *set(actions) - {split}]))])
-    before = books.close().batch
+    before = books.publish().batch
     wrong = books.level("DJIA")
     damaged = [was.date for was, now in zip(wrong, right, strict=True) if was.level != now.level]
     assert damaged == [row.date for row in right if str(row.date) >= "2020-08-31"]
@@ -145,7 +145,7 @@ def test_the_apple_split_missed_and_added_late_gives_the_clean_dow_jones(shared,
 
 def test_a_notice_replaces_its_draft_and_nothing_else(books):
     books.start()
-    books.close()
+    books.publish()
     books.load(prices="date,security,close\n2021-01-04,A,11", reason="A wrong close")
     notice = books.folder / "notice.txt"
     assert books.cli("restate", "--notice", books.location).status == 2
@@ -158,7 +158,7 @@ def test_a_notice_replaces_its_draft_and_nothing_else(books):
 
 def test_a_day_that_became_a_holiday_awaits_nothing(books):
     books.start(index(more='calendar = "HOME"'), holidays="calendar,date\nHOME,2021-12-24")
-    books.close(through="2021-01-06")
+    books.publish(through="2021-01-06")
     books.load(
         holidays="calendar,date\nHOME,2021-01-05",
         prices="date,security,close\n2021-01-05,A,13",
@@ -170,10 +170,10 @@ def test_a_day_that_became_a_holiday_awaits_nothing(books):
 
 def test_levels_that_a_later_close_moved_are_restated(books):
     books.start(prices_later="date,security,close\n2021-01-06,A,13")
-    books.close()
+    books.publish()
     books.load(rulebook=index("P"))
     books.load(rulebook=index(universe="P"), from_date="2021-01-05", reason="It draws on P")
     books.restate()
-    books.close()
+    books.publish()
     books.restate()
     assert books.on("2021-01-06").published == pytest.approx(1100)

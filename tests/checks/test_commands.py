@@ -48,11 +48,11 @@ def test_a_correction_cures_it_but_not_as_known_before(books):
 
 def test_close_warns_once_of_the_days_that_it_closes(books):
     market(books, FLIPPED)
-    assert not books.close(through=DAYS[9]).warnings
+    assert not books.publish(through=DAYS[9]).warnings
     ran = books.cli("close", "--through", DAYS[10])
     assert ran.status == 0
     assert f"Warning: {DAYS[10]} A price_unit: " in ran.err
-    assert not books.close().warnings
+    assert not books.publish().warnings
 
 
 def test_strict_records_the_days_before_and_stops(books):
@@ -61,7 +61,7 @@ def test_strict_records_the_days_before_and_stops(books):
     assert ran.status == 1
     assert f"Stopped before {DAYS[10]}" in ran.out
     assert books.level("X")[-1].date.isoformat() == DAYS[9]
-    again = books.close(strict=True)
+    again = books.publish(strict=True)
     assert (again.stopped, again.batch, again.days, keys(again.findings)) == (
         True,
         None,
@@ -69,7 +69,7 @@ def test_strict_records_the_days_before_and_stops(books):
         [at(10, "price_unit")],
     )
     books.accept(DAYS[10], "A", "price_unit", reason="As traded")
-    receipt = books.close(strict=True)
+    receipt = books.publish(strict=True)
     assert (receipt.stopped, receipt.warnings, receipt.last.isoformat()) == (False, (), DAYS[39])
 
 
@@ -87,13 +87,13 @@ def test_strict_dry_run(books):
 
 def test_strict_leaves_open_the_months_before_a_stray_date(books):
     market(books, prices_more="date,security,close\n2022-01-11,A,50")
-    assert books.close(strict=True).last.isoformat() == DAYS[39]
+    assert books.publish(strict=True).last.isoformat() == DAYS[39]
 
 
 def test_a_finding_on_a_weekend_stops_the_monday(books):
     market(books, dividends="date,security,amount\n2021-01-09,A,40")
-    assert not books.close(through="2021-01-08", strict=True).stopped
-    assert books.close(through="2021-01-11", strict=True).stopped
+    assert not books.publish(through="2021-01-08", strict=True).stopped
+    assert books.publish(through="2021-01-11", strict=True).stopped
 
 
 def test_an_acceptance_is_an_event_with_its_reason(books):
@@ -111,7 +111,7 @@ def test_an_acceptance_is_an_event_with_its_reason(books):
 
 def test_an_acceptance_can_be_retracted(books):
     market(books, FLIPPED)
-    books.close()
+    books.publish()
     books.accept(DAYS[10], "A", "price_unit", reason="Checked")
     assert not books.check()
     books.load(accepted=f"date,security,check\n{DAYS[10]},A,price_unit", retract=True, reason="Too hasty")

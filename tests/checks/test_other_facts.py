@@ -93,7 +93,7 @@ def test_share_reports(books, case):
     reports = "\n".join(["date,security,shares", *(f"{DAYS[n]},A,{shares}" for n, shares in rows)])
     market(books, scaled(wobbling(50, 80), 0.5, 10), actions=action(10, "split,2,1,,"), shares=reports)
     assert keys(books.check()) == expected
-    books.close()
+    books.publish()
     assert keys(books.check(start=DAYS[65])) == [each for each in expected if each[0] >= DAYS[65]]
 
 

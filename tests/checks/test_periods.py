@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from indexledger.checks import survey, tape
-from ledger.known import Known
+from ledger.view import LedgerView
 from tests.checks.support import DAYS, action, keys, market, scaled, wobbling
 from tests.markets import random_market
 
@@ -53,7 +53,7 @@ def test_any_period_gives_the_same_findings(books, seed, monkeypatch):
     troubled(books, seed)
     whole = keys(books.check())
     assert len({check for _, _, check in whole}) >= 5
-    assert keys(books.close().findings) == whole
+    assert keys(books.publish().findings) == whole
     first, last = map(date.fromisoformat, (DAYS[0], DAYS[-1]))
     assert in_pieces(books, random.Random(seed), first, last) == whole
     monkeypatch.setattr(survey, "_STRETCH", timedelta(days=17))
@@ -65,7 +65,7 @@ def test_any_period_gives_the_same_findings(books, seed, monkeypatch):
 def test_checkpoints_change_nothing_in_a_market_with_every_feature(books, seed):
     books.import_files(random_market(seed).write(books.folder / "market"))
     whole = keys(books.check())
-    receipt = books.close()
+    receipt = books.publish()
     first, last = receipt.first - timedelta(days=400), receipt.last + timedelta(days=60)
     early = keys(books.check(start=first, end=receipt.first - timedelta(days=1)))
     assert early + in_pieces(books, random.Random(seed), receipt.first, last) == whole
@@ -77,8 +77,8 @@ def test_one_more_day_reads_only_a_few_weeks(books, monkeypatch):
     market(
         books, wobbling(50, len(DAYS)), dividends=payouts, shares=reports, actions=action(3, "split,1,1,,")
     )
-    books.close(through=DAYS[-2])
-    read, entries = {}, Known.entries
+    books.publish(through=DAYS[-2])
+    read, entries = {}, LedgerView.entries
 
     def watching(*arguments, **options):
         found = entries(*arguments, **options)
@@ -86,8 +86,8 @@ def test_one_more_day_reads_only_a_few_weeks(books, monkeypatch):
             read.setdefault(getattr(entry.event, "kind", ""), []).append(getattr(entry.event, "day", None))
         return found
 
-    monkeypatch.setattr(Known, "entries", watching)
-    assert books.close().days == 1
+    monkeypatch.setattr(LedgerView, "entries", watching)
+    assert books.publish().days == 1
     age = {
         kind: (date.fromisoformat(DAYS[-1]) - min(read[kind])).days
         for kind in ("prices", "dividends", "shares")

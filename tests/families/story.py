@@ -106,7 +106,7 @@ class Story:
         """Define the story's index and any others, with their parents, and close."""
         self.write(through)
         self.books.define(self.preset, base_date=self.base, only=[self.index, *others])
-        return self.books.close(through=through)
+        return self.books.publish(through=through)
 
     def members(self, day, index=None):
         return set(self.books.members(day, index or self.index))

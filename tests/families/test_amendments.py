@@ -25,7 +25,7 @@ def test_new_rules_hold_the_reviews_cut_off_from_their_date(story, amended, ente
     story.write(DECEMBER)
     story.books.define(G12, base_date=BASE, only="4G-USA")
     story.books.define(G19, from_date=amended, only="4G-USA")
-    story.books.close()
+    story.books.publish()
     # March's review was cut off under the old rules, and applies as it was decided.
     assert story.moves() == [f"{MARCH} CD LAPSES", f"{enters} CA NEW"]
     assert str(story.review(DECEMBER)["OLD"].at_risk_since)[:7] == enters[:7]
@@ -38,7 +38,7 @@ def test_an_amendment_can_be_withdrawn(story):
     books.define(G12, base_date=BASE, only="4G-USA")
     books.define(G19, from_date="2021-04-01", only="4G-USA")
     books.load(rulebook=books.rulebook("4G-USA"), retract=True, from_date="2021-04-01", reason="Postponed")
-    books.close()
+    books.publish()
     assert story.members(SEPTEMBER) == {"GOOD", "OLD"}
 
 

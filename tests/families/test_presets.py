@@ -156,7 +156,7 @@ def test_a_printed_preset_can_be_edited_and_imported(books):
     printed = books.cli("rulebook", G19).out
     folder = books.write(rulebook=printed.replace("at_least = 3.3", "at_least = 4"))
     assert books.cli("import", folder, "--base-date", BASE).status == 0
-    books.close()
+    books.publish()
     assert story.members(BASE) == story.members(BASE, "4G-USA-100") == {"B"}
 
 
@@ -174,7 +174,7 @@ def test_a_users_own_measure_has_thresholds_and_grace(books):
           { measure = "carbon-intensity", at_most = 150, applies_to = "members", grace_months = 3 },
         ]"""
     books.load(rulebook=index(more=screens))
-    books.close()
+    books.publish()
     assert story.members(MARCH) == {"UNDER", "SLIPS", "JUMPS"}
     assert story.moves() == [f"{JUNE} CD JUMPS"]
     assert (
@@ -191,7 +191,7 @@ def test_a_recap_applies_at_its_open_and_is_flagged_without_five_days_notice(boo
     with freeze_time(recorded):
         story.write("2021-02-01")
     books.define(ELE, base_date=BASE)
-    books.close()
+    books.publish()
     assert books.constituents("4ELE", on="2021-01-29")[0].weight > 0.5
     assert books.constituents("4ELE", on="2021-02-01")[0].weight == pytest.approx(0.1)
     assert story.level("2021-02-01") == pytest.approx(story.level("2021-01-29"))

@@ -60,7 +60,7 @@ def tell(books):
         reason="The start",
         **rows("2021-01-06", 0),
     )
-    books.close()
+    books.publish()
     for value, retract in ((0, False), (1, False), (1, True)):
         amendment = index("TOP", more=TOP.replace("52", str(51 - value))) + f"[shares]\nnotice_days = {value}"
         amended = {"rulebook": amendment, "from_date": "2021-03-01"}

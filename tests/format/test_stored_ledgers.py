@@ -37,7 +37,7 @@ def test_a_stored_ledger_verifies_and_takes_more_days(books, version):
     open_stored(books, version)
     head = books.log()[-1].hash
     books.load(prices="date,security,close\n2021-03-23,B,67")
-    assert books.close().days == 1
+    assert books.publish().days == 1
     verification = books.verify(head=head)
     assert (verification.ok, list(verification.findings)) == (True, [])
 

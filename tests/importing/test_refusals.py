@@ -77,7 +77,7 @@ def test_a_withdrawn_currency_is_known_by_its_rates(books):
 def test_a_missing_rate_is_named_and_never_taken_as_1(books):
     books.start(index(currency="EUR"))
     with pytest.raises(CalculationError, match=f"no exchange rate for EUR on or before {BASE}"):
-        books.close()
+        books.publish()
     assert len(books.log()) == 1
 
 
@@ -108,7 +108,7 @@ def test_an_action_that_takes_a_price_to_zero(books):
 
 def test_a_price_correction_that_would_do_the_same(books):
     books.start(actions=REPAYMENT + "5")
-    books.close(through=DAY)
+    books.publish(through=DAY)
     ran = books.cli("import", books.write(prices=f"date,security,close\n{BASE},A,4"), "--reason", "Typo")
     assert ran.status == 2
     assert "zero or below" in ran.err
@@ -126,5 +126,5 @@ def test_prices_of_unknown_securities_can_be_left_out(books):
     folder = books.write(prices=f"date,A,B,Z\n{DAY},11,22,5")
     assert "--skip-unknown" in books.cli("import", folder).err
     assert "left out 1" in books.cli("import", folder, "--skip-unknown").out
-    books.close()
+    books.publish()
     assert books.on(DAY).level == pytest.approx(1100)

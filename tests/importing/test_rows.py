@@ -37,7 +37,7 @@ def fact(request):
 def test_the_life_of_a_row(books, fact):
     kind, row, column, (first, second, absent) = fact
     books.start(prices_b=f"date,security,close\n{DAY},B,20", **{f"{kind}_a": row + "12"})
-    books.close()
+    books.publish()
     repeat = books.load(**{kind: row + "12.0"})
     assert (repeat.batch, tallies(repeat)) == (None, {(kind, ("unchanged", 1))})
 
@@ -87,7 +87,7 @@ def test_duplicates_must_agree(books, fact):
 
 def test_a_correction_moves_the_level_and_not_what_was_published(books):
     books.start(prices_a=PRICE + "13")
-    books.close()
+    books.publish()
     books.load(prices=PRICE + "10", reason="Typo")
     assert (books.on(DAY).level, books.on(DAY).published) == pytest.approx((1000, 1100))
 
@@ -112,7 +112,7 @@ def test_files_with_and_without_volumes_agree_on_a_close(books):
 def test_a_retracted_last_day_is_not_closed(books):
     books.start(prices_a=PRICE + "12")
     books.load(prices=KEY, retract=True, reason="Too early")
-    assert books.close().last == date.fromisoformat(BASE)
+    assert books.publish().last == date.fromisoformat(BASE)
 
 
 def test_a_dry_run_records_nothing_and_leaves_no_file(books, tmp_path):
@@ -124,7 +124,7 @@ def test_a_dry_run_records_nothing_and_leaves_no_file(books, tmp_path):
     books.start()
     receipt = books.import_files(books.write(prices=PRICE + "12"), dry_run=True)
     assert (receipt.batch, tallies(receipt)) == (None, {("prices", ("new", 1))})
-    assert books.close(dry_run=True).days == 1
+    assert books.publish(dry_run=True).days == 1
     assert len(books.log()) == 1
 
 
@@ -141,7 +141,7 @@ def test_record_takes_python_values(books):
     rows = [{"date": date(2021, 1, 5), "security": "A", "close": Decimal("1.234")}]
     books.record("prices", rows)
     assert books.record("prices", [{"date": DAY, "security": "A", "close": 1.234}]).batch is None
-    books.close()
+    books.publish()
     assert held(books, "price") == 1.234
     books.record("prices", [{"date": DAY, "security": "A"}], retract=True, reason="Wrong")
     assert held(books, "price") == 10
@@ -151,7 +151,7 @@ def test_record_keeps_text_as_it_is(books):
     books.start()
     name = '=A "B", C; D'
     books.record("securities", [{"date": DAY, "security": "A", "name": name}])
-    books.close(through=DAY)
+    books.publish(through=DAY)
     assert held(books, "name") == name
 
 

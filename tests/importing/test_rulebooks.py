@@ -79,7 +79,7 @@ def test_an_amendment_applies_from_its_date(books):
         books.load(rulebook=index(universe="V"))
     books.load(rulebook=index(universe="V"), from_date="2021-01-07")
     assert books.load(rulebook=index(universe="V"), from_date="2021-01-07").batch is None
-    books.close()
+    books.publish()
     assert [sorted(books.members(day)) for day in ("2021-01-06", "2021-01-07")] == [["A", "B"], ["A"]]
     assert books.on("2021-01-07").level == pytest.approx(1000 * 32 / 30 * 15 / 12)
     assert 'universe = "U"' in books.rulebook("X", on="2021-01-06")
@@ -88,7 +88,7 @@ def test_an_amendment_applies_from_its_date(books):
 
 def test_an_amendment_of_closed_days_needs_a_reason_and_can_be_retracted(books):
     books.start(prices_more=PRICES, universes=f"date,universe,security,change\n{BASE},V,A,join")
-    books.close()
+    books.publish()
     amendment = {"rulebook": index(universe="V"), "from_date": "2021-01-07"}
     with pytest.raises(InputError, match="--reason"):
         books.load(**amendment)
@@ -117,7 +117,7 @@ def test_from_is_only_for_rulebooks(books):
 def test_a_share_policy_applies_from_its_date(books):
     books.start(shares_report=f"date,security,shares\n{DAY},A,1060")
     books.load(rulebook="[shares]\ninterim_percent = 5\nnotice_days = 1", from_date="2021-01-11")
-    books.close(through="2021-01-15")
+    books.publish(through="2021-01-15")
     assert [(str(row.date), row.code) for row in books.changes("X")] == [("2021-01-13", "IS")]
 
 

@@ -33,7 +33,7 @@ def test_one_security_to_a_file(books, vendor, name, close, words):
         rulebook=index(base="2014-05-01", more='weighting = "price"'),
         universes="date,universe,security,change\n2014-05-01,U,AAPL,join",
     )
-    books.close(through="2014-05-01")
+    books.publish(through="2014-05-01")
     assert books.constituents("X")[0].price == pytest.approx(close, rel=1e-5)
 
 

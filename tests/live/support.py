@@ -14,7 +14,7 @@ def hours(*, timezone="Europe/London", limit=None, start="08:00:00", end="16:30:
 def start(books, *, limit=None, **files):
     """X at 1000, open from 08:00 to 16:30 in London, with a quarter of its value in A and the rest in B."""
     books.start(index(more=hours(limit=limit)), prices={"A": 10, "B": 30}, **files)
-    books.close()
+    books.publish()
     return books.live()
 
 

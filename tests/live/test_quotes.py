@@ -22,13 +22,13 @@ def test_at_closing_prices_the_live_level_is_the_official_one(books, tmp_path, s
     books.import_files(market.write(tmp_path / "input"))
     desk, live = books.live(), {}
     for day in sorted(action_days.intersection(days[5:]))[::2] + days[-1:]:
-        books.close(through=days[days.index(day) - 1])
+        books.publish(through=days[days.index(day) - 1])
         noon = datetime.combine(datetime.fromisoformat(day), time(12), ZoneInfo("Europe/London"))
         closes = [Quote(r["security"], float(r["close"])) for r in market.rows["prices"] if r["date"] == day]
         rates = [RateQuote(r["currency"], float(r["per_usd"])) for r in market.rows["fx"] if r["date"] == day]
         desk.take(closes + rates, at=noon)
         live |= {(row.index, day): row.level for row in desk.levels(at=noon) if row.status != "CLOSE"}
-    books.close()
+    books.publish()
     assert action_days & {day for _, day in live}
     assert live == {(code, day): books.on(day, code).published for code, day in live}
 
@@ -60,7 +60,7 @@ def test_each_time_zone_has_its_own_day(books):
     books.start(
         index(more=hours()) + index("Y", more=hours(timezone="Asia/Tokyo")), prices={"A": 10, "B": 30}
     )
-    books.close()
+    books.publish()
     desk = books.live()
     quote(desk, "23:30", BASE, A=12, B=30)
     assert shown(desk, "23:30", BASE, "Y") == ("FIRM", 1050)
@@ -86,7 +86,7 @@ def test_quotes_out_of_order_do_not_go_backwards(books):
 
 def test_a_rate_moves_only_the_indices_that_need_it(books):
     books.start(index(more=hours()) + index("E", currency="EUR", more=hours()), fx=FX)
-    books.close()
+    books.publish()
     desk = books.live()
     desk.take([RateQuote("EUR", 0.88, at("09:00"))], at=at("09:00"))
     assert desk.take([RateQuote("EUR", 0.5, at("08:59"))], at=at("09:01")).stale == 1

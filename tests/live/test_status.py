@@ -37,7 +37,7 @@ def test_the_official_close_comes_from_closing_prices_and_not_from_quotes(books)
     quote(desk, "16:00", A=12, B=30)
     assert len(books.log()) == 2
     books.load(prices=f"date,security,close\n{DAY},A,11\n{DAY},B,30")
-    books.close()
+    books.publish()
     assert books.on(DAY).published == 1025
     assert shown(desk, "17:00") == ("CLOSE", 1025)
 
@@ -49,7 +49,7 @@ def test_weekends_and_holidays_are_closed_and_the_change_is_from_the_last_busine
         holidays=f"calendar,date\nOWN,{DAY}",
         prices_holiday=f"date,security,close\n{DAY},A,14",
     )
-    books.close()
+    books.publish()
     desk = books.live()
     assert shown(desk, "12:00") == ("CLOSE", 1000)
     (row,) = desk.levels(at=at("12:00", "2021-01-06"))
@@ -74,7 +74,7 @@ def test_weekends_and_holidays_are_closed_and_the_change_is_from_the_last_busine
 )
 def test_hours_follow_daylight_saving(books, timezone, day, opens, closes):
     books.start(index(more=hours(timezone=timezone)), prices_later=f"date,security,close\n{day},A,10")
-    books.close(through="2021-01-04")
+    books.publish(through="2021-01-04")
     desk, second = books.live(), at("00:00:01") - at("00:00")
     moments = at(opens, day) - second, at(opens, day), at(closes, day) - second, at(closes, day)
     assert [desk.levels(at=each)[0].status for each in moments] == ["CLOSE", "PART", "PART", "CLOSE"]
@@ -89,7 +89,7 @@ def test_hours_follow_daylight_saving(books, timezone, day, opens, closes):
 )
 def test_the_sunday_of_the_change_is_closed_until_half_past_midnight_in_london(books, friday, sunday, opens):
     books.start(prices_later=f"date,security,close\n{friday},A,10")
-    books.close()
+    books.publish()
     desk, second = books.live(), at("00:00:01") - at("00:00")
     moments = at("00:45", sunday), at("01:45", sunday), at("12:00", sunday), opens - second, opens
     assert [desk.levels(at=each)[0].status for each in moments] == ["CLOSE"] * 4 + ["PART"]

@@ -58,5 +58,5 @@ def scratch(market=None, *, through=None, **layout):
         if market:
             ledger.tell(market, **layout)
         if through:
-            ledger.close(through=through)
+            ledger.publish(through=through)
         yield ledger

@@ -34,9 +34,9 @@ def test_what_was_known_stays_known(seed, jumps):
 
         story = [
             lambda: ledger.tell(until(worse, middle)),
-            lambda: ledger.close(through=middle),
+            lambda: ledger.publish(through=middle),
             lambda: ledger.tell(wrong),
-            lambda: ledger.close(through=days[-1]),
+            lambda: ledger.publish(through=days[-1]),
             lambda: ledger.restate(),
             lambda: ledger.tell(market),
             lambda: ledger.restate(redecide=True),

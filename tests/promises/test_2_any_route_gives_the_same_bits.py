@@ -31,7 +31,7 @@ def test_day_by_day_equals_all_at_once(seed):
     with clock() as time, scratch(market, through=days[-1]) as at_once, scratch(market) as daily:
         for day in days:
             time.tick(timedelta(days=1))
-            daily.close(through=day)
+            daily.publish(through=day)
         assert len(daily.log()) == len(days) + 1
         assert decided(daily) == decided(at_once)
         assert_same(answers(daily, *asked), answers(at_once, *asked))
@@ -46,7 +46,7 @@ def test_facts_may_arrive_as_the_days_go_by(seed):
     with clock(), scratch(market, through=days[-1]) as at_once, scratch() as gradual:
         for day in [*sorted(rng.sample(days[:-1], 5)), days[-1]]:
             gradual.tell(until(market, day))
-            gradual.close(through=day)
+            gradual.publish(through=day)
             if rng.random() < 0.3:
                 delete_caches(gradual.location)
         assert_same(answers(gradual, *asked), answers(at_once, *asked))

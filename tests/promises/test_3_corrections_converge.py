@@ -23,7 +23,7 @@ def assert_converges(editions, rng, also=()):
             if rng.random() < 0.5:
                 ledger.restate(redecide=rng.random() < 0.5, threshold_bp=rng.choice((0, 0, 5)))
             ledger.tell(edition)
-        ledger.close(through=days[-1])
+        ledger.publish(through=days[-1])
         ledger.restate(redecide=True)
 
         # The launch's review, and the last.

@@ -16,7 +16,7 @@ from tests.promises.scratch import examples, rich_market, scratch, some_indices
 def assert_as_if_in_order(ledger, market):
     last = trading_days(market)[-1]
     asked = [last], some_indices(market, last)
-    ledger.close(through=last)
+    ledger.publish(through=last)
     with scratch(market, through=last) as in_order:
         assert_same(answers(ledger, *asked), answers(in_order, *asked))
 

@@ -54,7 +54,7 @@ def test_a_failure_at_any_write_leaves_no_trace(seed):
         whole, revised = ledger.write(market), ledger.write(market.replace(prices=prices))
         for command in (
             lambda **options: ledger.import_files(whole, **options),
-            ledger.close,
+            ledger.publish,
             lambda **options: ledger.import_files(revised, reason="Revised", **options),
             lambda **options: ledger.restate(redecide=True, **options),
             ledger.rebuild,

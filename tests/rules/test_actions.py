@@ -18,7 +18,7 @@ def actions(*rows):
 
 def after(books, *rows, **options):
     books.start(actions=actions(*rows), fx="date,currency,per_usd\n2021-01-04,EUR,0.8", **options)
-    books.close(through=DAY)
+    books.publish(through=DAY)
     return {row.security: row for row in books.constituents("X")}
 
 
@@ -100,13 +100,13 @@ def test_only_a_target_comes_back_by_a_later_join(books, ending, members):
     books.start(
         actions=actions({"action": ending}), universes="date,universe,security,change\n2021-01-06,U,A,join"
     )
-    books.close(through="2021-01-06")
+    books.publish(through="2021-01-06")
     assert books.members("2021-01-06") == members
 
 
 def test_a_join_waits_for_a_first_price_with_a_warning(books):
     books.start(prices={"A": 10, "B": None}, prices_later="date,security,close\n2021-01-06,B,20")
-    assert "B has no price yet" in " ".join(books.close(through="2021-01-07").warnings)
+    assert "B has no price yet" in " ".join(books.publish(through="2021-01-07").warnings)
     assert [row.constituents for row in books.level("X")] == [1, 1, 1, 2]
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from indexledger.rules.weights import cap
+from indexledger.rules.capping_methods import cap
 from tests.support import index
 
 METHODS = ["single", "ladder_2012", "ladder_2019"]
@@ -93,7 +93,7 @@ def capped_at_half(books, prices="second_friday", through="2021-03-22", **files)
     """A, B and C start level, and the March capping applies on the 22nd."""
     rulebook = index(more=f'capping = {{ method = "single", limit = 50, months = [3], prices = "{prices}" }}')
     books.start(rulebook, prices={"A": 10, "B": 10, "C": 10, "D": None}, **files)
-    books.close(through=through)
+    books.publish(through=through)
     return {row.security: row.capping_factor for row in books.constituents("X")}
 
 
@@ -144,6 +144,6 @@ def test_a_ruling_recaps_or_sets_a_factor(books, row, during, after):
 
 def test_a_fallback_is_recorded(books):
     books.start(index(more='capping = { method = "ladder_2012", months = [3] }'))
-    books.close()
+    books.publish()
     assert [row.capping_factor for row in books.constituents("X")] == [1, 0.5]
     assert "fell back to equal weights" in books.events(topic="capping")[0].summary

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from indexledger import CalculationError
-from projections.free_float import next_band
+from projections.market.free_float import next_band
 from tests.support import index, weekdays
 
 DAYS = weekdays("2021-01-04", "2021-01-15")
@@ -13,7 +13,7 @@ BANDED = index(more='free_float = "banded"')
 
 
 def investabilities(books, count):
-    books.close(through=DAYS[count - 1])
+    books.publish(through=DAYS[count - 1])
     assert [row.level for row in books.level("X")] == pytest.approx([1000] * count)
     return [books.constituents("X", on=day)[0].investability for day in DAYS[:count]]
 
@@ -83,7 +83,7 @@ def test_restricted_holdings_over_the_whole_are_refused(books):
         holdings=f"date,security,holder,kind,percent\n{DAYS[0]},A,One,government,60\n{DAYS[0]},A,Two,director,41"
     )
     with pytest.raises(CalculationError, match="add up to 101%"):
-        books.close()
+        books.publish()
 
 
 @pytest.mark.parametrize(("free_float", "outcome"), [(14.99, "delete"), (15, "delete"), (15.01, "stay")])
@@ -92,7 +92,7 @@ def test_a_float_of_fifteen_or_less_fails_the_next_review(books, free_float, out
         BANDED + "[index.review]\nmonths = [3]",
         free_float=f"date,security,free_float\n2021-02-01,A,{free_float}",
     )
-    books.close(through="2021-02-26")
+    books.publish(through="2021-02-26")
     assert {line.company: line.outcome for line in books.review("X")}["A"] == outcome
 
 

@@ -28,7 +28,7 @@ def run(books, moves="", through=EFFECTIVE, rulebook=None, **files):
     if moves:
         files["prices_later"] = "date,security,close\n" + moves.replace(" ", "\n")
     books.start(rulebook or index(more=REVIEW), prices=PRICES, **files)
-    return books.close(through=through)
+    return books.publish(through=through)
 
 
 def members(books, day, code="X"):
@@ -94,7 +94,7 @@ def test_a_last_minute_holiday_does_not_lose_the_review(books):
         holidays="calendar,date\nHOME,2021-12-24",
     )
     books.load(holidays=f"calendar,date\nHOME,{CUTOFF}")
-    books.close(through=EFFECTIVE)
+    books.publish(through=EFFECTIVE)
     assert members(books, EFFECTIVE) == "ABD"
 
 

@@ -11,7 +11,7 @@ def start(books, reports, through, *, price=10, **files):
     books.start(
         prices={"A": price}, shares=100 * MILLION, shares_later=f"date,security,shares\n{reports}", **files
     )
-    return books.close(through=through)
+    return books.publish(through=through)
 
 
 def index_shares(books, *days):
@@ -124,7 +124,7 @@ def test_notice_and_the_quarter_count_the_securitys_own_business_days(books):
 def test_the_policy_can_be_amended_from_a_date(books):
     start(books, "2021-02-01,A,106000000", "2021-02-05", rulebook=index())
     books.load(rulebook="[shares]\ninterim_percent = 5\nnotice_days = 1", from_date="2021-02-10")
-    books.close(through="2021-02-12")
+    books.publish(through="2021-02-12")
     assert index_shares(books, "2021-02-11", "2021-02-12") == [100 * MILLION, 106 * MILLION]
 
 
@@ -136,12 +136,12 @@ def test_a_gap_that_cannot_be_valued_in_dollars_is_warned_of(books):
         universes="date,universe,security,change\n2021-01-04,U,A,join",
         shares="date,security,shares\n2021-01-04,A,1050",
     )
-    assert "no exchange rate for EUR" in " ".join(books.close().warnings)
+    assert "no exchange rate for EUR" in " ".join(books.publish().warnings)
     assert books.shares()[0].gap_usd is None
 
 
 def test_a_report_just_after_a_weekend_listing_counts(books):
     rows = "2021-01-09,N,New,USD,1000\n2021-01-11,N,,,1050"
     books.start(securities=f"date,security,name,currency,shares\n{rows}")
-    books.close(through="2021-01-11")
+    books.publish(through="2021-01-11")
     assert [(row.index_shares, row.reported_shares) for row in books.shares("N")] == [(1000, 1050)]

@@ -8,7 +8,7 @@ from tests.support import index
 def suspend(books, *later, through="2021-01-28", **files):
     rows = ["date,security,action", "2021-01-11,A,suspend", *later]
     books.start(actions="\n".join(rows), **files)
-    return books.close(through=through)
+    return books.publish(through=through)
 
 
 def ruling(row):

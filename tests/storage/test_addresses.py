@@ -95,7 +95,7 @@ def test_a_working_ledger_keeps_its_password_out_of_logs(postgres_server, postgr
         caplog.set_level(logging.DEBUG, name)
     with Books(tmp_path, postgres_url) as books:
         books.start()
-        shown = [repr(books), repr(books.close()), repr(books.cli("log"))]
+        shown = [repr(books), repr(books.publish()), repr(books.cli("log"))]
     assert "INSERT INTO journal" in caplog.text
     assert postgres_server.password not in "".join([*shown, caplog.text])
 

@@ -29,7 +29,7 @@ def live_through_a_correction(ledger):
     with clock():
         for day in (DAYS[20], DAYS[-1]):
             ledger.tell(until(wrong, day))
-            ledger.close(through=day)
+            ledger.publish(through=day)
         ledger.tell(MARKET)
         assert ledger.restate(redecide=True).batch
 

@@ -62,7 +62,7 @@ def test_a_reader_keeps_its_snapshot_and_holds_up_no_writer(either_books, locati
     either_books.start()
     database = Database(location)
     with database.reading() as connection:
-        assert either_books.close().batch == 2
+        assert either_books.publish().batch == 2
         assert Journal(connection).seal().batch == 1
     database.close()
 
@@ -85,4 +85,4 @@ def test_a_waiting_writer_hears_ctrl_c(either_books, location):
         second.signal(signal.SIGINT)
         assert second.finish().status == 130
     database.close()
-    assert either_books.close().batch == 2
+    assert either_books.publish().batch == 2

@@ -24,7 +24,7 @@ NOBODY = 65534
 
 def two_days(books):
     books.start(prices_next=NEXT_DAY)
-    books.close()
+    books.publish()
 
 
 def test_the_librarys_environment_cannot_redirect_the_store(either_books, location, tmp_path, monkeypatch):
@@ -51,7 +51,7 @@ def test_ledgers_open_at_once_stay_apart(either_books, tmp_path):
         folder.mkdir()
         books = Books(folder) if number else either_books
         books.start(prices={f"S{number}": 10})
-        books.close()
+        books.publish()
         return books
 
     with ThreadPoolExecutor(6) as threads:
@@ -68,7 +68,7 @@ def test_an_open_ledger_follows_its_path_to_a_new_file(books, tmp_path):
     (tmp_path / "again").mkdir()
     with Books(tmp_path / "again", books.location) as again:
         again.start(prices={"NEW": 10})
-        books.close()
+        books.publish()
         assert again.members(BASE) == ["NEW"]
 
 
@@ -81,7 +81,7 @@ def test_a_compacted_copy_can_be_read_while_it_is_written(books, tmp_path):
     with Ledger(copy) as ledger:
         ledger.log()
         assert copy.read_bytes() == before
-        ledger.close()
+        ledger.publish()
     assert sql(copy, "PRAGMA journal_mode") == [("wal",)]
 
 
@@ -142,7 +142,7 @@ def test_a_reader_without_locks_is_told_of_a_write_beneath_it(archive, monkeypat
     archive.disconnect()
     with pytest.raises(StorageError, match="changed while it was being read"):
         reading.__exit__(None, None, None)
-    auditor.close()
+    auditor.publish()
 
 
 def test_a_role_that_may_only_select_can_query(postgres_server, postgres_url, tmp_path):

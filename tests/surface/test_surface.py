@@ -53,7 +53,7 @@ def test_all_that_a_release_offered_is_still_there(surface, release):
     "harm",
     [
         lambda now: now["exports"].remove("Ledger"),
-        lambda now: now["calls"].pop("Ledger.close"),
+        lambda now: now["calls"].pop("Ledger.publish"),
         lambda now: now["calls"]["Ledger.level"].pop("currency"),
         lambda now: now["calls"]["Ledger.level"]["index"].update(place=None),
         lambda now: now["calls"]["Ledger.restate"]["redecide"].update(default="True"),

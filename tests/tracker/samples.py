@@ -21,7 +21,7 @@ def open_books(books, rulebook=None):
         universes=f"date,universe,security,change\n{BASE},U,A,join\n{BASE},U,B,join",
         fx=f"date,currency,per_usd\n{BASE},EUR,0.8\n{BASE},GBP,0.75",
     )
-    books.close()
+    books.publish()
     return books
 
 

@@ -33,7 +33,7 @@ def read(path):
 def test_through_an_outside_case(shared, books, case, must_meet):
     folder = shared / "cases" / case
     books.import_files(folder / "input")
-    books.close()
+    books.publish()
     prices, met = defaultdict(dict), set()
     for row in read(folder / "input/prices.csv"):
         prices[date.fromisoformat(row["date"])][row["security"]] = float(row["close"])
@@ -53,7 +53,7 @@ def test_through_an_outside_case(shared, books, case, must_meet):
 def test_through_a_seeded_market_and_back_into_its_ledger(books, seed):
     market = random_market(seed, securities=30 if seed % 3 == 0 else None)
     books.import_files(market.write(books.folder / "market"))
-    books.close()
+    books.publish()
     expected = calculate(market).levels
 
     for code in expected:
@@ -80,7 +80,7 @@ def test_days_not_yet_closed_are_decided_as_the_close_will_decide_them(books):
         books.tracker(each.index, end=each.base_date + timedelta(days=60), out=out / each.index)
     assert any(",CA,Review" in path.read_text() or ",SW," in path.read_text() for path in out.glob("*/*"))
     assert books.import_files(out.iterdir()).batch is None
-    books.close()
+    books.publish()
     assert list(books.reconcile(out.iterdir())) == []
 
 
@@ -95,7 +95,7 @@ def test_through_a_suspension_and_its_end(books, action, note, value):
         actions=f"date,security,action,price\n{OPEN},A,suspend,\n2021-01-08,A,{action}",
         prices="date,security,close\n2021-01-11,A,60\n2021-01-12,B,50",
     )
-    books.close()
+    books.publish()
     closes = {date(2021, 1, 11): {"A": 60}}
     values, _ = follow(books, "X", "market_cap", lambda day: closes.get(day, {}), books.folder / "out")
     notes = [row["Amendment Notes"] for path in books.folder.glob("out/x*") for row in sections(path)[1]]

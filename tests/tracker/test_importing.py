@@ -27,7 +27,7 @@ def take(books, *rows, **options):
 
 
 def at_the_close(books):
-    books.close(through=OPEN)
+    books.publish(through=OPEN)
     return list(books.constituents("X")), books.on(OPEN)
 
 
@@ -64,7 +64,7 @@ def test_a_second_ledger_follows_a_seeded_market(books, other):
     features = FEATURES & {"currencies", "holidays", "actions", "dividends", "shares", "free_float"}
     market = random_market(3, features=features)
     books.import_files(market.write(books.folder / "market"))
-    books.close()
+    books.publish()
     first = books.indices()[0]
     books.tracker(first.index, start=first.base_date, out=books.folder / "out")
 
@@ -74,7 +74,7 @@ def test_a_second_ledger_follows_a_seeded_market(books, other):
     kinds = ("fx", "actions", "dividends", "shares", "free_float")
     bare = market.replace(**{kind: until_the_base_date(kind) for kind in kinds})
     receipt = other.import_files([bare.write(other.folder / "market"), books.folder / "out"])
-    other.close()
+    other.publish()
     assert {"actions", "dividends", "free_float"} <= {tally.kind for tally in receipt.tallies}
     assert [row.total_return for row in other.level(first.index)] == pytest.approx(
         [row.total_return for row in books.level(first.index)], rel=1e-8
@@ -146,7 +146,7 @@ def test_its_own_rounded_figures_correct_nothing(small):
         free_float=f"date,security,free_float\n{OPEN},A,33.333333333",
         reason="Late",
     )
-    small.close(through="2021-01-06")
+    small.publish(through="2021-01-06")
     small.tracker("X", start=OPEN, out=small.folder / "out")
     receipt = small.import_files(small.folder / "out", reason="Again")
     assert (receipt.batch, receipt.notes, receipt.warnings) == (None, (), ())

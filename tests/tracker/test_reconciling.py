@@ -20,7 +20,7 @@ def week(small):
     """Each dollar on B adds 13⅓ points."""
     closes = "".join(f"2021-01-0{day},B,{46 + day}\n" for day in (5, 6, 7, 8))
     small.load(prices=f"date,security,close\n{closes}")
-    small.close()
+    small.publish()
     return small
 
 
@@ -116,7 +116,7 @@ def test_a_series_that_is_not_daily_lacks_nothing(week):
 
 def test_which_index_a_series_is_of(week):
     week.load(rulebook=index("Y", more='weighting = "price"'), reason="A second index")
-    week.close()
+    week.publish()
     ran = week.cli("reconcile", save(week, WEEK))
     assert (ran.status, "give --index" in ran.err) == (2, True)
     assert (len(found(week, WEEK, index="X")), len(found(week, WEEK, index="Y"))) == (0, 4)

@@ -25,7 +25,7 @@ def names(files):
 
 def test_the_specifications_example(shared, books):
     books.import_files(shared / "cases/tracker/input")
-    books.close()
+    books.publish()
     assert books.cli("tracker", "4ELE", "--on", "2007-05-16", "--out", books.folder / "out").status == 0
 
     specification = (shared / "ground-rules/tracker-service-2007.txt").read_text(encoding="utf-8")
@@ -47,7 +47,7 @@ def test_the_evening_before_gives_the_files_that_the_closed_day_gives(small):
         "04/01/2021,GBP,0.750000000000000\nXXXXXXXXXX\n"
     )
     small.load(prices=f"date,security,close\n{OPEN},A,77", fx=f"date,currency,per_usd\n{OPEN},EUR,0.9")
-    small.close()
+    small.publish()
     assert [file.status for file in small.tracker("X", on=OPEN, out=small.folder / "out")] == [
         "unchanged"
     ] * 2
@@ -160,7 +160,7 @@ def test_a_name_stays_text_on_one_line_and_reads_back(small, other, name, cell):
     assert not small.reconcile(path)
 
     open_books(other).import_files(path)
-    other.close(through=OPEN)
+    other.publish(through=OPEN)
     assert other.constituents("X")[0].name == " ".join(name.split())
 
 

@@ -22,7 +22,7 @@ def fill(books):
         prices_later=f"date,security,close\n{DAY},A,14",
         fx=f"date,currency,per_usd\n{BASE},EUR,0.8",
     )
-    books.close()
+    books.publish()
     books.load(prices=f"date,security,close\n{DAY},A,12", reason="A typing error")
     return books
 

@@ -33,7 +33,7 @@ def test_every_query_of_the_python_api_has_a_route_with_known_at(books):
         for operation in operations.values()
         if "known_at" in [parameter["name"] for parameter in operation.get("parameters", ())]
     }
-    assert served == queries - writes_a_file - reads_a_file - {"_known"}
+    assert served == queries - writes_a_file - reads_a_file - {"_view"}
 
 
 def test_known_at_moves_the_level_across_a_correction(http):
@@ -111,7 +111,7 @@ def test_rulebooks_come_as_a_body_or_a_preset(http):
 
 def test_a_tracker_file_comes_out_and_reconciles(books):
     books.start()
-    books.close()
+    books.publish()
     http = client(books)
     files = zipfile.ZipFile(io.BytesIO(http.get("/api/tracker?index=X").content))
     assert files.namelist() == ["x0501.csv", "etxr0401.csv", "notes.txt"]

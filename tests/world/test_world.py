@@ -49,7 +49,7 @@ def books(world, tmp_path_factory):
         books.import_files(world.folder)
         for preset in ("ftse4good-2019", "environmental-leaders-2012", "environmental-opportunities-2012"):
             books.define(preset, base_date=world.first)
-        books.close()
+        books.publish()
         yield books
 
 
@@ -152,11 +152,11 @@ def test_ftse4good_moves_from_the_2012_rules_to_those_of_2019(tmp_path):
     with Books(tmp_path) as books:
         books.import_files(world.folder)
         books.define("ftse4good-2012", base_date=world.first, only="4G-UK-50")
-        books.close(through="2017-03-31")
+        books.publish(through="2017-03-31")
         before = {code: list(books.level(code)) for code in ("4G-UK", "4G-UK-50")}
         ran = books.cli("define", "ftse4good-2019", "--from", switch, "--only", "4G-UK-50,4G-AUSTRALIA")
         assert ran.status == 0, ran.err
-        books.close()
+        books.publish()
 
         assert books.on(switch, "4G-AUSTRALIA").level == 5000
         for code, levels in before.items():

@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Run each open day: decide by the rules, tick suspensions, and publish levels."""
     with working(db) as ledger:
-        receipt = ledger.close(through=through, strict=strict, actor=actor, reason=reason, dry_run=dry_run)
+        receipt = ledger.publish(through=through, strict=strict, actor=actor, reason=reason, dry_run=dry_run)
     if receipt.days:
         verb = "Would close" if dry_run else "Closed"
         say(

@@ -12,7 +12,7 @@ from indexledger.cli.invocation import command_line, install_line, path_word
 from indexledger.cli.options import Actor, DryRun, Reason, Style
 from indexledger.cli.output import say, show
 from indexledger.examples.demo import LEDGER, choose_folder, record
-from indexledger.examples.market import Market
+from indexledger.examples.market import DemoMarket
 from indexledger.examples.plot import read_plot
 from indexledger.examples.story import Story
 
@@ -33,7 +33,7 @@ def command(
     ] = None,
 ) -> None:
     """Run a preset over fictional companies, tell what happened, and leave the ledger to explore."""
-    market = Market(read_plot())
+    market = DemoMarket(read_plot())
     if dry_run:
         with TemporaryDirectory() as scratch, Ledger(Path(scratch, LEDGER)) as ledger:
             record(ledger, market, Path(scratch), actor, reason)

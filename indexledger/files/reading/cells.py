@@ -7,7 +7,7 @@ from decimal import Decimal
 from attrs import frozen
 
 from indexledger.files.reading import limits
-from indexledger.files.reading.columns import Column, Holds
+from indexledger.files.reading.columns import CellType, Column
 from indexledger.files.reading.dates import parse_date
 from indexledger.files.reading.grid import Cell, Stored, trimmed
 from indexledger.files.reading.numerals import MARKS, numeral
@@ -33,19 +33,19 @@ def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
     text = trimmed(cell)
     if len(text) > limits.CELL_CHARACTERS:
         raise ValueError(f"is past the limit of {limits.CELL_CHARACTERS:,} characters in a cell; shorten it")
-    is_text = column.holds in (Holds.TEXT, Holds.NUMBER_OR_WORD)
+    is_text = column.holds in (CellType.TEXT, CellType.NUMBER_OR_WORD)
     if text.lower() in (_NO_TEXT if is_text else _NO_NUMBER):
         if not column.required:
             return None
-        if not (text and column.holds is Holds.TEXT):
+        if not (text and column.holds is CellType.TEXT):
             raise ValueError(f"has no {column.name}; fill it in, or remove the row")
     if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
         raise ValueError(
             "is a formula with an error or no result; mend it in the spreadsheet, and save again"
         )
-    if column.holds is Holds.TEXT:
+    if column.holds is CellType.TEXT:
         return _text(text)
-    if column.holds is Holds.DATE:
+    if column.holds is CellType.DATE:
         return parse_date(text, conventions.date_order, conventions.epoch)
     decimal = "point" if isinstance(cell, Stored) else conventions.decimal
     if number := numeral(text, decimal):
@@ -66,21 +66,21 @@ def _text(text: str) -> str:
     return text.replace("\xa0", " ").replace("\r\n", "\n")
 
 
-def _number(number: str, text: str, holds: Holds) -> object:
-    if holds is Holds.NUMBER_OR_WORD:
+def _number(number: str, text: str, holds: CellType) -> object:
+    if holds is CellType.NUMBER_OR_WORD:
         return number
-    if holds is Holds.PERCENT:
+    if holds is CellType.PERCENT:
         return Decimal(number)
     if text[-1] in "%\N{FULLWIDTH PERCENT SIGN}":
         raise ValueError("is a percentage, and this column takes none; write the amount itself")
-    if holds is Holds.DECIMAL:
+    if holds is CellType.DECIMAL:
         return Decimal(number)
-    if holds is Holds.WHOLE:
+    if holds is CellType.WHOLE:
         return _whole(number)
     value = float(number)
-    if holds is Holds.PRICE and not SMALLEST <= value <= LARGEST:
+    if holds is CellType.PRICE and not SMALLEST <= value <= LARGEST:
         raise ValueError(f"must be above zero (from {SMALLEST:g} to {LARGEST:g}); mend or remove the row")
-    if holds is Holds.VOLUME and not 0 <= value <= LARGEST:
+    if holds is CellType.VOLUME and not 0 <= value <= LARGEST:
         raise ValueError(f"must be zero or above (up to {LARGEST:g}); mend it, or leave it empty")
     return value
 

@@ -18,7 +18,7 @@ PRICES = "prices"
 _NOT_TABLES = ("rulebook", "share_policy")
 
 
-class Holds(Enum):
+class CellType(Enum):
     TEXT = auto()
     DATE = auto()
     FLOAT = auto()
@@ -33,7 +33,7 @@ class Holds(Enum):
 @frozen
 class Column:
     name: str
-    holds: Holds
+    holds: CellType
     required: bool = True
     key: bool = False
     synonyms: tuple[str, ...] = ()  # squeezed
@@ -72,11 +72,11 @@ _SYNONYMS = {
     "ratings.value": "score rating",
 }
 _HOLDS = {
-    str: Holds.TEXT,
-    datetime.date: Holds.DATE,
-    float: Holds.FLOAT,
-    Decimal: Holds.DECIMAL,
-    int: Holds.WHOLE,
+    str: CellType.TEXT,
+    datetime.date: CellType.DATE,
+    float: CellType.FLOAT,
+    Decimal: CellType.DECIMAL,
+    int: CellType.WHOLE,
 }
 
 
@@ -85,28 +85,28 @@ def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
-def column(kind: str, name: str, holds: Holds, *, required: bool = True, key: bool = False) -> Column:
+def column(kind: str, name: str, holds: CellType, *, required: bool = True, key: bool = False) -> Column:
     synonyms = _SYNONYMS.get(f"{kind}.{name}") or _SYNONYMS.get(name, "")
     return Column(name, holds, required, key, tuple(synonyms.split()))
 
 
-def _holds(kind: str, field: "attrs.Attribute[Any]") -> Holds:
+def _holds(kind: str, field: "attrs.Attribute[Any]") -> CellType:
     if field.validator is percentage:
-        return Holds.PERCENT
+        return CellType.PERCENT
     if (kind, field.name) == ("ratings", "value"):
-        return Holds.NUMBER_OR_WORD
+        return CellType.NUMBER_OR_WORD
     return _HOLDS[(get_args(field.type) or (field.type,))[0]]  # `X | None` holds X
 
 
 @cache
 def kinds() -> Mapping[str, tuple[Column, ...]]:
     prices = (
-        column(PRICES, "date", Holds.DATE, key=True),
-        column(PRICES, "security", Holds.TEXT, required=False, key=True),  # else by flag or file name
-        column(PRICES, "close", Holds.PRICE),
-        column(PRICES, "volume", Holds.VOLUME, required=False),
-        column(PRICES, "dividend", Holds.DECIMAL, required=False),
-        column(PRICES, "split", Holds.DECIMAL, required=False),
+        column(PRICES, "date", CellType.DATE, key=True),
+        column(PRICES, "security", CellType.TEXT, required=False, key=True),  # else by flag or file name
+        column(PRICES, "close", CellType.PRICE),
+        column(PRICES, "volume", CellType.VOLUME, required=False),
+        column(PRICES, "dividend", CellType.DECIMAL, required=False),
+        column(PRICES, "split", CellType.DECIMAL, required=False),
     )
     return {PRICES: prices} | {
         kind: tuple(
@@ -122,9 +122,9 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
 
 
 LEVEL_COLUMNS = (
-    column("levels", "date", Holds.DATE),
-    column("levels", "index", Holds.TEXT, required=False),
-    column("levels", "level", Holds.DECIMAL),
+    column("levels", "date", CellType.DATE),
+    column("levels", "index", CellType.TEXT, required=False),
+    column("levels", "level", CellType.DECIMAL),
 )
 VENDOR_WORDS = frozenset({"open", "high", "low", "adjclose", "adjustedclose"})
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
-from indexledger.files.reading.columns import PRICES, Column, Holds, kinds
+from indexledger.files.reading.columns import PRICES, CellType, Column, kinds
 from indexledger.files.reading.grid import Grid, Row
 from indexledger.files.reading.header import Header, Places, check_match, match
 from indexledger.files.reading.kind import Layout, needed
@@ -58,5 +58,5 @@ def _price_columns(
     columns = list(kinds()[PRICES])
     if adjusted is not None and options.with_actions:
         places["adjusted"] = adjusted
-        columns.append(Column("adjusted", Holds.FLOAT, required=False))
+        columns.append(Column("adjusted", CellType.FLOAT, required=False))
     return columns

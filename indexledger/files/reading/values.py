@@ -7,7 +7,7 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.reading import dates
 from indexledger.files.reading.body import Body
 from indexledger.files.reading.cells import Conventions, parse_cell
-from indexledger.files.reading.columns import Column, Holds
+from indexledger.files.reading.columns import CellType, Column
 from indexledger.files.reading.grid import Cell, trimmed
 from indexledger.files.reading.numerals import CURRENCY_SIGN, PLAIN, settle_decimal
 from indexledger.files.reading.report import Report, listed
@@ -30,7 +30,10 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
     values: dict[Cell, object] = {}
     faults: dict[Cell, str] = {}
     # Closes seldom repeat, so the usual spelling is kept clear of all the tests for unusual ones.
-    is_float, is_plain = column.holds in (Holds.PRICE, Holds.VOLUME), PLAIN[conventions.decimal].fullmatch
+    is_float, is_plain = (
+        column.holds in (CellType.PRICE, CellType.VOLUME),
+        PLAIN[conventions.decimal].fullmatch,
+    )
     for cell in body.distinct[place]:
         if is_float and isinstance(cell, str) and is_plain(cell):
             values[cell] = number = float(cell.replace(",", "."))
@@ -48,13 +51,13 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
     return list(map(values.__getitem__, body.cells[place]))
 
 
-def _note_assumptions(values: dict[Cell, Any], holds: Holds, heading: str, report: Report) -> None:
-    if holds is not Holds.TEXT and CURRENCY_SIGN.search("".join(map(str, values))):
+def _note_assumptions(values: dict[Cell, Any], holds: CellType, heading: str, report: Report) -> None:
+    if holds is not CellType.TEXT and CURRENCY_SIGN.search("".join(map(str, values))):
         report.note("dropped currency signs: each amount is taken in its row's or its security's currency")
-    if holds is Holds.PERCENT and _look_like_fractions(values):
+    if holds is CellType.PERCENT and _look_like_fractions(values):
         report.note(f"read {heading} as percentages, though they look like fractions: 0.5 is half of 1%")
     blanks = [trimmed(cell) for cell, value in values.items() if value is None and trimmed(cell)]
-    if blanks and holds is not Holds.PRICE:
+    if blanks and holds is not CellType.PRICE:
         report.note(f"read {listed(blanks)} under {heading} as empty")
 
 
@@ -65,8 +68,10 @@ def _look_like_fractions(values: dict[Cell, Any]) -> bool:
 
 def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions) -> Conventions:
     report = body.grid.report
-    of_dates = [place for place, column in columns.items() if column.holds is Holds.DATE]
-    of_numbers = [place for place, column in columns.items() if column.holds not in (Holds.DATE, Holds.TEXT)]
+    of_dates = [place for place, column in columns.items() if column.holds is CellType.DATE]
+    of_numbers = [
+        place for place, column in columns.items() if column.holds not in (CellType.DATE, CellType.TEXT)
+    ]
     problems = []
 
     days = [trimmed(cell) for place in of_dates for cell in body.distinct[place]]
@@ -102,7 +107,7 @@ def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions
 
 def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> Iterator[tuple[str, bool]]:
     for place in places:
-        is_count = columns[place].holds in (Holds.WHOLE, Holds.VOLUME)
+        is_count = columns[place].holds in (CellType.WHOLE, CellType.VOLUME)
         for cell in body.distinct[place]:
             if isinstance(cell, str):
                 yield trimmed(cell), is_count

@@ -7,7 +7,7 @@ from typing import Any
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import Body
-from indexledger.files.reading.columns import PRICES, Column, Holds, kinds, squeezed, vocabulary
+from indexledger.files.reading.columns import PRICES, CellType, Column, kinds, squeezed, vocabulary
 from indexledger.files.reading.header import Header, match
 from indexledger.files.reading.prices import price_table
 from indexledger.files.reading.records import add_record
@@ -65,8 +65,8 @@ def _series(body: Body, options: ReadOptions) -> tuple[list[Any], dict[str, list
     for place, name in names.items():
         if not name and place > at and any(str(cell).strip() for cell in body.distinct[place]):
             raise report.refusal("has figures but no heading; name it", header.line, str(place + 1))
-    columns = {place: Column(name, Holds.PRICE, required=False) for place, name in names.items() if name}
-    parsed = parse_columns(body, {at: Column("date", Holds.DATE)} | columns, options)
+    columns = {place: Column(name, CellType.PRICE, required=False) for place, name in names.items() if name}
+    parsed = parse_columns(body, {at: Column("date", CellType.DATE)} | columns, options)
     return parsed[at], {column.name: parsed[place] for place, column in columns.items()}
 
 

@@ -11,14 +11,14 @@ from indexledger.queries.differences.facts import facts
 from indexledger.queries.differences.outcomes import figures, membership
 from indexledger.records.explanations import Difference
 from indexledger.records.table import Records
-from ledger.known import Known
+from ledger.view import LedgerView
 
 
-def diff(known: Known, against: Known, code: str) -> Records[Difference]:
-    earlier, later = sorted((against, known), key=lambda view: view.batch)
+def diff(view: LedgerView, against: LedgerView, code: str) -> Records[Difference]:
+    earlier, later = sorted((against, view), key=lambda view: view.batch)
     if code not in earlier.rulebooks:
         later.rulebooks.launch_day(code)  # refuses an index that neither knows
-    notes = [f"As known at {_state(known)}, against {_state(against)}."]
+    notes = [f"As known at {_state(view)}, against {_state(against)}."]
     if earlier.batch == later.batch:
         return Records(Difference, [], notes)
     codes = {each for view in (earlier, later) for each in view.rulebooks.with_ancestors([code])}
@@ -28,7 +28,7 @@ def diff(known: Known, against: Known, code: str) -> Records[Difference]:
         *membership(earlier, later, code),
         *figures(earlier, later, code),
     ]
-    if known is earlier:
+    if view is earlier:
         rows = [evolve(row, against=row.known_at, known_at=row.against) for row in rows]
     return Records(Difference, map(_measured, rows), notes)
 
@@ -39,5 +39,5 @@ def _measured(row: Difference) -> Difference:
     return row
 
 
-def _state(view: Known) -> str:
+def _state(view: LedgerView) -> str:
     return f"batch {view.batch} ({f'closed through {view.closed}' if view.closed else 'no day closed'})"

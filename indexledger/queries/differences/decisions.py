@@ -10,13 +10,13 @@ from indexledger.records.explanations import Difference
 from indexledger.rules.drift import effects
 from ledger.decisions import DECISION_TOPICS, Decision, DecisionsSuperseded, MemberDecision, SuspensionTicked
 from ledger.entries import Entry
-from ledger.known import Known
+from ledger.view import LedgerView
 
 _SECTION = "decisions"
 _Occasion = tuple[date, str, str]  # the day, the index if any, and the topic
 
 
-def decisions(earlier: Known, later: Known, codes: set[str]) -> Iterator[Difference]:
+def decisions(earlier: LedgerView, later: LedgerView, codes: set[str]) -> Iterator[Difference]:
     span = later.span([*DECISION_TOPICS, DecisionsSuperseded.TOPIC], after=earlier.batch)
     if span is None:
         return
@@ -34,7 +34,7 @@ def decisions(earlier: Known, later: Known, codes: set[str]) -> Iterator[Differe
     yield from sorted((row for added in additions.values() for row in added.rows()), key=lambda row: row.date)
 
 
-def _by_occasion(view: Known, first: date, codes: set[str]) -> dict[_Occasion, list[Entry]]:
+def _by_occasion(view: LedgerView, first: date, codes: set[str]) -> dict[_Occasion, list[Entry]]:
     found: dict[_Occasion, list[Entry]] = {}
     for entry in view.decisions(first):
         decision = cast(Decision, entry.event)
@@ -62,7 +62,7 @@ def _compared(
         yield one(_SECTION, topic, day, "", words, batch, code or None)
 
 
-def _new(view: Known, entry: Entry, occasion: _Occasion) -> Difference:
+def _new(view: LedgerView, entry: Entry, occasion: _Occasion) -> Difference:
     (day, code, topic), decision = occasion, cast(Decision, entry.event)
     if isinstance(decision, MemberDecision | SuspensionTicked):
         ((name, words),) = effects(decision).items()

@@ -23,14 +23,14 @@ from ledger.events import (
     fact_topics,
 )
 from ledger.facts import KINDS, Action, Fact, Listing, Rating, Ruling, UniverseChange
-from ledger.known import Known
 from ledger.prices import PriceBlock
 from ledger.rulebook import IndexRules
+from ledger.view import LedgerView
 
 _SECTION = "facts"
 
 
-def facts(earlier: Known, later: Known, codes: set[str]) -> Iterator[Difference]:
+def facts(earlier: LedgerView, later: LedgerView, codes: set[str]) -> Iterator[Difference]:
     scope = _Scope(codes, earlier, later)
     for record in KINDS.values():
         yield from _rows(earlier, later, record, scope)
@@ -41,7 +41,7 @@ def facts(earlier: Known, later: Known, codes: set[str]) -> Iterator[Difference]
 class _Scope:
     """Whatever the indices could ever draw on, in either state."""
 
-    def __init__(self, codes: set[str], *views: Known) -> None:
+    def __init__(self, codes: set[str], *views: LedgerView) -> None:
         self.codes = codes
         versions = [
             rules for view in views for code in codes for rules in view.rulebooks.versions.get(code, ())
@@ -72,7 +72,7 @@ class _Scope:
         return security is None or security in self.securities
 
 
-def _rows(earlier: Known, later: Known, record: type[Fact], scope: _Scope) -> Iterator[Difference]:
+def _rows(earlier: LedgerView, later: LedgerView, record: type[Fact], scope: _Scope) -> Iterator[Difference]:
     entries = later.entries(fact_topics(record.KIND), after=earlier.batch)
     events = [(cast(FactsRecorded, entry.event), entry.batch) for entry in entries]
     # The last word on each key is what stands in the later state.
@@ -104,7 +104,7 @@ def _sides(was: Fact | None, now: Fact | None) -> tuple[str, str]:
     return (words, "") if was else ("", words)
 
 
-def _prices(earlier: Known, later: Known, numbers: list[int]) -> Iterator[Difference]:
+def _prices(earlier: LedgerView, later: LedgerView, numbers: list[int]) -> Iterator[Difference]:
     wanted = np.zeros(len(later.securities), bool)
     wanted[numbers] = True
     additions = Additions(_SECTION, PRICES, "rows")
@@ -124,7 +124,7 @@ def _prices(earlier: Known, later: Known, numbers: list[int]) -> Iterator[Differ
     yield from additions.rows()
 
 
-def _touched_days(earlier: Known, later: Known) -> Iterator[tuple[date, list[PriceBlock | None]]]:
+def _touched_days(earlier: LedgerView, later: LedgerView) -> Iterator[tuple[date, list[PriceBlock | None]]]:
     """Each day on which a price may differ, with the block of each state."""
     amendments = later.entries(fact_topics(PRICES, changes=(LATE, CORRECTED, RETRACTED)), after=earlier.batch)
     recent = later.span(fact_topics(PRICES, changes=(RECORDED,)), after=earlier.batch)
@@ -139,7 +139,7 @@ def _touched_days(earlier: Known, later: Known) -> Iterator[tuple[date, list[Pri
 
 
 def _day_of_prices(
-    earlier: Known, later: Known, day: date, *blocks: PriceBlock | None
+    earlier: LedgerView, later: LedgerView, day: date, *blocks: PriceBlock | None
 ) -> Iterator[tuple[int, Difference]]:
     was, now = (dict(price_words(block)) if block else {} for block in blocks)
     batches = {

@@ -13,13 +13,13 @@ from indexledger.records.explanations import Difference
 from ledger.days import WEEKDAYS
 from ledger.decisions import DayClosed, LevelsRestated
 from ledger.errors import NotFoundError
-from ledger.known import Known
-from projections.index import Indices
+from ledger.view import LedgerView
+from projections.index.state import Indices
 
 _FIGURES = ("level", "published", "total_return", "divisor")
 
 
-def membership(earlier: Known, later: Known, code: str) -> Iterator[Difference]:
+def membership(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Difference]:
     if not (_has_levels(earlier, code) and _has_levels(later, code) and earlier.closed and later.closed):
         return
     if first := _first_unsettled(earlier, later):
@@ -37,7 +37,7 @@ def membership(earlier: Known, later: Known, code: str) -> Iterator[Difference]:
             yield _member("later_change", code, later.securities[slot], days, slot in now)
 
 
-def figures(earlier: Known, later: Known, code: str) -> Iterator[Difference]:
+def figures(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Difference]:
     published = later.span([DayClosed.TOPIC, LevelsRestated.TOPIC], after=earlier.batch) or ()
     first = min(filter(None, [_first_unsettled(earlier, later), *published]), default=None)
     if first is None:
@@ -55,14 +55,14 @@ def figures(earlier: Known, later: Known, code: str) -> Iterator[Difference]:
             yield Difference("levels", "days", code, "", days[0], days[-1], len(days), *sides, None, None)
 
 
-def _first_unsettled(earlier: Known, later: Known) -> date | None:
+def _first_unsettled(earlier: LedgerView, later: LedgerView) -> date | None:
     """The first day that the earlier state had closed and that a batch since may have changed."""
     reaches = (later.header(batch).reaches_back for batch in range(earlier.batch + 1, later.batch + 1))
     return min((day for day in reaches if day and earlier.is_closed(day)), default=None)
 
 
 def _runs(
-    earlier: Known, later: Known, code: str, first: date, last: date
+    earlier: LedgerView, later: LedgerView, code: str, first: date, last: date
 ) -> Iterator[tuple[int, tuple[date, date], bool]]:
     """Each stretch of weekdays on which only one state holds a security, and whether that is the later."""
     running: dict[tuple[int, bool], date] = {}
@@ -86,11 +86,11 @@ def _member(kind: str, code: str, security: str, days: tuple[date, date], held: 
     return Difference("membership", kind, code, security, *days, WEEKDAYS.count(*days), *sides, None, None)
 
 
-def _has_levels(view: Known, code: str) -> bool:
+def _has_levels(view: LedgerView, code: str) -> bool:
     return code in view.rulebooks and code in view.launches
 
 
-def _levels(view: Known, code: str, first: date) -> dict[date, Level]:
+def _levels(view: LedgerView, code: str, first: date) -> dict[date, Level]:
     try:
         return {row.date: row for row in levels(view, code, None, first, None, None)}
     except NotFoundError:  # in that state it is not defined, not yet launched, or was skipped

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from indexledger.rules.new_issues import issued_on
-from indexledger.rules.screens.sitting import Candidate, Check, Finding, Result, Sitting, cite
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
 from indexledger.rules.valuation import investable_shares
 from ledger.days import WEEKDAYS, add_months
 from ledger.numbers import EXACT, plain
@@ -23,89 +23,89 @@ def months_needed(out_of_twelve: int, testable: int) -> int:
     return -(-out_of_twelve * testable // _MONTHS)
 
 
-def screening(sitting: Sitting) -> Check | None:
-    liquidity = sitting.turn.rules.liquidity
-    if liquidity is None or sitting.occasion == "fast_entry":
+def screening(context: ScreenContext) -> ScreenTest | None:
+    liquidity = context.index_day.rules.liquidity
+    if liquidity is None or context.occasion == "fast_entry":
         return None
-    days = list(WEEKDAYS.days(add_months(sitting.cutoff.replace(day=1), 1 - _MONTHS), sitting.cutoff))
-    volumes = _reported_volumes(sitting, days)
+    days = list(WEEKDAYS.days(add_months(context.cutoff.replace(day=1), 1 - _MONTHS), context.cutoff))
+    volumes = _reported_volumes(context, days)
     reported = ~np.isnan(volumes)
     volumes = np.nan_to_num(volumes)
-    _leave_out_idle_days(sitting, days, volumes)
-    if sitting.occasion == "launch":
+    _leave_out_idle_days(context, days, volumes)
+    if context.occasion == "launch":
         volumes[~np.logical_or.accumulate(reported)] = np.nan  # history from before volumes were kept
     medians, trading_days = _monthly_medians(days, volumes), (~np.isnan(volumes)).sum(axis=0)
     has_volume = reported.sum(axis=0) > 0
-    column = {slot: place for place, slot in enumerate(sitting.slots)}
+    column = {slot: place for place, slot in enumerate(context.slots)}
 
-    def check(candidate: Candidate) -> Iterator[Finding]:
+    def check(candidate: Candidate) -> Iterator[ScreenResult]:
         place = column[candidate.slot]
         if has_volume[place]:
             tested = medians[:, place][~np.isnan(medians[:, place])]
-            yield _judge(sitting, liquidity, candidate, tested, int(trading_days[place]))
+            yield _judge(context, liquidity, candidate, tested, int(trading_days[place]))
         else:
             text = f"has reported no volume since {days[0]}, so its liquidity is unknown"
-            yield Finding(Result.FAIL, text + cite(liquidity.rule))
+            yield ScreenResult(Result.FAIL, text + cite(liquidity.rule))
 
     return check
 
 
 def _judge(
-    sitting: Sitting, liquidity: Liquidity, candidate: Candidate, medians: Floats, days: int
-) -> Finding:
-    turn, testable = sitting.turn, len(medians)
+    context: ScreenContext, liquidity: Liquidity, candidate: Candidate, medians: Floats, days: int
+) -> ScreenResult:
+    index_day, testable = context.index_day, len(medians)
     purpose = "to stay" if candidate.held else "to enter"
     if candidate.held:
         percent, needed = liquidity.stay_percent, months_needed(liquidity.stay_months, testable)
     else:
         percent, needed = liquidity.entry_percent, months_needed(liquidity.entry_months, testable)
-        issued = issued_on(turn, candidate.slot)
-        if issued and add_months(issued, _MONTHS) > sitting.cutoff:
+        issued = issued_on(index_day, candidate.slot)
+        if issued and add_months(issued, _MONTHS) > context.cutoff:
             needed, purpose = testable, "to enter as a new issue"
             if days < liquidity.new_issue_days:
                 record = f"{days} trading days, fewer than {liquidity.new_issue_days}"
-                return Finding(Result.FAIL, f"is a new issue with {record}{cite(liquidity.rule)}")
+                return ScreenResult(Result.FAIL, f"is a new issue with {record}{cite(liquidity.rule)}")
     why = cite(liquidity.rule)
-    ruling = turn.today.rulings.latest(["liquidity_threshold"], turn.index.code, "", turn.day)
+    ruling = index_day.today.rulings.latest(["liquidity_threshold"], index_day.index.code, "", index_day.day)
     # With no end date, it serves the one review that follows it (EO 5.3.6).
-    last_review = date.min if sitting.occasion == "launch" else turn.index.history.cutoff
+    last_review = date.min if context.occasion == "launch" else index_day.index.history.cutoff
     if ruling and ruling.value and (ruling.until or ruling.date > last_review):
         percent, why = min(percent, ruling.value), f"{why}, under the {ruling.cite()}"
-    threshold = EXACT.multiply(investable_shares(turn, candidate.slot), percent / 100)
+    threshold = EXACT.multiply(investable_shares(index_day, candidate.slot), percent / 100)
     met = sum(Decimal(f"{median:.15g}") >= threshold for median in medians)
     text = (
         f"median daily volume reached {plain(percent)}% of investable shares ({plain(threshold)} a day) "
         f"in {met} of {testable} months, with {needed} needed {purpose}{why}"
     )
-    return Finding(Result.PASS if met >= needed else Result.FAIL, text)
+    return ScreenResult(Result.PASS if met >= needed else Result.FAIL, text)
 
 
-def _reported_volumes(sitting: Sitting, days: list[date]) -> Floats:
+def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
     """A row for each weekday and a column for each candidate, in today's shares. NaN where none came."""
-    market = sitting.turn.market
+    market = context.index_day.market
     row = {day: place for place, day in enumerate(days)}
     volumes = np.full((len(days), len(market.register)), np.nan)
-    for block in sitting.past.prices(days[0], days[-1]):
+    for block in context.lookback.prices(days[0], days[-1]):
         if block.volumes is not None and block.day in row:
             volumes[row[block.day], block.numbers] = block.volumes
     ordinals = np.array([day.toordinal() for day in days])
     for slot, splits in market.shares.splits.items():
         for day, ratio in splits:
             volumes[ordinals < day.toordinal(), slot] *= ratio
-    return volumes[:, sitting.slots]
+    return volumes[:, context.slots]
 
 
-def _leave_out_idle_days(sitting: Sitting, days: list[date], volumes: Floats) -> None:
+def _leave_out_idle_days(context: ScreenContext, days: list[date], volumes: Floats) -> None:
     """Holidays, suspensions, and the days before a security's first price."""
-    turn, market = sitting.turn, sitting.turn.market
+    index_day, market = context.index_day, context.index_day.market
     ordinals = np.array([day.toordinal() for day in days])
     closed = {
         name: [not market.calendars[name].is_open(day) for day in days]
         for name in set(market.listings.exchange)
     }
     holidays = {name: np.array(flags) for name, flags in closed.items()}
-    for place, slot in enumerate(sitting.slots):
-        issued = issued_on(turn, slot)
+    for place, slot in enumerate(context.slots):
+        issued = issued_on(index_day, slot)
         first = issued.toordinal() if issued else market.quotes.first_day[slot]
         idle = holidays[market.listings.exchange[slot]] | (ordinals < first)
         for spell in market.suspensions.spells.get(slot, ()):

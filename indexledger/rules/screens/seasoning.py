@@ -3,54 +3,54 @@
 from collections.abc import Iterator
 from datetime import date
 
-from indexledger.rules.schedule import has_waited, previous_friday
-from indexledger.rules.screens.sitting import Candidate, Check, Finding, Result, Sitting, cite
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
 from indexledger.rules.valuation import Valuer, ranking
 from ledger.days import month_end
 from ledger.rulebook import Seasoning
+from projections.schedule import has_waited, previous_friday
 
 
-def screening(sitting: Sitting) -> Check | None:
-    turn, seasoning = sitting.turn, sitting.turn.rules.seasoning
-    if seasoning is None or sitting.occasion == "launch":
+def screening(context: ScreenContext) -> ScreenTest | None:
+    index_day, seasoning = context.index_day, context.index_day.rules.seasoning
+    if seasoning is None or context.occasion == "launch":
         return None
-    universe, launch_day = turn.universe, turn.today.rulebooks.launch_day(turn.index.code)
-    lines = turn.market.listings.by_company(sitting.slots)
+    universe, launch_day = index_day.universe, index_day.today.rulebooks.launch_day(index_day.index.code)
+    lines = index_day.market.listings.by_company(context.slots)
     joined = {
         company: min(
-            (date.fromordinal(universe[slot]) for slot in slots if universe[slot]), default=sitting.effective
+            (date.fromordinal(universe[slot]) for slot in slots if universe[slot]), default=context.effective
         )
         for company, slots in lines.items()
     }
     joined = {company: day for company, day in joined.items() if day > launch_day}
-    crowded_out = _crowded_out(sitting, seasoning, joined, lines)
+    crowded_out = _crowded_out(context, seasoning, joined, lines)
 
-    def check(candidate: Candidate) -> Iterator[Finding]:
+    def check(candidate: Candidate) -> Iterator[ScreenResult]:
         since = joined.get(candidate.company)
         if candidate.as_member or since is None:
             return
-        if not sitting.has_waited(since, seasoning.months):
-            wait = f"under {seasoning.months} months before {sitting.effective}"
-            text = f"joined {turn.rules.universe} on {since}, {wait}"
-            yield Finding(Result.FAIL, text + cite(seasoning.rule))
+        if not context.has_waited(since, seasoning.months):
+            wait = f"under {seasoning.months} months before {context.effective}"
+            text = f"joined {index_day.rules.universe} on {since}, {wait}"
+            yield ScreenResult(Result.FAIL, text + cite(seasoning.rule))
         elif candidate.company in crowded_out:
-            yield Finding(Result.FAIL, crowded_out[candidate.company] + cite(seasoning.rule))
+            yield ScreenResult(Result.FAIL, crowded_out[candidate.company] + cite(seasoning.rule))
 
     return check
 
 
 def _crowded_out(
-    sitting: Sitting, seasoning: Seasoning, joined: dict[str, date], lines: dict[str, list[int]]
+    context: ScreenContext, seasoning: Seasoning, joined: dict[str, date], lines: dict[str, list[int]]
 ) -> dict[str, str]:
     """Those that first qualify now but are not among their region's largest, each with the reason."""
-    turn, limit = sitting.turn, seasoning.per_region
-    previous = turn.index.history.friday or previous_friday(sitting.review.months, sitting.friday)
-    then = turn.calendar.after(previous)
+    index_day, limit = context.index_day, seasoning.per_region
+    previous = index_day.index.history.friday or previous_friday(context.review.months, context.friday)
+    then = index_day.calendar.after(previous)
     regions: dict[str, list[str]] = {}
     for company, since in joined.items():
-        earlier = has_waited(since, seasoning.months, then, sitting.review, turn.calendar)
-        if not earlier and sitting.has_waited(since, seasoning.months):
-            classification = sitting.classification(lines[company][0])
+        earlier = has_waited(since, seasoning.months, then, context.review, index_day.calendar)
+        if not earlier and context.has_waited(since, seasoning.months):
+            classification = context.classification(lines[company][0])
             regions.setdefault(classification.region if classification else "no known region", []).append(
                 company
             )
@@ -58,8 +58,8 @@ def _crowded_out(
     reasons = {}
     for region, companies in regions.items():
         if limit is not None and len(companies) > limit:
-            day = turn.calendar.on_or_before(min(month_end(previous), sitting.cutoff))
-            valuer = Valuer(turn, sitting.past.close(day))
+            day = index_day.calendar.on_or_before(min(month_end(previous), context.cutoff))
+            valuer = Valuer(index_day, context.lookback.close(day))
             ranked = ranking({company: valuer.full_value(lines[company]) for company in companies})
             for place, company in enumerate(ranked[limit:], limit + 1):
                 reasons[company] = (

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 
 from indexledger.rules.countries import country_key
-from indexledger.rules.screens.sitting import Candidate, Check, Finding, Result, Sitting, cite
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
 from ledger.facts import keyword
 from ledger.measures import rating_value
 from ledger.numbers import as_number, plain, written
@@ -21,16 +21,16 @@ _BOUNDS = (
 _PURPOSES = {"all": "", "entrants": " to enter", "members": " to stay"}
 
 
-def screening(sitting: Sitting) -> Check | None:
-    screens = [screen for screen in sitting.turn.rules.screen if sitting.occasion in screen.at]
+def screening(context: ScreenContext) -> ScreenTest | None:
+    screens = [screen for screen in context.index_day.rules.screen if context.occasion in screen.at]
     if not screens:
         return None
     for_members = [screen for screen in screens if screen.applies_to != "entrants"]
     for_entrants = [screen for screen in screens if screen.applies_to != "members"]
 
-    def check(candidate: Candidate) -> Iterator[Finding]:
+    def check(candidate: Candidate) -> Iterator[ScreenResult]:
         for screen in for_members if candidate.as_member else for_entrants:
-            if finding := _apply(sitting, screen, candidate):
+            if finding := _apply(context, screen, candidate):
                 yield finding
 
     return check
@@ -73,70 +73,72 @@ def _listed(screen: Screen, value: str) -> tuple[bool, str]:
     return (True, "qualifies") if same(value) in map(same, screen.one_of) else (False, f"is not {wanted}")
 
 
-def _apply(sitting: Sitting, screen: Screen, candidate: Candidate) -> Finding | None:
+def _apply(context: ScreenContext, screen: Screen, candidate: Candidate) -> ScreenResult | None:
     if screen.market:
-        classification = sitting.classification(candidate.slot)
+        classification = context.classification(candidate.slot)
         if classification is None:
-            return Finding(Result.FAIL, _missing(sitting, candidate, "market"))
+            return ScreenResult(Result.FAIL, _missing(context, candidate, "market"))
         if classification.market != screen.market:
             return None
-    name, value = _read(sitting, screen, candidate, sitting.ratings_date)
+    name, value = _read(context, screen, candidate, context.ratings_date)
     if not value:
         if screen.missing == "pass":
             return None
-        unrated = f"has no {name} rating dated {sitting.ratings_date} or earlier"
-        text = unrated if screen.measure else _missing(sitting, candidate, name)
-        return Finding(Result.FAIL, text + cite(screen.rule))
-    early = screen.measure and sitting.ratings_date != sitting.cutoff
-    passed, text = judge(screen, name, value, sitting.ratings_date if early else None)
+        unrated = f"has no {name} rating dated {context.ratings_date} or earlier"
+        text = unrated if screen.measure else _missing(context, candidate, name)
+        return ScreenResult(Result.FAIL, text + cite(screen.rule))
+    early = screen.measure and context.ratings_date != context.cutoff
+    passed, text = judge(screen, name, value, context.ratings_date if early else None)
     if not passed:
-        return _failing(sitting, screen, candidate, text)
+        return _failing(context, screen, candidate, text)
     # A flag that is not raised goes without saying, like one that is missing.
-    return None if screen.missing == "pass" else Finding(Result.PASS, text)
+    return None if screen.missing == "pass" else ScreenResult(Result.PASS, text)
 
 
-def _failing(sitting: Sitting, screen: Screen, candidate: Candidate, text: str) -> Finding:
+def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text: str) -> ScreenResult:
     """What failing a screen means: for a member it may be only a warning, or bring a bar."""
     if candidate.as_member and screen.grace_months:
-        return Finding(Result.AT_RISK, text, screen.grace_months)
+        return ScreenResult(Result.AT_RISK, text, screen.grace_months)
     if candidate.as_member and screen.or_at_previous_review:
-        then = sitting.turn.index.history.ratings_date
-        name, value = _read(sitting, screen, candidate, then)
+        then = context.index_day.index.history.ratings_date
+        name, value = _read(context, screen, candidate, then)
         if value and judge(screen, name, value)[0]:
-            return Finding(Result.AT_RISK, f"{text}, but it had {value} at the previous review, on {then}")
+            return ScreenResult(
+                Result.AT_RISK, f"{text}, but it had {value} at the previous review, on {then}"
+            )
         text += f", and it had {value or 'no rating'} at the previous review, on {then}"
     terms = [f"for {screen.bar_months} months"] if screen.bar_months else []
     terms += [f"until {screen.bar_until}"] if screen.bar_until else []
     if terms and candidate.as_member:
         text += f", which bars it {' and '.join(terms)}"
-    return Finding(Result.FAIL, text, bars=bool(terms))
+    return ScreenResult(Result.FAIL, text, bars=bool(terms))
 
 
-def _read(sitting: Sitting, screen: Screen, candidate: Candidate, day: date) -> tuple[str, str | None]:
+def _read(context: ScreenContext, screen: Screen, candidate: Candidate, day: date) -> tuple[str, str | None]:
     """The name and value of what a screen tests."""
     if screen.attribute:
-        return screen.attribute, _attribute(sitting, screen.attribute, candidate.slot)
+        return screen.attribute, _attribute(context, screen.attribute, candidate.slot)
     rated = [
         (name, value)
         for name in screen.measure
-        if (value := sitting.past.rating(candidate.company, keyword(name), day))
+        if (value := context.lookback.rating(candidate.company, keyword(name), day))
     ]
     if len(rated) > 1:
         return max(rated, key=lambda pair: (as_number(pair[1]) is not None, as_number(pair[1]) or 0))
     return rated[0] if rated else (" or ".join(screen.measure), None)
 
 
-def _attribute(sitting: Sitting, name: str, slot: int) -> str | None:
-    market = sitting.turn.market
+def _attribute(context: ScreenContext, name: str, slot: int) -> str | None:
+    market = context.index_day.market
     if name in ("region", "market"):
-        return getattr(sitting.classification(slot), name, None)
+        return getattr(context.classification(slot), name, None)
     if name == "free_float":
         return plain(written(market.floats.percent[slot]))
     return market.currency(slot) if name == "currency" else str(getattr(market.listings, name)[slot])
 
 
-def _missing(sitting: Sitting, candidate: Candidate, name: str) -> str:
-    country = sitting.turn.market.listings.country[candidate.slot]
+def _missing(context: ScreenContext, candidate: Candidate, name: str) -> str:
+    country = context.index_day.market.listings.country[candidate.slot]
     if name in ("region", "market"):
         return f"its country, {country}, is not in the countries file" if country else "has no country"
     return f"has no {name}"

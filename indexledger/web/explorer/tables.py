@@ -22,7 +22,7 @@ class Bar:
 
 
 @frozen
-class Column:
+class TableColumn:
     field: str
     heading: str
     show: Callable[[Any], str] = formats.text
@@ -35,27 +35,27 @@ class Column:
         return self.read(row) if self.read else getattr(row, self.field)
 
 
-def number(field: str, heading: str, show: Callable[[Any], str] = formats.figure, **more: Any) -> Column:
-    return Column(field, heading, show, f"number {more.pop('style', '')}".strip(), **more)
+def number(field: str, heading: str, show: Callable[[Any], str] = formats.figure, **more: Any) -> TableColumn:
+    return TableColumn(field, heading, show, f"number {more.pop('style', '')}".strip(), **more)
 
 
-def words(field: str, heading: str, **more: Any) -> Column:
-    return Column(field, heading, style="words", **more)
+def words(field: str, heading: str, **more: Any) -> TableColumn:
+    return TableColumn(field, heading, style="words", **more)
 
 
-def security(address: Address, field: str = "security", index: str | None = None) -> Column:
+def security(address: Address, field: str = "security", index: str | None = None) -> TableColumn:
     def link(row: Any) -> str | None:
         name = getattr(row, field)
         return address.link("/security", security=name, index=index) if name else None
 
-    return Column(field, "Security", link=link)
+    return TableColumn(field, "Security", link=link)
 
 
-def batch(address: Address) -> Column:
+def batch(address: Address) -> TableColumn:
     return number("batch", "Batch", formats.text, link=lambda row: address.link("/events", batch=row.batch))
 
 
-def citation(address: Address, about: Callable[[Any], str]) -> list[Column]:
+def citation(address: Address, about: Callable[[Any], str]) -> list[TableColumn]:
     """Where in the journal a row comes from. `about` names its security, one of many in the event."""
 
     def origin(row: Any) -> str:
@@ -65,7 +65,7 @@ def citation(address: Address, about: Callable[[Any], str]) -> list[Column]:
         return address.link("/events", position=row.position, security=about(row))
 
     event = number("position", "Event", formats.text, link=link)
-    return [event, batch(address), Column("actor", "Actor"), Column("origin", "File", read=origin)]
+    return [event, batch(address), TableColumn("actor", "Actor"), TableColumn("origin", "File", read=origin)]
 
 
 def unofficial(row: Any) -> str:
@@ -76,14 +76,14 @@ def unofficial(row: Any) -> str:
 @frozen
 class Table:
     caption: str
-    columns: Sequence[Column]
+    columns: Sequence[TableColumn]
     rows: Sequence[Any]  # those of this page
     empty: str = "Nothing to show."
     mark: Callable[[Any], str] | None = None  # a row's CSS class
 
 
 @frozen
-class Listing:
+class PagedTable:
     """The one table of a page that its address filters (`q`), orders (`sort`) and pages (`page`)."""
 
     table: Table
@@ -94,7 +94,7 @@ class Listing:
     total: int
 
     @classmethod
-    def of(cls, address: Address, table: Table, sort: str) -> "Listing":
+    def of(cls, address: Address, table: Table, sort: str) -> "PagedTable":
         """`sort` is the usual order: a field, with a minus sign for largest first, or empty for as given."""
         columns = {column.field: column for column in table.columns}
         # A column can be missing on another date, and stepping there must not be refused.
@@ -114,7 +114,7 @@ class Listing:
     def first(self) -> int:
         return (self.page - 1) * PAGE_SIZE + 1
 
-    def next_sort(self, column: Column) -> str:
+    def next_sort(self, column: TableColumn) -> str:
         """What a click on a heading asks for. Figures start with the largest."""
         if self.sort.lstrip("-") == column.field:
             return column.field if self.sort.startswith("-") else f"-{column.field}"
@@ -134,7 +134,7 @@ def _matching(table: Table, search: str) -> Sequence[Any]:
     return [row for row in table.rows if matches(row)]
 
 
-def _ordered(rows: Sequence[Any], column: Column, *, descending: bool) -> list[Any]:
+def _ordered(rows: Sequence[Any], column: TableColumn, *, descending: bool) -> list[Any]:
     """Empty cells come last in either direction."""
 
     def key(row: Any) -> Any:

@@ -15,7 +15,7 @@ from indexledger.web.routes.uploads import FILE_BODY, Reading, Upload
 
 router = strict_router("Record", dependencies=[WRITES])
 # After the other parameters, so that a slow upload keeps no other writer waiting.
-Turn = Annotated[None, in_turn("writes")]
+Queued = Annotated[None, in_turn("writes")]
 
 Retract = Annotated[bool, Query(description="Withdraw the rows named.")]
 AmendFrom = Annotated[str | None, day("Amend indices that exist, from this day's open.", "from")]
@@ -56,7 +56,7 @@ class Facts(BaseModel):
 
 
 @router.post("/record", response_model=model(ImportReceipt))
-def record(ledger: Books, facts: Facts, write: Write, _: Turn, retract: Retract = False) -> Response:
+def record(ledger: Books, facts: Facts, write: Write, _: Queued, retract: Retract = False) -> Response:
     """Record rows of one kind. Corrections, late rows and retractions need a reason."""
     return answer(ledger.record(facts.kind, facts.rows, retract=retract, **write))
 
@@ -67,7 +67,7 @@ def import_file(
     file: Upload,
     reading: Reading,
     write: Write,
-    _: Turn,
+    _: Queued,
     retract: Retract = False,
     from_date: AmendFrom = None,
     base_date: BaseDate = None,
@@ -89,7 +89,7 @@ def define(
     ledger: Books,
     preset: Annotated[str, word("A built-in rulebook.")],
     write: Write,
-    _: Turn,
+    _: Queued,
     only: Annotated[list[str], Query(default_factory=list, description="An index; repeat it for more.")],
     base_date: BaseDate = None,
     from_date: AmendFrom = None,
@@ -102,19 +102,19 @@ def define(
 def close(
     ledger: Books,
     write: Write,
-    _: Turn,
+    _: Queued,
     through: Annotated[str | None, day("By default the last day with prices.")] = None,
     strict: Annotated[bool, Query(description="Stop before the first day with a finding.")] = False,
 ) -> Response:
     """Run each open day: decide, tick and publish."""
-    return answer(ledger.close(through=through, strict=strict, **write))
+    return answer(ledger.publish(through=through, strict=strict, **write))
 
 
 @router.post("/restate", response_model=model(Restatement))
 def restate(
     ledger: Books,
     write: Write,
-    _: Turn,
+    _: Queued,
     redecide: Annotated[bool, Query(description="Supersede decisions from the first that drifted.")] = False,
     threshold: Annotated[float, Query(ge=0, allow_inf_nan=False, description="In basis points.")] = 0,
     start: Annotated[str | None, day("Recalculate from this day at the latest.", "from")] = None,

@@ -33,7 +33,7 @@ def tell(books):
         dividends="date,security,amount\n2021-01-12,C,1",
         actions="date,security,action,new,old\n2021-04-15,C,split,2,1",
     )
-    books.close()
+    books.publish()
     books.load(prices=f"date,security,close\n{MISPRICED},A,11", reason=ODD_REASON)
     books.restate()
 

@@ -83,12 +83,12 @@ def test_no_setting_breaks_a_page_or_enters_it_as_markup(get, path):
 def test_a_permanent_link_outlasts_a_correction(books, browse):
     books.start(prices={"A": 10})
     books.load(prices="date,security,close\n2021-01-05,A,12")
-    books.close()
+    books.publish()
     get = browse(books)
     before = get("/levels", index="X")
     file = get(before.link("Download CSV")).response.text
     books.load(prices="date,security,close\n2021-01-05,A,11\n2021-01-06,A,15", reason="Wrong")
-    books.close()
+    books.publish()
     after = get(before.link("Permanent link"))
     assert after.one(id="level").text == "1,200.00"
     assert "2 later batches are left out" in after.one(id="viewpoint").text

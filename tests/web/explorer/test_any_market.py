@@ -13,7 +13,7 @@ def test_every_page_answers_or_refuses(books, browse, seed):
     rng = random.Random(seed)
     spoiled = spoil(random_market(seed), rng, "prices", "value")
     books.import_files(spoiled.market.write(books.folder / "market"))
-    books.close()
+    books.publish()
     books.import_files(spoiled.to_import.write(books.folder / "cure"), reason="Wrong")
     books.restate()
     get, days = browse(books), sorted({row["date"] for row in spoiled.market.rows["prices"]})

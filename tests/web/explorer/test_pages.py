@@ -42,7 +42,7 @@ def test_the_error_is_given_in_basis_points(get):
 def test_first_published_survives_a_second_restatement(books, browse):
     books.start(prices={"A": 10})
     books.load(prices="date,security,close\n2021-01-05,A,12")
-    books.close()
+    books.publish()
     for price in (11, 13):
         books.load(prices=f"date,security,close\n2021-01-05,A,{price}", reason="Wrong")
         books.restate()
@@ -96,7 +96,7 @@ def test_a_cited_event_shows_the_row_that_was_meant(get):
 def test_a_timeline_counts_days_of_suspension_in_one_row(books, browse):
     books.start(actions="date,security,action\n2021-01-05,A,suspend")
     books.load(prices="date,security,close\n2021-01-05,B,20\n2021-01-06,B,20\n2021-01-07,B,20")
-    books.close()
+    books.publish()
     rows = browse(books)("/security", security="A").rows
     assert [row["Date"] for row in rows if row["What"] == "tick"] == ["2021-01-07"]
 
@@ -129,7 +129,7 @@ def test_who_is_at_risk(books, browse):
     ratings = "date,company,measure,value\n2021-01-04,A,esg,4\n2021-01-04,B,esg,4\n2021-01-20,B,esg,1"
     books.start(index(more=rules), ratings=ratings)
     books.load(prices="date,security,close\n2021-02-01,A,10")
-    books.close()
+    books.publish()
     (row,) = browse(books)("/review", index="X", show="risk").rows
     assert (row["Company"], row["At risk since"]) == ("B", "2021-02-19")
 
@@ -164,7 +164,7 @@ def test_share_gaps_against_their_thresholds(get):
 
 def test_thresholds_come_from_the_rulebook(books, browse):
     books.start("[shares]\nquarterly_percent = 2.5\n" + index())
-    books.close()
+    books.publish()
     assert browse(books)("/shares").figures["Quarterly test"] == "over 2.5%"
 
 
@@ -213,7 +213,7 @@ def test_events_are_paged_without_a_gap(get, story):
 
 def test_a_long_table_is_sorted_filtered_and_paged(books, browse):
     books.start(prices={f"S{number:03}": number for number in range(1, 251)})
-    books.close()
+    books.publish()
     get = browse(books)
     first = get("/constituents", index="X")
     assert first.column("Security") == [f"S{number:03}" for number in range(250, 150, -1)]

@@ -38,7 +38,7 @@ def main():
             )
             books.import_files(world.folder)
             books.load(rulebook=index(universe="GLOBAL", base=world.first, more=REVIEWED))
-            books.close()
+            books.publish()
             print(f"{world.securities:,} securities, {days:,} days: seconds by the clock, and of CPU")
             client = TestClient(create_app(books), base_url="http://127.0.0.1")
             for address in PAGES:

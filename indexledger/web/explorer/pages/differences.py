@@ -5,7 +5,7 @@ import re
 from indexledger import NotFoundError
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Column, Listing, Table, number, words
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View, batch_at
 
 
@@ -17,11 +17,11 @@ def differences(view: View) -> Page:
         raise NotFoundError("Batch 1 is the first, so there is nothing before it to compare it with.")
     rows = view.remember(view.ledger.diff, code, against=against, known_at=view.batch)
     columns = [
-        Column("section", "Of", style="tag"),
-        Column("kind", "Kind", formats.spaced),
-        Column("subject", "Subject", read=lambda row: row.subject or row.index),
-        Column("date", "From"),
-        Column("through", "Through"),
+        TableColumn("section", "Of", style="tag"),
+        TableColumn("kind", "Kind", formats.spaced),
+        TableColumn("subject", "Subject", read=lambda row: row.subject or row.index),
+        TableColumn("date", "From"),
+        TableColumn("through", "Through"),
         number("count", "Count", formats.whole),
         words("against", f"At batch {against}", show=_side),
         words("known_at", f"At batch {view.batch}", show=_side),
@@ -29,7 +29,7 @@ def differences(view: View) -> Page:
         tables.batch(address),
     ]
     table = Table("Differences", columns, rows, "For this index the two do not differ.")
-    context = {"listing": Listing.of(address, table, ""), "against": against}
+    context = {"listing": PagedTable.of(address, table, ""), "against": against}
     return Page("differences.html", "Differences", context, rows)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from indexledger.records.explanations import Explanation
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Bar, Column, Listing, Table, number, words
+from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
 
 _SECTIONS = {"level": "Level", "divisor": "Divisor", "xd": "Dividends"}
@@ -30,7 +30,7 @@ def explanation(view: View) -> Page:
         "close": view.ledger.level(code, on=view.day, known_at=view.batch)[0],
         "causes": causes,
         "chips": ("Parts of", "show", groups, chosen),
-        "listing": Listing.of(address, _table(view, code, chosen, parts[chosen]), ""),
+        "listing": PagedTable.of(address, _table(view, code, chosen, parts[chosen]), ""),
     }
     return Page("explanation.html", "Explanation", context, rows)
 
@@ -50,10 +50,10 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
         return Bar(abs(row.change) / largest * 100, style=formats.direction(row.change))
 
     columns = [
-        Column("subject", "Subject", link=link),
+        TableColumn("subject", "Subject", link=link),
         words("name", "Name"),
-        Column("cause", "Cause", formats.spaced, "tag"),
-        *([Column("date", "Date")] if len({row.date for row in rows}) > 1 else []),
+        TableColumn("cause", "Cause", formats.spaced, "tag"),
+        *([TableColumn("date", "Date")] if len({row.date for row in rows}) > 1 else []),
         *([] if section == "xd" else [number("before", before, show), number("after", after, show)]),
         number(
             "change",

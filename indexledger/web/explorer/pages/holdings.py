@@ -8,7 +8,7 @@ from indexledger.records.answers import Change
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Bar, Column, Listing, Table, number, words
+from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
 
 _TERMS: dict[str, Callable[[Any], str]] = {
@@ -30,8 +30,8 @@ def constituents(view: View) -> Page:
     columns = [
         tables.security(address, index=code),
         words("name", "Name"),
-        Column("company", "Company"),
-        Column("currency", "Currency"),
+        TableColumn("company", "Company"),
+        TableColumn("currency", "Currency"),
         number("price", "Price", lambda price: formats.figure(price, 4)),
         number("shares", "Shares", formats.whole),
         number("investability", "Investability", formats.fraction),
@@ -40,7 +40,7 @@ def constituents(view: View) -> Page:
         number("weight", "Weight", _weight, bar=lambda row: Bar(row.weight / largest * 100)),
     ]
     context = {
-        "listing": Listing.of(address, Table("Constituents", columns, rows), "-weight"),
+        "listing": PagedTable.of(address, Table("Constituents", columns, rows), "-weight"),
         "figures": {
             "Securities": formats.whole(len(rows)),
             "Companies": formats.whole(len(companies)),
@@ -58,20 +58,20 @@ def changes(view: View) -> Page:
     address, code, period = view.address, view.address.need("index"), Period.of(view, "1m")
     rows = view.remember(view.ledger.changes, code, start=period.start, end=period.end, known_at=view.batch)
     columns = [
-        Column(
+        TableColumn(
             "date",
             "At the open of",
             link=lambda row: address.link("/explanation", index=code, on=row.date, show="divisor"),
         ),
         tables.security(address, index=code),
-        Column("code", "Code", style="tag"),
+        TableColumn("code", "Code", style="tag"),
         words("note", "Note"),
         words("terms", "Figures", read=_terms),
         number("value_change", "Change in value", lambda value: formats.signed(value, 0), style="signed"),
     ]
     table = Table("Changes", columns, rows, "The index did not change in this period.")
     return Page(
-        "listing.html", "Changes", {"listing": Listing.of(address, table, "-date"), "period": period}, rows
+        "listing.html", "Changes", {"listing": PagedTable.of(address, table, "-date"), "period": period}, rows
     )
 
 

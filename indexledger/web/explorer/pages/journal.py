@@ -6,7 +6,7 @@ from indexledger import NotFoundError, Records
 from indexledger.records.journal import LoggedEvent
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import PAGE_SIZE, Column, Listing, Table, number, words
+from indexledger.web.explorer.tables import PAGE_SIZE, PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
 
 _HASH_SHOWN = 12
@@ -16,21 +16,21 @@ def batches(view: View) -> Page:
     address, rows = view.address, view.ledger.log(known_at=view.batch)
     columns = [
         tables.batch(address),
-        Column("recorded_at", "Recorded, UTC", formats.moment),
-        Column("command", "Command", style="tag"),
-        Column("actor", "Actor"),
+        TableColumn("recorded_at", "Recorded, UTC", formats.moment),
+        TableColumn("command", "Command", style="tag"),
+        TableColumn("actor", "Actor"),
         words("reason", "Reason"),
         number("events", "Events", formats.whole),
-        Column("closed", "Closed through"),
+        TableColumn("closed", "Closed through"),
         _hash(),
-        Column(
+        TableColumn(
             "view",
             "The ledger then",
             read=lambda row: f"As known at {row.batch}",
             link=lambda row: address.link("/", on=None, known_at=f"batch:{row.batch}"),
         ),
     ]
-    listing = Listing.of(address, Table("Batches", columns, rows), "-batch")
+    listing = PagedTable.of(address, Table("Batches", columns, rows), "-batch")
     lead = "Every batch recorded by this moment, whatever the dates of its events. A number leads to them."
     return Page("listing.html", "Journal", {"listing": listing, "lead": lead}, rows)
 
@@ -57,8 +57,10 @@ def events(view: View) -> Page:
             "position", "Event", formats.text, link=lambda row: address.link("/events", position=row.position)
         ),
         tables.batch(address),
-        Column("topic", "Topic", link=lambda row: address.here(topic=row.topic, after=None, position=None)),
-        Column("date", "Effective"),
+        TableColumn(
+            "topic", "Topic", link=lambda row: address.here(topic=row.topic, after=None, position=None)
+        ),
+        TableColumn("date", "Effective"),
         words("summary", "Summary", show=formats.text if position else formats.brief),
         _hash(),
     ]
@@ -84,17 +86,17 @@ def corrections(view: View) -> Page:
     address = view.address
     rows = view.ledger.corrections(end=view.on, known_at=view.batch)
     columns = [
-        Column("date", "Date"),
-        Column("kind", "Kind"),
-        Column("change", "Change", style="tag"),
-        Column("subject", "Subject"),
+        TableColumn("date", "Date"),
+        TableColumn("kind", "Kind"),
+        TableColumn("change", "Change", style="tag"),
+        TableColumn("subject", "Subject"),
         words("was", "Was"),
         words("now", "Now"),
         tables.batch(address),
-        Column("actor", "Actor"),
+        TableColumn("actor", "Actor"),
         words("reason", "Reason"),
-        Column("source", "Source"),
-        Column(
+        TableColumn("source", "Source"),
+        TableColumn(
             "view",
             "The ledger",
             read=lambda row: "Before it",
@@ -106,9 +108,12 @@ def corrections(view: View) -> Page:
         f", dated up to {view.on}." if view.on else "."
     )
     return Page(
-        "listing.html", "Corrections", {"listing": Listing.of(address, table, "-batch"), "lead": lead}, rows
+        "listing.html",
+        "Corrections",
+        {"listing": PagedTable.of(address, table, "-batch"), "lead": lead},
+        rows,
     )
 
 
-def _hash() -> Column:
-    return Column("hash", "Hash", lambda whole: whole[:_HASH_SHOWN], "code")
+def _hash() -> TableColumn:
+    return TableColumn("hash", "Hash", lambda whole: whole[:_HASH_SHOWN], "code")

@@ -11,7 +11,7 @@ from indexledger.web.explorer.charts import Chart, Series
 from indexledger.web.explorer.pages.marks import lanes
 from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Column, Listing, Table, number, unofficial
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, unofficial
 from indexledger.web.explorer.view import View
 
 
@@ -30,7 +30,7 @@ def levels(view: View) -> Page:
         "error": error_bp(last.published, last.level),
         "restated_from": first.get(last.date),
         "charts": _charts(view, rows, first),
-        "listing": Listing.of(address, _table(view, rows, first), "-date"),
+        "listing": PagedTable.of(address, _table(view, rows, first), "-date"),
     }
     return Page("levels.html", "Levels", context, rows)
 
@@ -97,7 +97,7 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
     changes = {row.date: (row.level / last.level - 1) * 100 for last, row in pairwise(rows) if last.level}
     differs = any(map(unofficial, rows))
     columns = [
-        Column("date", "Date", link=link),
+        TableColumn("date", "Date", link=link),
         number("level", "Level"),
         number("change", "Change", formats.change, style="signed", read=lambda row: changes.get(row.date)),
         number("published", "Published"),

@@ -4,7 +4,7 @@ from fastapi import Response
 
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page, attachment
-from indexledger.web.explorer.tables import Column, Listing, Table, number, words
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
 
 _HORIZONS = {"30": "30 days", "100": "100 days", "366": "1 year"}
@@ -13,19 +13,19 @@ _HORIZONS = {"30": "30 days", "100": "100 days", "366": "1 year"}
 def indices(view: View) -> Page:
     address, rows = view.address, view.indices
     columns = [
-        Column("index", "Index", link=lambda row: address.link("/levels", index=row.index)),
+        TableColumn("index", "Index", link=lambda row: address.link("/levels", index=row.index)),
         words("name", "Name"),
-        Column("currency", "Currency"),
-        Column("date", "Close of"),
+        TableColumn("currency", "Currency"),
+        TableColumn("date", "Close of"),
         number("level", "Level"),
         number("change_percent", "Change", formats.change, style="signed"),
         *([number("published", "Published")] if any(map(tables.unofficial, rows)) else []),
-        *([Column("live", "Live", style="live", read=lambda _: None)] if view.is_now else []),
+        *([TableColumn("live", "Live", style="live", read=lambda _: None)] if view.is_now else []),
         number("constituents", "Constituents", formats.whole),
-        *([Column("status", "Status", style="tag")] if any(row.level is None for row in rows) else []),
+        *([TableColumn("status", "Status", style="tag")] if any(row.level is None for row in rows) else []),
     ]
     table = Table("Indices", columns, rows, "No index had been defined.", tables.unofficial)
-    return Page("listing.html", "Indices", {"listing": Listing.of(address, table, "index")}, rows)
+    return Page("listing.html", "Indices", {"listing": PagedTable.of(address, table, "index")}, rows)
 
 
 def upcoming(view: View) -> Page:
@@ -33,14 +33,16 @@ def upcoming(view: View) -> Page:
     days = address.choice("days", _HORIZONS, "100")
     rows = view.ledger.upcoming(code, on=view.on, days=int(days), known_at=view.batch)
     columns = [
-        Column("date", "Date"),
-        Column("kind", "What", style="tag"),
-        Column("index", "Index", link=lambda row: row.index and address.link("/levels", index=row.index)),
+        TableColumn("date", "Date"),
+        TableColumn("kind", "What", style="tag"),
+        TableColumn(
+            "index", "Index", link=lambda row: row.index and address.link("/levels", index=row.index)
+        ),
         tables.security(address, index=code),
         words("detail", "Detail"),
     ]
     table = Table("What is coming", columns, rows, f"Nothing is due in these {days} days.")
-    context = {"listing": Listing.of(address, table, "date"), "chips": ("Ahead", "days", _HORIZONS, days)}
+    context = {"listing": PagedTable.of(address, table, "date"), "chips": ("Ahead", "days", _HORIZONS, days)}
     return Page("listing.html", "What is coming", context, rows)
 
 

@@ -10,7 +10,7 @@ from attrs import frozen
 from indexledger.records.answers import ReviewLine
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Column, Listing, Table, number, words
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
 
 _LADDER = 200  # the most ranks drawn
@@ -62,14 +62,14 @@ def review(view: View) -> Page:
     }
     columns = [
         number("rank", "Rank", formats.whole),
-        Column(
+        TableColumn(
             "company", "Company", link=lambda line: address.link("/securities", q=line.company, index=code)
         ),
         number("full_market_value", f"Full market value, {rules['currency']}", formats.whole),
-        *([Column("zone", "Zone", read=buffer.zone)] if buffer else []),
-        Column("outcome", "Outcome", style="tag"),
+        *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
+        TableColumn("outcome", "Outcome", style="tag"),
         number("reserve", "Reserve", formats.whole),
-        Column("at_risk_since", "At risk since"),
+        TableColumn("at_risk_since", "At risk since"),
         words("reason", "Reason"),
     ]
     shown = [line for line in lines if _SELECTIONS[chosen][1](line)]
@@ -77,7 +77,7 @@ def review(view: View) -> Page:
         "Companies", columns, shown, "No company is in this group.", buffer.zone if buffer else None
     )
     context = {
-        "listing": Listing.of(address, table, "rank"),
+        "listing": PagedTable.of(address, table, "rank"),
         "chips": ("Show", "show", counts, chosen),
         "preview": preview,
         "buffer": buffer,

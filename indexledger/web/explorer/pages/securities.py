@@ -8,7 +8,7 @@ from indexledger.records.explanations import Security, TimelineEntry
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.pages.shares import gap_columns
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Column, Listing, Table, words
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, words
 from indexledger.web.explorer.view import View
 
 
@@ -17,13 +17,15 @@ def securities(view: View) -> Page:
     columns = [
         tables.security(address, index=address.get("index")),
         words("name", "Name"),
-        Column("company", "Company"),
-        Column("country", "Country"),
-        Column("currency", "Currency"),
-        Column("status", "Status", formats.spaced, "tag"),
+        TableColumn("company", "Company"),
+        TableColumn("country", "Country"),
+        TableColumn("currency", "Currency"),
+        TableColumn("status", "Status", formats.spaced, "tag"),
         words("indices", "Held by"),
     ]
-    listing = Listing.of(address, Table("Securities", columns, rows, "None was listed by then."), "security")
+    listing = PagedTable.of(
+        address, Table("Securities", columns, rows, "None was listed by then."), "security"
+    )
     return Page(
         "listing.html", "Securities", {"listing": listing, "search": "Id, name, country or index"}, rows
     )
@@ -38,9 +40,9 @@ def security(view: View) -> Page:
         raise NotFoundError("A timeline follows a security through an index, and none was running then.")
     rows = view.remember(view.ledger.explain_security, code, found.security, on=view.on, known_at=view.batch)
     columns = [
-        Column("date", "Date"),
-        Column("kind", "What", formats.spaced, "tag"),
-        Column("index", "Index"),
+        TableColumn("date", "Date"),
+        TableColumn("kind", "What", formats.spaced, "tag"),
+        TableColumn("index", "Index"),
         words("detail", "Detail"),
         *tables.citation(address, lambda _: found.security),
     ]
@@ -52,7 +54,7 @@ def security(view: View) -> Page:
         "holders": holders,
         "standing": [row for row in rows if row.section == "status"],
         "gap": _gap(view, found.security),
-        "listing": Listing.of(address, Table("Timeline", columns, history), "-date"),
+        "listing": PagedTable.of(address, Table("Timeline", columns, history), "-date"),
     }
     return Page("security.html", found.name, context, rows)
 

@@ -3,7 +3,7 @@
 from indexledger.records.answers import ShareGap, ShareThresholds
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import Bar, Column, Listing, Table, number
+from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number
 from indexledger.web.explorer.view import View
 
 _AT_THRESHOLD = 75  # percent of the bar's room, so that a gap can be seen to pass it
@@ -22,7 +22,7 @@ def shares(view: View) -> Page:
     columns = [tables.security(address), *gap_columns(limits)]
     table = Table("Share gaps", columns, groups[chosen][1], "No security is in this group.")
     context = {
-        "listing": Listing.of(address, table, "-gap_percent"),
+        "listing": PagedTable.of(address, table, "-gap_percent"),
         "chips": (
             "Show",
             "show",
@@ -40,7 +40,7 @@ def shares(view: View) -> Page:
     return Page("listing.html", "Share gaps", context, rows)
 
 
-def gap_columns(limits: ShareThresholds) -> list[Column]:
+def gap_columns(limits: ShareThresholds) -> list[TableColumn]:
     def by_percent(row: ShareGap) -> Bar:
         return _bar(row, row.gap_percent, [limits.quarterly_percent, limits.interim_percent])
 
@@ -52,8 +52,8 @@ def gap_columns(limits: ShareThresholds) -> list[Column]:
         number("reported_shares", "Reported shares", formats.whole),
         number("gap_percent", "Gap", lambda gap: f"{formats.figure(gap, 3)}%", bar=by_percent),
         number("gap_usd", "Gap, USD", formats.whole, bar=by_value),
-        Column("due", "Due"),
-        Column("rule", "Rule", style="tag"),
+        TableColumn("due", "Due"),
+        TableColumn("rule", "Rule", style="tag"),
     ]
 
 

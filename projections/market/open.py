@@ -11,17 +11,17 @@ from ledger.errors import CalculationError
 from ledger.facts import Action, Fact, FreeFloat, Listing, Shareholding, UniverseChange
 from ledger.numbers import exact, plain
 from ledger.rulebook import SharePolicy
-from projections.actions import apply_actions
-from projections.listings import AMENDMENT_CODES
-from projections.market import Market
-from projections.opening import Opening
-from projections.shares import next_quarterly_test, passes_quarterly_test
+from projections.market.actions import apply_actions
+from projections.market.listings import AMENDMENT_CODES
+from projections.market.opening import Opening
+from projections.market.shares import next_quarterly_test, passes_quarterly_test
+from projections.market.state import Market
 
 if TYPE_CHECKING:
-    from ledger.known import Weekday
+    from ledger.view import DayEvents
 
 
-def open_market(market: Market, today: "Weekday", policy: SharePolicy) -> Opening:
+def open_market(market: Market, today: "DayEvents", policy: SharePolicy) -> Opening:
     opening = Opening(today.day)
     floats: dict[int, tuple[Decimal, Fact]] = {}  # only a day's last figure may move a band
     for row in today.of(Listing):
@@ -110,7 +110,7 @@ def _set_shares(market: Market, slot: int, shares: int, note: str, opening: Open
 
 
 def _take_floats(
-    market: Market, today: "Weekday", opening: Opening, floats: dict[int, tuple[Decimal, Fact]]
+    market: Market, today: "DayEvents", opening: Opening, floats: dict[int, tuple[Decimal, Fact]]
 ) -> None:
     slots = market.register.slots
     held: dict[int, list[Shareholding]] = {}

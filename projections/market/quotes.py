@@ -19,7 +19,7 @@ class SpinOff:
 
 
 @define(eq=False)
-class Quotes:
+class LatestQuotes:
     price: Floats = per_security("float64", nan)  # NaN until the first
     currency: Days = per_security("int32", 0)  # a place in `Rates.currencies`
     first_day: Days = per_security("int32", 0)

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from indexledger.rules.hindsight import Hindsight
-from indexledger.rules.schedule import has_waited
-from indexledger.rules.series import Standing
+from indexledger.rules.lookback import Lookback
+from indexledger.rules.series import SeriesStanding
 from ledger.facts import Classification
 from ledger.rulebook import Review
-from projections.turn import Turn
+from projections.index.day import IndexDay
+from projections.schedule import has_waited
 
 
 @frozen(eq=False)
-class Sitting:
+class ScreenContext:
     """One occasion on which securities are judged."""
 
-    turn: Turn
-    past: Hindsight
+    index_day: IndexDay
+    lookback: Lookback
     review: Review
     occasion: str  # launch, review or fast_entry
     cutoff: date
@@ -28,13 +28,13 @@ class Sitting:
     friday: date  # for a launch or a fast entry, the cut-off
     effective: date
     slots: list[int]  # all that are to be judged
-    standing: Standing
+    standing: SeriesStanding
 
     def has_waited(self, since: date, months: int) -> bool:
-        return has_waited(since, months, self.effective, self.review, self.turn.calendar)
+        return has_waited(since, months, self.effective, self.review, self.index_day.calendar)
 
     def classification(self, slot: int) -> Classification | None:
-        return self.past.classification(self.turn.market.listings.country[slot], self.cutoff)
+        return self.lookback.classification(self.index_day.market.listings.country[slot], self.cutoff)
 
 
 class Candidate(NamedTuple):
@@ -52,16 +52,16 @@ class Result(Enum):
     FAIL = "fail"
 
 
-class Finding(NamedTuple):
+class ScreenResult(NamedTuple):
     result: Result
     text: str  # the measure, its value, the threshold and the rule
     grace_months: int | None = None  # how long it may be at risk; none if no clock runs
     bars: bool = False  # failing this keeps a member out for a time
 
 
-Check = Callable[[Candidate], Iterable[Finding]]
+ScreenTest = Callable[[Candidate], Iterable[ScreenResult]]
 # Does once what a sitting needs, and gives the check, or None if the rulebook asks for none.
-Screening = Callable[[Sitting], Check | None]
+Screening = Callable[[ScreenContext], ScreenTest | None]
 
 
 def cite(rule: str) -> str:

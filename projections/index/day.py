@@ -13,12 +13,12 @@ from ledger.reference import Rulebooks, Rulings
 from ledger.rulebook import IndexRules
 from projections.arrays import Days, Mask
 from projections.figures import Figures
-from projections.index import Arrival, Cause, Departure, Index, Indices
-from projections.market import Market
-from projections.opening import Opening
+from projections.index.state import Arrival, Cause, Departure, Index, Indices
+from projections.market.opening import Opening
+from projections.market.state import Market
 
 if TYPE_CHECKING:
-    from ledger.known import Weekday
+    from ledger.view import DayEvents
 
 
 @frozen
@@ -46,16 +46,16 @@ class Reweighting:
 
 
 @define(eq=False)
-class Day:
+class ReplayDay:
     """One weekday of a replay. It is good only until the replay opens the next."""
 
-    facts: "Weekday"
+    facts: "DayEvents"
     market: Market
     indices: Indices
     rulebooks: Rulebooks
     rulings: Rulings
     opening: Opening
-    turns: dict[str, "Turn"] = Factory(dict)  # parents first
+    index_days: dict[str, "IndexDay"] = Factory(dict)  # parents first
     decisions: list[Decision] = Factory(list)  # all that were applied
     figures: list[Figures] = Factory(list)  # once it has closed
 
@@ -73,8 +73,8 @@ class Day:
 
 
 @define(eq=False)
-class Turn:
-    today: Day
+class IndexDay:
+    today: ReplayDay
     market: Market
     day: date
     index: Index

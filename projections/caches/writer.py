@@ -8,48 +8,50 @@ from ledger.days import WEEKDAYS
 from projections.caches.checkpoints import Checkpoints
 from projections.caches.levels import outdate_levels, write_levels
 from projections.figures import Figures
+from projections.index.day import ReplayDay
 from projections.replay import Decider, Replay
 from projections.state import State
-from projections.turn import Day
 
 if TYPE_CHECKING:
-    from ledger.known import Known
+    from ledger.view import LedgerView
 
 _BUFFERED_ROWS = 5000
 
 
 def resume(
-    known: "Known", day: date, decider: Decider | None = None, only: Collection[str] | None = None
+    view: "LedgerView", day: date, decider: Decider | None = None, only: Collection[str] | None = None
 ) -> Replay:
     """A replay that stands at the newest checkpoint on or before `day`."""
-    wanted = None if only is None else known.rulebooks.with_ancestors(only)
-    checkpoints = Checkpoints(known.journal.connection, known.journal.memo)
-    return Replay(known, checkpoints.latest(known.batch, day, wanted), decider, only)
+    wanted = None if only is None else view.rulebooks.with_ancestors(only)
+    checkpoints = Checkpoints(view.journal.connection, view.journal.memo)
+    return Replay(view, checkpoints.latest(view.batch, day, wanted), decider, only)
 
 
 def is_month_end(day: date) -> bool:
     return WEEKDAYS.after(day).month != day.month
 
 
-class Keeper:
+class CacheWriter:
     """Caches the days from `first` to `last`. `valid_from` gives the first batch that each serves."""
 
-    def __init__(self, known: "Known", first: date, last: date, valid_from: Callable[[date], int]) -> None:
-        self._connection = known.journal.connection
+    def __init__(
+        self, view: "LedgerView", first: date, last: date, valid_from: Callable[[date], int]
+    ) -> None:
+        self._connection = view.journal.connection
         self._checkpoints = Checkpoints(self._connection)
         self._first, self._last, self._valid_from = first, last, valid_from
         self._rows: list[tuple[Figures, int]] = []
 
     @classmethod
-    def for_batch(cls, before: "Known", known: "Known", first: date, last: date) -> "Keeper":
+    def for_batch(cls, before: "LedgerView", view: "LedgerView", first: date, last: date) -> "CacheWriter":
         """For the batch being recorded, which makes what was cached from `first` on untrue."""
         if before.is_closed(first):
-            connection, codes = known.journal.connection, {*before.rulebooks.codes, *known.rulebooks.codes}
-            Checkpoints(connection).outdate(first, known.batch)
-            outdate_levels(connection, codes, first, known.batch)
-        return cls(known, first, last, lambda _: known.batch)
+            connection, codes = view.journal.connection, {*before.rulebooks.codes, *view.rulebooks.codes}
+            Checkpoints(connection).outdate(first, view.batch)
+            outdate_levels(connection, codes, first, view.batch)
+        return cls(view, first, last, lambda _: view.batch)
 
-    def keep(self, today: Day, state: State) -> None:
+    def keep(self, today: ReplayDay, state: State) -> None:
         day = today.date
         if day < self._first:
             return

@@ -11,16 +11,16 @@ from ledger.currencies import USD
 from ledger.facts import Action, Listing, Rate, ShareReport
 from ledger.numbers import exact
 from ledger.rulebook import SharePolicy
-from projections.market import Market
-from projections.opening import Opening
-from projections.shares import Announcement, passes_interim_test
+from projections.market.opening import Opening
+from projections.market.shares import Announcement, passes_interim_test
+from projections.market.state import Market
 
 if TYPE_CHECKING:
-    from ledger.known import Weekday
     from ledger.prices import PriceBlock
+    from ledger.view import DayEvents
 
 
-def close_market(market: Market, today: "Weekday", opening: Opening, policy: SharePolicy) -> None:
+def close_market(market: Market, today: "DayEvents", opening: Opening, policy: SharePolicy) -> None:
     suspensions = market.suspensions
     suspended = suspensions.suspended()
     for block in today.prices:
@@ -47,7 +47,7 @@ def usd_price(market: Market, slot: int, day: date) -> Fraction | None:
     return exact(market.quotes.price[slot]) * market.rates.exact_cross(market.currency(slot), USD, day, "")
 
 
-def _take_weekend_prices(market: Market, block: "PriceBlock", today: "Weekday", opening: Opening) -> None:
+def _take_weekend_prices(market: Market, block: "PriceBlock", today: "DayEvents", opening: Opening) -> None:
     """A Saturday's price is from before Monday's split or resumption, though those were applied first."""
     later = [row for row in today.of(Action) if row.action == "resume" and row.date > block.day]
     frozen = market.suspensions.suspended() + [market.register.slots[row.security] for row in later]
@@ -63,7 +63,7 @@ def _take_weekend_prices(market: Market, block: "PriceBlock", today: "Weekday", 
             market.quotes.price[change.slot] *= change.after.price / change.before.price
 
 
-def _take_reports(market: Market, today: "Weekday", opening: Opening) -> None:
+def _take_reports(market: Market, today: "DayEvents", opening: Opening) -> None:
     slots = market.register.slots
     # A first row's shares were taken at the open, in time for that day's actions.
     first = {row.key for row in opening.listed}

@@ -20,7 +20,7 @@ from ledger.decisions import DECISION_TOPICS, Decision, LevelsRestated, Publicat
 from ledger.entries import Entry
 from ledger.events import RETRACTED, DatedEvent, FactsRecorded, StatusChanged, fact_topics
 from ledger.facts import Acceptance, Fact, Ruling
-from ledger.known import Known
+from ledger.view import LedgerView
 
 F = TypeVar("F", bound=Fact)
 
@@ -35,15 +35,15 @@ class Scope:
     last: date
 
 
-class Evidence:
+class PackContents:
     """What came before the period is listed too wherever it can bear on it: a divisor remembers."""
 
-    def __init__(self, known: Known, scope: Scope, drift: Iterable[Drift]) -> None:
-        self.known, self.scope = known, scope
-        self.codes = known.rulebooks.with_ancestors([scope.index])
-        self.levels = levels(known, scope.index, None, scope.first, scope.last, None)
+    def __init__(self, view: LedgerView, scope: Scope, drift: Iterable[Drift]) -> None:
+        self.view, self.scope = view, scope
+        self.codes = view.rulebooks.with_ancestors([scope.index])
+        self.levels = levels(view, scope.index, None, scope.first, scope.last, None)
         self.drift = [each for each in drift if self.concerns(each.index, each.date)]
-        self.corrections = corrections(known, last=scope.last)
+        self.corrections = corrections(view, last=scope.last)
         self.restatements = list(self._restatements())
         self.rulings = list(self._rulings())
 
@@ -51,10 +51,10 @@ class Evidence:
         return (not index or index in self.codes) and (day is None or day <= self.scope.last)
 
     def files(self) -> Iterator[tuple[str, str]]:
-        known, (code, first, last) = self.known, (self.scope.index, self.scope.first, self.scope.last)
+        view, (code, first, last) = self.view, (self.scope.index, self.scope.first, self.scope.last)
         yield "levels.csv", to_csv(self.levels)
-        yield "constituents.csv", to_csv(constituents(known, code, last))
-        yield "changes.csv", to_csv(changes(known, code, first, last))
+        yield "constituents.csv", to_csv(constituents(view, code, last))
+        yield "changes.csv", to_csv(changes(view, code, first, last))
         yield from self._rulebooks()
         terms = ("date", "index", "security", "ruling", "reason", "price", "value", "until", "short_notice")
         yield "rulings.csv", rows_to_csv((*terms, "change", "stands", *_WHO), self.rulings)
@@ -64,15 +64,15 @@ class Evidence:
         yield "restatements.csv", rows_to_csv(columns, self.restatements)
         yield "drift.csv", to_csv(Records(Drift, self.drift))
         yield "decisions.csv", rows_to_csv(("date", "topic", "summary", "stands", *_WHO), self._decisions())
-        yield "batches.csv", to_csv(batches(known, None))
+        yield "batches.csv", to_csv(batches(view, None))
 
     def _who(self, entry: Entry) -> tuple[object, ...]:
-        header = self.known.header(entry.batch)
+        header = self.view.header(entry.batch)
         return entry.position, entry.batch, header.recorded_at, header.actor, header.reason
 
     def _rulebooks(self) -> Iterator[tuple[str, str]]:
         """Those in force at the start, and from each day on which they or the share policy changed."""
-        rulebooks, first, last = self.known.rulebooks, self.scope.first, self.scope.last
+        rulebooks, first, last = self.view.rulebooks, self.scope.first, self.scope.last
         for code in sorted(self.codes):
             amended = {each.date for each in (*rulebooks.versions[code], *rulebooks.policies)}
             for day in [first, *sorted(day for day in amended if first < day <= last)]:
@@ -81,8 +81,8 @@ class Evidence:
 
     def _history(self, record: type[F]) -> Iterator[tuple[F, str, bool, Entry]]:
         """Every row ever recorded, with its change and whether it still stands."""
-        standing = self.known.origins(record, last=self.scope.last)
-        for entry in self.known.entries(fact_topics(record.KIND), last=self.scope.last):
+        standing = self.view.origins(record, last=self.scope.last)
+        for entry in self.view.entries(fact_topics(record.KIND), last=self.scope.last):
             event = cast(FactsRecorded, entry.event)
             for row in event.rows:
                 stands = row.key in standing and standing[row.key][1].position == entry.position
@@ -101,7 +101,7 @@ class Evidence:
 
     def _restatements(self) -> Iterator[tuple[object, ...]]:
         code, official = self.scope.index, dict[date, tuple[float | None, ...]]()
-        for entry in self.known.entries(PUBLICATIONS, self.scope.first, self.scope.last):
+        for entry in self.view.entries(PUBLICATIONS, self.scope.first, self.scope.last):
             event = cast(Publication, entry.event)
             if code in event.indices:
                 place = event.indices.index(code)
@@ -111,13 +111,13 @@ class Evidence:
                 official[event.day] = now
 
     def _decisions(self) -> Iterator[tuple[object, ...]]:
-        known, first, last = self.known, self.scope.first, self.scope.last
-        standing = {entry.position for entry in known.decisions(first, last)}
-        entries = known.entries([*DECISION_TOPICS, StatusChanged.TOPIC], first, last)
+        view, first, last = self.view, self.scope.first, self.scope.last
+        standing = {entry.position for entry in view.decisions(first, last)}
+        entries = view.entries([*DECISION_TOPICS, StatusChanged.TOPIC], first, last)
         for entry in sorted(
-            entries + known.entries([RestatementMade.TOPIC], last=last), key=lambda each: each.position
+            entries + view.entries([RestatementMade.TOPIC], last=last), key=lambda each: each.position
         ):
             event = cast(DatedEvent, entry.event)
             if self.concerns(getattr(event, "index", None), event.day):
                 stands = entry.position in standing or not isinstance(event, Decision)
-                yield event.day, event.topic, summarise(known, event), stands, *self._who(entry)
+                yield event.day, event.topic, summarise(view, event), stands, *self._who(entry)

@@ -51,7 +51,7 @@ _DAYS_PER_READ = timedelta(days=45)
 
 
 @define
-class Weekday:
+class DayEvents:
     """All that counts on one weekday. A Monday has the weekend's too."""
 
     day: date
@@ -73,7 +73,7 @@ class Published:
     batch: int
 
 
-class Known:
+class LedgerView:
     def __init__(self, journal: Journal, batch: int, closed: date | None) -> None:
         self.journal = journal
         self.batch = batch
@@ -81,7 +81,7 @@ class Known:
         self._seals: dict[int, Entry] = {}
 
     @classmethod
-    def latest(cls, journal: Journal) -> "Known":
+    def latest(cls, journal: Journal) -> "LedgerView":
         seal = journal.seal()
         return (
             cls(journal, seal.batch, cast(BatchRecorded, seal.event).closed)
@@ -89,7 +89,7 @@ class Known:
             else cls(journal, 0, None)
         )
 
-    def at(self, moment: int | datetime) -> "Known":
+    def at(self, moment: int | datetime) -> "LedgerView":
         """An earlier view: at a batch, or at the last one recorded by a time."""
         if isinstance(moment, datetime):
             numbers = range(1, self.batch + 1)
@@ -103,7 +103,7 @@ class Known:
                     "--known-at is a time of recording, not the index's date."
                 )
             moment = number
-        return Known(self.journal, moment, self.header(moment).closed)
+        return LedgerView(self.journal, moment, self.header(moment).closed)
 
     def header(self, batch: int) -> BatchRecorded:
         return cast(BatchRecorded, self._seal(batch).event)
@@ -208,15 +208,15 @@ class Known:
                     found[code, event.day] = Published(*figures, entry.batch)
         return found
 
-    def weekdays(self, first: date, last: date) -> Iterator[Weekday]:
+    def weekdays(self, first: date, last: date) -> Iterator[DayEvents]:
         """What a replay reads. `first` is a weekday."""
         for start, end in _stretches(first, last):
-            days = {day: Weekday(day) for day in WEEKDAYS.days(start, end)}
+            days = {day: DayEvents(day) for day in WEEKDAYS.days(start, end)}
             if days:
                 self._fill(days)
                 yield from days.values()
 
-    def _fill(self, days: dict[date, Weekday]) -> None:
+    def _fill(self, days: dict[date, DayEvents]) -> None:
         prices, facts = [], defaultdict(list)
         for entry in self.entries(
             _MARKET_TOPICS + DECISION_TOPICS, WEEKDAYS.before(min(days)) + ONE_DAY, max(days)

@@ -9,9 +9,9 @@ from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.facts import Action
 from ledger.numbers import exact, plain, whole_shares
-from projections.listings import Takeover
-from projections.market import Market
-from projections.opening import Ending, Opening
+from projections.market.listings import Takeover
+from projections.market.opening import Ending, Opening
+from projections.market.state import Market
 
 ACCEPTANCE_NEEDED = 85  # percent (EO 6.2.3)
 

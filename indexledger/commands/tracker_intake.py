@@ -5,19 +5,19 @@ from datetime import date, timedelta
 from attrs import Factory, asdict, define, evolve
 
 from indexledger.commands.recording import UNCHANGED, Sourced
-from indexledger.commands.work import Work
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.tracker.comparing import Identifiers, gaps, is_rounded, marks
 from indexledger.tracker.composing import amendment_row, amendment_rows
-from indexledger.tracker.layout import AmendmentRow, DividendRow, Row, Tracker
+from indexledger.tracker.layout import AmendmentRow, DividendRow, Tracker, TrackerRow
 from indexledger.tracker.terms import UndeterminedError, spun_off
 from indexledger.tracker.translating import Translator
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
 from ledger.facts import Action, Dividend, Fact, Key, Listing
-from ledger.known import Known
-from projections.amendments import Amendment, Position
-from projections.opening import Terms
-from projections.turn import Day
+from ledger.view import LedgerView
+from projections.index.amendments import Amendment, Position
+from projections.index.day import ReplayDay
+from projections.market.opening import Terms
 
 _AMENDMENTS = "amendments"  # in the tally, for those that the ledger has already
 _NEARBY = timedelta(days=5)
@@ -38,8 +38,8 @@ _EFFECT = (
 
 @define
 class Intake:
-    work: Work
-    known: Known
+    work: UnitOfWork
+    view: LedgerView
     ids: Identifiers
     _found: dict[tuple[type[Fact], Key], list[Sourced]] = Factory(dict)
     _amended: set[str] = Factory(set)  # securities that the replay has wrong, since it lacks what was found
@@ -62,7 +62,7 @@ class Intake:
         ]
         return evolve(file, amendments=amendments, dividends=dividends)
 
-    def take_amendments(self, file: Tracker, today: Day) -> None:
+    def take_amendments(self, file: Tracker, today: ReplayDay) -> None:
         own = _own_amendments(today, [row.index for row in file.indices])
         last = {(row.security, row.code): row for row in file.amendments}
         children = {child for row in file.amendments if (child := spun_off(row))}
@@ -92,7 +92,7 @@ class Intake:
             given.setdefault((row.security, WEEKDAYS.on_or_after(row.day or file.day)), []).append(row)
         held: dict[tuple[str, date], list[Dividend]] = {}
         for day in {day for _, day in given}:
-            for each in self.known.facts(Dividend, WEEKDAYS.before(day), day):
+            for each in self.view.facts(Dividend, WEEKDAYS.before(day), day):
                 if WEEKDAYS.on_or_after(each.date) == day:
                     held.setdefault((each.security, day), []).append(each)
         for key, rows in given.items():
@@ -122,15 +122,15 @@ class Intake:
             self._leave(file, row, "the ledger has one for that day with other figures", differs=True)
         return bool(alike)
 
-    def _facts(self, row: AmendmentRow, today: Day, own_codes: set[str]) -> list[Fact]:
-        translator = Translator(today.date, self.known.rulebooks, self.ids.listed)
+    def _facts(self, row: AmendmentRow, today: ReplayDay, own_codes: set[str]) -> list[Fact]:
+        translator = Translator(today.date, self.view.rulebooks, self.ids.listed)
         facts = translator.facts(row)
         if row.code == "CA":
             terms = today.market.terms(today.market.register.slots[row.security])
             facts += translator.catch_up(row, None if row.security in self._amended else terms, own_codes)
         return facts
 
-    def _add(self, fact: Fact, file: Tracker, row: AmendmentRow, today: Day) -> None:
+    def _add(self, fact: Fact, file: Tracker, row: AmendmentRow, today: ReplayDay) -> None:
         if isinstance(fact, Listing):
             # A security has one row a day, so a new name and a new SEDOL go into one, with any that stands.
             earlier = [each.row for each in self._found.pop((Listing, fact.key), [])]
@@ -144,7 +144,7 @@ class Intake:
 
     def _rival(self, action: Action) -> Action | None:
         """The same action dated a day or two off, most likely. A new total of shares can do no harm twice."""
-        near = self.known.facts(Action, action.date - _NEARBY, action.date + _NEARBY)
+        near = self.view.facts(Action, action.date - _NEARBY, action.date + _NEARBY)
         same = [each for each in near if each.key[1:] == action.key[1:]]
         return None if action in same or action.action == "share_change" else next(iter(same), None)
 
@@ -170,7 +170,7 @@ class Intake:
         currency = held.currency or self.ids.currency(held.security, WEEKDAYS.on_or_after(held.date))
         return bool(row.amount and is_rounded(row.amount, held.amount, 6)) and row.currency in ("", currency)
 
-    def _keep(self, fact: Fact, file: Tracker, row: Row) -> None:
+    def _keep(self, fact: Fact, file: Tracker, row: TrackerRow) -> None:
         self._found.setdefault((type(fact), fact.key), []).append(Sourced(fact, file.source, row.line))
 
     def _leave(
@@ -184,9 +184,11 @@ class Intake:
             self.work.notes.append(text)
 
 
-def _own_amendments(today: Day, codes: list[str]) -> dict[str, list[AmendmentRow]]:
+def _own_amendments(today: ReplayDay, codes: list[str]) -> dict[str, list[AmendmentRow]]:
     """Those of these indices, and those of the market, which has the securities outside them too."""
-    rows = [row for code in codes if code in today.turns for row in amendment_rows(today.turns[code])]
+    rows = [
+        row for code in codes if code in today.index_days for row in amendment_rows(today.index_days[code])
+    ]
     for slot, code, note, cause, before, after in today.opening.changes:
         change = Amendment(slot, code, note, cause, _position(before), _position(after))
         rows.append(amendment_row(today.market, change))

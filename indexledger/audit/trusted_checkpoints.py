@@ -6,42 +6,44 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from indexledger.audit.history import History
-from ledger.known import Known
+from indexledger.audit.history import BatchHistory
+from ledger.view import LedgerView
 from projections.caches.checkpoints import Checkpoints
 from projections.caches.packing import Parts, pack, unpack
 from projections.state import State
 
 
-class Foothold(NamedTuple):
+class TrustedCheckpoint(NamedTuple):
     day: date
     batch: int  # one at which it is true
     root: str
 
 
-class Footholds:
+class TrustedCheckpoints:
     """Checkpoints that a replay has confirmed, and states of its own that it has put in `scratch`."""
 
-    def __init__(self, history: History, scratch: Path, assumed: Iterable[Foothold] = ()) -> None:
+    def __init__(
+        self, history: BatchHistory, scratch: Path, assumed: Iterable[TrustedCheckpoint] = ()
+    ) -> None:
         self._history, self._scratch = history, scratch
         self._assumed = set(assumed)
-        self._own: set[Foothold] = set()
-        self.confirmed: set[Foothold] = set()
+        self._own: set[TrustedCheckpoint] = set()
+        self.confirmed: set[TrustedCheckpoint] = set()
 
-    def keep(self, known: Known, day: date, state: State) -> None:
+    def keep(self, view: LedgerView, day: date, state: State) -> None:
         root, parts = pack(state)
         for name, data in parts.items():
             if not (self._scratch / name).exists():
                 (self._scratch / name).write_bytes(zlib.compress(data, 1))
-        self._own.add(Foothold(day, known.batch, root))
+        self._own.add(TrustedCheckpoint(day, view.batch, root))
 
-    def latest(self, known: Known, day: date, only: Collection[str] | None = None) -> State:
+    def latest(self, view: LedgerView, day: date, only: Collection[str] | None = None) -> State:
         """The newest on or before `day`, or else an empty state."""
         for each in sorted(self._assumed | self.confirmed | self._own, reverse=True):
-            if each.day <= day and self._history.agree(each.day, each.batch, known.batch):
+            if each.day <= day and self._history.agree(each.day, each.batch, view.batch):
                 if each in self._own:
                     return unpack(each.root, self._fetch, only)
-                return Checkpoints(known.journal.connection).load(each.root, only)
+                return Checkpoints(view.journal.connection).load(each.root, only)
         return State()
 
     def _fetch(self, names: Collection[str]) -> Parts:

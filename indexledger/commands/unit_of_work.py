@@ -1,28 +1,22 @@
 """A command at work: its batch, and what it has to tell the user."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING
 
 from attrs import Factory, define
 
+from indexledger.progress import Progress
 from ledger.batch import Batch
 from ledger.errors import InputError, Problem
 
 if TYPE_CHECKING:
+    from projections.index.day import ReplayDay
     from projections.replay import Replay
-    from projections.turn import Day
-
-# Called with what is being done, how much of it is done, and how much there is.
-Progress = Callable[[str, int, int], None]
 
 
-def quiet(task: str, done: int, total: int) -> None:
-    """The progress report for a caller who wants none."""
-
-
-def tracked(replay: "Replay", through: date, progress: Progress, task: str) -> Iterator["Day"]:
+def tracked(replay: "Replay", through: date, progress: Progress, task: str) -> Iterator["ReplayDay"]:
     first = replay.next_day
     for today in replay.days(through):
         progress(task, (today.date - first).days + 1, (through - first).days + 1)
@@ -30,7 +24,7 @@ def tracked(replay: "Replay", through: date, progress: Progress, task: str) -> I
 
 
 @define
-class Work:
+class UnitOfWork:
     batch: Batch
     progress: Progress
     notes: list[str] = Factory(list)

@@ -15,12 +15,12 @@ from indexledger.rules.countries import country_key
 from ledger.days import WEEKDAYS
 from ledger.facts import Classification, Fact, Rating
 from projections.arrays import Counts, Days, Floats
-from projections.market import Market
-from projections.rates import Rates
+from projections.market.rates import Rates
+from projections.market.state import Market
 
 if TYPE_CHECKING:
-    from ledger.known import Known
     from ledger.prices import PriceBlock
+    from ledger.view import LedgerView
 
 F = TypeVar("F", bound=Fact)
 
@@ -55,11 +55,11 @@ class Close:
         )
 
 
-class Hindsight:
+class Lookback:
     """`market_on` replays the market to a close that this has not seen go by."""
 
-    def __init__(self, known: "Known", market_on: Callable[[date], Market]) -> None:
-        self._known, self._market_on = known, market_on
+    def __init__(self, view: "LedgerView", market_on: Callable[[date], Market]) -> None:
+        self._view, self._market_on = view, market_on
         self._closes: dict[date, Close] = {}
         self._ratings: dict[tuple[str, str], list[Rating]] = {}
         self._looked_up: set[str] | None = set()  # None once all companies' are loaded
@@ -93,7 +93,7 @@ class Hindsight:
         return history[-1] if history else None
 
     def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
-        return self._known.prices(first, last)
+        return self._view.prices(first, last)
 
     def _load_ratings(self, company: str, looked_up: set[str]) -> None:
         """A fast entry needs one company's, and a review everyone's, which takes far longer."""
@@ -102,7 +102,7 @@ class Hindsight:
             looked_up.add(company)
         else:
             self._ratings, self._looked_up = {}, None
-        for rating in self._known.history(Rating, company if alone else None):
+        for rating in self._view.history(Rating, company if alone else None):
             if not alone or rating.company == company:
                 history = self._ratings.setdefault((rating.company, rating.measure), [])
                 if not history or history[-1].value != rating.value:
@@ -111,7 +111,7 @@ class Hindsight:
     @cached_property
     def _countries(self) -> dict[str, list[Classification]]:
         found: dict[str, list[Classification]] = {}
-        for row in self._known.facts(Classification):
+        for row in self._view.facts(Classification):
             found.setdefault(country_key(row.country), []).append(row)
         return found
 

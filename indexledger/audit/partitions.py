@@ -8,23 +8,23 @@ from attrs import Factory, define
 
 from indexledger.audit.cluster import Cluster
 from indexledger.commands.recalculating import first_true_batch
-from indexledger.commands.work import Progress
+from indexledger.progress import Progress
 from ledger.days import WEEKDAYS
-from ledger.known import Known
 from ledger.reference import Rulebooks
+from ledger.view import LedgerView
 from projections.caches.checkpoints import Checkpoints
-from projections.caches.keeper import is_month_end
 from projections.caches.levels import drop_levels, write_levels
 from projections.caches.packing import Parts, pack, unpack
+from projections.caches.writer import is_month_end
 from projections.figures import Figures
-from projections.index import Indices
-from projections.market import Market
+from projections.index.state import Indices
+from projections.market.state import Market
 from projections.replay import Replay
 from projections.state import State
 
 
 @define
-class Share:
+class Partition:
     """One worker's part of the caches."""
 
     codes: list[str]  # no other share has these, though another may replay them as ancestors
@@ -43,22 +43,22 @@ class Share:
         return {name: zlib.decompress(self.parts[name]) for name in names}
 
 
-def rebuild_on(cluster: Cluster, known: Known, last: date, progress: Progress) -> int:
+def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progress) -> int:
     """The caller holds the write lock, and the workers only read. Gives the number of weekdays replayed."""
 
-    def jobs(workers: int) -> list[Share]:
-        return [Share(codes, place == 0) for place, codes in enumerate(families(known.rulebooks, workers))]
+    def jobs(workers: int) -> list[Partition]:
+        return [Partition(codes, place == 0) for place, codes in enumerate(families(view.rulebooks, workers))]
 
-    shares = cluster.map(known, _replay, jobs, progress, "Rebuilding")
-    connection, valid_from = known.journal.connection, first_true_batch(known)
+    partitions = cluster.map(view, _replay, jobs, progress, "Rebuilding")
+    connection, valid_from = view.journal.connection, first_true_batch(view)
     checkpoints = Checkpoints(connection)
     drop_levels(connection)
     checkpoints.drop_all()
-    batches = {day: valid_from(day) for day in WEEKDAYS.days(known.first_day, last)}
-    for share in shares:
-        write_levels(connection, [(each, batches[each.day]) for each in share.figures])
-    for day in shares[0].roots:
-        state, *others = (unpack(share.roots[day], share.fetch, None) for share in shares)
+    batches = {day: valid_from(day) for day in WEEKDAYS.days(view.first_day, last)}
+    for partition in partitions:
+        write_levels(connection, [(each, batches[each.day]) for each in partition.figures])
+    for day in partitions[0].roots:
+        state, *others = (unpack(partition.roots[day], partition.fetch, None) for partition in partitions)
         for other in others:
             state.indices.running |= other.indices.running
             state.indices.skipped |= other.indices.skipped
@@ -78,12 +78,12 @@ def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
     return [codes[len(codes) * place // count : len(codes) * (place + 1) // count] for place in range(count)]
 
 
-def _replay(known: Known, share: Share) -> Share:
+def _replay(view: LedgerView, partition: Partition) -> Partition:
     # A new one, since Dask may run a task again with the same argument.
-    share, last = Share(share.codes, share.has_market), known.closed or date.min
-    replay = Replay(known, only=share.codes)
+    partition, last = Partition(partition.codes, partition.has_market), view.closed or date.min
+    replay = Replay(view, only=partition.codes)
     for today in replay.days(last):
-        share.figures += [each for each in today.figures if each.code in share.codes]
+        partition.figures += [each for each in today.figures if each.code in partition.codes]
         if today.date == last or is_month_end(today.date):
-            share.keep(today.date, replay.state)
-    return share
+            partition.keep(today.date, replay.state)
+    return partition

@@ -80,7 +80,7 @@ class ReviewHistory:
 
 
 @frozen(eq=False)
-class Basket:
+class Portfolio:
     """The members in id order, with all that stays the same from one day to the next."""
 
     slots: Slots
@@ -103,7 +103,9 @@ class Index:
     # Total return over level. Only a dividend moves it, so a wrong price restates one day and not all after.
     reinvestment: float = 1.0
     xd: float = 0.0
-    basket: Basket | None = field(default=None, init=False)  # derived, and dropped when it is out of date
+    portfolio: Portfolio | None = field(
+        default=None, init=False
+    )  # derived, and dropped when it is out of date
 
     def holds(self, slot: int) -> bool:
         return bool(self.since[slot])

@@ -3,71 +3,80 @@
 from ledger.days import WEEKDAYS
 from ledger.facts import Ruling
 from ledger.reference import MEMBERSHIP
-from projections.index import Cause, RuledFactor
-from projections.turn import Turn
+from projections.index.day import IndexDay
+from projections.index.state import Cause, RuledFactor
 
 
-def bar(turn: Turn, slot: int) -> Ruling | None:
-    return turn.today.rulings.bar(turn.index.code, turn.market.id(slot), turn.day)
+def bar(index_day: IndexDay, slot: int) -> Ruling | None:
+    return index_day.today.rulings.bar(index_day.index.code, index_day.market.id(slot), index_day.day)
 
 
-def protection(turn: Turn, slot: int, *, against: Cause) -> Ruling | None:
+def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | None:
     """The `add` or `retain` ruling that keeps a member which a rule would remove.
 
     One with `until` stands through that day. Without it, one made during a suspension lasts as long as
     the suspension, a `retain` sees the member through the next review, and an `add` lasts up to it.
     """
-    ruling = turn.today.rulings.latest(MEMBERSHIP, turn.index.code, turn.market.id(slot), turn.day)
+    ruling = index_day.today.rulings.latest(
+        MEMBERSHIP, index_day.index.code, index_day.market.id(slot), index_day.day
+    )
     if ruling is None or ruling.ruling not in ("add", "retain"):
         return None
     if ruling.until is not None:
         return ruling
-    spell = turn.market.suspensions.covering(slot, ruling.date)
+    spell = index_day.market.suspensions.covering(slot, ruling.date)
     if spell is not None and (ruling.ruling == "retain" or against is Cause.SUSPENSION):
-        running = spell.resumed is None or turn.market.calendar(slot).on_or_after(spell.resumed) >= turn.day
+        running = (
+            spell.resumed is None
+            or index_day.market.calendar(slot).on_or_after(spell.resumed) >= index_day.day
+        )
         return ruling if running else None
     if ruling.ruling == "add" and against is not Cause.UNIVERSE:
-        pending = turn.index.history.pending
+        pending = index_day.index.history.pending
         return ruling if against is Cause.REVIEW and pending and ruling.date > pending.cutoff else None
     # One dated on the base date acts after the launch, and so lasts to the first review.
-    history = turn.index.history
+    history = index_day.index.history
     fresh = (
         ruling.date > history.cutoff or WEEKDAYS.on_or_after(ruling.date) == history.cutoff == history.applied
     )
     return ruling if fresh else None
 
 
-def can_hold(turn: Turn, slot: int) -> bool:
+def can_hold(index_day: IndexDay, slot: int) -> bool:
     """Whether the facts allow it to be a member at all."""
-    listings = turn.market.listings
-    return bool(listings.listed[slot]) and not listings.ended[slot] and turn.market.quotes.has_price(slot)
+    listings = index_day.market.listings
+    return (
+        bool(listings.listed[slot]) and not listings.ended[slot] and index_day.market.quotes.has_price(slot)
+    )
 
 
-def apply_membership_rulings(turn: Turn, rulings: list[Ruling]) -> None:
-    index = turn.index
+def apply_membership_rulings(index_day: IndexDay, rulings: list[Ruling]) -> None:
+    index = index_day.index
     for ruling in rulings:
         if ruling.ruling not in ("add", "delete", "bar"):
             continue
-        slot = turn.market.register.slots[ruling.security]
+        slot = index_day.market.register.slots[ruling.security]
         if ruling.ruling == "add":
-            _add(turn, slot, ruling)
+            _add(index_day, slot, ruling)
         elif index.holds(slot):
             cause = Cause.BAR if ruling.ruling == "bar" or ruling.until else Cause.RULING
-            turn.leave(
+            index_day.leave(
                 slot, cause, ruling.cite(), ruling, None if ruling.price is None else float(ruling.price)
             )
             index.waiting = True
 
 
-def _add(turn: Turn, slot: int, ruling: Ruling) -> None:
+def _add(index_day: IndexDay, slot: int, ruling: Ruling) -> None:
     # A ruling for all indices cannot mean those of other universes.
-    if turn.index.holds(slot) or not (ruling.index or turn.universe[slot]):
+    if index_day.index.holds(slot) or not (ruling.index or index_day.universe[slot]):
         return
-    if can_hold(turn, slot):
-        turn.join(slot, Cause.RULING, ruling.cite(), ruling)
-        turn.index.waiting = True
+    if can_hold(index_day, slot):
+        index_day.join(slot, Cause.RULING, ruling.cite(), ruling)
+        index_day.index.waiting = True
     else:
-        turn.warn(f"{ruling.security} has no price or has ended, so the {ruling.cite()} cannot be applied")
+        index_day.warn(
+            f"{ruling.security} has no price or has ended, so the {ruling.cite()} cannot be applied"
+        )
 
 
 def ruled_exit(rulings: list[Ruling], security: str) -> Ruling | None:
@@ -75,18 +84,20 @@ def ruled_exit(rulings: list[Ruling], security: str) -> Ruling | None:
     return next((each for each in rulings if each.security == security and each.price is not None), None)
 
 
-def apply_factor_rulings(turn: Turn, starting: list[Ruling], *, capped: bool) -> None:
+def apply_factor_rulings(index_day: IndexDay, starting: list[Ruling], *, capped: bool) -> None:
     """A ruled factor holds through its `until`, or with none until the next capping."""
-    market, index = turn.market, turn.index
+    market, index = index_day.market, index_day.index
     rulings = [ruling for ruling in starting if ruling.ruling == "capping_factor"]
     if capped:
         index.ruled_factors = {}
-        book = turn.today.rulings
-        standing = (book.latest(["capping_factor"], index.code, name, turn.day) for name in book.securities)
+        book = index_day.today.rulings
+        standing = (
+            book.latest(["capping_factor"], index.code, name, index_day.day) for name in book.securities
+        )
         rulings = [ruling for ruling in standing if ruling and ruling.until] + rulings
     for slot in sorted(index.ruled_factors, key=market.id):
-        if index.ruled_factors[slot].until < turn.day:
-            turn.reweigh(
+        if index.ruled_factors[slot].until < index_day.day:
+            index_day.reweigh(
                 slot, index.ruled_factors.pop(slot).otherwise, "A ruling on its factor ran out", None
             )
     for ruling in rulings:
@@ -96,4 +107,4 @@ def apply_factor_rulings(turn: Turn, starting: list[Ruling], *, capped: bool) ->
             if ruling.until:
                 otherwise = earlier.otherwise if earlier else index.factor.item(slot)
                 index.ruled_factors[slot] = RuledFactor(ruling.until, otherwise)
-            turn.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)
+            index_day.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)

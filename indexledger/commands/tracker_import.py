@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from indexledger.commands.recording import UNCHANGED, Sourced, conflict, record_rows
-from indexledger.commands.work import Work
+from indexledger.commands.tracker_intake import Intake
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.queries.replaying import look_ahead
 from indexledger.queries.wording import key_words
 from indexledger.tracker.comparing import Identifiers, is_rounded
-from indexledger.tracker.intake import Intake
 from indexledger.tracker.layout import RATE_PLACES, ExchangeRates, Tracker
 from indexledger.tracker.rates import RateHistory
 from indexledger.tracker.reading import read_tracker_file
@@ -19,10 +19,10 @@ from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import FieldError, InputError, Problem
 from ledger.events import FactsRecorded, SourceFile
 from ledger.facts import KINDS, Fact, Listing, Rate
-from ledger.known import Known
 from ledger.numbers import written
-from projections.caches.keeper import resume
-from projections.turn import Day
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.index.day import ReplayDay
 
 
 class TrackerFiles(NamedTuple):
@@ -30,7 +30,9 @@ class TrackerFiles(NamedTuple):
     rates: list[ExchangeRates]
 
 
-def read_tracker_files(work: Work, paths: list[Path], options: ReadOptions, *, retract: bool) -> TrackerFiles:
+def read_tracker_files(
+    work: UnitOfWork, paths: list[Path], options: ReadOptions, *, retract: bool
+) -> TrackerFiles:
     files = TrackerFiles([], [])
     for path in paths:
         if retract:
@@ -51,12 +53,12 @@ def read_tracker_files(work: Work, paths: list[Path], options: ReadOptions, *, r
     return files
 
 
-def record_rates(work: Work, files: list[ExchangeRates]) -> None:
+def record_rates(work: UnitOfWork, files: list[ExchangeRates]) -> None:
     """A file repeats the last rate of a currency that had none that day, and that is no new fact."""
     if not files:
         return
-    known = work.batch.known()
-    history, rows = RateHistory(known, max(file.day for file in files)), []
+    view = work.batch.view()
+    history, rows = RateHistory(view, max(file.day for file in files)), []
     for file in sorted(files, key=lambda file: (file.day, file.source)):
         held = history.on(file.day)
         agreeing = {
@@ -67,7 +69,7 @@ def record_rates(work: Work, files: list[ExchangeRates]) -> None:
             and is_rounded(row.per_usd, written(held[row.currency].per_usd), RATE_PLACES)
         }
         # In a file of fresh rates, one that has not moved is a fact too: a day between may yet arrive.
-        is_fresh = len(agreeing) < len(file.rates) and not known.is_closed(file.day)
+        is_fresh = len(agreeing) < len(file.rates) and not view.is_closed(file.day)
         for row in file.rates:
             if row.currency in agreeing and (held[row.currency].date == file.day or not is_fresh):
                 work.count(Rate.KIND, UNCHANGED, 1)
@@ -82,38 +84,38 @@ def record_rates(work: Work, files: list[ExchangeRates]) -> None:
     _record(work, Rate, rows)
 
 
-def record_trackers(work: Work, files: list[Tracker]) -> list[Sourced]:
+def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
     """Call it when the batch holds all else, so that what came in an ordinary file is not counted again."""
-    known = work.batch.known()
-    intake = Intake(work, known, Identifiers(known))
+    view = work.batch.view()
+    intake = Intake(work, view, Identifiers(view))
     amending: dict[date, list[Tracker]] = {}
     for file in map(intake.identified, sorted(files, key=lambda file: (file.day, file.source))):
         intake.take_dividends(file)
         if file.amendments:
             amending.setdefault(WEEKDAYS.on_or_after(file.day), []).append(file)
-    for today in _opens(work, known, min(amending), max(amending)) if amending else ():
+    for today in _opens(work, view, min(amending), max(amending)) if amending else ():
         for file in amending.get(today.date, ()):
             intake.take_amendments(file, today)
     return [each for record in KINDS.values() for each in _record(work, record, intake.rows(record))]
 
 
-def _opens(work: Work, known: Known, first: date, last: date) -> Iterator[Day]:
+def _opens(work: UnitOfWork, view: LedgerView, first: date, last: date) -> Iterator[ReplayDay]:
     """The ledger's own, for all its indices at once, or for the market alone if it has none."""
     # The caches do not yet reflect this batch.
     start = min(first, work.batch.reaches_back or first) - ONE_DAY
-    replay = resume(known, start, None if known.is_closed(last) else look_ahead(known, last))
-    for facts in known.weekdays(replay.next_day, last):
+    replay = resume(view, start, None if view.is_closed(last) else look_ahead(view, last))
+    for facts in view.weekdays(replay.next_day, last):
         yield (today := replay.open(facts))
         if today.date < last:
             replay.close(today)
 
 
-def _record(work: Work, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:
+def _record(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:
     if not rows:
         return []
     days = [each.row.date for each in rows]
     # A securities row was merged with the one that stands. Any other must not override its own batch.
-    standing = {} if record is Listing else work.batch.known().origins(record, min(days), max(days))
+    standing = {} if record is Listing else work.batch.view().origins(record, min(days), max(days))
     fresh = []
     for each in rows:
         other, entry, line = standing.get(each.row.key, (None, None, None))

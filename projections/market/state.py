@@ -8,19 +8,19 @@ from ledger.days import Calendar
 from ledger.facts import Fact
 from ledger.reference import Calendars
 from projections.arrays import Days, Register, fit, resized
-from projections.free_float import FreeFloats
-from projections.listings import Listings
-from projections.opening import Opening, SecurityChange, Terms
-from projections.quotes import Quotes
-from projections.rates import Rates
-from projections.shares import Shares
-from projections.suspensions import Suspensions
+from projections.market.free_float import FreeFloats
+from projections.market.listings import Listings
+from projections.market.opening import Opening, SecurityChange, Terms
+from projections.market.quotes import LatestQuotes
+from projections.market.rates import Rates
+from projections.market.shares import Shares
+from projections.market.suspensions import Suspensions
 
 
 @define(eq=False)
 class Market:
     listings: Listings = Factory(Listings)
-    quotes: Quotes = Factory(Quotes)
+    quotes: LatestQuotes = Factory(LatestQuotes)
     rates: Rates = Factory(Rates)
     shares: Shares = Factory(Shares)
     floats: FreeFloats = Factory(FreeFloats)

@@ -1,0 +1,155 @@
+"""Applying decisions. They are history, but the facts still say who can be a member at all."""
+
+from collections.abc import Callable, Collection, Iterable
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from ledger.decisions import (
+    CappingDecided,
+    IndexDecision,
+    MemberReinstated,
+    NewIssueAdded,
+    Reserve,
+    ReserveCalled,
+    ReviewApplied,
+    ReviewDecided,
+    SmallestDropped,
+    SuspensionExpired,
+)
+from projections.index.day import IndexDay
+from projections.index.rulings import can_hold, protection
+from projections.index.state import Cause, PendingReview
+
+_LONGEST_MEMORY = timedelta(days=400)  # a series looks back to its last review, at most a year ago
+
+
+def apply_decision(index_day: IndexDay, decision: IndexDecision) -> None:
+    _APPLY[type(decision)](index_day, decision)
+
+
+def is_admissible(index_day: IndexDay, slot: int) -> bool:
+    in_universe = index_day.universe[slot] or protection(index_day, slot, against=Cause.UNIVERSE)
+    return bool(in_universe) and can_hold(index_day, slot)
+
+
+def _suspension_expired(index_day: IndexDay, decision: SuspensionExpired) -> None:
+    slot = index_day.market.register.slots[decision.security]
+    if index_day.index.holds(slot):
+        index_day.leave(slot, Cause.SUSPENSION, decision.note, decision, 0.0 if decision.at_zero else None)
+
+
+def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
+    history = index_day.index.history
+    if review.friday is None or (index_day.rules.review and index_day.rules.review.reserves_from == "cutoff"):
+        history.reserves = review.reserves
+    if review.friday is not None:
+        history.friday = review.friday
+        history.pending = PendingReview(
+            review.day,
+            review.friday,
+            review.ratings_date,
+            review.members,
+            review.reserves,
+            review.at_risk,
+            review.screened_out,
+            review.barred,
+        )
+
+
+def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
+    history, market = index_day.index.history, index_day.market
+    if index_day.rules.review is not None:
+        chosen, held = np.zeros(len(market.register), bool), index_day.index.since > 0
+        chosen[[market.register.slots[security] for security in decision.members]] = True
+        for slot in market.register.in_order(held & ~chosen & ~index_day.included()).tolist():
+            index_day.leave(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
+        for slot in market.register.in_order(chosen & ~held).tolist():
+            if is_admissible(index_day, slot):
+                index_day.join(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
+    if pending := history.pending:
+        history.cutoff, history.at_risk = pending.cutoff, pending.at_risk
+        history.ratings_date, history.screened_out = pending.ratings_date, pending.screened_out
+        history.barred |= dict.fromkeys(pending.barred, index_day.day)
+    if history.barred:
+        back = index_day.companies()
+        history.barred = {company: day for company, day in history.barred.items() if company not in back}
+    history.applied, history.pending, history.reserves = index_day.day, None, decision.reserves
+    history.arrivals = [arrival for arrival in history.arrivals if arrival.day == index_day.day]
+    # Or every checkpoint would carry each security that the index ever held.
+    ended, since = market.listings.ended, index_day.day - _LONGEST_MEMORY
+    history.departures = {
+        slot: left for slot, left in history.departures.items() if left.day > since or not ended[slot]
+    }
+
+
+def _reinstated(index_day: IndexDay, decision: MemberReinstated) -> None:
+    market, slot = index_day.market, index_day.market.register.slots[decision.security]
+    departure = index_day.index.history.departures.get(slot)
+    if departure and (
+        slot in index_day.today.opening.endings if decision.worthless else is_admissible(index_day, slot)
+    ):
+        price = departure.price * (market.quotes.adjustment.item(slot) / departure.adjustment)
+        cause = Cause.WRITE_OFF if decision.worthless else Cause.REINSTATEMENT
+        # With its former factor, so that the index regains or loses just what it held.
+        index_day.join(slot, cause, decision.note, decision, price=price, factor=departure.factor)
+
+
+def _smallest_dropped(index_day: IndexDay, decision: SmallestDropped) -> None:
+    slot, history = index_day.market.register.slots[decision.security], index_day.index.history
+    if index_day.index.holds(slot):
+        index_day.leave(slot, Cause.SIZE, decision.note, decision)
+        if decision.to_reserves:
+            company = index_day.market.listings.company[slot]
+            lines = [
+                line
+                for reserve in history.reserves
+                if reserve.company == company
+                for line in reserve.securities
+            ]
+            _strike_off(index_day, slot)
+            history.reserves += (Reserve(company, tuple(sorted({*lines, decision.security}))),)
+
+
+def _added(index_day: IndexDay, decision: ReserveCalled | NewIssueAdded) -> None:
+    slot = index_day.market.register.slots[decision.security]
+    if not index_day.index.holds(slot) and is_admissible(index_day, slot):
+        cause = Cause.RESERVE if isinstance(decision, ReserveCalled) else Cause.NEW_ISSUE
+        index_day.join(slot, cause, decision.note, decision)
+        _strike_off(index_day, slot)
+
+
+def _strike_off(index_day: IndexDay, slot: int) -> None:
+    history = index_day.index.history
+    history.reserves = without(index_day, history.reserves, {index_day.market.listings.company[slot]})
+
+
+def without(
+    index_day: IndexDay, reserves: Iterable[Reserve], companies: Collection[str]
+) -> tuple[Reserve, ...]:
+    """By the company that each line belongs to now, which may have had another id at the review."""
+    slots, company = index_day.market.register.slots, index_day.market.listings.company
+    return tuple(
+        each for each in reserves if not any(company[slots[line]] in companies for line in each.securities)
+    )
+
+
+def _capped(index_day: IndexDay, decision: CappingDecided) -> None:
+    market, factors = index_day.market, index_day.index.factor
+    decided = {market.register.slots[security]: factor for security, factor in decision.factors.items()}
+    for slot in sorted({*decided, *(factors != 1).nonzero()[0].tolist()}, key=market.id):
+        if index_day.index.holds(slot) and not market.listings.ended[slot]:
+            index_day.reweigh(slot, decided.get(slot, 1.0), decision.note, decision)
+
+
+_APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {
+    SuspensionExpired: _suspension_expired,
+    ReviewDecided: _review_decided,
+    ReviewApplied: _review_applied,
+    MemberReinstated: _reinstated,
+    SmallestDropped: _smallest_dropped,
+    ReserveCalled: _added,
+    NewIssueAdded: _added,
+    CappingDecided: _capped,
+}

@@ -1,0 +1,59 @@
+"""An index's first members and first divisor, from the close of its base date."""
+
+from ledger.decisions import ReviewDecided
+from ledger.errors import CalculationError
+from projections.index.day import IndexDay
+from projections.index.decisions import is_admissible
+from projections.index.levels import market_value
+from projections.index.membership import obstacle
+from projections.index.rulings import can_hold
+
+
+def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> None:
+    market, index = index_day.market, index_day.index
+    if review is not None and index_day.rules.review is not None:
+        chosen = [market.register.slots[security] for security in review.members]
+        slots = [slot for slot in chosen if is_admissible(index_day, slot)]
+        slots += index_day.included().nonzero()[0].tolist()
+    else:
+        slots = []
+        for slot in market.register.in_order(index_day.universe > 0).tolist():
+            if reason := obstacle(index_day, slot):
+                index.waiting = True
+                index_day.warn(f"{market.id(slot)} {reason}, so it will join only when that changes")
+            elif can_hold(index_day, slot):
+                slots.append(slot)
+    index.since[slots] = index_day.day.toordinal()
+
+
+def why_skipped(index_day: IndexDay) -> str:
+    """Empty if the index can launch."""
+    if index_day.index.since.any():
+        return ""
+    universe, where = index_day.universe > 0, f"its universe {index_day.rules.universe}"
+    if not universe.any():
+        return f"{where} is empty on its base date, {index_day.day}"
+    if not index_day.market.quotes.first_day[universe].any():
+        names = ", ".join(
+            map(index_day.market.id, index_day.market.register.in_order(universe)[:10].tolist())
+        )
+        raise CalculationError(
+            f"No member of {index_day.rules.universe} ({names}) has a price on or before {index_day.day}, "
+            f"the base date of {index_day.index.code}. Import their prices, or choose a later base date."
+        )
+    return f"nothing in {where} is eligible on its base date, {index_day.day}"
+
+
+def set_base(index_day: IndexDay) -> None:
+    index, rules = index_day.index, index_day.rules
+    index.market_value = market_value(index_day, index_day.day)
+    if not index.market_value:
+        raise CalculationError(
+            f"Every member of {index.code} has a free float of 0 on its base date, {index_day.day}."
+        )
+    if rules.base_divisor is not None:
+        index.divisor = float(rules.base_divisor)
+        index.level = index.market_value / index.divisor
+    else:
+        index.level = float(rules.base_value or 0)
+        index.divisor = index.market_value / index.level
