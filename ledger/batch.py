@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 
 from ledger.decisions import DayClosed
+from ledger.editions import EDITION
 from ledger.entries import Entry
 from ledger.events import BatchRecorded, Event, SourceFile
 from ledger.journal import Journal
@@ -43,7 +44,7 @@ class Batch:
     def view(self) -> LedgerView:
         """What will be known if this batch is sealed as it stands."""
         self._flush()
-        return LedgerView(self.journal, self.number, self.closed)
+        return LedgerView(self.journal, self.number, self.closed, is_open=True)
 
     def seal(self) -> None:
         # The clock is read last, to be as near as can be to the moment when others can see the batch.
@@ -61,6 +62,7 @@ class Batch:
             events=self.events,
             closed=self.closed,
             reaches_back=self.reaches_back,
+            edition=EDITION,
         )
         self._buffer.append(Entry(self._start + self.events + 1, self.number, header))
         self._flush()

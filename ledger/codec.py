@@ -11,12 +11,14 @@ from typing import Any, cast, get_args
 import attrs
 from cattrs import Converter
 
-import ledger.rulebook  # noqa: F401  (it registers its kinds of fact)
+import ledger.rulebook
 from ledger.decisions import ReviewDecided, Verdict
+from ledger.editions import EDITION
 from ledger.errors import StorageError
-from ledger.events import CHANGES, EVENT_TYPES, PRICES, Event, FactsRecorded, PricesRecorded
+from ledger.events import CHANGES, EVENT_TYPES, PRICES, BatchRecorded, Event, FactsRecorded, PricesRecorded
 from ledger.facts import KINDS
 from ledger.numbers import plain
+from ledger.restoring import restore, restore_rows
 from ledger.version import __version__
 
 Json = dict[str, Any]
@@ -37,6 +39,34 @@ def json_converter() -> Converter:
 CONVERTER = json_converter()
 # Lists of ids run to thousands, and need no converting.
 CONVERTER.register_structure_hook_func(lambda kind: kind == tuple[str, ...], lambda ids, _: tuple(ids))
+
+
+_Convert = Callable[[Any], Any]
+
+
+def _stored_record(record: type[attrs.AttrsInstance]) -> Callable[[Json, object], Any]:
+    """A field that an earlier release lacked takes its default."""
+    fields = [(field.name, field.default, _reader(field.type)) for field in attrs.fields(record)]
+    names = {name for name, _, _ in fields}
+
+    def read(state: Json, _: object) -> Any:
+        if unknown := state.keys() - names:
+            raise _from_newer_release(f"the setting {min(unknown)!r}")
+        return restore(
+            record,
+            (
+                default if name not in state and default is not attrs.NOTHING else convert(state[name])
+                for name, default, convert in fields
+            ),
+        )
+
+    return read
+
+
+# Only facts and rulebooks have validators.
+CONVERTER.register_structure_hook_factory(
+    lambda kind: attrs.has(kind) and kind.__module__ == ledger.rulebook.__name__, _stored_record
+)
 
 
 def canonical(state: object) -> bytes:
@@ -71,7 +101,10 @@ def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
 
 
 def _structure(topic: str, stored: bytes) -> Event:
-    return CONVERTER.structure(_upcast(topic, EVENT_TYPES[topic], json.loads(stored)), EVENT_TYPES[topic])
+    event = CONVERTER.structure(_upcast(topic, EVENT_TYPES[topic], json.loads(stored)), EVENT_TYPES[topic])
+    if isinstance(event, BatchRecorded) and event.edition > EDITION:
+        raise _from_newer_release(f"a batch of edition {event.edition} of the calculation")
+    return event
 
 
 def _review(stored: bytes) -> Event:
@@ -142,8 +175,6 @@ def _prices(topic: str, change: str, stored: bytes) -> PricesRecorded:
 # Rows are stored as columns, which is smaller and several times quicker to read. A column that holds
 # nothing but its default is left out, so a later release can add one without a new version.
 
-_Convert = Callable[[Any], Any]
-
 
 @cache
 def _columns(kind: str) -> list[tuple[str, Any, _Convert | None, _Convert | None]]:
@@ -197,7 +228,11 @@ def _facts(kind: str, change: str, state: Json) -> FactsRecorded:
             columns.append(repeat(default))
         else:
             values = stored.pop(name)
+            if len(values) != len(lines):
+                raise ValueError(f"the column {name} does not match its lines")
             columns.append(map(read, values) if read else values)
     if stored:
         raise _from_newer_release(f"the column {min(stored)!r} in {kind}")
-    return FactsRecorded(day, kind, change, state["source"], tuple(map(KINDS[kind], *columns)), tuple(lines))
+    return FactsRecorded(
+        day, kind, change, state["source"], restore_rows(KINDS[kind], len(lines), columns), tuple(lines)
+    )

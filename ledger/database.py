@@ -33,13 +33,8 @@ class Database:
         if not self.backend.exists():
             raise missing
         with self._connection() as connection, self.backend.snapshot(connection):
-            revision = schema.revision(connection, self.name)
-            if revision is None:
+            if schema.revision(connection, self.name) is None:
                 raise missing
-            if revision != schema.REVISIONS[-1]:
-                raise StorageError(
-                    f"{self.name} is from an older release. Run `indexledger rebuild` to migrate it."
-                )
             yield connection
 
     @contextmanager

@@ -110,6 +110,7 @@ class BatchRecorded(Event):
     """The last event of every batch, so that its hash seals them all."""
 
     TOPIC = "batch.recorded"
+    class_version = 2
 
     number: int
     recorded_at: datetime  # UTC, and later than the batch before, whatever the clock did
@@ -121,6 +122,11 @@ class BatchRecorded(Event):
     events: int  # not counting this one
     closed: date | None  # the last closed day, once this batch is in
     reaches_back: date | None  # the earliest day already closed whose answers it may change
+    edition: int  # of the calculation, in the release that recorded it
+
+    @staticmethod
+    def upcast_v1_v2(state: dict[str, object]) -> None:
+        state["edition"] = 1
 
 
 def fact_topics(*kinds: str, changes: tuple[str, ...] = CHANGES) -> list[str]:

@@ -3,7 +3,6 @@
 import datetime
 import re
 from decimal import Decimal
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from attrs import field, frozen
 
@@ -11,6 +10,7 @@ from ledger.currencies import currency_code
 from ledger.errors import FieldError
 from ledger.facts import MARKETS, Fact
 from ledger.fields import between, choices, identifier, in_date_range, one_of, percentage, positive
+from ledger.zones import zone_names
 
 ATTRIBUTES = (
     "country",
@@ -202,10 +202,8 @@ class Hours:
             raise FieldError("open", "takes no offset; name the zone in timezone")
         if self.open >= self.close:
             raise FieldError("close", f"must be later in the day than open ({self.open})")
-        try:
-            ZoneInfo(self.timezone)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise FieldError("timezone", "unknown time zone; use a name such as Europe/London") from None
+        if self.timezone not in zone_names():
+            raise FieldError("timezone", "unknown time zone; use a name such as Europe/London")
 
 
 @frozen

@@ -8,10 +8,11 @@ import sqlalchemy as sa
 from ledger.errors import StorageError
 from ledger.version import __version__
 
-REVISIONS = ("0001",)  # oldest first; a test holds this to the migrations
+REVISIONS = ("0001", "0002")  # oldest first; a test holds this to the migrations
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()
+_NEWEST = "has the newest schema"
 
 
 def revision(connection: sa.Connection, name: str) -> str | None:
@@ -29,7 +30,13 @@ def revision(connection: sa.Connection, name: str) -> str | None:
             f"{name} has schema revision {found}, so a release newer than {__version__} wrote it. "
             "Upgrade indexledger."
         )
+    connection.info[_NEWEST] = found == REVISIONS[-1]
     return str(found)
+
+
+def is_newest(connection: sa.Connection) -> bool:
+    """As this transaction found it. An older schema can be read, since the journal's table never changes."""
+    return bool(connection.info[_NEWEST])
 
 
 def _is_our_journal(connection: sa.Connection) -> bool:
@@ -52,3 +59,4 @@ def upgrade(connection: sa.Connection) -> None:
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
     with _ALEMBIC:
         command.upgrade(config, "head")
+    connection.info[_NEWEST] = True

@@ -1,6 +1,6 @@
 """The ledger as known at one batch. Nothing recorded later can be seen from here."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
@@ -17,8 +17,10 @@ from ledger.decisions import (
     DecisionsSuperseded,
     IndexLaunched,
     LevelsRestated,
+    Official,
     Publication,
 )
+from ledger.editions import EDITION, is_same_figure
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import (
@@ -58,6 +60,7 @@ class DayEvents:
     prices: list["PriceBlock"] = Factory(list)  # in date order
     facts: dict[type[Fact], list[Any]] = Factory(dict)  # each kind in key order
     decisions: list[Decision] = Factory(list)
+    decided_in: int = 0  # the batch of the newest of those decisions
 
     def of(self, record: type[F]) -> list[F]:
         return self.facts.get(record) or []
@@ -71,13 +74,23 @@ class Published:
     total_return: float
     divisor: float
     batch: int
+    edition: int
+
+    def differences(self, calculated: Official) -> list[str]:
+        """The names of the figures that a calculation has otherwise."""
+        return [
+            name
+            for name in ("level", "total_return", "divisor")
+            if not is_same_figure(getattr(self, name), getattr(calculated, name), self.edition)
+        ]
 
 
 class LedgerView:
-    def __init__(self, journal: Journal, batch: int, closed: date | None) -> None:
+    def __init__(self, journal: Journal, batch: int, closed: date | None, *, is_open: bool = False) -> None:
         self.journal = journal
         self.batch = batch
         self.closed = closed  # the last closed day
+        self._is_open = is_open
         self._seals: dict[int, Entry] = {}
 
     @classmethod
@@ -111,6 +124,21 @@ class LedgerView:
     def headers(self) -> list[BatchRecorded]:
         return self.events(BatchRecorded)
 
+    def edition(self, batch: int) -> int:
+        """The edition of the calculation that recorded a batch."""
+        return EDITION if batch > self.last_outdated_batch else self.header(batch).edition
+
+    @cached_property
+    def last_outdated_batch(self) -> int:
+        """The last that an earlier edition recorded, or 0. Editions only rise."""
+
+        def is_current(batch: int) -> bool:
+            # The view's own batch may still be open, and then it has no seal to read.
+            return (batch == self.batch and self._is_open) or self.header(batch).edition == EDITION
+
+        batches = range(1, self.batch + 1)
+        return 0 if not batches or is_current(1) else bisect_left(batches, True, key=is_current)
+
     def end(self, batch: int) -> int:
         """The position of a batch's last event."""
         return self._seal(batch).position
@@ -124,6 +152,14 @@ class LedgerView:
                 )
             self._seals[batch] = seal
         return self._seals[batch]
+
+    def was_corrected(self, day: date, *, after: int) -> bool:
+        """Whether any batch beyond `after` reached back to a day."""
+        return any(batch > after and since <= day for batch, since in self._reaches)
+
+    @cached_property
+    def _reaches(self) -> list[tuple[int, date]]:
+        return [(header.number, header.reaches_back) for header in self.headers() if header.reaches_back]
 
     def is_closed(self, day: date) -> bool:
         return self.closed is not None and day <= self.closed
@@ -205,7 +241,7 @@ class LedgerView:
             for place, code in enumerate(event.indices):
                 if index in (None, code):
                     figures = event.levels[place], event.total_returns[place], event.divisors[place]
-                    found[code, event.day] = Published(*figures, entry.batch)
+                    found[code, event.day] = Published(*figures, entry.batch, self.edition(entry.batch))
         return found
 
     def weekdays(self, first: date, last: date) -> Iterator[DayEvents]:
@@ -228,6 +264,7 @@ class LedgerView:
                 facts[WEEKDAYS.on_or_after(event.day), type(event.rows[0])].append(event)
             elif isinstance(event, Decision) and self._stands(entry):
                 days[event.day].decisions.append(event)
+                days[event.day].decided_in = entry.batch
         for block in _blocks(prices):
             days[WEEKDAYS.on_or_after(block.day)].prices.append(block)
         for (day, record), events in facts.items():

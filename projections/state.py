@@ -13,3 +13,7 @@ class State:
     day: date | None = None  # the last close folded in
     market: Market = Factory(Market)
     indices: Indices = Factory(Indices)
+
+    @classmethod
+    def empty(cls, *, fund: bool) -> "State":
+        return cls()

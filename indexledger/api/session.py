@@ -69,6 +69,8 @@ class Session:
         creates: bool = False,
     ) -> tuple[T, UnitOfWork, dict[str, Any]]:
         """Run `do` on a batch under the write lock. The dictionary holds the fields of a `Receipt`."""
+        from indexledger.commands.recalculating import renew_caches
+
         actor, reason = arguments.actor(actor), arguments.text(reason, "reason")
         if not creates:
             with self._view():
@@ -79,6 +81,7 @@ class Session:
         ):
             journal = Journal(connection, self._memo)
             work = UnitOfWork(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
+            renew_caches(work.batch.before, self._progress)
             result, seal = do(work), None
             if work.batch.events and not dry_run:
                 work.batch.seal()

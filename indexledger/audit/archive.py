@@ -14,10 +14,11 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 from attrs import field, frozen
 
 from ledger.codec import CONVERTER
+from ledger.editions import EDITION
 from ledger.errors import InputError, Problem
 from ledger.fields import in_date_range
 
-FORMAT, VERSION = "indexledger-audit-pack", 1
+FORMAT, VERSION = "indexledger-audit-pack", 2
 MANIFEST, JOURNAL_FILE = "manifest.json", "journal.jsonl"
 
 MOST_FILES = 10_000
@@ -40,6 +41,7 @@ class Manifest:
     batch: int
     head: str
     sha256: dict[str, str]  # of every other file
+    edition: int = 1  # of the calculation; version 1 had no such field
 
 
 class _SmallReads(io.FileIO):
@@ -82,12 +84,16 @@ class Archive:
             with self._archive.open(MANIFEST) as file:
                 text = file.read(LARGEST_MANIFEST)
                 fields = None if file.read(1) else json.loads(text)
-            if fields and fields["format"] == FORMAT and fields["version"] != VERSION:
+            if (
+                fields
+                and fields["format"] == FORMAT
+                and (fields["version"] not in range(1, VERSION + 1) or fields.get("edition", 1) > EDITION)
+            ):
                 raise InputError([Problem("a newer release made this pack; upgrade indexledger", self._name)])
             manifest = CONVERTER.structure(fields, Manifest)
         except (*_DAMAGE, KeyError, TypeError, AttributeError):
             manifest = None
-        if manifest is None or manifest.format != FORMAT:
+        if manifest is None or manifest.format != FORMAT or manifest.edition < 1:
             raise _refusal(self._name, f"its {MANIFEST} cannot be read")
         return manifest
 

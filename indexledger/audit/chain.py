@@ -25,6 +25,7 @@ class Chain:
         self._sealed_position = 0
         self._sealed_at: datetime | None = None
         self._batch_is_whole = True
+        self.edition = 1  # of the last batch
 
     def follow(self, row: RawRow) -> None:
         expected = self.position + 1
@@ -71,6 +72,7 @@ class Chain:
             self._fault("misfit", row.position, problem)
         if isinstance(event, BatchRecorded):
             self._sealed_at = event.recorded_at if event.recorded_at.tzinfo else None
+            self.edition = event.edition
 
     def _misfit(self, row: RawRow, event: Event) -> str | None:
         if (row.stream, row.version) != (STREAM, row.position):
@@ -89,6 +91,8 @@ class Chain:
             return f"batch {row.batch} has {held} events; its seal says batch {seal.number} and {seal.events}"
         if not seal.recorded_at.tzinfo or (self._sealed_at and seal.recorded_at <= self._sealed_at):
             return f"batch {row.batch} is not timed after the batch before it"
+        if seal.edition < self.edition:
+            return f"batch {row.batch} claims edition {seal.edition}, after a batch of edition {self.edition}"
         return None
 
     def _fault(self, sort: str, position: int, detail: str) -> None:

@@ -22,6 +22,7 @@ from ledger.journal import Journal
 from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
+from projections.caches.store import STAMP, caches_of
 
 _ROWS_PER_WRITE = 100
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -43,7 +44,8 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
     chain = Chain()
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
-        for table in (LEVELS, CHECKPOINTS, USES, PARTS):
+        current = caches_of(view.journal).are_current
+        for table in (STAMP, LEVELS, CHECKPOINTS, USES, PARTS) if current else ():
             query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
             try:
                 for rows in view.journal.connection.execute(query).partitions():

@@ -8,9 +8,9 @@ from indexledger.records.audit import AuditFinding
 
 CHAIN, HEAD, GUARD, STORAGE = "chain", "head", "guard", "storage"
 REPLAY, PUBLISHED, CACHE, PACK = "replay", "published", "cache", "pack"
-AWAITING, DRIFT = "awaiting_restatement", "drift"
+AWAITING, DRIFT, EDITION = "awaiting_restatement", "drift", "edition"
 
-_ORDER = (STORAGE, CHAIN, HEAD, GUARD, PACK, REPLAY, PUBLISHED, CACHE, AWAITING, DRIFT)
+_ORDER = (STORAGE, CHAIN, HEAD, GUARD, PACK, REPLAY, PUBLISHED, CACHE, EDITION, AWAITING, DRIFT)
 
 
 def _place(finding: AuditFinding) -> tuple[int, int, date, str, str]:
@@ -34,7 +34,7 @@ class Findings:
         index: str | None = None,
     ) -> None:
         """Of the findings that share a `sort` and an index, only the earliest is spelt out."""
-        finding = AuditFinding(kind, kind not in (AWAITING, DRIFT), position, day, index, detail)
+        finding = AuditFinding(kind, kind not in (AWAITING, DRIFT, EDITION), position, day, index, detail)
         self._count((kind, index, sort or f"{position} {day} {detail}"), finding, 1)
 
     def merge(self, other: "Findings") -> None:

@@ -27,8 +27,9 @@ from indexledger.audit.archive import (
 )
 from indexledger.audit.chain import Chain
 from indexledger.audit.copying import export, fill_caches, load
-from indexledger.audit.findings import PACK, Findings
+from indexledger.audit.findings import EDITION, PACK, Findings
 from indexledger.audit.lines import Source
+from indexledger.audit.pack_comparison import CALCULATED, LEVELS_FILE, differences, read_counterpart
 from indexledger.audit.pack_contents import PackContents, Scope
 from indexledger.audit.stretch import Outcome
 from indexledger.audit.summary import summary
@@ -38,6 +39,7 @@ from indexledger.queries.dates import closed_range
 from indexledger.queries.levels import levels
 from indexledger.records.audit import AuditFinding, Copy, Verification
 from indexledger.records.table import Records
+from ledger import editions
 from ledger.codec import CONVERTER
 from ledger.database import Database
 from ledger.errors import InputError, LedgerError, NotFoundError, StorageError
@@ -71,7 +73,7 @@ def write_pack(view: LedgerView, scope: Scope, path: Path, progress: Progress) -
             digests[name] = sha256(data).hexdigest()
         archive.write(journal, JOURNAL_FILE)
         about = scope.index, scope.first, scope.last, copy.batches, copy.head
-        manifest = Manifest(FORMAT, VERSION, f"indexledger {__version__}", *about, digests)
+        manifest = Manifest(FORMAT, VERSION, f"indexledger {__version__}", *about, digests, editions.EDITION)
         archive.writestr(MANIFEST, json.dumps(CONVERTER.unstructure(manifest), indent=2) + "\n")
         if sum(member.file_size for member in archive.infolist()) > LARGEST_PACK:
             raise LedgerError("The ledger is too large for a pack. Give the auditor a `backup` instead.")
@@ -100,7 +102,7 @@ def verify_pack(path: Path, head: str | None, progress: Progress) -> Verificatio
                 PACK, "the journal does not end at the batch and head that the manifest names"
             )
         view = LedgerView.latest(Journal(connection))
-        contents = _reproduce(view, manifest, digests, chain.head, outcome)
+        contents = _reproduce(view, archive, digests, chain, outcome)
     result = report(chain, outcome)
     if contents is None:
         return result
@@ -110,7 +112,9 @@ def verify_pack(path: Path, head: str | None, progress: Progress) -> Verificatio
         f"Reproduced from the journal alone: {manifest.index} from {manifest.first} to {manifest.last}, "
         f"with {len(contents.levels):,} levels, in {len(digests) - 1} files."
     )
-    return evolve(result, findings=Records(AuditFinding, findings, [note] if result.ok else []))
+    return evolve(
+        result, findings=Records(AuditFinding, findings, [*result.findings.notes, note] if result.ok else [])
+    )
 
 
 @contextmanager
@@ -149,12 +153,13 @@ def _check_manifest(archive: Archive, findings: Findings) -> dict[str, str]:
 
 
 def _reproduce(
-    view: LedgerView, manifest: Manifest, digests: dict[str, str], head: str, outcome: Outcome
+    view: LedgerView, archive: Archive, digests: dict[str, str], chain: Chain, outcome: Outcome
 ) -> PackContents | None:
+    manifest = archive.manifest
     try:
         scope = scope_of(view, manifest.index, manifest.first, manifest.last)
         contents = PackContents(view, scope, outcome.drift)
-        made = {name: sha256(data).hexdigest() for name, data in _derived(contents, head)}
+        made = dict(_derived(contents, chain.head))
     except (sa.exc.DBAPIError, OSError, MemoryError):
         raise
     except Exception as error:  # a forged journal can fail in any way
@@ -162,10 +167,41 @@ def _reproduce(
         return None
     if (scope.first, scope.last) != (manifest.first, manifest.last):
         outcome.findings.add(PACK, "the manifest names a longer period than the journal covers")
-    ours = f"indexledger {__version__}"
-    hint = "" if manifest.software == ours else f" ({manifest.software[:40]} made it, and this is {ours})"
+    # A pack is no older than its journal, whatever its manifest claims.
+    edition = max(manifest.edition, chain.edition)
+    by_this_release = manifest.software == f"indexledger {__version__}" and edition == editions.EDITION
     for name in (made.keys() | digests.keys()) - {JOURNAL_FILE}:
-        if made.get(name) != digests.get(name):
+        if name in made and sha256(made[name]).hexdigest() == digests.get(name):
+            continue
+        if name in made and name in digests and not by_this_release:
+            _compare(contents, archive, name, made[name].decode(), edition, outcome)
+        else:
             sort = name if name in made else "stranger"
-            outcome.findings.add(PACK, f"{name[:80]} is not what the journal gives{hint}", sort=sort)
+            outcome.findings.add(PACK, f"{name[:80]} is not what the journal gives", sort=sort)
     return contents
+
+
+def _compare(
+    contents: PackContents, archive: Archive, name: str, ours: str, edition: int, outcome: Outcome
+) -> None:
+    with archive.open(name) as file:
+        found = set(differences(name, read_counterpart(file, ours), ours, edition))
+    if not found:
+        return
+    excused = edition < editions.EDITION and name in CALCULATED
+    if excused and name == LEVELS_FILE:
+        # No edition changes what was published, or a level on a day that still agrees with that.
+        unsettled = {day for days in outcome.mended.values() for day in days}
+        corrected = min((each.date for each in contents.corrections), default=date.max)
+        excused = all(
+            day
+            and column != "published"
+            and (column == "constituents" or day in unsettled or day >= corrected)
+            for day, column in found
+        )
+    if excused:
+        detail = f"{name} is not what edition {editions.EDITION} gives; {editions.confirmed_by(edition)}"
+        outcome.findings.add(EDITION, detail)
+    else:
+        maker = f"{archive.manifest.software[:40]} made it, and this is indexledger {__version__}"
+        outcome.findings.add(PACK, f"{name} is not what the journal gives ({maker})")

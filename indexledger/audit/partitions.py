@@ -12,9 +12,8 @@ from indexledger.progress import Progress
 from ledger.days import WEEKDAYS
 from ledger.reference import Rulebooks
 from ledger.view import LedgerView
-from projections.caches.checkpoints import Checkpoints
-from projections.caches.levels import drop_levels, write_levels
 from projections.caches.packing import Parts, pack, unpack
+from projections.caches.store import caches_of
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.index.state import Indices
@@ -50,19 +49,17 @@ def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progres
         return [Partition(codes, place == 0) for place, codes in enumerate(families(view.rulebooks, workers))]
 
     partitions = cluster.map(view, _replay, jobs, progress, "Rebuilding")
-    connection, valid_from = view.journal.connection, first_true_batch(view)
-    checkpoints = Checkpoints(connection)
-    drop_levels(connection)
-    checkpoints.drop_all()
+    caches, valid_from = caches_of(view.journal), first_true_batch(view)
+    caches.reset()
     batches = {day: valid_from(day) for day in WEEKDAYS.days(view.first_day, last)}
     for partition in partitions:
-        write_levels(connection, [(each, batches[each.day]) for each in partition.figures])
+        caches.save_levels([(each, batches[each.day]) for each in partition.figures])
     for day in partitions[0].roots:
         state, *others = (unpack(partition.roots[day], partition.fetch, None) for partition in partitions)
         for other in others:
             state.indices.running |= other.indices.running
             state.indices.skipped |= other.indices.skipped
-        checkpoints.save(state, batches[day])
+        caches.save_checkpoint(state, batches[day])
     return len(batches)
 
 

@@ -17,6 +17,7 @@ from ledger.entries import JOURNAL
 from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
+from projections.caches.store import caches_of
 
 PUBLICATIONS = (DayClosed.TOPIC, LevelsRestated.TOPIC)
 
@@ -77,14 +78,16 @@ def plan(view: LedgerView, findings: Findings) -> Plan:
             detail = "figures were published for a day that was not closed"
             findings.add(PUBLISHED, detail, sort="open", position=position, day=day)
     try:
-        _plan_caches(found, connection, findings)
+        _plan_caches(found, connection, findings, current=caches_of(view.journal).are_current)
     except (ValueError, TypeError):  # SQLite lets a date or a number be anything
         findings.add(CACHE, "a cached row has a day or a batch that cannot be read")
         found.codes, found.checkpoints = [], []  # only the published figures can be checked
     return found
 
 
-def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings) -> None:
+def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings, *, current: bool) -> None:
+    """Caches that are not `current` serve no answer, but their batches can still show a lost tail."""
+
     def sound(what: str, day: date, since: int, until: int | None) -> bool:
         history = found.history
         last = history.latest if until is None else until - 1
@@ -103,12 +106,13 @@ def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings) -> 
             findings.add(CACHE, detail, sort=f"range of {what}", day=day)
         return closed
 
-    found.codes = list(connection.scalars(sa.select(LEVELS.c.code).distinct()))
+    if current:
+        found.codes = list(connection.scalars(sa.select(LEVELS.c.code).distinct()))
     ranges = sa.select(LEVELS.c.day, LEVELS.c.from_batch, LEVELS.c.until_batch).distinct()
     for day, since, until in connection.execute(ranges).all():
         sound("a cached level", day, since, until)
     for day, since, until, root in connection.execute(sa.select(CHECKPOINTS)).all():
-        if sound("a checkpoint", day, since, until):
+        if sound("a checkpoint", day, since, until) and current:
             found.checkpoints.append(TrustedCheckpoint(day, since, str(root)))
     # A later checkpoint would take a part that it found here on trust.
     used = sa.select(USES.c.digest).where(USES.c.root.in_(sa.select(CHECKPOINTS.c.root)))

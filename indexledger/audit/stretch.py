@@ -1,6 +1,6 @@
 """One verifying replay: each day against its cached rows and published figures, and the rules."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import cast
@@ -18,9 +18,10 @@ from indexledger.rules.drift import Auditor
 from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Publication
+from ledger.editions import EDITION
 from ledger.entries import Entry
 from ledger.errors import CalculationError
-from ledger.view import LedgerView
+from ledger.view import LedgerView, Published
 from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.levels import LEVELS
 from projections.caches.packing import pack
@@ -31,7 +32,6 @@ from projections.replay import Replay
 from projections.state import State
 
 _DAYS_PER_READ = timedelta(days=90)
-_OFFICIAL = ("level", "total return", "divisor")
 
 
 @define
@@ -40,12 +40,20 @@ class Outcome:
     drift: list[Drift] = Factory(list)
     figures: int = 0
     complete: bool = True
+    # By index and earlier edition: the days that still stand as it published them, and how each differs.
+    mended: dict[tuple[str, int], dict[date, str]] = Factory(dict)
+    unconfirmed: Counter[int] = Factory(
+        Counter
+    )  # by earlier edition: its figures that differ, restated or not
 
     def merge(self, other: "Outcome") -> None:
         self.findings.merge(other.findings)
         self.drift += other.drift
         self.figures += other.figures
         self.complete &= other.complete
+        self.unconfirmed += other.unconfirmed
+        for key, days in other.mended.items():
+            self.mended.setdefault(key, {}).update(days)
 
 
 class _PatientAuditor(Auditor):
@@ -106,7 +114,7 @@ class StretchCheck:
         return Lookback(view, lambda day: Replay(view, latest(view, day, ()), only=()).run(day).market)
 
     def _check_start(self, replay: Replay) -> None:
-        """Nothing is true of the days before the first fact."""
+        """A retraction can leave cached or published days before the first fact, with no true level."""
         for day in WEEKDAYS.days(self._stretch.first, min(replay.next_day - ONE_DAY, self._stretch.last)):
             self._check_day(day, {}, Replay(self._view, State(day)).state)
 
@@ -139,26 +147,38 @@ class StretchCheck:
                 self._rows[row.day].append((row, since, until))
 
     def _check_published(self, day: date, figures: dict[str, Figures]) -> None:
-        stale: dict[str, str | None] = {}  # how each standing figure differs, if a correction came since
+        standing: dict[str, tuple[Published, str | None]] = {}  # each with how it differs, if it does
         for entry in self._publications.get(day, ()):
             event, ours = cast(Publication, entry.event), self._is_ours(day, entry.batch)
+            edition = self._view.edition(entry.batch)
             columns = event.indices, event.levels, event.total_returns, event.divisors
-            for code, *official in zip(*columns, strict=True):
+            for code, level, total_return, divisor in zip(*columns, strict=True):
+                official = Published(level, total_return, divisor, entry.batch, edition)
                 difference = _difference(official, figures.get(code))
-                stale[code] = None if ours else difference
+                standing[code] = official, difference
                 self._outcome.figures += ours
-                if ours and difference:
+                if ours and difference and edition == EDITION:
                     detail = f"{difference}, and no correction accounts for it"
                     self._found.add(
                         PUBLISHED, detail, sort="differs", position=entry.position, day=day, index=code
                     )
-        if not self._is_now:
-            return
-        for code, difference in stale.items():
-            # Nothing can be restated for a day, or an index, that is no longer published.
-            if difference and code in figures and figures[code].business_day:
-                self._found.add(AWAITING, difference, sort="differs", day=day, index=code)
-        for code in figures.keys() - stale.keys():
+                elif ours and difference:
+                    self._outcome.unconfirmed[edition] += 1
+        if self._is_now:
+            self._check_standing(day, figures, standing)
+
+    def _check_standing(
+        self, day: date, figures: dict[str, Figures], standing: dict[str, tuple[Published, str | None]]
+    ) -> None:
+        """What `restate` has yet to publish."""
+        for code, (official, difference) in standing.items():
+            if difference and not self._is_ours(day, official.batch):
+                # Nothing can be restated for a day, or an index, that is no longer published.
+                if code in figures and figures[code].business_day:
+                    self._found.add(AWAITING, difference, sort="differs", day=day, index=code)
+            elif difference and official.edition < EDITION:
+                self._outcome.mended.setdefault((code, official.edition), {})[day] = difference
+        for code in figures.keys() - standing.keys():
             if figures[code].business_day:
                 kind = AWAITING if self._plan.history.was_corrected(day) else PUBLISHED
                 self._found.add(kind, "no level was published", sort="missing", day=day, index=code)
@@ -199,12 +219,10 @@ class StretchCheck:
         return None if set(listed) == parts.keys() else "has a wrong list of parts"
 
 
-def _difference(official: list[float], true: Figures | None) -> str | None:
+def _difference(official: Published, true: Figures | None) -> str | None:
     if true is None:
-        return f"the level was published as {official[0]!r}, but the journal gives the index none"
-    for name, was, now in zip(
-        _OFFICIAL, official, (true.level, true.total_return, true.divisor), strict=True
-    ):
-        if was != now:
-            return f"the {name} was published as {was!r}, but the journal gives {now!r}"
+        return f"the level was published as {official.level!r}, but the journal gives the index none"
+    for name in official.differences(true):
+        was, now = getattr(official, name), getattr(true, name)
+        return f"the {name.replace('_', ' ')} was published as {was!r}, but the journal gives {now!r}"
     return None

@@ -10,15 +10,17 @@ import sqlalchemy as sa
 
 from indexledger.audit.chain import Chain
 from indexledger.audit.cluster import Cluster
-from indexledger.audit.findings import CHAIN, HEAD, STORAGE, Findings
+from indexledger.audit.findings import CHAIN, EDITION, HEAD, STORAGE, Findings
 from indexledger.audit.plan import Plan, Stretch, plan
 from indexledger.audit.rows import RAW_JOURNAL, read_rows
 from indexledger.audit.storage import check_guards, check_structure
 from indexledger.audit.stretch import Outcome, StretchCheck
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
 from indexledger.progress import Progress, quiet
+from indexledger.queries.wording import runs_of
 from indexledger.records.audit import AuditFinding, Verification
 from indexledger.records.table import Records
+from ledger import editions
 from ledger.days import WEEKDAYS
 from ledger.errors import LedgerError
 from ledger.journal import Journal
@@ -51,11 +53,27 @@ def examine(
         todo = plan(view, outcome.findings)
         fanned = _fan_out(view, todo, cluster, progress) if cluster and view.closed else None
         outcome.merge(fanned or _replay(view, todo, todo.stretches(), (), progress)[0])
+        _report_mended_days(outcome)
     return chain, outcome
+
+
+def _report_mended_days(outcome: Outcome) -> None:
+    for (code, edition), days in outcome.mended.items():
+        first = min(days)
+        detail = (
+            f"published by edition {edition}, and calculated differently by edition {editions.EDITION}: "
+            f"{runs_of(days)}. On the first, {days[first]}"
+        )
+        outcome.findings.add(EDITION, detail, day=first, index=code)
 
 
 def report(chain: Chain, outcome: Outcome) -> Verification:
     findings = outcome.findings.listed()
+    notes = [
+        f"Figures of edition {edition} that edition {editions.EDITION} does not reproduce: {count:,}. "
+        f"That is no damage, and {editions.confirmed_by(edition)}."
+        for edition, count in sorted(outcome.unconfirmed.items())
+    ]
     return Verification(
         ok=not any(each.fault for each in findings),
         head=None if chain.findings or not chain.events else chain.head,
@@ -65,7 +83,7 @@ def report(chain: Chain, outcome: Outcome) -> Verification:
         first_bad_position=min(
             (each.position for each in findings if each.position is not None), default=None
         ),
-        findings=Records(AuditFinding, findings),
+        findings=Records(AuditFinding, findings, notes),
     )
 
 

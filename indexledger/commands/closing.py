@@ -94,7 +94,7 @@ def _close_through(work: UnitOfWork, last: date) -> Closed:
     start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else view.first_day))
     writer = CacheWriter.for_batch(before, view, start, last)
     administrator = Administrator(lookback_of(view), scope)
-    replay = resume(view, start - ONE_DAY, administrator)
+    replay = resume(view, start - ONE_DAY, administrator, fund=True)
     warnings: dict[str, date] = {}
     days = decisions = 0
     for today in tracked(replay, last, work.progress, "Closing"):
@@ -128,9 +128,9 @@ def _last_day(view: LedgerView, through: date | None) -> date:
             f"{through} is in the future, or years after the last prices ({priced}). Check --through."
         )
     last = WEEKDAYS.on_or_before(through or priced)
-    earliest = min(view.rulebooks.codes, key=view.rulebooks.launch_day)
-    base = view.rulebooks.launch_day(earliest)
+    base = _first_base(view)
     if last < base:
+        earliest = next(code for code in view.rulebooks.codes if view.rulebooks.launch_day(code) == base)
         raise LedgerError(
             f"There is nothing to close through {last}: the first base date is {base}, that of {earliest}."
         )

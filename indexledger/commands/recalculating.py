@@ -2,16 +2,18 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.progress import Progress
 from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.errors import CalculationError
 from ledger.view import LedgerView
-from projections.caches.checkpoints import Checkpoints
-from projections.caches.levels import drop_levels
+from projections.caches.store import caches_of
 from projections.caches.writer import CacheWriter, resume
 from projections.replay import Replay
+from projections.state import State
 
 
 def recalculate(work: UnitOfWork) -> None:
@@ -21,13 +23,13 @@ def recalculate(work: UnitOfWork) -> None:
         return
     view, first = batch.view(), WEEKDAYS.on_or_after(batch.reaches_back)
     writer = CacheWriter.for_batch(batch.before, view, first, batch.closed)
-    replay = resume(view, first - ONE_DAY)
+    replay = resume(view, first - ONE_DAY, fund=True)
     published, differing = view.published(first, batch.closed), 0
     for today in tracked(replay, batch.closed, work.progress, "Recalculating"):
         writer.keep(today, replay.state)
         for figures in today.figures:
             if official := published.get((figures.code, figures.day)):
-                differing += (official.level, official.total_return) != (figures.level, figures.total_return)
+                differing += bool({"level", "total_return"} & set(official.differences(figures)))
     if differing:
         work.notes.append(
             f"Published levels that now differ from the calculated ones: {differing:,}. "
@@ -35,15 +37,22 @@ def recalculate(work: UnitOfWork) -> None:
         )
 
 
+def renew_caches(view: LedgerView, progress: Progress) -> None:
+    """Before any write: replace caches that another edition or layout left."""
+    if not caches_of(view.journal).are_current:
+        # Facts that this edition cannot calculate must not block the import that would correct them.
+        with suppress(CalculationError):
+            rebuild(view, progress)
+
+
 def rebuild(view: LedgerView, progress: Progress) -> int:
     """Drop every cache and fill it from the journal. Gives the number of weekdays replayed."""
-    drop_levels(view.journal.connection)
-    Checkpoints(view.journal.connection).drop_all()
+    caches_of(view.journal).reset()
     if view.closed is None:
         return 0
     writer, replay, days = (
         CacheWriter(view, view.first_day, view.closed, first_true_batch(view)),
-        Replay(view),
+        Replay(view, State.empty(fund=True)),
         0,
     )
     for today in tracked(replay, view.closed, progress, "Rebuilding"):

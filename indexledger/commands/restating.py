@@ -18,6 +18,7 @@ from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMade
+from ledger.editions import EDITION
 from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, fact_topics
 from ledger.facts import Holiday
 from ledger.view import LedgerView, Published
@@ -42,7 +43,7 @@ class RestatementReport:
 
 def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date | None) -> RestatementReport:
     batch, view = work.batch, work.batch.before
-    start = min(filter(None, [since, _earliest_correction(view)]), default=None)
+    start = min(filter(None, [since, _earliest_correction(view), _first_outdated_day(view)]), default=None)
     if start is None or view.closed is None or start > view.closed:
         return RestatementReport()
     seen = _Seen(WEEKDAYS.on_or_after(start))
@@ -58,6 +59,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         found.redecided_from, unsettled = auditor.first_difference, []
 
     published = view.published(seen.first, view.closed)
+    mended: dict[str, int] = {}  # the indices that an earlier edition published otherwise, and that edition
     for day, figures in seen.figures.items():
         errors = {
             each: error
@@ -72,12 +74,21 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
             found.levels += [
                 _restated(published.get((each.code, day)), each, errors[each]) for each in significant
             ]
+    for level in found.levels:
+        official = published.get((level.index, level.date))
+        if (
+            official
+            and official.edition < EDITION
+            and not view.was_corrected(level.date, after=official.batch)
+        ):
+            mended[level.index] = official.edition
     found.levels.sort(key=lambda level: (level.index, level.date))
-    found.impacts = list(_impacts(view, found, seen))
+    found.impacts = list(_impacts(view, found, seen, mended))
     if batch.events:
-        batch.reason = batch.reason or "; ".join(
-            dict.fromkeys(each.reason for each in found.corrections if each.reason)
-        )
+        reasons = [*map(_mend, mended.values()), *(each.reason for each in found.corrections if each.reason)]
+        if not reasons and view.last_outdated_batch:  # only decisions were taken again
+            reasons = [_mend(view.edition(view.last_outdated_batch))]
+        batch.reason = batch.reason or "; ".join(dict.fromkeys(reasons))
         batch.append(
             [RestatementMade(seen.first, threshold, bool(found.redecided_from), min(unsettled, default=None))]
         )
@@ -89,7 +100,7 @@ def error_bp(published: Published | None, figures: Figures) -> float | None:
     if published is None:
         return inf
     pairs = [(published.level, figures.level), (published.total_return, figures.total_return)]
-    if all(was == now for was, now in pairs) and published.divisor == figures.divisor:
+    if not published.differences(figures):
         return None
     return max(
         ((was - now) / now * 10_000 if now else inf for was, now in pairs if was != now), key=abs, default=0.0
@@ -125,7 +136,7 @@ def _redecide(work: UnitOfWork, first: date, last: date, seen: _Seen) -> None:
         CacheWriter.for_batch(batch.before, view, first, last),
         Administrator(lookback_of(view), scope),
     )
-    replay = resume(view, first - ONE_DAY, administrator)
+    replay = resume(view, first - ONE_DAY, administrator, fund=True)
     for today in tracked(replay, last, work.progress, "Deciding again"):
         batch.append(administrator.collect())
         writer.keep(today, replay.state)
@@ -150,6 +161,22 @@ def _earliest_correction(view: LedgerView) -> date | None:
     return min(filter(None, days), default=None)
 
 
+def _first_outdated_day(view: LedgerView) -> date | None:
+    """All that an earlier edition closed is in question, until this one has restated once."""
+    outdated = view.last_outdated_batch
+    if (
+        outdated
+        and view.header(outdated).closed
+        and not view.entries([RestatementMade.TOPIC], after=outdated)
+    ):
+        return view.first_day
+    return None
+
+
+def _mend(edition: int) -> str:
+    return f"Edition {EDITION} of the calculation mends edition {edition}"
+
+
 def _last_settled(view: LedgerView) -> int:
     """The batch of the last restatement that left nothing for later."""
     entries = view.entries([RestatementMade.TOPIC])
@@ -166,7 +193,9 @@ def _restated(published: Published | None, figures: Figures, error: float) -> Re
     )
 
 
-def _impacts(view: LedgerView, found: RestatementReport, seen: _Seen) -> Iterator[Impact]:
+def _impacts(
+    view: LedgerView, found: RestatementReport, seen: _Seen, mended: dict[str, int]
+) -> Iterator[Impact]:
     securities = set(view.securities)
     for code, group in groupby(found.levels, key=lambda level: level.index):
         levels = list(group)
@@ -181,6 +210,8 @@ def _impacts(view: LedgerView, found: RestatementReport, seen: _Seen) -> Iterato
             f"{each.kind} of {each.subject} on {each.date} ({each.change}, batch {each.batch})"
             for each in causes
         ]
+        if code in mended:
+            named.insert(0, _mend(mended[code]))
         if len(named) > _CAUSES_NAMED:
             named[_CAUSES_NAMED:] = [f"and {len(named) - _CAUSES_NAMED:,} more"]
         largest = max(

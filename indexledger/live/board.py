@@ -11,7 +11,7 @@ from indexledger.live.opening import OpeningIndex, OpeningState
 from indexledger.live.quotes import Ticks
 from ledger.days import ONE_DAY
 from ledger.facts import Rate
-from projections.arrays import Mask, Slots
+from projections.arrays import Mask, Slots, total
 
 
 @define(eq=False)
@@ -82,11 +82,11 @@ class Board:
         # The same products, summed in the same order, as at the close: so closing prices give the same bits.
         portfolio, rates = line.opening.portfolio, self._rates.into(line.opening.rules.currency)
         values = self._prices[portfolio.slots] * rates[portfolio.currencies] * portfolio.units
-        total = float(np.add.reduce(values))
-        if line.opening.divisor and total:
-            line.level = total / line.opening.divisor
-            firm = float(np.add.reduce(values * self._firm[portfolio.slots]))
-            line.firm_percent = round(100 * firm / total, 10)  # so that three quarters is not 74.999...
+        value = total(values)
+        if line.opening.divisor and value:
+            line.level = value / line.opening.divisor
+            firm = total(values * self._firm[portfolio.slots])
+            line.firm_percent = round(100 * firm / value, 10)  # so that three quarters is not 74.999...
         line.due = False
 
     def _take_prices(self, ticks: Ticks) -> Mask:

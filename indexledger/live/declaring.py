@@ -1,13 +1,13 @@
 """Holds, releases and declarations, as journal events."""
 
 from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
 
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import LedgerError
 from ledger.events import StatusChanged
 from ledger.fields import LARGEST, SMALLEST, choices
 from ledger.view import LedgerView
+from ledger.zones import time_zone
 
 CLOCK_SKEW = timedelta(minutes=1)  # how far ahead of ours another machine's clock may run
 COMMAND = "declare"  # a batch of this command holds nothing else, so it changes no opening state
@@ -28,7 +28,7 @@ def declarations(view: LedgerView) -> dict[str, list[StatusChanged]]:
 def declaration(
     view: LedgerView, index: str, change: str, at: datetime, level: float | None
 ) -> StatusChanged:
-    zone = ZoneInfo(view.rulebooks.on(index, at.date()).hours.timezone)
+    zone = time_zone(view.rulebooks.on(index, at.date()).hours.timezone)
     if change not in CHANGES:
         raise LedgerError(f"There is no declaration {change!r}; {choices(change, CHANGES)}")
     if level is not None and change not in (HOLD, RELEASE):

@@ -6,7 +6,6 @@ from contextlib import AbstractContextManager
 from datetime import UTC, date, datetime, time, timedelta
 from threading import Lock
 from typing import Protocol
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.errors import LedgerError
 from ledger.events import StatusChanged
 from ledger.view import LedgerView
+from ledger.zones import time_zone
 
 AUTOMATIC = "indexledger"  # the actor of a hold that a breach caused
 # Asking the database for news costs more than a small batch of quotes, so a burst of them asks only this
@@ -145,19 +145,21 @@ class Desk:
         zones: dict[str, list[str]] = {}
         for code in view.rulebooks.codes:
             zones.setdefault(view.rulebooks.on(code, self._now.date()).hours.timezone, []).append(code)
-        today = {zone: self._now.astimezone(ZoneInfo(zone)).date() for zone in zones}
+        today = {zone: self._now.astimezone(time_zone(zone)).date() for zone in zones}
         self._behind = _why_behind(view, self._now.date())
         boards = {}
         for zone, codes in zones.items():
             day = view.closed if self._behind else WEEKDAYS.on_or_before(today[zone])
             if day is None or day < min(map(view.rulebooks.launch_day, codes)):
                 continue
-            board = boards[zone] = Board(opening_state(view, day, codes), ZoneInfo(zone))
+            board = boards[zone] = Board(opening_state(view, day, codes), time_zone(zone))
             if (former := self._boards.get(zone)) and former.opening.day == day:
                 board.inherit(former, self._now)
         # Only now that nothing can fail, so that a failure is met again rather than hidden by old levels.
         self._boards = boards
-        midnights = (datetime.combine(day + ONE_DAY, time.min, ZoneInfo(zone)) for zone, day in today.items())
+        midnights = (
+            datetime.combine(day + ONE_DAY, time.min, time_zone(zone)) for zone, day in today.items()
+        )
         self._turns_at = min(midnights, default=self._now).astimezone(UTC)
         for board in boards.values():
             for code, line in board.lines.items():

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from datetime import UTC, date, datetime
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from attrs import evolve, frozen
@@ -12,7 +11,8 @@ from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
-from projections.arrays import Floats, Mask
+from ledger.zones import time_zone
+from projections.arrays import Floats, Mask, total
 from projections.index import levels
 from projections.index.day import IndexDay
 from projections.index.state import Portfolio
@@ -89,13 +89,13 @@ def _index(index_day: IndexDay, previous: float) -> OpeningIndex:
     # A member that is being written off counts for nothing, whatever its price.
     portfolio = Portfolio(held.slots, held.currencies, np.where(values == 0, 0.0, held.units))
     quoted_in = [market.rates.currencies[place] for place in np.unique(held.currencies).tolist()]
-    zone = ZoneInfo(rules.hours.timezone)
+    zone = time_zone(rules.hours.timezone)
     return OpeningIndex(
         rules,
         portfolio,
         frozenset(map(major, [rules.currency, *quoted_in])),
         index.divisor,
-        float(np.add.reduce(values)) / index.divisor if index.divisor else index.level,
+        total(values) / index.divisor if index.divisor else index.level,
         previous,
         index_day.calendar.is_open(index_day.day),
         datetime.combine(index_day.day, rules.hours.open, zone).astimezone(UTC),

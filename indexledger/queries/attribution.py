@@ -7,6 +7,7 @@ divisor. What else an open changes in the market value goes to the divisor, at t
 
 from collections.abc import Iterator
 from datetime import date
+from math import fsum
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ledger.days import WEEKDAYS
 from ledger.facts import Dividend, Rate
 from ledger.numbers import plain
 from ledger.view import DayEvents
-from projections.arrays import Floats
+from projections.arrays import Floats, total
 from projections.index.amendments import Amendment, amendments
 from projections.index.day import IndexDay
 from projections.index.levels import Payouts, dividend_points, portfolio
@@ -63,7 +64,7 @@ def _amendments(
     index_day: IndexDay, level: float, divisor: float, announced: dict[int, Announcement], cite: Citations
 ) -> Iterator[Explanation]:
     found = amendments(index_day)
-    opening_level = level + sum(each.gain for each in found) / divisor if divisor else level
+    opening_level = level + fsum(each.gain for each in found) / divisor if divisor else level
     wiped_out = opening_level <= level * 1e-12
     for each in found:
         before, after = (side.value if side else None for side in (each.before, each.after))
@@ -144,11 +145,12 @@ class _Opened:
     def currencies(self, cite: Citations) -> Iterator[Explanation]:
         index_day, held, own = self._index_day, self._held, self._index_day.rules.currency
         rates, names = index_day.market.rates.into(own), index_day.market.rates.currencies
-        values = np.bincount(held.currencies, self._closes() * held.units)
+        own_values = self._closes() * held.units
         latest = {row.currency: row for row in index_day.today.facts.of(Rate)}
-        for place in np.flatnonzero(values).tolist():
+        for place in np.unique(held.currencies).tolist():
+            value = total(own_values[held.currencies == place])
             before, after, currency = self._rates.item(place), rates.item(place), names[place]
-            if before != after:
+            if value and before != after:
                 # A cross goes through the dollar, so either of two rows may have moved it.
                 cited, *others = [
                     cite.of(latest[name]) for name in map(major, (currency, own)) if name in latest
@@ -157,7 +159,7 @@ class _Opened:
                 note += "".join(f", crossed with event {other.position}" for other in others)
                 scale, points = (
                     per_major(currency),
-                    (after - before) * values.item(place) / index_day.index.divisor,
+                    (after - before) * value / index_day.index.divisor,
                 )
                 figures = before * scale, after * scale, points
                 yield row_of(LEVEL, "currency", (index_day.day, currency, ""), figures, note, cited)

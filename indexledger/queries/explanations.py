@@ -13,6 +13,7 @@ from indexledger.records.explanations import Explanation
 from indexledger.records.table import Records
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.editions import is_same_figure
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
 
@@ -66,7 +67,7 @@ def _caveats(view: LedgerView, code: str, day: date, previous: date, level: floa
     if holidays := [str(each) for each in WEEKDAYS.days(previous + ONE_DAY, day - ONE_DAY)]:
         notes.append(f"{code} was not published on {', '.join(holidays)}; what happened then counts here.")
     official = view.published(day, day, code).get((code, day))
-    if official is None or official.level != level:
+    if official is None or not is_same_figure(official.level, level, official.edition):
         published = f"{official.level:,.2f} was" if official else "none was"
         notes.append(
             f"This is the level from all that was known; {published} published. "

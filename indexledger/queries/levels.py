@@ -1,5 +1,6 @@
 """Levels, from the read model where it can answer and by replay where it cannot."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 
@@ -7,10 +8,11 @@ from indexledger.queries.dates import closed_day, closed_range, not_running
 from indexledger.records.answers import IndexSummary, Level
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.editions import EDITION, confirmed_by
 from ledger.errors import NotFoundError
 from ledger.facts import Rate, Ruling
-from ledger.view import LedgerView
-from projections.caches.levels import read_levels
+from ledger.view import LedgerView, Published
+from projections.caches.store import caches_of
 from projections.figures import Figures
 
 _LONGEST_CLOSURE = timedelta(days=14)  # tried first; a longer one only costs a second look
@@ -28,9 +30,12 @@ def levels(
     own = view.rulebooks.on(code, rows[0].day).currency
     ratios = dict(_currency_ratios(view, code, rows, own, currency)) if currency not in (None, own) else {}
     published = view.published(rows[0].day, rows[-1].day, code)
-    found = []
-    for row in rows:
-        ratio, official = ratios.get(row.day, 1.0), published.get((code, row.day))
+    found, differing = [], []
+    for calculated in rows:
+        ratio, official = ratios.get(calculated.day, 1.0), published.get((code, calculated.day))
+        row = as_published(calculated, official)
+        if official is None or row.level != official.level or _is_mended(view, row, official):
+            differing.append((row, official))
         found.append(
             Level(
                 row.day,
@@ -47,16 +52,42 @@ def levels(
         )
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
     notes = [f"{each.security or code}: {each.cite()}" for each in rulings if each.index in ("", code)]
-    if differing := sum(level.level != level.published for level in found):
-        notes.append(
-            f"On {differing:,} of these days the level differs from the published one. "
-            "See `indexledger restate --dry-run`."
-        )
-    return Records(Level, found, notes)
+    return Records(Level, found, notes + difference_notes(view, differing))
+
+
+def as_published(figures: Figures, official: Published | None) -> Figures:
+    """An answer must not change by rounding alone, so a figure that an earlier edition published stands."""
+    if official is None or official.edition == EDITION:
+        return figures
+    same = {"level", "total_return", "divisor"} - set(official.differences(figures))
+    return figures._replace(**{name: getattr(official, name) for name in same})
+
+
+def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published | None]]) -> list[str]:
+    mended = Counter(
+        official.edition for row, official in differing if official and _is_mended(view, row, official)
+    )
+    notes = [
+        f"On {count:,} of these days edition {EDITION} of the calculation differs from edition {edition}, "
+        f"which published them; {confirmed_by(edition)}."
+        for edition, count in sorted(mended.items())
+    ]
+    if corrected := len(differing) - mended.total():
+        notes.append(f"On {corrected:,} of these days the level differs from the published one.")
+    return [f"{note} See `indexledger restate --dry-run`." for note in notes]
+
+
+def _is_mended(view: LedgerView, row: Figures, official: Published) -> bool:
+    """Whether it differs from an earlier edition's figure, with no correction since to account for that."""
+    return (
+        official.edition < EDITION
+        and bool(official.differences(row))
+        and not view.was_corrected(row.day, after=official.batch)
+    )
 
 
 def business_days(view: LedgerView, code: str, first: date, last: date) -> list[Figures]:
-    rows = read_levels(view.journal.connection, view.batch, code, first, last)
+    rows = caches_of(view.journal).levels(view.batch, code, first, last)
     if len(rows) != WEEKDAYS.count(first, last):
         from projections.caches.writer import resume  # and with it numpy, which the read model spares us
 
@@ -86,8 +117,9 @@ def _summary(view: LedgerView, code: str, on: date | None) -> IndexSummary:
         *earlier, row = _latest(view, code, day, 2)
     except (NotFoundError, ValueError):  # corrections left it no members, or it has had no business day yet
         return IndexSummary(*head, "waiting", None, None, None, None, None)
-    change = (row.level / earlier[0].level - 1) * 100 if earlier and earlier[0].level else None
     official = view.published(row.day, row.day, code).get((code, row.day))
+    row = as_published(row, official)
+    change = (row.level / earlier[0].level - 1) * 100 if earlier and earlier[0].level else None
     published = official.level if official else None
     return IndexSummary(*head, "running", row.day, row.level, change, row.constituents, published)
 

@@ -39,6 +39,7 @@ def _batch(head: BatchRecorded, digest: str) -> LoggedBatch:
         head.command,
         sources,
         head.closed,
+        head.edition,
     )
 
 

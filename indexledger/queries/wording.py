@@ -1,10 +1,12 @@
 """Facts in a line of words, for messages and listings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date
 from decimal import Decimal
 
 import attrs
 
+from ledger.days import WEEKDAYS
 from ledger.facts import Fact
 from ledger.numbers import plain
 
@@ -56,3 +58,14 @@ def _words(cells: Mapping[str, object]) -> str:
     return ", ".join(
         f"{name} {plain(value) if isinstance(value, Decimal) else value}" for name, value in cells.items()
     )
+
+
+def runs_of(days: Iterable[date]) -> str:
+    """Every day, with neighbouring weekdays joined: `2021-01-04 to 2021-01-12, 2021-02-01`."""
+    runs: list[list[date]] = []
+    for day in sorted(days):
+        if runs and WEEKDAYS.after(runs[-1][1]) == day:
+            runs[-1][1] = day
+        else:
+            runs.append([day, day])
+    return ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)

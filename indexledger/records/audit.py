@@ -11,7 +11,8 @@ from indexledger.records.table import Records
 class AuditFinding:
     """Faults are of the kinds chain, head, guard, storage, replay, published, cache and pack.
 
-    The kinds awaiting_restatement and drift are no faults: they follow from honest corrections.
+    The kinds awaiting_restatement and drift are no faults: they follow from honest corrections. Nor is the
+    kind edition, which marks what an earlier edition of the calculation did otherwise.
     """
 
     kind: str

@@ -19,6 +19,7 @@ class LoggedBatch:
     command: str
     sources: str  # each file with its SHA-256
     closed: datetime.date | None  # the last closed day, with this batch in
+    edition: int  # of the calculation, in the release that recorded it
 
 
 @frozen

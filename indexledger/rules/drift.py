@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
+from math import isclose
+
+from attrs import evolve
 
 from indexledger.records.corrections import Drift
 from indexledger.rules.deciders import Administrator, D, DecisionScope
@@ -16,6 +19,7 @@ from ledger.decisions import (
     ReviewDecided,
     SuspensionTicked,
 )
+from ledger.editions import ROUNDING
 from projections.index.day import IndexDay, ReplayDay
 
 
@@ -33,11 +37,26 @@ class Auditor(Administrator):
     ) -> Sequence[D]:
         if self.scope(today, index_day):
             due = self.by_the_rules(kind, today, index_day)
-            if list(due) != list(recorded):
+            # An earlier edition may have rounded or worded the same decision otherwise.
+            outdated = 0 < today.facts.decided_in <= self.lookback.view.last_outdated_batch
+            drifted = list(due) != list(recorded) and not (outdated and _differ_by_rounding(recorded, due))
+            if drifted:
                 self.drift.append(_drift(kind, today, index_day, recorded, due))
-            if self.first_difference is None and list(map(encode, due)) != list(map(encode, recorded)):
+            if self.first_difference is None and (
+                drifted or (not outdated and list(map(encode, due)) != list(map(encode, recorded)))
+            ):
                 self.first_difference = today.date
         return recorded
+
+
+def _differ_by_rounding(recorded: Sequence[Decision], due: Sequence[Decision]) -> bool:
+    match recorded, due:
+        case [CappingDecided() as was], [CappingDecided() as now]:
+            return evolve(was, factors=now.factors) == now and all(
+                isclose(was.factors.get(name, 1), now.factors.get(name, 1), rel_tol=ROUNDING)
+                for name in {*was.factors, *now.factors}
+            )
+    return False
 
 
 def _drift(

@@ -59,7 +59,7 @@ class Lookback:
     """`market_on` replays the market to a close that this has not seen go by."""
 
     def __init__(self, view: "LedgerView", market_on: Callable[[date], Market]) -> None:
-        self._view, self._market_on = view, market_on
+        self.view, self._market_on = view, market_on
         self._closes: dict[date, Close] = {}
         self._ratings: dict[tuple[str, str], list[Rating]] = {}
         self._looked_up: set[str] | None = set()  # None once all companies' are loaded
@@ -93,7 +93,7 @@ class Lookback:
         return history[-1] if history else None
 
     def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
-        return self._view.prices(first, last)
+        return self.view.prices(first, last)
 
     def _load_ratings(self, company: str, looked_up: set[str]) -> None:
         """A fast entry needs one company's, and a review everyone's, which takes far longer."""
@@ -102,7 +102,7 @@ class Lookback:
             looked_up.add(company)
         else:
             self._ratings, self._looked_up = {}, None
-        for rating in self._view.history(Rating, company if alone else None):
+        for rating in self.view.history(Rating, company if alone else None):
             if not alone or rating.company == company:
                 history = self._ratings.setdefault((rating.company, rating.measure), [])
                 if not history or history[-1].value != rating.value:
@@ -111,7 +111,7 @@ class Lookback:
     @cached_property
     def _countries(self) -> dict[str, list[Classification]]:
         found: dict[str, list[Classification]] = {}
-        for row in self._view.facts(Classification):
+        for row in self.view.facts(Classification):
             found.setdefault(country_key(row.country), []).append(row)
         return found
 

@@ -141,7 +141,7 @@ class Identifiers:
     """Finds a row's security. Another house's Cons Code means nothing here, but its ISIN or SEDOL does."""
 
     def __init__(self, view: LedgerView) -> None:
-        listings = view.facts(Listing)
+        listings = view.listings
         self.listed: dict[str, list[Listing]] = {}
         self._holders: dict[str, set[str]] = {}
         for row in listings:

@@ -47,18 +47,18 @@ class Checkpoints:
         self._packer = Packer()
         self._stored: set[str] = set()  # the parts of the last one saved
 
-    def latest(self, batch: int, day: date, only: Collection[str] | None = None) -> State:
-        """The newest sound state on or before `day`, or else an empty one."""
+    def latest(self, batch: int, day: date, only: Collection[str] | None, *, fund: bool) -> State | None:
+        """The newest sound state on or before `day`."""
         for _, root in self._connection.execute(_NEWEST, {"batch": batch, "day": day}).all():
             try:
-                return self.load(root, only)
+                return self.load(root, only, fund=fund)
             except DamagedCheckpointError:
                 continue  # an earlier one gives the same answer, and `verify` reports this one
-        return State()
+        return None
 
-    def load(self, root: str, only: Collection[str] | None = None) -> State:
+    def load(self, root: str, only: Collection[str] | None = None, *, fund: bool = True) -> State:
         try:
-            return unpack(root, self._fetch, only, self._memo)
+            return unpack(root, self._fetch, only, self._memo, fund=fund)
         except (KeyError, TypeError, ValueError) as error:  # sound parts that are not a state's
             raise DamagedCheckpointError from error
 

@@ -73,7 +73,9 @@ def pack(state: State) -> tuple[str, Parts]:
     return Packer().pack(state)
 
 
-def unpack(root: str, fetch: Fetch, only: Collection[str] | None, memo: Memo | None = None) -> State:
+def unpack(
+    root: str, fetch: Fetch, only: Collection[str] | None, memo: Memo | None = None, *, fund: bool = True
+) -> State:
     head = json.loads(fetch([root])[root])
     running = {code: name for code, name in head["running"].items() if only is None or code in only}
     documents = {name: json.loads(data) for name, data in fetch([head["market"], *running.values()]).items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from math import isnan
+from math import fsum, isnan
 
 import numpy as np
 from attrs import field, frozen
@@ -11,7 +11,7 @@ from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.facts import Dividend
 from ledger.rulebook import IndexRules
-from projections.arrays import Floats, Slots
+from projections.arrays import Floats, Slots, total
 from projections.figures import Figures
 from projections.index.day import IndexDay, Move
 from projections.index.state import Cause, Index, Portfolio
@@ -88,14 +88,13 @@ def member_values(market: Market, index: Index, rules: IndexRules) -> Floats:
 
 def market_value(index_day: IndexDay, as_of: date) -> float:
     market = index_day.market
-    # numpy's own pairwise sum, unlike a dot product through BLAS, gives the same bits on every machine.
-    total = float(np.add.reduce(member_values(market, index_day.index, index_day.rules)))
-    if isnan(total):
+    value = total(member_values(market, index_day.index, index_day.rules))
+    if isnan(value):
         for slot in index_day.members():
             purpose = f"{market.id(slot)} in {index_day.index.code}"
             market.rates.require(market.currency(slot), index_day.rules.currency, as_of, purpose)
         raise CalculationError(f"A member of {index_day.index.code} has no price on {as_of}.")
-    return total
+    return value
 
 
 def previous_terms(index_day: IndexDay, slot: int) -> Terms:
@@ -138,7 +137,7 @@ def reset_divisor(index_day: IndexDay) -> None:
     same_members = index.portfolio.slots if index.portfolio and not index_day.moves else None
     index.portfolio = None
     portfolio(market, index, index_day.rules, same_members)
-    before = index.market_value + sum(exit_gain(index_day, move) for move in index_day.moves)
+    before = index.market_value + fsum(exit_gain(index_day, move) for move in index_day.moves)
     after = market_value(index_day, WEEKDAYS.before(index_day.day))
     for move in index_day.moves:
         if move.joined and move.price is not None and index.holds(move.slot):
@@ -186,7 +185,7 @@ def go_ex_dividend(index_day: IndexDay, payouts: Payouts) -> None:
     held, values = _paid_to(index_day, payouts)
     if not (len(held) and index.divisor):
         return
-    index.xd = float(np.add.reduce(values)) / index.divisor
+    index.xd = total(values) / index.divisor
     if isnan(index.xd):
         place = held[np.isnan(values)][0]
         purpose = f"the dividend of {market.id(payouts.slots[place])} on {index_day.day}"

@@ -195,7 +195,7 @@ UNSOUND = {
     "no name twice": twice,
     "must hold manifest.json": lambda path, f: rezip(path, lacking(f, "manifest.json")),
     "other than deflate": lambda path, f: rezip(path, f, ZIP_BZIP2),
-    "a newer release": lambda path, f: rezip(path, with_manifest(f, version=2)),
+    "a newer release": lambda path, f: rezip(path, with_manifest(f, version=3)),
 }
 
 

@@ -13,6 +13,10 @@ VERSIONS = sorted(path.stem for path in HERE.glob("v*.json"))
 WORDING = ("note", "was", "now")  # put into words when asked, so free to improve
 
 
+def about(name, cell):
+    return pytest.approx(cell, rel=1e-12) if isinstance(cell, float) and name != "published" else cell
+
+
 def open_stored(books, version):
     Path(books.location).write_bytes(gzip.decompress((HERE / f"{version}.sqlite.gz").read_bytes()))
 
@@ -29,7 +33,10 @@ def test_a_stored_ledger_gives_the_same_answers(books, version, rebuilt):
             [[row[name] for name in names] for row in rows]
             for rows in (ask(books, query, arguments), expected)
         )
-        assert got == wanted, (query, arguments)
+        # An earlier edition summed in another order. What it published stands to the bit.
+        assert got == [
+            [about(name, cell) for name, cell in zip(names, row, strict=True)] for row in wanted
+        ], (query, arguments)
 
 
 @pytest.mark.parametrize("version", VERSIONS)

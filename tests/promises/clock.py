@@ -25,5 +25,4 @@ def load_product():
 
 def clock(moment=NOON):
     load_product()
-    # A rulebook's dates must be of the real class.
-    return freeze_time(moment, ignore=["hypothesis", "_pytest", "tomllib", "indexledger.api.arguments"])
+    return freeze_time(moment, ignore=["hypothesis", "_pytest", "indexledger.api.arguments"])

@@ -38,7 +38,7 @@ class Child:
         arguments = (theirs, [str(word) for word in words], pause, file_limit, now)
         self._process = processes().Process(target=_main, args=arguments, daemon=True)
         self._process.start()
-        theirs.publish()
+        theirs.close()
         self._ran = None
 
     def __enter__(self):

@@ -16,6 +16,7 @@ from indexledger.files.rulebooks import parse_rulebook
 from ledger.codec import encode
 from ledger.database import Database
 from ledger.decisions import IndexLaunched
+from ledger.editions import EDITION
 from ledger.entries import STREAM, Entry
 from ledger.errors import StorageError
 from ledger.events import CHANGES, EVENT_TYPES, FactsRecorded, PricesRecorded, StatusChanged
@@ -65,7 +66,8 @@ def example(kind):
     if kind is StatusChanged:
         return StatusChanged(DAY, "X", "hold", EXAMPLES[datetime], EXAMPLES[float])
     if attrs.has(kind):
-        return kind(**{field.name: example(field.type) for field in attrs.fields(kind)})
+        cells = {field.name: example(field.type) for field in attrs.fields(kind)}
+        return kind(**cells | ({"edition": EDITION} if "edition" in cells else {}))
     return EXAMPLES[kind]
 
 

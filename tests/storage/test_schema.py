@@ -15,6 +15,7 @@ from ledger.entries import JOURNAL
 from ledger.errors import NotFoundError, StorageError
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
+from projections.caches.store import STAMP
 from tests.promises.answers import journal, sql
 from tests.support import Books
 
@@ -59,7 +60,7 @@ def test_the_migrations_make_the_tables_that_the_code_declares(either_books, loc
 
     either_books.start()
     made = [table for name, table in tables(location).items() if name != "alembic_version"]
-    assert shapes(made) == shapes([JOURNAL, LEVELS, CHECKPOINTS, USES, PARTS])
+    assert shapes(made) == shapes([JOURNAL, LEVELS, CHECKPOINTS, USES, PARTS, STAMP])
 
 
 def test_a_newer_schema_is_refused_untouched(either_books, location):
@@ -74,7 +75,7 @@ def test_a_newer_schema_is_refused_untouched(either_books, location):
     assert journal(location) == before
 
 
-def test_an_older_schema_is_migrated_by_the_command_that_the_refusal_names(
+def test_an_older_schema_is_read_as_it_is_and_migrated_by_a_write(
     either_books, location, tmp_path, monkeypatch
 ):
     either_books.start()
@@ -89,7 +90,7 @@ def test_an_older_schema_is_migrated_by_the_command_that_the_refusal_names(
     monkeypatch.setattr(schema, "migrations_folder", lambda: later)
     monkeypatch.setattr(schema, "REVISIONS", (*schema.REVISIONS, "next"))
 
-    assert "Run `indexledger rebuild`" in either_books.cli("log").err
+    assert len(either_books.log()) == 1
     either_books.rebuild(dry_run=True)
     assert "added" not in tables(location)
     either_books.rebuild()

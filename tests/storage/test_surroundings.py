@@ -142,7 +142,7 @@ def test_a_reader_without_locks_is_told_of_a_write_beneath_it(archive, monkeypat
     archive.disconnect()
     with pytest.raises(StorageError, match="changed while it was being read"):
         reading.__exit__(None, None, None)
-    auditor.publish()
+    auditor.close()
 
 
 def test_a_role_that_may_only_select_can_query(postgres_server, postgres_url, tmp_path):

@@ -20,6 +20,7 @@ _ADVICE = {
     "guard": "Find out who changed the schema. `export` and `restore` give a ledger with its guards back.",
     "published": "Do not rely on these figures until you know which release or person recorded them.",
     "cache": "`indexledger rebuild` cures the caches.",
+    "edition": "The published figures stand until `indexledger restate` republishes them.",
     "awaiting_restatement": "Corrections await restating: see `indexledger restate --dry-run`.",
     "drift": "Drifted decisions stand until `indexledger restate --redecide`.",
 }

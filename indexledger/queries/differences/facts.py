@@ -22,7 +22,7 @@ from ledger.events import (
     PricesRecorded,
     fact_topics,
 )
-from ledger.facts import KINDS, Action, Fact, Listing, Rating, Ruling, UniverseChange
+from ledger.facts import KINDS, Action, Fact, Rating, Ruling, UniverseChange
 from ledger.prices import PriceBlock
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
@@ -55,7 +55,7 @@ class _Scope:
         # An outsider's shares count when a member pays for it in its own.
         actions = [row for view in views for row in view.facts(Action)]
         self.securities |= {row.security for row in actions if row.other and row.other in self.securities}
-        listings = (row for view in views for row in view.facts(Listing) if row.security in self.securities)
+        listings = (row for view in views for row in view.listings if row.security in self.securities)
         self.companies = {row.company or row.security for row in listings}
 
     def holds(self, row: Fact) -> bool:
