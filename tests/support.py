@@ -2,19 +2,23 @@
 
 import csv
 import io
+import os
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from textwrap import dedent
 
 from indexledger import Ledger
 from indexledger.cli import main
+from indexledger.files.rows import write_rows
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 BASE = "2021-01-04"  # a Monday
+EFFORT = int(os.environ.get("TEST_EFFORT", "1"))  # multiplies examples and seeds: see docs/testing.md
 
 
 def index(code="X", *, universe="U", currency="USD", base=BASE, more=""):
@@ -57,10 +61,10 @@ def run(*words):
 class Books(Ledger):
     """A ledger with a folder to write its input files in."""
 
-    def __init__(self, folder, location=None):
+    def __init__(self, folder, location=None, **options):
         self.folder, self.location = Path(folder), str(location or Path(folder, "ledger.db"))
         self._imports = count(1)
-        super().__init__(self.location)
+        super().__init__(self.location, **options)
 
     def write(self, **files):
         """A new folder with a file for each kind. `rulebook` is TOML, and the rest are CSV."""
@@ -74,6 +78,15 @@ class Books(Ledger):
 
     def load(self, *, reason=None, retract=False, from_date=None, **files):
         return self.import_files(self.write(**files), reason=reason, retract=retract, from_date=from_date)
+
+    def load_rows(self, rows, rulebook=None, **options):
+        """Import `{kind: [row, ...]}`, and the text of a rulebook, as one batch."""
+        with TemporaryDirectory() as folder:
+            paths = [write_rows(Path(folder), kind, each) for kind, each in rows.items() if each]
+            if rulebook:
+                paths.append(Path(folder, "rulebook.toml"))
+                paths[-1].write_text(rulebook, encoding="utf-8")
+            return self.import_files(paths, **options)
 
     def start(self, rulebook=None, *, prices=None, shares=1000, outside=(), **files):
         """List securities in dollars on the base date, at these prices, and in U unless `outside`."""
