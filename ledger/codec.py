@@ -129,7 +129,7 @@ class _Verdicts(Sequence[Verdict]):
         try:
             return cast(ReviewDecided, _structure(ReviewDecided.TOPIC, self._stored)).verdicts
         except (ValueError, KeyError, TypeError) as error:
-            raise StorageError("A review's verdicts are damaged. Run `indexledger verify`.") from error
+            raise StorageError("A review's verdicts are damaged. Run `verify()`.") from error
 
     def __getitem__(self, place: Any) -> Any:
         return self._all[place]

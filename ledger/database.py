@@ -28,7 +28,8 @@ class Database:
     def reading(self) -> Iterator[sa.Connection]:
         """One consistent snapshot. It never creates a ledger."""
         missing = NotFoundError(
-            f"There is no ledger at {self.name}. Name one with --db, or start one with `indexledger import`."
+            f"There is no ledger at {self.name}. "
+            "Name one with `Ledger(location)`, or start one with `import_files()`."
         )
         if not self.backend.exists():
             raise missing
@@ -80,4 +81,6 @@ def _backend(location: str) -> Sqlite | Postgres:
         return Postgres(location)
     if scheme == "sqlite" and rest.startswith("/"):
         return Sqlite(Path(rest[1:]))
-    raise StorageError("--db takes the path of a file, sqlite:///PATH or postgresql://USER@HOST/DATABASE.")
+    raise StorageError(
+        "`Ledger(location)` takes the path of a file, sqlite:///PATH or postgresql://USER@HOST/DATABASE."
+    )

@@ -51,5 +51,5 @@ def read_entry(
     except Exception as error:  # damaged bytes can fail in any way
         raise StorageError(
             f"The event at position {position} ({topic}) is damaged and cannot be read. "
-            "Run `indexledger verify`, and restore the ledger from a backup."
+            "Run `verify()`, and restore the ledger from a backup."
         ) from error

@@ -89,8 +89,7 @@ class Journal:
         row = self.connection.execute(_LAST if batch is None else _LAST_OF_BATCH, {"batch": batch}).first()
         if row is not None and row.topic != BatchRecorded.TOPIC:
             raise StorageError(
-                f"Batch {row.batch} has lost its end. Run `indexledger verify`, "
-                "and restore the ledger from a backup."
+                f"Batch {row.batch} has lost its end. Run `verify()`, and restore the ledger from a backup."
             )
         return read_entry(*row) if row else None
 

@@ -24,7 +24,9 @@ def revision(connection: sa.Connection, name: str) -> str | None:
     if {"alembic_version", "journal"} <= set(tables) and _is_our_journal(connection):
         found = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
     if found is None:
-        raise StorageError(f"{name} holds other tables and is not a ledger. Give --db another place.")
+        raise StorageError(
+            f"{name} holds other tables and is not a ledger. Give `Ledger(location)` another place."
+        )
     if found not in REVISIONS:
         raise StorageError(
             f"{name} has schema revision {found}, so a release newer than {__version__} wrote it. "

@@ -19,7 +19,7 @@ _TURNS = 7200
 _EMPTY_OR_OURS = "SELECT count(*) = 0 OR max(name = 'journal_by_batch') FROM sqlite_master"
 
 _ADVICE = {
-    sqlite3.SQLITE_NOTADB: "It is not a ledger; give --db another place.",
+    sqlite3.SQLITE_NOTADB: "It is not a ledger; give `Ledger(location)` another place.",
     sqlite3.SQLITE_CORRUPT: "The file is damaged; restore it from a backup.",
     sqlite3.SQLITE_READONLY: "Recording needs the right to write to the file and to its folder.",
     sqlite3.SQLITE_FULL: "Free some space on its disk.",
@@ -39,10 +39,12 @@ class Sqlite:
             self.path = path.expanduser().resolve()
             is_folder = self.path.is_dir()
         except (OSError, RuntimeError, ValueError) as error:
-            raise StorageError(f"{self.name!r} cannot be used: {error}. Give --db another place.") from None
+            raise StorageError(
+                f"{self.name!r} cannot be used: {error}. Give `Ledger(location)` another place."
+            ) from None
         if is_folder:
             raise StorageError(
-                f"{self.name} is a folder. Give --db a file, such as {path / 'indexledger.db'}."
+                f"{self.name} is a folder. Give `Ledger(location)` a file, such as {path / 'indexledger.db'}."
             )
         self.engine = sa.create_engine(
             "sqlite://", creator=self._connect, poolclass=sa.QueuePool, max_overflow=-1
@@ -56,7 +58,8 @@ class Sqlite:
         """Before the first write."""
         if not self.path.parent.is_dir():
             raise StorageError(
-                f"The folder of {self.name} does not exist. Make it, or give --db another place."
+                f"The folder of {self.name} does not exist. "
+                "Make it, or give `Ledger(location)` another place."
             )
 
     @contextmanager

@@ -113,7 +113,7 @@ class LedgerView:
                 )
                 raise NotFoundError(
                     f"The ledger knew nothing at {moment.isoformat()}.{first} "
-                    "--known-at is a time of recording, not the index's date."
+                    "`known_at=` is a time of recording, not the index's date."
                 )
             moment = number
         return LedgerView(self.journal, moment, self.header(moment).closed)
@@ -147,9 +147,7 @@ class LedgerView:
         if batch not in self._seals:
             seal = self.journal.seal(batch) if 1 <= batch <= self.batch else None
             if seal is None:
-                raise NotFoundError(
-                    f"There is no batch {batch}; the last is {self.batch}. See `indexledger log`."
-                )
+                raise NotFoundError(f"There is no batch {batch}; the last is {self.batch}. See `log()`.")
             self._seals[batch] = seal
         return self._seals[batch]
 
@@ -290,7 +288,7 @@ class LedgerView:
         span = self.span(_MARKET_TOPICS)
         days = [*(span or ()), *map(self.rulebooks.launch_day, self.rulebooks.codes)]
         if not days:
-            raise NotFoundError("The ledger holds no securities yet. Record some with `indexledger import`.")
+            raise NotFoundError("The ledger holds no securities yet. Record some with `import_files()`.")
         return WEEKDAYS.on_or_after(min(days))
 
     def price_days(self, first: date, last: date) -> list[date]:

@@ -60,7 +60,7 @@ def actor(value: str | None) -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):
-        raise LedgerError("The login name is unknown here. Say who is recording with --actor.") from None
+        raise LedgerError("The login name is unknown here. Say who is recording with `actor=`.") from None
 
 
 def text(value: str | None, what: str) -> str:

@@ -43,7 +43,7 @@ class Asking(Session):
         from indexledger.queries.levels import levels
 
         if on is not None and (start is not None or end is not None):
-            raise LedgerError("Ask either for one day (--on) or for a period (--from, --to), not both.")
+            raise LedgerError("Ask either for one day (`on=`) or for a period (`start=`, `end=`), not both.")
         with self._view(known_at) as view:
             return levels(view, index, day(on), day(start), day(end), arguments.currency(currency))
 

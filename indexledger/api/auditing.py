@@ -32,7 +32,7 @@ class Auditing(Session):
             from indexledger.audit.packs import verify_pack
 
             if cluster:
-                raise LedgerError("A pack is checked in one process. Leave out --workers and --scheduler.")
+                raise LedgerError("A pack is checked in one process. Leave out `workers=` and `scheduler=`.")
             return verify_pack(Path(pack), head, self._progress)
         with self._database.reading() as connection:
             return verify(connection, head, self._progress, cluster)
@@ -59,7 +59,7 @@ class Auditing(Session):
 
         head = earlier_head(head)
         if not Path(path).exists() or Path(path).is_dir():
-            raise LedgerError(f"There is no file {os.fspath(path)}. Give one that `export` wrote.")
+            raise LedgerError(f"There is no file {os.fspath(path)}. Give one that `export()` wrote.")
         with (
             self._writable(dry_run=dry_run) as database,
             database.writing(commit=not dry_run, waiting=self._waiting) as connection,

@@ -18,7 +18,7 @@ class Rebuilding(Session):
         from indexledger.commands.recalculating import rebuild
 
         cluster = Cluster.of(self._database, workers, scheduler)
-        missing = NotFoundError(f"There is no ledger at {self.name}. Name one with --db.")
+        missing = NotFoundError(f"There is no ledger at {self.name}. Name one with `Ledger(location)`.")
         if not self._database.backend.exists():
             raise missing
         with self._database.writing(commit=not dry_run, waiting=self._waiting) as connection:

@@ -53,9 +53,7 @@ class Session:
         with self._database.reading() as connection:
             view = LedgerView.latest(Journal(connection, self._memo))
             if not view.batch:
-                raise NotFoundError(
-                    f"The ledger at {self.name} is empty. Start it with `indexledger import`."
-                )
+                raise NotFoundError(f"The ledger at {self.name} is empty. Start it with `import_files()`.")
             yield view if moment is None else view.at(moment)
 
     def _write(

@@ -101,7 +101,7 @@ class Archive:
 @contextmanager
 def open_archive(path: Path) -> Iterator[Archive]:
     if not path.is_file():
-        raise InputError([Problem("there is no such file; give one that `audit-pack` wrote", str(path))])
+        raise InputError([Problem("there is no such file; give one that `audit_pack()` wrote", str(path))])
     with _SmallReads(path) as file:
         try:
             archive = ZipFile(file)

@@ -63,7 +63,7 @@ class Cluster:
         if workers is None and scheduler is None:
             return None
         if workers is not None and scheduler is not None:
-            raise LedgerError("Give either --workers or --scheduler, not both.")
+            raise LedgerError("Give either `workers=` or `scheduler=`, not both.")
         if workers is not None and not 1 <= workers <= _MOST_WORKERS:
             raise LedgerError(f"Ask for 1 to {_MOST_WORKERS} workers, not {workers}.")
         if scheduler is not None and not scheduler.strip():

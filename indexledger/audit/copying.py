@@ -53,16 +53,16 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
             except (ValueError, TypeError, sa.exc.StatementError) as error:
                 if isinstance(error, sa.exc.DBAPIError):
                     raise
-                raise StorageError(
-                    "A cache is damaged. Run `indexledger rebuild`, and back up again."
-                ) from None
+                raise StorageError("A cache is damaged. Run `rebuild()`, and back up again.") from None
     return chain.copy()
 
 
 def restore(connection: sa.Connection, path: Path, head: str | None, progress: Progress) -> Copy:
     chain, positions = Chain(), sa.select(JOURNAL.c.position).limit(1)
     if connection.execute(positions).first():
-        raise LedgerError("That place already holds a ledger. Give --db a new file or an empty database.")
+        raise LedgerError(
+            "That place already holds a ledger. Give `Ledger(location)` a new file or an empty database."
+        )
     with path.open("rb") as file:
         source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MAGIC) else file
         load(connection, source, str(path), chain, progress)
@@ -96,7 +96,7 @@ def fill_caches(connection: sa.Connection, name: str, progress: Progress) -> Non
 def _own_rows(view: LedgerView, chain: Chain, progress: Progress) -> Iterator[RawRow]:
     last = view.end(view.batch)
     rows = read_rows(view.journal.connection, last)
-    for row in _sound(rows, chain, "The ledger", "Run `indexledger verify`."):
+    for row in _sound(rows, chain, "The ledger", "Run `verify()`."):
         progress("Copying", row.position, last)
         yield row
 

@@ -42,7 +42,7 @@ def _check(path: Path, source: Database, *, overwrite: bool) -> None:
     if path.exists() and not path.is_file():
         raise LedgerError(f"{path} is a folder or a device. Give the name of a file.")
     if os.path.lexists(path) and not overwrite:
-        raise LedgerError(f"{path} exists. Give another name, or replace it with --overwrite.")
+        raise LedgerError(f"{path} exists. Give another name, or replace it with `overwrite=True`.")
     # SQLite would play that log into the new file.
     if Path(f"{path}-wal").exists():
         raise LedgerError(f"{path}-wal exists, so a database of that name may be in use. Give another name.")

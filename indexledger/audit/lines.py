@@ -33,7 +33,7 @@ def format_lines(rows: Iterable[RawRow], chain: Chain) -> Iterator[bytes]:
         fields = {name: getattr(row, name) for name in _COLUMNS} | {"event": text.decode()}
         line = _line(fields | {"arrays": b64encode(arrays).decode()} if packed else fields)
         if len(line) > LONGEST_LINE:
-            raise LedgerError(f"The event at position {row.position} is too large to export. Use `backup`.")
+            raise LedgerError(f"The event at position {row.position} is too large to export. Use `backup()`.")
         yield line
     yield _line(_trailer(chain))
 
@@ -84,7 +84,9 @@ def _objects(source: Source, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
 
 def _check_header(fields: dict[str, Any], name: str) -> None:
     if fields.get("format") != FORMAT:
-        way_out = "give a file that `export` wrote. A backup needs no restoring: name it with --db"
+        way_out = (
+            "give a file that `export()` wrote. A backup needs no restoring: name it with `Ledger(location)`"
+        )
         raise _bad(f"this is not an exported ledger; {way_out}", name, 1)
     if fields.get("version") != VERSION:
         version = str(fields.get("version"))[:20]

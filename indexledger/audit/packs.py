@@ -66,7 +66,7 @@ def write_pack(view: LedgerView, scope: Scope, path: Path, progress: Progress) -
             file.seek(0)
             outcome = _replayed(connection, file, Chain(), None, progress)
         if fault := next((each for each in outcome.findings.listed() if each.fault), None):
-            raise StorageError(f"The ledger does not verify: {fault.detail}. Run `indexledger verify`.")
+            raise StorageError(f"The ledger does not verify: {fault.detail}. Run `verify()`.")
         contents = PackContents(LedgerView.latest(Journal(connection)), scope, outcome.drift)
         for name, data in _derived(contents, copy.head):
             archive.writestr(name, data)
@@ -76,7 +76,7 @@ def write_pack(view: LedgerView, scope: Scope, path: Path, progress: Progress) -
         manifest = Manifest(FORMAT, VERSION, f"indexledger {__version__}", *about, digests, editions.EDITION)
         archive.writestr(MANIFEST, json.dumps(CONVERTER.unstructure(manifest), indent=2) + "\n")
         if sum(member.file_size for member in archive.infolist()) > LARGEST_PACK:
-            raise LedgerError("The ledger is too large for a pack. Give the auditor a `backup` instead.")
+            raise LedgerError("The ledger is too large for a pack. Give the auditor a `backup()` instead.")
     return copy
 
 

@@ -31,7 +31,7 @@ _PIECES_PER_WORKER = 2  # so that one slow piece does not leave the others idle
 
 def earlier_head(text: str | None) -> str | None:
     if text is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
-        raise LedgerError(f"{text[:80]!r} is not a head. Give all 64 digits of a hash that `log` showed.")
+        raise LedgerError(f"{text[:80]!r} is not a head. Give all 64 digits of a hash that `log()` showed.")
     return text and text.strip().lower()
 
 

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from indexledger import Records
 from indexledger.cli.options import Style
-from indexledger.cli.output import say, show
+from indexledger.cli.output import say, say_notes, show
 from indexledger.records.explanations import Explanation, TimelineEntry
 
 _ROWS_SHOWN = 12  # of prices, of currencies, and of each other section
@@ -135,5 +135,4 @@ def _show_footnotes(rows: Iterable[Explanation | TimelineEntry], notes: Iterable
     say("")
     for batch, (actor, reason) in sorted(batches.items()):
         say(f"Batch {batch} was recorded by {actor}" + (f": {reason}" if reason else "."))
-    for note in notes:
-        say(note)
+    say_notes(notes)

@@ -10,9 +10,11 @@ import typer
 
 from indexledger import Ledger, Records
 from indexledger.cli.options import Style
+from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.cli.table import format_table, printable
 from indexledger.files.writing import to_csv, to_json
 from indexledger.records.journal import ImportReceipt, Receipt
+from indexledger.spelling import respell
 
 FOUND_SOMETHING = 1
 _WARNINGS_SHOWN = 200
@@ -36,12 +38,21 @@ def show(
     else:
         typer.echo(empty)
     for note in records.notes:
-        typer.secho(printable(note), dim=True, err=style is not Style.TABLE)
+        typer.secho(_spelled(note), dim=True, err=style is not Style.TABLE)
 
 
 def say(text: str, *, style: Style = Style.TABLE) -> None:
     """A line for people, which must not get into a CSV or JSON answer."""
     typer.echo(printable(text), err=style is not Style.TABLE)
+
+
+def say_notes(notes: Iterable[str], *, style: Style = Style.TABLE) -> None:
+    for note in notes:
+        typer.echo(_spelled(note), err=style is not Style.TABLE)
+
+
+def _spelled(message: str) -> str:
+    return printable(respell(message, COMMAND_LINE))
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -52,16 +63,15 @@ def warn(warnings: Iterable[str]) -> None:
             f"Leaving out {len(warnings) - _WARNINGS_SHOWN:,} earlier warnings.", fg="yellow", err=True
         )
     for warning in warnings[-_WARNINGS_SHOWN:]:
-        typer.secho(f"Warning: {printable(warning)}", fg="yellow", err=True)
+        typer.secho(f"Warning: {_spelled(warning)}", fg="yellow", err=True)
 
 
 def complain(message: str) -> None:
-    typer.secho("Error: " + "\n".join(map(printable, message.split("\n"))), fg="red", err=True)
+    typer.secho("Error: " + "\n".join(map(_spelled, message.split("\n"))), fg="red", err=True)
 
 
 def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) -> None:
-    for note in receipt.notes:
-        say(note, style=style)
+    say_notes(receipt.notes, style=style)
     warn(receipt.warnings)
     if receipt.batch:
         say(f"Recorded batch {receipt.batch}. Head: {receipt.head}", style=style)

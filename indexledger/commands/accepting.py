@@ -11,14 +11,14 @@ from ledger.facts import Acceptance, keyword
 
 def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
     if not work.batch.reason:
-        raise LedgerError("Say why the data is right with --reason. It is kept with the acceptance.")
+        raise LedgerError("Say why the data is right with `reason=`. It is kept with the acceptance.")
     found = survey(work.batch.before, day, day)
     matching = [each for each in found if identity(each) == (day, security, keyword(check))]
     if not matching:
         others = ", ".join(f"{each.security} {each.check}" for each in found[:10])
         raise NotFoundError(
             f"There is no finding {check!r} for {security!r} on {day}. "
-            + (f"That day has: {others}." if found else "`indexledger check` lists them.")
+            + (f"That day has: {others}." if found else "`check()` lists them.")
         )
     if record_rows(work, Acceptance, [Sourced(Acceptance(*identity(matching[0])), "accept", 0)]):
         work.notes.append(f"Accepted: {matching[0]}")

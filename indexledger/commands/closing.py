@@ -118,14 +118,14 @@ def _close_through(work: UnitOfWork, last: date) -> Closed:
 
 def _last_day(view: LedgerView, through: date | None) -> date:
     if not view.rulebooks.codes:
-        raise LedgerError("The ledger has no index. Import a rulebook, or `indexledger define` a preset.")
+        raise LedgerError("The ledger has no index. Import a rulebook, or `define()` a preset.")
     priced = view.last_price_day
     if priced is None:
         raise LedgerError("The ledger has no prices. Import them, and close again.")
     latest = max(WEEKDAYS.after(priced), min(priced + LONGEST_SILENCE, datetime.now(UTC).date()))
     if through is not None and through > latest:
         raise LedgerError(
-            f"{through} is in the future, or years after the last prices ({priced}). Check --through."
+            f"{through} is in the future, or years after the last prices ({priced}). Check `through=`."
         )
     last = WEEKDAYS.on_or_before(through or priced)
     base = _first_base(view)
@@ -146,7 +146,7 @@ def _refuse_a_long_silence(days: Iterable[date], longest: timedelta = LONGEST_SI
         if later - earlier > longest:
             raise LedgerError(
                 f"There are no prices between {earlier} and {later}. If the year of {later} is mistyped, "
-                f"retract those rows; or close with --through {earlier}."
+                f'retract those rows; or close with `through="{earlier}"`.'
             )
 
 

@@ -87,7 +87,9 @@ def _amendment(work: UnitOfWork, each: Sourced, day: date) -> list[Sourced]:
     current = work.batch.before.rulebooks.on(rules.code, day)
     amended = _with_base(rules, current, day)
     if day <= current.base_date:
-        problem = f"--from must be after the base date of {rules.code}, {current.base_date}; or leave it out"
+        problem = (
+            f"`from_date=` must be after the base date of {rules.code}, {current.base_date}; or leave it out"
+        )
     elif rules.currency != current.currency:
         problem = f"an amendment cannot move {rules.code} out of {current.currency}; use a new code"
     elif evolve(current, date=day) == amended:
@@ -107,13 +109,13 @@ def _correction(work: UnitOfWork, each: Sourced) -> list[Sourced]:
         if same[0] is not first:
             work.notes.append(
                 f"These are the rules of {rules.code} from {same[0].date}. To have them from its base date, "
-                f"first withdraw that amendment with --retract --from {same[0].date}."
+                f'first withdraw that amendment with `retract=True` `from_date="{same[0].date}"`.'
             )
         return []
     if not work.batch.reason:
         message = (
-            f"{rules.code} is already defined, with other rules. To amend it from a date, give --from; "
-            "to correct it from its base date, say why with --reason"
+            f"{rules.code} is already defined, with other rules. To amend it from a date, give `from_date=`; "
+            "to correct it from its base date, say why with `reason=`"
         )
         work.problems.append(Problem(message, each.source, each.line))
         return []
@@ -128,7 +130,7 @@ def _move_base_date(work: UnitOfWork, each: Sourced, first: IndexRules) -> list[
     if (launch and not launch.skipped) or len(before.rulebooks.versions[first.code]) > 1:
         message = (
             f"{first.code} has run from {first.base_date}. To start it on another day, "
-            "use a new code, or --retract it first"
+            "use a new code, or `retract=True` it first"
         )
         work.problems.append(Problem(message, each.source, each.line))
         return []

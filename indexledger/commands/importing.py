@@ -45,7 +45,9 @@ def import_files(
         if _is_rulebook(path) and (book := _read_rulebook(work, path, options, base_date))
     ]
     if (from_date or base_date) and not any(map(_is_rulebook, files)):
-        raise LedgerError("--from and --base-date are for rulebooks, and none of these files is one (.toml).")
+        raise LedgerError(
+            "`from_date=` and `base_date=` are for rulebooks, and none of these files is one (.toml)."
+        )
     tracker_paths = dict.fromkeys(path for path in files if not _is_rulebook(path) and is_tracker_file(path))
     tracker_files = read_tracker_files(work, list(tracker_paths), options, retract=retract)
     files = [path for path in files if not _is_rulebook(path) and path not in tracker_paths]
@@ -92,14 +94,14 @@ def define(
     work: UnitOfWork, preset: str, *, base_date: date | None, from_date: date | None, only: Collection[str]
 ) -> None:
     text, source, defined = preset_text(preset), f"preset {preset}", work.batch.before.rulebooks
-    # With --from, the indices that the ledger lacks start on that day.
+    # With `from_date=`, the indices that the ledger lacks start on that day.
     try:
         book = parse_rulebook(text, source, base_date or from_date)
     except InputError:
         if base_date or from_date:
             raise
         raise LedgerError(
-            f"The ground rules of {preset} give no base date. Choose one with --base-date."
+            f"The ground rules of {preset} give no base date. Choose one with `base_date=`."
         ) from None
     if only:
         select_indices(book, only)

@@ -33,7 +33,7 @@ def recalculate(work: UnitOfWork) -> None:
     if differing:
         work.notes.append(
             f"Published levels that now differ from the calculated ones: {differing:,}. "
-            "See them with `indexledger restate --dry-run`."
+            "See them with `restate(dry_run=True)`."
         )
 
 

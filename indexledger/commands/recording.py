@@ -113,7 +113,7 @@ def need_reason(
         RETRACTED: f"this would retract {first}",
     }[change]
     others = f" (and {rows - 1:,} more like it)" if rows > 1 else ""
-    work.problems.append(Problem(f"{what}{others}. If that is meant, say why with --reason", source, line))
+    work.problems.append(Problem(f"{what}{others}. If that is meant, say why with `reason=`", source, line))
 
 
 def conflict(what: str, source: str, line: int, other_source: str, other_line: int | None) -> Problem:

@@ -36,7 +36,7 @@ def read_tracker_files(
     files = TrackerFiles([], [])
     for path in paths:
         if retract:
-            advice = "name the facts in a file of their own kind; `indexledger log` lists them"
+            advice = "name the facts in a file of their own kind; `log()` lists them"
             work.problems.append(Problem(f"a tracker file cannot be retracted; {advice}", path.name))
             continue
         try:

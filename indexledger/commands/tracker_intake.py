@@ -179,7 +179,7 @@ class Intake:
         what = "dividend" if isinstance(row, DividendRow) else row.code
         text = f"{file.source}, line {row.line}: the {what} of {self.ids.name(row)} was not recorded: {why}"
         if differs:
-            self.work.warnings.append(f"{text}; see `indexledger reconcile`")
+            self.work.warnings.append(f"{text}; see `reconcile()`")
         else:
             self.work.notes.append(text)
 

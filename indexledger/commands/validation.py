@@ -19,7 +19,9 @@ from projections.market.actions import ImpossibleActionError
 def unknown_security(
     security: str, source: str, line: int, column: str, *, skippable: bool = False
 ) -> Problem:
-    way_out = "mend the id, or leave it out with --skip-unknown" if skippable else "or mend the id"
+    way_out = (
+        "mend the id, or leave it out with `ReadOptions.skip_unknown`" if skippable else "or mend the id"
+    )
     return Problem(
         f"unknown security; list it in a securities file, {way_out}", source, line, column, security
     )
@@ -33,7 +35,7 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
     work.problems += _unknown_currencies(rows, view)
     work.problems += _paid_twice(rows, listings, view)
     if not work.batch.reason:
-        message = "accepting a finding needs its reason; say why with --reason"
+        message = "accepting a finding needs its reason; say why with `reason=`"
         work.problems += [
             Problem(message, source, line) for row, source, line in rows if isinstance(row, Acceptance)
         ]

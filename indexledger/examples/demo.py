@@ -20,7 +20,7 @@ def choose_folder(wanted: Path, texts: dict[str, str], db: str | None) -> Path:
         with Ledger(db) as ledger:
             raise LedgerError(
                 f"{ledger.name} already holds a ledger, and the demo adds to none. "
-                "Give --db a new place, or leave it out."
+                "Give `Ledger(location)` a new place, or leave it out."
             )
     # The folder one stands in has no name to number, and its neighbours are none of our business.
     base = wanted if wanted.name not in ("", "..") else wanted / "indexledger-demo"

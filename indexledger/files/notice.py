@@ -18,7 +18,7 @@ def check_notice_path(path: Path) -> None:
         with path.open(encoding="utf-8", errors="replace") as file:
             head = file.read(20_000)
         if not (head.startswith(_TITLE) and f"\n{_DRAFT}\n" in head):
-            raise LedgerError(f"{path} exists, and is not a draft notice. Give --notice another name.")
+            raise LedgerError(f"{path} exists, and is not a draft notice. Give the notice another name.")
 
 
 def restatement_notice(restatement: Restatement) -> str:

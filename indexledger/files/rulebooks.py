@@ -151,7 +151,7 @@ class _Parser:
             elif field.default is attrs.NOTHING:
                 self._refuse(
                     path + name,
-                    "is missing; add it" + (", or pass --base-date" if name == "base_date" else ""),
+                    "is missing; add it" + (", or pass `base_date=`" if name == "base_date" else ""),
                 )
         try:
             return record(**given) if len(self._problems) == found else None

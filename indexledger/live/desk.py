@@ -238,5 +238,5 @@ def _why_behind(view: LedgerView, today: date) -> str:
     since = f"since {last}" if last > date.min else "at all"
     return (
         f"The ledger has no prices {since}, so there is no opening state for {today}. "
-        "Import the closing prices and run `indexledger close`."
+        "Import the closing prices and run `publish()`."
     )

@@ -68,7 +68,7 @@ def opening_state(view: LedgerView, day: date, codes: Collection[str]) -> Openin
     if not view.is_closed(max(days_before)):
         warnings.append(
             f"{max(days_before)} has not been closed, so the opening state of {day} is provisional. "
-            "Import the closing prices and run `indexledger close`."
+            "Import the closing prices and run `publish()`."
         )
     return OpeningState(day, prices, suspended, rates, indices, closing, tuple(warnings))
 

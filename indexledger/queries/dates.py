@@ -10,9 +10,7 @@ from ledger.view import LedgerView
 
 def last_closed(view: LedgerView) -> date:
     if view.closed is None:
-        raise NotFoundError(
-            f"No day had been closed as known at batch {view.batch}. Run `indexledger close`."
-        )
+        raise NotFoundError(f"No day had been closed as known at batch {view.batch}. Run `publish()`.")
     return view.closed
 
 
@@ -28,7 +26,7 @@ def closed_day(view: LedgerView, code: str, day: date | None) -> date:
     if day > closed and view.calendars[view.rulebooks.on(code, day).calendar].on_or_before(day) > closed:
         raise NotFoundError(
             f"{day} is not closed as known at batch {view.batch}: the last closed day is {closed}. "
-            "Ask for that day, or run `indexledger close` once the later prices are in."
+            "Ask for that day, or run `publish()` once the later prices are in."
         )
     return min(WEEKDAYS.on_or_before(day), closed)
 
@@ -47,6 +45,6 @@ def not_running(view: LedgerView, code: str) -> NoReturn:
         why = view.launches[code][0].skipped or f"it has no members on its base date, {day}, as now known"
         raise NotFoundError(
             f"{code} has no levels: it was skipped, since {why}. "
-            "Import what it lacks, or define it again with another --base-date, and close."
+            "Import what it lacks, or define it again with another `base_date=`, and close."
         )
-    raise NotFoundError(f"{code} has no levels yet. Run `indexledger close`, which calculates it from {day}.")
+    raise NotFoundError(f"{code} has no levels yet. Run `publish()`, which calculates it from {day}.")

@@ -70,8 +70,7 @@ def _caveats(view: LedgerView, code: str, day: date, previous: date, level: floa
     if official is None or not is_same_figure(official.level, level, official.edition):
         published = f"{official.level:,.2f} was" if official else "none was"
         notes.append(
-            f"This is the level from all that was known; {published} published. "
-            "See `indexledger restate --dry-run`."
+            f"This is the level from all that was known; {published} published. See `restate(dry_run=True)`."
         )
     return notes
 
@@ -86,5 +85,5 @@ def _corrections(view: LedgerView, previous: date, day: date, subjects: set[str]
     ]
     if len(notes) > _CORRECTIONS_NAMED:
         more = len(notes) - _CORRECTIONS_NAMED
-        notes[_CORRECTIONS_NAMED:] = [f"... and {more:,} more; see `indexledger corrections`."]
+        notes[_CORRECTIONS_NAMED:] = [f"... and {more:,} more; see `corrections()`."]
     return notes

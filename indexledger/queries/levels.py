@@ -74,7 +74,7 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
     ]
     if corrected := len(differing) - mended.total():
         notes.append(f"On {corrected:,} of these days the level differs from the published one.")
-    return [f"{note} See `indexledger restate --dry-run`." for note in notes]
+    return [f"{note} See `restate(dry_run=True)`." for note in notes]
 
 
 def _is_mended(view: LedgerView, row: Figures, official: Published) -> bool:

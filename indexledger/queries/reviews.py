@@ -33,7 +33,7 @@ def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
             not_running(view, code)
         raise NotFoundError(f"{code} had had no review by {day}.")
     notes = (
-        [f"The ledger is closed only through {day}; --preview looks beyond that."]
+        [f"The ledger is closed only through {day}; `preview=True` looks beyond that."]
         if on and on > WEEKDAYS.after(day)
         else []
     )
@@ -116,4 +116,4 @@ def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str
 
 
 def _not_reviewed(code: str) -> NotFoundError:
-    return NotFoundError(f"{code} has no reviews: it mirrors its universe. See `indexledger changes {code}`.")
+    return NotFoundError(f'{code} has no reviews: it mirrors its universe. See `changes("{code}")`.')

@@ -104,7 +104,9 @@ class Spelling:
 
     def _number(self, column: TrackerColumn, text: str) -> Decimal | int:
         if (spelt := numeral(text, self.decimal)) is None:
-            raise ValueError(f"is not a number with a decimal {self.decimal}; mend it, or check --decimal")
+            raise ValueError(
+                f"is not a number with a decimal {self.decimal}; mend it, or check `ReadOptions.decimal`"
+            )
         number = Decimal(spelt)
         if not 0 <= number <= LARGEST or (column.name in ("amount", "per_usd") and float(number) < SMALLEST):
             raise ValueError(f"must be above zero, and at most {LARGEST:g}")
@@ -138,7 +140,7 @@ def padded(name: str, code: str) -> str:
 def settle_spelling(
     tables: Mapping[type[TrackerRow], list[Line]], delimiter: str, options: ReadOptions, report: Report
 ) -> Spelling:
-    """The layout puts the day first, so only --date-order changes that."""
+    """The layout puts the day first, so only `ReadOptions.date_order` changes that."""
     numbers = [
         (text, column.holds is FieldType.COUNT)
         for record, lines in tables.items()
@@ -149,7 +151,8 @@ def settle_spelling(
     decimal, example = (options.decimal, "") if options.decimal else settle_decimal(numbers, delimiter == ",")
     if decimal is None:
         message = (
-            "could have a decimal mark or a thousands separator; give --decimal point or --decimal comma"
+            "could have a decimal mark or a thousands separator; "
+            'give `ReadOptions(decimal="point")` or `ReadOptions(decimal="comma")`'
         )
         raise report.refusal(message, value=example)
     if decimal == "comma":

@@ -61,7 +61,7 @@ def _one_open(view: LedgerView, code: str, day: date) -> tuple[date, date]:
     if day < first_open(view, code):
         raise NotFoundError(
             f"{code} starts at the close of {view.rulebooks.launch_day(code)}, so its first tracker file "
-            f"is for {first_open(view, code)}. For its first members, see `indexledger constituents`."
+            f"is for {first_open(view, code)}. For its first members, see `constituents()`."
         )
     if not WEEKDAYS.is_open(day):
         raise NotFoundError(f"{day} is a {day:%A}, which has no open. The next is {WEEKDAYS.after(day)}.")
@@ -83,7 +83,7 @@ def _period(view: LedgerView, code: str, start: date | None, end: date | None) -
 
 def _require_known(view: LedgerView, code: str, day: date) -> None:
     if _last_close(view) == date.min:
-        raise NotFoundError("The ledger holds no prices yet. Record some with `indexledger import`.")
+        raise NotFoundError("The ledger holds no prices yet. Record some with `import_files()`.")
     if day > last_open(view, code):
         raise NotFoundError(
             f"The open of {day} cannot be known yet: it rests on the close of {WEEKDAYS.before(day)}, and "
@@ -117,7 +117,7 @@ def _save(draft: _Draft, folder: Path) -> WrittenFile:
         if status != "unchanged":
             _replace(path, data)
     except OSError as error:
-        raise LedgerError(f"{path} cannot be written: {error.strerror}. Check --out and the disk.") from None
+        raise LedgerError(f"{path} cannot be written: {error.strerror}. Check `out=` and the disk.") from None
     return WrittenFile(draft.day, draft.kind, str(path), status, draft.amendments, draft.dividends)
 
 

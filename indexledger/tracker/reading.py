@@ -82,7 +82,9 @@ def read_tracker_file(path: Path, options: ReadOptions) -> tuple[Tracker | Excha
         raise limits.exceeded(path.name, _LARGEST_BYTES, "bytes in a tracker file")
     text, assumed = decode(data, path.name, options.encoding)
     if assumed:
-        report.note(f"is not UTF-8, and was read as {assumed}; if names look wrong, give --encoding")
+        report.note(
+            f"is not UTF-8, and was read as {assumed}; if names look wrong, give `ReadOptions.encoding`"
+        )
     delimiter = next((found[1] for pattern in _DELIMITERS if (found := pattern.search(text))), ",")
     lines = _up_to_the_end(list(_lines(text, delimiter, report)), report)
     if any(map(_section, lines)):

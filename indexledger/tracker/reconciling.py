@@ -92,20 +92,20 @@ class _Reconciliation:
             series.setdefault(code or default, []).append((line, day, level))
         if None in series:
             advice = (
-                f"give --index, with one of {listed(list(codes))}" if codes else "and the ledger has none"
+                f"give `index=`, with one of {listed(list(codes))}" if codes else "and the ledger has none"
             )
             raise InputError([Problem(f"does not say which index it is of; {advice}", source)])
         for theirs, ours in self._matched(source, [code for code in series if code]).items():
             self._series(source, ours, series[theirs])
 
     def _matched(self, source: str, codes: list[str]) -> dict[str, str]:
-        """The ledger's index for each of a file's. --index picks one, or renames a file's only one."""
+        """The ledger's index for each of a file's. `index=` picks one, or renames a file's only one."""
         rulebooks = self.view.rulebooks
         if self.index and len(codes) == 1 and codes[0] not in rulebooks:
             return {codes[0]: self.index}
         wanted = [code for code in codes if code in rulebooks and self.index in (None, code)]
         if not wanted:
-            advice = f"not {self.index}" if self.index else "which the ledger lacks; give --index, and "
+            advice = f"not {self.index}" if self.index else "which the ledger lacks; give `index=`, and "
             advice += "" if self.index else choices(codes[0], rulebooks.codes)
             raise InputError([Problem(f"is of {listed(codes)}, {advice}", source)])
         if others := [code for code in codes if code not in wanted]:
@@ -134,7 +134,7 @@ class _Reconciliation:
         if any(official[code, row.day].level != row.level for row in figures if (code, row.day) in official):
             self.notes.append(
                 f"Corrections have moved {code} from its published levels, and the corrected ones "
-                "were compared. See `indexledger restate --dry-run`."
+                "were compared. See `restate(dry_run=True)`."
             )
         absent = [day for day in ours if day not in days]
         if len(absent) * 2 >= len(ours) > 0:

@@ -22,6 +22,8 @@ from indexledger import (
     Problem,
     StorageError,
 )
+from indexledger.spelling import respell
+from indexledger.web.spelling import SERVICE
 
 SECURITY_HEADERS = {
     "Content-Security-Policy": (
@@ -47,11 +49,11 @@ def refusal(
     return Response(body, status, headers, "application/json")
 
 
-def public_message(error: LedgerError, ledger: Ledger) -> str:
+def public_message(error: LedgerError, ledger: Ledger, spelling: Mapping[str, str] = SERVICE) -> str:
     """What a client may be told."""
     if isinstance(error, StorageError):
         return _UNUSABLE  # a driver's words may name any path, host or user
-    message = str(error).replace(f" at {ledger.name}", "")
+    message = respell(str(error), spelling).replace(f" at {ledger.name}", "")
     return re.sub(re.escape(gettempdir()) + r"[/\\][^/\\\s]+[/\\]", "", message)
 
 
@@ -62,7 +64,8 @@ def handle_errors(app: FastAPI, ledger: Ledger) -> None:
         if isinstance(error, StorageError):
             _log.error(_UNUSABLE)
         problems = error.problems if isinstance(error, InputError) else ()
-        return refusal(status, public_message(error, ledger), problems)
+        spelled = [evolve(each, message=respell(each.message, SERVICE)) for each in problems]
+        return refusal(status, public_message(error, ledger), spelled)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:

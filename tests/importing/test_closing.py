@@ -34,7 +34,7 @@ def test_an_index_defined_after_its_base_date_was_closed(books):
     books.start(prices_more=PRICES)
     books.publish()
     books.load(rulebook=index("Y", universe="X", base="2021-01-05"))
-    with pytest.raises(NotFoundError, match="close"):
+    with pytest.raises(NotFoundError, match="publish"):
         books.level("Y")
     books.publish()
     assert [row.published for row in books.level("Y")] == pytest.approx([1000, 1000 * 33 / 31])
@@ -86,7 +86,7 @@ def test_a_mistyped_year_does_not_send_close_through_centuries(books):
     for through in ("2201-01-07", "2091-01-08"):
         assert books.cli("close", "--through", through).status == 2
     books.load(prices="date,security,close\n2091-01-08,A,13")
-    with pytest.raises(LedgerError, match=f"2091-01-08 is mistyped.*--through {LAST}"):
+    with pytest.raises(LedgerError, match=f'2091-01-08 is mistyped.*through="{LAST}"'):
         books.publish()
     assert str(books.publish(through=LAST).last) == LAST
     with pytest.raises(LedgerError, match="mistyped"):
@@ -96,6 +96,6 @@ def test_a_mistyped_year_does_not_send_close_through_centuries(books):
 def test_a_year_mistyped_by_a_little_is_not_closed_through_either(books):
     """Closed days never open again, so a warning would come too late."""
     books.start(prices_more=PRICES + "\n2021-01-07,A,13\n2021-01-08,A,12\n2022-01-11,A,13")
-    with pytest.raises(LedgerError, match=r"2022-01-11.*--through 2021-01-08"):
+    with pytest.raises(LedgerError, match=r'2022-01-11.*through="2021-01-08"'):
         books.publish()
     assert str(books.publish(through="2022-01-11").last) == "2022-01-11"

@@ -117,7 +117,7 @@ def test_a_price_correction_that_would_do_the_same(books):
 
 def test_an_acceptance_from_a_file_needs_a_reason_too(books):
     books.start()
-    with pytest.raises(InputError, match="--reason"):
+    with pytest.raises(InputError, match="`reason=`"):
         books.load(accepted=f"date,security,check\n{DAY},A,price_jump")
 
 

@@ -41,16 +41,16 @@ def test_the_life_of_a_row(books, fact):
     repeat = books.load(**{kind: row + "12.0"})
     assert (repeat.batch, tallies(repeat)) == (None, {(kind, ("unchanged", 1))})
 
-    with pytest.raises(InputError, match=r"line 2: .*12.* to .*13.*--reason"):
+    with pytest.raises(InputError, match=r"line 2: .*12.* to .*13.*`reason=`"):
         books.load(**{kind: row + "13"})
     assert tallies(books.load(**{kind: row + "13"}, reason="Typo")) == {(kind, ("corrected", 1))}
 
-    with pytest.raises(InputError, match=r"would retract.*--reason"):
+    with pytest.raises(InputError, match=r"would retract.*`reason=`"):
         books.load(**{kind: KEY}, retract=True)
     assert tallies(books.load(**{kind: KEY}, retract=True, reason="Not ours")) == {(kind, ("retracted", 1))}
     assert books.load(**{kind: KEY}, retract=True, reason="Again").batch is None
 
-    with pytest.raises(InputError, match=rf"late: the ledger is closed through {DAY}.*--reason"):
+    with pytest.raises(InputError, match=rf"late: the ledger is closed through {DAY}.*`reason=`"):
         books.load(**{kind: row + "12"})
     assert tallies(books.load(**{kind: row + "12"}, reason="Ours")) == {(kind, ("late", 1))}
 
@@ -62,7 +62,7 @@ def test_a_correction_needs_a_reason_even_before_any_close(books, fact):
     kind, row, *_ = fact
     books.start(**{f"{kind}_a": row + "12"})
     for blank in (None, "  "):
-        with pytest.raises(InputError, match="--reason"):
+        with pytest.raises(InputError, match="`reason=`"):
             books.load(**{kind: row + "13"}, reason=blank)
 
 

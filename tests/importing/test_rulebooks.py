@@ -75,7 +75,7 @@ def test_each_index_of_each_preset_prints_as_it_was_defined(books):
 
 def test_an_amendment_applies_from_its_date(books):
     books.start(prices_more=PRICES, universes=f"date,universe,security,change\n{BASE},V,A,join")
-    with pytest.raises(InputError, match="give --from"):
+    with pytest.raises(InputError, match="give `from_date=`"):
         books.load(rulebook=index(universe="V"))
     books.load(rulebook=index(universe="V"), from_date="2021-01-07")
     assert books.load(rulebook=index(universe="V"), from_date="2021-01-07").batch is None
@@ -90,7 +90,7 @@ def test_an_amendment_of_closed_days_needs_a_reason_and_can_be_retracted(books):
     books.start(prices_more=PRICES, universes=f"date,universe,security,change\n{BASE},V,A,join")
     books.publish()
     amendment = {"rulebook": index(universe="V"), "from_date": "2021-01-07"}
-    with pytest.raises(InputError, match="--reason"):
+    with pytest.raises(InputError, match="`reason=`"):
         books.load(**amendment)
     books.load(**amendment, reason="Agreed in December")
     assert books.members("2021-01-07") == ["A"]

@@ -60,7 +60,7 @@ def test_day_and_month_are_settled_by_the_file_or_the_flag(files, days, options,
     ],
 )
 def test_an_unsettled_order_names_the_flag(files, days):
-    assert "--date-order" in files.problem("prices.csv", dated(*days)).message
+    assert "date_order" in files.problem("prices.csv", dated(*days)).message
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_plain_csv_is_never_ambiguous(files):
     ],
 )
 def test_an_unsettled_mark_names_the_flag(files, text):
-    assert "--decimal" in files.problem("prices.csv", text).message
+    assert "`ReadOptions" in files.problem("prices.csv", text).message
 
 
 @pytest.mark.parametrize(

@@ -80,12 +80,15 @@ def test_the_flag_wins_where_the_header_suits_it(files, name, header, flag, kind
 
 @pytest.mark.parametrize("header", ["date,security,close,shares", "date,colour", "a,b"])
 def test_a_doubtful_kind_names_the_flag(files, header):
-    assert "--kind" in files.problem("export.csv", header).message
+    assert "ReadOptions.kind" in files.problem("export.csv", header).message
 
 
 @pytest.mark.parametrize("option", ["kind", "date_order", "decimal"])
 def test_a_bad_option_is_a_problem(files, option):
-    assert "unknown --" in files.problem("fx.csv", "date,currency,per_usd", **{option: "other"}).message
+    assert (
+        "unknown `ReadOptions."
+        in files.problem("fx.csv", "date,currency,per_usd", **{option: "other"}).message
+    )
 
 
 @pytest.mark.parametrize(

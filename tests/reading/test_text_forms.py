@@ -84,7 +84,7 @@ def test_other_code_pages_need_the_flag(files, name, encoding):
     data = listing(name).encode(encoding)
     problem = files.problem("securities.csv", data)
     assert problem.line == 2
-    assert "--encoding" in problem.message
+    assert "ReadOptions.encoding" in problem.message
     assert files.rows("securities.csv", data, encoding=encoding)[0].name == name
 
 
@@ -94,7 +94,7 @@ def test_valid_utf8_is_utf8_whatever_the_flag():
 
 @pytest.mark.parametrize("encoding", ["klingon", "hex"])
 def test_an_unknown_encoding_is_refused(encoding):
-    with pytest.raises(InputError, match="unknown --encoding"):
+    with pytest.raises(InputError, match=r"unknown `ReadOptions\.encoding`"):
         decode_text(b"\xe9", "a.toml", encoding)
 
 

@@ -23,7 +23,7 @@ def test_the_security_comes_from_a_known_id_in_the_name(files, name, security):
 
 @pytest.mark.parametrize("name", ["prices-all.csv", "BA-and-ALL.csv", "BABA.csv", "BA.L.csv"])
 def test_otherwise_it_comes_from_the_flag(files, name):
-    assert "--security" in files.problem(name, ONE, known=["BA", "ALL"]).message
+    assert "ReadOptions(security=" in files.problem(name, ONE, known=["BA", "ALL"]).message
     assert files.rows(name, ONE, known=["BA", "ALL"], security="X") == [("2024-01-02", "X", 10)]
 
 
@@ -119,7 +119,7 @@ def test_real_exports_of_one_security(files, vendor, name, close, volume, back_a
 
 @pytest.mark.parametrize("name", ["quandl-wiki-AAPL.csv", "alpha-vantage-AAPL.csv"])
 def test_real_splits_and_dividends_as_paid(files, vendor, name):
-    assert "left out 1 split and 1 dividend; --with-actions" in str(vendor(name).notes)
+    assert "left out 1 split and 1 dividend; `ReadOptions.with_actions`" in str(vendor(name).notes)
     assert files.rows_of(vendor(name, with_actions=True))[42:] == [
         Action(date(2014, 6, 9), "AAPL", "split", new=Decimal(7), old=Decimal(1)),
         Dividend(date(2014, 5, 8), "AAPL", Decimal("3.29")),

@@ -170,7 +170,7 @@ def test_a_dividend_is_the_same_under_any_code_and_a_new_amount_is_a_correction(
     other_amount = tracker(dividends=[DIVIDEND.replace("2.9", "3.9")])
     assert "another dividend" in small.import_files(save(small, other_amount)).warnings[0]
     same_code = save(small, other_amount.replace(",F,", ",M,"))
-    with pytest.raises(InputError, match="--reason"):
+    with pytest.raises(InputError, match="`reason=`"):
         small.import_files(same_code)
     assert small.import_files(same_code, reason="Declared anew").tallies[0].corrected == 1
 

@@ -5,7 +5,7 @@ import typer
 from indexledger import Records
 from indexledger.cli.commands import RECORD
 from indexledger.cli.options import Db, Format, From, KnownAt, Style, To
-from indexledger.cli.output import FOUND_SOMETHING, say, show, working
+from indexledger.cli.output import FOUND_SOMETHING, say, say_notes, show, working
 from indexledger.records.checks import Finding
 
 PANEL = RECORD
@@ -38,5 +38,4 @@ def _list(findings: Records[Finding]) -> None:
         for line in textwrap.wrap(finding.detail, _WIDTH, break_on_hyphens=False):
             say(f"    {line}")
     say(f"Findings: {len(findings):,}. Mend the data, or where it is right, `indexledger accept` them.")
-    for note in findings.notes:
-        say(note)
+    say_notes(findings.notes)

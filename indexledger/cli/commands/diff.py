@@ -9,7 +9,7 @@ from typer import Option
 from indexledger import Ledger, Records
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, Format, Index, KnownAt, Style
-from indexledger.cli.output import say, show
+from indexledger.cli.output import say, say_notes, show
 from indexledger.records.explanations import Difference
 
 PANEL = AUDIT
@@ -41,8 +41,7 @@ def command(
     if style is not Style.TABLE:
         show(found, style)
         return
-    for note in found.notes:
-        say(note)
+    say_notes(found.notes)
     if not found:
         say(f"Nothing that bears on {index} differs.")
     for section, rows in groupby(found, key=lambda row: row.section):

@@ -6,8 +6,10 @@ from typer import Exit, Option
 from indexledger.cli.auditing import Head, Scheduler, Workers
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, Format, Style
-from indexledger.cli.output import FOUND_SOMETHING, say, show, working
+from indexledger.cli.output import FOUND_SOMETHING, say, say_notes, show, working
+from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.records.audit import Verification
+from indexledger.spelling import respell_verification
 
 PANEL = AUDIT
 EXAMPLES = ["verify", "verify --head HASH --format json", "verify --pack audit.zip"]
@@ -40,12 +42,12 @@ def command(
     """Check the hash chain, and replay from nothing against all that is cached and published."""
     with working(db) as ledger:
         result = ledger.verify(head=head, pack=pack, workers=workers, scheduler=scheduler)
+    result = respell_verification(result, COMMAND_LINE)
     if result.findings or style is not Style.TABLE:
         unused = [name for name in ("position", "date", "index") if _is_empty(result, name)]
         show(result.findings, style, hide=["fault", *unused])
     else:
-        for note in result.findings.notes:
-            say(note)
+        say_notes(result.findings.notes)
     if pack is None:  # the holder of a pack has no ledger to mend
         for advice in dict.fromkeys(_ADVICE[each.kind] for each in result.findings if each.kind in _ADVICE):
             say(advice, style=style)

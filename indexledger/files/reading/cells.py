@@ -51,7 +51,9 @@ def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
     if number := numeral(text, decimal):
         return _number(number, text, column.holds)
     if any(numeral(text, mark) for mark in MARKS):
-        raise ValueError(f"this file is read with a decimal {decimal}; write it so, or check --decimal")
+        raise ValueError(
+            f"this file is read with a decimal {decimal}; write it so, or check `ReadOptions.decimal`"
+        )
     if is_text:
         return _text(text)
     raise ValueError(f"is not a number; write it like 1234{MARKS[decimal]}5")

@@ -109,7 +109,7 @@ def parse_date(text: str, order: str, epoch: date) -> date:
     elif not (days := _readings(text)):
         raise ValueError("is not a date; write it as YYYY-MM-DD")
     elif order not in days:
-        advice = "write it as YYYY-MM-DD, or check --date-order"
+        advice = "write it as YYYY-MM-DD, or check `ReadOptions.date_order`"
         raise ValueError(f"is not a date when read {ORDERS[order]}, as this file is; {advice}")
     else:
         day = days[order]

@@ -29,5 +29,7 @@ def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
     else:
         text, assumed = decode(data, report.source, encoding)
         if assumed:
-            report.note(f"is not UTF-8, and was read as {assumed}; if names look wrong, give --encoding")
+            report.note(
+                f"is not UTF-8, and was read as {assumed}; if names look wrong, give `ReadOptions.encoding`"
+            )
         yield text_grid(text, report)

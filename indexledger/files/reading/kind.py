@@ -50,7 +50,7 @@ def identify(
         # One flag covers a whole folder, so it does not take a file that suits its own name better.
         suits_name = _fits(header, named, retract) and len(used[named]) > len(used[options.kind])
         stated = options.kind if _fits(header, options.kind, retract) and not suits_name else named
-        grid.report.note(f"is named as {named} and --kind says {options.kind}; read as {stated}")
+        grid.report.note(f"is named as {named} and `ReadOptions.kind` says {options.kind}; read as {stated}")
     if wide := wide_kind(header, known, stated):
         return Layout(wide, wide=True, stated=stated)
     if stated and (named or _fits(header, stated, retract)):
@@ -66,7 +66,7 @@ def identify(
     if stated:
         return Layout(stated)
     if candidates:
-        advice = "start its name with the kind, or give --kind"
+        advice = "start its name with the kind, or give `ReadOptions.kind`"
         raise grid.report.refusal(f"could be any of {listed(candidates)}; {advice}", header.line)
     return Layout(PRICES) if adjusted_close(header) is not None else None
 

@@ -77,7 +77,7 @@ def read_prices(
     if "security" not in values:
         values["security"] = [_sole_security(body, options, known)] * len(body.lines)
     elif options.security:
-        report.note("has a column of securities, so --security was not used")
+        report.note("has a column of securities, so `ReadOptions.security` was not used")
     nothing = [None] * len(body.lines)
     closes, volumes = values.get("close", nothing), values.get("volume", nothing)
     if gaps := "close" in values and closes.count(None):
@@ -105,7 +105,9 @@ def _sole_security(body: Body, options: ReadOptions, known: Collection[str]) -> 
         found = _ids_in(body.grid.sheet, known) or _ids_in(stem, known)
     if len(found) != 1:
         cause = f"could mean any of {listed(found)}" if found else "holds no known security's id"
-        message = f"is missing, and the file's name {cause}; add the column, or give --security ID"
+        message = (
+            f'is missing, and the file\'s name {cause}; add the column, or give `ReadOptions(security="ID")`'
+        )
         raise report.refusal(message, body.header.line, "security")
     report.note(f"read as the prices of {found[0]}")
     return found[0]

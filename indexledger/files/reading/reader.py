@@ -46,9 +46,9 @@ def read(path: Path, options: ReadOptions, *, known: Collection[str] = (), retra
 
 def check_options(options: ReadOptions) -> None:
     flags = (
-        ("--kind", options.kind, kinds()),
-        ("--date-order", options.date_order, ORDERS),
-        ("--decimal", options.decimal, MARKS),
+        ("`ReadOptions.kind`", options.kind, kinds()),
+        ("`ReadOptions.date_order`", options.date_order, ORDERS),
+        ("`ReadOptions.decimal`", options.decimal, MARKS),
     )
     problems = [
         Problem(f"unknown {flag} {value}; {choices(value, allowed)}")
@@ -89,7 +89,7 @@ def _read_grid(grid: Grid, options: ReadOptions, known: Collection[str], retract
         return []
     message = (
         f"is of no known kind by its name or its header ({listed([h for h in header.headings if h])}); "
-        f"start its name with its kind, or give --kind: {', '.join(kinds())}"
+        f"start its name with its kind, or give `ReadOptions.kind`: {', '.join(kinds())}"
     )
     if not is_dated:
         message = f"has no date column, and {message}"

@@ -43,14 +43,15 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str | Non
         except UnicodeDecodeError:
             pass
     if encoding:
-        return _decode_as(data, name, encoding, "give the right --encoding"), None
+        return _decode_as(data, name, encoding, "give the right `ReadOptions.encoding`"), None
     if b"\0" in data:
         raise refusal(name, "is not a text file; save it as CSV, xlsx or Parquet")
     text = data.decode("cp1252", errors="replace")
     # The pattern is slow, and most lines are ASCII.
     for number, line in enumerate(text.split("\n"), 1):
         if not line.isascii() and _NOT_WESTERN.search(line):
-            advice = f"name its code page with --encoding (perhaps {_likeliest(data)}), or save it as UTF-8"
+            guess = _likeliest(data)
+            advice = f"name its code page with `ReadOptions.encoding` (perhaps {guess}), or save it as UTF-8"
             raise refusal(name, f"is not UTF-8, and its encoding is not certain; {advice}", number)
     return text, "Windows-1252"
 
@@ -75,7 +76,7 @@ def _decode_as(data: bytes, name: str, encoding: str, way_out: str) -> str:
         raise refusal(name, f"is not valid {encoding}; {way_out}", line) from None
     except (LookupError, ValueError):
         raise refusal(
-            name, f"unknown --encoding {encoding}; use a name such as cp1252 or shift_jis"
+            name, f"unknown `ReadOptions.encoding` {encoding}; use a name such as cp1252 or shift_jis"
         ) from None
     if "\0" in text:
         raise refusal(name, f"is not text in {encoding}; {way_out}")

@@ -78,7 +78,7 @@ def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions
     order, example = dates.settle_order(days)
     order = options.date_order or order
     if order is None:
-        advice = "give --date-order dmy or --date-order mdy"
+        advice = 'give `ReadOptions(date_order="dmy")` or `ReadOptions(date_order="mdy")`'
         if dates.has_short_year(example):
             advice += " (or ymd)"
         message = f"the order of day and month is ambiguous, and no date in the file settles it; {advice}"
@@ -94,7 +94,7 @@ def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions
     if decimal is None:
         decimal, example = settle_decimal(_numbers(body, columns, of_numbers), body.grid.point_is_usual)
     if decimal is None:
-        advice = "give --decimal point or --decimal comma"
+        advice = 'give `ReadOptions(decimal="point")` or `ReadOptions(decimal="comma")`'
         message = f"is ambiguous: its separator could mark decimals or thousands; {advice}"
         problems.append(_problem_at(body, of_numbers, example, message))
     elif decimal == "comma":

@@ -70,7 +70,7 @@ def vendor_actions(
         return []
     counts = f"{counted(len(splits), 'split')} and {counted(len(dividends), 'dividend')}"
     if not options.with_actions:
-        report.note(f"left out {counts}; --with-actions records them")
+        report.note(f"left out {counts}; `ReadOptions.with_actions` records them")
         return []
     report.note(f"read {counts} from its columns")
     actions, payments = FactTable("actions", report.source), FactTable("dividends", report.source)

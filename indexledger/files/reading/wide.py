@@ -76,7 +76,8 @@ def read_wide_prices(body: Body, options: ReadOptions, retract: bool) -> PriceTa
     report.note(f"read as closes, with a column for each of {len(series):,} securities")
     if options.security is not None:
         if options.security not in series:
-            message = f"has no column for --security {options.security}; {choices(options.security, series)}"
+            advice = choices(options.security, series)
+            message = f"has no column for `ReadOptions.security` {options.security}; {advice}"
             raise report.refusal(message, body.header.line)
         series = {options.security: series[options.security]}
         report.note(f"took only the column {options.security}")

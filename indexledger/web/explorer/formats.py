@@ -5,6 +5,9 @@ from datetime import datetime
 
 from markupsafe import Markup, escape
 
+from indexledger.spelling import respell
+from indexledger.web.spelling import EXPLORER
+
 _BRIEF = 240
 
 
@@ -64,7 +67,7 @@ def direction(value: float | None) -> str:
 
 def prose(message: str) -> Markup:
     """One of the ledger's messages, with what it quotes in backticks set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(respell(message, EXPLORER)))))
 
 
 FILTERS = {

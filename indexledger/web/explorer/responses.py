@@ -14,6 +14,7 @@ from indexledger.web.errors import public_message
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.view import View
+from indexledger.web.spelling import EXPLORER
 
 _TEMPLATES = Environment(
     loader=PackageLoader("indexledger.web.explorer"),
@@ -47,8 +48,7 @@ def refusal(error: LedgerError, ledger: Ledger, address: Address, view: View | N
         status, title = 404, "Not in the ledger"
     else:
         status, title = 400, "That cannot be shown"
-    # The ledger's messages name the command line's options.
-    message = public_message(error, ledger).replace("--known-at", "“As known at”")
+    message = public_message(error, ledger, EXPLORER)
     return html(Page("refusal.html", title, {"message": message}), address, view, status)
 
 

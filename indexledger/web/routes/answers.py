@@ -1,6 +1,7 @@
 """Records as responses, and their schemas, which are derived so that they cannot fall behind."""
 
 import json
+from collections.abc import Iterable
 from datetime import date
 from functools import cache
 from typing import Any, get_args, get_origin, get_type_hints
@@ -11,6 +12,10 @@ from pydantic import BaseModel, create_model
 
 from indexledger import Problem, Records
 from indexledger.files.writing import to_csv
+from indexledger.records.following import QuoteReceipt
+from indexledger.records.journal import Receipt
+from indexledger.spelling import respell
+from indexledger.web.spelling import SERVICE
 
 BATCH_HEADER = "Ledger-Batch"
 
@@ -63,14 +68,22 @@ def answer(value: object, batch: int | None = None) -> Response:
 def table(records: Records[Any], batch: int, style: str) -> Response:
     if style == "csv":
         return Response(to_csv(records).encode(errors="replace"), 200, known_at(batch), "text/csv")
-    return answer({"batch": batch, "rows": records, "notes": records.notes}, batch)
+    return answer({"batch": batch, "rows": records, "notes": spelled(records.notes)}, batch)
 
 
 def known_at(batch: int | None) -> dict[str, str]:
     return {} if batch is None else {BATCH_HEADER: str(batch)}
 
 
+def spelled(messages: Iterable[str]) -> tuple[str, ...]:
+    return tuple(respell(each, SERVICE) for each in messages)
+
+
 def _plain(value: Any) -> object:
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, Receipt):
+        value = attrs.evolve(value, notes=spelled(value.notes), warnings=spelled(value.warnings))
+    elif isinstance(value, QuoteReceipt):
+        value = attrs.evolve(value, warnings=spelled(value.warnings))
     return value.to_dicts() if isinstance(value, Records) else attrs.asdict(value, recurse=False)

@@ -10,6 +10,7 @@ from indexledger.records.corrections import Correction
 from indexledger.records.explanations import Difference
 from indexledger.records.following import FeedPage, Head
 from indexledger.records.journal import LoggedBatch, LoggedEvent
+from indexledger.spelling import respell_verification
 from indexledger.web.routes.answers import answer, model, rows_of
 from indexledger.web.routes.parameters import (
     LARGEST_NUMBER,
@@ -26,6 +27,7 @@ from indexledger.web.routes.parameters import (
     word,
 )
 from indexledger.web.routes.strict import strict_router
+from indexledger.web.spelling import SERVICE
 
 router = strict_router("Audit", dependencies=[in_turn("reads")])
 slow = strict_router("Audit", dependencies=[in_turn("long work")])
@@ -98,4 +100,4 @@ def verify(
     ledger: Books, head: Annotated[str | None, word("An earlier head, which the chain must hold.")] = None
 ) -> Response:
     """Check the hash chain, and replay from nothing against all that is cached and published."""
-    return answer(ledger.verify(head=head))
+    return answer(respell_verification(ledger.verify(head=head), SERVICE))

@@ -42,7 +42,7 @@ def tracker(
         files = ledger.tracker(index, out=folder, on=on, known_at=batch)
         contents = {Path(file.path).name: Path(file.path).read_bytes() for file in files}
         if files.notes:
-            contents["notes.txt"] = "".join(f"{note}\n" for note in files.notes).encode()
+            contents["notes.txt"] = "".join(f"{note}\n" for note in answers.spelled(files.notes)).encode()
         for name, content in contents.items():
             archive.writestr(ZipInfo(name), content, ZIP_DEFLATED)  # undated, so the bytes never change
     headers = {**answers.known_at(batch), "Content-Disposition": 'attachment; filename="tracker.zip"'}
