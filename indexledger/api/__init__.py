@@ -1,30 +1,34 @@
 """The Python API. The command line and the web service are built on it, and on nothing below it.
 
-Each area's methods have a module of their own. They import what does the work only when called, so
+Each module holds the methods about one subject. They import what does the work only when called, so
 that a query of levels loads neither numpy nor polars.
 """
 
-from indexledger.api.asking import Asking
-from indexledger.api.auditing import Auditing
-from indexledger.api.checking import Checking
-from indexledger.api.closing import Closing
-from indexledger.api.explaining import Explaining
-from indexledger.api.following import Following
-from indexledger.api.rebuilding import Rebuilding
-from indexledger.api.recording import Recording
-from indexledger.api.tracking import Tracking
+from indexledger.api.audit import AuditMethods
+from indexledger.api.checks import CheckMethods
+from indexledger.api.explanations import ExplanationMethods
+from indexledger.api.imports import ImportMethods
+from indexledger.api.indices import IndexMethods
+from indexledger.api.journal import JournalMethods
+from indexledger.api.live import LiveMethods
+from indexledger.api.publication import PublicationMethods
+from indexledger.api.securities import SecurityMethods
+from indexledger.api.storage import StorageMethods
+from indexledger.api.tracker import TrackerMethods
 
 
 class Ledger(
-    Asking,
-    Auditing,
-    Checking,
-    Closing,
-    Explaining,
-    Following,
-    Rebuilding,
-    Recording,
-    Tracking,
+    AuditMethods,
+    CheckMethods,
+    ExplanationMethods,
+    ImportMethods,
+    IndexMethods,
+    JournalMethods,
+    LiveMethods,
+    PublicationMethods,
+    SecurityMethods,
+    StorageMethods,
+    TrackerMethods,
 ):
     """A ledger in a SQLite file or a PostgreSQL database. One instance may serve many threads.
 

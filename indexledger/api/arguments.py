@@ -1,6 +1,7 @@
 """Arguments as callers give them, checked and made exact."""
 
 import getpass
+import os
 import re
 from datetime import UTC, date, datetime, time
 
@@ -10,6 +11,7 @@ from ledger.errors import FieldError, LedgerError
 
 Day = date | str
 Moment = int | datetime | date | str
+PathLike = str | os.PathLike[str]
 
 _LONGEST_TEXT = 10_000
 

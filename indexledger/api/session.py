@@ -1,4 +1,4 @@
-"""What every area of the API stands on: a view to ask, or a batch to write."""
+"""The connection that all of `Ledger`'s methods share: a view for a query, or a batch for a write."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self, TypeVar
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Moment
+from indexledger.api.arguments import Moment, PathLike
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.progress import Progress, quiet
 from ledger.batch import Batch
@@ -22,9 +22,7 @@ T = TypeVar("T")
 
 
 class Session:
-    def __init__(
-        self, location: str | os.PathLike[str] | None = None, *, progress: Progress | None = None
-    ) -> None:
+    def __init__(self, location: PathLike | None = None, *, progress: Progress | None = None) -> None:
         self._database = Database(location or os.environ.get("INDEXLEDGER_DB") or "indexledger.db")
         self._progress = progress or quiet
         self._memo = Memo()

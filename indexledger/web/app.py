@@ -10,7 +10,7 @@ from indexledger.web import explorer
 from indexledger.web.access import Access, Token
 from indexledger.web.errors import handle_errors
 from indexledger.web.guard import Guard
-from indexledger.web.routes import asking, auditing, checking, live, recording, tracking
+from indexledger.web.routes import audit, checks, live, queries, tracker, writes
 from indexledger.web.ticker import Clock, Tape, Ticker, wall_clock
 
 MEGABYTE = 1_000_000
@@ -47,8 +47,8 @@ def create_app(
     app.state.queues = {kind: Semaphore(places) for kind, places in _QUEUES.items()}
     app.add_middleware(Guard, access, max_body_bytes)
     handle_errors(app, ledger)
-    for area in (asking, checking, auditing, tracking, recording, live):
+    for area in (queries, checks, audit, tracker, writes, live):
         app.include_router(area.router)
-    app.include_router(auditing.slow)
+    app.include_router(audit.slow)
     explorer.mount(app, ledger)
     return app

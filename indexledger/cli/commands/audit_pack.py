@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from indexledger.cli.auditing import Overwrite, acknowledge_copy
+from indexledger.cli.audit import Overwrite, acknowledge_copy
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, From, Index, KnownAt, To
 from indexledger.cli.output import say, working

@@ -1,4 +1,4 @@
-from indexledger.cli.auditing import Scheduler, Workers
+from indexledger.cli.audit import Scheduler, Workers
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Actor, Db, DryRun, Reason
 from indexledger.cli.output import say, working

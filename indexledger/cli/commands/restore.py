@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from indexledger.cli.auditing import Head, acknowledge_copy
+from indexledger.cli.audit import Head, acknowledge_copy
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Actor, Db, DryRun, Reason
 from indexledger.cli.output import working

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from indexledger.cli.auditing import Head, Scheduler, Workers
+from indexledger.cli.audit import Head, Scheduler, Workers
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, Format, Style
 from indexledger.cli.output import FOUND_SOMETHING, say, say_notes, show, working

@@ -55,7 +55,7 @@ def test_levels_in_another_currency(get):
 
 
 def test_events_are_marked_without_replaying_changes(get, story, monkeypatch):
-    monkeypatch.delattr("indexledger.api.asking.Asking.changes")
+    monkeypatch.delattr("indexledger.api.indices.IndexMethods.changes")
     marks = {each.text for each in get("/levels", index=TOP).one("main").all("title")}
     assert marks == {
         "2021-03-22: A review took effect",

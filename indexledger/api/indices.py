@@ -1,4 +1,4 @@
-"""The queries about indices, securities and the journal."""
+"""Indices: their levels, members, reviews and rules."""
 
 from datetime import date
 
@@ -11,17 +11,13 @@ from indexledger.records.answers import (
     IndexSummary,
     Level,
     ReviewLine,
-    ShareGap,
-    ShareThresholds,
     Upcoming,
 )
-from indexledger.records.corrections import Correction
-from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
 
-class Asking(Session):
+class IndexMethods(Session):
     def indices(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[IndexSummary]:
         """Every index, with its latest level on or before a day."""
         from indexledger.queries.levels import indices
@@ -65,23 +61,6 @@ class Asking(Session):
         with self._view(known_at) as view:
             return changes(view, index, day(start), day(end))
 
-    def shares(
-        self, security: str | None = None, *, on: Day | None = None, known_at: Moment | None = None
-    ) -> Records[ShareGap]:
-        """Index shares against reported shares, and when each gap falls due."""
-        from indexledger.queries.shares import shares
-
-        with self._view(known_at) as view:
-            return shares(view, security, day(on))
-
-    def share_thresholds(self, *, on: Day | None = None, known_at: Moment | None = None) -> ShareThresholds:
-        """The share policy in force on a day, by default the last closed."""
-        with self._view(known_at) as view:
-            policy = view.rulebooks.share_policy(day(on) or view.closed or date.max)
-        limits = policy.quarterly_percent, policy.interim_percent, policy.interim_usd
-        quarterly, interim, usd = map(float, limits)
-        return ShareThresholds(quarterly, interim, usd, policy.notice_days)
-
     def review(
         self, index: str, *, on: Day | None = None, preview: bool = False, known_at: Moment | None = None
     ) -> Records[ReviewLine]:
@@ -124,40 +103,3 @@ class Asking(Session):
         from indexledger.files.presets import preset_names
 
         return preset_names()
-
-    def corrections(
-        self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
-    ) -> Records[Correction]:
-        """Each row that was corrected, retracted or late, with what stood before it."""
-        from indexledger.queries.corrections import corrections
-
-        with self._view(known_at) as view:
-            return Records(Correction, corrections(view, day(start), day(end)))
-
-    def log(self, *, last: int | None = None, known_at: Moment | None = None) -> Records[LoggedBatch]:
-        """The batches, or just the `last` so many, oldest first."""
-        from indexledger.queries.log import batches
-
-        with self._view(known_at) as view:
-            return batches(view, last)
-
-    def events(
-        self,
-        *,
-        batch: int | None = None,
-        topic: str | None = None,
-        security: str | None = None,
-        index: str | None = None,
-        start: Day | None = None,
-        end: Day | None = None,
-        after: int = 0,
-        limit: int | None = None,
-        known_at: Moment | None = None,
-    ) -> Records[LoggedEvent]:
-        """The events beyond the position `after`, in recorded order. `topic` may be just one half of one."""
-        from indexledger.queries.log import EventFilter, events
-
-        with self._view(known_at) as view:
-            return events(
-                view, EventFilter(batch, topic, security, index, day(start), day(end), after), limit
-            )

@@ -1,15 +1,14 @@
-"""For those who follow a ledger as it goes: the journal as a feed, and live levels."""
+"""Live levels: quotes, and what operators declare."""
 
-import os
 from contextlib import nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Moment
+from indexledger.api.arguments import Moment, PathLike
 from indexledger.api.session import Session
-from indexledger.records.following import FeedPage, Head, LiveLevel, Quote, RateQuote
+from indexledger.records.following import LiveLevel, Quote, RateQuote
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
@@ -17,41 +16,15 @@ from ledger.errors import LedgerError
 if TYPE_CHECKING:
     from indexledger.live.desk import Desk
 
-_MOST_EVENTS = 10_000
 
-
-class Following(Session):
-    def head(self, *, known_at: Moment | None = None) -> Head:
-        """The last batch, with the position and hash of its last event."""
-        from indexledger.queries.feed import head
-
-        with self._view(known_at) as view:
-            return head(view)
-
-    def feed(
-        self,
-        *,
-        after: int = 0,
-        limit: int = 1000,
-        max_bytes: int = 4_000_000,
-        stored: bool = False,
-        known_at: Moment | None = None,
-    ) -> FeedPage:
-        """Whole events beyond the position `after`. `stored` adds the bytes that each hash covers."""
-        from indexledger.queries.feed import page
-
-        if after < 0 or not 1 <= limit <= _MOST_EVENTS:
-            raise LedgerError(f"Ask for 1 to {_MOST_EVENTS:,} events, after a position of 0 or more.")
-        with self._view(known_at) as view:
-            return page(view, after, limit, max_bytes, stored=stored)
-
+class LiveMethods(Session):
     def live(self, *, rehearsal: bool = False) -> "Desk":
         """A desk that takes quotes and gives live levels. It records holds, unless it is a rehearsal."""
         from indexledger.live.desk import Desk
 
         return Desk(self._view, None if rehearsal else self.declare)
 
-    def read_quotes(self, path: str | os.PathLike[str]) -> list[tuple[datetime, list[Quote | RateQuote]]]:
+    def read_quotes(self, path: PathLike) -> list[tuple[datetime, list[Quote | RateQuote]]]:
         """Each time in a file of quotes with its quotes, earliest first, checked against the ledger."""
         from indexledger.files.quotes import read_quotes
         from indexledger.live.quotes import Quotable
@@ -60,7 +33,7 @@ class Following(Session):
             return read_quotes(Path(path), Quotable(view).fault)
 
     def replay_quotes(
-        self, path: str | os.PathLike[str], *, index: str | None = None, known_at: Moment | None = None
+        self, path: PathLike, *, index: str | None = None, known_at: Moment | None = None
     ) -> Records[LiveLevel]:
         """Each change of level or status that a file of quotes gives. Nothing is recorded."""
         from indexledger.files.quotes import read_quotes

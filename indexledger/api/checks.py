@@ -8,7 +8,7 @@ from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
 
-class Checking(Session):
+class CheckMethods(Session):
     def check(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Finding]:

@@ -1,27 +1,21 @@
-"""The methods that record: facts and restatements."""
+"""Recording facts and rulebooks."""
 
 import os
 from collections.abc import Collection, Iterable, Mapping
-from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from indexledger.api.arguments import Day, day
+from indexledger.api.arguments import Day, PathLike, day
 from indexledger.api.session import Session
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
-from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.journal import ImportReceipt, Tally
 from indexledger.records.table import Records
-from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED
-from ledger.numbers import as_number
-
-PathLike = str | os.PathLike[str]
 
 
-class Recording(Session):
+class ImportMethods(Session):
     def import_files(
         self,
         paths: PathLike | Iterable[PathLike],
@@ -88,43 +82,6 @@ class Recording(Session):
             define(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
 
         return _import_receipt(*self._write("define", do, actor, reason, dry_run=dry_run, creates=True))
-
-    def restate(
-        self,
-        *,
-        redecide: bool = False,
-        threshold_bp: float | Decimal = 0,
-        start: Day | None = None,
-        actor: str | None = None,
-        reason: str | None = None,
-        dry_run: bool = False,
-    ) -> Restatement:
-        """Publish again the levels that corrections have moved by more than a threshold.
-
-        It recalculates from the earliest correction, or from `start` if that is earlier. With no `reason`
-        it gives the corrections' own.
-        """
-        from indexledger.commands.restating import restate
-
-        threshold, since = as_number(str(threshold_bp)), day(start)
-        if threshold is None or threshold < 0:
-            raise LedgerError(f"The threshold is a number of basis points, zero or more, not {threshold_bp}.")
-        found, work, receipt = self._write(
-            "restate",
-            lambda work: restate(work, redecide=redecide, threshold=threshold, since=since),
-            actor,
-            reason,
-            dry_run=dry_run,
-        )
-        return Restatement(
-            **receipt,
-            reason=work.batch.reason,
-            impacts=Records(Impact, found.impacts),
-            levels=Records(RestatedLevel, found.levels),
-            corrections=Records(Correction, found.corrections),
-            drift=Records(Drift, found.drift),
-            redecided_from=found.redecided_from,
-        )
 
 
 def _import_receipt(_: None, work: UnitOfWork, receipt: dict[str, Any]) -> ImportReceipt:

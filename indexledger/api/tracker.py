@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 
-from indexledger.api.arguments import Day, Moment, day
-from indexledger.api.recording import PathLike
+from indexledger.api.arguments import Day, Moment, PathLike, day
 from indexledger.api.session import Session
 from indexledger.files.options import ReadOptions
 from indexledger.records.table import Records
@@ -14,7 +13,7 @@ from indexledger.records.tracking import Discrepancy, WrittenFile
 from ledger.errors import LedgerError
 
 
-class Tracking(Session):
+class TrackerMethods(Session):
     def tracker(
         self,
         index: str,

@@ -2,11 +2,11 @@
 
 from indexledger.api.arguments import Day, Moment, day, moment
 from indexledger.api.session import Session
-from indexledger.records.explanations import Difference, Explanation, Security, TimelineEntry
+from indexledger.records.explanations import Difference, Explanation, TimelineEntry
 from indexledger.records.table import Records
 
 
-class Explaining(Session):
+class ExplanationMethods(Session):
     def explain(
         self, index: str, *, on: Day | None = None, known_at: Moment | None = None
     ) -> Records[Explanation]:
@@ -24,13 +24,6 @@ class Explaining(Session):
 
         with self._view(known_at) as view:
             return explain_security(view, index, security, day(on))
-
-    def securities(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[Security]:
-        """Every security listed by a close, by default the last, with the indices that hold it."""
-        from indexledger.queries.securities import securities
-
-        with self._view(known_at) as view:
-            return securities(view, day(on))
 
     def diff(self, index: str, *, against: Moment, known_at: Moment | None = None) -> Records[Difference]:
         """The facts, decisions, members and levels that differ between two moments, in either order."""

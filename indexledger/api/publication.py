@@ -1,0 +1,78 @@
+"""Publishing levels, and restating them."""
+
+from decimal import Decimal
+
+from attrs import asdict
+
+from indexledger.api.arguments import Day, day
+from indexledger.api.session import Session
+from indexledger.records.checks import Finding
+from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
+from indexledger.records.journal import CloseReceipt
+from indexledger.records.table import Records
+from ledger.errors import LedgerError
+from ledger.numbers import as_number
+
+
+class PublicationMethods(Session):
+    def publish(
+        self,
+        *,
+        through: Day | None = None,
+        strict: bool = False,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> CloseReceipt:
+        """Run each open day up to `through`, by default the last with prices: decide, tick and publish.
+
+        It warns of what `check` finds in those days. With `strict` it closes only the days before the first
+        finding, and the receipt says `stopped`.
+        """
+        from indexledger.commands.closing import close
+
+        last = day(through)
+        (closed, findings), _, receipt = self._write(
+            "close", lambda work: close(work, last, strict=strict), actor, reason, dry_run=dry_run
+        )
+        stopped = strict and bool(findings)
+        return CloseReceipt(**receipt, **asdict(closed), findings=Records(Finding, findings), stopped=stopped)
+
+    close = publish
+
+    def restate(
+        self,
+        *,
+        redecide: bool = False,
+        threshold_bp: float | Decimal = 0,
+        start: Day | None = None,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> Restatement:
+        """Publish again the levels that corrections have moved by more than a threshold.
+
+        It recalculates from the earliest correction, or from `start` if that is earlier. With no `reason`
+        it gives the corrections' own.
+        """
+        from indexledger.commands.restating import restate
+
+        threshold, since = as_number(str(threshold_bp)), day(start)
+        if threshold is None or threshold < 0:
+            raise LedgerError(f"The threshold is a number of basis points, zero or more, not {threshold_bp}.")
+        found, work, receipt = self._write(
+            "restate",
+            lambda work: restate(work, redecide=redecide, threshold=threshold, since=since),
+            actor,
+            reason,
+            dry_run=dry_run,
+        )
+        return Restatement(
+            **receipt,
+            reason=work.batch.reason,
+            impacts=Records(Impact, found.impacts),
+            levels=Records(RestatedLevel, found.levels),
+            corrections=Records(Correction, found.corrections),
+            drift=Records(Drift, found.drift),
+            redecided_from=found.redecided_from,
+        )

@@ -1,0 +1,70 @@
+"""Copying a ledger, restoring it, and rebuilding its caches."""
+
+import os
+from pathlib import Path
+
+from indexledger.api.arguments import Moment, PathLike
+from indexledger.api.session import Session
+from indexledger.records.audit import Copy
+from ledger.errors import LedgerError, NotFoundError
+from ledger.journal import Journal
+from ledger.view import LedgerView
+
+
+class StorageMethods(Session):
+    def export(self, path: PathLike, *, known_at: Moment | None = None, overwrite: bool = False) -> Copy:
+        """Write the journal as JSON lines, with its hashes. A name that ends in `.gz` is compressed."""
+        from indexledger.audit.copying import export
+        from indexledger.audit.destination import new_file
+
+        with (
+            self._view(known_at) as view,
+            new_file(Path(path), self._database, overwrite=overwrite) as file,
+        ):
+            return export(view, file, self._progress, compress=Path(path).suffix.lower() == ".gz")
+
+    def restore(self, path: PathLike, *, head: str | None = None, dry_run: bool = False) -> Copy:
+        """Fill an empty ledger from an export, whole or not at all. With `head`, only one that holds it."""
+        from indexledger.audit.copying import restore
+        from indexledger.audit.verifying import earlier_head
+
+        head = earlier_head(head)
+        if not Path(path).exists() or Path(path).is_dir():
+            raise LedgerError(f"There is no file {os.fspath(path)}. Give one that `export()` wrote.")
+        with (
+            self._writable(dry_run=dry_run) as database,
+            database.writing(commit=not dry_run, waiting=self._waiting) as connection,
+        ):
+            return restore(connection, Path(path), head, self._progress)
+
+    def backup(self, path: PathLike, *, overwrite: bool = False) -> Copy:
+        """Copy the ledger, even while it is in use, to one SQLite file that is itself a ledger."""
+        from indexledger.audit.copying import backup
+        from indexledger.audit.destination import new_file
+
+        with self._view() as view, new_file(Path(path), self._database, overwrite=overwrite) as file:
+            return backup(view, file, self._progress)
+
+    def rebuild(
+        self, *, workers: int | None = None, scheduler: str | None = None, dry_run: bool = False
+    ) -> int:
+        """Drop every cache and fill it again from the journal. Gives the number of weekdays replayed.
+
+        `workers` or `scheduler` shares the indices out on Dask, for the same result bit for bit.
+        """
+        from indexledger.audit.cluster import Cluster
+        from indexledger.commands.recalculating import rebuild
+
+        cluster = Cluster.of(self._database, workers, scheduler)
+        missing = NotFoundError(f"There is no ledger at {self.name}. Name one with `Ledger(location)`.")
+        if not self._database.backend.exists():
+            raise missing
+        with self._database.writing(commit=not dry_run, waiting=self._waiting) as connection:
+            view = LedgerView.latest(Journal(connection))
+            if not view.batch:
+                raise missing  # which rolls back the tables just made
+            if cluster and view.closed:
+                from indexledger.audit.partitions import rebuild_on
+
+                return rebuild_on(cluster, view, view.closed, self._progress)
+            return rebuild(view, self._progress)
