@@ -3,7 +3,12 @@
 The public interface is the names below and the records in `indexledger.records`. All else may change.
 """
 
+# ruff: noqa: E402
 from typing import TYPE_CHECKING, Any
+
+from indexledger.shadowing import refuse_hidden_packages
+
+refuse_hidden_packages()
 
 from indexledger.files.options import ReadOptions
 from indexledger.records.table import Records

@@ -33,7 +33,7 @@ class Ledger(
     """A ledger in a SQLite file or a PostgreSQL database. One instance may serve many threads.
 
     `location` defaults to `INDEXLEDGER_DB`, and then to `indexledger.db`. The first write creates the
-    ledger; a query never does.
+    ledger; a query never does. With `read_only`, every method that would change the ledger is refused.
 
     Every query takes `known_at`: a batch number, `"batch:N"`, a timestamp, or a date (its end, UTC).
     Every write takes `actor`, `reason` and `dry_run`, and records at most one batch.

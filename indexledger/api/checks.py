@@ -34,7 +34,7 @@ class CheckMethods(Session):
         actor: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        """Record that the data behind a finding is right, so that `check` and `close` pass over it."""
+        """Record that the data behind a finding is right, so that `check` and `publish` pass over it."""
         from indexledger.commands.accepting import accept
 
         if (dated := day(date)) is None:

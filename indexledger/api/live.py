@@ -22,6 +22,8 @@ class LiveMethods(Session):
         """A desk that takes quotes and gives live levels. It records holds, unless it is a rehearsal."""
         from indexledger.live.desk import Desk
 
+        if not rehearsal:
+            self._refuse_if_read_only()
         return Desk(self._view, None if rehearsal else self.declare)
 
     def read_quotes(self, path: PathLike) -> list[tuple[datetime, list[Quote | RateQuote]]]:

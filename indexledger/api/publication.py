@@ -1,5 +1,7 @@
 """Publishing levels, and restating them."""
 
+import sys
+import warnings
 from decimal import Decimal
 
 from attrs import asdict
@@ -38,7 +40,22 @@ class PublicationMethods(Session):
         stopped = strict and bool(findings)
         return CloseReceipt(**receipt, **asdict(closed), findings=Records(Finding, findings), stopped=stopped)
 
-    close = publish
+    def close(
+        self,
+        *,
+        through: Day | None = None,
+        strict: bool = False,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> CloseReceipt:
+        """Another name for `publish`. With no arguments it warns, since it looks like `disconnect`."""
+        if (through, strict, actor, reason, dry_run) == (None, False, None, None, False):
+            _warn_caller(
+                "Ledger.close() publishes index levels for good: it does not close the connection. "
+                "Call publish() to publish, or disconnect() to give up the connections."
+            )
+        return self.publish(through=through, strict=strict, actor=actor, reason=reason, dry_run=dry_run)
 
     def restate(
         self,
@@ -76,3 +93,11 @@ class PublicationMethods(Session):
             drift=Records(Drift, found.drift),
             redecided_from=found.redecided_from,
         )
+
+
+def _warn_caller(message: str) -> None:
+    """The warning names the user's line, even when `contextlib.closing` made the call."""
+    level, frame = 3, sys._getframe(2)
+    while frame.f_back and frame.f_globals.get("__name__") == "contextlib":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, UserWarning, stacklevel=level)

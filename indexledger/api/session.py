@@ -13,7 +13,7 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.progress import Progress, quiet
 from ledger.batch import Batch
 from ledger.database import Database
-from ledger.errors import NotFoundError
+from ledger.errors import LedgerError, NotFoundError
 from ledger.journal import Journal
 from ledger.memo import Memo
 from ledger.view import LedgerView
@@ -22,9 +22,12 @@ T = TypeVar("T")
 
 
 class Session:
-    def __init__(self, location: PathLike | None = None, *, progress: Progress | None = None) -> None:
+    def __init__(
+        self, location: PathLike | None = None, *, progress: Progress | None = None, read_only: bool = False
+    ) -> None:
         self._database = Database(location or os.environ.get("INDEXLEDGER_DB") or "indexledger.db")
         self._progress = progress or quiet
+        self._read_only = read_only
         self._memo = Memo()
 
     @property
@@ -67,6 +70,7 @@ class Session:
         """Run `do` on a batch under the write lock. The dictionary holds the fields of a `Receipt`."""
         from indexledger.commands.recalculating import renew_caches
 
+        self._refuse_if_read_only()
         actor, reason = arguments.actor(actor), arguments.text(reason, "reason")
         if not creates:
             with self._view():
@@ -84,6 +88,14 @@ class Session:
                 seal = journal.seal()
         receipt = {"batch": seal and seal.batch, "head": seal and seal.hash}
         return result, work, {**receipt, "notes": tuple(work.notes), "warnings": tuple(work.warnings)}
+
+    def _refuse_if_read_only(self) -> None:
+        """A dry run is refused too, since it takes the write lock."""
+        if self._read_only:
+            raise LedgerError(
+                f"The ledger at {self.name} was opened read-only. To write to it, or to try a dry run, "
+                "open it without read_only=True."
+            )
 
     def _waiting(self) -> None:
         self._progress("Waiting for another writer", 0, 1)

@@ -28,6 +28,7 @@ class StorageMethods(Session):
         from indexledger.audit.copying import restore
         from indexledger.audit.verifying import earlier_head
 
+        self._refuse_if_read_only()
         head = earlier_head(head)
         if not Path(path).exists() or Path(path).is_dir():
             raise LedgerError(f"There is no file {os.fspath(path)}. Give one that `export()` wrote.")
@@ -55,6 +56,7 @@ class StorageMethods(Session):
         from indexledger.audit.cluster import Cluster
         from indexledger.commands.recalculating import rebuild
 
+        self._refuse_if_read_only()
         cluster = Cluster.of(self._database, workers, scheduler)
         missing = NotFoundError(f"There is no ledger at {self.name}. Name one with `Ledger(location)`.")
         if not self._database.backend.exists():

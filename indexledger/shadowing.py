@@ -1,0 +1,35 @@
+"""A user's own `ledger.py` or `projections.py` comes first on Python's path, and hides our package."""
+
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+_PACKAGES = ("ledger", "projections")
+_BAD_INPUT = 2
+
+
+def refuse_hidden_packages() -> None:
+    """It finds the packages without importing them, so that no user's file is run."""
+    home = Path(__file__).parent.parent
+    for name in _PACKAGES:
+        spec = find_spec(name)
+        if spec is None or spec.origin is None:
+            continue  # the import will say that it is missing
+        found = Path(spec.origin).parent if spec.submodule_search_locations else Path(spec.origin)
+        if found.resolve() == (home / name).resolve():
+            continue
+        message = (
+            f"{found} hides the package '{name}', which is part of indexledger: Python finds yours first. "
+            f"Rename it, for example to my_{found.name}."
+        )
+        if _is_command():
+            print(f"Error: {message}", file=sys.stderr)
+            sys.exit(_BAD_INPUT)
+        raise ImportError(message, name=name, path=str(found))
+
+
+def _is_command() -> bool:
+    """The command imports this package before any of its own code can catch an error."""
+    # While `python -m` looks for its module, only the interpreter's own arguments name it.
+    program = sys.orig_argv[-len(sys.argv)].removeprefix("-m") if sys.argv[0] == "-m" else sys.argv[0]
+    return Path(program).stem == "indexledger"
