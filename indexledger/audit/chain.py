@@ -47,7 +47,7 @@ class Chain:
             self._fault("cut", self.position + 1, detail)
 
     def insist(self, name: str, way_out: str) -> None:
-        """For those who copy a journal, and must stop at its first fault."""
+        """Raise at the first fault found, so that a damaged journal is never copied."""
         if self.findings:
             first = self.findings.listed()[0]
             raise StorageError(f"{name} is damaged at position {first.position}: {first.detail}. {way_out}")
@@ -80,7 +80,7 @@ class Chain:
         if row.day != (str(event.day) if isinstance(event, DatedEvent) else None):
             return "its day column is not the day of the event"
         if not self._batch_is_whole:
-            return None  # counts would only repeat the fault already found
+            return None  # a wrong count would only repeat the fault already found
         if row.batch != self.batches + 1:
             return f"it is marked as of batch {row.batch}, where batch {self.batches + 1} is due"
         return self._bad_seal(row, event) if isinstance(event, BatchRecorded) else None

@@ -40,7 +40,7 @@ def export(view: LedgerView, path: Path, progress: Progress, *, compress: bool) 
 
 
 def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
-    """From the one snapshot that `known` reads, which writers neither wait for nor disturb."""
+    """Copies the one snapshot that `view` reads. Writers neither wait for the copy nor disturb it."""
     chain = Chain()
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
@@ -75,7 +75,7 @@ def restore(connection: sa.Connection, path: Path, head: str | None, progress: P
 
 
 def load(connection: sa.Connection, source: Source, name: str, chain: Chain, progress: Progress) -> None:
-    """An export's events, into an empty journal."""
+    """Insert an export's events into an empty journal."""
     progress("Reading the journal", 0, 1)
     _insert(connection, _sound(parse_lines(source, name, chain), chain, name, "Use another copy."))
     if not chain.events:

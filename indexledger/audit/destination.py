@@ -27,7 +27,7 @@ def new_file(path: Path, source: Database, *, overwrite: bool) -> Iterator[Path]
     if os.name == "posix":
         handle = os.open(path.parent, os.O_RDONLY)
         try:
-            os.fsync(handle)  # or a power cut could still lose the name
+            os.fsync(handle)  # sync the folder too, or a power cut could lose the new name
         finally:
             os.close(handle)
 
@@ -43,6 +43,6 @@ def _check(path: Path, source: Database, *, overwrite: bool) -> None:
         raise LedgerError(f"{path} is a folder or a device. Give the name of a file.")
     if os.path.lexists(path) and not overwrite:
         raise LedgerError(f"{path} exists. Give another name, or replace it with `overwrite=True`.")
-    # SQLite would play that log into the new file.
+    # SQLite would apply a leftover log of that name to the new file.
     if Path(f"{path}-wal").exists():
         raise LedgerError(f"{path}-wal exists, so a database of that name may be in use. Give another name.")

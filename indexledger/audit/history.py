@@ -1,7 +1,7 @@
-"""For which batches a day's answers stood, going by the seals.
+"""For which batches a day's answers stayed the same, worked out from the batches' seals.
 
-A day's answers change only at a batch that reaches back to it. So whatever was cached or published for a
-day at one batch can be checked by a replay as known at the last batch before the next such.
+A day's answers change only at a batch that records something dated on or before that day. So a figure cached
+or published at one batch can be checked by a replay as known at any batch before the next such change.
 """
 
 from bisect import bisect_right

@@ -99,7 +99,7 @@ def _row(fields: dict[str, Any], name: str, number: int) -> RawRow:
         state = fields.pop("event").encode()
         if "arrays" in fields:
             state += b"\n" + b64decode(fields.pop("arrays"), validate=True)
-        # Nothing may ride along that the hash does not cover.
+        # Refuse any content that the hash does not cover.
         if not fields and type(position) is type(batch) is int and f"{topic}{day}".isascii():
             return RawRow(position, batch, topic, day, digest, state, STREAM, position)
     except (KeyError, AttributeError, TypeError, ValueError):

@@ -36,7 +36,7 @@ class Scope:
 
 
 class PackContents:
-    """What came before the period is listed too wherever it can bear on it: a divisor remembers."""
+    """Facts from before the period are listed too, since the divisor carries their effect into the period."""
 
     def __init__(self, view: LedgerView, scope: Scope, drift: Iterable[Drift]) -> None:
         self.view, self.scope = view, scope
@@ -71,7 +71,7 @@ class PackContents:
         return entry.position, entry.batch, header.recorded_at, header.actor, header.reason
 
     def _rulebooks(self) -> Iterator[tuple[str, str]]:
-        """Those in force at the start, and from each day on which they or the share policy changed."""
+        """The rulebooks in force at the start, and on each day that they or the share policy changed."""
         rulebooks, first, last = self.view.rulebooks, self.scope.first, self.scope.last
         for code in sorted(self.codes):
             amended = {each.date for each in (*rulebooks.versions[code], *rulebooks.policies)}

@@ -190,7 +190,7 @@ def _compare(
         return
     excused = edition < editions.EDITION and name in CALCULATED
     if excused and name == LEVELS_FILE:
-        # No edition changes what was published, or a level on a day that still agrees with that.
+        # An edition cannot excuse a changed published figure, or a changed level on a day that it left alone.
         unsettled = {day for days in outcome.mended.values() for day in days}
         corrected = min((each.date for each in contents.corrections), default=date.max)
         excused = all(

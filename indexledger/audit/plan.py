@@ -33,8 +33,8 @@ class Stretch(NamedTuple):
 @define
 class Plan:
     history: BatchHistory
-    checkpoints: list[TrustedCheckpoint] = Factory(list)  # as they claim to be
-    codes: list[str] = Factory(list)  # that have cached levels
+    checkpoints: list[TrustedCheckpoint] = Factory(list)  # stored, and not yet confirmed
+    codes: list[str] = Factory(list)  # of the indices that have cached levels
     _spans: dict[int, tuple[date, date]] = Factory(dict)
 
     def cover(self, day: date, batch: int) -> None:
@@ -55,7 +55,7 @@ class Plan:
         return now + [past[start : start + size] for start in range(0, len(past), size)]
 
     def _pieces(self, count: int) -> Iterator[Stretch]:
-        """The same days, with each stretch cut at checkpoints into at most `count`."""
+        """The stretches, each cut at checkpoints into at most `count` pieces."""
         for batch, first, last in self.stretches():
             within = (each for each in self.checkpoints if first <= each.day < last)
             inside = sorted({each.day for each in within if self.history.agree(each.day, each.batch, batch)})
@@ -86,7 +86,7 @@ def plan(view: LedgerView, findings: Findings) -> Plan:
 
 
 def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings, *, current: bool) -> None:
-    """Caches that are not `current` serve no answer, but their batches can still show a lost tail."""
+    """Outdated caches serve no answer, but a row of theirs from a missing batch shows a truncated journal."""
 
     def sound(what: str, day: date, since: int, until: int | None) -> bool:
         history = found.history
@@ -114,7 +114,7 @@ def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings, *, 
     for day, since, until, root in connection.execute(sa.select(CHECKPOINTS)).all():
         if sound("a checkpoint", day, since, until) and current:
             found.checkpoints.append(TrustedCheckpoint(day, since, str(root)))
-    # A later checkpoint would take a part that it found here on trust.
+    # A later checkpoint would reuse a stored part without checking it, so a stray part is a fault.
     used = sa.select(USES.c.digest).where(USES.c.root.in_(sa.select(CHECKPOINTS.c.root)))
     if connection.execute(sa.select(PARTS.c.digest).except_(used).limit(1)).first():
         findings.add(CACHE, "there are stored parts that belong to no checkpoint")

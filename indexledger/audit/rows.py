@@ -10,7 +10,7 @@ _PAGE = 100  # a world's day of prices is 200 kB, so this bounds memory
 
 
 class RawRow(NamedTuple):
-    """SQLite lets any column hold any type, so these are only what a sound row has."""
+    """The types are those of a sound row. SQLite lets a damaged row hold any type in any column."""
 
     position: int
     batch: int

@@ -15,7 +15,7 @@ from projections.state import State
 
 class TrustedCheckpoint(NamedTuple):
     day: date
-    batch: int  # one at which it is true
+    batch: int  # a batch as known at which the state is right
     root: str
 
 
@@ -38,7 +38,7 @@ class TrustedCheckpoints:
         self._own.add(TrustedCheckpoint(day, view.batch, root))
 
     def latest(self, view: LedgerView, day: date, only: Collection[str] | None = None) -> State:
-        """The newest on or before `day`, or else an empty state."""
+        """The newest trusted state on or before `day`, or else an empty state."""
         for each in sorted(self._assumed | self.confirmed | self._own, reverse=True):
             if each.day <= day and self._history.agree(each.day, each.batch, view.batch):
                 if each in self._own:

@@ -26,7 +26,7 @@ from ledger.errors import LedgerError
 from ledger.journal import Journal
 from ledger.view import LedgerView
 
-_PIECES_PER_WORKER = 2  # so that one slow piece does not leave the others idle
+_PIECES_PER_WORKER = 2  # so that one slow piece does not leave the other workers idle
 
 
 def earlier_head(text: str | None) -> str | None:

@@ -41,6 +41,6 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _is_borne_out(evidence: Evidence, row: Dividend, amount: float, cum: float, ex: float) -> bool:
-    """The price fell by about as much."""
+    """Whether the price fell by about the amount of the dividend."""
     fall = evidence.adjusted(row.security, cum, WEEKDAYS.before(row.date), row.date) - ex
     return amount / 2 < fall < amount * 2

@@ -59,7 +59,7 @@ class SecurityHistory:
         return [row for row in self.actions.get(security, ()) if after < row.date <= through]
 
     def end(self, security: str, day: date) -> End | None:
-        """How it had ended by that day, if it had."""
+        """The security's delisting or takeover by that day, if there was one."""
         slot, listings = self.slots[security], self.market.listings
         ended = listings.ended.item(slot)
         end = End(date.fromordinal(ended), listings.is_delisted(slot)) if ended else None
@@ -77,7 +77,7 @@ class SecurityHistory:
         return end
 
     def endings(self) -> Iterator[tuple[str, date]]:
-        """At least those that the period can see."""
+        """Each security that ended in or shortly before the period, with the day. It may give others too."""
         ended = self.market.listings.ended
         for slot in np.flatnonzero(ended > (self.since - BEHIND).toordinal()).tolist():
             yield self.market.id(slot), date.fromordinal(ended.item(slot))
@@ -98,11 +98,11 @@ class SecurityHistory:
         return spells
 
     def is_suspended(self, security: str, first: date, last: date) -> bool:
-        """On any of those days."""
+        """Whether the security is suspended on any day from `first` to `last`."""
         return any(since <= last and first < until for since, until in self.suspensions.get(security, ()))
 
     def is_followed(self, security: str, day: date) -> bool:
-        """Whether it needs prices: it is in a universe, or the ledger has none to tell by."""
+        """Whether the security needs prices: it is in a universe, or the ledger has no universes."""
         slot = self.slots[security]
         inside = {name: bool(days[slot]) for name, days in self.market.universes.items()}
         inside |= {row.universe: row.change == "join" for row in self._universe_rows(security, day)}

@@ -13,7 +13,7 @@ _HUNDREDFOLD_WITHIN = log(1.35)
 
 
 class UnexplainedMove(NamedTuple):
-    """Of a price or an exchange rate."""
+    """A move of a price or an exchange rate that no recorded action accounts for."""
 
     subject: str
     day: date

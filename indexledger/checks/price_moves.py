@@ -10,7 +10,7 @@ from indexledger.records.checks import Finding
 
 _JUMP = log(1.5)
 _SPIKE = log(1.25)
-_WEEK = 7  # days: closes further apart may differ by more
+_WEEK = 7  # days; closes further apart than this may differ by more without a finding
 _SPLITS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)
 _TERMS = ((3, 2), (5, 2), *((new, 1) for new in _SPLITS), *((1, old) for old in _SPLITS))
 

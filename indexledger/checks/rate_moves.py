@@ -9,7 +9,7 @@ from indexledger.checks.moves import UnexplainedMove, figure
 from indexledger.records.checks import Finding
 
 _JUMP = log(1.25)
-# These have stood on one side of a dollar for decades, so even a series that is all upside down shows.
+# These currencies have stayed above or below a dollar for decades, so a wholly inverted series shows.
 _DEARER = frozenset(("GBP", "KWD", "BHD", "OMR"))
 _CHEAPER = frozenset(
     ("JPY", "SEK", "NOK", "DKK", "HKD", "CNY", "INR", "KRW", "TWD", "SGD", "NZD", "CZK", "HUF")

@@ -13,7 +13,7 @@ from ledger.facts import Action, Listing, ShareReport
 
 _UNITS = (100, 1000, 1_000_000)
 _YEAR = timedelta(days=366)
-_SPLIT = log(1.2)  # a smaller one is lost among ordinary issues
+_SPLIT = log(1.2)  # a smaller split cannot be told from an ordinary issue of shares
 _SAME = 0.03
 
 
@@ -23,7 +23,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
     counts = _Counts(history)
     found = list(counts.findings())
     if counts.last_doubt >= evidence.first and history.since > FIRST_DATE:
-        # A checkpoint does not tell whether its own count was the wrong one, which these put right.
+        # The checkpoint's own count may be the error that these reports correct, so read from the start.
         return _Counts(SecurityHistory(evidence.view, FIRST_DATE, evidence.last)).findings()
     return iter(found)
 
@@ -78,7 +78,7 @@ class _Counts:
             return
         if abs(change + self._errors.pop(security, 0)) < 0.25 * abs(change):
             self.last_doubt = day
-            return  # it puts an earlier report right
+            return  # this report corrects an earlier one
         if (
             found := _unit(change)
             or self._before_split(day, security, change)

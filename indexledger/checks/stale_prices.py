@@ -18,7 +18,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
         day = stale_on(evidence, since, history.calendar(security, since))
         if day is None or any(since < stirred <= day for stirred in tape.stirrings.get(slot, ())):
             continue
-        # Where nothing ever moves, as in a made-up example, nothing has stopped.
+        # If no price at all moves, as in a made-up example, an unchanged close is not stale.
         lively = any(tape.lively[bisect_right(tape.days, since) - 1 : bisect_right(tape.days, day)])
         if lively and history.is_followed(security, day) and not history.is_suspended(security, since, day):
             detail = (

@@ -16,7 +16,7 @@ from projections.arrays import Days, Floats, Mask
 NOTABLE = 1.18  # a smaller move is never a finding; a 5-for-4 split is larger
 LULL_DAYS = 5
 LONGEST_LULL = timedelta(days=21)  # in which those days must fall, or the prices are not daily
-_REMEMBERED = (BEHIND - LONGEST_LULL).days  # after a longer silence, even the same close is news
+_REMEMBERED = (BEHIND - LONGEST_LULL).days  # after a longer gap, even an unchanged close counts as new
 _CELLS_AT_ONCE = 150_000  # small enough for the processor's cache
 
 
@@ -132,7 +132,7 @@ class Tape:
         between = both[1 : rows + 1].copy()
         for shift in range(2, LULL_DAYS):
             between |= both[shift : rows + shift]
-        # With no news in between, news at the earlier end starts a lull, and at the later end stops one.
+        # With no new close between, one at the earlier end starts a lull, and one at the later end ends it.
         for row, slot in _cells(~between & (both[:rows] != news)):
             if news[row, slot]:
                 self.stirrings.setdefault(slot, []).append(self.days[offset + row])

@@ -35,7 +35,7 @@ class _Part:
 
 
 @frozen
-class _Step:
+class _TimelineRow:
     date: datetime.date
     kind: str
     index: str | None
@@ -71,7 +71,7 @@ def show_timeline(entries: Records[TimelineEntry]) -> None:
             say(f"- {entry.detail.rstrip('.')}{cited}.")
     say("")
     steps = _steps(entry for entry in entries if entry.section == "history")
-    show(Records(_Step, steps), Style.TABLE, empty="Nothing had happened to it by then.")
+    show(Records(_TimelineRow, steps), Style.TABLE, empty="Nothing had happened to it by then.")
     _show_footnotes(entries, entries.notes)
 
 
@@ -114,7 +114,7 @@ def _largest(parts: Sequence[Explanation]) -> Iterator[_Part]:
         yield _Part(of=f"{len(rest):,} more (see --format csv)", points=fsum(part.change for part in rest))
 
 
-def _steps(history: Iterable[TimelineEntry]) -> Iterator[_Step]:
+def _steps(history: Iterable[TimelineEntry]) -> Iterator[_TimelineRow]:
     for kind, run in groupby(history, key=lambda entry: entry.kind):
         entries = list(run)
         if kind == "tick" and len(entries) > 1:
@@ -123,7 +123,7 @@ def _steps(history: Iterable[TimelineEntry]) -> Iterator[_Step]:
                 evolve(first, detail=f"{first.detail}, and each day to {last.date} ({len(entries)} ticks)")
             ]
         for each in entries:
-            yield _Step(each.date, kind.replace("_", " "), each.index, each.detail, *_evidence(each))
+            yield _TimelineRow(each.date, kind.replace("_", " "), each.index, each.detail, *_evidence(each))
 
 
 def _evidence(row: Explanation | TimelineEntry) -> tuple[str, int | None, str]:

@@ -57,7 +57,7 @@ def _spelled(message: str) -> str:
 
 def warn(warnings: Iterable[str]) -> None:
     warnings = list(warnings)
-    # The newest are the ones that can still be acted on.
+    # The newest warnings are the ones that can still be acted on.
     if len(warnings) > _WARNINGS_SHOWN:
         typer.secho(
             f"Leaving out {len(warnings) - _WARNINGS_SHOWN:,} earlier warnings.", fg="yellow", err=True

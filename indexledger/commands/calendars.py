@@ -12,7 +12,7 @@ _LIBRARY = "holidays library"
 
 
 def record_calendars(work: UnitOfWork, through: date) -> None:
-    """A year beyond `through`, for the cut-offs ahead. Once recorded, no library upgrade can move them."""
+    """Record holidays to a year beyond `through`, for the cut-offs ahead. No library upgrade moves them."""
     view, rulebooks = work.batch.before, work.batch.before.rulebooks
     since: dict[str, int] = {}
     for rules in (rules for versions in rulebooks.versions.values() for rules in versions if rules.calendar):

@@ -159,7 +159,7 @@ def _refuse_a_name_in_use(work: UnitOfWork, each: Sourced) -> None:
 
 def _is_news(view: LedgerView, policy: SharePolicy) -> bool:
     rulebooks = view.rulebooks
-    # Undated, it may be the policy that `rulebook` printed, from any time.
+    # An undated policy may be a copy of any earlier one, since `rulebook` prints them without a date.
     amended = rulebooks.policies[1:] if policy.date == FIRST_DATE else []
     return all(
         evolve(each, date=policy.date) != policy for each in [rulebooks.share_policy(policy.date), *amended]

@@ -94,7 +94,7 @@ def define(
     work: UnitOfWork, preset: str, *, base_date: date | None, from_date: date | None, only: Collection[str]
 ) -> None:
     text, source, defined = preset_text(preset), f"preset {preset}", work.batch.before.rulebooks
-    # With `from_date=`, the indices that the ledger lacks start on that day.
+    # With `from_date`, the indices that the ledger lacks start on that day.
     try:
         book = parse_rulebook(text, source, base_date or from_date)
     except InputError:

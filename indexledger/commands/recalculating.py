@@ -17,7 +17,7 @@ from projections.state import State
 
 
 def recalculate(work: UnitOfWork) -> None:
-    """After facts that reach into closed days. If they cannot be calculated, they are refused."""
+    """Recalculate the closed days that new facts affect. Facts that cannot be calculated are refused."""
     batch = work.batch
     if batch.reaches_back is None or batch.closed is None:
         return

@@ -26,7 +26,7 @@ class Sourced(NamedTuple):
 def record_rows(
     work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
 ) -> list[Sourced]:
-    """Gives the rows that were not already known."""
+    """Record rows, and give those that the ledger did not hold already."""
     years: dict[int, list[Sourced]] = {}
     for each in rows:
         years.setdefault(each.row.date.year, []).append(each)

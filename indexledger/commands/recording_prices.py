@@ -27,7 +27,7 @@ Places = NDArray[np.intp]
 
 @frozen(eq=False)
 class _Rows:
-    """Sorted by day, and then by number."""
+    """Prices as columns, sorted by day and then by the security's number."""
 
     day: NDArray[np.int32]
     number: NDArray[np.int32]
@@ -121,7 +121,7 @@ class PriceRecorder:
             self._work.notes.append(f"{source}: left out {len(lines):,} unknown securities: {named}")
 
     def _check_repeats(self, rows: _Rows, earlier: Places, later: Places) -> None:
-        """Only the first of a run is kept, so it takes any volume that the others state."""
+        """Of repeated rows only the first is kept, so it takes any volume that the later ones state."""
         for one, other in zip(earlier[::-1].tolist(), later[::-1].tolist(), strict=True):
             if rows.volume[one] == _NO_COLUMN:
                 rows.volume[one] = rows.volume[other]
@@ -201,7 +201,7 @@ class PriceRecorder:
             self._firsts.setdefault(change, (what, detail, source, line))
 
     def _mark_seen(self, day: date, numbers: NDArray[np.int32]) -> NDArray[np.bool_]:
-        """Which of them an earlier file of this batch gave too."""
+        """Mark these securities as priced on a day, and give which of them an earlier file had priced."""
         size = len(self._ids)
         mask = (
             np.unpackbits(self._seen[day], count=size).view(bool)

@@ -68,7 +68,7 @@ def record_rates(work: UnitOfWork, files: list[ExchangeRates]) -> None:
             and row.per_usd
             and is_rounded(row.per_usd, written(held[row.currency].per_usd), RATE_PLACES)
         }
-        # In a file of fresh rates, one that has not moved is a fact too: a day between may yet arrive.
+        # If some rates are new, record the unchanged ones too: a rate for an earlier day may yet arrive.
         is_fresh = len(agreeing) < len(file.rates) and not view.is_closed(file.day)
         for row in file.rates:
             if row.currency in agreeing and (held[row.currency].date == file.day or not is_fresh):
@@ -100,7 +100,7 @@ def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
 
 
 def _opens(work: UnitOfWork, view: LedgerView, first: date, last: date) -> Iterator[ReplayDay]:
-    """The ledger's own, for all its indices at once, or for the market alone if it has none."""
+    """Each day's open as the ledger replays it: of all its indices, or of the market alone if it has none."""
     # The caches do not yet reflect this batch.
     start = min(first, work.batch.reaches_back or first) - ONE_DAY
     replay = resume(view, start, None if view.is_closed(last) else look_ahead(view, last))
@@ -114,7 +114,7 @@ def _record(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> list[S
     if not rows:
         return []
     days = [each.row.date for each in rows]
-    # A securities row was merged with the one that stands. Any other must not override its own batch.
+    # A tracker's row must not override another file of its batch. Securities rows were merged already.
     standing = {} if record is Listing else work.batch.view().origins(record, min(days), max(days))
     fresh = []
     for each in rows:

@@ -18,7 +18,7 @@ class DemoView:
     when: str
 
 
-class Story:
+class DemoStory:
     def __init__(self, ledger: Ledger, market: DemoMarket) -> None:
         self._ledger, self._market, self._plot = ledger, market, market.plot
         self._names = {company.id: f"{company.name} ({company.id})" for company in market.companies}

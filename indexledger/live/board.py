@@ -28,7 +28,7 @@ class BoardEntry:
 
 
 class Board:
-    """For the indices of one time zone, since their day turns together."""
+    """The live levels of the indices of one time zone, which all start a new day together."""
 
     def __init__(self, opening: OpeningState, zone: ZoneInfo) -> None:
         self.opening = opening
@@ -63,7 +63,7 @@ class Board:
         for currency, (seconds, per_usd) in former._quoted_rates.items():
             self._take_rate(seconds, currency, per_usd)
         for code, line in self.lines.items():
-            # Past its hours an index stands, though other markets' quotes have gone on coming.
+            # After its hours an index keeps its last level, though other markets' quotes go on coming.
             if now >= line.opening.closes and (ended := former.lines.get(code)):
                 line.level, line.firm_percent, line.due = ended.level, ended.firm_percent, False
 

@@ -39,7 +39,7 @@ def declaration(
 
 
 def declare(work: UnitOfWork, index: str, change: str, at: datetime, level: float | None) -> None:
-    """Saying what already stands records nothing."""
+    """Record a change of status. Nothing is recorded if the index has that status already."""
     view = work.batch.before
     event, earlier = declaration(view, index, change, at, level), declarations(view).get(index, [])
     pair = next(pair for pair in _PAIRS if change in pair)

@@ -28,7 +28,7 @@ AUTOMATIC = "indexledger"  # the actor of a hold that a breach caused
 # often. Whoever reads levels always asks.
 _BURST = timedelta(milliseconds=100)
 _NEVER = datetime.min.replace(tzinfo=UTC)
-_LONGEST_GAP = 10  # weekdays with no prices, after which a ledger has no opening state worth the name
+_LONGEST_GAP = 10  # weekdays with no prices, after which the ledger is too far behind for live levels
 
 
 class Recorder(Protocol):
@@ -155,7 +155,7 @@ class Desk:
             board = boards[zone] = Board(opening_state(view, day, codes), time_zone(zone))
             if (former := self._boards.get(zone)) and former.opening.day == day:
                 board.inherit(former, self._now)
-        # Only now that nothing can fail, so that a failure is met again rather than hidden by old levels.
+        # Replace the boards last: after a failure the next call must fail again, and not show old levels.
         self._boards = boards
         midnights = (
             datetime.combine(day + ONE_DAY, time.min, time_zone(zone)) for zone, day in today.items()

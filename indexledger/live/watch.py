@@ -32,7 +32,7 @@ class Watch:
             self.day, self.good, self.accepted, self.reached = day, line.opening.level, None, False
 
     def hear(self, event: StatusChanged, line: BoardEntry) -> None:
-        """An event from a process that has no quotes names no level, so the one at hand serves."""
+        """Apply a declaration. One recorded without quotes names no level, so this watch supplies its own."""
         if event.change == HOLD and self.held is None:
             self.held = event.level or self.good
         elif event.change == RELEASE:

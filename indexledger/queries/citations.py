@@ -57,7 +57,7 @@ class Citations:
 
     def share_report(self, security: str, by: date) -> Citation:
         """The last report by a close: the one that a share test then acted on."""
-        for year in range(by.year, self._view.first_day.year - 2, -1):  # it is seldom far back
+        for year in range(by.year, self._view.first_day.year - 2, -1):  # the report is seldom far back
             if reports := [cited for day, cited in self._reports_of(year).get(security, ()) if day <= by]:
                 return reports[-1]
         return Citation()

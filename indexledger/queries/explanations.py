@@ -54,7 +54,7 @@ def explain(view: LedgerView, code: str, on: date | None) -> Records[Explanation
 
 
 def _business_day(view: LedgerView, code: str, day: date) -> date | None:
-    """The index's last on or before a weekday, by the calendar in force at the time."""
+    """The index's last business day on or before a weekday, by the calendar in force at the time."""
     while day >= view.rulebooks.launch_day(code):
         if view.calendars[view.rulebooks.on(code, day).calendar].is_open(day):
             return day

@@ -59,7 +59,7 @@ def _data(view: LedgerView, event: Event) -> dict[str, Any]:
 
 
 def _prices(view: LedgerView, event: PricesRecorded) -> list[dict[str, Any]]:
-    from ledger.prices import PriceBlock  # numpy
+    from ledger.prices import PriceBlock  # imported late, since it loads numpy
 
     block, ids = PriceBlock.unpack(event), view.securities
     columns = block.numbers.tolist(), block.closes.tolist(), block.all_volumes().tolist()

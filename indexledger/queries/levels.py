@@ -15,7 +15,7 @@ from ledger.view import LedgerView, Published
 from projections.caches.store import caches_of
 from projections.figures import Figures
 
-_LONGEST_CLOSURE = timedelta(days=14)  # tried first; a longer one only costs a second look
+_LONGEST_CLOSURE = timedelta(days=14)  # of an exchange; a longer closure costs a second query
 
 
 def levels(
@@ -78,7 +78,7 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
 
 
 def _is_mended(view: LedgerView, row: Figures, official: Published) -> bool:
-    """Whether it differs from an earlier edition's figure, with no correction since to account for that."""
+    """Whether a row differs from what an earlier edition published, with no correction to account for it."""
     return (
         official.edition < EDITION
         and bool(official.differences(row))
@@ -89,7 +89,7 @@ def _is_mended(view: LedgerView, row: Figures, official: Published) -> bool:
 def business_days(view: LedgerView, code: str, first: date, last: date) -> list[Figures]:
     rows = caches_of(view.journal).levels(view.batch, code, first, last)
     if len(rows) != WEEKDAYS.count(first, last):
-        from projections.caches.writer import resume  # and with it numpy, which the read model spares us
+        from projections.caches.writer import resume  # imported late, since it loads numpy
 
         replay = resume(view, first - ONE_DAY, only=[code])
         rows = [

@@ -111,7 +111,7 @@ def summarise(
 
 
 def _prices(view: LedgerView, event: PricesRecorded, security: str | None) -> str | None:
-    from indexledger.queries.corrections import price_words  # numpy
+    from indexledger.queries.corrections import price_words  # imported late, since it loads numpy
     from ledger.prices import PriceBlock
 
     block = PriceBlock.unpack(event)

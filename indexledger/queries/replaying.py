@@ -20,7 +20,7 @@ _FURTHEST_AHEAD = timedelta(days=366)
 
 
 def state_on(view: LedgerView, day: date, only: Collection[str] | None = None) -> State:
-    """At a day's close, under the recorded decisions. With `only=()`, the market alone."""
+    """The state at a day's close, under the recorded decisions. With `only=()`, the market alone."""
     return resume(view, day, only=only).run(day)
 
 
@@ -57,7 +57,7 @@ def look_ahead(view: LedgerView, day: date) -> Administrator:
 
 
 def replay_before(view: LedgerView, first: date, last: date, codes: Collection[str]) -> Replay:
-    """Standing at the close before `first`, and able to go on to `last` whether that is closed or not."""
+    """A replay at the close before `first`, which can go on to `last` whether that is closed or not."""
     if view.is_closed(last):
         replay = resume(view, first - ONE_DAY, only=codes)
     else:
@@ -68,7 +68,7 @@ def replay_before(view: LedgerView, first: date, last: date, codes: Collection[s
 
 
 def opens(view: LedgerView, code: str, first: date, last: date) -> Iterator[IndexDay]:
-    """An index's turn on each weekday, between that day's open and its close. The base date has none."""
+    """The index's `IndexDay` for each weekday, between the open and the close. The base date has none."""
     replay = replay_before(view, first, last, [code])
     for facts in view.weekdays(replay.next_day, last):
         today = replay.open(facts)

@@ -25,7 +25,7 @@ def subject(row: Fact) -> str:
 
 
 def row_words(row: Fact) -> str:
-    """All but its date and its subject."""
+    """A row's cells in words, without its date and its subject."""
     about = subject(row)
     cells = {name: value for name, value in _cells(row).items() if name not in row.KEY or value != about}
     return _words(cells)

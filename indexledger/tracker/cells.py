@@ -51,7 +51,7 @@ class Line(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its first cell, if it has too few to be a row of a table."""
+        """The line's first cell, if the line has too few cells to be a row of a table."""
         return self.words[0] if len(self.words) <= 2 else ""
 
     @property
@@ -68,7 +68,7 @@ class Spelling:
     report: Report
 
     def rows(self, record: type[R], lines: list[Line]) -> list[R]:
-        """Those that are sound. The others are reported."""
+        """The rows that can be read. The others are reported as problems."""
         return [row for line in lines if (row := self._row(record, line))]
 
     def day(self, text: str) -> date:
@@ -140,7 +140,7 @@ def padded(name: str, code: str) -> str:
 def settle_spelling(
     tables: Mapping[type[TrackerRow], list[Line]], delimiter: str, options: ReadOptions, report: Report
 ) -> Spelling:
-    """The layout puts the day first, so only `ReadOptions.date_order` changes that."""
+    """Dates are read day first, as the layout has them, unless `options.date_order` says otherwise."""
     numbers = [
         (text, column.holds is FieldType.COUNT)
         for record, lines in tables.items()

@@ -30,7 +30,7 @@ MISSING = "missing"
 
 _FLOAT_NOISE = Decimal("1e-12")  # two right calculations may add up in different orders
 _RELATIVE_UNITS = {"%": 100, "bp": 10_000}
-# Every house has its own words for these, and no money depends on them.
+# Each index provider words these cells differently, and no money depends on them.
 _NOT_COMPARED = ("index", "security", "marker", "name", "country", "exchange", "note")
 
 
@@ -64,7 +64,7 @@ ROUNDING_ONLY = Tolerance()
 
 
 def rounding(number: Decimal, places: int = 0) -> Decimal:
-    """Half a unit of its last decimal. It had `places` at least, even if its last zeros have gone."""
+    """Half a unit of a number's last decimal. It counts `places` at least, since zeros may be dropped."""
     return Decimal(5).scaleb(min(int(number.as_tuple().exponent), -places) - 1)
 
 

@@ -45,7 +45,7 @@ def first_open(view: LedgerView, code: str) -> date:
 
 
 def last_open(view: LedgerView, code: str) -> date:
-    """The furthest that can be known: the index's next business day after the last prices."""
+    """The last open that can be calculated: the index's next business day after the last prices."""
     return _calendar(view, code, _last_close(view)).after(_last_close(view))
 
 
@@ -122,7 +122,7 @@ def _save(draft: _Draft, folder: Path) -> WrittenFile:
 
 
 def _replace(path: Path, data: bytes) -> None:
-    """In one step, since a fund may be watching the folder."""
+    """Replace the file in one step, since a fund may be watching the folder."""
     partial = path.with_name(f".{uuid4().hex}")
     try:
         partial.write_bytes(data)

@@ -97,7 +97,7 @@ def read_tracker_file(path: Path, options: ReadOptions) -> tuple[Tracker | Excha
 
 
 def _lines(text: str, delimiter: str, report: Report) -> Iterator[Line]:
-    """Those that are filled."""
+    """The file's lines that are not empty."""
     # Padding after a closing quote would stop a strict reader, and a lax one reads `"12"5` as 125.
     text = re.sub(rf'(?<=[^"]") {{1,99}}(?=[{re.escape(delimiter)}\r\n])', "", text.rstrip("\x1a"))
     source = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
@@ -215,7 +215,7 @@ def _rates(lines: list[Line], delimiter: str, options: ReadOptions, report: Repo
 
 
 def _is_rate(line: Line) -> bool:
-    """Or a spoilt one, which must not pass for a title. A first line has its notice beside its date."""
+    """Whether a line is a row of rates, even a damaged one: a date, and then more cells."""
     first, *others = line.words
     return bool(others) and re.fullmatch(r"\d\S+(?: \d\d?:\d\d\S*)?", first) is not None
 

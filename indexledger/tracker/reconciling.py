@@ -80,7 +80,7 @@ class _Reconciliation:
     def add(
         self, found: Iterable[Gap], day: date, index: str | None, subject: str | None, file: str, line: int
     ) -> None:
-        """No line means that the row is the ledger's alone."""
+        """Note a discrepancy. With no line, only the ledger has the row."""
         self.compared += bool(line)
         self.found += [Discrepancy(day, index, subject, *gap, file, line or None) for gap in found]
 
@@ -99,7 +99,7 @@ class _Reconciliation:
             self._series(source, ours, series[theirs])
 
     def _matched(self, source: str, codes: list[str]) -> dict[str, str]:
-        """The ledger's index for each of a file's. `index=` picks one, or renames a file's only one."""
+        """The ledger's index for each index in a file. `index` picks one, or renames a file's only one."""
         rulebooks = self.view.rulebooks
         if self.index and len(codes) == 1 and codes[0] not in rulebooks:
             return {codes[0]: self.index}
@@ -198,7 +198,7 @@ class _Reconciliation:
 def _paired(
     theirs: Sequence[S], ours: Sequence[S], ids: Identifiers
 ) -> Iterator[tuple[str, S | None, S | None]]:
-    """By security and code, in order. Dividends left over pair up whatever their codes."""
+    """Pair rows by security and code, in order. Dividends left over pair up whatever their codes."""
     unpaired: dict[str, list[S]] = {}
     for row in ours:
         unpaired.setdefault(row.security, []).append(row)

@@ -27,7 +27,7 @@ _DETAILS = {
 
 @frozen
 class Translator:
-    """For one open."""
+    """Turns the tracker rows of one open into facts."""
 
     day: date
     rulebooks: Rulebooks
@@ -78,7 +78,7 @@ class Translator:
     def _share_change(self, row: AmendmentRow) -> Action:
         if not row.new_shares:
             raise UndeterminedError("its new shares in issue are not filled in")
-        # Not a report, which would wait for a threshold: the index has taken the figure already.
+        # A share report would wait for a threshold, but the index has taken this figure already.
         return Action(self.day, row.security, "share_change", shares=row.new_shares)
 
     def _free_float(self, row: AmendmentRow) -> FreeFloat:
@@ -146,7 +146,7 @@ class Translator:
 
 
 def _exit_price(row: AmendmentRow) -> Decimal | None:
-    """For a share as it closed, since the file leaves out a leaver's other actions of the day."""
+    """The exit price of a share as it closed, since the file omits a leaver's other actions of the day."""
     noted = notes.figures_in(row).get(notes.EXIT_PRICE)
     if row.new_price is None or (noted is not None and is_rounded(row.new_price, noted, 6)):
         return noted

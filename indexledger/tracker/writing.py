@@ -96,6 +96,6 @@ def _text(text: str, *, quoted: bool = False) -> str:
 
 
 def is_formula(text: str) -> bool:
-    """Or one behind apostrophes already: that gets another, so that reading can always take one off."""
+    """Whether text needs an apostrophe. An escaped formula gets another, so reading can always strip one."""
     bare = text.lstrip("'")
     return as_text(bare) != bare

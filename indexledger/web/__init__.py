@@ -3,6 +3,7 @@
 server, app       listening on a port; the application, put together
 access, guard     who may do what; the middleware that holds every request to it
 errors            refusals as responses, with nothing of the server in them
+spelling          routes and parameters, for the names in the ledger's messages
 routes/           the service under /api
 ticker            the live desk, with its clock and its stream
 explorer/         the pages for people

@@ -48,6 +48,6 @@ class Server(uvicorn.Server):
         await super().shutdown(sockets)
 
     def _hang_up(self) -> None:
-        """On clients that have stopped reading or sending. A write under way still runs to its end."""
+        """Drop clients that have stopped reading or sending. A write under way still runs to its end."""
         for connection in list(self.server_state.connections):
             connection.transport.abort()

@@ -100,7 +100,7 @@ def test_the_specifications_own_files(shared, books):
         ("F,\nYYYYYYYYYY", "F,", "TRACK03 does not end with"),
         ("TRACK02", "TRACK01", "repeats one"),
         ("05/01/2021\n", "", "does not start with its date"),
-        ("05/01/2021\n", "01/25/2021\n", "--date-order"),
+        ("05/01/2021\n", "01/25/2021\n", "date_order"),
         ("05/01/2021\n", "05/01/2201\n", "is the year mistyped"),
         ("05/01/2021\n", "09/03/2024 export\n05/01/2021\n", "a second date"),
         ("Adjusted Price", "Price", "column Adjusted Price: must be among the headings"),

@@ -14,7 +14,7 @@ from indexledger.cli.output import say, show
 from indexledger.examples.demo import LEDGER, choose_folder, record
 from indexledger.examples.market import DemoMarket
 from indexledger.examples.plot import read_plot
-from indexledger.examples.story import Story
+from indexledger.examples.story import DemoStory
 
 PANEL = START
 EXAMPLES = ["demo", "demo my-demo"]
@@ -37,20 +37,20 @@ def command(
     if dry_run:
         with TemporaryDirectory() as scratch, Ledger(Path(scratch, LEDGER)) as ledger:
             record(ledger, market, Path(scratch), actor, reason)
-            _tell(Story(ledger, market))
+            _tell(DemoStory(ledger, market))
         say("Dry run: nothing was recorded.")
         return
     folder = choose_folder(folder, market.files(), db or None)
     with Ledger(db or folder / LEDGER) as ledger:
         record(ledger, market, folder, actor, reason)
-        story = Story(ledger, market)
+        story = DemoStory(ledger, market)
         _tell(story)
         secho("Try it yourself", bold=True)
         say(f"The ledger is {ledger.name}, and its input files are in {folder}.")
         _suggest(story.suggestions(), ["--db", path_word(ledger.name)])
 
 
-def _tell(story: Story) -> None:
+def _tell(story: DemoStory) -> None:
     for heading, text in story.chapters():
         secho(heading, bold=True)
         for line in [*textwrap.wrap(text, _WIDTH, break_on_hyphens=False), ""]:

@@ -13,7 +13,7 @@ from indexledger.files.reading.grid import Cell, Stored, trimmed
 from indexledger.files.reading.numerals import MARKS, numeral
 from ledger.fields import LARGEST, SMALLEST
 
-# `NA` is a ticker and a country, so in text it stands.
+# `NA` is a ticker and a country, so a text cell keeps it.
 _NO_TEXT = frozenset({"", "n/a", "#n/a", "null", "-", "–", "—"})
 _NO_NUMBER = _NO_TEXT | {"na", "n.a.", "nan", "nat", "none", "--", "#n/a n/a"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")

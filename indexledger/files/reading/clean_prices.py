@@ -152,7 +152,7 @@ def _table(frame: "pl.LazyFrame", rows: int, places: Places, source: str) -> Pri
         security[span] = _mapped(piece["security"], place_of)
         day[span] = _mapped(piece["date"], _ordinal)
         close[span] = piece["close"].to_numpy()
-        _require(close[span].min() >= SMALLEST and close[span].max() <= LARGEST)  # false of a NaN too
+        _require(close[span].min() >= SMALLEST and close[span].max() <= LARGEST)  # a NaN fails this too
         if volume is not None:
             volume[span] = piece["volume"].to_numpy()
             _require(piece["volume"].is_between(0, LARGEST).all())  # empty cells pass, and NaN does not

@@ -102,7 +102,7 @@ def _holds(kind: str, field: "attrs.Attribute[Any]") -> CellType:
 def kinds() -> Mapping[str, tuple[Column, ...]]:
     prices = (
         column(PRICES, "date", CellType.DATE, key=True),
-        column(PRICES, "security", CellType.TEXT, required=False, key=True),  # else by flag or file name
+        column(PRICES, "security", CellType.TEXT, required=False, key=True),  # else by option or file name
         column(PRICES, "close", CellType.PRICE),
         column(PRICES, "volume", CellType.VOLUME, required=False),
         column(PRICES, "dividend", CellType.DECIMAL, required=False),

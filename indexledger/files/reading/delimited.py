@@ -43,7 +43,7 @@ def _lines(text: str, report: Report) -> Iterator[str]:
 
 
 def _delimiter(text: str, report: Report) -> str:
-    """The one that shows the best header. Counting separators is fooled by titles and decimal commas."""
+    """The delimiter that gives the best header. Counting them is fooled by titles and decimal commas."""
     filled = (line for line in _lines(text, report) if line.strip(_DELIMITERS + " \r\n"))
     lines = list(islice((line for line in filled if not line.startswith("# ")), limits.HEADER_ROWS))
 

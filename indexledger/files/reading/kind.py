@@ -1,4 +1,4 @@
-"""Which kind a table is: by flag, by name, or by header."""
+"""Which kind a table is: by the `kind` option, by name, or by header."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -19,7 +19,7 @@ from indexledger.files.reading.wide import wide_kind
 class Layout:
     kind: str
     wide: bool = False
-    stated: str | None = None  # the kind by flag or name
+    stated: str | None = None  # the kind by option or name
 
 
 def kind_hint(path: Path, options: ReadOptions) -> str | None:
@@ -47,7 +47,7 @@ def identify(
     used = {kind: set(match(header, columns).values()) for kind, columns in kinds().items()}
     stated = named or options.kind
     if named and options.kind and options.kind != named:
-        # One flag covers a whole folder, so it does not take a file that suits its own name better.
+        # The option covers a whole folder, so it yields to a file's name if the header fits the name better.
         suits_name = _fits(header, named, retract) and len(used[named]) > len(used[options.kind])
         stated = options.kind if _fits(header, options.kind, retract) and not suits_name else named
         grid.report.note(f"is named as {named} and `ReadOptions.kind` says {options.kind}; read as {stated}")

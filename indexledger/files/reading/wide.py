@@ -26,7 +26,7 @@ def _date_place(header: Header) -> int | None:
 
 
 def wide_kind(header: Header, known: Collection[str], stated: str | None) -> str | None:
-    """`prices` or `fx` if the headings are ids or currencies. `stated` is the kind by flag or name."""
+    """`prices` or `fx` if the headings are ids or currencies. `stated` is the kind by option or name."""
     at = _date_place(header)
     names = [heading for place, heading in enumerate(header.headings) if heading and place != at]
     if at is None or not names or stated not in (None, PRICES, "fx"):
@@ -49,7 +49,7 @@ def _are_currencies(names: list[str]) -> bool:
         return False
     import pycountry
 
-    # Not all, since a history holds currencies that have been withdrawn.
+    # Not every heading need be a currency, since a history holds currencies that have been withdrawn.
     return 2 * sum(pycountry.currencies.get(alpha_3=name) is not None for name in names) > len(names)
 
 

@@ -50,7 +50,7 @@ def _compared(
     day, code, topic = occasion
     sides = [[cast(Decision, entry.event) for entry in entries] for entries in (former, present)]
     if sides[0] == sides[1]:
-        return  # perhaps taken again, but to the same effect
+        return  # the decision may have been taken again, but to the same effect
     was, now = ({name: what for each in side for name, what in effects(each).items()} for side in sides)
     names = sorted(name for name in {*was, *now} if was.get(name) != now.get(name))
     for name in names:

@@ -31,15 +31,15 @@ _SECTION = "facts"
 
 
 def facts(earlier: LedgerView, later: LedgerView, codes: set[str]) -> Iterator[Difference]:
-    scope = _Scope(codes, earlier, later)
+    scope = _Subjects(codes, earlier, later)
     for record in KINDS.values():
         yield from _rows(earlier, later, record, scope)
     numbers = [number for number, name in enumerate(later.securities) if name in scope.securities]
     yield from _prices(earlier, later, numbers)
 
 
-class _Scope:
-    """Whatever the indices could ever draw on, in either state."""
+class _Subjects:
+    """The securities and other subjects that the indices could draw on, in either state."""
 
     def __init__(self, codes: set[str], *views: LedgerView) -> None:
         self.codes = codes
@@ -52,7 +52,7 @@ class _Scope:
             *(row for view in views for row in view.facts(Ruling)),
         ]
         self.securities = {row.security for row in named if self.holds(row)}
-        # An outsider's shares count when a member pays for it in its own.
+        # A target outside the index matters too, when a member pays for it in the member's own shares.
         actions = [row for view in views for row in view.facts(Action)]
         self.securities |= {row.security for row in actions if row.other and row.other in self.securities}
         listings = (row for view in views for row in view.listings if row.security in self.securities)
@@ -72,10 +72,12 @@ class _Scope:
         return security is None or security in self.securities
 
 
-def _rows(earlier: LedgerView, later: LedgerView, record: type[Fact], scope: _Scope) -> Iterator[Difference]:
+def _rows(
+    earlier: LedgerView, later: LedgerView, record: type[Fact], scope: _Subjects
+) -> Iterator[Difference]:
     entries = later.entries(fact_topics(record.KIND), after=earlier.batch)
     events = [(cast(FactsRecorded, entry.event), entry.batch) for entry in entries]
-    # The last word on each key is what stands in the later state.
+    # The last event for each key gives the row that stands in the later state.
     touched = {row.key: (row, event.change, batch) for event, batch in events for row in event.rows}
     if not touched:
         return

@@ -28,7 +28,7 @@ def membership(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Di
         ):
             yield _member("member", code, later.securities[slot], days, held)
     if later.closed > earlier.closed:
-        # Changes that the later state simply went on to, net of those undone meanwhile.
+        # Net changes of membership in the days that only the later state has closed.
         days = WEEKDAYS.after(earlier.closed), later.closed
         was, now = (
             _members(state_on(later, day, [code]).indices, code) for day in (earlier.closed, later.closed)

@@ -34,7 +34,7 @@ class Additions:
     listed: list[Difference] = Factory(list)
 
     def add(self, day: date, count: int = 1) -> bool:
-        """Whether they are still few enough to be listed."""
+        """Count additions, and give whether they are still few enough to be listed one by one."""
         self.count += count
         self.days.add(day)
         return self.count <= _FEW

@@ -17,7 +17,7 @@ from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.pages import PAGES
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.view import View
-from indexledger.web.routes.parameters import in_turn
+from indexledger.web.routes.parameters import queued
 
 __all__ = ["mount"]
 
@@ -41,9 +41,9 @@ def mount(app: FastAPI, ledger: Ledger) -> None:
 
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_exception_handler(404, not_found)
-    turn: Any = in_turn("reads")
+    place: Any = queued("reads")
     for path in PAGES:
-        app.add_api_route(path, endpoint, dependencies=[turn], include_in_schema=False)
+        app.add_api_route(path, endpoint, dependencies=[place], include_in_schema=False)
 
 
 def _answer(ledger: Ledger, address: Address, build: Callable[[View], Page | Response]) -> Response:

@@ -131,7 +131,7 @@ def date_ticks(days: Sequence[date]) -> list[tuple[date, str]]:
 
 
 def _spaced(days: Iterable[date], x: Callable[[date], float]) -> list[date]:
-    """Of marks that would lie on one another, the first."""
+    """Keep only the first of marks that would lie on one another."""
     return [next(group) for _, group in groupby(sorted(days), lambda day: round(x(day) * _BUCKETS / 100))]
 
 

@@ -26,7 +26,7 @@ class View:
     ledger: Ledger
     address: Address
     on: date | None  # as asked for
-    seal: LoggedBatch  # the batch as known at which the page is
+    seal: LoggedBatch  # the batch that the page is pinned to
     recent: Records[LoggedBatch]
 
     @classmethod
@@ -53,7 +53,7 @@ class View:
 
     @property
     def is_now(self) -> bool:
-        """A pinned link must show the same tomorrow, so it is never of now."""
+        """Whether the page follows the latest batch. A link pinned to a batch never does."""
         return self.on is None and self.address.get("known_at") in (None, "now")
 
     def pinned(self, path: str | None = None, **query: object) -> str:
@@ -90,7 +90,7 @@ class View:
 
     @property
     def index(self) -> IndexSummary | None:
-        """The one that the address names, if there is such. A refusal's page asks too, so it never raises."""
+        """The index that the address names, if it exists. A refusal's page asks too, so this never raises."""
         if code := self.address.get("index"):
             with suppress(LedgerError):
                 return next((each for each in self.indices if each.index == code), None)

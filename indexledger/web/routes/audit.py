@@ -23,14 +23,14 @@ from indexledger.web.routes.parameters import (
     OnlyIndex,
     OnlySecurity,
     To,
-    in_turn,
+    queued,
     word,
 )
 from indexledger.web.routes.strict import strict_router
 from indexledger.web.spelling import SERVICE
 
-router = strict_router("Audit", dependencies=[in_turn("reads")])
-slow = strict_router("Audit", dependencies=[in_turn("long work")])
+router = strict_router("Audit", dependencies=[queued("reads")])
+slow = strict_router("Audit", dependencies=[queued("long work")])
 
 Count = Annotated[int, Query(ge=1, le=10_000, description="At most this many events.")]
 Number = Annotated[int | None, Query(ge=1, le=LARGEST_NUMBER)]

@@ -9,7 +9,7 @@ from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Fiel
 from indexledger.records.following import LiveLevel, Quote, QuoteReceipt, RateQuote
 from indexledger.records.journal import Receipt
 from indexledger.web.routes.answers import answer, file_of, model
-from indexledger.web.routes.parameters import WRITES, Books, Index, Write, in_turn
+from indexledger.web.routes.parameters import WRITES, Books, Index, Write, queued
 from indexledger.web.routes.strict import strict_router
 from indexledger.web.routes.uploads import FILE_BODY, Upload
 from indexledger.web.ticker import Ticker
@@ -40,23 +40,23 @@ Number = Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)]
 Time = Annotated[AwareDatetime, BeforeValidator(_written)]
 
 
-class _Closed(BaseModel):
+class _StrictBody(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class SentQuote(_Closed):
+class SentQuote(_StrictBody):
     security: str
     price: Number
     at: Time | None = None
 
 
-class SentRate(_Closed):
+class SentRate(_StrictBody):
     currency: str
     per_usd: Number
     at: Time | None = None
 
 
-class Quotes(_Closed):
+class Quotes(_StrictBody):
     """One with no time counts from its arrival."""
 
     quotes: list[SentQuote] = []
@@ -93,7 +93,7 @@ def take_file(ticker: Live, ledger: Books, file: Upload) -> Response:
     return answer(ticker.desk.take(quotes, at=ticker.now()))
 
 
-@router.post("/live/declare", response_model=model(Receipt), dependencies=[WRITES, in_turn("writes")])
+@router.post("/live/declare", response_model=model(Receipt), dependencies=[WRITES, queued("writes")])
 def declare(
     ticker: Live, index: Index, change: Literal["hold", "release", "indicative", "firm"], write: Write
 ) -> Response:

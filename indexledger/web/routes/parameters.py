@@ -79,12 +79,12 @@ async def _write_options(
 Write = Annotated[WriteOptions, Depends(_write_options)]
 
 
-def in_turn(queue: str) -> Any:
+def queued(queue: str) -> Any:
     """Wait in the event loop rather than in a thread, so that one kind of work cannot take every thread."""
 
-    async def turn(request: Request) -> AsyncIterator[None]:
+    async def place(request: Request) -> AsyncIterator[None]:
         async with request.app.state.queues[queue]:
             yield
 
-    # The turn ends with the work, and not when a slow client has read the answer.
-    return Depends(turn, scope="function")
+    # The place is given up when the work ends, and not when a slow client has read the answer.
+    return Depends(place, scope="function")

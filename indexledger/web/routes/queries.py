@@ -29,12 +29,12 @@ from indexledger.web.routes.parameters import (
     OnlySecurity,
     To,
     day,
-    in_turn,
+    queued,
     word,
 )
 from indexledger.web.routes.strict import strict_router
 
-router = strict_router("Ask", dependencies=[in_turn("reads")])
+router = strict_router("Ask", dependencies=[queued("reads")])
 
 
 @router.get("/indices", **rows_of(IndexSummary))

@@ -20,7 +20,7 @@ from indexledger.web.routes.parameters import (
     KnownAt,
     OnlyIndex,
     day,
-    in_turn,
+    queued,
     word,
 )
 from indexledger.web.routes.strict import strict_router
@@ -29,7 +29,7 @@ from indexledger.web.routes.uploads import FILE_BODY, Reading, Upload
 router = strict_router("Track")
 
 
-@router.get("/tracker", dependencies=[in_turn("reads")], **file_of("application/zip"))
+@router.get("/tracker", dependencies=[queued("reads")], **file_of("application/zip"))
 def tracker(
     ledger: Books,
     index: Index,
@@ -54,7 +54,7 @@ def reconcile(
     ask: Ask,
     file: Upload,
     options: Reading,
-    _: Annotated[None, in_turn("long work")],
+    _: Annotated[None, queued("long work")],
     index: OnlyIndex = None,
     tolerance: Annotated[str | None, word("In each figure's unit, or as 0.5bp or 0.1%.")] = None,
 ) -> Response:

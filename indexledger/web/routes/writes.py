@@ -9,13 +9,13 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, JsonValue, WithJsonS
 from indexledger.records.corrections import Restatement
 from indexledger.records.journal import CloseReceipt, ImportReceipt
 from indexledger.web.routes.answers import answer, model
-from indexledger.web.routes.parameters import WRITES, Books, Write, day, in_turn, word
+from indexledger.web.routes.parameters import WRITES, Books, Write, day, queued, word
 from indexledger.web.routes.strict import strict_router
 from indexledger.web.routes.uploads import FILE_BODY, Reading, Upload
 
 router = strict_router("Record", dependencies=[WRITES])
 # After the other parameters, so that a slow upload keeps no other writer waiting.
-Queued = Annotated[None, in_turn("writes")]
+Queued = Annotated[None, queued("writes")]
 
 Retract = Annotated[bool, Query(description="Withdraw the rows named.")]
 AmendFrom = Annotated[str | None, day("Amend indices that exist, from this day's open.", "from")]

@@ -80,7 +80,7 @@ def _weight(weight: float) -> str:
 
 
 def _terms(change: Change) -> str:
-    """Those that moved; for a security that joins or leaves, all but a factor of 1."""
+    """The figures that changed. For a security that joins or leaves, all of them but a factor of 1."""
     found = []
     for name, show in _TERMS.items():
         before, after = getattr(change, f"previous_{name}"), getattr(change, f"new_{name}")

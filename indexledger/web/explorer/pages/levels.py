@@ -18,7 +18,7 @@ from indexledger.web.explorer.view import View
 def levels(view: View) -> Page:
     address, code, period = view.address, view.address.need("index"), Period.of(view, "1y")
     currency = (address.get("currency") or "").strip().upper() or None
-    # Asked alone, since a period that runs beyond the last close is cut short and not refused.
+    # Ask for the last day by itself, so that a day not yet closed is refused. A period would be cut short.
     (last,) = view.ledger.level(code, on=view.day, currency=currency, known_at=view.batch)
     start = period.start and min(period.start, last.date)
     rows = view.ledger.level(code, start=start, end=last.date, currency=currency, known_at=view.batch)

@@ -97,5 +97,5 @@ def _buffer(review: dict[str, int]) -> Buffer | None:
 
 
 def _follows_another(cutoff: date, rules: dict[str, Any]) -> bool:
-    """The first is held on the base date, or on the Monday after one that is in a weekend."""
+    """Whether a review is not the first, which is on the base date or the Monday after a weekend one."""
     return bool(cutoff > rules["base_date"] + timedelta(days=2))
