@@ -4,13 +4,17 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 MINUTES ?= 10
 
-.PHONY: demo test lint bench simulate
+.PHONY: demo test test-fast lint bench simulate meetings
 
 demo: $(VENV)/.has-web
 	@$(BIN)/indexledger demo
 
+# TEST_EFFORT=3 tries three times the examples and seeds: see docs/testing.md.
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest --numprocesses auto
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+
+test-fast: $(VENV)/.has-test
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m fast
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -25,6 +29,9 @@ bench: $(VENV)/.has-test .venv-peer/.has-peer
 
 simulate: $(VENV)/.has-test
 	$(BIN)/python -m tests.simulation --minutes $(MINUTES)
+
+meetings: $(VENV)/.has-test
+	$(BIN)/python -m tests.meetings
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

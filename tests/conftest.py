@@ -1,9 +1,11 @@
 import os
 
 import pytest
+import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
-from tests.support import SHARED, Books
+from tests.memory import NEEDS_STORAGE, MemoryBooks
+from tests.support import ROOT, SHARED, Books
 
 pytest_plugins = ["tests.postgres"]
 
@@ -13,6 +15,30 @@ settings.register_profile("quick", derandomize=True, **_QUIET)
 settings.register_profile("long", **_QUIET)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
+# A test's tier is its own marker, or else that of its nearest path here, or else `storage`.
+TIERS = {
+    "fast": """checks families promises reading rules tracker/test_fund.py
+        test_against_reference.py test_diff.py test_explain.py test_reference.py""",
+    "storage": "checks/test_commands.py families/test_presets.py",
+    "system": """simulation web world audit/test_cluster.py reading/test_real_command.py
+        storage/test_concurrency.py storage/test_surroundings.py test_docs.py test_examples.py""",
+}
+_TIER_OF_PATH = {ROOT / "tests" / path: tier for tier, paths in TIERS.items() for path in paths.split()}
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if not any(map(item.get_closest_marker, TIERS)):
+            tiers = (_TIER_OF_PATH.get(path) for path in (item.path, *item.path.parents))
+            item.add_marker(next(filter(None, tiers), "storage"))
+
+
+@pytest.fixture(autouse=True)
+def _no_database_in_the_fast_tier(request, monkeypatch):
+    if request.node.get_closest_marker("fast"):
+        monkeypatch.setattr(sa.Engine, "connect", lambda _: pytest.fail(NEEDS_STORAGE))
+
 
 @pytest.fixture(autouse=True)
 def _no_ambient_ledger(monkeypatch):
@@ -20,9 +46,9 @@ def _no_ambient_ledger(monkeypatch):
 
 
 @pytest.fixture
-def books(tmp_path):
-    """An empty ledger in a SQLite file."""
-    with Books(tmp_path) as books:
+def books(request, tmp_path):
+    """An empty ledger: in memory in the fast tier, and otherwise in a SQLite file."""
+    with (MemoryBooks if request.node.get_closest_marker("fast") else Books)(tmp_path) as books:
         yield books
 
 

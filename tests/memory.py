@@ -8,6 +8,7 @@ from datetime import date
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import pytest
 from attrs import Factory, define, evolve
 
 from ledger.chain import GENESIS, link
@@ -18,6 +19,8 @@ from ledger.store import EntryMapper
 from projections.caches.packing import pack, unpack
 from projections.caches.store import caches_of
 from tests.support import Books
+
+NEEDS_STORAGE = "This test needs a database, and the fast tier has none. Mark it @pytest.mark.storage."
 
 
 class Stored(NamedTuple):
@@ -54,6 +57,11 @@ class Tables:
 
     def copy(self):
         return Tables(list(self.events), dict(self.topics), dict(self.levels), dict(self.checkpoints))
+
+    def execute(self, *_):
+        pytest.fail(NEEDS_STORAGE)
+
+    scalar = scalars = execute
 
 
 @define
@@ -202,6 +210,9 @@ class MemoryBooks(Books):
         twin = type(self)()
         twin._database = evolve(self._database)
         return twin
+
+    def cli(self, *_):
+        pytest.fail(NEEDS_STORAGE)
 
     def disconnect(self):
         if self._scratch:

@@ -46,6 +46,7 @@ def test_a_decision_taken_again_changes_the_members(books):
     assert spans == {("2021-02-22", "2021-02-24", 3)}
 
 
+@pytest.mark.storage
 def test_a_year_of_new_prices_is_one_row(books):
     books.start()
     books.publish()
@@ -70,6 +71,7 @@ def test_a_year_of_new_prices_is_one_row(books):
     assert len(books.cli("diff", "X", "--against", "batch:2").out.splitlines()) < 25
 
 
+@pytest.mark.storage
 def test_only_what_stands_and_bears_on_the_index_is_shown(books):
     dividend = "date,security,amount\n2021-01-05,A,1"
     books.start(prices={"A": 10, "B": 20, "OUT": 5}, outside=["OUT"], dividends=dividend)

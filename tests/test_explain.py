@@ -232,6 +232,7 @@ def test_securities_have_a_status_and_their_indices(books):
         books.securities(on="2021-01-06")
 
 
+@pytest.mark.storage
 def test_a_long_table_is_cut_short_and_still_adds_up(books):
     names = [f"S{number:02}" for number in range(20)]
     books.start(

@@ -113,6 +113,7 @@ def test_check_digits(books):
     assert "should be 0263494" in findings[0].detail
 
 
+@pytest.mark.system
 def test_stdnum_is_loaded_only_for_a_code(books):
     market(books)
     script = (
