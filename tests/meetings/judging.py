@@ -1,0 +1,38 @@
+"""Hold every invariant on a meeting."""
+
+import traceback
+from typing import NamedTuple
+
+from tests.meetings import figures, membership
+from tests.meetings.answers import ask
+from tests.meetings.meeting import Meeting
+
+INVARIANTS = (
+    figures.the_fund_agrees,
+    membership.nobody_leaves_without_cause,
+    membership.every_entry_passes_the_gate,
+    membership.sizes_and_parents_hold,
+    figures.reviews_come_capped,
+    figures.promises_are_kept,
+    figures.a_replay_repeats_it,
+    figures.answers_add_up,
+)
+
+
+class Failure(NamedTuple):
+    invariant: str
+    meeting: Meeting
+    detail: str
+
+    def __str__(self):
+        return f"{self.meeting}: {self.detail}"
+
+
+def judge(meeting):
+    """Every breach. No meeting has input that should be refused, so any error is one."""
+    try:
+        answers = ask(meeting.market())
+        return [Failure(each.__name__, meeting, line) for each in INVARIANTS for line in each(answers)]
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return [Failure("nothing_raises", meeting, f"{error!r} at {place.filename}:{place.lineno}")]
