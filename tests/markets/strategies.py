@@ -1,11 +1,8 @@
-"""Hypothesis strategies. A failing market prints as the call that makes it again."""
-
-import random
+"""Seeded markets as strategies, for trying the generator itself. Those of `tests.strategies` shrink."""
 
 from hypothesis import strategies as st
 
 from tests.markets.generate import FEATURES, NEUTRAL_FEATURES, neutral_market, random_market
-from tests.markets.mistakes import HOWS, SPOILABLE, spoil
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -33,16 +30,3 @@ def markets(*, days=50, securities=None, features=None):
 
 def neutral_markets(*, days=50, securities=None, features=None):
     return _drawn(neutral_market, NEUTRAL_FEATURES, days, securities, features)
-
-
-@st.composite
-def spoiled_markets(draw, *, kinds=SPOILABLE, hows=HOWS, **options):
-    """Pairs of a right market and a `Spoiled` one."""
-    market = draw(markets(**options))
-    rng = random.Random(draw(seeds))
-    return market, spoil(market, rng, draw(st.sampled_from(kinds)), draw(st.sampled_from(hows)))
-
-
-def layouts():
-    """Keyword arguments for `Market.write`."""
-    return st.fixed_dictionaries({"shuffle": st.none() | seeds, "parts": st.integers(1, 3)})

@@ -1,13 +1,11 @@
-"""Editions of a market: with screens, as far as a day, and the steps from one to another."""
+"""Editions of a market: as far as a day, with a mistake, and the steps from one to another."""
 
-import random
 import tomllib
 from datetime import date
 
 import tomli_w
 
 from tests.markets import KINDS, Market, spoil
-from tests.markets.backdrop import COUNTRIES
 from tests.markets.market import key
 
 
@@ -26,44 +24,8 @@ def until(market, day):
     return market.replace(**{k: [row for row in market.rows[k] if row["date"] <= day] for k in dated})
 
 
-def screened(market):
-    """With two more indices, so that a rating or a country's market decides who is in."""
-    rng, days, rulebook = random.Random(repr(market)), trading_days(market), tomllib.loads(market.rulebook)
-    listings = [
-        {**row, "country": row.get("country") or rng.choice(list(COUNTRIES))} if "name" in row else row
-        for row in market.rows["securities"]
-    ]
-    companies = sorted({row.get("company", row["security"]) for row in listings if row["date"] == days[0]})
-    ratings = [
-        {"date": day, "company": company, "measure": "esg", "value": rng.choice(("2.9", "3", "4", "5"))}
-        for day, rated in ((days[0], companies), (days[3], companies[::3]))
-        for company in rated
-    ]
-    countries = [
-        {"date": days[0], "country": country, "region": region, "market": "developed"}
-        for country, region in COUNTRIES.items()
-    ]
-    screens = {
-        "RATED": {"measure": "esg", "at_least": 3, "grace_months": rng.choice((0, 0, 1))},
-        "PLACED": {"attribute": "market", "one_of": ["developed"]},
-    }
-    for code, screen in screens.items():
-        base = {"base_date": date.fromisoformat(days[0]), "base_value": 100, "currency": "USD"}
-        rules = {"universe": "WORLD", "review": {"months": list(range(1, 13))}, "screen": [screen]}
-        rulebook["index"].append({"code": code, "name": code.title(), **base, **rules})
-    rows = {**market.rows, "securities": listings, "ratings": ratings, "countries": countries}
-    return Market(tomli_w.dumps(rulebook), rows, f"screened({market})")
-
-
 def spoiled(market, rng, kind, how):
-    """With one mistake. `spoil` asks the reference, which knows no screens, so those are set aside."""
-    rulebook = tomllib.loads(market.rulebook)
-    aside = [rules for rules in rulebook["index"] if "screen" in rules]
-    rulebook["index"] = [rules for rules in rulebook["index"] if rules not in aside]
-    wrong = spoil(market.replace(tomli_w.dumps(rulebook)), rng, kind, how).market
-    rulebook = tomllib.loads(wrong.rulebook)
-    rulebook["index"] += aside
-    return wrong.replace(tomli_w.dumps(rulebook))
+    return spoil(market, rng, kind, how).market
 
 
 def steps(old, new):

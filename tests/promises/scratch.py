@@ -1,40 +1,22 @@
 """Ledgers for one example of a property, which cannot share a test's fixtures."""
 
-import os
-import random
+from collections import Counter
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hypothesis import Phase, settings
+import tomli_w
 
 from indexledger import Ledger
-from tests.markets import Market, random_market
-from tests.promises.editions import codes, screened, steps
-
-DAYS = 35  # the fewest that hold a review and a quarterly share test
-EFFORT = int(os.environ.get("PROMISE_EFFORT", "1"))  # multiplies the examples, and the indices looked into
-
-
-def examples(number):
-    """A seed gains nothing by shrinking."""
-    return settings(max_examples=number * EFFORT, phases=[Phase.explicit, Phase.generate])
-
-
-def some_indices(market, seed):
-    """Those to ask everything of, which is slow. The first has reviews and reserves."""
-    others = [code for code in codes(market) if code != "TOP"]
-    return ["TOP", *random.Random(seed).sample(others, min(EFFORT, len(others)))]
-
-
-def rich_market(seed):
-    """With every feature, so that a few examples draw each kind of fact."""
-    return screened(random_market(seed, days=DAYS))
+from tests.markets import Market
+from tests.memory import MemoryDatabase
+from tests.promises.answers import CACHES, delete_caches, journal, sql
+from tests.promises.editions import steps
 
 
 class MarketLedger(Ledger):
-    """A ledger that can be told one edition of a market after another."""
+    """A ledger that can be told one edition of a market after another. No close of it may stop."""
 
     def __init__(self, folder, location=None):
         self.folder, self.location = Path(folder), str(location or Path(folder, "ledger.db"))
@@ -45,16 +27,68 @@ class MarketLedger(Ledger):
         return market.write(self.folder / f"input-{next(self._inputs)}", **layout)
 
     def tell(self, market, **layout):
-        for rows, retract in zip(steps(self.told, market), (True, False), strict=True):
+        """New rows go first, so that nothing that a standing row needs is ever missing."""
+        gone, come = steps(self.told, market)
+        for rows, retract in ((come, False), (gone, True)):
             if rows:
                 self.import_files(self.write(rows, **layout), retract=retract, reason="A new edition")
         self.told = market
 
+    def amend(self, sketch, amendment):
+        if amendment:
+            day, settings = amendment
+            rulebook = Market(tomli_w.dumps({"index": [sketch.tables[0] | settings]}))
+            self.import_files(self.write(rulebook), from_date=day, reason="Amended")
+
+    def publish(self, **options):
+        receipt = super().publish(**options)
+        assert not receipt.stopped, receipt
+        return receipt
+
+    def contents(self):
+        """The journal's rows, and then those of each cache."""
+        return journal(self.location), *(Counter(sql(self.location, f"SELECT * FROM {t}")) for t in CACHES)
+
+    def dated_events(self):
+        return sql(
+            self.location, "SELECT batch, topic, state FROM journal WHERE day IS NOT NULL ORDER BY position"
+        )
+
+    def delete_caches(self):
+        delete_caches(self.location)
+
+    def reopened(self):
+        """The same ledger, as a process that remembers nothing would see it."""
+        return MarketLedger(self.folder, self.location)
+
+
+class MemoryMarketLedger(MarketLedger):
+    def __init__(self, folder, database=None):
+        super().__init__(folder)
+        self._database = database or MemoryDatabase()
+
+    @property
+    def tables(self):
+        return self._database.tables
+
+    def contents(self):
+        return list(self.tables.events), dict(self.tables.levels), dict(self.tables.checkpoints)
+
+    def dated_events(self):
+        return [(row.batch, row.topic, row.state) for row in self.tables.events if row.day]
+
+    def delete_caches(self):
+        self.tables.levels.clear()
+        self.tables.checkpoints.clear()
+
+    def reopened(self):
+        return MemoryMarketLedger(self.folder, self._database)
+
 
 @contextmanager
-def scratch(market=None, *, through=None, **layout):
-    """A ledger in a temporary folder, told a market and closed `through` a day if those are given."""
-    with TemporaryDirectory() as folder, MarketLedger(folder) as ledger:
+def scratch(market=None, *, through=None, stored=False, **layout):
+    """A ledger in memory or in SQLite, told a market and closed `through` a day if those are given."""
+    with TemporaryDirectory() as folder, (MarketLedger if stored else MemoryMarketLedger)(folder) as ledger:
         if market:
             ledger.tell(market, **layout)
         if through:

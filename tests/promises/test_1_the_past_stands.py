@@ -1,56 +1,53 @@
 """Promise 1: an answer as known at a past batch never changes, whatever is recorded later."""
 
-import random
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
 
-from hypothesis import given
 from hypothesis import strategies as st
 
-from indexledger import Ledger
-from tests.markets import HOWS, SPOILABLE
-from tests.markets.strategies import seeds
-from tests.promises.answers import answers, assert_same, delete_caches, history
-from tests.promises.clock import clock
-from tests.promises.editions import spoiled, trading_days, until
-from tests.promises.scratch import examples, rich_market, scratch, some_indices
+from tests.promises.answers import answers, assert_same, history
+from tests.promises.editions import until
+from tests.promises.examples import promise
+from tests.promises.scratch import scratch
+from tests.strategies import amendments, days, editions
+from tests.strategies.draft import LAST
 
-# The clock may stand still or step back between batches.
-jumps = st.lists(st.sampled_from([timedelta(hours=n) for n in (30, 1, 0, -50)]), min_size=7, max_size=7)
+# For each step: the hours by which the clock moves, which may be none or backwards.
+jumps = st.tuples(*[st.sampled_from((1, 0, -50))] * 8)
+# The steps after which to ask, and whether to ask again by the batch's time or by its number.
+moments = st.dictionaries(st.integers(1, 6), st.booleans(), min_size=1, max_size=2)
 
 
-@examples(2)
-@given(seeds, jumps)
-def test_what_was_known_stays_known(seed, jumps):
-    market = rich_market(seed)
-    rng, days = random.Random(seed), trading_days(market)
-    wrong = spoiled(market, rng, "prices", "value")
-    worse = spoiled(wrong, rng, rng.choice(SPOILABLE), rng.choice(HOWS))
-    middle, asked = rng.choice(days[10:-1]), some_indices(market, seed)
+@promise(editions(), amendments, days, jumps, moments, st.sampled_from(("rebuild", "delete_caches")))
+def test_what_was_known_stays_known(stored, editions, amendment, middle, jumps, moments, upkeep):
+    def everything(ledger, known_at=None):
+        return answers(ledger, [middle], right.codes[-1:], known_at=known_at) | history(
+            ledger, known_at=known_at
+        )
 
-    with scratch() as ledger, clock() as time:
-
-        def everything(known_at=None, ledger=ledger):
-            return answers(ledger, [middle], asked, known_at=known_at) | history(ledger, known_at=known_at)
-
+    first, right = editions[0], editions[-1]
+    with scratch(stored=stored) as ledger, patch("ledger.batch.datetime") as clock:
+        clock.now.return_value = datetime(2021, 6, 1, tzinfo=UTC)
         story = [
-            lambda: ledger.tell(until(worse, middle)),
+            lambda: ledger.tell(until(first.market, middle)),
             lambda: ledger.publish(through=middle),
-            lambda: ledger.tell(wrong),
-            lambda: ledger.publish(through=days[-1]),
+            lambda: ledger.tell(editions[-2].market),
+            lambda: ledger.publish(through=LAST),
             lambda: ledger.restate(),
-            lambda: ledger.tell(market),
+            lambda: ledger.tell(right.market),
+            lambda: ledger.amend(right, amendment),
             lambda: ledger.restate(redecide=True),
         ]
         said = {}
-        for step, jump in zip(story, jumps, strict=True):
-            time.tick(jump)
+        for number, (step, hours) in enumerate(zip(story, jumps, strict=True)):
+            clock.now.return_value += timedelta(hours=hours)
             step()
-            said.setdefault(ledger.log()[-1], everything())
+            if number in moments:
+                last = ledger.log()[-1]
+                said[last.recorded_at if moments[number] else last.batch] = everything(ledger)
 
-        for batch, then in said.items():
-            assert_same(everything(rng.choice([batch.batch, batch.recorded_at])), then)
-        rng.choice([ledger.rebuild, lambda: delete_caches(ledger.location)])()
-        # Opened afresh, so that nothing is answered from memory.
-        with Ledger(ledger.location) as reopened:
-            for batch, then in rng.sample(list(said.items()), 2):
-                assert_same(everything(batch.batch, reopened), then)
+        for moment, then in said.items():
+            assert_same(everything(ledger, moment), then)
+        getattr(ledger, upkeep)()
+        with ledger.reopened() as reopened:
+            assert_same(everything(reopened, moment), then)

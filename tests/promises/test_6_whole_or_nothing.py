@@ -1,21 +1,26 @@
-"""Promise 6: a batch is recorded whole or not at all, and the journal is only ever added to."""
+"""Promise 6: a batch is recorded whole or not at all, and the journal is only ever added to.
 
-import random
-from collections import Counter
-from contextlib import contextmanager
+Only a database can show that it rolls back. In memory, the promise is that no command swallows a failure,
+and that nothing which the process remembers of a failed batch reaches a later answer.
+"""
+
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
 
 import pytest
 import sqlalchemy as sa
-from hypothesis import given
 from hypothesis import strategies as st
 
 from ledger.errors import InputError
-from tests.markets import KINDS
-from tests.markets.strategies import seeds
-from tests.promises.answers import CACHES, journal, sql
-from tests.promises.clock import clock
-from tests.promises.editions import spoiled, steps, trading_days, until
-from tests.promises.scratch import examples, rich_market, scratch
+from tests.memory import MemoryCaches, MemoryJournal
+from tests.promises.answers import answers, assert_same
+from tests.promises.editions import steps, until
+from tests.promises.examples import promise
+from tests.promises.scratch import scratch
+from tests.strategies import days, editions, sketches
+from tests.strategies.draft import BASE, LAST
+
+MEMORY_WRITES = [(MemoryJournal, "append"), (MemoryCaches, "save_levels"), (MemoryCaches, "save_checkpoint")]
 
 
 class AccidentError(Exception):
@@ -24,66 +29,71 @@ class AccidentError(Exception):
 
 @contextmanager
 def writes(fail_at=None):
-    """Lists the statements that write, and fails after one of them."""
+    """Lists the writes, to a database or to memory, and fails after one of them."""
     seen = []
+
+    def count(write):
+        seen.append(write)
+        if len(seen) == fail_at:
+            raise AccidentError
 
     def after(_connection, _cursor, statement, *_):
         if statement.split()[0] in ("INSERT", "UPDATE", "DELETE"):
-            seen.append(statement)
-            if len(seen) == fail_at:
-                raise AccidentError
+            count(statement)
 
-    sa.event.listen(sa.Engine, "after_cursor_execute", after)
-    try:
+    def counted(method):
+        return lambda *arguments: (method(*arguments), count(method))
+
+    with ExitStack() as stack:
+        sa.event.listen(sa.Engine, "after_cursor_execute", after)
+        stack.callback(sa.event.remove, sa.Engine, "after_cursor_execute", after)
+        for owner, name in MEMORY_WRITES:
+            stack.enter_context(patch.object(owner, name, counted(getattr(owner, name))))
         yield seen
-    finally:
-        sa.event.remove(sa.Engine, "after_cursor_execute", after)
 
 
-def contents(ledger):
-    return journal(ledger.location), [Counter(sql(ledger.location, f"SELECT * FROM {t}")) for t in CACHES]
-
-
-@examples(2)
-@given(seeds)
-def test_a_failure_at_any_write_leaves_no_trace(seed):
-    market = rich_market(seed)
-    rng, days = random.Random(seed), trading_days(market)
-    prices = [row | {"close": f"{float(row['close']) * 1.01:.6f}"} for row in market.rows["prices"]]
-    with clock(), scratch(until(market, days[5])) as ledger:
-        whole, revised = ledger.write(market), ledger.write(market.replace(prices=prices))
-        for command in (
+@promise(editions(), st.tuples(*[st.integers(0, 99)] * 5), examples=40)
+def test_a_failure_at_any_write_leaves_no_trace(stored, editions, places):
+    wrong, right = editions[0], editions[-1]
+    with scratch(until(wrong.market, BASE), stored=stored) as ledger:
+        whole, revised = ledger.write(wrong.market), ledger.write(right.market)
+        commands = (
             lambda **options: ledger.import_files(whole, **options),
-            ledger.publish,
+            lambda **options: ledger.publish(through=LAST, **options),
             lambda **options: ledger.import_files(revised, reason="Revised", **options),
             lambda **options: ledger.restate(redecide=True, **options),
             ledger.rebuild,
-        ):
-            before = contents(ledger)
+        )
+        for command, place in zip(commands, places, strict=True):
+            before = ledger.contents()
             with writes() as rehearsed:
                 command(dry_run=True)
-            assert contents(ledger) == before
-            with writes(rng.randint(1, max(1, len(rehearsed)))), pytest.raises(AccidentError):
-                command()
-            assert contents(ledger) == before
+            assert ledger.contents() == before
+            if rehearsed:
+                with writes(1 + place % len(rehearsed)), pytest.raises(AccidentError):
+                    command()
+                assert ledger.contents() == before
 
             command()
-            old, new = before[0], journal(ledger.location)
+            old, new = before[0], ledger.contents()[0]
             assert new[: len(old)] == old
             assert len(new) == sum(batch.events + 1 for batch in ledger.log())
+        with ledger.reopened() as reopened:
+            assert_same(
+                answers(ledger, [LAST], right.codes[-1:]), answers(reopened, [LAST], right.codes[-1:])
+            )
 
 
-@examples(3)
-@given(st.sampled_from(KINDS), seeds)
-def test_one_bad_row_keeps_all_the_good_ones_out(kind, seed):
-    market = rich_market(seed)
-    rng, days = random.Random(seed), trading_days(market)
-    good = spoiled(market, rng, kind, "extra")
-    bad = rng.choice(good.rows[kind]) | {"date": "2021-02-30"}
-    with clock(), scratch(until(market, days[5]), through=days[5]) as ledger:
-        before, (_, news) = contents(ledger), steps(ledger.told, good)
-        folder = ledger.write(news.replace(**{kind: [*news.rows[kind], bad]}), shuffle=seed)
+@promise(sketches(), days, st.integers(0, 99), examples=60)
+def test_one_bad_row_keeps_all_the_good_ones_out(stored, sketch, day, place):
+    rows = [(kind, row) for kind, each in sketch.market.rows.items() for row in each]
+    kind, row = rows[place % len(rows)]
+    with scratch(until(sketch.market, BASE), through=day, stored=stored) as ledger:
+        before, (_, news) = ledger.contents(), steps(ledger.told, sketch.market)
+        spoilt = news.replace(**{kind: [*news.rows[kind], row | {"date": "2021-02-30"}]})
         with pytest.raises(InputError, match="2021-02-30"):
-            ledger.import_files(folder, reason="Late")
-        assert contents(ledger) == before
-        assert ledger.import_files(ledger.write(news), reason="Late").batch == 3
+            ledger.import_files(ledger.write(spoilt, shuffle=place), reason="Late")
+        assert ledger.contents() == before
+        if news:
+            batches = len(ledger.log())
+            assert ledger.import_files(ledger.write(news), reason="Late").batch == batches + 1

@@ -1,0 +1,187 @@
+"""What may befall a security. To add a kind of event, write a function here under `@event`.
+
+It takes the draft, the security and another one (or the same, if there is no other), and chooses its terms
+with `draft.pick`. A day's events apply in this file's order, which for actions is the order of the rules.
+"""
+
+from fractions import Fraction
+
+from tests.strategies.draft import PER_USD, Line, later, rounded
+
+EVENTS = {}
+NEUTRAL = []  # those by which nobody gains or loses
+
+
+def event(*, neutral):
+    def register(function):
+        EVENTS[function.__name__] = function
+        if neutral:
+            NEUTRAL.append(function.__name__)
+        return function
+
+    return register
+
+
+def _newcomer(draft, letter, line, price):
+    return Line(f"{line}{letter}{draft.day[-2:]}", price, draft.pick(1000, 50_000, 20), line.currency)
+
+
+def _universes(draft):
+    return draft.pick("U", "", "UV")
+
+
+def _payout(draft, line):
+    """About a tenth of the price, in some currency: the terms, and the price that is left."""
+    currency = draft.pick(None, None, "EUR")
+    price = line.price_in(currency or line.currency)
+    amount = rounded(price / 10)
+    return amount, currency, line.price * (1 - amount / price)
+
+
+@event(neutral=True)
+def spin_off(draft, line, _):
+    amount, currency, left = _payout(draft, line)
+    child = _newcomer(draft, "s", line, (line.price - left) * 2)
+    if not line.ended and draft.list(child, _universes(draft)):
+        draft.act(line, "spin_off", left, other=child, new=1, old=2, price=amount * 2, currency=currency)
+        draft.reprice(child, child.price, quoted=draft.pick(True, False))
+
+
+@event(neutral=True)
+def capital_repayment(draft, line, _):
+    amount, currency, left = _payout(draft, line)
+    if not line.ended:
+        draft.act(line, "capital_repayment", left, amount=amount, currency=currency)
+
+
+@event(neutral=True)
+def rights(draft, line, _):
+    old, offer = draft.pick(1, 4), rounded(line.price * draft.pick(Fraction(1, 2), Fraction(1, 2), 2))
+    draft.act(
+        line, "rights", min(line.price, (old * line.price + offer) / (old + 1)), new=1, old=old, price=offer
+    )
+
+
+@event(neutral=True)
+def bonus(draft, line, _):
+    old = draft.pick(1, 10)
+    draft.act(line, "bonus", line.price * old / (old + 1), new=1, old=old)
+
+
+@event(neutral=True)
+def split(draft, line, _):
+    new, old = draft.pick((2, 1), (1, 2), (7, 3))
+    draft.act(line, "split", line.price * old / new, new=new, old=old)
+
+
+@event(neutral=True)
+def share_change(draft, line, _):
+    draft.act(line, "share_change", shares=line.shares * draft.pick(2, 7))
+
+
+@event(neutral=True)
+def takeover(draft, line, buyer):
+    terms = (
+        draft.pick({"other": buyer, "new": 1, "old": 2}, {"other": buyer}, {}) if buyer is not line else {}
+    )
+    acceptance = draft.pick(None, None, 85, 60)
+    if draft.act(line, "takeover", acceptance=acceptance, **terms) and acceptance != 60:
+        line.ended = True
+
+
+@event(neutral=True)
+def delisting(draft, line, _):
+    line.ended |= draft.act(line, "delist")
+
+
+@event(neutral=False)
+def exit_at_a_price(draft, line, _):
+    line.ended |= draft.act(
+        line, draft.pick("takeover", "delist"), price=rounded(line.price * draft.pick(2, 0))
+    )
+
+
+@event(neutral=True)
+def suspension(draft, line, _):
+    draft.act(line, "suspend")
+    if days := draft.pick(0, 1, 5, 15):
+        draft.act(line, "resume", date=later(draft.day, days))
+
+
+@event(neutral=True)
+def new_issue(draft, line, _):
+    newcomer = _newcomer(draft, "n", line, Fraction(25))
+    if draft.list(newcomer, _universes(draft)):
+        draft.reprice(newcomer, newcomer.price)
+
+
+@event(neutral=True)
+def universe_change(draft, line, _):
+    draft.add("universes", security=line, change=draft.pick("leave", "join"), universe=draft.pick("U", "V"))
+
+
+@event(neutral=True)
+def new_particulars(draft, line, other):
+    change = draft.pick({"name": "Renamed"}, {"company": other.company or other}, {"country": "MX"})
+    draft.add("securities", security=line, **change)
+
+
+@event(neutral=True)
+def share_report(draft, line, _):
+    draft.add("shares", security=line, shares=line.shares * draft.pick(200, 105, 101, 90) // 100)
+
+
+@event(neutral=True)
+def free_float(draft, line, _):
+    draft.add(
+        "free_float", security=line, free_float=draft.pick(50, 55, 56, 10), foreign_limit=draft.pick(None, 24)
+    )
+
+
+@event(neutral=True)
+def shareholding(draft, line, _):
+    holder = draft.pick("government", "founder", "portfolio")
+    draft.add("holdings", security=line, holder=holder, kind=holder, percent=draft.pick(40, 8, 0))
+
+
+@event(neutral=True)
+def rating(draft, line, _):
+    draft.add("ratings", company=line.company or line, measure="esg", value=draft.pick(1, 3))
+
+
+@event(neutral=True)
+def classification(draft, *_):
+    draft.add("countries", country="MX", region="latin_america", market=draft.pick("emerging", "developed"))
+
+
+@event(neutral=True)
+def holiday(draft, *_):
+    draft.add("holidays", calendar="H")
+
+
+@event(neutral=True)
+def ruling(draft, line, _):
+    name = draft.pick("delete", "add", "retain", "bar", "extend_grace", "capping_factor", "recap")
+    terms = {"security": line, "until": draft.pick(None, later(draft.day, 7))} if name != "recap" else {}
+    value = "0.5" if name == "capping_factor" else None
+    draft.add(
+        "rulings", ruling=name, index=draft.pick(*draft.codes, None), value=value, reason="Ruled", **terms
+    )
+
+
+@event(neutral=False)
+def dividend(draft, line, _):
+    currency = draft.pick(None, "EUR")
+    amount = rounded(line.price_in(currency or line.currency) / 70)
+    draft.add("dividends", security=line, amount=amount, currency=currency, code=draft.pick(None, "F"))
+
+
+@event(neutral=False)
+def rate_move(draft, *_):
+    currency = draft.pick("EUR", "GBP")
+    draft.add("fx", currency=currency, per_usd=PER_USD[currency] * draft.pick(11, 9) / 10)
+
+
+@event(neutral=False)
+def price_move(draft, line, _):
+    draft.reprice(line, rounded(line.price * draft.pick(200, 50, 103, 97) / 100))

@@ -1,0 +1,87 @@
+"""Rulebooks. Each setting is optional, so that shrinking drops those that a failure can do without."""
+
+from datetime import date
+
+from hypothesis import strategies as st
+
+from tests.strategies.draft import BASE
+
+FIRST = date.fromisoformat(BASE)
+CODES = ("W", "X", "Y", "Z")
+SCREENS = (
+    {"measure": "esg", "at_least": 3, "missing": "pass"},
+    {"measure": "esg", "at_least": 3, "missing": "pass", "grace_months": 1},
+    {"attribute": "market", "none_of": ["emerging"], "missing": "pass"},
+    {"attribute": "free_float", "above": 15},
+)
+
+
+def table(required=None, **optional):
+    """A TOML table. A setting's choices are a strategy or a tuple."""
+    required, optional = (
+        {name: st.sampled_from(each) if isinstance(each, tuple) else each for name, each in settings.items()}
+        for settings in (required or {}, optional)
+    )
+    return st.fixed_dictionaries(required, optional=optional)
+
+
+def _fixed_size(size):
+    return table(
+        {"size": (size,), "reserves": (0, 2, 2, 5)},
+        insert_at=(max(1, size - 1),),
+        delete_at=(size + 2,),
+        lookback_days=(2,),
+        reserves_from=("effective",),
+    )
+
+
+def _merged(*tables):
+    return st.tuples(*tables).map(lambda drawn: {name: each[name] for each in drawn for name in each})
+
+
+reviews = _merged(
+    table({"months": ([3],)}, cutoff=("four_weeks_before",)),
+    st.one_of(st.just({}), *map(_fixed_size, (1, 2, 4))),
+)
+cappings = _merged(
+    table({"method": ("single",), "limit": (50, 30)}) | table({"method": ("ladder_2012", "ladder_2019")}),
+    table({"months": ([3],)}, prices=("third_friday",)),
+)
+_reviewed = table(
+    {"review": reviews},
+    screen=st.sampled_from(SCREENS).map(lambda screen: [screen]),
+    between_reviews=table(
+        spin_off=("smallest_leaves", "smallest_to_reserves", "smallest_after_notice"), buyer_wait_months=(6,)
+    ),
+)
+_common = table(
+    currency=("EUR",),
+    calendar=("H",),
+    weighting=("market_cap", "price"),
+    free_float=("banded",),
+    capping=cappings,
+    base_date=(FIRST, date(2021, 3, 2)),
+    suspension=table(days=(2,), exit_price=("halt",), reinstate=(True,)),
+)
+# `universe` is drawn as a place in the list of the two universes and the indices before this one.
+indices = _merged(
+    table({"universe": st.integers(0, 4)}), _common, st.one_of(st.just({}), _reviewed, _reviewed)
+)
+share_policies = table(shares=({"quarterly_percent": 0.5, "interim_percent": 5, "notice_days": 2},))
+
+
+def index_tables(drawn, *, neutral):
+    tables = {}
+    for code, settings in zip(CODES, drawn, strict=False):
+        sources = ("U", *tables, "V")
+        universe = sources[settings["universe"] % len(sources)]
+        rules = {"code": code, "name": code, "currency": "USD", "base_date": FIRST}
+        rules |= {"base_value": 1000, **settings, "universe": universe}
+        if not tables:  # so that every day can be closed
+            rules["base_date"] = FIRST
+        elif universe in tables:
+            rules["base_date"] = max(rules["base_date"], tables[universe]["base_date"])
+        if neutral:  # leaving at zero is a loss
+            rules["suspension"] = settings.get("suspension", {}) | {"exit_price": "halt", "reinstate": False}
+        tables[code] = rules
+    return list(tables.values())

@@ -1,0 +1,186 @@
+"""A market drawn as lists of securities, indices and events. Any such lists make valid input."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import groupby
+from string import ascii_uppercase
+from typing import NamedTuple
+
+import tomli_w
+from hypothesis import strategies as st
+
+from tests.markets import Market
+from tests.strategies.draft import BASE, LAST, PER_USD, Draft, Line, later
+from tests.strategies.events import EVENTS, NEUTRAL
+from tests.strategies.indices import (
+    CODES,
+    FIRST,
+    cappings,
+    index_tables,
+    indices,
+    reviews,
+    share_policies,
+    table,
+)
+from tests.support import weekdays
+
+MOST_SECURITIES = 12
+WEEKDAYS = weekdays(BASE, LAST)
+# The cut-offs, the capping's prices, the review's close and its open: where rules meet.
+BUSY = ["2021-02-22", "2021-02-26", "2021-03-01", "2021-03-12", "2021-03-19", "2021-03-22"]
+
+days = st.sampled_from(WEEKDAYS[1:] + BUSY * 3)
+securities = table(
+    {"price": (10, 25, 7), "shares": (1000, 3000, 200, 40_000), "universes": ("U", "UV", "UV", "UV", "V")},
+    currency=("USD", "EUR", "GBX"),
+    company=(None, None, "A"),
+    free_float=(50, 72),
+    exchange=("H",),
+    country=("MX",),
+)
+
+
+class Event(NamedTuple):
+    kind: str
+    day: str
+    security: int  # a place among those listed by that day
+    other: int
+    choice: int
+
+
+def events(kinds):
+    place = st.integers(0, MOST_SECURITIES - 1)
+    return st.builds(Event, st.sampled_from(kinds), days, place, place, st.integers(0, 255))
+
+
+@dataclass(frozen=True)
+class Sketch:
+    securities: list
+    indices: list
+    events: list
+    policy: dict
+    neutral: bool = False
+
+    @property
+    def codes(self):
+        return CODES[: len(self.indices)]
+
+    @cached_property
+    def tables(self):
+        return index_tables(self.indices, neutral=self.neutral)
+
+    @cached_property
+    def market(self):
+        draft = Draft(self.codes)
+        for name, drawn in zip(ascii_uppercase, self.securities, strict=False):
+            cells = dict(drawn)
+            terms = Fraction(cells.pop("price")), cells.pop("shares"), cells.pop("currency", "USD")
+            line = Line(name, *terms, cells.pop("company", None))
+            draft.list(line, cells.pop("universes"), **cells)
+            draft.reprice(line, line.price)
+        draft.close()
+        self._write_events(draft)
+        if self.neutral:  # a price that was adjusted wrongly shows once the security trades
+            draft.day = LAST
+            for line in draft.lines:
+                draft.reprice(line, line.price)
+            draft.close()
+        rows = [row for kind in draft.rows.values() for row in kind.values()]
+        for currency in {row.get("currency") for row in rows + self.tables} - {None, "", "USD"}:
+            major = currency.replace("GBX", "GBP")
+            draft.add("fx", date=later(BASE, -1), currency=major, per_usd=PER_USD[major])
+        rulebook = tomli_w.dumps(self.policy | {"index": self.tables})
+        return Market(rulebook, {kind: rows.values() for kind, rows in draft.rows.items()})
+
+    def _write_events(self, draft):
+        order = list(EVENTS)
+        in_order = sorted(self.events, key=lambda event: (event.day, order.index(event.kind)))
+        for draft.day, todays in groupby(in_order, key=lambda event: event.day):
+            lines = list(draft.lines)
+            for event in todays:
+                draft.choice, place = event.choice, event.security % len(lines)
+                others = lines[:place] + lines[place + 1 :] or lines
+                EVENTS[event.kind](draft, lines[place], others[event.other % len(others)])
+            draft.close()
+
+    def rows(self):
+        """Every input row, on a line of its own."""
+        rows = [("index", each) for each in self.tables] + list(self.policy.items())
+        rows += [(kind, row) for kind, each in self.market.rows.items() for row in each]
+        return [f"{kind}: " + " ".join(f"{name}={row[name]}" for name in row) for kind, row in rows]
+
+    def _repr_pretty_(self, printer, _):
+        printer.text("".join(f"\n        {row}" for row in self.rows()))
+
+
+def sketches(*, neutral=False):
+    # Hypothesis keeps a list near five items. Several lists give enough events to meet, and still shrink.
+    some = st.lists(events(NEUTRAL if neutral else list(EVENTS)), max_size=12)
+    return st.builds(
+        Sketch,
+        st.lists(securities, min_size=1, max_size=MOST_SECURITIES),
+        st.lists(indices, min_size=1, max_size=len(CODES)),
+        st.tuples(some, some, some, some).map(lambda lists: [event for each in lists for event in each]),
+        share_policies,
+        st.just(neutral),
+    )
+
+
+class Editions(tuple):
+    """Sketches of one market as its mistakes are found. The last is right."""
+
+    def _repr_pretty_(self, printer, cycle):
+        self[-1]._repr_pretty_(printer, cycle)
+        right = self[-1].rows()
+        for number, wrong in enumerate((each.rows() for each in self[:-1]), 1):
+            lines = [f"lacks {row}" for row in right if row not in wrong]
+            lines += [f"has {row}" for row in wrong if row not in right]
+            printer.text("".join(f"\n        edition {number} {line}" for line in lines))
+
+
+def _mistake(field, items, *, change):
+    """Replaces an item of one of a sketch's lists by `change(that item, a drawn one)`, which is a list."""
+
+    def at(place, drawn):
+        def spoil(sketch):
+            old = getattr(sketch, field)
+            if not old:
+                return sketch
+            index = place % len(old)
+            return replace(sketch, **{field: [*old[:index], *change(old[index], drawn), *old[index + 1 :]]})
+
+        return spoil
+
+    return st.builds(at, st.integers(0, 47), items)
+
+
+def _misruled(right, wrong):
+    """A correction cannot move a base date, which a child index takes from its parent."""
+    return [wrong | {"universe": right["universe"], "base_date": right.get("base_date", FIRST)}]
+
+
+_any_event = events(list(EVENTS))
+_mistakes = st.one_of(
+    _mistake("events", st.none(), change=lambda *_: []),  # cured by a late row
+    _any_event.map(lambda stray: lambda sketch: replace(sketch, events=[*sketch.events, stray])),
+    _mistake("events", _any_event, change=lambda right, wrong: [right._replace(choice=wrong.choice)]),
+    _mistake("events", days, change=lambda right, day: [right._replace(day=day)]),
+    _mistake("securities", securities, change=lambda _, wrong: [wrong]),
+    _mistake("indices", indices, change=_misruled),
+)
+
+
+@st.composite
+def editions(draw):
+    """Each edition has mistakes of its own, so a correction may be wrong too, or spoil what was right."""
+    right, wrong = draw(sketches()), []
+    for mistakes in draw(st.lists(st.lists(_mistakes, min_size=1, max_size=6), min_size=1, max_size=2)):
+        wrong.append(right)
+        for spoil in mistakes:
+            wrong[-1] = spoil(wrong[-1])
+    return Editions([*wrong, right])
+
+
+# A day, and the settings that the first index has from then on.
+amendments = st.none() | st.tuples(days, table(review=reviews, capping=cappings))
