@@ -160,6 +160,23 @@ def a_replay_repeats_it(answers):
         yield from (f"restated: {row}" for row in answers.restatement.levels)
 
 
+def stated_terms_are_applied(answers):
+    """A share change gives the day's last total, and a spun-off company takes its parent's capping factor."""
+    market = answers.market
+    for index in answers.indices.values():
+        for row in market.facts("actions", action="share_change"):
+            held = index.held[row["date"]].get(row["security"])
+            if held and held.shares != row["shares"]:
+                yield f"{index.code} on {row['date']}: {row['security']} has {held.shares} shares"
+        for row in market.facts("actions", action="spin_off"):
+            day, heir = row["date"], Standing(answers, index, row["other"], row["date"])
+            is_capped = day == market.effective or market.facts("rulings", date=day)
+            if heir.is_heir() and heir.name in index.held[day] and not is_capped:
+                factor = index.held[day][heir.name].capping_factor
+                if factor != index.eve(day)[row["security"]].capping_factor:
+                    yield f"{heir} enters with the factor {factor}, which is not its parent's"
+
+
 def answers_add_up(answers):
     """`explain`'s parts make its totals, and `changes` lead to `constituents`, at the market's prices."""
     for index in answers.indices.values():

@@ -3,18 +3,19 @@
 import traceback
 from typing import NamedTuple
 
-from tests.meetings import figures, membership
+from tests.meetings import entries, exits, figures, sizes
 from tests.meetings.answers import ask
 from tests.meetings.meeting import Meeting
 
 INVARIANTS = (
     figures.the_fund_agrees,
-    membership.nobody_leaves_without_cause,
-    membership.every_entry_passes_the_gate,
-    membership.sizes_and_parents_hold,
+    exits.nobody_leaves_without_cause,
+    entries.every_entry_passes_the_gate,
+    sizes.sizes_and_parents_hold,
     figures.reviews_come_capped,
     figures.promises_are_kept,
     figures.a_replay_repeats_it,
+    figures.stated_terms_are_applied,
     figures.answers_add_up,
 )
 

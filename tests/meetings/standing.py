@@ -76,12 +76,17 @@ class Standing:
 
     def is_fast_entry(self):
         days = self.settings.get("fast_entry_days")
-        if not days or self.security.origin != "new_issue":
+        if not days or not self.security or not self.security.priced or self.security.origin != "new_issue":
             return False
         first = next(
             day for day, close in self.market.closes.items() if self.name in close and close[self.name].priced
         )
         return self.day >= self.market.after(first, days)
+
+    def changed_universe(self):
+        left = self.market.facts("universes", security=self.name, change="leave")
+        left += self.market.facts("actions", security=self.name, action="takeover")
+        return any(row["date"] <= self.day for row in left)
 
     def series(self):
         name = self.rules.get("series")

@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 from indexledger.records.answers import Change, Upcoming
-from tests.meetings import figures, membership
+from tests.meetings import entries, exits, figures, sizes
 from tests.meetings.answers import ask
 from tests.meetings.meeting import Meeting
 
@@ -68,7 +68,7 @@ def test_a_return_that_no_holder_earned_is_a_breach(name):
     ],
 )
 def test_an_exit_without_a_cause_or_a_cause_without_an_exit_is_a_breach(name, doctor, breach):
-    assert breach in breaches(membership.nobody_leaves_without_cause, name, doctor)
+    assert breach in breaches(exits.nobody_leaves_without_cause, name, doctor)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_an_exit_without_a_cause_or_a_cause_without_an_exit_is_a_breach(name, do
 )
 def test_an_entry_round_the_gate_is_a_breach(first, doctor, breach):
     name = f"4G12.before.KEPT.{first}.extend-grace.one.0"
-    assert breach in breaches(membership.every_entry_passes_the_gate, name, doctor)
+    assert breach in breaches(entries.every_entry_passes_the_gate, name, doctor)
 
 
 def at_another_price(answers):
@@ -104,7 +104,7 @@ def at_another_price(answers):
 )
 def test_a_wrong_size_or_a_child_out_of_step_is_a_breach(doctor, breach):
     name = "4G12.pending.KEPT.delisting.extend-grace.one.0"
-    assert breach in breaches(membership.sizes_and_parents_hold, name, doctor)
+    assert breach in breaches(sizes.sizes_and_parents_hold, name, doctor)
 
 
 def test_a_review_without_its_capping_is_a_breach():
@@ -142,3 +142,12 @@ def test_parts_that_miss_their_total_are_a_breach():
 
     assert "its parts" in breaches(figures.answers_add_up, QUIET, doctor)
     assert "do not lead" in breaches(figures.answers_add_up, QUIET, dropping(TOP, "CD"))
+
+
+@pytest.mark.parametrize(
+    ("first", "security", "breach"),
+    [("share-change", "KEPT", "has 1000"), ("spin-off", "CHILD1", "factor 1")],
+)
+def test_terms_that_are_not_applied_are_a_breach(first, security, breach):
+    name, doctor = f"ELE.pending.KEPT.{first}.extend-grace.one.0", adding("4ELE", PENDING, security, "IS")
+    assert breach in breaches(figures.stated_terms_are_applied, name, doctor)
