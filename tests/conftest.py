@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -5,7 +6,7 @@ import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
 from tests.memory import NEEDS_STORAGE, MemoryBooks
-from tests.support import ROOT, SHARED, Books
+from tests.support import EFFORT, ROOT, SHARED, Books
 
 pytest_plugins = ["tests.postgres"]
 
@@ -28,10 +29,18 @@ _TIER_OF_PATH = {ROOT / "tests" / path: tier for tier, paths in TIERS.items() fo
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
+    if EFFORT == 1:
+        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
     for item in items:
         if not any(map(item.get_closest_marker, TIERS)):
             tiers = (_TIER_OF_PATH.get(path) for path in (item.path, *item.path.parents))
             item.add_marker(next(filter(None, tiers), "storage"))
+
+
+def pytest_collection_finish():
+    """Left alone, the garbage collector spends a tenth of the run on scanning the modules again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -11,6 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import dedent
 
+import pytest
+
 from indexledger import Ledger
 from indexledger.cli import main
 from indexledger.files.rows import write_rows
@@ -19,6 +21,11 @@ ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 BASE = "2021-01-04"  # a Monday
 EFFORT = int(os.environ.get("TEST_EFFORT", "1"))  # multiplies examples and seeds: see docs/testing.md
+
+# For a slow test that takes `location`: PostgreSQL only at a higher effort.
+postgres_if_thorough = pytest.mark.parametrize(
+    "location", ["sqlite", pytest.param("postgres", marks=pytest.mark.thorough)], indirect=True
+)
 
 
 def index(code="X", *, universe="U", currency="USD", base=BASE, more=""):

@@ -5,14 +5,14 @@ import pytest
 
 from indexledger import NotFoundError
 from tests.markets import random_market
-from tests.support import BASE, index, weekdays
+from tests.support import BASE, EFFORT, index, weekdays
 
 
 def total(rows, section):
     return fsum(row.change for row in rows if row.section == section)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(EFFORT))
 def test_the_parts_add_up_to_what_level_shows_on_every_day(books, seed):
     books.import_files(random_market(seed, days=40).write(books.folder / "market"), actor="Ann")
     books.publish(actor="Bob")

@@ -13,7 +13,7 @@ from indexledger.audit import cluster as fanning
 from indexledger.audit import verifying
 from tests.audit.ledgers import correct, start, tables, tamper
 from tests.markets import random_market
-from tests.support import Books
+from tests.support import Books, postgres_if_thorough
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
@@ -69,6 +69,7 @@ def no_serial_replay(monkeypatch):
     return lambda: monkeypatch.setattr(verifying, "StretchCheck", None)
 
 
+@postgres_if_thorough
 def test_a_killed_worker_changes_no_bit(either_books, client, tmp_path, no_serial_replay):
     books, market, address = either_books, random_market(0, days=65), client.scheduler.address
     books.import_files(market.write(books.folder / "market"))

@@ -6,7 +6,7 @@ import pytest
 
 from tests.audit.ledgers import correct, faults, position_of, rewrite, tamper
 from tests.markets import random_market
-from tests.support import index
+from tests.support import EFFORT, index
 
 LEVEL = (
     "INSERT INTO levels (code, day, from_batch, business_day, level, total_return, divisor, "
@@ -152,7 +152,7 @@ def test_an_index_defined_late_is_no_fault(kept):
     assert list(kept.verify().findings) == []
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(EFFORT))
 def test_an_honest_history_never_has_a_fault(books, seed):
     market, rng = random_market(seed, days=60), random.Random(seed)
     books.import_files(market.write(books.folder / "market"))

@@ -9,6 +9,7 @@ from indexledger.checks import survey, tape
 from ledger.view import LedgerView
 from tests.checks.support import DAYS, action, keys, market, scaled, wobbling
 from tests.markets import random_market
+from tests.support import EFFORT
 
 
 def troubled(books, seed):
@@ -48,7 +49,7 @@ def in_pieces(books, rng, first, last):
     return keys(found)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2 * EFFORT))
 def test_any_period_gives_the_same_findings(books, seed, monkeypatch):
     troubled(books, seed)
     whole = keys(books.check())
@@ -61,7 +62,7 @@ def test_any_period_gives_the_same_findings(books, seed, monkeypatch):
     assert keys(books.check()) == whole
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(EFFORT))
 def test_checkpoints_change_nothing_in_a_market_with_every_feature(books, seed):
     books.import_files(random_market(seed).write(books.folder / "market"))
     whole = keys(books.check())

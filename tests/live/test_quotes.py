@@ -8,12 +8,12 @@ from indexledger import CalculationError, InputError, LedgerError
 from indexledger.records.following import Quote, RateQuote
 from tests.live.support import DAY, at, hours, quote, shown, start
 from tests.markets import FEATURES, random_market
-from tests.support import BASE, index
+from tests.support import BASE, EFFORT, index
 
 FX = f"date,currency,per_usd\n{BASE},EUR,0.8\n{BASE},GBP,0.5"
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(2 * EFFORT))
 def test_at_closing_prices_the_live_level_is_the_official_one(books, tmp_path, seed):
     """Each day is quoted before it is closed, and so before its decisions are recorded."""
     market = random_market(seed, days=40, features=FEATURES - {"weekends"})

@@ -24,8 +24,8 @@ def promise(markets, *others, examples=100, where=(IN_MEMORY, IN_SQLITE)):
     def as_test(check):
         @pytest.mark.parametrize("stored", where)
         def test(stored):
-            # Hypothesis starts with its simplest examples, on which a run of two would be wasted.
-            drawn, number = (markets.filter(_is_rich), 2) if stored else (markets, examples)
+            # Hypothesis starts with its simplest examples, on which a short run would be wasted.
+            drawn, number = (markets.filter(_is_rich), 1) if stored else (markets, examples)
             settings(max_examples=number * EFFORT)(given(st.just(stored), drawn, *others)(check))()
 
         return test

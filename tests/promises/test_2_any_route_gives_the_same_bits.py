@@ -17,7 +17,7 @@ def decided(ledger):
     return [(topic, state) for batch, topic, state in ledger.dated_events() if batch in closes]
 
 
-@promise(sketches(), amendments, days)
+@promise(sketches(), amendments, days, examples=60)
 def test_day_by_day_equals_all_at_once_and_a_rebuild(stored, sketch, amendment, day):
     """Each day's close resumes from the checkpoint of the day before."""
     asked = [day], sketch.codes

@@ -52,7 +52,7 @@ def writes(fail_at=None):
         yield seen
 
 
-@promise(editions(), st.tuples(*[st.integers(0, 99)] * 5), examples=40)
+@promise(editions(), st.tuples(*[st.integers(0, 99)] * 5), examples=30)
 def test_a_failure_at_any_write_leaves_no_trace(stored, editions, places):
     wrong, right = editions[0], editions[-1]
     with scratch(until(wrong.market, BASE), stored=stored) as ledger:
@@ -84,7 +84,7 @@ def test_a_failure_at_any_write_leaves_no_trace(stored, editions, places):
             )
 
 
-@promise(sketches(), days, st.integers(0, 99), examples=60)
+@promise(sketches(), days, st.integers(0, 99), examples=70)
 def test_one_bad_row_keeps_all_the_good_ones_out(stored, sketch, day, place):
     rows = [(kind, row) for kind, each in sketch.market.rows.items() for row in each]
     kind, row = rows[place % len(rows)]

@@ -8,9 +8,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from indexledger.files.reading.columns import kinds
+from tests.support import EFFORT
 
 quick = settings(
-    max_examples=150,
+    max_examples=75 * EFFORT,
     derandomize=True,
     deadline=None,
     database=None,
@@ -72,7 +73,7 @@ def test_any_cells_under_a_real_header(files, name, data, retract):
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "parquet"])
-@settings(quick, max_examples=60)
+@settings(quick, max_examples=30 * EFFORT)
 @given(place=st.integers(0, 10**6), byte=st.integers(0, 255))
 def test_any_damage_to_a_binary_file(files, suffix, place, byte):
     row = {"date": date(2024, 1, 2), "security": "A", "close": 1.5}

@@ -13,6 +13,8 @@ CASES = [
     *(("sqlite", fault) for fault in (*EITHER, faults.full_disk, faults.clock_steps_back)),
     *(("postgres", fault) for fault in (*EITHER, faults.server_restart)),
 ]
+ALWAYS = [("sqlite", faults.kill), ("postgres", faults.server_restart)]
+CASES = [case if case in ALWAYS else pytest.param(*case, marks=pytest.mark.thorough) for case in CASES]
 
 
 def mispriced(story):

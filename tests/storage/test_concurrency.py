@@ -8,7 +8,7 @@ from ledger.database import Database
 from ledger.errors import NotFoundError
 from ledger.journal import Journal
 from tests.simulation.child import AT_COMMIT, PAUSED, WAITING, Child, processes
-from tests.support import weekdays
+from tests.support import postgres_if_thorough, weekdays
 
 WRITERS, READERS, BATCHES = 4, 2, 5
 DAYS = weekdays("2021-01-04", "2021-12-31")  # an event each: more than a batch buffers
@@ -38,6 +38,7 @@ def read(location, start, done):
     return seen
 
 
+@postgres_if_thorough
 def test_writers_race_to_create_and_fill_a_ledger_while_others_read(location):
     with processes().Manager() as shared, ProcessPoolExecutor(WRITERS + READERS, processes()) as pool:
         start, done = shared.Barrier(WRITERS + READERS, timeout=180), shared.Event()

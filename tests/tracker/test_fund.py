@@ -1,7 +1,6 @@
 """A fund that reads only tracker files and closing prices keeps the index's market value."""
 
 import csv
-import os
 import tomllib
 from collections import defaultdict
 from datetime import date, timedelta
@@ -10,11 +9,9 @@ import pytest
 
 from tests.markets import random_market
 from tests.reference import calculate
-from tests.support import index
+from tests.support import EFFORT, index
 from tests.tracker.fund import follow, sections
 from tests.tracker.samples import OPEN, open_books
-
-SEEDS = int(os.environ.get("TRACKER_SEEDS", "3"))
 
 
 def weightings(rulebook):
@@ -49,7 +46,7 @@ def test_through_an_outside_case(shared, books, case, must_meet):
     assert met >= must_meet
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", range(1, 1 + EFFORT))
 def test_through_a_seeded_market_and_back_into_its_ledger(books, seed):
     market = random_market(seed, securities=30 if seed % 3 == 0 else None)
     books.import_files(market.write(books.folder / "market"))

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from indexledger import InputError, LedgerError, ReadOptions
 from indexledger.tracker.layout import AMENDMENT_CODES
 from indexledger.tracker.reading import is_tracker_file, read_tracker_file
-from tests.support import Books
+from tests.support import EFFORT, Books
 from tests.tracker.samples import ALDER, BUSY, REPAYMENT, open_books, rates, save, tracker
 
 SAMPLES = {"tracker": BUSY.replace("Alder", "Société"), "rates": rates("EUR,0.8125", "JPY,103.25")}
@@ -148,7 +148,7 @@ def damaged(draw):
     return bytes(data)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200 * EFFORT)
 @given(st.binary(max_size=200) | damaged())
 def test_any_bytes_give_rows_or_a_clear_error(read, data):
     problems = None
@@ -175,7 +175,7 @@ NOTES = st.sampled_from(
 )
 
 
-@settings(max_examples=80)
+@settings(max_examples=40 * EFFORT)
 @given(st.tuples(*[FIGURES] * 3, *[COUNTS] * 2, *[FIGURES] * 2, st.sampled_from(AMENDMENT_CODES), NOTES))
 def test_any_amendment_is_a_difference_and_is_taken_listed_or_refused(ledger, cells):
     path = save(ledger, tracker(amendments=[REPAYMENT.partition("100.")[0] + ",".join(cells)]))

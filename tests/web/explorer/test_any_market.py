@@ -6,9 +6,10 @@ import pytest
 
 from indexledger.web.explorer.pages import PAGES
 from tests.markets import random_market, spoil
+from tests.support import EFFORT
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(EFFORT))
 def test_every_page_answers_or_refuses(books, browse, seed):
     rng = random.Random(seed)
     spoiled = spoil(random_market(seed), rng, "prices", "value")
