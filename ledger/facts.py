@@ -12,6 +12,7 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.converters import optional
 
+from ledger.actions import ACCEPTANCE_NEEDED, ACTION_COLUMNS, ALIASES, ENDINGS, ActionKind
 from ledger.currencies import USD, currency_code, major
 from ledger.errors import FieldError
 from ledger.fields import (
@@ -39,21 +40,6 @@ ALWAYS_RESTRICTED = ("government", "director", "employee_plan", "public_company"
 RESTRICTED_WHEN_LARGE = ("sovereign_fund", "founder", "private")
 NEVER_RESTRICTED = ("portfolio", "nominee", "investment_company", "etf")
 
-# The terms that each action needs, and those that it may have besides.
-_ACTION_TERMS = {
-    "spin_off": (("other", "new", "old", "price"), ("currency",)),
-    "capital_repayment": (("amount",), ("currency",)),
-    "rights": (("new", "old", "price"), ("currency",)),
-    "bonus": (("new", "old"), ()),
-    "split": (("new", "old"), ()),
-    "share_change": (("shares",), ()),
-    "takeover": ((), ("other", "new", "old", "price", "currency", "acceptance")),
-    "delist": ((), ("price", "currency")),
-    "suspend": ((), ()),
-    "resume": ((), ()),
-}
-_ACTION_ALIASES = {"special_dividend": "capital_repayment", "scrip": "bonus"}
-
 _RULING_TERMS = {
     "add": (("security",), ("until",)),
     "delete": (("security",), ("price", "until")),
@@ -76,7 +62,7 @@ def keyword(text: str) -> str:
 
 def _action_name(text: str) -> str:
     word = keyword(text)
-    return _ACTION_ALIASES.get(word, word)
+    return ALIASES.get(word, word)
 
 
 def _upper(text: str) -> str:
@@ -229,7 +215,7 @@ class Action(Fact):
     KEY = ("date", "security", "action", "other")
 
     security: str = field(validator=identifier)
-    action: str = field(converter=_action_name, validator=one_of(*_ACTION_TERMS))
+    action: str = field(converter=_action_name, validator=one_of(*map(str, ActionKind)))
     other: str = ""  # the spun-off security, or the acquirer
     new: Decimal | None = field(default=None, validator=positive)
     old: Decimal | None = field(default=None, validator=positive)
@@ -242,15 +228,27 @@ class Action(Fact):
     def __attrs_post_init__(self) -> None:
         # A currency beside no money is harmless, and vendors fill it on every row.
         columns = ("other", "new", "old", "price", "amount", "shares", "acceptance")
-        self._check_terms(f"a {self.action}", _ACTION_TERMS[self.action], columns)
+        article = "an" if self.action[0] in "aeiou" else "a"
+        self._check_terms(f"{article} {self.action}", ACTION_COLUMNS[self.kind], columns)
         if (self.new is None) != (self.old is None):
             raise FieldError("new" if self.new is None else "old", "terms need both new and old")
-        if self.action == "takeover" and self.new is not None and not self.other:
+        if self.kind is ActionKind.TAKEOVER and self.new is not None and not self.other:
             raise FieldError("other", "a takeover for shares needs the acquirer's id")
         if self.other == self.security:
             raise FieldError("other", "must be another security")
-        if self.price == 0 and self.action in ("spin_off", "rights"):
-            raise FieldError("price", "must be above zero; free shares are a bonus issue")
+        if self.price == 0 and self.kind not in ENDINGS:
+            raise FieldError(
+                "price", "must be above zero" + "; free shares are a bonus issue" * bool(self.new)
+            )
+
+    @property
+    def kind(self) -> ActionKind:
+        return ActionKind(self.action)
+
+    @property
+    def ends_security(self) -> bool:
+        """A delisting, or a takeover with enough acceptances."""
+        return self.kind in ENDINGS and (self.acceptance is None or self.acceptance >= ACCEPTANCE_NEEDED)
 
 
 @frozen

@@ -47,7 +47,16 @@ E = TypeVar("E", bound=Event)
 
 # What the folds read. Ratings and countries matter only when deciding, so replay never pays for them.
 _MARKET_TOPICS = fact_topics(
-    PRICES, "securities", "fx", "universes", "shares", "free_float", "holdings", "dividends", "actions"
+    PRICES,
+    "securities",
+    "fx",
+    "universes",
+    "shares",
+    "free_float",
+    "holdings",
+    "dividends",
+    "actions",
+    "rulings",
 )
 _DAYS_PER_READ = timedelta(days=45)
 

@@ -4,6 +4,7 @@ from datetime import date
 
 from attrs import Factory, define
 
+from projections.fund.state import Fund
 from projections.index.state import Indices
 from projections.market.state import Market
 
@@ -13,7 +14,8 @@ class State:
     day: date | None = None  # the last close folded in
     market: Market = Factory(Market)
     indices: Indices = Factory(Indices)
+    fund: Fund | None = None  # a query leaves it out
 
     @classmethod
     def empty(cls, *, fund: bool) -> "State":
-        return cls()
+        return cls(fund=Fund() if fund else None)

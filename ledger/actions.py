@@ -1,0 +1,44 @@
+"""The kinds of corporate action, and the columns that each is recorded with."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+ACCEPTANCE_NEEDED = 85  # percent, before a takeover counts (EO 6.2.3)
+
+
+class ActionKind(StrEnum):
+    """In the order in which one day's actions apply."""
+
+    SPIN_OFF = "spin_off"
+    CAPITAL_REPAYMENT = "capital_repayment"
+    RIGHTS = "rights"
+    BONUS = "bonus"
+    SPLIT = "split"
+    ADJUSTMENT = "adjustment"
+    SHARE_CHANGE = "share_change"
+    TAKEOVER = "takeover"
+    DELIST = "delist"
+    SUSPEND = "suspend"
+    RESUME = "resume"
+
+
+class ActionColumns(NamedTuple):
+    needed: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+
+
+ACTION_COLUMNS = {
+    ActionKind.SPIN_OFF: ActionColumns(("other", "new", "old"), ("price",)),
+    ActionKind.CAPITAL_REPAYMENT: ActionColumns(("amount",)),
+    ActionKind.RIGHTS: ActionColumns(("new", "old", "price")),
+    ActionKind.BONUS: ActionColumns(("new", "old")),
+    ActionKind.SPLIT: ActionColumns(("new", "old")),
+    ActionKind.ADJUSTMENT: ActionColumns(("price",)),
+    ActionKind.SHARE_CHANGE: ActionColumns(("shares",)),
+    ActionKind.TAKEOVER: ActionColumns((), ("other", "new", "old", "price", "amount", "acceptance")),
+    ActionKind.DELIST: ActionColumns((), ("price",)),
+    ActionKind.SUSPEND: ActionColumns(),
+    ActionKind.RESUME: ActionColumns(),
+}
+ALIASES = {"special_dividend": "capital_repayment", "scrip": "bonus"}
+ENDINGS = (ActionKind.TAKEOVER, ActionKind.DELIST)
