@@ -26,8 +26,8 @@ Json = dict[str, Any]
 _dumps = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False).encode
 
 
-def json_converter() -> Converter:
-    converter = Converter(detailed_validation=False)
+def json_converter(*, forbid_extra_keys: bool = False) -> Converter:
+    converter = Converter(detailed_validation=False, forbid_extra_keys=forbid_extra_keys)
     for kind in (date, datetime, time):
         converter.register_unstructure_hook(kind, lambda value: value.isoformat())
         converter.register_structure_hook(kind, lambda text, kind: kind.fromisoformat(text))

@@ -1,26 +1,54 @@
-"""Currency codes, and the minor units in which some exchanges quote."""
+"""Currency codes, the minor units in which some exchanges quote, and crosses through the dollar."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import TypeVar
 
 from ledger.errors import FieldError
 
+N = TypeVar("N", float, Fraction)
+
 USD = "USD"
-_HUNDREDTHS = {"GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
+_MINOR_UNITS = {"GBX": ("GBP", 100), "ZAc": ("ZAR", 100), "ILA": ("ILS", 100), "KWF": ("KWD", 1000)}
 # Case alone tells pence from pounds, so these are matched before anything is upper-cased.
-_SPELLINGS = {"GBp": "GBX", "ZAc": "ZAc", "ZAC": "ZAc", "zac": "ZAc"}
+_SPELLINGS = {"GBp": "GBX", "GBx": "GBX", "ILs": "ILA", "ILa": "ILA", "KWd": "KWF", "KWf": "KWF"}
+_SPELLINGS |= dict.fromkeys(("ZAc", "ZAC", "zac", "ZAr"), "ZAc")
 
 
 def currency_code(text: str) -> str:
     """The one spelling that the ledger stores."""
-    code = _SPELLINGS.get(text) or text.upper()
-    if not (len(code) == 3 and code.isascii() and code.isalpha()):
-        raise FieldError("currency", "unknown currency; use a three-letter ISO 4217 code, or GBX, ZAc or ILA")
-    return code
+    if text in _SPELLINGS:
+        return _SPELLINGS[text]
+    if not (len(text) == 3 and text.isascii() and text.isalpha()):
+        raise FieldError(
+            "currency", "unknown currency; use a three-letter ISO 4217 code, or GBX, ZAc, ILA or KWF"
+        )
+    if text[:2].isupper() and text[2].islower():
+        raise FieldError(
+            "currency",
+            f"this spelling marks an unknown minor unit; give the figures in {text.upper()}",
+        )
+    return text.upper()
 
 
 def major(currency: str) -> str:
     """The currency whose exchange rate serves: GBP for GBX."""
-    return _HUNDREDTHS.get(currency, currency)
+    return _MINOR_UNITS[currency][0] if currency in _MINOR_UNITS else currency
 
 
 def per_major(currency: str) -> int:
     """How many make one of the major unit: 100 for GBX."""
-    return 100 if currency in _HUNDREDTHS else 1
+    return _MINOR_UNITS[currency][1] if currency in _MINOR_UNITS else 1
+
+
+def cross_rate(source: str, target: str, per_usd: Callable[[str], N], one: N) -> N:
+    """Units of `target` for one of `source`, in the arithmetic of `one`. Pence to pounds needs no rate."""
+    sold, bought, per_sold, per_bought = _legs(source, target)
+    units = one * per_bought / per_sold
+    return units if sold == bought else units * per_usd(bought) / per_usd(sold)
+
+
+@cache
+def _legs(source: str, target: str) -> tuple[str, str, int, int]:
+    return major(source), major(target), per_major(source), per_major(target)

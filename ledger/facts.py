@@ -127,7 +127,7 @@ class Rate(Fact):
 
     def __attrs_post_init__(self) -> None:
         if major(self.currency) != self.currency:
-            raise FieldError("currency", f"is a hundredth of {major(self.currency)}; give that rate instead")
+            raise FieldError("currency", f"is a minor unit of {major(self.currency)}; give that rate instead")
         if self.currency == USD and self.per_usd != 1:
             raise FieldError("per_usd", "rates are units per US dollar, so the dollar's own can only be 1")
 

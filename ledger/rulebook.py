@@ -51,6 +51,8 @@ class Review:
     lookback_days: int = field(default=1, validator=between(1, 60))
     # Whether a review's reserve list serves from its cut-off, or only once its changes apply.
     reserves_from: str = field(default="cutoff", validator=one_of("cutoff", "effective"))
+    # At which close reserves rank between a cut-off and its review taking effect.
+    pending_reserves: str = field(default="previous_close", validator=one_of("previous_close", "lookback"))
     country_ceiling: Decimal | None = field(default=None, validator=percentage)
     rule: str = ""  # the ground rule that reasons cite
 
@@ -275,3 +277,9 @@ class SharePolicy(Fact):
     interim_percent: Decimal = field(default=Decimal(10), validator=positive)
     interim_usd: Decimal = field(default=Decimal(2_000_000_000), validator=positive)
     notice_days: int = field(default=4, validator=between(0, 60))  # clear business days
+
+
+def cite(rule: str) -> str:
+    """A setting's `rule`, as the end of a reason."""
+    several = any(joint in rule for joint in (", ", " and ", " to "))
+    return f" ({'rules' if several else 'rule'} {rule})" if rule else ""

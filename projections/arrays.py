@@ -1,7 +1,6 @@
 """State is arrays indexed by a security's number, called its slot here."""
 
 from collections.abc import Sequence
-from math import fsum
 from typing import Any
 
 import attrs
@@ -16,8 +15,6 @@ Counts = NDArray[np.int64]
 Days = NDArray[np.int32]  # as `date.toordinal`, with 0 for never
 Mask = NDArray[np.bool_]
 Slots = NDArray[np.intp]
-
-_SHORT_SUM = 64  # part of the edition: another length would change the last bits
 
 
 class Texts(list[str]):
@@ -65,17 +62,3 @@ class Register:
     def in_order(self, mask: Mask) -> Slots:
         """By id, not by slot: slots follow the order of recording, which must change no sum."""
         return self._by_id[mask[self._by_id]]
-
-
-def total(values: Floats) -> float:
-    """A sum whose order is fixed here, so that its bits are the same under any Python and numpy.
-
-    Both have changed how their own sums add. Adding two arrays, and `fsum`, each have one right answer.
-    """
-    while len(values) > _SHORT_SUM:
-        half, odd = divmod(len(values), 2)
-        folded = values[:half] + values[half : 2 * half]
-        if odd:
-            folded[0] += values[-1]
-        values = folded
-    return fsum(values.tolist())

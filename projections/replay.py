@@ -22,16 +22,14 @@ from ledger.decisions import (
     SuspensionTicked,
 )
 from ledger.events import SecuritiesNumbered
-from ledger.facts import Dividend
 from projections.arrays import Register, Slots, fit
-from projections.index import launch, levels
+from projections.index import launch, levels, membership
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.decisions import apply_decision
-from projections.index.membership import follow_actions, follow_universe
 from projections.index.rulings import apply_factor_rulings, apply_membership_rulings
-from projections.index.state import Index, ReviewHistory
 from projections.market.close import close_market
 from projections.market.open import open_market
+from projections.proof import Proof
 from projections.state import State
 
 if TYPE_CHECKING:
@@ -47,14 +45,25 @@ class Decider(Protocol):
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
     ) -> Sequence[D]:
-        """The decisions of this kind to apply now. There is no turn for those that belong to no index."""
+        """The decisions of this kind to apply now. Ticks belong to no index, and have no `index_day`."""
 
     def saw_close(self, today: ReplayDay) -> None:
         """The market has closed, and no index has yet."""
 
 
 class Replay:
-    """Folds what is known into a state, a weekday at a time.
+    """Folds what is known into a state, a weekday at a time, in this order.
+
+    At the open, at the previous close's prices and rates:
+      1. corporate actions, and on a Monday the weekend's closes among them, by date
+      2. share changes that fall due, free float, and universes
+      3. for each index, parents first: membership, and then capping
+      4. its divisor, and then its XD
+    At the close:
+      5. prices and rates; then share reports, the interim test and suspension ticks
+      6. each index's level, and then any review that is cut off today, or its launch
+
+    If the state has the fund, that follows each day by itself, and `proof` compares the two.
 
     With no `decider` it applies the recorded decisions. `only` names the indices wanted, and spares the
     work of all but those and their ancestors.
@@ -76,7 +85,8 @@ class Replay:
             self._launches.setdefault(self.rulebooks.launch_day(code), []).append(code)
         self._recorded: dict[tuple[type[Decision], str], list[Decision]] = {}
         self._today: ReplayDay | None = None
-        self._decided: set[str] = set()  # the indices among those
+        self._proof: Proof | None = None
+        self._decided: set[str] = set()  # the indices that have a recorded decision today
 
         register = view.remembered("register", [SecuritiesNumbered.TOPIC], lambda: Register(view.securities))
         indices = self.state.indices
@@ -84,53 +94,80 @@ class Replay:
         indices.running = {code: indices.running[code] for code in self.codes if code in indices.running}
         for index in indices.running.values():
             fit(index, len(register))
+        if self.state.fund:
+            fit(self.state.fund, len(register))
 
     @property
     def next_day(self) -> date:
         return WEEKDAYS.after(self.state.day) if self.state.day else self.view.first_day
 
+    @property
+    def proof(self) -> Proof:
+        """The fund's account of the day just closed."""
+        if self._proof is None:
+            raise ValueError("this replay has no fund")
+        return self._proof
+
     def days(self, through: date) -> Iterator[ReplayDay]:
         """Open and close each weekday up to `through`, and yield it once it has closed."""
-        for facts in self.view.weekdays(self.next_day, through):
-            yield self.close(self.open(facts))
+        for events in self.view.weekdays(self.next_day, through):
+            yield self.close(self.open(events))
+
+    def opens(self, through: date) -> Iterator[ReplayDay]:
+        """Yield each weekday once it has opened. The last is not closed, since its prices may be to come."""
+        for events in self.view.weekdays(self.next_day, through):
+            yield (today := self.open(events))
+            if WEEKDAYS.after(today.date) <= through:
+                self.close(today)
 
     def run(self, through: date) -> State:
         for _ in self.days(through):
             pass
         return self.state
 
-    def open(self, facts: "DayEvents") -> ReplayDay:
+    def open(self, events: "DayEvents") -> ReplayDay:
         if self._today:
-            # A day and its turns hold each other, and with them its prices, until a collection comes.
+            # A day and its index days refer to each other, which would keep its prices until a collection.
             self._today.index_days = {}
-        market, day, rulebooks = self.state.market, facts.day, self.rulebooks
-        opening = open_market(market, facts, rulebooks.share_policy(day))
-        today = self._today = ReplayDay(facts, market, self.state.indices, rulebooks, self.rulings, opening)
+        market, day, rulebooks, running = (
+            self.state.market,
+            events.day,
+            self.rulebooks,
+            self.state.indices.running,
+        )
+        previous = {
+            code: levels.previous_close(market, running[code], rulebooks.on(code, self.state.day or day))
+            for code in self.codes
+            if code in running
+        }
+        opening = open_market(market, events, rulebooks.share_policy(day))  # steps 1 and 2
+        today = self._today = ReplayDay(events, market, self.state.indices, rulebooks, self.rulings, opening)
         self._recorded = {}
-        for decision in facts.decisions:
+        for decision in events.decisions:
             self._recorded.setdefault((type(decision), getattr(decision, "index", "")), []).append(decision)
         self._decided = {code for _, code in self._recorded}
-        touched = np.array([change.slot for change in opening.changes]) if opening.changes else None
-        payouts = levels.Payouts.of(market, facts.of(Dividend)) if facts.of(Dividend) else None
-        for code in self.codes:
-            if index := self.state.indices.running.get(code):
-                former = rulebooks.on(code, self.state.day or day)
-                index_day = today.index_days[code] = IndexDay(
-                    today, market, day, index, rulebooks.on(code, day), former
-                )
-                self._open_index(index_day, touched)
-                index.xd = 0.0
-                if payouts is not None:
-                    levels.go_ex_dividend(index_day, payouts)
+        for code, close in previous.items():
+            today.index_days[code] = IndexDay(
+                today, market, day, running[code], rulebooks.on(code, day), close
+            )
+            if opening.endings:  # before any index changes, since a whole series shares its buyers' waits
+                membership.note_buyers(today.index_days[code])
+        changed = np.unique([change.slot for change in opening.changes]) if opening.changes else None
+        for index_day in today.index_days.values():
+            self._open_index(index_day, changed)
+        if self.state.fund:
+            self._proof = Proof(self.state.fund, today)
         return today
 
     def close(self, today: ReplayDay) -> ReplayDay:
-        close_market(today.market, today.facts, today.opening, self.rulebooks.share_policy(today.date))
+        close_market(
+            today.market, today.events, today.opening, self.rulebooks.share_policy(today.date)
+        )  # step 5
         if self.decider:
             self.decider.saw_close(today)
         self._decide(SuspensionTicked, today, None)
         launches = self._launches.get(today.date, ())
-        for code in self.codes:
+        for code in self.codes:  # step 6
             if code in launches:
                 self._launch(today, code)
             elif index_day := today.index_days.get(code):
@@ -142,43 +179,40 @@ class Replay:
         self.state.day = today.date
         return today
 
-    def _open_index(self, index_day: IndexDay, touched: Slots | None) -> None:
+    def _open_index(self, index_day: IndexDay, changed: Slots | None) -> None:
+        """Steps 3 and 4. `changed` are the securities whose terms this open has changed."""
         index, deciding = index_day.index, bool(self.decider) or index_day.index.code in self._decided
+        touched = [] if changed is None else changed[index.since[changed] > 0].tolist()
         rulings = self.rulings.starting(index.code, index_day.day)
-        follow_actions(index_day, rulings)
+        membership.follow_actions(index_day, rulings)
         if rulings:
             apply_membership_rulings(index_day, rulings)
         if deciding:
             self._apply(SuspensionExpired, index_day)
-        follow_universe(index_day)
+        membership.follow_universe(index_day)
+        if touched or index_day.is_amended:
+            membership.drop_weightless(index_day, sorted(touched, key=index_day.market.id))
         if deciding:
             for kind in _MEMBERSHIP_DECISIONS:
                 self._apply(kind, index_day)
-        amended = index_day.rules is not index_day.former_rules
-        if amended and index_day.former_rules.capping and not index_day.rules.capping:
+        if index_day.is_amended and index_day.previous.rules.capping and not index_day.rules.capping:
             for slot in index_day.members():
                 index_day.reweigh(slot, 1.0, "The amended rules have no capping", index_day.rules)
         capped = deciding and bool(self._apply(CappingDecided, index_day))
         if rulings or capped or index.ruled_factors:
             apply_factor_rulings(index_day, rulings, capped=capped)
-        if (
-            index_day.moves
-            or index_day.reweightings
-            or amended
-            or (touched is not None and index.since[touched].any())
-        ):
-            levels.reset_divisor(index_day)
+        levels.open_index(
+            index_day,
+            changed=bool(touched or index_day.moves or index_day.reweightings or index_day.is_amended),
+        )
 
     def _launch(self, today: ReplayDay, code: str) -> None:
-        rules, indices = self.rulebooks.on(code, today.date), self.state.indices
-        index = Index(code, ReviewHistory(cutoff=today.date, ratings_date=today.date, applied=today.date))
-        fit(index, len(today.market.register))
-        index_day = IndexDay(today, today.market, today.date, index, rules, rules)
         if not (self.decider or (IndexLaunched, code) in self._recorded):
             return  # defined after this day was closed: the next close will launch it
+        index_day, indices = launch.empty_index(today, code), self.state.indices
         reviews = self._apply(ReviewDecided, index_day)
         launch.take_first_members(index_day, reviews[0] if reviews else None)
-        rulings = self.rulings.starting(code, index_day.day)
+        rulings = self.rulings.starting(code, today.date)
         apply_membership_rulings(index_day, rulings)
         decisions = self._decide(IndexLaunched, today, index_day)
         if not decisions:
@@ -187,10 +221,9 @@ class Replay:
             indices.skipped[code] = skipped
             index_day.warn(f"skipped, since {skipped}")
             return
-        indices.running[code], today.index_days[code] = index, index_day
+        indices.running[code], today.index_days[code] = index_day.index, index_day
         self._apply(CappingDecided, index_day)
         apply_factor_rulings(index_day, rulings, capped=True)
-        index_day.moves, index_day.reweightings = [], []  # there was no index yet for them to amend
         launch.set_base(index_day)
 
     def _decide(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:

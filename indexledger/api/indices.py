@@ -10,6 +10,7 @@ from indexledger.records.answers import (
     Constituent,
     IndexSummary,
     Level,
+    Replication,
     ReviewLine,
     Upcoming,
 )
@@ -42,6 +43,15 @@ class IndexMethods(Session):
             raise LedgerError("Ask either for one day (`on=`) or for a period (`start=`, `end=`), not both.")
         with self._view(known_at) as view:
             return levels(view, index, day(on), day(start), day(end), arguments.currency(currency))
+
+    def replicate(
+        self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
+    ) -> Records[Replication]:
+        """Each business day's total return, beside that of a fund which holds the index's shares."""
+        from indexledger.queries.replication import replicate
+
+        with self._view(known_at) as view:
+            return replicate(view, index, day(start), day(end))
 
     def constituents(
         self, index: str, *, on: Day | None = None, known_at: Moment | None = None

@@ -29,7 +29,7 @@ class PublicationMethods(Session):
         """Run each open day up to `through`, by default the last with prices: decide, tick and publish.
 
         It warns of what `check` finds in those days. With `strict` it closes only the days before the first
-        finding, and the receipt says `stopped`.
+        finding, and the receipt says `stopped`. It always stops so before a day on which the fund disagrees.
         """
         from indexledger.commands.closing import close
 
@@ -37,8 +37,7 @@ class PublicationMethods(Session):
         (closed, findings), _, receipt = self._write(
             "close", lambda work: close(work, last, strict=strict), actor, reason, dry_run=dry_run
         )
-        stopped = strict and bool(findings)
-        return CloseReceipt(**receipt, **asdict(closed), findings=Records(Finding, findings), stopped=stopped)
+        return CloseReceipt(**receipt, **asdict(closed), findings=Records(Finding, findings))
 
     def close(
         self,

@@ -7,10 +7,10 @@ from attrs import Factory, define, evolve
 from indexledger.records.audit import AuditFinding
 
 CHAIN, HEAD, GUARD, STORAGE = "chain", "head", "guard", "storage"
-REPLAY, PUBLISHED, CACHE, PACK = "replay", "published", "cache", "pack"
+REPLAY, PUBLISHED, FUND, CACHE, PACK = "replay", "published", "fund", "cache", "pack"
 AWAITING, DRIFT, EDITION = "awaiting_restatement", "drift", "edition"
 
-_ORDER = (STORAGE, CHAIN, HEAD, GUARD, PACK, REPLAY, PUBLISHED, CACHE, EDITION, AWAITING, DRIFT)
+_ORDER = (STORAGE, CHAIN, HEAD, GUARD, PACK, REPLAY, PUBLISHED, FUND, CACHE, EDITION, AWAITING, DRIFT)
 
 
 def _place(finding: AuditFinding) -> tuple[int, int, date, str, str]:

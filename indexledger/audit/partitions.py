@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Collection
 from datetime import date
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from indexledger.audit.cluster import Cluster
 from indexledger.commands.recalculating import first_true_batch
@@ -16,6 +16,7 @@ from projections.caches.packing import Parts, pack, unpack
 from projections.caches.store import caches_of
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
+from projections.fund.state import Fund
 from projections.index.state import Indices
 from projections.market.state import Market
 from projections.replay import Replay
@@ -26,7 +27,7 @@ from projections.state import State
 class Partition:
     """One worker's part of the caches."""
 
-    codes: list[str]  # no other share has these, though another may replay them as ancestors
+    codes: list[str]  # no other partition has these, though another may replay them as ancestors
     has_market: bool  # every replay folds the same market, so only one sends it back
     figures: list[Figures] = Factory(list)
     roots: dict[date, str] = Factory(dict)
@@ -35,7 +36,11 @@ class Partition:
     def keep(self, day: date, state: State) -> None:
         running, skipped = state.indices.running, state.indices.skipped
         own = Indices({code: running[code] for code in self.codes if code in running}, skipped)
-        self.roots[day], parts = pack(State(day, state.market if self.has_market else Market(), own))
+        fund = state.fund and evolve(
+            state.fund if self.has_market else Fund(),
+            sold_at={code: prices for code, prices in state.fund.sold_at.items() if code in self.codes},
+        )
+        self.roots[day], parts = pack(State(day, state.market if self.has_market else Market(), own, fund))
         self.parts |= {name: zlib.compress(parts[name], 1) for name in parts if name not in self.parts}
 
     def fetch(self, names: Collection[str]) -> Parts:
@@ -59,6 +64,8 @@ def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progres
         for other in others:
             state.indices.running |= other.indices.running
             state.indices.skipped |= other.indices.skipped
+            if state.fund and other.fund:
+                state.fund.sold_at |= other.fund.sold_at
         caches.save_checkpoint(state, batches[day])
     return len(batches)
 
@@ -78,7 +85,7 @@ def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
 def _replay(view: LedgerView, partition: Partition) -> Partition:
     # A new one, since Dask may run a task again with the same argument.
     partition, last = Partition(partition.codes, partition.has_market), view.closed or date.min
-    replay = Replay(view, only=partition.codes)
+    replay = Replay(view, State.empty(fund=True), only=partition.codes)
     for today in replay.days(last):
         partition.figures += [each for each in today.figures if each.code in partition.codes]
         if today.date == last or is_month_end(today.date):

@@ -6,12 +6,13 @@ from datetime import date, timedelta
 from typing import cast
 
 import sqlalchemy as sa
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
-from indexledger.audit.findings import AWAITING, CACHE, DRIFT, PUBLISHED, REPLAY, Findings
+from indexledger.audit.findings import AWAITING, CACHE, DRIFT, FUND, PUBLISHED, REPLAY, Findings
 from indexledger.audit.plan import PUBLICATIONS, Plan, Stretch
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
 from indexledger.queries.replaying import closed_scope
+from indexledger.queries.replication import unaccepted_fund_findings
 from indexledger.records.corrections import Drift
 from indexledger.rules.deciders import D
 from indexledger.rules.drift import Auditor
@@ -95,6 +96,8 @@ class StretchCheck:
             for today in replay.days(last):
                 if today.date >= first:
                     self._check_day(today.date, {each.code: each for each in today.figures}, replay.state)
+                    for finding in unaccepted_fund_findings(view, replay.proof) if self._is_now else ():
+                        self._found.add(FUND, f"{finding.security}: {finding.detail}", day=finding.date)
                     done()
                 if not self._is_now and is_month_end(today.date):
                     self._trusted.keep(view, today.date, replay.state)
@@ -116,7 +119,7 @@ class StretchCheck:
     def _check_start(self, replay: Replay) -> None:
         """A retraction can leave cached or published days before the first fact, with no true level."""
         for day in WEEKDAYS.days(self._stretch.first, min(replay.next_day - ONE_DAY, self._stretch.last)):
-            self._check_day(day, {}, Replay(self._view, State(day)).state)
+            self._check_day(day, {}, Replay(self._view, evolve(State.empty(fund=True), day=day)).state)
 
     def _check_day(self, day: date, figures: dict[str, Figures], state: State) -> None:
         if day > self._read_through:

@@ -44,7 +44,7 @@ class TrustedCheckpoints:
                 if each in self._own:
                     return unpack(each.root, self._fetch, only)
                 return Checkpoints(view.journal.connection).load(each.root, only)
-        return State()
+        return State.empty(fund=True)
 
     def _fetch(self, names: Collection[str]) -> Parts:
         return {name: zlib.decompress((self._scratch / name).read_bytes()) for name in names}

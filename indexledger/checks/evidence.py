@@ -10,15 +10,17 @@ from typing import cast
 from indexledger.checks.history import AHEAD, BEHIND, SecurityHistory
 from indexledger.checks.moves import Episode, UnexplainedMove, episodes, needed_since
 from indexledger.checks.tape import NOTABLE, Step, Tape
-from ledger.currencies import USD, major, per_major
+from ledger.actions import ActionKind
+from ledger.currencies import USD, cross_rate
 from ledger.days import FIRST_DATE, ONE_DAY
 from ledger.events import PRICES, fact_topics
 from ledger.facts import Action, Dividend, Rate
+from ledger.numbers import exact
+from projections.market.actions import PriceAction, action_of
 
 LAST_TRADES = timedelta(days=4)  # sources disagree by a day or two on when a security ended
 REPEAT_WITHIN = timedelta(days=10)
 
-_ADJUSTING = ("spin_off", "capital_repayment", "rights", "bonus", "split")  # in the order in which they apply
 _NOTABLE_RATE = 1.06
 
 
@@ -55,7 +57,7 @@ class Evidence:
         history, since, until = self.history, self.first - BEHIND, self.last + AHEAD
         watched = [(day + LAST_TRADES + ONE_DAY, security) for security, day in history.endings()]
         for security, actions in history.actions.items():
-            watched += [(row.date, security) for row in actions if row.action in _ADJUSTING]
+            watched += [(row.date, security) for row in actions if _adjusts(row)]
         for security, listings in history.listings.items():
             watched += [(row.date, security) for row in listings if row.currency]
         return Tape(
@@ -72,12 +74,11 @@ class Evidence:
 
     def cross(self, source: str, target: str, day: date) -> float:
         """NaN without recent rates."""
-        if not (source and target):
-            return nan
-        units = per_major(target) / per_major(source)
-        if major(source) == major(target):
-            return units
-        return units * self._per_usd(major(target), day) / self._per_usd(major(source), day)
+        return (
+            cross_rate(source, target, lambda each: self._per_usd(each, day), 1.0)
+            if source and target
+            else nan
+        )
 
     def adjusted(self, security: str, price: float, since: date, day: date) -> float:
         """What the close of `since` stands for on a later day, or NaN if that cannot be told."""
@@ -85,17 +86,20 @@ class Evidence:
         if (former := self.history.detail(security, "currency", since)) not in ("", currency):
             price *= self.cross(former, currency, day)
         for action in self.adjustments(security, since, day):
-            payer = action.other or security
-            paid_in = action.currency or self.history.detail(payer, "currency", day)
+            terms = cast(PriceAction, action_of(action))
+            paid_in = action.currency or self.history.detail(action.other or security, "currency", day)
             money = float(action.price or action.amount or 0) * self.cross(paid_in, currency, day)
-            price = _after(action, price, money)
+            # A company that already trades is handed out at its own close, which this does not follow.
+            if isnan(price + money) or not (money or terms.is_subdivision):
+                return nan
+            price = float(terms.adjusted(exact(price), exact(money)))
+            if price <= 0:
+                return nan  # `close` refuses it, and says why
         return price
 
     def adjustments(self, security: str, since: date, day: date) -> tuple[Action, ...]:
-        found = [
-            row for row in self.history.actions_between(security, since, day) if row.action in _ADJUSTING
-        ]
-        return tuple(sorted(found, key=lambda row: (row.date, _ADJUSTING.index(row.action))))
+        found = filter(_adjusts, self.history.actions_between(security, since, day))
+        return tuple(sorted(found, key=lambda row: (row.date, list(ActionKind).index(row.kind))))
 
     def _per_usd(self, currency: str, day: date) -> float:
         if currency == USD:
@@ -137,17 +141,5 @@ class Evidence:
                     yield UnexplainedMove(currency, day, rate, since, previous, previous)
 
 
-def new_for_old(action: Action) -> float:
-    return float(cast(float, action.new) / cast(float, action.old)) if action.new else 1.0
-
-
-def _after(action: Action, price: float, money: float) -> float:
-    ratio = new_for_old(action)
-    if action.action == "split":
-        return price / ratio
-    if action.action == "bonus":
-        return price / (1 + ratio)
-    if action.action == "rights":
-        return price if money >= price else (price + ratio * money) / (1 + ratio)
-    left = price - money * ratio
-    return left if left > 0 else nan  # `close` refuses it, and says why
+def _adjusts(row: Action) -> bool:
+    return isinstance(action_of(row), PriceAction)

@@ -17,7 +17,6 @@ from ledger.events import fact_topics
 from ledger.facts import Action, Listing, UniverseChange
 from ledger.view import LedgerView
 from projections.caches.writer import resume
-from projections.market.actions import ACCEPTANCE_NEEDED
 
 # How far a check may look from a finding's date. Closes further apart than BEHIND are not compared.
 BEHIND = timedelta(days=35)
@@ -63,7 +62,7 @@ class SecurityHistory:
         slot, listings = self.slots[security], self.market.listings
         ended = listings.ended.item(slot)
         end = End(date.fromordinal(ended), listings.is_delisted(slot)) if ended else None
-        endings = [row for row in self.actions_between(security, date.min, day) if ends_it(row)]
+        endings = [row for row in self.actions_between(security, date.min, day) if row.ends_security]
         if not end and not endings:
             return None
         joins = [row for row in self._universe_rows(security, day) if row.change == "join"]
@@ -82,7 +81,7 @@ class SecurityHistory:
         for slot in np.flatnonzero(ended > (self.since - BEHIND).toordinal()).tolist():
             yield self.market.id(slot), date.fromordinal(ended.item(slot))
         for security, rows in self.actions.items():
-            yield from ((security, WEEKDAYS.on_or_after(row.date)) for row in rows if ends_it(row))
+            yield from ((security, WEEKDAYS.on_or_after(row.date)) for row in rows if row.ends_security)
 
     @cached_property
     def suspensions(self) -> dict[str, list[tuple[date, date]]]:
@@ -118,11 +117,6 @@ class SecurityHistory:
     @cached_property
     def _has_universes(self) -> bool:
         return self.view.span(fact_topics(UniverseChange.KIND)) is not None
-
-
-def ends_it(row: Action) -> bool:
-    done = row.acceptance is None or row.acceptance >= ACCEPTANCE_NEEDED
-    return row.action in ("takeover", "delist") and done
 
 
 def _suspend_or_resume(spells: list[tuple[date, date]], row: Action) -> None:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from math import log
 
-from indexledger.checks.evidence import Evidence, new_for_old
-from indexledger.checks.history import BEHIND, SecurityHistory, ends_it
+from indexledger.checks.evidence import Evidence
+from indexledger.checks.history import BEHIND, SecurityHistory
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, ONE_DAY
 from ledger.events import fact_topics
 from ledger.facts import Action, Listing, ShareReport
+from projections.market.actions import PriceAction, action_of
 
 _UNITS = (100, 1000, 1_000_000)
 _YEAR = timedelta(days=366)
@@ -33,7 +34,7 @@ class _Counts:
         shares, ids = history.market.shares, history.market.register.ids
         self._history = history
         self._counts: dict[str, float] = dict(zip(ids, shares.reported.tolist(), strict=True))
-        self._splits = {ids[slot]: list(splits) for slot, splits in shares.splits.items()}
+        self._splits = {ids[slot]: list(splits) for slot, splits in history.market.quotes.splits.items()}
         self._errors: dict[str, float] = {}  # the factor by which a suspect count is out, as a logarithm
         self.last_doubt = date.min  # of the latest report that was suspect, or put one right
 
@@ -62,15 +63,17 @@ class _Counts:
             rows, start = [each for each in rows if each[0] > end], end + ONE_DAY
 
     def _apply(self, action: Action) -> None:
-        security, ratio = action.security, _growth(action)
+        security, terms = action.security, action_of(action)
         if action.shares:
             self._counts[security] = action.shares
-        elif action.action in ("split", "bonus", "rights"):
-            self._counts[security] *= ratio
-            if action.action != "rights":
-                self._splits.setdefault(security, []).append((action.date, ratio))
-        elif action.new and ends_it(action) and self._counts[action.other]:
-            self._counts[action.other] += self._counts[security] * new_for_old(action)
+        elif isinstance(terms, PriceAction):
+            self._counts[security] *= float(terms.share_ratio)
+            if terms.is_subdivision:
+                self._splits.setdefault(security, []).append((action.date, float(terms.share_ratio)))
+        elif action.new and action.ends_security and self._counts[action.other]:
+            others = self._history.actions.get(action.other, ())
+            if not any(each.shares and each.date == action.date for each in others):  # which is its new total
+                self._counts[action.other] += self._counts[security] * float(terms.ratio)
 
     def _report(self, day: date, security: str, shares: int) -> Iterator[Finding]:
         standing, self._counts[security] = self._counts.get(security), shares
@@ -101,7 +104,12 @@ class _Counts:
 
     def _early(self, day: date, security: str, change: float) -> tuple[str, str] | None:
         for action in self._history.actions_between(security, day, day + BEHIND):
-            if action.action in ("split", "bonus") and abs(change - log(_growth(action))) < _SAME:
+            terms = action_of(action)
+            if (
+                isinstance(terms, PriceAction)
+                and terms.is_subdivision
+                and abs(change - log(terms.share_ratio)) < _SAME
+            ):
                 return "shares_split", (
                     f"It already includes the {action.action} of {action.date}, which would count twice. "
                     "Retract the report, or date it on or after that day."
@@ -117,7 +125,3 @@ def _unit(change: float) -> tuple[str, str] | None:
                 f"One of them is out by a factor of about {unit:,}. Correct it to whole shares.",
             )
     return None
-
-
-def _growth(action: Action) -> float:
-    return new_for_old(action) + (action.action != "split")

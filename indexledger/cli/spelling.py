@@ -1,6 +1,7 @@
 """The command line's words for the methods and parameters that messages name."""
 
 COMMAND_LINE = {
+    "accept()": "`indexledger accept`",
     "audit_pack()": "`audit-pack`",
     "backup()": "`backup`",
     'changes("{}")': "`indexledger changes {}`",

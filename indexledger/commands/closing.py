@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.replaying import lookback_of
+from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import Finding
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
@@ -32,6 +33,7 @@ class Closed:
     last: date | None = None
     days: int = 0
     decisions: int = 0
+    stopped: bool = False
 
 
 def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> tuple[Closed, list[Finding]]:
@@ -44,9 +46,10 @@ def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> tu
         _refuse_a_stray_year(before, findings)
     if strict and findings:
         last = _last_sound_day(before, findings[0])
-    closed = Closed() if last < _first_base(before) else _close_through(work, last)
+    closed, unproved = (Closed(), []) if last < _first_base(before) else _close_through(work, last)
     work.warnings += map(str, findings)  # last, where a long list cannot bury them
-    return closed, findings
+    work.warnings += map(str, unproved)
+    return evolve(closed, stopped=bool(unproved or (strict and findings))), [*unproved, *findings]
 
 
 def _refuse_a_stray_year(view: LedgerView, findings: list[Finding]) -> None:
@@ -68,11 +71,12 @@ def _last_sound_day(view: LedgerView, finding: Finding) -> date:
     return WEEKDAYS.on_or_before(eve)
 
 
-def _close_through(work: UnitOfWork, last: date) -> Closed:
+def _close_through(work: UnitOfWork, last: date) -> tuple[Closed, list[Finding]]:
+    """It stops before a day on which the fund disagrees, and then gives the fund's findings too."""
     batch, before = work.batch, work.batch.before
     behind = _indices_behind(before)
     if before.is_closed(last) and not behind:
-        return Closed()
+        return Closed(), []
     last = max(last, before.closed or last)
     record_calendars(work, last)
     if retried := tuple(sorted(behind & before.launches.keys())):
@@ -96,8 +100,15 @@ def _close_through(work: UnitOfWork, last: date) -> Closed:
     administrator = Administrator(lookback_of(view), scope)
     replay = resume(view, start - ONE_DAY, administrator, fund=True)
     warnings: dict[str, date] = {}
+    unproved: list[Finding] = []
     days = decisions = 0
     for today in tracked(replay, last, work.progress, "Closing"):
+        if today.date >= first and (unproved := unaccepted_fund_findings(view, replay.proof)):
+            if before.is_closed(today.date):  # a new index must catch up with the others whole
+                raise refusal_to_publish(unproved[0])
+            writer.flush()
+            last = WEEKDAYS.before(today.date)
+            break
         writer.keep(today, replay.state)
         taken, whole = administrator.collect(), is_open(today.date)
         official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
@@ -106,14 +117,14 @@ def _close_through(work: UnitOfWork, last: date) -> Closed:
             days, decisions = days + 1, decisions + len(taken)
             for warning in today.opening.warnings:
                 warnings.setdefault(warning, today.date)
-    if before.closed and last > before.closed:
+    if before.closed and last > before.closed and not unproved:
         writer.retire(before.closed)
     work.warnings += [f"{day}: {warning}" for warning, day in warnings.items()]
     if view.last_price_day and last > max(view.last_price_day, before.closed or FIRST_DATE):
         work.warnings.append(
             f"there are no prices after {view.last_price_day}, so later days carry those forward"
         )
-    return Closed(first, last, days, decisions)
+    return Closed(first, last, days, decisions) if days else Closed(), unproved
 
 
 def _last_day(view: LedgerView, through: date | None) -> date:

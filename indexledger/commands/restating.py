@@ -13,6 +13,8 @@ from attrs import Factory, define
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.corrections import corrections
 from indexledger.queries.replaying import closed_scope, lookback_of
+from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
+from indexledger.records.checks import Finding
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
@@ -26,6 +28,7 @@ from projections.arrays import Mask
 from projections.caches.writer import CacheWriter, resume
 from projections.figures import Figures
 from projections.index.day import ReplayDay
+from projections.proof import Proof
 
 _CORRECTIONS = (LATE, CORRECTED, RETRACTED)
 _HOLIDAY_REACH = timedelta(days=14)  # a holiday can pull a cut-off or a price date back before itself
@@ -48,15 +51,17 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         return RestatementReport()
     seen = _Seen(WEEKDAYS.on_or_after(start))
     auditor = Auditor(lookback_of(view), closed_scope(view, seen.first))
-    for today in tracked(
-        resume(view, seen.first - ONE_DAY, auditor), view.closed, work.progress, "Recalculating"
-    ):
-        seen.note(today)
+    replay = resume(view, seen.first - ONE_DAY, auditor, fund=True)
+    for today in tracked(replay, view.closed, work.progress, "Recalculating"):
+        seen.note(today, replay.proof, view)
     found = RestatementReport(drift=auditor.drift, corrections=corrections(view, after=_last_settled(view)))
     unsettled = [auditor.first_difference] if auditor.first_difference else []
     if redecide and auditor.first_difference:
         _redecide(work, auditor.first_difference, view.closed, seen)
         found.redecided_from, unsettled = auditor.first_difference, []
+
+    if unproved := [finding for findings in seen.unproved.values() for finding in findings]:
+        raise refusal_to_publish(unproved[0])
 
     published = view.published(seen.first, view.closed)
     mended: dict[str, int] = {}  # the indices that an earlier edition published otherwise, and that edition
@@ -114,15 +119,17 @@ class _Seen:
     first: date
     figures: dict[date, list[Figures]] = Factory(dict)  # of business days
     held: dict[str, Mask] = Factory(dict)  # by each index at any time
+    unproved: dict[date, list[Finding]] = Factory(dict)  # where the fund disagrees
     companies: list[str] = Factory(list)
 
-    def note(self, today: ReplayDay) -> None:
+    def note(self, today: ReplayDay, proof: Proof, view: LedgerView) -> None:
         for code, index_day in today.index_days.items():
             if code not in self.held or index_day.moves:
                 self.held[code] = self.held.get(code, np.False_) | (index_day.index.since > 0)
                 self.held[code][[move.slot for move in index_day.moves]] = True
         if today.date >= self.first:
             self.figures[today.date] = [each for each in today.figures if each.business_day]
+            self.unproved[today.date] = unaccepted_fund_findings(view, proof)
         self.companies = today.market.listings.company
 
 
@@ -140,7 +147,7 @@ def _redecide(work: UnitOfWork, first: date, last: date, seen: _Seen) -> None:
     for today in tracked(replay, last, work.progress, "Deciding again"):
         batch.append(administrator.collect())
         writer.keep(today, replay.state)
-        seen.note(today)
+        seen.note(today, replay.proof, view)
 
 
 def _earliest_correction(view: LedgerView) -> date | None:

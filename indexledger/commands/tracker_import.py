@@ -104,10 +104,7 @@ def _opens(work: UnitOfWork, view: LedgerView, first: date, last: date) -> Itera
     # The caches do not yet reflect this batch.
     start = min(first, work.batch.reaches_back or first) - ONE_DAY
     replay = resume(view, start, None if view.is_closed(last) else look_ahead(view, last))
-    for facts in view.weekdays(replay.next_day, last):
-        yield (today := replay.open(facts))
-        if today.date < last:
-            replay.close(today)
+    return replay.opens(last)
 
 
 def _record(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:

@@ -17,7 +17,7 @@ from ledger.facts import Action, Dividend, Fact, Key, Listing
 from ledger.view import LedgerView
 from projections.index.amendments import Amendment, Position
 from projections.index.day import ReplayDay
-from projections.market.opening import Terms
+from projections.market.changes import Terms
 
 _AMENDMENTS = "amendments"  # in the tally, for those that the ledger has already
 _NEARBY = timedelta(days=5)
@@ -134,7 +134,7 @@ class Intake:
         if isinstance(fact, Listing):
             # A security has one row a day, so a new name and a new SEDOL go into one, with any that stands.
             earlier = [each.row for each in self._found.pop((Listing, fact.key), [])]
-            earlier += [each for each in today.facts.of(Listing) if each.key == fact.key]
+            earlier += [each for each in today.events.of(Listing) if each.key == fact.key]
             filled = {name: value for name, value in asdict(fact).items() if value is not None}
             fact = evolve(earlier[0], **filled) if earlier else fact
         elif isinstance(fact, Action) and (rival := self._rival(fact)):
@@ -185,12 +185,12 @@ class Intake:
 
 
 def _own_amendments(today: ReplayDay, codes: list[str]) -> dict[str, list[AmendmentRow]]:
-    """Those of these indices, and those of the market, which has the securities outside them too."""
+    """The amendments that the ledger makes to these indices, and its changes to any other security."""
     rows = [
         row for code in codes if code in today.index_days for row in amendment_rows(today.index_days[code])
     ]
-    for slot, code, note, cause, before, after in today.opening.changes:
-        change = Amendment(slot, code, note, cause, _position(before), _position(after))
+    for slot, kind, note, cause, before, after in today.opening.changes:
+        change = Amendment(slot, kind, note, cause, _position(before), _position(after))
         rows.append(amendment_row(today.market, change))
     found: dict[str, list[AmendmentRow]] = {}
     for row in rows:

@@ -6,10 +6,11 @@ from decimal import Decimal
 
 from indexledger.commands.recording import Sourced
 from indexledger.commands.unit_of_work import UnitOfWork
+from ledger.actions import ActionKind
 from ledger.currencies import major, per_major
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError, Problem
-from ledger.facts import Acceptance, Action, Dividend, Listing, Rate, Rating, Ruling
+from ledger.facts import Acceptance, Action, Dividend, Fact, Listing, Rate, Rating, Ruling
 from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.caches.writer import resume
@@ -54,7 +55,7 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
     payouts = {
         each.row: each
         for each in rows
-        if getattr(each.row, "action", "") in ("capital_repayment", "spin_off")
+        if isinstance(each.row, Action) and (each.row.amount or each.row.kind is ActionKind.SPIN_OFF)
     }
     view = work.batch.view()
     if not payouts or view.last_price_day is None:
@@ -69,7 +70,9 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
                 column, value = (
                     ("amount", error.action.amount) if error.action.amount else ("price", error.action.price)
                 )
-                work.problems.append(Problem(str(error), each.source, each.line, column, plain(value or 0)))
+                work.problems.append(
+                    Problem(str(error), each.source, each.line, column, plain(value) if value else "")
+                )
         except CalculationError:
             return  # a rate, say, may still be on its way; `close` will insist on it
 
@@ -116,11 +119,13 @@ def _unknown_currencies(rows: list[Sourced], view: LedgerView) -> Iterator[Probl
 
 
 def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], view: LedgerView) -> Iterator[Problem]:
-    payouts = [each for each in rows if isinstance(each.row, Dividend | Action) and each.row.amount]
+    payouts = [each for each in rows if isinstance(each.row, Dividend) or _is_repayment(each.row)]
     if not payouts:
         return
     first, last = min(each.row.date for each in payouts), max(each.row.date for each in payouts)
-    repayments = {(row.date, row.security): row for row in view.facts(Action, first, last) if row.amount}
+    repayments = {
+        (row.date, row.security): row for row in view.facts(Action, first, last) if _is_repayment(row)
+    }
     suspects = [each for each in payouts if (each.row.date, getattr(each.row, "security", "")) in repayments]
     for row, source, line in suspects:
         repayment = repayments[row.date, getattr(row, "security", "")]
@@ -132,6 +137,10 @@ def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], view: LedgerVi
                     "capital_repayment, so it would count twice; keep one of the two"
                 )
                 yield Problem(message, source, line, "amount", plain(dividend.amount))
+
+
+def _is_repayment(row: Fact) -> bool:
+    return isinstance(row, Action) and row.kind is ActionKind.CAPITAL_REPAYMENT
 
 
 def _money(payout: Dividend | Action, own: str | None) -> tuple[str, Decimal]:

@@ -11,7 +11,8 @@ from indexledger.live.opening import OpeningIndex, OpeningState
 from indexledger.live.quotes import Ticks
 from ledger.days import ONE_DAY
 from ledger.facts import Rate
-from projections.arrays import Mask, Slots, total
+from projections.arrays import Mask, Slots
+from projections.sums import total
 
 
 @define(eq=False)

@@ -12,12 +12,13 @@ from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 from ledger.zones import time_zone
-from projections.arrays import Floats, Mask, total
+from projections.arrays import Floats, Mask
 from projections.index import levels
 from projections.index.day import IndexDay
 from projections.index.state import Portfolio
 from projections.market.rates import Rates
 from projections.replay import Replay
+from projections.sums import total
 
 
 @frozen(eq=False)

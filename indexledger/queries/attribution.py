@@ -1,8 +1,9 @@
 """One weekday's change in an index's level, divisor and XD, each split into parts that add up to it.
 
 With `u` the units held after the open and `D` the new divisor, a member's price adds
-`(p1 − p0) × r0 × u / D` and its currency `p1 × (r1 − r0) × u / D`. An exit price adds its gain over the old
-divisor. What else an open changes in the market value goes to the divisor, at the level of that open.
+`(p1 − p0) × r0 × u / D` and its currency `p1 × (r1 − r0) × u / D`. An exit price, or a weekend's move, adds
+its gain over the old divisor. What else an open changes in the market value goes to the divisor, at the
+level of that open.
 """
 
 from collections.abc import Iterator
@@ -15,27 +16,40 @@ from indexledger.queries.citations import Citation, Citations
 from indexledger.records.explanations import Explanation
 from ledger.currencies import major, per_major
 from ledger.days import WEEKDAYS
-from ledger.facts import Dividend, Rate
+from ledger.facts import Rate
 from ledger.numbers import plain
 from ledger.view import DayEvents
-from projections.arrays import Floats, total
+from projections.arrays import Floats
 from projections.index.amendments import Amendment, amendments
 from projections.index.day import IndexDay
-from projections.index.levels import Payouts, dividend_points, portfolio
+from projections.index.levels import (
+    dividends_paid,
+    entry_prices,
+    member_values,
+    portfolio,
+    to_holders,
+    weekend_gain,
+)
 from projections.index.state import Cause
+from projections.market.changes import AmendmentKind
 from projections.market.shares import Announcement
 from projections.replay import Replay
+from projections.sums import total
 
 LEVEL, DIVISOR, XD = "level", "divisor", "xd"
 
 
-def attribute(replay: Replay, facts: DayEvents, code: str, cite: Citations) -> list[Explanation]:
+def attribute(replay: Replay, events: DayEvents, code: str, cite: Citations) -> list[Explanation]:
     """Take the replay through one weekday, and say what that did to a running index."""
     index = replay.state.indices.running[code]
-    level, divisor = index.level, index.divisor
     announced = dict(replay.state.market.shares.announced)
-    index_day = replay.open(facts).index_days[code]
-    parts = [*_amendments(index_day, level, divisor, announced, cite), *_dividends(index_day, cite)]
+    values = member_values(replay.state.market, index, replay.rulebooks.on(code, WEEKDAYS.before(events.day)))
+    index_day = replay.open(events).index_days[code]
+    parts = [
+        *_amendments(index_day, values, announced, cite),
+        *_weekend_moves(index_day, cite),
+        *_dividends(index_day, cite),
+    ]
     opened = _Opened(index_day)
     replay.close(index_day.today)
     if index.divisor:
@@ -61,29 +75,65 @@ def share_test_day(announcement: Announcement | None, day: date) -> date:
 
 
 def _amendments(
-    index_day: IndexDay, level: float, divisor: float, announced: dict[int, Announcement], cite: Citations
+    index_day: IndexDay, previous_values: Floats, announced: dict[int, Announcement], cite: Citations
 ) -> Iterator[Explanation]:
-    found = amendments(index_day)
-    opening_level = level + fsum(each.gain for each in found) / divisor if divisor else level
+    found, level, divisor = amendments(index_day), index_day.previous.level, index_day.previous.divisor
+    unseen = (
+        _weekend_recounts(index_day, previous_values, found) if index_day.today.opening.weekend_moves else {}
+    )
+    opening_level = (
+        level + fsum([weekend_gain(index_day), *(each.gain for each in found)]) / divisor
+        if divisor
+        else level
+    )
     wiped_out = opening_level <= level * 1e-12
     for each in found:
         before, after = (side.value if side else None for side in (each.before, each.after))
         if wiped_out:  # nothing is left to measure by, and the leavers take the whole divisor with them
             change = each.gain / level if level else 0.0
         else:
-            change = (each.value_change - each.gain) / opening_level
+            change = (each.value_change - each.gain + unseen.pop(each.slot, 0.0)) / opening_level
         cited, who = _cause(index_day, each, announced, cite), _who(index_day, each.slot)
-        yield row_of(DIVISOR, each.code, who, (before, after, change), each.note, cited)
+        yield row_of(DIVISOR, each.kind.code, who, (before, after, change), each.note, cited)
         if each.gain and each.before and divisor:
             # The stated price is for a share as it is after today's actions.
             figures = index_day.market.quotes.price.item(each.slot), each.stated_price, each.gain / divisor
             yield row_of(LEVEL, "exit_price", who, figures, each.note, cited)
 
 
+def _weekend_recounts(
+    index_day: IndexDay, previous_values: Floats, found: list[Amendment]
+) -> dict[int, float]:
+    """After a weekend's action, a holder's shares may not be the index's. The divisor takes the rest."""
+    market, index, held = index_day.market, index_day.index, index_day.previous.portfolio
+    opened = member_values(market, index, index_day.rules, entry_prices(index_day))
+    parts = [(portfolio(market, index, index_day.rules).slots, opened), (held.slots, -previous_values)]
+    for moves in index_day.today.opening.weekend_moves:
+        places, gains = to_holders(index_day, moves, held)
+        parts.append((moves.slots[places], -gains))
+    return {
+        slot: fsum(value for slots, values in parts for value in values[slots == slot].tolist())
+        - fsum(each.value_change for each in found if each.slot == slot)
+        for slot in {each.slot for each in found}
+    }
+
+
+def _weekend_moves(index_day: IndexDay, cite: Citations) -> Iterator[Explanation]:
+    previous = index_day.previous
+    for moves in index_day.today.opening.weekend_moves if previous.divisor else ():
+        places, gains = to_holders(index_day, moves, previous.portfolio)
+        events, note = cite.prices(moves.day), f"The close of {moves.day:%A}, earned by Friday's members"
+        for place, gain in zip(places.tolist(), gains.tolist(), strict=True):
+            slot = moves.movers.item(place)
+            who = moves.day, *_who(index_day, slot)[1:]
+            figures = moves.before.item(place), moves.after.item(place), gain / previous.divisor
+            yield row_of(LEVEL, "price", who, figures, note, events[slot])
+
+
 def _cause(
     index_day: IndexDay, amendment: Amendment, announced: dict[int, Announcement], cite: Citations
 ) -> Citation:
-    if amendment.source is None and amendment.code == "IS":
+    if amendment.source is None and amendment.kind is AmendmentKind.SHARES:
         tested = share_test_day(announced.pop(amendment.slot, None), index_day.day)
         return cite.share_report(index_day.market.id(amendment.slot), tested)
     # With no event of the day behind it, it follows from the rulebook: a ruling ran out, say.
@@ -91,14 +141,9 @@ def _cause(
 
 
 def _dividends(index_day: IndexDay, cite: Citations) -> Iterator[Explanation]:
-    if rows := index_day.today.facts.of(Dividend):
-        payouts = Payouts.of(index_day.market, rows)
-        each_points = dividend_points(index_day, payouts).tolist()
-        for row, slot, points in zip(rows, payouts.slots.tolist(), each_points, strict=True):
-            if points:
-                currency = row.currency or index_day.market.currency(slot)
-                note = f"{currency} {plain(row.amount)} a share, code {row.code}"
-                yield row_of(XD, "dividend", _who(index_day, slot), (None, None, points), note, cite.of(row))
+    for row, slot, currency, points in dividends_paid(index_day):
+        note = f"{currency} {plain(row.amount)} a share, code {row.code}"
+        yield row_of(XD, "dividend", _who(index_day, slot), (None, None, points), note, cite.of(row))
 
 
 def _who(index_day: IndexDay, slot: int) -> tuple[date, str, str]:
@@ -113,9 +158,8 @@ class _Opened:
         self._held = held = portfolio(market, index_day.index, index_day.rules)
         self._rates = market.rates.into(index_day.rules.currency)
         prices = market.quotes.price.copy()
-        self._entries = {
-            move.slot: move for move in index_day.moves if move.joined and move.price is not None
-        }
+        last = {move.slot: move for move in index_day.moves}
+        self._entries = {slot: last[slot] for slot in entry_prices(index_day)}
         prices[list(self._entries)] = [move.price for move in self._entries.values()]
         self._prices = prices[held.slots]
 
@@ -146,7 +190,7 @@ class _Opened:
         index_day, held, own = self._index_day, self._held, self._index_day.rules.currency
         rates, names = index_day.market.rates.into(own), index_day.market.rates.currencies
         own_values = self._closes() * held.units
-        latest = {row.currency: row for row in index_day.today.facts.of(Rate)}
+        latest = {row.currency: row for row in index_day.today.events.of(Rate)}
         for place in np.unique(held.currencies).tolist():
             value = total(own_values[held.currencies == place])
             before, after, currency = self._rates.item(place), rates.item(place), names[place]

@@ -11,6 +11,7 @@ from ledger.view import LedgerView
 from projections.index.amendments import Amendment, amendments
 from projections.index.levels import member_values, portfolio
 from projections.index.state import Index
+from projections.index.weighting import weighting_of
 from projections.market.state import Market
 
 
@@ -22,7 +23,7 @@ def constituents(view: LedgerView, code: str, on: date | None) -> Records[Consti
         portfolio(market, index, rules).slots.tolist(),
         member_values(market, index, rules).tolist(),
     )
-    investability = market.floats.investability(rules.free_float)
+    investability = weighting_of(rules).investability(market)
     rows = (
         Constituent(
             market.id(slot),
@@ -72,7 +73,7 @@ def _change(day: date, security: str, amendment: Amendment) -> Change:
     return Change(
         day,
         security,
-        amendment.code,
+        amendment.kind.code,
         amendment.note,
         before.price if before else None,
         after.price if after else None,

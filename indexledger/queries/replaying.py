@@ -69,11 +69,13 @@ def replay_before(view: LedgerView, first: date, last: date, codes: Collection[s
 
 def opens(view: LedgerView, code: str, first: date, last: date) -> Iterator[IndexDay]:
     """The index's `IndexDay` for each weekday, between the open and the close. The base date has none."""
-    replay = replay_before(view, first, last, [code])
-    for facts in view.weekdays(replay.next_day, last):
-        today = replay.open(facts)
+    replay, launch_day = replay_before(view, first, last, [code]), view.rulebooks.launch_day(code)
+    for today in replay.opens(last):
         if code in today.index_days:
             yield today.index_days[code]
-        replay.close(today)
-        if code not in today.index_days and today.date >= view.rulebooks.launch_day(code):
+        elif today.date > launch_day or (today.date == last and not _has_launched(view, code)):
             not_running(view, code)
+
+
+def _has_launched(view: LedgerView, code: str) -> bool:
+    return code in view.launches and not view.launches[code][0].skipped

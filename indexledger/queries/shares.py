@@ -6,11 +6,10 @@ from indexledger.queries.dates import last_closed
 from indexledger.queries.replaying import state_on
 from indexledger.records.answers import ShareGap
 from indexledger.records.table import Records
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.days import WEEKDAYS
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
-from projections.market.close import usd_price
-from projections.market.shares import next_quarterly_test, passes_quarterly_test
+from projections.market.shares import gap_in_dollars, next_share_change
 from projections.market.state import Market
 
 
@@ -31,22 +30,14 @@ def shares(view: LedgerView, security: str | None, on: date | None) -> Records[S
 
 def share_gap(view: LedgerView, market: Market, slot: int, day: date) -> ShareGap:
     held, reported = market.shares.index.item(slot), market.shares.reported.item(slot)
-    calendar, coming = market.calendar(slot), []
-    if announcement := market.shares.announced.get(slot):
-        coming.append((calendar.after(day, announcement.days_left), "interim"))
-    if held != reported:
-        quarter = next_quarterly_test(day + ONE_DAY, calendar)
-        if passes_quarterly_test(held, reported, view.rulebooks.share_policy(quarter)):
-            coming.append((quarter, "quarterly"))
-    due, rule = min(coming) if coming else (None, "")
-    gap = abs(reported - held)
-    price = usd_price(market, slot, day) if gap else 0
+    due, rule = next_share_change(market, slot, day, view.rulebooks) or (None, "")
+    gap, value = abs(reported - held), gap_in_dollars(market, slot, day)
     return ShareGap(
         market.id(slot),
         held,
         reported,
         gap * 100 / held,
-        None if price is None else float(gap * price),
+        None if value is None else float(value),
         due,
         rule,
     )

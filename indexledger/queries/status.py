@@ -1,19 +1,19 @@
 """Why a security is in an index or out of it at a close, and what hangs over it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from attrs import evolve, frozen
 
 from indexledger.queries.citations import Citation, Citations
 from indexledger.records.explanations import TimelineEntry
-from ledger.facts import Ruling
+from ledger.facts import Action, Fact, UniverseChange
 from projections.index.day import IndexDay, ReplayDay
-from projections.index.membership import obstacle
-from projections.index.rulings import bar, protection
+from projections.index.gate import bar, obstacle
+from projections.index.rulings import protection
 from projections.index.state import Cause
 
-_Why = tuple[str, TimelineEntry | Ruling | None]  # in words, and what they rest on
+_Why = tuple[str, TimelineEntry | Fact | None]  # in words, and what they rest on
 
 
 @frozen
@@ -21,6 +21,7 @@ class SecurityStatus:
     today: ReplayDay
     slot: int
     history: list[TimelineEntry]  # oldest first
+    rows: Sequence[Fact]  # about the security, in date order
     cite: Citations
 
     def entries(self, code: str) -> Iterator[TimelineEntry]:
@@ -67,13 +68,22 @@ class SecurityStatus:
             if left and left.date == ended:
                 return left.detail, left
             how = "delisted" if listings.is_delisted(self.slot) else "taken over"
-            endings = [each for each in self.history if each.detail.startswith(("delist", "takeover"))]
-            return f"It was {how} on {ended}", self._last("action", among=endings)
+            security = index_day.market.id(self.slot)
+            endings = [
+                row
+                for row in self.rows
+                if isinstance(row, Action) and row.ends_security and row.security == security
+            ]
+            return f"It was {how} on {ended}", endings[-1]
         if ruling := bar(index_day, self.slot):
             return f"It is barred by the {ruling.cite()}", ruling
         if not index_day.universe[self.slot]:
-            rows = [each for each in self.history if each.detail.endswith(f" universe {universe}")]
-            cause = self._last("leave", universe) or self._last("universe", among=rows)
+            rows = (
+                row
+                for row in reversed(self.rows)
+                if isinstance(row, UniverseChange) and row.universe == universe
+            )
+            cause = self._last("leave", universe) or next(rows, None)
             return f"It is not in {universe}, from which the index draws", cause
         return None
 
@@ -85,7 +95,7 @@ class SecurityStatus:
             index_day.index.history.departures.get(self.slot),
         )
         # A review's own reason says more than its taking effect. A bar or a lost universe is over by now.
-        spent = (Cause.BAR, Cause.UNIVERSE) if index_day.rules.review is None else ()
+        spent = (Cause.BAR, Cause.UNIVERSE, Cause.NO_WEIGHT) if index_day.rules.review is None else ()
         removed = left and departure and departure.cause not in (Cause.REVIEW, *spent) and left.date >= since
         if left and removed and not (verdict and verdict.date >= left.date):
             return left.detail, left
@@ -129,14 +139,13 @@ class SecurityStatus:
             return date.min
         return date.fromordinal(index_day.universe.item(self.slot))
 
-    def _last(
-        self, kind: str, index: str | None = None, among: list[TimelineEntry] | None = None
-    ) -> TimelineEntry | None:
-        entries = reversed(self.history if among is None else among)
-        return next((each for each in entries if each.kind == kind and each.index == index), None)
+    def _last(self, kind: str, index: str | None = None) -> TimelineEntry | None:
+        return next(
+            (each for each in reversed(self.history) if each.kind == kind and each.index == index), None
+        )
 
     def _entry(
-        self, kind: str, code: str | None, words: str, ground: TimelineEntry | Ruling | None
+        self, kind: str, code: str | None, words: str, ground: TimelineEntry | Fact | None
     ) -> TimelineEntry:
         if isinstance(ground, TimelineEntry):
             return evolve(ground, section="status", date=self.today.date, kind=kind, index=code, detail=words)

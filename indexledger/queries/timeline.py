@@ -1,5 +1,6 @@
 """All that has happened to one security, as it bears on an index and on those that the index draws on."""
 
+from bisect import insort
 from collections.abc import Iterator
 from datetime import date
 
@@ -56,7 +57,9 @@ def explain_security(view: LedgerView, code: str, security: str, on: date | None
     if code not in today.index_days:
         not_running(view, code)
     history = sorted([*facts, *steps], key=lambda entry: entry.date)
-    return Records(TimelineEntry, [*SecurityStatus(today, slot, history, story.cite).entries(code), *history])
+    return Records(
+        TimelineEntry, [*SecurityStatus(today, slot, history, story.rows, story.cite).entries(code), *history]
+    )
 
 
 class _Story:
@@ -67,6 +70,7 @@ class _Story:
         versions = [rules for each in self._codes for rules in view.rulebooks.versions[each]]
         self._universes = {name for rules in versions for name in rules.sources}
         self._companies: set[str] = set()
+        self.rows: list[Fact] = []  # those that `facts` found
 
     def facts(self, last: date) -> Iterator[TimelineEntry]:
         for record, kind in _KINDS.items():
@@ -74,6 +78,7 @@ class _Story:
             origins = (self._view.origins(record, last=last, mentioning=name) for name in names)
             for row, entry, line in (origin for each in origins for origin in each.values()):
                 if self._concerns(row):
+                    insort(self.rows, row, key=lambda each: each.date)
                     index = getattr(row, "index", None) or None
                     yield _entry(row.date, kind, index, self._words(row), self.cite.entry(entry, line))
 

@@ -1,17 +1,19 @@
-"""What is coming, as things stand at a close."""
+"""What is coming after a close. Changes are found by replaying ahead, so they are what a close will do."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 
 from indexledger.queries.dates import last_closed
-from indexledger.queries.shares import share_gap
+from indexledger.queries.replaying import replay_before
 from indexledger.queries.wording import row_words
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
-from indexledger.rules.lookback import Close
-from indexledger.rules.review_effect import settle
+from indexledger.rules.capping import capping_friday
+from indexledger.rules.suspensions import coming_deletion
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.errors import NotFoundError
+from ledger.decisions import ReviewApplied, SmallestDropped, SuspensionExpired
+from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Action, Ruling, UniverseChange
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
@@ -19,7 +21,11 @@ from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.rulings import protection
 from projections.index.state import Cause
-from projections.schedule import capping_price_date, next_friday, review_dates
+from projections.market.changes import AmendmentKind
+from projections.market.shares import next_share_change
+from projections.schedule import capping_price_date, effective_day, next_friday, previous_friday, review_dates
+
+_EVERY_MONTH = tuple(range(1, 13))
 
 
 def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
@@ -32,81 +38,141 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
     *_, today = resume(view, day - ONE_DAY, only=None if code is None else [code]).days(day)
     index_days = [index_day for name, index_day in today.index_days.items() if code in (None, name)]
     horizon = day + timedelta(days=days)
-    found = [*_share_changes(view, today, index_days), *_recorded_ahead(view, today, index_days, horizon)]
+    notes = [f"As things stood at the close of {day}, for the {days} days after it."]
+    found = list(_recorded_ahead(view, today, index_days, horizon))
     for index_day in index_days:
-        found += [*_calendar(index_day), *_pending_review(index_day), *_suspensions(index_day)]
+        found += [*_next_cutoff(index_day, horizon), *_next_capping(index_day, horizon)]
+    for changes in (_share_changes, _membership_changes):
+        try:
+            found.extend(changes(view, today, index_days))
+        except CalculationError as error:
+            notes.append(
+                f"Some changes may be missing, since the days ahead cannot be calculated yet: {error}"
+            )
     rows = sorted(
         (each for each in found if each.date <= horizon),
         key=lambda each: (each.date, each.index or "", each.security or ""),
     )
-    return Records(Upcoming, rows, [f"As things stood at the close of {day}, for the {days} days after it."])
+    return Records(Upcoming, rows, notes)
 
 
-def _calendar(index_day: IndexDay) -> Iterator[Upcoming]:
-    rules, calendar, code = index_day.rules, index_day.calendar, index_day.index.code
-    if rules.review:
-        dates = review_dates(rules.review, calendar, next_friday(rules.review.months, index_day.day))
-        if dates.cutoff <= index_day.day:
-            dates = review_dates(
-                rules.review, calendar, next_friday(rules.review.months, dates.friday + ONE_DAY)
+def _third_fridays(day: date, horizon: date) -> Iterator[date]:
+    """From the last, whose effect a closure may have put off, to those whose cut-off may be in range."""
+    third = previous_friday(_EVERY_MONTH, day)
+    while third <= horizon + timedelta(days=62):
+        yield third
+        third = next_friday(_EVERY_MONTH, third + ONE_DAY)
+
+
+def _next_cutoff(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
+    rulebooks, code = index_day.today.rulebooks, index_day.index.code
+    for third in _third_fridays(index_day.day, horizon):
+        for rules in rulebooks.versions[code]:
+            if (
+                rules.review
+                and third.month in rules.review.months
+                and third != index_day.index.history.friday
+            ):
+                dates = review_dates(rules.review, index_day.market.calendars[rules.calendar], third)
+                if dates.cutoff > index_day.day and rulebooks.on(code, dates.cutoff) is rules:
+                    yield Upcoming(
+                        dates.cutoff,
+                        "cut-off",
+                        code,
+                        None,
+                        f"Its changes apply from the open of {dates.effective}",
+                    )
+                    return
+
+
+def _next_capping(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
+    rulebooks, code, pending = (
+        index_day.today.rulebooks,
+        index_day.index.code,
+        index_day.index.history.pending,
+    )
+    for third in _third_fridays(index_day.day, horizon):
+        calendar = index_day.market.calendars[rulebooks.on(code, third).calendar]
+        day = effective_day(third, calendar)
+        review = (pending.cutoff, third) if pending and pending.friday == third else None
+        capping = rulebooks.on(code, day).capping
+        if capping and day > index_day.day and capping_friday(rulebooks, code, calendar, day, review):
+            priced_on = capping_price_date(capping, calendar, third)
+            if priced_on > rulebooks.launch_day(code):
+                yield Upcoming(day, "capping", code, None, f"{capping.method}, at the prices of {priced_on}")
+                return
+
+
+def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[Upcoming]:
+    """What each pending review will do, and what will become of each suspended member."""
+    market = today.market
+    reviews = {
+        each.index.code: effective_day(pending.friday, each.calendar)
+        for each in index_days
+        if (pending := each.index.history.pending)
+    }
+    expiring: dict[tuple[str, int], Upcoming] = {}
+    for index_day in index_days:
+        for slot in filter(index_day.index.holds, market.suspensions.suspended()):
+            spell, (day, price) = market.suspensions.last(slot), coming_deletion(index_day, slot)
+            ruling = protection(index_day, slot, against=Cause.SUSPENSION)
+            fate = (
+                f"it is kept by the {ruling.cite()}"
+                if ruling
+                else f"it leaves at {price} unless a ruling says otherwise"
             )
-        yield Upcoming(
-            dates.cutoff, "cut-off", code, None, f"Its changes apply from the open of {dates.effective}"
-        )
-    if rules.capping:
-        friday = next_friday(rules.capping.months, calendar.on_or_before(index_day.day))
-        priced_on = capping_price_date(rules.capping, calendar, friday)
-        if priced_on > index_day.today.rulebooks.launch_day(code):
+            detail = f"Suspended since {spell.since}, now on day {spell.ticks}; {fate}"
+            row = Upcoming(day, "suspension", index_day.index.code, market.id(slot), detail)
+            if ruling:
+                yield row
+            else:
+                expiring[index_day.index.code, slot] = row
+    if not (reviews or expiring):
+        return
+    last = max([*reviews.values(), *(row.date for row in expiring.values())])
+    for opened in replay_before(
+        view, today.date + ONE_DAY, last, [each.index.code for each in index_days]
+    ).opens(last):
+        for (code, slot), row in expiring.items():
+            moves = opened.index_days[code].moves if row.date == opened.date else []
+            if any(move.slot == slot and isinstance(move.source, SuspensionExpired) for move in moves):
+                yield row
+        for decision in opened.decisions:
+            if isinstance(decision, ReviewApplied) and decision.index in reviews:
+                del reviews[decision.index]
+                yield from _review_moves(opened.index_days[decision.index])
+
+
+def _review_moves(index_day: IndexDay) -> Iterator[Upcoming]:
+    """With those of a parent's review, or that make room. One that is undone at once is left out."""
+    moved = Counter(move.slot for move in index_day.moves)
+    for move in index_day.moves:
+        by_review = isinstance(move.source, ReviewApplied | SmallestDropped)
+        if by_review and moved[move.slot] == 1:
+            kind = "review addition" if move.joined else "review deletion"
             yield Upcoming(
-                calendar.after(friday),
-                "capping",
-                code,
-                None,
-                f"{rules.capping.method}, at the prices of {priced_on}",
+                index_day.day, kind, index_day.index.code, index_day.market.id(move.slot), move.note
             )
-
-
-def _pending_review(index_day: IndexDay) -> Iterator[Upcoming]:
-    if pending := index_day.index.history.pending:
-        day, market = index_day.calendar.after(pending.friday), index_day.market
-        for security, note in settle(index_day, pending, Close.of(market, index_day.day)).notes.items():
-            kind = (
-                "review deletion"
-                if index_day.index.holds(market.register.slots[security])
-                else "review addition"
-            )
-            yield Upcoming(day, kind, index_day.index.code, security, note)
-
-
-def _suspensions(index_day: IndexDay) -> Iterator[Upcoming]:
-    market, settings = index_day.market, index_day.rules.suspension
-    for slot in filter(index_day.index.holds, market.suspensions.suspended()):
-        spell = market.suspensions.last(slot)
-        day = market.calendar(slot).after(index_day.day, max(settings.days - spell.ticks, 0) + 1)
-        ruling = protection(index_day, slot, against=Cause.SUSPENSION)
-        price = "zero" if settings.exit_price == "zero" else "its halt price"
-        fate = (
-            f"it is kept by the {ruling.cite()}"
-            if ruling
-            else f"it leaves at {price} unless a ruling says otherwise"
-        )
-        detail = f"Suspended since {spell.since}, now on day {spell.ticks}; {fate}"
-        yield Upcoming(day, "suspension", index_day.index.code, market.id(slot), detail)
 
 
 def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[Upcoming]:
     market = today.market
-    for slot in sorted({*market.shares.gapped().tolist(), *market.shares.announced}):
-        if (
-            any(index_day.index.holds(slot) for index_day in index_days)
-            and (gap := share_gap(view, market, slot, today.date)).due
-        ):
-            announced = market.shares.announced.get(slot) if gap.rule == "interim" else None
-            shares = announced.shares if announced else gap.reported_shares
-            how = f"announced on {announced.day}" if announced else "at the quarterly test"
-            yield Upcoming(
-                gap.due, "share change", None, gap.security, f"From {gap.index_shares:,} to {shares:,}, {how}"
-            )
+    due = {
+        slot: coming.day
+        for slot in {*market.shares.gapped().tolist(), *market.shares.announced}
+        if any(index_day.index.holds(slot) for index_day in index_days)
+        and (coming := next_share_change(market, slot, today.date, view.rulebooks))
+    }
+    if not due:
+        return
+    replay = resume(view, today.date, only=())
+    replay.run(today.date)
+    for opened in replay.opens(max(due.values())):
+        for change in opened.opening.changes:
+            if change.kind is AmendmentKind.SHARES and change.cause is None and change.slot in due:
+                del due[change.slot]
+                detail = f"From {change.before.shares:,} to {change.after.shares:,}: {change.note}"
+                yield Upcoming(opened.date, "share change", None, market.id(change.slot), detail)
 
 
 def _recorded_ahead(

@@ -105,3 +105,15 @@ class Upcoming:
     index: str | None
     security: str | None
     detail: str
+
+
+@frozen
+class Replication:
+    """From one business day to the next. Returns and turnover are fractions of 1."""
+
+    date: datetime.date
+    index_return: float  # of the total return index
+    fund_return: float
+    difference_bp: float  # the fund's less the index's
+    turnover: float  # one way
+    explained_bp: float  # the part of the difference that comes of when the formula reinvests dividends

@@ -9,7 +9,7 @@ from indexledger.records.table import Records
 
 @frozen
 class AuditFinding:
-    """Faults are of the kinds chain, head, guard, storage, replay, published, cache and pack.
+    """Faults are of the kinds chain, head, guard, storage, replay, published, fund, cache and pack.
 
     The kinds awaiting_restatement and drift are no faults: they follow from honest corrections. Nor is the
     kind edition, which marks what an earlier edition of the calculation did otherwise.

@@ -63,5 +63,5 @@ class CloseReceipt(Receipt):
     last: datetime.date | None
     days: int
     decisions: int
-    findings: Records[Finding]  # of `check`, for the days asked for; the warnings repeat them
-    stopped: bool  # a strict close ended early, before the first of them
+    findings: Records[Finding]  # of the fund and of `check`; the warnings repeat them
+    stopped: bool  # it ended early, before the first of them: the fund's, or under `strict` any

@@ -1,9 +1,9 @@
 """The smallest member makes room for a spin-off or a reinstatement (EO 6.3.3; FTSE4Good 9.3.5)."""
 
 from indexledger.rules.lookback import Lookback
-from indexledger.rules.screens.context import cite
 from indexledger.rules.valuation import Valuer, at_open, ranking
 from ledger.decisions import SmallestDropped
+from ledger.rulebook import cite
 from projections.index.day import IndexDay
 from projections.index.rulings import protection
 from projections.index.state import Arrival, Cause
@@ -26,20 +26,21 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
     surplus = min(len(newcomers), len(held) - review.size)
     if surplus <= 0:
         return []
-    ranked_on = min(arrival.day for arrival in due)
+    ranked_on = min((each.day for each in due if _has_notice_today(index_day, each)), default=index_day.day)
     valuer = (
         at_open(index_day) if ranked_on == index_day.day else Valuer(index_day, lookback.close(ranked_on))
     )
     # A reinstatement is pointless if it is undone at the open that makes it.
-    safe = {arrival.slot for arrival in due if arrival.cause is Cause.REINSTATEMENT}
+    reinstated = [arrival for arrival in due if arrival.cause is Cause.REINSTATEMENT]
+    safe = {arrival.slot for arrival in reinstated if arrival.day == index_day.day}
     values = {
         company: valuer.full_value(slots) or at_open(index_day).full_value(slots)
         for company, slots in held.items()
         if not any(slot in safe or protection(index_day, slot, against=Cause.SIZE) for slot in slots)
     }
-    to_reserves = review.reserves > 0 and (bool(safe) or settings.spin_off == "smallest_to_reserves")
+    to_reserves = review.reserves > 0 and (bool(reinstated) or settings.spin_off == "smallest_to_reserves")
     note = f"The smallest member at the close of {valuer.close.day} makes room for {', '.join(newcomers)}"
-    note += "" if safe else cite(settings.rule)
+    note += "" if reinstated else cite(settings.rule)
     return [
         SmallestDropped(index_day.day, index_day.index.code, market.id(slot), note, to_reserves)
         for company in ranking(values)[-surplus:]
@@ -48,8 +49,24 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
 
 
 def _needs_room_today(index_day: IndexDay, arrival: Arrival) -> bool:
-    policy = index_day.rules.between_reviews.spin_off
-    if arrival.cause is Cause.SPIN_OFF and policy == "smallest_after_notice":
-        return index_day.calendar.after(arrival.day, _NOTICE_DAYS) == index_day.day
-    at_once = arrival.cause is Cause.REINSTATEMENT or (arrival.cause is Cause.SPIN_OFF and policy != "keep")
-    return at_once and arrival.day == index_day.day
+    """On the day that the rule names, and again as a review applies that never judged it."""
+    policy, history = index_day.rules.between_reviews.spin_off, index_day.index.history
+    outlasted_review = history.applied == index_day.day
+    if arrival.cause is Cause.REINSTATEMENT:
+        return arrival.day == index_day.day or outlasted_review
+    if arrival.cause not in (Cause.SPIN_OFF, Cause.MERGER) or policy == "keep":
+        return False
+    if arrival.cause is Cause.MERGER:
+        return outlasted_review
+    due = (
+        index_day.calendar.after(arrival.day, _NOTICE_DAYS)
+        if policy == "smallest_after_notice"
+        else arrival.day
+    )
+    return due == index_day.day or (due < index_day.day and outlasted_review)
+
+
+def _has_notice_today(index_day: IndexDay, arrival: Arrival) -> bool:
+    after_notice = index_day.rules.between_reviews.spin_off == "smallest_after_notice"
+    due = index_day.calendar.after(arrival.day, _NOTICE_DAYS) == index_day.day
+    return after_notice and due and arrival.cause is Cause.SPIN_OFF

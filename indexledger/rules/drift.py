@@ -38,7 +38,7 @@ class Auditor(Administrator):
         if self.scope(today, index_day):
             due = self.by_the_rules(kind, today, index_day)
             # An earlier edition may have rounded or worded the same decision otherwise.
-            outdated = 0 < today.facts.decided_in <= self.lookback.view.last_outdated_batch
+            outdated = 0 < today.events.decided_in <= self.lookback.view.last_outdated_batch
             drifted = list(due) != list(recorded) and not (outdated and _differ_by_rounding(recorded, due))
             if drifted:
                 self.drift.append(_drift(kind, today, index_day, recorded, due))

@@ -5,11 +5,13 @@ from datetime import date
 from attrs import Factory, define
 
 from indexledger.rules.screens import SCREENINGS, basics
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.days import add_months, months_between
 from ledger.decisions import ReviewDecided
+from ledger.rulebook import cite
 from projections.index.day import IndexDay
-from projections.index.rulings import can_hold, protection
+from projections.index.gate import can_hold
+from projections.index.rulings import protection
 from projections.index.state import Cause
 from projections.schedule import next_friday
 
@@ -20,6 +22,7 @@ class Judgement:
     reasons: list[str] = Factory(list)
     at_risk_since: date | None = None
     bars: bool = False
+    on_merits: bool = False  # it failed by something other than its not trading
     kept: bool = False  # by a ruling, whatever its rank
 
 
@@ -81,6 +84,7 @@ def _judge_line(
         findings = [finding for check in checks for finding in check(candidate)]
     if failures := [finding for finding in findings if finding.result is Result.FAIL]:
         judgement.bars |= any(finding.bars for finding in failures)
+        judgement.on_merits |= not all(finding.untraded for finding in failures)
         return False, list(dict.fromkeys(finding.text for finding in failures))
     if risks := [finding for finding in findings if finding.result is Result.AT_RISK]:
         return _at_risk(context, candidate, risks, judgement)
@@ -112,8 +116,14 @@ def _at_risk(
 
 def _spin_off_exemption(context: ScreenContext, candidate: Candidate) -> str | None:
     settings = context.index_day.rules.between_reviews
-    spin_off = context.index_day.market.quotes.spin_offs.get(candidate.slot)
+    spin_off = context.index_day.market.quotes.origins.get(candidate.slot)
     months = settings.spin_off_screen_months
-    if months and spin_off and candidate.held and not context.has_waited(spin_off.day, months):
+    if (
+        months
+        and spin_off
+        and not spin_off.merged
+        and candidate.held
+        and not context.has_waited(spin_off.day, months)
+    ):
         return f"was spun off on {spin_off.day}, and is not screened for {months} months{cite(settings.rule)}"
     return None

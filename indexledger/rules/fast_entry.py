@@ -5,9 +5,10 @@ from datetime import date
 from indexledger.rules.eligibility import judge_companies
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.new_issues import issued_on, parent_took
-from indexledger.rules.screens.context import ScreenContext, cite
+from indexledger.rules.screens.context import ScreenContext
 from indexledger.rules.series import standing
 from ledger.decisions import NewIssueAdded
+from ledger.rulebook import cite
 from projections.index.day import IndexDay
 from projections.index.state import Cause
 
@@ -32,12 +33,13 @@ def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssu
                 lookback,
                 review,
                 "fast_entry",
-                last,
-                last,
-                last,
-                index_day.day,
-                [slot],
-                standing(index_day, "fast_entry"),
+                cutoff=last,
+                ratings_date=last,
+                classified_on=last,
+                friday=last,
+                effective=index_day.day,
+                slots=[slot],
+                standing=standing(index_day, "fast_entry"),
             )
             (judgement,) = judge_companies(context, {slot}).values()
             if judgement.lines:
@@ -49,12 +51,11 @@ def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssu
 
 
 def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
-    """If its wait ended at the last close, and it was in the universe by then or its parent has taken it."""
+    """If its wait ended at the last close, or the index that this one draws on has just taken it."""
     if parent_took(index_day, slot, Cause.NEW_ISSUE):
         return index_day.calendar.before(index_day.day)
     issued, calendar = issued_on(index_day, slot), index_day.market.calendar(slot)
     if issued is None:
         return None
     last = calendar.after(calendar.on_or_after(issued), days - 1)
-    in_time = index_day.universe[slot] <= last.toordinal()
-    return last if in_time and index_day.calendar.after(last) == index_day.day else None
+    return last if index_day.calendar.after(last) == index_day.day else None

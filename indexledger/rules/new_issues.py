@@ -20,9 +20,8 @@ def relisting_ruling(index_day: IndexDay, slot: int) -> Ruling | None:
 
 def parent_took(index_day: IndexDay, slot: int, *causes: Cause) -> bool:
     """Whether the index that this one draws on took a security at this open, for one of these causes."""
-    parent = index_day.today.index_days.get(index_day.rules.universe)
-    moves = parent.moves if parent else []
-    return any(move.slot == slot and move.joined and move.cause in causes for move in moves)
+    move = index_day.parents_move(slot, joined=True)
+    return move is not None and move.cause in causes
 
 
 def issued_on(index_day: IndexDay, slot: int) -> date | None:
@@ -30,7 +29,7 @@ def issued_on(index_day: IndexDay, slot: int) -> date | None:
     market = index_day.market
     if relisting_ruling(index_day, slot):
         return market.suspensions.last(slot).resumed
-    if slot in market.quotes.spin_offs or not market.quotes.has_price(slot):
+    if slot in market.quotes.origins or not market.quotes.has_price(slot):
         return None
     first = market.first_price_day(slot)
     return first if first > index_day.today.rulebooks.launch_day(index_day.index.code) else None

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable
 from datetime import date
 
 from indexledger.rules.lookback import Lookback
+from indexledger.rules.series import bought_member_on
 from indexledger.rules.valuation import Valuer, at_open, ranking
 from ledger.days import WEEKDAYS
 from ledger.decisions import Reserve, ReserveCalled
 from projections.index.day import IndexDay
 from projections.index.decisions import is_admissible, without
-from projections.index.rulings import bar
+from projections.index.gate import obstacle
 
 
 def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[ReserveCalled]:
@@ -21,21 +22,25 @@ def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[Reserve
     vacancies = min(len(gone), review.size - len(held))
     if vacancies <= 0:
         return []
-    day = (
-        WEEKDAYS.before(index_day.day)
-        if history.pending
-        else index_day.calendar.before(index_day.day, review.lookback_days)
-    )
-    valuer = Valuer(index_day, lookback.close(day))
+    valuer = reserve_valuer(index_day, lookback)
     called = list(largest_reserves(index_day, history.reserves, held, valuer).items())[:vacancies]
     if len(called) < vacancies and review.reserves:
         index_day.warn("no reserve is left, so it runs short until the next review")
-    note = f"Replaces {', '.join(gone)}, as the largest reserve at the close of {day}"
+    note = f"Replaces {', '.join(gone)}, as the largest reserve at the close of {valuer.close.day}"
     return [
         ReserveCalled(index_day.day, index_day.index.code, index_day.market.id(slot), note)
         for _, slots in called
         for slot in slots
     ]
+
+
+def reserve_valuer(index_day: IndexDay, lookback: Lookback) -> Valuer:
+    """At the close at which reserves rank for this open."""
+    review = index_day.rules.review
+    # At the open at which a review applies it is still pending, until its gaps are filled.
+    if review is None or (index_day.index.history.pending and review.pending_reserves == "previous_close"):
+        return Valuer(index_day, lookback.close(WEEKDAYS.before(index_day.day)))
+    return Valuer(index_day, lookback.close(index_day.calendar.before(index_day.day, review.lookback_days)))
 
 
 def largest_reserves(
@@ -56,13 +61,15 @@ def largest_reserves(
     return {company: lines[company] for company in ranking(values)}
 
 
+def passes_gate(index_day: IndexDay, slot: int) -> bool:
+    return is_admissible(index_day, slot) and not obstacle(index_day, slot, bought_member_on(index_day, slot))
+
+
 def may_enter(index_day: IndexDay, slot: int, since: date) -> bool:
-    """Whether it can be in the index from this open, unless it was removed on or after `since`."""
+    """Whether a review or a vacancy can bring it in. One removed on or after `since` stays out."""
     market = index_day.market
-    if not is_admissible(index_day, slot) or bar(index_day, slot):
+    if not passes_gate(index_day, slot):
         return False
-    if index_day.index.holds(slot):
-        return True
     history = index_day.index.history
     departure, cutoff = history.departures.get(slot), (history.pending or history).cutoff
     ruling = index_day.today.rulings.latest(

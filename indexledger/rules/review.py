@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,16 +10,16 @@ from indexledger.rules.ceiling import over_ceiling
 from indexledger.rules.countries import country_key
 from indexledger.rules.eligibility import Judgement, judge_companies
 from indexledger.rules.lookback import Lookback
-from indexledger.rules.screens.context import ScreenContext, cite
+from indexledger.rules.screens.context import ScreenContext
 from indexledger.rules.selection import select
 from indexledger.rules.series import standing
-from indexledger.rules.valuation import Valuer, counted_shares, ranking, total
+from indexledger.rules.valuation import Valuer, exact_sum, ranking
 from ledger.decisions import Reserve, ReviewDecided, Verdict
 from ledger.numbers import plain
-from ledger.rulebook import Review
+from ledger.rulebook import Review, cite
 from projections.arrays import Mask
 from projections.index.day import IndexDay, ReplayDay
-from projections.schedule import next_friday, ratings_date, review_dates
+from projections.schedule import effective_day, next_friday, ratings_date, review_dates
 
 _OUTCOMES = {(True, True): "stay", (False, True): "add", (True, False): "delete", (False, False): "out"}
 
@@ -30,7 +31,7 @@ def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided
     launch_day = index_day.today.rulebooks.launch_day(index_day.index.code)
     if day == launch_day:
         return [hold_review(index_day, lookback, review, None)]
-    if history.pending or not {day.month, day.month % 12 + 1} & set(review.months):
+    if history.pending:
         return []
     dates = review_dates(review, index_day.calendar, next_friday(review.months, day))
     # A last-minute holiday can move the cut-off onto a day already closed. Then it is held late.
@@ -58,8 +59,9 @@ def hold_review(
         occasion,
         cutoff=day,
         ratings_date=ratings_date(review, friday, day) if friday else day,
+        classified_on=day,
         friday=friday or day,
-        effective=index_day.calendar.after(friday) if friday else day,
+        effective=effective_day(friday, index_day.calendar) if friday else day,
         slots=market.register.in_order((universe | held) & ~included).tolist(),
         standing=standing(index_day, occasion),
     )
@@ -90,7 +92,13 @@ def hold_review(
     def lines(name: str) -> tuple[str, ...]:
         return tuple(map(market.id, judged[name].lines))
 
-    screened_out = tuple(name for name in failed if name in context.standing.members)
+    # A deleted member that fails on its merits is not to stay, should it be reinstated before this applies.
+    returning = _awaiting_reinstatement(index_day)
+    screened_out = tuple(
+        name
+        for name in failed
+        if name in context.standing.members or (name in returning and judged[name].on_merits)
+    )
     return ReviewDecided(
         day,
         index_day.index.code,
@@ -106,6 +114,14 @@ def hold_review(
         verdicts=tuple(verdicts),
         note=note,
     )
+
+
+def _awaiting_reinstatement(index_day: IndexDay) -> set[str]:
+    market, departures = index_day.market, index_day.index.history.departures
+    halted = market.suspensions.suspended() if index_day.rules.suspension.reinstate else []
+    return {
+        market.listings.company[slot] for slot in halted if slot in departures and departures[slot].suspended
+    }
 
 
 def _prospective(today: ReplayDay, name: str, friday: date | None) -> Mask:
@@ -134,13 +150,16 @@ def _apply_ceiling(
         context.review.country_ceiling or Decimal(100),
     )
 
-    def investable(slot: int) -> Decimal:
+    def investable(slot: int) -> Fraction:
         return valuer.value(
-            slot, market.quotes.price.item(slot), market.currency(slot), counted_shares(index_day, slot)
+            slot,
+            market.quotes.price.item(slot),
+            market.currency(slot),
+            index_day.weighting.exact_units(market, slot),
         )
 
     country = {name: country_key(market.listings.country[judged[name].lines[0]]) for name in chosen}
-    values = {name: total(map(investable, judged[name].lines)) for name in chosen}
+    values = {name: exact_sum(map(investable, judged[name].lines)) for name in chosen}
     # Those that a ruling keeps go to the front, where they are the last to be dropped.
     dropped = over_ceiling(sorted(chosen, key=lambda name: not judged[name].kept), country, values, ceiling)
     if dropped is None and chosen:

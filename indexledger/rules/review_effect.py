@@ -1,92 +1,140 @@
-"""A review taking effect: the decided members, less those lost since the cut-off, with the gaps filled."""
+"""A review taking effect. It changes only what it judged, and fills the gaps that have opened since."""
 
-from indexledger.rules.lookback import Close, Lookback
-from indexledger.rules.reserves import largest_reserves, may_enter
-from indexledger.rules.valuation import Valuer
+from datetime import date
+
+from indexledger.rules.eligibility import judge_companies
+from indexledger.rules.lookback import Lookback
+from indexledger.rules.reserves import largest_reserves, may_enter, reserve_valuer
+from indexledger.rules.screens.context import ScreenContext
+from indexledger.rules.series import is_moving_in, kin, standing
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import ReviewApplied
+from ledger.decisions import Reserve, ReviewApplied
 from projections.index.day import IndexDay
 from projections.index.decisions import without
 from projections.index.rulings import protection
-from projections.index.state import Arrival, Cause, PendingReview
+from projections.index.state import Cause, PendingReview
+from projections.schedule import effective_day
 
 
 def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[ReviewApplied]:
-    pending = index_day.index.history.pending
-    if pending is None or index_day.day <= pending.friday or not index_day.calendar.is_open(index_day.day):
+    pending, calendar = index_day.index.history.pending, index_day.calendar
+    # A holiday that is withdrawn late can leave the effective day behind. Then it applies at the next open.
+    if (
+        pending is None
+        or index_day.day < effective_day(pending.friday, calendar)
+        or not calendar.is_open(index_day.day)
+    ):
         return []
-    return [settle(index_day, pending, lookback.close(WEEKDAYS.before(index_day.day)))]
-
-
-def settle(index_day: IndexDay, pending: PendingReview, close: Close) -> ReviewApplied:
-    """What the review comes to as things stand, with reserves ranked at `close`."""
-    history, market = index_day.index.history, index_day.market
-    decided = [market.register.slots[security] for security in pending.members]
+    market, index, size = index_day.market, index_day.index, index_day.rules.size
     note = f"Review cut off on {pending.cutoff}"
+    decided = [market.register.slots[security] for security in pending.members]
     chosen = {slot: note for slot in decided if _still_stands(index_day, pending, slot)}
     chosen |= {
         slot: note for slot in index_day.members() if protection(index_day, slot, against=Cause.REVIEW)
     }
-    reserves = list(pending.reserves)
-    if index_day.rules.review and index_day.rules.review.reserves_from == "cutoff":
-        # One that was called was struck off, and can return to the list only while it is a member.
-        unspent = {*(reserve.company for reserve in history.reserves), *index_day.companies()}
-        reserves = [reserve for reserve in reserves if reserve.company in unspent]
-        listed = {reserve.company for reserve in reserves}
-        reserves += [reserve for reserve in history.reserves if reserve.company not in listed]
-
-    if index_day.rules.size is None:
-        chosen |= dict.fromkeys(_arrivals_that_stay(index_day, pending, chosen), note)
+    chosen |= dict.fromkeys(unjudged_members(index_day, pending.cutoff), note)
+    reserves = _reserves_left(index_day, pending)
+    if size is None:
+        moved = (
+            f"{note}: moves within the {index_day.rules.series} series, and passes the screens for members"
+        )
+        chosen = dict.fromkeys(_transfers(index_day, lookback, pending), moved) | chosen
     else:
         companies = market.listings.by_company(list(chosen))
         stand_ins = {
             name: slots for name, slots in _stand_ins(index_day, pending).items() if name not in companies
         }
-        called = largest_reserves(index_day, reserves, {*companies, *stand_ins}, Valuer(index_day, close))
-        for slots in [*stand_ins.values(), *called.values()][: max(index_day.rules.size - len(companies), 0)]:
+        called = largest_reserves(
+            index_day, reserves, {*companies, *stand_ins}, reserve_valuer(index_day, lookback)
+        )
+        for slots in [*stand_ins.values(), *called.values()][: max(size - len(companies), 0)]:
             chosen |= dict.fromkeys(slots, f"{note}: fills a gap from the reserve list")
 
-    companies = market.listings.by_company(list(chosen))
     included = index_day.included()
-    notes = {market.id(slot): why for slot, why in chosen.items() if not index_day.index.holds(slot)}
+    notes = {market.id(slot): why for slot, why in chosen.items() if not index.holds(slot)}
     notes |= {
         market.id(slot): note for slot in index_day.members() if slot not in chosen and not included[slot]
     }
-    members = tuple(sorted(map(market.id, chosen)))
-    left_over = without(index_day, reserves, companies)
-    return ReviewApplied(index_day.day, index_day.index.code, members, left_over, notes)
+    left_over = without(index_day, reserves, market.listings.by_company(list(chosen)))
+    return [ReviewApplied(index_day.day, index.code, tuple(sorted(map(market.id, chosen))), left_over, notes)]
+
+
+def unjudged_members(index_day: IndexDay, cutoff: date) -> list[int]:
+    """Those that came after a cut-off in their own right, unless it rejected them or their parents."""
+    index, included = index_day.index, index_day.included()
+    return [
+        arrival.slot
+        for arrival in index.history.arrivals
+        if arrival.day > cutoff
+        and arrival.cause is not Cause.RESERVE
+        and not (index.rejected[arrival.slot] or included[arrival.slot])
+    ]
 
 
 def _still_stands(index_day: IndexDay, pending: PendingReview, slot: int) -> bool:
-    # It left the universe and came back. A parent's own additions arrive only after the Friday.
+    if index_day.index.holds(slot):
+        return True  # whatever would bar its entry has removed it already, unless a ruling keeps it
+    # A parent index's own additions arrive after the Friday. Any other arrival since the cut-off had left.
     latest = pending.friday if index_day.rules.universe in index_day.today.index_days else index_day.day
     rejoined = pending.cutoff.toordinal() < index_day.universe[slot] <= latest.toordinal()
-    return may_enter(index_day, slot, pending.cutoff + ONE_DAY) and (
-        index_day.index.holds(slot) or not rejoined
-    )
+    return not rejoined and may_enter(index_day, slot, pending.cutoff + ONE_DAY)
 
 
-def _arrivals_that_stay(index_day: IndexDay, pending: PendingReview, chosen: dict[int, str]) -> list[int]:
-    """With no size to keep, those who came too late to be judged wait for the next review."""
-    market = index_day.market
-
-    def stays(arrival: Arrival) -> bool:
-        if arrival.cause is Cause.SPIN_OFF:
-            return market.quotes.spin_offs[arrival.slot].parent in chosen
-        return market.listings.company[arrival.slot] not in pending.screened_out
-
-    return [
-        each.slot for each in index_day.index.history.arrivals if each.day > pending.cutoff and stays(each)
-    ]
+def _reserves_left(index_day: IndexDay, pending: PendingReview) -> list[Reserve]:
+    review, serving = index_day.rules.review, index_day.index.history.reserves
+    if review is None or review.reserves_from != "cutoff":
+        return list(pending.reserves)
+    # A reserve that was called was struck off, and can return to the list only while it is a member.
+    unspent = {*(reserve.company for reserve in serving), *index_day.companies()}
+    reserves = [reserve for reserve in pending.reserves if reserve.company in unspent]
+    listed = {reserve.company for reserve in reserves}
+    return reserves + [reserve for reserve in serving if reserve.company not in listed]
 
 
 def _stand_ins(index_day: IndexDay, pending: PendingReview) -> dict[str, list[int]]:
-    """Those who took another's place since the cut-off, in the order in which they came."""
-    history = index_day.index.history
-    causes = {Cause.RESERVE}
-    if any(left.cause is Cause.SIZE and left.day > pending.cutoff for left in history.departures.values()):
-        causes |= {Cause.SPIN_OFF, Cause.REINSTATEMENT}
-    arrivals = [
-        arrival for arrival in history.arrivals if arrival.day > pending.cutoff and arrival.cause in causes
+    """The reserves called since the cut-off, in the order in which they came."""
+    arrivals = index_day.index.history.arrivals
+    called = [each.slot for each in arrivals if each.day > pending.cutoff and each.cause is Cause.RESERVE]
+    return index_day.market.listings.by_company(called)
+
+
+def _transfers(index_day: IndexDay, lookback: Lookback, pending: PendingReview) -> list[int]:
+    """Members of the series that come into this universe from another as the review applies (4G19 4.2.2)."""
+    review, day = index_day.rules.review, index_day.day
+    if review is None or not index_day.rules.series:
+        return []
+    since = index_day.calendar.before(day) + ONE_DAY
+    arrived = index_day.market.register.in_order(
+        (index_day.universe >= since.toordinal()) & (index_day.index.since == 0)
+    )
+    slots = [
+        slot
+        for slot in arrived.tolist()
+        if is_moving_in(index_day, slot, since) and may_enter(index_day, slot, since)
     ]
-    return index_day.market.listings.by_company([arrival.slot for arrival in arrivals])
+    if not slots:
+        return []
+    companies = index_day.market.listings.by_company(slots)
+    context = ScreenContext(
+        index_day,
+        lookback,
+        review,
+        "review",
+        cutoff=WEEKDAYS.before(day),
+        ratings_date=pending.ratings_date,
+        classified_on=day,
+        friday=pending.friday,
+        effective=day,
+        slots=slots,
+        standing=standing(index_day, "review", moving=companies),
+    )
+    # One that another index is removing for good cause has no grace left here.
+    histories = [other.index.history for other in kin(index_day)]
+    removed = {name for history in histories for name in (history.pending or history).screened_out}
+    judged = judge_companies(context, set(slots))
+    return [
+        slot
+        for name, each in judged.items()
+        if not (each.at_risk_since and name in removed)
+        for slot in each.lines
+    ]

@@ -1,10 +1,12 @@
 """Who is judged as a member: an index's own, and those of the rest of its series (FTSE4Good 6.1.10)."""
 
+from collections.abc import Collection
 from datetime import date
 
 from attrs import frozen
 
 from projections.index.day import IndexDay
+from projections.index.state import Cause
 
 
 @frozen
@@ -12,38 +14,76 @@ class SeriesStanding:
     members: frozenset[str]  # companies
     at_risk: dict[str, date]
     barred: dict[str, date]
-    buyers: dict[str, date]  # outsiders that bought a member
 
 
-def standing(index_day: IndexDay, occasion: str) -> SeriesStanding:
-    """It reads only what applied reviews left, so the order in which a day's are held changes nothing."""
-    company, own = index_day.market.listings.company, index_day.index.history
-    held = {company[slot] for slot in index_day.members()}
+def kin(index_day: IndexDay) -> list[IndexDay]:
+    """The indices of its series, with itself."""
     series = index_day.rules.series
-    kin = [other for other in index_day.today.index_days.values() if series and other.rules.series == series]
-    if occasion == "launch":
-        kin = [other for other in kin if other.today.rulebooks.launch_day(other.index.code) < index_day.day]
+    others = (each for each in index_day.today.index_days.values() if series and each.rules.series == series)
+    return [index_day, *(each for each in others if each is not index_day)]
 
-    present, recent, screened_out = set(held), set[str](), set[str]()
+
+def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -> SeriesStanding:
+    """It reads only what applied reviews left, so the order in which a day's are held changes nothing.
+
+    `moving` are companies that are coming from another index of the series at this very open.
+    """
+    company, index, own = index_day.market.listings.company, index_day.index, index_day.index.history
+    series = kin(index_day)
+    if occasion == "launch":
+        series = [each for each in series if each.today.rulebooks.launch_day(each.index.code) < index_day.day]
+    present = {company[slot] for each in {index_day, *series} for slot in each.members()}
     at_risk: dict[str, date] = {}
-    barred, buyers = dict(own.barred), dict(own.buyers)
-    for other in kin:
-        history = other.index.history
-        present.update(company[slot] for slot in other.members())
-        recent.update(company[slot] for slot, left in history.departures.items() if left.day > own.cutoff)
-        screened_out.update(history.screened_out)
+    barred = dict(own.barred)
+    for history in (each.index.history for each in series):
         at_risk |= {name: min(since, at_risk.get(name, since)) for name, since in history.at_risk.items()}
-        _keep_latest(barred, history.barred)
-        _keep_latest(buyers, history.buyers)
-    # A member's own clock counts, so that an index reviewed more often does not hasten the others.
-    # An index that has yet to be reviewed takes over the clocks that were running at its launch.
+        barred |= {name: max(day, barred.get(name, day)) for name, day in history.barred.items()}
+    # A member's own clock counts, so that an index reviewed more often does not hasten the others. It takes
+    # over a running clock only when it is new here: at the launch, or by a move as the last review applied.
+    joined = {company[slot]: index.since.item(slot) for slot in index_day.members()}
     at_risk = {
         name: since
         for name, since in at_risk.items()
-        if name not in held or (own.friday is None and since < own.applied)
+        if name not in joined or (since < own.applied and joined[name] == own.applied.toordinal())
     }
-    return SeriesStanding(frozenset(present | (recent - screened_out)), at_risk | own.at_risk, barred, buyers)
+    members = present | _moved(index_day, series) | set(moving)
+    return SeriesStanding(frozenset(members), at_risk | own.at_risk, barred)
 
 
-def _keep_latest(days: dict[str, date], more: dict[str, date]) -> None:
-    days |= {company: max(day, days.get(company, day)) for company, day in more.items()}
+def _moved(index_day: IndexDay, series: list[IndexDay]) -> set[str]:
+    """Companies that left an index since the last cut-off, only because they moved to another's universe."""
+    company, cutoff = index_day.market.listings.company, index_day.index.history.cutoff
+    moved, deleted = set[str](), set[str]()
+    for each in series:
+        deleted.update(each.index.history.screened_out)
+        for slot, left in each.index.history.departures.items():
+            if left.day > cutoff and left.cause is not Cause.UNIVERSE:
+                deleted.add(company[slot])
+            elif left.day > cutoff and not each.universe[slot] and _joined_since(series, slot, cutoff):
+                moved.add(company[slot])
+    return moved - deleted
+
+
+def _joined_since(series: list[IndexDay], slot: int, day: date) -> bool:
+    return any(each.universe[slot] > day.toordinal() for each in series)
+
+
+def is_moving_in(index_day: IndexDay, slot: int, since: date) -> bool:
+    """Whether another index of the series loses it with its universe, whichever of the two opens first."""
+    for other in kin(index_day)[1:]:
+        left = other.index.history.departures.get(slot)
+        has_left = left is not None and left.day >= since and left.cause is Cause.UNIVERSE
+        if not other.universe[slot] and (has_left or other.index.holds(slot)):
+            return True
+    return False
+
+
+def bought_member_on(index_day: IndexDay, slot: int) -> date | None:
+    """When its company last bought a member of the series, if it is an outsider."""
+    listings, series = index_day.market.listings, kin(index_day)
+    days = [day for each in series if (day := each.index.history.buyers.get(listings.company[slot]))]
+    if not days or any(
+        each.index.holds(line) for line in listings.lines(listings.company[slot]) for each in series
+    ):
+        return None
+    return max(days)

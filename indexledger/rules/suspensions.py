@@ -1,12 +1,14 @@
 """Ticks, deletion after the last of them (EO 6.4), and reinstatement (EO 6.5)."""
 
+from datetime import date
+
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.new_issues import parent_took, relisting_ruling
+from indexledger.rules.reserves import passes_gate
 from ledger.days import add_months
 from ledger.decisions import MemberReinstated, SuspensionExpired, SuspensionTicked
 from projections.index.day import IndexDay, ReplayDay
-from projections.index.decisions import is_admissible
-from projections.index.rulings import bar, protection
+from projections.index.rulings import protection
 from projections.index.state import Cause, Departure
 
 WARN_FROM_TICK = 5
@@ -22,24 +24,30 @@ def decide_ticks(today: ReplayDay) -> list[SuspensionTicked]:
     return ticks
 
 
+def coming_deletion(index_day: IndexDay, slot: int) -> tuple[date, str]:
+    """As things stand at a close: the open at which a suspended member leaves, and its price in words."""
+    market, settings = index_day.market, index_day.rules.suspension
+    ticks_left = max(settings.days - market.suspensions.last(slot).ticks, 0)
+    day = market.calendar(slot).after(index_day.day, ticks_left + 1)
+    return day, "zero" if settings.exit_price == "zero" else "its halt price"
+
+
 def _warn(today: ReplayDay, slot: int, tick: int) -> None:
-    fates: dict[str, list[str]] = {}
+    fates: dict[tuple[date, str], list[str]] = {}
     for code, index_day in today.index_days.items():
-        settings = index_day.rules.suspension
         if index_day.index.holds(slot) and not protection(index_day, slot, against=Cause.SUSPENSION):
-            day = today.market.calendar(slot).after(today.date, max(settings.days - tick, 0) + 1)
-            price = "zero" if settings.exit_price == "zero" else "its halt price"
-            fates.setdefault(f"at the open of {day}, at {price}", []).append(code)
-    for fate, codes in fates.items():
+            fates.setdefault(coming_deletion(index_day, slot), []).append(code)
+    for (day, price), codes in fates.items():
         today.opening.warnings.append(
             f"{today.market.id(slot)} has been suspended for {tick} business days, and will be deleted "
-            f"from {', '.join(codes)} {fate}. "
+            f"from {', '.join(codes)} at the open of {day}, at {price}. "
             "A ruling can retain it, or delete it then or sooner at a stated price"
         )
 
 
 def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionExpired]:
-    market, settings, expired = index_day.market, index_day.rules.suspension, []
+    market, settings, day, expired = index_day.market, index_day.rules.suspension, index_day.day, []
+    at_zero = settings.exit_price == "zero"
     for slot in market.suspensions.recent:
         spell = market.suspensions.last(slot)
         if spell.ticks < settings.days or not index_day.index.holds(slot):
@@ -47,68 +55,60 @@ def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionE
         calendar = market.calendar(slot)
         # Resuming on the eleventh day is too late.
         running = spell.resumed is None or (
-            spell.ticks == settings.days and calendar.on_or_after(spell.resumed) == index_day.day
+            spell.ticks == settings.days and calendar.on_or_after(spell.resumed) == day
         )
-        if (
-            running
-            and calendar.is_open(index_day.day)
-            and not protection(index_day, slot, against=Cause.SUSPENSION)
-        ):
+        due = running and calendar.is_open(day) and not protection(index_day, slot, against=Cause.SUSPENSION)
+        if due and not _leaves_with_parent(index_day, slot, 0.0 if at_zero else None):
             note = f"Suspended since {spell.since}, for {spell.ticks} business days"
-            expired.append(
-                SuspensionExpired(
-                    index_day.day, index_day.index.code, market.id(slot), note, settings.exit_price == "zero"
-                )
-            )
+            expired.append(SuspensionExpired(day, index_day.index.code, market.id(slot), note, at_zero))
     return sorted(expired, key=lambda decision: decision.security)
+
+
+def _leaves_with_parent(index_day: IndexDay, slot: int, price: float | None) -> bool:
+    """A child loses a security at the price at which its parent does, so that overrides its own rule."""
+    move = index_day.parents_move(slot, joined=False)
+    if move is None or protection(index_day, slot, against=Cause.UNIVERSE):
+        return False
+    return move.price != price or not isinstance(move.source, SuspensionExpired)
 
 
 def decide_reinstatements(index_day: IndexDay, lookback: Lookback) -> list[MemberReinstated]:
     if not index_day.rules.suspension.reinstate:
         return []
-    market, decisions = index_day.market, []
+    market, day, decisions = index_day.market, index_day.day, []
     for slot in market.suspensions.recent:
-        departure = index_day.index.history.departures.get(slot)
-        if (
-            departure is None
-            or not departure.suspended
-            or departure.day < market.suspensions.last(slot).since
-        ):
+        departure, calendar = index_day.index.history.departures.get(slot), market.calendar(slot)
+        if not (departure and departure.suspended):
             continue
-        if departure.cause not in (Cause.SUSPENSION, Cause.RULING) and not _follows_parent(
-            index_day, slot, departure
-        ):
-            continue
+        if departure.day < market.suspensions.out_of_trading_since(slot, calendar):
+            continue  # it has traded since, and this suspension is another
         worthless = _proved_worthless(index_day, slot, departure)
-        if note := ("Delisted at no value (rule EO 6.5.2)" if worthless else _resumption(index_day, slot)):
-            decisions.append(
-                MemberReinstated(index_day.day, index_day.index.code, market.id(slot), note, worthless)
-            )
+        if note := (
+            "Delisted at no value (rule EO 6.5.2)" if worthless else _resumption(index_day, slot, departure)
+        ):
+            decisions.append(MemberReinstated(day, index_day.index.code, market.id(slot), note, worthless))
     return sorted(decisions, key=lambda decision: decision.security)
 
 
-def _follows_parent(index_day: IndexDay, slot: int, departure: Departure) -> bool:
-    """It left only because its parent index lost it, and the parent has taken it back at this open."""
-    return departure.cause is Cause.UNIVERSE and parent_took(
-        index_day, slot, Cause.REINSTATEMENT, Cause.WRITE_OFF
-    )
-
-
 def _proved_worthless(index_day: IndexDay, slot: int, departure: Departure) -> bool:
-    ending = index_day.today.opening.endings.get(slot)
-    return bool(ending and ending.action.action == "delist" and ending.price == 0 and departure.price > 0)
+    """However it left, so long as that was above zero, and it has not traded again."""
+    ending, resumed = (
+        index_day.today.opening.endings.get(slot),
+        index_day.market.suspensions.last(slot).resumed,
+    )
+    untraded = resumed is None or index_day.day <= index_day.market.calendar(slot).after(resumed)
+    return bool(ending and ending.is_worthless and departure.price > 0 and untraded)
 
 
-def _resumption(index_day: IndexDay, slot: int) -> str | None:
+def _resumption(index_day: IndexDay, slot: int, departure: Departure) -> str | None:
     market, spell = index_day.market, index_day.market.suspensions.last(slot)
-    if (
-        spell.resumed is None
-        or relisting_ruling(index_day, slot)
-        or bar(index_day, slot)
-        or not is_admissible(index_day, slot)
-    ):
+    with_parent = departure.cause is Cause.UNIVERSE and parent_took(index_day, slot, Cause.REINSTATEMENT)
+    if not (with_parent or departure.cause in (Cause.SUSPENSION, Cause.RULING)):
         return None
-    if spell.resumed == index_day.day and add_months(spell.since, 12) < spell.resumed:
+    if spell.resumed is None or relisting_ruling(index_day, slot) or not passes_gate(index_day, slot):
+        return None
+    since = market.suspensions.out_of_trading_since(slot, market.calendar(slot))
+    if spell.resumed == index_day.day and add_months(since, 12) < spell.resumed:
         index_day.warn(
             f"{market.id(slot)} resumes after more than a year, and will be reinstated unless a new_issue "
             "ruling says otherwise (rule EO 6.5.3)"

@@ -1,13 +1,12 @@
-"""Market values for ranking and capping, multiplied out exactly so that a tie is a tie."""
+"""Market values for ranking and capping, as exact fractions, so that a tie is a tie in any two currencies."""
 
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
-from functools import reduce
+from fractions import Fraction
 from math import isnan
 
 from indexledger.rules.lookback import Close
 from ledger.days import WEEKDAYS
-from ledger.numbers import EXACT, written
+from ledger.numbers import written
 from projections.index.day import IndexDay
 
 
@@ -16,19 +15,25 @@ class Valuer:
 
     def __init__(self, index_day: IndexDay, close: Close) -> None:
         self._index_day, self.close = index_day, close
-        self._rates: dict[str, Decimal] = {}
+        self._rates: dict[str, Fraction] = {}
 
-    def value(self, slot: int, price: float, currency: str, units: Decimal | int) -> Decimal:
+    def value(self, slot: int, price: float, currency: str, units: Fraction | int) -> Fraction:
         if currency not in self._rates:
-            purpose = f"the value of {self._index_day.market.id(slot)} for {self._index_day.index.code}"
-            rate = self.close.rates.cross(currency, self._index_day.rules.currency, self.close.day, purpose)
-            self._rates[currency] = written(rate)
-        return EXACT.multiply(EXACT.multiply(written(price), self._rates[currency]), units)
+            rules = self._index_day.rules
+            purpose = f"the value of {self._index_day.market.id(slot)} for {rules.code}"
+            self._rates[currency] = self.close.rates.exact_cross(
+                currency, rules.currency, self.close.day, purpose
+            )
+        # As one fraction, since each product of two would search for a common factor.
+        rate, (cents, scale) = self._rates[currency], written(price).as_integer_ratio()
+        return Fraction(
+            cents * rate.numerator * units.numerator, scale * rate.denominator * units.denominator
+        )
 
-    def full_value(self, slots: Iterable[int]) -> Decimal:
+    def full_value(self, slots: Iterable[int]) -> Fraction:
         """Before investability, summed over a company's lines. A line with no price then adds nothing."""
         close = self.close
-        return total(
+        return exact_sum(
             self.value(
                 slot,
                 close.price.item(slot),
@@ -45,21 +50,11 @@ def at_open(index_day: IndexDay) -> Valuer:
     return Valuer(index_day, Close.of(index_day.market, WEEKDAYS.before(index_day.day)))
 
 
-def investable_shares(index_day: IndexDay, slot: int) -> Decimal:
-    market = index_day.market
-    investability = market.floats.investability(index_day.rules.free_float).item(slot)
-    return EXACT.multiply(written(investability), market.shares.index.item(slot))
+def exact_sum(values: Iterable[Fraction]) -> Fraction:
+    rest = iter(values)
+    return sum(rest, next(rest, Fraction(0)))
 
 
-def counted_shares(index_day: IndexDay, slot: int) -> Decimal:
-    """What the index counts before capping."""
-    return Decimal(1) if index_day.rules.weighting == "price" else investable_shares(index_day, slot)
-
-
-def total(values: Iterable[Decimal]) -> Decimal:
-    return reduce(EXACT.add, values, Decimal(0))
-
-
-def ranking(values: Mapping[str, Decimal]) -> list[str]:
-    """Largest first, with ties to the lower id."""
-    return sorted(sorted(values), key=values.__getitem__, reverse=True)
+def ranking(values: Mapping[str, Fraction]) -> list[str]:
+    """Largest first, with ties to the lower id. Floats settle most comparisons, and never wrongly."""
+    return sorted(sorted(values), key=lambda name: (float(values[name]), values[name]), reverse=True)

@@ -8,8 +8,7 @@ from typing import Any
 
 from attrs import evolve
 
-from indexledger.queries.dates import not_running
-from indexledger.queries.replaying import opens, replay_before
+from indexledger.queries.replaying import opens
 from indexledger.tracker import notes
 from indexledger.tracker.layout import (
     FORMER_VALUE_CODES,
@@ -22,46 +21,31 @@ from indexledger.tracker.layout import (
 )
 from ledger.currencies import USD
 from ledger.days import WEEKDAYS
-from ledger.facts import Dividend
 from ledger.numbers import written
 from ledger.view import LedgerView
-from projections.figures import Figures
 from projections.index.amendments import Amendment, amendments
 from projections.index.day import IndexDay
-from projections.index.levels import Payouts, dividend_points, previous_terms
+from projections.index.levels import dividends_paid, weekend_gain
 from projections.index.state import Cause, Index
+from projections.market.changes import AmendmentKind
 from projections.market.state import Market
 
 
 def trackers(view: LedgerView, code: str, first: date, last: date) -> Iterator[tuple[Tracker, ExchangeRates]]:
     """Each weekday's open, with the rates of the close before it. `first` is after the base date."""
-    previous: Index | Figures | None = replay_before(view, first, last, [code]).state.indices.running.get(
-        code
-    )
-    if previous is None:
-        not_running(view, code)
-    yesterday = None
     for index_day in opens(view, code, first, last):
-        if yesterday:
-            previous = next(figures for figures in yesterday.figures if figures.code == code)
-        row = _index_row(index_day, previous)
-        yield (
-            Tracker(index_day.day, [row], amendment_rows(index_day), _dividend_rows(index_day)),
-            _rates(index_day),
-        )
-        if index_day.day >= last:
-            return  # its close may not be known yet
-        yesterday = index_day.today
+        rows = [_index_row(index_day)], amendment_rows(index_day), _dividend_rows(index_day)
+        yield Tracker(index_day.day, *rows), _rates(index_day)
 
 
-def _index_row(index_day: IndexDay, previous: Index | Figures) -> IndexRow:
-    index = index_day.index
+def _index_row(index_day: IndexDay) -> IndexRow:
+    index, previous = index_day.index, index_day.previous
     return IndexRow(
         index=index.code,
         name=index_day.rules.name,
-        old_count=previous.constituents if isinstance(previous, Figures) else _count(previous),
+        old_count=len(previous.portfolio.slots),
         new_count=_count(index),
-        previous_value=_millions(previous.market_value),
+        previous_value=_millions(previous.market_value + weekend_gain(index_day)),
         new_value=_millions(index.market_value),
         previous_divisor=_millions(previous.divisor),
         new_divisor=_millions(index.divisor),
@@ -82,13 +66,17 @@ def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
     row = AmendmentRow(
         **_identity(market, slot),
         currency=position.currency if position else "",
-        previous_subsector=amendment.note if amendment.code == "SS" else subsector if before else "",
+        previous_subsector=amendment.note
+        if amendment.kind is AmendmentKind.SUBSECTOR
+        else subsector
+        if before
+        else "",
         new_subsector=subsector if after else "",
         previous_shares=(before.shares or None) if before else None,
         new_shares=(after.shares or None) if after else None,
         previous_investability=_percent(before.investability) if before else None,
         new_investability=_percent(after.investability) if after else None,
-        code=amendment.code,
+        code=amendment.kind.code,
         note=amendment.note,
     )
     return _priced(row, before.price if before else None, after.price if after else None)
@@ -97,7 +85,8 @@ def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
 def _in_index(index_day: IndexDay, amendment: Amendment, row: AmendmentRow) -> AmendmentRow:
     before, after = amendment.before, amendment.after
     if after and not before:
-        close = previous_terms(index_day, amendment.slot)
+        changes = index_day.today.opening.changes_of(amendment.slot)
+        close = changes[0].before if changes else index_day.market.terms(amendment.slot)
         has_close = close.currency == after.currency and not isnan(close.price)  # a spin-off has no close
         row = _priced(row, close.price if has_close else after.price, after.price)
     elif before and not after and amendment.stated_price is not None:
@@ -114,30 +103,29 @@ def _priced(row: AmendmentRow, before: float | None, after: float | None) -> Ame
 
 
 def _note(index_day: IndexDay, amendment: Amendment) -> str:
-    code, after = amendment.code, amendment.after
-    if code in FORMER_VALUE_CODES:
+    kind, after = amendment.kind, amendment.after
+    if kind.code in FORMER_VALUE_CODES:
         return amendment.note
     figures = {}
     if amendment.stated_price is not None:
         figures[notes.ENTRY_PRICE if after else notes.EXIT_PRICE] = amendment.stated_price
-    if code == "CA" and any(m.slot == amendment.slot and m.cause is Cause.WRITE_OFF for m in index_day.moves):
+    if kind is AmendmentKind.ADDITION and any(
+        m.slot == amendment.slot and m.cause is Cause.WRITE_OFF for m in index_day.moves
+    ):
         figures[notes.CLOSES_AT] = 0.0
-    if after and (code == "SW" or (code == "CA" and after.factor != 1)):
+    if after and (kind is AmendmentKind.CAPPING or (kind is AmendmentKind.ADDITION and after.factor != 1)):
         figures[notes.CAPPING_FACTOR] = after.factor
     weighting = index_day.rules.weighting
-    reweighted = weighting != index_day.former_rules.weighting and (
-        code == "CA" or amendment.source is index_day.rules
+    reweighted = weighting != index_day.previous.rules.weighting and (
+        kind is AmendmentKind.ADDITION or amendment.source is index_day.rules
     )
-    stated = reweighted or (code == "CA" and weighting == "price")
+    stated = reweighted or (kind is AmendmentKind.ADDITION and weighting == "price")
     return notes.with_figures(amendment.note, figures, weighting if stated else "")
 
 
 def _dividend_rows(index_day: IndexDay) -> list[DividendRow]:
-    market, dividends = index_day.market, index_day.today.facts.of(Dividend)
-    if not dividends:
-        return []
-    payouts = Payouts.of(market, dividends)
-    investability = market.floats.investability(index_day.rules.free_float)
+    market = index_day.market
+    investability = index_day.weighting.investability(market)
     rows = [
         DividendRow(
             **_identity(market, slot),
@@ -146,15 +134,12 @@ def _dividend_rows(index_day: IndexDay) -> list[DividendRow]:
             investability=_percent(investability.item(slot)),
             day=dividend.date,
             amount=dividend.amount,
-            currency=dividend.currency or market.currency(slot),
+            currency=currency,
             marker=index_day.index.code,
             xd=written(points),
             code=dividend.code,
         )
-        for dividend, slot, points in zip(
-            dividends, payouts.slots.tolist(), dividend_points(index_day, payouts).tolist(), strict=True
-        )
-        if index_day.index.holds(slot)
+        for dividend, slot, currency, points in dividends_paid(index_day)
     ]
     return sorted(rows, key=lambda row: row.security)
 

@@ -14,7 +14,7 @@ from ledger.facts import Action, Fact, FreeFloat, Listing, Ruling, UniverseChang
 from ledger.numbers import written
 from ledger.reference import Rulebooks
 from ledger.rulebook import IndexRules
-from projections.market.opening import Terms
+from projections.market.changes import Terms
 
 # The cell of a securities row that each code changes, and the column that holds its new value.
 _DETAILS = {

@@ -1,6 +1,7 @@
 """The service's and the explorer's words for the methods and parameters that messages name."""
 
 SERVICE = {
+    "accept()": "`POST /api/accept`",
     "audit_pack()": "`indexledger audit-pack` on the server",
     "backup()": "`indexledger backup` on the server",
     'changes("{}")': "`GET /api/changes?index={}`",

@@ -16,7 +16,8 @@ import numpy as np
 
 from ledger.codec import canonical, json_converter
 from ledger.memo import Memo
-from projections.arrays import Counts, Days, Floats, Texts
+from projections.arrays import Counts, Days, Floats, Mask, Texts
+from projections.fund.state import Fund
 from projections.index.state import Index, Indices
 from projections.market.state import Market
 from projections.state import State
@@ -45,6 +46,7 @@ class Packer:
             "market": self._put_document(state.market),
             "running": {code: self._put_document(index) for code, index in state.indices.running.items()},
             "skipped": state.indices.skipped,
+            "fund": state.fund and self._put_document(state.fund),
         }
         return self.put(canonical(root)), self._parts
 
@@ -62,7 +64,7 @@ class Packer:
         self._parts[name] = data
         return name
 
-    def _put_document(self, fold: Market | Index) -> str:
+    def _put_document(self, fold: Market | Index | Fund) -> str:
         others, self._parts = self._parts, {}
         document = {"fields": _CONVERTER.unstructure(fold), "parts": sorted(self._parts)}
         self._parts |= others
@@ -78,17 +80,21 @@ def unpack(
 ) -> State:
     head = json.loads(fetch([root])[root])
     running = {code: name for code, name in head["running"].items() if only is None or code in only}
-    documents = {name: json.loads(data) for name, data in fetch([head["market"], *running.values()]).items()}
+    wanted = [head["market"], *running.values(), *([head["fund"]] if fund and head["fund"] else [])]
+    documents = {name: json.loads(data) for name, data in fetch(wanted).items()}
     _source.set(
         (fetch({name for document in documents.values() for name in document["parts"]}), memo or Memo())
     )
     market = _CONVERTER.structure(documents[head["market"]]["fields"], Market)
     indices = {code: _CONVERTER.structure(documents[name]["fields"], Index) for code, name in running.items()}
-    return State(date.fromisoformat(head["day"]), market, Indices(indices, head["skipped"]))
+    books = (
+        _CONVERTER.structure(documents[head["fund"]]["fields"], Fund) if head["fund"] in documents else None
+    )
+    return State(date.fromisoformat(head["day"]), market, Indices(indices, head["skipped"]), books)
 
 
 def _is_array(kind: Any) -> bool:
-    return kind in (Floats, Counts, Days) or np.ndarray in (kind, get_origin(kind))
+    return kind in (Floats, Counts, Days, Mask) or np.ndarray in (kind, get_origin(kind))
 
 
 def _array(pair: list[str], _: object) -> Any:
@@ -104,7 +110,7 @@ def _texts(name: str, _: object) -> Texts:
 _packer: ContextVar[Packer] = ContextVar("packer")
 _source: ContextVar[tuple[Parts, Memo]] = ContextVar("source")
 
-_CONVERTER = json_converter()
+_CONVERTER = json_converter(forbid_extra_keys=True)  # or a renamed field would take its default unseen
 _CONVERTER.register_unstructure_hook_func(
     _is_array, lambda array: [array.dtype.str, _packer.get().put(array.tobytes())]
 )

@@ -58,8 +58,11 @@ class CacheWriter:
         if day == self._last or is_month_end(day):
             self._caches.save_checkpoint(state, batch)
         if day == self._last or len(self._rows) >= _BUFFERED_ROWS:
-            self._caches.save_levels(self._rows)
-            self._rows = []
+            self.flush()
+
+    def flush(self) -> None:
+        self._caches.save_levels(self._rows)
+        self._rows = []
 
     def retire(self, day: date) -> None:
         """Drop the checkpoint of what is no longer the last close, unless it ends a month."""

@@ -80,7 +80,7 @@ class Overnight:
                 if block.day == day:
                     self._mark(block, [*fund.halted, *np.flatnonzero(fund.status != TRADING).tolist()])
 
-    def _take(self, action: Action, todays: list[Action]) -> None:
+    def _take(self, action: Action, todays: list[Action]) -> None:  # noqa: C901  (one case a kind)
         slot = self._slots[action.security]
         if self._fund.status[slot] == DELISTED:
             return
@@ -107,17 +107,15 @@ class Overnight:
             case ActionKind.TAKEOVER | ActionKind.DELIST:
                 self._end(action, slot, todays)
             case ActionKind.SUSPEND | ActionKind.RESUME:
-                # Both on one date leave it as it was.
-                both = {ActionKind.SUSPEND, ActionKind.RESUME} <= {
-                    row.kind for row in todays if row.security == action.security
-                }
-                if not both:
-                    others = [each for each in self._fund.halted if each != slot]
-                    self._fund.halted = sorted(
-                        [*others, slot] if action.kind is ActionKind.SUSPEND else others
-                    )
+                self._halt_or_resume(action, slot, todays)
             case _:
                 assert_never(action.kind)
+
+    def _halt_or_resume(self, action: Action, slot: int, todays: list[Action]) -> None:
+        kinds = {row.kind for row in todays if row.security == action.security}
+        if not {ActionKind.SUSPEND, ActionKind.RESUME} <= kinds:  # both on one date leave it as it was
+            others = [each for each in self._fund.halted if each != slot]
+            self._fund.halted = sorted([*others, slot] if action.kind is ActionKind.SUSPEND else others)
 
     def _entitle(self, slot: int, *, cash: float = 0.0, shares: float = 1.0) -> None:
         """Each share brings `cash`, in its own currency, and then becomes `shares`."""

@@ -1,4 +1,4 @@
-"""One index's day for the fund: sell all at the open, buy the index's new units, and mark them at the close."""
+"""The fund's day: sell all at the open, buy the index's new units, and mark them at the close."""
 
 from collections.abc import Iterable
 from math import fsum, nan

@@ -2,13 +2,15 @@
 
 from attrs import frozen
 
+from ledger.days import WEEKDAYS
 from ledger.decisions import Decision
 from ledger.facts import Fact
 from ledger.numbers import plain, written
 from projections.index.day import IndexDay, Move
-from projections.index.levels import exit_gain, holders_changes, previous_terms, worth
+from projections.index.levels import exit_gain
 from projections.index.state import Cause
-from projections.market.opening import SecurityChange, Terms
+from projections.index.weighting import weighting_of
+from projections.market.changes import AmendmentKind, SecurityChange, Terms
 
 
 @frozen
@@ -26,7 +28,7 @@ class Position:
 @frozen
 class Amendment:
     slot: int
-    code: str  # the tracker's
+    kind: AmendmentKind
     note: str
     source: Fact | Decision | None
     before: Position | None  # none for an addition
@@ -48,80 +50,91 @@ def amendments(index_day: IndexDay) -> list[Amendment]:
     moves: dict[int, list[Move]] = {}
     for move in index_day.moves:
         moves.setdefault(move.slot, []).append(move)
-    reweighted = {each.slot: each.before for each in reversed(index_day.reweightings)}
-    notes = {each.slot: each for each in index_day.reweightings}
-    method = (index_day.rules.weighting, index_day.rules.free_float)
-    reweighed_all = method != (index_day.former_rules.weighting, index_day.former_rules.free_float)
+    former_factors = {each.slot: each.before for each in reversed(index_day.reweightings)}
+    recounted = (
+        index_day.members() if index_day.weighting is not weighting_of(index_day.previous.rules) else ()
+    )
 
     found = []
-    for slot in sorted(
-        {*changes, *moves, *reweighted, *(index_day.members() if reweighed_all else ())}, key=market.id
-    ):
+    for slot in sorted({*changes, *moves, *former_factors, *recounted}, key=market.id):
         if slot in moves:
-            found += _moved(index_day, moves[slot])
+            found += _moved(index_day, moves[slot], changes.get(slot, []))
         elif index.holds(slot):
-            factor = reweighted.get(slot, index.factor.item(slot))
-            found += [
-                each for change in changes.get(slot, ()) if (each := _changed(index_day, change, factor))
-            ]
-            before = _position(index_day, market.terms(slot), factor, former=True)
-            after = _position(index_day, market.terms(slot), factor)
-            if before != after:
-                found.append(Amendment(slot, "IC", "The rules were amended", index_day.rules, before, after))
-            if factor != index.factor[slot]:
-                final = _position(index_day, market.terms(slot), index.factor.item(slot))
-                note = f"Capping factor {_number(final.factor)}; {notes[slot].note}"
-                found.append(Amendment(slot, "SW", note, notes[slot].source, after, final))
+            found += _stayed(
+                index_day, slot, changes.get(slot, []), former_factors.get(slot, index.factor.item(slot))
+            )
     return found
 
 
-def _changed(index_day: IndexDay, change: SecurityChange, factor: float) -> Amendment | None:
-    before = _position(index_day, change.before, factor, former=True)
-    after = _position(index_day, change.after, factor, former=True)
-    if change.code in ("IS", "IC") and before == after:
-        return None  # a new float within the same band, say
-    return Amendment(change.slot, change.code, change.note, change.cause, before, after)
+def _stayed(index_day: IndexDay, slot: int, changes: list[SecurityChange], factor: float) -> list[Amendment]:
+    found, terms = _changed(index_day, changes, factor), index_day.market.terms(slot)
+    before, after = _position(index_day, terms, factor, former=True), _position(index_day, terms, factor)
+    if before != after:
+        found.append(
+            Amendment(
+                slot, AmendmentKind.INVESTABILITY, "The rules were amended", index_day.rules, before, after
+            )
+        )
+    if factor != index_day.index.factor[slot]:
+        last = next(each for each in reversed(index_day.reweightings) if each.slot == slot)
+        note = f"Capping factor {_number(last.after)}; {last.note}"
+        found.append(
+            Amendment(
+                slot, AmendmentKind.CAPPING, note, last.source, after, _position(index_day, terms, last.after)
+            )
+        )
+    return found
 
 
-def _moved(index_day: IndexDay, moves: list[Move]) -> list[Amendment]:
+def _changed(index_day: IndexDay, changes: list[SecurityChange], factor: float) -> list[Amendment]:
+    found = []
+    for change in changes:
+        before, after = (
+            _position(index_day, terms, factor, former=True) for terms in (change.before, change.after)
+        )
+        if before != after or not change.kind.only_reweighs:  # a new float within the same band is nothing
+            found.append(Amendment(change.slot, change.kind, change.note, change.cause, before, after))
+    return found
+
+
+def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]) -> list[Amendment]:
     """A leaver goes as today's actions left it, and a joiner comes on the terms of this open."""
-    first, last, slot = moves[0], moves[-1], moves[0].slot
+    market, first, last, slot = index_day.market, moves[0], moves[-1], moves[0].slot
     found: list[Amendment] = []
     if not first.joined:
-        changes = holders_changes(index_day, slot)
-        found += [each for change in changes if (each := _changed(index_day, change, first.factor))]
-        terms = changes[-1].after if changes else previous_terms(index_day, slot)
+        terms = market.terms(slot)
+        # New counts and floats do not reach a holder who sells at this open, unless an action follows them.
+        while changes and changes[-1].kind.only_reweighs:
+            *changes, unseen = changes
+            terms = unseen.before._replace(price=terms.price)
+        found += _changed(index_day, changes, first.factor)
         if first.source is None and first.price == 0:
             terms = terms._replace(price=0.0)  # written off yesterday
         note = first.note if first.price is None else f"{first.note}; exit price {_number(first.price)}"
-        before = _position(index_day, terms, first.factor, former=True)
+        before, gain = _position(index_day, terms, first.factor, former=True), exit_gain(index_day, first)
         found.append(
-            Amendment(slot, "CD", note, first.source, before, None, first.price, exit_gain(index_day, first))
+            Amendment(slot, AmendmentKind.DELETION, note, first.source, before, None, first.price, gain)
         )
     if last.joined:
-        terms, factor, note = index_day.market.terms(slot), index_day.index.factor.item(slot), last.note
+        terms, factor, note = market.terms(slot), index_day.index.factor.item(slot), last.note
         if last.price is not None:
             terms, note = terms._replace(price=last.price), f"{note}; entry price {_number(last.price)}"
         if last.cause is Cause.WRITE_OFF:
             note += "; it closes at 0"
         if factor != 1:
             note += f"; capping factor {_number(factor)}"
-        found.append(
-            Amendment(slot, "CA", note, last.source, None, _position(index_day, terms, factor), last.price)
-        )
+        after = _position(index_day, terms, factor)
+        found.append(Amendment(slot, AmendmentKind.ADDITION, note, last.source, None, after, last.price))
     return found
 
 
 def _position(index_day: IndexDay, terms: Terms, factor: float, *, former: bool = False) -> Position:
-    rules = index_day.former_rules if former else index_day.rules
-    investability = terms.banded if rules.free_float == "banded" else terms.as_given
+    rules = index_day.previous.rules if former else index_day.rules
+    weighting, day = weighting_of(rules), WEEKDAYS.before(index_day.day)
+    rate = index_day.market.rates.cross(terms.currency, rules.currency, day, rules.code)
+    value = terms.price * rate * (weighting.units_on(terms) * factor)
     return Position(
-        terms.price,
-        terms.currency,
-        terms.shares,
-        investability,
-        factor,
-        worth(index_day, terms, factor, rules),
+        terms.price, terms.currency, terms.shares, weighting.investability_on(terms), factor, value
     )
 
 

@@ -1,19 +1,21 @@
-"""One index on one day: what the folds work on and the rules look at."""
+"""One weekday of a replay, and one index on that day: what the folds work on and the rules look at."""
 
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from attrs import Factory, define, frozen
 
 from ledger.days import Calendar
-from ledger.decisions import Decision
+from ledger.decisions import Decision, SuspensionExpired
 from ledger.facts import Fact
 from ledger.reference import Rulebooks, Rulings
 from ledger.rulebook import IndexRules
 from projections.arrays import Days, Mask
 from projections.figures import Figures
-from projections.index.state import Arrival, Cause, Departure, Index, Indices
+from projections.index.state import Arrival, Cause, Departure, Index, Indices, Portfolio
+from projections.index.weighting import Weighting, weighting_of
+from projections.invariants import ensure
 from projections.market.opening import Opening
 from projections.market.state import Market
 
@@ -32,6 +34,7 @@ class Move:
     source: Fact | Decision | None
     price: float | None  # stated, in its own currency; otherwise it moves at the previous close
     factor: float  # its capping factor as it moved
+    suspended: bool = False  # as it left
 
 
 @frozen
@@ -45,11 +48,20 @@ class Reweighting:
     source: Fact | Decision | None
 
 
+class PreviousClose(NamedTuple):
+    rules: IndexRules
+    portfolio: Portfolio
+    market_value: float
+    divisor: float
+    level: float
+    total_return: float
+
+
 @define(eq=False)
 class ReplayDay:
-    """One weekday of a replay. It is good only until the replay opens the next."""
+    """It is good only until the replay opens the next."""
 
-    facts: "DayEvents"
+    events: "DayEvents"
     market: Market
     indices: Indices
     rulebooks: Rulebooks
@@ -79,7 +91,7 @@ class IndexDay:
     day: date
     index: Index
     rules: IndexRules
-    former_rules: IndexRules  # those of the previous close
+    previous: PreviousClose  # on the base date, one with no members
     moves: list[Move] = Factory(list)
     reweightings: list[Reweighting] = Factory(list)
 
@@ -90,6 +102,14 @@ class IndexDay:
     @property
     def universe(self) -> Days:
         return self.today.members_of(self.rules.universe)
+
+    @property
+    def weighting(self) -> Weighting:
+        return weighting_of(self.rules)
+
+    @property
+    def is_amended(self) -> bool:
+        return self.rules is not self.previous.rules
 
     def members(self) -> list[int]:
         return list(self.market.register.in_order(self.index.since > 0).tolist())
@@ -102,6 +122,16 @@ class IndexDay:
         """The member companies that count towards the size, with their lines."""
         counted = (self.index.since > 0) & ~self.included() & (self.market.listings.ended == 0)
         return self.market.listings.by_company(self.market.register.in_order(counted).tolist())
+
+    def parents_move(self, slot: int, *, joined: bool) -> Move | None:
+        """How an index that this one draws on took a security, or lost it, at this open."""
+        for name in self.rules.sources:
+            parent = self.today.index_days.get(name)
+            if parent and parent.index.holds(slot) == joined:
+                for move in reversed(parent.moves):
+                    if move.slot == slot:
+                        return move
+        return None
 
     def warn(self, message: str) -> None:
         self.today.opening.warnings.append(f"{self.index.code}: {message}")
@@ -116,7 +146,13 @@ class IndexDay:
         price: float | None = None,
         factor: float | None = None,
     ) -> None:
-        index = self.index
+        index, market = self.index, self.market
+        where = index.code, market.id(slot), self.day
+        ensure(not index.holds(slot), "a member joined again", *where)
+        ensure(market.quotes.has_price(slot), "a security joined with no price", *where)
+        ensure(
+            cause is Cause.WRITE_OFF or not market.listings.ended[slot], "an ended security joined", *where
+        )
         index.factor[slot] = self._company_factor(slot) if factor is None else factor
         index.since[slot] = self.day.toordinal()
         index.history.departures.pop(slot, None)
@@ -129,22 +165,28 @@ class IndexDay:
     def leave(
         self, slot: int, cause: Cause, note: str, source: Fact | Decision | None, price: float | None = None
     ) -> None:
-        index, quotes = self.index, self.market.quotes
+        index, market = self.index, self.market
+        ensure(index.holds(slot), "a security left that was no member", index.code, market.id(slot), self.day)
         factor = index.factor.item(slot)
-        index.history.departures[slot] = Departure(
-            self.day,
-            cause,
-            quotes.price.item(slot) if price is None else price,
-            quotes.adjustment.item(slot),
-            factor,
-            cause is Cause.SUSPENSION or self.market.suspensions.is_suspended(slot),
-        )
+        # Resuming on the very day of a suspension's expiry is too late.
+        halted = isinstance(source, SuspensionExpired) or market.suspensions.is_suspended(slot)
+        suspended = halted and not market.listings.ended[slot]
+        left_at = market.quotes.price.item(slot) if price is None else price
+        index.history.departures[slot] = Departure(self.day, cause, left_at, factor, suspended)
         index.history.arrivals = [arrival for arrival in index.history.arrivals if arrival.slot != slot]
         index.since[slot], index.factor[slot] = 0, 1
         index.ruled_factors.pop(slot, None)
-        self.moves.append(Move(slot, False, cause, note, source, price, factor))
+        self.moves.append(Move(slot, False, cause, note, source, price, factor, suspended))
+
+    def take_back(self, slot: int, cause: Cause, note: str, source: Fact | Decision | None) -> None:
+        """At the price and capping factor with which it left, so the index regains or loses what it held."""
+        departure = self.index.history.departures[slot]
+        self.join(slot, cause, note, source, price=departure.price, factor=departure.factor)
 
     def reweigh(self, slot: int, factor: float, note: str, source: Fact | Decision | None) -> None:
+        ensure(
+            factor > 0, "a capping factor is not above zero", self.index.code, self.market.id(slot), self.day
+        )
         if factor != self.index.factor[slot]:
             self.reweightings.append(Reweighting(slot, self.index.factor.item(slot), factor, note, source))
             self.index.factor[slot] = factor

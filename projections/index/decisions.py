@@ -18,8 +18,10 @@ from ledger.decisions import (
     SmallestDropped,
     SuspensionExpired,
 )
+from projections.arrays import Mask
 from projections.index.day import IndexDay
-from projections.index.rulings import can_hold, protection
+from projections.index.gate import can_hold
+from projections.index.rulings import protection
 from projections.index.state import Cause, PendingReview
 
 _LONGEST_MEMORY = timedelta(days=400)  # a series looks back to its last review, at most a year ago
@@ -30,6 +32,7 @@ def apply_decision(index_day: IndexDay, decision: IndexDecision) -> None:
 
 
 def is_admissible(index_day: IndexDay, slot: int) -> bool:
+    """Whether the facts let a decision bring it in."""
     in_universe = index_day.universe[slot] or protection(index_day, slot, against=Cause.UNIVERSE)
     return bool(in_universe) and can_hold(index_day, slot)
 
@@ -56,6 +59,17 @@ def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
             review.screened_out,
             review.barred,
         )
+        index_day.index.rejected = _rejected(index_day, review)
+
+
+def _rejected(index_day: IndexDay, review: ReviewDecided) -> Mask:
+    """Those that it judged and did not choose. Being unpriced, or suspended and outside, is no judgement."""
+    market, held = index_day.market, index_day.index.since > 0
+    rejected: Mask = ((index_day.universe > 0) | held) & (market.quotes.first_day > 0) & ~index_day.included()
+    for slot in market.suspensions.suspended():
+        rejected[slot] &= held[slot] or market.listings.company[slot] in review.screened_out
+    rejected[[market.register.slots[security] for security in review.members]] = False
+    return rejected
 
 
 def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
@@ -69,6 +83,7 @@ def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
             if is_admissible(index_day, slot):
                 index_day.join(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
     if pending := history.pending:
+        history.arrivals = [arrival for arrival in history.arrivals if arrival.day > pending.cutoff]
         history.cutoff, history.at_risk = pending.cutoff, pending.at_risk
         history.ratings_date, history.screened_out = pending.ratings_date, pending.screened_out
         history.barred |= dict.fromkeys(pending.barred, index_day.day)
@@ -76,7 +91,7 @@ def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
         back = index_day.companies()
         history.barred = {company: day for company, day in history.barred.items() if company not in back}
     history.applied, history.pending, history.reserves = index_day.day, None, decision.reserves
-    history.arrivals = [arrival for arrival in history.arrivals if arrival.day == index_day.day]
+    index_day.index.rejected[:] = False
     # Or every checkpoint would carry each security that the index ever held.
     ended, since = market.listings.ended, index_day.day - _LONGEST_MEMORY
     history.departures = {
@@ -85,15 +100,19 @@ def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
 
 
 def _reinstated(index_day: IndexDay, decision: MemberReinstated) -> None:
-    market, slot = index_day.market, index_day.market.register.slots[decision.security]
+    slot = index_day.market.register.slots[decision.security]
     departure = index_day.index.history.departures.get(slot)
-    if departure and (
-        slot in index_day.today.opening.endings if decision.worthless else is_admissible(index_day, slot)
-    ):
-        price = departure.price * (market.quotes.adjustment.item(slot) / departure.adjustment)
-        cause = Cause.WRITE_OFF if decision.worthless else Cause.REINSTATEMENT
-        # With its former factor, so that the index regains or loses just what it held.
-        index_day.join(slot, cause, decision.note, decision, price=price, factor=departure.factor)
+    if departure is None:
+        return
+    if decision.worthless:
+        ending = index_day.today.opening.endings.get(slot)
+        if ending and ending.is_worthless and departure.suspended:
+            index_day.take_back(slot, Cause.WRITE_OFF, decision.note, decision)
+    elif is_admissible(index_day, slot):
+        if departure.suspended:
+            index_day.take_back(slot, Cause.REINSTATEMENT, decision.note, decision)
+        else:  # a correction has undone its suspension, so it has no loss to regain
+            index_day.join(slot, Cause.REINSTATEMENT, decision.note, decision)
 
 
 def _smallest_dropped(index_day: IndexDay, decision: SmallestDropped) -> None:

@@ -1,28 +1,36 @@
 """An index's first members and first divisor, from the close of its base date."""
 
+from attrs import evolve
+
 from ledger.decisions import ReviewDecided
 from ledger.errors import CalculationError
-from projections.index.day import IndexDay
+from projections.arrays import fit
+from projections.index.day import IndexDay, ReplayDay
 from projections.index.decisions import is_admissible
-from projections.index.levels import market_value
-from projections.index.membership import obstacle
-from projections.index.rulings import can_hold
+from projections.index.gate import obstacle
+from projections.index.levels import market_value, previous_close
+from projections.index.state import Index, ReviewHistory
+
+
+def empty_index(today: ReplayDay, code: str) -> IndexDay:
+    rules, day = today.rulebooks.on(code, today.date), today.date
+    index = Index(code, ReviewHistory(cutoff=day, ratings_date=day, applied=day))
+    fit(index, len(today.market.register))
+    return IndexDay(today, today.market, day, index, rules, previous_close(today.market, index, rules))
 
 
 def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> None:
     market, index = index_day.market, index_day.index
+    slots, mirrored = [], index_day.universe > 0
     if review is not None and index_day.rules.review is not None:
         chosen = [market.register.slots[security] for security in review.members]
-        slots = [slot for slot in chosen if is_admissible(index_day, slot)]
-        slots += index_day.included().nonzero()[0].tolist()
-    else:
-        slots = []
-        for slot in market.register.in_order(index_day.universe > 0).tolist():
-            if reason := obstacle(index_day, slot):
-                index.waiting = True
-                index_day.warn(f"{market.id(slot)} {reason}, so it will join only when that changes")
-            elif can_hold(index_day, slot):
-                slots.append(slot)
+        slots, mirrored = [slot for slot in chosen if is_admissible(index_day, slot)], index_day.included()
+    for slot in market.register.in_order(mirrored & (market.listings.ended == 0)).tolist():
+        if reason := obstacle(index_day, slot):
+            index.waiting = True
+            index_day.warn(f"{market.id(slot)} {reason}, so it will join only when that changes")
+        else:
+            slots.append(slot)
     index.since[slots] = index_day.day.toordinal()
 
 
@@ -46,6 +54,10 @@ def why_skipped(index_day: IndexDay) -> str:
 
 def set_base(index_day: IndexDay) -> None:
     index, rules = index_day.index, index_day.rules
+    # There was no index yet for these to amend, or to lose anything by.
+    index_day.moves, index_day.reweightings, index.portfolio = [], [], None
+    departures = index.history.departures
+    index.history.departures = {slot: evolve(left, suspended=False) for slot, left in departures.items()}
     index.market_value = market_value(index_day, index_day.day)
     if not index.market_value:
         raise CalculationError(

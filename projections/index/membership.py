@@ -1,40 +1,71 @@
-"""The membership changes that follow from facts alone: spin-offs, endings and the universe."""
+"""The membership changes that follow from facts alone: spin-offs, mergers, endings and the universe."""
 
-from ledger.decisions import Decision
-from ledger.facts import Fact, Ruling
+from attrs import evolve
+
+from ledger.facts import Ruling
+from ledger.numbers import exact
 from projections.index.day import IndexDay, Move
-from projections.index.rulings import bar, can_hold, protection, ruled_exit
+from projections.index.gate import obstacle
+from projections.index.rulings import protection, ruled_exit
 from projections.index.state import Cause
+from projections.market.opening import Newcomer
+
+
+def note_buyers(index_day: IndexDay) -> None:
+    """Outsiders that buy a member may have to wait before they enter this index, or any of its series."""
+    index, companies = index_day.index, index_day.market.listings.company
+    for slot, ending in index_day.today.opening.endings.items():
+        outsider = ending.buyer and not any(map(index.holds, ending.buyer))
+        if outsider and index.holds(slot) and index_day.rules.review:
+            index.history.buyers[companies[ending.buyer[0]]] = index_day.day
 
 
 def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
-    index, opening, market = index_day.index, index_day.today.opening, index_day.market
+    index, opening = index_day.index, index_day.today.opening
     while index.written_off:
         index_day.leave(index.written_off.pop(), Cause.ENDED, "Written off", None, 0.0)
-    for parent, child, action in opening.spin_offs:
-        wanted = index.holds(parent) and not index.holds(child) and index_day.universe[child]
-        if wanted and can_hold(index_day, child) and not bar(index_day, child):
-            factor = index.factor.item(parent)
-            index_day.join(child, Cause.SPIN_OFF, f"Spun off from {action.security}", action, factor=factor)
+    for slot, effect in opening.price_effects:
+        # A member that left while suspended may come back at its exit price, so that follows its actions.
+        if (departure := index.history.departures.get(slot)) and departure.suspended:
+            price = max(float(effect.on(exact(departure.price))), 0.0)
+            index.history.departures[slot] = evolve(departure, price=price)
+    for newcomer in opening.newcomers:
+        _take_newcomer(index_day, newcomer)
     for slot, ending in opening.endings.items():
-        if index.holds(slot):
-            if ending.buyer and index_day.rules.review and not any(map(index.holds, ending.buyer)):
-                index.history.buyers[market.listings.company[ending.buyer[0]]] = index_day.day
-            if ruling := ruled_exit(rulings, ending.action.security):
-                index_day.leave(
-                    slot, Cause.ENDED, f"{ending.note}; {ruling.cite()}", ruling, float(ruling.price or 0)
-                )
-            else:
-                index_day.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
+        if not index.holds(slot):
+            continue
+        if ruling := ruled_exit(rulings, ending.action.security):
+            index_day.leave(
+                slot, Cause.ENDED, f"{ending.note}; {ruling.cite()}", ruling, float(ruling.price or 0)
+            )
+        elif move := index_day.parents_move(slot, joined=False):
+            index_day.leave(slot, Cause.ENDED, move.note, move.source, move.price)
+        else:
+            index_day.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
+
+
+def _take_newcomer(index_day: IndexDay, newcomer: Newcomer) -> None:
+    index, slot = index_day.index, newcomer.slot
+    parents = [parent for parent in newcomer.parents if index.holds(parent)]
+    if not parents or index.holds(slot) or not (index_day.universe[slot] or index_day.included()[slot]):
+        return
+    if reason := obstacle(index_day, slot):
+        index_day.warn(f"{index_day.market.id(slot)} {reason}, so it does not join ({newcomer.note})")
+    elif index_day.market.quotes.origins[slot].merged:
+        index_day.join(slot, Cause.MERGER, newcomer.note, newcomer.action)
+    else:
+        index_day.join(
+            slot, Cause.SPIN_OFF, newcomer.note, newcomer.action, factor=index.factor.item(parents[0])
+        )
+    # It shares its parents' verdict at a pending review.
+    index.rejected[slot] |= index.rejected[parents].all()
 
 
 def follow_universe(index_day: IndexDay) -> None:
     """Drop those that the universe has lost. A mirror also takes those that it has gained."""
     rules, index, today = index_day.rules, index_day.index, index_day.today
     if not (
-        index.waiting
-        or rules is not index_day.former_rules
-        or any(_has_moved(index_day, name) for name in rules.sources)
+        index.waiting or index_day.is_amended or any(_has_moved(index_day, name) for name in rules.sources)
     ):
         return
     index.waiting = False
@@ -46,32 +77,23 @@ def follow_universe(index_day: IndexDay) -> None:
     outside = (index_day.universe == 0) & ~index_day.included()
     if rules.include:
         outside[list(_moves(index_day, rules.include, joined=False))] = True
-    for slot in index_day.market.register.in_order((index.since > 0) & outside).tolist():
+    in_order = index_day.market.register.in_order
+    for slot in in_order((index.since > 0) & outside).tolist():
         _drop_outsider(index_day, slot, left.get(slot))
     if mirrored := (rules.include if rules.review else rules.universe):
-        for slot in index_day.market.register.in_order(
-            (today.members_of(mirrored) > 0) & (index.since == 0)
-        ).tolist():
+        for slot in in_order((today.members_of(mirrored) > 0) & (index.since == 0)).tolist():
             _mirror(index_day, slot, mirrored, joined.get(slot))
 
 
-def obstacle(index_day: IndexDay, slot: int) -> str | None:
-    """Why a mirror cannot yet take a security that its universe holds."""
-    market = index_day.market
-    if not market.listings.listed[slot]:
-        return "is not listed yet"
-    if not market.quotes.has_price(slot):
-        return "has no price yet"
-    if ruling := bar(index_day, slot):
-        return f"is barred by the {ruling.cite()}"
-    if index_day.rules.free_float == "banded" and not market.floats.band[slot]:
-        return "has too small a free float for any band"
-    if (
-        market.suspensions.is_suspended(slot)
-        and market.suspensions.last(slot).ticks >= index_day.rules.suspension.days
-    ):
-        return "has been suspended for too long"
-    return None
+def drop_weightless(index_day: IndexDay, changed: list[int]) -> None:
+    """`changed` are the members whose terms this open has changed."""
+    market, index, weighting = index_day.market, index_day.index, index_day.weighting
+    for slot in index_day.members() if index_day.is_amended else changed:
+        if index.holds(slot) and not weighting.gives_weight(market, slot) and slot not in index.written_off:
+            reasons = (each.cause for each in reversed(index_day.today.opening.changes_of(slot)))
+            source = index_day.rules if index_day.is_amended else next(reasons)
+            index_day.leave(slot, Cause.NO_WEIGHT, "Its free float leaves it no weight", source)
+            index.waiting = True
 
 
 def _drop_outsider(index_day: IndexDay, slot: int, move: Move | None) -> None:
@@ -91,19 +113,18 @@ def _mirror(index_day: IndexDay, slot: int, universe: str, move: Move | None) ->
     if departure and departure.cause in (Cause.SUSPENSION, Cause.RULING):
         if move is None or departure.day == index_day.day:
             return  # only a new join brings it back
-        del index.history.departures[slot]
-    if index_day.market.listings.ended[slot] and not (departure and move and move.cause is Cause.WRITE_OFF):
-        return
-    if reason := obstacle(index_day, slot):
+        index.history.departures[slot] = evolve(departure, cause=Cause.UNIVERSE)
+    returns = move and move.price is not None and departure and departure.suspended
+    if move and move.cause is Cause.WRITE_OFF:
+        if returns and departure and departure.price > 0:
+            index_day.take_back(slot, move.cause, move.note, move.source)
+    elif reason := obstacle(index_day, slot):
         index.waiting = True
         if move:
-            index_day.warn(
-                f"{index_day.market.id(slot)} {reason}, so it will join from {universe} "
-                "only when that changes"
-            )
-    elif move and departure and move.price is not None:
-        # Its parent took it back at the price at which both lost it.
-        index_day.join(slot, move.cause, move.note, move.source, price=move.price, factor=departure.factor)
+            security = index_day.market.id(slot)
+            index_day.warn(f"{security} {reason}, so it will join from {universe} only when that changes")
+    elif move and returns:
+        index_day.take_back(slot, move.cause, move.note, move.source)
     else:
         index_day.join(
             slot, Cause.UNIVERSE, move.note if move else f"In {universe}", move.source if move else None
@@ -119,21 +140,9 @@ def _has_moved(index_day: IndexDay, name: str) -> bool:
 
 def _moves(index_day: IndexDay, name: str, *, joined: bool) -> dict[int, Move]:
     """Today's arrivals in, or departures from, a universe or a parent index."""
-
-    def move(
-        slot: int, cause: Cause, detail: str, source: Fact | Decision | None, price: float | None
-    ) -> Move:
-        return Move(
-            slot, joined, cause, f"{'Joined' if joined else 'Left'} {name}{detail}", source, price, 1.0
-        )
-
-    today = index_day.today
-    if name in today.index_days:
-        parent = today.index_days[name]
+    today, words = index_day.today, f"{'Joined' if joined else 'Left'} {name}"
+    if parent := today.index_days.get(name):
         moves = [each for each in parent.moves if each.joined == joined == parent.index.holds(each.slot)]
-        return {
-            each.slot: move(each.slot, each.cause, f": {each.note}", each.source, each.price)
-            for each in moves
-        }
+        return {each.slot: evolve(each, note=f"{words}: {each.note}") for each in moves}
     rows = (today.opening.joined if joined else today.opening.left).get(name, {})
-    return {slot: move(slot, Cause.UNIVERSE, "", row, None) for slot, row in rows.items()}
+    return {slot: Move(slot, joined, Cause.UNIVERSE, words, row, None, 1.0) for slot, row in rows.items()}

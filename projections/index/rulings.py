@@ -4,11 +4,8 @@ from ledger.days import WEEKDAYS
 from ledger.facts import Ruling
 from ledger.reference import MEMBERSHIP
 from projections.index.day import IndexDay
+from projections.index.gate import can_hold
 from projections.index.state import Cause, RuledFactor
-
-
-def bar(index_day: IndexDay, slot: int) -> Ruling | None:
-    return index_day.today.rulings.bar(index_day.index.code, index_day.market.id(slot), index_day.day)
 
 
 def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | None:
@@ -42,14 +39,6 @@ def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | No
     return ruling if fresh else None
 
 
-def can_hold(index_day: IndexDay, slot: int) -> bool:
-    """Whether the facts allow it to be a member at all."""
-    listings = index_day.market.listings
-    return (
-        bool(listings.listed[slot]) and not listings.ended[slot] and index_day.market.quotes.has_price(slot)
-    )
-
-
 def apply_membership_rulings(index_day: IndexDay, rulings: list[Ruling]) -> None:
     index = index_day.index
     for ruling in rulings:
@@ -70,12 +59,13 @@ def _add(index_day: IndexDay, slot: int, ruling: Ruling) -> None:
     # A ruling for all indices cannot mean those of other universes.
     if index_day.index.holds(slot) or not (ruling.index or index_day.universe[slot]):
         return
-    if can_hold(index_day, slot):
+    if can_hold(index_day, slot) and index_day.weighting.gives_weight(index_day.market, slot):
         index_day.join(slot, Cause.RULING, ruling.cite(), ruling)
         index_day.index.waiting = True
     else:
         index_day.warn(
-            f"{ruling.security} has no price or has ended, so the {ruling.cite()} cannot be applied"
+            f"{ruling.security} has no price or no weight, or has ended, "
+            f"so the {ruling.cite()} cannot be applied"
         )
 
 

@@ -6,7 +6,7 @@ from enum import StrEnum
 from attrs import Factory, define, field, frozen
 
 from ledger.decisions import Reserve
-from projections.arrays import Days, Floats, Slots, per_security
+from projections.arrays import Days, Floats, Mask, Slots, per_security
 
 
 class Cause(StrEnum):
@@ -14,7 +14,9 @@ class Cause(StrEnum):
 
     UNIVERSE = "universe"
     ENDED = "ended"
+    NO_WEIGHT = "no_weight"
     SPIN_OFF = "spin_off"
+    MERGER = "merger"
     RULING = "ruling"
     BAR = "bar"
     SUSPENSION = "suspension"
@@ -37,8 +39,7 @@ class Arrival:
 class Departure:
     day: date
     cause: Cause
-    price: float  # at which it left
-    adjustment: float  # its `Quotes.adjustment` then
+    price: float  # at which it left; if it was suspended, carried through its actions since
     factor: float
     suspended: bool
 
@@ -75,7 +76,7 @@ class ReviewHistory:
     screened_out: tuple[str, ...] = ()
     barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and when it removed them
     buyers: dict[str, date] = Factory(dict)  # non-member companies that bought a member, and when
-    arrivals: list[Arrival] = Factory(list)  # since the last review applied
+    arrivals: list[Arrival] = Factory(list)  # that no review has yet judged
     departures: dict[int, Departure] = Factory(dict)  # each former member's last
 
 
@@ -94,6 +95,7 @@ class Index:
     history: ReviewHistory
     since: Days = per_security("int32", 0)  # the day on which each present member joined
     factor: Floats = per_security("float64", 1.0)
+    rejected: Mask = per_security("bool", False)  # judged by the pending review, and not chosen
     waiting: bool = False  # its members differ from its universe's in a way that time alone may end
     ruled_factors: dict[int, RuledFactor] = Factory(dict)
     written_off: list[int] = Factory(list)  # held today only, to close at zero (EO 6.5.2)
@@ -106,6 +108,10 @@ class Index:
     portfolio: Portfolio | None = field(
         default=None, init=False
     )  # derived, and dropped when it is out of date
+
+    @property
+    def total_return(self) -> float:
+        return self.level * self.reinvestment
 
     def holds(self, slot: int) -> bool:
         return bool(self.since[slot])

@@ -9,7 +9,7 @@ from attrs import Factory, define, frozen
 from ledger.errors import CalculationError
 from ledger.facts import ALWAYS_RESTRICTED, RESTRICTED_WHEN_LARGE, Shareholding
 from ledger.numbers import plain, written
-from projections.arrays import Floats, per_security
+from projections.arrays import Floats, Mask, per_security
 
 MINIMUM_FLOAT = 15  # at or below this, a security has no band of its own
 BANDS = (20, 30, 40, 50, 75, 100)  # each band's ceiling, which is also its weight
@@ -47,19 +47,25 @@ class FreeFloats:
     percent: Floats = per_security("float64", 100.0)
     foreign_limit: Floats = per_security("float64", inf)
     band: Floats = per_security("float64", 0.0)
+    is_stated: Mask = per_security("bool", False)  # its band came from a stated float, not the assumed 100
     # The investability, as a fraction of 1, under each of a rulebook's two choices.
     as_given: Floats = per_security("float64", 1.0)
     banded: Floats = per_security("float64", 0.0)
     stakes: dict[int, dict[str, Stake]] = Factory(dict)
 
-    def investability(self, method: str) -> Floats:
-        return self.banded if method == "banded" else self.as_given
-
     def is_known(self, slot: int) -> bool:
         return bool(self.band[slot] or self.percent[slot] <= MINIMUM_FLOAT)
 
-    def set(self, slot: int, percent: Decimal) -> None:
-        band = next_band(int(self.band[slot]), percent)
+    def is_buffered(self, slot: int) -> bool:
+        """Whether it has another band than its float alone would give."""
+        return bool(self.band[slot] != next_band(0, written(self.percent[slot])))
+
+    def set(self, slot: int, stated: Decimal | None, *, in_a_universe: bool) -> None:
+        percent = Decimal(100) if stated is None else stated
+        keeps_band = in_a_universe and (self.is_stated[slot] or percent <= MINIMUM_FLOAT)
+        band = next_band(int(self.band[slot]) if keeps_band else 0, percent)
+        if percent > MINIMUM_FLOAT:
+            self.is_stated[slot] = stated is not None
         limit = written(self.foreign_limit[slot])
         self.percent[slot], self.band[slot] = percent, band
         self.as_given[slot] = min(percent, limit) / 100

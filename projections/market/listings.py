@@ -5,11 +5,18 @@ from datetime import date
 from attrs import Factory, define
 
 from ledger.facts import Listing
-from projections.arrays import Days, Texts, per_security
+from projections.arrays import Days, Mask, Texts, per_security
+from projections.market.changes import AmendmentKind
 
-# The tracker code for a change in each cell that has one.
-AMENDMENT_CODES = {"name": "NC", "sedol": "SC", "cusip": "CS", "subsector": "SS", "ticker": "MC"}
-DETAILS = (*AMENDMENT_CODES, "company", "country", "exchange", "security_type", "isin")
+# The cells whose change is an amendment.
+AMENDED_DETAILS = {
+    "name": AmendmentKind.NAME,
+    "sedol": AmendmentKind.SEDOL,
+    "cusip": AmendmentKind.CUSIP,
+    "subsector": AmendmentKind.SUBSECTOR,
+    "ticker": AmendmentKind.TICKER,
+}
+DETAILS = (*AMENDED_DETAILS, "company", "country", "exchange", "security_type", "isin")
 
 
 @define
@@ -22,6 +29,7 @@ class Takeover:
 class Listings:
     listed: Days = per_security("int32", 0)
     ended: Days = per_security("int32", 0)  # by a takeover or a delisting
+    followed: Mask = per_security("bool", False)  # once a universe or an `add` ruling has named it
     name: Texts = per_security(str, "")
     company: Texts = per_security(str, "")
     country: Texts = per_security(str, "")

@@ -1,125 +1,118 @@
 """The market's open: listings, actions, share changes, free float and universes, in that order."""
 
+from datetime import date
 from decimal import Decimal
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from ledger.currencies import major
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
-from ledger.facts import Action, Fact, FreeFloat, Listing, Shareholding, UniverseChange
-from ledger.numbers import exact, plain
+from ledger.facts import (
+    Action,
+    Dividend,
+    Fact,
+    FreeFloat,
+    Listing,
+    Rate,
+    Ruling,
+    Shareholding,
+    UniverseChange,
+)
+from ledger.numbers import plain, written
 from ledger.rulebook import SharePolicy
 from projections.market.actions import apply_actions
-from projections.market.listings import AMENDMENT_CODES
-from projections.market.opening import Opening
-from projections.market.shares import next_quarterly_test, passes_quarterly_test
+from projections.market.changes import AmendmentKind
+from projections.market.listings import AMENDED_DETAILS
+from projections.market.opening import Opening, PriceEffect
+from projections.market.shares import apply_share_changes
 from projections.market.state import Market
+from projections.market.weekend import DividendBook, take_weekend_closes
 
 if TYPE_CHECKING:
     from ledger.view import DayEvents
 
+F = TypeVar("F", bound=Fact)
 
-def open_market(market: Market, today: "DayEvents", policy: SharePolicy) -> Opening:
-    opening = Opening(today.day)
-    floats: dict[int, tuple[Decimal, Fact]] = {}  # only a day's last figure may move a band
-    for row in today.of(Listing):
-        _take_listing(market, row, opening, floats)
-    if actions := today.of(Action):
-        apply_actions(market, actions, opening)
-    if market.shares.announced:
-        _apply_announced_shares(market, opening)
-    if today.day.day > 15 and today.day.month % 3 == 0:
-        _apply_quarterly_test(market, opening, policy)
-    if Listing in today.facts or Shareholding in today.facts or FreeFloat in today.facts:
-        _take_floats(market, today, opening, floats)
-    for slot, ending in opening.endings.items():
-        for universe, days in market.universes.items():
-            if days[slot]:
-                days[slot] = 0
-                opening.left.setdefault(universe, {})[slot] = ending.action
-    for change in today.of(UniverseChange):
-        _change_universe(market, change, opening)
+
+def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Opening:
+    opening, dividends = Opening(events.day), DividendBook()
+    later = [row for row in events.of(Listing) if not _list_if_new(market, row, opening)]
+    weekend = {block.day: block for block in events.prices if block.day < events.day}
+    rows = (*later, *events.of(Action), *events.of(Dividend))
+    # A Monday has the weekend's events too, and where a market trades then, their dates give their order.
+    for day in sorted({*weekend, *(row.date for row in rows)}):
+        for row in _dated(later, day):
+            _amend_listing(market, row, events, opening)
+        if actions := _dated(events.of(Action), day):
+            apply_actions(market, actions, opening)
+        closes = [block for block in weekend.values() if block.day >= day]
+        dividends.note(market, opening, _dated(events.of(Dividend), day), closes)
+        if day in weekend:
+            take_weekend_closes(market, weekend[day], opening)
+    apply_share_changes(market, opening, policy)
+    if Listing in events.facts or Shareholding in events.facts or FreeFloat in events.facts:
+        _take_floats(market, events, opening)
+    _change_universes(market, events, opening)
+    dividends.settle(market, opening)
     return opening
 
 
-def _take_listing(
-    market: Market, row: Listing, opening: Opening, floats: dict[int, tuple[Decimal, Fact]]
-) -> None:
+def _dated(rows: list[F], day: date) -> list[F]:
+    return [row for row in rows if row.date == day]
+
+
+def _list_if_new(market: Market, row: Listing, opening: Opening) -> bool:
     slot = market.register.slots[row.security]
-    if not market.listings.listed[slot]:
-        if row.currency is None:
-            raise CalculationError(
-                f"The first securities row of {row.security}, on {row.date}, has no currency."
-            )
-        market.listings.list_security(slot, row, opening.day)
-        market.quotes.currency[slot] = market.rates.place(row.currency)
-        if row.shares:
-            market.shares.report(slot, row.shares)
-            market.shares.apply(slot, row.shares)
-        if not market.floats.is_known(slot):
-            floats[slot] = Decimal(100), row
-        opening.listed.append(row)
-        return
+    if market.listings.listed[slot]:
+        return False
+    if row.currency is None:
+        raise CalculationError(f"The first securities row of {row.security}, on {row.date}, has no currency.")
+    market.listings.list_security(slot, row, opening.day)
+    market.quotes.currency[slot] = market.rates.place(row.currency)
+    if row.shares:
+        market.shares.set(slot, row.shares)
+    opening.listed.append(row)
+    return True
+
+
+def _amend_listing(market: Market, row: Listing, events: "DayEvents", opening: Opening) -> None:
+    slot = market.register.slots[row.security]
     before = market.terms(slot)
     for detail, former in market.listings.describe(slot, row).items():
-        if detail in AMENDMENT_CODES:
-            market.changed(opening, slot, before, AMENDMENT_CODES[detail], former, row)
-    if row.currency not in (None, before.currency):
-        _change_currency(market, slot, row, opening)
-
-
-def _change_currency(market: Market, slot: int, row: Listing, opening: Opening) -> None:
-    before, currency = market.terms(slot), str(row.currency)
-    if market.quotes.has_price(slot):
-        purpose = f"the change of {row.security} to {currency}"
-        rate = market.rates.exact_cross(before.currency, currency, WEEKDAYS.before(opening.day), purpose)
-        market.quotes.adjust(slot, exact(before.price), exact(before.price) * rate)
-        market.quotes.redenomination[slot] *= float(rate)
-    market.quotes.currency[slot] = market.rates.place(currency)
-    market.changed(opening, slot, before, "CU", before.currency, row)
-
-
-def _apply_announced_shares(market: Market, opening: Opening) -> None:
-    for slot in sorted(market.shares.announced, key=market.id):
-        announcement = market.shares.announced[slot]
-        announcement.days_left -= market.calendar(slot).is_open(opening.day)
-        if not announcement.days_left:
-            _set_shares(
-                market, slot, announcement.shares, f"Share Change announced on {announcement.day}", opening
-            )
-
-
-def _apply_quarterly_test(market: Market, opening: Opening, policy: SharePolicy) -> None:
-    shares, exchanges, day = market.shares, market.listings.exchange, opening.day
-    if not len(shares.gapped()):
+        if detail in AMENDED_DETAILS:
+            market.changed(opening, slot, before, AMENDED_DETAILS[detail], former, row)
+    if row.currency is None or row.currency == before.currency:
         return
-    due = {name for name in set(exchanges) if next_quarterly_test(day, market.calendars[name]) == day}
-    if due:
-        for slot in market.register.in_order(shares.quarterly_candidates(policy)).tolist():
-            reported = shares.reported.item(slot)
-            if exchanges[slot] in due and passes_quarterly_test(shares.index.item(slot), reported, policy):
-                _set_shares(market, slot, reported, "Share Change at the quarterly test", opening)
+    # A new currency has no rate at the previous close, so its first one serves.
+    if major(row.currency) not in market.rates.per_usd:
+        market.rates.update([rate for rate in events.of(Rate) if rate.currency == major(row.currency)][:1])
+    if market.quotes.has_price(slot):
+        purpose = f"the change of {row.security} to {row.currency}"
+        rate = market.rates.exact_cross(before.currency, row.currency, WEEKDAYS.before(opening.day), purpose)
+        market.adjust_price(opening, slot, PriceEffect(shares=1 / rate))
+        market.quotes.redenomination[slot] *= float(rate)
+    market.quotes.currency[slot] = market.rates.place(row.currency)
+    market.changed(opening, slot, before, AmendmentKind.CURRENCY, before.currency, row)
 
 
-def _set_shares(market: Market, slot: int, shares: int, note: str, opening: Opening) -> None:
-    before = market.terms(slot)
-    market.shares.apply(slot, shares)
-    market.changed(opening, slot, before, "IS", note, None)
-
-
-def _take_floats(
-    market: Market, today: "DayEvents", opening: Opening, floats: dict[int, tuple[Decimal, Fact]]
-) -> None:
+def _take_floats(market: Market, events: "DayEvents", opening: Opening) -> None:
     slots = market.register.slots
+    # Only a day's last figure may move a band. None is the 100% assumed of a listing that states no float.
+    floats: dict[int, tuple[Decimal | None, Fact]] = {
+        slots[row.security]: (None, row)
+        for row in opening.listed
+        if not market.floats.is_known(slots[row.security])
+    }
     held: dict[int, list[Shareholding]] = {}
-    for holding in today.of(Shareholding):
+    for holding in events.of(Shareholding):
         held.setdefault(slots[holding.security], []).append(holding)
     for slot, holdings in held.items():
         floats[slot] = market.floats.hold(slot, holdings), holdings[-1]
     # On one day, a float that is stated counts before one that is derived.
-    stated: list[Listing | FreeFloat] = [*today.of(Listing), *today.of(FreeFloat)]
+    stated: list[Listing | FreeFloat] = [*events.of(Listing), *events.of(FreeFloat)]
     for row in sorted(stated, key=lambda row: row.date):
         slot = slots[row.security]
         if isinstance(row, FreeFloat):
@@ -130,12 +123,34 @@ def _take_floats(
         _set_float(market, slot, *floats[slot], opening)
 
 
-def _set_float(market: Market, slot: int, percent: Decimal, cause: Fact, opening: Opening) -> None:
+def _set_float(market: Market, slot: int, percent: Decimal | None, cause: Fact, opening: Opening) -> None:
     before = market.terms(slot)
-    market.floats.set(slot, percent)
-    market.changed(opening, slot, before, "IC", f"Free float {plain(percent)}%", cause)
+    market.floats.set(slot, percent, in_a_universe=market.is_in_a_universe(slot))
+    figure = market.floats.percent.item(slot)
+    note = f"Free float {plain(written(figure))}%"
+    market.changed(opening, slot, before, AmendmentKind.INVESTABILITY, note, cause)
     if takeover := market.listings.takeovers.get(slot):
-        takeover.lowest_float = min(takeover.lowest_float, float(percent))
+        takeover.lowest_float = min(takeover.lowest_float, figure)
+
+
+def _change_universes(market: Market, events: "DayEvents", opening: Opening) -> None:
+    slots = market.register.slots
+    for slot, ending in opening.endings.items():
+        for universe, days in market.universes.items():
+            if days[slot]:
+                days[slot] = 0
+                opening.left.setdefault(universe, {})[slot] = ending.action
+    for change in events.of(UniverseChange):
+        _change_universe(market, change, opening)
+    for change in events.of(UniverseChange):
+        slot = slots[change.security]
+        # The buffer holds a band only while its security is in some universe (EO 5.2.3).
+        outside = not market.is_in_a_universe(slot) and not market.listings.ended[slot]
+        if outside and market.floats.is_buffered(slot):
+            _set_float(market, slot, written(market.floats.percent[slot]), change, opening)
+    for ruling in events.of(Ruling):
+        if ruling.ruling == "add":
+            market.listings.followed[slots[ruling.security]] = True
 
 
 def _change_universe(market: Market, row: UniverseChange, opening: Opening) -> None:
@@ -151,5 +166,6 @@ def _change_universe(market: Market, row: UniverseChange, opening: Opening) -> N
         opening.warnings.append(f"{row.security} has ended, so its join of {row.universe} is ignored")
     else:
         listings.ended[slot] = 0  # a target that goes on trading comes back
+        listings.followed[slot] = True
         days[slot] = days[slot] or opening.day.toordinal()
         opening.joined.setdefault(row.universe, {})[slot] = row

@@ -1,38 +1,48 @@
 """What happened to the market at one open. The indices follow it, and explanations are built from it."""
 
 from datetime import date
+from fractions import Fraction
 from typing import NamedTuple
 
 from attrs import Factory, define, frozen
 
+from ledger.actions import ActionKind
 from ledger.facts import Action, Fact, Listing
+from projections.market.changes import SecurityChange
+from projections.market.entitlements import Dividends, Entitlements, WeekendMoves
 
 
-class Terms(NamedTuple):
-    """All of a security's own figures that weigh in an index."""
+class PriceEffect(NamedTuple):
+    """Every action's formula has this form: a share pays out `cash`, and then becomes `shares`."""
 
-    price: float
-    currency: str
-    shares: int
-    as_given: float  # investability
-    banded: float
+    cash: Fraction = Fraction(0)  # below zero for money paid in
+    shares: Fraction = Fraction(1)
+
+    def on(self, price: Fraction) -> Fraction:
+        return (price - self.cash) / self.shares
 
 
-class SecurityChange(NamedTuple):
+@frozen
+class Newcomer:
+    """A company that begins at this open, by a spin-off or a merger."""
+
     slot: int
-    code: str  # the tracker's amendment code
+    parents: tuple[int, ...]  # the company that spun it off, or the targets that merge into it
+    action: Action
     note: str
-    cause: Fact | None  # none when a share test made it
-    before: Terms
-    after: Terms
 
 
 @frozen
 class Ending:
     action: Action
-    price: float | None  # the exit price in the security's own currency, if one was stated
+    price: float | None  # the exit price in the security's own currency, if the terms state one
     note: str
-    buyer: tuple[int, ...] = ()  # the lines of the buying company, if it is listed
+    shares: int  # the index shares with which it ended
+    buyer: tuple[int, ...] = ()  # the lines of the buying company, if it is listed and not a new one
+
+    @property
+    def is_worthless(self) -> bool:
+        return self.action.kind is ActionKind.DELIST and self.price == 0
 
 
 @define
@@ -40,9 +50,20 @@ class Opening:
     day: date
     listed: list[Listing] = Factory(list)  # the rows that were their securities' first
     changes: list[SecurityChange] = Factory(list)  # in the order applied
-    spin_offs: list[tuple[int, int, Action]] = Factory(list)  # parent, child
+    price_effects: list[tuple[int, PriceEffect]] = Factory(list)  # likewise, each with its slot
+    newcomers: list[Newcomer] = Factory(list)
     endings: dict[int, Ending] = Factory(dict)
+    entitlements: Entitlements = Factory(Entitlements)
+    weekend_moves: list[WeekendMoves] = Factory(list)
+    weekend_dividends: Dividends | None = None  # on each share held at the previous close
+    dividends: Dividends | None = None  # on each share as it stands after this open
     # By universe, and within it by slot, with the row that moved it.
     joined: dict[str, dict[int, Fact]] = Factory(dict)
     left: dict[str, dict[int, Fact]] = Factory(dict)
     warnings: list[str] = Factory(list)
+
+    def changes_of(self, slot: int) -> list[SecurityChange]:
+        return [change for change in self.changes if change.slot == slot]
+
+    def is_newcomer(self, slot: int) -> bool:
+        return any(newcomer.slot == slot for newcomer in self.newcomers)

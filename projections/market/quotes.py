@@ -11,11 +11,13 @@ from projections.arrays import Days, Floats, per_security
 
 
 @frozen
-class SpinOff:
+class Origin:
+    """How a company began that was spun off, or formed by a merger. It is no new issue."""
+
     day: date
-    parent: int
-    price: float  # the spun-off security's first previous close
-    adjustment: float  # its `Quotes.adjustment` at that moment
+    price: float  # its first previous close
+    adjustment: float  # its `LatestQuotes.adjustment` at that moment
+    merged: bool
 
 
 @define(eq=False)
@@ -26,7 +28,8 @@ class LatestQuotes:
     # The product of all price adjustments so far: the ratio of two readings is all those between them.
     adjustment: Floats = per_security("float64", 1.0)
     redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
-    spin_offs: dict[int, SpinOff] = Factory(dict)  # by the spun-off security
+    origins: dict[int, Origin] = Factory(dict)
+    splits: dict[int, list[tuple[date, float]]] = Factory(dict)  # and bonus issues, to restate volumes
 
     def has_price(self, slot: int) -> bool:
         return bool(self.first_day[slot])
@@ -35,10 +38,10 @@ class LatestQuotes:
         self.price[slot] = float(adjusted)
         self.adjustment[slot] *= float(adjusted / previous)
 
-    def spin_off(self, slot: int, parent: int, price: float, day: date) -> None:
+    def begin(self, slot: int, price: float, day: date, *, merged: bool = False) -> None:
         self.price[slot] = price
         self.first_day[slot] = self.first_day[slot] or day.toordinal()
-        self.spin_offs[slot] = SpinOff(day, parent, price, float(self.adjustment[slot]))
+        self.origins[slot] = Origin(day, price, float(self.adjustment[slot]), merged)
 
     def close(self, block: PriceBlock, day: date, frozen: list[int]) -> None:
         """Take a block's prices, except for the `frozen` securities."""

@@ -3,17 +3,16 @@
 from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
-from functools import lru_cache
-from math import nan
+from math import isnan, nan
 
 import numpy as np
 from attrs import Factory, define, field
 
-from ledger.currencies import USD, major, per_major
+from ledger.currencies import USD, cross_rate, major
 from ledger.errors import CalculationError
 from ledger.facts import Rate
 from ledger.numbers import exact
-from projections.arrays import Floats, Mask
+from projections.arrays import Floats
 
 
 @define(eq=False)
@@ -39,40 +38,29 @@ class Rates:
     def into(self, target: str) -> Floats:
         """What one of each currency is worth in `target`, with NaN for a missing rate."""
         if target not in self._crosses:
-            majors, units, same = _layout(tuple(self.currencies), target)
-            per_usd = np.array([self.per_usd.get(currency, nan) for currency in majors])
-            self._crosses[target] = np.where(
-                same, units, units * self.per_usd.get(major(target), nan) / per_usd
+            self._crosses[target] = np.array(
+                [cross_rate(source, target, self._rate_or_nan, 1.0) for source in self.currencies]
             )
         return self._crosses[target]
 
     def cross(self, source: str, target: str, day: date, purpose: str) -> float:
         self.require(source, target, day, purpose)
-        units = per_major(target) / per_major(source)
-        if major(source) == major(target):
-            return units
-        return units * self.per_usd[major(target)] / self.per_usd[major(source)]
+        return cross_rate(source, target, self.per_usd.__getitem__, 1.0)
 
     def exact_cross(self, source: str, target: str, day: date, purpose: str) -> Fraction:
         self.require(source, target, day, purpose)
-        units = Fraction(per_major(target), per_major(source))
-        if major(source) == major(target):
-            return units
-        return units * exact(self.per_usd[major(target)]) / exact(self.per_usd[major(source)])
+        return cross_rate(source, target, lambda currency: exact(self.per_usd[currency]), Fraction(1))
+
+    def has_cross(self, source: str, target: str) -> bool:
+        return not isnan(cross_rate(source, target, self._rate_or_nan, 1.0))
 
     def require(self, source: str, target: str, day: date, purpose: str) -> None:
-        if major(source) != major(target):
-            for currency in (major(source), major(target)):
-                if currency not in self.per_usd:
-                    raise missing_rate(currency, day, purpose)
+        if not self.has_cross(source, target):
+            missing = major(target) if major(source) in self.per_usd else major(source)
+            raise missing_rate(missing, day, purpose)
 
-
-@lru_cache(maxsize=256)
-def _layout(sources: tuple[str, ...], target: str) -> tuple[list[str], Floats, Mask]:
-    """Whose rate serves each source, the ratio of minor units, and which need no rate at all."""
-    majors = [major(source) for source in sources]
-    units = np.array([per_major(target) / per_major(source) for source in sources])
-    return majors, units, np.array([each == major(target) for each in majors])
+    def _rate_or_nan(self, currency: str) -> float:
+        return self.per_usd.get(currency, nan)
 
 
 def missing_rate(currency: str, day: date, purpose: str) -> CalculationError:

@@ -2,38 +2,29 @@
 
 from datetime import date
 from fractions import Fraction
+from functools import lru_cache
+from math import isnan
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from attrs import Factory, define, field
 
-from ledger.days import Calendar, add_months, friday
+from ledger.currencies import USD
+from ledger.days import ONE_DAY
 from ledger.errors import CalculationError
-from ledger.numbers import MAX_SHARES, whole_shares
+from ledger.numbers import MAX_SHARES, exact, whole_shares
+from ledger.reference import Calendars, Rulebooks
 from ledger.rulebook import SharePolicy
-from projections.arrays import Counts, Floats, Mask, Slots, per_security
+from projections.arrays import Counts, Slots, per_security
+from projections.market.changes import AmendmentKind
+from projections.market.opening import Opening
+from projections.schedule import effective_day, next_effective_day, previous_friday
 
+if TYPE_CHECKING:
+    from projections.market.state import Market
+
+_QUARTERS = (3, 6, 9, 12)
 _NEARLY = 1 - 1e-9  # floats pick the candidates, and fractions then judge them
-
-
-def passes_quarterly_test(index_shares: int, reported: int, policy: SharePolicy) -> bool:
-    numerator, denominator = policy.quarterly_percent.as_integer_ratio()
-    return abs(reported - index_shares) * 100 * denominator > numerator * index_shares
-
-
-def passes_interim_test(
-    index_shares: int, reported: int, usd_price: Fraction | None, policy: SharePolicy
-) -> bool:
-    gap = abs(reported - index_shares)
-    if gap * 100 >= Fraction(policy.interim_percent) * index_shares:
-        return True
-    return usd_price is not None and gap * usd_price >= Fraction(policy.interim_usd)
-
-
-def next_quarterly_test(day: date, calendar: Calendar) -> date:
-    """The first open, on or after `day`, that follows the third Friday of a quarter's last month."""
-    month = add_months(day, -day.month % 3)
-    due = calendar.after(friday(month, 3))
-    return due if due >= day else calendar.after(friday(add_months(month, 3), 3))
 
 
 @define
@@ -49,10 +40,10 @@ class Shares:
     index: Counts = per_security("int64", 0)  # what the indices use; 0 if not known
     reported: Counts = per_security("int64", 0)
     announced: dict[int, Announcement] = Factory(dict)
-    splits: dict[int, list[tuple[date, float]]] = Factory(dict)  # and bonus issues, to restate volumes
     _gapped: Slots | None = field(default=None, init=False)
 
     def gapped(self) -> Slots:
+        """The securities whose reported shares are not their index shares."""
         if self._gapped is None:
             self._gapped = np.flatnonzero(self.index != self.reported)
         return self._gapped
@@ -67,25 +58,16 @@ class Shares:
         self.announced.pop(slot, None)
         self._gapped = None
 
+    def set(self, slot: int, shares: int) -> None:
+        """A new total that waits for no test (EO 6.6.2)."""
+        self.report(slot, shares)
+        self.apply(slot, shares)
+
     def scale(self, slot: int, ratio: Fraction, what: str) -> None:
         self._change(slot, ratio, 0, what)
 
     def issue(self, slot: int, shares: int, what: str) -> None:
         self._change(slot, Fraction(1), shares, what)
-
-    def quarterly_candidates(self, policy: SharePolicy) -> Mask:
-        least = self.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
-        candidates: Mask = np.abs(self.reported - self.index) > least
-        return candidates
-
-    def interim_candidates(self, usd_prices: Floats, policy: SharePolicy) -> list[int]:
-        """Those near enough a threshold to be worth the exact test. `usd_prices` follows `gapped`."""
-        slots = self.gapped()
-        held = self.index[slots]
-        gaps = np.abs(self.reported[slots] - held)
-        large = gaps >= held * (float(policy.interim_percent) / 100 * _NEARLY)
-        valuable = gaps * usd_prices >= float(policy.interim_usd) * _NEARLY
-        return [slot for slot in slots[large | valuable].tolist() if slot not in self.announced]
 
     def _change(self, slot: int, ratio: Fraction, issued: int, what: str) -> None:
         def changed(shares: int) -> int:
@@ -100,3 +82,105 @@ class Shares:
             if slot in self.announced:
                 self.announced[slot].shares = changed(self.announced[slot].shares)
             self._gapped = None
+
+
+# The interim test: at every close, for a gap that is large or valuable.
+
+
+def announce_large_gaps(market: "Market", opening: Opening, policy: SharePolicy) -> None:
+    shares, slots = market.shares, market.shares.gapped()
+    if not len(slots):
+        return
+    rates = market.rates.into(USD)[market.quotes.currency[slots]]
+    for currency in sorted({market.currency(slot) for slot in slots[np.isnan(rates)].tolist()}):
+        opening.warnings.append(
+            f"there is no exchange rate for {currency}, so share changes in it are not tested "
+            "against the US dollar threshold; import an fx file"
+        )
+    held = shares.index[slots]
+    gaps = np.abs(shares.reported[slots] - held)
+    large = gaps >= held * (float(policy.interim_percent) / 100 * _NEARLY)
+    valuable = gaps * market.quotes.price[slots] * rates >= float(policy.interim_usd) * _NEARLY
+    for slot in slots[large | valuable].tolist():
+        if slot not in shares.announced and _passes_interim_test(market, slot, opening.day, policy):
+            shares.announced[slot] = Announcement(
+                opening.day, shares.reported.item(slot), policy.notice_days + 1
+            )
+
+
+def _passes_interim_test(market: "Market", slot: int, day: date, policy: SharePolicy) -> bool:
+    held, value = market.shares.index.item(slot), gap_in_dollars(market, slot, day)
+    if abs(market.shares.reported.item(slot) - held) * 100 >= Fraction(policy.interim_percent) * held:
+        return True
+    return value is not None and value >= Fraction(policy.interim_usd)
+
+
+def gap_in_dollars(market: "Market", slot: int, day: date) -> Fraction | None:
+    """None without a price or a rate."""
+    gap = abs(market.shares.reported.item(slot) - market.shares.index.item(slot))
+    if not gap:
+        return Fraction(0)
+    if isnan(market.quotes.price[slot]) or not market.rates.has_cross(market.currency(slot), USD):
+        return None
+    return (
+        gap * exact(market.quotes.price[slot]) * market.rates.exact_cross(market.currency(slot), USD, day, "")
+    )
+
+
+# At an open: the announced changes whose notice has run, and then the quarterly test.
+
+
+def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy) -> None:
+    shares, day = market.shares, opening.day
+    for slot in sorted(shares.announced, key=market.id):
+        announcement = shares.announced[slot]
+        announcement.days_left -= market.calendar(slot).is_open(day)
+        if not announcement.days_left:
+            _apply(
+                market, slot, announcement.shares, f"Share Change announced on {announcement.day}", opening
+            )
+    third = previous_friday(_QUARTERS, day)
+    if len(shares.gapped()) and day in _test_days(market.calendars, third):
+        least = shares.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
+        for slot in market.register.in_order(np.abs(shares.reported - shares.index) > least).tolist():
+            if effective_day(third, market.calendar(slot)) == day and _passes_quarterly_test(
+                shares, slot, policy
+            ):
+                _apply(
+                    market, slot, shares.reported.item(slot), "Share Change at the quarterly test", opening
+                )
+
+
+@lru_cache(maxsize=4)
+def _test_days(calendars: Calendars, third_friday: date) -> set[date]:
+    """One for each exchange, and one for the securities that have none."""
+    return {effective_day(third_friday, calendars[name]) for name in ("", *calendars.names)}
+
+
+def _passes_quarterly_test(shares: Shares, slot: int, policy: SharePolicy) -> bool:
+    numerator, denominator = policy.quarterly_percent.as_integer_ratio()
+    held = shares.index.item(slot)
+    return bool(abs(shares.reported.item(slot) - held) * 100 * denominator > numerator * held)
+
+
+def _apply(market: "Market", slot: int, shares: int, note: str, opening: Opening) -> None:
+    before = market.terms(slot)
+    market.shares.apply(slot, shares)
+    market.changed(opening, slot, before, AmendmentKind.SHARES, note, None)
+
+
+class DueChange(NamedTuple):
+    day: date
+    rule: str  # interim or quarterly
+
+
+def next_share_change(market: "Market", slot: int, day: date, rulebooks: Rulebooks) -> DueChange | None:
+    """When a gap will be applied, as things stand at a close."""
+    calendar, coming = market.calendar(slot), []
+    if announcement := market.shares.announced.get(slot):
+        coming.append(DueChange(calendar.after(day, announcement.days_left), "interim"))
+    if market.shares.index[slot] != market.shares.reported[slot]:
+        quarter = next_effective_day(_QUARTERS, calendar, day + ONE_DAY)
+        if _passes_quarterly_test(market.shares, slot, rulebooks.share_policy(quarter)):
+            coming.append(DueChange(quarter, "quarterly"))
+    return min(coming, default=None)

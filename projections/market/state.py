@@ -6,11 +6,13 @@ from attrs import Factory, define, field
 
 from ledger.days import Calendar
 from ledger.facts import Fact
+from ledger.numbers import exact
 from ledger.reference import Calendars
 from projections.arrays import Days, Register, fit, resized
+from projections.market.changes import AmendmentKind, SecurityChange, Terms
 from projections.market.free_float import FreeFloats
 from projections.market.listings import Listings
-from projections.market.opening import Opening, SecurityChange, Terms
+from projections.market.opening import Opening, PriceEffect
 from projections.market.quotes import LatestQuotes
 from projections.market.rates import Rates
 from projections.market.shares import Shares
@@ -57,8 +59,16 @@ class Market:
             floats.banded.item(slot),
         )
 
+    def is_in_a_universe(self, slot: int) -> bool:
+        return any(days[slot] for days in self.universes.values())
+
+    def adjust_price(self, opening: Opening, slot: int, effect: PriceEffect) -> None:
+        previous = exact(self.quotes.price[slot])
+        self.quotes.adjust(slot, previous, effect.on(previous))
+        opening.price_effects.append((slot, effect))
+
     def changed(
-        self, opening: Opening, slot: int, before: Terms, code: str, note: str, cause: Fact | None
+        self, opening: Opening, slot: int, before: Terms, kind: AmendmentKind, note: str, cause: Fact | None
     ) -> None:
         """Tell the indices of a change just made to a security."""
-        opening.changes.append(SecurityChange(slot, code, note, cause, before, self.terms(slot)))
+        opening.changes.append(SecurityChange(slot, kind, note, cause, before, self.terms(slot)))

@@ -4,6 +4,8 @@ from datetime import date, timedelta
 
 from attrs import Factory, define
 
+from ledger.days import Calendar
+
 # A spell still matters on the business days just after it ends: to a deletion, or a reinstatement.
 _AFTERMATH = timedelta(days=21)
 
@@ -48,3 +50,10 @@ class Suspensions:
 
     def forget(self, day: date) -> None:
         self.recent = [slot for slot in self.recent if day - (self.last(slot).resumed or day) <= _AFTERMATH]
+
+    def out_of_trading_since(self, slot: int, calendar: Calendar) -> date:
+        """The start of its last spell, or of an earlier one after which no index could take it back."""
+        *earlier, spell = self.spells[slot]
+        while earlier and spell.since <= calendar.after(earlier[-1].resumed or spell.since):
+            spell = earlier.pop()
+        return spell.since

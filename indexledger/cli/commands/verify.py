@@ -21,6 +21,7 @@ _ADVICE = {
     "head": "Compare `indexledger log` with the heads that you kept, or with a backup, before any rebuild.",
     "guard": "Find out who changed the schema. `export` and `restore` give a ledger with its guards back.",
     "published": "Do not rely on these figures until you know which release or person recorded them.",
+    "fund": "Look at those days with `indexledger replicate`. If the level is right, `accept` the finding.",
     "cache": "`indexledger rebuild` cures the caches.",
     "edition": "The published figures stand until `indexledger restate` republishes them.",
     "awaiting_restatement": "Corrections await restating: see `indexledger restate --dry-run`.",

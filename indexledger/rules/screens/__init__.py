@@ -1,6 +1,6 @@
 """The tests of eligibility. Each module gives one `Screening`; to add one, list it here."""
 
-from indexledger.rules.screens import basics, liquidity, seasoning, thresholds, waiting
+from indexledger.rules.screens import bars, basics, liquidity, seasoning, thresholds
 from indexledger.rules.screens.context import Screening
 
 SCREENINGS: tuple[Screening, ...] = (
@@ -8,5 +8,5 @@ SCREENINGS: tuple[Screening, ...] = (
     thresholds.screening,
     liquidity.screening,
     seasoning.screening,
-    waiting.screening,
+    bars.screening,
 )

@@ -1,35 +1,35 @@
-"""What every reviewed index asks: a price, shares, a float, trading, and no ruling against it."""
+"""What every reviewed index asks: the gate, shares in issue, a float, and that a non-member is trading."""
 
 from collections.abc import Iterator
 
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
+from indexledger.rules.series import bought_member_on
 from ledger.numbers import plain, written
-from projections.index.rulings import bar, can_hold
+from projections.index.gate import TOO_LONG_SUSPENDED, can_hold, obstacles
 from projections.market.free_float import MINIMUM_FLOAT
 
 
 def screening(context: ScreenContext) -> ScreenTest:
     index_day = context.index_day
     market, rules = index_day.market, index_day.rules
-    needs_shares = rules.weighting != "price" or rules.size is not None
+    needs_shares = index_day.weighting.NEEDS_SHARES or rules.size is not None
 
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
         slot = candidate.slot
-        if not can_hold(index_day, slot):
-            yield ScreenResult(
-                Result.FAIL, "has ended" if market.listings.ended[slot] else "has no price yet"
-            )
-        elif needs_shares and not market.shares.index[slot]:
+        bought = None if candidate.as_member else bought_member_on(index_day, slot)
+        for reason in obstacles(index_day, slot, context.effective, bought):
+            if reason != TOO_LONG_SUSPENDED:  # any suspension fails a non-member, below
+                yield ScreenResult(Result.FAIL, reason)
+        if needs_shares and not market.shares.index[slot] and can_hold(index_day, slot):
             index_day.warn(f"{market.id(slot)} has no shares in issue, so it is not eligible")
             yield ScreenResult(Result.FAIL, "has no shares in issue on record")
         if not candidate.held and market.suspensions.is_suspended(slot):
-            yield ScreenResult(Result.FAIL, f"is suspended, since {market.suspensions.last(slot).since}")
+            since = market.suspensions.last(slot).since
+            yield ScreenResult(Result.FAIL, f"is suspended, since {since}", untraded=True)
         if rules.free_float == "banded" and market.floats.percent[slot] <= MINIMUM_FLOAT:
             percent = plain(written(market.floats.percent[slot]))
             yield ScreenResult(
                 Result.FAIL, f"free_float {percent} is not above {MINIMUM_FLOAT} (rule EO 5.2.3)"
             )
-        if ruling := bar(index_day, slot):
-            yield ScreenResult(Result.FAIL, f"is barred by the {ruling.cite()}")
 
     return check

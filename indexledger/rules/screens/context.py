@@ -25,6 +25,7 @@ class ScreenContext:
     occasion: str  # launch, review or fast_entry
     cutoff: date
     ratings_date: date
+    classified_on: date  # the day on which countries' regions and markets are read
     friday: date  # for a launch or a fast entry, the cut-off
     effective: date
     slots: list[int]  # all that are to be judged
@@ -34,7 +35,7 @@ class ScreenContext:
         return has_waited(since, months, self.effective, self.review, self.index_day.calendar)
 
     def classification(self, slot: int) -> Classification | None:
-        return self.lookback.classification(self.index_day.market.listings.country[slot], self.cutoff)
+        return self.lookback.classification(self.index_day.market.listings.country[slot], self.classified_on)
 
 
 class Candidate(NamedTuple):
@@ -57,13 +58,9 @@ class ScreenResult(NamedTuple):
     text: str  # the measure, its value, the threshold and the rule
     grace_months: int | None = None  # how long it may be at risk; none if no clock runs
     bars: bool = False  # failing this keeps a member out for a time
+    untraded: bool = False  # the failure may come only of a suspension
 
 
 ScreenTest = Callable[[Candidate], Iterable[ScreenResult]]
 # Does once what a sitting needs, and gives the check, or None if the rulebook asks for none.
 Screening = Callable[[ScreenContext], ScreenTest | None]
-
-
-def cite(rule: str) -> str:
-    several = any(joint in rule for joint in (", ", " and ", " to "))
-    return f" ({'rules' if several else 'rule'} {rule})" if rule else ""

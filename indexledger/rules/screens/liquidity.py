@@ -8,11 +8,10 @@ from itertools import groupby
 import numpy as np
 
 from indexledger.rules.new_issues import issued_on
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
-from indexledger.rules.valuation import investable_shares
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.days import WEEKDAYS, add_months
-from ledger.numbers import EXACT, plain
-from ledger.rulebook import Liquidity
+from ledger.numbers import EXACT, plain, written
+from ledger.rulebook import Liquidity, cite
 from projections.arrays import Floats
 
 _MONTHS = 12
@@ -45,7 +44,7 @@ def screening(context: ScreenContext) -> ScreenTest | None:
             yield _judge(context, liquidity, candidate, tested, int(trading_days[place]))
         else:
             text = f"has reported no volume since {days[0]}, so its liquidity is unknown"
-            yield ScreenResult(Result.FAIL, text + cite(liquidity.rule))
+            yield ScreenResult(Result.FAIL, text + cite(liquidity.rule), untraded=True)
 
     return check
 
@@ -71,13 +70,16 @@ def _judge(
     last_review = date.min if context.occasion == "launch" else index_day.index.history.cutoff
     if ruling and ruling.value and (ruling.until or ruling.date > last_review):
         percent, why = min(percent, ruling.value), f"{why}, under the {ruling.cite()}"
-    threshold = EXACT.multiply(investable_shares(index_day, candidate.slot), percent / 100)
+    market = index_day.market
+    investability = written(index_day.weighting.investability(market)[candidate.slot])
+    investable = EXACT.multiply(investability, market.shares.index.item(candidate.slot))
+    threshold = EXACT.multiply(investable, percent / 100)
     met = sum(Decimal(f"{median:.15g}") >= threshold for median in medians)
     text = (
         f"median daily volume reached {plain(percent)}% of investable shares ({plain(threshold)} a day) "
         f"in {met} of {testable} months, with {needed} needed {purpose}{why}"
     )
-    return ScreenResult(Result.PASS if met >= needed else Result.FAIL, text)
+    return ScreenResult(Result.PASS if met >= needed else Result.FAIL, text, untraded=True)
 
 
 def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
@@ -89,7 +91,7 @@ def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
         if block.volumes is not None and block.day in row:
             volumes[row[block.day], block.numbers] = block.volumes
     ordinals = np.array([day.toordinal() for day in days])
-    for slot, splits in market.shares.splits.items():
+    for slot, splits in market.quotes.splits.items():
         for day, ratio in splits:
             volumes[ordinals < day.toordinal(), slot] *= ratio
     return volumes[:, context.slots]

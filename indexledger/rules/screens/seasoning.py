@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from indexledger.rules.valuation import Valuer, ranking
 from ledger.days import month_end
-from ledger.rulebook import Seasoning
-from projections.schedule import has_waited, previous_friday
+from ledger.rulebook import Seasoning, cite
+from projections.schedule import effective_day, has_waited, previous_friday
 
 
 def screening(context: ScreenContext) -> ScreenTest | None:
@@ -45,7 +45,7 @@ def _crowded_out(
     """Those that first qualify now but are not among their region's largest, each with the reason."""
     index_day, limit = context.index_day, seasoning.per_region
     previous = index_day.index.history.friday or previous_friday(context.review.months, context.friday)
-    then = index_day.calendar.after(previous)
+    then = effective_day(previous, index_day.calendar)
     regions: dict[str, list[str]] = {}
     for company, since in joined.items():
         earlier = has_waited(since, seasoning.months, then, context.review, index_day.calendar)

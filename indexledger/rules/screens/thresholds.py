@@ -6,11 +6,11 @@ from datetime import date
 from functools import lru_cache
 
 from indexledger.rules.countries import country_key
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.facts import keyword
 from ledger.measures import rating_value
 from ledger.numbers import as_number, plain, written
-from ledger.rulebook import Screen
+from ledger.rulebook import Screen, cite
 
 _BOUNDS = (
     ("at_least", operator.ge, "is at least", "is below"),

@@ -10,6 +10,7 @@ from indexledger.records.answers import (
     Constituent,
     IndexSummary,
     Level,
+    Replication,
     ReviewLine,
     ShareGap,
     ShareThresholds,
@@ -54,6 +55,12 @@ def level(
 ) -> Response:
     """The level on a day, or on each business day of a period; by default, of them all."""
     return ask.table(Ledger.level, index, on=on, start=start, end=end, currency=currency)
+
+
+@router.get("/replicate", **rows_of(Replication))
+def replicate(ask: Ask, index: Index, start: From = None, end: To = None) -> Response:
+    """Each business day's total return, beside that of a fund which holds the index's shares."""
+    return ask.table(Ledger.replicate, index, start=start, end=end)
 
 
 @router.get("/constituents", **rows_of(Constituent))

@@ -1,37 +1,22 @@
-"""Periods for which a company stays out: after a takeover, on either side, or once a screen bars it."""
+"""A company that a screen has removed may be barred for a time, or until its rating is remedied."""
 
 from collections.abc import Iterator
 from datetime import date
 from itertools import takewhile
 
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest, cite
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from indexledger.rules.screens.thresholds import judge
 from ledger.facts import keyword
 from ledger.measures import rating_value
-from ledger.rulebook import Screen
-from projections.market.free_float import MINIMUM_FLOAT
+from ledger.rulebook import Screen, cite
 
 
-def screening(context: ScreenContext) -> ScreenTest:
-    index_day = context.index_day
-    settings = index_day.rules.between_reviews
-    bars = [screen for screen in index_day.rules.screen if screen.bar_months or screen.bar_until]
-
-    def wait(since: date, months: int, what: str) -> Iterator[ScreenResult]:
-        if months and not context.has_waited(since, months):
-            yield ScreenResult(
-                Result.FAIL, f"{what} on {since}, and must wait {months} months{cite(settings.rule)}"
-            )
+def screening(context: ScreenContext) -> ScreenTest | None:
+    bars = [screen for screen in context.index_day.rules.screen if screen.bar_months or screen.bar_until]
+    if not bars:
+        return None
 
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
-        if not candidate.held and (takeover := index_day.market.listings.takeovers.get(candidate.slot)):
-            if takeover.lowest_float <= MINIMUM_FLOAT and settings.low_float_target_wait_months:
-                what = f"was taken over, leaving a free float of {takeover.lowest_float:g},"
-                yield from wait(takeover.day, settings.low_float_target_wait_months, what)
-            else:
-                yield from wait(takeover.day, settings.target_wait_months, "was taken over")
-        if not candidate.as_member and (bought := context.standing.buyers.get(candidate.company)):
-            yield from wait(bought, settings.buyer_wait_months, "bought a member")
         # A bar holds even while an index that is reviewed less often has yet to remove the company.
         if not candidate.held and (removed := context.standing.barred.get(candidate.company)):
             for screen in bars:

@@ -1,0 +1,69 @@
+"""The one gate. Every way into an index passes it, but an `add` ruling and a write-off."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.facts import Ruling
+from ledger.rulebook import cite
+from projections.index.day import IndexDay
+from projections.market.free_float import MINIMUM_FLOAT
+from projections.schedule import has_waited
+
+TOO_LONG_SUSPENDED = "has been suspended for too long"
+
+
+def can_hold(index_day: IndexDay, slot: int) -> bool:
+    """What the facts ask of any member. A recorded decision need pass no more of the gate than this."""
+    return _unfit(index_day, slot) is None
+
+
+def bar(index_day: IndexDay, slot: int) -> Ruling | None:
+    return index_day.today.rulings.bar(index_day.index.code, index_day.market.id(slot), index_day.day)
+
+
+def obstacle(index_day: IndexDay, slot: int, bought_member_on: date | None = None) -> str | None:
+    """The first reason why a security cannot enter at this open, if there is one."""
+    return next(obstacles(index_day, slot, index_day.day, bought_member_on), None)
+
+
+def obstacles(
+    index_day: IndexDay, slot: int, entry_day: date, bought_member_on: date | None
+) -> Iterator[str]:
+    """Every reason, as things stand, for an entry on that day. A member has no wait to serve."""
+    market = index_day.market
+    if unfit := _unfit(index_day, slot):
+        yield unfit
+    if ruling := bar(index_day, slot):
+        yield f"is barred by the {ruling.cite()}"
+    if market.listings.listed[slot] and not index_day.weighting.gives_weight(market, slot):
+        yield "has too small a free float to have any weight"
+    if not index_day.index.holds(slot):
+        suspensions = market.suspensions
+        if suspensions.is_suspended(slot) and suspensions.last(slot).ticks >= index_day.rules.suspension.days:
+            yield TOO_LONG_SUSPENDED
+        yield from _waits(index_day, slot, entry_day, bought_member_on)
+
+
+def _unfit(index_day: IndexDay, slot: int) -> str | None:
+    market = index_day.market
+    if not market.listings.listed[slot]:
+        return "is not listed yet"
+    if market.listings.ended[slot]:
+        return "has ended"
+    return None if market.quotes.has_price(slot) else "has no price yet"
+
+
+def _waits(index_day: IndexDay, slot: int, entry_day: date, bought_member_on: date | None) -> Iterator[str]:
+    """After a takeover, for a target that goes on trading and for an outsider that bought a member."""
+    settings, waits = index_day.rules.between_reviews, []
+    if takeover := index_day.market.listings.takeovers.get(slot):
+        if takeover.lowest_float <= MINIMUM_FLOAT and settings.low_float_target_wait_months:
+            what = f"was taken over, leaving a free float of {takeover.lowest_float:g},"
+            waits.append((what, takeover.day, settings.low_float_target_wait_months))
+        else:
+            waits.append(("was taken over", takeover.day, settings.target_wait_months))
+    if bought_member_on:
+        waits.append(("bought a member", bought_member_on, settings.buyer_wait_months))
+    for what, since, months in waits:
+        if months and not has_waited(since, months, entry_day, index_day.rules.review, index_day.calendar):
+            yield f"{what} on {since}, and must wait {months} months{cite(settings.rule)}"

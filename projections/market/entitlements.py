@@ -1,0 +1,73 @@
+"""What holders get between a close and the next open: more shares, a weekend's move, and dividends."""
+
+from collections.abc import Sequence
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from attrs import Factory, define, frozen
+
+from ledger.facts import Dividend
+from projections.arrays import Floats, Slots
+
+
+@define
+class Entitlements:
+    """The shares that one share, held at the previous close, has become. These are never rounded."""
+
+    shares: dict[int, dict[int, Fraction]] = Factory(dict)  # by the security held, then by each that it has
+
+    def own(self, slot: int) -> Fraction:
+        return self.shares[slot][slot] if slot in self.shares else Fraction(1)
+
+    def holders(self, slot: int) -> dict[int, Fraction]:
+        """The securities whose holders now have shares of this one, and how many."""
+        return {slot: Fraction(1)} | {held: has[slot] for held, has in self.shares.items() if slot in has}
+
+    def subdivide(self, slot: int, ratio: Fraction) -> None:
+        for held, count in self.holders(slot).items():
+            self.shares.setdefault(held, {})[slot] = count * ratio
+
+    def hand_out(self, parent: int, child: int, ratio: Fraction) -> None:
+        for held, count in self.holders(parent).items():
+            has = self.shares.setdefault(held, {parent: count})
+            has[child] = has.get(child, 0) + count * ratio
+
+
+@frozen(eq=False)
+class Payments:
+    """Amounts for each share of some securities, as arrays."""
+
+    slots: Slots
+    amounts: Floats
+    currencies: Slots  # places in `Rates.currencies`
+
+
+@frozen(eq=False)
+class WeekendMoves(Payments):
+    """One weekend day's price moves, as gains on each share held at the previous close."""
+
+    day: date
+    movers: Slots  # the same as `slots`, but for a security that was handed out that weekend
+    before: Floats
+    after: Floats
+
+
+class Payout(NamedTuple):
+    row: Dividend
+    slot: int
+    amount: float
+    currency: int
+
+
+@frozen(eq=False)
+class Dividends(Payments):
+    rows: tuple[Dividend, ...]
+
+    @classmethod
+    def of(cls, payouts: Sequence[Payout]) -> "Dividends | None":
+        if not payouts:
+            return None
+        rows, slots, amounts, currencies = zip(*payouts, strict=True)
+        return cls(np.array(slots), np.array(amounts), np.array(currencies), rows)
