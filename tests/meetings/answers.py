@@ -21,6 +21,7 @@ class Holding(NamedTuple):
 class IndexAnswers:
     code: str
     levels: list
+    fund: list
     changes: list
     launch: dict  # company: its line of the launch's review
     review: dict  # the same for the review, or empty if there is none
@@ -88,6 +89,7 @@ def _ask_about(books, market, code):
     index = IndexAnswers(
         code,
         list(books.level(code)),
+        list(books.replicate(code)),
         changes,
         review(market.base) if reviewed else {},
         review(market.cutoff) if reviewed and market.is_reviewed else {},

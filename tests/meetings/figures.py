@@ -16,12 +16,14 @@ def the_fund_agrees(answers):
     if answers.receipt.stopped:
         yield f"close stopped after {answers.receipt.last}: {' '.join(answers.receipt.warnings[-1:])}"
     for index in answers.indices.values():
+        fund = {row.date: 1 + row.fund_return for row in index.fund}
         for before, level in pairwise(index.levels):
             days = [day for day in days_from(before.date + DAY, level.date) if day.weekday() < 5]
             earned = [_earned(answers, index, day) for day in days]
-            found = level.total_return / before.total_return
-            if None not in earned and not isclose(found, prod(earned), rel_tol=TOLERANCE):
-                yield f"{index.code} on {level.date} returns {found:.9}, and holders {prod(earned):.9f}"
+            returns = {"returns": level.total_return / before.total_return, "has a fund at": fund[level.date]}
+            for words, found in returns.items():
+                if None not in earned and not isclose(found, prod(earned), rel_tol=TOLERANCE):
+                    yield f"{index.code} on {level.date} {words} {found:.9f}, and holders {prod(earned):.9f}"
 
 
 def _earned(answers, index, day):
@@ -170,7 +172,7 @@ def stated_terms_are_applied(answers):
                 yield f"{index.code} on {row['date']}: {row['security']} has {held.shares} shares"
         for row in market.facts("actions", action="spin_off"):
             day, heir = row["date"], Standing(answers, index, row["other"], row["date"])
-            is_capped = day == market.effective or market.facts("rulings", date=day)
+            is_capped = day == market.effective or market.facts("rulings", date=day, ruling="recap")
             if heir.is_heir() and heir.name in index.held[day] and not is_capped:
                 factor = index.held[day][heir.name].capping_factor
                 if factor != index.eve(day)[row["security"]].capping_factor:

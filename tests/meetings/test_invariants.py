@@ -54,8 +54,11 @@ def test_a_stopped_close_is_a_breach():
 def test_a_return_that_no_holder_earned_is_a_breach(name):
     def doctor(answers):
         altering(answers.indices[TOP].levels, lambda row: row.date == PENDING, total_return=5000.01)
+        altering(answers.indices[TOP].fund, lambda row: row.date == PENDING, fund_return=1e-6)
 
-    assert f"{TOP} on {PENDING} returns" in breaches(figures.the_fund_agrees, name, doctor)
+    found = breaches(figures.the_fund_agrees, name, doctor)
+    assert f"{TOP} on {PENDING} returns" in found
+    assert f"{TOP} on {PENDING} has a fund at" in found
 
 
 @pytest.mark.parametrize(
