@@ -1,7 +1,9 @@
 """How a promise is tried: on many examples in memory, and on a few in SQLite."""
 
+import random
+
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, seed, settings
 from hypothesis import strategies as st
 
 from tests.strategies import Sketch
@@ -20,13 +22,26 @@ def _is_rich(drawn):
 
 def promise(markets, *others, examples=100, where=(IN_MEMORY, IN_SQLITE)):
     """Makes a test of a function that takes `stored`, and then what the strategies draw."""
+    # Explaining a failure takes longer than shrinking it, and says nothing that its rows do not.
+    phases = set(settings().phases) - {Phase.explain}
 
     def as_test(check):
         @pytest.mark.parametrize("stored", where)
         def test(stored):
             # Hypothesis starts with its simplest examples, on which a short run would be wasted.
             drawn, number = (markets.filter(_is_rich), 1) if stored else (markets, examples)
-            settings(max_examples=number * EFFORT)(given(st.just(stored), drawn, *others)(check))()
+
+            @seed(check.__name__ if settings().derandomize else random.getrandbits(32))
+            @settings(max_examples=number * EFFORT, phases=phases, report_multiple_bugs=False)
+            @given(st.tuples(drawn, *others))
+            def example(arguments):
+                try:
+                    check(stored, *arguments)
+                except Exception as error:
+                    error.add_note("\n".join(map(repr, arguments)))
+                    raise
+
+            example()
 
         return test
 

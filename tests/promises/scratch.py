@@ -42,7 +42,7 @@ class MarketLedger(Ledger):
 
     def publish(self, **options):
         receipt = super().publish(**options)
-        assert not receipt.stopped, receipt
+        assert not receipt.stopped, receipt.warnings
         return receipt
 
     def contents(self):

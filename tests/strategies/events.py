@@ -39,12 +39,32 @@ def _payout(draft, line):
 
 
 @event(neutral=True)
+def new_currency(draft, line, _):
+    currency = draft.pick("EUR", "GBP", "USD")
+    if draft.add("securities", security=line, currency=currency):
+        draft.reprice(line, line.price_in(currency), quoted=draft.pick(True, False))
+        line.currency = currency
+
+
+@event(neutral=True)
 def spin_off(draft, line, _):
     amount, currency, left = _payout(draft, line)
     child = _newcomer(draft, "s", line, (line.price - left) * 2)
     if not line.ended and draft.list(child, _universes(draft)):
         draft.act(line, "spin_off", left, other=child, new=1, old=2, price=amount * 2, currency=currency)
         draft.reprice(child, child.price, quoted=draft.pick(True, False))
+
+
+@event(neutral=True)
+def distribution(draft, line, traded):
+    """Of a security that has been in a universe since the base date."""
+    # The rules give no order to a day's spin-offs, which matters if one hands out the other's parent.
+    todays = [row for row in draft.rows["actions"].values() if row["date"] == draft.day]
+    is_chained = any(row["security"] == traded.name or row.get("other") == line.name for row in todays)
+    if traded is not line and len(traded.name) == 1 and not (line.ended or traded.ended or is_chained):
+        worth = traded.price_in(line.currency)
+        new = rounded(line.price / worth / 20)
+        draft.act(line, "spin_off", line.price - new * worth, other=traded, new=new, old=1)
 
 
 @event(neutral=True)
@@ -75,6 +95,13 @@ def split(draft, line, _):
 
 
 @event(neutral=True)
+def adjustment(draft, line, _):
+    price = rounded(line.price * draft.pick(9, 12) / 10)
+    if not line.ended:
+        draft.act(line, "adjustment", price, price=price)
+
+
+@event(neutral=True)
 def share_change(draft, line, _):
     draft.act(line, "share_change", shares=line.shares * draft.pick(2, 7))
 
@@ -87,6 +114,35 @@ def takeover(draft, line, buyer):
     acceptance = draft.pick(None, None, 85, 60)
     if draft.act(line, "takeover", acceptance=acceptance, **terms) and acceptance != 60:
         line.ended = True
+
+
+@event(neutral=True)
+def bid_in_cash_and_shares(draft, line, buyer):
+    if buyer is not line and not buyer.ended:
+        worth = buyer.price_in(line.currency)
+        new = rounded(line.price / worth / 2)
+        line.ended |= draft.act(
+            line, "takeover", other=buyer, new=new, old=1, amount=line.price - new * worth
+        )
+
+
+def _merge(draft, *targets):
+    merged = _newcomer(draft, "m", targets[0], targets[0].price)
+    if not any(each.ended for each in targets) and draft.list(merged, _universes(draft)):
+        for each in targets:
+            new = rounded(each.price_in(merged.currency) / merged.price)
+            each.ended = draft.act(each, "takeover", other=merged, new=new, old=1)
+        draft.reprice(merged, merged.price, quoted=draft.pick(True, False))
+
+
+@event(neutral=True)
+def new_holding_company(draft, line, _):
+    _merge(draft, line)
+
+
+@event(neutral=False)  # the terms are rounded
+def merger(draft, line, other):
+    _merge(draft, line, *[other] * (other is not line))
 
 
 @event(neutral=True)

@@ -31,6 +31,8 @@ WEEKDAYS = weekdays(BASE, LAST)
 BUSY = ["2021-02-22", "2021-02-26", "2021-03-01", "2021-03-12", "2021-03-19", "2021-03-22"]
 
 days = st.sampled_from(WEEKDAYS[1:] + BUSY * 3)
+WEEKENDS = ["2021-02-27", "2021-02-28", "2021-03-07", "2021-03-20", "2021-03-21"]
+_event_days = st.sampled_from(WEEKDAYS[1:] + BUSY * 3 + WEEKENDS)
 securities = table(
     {"price": (10, 25, 7), "shares": (1000, 3000, 200, 40_000), "universes": ("U", "UV", "UV", "UV", "V")},
     currency=("USD", "EUR", "GBX"),
@@ -51,10 +53,10 @@ class Event(NamedTuple):
 
 def events(kinds):
     place = st.integers(0, MOST_SECURITIES - 1)
-    return st.builds(Event, st.sampled_from(kinds), days, place, place, st.integers(0, 255))
+    return st.builds(Event, st.sampled_from(kinds), _event_days, place, place, st.integers(0, 255))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sketch:
     securities: list
     indices: list
@@ -110,8 +112,8 @@ class Sketch:
         rows += [(kind, row) for kind, each in self.market.rows.items() for row in each]
         return [f"{kind}: " + " ".join(f"{name}={row[name]}" for name in row) for kind, row in rows]
 
-    def _repr_pretty_(self, printer, _):
-        printer.text("".join(f"\n        {row}" for row in self.rows()))
+    def __repr__(self):
+        return "\n".join(self.rows())
 
 
 def sketches(*, neutral=False):
@@ -130,13 +132,13 @@ def sketches(*, neutral=False):
 class Editions(tuple):
     """Sketches of one market as its mistakes are found. The last is right."""
 
-    def _repr_pretty_(self, printer, cycle):
-        self[-1]._repr_pretty_(printer, cycle)
+    def __repr__(self):
         right = self[-1].rows()
+        lines = list(right)
         for number, wrong in enumerate((each.rows() for each in self[:-1]), 1):
-            lines = [f"lacks {row}" for row in right if row not in wrong]
-            lines += [f"has {row}" for row in wrong if row not in right]
-            printer.text("".join(f"\n        edition {number} {line}" for line in lines))
+            lines += [f"edition {number} lacks {row}" for row in right if row not in wrong]
+            lines += [f"edition {number} has {row}" for row in wrong if row not in right]
+        return "\n".join(lines)
 
 
 def _mistake(field, items, *, change):
