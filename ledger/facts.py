@@ -7,9 +7,9 @@ since a day's are one packed event.
 
 import datetime
 from decimal import Decimal
-from typing import ClassVar
+from typing import ClassVar, Self
 
-from attrs import field, frozen
+from attrs import evolve, field, fields, frozen
 from attrs.converters import optional
 
 from ledger.actions import ACCEPTANCE_NEEDED, ACTION_COLUMNS, ALIASES, ENDINGS, ActionKind
@@ -52,6 +52,9 @@ _RULING_TERMS = {
     "liquidity_threshold": (("value",), ("until",)),
 }
 
+# Marks a column that the first release passed over in a file, and so did not record.
+_SECOND_RELEASE = {"since_edition": 2}
+
 _share_count = between(1, MAX_SHARES)
 
 
@@ -83,6 +86,11 @@ class Fact:
     @property
     def key(self) -> Key:
         return tuple([getattr(self, name) for name in self.KEY])
+
+    def as_read_by(self, edition: int) -> Self:
+        """Without the columns that the release of an earlier edition did not know."""
+        later = [each for each in fields(type(self)) if each.metadata.get("since_edition", 1) > edition]
+        return evolve(self, **{each.name: each.default for each in later}) if later else self
 
     def _check_terms(self, what: str, terms: tuple[tuple[str, ...], ...], columns: tuple[str, ...]) -> None:
         needed, allowed = terms
@@ -205,6 +213,7 @@ class Dividend(Fact):
     amount: Decimal = field(validator=positive)  # per share, after that day's actions
     code: str = field(default="M", converter=_upper, validator=one_of(*DIVIDEND_CODES))
     currency: str | None = field(default=None, converter=optional(currency_code))
+    note: str = field(default="", metadata=_SECOND_RELEASE)  # for the tracker file
 
 
 @frozen

@@ -1,10 +1,15 @@
-"""Results that were calculated elsewhere: generated cases, and the real Dow Jones."""
+"""Results that were calculated elsewhere: generated and small cases, and three real indices."""
 
 import csv
+import shlex
+import tomllib
+from itertools import pairwise
+from statistics import median
 
 import pytest
 
-from tests.support import Books
+from tests.memory import MemoryBooks
+from tests.support import SHARED, Books
 
 
 def read(path):
@@ -52,7 +57,7 @@ def test_a_generated_case_matches(shared, books, case):
 def dow(shared, tmp_path_factory):
     with Books(tmp_path_factory.mktemp("dow")) as books:
         books.import_files(shared / "data/djia/input")
-        books.publish()
+        assert not books.publish().stopped  # so the fund agrees on every day
         return {str(row.date): row for row in books.level("DJIA")}
 
 
@@ -69,3 +74,60 @@ def test_the_dow_jones_divisors_are_the_published_ones(shared, dow):
         row["date"]: float(row["divisor"]) for row in read(shared / "data/djia/published-divisors.csv")
     }
     assert {day: dow[day].divisor for day in published} == pytest.approx(published, rel=1e-8)
+
+
+def misses_in_basis_points(books, folder):
+    """Of each daily return, against the publisher's."""
+    books.import_files(folder / "input")
+    assert not books.publish().stopped
+    (code,) = [each.index for each in books.indices()]
+    ours = {str(row.date): row.level for row in books.level(code)}
+    theirs = [(row["date"], float(row["level"])) for row in read(folder / "published-levels.csv")]
+    return [abs(ours[day] / ours[eve] - now / was) * 10_000 for (eve, was), (day, now) in pairwise(theirs)]
+
+
+def test_the_kse_30_returns_are_the_published_ones(shared, books):
+    misses = misses_in_basis_points(books, shared / "data/kse30")
+    assert len(misses) == 1410
+    assert sum(miss <= 0.01 for miss in misses) >= 1290
+
+
+def test_the_kospi_returns_are_the_published_ones(shared):
+    misses = []
+    for year in sorted((shared / "data/kospi").iterdir()):
+        with MemoryBooks() as books:
+            misses += misses_in_basis_points(books, year)
+    assert len(misses) == 143
+    assert median(misses) < 0.11
+
+
+def steps_of(group):
+    cases = sorted((SHARED / "cases" / group).glob("*/case.toml"))
+    return pytest.mark.parametrize(
+        "case", [path.parent for path in cases] or [None], ids=lambda path: path and path.name
+    )
+
+
+@steps_of("events")
+def test_a_small_case_holds(shared, books, case, monkeypatch):
+    monkeypatch.chdir(case)
+    for step in tomllib.loads((case / "case.toml").read_text())["steps"]:
+        check_step(books, step)
+
+
+def check_step(books, step):
+    is_table = {"row", "holds", "lacks", "rows"} & step.keys()
+    ran = books.cli(*shlex.split(step["run"]), *(["--format", "csv"] if is_table else []))
+    status, said = step.get("status", 0), " ".join((ran.out + ran.err).lower().split())
+    assert ran.status in (status if isinstance(status, list) else [status]), (step, ran.err)
+    assert [text for text in step.get("says", ()) if text.lower() not in said] == [], step
+    assert [text for text in step.get("omits", ()) if text.lower() in said] == [], step
+    if is_table:
+        rows = [{name: number_or_text(cell) for name, cell in row.items()} for row in ran.rows]
+        ids = {row.get("security") for row in rows}
+        assert (set(step.get("holds", ())) - ids, set(step.get("lacks", ())) & ids) == (set(), set()), step
+        assert len(rows) == step.get("rows", len(rows)), step
+        found = next((row for row in rows if step.get("where", {}).items() <= row.items()), {})
+        assert {name: found.get(name) for name in step.get("row", {})} == pytest.approx(
+            step.get("row", {})
+        ), step

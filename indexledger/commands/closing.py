@@ -1,6 +1,6 @@
 """`close`: run each open day by the rules, and record what was decided and published."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
@@ -10,12 +10,14 @@ from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
+from indexledger.queries.levels import indices
 from indexledger.queries.replaying import lookback_of
 from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import Finding
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, DecisionsSuperseded
+from ledger.editions import EDITION
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
@@ -78,6 +80,7 @@ def _close_through(work: UnitOfWork, last: date) -> tuple[Closed, list[Finding]]
     if before.is_closed(last) and not behind:
         return Closed(), []
     last = max(last, before.closed or last)
+    work.warnings += _mended_since_published(before)
     record_calendars(work, last)
     if retried := tuple(sorted(behind & before.launches.keys())):
         batch.append([DecisionsSuperseded(FIRST_DATE, retried)])
@@ -125,6 +128,17 @@ def _close_through(work: UnitOfWork, last: date) -> tuple[Closed, list[Finding]]
             f"there are no prices after {view.last_price_day}, so later days carry those forward"
         )
     return Closed(first, last, days, decisions) if days else Closed(), unproved
+
+
+def _mended_since_published(view: LedgerView) -> Iterator[str]:
+    """A new edition goes on from its own level, which may not be the one that was published."""
+    for index in indices(view, None) if view.last_outdated_batch else ():
+        official = index.date and view.published(index.date, index.date).get((index.index, index.date))
+        if official and official.edition < EDITION and index.level != official.level:
+            yield (
+                f"{index.index} goes on from {index.level:,.2f}, where edition {official.edition} of the "
+                f"calculation published {official.level:,.2f} for {index.date}. See `restate(dry_run=True)`"
+            )
 
 
 def _last_day(view: LedgerView, through: date | None) -> date:

@@ -37,7 +37,8 @@ def record_rows(
         standing = _standing(work.batch.before, record, list(distinct))
         for key, each in distinct.items():
             if key in standing:
-                changes[UNCHANGED if standing[key] == each.row else CORRECTED].append(each)
+                same = standing[key] == each.row or _is_same_as_first_read(work.batch.before, each.row)
+                changes[UNCHANGED if same else CORRECTED].append(each)
             else:
                 changes[
                     LATE if may_be_late and work.batch.before.is_closed(each.row.date) else RECORDED
@@ -51,6 +52,14 @@ def record_rows(
             need_reason(work, change, len(found), key_words(row), detail, found[0].source, found[0].line)
         append_rows(work, change, found)
     return [each for found in changes.values() for each in found]
+
+
+def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
+    """A file that an earlier release imported corrects nothing now, though more of its columns are read."""
+    if not view.last_outdated_batch or row.as_read_by(1) == row:
+        return False
+    standing, entry, _ = view.origins(type(row), row.date, row.date)[row.key]
+    return standing == row.as_read_by(view.edition(entry.batch))
 
 
 def _distinct(work: UnitOfWork, rows: list[Sourced]) -> dict[Key, Sourced]:

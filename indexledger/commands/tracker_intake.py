@@ -164,7 +164,8 @@ class Intake:
                 self._leave(file, row, "the ledger has another dividend for that day", differs=True)
             elif row.day and row.amount:
                 day = corrected.date if corrected else row.day
-                self._keep(Dividend(day, row.security, row.amount, code, row.currency or None), file, row)
+                dividend = Dividend(day, row.security, row.amount, code, row.currency or None, row.note)
+                self._keep(dividend, file, row)
 
     def _is_same_payout(self, row: DividendRow, held: Dividend) -> bool:
         currency = held.currency or self.ids.currency(held.security, WEEKDAYS.on_or_after(held.date))

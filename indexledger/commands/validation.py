@@ -14,7 +14,7 @@ from ledger.facts import Acceptance, Action, Dividend, Fact, Listing, Rate, Rati
 from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.caches.writer import resume
-from projections.market.actions import ImpossibleActionError
+from projections.market.actions import ImpossibleActionError, UnvaluedActionError
 
 
 def unknown_security(
@@ -65,14 +65,14 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
         try:
             # The caches do not yet reflect this batch.
             resume(view, WEEKDAYS.before(min(*days, work.batch.reaches_back or last)), only=()).run(max(days))
+        except UnvaluedActionError as error:
+            work.warnings.append(f"{error} Until then, that day cannot be closed.")
         except ImpossibleActionError as error:
             if each := payouts.get(error.action):
                 column, value = (
                     ("amount", error.action.amount) if error.action.amount else ("price", error.action.price)
                 )
-                work.problems.append(
-                    Problem(str(error), each.source, each.line, column, plain(value) if value else "")
-                )
+                work.problems.append(Problem(str(error), each.source, each.line, column, plain(value or 0)))
         except CalculationError:
             return  # a rate, say, may still be on its way; `close` will insist on it
 

@@ -22,7 +22,6 @@ class Judgement:
     reasons: list[str] = Factory(list)
     at_risk_since: date | None = None
     bars: bool = False
-    on_merits: bool = False  # it failed by something other than its not trading
     kept: bool = False  # by a ruling, whatever its rank
 
 
@@ -84,7 +83,6 @@ def _judge_line(
         findings = [finding for check in checks for finding in check(candidate)]
     if failures := [finding for finding in findings if finding.result is Result.FAIL]:
         judgement.bars |= any(finding.bars for finding in failures)
-        judgement.on_merits |= not all(finding.untraded for finding in failures)
         return False, list(dict.fromkeys(finding.text for finding in failures))
     if risks := [finding for finding in findings if finding.result is Result.AT_RISK]:
         return _at_risk(context, candidate, risks, judgement)

@@ -92,13 +92,7 @@ def hold_review(
     def lines(name: str) -> tuple[str, ...]:
         return tuple(map(market.id, judged[name].lines))
 
-    # A deleted member that fails on its merits is not to stay, should it be reinstated before this applies.
-    returning = _awaiting_reinstatement(index_day)
-    screened_out = tuple(
-        name
-        for name in failed
-        if name in context.standing.members or (name in returning and judged[name].on_merits)
-    )
+    screened_out = tuple(name for name in failed if name in context.standing.members)
     return ReviewDecided(
         day,
         index_day.index.code,
@@ -114,14 +108,6 @@ def hold_review(
         verdicts=tuple(verdicts),
         note=note,
     )
-
-
-def _awaiting_reinstatement(index_day: IndexDay) -> set[str]:
-    market, departures = index_day.market, index_day.index.history.departures
-    halted = market.suspensions.suspended() if index_day.rules.suspension.reinstate else []
-    return {
-        market.listings.company[slot] for slot in halted if slot in departures and departures[slot].suspended
-    }
 
 
 def _prospective(today: ReplayDay, name: str, friday: date | None) -> Mask:

@@ -5,10 +5,12 @@ from datetime import date
 from indexledger.rules.eligibility import judge_companies
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.reserves import largest_reserves, may_enter, reserve_valuer
-from indexledger.rules.screens.context import ScreenContext
+from indexledger.rules.screens import thresholds
+from indexledger.rules.screens.context import Candidate, Result, ScreenContext
 from indexledger.rules.series import is_moving_in, kin, standing
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Reserve, ReviewApplied
+from ledger.rulebook import Review
 from projections.index.day import IndexDay
 from projections.index.decisions import without
 from projections.index.rulings import protection
@@ -32,7 +34,7 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
     chosen |= {
         slot: note for slot in index_day.members() if protection(index_day, slot, against=Cause.REVIEW)
     }
-    chosen |= dict.fromkeys(unjudged_members(index_day, pending.cutoff), note)
+    chosen |= dict.fromkeys(_unjudged_members(index_day, lookback, pending), note)
     reserves = _reserves_left(index_day, pending)
     if size is None:
         moved = (
@@ -59,16 +61,53 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
     return [ReviewApplied(index_day.day, index.code, tuple(sorted(map(market.id, chosen))), left_over, notes)]
 
 
-def unjudged_members(index_day: IndexDay, cutoff: date) -> list[int]:
-    """Those that came after a cut-off in their own right, unless it rejected them or their parents."""
+def _unjudged_members(index_day: IndexDay, lookback: Lookback, pending: PendingReview) -> list[int]:
+    """Those that came after the cut-off in their own right, unless it rejected them or their parents."""
     index, included = index_day.index, index_day.included()
     return [
-        arrival.slot
-        for arrival in index.history.arrivals
-        if arrival.day > cutoff
-        and arrival.cause is not Cause.RESERVE
-        and not (index.rejected[arrival.slot] or included[arrival.slot])
+        each.slot
+        for each in index.history.arrivals
+        if each.day > pending.cutoff
+        and each.cause is not Cause.RESERVE
+        and not (index.rejected[each.slot] or included[each.slot])
+        and not _failed_while_untraded(index_day, lookback, pending, each.slot)
     ]
+
+
+def _failed_while_untraded(
+    index_day: IndexDay, lookback: Lookback, pending: PendingReview, slot: int
+) -> bool:
+    """Not trading is no rejection, but failing one of the rulebook's screens besides is."""
+    review, market = index_day.rules.review, index_day.market
+    if review is None or market.id(slot) not in pending.untraded:
+        return False
+    check = thresholds.screening(_context(index_day, lookback, review, pending, [slot], pending.cutoff))
+    entrant = Candidate(slot, market.listings.company[slot], held=False, as_member=False)
+    return check is not None and any(found.result is Result.FAIL for found in check(entrant))
+
+
+def _context(
+    index_day: IndexDay,
+    lookback: Lookback,
+    review: Review,
+    pending: PendingReview,
+    slots: list[int],
+    classified_on: date,
+) -> ScreenContext:
+    """For screening some securities again as the review applies, on the ratings that it used."""
+    return ScreenContext(
+        index_day,
+        lookback,
+        review,
+        "review",
+        cutoff=WEEKDAYS.before(index_day.day),
+        ratings_date=pending.ratings_date,
+        classified_on=classified_on,
+        friday=pending.friday,
+        effective=index_day.day,
+        slots=slots,
+        standing=standing(index_day, "review", moving=index_day.market.listings.by_company(slots)),
+    )
 
 
 def _still_stands(index_day: IndexDay, pending: PendingReview, slot: int) -> bool:
@@ -114,24 +153,10 @@ def _transfers(index_day: IndexDay, lookback: Lookback, pending: PendingReview) 
     ]
     if not slots:
         return []
-    companies = index_day.market.listings.by_company(slots)
-    context = ScreenContext(
-        index_day,
-        lookback,
-        review,
-        "review",
-        cutoff=WEEKDAYS.before(day),
-        ratings_date=pending.ratings_date,
-        classified_on=day,
-        friday=pending.friday,
-        effective=day,
-        slots=slots,
-        standing=standing(index_day, "review", moving=companies),
-    )
     # One that another index is removing for good cause has no grace left here.
     histories = [other.index.history for other in kin(index_day)]
     removed = {name for history in histories for name in (history.pending or history).screened_out}
-    judged = judge_companies(context, set(slots))
+    judged = judge_companies(_context(index_day, lookback, review, pending, slots, day), set(slots))
     return [
         slot
         for name, each in judged.items()

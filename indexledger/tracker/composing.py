@@ -9,6 +9,7 @@ from typing import Any
 from attrs import evolve
 
 from indexledger.queries.replaying import opens
+from indexledger.rules.countries import country_key
 from indexledger.tracker import notes
 from indexledger.tracker.layout import (
     FORMER_VALUE_CODES,
@@ -25,7 +26,7 @@ from ledger.numbers import written
 from ledger.view import LedgerView
 from projections.index.amendments import Amendment, amendments
 from projections.index.day import IndexDay
-from projections.index.levels import dividends_paid, weekend_gain
+from projections.index.levels import dividends_paid
 from projections.index.state import Cause, Index
 from projections.market.changes import AmendmentKind
 from projections.market.state import Market
@@ -45,7 +46,7 @@ def _index_row(index_day: IndexDay) -> IndexRow:
         name=index_day.rules.name,
         old_count=len(previous.portfolio.slots),
         new_count=_count(index),
-        previous_value=_millions(previous.market_value + weekend_gain(index_day)),
+        previous_value=_millions(previous.market_value),
         new_value=_millions(index.market_value),
         previous_divisor=_millions(previous.divisor),
         new_divisor=_millions(index.divisor),
@@ -54,9 +55,9 @@ def _index_row(index_day: IndexDay) -> IndexRow:
 
 
 def amendment_rows(index_day: IndexDay) -> list[AmendmentRow]:
-    return [
-        _in_index(index_day, each, amendment_row(index_day.market, each)) for each in amendments(index_day)
-    ]
+    found = amendments(index_day)
+    last = {each.slot: each for each in found}
+    return [_in_index(index_day, each, is_last=last[each.slot] is each) for each in found]
 
 
 def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
@@ -82,7 +83,8 @@ def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
     return _priced(row, before.price if before else None, after.price if after else None)
 
 
-def _in_index(index_day: IndexDay, amendment: Amendment, row: AmendmentRow) -> AmendmentRow:
+def _in_index(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> AmendmentRow:
+    row = amendment_row(index_day.market, amendment)
     before, after = amendment.before, amendment.after
     if after and not before:
         changes = index_day.today.opening.changes_of(amendment.slot)
@@ -93,7 +95,7 @@ def _in_index(index_day: IndexDay, amendment: Amendment, row: AmendmentRow) -> A
         # The note's price is for a share as it is after today's actions; this is for one as it closed.
         ratio = amendment.stated_price / index_day.market.quotes.price.item(amendment.slot)
         row = _priced(row, before.price, before.price * ratio)
-    return evolve(row, marker=index_day.index.code, note=_note(index_day, amendment))
+    return evolve(row, marker=index_day.index.code, note=_note(index_day, amendment, is_last=is_last))
 
 
 def _priced(row: AmendmentRow, before: float | None, after: float | None) -> AmendmentRow:
@@ -102,7 +104,7 @@ def _priced(row: AmendmentRow, before: float | None, after: float | None) -> Ame
     return evolve(row, previous_price=old, price_factor=factor, new_price=new)
 
 
-def _note(index_day: IndexDay, amendment: Amendment) -> str:
+def _note(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> str:
     kind, after = amendment.kind, amendment.after
     if kind.code in FORMER_VALUE_CODES:
         return amendment.note
@@ -115,6 +117,9 @@ def _note(index_day: IndexDay, amendment: Amendment) -> str:
         figures[notes.CLOSES_AT] = 0.0
     if after and (kind is AmendmentKind.CAPPING or (kind is AmendmentKind.ADDITION and after.factor != 1)):
         figures[notes.CAPPING_FACTOR] = after.factor
+    close = index_day.market.quotes.price.item(amendment.slot)
+    if is_last and after and amendment.stated_price is None and after.price != close:
+        figures[notes.LATER_CLOSE] = close
     weighting = index_day.rules.weighting
     reweighted = weighting != index_day.previous.rules.weighting and (
         kind is AmendmentKind.ADDITION or amendment.source is index_day.rules
@@ -138,6 +143,7 @@ def _dividend_rows(index_day: IndexDay) -> list[DividendRow]:
             marker=index_day.index.code,
             xd=written(points),
             code=dividend.code,
+            note=dividend.note,
         )
         for dividend, slot, currency, points in dividends_paid(index_day)
     ]
@@ -153,8 +159,8 @@ def _rates(index_day: IndexDay) -> ExchangeRates:
 
 
 def _identity(market: Market, slot: int) -> dict[str, Any]:
-    details = ("name", "sedol", "isin", "country", "exchange")
-    return {"security": market.id(slot), **{name: getattr(market.listings, name)[slot] for name in details}}
+    details = {name: getattr(market.listings, name)[slot] for name in ("name", "sedol", "isin", "exchange")}
+    return {"security": market.id(slot), "country": country_key(market.listings.country[slot]), **details}
 
 
 def _count(index: Index) -> int:

@@ -9,9 +9,12 @@ from ledger.numbers import plain, written
 
 CAPPING_FACTOR, EXIT_PRICE, ENTRY_PRICE = "capping factor", "exit price", "entry price"
 CLOSES_AT = "it closes at"  # a reinstated security that has proved worthless
+LATER_CLOSE = "it then closed at"  # on a weekend, after the action
 NUMBER = r"\d{1,30}(?:\.\d{1,60})?"
 
-_CLAUSE = re.compile(rf"({CAPPING_FACTOR}|{EXIT_PRICE}|{ENTRY_PRICE}|{CLOSES_AT}) ({NUMBER})", re.I | re.A)
+_CLAUSE = re.compile(
+    rf"({CAPPING_FACTOR}|{EXIT_PRICE}|{ENTRY_PRICE}|{CLOSES_AT}|{LATER_CLOSE}) ({NUMBER})", re.I | re.A
+)
 
 
 def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -> str:

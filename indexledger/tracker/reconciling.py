@@ -131,7 +131,11 @@ class _Reconciliation:
             gap = Gap("level", f"{level:f}", shown(day), difference)
             self.add([] if agrees else [gap], day, code, None, source, line)
         official = self.view.published(first, last, code)
-        if any(official[code, row.day].level != row.level for row in figures if (code, row.day) in official):
+        if any(
+            "level" in official[code, row.day].differences(row)
+            for row in figures
+            if (code, row.day) in official
+        ):
             self.notes.append(
                 f"Corrections have moved {code} from its published levels, and the corrected ones "
                 "were compared. See `restate(dry_run=True)`."

@@ -1,17 +1,21 @@
 """The corporate action that an amendment stands for: by the terms in its note, or else by its figures."""
 
 import re
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import cast
 
 from indexledger.tracker.comparing import rounding
 from indexledger.tracker.layout import AmendmentRow
 from indexledger.tracker.notes import NUMBER
+from ledger.actions import ActionKind
 from ledger.currencies import currency_code, major
 from ledger.facts import Action
 from ledger.numbers import whole_shares
+from projections.market.actions import PriceAction, action_of
 
 ACTIONS = {
     "CP": "capital_repayment",
@@ -26,7 +30,9 @@ _PLACES = 6
 _LARGEST_TERM = 1000  # a ratio of share counts that needs larger terms than these is no ratio of terms
 _RATIO = re.compile(rf"(?<![\w.,])({NUMBER}) ?(?:for|:) ?({NUMBER})(?![.,]?\d)", re.I | re.A)
 _MONEY = re.compile(rf"\b([A-Z]{{2}}[A-Zpc]) ?({NUMBER})(?![.,]?\w)", re.A)
-_SPIN_OFF = re.compile(rf"Spin-off of (.+): ({NUMBER}) for ({NUMBER}) at ([A-Za-z]{{3}}) ({NUMBER})", re.A)
+_PRICE = rf"([A-Za-z]{{3}}) ({NUMBER})(?:;|$)"
+_SPIN_OFF = re.compile(rf"Spin-off of (.+): ({NUMBER}) for ({NUMBER}) at {_PRICE}", re.A)
+_ADJUSTMENT = re.compile(rf"Previous close adjusted to {_PRICE}", re.A)
 
 
 class UndeterminedError(Exception):
@@ -35,63 +41,66 @@ class UndeterminedError(Exception):
 
 def action(row: AmendmentRow, day: date) -> Action:
     """Raises `UndeterminedError`."""
-    name = ACTIONS[row.code]
-    terms = {"CP": _repayment, "RI": _rights, "CX": _spin_off}.get(row.code, _subdivision)(row)
-    return Action(day, row.security, name, **terms)
+    if row.code == "CX" and (found := _ADJUSTMENT.match(row.note)):
+        return Action(
+            day, row.security, ActionKind.ADJUSTMENT.value, currency=found[1], price=Decimal(found[2])
+        )
+    build = partial(Action, day, row.security, ACTIONS[row.code])
+    return {"CP": _repayment, "RI": _rights, "CX": _spin_off}.get(row.code, _subdivision)(row, build)
 
 
 def spun_off(row: AmendmentRow) -> str | None:
-    found = _SPIN_OFF.fullmatch(row.note) if row.code == "CX" else None
+    found = _SPIN_OFF.match(row.note) if row.code == "CX" else None
     return found[1] if found else None
 
 
-def _repayment(row: AmendmentRow) -> dict[str, Any]:
-    before, after, noted = row.previous_price, row.new_price, _noted_money(row)
+def _repayment(row: AmendmentRow, build: Callable[..., Action]) -> Action:
+    before, after = row.previous_price, row.new_price
+    if noted := _noted_money(row):
+        found = build(currency=noted[0], amount=noted[1])
+        if noted[0] == row.currency and not _gives(row, found):
+            raise UndeterminedError("the amount in its note is not the fall in its price")
+        return found
     if before is None or after is None:
-        if noted:
-            return {"currency": noted[0], "amount": noted[1]}
         raise UndeterminedError("it has neither an amount in its note nor both prices")
-    if noted and (noted[0] != row.currency or _gives(row, Fraction(before - noted[1]))):
-        return {"currency": noted[0], "amount": noted[1]}
-    if noted:
-        raise UndeterminedError("the amount in its note is not the fall in its price")
-    return {"currency": row.currency or None, "amount": (before - after).normalize()}
+    return build(currency=row.currency or None, amount=(before - after).normalize())
 
 
-def _subdivision(row: AmendmentRow) -> dict[str, Any]:
-    extra = row.code == "CI"
-    new, old = _ratio(row, extra=extra)
-    growth = Fraction(new) / Fraction(old) + extra
-    if growth == 1 or (growth < 1) != (row.code == "CN"):
+def _subdivision(row: AmendmentRow, build: Callable[..., Action]) -> Action:
+    new, old = _ratio(row, extra=row.code == "CI")
+    found = build(new=new, old=old)
+    terms = cast(PriceAction, action_of(found))
+    if terms.share_ratio == 1 or terms.kind.code != row.code:
         raise UndeterminedError("its terms go the wrong way for its code")
-    if row.previous_price and not _gives(row, Fraction(row.previous_price) / growth):
+    if not _gives(row, found):
         raise UndeterminedError("its prices and its terms disagree")
-    return {"new": new, "old": old}
+    return found
 
 
-def _rights(row: AmendmentRow) -> dict[str, Any]:
+def _rights(row: AmendmentRow, build: Callable[..., Action]) -> Action:
     new, old = _ratio(row, extra=True)
     ratio, noted = Fraction(new) / Fraction(old), _noted_money(row)
     before, after = row.previous_price, row.new_price
     if noted and (noted[0] != row.currency or not before):
-        return {"new": new, "old": old, "currency": noted[0], "price": noted[1]}
+        return build(new=new, old=old, currency=noted[0], price=noted[1])
     if not (before and after):
         raise UndeterminedError("it has neither an offer price in its note nor both prices")
     implied = (Fraction(after) * (1 + ratio) - Fraction(before)) / ratio
     # Offers are round figures, so the shortest that gives the adjusted price is the one.
     rounded = [round(Decimal(implied.numerator) / implied.denominator, places) for places in range(13)]
     for price in [noted[1]] if noted else rounded:
-        if 0 < price < before and _gives(row, (Fraction(before) + ratio * Fraction(price)) / (1 + ratio)):
-            return {"new": new, "old": old, "currency": row.currency or None, "price": price}
+        if 0 < price < before and _gives(
+            row, found := build(new=new, old=old, currency=row.currency or None, price=price)
+        ):
+            return found
     raise UndeterminedError("its prices and its terms disagree")
 
 
-def _spin_off(row: AmendmentRow) -> dict[str, Any]:
-    if not (found := _SPIN_OFF.fullmatch(row.note)):
+def _spin_off(row: AmendmentRow, build: Callable[..., Action]) -> Action:
+    if not (found := _SPIN_OFF.match(row.note)):
         raise UndeterminedError("a complex action's terms are not in the file")
     other, new, old, currency, price = found.groups()
-    numbers = {"new": Decimal(new), "old": Decimal(old), "price": Decimal(price)}
-    return {"other": other, "currency": currency, **numbers}
+    return build(other=other, currency=currency, new=Decimal(new), old=Decimal(old), price=Decimal(price))
 
 
 def _ratio(row: AmendmentRow, *, extra: bool) -> tuple[Decimal, Decimal]:
@@ -124,11 +133,13 @@ def _noted_money(row: AmendmentRow) -> tuple[str, Decimal] | None:
     return sums[0] if len(sums) == 1 else None
 
 
-def _gives(row: AmendmentRow, adjusted: Fraction) -> bool:
-    """Whether the row's adjusted price is this, give or take the rounding of both its prices."""
-    if row.new_price is None or row.previous_price is None:
+def _gives(row: AmendmentRow, action: Action) -> bool:
+    """Whether an action gives the row's adjusted price, give or take the rounding of both its prices."""
+    if row.new_price is None or not row.previous_price:
         return True
-    scale = max(adjusted / Fraction(row.previous_price), Fraction(1)) if row.previous_price else Fraction(1)
+    money = Fraction(action.price or action.amount or 0)
+    adjusted = cast(PriceAction, action_of(action)).adjusted(Fraction(row.previous_price), money)
+    scale = max(adjusted / Fraction(row.previous_price), Fraction(1))
     slack = (
         Fraction(rounding(row.new_price, _PLACES)) + Fraction(rounding(row.previous_price, _PLACES)) * scale
     )

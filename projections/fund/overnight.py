@@ -1,5 +1,6 @@
 """From one close to the next: what the holder of one share receives, and how the fund marks it."""
 
+from calendar import MONDAY
 from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
@@ -43,20 +44,24 @@ class Overnight:
         self.dividends: dict[int, Cash] = defaultdict(list)  # on each share as it stands at the open
         self.exits: dict[int, float | None] = {}  # securities that end, each with its price if one is stated
         self._newcomers: set[int] = set()
-        weekend = [block for block in events.prices if block.day < events.day]
-        if weekend or Listing in events.facts or Action in events.facts:
+        self._due: dict[int, list[tuple[Parcel, tuple[float, str]]]] = defaultdict(
+            list
+        )  # a weekend's dividends
+        is_monday = events.day.weekday() == MONDAY
+        if is_monday or Listing in events.facts or Action in events.facts:
             fund.marks, fund.currency = fund.marks.copy(), fund.currency.copy()
-            self._receive_in_date_order(weekend)
+            self._receive_in_date_order()
         else:
             for dividend in events.of(Dividend):
-                self._note_dividend(dividend, [])
+                self._note_dividend(dividend)
         self._follow_universes()
         self.opening_marks, self.currency = fund.marks, fund.currency
         self._close()
         self.closing_marks, self.closing_rates = fund.marks, fund.per_usd
         self.currencies = fund.currencies
 
-    def _receive_in_date_order(self, weekend: list["PriceBlock"]) -> None:
+    def _receive_in_date_order(self) -> None:
+        weekend = [block for block in self._events.prices if block.day < self._events.day]
         fund, events, later = self._fund, self._events, []
         for listing in events.of(Listing):
             if fund.currency[self._slots[listing.security]]:
@@ -75,10 +80,10 @@ class Overnight:
                 self._take(action, todays)
             for dividend in dividends:
                 if dividend.date == day:
-                    self._note_dividend(dividend, [block for block in weekend if block.day >= day])
+                    self._note_dividend(dividend)
             for block in weekend:
                 if block.day == day:
-                    self._mark(block, [*fund.halted, *np.flatnonzero(fund.status != TRADING).tolist()])
+                    self._mark_weekend(block)
 
     def _take(self, action: Action, todays: list[Action]) -> None:  # noqa: C901  (one case a kind)
         slot = self._slots[action.security]
@@ -193,15 +198,23 @@ class Overnight:
         self._remark(slot, 0.0, self._money(1.0, currency, former))
         fund.quote_in(slot, currency)
 
-    def _note_dividend(self, dividend: Dividend, later_closes: list["PriceBlock"]) -> None:
-        fund, slot = self._fund, self._slots[dividend.security]
-        amount, currency = float(dividend.amount), dividend.currency or fund.currency_of(slot)
-        counted = slot not in fund.halted and fund.status[slot] == TRADING
-        if counted and any(slot in block.numbers for block in later_closes):
-            for parcel in self._parcels_with(slot):
-                parcel.weekend_dividends.append((parcel.shares[slot] * amount, currency))
-        else:
-            self.dividends[slot].append((amount, currency))
+    def _note_dividend(self, dividend: Dividend) -> None:
+        slot = self._slots[dividend.security]
+        amount, currency = float(dividend.amount), dividend.currency or self._fund.currency_of(slot)
+        self.dividends[slot].append((amount, currency))
+        if dividend.date < self._events.day:
+            self._due[slot] += [
+                (parcel, (parcel.shares[slot] * amount, currency)) for parcel in self._parcels_with(slot)
+            ]
+
+    def _mark_weekend(self, block: "PriceBlock") -> None:
+        """A dividend that this close is ex is cash by the open, and no longer part of the mark."""
+        idle = [*self._fund.halted, *np.flatnonzero(self._fund.status != TRADING).tolist()]
+        self._mark(block, idle)
+        for slot in [slot for slot in self._due if slot in block.numbers and slot not in idle]:
+            del self.dividends[slot]
+            for parcel, cash in self._due.pop(slot):
+                parcel.weekend_dividends.append(cash)
 
     def _follow_universes(self) -> None:
         fund = self._fund

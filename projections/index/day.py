@@ -118,6 +118,10 @@ class IndexDay:
         """Those held only because the `include` index holds them."""
         return self.today.members_of(self.rules.include or "") > 0
 
+    def mirrored(self) -> Mask:
+        """Those that it takes with no review: all of its universe, or else of its `include` index."""
+        return self.included() if self.rules.review else self.universe > 0
+
     def companies(self) -> dict[str, list[int]]:
         """The member companies that count towards the size, with their lines."""
         counted = (self.index.since > 0) & ~self.included() & (self.market.listings.ended == 0)

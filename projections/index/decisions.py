@@ -49,6 +49,11 @@ def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
         history.reserves = review.reserves
     if review.friday is not None:
         history.friday = review.friday
+        market, held = index_day.market, index_day.index.since > 0
+        left_out = ((index_day.universe > 0) | held) & (market.quotes.first_day > 0) & ~index_day.included()
+        left_out[[market.register.slots[security] for security in review.members]] = False
+        untraded = _too_little_traded(index_day) & left_out & ~held
+        index_day.index.rejected = left_out & ~untraded
         history.pending = PendingReview(
             review.day,
             review.friday,
@@ -58,18 +63,18 @@ def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
             review.at_risk,
             review.screened_out,
             review.barred,
+            tuple(map(market.id, market.register.in_order(untraded).tolist())),
         )
-        index_day.index.rejected = _rejected(index_day, review)
 
 
-def _rejected(index_day: IndexDay, review: ReviewDecided) -> Mask:
-    """Those that it judged and did not choose. Being unpriced, or suspended and outside, is no judgement."""
-    market, held = index_day.market, index_day.index.since > 0
-    rejected: Mask = ((index_day.universe > 0) | held) & (market.quotes.first_day > 0) & ~index_day.included()
-    for slot in market.suspensions.suspended():
-        rejected[slot] &= held[slot] or market.listings.company[slot] in review.screened_out
-    rejected[[market.register.slots[security] for security in review.members]] = False
-    return rejected
+def _too_little_traded(index_day: IndexDay) -> Mask:
+    """Suspended, or a new issue whose fast entry may still be to come."""
+    market, days = index_day.market, index_day.rules.between_reviews.fast_entry_days
+    # Twice the wait leaves room for the holidays of the security's own exchange.
+    since = index_day.calendar.before(index_day.day, 2 * days) if days else index_day.day
+    untraded: Mask = market.quotes.first_day > since.toordinal()
+    untraded[market.suspensions.suspended()] = True
+    return untraded
 
 
 def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:

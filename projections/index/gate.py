@@ -9,6 +9,7 @@ from projections.index.day import IndexDay
 from projections.market.free_float import MINIMUM_FLOAT
 from projections.schedule import has_waited
 
+NO_WEIGHT = "has too small a free float to have any weight"
 TOO_LONG_SUSPENDED = "has been suspended for too long"
 
 
@@ -35,13 +36,23 @@ def obstacles(
         yield unfit
     if ruling := bar(index_day, slot):
         yield f"is barred by the {ruling.cite()}"
+    elif entry_day == index_day.day and (ruling := _deletion(index_day, slot)):
+        yield f"is deleted by the {ruling.cite()}"
     if market.listings.listed[slot] and not index_day.weighting.gives_weight(market, slot):
-        yield "has too small a free float to have any weight"
+        yield NO_WEIGHT
     if not index_day.index.holds(slot):
         suspensions = market.suspensions
         if suspensions.is_suspended(slot) and suspensions.last(slot).ticks >= index_day.rules.suspension.days:
             yield TOO_LONG_SUSPENDED
         yield from _waits(index_day, slot, entry_day, bought_member_on)
+
+
+def _deletion(index_day: IndexDay, slot: int) -> Ruling | None:
+    rulings, security = (
+        index_day.today.rulings.starting(index_day.index.code, index_day.day),
+        index_day.market.id(slot),
+    )
+    return next((each for each in rulings if each.ruling == "delete" and each.security == security), None)
 
 
 def _unfit(index_day: IndexDay, slot: int) -> str | None:

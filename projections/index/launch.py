@@ -21,11 +21,11 @@ def empty_index(today: ReplayDay, code: str) -> IndexDay:
 
 def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> None:
     market, index = index_day.market, index_day.index
-    slots, mirrored = [], index_day.universe > 0
+    slots = []
     if review is not None and index_day.rules.review is not None:
         chosen = [market.register.slots[security] for security in review.members]
-        slots, mirrored = [slot for slot in chosen if is_admissible(index_day, slot)], index_day.included()
-    for slot in market.register.in_order(mirrored & (market.listings.ended == 0)).tolist():
+        slots = [slot for slot in chosen if is_admissible(index_day, slot)]
+    for slot in market.register.in_order(index_day.mirrored() & (market.listings.ended == 0)).tolist():
         if reason := obstacle(index_day, slot):
             index.waiting = True
             index_day.warn(f"{market.id(slot)} {reason}, so it will join only when that changes")

@@ -58,7 +58,7 @@ def _take_newcomer(index_day: IndexDay, newcomer: Newcomer) -> None:
             slot, Cause.SPIN_OFF, newcomer.note, newcomer.action, factor=index.factor.item(parents[0])
         )
     # It shares its parents' verdict at a pending review.
-    index.rejected[slot] |= index.rejected[parents].all()
+    index.rejected[slot] |= index.rejected[list(newcomer.parents)].all()
 
 
 def follow_universe(index_day: IndexDay) -> None:

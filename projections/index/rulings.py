@@ -1,11 +1,13 @@
 """How a committee's rulings act on an index, and for how long."""
 
+from attrs import evolve
+
 from ledger.days import WEEKDAYS
 from ledger.facts import Ruling
 from ledger.reference import MEMBERSHIP
 from projections.index.day import IndexDay
 from projections.index.gate import can_hold
-from projections.index.state import Cause, RuledFactor
+from projections.index.state import Cause, Departure, RuledFactor
 
 
 def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | None:
@@ -53,6 +55,11 @@ def apply_membership_rulings(index_day: IndexDay, rulings: list[Ruling]) -> None
                 slot, cause, ruling.cite(), ruling, None if ruling.price is None else float(ruling.price)
             )
             index.waiting = True
+        elif ruling.ruling == "delete" and not ruling.until and index_day.mirrored()[slot]:
+            # It was only waiting to join, and now needs a new `join` like any deleted member.
+            never_held = Departure(index_day.day, Cause.RULING, 0.0, 1.0, suspended=False)
+            left = index.history.departures.get(slot, never_held)
+            index.history.departures[slot] = evolve(left, day=index_day.day, cause=Cause.RULING)
 
 
 def _add(index_day: IndexDay, slot: int, ruling: Ruling) -> None:

@@ -62,6 +62,7 @@ class PendingReview:
     at_risk: dict[str, date]
     screened_out: tuple[str, ...]
     barred: tuple[str, ...]
+    untraded: tuple[str, ...]  # outsiders that it left out, and that were suspended or newly issued
 
 
 @define(eq=False)

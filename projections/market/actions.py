@@ -25,6 +25,10 @@ class ImpossibleActionError(CalculationError):
         self.action = action
 
 
+class UnvaluedActionError(ImpossibleActionError):
+    """An action needs the close of another security, which may yet be imported."""
+
+
 class CorporateAction(ABC):
     """`others` are all the actions of the same date."""
 
@@ -156,7 +160,7 @@ class SpinOff(PriceAction):
 
     def _first_price(self) -> Decimal:
         if self.row.price is None:
-            raise ImpossibleActionError(
+            raise UnvaluedActionError(
                 f"{self.name} has no price, and {self.row.other} has not traded in any universe. "
                 f"Fill in price with the value of one share of {self.row.other}.",
                 self.row,
@@ -277,7 +281,7 @@ class Acquisition(CorporateAction):
         price = self.stated(market, self.row.amount, slot)
         if buyer is not None:
             if not market.quotes.has_price(buyer):
-                raise ImpossibleActionError(
+                raise UnvaluedActionError(
                     f"{self.name} is paid partly in shares of {self.row.other}, which has no close to value "
                     "them by. Import its close, or fill in price with the whole value of the offer.",
                     self.row,

@@ -48,10 +48,9 @@ def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Ope
             _amend_listing(market, row, events, opening)
         if actions := _dated(events.of(Action), day):
             apply_actions(market, actions, opening)
-        closes = [block for block in weekend.values() if block.day >= day]
-        dividends.note(market, opening, _dated(events.of(Dividend), day), closes)
+        dividends.note(market, opening, _dated(events.of(Dividend), day))
         if day in weekend:
-            take_weekend_closes(market, weekend[day], opening)
+            dividends.note_closes(take_weekend_closes(market, weekend[day], opening))
     apply_share_changes(market, opening, policy)
     if Listing in events.facts or Shareholding in events.facts or FreeFloat in events.facts:
         _take_floats(market, events, opening)

@@ -13,10 +13,11 @@ from projections.market.opening import Opening
 from projections.market.state import Market
 
 
-def take_weekend_closes(market: Market, block: PriceBlock, opening: Opening) -> None:
-    """They become the previous close of Monday's open."""
+def take_weekend_closes(market: Market, block: PriceBlock, opening: Opening) -> set[int]:
+    """They become the previous close of Monday's open. Gives the securities whose closes counted."""
     quotes, before = market.quotes, market.quotes.price.copy()
-    quotes.close(block, opening.day, _not_trading(market))
+    idle = [*market.suspensions.suspended(), *np.flatnonzero(market.listings.ended).tolist()]
+    quotes.close(block, opening.day, idle)
     movers = np.flatnonzero(np.abs(quotes.price - before) > 0)  # a first close is no move
     # In id order, which a sum of the gains must follow.
     movers = np.array(sorted(movers.tolist(), key=market.id), np.intp)
@@ -32,10 +33,7 @@ def take_weekend_closes(market: Market, block: PriceBlock, opening: Opening) -> 
     opening.weekend_moves.append(
         WeekendMoves(holders, (now - was) * counts, currencies, block.day, movers, was, now)
     )
-
-
-def _not_trading(market: Market) -> list[int]:
-    return [*market.suspensions.suspended(), *np.flatnonzero(market.listings.ended).tolist()]
+    return set(block.numbers.tolist()).difference(idle)
 
 
 @define
@@ -47,37 +45,31 @@ class DividendBook:
     """
 
     _weekend: list[Payout] = Factory(list)
-    _at_open: list[tuple[Payout, Fraction | None]] = Factory(
-        list
-    )  # an early one, with the shares that it was on
+    # Each with who then had its security, and how many shares of it, if it is dated before the open.
+    _at_open: list[tuple[Payout, dict[int, Fraction]]] = Factory(list)
 
-    def note(
-        self, market: Market, opening: Opening, rows: Sequence[Dividend], closes: Sequence[PriceBlock]
-    ) -> None:
-        """One date's, with the weekend's closes from that date on."""
-        idle = _not_trading(market) if rows and closes else ()
+    def note(self, market: Market, opening: Opening, rows: Sequence[Dividend]) -> None:
         for row in rows:
             slot = market.register.slots[row.security]
             currency = market.rates.place(row.currency) if row.currency else market.quotes.currency.item(slot)
-            payout = Payout(row, slot, float(row.amount), currency)
-            if closes and slot not in idle and any(slot in block.numbers for block in closes):
-                self._weekend += [
-                    payout._replace(slot=holder, amount=payout.amount * float(count))
-                    for holder, count in opening.entitlements.holders(slot).items()
-                ]
-            else:
-                self._at_open.append(
-                    (payout, opening.entitlements.own(slot) if row.date < opening.day else None)
-                )
+            holders = opening.entitlements.holders(slot) if row.date < opening.day else {}
+            self._at_open.append((Payout(row, slot, float(row.amount), currency), holders))
+
+    def note_closes(self, slots: set[int]) -> None:
+        self._weekend += [
+            payout._replace(slot=holder, amount=payout.amount * float(count))
+            for payout, holders in self._at_open
+            for holder, count in holders.items()
+            if payout.slot in slots
+        ]
+        self._at_open = [each for each in self._at_open if each[0].slot not in slots]
 
     def settle(self, market: Market, opening: Opening) -> None:
-        opening.weekend_dividends = Dividends.of(self._weekend)
-        opening.dividends = Dividends.of(
-            [
-                payout._replace(amount=payout.amount * float(then / opening.entitlements.own(payout.slot)))
-                if then
-                else payout
-                for payout, then in self._at_open
-                if not market.listings.ended[payout.slot]
-            ]
-        )
+        payouts = []
+        for payout, holders in self._at_open:
+            if holders:  # it was on the shares as they stood before any later split
+                ratio = holders[payout.slot] / opening.entitlements.own(payout.slot)
+                payout = payout._replace(amount=payout.amount * float(ratio))
+            if not market.listings.ended[payout.slot]:
+                payouts.append(payout)
+        opening.weekend_dividends, opening.dividends = Dividends.of(self._weekend), Dividends.of(payouts)

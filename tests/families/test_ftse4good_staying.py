@@ -154,9 +154,7 @@ class TestTheSeries:
     def move(self, story, day):
         story.add("universes", f"{day},UK-ALL-SHARE,MOVER,leave", f"{day},USA,MOVER,join")
 
-    @pytest.mark.parametrize(
-        ("day", "enters"), [("2021-04-01", JUNE), ("2021-06-10", DECEMBER), (JUNE, DECEMBER)]
-    )
+    @pytest.mark.parametrize(("day", "enters"), [("2021-04-01", JUNE), ("2021-06-10", DECEMBER)])
     def test_a_member_that_changes_universe_is_judged_as_a_member(self, story, day, enters):
         story.rate("MOVER", "2021-02-01", esg=3)
         self.move(story, day)

@@ -58,7 +58,7 @@ class TestNewIssues:
         story.list("OVER_20", on="2021-02-01", eo_revenue=20.01, volume=0)
         story.list("AT_20", on="2021-02-01", eo_revenue=20)
         story.list("TIGHT", on="2021-02-01", free_float=15)
-        for name, day in {"IN_TIME": "2021-02-05", "TOO_LATE": "2021-02-08"}.items():
+        for name, day in {"IN_TIME": "2021-02-08", "TOO_LATE": "2021-02-09"}.items():
             story.list(name, on="2021-02-01", universes="")
             story.join(name, day, "GLOBAL")
         story.run(JUNE)

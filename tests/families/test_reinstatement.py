@@ -93,3 +93,37 @@ def test_reinstatement_after_a_cut_off_does_not_undo_that_reviews_screens(story)
     story.add("actions", "2021-05-24,C,suspend", "2021-06-10,C,resume")
     story.run(JUNE)
     assert story.moves(security="C") == ["2021-06-07 CD C", "2021-06-11 CA C", f"{JUNE} CD C"]
+
+
+class TestWhileItIsOut:
+    """X is a fifth of an index at 5000, is halted on 11 January, and leaves on the 25th at zero."""
+
+    @pytest.fixture
+    def story(self, books):
+        story = Story(books, EO, "EO-ALL", "GLOBAL")
+        for name in "ABCDX":
+            story.list(name)
+        story.add("actions", "2021-01-11,X,suspend")
+        return story
+
+    def test_money_subscribed_for_rights_is_no_gain(self, story):
+        story.add("actions", "2021-02-01,X,rights,,9,1,5", "2021-02-08,X,resume")
+        story.reprice("X", "2021-02-08", 5.5)
+        assert not story.run("2021-02-10", "EO-WATER").stopped
+        # It comes back at (0 + 9 × 5) / 10.
+        assert story.level("2021-02-10") == pytest.approx(4000 * 95 / 85)
+
+    def test_halted_again_before_it_is_back_it_returns_when_it_next_resumes(self, story):
+        story.add("actions", "2021-02-01,X,resume", "2021-02-02,X,suspend", "2021-02-04,X,resume")
+        story.run("2021-02-10")
+        assert story.moves() == ["2021-01-25 CD X", "2021-02-05 CA X"]
+        assert story.level("2021-02-10") == pytest.approx(5000)
+
+    @pytest.mark.parametrize(
+        ("kind", "row"), [("rulings", ",X,delete,Doubtful,10,,2021-07-14"), ("universes", "GLOBAL,X,leave")]
+    )
+    def test_it_is_written_off_however_it_left_above_zero(self, story, kind, row):
+        story.add(kind, f"2021-01-14,{row}")
+        story.add("actions", "2021-02-08,X,delist,,,,0")
+        assert not story.run("2021-02-10", "EO-WATER").stopped
+        assert story.level("2021-02-10") == story.level("2021-02-10", "EO-WATER") == pytest.approx(4000)

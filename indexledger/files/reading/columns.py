@@ -66,6 +66,7 @@ _SYNONYMS = {
     "index": "indexcode",
     "dividends.amount": "dividend dividends dividendamount dividendpershare",
     "dividends.code": "dividendcode",
+    "dividends.note": "notes dividendnote dividendnotes",
     "actions.action": "type actiontype event",
     "holdings.kind": "type holdertype",
     "holidays.date": "holiday holidaydate day",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from indexledger.rules.series import bought_member_on
 from ledger.numbers import plain, written
-from projections.index.gate import TOO_LONG_SUSPENDED, can_hold, obstacles
+from projections.index.gate import NO_WEIGHT, TOO_LONG_SUSPENDED, can_hold, obstacles
 from projections.market.free_float import MINIMUM_FLOAT
 
 
@@ -17,16 +17,18 @@ def screening(context: ScreenContext) -> ScreenTest:
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
         slot = candidate.slot
         bought = None if candidate.as_member else bought_member_on(index_day, slot)
+        too_small = rules.free_float == "banded" and market.floats.percent[slot] <= MINIMUM_FLOAT
         for reason in obstacles(index_day, slot, context.effective, bought):
-            if reason != TOO_LONG_SUSPENDED:  # any suspension fails a non-member, below
+            # A review's own tests of suspension and float, below, are the stricter.
+            if reason != TOO_LONG_SUSPENDED and not (reason == NO_WEIGHT and too_small):
                 yield ScreenResult(Result.FAIL, reason)
         if needs_shares and not market.shares.index[slot] and can_hold(index_day, slot):
             index_day.warn(f"{market.id(slot)} has no shares in issue, so it is not eligible")
             yield ScreenResult(Result.FAIL, "has no shares in issue on record")
         if not candidate.held and market.suspensions.is_suspended(slot):
             since = market.suspensions.last(slot).since
-            yield ScreenResult(Result.FAIL, f"is suspended, since {since}", untraded=True)
-        if rules.free_float == "banded" and market.floats.percent[slot] <= MINIMUM_FLOAT:
+            yield ScreenResult(Result.FAIL, f"is suspended, since {since}")
+        if too_small:
             percent = plain(written(market.floats.percent[slot]))
             yield ScreenResult(
                 Result.FAIL, f"free_float {percent} is not above {MINIMUM_FLOAT} (rule EO 5.2.3)"

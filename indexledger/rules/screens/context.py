@@ -58,7 +58,6 @@ class ScreenResult(NamedTuple):
     text: str  # the measure, its value, the threshold and the rule
     grace_months: int | None = None  # how long it may be at risk; none if no clock runs
     bars: bool = False  # failing this keeps a member out for a time
-    untraded: bool = False  # the failure may come only of a suspension
 
 
 ScreenTest = Callable[[Candidate], Iterable[ScreenResult]]

@@ -44,7 +44,7 @@ def screening(context: ScreenContext) -> ScreenTest | None:
             yield _judge(context, liquidity, candidate, tested, int(trading_days[place]))
         else:
             text = f"has reported no volume since {days[0]}, so its liquidity is unknown"
-            yield ScreenResult(Result.FAIL, text + cite(liquidity.rule), untraded=True)
+            yield ScreenResult(Result.FAIL, text + cite(liquidity.rule))
 
     return check
 
@@ -79,7 +79,7 @@ def _judge(
         f"median daily volume reached {plain(percent)}% of investable shares ({plain(threshold)} a day) "
         f"in {met} of {testable} months, with {needed} needed {purpose}{why}"
     )
-    return ScreenResult(Result.PASS if met >= needed else Result.FAIL, text, untraded=True)
+    return ScreenResult(Result.PASS if met >= needed else Result.FAIL, text)
 
 
 def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:

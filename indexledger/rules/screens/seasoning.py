@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from datetime import date
 
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
+from indexledger.rules.series import kin
 from indexledger.rules.valuation import Valuer, ranking
 from ledger.days import month_end
 from ledger.rulebook import Seasoning, cite
+from projections.index.state import Cause
 from projections.schedule import effective_day, has_waited, previous_friday
 
 
@@ -27,7 +29,7 @@ def screening(context: ScreenContext) -> ScreenTest | None:
 
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
         since = joined.get(candidate.company)
-        if candidate.as_member or since is None:
+        if candidate.as_member or since is None or _is_returning_target(context, candidate.slot):
             return
         if not context.has_waited(since, seasoning.months):
             wait = f"under {seasoning.months} months before {context.effective}"
@@ -37,6 +39,12 @@ def screening(context: ScreenContext) -> ScreenTest | None:
             yield ScreenResult(Result.FAIL, crowded_out[candidate.company] + cite(seasoning.rule))
 
     return check
+
+
+def _is_returning_target(context: ScreenContext, slot: int) -> bool:
+    """A member that was taken over and goes on trading has a wait of its own, and has served this one."""
+    departures = (each.index.history.departures.get(slot) for each in kin(context.index_day))
+    return any(left and left.cause is Cause.ENDED for left in departures)
 
 
 def _crowded_out(

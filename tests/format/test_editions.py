@@ -1,0 +1,195 @@
+"""A ledger of an earlier edition keeps its figures, is explained, and can be put right."""
+
+import hashlib
+import json
+import sqlite3
+import zipfile
+from contextlib import closing
+from typing import get_args
+
+import attrs
+import numpy as np
+import pytest
+
+from indexledger import InputError, Ledger, StorageError
+from ledger import batch, editions
+from ledger.version import __version__
+from projections.caches import store
+from projections.state import State
+from projections.sums import total
+from tests.format import faults
+from tests.format.story import HERE
+from tests.format.test_stored_ledgers import open_stored
+from tests.support import ROOT, index, run
+
+
+@pytest.fixture
+def old(books):
+    open_stored(books, "v1-faults")
+    return books
+
+
+def sql(books, statement):
+    with closing(sqlite3.connect(books.location)) as connection, connection:
+        return connection.execute(statement).fetchall()
+
+
+def last(books, code, **options):
+    row = books.level(code, **options)[-1]
+    return row.level, row.published
+
+
+def test_level_gives_the_mended_figure_beside_the_published_one_and_says_why(old):
+    assert last(old, "ONE") == (1000, 1250)
+    (note,) = old.level("ONE").notes
+    assert "On 55 of these days edition 2 of the calculation differs from edition 1" in note
+    assert "indexledger 0.1.0 can confirm" in note
+    assert old.level("ONE", on="2021-01-05").notes == ()
+
+
+def test_verify_lists_the_days_names_the_editions_and_finds_no_fault(old):
+    before = (old.folder / "ledger.db").read_bytes()
+    result = old.verify()
+    assert [(each.kind, each.index, str(each.date)) for each in result.findings] == [
+        ("edition", "ONE", faults.DISTRIBUTED),
+        ("drift", "TOP", faults.REVIEWED),
+    ]
+    assert (
+        "by edition 1, and calculated differently by edition 2: 2021-01-06 to 2021-03-23"
+        in result.findings[0].detail
+    )
+    ran = old.cli("verify")
+    assert (ran.status, "indexledger 0.1.0 can confirm" in ran.out) == (0, True)
+    assert (old.folder / "ledger.db").read_bytes() == before
+
+
+def test_restate_puts_the_level_right_and_redecide_the_decision(old):
+    restatement = old.restate()
+    assert restatement.reason == "Edition 2 of the calculation mends edition 1"
+    assert [(each.index, each.days) for each in restatement.impacts] == [("ONE", 55)]
+    assert (last(old, "ONE"), last(old, "ONE", known_at=2)) == ((1000, 1000), (1000, 1250))
+    assert last(old, "TOP") == (1000, 1000)
+
+    assert str(old.restate(redecide=True).redecided_from) == faults.REVIEWED
+    assert last(old, "TOP") == pytest.approx((1100, 1100))
+    assert old.restate(redecide=True).batch is None
+    result = old.verify()
+    assert (result.ok, list(result.findings)) == (True, [])
+    assert [each.edition for each in old.log()] == [1, 1, 2, 2]
+
+
+def test_a_close_goes_on_from_the_mended_level_and_says_so(old):
+    old.load(prices="date,security,close\n2021-03-24,B,110")
+    receipt = old.publish()
+    assert last(old, "ONE") == pytest.approx((1100, 1100))
+    assert any("ONE" in each and "edition 1" in each for each in receipt.warnings)
+    assert old.verify().ok
+
+
+def test_a_file_that_it_imported_imports_again_with_no_change(old):
+    assert old.load(dividends=faults.FILES["dividends"], reason="Even with a reason").batch is None
+
+
+def test_a_zone_of_one_machine_is_refused_now_and_still_read(old):
+    assert 'timezone = "localtime"' in old.rulebook("ONE")
+    with pytest.raises(InputError, match="unknown time zone"):
+        old.load(rulebook=index("NEW", more='hours = { timezone = "localtime" }'))
+
+
+def test_rounding_alone_is_no_finding_and_no_restatement(books):
+    open_stored(books, "v1")
+    assert books.restate(redecide=True).batch is None
+    for code in ("TOP", "BROAD"):
+        assert all(row.level == row.published for row in books.level(code))
+
+
+def test_an_export_of_the_first_release_restores_and_verifies(books):
+    head = books.restore(HERE / "v1.jsonl.gz").head
+    result = books.verify(head=json.loads((HERE / "v1.json").read_text())[0][2][-1]["hash"])
+    assert (result.ok, result.head, list(result.findings)) == (True, head, [])
+
+
+class TestPacks:
+    def kinds(self, path):
+        result = Ledger("unused.db").verify(pack=path)
+        return result.ok, {each.kind for each in result.findings}
+
+    def test_one_of_the_first_release_verifies(self):
+        assert self.kinds(HERE / "v1.pack.zip") == (True, set())
+
+    def test_one_that_holds_a_fault_is_explained(self):
+        assert self.kinds(HERE / "v1-faults.pack.zip") == (True, {"edition"})
+        assert "indexledger 0.1.0 can confirm" in run("verify", "--pack", HERE / "v1-faults.pack.zip").out
+
+    @pytest.mark.parametrize(
+        ("name", "was", "now"),
+        [
+            ("levels.csv", b"2021-01-05,ONE,USD,1000.0", b"2021-01-05,ONE,USD,1001.0"),
+            ("levels.csv", b"1,1250.0", b"1,1251.0"),
+            ("batches.csv", b"operations", b"somebody"),
+        ],
+    )
+    def test_its_age_excuses_no_forgery(self, tmp_path, name, was, now):
+        with zipfile.ZipFile(HERE / "v1-faults.pack.zip") as archive:
+            files = {each: archive.read(each) for each in archive.namelist()}
+        assert was in files[name]
+        files[name] = files[name].replace(was, now, 1)
+        manifest = json.loads(files["manifest.json"])
+        manifest["sha256"][name] = hashlib.sha256(files[name]).hexdigest()
+        with zipfile.ZipFile(tmp_path / "forged.zip", "w") as archive:
+            for each, data in (files | {"manifest.json": json.dumps(manifest)}).items():
+                archive.writestr(each, data)
+        assert self.kinds(tmp_path / "forged.zip") == (False, {"edition", "pack"})
+
+
+@pytest.mark.parametrize("stamp", ["edition = 1", "layout = 1"])
+def test_caches_of_another_edition_or_layout_are_passed_over_and_replaced(books, stamp):
+    books.start()
+    books.publish()
+    sql(books, f"UPDATE cache_stamp SET {stamp}")
+    sql(books, "UPDATE levels SET level = 1")
+    assert (books.level("X")[0].level, books.verify().ok) == (1000, True)
+    books.load(prices="date,security,close\n2021-01-05,A,11")
+    assert sql(books, "SELECT level FROM levels") == [(1000,)]
+
+
+@pytest.mark.parametrize(
+    ("edition", "says"), [(1, "claims edition 1"), (editions.EDITION + 1, "Upgrade indexledger")]
+)
+def test_a_batch_cannot_claim_an_earlier_edition_and_a_later_one_is_not_read(
+    books, monkeypatch, edition, says
+):
+    books.start()
+    monkeypatch.setattr(batch, "EDITION", edition)
+    with closing(books._database) as database, database.writing() as connection:
+        batch.Batch(batch.Journal(connection), actor="a", reason="", command="import").seal()
+    result = books.verify()
+    assert (result.ok, says in result.findings[0].detail) == (False, True)
+    if edition > editions.EDITION:
+        with pytest.raises(StorageError, match=says):
+            books.log()
+
+
+def shape(kind):
+    if attrs.has(kind):
+        return {field.name: shape(field.type) for field in attrs.fields(kind) if field.init}
+    return [shape(each) for each in get_args(kind) if attrs.has(each) or any(map(attrs.has, get_args(each)))]
+
+
+def test_a_change_to_the_state_raises_the_layout():
+    """If this fails, raise LAYOUT and put the new digest here."""
+    digest = hashlib.sha256(json.dumps(shape(State)).encode()).hexdigest()[:12]
+    assert (store.LAYOUT, digest) == (2, "eaeb48d33ff9")
+
+
+def test_a_sum_has_the_order_that_the_manual_gives():
+    """Halves are added while over 64 values are left, so each 1 here meets 2**53 alone, and is lost."""
+    assert total(np.array([2.0**53] * 64 + [1.0] * 64)) == 2.0**59
+    assert total(np.array([2.0**53, 1.0, 1.0])) == 2.0**53 + 2
+    assert total(np.arange(9001.0)) == 9000 * 9001 / 2
+
+
+def test_the_manual_lists_each_editions_mends():
+    page = " ".join((ROOT / "docs/editions.md").read_text(encoding="utf-8").split())
+    assert [mend for each in editions.EDITIONS for mend in each.mends if mend not in page] == []
+    assert editions.EDITIONS[-1].release == __version__
