@@ -1,7 +1,7 @@
 """Writes a small ledger that holds every type of event, with the answers that it gives.
 
-When the format gains a version, run `python -m tests.format.story v2` and commit the two files.
-Never write an earlier version's files again: they are what holds later releases to it.
+When the format gains a version, run `python -m tests.format.story v3` and commit the two files. Until its
+release a version may grow: delete its files, and run this again. Never write a released version's again.
 """
 
 import gzip
@@ -15,7 +15,7 @@ from tests.support import Books, index
 
 HERE = Path(__file__).parent
 TOP = """
-    review = { months = [3], size = 2, reserves = 3 }
+    review = { months = [3], size = 2, reserves = 3, pending_reserves = "lookback" }
     capping = { method = "single", limit = 52, months = [3] }
     suspension = { days = 2, reinstate = true }
 """
@@ -36,7 +36,7 @@ ROWS = {
     "shares": ("date,security,shares", "{},D,{}", 1050, 1200),
     "free_float": ("date,security,free_float,foreign_limit", "{},D,{},70", 80, 60),
     "holdings": ("date,security,holder,kind,percent", "{},C,State,government,{}", 10, 20),
-    "dividends": ("date,security,amount,currency", "{},B,{},USD", 0.5, 0.25),
+    "dividends": ("date,security,amount,currency,note", "{},B,{},USD,Part is a FID", 0.5, 0.25),
     "actions": ("date,security,action,amount", "{},B,capital_repayment,{}", 1, 2),
     "ratings": ("date,company,measure,value", "{},D,score,{}", 3, 4),
     "rulings": ("date,security,ruling,reason", "{},D,extend_grace,{}", "Progress", "Good progress"),
@@ -57,6 +57,8 @@ def tell(books):
         prices={"A": 70, "B": 60, "C": 50, "D": 40, "N": None},
         prices_later="date,security,close\n2021-01-20,N,30\n2021-02-01,A,75\n2021-03-22,B,66",
         actions_later="date,security,action\n2021-01-25,A,suspend\n2021-02-01,A,resume",
+        actions_priced="date,security,action,other,new,old,price,amount\n2021-01-13,C,adjustment,,,,51,\n"
+        "2021-03-17,N,takeover,D,1,2,,12",
         reason="The start",
         **rows("2021-01-06", 0),
     )

@@ -49,7 +49,7 @@ def books(world, tmp_path_factory):
         books.import_files(world.folder)
         for preset in ("ftse4good-2019", "environmental-leaders-2012", "environmental-opportunities-2012"):
             books.define(preset, base_date=world.first)
-        books.publish()
+        assert not books.publish().stopped  # so the fund agrees on every day
         yield books
 
 
