@@ -13,7 +13,7 @@ from indexledger import Ledger
 from tests.world import write_world
 
 MOST = 0.25
-TURNS = 3
+TURNS = 5
 
 
 def fund_cost(folder: Path) -> Iterator[Row]:

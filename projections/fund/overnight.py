@@ -1,6 +1,5 @@
 """From one close to the next: what the holder of one share receives, and how the fund marks it."""
 
-from calendar import MONDAY
 from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
@@ -47,14 +46,16 @@ class Overnight:
         self._due: dict[int, list[tuple[Parcel, tuple[float, str]]]] = defaultdict(
             list
         )  # a weekend's dividends
-        is_monday = events.day.weekday() == MONDAY
-        if is_monday or Listing in events.facts or Action in events.facts:
+        firsts = [block.day for block in events.prices[:1]] + [row.date for row in events.of(Dividend)[:1]]
+        has_weekend = bool(firsts) and min(firsts) < events.day
+        if has_weekend or Listing in events.facts or Action in events.facts:
             fund.marks, fund.currency = fund.marks.copy(), fund.currency.copy()
             self._receive_in_date_order()
         else:
             for dividend in events.of(Dividend):
                 self._note_dividend(dividend)
-        self._follow_universes()
+        if events.facts:
+            self._follow_universes()
         self.opening_marks, self.currency = fund.marks, fund.currency
         self._close()
         self.closing_marks, self.closing_rates = fund.marks, fund.per_usd

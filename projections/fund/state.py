@@ -33,6 +33,8 @@ class Fund:
 
 def exchange(amount: float, source: str, target: str, per_usd: dict[str, float]) -> float:
     """Sell one currency for dollars, and buy the other. NaN if a rate is missing."""
+    if source == target:
+        return amount
     amount = amount / per_major(source) * per_major(target)
     if not amount or major(source) == major(target):
         return amount

@@ -5,7 +5,6 @@ from math import fsum, nan
 from typing import NamedTuple
 
 import numpy as np
-from attrs import frozen
 
 from ledger.decisions import Decision, SuspensionExpired
 from ledger.facts import Fact, Ruling
@@ -64,23 +63,26 @@ class ShareValues:
 
     def __init__(self, night: Overnight, currency: str) -> None:
         self._night, self._currency = night, currency
-        before, after = (
-            np.array([exchange(1.0, each, currency, per_usd) for each in night.currencies])
-            for per_usd in (night.previous_rates, night.closing_rates)
-        )
+        before = self._rates(night.previous_rates)
         self.opening_rates: Floats = before[night.currency]
+        closing_rates = self.opening_rates
+        if night.closing_rates is not night.previous_rates:
+            closing_rates = self._rates(night.closing_rates)[night.currency]
         self.opening: Floats = night.opening_marks * self.opening_rates  # before today's dividends
-        self.closing: Floats = night.closing_marks * after[night.currency]
+        self.closing: Floats = night.closing_marks * closing_rates
+        self.dividends = self._spread(night.dividends.items()) if night.dividends else None
         self.previous = self.proceeds = self.opening
+        self.weekend_dividends = None
         if night.opening_marks is not night.previous_marks:
             self.previous = night.previous_marks * before[night.previous_currency]
-            self.proceeds = self.opening.copy()
-        parcels = night.parcels.items()
-        for slot, parcel in parcels:
-            shares = fsum(count * self.opening.item(held) for held, count in parcel.shares.items())
-            self.proceeds[slot] = shares + self._worth([*parcel.cash, *parcel.weekend_dividends])
-        self.dividends = self._spread(night.dividends.items())
-        self.weekend_dividends = self._spread((slot, each.weekend_dividends) for slot, each in parcels)
+            self.proceeds, parcels = self.opening.copy(), night.parcels.items()
+            for slot, parcel in parcels:
+                shares = fsum(count * self.opening.item(held) for held, count in parcel.shares.items())
+                self.proceeds[slot] = shares + self._worth([*parcel.cash, *parcel.weekend_dividends])
+            self.weekend_dividends = self._spread((slot, each.weekend_dividends) for slot, each in parcels)
+
+    def _rates(self, per_usd: dict[str, float]) -> Floats:
+        return np.array([exchange(1.0, each, self._currency, per_usd) for each in self._night.currencies])
 
     def own_shares(self, slot: int) -> float:
         """Of a security, for each one held at the previous close."""
@@ -100,8 +102,7 @@ class ShareValues:
         return values
 
 
-@frozen(eq=False)
-class FundDay:
+class FundDay(NamedTuple):
     """Each position's value at each step, for a fund whose shares are the index's very units."""
 
     held: Units

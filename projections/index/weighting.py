@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import ClassVar, TypeVar
 
 from ledger.numbers import exact
@@ -12,6 +12,9 @@ from projections.market.changes import Terms
 from projections.market.state import Market
 
 N = TypeVar("N", float, Fraction, Floats)
+
+
+_exact = lru_cache(maxsize=4096)(exact)  # floats repeat, and a capping reads each member's
 
 
 class Weighting(ABC):
@@ -38,7 +41,9 @@ class Weighting(ABC):
         return self.count(float(terms.shares), self.investability_on(terms))
 
     def exact_units(self, market: Market, slot: int) -> Fraction:
-        return self.count(Fraction(market.shares.index.item(slot)), exact(self.investability(market)[slot]))
+        return self.count(
+            Fraction(market.shares.index.item(slot)), _exact(self.investability(market).item(slot))
+        )
 
     def gives_weight(self, market: Market, slot: int) -> bool:
         """As far as its float goes. Missing shares are an error in the data, and are reported as one."""
