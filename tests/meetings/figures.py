@@ -102,11 +102,11 @@ def _over_the_limit(market, index, day, price_day):
 
 
 def _capping_price(market, name, day, price_day):
-    """The price date's close, adjusted since. One that had none, or a recap, counts at its opening price."""
+    """The price date's close, or an heir's first value, adjusted since. Failing both, its opening price."""
     now, then = market.closes[day][name], market.closes.get(price_day, {}).get(name)
     if then and then.priced:
         return then.price * now.adjusted / then.adjusted
-    return now.first_price * now.adjusted if price_day and now.origin == "spin_off" else now.opening
+    return now.first_price * now.adjusted if price_day and now.parents else now.opening
 
 
 def promises_are_kept(answers):
