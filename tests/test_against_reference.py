@@ -1,21 +1,26 @@
 """The engine against a plain calculation in fractions, on markets that draw every kind of fact."""
 
-import os
-
 import pytest
 
 from tests.markets import random_market
+from tests.memory import MemoryBooks
 from tests.reference import calculate
+from tests.support import EFFORT
 
 FIGURES = ("level", "total_return", "divisor", "market_value", "xd")
-SEEDS = int(os.environ.get("REFERENCE_SEEDS", "12"))
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.fixture
+def books():
+    with MemoryBooks() as books:
+        yield books
+
+
+@pytest.mark.parametrize("seed", range(12 * EFFORT))
 def test_levels_reviews_and_shares_agree(books, seed):
     market = random_market(seed, days=[50, 50, 150][seed % 3], securities=30 if seed % 4 == 0 else None)
     books.import_files(market.write(books.folder / "market"))
-    books.publish()
+    assert not books.publish().stopped
     expected = calculate(market)
 
     for code in expected.levels:

@@ -108,10 +108,14 @@ def tiny(review="", **files):
         rows["securities"].append(cells | {"name": security, "currency": "USD", "shares": str(shares)})
         rows["prices"].append(cells | {"close": "10"})
         rows["universes"].append(cells | {"universe": "WORLD", "change": "join"})
-    return calculate(Market(rulebook + review, rows), through=date(2021, 3, 31))
+    return calculate(Market(rulebook + review, rows), through=date(2021, 4, 1))
 
 
 TOP_THREE = "[index.review]\nmonths = [3]\nsize = 3\ninsert_at = 3\ndelete_at = 4\nreserves = 2\n"
+
+
+def close_of(result, march_day):
+    return result.levels["X"][date(2021, 3, march_day)]
 
 
 def held(result, *march_days):
@@ -164,18 +168,172 @@ def test_a_barred_reserve_is_passed_over():
     assert held(result, 2) == ["ABE"]
 
 
+NEWCOMER = {
+    "securities": "date,security,name,currency,shares 2021-03-02,N,N,USD,50",
+    "universes": "date,universe,security,change 2021-03-02,WORLD,N,join",
+}
+D_OVERTAKES_C = "date,security,close 2021-02-25,D,16"
+TERMS = "date,security,action,other,new,old,price,amount,shares"
+
+
 @pytest.mark.parametrize(
-    ("review", "expected"),
-    [(TOP_THREE, ["ABCN", "ABC"]), ("[index.review]\nmonths = [3]\n", ["ABCDEN", "ABCDEN"])],
+    ("actions", "expected"),
+    [
+        ("2021-03-02,A,spin_off,N,1,1,2", ["ABCN", "ABDN"]),
+        ("2021-03-02,C,spin_off,N,1,1,2", ["ABCN", "ABD"]),
+        ("2021-03-02,A,spin_off,N,1,1,2 2021-03-03,A,delist", ["BCN", "BDN"]),
+        ("2021-03-02,C,takeover,N,1,1", ["ABN", "ABD"]),
+        ("2021-03-02,C,takeover,N,1,1 2021-03-02,D,takeover,N,1,1", ["ABN", "ABN"]),
+        ("2021-03-02,B,takeover,N,1,1 2021-03-02,C,takeover,N,1,1", ["AEN", "ADN"]),
+    ],
 )
-def test_a_spin_off_after_the_cutoff_stays_only_where_there_is_no_size(review, expected):
-    result = tiny(
-        review,
-        securities="date,security,name,currency,shares 2021-03-02,N,N,USD,50",
-        universes="date,universe,security,change 2021-03-02,WORLD,N,join",
-        actions="date,security,action,other,new,old,price 2021-03-02,A,spin_off,N,1,1,2",
-    )
+def test_a_newcomer_outlasts_a_pending_review_unless_all_its_parents_were_rejected(actions, expected):
+    result = tiny(TOP_THREE, actions=f"{TERMS} {actions}", prices=D_OVERTAKES_C, **NEWCOMER)
     assert held(result, 19, 22) == expected
+
+
+def test_an_adjustment_moves_the_divisor_alone():
+    close = close_of(tiny(actions=f"{TERMS} 2021-03-02,A,adjustment,,,,13"), 2)
+    assert (close.level, close.divisor, close.members["A"].shares) == (1500, Fraction("1.1"), 50)
+
+
+@pytest.mark.parametrize(("total", "shares"), [("", 55), ("2021-03-02,A,share_change,,,,,,56", 56)])
+def test_a_target_leaves_at_its_cash_and_stock_and_a_buyers_new_total_stands(total, shares):
+    # 7 and half a share at 10 make 12, a gain of 2 on each of E's 10 shares.
+    close = close_of(tiny(actions=f"{TERMS} 2021-03-02,E,takeover,A,1,2,,7 {total}"), 2)
+    assert (float(close.level), close.members["A"].shares) == (1520, shares)
+
+
+def test_a_merged_company_is_worth_its_targets_less_their_cash():
+    # D's 200 less 40 in cash, and E's 120, buy 20 + 15 shares at 8. D leaves at 2 + 8, and E gains 20.
+    actions = f"{TERMS} 2021-03-02,D,takeover,N,1,1,,2 2021-03-02,E,takeover,N,3,2,12"
+    close = close_of(tiny(actions=actions, **NEWCOMER), 2)
+    assert (float(close.level), close.members["N"].price, close.members["N"].shares) == (1520, 8, 50)
+
+
+@pytest.mark.parametrize("price", ["", "7"])
+def test_a_distributed_security_keeps_its_close_and_joins_nothing(price):
+    result = tiny(TOP_THREE, actions=f"{TERMS} 2021-03-02,A,spin_off,E,1,5,{price}")
+    prices = {name: member.price for name, member in close_of(result, 2).members.items()}
+    assert prices == {"A": 8, "B": 10, "C": 10}
+
+
+def test_a_when_issued_close_gives_way_to_the_spin_offs_price():
+    result = tiny(
+        securities="date,security,name,currency,shares 2021-03-01,N,N,USD,50",
+        universes=NEWCOMER["universes"],
+        prices="date,security,close 2021-03-01,N,3",
+        actions=f"{TERMS} 2021-03-02,A,spin_off,N,1,1,2",
+    )
+    assert [close_of(result, 2).members[name].price for name in "AN"] == [8, 2]
+
+
+def test_a_ruling_of_the_base_date_keeps_a_security_out_of_the_launch():
+    assert held(tiny(TOP_THREE, rulings="date,security,ruling,reason 2021-02-01,B,delete,Fraud"), 1) == [
+        "ACD"
+    ]
+
+
+def test_a_ruling_keeps_out_a_security_that_regains_its_weight():
+    result = tiny(
+        free_float="date,security,free_float 2021-03-02,B,0 2021-03-04,B,50",
+        rulings="date,security,ruling,reason 2021-03-03,B,delete,Fraud",
+    )
+    assert held(result, 4) == ["ACDE"]
+
+
+def test_shares_handed_out_after_a_dividends_date_do_not_earn_it():
+    result = tiny(
+        dividends="date,security,amount 2021-02-27,E,1",
+        actions=f"{TERMS} 2021-02-28,A,spin_off,E,1,5",
+        prices="date,security,close 2021-02-28,E,9",
+    )
+    assert close_of(result, 1).xd == 10
+
+
+def test_a_new_currency_converts_at_its_first_rate():
+    result = tiny(
+        securities="date,security,currency 2021-03-02,A,TRY",
+        fx="date,currency,per_usd 2021-03-02,TRY,2 2021-03-03,TRY,4",
+    )
+    assert [close_of(result, day).level for day in (2, 3)] == [1500, 1250]
+
+
+@pytest.mark.parametrize(
+    ("actions", "level"),
+    [
+        ("2021-03-01,E,delist", 1520),
+        ("2021-03-01,E,suspend", 1520),
+        ("2021-03-01,E,delist,,,,11", 1510),
+        ("2021-02-28,E,delist", 1500),
+        ("2021-02-28,E,suspend", 1500),
+        ("2021-02-28,E,split,,4,3", 1560),  # 13 1/3 shares, not 13, rise from 7.50
+        ("2021-02-28,A,spin_off,E,1,5", 1540),  # A's holders have 10 more
+    ],
+)
+def test_fridays_members_earn_a_sunday_close_in_date_order(actions, level):
+    result = tiny(prices="date,security,close 2021-02-28,E,12", actions=f"{TERMS} {actions}")
+    assert float(close_of(result, 1).level) == level
+
+
+@pytest.mark.parametrize(
+    ("prices", "action", "xd"),
+    [
+        ("2021-02-28,E,9", "split,,2,1", 10),
+        ("2021-02-28,E,9", "delist", 10),
+        ("2021-02-28,E,9", "share_change,,,,,,20", 10),
+        ("2021-02-27,E,10", "split,,2,1", 10),
+        ("2021-02-27,E,10", "delist", 0),
+        ("2021-02-27,E,10", "share_change,,,,,,20", 18.75),  # 20 over a divisor of 16/15
+    ],
+)
+def test_a_sunday_dividend_goes_to_fridays_members_only_with_a_close_that_reflects_it(prices, action, xd):
+    result = tiny(
+        prices=f"date,security,close {prices}",
+        dividends="date,security,amount 2021-02-28,E,1",
+        actions=f"{TERMS} 2021-03-01,E,{action}",
+    )
+    assert float(close_of(result, 1).xd) == xd
+
+
+@pytest.mark.parametrize(("review", "expected"), [("", ["ACDE", "ABCDE"]), (TOP_THREE, ["ACD", "ACD"])])
+def test_a_float_of_zero_takes_a_member_out_at_its_close(review, expected):
+    result = tiny(review, free_float="date,security,free_float 2021-03-02,B,0 2021-03-04,B,50")
+    assert held(result, 2, 4) == expected
+    assert float(close_of(result, 4).level) == 1500
+
+
+@pytest.mark.parametrize(
+    ("floats", "universes", "band"),
+    [
+        ("2021-03-01,E,72", "", 75),
+        ("2021-03-01,E,90 2021-03-02,E,72", "", 100),
+        ("2021-03-01,E,12 2021-03-02,E,72", "", 75),
+        ("2021-03-01,E,48 2021-03-02,E,12", "", 50),
+        ("2021-03-01,E,48 2021-03-02,E,54", "2021-03-03,WORLD,E,leave 2021-03-04,WORLD,E,join", 75),
+        ("2021-03-01,E,48 2021-03-04,E,54", "2021-03-03,WORLD,E,leave 2021-03-04,WORLD,E,join", 75),
+        ("2021-03-01,E,48 2021-03-02,E,12", "2021-03-03,WORLD,E,leave 2021-03-04,WORLD,E,join", None),
+    ],
+)
+def test_the_buffer_holds_only_a_stated_band_inside_a_universe(floats, universes, band):
+    result = tiny(
+        'free_float = "banded"',
+        free_float=f"date,security,free_float {floats}",
+        universes=f"date,universe,security,change {universes}",
+    )
+    member = close_of(result, 4).members.get("E")
+    assert (member and 100 * member.investability) == band
+
+
+def test_a_closure_carries_a_capping_and_the_share_test_into_the_next_month():
+    result = tiny(
+        'calendar = "Z"\n[index.capping]\nmethod = "single"\nlimit = 30\nmonths = [3]\n',
+        holidays="calendar,date " + " ".join(f"Z,2021-03-{day}" for day in range(22, 32)),
+        securities="date,security,exchange 2021-02-02,B,Z",
+        shares="date,security,shares 2021-02-02,B,42",
+    )
+    assert list(result.cappings["X"]) == [date(2021, 2, 1), date(2021, 4, 1)]
+    assert [result.shares[day]["B"].index_shares for day in (date(2021, 3, 31), date(2021, 4, 1))] == [40, 42]
 
 
 def test_a_market_depends_on_its_seed_alone():
@@ -192,8 +350,31 @@ def test_markets_draw_every_kind_of_fact():
     assert {kind for market in markets for kind in KINDS if market.rows[kind]} == set(KINDS)
     assert {row["action"] for market in markets for row in market.rows["actions"]} == {
         *("spin_off", "capital_repayment", "special_dividend", "rights", "bonus", "scrip", "split"),
-        *("share_change", "takeover", "delist", "suspend", "resume"),
+        *("adjustment", "share_change", "takeover", "delist", "suspend", "resume"),
     }
+
+
+def restructurings(market):
+    """The kinds of event that share their action's name with a plainer one."""
+    actions = market.rows["actions"]
+    first_closes = {row["security"]: row["date"] for row in reversed(market.rows["prices"])}
+    totals = {(row["date"], row["security"]) for row in actions if row["action"] == "share_change"}
+    for row in actions:
+        if row["action"] == "spin_off" and "price" not in row:
+            yield "distribution"
+        if row["action"] == "takeover" and "new" in row:
+            if "amount" in row:
+                yield "cash and stock"
+            if first_closes[row["other"]] >= row["date"]:
+                yield "merger"
+            if (row["date"], row["other"]) in totals:
+                yield "buyer's total"
+
+
+@pytest.mark.parametrize("draw", [random_market, neutral_market])
+def test_markets_draw_every_kind_of_restructuring(draw):
+    drawn = {kind for seed in range(30) for kind in restructurings(draw(seed))}
+    assert drawn == {"distribution", "cash and stock", "merger", "buyer's total"}
 
 
 @few

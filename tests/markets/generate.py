@@ -1,6 +1,6 @@
 """Whole markets, each a function of its seed."""
 
-from tests.markets import backdrop, departures, listings, reports, rulebooks, trading
+from tests.markets import backdrop, departures, listings, reports, restructurings, rulebooks, trading
 from tests.markets.draft import Draft
 
 FEATURES = frozenset(
@@ -9,6 +9,8 @@ FEATURES = frozenset(
         *("lines", "ties", "details", "universes"),
         *("actions", "spin_offs", "takeovers", "delistings", "suspensions", "rulings"),
         *("dividends", "shares", "free_float", "holdings", "ratings"),
+        *("adjustments", "cash_and_stock", "buyers_totals", "mergers", "distributions", "redenominations"),
+        *("sundays", "closures", "float_edges", "pending_reviews"),
         *("price_weighted", "banded", "children", "reviews", "capping"),
     }
 )
@@ -22,7 +24,8 @@ MIN_SECURITIES = 6
 def random_market(seed, *, days=50, securities=None, features=FEATURES):
     """A valid market of `days` weekdays. From 35, it holds a review and a quarterly share test.
 
-    `securities` (by default 8 to 14) leaves out spin-offs. A ladder needs about 25 to avoid its fallback.
+    `securities` (by default 8 to 14) leaves out spin-offs and merged companies. A ladder needs about 25
+    to avoid its fallback. Without `weekends` no row has a weekend's date, even with `sundays`.
     """
     return _draw("random_market", seed, days, securities, frozenset(features), flat=False)
 
@@ -41,10 +44,13 @@ def _draw(name, seed, days, securities, features, flat):
     draft = Draft(seed, days, features, flat)
     backdrop.draw_rates(draft)
     backdrop.draw_holidays(draft)
+    backdrop.draw_closures(draft)
     backdrop.draw_countries(draft)
     listings.draw_lines(draft, securities or draft.rng.randint(8, 14))
+    restructurings.plan_mergers(draft)
     departures.plan_departures(draft)
-    listings.draw_spin_offs(draft)
+    restructurings.plan_spin_offs(draft)
+    backdrop.draw_redenomination(draft)
     listings.draw_universes(draft)
     rulebook = rulebooks.draw_rulebook(draft)
     trading.draw_prices(draft)
@@ -52,6 +58,8 @@ def _draw(name, seed, days, securities, features, flat):
     departures.write_departures(draft)
     reports.draw_share_reports(draft)
     reports.draw_free_floats(draft)
+    reports.draw_zero_floats(draft)
+    reports.draw_buffered_floats(draft)
     reports.draw_holdings(draft)
     reports.draw_dividends(draft)
     reports.draw_details(draft)

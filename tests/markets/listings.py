@@ -1,7 +1,7 @@
 """Draws the securities, and the universes that they start in."""
 
 from tests.markets.backdrop import COUNTRIES, EXCHANGES
-from tests.markets.draft import Line, decimal, exchanged
+from tests.markets.draft import SUNDAY_EXCHANGE, Line, decimal, exchanged
 
 UNIVERSES = ("WORLD", "SELECT")
 FLOATS = (None, 100, 100, 81, 75, 64, 50, 47.3, 40, 33, 22, 18)
@@ -10,7 +10,8 @@ FLOATS = (None, 100, 100, 81, 75, 64, 50, 47.3, 40, 33, 22, 18)
 def new_line(draft, name, day):
     rng = draft.rng
     currency = rng.choice([currency for currency in draft.currencies if currency not in ("GBP", "ZAR")])
-    line = Line(name, name, currency, rng.choice(EXCHANGES), day, draft.dated(day))
+    exchange = SUNDAY_EXCHANGE if draft.chance(0.35, "sundays") else rng.choice(EXCHANGES)
+    line = Line(name, name, currency, exchange, day, draft.dated(day), joined=day)
     line.first_price = float(decimal(exchanged(rng.uniform(8, 120), "USD", currency)))
     draft.lines.append(line)
     return line
@@ -38,6 +39,8 @@ def draw_lines(draft, count):
     if "lines" in draft.features:
         for first, second in ((1, 2), (3, count - 1))[: rng.randint(1, 2)]:
             draft.lines[first].company = draft.lines[second].company = f"C{first + 1:02}"
+    if count >= 8 and draft.chance(0.5, "float_edges"):
+        draft.lines[6].joined = draft.eventful_day()
     if count >= 8 and draft.chance(0.25, "ties"):
         one, other = draft.lines[4:6]
         one.twin, other.twin = other, one
@@ -45,41 +48,37 @@ def draw_lines(draft, count):
         other.exchange = one.exchange
 
 
-def draw_spin_offs(draft):
-    for number in draft.times("spin_offs", 1.5):
-        day = draft.eventful_day()
-        parents = [line for line in draft.lines if line.listed < day < line.ends and not line.twin]
-        parents = [line for line in parents if not line.parent]
-        # Each parent has one, so that none is whittled away.
-        parents = [line for line in parents if all(child.parent is not line for child in draft.lines)]
-        if parents:
-            new_line(draft, f"N{number + 1:02}", day).parent = draft.rng.choice(parents)
-
-
 def draw_universes(draft):
     for place, line in enumerate(draft.lines):
-        for universe, probability in zip(UNIVERSES, (0.85 if line.parent else 1, 0.7), strict=True):
+        for universe, probability in zip(UNIVERSES, (0.85 if line.parents else 1, 0.7), strict=True):
             if place >= 3 and not draft.chance(probability):
                 continue
             line.universes.append(universe)
-            draft.add("universes", line.listing_date, universe=universe, security=line.id, change="join")
+            day = line.listing_date if line.joined == line.listed else line.joined
+            draft.add("universes", day, universe=universe, security=line.id, change="join")
     for _ in draft.times("universes", 1.5):
         line, day = draft.rng.choice(draft.lines), draft.eventful_day()
         # Of one already in, as often as not, which must change nothing.
-        if line.listed < day < min(line.ends, line.halted) and not line.fate:
+        if line.joined < day < min(line.ends, line.halted) and not line.fate:
             draft.add("universes", draft.dated(day), universe="SELECT", security=line.id, change="join")
+
+
+def listed_float(draft, line):
+    if draft.chance(0.25, "float_edges"):
+        return None if line.anchor else draft.rng.choice((None, None, None, None, 12, 0))
+    return draft.rng.choice(FLOATS) if "free_float" in draft.features else None
 
 
 def write_listings(draft):
     for line in draft.lines:
         draft.add(
             "securities",
-            line.listing_date,
+            line.when_issued or line.listing_date,
             security=line.id,
             name=f"Fiction {line.id}",
             currency=line.currency,
             shares=line.shares,
-            free_float=draft.rng.choice(FLOATS) if "free_float" in draft.features else None,
+            free_float=listed_float(draft, line),
             company=None if line.company == line.id else line.company,
             country=draft.rng.choice(list(COUNTRIES)) if "countries" in draft.features else None,
             exchange=line.exchange,

@@ -2,7 +2,8 @@
 
 import math
 
-from tests.markets.draft import decimal, exchanged
+from tests.markets.draft import exchanged
+from tests.reference.calendars import DAY, WEEKDAYS
 
 # On and either side of each band's edge and buffer, and of the minimum.
 FLOATS = (
@@ -51,15 +52,10 @@ def occasions(draft, feature, per_fifty_days):
     return [(line, day) for (day, _), line in sorted(drawn.items())]
 
 
-def shares_on(line, day):
-    """The listed count as actions have scaled it: index shares, until a report moves them."""
-    return round(line.shares * math.prod(ratio for date, ratio in line.share_ratios.items() if date <= day))
-
-
 def draw_share_reports(draft):
     rng = draft.rng
     for line, day in occasions(draft, "shares", 10):
-        shares = shares_on(line, day)
+        shares = line.shares_on(day)
         two_billion = math.ceil(exchanged(2e9, "USD", line.currency) / line.closes[day])
         gap = rng.choice((shares // 100, shares // 10, min(two_billion, shares // 5))) + rng.randint(-1, 1)
         gap = rng.choice((gap, gap, round(shares * rng.uniform(0, 0.15))))
@@ -69,7 +65,7 @@ def draw_share_reports(draft):
         else:
             draft.add("shares", draft.dated(day), security=line.id, shares=reported)
     for line, day in occasions(draft, "actions", 1):
-        shares = round(shares_on(line, day) * rng.uniform(0.9, 1.15))
+        shares = round(line.shares_on(day) * rng.uniform(0.9, 1.15))
         draft.add("actions", draft.dated(day), security=line.id, action="share_change", shares=shares)
 
 
@@ -89,6 +85,31 @@ def draw_free_floats(draft):
         )
 
 
+def draw_zero_floats(draft):
+    """By the float or by the foreign limit, and mostly for a few days only."""
+    for line, day in occasions(draft, "float_edges", 1.5):
+        if line.anchor:
+            continue
+        cells = draft.rng.choice(
+            ({"free_float": 0}, {"free_float": 0}, {"free_float": 60, "foreign_limit": 0})
+        )
+        draft.add("free_float", draft.dated(day), security=line.id, **cells)
+        later = WEEKDAYS.after(day, draft.rng.randint(1, 15))
+        if later in draft.live_days(line):
+            draft.add("free_float", later, security=line.id, free_float=draft.rng.choice(FLOATS))
+
+
+def draw_buffered_floats(draft):
+    """A move within a band's buffer, about the day on which a security joins its universes or leaves them."""
+    for line in draft.lines:
+        day = line.fated if line.fate == "leave" else line.joined
+        if day > line.listed and draft.chance(0.8, "float_edges"):
+            first, second = draft.rng.choice(((48, 54), (80, 72), (48, 12)))
+            draft.add("free_float", WEEKDAYS.before(day, 4), security=line.id, free_float=first)
+            moved = WEEKDAYS.before(day, draft.rng.choice((0, 2)))
+            draft.add("free_float", moved, security=line.id, free_float=second)
+
+
 def draw_holdings(draft):
     for line, day in occasions(draft, "holdings", 6):
         for holder in draft.rng.sample(list(HOLDERS), draft.rng.randint(1, 3)):
@@ -96,16 +117,25 @@ def draw_holdings(draft):
             draft.add("holdings", draft.dated(day), security=line.id, **cells)
 
 
+def write_dividends(draft, line, date):
+    for code in draft.rng.sample((None, "F", "I", "Q", "S"), draft.rng.choice((1, 1, 2))):
+        cells, _ = draft.money("amount", line.opens[date] * draft.rng.uniform(0.003, 0.02), line, date)
+        # One digit more than any repayment has, so that the two are never the same amount.
+        cells["amount"] += "5" if "." in cells["amount"] else ".5"
+        draft.add("dividends", date, security=line.id, code=code, **cells)
+
+
 def draw_dividends(draft):
-    ex_dates = [(line, day) for line in draft.lines for day in line.share_ratios]
-    drawn = occasions(draft, "dividends", 8) + [each for each in ex_dates if draft.chance(0.3, "dividends")]
-    for line, day in drawn:
-        for code in draft.rng.sample((None, "F", "I", "Q", "S"), draft.rng.choice((1, 1, 2))):
-            text, currency = draft.money(line.closes[day] * draft.rng.uniform(0.003, 0.02), line)
-            # One digit more than any repayment has, so that the two are never the same amount.
-            amount = decimal(float(text), 6) + ("5" if "." in text else ".5")
-            cells = {"code": code, "amount": amount, "currency": currency}
-            draft.add("dividends", draft.dated(day), security=line.id, **cells)
+    for line, day in occasions(draft, "dividends", 8):
+        write_dividends(draft, line, draft.dated(day))
+    for line in draft.lines:
+        for day in sorted({*line.share_ratios, *line.busy_days, line.fated}):
+            if line.listed < day <= draft.days[-1] and draft.chance(0.3, "dividends"):
+                write_dividends(draft, line, draft.dated(day))
+        for day in draft.live_days(line):
+            sunday = line.trades_sundays and day.weekday() == 0 and "weekends" in draft.features
+            if sunday and draft.chance(0.15, "dividends"):
+                write_dividends(draft, line, day - DAY)
 
 
 def draw_details(draft):

@@ -37,6 +37,11 @@ class Calendar:
 WEEKDAYS = Calendar()
 
 
+def dates_counting_on(day):
+    """A weekday, after the weekend that comes before it."""
+    return [day - 2 * DAY, day - DAY, day] if day.weekday() == 0 else [day]
+
+
 def friday(year, month, nth):
     days = [date(year, month, number) for number in range(1, 29)]
     return [day for day in days if day.weekday() == 4][nth - 1]
@@ -44,6 +49,14 @@ def friday(year, month, nth):
 
 def effective_date(calendar, year, month):
     return calendar.after(friday(year, month, 3))
+
+
+def month_taking_effect(calendar, day, months):
+    """The year and month whose changes apply at this open, if any. A closure can push them a month on."""
+    for each in (day, day.replace(day=1) - DAY):
+        if each.month in months and day == effective_date(calendar, each.year, each.month):
+            return each.year, each.month
+    return None
 
 
 def cutoff_date(calendar, year, month, cutoff):

@@ -1,6 +1,6 @@
 """When an index is capped, and from which prices."""
 
-from tests.reference.calendars import effective_date, price_date
+from tests.reference.calendars import month_taking_effect, price_date
 from tests.reference.levels import investable_shares
 from tests.reference.rates import convert
 from tests.reference.state import by_company
@@ -8,20 +8,21 @@ from tests.reference.weights import capping_factors
 
 
 def capping_price(world, security, priced):
-    close = world.past_closes[priced].get(security.id)
-    if close:
-        return close.price * security.adjustment / close.adjustment
-    if security.spin_off_price:
-        return security.spin_off_price * security.adjustment
-    return security.price
+    """With its currency, which may have changed since."""
+    if close := world.past_closes[priced].get(security.id):
+        return close.price * security.adjustment / close.adjustment, close.currency
+    if security.first_value:
+        price, currency = security.first_value
+        return price * security.adjustment, currency
+    return security.price, security.currency
 
 
 def cap(world, index, priced):
     """Returns the method used."""
 
     def value(security):
-        own = capping_price(world, security, priced) * investable_shares(index, security)
-        return convert(own, security.currency, index.currency, world.past_rates[priced])
+        price = convert(*capping_price(world, security, priced), index.currency, world.past_rates[priced])
+        return price * investable_shares(index, security)
 
     rules = index.rules["capping"]
     companies = by_company(world, index.members)
@@ -36,8 +37,8 @@ def cap(world, index, priced):
 def price_date_due(index, day):
     """The price date of the capping that applies at this open, if one does."""
     rules = index.rules.get("capping")
-    if not rules or day.month not in rules["months"]:
+    month = rules and month_taking_effect(index.calendar, day, rules["months"])
+    if not month:
         return None
-    priced = price_date(index.calendar, day.year, day.month, rules.get("prices", "second_friday"))
-    due = day == effective_date(index.calendar, day.year, day.month)
-    return priced if due and priced > index.rules["base_date"] else None
+    priced = price_date(index.calendar, *month, rules.get("prices", "second_friday"))
+    return priced if priced > index.rules["base_date"] else None

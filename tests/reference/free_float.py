@@ -36,7 +36,7 @@ def record_holding(security, row):
 def apply_free_floats(world):
     on, day = world.inputs.on, world.day
     # Later entries overwrite earlier ones, so that the band moves once a day at most.
-    floats = {row["security"]: world.securities[row["security"]].free_float for row in on("securities", day)}
+    floats = {}
     for row in on("holdings", day):
         security = world.securities[row["security"]]
         record_holding(security, row)
@@ -48,11 +48,22 @@ def apply_free_floats(world):
         world.securities[row["security"]].foreign_limit = row.get("foreign_limit")
     for name, free_float in floats.items():
         security = world.securities[name]
-        security.free_float, security.band = free_float, next_band(security.band, free_float)
+        security.free_float, security.float_stated = free_float, True
+        if free_float > MINIMUM:
+            security.band = next_band(security.band if security.band_stated else None, free_float)
+            security.band_stated = True
+    drop_buffers(world)
+
+
+def drop_buffers(world):
+    """Outside every universe a security has its plain band, which is none at the minimum or less."""
+    for security in world.securities.values():
+        if not world.in_universe(security.id):
+            security.band, security.band_stated = next_band(None, security.free_float), security.float_stated
 
 
 def investability(security, banded):
-    percent = security.band if banded and security.band else security.free_float
+    percent = (security.band or 0) if banded else security.free_float
     if security.foreign_limit is not None:
         percent = min(percent, security.foreign_limit)
     return Fraction(percent) / 100

@@ -45,6 +45,9 @@ class Inputs:
                     holidays[row["calendar"]].add(row["date"])
                 else:
                     self._rows[kind, WEEKDAYS.on_or_after(row["date"])].append(row)
+        self.first_rates = {}
+        for row in sorted(market.rows["fx"], key=lambda row: row["date"]):
+            self.first_rates.setdefault(row["currency"], Fraction(row["per_usd"]))
         self._calendars = {name: Calendar(frozenset(days)) for name, days in holidays.items()}
         self.first_day = min(day for _, day in self._rows)
         self.last_price_day = max(date.fromisoformat(row["date"]) for row in market.rows["prices"])
@@ -52,6 +55,10 @@ class Inputs:
     def on(self, kind, day):
         """The day's rows, a weekend's before a Monday's own."""
         return self._rows.get((kind, day), [])
+
+    def dated(self, kind, date):
+        """The rows of that very date, which may be on a weekend."""
+        return [row for row in self.on(kind, WEEKDAYS.on_or_after(date)) if row["date"] == date]
 
     def calendar(self, name):
         return self._calendars.get(name, WEEKDAYS)

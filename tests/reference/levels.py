@@ -31,30 +31,33 @@ def market_values(world, index):
     return {each.id: holding_value(world, index, each, each.price, each.currency) for each in members}
 
 
+def earned(world, index, member, money):
+    """On a member's units at the previous close."""
+    return member.units * sum(convert(*each, index.currency, world.rates) for each in money)
+
+
 def open_divisor(world, index, previous):
-    before = 0
+    before = previous.market_value
     for name, member in previous.members.items():
-        exit_price = index.exits.get(name)
-        before += member.market_value
-        if exit_price is not None:
-            gain_per_share = exit_price - world.securities[name].price
-            more = (
-                1
-                if index.rules.get("weighting") == "price"
-                else Fraction(world.shares_held[name], member.shares)
-            )
-            before += member.market_value * more * gain_per_share / member.price
+        security, holder = world.securities[name], world.holders[name]
+        before += earned(world, index, member, holder.gains)
+        if index.exits.get(name) is not None:
+            gain = (index.exits[name] - security.price) * holder.shares[name]
+            before += earned(world, index, member, [(gain, security.currency)])
     return rounded(previous.divisor * sum(market_values(world, index).values()) / before)
 
 
-def open_xd(world, index, divisor):
-    paid = 0
-    for row in world.inputs.on("dividends", world.day):
-        if row["security"] in index.members:
-            security = world.securities[row["security"]]
-            currency = row.get("currency", security.currency)
-            paid += holding_value(world, index, security, row["amount"], currency)
-    return paid / divisor
+def open_xd(world, index, divisor, previous):
+    weekend = sum(
+        earned(world, index, member, world.holders[name].dividends)
+        for name, member in previous.members.items()
+    )
+    today = sum(
+        holding_value(world, index, world.securities[each.security], each.amount, each.currency)
+        for each in world.dividends
+        if each.security in index.members
+    )
+    return weekend / previous.divisor + today / divisor
 
 
 def base_divisor(world, index):
@@ -77,6 +80,7 @@ def close_index(world, index, divisor, xd, previous):
             shares=security.index_shares,
             investability=investability(security, index.banded),
             capping_factor=index.members[name],
+            units=investable_shares(index, security) * index.members[name],
             market_value=value,
             weight=value / total,
         )

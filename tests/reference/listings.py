@@ -1,6 +1,7 @@
 """Securities' own details, and the universes that hold them."""
 
 from tests.reference.inputs import InvalidMarketError
+from tests.reference.rates import convert
 from tests.reference.state import Security
 
 
@@ -18,11 +19,21 @@ def list_securities(world):
                 reported_shares=row.get("shares"),
             )
         security = world.securities[name]
-        if row.get("currency", security.currency) != security.currency:
-            raise NotImplementedError("a change of currency")
         security.company = row.get("company", security.company)
         if "exchange" in row:
             security.calendar = world.inputs.calendar(row["exchange"])
+
+
+def change_currencies(world, rows):
+    for row in rows:
+        security = world.securities[row["security"]]
+        old, new = security.currency, row.get("currency", security.currency)
+        if new != old and security.price is not None:
+            # A currency with no earlier rate converts at its first.
+            if new in world.inputs.first_rates:
+                world.rates.setdefault(new, world.inputs.first_rates[new])
+            security.price = convert(security.price, old, new, world.rates)
+        security.currency = new
 
 
 def change_universes(world):
@@ -31,5 +42,8 @@ def change_universes(world):
             raise InvalidMarketError(f"{row['security']} is not listed on {world.day}")
         if row["change"] == "join":
             world.universes[row["universe"]].add(row["security"])
+            world.securities[row["security"]].was_in_universe = True
         else:
             world.universes[row["universe"]].discard(row["security"])
+    for universe in world.universes.values():
+        universe.difference_update(world.exits)

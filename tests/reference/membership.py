@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from tests.reference.calendars import WEEKDAYS
+from tests.reference.levels import investable_shares
 from tests.reference.reviews import full_market_value
 from tests.reference.state import by_company, largest_first
 from tests.reference.suspensions import is_overdue
@@ -23,18 +24,28 @@ def take_rulings(world, index):
     return exits
 
 
+def has_weight(world, index, name):
+    return investable_shares(index, world.securities[name]) > 0
+
+
 def can_enter(world, index, name):
+    """The one gate, for every way in."""
     return (
         name in index.universe
         and name not in index.exits
         and world.securities[name].price is not None
         and not index.is_barred(name, world.day)
+        and has_weight(world, index, name)
     )
+
+
+def company_factors(world, index):
+    return {world.securities[name].company: factor for name, factor in index.members.items()}
 
 
 def admit(world, index, lines):
     """A company's lines share its capping factor, and a new company has 1."""
-    factors = {world.securities[name].company: factor for name, factor in index.members.items()}
+    factors = index.factors | company_factors(world, index)
     for name in lines:
         index.members.setdefault(name, factors.get(world.securities[name].company, Fraction(1)))
 
@@ -45,21 +56,25 @@ def remove_leavers(world, index, ruled_out):
     index.universe = universe
     index.exits = world.exits | (index.parent.exits if index.parent else {}) | ruled_out
     leavers = {name for name in index.members if name in index.exits or name not in universe}
+    # A bar, or a weight of zero, keeps a security out by itself, and a mirror takes it back when that ends.
+    index.removed |= {name for name in leavers | index.deleted if not index.is_barred(name, world.day)}
+    leavers |= {name for name in index.members if not has_weight(world, index, name)}
     for name in leavers:
         del index.members[name]
-    # A bar keeps a security out by itself, and a mirror takes it back when the bar ends.
-    index.removed |= {name for name in leavers if not index.is_barred(name, world.day)}
     if index.pending:
         index.pending.lines -= leavers | left_universe | index.deleted
     index.reserves = {company: set(lines) - index.deleted for company, lines in index.reserves.items()}
 
 
-def admit_spin_offs(world, index, factors_before):
-    for child, parent in world.spin_offs.items():
-        if parent in factors_before and can_enter(world, index, child):
-            index.members[child] = factors_before[parent]
+def admit_newcomers(world, index, factors_before):
+    """A spin-off has its parent's capping factor, and a merged company has 1."""
+    spun_off = [(name, {parent}, factors_before.get(parent)) for name, parent in world.spin_offs.items()]
+    merged = [(name, targets, Fraction(1)) for name, targets in world.mergers.items()]
+    for name, parents, factor in spun_off + merged:
+        if parents & factors_before.keys() and can_enter(world, index, name):
+            index.members[name] = factor
             if index.pending:
-                index.pending.spin_offs[child] = parent
+                index.pending.newcomers[name] = parents
 
 
 def forget_removals(world, index):
@@ -124,22 +139,22 @@ def apply_review(world, index):
         for name in index.pending.lines
         if name in index.members or (can_enter(world, index, name) and not world.securities[name].suspended)
     }
+    rejected = index.pending.rejected
+    for name, parents in index.pending.newcomers.items():
+        if name in index.members and name not in rejected and not parents <= rejected:
+            chosen.add(name)
     if index.size:
         chosen = fill_gaps(world, index, chosen)
-    else:
-        for child, parent in index.pending.spin_offs.items():
-            if parent in chosen and child in index.members:
-                chosen.add(child)
     admit(world, index, chosen)
     index.members = {name: index.members[name] for name in chosen}
     index.pending = None
 
 
 def change_members(world, index, ruled_out):
-    before = dict(index.members)
+    before, index.factors = dict(index.members), company_factors(world, index)
     forget_removals(world, index)
     remove_leavers(world, index, ruled_out)
-    admit_spin_offs(world, index, before)
+    admit_newcomers(world, index, before)
     if "review" not in index.rules:
         mirror(world, index)
     elif index.pending and index.pending.effective == world.day:

@@ -4,14 +4,20 @@ from fractions import Fraction
 
 from tests.reference.inputs import InvalidMarketError
 
-HUNDREDTHS = {"GBX": "GBP", "GBp": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
+MINOR_UNITS = {
+    **dict.fromkeys(("GBX", "GBp"), ("GBP", 100)),
+    **dict.fromkeys(("ZAc", "ZAr"), ("ZAR", 100)),
+    **dict.fromkeys(("ILA", "ILs"), ("ILS", 100)),
+    **dict.fromkeys(("KWF", "KWd"), ("KWD", 1000)),
+}
 
 
 def per_usd(currency, rates):
     if currency == "USD":
         return Fraction(1)
-    if currency in HUNDREDTHS:
-        return 100 * per_usd(HUNDREDTHS[currency], rates)
+    if currency in MINOR_UNITS:
+        major, parts = MINOR_UNITS[currency]
+        return parts * per_usd(major, rates)
     if currency not in rates:
         raise InvalidMarketError(f"no rate for {currency}")
     return rates[currency]

@@ -5,7 +5,9 @@ from fractions import Fraction
 from tests.reference import (
     actions,
     capping,
+    endings,
     free_float,
+    holders,
     levels,
     listings,
     membership,
@@ -14,7 +16,7 @@ from tests.reference import (
     shares,
     suspensions,
 )
-from tests.reference.calendars import WEEKDAYS
+from tests.reference.calendars import WEEKDAYS, dates_counting_on
 from tests.reference.inputs import Inputs, InvalidMarketError
 from tests.reference.result import Result, Shares
 from tests.reference.state import Index, World
@@ -45,14 +47,23 @@ def parents_first(inputs):
 
 
 def open_market(world):
-    world.exits, world.spin_offs = {}, {}
+    world.exits, world.spin_offs, world.mergers = {}, {}, {}
     listings.list_securities(world)
-    listings.change_universes(world)
-    world.adjustments_before = {name: security.adjustment for name, security in world.securities.items()}
-    actions.apply_actions(world)
-    suspensions.open_suspensions(world)
+    holders.start(world)
+    for date in dates_counting_on(world.day):
+        rows = world.inputs.dated("actions", date)
+        listings.change_currencies(world, world.inputs.dated("securities", date))
+        actions.apply_actions(world, rows)
+        endings.apply_endings(world, rows)
+        suspensions.suspend_and_resume(world, rows)
+        holders.declare_dividends(world, world.inputs.dated("dividends", date))
+        if date < world.day:
+            prices.close_weekend(world, date)
     shares.apply_due_changes(world)
     free_float.apply_free_floats(world)
+    listings.change_universes(world)
+    free_float.drop_buffers(world)
+    suspensions.remove_overdue(world)
 
 
 def require_members(world, index):
@@ -68,13 +79,16 @@ def open_index(world, index, ruled_out, result):
     if priced := capping.price_date_due(index, world.day):
         result.cappings[index.code][world.day] = capping.cap(world, index, priced)
     divisor = levels.open_divisor(world, index, previous)
-    return divisor, levels.open_xd(world, index, divisor), previous
+    return divisor, levels.open_xd(world, index, divisor, previous), previous
 
 
 def launch(world, index, result):
     index.universe = index.source(world)
+    index.removed = set(index.deleted)  # a ruling holds from the open of its date
     if "review" in index.rules:
-        lines, result.reviews[index.code][world.day] = reviews.decide(world, index, index.universe)
+        lines, result.reviews[index.code][world.day] = reviews.decide(
+            world, index, index.universe - index.deleted
+        )
         membership.admit(world, index, lines)
     else:
         membership.mirror(world, index)

@@ -14,6 +14,7 @@ class Member:
     shares: int | None
     investability: Fraction
     capping_factor: Fraction
+    units: Fraction
     market_value: Fraction
     weight: Fraction
 

@@ -2,6 +2,7 @@
 
 from tests.reference import free_float
 from tests.reference.calendars import cutoff_date, effective_date
+from tests.reference.levels import investable_shares
 from tests.reference.rates import convert
 from tests.reference.result import Ranked
 from tests.reference.state import PendingReview, by_company, largest_first
@@ -14,15 +15,21 @@ def full_market_value(world, index, lines, day):
         security = world.securities[line]
         close = world.past_closes.get(day, {}).get(line)
         figures, rates = (close, world.past_rates[day]) if close else (security, world.rates)
-        total += convert(figures.price * figures.index_shares, security.currency, index.currency, rates)
+        total += convert(figures.price * figures.index_shares, figures.currency, index.currency, rates)
     return total
+
+
+def is_judged(world, index, name):
+    """To be unpriced, or a suspended non-member, at the cut-off is no rejection."""
+    security = world.securities[name]
+    return security.price is not None and (name in index.members or not security.suspended)
 
 
 def is_eligible(world, index, name):
     security = world.securities[name]
     return (
-        security.price is not None
-        and (name in index.members or not security.suspended)
+        is_judged(world, index, name)
+        and investable_shares(index, security) > 0
         and not index.is_barred(name, world.day)
         and not (index.banded and security.free_float <= free_float.MINIMUM)
     )
@@ -81,5 +88,6 @@ def review(world, index, month):
     if index.parent and index.parent.pending and index.parent.pending.month == month:
         universe = index.parent.pending.lines
     lines, table = decide(world, index, universe)
-    index.pending = PendingReview(month, effective_date(index.calendar, *month), lines)
+    judged = {name for name in universe | index.members.keys() if is_judged(world, index, name)}
+    index.pending = PendingReview(month, effective_date(index.calendar, *month), lines, judged - lines)
     return table

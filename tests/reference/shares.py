@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from tests.reference.calendars import effective_date
+from tests.reference.calendars import month_taking_effect
 from tests.reference.rates import convert
 
 FIGURES = ("index_shares", "reported_shares", "announced_shares")
@@ -40,7 +40,7 @@ def apply_due_changes(world):
             continue
         if security.announced_shares is not None and security.announced_for == day:
             security.index_shares, security.announced_shares = security.announced_shares, None
-        quarterly = day.month % 3 == 0 and day == effective_date(security.calendar, day.year, day.month)
+        quarterly = month_taking_effect(security.calendar, day, (3, 6, 9, 12))
         if quarterly and gap_percent(security) > world.inputs.share_policy["quarterly_percent"]:
             security.index_shares, security.announced_shares = security.reported_shares, None
 

@@ -18,17 +18,19 @@ class Security:
     listed: date
     price: Fraction | None = None  # the last close, as adjusted since
     adjustment: Fraction = Fraction(1)  # the product of every price adjustment so far
-    spin_off_price: Fraction | None = None
+    first_value: tuple | None = None  # the price and currency at which a spin-off or merger began
     index_shares: int | None = None
     reported_shares: int | None = None
     announced_shares: int | None = None
     announced_for: date | None = None
     free_float: Fraction = Fraction(100)
     foreign_limit: Fraction | None = None
-    band: int | None = None
+    float_stated: bool = False
+    band: int | None = 100
+    band_stated: bool = False  # it came from a stated float
+    was_in_universe: bool = False  # before today
     restricted: dict = field(default_factory=dict)  # percent, by holder
     suspended: bool = False
-    resumed: date | None = None
     ticks: int = 0
     removal_date: date | None = None
 
@@ -38,8 +40,26 @@ class Close:
     """A security at a past close, which cappings and replacements look back to."""
 
     price: Fraction
+    currency: str
     adjustment: Fraction
     index_shares: int | None
+
+
+@dataclass
+class Holder:
+    """The owner of one share at the previous close. Money is in pairs of amount and currency."""
+
+    shares: dict  # by security, in exact ratios
+    gains: list = field(default_factory=list)  # from a weekend's closes
+    dividends: list = field(default_factory=list)  # which those closes reflect
+
+
+@dataclass
+class Dividend:
+    security: str
+    amount: Fraction  # for a share as it now stands
+    currency: str
+    claims: list  # each holder on its date, with the amount due
 
 
 @dataclass
@@ -56,8 +76,12 @@ class World:
     # The rest concern today's open alone.
     exits: dict = field(default_factory=dict)  # security: its exit price, or None for the previous close
     spin_offs: dict = field(default_factory=dict)  # new security: parent
-    shares_held: dict = field(default_factory=dict)  # after the actions that give holders new shares
-    adjustments_before: dict = field(default_factory=dict)
+    mergers: dict = field(default_factory=dict)  # new security: its targets
+    holders: dict = field(default_factory=dict)  # by the security held at the previous close
+    dividends: list = field(default_factory=list)  # those that no close reflects yet
+
+    def in_universe(self, name):
+        return any(name in universe for universe in self.universes.values())
 
 
 @dataclass
@@ -67,8 +91,9 @@ class PendingReview:
     month: tuple[int, int]
     effective: date
     lines: set  # the decided members, less those lost since
+    rejected: set  # the lines judged and not chosen
     replacements: dict = field(default_factory=dict)  # company: lines, in order of arrival
-    spin_offs: dict = field(default_factory=dict)
+    newcomers: dict = field(default_factory=dict)  # by spin-off or merger: their parents
 
 
 @dataclass
@@ -77,6 +102,7 @@ class Index:
     calendar: Calendar
     parent: "Index | None" = None
     members: dict = field(default_factory=dict)  # security: capping factor
+    factors: dict = field(default_factory=dict)  # by company, at the previous close
     universe: set = field(default_factory=set)  # as last seen, to tell what has left it
     removed: set = field(default_factory=set)  # a mirror keeps these out until they join again
     bars: list = field(default_factory=list)

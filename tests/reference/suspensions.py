@@ -5,13 +5,16 @@ from fractions import Fraction
 LAST_TICK = 10
 
 
-def open_suspensions(world):
-    for row in world.inputs.on("actions", world.day):
+def suspend_and_resume(world, rows):
+    for row in rows:
         security = world.securities[row["security"]]
         if row["action"] == "suspend":
             security.suspended, security.ticks = True, 0
         elif row["action"] == "resume":
-            security.suspended, security.resumed = False, world.day
+            security.suspended = False
+
+
+def remove_overdue(world):
     for security in world.securities.values():
         if security.removal_date == world.day:
             # A takeover or delisting on the same day has the better claim to set the price.
