@@ -82,6 +82,9 @@ class Evidence:
 
     def adjusted(self, security: str, price: float, since: date, day: date) -> float:
         """What the close of `since` stands for on a later day, or NaN if that cannot be told."""
+        handed_out = any(since < each <= day for each in self.history.spin_offs.get(security, ()))
+        if handed_out and not self.history.has_joined(security, since):
+            return nan  # a when-issued close, which the spin-off's price replaces
         currency = self.history.detail(security, "currency", day)
         if (former := self.history.detail(security, "currency", since)) not in ("", currency):
             price *= self.cross(former, currency, day)
@@ -90,7 +93,8 @@ class Evidence:
             paid_in = action.currency or self.history.detail(action.other or security, "currency", day)
             money = float(action.price or action.amount or 0) * self.cross(paid_in, currency, day)
             # A company that already trades is handed out at its own close, which this does not follow.
-            if isnan(price + money) or not (money or terms.is_subdivision):
+            trades = action.other and self.history.has_joined(action.other, action.date - ONE_DAY)
+            if trades or isnan(price + money) or not (money or terms.is_subdivision):
                 return nan
             price = float(terms.adjusted(exact(price), exact(money)))
             if price <= 0:

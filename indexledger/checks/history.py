@@ -107,6 +107,22 @@ class SecurityHistory:
         inside |= {row.universe: row.change == "join" for row in self._universe_rows(security, day)}
         return not self.end(security, day) and (any(inside.values()) or not self._has_universes)
 
+    def has_joined(self, security: str, day: date) -> bool:
+        """Whether the security has been in any universe by that day."""
+        slot = self.slots.get(security)
+        earlier = slot is not None and self.market.listings.followed[slot]
+        return bool(earlier) or any(row.change == "join" for row in self._universe_rows(security, day))
+
+    @cached_property
+    def spin_offs(self) -> dict[str, list[date]]:
+        """The days on which each security is handed out."""
+        days = defaultdict(list)
+        for rows in self.actions.values():
+            for row in rows:
+                if row.action == "spin_off":
+                    days[row.other].append(row.date)
+        return dict(days)
+
     def _universe_rows(self, security: str, day: date) -> list[UniverseChange]:
         return [row for row in self._universes.get(security, ()) if row.date <= day]
 

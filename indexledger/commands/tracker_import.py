@@ -60,7 +60,7 @@ def record_rates(work: UnitOfWork, files: list[ExchangeRates]) -> None:
     view = work.batch.view()
     history, rows = RateHistory(view, max(file.day for file in files)), []
     for file in sorted(files, key=lambda file: (file.day, file.source)):
-        held = history.on(file.day)
+        held = history.at_next_open(file.day)
         agreeing = {
             row.currency
             for row in file.rates
@@ -71,7 +71,7 @@ def record_rates(work: UnitOfWork, files: list[ExchangeRates]) -> None:
         # If some rates are new, record the unchanged ones too: a rate for an earlier day may yet arrive.
         is_fresh = len(agreeing) < len(file.rates) and not view.is_closed(file.day)
         for row in file.rates:
-            if row.currency in agreeing and (held[row.currency].date == file.day or not is_fresh):
+            if row.currency in agreeing and (held[row.currency].date >= file.day or not is_fresh):
                 work.count(Rate.KIND, UNCHANGED, 1)
                 continue
             try:

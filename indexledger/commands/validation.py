@@ -14,7 +14,7 @@ from ledger.facts import Acceptance, Action, Dividend, Fact, Listing, Rate, Rati
 from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.caches.writer import resume
-from projections.market.actions import ImpossibleActionError, UnvaluedActionError
+from projections.market.action_terms import ImpossibleActionError, UnvaluedActionError
 
 
 def unknown_security(

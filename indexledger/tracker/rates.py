@@ -4,6 +4,7 @@ from bisect import bisect_right, insort
 from datetime import date
 
 from ledger.currencies import USD
+from ledger.days import WEEKDAYS
 from ledger.facts import Rate
 from ledger.view import LedgerView
 
@@ -11,7 +12,7 @@ from ledger.view import LedgerView
 class RateHistory:
     def __init__(self, view: LedgerView, last: date) -> None:
         self._history: dict[str, list[Rate]] = {}
-        for rate in view.facts(Rate, last=last):
+        for rate in view.facts(Rate, last=WEEKDAYS.after(last)):
             self._history.setdefault(rate.currency, []).append(rate)
 
     def add(self, rate: Rate) -> None:
@@ -23,3 +24,10 @@ class RateHistory:
             if count := bisect_right(rates, day, key=lambda rate: rate.date):
                 found[currency] = rates[count - 1]
         return found
+
+    def at_next_open(self, day: date) -> dict[str, Rate]:
+        """With the first rate of each new currency, at which a security that changes to it converts."""
+        firsts = {
+            code: rates[0] for code, rates in self._history.items() if rates[0].date <= WEEKDAYS.after(day)
+        }
+        return firsts | self.on(day)

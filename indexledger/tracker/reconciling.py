@@ -152,7 +152,7 @@ class _Reconciliation:
     def rates(self, files: list[ExchangeRates]) -> None:
         history = RateHistory(self.view, max((file.day for file in files), default=date.min))
         for file in files:
-            ours = {code: written(rate.per_usd) for code, rate in history.on(file.day).items()}
+            ours = {code: written(rate.per_usd) for code, rate in history.at_next_open(file.day).items()}
             for row in file.rates:
                 if row.currency in ours:
                     held = RateRow(per_usd=ours[row.currency])
@@ -160,7 +160,7 @@ class _Reconciliation:
                 else:
                     found = [Gap("USD Exchange Rate", plain(row.per_usd or 0), MISSING)]
                 self.add(found, file.day, None, row.currency, file.source, row.line)
-            for code in sorted(ours.keys() - {USD, *(row.currency for row in file.rates)}):
+            for code in sorted(history.on(file.day).keys() - {USD, *(row.currency for row in file.rates)}):
                 gap = Gap("USD Exchange Rate", MISSING, plain(ours[code]))
                 self.add([gap], file.day, None, code, file.source, 0)
 

@@ -42,7 +42,8 @@ class Overnight:
         self.parcels: dict[int, Parcel] = {}  # only for the shares to which something happened
         self.dividends: dict[int, Cash] = defaultdict(list)  # on each share as it stands at the open
         self.exits: dict[int, float | None] = {}  # securities that end, each with its price if one is stated
-        self._newcomers: set[int] = set()
+        self._spun_off: set[int] = set()
+        self._merged: set[int] = set()  # companies formed tonight, and so marked from their targets
         self._due: dict[int, list[tuple[Parcel, tuple[float, str]]]] = defaultdict(
             list
         )  # a weekend's dividends
@@ -64,19 +65,18 @@ class Overnight:
     def _receive_in_date_order(self) -> None:
         weekend = [block for block in self._events.prices if block.day < self._events.day]
         fund, events, later = self._fund, self._events, []
+        self._take_first_rates()
         for listing in events.of(Listing):
             if fund.currency[self._slots[listing.security]]:
                 later.append(listing)
             else:
                 fund.quote_in(self._slots[listing.security], listing.currency or "")
-        actions, dividends, order = events.of(Action), events.of(Dividend), list(ActionKind)
+        actions, dividends = events.of(Action), events.of(Dividend)
         for day in sorted({*(row.date for row in (*later, *actions, *dividends)), *(b.day for b in weekend)}):
             for listing in later:
                 if listing.date == day and listing.currency:
                     self._redenominate(self._slots[listing.security], listing.currency)
-            todays = sorted(
-                (row for row in actions if row.date == day), key=lambda row: order.index(row.kind)
-            )
+            todays = _in_order([row for row in actions if row.date == day])
             for action in todays:
                 self._take(action, todays)
             for dividend in dividends:
@@ -85,6 +85,13 @@ class Overnight:
             for block in weekend:
                 if block.day == day:
                     self._mark_weekend(block)
+
+    def _take_first_rates(self) -> None:
+        fund = self._fund
+        quoted = {major(listing.currency) for listing in self._events.of(Listing) if listing.currency}
+        for rate in self._events.of(Rate):
+            if rate.currency in quoted and rate.currency not in fund.per_usd:
+                fund.per_usd = self.previous_rates = fund.per_usd | {rate.currency: rate.per_usd}
 
     def _take(self, action: Action, todays: list[Action]) -> None:  # noqa: C901  (one case a kind)
         slot = self._slots[action.security]
@@ -146,9 +153,9 @@ class Overnight:
         if fund.status[parent] != TRADING:
             return
         quoted_in = fund.currency_of(child)
-        if child not in self._newcomers and (isnan(fund.marks[child]) or not fund.followed[child]):
+        if child not in self._spun_off and (isnan(fund.marks[child]) or not fund.followed[child]):
             fund.marks[child] = self._money(action.price, action.currency or quoted_in, quoted_in)
-            self._newcomers.add(child)
+            self._spun_off.add(child)
         for parcel in self._parcels_with(parent):
             received = parcel.shares[parent] * _per_share(action)
             parcel.shares[child] = parcel.shares.get(child, 0.0) + received
@@ -164,7 +171,7 @@ class Overnight:
             if buyer is not None and isnan(fund.marks[buyer]):
                 self._mark_merged_company(buyer, [row for row in todays if row.other == action.other])
             price = None if action.price is None else self._money(action.price, action.currency or own, own)
-            if price is None and action.amount:
+            if price is None and action.amount and buyer not in self._merged:
                 price = self._money(action.amount, action.currency or own, own)
                 if buyer is not None:
                     stock = self._money(fund.marks.item(buyer), fund.currency_of(buyer), own)
@@ -187,14 +194,12 @@ class Overnight:
                 shares.append(count * _per_share(action))
         if fsum(values) > 0:
             fund.marks[buyer] = fsum(values) / fsum(shares)
+            self._merged.add(buyer)
 
     def _redenominate(self, slot: int, currency: str) -> None:
         fund, former = self._fund, self._fund.currency_of(slot)
         if currency == former:
             return
-        first = next((row for row in self._events.of(Rate) if row.currency == major(currency)), None)
-        if first and first.currency not in fund.per_usd:
-            fund.per_usd = self.previous_rates = fund.per_usd | {first.currency: first.per_usd}
         self._parcels_with(slot)
         self._remark(slot, 0.0, self._money(1.0, currency, former))
         fund.quote_in(slot, currency)
@@ -235,8 +240,12 @@ class Overnight:
         if events.prices and events.prices[-1].day == events.day:
             self._mark(events.prices[-1], fund.halted)
         for slot, price in self.exits.items():
-            if price == 0 and fund.status[slot] == DELISTED:
-                fund.marks[slot] = 0.0  # worthless, whatever a feed still quotes
+            if (
+                price == 0
+                and fund.status[slot] == DELISTED
+                and any(slot in each for each in fund.sold_at.values())
+            ):
+                fund.marks[slot] = 0.0  # to be bought back and written off, whatever a feed still quotes
         if rates := events.of(Rate):
             fund.per_usd = fund.per_usd | {row.currency: row.per_usd for row in rates}
 
@@ -249,6 +258,15 @@ class Overnight:
 
     def _money(self, amount: Decimal | float | None, source: str, target: str) -> float:
         return exchange(float(amount or 0), source, target, self.previous_rates)
+
+
+def _in_order(actions: list[Action]) -> list[Action]:
+    """By kind. A company that is handed out makes its own spin-off afterwards, to its new holders too."""
+    spin_offs = [row for row in actions if row.kind is ActionKind.SPIN_OFF]
+    generation: dict[str, int] = defaultdict(int)
+    for row in spin_offs * len(spin_offs):
+        generation[row.other] = max(generation[row.other], generation[row.security] + 1)
+    return sorted(actions, key=lambda row: (list(ActionKind).index(row.kind), generation[row.security]))
 
 
 def _per_share(action: Action) -> float:

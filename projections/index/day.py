@@ -185,6 +185,11 @@ class IndexDay:
     def take_back(self, slot: int, cause: Cause, note: str, source: Fact | Decision | None) -> None:
         """At the price and capping factor with which it left, so the index regains or loses what it held."""
         departure = self.index.history.departures[slot]
+        if departure.has_grown and departure.price != self.market.quotes.price[slot]:
+            self.warn(
+                f"{self.market.id(slot)} issued shares while it was out, and these too return at its exit "
+                "price, so the level regains more than it lost. A new_issue ruling would prevent that"
+            )
         self.join(slot, cause, note, source, price=departure.price, factor=departure.factor)
 
     def reweigh(self, slot: int, factor: float, note: str, source: Fact | Decision | None) -> None:
@@ -198,5 +203,7 @@ class IndexDay:
     def _company_factor(self, slot: int) -> float:
         """A company's lines share its factor, and a company that joins between cappings has 1."""
         factors, companies = self.index.factor, self.market.listings.company
-        capped = np.flatnonzero(factors != 1).tolist()
-        return next((factors.item(other) for other in capped if companies[other] == companies[slot]), 1.0)
+        capped = {other: factors.item(other) for other in np.flatnonzero(factors != 1).tolist()}
+        # A company that swaps one line for another at this open has not been away.
+        capped |= {move.slot: move.factor for move in self.moves if not move.joined and move.slot != slot}
+        return next((each for other, each in capped.items() if companies[other] == companies[slot]), 1.0)

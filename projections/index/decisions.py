@@ -33,8 +33,9 @@ def apply_decision(index_day: IndexDay, decision: IndexDecision) -> None:
 
 def is_admissible(index_day: IndexDay, slot: int) -> bool:
     """Whether the facts let a decision bring it in."""
-    in_universe = index_day.universe[slot] or protection(index_day, slot, against=Cause.UNIVERSE)
-    return bool(in_universe) and can_hold(index_day, slot)
+    ruling = None if index_day.universe[slot] else protection(index_day, slot, against=Cause.UNIVERSE)
+    excused = ruling and (ruling.ruling == "add" or index_day.index.holds(slot))  # `retain` is for members
+    return bool(index_day.universe[slot] or excused) and can_hold(index_day, slot)
 
 
 def _suspension_expired(index_day: IndexDay, decision: SuspensionExpired) -> None:

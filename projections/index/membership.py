@@ -8,6 +8,7 @@ from projections.index.day import IndexDay, Move
 from projections.index.gate import obstacle
 from projections.index.rulings import protection, ruled_exit
 from projections.index.state import Cause
+from projections.market.changes import AmendmentKind
 from projections.market.opening import Newcomer
 
 
@@ -29,6 +30,11 @@ def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
         if (departure := index.history.departures.get(slot)) and departure.suspended:
             price = max(float(effect.on(exact(departure.price))), 0.0)
             index.history.departures[slot] = evolve(departure, price=price)
+    for change in opening.changes:
+        departure = index.history.departures.get(change.slot)
+        is_issue = change.kind is AmendmentKind.SHARES and change.after.shares > change.before.shares
+        if departure and departure.suspended and is_issue:
+            index.history.departures[change.slot] = evolve(departure, has_grown=True)
     for newcomer in opening.newcomers:
         _take_newcomer(index_day, newcomer)
     for slot, ending in opening.endings.items():

@@ -42,6 +42,7 @@ class Departure:
     price: float  # at which it left; if it was suspended, carried through its actions since
     factor: float
     suspended: bool
+    has_grown: bool = False  # it has since issued shares to others than its holders
 
 
 @frozen

@@ -1,75 +1,19 @@
 """A class for each corporate action: what it does to the previous close and to the shares, and its words."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import assert_never, cast
 
 from ledger.actions import ActionKind
-from ledger.days import WEEKDAYS
-from ledger.errors import CalculationError
 from ledger.facts import Action
-from ledger.numbers import exact, plain, whole_shares, written
+from ledger.numbers import exact, plain
+from projections.market.action_terms import CorporateAction, ImpossibleActionError, UnvaluedActionError
 from projections.market.changes import AmendmentKind
-from projections.market.listings import Takeover
-from projections.market.opening import Ending, Newcomer, Opening, PriceEffect
+from projections.market.endings import Acquisition, Delisting
+from projections.market.opening import Newcomer, Opening, PriceEffect
 from projections.market.state import Market
-
-
-class ImpossibleActionError(CalculationError):
-    """An action's terms leave a security with no price above zero."""
-
-    def __init__(self, message: str, action: Action) -> None:
-        super().__init__(message)
-        self.action = action
-
-
-class UnvaluedActionError(ImpossibleActionError):
-    """An action needs the close of another security, which may yet be imported."""
-
-
-class CorporateAction(ABC):
-    """`others` are all the actions of the same date."""
-
-    def __init__(self, row: Action, others: Sequence[Action] = ()) -> None:
-        self.row, self.others = row, others
-
-    @abstractmethod
-    def apply(self, market: Market, opening: Opening, slot: int) -> None: ...
-
-    @property
-    def ratio(self) -> Fraction:
-        return Fraction(cast(Decimal, self.row.new)) / Fraction(cast(Decimal, self.row.old))
-
-    @property
-    def new_for_old(self) -> str:
-        return f"{plain(self.row.new or 0)} for {plain(self.row.old or 0)}"
-
-    @property
-    def name(self) -> str:
-        return f"The {self.row.action} of {self.row.security} on {self.row.date}"
-
-    def listed(self, market: Market, security: str) -> int:
-        slot = market.register.slots[security]
-        if not market.listings.listed[slot]:
-            raise CalculationError(
-                f"{self.name} comes before {security} is listed. Date its securities row earlier."
-            )
-        return slot
-
-    def converted(
-        self, market: Market, amount: Decimal | Fraction | None, source: str, slot: int
-    ) -> Fraction:
-        """In a security's own currency, at the previous close's rate."""
-        if not amount:
-            return Fraction(0)
-        day = WEEKDAYS.before(self.row.date)
-        return Fraction(amount) * market.rates.exact_cross(source, market.currency(slot), day, self.name)
-
-    def stated(self, market: Market, amount: Decimal | None, slot: int) -> Fraction:
-        """A price or an amount of this row, in a security's own currency."""
-        return self.converted(market, amount, self.row.currency or market.currency(slot), slot)
 
 
 class PriceAction(CorporateAction):
@@ -145,7 +89,7 @@ class SpinOff(PriceAction):
         established = market.quotes.has_price(child) and market.listings.followed[child]
         # Of two parents that spin off one company, the first states its price.
         if established or opening.is_newcomer(child):
-            currency, price = market.currency(child), written(market.quotes.price[child])
+            currency, price = market.currency(child), self.close_of_other(market, opening, child)
         else:
             currency, price = self.row.currency or market.currency(child), self._first_price()
             before = market.terms(child)
@@ -237,94 +181,6 @@ class ShareChange(CorporateAction):
         )
 
 
-class Delisting(CorporateAction):
-    def apply(self, market: Market, opening: Opening, slot: int) -> None:
-        if not market.listings.ended[slot]:
-            price = None if self.row.price is None else float(self.stated(market, self.row.price, slot))
-            opening.endings[slot] = Ending(self.row, price, "Delisted", market.shares.index.item(slot))
-            market.listings.ended[slot] = opening.day.toordinal()
-        market.listings.takeovers.pop(slot, None)  # or it is a target's rump that goes
-
-
-class Acquisition(CorporateAction):
-    """A takeover: for cash, for shares, or for both. A buyer with no close yet is a merged company."""
-
-    def apply(self, market: Market, opening: Opening, slot: int) -> None:
-        row, listings = self.row, market.listings
-        if listings.ended[slot] or not row.ends_security:
-            return
-        buyer = self.listed(market, row.other) if row.new else None
-        if buyer is not None and not market.quotes.has_price(buyer):
-            self._form_merged_company(market, opening, buyer)
-        merged = buyer is not None and opening.is_newcomer(buyer) and market.quotes.origins[buyer].merged
-        bidder, shares = market.register.slots.get(row.other), market.shares.index.item(slot)
-        is_listed = bidder is not None and listings.listed[bidder] and not merged
-        lines = listings.lines(listings.company[cast(int, bidder)]) if is_listed else []
-        note = f"{'Merged into' if merged else 'Taken over by'} {row.other}" if row.other else "Taken over"
-        opening.endings[slot] = Ending(row, self._exit_price(market, slot, buyer), note, shares, tuple(lines))
-        listings.ended[slot] = opening.day.toordinal()
-        listings.takeovers[slot] = Takeover(opening.day, float(market.floats.percent[slot]))
-        # A merged company's listed shares, like a buyer's share_change, already count those issued.
-        if buyer is not None and not merged and not self._has_new_total(row.other):
-            before, words = market.terms(buyer), f"Takeover of {row.security}: {self.new_for_old}"
-            market.shares.issue(buyer, whole_shares(shares * self.ratio), self.name)
-            market.changed(opening, buyer, before, AmendmentKind.SHARES, words, row)
-
-    def _has_new_total(self, security: str) -> bool:
-        return any(each.kind is ActionKind.SHARE_CHANGE and each.security == security for each in self.others)
-
-    def _exit_price(self, market: Market, slot: int, buyer: int | None) -> float | None:
-        if self.row.price is not None:
-            return float(self.stated(market, self.row.price, slot))
-        if self.row.amount is None:
-            return None
-        price = self.stated(market, self.row.amount, slot)
-        if buyer is not None:
-            if not market.quotes.has_price(buyer):
-                raise UnvaluedActionError(
-                    f"{self.name} is paid partly in shares of {self.row.other}, which has no close to value "
-                    "them by. Import its close, or fill in price with the whole value of the offer.",
-                    self.row,
-                )
-            close = exact(market.quotes.price[buyer])
-            price += self.ratio * self.converted(market, close, market.currency(buyer), slot)
-        return float(price)
-
-    def _form_merged_company(self, market: Market, opening: Opening, buyer: int) -> None:
-        """Its previous close is its targets' value, less any cash, over the shares issued for them."""
-        targets, value, issued = [], Fraction(0), Fraction(0)
-        for row in self.others:
-            slot = market.register.slots[row.security]
-            merges = row.other == self.row.other and row.ends_security and row.new
-            if merges and market.quotes.has_price(slot) and not market.listings.ended[slot]:
-                if not market.rates.has_cross(market.currency(slot), market.currency(buyer)):
-                    opening.warnings.append(
-                        f"{row.other} has neither a close nor an exchange rate, so it cannot take the "
-                        f"place of {row.security}; import one if it should"
-                    )
-                    return
-                terms, shares = Acquisition(row), market.shares.index.item(slot) or 1
-                worth = (
-                    exact(market.quotes.price[slot])
-                    if row.price is None
-                    else terms.stated(market, row.price, slot)
-                )
-                stock = worth - terms.stated(market, row.amount, slot)
-                value += terms.converted(market, stock * shares, market.currency(slot), buyer)
-                issued += shares * terms.ratio
-                targets.append(slot)
-        if value > 0:
-            before, note = (
-                market.terms(buyer),
-                f"Formed by the merger of {', '.join(map(market.id, targets))}",
-            )
-            market.quotes.begin(buyer, float(value / issued), opening.day, merged=True)
-            if not before.shares and market.shares.index[targets].all():
-                market.shares.set(buyer, max(whole_shares(issued), 1))
-            market.changed(opening, buyer, before, AmendmentKind.MERGER, note, self.row)
-            opening.newcomers.append(Newcomer(buyer, tuple(targets), self.row, note))
-
-
 class Halt(CorporateAction):
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         market.suspensions.suspend(slot, opening.day)
@@ -371,12 +227,12 @@ def action_of(row: Action, others: Sequence[Action] = ()) -> CorporateAction:
 def apply_actions(market: Market, rows: Sequence[Action], opening: Opening) -> None:
     """One date's."""
     halted = {market.id(slot) for slot in market.suspensions.suspended()}
-    bids = {row.security: row.other for row in rows if row.kind is ActionKind.TAKEOVER}
 
     def place(row: Action) -> tuple[int, int]:
-        if row.kind is ActionKind.TAKEOVER:
-            # A buyer that is itself bought goes after its target, so its own buyer takes the shares issued.
-            return _ORDER[row.kind], -_chain_of_buyers(row.security, bids)
+        if row.kind in (ActionKind.TAKEOVER, ActionKind.SPIN_OFF):
+            # In a chain, each goes before the other party's own: a buyer is bought with the shares that it
+            # issued, and a company is handed out with what it hands out itself.
+            return _ORDER[row.kind], -_length_of_chain(row, rows)
         if row.kind is ActionKind.SUSPEND and row.security in halted:
             return len(_ORDER), 0  # after its resumption of the same date, if it has one
         return _ORDER[row.kind], 0
@@ -391,8 +247,9 @@ def apply_actions(market: Market, rows: Sequence[Action], opening: Opening) -> N
 _ORDER = {kind: place for place, kind in enumerate(ActionKind)}
 
 
-def _chain_of_buyers(security: str, bids: dict[str, str]) -> int:
-    length = 0
-    while security in bids and length < len(bids):
-        security, length = bids[security], length + 1
+def _length_of_chain(row: Action, rows: Sequence[Action]) -> int:
+    links = [(each.security, each.other) for each in rows if each.kind is row.kind]
+    length, ends = 0, {row.other}
+    while length < len(links) and (ends := {other for security, other in links if security in ends}):
+        length += 1
     return length

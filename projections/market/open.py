@@ -39,13 +39,14 @@ F = TypeVar("F", bound=Fact)
 
 def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Opening:
     opening, dividends = Opening(events.day), DividendBook()
+    _take_first_rates(market, events)
     later = [row for row in events.of(Listing) if not _list_if_new(market, row, opening)]
     weekend = {block.day: block for block in events.prices if block.day < events.day}
     rows = (*later, *events.of(Action), *events.of(Dividend))
     # A Monday has the weekend's events too, and where a market trades then, their dates give their order.
     for day in sorted({*weekend, *(row.date for row in rows)}):
         for row in _dated(later, day):
-            _amend_listing(market, row, events, opening)
+            _amend_listing(market, row, opening)
         if actions := _dated(events.of(Action), day):
             apply_actions(market, actions, opening)
         dividends.note(market, opening, _dated(events.of(Dividend), day))
@@ -63,6 +64,15 @@ def _dated(rows: list[F], day: date) -> list[F]:
     return [row for row in rows if row.date == day]
 
 
+def _take_first_rates(market: Market, events: "DayEvents") -> None:
+    """A currency that a listing brings has no rate at the previous close, so its first one serves."""
+    if (
+        new := {major(row.currency) for row in events.of(Listing) if row.currency}
+        - market.rates.per_usd.keys()
+    ):
+        market.rates.update(rate for rate in reversed(events.of(Rate)) if rate.currency in new)
+
+
 def _list_if_new(market: Market, row: Listing, opening: Opening) -> bool:
     slot = market.register.slots[row.security]
     if market.listings.listed[slot]:
@@ -77,7 +87,7 @@ def _list_if_new(market: Market, row: Listing, opening: Opening) -> bool:
     return True
 
 
-def _amend_listing(market: Market, row: Listing, events: "DayEvents", opening: Opening) -> None:
+def _amend_listing(market: Market, row: Listing, opening: Opening) -> None:
     slot = market.register.slots[row.security]
     before = market.terms(slot)
     for detail, former in market.listings.describe(slot, row).items():
@@ -85,9 +95,6 @@ def _amend_listing(market: Market, row: Listing, events: "DayEvents", opening: O
             market.changed(opening, slot, before, AMENDED_DETAILS[detail], former, row)
     if row.currency is None or row.currency == before.currency:
         return
-    # A new currency has no rate at the previous close, so its first one serves.
-    if major(row.currency) not in market.rates.per_usd:
-        market.rates.update([rate for rate in events.of(Rate) if rate.currency == major(row.currency)][:1])
     if market.quotes.has_price(slot):
         purpose = f"the change of {row.security} to {row.currency}"
         rate = market.rates.exact_cross(before.currency, row.currency, WEEKDAYS.before(opening.day), purpose)

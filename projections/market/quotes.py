@@ -29,10 +29,16 @@ class LatestQuotes:
     adjustment: Floats = per_security("float64", 1.0)
     redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
     origins: dict[int, Origin] = Factory(dict)
+    unclosed: list[int] = Factory(list)  # merged companies with listed shares and no close of their own yet
     splits: dict[int, list[tuple[date, float]]] = Factory(dict)  # and bonus issues, to restate volumes
 
     def has_price(self, slot: int) -> bool:
         return bool(self.first_day[slot])
+
+    def is_formed(self, slot: int, day: date) -> bool:
+        """By a merger, at that day's open."""
+        origin = self.origins.get(slot)
+        return origin is not None and origin.merged and origin.day == day
 
     def adjust(self, slot: int, previous: Fraction, adjusted: Fraction) -> None:
         self.price[slot] = float(adjusted)
@@ -54,3 +60,5 @@ class LatestQuotes:
             self.first_day[slots[first == 0]] = day.toordinal()
         if frozen:
             self.price[frozen], self.first_day[frozen] = prices, first_days
+        if self.unclosed:
+            self.unclosed = [slot for slot in self.unclosed if slot in frozen or slot not in slots]

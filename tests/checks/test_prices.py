@@ -152,3 +152,16 @@ def test_days_with_no_prices_at_all(books, missing, holiday, found):
         **({"holidays": f"date,calendar\n{DAYS[holiday]},XA"} if holiday else {}),
     )
     assert keys(books.check()) == [at(10, "missing_prices", "*")] * found
+
+
+@pytest.mark.parametrize(("traded", "parents_close", "own_close"), [(True, 10, 10), (False, 16, 4)])
+def test_a_price_that_a_distribution_ignores_raises_no_alarm(books, traded, parents_close, own_close):
+    """A traded company's close overrides the row's price, which overrides a when-issued close."""
+    books.start(
+        prices={"A": 20},
+        securities=f"date,security,name,currency,shares\n{BASE},S,S,USD,1000",
+        universes=f"date,universe,security,change\n{BASE if traded else '2021-01-05'},V,S,join",
+        prices_later=f"date,security,close\n{BASE},S,10\n2021-01-05,A,{parents_close}\n2021-01-05,S,{own_close}",
+        actions="date,security,action,other,new,old,price\n2021-01-05,A,spin_off,S,1,1,4",
+    )
+    assert keys(books.check()) == []

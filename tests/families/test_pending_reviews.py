@@ -172,3 +172,15 @@ def test_a_merger_of_a_rejected_member_and_a_chosen_outsider_stays(books):
     story.add("actions", *(f"{PENDING[G19]},{name},takeover,NEW,1,1" for name in ("C002", "CHOSEN")))
     story.run(JUNE)
     assert story.members(JUNE) == {"C001", "NEW"}
+
+
+def test_retain_does_not_bring_in_an_addition_that_has_left_the_universe(books):
+    story = Story(books, G19, "4G-USA", "USA")
+    story.crowd(3)
+    story.list("NEW", esg=1)
+    story.rate("NEW", "2021-02-01", esg=4)
+    story.add("rulings", f"{PENDING[G19]},,NEW,retain,A slip")
+    story.add("universes", "2021-06-09,USA,NEW,leave")
+    story.run(JUNE)
+    assert story.outcomes(JUNE)["NEW"] == "add"
+    assert story.moves() == []

@@ -27,7 +27,8 @@ def exit_price(world, target, row):
     """None stands for the previous close."""
     if "price" in row:
         return money(world, row, "price", target)
-    if "amount" not in row:
+    # A merged company's price is its targets' own, so valuing them by it would make a return from nothing.
+    if "amount" not in row or row.get("other") in world.mergers:
         return None
     price = money(world, row, "amount", target)
     if "new" in row:

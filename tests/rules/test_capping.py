@@ -122,6 +122,24 @@ def test_a_spin_off_takes_its_parents_factor(books):
     assert capped_at_half(books, through="2021-03-24", prices_later=RISE, actions=spin_off)["D"] == 0.5
 
 
+@pytest.mark.parametrize(
+    "leaving",
+    [
+        {"actions": "date,security,action\n2021-03-24,A,delist"},
+        {"free_float": "date,security,free_float\n2021-03-24,A,0"},
+    ],
+)
+def test_a_company_that_swaps_one_line_for_another_keeps_its_factor(books, leaving):
+    factors = capped_at_half(
+        books,
+        through="2021-03-24",
+        securities="date,security,company\n2021-02-01,D,A",
+        prices_later=RISE + "\n2021-03-23,D,5",
+        **leaving,
+    )
+    assert factors == {"B": 1, "C": 1, "D": 0.5}
+
+
 def test_a_companys_lines_share_a_factor(books):
     factors = capped_at_half(books, securities="date,security,company\n2021-02-01,B,A")
     assert factors == {"A": 0.5, "B": 0.5, "C": 1}

@@ -98,6 +98,41 @@ class TestMerger:
         assert self.merge(books, "A,takeover,NEW,1,1,,2").level == pytest.approx(1000)
         assert held(books)["NEW"][0] == 8
 
+    def test_cash_for_one_target_alone_brings_no_gain(self, books):
+        day = self.merge(books, "A,takeover,NEW,1,1,,2", "B,takeover,NEW,2,1", shares=3000)
+        assert day.level == pytest.approx(1000)
+        assert held(books)["NEW"] == (pytest.approx(28_000 / 3000), 3000)
+
+    @pytest.mark.parametrize(("prices", "shares"), [("", 3000), (f"{DAY},NEW,10", 5000)])
+    def test_its_listed_shares_stand_until_it_has_a_close(self, books, prices, shares):
+        books.start(
+            securities=f"date,security,name,currency,shares\n{DAY},NEW,New,USD,3000",
+            actions=actions("A,takeover,NEW,1,1") + "\n2021-01-06,B,takeover,NEW,2,1,,,,",
+            universes=f"date,universe,security,change\n{DAY},U,NEW,join",
+            prices_new=f"date,security,close\n{DAY},B,20\n{prices}",
+        )
+        books.publish(through="2021-01-06")
+        assert [(row.security, row.shares) for row in books.constituents("X")] == [("NEW", shares)]
+        assert books.on("2021-01-06").level == pytest.approx(1000)
+
+    @pytest.mark.parametrize(("shares", "warns"), [(1100, False), (2000, True)])
+    def test_terms_that_do_not_fit_its_listed_shares_get_a_warning(self, books, shares, warns):
+        books.start(
+            securities=f"date,security,name,currency,shares\n{DAY},NEW,New,USD,{shares}",
+            actions=actions("A,takeover,NEW,1,1"),
+        )
+        assert any("terms issue 1,000" in each for each in books.publish(through=DAY).warnings) == warns
+
+    def test_the_first_rate_of_its_currency_may_come_that_day(self, books):
+        books.start(
+            securities=f"date,security,name,currency,shares\n{DAY},NEW,New,CHF,1000",
+            fx=f"date,currency,per_usd\n{DAY},CHF,2",
+            actions=actions("A,takeover,NEW,1,1"),
+            universes=f"date,universe,security,change\n{DAY},U,NEW,join",
+        )
+        assert close(books).level == pytest.approx(1000)
+        assert held(books)["NEW"] == (20, 1000)
+
     def test_with_no_listed_shares_it_has_those_issued(self, books):
         self.merge(books, "A,takeover,NEW,1,2", shares="")
         assert held(books)["NEW"] == (20, 500)
@@ -117,6 +152,23 @@ class TestMerger:
 
 
 class TestDistribution:
+    @pytest.mark.parametrize("parent", ["A", "Z"])
+    def test_a_company_is_handed_out_before_its_own_spin_off_whatever_its_id(self, books, parent):
+        books.start(
+            prices={parent: 20, "M": 10},
+            securities=f"date,security,name,currency,shares\n{DAY},S,Spun,USD,1000",
+            actions=actions(f"{parent},spin_off,M,1,1", "M,spin_off,S,1,1,2"),
+        )
+        assert close(books).level == pytest.approx(1000)
+        assert held(books) == {parent: (10, 1000), "M": (8, 1000)}
+
+    def test_a_delisted_company_is_handed_out_at_its_last_close_with_a_warning(self, books):
+        books.start(actions=actions("A,delist,,,,0") + "\n2021-01-06,B,spin_off,A,1,2,,,,")
+        receipt = books.publish(through="2021-01-06")
+        assert not receipt.stopped
+        assert any("values A at its last close" in each for each in receipt.warnings)
+        assert [row.price for row in books.constituents("X")] == [15]
+
     @pytest.mark.parametrize("price", ["95", ""])
     def test_a_traded_companys_own_close_stands(self, books, price):
         books.start(prices={"A": 100, "B": 100}, actions=actions(f"A,spin_off,B,1,10,{price}"))

@@ -2,7 +2,9 @@
 
 import csv
 import re
+from collections import defaultdict
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -61,18 +63,22 @@ class Fund:
 
     def amend(self, amendments, per_usd):
         """Gives what it gained by selling at exit prices."""
-        gain, weighting = 0, self.weighting
+        gain, weighting, splits = 0, self.weighting, defaultdict(lambda: 1)
         for row in amendments:
             security, code, note = row["Cons Code"], row["Amendment Code"], row["Amendment Notes"]
+            if row["Closing Price"] and code != "CA":  # a weekend's close may come between two rows
+                self.held[security].price = float(row["Closing Price"])
             if code == "CD":
                 gone = self.held.pop(security)
                 if row["Adjusted Price"]:
                     rise = float(row["Adjusted Price"]) - gone.price
-                    gain += rise * self.units(gone) * self.cross(gone.currency, per_usd)
+                    gain += rise * splits[security] * self.units(gone) * self.cross(gone.currency, per_usd)
                 continue
             if code == "CA":
                 self.held[security] = Holding(row["Currency Code"])
             holding = self.held[security]
+            if self.weighting == "price" and code in ("CI", "SB", "CN"):  # one share has become several
+                splits[security] *= holding.price / float(row["Adjusted Price"])
             holding.currency = row["Currency Code"]
             holding.price = float(row["Adjusted Price"] or holding.price)
             holding.shares = int(row["New Shares In Issue"] or holding.shares or 0)
@@ -80,6 +86,8 @@ class Fund:
                 holding.investability = float(row["New Investability Weight"]) / 100
             if code in ("CA", "SW") and (factor := re.search(r"; capping factor ([\d.]+)", note)):
                 holding.factor = float(factor[1])
+            if later := re.search(r"; it then closed at ([\d.]+)", note):
+                holding.price = float(later[1])
             holding.written_off = code == "CA" and "; it closes at 0" in note
             if stated := re.search(r"; weighting (\w+)$", note):
                 weighting = stated[1]
@@ -106,11 +114,14 @@ def follow(books, code, weighting, prices_on, folder):
         assert len(fund.held) == given["Old Number of Constituents"], where
         before = values[yesterday] = fund.value(per_usd)
         assert before / 1e6 == pytest.approx(given["Previous Market Capitalisation"], rel=1e-6), where
+        weekend = [prices_on(yesterday + timedelta(n)) for n in range(1, (tracker.date - yesterday).days)]
+        for closes in weekend:
+            fund.close(closes)
         before += fund.amend(amendments, per_usd)
         after = fund.value(per_usd)
         assert len(fund.held) == given["New Number of Constituents"], where
         assert after / 1e6 == pytest.approx(given["New Market Capitalisation"], rel=1e-6), where
-        if before and after:
+        if before and after and not any(weekend):  # a weekend's move reaches the level, not the divisor
             assert given["New Divisor"] == pytest.approx(
                 given["Previous Divisor"] * after / before, rel=2e-6
             ), where

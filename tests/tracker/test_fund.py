@@ -4,6 +4,7 @@ import csv
 import tomllib
 from collections import defaultdict
 from datetime import date, timedelta
+from operator import itemgetter
 
 import pytest
 
@@ -46,6 +47,16 @@ def test_through_an_outside_case(shared, books, case, must_meet):
     assert met >= must_meet
 
 
+def weekend_closes(market, day):
+    """Those of the securities that were trading then."""
+    trading = {}
+    for row in sorted(market.rows["actions"], key=itemgetter("date")):
+        if row["date"] <= str(day) and row["action"] in ("suspend", "resume", "delist", "takeover"):
+            trading[row["security"]] = row["action"] == "resume"
+    rows = [row for row in market.rows["prices"] if row["date"] == str(day)]
+    return {row["security"]: float(row["close"]) for row in rows if trading.get(row["security"], True)}
+
+
 @pytest.mark.parametrize("seed", range(1, 1 + EFFORT))
 def test_through_a_seeded_market_and_back_into_its_ledger(books, seed):
     market = random_market(seed, securities=30 if seed % 3 == 0 else None)
@@ -57,6 +68,8 @@ def test_through_a_seeded_market_and_back_into_its_ledger(books, seed):
         days = expected[code]
 
         def closes(day, days=days):
+            if day.weekday() > 4:
+                return weekend_closes(market, day)
             members = days[day].members if day in days else {}
             return {security: float(member.price) for security, member in members.items()}
 
@@ -98,3 +111,16 @@ def test_through_a_suspension_and_its_end(books, action, note, value):
     notes = [row["Amendment Notes"] for path in books.folder.glob("out/x*") for row in sections(path)[1]]
     assert any(each.endswith(note) for each in notes)
     assert values[date(2021, 1, 12)] == value
+
+
+def test_through_a_split_and_a_close_on_sunday(books):
+    open_books(books).load(
+        actions="date,security,action,new,old\n2021-01-10,A,split,2,1",
+        prices="date,security,close\n2021-01-10,A,55\n2021-01-10,B,51\n2021-01-12,B,51",
+    )
+    books.publish()
+    closes = {date(2021, 1, 10): {"A": 55, "B": 51}}
+    values, _ = follow(books, "X", "market_cap", lambda day: closes.get(day, {}), books.folder / "out")
+    (split,) = sections(books.folder / "out/x1101.csv")[1]
+    assert split["Amendment Notes"].endswith("; it then closed at 55")
+    assert values[date(2021, 1, 11)] == 55e6 + 102e6

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from tests.support import BASE, index
@@ -134,3 +136,14 @@ def test_levels_are_compared_as_corrected_and_a_note_says_so(week):
     rows = week.reconcile(save(week, WEEK))
     assert [(row.in_file, row.in_ledger) for row in rows] == [("1013.33", "1040.0000")]
     assert "Corrections have moved X" in rows.notes[0]
+
+
+def test_the_first_rate_of_a_new_currency_is_no_difference_and_no_new_fact(small):
+    small.load(
+        securities=f"date,security,name,currency\n{OPEN},A,Alder plc,CHF",
+        fx=f"date,currency,per_usd\n{OPEN},CHF,0.9",
+    )
+    _, written = small.tracker("X", on=OPEN, out=small.folder / "out")
+    assert "04/01/2021,CHF,0.9" in Path(written.path).read_text()
+    assert list(small.reconcile(small.folder / "out")) == []
+    assert small.import_files(small.folder / "out").batch is None

@@ -1,6 +1,7 @@
 """What `tracker` writes. Every expected figure is worked by hand from the fixture's round numbers."""
 
 import csv
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -219,3 +220,30 @@ def test_a_refusal_writes_nothing(small, words, message):
 def test_a_folder_that_cannot_be_written(small):
     ran = small.cli("tracker", "X", "--out", small.location)
     assert (ran.status, "Check --out" in ran.err) == (2, True)
+
+
+def test_a_country_has_three_letters_and_a_dividend_its_note(small):
+    small.load(
+        securities=f"date,security,name,currency,country\n{OPEN},B,Birch plc,USD,GB",
+        dividends=f'date,security,amount,note\n{OPEN},B,1,"Tax free, says the issuer"',
+    )
+    (written, _) = small.tracker("X", on=OPEN, out=small.folder / "out")
+    (dividend,) = sections(Path(written.path))[2]
+    assert (dividend["Country Code"], dividend["FTSE Dividend Notes"]) == ("GBR", "Tax free, says the issuer")
+
+
+def test_a_fund_follows_a_merger_into_a_new_company_and_the_file_reconciles(small):
+    small.load(
+        securities=f"date,security,name,currency\n{OPEN},N,New plc,USD",
+        actions=f"date,security,action,other,new,old\n{OPEN},A,takeover,N,2,1\n{OPEN},B,takeover,N,1,1",
+        universes=f"date,universe,security,change\n{OPEN},U,N,join",
+        prices="date,security,close\n2021-01-06,N,50",
+    )
+    small.publish()
+    values, codes = follow(small, "X", "market_cap", lambda day: {}, small.folder / "out")
+    assert codes == {"CA", "CD"}
+    assert [(row.security, row.price, row.shares) for row in small.constituents("X")] == [
+        ("N", 50, 4_000_000)
+    ]
+    assert values[date(2021, 1, 5)] == pytest.approx(small.on(OPEN).market_value)
+    assert list(small.reconcile(small.folder / "out")) == []

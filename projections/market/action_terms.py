@@ -1,0 +1,79 @@
+"""What every corporate action has: a row, its terms, and its money in a security's own currency."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import cast
+
+from ledger.days import WEEKDAYS
+from ledger.errors import CalculationError
+from ledger.facts import Action
+from ledger.numbers import plain, written
+from projections.market.opening import Opening
+from projections.market.state import Market
+
+
+class ImpossibleActionError(CalculationError):
+    """An action's terms leave a security with no price above zero."""
+
+    def __init__(self, message: str, action: Action) -> None:
+        super().__init__(message)
+        self.action = action
+
+
+class UnvaluedActionError(ImpossibleActionError):
+    """An action needs the close of another security, which may yet be imported."""
+
+
+class CorporateAction(ABC):
+    """`others` are all the actions of the same date."""
+
+    def __init__(self, row: Action, others: Sequence[Action] = ()) -> None:
+        self.row, self.others = row, others
+
+    @abstractmethod
+    def apply(self, market: Market, opening: Opening, slot: int) -> None: ...
+
+    @property
+    def ratio(self) -> Fraction:
+        return Fraction(cast(Decimal, self.row.new)) / Fraction(cast(Decimal, self.row.old))
+
+    @property
+    def new_for_old(self) -> str:
+        return f"{plain(self.row.new or 0)} for {plain(self.row.old or 0)}"
+
+    @property
+    def name(self) -> str:
+        return f"The {self.row.action} of {self.row.security} on {self.row.date}"
+
+    def listed(self, market: Market, security: str) -> int:
+        slot = market.register.slots[security]
+        if not market.listings.listed[slot]:
+            raise CalculationError(
+                f"{self.name} comes before {security} is listed. Date its securities row earlier."
+            )
+        return slot
+
+    def close_of_other(self, market: Market, opening: Opening, slot: int) -> Decimal:
+        """The previous close of the security in whose shares this action pays."""
+        if market.listings.is_delisted(slot):
+            opening.warnings.append(
+                f"{self.name} values {self.row.other} at its last close, though it is delisted"
+            )
+        return written(market.quotes.price[slot])
+
+    def converted(
+        self, market: Market, amount: Decimal | Fraction | None, source: str, slot: int
+    ) -> Fraction:
+        """In a security's own currency, at the previous close's rate."""
+        if not amount:
+            return Fraction(0)
+        day = WEEKDAYS.before(self.row.date)
+        return Fraction(amount) * market.rates.exact_cross(
+            source, market.currency(slot), day, self.name[0].lower() + self.name[1:]
+        )
+
+    def stated(self, market: Market, amount: Decimal | None, slot: int) -> Fraction:
+        """A price or an amount of this row, in a security's own currency."""
+        return self.converted(market, amount, self.row.currency or market.currency(slot), slot)

@@ -1,0 +1,125 @@
+"""The actions that end a security: a delisting, a takeover, and a merger into a new company."""
+
+from fractions import Fraction
+from typing import cast
+
+from ledger.actions import ActionKind
+from ledger.numbers import exact, whole_shares
+from projections.market.action_terms import CorporateAction, UnvaluedActionError
+from projections.market.changes import AmendmentKind
+from projections.market.listings import Takeover
+from projections.market.opening import Ending, Newcomer, Opening
+from projections.market.state import Market
+
+_LIKELY_GAP = Fraction(1, 10)  # index shares lag the register, and fractions are paid in cash
+
+
+class Delisting(CorporateAction):
+    def apply(self, market: Market, opening: Opening, slot: int) -> None:
+        if not market.listings.ended[slot]:
+            price = None if self.row.price is None else float(self.stated(market, self.row.price, slot))
+            opening.endings[slot] = Ending(self.row, price, "Delisted", market.shares.index.item(slot))
+            market.listings.ended[slot] = opening.day.toordinal()
+        market.listings.takeovers.pop(slot, None)  # or it is a target's rump that goes
+
+
+class Acquisition(CorporateAction):
+    """A takeover: for cash, for shares, or for both. A buyer with no close yet is a merged company."""
+
+    def apply(self, market: Market, opening: Opening, slot: int) -> None:
+        row, listings = self.row, market.listings
+        if listings.ended[slot] or not row.ends_security:
+            return
+        buyer = self.listed(market, row.other) if row.new else None
+        if buyer is not None and not market.quotes.has_price(buyer):
+            self._form_merged_company(market, opening, buyer)
+        formed = buyer is not None and market.quotes.is_formed(buyer, opening.day)
+        merged = formed or buyer in market.quotes.unclosed
+        if merged and not any(each.slot == buyer and slot in each.parents for each in opening.newcomers):
+            opening.newcomers.append(Newcomer(cast(int, buyer), (slot,), row, f"In place of {row.security}"))
+        bidder, shares = market.register.slots.get(row.other), market.shares.index.item(slot)
+        is_listed = bidder is not None and listings.listed[bidder] and not merged
+        lines = listings.lines(listings.company[cast(int, bidder)]) if is_listed else []
+        note = f"{'Merged into' if merged else 'Taken over by'} {row.other}" if row.other else "Taken over"
+        # A company formed at this open is valued from its targets, so it cannot revalue them in turn.
+        price = None if formed and row.price is None else self._exit_price(market, opening, slot, buyer)
+        opening.endings[slot] = Ending(row, price, note, shares, tuple(lines))
+        listings.ended[slot] = opening.day.toordinal()
+        listings.takeovers[slot] = Takeover(opening.day, float(market.floats.percent[slot]))
+        # A merged company's listed shares, like a buyer's share_change, already count those issued.
+        if (
+            buyer is not None
+            and market.quotes.has_price(buyer)
+            and not (merged or self._has_new_total(row.other))
+        ):
+            before, words = market.terms(buyer), f"Takeover of {row.security}: {self.new_for_old}"
+            market.shares.issue(buyer, whole_shares(shares * self.ratio), self.name)
+            market.changed(opening, buyer, before, AmendmentKind.SHARES, words, row)
+
+    def _has_new_total(self, security: str) -> bool:
+        return any(each.kind is ActionKind.SHARE_CHANGE and each.security == security for each in self.others)
+
+    def _exit_price(self, market: Market, opening: Opening, slot: int, buyer: int | None) -> float | None:
+        if self.row.price is not None:
+            return float(self.stated(market, self.row.price, slot))
+        if self.row.amount is None:
+            return None
+        price = self.stated(market, self.row.amount, slot)
+        if buyer is not None:
+            if not market.quotes.has_price(buyer):
+                raise UnvaluedActionError(
+                    f"{self.name} is paid partly in shares of {self.row.other}, which has no close to value "
+                    "them by. Import its close, or fill in price with the whole value of the offer.",
+                    self.row,
+                )
+            close = self.close_of_other(market, opening, buyer)
+            price += self.ratio * self.converted(market, close, market.currency(buyer), slot)
+        return float(price)
+
+    def _form_merged_company(self, market: Market, opening: Opening, buyer: int) -> None:
+        """Its previous close is its targets' value, less any cash, over the shares issued for them."""
+        targets, value, issued = [], Fraction(0), Fraction(0)
+        for row in self.others:
+            slot = market.register.slots[row.security]
+            merges = row.other == self.row.other and row.ends_security and row.new
+            if merges and market.quotes.has_price(slot) and not market.listings.ended[slot]:
+                if not market.rates.has_cross(market.currency(slot), market.currency(buyer)):
+                    opening.warnings.append(
+                        f"{row.other} has neither a close nor an exchange rate, so it cannot take the "
+                        f"place of {row.security}; import one if it should"
+                    )
+                    return
+                terms, shares = Acquisition(row), market.shares.index.item(slot) or 1
+                worth = (
+                    exact(market.quotes.price[slot])
+                    if row.price is None
+                    else terms.stated(market, row.price, slot)
+                )
+                stock = worth - terms.stated(market, row.amount, slot)
+                value += terms.converted(market, stock * shares, market.currency(slot), buyer)
+                issued += shares * terms.ratio
+                targets.append(slot)
+        if value > 0:
+            before, note = (
+                market.terms(buyer),
+                f"Formed by the merger of {', '.join(map(market.id, targets))}",
+            )
+            market.quotes.begin(buyer, float(value / issued), opening.day, merged=True)
+            self._count_merged_shares(
+                market, opening, buyer, issued if market.shares.index[targets].all() else None
+            )
+            market.changed(opening, buyer, before, AmendmentKind.MERGER, note, self.row)
+            opening.newcomers.append(Newcomer(buyer, tuple(targets), self.row, note))
+
+    def _count_merged_shares(
+        self, market: Market, opening: Opening, buyer: int, issued: Fraction | None
+    ) -> None:
+        if listed := market.shares.index.item(buyer):
+            market.quotes.unclosed.append(buyer)
+            if issued and abs(listed - issued) > issued * _LIKELY_GAP:
+                opening.warnings.append(
+                    f"{self.row.other} is listed with {listed:,} shares, but its merger's terms issue "
+                    f"{whole_shares(issued):,}; check the terms, from which its price is worked out"
+                )
+        elif issued:
+            market.shares.set(buyer, max(whole_shares(issued), 1))
