@@ -66,7 +66,7 @@ class ReviewDecided(IndexDecision):
     ratings_date: date
     members: tuple[str, ...]
     reserves: tuple[Reserve, ...]
-    at_risk: dict[str, date]  # each such company, and the review that first found it so
+    at_risk: dict[str, date]  # each company at risk, with the review that first put it at risk
     screened_out: tuple[str, ...]  # member companies that a screen removes
     barred: tuple[str, ...]  # those of them that must then stay out for a time
     verdicts: Sequence[Verdict] = field(eq=False)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 class Edition(NamedTuple):
     number: int
-    release: str  # the last that calculates by it, and so can confirm its figures
+    release: str  # the last release of this edition, which can confirm its figures
     mends: tuple[str, ...] = ()  # what it does otherwise than the edition before
 
 

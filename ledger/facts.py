@@ -7,9 +7,9 @@ since a day's are one packed event.
 
 import datetime
 from decimal import Decimal
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
-from attrs import evolve, field, fields, frozen
+from attrs import evolve, field, fields, frozen, has
 from attrs.converters import optional
 
 from ledger.actions import ACCEPTANCE_NEEDED, ACTION_COLUMNS, ALIASES, ENDINGS, ActionKind
@@ -52,8 +52,8 @@ _RULING_TERMS = {
     "liquidity_threshold": (("value",), ("until",)),
 }
 
-# Marks a column that the first release passed over in a file, and so did not record.
-_SECOND_RELEASE = {"since_edition": 2}
+# Marks a column or a setting that the first release did not record.
+SECOND_RELEASE = {"since_edition": 2}
 
 _share_count = between(1, MAX_SHARES)
 
@@ -89,8 +89,7 @@ class Fact:
 
     def as_read_by(self, edition: int) -> Self:
         """Without the columns that the release of an earlier edition did not know."""
-        later = [each for each in fields(type(self)) if each.metadata.get("since_edition", 1) > edition]
-        return evolve(self, **{each.name: each.default for each in later}) if later else self
+        return cast(Self, _without_later_fields(self, edition))
 
     def _check_terms(self, what: str, terms: tuple[tuple[str, ...], ...], columns: tuple[str, ...]) -> None:
         needed, allowed = terms
@@ -213,7 +212,7 @@ class Dividend(Fact):
     amount: Decimal = field(validator=positive)  # per share, after that day's actions
     code: str = field(default="M", converter=_upper, validator=one_of(*DIVIDEND_CODES))
     currency: str | None = field(default=None, converter=optional(currency_code))
-    note: str = field(default="", metadata=_SECOND_RELEASE)  # for the tracker file
+    note: str = field(default="", metadata=SECOND_RELEASE)  # for the tracker file
 
 
 @frozen
@@ -315,3 +314,13 @@ class Acceptance(Fact):
 
     security: str = field(validator=identifier)  # as the finding gives it: a security or a currency
     check: str = field(converter=keyword, validator=identifier)
+
+
+def _without_later_fields(record: Any, edition: int) -> Any:
+    changes = {}
+    for each in fields(type(record)):
+        if each.metadata.get("since_edition", 1) > edition:
+            changes[each.name] = each.default
+        elif has(type(value := getattr(record, each.name))):
+            changes[each.name] = _without_later_fields(value, edition)
+    return evolve(record, **changes) if changes else record

@@ -47,7 +47,7 @@ class Postgres:
             raise _not_an_address() from None
 
     def exists(self) -> bool:
-        return True  # the server says if it does not
+        return True  # connecting reports a missing database
 
     def prepare(self) -> None:
         """Nothing to do: the database is its administrator's to create."""

@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from ledger.currencies import currency_code
 from ledger.errors import FieldError
-from ledger.facts import MARKETS, Fact
+from ledger.facts import MARKETS, SECOND_RELEASE, Fact
 from ledger.fields import between, choices, identifier, in_date_range, one_of, percentage, positive
 from ledger.zones import zone_names
 
@@ -52,7 +52,9 @@ class Review:
     # Whether a review's reserve list serves from its cut-off, or only once its changes apply.
     reserves_from: str = field(default="cutoff", validator=one_of("cutoff", "effective"))
     # At which close reserves rank between a cut-off and its review taking effect.
-    pending_reserves: str = field(default="previous_close", validator=one_of("previous_close", "lookback"))
+    pending_reserves: str = field(
+        default="previous_close", validator=one_of("previous_close", "lookback"), metadata=SECOND_RELEASE
+    )
     country_ceiling: Decimal | None = field(default=None, validator=percentage)
     rule: str = ""  # the ground rule that reasons cite
 

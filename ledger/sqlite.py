@@ -90,7 +90,7 @@ class Sqlite:
         return f"{error}. {_ADVICE.get(code, 'Check the path, your rights to it and the free space.')}"
 
     def _connect(self) -> _Connection:
-        # Even a reader makes files beside a ledger. One who may not write could not, or could not clear them.
+        # SQLite makes -wal and -shm files even to read, and without write access cannot make or remove them.
         stamp = self._stamp(frozen=True)
         writable = all(os.access(path, os.W_OK) for path in (self.path, self.path.parent))
         frozen = bool(stamp) and not writable and not self._has_log()

@@ -2,7 +2,7 @@
 
 import gzip
 from collections.abc import Iterable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -17,7 +17,7 @@ from indexledger.progress import Progress
 from indexledger.records.audit import Copy
 from ledger.database import Database
 from ledger.entries import JOURNAL
-from ledger.errors import InputError, LedgerError, Problem, StorageError
+from ledger.errors import CalculationError, InputError, LedgerError, Problem, StorageError
 from ledger.journal import Journal
 from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
@@ -84,7 +84,10 @@ def load(connection: sa.Connection, source: Source, name: str, chain: Chain, pro
 
 def fill_caches(connection: sa.Connection, name: str, progress: Progress) -> None:
     try:
-        rebuild(LedgerView.latest(Journal(connection)), progress)
+        view = LedgerView.latest(Journal(connection))
+        # A ledger that an earlier edition could calculate must open, so that it can be corrected.
+        with suppress(CalculationError) if view.last_outdated_batch else nullcontext():
+            rebuild(view, progress)
     except (sa.exc.DBAPIError, OSError, MemoryError):
         raise
     except Exception as error:  # events that decode can still be nonsense

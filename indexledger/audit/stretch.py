@@ -8,6 +8,7 @@ from typing import cast
 import sqlalchemy as sa
 from attrs import Factory, define, evolve
 
+from indexledger.audit import findings
 from indexledger.audit.findings import AWAITING, CACHE, DRIFT, FUND, PUBLISHED, REPLAY, Findings
 from indexledger.audit.plan import PUBLICATIONS, Plan, Stretch
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
@@ -19,7 +20,7 @@ from indexledger.rules.drift import Auditor
 from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Publication
-from ledger.editions import EDITION
+from ledger.editions import EDITION, confirmed_by
 from ledger.entries import Entry
 from ledger.errors import CalculationError
 from ledger.view import LedgerView, Published
@@ -90,8 +91,9 @@ class StretchCheck:
     def run(self, done: Callable[[], None]) -> Outcome:
         view, (_, first, last) = self._view, self._stretch
         auditor = _PatientAuditor(self._lookback(), closed_scope(view, first)) if self._is_now else None
+        reached = first - ONE_DAY
         try:
-            replay = Replay(view, self._trusted.latest(view, first - ONE_DAY), auditor)
+            replay = Replay(view, self._trusted.latest(view, reached), auditor)
             self._check_start(replay)
             for today in replay.days(last):
                 if today.date >= first:
@@ -99,18 +101,36 @@ class StretchCheck:
                     for finding in unaccepted_fund_findings(view, replay.proof) if self._is_now else ():
                         self._found.add(FUND, f"{finding.security}: {finding.detail}", day=finding.date)
                     done()
+                    reached = today.date
                 if not self._is_now and is_month_end(today.date):
                     self._trusted.keep(view, today.date, replay.state)
         except (sa.exc.DBAPIError, OSError, MemoryError):
             raise  # the machine's trouble, which says nothing about the ledger
         except Exception as error:  # events that decode can still be nonsense
-            self._found.add(REPLAY, f"as known at batch {view.batch}, the replay fails: {error!r}")
-            self._outcome.complete = False
+            self._note_failure(error, reached)
         for drift in auditor.drift if auditor else ():
             self._outcome.drift.append(drift)
             detail = f"{drift.decision} ({drift.companies}): {drift.detail}".replace(" ():", ":")
             self._found.add(DRIFT, detail, day=drift.date, index=drift.index)
         return self._outcome
+
+    def _note_failure(self, error: Exception, reached: date) -> None:
+        view, self._outcome.complete = self._view, False
+        if not isinstance(error, CalculationError):
+            self._found.add(REPLAY, f"as known at batch {view.batch}, the replay fails: {error!r}")
+            return
+        detail, outdated = (
+            f"as known at batch {view.batch}, the replay fails: {error}",
+            view.last_outdated_batch,
+        )
+        if outdated and not self._is_now and reached < (view.header(outdated).closed or date.min):
+            # An earlier edition took facts that this one refuses, and they have since been corrected.
+            self._found.add(
+                findings.EDITION,
+                f"{detail} That has been corrected, and {confirmed_by(view.edition(outdated))}.",
+            )
+        else:
+            self._found.add(REPLAY, detail)
 
     def _lookback(self) -> Lookback:
         view, latest = self._view, self._trusted.latest

@@ -25,6 +25,7 @@ COMMAND_LINE = {
     'from_date="{}"': "--from {}",
     "index=": "--index",
     "known_at=": "--known-at",
+    "only=": "--only",
     "on=": "--on",
     "out=": "--out",
     "overwrite=True": "--overwrite",

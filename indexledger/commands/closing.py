@@ -10,13 +10,13 @@ from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
-from indexledger.queries.levels import indices
+from indexledger.queries.levels import business_days, indices
 from indexledger.queries.replaying import lookback_of
 from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import Finding
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed, DecisionsSuperseded
+from ledger.decisions import DayClosed, DecisionsSuperseded, RestatementMade
 from ledger.editions import EDITION
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
@@ -132,12 +132,25 @@ def _close_through(work: UnitOfWork, last: date) -> tuple[Closed, list[Finding]]
 
 def _mended_since_published(view: LedgerView) -> Iterator[str]:
     """A new edition goes on from its own level, which may not be the one that was published."""
-    for index in indices(view, None) if view.last_outdated_batch else ():
+    outdated = view.last_outdated_batch
+    if not outdated:
+        return
+    restated = view.entries([RestatementMade.TOPIC], after=outdated)
+    if view.closed and view.header(outdated).closed == view.closed and not restated:
+        yield (
+            f"edition {view.edition(outdated)} of the calculation made the last close. "
+            f"`verify()` lists what edition {EDITION} does otherwise"
+        )
+    for index in indices(view, None):
         official = index.date and view.published(index.date, index.date).get((index.index, index.date))
-        if official and official.edition < EDITION and index.level != official.level:
+        if not (index.date and official and official.edition < EDITION):
+            continue
+        (figures,) = business_days(view, index.index, index.date, index.date)
+        if name := next((each for each in official.differences(figures) if each != "divisor"), None):
             yield (
-                f"{index.index} goes on from {index.level:,.2f}, where edition {official.edition} of the "
-                f"calculation published {official.level:,.2f} for {index.date}. See `restate(dry_run=True)`"
+                f"{index.index} goes on from a {name.replace('_', ' ')} of {getattr(figures, name):,.2f}, "
+                f"where edition {official.edition} of the calculation published "
+                f"{getattr(official, name):,.2f} for {index.date}. See `restate(dry_run=True)`"
             )
 
 

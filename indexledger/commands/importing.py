@@ -25,6 +25,7 @@ from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError, Problem
 from ledger.events import SecuritiesNumbered, SourceFile
 from ledger.facts import KINDS, Listing, Ruling
+from ledger.rulebook import IndexRules
 
 _RECAP_NOTICE_DAYS = 5  # FTSE4Good 9.5.2
 _MAY_LIST_SECURITIES = 20_000_000  # bytes: a larger file with no telling name is not read twice to find out
@@ -111,10 +112,34 @@ def define(
         book.indices = [
             evolve(r, date=days.get(r.code, r.date), base_date=days.get(r.code, r.date)) for r in book.indices
         ]
+    if from_date is None and not work.batch.reason:
+        book.indices = [_as_first_defined(work, rules) for rules in book.indices]
+    elif (
+        from_date
+        and not only
+        and (new := [r.code for r in book.indices if r.code not in defined])
+        and len(new) < len(book.indices)
+    ):
+        work.warnings.append(f"this also starts {', '.join(new)}; `only=` would have left them out")
     work.batch.sources.append(SourceFile(source, sha256(text.encode()).hexdigest()))
     record_rulebooks(work, [book], from_date)
     work.stop_on_problems()
     recalculate(work)
+
+
+def _as_first_defined(work: UnitOfWork, rules: IndexRules) -> IndexRules:
+    """A script that defined a preset under an earlier release must still find nothing new to record."""
+    view, former = work.batch.before, rules.as_read_by(1)
+    if (
+        not view.last_outdated_batch
+        or former == rules
+        or view.rulebooks.versions.get(rules.code, [None])[0] != former
+    ):
+        return rules
+    work.notes.append(
+        f"The preset has gained a setting since {rules.code} was defined. `from_date=` takes it up."
+    )
+    return former
 
 
 def _is_rulebook(path: Path) -> bool:

@@ -12,6 +12,7 @@ from attrs import Factory, define
 
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.corrections import corrections
+from indexledger.queries.levels import mended_edition
 from indexledger.queries.replaying import closed_scope, lookback_of
 from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import Finding
@@ -63,8 +64,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
     if unproved := [finding for findings in seen.unproved.values() for finding in findings]:
         raise refusal_to_publish(unproved[0])
 
-    published = view.published(seen.first, view.closed)
-    mended: dict[str, int] = {}  # the indices that an earlier edition published otherwise, and that edition
+    published, spared = view.published(seen.first, view.closed), 0
     for day, figures in seen.figures.items():
         errors = {
             each: error
@@ -74,20 +74,23 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         significant = [each for each, error in errors.items() if not threshold or abs(error) > threshold]
         if len(significant) < len(errors):
             unsettled.append(day)
+            spared += len(errors) - len(significant)
         if significant:
             batch.append([LevelsRestated.of(day, significant)])
             found.levels += [
                 _restated(published.get((each.code, day)), each, errors[each]) for each in significant
             ]
-    for level in found.levels:
-        official = published.get((level.index, level.date))
-        if (
-            official
-            and official.edition < EDITION
-            and not view.was_corrected(level.date, after=official.batch)
-        ):
-            mended[level.index] = official.edition
+    if spared:
+        work.notes.append(
+            f"Published levels that are wrong by no more than the threshold, and stand: {spared:,}."
+        )
     found.levels.sort(key=lambda level: (level.index, level.date))
+    spans = {
+        code: [level.date for level in each]
+        for code, each in groupby(found.levels, lambda level: level.index)
+    }
+    editions = {code: mended_edition(view, code, days[0], days[-1]) for code, days in spans.items()}
+    mended = {code: edition for code, edition in editions.items() if edition}
     found.impacts = list(_impacts(view, found, seen, mended))
     if batch.events:
         reasons = [*map(_mend, mended.values()), *(each.reason for each in found.corrections if each.reason)]

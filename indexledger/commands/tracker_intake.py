@@ -9,11 +9,13 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.tracker.comparing import Identifiers, gaps, is_rounded, marks
 from indexledger.tracker.composing import amendment_row, amendment_rows
 from indexledger.tracker.layout import AmendmentRow, DividendRow, Tracker, TrackerRow
-from indexledger.tracker.terms import UndeterminedError, spun_off
+from indexledger.tracker.notes import LATER_CLOSE, figures_in
+from indexledger.tracker.terms import ACTIONS, MERGED, UndeterminedError, spun_off
 from indexledger.tracker.translating import Translator
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
 from ledger.facts import Action, Dividend, Fact, Key, Listing
+from ledger.numbers import written
 from ledger.view import LedgerView
 from projections.index.amendments import Amendment, Position
 from projections.index.day import ReplayDay
@@ -74,6 +76,9 @@ class Intake:
                 continue  # its parent's row has the terms
             if row.code in ("IS", "IC") and row is not last[row.security, row.code]:
                 continue  # each holds a total, so the day's last says it all
+            if doubt := _doubt(row, file, today):
+                self._leave(file, row, f"{doubt}; record it in an actions file", differs=True)
+                continue
             try:
                 if row.code in ("CA", "CD") and {(row.security, "CA"), (row.security, "CD")} <= last.keys():
                     raise UndeterminedError("it leaves and joins at one open, which no single fact does")
@@ -183,6 +188,24 @@ class Intake:
             self.work.warnings.append(f"{text}; see `reconcile()`")
         else:
             self.work.notes.append(text)
+
+
+def _doubt(row: AmendmentRow, file: Tracker, today: ReplayDay) -> str | None:
+    """Why the obvious reading of a row would give a wrong level."""
+    if row.code == "CA" and row.note.startswith(MERGED):
+        return "the file lacks the terms of its merger"
+    if row.code not in ACTIONS:
+        return None
+    slot = today.market.register.slots[row.security]
+    closes = [block.closes[block.numbers == slot] for block in today.events.prices if block.day < today.date]
+    latest = next((written(each.item()) for each in reversed(closes) if len(each)), None)
+    own = [each for each in file.amendments if each.security == row.security]
+    before = next((each.previous_price for each in own if each.previous_price), None)
+    if any(LATER_CLOSE in figures_in(each) for each in own) or (
+        latest and before and not is_rounded(before, latest, 6)
+    ):
+        return "it may have come before a weekend's close, and the file does not give its date"
+    return None
 
 
 def _own_amendments(today: ReplayDay, codes: list[str]) -> dict[str, list[AmendmentRow]]:

@@ -15,6 +15,7 @@ from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.market.action_terms import ImpossibleActionError, UnvaluedActionError
+from projections.market.actions import action_of
 
 
 def unknown_security(
@@ -55,7 +56,7 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
     payouts = {
         each.row: each
         for each in rows
-        if isinstance(each.row, Action) and (each.row.amount or each.row.kind is ActionKind.SPIN_OFF)
+        if isinstance(each.row, Action) and action_of(each.row).can_be_impossible
     }
     view = work.batch.view()
     if not payouts or view.last_price_day is None:

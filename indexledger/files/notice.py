@@ -32,9 +32,7 @@ def restatement_notice(restatement: Restatement) -> str:
         "",
         f"Reason: {restatement.reason}",
         status,
-        "",
-        "What was corrected",
-        "",
+        *(["", "What was corrected", ""] if restatement.corrections else []),
     ]
     for each in restatement.corrections:
         lines.append(
@@ -45,7 +43,7 @@ def restatement_notice(restatement: Restatement) -> str:
         fate = (
             "have been taken again"
             if restatement.redecided_from
-            else "stand, though the corrected data would have led to others"
+            else "stand, though others would be taken now"
         )
         lines += ["", f"These decisions {fate}", ""]
         lines += [

@@ -13,7 +13,7 @@ from indexledger.records.explanations import Explanation
 from indexledger.records.table import Records
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.editions import is_same_figure
+from ledger.editions import EDITION, is_same_figure
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
 
@@ -69,8 +69,14 @@ def _caveats(view: LedgerView, code: str, day: date, previous: date, level: floa
     official = view.published(day, day, code).get((code, day))
     if official is None or not is_same_figure(official.level, level, official.edition):
         published = f"{official.level:,.2f} was" if official else "none was"
+        by = (
+            f", by edition {official.edition} of the calculation"
+            if official and official.edition < EDITION
+            else ""
+        )
         notes.append(
-            f"This is the level from all that was known; {published} published. See `restate(dry_run=True)`."
+            f"This is the level from all that was known; {published} published{by}. "
+            "See `restate(dry_run=True)`."
         )
     return notes
 

@@ -9,7 +9,7 @@ from indexledger.records.answers import IndexSummary, Level
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.editions import EDITION, confirmed_by
-from ledger.errors import NotFoundError
+from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Rate, Ruling
 from ledger.view import LedgerView, Published
 from projections.caches.store import caches_of
@@ -75,6 +75,25 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
     if corrected := len(differing) - mended.total():
         notes.append(f"On {corrected:,} of these days the level differs from the published one.")
     return [f"{note} See `restate(dry_run=True)`." for note in notes]
+
+
+def mended_edition(view: LedgerView, code: str, first: date, last: date) -> int | None:
+    """The earlier edition that published some of these days otherwise, whatever has been corrected since."""
+    if not view.last_outdated_batch:
+        return None
+    then = view.at(view.last_outdated_batch)
+    standing = view.published(first, last, code)
+    published = {day: each for (_, day), each in standing.items() if each.edition < EDITION}
+    if not published:
+        return None
+    try:
+        rows = business_days(then, code, min(published), max(published))
+    except CalculationError:
+        return then.edition(then.batch)
+    differing = (
+        row.day for row in rows if row.day in published and _is_mended(then, row, published[row.day])
+    )
+    return next((published[day].edition for day in differing), None)
 
 
 def _is_mended(view: LedgerView, row: Figures, official: Published) -> bool:

@@ -11,6 +11,7 @@ from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
 from indexledger.rules.capping import capping_friday
 from indexledger.rules.suspensions import coming_deletion
+from ledger.actions import ActionKind
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewApplied, SmallestDropped, SuspensionExpired
 from ledger.errors import CalculationError, NotFoundError
@@ -104,7 +105,7 @@ def _next_capping(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
 
 
 def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[Upcoming]:
-    """What each pending review will do, and what will become of each suspended member."""
+    """What each pending review will do, and what will become of each suspended member, in or out."""
     market = today.market
     reviews = {
         each.index.code: effective_day(pending.friday, each.calendar)
@@ -127,9 +128,10 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
                 yield row
             else:
                 expiring[index_day.index.code, slot] = row
-    if not (reviews or expiring):
+    returns = list(_possible_returns(view, today, index_days))
+    if not (reviews or expiring or returns):
         return
-    last = max([*reviews.values(), *(row.date for row in expiring.values())])
+    last = max([*reviews.values(), *(row.date for row in expiring.values()), *returns])
     for opened in replay_before(
         view, today.date + ONE_DAY, last, [each.index.code for each in index_days]
     ).opens(last):
@@ -141,6 +143,30 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
             if isinstance(decision, ReviewApplied) and decision.index in reviews:
                 del reviews[decision.index]
                 yield from _review_moves(opened.index_days[decision.index])
+        for index_day in index_days if opened.date in returns else ():
+            yield from _reinstatements(opened.index_days[index_day.index.code])
+
+
+def _possible_returns(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[date]:
+    """The opens at which a member that left while suspended may come back."""
+    market, departures = today.market, [each.index.history.departures for each in index_days]
+    out = {slot for each in departures for slot, departure in each.items() if departure.suspended}
+    resumed = [(slot, market.suspensions.last(slot).resumed) for slot in out]
+    for action in view.facts(Action, today.date + ONE_DAY) if out else ():
+        if action.kind is ActionKind.RESUME and (slot := market.register.slots[action.security]) in out:
+            resumed.append((slot, WEEKDAYS.on_or_after(action.date)))
+    days = (market.calendar(slot).after(day) for slot, day in resumed if day)
+    return (day for day in days if day > today.date)
+
+
+def _reinstatements(index_day: IndexDay) -> Iterator[Upcoming]:
+    """With the members that make room for them."""
+    returns = any(move.cause is Cause.REINSTATEMENT for move in index_day.moves)
+    reviewed = any(isinstance(move.source, ReviewApplied) for move in index_day.moves)
+    for move in index_day.moves if returns else ():
+        if move.cause is Cause.REINSTATEMENT or (isinstance(move.source, SmallestDropped) and not reviewed):
+            kind, security = "reinstatement" if move.joined else "deletion", index_day.market.id(move.slot)
+            yield Upcoming(index_day.day, kind, index_day.index.code, security, move.note)
 
 
 def _review_moves(index_day: IndexDay) -> Iterator[Upcoming]:

@@ -39,7 +39,7 @@ class Auditor(Administrator):
             due = self.by_the_rules(kind, today, index_day)
             # An earlier edition may have rounded or worded the same decision otherwise.
             outdated = 0 < today.events.decided_in <= self.lookback.view.last_outdated_batch
-            drifted = list(due) != list(recorded) and not (outdated and _differ_by_rounding(recorded, due))
+            drifted = list(due) != list(recorded) and not (outdated and _have_one_effect(recorded, due))
             if drifted:
                 self.drift.append(_drift(kind, today, index_day, recorded, due))
             if self.first_difference is None and (
@@ -49,13 +49,17 @@ class Auditor(Administrator):
         return recorded
 
 
-def _differ_by_rounding(recorded: Sequence[Decision], due: Sequence[Decision]) -> bool:
+def _have_one_effect(recorded: Sequence[Decision], due: Sequence[Decision]) -> bool:
     match recorded, due:
         case [CappingDecided() as was], [CappingDecided() as now]:
             return evolve(was, factors=now.factors) == now and all(
                 isclose(was.factors.get(name, 1), now.factors.get(name, 1), rel_tol=ROUNDING)
                 for name in {*was.factors, *now.factors}
             )
+        case [ReviewDecided() as then], [ReviewDecided() as review]:
+            # Edition 1 also listed as screened out those that had already been deleted.
+            same = evolve(then, screened_out=review.screened_out) == review
+            return same and set(review.screened_out) <= set(then.screened_out)
     return False
 
 

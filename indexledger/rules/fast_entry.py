@@ -18,7 +18,7 @@ def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssu
     days = settings.fast_entry_days
     if days is None or review is None:
         return []
-    # Weekends and holidays can stretch the wait, but not to this.
+    # A generous bound, in calendar days, on a wait of `days` business days.
     recent = market.quotes.first_day > index_day.day.toordinal() - 2 * days - 21
     recent[market.suspensions.recent] = True
     if parent := index_day.today.index_days.get(index_day.rules.universe):

@@ -113,7 +113,8 @@ def _context(
 def _still_stands(index_day: IndexDay, pending: PendingReview, slot: int) -> bool:
     if index_day.index.holds(slot):
         return True  # whatever would bar its entry has removed it already, unless a ruling keeps it
-    # A parent index's own additions arrive after the Friday. Any other arrival since the cut-off had left.
+    # A security that joined the universe after the cut-off must have left it meanwhile, so its verdict
+    # lapses. A parent index's own additions, which arrive after the Friday, are exempt.
     latest = pending.friday if index_day.rules.universe in index_day.today.index_days else index_day.day
     rejoined = pending.cutoff.toordinal() < index_day.universe[slot] <= latest.toordinal()
     return not rejoined and may_enter(index_day, slot, pending.cutoff + ONE_DAY)

@@ -53,7 +53,7 @@ def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionE
         if spell.ticks < settings.days or not index_day.index.holds(slot):
             continue
         calendar = market.calendar(slot)
-        # Resuming on the eleventh day is too late.
+        # Resuming on the day after the last tick is too late.
         running = spell.resumed is None or (
             spell.ticks == settings.days and calendar.on_or_after(spell.resumed) == day
         )

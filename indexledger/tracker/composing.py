@@ -124,7 +124,7 @@ def _note(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> str:
     reweighted = weighting != index_day.previous.rules.weighting and (
         kind is AmendmentKind.ADDITION or amendment.source is index_day.rules
     )
-    stated = reweighted or (kind is AmendmentKind.ADDITION and weighting == "price")
+    stated = reweighted or (kind is AmendmentKind.ADDITION and weighting != "market_cap")
     return notes.with_figures(amendment.note, figures, weighting if stated else "")
 
 

@@ -25,6 +25,7 @@ SERVICE = {
     'from_date="{}"': "`from={}`",
     "index=": "`index=`",
     "known_at=": "`known_at=`",
+    "only=": "`only=`",
     "on=": "`on=`",
     "out=": "`--out` on the server",
     "overwrite=True": "`--overwrite` on the server",

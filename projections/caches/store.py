@@ -98,6 +98,6 @@ class SqlCaches:
 
     @cached_property
     def _checkpoints(self) -> "Checkpoints":
-        from projections.caches.checkpoints import Checkpoints  # and numpy, which a query of levels is spared
+        from projections.caches.checkpoints import Checkpoints  # imported late, since it loads numpy
 
         return Checkpoints(self._connection, self._memo)

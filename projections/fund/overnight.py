@@ -153,7 +153,8 @@ class Overnight:
         if fund.status[parent] != TRADING:
             return
         quoted_in = fund.currency_of(child)
-        if child not in self._spun_off and (isnan(fund.marks[child]) or not fund.followed[child]):
+        unquoted = isnan(fund.marks[child]) or not fund.followed[child]
+        if child not in self._spun_off and (unquoted or (action.price and fund.status[child] == DELISTED)):
             fund.marks[child] = self._money(action.price, action.currency or quoted_in, quoted_in)
             self._spun_off.add(child)
         for parcel in self._parcels_with(parent):

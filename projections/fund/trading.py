@@ -179,7 +179,7 @@ def turnover(day: FundDay, night: Overnight, values: ShareValues) -> float:
     wealth, cost = _sum(day.proceeds), day.cost - paid[day.bought.slots] * day.bought.counts
     if wealth <= 0 or _sum(cost) <= 0:
         return float((wealth > 0) != (_sum(cost) > 0))
-    # The weights of the shares that it wakes up with. The rest, a leaver's proceeds included, is cash.
+    # The weights of the shares held before trading. The rest, a leaver's proceeds included, is cash.
     weights = np.zeros(len(values.opening))
     for slot, count in zip(day.held.slots.tolist(), day.held.counts.tolist(), strict=True):
         for held, each in (night.parcels[slot].shares if slot in night.parcels else {slot: 1.0}).items():

@@ -185,10 +185,10 @@ class IndexDay:
     def take_back(self, slot: int, cause: Cause, note: str, source: Fact | Decision | None) -> None:
         """At the price and capping factor with which it left, so the index regains or loses what it held."""
         departure = self.index.history.departures[slot]
-        if departure.has_grown and departure.price != self.market.quotes.price[slot]:
+        if departure.has_grown:
             self.warn(
-                f"{self.market.id(slot)} issued shares while it was out, and these too return at its exit "
-                "price, so the level regains more than it lost. A new_issue ruling would prevent that"
+                f"{self.market.id(slot)} gained shares or float while it was out. These too return at its "
+                "exit price, so the level moves by more than the holding that left would explain"
             )
         self.join(slot, cause, note, source, price=departure.price, factor=departure.factor)
 

@@ -98,7 +98,7 @@ def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
         history.barred = {company: day for company, day in history.barred.items() if company not in back}
     history.applied, history.pending, history.reserves = index_day.day, None, decision.reserves
     index_day.index.rejected[:] = False
-    # Or every checkpoint would carry each security that the index ever held.
+    # Forget the old departures of ended securities, to keep checkpoints small.
     ended, since = market.listings.ended, index_day.day - _LONGEST_MEMORY
     history.departures = {
         slot: left for slot, left in history.departures.items() if left.day > since or not ended[slot]

@@ -42,7 +42,7 @@ class Departure:
     price: float  # at which it left; if it was suspended, carried through its actions since
     factor: float
     suspended: bool
-    has_grown: bool = False  # it has since issued shares to others than its holders
+    has_grown: bool = False  # its float has since risen, or it has issued shares to outsiders
 
 
 @frozen
@@ -79,7 +79,7 @@ class ReviewHistory:
     barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and when it removed them
     buyers: dict[str, date] = Factory(dict)  # non-member companies that bought a member, and when
     arrivals: list[Arrival] = Factory(list)  # that no review has yet judged
-    departures: dict[int, Departure] = Factory(dict)  # each former member's last
+    departures: dict[int, Departure] = Factory(dict)  # each former member's latest departure
 
 
 @frozen(eq=False)
@@ -98,7 +98,7 @@ class Index:
     since: Days = per_security("int32", 0)  # the day on which each present member joined
     factor: Floats = per_security("float64", 1.0)
     rejected: Mask = per_security("bool", False)  # judged by the pending review, and not chosen
-    waiting: bool = False  # its members differ from its universe's in a way that time alone may end
+    waiting: bool = False  # a security is waiting to enter or leave, so its universe is read each day
     ruled_factors: dict[int, RuledFactor] = Factory(dict)
     written_off: list[int] = Factory(list)  # held today only, to close at zero (EO 6.5.2)
     divisor: float = 0.0  # zero while it has no members

@@ -36,6 +36,11 @@ class CorporateAction(ABC):
     def apply(self, market: Market, opening: Opening, slot: int) -> None: ...
 
     @property
+    def can_be_impossible(self) -> bool:
+        """Whether `import` should try it on the previous close."""
+        return self.row.amount is not None
+
+    @property
     def ratio(self) -> Fraction:
         return Fraction(cast(Decimal, self.row.new)) / Fraction(cast(Decimal, self.row.old))
 

@@ -36,6 +36,11 @@ class PriceAction(CorporateAction):
         return (self.effect(None, Fraction(0)) or PriceEffect()).shares
 
     @property
+    def can_be_impossible(self) -> bool:
+        """It is, if it would take more than the price of a share that is nearly worthless."""
+        return self.adjusted(Fraction(1, 10**30), Fraction(1)) <= 0
+
+    @property
     def is_subdivision(self) -> bool:
         """It changes the number of shares, and no money changes hands."""
         return self.share_ratio != 1 and self.row.price is None
@@ -86,7 +91,8 @@ class SpinOff(PriceAction):
         if market.listings.ended[slot]:
             return  # the payouts of a target that goes on trading touch no index
         child = self.listed(market, self.row.other)
-        established = market.quotes.has_price(child) and market.listings.followed[child]
+        revalued = market.listings.is_delisted(child) and self.row.price is not None
+        established = market.quotes.has_price(child) and market.listings.followed[child] and not revalued
         # Of two parents that spin off one company, the first states its price.
         if established or opening.is_newcomer(child):
             currency, price = market.currency(child), self.close_of_other(market, opening, child)

@@ -20,7 +20,7 @@ class Delisting(CorporateAction):
             price = None if self.row.price is None else float(self.stated(market, self.row.price, slot))
             opening.endings[slot] = Ending(self.row, price, "Delisted", market.shares.index.item(slot))
             market.listings.ended[slot] = opening.day.toordinal()
-        market.listings.takeovers.pop(slot, None)  # or it is a target's rump that goes
+        market.listings.takeovers.pop(slot, None)  # a target that went on trading can no longer return
 
 
 class Acquisition(CorporateAction):
@@ -36,7 +36,9 @@ class Acquisition(CorporateAction):
         formed = buyer is not None and market.quotes.is_formed(buyer, opening.day)
         merged = formed or buyer in market.quotes.unclosed
         if merged and not any(each.slot == buyer and slot in each.parents for each in opening.newcomers):
-            opening.newcomers.append(Newcomer(cast(int, buyer), (slot,), row, f"In place of {row.security}"))
+            opening.newcomers.append(
+                Newcomer(cast(int, buyer), (slot,), row, f"Formed by the merger of {row.security} and others")
+            )
         bidder, shares = market.register.slots.get(row.other), market.shares.index.item(slot)
         is_listed = bidder is not None and listings.listed[bidder] and not merged
         lines = listings.lines(listings.company[cast(int, bidder)]) if is_listed else []

@@ -16,7 +16,8 @@ from projections.arrays import Floats, Slots
 class Entitlements:
     """The shares that one share, held at the previous close, has become. These are never rounded."""
 
-    shares: dict[int, dict[int, Fraction]] = Factory(dict)  # by the security held, then by each that it has
+    # By the security held, and then by the security received: how many shares for each one held.
+    shares: dict[int, dict[int, Fraction]] = Factory(dict)
 
     def own(self, slot: int) -> Fraction:
         return self.shares[slot][slot] if slot in self.shares else Fraction(1)

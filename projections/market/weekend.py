@@ -45,7 +45,7 @@ class DividendBook:
     """
 
     _weekend: list[Payout] = Factory(list)
-    # Each with who then had its security, and how many shares of it, if it is dated before the open.
+    # A weekend's dividend comes with the payer's shares that one share of each security had become by then.
     _at_open: list[tuple[Payout, dict[int, Fraction]]] = Factory(list)
 
     def note(self, market: Market, opening: Opening, rows: Sequence[Dividend]) -> None:

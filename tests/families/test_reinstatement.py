@@ -127,3 +127,14 @@ class TestWhileItIsOut:
         story.add("actions", "2021-02-08,X,delist,,,,0")
         assert not story.run("2021-02-10", "EO-WATER").stopped
         assert story.level("2021-02-10") == story.level("2021-02-10", "EO-WATER") == pytest.approx(4000)
+
+
+@pytest.mark.parametrize("on", ["2021-01-28", "2021-02-01"])
+def test_upcoming_lists_its_return(story, on):
+    story.add("actions", "2021-02-01,B,resume")
+    story.run("2021-02-01", "EO-WATER")
+    returns = [row for row in story.books.upcoming(on=on) if row.kind == "reinstatement"]
+    assert [(str(row.date), row.index, row.security) for row in returns] == [
+        ("2021-02-02", "EO-ALL", "B"),
+        ("2021-02-02", "EO-WATER", "B"),
+    ]

@@ -58,3 +58,21 @@ FILES = {
         2021-03-23,NEW,40
     """,
 }
+
+# In `v1-refused.jsonl.gz`: the rulebook, securities, universes and prices above, with a mistyped ratio.
+MISTYPED = f"date,security,action,other,new,old,price\n{DISTRIBUTED},A,spin_off,B,1,1,10"
+
+# In `v1-preset.jsonl.gz`: 4G-USA-100 of ftse4good-2019, from 2021-01-04 and closed through 2021-05-31.
+# HALT is deleted in January, and still suspended at the cut-off. A pays on a Sunday and splits on Monday.
+PRESET_FILES = {
+    "securities": "date,security,name,currency,shares,country\n"
+    + "\n".join(f"2021-01-04,{each},{each},USD,1000,US" for each in ("A", "B", "HALT")),
+    "countries": "date,country,region,market\n2021-01-04,US,north_america,developed",
+    "universes": "date,universe,security,change\n"
+    + "\n".join(f"2021-01-04,USA,{each},join" for each in ("A", "B", "HALT")),
+    "ratings": "date,company,measure,value\n"
+    + "\n".join(f"2021-01-04,{each},esg,4" for each in ("A", "B", "HALT")),
+    "actions": "date,security,action,new,old\n2021-01-05,HALT,suspend,,\n2021-02-08,A,split,2,1",
+    "dividends": "date,security,amount\n2021-02-07,A,1",
+    "prices": "date,security,close\n2021-01-04,A,10\n2021-01-04,B,10\n2021-01-04,HALT,10\n2021-05-31,B,10",
+}

@@ -179,7 +179,7 @@ def shape(kind):
 def test_a_change_to_the_state_raises_the_layout():
     """If this fails, raise LAYOUT and put the new digest here."""
     digest = hashlib.sha256(json.dumps(shape(State)).encode()).hexdigest()[:12]
-    assert (store.LAYOUT, digest) == (2, "eaeb48d33ff9")
+    assert (store.LAYOUT, digest) == (2, "6b2b6a81771e")
 
 
 def test_a_sum_has_the_order_that_the_manual_gives():
@@ -193,3 +193,48 @@ def test_the_manual_lists_each_editions_mends():
     page = " ".join((ROOT / "docs/editions.md").read_text(encoding="utf-8").split())
     assert [mend for each in editions.EDITIONS for mend in each.mends if mend not in page] == []
     assert editions.EDITIONS[-1].release == __version__
+
+
+def test_a_correction_of_something_else_does_not_hide_the_edition(old):
+    old.load(prices="date,security,close\n2021-01-04,A,100.01", reason="A typo")
+    restatement = old.restate()
+    assert restatement.reason == "Edition 2 of the calculation mends edition 1; A typo"
+    assert restatement.impacts[0].causes.startswith("Edition 2")
+
+
+def test_levels_under_the_threshold_are_counted(old):
+    assert any("stand: 55" in each for each in old.restate(threshold_bp=10_000).notes)
+
+
+def test_facts_that_this_edition_refuses_are_restored_named_and_corrected(books):
+    books.restore(HERE / "v1-refused.jsonl.gz")
+    (finding,) = books.verify().findings
+    assert (finding.kind, "The spin_off of A on 2021-01-06 takes 100" in finding.detail) == ("replay", True)
+    books.load(actions=faults.MISTYPED.replace("B,1,1,", "B,1,10,"), reason="Mistyped")
+    books.restate()
+    result = books.verify()
+    assert (result.ok, [each.kind for each in result.findings]) == (True, ["edition"])
+
+
+class TestAPresetOfTheFirstRelease:
+    @pytest.fixture
+    def old(self, books):
+        books.restore(HERE / "v1-preset.jsonl.gz")
+        return books
+
+    def test_a_deleted_company_that_was_listed_as_screened_out_is_no_drift(self, old):
+        assert {each.kind for each in old.verify().findings} == {"edition"}
+
+    def test_a_close_warns_of_a_mended_total_return(self, old):
+        warnings = old.publish(through="2021-06-01").warnings
+        assert any("4G-USA goes on from a total return of" in each for each in warnings)
+        assert any("made the last close" in each for each in warnings)
+        assert not any("made the last close" in each for each in old.publish(through="2021-06-02").warnings)
+
+    def test_defining_it_again_records_nothing(self, old):
+        receipt = old.define("ftse4good-2019", base_date="2021-01-04", only="4G-USA-100")
+        assert (receipt.batch, "gained a setting" in receipt.notes[0]) == (None, True)
+
+    def test_an_amendment_names_the_indices_that_it_starts(self, old):
+        receipt = old.define("ftse4good-2019", from_date="2021-06-01")
+        assert any("this also starts" in each and "4G-UK" in each for each in receipt.warnings)

@@ -46,9 +46,10 @@ def spin_off(market, event, *, in_universes=True):
 
 
 def distribution(market, event):
-    """The stated price is wrong, and the traded one must stand."""
+    """The stated price is wrong, and the traded one must stand. A delisted company has no traded price."""
     price, gift = market.now[event.subject].price, market.now[event.other].price
-    terms = {"other": event.other, "new": 0.2 * price / gift, "old": 1, "price": 0.95 * gift}
+    stated = gift if market.now[event.other].ended == "delist" else 0.95 * gift
+    terms = {"other": event.other, "new": 0.2 * price / gift, "old": 1, "price": stated}
     market.act(event.day, event.subject, "spin_off", price_by=0.8, **terms)
 
 

@@ -104,4 +104,4 @@ def test_shares_issued_while_it_was_out_get_a_warning_on_its_return(books, actio
     )
     warnings = books.publish(through="2021-01-12").warnings
     assert "A" in books.members("2021-01-12")
-    assert any("issued shares while it was out" in each for each in warnings) == warns
+    assert any("gained shares or float while it was out" in each for each in warnings) == warns

@@ -162,12 +162,13 @@ class TestDistribution:
         assert close(books).level == pytest.approx(1000)
         assert held(books) == {parent: (10, 1000), "M": (8, 1000)}
 
-    def test_a_delisted_company_is_handed_out_at_its_last_close_with_a_warning(self, books):
-        books.start(actions=actions("A,delist,,,,0") + "\n2021-01-06,B,spin_off,A,1,2,,,,")
+    @pytest.mark.parametrize(("price", "left"), [("", 15), ("1", 19.5)])
+    def test_a_delisted_company_is_worth_the_stated_price_or_gets_a_warning(self, books, price, left):
+        books.start(actions=actions("A,delist,,,,0") + f"\n2021-01-06,B,spin_off,A,1,2,{price},,,")
         receipt = books.publish(through="2021-01-06")
         assert not receipt.stopped
-        assert any("values A at its last close" in each for each in receipt.warnings)
-        assert [row.price for row in books.constituents("X")] == [15]
+        assert any("values A at its last close" in each for each in receipt.warnings) == (not price)
+        assert [row.price for row in books.constituents("X")] == [left]
 
     @pytest.mark.parametrize("price", ["95", ""])
     def test_a_traded_companys_own_close_stands(self, books, price):

@@ -3,7 +3,7 @@
 import csv
 import tomllib
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date
 from operator import itemgetter
 
 import pytest
@@ -84,10 +84,15 @@ def test_through_a_seeded_market_and_back_into_its_ledger(books, seed):
 
 
 def test_days_not_yet_closed_are_decided_as_the_close_will_decide_them(books):
-    books.import_files(random_market(1).write(books.folder / "market"))
-    out, indices = books.folder / "out", books.indices()
+    market = random_market(1)
+    books.import_files(market.write(books.folder / "market"))
+    out, indices, last = (
+        books.folder / "out",
+        books.indices(),
+        max(row["date"] for row in market.rows["prices"]),
+    )
     for each in indices:
-        books.tracker(each.index, end=each.base_date + timedelta(days=60), out=out / each.index)
+        books.tracker(each.index, end=last, out=out / each.index)
     assert any(",CA,Review" in path.read_text() or ",SW," in path.read_text() for path in out.glob("*/*"))
     assert books.import_files(out.iterdir()).batch is None
     books.publish()

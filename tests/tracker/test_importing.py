@@ -211,3 +211,31 @@ def test_a_ledger_with_no_index_and_no_prices_takes_the_facts(books):
     files = [books.write(securities=LISTED), save(books, BUSY), save(books, rates("EUR,0.8"), "etxr0501.csv")]
     tallies = {tally.kind: tally.new for tally in books.import_files(files).tallies}
     assert tallies == {"securities": 3, "fx": 1, "dividends": 1, "actions": 1}
+
+
+@pytest.mark.parametrize("has_prices", [True, False])
+def test_an_action_before_a_weekends_close_is_not_dated_monday(small, other, has_prices):
+    prices = "date,security,close\n2021-01-08,B,50\n2021-01-10,A,55"
+    small.load(actions="date,security,action,new,old\n2021-01-10,A,split,2,1", prices=prices)
+    small.tracker("X", on="2021-01-11", out=small.folder / "out")
+    open_books(other)
+    if has_prices:
+        other.load(prices=prices)
+    receipt = other.import_files(small.folder / "out")
+    assert "actions" not in {tally.kind for tally in receipt.tallies}
+    assert any("before a weekend's close" in each for each in receipt.warnings)
+
+
+def test_an_action_after_a_weekends_close_is_mondays(small, other):
+    prices = "date,security,close\n2021-01-08,B,50\n2021-01-10,A,110"
+    small.load(actions="date,security,action,new,old\n2021-01-11,A,split,2,1", prices=prices)
+    small.tracker("X", on="2021-01-11", out=small.folder / "out")
+    open_books(other).load(prices=prices)
+    other.import_files(small.folder / "out")
+    other.publish(through="2021-01-11")
+    assert [row.price for row in other.constituents("X")] == [55, 50]
+
+
+def test_a_merged_company_is_left_to_an_actions_file(small):
+    row = 'C,"Cedar plc",,,,,USD,X,,,20.000000,,,,3000000,,80.000000,CA,Formed by the merger of A'
+    assert any("the terms of its merger" in each for each in take(small, row).warnings)

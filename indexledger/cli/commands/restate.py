@@ -75,7 +75,7 @@ def _report(result: Restatement) -> None:
         ("Corrections", result.corrections, "`indexledger corrections` lists them all"),
         ("Impact", result.impacts, ""),
         ("Levels", result.levels, "--format csv lists them all"),
-        ("Drift: decisions that the corrected facts would not have produced", result.drift, ""),
+        ("Drift: decisions that would now be taken otherwise", result.drift, ""),
     ]
     for title, records, rest in sections:
         if records:

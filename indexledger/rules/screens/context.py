@@ -61,5 +61,5 @@ class ScreenResult(NamedTuple):
 
 
 ScreenTest = Callable[[Candidate], Iterable[ScreenResult]]
-# Does once what a sitting needs, and gives the check, or None if the rulebook asks for none.
+# Prepares a screen once for a review, launch or fast entry. None if the rulebook does not ask for it.
 Screening = Callable[[ScreenContext], ScreenTest | None]
