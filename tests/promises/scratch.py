@@ -12,11 +12,11 @@ from indexledger import Ledger
 from tests.markets import Market
 from tests.memory import MemoryDatabase
 from tests.promises.answers import CACHES, delete_caches, journal, sql
-from tests.promises.editions import steps
+from tests.promises.revisions import steps
 
 
 class MarketLedger(Ledger):
-    """A ledger that can be told one edition of a market after another. No close of it may stop."""
+    """A ledger that can be told one revision of a market after another. No close of it may stop."""
 
     def __init__(self, folder, location=None):
         self.folder, self.location = Path(folder), str(location or Path(folder, "ledger.db"))
@@ -31,7 +31,7 @@ class MarketLedger(Ledger):
         gone, come = steps(self.told, market)
         for rows, retract in ((come, False), (gone, True)):
             if rows:
-                self.import_files(self.write(rows, **layout), retract=retract, reason="A new edition")
+                self.import_files(self.write(rows, **layout), retract=retract, reason="A new revision")
         self.told = market
 
     def amend(self, sketch, amendment):

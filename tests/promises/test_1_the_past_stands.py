@@ -6,10 +6,10 @@ from unittest.mock import patch
 from hypothesis import strategies as st
 
 from tests.promises.answers import answers, assert_same, history
-from tests.promises.editions import until
 from tests.promises.examples import promise
+from tests.promises.revisions import until
 from tests.promises.scratch import scratch
-from tests.strategies import amendments, days, editions
+from tests.strategies import amendments, days, revisions
 from tests.strategies.draft import LAST
 
 # For each step: the hours by which the clock moves, which may be none or backwards.
@@ -18,20 +18,20 @@ jumps = st.tuples(*[st.sampled_from((1, 0, -50))] * 8)
 moments = st.dictionaries(st.integers(1, 6), st.booleans(), min_size=1, max_size=2)
 
 
-@promise(editions(), amendments, days, jumps, moments, st.sampled_from(("rebuild", "delete_caches")))
-def test_what_was_known_stays_known(stored, editions, amendment, middle, jumps, moments, upkeep):
+@promise(revisions(), amendments, days, jumps, moments, st.sampled_from(("rebuild", "delete_caches")))
+def test_what_was_known_stays_known(stored, revisions, amendment, middle, jumps, moments, upkeep):
     def everything(ledger, known_at=None):
         return answers(ledger, [middle], right.codes[-1:], known_at=known_at) | history(
             ledger, known_at=known_at
         )
 
-    first, right = editions[0], editions[-1]
+    first, right = revisions[0], revisions[-1]
     with scratch(stored=stored) as ledger, patch("ledger.batch.datetime") as clock:
         clock.now.return_value = datetime(2021, 6, 1, tzinfo=UTC)
         story = [
             lambda: ledger.tell(until(first.market, middle)),
             lambda: ledger.publish(through=middle),
-            lambda: ledger.tell(editions[-2].market),
+            lambda: ledger.tell(revisions[-2].market),
             lambda: ledger.publish(through=LAST),
             lambda: ledger.restate(),
             lambda: ledger.tell(right.market),

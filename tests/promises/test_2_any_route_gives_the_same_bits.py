@@ -3,8 +3,8 @@
 from hypothesis import strategies as st
 
 from tests.promises.answers import CACHES, answers, assert_same, delete_caches
-from tests.promises.editions import until
 from tests.promises.examples import IN_SQLITE, promise
+from tests.promises.revisions import until
 from tests.promises.scratch import scratch
 from tests.strategies import amendments, days, sketches
 from tests.strategies.draft import LAST

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from tests.promises.answers import answers, assert_same
 from tests.promises.examples import promise
 from tests.promises.scratch import scratch
-from tests.strategies import days, editions
+from tests.strategies import days, revisions
 from tests.strategies.draft import LAST
 
 restatements = st.none() | st.fixed_dictionaries(
@@ -13,13 +13,13 @@ restatements = st.none() | st.fixed_dictionaries(
 )
 
 
-@promise(editions(), st.just(LAST) | days, restatements, days)
-def test_corrections_late_rows_and_retractions(stored, editions, closed, meanwhile, day):
-    """The ledger closes on the first edition, and is corrected through the others to the last."""
-    right = editions[-1]
-    with scratch(editions[0].market, through=closed, stored=stored) as ledger:
-        for edition in editions[1:]:
-            ledger.tell(edition.market)
+@promise(revisions(), st.just(LAST) | days, restatements, days)
+def test_corrections_late_rows_and_retractions(stored, revisions, closed, meanwhile, day):
+    """The ledger closes on the first revision, and is corrected through the others to the last."""
+    right = revisions[-1]
+    with scratch(revisions[0].market, through=closed, stored=stored) as ledger:
+        for revision in revisions[1:]:
+            ledger.tell(revision.market)
             if meanwhile:
                 ledger.restate(**meanwhile)
         ledger.publish(through=LAST)

@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 from ledger.errors import InputError
 from tests.memory import MemoryCaches, MemoryJournal
 from tests.promises.answers import answers, assert_same
-from tests.promises.editions import steps, until
 from tests.promises.examples import promise
+from tests.promises.revisions import steps, until
 from tests.promises.scratch import scratch
-from tests.strategies import days, editions, sketches
+from tests.strategies import days, revisions, sketches
 from tests.strategies.draft import BASE, LAST
 
 MEMORY_WRITES = [(MemoryJournal, "append"), (MemoryCaches, "save_levels"), (MemoryCaches, "save_checkpoint")]
@@ -52,9 +52,9 @@ def writes(fail_at=None):
         yield seen
 
 
-@promise(editions(), st.tuples(*[st.integers(0, 99)] * 5), examples=30)
-def test_a_failure_at_any_write_leaves_no_trace(stored, editions, places):
-    wrong, right = editions[0], editions[-1]
+@promise(revisions(), st.tuples(*[st.integers(0, 99)] * 5), examples=30)
+def test_a_failure_at_any_write_leaves_no_trace(stored, revisions, places):
+    wrong, right = revisions[0], revisions[-1]
     with scratch(until(wrong.market, BASE), stored=stored) as ledger:
         whole, revised = ledger.write(wrong.market), ledger.write(right.market)
         commands = (

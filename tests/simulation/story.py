@@ -14,7 +14,7 @@ from indexledger import Ledger
 from tests.markets import HOWS, SPOILABLE, Market, neutral_market, random_market, spoil
 from tests.postgres import Server
 from tests.promises.answers import answers, assert_same, delete_caches, history
-from tests.promises.editions import codes, steps, trading_days, until
+from tests.promises.revisions import codes, steps, trading_days, until
 from tests.promises.scratch import MarketLedger, scratch
 from tests.simulation import checks, faults
 from tests.support import run
@@ -48,7 +48,7 @@ class Story(ExitStack):
         self.neutral = self.rng.random() < 0.2
         self.right = (neutral_market if self.neutral else random_market)(seed, **{"days": 40, **market})
         self.days = trading_days(self.right)
-        self.editions = [self.right]  # each has one more mistake; the last is what the vendors say
+        self.revisions = [self.right]  # each has one more mistake; the last is what the vendors say
         self.told, self.horizon, self.closed = Market(), None, None
         self.acknowledged, self.memories, self.commands = set(), [], []
         self.choose_fault = self._some_fault
@@ -79,15 +79,15 @@ class Story(ExitStack):
 
     def err(self):
         kind, how = self.rng.choice(SPOILABLE), self.rng.choice(HOWS)
-        self.believe(spoil(self.editions[-1], self.rng, kind, how).market)
+        self.believe(spoil(self.revisions[-1], self.rng, kind, how).market)
 
-    def believe(self, edition):
-        self.editions.append(edition)
+    def believe(self, revision):
+        self.revisions.append(revision)
         self._tell()
 
     def mend(self):
-        if len(self.editions) > 1:
-            self.editions.pop()
+        if len(self.revisions) > 1:
+            self.revisions.pop()
             self._tell()
 
     def restate(self):
@@ -101,7 +101,7 @@ class Story(ExitStack):
         """After which the ledger says what the facts as now told would have given from the start."""
         self.perform("close", "--through", self.closed)  # for an index that was defined late
         self.perform("restate", "--redecide")
-        compared = checks.assert_matches_reference(self.ledger, self.editions[-1], self.closed)
+        compared = checks.assert_matches_reference(self.ledger, self.revisions[-1], self.closed)
         self.counts["checked", "levels against the reference"] += compared
 
     def define(self):
@@ -126,7 +126,7 @@ class Story(ExitStack):
 
     def end(self):
         """With every mistake mended, it equals a ledger that took shuffled files and closed once."""
-        while len(self.editions) > 1:
+        while len(self.revisions) > 1:
             self.mend()
         self.horizon = self.closed = self.days[-1]
         self._tell()
@@ -179,11 +179,11 @@ class Story(ExitStack):
         return self.rng.choice(possible) if self.rng.random() < FAULT_RATE else None
 
     def _tell(self):
-        now = until(self.editions[-1], self.horizon)
+        now = until(self.revisions[-1], self.horizon)
         for rows, options in zip(steps(self.told, now), (["--retract"], []), strict=True):
             if rows:
                 folder = rows.write(self._new_path(), shuffle=self.rng.random())
-                self.perform("import", folder, "--reason", "A new edition", *options)
+                self.perform("import", folder, "--reason", "A new revision", *options)
         self.told = now
 
     def _harmless(self):

@@ -7,7 +7,7 @@ import pytest
 from tests.markets import random_market
 from tests.promises.answers import answers, assert_same, history, journal
 from tests.promises.clock import clock
-from tests.promises.editions import spoiled, trading_days, until
+from tests.promises.revisions import spoiled, trading_days, until
 from tests.promises.scratch import MarketLedger
 
 MARKET = random_market(7, days=35, securities=6)

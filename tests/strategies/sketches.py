@@ -129,15 +129,15 @@ def sketches(*, neutral=False):
     )
 
 
-class Editions(tuple):
+class Revisions(tuple):
     """Sketches of one market as its mistakes are found. The last is right."""
 
     def __repr__(self):
         right = self[-1].rows()
         lines = list(right)
         for number, wrong in enumerate((each.rows() for each in self[:-1]), 1):
-            lines += [f"edition {number} lacks {row}" for row in right if row not in wrong]
-            lines += [f"edition {number} has {row}" for row in wrong if row not in right]
+            lines += [f"revision {number} lacks {row}" for row in right if row not in wrong]
+            lines += [f"revision {number} has {row}" for row in wrong if row not in right]
         return "\n".join(lines)
 
 
@@ -174,14 +174,14 @@ _mistakes = st.one_of(
 
 
 @st.composite
-def editions(draw):
-    """Each edition has mistakes of its own, so a correction may be wrong too, or spoil what was right."""
+def revisions(draw):
+    """Each revision has mistakes of its own, so a correction may be wrong too, or spoil what was right."""
     right, wrong = draw(sketches()), []
     for mistakes in draw(st.lists(st.lists(_mistakes, min_size=1, max_size=6), min_size=1, max_size=2)):
         wrong.append(right)
         for spoil in mistakes:
             wrong[-1] = spoil(wrong[-1])
-    return Editions([*wrong, right])
+    return Revisions([*wrong, right])
 
 
 # A day, and the settings that the first index has from then on.

@@ -1,4 +1,4 @@
-"""Editions of a market: as far as a day, with a mistake, and the steps from one to another."""
+"""Revisions of a market: as far as a day, with a mistake, and the steps from one to another."""
 
 import tomllib
 from datetime import date
@@ -29,7 +29,7 @@ def spoiled(market, rng, kind, how):
 
 
 def steps(old, new):
-    """What to retract from one edition, and what then to import, to arrive at another."""
+    """What to retract from one revision, and what then to import, to arrive at another."""
     gone, come = {}, {}
     for kind in KINDS:
         was, now = ({key(kind, row): row for row in market.rows[kind]} for market in (old, new))
