@@ -122,6 +122,7 @@ class Listing(Fact):
     isin: str | None = None
     cusip: str | None = None
     ticker: str | None = None
+    sector: str | None = field(default=None, metadata=SECOND_RELEASE)
 
 
 @frozen
@@ -203,24 +204,44 @@ class Shareholding(Fact):
     percent: Decimal = field(validator=percentage)
 
 
+class VendorEvent:
+    """A fact that a vendor announces, and may amend or cancel. Its key ends in its reference."""
+
+    __slots__ = ()
+    status: str
+
+    @property
+    def occasion(self) -> Key:
+        """The key, but for the reference."""
+        return cast(Fact, self).key[:-1]
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.status in ("cancelled", "canceled")
+
+
 @frozen
-class Dividend(Fact):
+class Dividend(Fact, VendorEvent):
     KIND = "dividends"
-    KEY = ("date", "security", "code")
+    KEY = ("date", "security", "code", "reference")
 
     security: str = field(validator=identifier)
     amount: Decimal = field(validator=positive)  # per share, after that day's actions
     code: str = field(default="M", converter=_upper, validator=one_of(*DIVIDEND_CODES))
     currency: str | None = field(default=None, converter=optional(currency_code))
     note: str = field(default="", metadata=SECOND_RELEASE)  # for the tracker file
+    reference: str = field(default="", metadata=SECOND_RELEASE)  # the vendor's id for the event
+    status: str = field(
+        default="", converter=keyword, eq=False, metadata=SECOND_RELEASE
+    )  # read, never stored
 
 
 @frozen
-class Action(Fact):
+class Action(Fact, VendorEvent):
     """A corporate action, a takeover, a delisting, or the start or end of a suspension."""
 
     KIND = "actions"
-    KEY = ("date", "security", "action", "other")
+    KEY = ("date", "security", "action", "other", "reference")
 
     security: str = field(validator=identifier)
     action: str = field(converter=_action_name, validator=one_of(*map(str, ActionKind)))
@@ -232,8 +253,14 @@ class Action(Fact):
     currency: str | None = field(default=None, converter=optional(currency_code))  # of price or amount
     shares: int | None = field(default=None, validator=_share_count)
     acceptance: Decimal | None = field(default=None, validator=percentage)
+    reference: str = field(default="", metadata=SECOND_RELEASE)  # the vendor's id for the event
+    status: str = field(
+        default="", converter=keyword, eq=False, metadata=SECOND_RELEASE
+    )  # read, never stored
 
     def __attrs_post_init__(self) -> None:
+        if self.is_cancelled:
+            return  # its terms are of no account
         # A currency beside no money is harmless, and vendors fill it on every row.
         columns = ("other", "new", "old", "price", "amount", "shares", "acceptance")
         article = "an" if self.action[0] in "aeiou" else "a"

@@ -211,6 +211,15 @@ class Hours:
 
 
 @frozen
+class Tolerance:
+    """A breach stops `close` before its day, until the data is mended or the finding accepted."""
+
+    priced_percent: Decimal | None = field(default=None, validator=[positive, percentage])
+    move_percent: Decimal | None = field(default=None, validator=positive)
+    member_move_percent: Decimal | None = field(default=None, validator=positive)
+
+
+@frozen
 class IndexRules(Fact):
     """An index's rules from `date`: its base date, or the day of an amendment."""
 
@@ -239,6 +248,7 @@ class IndexRules(Fact):
     between_reviews: BetweenReviews = BetweenReviews()
     suspension: Suspension = Suspension()
     hours: Hours = Hours()
+    tolerance: Tolerance | None = None
 
     def __attrs_post_init__(self) -> None:
         # Both end up in file names and addresses.

@@ -6,6 +6,7 @@ that a query of levels loads neither numpy nor polars.
 
 from indexledger.api.audit import AuditMethods
 from indexledger.api.checks import CheckMethods
+from indexledger.api.desk import DeskMethods
 from indexledger.api.explanations import ExplanationMethods
 from indexledger.api.imports import ImportMethods
 from indexledger.api.indices import IndexMethods
@@ -20,6 +21,7 @@ from indexledger.api.tracker import TrackerMethods
 class Ledger(
     AuditMethods,
     CheckMethods,
+    DeskMethods,
     ExplanationMethods,
     ImportMethods,
     IndexMethods,

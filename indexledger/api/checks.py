@@ -1,7 +1,7 @@
 """Data that is well-formed but looks wrong."""
 
 from indexledger.api.arguments import Day, Moment, day
-from indexledger.api.session import Session
+from indexledger.api.session import Session, query
 from indexledger.records.checks import Finding
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
@@ -9,20 +9,21 @@ from ledger.errors import LedgerError
 
 
 class CheckMethods(Session):
+    @query
     def check(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Finding]:
         """What looks wrong in a period, by default in all the data. Accepted findings are left out."""
-        from indexledger.checks.survey import survey, unaccepted
+        from indexledger.checks.survey import survey_with_indices, unaccepted
 
         first, last = day(start), day(end)
         if first and last and first > last:
             raise LedgerError(f"The period is backwards: {first} is after {last}.")
         with self._view(known_at) as view:
-            found = survey(view, first, last, self._progress)
+            found, notes = survey_with_indices(view, first, last, self._progress)
             left = unaccepted(view, found)
         quiet = len(found) - len(left)
-        return Records(Finding, left, [f"Accepted findings not shown: {quiet:,}."] if quiet else [])
+        return Records(Finding, left, notes + [f"Accepted findings not shown: {quiet:,}."] * bool(quiet))
 
     def accept(
         self,

@@ -4,7 +4,7 @@ from datetime import date
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, day
-from indexledger.api.session import Session
+from indexledger.api.session import Session, query
 from indexledger.records.answers import (
     Change,
     Constituent,
@@ -19,6 +19,7 @@ from ledger.errors import LedgerError
 
 
 class IndexMethods(Session):
+    @query
     def indices(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[IndexSummary]:
         """Every index, with its latest level on or before a day."""
         from indexledger.queries.levels import indices
@@ -26,6 +27,7 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return indices(view, day(on))
 
+    @query
     def level(
         self,
         index: str,
@@ -44,6 +46,7 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return levels(view, index, day(on), day(start), day(end), arguments.currency(currency))
 
+    @query
     def replicate(
         self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Replication]:
@@ -53,15 +56,37 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return replicate(view, index, day(start), day(end))
 
+    @query
     def constituents(
-        self, index: str, *, on: Day | None = None, known_at: Moment | None = None
+        self,
+        index: str,
+        *,
+        on: Day | None = None,
+        at_open: bool = False,
+        pro_forma: bool = False,
+        known_at: Moment | None = None,
     ) -> Records[Constituent]:
-        """The members at a day's close, by default the last."""
-        from indexledger.queries.constituents import constituents
+        """The members at a day's close, by default the last.
 
+        `at_open` gives them at the open after it, and `pro_forma` after the review or capping then pending.
+        """
+        from indexledger.queries import constituents
+
+        if at_open and pro_forma:
+            raise LedgerError(
+                "Ask either for the next open (`at_open=True`) or for `pro_forma=True`, not both."
+            )
+        ask = (
+            constituents.at_next_open
+            if at_open
+            else constituents.pro_forma
+            if pro_forma
+            else constituents.constituents
+        )
         with self._view(known_at) as view:
-            return constituents(view, index, day(on))
+            return ask(view, index, day(on))
 
+    @query
     def changes(
         self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Change]:
@@ -71,6 +96,7 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return changes(view, index, day(start), day(end))
 
+    @query
     def review(
         self, index: str, *, on: Day | None = None, preview: bool = False, known_at: Moment | None = None
     ) -> Records[ReviewLine]:
@@ -80,6 +106,7 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return (reviews.preview if preview else reviews.review)(view, index, day(on))
 
+    @query
     def upcoming(
         self,
         index: str | None = None,
@@ -96,6 +123,7 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return upcoming(view, index, day(on), days)
 
+    @query
     def rulebook(self, name: str, *, on: Day | None = None, known_at: Moment | None = None) -> str:
         """A preset, or an index's rules in force (by default its newest), as TOML that `import` takes."""
         from indexledger.files.presets import preset_names, preset_text

@@ -1,7 +1,7 @@
 """The journal: its head, batches, events and corrections, and a feed of it."""
 
 from indexledger.api.arguments import Day, Moment, day
-from indexledger.api.session import Session
+from indexledger.api.session import Session, query
 from indexledger.records.corrections import Correction
 from indexledger.records.following import FeedPage, Head
 from indexledger.records.journal import LoggedBatch, LoggedEvent
@@ -47,6 +47,7 @@ class JournalMethods(Session):
                 view, EventFilter(batch, topic, security, index, day(start), day(end), after), limit
             )
 
+    @query
     def corrections(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Correction]:

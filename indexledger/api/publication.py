@@ -4,13 +4,11 @@ import sys
 import warnings
 from decimal import Decimal
 
-from attrs import asdict
-
 from indexledger.api.arguments import Day, day
 from indexledger.api.session import Session
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
-from indexledger.records.journal import CloseReceipt
+from indexledger.records.journal import CloseReceipt, ClosingLevel
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 from ledger.numbers import as_number
@@ -29,15 +27,25 @@ class PublicationMethods(Session):
         """Run each open day up to `through`, by default the last with prices: decide, tick and publish.
 
         It warns of what `check` finds in those days. With `strict` it closes only the days before the first
-        finding, and the receipt says `stopped`. It always stops so before a day on which the fund disagrees.
+        finding, and the receipt says `stopped`. It always stops so before a day on which the fund disagrees
+        or a tolerance is breached. The receipt's `levels` are those of the last day run, sound or held.
         """
         from indexledger.commands.closing import close
 
         last = day(through)
-        (closed, findings), _, receipt = self._write(
+        closed, _, receipt = self._write(
             "close", lambda work: close(work, last, strict=strict), actor, reason, dry_run=dry_run
         )
-        return CloseReceipt(**receipt, **asdict(closed), findings=Records(Finding, findings))
+        return CloseReceipt(
+            **receipt,
+            first=closed.first,
+            last=closed.last,
+            days=closed.days,
+            decisions=closed.decisions,
+            findings=Records(Finding, [*closed.stopped_by, *closed.findings]),
+            stopped=bool(closed.stopped_by),
+            levels=Records(ClosingLevel, closed.levels),
+        )
 
     def close(
         self,

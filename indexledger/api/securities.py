@@ -3,7 +3,7 @@
 from datetime import date
 
 from indexledger.api.arguments import Day, Moment, day
-from indexledger.api.session import Session
+from indexledger.api.session import Session, query
 from indexledger.records.answers import (
     ShareGap,
     ShareThresholds,
@@ -13,6 +13,7 @@ from indexledger.records.table import Records
 
 
 class SecurityMethods(Session):
+    @query
     def securities(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[Security]:
         """Every security listed by a close, by default the last, with the indices that hold it."""
         from indexledger.queries.securities import securities
@@ -20,6 +21,7 @@ class SecurityMethods(Session):
         with self._view(known_at) as view:
             return securities(view, day(on))
 
+    @query
     def shares(
         self, security: str | None = None, *, on: Day | None = None, known_at: Moment | None = None
     ) -> Records[ShareGap]:
@@ -29,6 +31,7 @@ class SecurityMethods(Session):
         with self._view(known_at) as view:
             return shares(view, security, day(on))
 
+    @query
     def share_thresholds(self, *, on: Day | None = None, known_at: Moment | None = None) -> ShareThresholds:
         """The share policy in force on a day, by default the last closed."""
         with self._view(known_at) as view:

@@ -1,16 +1,23 @@
 """The connection that all of `Ledger`'s methods share: a view for a query, or a batch for a write."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
+from datetime import date
+from functools import wraps
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Self, TypeVar
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast
+
+from attrs import evolve, frozen
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Moment, PathLike
+from indexledger.api.arguments import Day, Moment, PathLike
 from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.files.options import ReadOptions
 from indexledger.progress import Progress, quiet
+from indexledger.records.table import Records
 from ledger.batch import Batch
 from ledger.database import Database
 from ledger.errors import LedgerError, NotFoundError
@@ -19,6 +26,41 @@ from ledger.memo import Memo
 from ledger.view import LedgerView
 
 T = TypeVar("T")
+P = ParamSpec("P")
+S = TypeVar("S", bound="Session")
+
+_ONLY_QUERIES = "Only a query can suppose a file. Ask this of the ledger itself."
+
+
+@frozen
+class Supposition:
+    """Files that a query is to take as imported."""
+
+    files: list[Path]
+    options: ReadOptions
+    from_date: date | None
+
+
+def query(method: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P], T]:
+    """Marks a method that may be asked under a supposition. Its answer's notes then say so."""
+
+    @wraps(method)
+    def marked(session: S, /, *arguments: P.args, **options: P.kwargs) -> T:
+        if session._supposition is None:
+            return method(session, *arguments, **options)
+        asking = copy(session)
+        caveats: list[str] = []
+        asking._caveats = caveats
+        found: Any = method(asking, *arguments, **options)
+        if isinstance(found, Records):
+            found = Records(found.record, found, [*caveats, *found.notes])
+        elif isinstance(found, str):
+            found = "".join(f"# {' '.join(each.split())}\n" for each in caveats) + found
+        elif hasattr(found, "notes"):
+            found = evolve(found, notes=(*caveats, *found.notes))
+        return cast(T, found)
+
+    return marked
 
 
 class Session:
@@ -29,6 +71,27 @@ class Session:
         self._progress = progress or quiet
         self._read_only = read_only
         self._memo = Memo()
+        self._supposition: Supposition | None = None
+        self._last_recorded = 0  # the batch on which a supposition rests
+        self._caveats: list[str] | None = None  # gathered while a query runs under a supposition
+
+    def supposing(
+        self,
+        paths: PathLike | Iterable[PathLike],
+        *,
+        options: ReadOptions | None = None,
+        from_date: Day | None = None,
+    ) -> Self:
+        """A ledger whose queries answer as if these files had been imported. It cannot write."""
+        from indexledger.files.reading import input_files
+
+        files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+        earlier = self._supposition.files if self._supposition else []
+        supposed = copy(self)
+        supposed._supposition = Supposition(
+            [*earlier, *files], options or ReadOptions(), arguments.day(from_date)
+        )
+        return supposed
 
     @property
     def name(self) -> str:
@@ -55,7 +118,22 @@ class Session:
             view = LedgerView.latest(Journal(connection, self._memo))
             if not view.batch:
                 raise NotFoundError(f"The ledger at {self.name} is empty. Start it with `import_files()`.")
-            yield view if moment is None else view.at(moment)
+            view = view if moment is None else view.at(moment)
+            yield self._supposed(view, self._supposition) if self._supposition else view
+
+    def _supposed(self, view: LedgerView, supposition: Supposition) -> LedgerView:
+        from indexledger.commands.rehearsing import supposing
+
+        if self._caveats is None:
+            raise LedgerError(_ONLY_QUERIES)
+        files, options, from_date = supposition.files, supposition.options, supposition.from_date
+        supposed, warnings = supposing(view, files, options, from_date, self._progress)
+        self._last_recorded, names = view.batch, ", ".join(path.name for path in files)
+        self._caveats[:] = [
+            f"WHAT IF: as it would be with {names}, which is not recorded.",
+            *(f"With that: {each}" for each in warnings),
+        ]
+        return supposed
 
     def _write(
         self,
@@ -91,6 +169,8 @@ class Session:
 
     def _refuse_if_read_only(self) -> None:
         """A dry run is refused too, since it takes the write lock."""
+        if self._supposition:
+            raise LedgerError(_ONLY_QUERIES)
         if self._read_only:
             raise LedgerError(
                 f"The ledger at {self.name} was opened read-only. To write to it, or to try a dry run, "

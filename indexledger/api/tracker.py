@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from indexledger.api.arguments import Day, Moment, PathLike, day
-from indexledger.api.session import Session
+from indexledger.api.session import Session, query
 from indexledger.files.options import ReadOptions
 from indexledger.records.table import Records
 from indexledger.records.tracking import Discrepancy, WrittenFile
@@ -32,6 +32,7 @@ class TrackerMethods(Session):
         with self._view(known_at) as view:
             return publish(view, index, Path(out), day(on), day(start), day(end))
 
+    @query
     def reconcile(
         self,
         paths: PathLike | Iterable[PathLike],

@@ -1,4 +1,4 @@
-"""A share report in the wrong unit, or on the wrong side of a split."""
+"""A share report in the wrong unit, or on the wrong side of a split or a takeover."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -35,6 +35,9 @@ class _Counts:
         self._history = history
         self._counts: dict[str, float] = dict(zip(ids, shares.reported.tolist(), strict=True))
         self._splits = {ids[slot]: list(splits) for slot, splits in history.market.quotes.splits.items()}
+        self._bids: dict[str, list[Action]] = {}  # takeovers for shares, by buyer
+        for row in (row for own in history.actions.values() for row in own if row.new and row.ends_security):
+            self._bids.setdefault(row.other, []).append(row)
         self._errors: dict[str, float] = {}  # the factor by which a suspect count is out, as a logarithm
         self.last_doubt = date.min  # of the latest report that was suspect, or put one right
 
@@ -70,13 +73,20 @@ class _Counts:
             self._counts[security] *= float(terms.share_ratio)
             if terms.is_subdivision:
                 self._splits.setdefault(security, []).append((action.date, float(terms.share_ratio)))
-        elif action.new and action.ends_security and self._counts[action.other]:
-            others = self._history.actions.get(action.other, ())
-            if not any(each.shares and each.date == action.date for each in others):  # which is its new total
-                self._counts[action.other] += self._counts[security] * float(terms.ratio)
+        elif (
+            action.new and action.ends_security and self._counts[action.other] and not self._has_total(action)
+        ):
+            self._counts[action.other] += self._counts[security] * float(terms.ratio)
 
     def _report(self, day: date, security: str, shares: int) -> Iterator[Finding]:
         standing, self._counts[security] = self._counts.get(security), shares
+        if standing and (bid := self._counted_takeover(day, security, shares - standing)):
+            detail = (
+                f"The report of {shares:,} shares already includes those issued for {bid.security} on "
+                f"{bid.date}, which would count twice. Record that total as a share_change of that day."
+            )
+            yield Finding(day, security, "shares_takeover", detail)
+            return
         if not standing or abs(change := log(shares / standing)) < _SPLIT - _SAME:
             return
         if abs(change + self._errors.pop(security, 0)) < 0.25 * abs(change):
@@ -90,6 +100,21 @@ class _Counts:
             self._errors[security], self.last_doubt = change, day
             seen = f"The report of {shares:,} shares follows a count of {standing:,.0f}."
             yield Finding(day, security, found[0], f"{seen} {found[1]}")
+
+    def _counted_takeover(self, day: date, buyer: str, rise: float) -> Action | None:
+        for bid in self._bids.get(buyer, ()):
+            issued = self._counts[bid.security] * float(action_of(bid).ratio)
+            if (
+                day < bid.date <= day + BEHIND
+                and abs(rise - issued) < issued / 10
+                and not self._has_total(bid)
+            ):
+                return bid
+        return None
+
+    def _has_total(self, bid: Action) -> bool:
+        """Whether the buyer has a share_change on the day of its takeover, which is then its new total."""
+        return any(each.shares and each.date == bid.date for each in self._history.actions.get(bid.other, ()))
 
     def _before_split(self, day: date, security: str, change: float) -> tuple[str, str] | None:
         growth = 0.0

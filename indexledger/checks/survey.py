@@ -6,10 +6,12 @@ from itertools import groupby
 
 from indexledger.checks import (
     action_fit,
+    action_repeats,
     check_digits,
     dividend_repeats,
     dividend_sizes,
     float_units,
+    index_days,
     price_dates,
     price_moves,
     rate_moves,
@@ -22,7 +24,8 @@ from indexledger.checks.evidence import Evidence
 from indexledger.checks.history import SecurityHistory
 from indexledger.progress import Progress, quiet
 from indexledger.records.checks import Finding
-from ledger.days import ONE_DAY
+from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY
+from ledger.errors import CalculationError
 from ledger.events import fact_topics
 from ledger.facts import Acceptance
 from ledger.view import LedgerView
@@ -32,6 +35,7 @@ Check = Callable[[Evidence], Iterator[Finding]]
 _OF_A_STRETCH = (
     price_moves.find,
     action_fit.find,
+    action_repeats.find,
     stale_prices.find,
     reused_ids.find,
     dividend_repeats.find,
@@ -58,10 +62,23 @@ _MAY_CROWD = (
 )
 
 
+def survey_with_indices(
+    view: LedgerView, first: date | None, last: date | None, progress: Progress = quiet
+) -> tuple[list[Finding], list[str]]:
+    """With the findings that take a replay, and a note if that could not go all the way."""
+    found, notes = survey(view, first, last, progress), []
+    try:
+        for finding in index_days.in_period(view, first or FIRST_DATE, last or LAST_DATE):
+            found.append(finding)
+    except CalculationError as error:
+        notes.append(f"The indices' own days were checked only up to this: {error}")
+    return sorted(found), notes
+
+
 def survey(
     view: LedgerView, first: date | None, last: date | None, progress: Progress = quiet
 ) -> list[Finding]:
-    """All findings, accepted or not, in order."""
+    """All findings of the data alone, accepted or not, in order."""
     span = view.span(fact_topics(*_KINDS))
     if span is None:
         return []

@@ -1,6 +1,7 @@
 """The options that many commands share."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -26,6 +27,10 @@ KnownAt = Annotated[
     Option(
         "--known-at", metavar="MOMENT", help="batch:N, a timestamp, or a date (its end, UTC). By default now."
     ),
+]
+With = Annotated[
+    list[Path] | None,
+    Option("--with", metavar="FILE", help="Answer as if this file had been imported, recording nothing."),
 ]
 On = Annotated[str | None, Option("--on", metavar="DATE", help="The day. By default the last closed.")]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first day.")]

@@ -4,6 +4,7 @@ import shutil
 import sys
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import typer
@@ -13,7 +14,7 @@ from indexledger.cli.options import Style
 from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.cli.table import format_table, printable
 from indexledger.files.writing import to_csv, to_json
-from indexledger.records.journal import ImportReceipt, Receipt
+from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 from indexledger.spelling import respell
 
 FOUND_SOMETHING = 1
@@ -38,7 +39,13 @@ def show(
     else:
         typer.echo(empty)
     for note in records.notes:
-        typer.secho(_spelled(note), dim=True, err=style is not Style.TABLE)
+        is_warning = note.startswith("WHAT IF")
+        typer.secho(
+            _spelled(note),
+            dim=not is_warning,
+            fg="yellow" if is_warning else None,
+            err=style is not Style.TABLE,
+        )
 
 
 def say(text: str, *, style: Style = Style.TABLE) -> None:
@@ -88,6 +95,33 @@ def acknowledge_import(receipt: ImportReceipt, *, dry_run: bool) -> None:
         ]
         show(receipt.tallies, Style.TABLE, hide=unused)
     acknowledge(receipt, dry_run=dry_run)
+
+
+def acknowledge_close(receipt: CloseReceipt, *, dry_run: bool) -> None:
+    """Exits with status 1 if it stopped early."""
+    if receipt.days:
+        verb = "Would close" if dry_run else "Closed"
+        say(
+            f"{verb} {receipt.first} to {receipt.last}. "
+            f"Weekdays: {receipt.days:,}. Decisions: {receipt.decisions:,}."
+        )
+    if receipt.levels:
+        show(receipt.levels, Style.TABLE, hide=[] if receipt.stopped else ["status"])
+    acknowledge(receipt, dry_run=dry_run)
+    if receipt.stopped:
+        first = receipt.findings[0]
+        say(
+            f"Stopped before {first.date}, at {first.security} {first.check}. "
+            "Mend the data or `accept` the finding, and close again."
+        )
+        raise typer.Exit(FOUND_SOMETHING)
+
+
+@contextmanager
+def asking(db: str | None, supposed: list[Path] | None, *, slow: bool = False) -> Iterator[Ledger]:
+    """A ledger for a query, with the files of any `--with`."""
+    with working(db) if slow else Ledger(db) as ledger:
+        yield ledger.supposing(supposed) if supposed else ledger
 
 
 @contextmanager

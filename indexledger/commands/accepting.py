@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from indexledger.checks.survey import identity, survey
+from indexledger.checks.survey import identity, survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.replication import FUND_CHECK, fund_findings_on
@@ -14,7 +14,11 @@ def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
     if not work.batch.reason:
         raise LedgerError("Say why the data is right with `reason=`. It is kept with the acceptance.")
     view = work.batch.before
-    found = list(fund_findings_on(view, day)) if keyword(check) == FUND_CHECK else survey(view, day, day)
+    found = (
+        list(fund_findings_on(view, day))
+        if keyword(check) == FUND_CHECK
+        else survey_with_indices(view, day, day)[0]
+    )
     matching = [each for each in found if identity(each) == (day, security, keyword(check))]
     if not matching:
         others = ", ".join(f"{each.security} {each.check}" for each in found[:10])

@@ -4,16 +4,19 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
-from attrs import evolve, frozen
+from attrs import Factory, define, evolve
 
+from indexledger.checks import index_days
 from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.levels import business_days, indices
+from indexledger.queries.pricing import Pricing
 from indexledger.queries.replaying import lookback_of
 from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import Finding
+from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, DecisionsSuperseded, RestatementMade
@@ -23,22 +26,25 @@ from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
 from projections.caches.writer import CacheWriter, resume
 from projections.index.day import IndexDay, ReplayDay
+from projections.proof import Proof
 
 # A closed day cannot be opened again, so a mistyped year must not be closed through.
 LONGEST_SILENCE = timedelta(days=5 * 366)
 _ANOTHER_YEAR = timedelta(days=300)  # enough, where `check` finds that the date is a stray
 
 
-@frozen
+@define
 class Closed:
     first: date | None = None
     last: date | None = None
     days: int = 0
     decisions: int = 0
-    stopped: bool = False
+    stopped_by: list[Finding] = Factory(list)
+    findings: list[Finding] = Factory(list)  # the others
+    levels: list[ClosingLevel] = Factory(list)
 
 
-def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> tuple[Closed, list[Finding]]:
+def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> Closed:
     before = work.batch.before
     last = _last_day(before, through)
     findings = unaccepted(
@@ -48,10 +54,20 @@ def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> tu
         _refuse_a_stray_year(before, findings)
     if strict and findings:
         last = _last_sound_day(before, findings[0])
-    closed, unproved = (Closed(), []) if last < _first_base(before) else _close_through(work, last)
-    work.warnings += map(str, findings)  # last, where a long list cannot bury them
-    work.warnings += map(str, unproved)
-    return evolve(closed, stopped=bool(unproved or (strict and findings))), [*unproved, *findings]
+    closed = Closed() if last < _first_base(before) else _close_through(work, last, strict=strict)
+    if strict and findings and not closed.stopped_by:
+        closed.stopped_by = [findings.pop(0)]
+    closed.findings = sorted([*closed.findings, *findings])
+    work.warnings += map(
+        str, [*closed.findings, *closed.stopped_by]
+    )  # last, where a long list cannot bury them
+    return closed
+
+
+def catch_up(work: UnitOfWork) -> None:
+    """Calculate the closed days of any new index, and close no others."""
+    if closed := work.batch.before.closed:
+        _close_through(work, closed, strict=False)
 
 
 def _refuse_a_stray_year(view: LedgerView, findings: list[Finding]) -> None:
@@ -73,12 +89,12 @@ def _last_sound_day(view: LedgerView, finding: Finding) -> date:
     return WEEKDAYS.on_or_before(eve)
 
 
-def _close_through(work: UnitOfWork, last: date) -> tuple[Closed, list[Finding]]:
-    """It stops before a day on which the fund disagrees, and then gives the fund's findings too."""
+def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
+    """It stops before a day on which the fund disagrees or a tolerance is breached."""
     batch, before = work.batch, work.batch.before
     behind = _indices_behind(before)
     if before.is_closed(last) and not behind:
-        return Closed(), []
+        return Closed()
     last = max(last, before.closed or last)
     work.warnings += _mended_since_published(before)
     record_calendars(work, last)
@@ -103,31 +119,46 @@ def _close_through(work: UnitOfWork, last: date) -> tuple[Closed, list[Finding]]
     administrator = Administrator(lookback_of(view), scope)
     replay = resume(view, start - ONE_DAY, administrator, fund=True)
     warnings: dict[str, date] = {}
-    unproved: list[Finding] = []
-    days = decisions = 0
+    closed = Closed()
     for today in tracked(replay, last, work.progress, "Closing"):
-        if today.date >= first and (unproved := unaccepted_fund_findings(view, replay.proof)):
-            if before.is_closed(today.date):  # a new index must catch up with the others whole
-                raise refusal_to_publish(unproved[0])
+        whole = is_open(today.date)
+        unproved = _unproved(before, view, replay.proof, today.date) if today.date >= first else []
+        doubts = unaccepted(view, index_days.on_day(today)) if today.date >= first_open else []
+        closed.stopped_by = unproved + [
+            each for each in doubts if strict or each.check in index_days.BREACHES
+        ]
+        closed.findings += [each for each in doubts if each not in closed.stopped_by]
+        if closed.stopped_by or today.date == last:
+            status = "held" if closed.stopped_by else "sound"
+            closed.levels = [Pricing(each).summary(status) for each in today.index_days.values()]
+            warnings |= dict.fromkeys(today.opening.reminders, today.date)
+        if closed.stopped_by:
             writer.flush()
             last = WEEKDAYS.before(today.date)
             break
         writer.keep(today, replay.state)
-        taken, whole = administrator.collect(), is_open(today.date)
+        taken = administrator.collect()
         official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
         if whole or official or taken:
             batch.append([*taken, DayClosed.of(today.date, official)])
-            days, decisions = days + 1, decisions + len(taken)
+            closed.days, closed.decisions = closed.days + 1, closed.decisions + len(taken)
             for warning in today.opening.warnings:
                 warnings.setdefault(warning, today.date)
-    if before.closed and last > before.closed and not unproved:
+    if before.closed and last > before.closed and not closed.stopped_by:
         writer.retire(before.closed)
     work.warnings += [f"{day}: {warning}" for warning, day in warnings.items()]
     if view.last_price_day and last > max(view.last_price_day, before.closed or FIRST_DATE):
         work.warnings.append(
             f"there are no prices after {view.last_price_day}, so later days carry those forward"
         )
-    return Closed(first, last, days, decisions) if days else Closed(), unproved
+    return evolve(closed, first=first, last=last) if closed.days else closed
+
+
+def _unproved(before: LedgerView, view: LedgerView, proof: Proof, day: date) -> list[Finding]:
+    found = unaccepted_fund_findings(view, proof)
+    if found and before.is_closed(day):  # a new index must catch up with the others whole
+        raise refusal_to_publish(found[0])
+    return found
 
 
 def _mended_since_published(view: LedgerView) -> Iterator[str]:

@@ -12,6 +12,7 @@ from indexledger.commands.defining import record_rulebooks, retract_rulebooks, s
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, record_rows, retract_rows
 from indexledger.commands.recording_prices import PriceRecorder
+from indexledger.commands.references import full_keys, settle_references
 from indexledger.commands.tracker_import import read_tracker_files, record_rates, record_trackers
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
@@ -24,7 +25,7 @@ from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError, Problem
 from ledger.events import SecuritiesNumbered, SourceFile
-from ledger.facts import KINDS, Listing, Ruling
+from ledger.facts import KINDS, Action, Dividend, Listing, Ruling
 from ledger.rulebook import IndexRules
 
 _RECAP_NOTICE_DAYS = 5  # FTSE4Good 9.5.2
@@ -192,20 +193,26 @@ def _record_kind(
     own = [table for table in tables if isinstance(table, FactTable) and table.kind == kind]
     if not own:
         return []
+    record = KINDS[kind]
     if retract:
         keys = [
             (key, table.source, line)
             for table in own
             for key, line in zip(table.keys, table.lines, strict=True)
         ]
-        return retract_rows(work, KINDS[kind], keys)
+        if record is Action or record is Dividend:
+            whole = full_keys(work.batch.before, record, [key for key, _, _ in keys])
+            keys = [(key, source, line) for key, (_, source, line) in zip(whole, keys, strict=True)]
+        return retract_rows(work, record, keys)
     rows = [
         Sourced(row, table.source, line)
         for table in own
         for row, line in zip(table.rows, table.lines, strict=True)
     ]
-    if kind != Ruling.KIND:
-        return record_rows(work, KINDS[kind], rows)
+    if record is Action or record is Dividend:
+        rows = settle_references(work, record, rows)
+    if record is not Ruling:
+        return record_rows(work, record, rows)
     recorded = record_rows(work, Ruling, map(_flag_short_notice, rows))
     for each in recorded:
         if (ruling := cast(Ruling, each.row)).short_notice:

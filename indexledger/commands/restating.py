@@ -11,6 +11,7 @@ import numpy as np
 from attrs import Factory, define
 
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
+from indexledger.queries.causes import causes
 from indexledger.queries.corrections import corrections
 from indexledger.queries.levels import mended_edition
 from indexledger.queries.replaying import closed_scope, lookback_of
@@ -78,7 +79,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         if significant:
             batch.append([LevelsRestated.of(day, significant)])
             found.levels += [
-                _restated(published.get((each.code, day)), each, errors[each]) for each in significant
+                restated_level(published.get((each.code, day)), each, errors[each]) for each in significant
             ]
     if spared:
         work.notes.append(
@@ -91,7 +92,19 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
     }
     editions = {code: mended_edition(view, code, days[0], days[-1]) for code, days in spans.items()}
     mended = {code: edition for code, edition in editions.items() if edition}
-    found.impacts = list(_impacts(view, found, seen, mended))
+    blamed = {
+        # Any correction may have changed a decision, and that shows in no level until it is taken again.
+        code: [each for each in found.corrections if each.date <= days[-1]]
+        if found.redecided_from
+        else causes(view, found.corrections, code, (days[0], days[-1]), seen.subjects(view, code))
+        for code, days in spans.items()
+    }
+    found.impacts = list(_impacts(found.levels, blamed, mended))
+    if found.levels:
+        named = {each for own in blamed.values() for each in own}
+        found.corrections = [each for each in found.corrections if each in named]
+    else:
+        found.corrections = [each for each in found.corrections if each.date <= view.closed]
     if batch.events:
         reasons = [*map(_mend, mended.values()), *(each.reason for each in found.corrections if each.reason)]
         if not reasons and view.last_outdated_batch:  # only decisions were taken again
@@ -134,6 +147,11 @@ class _Seen:
             self.figures[today.date] = [each for each in today.figures if each.business_day]
             self.unproved[today.date] = unaccepted_fund_findings(view, proof)
         self.companies = today.market.listings.company
+
+    def subjects(self, view: LedgerView, code: str) -> set[str]:
+        """The securities that an index held at any time, and their companies."""
+        slots = np.flatnonzero(self.held[code]).tolist()
+        return {view.securities[slot] for slot in slots} | {self.companies[slot] for slot in slots}
 
 
 def _redecide(work: UnitOfWork, first: date, last: date, seen: _Seen) -> None:
@@ -195,7 +213,7 @@ def _last_settled(view: LedgerView) -> int:
     )
 
 
-def _restated(published: Published | None, figures: Figures, error: float) -> RestatedLevel:
+def restated_level(published: Published | None, figures: Figures, error: float) -> RestatedLevel:
     level, total_return = (published.level, published.total_return) if published else (None, None)
     finite = None if error == inf else error
     return RestatedLevel(
@@ -204,21 +222,13 @@ def _restated(published: Published | None, figures: Figures, error: float) -> Re
 
 
 def _impacts(
-    view: LedgerView, found: RestatementReport, seen: _Seen, mended: dict[str, int]
+    restated: list[RestatedLevel], blamed: dict[str, list[Correction]], mended: dict[str, int]
 ) -> Iterator[Impact]:
-    securities = set(view.securities)
-    for code, group in groupby(found.levels, key=lambda level: level.index):
+    for code, group in groupby(restated, key=lambda level: level.index):
         levels = list(group)
-        slots = np.flatnonzero(seen.held[code]).tolist()
-        subjects = {view.securities[slot] for slot in slots} | {seen.companies[slot] for slot in slots}
-        earlier = [each for each in found.corrections if each.date <= levels[-1].date]
-        # A security that it never held can still be the cause, through a rank.
-        causes = [
-            each for each in earlier if each.subject in subjects or each.subject not in securities
-        ] or earlier
         named = [
             f"{each.kind} of {each.subject} on {each.date} ({each.change}, batch {each.batch})"
-            for each in causes
+            for each in blamed[code]
         ]
         if code in mended:
             named.insert(0, _mend(mended[code]))

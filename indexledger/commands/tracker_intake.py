@@ -150,8 +150,12 @@ class Intake:
     def _rival(self, action: Action) -> Action | None:
         """The same action dated a day or two off, most likely. A new total of shares can do no harm twice."""
         near = self.view.facts(Action, action.date - _NEARBY, action.date + _NEARBY)
-        same = [each for each in near if each.key[1:] == action.key[1:]]
-        return None if action in same or action.action == "share_change" else next(iter(same), None)
+        same = [each for each in near if each.occasion[1:] == action.occasion[1:]]
+        return (
+            None
+            if action in [evolve(each, reference="") for each in same] or action.action == "share_change"
+            else next(iter(same), None)
+        )
 
     def _take_payouts(self, file: Tracker, rows: list[DividendRow], held: list[Dividend]) -> None:
         """One security's dividends of one open. The same amount under another code is the same dividend."""
@@ -170,6 +174,7 @@ class Intake:
             elif row.day and row.amount:
                 day = corrected.date if corrected else row.day
                 dividend = Dividend(day, row.security, row.amount, code, row.currency or None, row.note)
+                dividend = evolve(dividend, reference=corrected.reference) if corrected else dividend
                 self._keep(dividend, file, row)
 
     def _is_same_payout(self, row: DividendRow, held: Dividend) -> bool:

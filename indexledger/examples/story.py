@@ -52,7 +52,7 @@ class DemoStory:
             f"level {index} --on {plot.error.date} --known-at batch:{CLOSED}",
             f"explain {index} --on {plot.takeover.date}",
             f"explain {index} --security {self._market.cast(plot.downgrade).id}",
-            f"review {index}",
+            f"review {plot.benchmark}",
             "log",
             "verify",
         ]

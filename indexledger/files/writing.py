@@ -5,9 +5,11 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from indexledger.records.table import Records
+from ledger.numbers import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -30,7 +32,7 @@ def rows_to_csv(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str
 
 
 def to_json(records: Records[Any]) -> str:
-    lines = [json.dumps(row, default=_iso, allow_nan=False) for row in records.to_dicts()]
+    lines = [json.dumps(row, default=_json, allow_nan=False) for row in records.to_dicts()]
     return "[\n" + ",\n".join(lines) + "\n]\n" if lines else "[]\n"
 
 
@@ -38,7 +40,11 @@ def _cell(value: object) -> object:
     if isinstance(value, str):
         # The csv module quotes a line break only if it is the one that ends its rows.
         return as_text(value).replace("\r\n", "\n").replace("\r", "\n")
-    return _iso(value) if isinstance(value, date) else value
+    return plain(value) if isinstance(value, Decimal) else _iso(value) if isinstance(value, date) else value
+
+
+def _json(value: date | Decimal) -> object:
+    return float(value) if isinstance(value, Decimal) else _iso(value)
 
 
 def _iso(value: date) -> str:

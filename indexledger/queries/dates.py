@@ -31,6 +31,13 @@ def closed_day(view: LedgerView, code: str, day: date | None) -> date:
     return min(WEEKDAYS.on_or_before(day), closed)
 
 
+def stand_in(asked: date | None, given: date) -> list[str]:
+    """A note, if the answer is for another day than the one asked for."""
+    if asked is None or asked == given:
+        return []
+    return [f"{asked}, a {asked:%A}, has no close of its own. This is the close of {given:%A} {given}."]
+
+
 def closed_range(view: LedgerView, code: str, first: date | None, last: date | None) -> tuple[date, date]:
     """The part of a period in which the index has closed days. It may be empty."""
     if first and last and first > last:

@@ -5,17 +5,18 @@ from math import fsum
 
 from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute, row_of
 from indexledger.queries.citations import Citations
-from indexledger.queries.constituents import rulings_in_force
+from indexledger.queries.constituents import carried_prices, rulings_in_force
 from indexledger.queries.corrections import corrections
-from indexledger.queries.dates import closed_day, not_running
+from indexledger.queries.dates import closed_day, not_running, stand_in
 from indexledger.queries.replaying import replay_before
 from indexledger.records.explanations import Explanation
 from indexledger.records.table import Records
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.editions import EDITION, is_same_figure
+from ledger.editions import EDITION
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
+from projections.index.state import Index
 
 _SECTIONS = (LEVEL, DIVISOR, XD)
 _CORRECTIONS_NAMED = 10
@@ -47,7 +48,9 @@ def explain(view: LedgerView, code: str, on: date | None) -> Records[Explanation
     market = replay.state.market
     members = [market.id(slot) for slot in index.since.nonzero()[0].tolist()]
     subjects = {view.rulebooks.on(code, day).currency, *members, *(part.subject for part in parts)}
-    notes = _caveats(view, code, day, previous, index.level)
+    notes = (
+        stand_in(on, day) + _caveats(view, code, day, previous, index) + carried_prices(market, index, day)
+    )
     notes += _corrections(view, previous, day, {code, *subjects, *map(major, subjects)})
     notes += rulings_in_force(view, market, index, day)
     return Records(Explanation, [*totals, *parts], notes)
@@ -62,20 +65,22 @@ def _business_day(view: LedgerView, code: str, day: date) -> date | None:
     return None
 
 
-def _caveats(view: LedgerView, code: str, day: date, previous: date, level: float) -> list[str]:
+def _caveats(view: LedgerView, code: str, day: date, previous: date, index: Index) -> list[str]:
     notes = []
     if holidays := [str(each) for each in WEEKDAYS.days(previous + ONE_DAY, day - ONE_DAY)]:
         notes.append(f"{code} was not published on {', '.join(holidays)}; what happened then counts here.")
     official = view.published(day, day, code).get((code, day))
-    if official is None or not is_same_figure(official.level, level, official.edition):
-        published = f"{official.level:,.2f} was" if official else "none was"
+    differences = official.differences(index) if official else ["level"]
+    if differences:
+        name = differences[0]
+        published = f"{getattr(official, name):,.2f} was" if official else "none was"
         by = (
             f", by edition {official.edition} of the calculation"
             if official and official.edition < EDITION
             else ""
         )
         notes.append(
-            f"This is the level from all that was known; {published} published{by}. "
+            f"This is the {name.replace('_', ' ')} from all that was known; {published} published{by}. "
             "See `restate(dry_run=True)`."
         )
     return notes

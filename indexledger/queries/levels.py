@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from indexledger.queries.dates import closed_day, closed_range, not_running
+from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
 from indexledger.records.answers import IndexSummary, Level
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -34,7 +34,7 @@ def levels(
     for calculated in rows:
         ratio, official = ratios.get(calculated.day, 1.0), published.get((code, calculated.day))
         row = as_published(calculated, official)
-        if official is None or row.level != official.level or _is_mended(view, row, official):
+        if official is None or official.differences(row):
             differing.append((row, official))
         found.append(
             Level(
@@ -48,11 +48,12 @@ def levels(
                 row.xd,
                 row.constituents,
                 official.level * ratio if official else None,
+                official.total_return * ratio if official else None,
             )
         )
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
     notes = [f"{each.security or code}: {each.cite()}" for each in rulings if each.index in ("", code)]
-    return Records(Level, found, notes + difference_notes(view, differing))
+    return Records(Level, found, stand_in(on, rows[0].day) + notes + difference_notes(view, differing))
 
 
 def as_published(figures: Figures, official: Published | None) -> Figures:
@@ -73,7 +74,9 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
         for edition, count in sorted(mended.items())
     ]
     if corrected := len(differing) - mended.total():
-        notes.append(f"On {corrected:,} of these days the level differs from the published one.")
+        notes.append(
+            f"On {corrected:,} of these days the level, total return or divisor is not the published one."
+        )
     return [f"{note} See `restate(dry_run=True)`." for note in notes]
 
 
@@ -120,7 +123,17 @@ def business_days(view: LedgerView, code: str, first: date, last: date) -> list[
 
 
 def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
-    return Records(IndexSummary, (_summary(view, code, on) for code in sorted(view.rulebooks.codes)))
+    rows = [_summary(view, code, on) for code in sorted(view.rulebooks.codes)]
+    unofficial = [
+        row.index
+        for row in rows
+        if (row.level, row.total_return) != (row.published, row.published_total_return)
+    ]
+    note = (
+        f"The level or total return is not the published one for {', '.join(unofficial)}. "
+        "See `restate(dry_run=True)`."
+    )
+    return Records(IndexSummary, rows, [note] if unofficial else [])
 
 
 def _summary(view: LedgerView, code: str, on: date | None) -> IndexSummary:
@@ -139,8 +152,18 @@ def _summary(view: LedgerView, code: str, on: date | None) -> IndexSummary:
     official = view.published(row.day, row.day, code).get((code, row.day))
     row = as_published(row, official)
     change = (row.level / earlier[0].level - 1) * 100 if earlier and earlier[0].level else None
-    published = official.level if official else None
-    return IndexSummary(*head, "running", row.day, row.level, change, row.constituents, published)
+    published, published_return = (official.level, official.total_return) if official else (None, None)
+    return IndexSummary(
+        *head,
+        "running",
+        row.day,
+        row.level,
+        change,
+        row.constituents,
+        published,
+        row.total_return,
+        published_return,
+    )
 
 
 def _latest(view: LedgerView, code: str, day: date, count: int) -> list[Figures]:

@@ -67,7 +67,14 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
         for entry in entries(view, wanted)
         if (summary := summarise(view, entry.event, wanted.security, wanted.index)) is not None
     )
-    return Records(LoggedEvent, islice(rows, limit))
+    shown = list(islice(rows, limit))
+    if not shown or next(rows, None) is None:
+        return Records(LoggedEvent, shown)
+    return Records(
+        LoggedEvent,
+        shown,
+        [f"These are the first {len(shown):,}. More follow the position {shown[-1].position}."],
+    )
 
 
 def entries(view: LedgerView, wanted: EventFilter) -> Iterator[Entry]:

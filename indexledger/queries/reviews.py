@@ -16,7 +16,7 @@ from ledger.errors import NotFoundError
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
-from projections.schedule import next_friday
+from projections.schedule import next_friday, review_dates
 
 _STEP_BACK = timedelta(days=62)
 
@@ -58,12 +58,20 @@ def preview(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]
         raise _not_reviewed(code)
     if day < launch_day:
         raise NotFoundError(f"{on} is before the base date of {code}, which is {launch_day}.")
-    ahead = look_ahead(view, day)
-    decider = _Previewer(ahead, day, next_friday(settings.months, day), view.rulebooks.with_ancestors([code]))
+    ahead, friday = look_ahead(view, day), next_friday(settings.months, day)
+    decider = _Previewer(ahead, day, friday, view.rulebooks.with_ancestors([code]))
     *_, today = resume(view, day - ONE_DAY, decider).days(day)
     for decision in today.decisions:
         if isinstance(decision, ReviewDecided) and decision.index == code:
-            return _lines(view, decision, "A preview, recording nothing, of the", [])
+            dates = review_dates(settings, view.calendars[view.rulebooks.on(code, day).calendar], friday)
+            if decision.friday is None or dates.cutoff == day:
+                return _lines(view, decision, "A preview, recording nothing, of the", [])
+            note = (
+                f"A preview, recording nothing, of a review of {code} as if {day} were a cut-off. "
+                f"It is none: the review of {friday:%B %Y} is cut off on {dates.cutoff}."
+            )
+            lines = _lines(view, decision, "", [])
+            return Records(ReviewLine, lines, [note, *lines.notes[1:]])
     return not_running(view, code)
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from indexledger.queries.dates import stand_in
 from indexledger.queries.replaying import state_on
 from indexledger.records.explanations import Security
 from indexledger.records.table import Records
@@ -42,7 +43,7 @@ def securities(view: LedgerView, on: date | None) -> Records[Security]:
         )
         for slot in market.register.in_order(market.listings.listed > 0).tolist()
     )
-    return Records(Security, rows)
+    return Records(Security, rows, stand_in(on, day))
 
 
 def _status(market: Market, slot: int) -> str:

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from indexledger.queries.dates import last_closed
+from indexledger.queries.dates import last_closed, stand_in
 from indexledger.queries.replaying import state_on
 from indexledger.records.answers import ShareGap
 from indexledger.records.table import Records
@@ -25,7 +25,7 @@ def shares(view: LedgerView, security: str | None, on: date | None) -> Records[S
         slots = [market.register.slot(security)]
         if not market.shares.index[slots[0]]:
             raise NotFoundError(f"{security} has no shares in issue on record on {day}.")
-    return Records(ShareGap, (share_gap(view, market, slot, day) for slot in slots))
+    return Records(ShareGap, (share_gap(view, market, slot, day) for slot in slots), stand_in(on, day))
 
 
 def share_gap(view: LedgerView, market: Market, slot: int, day: date) -> ShareGap:

@@ -1,12 +1,12 @@
 """What is coming after a close. Changes are found by replaying ahead, so they are what a close will do."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 
+from indexledger.queries.calendar import terms_in_words
 from indexledger.queries.dates import last_closed
 from indexledger.queries.replaying import replay_before
-from indexledger.queries.wording import row_words
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
 from indexledger.rules.capping import capping_friday
@@ -15,7 +15,8 @@ from ledger.actions import ActionKind
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewApplied, SmallestDropped, SuspensionExpired
 from ledger.errors import CalculationError, NotFoundError
-from ledger.facts import Action, Ruling, UniverseChange
+from ledger.facts import Action, Dividend, FreeFloat, Listing, Ruling, Shareholding, UniverseChange
+from ledger.numbers import plain
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 from projections.caches.writer import resume
@@ -201,6 +202,10 @@ def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay
                 yield Upcoming(opened.date, "share change", None, market.id(change.slot), detail)
 
 
+def _action_words(action: Action, today: ReplayDay) -> str:
+    return f"{action.action}: {terms_in_words(action, today.market)}"
+
+
 def _recorded_ahead(
     view: LedgerView, today: ReplayDay, index_days: list[IndexDay], horizon: date
 ) -> Iterator[Upcoming]:
@@ -209,9 +214,19 @@ def _recorded_ahead(
         {index_day.index.code for index_day in index_days},
         {index_day.rules.universe for index_day in index_days},
     )
+
+    def is_held(security: str) -> bool:
+        return any(index_day.index.holds(slots[security]) for index_day in index_days)
+
     for action in view.facts(Action, first, horizon):
-        if any(index_day.index.holds(slots[action.security]) for index_day in index_days):
-            yield Upcoming(action.date, "action", None, action.security, row_words(action))
+        if is_held(action.security):
+            yield Upcoming(action.date, "action", None, action.security, _action_words(action, today))
+    for dividend in view.facts(Dividend, first, horizon):
+        if is_held(dividend.security):
+            yield Upcoming(
+                dividend.date, "dividend", None, dividend.security, terms_in_words(dividend, today.market)
+            )
+    yield from _float_changes(view, today, horizon, is_held)
     for change in view.facts(UniverseChange, first, horizon):
         if change.universe in universes:
             yield Upcoming(
@@ -225,3 +240,25 @@ def _recorded_ahead(
     for rules in view.facts(IndexRules, first, horizon):
         if rules.code in codes:
             yield Upcoming(rules.date, "amendment", rules.code, None, "Amended rules come into force")
+
+
+def _float_changes(
+    view: LedgerView, today: ReplayDay, horizon: date, is_held: Callable[[str], bool]
+) -> Iterator[Upcoming]:
+    first, slots = today.date + ONE_DAY, today.market.register.slots
+    floats: list[FreeFloat | Listing] = [
+        *view.facts(FreeFloat, first, horizon),
+        *view.facts(Listing, first, horizon),
+    ]
+    for row in floats:
+        if row.free_float is not None and is_held(row.security):
+            now = today.market.floats.percent[slots[row.security]]
+            limit = getattr(row, "foreign_limit", None)
+            detail = f"From {now:g}% to {plain(row.free_float)}%" + (
+                "" if limit is None else f", with a foreign limit of {plain(limit)}%"
+            )
+            yield Upcoming(row.date, "free float", None, row.security, detail)
+    for holding in view.facts(Shareholding, first, horizon):
+        if is_held(holding.security):
+            detail = f"{holding.holder} ({holding.kind}) will hold {plain(holding.percent)}%"
+            yield Upcoming(holding.date, "free float", None, holding.security, detail)

@@ -18,6 +18,8 @@ class IndexSummary:
     change_percent: float | None  # since the business day before
     constituents: int | None
     published: float | None  # the level standing as official
+    total_return: float | None = None
+    published_total_return: float | None = None
 
 
 @frozen
@@ -32,6 +34,7 @@ class Level:
     xd: float
     constituents: int
     published: float | None  # the level then standing as official
+    published_total_return: float | None = None
 
 
 @frozen
@@ -46,6 +49,16 @@ class Constituent:
     capping_factor: float
     market_value: float  # in the index's currency
     weight: float
+    date: datetime.date | None = None  # of the close, or of the open
+    index: str = ""
+    units: float = 0  # the shares that the index counts: market_value is units times price times rate
+    rate: float = 1  # the index's currency for one of the price's
+    price_date: datetime.date | None = None  # of the close behind the price; earlier if that is carried
+    isin: str = ""
+    sedol: str = ""
+    ticker: str = ""
+    country: str = ""
+    sector: str = ""
 
 
 @frozen

@@ -2,7 +2,7 @@
 
 import datetime
 
-from attrs import frozen
+from attrs import field, frozen
 
 from indexledger.records.checks import Finding
 from indexledger.records.table import Records
@@ -58,10 +58,22 @@ class ImportReceipt(Receipt):
 
 
 @frozen
+class ClosingLevel:
+    date: datetime.date
+    index: str
+    level: float
+    change_percent: float | None  # since the weekday before; none on the base date
+    carried: int  # members with no close that day
+    contributors: str  # the largest price moves, in index points
+    status: str  # sound, or held for the day before which a close stopped
+
+
+@frozen
 class CloseReceipt(Receipt):
     first: datetime.date | None  # of the days closed, if any were
     last: datetime.date | None
     days: int
     decisions: int
     findings: Records[Finding]  # of the fund and of `check`; the warnings repeat them
-    stopped: bool  # it ended early, before the first of them: the fund's, or under `strict` any
+    stopped: bool  # it ended early, before the first of them
+    levels: Records[ClosingLevel] = field(factory=lambda: Records(ClosingLevel, ()))  # of the last day run

@@ -10,7 +10,8 @@ from indexledger.web import explorer
 from indexledger.web.access import Access, Token
 from indexledger.web.errors import handle_errors
 from indexledger.web.guard import Guard
-from indexledger.web.routes import audit, checks, live, queries, tracker, writes
+from indexledger.web.routes import audit, checks, desk, live, queries, tracker, writes
+from indexledger.web.routes.supposing import supposing_router
 from indexledger.web.ticker import Clock, Tape, Ticker, wall_clock
 
 MEGABYTE = 1_000_000
@@ -47,8 +48,11 @@ def create_app(
     app.state.queues = {kind: Semaphore(places) for kind, places in _QUEUES.items()}
     app.add_middleware(Guard, access, max_body_bytes)
     handle_errors(app, ledger)
-    for area in (queries, checks, audit, tracker, writes, live):
+    for area in (queries, checks, desk, audit, tracker, writes, live):
         app.include_router(area.router)
     app.include_router(audit.slow)
+    app.include_router(
+        supposing_router([queries.router, checks.router, audit.router], leave_out=("log", "events"))
+    )
     explorer.mount(app, ledger)
     return app

@@ -1,6 +1,7 @@
 """The middleware that every request passes: host, token, size of body, and the headers of the answer."""
 
 import base64
+import re
 from urllib.parse import unquote_to_bytes
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -11,7 +12,7 @@ from indexledger.web.access import HOW_TO_MAKE, Access, Token
 from indexledger.web.errors import SECURITY_HEADERS, refusal
 
 _READS = ("GET", "HEAD", "OPTIONS")
-_QUESTIONS_WITH_A_BODY = ("/api/reconcile",)
+_QUESTIONS_WITH_A_BODY = re.compile("/api/(reconcile|with/[a-z-]+)")
 _ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8"'}
 _ASK_FOR_BEARER = {"WWW-Authenticate": "Bearer"}
 
@@ -46,7 +47,7 @@ class Guard:
             )
         scheme, _, credentials = headers.get("authorization", "").partition(" ")
         if scope["method"] not in _READS:
-            writes = scope["path"] not in _QUESTIONS_WITH_A_BODY
+            writes = not _QUESTIONS_WITH_A_BODY.fullmatch(scope["path"])
             scope.setdefault("state", {})["actor"] = self._sender(
                 scheme.lower(), credentials, writes=writes
             ).name

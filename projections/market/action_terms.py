@@ -35,6 +35,17 @@ class CorporateAction(ABC):
     @abstractmethod
     def apply(self, market: Market, opening: Opening, slot: int) -> None: ...
 
+    @abstractmethod
+    def in_words(self, currency: str) -> str:
+        """Its terms, for a calendar."""
+
+    def money(self, currency: str) -> str:
+        return f"{currency} {plain(self.row.amount or self.row.price or 0)}"
+
+    def shares_for_each(self, kind: str) -> str:
+        new, old = self.row.new or 0, self.row.old or 0
+        return f"{plain(new)} {kind} share{'s' * (new != 1)} for each {plain(old)}"
+
     @property
     def can_be_impossible(self) -> bool:
         """Whether `import` should try it on the previous close."""

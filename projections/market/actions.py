@@ -80,6 +80,11 @@ class SpinOff(PriceAction):
 
     kind = AmendmentKind.SPIN_OFF
 
+    def in_words(self, currency: str) -> str:
+        return self.shares_for_each(self.row.other) + (
+            f", valued at {self.money(currency)}" if self.row.price else ""
+        )
+
     def effect(self, previous: Fraction | None, money: Fraction) -> PriceEffect:
         return PriceEffect(cash=money * self.ratio)
 
@@ -121,6 +126,9 @@ class SpinOff(PriceAction):
 class CapitalRepayment(PriceAction):
     kind = AmendmentKind.REPAYMENT
 
+    def in_words(self, currency: str) -> str:
+        return f"{self.money(currency)} a share is repaid"
+
     def effect(self, previous: Fraction | None, money: Fraction) -> PriceEffect:
         return PriceEffect(cash=money)
 
@@ -135,6 +143,9 @@ class CapitalRepayment(PriceAction):
 class Rights(PriceAction):
     kind = AmendmentKind.RIGHTS
 
+    def in_words(self, currency: str) -> str:
+        return f"{self.shares_for_each('new')} held, at {self.money(currency)}"
+
     def effect(self, previous: Fraction | None, money: Fraction) -> PriceEffect | None:
         if previous is not None and money >= previous:
             return None  # nobody takes them up; any shares issued arrive by a report
@@ -147,6 +158,9 @@ class Rights(PriceAction):
 class Bonus(PriceAction):
     kind = AmendmentKind.BONUS
 
+    def in_words(self, currency: str) -> str:
+        return f"{self.shares_for_each('free')} held"
+
     def effect(self, previous: Fraction | None, money: Fraction) -> PriceEffect:
         return PriceEffect(shares=1 + self.ratio)
 
@@ -155,6 +169,9 @@ class Bonus(PriceAction):
 
 
 class Split(PriceAction):
+    def in_words(self, currency: str) -> str:
+        return self.shares_for_each("new")
+
     @property
     def kind(self) -> AmendmentKind:
         return AmendmentKind.CONSOLIDATION if self.ratio < 1 else AmendmentKind.SUBDIVISION
@@ -171,6 +188,9 @@ class Adjustment(PriceAction):
 
     kind = AmendmentKind.ADJUSTMENT
 
+    def in_words(self, currency: str) -> str:
+        return f"The previous close becomes {self.money(currency)}"
+
     def effect(self, previous: Fraction | None, money: Fraction) -> PriceEffect | None:
         return None if previous is None else PriceEffect(cash=previous - money)
 
@@ -179,6 +199,9 @@ class Adjustment(PriceAction):
 
 
 class ShareChange(CorporateAction):
+    def in_words(self, currency: str) -> str:
+        return f"{self.row.shares:,} shares in all"
+
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         before = market.terms(slot)
         market.shares.set(slot, cast(int, self.row.shares))
@@ -188,11 +211,17 @@ class ShareChange(CorporateAction):
 
 
 class Halt(CorporateAction):
+    def in_words(self, currency: str) -> str:
+        return "Trading is suspended"
+
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         market.suspensions.suspend(slot, opening.day)
 
 
 class Resumption(CorporateAction):
+    def in_words(self, currency: str) -> str:
+        return "Trading resumes"
+
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         if market.suspensions.is_suspended(slot):
             market.suspensions.resume(slot, opening.day)

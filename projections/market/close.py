@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 def close_market(market: Market, events: "DayEvents", opening: Opening, policy: SharePolicy) -> None:
     suspensions = market.suspensions
     suspended = suspensions.suspended()
+    opening.previous_closes, opening.previous_close_days = (
+        market.quotes.price.copy(),
+        market.quotes.last_day.copy(),
+    )
     if events.prices and events.prices[-1].day == events.day:  # a weekend's were taken before the open
         market.quotes.close(events.prices[-1], events.day, suspended)
     if rates := events.of(Rate):

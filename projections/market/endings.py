@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import cast
 
 from ledger.actions import ActionKind
-from ledger.numbers import exact, whole_shares
+from ledger.numbers import exact, plain, whole_shares
 from projections.market.action_terms import CorporateAction, UnvaluedActionError
 from projections.market.changes import AmendmentKind
 from projections.market.listings import Takeover
@@ -15,6 +15,9 @@ _LIKELY_GAP = Fraction(1, 10)  # index shares lag the register, and fractions ar
 
 
 class Delisting(CorporateAction):
+    def in_words(self, currency: str) -> str:
+        return f"It leaves at {'its last close' if self.row.price is None else self.money(currency)}"
+
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         if not market.listings.ended[slot]:
             price = None if self.row.price is None else float(self.stated(market, self.row.price, slot))
@@ -25,6 +28,15 @@ class Delisting(CorporateAction):
 
 class Acquisition(CorporateAction):
     """A takeover: for cash, for shares, or for both. A buyer with no close yet is a merged company."""
+
+    def in_words(self, currency: str) -> str:
+        row = self.row
+        offer = [self.shares_for_each(row.other)] if row.new else []
+        offer += [f"{self.money(currency)} a share in cash"] if row.amount else []
+        parts = [f"By {row.other}" if row.other else "", " and ".join(offer)]
+        parts += [] if row.price is None else [f"it leaves at {currency} {plain(row.price)}"]
+        parts += [] if row.acceptance is None else [f"{plain(row.acceptance)}% have accepted"]
+        return "; ".join(filter(None, parts)) or "It leaves at its last close"
 
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         row, listings = self.row, market.listings

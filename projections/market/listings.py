@@ -16,7 +16,7 @@ AMENDED_DETAILS = {
     "subsector": AmendmentKind.SUBSECTOR,
     "ticker": AmendmentKind.TICKER,
 }
-DETAILS = (*AMENDED_DETAILS, "company", "country", "exchange", "security_type", "isin")
+DETAILS = (*AMENDED_DETAILS, "company", "country", "exchange", "security_type", "isin", "sector")
 
 
 @define
@@ -35,6 +35,7 @@ class Listings:
     country: Texts = per_security(str, "")
     exchange: Texts = per_security(str, "")
     subsector: Texts = per_security(str, "")
+    sector: Texts = per_security(str, "")
     security_type: Texts = per_security(str, "")
     sedol: Texts = per_security(str, "")
     isin: Texts = per_security(str, "")

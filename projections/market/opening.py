@@ -4,10 +4,11 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, field, frozen
 
 from ledger.actions import ActionKind
 from ledger.facts import Action, Fact, Listing
+from projections.arrays import Days, Floats
 from projections.market.changes import SecurityChange
 from projections.market.entitlements import Dividends, Entitlements, WeekendMoves
 
@@ -61,6 +62,10 @@ class Opening:
     joined: dict[str, dict[int, Fact]] = Factory(dict)
     left: dict[str, dict[int, Fact]] = Factory(dict)
     warnings: list[str] = Factory(list)
+    reminders: list[str] = Factory(list)  # warnings that the next day makes out of date
+    # Set at the close: each security's price as the open left it, and the day of the close behind that.
+    previous_closes: Floats = field(init=False)
+    previous_close_days: Days = field(init=False)
 
     def changes_of(self, slot: int) -> list[SecurityChange]:
         return [change for change in self.changes if change.slot == slot]

@@ -25,6 +25,7 @@ class LatestQuotes:
     price: Floats = per_security("float64", nan)  # NaN until the first
     currency: Days = per_security("int32", 0)  # a place in `Rates.currencies`
     first_day: Days = per_security("int32", 0)
+    last_day: Days = per_security("int32", 0)  # of its latest close; an action's price is none
     # The product of all price adjustments so far: the ratio of two readings is all those between them.
     adjustment: Floats = per_security("float64", 1.0)
     redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
@@ -53,12 +54,12 @@ class LatestQuotes:
         """Take a block's prices, except for the `frozen` securities."""
         slots = block.numbers.astype("intp")
         if frozen:
-            prices, first_days = self.price[frozen], self.first_day[frozen]
-        self.price[slots] = block.closes
+            kept = self.price[frozen], self.first_day[frozen], self.last_day[frozen]
+        self.price[slots], self.last_day[slots] = block.closes, block.day.toordinal()
         first = self.first_day[slots]
         if not first.all():
             self.first_day[slots[first == 0]] = day.toordinal()
         if frozen:
-            self.price[frozen], self.first_day[frozen] = prices, first_days
+            self.price[frozen], self.first_day[frozen], self.last_day[frozen] = kept
         if self.unclosed:
             self.unclosed = [slot for slot in self.unclosed if slot in frozen or slot not in slots]

@@ -76,3 +76,5 @@ PRESET_FILES = {
     "dividends": "date,security,amount\n2021-02-07,A,1",
     "prices": "date,security,close\n2021-01-04,A,10\n2021-01-04,B,10\n2021-01-04,HALT,10\n2021-05-31,B,10",
 }
+
+# `v1-references.jsonl.gz` has A, B and an actions file with references: see `tests/desk/test_calendar.py`.

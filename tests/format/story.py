@@ -53,12 +53,16 @@ def rows(day, value):
 
 def tell(books):
     books.start(
-        index("TOP", more=TOP) + index("BROAD", more=BROAD) + "[shares]\nnotice_days = 2",
+        index("TOP", more=TOP)
+        + index("BROAD", more="tolerance = { move_percent = 90 }\n" + BROAD)
+        + "[shares]\nnotice_days = 2",
         prices={"A": 70, "B": 60, "C": 50, "D": 40, "N": None},
         prices_later="date,security,close\n2021-01-20,N,30\n2021-02-01,A,75\n2021-03-22,B,66",
         actions_later="date,security,action\n2021-01-25,A,suspend\n2021-02-01,A,resume",
         actions_priced="date,security,action,other,new,old,price,amount\n2021-01-13,C,adjustment,,,,51,\n"
         "2021-03-17,N,takeover,D,1,2,,12",
+        dividends_named="date,security,amount,reference\n2021-01-14,C,1,V1",
+        securities_later="date,security,sector\n2021-01-14,C,Banks",
         reason="The start",
         **rows("2021-01-06", 0),
     )

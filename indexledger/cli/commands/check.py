@@ -4,8 +4,8 @@ import typer
 
 from indexledger import Records
 from indexledger.cli.commands import RECORD
-from indexledger.cli.options import Db, Format, From, KnownAt, Style, To
-from indexledger.cli.output import FOUND_SOMETHING, say, say_notes, show, working
+from indexledger.cli.options import Db, Format, From, KnownAt, Style, To, With
+from indexledger.cli.output import FOUND_SOMETHING, asking, say, say_notes, show
 from indexledger.records.checks import Finding
 
 PANEL = RECORD
@@ -17,11 +17,12 @@ def command(
     start: From = None,
     end: To = None,
     known_at: KnownAt = None,
+    supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """List data that looks wrong, with the likely cause and the cure. The status is 1 if there is any."""
-    with working(db) as ledger:
+    with asking(db, supposed, slow=True) as ledger:
         findings = ledger.check(start=start, end=end, known_at=known_at)
     if findings and style is Style.TABLE:
         _list(findings)

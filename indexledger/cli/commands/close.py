@@ -1,10 +1,10 @@
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from indexledger.cli.commands import RECORD
 from indexledger.cli.options import Actor, Db, DryRun, Reason
-from indexledger.cli.output import FOUND_SOMETHING, acknowledge, say, working
+from indexledger.cli.output import acknowledge_close, working
 
 PANEL = RECORD
 EXAMPLES = ["close", "close --through 2021-06-30 --strict"]
@@ -25,17 +25,4 @@ def command(
     """Run each open day: decide by the rules, tick suspensions, and publish levels."""
     with working(db) as ledger:
         receipt = ledger.publish(through=through, strict=strict, actor=actor, reason=reason, dry_run=dry_run)
-    if receipt.days:
-        verb = "Would close" if dry_run else "Closed"
-        say(
-            f"{verb} {receipt.first} to {receipt.last}. "
-            f"Weekdays: {receipt.days:,}. Decisions: {receipt.decisions:,}."
-        )
-    acknowledge(receipt, dry_run=dry_run)
-    if receipt.stopped:
-        first = receipt.findings[0]
-        say(
-            f"Stopped before {first.date}, at {first.security} {first.check}. "
-            "Mend the data or `accept` the finding, and close again."
-        )
-        raise Exit(FOUND_SOMETHING)
+    acknowledge_close(receipt, dry_run=dry_run)

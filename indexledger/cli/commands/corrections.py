@@ -1,7 +1,6 @@
-from indexledger import Ledger
 from indexledger.cli.commands import AUDIT
-from indexledger.cli.options import Db, Format, From, KnownAt, Style, To
-from indexledger.cli.output import show
+from indexledger.cli.options import Db, Format, From, KnownAt, Style, To, With
+from indexledger.cli.output import asking, show
 
 PANEL = AUDIT
 EXAMPLES = ["corrections --from 2021-01-01"]
@@ -11,11 +10,12 @@ def command(
     start: From = None,
     end: To = None,
     known_at: KnownAt = None,
+    supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """List each row that was corrected, retracted or late, with what stood before."""
-    with Ledger(db) as ledger:
+    with asking(db, supposed) as ledger:
         show(
             ledger.corrections(start=start, end=end, known_at=known_at),
             style,

@@ -6,10 +6,10 @@ from typing import Annotated
 from attrs import frozen
 from typer import Option
 
-from indexledger import Ledger, Records
+from indexledger import Records
 from indexledger.cli.commands import AUDIT
-from indexledger.cli.options import Db, Format, Index, KnownAt, Style
-from indexledger.cli.output import say, say_notes, show
+from indexledger.cli.options import Db, Format, Index, KnownAt, Style, With
+from indexledger.cli.output import asking, say, say_notes, show
 from indexledger.records.explanations import Difference
 
 PANEL = AUDIT
@@ -32,11 +32,12 @@ def command(
         str, Option("--against", metavar="MOMENT", help="The other moment, before or after --known-at.")
     ],
     known_at: KnownAt = None,
+    supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Show what differs between two states of knowledge: facts, decisions, membership and levels."""
-    with Ledger(db) as ledger:
+    with asking(db, supposed) as ledger:
         found = ledger.diff(index, against=against, known_at=known_at)
     if style is not Style.TABLE:
         show(found, style)

@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from indexledger import ReadOptions
+from indexledger import LedgerError, ReadOptions
 from indexledger.cli.commands import RECORD
 from indexledger.cli.options import Actor, AmendFrom, BaseDate, Db, DryRun, Reason
-from indexledger.cli.output import acknowledge_import, working
+from indexledger.cli.output import acknowledge_close, acknowledge_import, working
 
 PANEL = RECORD
 EXAMPLES = ["import my-index/", 'import prices-fixed.csv --reason "The vendor sent pence as pounds"']
@@ -24,6 +24,7 @@ def command(
     skip_unknown: Annotated[
         bool, Option("--skip-unknown", help="Leave out prices of securities that the ledger lacks.")
     ] = False,
+    close: Annotated[bool, Option("--close", help="Then close, as a batch of its own.")] = False,
     from_date: AmendFrom = None,
     base_date: BaseDate = None,
     kind: Annotated[str | None, _reading("--kind", "KIND", "What the files hold, such as prices.")] = None,
@@ -47,6 +48,10 @@ def command(
 
     Rows already recorded are skipped. Corrections, rows for days already closed, and --retract need --reason.
     """
+    if close and dry_run:
+        raise LedgerError(
+            "A dry run records no prices to close on. Import them, and then try `close --dry-run`."
+        )
     options = ReadOptions(
         kind=kind,
         security=security,
@@ -68,3 +73,7 @@ def command(
             dry_run=dry_run,
         )
     acknowledge_import(receipt, dry_run=dry_run)
+    if close:
+        with working(db) as ledger:
+            closed = ledger.publish(actor=actor)
+        acknowledge_close(closed, dry_run=False)

@@ -2,10 +2,9 @@ from typing import Annotated
 
 from typer import Option
 
-from indexledger import Ledger
 from indexledger.cli.commands import ASK
-from indexledger.cli.options import Db, Format, From, Index, KnownAt, Style, To
-from indexledger.cli.output import show
+from indexledger.cli.options import Db, Format, From, Index, KnownAt, Style, To, With
+from indexledger.cli.output import asking, show
 
 PANEL = ASK
 EXAMPLES = [
@@ -25,9 +24,12 @@ def command(
         str | None, Option("--currency", metavar="CCY", help="Show it in another currency.")
     ] = None,
     known_at: KnownAt = None,
+    supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Show an index's level, total return and divisor on its business days."""
-    with Ledger(db) as ledger:
-        show(ledger.level(index, on=on, start=start, end=end, currency=currency, known_at=known_at), style)
+    with asking(db, supposed) as ledger:
+        rows = ledger.level(index, on=on, start=start, end=end, currency=currency, known_at=known_at)
+    official = all(row.total_return == row.published_total_return for row in rows)
+    show(rows, style, hide=["published_total_return"] if official else [])

@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from indexledger import Ledger, ReadOptions
+from indexledger import ReadOptions
 from indexledger.cli.commands import AUDIT
-from indexledger.cli.options import Db, Format, KnownAt, Style
-from indexledger.cli.output import FOUND_SOMETHING, show
+from indexledger.cli.options import Db, Format, KnownAt, Style, With
+from indexledger.cli.output import FOUND_SOMETHING, asking, show
 
 PANEL = AUDIT
 EXAMPLES = ["reconcile eu252203.csv etxr1903.csv", "reconcile published.csv --index EU25 --tolerance 0.5bp"]
@@ -32,12 +32,13 @@ def command(
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="The order in their dates.")] = None,
     decimal: Annotated[str | None, Option(metavar="point|comma", help="Their decimal mark.")] = None,
     known_at: KnownAt = None,
+    supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Compare others' figures with the ledger. The status is 1 if any differ by more than the tolerance."""
     options = ReadOptions(encoding=encoding, date_order=date_order, decimal=decimal)
-    with Ledger(db) as ledger:
+    with asking(db, supposed) as ledger:
         found = ledger.reconcile(paths, index=index, tolerance=tolerance, options=options, known_at=known_at)
     show(found, style, empty="All agrees with the ledger.")
     if found:

@@ -66,6 +66,12 @@ def command(
     if notice and (result.levels or result.drift):
         notice.write_text(restatement_notice(result), encoding="utf-8")
         say(f"Wrote the notice to {notice}.", style=style)
+    elif notice:
+        say(
+            "There is nothing to restate, so no notice was written. "
+            "`indexledger notice BATCH` gives an earlier one.",
+            style=style,
+        )
 
 
 def _report(result: Restatement) -> None:

@@ -2,10 +2,9 @@ from typing import Annotated
 
 from typer import Option
 
-from indexledger import Ledger
 from indexledger.cli.commands import ASK
-from indexledger.cli.options import Db, Format, Index, KnownAt, On, Style
-from indexledger.cli.output import show
+from indexledger.cli.options import Db, Format, Index, KnownAt, On, Style, With
+from indexledger.cli.output import asking, show
 
 PANEL = ASK
 EXAMPLES = ["review EU25 --on 2021-03-01", "review EU25 --preview"]
@@ -18,11 +17,12 @@ def command(
         bool, Option("--preview", help="Review as if that day were a cut-off, recording nothing.")
     ] = False,
     known_at: KnownAt = None,
+    supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Show the last review cut off by a day: ranks, outcomes, reserves and reasons."""
-    with Ledger(db) as ledger:
+    with asking(db, supposed) as ledger:
         show(
             ledger.review(index, on=on, preview=preview, known_at=known_at),
             style,

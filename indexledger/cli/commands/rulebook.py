@@ -6,7 +6,8 @@ import typer
 
 from indexledger import Ledger
 from indexledger.cli.commands import ASK
-from indexledger.cli.options import Db, Format, KnownAt, Style
+from indexledger.cli.options import Db, Format, KnownAt, Style, With
+from indexledger.cli.output import asking
 from indexledger.files.writing import rows_to_csv
 
 PANEL = ASK
@@ -23,6 +24,7 @@ def command(
         typer.Option("--on", metavar="DATE", help="The rules then in force. By default the newest."),
     ] = None,
     known_at: KnownAt = None,
+    supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
@@ -30,7 +32,7 @@ def command(
     if name is None:
         typer.echo("\n".join(Ledger.presets()))
         return
-    with Ledger(db) as ledger:
+    with asking(db, supposed) as ledger:
         text = ledger.rulebook(name, on=on, known_at=known_at)
     if style is Style.JSON:
         text = json.dumps([tomllib.loads(text)], default=str, indent=2) + "\n"

@@ -1,13 +1,14 @@
-from indexledger import Ledger
 from indexledger.cli.commands import ASK
-from indexledger.cli.options import Db, Format, KnownAt, On, Style
-from indexledger.cli.output import show
+from indexledger.cli.options import Db, Format, KnownAt, On, Style, With
+from indexledger.cli.output import asking, show
 
 PANEL = ASK
 EXAMPLES = ["securities", "securities --on 2021-06-30 --format csv"]
 
 
-def command(on: On = None, known_at: KnownAt = None, style: Format = Style.TABLE, db: Db = None) -> None:
+def command(
+    on: On = None, known_at: KnownAt = None, supposed: With = None, style: Format = Style.TABLE, db: Db = None
+) -> None:
     """List the securities, with their status and the indices that hold them."""
-    with Ledger(db) as ledger:
+    with asking(db, supposed) as ledger:
         show(ledger.securities(on=on, known_at=known_at), style, empty="No security was listed by then.")

@@ -37,6 +37,7 @@ class Column:
     required: bool = True
     key: bool = False
     synonyms: tuple[str, ...] = ()  # squeezed
+    is_recent: bool = False  # the first release took files with any heading like it
 
 
 _SYNONYMS = {
@@ -86,9 +87,17 @@ def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
-def column(kind: str, name: str, holds: CellType, *, required: bool = True, key: bool = False) -> Column:
+def column(
+    kind: str,
+    name: str,
+    holds: CellType,
+    *,
+    required: bool = True,
+    key: bool = False,
+    is_recent: bool = False,
+) -> Column:
     synonyms = _SYNONYMS.get(f"{kind}.{name}") or _SYNONYMS.get(name, "")
-    return Column(name, holds, required, key, tuple(synonyms.split()))
+    return Column(name, holds, required, key, tuple(synonyms.split()), is_recent)
 
 
 def _holds(kind: str, field: "attrs.Attribute[Any]") -> CellType:
@@ -112,7 +121,12 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
     return {PRICES: prices} | {
         kind: tuple(
             column(
-                kind, f.name, _holds(kind, f), required=f.default is attrs.NOTHING, key=f.name in record.KEY
+                kind,
+                f.name,
+                _holds(kind, f),
+                required=f.default is attrs.NOTHING,
+                key=f.name in record.KEY,
+                is_recent="since_edition" in f.metadata,
             )
             for f in attrs.fields(record)
             if "derived" not in f.metadata

@@ -136,4 +136,8 @@ def _misspellings(column: Column, unused: list[str]) -> list[tuple[str, str]]:
         return sorted(word) == sorted(name) or bool(get_close_matches(word, [name], cutoff=0.75))
 
     advice = f"name it {column.name}, in that column's own unit, or give it a quite different name"
-    return [(heading, f"looks like {column.name}; {advice}") for heading in unused if is_near(heading)]
+    return [
+        (heading, f"looks like {column.name}; {advice}")
+        for heading in unused
+        if is_near(heading) and not column.is_recent
+    ]

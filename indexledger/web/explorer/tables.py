@@ -69,8 +69,8 @@ def citation(address: Address, about: Callable[[Any], str]) -> list[TableColumn]
 
 
 def unofficial(row: Any) -> str:
-    """The class of a row whose level is not the one that stands as published."""
-    return "differs" if row.level != row.published else ""
+    """The class of a row whose level or total return is not the one that stands as published."""
+    return "differs" if (row.level, row.total_return) != (row.published, row.published_total_return) else ""
 
 
 @frozen

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from functools import cache
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -82,6 +83,8 @@ def spelled(messages: Iterable[str]) -> tuple[str, ...]:
 def _plain(value: Any) -> object:
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, Decimal):
+        return float(value)
     if isinstance(value, Receipt):
         value = attrs.evolve(value, notes=spelled(value.notes), warnings=spelled(value.warnings))
     elif isinstance(value, QuoteReceipt):

@@ -49,10 +49,13 @@ class Question:
     ledger: Ledger
     known_at: str | None
     style: str
+    supposed: Ledger | None = None  # the ledger with a file that it is to take as imported
 
     def table(self, query: Callable[..., Records[Any]], *arguments: object, **options: object) -> Response:
         batch = self.ledger.head(known_at=self.known_at).batch
-        return answers.table(query(self.ledger, *arguments, known_at=batch, **options), batch, self.style)
+        return answers.table(
+            query(self.supposed or self.ledger, *arguments, known_at=batch, **options), batch, self.style
+        )
 
 
 async def _question(ledger: Books, known_at: KnownAt = None, style: Format = "json") -> Question:

@@ -16,6 +16,7 @@ from indexledger.records.answers import (
     ShareThresholds,
     Upcoming,
 )
+from indexledger.records.desk import CalendarEntry
 from indexledger.records.explanations import Explanation, Security, TimelineEntry
 from indexledger.web.routes import answers
 from indexledger.web.routes.answers import answer, file_of, model, rows_of
@@ -64,9 +65,33 @@ def replicate(ask: Ask, index: Index, start: From = None, end: To = None) -> Res
 
 
 @router.get("/constituents", **rows_of(Constituent))
-def constituents(ask: Ask, index: Index, on: On = None) -> Response:
+def constituents(
+    ask: Ask,
+    index: Index,
+    on: On = None,
+    at_open: Annotated[bool, Query(alias="open", description="At the open after that close.")] = False,
+    pro_forma: Annotated[bool, Query(description="After the pending review or capping.")] = False,
+) -> Response:
     """The members at a day's close."""
-    return ask.table(Ledger.constituents, index, on=on)
+    return ask.table(Ledger.constituents, index, on=on, at_open=at_open, pro_forma=pro_forma)
+
+
+@router.get("/actions", **rows_of(CalendarEntry))
+def actions(ask: Ask, index: OnlyIndex = None, start: From = None, end: To = None) -> Response:
+    """Corporate actions and dividends, each announced, amended, cancelled or applied."""
+    return ask.table(Ledger.actions, index, start=start, end=end)
+
+
+@router.get("/facts", **rows_of(dict))
+def facts(
+    ask: Ask,
+    kind: Annotated[str, word("A kind of input file, such as prices.")],
+    security: OnlySecurity = None,
+    start: From = None,
+    end: To = None,
+) -> Response:
+    """The rows of one kind of input that stand, in the columns of its file."""
+    return ask.table(Ledger.facts, kind, security=security, start=start, end=end)
 
 
 @router.get("/changes", **rows_of(Change))

@@ -15,12 +15,14 @@ from indexledger.web.explorer.pages import (
     review,
     securities,
     shares,
+    today,
 )
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.view import View
 
 PAGES: dict[str, Callable[[View], Page | Response]] = {
     "/": overview.indices,
+    "/today": today.today,
     "/levels": levels.levels,
     "/constituents": holdings.constituents,
     "/changes": holdings.changes,

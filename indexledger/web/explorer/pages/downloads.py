@@ -16,10 +16,10 @@ def downloads(view: View) -> Page:
 
 
 def tracker(view: View) -> Response:
-    """An open's tracker and exchange-rate files. They are zipped, since funds rely on their names."""
+    """The files of the next open, or of the day asked for. Zipped, since funds rely on their names."""
     code, packed = view.address.need("index"), BytesIO()
     with TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
-        for file in view.ledger.tracker(code, out=folder, on=view.day, known_at=view.batch):
+        for file in view.ledger.tracker(code, out=folder, on=view.on, known_at=view.batch):
             # A ZipInfo has a fixed time, so the same link gives the same bytes.
             archive.writestr(ZipInfo(Path(file.path).name), Path(file.path).read_bytes())
     return attachment(packed.getvalue(), "application/zip", "zip", view)

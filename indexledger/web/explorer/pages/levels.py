@@ -28,6 +28,7 @@ def levels(view: View) -> Page:
         "last": last,
         "change": (last.level / rows[-2].level - 1) * 100 if len(rows) > 1 and rows[-2].level else None,
         "error": error_bp(last.published, last.level),
+        "return_error": error_bp(last.published_total_return, last.total_return),
         "restated_from": first.get(last.date),
         "charts": _charts(view, rows, first),
         "listing": PagedTable.of(address, _table(view, rows, first), "-date"),
@@ -65,7 +66,7 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, float]) -> list
         official.append(
             Series("First published", "first", [first.get(row.date, row.published) for row in rows])
         )
-    if any(map(unofficial, rows)):
+    if any(row.published != row.level for row in rows):
         official.append(Series("Published", "published", [row.published for row in rows]))
 
     def link(day: date) -> str:
@@ -73,9 +74,11 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, float]) -> list
 
     level = Series("Corrected" if official else "Level", "level", [row.level for row in rows])
     total_return = Series("Total return", "return", [row.total_return for row in rows])
+    published_return = Series("Published", "published", [row.published_total_return for row in rows])
+    returns = [published_return] if published_return.values != total_return.values else []
     found = [
         charts.draw(f"Level, {unit}", days, [*official, level], link, lanes(view, rows)),
-        charts.draw(f"Total return, {unit}", days, [total_return], link),
+        charts.draw(f"Total return, {unit}", days, [*returns, total_return], link),
     ]
     # An error of a few basis points matters, and is thinner than the line of the level.
     errors = [
@@ -92,7 +95,9 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
         return view.address.link("/explanation", index=row.index, on=row.date)
 
     def error(row: Level) -> float | None:
-        return None if row.published == row.level else error_bp(row.published, row.level)
+        """The larger of the errors in level and total return."""
+        errors = error_bp(row.published, row.level), error_bp(row.published_total_return, row.total_return)
+        return max(filter(None, errors), key=abs, default=None)
 
     changes = {row.date: (row.level / last.level - 1) * 100 for last, row in pairwise(rows) if last.level}
     differs = any(map(unofficial, rows))
@@ -104,6 +109,7 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
         *([number("error", "Error, bp", formats.signed, read=error)] if differs else []),
         *([number("first", "First published", read=lambda row: first.get(row.date))] if first else []),
         number("total_return", "Total return"),
+        *([number("published_total_return", "Published total return")] if differs else []),
         number("xd", "XD points", lambda points: formats.figure(points or None, 3)),
         number("divisor", "Divisor", formats.divisor),
         number("market_value", "Market value", formats.whole),

@@ -20,6 +20,14 @@ def indices(view: View) -> Page:
         number("level", "Level"),
         number("change_percent", "Change", formats.change, style="signed"),
         *([number("published", "Published")] if any(map(tables.unofficial, rows)) else []),
+        *(
+            [
+                number("total_return", "Total return"),
+                number("published_total_return", "Published total return"),
+            ]
+            if any(row.total_return != row.published_total_return for row in rows)
+            else []
+        ),
         *([TableColumn("live", "Live", style="live", read=lambda _: None)] if view.is_now else []),
         number("constituents", "Constituents", formats.whole),
         *([TableColumn("status", "Status", style="tag")] if any(row.level is None for row in rows) else []),

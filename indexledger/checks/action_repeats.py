@@ -1,0 +1,33 @@
+"""One action on two nearby dates: it was postponed, and the first row was never withdrawn."""
+
+from collections.abc import Iterator
+
+from indexledger.checks.evidence import REPEAT_WITHIN, Evidence
+from indexledger.records.checks import Finding
+from ledger.actions import ActionKind
+
+# A repayment that stands twice is `dividend_twice`, and the other kinds do no harm.
+_APPLY_TWICE = (ActionKind.SPLIT, ActionKind.BONUS, ActionKind.RIGHTS, ActionKind.SPIN_OFF)
+
+
+def find(evidence: Evidence) -> Iterator[Finding]:
+    history = evidence.history
+    for security, rows in history.actions.items():
+        for row in (each for each in rows if each.kind in _APPLY_TWICE and evidence.covers(each.date)):
+            for later in rows[rows.index(row) + 1 :]:
+                if later.date <= row.date + REPEAT_WITHIN and (
+                    later.action,
+                    later.other,
+                    later.new,
+                    later.old,
+                ) == (
+                    row.action,
+                    row.other,
+                    row.new,
+                    row.old,
+                ):
+                    detail = (
+                        f"The same {row.action} is recorded for {later.date} too, and both would apply. "
+                        "If its date was moved, retract the row with the wrong date."
+                    )
+                    yield Finding(row.date, security, "action_twice", detail)

@@ -1,0 +1,152 @@
+"""What looks wrong in an index's own day: its prices, its entries and exits, and its tolerances.
+
+These need a replay, so `close` looks at each day as it runs it.
+"""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+import numpy as np
+
+from indexledger.queries.pricing import Pricing
+from indexledger.queries.replaying import look_ahead
+from indexledger.records.checks import Finding
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.numbers import plain
+from ledger.rulebook import Tolerance
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.index.day import IndexDay, Move, ReplayDay
+
+BREACHES = ("tolerance_priced", "tolerance_move", "tolerance_member_move")
+
+_MUCH = 1 / 3  # of an index's value
+_FAR = 2.5  # as a factor: few bids pay more than double
+_OLD = timedelta(days=7)
+_CURE = "Mend the data, or accept the finding."
+
+
+def in_period(view: LedgerView, first: date, last: date) -> Iterator[Finding]:
+    """Days that are not closed are decided as `close` would. Raises `CalculationError`."""
+    last = min(last, max(view.closed or date.min, view.last_price_day or date.min))
+    if view.rulebooks.codes and first <= last:
+        decider = None if view.is_closed(last) else look_ahead(view, last)
+        for today in resume(view, first - ONE_DAY, decider).days(last):
+            if today.date >= first:
+                yield from on_day(today)
+
+
+def on_day(today: ReplayDay) -> list[Finding]:
+    """Of a day that has closed. A security that several indices hold is reported once."""
+    found: dict[tuple[str, str], Finding] = {}
+    for index_day in today.index_days.values():
+        for each in _of_index(index_day):
+            found.setdefault((each.security, each.check), each)
+    return sorted(found.values())
+
+
+def _of_index(index_day: IndexDay) -> Iterator[Finding]:
+    pricing = Pricing(index_day)
+    for move in index_day.moves if index_day.previous.divisor else ():
+        yield from _old_entry_price(pricing, move) if move.joined else _far_exit_price(index_day, move)
+    if len(pricing.unpriced):
+        yield from _few_prices(pricing)
+        yield from _never_closed(pricing)
+    if tolerance := index_day.rules.tolerance:
+        yield from _breaches(pricing, tolerance)
+
+
+def _far_exit_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
+    market, close = index_day.market, index_day.today.opening.previous_closes.item(move.slot)
+    # A frozen price says nothing of what a suspended company fetches, and zero is never a slip of the unit.
+    if (
+        move.price
+        and not market.suspensions.is_suspended(move.slot)
+        and not 1 / _FAR < move.price / close < _FAR
+    ):
+        detail = (
+            f"It leaves {index_day.index.code} at {move.price:.10g} {market.currency(move.slot)}, against a "
+            f"last close of {close:.10g}. Check the price, and fill in its currency if that is another."
+        )
+        yield Finding(index_day.day, market.id(move.slot), "exit_price", detail)
+
+
+def _old_entry_price(pricing: Pricing, move: Move) -> Iterator[Finding]:
+    index_day = pricing.index_day
+    dates = index_day.today.opening.previous_close_days
+    own, others = dates.item(move.slot), dates[index_day.previous.portfolio.slots].max(initial=0)
+    if move.price is None and 0 < own < others - _OLD.days and index_day.index.holds(move.slot):
+        detail = (
+            f"It joins {index_day.index.code} at its close of {date.fromordinal(own)}, so the index takes "
+            f"its whole move since. Import its close of {WEEKDAYS.before(index_day.day)}."
+        )
+        yield Finding(index_day.day, index_day.market.id(move.slot), "old_entry_price", detail)
+
+
+def _few_prices(pricing: Pricing) -> Iterator[Finding]:
+    index_day, market = pricing.index_day, pricing.index_day.market
+    if not index_day.today.events.prices or pricing.share(pricing.unpriced) <= _MUCH:
+        return  # a day with no prices at all is `missing_prices`
+    # Only a member that was priced on its last business day is expected daily.
+    missing = [
+        slot
+        for slot in pricing.missing
+        if market.quotes.last_day[slot] >= market.calendar(slot).before(index_day.day).toordinal()
+    ]
+    if len(missing) > 1 and (share := pricing.share(missing)) > _MUCH:
+        detail = (
+            f"{pricing.names(missing)} have no price though their market was open: {share:.0%} of the index. "
+            "Is the file cut off? Import the rest, or record the holiday."
+        )
+        yield Finding(index_day.day, index_day.index.code, "few_prices", detail)
+
+
+def _never_closed(pricing: Pricing) -> Iterator[Finding]:
+    index_day, market = pricing.index_day, pricing.index_day.market
+    unpriced = pricing.unpriced
+    for slot in (
+        unpriced[market.quotes.last_day[unpriced] == 0].tolist() if index_day.today.events.prices else ()
+    ):
+        joined = date.fromordinal(index_day.index.since.item(slot))
+        if market.calendar(slot).on_or_after(joined) == index_day.day:
+            detail = (
+                f"It is in {index_day.index.code} at {market.quotes.price[slot]:.10g}, the value that its "
+                "action gave it, and has never had a close. Import its prices, and check its id in them."
+            )
+            yield Finding(index_day.day, market.id(slot), "never_closed", detail)
+
+
+def _breaches(pricing: Pricing, limits: Tolerance) -> Iterator[Finding]:
+    index_day, code, day = pricing.index_day, pricing.index_day.index.code, pricing.index_day.day
+    if limits.priced_percent and index_day.calendar.is_open(day) and pricing.missing:
+        percent = 100 * pricing.priced_share()
+        if _exceeds(float(limits.priced_percent), percent):
+            detail = (
+                f"{percent:.1f}% of the value whose market was open has the day's price, against a tolerance "
+                f"of {plain(limits.priced_percent)}%. "
+                f"There is none for {pricing.names(pricing.missing)}. {_CURE}"
+            )
+            yield Finding(day, code, "tolerance_priced", detail)
+    move = pricing.change_percent
+    if limits.move_percent and move is not None and _exceeds(abs(move), float(limits.move_percent)):
+        detail = (
+            f"The level moves {move:+.2f}% to {index_day.index.level:,.2f}, against a tolerance of "
+            f"{plain(limits.move_percent)}%. {_CURE}"
+        )
+        yield Finding(day, code, "tolerance_move", detail)
+    if limits.member_move_percent:
+        percents = 100 * (pricing.growth - 1)
+        for place in np.flatnonzero(np.abs(percents) > float(limits.member_move_percent)).tolist():
+            slot = pricing.slots.item(place)
+            if _exceeds(abs(percents[place]), float(limits.member_move_percent)):
+                detail = (
+                    f"It moves {percents[place]:+.2f}% to {index_day.market.quotes.price[slot]:.10g}, "
+                    f"after its actions, against {code}'s tolerance of "
+                    f"{plain(limits.member_move_percent)}%. {_CURE}"
+                )
+                yield Finding(day, index_day.market.id(slot), "tolerance_member_move", detail)
+
+
+def _exceeds(figure: float, limit: float) -> bool:
+    """A figure at the very limit is within it, however it was rounded."""
+    return round(figure - limit, 9) > 0

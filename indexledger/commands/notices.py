@@ -1,0 +1,57 @@
+"""A recorded restatement, put together again from the journal."""
+
+from typing import cast
+
+from indexledger.commands.rehearsing import rehearse
+from indexledger.commands.restating import RestatementReport, error_bp, restate, restated_level
+from indexledger.queries.corrections import corrections
+from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
+from indexledger.records.table import Records
+from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMade
+from ledger.editions import EDITION
+from ledger.errors import NotFoundError
+from ledger.view import LedgerView
+from projections.figures import Figures
+
+
+def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
+    """Its levels are the recorded ones. Its causes and drift are worked out as they were then."""
+    view = latest.at(batch)
+    if not (ends := view.entries([RestatementMade.TOPIC], after=batch - 1)):
+        others = ", ".join(str(entry.batch) for entry in latest.entries([RestatementMade.TOPIC])[-10:])
+        raise NotFoundError(
+            f"Batch {batch} is no restatement. "
+            + (f"These are: {others}." if others else "There has been none.")
+        )
+    made, before = cast(RestatementMade, ends[0].event), view.at(batch - 1)
+    published, levels = before.published(made.day, before.closed), []
+    for entry in view.entries([LevelsRestated.TOPIC], after=batch - 1):
+        event = cast(LevelsRestated, entry.event)
+        for code, *official in zip(
+            event.indices, event.levels, event.total_returns, event.divisors, strict=True
+        ):
+            figures = Figures(code, event.day, True, official[0], official[1], official[2], 0.0, 0.0, 0)
+            was = published.get((code, event.day))
+            levels.append(restated_level(was, figures, error_bp(was, figures) or 0.0))
+    if view.edition(batch) == EDITION:
+        report, _ = rehearse(
+            before,
+            lambda work: restate(work, redecide=made.redecided, threshold=made.threshold_bp, since=made.day),
+        )
+    else:  # this edition cannot tell what an earlier one would have made of each correction
+        earlier = before.entries([RestatementMade.TOPIC])
+        after, last = earlier[-1].batch if earlier else 0, max((each.date for each in levels), default=None)
+        report = RestatementReport(corrections=corrections(before, last=last, after=after))
+    superseded = view.entries([DecisionsSuperseded.TOPIC], after=batch - 1)
+    return Restatement(
+        batch,
+        cast(str, getattr(view.journal.seal(batch), "hash", None)),
+        (),
+        (),
+        view.header(batch).reason,
+        Records(Impact, report.impacts),
+        Records(RestatedLevel, sorted(levels, key=lambda level: (level.index, level.date))),
+        Records(Correction, report.corrections),
+        Records(Drift, report.drift),
+        cast(DecisionsSuperseded, superseded[0].event).day if superseded else None,
+    )

@@ -1,0 +1,47 @@
+"""Running a command in memory, over a view. It takes no lock, and records nothing."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import TypeVar
+
+from indexledger.commands.closing import catch_up
+from indexledger.commands.importing import import_files
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.files.options import ReadOptions
+from indexledger.progress import Progress, quiet
+from ledger.batch import Batch
+from ledger.view import LedgerView
+from projections.caches.overlay import CachedOverlay
+
+T = TypeVar("T")
+
+
+def rehearse(
+    view: LedgerView, do: Callable[[UnitOfWork], T], *, reason: str = "", progress: Progress = quiet
+) -> tuple[T, UnitOfWork]:
+    seal = view.journal.seal(view.batch)
+    assert seal is not None  # a view is of a batch that was recorded
+    journal = CachedOverlay(view.journal, seal)
+    work = UnitOfWork(Batch(journal, actor="nobody", reason=reason, command="rehearsal"), progress)
+    return do(work), work
+
+
+def supposing(
+    view: LedgerView, files: list[Path], options: ReadOptions, from_date: date | None, progress: Progress
+) -> tuple[LedgerView, list[str]]:
+    """The view as it would be with these files, and any new index calculated. It gives their warnings too."""
+
+    def take(work: UnitOfWork) -> None:
+        import_files(work, files, options, retract=False, from_date=from_date, base_date=None)
+
+    warnings = []
+    for do in (take, catch_up):
+        _, work = rehearse(view, do, reason="Supposed, and not recorded", progress=progress)
+        warnings += work.warnings
+        if work.batch.events:
+            work.batch.seal()
+            view = LedgerView.latest(work.batch.journal)
+        elif do is take:
+            warnings.append("the ledger holds all of that already")
+    return view, warnings

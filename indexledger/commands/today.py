@@ -1,0 +1,81 @@
+"""The desk at a glance: what a close and a restatement would do now, and what they are waiting for."""
+
+from datetime import date
+from decimal import Decimal
+
+from indexledger.commands.closing import close
+from indexledger.commands.rehearsing import rehearse
+from indexledger.commands.restating import restate
+from indexledger.queries.calendar import actions
+from indexledger.queries.pricing import Pricing, first_few
+from indexledger.queries.replaying import look_ahead
+from indexledger.records.checks import Finding
+from indexledger.records.corrections import Impact
+from indexledger.records.desk import CalendarEntry, Delivery, Today
+from indexledger.records.journal import ClosingLevel
+from indexledger.records.table import Records
+from ledger.currencies import USD, major
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.errors import CalculationError, LedgerError
+from ledger.facts import Rate
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+
+
+def today(view: LedgerView) -> Today:
+    """Whatever would stop a command becomes a note, since this is where a user comes to find that out."""
+    next_open = WEEKDAYS.after(view.closed) if view.closed else view.first_day
+    priced = WEEKDAYS.on_or_before(view.last_price_day or next_open - ONE_DAY)
+    day, notes = max(priced, next_open), []
+    deliveries: list[Delivery] = []
+    findings: list[Finding] = []
+    levels: list[ClosingLevel] = []
+    awaiting: list[Impact] = []
+    coming = Records(CalendarEntry, ())
+    try:
+        if priced == day:
+            closed, work = rehearse(view, lambda work: close(work, None))
+            findings, levels = [*closed.stopped_by, *closed.findings], closed.levels
+            notes += [each for each in work.warnings if each not in set(map(str, findings))]
+        deliveries = _deliveries(view, day)
+    except LedgerError as error:
+        notes.append(f"A close would be refused: {error}")
+    try:
+        report, _ = rehearse(
+            view, lambda work: restate(work, redecide=False, threshold=Decimal(0), since=None)
+        )
+        awaiting = report.impacts
+        notes += [f"Decisions that would now be taken otherwise: {len(report.drift):,}."] * bool(report.drift)
+        coming = actions(view, None, WEEKDAYS.before(day) + ONE_DAY, WEEKDAYS.after(day))
+    except CalculationError as error:
+        notes.append(f"The closed days cannot be calculated again: {error}")
+    return Today(
+        day,
+        Records(Delivery, deliveries),
+        Records(Finding, findings),
+        Records(ClosingLevel, levels),
+        Records(Impact, awaiting),
+        coming,
+        tuple(notes),
+    )
+
+
+def _deliveries(view: LedgerView, day: date) -> list[Delivery]:
+    *_, run = resume(view, day - ONE_DAY, look_ahead(view, day)).days(day)
+    market, unpriced, currencies = run.market, set(), set()
+    for index_day in run.index_days.values():
+        unpriced |= set(map(market.id, Pricing(index_day).missing))
+        needed = {
+            major(index_day.rules.currency),
+            *(major(market.currency(slot)) for slot in index_day.members()),
+        }
+        currencies |= needed if len(needed) > 1 else set()
+    rated = {row.currency for row in run.events.of(Rate)}
+    prices = sum(len(block.numbers) for block in run.events.prices if block.day == day)
+    return [
+        Delivery(kind, rows, len(missing), first_few(sorted(missing)))
+        for kind, rows, missing in (
+            ("prices", prices, unpriced),
+            ("fx", len(rated), currencies - rated - {USD}),
+        )
+    ]

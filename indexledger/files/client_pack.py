@@ -1,0 +1,68 @@
+"""A day's files for an index's clients: CSV files with a manifest, or one workbook."""
+
+import json
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from hashlib import sha256
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from indexledger.files.writing import to_csv
+from indexledger.records.desk import PackFile
+from indexledger.records.table import Records
+from ledger.errors import LedgerError
+
+
+def write_pack(
+    folder: Path, stem: str, about: Mapping[str, object], parts: Mapping[str, Records[Any]], *, workbook: bool
+) -> list[PackFile]:
+    """`about` says which index, day and batch. The manifest is written last, so it marks a whole pack."""
+    notes = {name: list(records.notes) for name, records in parts.items() if records.notes}
+    if workbook:
+        contents = {f"{stem}.xlsx": ("workbook", _workbook(about, notes, parts), None)}
+    else:
+        contents = {
+            f"{stem}-{name}.csv": (name, to_csv(records).encode(errors="replace"), len(records))  # type: ignore[misc]
+            for name, records in parts.items()
+        }
+        digests = {name: sha256(data).hexdigest() for name, (_, data, _) in contents.items()}
+        manifest = json.dumps({**about, "sha256": digests, "notes": notes}, indent=2, default=str) + "\n"
+        contents[f"{stem}-manifest.json"] = "manifest", manifest.encode(), None
+    if folder.exists() and not folder.is_dir():
+        raise LedgerError(f"{folder} is a file. Give `out=` a folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, (_, data, _) in contents.items():
+        partial = folder / f".{name}.partial"
+        partial.write_bytes(data)
+        partial.replace(folder / name)
+    return [PackFile(str(folder / name), holds, rows) for name, (holds, _, rows) in contents.items()]
+
+
+def _workbook(
+    about: Mapping[str, object], notes: Mapping[str, list[str]], parts: Mapping[str, Records[Any]]
+) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book, packed = Workbook(write_only=True), BytesIO()
+    sheets: dict[str, list[Any]] = {
+        "manifest": [*about.items(), *((name, note) for name, own in notes.items() for note in own)]
+    }
+    for name, records in parts.items():
+        sheets[name] = [records.columns, *(row.values() for row in records.to_dicts())]
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            cells = []
+            for value in row:
+                if isinstance(value, str):
+                    cells.append(WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value)))
+                    cells[-1].data_type = "s"  # or a name that starts with `=` would be a formula
+                else:
+                    is_moment = isinstance(value, datetime)  # a workbook has no time zones
+                    cells.append(value.astimezone(UTC).replace(tzinfo=None) if is_moment else value)
+            sheet.append(cells)
+    book.save(packed)
+    return packed.getvalue()

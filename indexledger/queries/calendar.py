@@ -1,0 +1,121 @@
+"""The calendar of corporate actions and dividends, and the life of each."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import cast
+
+from attrs import define, evolve
+
+from indexledger.queries.wording import differences
+from indexledger.records.desk import CalendarEntry
+from indexledger.records.table import Records
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.errors import LedgerError
+from ledger.events import RETRACTED, FactsRecorded, fact_topics
+from ledger.facts import Action, Dividend, Key
+from ledger.numbers import plain
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.market.actions import action_of
+from projections.market.state import Market
+
+Announced = Action | Dividend
+
+
+@define
+class _Life:
+    first: Announced
+    announced_in: int
+    row: Announced
+    batch: int
+    cancelled: bool = False
+
+
+def actions(
+    view: LedgerView, code: str | None, first: date | None, last: date | None
+) -> Records[CalendarEntry]:
+    if first and last and first > last:
+        raise LedgerError(f"The period is backwards: {first} is after {last}.")
+    if code is not None:
+        view.rulebooks.launch_day(code)  # refuses an unknown code
+    lives = sorted(
+        (life for record in (Action, Dividend) for life in _lives(view, record, first, last)),
+        key=lambda life: (life.row.date, life.row.security, life.row.KIND, life.row.key),
+    )
+    entries = [_entry(view, *each) for each in _with_holders(view, lives, code)]
+    return Records(CalendarEntry, (each for each in entries if code is None or each.indices))
+
+
+def terms_in_words(row: Announced, market: Market) -> str:
+    slot = market.register.slots[row.security]
+    currency = row.currency or (market.currency(slot) if market.listings.listed[slot] else "")
+    if isinstance(row, Dividend):
+        return " ".join(filter(None, [currency, plain(row.amount), f"a share, code {row.code}"]))
+    if row.action == "spin_off" and not row.currency:
+        child = market.register.slots[row.other]
+        currency = market.currency(child) if market.listings.listed[child] else ""
+    return " ".join(action_of(row).in_words(currency).split())
+
+
+def _lives(
+    view: LedgerView, record: type[Announced], first: date | None, last: date | None
+) -> Iterator[_Life]:
+    entries = view.entries(fact_topics(record.KIND), first, last)
+    events = (cast(FactsRecorded, entry.event) for entry in entries)
+    if (first or last) and any(cast(Announced, row).reference for event in events for row in event.rows):
+        entries = view.entries(
+            fact_topics(record.KIND)
+        )  # it may have been moved from another date, or to one
+    lives: dict[Key, _Life] = {}
+    for entry in entries:
+        event = cast(FactsRecorded, entry.event)
+        for row in cast(tuple[Announced, ...], event.rows):
+            identity, unnamed = (row.reference,) if row.reference else row.key, (*row.occasion, "")
+            former = lives.get(unnamed)
+            if identity not in lives and former and former.cancelled and former.batch == entry.batch:
+                lives[identity] = lives.pop(unnamed)  # it has been given its reference
+            life = lives.setdefault(identity, _Life(row, entry.batch, row, entry.batch))
+            life.row, life.batch, life.cancelled = row, entry.batch, event.change == RETRACTED
+    return (life for life in lives.values() if (first or date.min) <= life.row.date <= (last or date.max))
+
+
+def _with_holders(
+    view: LedgerView, lives: list[_Life], code: str | None
+) -> Iterator[tuple[_Life, Market, list[str]]]:
+    """Each with the indices that held either party on its eve, or at the last close if that is earlier."""
+    closed = view.closed or date.min
+    eves = [min(WEEKDAYS.before(WEEKDAYS.on_or_after(life.row.date)), closed) for life in lives]
+    if not lives:
+        return
+    replay = resume(view, max(eves[0], view.first_day - ONE_DAY), only=None if code is None else [code])
+    for life, eve in zip(lives, eves, strict=True):
+        state = replay.run(eve) if eve >= replay.next_day else replay.state
+        names = [life.row.security, getattr(life.row, "other", "")]
+        slots = [slot for name in names if (slot := state.market.register.slots.get(name)) is not None]
+        holders = [name for name, index in state.indices.running.items() if any(map(index.holds, slots))]
+        yield life, state.market, sorted(name for name in holders if code in (None, name))
+
+
+def _entry(view: LedgerView, life: _Life, market: Market, holders: list[str]) -> CalendarEntry:
+    row, first = life.row, evolve(life.first, reference=life.row.reference)
+    changes = [f"moved from {first.date}"] if first.date != row.date else []
+    was, now = differences(first, row)
+    changes += [f"was {was}; now {now}"] if was else []
+    if life.cancelled:
+        status = "cancelled"
+    elif view.is_closed(WEEKDAYS.on_or_after(row.date)):
+        status = "applied"
+    else:
+        status = "amended" if changes else "announced"
+    return CalendarEntry(
+        row.date,
+        row.security,
+        row.action if isinstance(row, Action) else "dividend",
+        terms_in_words(row, market),
+        status,
+        row.reference,
+        view.header(life.announced_in).recorded_at,
+        "; ".join(changes),
+        " ".join(holders),
+        life.batch,
+    )

@@ -1,0 +1,62 @@
+"""Answers for the daily round."""
+
+import datetime
+
+from attrs import frozen
+
+from indexledger.records.checks import Finding
+from indexledger.records.corrections import Impact
+from indexledger.records.journal import ClosingLevel
+from indexledger.records.table import Records
+
+
+@frozen
+class CalendarEntry:
+    """A corporate action or a dividend."""
+
+    date: datetime.date
+    security: str
+    action: str
+    terms: str
+    status: str  # announced, amended, cancelled or applied
+    reference: str
+    announced_at: datetime.datetime  # when the ledger first knew of it
+    changes: str  # since then
+    indices: str  # that it touches, with spaces between
+    batch: int  # that last changed it
+
+
+@frozen
+class Price:
+    date: datetime.date
+    security: str
+    close: float
+    volume: float | None
+
+
+@frozen
+class Delivery:
+    """What the ledger has of one kind of input for the day."""
+
+    kind: str
+    rows: int
+    missing: int  # of the members whose market was open, or of the currencies that the indices need
+    names: str  # the first few of those
+
+
+@frozen
+class Today:
+    date: datetime.date  # the last day with prices, or else the next to close
+    deliveries: Records[Delivery]
+    findings: Records[Finding]
+    levels: Records[ClosingLevel]  # that a close would give
+    awaiting: Records[Impact]  # restatement
+    actions: Records[CalendarEntry]  # through the open after `date`
+    notes: tuple[str, ...]
+
+
+@frozen
+class PackFile:
+    path: str
+    holds: str
+    rows: int | None

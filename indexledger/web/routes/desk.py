@@ -1,0 +1,51 @@
+"""The daily round."""
+
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from attrs import evolve
+from fastapi import Query, Response
+
+from indexledger.records.desk import Today
+from indexledger.web.routes import answers
+from indexledger.web.routes.answers import answer, file_of, model
+from indexledger.web.routes.parameters import LARGEST_NUMBER, Books, Index, KnownAt, On, queued
+from indexledger.web.routes.strict import strict_router
+
+router = strict_router("Desk", dependencies=[queued("long work")])
+
+
+@router.get("/today", response_model=model(Today))
+def today(ledger: Books, known_at: KnownAt = None) -> Response:
+    """What has arrived, what looks wrong, and what a close and a restatement would do."""
+    batch = ledger.head(known_at=known_at).batch
+    found = ledger.today(known_at=batch)
+    return answer(evolve(found, notes=answers.spelled(found.notes)), batch)
+
+
+@router.get("/notice", **file_of("text/plain"))
+def notice(
+    ledger: Books, batch: Annotated[int, Query(ge=1, le=LARGEST_NUMBER, description="A restatement's batch.")]
+) -> Response:
+    """The notice of a restatement."""
+    return Response(ledger.notice(batch).encode(errors="replace"), 200, answers.known_at(batch), "text/plain")
+
+
+@router.get("/pack", **file_of("application/zip"))
+def pack(
+    ledger: Books,
+    index: Index,
+    on: On = None,
+    workbook: Annotated[bool, Query(description="One .xlsx file, with a sheet for each part.")] = False,
+    known_at: KnownAt = None,
+) -> Response:
+    """A closed day's files for an index's clients, as a ZIP file."""
+    batch, packed = ledger.head(known_at=known_at).batch, BytesIO()
+    with TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
+        for file in ledger.pack(index, out=folder, on=on, workbook=workbook, known_at=batch):
+            archive.writestr(ZipInfo(Path(file.path).name), Path(file.path).read_bytes(), ZIP_DEFLATED)
+    headers = {**answers.known_at(batch), "Content-Disposition": 'attachment; filename="pack.zip"'}
+    return Response(packed.getvalue(), 200, headers, "application/zip")

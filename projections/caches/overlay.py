@@ -1,0 +1,60 @@
+"""The caches under an overlay: the stored ones as far as its own batches leave them true. It writes none."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import TYPE_CHECKING
+
+from ledger.days import ONE_DAY
+from ledger.entries import Entry
+from ledger.journal import Journal
+from ledger.overlay import Overlay
+from projections.caches.store import Caches, caches_of
+from projections.figures import Figures
+
+if TYPE_CHECKING:
+    from projections.state import State
+
+
+class CachedOverlay(Overlay):
+    def __init__(self, base: Journal, seal: Entry) -> None:
+        super().__init__(base, seal)
+        self.caches = _OverlayCaches(caches_of(base), seal.batch)
+
+
+class _OverlayCaches:
+    are_current = True
+
+    def __init__(self, stored: Caches, batch: int) -> None:
+        self._stored, self._batch = stored, batch
+        self._true_through = date.max
+
+    def checkpoint(
+        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool
+    ) -> "State | None":
+        return self._stored.checkpoint(min(batch, self._batch), self._limit(batch, day), only, fund=fund)
+
+    def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:
+        return self._stored.levels(min(batch, self._batch), code, first, self._limit(batch, last))
+
+    def outdate(self, codes: Collection[str], day: date, batch: int) -> None:
+        self._true_through = min(self._true_through, day - ONE_DAY)
+
+    def save_checkpoint(self, state: "State", from_batch: int) -> None:
+        """A query replays from the last stored one instead."""
+
+    def save_levels(self, rows: Sequence[tuple[Figures, int]]) -> None:
+        """A query calculates them again."""
+
+    def drop_checkpoint(self, day: date) -> None:
+        """The stored one is still true of its own day."""
+
+    def reset(self) -> None:
+        self._true_through = date.min
+
+    def _limit(self, batch: int, day: date) -> date:
+        return day if batch <= self._batch else min(day, self._true_through)
+
+
+@caches_of.register
+def _(journal: CachedOverlay) -> Caches:
+    return journal.caches
