@@ -211,7 +211,7 @@ class Hours:
 
 
 @frozen
-class Tolerance:
+class Tolerances:
     """A breach stops `close` before its day, until the data is mended or the finding accepted."""
 
     priced_percent: Decimal | None = field(default=None, validator=[positive, percentage])
@@ -248,7 +248,7 @@ class IndexRules(Fact):
     between_reviews: BetweenReviews = BetweenReviews()
     suspension: Suspension = Suspension()
     hours: Hours = Hours()
-    tolerance: Tolerance | None = None
+    tolerance: Tolerances | None = None
 
     def __attrs_post_init__(self) -> None:
         # Both end up in file names and addresses.

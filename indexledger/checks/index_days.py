@@ -13,7 +13,7 @@ from indexledger.queries.replaying import look_ahead
 from indexledger.records.checks import Finding
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.numbers import plain
-from ledger.rulebook import Tolerance
+from ledger.rulebook import Tolerances
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, Move, ReplayDay
@@ -116,7 +116,7 @@ def _never_closed(pricing: Pricing) -> Iterator[Finding]:
             yield Finding(index_day.day, market.id(slot), "never_closed", detail)
 
 
-def _breaches(pricing: Pricing, limits: Tolerance) -> Iterator[Finding]:
+def _breaches(pricing: Pricing, limits: Tolerances) -> Iterator[Finding]:
     index_day, code, day = pricing.index_day, pricing.index_day.index.code, pricing.index_day.day
     if limits.priced_percent and index_day.calendar.is_open(day) and pricing.missing:
         percent = 100 * pricing.priced_share()

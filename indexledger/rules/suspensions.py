@@ -38,7 +38,8 @@ def _warn(today: ReplayDay, slot: int, tick: int) -> None:
         if index_day.index.holds(slot) and not protection(index_day, slot, against=Cause.SUSPENSION):
             fates.setdefault(coming_deletion(index_day, slot), []).append(code)
     for (day, price), codes in fates.items():
-        today.opening.reminders.append(
+        is_last = day == today.market.calendar(slot).after(today.date)
+        (today.opening.warnings if is_last else today.opening.reminders).append(
             f"{today.market.id(slot)} has been suspended for {tick} business days, and will be deleted "
             f"from {', '.join(codes)} at the open of {day}, at {price}. "
             "A ruling can retain it, or delete it then or sooner at a stated price"

@@ -127,10 +127,10 @@ def test_an_entrant_at_an_old_price_warns_and_stops_only_a_strict_close(books, l
     assert books.publish(strict=True).stopped == warns
 
 
-def test_a_long_close_warns_of_a_suspension_only_if_it_is_still_running(books):
+def test_a_long_close_warns_of_a_suspension_once(books):
     books.start(actions=f"{ACTION}{DAY},A,suspend,,,,,")
     assert sum("has been suspended" in each for each in books.publish(through="2021-01-14").warnings) == 1
-    assert sum("has been suspended" in each for each in books.publish(through="2021-01-29").warnings) == 0
+    assert sum("has been suspended" in each for each in books.publish(through="2021-01-29").warnings) == 1
 
 
 @pytest.mark.storage

@@ -101,9 +101,9 @@ def test_kind_hint(name, kind):
 
 
 def test_an_unknown_column_is_noted(files):
-    reading = files.read("securities.csv", "date,security,sector,analyst\n2024-01-02,A,Banks,Jo")
+    reading = files.read("securities.csv", "date,security,desk,analyst\n2024-01-02,A,Banks,Jo")
     assert files.rows_of(reading) == [facts.Listing(DAY, "A")]
-    assert reading.notes == ["securities.csv: ignored the columns sector, analyst"]
+    assert reading.notes == ["securities.csv: ignored the columns desk, analyst"]
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_a_split_ratio_becomes_terms(files, ratio, new, old):
 def test_retracting_a_vendor_file_names_what_it_recorded(files):
     text = "date,close,dividends\n2024-01-02,10,0.5\n2024-01-03,,0"
     price, dividend = files.rows("A.csv", text, security="A", with_actions=True, retract=True)
-    assert (price[:2], dividend) == (("2024-01-02", "A"), (DAY, "A", "M"))
+    assert (price[:2], dividend) == (("2024-01-02", "A"), (DAY, "A", "M", ""))
 
 
 @pytest.mark.parametrize("first", ["Date", ""])

@@ -34,7 +34,7 @@ def test_a_tenth_tick_deletes_at_zero_even_if_trading_then_resumes(books, resume
     assert books.on("2021-01-25").level == pytest.approx(1000 if stays else 2000 / 3)
 
 
-@pytest.mark.parametrize(("through", "warnings"), [("2021-01-14", 0), ("2021-01-15", 1), ("2021-01-18", 2)])
+@pytest.mark.parametrize(("through", "warnings"), [("2021-01-14", 0), ("2021-01-15", 1), ("2021-01-18", 1)])
 def test_close_warns_from_the_fifth_tick(books, through, warnings):
     found = [warning for warning in suspend(books, through=through).warnings if "suspended for" in warning]
     assert len(found) == warnings

@@ -23,6 +23,11 @@ def routes(books, method):
     return [path for path, methods in application(books).openapi()["paths"].items() if method in methods]
 
 
+def questions(books):
+    """The routes that take a file, and record nothing."""
+    return [path for path in routes(books, "post") if path.startswith(("/api/reconcile", "/api/with/"))]
+
+
 @pytest.mark.parametrize(
     "host", ["example.com", "localhost.example.com", "127.0.0.1.example.com", "a@localhost", "192.0.2.1", ""]
 )
@@ -46,7 +51,7 @@ def test_with_no_token_the_server_reads_and_never_writes(books):
     http = client(books, tokens=[])
     assert http.get("/api/indices").status_code == 200
     statuses = {path: http.post(path).status_code for path in routes(books, "post")}
-    assert statuses.pop("/api/reconcile") == 401
+    assert {statuses.pop(path) for path in questions(books)} == {401}
     assert set(statuses.values()) == {403}
     assert "read-only" in http.post("/api/close").json()["detail"]
 
@@ -73,7 +78,7 @@ def test_a_read_only_token_reads_and_reconciles(books):
     http = client(books, {"Authorization": f"Bearer {READER}"}, **EXPOSED)
     assert http.get("/api/indices").status_code == 200
     allowed = [path for path in routes(books, "post") if http.post(path).status_code != 403]
-    assert allowed == ["/api/reconcile"]
+    assert allowed == questions(books)
 
 
 @pytest.mark.parametrize("exposure", [EXPOSED, {"allowed_hosts": ["ledger.example.com"]}])

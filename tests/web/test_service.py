@@ -33,7 +33,18 @@ def test_every_query_of_the_python_api_has_a_route_with_known_at(books):
         for operation in operations.values()
         if "known_at" in [parameter["name"] for parameter in operation.get("parameters", ())]
     }
-    assert served == queries - writes_a_file - reads_a_file - {"_view"}
+    assert {name.removesuffix("_with") for name in served} == queries - writes_a_file - reads_a_file - {
+        "_view"
+    }
+
+
+def test_a_query_with_a_file_is_marked_and_records_nothing(books, http):
+    (first, *_), batches = books.facts("prices"), len(books.log())
+    body = f"date,security,close\n{first.date},{first.security},{first.close * 2}"
+    query = {"name": "prices.csv", "kind": "prices", "security": first.security, "to": str(first.date)}
+    answer = http.post("/api/with/facts", params=query, content=body).json()
+    assert (answer["rows"][0]["close"], answer["notes"][0][:7]) == (first.close * 2, "WHAT IF")
+    assert answer["batch"] == batches == len(books.log())
 
 
 def test_known_at_moves_the_level_across_a_correction(http):
@@ -43,7 +54,7 @@ def test_known_at_moves_the_level_across_a_correction(http):
     )
     assert (before.json()["batch"], before.json()["rows"][0]["level"]) == (2, 1100)
     assert (after.headers["Ledger-Batch"], after.json()["rows"][0]["level"]) == ("3", 1050)
-    assert "differs from the published" in after.json()["notes"][0]
+    assert "is not the published one" in after.json()["notes"][0]
 
 
 @pytest.mark.parametrize(
