@@ -36,7 +36,8 @@ class Acquisition(CorporateAction):
         parts = [f"By {row.other}" if row.other else "", " and ".join(offer)]
         parts += [] if row.price is None else [f"it leaves at {currency} {plain(row.price)}"]
         parts += [] if row.acceptance is None else [f"{plain(row.acceptance)}% have accepted"]
-        return "; ".join(filter(None, parts)) or "It leaves at its last close"
+        words = "; ".join(filter(None, parts)) or "it leaves at its last close"
+        return words[0].upper() + words[1:]
 
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         row, listings = self.row, market.listings
