@@ -341,6 +341,7 @@ class Acceptance(Fact):
 
     security: str = field(validator=identifier)  # as the finding gives it: a security or a currency
     check: str = field(converter=keyword, validator=identifier)
+    detail: str = field(default="", metadata=SECOND_RELEASE)  # as it read then, with the figure accepted
 
 
 def _without_later_fields(record: Any, edition: int) -> Any:

@@ -27,7 +27,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
                     row.old,
                 ):
                     detail = (
-                        f"The same {row.action} is recorded for {later.date} too, and both would apply. "
-                        "If its date was moved, retract the row with the wrong date."
+                        f"The same {row.action} is recorded again for {later.date} {later.reference}".strip()
+                        + ", and both would apply. If they are one event, retract or cancel the wrong row."
                     )
                     yield Finding(row.date, security, "action_twice", detail)

@@ -101,8 +101,15 @@ def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
     """`findings` are in order."""
     if not findings:
         return []
-    accepted = {row.key for row in view.facts(Acceptance, findings[0].date, findings[-1].date)}
-    return [each for each in findings if identity(each) not in accepted]
+    accepted = {row.key: row.detail for row in view.facts(Acceptance, findings[0].date, findings[-1].date)}
+
+    def is_accepted(finding: Finding) -> bool:
+        seen = accepted.get(identity(finding))
+        # Whoever accepted a breach vouched for that figure, and not for one that has since replaced it.
+        lapses = finding.check in index_days.BREACHES and not view.is_closed(finding.date)
+        return seen in ("", finding.detail) if lapses else seen is not None
+
+    return [each for each in findings if not is_accepted(each)]
 
 
 def identity(finding: Finding) -> tuple[date, str, str]:

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from indexledger.checks.index_days import BREACHES
 from indexledger.checks.survey import identity, survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
@@ -26,5 +27,6 @@ def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
             f"There is no finding {check!r} for {security!r} on {day}. "
             + (f"That day has: {others}." if found else "`check()` lists them.")
         )
-    if record_rows(work, Acceptance, [Sourced(Acceptance(*identity(matching[0])), "accept", 0)]):
+    detail = matching[0].detail if matching[0].check in BREACHES else ""
+    if record_rows(work, Acceptance, [Sourced(Acceptance(*identity(matching[0]), detail), "accept", 0)]):
         work.notes.append(f"Accepted: {matching[0]}")

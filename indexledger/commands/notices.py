@@ -34,19 +34,20 @@ def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
             was = published.get((code, event.day))
             levels.append(restated_level(was, figures, error_bp(was, figures) or 0.0))
     if view.edition(batch) == EDITION:
-        report, _ = rehearse(
+        report, work = rehearse(
             before,
             lambda work: restate(work, redecide=made.redecided, threshold=made.threshold_bp, since=made.day),
         )
+        notes = tuple(work.notes)
     else:  # this edition cannot tell what an earlier one would have made of each correction
         earlier = before.entries([RestatementMade.TOPIC])
         after, last = earlier[-1].batch if earlier else 0, max((each.date for each in levels), default=None)
-        report = RestatementReport(corrections=corrections(before, last=last, after=after))
+        report, notes = RestatementReport(corrections=corrections(before, last=last, after=after)), ()
     superseded = view.entries([DecisionsSuperseded.TOPIC], after=batch - 1)
     return Restatement(
         batch,
         cast(str, getattr(view.journal.seal(batch), "hash", None)),
-        (),
+        notes,
         (),
         view.header(batch).reason,
         Records(Impact, report.impacts),

@@ -8,13 +8,15 @@ from attrs import evolve
 from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, conflict, need_reason
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.wording import key_words
-from ledger.events import RETRACTED
+from ledger.errors import Problem
+from ledger.events import RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Action, Dividend, Key
 from ledger.view import LedgerView
 
 Announced = Action | Dividend
 
 _LOOKED_UP_SINGLY = 20
+_LIKE_CANCELLED = ("canc", "withdr", "delet", "void", "rescind", "lapse")
 
 
 def settle_references(work: UnitOfWork, record: type[Announced], rows: list[Sourced]) -> list[Sourced]:
@@ -26,12 +28,21 @@ def settle_references(work: UnitOfWork, record: type[Announced], rows: list[Sour
     for held in view.facts(record, min(days), max(days)) if days else ():
         by_occasion.setdefault(held.occasion, []).append(held)
     known = _by_reference(view, record, {cast(Announced, each.row).reference for each in rows} - {""})
-    live = []
+    live, cancelled = [], _once_withdrawn(view, record)
     withdrawn: dict[Key, Sourced] = {}
     named: dict[Key, Sourced] = {}  # events that are only given their reference, which needs no reason
     for each in rows:
         row = cast(Announced, each.row)
         was = known.get(row.reference) or _same_event(row, by_occasion.get(row.occasion, []))
+        work.warnings += (
+            f"{each.source}, line {each.line}: {doubt}" for doubt in _doubts(row, was, by_occasion)
+        )
+        if row.reference in cancelled and not (was or row.is_cancelled or work.batch.reason):
+            message = (
+                f"{row.reference} was withdrawn, and this would reinstate it. "
+                "If that is meant, say why with `reason=`"
+            )
+            work.problems.append(Problem(message, each.source, each.line))
         if was and not row.reference:
             row = evolve(row, reference=was.reference)
         if row.is_cancelled and was:
@@ -70,6 +81,21 @@ def full_keys(view: LedgerView, record: type[Announced], keys: list[Key]) -> lis
         held[0] if len(held) == 1 and not (key[-1] and held[0][-1]) else key
         for key, held in zip(keys, found, strict=True)
     ]
+
+
+def _doubts(row: Announced, was: Announced | None, by_occasion: dict[Key, list[Announced]]) -> Iterator[str]:
+    if was and was.security != row.security:
+        yield f"{row.reference} was {key_words(was)}, which this withdraws; is the reference used twice?"
+    if row.is_cancelled and not was and (others := by_occasion.get(row.occasion)):
+        yield f"this cancels nothing, and {key_words(others[0])} stands; check the reference"
+    if not row.is_cancelled and row.status.startswith(_LIKE_CANCELLED):
+        yield f"the status {row.status} leaves the event live; only cancelled withdraws one"
+
+
+def _once_withdrawn(view: LedgerView, record: type[Announced]) -> set[str]:
+    entries = view.entries(fact_topics(record.KIND, changes=(RETRACTED,)))
+    rows = (row for entry in entries for row in cast(FactsRecorded, entry.event).rows)
+    return {cast(Announced, row).reference for row in rows} - {""}
 
 
 def _same_event(row: Announced, held: list[Announced]) -> Announced | None:

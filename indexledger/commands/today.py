@@ -37,6 +37,7 @@ def today(view: LedgerView) -> Today:
             closed, work = rehearse(view, lambda work: close(work, None))
             findings, levels = [*closed.stopped_by, *closed.findings], closed.levels
             notes += [each for each in work.warnings if each not in set(map(str, findings))]
+            day = min([day, *(each.date for each in closed.stopped_by)])
         deliveries = _deliveries(view, day)
     except LedgerError as error:
         notes.append(f"A close would be refused: {error}")

@@ -32,6 +32,7 @@ def restatement_notice(restatement: Restatement) -> str:
         "",
         f"Reason: {restatement.reason}",
         status,
+        *restatement.notes,
         *(["", "What was corrected", ""] if restatement.corrections else []),
     ]
     for each in restatement.corrections:

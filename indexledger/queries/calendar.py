@@ -29,6 +29,7 @@ class _Life:
     row: Announced
     batch: int
     cancelled: bool = False
+    reinstated: bool = False
 
 
 def actions(
@@ -75,6 +76,7 @@ def _lives(
             if identity not in lives and former and former.cancelled and former.batch == entry.batch:
                 lives[identity] = lives.pop(unnamed)  # it has been given its reference
             life = lives.setdefault(identity, _Life(row, entry.batch, row, entry.batch))
+            life.reinstated |= life.cancelled and life.batch < entry.batch
             life.row, life.batch, life.cancelled = row, entry.batch, event.change == RETRACTED
     return (life for life in lives.values() if (first or date.min) <= life.row.date <= (last or date.max))
 
@@ -101,6 +103,7 @@ def _entry(view: LedgerView, life: _Life, market: Market, holders: list[str]) ->
     changes = [f"moved from {first.date}"] if first.date != row.date else []
     was, now = differences(first, row)
     changes += [f"was {was}; now {now}"] if was else []
+    changes += ["cancelled, and then reinstated"] if life.reinstated else []
     if life.cancelled:
         status = "cancelled"
     elif view.is_closed(WEEKDAYS.on_or_after(row.date)):

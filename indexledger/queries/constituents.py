@@ -5,11 +5,10 @@ from datetime import date
 
 from indexledger.queries.dates import closed_day, closed_range, stand_in
 from indexledger.queries.pricing import first_few
-from indexledger.queries.replaying import index_on, lookback_of, opens
+from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.records.answers import Change, Constituent
 from indexledger.records.table import Records
 from indexledger.rules.capping import capping_friday
-from indexledger.rules.deciders import Administrator
 from ledger.days import WEEKDAYS
 from ledger.decisions import CappingDecided
 from ledger.errors import NotFoundError
@@ -59,14 +58,17 @@ def pro_forma(view: LedgerView, code: str, on: date | None) -> Records[Constitue
 
 
 def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Constituent] | None:
-    """As it would open after the review or capping that is pending at a close, if no price moved."""
+    """As it would open after the review or capping that is pending at a close, if no price moved.
+
+    Decisions that have been recorded since then stand.
+    """
     effective = pending_change(view, index_on(view, code, day)[1], day)
     if effective is None:
         return None
-    replay = resume(view, day, Administrator(lookback_of(view), lambda today, _: today.date > day))
+    replay = resume(view, day, look_ahead(view, effective))
     replay.run(day)
     for events in view.weekdays(replay.next_day, effective):
-        events.prices, events.decisions = [], []
+        events.prices = []
         events.facts.pop(Rate, None)
         today = replay.open(events)
         if today.date < effective:
@@ -76,7 +78,7 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
     capping, calendar = index_day.rules.capping, index_day.calendar
     if capping and any(isinstance(each, CappingDecided) and each.index == code for each in today.decisions):
         priced_on = capping_price_date(capping, calendar, previous_friday(_EVERY_MONTH, effective))
-        if priced_on > day:
+        if priced_on > day and not view.is_closed(effective):
             notes.append(f"The capping factors are provisional until the close of {priced_on}.")
     rows = _members(today.market, index_day.index, index_day.rules, effective, entry_prices(index_day))
     return Records(Constituent, rows, notes)

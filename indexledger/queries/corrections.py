@@ -62,8 +62,21 @@ def changed_rows(
             (subject(row), *(differences(old[row.key], row) if row.key in old else ("", row_words(row))))
             for row in event.rows
         ]
-    for about, was, now in rows:
-        yield (about, now, "") if event.change == RETRACTED else (about, was, now)
+    for place, (about, was, now) in enumerate(rows):
+        yield (
+            (about, now, _successor(view, event, place, batch))
+            if event.change == RETRACTED
+            else (about, was, now)
+        )
+
+
+def _successor(view: LedgerView, event: FactsRecorded | PricesRecorded, place: int, batch: int) -> str:
+    """What became of a withdrawn row, if its batch recorded its reference again."""
+    if isinstance(event, FactsRecorded) and (reference := getattr(event.rows[place], "reference", "")):
+        for row in view.at(batch).history(type(event.rows[place]), reference):
+            if getattr(row, "reference", "") == reference:
+                return f"on {row.date}: {row_words(row)}"
+    return ""
 
 
 def price_words(block: PriceBlock) -> Iterator[tuple[int, str]]:

@@ -46,7 +46,7 @@ class Delivery:
 
 @frozen
 class Today:
-    date: datetime.date  # the last day with prices, or else the next to close
+    date: datetime.date  # the day that a close would hold back or end on, or else the next to close
     deliveries: Records[Delivery]
     findings: Records[Finding]
     levels: Records[ClosingLevel]  # that a close would give

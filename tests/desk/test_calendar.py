@@ -122,3 +122,31 @@ def test_an_index_lists_only_what_touches_it_and_upcoming_has_dividends_and_floa
         ("free float", "From 100% to 60%"),
         ("action", "split: 2 new shares for each 1"),
     ]
+
+
+def test_an_old_file_does_not_reinstate_a_cancelled_event_unasked(announced):
+    announced.load(actions=HEAD + "2021-01-12,A,split,,,V1,cancelled", reason="Called off")
+    with pytest.raises(InputError, match="would reinstate it"):
+        announced.load(actions=HEAD + "2021-01-12,A,split,2,1,V1,announced")
+    announced.load(actions=HEAD + "2021-01-12,A,split,2,1,V1,announced", reason="On again")
+    assert calendar(announced) == [("2021-01-12", "V1", "amended", "cancelled, and then reinstated")]
+
+
+@pytest.mark.parametrize(
+    ("update", "warning"),
+    [
+        ("2021-01-12,A,split,,,V9,cancelled", "this cancels nothing"),
+        ("2021-01-12,A,split,2,1,V1,Withdrawn", "leaves the event live"),
+        ("2021-01-12,B,split,2,1,V1,", "is the reference used twice?"),
+    ],
+)
+def test_an_update_that_may_not_do_what_was_meant_gets_a_warning(announced, update, warning):
+    (found,) = announced.load(actions=HEAD + update, reason="An update").warnings
+    assert warning in found
+
+
+def test_the_notice_of_a_postponement_gives_the_new_date(announced):
+    announced.load(prices="date,security,close\n2021-01-13,A,10")
+    announced.publish()
+    announced.load(actions=HEAD + "2021-01-19,A,split,2,1,V1,", reason="Postponed")
+    assert "; now on 2021-01-19: " in announced.notice(announced.restate().batch)

@@ -55,6 +55,8 @@ def test_a_cappings_factors_are_known_once_its_prices_are_fixed(books):
         "B": 0.25,
         "C": 0.25,
     }
+    books.load(prices="date,security,close\n2021-03-12,A,50", reason="The recorded factor stands")
+    assert books.constituents("X", on="2021-03-12", pro_forma=True)[0].capping_factor == 0.5
     assert weights(books.constituents("X", on="2021-03-19", pro_forma=True)) == weights(
         books.constituents("X")
     )

@@ -51,6 +51,19 @@ class TestTolerances:
             books.accept(DAY, *breach, reason="It is right")
             assert (books.publish().stopped, str(books.level("X")[-1].date)) == (False, DAY)
 
+    def test_an_acceptance_lapses_when_its_figure_is_corrected(self, books):
+        books.start(index(more="tolerance = { move_percent = 5 }"), prices_later=closes(A=13, B=20))
+        books.accept(DAY, "X", "tolerance_move", reason="It is right")
+        books.load(prices=closes(A=14), reason="Second thoughts")
+        assert books.publish().stopped
+        books.accept(DAY, "X", "tolerance_move", reason="So is this")
+        assert not books.publish().stopped
+
+    def test_today_is_the_day_that_is_held(self, books):
+        later = closes(A=10) + "\n2021-01-06,A,10\n2021-01-06,B,20"
+        books.start(index(more="tolerance = { priced_percent = 95 }"), prices_later=later)
+        assert (str(books.today().date), books.today().deliveries[0].names) == (DAY, "B")
+
     def test_a_move_is_measured_after_actions_and_across_a_weekend(self, books):
         books.start(
             index(more="tolerance = { member_move_percent = 15 }"),

@@ -40,7 +40,7 @@ ROWS = {
     "actions": ("date,security,action,amount", "{},B,capital_repayment,{}", 1, 2),
     "ratings": ("date,company,measure,value", "{},D,score,{}", 3, 4),
     "rulings": ("date,security,ruling,reason", "{},D,extend_grace,{}", "Progress", "Good progress"),
-    "accepted": ("date,security,check", "{},D,stale_price", None, None),
+    "accepted": ("date,security,check,detail", "{},D,stale_price,{}", "Five days", "Six days"),
 }
 
 

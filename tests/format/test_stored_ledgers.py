@@ -51,6 +51,5 @@ def test_a_stored_ledger_verifies_and_takes_more_days(books, version):
 
 def test_the_newest_stored_ledger_holds_every_type_of_event(books):
     open_stored(books, VERSIONS[-1])
-    # These rows are nothing but their key, so there is no value to correct.
-    impossible = {"holidays.corrected", "accepted.corrected"}
+    impossible = {"holidays.corrected"}  # a holiday is nothing but its key, so there is no value to correct
     assert {event.topic for event in books.events()} == {*EVENT_TYPES, *fact_topics()} - impossible
