@@ -38,6 +38,9 @@ EDITIONS = (
             "A review comes with its capping, whatever was amended after its cut-off.",
             "A capping or a share test that a closure puts off into the next month still happens.",
             "An index that has no divisor takes one as soon as its members have a value.",
+            "Each of two spin-offs under notice at once has room made for it.",
+            "A company is handed out before it makes a spin-off of its own that day.",
+            "A company that swaps one line for another keeps its capping factor.",
         ),
     ),
 )

@@ -33,6 +33,8 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
     # A reinstatement is pointless if it is undone at the open that makes it.
     reinstated = [arrival for arrival in due if arrival.cause is Cause.REINSTATEMENT]
     safe = {arrival.slot for arrival in reinstated if arrival.day == index_day.day}
+    # A spin-off whose own notice is still running has yet to have room made for it, so it frees none.
+    safe |= {each.slot for each in index_day.index.history.arrivals if _is_under_notice(index_day, each)}
     values = {
         company: valuer.full_value(slots) or at_open(index_day).full_value(slots)
         for company, slots in held.items()
@@ -64,6 +66,15 @@ def _needs_room_today(index_day: IndexDay, arrival: Arrival) -> bool:
         else arrival.day
     )
     return due == index_day.day or (due < index_day.day and outlasted_review)
+
+
+def _is_under_notice(index_day: IndexDay, arrival: Arrival) -> bool:
+    after_notice = index_day.rules.between_reviews.spin_off == "smallest_after_notice"
+    return (
+        after_notice
+        and arrival.cause is Cause.SPIN_OFF
+        and index_day.day < index_day.calendar.after(arrival.day, _NOTICE_DAYS)
+    )
 
 
 def _has_notice_today(index_day: IndexDay, arrival: Arrival) -> bool:

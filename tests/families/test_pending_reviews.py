@@ -184,3 +184,13 @@ def test_retain_does_not_bring_in_an_addition_that_has_left_the_universe(books):
     story.run(JUNE)
     assert story.outcomes(JUNE)["NEW"] == "add"
     assert story.moves() == []
+
+
+def test_each_of_two_spin_offs_under_notice_at_once_has_room_made_for_it(books):
+    story = Story(books, G19, "4G-USA-100", "USA")
+    story.crowd(100)
+    for name, day, price in (("FIRST", "2021-02-01", 2), ("SECOND", "2021-02-02", 1)):
+        story.list(name, on=day, price=price)
+        story.add("actions", f"{day},C001,spin_off,{name},1,1,{price}")
+    story.run("2021-02-08")
+    assert story.moves()[2:] == ["2021-02-04 CD FIRST", "2021-02-05 CD SECOND"]

@@ -92,4 +92,13 @@ def _was_rejected(leaver, name):
     if not at_cutoff:
         return any(_was_rejected(leaver, parent) for parent in leaver.market.now[name].parents)
     outcome = leaver.index.outcome(name)
-    return outcome == "delete" or (outcome == "out" and at_cutoff.priced and not at_cutoff.ticks)
+    traded = at_cutoff.priced and not at_cutoff.ticks
+    return outcome == "delete" or (outcome == "out" and (traded or _fails_a_screen(leaver.market, name)))
+
+
+def _fails_a_screen(market, company):
+    """Being suspended is no rejection, but this is, whether or not it was."""
+    rows = sorted(market.facts("ratings", company=company), key=lambda row: row["date"])
+    by = market.family.ratings_date or market.cutoff
+    known = {row["measure"]: row["value"] for row in rows if row["date"] <= by}
+    return market.family.expelling.items() <= known.items()

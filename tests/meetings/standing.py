@@ -49,7 +49,10 @@ class Standing:
 
     def is_weightless(self):
         """A banded security keeps its band, unless it was outside every universe."""
-        return self.security.free_float == 0 and self.rules.get("free_float") != "banded"
+        if self.rules.get("free_float") != "banded":
+            return self.security.free_float == 0
+        first = self.market.facts("free_float", security=self.name, date=self.security.listed)
+        return bool(first) and self.security.free_float <= 15  # too low for any band (EO 5.2.3)
 
     def is_barred(self):
         return max(self.ruled("bar"), default=date.min) > max(self.ruled("add"), default=date.min)
