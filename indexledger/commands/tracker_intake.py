@@ -178,7 +178,9 @@ class Intake:
                 self._keep(dividend, file, row)
 
     def _is_same_payout(self, row: DividendRow, held: Dividend) -> bool:
-        currency = held.currency or self.ids.currency(held.security, WEEKDAYS.on_or_after(held.date))
+        # A weekend's dividend is in the currency of its own date, whatever changes on Monday.
+        own = (self.ids.currency(held.security, day) for day in (held.date, WEEKDAYS.on_or_after(held.date)))
+        currency = held.currency or next(filter(None, own), "")
         return bool(row.amount and is_rounded(row.amount, held.amount, 6)) and row.currency in ("", currency)
 
     def _keep(self, fact: Fact, file: Tracker, row: TrackerRow) -> None:

@@ -239,3 +239,13 @@ def test_an_action_after_a_weekends_close_is_mondays(small, other):
 def test_a_merged_company_is_left_to_an_actions_file(small):
     row = 'C,"Cedar plc",,,,,USD,X,,,20.000000,,,,3000000,,80.000000,CA,Formed by the merger of A'
     assert any("the terms of its merger" in each for each in take(small, row).warnings)
+
+
+def test_a_sundays_dividend_is_known_though_the_currency_changes_on_monday(small):
+    small.load(
+        dividends="date,security,amount\n2021-01-10,A,1",
+        securities="date,security,currency\n2021-01-11,A,EUR",
+        prices="date,security,close\n2021-01-08,B,50",
+    )
+    small.tracker("X", on="2021-01-11", out=small.folder / "out")
+    assert small.import_files(small.folder / "out", reason="Even with a reason").batch is None
