@@ -286,6 +286,9 @@ class Action(Fact, VendorEvent):
         return self.kind in ENDINGS and (self.acceptance is None or self.acceptance >= ACCEPTANCE_NEEDED)
 
 
+Announced = Action | Dividend
+
+
 @frozen
 class Rating(Fact):
     KIND = "ratings"

@@ -9,6 +9,7 @@ from ledger.days import ONE_DAY, Calendar, add_months, friday, months_between
 from ledger.rulebook import Capping, Review
 
 Months = tuple[int, ...]
+EVERY_MONTH = tuple(range(1, 13))
 
 
 def effective_day(third_friday: date, calendar: Calendar) -> date:

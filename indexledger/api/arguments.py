@@ -3,7 +3,9 @@
 import getpass
 import os
 import re
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time
+from pathlib import Path
 
 from ledger.currencies import currency_code
 from ledger.days import FIRST_DATE, LAST_DATE
@@ -47,6 +49,10 @@ def moment(value: Moment | None) -> int | datetime | None:
             "or a timestamp such as 2024-03-15T17:30:00Z."
         ) from None
     return value if isinstance(value, int) else datetime.combine(value, time.max, UTC)
+
+
+def paths(given: PathLike | Iterable[PathLike]) -> list[Path]:
+    return [Path(each) for each in ([given] if isinstance(given, str | os.PathLike) else given)]
 
 
 def currency(value: str | None) -> str | None:

@@ -2,6 +2,7 @@
 
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.session import Session, query
+from indexledger.queries.dates import refuse_backwards
 from indexledger.records.checks import Finding
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
@@ -17,8 +18,7 @@ class CheckMethods(Session):
         from indexledger.checks.survey import survey_with_indices, unaccepted
 
         first, last = day(start), day(end)
-        if first and last and first > last:
-            raise LedgerError(f"The period is backwards: {first} is after {last}.")
+        refuse_backwards(first, last)
         with self._view(known_at) as view:
             found, notes = survey_with_indices(view, first, last, self._progress)
             left = unaccepted(view, found)

@@ -1,11 +1,11 @@
 """Recording facts and rulebooks."""
 
-import os
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from indexledger.api import arguments
 from indexledger.api.arguments import Day, PathLike, day
 from indexledger.api.session import Session
 from indexledger.commands.unit_of_work import UnitOfWork
@@ -32,7 +32,7 @@ class ImportMethods(Session):
         from indexledger.commands.importing import import_files
         from indexledger.files.reading import input_files
 
-        files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+        files = input_files(arguments.paths(paths))
         dates = day(from_date), day(base_date)
 
         def do(work: UnitOfWork) -> None:

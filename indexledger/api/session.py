@@ -85,7 +85,7 @@ class Session:
         """A ledger whose queries answer as if these files had been imported. It cannot write."""
         from indexledger.files.reading import input_files
 
-        files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+        files = input_files(arguments.paths(paths))
         earlier = self._supposition.files if self._supposition else []
         supposed = copy(self)
         supposed._supposition = Supposition(

@@ -1,10 +1,10 @@
 """Tracker files, and reconciling others' figures with the ledger."""
 
-import os
 from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 
+from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, PathLike, day
 from indexledger.api.session import Session, query
 from indexledger.files.options import ReadOptions
@@ -52,6 +52,6 @@ class TrackerMethods(Session):
         from indexledger.tracker.reconciling import reconcile
 
         allowed = None if tolerance is None else Tolerance.parse(tolerance)
-        files = input_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+        files = input_files(arguments.paths(paths))
         with self._view(known_at) as view:
             return reconcile(view, files, index, allowed, options or ReadOptions())

@@ -1,6 +1,7 @@
 """A vendor's update of an action or a dividend: its reference names the event that it replaces or cancels."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import cast
 
 from attrs import evolve
@@ -10,10 +11,8 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.wording import key_words
 from ledger.errors import Problem
 from ledger.events import RETRACTED, FactsRecorded, fact_topics
-from ledger.facts import Action, Dividend, Key
+from ledger.facts import Announced, Key
 from ledger.view import LedgerView
-
-Announced = Action | Dividend
 
 _LOOKED_UP_SINGLY = 20
 _LIKE_CANCELLED = ("canc", "withdr", "delet", "void", "rescind", "lapse")
@@ -23,10 +22,7 @@ def settle_references(work: UnitOfWork, record: type[Announced], rows: list[Sour
     """Withdraws the events that these rows replace or cancel, and gives the rows left to record."""
     view = work.batch.before
     rows = list(_distinct_references(work, _as_first_read(work, rows)))
-    by_occasion: dict[Key, list[Announced]] = {}
-    days = [each.row.date for each in rows]
-    for held in view.facts(record, min(days), max(days)) if days else ():
-        by_occasion.setdefault(held.occasion, []).append(held)
+    by_occasion = _by_occasion(view, record, [each.row.date for each in rows])
     known = _by_reference(view, record, {cast(Announced, each.row).reference for each in rows} - {""})
     live, cancelled = [], _once_withdrawn(view, record)
     withdrawn: dict[Key, Sourced] = {}
@@ -72,15 +68,19 @@ def settle_references(work: UnitOfWork, record: type[Announced], rows: list[Sour
 
 def full_keys(view: LedgerView, record: type[Announced], keys: list[Key]) -> list[Key]:
     """A row to retract need not give its event's reference, if only one event has the rest of its key."""
-    days = [key[0] for key in keys]
-    by_occasion: dict[Key, list[Key]] = {}
-    for held in view.facts(record, min(days), max(days)) if days else ():  # type: ignore[type-var,arg-type]
-        by_occasion.setdefault(held.occasion, []).append(held.key)
+    by_occasion = _by_occasion(view, record, [cast(date, key[0]) for key in keys])
     found = (by_occasion.get(key[:-1], []) for key in keys)
     return [
-        held[0] if len(held) == 1 and not (key[-1] and held[0][-1]) else key
+        held[0].key if len(held) == 1 and not (key[-1] and held[0].reference) else key
         for key, held in zip(keys, found, strict=True)
     ]
+
+
+def _by_occasion(view: LedgerView, record: type[Announced], days: list[date]) -> dict[Key, list[Announced]]:
+    found: dict[Key, list[Announced]] = {}
+    for held in view.facts(record, min(days), max(days)) if days else ():
+        found.setdefault(held.occasion, []).append(held)
+    return found
 
 
 def _doubts(row: Announced, was: Announced | None, by_occasion: dict[Key, list[Announced]]) -> Iterator[str]:

@@ -36,7 +36,8 @@ def today(view: LedgerView) -> Today:
         if priced == day:
             closed, work = rehearse(view, lambda work: close(work, None))
             findings, levels = [*closed.stopped_by, *closed.findings], closed.levels
-            notes += [each for each in work.warnings if each not in set(map(str, findings))]
+            listed = set(map(str, findings))
+            notes += [each for each in work.warnings if each not in listed]
             day = min([day, *(each.date for each in closed.stopped_by)])
         deliveries = _deliveries(view, day)
     except LedgerError as error:

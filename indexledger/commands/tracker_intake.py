@@ -10,7 +10,7 @@ from indexledger.tracker.comparing import Identifiers, gaps, is_rounded, marks
 from indexledger.tracker.composing import amendment_row, amendment_rows
 from indexledger.tracker.layout import AmendmentRow, DividendRow, Tracker, TrackerRow
 from indexledger.tracker.notes import LATER_CLOSE, figures_in
-from indexledger.tracker.terms import ACTIONS, MERGED, UndeterminedError, spun_off
+from indexledger.tracker.terms import ACTIONS, UndeterminedError, spun_off
 from indexledger.tracker.translating import Translator
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
@@ -20,6 +20,7 @@ from ledger.view import LedgerView
 from projections.index.amendments import Amendment, Position
 from projections.index.day import ReplayDay
 from projections.market.changes import Terms
+from projections.market.endings import MERGED
 
 _AMENDMENTS = "amendments"  # in the tally, for those that the ledger has already
 _NEARBY = timedelta(days=5)

@@ -6,20 +6,18 @@ from typing import cast
 
 from attrs import define, evolve
 
+from indexledger.queries.dates import refuse_backwards
 from indexledger.queries.wording import differences
 from indexledger.records.desk import CalendarEntry
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.errors import LedgerError
 from ledger.events import RETRACTED, FactsRecorded, fact_topics
-from ledger.facts import Action, Dividend, Key
+from ledger.facts import Action, Announced, Dividend, Key
 from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.market.actions import action_of
 from projections.market.state import Market
-
-Announced = Action | Dividend
 
 
 @define
@@ -35,8 +33,7 @@ class _Life:
 def actions(
     view: LedgerView, code: str | None, first: date | None, last: date | None
 ) -> Records[CalendarEntry]:
-    if first and last and first > last:
-        raise LedgerError(f"The period is backwards: {first} is after {last}.")
+    refuse_backwards(first, last)
     if code is not None:
         view.rulebooks.launch_day(code)  # refuses an unknown code
     lives = sorted(

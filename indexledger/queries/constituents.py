@@ -21,9 +21,7 @@ from projections.index.levels import entry_prices, member_values, portfolio
 from projections.index.state import Index
 from projections.index.weighting import weighting_of
 from projections.market.state import Market
-from projections.schedule import capping_price_date, effective_day, next_friday, previous_friday
-
-_EVERY_MONTH = tuple(range(1, 13))
+from projections.schedule import EVERY_MONTH, capping_price_date, effective_day, next_friday, previous_friday
 
 
 def constituents(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
@@ -77,7 +75,7 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
     notes = [f"Pro forma for the open of {effective}, at the prices and rates of {day}."]
     capping, calendar = index_day.rules.capping, index_day.calendar
     if capping and any(isinstance(each, CappingDecided) and each.index == code for each in today.decisions):
-        priced_on = capping_price_date(capping, calendar, previous_friday(_EVERY_MONTH, effective))
+        priced_on = capping_price_date(capping, calendar, previous_friday(EVERY_MONTH, effective))
         if priced_on > day and not view.is_closed(effective):
             notes.append(f"The capping factors are provisional until the close of {priced_on}.")
     rows = _members(today.market, index_day.index, index_day.rules, effective, entry_prices(index_day))
@@ -90,7 +88,7 @@ def pending_change(view: LedgerView, index: Index, day: date) -> date | None:
     calendar = view.calendars[rules.calendar]
     if index.history.pending:
         return effective_day(index.history.pending.friday, calendar)
-    for friday in (previous_friday(_EVERY_MONTH, day), next_friday(_EVERY_MONTH, day)):
+    for friday in (previous_friday(EVERY_MONTH, day), next_friday(EVERY_MONTH, day)):
         effective = effective_day(friday, calendar)
         capping = view.rulebooks.on(index.code, effective).capping
         due = effective > day and capping_friday(view.rulebooks, index.code, calendar, effective, None)

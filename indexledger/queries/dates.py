@@ -38,10 +38,14 @@ def stand_in(asked: date | None, given: date) -> list[str]:
     return [f"{asked}, a {asked:%A}, has no close of its own. This is the close of {given:%A} {given}."]
 
 
-def closed_range(view: LedgerView, code: str, first: date | None, last: date | None) -> tuple[date, date]:
-    """The part of a period in which the index has closed days. It may be empty."""
+def refuse_backwards(first: date | None, last: date | None) -> None:
     if first and last and first > last:
         raise LedgerError(f"The period is backwards: {first} is after {last}.")
+
+
+def closed_range(view: LedgerView, code: str, first: date | None, last: date | None) -> tuple[date, date]:
+    """The part of a period in which the index has closed days. It may be empty."""
+    refuse_backwards(first, last)
     end = closed_day(view, code, min(last or date.max, last_closed(view)))
     return WEEKDAYS.on_or_after(max(first or date.min, view.rulebooks.launch_day(code))), end
 

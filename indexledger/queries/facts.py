@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from indexledger.files.rows import file_kinds
+from indexledger.queries.dates import refuse_backwards
 from indexledger.records.desk import Price
 from indexledger.records.table import Records
 from ledger.errors import LedgerError, NotFoundError
@@ -23,8 +24,7 @@ def facts(
 ) -> Records[Any]:
     if kind not in file_kinds():
         raise LedgerError(f"There is no kind {kind!r}; {choices(kind, file_kinds())}")
-    if first and last and first > last:
-        raise LedgerError(f"The period is backwards: {first} is after {last}.")
+    refuse_backwards(first, last)
     if security is not None and security not in view.securities:
         raise NotFoundError(f"There is no security {security!r}; {choices(security, view.securities)}")
     if kind == PRICES:

@@ -25,9 +25,14 @@ from projections.index.rulings import protection
 from projections.index.state import Cause
 from projections.market.changes import AmendmentKind
 from projections.market.shares import next_share_change
-from projections.schedule import capping_price_date, effective_day, next_friday, previous_friday, review_dates
-
-_EVERY_MONTH = tuple(range(1, 13))
+from projections.schedule import (
+    EVERY_MONTH,
+    capping_price_date,
+    effective_day,
+    next_friday,
+    previous_friday,
+    review_dates,
+)
 
 
 def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
@@ -60,10 +65,10 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
 
 def _third_fridays(day: date, horizon: date) -> Iterator[date]:
     """From the last, whose effect a closure may have put off, to those whose cut-off may be in range."""
-    third = previous_friday(_EVERY_MONTH, day)
+    third = previous_friday(EVERY_MONTH, day)
     while third <= horizon + timedelta(days=62):
         yield third
-        third = next_friday(_EVERY_MONTH, third + ONE_DAY)
+        third = next_friday(EVERY_MONTH, third + ONE_DAY)
 
 
 def _next_cutoff(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:

@@ -1,5 +1,7 @@
 """The smallest member makes room for a spin-off or a reinstatement (EO 6.3.3; FTSE4Good 9.3.5)."""
 
+from datetime import date
+
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.valuation import Valuer, at_open, ranking
 from ledger.decisions import SmallestDropped
@@ -26,7 +28,9 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
     surplus = min(len(newcomers), len(held) - review.size)
     if surplus <= 0:
         return []
-    ranked_on = min((each.day for each in due if _has_notice_today(index_day, each)), default=index_day.day)
+    ranked_on = min(
+        (each.day for each in due if _end_of_notice(index_day, each) == index_day.day), default=index_day.day
+    )
     valuer = (
         at_open(index_day) if ranked_on == index_day.day else Valuer(index_day, lookback.close(ranked_on))
     )
@@ -34,7 +38,11 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
     reinstated = [arrival for arrival in due if arrival.cause is Cause.REINSTATEMENT]
     safe = {arrival.slot for arrival in reinstated if arrival.day == index_day.day}
     # A spin-off whose own notice is still running has yet to have room made for it, so it frees none.
-    safe |= {each.slot for each in index_day.index.history.arrivals if _is_under_notice(index_day, each)}
+    safe |= {
+        each.slot
+        for each in index_day.index.history.arrivals
+        if index_day.day < (_end_of_notice(index_day, each) or date.min)
+    }
     values = {
         company: valuer.full_value(slots) or at_open(index_day).full_value(slots)
         for company, slots in held.items()
@@ -60,24 +68,13 @@ def _needs_room_today(index_day: IndexDay, arrival: Arrival) -> bool:
         return False
     if arrival.cause is Cause.MERGER:
         return outlasted_review
-    due = (
-        index_day.calendar.after(arrival.day, _NOTICE_DAYS)
-        if policy == "smallest_after_notice"
-        else arrival.day
-    )
+    due = _end_of_notice(index_day, arrival) or arrival.day
     return due == index_day.day or (due < index_day.day and outlasted_review)
 
 
-def _is_under_notice(index_day: IndexDay, arrival: Arrival) -> bool:
+def _end_of_notice(index_day: IndexDay, arrival: Arrival) -> date | None:
+    """The open at which room is made for a spin-off, where the rules give notice of that."""
     after_notice = index_day.rules.between_reviews.spin_off == "smallest_after_notice"
-    return (
-        after_notice
-        and arrival.cause is Cause.SPIN_OFF
-        and index_day.day < index_day.calendar.after(arrival.day, _NOTICE_DAYS)
-    )
-
-
-def _has_notice_today(index_day: IndexDay, arrival: Arrival) -> bool:
-    after_notice = index_day.rules.between_reviews.spin_off == "smallest_after_notice"
-    due = index_day.calendar.after(arrival.day, _NOTICE_DAYS) == index_day.day
-    return after_notice and due and arrival.cause is Cause.SPIN_OFF
+    if after_notice and arrival.cause is Cause.SPIN_OFF:
+        return index_day.calendar.after(arrival.day, _NOTICE_DAYS)
+    return None

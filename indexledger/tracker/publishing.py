@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
 
+from indexledger.queries.dates import refuse_backwards
 from indexledger.records.table import Records
 from indexledger.records.tracking import WrittenFile
 from indexledger.tracker.composing import trackers
@@ -69,8 +70,7 @@ def _one_open(view: LedgerView, code: str, day: date) -> tuple[date, date]:
 
 
 def _period(view: LedgerView, code: str, start: date | None, end: date | None) -> tuple[date, date]:
-    if start and end and start > end:
-        raise LedgerError(f"The period is backwards: {start} is after {end}.")
+    refuse_backwards(start, end)
     closed = max(view.closed or date.min, view.rulebooks.launch_day(code))
     if not (start or end):
         start = WEEKDAYS.after(closed)

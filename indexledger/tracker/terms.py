@@ -26,7 +26,6 @@ ACTIONS = {
     "CX": "spin_off",
 }
 
-MERGED = "Formed by the merger of "
 
 _PLACES = 6
 _LARGEST_TERM = 1000  # a ratio of share counts that needs larger terms than these is no ratio of terms

@@ -32,9 +32,11 @@ def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
             index.history.departures[slot] = evolve(departure, price=price)
     for change in opening.changes:
         departure = index.history.departures.get(change.slot)
+        if not (departure and departure.suspended):
+            continue
         before, after = change.before, change.after
         issued = change.kind is AmendmentKind.SHARES and after.shares > before.shares
-        if departure and departure.suspended and (issued or after.as_given > before.as_given):
+        if issued or after.as_given > before.as_given:
             index.history.departures[change.slot] = evolve(departure, has_grown=True)
     for newcomer in opening.newcomers:
         _take_newcomer(index_day, newcomer)

@@ -11,6 +11,7 @@ from projections.market.listings import Takeover
 from projections.market.opening import Ending, Newcomer, Opening
 from projections.market.state import Market
 
+MERGED = "Formed by the merger of "  # by which a tracker file's reader knows such an addition
 _LIKELY_GAP = Fraction(1, 10)  # index shares lag the register, and fractions are paid in cash
 
 
@@ -50,7 +51,7 @@ class Acquisition(CorporateAction):
         merged = formed or buyer in market.quotes.unclosed
         if merged and not any(each.slot == buyer and slot in each.parents for each in opening.newcomers):
             opening.newcomers.append(
-                Newcomer(cast(int, buyer), (slot,), row, f"Formed by the merger of {row.security} and others")
+                Newcomer(cast(int, buyer), (slot,), row, f"{MERGED}{row.security} and others")
             )
         bidder, shares = market.register.slots.get(row.other), market.shares.index.item(slot)
         is_listed = bidder is not None and listings.listed[bidder] and not merged
@@ -117,7 +118,7 @@ class Acquisition(CorporateAction):
         if value > 0:
             before, note = (
                 market.terms(buyer),
-                f"Formed by the merger of {', '.join(map(market.id, targets))}",
+                f"{MERGED}{', '.join(map(market.id, targets))}",
             )
             market.quotes.begin(buyer, float(value / issued), opening.day, merged=True)
             self._count_merged_shares(

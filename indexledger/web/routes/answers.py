@@ -1,11 +1,13 @@
 """Records as responses, and their schemas, which are derived so that they cannot fall behind."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from io import BytesIO
 from typing import Any, get_args, get_origin, get_type_hints
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import attrs
 from fastapi import Response
@@ -70,6 +72,15 @@ def table(records: Records[Any], batch: int, style: str) -> Response:
     if style == "csv":
         return Response(to_csv(records).encode(errors="replace"), 200, known_at(batch), "text/csv")
     return answer({"batch": batch, "rows": records, "notes": spelled(records.notes)}, batch)
+
+
+def zipped(contents: Mapping[str, bytes], name: str, batch: int) -> Response:
+    packed = BytesIO()
+    with ZipFile(packed, "w") as archive:
+        for each, content in contents.items():
+            archive.writestr(ZipInfo(each), content, ZIP_DEFLATED)  # undated, so the bytes never change
+    headers = {**known_at(batch), "Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(packed.getvalue(), 200, headers, "application/zip")
 
 
 def known_at(batch: int | None) -> dict[str, str]:

@@ -1,10 +1,8 @@
 """The daily round."""
 
-from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from attrs import evolve
 from fastapi import Query, Response
@@ -43,9 +41,8 @@ def pack(
     known_at: KnownAt = None,
 ) -> Response:
     """A closed day's files for an index's clients, as a ZIP file."""
-    batch, packed = ledger.head(known_at=known_at).batch, BytesIO()
-    with TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
-        for file in ledger.pack(index, out=folder, on=on, workbook=workbook, known_at=batch):
-            archive.writestr(ZipInfo(Path(file.path).name), Path(file.path).read_bytes(), ZIP_DEFLATED)
-    headers = {**answers.known_at(batch), "Content-Disposition": 'attachment; filename="pack.zip"'}
-    return Response(packed.getvalue(), 200, headers, "application/zip")
+    batch = ledger.head(known_at=known_at).batch
+    with TemporaryDirectory() as folder:
+        files = ledger.pack(index, out=folder, on=on, workbook=workbook, known_at=batch)
+        contents = {Path(file.path).name: Path(file.path).read_bytes() for file in files}
+    return answers.zipped(contents, "pack.zip", batch)

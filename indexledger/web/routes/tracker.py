@@ -1,10 +1,8 @@
 """Tracker files out, and others' files in to be reconciled."""
 
-from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from fastapi import Response
 
@@ -37,16 +35,13 @@ def tracker(
     known_at: KnownAt = None,
 ) -> Response:
     """An open's tracker and exchange-rate files, with those of any holidays just before it, as a ZIP file."""
-    batch, packed = ledger.head(known_at=known_at).batch, BytesIO()
-    with TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
+    batch = ledger.head(known_at=known_at).batch
+    with TemporaryDirectory() as folder:
         files = ledger.tracker(index, out=folder, on=on, known_at=batch)
         contents = {Path(file.path).name: Path(file.path).read_bytes() for file in files}
-        if files.notes:
-            contents["notes.txt"] = "".join(f"{note}\n" for note in answers.spelled(files.notes)).encode()
-        for name, content in contents.items():
-            archive.writestr(ZipInfo(name), content, ZIP_DEFLATED)  # undated, so the bytes never change
-    headers = {**answers.known_at(batch), "Content-Disposition": 'attachment; filename="tracker.zip"'}
-    return Response(packed.getvalue(), 200, headers, "application/zip")
+    if files.notes:
+        contents["notes.txt"] = "".join(f"{note}\n" for note in answers.spelled(files.notes)).encode()
+    return answers.zipped(contents, "tracker.zip", batch)
 
 
 @router.post("/reconcile", dependencies=[WRITES], openapi_extra=FILE_BODY, **rows_of(Discrepancy))
