@@ -290,6 +290,36 @@ Announced = Action | Dividend
 
 
 @frozen
+class BasketRow(Fact):
+    """The rows of one index and date are its whole membership from that open."""
+
+    KIND = "baskets"
+    KEY = ("date", "index", "security")
+
+    index: str = field(validator=identifier)
+    security: str = field(validator=identifier)
+    weight: Decimal | None = field(default=None, validator=zero_or_positive)  # relative to the date's others
+    units: Decimal | None = field(default=None, validator=zero_or_positive)  # after that open's actions
+
+    def __attrs_post_init__(self) -> None:
+        if self.weight is None and self.units is None:
+            raise FieldError("weight", "a basket's row needs a weight or units; fill in one of the two")
+        if self.weight is not None and self.units is not None:
+            raise FieldError("units", "a basket's row has a weight or units, never both; keep one of the two")
+
+
+@frozen
+class Withholding(Fact):
+    """The tax that a net return takes from the dividends of a country's securities."""
+
+    KIND = "withholding"
+    KEY = ("date", "country")
+
+    country: str = field(converter=_upper, validator=identifier)
+    percent: Decimal = field(validator=percentage)
+
+
+@frozen
 class Rating(Fact):
     KIND = "ratings"
     KEY = ("date", "company", "measure")
