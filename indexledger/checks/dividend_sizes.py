@@ -1,46 +1,93 @@
-"""A dividend out of all proportion to the price."""
+"""A dividend out of proportion to the price, or to the fall on its ex-date."""
 
 from collections.abc import Iterator
-from math import isnan
+from datetime import date
+from itertools import pairwise
+from math import inf, isnan, log, nan
+from statistics import fmean
 
 from indexledger.checks.evidence import Evidence
-from indexledger.checks.history import BEHIND
+from indexledger.checks.history import AHEAD, BEHIND
 from indexledger.checks.moves import figure
 from indexledger.records.checks import Finding
 from ledger.currencies import major
-from ledger.days import WEEKDAYS
+from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.facts import Dividend
 from ledger.numbers import plain
 
-# As fractions of the price. A token dividend is common, so a small one is suspect only in pence.
-_LARGE, _SMALL = 0.15, 0.0004
+# As fractions of the price.
+_LARGE = 0.1  # no ordinary day's rise hides the fall of such a dividend
+_VISIBLE = 0.05  # nor of this one, in a quiet share
+_SHARP = 0.03  # a fall
+_SMALL = 0.0004
+_CLEAR = 5  # times a share's usual daily move
+_FEWEST_MOVES = 10  # that tell what is usual
+# Feeds mix up the two units of these, and token dividends are rare in their markets.
+_WITH_TWO_UNITS = ("GBP", "ZAR", "ILS", "KWD")
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
     history, tape = evidence.history, evidence.tape
     for row, cum, ex in zip(evidence.dividends, tape.cum.tolist(), tape.ex.tolist(), strict=True):
         price, amount = cum if isnan(ex) else ex, float(row.amount)
-        if (row.currency is None and _SMALL < amount / price < _LARGE) or row.date < evidence.first:
+        if row.date < evidence.first or (row.currency is None and _is_ordinary(amount, price, cum - ex)):
             continue
         own = history.detail(row.security, "currency", row.date)
         paid_in = row.currency or own
         amount *= evidence.cross(paid_in, own, row.date)
-        if amount / price >= _LARGE and not _is_borne_out(evidence, row, amount, cum, ex):
-            cause = "It may be in pence or cents, or in another currency"
-        elif amount / price <= _SMALL and paid_in != major(paid_in):
-            cause = f"It may be in {major(paid_in)}"
-        else:
-            continue
         # With no close of its own day, the price may be from before a split.
-        if not (isnan(ex) and evidence.adjustments(row.security, row.date - BEHIND, row.date)):
+        if isnan(ex) and evidence.adjustments(row.security, row.date - BEHIND, row.date):
+            continue
+        if cause := _cause(evidence, row, paid_in, amount / price, _fall(evidence, row, cum, ex) / price):
             detail = (
                 f"The dividend of {plain(row.amount)} {paid_in} is {figure(round(100 * amount / price, 3))}% "
-                f"of the close of {figure(price)} {own}. {cause}: correct its amount or its currency."
+                f"of the close of {figure(price)} {own}{cause}: correct its amount, its currency or its date."
             )
             yield Finding(row.date, row.security, "dividend_unit", detail)
 
 
-def _is_borne_out(evidence: Evidence, row: Dividend, amount: float, cum: float, ex: float) -> bool:
-    """Whether the price fell by about the amount of the dividend."""
-    fall = evidence.adjusted(row.security, cum, WEEKDAYS.before(row.date), row.date) - ex
-    return amount / 2 < fall < amount * 2
+def _is_ordinary(amount: float, price: float, fall: float) -> bool:
+    """A quick test, which spares most dividends the others."""
+    return _SMALL < amount / price < _VISIBLE and not fall > 50 * amount
+
+
+def _cause(evidence: Evidence, row: Dividend, paid_in: str, size: float, fall: float) -> str | None:
+    """`size` and `fall` are fractions of the price. An unknown fall is NaN, and bears nothing out."""
+    if (size >= _LARGE and not fall > size / 2) or (
+        size >= _VISIBLE and fall < size / 4 and _stands_out(evidence, row, size - fall)
+    ):
+        return ", and no fall matches it. It may be in pence or cents, or in another currency"
+    if size <= _SMALL and major(paid_in) in _WITH_TWO_UNITS:
+        return (
+            f". It may be in {major(paid_in)}"
+            if paid_in != major(paid_in)
+            else ". It may be 100 times too small"
+        )
+    if fall >= _SHARP and 2 / 3 < fall / (100 * size) < 3 / 2 and _stands_out(evidence, row, fall):
+        return ", and the price falls by about 100 times as much. It may be in the wrong unit"
+    return None
+
+
+def _fall(evidence: Evidence, row: Dividend, cum: float, ex: float) -> float:
+    """From the last close before the ex-date to the first on or after it."""
+    day = row.date
+    if isnan(ex) and not evidence.history.is_suspended(row.security, day, day):
+        day, ex = next(_closes(evidence, row.security, day, day + AHEAD), (day, nan))
+    if evidence.adjustments(row.security, row.date, day):
+        return nan
+    return evidence.adjusted(row.security, cum, WEEKDAYS.before(row.date), day) - ex
+
+
+def _stands_out(evidence: Evidence, row: Dividend, move: float) -> bool:
+    """Whether a move is far beyond the share's own in the weeks before, leaving out unchanged closes."""
+    closes = [close for _, close in _closes(evidence, row.security, row.date - BEHIND, row.date - ONE_DAY)]
+    moves = [abs(log(after / before)) for before, after in pairwise(closes) if after != before]
+    return move > _CLEAR * (fmean(moves) if len(moves) >= _FEWEST_MOVES else inf)
+
+
+def _closes(evidence: Evidence, security: str, first: date, last: date) -> Iterator[tuple[date, float]]:
+    slot = evidence.history.slots[security]
+    for block in evidence.view.prices(first, last):
+        place = block.numbers.searchsorted(slot)
+        if place < len(block.numbers) and block.numbers[place] == slot:
+            yield block.day, block.closes.item(place)

@@ -28,6 +28,7 @@ class Evidence:
     def __init__(self, history: SecurityHistory, first: date, last: date) -> None:
         self.history, self.view = history, history.view
         self.first, self.last = first, last
+        self._gone_ex: dict[tuple[date, date], list[Dividend]] = {}
 
     def covers(self, day: date) -> bool:
         return self.first <= day <= self.last
@@ -133,9 +134,26 @@ class Evidence:
         expected = self.adjusted(security, previous, since, day)
         if isnan(expected) or abs(log(close / expected)) <= log(NOTABLE) or self.history.end(security, day):
             return None
-        return UnexplainedMove(
-            security, day, close, since, previous, expected, self.adjustments(security, since, day)
+        actions = self.adjustments(security, since, day)
+        move = UnexplainedMove(security, day, close, since, previous, expected, actions)
+        with_dividends = move._replace(paid=self._paid(security, since, day) if close < expected else 0.0)
+        if abs(with_dividends.surprise) <= log(NOTABLE):
+            return None
+        # A dividend or a close that is itself in the wrong unit explains nothing.
+        helps = abs(with_dividends.surprise) < abs(move.surprise) and not move.is_hundredfold
+        return with_dividends if helps else move
+
+    def _paid(self, security: str, since: date, day: date) -> float:
+        """The dividends that went ex between two closes, in the currency of the later."""
+        if (since, day) not in self._gone_ex:
+            self._gone_ex[since, day] = self.view.facts(Dividend, since + ONE_DAY, day)
+        own = self.history.detail(security, "currency", day)
+        amounts = (
+            float(row.amount) * self.cross(row.currency or own, own, row.date)
+            for row in self._gone_ex[since, day]
+            if row.security == security
         )
+        return sum(amount for amount in amounts if not isnan(amount))
 
     def _rate_moves(self) -> Iterator[UnexplainedMove]:
         for currency, (days, rates) in self.rates.items():

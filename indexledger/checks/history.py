@@ -136,7 +136,8 @@ class SecurityHistory:
 
 
 def _suspend_or_resume(spells: list[tuple[date, date]], row: Action) -> None:
-    day, running = WEEKDAYS.on_or_after(row.date), bool(spells) and spells[-1][1] == date.max
+    """By the row's own date, even on a weekend: its market may trade then."""
+    day, running = row.date, bool(spells) and spells[-1][1] == date.max
     if row.action == "suspend" and not running:
         spells.append((day, date.max))
     elif row.action == "resume" and running:

@@ -13,7 +13,7 @@ _HUNDREDFOLD_WITHIN = log(1.35)
 
 
 class UnexplainedMove(NamedTuple):
-    """A move of a price or an exchange rate that no recorded action accounts for."""
+    """A move of a price or an exchange rate that no recorded action or dividend accounts for."""
 
     subject: str
     day: date
@@ -22,11 +22,12 @@ class UnexplainedMove(NamedTuple):
     previous: float
     expected: float  # the previous value, adjusted for the actions
     actions: tuple[Action, ...] = ()
+    paid: float = 0.0  # the dividends that account for part of a fall
 
     @property
     def surprise(self) -> float:
         """As a logarithm, so that a halving and a doubling cancel."""
-        return log(self.value / self.expected)
+        return log((self.value + self.paid) / self.expected)
 
     @property
     def is_hundredfold(self) -> bool:

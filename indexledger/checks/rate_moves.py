@@ -1,28 +1,25 @@
 """An exchange rate that is upside down, in the wrong unit, or far from the one before."""
 
 from collections.abc import Iterator
-from math import exp, log
+from datetime import date
+from math import exp, log, nan
 
 from indexledger.checks.evidence import Evidence
 from indexledger.checks.history import BEHIND
 from indexledger.checks.moves import UnexplainedMove, figure
+from indexledger.checks.rate_ranges import INVERTED, fault
 from indexledger.records.checks import Finding
 
 _JUMP = log(1.25)
-# These currencies have stayed above or below a dollar for decades, so a wholly inverted series shows.
-_DEARER = frozenset(("GBP", "KWD", "BHD", "OMR"))
-_CHEAPER = frozenset(
-    ("JPY", "SEK", "NOK", "DKK", "HKD", "CNY", "INR", "KRW", "TWD", "SGD", "NZD", "CZK", "HUF")
-)
 _CURE = "The ledger takes units per US dollar: import 1 divided by each such rate, as corrections."
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
-    yield from _upside_down(evidence)
+    yield from _out_of_range(evidence)
     for episode in evidence.rate_episodes:
         move = episode.move
         seen = f"The rate goes from {move}{episode.until}."
-        if _is_implausible(move.subject, move.value) or _is_implausible(move.subject, move.previous):
+        if fault(move.subject, move.day, move.value) or fault(move.subject, move.previous_day, move.previous):
             continue
         if _is_inverse(move):
             yield Finding(
@@ -38,24 +35,25 @@ def find(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(move.day, move.subject, "rate_jump", detail)
 
 
-def _upside_down(evidence: Evidence) -> Iterator[Finding]:
-    for currency in evidence.rates.keys() & (_DEARER | _CHEAPER):
-        latest = None  # the last implausible rate, with no sound one since
-        for day, rate in zip(*evidence.rates[currency], strict=True):
-            if not _is_implausible(currency, rate):
-                latest = None
-                continue
-            if latest is None or day - latest > BEHIND:
-                detail = (
-                    f"{figure(rate)} {currency} to the dollar is implausible. Unless its unit is wrong, "
-                    f"it is dollars per {currency}. {_CURE}"
-                )
-                yield Finding(day, currency, "rate_inverted", detail)
-            latest = day
+def _out_of_range(evidence: Evidence) -> Iterator[Finding]:
+    for currency, (days, rates) in evidence.rates.items():
+        latest, wrong = date.min, nan  # the last implausible rate, with no correction since
+        for day, rate in zip(days, rates, strict=True):
+            if check := fault(currency, day, rate):
+                if day - latest > BEHIND:
+                    yield Finding(day, currency, check, _implausible(currency, rate, check))
+                latest, wrong = day, rate
+            elif latest != date.min and abs(log(rate / wrong)) > _JUMP:  # rather than a drift into the range
+                latest = date.min
 
 
-def _is_implausible(currency: str, rate: float) -> bool:
-    return (currency in _DEARER and 1 < rate < 10) or (currency in _CHEAPER and rate < 0.9)
+def _implausible(currency: str, rate: float, check: str) -> str:
+    seen = f"{figure(rate)} {currency} to the dollar is implausible."
+    if check == INVERTED:
+        return f"{seen} Unless its unit is wrong, it is dollars per {currency}. {_CURE}"
+    return (
+        f"{seen} It is probably out by a factor of 100: per 100 units, or in cents. Correct each such rate."
+    )
 
 
 def _is_inverse(move: UnexplainedMove) -> bool:

@@ -17,6 +17,9 @@ DIVIDENDS = {
     "pence called pounds": ([(10, "M,8,GBP")], [at(10, "dividend_unit")]),
     "a hundred times too large": ([(10, "M,200,")], [at(10, "dividend_unit")]),
     "pounds called pence": ([(10, "M,0.08,")], [at(10, "dividend_unit")]),
+    "too large for so quiet a share": ([(20, "M,30,")], [at(20, "dividend_unit")]),
+    "the same, with too few closes to tell": ([(5, "M,30,")], []),
+    "pounds divided by 100 again": ([(10, "M,0.0008,GBP")], [at(10, "dividend_unit")]),
     "in a currency with no rate": ([(10, "M,900,JPY")], []),
     "after the last close": ([(42, "M,800,")], [at(42, "dividend_unit")]),
 }
@@ -38,6 +41,41 @@ def test_a_large_dividend_that_the_price_bears_out(books):
     assert not books.check()
 
 
+@pytest.mark.parametrize(
+    ("closes", "rows", "expected"),
+    [
+        (scaled(PENCE, 0.5, 10), [(10, "S,250,")], []),
+        (scaled(PENCE, 0.5, 10), [(10, "S,2.5,GBP")], []),
+        (scaled(PENCE, 0.01, 10), [(10, "S,497,")], []),
+        (scaled(PENCE, 0.5, 10), [(10, "S,150,"), (10, "M,100,")], []),
+        (scaled(scaled(PENCE, 0.5, 10), None, 10, 12), [(10, "S,250,")], []),
+        (scaled(PENCE, 0.5, 10), [(10, "M,8,")], [at(10, "missing_split")]),
+        (scaled(PENCE, 0.25, 10), [(10, "S,125,")], [at(10, "missing_split")]),
+        (scaled(PENCE, 0.01, 10), [(10, "M,8,")], [at(10, "price_unit")]),
+        (scaled(PENCE, 0.5, 10), [(3, "M,8,")], [at(10, "missing_split")]),
+    ],
+)
+def test_a_dividend_explains_its_own_part_of_a_fall(books, closes, rows, expected):
+    market(books, closes, currency="GBX", dividends=dividends(rows))
+    assert keys(books.check()) == expected
+
+
+def test_a_dividend_on_the_day_of_a_split(books):
+    files = {"dividends": dividends([(10, "S,10,")]), "actions": action(10, "split,2,1,,")}
+    market(books, scaled(wobbling(50), 0.3, 10), **files)
+    assert not books.check()
+
+
+def test_a_volatile_share_can_hide_the_fall_of_a_modest_dividend(books):
+    market(books, [51.5, 50] * 20, dividends=dividends([(20, "M,4.5,")]))
+    assert not books.check()
+
+
+def test_a_fall_of_100_times_the_dividend(books):
+    market(books, scaled(wobbling(50), 0.95, 20), dividends=dividends([(20, "M,0.025,")]))
+    assert keys(books.check()) == [at(20, "dividend_unit")]
+
+
 def test_a_token_dividend_in_dollars(books):
     market(books, wobbling(500), dividends=dividends([(10, "M,0.01,")]))
     assert not books.check()
@@ -55,6 +93,13 @@ RATES = {
     "upside down throughout": ("GBP", wobbling(1.35), [at(0, "rate_inverted", "GBP")]),
     "the yen upside down": ("JPY", scaled(wobbling(100), 1e-4, 10, 12), [at(10, "rate_inverted", "JPY")]),
     "hundredfold": ("EUR", scaled(EURO, 100, 10, 11), [at(10, "rate_unit", "EUR")]),
+    "the rand upside down throughout": ("ZAR", wobbling(0.055), [at(0, "rate_inverted", "ZAR")]),
+    "the lira upside down throughout": ("TRY", wobbling(0.03), [at(0, "rate_inverted", "TRY")]),
+    "upside down at the edge of its range": ("EUR", wobbling(1.295), [at(2, "rate_inverted", "EUR")]),
+    "too near parity to tell": ("EUR", wobbling(1.08), []),
+    "per 100 dollars throughout": ("EUR", wobbling(92), [at(0, "rate_unit", "EUR")]),
+    "a hundredth throughout": ("JPY", wobbling(1.5), [at(0, "rate_unit", "JPY")]),
+    "a currency with no known range": ("XOF", scaled(wobbling(600), 100, 10), [at(10, "rate_unit", "XOF")]),
     "a peg given up": ("CHF", scaled(wobbling(1.02), 0.85, 10), []),
     "halved": ("EUR", scaled(EURO, 0.5, 10), [at(10, "rate_jump", "EUR")]),
     "stopped": ("EUR", scaled(EURO, None, 10), [at(14, "stale_rate", "EUR")]),

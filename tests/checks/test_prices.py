@@ -165,3 +165,17 @@ def test_a_price_that_a_distribution_ignores_raises_no_alarm(books, traded, pare
         actions="date,security,action,other,new,old,price\n2021-01-05,A,spin_off,S,1,1,4",
     )
     assert keys(books.check()) == []
+
+
+@pytest.mark.parametrize(
+    ("actions", "flagged"),
+    [
+        ("2021-01-17,A,suspend\n2021-01-19,A,resume", False),
+        ("2021-01-18,A,suspend\n2021-01-19,A,resume", True),
+        ("2021-01-14,A,suspend\n2021-01-17,A,resume", True),
+    ],
+)
+def test_a_sunday_close_counts_unless_suspended_on_that_date(books, actions, flagged):
+    sunday = "date,security,close\n2021-01-17,A,0.5"
+    market(books, actions=f"date,security,action\n{actions}", prices_sunday=sunday)
+    assert keys(books.check()) == [("2021-01-17", "A", "price_unit")] * flagged
