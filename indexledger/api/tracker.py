@@ -39,19 +39,23 @@ class TrackerMethods(Session):
         *,
         index: str | None = None,
         tolerance: float | Decimal | str | None = None,
+        returns: bool = False,
         options: ReadOptions | None = None,
         known_at: Moment | None = None,
     ) -> Records[Discrepancy]:
         """Where tracker files, exchange-rate files or series of levels differ from the ledger.
 
         `tolerance` is in each figure's own unit, or relative as `"0.5bp"` or `"0.1%"`. By default only
-        the file's rounding is allowed.
+        the file's rounding is allowed. With `returns`, a series is compared by its daily returns, and
+        `tolerance` is in basis points. Each note that starts with `Not compared:` names something left out.
         """
-        from indexledger.files.reading import input_files
         from indexledger.tracker.comparing import Tolerance
+        from indexledger.tracker.reconciliation import Reconciliation
         from indexledger.tracker.reconciling import reconcile
 
         allowed = None if tolerance is None else Tolerance.parse(tolerance)
-        files = input_files(arguments.paths(paths))
+        files = arguments.paths(paths)
         with self._view(known_at) as view:
-            return reconcile(view, files, index, allowed, options or ReadOptions())
+            return reconcile(
+                Reconciliation(view, index, allowed), files, options or ReadOptions(), returns=returns
+            )

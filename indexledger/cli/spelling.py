@@ -35,6 +35,7 @@ COMMAND_LINE = {
     "pro_forma=True": "--pro-forma",
     "reason=": "--reason",
     "retract=True": "--retract",
+    "returns=True": "--returns",
     "scheduler=": "--scheduler",
     "security=": "--security",
     "start=": "--from",

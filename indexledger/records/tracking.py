@@ -4,6 +4,8 @@ import datetime
 
 from attrs import frozen
 
+NOT_COMPARED = "Not compared:"  # starts each note of something that `reconcile` left out
+
 
 @frozen
 class WrittenFile:
@@ -28,3 +30,4 @@ class Discrepancy:
     difference: float | None  # the file's figure less the ledger's
     file: str
     line: int | None
+    detail: str = ""  # the events of a return that misses, or the edition that accounts for a difference

@@ -4,7 +4,10 @@ layout, notes           the rows of the files, and the figures that travel in no
 composing, writing      an open as rows, and rows as text
 publishing              which days get a file, and under which name
 reading, cells          text as rows
-comparing, reconciling  others' rows and levels against the ledger's
+reconciling             others' files against the ledger; `reconciliation` gathers what it finds
+comparing               one row against the ledger's
+series, returns         a series of levels against the ledger's
+events, editions        what may account for a difference
 terms, translating      amendments as facts
 intake, importing       which of those the ledger lacks, and recording them
 """

@@ -66,6 +66,7 @@ class Spelling:
     date_order: str
     decimal: str
     report: Report
+    is_exact: bool = True  # whether a figure such as 1.23457E+11 is refused
 
     def rows(self, record: type[R], lines: list[Line]) -> list[R]:
         """The rows that can be read. The others are reported as problems."""
@@ -113,6 +114,8 @@ class Spelling:
         if column.name.endswith("investability") and number > 100:
             raise ValueError("is a percentage, so it must be from 0 to 100")
         if int(number.as_tuple().exponent) > 0:
+            if not self.is_exact:
+                return number
             raise ValueError("has lost digits in a spreadsheet; use the file as it was sent")
         if column.holds is FieldType.COUNT and number != int(number):
             raise ValueError("must be a whole number")

@@ -1,19 +1,18 @@
 """One row of a file against the ledger's, allowing for the rounding in the file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import Factory, define, frozen
 
 from indexledger.tracker.cells import padded
 from indexledger.tracker.layout import (
     COLUMNS,
     FORMER_VALUE_CODES,
     AmendmentRow,
-    FieldType,
     SecurityRow,
     TrackerColumn,
     TrackerRow,
@@ -28,10 +27,13 @@ from ledger.view import LedgerView
 
 MISSING = "missing"
 
-_FLOAT_NOISE = Decimal("1e-12")  # two right calculations may add up in different orders
+FLOAT_NOISE = Decimal("1e-12")  # two right calculations may add up in different orders
 _RELATIVE_UNITS = {"%": 100, "bp": 10_000}
+_KEYS = ("index", "security", "marker")  # by which the rows were paired
 # Each index provider words these cells differently, and no money depends on them.
-_NOT_COMPARED = ("index", "security", "marker", "name", "country", "exchange", "note")
+_WORDING = ("name", "country", "exchange", "note")
+# A spreadsheet both rounds figures and drops last zeros, but it does not round to fewer digits unasked.
+_DIGITS_KEPT, _SCIENTIFIC_DIGITS_KEPT = 7, 3
 
 
 class Gap(NamedTuple):
@@ -57,33 +59,107 @@ class Tolerance:
 
     def allows(self, theirs: Decimal, ours: Decimal, rounding: Decimal = Decimal(0)) -> bool:
         allowed = max(self.absolute, self.relative * abs(ours), rounding)
-        return abs(theirs - ours) <= allowed + _FLOAT_NOISE * abs(ours)
+        return abs(theirs - ours) <= allowed + FLOAT_NOISE * abs(ours)
 
 
 ROUNDING_ONLY = Tolerance()
 
 
-def rounding(number: Decimal, places: int = 0) -> Decimal:
-    """Half a unit of a number's last decimal. It counts `places` at least, since zeros may be dropped."""
-    return Decimal(5).scaleb(min(int(number.as_tuple().exponent), -places) - 1)
+def rounding(number: Decimal, places: int = 0, *, keeps_zeros: bool = False) -> Decimal:
+    """How far off a number may be that had `places` decimals, and that a spreadsheet may have saved since.
+
+    A long figure is good to its last digit. A short one has dropped zeros, so 0.8 does not stand for 0.84.
+    """
+    exponent = -_decimals(number)
+    digits = 1 if keeps_zeros else _SCIENTIFIC_DIGITS_KEPT if exponent > 0 else _DIGITS_KEPT
+    last = min(exponent, max(-places, number.adjusted() + 1 - digits))
+    rounded_twice = Decimal(5).scaleb(-places - 1) if last > -places else 0
+    return Decimal(5).scaleb(last - 1) + rounded_twice
 
 
 def is_rounded(theirs: Decimal, ours: Decimal, places: int) -> bool:
     return ROUNDING_ONLY.allows(theirs, ours, rounding(theirs, places))
 
 
-def gaps(theirs: TrackerRow, ours: TrackerRow, tolerance: Tolerance = ROUNDING_ONLY) -> Iterator[Gap]:
-    expected = _expected(ours)
-    for column in COLUMNS[type(ours)]:
-        given, held = getattr(theirs, column.name), getattr(ours, column.name)
-        if column.name in _NOT_COMPARED and not (column.name == "name" and getattr(ours, "code", "") == "NC"):
-            continue
-        if given is None and column.name in expected:
-            yield Gap(column.heading, MISSING, _shown(held, column))
-        elif given not in (None, "") and held not in (None, ""):
-            yield from _cell_gap(given, held, column, tolerance)
-    if isinstance(theirs, AmendmentRow) and isinstance(ours, AmendmentRow):
-        yield from _note_gaps(theirs, ours, tolerance)
+def gaps(theirs: TrackerRow, ours: TrackerRow) -> Iterator[Gap]:
+    return RowComparison().gaps(theirs, ours)
+
+
+@define
+class RowComparison:
+    """Of one file's rows. It keeps the headings of the cells that gave no gap, and yet did not agree."""
+
+    tolerance: Tolerance = ROUNDING_ONLY
+    formats: frozenset[int] = frozenset()  # see `fixed_formats`
+    unheld: set[str] = Factory(set)  # the ledger has nothing to compare these with
+    reworded: set[str] = Factory(set)
+
+    def gaps(self, theirs: TrackerRow, ours: TrackerRow) -> Iterator[Gap]:
+        expected = _expected(ours)
+        for column in COLUMNS[type(ours)]:
+            given, held = getattr(theirs, column.name), getattr(ours, column.name)
+            if given is None and column.name in expected:
+                yield Gap(column.heading, MISSING, _shown(held, column))
+            elif given in (None, "") or column.name in _KEYS:
+                continue
+            elif column.name in _WORDING and not (
+                column.name == "name" and getattr(ours, "code", "") == "NC"
+            ):
+                if given != one_line(held):
+                    self.reworded.add(column.heading)
+            elif held not in (None, "") or (held := _implied(ours, column.name, given)) not in (None, ""):
+                yield from self._cell_gap(given, held, column)
+            else:
+                self.unheld.add(column.heading)
+        if isinstance(theirs, AmendmentRow) and isinstance(ours, AmendmentRow):
+            yield from _note_gaps(theirs, ours, self.tolerance)
+
+    def _cell_gap(self, given: object, held: object, column: TrackerColumn) -> Iterator[Gap]:
+        if isinstance(given, int | Decimal) and isinstance(held, int | Decimal):
+            theirs, ours = Decimal(given), Decimal(held)
+            if isinstance(given, int):  # a count with all its digits
+                agrees = given == held or ("shares" in column.name and self.tolerance.allows(theirs, ours))
+            else:
+                slack = rounding(theirs, column.places, keeps_zeros=_decimals(theirs) in self.formats)
+                agrees = self.tolerance.allows(theirs, ours, slack)
+            if not agrees:
+                yield Gap(column.heading, f"{theirs:f}", _shown(held, column), float(theirs - ours))
+        elif str(given) != padded(column.name, one_line(str(held))):
+            yield Gap(column.heading, str(given), str(held))
+
+
+def fixed_formats(rows: Iterable[TrackerRow]) -> frozenset[int]:
+    """The decimals to which a file's figures were cut. Its finest figure shows them, or a last zero."""
+    figures = [
+        (number, column.places)
+        for row in rows
+        for column in COLUMNS[type(row)]
+        if isinstance(number := getattr(row, column.name), Decimal) and _decimals(number) > 1
+    ]
+    finest = max((_decimals(number) for number, _ in figures), default=0)
+    return frozenset(
+        _decimals(number)
+        for number, places in figures
+        if _decimals(number) < places and (_decimals(number) == finest or number.as_tuple().digits[-1] == 0)
+    )
+
+
+def _decimals(number: Decimal) -> int:
+    return -int(number.as_tuple().exponent)
+
+
+def _implied(row: TrackerRow, name: str, given: object) -> object:
+    """What an addition or a deletion stands for in the half of a pair that we leave empty."""
+    if not isinstance(row, AmendmentRow):
+        return None
+    if name == "price_factor":
+        return Decimal(1) if row.code == "CD" else None
+    side, _, figure = name.partition("_")
+    if (side, row.code) not in (("previous", "CA"), ("new", "CD")):
+        return None
+    if given == 0 and figure != "price":
+        return given  # some write zero for what the index does not hold
+    return getattr(row, f"{'new' if side == 'previous' else 'previous'}_{figure}")
 
 
 def _expected(row: TrackerRow) -> list[str]:
@@ -93,20 +169,6 @@ def _expected(row: TrackerRow) -> list[str]:
     shown = without_unchanged(row)
     needed = ["new_shares", "new_investability", *([] if row.code in ("CA", "CD") else ["new_price"])]
     return [name for name in needed if shown[name] is not None]
-
-
-def _cell_gap(given: object, held: object, column: TrackerColumn, tolerance: Tolerance) -> Iterator[Gap]:
-    if isinstance(given, int | Decimal) and isinstance(held, int | Decimal):
-        if column.holds is FieldType.COUNT:
-            agrees = given == held or (
-                "shares" in column.name and tolerance.allows(Decimal(given), Decimal(held))
-            )
-        else:
-            agrees = tolerance.allows(Decimal(given), Decimal(held), rounding(Decimal(given), column.places))
-        if not agrees:
-            yield Gap(column.heading, f"{Decimal(given):f}", _shown(held, column), float(given - held))
-    elif str(given) != padded(column.name, one_line(str(held))):
-        yield Gap(column.heading, str(given), str(held))
 
 
 def _note_gaps(theirs: AmendmentRow, ours: AmendmentRow, tolerance: Tolerance) -> Iterator[Gap]:

@@ -15,6 +15,7 @@ NUMBER = r"\d{1,30}(?:\.\d{1,60})?"
 _CLAUSE = re.compile(
     rf"({CAPPING_FACTOR}|{EXIT_PRICE}|{ENTRY_PRICE}|{CLOSES_AT}|{LATER_CLOSE}) ({NUMBER})", re.I | re.A
 )
+_FREE_FLOAT = re.compile(rf"\bfree float ({NUMBER})%", re.I | re.A)
 
 
 def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -> str:
@@ -22,6 +23,11 @@ def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -
     clauses = [f"{name} {plain(written(number))}" for name, number in figures.items()]
     words = ", ".join(part.strip() for part in note.split(";") if part.strip().lower() not in clauses)
     return "; ".join([words, *clauses, *([f"weighting {weighting}"] if weighting else [])])
+
+
+def free_float_in(row: AmendmentRow) -> Decimal | None:
+    found = _FREE_FLOAT.search(row.note)
+    return Decimal(found[1]) if found else None
 
 
 def figures_in(row: AmendmentRow) -> dict[str, Decimal]:

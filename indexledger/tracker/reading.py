@@ -12,12 +12,14 @@ from hashlib import sha256
 from pathlib import Path
 from typing import TypeVar
 
+from attrs import evolve
+
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading import limits
 from indexledger.files.reading.columns import squeezed
 from indexledger.files.reading.grid import trimmed
 from indexledger.files.reading.reader import check_options
-from indexledger.files.reading.report import Report
+from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.source import gunzipped, stored_bytes
 from indexledger.files.reading.text import decode
 from indexledger.files.tables import Reading
@@ -72,8 +74,13 @@ def is_tracker_file(path: Path) -> bool:
     return bool(named or _TELLTALE.search(text))
 
 
-def read_tracker_file(path: Path, options: ReadOptions) -> tuple[Tracker | ExchangeRates, Reading]:
-    """The reading holds the file's hash and notes. Raises `InputError` with all that is wrong."""
+def read_tracker_file(
+    path: Path, options: ReadOptions, *, exact: bool = True
+) -> tuple[Tracker | ExchangeRates, Reading]:
+    """The reading holds the file's hash and notes. Raises `InputError` with all that is wrong.
+
+    A count that has lost digits can be compared though not recorded, so only `exact` refuses it.
+    """
     check_options(options)
     data = stored_bytes(path)
     report = Report(Reading(path.name, sha256(data).hexdigest()), path.name)
@@ -88,7 +95,7 @@ def read_tracker_file(path: Path, options: ReadOptions) -> tuple[Tracker | Excha
     delimiter = next((found[1] for pattern in _DELIMITERS if (found := pattern.search(text))), ",")
     lines = _up_to_the_end(list(_lines(text, delimiter, report)), report)
     if any(map(_section, lines)):
-        file: Tracker | ExchangeRates = _tracker(lines, delimiter, options, report)
+        file: Tracker | ExchangeRates = _tracker(lines, delimiter, options, report, exact=exact)
     else:
         file = _rates(lines, delimiter, options, report)
     if report.reading.problems:
@@ -129,10 +136,12 @@ def _section(line: Line) -> type[TrackerRow] | None:
     return _RECORDS[f"TRACK{found[1]}"] if found and not found[0].lower().endswith(_TITLE_END) else None
 
 
-def _tracker(lines: list[Line], delimiter: str, options: ReadOptions, report: Report) -> Tracker:
+def _tracker(
+    lines: list[Line], delimiter: str, options: ReadOptions, report: Report, *, exact: bool
+) -> Tracker:
     start = next(place for place, line in enumerate(lines) if _section(line))
     tables = _tables(lines[start:], delimiter, report)
-    spelling = settle_spelling(tables, delimiter, options, report)
+    spelling = evolve(settle_spelling(tables, delimiter, options, report), is_exact=exact)
     day = _title_date(lines[:start], spelling)
     if day is None:
         raise report.refusal("does not start with its date; put it first on the first line, as DD/MM/YYYY", 1)
@@ -176,6 +185,8 @@ def _arranged(
         if headings.count(squeezed(column.heading)) != 1:
             raise report.refusal("must be among the headings, once", header.number, column.heading)
     places = [headings.index(squeezed(column.heading)) for column in COLUMNS[record]]
+    if unused := [cell for place, cell in enumerate(header.filled) if cell and place not in places]:
+        report.note(f"ignored {listed(unused)} in {record.SECTION}")
     width, ends_in_notes = len(headings), headings[-1].endswith("notes")
     for line in body:
         cells = line.filled
@@ -215,8 +226,10 @@ def _rates(lines: list[Line], delimiter: str, options: ReadOptions, report: Repo
 
 
 def _is_rate(line: Line) -> bool:
-    """Whether a line is a row of rates, even a damaged one: a date, and then more cells."""
+    """Whether a line is a row of rates, even a damaged one: a date and more, or a currency and a rate."""
     first, *others = line.words
+    if re.search(r"(?:^|,)[A-Z]{3},\d+[.,]\d+$", line.text):
+        return True
     return bool(others) and re.fullmatch(r"\d\S+(?: \d\d?:\d\d\S*)?", first) is not None
 
 

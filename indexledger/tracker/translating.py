@@ -86,7 +86,9 @@ class Translator:
             raise UndeterminedError("its new investability is not filled in")
         if self._is_banded(row):
             raise UndeterminedError("a band does not give the float; record that in a free_float file")
-        return FreeFloat(self.day, row.security, row.new_investability)
+        # The note has every digit, but it is not the weight where a foreign limit is lower.
+        weight, noted = row.new_investability, notes.free_float_in(row)
+        return FreeFloat(self.day, row.security, noted if noted and is_rounded(weight, noted, 6) else weight)
 
     def _capping(self, row: AmendmentRow) -> Ruling:
         rules, factor = self._index(row), notes.figures_in(row).get(notes.CAPPING_FACTOR)

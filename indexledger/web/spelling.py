@@ -35,6 +35,7 @@ SERVICE = {
     "pro_forma=True": "`pro_forma=true`",
     "reason=": "`reason=`",
     "retract=True": "`retract=true`",
+    "returns=True": "`returns=true`",
     "scheduler=": "`--scheduler` on the server",
     "security=": "`security=`",
     "start=": "`from=`",

@@ -142,8 +142,8 @@ def test_a_missing_path_and_an_empty_folder_are_refused_together(tmp_path):
 
 def test_levels_are_read_as_written(files):
     path = files.write("out.csv", "date,index,currency,level,published\n2024-01-02,EU25,EUR,5000.10,5000\n")
-    ((line, day, index, level),) = read_levels(path, ReadOptions())
-    assert (line, day, index, str(level)) == (2, DAY, "EU25", "5000.10")
+    (row,), _ = read_levels(path, ReadOptions())
+    assert (row.line, row.day, row.code, str(row.figures["level"])) == (2, DAY, "EU25", "5000.10")
 
 
 @pytest.mark.parametrize(

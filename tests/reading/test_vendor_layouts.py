@@ -144,5 +144,8 @@ def test_real_ecb_rates(files, vendor):
 
 
 def test_real_published_levels(real_data):
-    levels = read_levels(real_data / "djia" / "published-levels.csv", ReadOptions())
-    assert (len(levels), levels[0]) == (2762, (2, date(2013, 9, 23), None, Decimal("15401.38")))
+    levels, _ = read_levels(real_data / "djia" / "published-levels.csv", ReadOptions())
+    assert (len(levels), levels[0]) == (
+        2762,
+        (2, date(2013, 9, 23), None, None, {"level": Decimal("15401.38")}),
+    )

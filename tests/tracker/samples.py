@@ -75,3 +75,10 @@ BUSY_FACTS = {
     "actions": f"date,security,action,amount\n{OPEN},A,capital_repayment,10",
     "dividends": f"date,security,code,amount\n{OPEN},A,F,2.9",
 }
+
+WEEK = f"date,level\n{BASE},1000\n{OPEN},1013.33\n2021-01-06,1026.67\n2021-01-07,1040\n2021-01-08,1053.33\n"
+
+
+def found(books, text, **options):
+    rows = books.reconcile(save(books, text), **options)
+    return [(row.subject, row.item, row.in_file, row.in_ledger) for row in rows]

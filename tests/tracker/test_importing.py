@@ -64,6 +64,15 @@ def test_a_second_ledger_follows_the_first_from_its_files(small, other, facts):
     assert at_the_close(other) == at_the_close(small)
 
 
+@pytest.mark.parametrize(("limit", "weight"), [("", 33.123456789012), ("30", 30)])
+def test_a_float_comes_from_the_note_if_that_is_the_columns_figure(small, other, limit, weight):
+    small.load(free_float=f"date,security,free_float,foreign_limit\n{OPEN},A,33.123456789012,{limit}")
+    small.tracker("X", out=small.folder / "out")
+    open_books(other).import_files(small.folder / "out")
+    assert min(row.investability for row in at_the_close(other)[0]) == pytest.approx(weight / 100, abs=1e-15)
+    assert not other.reconcile(small.folder / "out")
+
+
 def test_a_second_ledger_follows_a_seeded_market(books, other):
     features = FEATURES & {"currencies", "holidays", "actions", "dividends", "shares", "free_float"}
     market = random_market(3, features=features)

@@ -3,30 +3,17 @@ from pathlib import Path
 import pytest
 
 from tests.support import BASE, index
-from tests.tracker.samples import BUSY, BUSY_FACTS, DIVIDEND, OPEN, REPAYMENT, rates, save, tracker
-
-
-def found(books, text, **options):
-    rows = books.reconcile(save(books, text), **options)
-    return [(row.subject, row.item, row.in_file, row.in_ledger) for row in rows]
-
-
-@pytest.fixture
-def busy(small):
-    small.load(**BUSY_FACTS)
-    return small
-
-
-@pytest.fixture
-def week(small):
-    """Each dollar on B adds 13⅓ points."""
-    closes = "".join(f"2021-01-0{day},B,{46 + day}\n" for day in (5, 6, 7, 8))
-    small.load(prices=f"date,security,close\n{closes}")
-    small.publish()
-    return small
-
-
-WEEK = f"date,level\n{BASE},1000\n{OPEN},1013.33\n2021-01-06,1026.67\n2021-01-07,1040\n2021-01-08,1053.33\n"
+from tests.tracker.samples import (
+    BUSY,
+    DIVIDEND,
+    OPEN,
+    REPAYMENT,
+    WEEK,
+    found,
+    rates,
+    save,
+    tracker,
+)
 
 
 def test_the_status_says_whether_anything_differs(busy):
@@ -44,6 +31,7 @@ def test_the_status_says_whether_anything_differs(busy):
             "difference": "2e-06",
             "file": "acme.csv",
             "line": "7",
+            "detail": "",
         }
     ]
 

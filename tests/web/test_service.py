@@ -127,6 +127,10 @@ def test_a_tracker_file_comes_out_and_reconciles(books):
     files = zipfile.ZipFile(io.BytesIO(http.get("/api/tracker?index=X").content))
     assert files.namelist() == ["x0501.csv", "etxr0401.csv", "notes.txt"]
     assert http.post("/api/reconcile?name=x0501.csv", content=files.read("x0501.csv")).json()["rows"] == []
+    one_day = http.post(
+        "/api/reconcile?name=levels.csv&returns=true", content=f"date,level\n{BASE},1001.00\n"
+    )
+    assert "a return needs two days" in one_day.json()["notes"][0]
     wrong = http.post("/api/reconcile?name=levels.csv&index=X", content=f"date,level\n{BASE},1001.00\n")
     assert [(row["file"], row["difference"]) for row in wrong.json()["rows"]] == [("levels.csv", 1)]
 

@@ -1,46 +1,98 @@
 """A series of published levels, to reconcile with."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
+from typing import Any, NamedTuple
+
+from attrs import evolve
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
-from indexledger.files.reading.columns import LEVEL_COLUMNS
+from indexledger.files.reading.columns import LEVEL_COLUMNS, CellType, Column
 from indexledger.files.reading.formats import grids
+from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.reader import check_options
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.source import read_bytes
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import Reading
-from ledger.errors import InputError
+from ledger.currencies import currency_code
+from ledger.errors import FieldError, InputError
 from ledger.fields import LARGEST, SMALLEST
 
+VARIANTS = ("level", "total_return")  # the figures that have returns
+# The other columns of `level`, with what publishers call them.
+_OPTIONAL = {
+    "total_return": "tr tri totalreturnindex totalreturnlevel grossreturn grosstotalreturn",
+    **dict.fromkeys(
+        ("divisor", "market_value", "xd", "constituents", "published", "published_total_return"), ""
+    ),
+}
+_COLUMNS = (
+    *LEVEL_COLUMNS,
+    Column("currency", CellType.TEXT, required=False, is_recent=True),
+    *(
+        Column(name, CellType.DECIMAL, required=False, synonyms=tuple(words.split()), is_recent=True)
+        for name, words in _OPTIONAL.items()
+    ),
+)
 
-def read_levels(path: Path, options: ReadOptions) -> list[tuple[int, date, str | None, Decimal]]:
-    """Each row's line, date, index code if it has one, and level as written. Raises `InputError`."""
+
+class LevelRow(NamedTuple):
+    line: int
+    day: date
+    code: str | None
+    currency: str | None
+    figures: dict[str, Decimal]  # as written, by the columns of `level`, without the empty ones
+
+
+def read_levels(path: Path, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
+    """The rows, and notes of what was assumed or left out. Raises `InputError`."""
     check_options(options)
     reading = Reading(path.name, sha256="")
     report = Report(reading, path.name)
-    levels = []
-    for grid in grids(read_bytes(path), report, options.encoding):
-        if (found := find_header(grid)) is None:
-            continue
-        header, rows = found
-        places = match(header, LEVEL_COLUMNS)
-        check_match(header, LEVEL_COLUMNS, places, "levels", grid.report)
-        body = gather(grid, header, rows, places.values(), full=True)
-        values = parse_columns(body, {places[c.name]: c for c in LEVEL_COLUMNS if c.name in places}, options)
-        codes = values[places["index"]] if "index" in places else [None] * len(body.lines)
-        for row in zip(body.lines, values[places["date"]], codes, values[places["level"]], strict=True):
-            line, _, _, level = row
-            if level is not BAD and not SMALLEST <= level <= LARGEST:
-                heading = header.headings[places["level"]]
-                grid.report.problem("must be above zero; mend or remove the row", line, heading, str(level))
-            levels.append(row)
+    levels = [
+        row for grid in grids(read_bytes(path), report, options.encoding) for row in _rows(grid, options)
+    ]
     if reading.problems:
         raise InputError(sorted(reading.problems, key=lambda problem: (problem.file, problem.line or 0)))
     if not levels:
         raise report.refusal("holds no levels; it needs the columns date and level, and a row for each day")
-    return levels
+    return levels, reading.notes
+
+
+def _rows(grid: Grid, options: ReadOptions) -> Iterator[LevelRow]:
+    if (found := find_header(grid)) is None:
+        return
+    header, rows = found
+    places = match(header, _COLUMNS)
+    needed = next((name for name in VARIANTS if name in places), "level")
+    columns = [evolve(column, required=column.name in ("date", needed)) for column in _COLUMNS]
+    check_match(header, columns, places, "levels", grid.report)
+    body = gather(grid, header, rows, places.values(), full=True)
+    values = parse_columns(body, {places[c.name]: c for c in columns if c.name in places}, options)
+    for number, line in enumerate(body.lines):
+        cells: dict[str, Any] = {}
+        for name, place in places.items():
+            if (value := values[place][number]) is not None and value is not BAD:
+                try:
+                    cells[name] = _checked(name, value)
+                except FieldError as error:
+                    grid.report.problem(error.message, line, header.headings[place], str(value))
+        if "date" in cells:
+            yield LevelRow(
+                line, cells.pop("date"), cells.pop("index", None), cells.pop("currency", None), cells
+            )
+
+
+def _checked(name: str, value: Any) -> object:
+    if name == "currency":
+        return currency_code(value)
+    if isinstance(value, Decimal) and not (
+        SMALLEST <= value <= LARGEST or (value == 0 and name not in VARIANTS)
+    ):
+        raise FieldError(name, "must be above zero; mend or remove the row")
+    return value

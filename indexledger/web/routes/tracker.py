@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
 
-from fastapi import Response
+from fastapi import Query, Response
 
 from indexledger import Ledger
 from indexledger.records.tracking import Discrepancy
@@ -52,6 +52,11 @@ def reconcile(
     _: Annotated[None, queued("long work")],
     index: OnlyIndex = None,
     tolerance: Annotated[str | None, word("In each figure's unit, or as 0.5bp or 0.1%.")] = None,
+    returns: Annotated[
+        bool, Query(description="Compare daily returns. The tolerance is then in bp.")
+    ] = False,
 ) -> Response:
     """Where the file that is the body differs from the ledger. A token that may only read will do."""
-    return ask.table(Ledger.reconcile, file, index=index, tolerance=tolerance, options=options)
+    return ask.table(
+        Ledger.reconcile, file, index=index, tolerance=tolerance, returns=returns, options=options
+    )

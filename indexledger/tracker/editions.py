@@ -1,0 +1,50 @@
+"""The days on which a file may differ from the ledger only because the calculation has been mended since."""
+
+from datetime import date
+
+from attrs import Factory, frozen
+
+from indexledger.queries.levels import business_days
+from ledger.days import WEEKDAYS
+from ledger.editions import EDITION, confirmed_by
+from ledger.errors import CalculationError, NotFoundError
+from ledger.view import LedgerView, Published
+
+
+@frozen
+class EarlierEdition:
+    """One index as an earlier edition left it, whatever has been corrected or restated since."""
+
+    published: dict[date, Published] = Factory(dict)
+    mended: frozenset[date] = (
+        frozenset()
+    )  # the days that this edition calculates otherwise from the same facts
+
+    @classmethod
+    def of(cls, view: LedgerView, code: str, first: date, last: date) -> "EarlierEdition":
+        if not view.last_outdated_batch:
+            return cls()
+        then = view.at(view.last_outdated_batch)
+        published = {day: each for (_, day), each in then.published(first, last, code).items()}
+        if not published:
+            return cls()
+        try:
+            rows = business_days(then, code, WEEKDAYS.on_or_after(min(published)), max(published))
+        except (CalculationError, NotFoundError):  # this edition refuses the facts of that time
+            return cls(published, frozenset(published))
+        mended = frozenset(
+            row.day
+            for row in rows
+            if (official := published.get(row.day))
+            and official.differences(row)
+            and not then.was_corrected(row.day, after=official.batch)
+        )
+        return cls(published, mended)
+
+    def cause(self, *days: date, is_certain: bool = False) -> str:
+        """For a difference that rests on these days, or nothing if none of them was mended."""
+        edition = next((self.published[day].edition for day in days if day in self.mended), None)
+        if edition is None:
+            return ""
+        due = "Due" if is_certain else "Probably due"
+        return f"{due} to edition {EDITION} of the calculation; {confirmed_by(edition)}"

@@ -1,0 +1,70 @@
+"""What one run of `reconcile` has found so far, and what it has had to leave out."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from attrs import Factory, define
+
+from indexledger.files.reading.report import listed
+from indexledger.records.tracking import NOT_COMPARED, Discrepancy
+from indexledger.tracker.comparing import Gap, Tolerance
+from ledger.errors import InputError, Problem
+from ledger.fields import choices
+from ledger.view import LedgerView
+
+_OMISSION = re.compile(r": (?:ignored|skipped(?! line))")
+
+
+@define
+class Reconciliation:
+    view: LedgerView
+    index: str | None
+    tolerance: Tolerance | None
+    found: list[Discrepancy] = Factory(list)
+    notes: list[str] = Factory(list)
+    skipped: dict[str, list[str]] = Factory(dict)  # the files that hold each thing left out
+    compared: int = 0
+
+    def add(
+        self,
+        found: Iterable[Gap],
+        day: date,
+        index: str | None,
+        subject: str | None,
+        file: str,
+        line: int,
+        detail: str = "",
+    ) -> None:
+        """With no line, only the ledger has the row."""
+        self.found += [Discrepancy(day, index, subject, *gap, file, line or None, detail) for gap in found]
+
+    def skip(self, what: str, source: str) -> None:
+        self.skipped.setdefault(what, []).append(source)
+
+    def take_notes(self, notes: list[str]) -> None:
+        """A reader's, of which some say what it left out. A title or a footer holds no figure."""
+        for note in notes:
+            is_omission = _OMISSION.search(note)
+            self.notes.append(f"{NOT_COMPARED} {note}" if is_omission else note)
+
+    def all_notes(self) -> list[str]:
+        skipped = (
+            f"{NOT_COMPARED} {listed(list(dict.fromkeys(files)))}: {what}"
+            for what, files in self.skipped.items()
+        )
+        return [*dict.fromkeys(self.notes), *skipped]
+
+    def matched(self, source: str, codes: list[str]) -> dict[str, str]:
+        """The ledger's index for each index in a file. `index` picks one, or renames a file's only one."""
+        rulebooks = self.view.rulebooks
+        if self.index and len(codes) == 1 and codes[0] not in rulebooks:
+            return {codes[0]: self.index}
+        wanted = [code for code in codes if code in rulebooks and self.index in (None, code)]
+        if not wanted:
+            advice = f"not {self.index}" if self.index else "which the ledger lacks; give `index=`, and "
+            advice += "" if self.index else choices(codes[0], rulebooks.codes)
+            raise InputError([Problem(f"is of {listed(codes)}, {advice}", source)])
+        if others := [code for code in codes if code not in wanted]:
+            self.skip(f"the rows of {listed(others)}", source)
+        return {code: code for code in wanted}

@@ -1,0 +1,115 @@
+"""A series against the ledger's, return by return, so that a miss does not carry into every later day."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from indexledger.files.reading.levels import VARIANTS, LevelRow
+from indexledger.files.reading.report import listed
+from indexledger.tracker.comparing import FLOAT_NOISE, MISSING, Gap
+from indexledger.tracker.events import events_between
+from indexledger.tracker.series import LevelSeries, words
+from ledger.numbers import written
+
+_BP = 10_000
+_LEFT_OVER = Decimal("0.1")  # of a miss, after the next one has undone it
+
+
+class _Miss(NamedTuple):
+    """Returns are fractions."""
+
+    variant: str
+    before: LevelRow
+    row: LevelRow
+    theirs: Decimal
+    ours: Decimal | None  # none from a level of zero
+    allowed: Decimal
+
+    @property
+    def size(self) -> Decimal:
+        return self.theirs - (self.ours or 0)
+
+    @property
+    def period(self) -> tuple[date, date]:
+        return self.before.day, self.row.day
+
+    @property
+    def name(self) -> str:
+        return "return" if self.variant == "level" else words(self.variant)
+
+    @property
+    def gap(self) -> Gap:
+        item, given = f"{self.name} in bp", f"{self.theirs * _BP:.4f}"
+        if self.ours is None:
+            return Gap(item, given, MISSING)
+        return Gap(item, given, f"{self.ours * _BP:.4f}", float(self.size * _BP))
+
+    def is_like(self, other: "_Miss") -> bool:
+        return self.period == other.period and abs(self.size - other.size) <= self.allowed + other.allowed
+
+    def undoes(self, other: "_Miss") -> bool:
+        left = abs((1 + self.theirs) * (1 + other.theirs) - (1 + (self.ours or 0)) * (1 + (other.ours or 0)))
+        return self.variant == other.variant and left < _LEFT_OVER * abs(other.size)
+
+
+def compare_returns(series: LevelSeries) -> None:
+    check, rows = series.check, series.shared
+    if others := [name for name in series.places if name not in VARIANTS]:
+        check.skip(f"{listed(others)}, since only returns were asked for", series.source)
+    misses: dict[date, list[_Miss]] = {}
+    for variant in VARIANTS:
+        filled = [row for row in rows if variant in row.figures]
+        if variant in series.places and len(filled) < 2:
+            check.skip(f"the {words(variant)} of {series.code}, since a return needs two days", series.source)
+        for miss in _misses(series, variant, filled):
+            misses.setdefault(miss.row.day, []).append(miss)
+    events = events_between(check.view, series.code, {miss.period for own in misses.values() for miss in own})
+    for own in misses.values():
+        while own:
+            # One cause moves every variant alike, and gets one row.
+            first, *rest = own
+            alike, own = (
+                [each for each in rest if each.is_like(first)],
+                [each for each in rest if not each.is_like(first)],
+            )
+            remarks = [
+                _edition(series, first),
+                events[first.period] or "no events",
+                *(
+                    f"undoes the miss of {each.row.day}"
+                    for each in misses.get(first.before.day, ())
+                    if first.undoes(each)
+                ),
+                *(f"the {each.name} misses alike" for each in alike),
+            ]
+            series.add([first.gap], first.row, "; ".join(filter(None, remarks)))
+
+
+def _misses(series: LevelSeries, variant: str, rows: list[LevelRow]) -> Iterator[_Miss]:
+    for before, row in pairwise(rows):
+        start, end = before.figures[variant], row.figures[variant]
+        if tolerance := series.check.tolerance:
+            allowed = tolerance.absolute / _BP + tolerance.relative
+        else:
+            allowed = (end + series.rounding(row, variant)) / (
+                start - series.rounding(before, variant)
+            ) - end / start
+        ours = _return(series.ours[before.day], series.ours[row.day], variant)
+        miss = _Miss(variant, before, row, end / start - 1, ours, allowed + FLOAT_NOISE)
+        if ours is None or abs(miss.size) > miss.allowed:
+            yield miss
+
+
+def _return(before: object, after: object, variant: str) -> Decimal | None:
+    start, end = getattr(before, variant, None), getattr(after, variant, None)
+    return written(end) / written(start) - 1 if start and end is not None else None
+
+
+def _edition(series: LevelSeries, miss: _Miss) -> str:
+    """Only where the file has the very return that the earlier edition published."""
+    before, after = map(series.earlier.published.get, miss.period)
+    then = _return(before, after, miss.variant)
+    agreed = then is not None and abs(miss.theirs - then) <= miss.allowed
+    return series.earlier.cause(*miss.period, is_certain=True) if agreed else ""
