@@ -67,24 +67,20 @@ def compare_returns(series: LevelSeries) -> None:
             misses.setdefault(miss.row.day, []).append(miss)
     events = events_between(check.view, series.code, {miss.period for own in misses.values() for miss in own})
     for own in misses.values():
-        while own:
-            # One cause moves every variant alike, and gets one row.
-            first, *rest = own
-            alike, own = (
-                [each for each in rest if each.is_like(first)],
-                [each for each in rest if not each.is_like(first)],
-            )
-            remarks = [
-                _edition(series, first),
-                events[first.period] or "no events",
-                *(
-                    f"undoes the miss of {each.row.day}"
-                    for each in misses.get(first.before.day, ())
-                    if first.undoes(each)
-                ),
-                *(f"the {each.name} misses alike" for each in alike),
-            ]
+        for first, *alike in _grouped(own):
+            undone = [each for each in misses.get(first.before.day, ()) if first.undoes(each)]
+            remarks = [_edition(series, first), events[first.period] or "no events"]
+            remarks += [f"undoes the miss of {each.row.day}" for each in undone]
+            remarks += [f"the {each.name} misses alike" for each in alike]
             series.add([first.gap], first.row, "; ".join(filter(None, remarks)))
+
+
+def _grouped(misses: list[_Miss]) -> Iterator[list[_Miss]]:
+    """One cause moves every variant alike, and gets one row."""
+    while misses:
+        group = [each for each in misses if each.is_like(misses[0])]
+        yield group
+        misses = [each for each in misses if each not in group]
 
 
 def _misses(series: LevelSeries, variant: str, rows: list[LevelRow]) -> Iterator[_Miss]:
@@ -93,9 +89,8 @@ def _misses(series: LevelSeries, variant: str, rows: list[LevelRow]) -> Iterator
         if tolerance := series.check.tolerance:
             allowed = tolerance.absolute / _BP + tolerance.relative
         else:
-            allowed = (end + series.rounding(row, variant)) / (
-                start - series.rounding(before, variant)
-            ) - end / start
+            slack = series.rounding(before, variant) / start + series.rounding(row, variant) / end
+            allowed = slack * end / start
         ours = _return(series.ours[before.day], series.ours[row.day], variant)
         miss = _Miss(variant, before, row, end / start - 1, ours, allowed + FLOAT_NOISE)
         if ours is None or abs(miss.size) > miss.allowed:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from attrs import evolve
+from attrs import evolve, fields_dict
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
@@ -19,25 +19,22 @@ from indexledger.files.reading.report import Report
 from indexledger.files.reading.source import read_bytes
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import Reading
+from indexledger.records.answers import Level
 from ledger.currencies import currency_code
 from ledger.errors import FieldError, InputError
 from ledger.fields import LARGEST, SMALLEST
 
-VARIANTS = ("level", "total_return")  # the figures that have returns
-# The other columns of `level`, with what publishers call them.
-_OPTIONAL = {
-    "total_return": "tr tri totalreturnindex totalreturnlevel grossreturn grosstotalreturn",
-    **dict.fromkeys(
-        ("divisor", "market_value", "xd", "constituents", "published", "published_total_return"), ""
-    ),
+VARIANTS = ("level", "total_return", "net_return")  # the figures that have returns
+_SYNONYMS = {
+    "total_return": ("tr", "tri", "totalreturnindex", "totalreturnlevel", "grossreturn", "grosstotalreturn"),
+    "net_return": ("nr", "ntr", "nettotalreturn", "netreturnindex"),
 }
-_COLUMNS = (
-    *LEVEL_COLUMNS,
-    Column("currency", CellType.TEXT, required=False, is_recent=True),
-    *(
-        Column(name, CellType.DECIMAL, required=False, synonyms=tuple(words.split()), is_recent=True)
-        for name, words in _OPTIONAL.items()
-    ),
+_NAMED = (*LEVEL_COLUMNS, Column("currency", CellType.TEXT, is_recent=True))
+# Every other column that `level` gives is a figure.
+_COLUMNS = _NAMED + tuple(
+    Column(name, CellType.DECIMAL, synonyms=_SYNONYMS.get(name, ()), is_recent=True)
+    for name in fields_dict(Level)
+    if all(name != column.name for column in _NAMED)
 )
 
 
