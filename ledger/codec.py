@@ -39,6 +39,9 @@ def json_converter(*, forbid_extra_keys: bool = False) -> Converter:
 CONVERTER = json_converter()
 # Lists of ids run to thousands, and need no converting.
 CONVERTER.register_structure_hook_func(lambda kind: kind == tuple[str, ...], lambda ids, _: tuple(ids))
+CONVERTER.register_structure_hook_func(
+    lambda kind: kind == str | int, lambda word_or_number, _: word_or_number
+)
 
 
 _Convert = Callable[[Any], Any]

@@ -7,7 +7,8 @@ the same effect, which is how drift is told from a mere change in the figures be
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Protocol, Self
+from itertools import starmap
+from typing import NamedTuple, Protocol, Self
 
 from attrs import field, frozen
 
@@ -62,7 +63,8 @@ class ReviewDecided(IndexDecision):
 
     TOPIC = "review.decided"
 
-    friday: date | None  # it applies after this close; none for a launch, which applies at once
+    # The review's nominal day, which is a third Friday unless its rules say otherwise. A launch has none.
+    friday: date | None
     ratings_date: date
     members: tuple[str, ...]
     reserves: tuple[Reserve, ...]
@@ -134,7 +136,18 @@ class CappingDecided(IndexDecision):
     method: str
     priced_on: date
     factors: dict[str, float]  # by security; all others have 1
-    fallback: str = ""  # the method used instead, when there were too few companies
+    fallback: str = ""  # the method used instead, when there were too few companies or groups
+    note: str = field(default="", eq=False)
+
+
+@frozen
+class RebalanceDecided(IndexDecision):
+    TOPIC = "rebalance.decided"
+
+    priced_on: date
+    # By security, for an index worth 1 at those prices. Applying it scales them to the index's value,
+    # so that only a correction to the price date makes it drift.
+    units: dict[str, float]
     note: str = field(default="", eq=False)
 
 
@@ -147,6 +160,9 @@ class DecisionsSuperseded(DatedEvent):
     indices: tuple[str, ...] = ()  # only these indices' decisions, if any are named
 
 
+FIGURES = ("level", "total_return", "divisor", "net_return")  # those that are published
+
+
 class Official(Protocol):
     @property
     def code(self) -> str: ...
@@ -156,24 +172,46 @@ class Official(Protocol):
     def total_return(self) -> float: ...
     @property
     def divisor(self) -> float: ...
+    @property
+    def net_return(self) -> float | None: ...
+
+
+class OfficialFigures(NamedTuple):
+    code: str
+    level: float
+    total_return: float
+    divisor: float
+    net_return: float | None
 
 
 @frozen
 class Publication(DatedEvent):
     """Official figures for one day: a column for each, and a place in it for each index."""
 
+    class_version = 2
+
     indices: tuple[str, ...]
     levels: tuple[float, ...]
     total_returns: tuple[float, ...]
     divisors: tuple[float, ...]
+    net_returns: tuple[float | None, ...] = ()  # empty if no index has one
 
     @classmethod
     def of(cls, day: date, figures: Sequence[Official]) -> Self:
-        columns = [
-            tuple(getattr(each, name) for each in figures)
-            for name in ("code", "level", "total_return", "divisor")
-        ]
-        return cls(day, *columns)
+        codes, levels, total_returns, divisors, net_returns = (
+            tuple(getattr(each, name) for each in figures) for name in OfficialFigures._fields
+        )
+        has_net = any(each is not None for each in net_returns)
+        return cls(day, codes, levels, total_returns, divisors, net_returns if has_net else ())
+
+    @staticmethod
+    def upcast_v1_v2(state: dict[str, object]) -> None:
+        state["net_returns"] = []
+
+    def figures(self) -> list[OfficialFigures]:
+        net_returns = self.net_returns or [None] * len(self.indices)
+        columns = self.indices, self.levels, self.total_returns, self.divisors, net_returns
+        return list(starmap(OfficialFigures, zip(*columns, strict=True)))
 
 
 @frozen

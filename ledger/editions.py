@@ -50,8 +50,10 @@ EDITION = EDITIONS[-1].number
 ROUNDING = 1e-12
 
 
-def is_same_figure(published: float, calculated: float, edition: int) -> bool:
+def is_same_figure(published: float | None, calculated: float | None, edition: int) -> bool:
     """To the bit in the current edition, and but for rounding in an earlier one."""
+    if published is None or calculated is None:
+        return published is calculated
     return published == calculated or (edition < EDITION and isclose(published, calculated, rel_tol=ROUNDING))
 
 

@@ -35,6 +35,14 @@ def one_of(*known: str) -> Validator:
     return validate
 
 
+def when_given(validator: Validator) -> Validator:
+    def validate(record: object, field: "Attribute[Any]", value: object) -> None:
+        if value:
+            validator(record, field, value)
+
+    return validate
+
+
 def between(low: int, high: int) -> Validator:
     def validate(_: object, field: "Attribute[Any]", value: Decimal | int | None) -> None:
         if value is not None and not low <= value <= high:

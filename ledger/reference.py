@@ -1,14 +1,17 @@
-"""The small, slow-moving facts that a replay holds whole: rulebooks, calendars and rulings."""
+"""The small, slow-moving facts that a replay holds whole: rulebooks, calendars, rulings and tax rates."""
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import date
+from decimal import Decimal
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
+from ledger.countries import country_key
 from ledger.days import FIRST_DATE, WEEKDAYS, Calendar
 from ledger.errors import LedgerError, NotFoundError
-from ledger.facts import Holiday, Ruling
+from ledger.facts import Holiday, Ruling, Withholding
 from ledger.fields import choices
 from ledger.rulebook import IndexRules, SharePolicy
 
@@ -120,3 +123,22 @@ class Rulings:
             ):
                 return ruling
         return None
+
+
+class WithholdingRates:
+    """`read` gives the rows in date order. Most ledgers have no net return, and never call it."""
+
+    def __init__(self, read: Callable[[], Iterable[Withholding]]) -> None:
+        self._read = read
+
+    def percent(self, country: str, day: date) -> Decimal | None:
+        history = self._by_country.get(country_key(country), [])
+        place = bisect_right(history, day, key=lambda row: row.date)
+        return history[place - 1].percent if place else None
+
+    @cached_property
+    def _by_country(self) -> dict[str, list[Withholding]]:
+        found: dict[str, list[Withholding]] = {}
+        for row in self._read():
+            found.setdefault(country_key(row.country), []).append(row)
+        return found

@@ -3,19 +3,32 @@
 import datetime
 import re
 from decimal import Decimal
+from typing import Any
 
-from attrs import field, frozen
+from attrs import Attribute, field, frozen
+from attrs.converters import optional
 
 from ledger.currencies import currency_code
 from ledger.errors import FieldError
-from ledger.facts import MARKETS, SECOND_RELEASE, Fact
-from ledger.fields import between, choices, identifier, in_date_range, one_of, percentage, positive
+from ledger.facts import MARKETS, SECOND_RELEASE, Fact, keyword
+from ledger.fields import (
+    Validator,
+    between,
+    choices,
+    identifier,
+    in_date_range,
+    one_of,
+    percentage,
+    positive,
+    when_given,
+)
 from ledger.zones import zone_names
 
 ATTRIBUTES = (
     "country",
     "region",
     "market",
+    "sector",
     "subsector",
     "security_type",
     "exchange",
@@ -23,10 +36,16 @@ ATTRIBUTES = (
     "free_float",
 )
 OCCASIONS = ("launch", "review", "fast_entry")
+DAYS = ("third_friday", "last_business_day", "first_business_day")
+WEIGHTINGS = ("market_cap", "price", "equal", "basket")
+GROUPS = ("sector", "subsector", "country", "region")
+LONGEST_LEAD = 60  # business days from a cut-off or a price date to its day
+_SHORTEST_MONTH = 18  # in business days, with a holiday or two
 
 _SAFE_NAME = re.compile(r"[^\W_][\w.&+ -]*")
 _months = between(0, 240)
 _places = between(1, 100_000)
+_lead = between(0, LONGEST_LEAD)
 
 
 def _check_months(months: tuple[int, ...]) -> None:
@@ -34,13 +53,26 @@ def _check_months(months: tuple[int, ...]) -> None:
         raise FieldError("months", "must list months from 1 to 12, each once")
 
 
+def _lead_or(*words: str) -> Validator:
+    """A number of business days before the schedule's day, or one of these words."""
+
+    def validate(record: object, setting: "Attribute[Any]", value: str | int) -> None:
+        if isinstance(value, int):
+            _lead(record, setting, value)
+        elif value not in words:
+            hint = f"give a whole number of business days, without quotes, or else {choices(value, words)}"
+            raise FieldError(setting.name, f"unknown {setting.name}; {hint}")
+
+    return validate
+
+
 @frozen
 class Review:
     """When an index is reviewed, and how a fixed size is kept."""
 
     months: tuple[int, ...]
-    cutoff: str = field(
-        default="previous_month_end", validator=one_of("previous_month_end", "four_weeks_before")
+    cutoff: str | int = field(
+        default="previous_month_end", validator=_lead_or("previous_month_end", "four_weeks_before")
     )
     # "mid_month_friday" is the Friday nearest the 15th, two months before the review's month.
     ratings_date: str = field(default="cutoff", validator=one_of("cutoff", "mid_month_friday"))
@@ -57,9 +89,15 @@ class Review:
     )
     country_ceiling: Decimal | None = field(default=None, validator=percentage)
     rule: str = ""  # the ground rule that reasons cite
+    day: str = field(default="third_friday", validator=one_of(*DAYS), metadata=SECOND_RELEASE)
+    # A measure of the ratings, highest first, in place of full market value.
+    rank_by: str | None = field(
+        default=None, converter=optional(keyword), validator=when_given(identifier), metadata=SECOND_RELEASE
+    )
 
     def __attrs_post_init__(self) -> None:
         _check_months(self.months)
+        self._check_cutoff()
         if self.size is None:
             for name in ("insert_at", "delete_at", "reserves"):
                 if getattr(self, name):
@@ -71,22 +109,61 @@ class Review:
         elif self.country_ceiling is not None:
             raise FieldError("country_ceiling", "drops companies, so it cannot go with a fixed size")
 
+    def _check_cutoff(self) -> None:
+        """Only one review can be pending at a time."""
+        apart = min((later - month - 1) % 12 + 1 for month in self.months for later in self.months)
+        longest = apart * _SHORTEST_MONTH - 1
+        at_the_last_review = (self.cutoff, self.day, apart) == ("previous_month_end", "last_business_day", 1)
+        if at_the_last_review or (isinstance(self.cutoff, int) and self.cutoff > longest):
+            raise FieldError(
+                "cutoff",
+                "would come before the previous review has applied; "
+                f"give a number of business days before the review's day, up to {longest}",
+            )
+
 
 @frozen
 class Capping:
     method: str = field(validator=one_of("single", "ladder_2012", "ladder_2019"))
     months: tuple[int, ...]
     limit: Decimal | None = field(default=None, validator=[positive, percentage])
-    prices: str = field(default="second_friday", validator=one_of("second_friday", "third_friday"))
+    prices: str | int = field(default="second_friday", validator=_lead_or("second_friday", "third_friday"))
+    day: str = field(default="third_friday", validator=one_of(*DAYS), metadata=SECOND_RELEASE)
+    group: str | None = field(default=None, validator=one_of(*GROUPS), metadata=SECOND_RELEASE)
+    group_limit: Decimal | None = field(
+        default=None, validator=[positive, percentage], metadata=SECOND_RELEASE
+    )
 
     def __attrs_post_init__(self) -> None:
         _check_months(self.months)
-        if self.method == "single" and self.limit is None:
-            raise FieldError("limit", "the method single needs a limit, in percent")
+        if self.day == "first_business_day" and isinstance(self.prices, str):
+            raise FieldError(
+                "prices",
+                f"the {self.prices} comes after the first_business_day; "
+                "give a number of business days before that day, such as prices = 0",
+            )
+        if (self.group is None) != (self.group_limit is None):
+            raise FieldError("group_limit" if self.group else "group", "group and group_limit go together")
+        if self.group and self.method != "single":
+            raise FieldError("group", 'a ladder caps companies alone; use method = "single"')
+        if self.method == "single" and self.limit is None and not self.group:
+            raise FieldError("limit", "the method single needs a limit, in percent, or a group")
         if self.method != "single" and self.limit not in (None, 10):
             raise FieldError(
                 "limit", "a ladder always starts at 10; remove this key, or use the method single"
             )
+
+
+@frozen
+class Rebalance:
+    """When equal weights, or a basket's latest weights, are restored."""
+
+    months: tuple[int, ...]
+    day: str = field(default="third_friday", validator=one_of(*DAYS))
+    prices: int = field(default=0, validator=_lead)  # business days before that day
+
+    def __attrs_post_init__(self) -> None:
+        _check_months(self.months)
 
 
 @frozen
@@ -230,13 +307,14 @@ class IndexRules(Fact):
     name: str
     currency: str = field(converter=currency_code)
     base_date: datetime.date = field(validator=in_date_range)
-    universe: str = field(validator=identifier)  # a name in the universes file, or another index's code
+    # A name in the universes file, or another index's code. A basket has none.
+    universe: str = field(default="", validator=when_given(identifier))
     base_value: Decimal | None = field(default=None, validator=positive)
     base_divisor: Decimal | None = field(default=None, validator=positive)
     include: str | None = None  # an index all of whose members are held too, outside any fixed size
     series: str | None = None  # a member of one index of a series is judged as a member by all of them
     calendar: str | None = None
-    weighting: str = field(default="market_cap", validator=one_of("market_cap", "price"))
+    weighting: str = field(default="market_cap", validator=one_of(*WEIGHTINGS))
     free_float: str = field(default="as_given", validator=one_of("as_given", "banded"))
     tracker_prefix: str | None = None
     tracker_notice: str = ""  # the publisher's own words on a tracker file's first line
@@ -249,6 +327,8 @@ class IndexRules(Fact):
     suspension: Suspension = Suspension()
     hours: Hours = Hours()
     tolerance: Tolerances | None = None
+    rebalance: Rebalance | None = None
+    net_return: bool = field(default=False, metadata=SECOND_RELEASE)
 
     def __attrs_post_init__(self) -> None:
         # Both end up in file names and addresses.
@@ -267,6 +347,28 @@ class IndexRules(Fact):
                     raise FieldError(name, "applies at reviews; add [index.review], or remove it")
         if self.between_reviews.fast_entry_days and (self.review is None or self.review.size):
             raise FieldError("between_reviews", "fast_entry_days needs a reviewed index with no fixed size")
+        self._check_weighting()
+
+    def _check_weighting(self) -> None:
+        weighting = f'weighting = "{self.weighting}"'
+        if self.weighting == "basket":
+            for name in ("universe", "review"):
+                if getattr(self, name):
+                    raise FieldError(name, f"with {weighting} the baskets file gives the members; remove it")
+        elif not self.universe:
+            raise FieldError("universe", 'is missing; add it, or set weighting = "basket"')
+        if self.weighting not in ("equal", "basket"):
+            if self.rebalance:
+                raise FieldError(
+                    "rebalance",
+                    f'{weighting} has no weights to restore; remove it, or use "equal" or "basket"',
+                )
+        elif self.capping:
+            raise FieldError("capping", f"{weighting} sets the weights itself; remove [index.capping]")
+        elif self.review and self.review.country_ceiling is not None:
+            raise FieldError("review", f"country_ceiling weighs market values, which {weighting} does not")
+        elif self.weighting == "equal" and self.base_divisor is not None:
+            raise FieldError("base_divisor", f"{weighting} has no market value to divide; give base_value")
 
     @property
     def size(self) -> int | None:
@@ -275,7 +377,7 @@ class IndexRules(Fact):
     @property
     def sources(self) -> tuple[str, ...]:
         """The universes or indices that members come from."""
-        return (self.universe, self.include) if self.include else (self.universe,)
+        return tuple(filter(None, (self.universe, self.include)))
 
 
 @frozen

@@ -12,6 +12,7 @@ from attrs import Factory, define, frozen
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import (
     DECISION_TOPICS,
+    FIGURES,
     DayClosed,
     Decision,
     DecisionsSuperseded,
@@ -33,9 +34,9 @@ from ledger.events import (
     SecuritiesNumbered,
     fact_topics,
 )
-from ledger.facts import Fact, Holiday, Key, Listing, Ruling
+from ledger.facts import Fact, Holiday, Key, Listing, Ruling, Withholding
 from ledger.journal import Journal
-from ledger.reference import Calendars, Rulebooks, Rulings
+from ledger.reference import Calendars, Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules, SharePolicy
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ _MARKET_TOPICS = fact_topics(
     "dividends",
     "actions",
     "rulings",
+    "baskets",
 )
 _DAYS_PER_READ = timedelta(days=45)
 
@@ -82,14 +84,19 @@ class Published:
     level: float
     total_return: float
     divisor: float
+    net_return: float | None
     batch: int
     edition: int
+
+    @classmethod
+    def of(cls, figures: Official, batch: int, edition: int) -> "Published":
+        return cls(figures.level, figures.total_return, figures.divisor, figures.net_return, batch, edition)
 
     def differences(self, calculated: Official) -> list[str]:
         """The names of the figures that a calculation has otherwise."""
         return [
             name
-            for name in ("level", "total_return", "divisor")
+            for name in FIGURES
             if not is_same_figure(getattr(self, name), getattr(calculated, name), self.edition)
         ]
 
@@ -245,10 +252,9 @@ class LedgerView:
         found = {}
         for entry in self.entries([DayClosed.TOPIC, LevelsRestated.TOPIC], first, last):
             event = cast(Publication, entry.event)
-            for place, code in enumerate(event.indices):
-                if index in (None, code):
-                    figures = event.levels[place], event.total_returns[place], event.divisors[place]
-                    found[code, event.day] = Published(*figures, entry.batch, self.edition(entry.batch))
+            for each in event.figures():
+                if index in (None, each.code):
+                    found[each.code, event.day] = Published.of(each, entry.batch, self.edition(entry.batch))
         return found
 
     def weekdays(self, first: date, last: date) -> Iterator[DayEvents]:
@@ -349,6 +355,10 @@ class LedgerView:
     @cached_property
     def rulings(self) -> Rulings:
         return Rulings(self.facts(Ruling))
+
+    @cached_property
+    def withholding(self) -> WithholdingRates:
+        return WithholdingRates(lambda: self.facts(Withholding))
 
 
 def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:

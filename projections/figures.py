@@ -16,3 +16,4 @@ class Figures(NamedTuple):
     market_value: float
     xd: float
     constituents: int
+    net_return: float | None  # if its rules ask for one

@@ -110,7 +110,7 @@ class Proof:
             self._today.opening,
             index_day.previous.portfolio,
         )
-        parts = [(now.slots, -levels.member_values(market, index, rules, levels.entry_prices(at_open)))]
+        parts = [(now.slots, -levels.member_values(market, index, rules, at_open.entry_prices()))]
         paid = [(opening.dividends, now), (opening.weekend_dividends, held)]
         for payments, holders in [*paid, *((moves, held) for moves in opening.weekend_moves)]:
             if payments:

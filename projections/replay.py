@@ -14,6 +14,7 @@ from ledger.decisions import (
     IndexLaunched,
     MemberReinstated,
     NewIssueAdded,
+    RebalanceDecided,
     ReserveCalled,
     ReviewApplied,
     ReviewDecided,
@@ -27,6 +28,7 @@ from projections.index import launch, levels, membership
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.decisions import apply_decision
 from projections.index.rulings import apply_factor_rulings, apply_membership_rulings
+from projections.index.weighting import weighting_of
 from projections.market.close import close_market
 from projections.market.open import open_market
 from projections.proof import Proof
@@ -56,8 +58,8 @@ class Replay:
 
     At the open, at the previous close's prices and rates:
       1. corporate actions, and on a Monday the weekend's closes among them, by date
-      2. share changes that fall due, free float, and universes
-      3. for each index, parents first: membership, and then capping
+      2. share changes that fall due, free float, universes and baskets
+      3. for each index, parents first: membership, and then capping or a rebalance
       4. its divisor, and then its XD
     At the close:
       5. prices and rates; then share reports, the interim test and suspension ticks
@@ -141,15 +143,17 @@ class Replay:
             if code in running
         }
         opening = open_market(market, events, rulebooks.share_policy(day))  # steps 1 and 2
-        today = self._today = ReplayDay(events, market, self.state.indices, rulebooks, self.rulings, opening)
+        today = self._today = ReplayDay(
+            events, market, self.state.indices, rulebooks, self.rulings, self.view.withholding, opening
+        )
         self._recorded = {}
         for decision in events.decisions:
             self._recorded.setdefault((type(decision), getattr(decision, "index", "")), []).append(decision)
         self._decided = {code for _, code in self._recorded}
         for code, close in previous.items():
-            today.index_days[code] = IndexDay(
-                today, market, day, running[code], rulebooks.on(code, day), close
-            )
+            rules = rulebooks.on(code, day)
+            weighting = close.weighting if rules is close.rules else weighting_of(rules)
+            today.index_days[code] = IndexDay(today, market, day, running[code], rules, weighting, close)
             if opening.endings:  # before any index changes, since a whole series shares its buyers' waits
                 membership.note_buyers(today.index_days[code])
         changed = np.unique([change.slot for change in opening.changes]) if opening.changes else None
@@ -195,9 +199,9 @@ class Replay:
         if deciding:
             for kind in _MEMBERSHIP_DECISIONS:
                 self._apply(kind, index_day)
-        if index_day.is_amended and index_day.previous.rules.capping and not index_day.rules.capping:
-            for slot in index_day.members():
-                index_day.reweigh(slot, 1.0, "The amended rules have no capping", index_day.rules)
+        index_day.weighting.settle(index_day)
+        if deciding:
+            self._apply(RebalanceDecided, index_day)
         capped = deciding and bool(self._apply(CappingDecided, index_day))
         if rulings or capped or index.ruled_factors:
             apply_factor_rulings(index_day, rulings, capped=capped)
@@ -214,6 +218,7 @@ class Replay:
         launch.take_first_members(index_day, reviews[0] if reviews else None)
         rulings = self.rulings.starting(code, today.date)
         apply_membership_rulings(index_day, rulings)
+        index_day.weighting.settle(index_day)
         decisions = self._decide(IndexLaunched, today, index_day)
         if not decisions:
             return
@@ -222,6 +227,7 @@ class Replay:
             index_day.warn(f"skipped, since {skipped}")
             return
         indices.running[code], today.index_days[code] = index_day.index, index_day
+        self._apply(RebalanceDecided, index_day)
         self._apply(CappingDecided, index_day)
         apply_factor_rulings(index_day, rulings, capped=True)
         launch.set_base(index_day)

@@ -1,82 +1,128 @@
-"""When things fall due: reviews, cappings and share tests all apply at the open after a third Friday."""
+"""When reviews, cappings, rebalances and share tests fall due.
+
+Each has a *nominal day* in its month, which no holiday can move and which therefore identifies it: the third
+Friday, the 1st, or the month's last day. Its cut-off, price date and effective day follow from a calendar.
+"""
 
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import NamedTuple, Protocol
 
 from attrs import frozen
 
-from ledger.days import ONE_DAY, Calendar, add_months, friday, months_between
-from ledger.rulebook import Capping, Review
+from ledger.days import ONE_DAY, WEEKDAYS, Calendar, add_months, friday, month_end, months_between
+from ledger.rulebook import Review
 
 Months = tuple[int, ...]
-EVERY_MONTH = tuple(range(1, 13))
 
 
-def effective_day(third_friday: date, calendar: Calendar) -> date:
-    """A closure can put it off, into the next month if need be."""
-    return calendar.after(third_friday)
+class Schedule(Protocol):
+    @property
+    def months(self) -> Months: ...
+    @property
+    def day(self) -> str: ...
 
 
-@lru_cache(maxsize=256)
-def next_friday(months: Months, day: date) -> date:
-    """The first third Friday of one of these months that is on or after `day`."""
+class ThirdFridays(NamedTuple):
+    months: Months
+    day: str = "third_friday"
+
+
+def nominal_day(day: str, month: date) -> date:
+    if day == "third_friday":
+        return friday(month, 3)
+    return month.replace(day=1) if day == "first_business_day" else month_end(month)
+
+
+def actual_day(nominal: date, calendar: Calendar) -> date:
+    """The day that the rules name. A third Friday is that day even if it is a holiday."""
+    if nominal.day == 1:
+        return calendar.on_or_after(nominal)
+    return calendar.on_or_before(nominal) if nominal == month_end(nominal) else nominal
+
+
+def effective_day(nominal: date, calendar: Calendar) -> date:
+    """The open at which changes apply. A closure can put it off, into the next month if need be."""
+    return calendar.after(actual_day(nominal, calendar))
+
+
+def next_nominal_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
+    """The first whose actual day is on or after `day`."""
+    earlier = _nominal_day_from(schedule.months, schedule.day, day - ONE_DAY, -1)
+    if actual_day(earlier, calendar) >= day:
+        return earlier
+    later = _nominal_day_from(schedule.months, schedule.day, day, 1)
+    if actual_day(later, calendar) >= day:
+        return later
+    return _nominal_day_from(schedule.months, schedule.day, later + ONE_DAY, 1)
+
+
+def previous_nominal_day(schedule: Schedule, day: date) -> date:
+    """The last that is before `day`."""
+    return _nominal_day_from(schedule.months, schedule.day, day - ONE_DAY, -1)
+
+
+@lru_cache(maxsize=1024)
+def _nominal_day_from(months: Months, kind: str, day: date, step: int) -> date:
+    """The nearest to `day`, itself included, going forwards or backwards."""
     month = day.replace(day=1)
-    while month.month not in months or friday(month, 3) < day:
-        month = add_months(month, 1)
-    return friday(month, 3)
+    while month.month not in months or (nominal_day(kind, month) - day).days * step < 0:
+        month = add_months(month, step)
+    return nominal_day(kind, month)
 
 
-@lru_cache(maxsize=256)
-def previous_friday(months: Months, day: date) -> date:
-    """The last third Friday of one of these months that is before `day`."""
-    month = day.replace(day=1)
-    while month.month not in months or friday(month, 3) >= day:
-        month = add_months(month, -1)
-    return friday(month, 3)
+def taking_effect(schedule: Schedule, calendar: Calendar, day: date) -> date | None:
+    """The nominal day whose changes apply at this open, if any does."""
+    nominal = previous_nominal_day(schedule, day)
+    return nominal if effective_day(nominal, calendar) == day else None
 
 
-def friday_taking_effect(months: Months, calendar: Calendar, day: date) -> date | None:
-    """The third Friday whose changes apply at this open, if any does."""
-    third = previous_friday(months, day)
-    return third if effective_day(third, calendar) == day else None
-
-
-def next_effective_day(months: Months, calendar: Calendar, day: date) -> date:
+def next_effective_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
     """The first that is on or after `day`."""
-    put_off = effective_day(previous_friday(months, day), calendar)
-    return put_off if put_off >= day else effective_day(next_friday(months, day), calendar)
+    put_off = effective_day(previous_nominal_day(schedule, day), calendar)
+    return put_off if put_off >= day else effective_day(next_nominal_day(schedule, calendar, day), calendar)
+
+
+def _days_before(nominal: date, calendar: Calendar, count: int) -> date:
+    return calendar.on_or_before(calendar.before(actual_day(nominal, calendar), count))
 
 
 @frozen
 class ReviewDates:
-    friday: date  # the third of the review's month, which identifies the review
+    nominal: date
     cutoff: date
     effective: date
 
 
-def review_dates(review: Review, calendar: Calendar, third: date) -> ReviewDates:
-    if review.cutoff == "four_weeks_before":
-        cutoff = third + timedelta(days=3 - 28)
+def review_dates(review: Review, calendar: Calendar, nominal: date) -> ReviewDates:
+    if isinstance(review.cutoff, int):
+        cutoff = _days_before(nominal, calendar, review.cutoff)
+    elif review.cutoff == "four_weeks_before":
+        cutoff = effective_day(nominal, WEEKDAYS) - timedelta(weeks=4)
     else:
-        cutoff = third.replace(day=1) - ONE_DAY
-    return ReviewDates(third, calendar.on_or_before(cutoff), effective_day(third, calendar))
+        cutoff = nominal.replace(day=1) - ONE_DAY
+    return ReviewDates(nominal, calendar.on_or_before(cutoff), effective_day(nominal, calendar))
 
 
-def ratings_date(review: Review, third: date, cutoff: date) -> date:
+def ratings_date(review: Review, nominal: date, cutoff: date) -> date:
     if review.ratings_date == "cutoff":
         return cutoff
-    fifteenth = add_months(third, -2).replace(day=15)
+    fifteenth = add_months(nominal, -2).replace(day=15)
     nearest = min((friday(fifteenth, nth) for nth in (2, 3)), key=lambda day: abs(day - fifteenth))
     return min(nearest, cutoff)
 
 
-def capping_price_date(capping: Capping, calendar: Calendar, third: date) -> date:
-    return calendar.on_or_before(friday(third, 2) if capping.prices == "second_friday" else third)
+def price_date(prices: str | int, calendar: Calendar, nominal: date) -> date:
+    """Of a capping or a rebalance. One that comes with a review early in the month waits for no Friday."""
+    if isinstance(prices, int):
+        return _days_before(nominal, calendar, prices)
+    named = friday(nominal, 2 if prices == "second_friday" else 3)
+    return calendar.on_or_before(min(named, actual_day(nominal, calendar)))
 
 
 def has_waited(since: date, months: int, effective: date, review: Review | None, calendar: Calendar) -> bool:
-    """Calendar months. From one review to another the months alone count, since third Fridays wander."""
-    start, end = (review and friday_taking_effect(review.months, calendar, day) for day in (since, effective))
+    """Calendar months. From one review to another the months alone count, since their days wander."""
+    start, end = (review and taking_effect(review, calendar, day) for day in (since, effective))
     if start and end:
         return months_between(start, end) >= months
     return add_months(since, months) <= effective

@@ -68,7 +68,7 @@ class IndexMethods(Session):
     ) -> Records[Constituent]:
         """The members at a day's close, by default the last.
 
-        `at_open` gives them at the open after it, and `pro_forma` after the review or capping then pending.
+        `at_open` gives them at the open after it, and `pro_forma` after the change then pending.
         """
         from indexledger.queries import constituents
 

@@ -60,7 +60,15 @@ class PackContents:
         yield "rulings.csv", rows_to_csv((*terms, "change", "stands", *_WHO), self.rulings)
         yield "accepted.csv", rows_to_csv(("date", "security", "check", "stands", *_WHO), self._accepted())
         yield "corrections.csv", to_csv(Records(Correction, self.corrections))
-        columns = ("date", "index", *(f"was_{name}" for name in _FIGURES), *_FIGURES, *_WHO)
+        columns = (
+            "date",
+            "index",
+            *(f"was_{name}" for name in _FIGURES),
+            *_FIGURES,
+            *_WHO,
+            "was_net_return",
+            "net_return",
+        )
         yield "restatements.csv", rows_to_csv(columns, self.restatements)
         yield "drift.csv", to_csv(Records(Drift, self.drift))
         yield "decisions.csv", rows_to_csv(("date", "topic", "summary", "stands", *_WHO), self._decisions())
@@ -100,15 +108,14 @@ class PackContents:
                 yield row.date, row.security, row.check, stands, *self._who(entry)
 
     def _restatements(self) -> Iterator[tuple[object, ...]]:
-        code, official = self.scope.index, dict[date, tuple[float | None, ...]]()
+        official: dict[date, tuple[float | None, ...]] = {}
         for entry in self.view.entries(PUBLICATIONS, self.scope.first, self.scope.last):
             event = cast(Publication, entry.event)
-            if code in event.indices:
-                place = event.indices.index(code)
-                now = event.levels[place], event.total_returns[place], event.divisors[place]
+            for code, *now, net in (each for each in event.figures() if each.code == self.scope.index):
                 if isinstance(event, LevelsRestated) or event.day in official:
-                    yield event.day, code, *official.get(event.day, (None,) * 3), *now, *self._who(entry)
-                official[event.day] = now
+                    *was, was_net = official.get(event.day, (None,) * 4)
+                    yield event.day, code, *was, *now, *self._who(entry), was_net, net
+                official[event.day] = (*now, net)
 
     def _decisions(self) -> Iterator[tuple[object, ...]]:
         view, first, last = self.view, self.scope.first, self.scope.last

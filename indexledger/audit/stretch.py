@@ -174,9 +174,8 @@ class StretchCheck:
         for entry in self._publications.get(day, ()):
             event, ours = cast(Publication, entry.event), self._is_ours(day, entry.batch)
             edition = self._view.edition(entry.batch)
-            columns = event.indices, event.levels, event.total_returns, event.divisors
-            for code, level, total_return, divisor in zip(*columns, strict=True):
-                official = Published(level, total_return, divisor, entry.batch, edition)
+            for each in event.figures():
+                code, official = each.code, Published.of(each, entry.batch, edition)
                 difference = _difference(official, figures.get(code))
                 standing[code] = official, difference
                 self._outcome.figures += ours

@@ -12,9 +12,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from indexledger.queries.baskets import baskets
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.events import fact_topics
-from ledger.facts import Action, Listing, UniverseChange
+from ledger.facts import Action, BasketRow, Listing, UniverseChange
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 
@@ -101,16 +102,18 @@ class SecurityHistory:
         return any(since <= last and first < until for since, until in self.suspensions.get(security, ()))
 
     def is_followed(self, security: str, day: date) -> bool:
-        """Whether the security needs prices: it is in a universe, or the ledger has no universes."""
+        """Whether the security needs prices: it is in a universe or a basket, or the ledger has neither."""
         slot = self.slots[security]
         inside = {name: bool(days[slot]) for name, days in self.market.universes.items()}
         inside |= {row.universe: row.change == "join" for row in self._universe_rows(security, day)}
-        return not self.end(security, day) and (any(inside.values()) or not self._has_universes)
+        is_wanted = any(inside.values()) or self._is_in_a_basket(security, day) or not self._has_universes
+        return is_wanted and not self.end(security, day)
 
     def has_joined(self, security: str, day: date) -> bool:
-        """Whether the security has been in any universe by that day."""
+        """Whether the security has been in any universe or basket by that day."""
         slot = self.slots.get(security)
         earlier = slot is not None and self.market.listings.followed[slot]
+        earlier = earlier or any(since <= day for since, _ in self._basket_spells.get(security, ()))
         return bool(earlier) or any(row.change == "join" for row in self._universe_rows(security, day))
 
     @cached_property
@@ -132,7 +135,30 @@ class SecurityHistory:
 
     @cached_property
     def _has_universes(self) -> bool:
-        return self.view.span(fact_topics(UniverseChange.KIND)) is not None
+        return self.view.span(fact_topics(UniverseChange.KIND, BasketRow.KIND)) is not None
+
+    def _is_in_a_basket(self, security: str, day: date) -> bool:
+        return any(since <= day < until for since, until in self._basket_spells.get(security, ()))
+
+    @cached_property
+    def _basket_spells(self) -> dict[str, list[tuple[date, date]]]:
+        """The day on which a basket first named each security, and the day on which a later one did not."""
+        spells: dict[str, list[tuple[date, date]]] = defaultdict(list)
+        running = {
+            code: dict.fromkeys(map(self.market.id, basket.slots.tolist()), basket.day)
+            for code, basket in self.market.baskets.items()
+        }
+        for rows in baskets(self.view, self.since, self.last + AHEAD):
+            day, former = rows[0].date, running.get(rows[0].index, {})
+            running[rows[0].index] = {
+                row.security: former.pop(row.security, day) for row in rows if row.units or row.weight
+            }
+            for security, since in former.items():
+                spells[security].append((since, day))
+        for members in running.values():
+            for security, since in members.items():
+                spells[security].append((since, date.max))
+        return spells
 
 
 def _suspend_or_resume(spells: list[tuple[date, date]], row: Action) -> None:

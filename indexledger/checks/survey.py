@@ -7,6 +7,7 @@ from itertools import groupby
 from indexledger.checks import (
     action_fit,
     action_repeats,
+    basket_sums,
     check_digits,
     dividend_repeats,
     dividend_sizes,
@@ -44,11 +45,12 @@ _OF_A_STRETCH = (
     stale_rates.find,
     check_digits.find,
     float_units.find,
+    basket_sums.find,
 )
 _OF_THE_WHOLE = (price_dates.find, share_counts.find)
 _STRETCH = timedelta(days=1500)  # bounds the dividends and rates held at once
 
-_KINDS = ("prices", "securities", "fx", "shares", "free_float", "dividends", "actions")
+_KINDS = ("prices", "securities", "fx", "shares", "free_float", "dividends", "actions", "baskets")
 # So many of these on one day have one cause, such as a file in the wrong unit.
 _CROWD = 10
 _MAY_CROWD = (

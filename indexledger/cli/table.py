@@ -20,7 +20,7 @@ _DECIMALS = {
     "points": 3,
     "weight": 4,
 }
-_LEVELS = ("level", "total_return", "published", "corrected")
+_LEVELS = ("level", "total_return", "net_return", "published", "corrected")
 _COUNTERS = ("batch", "position", "line")  # which take no thousands separator
 
 

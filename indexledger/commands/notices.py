@@ -3,7 +3,7 @@
 from typing import cast
 
 from indexledger.commands.rehearsing import rehearse
-from indexledger.commands.restating import RestatementReport, error_bp, restate, restated_level
+from indexledger.commands.restating import RestatementReport, restate, restated_level
 from indexledger.queries.corrections import corrections
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.table import Records
@@ -11,7 +11,6 @@ from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMad
 from ledger.editions import EDITION
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
-from projections.figures import Figures
 
 
 def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
@@ -27,12 +26,9 @@ def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
     published, levels = before.published(made.day, before.closed), []
     for entry in view.entries([LevelsRestated.TOPIC], after=batch - 1):
         event = cast(LevelsRestated, entry.event)
-        for code, *official in zip(
-            event.indices, event.levels, event.total_returns, event.divisors, strict=True
-        ):
-            figures = Figures(code, event.day, True, official[0], official[1], official[2], 0.0, 0.0, 0)
-            was = published.get((code, event.day))
-            levels.append(restated_level(was, figures, error_bp(was, figures) or 0.0))
+        levels += [
+            restated_level(event.day, published.get((each.code, event.day)), each) for each in event.figures()
+        ]
     if view.edition(batch) == EDITION:
         report, work = rehearse(
             before,

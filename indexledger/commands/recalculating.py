@@ -29,7 +29,7 @@ def recalculate(work: UnitOfWork) -> None:
         writer.keep(today, replay.state)
         for figures in today.figures:
             if official := published.get((figures.code, figures.day)):
-                differing += bool({"level", "total_return"} & set(official.differences(figures)))
+                differing += bool(set(official.differences(figures)) - {"divisor"})
     if differing:
         work.notes.append(
             f"Published levels that now differ from the calculated ones: {differing:,}. "

@@ -21,7 +21,7 @@ from indexledger.records.corrections import Correction, Drift, Impact, RestatedL
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMade
+from ledger.decisions import FIGURES, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
 from ledger.editions import EDITION
 from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, fact_topics
 from ledger.facts import Holiday
@@ -79,7 +79,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         if significant:
             batch.append([LevelsRestated.of(day, significant)])
             found.levels += [
-                restated_level(published.get((each.code, day)), each, errors[each]) for each in significant
+                restated_level(day, published.get((each.code, day)), each) for each in significant
             ]
     if spared:
         work.notes.append(
@@ -116,16 +116,17 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
     return found
 
 
-def error_bp(published: Published | None, figures: Figures) -> float | None:
-    """The larger of the errors in level and total return. None if all that was published is right."""
+def error_bp(published: Published | None, figures: Official) -> float | None:
+    """The largest of the errors in level and returns. None if all that was published is right."""
     if published is None:
         return inf
-    pairs = [(published.level, figures.level), (published.total_return, figures.total_return)]
     if not published.differences(figures):
         return None
-    return max(
-        ((was - now) / now * 10_000 if now else inf for was, now in pairs if was != now), key=abs, default=0.0
+    pairs = ((getattr(published, name), getattr(figures, name)) for name in FIGURES if name != "divisor")
+    errors = (
+        (was - now) / now * 10_000 if now and was is not None else inf for was, now in pairs if was != now
     )
+    return max(errors, key=abs, default=0.0)
 
 
 @define
@@ -213,11 +214,18 @@ def _last_settled(view: LedgerView) -> int:
     )
 
 
-def restated_level(published: Published | None, figures: Figures, error: float) -> RestatedLevel:
-    level, total_return = (published.level, published.total_return) if published else (None, None)
-    finite = None if error == inf else error
+def restated_level(day: date, published: Published | None, figures: Official) -> RestatedLevel:
+    error = error_bp(published, figures) or 0.0
     return RestatedLevel(
-        figures.day, figures.code, level, figures.level, total_return, figures.total_return, finite
+        day,
+        figures.code,
+        published.level if published else None,
+        figures.level,
+        published.total_return if published else None,
+        figures.total_return,
+        None if error == inf else error,
+        published.net_return if published else None,
+        figures.net_return,
     )
 
 

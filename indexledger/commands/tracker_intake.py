@@ -231,4 +231,6 @@ def _own_amendments(today: ReplayDay, codes: list[str]) -> dict[str, list[Amendm
 
 
 def _position(terms: Terms) -> Position:
-    return Position(terms.price, terms.currency, terms.shares, terms.as_given, factor=1.0, value=0.0)
+    return Position(
+        terms.price, terms.currency, terms.shares, terms.as_given, factor=1.0, units=0.0, value=0.0
+    )

@@ -3,7 +3,7 @@
 from itertools import groupby
 from pathlib import Path
 
-from indexledger.records.corrections import Restatement
+from indexledger.records.corrections import RestatedLevel, Restatement
 from ledger.errors import LedgerError
 
 _TITLE = "NOTICE OF RECALCULATION"
@@ -52,24 +52,27 @@ def restatement_notice(restatement: Restatement) -> str:
             for each in restatement.drift
         ]
     for index, levels in groupby(restatement.levels, key=lambda level: level.index):
-        lines += [
-            "",
-            index,
-            "",
-            _row("Date", "Published", "Restated", "Published TR", "Restated TR", "Error, bp"),
-        ]
-        for level in levels:
-            figures = (
-                level.published,
-                level.corrected,
-                level.published_total_return,
-                level.corrected_total_return,
-                level.error_bp,
-            )
-            lines.append(
-                _row(str(level.date), *("" if figure is None else f"{figure:,.2f}" for figure in figures))
-            )
+        lines += ["", index, "", *_table(list(levels))]
     return "\n".join(lines) + "\n"
+
+
+def _table(levels: list[RestatedLevel]) -> list[str]:
+    columns = {
+        "Published": "published",
+        "Restated": "corrected",
+        "Published TR": "published_total_return",
+        "Restated TR": "corrected_total_return",
+    }
+    if any(level.published_net_return or level.corrected_net_return for level in levels):
+        columns |= {"Published NTR": "published_net_return", "Restated NTR": "corrected_net_return"}
+    columns["Error, bp"] = "error_bp"
+    rows = [_row("Date", *columns)]
+    for level in levels:
+        figures = (getattr(level, name) for name in columns.values())
+        rows.append(
+            _row(str(level.date), *("" if figure is None else f"{figure:,.2f}" for figure in figures))
+        )
+    return rows
 
 
 def _row(day: str, *cells: str) -> str:

@@ -63,7 +63,12 @@ def _table(record: Any) -> Any:
         return int(record)
     if not attrs.has(type(record)):
         return record
-    values = {field.name: getattr(record, field.name) for field in attrs.fields(type(record))}
+    # A newer setting is printed only if it is used, so that an older rulebook reads as it always has.
+    values = {
+        field.name: getattr(record, field.name)
+        for field in attrs.fields(type(record))
+        if "since_edition" not in field.metadata or getattr(record, field.name) != field.default
+    }
     return {
         name: _table(value)
         for name, value in values.items()
@@ -160,7 +165,8 @@ class _Parser:
 
     def _value(self, kind: Any, value: Any, key: str) -> Any:
         if get_origin(kind) is UnionType:
-            (kind,) = (each for each in get_args(kind) if each is not NoneType)
+            kinds = [each for each in get_args(kind) if each is not NoneType]
+            kind = kinds[0] if isinstance(value, str) else kinds[-1]  # a word, or else a number
         if get_origin(kind) is tuple:
             return tuple(
                 self._value(get_args(kind)[0], each, key)

@@ -24,7 +24,6 @@ from projections.index.amendments import Amendment, amendments
 from projections.index.day import IndexDay
 from projections.index.levels import (
     dividends_paid,
-    entry_prices,
     member_values,
     portfolio,
     to_holders,
@@ -106,7 +105,7 @@ def _weekend_recounts(
 ) -> dict[int, float]:
     """After a weekend's action, a holder's shares may not be the index's. The divisor takes the rest."""
     market, index, held = index_day.market, index_day.index, index_day.previous.portfolio
-    opened = member_values(market, index, index_day.rules, entry_prices(index_day))
+    opened = member_values(market, index, index_day.rules, index_day.entry_prices())
     parts = [(portfolio(market, index, index_day.rules).slots, opened), (held.slots, -previous_values)]
     for moves in index_day.today.opening.weekend_moves:
         places, gains = to_holders(index_day, moves, held)
@@ -159,7 +158,7 @@ class _Opened:
         self._rates = market.rates.into(index_day.rules.currency)
         prices = market.quotes.price.copy()
         last = {move.slot: move for move in index_day.moves}
-        self._entries = {slot: last[slot] for slot in entry_prices(index_day)}
+        self._entries = {slot: last[slot] for slot in index_day.entry_prices()}
         prices[list(self._entries)] = [move.price for move in self._entries.values()]
         self._prices = prices[held.slots]
 

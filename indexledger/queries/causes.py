@@ -24,7 +24,7 @@ def causes(
             rows = business_days(view.at(batch), code, days[0], last)
         except (CalculationError, NotFoundError):
             return None
-        return [(row.day, row.level, row.total_return, row.divisor) for row in rows]
+        return [(row.day, row.level, row.total_return, row.divisor, row.net_return) for row in rows]
 
     def moved(batch: int) -> bool:
         header = view.header(batch)

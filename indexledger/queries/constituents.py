@@ -3,25 +3,26 @@
 from collections.abc import Iterator
 from datetime import date
 
+from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.dates import closed_day, closed_range, stand_in
 from indexledger.queries.pricing import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.records.answers import Change, Constituent
 from indexledger.records.table import Records
-from indexledger.rules.capping import capping_friday
+from indexledger.rules.price_dates import next_due
 from ledger.days import WEEKDAYS
-from ledger.decisions import CappingDecided
+from ledger.decisions import CappingDecided, RebalanceDecided
 from ledger.errors import NotFoundError
 from ledger.facts import Rate, Ruling
-from ledger.rulebook import IndexRules
+from ledger.rulebook import LONGEST_LEAD, IndexRules
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.amendments import Amendment, amendments
-from projections.index.levels import entry_prices, member_values, portfolio
+from projections.index.levels import member_values, portfolio
 from projections.index.state import Index
 from projections.index.weighting import weighting_of
 from projections.market.state import Market
-from projections.schedule import EVERY_MONTH, capping_price_date, effective_day, next_friday, previous_friday
+from projections.schedule import effective_day
 
 
 def constituents(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
@@ -38,7 +39,7 @@ def at_next_open(view: LedgerView, code: str, on: date | None) -> Records[Consti
     """At the open after a close, at that close's prices as adjusted."""
     day = WEEKDAYS.after(closed_day(view, code, on))
     (index_day,) = opens(view, code, day, day)
-    rows = _members(index_day.market, index_day.index, index_day.rules, day, entry_prices(index_day))
+    rows = _members(index_day.market, index_day.index, index_day.rules, day, index_day.entry_prices())
     unclosed = "" if view.is_closed(day) else " Facts recorded before its close can still change it."
     return Records(
         Constituent, rows, [f"At the open of {day}, with prices adjusted for its actions.{unclosed}"]
@@ -49,14 +50,14 @@ def pro_forma(view: LedgerView, code: str, on: date | None) -> Records[Constitue
     day = closed_day(view, code, on)
     if (found := pro_forma_if_pending(view, code, day)) is None:
         raise NotFoundError(
-            f"At the close of {day}, {code} had no review that was cut off and no capping whose prices were "
-            "fixed. See `upcoming()` for the next."
+            f"At the close of {day}, {code} had no review that was cut off, no capping or rebalance whose "
+            "prices were fixed, and no basket to come. See `upcoming()` for the next."
         )
     return found
 
 
 def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Constituent] | None:
-    """As it would open after the review or capping that is pending at a close, if no price moved.
+    """As it would open after the change that is pending at a close, if no price moved.
 
     Decisions that have been recorded since then stand.
     """
@@ -73,32 +74,30 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
             replay.close(today)
     index_day = today.index_days[code]
     notes = [f"Pro forma for the open of {effective}, at the prices and rates of {day}."]
-    capping, calendar = index_day.rules.capping, index_day.calendar
-    if capping and any(isinstance(each, CappingDecided) and each.index == code for each in today.decisions):
-        priced_on = capping_price_date(capping, calendar, previous_friday(EVERY_MONTH, effective))
-        if priced_on > day and not view.is_closed(effective):
-            notes.append(f"The capping factors are provisional until the close of {priced_on}.")
-    rows = _members(today.market, index_day.index, index_day.rules, effective, entry_prices(index_day))
+    for each in today.decisions:
+        if not isinstance(each, CappingDecided | RebalanceDecided) or each.index != code:
+            continue
+        if each.priced_on > day and not view.is_closed(effective):
+            what = "capping factors" if isinstance(each, CappingDecided) else "units"
+            notes.append(f"The {what} are provisional until the close of {each.priced_on}.")
+    rows = _members(today.market, index_day.index, index_day.rules, effective, index_day.entry_prices())
     return Records(Constituent, rows, notes)
 
 
 def pending_change(view: LedgerView, index: Index, day: date) -> date | None:
-    """The open at which a review that is cut off applies, or else a capping whose prices are fixed."""
-    rules = view.rulebooks.on(index.code, day)
-    calendar = view.calendars[rules.calendar]
+    """The open at which a review that is cut off applies.
+
+    Or else the first of a capping or rebalance whose prices are fixed, and a basket that is recorded.
+    """
     if index.history.pending:
-        return effective_day(index.history.pending.friday, calendar)
-    for friday in (previous_friday(EVERY_MONTH, day), next_friday(EVERY_MONTH, day)):
-        effective = effective_day(friday, calendar)
-        capping = view.rulebooks.on(index.code, effective).capping
-        due = effective > day and capping_friday(view.rulebooks, index.code, calendar, effective, None)
-        if (
-            capping
-            and due
-            and view.rulebooks.launch_day(index.code) < capping_price_date(capping, calendar, friday) <= day
-        ):
-            return effective
-    return None
+        return effective_day(
+            index.history.pending.friday, view.calendars[view.rulebooks.on(index.code, day).calendar]
+        )
+    horizon = WEEKDAYS.after(day, 2 * LONGEST_LEAD)
+    due = next_due(view.rulebooks, view.calendars, index, day, horizon)
+    days = [due.day] if due and due.priced_on <= day else []
+    basket = next(baskets_ahead(view, index.code, day, horizon), None)
+    return min(days + ([WEEKDAYS.on_or_after(basket[0].date)] if basket else []), default=None)
 
 
 def _members(
@@ -107,7 +106,8 @@ def _members(
     """`prices` are those of the members that count at another than their close."""
     held, listings, prices = portfolio(market, index, rules), market.listings, prices or {}
     values, rates = member_values(market, index, rules, prices).tolist(), market.rates.into(rules.currency)
-    investability = weighting_of(rules).investability(market)
+    weighting = weighting_of(rules)
+    investability = weighting.investability(market)
     for place, slot in enumerate(held.slots.tolist()):
         closed = market.quotes.last_day.item(slot)
         yield Constituent(
@@ -118,7 +118,7 @@ def _members(
             prices.get(slot, 0.0 if listings.ended[slot] else market.quotes.price.item(slot)),  # written off
             market.shares.index.item(slot) or None,
             investability.item(slot),
-            index.factor.item(slot),
+            weighting.capping_factor(index.factor.item(slot)),
             values[place],
             values[place] / index.market_value if values[place] else 0.0,
             day,
@@ -183,4 +183,6 @@ def _change(day: date, security: str, amendment: Amendment) -> Change:
         before.factor if before else None,
         after.factor if after else None,
         amendment.value_change,
+        before.units if before else None,
+        after.units if after else None,
     )

@@ -13,6 +13,7 @@ from indexledger.records.explanations import Explanation
 from indexledger.records.table import Records
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import OfficialFigures
 from ledger.editions import EDITION
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
@@ -70,10 +71,12 @@ def _caveats(view: LedgerView, code: str, day: date, previous: date, index: Inde
     if holidays := [str(each) for each in WEEKDAYS.days(previous + ONE_DAY, day - ONE_DAY)]:
         notes.append(f"{code} was not published on {', '.join(holidays)}; what happened then counts here.")
     official = view.published(day, day, code).get((code, day))
-    differences = official.differences(index) if official else ["level"]
+    net_return = index.net_return(view.rulebooks.on(code, day))
+    figures = OfficialFigures(code, index.level, index.total_return, index.divisor, net_return)
+    differences = official.differences(figures) if official else ["level"]
     if differences:
         name = differences[0]
-        published = f"{getattr(official, name):,.2f} was" if official else "none was"
+        published = "none was" if (was := getattr(official, name, None)) is None else f"{was:,.2f} was"
         by = (
             f", by edition {official.edition} of the calculation"
             if official and official.edition < EDITION

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
-from indexledger.records.answers import IndexSummary, Level
+from indexledger.records.answers import IndexSummary, Level, is_unofficial
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import FIGURES
 from ledger.editions import EDITION, confirmed_by
 from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Rate, Ruling
@@ -49,6 +50,8 @@ def levels(
                 row.constituents,
                 official.level * ratio if official else None,
                 official.total_return * ratio if official else None,
+                _converted(row.net_return, ratio),
+                _converted(official.net_return if official else None, ratio),
             )
         )
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
@@ -56,11 +59,15 @@ def levels(
     return Records(Level, found, stand_in(on, rows[0].day) + notes + difference_notes(view, differing))
 
 
+def _converted(figure: float | None, ratio: float) -> float | None:
+    return None if figure is None else figure * ratio
+
+
 def as_published(figures: Figures, official: Published | None) -> Figures:
     """An answer must not change by rounding alone, so a figure that an earlier edition published stands."""
     if official is None or official.edition == EDITION:
         return figures
-    same = {"level", "total_return", "divisor"} - set(official.differences(figures))
+    same = set(FIGURES) - set(official.differences(figures))
     return figures._replace(**{name: getattr(official, name) for name in same})
 
 
@@ -75,7 +82,7 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
     ]
     if corrected := len(differing) - mended.total():
         notes.append(
-            f"On {corrected:,} of these days the level, total return or divisor is not the published one."
+            f"On {corrected:,} of these days the level, a return or the divisor is not the published one."
         )
     return [f"{note} See `restate(dry_run=True)`." for note in notes]
 
@@ -124,13 +131,9 @@ def business_days(view: LedgerView, code: str, first: date, last: date) -> list[
 
 def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
     rows = [_summary(view, code, on) for code in sorted(view.rulebooks.codes)]
-    unofficial = [
-        row.index
-        for row in rows
-        if (row.level, row.total_return) != (row.published, row.published_total_return)
-    ]
+    unofficial = [row.index for row in rows if is_unofficial(row)]
     note = (
-        f"The level or total return is not the published one for {', '.join(unofficial)}. "
+        f"The level or a return is not the published one for {', '.join(unofficial)}. "
         "See `restate(dry_run=True)`."
     )
     return Records(IndexSummary, rows, [note] if unofficial else [])
@@ -163,6 +166,8 @@ def _summary(view: LedgerView, code: str, on: date | None) -> IndexSummary:
         published,
         row.total_return,
         published_return,
+        row.net_return,
+        official.net_return if official else None,
     )
 
 

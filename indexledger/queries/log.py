@@ -11,7 +11,7 @@ from indexledger.queries.wording import row_words, subject
 from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
 from ledger import codec
-from ledger.decisions import CappingDecided, Publication, ReviewApplied, ReviewDecided
+from ledger.decisions import CappingDecided, Publication, RebalanceDecided, ReviewApplied, ReviewDecided
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import EVENT_TYPES, BatchRecorded, Event, FactsRecorded, PricesRecorded, fact_topics
@@ -145,7 +145,7 @@ def _indices(event: Any) -> list[str]:
 
 def _securities(event: Any) -> set[str]:
     companies = [verdict.company for verdict in getattr(event, "verdicts", ())]
-    groups = [getattr(event, name, ()) for name in ("members", "factors", "notes", "securities")]
+    groups = [getattr(event, name, ()) for name in ("members", "factors", "units", "notes", "securities")]
     return {getattr(event, "security", ""), *companies, *(name for group in groups for name in group)}
 
 
@@ -163,6 +163,8 @@ def _decision(event: Event) -> str:
             return f"{event.index}: {len(event.members)} members, after {len(event.notes)} changes"
         case CappingDecided():
             return f"{event.index}: {len(event.factors)} securities capped by {event.method}. {event.note}"
+        case RebalanceDecided():
+            return f"{event.index}: units for {len(event.units)} securities. {event.note}"
         case BatchRecorded():
             return f"{event.command} by {event.actor}" + (f": {event.reason}" if event.reason else "")
     cells = codec.CONVERTER.unstructure(event).items()

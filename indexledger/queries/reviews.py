@@ -16,7 +16,7 @@ from ledger.errors import NotFoundError
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
-from projections.schedule import next_friday, review_dates
+from projections.schedule import effective_day, next_nominal_day, review_dates
 
 _STEP_BACK = timedelta(days=62)
 
@@ -28,7 +28,7 @@ def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
         not_running(view, code)  # its universe was empty
     if decision is None:
         if view.rulebooks.on(code, day).review is None:
-            raise _not_reviewed(code)
+            raise _not_reviewed(view, code, day)
         if code not in view.launches:
             not_running(view, code)
         raise NotFoundError(f"{code} had had no review by {day}.")
@@ -55,15 +55,16 @@ def preview(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]
     day = WEEKDAYS.on_or_before(on or closed_day(view, code, None))
     settings = view.rulebooks.on(code, day).review
     if settings is None:
-        raise _not_reviewed(code)
+        raise _not_reviewed(view, code, day)
     if day < launch_day:
         raise NotFoundError(f"{on} is before the base date of {code}, which is {launch_day}.")
-    ahead, friday = look_ahead(view, day), next_friday(settings.months, day)
+    calendar = view.calendars[view.rulebooks.on(code, day).calendar]
+    ahead, friday = look_ahead(view, day), next_nominal_day(settings, calendar, day)
     decider = _Previewer(ahead, day, friday, view.rulebooks.with_ancestors([code]))
     *_, today = resume(view, day - ONE_DAY, decider).days(day)
     for decision in today.decisions:
         if isinstance(decision, ReviewDecided) and decision.index == code:
-            dates = review_dates(settings, view.calendars[view.rulebooks.on(code, day).calendar], friday)
+            dates = review_dates(settings, calendar, friday)
             if decision.friday is None or dates.cutoff == day:
                 return _lines(view, decision, "A preview, recording nothing, of the", [])
             note = (
@@ -92,7 +93,11 @@ class _Previewer(Administrator):
             and index_day.index.code in self._codes
         ):
             settings, launched = index_day.rules.review, index_day.index.code in today.indices.running
-            if settings and launched and next_friday(settings.months, self._day) == self._friday:
+            if (
+                settings
+                and launched
+                and next_nominal_day(settings, index_day.calendar, self._day) == self._friday
+            ):
                 return cast(Sequence[D], [hold_review(index_day, self.lookback, settings, self._friday)])
         return super().decide(kind, today, index_day, recorded)
 
@@ -114,14 +119,14 @@ def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str
     )
     what = f"launch of {decision.index} on {decision.day}"
     if decision.friday:
-        effective = view.calendars[view.rulebooks.on(decision.index, decision.day).calendar].after(
-            decision.friday
-        )
+        calendar = view.calendars[view.rulebooks.on(decision.index, decision.day).calendar]
+        effective = effective_day(decision.friday, calendar)
         what = (
             f"review of {decision.index} cut off on {decision.day}, with effect from the open of {effective}"
         )
     return Records(ReviewLine, lines, [f"{lead} {what}.", *filter(None, [decision.note]), *notes])
 
 
-def _not_reviewed(code: str) -> NotFoundError:
-    return NotFoundError(f'{code} has no reviews: it mirrors its universe. See `changes("{code}")`.')
+def _not_reviewed(view: LedgerView, code: str, day: date) -> NotFoundError:
+    instead = "mirrors its universe" if view.rulebooks.on(code, day).universe else "follows its baskets"
+    return NotFoundError(f'{code} has no reviews: it {instead}. See `changes("{code}")`.')

@@ -12,6 +12,7 @@ from projections.index.day import IndexDay, ReplayDay
 from projections.index.gate import bar, obstacle
 from projections.index.rulings import protection
 from projections.index.state import Cause
+from projections.schedule import actual_day
 
 _Why = tuple[str, TimelineEntry | Fact | None]  # in words, and what they rest on
 
@@ -77,6 +78,9 @@ class SecurityStatus:
             return f"It was {how} on {ended}", endings[-1]
         if ruling := bar(index_day, self.slot):
             return f"It is barred by the {ruling.cite()}", ruling
+        if not (universe or index_day.universe[self.slot]):
+            basket = index_day.market.baskets.get(index_day.index.code)
+            return "It is not in the latest basket" + (f", that of {basket.day}" if basket else ""), left
         if not index_day.universe[self.slot]:
             rows = (
                 row
@@ -95,7 +99,11 @@ class SecurityStatus:
             index_day.index.history.departures.get(self.slot),
         )
         # A review's own reason says more than its taking effect. A bar or a lost universe is over by now.
-        spent = (Cause.BAR, Cause.UNIVERSE, Cause.NO_WEIGHT) if index_day.rules.review is None else ()
+        spent = (
+            (Cause.BAR, Cause.UNIVERSE, Cause.BASKET, Cause.NO_WEIGHT)
+            if index_day.rules.review is None
+            else ()
+        )
         removed = left and departure and departure.cause not in (Cause.REVIEW, *spent) and left.date >= since
         if left and removed and not (verdict and verdict.date >= left.date):
             return left.detail, left
@@ -120,7 +128,7 @@ class SecurityStatus:
                 and pending.cutoff == judged
                 and (index_day.market.id(self.slot) in pending.members) != held
             ):
-                words += f". That applies after the close of {pending.friday}"
+                words += f". That applies after the close of {actual_day(pending.friday, index_day.calendar)}"
                 yield self._entry("leaving" if held else "joining", code, words, verdict)
             elif held:
                 kind = "at_risk" if company in (pending or history).at_risk else "review"

@@ -145,16 +145,15 @@ class _Story:
                 price = "" if move.price is None else f"; at a price of {move.price:.10g}"
                 kind, cited = "join" if move.joined else "leave", self.cite.of(move.source or index_day.rules)
                 yield _entry(index_day.day, kind, index_day.index.code, move.note + price, cited)
+        has_units = index_day.weighting.SETS_UNITS
+        if has_units and any(move.slot == self._slot for move in index_day.moves):
+            return  # an entrant has no former units
         for each in index_day.reweightings:
             if each.slot == self._slot:
-                detail = f"Capping factor {each.before:.6g} to {each.after:.6g}: {each.note}"
-                yield _entry(
-                    index_day.day,
-                    "capping",
-                    index_day.index.code,
-                    detail,
-                    self.cite.of(each.source or index_day.rules),
-                )
+                kind, words = ("units", "Units") if has_units else ("capping", "Capping factor")
+                detail = f"{words} {each.before:.6g} to {each.after:.6g}: {each.note}"
+                cited = self.cite.of(each.source or index_day.rules)
+                yield _entry(index_day.day, kind, index_day.index.code, detail, cited)
 
     def _verdict(self, today: ReplayDay, review: ReviewDecided) -> Iterator[TimelineEntry]:
         company = today.market.listings.company[self._slot]

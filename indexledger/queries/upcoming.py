@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 
+from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.calendar import terms_in_words
 from indexledger.queries.dates import last_closed
 from indexledger.queries.replaying import replay_before
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
-from indexledger.rules.capping import capping_friday
+from indexledger.rules.price_dates import next_due
 from indexledger.rules.suspensions import coming_deletion
 from ledger.actions import ActionKind
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -26,11 +27,8 @@ from projections.index.state import Cause
 from projections.market.changes import AmendmentKind
 from projections.market.shares import next_share_change
 from projections.schedule import (
-    EVERY_MONTH,
-    capping_price_date,
     effective_day,
-    next_friday,
-    previous_friday,
+    next_nominal_day,
     review_dates,
 )
 
@@ -48,7 +46,7 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
     notes = [f"As things stood at the close of {day}, for the {days} days after it."]
     found = list(_recorded_ahead(view, today, index_days, horizon))
     for index_day in index_days:
-        found += [*_next_cutoff(index_day, horizon), *_next_capping(index_day, horizon)]
+        found += [*_next_cutoff(index_day, horizon), *_next_weights(view, index_day, horizon)]
     for changes in (_share_changes, _membership_changes):
         try:
             found.extend(changes(view, today, index_days))
@@ -63,51 +61,36 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
     return Records(Upcoming, rows, notes)
 
 
-def _third_fridays(day: date, horizon: date) -> Iterator[date]:
-    """From the last, whose effect a closure may have put off, to those whose cut-off may be in range."""
-    third = previous_friday(EVERY_MONTH, day)
-    while third <= horizon + timedelta(days=62):
-        yield third
-        third = next_friday(EVERY_MONTH, third + ONE_DAY)
-
-
 def _next_cutoff(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
-    rulebooks, code = index_day.today.rulebooks, index_day.index.code
-    for third in _third_fridays(index_day.day, horizon):
-        for rules in rulebooks.versions[code]:
-            if (
-                rules.review
-                and third.month in rules.review.months
-                and third != index_day.index.history.friday
-            ):
-                dates = review_dates(rules.review, index_day.market.calendars[rules.calendar], third)
-                if dates.cutoff > index_day.day and rulebooks.on(code, dates.cutoff) is rules:
-                    yield Upcoming(
-                        dates.cutoff,
-                        "cut-off",
-                        code,
-                        None,
-                        f"Its changes apply from the open of {dates.effective}",
-                    )
-                    return
+    rulebooks, code, found = index_day.today.rulebooks, index_day.index.code, []
+    for rules in (each for each in rulebooks.versions[code] if each.date <= horizon):
+        if (review := rules.review) is None:
+            continue
+        calendar = index_day.market.calendars[rules.calendar]
+        day = max(index_day.day + ONE_DAY, rules.date)
+        for _ in range(2):  # the first may be cut off already
+            dates = review_dates(review, calendar, next_nominal_day(review, calendar, day))
+            is_new = dates.cutoff > index_day.day and dates.nominal != index_day.index.history.friday
+            if is_new and rulebooks.on(code, dates.cutoff) is rules:
+                found.append((dates.cutoff, dates.effective))
+            day = dates.effective
+    for cutoff, effective in sorted(found)[:1]:
+        yield Upcoming(cutoff, "cut-off", code, None, f"Its changes apply from the open of {effective}")
 
 
-def _next_capping(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
-    rulebooks, code, pending = (
-        index_day.today.rulebooks,
-        index_day.index.code,
-        index_day.index.history.pending,
-    )
-    for third in _third_fridays(index_day.day, horizon):
-        calendar = index_day.market.calendars[rulebooks.on(code, third).calendar]
-        day = effective_day(third, calendar)
-        review = (pending.cutoff, third) if pending and pending.friday == third else None
-        capping = rulebooks.on(code, day).capping
-        if capping and day > index_day.day and capping_friday(rulebooks, code, calendar, day, review):
-            priced_on = capping_price_date(capping, calendar, third)
-            if priced_on > rulebooks.launch_day(code):
-                yield Upcoming(day, "capping", code, None, f"{capping.method}, at the prices of {priced_on}")
-                return
+def _next_weights(view: LedgerView, index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
+    """The next capping or rebalance, and each basket that is recorded."""
+    code, opens = index_day.index.code, set()
+    for rows in baskets_ahead(view, code, index_day.day, horizon):
+        opens.add(WEEKDAYS.on_or_after(rows[0].date))
+        members = [row for row in rows if row.units or row.weight]
+        detail = f"{len(members):,} securities, by {'units' if members[0].units else 'weight'}"
+        yield Upcoming(rows[0].date, "basket", code, None, detail)
+    due = next_due(view.rulebooks, view.calendars, index_day.index, index_day.day, horizon)
+    if due and due.day not in opens:
+        capping = view.rulebooks.on(code, due.day).capping
+        detail = f"{capping.method + ', at' if capping else 'At'} the prices of {due.priced_on}"
+        yield Upcoming(due.day, due.kind, code, None, detail)
 
 
 def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[Upcoming]:
@@ -192,7 +175,7 @@ def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay
     due = {
         slot: coming.day
         for slot in {*market.shares.gapped().tolist(), *market.shares.announced}
-        if any(index_day.index.holds(slot) for index_day in index_days)
+        if any(each.index.holds(slot) and not each.weighting.SETS_UNITS for each in index_days)
         and (coming := next_share_change(market, slot, today.date, view.rulebooks))
     }
     if not due:

@@ -20,6 +20,8 @@ class IndexSummary:
     published: float | None  # the level standing as official
     total_return: float | None = None
     published_total_return: float | None = None
+    net_return: float | None = None
+    published_net_return: float | None = None
 
 
 @frozen
@@ -35,6 +37,14 @@ class Level:
     constituents: int
     published: float | None  # the level then standing as official
     published_total_return: float | None = None
+    net_return: float | None = None  # after withholding tax, if the rules ask for it
+    published_net_return: float | None = None
+
+
+def is_unofficial(row: Level | IndexSummary) -> bool:
+    """Whether its level or a return is not the one that stands as published."""
+    published = row.published, row.published_total_return, row.published_net_return
+    return (row.level, row.total_return, row.net_return) != published
 
 
 @frozen
@@ -78,6 +88,8 @@ class Change:
     previous_capping_factor: float | None
     new_capping_factor: float | None
     value_change: float  # in the index's currency, at the previous close
+    previous_units: float | None = None  # the shares that the index counts
+    new_units: float | None = None
 
 
 @frozen
@@ -107,7 +119,7 @@ class ReviewLine:
     outcome: str
     reserve: int | None
     reason: str
-    at_risk_since: datetime.date | None  # the third Friday of the review that first found it so
+    at_risk_since: datetime.date | None  # the nominal day of the review that first found it so
     cutoff: datetime.date
 
 

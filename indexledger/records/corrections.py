@@ -43,9 +43,9 @@ class RestatedLevel:
     corrected: float
     published_total_return: float | None
     corrected_total_return: float
-    error_bp: (
-        float | None
-    )  # the larger of the errors in level and total return; above zero if it was too high
+    error_bp: float | None  # the largest of the errors in level and returns; above zero if it was too high
+    published_net_return: float | None = None
+    corrected_net_return: float | None = None
 
 
 @frozen

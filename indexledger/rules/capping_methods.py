@@ -15,11 +15,14 @@ _RUNGS = [Fraction(percent, 100) for percent in (9, 8, 7, 6)]  # for ranks 2 to 
 _REST = Fraction(4, 100)
 _LARGE, _LARGE_TOGETHER = Fraction(5, 100), Fraction(40, 100)
 
+NO_GROUP_LIMIT = "no_group_limit"
+
 
 @frozen
 class Capped:
     factors: dict[int, Fraction]  # by place in the ranking; all others have 1
-    fallback: str  # "single" or "equal", if the method asked for would have pinned every company
+    # "single" or "equal" if the method would have pinned every company, or else `NO_GROUP_LIMIT`.
+    fallback: str
 
 
 def cap(values: Sequence[int], method: str, limit: Decimal | None = None) -> Capped:
@@ -35,6 +38,38 @@ def cap(values: Sequence[int], method: str, limit: Decimal | None = None) -> Cap
             continue
         return Capped(weights.factors(), "" if attempt == method else attempt)
     return Capped({place: Fraction(values[-1], value) for place, value in enumerate(values)}, "equal")
+
+
+def cap_groups(
+    values: Sequence[int], groups: Sequence[str], limit: Decimal | None, group_limit: Decimal
+) -> Capped:
+    """Scale all companies up together. Each stops at its own limit, or when its group is full."""
+    ceilings = [Fraction(limit or 100) / 100] * len(values)
+    places: dict[str, list[int]] = {}
+    for place, group in enumerate(groups):
+        places.setdefault(group, []).append(place)
+    for own in places.values():
+        if full := _scale_to_weigh(Fraction(group_limit) / 100, [(values[i], ceilings[i]) for i in own]):
+            for place in own:
+                ceilings[place] = min(ceilings[place], values[place] * full)
+    scale = _scale_to_weigh(Fraction(1), list(zip(values, ceilings, strict=True)))
+    if scale is None:
+        alone = cap(values, "single", limit) if limit else Capped({}, "")
+        return Capped(alone.factors, alone.fallback or NO_GROUP_LIMIT)
+    factors = (ceiling / (value * scale) for value, ceiling in zip(values, ceilings, strict=True))
+    return Capped({place: factor for place, factor in enumerate(factors) if factor < 1}, "")
+
+
+def _scale_to_weigh(weight: Fraction, companies: list[tuple[int, Fraction]]) -> Fraction | None:
+    """The smallest at which companies, each a value and a ceiling, weigh this much. None if they cannot."""
+    free_value = sum(value for value, _ in companies)
+    for value, ceiling in sorted(
+        companies, key=lambda each: each[1] / each[0]
+    ):  # as they reach their ceilings
+        if weight * value <= ceiling * free_value:
+            return weight / free_value
+        weight, free_value = weight - ceiling, free_value - value
+    return None
 
 
 class _AllPinnedError(Exception):

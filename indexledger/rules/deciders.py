@@ -7,6 +7,7 @@ from indexledger.rules.capping import decide_capping
 from indexledger.rules.displacement import decide_room
 from indexledger.rules.fast_entry import decide_fast_entries
 from indexledger.rules.lookback import Lookback
+from indexledger.rules.rebalancing import decide_rebalance
 from indexledger.rules.reserves import decide_replacements
 from indexledger.rules.review import decide_review
 from indexledger.rules.review_effect import decide_review_effect
@@ -33,6 +34,7 @@ RULES: dict[type[Decision], Rule] = {
     decisions.SmallestDropped: decide_room,
     decisions.ReserveCalled: decide_replacements,
     decisions.NewIssueAdded: decide_fast_entries,
+    decisions.RebalanceDecided: decide_rebalance,
     decisions.CappingDecided: decide_capping,
     decisions.ReviewDecided: decide_review,
     decisions.IndexLaunched: _decide_launch,

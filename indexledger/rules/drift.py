@@ -15,6 +15,7 @@ from ledger.decisions import (
     Decision,
     IndexLaunched,
     MemberDecision,
+    RebalanceDecided,
     ReviewApplied,
     ReviewDecided,
     SuspensionTicked,
@@ -114,6 +115,8 @@ def effects(decision: Decision) -> dict[str, str]:
             return found
         case CappingDecided():
             return {security: f"factor {factor!r}" for security, factor in decision.factors.items()}
+        case RebalanceDecided():
+            return {security: f"relative units {units!r}" for security, units in decision.units.items()}
         case SuspensionTicked():
             return {decision.security: f"tick {decision.tick}"}
         case MemberDecision():

@@ -13,7 +13,7 @@ from projections.index.day import IndexDay
 from projections.index.gate import can_hold
 from projections.index.rulings import protection
 from projections.index.state import Cause
-from projections.schedule import next_friday
+from projections.schedule import next_nominal_day
 
 
 @define
@@ -101,7 +101,8 @@ def _at_risk(
     if not graces:
         return True, [*reasons, state]
     if months_between(since, context.friday) < min(graces):
-        last = next_friday(context.review.months, add_months(since, min(graces)).replace(day=1))
+        month = add_months(since, min(graces)).replace(day=1)
+        last = next_nominal_day(context.review, index_day.calendar, month)
         return True, [*reasons, f"{state}, and leaves at that of {last:%Y-%m} if it still is"]
     # Grace is the company's, whichever of its lines the ruling names.
     for slot in index_day.market.listings.lines(candidate.company):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from attrs import frozen
 
-from indexledger.rules.countries import country_key
+from ledger.countries import country_key
 from ledger.days import WEEKDAYS
 from ledger.facts import Classification, Fact, Rating
 from projections.arrays import Counts, Days, Floats

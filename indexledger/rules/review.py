@@ -7,19 +7,20 @@ from fractions import Fraction
 import numpy as np
 
 from indexledger.rules.ceiling import over_ceiling
-from indexledger.rules.countries import country_key
 from indexledger.rules.eligibility import Judgement, judge_companies
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.screens.context import ScreenContext
+from indexledger.rules.screens.rank_measure import score
 from indexledger.rules.selection import select
 from indexledger.rules.series import standing
 from indexledger.rules.valuation import Valuer, exact_sum, ranking
+from ledger.countries import country_key
 from ledger.decisions import Reserve, ReviewDecided, Verdict
 from ledger.numbers import plain
 from ledger.rulebook import Review, cite
 from projections.arrays import Mask
 from projections.index.day import IndexDay, ReplayDay
-from projections.schedule import effective_day, next_friday, ratings_date, review_dates
+from projections.schedule import effective_day, next_nominal_day, ratings_date, review_dates
 
 _OUTCOMES = {(True, True): "stay", (False, True): "add", (True, False): "delete", (False, False): "out"}
 
@@ -33,20 +34,20 @@ def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided
         return [hold_review(index_day, lookback, review, None)]
     if history.pending:
         return []
-    dates = review_dates(review, index_day.calendar, next_friday(review.months, day))
+    dates = review_dates(review, index_day.calendar, next_nominal_day(review, index_day.calendar, day))
     # A last-minute holiday can move the cut-off onto a day already closed. Then it is held late.
     due = (
         launch_day < dates.cutoff <= day
         and index_day.rules.date <= dates.cutoff
-        and history.friday != dates.friday
+        and history.friday != dates.nominal
     )
-    return [hold_review(index_day, lookback, review, dates.friday)] if due else []
+    return [hold_review(index_day, lookback, review, dates.nominal)] if due else []
 
 
 def hold_review(
     index_day: IndexDay, lookback: Lookback, review: Review, friday: date | None
 ) -> ReviewDecided:
-    """With today as the cut-off. `friday` is None for the launch."""
+    """With today as the cut-off. `friday` is the review's nominal day, or None for the launch."""
     market, day, company = index_day.market, index_day.day, index_day.market.listings.company
     included = _prospective(index_day.today, index_day.rules.include or "", friday)
     universe = _prospective(index_day.today, index_day.rules.universe, friday) & ~included
@@ -70,6 +71,10 @@ def hold_review(
     valuer = Valuer(index_day, lookback.close(day))
     values = {name: valuer.full_value(each.lines) for name, each in judged.items() if each.lines}
     ranked = ranking(values)
+    if review.rank_by:
+        # A member that is kept without the measure comes last. The sort is stable, so value breaks ties.
+        scores = {name: score(context, name) for name in ranked}
+        ranked.sort(key=lambda name: (scores[name] is not None, scores[name] or 0), reverse=True)
     chosen = select(ranked, members, review, {name for name in ranked if judged[name].kept})
     note = _apply_ceiling(context, valuer, judged, chosen) if review.country_ceiling else ""
 

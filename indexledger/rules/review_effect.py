@@ -15,7 +15,7 @@ from projections.index.day import IndexDay
 from projections.index.decisions import without
 from projections.index.rulings import protection
 from projections.index.state import Cause, PendingReview
-from projections.schedule import effective_day
+from projections.schedule import actual_day, effective_day
 
 
 def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[ReviewApplied]:
@@ -114,8 +114,9 @@ def _still_stands(index_day: IndexDay, pending: PendingReview, slot: int) -> boo
     if index_day.index.holds(slot):
         return True  # whatever would bar its entry has removed it already, unless a ruling keeps it
     # A security that joined the universe after the cut-off must have left it meanwhile, so its verdict
-    # lapses. A parent index's own additions, which arrive after the Friday, are exempt.
-    latest = pending.friday if index_day.rules.universe in index_day.today.index_days else index_day.day
+    # lapses. A parent index's own additions, which arrive after the review's day, are exempt.
+    has_parent = index_day.rules.universe in index_day.today.index_days
+    latest = actual_day(pending.friday, index_day.calendar) if has_parent else index_day.day
     rejoined = pending.cutoff.toordinal() < index_day.universe[slot] <= latest.toordinal()
     return not rejoined and may_enter(index_day, slot, pending.cutoff + ONE_DAY)
 

@@ -9,7 +9,6 @@ from typing import Any
 from attrs import evolve
 
 from indexledger.queries.replaying import opens
-from indexledger.rules.countries import country_key
 from indexledger.tracker import notes
 from indexledger.tracker.layout import (
     FORMER_VALUE_CODES,
@@ -20,6 +19,7 @@ from indexledger.tracker.layout import (
     RateRow,
     Tracker,
 )
+from ledger.countries import country_key
 from ledger.currencies import USD
 from ledger.days import WEEKDAYS
 from ledger.numbers import written
@@ -115,7 +115,10 @@ def _note(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> str:
         m.slot == amendment.slot and m.cause is Cause.WRITE_OFF for m in index_day.moves
     ):
         figures[notes.CLOSES_AT] = 0.0
-    if after and (kind is AmendmentKind.CAPPING or (kind is AmendmentKind.ADDITION and after.factor != 1)):
+    if after and index_day.weighting.SETS_UNITS:
+        if amendment.before is None or amendment.before.units != after.units:
+            figures[notes.UNITS] = after.units
+    elif after and (kind is AmendmentKind.CAPPING or (kind is AmendmentKind.ADDITION and after.factor != 1)):
         figures[notes.CAPPING_FACTOR] = after.factor
     close = index_day.market.quotes.price.item(amendment.slot)
     if is_last and after and amendment.stated_price is None and after.price != close:

@@ -8,12 +8,14 @@ from indexledger.tracker.layout import FORMER_VALUE_CODES, AmendmentRow
 from ledger.numbers import plain, written
 
 CAPPING_FACTOR, EXIT_PRICE, ENTRY_PRICE = "capping factor", "exit price", "entry price"
+UNITS = "units"  # of an equal or basket index, in place of shares, investability and capping factor
 CLOSES_AT = "it closes at"  # a reinstated security that has proved worthless
 LATER_CLOSE = "it then closed at"  # on a weekend, after the action
 NUMBER = r"\d{1,30}(?:\.\d{1,60})?"
 
 _CLAUSE = re.compile(
-    rf"({CAPPING_FACTOR}|{EXIT_PRICE}|{ENTRY_PRICE}|{CLOSES_AT}|{LATER_CLOSE}) ({NUMBER})", re.I | re.A
+    rf"({CAPPING_FACTOR}|{UNITS}|{EXIT_PRICE}|{ENTRY_PRICE}|{CLOSES_AT}|{LATER_CLOSE}) ({NUMBER})",
+    re.I | re.A,
 )
 _FREE_FLOAT = re.compile(rf"\bfree float ({NUMBER})%", re.I | re.A)
 

@@ -19,6 +19,7 @@ LEVELS = sa.Table(
     sa.Column("constituents", sa.Integer),
     sa.Column("from_batch", sa.BigInteger),
     sa.Column("until_batch", sa.BigInteger),
+    sa.Column("net_return", sa.Double),
 )
 _FIGURES = sa.select(*(LEVELS.c[name] for name in Figures._fields))
 

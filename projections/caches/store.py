@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from projections.caches.checkpoints import Checkpoints
     from projections.state import State
 
-LAYOUT = 2  # raise it with any change to a field of `State`, or to a cached table
+LAYOUT = 3  # raise it with any change to a field of `State`, or to a cached table
 
 STAMP = sa.Table(
     "cache_stamp", sa.MetaData(), sa.Column("edition", sa.Integer), sa.Column("layout", sa.Integer)

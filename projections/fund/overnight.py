@@ -11,7 +11,7 @@ from attrs import Factory, define
 
 from ledger.actions import ActionKind
 from ledger.currencies import major
-from ledger.facts import Action, Dividend, Listing, Rate, Ruling, UniverseChange
+from ledger.facts import Action, BasketRow, Dividend, Listing, Rate, Ruling, UniverseChange
 from projections.fund.state import DELISTED, TAKEN_OVER, TRADING, Fund, exchange
 
 if TYPE_CHECKING:
@@ -229,6 +229,10 @@ class Overnight:
             slot = self._slots[row.security]
             if row.change == "join" and fund.status[slot] != DELISTED and slot not in self.exits:
                 fund.followed[slot], fund.status[slot] = 1, TRADING
+        latest = {line.index: line.date for line in self._events.of(BasketRow)}
+        for line in self._events.of(BasketRow):
+            if line.date == latest[line.index] and (line.units or line.weight):
+                fund.followed[self._slots[line.security]] = 1
         for ruling in self._events.of(Ruling):
             if ruling.ruling == "add":
                 fund.followed[self._slots[ruling.security]] = 1

@@ -15,7 +15,7 @@ class Fund:
     marks: Floats = per_security("float64", nan)  # of one share, in its own currency
     currency: Days = per_security("int32", 0)  # a place in `currencies`
     status: Days = per_security("int32", TRADING)
-    followed: Days = per_security("int32", 0)  # 1 once a universe or an `add` ruling has named it
+    followed: Days = per_security("int32", 0)  # 1 once a universe, a basket or an `add` ruling has named it
     currencies: list[str] = Factory(lambda: [""])  # the first stands for a security not yet listed
     per_usd: dict[str, float] = Factory(lambda: {USD: 1.0})
     halted: list[int] = Factory(list)

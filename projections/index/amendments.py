@@ -6,10 +6,9 @@ from ledger.days import WEEKDAYS
 from ledger.decisions import Decision
 from ledger.facts import Fact
 from ledger.numbers import plain, written
-from projections.index.day import IndexDay, Move
+from projections.index.day import IndexDay, Move, Reweighting
 from projections.index.levels import exit_gain
 from projections.index.state import Cause
-from projections.index.weighting import weighting_of
 from projections.market.changes import AmendmentKind, SecurityChange, Terms
 
 
@@ -21,7 +20,8 @@ class Position:
     currency: str
     shares: int
     investability: float
-    factor: float
+    factor: float  # the capping factor
+    units: float
     value: float  # in the index's currency, at the previous close's rates
 
 
@@ -50,51 +50,60 @@ def amendments(index_day: IndexDay) -> list[Amendment]:
     moves: dict[int, list[Move]] = {}
     for move in index_day.moves:
         moves.setdefault(move.slot, []).append(move)
-    former_factors = {each.slot: each.before for each in reversed(index_day.reweightings)}
-    recounted = (
-        index_day.members() if index_day.weighting is not weighting_of(index_day.previous.rules) else ()
-    )
+    reweighted = {each.slot: each for each in index_day.reweightings}
+    recounted = index_day.members() if index_day.weighting is not index_day.previous.weighting else ()
 
     found = []
-    for slot in sorted({*changes, *moves, *former_factors, *recounted}, key=market.id):
+    for slot in sorted({*changes, *moves, *reweighted, *recounted}, key=market.id):
         if slot in moves:
             found += _moved(index_day, moves[slot], changes.get(slot, []))
         elif index.holds(slot):
-            found += _stayed(
-                index_day, slot, changes.get(slot, []), former_factors.get(slot, index.factor.item(slot))
-            )
+            found += _stayed(index_day, slot, changes.get(slot, []), reweighted.get(slot))
     return found
 
 
-def _stayed(index_day: IndexDay, slot: int, changes: list[SecurityChange], factor: float) -> list[Amendment]:
-    found, terms = _changed(index_day, changes, factor), index_day.market.terms(slot)
-    before, after = _position(index_day, terms, factor, former=True), _position(index_day, terms, factor)
-    if before != after:
-        found.append(
-            Amendment(
-                slot, AmendmentKind.INVESTABILITY, "The rules were amended", index_day.rules, before, after
-            )
-        )
-    if factor != index_day.index.factor[slot]:
-        last = next(each for each in reversed(index_day.reweightings) if each.slot == slot)
-        note = f"Capping factor {_number(last.after)}; {last.note}"
-        found.append(
-            Amendment(
-                slot, AmendmentKind.CAPPING, note, last.source, after, _position(index_day, terms, last.after)
-            )
-        )
+def _stayed(
+    index_day: IndexDay, slot: int, changes: list[SecurityChange], last: Reweighting | None
+) -> list[Amendment]:
+    (found, factor), terms = _changed(index_day, slot, changes), index_day.market.terms(slot)
+    now = index_day.index.factor.item(slot)
+    before = _position(index_day, terms, factor, former=True)
+    # Units and a capping factor are not alike, so a change from one to the other is a single step.
+    if index_day.weighting.SETS_UNITS == index_day.previous.weighting.SETS_UNITS:
+        after = _position(index_day, terms, factor)
+        if before != after:
+            words = "The rules were amended"
+            found.append(Amendment(slot, AmendmentKind.INVESTABILITY, words, index_day.rules, before, after))
+        before = after
+    if before != (after := _position(index_day, terms, now)):
+        kind, words = _factor_kind(index_day)
+        why, source = (last.note, last.source) if last else ("The weighting was amended", index_day.rules)
+        found.append(Amendment(slot, kind, f"{words} {_number(now)}; {why}", source, before, after))
     return found
 
 
-def _changed(index_day: IndexDay, changes: list[SecurityChange], factor: float) -> list[Amendment]:
-    found = []
+def _changed(index_day: IndexDay, slot: int, changes: list[SecurityChange]) -> tuple[list[Amendment], float]:
+    """A member's own changes, and its factor after them."""
+    found, factor = [], index_day.former_factors.get(slot, index_day.index.factor.item(slot))
+    has_units = index_day.previous.weighting.SETS_UNITS
+    effects = index_day.today.opening.unit_effects if has_units and changes else []
+    ratios: dict[object, float] = {
+        each.action: each.ratio for each in effects if each.giver == each.taker == slot
+    }
     for change in changes:
-        before, after = (
-            _position(index_day, terms, factor, former=True) for terms in (change.before, change.after)
-        )
-        if before != after or not change.kind.only_reweighs:  # a new float within the same band is nothing
-            found.append(Amendment(change.slot, change.kind, change.note, change.cause, before, after))
-    return found
+        before = _position(index_day, change.before, factor, former=True)
+        factor *= ratios.get(change.cause, 1.0) if ratios else 1.0
+        after = _position(index_day, change.after, factor, former=True)
+        # A new float within the same band is nothing, and nor is a new count to an index that holds units.
+        if not change.kind.only_reweighs or (before != after and not has_units):
+            found.append(Amendment(slot, change.kind, change.note, change.cause, before, after))
+    return found, factor
+
+
+def _factor_kind(index_day: IndexDay) -> tuple[AmendmentKind, str]:
+    if index_day.weighting.SETS_UNITS:
+        return AmendmentKind.UNITS, "Units"
+    return AmendmentKind.CAPPING, "Capping factor"
 
 
 def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]) -> list[Amendment]:
@@ -107,11 +116,11 @@ def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]
         while changes and changes[-1].kind.only_reweighs:
             *changes, unseen = changes
             terms = unseen.before._replace(price=terms.price)
-        found += _changed(index_day, changes, first.factor)
+        found, factor = _changed(index_day, slot, changes)
         if first.source is None and first.price == 0:
             terms = terms._replace(price=0.0)  # written off yesterday
         note = first.note if first.price is None else f"{first.note}; exit price {_number(first.price)}"
-        before, gain = _position(index_day, terms, first.factor, former=True), exit_gain(index_day, first)
+        before, gain = _position(index_day, terms, factor, former=True), exit_gain(index_day, first)
         found.append(
             Amendment(slot, AmendmentKind.DELETION, note, first.source, before, None, first.price, gain)
         )
@@ -121,20 +130,26 @@ def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]
             terms, note = terms._replace(price=last.price), f"{note}; entry price {_number(last.price)}"
         if last.cause is Cause.WRITE_OFF:
             note += "; it closes at 0"
-        if factor != 1:
-            note += f"; capping factor {_number(factor)}"
+        if factor != 1 or index_day.weighting.SETS_UNITS:
+            note += f"; {_factor_kind(index_day)[1].lower()} {_number(factor)}"
         after = _position(index_day, terms, factor)
         found.append(Amendment(slot, AmendmentKind.ADDITION, note, last.source, None, after, last.price))
     return found
 
 
 def _position(index_day: IndexDay, terms: Terms, factor: float, *, former: bool = False) -> Position:
-    rules = index_day.previous.rules if former else index_day.rules
-    weighting, day = weighting_of(rules), WEEKDAYS.before(index_day.day)
+    side, day = index_day.previous if former else index_day, WEEKDAYS.before(index_day.day)
+    rules, weighting = side.rules, side.weighting
     rate = index_day.market.rates.cross(terms.currency, rules.currency, day, rules.code)
-    value = terms.price * rate * (weighting.units_on(terms) * factor)
+    units = weighting.units_on(terms) * factor
     return Position(
-        terms.price, terms.currency, terms.shares, weighting.investability_on(terms), factor, value
+        terms.price,
+        terms.currency,
+        terms.shares,
+        weighting.investability_on(terms),
+        weighting.capping_factor(factor),
+        units,
+        terms.price * rate * units,
     )
 
 

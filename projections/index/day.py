@@ -1,6 +1,7 @@
 """One weekday of a replay, and one index on that day: what the folds work on and the rules look at."""
 
 from datetime import date
+from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -9,18 +10,18 @@ from attrs import Factory, define, frozen
 from ledger.days import Calendar
 from ledger.decisions import Decision, SuspensionExpired
 from ledger.facts import Fact
-from ledger.reference import Rulebooks, Rulings
+from ledger.reference import Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules
 from projections.arrays import Days, Mask
 from projections.figures import Figures
 from projections.index.state import Arrival, Cause, Departure, Index, Indices, Portfolio
-from projections.index.weighting import Weighting, weighting_of
 from projections.invariants import ensure
 from projections.market.opening import Opening
 from projections.market.state import Market
 
 if TYPE_CHECKING:
     from ledger.view import DayEvents
+    from projections.index.weighting import Weighting
 
 
 @frozen
@@ -33,13 +34,13 @@ class Move:
     note: str
     source: Fact | Decision | None
     price: float | None  # stated, in its own currency; otherwise it moves at the previous close
-    factor: float  # its capping factor as it moved
+    factor: float  # as it moved
     suspended: bool = False  # as it left
 
 
 @frozen
 class Reweighting:
-    """A member's capping factor changed at this open."""
+    """A member's factor changed at this open, other than by an action of its own."""
 
     slot: int
     before: float
@@ -50,6 +51,7 @@ class Reweighting:
 
 class PreviousClose(NamedTuple):
     rules: IndexRules
+    weighting: "Weighting"
     portfolio: Portfolio
     market_value: float
     divisor: float
@@ -66,6 +68,7 @@ class ReplayDay:
     indices: Indices
     rulebooks: Rulebooks
     rulings: Rulings
+    withholding: WithholdingRates
     opening: Opening
     index_days: dict[str, "IndexDay"] = Factory(dict)  # parents first
     decisions: list[Decision] = Factory(list)  # all that were applied
@@ -91,9 +94,12 @@ class IndexDay:
     day: date
     index: Index
     rules: IndexRules
+    weighting: "Weighting"
     previous: PreviousClose  # on the base date, one with no members
     moves: list[Move] = Factory(list)
     reweightings: list[Reweighting] = Factory(list)
+    former_factors: dict[int, float] = Factory(dict)  # at the previous close, of those changed since
+    unweighted: set[int] = Factory(set)  # entrants whose factor the weighting has yet to set
 
     @property
     def calendar(self) -> Calendar:
@@ -101,15 +107,19 @@ class IndexDay:
 
     @property
     def universe(self) -> Days:
-        return self.today.members_of(self.rules.universe)
-
-    @property
-    def weighting(self) -> Weighting:
-        return weighting_of(self.rules)
+        """When each security joined it. A basket index's is its latest basket."""
+        days = self.today.members_of(self.rules.universe)
+        if not self.rules.universe and (basket := self.market.baskets.get(self.index.code)):
+            days[basket.slots] = basket.day.toordinal()
+        return days
 
     @property
     def is_amended(self) -> bool:
         return self.rules is not self.previous.rules
+
+    @property
+    def has_new_weighting(self) -> bool:
+        return self.rules.weighting != self.previous.rules.weighting
 
     def members(self) -> list[int]:
         return list(self.market.register.in_order(self.index.since > 0).tolist())
@@ -157,12 +167,12 @@ class IndexDay:
         ensure(
             cause is Cause.WRITE_OFF or not market.listings.ended[slot], "an ended security joined", *where
         )
-        index.factor[slot] = self._company_factor(slot) if factor is None else factor
+        index.factor[slot] = self.weighting.entry_factor(self, slot) if factor is None else factor
         index.since[slot] = self.day.toordinal()
         index.history.departures.pop(slot, None)
         if cause is Cause.WRITE_OFF:
             index.written_off.append(slot)
-        if cause not in (Cause.UNIVERSE, Cause.REVIEW):
+        if cause not in (Cause.UNIVERSE, Cause.REVIEW, Cause.BASKET):
             index.history.arrivals.append(Arrival(slot, self.day, cause))
         self.moves.append(Move(slot, True, cause, note, source, price, index.factor.item(slot)))
 
@@ -180,12 +190,14 @@ class IndexDay:
         index.history.arrivals = [arrival for arrival in index.history.arrivals if arrival.slot != slot]
         index.since[slot], index.factor[slot] = 0, 1
         index.ruled_factors.pop(slot, None)
+        self.former_factors.setdefault(slot, factor)
+        self.unweighted.discard(slot)
         self.moves.append(Move(slot, False, cause, note, source, price, factor, suspended))
 
     def take_back(self, slot: int, cause: Cause, note: str, source: Fact | Decision | None) -> None:
-        """At the price and capping factor with which it left, so the index regains or loses what it held."""
+        """At the price and factor with which it left, so the index regains or loses what it held."""
         departure = self.index.history.departures[slot]
-        if departure.has_grown:
+        if departure.has_grown and not self.weighting.SETS_UNITS:
             self.warn(
                 f"{self.market.id(slot)} gained shares or float while it was out. These too return at its "
                 "exit price, so the level moves by more than the holding that left would explain"
@@ -194,16 +206,17 @@ class IndexDay:
 
     def reweigh(self, slot: int, factor: float, note: str, source: Fact | Decision | None) -> None:
         ensure(
-            factor > 0, "a capping factor is not above zero", self.index.code, self.market.id(slot), self.day
+            0 < factor < inf, "a factor is not above zero", self.index.code, self.market.id(slot), self.day
         )
-        if factor != self.index.factor[slot]:
-            self.reweightings.append(Reweighting(slot, self.index.factor.item(slot), factor, note, source))
-            self.index.factor[slot] = factor
+        if factor != (before := self.index.factor.item(slot)):
+            self.reweightings.append(Reweighting(slot, before, factor, note, source))
+            self.set_factor(slot, factor)
 
-    def _company_factor(self, slot: int) -> float:
-        """A company's lines share its factor, and a company that joins between cappings has 1."""
-        factors, companies = self.index.factor, self.market.listings.company
-        capped = {other: factors.item(other) for other in np.flatnonzero(factors != 1).tolist()}
-        # A company that swaps one line for another at this open has not been away.
-        capped |= {move.slot: move.factor for move in self.moves if not move.joined and move.slot != slot}
-        return next((each for other, each in capped.items() if companies[other] == companies[slot]), 1.0)
+    def set_factor(self, slot: int, factor: float) -> None:
+        self.former_factors.setdefault(slot, self.index.factor.item(slot))
+        self.index.factor[slot] = factor
+
+    def entry_prices(self) -> dict[int, float]:
+        """The members that the divisor counts at another price than their previous close."""
+        last = {move.slot: move for move in self.moves}
+        return {slot: move.price for slot, move in last.items() if move.joined and move.price is not None}

@@ -11,6 +11,7 @@ from ledger.decisions import (
     IndexDecision,
     MemberReinstated,
     NewIssueAdded,
+    RebalanceDecided,
     Reserve,
     ReserveCalled,
     ReviewApplied,
@@ -161,11 +162,17 @@ def without(
 
 
 def _capped(index_day: IndexDay, decision: CappingDecided) -> None:
+    if index_day.weighting.SETS_UNITS:
+        return  # it was recorded before the rulebook was corrected, and is drift
     market, factors = index_day.market, index_day.index.factor
     decided = {market.register.slots[security]: factor for security, factor in decision.factors.items()}
     for slot in sorted({*decided, *(factors != 1).nonzero()[0].tolist()}, key=market.id):
         if index_day.index.holds(slot) and not market.listings.ended[slot]:
             index_day.reweigh(slot, decided.get(slot, 1.0), decision.note, decision)
+
+
+def _rebalanced(index_day: IndexDay, decision: RebalanceDecided) -> None:
+    index_day.weighting.rebalance(index_day, decision)
 
 
 _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {
@@ -177,4 +184,5 @@ _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {
     ReserveCalled: _added,
     NewIssueAdded: _added,
     CappingDecided: _capped,
+    RebalanceDecided: _rebalanced,
 }

@@ -16,7 +16,8 @@ def empty_index(today: ReplayDay, code: str) -> IndexDay:
     rules, day = today.rulebooks.on(code, today.date), today.date
     index = Index(code, ReviewHistory(cutoff=day, ratings_date=day, applied=day))
     fit(index, len(today.market.register))
-    return IndexDay(today, today.market, day, index, rules, previous_close(today.market, index, rules))
+    previous = previous_close(today.market, index, rules)
+    return IndexDay(today, today.market, day, index, rules, previous.weighting, previous)
 
 
 def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> None:
@@ -25,6 +26,8 @@ def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> Non
     if review is not None and index_day.rules.review is not None:
         chosen = [market.register.slots[security] for security in review.members]
         slots = [slot for slot in chosen if is_admissible(index_day, slot)]
+    if not index_day.rules.universe:
+        return  # its weighting takes its basket
     for slot in market.register.in_order(index_day.mirrored() & (market.listings.ended == 0)).tolist():
         if reason := obstacle(index_day, slot):
             index.waiting = True
@@ -38,7 +41,8 @@ def why_skipped(index_day: IndexDay) -> str:
     """Empty if the index can launch."""
     if index_day.index.since.any():
         return ""
-    universe, where = index_day.universe > 0, f"its universe {index_day.rules.universe}"
+    universe, name = index_day.universe > 0, index_day.rules.universe
+    where = f"its universe {name}" if name else "its basket"
     if not universe.any():
         return f"{where} is empty on its base date, {index_day.day}"
     if not index_day.market.quotes.first_day[universe].any():
@@ -46,7 +50,7 @@ def why_skipped(index_day: IndexDay) -> str:
             map(index_day.market.id, index_day.market.register.in_order(universe)[:10].tolist())
         )
         raise CalculationError(
-            f"No member of {index_day.rules.universe} ({names}) has a price on or before {index_day.day}, "
+            f"No member of {name or 'the basket'} ({names}) has a price on or before {index_day.day}, "
             f"the base date of {index_day.index.code}. Import their prices, or choose a later base date."
         )
     return f"nothing in {where} is eligible on its base date, {index_day.day}"

@@ -1,4 +1,4 @@
-"""Market value, divisor, XD, level and total return (EO 8.2.1)."""
+"""Market value, divisor, XD, level, and total and net return (EO 8.2.1)."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -41,7 +41,9 @@ def portfolio(market: Market, index: Index, rules: IndexRules, slots: Slots | No
 def previous_close(market: Market, index: Index, rules: IndexRules) -> PreviousClose:
     """Call it before the market opens."""
     held = portfolio(market, index, rules)
-    return PreviousClose(rules, held, index.market_value, index.divisor, index.level, index.total_return)
+    return PreviousClose(
+        rules, weighting_of(rules), held, index.market_value, index.divisor, index.level, index.total_return
+    )
 
 
 def member_values(
@@ -55,12 +57,6 @@ def member_values(
             prices[held.slots == slot] = price
     values: Floats = prices * market.rates.into(rules.currency)[held.currencies] * held.units
     return values
-
-
-def entry_prices(index_day: IndexDay) -> dict[int, float]:
-    """The members that the divisor counts at another price than their previous close."""
-    last = {move.slot: move for move in index_day.moves}
-    return {slot: move.price for slot, move in last.items() if move.joined and move.price is not None}
 
 
 def market_value(index_day: IndexDay, as_of: date, stated: dict[int, float] | None = None) -> float:
@@ -122,6 +118,8 @@ def open_index(index_day: IndexDay, *, changed: bool) -> None:
     index.xd = 0.0
     if opening.dividends or opening.weekend_dividends:
         _go_ex_dividend(index_day)
+    if not index_day.rules.net_return:
+        index.net_reinvestment = index.reinvestment  # where one would start, if an amendment asked for it
 
 
 def _reset_divisor(index_day: IndexDay) -> None:
@@ -131,7 +129,7 @@ def _reset_divisor(index_day: IndexDay) -> None:
     portfolio(index_day.market, index, index_day.rules, None if index_day.moves else previous.portfolio.slots)
     gains = [weekend_gain(index_day), *(exit_gain(index_day, move) for move in index_day.moves)]
     before = previous.market_value + fsum(gains)
-    after = market_value(index_day, WEEKDAYS.before(index_day.day), entry_prices(index_day))
+    after = market_value(index_day, WEEKDAYS.before(index_day.day), index_day.entry_prices())
     if before < previous.market_value * 1e-12:
         before = 0.0  # every member left at zero, and only rounding is left
     index.market_value = after
@@ -187,6 +185,27 @@ def _go_ex_dividend(index_day: IndexDay) -> None:
             f"currency of the largest, from {largest.row.security}."
         )
     index.reinvestment *= level / (level - index.xd)
+    if index_day.rules.net_return:
+        net_xd = fsum(paid.points * _after_tax(index_day, paid) for paid in dividends_paid(index_day))
+        index.net_reinvestment *= level / (level - net_xd)
+
+
+def _after_tax(index_day: IndexDay, paid: PaidDividend) -> float:
+    """The part of a dividend that withholding leaves. A missing rate is an error, and never 0."""
+    row, country = paid.row, index_day.market.listings.country[paid.slot]
+    percent = index_day.today.withholding.percent(country, row.date) if country else None
+    if percent is None:
+        need = (
+            f"the net return of {index_day.index.code} needs for the dividend of {row.security} on {row.date}"
+        )
+        raise CalculationError(
+            f"There is no withholding rate for {country}, which {need}. Import a withholding file with a row "
+            f"for {country} dated on or before that day (date,country,percent). It may be 0."
+            if country
+            else f"{row.security} has no country, and so no withholding rate, which {need}. "
+            "Fill in country on its securities row."
+        )
+    return float(100 - percent) / 100
 
 
 def close_index(index_day: IndexDay) -> None:
@@ -211,4 +230,5 @@ def figures(index_day: IndexDay) -> Figures:
         index.market_value,
         index.xd,
         len(portfolio(index_day.market, index, index_day.rules).slots),
+        index.net_return(index_day.rules),
     )

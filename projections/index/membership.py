@@ -2,6 +2,7 @@
 
 from attrs import evolve
 
+from ledger.actions import ActionKind
 from ledger.facts import Ruling
 from ledger.numbers import exact
 from projections.index.day import IndexDay, Move
@@ -25,21 +26,12 @@ def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
     index, opening = index_day.index, index_day.today.opening
     while index.written_off:
         index_day.leave(index.written_off.pop(), Cause.ENDED, "Written off", None, 0.0)
-    for slot, effect in opening.price_effects:
-        # A member that left while suspended may come back at its exit price, so that follows its actions.
-        if (departure := index.history.departures.get(slot)) and departure.suspended:
-            price = max(float(effect.on(exact(departure.price))), 0.0)
-            index.history.departures[slot] = evolve(departure, price=price)
-    for change in opening.changes:
-        departure = index.history.departures.get(change.slot)
-        if not (departure and departure.suspended):
-            continue
-        before, after = change.before, change.after
-        issued = change.kind is AmendmentKind.SHARES and after.shares > before.shares
-        if issued or after.as_given > before.as_given:
-            index.history.departures[change.slot] = evolve(departure, has_grown=True)
-    for newcomer in opening.newcomers:
-        _take_newcomer(index_day, newcomer)
+    if index.history.departures:
+        _follow_departed(index_day)
+    if opening.unit_effects:
+        factors = index_day.previous.weighting.follow_actions(index_day)
+        for newcomer in index_day.weighting.newcomers(index_day):
+            _take_newcomer(index_day, newcomer, factors.get(newcomer.slot))
     for slot, ending in opening.endings.items():
         if not index.holds(slot):
             continue
@@ -53,19 +45,41 @@ def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
             index_day.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
 
 
-def _take_newcomer(index_day: IndexDay, newcomer: Newcomer) -> None:
+def _follow_departed(index_day: IndexDay) -> None:
+    index, opening = index_day.index, index_day.today.opening
+    for slot, effect in opening.price_effects:
+        # A member that left while suspended may come back at its exit price, so that follows its actions.
+        if (departure := index.history.departures.get(slot)) and departure.suspended:
+            price = max(float(effect.on(exact(departure.price))), 0.0)
+            index.history.departures[slot] = evolve(departure, price=price)
+    for change in opening.changes:
+        departure = index.history.departures.get(change.slot)
+        if not (departure and departure.suspended):
+            continue
+        before, after = change.before, change.after
+        issued = change.kind is AmendmentKind.SHARES and after.shares > before.shares
+        if issued or after.as_given > before.as_given:
+            index.history.departures[change.slot] = evolve(departure, has_grown=True)
+    if index_day.has_new_weighting and (
+        index_day.weighting.SETS_UNITS or index_day.previous.weighting.SETS_UNITS
+    ):
+        # Their factors mean nothing under the new weighting, so none can be taken back.
+        departures = index.history.departures
+        index.history.departures = {slot: evolve(left, suspended=False) for slot, left in departures.items()}
+
+
+def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None) -> None:
     index, slot = index_day.index, newcomer.slot
     parents = [parent for parent in newcomer.parents if index.holds(parent)]
-    if not parents or index.holds(slot) or not (index_day.universe[slot] or index_day.included()[slot]):
+    if not parents or index.holds(slot):
         return
     if reason := obstacle(index_day, slot):
         index_day.warn(f"{index_day.market.id(slot)} {reason}, so it does not join ({newcomer.note})")
-    elif index_day.market.quotes.origins[slot].merged:
-        index_day.join(slot, Cause.MERGER, newcomer.note, newcomer.action)
+    elif newcomer.action.kind is ActionKind.TAKEOVER:
+        index_day.join(slot, Cause.MERGER, newcomer.note, newcomer.action, factor=factor)
     else:
-        index_day.join(
-            slot, Cause.SPIN_OFF, newcomer.note, newcomer.action, factor=index.factor.item(parents[0])
-        )
+        factor = factor or index.factor.item(parents[0])
+        index_day.join(slot, Cause.SPIN_OFF, newcomer.note, newcomer.action, factor=factor)
     # It shares its parents' verdict at a pending review.
     index.rejected[slot] |= index.rejected[list(newcomer.parents)].all()
 
@@ -73,7 +87,7 @@ def _take_newcomer(index_day: IndexDay, newcomer: Newcomer) -> None:
 def follow_universe(index_day: IndexDay) -> None:
     """Drop those that the universe has lost. A mirror also takes those that it has gained."""
     rules, index, today = index_day.rules, index_day.index, index_day.today
-    if not (
+    if not rules.universe or not (
         index.waiting or index_day.is_amended or any(_has_moved(index_day, name) for name in rules.sources)
     ):
         return

@@ -85,6 +85,11 @@ def apply_factor_rulings(index_day: IndexDay, starting: list[Ruling], *, capped:
     """A ruled factor holds through its `until`, or with none until the next capping."""
     market, index = index_day.market, index_day.index
     rulings = [ruling for ruling in starting if ruling.ruling == "capping_factor"]
+    if index_day.weighting.SETS_UNITS:
+        index.ruled_factors = {}  # any that a former weighting left
+        for ruling in (each for each in rulings if each.index):
+            index_day.warn(f"it has no capping factors, so the {ruling.cite()} does nothing")
+        return
     if capped:
         index.ruled_factors = {}
         book = index_day.today.rulings

@@ -6,6 +6,7 @@ from enum import StrEnum
 from attrs import Factory, define, field, frozen
 
 from ledger.decisions import Reserve
+from ledger.rulebook import IndexRules
 from projections.arrays import Days, Floats, Mask, Slots, per_security
 
 
@@ -26,6 +27,7 @@ class Cause(StrEnum):
     SIZE = "size"
     RESERVE = "reserve"
     NEW_ISSUE = "new_issue"
+    BASKET = "basket"
 
 
 @frozen
@@ -56,7 +58,7 @@ class PendingReview:
     """A review between its cut-off and its taking effect."""
 
     cutoff: date
-    friday: date
+    friday: date  # its nominal day
     ratings_date: date
     members: tuple[str, ...]
     reserves: tuple[Reserve, ...]
@@ -71,7 +73,7 @@ class ReviewHistory:
     cutoff: date  # of the last review applied, or the base date
     ratings_date: date
     applied: date
-    friday: date | None = None  # of the last review decided
+    friday: date | None = None  # the nominal day of the last review decided
     pending: PendingReview | None = None
     reserves: tuple[Reserve, ...] = ()
     at_risk: dict[str, date] = Factory(dict)
@@ -88,7 +90,7 @@ class Portfolio:
 
     slots: Slots
     currencies: Slots
-    units: Floats  # shares × investability × capping factor
+    units: Floats  # the weighting's count × the factor
 
 
 @define(eq=False)
@@ -96,6 +98,7 @@ class Index:
     code: str
     history: ReviewHistory
     since: Days = per_security("int32", 0)  # the day on which each present member joined
+    # What multiplies the weighting's count: a capping factor, or the very units where the count is 1.
     factor: Floats = per_security("float64", 1.0)
     rejected: Mask = per_security("bool", False)  # judged by the pending review, and not chosen
     waiting: bool = False  # a security is waiting to enter or leave, so its universe is read each day
@@ -106,6 +109,7 @@ class Index:
     level: float = 0.0
     # Total return over level. Only a dividend moves it, so a wrong price restates one day and not all after.
     reinvestment: float = 1.0
+    net_reinvestment: float = 1.0  # likewise for the net return. It is the gross one while there is none.
     xd: float = 0.0
     portfolio: Portfolio | None = field(
         default=None, init=False
@@ -114,6 +118,9 @@ class Index:
     @property
     def total_return(self) -> float:
         return self.level * self.reinvestment
+
+    def net_return(self, rules: IndexRules) -> float | None:
+        return self.level * self.net_reinvestment if rules.net_return else None
 
     def holds(self, slot: int) -> bool:
         return bool(self.since[slot])

@@ -12,7 +12,7 @@ from ledger.numbers import exact, plain
 from projections.market.action_terms import CorporateAction, ImpossibleActionError, UnvaluedActionError
 from projections.market.changes import AmendmentKind
 from projections.market.endings import Acquisition, Delisting
-from projections.market.opening import Newcomer, Opening, PriceEffect
+from projections.market.opening import Newcomer, Opening, PriceEffect, UnitEffect
 from projections.market.state import Market
 
 
@@ -70,6 +70,9 @@ class PriceAction(CorporateAction):
         if effect.shares != 1:
             market.shares.scale(slot, effect.shares, self.name)
             opening.entitlements.subdivide(slot, effect.shares)
+            # A holding keeps its value through rights, as it does through a subdivision.
+            ratio = effect.shares if previous is None else previous / effect.on(previous)
+            opening.unit_effects.append(UnitEffect(slot, slot, float(ratio), self.row, note))
             if self.is_subdivision:
                 market.quotes.splits.setdefault(slot, []).append((opening.day, float(effect.shares)))
         market.changed(opening, slot, before, self.kind, note, self.row)
@@ -98,6 +101,7 @@ class SpinOff(PriceAction):
         child = self.listed(market, self.row.other)
         revalued = market.listings.is_delisted(child) and self.row.price is not None
         established = market.quotes.has_price(child) and market.listings.followed[child] and not revalued
+        note = f"Spun off from {self.row.security}"
         # Of two parents that spin off one company, the first states its price.
         if established or opening.is_newcomer(child):
             currency, price = market.currency(child), self.close_of_other(market, opening, child)
@@ -105,10 +109,11 @@ class SpinOff(PriceAction):
             currency, price = self.row.currency or market.currency(child), self._first_price()
             before = market.terms(child)
             market.quotes.begin(child, float(self.converted(market, price, currency, child)), opening.day)
-            market.changed(opening, child, before, self.kind, f"Spun off from {self.row.security}", self.row)
+            market.changed(opening, child, before, self.kind, note, self.row)
         if not established:
-            opening.newcomers.append(Newcomer(child, (slot,), self.row, f"Spun off from {self.row.security}"))
+            opening.newcomers.append(Newcomer(child, (slot,), self.row, note))
         opening.entitlements.hand_out(slot, child, self.ratio)
+        opening.unit_effects.append(UnitEffect(slot, child, float(self.ratio), self.row, note))
         self.adjust(
             market, opening, slot, self.converted(market, price, currency, slot), self.words(currency, price)
         )

@@ -28,6 +28,7 @@ class AmendmentKind(Enum):
     ADDITION = "addition", "CA"
     DELETION = "deletion", "CD"
     CAPPING = "capping factor", "SW"
+    UNITS = "change of units", "SW"
 
     def __init__(self, words: str, code: str) -> None:
         self.words, self.code = words, code

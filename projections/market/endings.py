@@ -8,7 +8,7 @@ from ledger.numbers import exact, plain, whole_shares
 from projections.market.action_terms import CorporateAction, UnvaluedActionError
 from projections.market.changes import AmendmentKind
 from projections.market.listings import Takeover
-from projections.market.opening import Ending, Newcomer, Opening
+from projections.market.opening import Ending, Newcomer, Opening, UnitEffect
 from projections.market.state import Market
 
 MERGED = "Formed by the merger of "  # by which a tracker file's reader knows such an addition
@@ -62,13 +62,12 @@ class Acquisition(CorporateAction):
         opening.endings[slot] = Ending(row, price, note, shares, tuple(lines))
         listings.ended[slot] = opening.day.toordinal()
         listings.takeovers[slot] = Takeover(opening.day, float(market.floats.percent[slot]))
+        if buyer is None or not market.quotes.has_price(buyer):
+            return
+        before, words = market.terms(buyer), f"Takeover of {row.security}: {self.new_for_old}"
+        opening.unit_effects.append(UnitEffect(slot, buyer, float(self.ratio), row, words))
         # A merged company's listed shares, like a buyer's share_change, already count those issued.
-        if (
-            buyer is not None
-            and market.quotes.has_price(buyer)
-            and not (merged or self._has_new_total(row.other))
-        ):
-            before, words = market.terms(buyer), f"Takeover of {row.security}: {self.new_for_old}"
+        if not (merged or self._has_new_total(row.other)):
             market.shares.issue(buyer, whole_shares(shares * self.ratio), self.name)
             market.changed(opening, buyer, before, AmendmentKind.SHARES, words, row)
 

@@ -29,7 +29,7 @@ class Takeover:
 class Listings:
     listed: Days = per_security("int32", 0)
     ended: Days = per_security("int32", 0)  # by a takeover or a delisting
-    followed: Mask = per_security("bool", False)  # once a universe or an `add` ruling has named it
+    followed: Mask = per_security("bool", False)  # once a universe, a basket or an `add` ruling has named it
     name: Texts = per_security(str, "")
     company: Texts = per_security(str, "")
     country: Texts = per_security(str, "")

@@ -1,4 +1,4 @@
-"""The market's open: listings, actions, share changes, free float and universes, in that order."""
+"""The market's open: listings, actions, share changes, free float, universes and baskets, in that order."""
 
 from datetime import date
 from decimal import Decimal
@@ -12,6 +12,7 @@ from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.facts import (
     Action,
+    BasketRow,
     Dividend,
     Fact,
     FreeFloat,
@@ -24,6 +25,7 @@ from ledger.facts import (
 from ledger.numbers import plain, written
 from ledger.rulebook import SharePolicy
 from projections.market.actions import apply_actions
+from projections.market.baskets import follow_baskets
 from projections.market.changes import AmendmentKind
 from projections.market.listings import AMENDED_DETAILS
 from projections.market.opening import Opening, PriceEffect
@@ -56,6 +58,9 @@ def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Ope
     if Listing in events.facts or Shareholding in events.facts or FreeFloat in events.facts:
         _take_floats(market, events, opening)
     _change_universes(market, events, opening)
+    follow_baskets(market.baskets, events.of(BasketRow), market.register, opening)
+    for basket in opening.baskets.values():
+        market.listings.followed[list(basket)] = True
     dividends.settle(market, opening)
     return opening
 

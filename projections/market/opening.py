@@ -7,7 +7,7 @@ from typing import NamedTuple
 from attrs import Factory, define, field, frozen
 
 from ledger.actions import ActionKind
-from ledger.facts import Action, Fact, Listing
+from ledger.facts import Action, BasketRow, Fact, Listing
 from projections.arrays import Days, Floats
 from projections.market.changes import SecurityChange
 from projections.market.entitlements import Dividends, Entitlements, WeekendMoves
@@ -21,6 +21,19 @@ class PriceEffect(NamedTuple):
 
     def on(self, price: Fraction) -> Fraction:
         return (price - self.cash) / self.shares
+
+
+class UnitEffect(NamedTuple):
+    """What an action does to an index that holds units: each of `giver` brings `ratio` of `taker`.
+
+    Where the two are one security, its units are multiplied by the ratio.
+    """
+
+    giver: int
+    taker: int
+    ratio: float
+    action: Action
+    note: str
 
 
 @frozen
@@ -52,6 +65,7 @@ class Opening:
     listed: list[Listing] = Factory(list)  # the rows that were their securities' first
     changes: list[SecurityChange] = Factory(list)  # in the order applied
     price_effects: list[tuple[int, PriceEffect]] = Factory(list)  # likewise, each with its slot
+    unit_effects: list[UnitEffect] = Factory(list)  # likewise
     newcomers: list[Newcomer] = Factory(list)
     endings: dict[int, Ending] = Factory(dict)
     entitlements: Entitlements = Factory(Entitlements)
@@ -61,6 +75,7 @@ class Opening:
     # By universe, and within it by slot, with the row that moved it.
     joined: dict[str, dict[int, Fact]] = Factory(dict)
     left: dict[str, dict[int, Fact]] = Factory(dict)
+    baskets: dict[str, dict[int, BasketRow]] = Factory(dict)  # by index, and then by slot
     warnings: list[str] = Factory(list)
     reminders: list[str] = Factory(list)  # warnings that the next day makes out of date
     # Set at the close: each security's price as the open left it, and the day of the close behind that.

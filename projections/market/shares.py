@@ -18,12 +18,12 @@ from ledger.rulebook import SharePolicy
 from projections.arrays import Counts, Slots, per_security
 from projections.market.changes import AmendmentKind
 from projections.market.opening import Opening
-from projections.schedule import effective_day, next_effective_day, previous_friday
+from projections.schedule import ThirdFridays, effective_day, next_effective_day, previous_nominal_day
 
 if TYPE_CHECKING:
     from projections.market.state import Market
 
-_QUARTERS = (3, 6, 9, 12)
+_QUARTERS = ThirdFridays((3, 6, 9, 12))
 _NEARLY = 1 - 1e-9  # floats pick the candidates, and fractions then judge them
 
 
@@ -139,7 +139,7 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
             _apply(
                 market, slot, announcement.shares, f"Share Change announced on {announcement.day}", opening
             )
-    third = previous_friday(_QUARTERS, day)
+    third = previous_nominal_day(_QUARTERS, day)
     if len(shares.gapped()) and day in _test_days(market.calendars, third):
         least = shares.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
         for slot in market.register.in_order(np.abs(shares.reported - shares.index) > least).tolist():

@@ -9,6 +9,7 @@ from ledger.facts import Fact
 from ledger.numbers import exact
 from ledger.reference import Calendars
 from projections.arrays import Days, Register, fit, resized
+from projections.market.baskets import Basket
 from projections.market.changes import AmendmentKind, SecurityChange, Terms
 from projections.market.free_float import FreeFloats
 from projections.market.listings import Listings
@@ -28,6 +29,7 @@ class Market:
     floats: FreeFloats = Factory(FreeFloats)
     suspensions: Suspensions = Factory(Suspensions)
     universes: dict[str, Days] = Factory(dict)  # the day on which each present member joined
+    baskets: dict[str, Basket] = Factory(dict)  # by index
     register: Register = field(init=False)
     calendars: Calendars = field(init=False)
 

@@ -25,6 +25,12 @@ BROAD = """
     between_reviews = { fast_entry_days = 1 }
     screen = [{ measure = "score", at_least = 1, missing = "pass" }]
 """
+EVEN = """
+    weighting = "equal"
+    net_return = true
+    review = { months = [2], day = "last_business_day", cutoff = 2 }
+    rebalance = { months = [3], day = "first_business_day", prices = 1 }
+"""
 # For each kind: its header, a row with a place for its date and its value, and two values.
 ROWS = {
     "prices": ("date,security,close,volume", "{},D,{},500", 41, 42),
@@ -38,6 +44,8 @@ ROWS = {
     "holdings": ("date,security,holder,kind,percent", "{},C,State,government,{}", 10, 20),
     "dividends": ("date,security,amount,currency,note", "{},B,{},USD,Part is a FID", 0.5, 0.25),
     "actions": ("date,security,action,amount", "{},B,capital_repayment,{}", 1, 2),
+    "baskets": ("date,index,security,weight", "{},MINE,D,{}", 1, 100),
+    "withholding": ("date,country,percent", "{},GB,{}", 10, 15),
     "ratings": ("date,company,measure,value", "{},D,score,{}", 3, 4),
     "rulings": ("date,security,ruling,reason", "{},D,extend_grace,{}", "Progress", "Good progress"),
     "accepted": ("date,security,check,detail", "{},D,stale_price,{}", "Five days", "Six days"),
@@ -55,7 +63,11 @@ def tell(books):
     books.start(
         index("TOP", more=TOP)
         + index("BROAD", more="tolerance = { move_percent = 90 }\n" + BROAD)
+        + index("EVEN", more=EVEN)
+        + index("MINE", more='weighting = "basket"').replace('universe = "U"', "")
         + "[shares]\nnotice_days = 2",
+        securities_countries="date,security,country\n" + "\n".join(f"2021-01-05,{each},GB" for each in "BCD"),
+        baskets_first="date,index,security,units\n2021-01-04,MINE,B,2.5",
         prices={"A": 70, "B": 60, "C": 50, "D": 40, "N": None},
         prices_later="date,security,close\n2021-01-20,N,30\n2021-02-01,A,75\n2021-03-22,B,66",
         actions_later="date,security,action\n2021-01-25,A,suspend\n2021-02-01,A,resume",
@@ -85,7 +97,7 @@ def questions(books):
     yield "corrections", {}
     for batch in (batch.batch for batch in books.log() if batch.closed):
         yield "shares", {"known_at": batch}
-        for code in ("TOP", "BROAD"):
+        for code in ("TOP", "BROAD", "EVEN", "MINE"):
             yield "level", {"index": code, "start": "2021-03-18", "known_at": batch}
             yield "constituents", {"index": code, "known_at": batch}
     for code in ("TOP", "BROAD"):

@@ -15,4 +15,8 @@ def command(
 ) -> None:
     """List the indices, each with its latest level."""
     with asking(db, supposed) as ledger:
-        show(ledger.indices(on=on, known_at=known_at), style, hide=["total_return", "published_total_return"])
+        show(
+            ledger.indices(on=on, known_at=known_at),
+            style,
+            hide=["total_return", "published_total_return", "net_return", "published_net_return"],
+        )

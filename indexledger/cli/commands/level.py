@@ -31,5 +31,9 @@ def command(
     """Show an index's level, total return and divisor on its business days."""
     with asking(db, supposed) as ledger:
         rows = ledger.level(index, on=on, start=start, end=end, currency=currency, known_at=known_at)
-    official = all(row.total_return == row.published_total_return for row in rows)
-    show(rows, style, hide=["published_total_return"] if official else [])
+    needed = {
+        "published_total_return": any(row.total_return != row.published_total_return for row in rows),
+        "net_return": any(row.net_return is not None for row in rows),
+        "published_net_return": any(row.net_return != row.published_net_return for row in rows),
+    }
+    show(rows, style, hide=[name for name, is_needed in needed.items() if not is_needed])

@@ -83,10 +83,12 @@ def _report(result: Restatement) -> None:
         ("Levels", result.levels, "--format csv lists them all"),
         ("Drift: decisions that would now be taken otherwise", result.drift, ""),
     ]
+    has_net = any(level.published_net_return or level.corrected_net_return for level in result.levels)
+    hidden = ["source", *([] if has_net else ["published_net_return", "corrected_net_return"])]
     for title, records, rest in sections:
         if records:
             say(title)
-            show(records[:_ROWS_SHOWN] if rest else records, Style.TABLE, hide=["source"])
+            show(records[:_ROWS_SHOWN] if rest else records, Style.TABLE, hide=hidden)
             if rest and len(records) > _ROWS_SHOWN:
                 say(f"... and {len(records) - _ROWS_SHOWN:,} more; {rest}.")
             say("")

@@ -22,7 +22,7 @@ from ledger.events import (
     PricesRecorded,
     fact_topics,
 )
-from ledger.facts import KINDS, Action, Fact, Rating, Ruling, UniverseChange
+from ledger.facts import KINDS, Action, BasketRow, Fact, Rating, Ruling, UniverseChange
 from ledger.prices import PriceBlock
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
@@ -52,6 +52,9 @@ class _Subjects:
             *(row for view in views for row in view.facts(Ruling)),
         ]
         self.securities = {row.security for row in named if self.holds(row)}
+        if not all(rules.universe for rules in versions):
+            rows = (row for view in views for row in view.history(BasketRow))
+            self.securities |= {row.security for row in rows if row.index in codes}
         # A target outside the index matters too, when a member pays for it in the member's own shares.
         actions = [row for view in views for row in view.facts(Action)]
         self.securities |= {row.security for row in actions if row.other and row.other in self.securities}
@@ -62,7 +65,7 @@ class _Subjects:
         match row:
             case UniverseChange():
                 return row.universe in self.universes
-            case Ruling():
+            case Ruling() | BasketRow():
                 return not row.index or row.index in self.codes
             case IndexRules():
                 return row.code in self.codes
@@ -102,7 +105,11 @@ def _sides(was: Fact | None, now: Fact | None) -> tuple[str, str]:
     if was and now:
         return differences(was, now)
     row = cast(Fact, was or now)
-    words = f"{row.name}, on {row.universe}" if isinstance(row, IndexRules) else row_words(row) or "recorded"
+    words = (
+        f"{row.name}, on {row.universe or 'its baskets'}"
+        if isinstance(row, IndexRules)
+        else row_words(row) or "recorded"
+    )
     return (words, "") if was else ("", words)
 
 

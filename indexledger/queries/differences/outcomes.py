@@ -16,7 +16,7 @@ from ledger.errors import NotFoundError
 from ledger.view import LedgerView
 from projections.index.state import Indices
 
-_FIGURES = ("level", "published", "total_return", "divisor")
+_FIGURES = ("level", "published", "total_return", "divisor", "net_return")
 
 
 def membership(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Difference]:

@@ -1,11 +1,12 @@
 """The tests of eligibility. Each module gives one `Screening`; to add one, list it here."""
 
-from indexledger.rules.screens import bars, basics, liquidity, seasoning, thresholds
+from indexledger.rules.screens import bars, basics, liquidity, rank_measure, seasoning, thresholds
 from indexledger.rules.screens.context import Screening
 
 SCREENINGS: tuple[Screening, ...] = (
     basics.screening,
     thresholds.screening,
+    rank_measure.screening,
     liquidity.screening,
     seasoning.screening,
     bars.screening,

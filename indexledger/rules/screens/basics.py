@@ -12,7 +12,7 @@ from projections.market.free_float import MINIMUM_FLOAT
 def screening(context: ScreenContext) -> ScreenTest:
     index_day = context.index_day
     market, rules = index_day.market, index_day.rules
-    needs_shares = index_day.weighting.NEEDS_SHARES or rules.size is not None
+    needs_shares = index_day.weighting.NEEDS_SHARES or (rules.size is not None and not context.review.rank_by)
 
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
         slot = candidate.slot

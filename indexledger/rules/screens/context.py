@@ -26,7 +26,7 @@ class ScreenContext:
     cutoff: date
     ratings_date: date
     classified_on: date  # the day on which countries' regions and markets are read
-    friday: date  # for a launch or a fast entry, the cut-off
+    friday: date  # the review's nominal day; for a launch or a fast entry, the cut-off
     effective: date
     slots: list[int]  # all that are to be judged
     standing: SeriesStanding

@@ -9,7 +9,7 @@ from indexledger.rules.valuation import Valuer, ranking
 from ledger.days import month_end
 from ledger.rulebook import Seasoning, cite
 from projections.index.state import Cause
-from projections.schedule import effective_day, has_waited, previous_friday
+from projections.schedule import effective_day, has_waited, previous_nominal_day
 
 
 def screening(context: ScreenContext) -> ScreenTest | None:
@@ -52,7 +52,7 @@ def _crowded_out(
 ) -> dict[str, str]:
     """Those that first qualify now but are not among their region's largest, each with the reason."""
     index_day, limit = context.index_day, seasoning.per_region
-    previous = index_day.index.history.friday or previous_friday(context.review.months, context.friday)
+    previous = index_day.index.history.friday or previous_nominal_day(context.review, context.friday)
     then = effective_day(previous, index_day.calendar)
     regions: dict[str, list[str]] = {}
     for company, since in joined.items():

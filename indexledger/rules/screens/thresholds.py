@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from datetime import date
 from functools import lru_cache
 
-from indexledger.rules.countries import country_key
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
+from ledger.countries import country_key
 from ledger.facts import keyword
 from ledger.measures import rating_value
 from ledger.numbers import as_number, plain, written

@@ -6,6 +6,7 @@ from typing import Any
 
 from attrs import frozen
 
+from indexledger.records.answers import is_unofficial
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
 
@@ -69,8 +70,8 @@ def citation(address: Address, about: Callable[[Any], str]) -> list[TableColumn]
 
 
 def unofficial(row: Any) -> str:
-    """The class of a row whose level or total return is not the one that stands as published."""
-    return "differs" if (row.level, row.total_return) != (row.published, row.published_total_return) else ""
+    """The class of a row that does not stand as published."""
+    return "differs" if is_unofficial(row) else ""
 
 
 @frozen

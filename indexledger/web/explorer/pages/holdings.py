@@ -11,18 +11,23 @@ from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
 
+_MOMENTS = {"close": "At the close", "open": "At the next open", "pro-forma": "Pro forma"}
 _TERMS: dict[str, Callable[[Any], str]] = {
     "price": formats.fine,
     "shares": formats.whole,
     "investability": formats.fraction,
     "capping_factor": formats.fine,
+    "units": formats.fine,
 }
 
 
 def constituents(view: View) -> Page:
     address, code = view.address, view.address.need("index")
     (level,) = view.ledger.level(code, on=view.day, known_at=view.batch)
-    rows = view.ledger.constituents(code, on=view.on, known_at=view.batch)
+    moment = address.choice("at", _MOMENTS, "close")
+    rows = view.ledger.constituents(
+        code, on=view.on, at_open=moment == "open", pro_forma=moment == "pro-forma", known_at=view.batch
+    )
     largest = max((row.weight for row in rows), default=0) or 1
     companies: dict[str, float] = defaultdict(float)
     for row in rows:
@@ -36,10 +41,13 @@ def constituents(view: View) -> Page:
         number("shares", "Shares", formats.whole),
         number("investability", "Investability", formats.fraction),
         number("capping_factor", "Capping factor", lambda factor: formats.figure(factor, 6)),
+        number("units", "Units", formats.fine),
         number("market_value", f"Market value, {level.currency}", formats.whole),
         number("weight", "Weight", _weight, bar=lambda row: Bar(row.weight / largest * 100)),
     ]
     context = {
+        "moments": _MOMENTS,
+        "moment": moment,
         "listing": PagedTable.of(address, Table("Constituents", columns, rows), "-weight"),
         "figures": {
             "Securities": formats.whole(len(rows)),

@@ -29,6 +29,7 @@ def levels(view: View) -> Page:
         "change": (last.level / rows[-2].level - 1) * 100 if len(rows) > 1 and rows[-2].level else None,
         "error": error_bp(last.published, last.level),
         "return_error": error_bp(last.published_total_return, last.total_return),
+        "net_error": error_bp(last.published_net_return, last.net_return),
         "restated_from": first.get(last.date),
         "charts": _charts(view, rows, first),
         "listing": PagedTable.of(address, _table(view, rows, first), "-date"),
@@ -36,7 +37,7 @@ def levels(view: View) -> Page:
     return Page("levels.html", "Levels", context, rows)
 
 
-def error_bp(published: float | None, corrected: float) -> float | None:
+def error_bp(published: float | None, corrected: float | None) -> float | None:
     """Above zero if the published level was too high."""
     return (published / corrected - 1) * 10_000 if published is not None and corrected else None
 
@@ -73,13 +74,13 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, float]) -> list
         return view.address.link("/explanation", index=rows[0].index, on=day)
 
     level = Series("Corrected" if official else "Level", "level", [row.level for row in rows])
-    total_return = Series("Total return", "return", [row.total_return for row in rows])
-    published_return = Series("Published", "published", [row.published_total_return for row in rows])
-    returns = [published_return] if published_return.values != total_return.values else []
-    found = [
-        charts.draw(f"Level, {unit}", days, [*official, level], link, lanes(view, rows)),
-        charts.draw(f"Total return, {unit}", days, [*returns, total_return], link),
-    ]
+    found = [charts.draw(f"Level, {unit}", days, [*official, level], link, lanes(view, rows))]
+    for name, title in (("total_return", "Total return"), ("net_return", "Net return")):
+        own = Series(title, "return", [getattr(row, name) for row in rows])
+        published = Series("Published", "published", [getattr(row, f"published_{name}") for row in rows])
+        if any(value is not None for value in own.values):
+            series = [own] if published.values == own.values else [published, own]
+            found.append(charts.draw(f"{title}, {unit}", days, series, link))
     # An error of a few basis points matters, and is thinner than the line of the level.
     errors = [
         Series(each.name, each.style, list(map(error_bp, each.values, (row.level for row in rows))))
@@ -95,12 +96,17 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
         return view.address.link("/explanation", index=row.index, on=row.date)
 
     def error(row: Level) -> float | None:
-        """The larger of the errors in level and total return."""
-        errors = error_bp(row.published, row.level), error_bp(row.published_total_return, row.total_return)
+        """The largest of the errors in level and returns."""
+        errors = (
+            error_bp(row.published, row.level),
+            error_bp(row.published_total_return, row.total_return),
+            error_bp(row.published_net_return, row.net_return),
+        )
         return max(filter(None, errors), key=abs, default=None)
 
     changes = {row.date: (row.level / last.level - 1) * 100 for last, row in pairwise(rows) if last.level}
     differs = any(map(unofficial, rows))
+    has_net = any(row.net_return is not None for row in rows)
     columns = [
         TableColumn("date", "Date", link=link),
         number("level", "Level"),
@@ -110,6 +116,8 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
         *([number("first", "First published", read=lambda row: first.get(row.date))] if first else []),
         number("total_return", "Total return"),
         *([number("published_total_return", "Published total return")] if differs else []),
+        *([number("net_return", "Net return")] if has_net else []),
+        *([number("published_net_return", "Published net return")] if has_net and differs else []),
         number("xd", "XD points", lambda points: formats.figure(points or None, 3)),
         number("divisor", "Divisor", formats.divisor),
         number("market_value", "Market value", formats.whole),

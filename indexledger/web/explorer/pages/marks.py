@@ -31,9 +31,12 @@ def lanes(view: View, rows: Sequence[Level]) -> list[Lane]:
         "retracted": "A fact was retracted",
         "corrected": "A fact was corrected",
     }
+    rebalances = notes({"rebalance.decided": "Weights were restored"})
     return [
         Lane("Review", "review", notes({"review.applied": "A review took effect"})),
-        Lane("Capping", "capping", notes({"capping.decided": "Weights were capped"})),
+        Lane("Rebalance", "capping", rebalances)
+        if rebalances
+        else Lane("Capping", "capping", notes({"capping.decided": "Weights were capped"})),
         Lane("Divisor", "divisor", _divisor_moves(rows)),
         Lane("Correction", "correction", notes(corrections, None)),
     ]

@@ -1,0 +1,32 @@
+"""A class for each weighting: how many units of a member an index holds, and what each event does to them.
+
+base     what the replay asks of any weighting
+counted  by market value and by price, whose units follow from a security's own terms
+units    what equal weights and baskets share: units that the index keeps, through actions and rebalances
+"""
+
+from functools import cache
+
+from ledger.rulebook import IndexRules
+from projections.index.weighting.base import Weighting
+from projections.index.weighting.basket import BasketWeighting
+from projections.index.weighting.counted import MarketCapWeighting, PriceWeighting
+from projections.index.weighting.equal import EqualWeighting
+
+__all__ = ["Weighting", "weighting_of"]
+
+
+def weighting_of(rules: IndexRules) -> Weighting:
+    """Indices that count alike get the same object."""
+    return _weighting(rules.weighting, rules.free_float)
+
+
+@cache
+def _weighting(name: str, free_float: str) -> Weighting:
+    classes: tuple[type[Weighting], ...] = (
+        MarketCapWeighting,
+        PriceWeighting,
+        EqualWeighting,
+        BasketWeighting,
+    )
+    return next(each for each in classes if name == each.NAME)(free_float)

@@ -1,0 +1,84 @@
+"""What the replay asks of a weighting. A member's units are its count times the index's factor."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+from typing import ClassVar, TypeVar
+
+from ledger.decisions import RebalanceDecided
+from ledger.numbers import exact
+from projections.arrays import Floats, Slots
+from projections.index.day import IndexDay
+from projections.market.changes import Terms
+from projections.market.opening import Newcomer
+from projections.market.state import Market
+
+N = TypeVar("N", float, Fraction, Floats)
+
+_exact = lru_cache(maxsize=4096)(exact)  # floats repeat, and a capping reads each member's
+
+
+class Weighting(ABC):
+    NAME: ClassVar[str]  # in a rulebook
+    NEEDS_SHARES: ClassVar[bool] = False
+    SETS_UNITS: ClassVar[bool] = False  # its factors are units, and not capping factors
+
+    def __init__(self, free_float: str) -> None:
+        self._banded = free_float == "banded"
+
+    def count(self, shares: N, investability: N) -> N:
+        """The one formula, for one security or an array of them."""
+        return shares * 0 + 1
+
+    def investability(self, market: Market) -> Floats:
+        return market.floats.banded if self._banded else market.floats.as_given
+
+    def investability_on(self, terms: Terms) -> float:
+        return terms.banded if self._banded else terms.as_given
+
+    def units(self, market: Market, slots: Slots) -> Floats:
+        return self.count(market.shares.index[slots].astype(float), self.investability(market)[slots])
+
+    def units_on(self, terms: Terms) -> float:
+        return self.count(float(terms.shares), self.investability_on(terms))
+
+    def exact_units(self, market: Market, slot: int) -> Fraction:
+        return self.count(
+            Fraction(market.shares.index.item(slot)), _exact(self.investability(market).item(slot))
+        )
+
+    def gives_weight(self, market: Market, slot: int) -> bool:
+        """As far as its float goes. Missing shares are an error in the data, and are reported as one."""
+        return self.count(1.0, float(self.investability(market)[slot])) > 0
+
+    def capping_factor(self, factor: float) -> float:
+        return 1.0 if self.SETS_UNITS else factor
+
+    # The steps of an open, in their order.
+
+    @abstractmethod
+    def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
+        """Change the members' factors, and give the factor with which each newcomer would join."""
+
+    def newcomers(self, index_day: IndexDay) -> Iterable[Newcomer]:
+        """The companies handed out or formed at this open that may follow their parents in."""
+        newcomers = index_day.today.opening.newcomers
+        return (
+            each for each in newcomers if index_day.universe[each.slot] or index_day.included()[each.slot]
+        )
+
+    @abstractmethod
+    def entry_factor(self, index_day: IndexDay, slot: int) -> float:
+        """Of a security that joins in its own right."""
+
+    @abstractmethod
+    def settle(self, index_day: IndexDay) -> None:
+        """Once the other rules have chosen the members, at an open or at the launch."""
+
+    def target_weights(self, index_day: IndexDay) -> dict[int, Fraction]:
+        """What a rebalance at this open would restore, in proportion. Empty if it has nothing to."""
+        return {}
+
+    @abstractmethod
+    def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None: ...

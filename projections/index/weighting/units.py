@@ -1,0 +1,139 @@
+"""Units that an index keeps for itself: real numbers, which only actions and rebalances change."""
+
+from collections.abc import Mapping
+from math import isclose
+
+import numpy as np
+from attrs import evolve
+
+from ledger.days import WEEKDAYS
+from ledger.decisions import Decision, RebalanceDecided
+from ledger.errors import CalculationError
+from ledger.facts import Fact
+from projections.arrays import Floats
+from projections.index.day import IndexDay
+from projections.index.state import Cause
+from projections.index.weighting.base import Weighting
+from projections.sums import total
+
+_BY_AN_ACTION = (Cause.SPIN_OFF, Cause.MERGER, Cause.ENDED)
+_ROUNDING = 1e-12  # units this close are the same units, reached by other arithmetic
+
+
+class UnitWeighting(Weighting):
+    SETS_UNITS = True
+
+    def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
+        index, departures = index_day.index, index_day.index.history.departures
+        received: dict[int, float] = {}
+        for giver, taker, ratio, action, note in index_day.today.opening.unit_effects:
+            units = ratio * (index.factor.item(giver) if index.holds(giver) else received.get(giver, 0.0))
+            if giver == taker and index.holds(giver):
+                index_day.set_factor(giver, units)
+            elif giver == taker:
+                received[giver] = units
+                if (left := departures.get(giver)) and left.suspended:  # it may be taken back
+                    departures[giver] = evolve(left, factor=left.factor * ratio)
+            elif index.holds(taker):
+                index_day.reweigh(taker, index.factor.item(taker) + units, note, action)
+            else:
+                received[taker] = received.get(taker, 0.0) + units
+        return received
+
+    def entry_factor(self, index_day: IndexDay, slot: int) -> float:
+        index_day.unweighted.add(slot)
+        return 1.0
+
+    def settle(self, index_day: IndexDay) -> None:
+        """An entering company is worth the average of the others. A new line shares its company's value."""
+        if not index_day.unweighted:
+            return
+        lines = index_day.market.listings.by_company(weighable(index_day))
+        values = {
+            company: value_of(index_day, units_of(index_day, old))
+            for company, slots in lines.items()
+            if (old := [slot for slot in slots if slot not in index_day.unweighted])
+        }
+        average = (
+            total(np.array(list(values.values()))) / len(values)
+            if values
+            else value_to_keep(index_day) / len(lines)
+        )
+        note = "The weighting was amended" if index_day.has_new_weighting else "Shared with a new line"
+        for company, slots in lines.items():
+            if not index_day.unweighted.isdisjoint(slots):
+                units = values.get(company, average) / len(slots) / unit_values(index_day, slots)
+                set_units(index_day, dict(zip(slots, units.tolist(), strict=True)), note, index_day.rules)
+        index_day.unweighted.clear()
+
+    def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None:
+        ids, members = index_day.market.register.ids, weighable(index_day)
+        units = {slot: decision.units[ids[slot]] for slot in members if ids[slot] in decision.units}
+        if units:
+            set_units(index_day, scaled_to_fit(index_day, units), decision.note, decision)
+
+
+def weighable(index_day: IndexDay) -> list[int]:
+    """The members, but those taken back at this open: they regain what they lost only on the same units."""
+    returning = index_day.entry_prices()
+    return [slot for slot in index_day.members() if slot not in returning]
+
+
+def units_of(index_day: IndexDay, slots: list[int]) -> dict[int, float]:
+    return dict(zip(slots, index_day.index.factor[slots].tolist(), strict=True))
+
+
+def unit_values(index_day: IndexDay, slots: list[int]) -> Floats:
+    """What one unit of each is worth in the index's currency, as the market stands."""
+    market, currency = index_day.market, index_day.rules.currency
+    values: Floats = market.quotes.price[slots] * market.rates.into(currency)[market.quotes.currency[slots]]
+    for place in np.flatnonzero(np.isnan(values)).tolist():
+        day = index_day.day if is_launch(index_day) else WEEKDAYS.before(index_day.day)
+        purpose = f"{market.id(slots[place])} in {index_day.index.code}"
+        market.rates.require(market.currency(slots[place]), currency, day, purpose)
+    return values
+
+
+def value_of(index_day: IndexDay, units: Mapping[int, float]) -> float:
+    return total(unit_values(index_day, list(units)) * np.array(list(units.values())))
+
+
+def is_launch(index_day: IndexDay) -> bool:
+    return index_day.day == index_day.today.rulebooks.launch_day(index_day.index.code)
+
+
+def value_to_keep(index_day: IndexDay) -> float:
+    """What units set from weights must be worth: all that the index held after this open's actions."""
+    if is_launch(index_day):
+        if index_day.rules.base_value is None:
+            raise CalculationError(
+                f"{index_day.index.code} starts from weights, so it has no market value for a base_divisor "
+                "to divide. Give it a base_value, or a basket of units."
+            )
+        return float(index_day.rules.base_value)
+    value = index_day.previous.market_value
+    if not index_day.has_new_weighting:
+        held = units_of(index_day, index_day.members())
+        for move in reversed(index_day.moves):
+            if move.cause in _BY_AN_ACTION:
+                continue
+            if move.joined:
+                held.pop(move.slot, None)
+            else:
+                held[move.slot] = move.factor
+        value = value_of(index_day, held)
+    return value or index_day.index.level or 1.0  # an index that was empty starts again from its level
+
+
+def scaled_to_fit(index_day: IndexDay, units: Mapping[int, float]) -> dict[int, float]:
+    """In the same proportions, and leaving the index's market value as it was."""
+    scale = value_to_keep(index_day) / value_of(index_day, units)
+    return {slot: each * scale for slot, each in units.items()}
+
+
+def set_units(index_day: IndexDay, units: Mapping[int, float], note: str, source: Fact | Decision) -> None:
+    """A member that has a row in this open's basket cites that in place of `source`."""
+    rows = index_day.today.opening.baskets.get(index_day.index.code, {})
+    for (slot, new), old in zip(units.items(), index_day.index.factor[list(units)].tolist(), strict=True):
+        if not isclose(new, old, rel_tol=_ROUNDING):
+            index_day.reweigh(slot, new, note, rows.get(slot, source))
