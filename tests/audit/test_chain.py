@@ -126,7 +126,7 @@ def test_a_head_that_is_no_hash_is_bad_usage(kept, head):
     ("topic", "old", "new", "says"),
     [
         ("day.closed", '"levels"', '"lovels"', "cannot be decoded"),
-        ("day.closed", '"version":1', '"version":9', "Upgrade indexledger"),
+        ("day.closed", '"version":2', '"version":9', "Upgrade indexledger"),
         ("day.closed", BASE, "2021-01-05", "day column"),
         ("batch.recorded", '"events":', '"events":1', "its seal says"),
         ("batch.recorded", '"number":1', '"number":7', "its seal says"),

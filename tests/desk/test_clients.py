@@ -45,7 +45,7 @@ def test_a_cappings_factors_are_known_once_its_prices_are_fixed(books):
         prices_later="date,security,close\n2021-03-12,A,40\n2021-03-16,A,80",
     )
     books.publish(through="2021-03-11")
-    with pytest.raises(NotFoundError, match="no capping whose prices were fixed"):
+    with pytest.raises(NotFoundError, match="no capping or rebalance whose prices were fixed"):
         books.constituents("X", pro_forma=True)
     books.publish(through="2021-03-12")
     assert weights(books.constituents("X", pro_forma=True)) == {"A": 0.5, "B": 0.25, "C": 0.25}

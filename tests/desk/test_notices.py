@@ -26,7 +26,7 @@ def test_a_corrected_dividend_is_flagged_though_the_level_stands(closed):
     assert (row.level, row.published) == (1000, 1000)
     assert (row.total_return, row.published_total_return) == pytest.approx((1e6 / 980, 1e6 / 990))
     for answer in (closed.level("X"), closed.indices(), closed.explain("X")):
-        assert any("restate" in note and "total return" in note for note in answer.notes)
+        assert any("restate" in note and "a return" in note for note in answer.notes)
 
 
 def test_only_what_moved_a_published_figure_is_a_cause_then_and_later(closed):

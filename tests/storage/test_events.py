@@ -47,6 +47,8 @@ ROWS = {
     "holdings": {"security": "A", "holder": "H", "kind": "founder", "percent": FRACTION},
     "dividends": {"security": "A", "amount": FRACTION, "code": "F", "currency": "EUR"},
     "actions": {"security": "A", "action": "takeover", "other": "B", "new": FRACTION, "old": Decimal(3)},
+    "baskets": {"index": "X", "security": "A", "weight": FRACTION},
+    "withholding": {"country": "DE", "percent": FRACTION},
     "ratings": {"company": "A", "measure": "esg", "value": "3.5"},
     "rulings": {"ruling": "recap", "reason": AWKWARD, "short_notice": True},
     "accepted": {"security": "A", "check": "price_jump"},

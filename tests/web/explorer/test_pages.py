@@ -135,7 +135,7 @@ def test_who_is_at_risk(books, browse):
 
 
 def test_an_index_without_reviews_says_so(get):
-    assert "mirrors its universe" in get("/review", index="X").text
+    assert "follows its universe" in get("/review", index="X").text
 
 
 def test_a_security_is_found_and_followed(get):
