@@ -40,5 +40,18 @@ ACTION_COLUMNS = {
     ActionKind.SUSPEND: ActionColumns(),
     ActionKind.RESUME: ActionColumns(),
 }
-ALIASES = {"special_dividend": "capital_repayment", "scrip": "bonus"}
+_OTHER_NAMES = {
+    ActionKind.SPIN_OFF: "spinoff demerger",
+    ActionKind.CAPITAL_REPAYMENT: "special_dividend return_of_capital capital_return",
+    ActionKind.RIGHTS: "rights_issue rights_offering rights_offer",
+    ActionKind.BONUS: "scrip scrip_issue bonus_issue bonus_shares stock_dividend capitalisation_issue "
+    "capitalization_issue",
+    ActionKind.SPLIT: "stock_split share_split forward_split subdivision sub_division reverse_split "
+    "reverse_stock_split consolidation share_consolidation",
+    ActionKind.TAKEOVER: "merger acquisition acquired",
+    ActionKind.DELIST: "delisting delisted",
+    ActionKind.SUSPEND: "suspension suspended",
+    ActionKind.RESUME: "resumption resumed",
+}
+ALIASES = {word: str(kind) for kind, words in _OTHER_NAMES.items() for word in words.split()}
 ENDINGS = (ActionKind.TAKEOVER, ActionKind.DELIST)

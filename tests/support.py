@@ -15,7 +15,7 @@ import pytest
 
 from indexledger import Ledger
 from indexledger.cli import main
-from indexledger.files.rows import write_rows
+from indexledger.files.rows import given_rows
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -40,6 +40,12 @@ def weekdays(first, last):
     first, last = date.fromisoformat(first), date.fromisoformat(last)
     days = (first + timedelta(days=n) for n in range((last - first).days + 1))
     return [str(day) for day in days if day.weekday() < 5]
+
+
+def write_rows(folder, kind, rows):
+    path = folder / f"{kind}.csv"
+    path.write_bytes(given_rows(kind, rows).data)
+    return path
 
 
 @dataclass

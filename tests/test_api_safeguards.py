@@ -21,6 +21,7 @@ WRITES = {
     "declare": lambda ledger, **more: ledger.declare("MINE", "hold", reason="A fault", **more),
     "define": lambda ledger, **more: ledger.define("ftse4good-2019", base_date="2024-03-04", **more),
     "import_files": lambda ledger, **more: ledger.import_files(STARTER, **more),
+    "launch": lambda ledger, **more: ledger.launch(STARTER / "securities.csv", "NEW", **more),
     "publish": lambda ledger, **more: ledger.publish(**more),
     "rebuild": lambda ledger, **more: ledger.rebuild(**more),
     "record": lambda ledger, **more: ledger.record("holidays", [{"date": "2024-12-25"}], **more),

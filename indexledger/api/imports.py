@@ -1,21 +1,25 @@
 """Recording facts and rulebooks."""
 
-from collections.abc import Collection, Iterable, Mapping
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
 from typing import Any
+
+from attrs import evolve
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, PathLike, day
-from indexledger.api.session import Session
+from indexledger.api.publication import PublicationMethods
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.records.journal import ImportReceipt, Tally
 from indexledger.records.table import Records
+from ledger.errors import CalculationError, LedgerError
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED
+from ledger.fields import LARGEST, SMALLEST
 
 
-class ImportMethods(Session):
+class ImportMethods(PublicationMethods):
     def import_files(
         self,
         paths: PathLike | Iterable[PathLike],
@@ -24,11 +28,15 @@ class ImportMethods(Session):
         retract: bool = False,
         from_date: Day | None = None,
         base_date: Day | None = None,
+        close: bool = False,
         actor: str | None = None,
         reason: str | None = None,
         dry_run: bool = False,
     ) -> ImportReceipt:
-        """Record files, or the files of folders. `from_date` makes rulebooks amend indices that exist."""
+        """Record files, or the files of folders. `from_date` makes rulebooks amend indices that exist.
+
+        With `close` it then publishes, in a batch of its own, whose receipt is this one's `closed`.
+        """
         from indexledger.commands.importing import import_files
         from indexledger.files.reading import input_files
 
@@ -40,27 +48,69 @@ class ImportMethods(Session):
                 work, files, options or ReadOptions(), retract=retract, from_date=dates[0], base_date=dates[1]
             )
 
-        return _import_receipt(*self._write("import", do, actor, reason, dry_run=dry_run, creates=True))
+        return self._import("import", do, actor, reason, dry_run=dry_run, close=close)
 
     def record(
         self,
         kind: str,
-        rows: Iterable[Mapping[str, object]],
+        rows: Iterable[Mapping[str, object]] | Any,
         *,
+        options: ReadOptions | None = None,
         retract: bool = False,
+        close: bool = False,
         actor: str | None = None,
         reason: str | None = None,
         dry_run: bool = False,
     ) -> ImportReceipt:
-        """Record rows with the columns of a kind of file, just as if they were that file."""
-        from indexledger.files.rows import write_rows
+        """Record mappings, or a pandas or polars frame, with the columns of a kind of file."""
+        from indexledger.commands.importing import import_rows
+        from indexledger.files.rows import given_rows
 
-        with TemporaryDirectory() as folder:
-            path = write_rows(Path(folder), kind, rows)
-            options = ReadOptions(kind=kind, decimal="point")
-            return self.import_files(
-                path, options=options, retract=retract, actor=actor, reason=reason, dry_run=dry_run
-            )
+        given, options = given_rows(kind, rows), options or ReadOptions()
+        settled = evolve(options, kind=kind, decimal=options.decimal or "point")
+
+        def do(work: UnitOfWork) -> None:
+            import_rows(work, given, settled, retract=retract)
+
+        return self._import("import", do, actor, reason, dry_run=dry_run, close=close)
+
+    def launch(
+        self,
+        paths: PathLike | Iterable[PathLike],
+        code: str,
+        *,
+        name: str | None = None,
+        currency: str | None = None,
+        base_date: Day | None = None,
+        base_value: Decimal | float | str = 1000,
+        weighting: str | None = None,
+        options: ReadOptions | None = None,
+        close: bool = False,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> ImportReceipt:
+        """Define an index from a list of its constituents, and record any other files beside the list.
+
+        `base_date` is by default the list's first date. `currency` also serves securities with none.
+        """
+        from indexledger.commands.launching import LaunchTerms, launch
+        from indexledger.files.reading import input_files
+
+        files = input_files(arguments.paths(paths))
+        terms = LaunchTerms(
+            code=code,
+            name=name,
+            currency=arguments.currency(currency),
+            base_date=day(base_date),
+            base_value=_base_value(base_value),
+            weighting=weighting,
+        )
+
+        def do(work: UnitOfWork) -> None:
+            launch(work, files, options or ReadOptions(), terms)
+
+        return self._import("launch", do, actor, reason, dry_run=dry_run, close=close)
 
     def define(
         self,
@@ -81,7 +131,32 @@ class ImportMethods(Session):
         def do(work: UnitOfWork) -> None:
             define(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
 
-        return _import_receipt(*self._write("define", do, actor, reason, dry_run=dry_run, creates=True))
+        return self._import("define", do, actor, reason, dry_run=dry_run, close=False)
+
+    def _import(
+        self,
+        command: str,
+        do: Callable[[UnitOfWork], None],
+        actor: str | None,
+        reason: str | None,
+        *,
+        dry_run: bool,
+        close: bool,
+    ) -> ImportReceipt:
+        if close and dry_run:
+            raise LedgerError("A dry run records no prices to close on. Leave out `close=True`.")
+        receipt = _import_receipt(*self._write(command, do, actor, reason, dry_run=dry_run, creates=True))
+        try:
+            return evolve(receipt, closed=self.publish(actor=actor)) if close else receipt
+        except CalculationError as error:
+            raise CalculationError(f"The files are recorded, but no day was closed. {error}") from None
+
+
+def _base_value(given: Decimal | float | str) -> Decimal:
+    with suppress(InvalidOperation):
+        if SMALLEST <= (value := Decimal(str(given))) <= LARGEST:
+            return value
+    raise LedgerError(f"{given!r} is no base value. Give a number above zero, such as 1000.")
 
 
 def _import_receipt(_: None, work: UnitOfWork, receipt: dict[str, Any]) -> ImportReceipt:

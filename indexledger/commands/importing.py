@@ -1,79 +1,124 @@
 """`import` and `define`: files become facts, in one batch, whatever their order."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from hashlib import sha256
 from pathlib import Path
-from typing import cast
+from typing import Protocol, cast
 
 from attrs import evolve
 
 from indexledger.commands.defining import record_rulebooks, retract_rulebooks, select_indices
+from indexledger.commands.intake import FileIntake, unlisted
+from indexledger.commands.naming import Directory
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, record_rows, retract_rows
 from indexledger.commands.recording_prices import PriceRecorder
 from indexledger.commands.references import full_keys, settle_references
-from indexledger.commands.tracker_import import read_tracker_files, record_rates, record_trackers
+from indexledger.commands.tracker_import import (
+    TrackerFiles,
+    read_tracker_files,
+    record_rates,
+    record_trackers,
+)
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
+from indexledger.files.reading.subject import NO_KNOWN_ID
+from indexledger.files.rows import GivenRows
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
-from ledger.errors import InputError, LedgerError, Problem
+from ledger.errors import InputError, LedgerError
 from ledger.events import SecuritiesNumbered, SourceFile
 from ledger.facts import KINDS, Action, Dividend, Listing, Ruling
 from ledger.rulebook import IndexRules
 
 _RECAP_NOTICE_DAYS = 5  # FTSE4Good 9.5.2
-_MAY_LIST_SECURITIES = 20_000_000  # bytes: a larger file with no telling name is not read twice to find out
+
+
+class Launching(Protocol):
+    """What `launch` adds to an import."""
+
+    lists: Sequence[Reading]
+
+    def completed(self, row: Listing) -> Listing: ...
+
+    def rulebook(self, directory: Directory) -> Rulebook | None: ...
+
+
+@contextmanager
+def input_sources(files: Sequence[Path], options: ReadOptions) -> Iterator[list[Path]]:
+    """With each zip file unpacked, and without the layout, which may lie among the files."""
+    layout = options.layout and Path(options.layout).resolve()
+    with reading.unpacked(
+        path for path in files if not is_rulebook(path) or path.resolve() != layout
+    ) as paths:
+        yield paths
 
 
 def import_files(
     work: UnitOfWork,
-    files: list[Path],
+    files: Sequence[Path],
     options: ReadOptions,
     *,
     retract: bool,
     from_date: date | None,
     base_date: date | None,
+    launch: Launching | None = None,
 ) -> None:
-    books = [
-        book
-        for path in files
-        if _is_rulebook(path) and (book := _read_rulebook(work, path, options, base_date))
-    ]
-    if (from_date or base_date) and not any(map(_is_rulebook, files)):
-        raise LedgerError(
-            "`from_date=` and `base_date=` are for rulebooks, and none of these files is one (.toml)."
-        )
-    tracker_paths = dict.fromkeys(path for path in files if not _is_rulebook(path) and is_tracker_file(path))
-    tracker_files = read_tracker_files(work, list(tracker_paths), options, retract=retract)
-    files = [path for path in files if not _is_rulebook(path) and path not in tracker_paths]
+    reading.request_for(options)  # a bad option is one mistake, however many files there are
+    with input_sources(files, options) as paths:
+        rulebooks = [path for path in paths if is_rulebook(path)]
+        if (from_date or base_date) and not rulebooks:
+            raise LedgerError(
+                "`from_date=` and `base_date=` are for rulebooks, and none of these files is one (.toml)."
+            )
+        books = [book for path in rulebooks if (book := _read_rulebook(work, path, options, base_date))]
+        trackers = dict.fromkeys(path for path in paths if not is_rulebook(path) and is_tracker_file(path))
+        tracker_files = read_tracker_files(work, list(trackers), options, retract=retract)
+        tables = [path for path in paths if not is_rulebook(path) and path not in trackers]
+        intake = FileIntake(work, tables, options, retract, launch.lists if launch else ())
+        _record(intake, books, tracker_files, from_date, launch)
 
-    # Securities go first, since every other file refers to them.
-    early = {path: reading.read(path, options, retract=retract) for path in files if _may_list(path, options)}
-    recorded = _record_kind(
-        work, Listing.KIND, [t for each in early.values() for t in each.tables], retract=retract
-    )
+
+def import_rows(work: UnitOfWork, rows: GivenRows, options: ReadOptions, *, retract: bool) -> None:
+    no_trackers = read_tracker_files(work, [], options, retract=retract)
+    _record(FileIntake(work, [rows], options, retract), [], no_trackers, None, None)
+
+
+def _record(
+    intake: FileIntake,
+    books: list[Rulebook],
+    tracker_files: TrackerFiles,
+    from_date: date | None,
+    launch: Launching | None,
+) -> None:
+    work, retract = intake.work, intake.retract
+    recorded = _record_listings(work, intake.listing_tables(), launch, retract=retract)
     listings = (work.batch.before if retract else work.batch.view()).listings
-    prices = _price_recorder(work, {row.security for row in listings}, options, retract=retract)
-    tables: list[FactTable | PriceTable] = []
-    for done, path in enumerate(files):
-        work.progress("Importing", done, len(files))
-        read = early.get(path)
-        if read is None or read.problems or any(isinstance(table, PriceTable) for table in read.tables):
-            read = reading.read(path, options, known={row.security for row in listings}, retract=retract)
-        tables += _take(work, read, prices)
-        if path not in early and any(getattr(table, "kind", "") == Listing.KIND for table in read.tables):
-            work.problems.append(Problem("this lists securities; start its name with securities", path.name))
+    directory = Directory(work, listings)
+    prices = _price_recorder(work, directory.ids, intake.options, retract=retract)
+    tables = []
+    for table in intake.tables(directory):
+        # Prices are recorded as they come, being too many to hold. The rest wait for all files.
+        if isinstance(table, PriceTable):
+            prices.add(table)
+        else:
+            tables.append(table)
     prices.finish()
+    if intake.listing_failed:
+        _drop_unknown_securities(work, keep_first=False)
+        work.stop_on_problems()
     for kind in KINDS:
         if kind != Listing.KIND:
             recorded += _record_kind(work, kind, tables, retract=retract)
+    if launch and (book := launch.rulebook(directory)):
+        books = [*books, book]
 
     if retract:
         retract_rulebooks(work, books, from_date)
@@ -81,6 +126,7 @@ def import_files(
     else:
         record_rates(work, tracker_files.rates)
         validate(work, recorded + record_rulebooks(work, books, from_date), listings)
+        _drop_unknown_securities(work, keep_first=True)
         work.stop_on_problems()
         if tracker_files.trackers:
             derived = record_trackers(work, tracker_files.trackers)
@@ -143,7 +189,7 @@ def _as_first_defined(work: UnitOfWork, rules: IndexRules) -> IndexRules:
     return former
 
 
-def _is_rulebook(path: Path) -> bool:
+def is_rulebook(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
 
@@ -159,10 +205,39 @@ def _read_rulebook(
         return None
 
 
-def _may_list(path: Path, options: ReadOptions) -> bool:
-    hint = reading.kind_hint(path, options)
-    workbook = path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
-    return hint == Listing.KIND or workbook or (hint is None and path.stat().st_size < _MAY_LIST_SECURITIES)
+def _record_listings(
+    work: UnitOfWork, tables: list[FactTable], launch: Launching | None, *, retract: bool
+) -> list[Sourced]:
+    """Those of securities files, and then those of baskets that are still unknown."""
+    stated = [table for table in tables if not table.is_implied]
+    before = work.batch.before.listings
+    if implied := [table for table in tables if table.is_implied]:
+        directory = Directory(
+            work, [*before, *(cast(Listing, row) for table in stated for row in table.rows)]
+        )
+        for table in sorted(implied, key=lambda table: table.rows[0].date if table.rows else date.max):
+            stated.append(unlisted(table, directory))
+            directory.ids.update(cast(Listing, row).security for row in stated[-1].rows)
+    if launch:
+        known = {row.security for row in before}
+        places = [(row.date, table, at) for table in stated for at, row in enumerate(table.rows)]
+        for _, table, at in sorted(places, key=lambda place: place[0]):
+            if (row := cast(Listing, table.rows[at])).security not in known:
+                known.add(row.security)
+                table.rows[at] = launch.completed(row)
+    return _record_kind(work, Listing.KIND, stated, retract=retract)
+
+
+def _drop_unknown_securities(work: UnitOfWork, *, keep_first: bool) -> None:
+    """One cause, one error: a security is unknown once in a file, and never if its listing failed."""
+    seen, kept = set(), []
+    for problem in sorted(work.problems, key=lambda problem: problem.line or 0):
+        is_unknown = problem.message.startswith("unknown security") or NO_KNOWN_ID in problem.message
+        if not is_unknown or (keep_first and (problem.file, problem.value) not in seen):
+            kept.append(problem)
+        if is_unknown:
+            seen.add((problem.file, problem.value))
+    work.problems[:] = kept
 
 
 def _price_recorder(
@@ -176,21 +251,8 @@ def _price_recorder(
     return PriceRecorder(work, ids, numbers, retract=retract, skip_unknown=options.skip_unknown)
 
 
-def _take(work: UnitOfWork, read: Reading, prices: PriceRecorder) -> list[FactTable]:
-    """Prices are recorded as they come, being too many to hold. The rest wait for all files."""
-    work.batch.sources.append(SourceFile(read.name, read.sha256))
-    work.notes += read.notes
-    work.problems += read.problems
-    for table in read.tables:
-        if isinstance(table, PriceTable):
-            prices.add(table)
-    return [table for table in read.tables if isinstance(table, FactTable)]
-
-
-def _record_kind(
-    work: UnitOfWork, kind: str, tables: list[FactTable | PriceTable], *, retract: bool
-) -> list[Sourced]:
-    own = [table for table in tables if isinstance(table, FactTable) and table.kind == kind]
+def _record_kind(work: UnitOfWork, kind: str, tables: list[FactTable], *, retract: bool) -> list[Sourced]:
+    own = [table for table in tables if table.kind == kind]
     if not own:
         return []
     record = KINDS[kind]

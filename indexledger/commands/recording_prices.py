@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, cast
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from indexledger.commands.recording import UNCHANGED, conflict, need_reason, not_recorded
@@ -129,7 +129,10 @@ class PriceRecorder:
         same = (rows.close[earlier] == rows.close[later]) & volumes_agree
         if not self._retract:
             for place, first in zip(later[~same][:1000], earlier[~same], strict=False):
-                self._work.problems.append(conflict(*self._where(rows, place), *self._where(rows, first)[1:]))
+                problem = conflict(*self._where(rows, place), *self._where(rows, first)[1:])
+                if rows.table[place] == rows.table[first]:  # an exchange lists a symbol for each series
+                    problem = evolve(problem, message=f"{problem.message}, as `ReadOptions.where` can")
+                self._work.problems.append(problem)
 
     def _standing(self, days: list[date]) -> Iterator[PriceBlock | None]:
         """The block already recorded for each day, this batch's included."""

@@ -1,6 +1,7 @@
 """What reading a file yields, whatever its format."""
 
-from typing import TYPE_CHECKING
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
 
 from attrs import Factory, define
 
@@ -21,6 +22,8 @@ class FactTable:
     rows: list[Fact] = Factory(list)
     keys: list[Key] = Factory(list)  # instead of rows, when the file was read for retracting
     lines: list[int] = Factory(list)  # of each row or key
+    by_ticker: bool = False  # its column of securities is headed as tickers
+    is_implied: bool = False  # a basket's securities, which count only where the ledger lacks them
 
 
 @define
@@ -34,6 +37,19 @@ class PriceTable:
     close: "NDArray[np.float64]"  # NaN only when read for retracting
     volume: "NDArray[np.float64] | None"  # NaN where the cell is empty; None without the column
     lines: "NDArray[np.int32]"
+    by_ticker: bool = False
+
+
+class CurrencyClaim(NamedTuple):
+    """A cell that says which currency a security's figure is in. The ledger must agree."""
+
+    day: date
+    security: str
+    currency: str
+    is_label: bool  # vendors label closes in pence as GBP, so the major unit may stand for its minor
+    source: str
+    line: int
+    heading: str
 
 
 @define
@@ -45,3 +61,9 @@ class Reading:
     tables: list[FactTable | PriceTable] = Factory(list)
     notes: list[str] = Factory(list)  # what was read as what, and what was left out
     problems: list[Problem] = Factory(list)
+    warnings: list[str] = Factory(list)
+    unweighted: bool = False  # it lists a new index's constituents, with neither weights nor units
+    kinds: set[str] = Factory(set)  # of its tables, whether or not they could be read
+    claims: list[CurrencyClaim] = Factory(list)
+    fitted: set[tuple[str, str]] = Factory(set)  # the options that acted on it, each with its value
+    misfits: dict[tuple[str, str], str] = Factory(dict)  # what it has instead, for a filter that kept nothing

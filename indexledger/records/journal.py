@@ -53,11 +53,6 @@ class Receipt:
 
 
 @frozen
-class ImportReceipt(Receipt):
-    tallies: Records[Tally]
-
-
-@frozen
 class ClosingLevel:
     date: datetime.date
     index: str
@@ -77,3 +72,9 @@ class CloseReceipt(Receipt):
     findings: Records[Finding]  # of the fund and of `check`; the warnings repeat them
     stopped: bool  # it ended early, before the first of them
     levels: Records[ClosingLevel] = field(factory=lambda: Records(ClosingLevel, ()))  # of the last day run
+
+
+@frozen
+class ImportReceipt(Receipt):
+    tallies: Records[Tally]
+    closed: CloseReceipt | None = None  # if it was asked to close too

@@ -114,7 +114,8 @@ def test_a_misspelt_or_doubled_column_is_refused(files, heading):
 
 
 def test_a_date_beside_an_ex_date_is_refused(files):
-    assert files.problem("dividends.csv", "date,ex_date,security,amount").column == "ex_date"
+    text = "date,ex_date,security,amount\n2024-01-09,2024-01-02,A,1"
+    assert files.problem("dividends.csv", text).column == "ex_date"
 
 
 def test_a_missing_column_is_named(files):

@@ -122,7 +122,7 @@ def test_every_problem_comes_with_its_true_line_and_good_rows_are_kept(files):
         ("securities.csv", 8, "Date", "2024-02-30"),
         ("securities.csv", 9, "Shares", "0"),
         ("securities.csv", 10, "", "10"),
-        ("securities.csv", 11, "", '2024-01-02,F,Eff,"12"5'),
+        ("securities.csv", 11, "Shares", '"12"5'),
         ("securities.csv", 12, "", "Second half"),
     ]
     assert reading.tables[0].lines == [4, 13]

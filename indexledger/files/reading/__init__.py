@@ -1,18 +1,30 @@
 """Reads input files as users really have them, and guesses nothing silently.
 
-source, text                    bounded bytes, then text
-delimited, workbook, parquet    each format as a grid of cells
-header, kind, body              where the table starts, what it is, and its columns
-dates, numerals, cells, values  cells as values, with ambiguity settled by the whole table
-records, prices, wide, vendors  values as facts and prices
-clean_prices                    the same result as all the above, faster, for big clean price files
+archives, source, text                      files, their bounded bytes, then text
+delimited, workbook, parquet                each format as a grid of cells
+header, layout, shaping, kind               where the table starts, and what it and its columns are
+body, subject, scales                       its rows as columns, whom they are about, and in what unit
+dates, moments, numerals, cells, values     cells as values, with ambiguity settled by the whole table
+records, prices, baskets, membership, rates values as facts and prices
+clean_prices                                the same result as all the above, faster, for big price files
 """
 
+from indexledger.files.reading.archives import unpacked
 from indexledger.files.reading.kind import kind_hint
 from indexledger.files.reading.levels import read_levels
 from indexledger.files.reading.paths import input_files
-from indexledger.files.reading.reader import read
+from indexledger.files.reading.reader import Source, read, request_for
 from indexledger.files.reading.source import read_bytes
 from indexledger.files.reading.text import decode_text
 
-__all__ = ["decode_text", "input_files", "kind_hint", "read", "read_bytes", "read_levels"]
+__all__ = [
+    "Source",
+    "decode_text",
+    "input_files",
+    "kind_hint",
+    "read",
+    "read_bytes",
+    "read_levels",
+    "request_for",
+    "unpacked",
+]

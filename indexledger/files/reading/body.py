@@ -1,6 +1,7 @@
 """The rows below a header, gathered into columns."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -9,10 +10,12 @@ from attrs import frozen
 from indexledger.files.reading import limits
 from indexledger.files.reading.dates import is_serial, looks_like_date
 from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
-from indexledger.files.reading.header import Header
+from indexledger.files.reading.header import Condition, Header
+from indexledger.files.reading.report import Report, counted, listed
 
 _CELLS_AT_A_TIME = 2_000
 _MOST_FOOTNOTES = 20
+_WORDS_IN_AN_ID = 3  # VOD LN Equity
 _SPLIT_NUMBER = re.compile(r"(?<![^,])\d+,\d[\d.]*(?![^,])")
 _TOTALS = ("Total", "TOTAL", "total", "Totals", "Grand Total")
 
@@ -24,23 +27,60 @@ class Body:
     lines: list[int]
     cells: dict[int, list[Cell]]  # by place in the row
     distinct: dict[int, dict[Cell, Cell]]  # each cell of a column once, to be parsed once
+    marks: list[int]  # of each row, a hash of the cells that tell it from one with the same values
+
+    def put(self, place: int, cells: list[Cell]) -> None:
+        self.cells[place], self.distinct[place] = cells, {cell: cell for cell in cells}
 
 
-def gather(grid: Grid, header: Header, rows: Iterator[Row], places: Iterable[int], *, full: bool) -> Body:
+def gather(
+    grid: Grid,
+    header: Header,
+    rows: Iterator[Row],
+    places: Iterable[int],
+    *,
+    full: bool,
+    telling: Iterable[int] = (),
+) -> Body:
     """With `full`, a row must have a cell for every heading: there, a short one is cut off or shifted."""
     wanted = list(places)
-    body = Body(grid, header, [], {place: [] for place in wanted}, {place: {} for place in wanted})
-    if grid.point_is_usual:
-        rows = _watched_for_split_numbers(grid, rows, len(header.headings))
-    data = _data_rows(grid, header, rows, full)
-    while chunk := list(islice(data, _CELLS_AT_A_TIME // len(header.headings) + 1)):
+    marked = [origin for origin in map(header.origin, telling) if isinstance(origin, int)]
+    body = Body(grid, header, [], {place: [] for place in wanted}, {place: {} for place in wanted}, [])
+    if grid.point_is_usual and not grid.is_bare:
+        rows = _watched_for_split_numbers(grid, rows, header.width)
+    data = (
+        (row for row in rows if is_filled(row[1])) if grid.is_bare else _data_rows(grid, header, rows, full)
+    )
+    for condition in header.conditions:
+        data = _meeting(condition, data, header.headings[condition.place], grid.report)
+    while chunk := list(islice(data, _CELLS_AT_A_TIME // header.width + 1)):
         body.lines.extend([line for line, _ in chunk])
-        if len(body.lines) * len(header.headings) > limits.CELLS:
+        if len(body.lines) * header.width > limits.CELLS:
             raise limits.exceeded(grid.report.source, limits.CELLS, "cells")
         for place, column in body.cells.items():
-            cells = [row[place] for _, row in chunk]
+            origin = header.origin(place)
+            cells = [origin] * len(chunk) if isinstance(origin, str) else [row[origin] for _, row in chunk]
             column.extend(map(body.distinct[place].setdefault, cells, cells))
+        if marked:
+            body.marks.extend([hash(tuple([str(row[at]).strip() for at in marked])) for _, row in chunk])
     return body
+
+
+def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Report) -> Iterator[Row]:
+    seen: Counter[str] = Counter()
+    for row in rows:
+        text = trimmed(row[1][condition.place])
+        seen[text] += 1
+        if (text in condition.values) == condition.keeps:
+            yield row
+    for value, option in condition.values.items():
+        if value in seen or not condition.keeps:
+            report.reading.fitted.add(("where", option))
+        else:
+            report.reading.misfits["where", option] = f"{heading} in {report.source} has {listed(list(seen))}"
+    if others := [text for text in seen if (text in condition.values) != condition.keeps]:
+        dropped = counted(sum(seen[text] for text in others), "row")
+        report.note(f"left out {dropped} with {heading} {listed([text or 'empty' for text in others])}")
 
 
 def _watched_for_split_numbers(grid: Grid, rows: Iterator[Row], width: int) -> Iterator[Row]:
@@ -61,7 +101,7 @@ def _watched_for_split_numbers(grid: Grid, rows: Iterator[Row], width: int) -> I
 
 
 def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> Iterator[Row]:
-    width = len(header.headings)
+    width = header.width
     unusual = {header.headings[0], *_TOTALS}
     remarks: list[tuple[int, str]] = []  # footnotes if no data follows, else bad rows
     for line, cells in rows:
@@ -70,9 +110,9 @@ def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> I
             yield line, cells
             continue
         texts = [trimmed(cell) for cell in cells]
-        if not any(texts) or texts[:width] == header.headings or _is_comment(texts):
+        if not any(texts) or texts[:width] == header.headings[:width] or _is_comment(texts):
             continue
-        is_remark = _is_remark(texts)
+        is_remark = _is_remark(texts, width)
         if is_remark:
             remarks.append((line, " ".join(filter(None, texts))))
         if not is_remark or len(remarks) > _MOST_FOOTNOTES:
@@ -99,10 +139,12 @@ def _is_comment(texts: list[str]) -> bool:
     return start.startswith("#") and not is_error and not any(map(looks_like_date, texts[1:]))
 
 
-def _is_remark(texts: list[str]) -> bool:
+def _is_remark(texts: list[str], width: int) -> bool:
     first, *others = filter(None, texts)
     if first in _TOTALS:  # or a company's id, if there is a date beside it
         return texts[0] == first and not any(looks_like_date(text) or is_serial(text) for text in others)
+    if width == 1 and len(first.split()) <= _WORDS_IN_AN_ID and ":" not in first:
+        return False
     is_prose = " " in first and not first[0].isdigit() and not looks_like_date(first)
     # A row typed with spaces for separators is no footnote.
     *words, last = first.split()

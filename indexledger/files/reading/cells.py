@@ -9,15 +9,18 @@ from attrs import frozen
 from indexledger.files.reading import limits
 from indexledger.files.reading.columns import CellType, Column
 from indexledger.files.reading.dates import parse_date
-from indexledger.files.reading.grid import Cell, Stored, trimmed
-from indexledger.files.reading.numerals import MARKS, numeral
+from indexledger.files.reading.grid import Cell, Misquoted, Stored, trimmed
+from indexledger.files.reading.moments import in_zone
+from indexledger.files.reading.numerals import MARKS, numeral, unabbreviated
 from ledger.fields import LARGEST, SMALLEST
 
 # `NA` is a ticker and a country, so a text cell keeps it.
 _NO_TEXT = frozenset({"", "n/a", "#n/a", "null", "-", "–", "—"})
-_NO_NUMBER = _NO_TEXT | {"na", "n.a.", "nan", "nat", "none", "--", "#n/a n/a"}
+_NO_NUMBER = _NO_TEXT | {".", "na", "n.a.", "nan", "nat", "none", "--", "#n/a n/a"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 UNCALCULATED = "#CALC!"  # stands for a formula that was saved without its result
+MISQUOTED = "a quote is out of place; close it, and double each quote inside a quoted cell"
+_NEVER = re.compile(r"^9999-?12-?31|[/.]9999$")
 _SHORTENED = re.compile(r"\d\.(\d+)E\+(\d+)")
 
 
@@ -26,15 +29,15 @@ class Conventions:
     date_order: str
     decimal: str
     epoch: date
+    zone: str | None = None
 
 
 def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
     """None for an empty cell that may be so. Raises `ValueError` with the way out."""
     text = trimmed(cell)
-    if len(text) > limits.CELL_CHARACTERS:
-        raise ValueError(f"is past the limit of {limits.CELL_CHARACTERS:,} characters in a cell; shorten it")
+    _refuse_if_broken(cell, text)
     is_text = column.holds in (CellType.TEXT, CellType.NUMBER_OR_WORD)
-    if text.lower() in (_NO_TEXT if is_text else _NO_NUMBER):
+    if is_blank(text, column):
         if not column.required:
             return None
         if not (text and column.holds is CellType.TEXT):
@@ -46,17 +49,33 @@ def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
     if column.holds is CellType.TEXT:
         return _text(text)
     if column.holds is CellType.DATE:
-        return parse_date(text, conventions.date_order, conventions.epoch)
+        day = parse_date(text, conventions.date_order, conventions.epoch)
+        return in_zone(day, text, conventions.zone) if conventions.zone else day
     decimal = "point" if isinstance(cell, Stored) else conventions.decimal
-    if number := numeral(text, decimal):
-        return _number(number, text, column.holds)
-    if any(numeral(text, mark) for mark in MARKS):
+    digits, power = unabbreviated(text) if column.holds is CellType.VOLUME else (text, 0)
+    if number := numeral(digits, decimal):
+        return _number(str(Decimal(number).scaleb(power)) if power else number, text, column.holds)
+    if any(numeral(digits, mark) for mark in MARKS):
         raise ValueError(
             f"this file is read with a decimal {decimal}; write it so, or check `ReadOptions.decimal`"
         )
     if is_text:
         return _text(text)
     raise ValueError(f"is not a number; write it like 1234{MARKS[decimal]}5")
+
+
+def is_blank(cell: Cell, column: Column) -> bool:
+    text = trimmed(cell).lower()
+    if column.holds is CellType.DATE and not column.required and _NEVER.search(text):
+        return True  # how databases write an open end
+    return text in (_NO_TEXT if column.holds in (CellType.TEXT, CellType.NUMBER_OR_WORD) else _NO_NUMBER)
+
+
+def _refuse_if_broken(cell: Cell, text: str) -> None:
+    if len(text) > limits.CELL_CHARACTERS:
+        raise ValueError(f"is past the limit of {limits.CELL_CHARACTERS:,} characters in a cell; shorten it")
+    if isinstance(cell, Misquoted):
+        raise ValueError(MISQUOTED)
 
 
 def _text(text: str) -> str:
@@ -71,7 +90,7 @@ def _text(text: str) -> str:
 def _number(number: str, text: str, holds: CellType) -> object:
     if holds is CellType.NUMBER_OR_WORD:
         return number
-    if holds is CellType.PERCENT:
+    if holds in (CellType.PERCENT, CellType.WEIGHT):
         return Decimal(number)
     if text[-1] in "%\N{FULLWIDTH PERCENT SIGN}":
         raise ValueError("is a percentage, and this column takes none; write the amount itself")

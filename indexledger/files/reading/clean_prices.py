@@ -5,21 +5,24 @@ It words no problems of its own. At the first doubt it declines, and the toleran
 
 import io
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from datetime import date
 from typing import TYPE_CHECKING
 
-from indexledger.files.options import ReadOptions
 from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.cells import Conventions, parse_cell
-from indexledger.files.reading.columns import PRICES, kinds
-from indexledger.files.reading.grid import EXCEL_EPOCH, Grid
-from indexledger.files.reading.header import Header, Places, check_match, match
-from indexledger.files.reading.kind import identify
+from indexledger.files.reading.columns import PRICES, TICKERS, kinds
+from indexledger.files.reading.grid import EXCEL_EPOCH, Grid, trimmed
+from indexledger.files.reading.header import OTHER_IDS, Header, Places, check_match, match
+from indexledger.files.reading.kind import TableForm
+from indexledger.files.reading.moments import early_stamp
 from indexledger.files.reading.prices import id_fault
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.vendors import note_layout
-from indexledger.files.tables import PriceTable, Reading
+from indexledger.files.reading.request import ReadRequest
+from indexledger.files.reading.scales import claims, scale_places
+from indexledger.files.reading.understanding import understand
+from indexledger.files.reading.vendors import note_adjustment
+from indexledger.files.tables import CurrencyClaim, PriceTable, Reading
 from ledger.errors import InputError
 from ledger.fields import LARGEST, SMALLEST
 
@@ -38,12 +41,10 @@ _NEEDED = {"date", "security", "close"}
 _PIECE_ROWS = 1_000_000
 
 
-def read_clean_prices(
-    data: bytes, report: Report, options: ReadOptions, known: Collection[str], retract: bool
-) -> bool:
+def read_clean_prices(data: bytes, report: Report, request: ReadRequest) -> bool:
     """Whether it read the file. If not, it has left nothing in the report."""
     is_parquet = data.startswith(parquet.MAGIC)
-    if retract or options.security or options.decimal == "comma":
+    if request.retract or request.launching or request.options.security:
         return False
     if is_parquet:
         frame, schema, rows = parquet.scan(data, report, limits.CLEAN_PRICE_ROWS)
@@ -53,36 +54,50 @@ def read_clean_prices(
     else:
         return False
     trial = Report(Reading(report.reading.name, ""), report.source)
-    if not (places := _places(header, trial, options, known)):
+    if not (found := _places(header, trial, request)):
         return False
+    places, heading = found
 
     import polars as pl
 
     try:
         if is_parquet:
-            table = _from_parquet(frame, schema, rows, places, report.source)
+            frame = _from_parquet(frame, schema, places)
         else:
-            table = _from_csv(data, len(header.headings), places, report.source)
+            frame, rows = _from_csv(data, header.width, places, report.source)
+        table = _table(frame, rows, places, report.source)
+        if "currency" in places:
+            trial.reading.claims += _claims(frame, table, header.headings[places["currency"]])
     except (ValueError, OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         return False
+    table.by_ticker = heading in TICKERS
     report.reading.tables.append(table)
     report.reading.notes += trial.reading.notes
+    report.reading.claims += trial.reading.claims
+    report.reading.fitted |= trial.reading.fitted
+    report.reading.kinds.add(PRICES)
     return True
 
 
-def _places(header: Header, report: Report, options: ReadOptions, known: Collection[str]) -> Places | None:
+def _places(header: Header, report: Report, request: ReadRequest) -> tuple[Places, str] | None:
+    """Where the file has each column, and the word that heads its securities."""
     if not header.headings or not all(header.headings):
         return None
-    places = match(header, kinds()[PRICES])
-    if places.keys() - {"volume"} != _NEEDED:
-        return None
     try:
-        layout = identify(Grid(report, iter(())), header, options, known, retract=False)
+        understood = understand(Grid(report, iter(())), header, request)
+        header, options = understood.header, understood.request.options
+        places = match(header, kinds()[PRICES])
         check_match(header, kinds()[PRICES], places, PRICES, report)
     except InputError:
         return None
-    note_layout(header, places, report)
-    return places if layout and layout.kind == PRICES and not layout.wide else None
+    note_adjustment(places, understood.request.layout, report)
+    origins = {name: at for name, place in places.items() if isinstance(at := header.origin(place), int)}
+    is_plain = not (header.conditions or scale_places(header, places, PRICES) or options.time_zone)
+    is_whole = len(set(origins.values())) == len(places) and places.keys() - {"volume", "currency"} == _NEEDED
+    if understood.form != TableForm(PRICES) or options.decimal == "comma" or not (is_plain and is_whole):
+        return None
+    word = header.words[places["security"]]
+    return None if word in OTHER_IDS else (origins, word)
 
 
 def _require(is_clean: object) -> None:
@@ -90,7 +105,7 @@ def _require(is_clean: object) -> None:
         raise ValueError("not clean")
 
 
-def _from_csv(data: bytes, width: int, places: Places, source: str) -> PriceTable:
+def _from_csv(data: bytes, width: int, places: Places, source: str) -> tuple["pl.LazyFrame", int]:
     import numpy as np
     import polars as pl
 
@@ -107,24 +122,26 @@ def _from_csv(data: bytes, width: int, places: Places, source: str) -> PriceTabl
     _require(count(",") == (rows + 1) * (width - 1) and b'"' not in data and b"\0" not in data)
     _require(b"\r" not in data or count("\r") == data.count(b"\r\n"))
     names = {place: name for name, place in places.items()}
-    types = {"date": pl.Categorical, "security": pl.Categorical, "close": pl.Float64, "volume": pl.Float64}
+    types = {name: pl.Float64 if name in ("close", "volume") else pl.Categorical for name in places}
     schema = {
         names.get(place, str(place)): types.get(names.get(place, ""), pl.String) for place in range(width)
     }
     frame = pl.read_csv(io.BytesIO(data), has_header=False, skip_lines=1, schema=schema, quote_char=None)
-    return _table(frame.lazy(), rows, places, source)
+    return frame.lazy(), rows
 
 
-def _from_parquet(
-    frame: "pl.LazyFrame", schema: "pl.Schema", rows: int, places: Places, source: str
-) -> PriceTable:
+def _from_parquet(frame: "pl.LazyFrame", schema: "pl.Schema", places: Places) -> "pl.LazyFrame":
     import polars as pl
 
     def typed(name: str) -> "pl.Expr":
         place = places[name]
         column, dtype = pl.nth(place), schema.dtypes()[place]
-        if name == "date":
-            return column.dt.date() if dtype == pl.Datetime else column
+        if name == "date" and dtype == pl.Datetime:
+            moments = frame.select(column.unique()).select(parquet.as_text(0, dtype)).collect().to_series()
+            _require(not early_stamp({text: date.fromisoformat(text[:10]) for text in moments.drop_nulls()}))
+            return column.dt.date()
+        if name in ("date", "currency"):
+            return column
         if name == "security":
             _require(dtype.is_integer() or dtype in (pl.String, pl.Categorical, pl.Enum))
             return column
@@ -132,7 +149,7 @@ def _from_parquet(
         is_exact = dtype == pl.Float64 or dtype.is_integer()
         return (column if is_exact else parquet.as_text(place, dtype)).cast(pl.Float64)
 
-    return _table(frame.select(typed(name).alias(name) for name in places), rows, places, source)
+    return frame.select(typed(name).alias(name) for name in places)
 
 
 def _table(frame: "pl.LazyFrame", rows: int, places: Places, source: str) -> PriceTable:
@@ -157,6 +174,25 @@ def _table(frame: "pl.LazyFrame", rows: int, places: Places, source: str) -> Pri
             volume[span] = piece["volume"].to_numpy()
             _require(piece["volume"].is_between(0, LARGEST).all())  # empty cells pass, and NaN does not
     return PriceTable(source, list(ids), security, day, close, volume, np.arange(2, rows + 2, dtype=np.int32))
+
+
+def _claims(frame: "pl.LazyFrame", table: PriceTable, heading: str) -> list[CurrencyClaim]:
+    import polars as pl
+
+    labels = frame.select(pl.col("currency").cast(pl.String).cast(pl.Categorical)).collect().to_series()
+    # A day and a line as one number, so that its least and greatest give both.
+    when = pl.col("day").cast(pl.Int64) * 2**32 + pl.col("line")
+    rows = pl.LazyFrame({"security": table.security, "label": labels, "day": table.day, "line": table.lines})
+    spans = (
+        rows.drop_nulls()
+        .group_by("security", "label", maintain_order=True)
+        .agg(first=when.min(), last=when.max())
+    )
+    ends = {
+        (table.securities[security], trimmed(label)): [(date.fromordinal(n >> 32), n % 2**32) for n in span]
+        for security, label, *span in spans.collect().iter_rows()
+    }
+    return claims(ends, table.source, heading, is_label=True)
 
 
 def _ordinal(text: str) -> int:

@@ -14,7 +14,7 @@ from attrs import frozen
 from ledger.facts import KINDS
 from ledger.fields import percentage
 
-PRICES = "prices"
+PRICES, BASKETS = "prices", "baskets"
 _NOT_TABLES = ("rulebook", "share_policy")
 
 
@@ -25,6 +25,7 @@ class CellType(Enum):
     DECIMAL = auto()
     WHOLE = auto()
     PERCENT = auto()
+    WEIGHT = auto()  # relative, so a percentage and a fraction serve alike
     NUMBER_OR_WORD = auto()
     PRICE = auto()  # a float above zero
     VOLUME = auto()  # a float from zero
@@ -37,12 +38,13 @@ class Column:
     required: bool = True
     key: bool = False
     synonyms: tuple[str, ...] = ()  # squeezed
-    is_recent: bool = False  # the first release took files with any heading like it
+    is_lax: bool = False  # a heading that is merely like it is no mistake
+    is_idle: bool = False  # nothing is recorded from it, so a bad cell counts as empty
 
 
 _SYNONYMS = {
     "date": "day timestamp datetime time tradedate tradingdate tradingday pricedate effectivedate "
-    "effective exdate exdividenddate asof asofdate businessdate datum fecha",
+    "effective exdate exdividenddate asof asofdate businessdate datum fecha dates observationdate",
     "security": "securityid securitycode id ticker symbol tickersymbol stock instrument instrumentid",
     "name": "securityname companyname constituentname",
     "currency": "ccy curr currencycode isocurrency",
@@ -65,6 +67,22 @@ _SYNONYMS = {
     "split": "splits stocksplits splitratio splitcoefficient splitfactor",
     "level": "indexlevel close value indexvalue price closelast",
     "index": "indexcode",
+    "weight": "weighting indexweight idxwt wt weightpercent weightpct targetweight allocation ofnetassets "
+    "percentofnetassets offund oftotal",
+    "units": "quantity sharesheld indexshares",
+    "ratio": "splitratio terms",
+    "rate": "exchangerate fxrate",
+    "per": "base basecurrency",
+    "start_date": "start from fromdate datefrom dateadded added joined optin",
+    "end_date": "end to todate dateto dateremoved removed left optout",
+    "last_date": "thru through ending lastday",
+    "add": "added addition additions adds join joins in",
+    "remove": "removed removal removals removes delete deleted deletion deletions leave leaves out",
+    "membership.universe": "index indexcode",
+    "baskets.name": "securityname companyname constituentname holdingname description",
+    "baskets.currency": "ccy curr currencycode isocurrency localcurrency",
+    "baskets.sector": "gicssector",
+    "withholding.percent": "percentage pct rate taxrate withholdingrate withholding",
     "dividends.amount": "dividend dividends dividendamount dividendpershare",
     "dividends.code": "dividendcode",
     "dividends.note": "notes dividendnote dividendnotes",
@@ -87,17 +105,9 @@ def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
-def column(
-    kind: str,
-    name: str,
-    holds: CellType,
-    *,
-    required: bool = True,
-    key: bool = False,
-    is_recent: bool = False,
-) -> Column:
+def column(kind: str, name: str, holds: CellType, **traits: bool) -> Column:
     synonyms = _SYNONYMS.get(f"{kind}.{name}") or _SYNONYMS.get(name, "")
-    return Column(name, holds, required, key, tuple(synonyms.split()), is_recent)
+    return Column(name, holds, synonyms=tuple(synonyms.split()), **traits)
 
 
 def _holds(kind: str, field: "attrs.Attribute[Any]") -> CellType:
@@ -105,6 +115,8 @@ def _holds(kind: str, field: "attrs.Attribute[Any]") -> CellType:
         return CellType.PERCENT
     if (kind, field.name) == ("ratings", "value"):
         return CellType.NUMBER_OR_WORD
+    if (kind, field.name) == ("baskets", "weight"):
+        return CellType.WEIGHT
     return _HOLDS[(get_args(field.type) or (field.type,))[0]]  # `X | None` holds X
 
 
@@ -117,8 +129,9 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
         column(PRICES, "volume", CellType.VOLUME, required=False),
         column(PRICES, "dividend", CellType.DECIMAL, required=False),
         column(PRICES, "split", CellType.DECIMAL, required=False),
+        column(PRICES, "currency", CellType.TEXT, required=False, is_lax=True, is_idle=True),
     )
-    return {PRICES: prices} | {
+    found = {PRICES: prices} | {
         kind: tuple(
             column(
                 kind,
@@ -126,7 +139,7 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
                 _holds(kind, f),
                 required=f.default is attrs.NOTHING,
                 key=f.name in record.KEY,
-                is_recent="since_edition" in f.metadata,
+                is_lax="since_edition" in f.metadata,  # the first release took files with any such heading
             )
             for f in attrs.fields(record)
             if "derived" not in f.metadata
@@ -134,6 +147,62 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
         for kind, record in KINDS.items()
         if kind not in _NOT_TABLES
     }
+    found["actions"] += (column("actions", "ratio", CellType.TEXT, required=False, is_lax=True),)
+    figures = {
+        "close": CellType.PRICE,
+        "volume": CellType.VOLUME,
+        "shares": CellType.WHOLE,
+        "free_float": CellType.PERCENT,
+    }
+    found[BASKETS] += (
+        *(
+            column(BASKETS, name, holds, required=False, is_lax=name in ("shares", "volume"))
+            for name, holds in figures.items()
+        ),
+        *(column(BASKETS, name, CellType.TEXT, required=False, is_lax=True) for name in DESCRIPTIONS),
+    )
+    return found
+
+
+DESCRIPTIONS = [
+    "name",
+    "currency",
+    "company",
+    "country",
+    "exchange",
+    "sector",
+    "subsector",
+    "sedol",
+    "isin",
+    "cusip",
+    "ticker",
+]
+"""The columns with which a basket can list a security."""
+
+WIDE, SPELLS, CHANGES, QUOTED = "wide", "spells", "changes", "quoted"
+_UNIVERSE = column("membership", "universe", CellType.TEXT)
+OTHER_FORMS = {
+    SPELLS: (
+        column(SPELLS, "security", CellType.TEXT),
+        column(SPELLS, "start_date", CellType.DATE),
+        column(SPELLS, "end_date", CellType.DATE, required=False),
+        column(SPELLS, "last_date", CellType.DATE, required=False, is_lax=True),
+        _UNIVERSE,
+    ),
+    CHANGES: (
+        column(CHANGES, "date", CellType.DATE),
+        column(CHANGES, "add", CellType.TEXT, required=False),
+        column(CHANGES, "remove", CellType.TEXT, required=False),
+        _UNIVERSE,
+    ),
+    QUOTED: (
+        column(QUOTED, "date", CellType.DATE),
+        column(QUOTED, "currency", CellType.TEXT),
+        column(QUOTED, "rate", CellType.PRICE, required=False),
+        column(QUOTED, "per", CellType.TEXT),
+    ),
+}
+"""Tables whose rows are not yet facts: membership as spells or changes, and rates per any currency."""
 
 
 LEVEL_COLUMNS = (
@@ -141,11 +210,15 @@ LEVEL_COLUMNS = (
     column("levels", "index", CellType.TEXT, required=False),
     column("levels", "level", CellType.DECIMAL),
 )
+TICKERS = ("ticker", "symbol", "tickersymbol")
 VENDOR_WORDS = frozenset({"open", "high", "low", "adjclose", "adjustedclose"})
 
 
 @cache
 def vocabulary() -> frozenset[str]:
     """Every heading that means something in some kind."""
-    columns = [*LEVEL_COLUMNS, *(column for columns in kinds().values() for column in columns)]
+    columns = [
+        *LEVEL_COLUMNS,
+        *(c for columns in (*kinds().values(), *OTHER_FORMS.values()) for c in columns),
+    ]
     return VENDOR_WORDS | {word for column in columns for word in (squeezed(column.name), *column.synonyms)}

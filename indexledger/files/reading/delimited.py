@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from indexledger.files.reading import limits
-from indexledger.files.reading.grid import Grid, Row
+from indexledger.files.reading.cells import MISQUOTED
+from indexledger.files.reading.grid import Grid, Misquoted, Row
 from indexledger.files.reading.header import header_score
 from indexledger.files.reading.report import Report
 
@@ -79,10 +80,25 @@ def _rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
         except csv.Error as error:
             if "field limit" in str(error):
                 raise report.refusal(_too_long() + "; is a quote left open?", line) from None
-            advice = "close it, and double each quote inside a quoted cell"
-            report.problem(f"a quote is out of place; {advice}", line, value=taken[0].strip())
+            if len(taken) == 1 and (salvaged := _salvaged(taken[0], delimiter)):
+                yield line, salvaged
+            else:
+                report.problem(MISQUOTED, line, value=taken[0].strip())
         else:
             yield line, cells
+
+
+def _salvaged(line: str, delimiter: str) -> list[str] | None:
+    """A line's cells, if its stray quotes come in pairs and so leave no doubt where each cell ends."""
+    end = re.escape(delimiter)
+    cells = []
+    for quoted, inside, other in re.findall(
+        rf'( *"((?:[^"]|"")*+)"){end}|([^{end}]*){end}', line.rstrip("\r\n") + delimiter
+    ):
+        if other.count('"') % 2:
+            return None
+        cells.append(inside.replace('""', '"') if quoted else Misquoted(other) if '"' in other else other)
+    return cells
 
 
 def _too_long() -> str:

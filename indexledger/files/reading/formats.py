@@ -1,16 +1,19 @@
 """Telling a file's format from its first bytes, since names lie."""
 
+import io
 from collections.abc import Iterator
 
 from indexledger.files.reading import parquet
+from indexledger.files.reading.archives import ZIP, zipped_format
 from indexledger.files.reading.delimited import text_grid
 from indexledger.files.reading.grid import Grid
+from indexledger.files.reading.other_workbooks import XLS, other_workbook_grids
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.text import decode
 from indexledger.files.reading.workbook import workbook_grids
 
 _UNREAD = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain xlsx or CSV",
+    b"<?xml": "XML, whatever its name says; open it in a spreadsheet, and save it as xlsx or CSV",
     b"%PDF-": "a PDF; export the table as CSV or xlsx",
     b"\xfd7zXZ": "packed with xz; unpack it first",
     b"BZh9": "packed with bzip2; unpack it first",
@@ -22,7 +25,14 @@ def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
     for start, what in _UNREAD.items():
         if data.startswith(start):
             raise report.refusal(f"is {what}")
-    if data.startswith(b"PK\x03\x04"):
+    inside = zipped_format(io.BytesIO(data)) if data.startswith(ZIP) else None
+    if inside == "zip":
+        raise report.refusal("is a zip file of other files; unpack it first")
+    if inside == "xlsb":
+        raise report.refusal("is a binary Excel workbook; save it as xlsx or CSV")
+    if inside == "ods" or data.startswith(XLS):
+        yield from other_workbook_grids(data, report)
+    elif inside:
         yield from workbook_grids(data, report)
     elif data.startswith(parquet.MAGIC):
         yield parquet.parquet_grid(data, report)

@@ -20,6 +20,10 @@ class Stored(NamedTuple):
         return self.text
 
 
+class Misquoted(str):
+    """A cell such as `"12" pipe`. It does no harm unless its column is read."""
+
+
 Cell = str | Stored
 Row = tuple[int, Sequence[Cell]]
 
@@ -31,6 +35,8 @@ class Grid:
     sheet: str = ""
     point_is_usual: bool = False  # `1.234` is a little over one, unless the file shows otherwise
     ragged: bool = False  # the format leaves out a row's last empty cells
+    is_bare: bool = False  # a header and rows, with no title, comment or footnote
+    hides_formats: bool = False  # a cell that shows 45% comes as 0.45
     epoch: date = EXCEL_EPOCH  # of dates given as serial numbers
 
 

@@ -1,62 +1,147 @@
 """Finding the header among titles, and matching its headings to columns."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from difflib import get_close_matches
+from functools import cached_property
 from itertools import chain, islice
+from typing import NamedTuple
 
-from attrs import frozen
+from attrs import Factory, evolve, frozen
 
 from indexledger.files.reading import limits
-from indexledger.files.reading.columns import VENDOR_WORDS, Column, squeezed, vocabulary
-from indexledger.files.reading.dates import looks_like_date
+from indexledger.files.reading.columns import PRICES, VENDOR_WORDS, Column, kinds, squeezed, vocabulary
+from indexledger.files.reading.dates import is_serial, looks_like_date
 from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
 from indexledger.files.reading.report import Report, listed
 from ledger.errors import InputError, Problem
 
 _UNIT = re.compile(r"[(\[].*|[ _](in[ _])?(m|mn|k|bn|[mb]illions?|thousands)$", re.IGNORECASE)
+_AS_TRADED = "(unadj(usted)?|nonadj(usted)?|notadjusted|noadj|raw|astraded|actual|original|nominal)"
+_CLOSE = "(close|closeprice|closingprice|price|last)"
+_TRADED_CLOSE = re.compile(f"{_AS_TRADED}{_CLOSE}|{_CLOSE}{_AS_TRADED}")
+OTHER_IDS = ("isin", "sedol")
+_HEADINGS_SHOWN = 30
 
 Places = dict[str, int]
 """Where each column that a file has is found in its rows, by the column's own name."""
 
 
+class Condition(NamedTuple):
+    place: int
+    keeps: bool  # the rows with one of these values; else it keeps all others
+    values: dict[str, str]  # each with the option that gave it
+
+
 @frozen
 class Header:
+    """A table's own columns, and after them those that options add."""
+
     line: int
-    headings: list[str]  # up to the last that is filled
+    headings: list[str]  # as the file spells them, up to the last that is filled
+    titles: Sequence[Sequence[str]] = ()  # the filled cells of each row above
+    starts_with_dates: bool = True
+    added: Mapping[int, tuple[str, int | str]] = Factory(
+        dict
+    )  # our name, and the place or text that fills it
+    ignored: frozenset[int] = frozenset()
+    conditions: Sequence[Condition] = ()
+    fitted: Collection[tuple[str, str]] = ()  # the options that shaped it
+
+    @property
+    def width(self) -> int:
+        return len(self.headings) - len(self.added)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What each column is read as. An ignored one has no name."""
+        return [
+            "" if at in self.ignored else self.added[at][0] if at in self.added else heading
+            for at, heading in enumerate(self.headings)
+        ]
+
+    @cached_property
+    def words(self) -> list[str]:
+        return [squeezed(name) or ("percent" if name == "%" else "") for name in self.names]
+
+    def origin(self, place: int) -> int | str:
+        return self.added[place][1] if place in self.added else place
+
+    def is_constant(self, place: int) -> bool:
+        return isinstance(self.origin(place), str)
+
+    def source_of(self, place: int) -> str:
+        origin = self.origin(place)
+        return origin if isinstance(origin, str) else self.headings[place] or "the first column"
+
+    def added_as(self, name: str) -> int | None:
+        return next((at for at, (ours, _) in self.added.items() if squeezed(ours) == squeezed(name)), None)
+
+    def places_of(self, heading: str) -> list[int]:
+        """The file's columns with this heading: as it is spelt, else in any case and spacing."""
+        own = list(enumerate(self.headings[: self.width]))
+        exact = [at for at, text in own if text == heading]
+        return exact or [at for at, text in own if squeezed(text) == squeezed(heading) != ""]
+
+    def renaming(self, places: Sequence[int], name: str) -> "Header":
+        """Any column that had the name gives way."""
+        displaced = {at for at, word in enumerate(self.words) if word == squeezed(name)}
+        added = {len(self.headings) + number: (name, place) for number, place in enumerate(places)}
+        return evolve(
+            self,
+            headings=[*self.headings, *(self.headings[place] for place in places)],
+            added={**self.added, **added},
+            ignored=self.ignored | displaced | set(places),
+        )
+
+    def filling(self, name: str, text: str) -> "Header":
+        return evolve(
+            self, headings=[*self.headings, name], added={**self.added, len(self.headings): (name, text)}
+        )
 
 
-def header_score(cells: Sequence[Cell]) -> tuple[int, bool]:
+def header_score(cells: Sequence[Cell], expected: frozenset[str] = frozenset()) -> tuple[int, bool]:
     """How many cells name a column; then whether it is more than a label such as `Date:,2024-01-02`."""
     texts = [text for text in map(trimmed, cells[: limits.COLUMNS]) if text]
     plausible = len(texts) > 1 and not any(map(looks_like_date, texts[:20]))
-    return len(vocabulary().intersection(map(squeezed, texts))), plausible
+    words = set(map(squeezed, texts))
+    return len(words & vocabulary() | words & expected), plausible
 
 
-def find_header(grid: Grid) -> tuple[Header, Iterator[Row]] | None:
-    """The header and the rows below it, or None if nothing is filled."""
+def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Iterator[Row]] | None:
+    """The header and the rows below it, or None if nothing is filled. `expected` headings help to find it."""
     top = list(islice((row for row in grid.rows if is_filled(row[1])), limits.HEADER_ROWS))
     if not top:
         return None
-    scores = [header_score(cells) for _, cells in top]
+    scores = [header_score(cells, frozenset(map(squeezed, expected))) for _, cells in top]
     # A row of data can hold a word such as `split`, but a date gives it away.
-    place = max(range(len(top)), key=lambda place: (scores[place][1], scores[place][0]))
+    place = 0 if grid.is_bare else max(range(len(top)), key=lambda place: scores[place][::-1])
     line, cells = top[place]
     headings = [trimmed(cell) for cell in cells]
     while not headings[-1]:
         headings.pop()
     if len(headings) > limits.COLUMNS:
         raise limits.exceeded(grid.report.source, limits.COLUMNS, "columns", line)
-    for above, cells in top[:place]:
-        texts = [text for text in map(trimmed, cells) if text]
-        if len(texts) >= min(3, len(headings)) and any(map(looks_like_date, texts[:2])):
+    titles = [[text for text in map(trimmed, cells) if text] for _, cells in top[:place]]
+    for (above, _), texts in zip(top, titles, strict=False):
+        if _is_data(texts, headings):
             grid.report.problem("this row is above the header; move it below", above, value=", ".join(texts))
         else:
             grid.report.note(f"skipped line {above}, above the header: {listed(texts)}")
     below = top[place + 1 :]
     if _is_stacked(headings, below):
         headings[0], below = "Date", below[2:]
-    return Header(line, headings), chain(below, grid.rows)
+    starts = [trimmed(cells[0]) for _, cells in below]
+    is_dated = not starts or any(looks_like_date(text) or is_serial(text) for text in starts)
+    return Header(line, headings, titles, is_dated), chain(below, grid.rows)
+
+
+def _is_data(texts: list[str], headings: list[str]) -> bool:
+    if len(headings) > 2 or len(texts) > 2:
+        return len(texts) > 2 and any(map(looks_like_date, texts[:2]))
+    # Two cells may as well be a label and its date, so the date must be where the header has it.
+    at = match(Header(0, headings), kinds()[PRICES]).get("date")
+    return len(texts) == 2 and at is not None and looks_like_date(texts[at])
 
 
 def _is_stacked(headings: list[str], below: list[Row]) -> bool:
@@ -66,58 +151,110 @@ def _is_stacked(headings: list[str], below: list[Row]) -> bool:
 
 
 def match(header: Header, columns: Sequence[Column]) -> Places:
-    """A column's own name wins over a synonym."""
-    words = [squeezed(heading) or ("percent" if heading == "%" else "") for heading in header.headings]
+    """A column's own name wins over a synonym, and a close that is said to be as traded over any other."""
+    words = header.words
     places = {c.name: words.index(squeezed(c.name)) for c in columns if squeezed(c.name) in words}
+    names = {column.name for column in columns}
     if "ticker" in places and not {"security", "securityid", "securitycode", "id"}.intersection(words):
         places["security"] = places.pop("ticker")
+    traded = [at for at, word in enumerate(words) if _TRADED_CLOSE.fullmatch(word)]
+    if traded and "close" in names and header.added_as("close") is None:
+        places["close"] = traded[0]
     for column in columns:
         found = [words.index(word) for word in column.synonyms if word in words]
         if free := [place for place in found if place not in places.values()]:
             places.setdefault(column.name, free[0])
-    if "date" not in places and not header.headings[0]:
+    if "security" in names - places.keys() and (others := [word for word in OTHER_IDS if word in words]):
+        places["security"] = places.pop(others[0], words.index(others[0]))
+    if "date" not in places and not header.headings[0] and header.starts_with_dates:
         places["date"] = 0  # pandas leaves its index unnamed
     return places
 
 
-def check_match(header: Header, columns: Sequence[Column], places: Places, kind: str, report: Report) -> None:
+def spare(header: Header, taken: Collection[int]) -> dict[int, str]:
+    """The headings that nothing reads, and that no option dealt with."""
+    return {
+        at: text or f"no. {at + 1}"
+        for at, text in enumerate(header.headings)
+        if at not in taken and at not in header.ignored and not header.is_constant(at)
+    }
+
+
+def rivals(header: Header, columns: Sequence[Column], places: Places) -> dict[int, Column]:
+    """The spare places that could as well be a column that was found elsewhere."""
+    found: dict[int, Column] = {}
+    unused = spare(header, set(places.values()))
+    for column in (column for column in columns if column.name in places):
+        word = header.words[places[column.name]]
+        words = {word} - {""}
+        if column.name == "date" and places["date"] not in header.added:
+            words |= {"exdate", "exdividenddate"}
+        if word != squeezed(column.name) and column.name not in ("date", "close"):
+            words.update(column.synonyms)
+        found |= {at: column for at in unused if header.words[at] in words}
+    return found
+
+
+def rivalry(header: Header, place: int, column: Column, places: Places, report: Report) -> Problem:
+    chosen = header.headings[places[column.name]]
+    message = (
+        f"this and {chosen} could each be {column.name}; remove one of them, or choose with "
+        f"{_column_option(column.name, header.headings[place])}"
+    )
+    return Problem(message, report.source, header.line, header.headings[place])
+
+
+def check_match(
+    header: Header,
+    columns: Sequence[Column],
+    places: Places,
+    kind: str,
+    report: Report,
+    excused: Collection[int] = (),
+) -> None:
     """Refuses a missing, doubled or misspelt column, and says what was read as what."""
-    taken = set(places.values())
-    unused = [text or f"no. {at + 1}" for at, text in enumerate(header.headings) if at not in taken]
-    problems = []
-    for column in columns:
-        if column.name in places:
-            faults = _rivals(column, header.headings[places[column.name]], unused)
-        else:
-            faults = _misspellings(column, unused)
-            if column.required and not faults:
-                needed = ", ".join(c.name for c in columns if c.required)
-                found = listed([heading for heading in header.headings if heading])
-                faults = [(column.name, f"is missing; a file of {kind} needs {needed}, and this has {found}")]
+    unused = spare(header, {*places.values(), *excused})
+    doubled = rivals(header, columns, places)
+    problems = [rivalry(header, at, doubled[at], places, report) for at in doubled if at in unused]
+    for column in (column for column in columns if column.name not in places):
+        faults = _misspellings(column, list(unused.values()))
+        if column.required and not faults:
+            needed = ", ".join(c.name for c in columns if c.required)
+            advice = way_to_supply(column, list(unused.values()))
+            faults = [(column.name, f"is missing; a file of {kind} needs {needed}. {advice}")]
         problems += [Problem(message, report.source, header.line, heading) for heading, message in faults]
     if problems:
         raise InputError(problems)
     read_as = [
-        f"{header.headings[place] or 'the first column'} as {name}"
+        f"{header.source_of(place)} as {name}"
         for name, place in places.items()
-        if squeezed(header.headings[place]) != squeezed(name)
+        if squeezed(header.headings[place]) != squeezed(name) or header.is_constant(place)
     ]
     if read_as:
         report.note(f"read {', '.join(read_as)}")
     if unused:
-        report.note(f"ignored the column{'s' * (len(unused) > 1)} {listed(unused)}")
+        report.note(f"ignored the column{'s' * (len(unused) > 1)} {listed(list(unused.values()))}")
 
 
-def _rivals(column: Column, chosen: str, unused: list[str]) -> list[tuple[str, str]]:
-    word = squeezed(chosen)
-    rivals = {word, "exdate", "exdividenddate"} if column.name == "date" else {word}
-    if word != squeezed(column.name) and column.name not in ("date", "close"):
-        rivals.update(column.synonyms)
-    return [
-        (heading, f"this and {chosen} could each be {column.name}; remove or rename one of them")
-        for heading in unused
-        if squeezed(heading) in rivals
-    ]
+def way_to_supply(column: Column, unused: list[str]) -> str:
+    """The options that would give a table a column that it lacks, with its likeliest heading."""
+    fill = f'one value with `ReadOptions(set="{column.name}=VALUE")`'
+    if not unused:
+        return f"Add the column, or give every row {fill}"
+    names = [squeezed(column.name), *(word for word in column.synonyms if len(word) > 3)]
+    alike = [heading for name in names for heading in unused if name in squeezed(heading)]
+    option = _column_option(column.name, alike[0] if alike else unused[0] if len(unused) == 1 else "HEADING")
+    headings = listed(unused, _HEADINGS_SHOWN)
+    return f"If it is among {headings}, say which, as in {option}; or give every row {fill}"
+
+
+def as_typed(heading: str) -> str:
+    """A spelling of a heading that matches it, and needs no quotes in a shell."""
+    return re.sub(r"\W+", "_", heading).strip("_")
+
+
+def _column_option(name: str, heading: str) -> str:
+    return f'`ReadOptions(column="{name}={as_typed(heading)}")`'
 
 
 def _misspellings(column: Column, unused: list[str]) -> list[tuple[str, str]]:
@@ -135,9 +272,13 @@ def _misspellings(column: Column, unused: list[str]) -> list[tuple[str, str]]:
             return False
         return sorted(word) == sorted(name) or bool(get_close_matches(word, [name], cutoff=0.75))
 
-    advice = f"name it {column.name}, in that column's own unit, or give it a quite different name"
     return [
-        (heading, f"looks like {column.name}; {advice}")
+        (
+            heading,
+            f"looks like {column.name}; if it is, and in that column's own unit, give "
+            f"{_column_option(column.name, heading)}, and if not, "
+            f'`ReadOptions(ignore="{as_typed(heading)}")`',
+        )
         for heading in unused
-        if is_near(heading) and not column.is_recent
+        if is_near(heading) and not column.is_lax
     ]

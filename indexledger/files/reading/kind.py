@@ -1,25 +1,47 @@
 """Which kind a table is: by the `kind` option, by name, or by header."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from attrs import frozen
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading.columns import PRICES, Column, kinds
+from indexledger.files.reading.columns import (
+    BASKETS,
+    CHANGES,
+    OTHER_FORMS,
+    PRICES,
+    QUOTED,
+    SPELLS,
+    WIDE,
+    Column,
+    kinds,
+)
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import Header, match
 from indexledger.files.reading.report import listed
+from indexledger.files.reading.request import ReadRequest
 from indexledger.files.reading.vendors import adjusted_close
 from indexledger.files.reading.wide import wide_kind
 
+# Each other form's kind, and the columns that mark it: one from each set.
+_MARKS = {
+    SPELLS: ("universes", [{"security"}, {"start_date"}, {"end_date", "last_date"}]),
+    CHANGES: ("universes", [{"date"}, {"add", "remove"}]),
+    QUOTED: ("fx", [{"date"}, {"currency"}, {"rate"}, {"per"}]),
+}
+
 
 @frozen
-class Layout:
+class TableForm:
     kind: str
-    wide: bool = False
+    form: str = ""  # if its rows are not those of its kind: WIDE, or one of OTHER_FORMS
     stated: str | None = None  # the kind by option or name
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        return kinds()[PRICES][:1] if self.form == WIDE else OTHER_FORMS.get(self.form) or kinds()[self.kind]
 
 
 def kind_hint(path: Path, options: ReadOptions) -> str | None:
@@ -35,53 +57,66 @@ def kind_in_name(name: str) -> str | None:
     return None
 
 
+def named_kind(grid: Grid) -> str | None:
+    return kind_in_name(grid.sheet) or kind_in_name(grid.report.reading.name)
+
+
 def needed(kind: str, retract: bool) -> Sequence[Column]:
     return [column for column in kinds()[kind] if column.key or not retract]
 
 
-def identify(
-    grid: Grid, header: Header, options: ReadOptions, known: Collection[str], retract: bool
-) -> Layout | None:
+def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
     """None if nothing says what the table is."""
-    named = kind_in_name(grid.sheet) or kind_in_name(grid.report.reading.name)
+    named, given, retract = named_kind(grid), request.options.kind, request.retract
     used = {kind: set(match(header, columns).values()) for kind, columns in kinds().items()}
-    stated = named or options.kind
-    if named and options.kind and options.kind != named:
+    stated = named or given
+    if named and given and given != named:
         # The option covers a whole folder, so it yields to a file's name if the header fits the name better.
-        suits_name = _fits(header, named, retract) and len(used[named]) > len(used[options.kind])
-        stated = options.kind if _fits(header, options.kind, retract) and not suits_name else named
-        grid.report.note(f"is named as {named} and `ReadOptions.kind` says {options.kind}; read as {stated}")
-    if wide := wide_kind(header, known, stated):
-        return Layout(wide, wide=True, stated=stated)
-    if stated and (named or _fits(header, stated, retract)):
-        return Layout(stated)
+        suits_name = fits(header, named, retract) and len(used[named]) > len(used[given])
+        stated = given if fits(header, given, retract) and not suits_name else named
+        grid.report.note(f"is named as {named} and `ReadOptions.kind` says {given}; read as {stated}")
+    if wide := wide_kind(header, request, stated):
+        return TableForm(wide, WIDE, stated)
+    if stated and fits(header, stated, retract):
+        return TableForm(stated)
+    if named:
+        return other_form(header, stated) or TableForm(stated or named)
     candidates = _candidates(header, used, False) or (_candidates(header, used, True) if retract else [])
     # The best kind explains every column that any other does.
     best = [kind for kind in candidates if all(used[kind] >= used[other] for other in candidates)]
     if len(best) > 1:
         best = [kind for kind in best if kind != "securities"]
-    if len(best) == 1 and _fits(header, best[0], retract):
+    if len(best) == 1 and fits(header, best[0], retract):
         grid.report.note(f"read as {best[0]}, going by its header")
-        return Layout(best[0])
+        return TableForm(best[0])
     if stated:
-        return Layout(stated)
+        return other_form(header, stated) or TableForm(stated)
     if candidates:
         advice = "start its name with the kind, or give `ReadOptions.kind`"
         raise grid.report.refusal(f"could be any of {listed(candidates)}; {advice}", header.line)
-    return Layout(PRICES) if adjusted_close(header) is not None else None
+    return other_form(header, None) or (TableForm(PRICES) if adjusted_close(header) is not None else None)
 
 
-def _fits(header: Header, kind: str, retract: bool) -> bool:
+def other_form(header: Header, stated: str | None) -> TableForm | None:
+    for form, (kind, marks) in _MARKS.items():
+        if stated in (None, kind) and all(mark & match(header, OTHER_FORMS[form]).keys() for mark in marks):
+            return TableForm(kind, form)
+    return None
+
+
+def fits(header: Header, kind: str, retract: bool) -> bool:
     places = match(header, kinds()[kind])
     return all(column.name in places for column in needed(kind, retract) if column.required)
 
 
 def _candidates(header: Header, used: dict[str, set[int]], retract: bool) -> list[str]:
-    found = [kind for kind in kinds() if len(used[kind]) > 1 and _fits(header, kind, retract)]
+    found = [kind for kind in kinds() if len(used[kind]) > 1 and fits(header, kind, retract)]
     # Any date and security fit `securities`, so it must show more than that.
     places = match(header, kinds()["securities"])
-    explains_all = len(places) == sum(map(bool, header.headings)) > 2
+    explains_all = len(places) == sum(map(bool, header.names)) > 2
     if not (retract or explains_all or {"name", "currency"} <= places.keys()):
         found = [kind for kind in found if kind != "securities"]
+    if not (retract or {"weight", "units"} & match(header, kinds()[BASKETS]).keys()):
+        found = [kind for kind in found if kind != BASKETS]
     # Nor is every table with a date and an exchange a list of holidays.
     return [kind for kind in found if kind != "holidays" or "security" not in places]

@@ -29,10 +29,10 @@ _SYNONYMS = {
     "total_return": ("tr", "tri", "totalreturnindex", "totalreturnlevel", "grossreturn", "grosstotalreturn"),
     "net_return": ("nr", "ntr", "nettotalreturn", "netreturnindex"),
 }
-_NAMED = (*LEVEL_COLUMNS, Column("currency", CellType.TEXT, is_recent=True))
+_NAMED = (*LEVEL_COLUMNS, Column("currency", CellType.TEXT, is_lax=True))
 # Every other column that `level` gives is a figure.
 _COLUMNS = _NAMED + tuple(
-    Column(name, CellType.DECIMAL, synonyms=_SYNONYMS.get(name, ()), is_recent=True)
+    Column(name, CellType.DECIMAL, synonyms=_SYNONYMS.get(name, ()), is_lax=True)
     for name in fields_dict(Level)
     if all(name != column.name for column in _NAMED)
 )

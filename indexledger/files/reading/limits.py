@@ -19,6 +19,7 @@ LINE_CHARACTERS = 1_000_000
 SHEET_ROWS = 1_048_576  # Excel's own
 SHEET_CELLS = 20_000_000  # from column A to each row's last cell
 HEADER_ROWS = 50  # the header is among this many first filled rows
+ZIPPED_FILES = 50_000
 PROBLEMS = 100_000
 
 

@@ -14,6 +14,8 @@ PLAIN = {name: re.compile(rf"[0-9]{{1,20}}(?:[{mark}][0-9]{{1,20}})?") for name,
 _PLAINLY_DECIMAL = re.compile(r"[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
 _AS_ASCII = str.maketrans("−０１２３４５６７８９．，％－", "-0123456789.,%-")  # noqa: RUF001
 _LONGEST = 100
+_ABBREVIATED = re.compile(r"(.*\d) ?(k|m|mn|b|bn)", re.IGNORECASE)
+_POWERS = {"k": 3, "m": 6, "b": 9}
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -42,6 +44,12 @@ def numeral(text: str, decimal: str) -> str | None:
         return None
     whole = re.sub(r"\D", "", found["whole"]) or "0"
     return sign + whole + (f".{found['part']}" if found["part"] else "") + (found["power"] or "")
+
+
+def unabbreviated(text: str) -> tuple[str, int]:
+    """`7.25M` is 7.25 and the power of ten, 6."""
+    found = text[-1:].isalpha() and _ABBREVIATED.fullmatch(text)
+    return (found[1], _POWERS[found[2][0].lower()]) if found else (text, 0)
 
 
 def settle_decimal(cells: Iterable[tuple[str, bool]], point_is_usual: bool) -> tuple[str | None, str]:

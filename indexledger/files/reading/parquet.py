@@ -57,7 +57,10 @@ def as_text(place: int, dtype: "pl.DataType") -> "pl.Expr":
     if dtype.is_nested():
         return pl.when(column.is_not_null()).then(pl.lit("#VALUE!")).alias(str(place))
     if dtype == pl.Datetime:
-        column = column.dt.date()  # in the column's own time zone
+        # In the column's own time zone.
+        return column.dt.to_string("%F %T%:z" if getattr(dtype, "time_zone", None) else "%F %T").alias(
+            str(place)
+        )
     return column.cast(pl.String).alias(str(place))
 
 

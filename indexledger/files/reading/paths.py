@@ -39,4 +39,8 @@ def _expand(path: Path) -> list[Path]:
     path.stat()
     if not path.is_dir():
         return [path]
-    return sorted(file for file in path.iterdir() if file.is_file() and not _NOT_INPUT.search(file.name))
+    return sorted(file for file in path.iterdir() if file.is_file() and is_input(file.name))
+
+
+def is_input(name: str) -> bool:
+    return not _NOT_INPUT.search(name)

@@ -1,47 +1,82 @@
-"""One file, from its path to all that it gave."""
+"""One file, or rows given in memory, to all that it gave."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from attrs import evolve
+
 from indexledger.files.options import ReadOptions
+from indexledger.files.reading import parquet
 from indexledger.files.reading.clean_prices import read_clean_prices
 from indexledger.files.reading.columns import PRICES, kinds
 from indexledger.files.reading.dates import ORDERS
 from indexledger.files.reading.formats import grids
-from indexledger.files.reading.grid import Grid
-from indexledger.files.reading.header import find_header, match
-from indexledger.files.reading.kind import identify, kind_in_name
+from indexledger.files.reading.grid import Grid, Row
+from indexledger.files.reading.header import Header, match, way_to_supply
+from indexledger.files.reading.kind import kind_in_name
+from indexledger.files.reading.layout import load_layout
 from indexledger.files.reading.numerals import MARKS
 from indexledger.files.reading.report import Report, listed
+from indexledger.files.reading.request import NewIndex, ReadRequest
 from indexledger.files.reading.source import gunzipped, stored_bytes
 from indexledger.files.reading.table import read_table
+from indexledger.files.reading.understanding import locate_header, loosely_shaped, understand, with_layout
+from indexledger.files.rows import GivenRows
 from indexledger.files.tables import Reading
 from ledger.errors import InputError, Problem
 from ledger.fields import choices
+from ledger.zones import zone_names
+
+Source = Path | GivenRows
+Found = tuple[Grid, Header, Iterator[Row]]
 
 
-def read(path: Path, options: ReadOptions, *, known: Collection[str] = (), retract: bool = False) -> Reading:
+def read(
+    source: Source,
+    options: ReadOptions,
+    *,
+    known: Collection[str] = (),
+    aliases: Collection[str] = (),
+    retract: bool = False,
+    launching: NewIndex | None = None,
+) -> Reading:
     """Never raises for bad content: all that is wrong is in the reading's `problems`.
 
-    `known` holds the ledger's security ids. With `retract`, only key columns are needed, and tables hold
-    keys instead of rows.
+    `ReadRequest` says what the other arguments are.
     """
-    reading = Reading(path.name, sha256="")
-    report = Report(reading, path.name)
-    try:
-        check_options(options)
-        data = stored_bytes(path)
+    reading = Reading(source.name, sha256="")
+    report = Report(reading, source.name)
+    with _problems_kept(reading):
+        request = evolve(
+            request_for(options), known=known, aliases=aliases, retract=retract, launching=launching
+        )
+        data = stored_bytes(source) if isinstance(source, Path) else source.data
         reading.sha256 = hashlib.sha256(data).hexdigest()
-        data = gunzipped(data, path.name)
-        if not read_clean_prices(data, report, options, known, retract):
-            _read_grids(data, report, options, known, retract)
-    except InputError as error:
-        reading.problems.extend(error.problems)
+        if isinstance(source, GivenRows) and source.rows is not None:
+            rows = enumerate(source.rows, 1)
+            _read_grids([Grid(report, rows, point_is_usual=True, is_bare=True)], report, request)
+        elif not read_clean_prices(data := gunzipped(data, source.name), report, request):
+            if isinstance(source, GivenRows):
+                _read_grids([evolve(parquet.parquet_grid(data, report), is_bare=True)], report, request)
+            else:
+                _read_grids(grids(data, report, encoding_of(request)), report, request)
     # Columns are parsed one after another, but people mend a file from the top.
     sources = list(dict.fromkeys(problem.file for problem in reading.problems))
     reading.problems.sort(key=lambda problem: (sources.index(problem.file), problem.line or 0))
     return reading
+
+
+def request_for(options: ReadOptions) -> ReadRequest:
+    """With any layout loaded. Raises `InputError`."""
+    layout = None if options.layout is None else load_layout(options.layout)
+    check_options(layout.under(options) if layout else options)
+    return ReadRequest(options, layout=layout)
+
+
+def encoding_of(request: ReadRequest) -> str | None:
+    return request.options.encoding or (request.layout.options.encoding if request.layout else None)
 
 
 def check_options(options: ReadOptions) -> None:
@@ -49,6 +84,7 @@ def check_options(options: ReadOptions) -> None:
         ("`ReadOptions.kind`", options.kind, kinds()),
         ("`ReadOptions.date_order`", options.date_order, ORDERS),
         ("`ReadOptions.decimal`", options.decimal, MARKS),
+        ("`ReadOptions.time_zone`", options.time_zone, zone_names() if options.time_zone else ()),
     )
     problems = [
         Problem(f"unknown {flag} {value}; {choices(value, allowed)}")
@@ -59,41 +95,65 @@ def check_options(options: ReadOptions) -> None:
         raise InputError(problems)
 
 
-def _read_grids(
-    data: bytes, report: Report, options: ReadOptions, known: Collection[str], retract: bool
-) -> None:
+def _read_grids(every: Iterable[Grid], report: Report, request: ReadRequest) -> None:
     reading = report.reading
-    unknown: list[Problem] = []
-    for grid in grids(data, report, options.encoding):
-        try:
-            unknown += _read_grid(grid, options, known, retract)
-        except InputError as error:
-            reading.problems.extend(error.problems)
-    if reading.tables:
-        reading.notes += [f"{problem.file}: skipped, as it holds no table with dates" for problem in unknown]
-    elif unknown:
-        reading.problems += unknown
-    elif not reading.problems:
+    asides: list[Found] = []  # sheets with no date column: beside other tables, they are only remarks
+    for grid in every:
+        with _problems_kept(reading):
+            if (found := locate_header(grid, request)) and _is_aside(grid, found[0], request):
+                asides.append((grid, *found))
+            elif found and (unknown := _read_grid((grid, *found), request)):
+                reading.problems.append(unknown)
+    unknowns = []
+    for aside in [] if reading.kinds else list(asides):
+        with _problems_kept(reading):
+            if unknown := _read_grid(aside, request):
+                unknowns.append(unknown)
+            else:
+                asides.remove(aside)
+    if reading.kinds:
+        reading.notes += [
+            f"{grid.report.source}: skipped, as it holds no table with dates" for grid, *_ in asides
+        ]
+    else:
+        reading.problems += unknowns
+    if not (reading.tables or reading.problems):
         raise report.refusal("is empty; a file needs at least its header")
 
 
-def _read_grid(grid: Grid, options: ReadOptions, known: Collection[str], retract: bool) -> list[Problem]:
-    """Hands back the problem of a table of no known kind: beside others, it is only a sheet of remarks."""
-    if (found := find_header(grid)) is None:
-        return []
-    header, rows = found
-    is_dated = "date" in match(header, kinds()[PRICES])
-    is_aside = bool(grid.sheet) and not kind_in_name(grid.sheet) and not is_dated
-    if not is_aside and (layout := identify(grid, header, options, known, retract)):
-        grid.report.reading.tables += read_table(grid, header, rows, layout, options, known, retract)
-        return []
+@contextmanager
+def _problems_kept(reading: Reading) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        reading.problems.extend(error.problems)
+
+
+def _is_aside(grid: Grid, header: Header, request: ReadRequest) -> bool:
+    if not grid.sheet or kind_in_name(grid.sheet):
+        return False
+    header = loosely_shaped(header, evolve(with_layout(grid, header, request).options, set=()))
+    places = match(header, kinds()[PRICES])
+    return "date" not in places and not (request.launching and "security" in places)
+
+
+def _read_grid(found: Found, request: ReadRequest) -> Problem | None:
+    """Hands back the problem of a table of no known kind."""
+    grid, header, rows = found
+    understood = understand(grid, header, request)
+    if understood.form:
+        grid.report.reading.tables += read_table(
+            grid, understood.header, rows, understood.form, understood.request
+        )
+        return None
+    headings = [heading for heading in header.headings if heading]
     message = (
-        f"is of no known kind by its name or its header ({listed([h for h in header.headings if h])}); "
-        f"start its name with its kind, or give `ReadOptions.kind`: {', '.join(kinds())}"
+        f"is of no known kind by its name or its header ({listed(headings)}); start its name with its kind, "
+        f"or give `ReadOptions.kind`: {', '.join(kinds())}"
     )
-    if not is_dated:
-        message = f"has no date column, and {message}"
-    problem = Problem(message, grid.report.source, header.line)
-    if is_dated:
-        raise InputError([problem])
-    return [problem]
+    if "date" not in match(understood.header, kinds()[PRICES]):
+        advice = way_to_supply(kinds()[PRICES][0], headings)
+        message = f"has no date column, and {message}. As for the date: {advice[0].lower()}{advice[1:]}"
+    else:
+        message += '. Its columns can be given our names, as in `ReadOptions(column="close=HEADING")`'
+    return Problem(message, grid.report.source, header.line)

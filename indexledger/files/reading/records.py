@@ -1,47 +1,84 @@
 """Rows of values to the records of `ledger.facts`, or to their keys."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 
-from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import Body
-from indexledger.files.reading.columns import Column
+from indexledger.files.reading.columns import kinds
 from indexledger.files.reading.grid import trimmed
-from indexledger.files.reading.header import Places
-from indexledger.files.reading.values import BAD, parse_columns
+from indexledger.files.reading.header import Places, as_typed, spare, way_to_supply
+from indexledger.files.reading.report import listed
+from indexledger.files.reading.terms import with_terms
+from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.errors import FieldError
-from ledger.facts import KINDS, Key
+from ledger.facts import KINDS, Fact, Key
 
 # What a sign beside an amount rules out. A pound sign on an amount in pence is a hundredfold error.
 _SIGNED_CURRENCIES = {"£": ("GBP", "EGP", "GIP"), "€": ("EUR",), "¥": ("JPY", "CNY", "CNH")}
 _NOT_DOLLARS = ("GBP", "GBX", "EUR", "JPY", "CHF")
+_HOW_TO_COUNT_BOTH = {
+    "dividends": "give each its own code or reference",
+    "actions": "give each its own reference",
+}
 
 
 def read_records(
-    body: Body, kind: str, columns: Sequence[Column], places: Places, options: ReadOptions, retract: bool
+    body: Body, kind: str, places: Places, values: dict[str, list[Any]], retract: bool
 ) -> FactTable:
-    present = {places[column.name]: column for column in columns if column.name in places}
-    names = [column.name for column in present.values()]
-    table = FactTable(kind, body.grid.report.source)
-    parsed = parse_columns(body, present, options)
+    report, names = body.grid.report, list(values)
+    table = FactTable(kind, report.source)
     money = [name for name in ("amount", "price") if name in names and "currency" in names]
-    for row, (line, values) in enumerate(zip(body.lines, zip(*parsed.values(), strict=True), strict=True)):
-        filled = {name: value for name, value in zip(names, values, strict=True) if value is not None}
-        if any(value is BAD for value in values):
+    lacking: set[str] = set()
+    if ratio := next(filter(None, values.get("ratio", ())), None):
+        report.note(f"read ratios such as {ratio} as new shares for old")
+    for row, (line, cells) in enumerate(zip(body.lines, zip(*values.values(), strict=True), strict=True)):
+        if any(value is BAD for value in cells):
             continue
+        filled = {name: value for name, value in zip(names, cells, strict=True) if value is not None}
         try:
             for name in money:
                 _check_sign(name, str(body.cells[places[name]][row]), filled.get("currency"))
-            add_record(table, line, filled, retract)
+            add_record(table, line, with_terms(filled) if kind == "actions" else filled, retract)
         except FieldError as error:
-            place = places.get(error.field)
-            heading = error.field if place is None else body.header.headings[place]
-            value = trimmed(body.cells[place][row]) if place in body.cells and place is not None else ""
-            body.grid.report.problem(error.message, line, heading, value)
+            if (place := places.get(error.field)) is not None and place in body.cells:
+                report.problem(
+                    error.message, line, body.header.headings[place], trimmed(body.cells[place][row])
+                )
+            elif error.field not in lacking:  # one missing column is one mistake
+                lacking.add(error.field)
+                column = next(column for column in kinds()[kind] if column.name == error.field)
+                advice = way_to_supply(column, unused(body, places))
+                report.problem(f"{error.message}. There is no such column. {advice}", line, error.field)
+    if body.marks:
+        _refuse_lookalikes(body, table, places)
     return table
+
+
+def unused(body: Body, places: Places) -> list[str]:
+    return list(spare(body.header, places.values()).values())
+
+
+def _refuse_lookalikes(body: Body, table: FactTable, places: Places) -> None:
+    """A repeated row is skipped. One that differs only where nothing is read may be a second event."""
+    marks = dict(zip(body.lines, body.marks, strict=True))
+    firsts: dict[Fact, int] = {}
+    for row, line in zip(table.rows, table.lines, strict=False):
+        first = firsts.setdefault(row, line)
+        if marks[first] != marks[line] and not getattr(row, "reference", ""):
+            headings = unused(body, places)
+            way = _HOW_TO_COUNT_BOTH.get(table.kind, "add them up")
+            if len(headings) == 1 and table.kind in _HOW_TO_COUNT_BOTH:
+                option = f'`ReadOptions(column="reference={as_typed(headings[0])}")`'
+                way += f", as {option} does if no two rows share one"
+            body.grid.report.problem(
+                f"would be recorded just as line {first} is, though they differ in "
+                f"{listed(headings) or 'wording'}. "
+                f"If both count, {way}; if they are one, remove a row",
+                line,
+            )
 
 
 def add_record(table: FactTable, line: int, filled: dict[str, Any], retract: bool) -> None:

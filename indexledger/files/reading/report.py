@@ -17,9 +17,9 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def listed(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(name[:60] for name in names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+def listed(names: list[str], shown: int = _NAMES_SHOWN) -> str:
+    more = len(names) - shown
+    return ", ".join(name[:60] for name in names[:shown]) + (f" and {more:,} more" if more > 0 else "")
 
 
 @frozen

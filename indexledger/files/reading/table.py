@@ -1,62 +1,120 @@
 """One grid, from its header to its facts or prices."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 
-from indexledger.files.options import ReadOptions
-from indexledger.files.reading.body import gather
-from indexledger.files.reading.columns import PRICES, CellType, Column, kinds
-from indexledger.files.reading.grid import Grid, Row
-from indexledger.files.reading.header import Header, Places, check_match, match
-from indexledger.files.reading.kind import Layout, needed
+from attrs import evolve
+
+from indexledger.files.reading.baskets import read_baskets
+from indexledger.files.reading.body import Body, gather
+from indexledger.files.reading.cells import is_blank
+from indexledger.files.reading.columns import BASKETS, PRICES, QUOTED, TICKERS, WIDE, CellType, Column
+from indexledger.files.reading.grid import Grid, Row, trimmed
+from indexledger.files.reading.header import Header, Places, check_match, match, rivalry, rivals, spare
+from indexledger.files.reading.kind import TableForm, needed
+from indexledger.files.reading.membership import read_membership
 from indexledger.files.reading.prices import read_prices
+from indexledger.files.reading.rates import read_quoted_rates, read_wide_rates
 from indexledger.files.reading.records import read_records
+from indexledger.files.reading.request import ReadRequest
+from indexledger.files.reading.scales import check_scales, scale_places
+from indexledger.files.reading.subject import ABOUT_ONE, with_subject
+from indexledger.files.reading.values import parse_columns
 from indexledger.files.reading.vendors import adjusted_close, is_vendor_layout
-from indexledger.files.reading.wide import read_wide_prices, read_wide_rates
+from indexledger.files.reading.wide import read_wide_prices
 from indexledger.files.tables import FactTable, PriceTable
+from ledger.errors import InputError
+
+# In these, two equal rows may be two things, where in the rest they say one thing twice.
+_ADDITIVE = ("dividends", "actions", "holdings", BASKETS)
 
 
 def read_table(
-    grid: Grid,
-    header: Header,
-    rows: Iterator[Row],
-    layout: Layout,
-    options: ReadOptions,
-    known: Collection[str],
-    retract: bool,
+    grid: Grid, header: Header, rows: Iterator[Row], form: TableForm, request: ReadRequest
 ) -> list[FactTable | PriceTable]:
-    if layout.wide:
+    if form.form == WIDE:
         body = gather(grid, header, rows, range(len(header.headings)), full=True)
-        if layout.kind == PRICES:
-            return [read_wide_prices(body, options, retract)]
-        return [read_wide_rates(body, options, layout.stated, retract)]
+        if form.kind == PRICES:
+            return [read_wide_prices(body, request)]
+        return [read_wide_rates(body, request, form.stated)]
 
-    places = match(header, kinds()[layout.kind])
-    columns = list(needed(layout.kind, retract))
-    if layout.kind == PRICES:
-        columns = _price_columns(grid, header, places, options, retract)
+    places = match(header, form.columns)
+    columns = _columns(grid, header, places, form, request)
+    twins = rivals(header, columns, places)
+    scales = [] if request.retract else scale_places(header, places, form.kind)
+    check_match(header, columns, places, form.kind, grid.report, [*twins, *scales])
+    telling = [*spare(header, places.values()), *(at for name, at in places.items() if name == "action")]
+    places = {column.name: places[column.name] for column in columns if column.name in places}
+    is_vendors = form.kind == PRICES and is_vendor_layout(header, places)
+    body = gather(
+        grid,
+        header,
+        rows,
+        [*places.values(), *twins, *scales],
+        full=is_vendors,
+        telling=telling if form.kind in _ADDITIVE else (),
+    )
+    _merge_twins(body, twins, places)
+    if form.kind in ABOUT_ONE:
+        body = with_subject(body, places, request, form.kind)
+    if is_vendors:
+        columns = [evolve(c, required=False) if c.name == "close" else c for c in columns]
+    present = {
+        places[c.name]: evolve(c, required=c.required or _is_subject(c, form))
+        for c in columns
+        if c.name in places
+    }
+    parsed = parse_columns(body, present, request.options)
+    values = {column.name: parsed[place] for place, column in present.items()}
+    check_scales(body, scales, values, form.kind)
+
+    tables: list[FactTable | PriceTable]
+    if form.form:
+        read = read_quoted_rates if form.form == QUOTED else read_membership
+        tables = [read(body, places, values, request.retract)]
+    elif form.kind in (PRICES, BASKETS):
+        tables = (read_prices if form.kind == PRICES else read_baskets)(body, places, values, request)
     else:
-        check_match(header, columns, places, layout.kind, grid.report)
-    wanted = [places[column.name] for column in columns if column.name in places]
-    if layout.kind == PRICES:
-        body = gather(grid, header, rows, wanted, full=is_vendor_layout(header, places))
-        return read_prices(body, columns, places, options, known, retract)
-    body = gather(grid, header, rows, wanted, full=False)
-    return [read_records(body, layout.kind, columns, places, options, retract)]
+        tables = [read_records(body, form.kind, places, values, request.retract)]
+    for table in tables:
+        table.by_ticker = "security" in places and body.header.words[places["security"]] in TICKERS
+    return tables
 
 
-def _price_columns(
-    grid: Grid, header: Header, places: Places, options: ReadOptions, retract: bool
-) -> list[Column]:
-    adjusted = adjusted_close(header)
-    if adjusted is not None and "close" not in places and not retract:
-        message = "is adjusted, and the ledger needs closes as traded; export the unadjusted close as well"
-        raise grid.report.refusal(message, header.line, header.headings[adjusted])
-    check_match(header, needed(PRICES, retract), places, PRICES, grid.report)
-    if retract and not is_vendor_layout(header, places):
-        return list(needed(PRICES, retract))
-    # A vendor's file withdraws just what it recorded, so its gaps and actions are read even then.
-    columns = list(kinds()[PRICES])
-    if adjusted is not None and options.with_actions:
-        places["adjusted"] = adjusted
-        columns.append(Column("adjusted", CellType.FLOAT, required=False))
-    return columns
+def _is_subject(column: Column, form: TableForm) -> bool:
+    return column.name == "security" and form.kind in ABOUT_ONE
+
+
+def _columns(
+    grid: Grid, header: Header, places: Places, form: TableForm, request: ReadRequest
+) -> Sequence[Column]:
+    """Those to read. A table about one security need not name it."""
+    if form.form:
+        return form.columns
+    columns = list(needed(form.kind, request.retract))
+    if form.kind == PRICES:
+        adjusted = adjusted_close(header)
+        if adjusted is not None and "close" not in places and not request.retract:
+            message = (
+                "is adjusted, and the ledger needs closes as traded; export the unadjusted close as well"
+            )
+            raise grid.report.refusal(message, header.line, header.headings[adjusted])
+        # A vendor's file withdraws just what it recorded, so its gaps and actions are read even then.
+        if request.retract and is_vendor_layout(header, places):
+            columns = [evolve(c, required=c.required and c.key) for c in form.columns]
+        if not request.options.with_actions:
+            columns = [evolve(c, is_idle=True) if c.name in ("split", "dividend") else c for c in columns]
+        elif adjusted is not None and adjusted not in places.values():
+            places["adjusted"] = adjusted
+            columns.append(Column("adjusted", CellType.FLOAT, required=False, is_lax=True, is_idle=True))
+    return [evolve(c, required=False) if _is_subject(c, form) else c for c in columns]
+
+
+def _merge_twins(body: Body, twins: dict[int, Column], places: Places) -> None:
+    """Two columns that could be the same one are so, if no row gives them different values."""
+    for twin, column in twins.items():
+        pairs = list(zip(body.cells[places[column.name]], body.cells[twin], strict=True))
+        if any(
+            trimmed(a) != trimmed(b) and not (is_blank(a, column) or is_blank(b, column)) for a, b in pairs
+        ):
+            raise InputError([rivalry(body.header, twin, column, places, body.grid.report)])
+        body.put(places[column.name], [b if is_blank(a, column) and trimmed(b) else a for a, b in pairs])

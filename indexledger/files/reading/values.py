@@ -1,6 +1,7 @@
 """Columns of cells to columns of values, with what is ambiguous settled by the whole table."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Any
 
 from indexledger.files.options import ReadOptions
@@ -8,9 +9,10 @@ from indexledger.files.reading import dates
 from indexledger.files.reading.body import Body
 from indexledger.files.reading.cells import Conventions, parse_cell
 from indexledger.files.reading.columns import CellType, Column
-from indexledger.files.reading.grid import Cell, trimmed
-from indexledger.files.reading.numerals import CURRENCY_SIGN, PLAIN, settle_decimal
-from indexledger.files.reading.report import Report, listed
+from indexledger.files.reading.grid import Cell, Stored, trimmed
+from indexledger.files.reading.moments import early_stamp
+from indexledger.files.reading.numerals import CURRENCY_SIGN, PLAIN, settle_decimal, unabbreviated
+from indexledger.files.reading.report import listed
 from ledger.errors import InputError, Problem
 from ledger.fields import LARGEST, SMALLEST
 
@@ -42,28 +44,59 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
         try:
             values[cell] = parse_cell(cell, column, conventions)
         except ValueError as error:
-            values[cell], faults[cell] = BAD, str(error)
-    if faults:
+            values[cell], faults[cell] = None if column.is_idle else BAD, str(error)
+    if faults and not column.is_idle:
         for line, cell in zip(body.lines, body.cells[place], strict=True):
             if cell in faults:
                 report.problem(faults[cell], line, heading, trimmed(cell))
-    _note_assumptions(values, column.holds, heading, report)
+                if body.header.is_constant(place):
+                    break
+    if doubt := _doubt(values, column.holds, body, conventions):
+        cell, message = doubt
+        report.problem(message, body.lines[body.cells[place].index(cell)], heading, trimmed(cell))
+    if not column.is_idle:
+        _note_assumptions(values, column.holds, heading, body)
     return list(map(values.__getitem__, body.cells[place]))
 
 
-def _note_assumptions(values: dict[Cell, Any], holds: CellType, heading: str, report: Report) -> None:
+def _doubt(
+    values: dict[Cell, Any], holds: CellType, body: Body, conventions: Conventions
+) -> tuple[Cell, str] | None:
+    """A cell that is well-formed, but that the rest of its column shows may mean something else."""
+    if holds is CellType.DATE and not conventions.zone:
+        days = {trimmed(cell): day for cell, day in values.items() if isinstance(day, date)}
+        if early := early_stamp(days):
+            text, is_likely = early
+            advice = 'name the market\'s zone, as in `ReadOptions(time_zone="Europe/Paris")`'
+            if is_likely:
+                return next(cell for cell in values if trimmed(cell) == text), (
+                    "looks like a market's midnight written in UTC, which would file each row a day early; "
+                    f"{advice}, or UTC if the dates are right as they stand"
+                )
+            body.grid.report.note(f"took the date of {text} as written. If it is a local midnight, {advice}")
+    if holds in (CellType.PERCENT, CellType.WEIGHT) and (fraction := _fraction(values)) is not None:
+        if holds is CellType.WEIGHT and any("%" in str(cell) for cell in values):
+            return fraction, "has no % where other weights have one; write them all alike"
+        if holds is CellType.PERCENT and body.grid.hides_formats and isinstance(fraction, Stored):
+            return fraction, "may be shown as a percentage, which this format hides; save it as xlsx or CSV"
+    return None
+
+
+def _note_assumptions(values: dict[Cell, Any], holds: CellType, heading: str, body: Body) -> None:
+    report = body.grid.report
     if holds is not CellType.TEXT and CURRENCY_SIGN.search("".join(map(str, values))):
         report.note("dropped currency signs: each amount is taken in its row's or its security's currency")
-    if holds is CellType.PERCENT and _look_like_fractions(values):
+    if holds is CellType.PERCENT and _fraction(values) is not None:
         report.note(f"read {heading} as percentages, though they look like fractions: 0.5 is half of 1%")
     blanks = [trimmed(cell) for cell, value in values.items() if value is None and trimmed(cell)]
     if blanks and holds is not CellType.PRICE:
         report.note(f"read {listed(blanks)} under {heading} as empty")
 
 
-def _look_like_fractions(values: dict[Cell, Any]) -> bool:
-    numbers = [value for cell, value in values.items() if value and value is not BAD and "%" not in str(cell)]
-    return bool(numbers) and max(numbers) <= 1
+def _fraction(values: dict[Cell, Any]) -> Cell | None:
+    """The first number with no percent sign, if none such is above 1."""
+    bare = [cell for cell, value in values.items() if value and value is not BAD and "%" not in str(cell)]
+    return bare[0] if bare and max(values[cell] for cell in bare) <= 1 else None
 
 
 def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions) -> Conventions:
@@ -102,7 +135,7 @@ def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions
 
     if order is None or decimal is None:
         raise InputError(problems)
-    return Conventions(order, decimal, body.grid.epoch)
+    return Conventions(order, decimal, body.grid.epoch, options.time_zone)
 
 
 def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> Iterator[tuple[str, bool]]:
@@ -110,7 +143,8 @@ def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> It
         is_count = columns[place].holds in (CellType.WHOLE, CellType.VOLUME)
         for cell in body.distinct[place]:
             if isinstance(cell, str):
-                yield trimmed(cell), is_count
+                digits, power = unabbreviated(trimmed(cell)) if is_count else (trimmed(cell), 0)
+                yield digits, is_count and not power
 
 
 def _problem_at(body: Body, places: list[int], text: str, message: str) -> Problem:
@@ -118,6 +152,6 @@ def _problem_at(body: Body, places: list[int], text: str, message: str) -> Probl
         (line, place)
         for place in places
         for line, cell in zip(body.lines, body.cells[place], strict=True)
-        if trimmed(cell) == text
+        if text in (trimmed(cell), unabbreviated(trimmed(cell))[0])
     )
     return Problem(message, body.grid.report.source, line, body.header.headings[place], text)

@@ -1,33 +1,29 @@
 """What vendors' price exports hold besides the close: adjusted prices, splits and dividends."""
 
+from bisect import bisect_left
+from datetime import date
 from decimal import Decimal
-from fractions import Fraction
-from math import prod
+from math import log, prod
 from typing import Any
 
-from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import Body
-from indexledger.files.reading.columns import VENDOR_WORDS, squeezed
-from indexledger.files.reading.header import Header, Places
+from indexledger.files.reading.columns import VENDOR_WORDS
+from indexledger.files.reading.header import OTHER_IDS, Header, Places
+from indexledger.files.reading.layout import Layout
 from indexledger.files.reading.records import add_record
 from indexledger.files.reading.report import Report, counted
+from indexledger.files.reading.request import ReadRequest
+from indexledger.files.reading.terms import split_terms
 from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.errors import FieldError
 
-_BACK_ADJUSTED = {
-    "date open high low close adjclose volume": "Yahoo Finance",
-    "date adjclose close high low open volume": "Yahoo Finance",
-    "date close high low open volume": "yfinance",
-    "date close volume open high low": "Nasdaq.com",
-    "date closelast volume open high low": "Nasdaq.com",
-}
-_LARGEST_TERM = 100
+_PLAIN_SPLIT = 1.25  # a ratio beyond this shows in the closes, whatever else moved them
 _TOLERANCE = 0.1  # of a dividend worked out from rounded adjusted closes
 
 
 def adjusted_close(header: Header) -> int | None:
-    for place, word in enumerate(map(squeezed, header.headings)):
+    for place, word in enumerate(header.words):
         if (
             "adj" in word
             and "unadj" not in word
@@ -38,22 +34,22 @@ def adjusted_close(header: Header) -> int | None:
 
 
 def is_vendor_layout(header: Header, places: Places) -> bool:
-    return "security" not in places or not VENDOR_WORDS.isdisjoint(map(squeezed, header.headings))
+    """In these, a row with no close is a day with no price."""
+    is_of_one = "security" not in places or header.words[places["security"]] in OTHER_IDS
+    return is_of_one or header.is_constant(places["security"]) or not VENDOR_WORDS.isdisjoint(header.words)
 
 
-def note_layout(header: Header, places: Places, report: Report) -> None:
-    words = [squeezed(heading) for heading in header.headings]
-    vendor = "yfinance" if "stocksplits" in words else _BACK_ADJUSTED.get(" ".join(words))
-    if vendor and "close" in places:
-        dividends = " and dividends" if vendor == "yfinance" and "adjclose" not in words else ""
+def note_adjustment(places: Places, layout: Layout | None, report: Report) -> None:
+    if layout and layout.adjusted_for and "close" in places:
         report.note(
-            f"has the layout of {vendor}, whose close is back-adjusted for later splits{dividends}. "
+            f"has the layout of {layout.title}, whose close is back-adjusted for later "
+            f"{' and '.join(layout.adjusted_for)}. "
             "The ledger needs closes as traded: with these, a recorded split would count twice"
         )
 
 
 def vendor_actions(
-    body: Body, places: Places, values: dict[str, list[Any]], options: ReadOptions, retract: bool
+    body: Body, places: Places, values: dict[str, list[Any]], request: ReadRequest
 ) -> list[FactTable]:
     """The splits and dividends in a price file's own columns."""
     report = body.grid.report
@@ -69,36 +65,56 @@ def vendor_actions(
     if not (splits or dividends):
         return []
     counts = f"{counted(len(splits), 'split')} and {counted(len(dividends), 'dividend')}"
-    if not options.with_actions:
+    if not request.options.with_actions:
         report.note(f"left out {counts}; `ReadOptions.with_actions` records them")
         return []
+    if not request.retract:
+        _refuse_if_adjusted(body, values, {"splits": splits, "dividends": dividends}, request.layout)
     report.note(f"read {counts} from its columns")
     actions, payments = FactTable("actions", report.source), FactTable("dividends", report.source)
 
     def add(table: FactTable, row: int, name: str, terms: dict[str, Any]) -> None:
         key = {"date": values["date"][row], "security": values["security"][row]}
         try:
-            add_record(table, body.lines[row], key | terms, retract)
+            add_record(table, body.lines[row], key | terms, request.retract)
         except FieldError as error:
             heading, cell = body.header.headings[places[name]], body.cells[places[name]][row]
             report.problem(error.message, body.lines[row], heading, str(cell))
 
     for row, ratio in splits.items():
-        new, old = _terms(ratio)
+        new, old = split_terms(ratio)
         add(actions, row, "split", {"action": "split", "new": new, "old": old})
     for row, amount in dividends.items():
         add(payments, row, "dividend", {"amount": _as_paid(body, values, splits, row, amount)})
     return [table for table in (actions, payments) if table.lines]
 
 
-def _terms(ratio: Decimal) -> tuple[Decimal, Decimal]:
-    """1.5 is 3 for 2, and 0.3333 is 1 for 3."""
-    simple = Fraction(ratio).limit_denominator(_LARGEST_TERM)
-    places = -int(ratio.normalize().as_tuple().exponent)
-    rounding = Fraction(1, 2 * 10 ** min(places, 7)) if places >= 4 else 0
-    if simple and abs(simple - Fraction(ratio)) <= rounding:
-        return Decimal(simple.numerator), Decimal(simple.denominator)
-    return ratio, Decimal(1)
+def _refuse_if_adjusted(
+    body: Body, values: dict[str, list[Any]], events: dict[str, dict[int, Decimal]], layout: Layout | None
+) -> None:
+    """An event that the closes are already adjusted for would count twice."""
+    series: dict[str, list[tuple[date, float]]] = {}
+    for day, security, close in zip(values["date"], values["security"], values["close"], strict=True):
+        if isinstance(close, float) and day is not BAD:
+            series.setdefault(security, []).append((day, close))
+    for closes in series.values():
+        closes.sort()
+    for name, rows in events.items():
+        for row, figure in rows.items():
+            closes = series.get(values["security"][row], [])
+            if not 0 < (at := bisect_left(closes, (values["date"][row],))) < len(closes):
+                continue
+            is_adjusted = layout is not None and name in layout.adjusted_for
+            if name == "splits" and figure > 0 and abs(log(figure)) >= log(_PLAIN_SPLIT):
+                move = log(closes[at][1] / closes[at - 1][1])
+                is_adjusted = abs(move) < abs(move + log(figure))
+            if is_adjusted:
+                message = (
+                    f"the earlier closes are back-adjusted for this {name[:-1]}, so "
+                    "`ReadOptions.with_actions` "
+                    "would count it twice; export the closes as traded, or import these without their actions"
+                )
+                raise body.grid.report.refusal(message, body.lines[row], value=str(figure))
 
 
 def _as_paid(

@@ -29,7 +29,7 @@ _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # parts of a number forma
 def workbook_grids(data: bytes, report: Report) -> Iterator[Grid]:
     import openpyxl
 
-    with _damage_refused(report):
+    with damage_refused(report):
         has_formulas = _inspect(data, report)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         # Only a second view tells a formula that was never calculated from an empty cell.
@@ -44,28 +44,21 @@ def workbook_grids(data: bytes, report: Report) -> Iterator[Grid]:
 
 
 @contextmanager
-def _damage_refused(report: Report) -> Iterator[None]:
+def damage_refused(report: Report) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which play no part here
             yield
     except InputError:
         raise
-    except Exception:  # openpyxl lets through whatever its zip and XML parsers raise
+    except Exception:  # the libraries let through whatever their zip and XML parsers raise
         raise report.refusal("is a damaged workbook; open it, and save it again as xlsx or CSV") from None
 
 
 def _inspect(data: bytes, report: Report) -> bool:
     """Checks the unpacked size, and tells whether there are formulas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise report.refusal(
-                "is a zip file but not an xlsx workbook; unpack it, or save it as xlsx or CSV"
-            )
-        # zipfile yields no more than a member's stated size, so the statement can be trusted.
-        allowed = min(limits.WORKBOOK_BYTES, limits.unpacked_bytes(len(data)))
-        if sum(member.file_size for member in archive.infolist()) > allowed:
-            raise limits.exceeded(report.source, allowed, "bytes unpacked")
+        check_unpacked_size(archive, len(data), report)
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 with archive.open(name) as member:
@@ -77,6 +70,13 @@ def _inspect(data: bytes, report: Report) -> bool:
     return False
 
 
+def check_unpacked_size(archive: zipfile.ZipFile, packed: int, report: Report) -> None:
+    # zipfile yields no more than a member's stated size, so the statement can be trusted.
+    allowed = min(limits.WORKBOOK_BYTES, limits.unpacked_bytes(packed))
+    if sum(member.file_size for member in archive.infolist()) > allowed:
+        raise limits.exceeded(report.source, allowed, "bytes unpacked")
+
+
 def _rows(sheet: Any, formulas: Any, report: Report) -> Iterator[Row]:
     # The extent that a sheet states is often wrong, and openpyxl would cut the table to it.
     sheet.reset_dimensions()
@@ -85,7 +85,7 @@ def _rows(sheet: Any, formulas: Any, report: Report) -> Iterator[Row]:
     pairs = zip(sheet.iter_rows(), repeat(()) if formulas is None else formulas.iter_rows(), strict=False)
     line = spanned = 0
     while True:
-        with _damage_refused(report):
+        with damage_refused(report):
             if (pair := next(pairs, None)) is None:
                 return
             row, sources = pair
@@ -107,7 +107,7 @@ def _cell(cell: Any) -> Cell:
     if value is None:
         return ""
     if isinstance(value, datetime.datetime):
-        return value.date().isoformat()
+        return str(value).removesuffix(" 00:00:00")
     if isinstance(value, bool):
         return str(value).upper()
     if not isinstance(value, int | float):

@@ -4,8 +4,10 @@ import json
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from io import BytesIO
+from operator import or_
+from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -38,6 +40,8 @@ def model(record: type) -> type[BaseModel]:
 def _typed(hint: Any) -> Any:
     if get_origin(hint) in (Records, tuple):
         return list[_typed(get_args(hint)[0])]  # type: ignore[misc]
+    if get_origin(hint) is UnionType:
+        return reduce(or_, map(_typed, get_args(hint)))
     return model(hint) if attrs.has(hint) else hint
 
 

@@ -1,8 +1,7 @@
 """The writes. Each records at most one batch, under the name of the token."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
-from attrs import evolve
 from fastapi import Query, Response
 from pydantic import AfterValidator, BaseModel, ConfigDict, JsonValue, WithJsonSchema
 
@@ -11,13 +10,14 @@ from indexledger.records.journal import CloseReceipt, ImportReceipt
 from indexledger.web.routes.answers import answer, model
 from indexledger.web.routes.parameters import WRITES, Books, Write, day, queued, word
 from indexledger.web.routes.strict import strict_router
-from indexledger.web.routes.uploads import FILE_BODY, Reading, Upload
+from indexledger.web.routes.uploads import FILE_BODY, Importing, Upload
 
 router = strict_router("Record", dependencies=[WRITES])
 # After the other parameters, so that a slow upload keeps no other writer waiting.
 Queued = Annotated[None, queued("writes")]
 
 Retract = Annotated[bool, Query(description="Withdraw the rows named.")]
+Close = Annotated[bool, Query(description="Then close, as a batch of its own.")]
 AmendFrom = Annotated[str | None, day("Amend indices that exist, from this day's open.", "from")]
 BaseDate = Annotated[str | None, day("Start new indices on this day.")]
 
@@ -65,21 +65,56 @@ def record(ledger: Books, facts: Facts, write: Write, _: Queued, retract: Retrac
 def import_file(
     ledger: Books,
     file: Upload,
-    reading: Reading,
+    options: Importing,
     write: Write,
     _: Queued,
     retract: Retract = False,
     from_date: AmendFrom = None,
     base_date: BaseDate = None,
-    kind: Annotated[str | None, word("What the file holds, such as prices.")] = None,
-    security: Annotated[str | None, word("Whose prices a file of one security holds.")] = None,
-    with_actions: Annotated[bool, Query(description="Record its splits and dividends too.")] = False,
+    close: Close = False,
 ) -> Response:
-    """Record the file that is the body. One whose name ends in .toml is a rulebook."""
-    options = evolve(reading, kind=kind, security=security, with_actions=with_actions)
+    """Record the file that is the body. A .toml is a rulebook, and a .zip holds several files."""
     return answer(
         ledger.import_files(
-            file, options=options, retract=retract, from_date=from_date, base_date=base_date, **write
+            file,
+            options=options,
+            retract=retract,
+            from_date=from_date,
+            base_date=base_date,
+            close=close,
+            **write,
+        )
+    )
+
+
+@router.post("/launch", response_model=model(ImportReceipt), openapi_extra=FILE_BODY)
+def launch(
+    ledger: Books,
+    file: Upload,
+    options: Importing,
+    code: Annotated[str, word("The new index's code.")],
+    write: Write,
+    _: Queued,
+    index_name: Annotated[str | None, word("By default its code.")] = None,
+    currency: Annotated[str | None, word("The index's, and that of securities with none.")] = None,
+    base_date: Annotated[str | None, day("By default the list's first date.")] = None,
+    base_value: Annotated[str, word("The level on that day.")] = "1000",
+    weighting: Literal["basket", "equal", "market_cap", "price"] | None = None,
+    close: Close = False,
+) -> Response:
+    """Define an index from the list of constituents that is the body, or from a .zip that holds it."""
+    return answer(
+        ledger.launch(
+            file,
+            code,
+            name=index_name,
+            currency=currency,
+            base_date=base_date,
+            base_value=base_value,
+            weighting=weighting,
+            options=options,
+            close=close,
+            **write,
         )
     )
 

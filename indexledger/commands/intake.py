@@ -1,0 +1,130 @@
+"""Reading an import's files: first those that list securities, since all the others refer to them."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import cast
+
+from attrs import Factory, define, evolve
+
+from indexledger.commands.naming import Directory
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.files import reading
+from indexledger.files.options import ReadOptions
+from indexledger.files.reading import Source
+from indexledger.files.tables import FactTable, PriceTable, Reading
+from ledger.errors import Problem
+from ledger.events import SourceFile
+from ledger.facts import BasketRow, Listing
+
+_LISTING_KINDS = (Listing.KIND, BasketRow.KIND)
+_MAY_LIST_SECURITIES = 20_000_000  # bytes: a larger file with no telling name is not read twice to find out
+_SPELT = {
+    "column": "`ReadOptions.column`",
+    "set": "`ReadOptions.set`",
+    "where": "`ReadOptions.where`",
+    "ignore": "`ReadOptions.ignore`",
+    "layout": "`ReadOptions.layout`",
+}
+_WHY_UNFIT = {
+    "column": "none has that heading and is of a kind that takes that column",
+    "set": "none lacks that column and is of a kind that takes it",
+    "where": "none has that column",
+    "ignore": "none has that heading",
+    "layout": "none has the headings that it names",
+}
+
+
+@define
+class FileIntake:
+    work: UnitOfWork
+    sources: Sequence[Source]
+    options: ReadOptions
+    retract: bool
+    lists: Sequence[Reading] = ()  # of a launch, read already
+    listing_failed: bool = False  # so securities may be unknown only for that reason
+    _early: dict[int, Reading] = Factory(dict)
+    _fitted: set[tuple[str, str]] = Factory(set)
+    _misfits: dict[tuple[str, str], str] = Factory(dict)
+
+    def listing_tables(self) -> list[FactTable]:
+        self._early = {
+            at: reading.read(source, self.options, retract=self.retract)
+            for at, source in enumerate(self.sources)
+            if self._may_list(source)
+        }
+        tables = (table for read in (*self.lists, *self._early.values()) for table in read.tables)
+        return [table for table in tables if isinstance(table, FactTable) and table.kind == Listing.KIND]
+
+    def tables(self, directory: Directory) -> Iterator[FactTable | PriceTable]:
+        """Every file's, with securities by their ids."""
+        read: Reading | None
+        for read in self.lists:
+            yield from self._take(read, directory, may_list=True)
+        for at, source in enumerate(self.sources):
+            self.work.progress("Importing", at, len(self.sources))
+            was_early = at in self._early
+            read = self._early.pop(at) if was_early else None
+            # The ids that are now known can settle whose prices a file holds.
+            if read is None or read.problems or "prices" in read.kinds:
+                known, aliases = directory.ids, directory.aliases
+                read = reading.read(source, self.options, known=known, aliases=aliases, retract=self.retract)
+            yield from self._take(read, directory, may_list=was_early)
+        if not self.work.problems:
+            self.work.problems += self._unfit_options()
+
+    def _take(self, read: Reading, directory: Directory, *, may_list: bool) -> list[FactTable | PriceTable]:
+        work = self.work
+        work.batch.sources.append(SourceFile(read.name, read.sha256))
+        work.notes += read.notes
+        work.warnings += read.warnings
+        work.problems += read.problems
+        self._fitted |= read.fitted
+        self._misfits |= read.misfits
+        if may_list and read.problems and (not read.kinds or read.kinds.intersection(_LISTING_KINDS)):
+            self.listing_failed = True
+        directory.check_currencies(read.claims)
+        for table in read.tables:
+            directory.with_ids(table)
+            if may_list or not isinstance(table, FactTable) or table.kind != Listing.KIND:
+                continue
+            if not table.is_implied or unlisted(table, directory).rows:
+                kind = BasketRow.KIND if table.is_implied else Listing.KIND
+                work.problems.append(Problem(f"this lists securities; start its name with {kind}", read.name))
+                self.listing_failed = True
+        return read.tables
+
+    def _may_list(self, source: Source) -> bool:
+        hint = reading.kind_hint(Path(source.name), self.options)
+        if not isinstance(source, Path):
+            return hint in _LISTING_KINDS
+        is_workbook = source.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+        is_small = source.stat().st_size < _MAY_LIST_SECURITIES
+        # A fund calls its basket its holdings.
+        return hint in _LISTING_KINDS or is_workbook or (hint in (None, "holdings") and is_small)
+
+    def _unfit_options(self) -> Iterator[Problem]:
+        """A mistyped filter must not let every row through."""
+        options = self.options
+        given = [
+            *(
+                (name, "=".join(pair))
+                for name in ("column", "set", "where")
+                for pair in getattr(options, name)
+            ),
+            *(("ignore", heading) for heading in options.ignore),
+            *([("layout", str(options.layout))] if options.layout else []),
+        ]
+        for name, value in (option for option in given if option not in self._fitted):
+            why = self._misfits.get((name, value), _WHY_UNFIT[name])
+            yield Problem(f"{_SPELT[name]} {value} fits no file: {why}. Mend it, or leave it out")
+
+
+def unlisted(table: FactTable, directory: Directory) -> FactTable:
+    """Without the securities that the directory knows, by id or otherwise."""
+    kept = [
+        (row, line)
+        for row, line in zip(cast(list[Listing], table.rows), table.lines, strict=True)
+        if not directory.holders(row.security, row.date, by_ticker=False)
+        and row.security not in directory.aliases
+    ]
+    return evolve(table, rows=[row for row, _ in kept], lines=[line for _, line in kept])

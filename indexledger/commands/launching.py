@@ -1,0 +1,222 @@
+"""`launch`: from a list of constituents to a defined index, in one batch."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, cast
+
+from attrs import define, evolve, frozen
+
+from indexledger.commands.importing import import_files, input_sources, is_rulebook
+from indexledger.commands.naming import Directory
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.files import reading
+from indexledger.files.options import ReadOptions
+from indexledger.files.reading.lists import constituent_lists
+from indexledger.files.reading.report import counted, listed
+from indexledger.files.reading.request import NewIndex
+from indexledger.files.rulebooks import Rulebook, parse_rulebook
+from indexledger.files.tables import FactTable, Reading
+from ledger.currencies import major
+from ledger.errors import InputError, LedgerError
+from ledger.facts import BasketRow, FreeFloat, Listing, ShareReport, UniverseChange
+from ledger.fields import choices
+
+_WEIGHTINGS = {
+    "basket": "as its basket says",
+    "equal": "equally",
+    "market_cap": "by market value",
+    "price": "by price",
+}
+_WAYS_TO_WEIGHT = (
+    'Name their column, as in `ReadOptions(column="weight=HEADING")`, or give `weighting="equal"`.'
+)
+
+
+@frozen(kw_only=True)
+class LaunchTerms:
+    code: str
+    name: str | None
+    currency: str | None
+    base_date: date | None
+    base_value: Decimal
+    weighting: str | None
+
+
+def launch(work: UnitOfWork, files: list[Path], options: ReadOptions, terms: LaunchTerms) -> None:
+    if terms.weighting not in (None, *_WEIGHTINGS):
+        raise LedgerError(
+            f"There is no weighting {terms.weighting!r}; {choices(terms.weighting or '', _WEIGHTINGS)}"
+        )
+    _rulebook(terms, "USD", date(2000, 1, 3), "price", "any")  # refuses a bad code before any file does
+    with input_sources(files, options) as sources:
+        paths = constituent_lists([path for path in sources if not is_rulebook(path)], options)
+        index = NewIndex(terms.code, f"{terms.code} members", terms.base_date)
+        lists = [reading.read(path, options, launching=index) for path in paths]
+        if problems := [problem for read in lists for problem in read.problems]:
+            raise InputError(problems)
+        plan = _Launch(work, lists, terms, index.universe)
+        plan.settle()
+        others = [path for path in sources if path not in paths]
+        import_files(work, others, options, retract=False, from_date=None, base_date=None, launch=plan)
+
+
+@define
+class _Launch:
+    work: UnitOfWork
+    lists: Sequence[Reading]
+    terms: LaunchTerms
+    universe: str
+    base_date: date = date.min
+    weighting: str = ""
+    members: Sequence[str] = ()  # at the base date, as the list names them
+
+    def _tables(self, *kinds: str) -> list[FactTable]:
+        tables = (table for read in self.lists for table in read.tables)
+        return [table for table in tables if isinstance(table, FactTable) and table.kind in kinds]
+
+    def settle(self) -> None:
+        """Chooses the base date and the weighting, and leaves in the lists only what that weighting reads."""
+        days = {row.date for table in self._tables(BasketRow.KIND, UniverseChange.KIND) for row in table.rows}
+        if not days:
+            names = listed([read.name for read in self.lists]) or "these files"
+            raise LedgerError(
+                f"There are no constituents in {names}. A list has a row for each, with its id or ticker."
+            )
+        self.base_date = self.terms.base_date or min(days)
+        is_weighted = bool(self._tables(BasketRow.KIND)) and not any(read.unweighted for read in self.lists)
+        self.weighting = self.terms.weighting or ("basket" if is_weighted else "market_cap")
+        if self.weighting == "basket" and not is_weighted:
+            raise LedgerError(f"The list gives no weights or units. {_WAYS_TO_WEIGHT}")
+        if self.base_date < min(days):
+            self._backdate(days)
+        if self.weighting == "basket":
+            self._drop(ShareReport.KIND, FreeFloat.KIND)
+            rows = cast(
+                list[BasketRow], [row for table in self._tables(BasketRow.KIND) for row in table.rows]
+            )
+            first = max(row.date for row in rows if row.date <= self.base_date)
+            self.members = [row.security for row in rows if row.date == first]
+        else:
+            self._as_universe()
+
+    def _backdate(self, days: set[date]) -> None:
+        """Today's list, run over past prices."""
+        rows = (row for table in self._tables(BasketRow.KIND) for row in table.rows)
+        if len(days) > 1 or (self.weighting == "basket" and any(cast(BasketRow, row).units for row in rows)):
+            raise LedgerError(f"The list starts on {min(days)}, so `base_date=` cannot be earlier.")
+        for table in self._tables(BasketRow.KIND, UniverseChange.KIND, Listing.KIND):
+            table.rows = [evolve(row, date=self.base_date) for row in table.rows]
+        self.work.notes.append(f"The list is of {min(days)}, and was taken to hold from {self.base_date}.")
+
+    def _drop(self, *kinds: str) -> None:
+        for read in self.lists:
+            read.tables = [table for table in read.tables if getattr(table, "kind", "") not in kinds]
+
+    def _as_universe(self) -> None:
+        """Each date's rows are the whole membership, so joins and leaves are what differs from the last."""
+        dated: dict[date, dict[str, tuple[FactTable, int]]] = {}
+        for table in self._tables(BasketRow.KIND):
+            for row, line in zip(cast(list[BasketRow], table.rows), table.lines, strict=True):
+                dated.setdefault(row.date, {})[row.security] = table, line
+            table.kind, table.rows, table.lines = UniverseChange.KIND, [], []
+        held: dict[str, tuple[FactTable, int]] = {}
+        for day, now in sorted(dated.items()):
+            for security in sorted(held.keys() ^ now.keys()):
+                table, line = now.get(security) or held[security]
+                table.rows.append(
+                    UniverseChange(day, self.universe, security, "join" if security in now else "leave")
+                )
+                table.lines.append(line)
+            held = now
+        changes = cast(
+            list[UniverseChange], [row for table in self._tables(UniverseChange.KIND) for row in table.rows]
+        )
+        if len(names := sorted({row.universe for row in changes})) > 1:
+            raise LedgerError(
+                f'The list holds {listed(names)}. Choose one with `ReadOptions(where="universe={names[0]}")`.'
+            )
+        self.universe = names[0]
+        if self.universe == self.terms.code:  # an index cannot be its own universe
+            self.universe += " members"
+            for table in self._tables(UniverseChange.KIND):
+                table.rows = [evolve(cast(UniverseChange, row), universe=self.universe) for row in table.rows]
+        last = {
+            row.security: row.change
+            for row in sorted(changes, key=lambda row: row.date)
+            if row.date <= self.base_date
+        }
+        self.members = [security for security, change in last.items() if change == "join"]
+
+    def completed(self, row: Listing) -> Listing:
+        """A new security's first row, with what the files left out."""
+        return evolve(
+            row, name=row.name or row.company or row.security, currency=row.currency or self.terms.currency
+        )
+
+    def rulebook(self, directory: Directory) -> Rulebook | None:
+        """None if the members are not all listed, which the import then reports."""
+        day, terms = self.base_date, self.terms
+        members = [
+            each for name in self.members for each in directory.holders(name, day, by_ticker=False)[:1]
+        ]
+        currencies = {major(directory.value_on(security, "currency", day) or "") for security in members}
+        if len(members) < len(self.members) or self.work.problems:
+            return None
+        if "" in currencies:
+            raise LedgerError("The list does not say which currency its securities are in. Give `currency=`.")
+        if terms.currency is None and len(currencies) != 1:
+            raise LedgerError(
+                f"The members are in {listed(sorted(currencies))}. Choose the index's with `currency=`."
+            )
+        if self.weighting == "market_cap" and (lacking := self._without_shares(members)):
+            raise LedgerError(
+                f"The list gives no weights or units, and no shares for {listed(lacking)}. {_WAYS_TO_WEIGHT}"
+            )
+        currency = major(terms.currency) if terms.currency else currencies.pop()
+        self.work.warnings += self._doubts(members, directory)
+        self.work.notes.append(
+            f"{terms.code} starts on {day} at {terms.base_value:f} in {currency}, with "
+            f"{counted(len(members), 'member')} "
+            f"from {listed([read.name for read in self.lists])}, weighted {_WEIGHTINGS[self.weighting]}."
+        )
+        return _rulebook(terms, currency, day, self.weighting, self.universe)
+
+    def _without_shares(self, members: list[str]) -> list[str]:
+        view = self.work.batch.view()
+        rows: list[Listing | ShareReport] = [*view.listings, *view.facts(ShareReport)]
+        return sorted(set(members) - {row.security for row in rows if row.shares})
+
+    def _doubts(self, members: list[str], directory: Directory) -> Iterator[str]:
+        names = {
+            row.security: row.name.lower().split() for row in self.work.batch.view().listings if row.name
+        }
+        cash = [
+            security
+            for security in members
+            if security in ("-", directory.value_on(security, "currency", self.base_date))
+            or "cash" in names.get(security, [])[-1:] + security.lower().split("_")
+        ]
+        if cash:
+            option = f'`ReadOptions(where="security!={cash[0]}")`'
+            yield f"{listed(cash)} may be cash and not shares; {option} leaves one out"
+
+
+def _rulebook(terms: LaunchTerms, currency: str, base_date: date, weighting: str, universe: str) -> Rulebook:
+    import tomli_w
+
+    index: dict[str, Any] = {
+        "code": terms.code,
+        "name": terms.name or terms.code,
+        "currency": currency,
+        "base_date": base_date,
+        "base_value": int(terms.base_value) if terms.base_value % 1 == 0 else terms.base_value,
+        "weighting": weighting,
+    }
+    if weighting != "basket":
+        index["universe"] = universe
+    try:
+        return parse_rulebook(tomli_w.dumps({"index": [index]}), "launch")
+    except InputError as error:
+        raise InputError(evolve(problem, file="", line=None) for problem in error.problems) from None

@@ -1,0 +1,145 @@
+"""Baskets, and the closes and securities that come in the same rows."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from attrs import evolve
+
+from indexledger.files.reading.body import Body
+from indexledger.files.reading.columns import BASKETS, DESCRIPTIONS, CellType, column
+from indexledger.files.reading.header import Places, as_typed, way_to_supply
+from indexledger.files.reading.prices import closes_of
+from indexledger.files.reading.records import read_records, unused
+from indexledger.files.reading.report import listed
+from indexledger.files.reading.request import NewIndex, ReadRequest
+from indexledger.files.reading.values import BAD
+from indexledger.files.tables import FactTable, PriceTable
+
+Values = dict[str, list[Any]]
+_WEIGHT_TOLERANCE = 0.01  # of the whole basket: published weights are rounded, and may count cash
+
+
+def read_baskets(
+    body: Body, places: Places, values: Values, request: ReadRequest
+) -> list[FactTable | PriceTable]:
+    own: Values = {
+        name: values[name] for name in ("date", "index", "security", "weight", "units") if name in values
+    }
+    if request.launching:
+        own = _of_new_index(body, places, values, own, request.launching)
+    elif not request.retract:
+        _check_basis(body, places, values)
+    tables: list[FactTable | PriceTable] = [read_records(body, BASKETS, places, own, request.retract)]
+    if "close" in values:
+        tables.append(closes_of(body, places, values, retract=False))
+    if request.launching or {"name", "currency"} <= values.keys():
+        tables.append(_listings(body, places, values))
+    if request.launching:
+        tables += [
+            _reports(body, places, values, name) for name in ("shares", "free_float") if name in values
+        ]
+    return tables
+
+
+def _check_basis(body: Body, places: Places, values: Values) -> None:
+    """Refuses once what would otherwise be refused on every row."""
+    report, header = body.grid.report, body.header
+    if not {"weight", "units"} & values.keys():
+        advice = way_to_supply(column(BASKETS, "weight", CellType.WEIGHT), unused(body, places))
+        message = f"is missing; a basket needs weight or units. {advice}"
+        raise report.refusal(message, header.line, "weight")
+    if {"weight", "units"} <= values.keys():
+        for line, weight, units in zip(body.lines, values["weight"], values["units"], strict=True):
+            if weight is not None and units is not None:
+                heading = header.headings[places["weight"]]
+                raise report.refusal(
+                    "a basket's row has a weight or units, never both; keep one of the two, as "
+                    f'`ReadOptions(ignore="{as_typed(heading)}")` does',
+                    line,
+                    heading,
+                )
+
+
+def _of_new_index(body: Body, places: Places, values: Values, own: Values, index: NewIndex) -> Values:
+    report, count = body.grid.report, len(body.lines)
+    if len(codes := [code for code in dict.fromkeys(own["index"]) if code is not BAD]) > 1:
+        heading = as_typed(body.header.headings[places["index"]])
+        raise report.refusal(
+            f'holds {listed(codes)}; choose one with `ReadOptions(where="{heading}={codes[0]}")`, or '
+            "if these "
+            f'are no indices, give `ReadOptions(ignore="{heading}")`',
+            body.header.line,
+            heading,
+        )
+    own["index"] = [index.code] * count
+    given = [name for name in ("units", "weight") if any(value is not None for value in own.get(name, ()))]
+    if len(given) == 2:
+        report.note("has both units and weights, so the units count")
+        _compare_with_weights(body, places, values)
+    basis = {given[0]: own[given[0]]} if given else {"weight": [Decimal(1)] * count}
+    report.reading.unweighted |= not given
+    return {name: own[name] for name in ("date", "index", "security")} | basis
+
+
+def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
+    """Shares in issue, taken for units, would give another index than the one that the weights describe."""
+    if "close" not in values or len(set(values.get("currency", ()))) > 1:
+        return
+    columns = (values[name] for name in ("date", "security", "units", "close", "weight"))
+    rows = [
+        (security, float(units) * close, float(weight))
+        for day, security, units, close, weight in zip(*columns, strict=True)
+        if day == values["date"][0] and all(each and each is not BAD for each in (units, close, weight))
+    ]
+    worth, whole = sum(row[1] for row in rows), sum(row[2] for row in rows)
+    for security, value, weight in rows:
+        if worth > 0 and whole > 0 and abs(value / worth - weight / whole) > _WEIGHT_TOLERANCE:
+            heading = as_typed(body.header.headings[places["units"]])
+            body.grid.report.reading.warnings.append(
+                f"{body.grid.report.source}: the units make {security} {value / worth:.1%} of the "
+                "index, and the "
+                f'weights {weight / whole:.1%}. To go by the weights, give `ReadOptions(ignore="{heading}")`'
+            )
+            return
+
+
+def _listings(body: Body, places: Places, values: Values) -> FactTable:
+    """From each security's earliest row, and dated with the table's first, so that it can be priced ahead."""
+    firsts: dict[str, int] = {}
+    for row in _by_date(values):
+        firsts.setdefault(values["security"][row], row)
+    rows = list(firsts.values())
+    names = [name for name in ("security", "shares", "free_float", *DESCRIPTIONS) if name in values]
+    picked = {name: values[name] for name in names} | {"date": values["date"]}
+    table = _some_rows(body, "securities", places, picked, rows)
+    table.rows = [evolve(row, date=values["date"][rows[0]]) for row in table.rows]
+    table.is_implied = True
+    return table
+
+
+def _reports(body: Body, places: Places, values: Values, name: str) -> FactTable:
+    """Each security's first figure, and each that differs from its last."""
+    last: dict[str, Decimal] = {}
+    rows = []
+    for row in _by_date(values):
+        security, figure = values["security"][row], values[name][row]
+        if figure is not None and figure != last.get(security):
+            last[security] = figure
+            rows.append(row)
+    return _some_rows(body, name, places, {each: values[each] for each in ("date", "security", name)}, rows)
+
+
+def _by_date(values: Values) -> Iterator[int]:
+    days, securities = values["date"], values["security"]
+    rows = (row for row, day in enumerate(days) if day is not BAD and securities[row] is not BAD)
+    return iter(sorted(rows, key=days.__getitem__))
+
+
+def _some_rows(body: Body, kind: str, places: Places, values: Values, rows: list[int]) -> FactTable:
+    def pick(column: list[Any]) -> list[Any]:
+        return [column[row] for row in rows]
+
+    picked = {name: pick(column) for name, column in values.items()}
+    part = evolve(body, lines=pick(body.lines), cells={at: pick(c) for at, c in body.cells.items()}, marks=[])
+    return read_records(part, kind, places, picked, retract=False)

@@ -1,0 +1,112 @@
+"""Layouts: the options that one source's files need, saved as TOML. The built-in ones are known by header."""
+
+import os
+import tomllib
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from attrs import Factory, evolve, frozen
+
+from indexledger.files.options import Pairs, ReadOptions
+from indexledger.files.reading.columns import squeezed
+from indexledger.files.reading.report import refusal
+from indexledger.files.reading.source import read_bytes
+from indexledger.files.reading.text import decode_text
+from ledger.errors import InputError, Problem
+from ledger.fields import choices
+
+_SINGLE_OPTIONS = ("kind", "encoding", "date_order", "decimal", "time_zone")
+_SETTINGS = (
+    dict.fromkeys(("title", "note", *_SINGLE_OPTIONS), (str, "text in quotes"))
+    | dict.fromkeys(("headers", "ignore", "adjusted_for"), (list, "a list of texts"))
+    | dict.fromkeys(("column", "set", "where"), (dict, "a table, under a line such as [column]"))
+)
+
+
+@frozen(kw_only=True)
+class Layout:
+    title: str = ""
+    headers: Sequence[str] = ()  # by which it is known
+    adjusted_for: Sequence[str] = ()  # "splits", "dividends": what the source adjusts earlier closes for
+    note: str = ""
+    options: ReadOptions = Factory(ReadOptions)
+
+    def knows(self, words: Sequence[str]) -> bool:
+        return any(_is_header(header, words) for header in self.headers)
+
+    def suits(self, words: Sequence[str]) -> bool:
+        """Whether a user who names this layout can mean it for a table with these headings."""
+        renamed = [squeezed(theirs) in words for _, theirs in self.options.column]
+        return self.knows(words) or any(renamed) or not renamed
+
+    def under(self, given: ReadOptions) -> ReadOptions:
+        """Its options, and over them the user's own."""
+        own = self.options
+        return evolve(
+            given,
+            column=_over(own.column, given.column),
+            set=_over(own.set, given.set),
+            where=_over(own.where, given.where),
+            ignore=(*own.ignore, *given.ignore),
+            **{name: getattr(given, name) or getattr(own, name) for name in _SINGLE_OPTIONS},
+        )
+
+
+def _over(under: Pairs, over: Pairs) -> Pairs:
+    names = {squeezed(name) for name, _ in over}
+    return (*over, *(pair for pair in under if squeezed(pair[0]) not in names))
+
+
+def _is_header(header: str, words: Sequence[str]) -> bool:
+    """Just these headings, in order; or, ending in `*`, these among others. `DEX*` is any so begun."""
+    wanted = [heading.strip() for heading in header.split(",")]
+    if wanted[-1] != "*":
+        return list(map(squeezed, wanted)) == list(words)
+    return all(
+        any(word.startswith(squeezed(each)) for word in words)
+        if each.endswith("*")
+        else squeezed(each) in words
+        for each in wanted[:-1]
+    )
+
+
+@cache
+def built_in() -> dict[str, Layout]:
+    found = sorted((files("indexledger.files") / "layouts").iterdir(), key=lambda file: file.name)
+    return {file.name.removesuffix(".toml"): _parse(file.read_text("utf-8"), file.name) for file in found}
+
+
+def recognised(words: Sequence[str]) -> Layout | None:
+    return next((layout for layout in built_in().values() if layout.knows(words)), None)
+
+
+def load_layout(name: str | os.PathLike[str]) -> Layout:
+    """Raises `InputError`."""
+    if (path := Path(name)).suffix.lower() == ".toml":
+        return _parse(decode_text(read_bytes(path), path.name), path.name)
+    if str(name) not in built_in():
+        advice = f"{choices(str(name), built_in())} A layout of your own is a .toml file"
+        raise InputError([Problem(f"there is no built-in layout {name}; {advice}")])
+    return built_in()[str(name)]
+
+
+def _parse(text: str, source: str) -> Layout:
+    try:
+        settings: dict[str, Any] = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise refusal(source, f"this is not valid TOML: {error}") from None
+    for name, value in settings.items():
+        if name not in _SETTINGS:
+            raise refusal(source, f"a layout has no setting {name}; {choices(name, _SETTINGS)}")
+        holds, expected = _SETTINGS[name]
+        if not isinstance(value, holds) or (holds is list and not all(isinstance(v, str) for v in value)):
+            raise refusal(source, f"{name} must be {expected}")
+    if set(settings.get("adjusted_for", ())) - {"splits", "dividends"}:
+        raise refusal(source, "adjusted_for may hold only splits and dividends")
+    own = {
+        name: settings.pop(name) for name in ("title", "headers", "adjusted_for", "note") if name in settings
+    }
+    return Layout(**{"title": source} | own, options=ReadOptions(**settings))

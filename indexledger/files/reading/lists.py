@@ -1,0 +1,55 @@
+"""Which of the files given to a launch list the constituents."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from indexledger.files.options import ReadOptions
+from indexledger.files.reading.columns import BASKETS, kinds
+from indexledger.files.reading.formats import grids
+from indexledger.files.reading.header import Header, match
+from indexledger.files.reading.kind import fits, kind_in_name, named_kind, other_form
+from indexledger.files.reading.reader import encoding_of, request_for
+from indexledger.files.reading.report import Report
+from indexledger.files.reading.request import ReadRequest
+from indexledger.files.reading.source import read_bytes
+from indexledger.files.reading.understanding import locate_header, loosely_shaped, with_layout
+from indexledger.files.tables import Reading
+from ledger.errors import InputError
+
+# From the least likely: a file named as another kind, one whose header is another's, one named as securities,
+# any other table of securities, one that gives membership, and one that gives weights or units.
+_NAMED, _OTHER, _SECURITIES, _NAMES, _MEMBERS, _WEIGHTS = range(6)
+_MAY_BE_A_LIST = (None, BASKETS, "securities", "holdings", "universes", "shares")
+
+
+def constituent_lists(files: Sequence[Path], options: ReadOptions) -> list[Path]:
+    """The first of the likeliest, and any others with its header. Raises `InputError` for bad options."""
+    request = request_for(options)
+    found: dict[Path, tuple[int, list[str]]] = {path: (_NAMED, []) for path in files}
+    for path in (path for path in files if kind_in_name(path.name) in _MAY_BE_A_LIST):
+        with suppress(InputError):  # reading the file will report it
+            found[path] = max(_tables(path, request), default=found[path])
+    best = max(found.values(), key=lambda each: each[0], default=(_NAMED, []))
+    lists = [path for path in files if found[path] == best]
+    return lists if best[0] > _OTHER else lists[:1]
+
+
+def _tables(path: Path, request: ReadRequest) -> Iterator[tuple[int, list[str]]]:
+    for grid in grids(read_bytes(path), Report(Reading(path.name, ""), path.name), encoding_of(request)):
+        if found := locate_header(grid, request):
+            header = loosely_shaped(found[0], with_layout(grid, found[0], request).options)
+            yield _rank(header, named_kind(grid)), found[0].words
+
+
+def _rank(header: Header, named: str | None) -> int:
+    places = match(header, kinds()[BASKETS])
+    if {"weight", "units"} & places.keys():
+        return _WEIGHTS if "security" in places else _NAMES
+    if other_form(header, "universes") or fits(header, "universes", False):
+        return _MEMBERS
+    if named == "securities":
+        return _SECURITIES
+    others = (kind for kind in kinds() if kind not in (BASKETS, "securities", "holidays"))
+    is_other = "name" not in places and any(fits(header, kind, False) for kind in others)
+    return _OTHER if is_other or "security" not in places else _NAMES

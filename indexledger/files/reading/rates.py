@@ -1,0 +1,100 @@
+"""Exchange rates as banks publish them, turned into units per US dollar."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from typing import Any, NamedTuple
+
+from indexledger.files.reading.body import Body
+from indexledger.files.reading.header import Places
+from indexledger.files.reading.records import add_record
+from indexledger.files.reading.report import Report, listed
+from indexledger.files.reading.request import ReadRequest
+from indexledger.files.reading.values import BAD
+from indexledger.files.reading.wide import PAIR, series_of
+from indexledger.files.tables import FactTable
+from ledger.currencies import USD
+from ledger.errors import FieldError
+
+_ECB_NAME = re.compile(r"eurofxref|(?<![a-z])ecb(?![a-z])", re.IGNORECASE)
+
+
+class QuotedRate(NamedTuple):
+    line: int
+    day: date
+    currency: str
+    rate: float  # units of the currency for one of `per`
+    per: str
+
+
+def read_quoted_rates(body: Body, places: Places, values: dict[str, list[Any]], retract: bool) -> FactTable:
+    rows = zip(body.lines, *(values[name] for name in ("date", "currency", "rate", "per")), strict=True)
+    return _per_dollar(rows, body.grid.report, retract)
+
+
+def read_wide_rates(body: Body, request: ReadRequest, stated: str | None) -> FactTable:
+    days, series = series_of(body, request.options)
+    pairs = {name: found.groups() for name in series if (found := PAIR.fullmatch(name))}
+    if pairs and (others := [name for name in series if name not in pairs and len(name) != 3]):
+        body.grid.report.note(f"ignored the column{'s' * (len(others) > 1)} {listed(others)}")
+        series = {name: rates for name, rates in series.items() if name not in others}
+    if plain := {_code(name): rates for name, rates in series.items() if name not in pairs}:
+        base = _base(body, plain, stated)
+        pairs |= {name: (name, base) for name in series if name not in pairs}
+    rows = (
+        (line, day, pairs[name][0], rate, pairs[name][1])
+        for line, day, *rates in zip(body.lines, days, *series.values(), strict=True)
+        for name, rate in zip(series, rates, strict=True)
+    )
+    return _per_dollar(rows, body.grid.report, request.retract)
+
+
+def _code(text: str) -> str:
+    return text if text[:2].isupper() else text.upper()  # GBp is not GBP
+
+
+def _base(body: Body, series: dict[str, list[Any]], stated: str | None) -> str:
+    """The currency that a table's rates are per: it has no column, or one that is all 1."""
+    header, report = body.header, body.grid.report
+    at = header.added_as("per")
+    given = "EUR" if _ECB_NAME.search(report.source) else USD if stated == "fx" else None
+    given = given if at is None else _code(str(header.origin(at)))
+    figures = {name: set(rates) - {None, BAD} for name, rates in series.items()}
+    if figures.get(USD) == {1.0}:
+        return USD
+    if given and figures.get(given, set()) <= {1.0} and (given == USD or USD in series):
+        return given
+    raise report.refusal(
+        "has a column for each currency, but does not show what the rates are per. Say so, as in "
+        '`ReadOptions(set="per=EUR")`; unless that is the dollar, the file needs a column for USD',
+        header.line,
+    )
+
+
+def _per_dollar(rows: Iterable[tuple[Any, ...]], report: Report, retract: bool) -> FactTable:
+    quotes = [
+        QuotedRate(line, day, _code(currency), rate, _code(per))
+        for line, day, currency, rate, per in rows
+        if rate is not None and BAD not in (day, currency, rate, per)
+    ]
+    dollars = {(quote.day, quote.per): quote.rate for quote in quotes if quote.currency == USD}
+    for per in sorted({quote.per for quote in quotes}):
+        name = {USD: "US dollar", "EUR": "euro"}.get(per, per)
+        report.note(
+            f"read rates as units per {name}" + ", and turned them into units per dollar" * (per != USD)
+        )
+    table, lacking = FactTable("fx", report.source), set[int]()
+    faulty = {problem.line for problem in report.reading.problems if problem.file == report.source}
+    for line, day, currency, rate, per in quotes:
+        dollar = 1.0 if per == USD else dollars.get((day, per))
+        if dollar is None:
+            lacking.add(line)
+        elif currency != per or rate != 1:
+            row = {"currency": per, "per_usd": 1 / rate} if currency == USD else {"per_usd": rate / dollar}
+            try:
+                add_record(table, line, {"date": day, "currency": currency} | row, retract)
+            except FieldError as error:
+                report.problem(error.message, line, currency, repr(rate))
+    for line in sorted(lacking - faulty):
+        report.problem("is needed to cross the day's other rates; fill it in, or remove the row", line, USD)
+    return table

@@ -1,0 +1,28 @@
+"""All that reading a file depends on, besides the file."""
+
+from collections.abc import Collection
+from datetime import date
+
+from attrs import frozen
+
+from indexledger.files.options import ReadOptions
+from indexledger.files.reading.layout import Layout
+
+
+@frozen
+class NewIndex:
+    """The index whose list of constituents a file is."""
+
+    code: str
+    universe: str
+    base_date: date | None
+
+
+@frozen
+class ReadRequest:
+    options: ReadOptions
+    known: Collection[str] = ()  # the ledger's security ids
+    aliases: Collection[str] = ()  # their tickers, ISINs and SEDOLs
+    retract: bool = False  # only key columns are needed, and tables hold keys instead of rows
+    layout: Layout | None = None  # the one that the user named; once a header is seen, the one that applies
+    launching: NewIndex | None = None

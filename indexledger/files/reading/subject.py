@@ -1,0 +1,58 @@
+"""The one security that a file is about, where no column names it."""
+
+import re
+from collections.abc import Collection
+
+from attrs import evolve
+
+from indexledger.files.reading.body import Body
+from indexledger.files.reading.columns import PRICES, kinds
+from indexledger.files.reading.header import OTHER_IDS, Places, spare, way_to_supply
+from indexledger.files.reading.report import listed
+from indexledger.files.reading.request import ReadRequest
+
+ABOUT_ONE = (PRICES, "dividends", "actions", "shares", "free_float", "holdings")
+NO_KNOWN_ID = "holds no known security's id"
+_ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx?|xlsm|ods|parquet|gz))+$", re.IGNORECASE)
+
+
+def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) -> Body:
+    """The table with a column of securities, whose place is added to `places`."""
+    header, report, given = body.header, body.grid.report, request.options.security
+    at = places.get("security")
+    # One ISIN all the way down says no more than the file's name does.
+    if at is not None and not (header.words[at] in OTHER_IDS and len(body.distinct[at]) == 1):
+        if given:
+            report.note("has a column of securities, so `ReadOptions.security` was not used")
+        return body
+    names = (body.grid.sheet, _ENDINGS.sub("", report.reading.name))
+    searches = (_ids_in(name, ids) for ids in (request.known, request.aliases) for name in names)
+    found = [given] if given else next(filter(None, searches), [])
+    if len(found) == 1:
+        report.note(f"read as the {kind} of {found[0]}")
+        places["security"] = len(header.headings)
+        body.put(len(header.headings), [found[0]] * len(body.lines))
+        return evolve(body, header=header.filling("security", found[0]))
+    if at is not None:
+        return body
+    cause = f"could mean any of {listed(found)}" if found else NO_KNOWN_ID
+    advice = way_to_supply(kinds()[PRICES][1], list(spare(header, places.values()).values()))
+    for_one = 'For one security, give `ReadOptions(security="ID")`'
+    message = f"is missing, and the file's name {cause}. {for_one}. {advice}"
+    raise report.refusal(message, header.line, "security")
+
+
+def _ids_in(name: str, known: Collection[str]) -> list[str]:
+    # Case counts within a longer name, or `prices-all.csv` would be Allstate's. `BA.L` is not `BA`.
+    found = [
+        security
+        for security in known
+        if security in name
+        and re.search(rf"(?<![^\W_])(?<![A-Z]\.){re.escape(security)}(?![^\W_]|\.[A-Z])", name)
+    ]
+    found = [
+        part
+        for part in found
+        if not any(part != whole and name.count(part) == whole.count(part) for whole in found)
+    ]
+    return sorted(found or [security for security in known if security.casefold() == name.casefold()])
