@@ -1,6 +1,5 @@
 """The daily round: the day at a glance, the calendar, the inputs, and files for clients."""
 
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from ledger.days import ONE_DAY
 from ledger.errors import NotFoundError
 from ledger.version import __version__
 
-_CALENDAR_AHEAD = timedelta(days=100)
+_DAYS_AHEAD = 100
 
 
 class DeskMethods(Session):
@@ -74,21 +73,21 @@ class DeskMethods(Session):
     ) -> Records[PackFile]:
         """Write a closed day's files for an index's clients into a folder, by default the last day's."""
         from indexledger.files.client_pack import write_pack
-        from indexledger.queries import calendar, constituents, feed, levels
+        from indexledger.queries import calendar, constituents, feed, levels, upcoming
 
         with self._view(known_at) as view:
             level = levels.levels(view, index, day(on) or view.closed, None, None, None)
             if not level:
                 raise NotFoundError(f"{index} has had no business day yet.")
             dated, head = level[0].date, feed.head(view)
-            parts: dict[str, Records[Any]] = {
+            parts: dict[str, Records[Any] | None] = {
                 "levels": level,
                 "close": constituents.constituents(view, index, dated),
                 "open": constituents.at_next_open(view, index, dated),
-                "actions": calendar.actions(view, index, dated + ONE_DAY, dated + _CALENDAR_AHEAD),
+                "actions": calendar.actions(view, index, dated + ONE_DAY, None),
+                "changes": upcoming.index_changes(view, index, dated, _DAYS_AHEAD),
+                "pro-forma": constituents.pro_forma_if_pending(view, index, dated),
             }
-            if pending := constituents.pro_forma_if_pending(view, index, dated):
-                parts["pro-forma"] = pending
             about = {
                 "index": index,
                 "date": dated,

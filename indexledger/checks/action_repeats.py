@@ -1,6 +1,7 @@
 """One action on two nearby dates: it was postponed, and the first row was never withdrawn."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from indexledger.checks.evidence import REPEAT_WITHIN, Evidence
 from indexledger.records.checks import Finding
@@ -8,6 +9,7 @@ from ledger.actions import ActionKind
 
 # A repayment that stands twice is `dividend_twice`, and the other kinds do no harm.
 _APPLY_TWICE = (ActionKind.SPLIT, ActionKind.BONUS, ActionKind.RIGHTS, ActionKind.SPIN_OFF)
+_terms = attrgetter("action", "other", "new", "old")
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
@@ -15,17 +17,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
     for security, rows in history.actions.items():
         for row in (each for each in rows if each.kind in _APPLY_TWICE and evidence.covers(each.date)):
             for later in rows[rows.index(row) + 1 :]:
-                if later.date <= row.date + REPEAT_WITHIN and (
-                    later.action,
-                    later.other,
-                    later.new,
-                    later.old,
-                ) == (
-                    row.action,
-                    row.other,
-                    row.new,
-                    row.old,
-                ):
+                if later.date <= row.date + REPEAT_WITHIN and _terms(later) == _terms(row):
                     detail = (
                         f"The same {row.action} is recorded again for {later.date} {later.reference}".strip()
                         + ", and both would apply. If they are one event, retract or cancel the wrong row."

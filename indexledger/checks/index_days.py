@@ -3,12 +3,12 @@
 These need a replay, so `close` looks at each day as it runs it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
 import numpy as np
 
-from indexledger.queries.pricing import Pricing
+from indexledger.queries.pricing import Pricing, Pricings
 from indexledger.queries.replaying import look_ahead
 from indexledger.records.checks import Finding
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -17,43 +17,64 @@ from ledger.rulebook import Tolerances
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, Move, ReplayDay
+from projections.market.state import Market
 
 BREACHES = ("tolerance_priced", "tolerance_move", "tolerance_member_move")
 
 _MUCH = 1 / 3  # of an index's value
 _FAR = 2.5  # as a factor: few bids pay more than double
+_LATELY = 4  # business days
 _OLD = timedelta(days=7)
 _CURE = "Mend the data, or accept the finding."
 
 
 def in_period(view: LedgerView, first: date, last: date) -> Iterator[Finding]:
-    """Days that are not closed are decided as `close` would. Raises `CalculationError`."""
-    last = min(last, max(view.closed or date.min, view.last_price_day or date.min))
+    """Days that are not closed are decided as `close` would. Raises `CalculationError`.
+
+    A period ends at the open after the last prices. A single day may be later, as a close can be.
+    """
+    priced = max(view.closed or date.min, view.last_price_day or date.min)
+    if first == last:
+        priced = max(priced, last)
+    last = min(last, WEEKDAYS.after(priced))
     if view.rulebooks.codes and first <= last:
-        decider = None if view.is_closed(last) else look_ahead(view, last)
+        decider, pricings = None if view.is_closed(last) else look_ahead(view, last), Pricings(view)
         for today in resume(view, first - ONE_DAY, decider).days(last):
+            priced_days = pricings.of(today)
             if today.date >= first:
-                yield from on_day(today)
+                yield from on_day(priced_days) if today.date <= priced else at_open(today)
 
 
-def on_day(today: ReplayDay) -> list[Finding]:
-    """Of a day that has closed. A security that several indices hold is reported once."""
+def on_day(pricings: Iterable[Pricing]) -> list[Finding]:
+    """Of a day that has closed."""
+    return _once_each(each for pricing in pricings for each in _of_index(pricing))
+
+
+def at_open(today: ReplayDay) -> list[Finding]:
+    """Those that need none of the day's own prices, and so can be known on its eve."""
+    return _once_each(each for index_day in today.index_days.values() for each in _of_moves(index_day))
+
+
+def _once_each(findings: Iterable[Finding]) -> list[Finding]:
+    """A security that several indices hold is reported once."""
     found: dict[tuple[str, str], Finding] = {}
-    for index_day in today.index_days.values():
-        for each in _of_index(index_day):
-            found.setdefault((each.security, each.check), each)
+    for each in findings:
+        found.setdefault((each.security, each.check), each)
     return sorted(found.values())
 
 
-def _of_index(index_day: IndexDay) -> Iterator[Finding]:
-    pricing = Pricing(index_day)
-    for move in index_day.moves if index_day.previous.divisor else ():
-        yield from _old_entry_price(pricing, move) if move.joined else _far_exit_price(index_day, move)
+def _of_index(pricing: Pricing) -> Iterator[Finding]:
+    yield from _of_moves(pricing.index_day)
     if len(pricing.unpriced):
         yield from _few_prices(pricing)
         yield from _never_closed(pricing)
-    if tolerance := index_day.rules.tolerance:
+    if tolerance := pricing.index_day.rules.tolerance:
         yield from _breaches(pricing, tolerance)
+
+
+def _of_moves(index_day: IndexDay) -> Iterator[Finding]:
+    for move in index_day.moves if index_day.previous.divisor else ():
+        yield from _old_entry_price(index_day, move) if move.joined else _far_exit_price(index_day, move)
 
 
 def _far_exit_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
@@ -71,8 +92,7 @@ def _far_exit_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
         yield Finding(index_day.day, market.id(move.slot), "exit_price", detail)
 
 
-def _old_entry_price(pricing: Pricing, move: Move) -> Iterator[Finding]:
-    index_day = pricing.index_day
+def _old_entry_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
     dates = index_day.today.opening.previous_close_days
     own, others = dates.item(move.slot), dates[index_day.previous.portfolio.slots].max(initial=0)
     if move.price is None and 0 < own < others - _OLD.days and index_day.index.holds(move.slot):
@@ -87,18 +107,24 @@ def _few_prices(pricing: Pricing) -> Iterator[Finding]:
     index_day, market = pricing.index_day, pricing.index_day.market
     if not index_day.today.events.prices or pricing.share(pricing.unpriced) <= _MUCH:
         return  # a day with no prices at all is `missing_prices`
-    # Only a member that was priced on its last business day is expected daily.
+    # A member that has long had no price is `stale_price`.
     missing = [
         slot
         for slot in pricing.missing
-        if market.quotes.last_day[slot] >= market.calendar(slot).before(index_day.day).toordinal()
+        if market.quotes.last_day[slot] >= market.calendar(slot).before(index_day.day, _LATELY).toordinal()
     ]
     if len(missing) > 1 and (share := pricing.share(missing)) > _MUCH:
         detail = (
             f"{pricing.names(missing)} have no price though their market was open: {share:.0%} of the index. "
-            "Is the file cut off? Import the rest, or record the holiday."
+            f"Is the file cut off? Import the rest, {_if_a_holiday(market, missing[0])}."
         )
         yield Finding(index_day.day, index_day.index.code, "few_prices", detail)
+
+
+def _if_a_holiday(market: Market, slot: int) -> str:
+    if exchange := market.listings.exchange[slot]:
+        return f"or record the holiday in the calendar {exchange}"
+    return "or if it was a holiday, give them an exchange, and a calendar of that name"
 
 
 def _never_closed(pricing: Pricing) -> Iterator[Finding]:
@@ -127,12 +153,8 @@ def _breaches(pricing: Pricing, limits: Tolerances) -> Iterator[Finding]:
                 f"There is none for {pricing.names(pricing.missing)}. {_CURE}"
             )
             yield Finding(day, code, "tolerance_priced", detail)
-    move = pricing.change_percent
-    if limits.move_percent and move is not None and _exceeds(abs(move), float(limits.move_percent)):
-        detail = (
-            f"The level moves {move:+.2f}% to {index_day.index.level:,.2f}, against a tolerance of "
-            f"{plain(limits.move_percent)}%. {_CURE}"
-        )
+    if limits.move_percent and (move := _excessive_move(pricing, float(limits.move_percent))):
+        detail = f"{move}, against a tolerance of {plain(limits.move_percent)}%. {_CURE}"
         yield Finding(day, code, "tolerance_move", detail)
     if limits.member_move_percent:
         percents = 100 * (pricing.growth - 1)
@@ -145,6 +167,17 @@ def _breaches(pricing: Pricing, limits: Tolerances) -> Iterator[Finding]:
                     f"{plain(limits.member_move_percent)}%. {_CURE}"
                 )
                 yield Finding(day, index_day.market.id(slot), "tolerance_member_move", detail)
+
+
+def _excessive_move(pricing: Pricing, limit: float) -> str | None:
+    index_day, last, move = pricing.index_day, pricing.last, pricing.change_percent
+    # A holiday's level is not published, and its move counts towards the next business day's.
+    if last and move and index_day.calendar.is_open(index_day.day) and _exceeds(abs(move), limit):
+        corrected = f" from the published {last.official:,.2f}" * (last.official != last.calculated)
+        return f"The level moves {move:+.2f}%{corrected} to {index_day.index.level:,.2f}"
+    if _exceeds(pricing.dividends_percent, limit):
+        return f"Dividends add {pricing.dividends_percent:.2f}% to the total return"
+    return None
 
 
 def _exceeds(figure: float, limit: float) -> bool:

@@ -1,20 +1,50 @@
 """An exchange rate that is needed, and has stopped arriving or stopped changing."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
 from indexledger.checks.evidence import Evidence
 from indexledger.checks.history import BEHIND
+from indexledger.checks.price_dates import ALL
 from indexledger.checks.stale_prices import stale_on
 from indexledger.checks.tape import LULL_DAYS
+from indexledger.queries.pricing import first_few
 from indexledger.records.checks import Finding
 from ledger.currencies import USD, major
 from ledger.days import WEEKDAYS
+from ledger.facts import Holiday, Rate
 
 _FLOATING = 3  # a rate that changed this many times running is not pegged
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
+    yield from _stale(evidence)
+    yield from _undelivered(evidence)
+
+
+def _undelivered(evidence: Evidence) -> Iterator[Finding]:
+    """The first day with prices on which a daily feed has no rate at all. It is nobody's holiday."""
+    view, lacking = evidence.view, defaultdict(list)
+    for currency, (days, rates) in evidence.rates.items():
+        for place, (day, after) in enumerate(zip(days, [*days[1:], date.max], strict=True)):
+            if (after - day).days == 1 or (due := WEEKDAYS.after(day)) >= after or not evidence.covers(due):
+                continue
+            recent = slice(max(place + 1 - _FLOATING, 0), place + 1)
+            if len(set(rates[recent])) == _FLOATING and (day - days[recent][0]).days < LULL_DAYS:
+                lacking[due].append(currency)
+    for day, currencies in lacking.items():
+        if not view.price_days(day, day) or view.facts(Holiday, day, day) or view.facts(Rate, day, day):
+            continue
+        if needed := [each for each in sorted(currencies) if _is_needed(evidence, each, day)]:
+            detail = (
+                f"There are prices, and no rate for {first_few(needed)}, so the last ones are used. "
+                "Import the day's rates, or record the holiday."
+            )
+            yield Finding(day, ALL, "missing_rates", detail)
+
+
+def _stale(evidence: Evidence) -> Iterator[Finding]:
     for currency, (days, rates) in evidence.rates.items():
         for since, until, how in _lulls(days, rates) if currency != USD else ():
             day = stale_on(evidence, since, WEEKDAYS)

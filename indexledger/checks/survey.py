@@ -21,14 +21,14 @@ from indexledger.checks import (
     stale_prices,
     stale_rates,
 )
-from indexledger.checks.evidence import Evidence
+from indexledger.checks.evidence import REPEAT_WITHIN, Evidence
 from indexledger.checks.history import SecurityHistory
 from indexledger.progress import Progress, quiet
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY
 from ledger.errors import CalculationError
 from ledger.events import fact_topics
-from ledger.facts import Acceptance
+from ledger.facts import Acceptance, Action
 from ledger.view import LedgerView
 
 Check = Callable[[Evidence], Iterator[Finding]]
@@ -103,15 +103,28 @@ def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
     """`findings` are in order."""
     if not findings:
         return []
-    accepted = {row.key: row.detail for row in view.facts(Acceptance, findings[0].date, findings[-1].date)}
+    accepted = view.origins(Acceptance, findings[0].date, findings[-1].date)
 
     def is_accepted(finding: Finding) -> bool:
-        seen = accepted.get(identity(finding))
+        if identity(finding) not in accepted:
+            return False
+        row, entry, _ = accepted[identity(finding)]
+        if finding.check not in index_days.BREACHES or view.is_closed(finding.date):
+            return True
         # Whoever accepted a breach vouched for that figure, and not for one that has since replaced it.
-        lapses = finding.check in index_days.BREACHES and not view.is_closed(finding.date)
-        return seen in ("", finding.detail) if lapses else seen is not None
+        if row.detail:
+            return row.detail == finding.detail
+        return not view.entries(fact_topics(*_KINDS), finding.date, finding.date, after=entry.batch)
 
     return [each for each in findings if not is_accepted(each)]
+
+
+def repeats_ahead(view: LedgerView, day: date) -> list[Finding]:
+    """Actions of the days after this one that stand twice, while there is time to withdraw one."""
+    first, last = day + ONE_DAY, day + REPEAT_WITHIN
+    if not view.entries(fact_topics(Action.KIND), first, last):
+        return []
+    return sorted(_run([action_repeats.find], Evidence(SecurityHistory(view, first, last), first, last)))
 
 
 def identity(finding: Finding) -> tuple[date, str, str]:

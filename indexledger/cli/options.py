@@ -30,7 +30,11 @@ KnownAt = Annotated[
 ]
 With = Annotated[
     list[Path] | None,
-    Option("--with", metavar="FILE", help="Answer as if this file had been imported, recording nothing."),
+    Option(
+        "--with",
+        metavar="FILE",
+        help="As if this file had been imported. RULEBOOK@DATE amends.",
+    ),
 ]
 On = Annotated[str | None, Option("--on", metavar="DATE", help="The day. By default the last closed.")]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first day.")]

@@ -1,5 +1,6 @@
 """What commands print. Answers go alone to standard output; notes, warnings and errors to standard error."""
 
+import re
 import shutil
 import sys
 from collections.abc import Collection, Iterable, Iterator
@@ -9,16 +10,17 @@ from typing import Any
 
 import typer
 
-from indexledger import Ledger, Records
+from indexledger import Ledger, LedgerError, Records
 from indexledger.cli.options import Style
 from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.cli.table import format_table, printable
 from indexledger.files.writing import to_csv, to_json
-from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
+from indexledger.records.journal import CloseReceipt, ClosingLevel, ImportReceipt, Receipt
 from indexledger.spelling import respell
 
 FOUND_SOMETHING = 1
 _WARNINGS_SHOWN = 200
+_DATED = re.compile(r"(.+)@(\d{4}-\d\d-\d\d)")
 
 
 def show(
@@ -106,7 +108,7 @@ def acknowledge_close(receipt: CloseReceipt, *, dry_run: bool) -> None:
             f"Weekdays: {receipt.days:,}. Decisions: {receipt.decisions:,}."
         )
     if receipt.levels:
-        show(receipt.levels, Style.TABLE, hide=[] if receipt.stopped else ["status"])
+        show(receipt.levels, Style.TABLE, hide=idle_columns(receipt.levels))
     acknowledge(receipt, dry_run=dry_run)
     if receipt.stopped:
         first = receipt.findings[0]
@@ -117,11 +119,36 @@ def acknowledge_close(receipt: CloseReceipt, *, dry_run: bool) -> None:
         raise typer.Exit(FOUND_SOMETHING)
 
 
+def idle_columns(levels: Records[ClosingLevel]) -> list[str]:
+    """Those that would tell a reader nothing."""
+    idle = {
+        "status": all(each.status == "sound" for each in levels),
+        "total_return": all(each.total_return == each.level for each in levels),
+    }
+    return [name for name, is_idle in idle.items() if is_idle]
+
+
 @contextmanager
 def asking(db: str | None, supposed: list[Path] | None, *, slow: bool = False) -> Iterator[Ledger]:
     """A ledger for a query, with the files of any `--with`."""
     with working(db) if slow else Ledger(db) as ledger:
-        yield ledger.supposing(supposed) if supposed else ledger
+        if not supposed:
+            yield ledger
+            return
+        dated = {
+            path: found for path in supposed if not path.exists() and (found := _DATED.fullmatch(str(path)))
+        }
+        days = {found[2] for found in dated.values()}
+        if len(days) > 1:
+            raise LedgerError("--with takes one date for all of its rulebooks.")
+        files = [dated[path][1] if path in dated else path for path in supposed]
+        try:
+            yield ledger.supposing(files, from_date=next(iter(days), None))
+        except LedgerError as error:
+            message = str(error).replace("`from_date=`", "--with FILE@DATE")
+            if "`ReadOptions" in message:
+                message += "\nOnly `import_files()` takes that option. Try the file with its --dry-run."
+            raise LedgerError(message) from error
 
 
 @contextmanager

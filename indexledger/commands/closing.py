@@ -1,6 +1,6 @@
 """`close`: run each open day by the rules, and record what was decided and published."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
@@ -10,17 +10,16 @@ from indexledger.checks import index_days
 from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
+from indexledger.commands.close_warnings import departures_from_published, doubts_ahead
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
-from indexledger.queries.levels import business_days, indices
-from indexledger.queries.pricing import Pricing
+from indexledger.queries.pricing import Pricings
 from indexledger.queries.replaying import lookback_of
 from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import Finding
 from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed, DecisionsSuperseded, RestatementMade
-from ledger.editions import EDITION
+from ledger.decisions import DayClosed, DecisionsSuperseded
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
@@ -96,7 +95,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     if before.is_closed(last) and not behind:
         return Closed()
     last = max(last, before.closed or last)
-    work.warnings += _mended_since_published(before)
+    work.warnings += departures_from_published(before)
     record_calendars(work, last)
     if retried := tuple(sorted(behind & before.launches.keys())):
         batch.append([DecisionsSuperseded(FIRST_DATE, retried)])
@@ -119,18 +118,17 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     administrator = Administrator(lookback_of(view), scope)
     replay = resume(view, start - ONE_DAY, administrator, fund=True)
     warnings: dict[str, date] = {}
-    closed = Closed()
+    closed, pricings = Closed(), Pricings(view)
     for today in tracked(replay, last, work.progress, "Closing"):
-        whole = is_open(today.date)
+        whole, priced = is_open(today.date), pricings.of(today)
         unproved = _unproved(before, view, replay.proof, today.date) if today.date >= first else []
-        doubts = unaccepted(view, index_days.on_day(today)) if today.date >= first_open else []
+        doubts = unaccepted(view, index_days.on_day(priced)) if today.date >= first_open else []
         closed.stopped_by = unproved + [
             each for each in doubts if strict or each.check in index_days.BREACHES
         ]
         closed.findings += [each for each in doubts if each not in closed.stopped_by]
         if closed.stopped_by or today.date == last:
-            status = "held" if closed.stopped_by else "sound"
-            closed.levels = [Pricing(each).summary(status) for each in today.index_days.values()]
+            closed.levels = [each.summary(held=bool(closed.stopped_by)) for each in priced]
             warnings |= dict.fromkeys(today.opening.reminders, today.date)
         if closed.stopped_by:
             writer.flush()
@@ -144,9 +142,10 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
             closed.days, closed.decisions = closed.days + 1, closed.decisions + len(taken)
             for warning in today.opening.warnings:
                 warnings.setdefault(warning, today.date)
-    if before.closed and last > before.closed and not closed.stopped_by:
-        writer.retire(before.closed)
     work.warnings += [f"{day}: {warning}" for warning, day in warnings.items()]
+    if last >= first_open and not closed.stopped_by:
+        writer.retire(before.closed)
+        work.warnings += doubts_ahead(view, replay)
     if view.last_price_day and last > max(view.last_price_day, before.closed or FIRST_DATE):
         work.warnings.append(
             f"there are no prices after {view.last_price_day}, so later days carry those forward"
@@ -159,30 +158,6 @@ def _unproved(before: LedgerView, view: LedgerView, proof: Proof, day: date) -> 
     if found and before.is_closed(day):  # a new index must catch up with the others whole
         raise refusal_to_publish(found[0])
     return found
-
-
-def _mended_since_published(view: LedgerView) -> Iterator[str]:
-    """A new edition goes on from its own level, which may not be the one that was published."""
-    outdated = view.last_outdated_batch
-    if not outdated:
-        return
-    restated = view.entries([RestatementMade.TOPIC], after=outdated)
-    if view.closed and view.header(outdated).closed == view.closed and not restated:
-        yield (
-            f"edition {view.edition(outdated)} of the calculation made the last close. "
-            f"`verify()` lists what edition {EDITION} does otherwise"
-        )
-    for index in indices(view, None):
-        official = index.date and view.published(index.date, index.date).get((index.index, index.date))
-        if not (index.date and official and official.edition < EDITION):
-            continue
-        (figures,) = business_days(view, index.index, index.date, index.date)
-        if name := next((each for each in official.differences(figures) if each != "divisor"), None):
-            yield (
-                f"{index.index} goes on from a {name.replace('_', ' ')} of {getattr(figures, name):,.2f}, "
-                f"where edition {official.edition} of the calculation published "
-                f"{getattr(official, name):,.2f} for {index.date}. See `restate(dry_run=True)`"
-            )
 
 
 def _last_day(view: LedgerView, through: date | None) -> date:

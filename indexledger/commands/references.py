@@ -1,7 +1,7 @@
 """A vendor's update of an action or a dividend: its reference names the event that it replaces or cancels."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import cast
 
 from attrs import evolve
@@ -15,6 +15,7 @@ from ledger.facts import Announced, Key
 from ledger.view import LedgerView
 
 _LOOKED_UP_SINGLY = 20
+_POSTPONEMENT = timedelta(days=25)  # under a month, since some dividends are monthly
 _LIKE_CANCELLED = ("canc", "withdr", "delet", "void", "rescind", "lapse")
 
 
@@ -24,46 +25,72 @@ def settle_references(work: UnitOfWork, record: type[Announced], rows: list[Sour
     rows = list(_distinct_references(work, _as_first_read(work, rows)))
     by_occasion = _by_occasion(view, record, [each.row.date for each in rows])
     known = _by_reference(view, record, {cast(Announced, each.row).reference for each in rows} - {""})
-    live, cancelled = [], _once_withdrawn(view, record)
-    withdrawn: dict[Key, Sourced] = {}
-    named: dict[Key, Sourced] = {}  # events that are only given their reference, which needs no reason
+    _refuse_reinstatements(work, record, rows, known)
+    live: list[Sourced] = []
+    replaced: dict[Key, Sourced] = {}
+    withdrawn: dict[Key, Sourced] = {}  # the same, but for events that are only given their reference
     for each in rows:
         row = cast(Announced, each.row)
         was = known.get(row.reference) or _same_event(row, by_occasion.get(row.occasion, []))
         work.warnings += (
             f"{each.source}, line {each.line}: {doubt}" for doubt in _doubts(row, was, by_occasion)
         )
-        if row.reference in cancelled and not (was or row.is_cancelled or work.batch.reason):
+        if was and not row.reference:
+            row = evolve(row, reference=was.reference)
+        elif was and not was.reference:
+            by_occasion[was.occasion].remove(was)  # a second reference on that key is another event
+        is_named = was and was.key != row.key and evolve(row, reference=was.reference) == was
+        # A reference is no reason to calculate a closed day again.
+        if (row.is_cancelled and not was) or (is_named and not row.is_cancelled and view.is_closed(row.date)):
+            work.count(record.KIND, UNCHANGED, 1)
+            continue
+        if not row.is_cancelled:
+            live.append(each._replace(row=evolve(row, status="") if row.status else row))
+        if was and (row.is_cancelled or was.key != row.key):
+            replaced[was.key] = each._replace(row=was)
+            if row.is_cancelled or not is_named:
+                withdrawn[was.key] = replaced[was.key]
+    if withdrawn:
+        first = next(iter(withdrawn.values()))
+        need_reason(work, RETRACTED, len(withdrawn), key_words(first.row), "", first.source, first.line)
+    new = [each for each in live if (name := cast(Announced, each.row).reference) and name not in known]
+    _warn_of_twins(work, record, new, {cast(Announced, each.row).occasion for each in rows})
+    append_rows(work, RETRACTED, list(replaced.values()))
+    return live
+
+
+def _refuse_reinstatements(
+    work: UnitOfWork, record: type[Announced], rows: list[Sourced], known: dict[str, Announced]
+) -> None:
+    """An old file, imported again, must not bring back what a newer one cancelled."""
+    cancelled = set() if work.batch.reason else _once_withdrawn(work.batch.before, record) - known.keys()
+    for each in rows:
+        row = cast(Announced, each.row)
+        if row.reference in cancelled and not row.is_cancelled:
             message = (
                 f"{row.reference} was withdrawn, and this would reinstate it. "
                 "If that is meant, say why with `reason=`"
             )
             work.problems.append(Problem(message, each.source, each.line))
-        if was and not row.reference:
-            row = evolve(row, reference=was.reference)
-        if row.is_cancelled and was:
-            withdrawn[was.key] = each._replace(row=was)
-        elif row.is_cancelled:
-            work.count(record.KIND, UNCHANGED, 1)
-        elif (
-            was
-            and was.key != row.key
-            and evolve(row, reference=was.reference) == was
-            and view.is_closed(was.date)
-        ):
-            work.count(record.KIND, UNCHANGED, 1)  # a reference is no reason to calculate a closed day again
-        else:
-            live.append(each._replace(row=evolve(row, status="") if row.status else row))
-            if was and was.key != row.key:
-                only_named = evolve(row, reference=was.reference) == was
-                (named if only_named else withdrawn)[was.key] = each._replace(row=was)
-        if was and not was.reference and row.reference:
-            by_occasion[was.occasion].remove(was)  # a second reference on that key is another event
-    if withdrawn:
-        first = next(iter(withdrawn.values()))
-        need_reason(work, RETRACTED, len(withdrawn), key_words(first.row), "", first.source, first.line)
-    append_rows(work, RETRACTED, [*withdrawn.values(), *named.values()])
-    return live
+
+
+def _warn_of_twins(work: UnitOfWork, record: type[Announced], rows: list[Sourced], in_file: set[Key]) -> None:
+    """A new reference cannot replace an event that was recorded with none, once its date has moved."""
+    days = [each.row.date for each in rows]
+    held = (
+        work.batch.before.facts(record, min(days) - _POSTPONEMENT, max(days) + _POSTPONEMENT) if days else []
+    )
+    unnamed: dict[str, list[Announced]] = {}
+    for each in (each for each in held if not each.reference and each.occasion not in in_file):
+        unnamed.setdefault(each.security, []).append(each)
+    for row, source, line in rows:
+        for twin in unnamed.get(cast(Announced, row).security, ()):
+            is_near = timedelta(0) < abs(twin.date - row.date) <= _POSTPONEMENT
+            if is_near and evolve(cast(Announced, row), date=twin.date, reference="") == twin:
+                work.warnings.append(
+                    f"{source}, line {line}: {key_words(twin)} has the same terms and no reference, so both "
+                    "will apply. If they are one event, retract that row"
+                )
 
 
 def full_keys(view: LedgerView, record: type[Announced], keys: list[Key]) -> list[Key]:

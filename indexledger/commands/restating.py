@@ -226,6 +226,8 @@ def restated_level(day: date, published: Published | None, figures: Official) ->
         None if error == inf else error,
         published.net_return if published else None,
         figures.net_return,
+        published.divisor if published else None,
+        figures.divisor,
     )
 
 

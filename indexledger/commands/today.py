@@ -3,19 +3,23 @@
 from datetime import date
 from decimal import Decimal
 
+from indexledger.checks.index_days import in_period
+from indexledger.checks.survey import repeats_ahead, unaccepted
 from indexledger.commands.closing import close
 from indexledger.commands.rehearsing import rehearse
 from indexledger.commands.restating import restate
 from indexledger.queries.calendar import actions
 from indexledger.queries.pricing import Pricing, first_few
 from indexledger.queries.replaying import look_ahead
+from indexledger.queries.upcoming import index_changes
+from indexledger.records.answers import Upcoming
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Impact
 from indexledger.records.desk import CalendarEntry, Delivery, Today
 from indexledger.records.journal import ClosingLevel
 from indexledger.records.table import Records
 from ledger.currencies import USD, major
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError, LedgerError
 from ledger.facts import Rate
 from ledger.view import LedgerView
@@ -31,7 +35,7 @@ def today(view: LedgerView) -> Today:
     findings: list[Finding] = []
     levels: list[ClosingLevel] = []
     awaiting: list[Impact] = []
-    coming = Records(CalendarEntry, ())
+    coming, changes = Records(CalendarEntry, ()), Records(Upcoming, ())
     try:
         if priced == day:
             closed, work = rehearse(view, lambda work: close(work, None))
@@ -39,6 +43,10 @@ def today(view: LedgerView) -> Today:
             listed = set(map(str, findings))
             notes += [each for each in work.warnings if each not in listed]
             day = min([day, *(each.date for each in closed.stopped_by)])
+        elif view.closed:
+            findings = unaccepted(
+                view, sorted([*in_period(view, day, LAST_DATE), *repeats_ahead(view, view.closed)])
+            )
         deliveries = _deliveries(view, day)
     except LedgerError as error:
         notes.append(f"A close would be refused: {error}")
@@ -48,7 +56,11 @@ def today(view: LedgerView) -> Today:
         )
         awaiting = report.impacts
         notes += [f"Decisions that would now be taken otherwise: {len(report.drift):,}."] * bool(report.drift)
-        coming = actions(view, None, WEEKDAYS.before(day) + ONE_DAY, WEEKDAYS.after(day))
+        next_opens = (view.calendars[view.rulebooks.on(code, day).calendar] for code in view.rulebooks.codes)
+        through = max((calendar.after(day) for calendar in next_opens), default=day)
+        coming = actions(view, None, WEEKDAYS.before(day) + ONE_DAY, through)
+        if view.closed:
+            changes = Records(Upcoming, index_changes(view, None, None, (through - view.closed).days))
     except CalculationError as error:
         notes.append(f"The closed days cannot be calculated again: {error}")
     return Today(
@@ -58,6 +70,7 @@ def today(view: LedgerView) -> Today:
         Records(ClosingLevel, levels),
         Records(Impact, awaiting),
         coming,
+        changes,
         tuple(notes),
     )
 

@@ -1,11 +1,13 @@
 """A day's files for an index's clients: CSV files with a manifest, or one workbook."""
 
 import json
+import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from indexledger.files.writing import to_csv
@@ -13,18 +15,29 @@ from indexledger.records.desk import PackFile
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
+_ADVICE = re.compile(r" See `[^`]*`\.")  # for the administrator, and of no use to a client
+
 
 def write_pack(
-    folder: Path, stem: str, about: Mapping[str, object], parts: Mapping[str, Records[Any]], *, workbook: bool
+    folder: Path,
+    stem: str,
+    about: Mapping[str, object],
+    parts: Mapping[str, Records[Any] | None],
+    *,
+    workbook: bool,
 ) -> list[PackFile]:
     """`about` says which index, day and batch. The manifest is written last, so it marks a whole pack."""
-    notes = {name: list(records.notes) for name, records in parts.items() if records.notes}
+    tables = {name: records for name, records in parts.items() if records is not None}
+    notes = {
+        name: [_ADVICE.sub("", note) for note in each.notes] for name, each in tables.items() if each.notes
+    }
+    contents: dict[str, tuple[str, bytes, int | None]]
     if workbook:
-        contents = {f"{stem}.xlsx": ("workbook", _workbook(about, notes, parts), None)}
+        contents = {f"{stem}.xlsx": ("workbook", _workbook(about, notes, tables), None)}
     else:
         contents = {
-            f"{stem}-{name}.csv": (name, to_csv(records).encode(errors="replace"), len(records))  # type: ignore[misc]
-            for name, records in parts.items()
+            f"{stem}-{name}.csv": (name, to_csv(records).encode(errors="replace"), len(records))
+            for name, records in tables.items()
         }
         digests = {name: sha256(data).hexdigest() for name, (_, data, _) in contents.items()}
         manifest = json.dumps({**about, "sha256": digests, "notes": notes}, indent=2, default=str) + "\n"
@@ -32,10 +45,14 @@ def write_pack(
     if folder.exists() and not folder.is_dir():
         raise LedgerError(f"{folder} is a file. Give `out=` a folder.")
     folder.mkdir(parents=True, exist_ok=True)
-    for name, (_, data, _) in contents.items():
-        partial = folder / f".{name}.partial"
-        partial.write_bytes(data)
-        partial.replace(folder / name)
+    # All are written before any is replaced, so that a full disk leaves the earlier pack whole.
+    with TemporaryDirectory(dir=folder, prefix=".pack-") as scratch:
+        for name, (_, data, _) in contents.items():
+            Path(scratch, name).write_bytes(data)
+        for name in () if workbook else ("manifest.json", *(f"{each}.csv" for each in parts)):
+            (folder / f"{stem}-{name}").unlink(missing_ok=True)
+        for name in contents:
+            Path(scratch, name).replace(folder / name)
     return [PackFile(str(folder / name), holds, rows) for name, (holds, _, rows) in contents.items()]
 
 

@@ -72,6 +72,13 @@ def _table(levels: list[RestatedLevel]) -> list[str]:
         rows.append(
             _row(str(level.date), *("" if figure is None else f"{figure:,.2f}" for figure in figures))
         )
+    # Where the divisor alone was wrong, the table above shows no difference.
+    rows += [
+        f"  {level.date}: only the divisor changes, from {level.published_divisor:.15g} to "
+        f"{level.corrected_divisor:.15g}"
+        for level in levels
+        if level.error_bp == 0
+    ]
     return rows
 
 

@@ -31,8 +31,12 @@ def rows_to_csv(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str
     return out.getvalue()
 
 
+def as_json(value: object) -> str:
+    return json.dumps(value, default=_json, allow_nan=False)
+
+
 def to_json(records: Records[Any]) -> str:
-    lines = [json.dumps(row, default=_json, allow_nan=False) for row in records.to_dicts()]
+    lines = [as_json(row) for row in records.to_dicts()]
     return "[\n" + ",\n".join(lines) + "\n]\n" if lines else "[]\n"
 
 
@@ -43,7 +47,9 @@ def _cell(value: object) -> object:
     return plain(value) if isinstance(value, Decimal) else _iso(value) if isinstance(value, date) else value
 
 
-def _json(value: date | Decimal) -> object:
+def _json(value: date | Decimal | Records[Any]) -> object:
+    if isinstance(value, Records):
+        return value.to_dicts()
     return float(value) if isinstance(value, Decimal) else _iso(value)
 
 

@@ -7,16 +7,18 @@ from typing import cast
 from attrs import define, evolve
 
 from indexledger.queries.dates import refuse_backwards
+from indexledger.queries.holders import Reach, reaches
 from indexledger.queries.wording import differences
 from indexledger.records.desk import CalendarEntry
 from indexledger.records.table import Records
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.actions import ActionKind
+from ledger.days import WEEKDAYS
 from ledger.events import RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Action, Announced, Dividend, Key
 from ledger.numbers import plain
 from ledger.view import LedgerView
-from projections.caches.writer import resume
 from projections.market.actions import action_of
+from projections.market.opening import Opening
 from projections.market.state import Market
 
 
@@ -40,7 +42,8 @@ def actions(
         (life for record in (Action, Dividend) for life in _lives(view, record, first, last)),
         key=lambda life: (life.row.date, life.row.security, life.row.KIND, life.row.key),
     )
-    entries = [_entry(view, *each) for each in _with_holders(view, lives, code)]
+    found = reaches(view, [life.row for life in lives], None if code is None else [code])
+    entries = [_entry(view, life, reach) for life, reach in zip(lives, found, strict=True)]
     return Records(CalendarEntry, (each for each in entries if code is None or each.indices))
 
 
@@ -78,24 +81,16 @@ def _lives(
     return (life for life in lives.values() if (first or date.min) <= life.row.date <= (last or date.max))
 
 
-def _with_holders(
-    view: LedgerView, lives: list[_Life], code: str | None
-) -> Iterator[tuple[_Life, Market, list[str]]]:
-    """Each with the indices that held either party on its eve, or at the last close if that is earlier."""
-    closed = view.closed or date.min
-    eves = [min(WEEKDAYS.before(WEEKDAYS.on_or_after(life.row.date)), closed) for life in lives]
-    if not lives:
-        return
-    replay = resume(view, max(eves[0], view.first_day - ONE_DAY), only=None if code is None else [code])
-    for life, eve in zip(lives, eves, strict=True):
-        state = replay.run(eve) if eve >= replay.next_day else replay.state
-        names = [life.row.security, getattr(life.row, "other", "")]
-        slots = [slot for name in names if (slot := state.market.register.slots.get(name)) is not None]
-        holders = [name for name, index in state.indices.running.items() if any(map(index.holds, slots))]
-        yield life, state.market, sorted(name for name in holders if code in (None, name))
+def _is_void(row: Announced, opening: Opening | None) -> bool:
+    """Whether its terms came to nothing: rights at or above the price, or a bid with too few acceptances."""
+    if opening is None or not isinstance(row, Action):
+        return False
+    if row.kind is ActionKind.TAKEOVER:
+        return not row.ends_security
+    return row.kind is ActionKind.RIGHTS and all(change.cause != row for change in opening.changes)
 
 
-def _entry(view: LedgerView, life: _Life, market: Market, holders: list[str]) -> CalendarEntry:
+def _entry(view: LedgerView, life: _Life, reach: Reach) -> CalendarEntry:
     row, first = life.row, evolve(life.first, reference=life.row.reference)
     changes = [f"moved from {first.date}"] if first.date != row.date else []
     was, now = differences(first, row)
@@ -103,19 +98,21 @@ def _entry(view: LedgerView, life: _Life, market: Market, holders: list[str]) ->
     changes += ["cancelled, and then reinstated"] if life.reinstated else []
     if life.cancelled:
         status = "cancelled"
-    elif view.is_closed(WEEKDAYS.on_or_after(row.date)):
+    elif view.is_closed(WEEKDAYS.on_or_after(row.date)) and not _is_void(row, reach.opening):
         status = "applied"
     else:
         status = "amended" if changes else "announced"
+        if view.is_closed(WEEKDAYS.on_or_after(row.date)):
+            changes.append("on these terms it changed nothing")
     return CalendarEntry(
         row.date,
         row.security,
         row.action if isinstance(row, Action) else "dividend",
-        terms_in_words(row, market),
+        terms_in_words(row, reach.market),
         status,
         row.reference,
         view.header(life.announced_in).recorded_at,
         "; ".join(changes),
-        " ".join(holders),
+        " ".join(reach.indices),
         life.batch,
     )

@@ -19,7 +19,7 @@ from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.amendments import Amendment, amendments
 from projections.index.levels import member_values, portfolio
-from projections.index.state import Index
+from projections.index.state import Index, Indices
 from projections.index.weighting import weighting_of
 from projections.market.state import Market
 from projections.schedule import effective_day
@@ -36,14 +36,16 @@ def constituents(view: LedgerView, code: str, on: date | None) -> Records[Consti
 
 
 def at_next_open(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
-    """At the open after a close, at that close's prices as adjusted."""
-    day = WEEKDAYS.after(closed_day(view, code, on))
+    """At the open of the index's next business day, at the last prices as adjusted."""
+    closed = closed_day(view, code, on)
+    day = view.calendars[view.rulebooks.on(code, closed).calendar].after(closed)
     (index_day,) = opens(view, code, day, day)
     rows = _members(index_day.market, index_day.index, index_day.rules, day, index_day.entry_prices())
     unclosed = "" if view.is_closed(day) else " Facts recorded before its close can still change it."
-    return Records(
-        Constituent, rows, [f"At the open of {day}, with prices adjusted for its actions.{unclosed}"]
-    )
+    notes = [f"At the open of {day}, with prices adjusted for its actions.{unclosed}"]
+    if day > WEEKDAYS.after(closed):
+        notes.append("It follows a holiday, and counts any prices and actions that are recorded for that.")
+    return Records(Constituent, rows, notes)
 
 
 def pro_forma(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
@@ -61,7 +63,7 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
 
     Decisions that have been recorded since then stand.
     """
-    effective = pending_change(view, index_on(view, code, day)[1], day)
+    effective = pending_change(view, index_on(view, code, day)[0].indices, code, day)
     if effective is None:
         return None
     replay = resume(view, day, look_ahead(view, effective))
@@ -84,18 +86,26 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
     return Records(Constituent, rows, notes)
 
 
-def pending_change(view: LedgerView, index: Index, day: date) -> date | None:
-    """The open at which a review that is cut off applies.
+def pending_reviews(view: LedgerView, indices: Indices, code: str, day: date) -> dict[date, str]:
+    """The opens at which reviews that are cut off apply: the index's own, and those of its ancestors."""
+    return {
+        effective_day(pending.friday, view.calendars[view.rulebooks.on(name, day).calendar]): name
+        for name in sorted(view.rulebooks.with_ancestors([code]), key=code.__eq__)
+        if name in indices.running and (pending := indices.running[name].history.pending)
+    }
 
-    Or else the first of a capping or rebalance whose prices are fixed, and a basket that is recorded.
+
+def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> date | None:
+    """The open at which the index's review applies, if one is cut off.
+
+    Or else the first of an ancestor's review, a capping or rebalance whose prices are fixed, and a basket.
     """
+    index, reviews = indices.running[code], pending_reviews(view, indices, code, day)
     if index.history.pending:
-        return effective_day(
-            index.history.pending.friday, view.calendars[view.rulebooks.on(index.code, day).calendar]
-        )
+        return next(effective for effective, name in reviews.items() if name == code)
     horizon = WEEKDAYS.after(day, 2 * LONGEST_LEAD)
     due = next_due(view.rulebooks, view.calendars, index, day, horizon)
-    days = [due.day] if due and due.priced_on <= day else []
+    days = [*reviews, *([due.day] if due and due.priced_on <= day else [])]
     basket = next(baskets_ahead(view, index.code, day, horizon), None)
     return min(days + ([WEEKDAYS.on_or_after(basket[0].date)] if basket else []), default=None)
 

@@ -56,7 +56,20 @@ def levels(
         )
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
     notes = [f"{each.security or code}: {each.cite()}" for each in rulings if each.index in ("", code)]
+    notes += _holiday_dividends(view, code, rows[0].day) if on else []
     return Records(Level, found, stand_in(on, rows[0].day) + notes + difference_notes(view, differing))
+
+
+def _holiday_dividends(view: LedgerView, code: str, day: date) -> list[str]:
+    """Without this, a client who works out the total return from `xd` would miss it."""
+    calendar = view.calendars[view.rulebooks.on(code, day).calendar]
+    first = WEEKDAYS.after(max(calendar.before(day), view.rulebooks.launch_day(code)))
+    skipped = weekday_figures(view, code, first, WEEKDAYS.before(day)) if first < day else []
+    return [
+        f"The total return also has the xd of {row.day}, a holiday: {row.xd:.10g} points."
+        for row in skipped
+        if row.xd
+    ]
 
 
 def _converted(figure: float | None, ratio: float) -> float | None:
@@ -116,6 +129,10 @@ def _is_mended(view: LedgerView, row: Figures, official: Published) -> bool:
 
 
 def business_days(view: LedgerView, code: str, first: date, last: date) -> list[Figures]:
+    return [row for row in weekday_figures(view, code, first, last) if row.business_day]
+
+
+def weekday_figures(view: LedgerView, code: str, first: date, last: date) -> list[Figures]:
     rows = caches_of(view.journal).levels(view.batch, code, first, last)
     if len(rows) != WEEKDAYS.count(first, last):
         from projections.caches.writer import resume  # imported late, since it loads numpy
@@ -126,7 +143,7 @@ def business_days(view: LedgerView, code: str, first: date, last: date) -> list[
         ]
         if not rows:
             not_running(view, code)
-    return [row for row in rows if row.business_day]
+    return rows
 
 
 def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:

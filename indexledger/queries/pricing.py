@@ -1,14 +1,19 @@
 """How an index was priced on a day that has just closed: what moved it, and which prices were carried."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from indexledger.queries.levels import weekday_figures
 from indexledger.records.journal import ClosingLevel
+from ledger.days import WEEKDAYS
+from ledger.view import LedgerView
 from projections.arrays import Floats, Slots
-from projections.index.day import IndexDay
-from projections.index.levels import member_values, portfolio
+from projections.index.day import IndexDay, ReplayDay
+from projections.index.levels import exit_gain, member_values, portfolio
 
 _NAMED = 5
 _CONTRIBUTORS = 3
@@ -18,11 +23,27 @@ def first_few(names: Sequence[str]) -> str:
     return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else "")
 
 
+class LastLevel(NamedTuple):
+    """Of an index's last business day, from which a move is measured."""
+
+    day: date
+    calculated: float
+    official: float  # what its clients last saw, which a correction leaves as it was
+
+
 class Pricing:
-    def __init__(self, index_day: IndexDay) -> None:
-        self.index_day, market = index_day, index_day.market
-        self.slots = portfolio(market, index_day.index, index_day.rules).slots
-        self.unpriced: Slots = self.slots[market.quotes.last_day[self.slots] != index_day.day.toordinal()]
+    def __init__(self, index_day: IndexDay, last: LastLevel | None = None) -> None:
+        self.index_day, self.last = index_day, last
+
+    @cached_property
+    def slots(self) -> Slots:
+        return portfolio(self.index_day.market, self.index_day.index, self.index_day.rules).slots
+
+    @cached_property
+    def unpriced(self) -> Slots:
+        closed_on = self.index_day.market.quotes.last_day[self.slots]
+        unpriced: Slots = self.slots[closed_on != self.index_day.day.toordinal()]
+        return unpriced
 
     @cached_property
     def missing(self) -> list[int]:
@@ -54,13 +75,15 @@ class Pricing:
 
     @property
     def change_percent(self) -> float | None:
-        """Since the weekday before. None on the base date."""
-        previous = self.index_day.previous
-        return (
-            100 * (self.index_day.index.level / previous.level - 1)
-            if previous.divisor and previous.level
-            else None
-        )
+        """From the last official level. None on the base date."""
+        official = self.last.official if self.last else 0.0
+        return 100 * (self.index_day.index.level / official - 1) if official else None
+
+    @property
+    def dividends_percent(self) -> float:
+        """What the day's dividends add to the total return."""
+        xd = self.index_day.index.xd
+        return 100 * xd / (self.index_day.previous.level - xd) if xd else 0.0
 
     def share(self, slots: Slots | Sequence[int]) -> float:
         """Of the index's value."""
@@ -75,21 +98,68 @@ class Pricing:
     def names(self, slots: Sequence[int]) -> str:
         return first_few([self.index_day.market.id(slot) for slot in slots])
 
-    def summary(self, status: str) -> ClosingLevel:
-        index, market = self.index_day.index, self.index_day.market
-        points = self.values * (1 - 1 / self.growth) / (index.divisor or 1)
-        largest = np.argsort(-np.abs(points), kind="stable")[:_CONTRIBUTORS].tolist()
-        contributors = [
-            f"{market.id(self.slots.item(place))} {points[place]:+,.2f}"
-            for place in largest
-            if round(points[place], 2)
-        ]
+    def summary(self, *, held: bool) -> ClosingLevel:
+        index_day, index = self.index_day, self.index_day.index
+        largest = sorted(self._points().items(), key=lambda part: -abs(part[1]))[:_CONTRIBUTORS]
         return ClosingLevel(
-            self.index_day.day,
+            index_day.day,
             index.code,
             index.level,
+            index.total_return,
             self.change_percent,
             len(self.unpriced),
-            ", ".join(contributors),
-            status,
+            ", ".join(f"{name} {points:+,.2f}" for name, points in largest if round(points, 2)),
+            "held" if held else "sound" if index_day.calendar.is_open(index_day.day) else "holiday",
         )
+
+    def _points(self) -> dict[str, float]:
+        """The move from the last official level, by member and by each other cause."""
+        index_day, market, previous = self.index_day, self.index_day.market, self.index_day.previous
+        if not (self.last and previous.divisor and index_day.index.divisor):
+            return {}
+        opened = self.values / self.growth
+        for slot, price in index_day.entry_prices().items():
+            rate = market.rates.into(index_day.rules.currency)[market.quotes.currency[slot]]
+            units = portfolio(market, index_day.index, index_day.rules).units
+            opened[self.slots == slot] = price * rate * units[self.slots == slot]
+        moves = (self.values - opened) / index_day.index.divisor
+        points = dict(zip(map(market.id, self.slots.tolist()), moves.tolist(), strict=True))
+        for move in index_day.moves:
+            if gain := exit_gain(index_day, move, index_day.today.opening.previous_closes):
+                points[f"exit of {market.id(move.slot)}"] = gain / previous.divisor
+        if any(market.currency(slot) != index_day.rules.currency for slot in self.slots.tolist()):
+            points["exchange rates"] = index_day.index.level - previous.level - sum(points.values())
+        points["the holiday's moves"] = previous.level - self.last.calculated
+        points["corrections"] = self.last.calculated - self.last.official
+        return points
+
+
+class Pricings:
+    """Follows a replay, which must show it every day, and knows where each index's move starts."""
+
+    def __init__(self, view: LedgerView) -> None:
+        self._view = view
+        self._last: dict[str, LastLevel] = {}
+
+    def of(self, today: ReplayDay) -> list[Pricing]:
+        found = [Pricing(each, self._last_level(each)) for each in today.index_days.values()]
+        for each in today.figures:
+            if each.business_day or each.code not in self._last:
+                self._last[each.code] = LastLevel(each.day, each.level, each.level)
+        return found
+
+    def _last_level(self, index_day: IndexDay) -> LastLevel | None:
+        view, code, day = self._view, index_day.index.code, index_day.day
+        launch_day = view.rulebooks.launch_day(code)
+        if day == launch_day:
+            return None
+        if code not in self._last:
+            eve, level = max(index_day.calendar.before(day), launch_day), index_day.previous.level
+            if eve < WEEKDAYS.before(day):
+                level = weekday_figures(view, code, eve, eve)[0].level
+            self._last[code] = LastLevel(eve, level, level)
+        last = self._last[code]
+        if view.is_closed(last.day) and not view.is_closed(day):
+            published = view.published(last.day, last.day, code).get((code, last.day))
+            return last._replace(official=published.level) if published else last
+        return last

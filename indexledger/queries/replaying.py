@@ -44,10 +44,14 @@ def closed_scope(view: LedgerView, first: date) -> DecisionScope:
     )
 
 
+def horizon(view: LedgerView) -> date:
+    """The last day to which it is worth looking ahead."""
+    return max(view.closed or date.min, view.last_price_day or view.first_day) + _FURTHEST_AHEAD
+
+
 def look_ahead(view: LedgerView, day: date) -> Administrator:
     """Decides the days not yet closed as a close would, up to `day`. Nothing is recorded."""
-    horizon = max(view.closed or date.min, view.last_price_day or view.first_day) + _FURTHEST_AHEAD
-    if day > horizon:
+    if day > horizon(view):
         raise NotFoundError(f"{day} is more than a year beyond the last prices. Check the date.")
 
     def scope(today: ReplayDay, index_day: IndexDay | None) -> bool:

@@ -1,12 +1,14 @@
 """What is coming after a close. Changes are found by replaying ahead, so they are what a close will do."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.calendar import terms_in_words
+from indexledger.queries.constituents import pending_reviews
 from indexledger.queries.dates import last_closed
+from indexledger.queries.holders import reaches
 from indexledger.queries.replaying import replay_before
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
@@ -27,10 +29,17 @@ from projections.index.state import Cause
 from projections.market.changes import AmendmentKind
 from projections.market.shares import next_share_change
 from projections.schedule import (
-    effective_day,
     next_nominal_day,
     review_dates,
 )
+
+MemberFact = Action | Dividend | FreeFloat | Listing | Shareholding
+
+
+def index_changes(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
+    """`upcoming`, without what the calendar of actions has."""
+    found = upcoming(view, code, on, days)
+    return Records(Upcoming, (row for row in found if row.kind not in ("action", "dividend")), found.notes)
 
 
 def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
@@ -97,9 +106,9 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
     """What each pending review will do, and what will become of each suspended member, in or out."""
     market = today.market
     reviews = {
-        each.index.code: effective_day(pending.friday, each.calendar)
+        (day, each.index.code)
         for each in index_days
-        if (pending := each.index.history.pending)
+        for day in pending_reviews(view, today.indices, each.index.code, today.date)
     }
     expiring: dict[tuple[str, int], Upcoming] = {}
     for index_day in index_days:
@@ -120,7 +129,7 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
     returns = list(_possible_returns(view, today, index_days))
     if not (reviews or expiring or returns):
         return
-    last = max([*reviews.values(), *(row.date for row in expiring.values()), *returns])
+    last = max([*(day for day, _ in reviews), *(row.date for row in expiring.values()), *returns])
     for opened in replay_before(
         view, today.date + ONE_DAY, last, [each.index.code for each in index_days]
     ).opens(last):
@@ -128,10 +137,8 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
             moves = opened.index_days[code].moves if row.date == opened.date else []
             if any(move.slot == slot and isinstance(move.source, SuspensionExpired) for move in moves):
                 yield row
-        for decision in opened.decisions:
-            if isinstance(decision, ReviewApplied) and decision.index in reviews:
-                del reviews[decision.index]
-                yield from _review_moves(opened.index_days[decision.index])
+        for code in (code for day, code in sorted(reviews) if day == opened.date):
+            yield from _review_moves(opened.index_days[code])
         for index_day in index_days if opened.date in returns else ():
             yield from _reinstatements(opened.index_days[index_day.index.code])
 
@@ -190,31 +197,44 @@ def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay
                 yield Upcoming(opened.date, "share change", None, market.id(change.slot), detail)
 
 
-def _action_words(action: Action, today: ReplayDay) -> str:
-    return f"{action.action}: {terms_in_words(action, today.market)}"
+def _facts_of_members(
+    view: LedgerView, today: ReplayDay, codes: Collection[str], horizon: date
+) -> Iterator[Upcoming]:
+    """Of the securities that will be members on each fact's day."""
+    first = today.date + ONE_DAY
+    rows: list[MemberFact] = [
+        *view.facts(Action, first, horizon),
+        *view.facts(Dividend, first, horizon),
+        *view.facts(FreeFloat, first, horizon),
+        *(row for row in view.facts(Listing, first, horizon) if row.free_float is not None),
+        *view.facts(Shareholding, first, horizon),
+    ]
+    rows.sort(key=lambda row: row.date)
+    floats = dict(enumerate(today.market.floats.percent))
+    for row, reach in zip(rows, reaches(view, rows, codes), strict=True):
+        if not reach.indices:
+            continue
+        slot = today.market.register.slots[row.security]
+        if isinstance(row, Action):
+            kind, detail = "action", f"{row.action}: {terms_in_words(row, reach.market)}"
+        elif isinstance(row, Dividend):
+            kind, detail = "dividend", terms_in_words(row, reach.market)
+        elif isinstance(row, Shareholding):
+            kind, detail = "free float", f"{row.holder} ({row.kind}) will hold {plain(row.percent)}%"
+        else:
+            kind, detail = "free float", f"From {floats[slot]:g}% to {plain(row.free_float or 0)}%"
+            floats[slot] = reach.market.floats.percent[slot]
+            if isinstance(row, FreeFloat) and row.foreign_limit is not None:
+                detail += f", with a foreign limit of {plain(row.foreign_limit)}%"
+        yield Upcoming(row.date, kind, None, row.security, detail)
 
 
 def _recorded_ahead(
     view: LedgerView, today: ReplayDay, index_days: list[IndexDay], horizon: date
 ) -> Iterator[Upcoming]:
-    first, slots = today.date + ONE_DAY, today.market.register.slots
-    codes, universes = (
-        {index_day.index.code for index_day in index_days},
-        {index_day.rules.universe for index_day in index_days},
-    )
-
-    def is_held(security: str) -> bool:
-        return any(index_day.index.holds(slots[security]) for index_day in index_days)
-
-    for action in view.facts(Action, first, horizon):
-        if is_held(action.security):
-            yield Upcoming(action.date, "action", None, action.security, _action_words(action, today))
-    for dividend in view.facts(Dividend, first, horizon):
-        if is_held(dividend.security):
-            yield Upcoming(
-                dividend.date, "dividend", None, dividend.security, terms_in_words(dividend, today.market)
-            )
-    yield from _float_changes(view, today, horizon, is_held)
+    first, universes = today.date + ONE_DAY, {index_day.rules.universe for index_day in index_days}
+    codes = {index_day.index.code for index_day in index_days}
+    yield from _facts_of_members(view, today, codes, horizon)
     for change in view.facts(UniverseChange, first, horizon):
         if change.universe in universes:
             yield Upcoming(
@@ -228,25 +248,3 @@ def _recorded_ahead(
     for rules in view.facts(IndexRules, first, horizon):
         if rules.code in codes:
             yield Upcoming(rules.date, "amendment", rules.code, None, "Amended rules come into force")
-
-
-def _float_changes(
-    view: LedgerView, today: ReplayDay, horizon: date, is_held: Callable[[str], bool]
-) -> Iterator[Upcoming]:
-    first, slots = today.date + ONE_DAY, today.market.register.slots
-    floats: list[FreeFloat | Listing] = [
-        *view.facts(FreeFloat, first, horizon),
-        *view.facts(Listing, first, horizon),
-    ]
-    for row in floats:
-        if row.free_float is not None and is_held(row.security):
-            now = today.market.floats.percent[slots[row.security]]
-            limit = getattr(row, "foreign_limit", None)
-            detail = f"From {now:g}% to {plain(row.free_float)}%" + (
-                "" if limit is None else f", with a foreign limit of {plain(limit)}%"
-            )
-            yield Upcoming(row.date, "free float", None, row.security, detail)
-    for holding in view.facts(Shareholding, first, horizon):
-        if is_held(holding.security):
-            detail = f"{holding.holder} ({holding.kind}) will hold {plain(holding.percent)}%"
-            yield Upcoming(holding.date, "free float", None, holding.security, detail)

@@ -46,6 +46,8 @@ class RestatedLevel:
     error_bp: float | None  # the largest of the errors in level and returns; above zero if it was too high
     published_net_return: float | None = None
     corrected_net_return: float | None = None
+    published_divisor: float | None = None
+    corrected_divisor: float | None = None
 
 
 @frozen

@@ -4,6 +4,7 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.answers import Upcoming
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Impact
 from indexledger.records.journal import ClosingLevel
@@ -52,6 +53,7 @@ class Today:
     levels: Records[ClosingLevel]  # that a close would give
     awaiting: Records[Impact]  # restatement
     actions: Records[CalendarEntry]  # through the open after `date`
+    changes: Records[Upcoming]  # likewise: entries, exits, share changes and new weights
     notes: tuple[str, ...]
 
 

@@ -57,10 +57,11 @@ class ClosingLevel:
     date: datetime.date
     index: str
     level: float
-    change_percent: float | None  # since the weekday before; none on the base date
+    total_return: float
+    change_percent: float | None  # from the last official level; none on the base date
     carried: int  # members with no close that day
-    contributors: str  # the largest price moves, in index points
-    status: str  # sound, or held for the day before which a close stopped
+    contributors: str  # the largest parts of that move, in index points
+    status: str  # sound; held, if the close stopped before it; or holiday, which is not published
 
 
 @frozen

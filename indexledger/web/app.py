@@ -52,7 +52,9 @@ def create_app(
         app.include_router(area.router)
     app.include_router(audit.slow)
     app.include_router(
-        supposing_router([queries.router, checks.router, audit.router], leave_out=("log", "events"))
+        supposing_router(
+            [queries.router, checks.router, desk.router, audit.router], leave_out=("log", "events")
+        )
     )
     explorer.mount(app, ledger)
     return app

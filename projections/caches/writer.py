@@ -64,7 +64,7 @@ class CacheWriter:
         self._caches.save_levels(self._rows)
         self._rows = []
 
-    def retire(self, day: date) -> None:
+    def retire(self, day: date | None) -> None:
         """Drop the checkpoint of what is no longer the last close, unless it ends a month."""
-        if not is_month_end(day):
+        if day and not is_month_end(day):
             self._caches.drop_checkpoint(day)

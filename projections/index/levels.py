@@ -71,9 +71,13 @@ def market_value(index_day: IndexDay, as_of: date, stated: dict[int, float] | No
     return value
 
 
-def exit_gain(index_day: IndexDay, move: Move) -> float:
-    """What the index gains or loses by a member's leaving at a stated price."""
+def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = None) -> float:
+    """What the index gains or loses by a member's leaving at a stated price.
+
+    After the close, when the market's prices have moved on, it needs the `previous_closes`.
+    """
     market, slot = index_day.market, move.slot
+    closes = market.quotes.price if previous_closes is None else previous_closes
     if move.joined or move.price is None or move.source is None:
         return 0.0
     if next(first for first in index_day.moves if first.slot == slot) is not move:
@@ -82,7 +86,7 @@ def exit_gain(index_day: IndexDay, move: Move) -> float:
     units = held.units[held.slots == slot].item() * float(index_day.today.opening.entitlements.own(slot))
     day, code = WEEKDAYS.before(index_day.day), index_day.index.code
     rate = market.rates.cross(market.currency(slot), index_day.rules.currency, day, code)
-    return float((move.price - market.quotes.price.item(slot)) * rate * units)
+    return float((move.price - closes.item(slot)) * rate * units)
 
 
 def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tuple[Slots, Floats]:

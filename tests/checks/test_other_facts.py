@@ -102,8 +102,8 @@ RATES = {
     "a currency with no known range": ("XOF", scaled(wobbling(600), 100, 10), [at(10, "rate_unit", "XOF")]),
     "a peg given up": ("CHF", scaled(wobbling(1.02), 0.85, 10), []),
     "halved": ("EUR", scaled(EURO, 0.5, 10), [at(10, "rate_jump", "EUR")]),
-    "stopped": ("EUR", scaled(EURO, None, 10), [at(14, "stale_rate", "EUR")]),
-    "four days missing": ("EUR", scaled(EURO, None, 10, 14), []),
+    "stopped": ("EUR", scaled(EURO, None, 10), [at(10, "missing_rates", "*"), at(14, "stale_rate", "EUR")]),
+    "four days missing": ("EUR", scaled(EURO, None, 10, 14), [at(10, "missing_rates", "*")]),
     "repeated": ("EUR", EURO[:10] + [EURO[9]] * 30, [at(14, "stale_rate", "EUR")]),
     "pegged": ("AED", [3.6725] * 40, []),
 }

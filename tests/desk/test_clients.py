@@ -91,6 +91,7 @@ def test_a_pack_has_a_manifest_with_the_batchs_hash_and_each_files(pending):
         ("close", 2),
         ("open", 2),
         ("actions", 1),
+        ("changes", 1),
         ("pro-forma", 2),
     ]
     manifest = json.loads(Path(last.path).read_text())
@@ -105,7 +106,7 @@ def test_a_pack_has_a_manifest_with_the_batchs_hash_and_each_files(pending):
 def test_in_a_workbook_a_name_stays_text(pending):
     (written,) = pending.pack("X", out=pending.folder / "out", workbook=True)
     book = load_workbook(written.path)
-    assert book.sheetnames == ["manifest", "levels", "close", "open", "actions", "pro-forma"]
+    assert book.sheetnames == ["manifest", "levels", "close", "open", "actions", "changes", "pro-forma"]
     assert (book["close"]["B2"].value, book["close"]["B2"].data_type) == ("=1+1", "s")
     assert ("hash", pending.log()[-1].hash) in book["manifest"].values
 

@@ -26,7 +26,7 @@ def test_a_corrected_dividend_is_flagged_though_the_level_stands(closed):
     assert (row.level, row.published) == (1000, 1000)
     assert (row.total_return, row.published_total_return) == pytest.approx((1e6 / 980, 1e6 / 990))
     for answer in (closed.level("X"), closed.indices(), closed.explain("X")):
-        assert any("restate" in note and "a return" in note for note in answer.notes)
+        assert any("restate" in note and " return " in note for note in answer.notes)
 
 
 def test_only_what_moved_a_published_figure_is_a_cause_then_and_later(closed):
@@ -56,3 +56,23 @@ def test_a_restatement_of_the_first_release_has_its_notice(books):
     open_stored(books, "v1")
     (batch,) = [each.batch for each in books.log() if each.command == "restate"]
     assert f"Reason: A wrong close\nRecorded as batch {batch}" in books.notice(batch)
+
+
+def test_a_harmless_row_is_no_cause_though_its_batch_is(closed):
+    closed.load(
+        prices="date,security,close\n2021-01-06,A,12\n2021-01-06,B,20",
+        securities="date,security,name\n2021-01-05,A,Alder",
+        dividends="date,security,amount\n2021-01-05,A,0.6\n2021-01-05,C,0.1",
+        reason="The vendor's corrections",
+    )
+    assert {(row.kind, row.subject) for row in closed.restate().corrections} == {
+        ("prices", "A"),
+        ("dividends", "A"),
+    }
+
+
+def test_a_notice_says_when_only_the_divisor_changes(books):
+    books.start(prices={"A": 10})
+    books.publish(through="2021-01-05")
+    books.load(securities="date,security,name,currency,shares\n2021-01-04,A,A plc,USD,2000", reason="A slip")
+    assert "2021-01-05: only the divisor changes, from 10 to 20" in books.notice(books.restate().batch)

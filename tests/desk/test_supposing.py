@@ -71,3 +71,14 @@ def test_only_a_query_takes_it(closed):
 def test_a_bad_file_gets_the_imports_own_error(closed):
     with pytest.raises(InputError, match="line 2"):
         closed.supposing(closed.write(prices="date,security,close\n2021-01-20,A,-1")).level("X")
+
+
+def test_the_command_line_supposes_an_amendment_from_a_date(closed):
+    path = closed.write(rulebook=index(more='weighting = "equal"')) / "rulebook.toml"
+    ran = closed.cli("constituents", "X", "--open", "--with", f"{path}@2021-02-08", "--format", "csv")
+    assert [float(row["weight"]) for row in ran.rows] == pytest.approx([0.5, 0.5])
+
+
+def test_an_option_that_only_import_takes_is_named_as_such(closed):
+    path = closed.write(vendor="when,what\n2021-01-05,3") / "vendor.csv"
+    assert "Only `indexledger import` takes that option" in closed.cli("level", "X", "--with", path).err

@@ -108,7 +108,7 @@ def test_a_pack_as_known_at_a_batch_outlasts_a_correction(books, http):
 def test_a_pack_can_be_one_workbook(http):
     (content,) = pack(http, workbook=True).values()
     workbook = load_workbook(io.BytesIO(content))
-    assert workbook.sheetnames == ["manifest", "levels", "close", "open", "actions"]
+    assert workbook.sheetnames == ["manifest", "levels", "close", "open", "actions", "changes"]
     assert dict(zip(*workbook["levels"].values, strict=True))["level"] == 1010
 
 
@@ -142,3 +142,20 @@ def test_a_refusal_says_why(http, address, status, words):
     response = http.get(address)
     assert response.status_code == status
     assert words in response.json()["detail"]
+
+
+def test_today_and_csv_can_be_supposed_and_are_marked(books):
+    evening(books)
+    http, body = client(books), f"date,security,close\n{WEDNESDAY},A,51\n{WEDNESDAY},B,15\n{WEDNESDAY},C,21"
+    today = http.post("/api/with/today", params={"name": "prices.csv"}, content=body)
+    assert today.json()["levels"][0]["level"] == pytest.approx(1020)
+    table = http.post(
+        "/api/with/level", params={"name": "prices.csv", "index": "X", "format": "csv"}, content=body
+    )
+    assert today.headers["Ledger-What-If"] == table.headers["Ledger-What-If"] == "true"
+    assert "Ledger-What-If" not in http.get("/api/today").headers
+
+
+def test_the_command_gives_today_as_the_route_does(books, http):
+    price(books, WEDNESDAY, A=53, B=15)
+    assert json.loads(books.cli("today", "--format", "json").out) == http.get("/api/today").json()

@@ -85,6 +85,8 @@ def _report(result: Restatement) -> None:
     ]
     has_net = any(level.published_net_return or level.corrected_net_return for level in result.levels)
     hidden = ["source", *([] if has_net else ["published_net_return", "corrected_net_return"])]
+    if all(level.error_bp != 0 for level in result.levels):
+        hidden += ["published_divisor", "corrected_divisor"]
     for title, records, rest in sections:
         if records:
             say(title)

@@ -23,6 +23,7 @@ from indexledger.spelling import respell
 from indexledger.web.spelling import SERVICE
 
 BATCH_HEADER = "Ledger-Batch"
+WHAT_IF_HEADER = "Ledger-What-If"
 
 
 @attrs.frozen

@@ -7,21 +7,22 @@ from typing import Annotated
 from attrs import evolve
 from fastapi import Query, Response
 
+from indexledger import Ledger
 from indexledger.records.desk import Today
 from indexledger.web.routes import answers
 from indexledger.web.routes.answers import answer, file_of, model
-from indexledger.web.routes.parameters import LARGEST_NUMBER, Books, Index, KnownAt, On, queued
+from indexledger.web.routes.parameters import LARGEST_NUMBER, AskPlainly, Books, Index, KnownAt, On, queued
 from indexledger.web.routes.strict import strict_router
 
 router = strict_router("Desk", dependencies=[queued("long work")])
 
 
 @router.get("/today", response_model=model(Today))
-def today(ledger: Books, known_at: KnownAt = None) -> Response:
+def today(ask: AskPlainly) -> Response:
     """What has arrived, what looks wrong, and what a close and a restatement would do."""
-    batch = ledger.head(known_at=known_at).batch
-    found = ledger.today(known_at=batch)
-    return answer(evolve(found, notes=answers.spelled(found.notes)), batch)
+    return ask.answer(
+        lambda found, batch: answer(evolve(found, notes=answers.spelled(found.notes)), batch), Ledger.today
+    )
 
 
 @router.get("/notice", **file_of("text/plain"))

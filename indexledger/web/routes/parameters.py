@@ -1,7 +1,8 @@
 """The parameters that many routes share. The Python API checks their values."""
 
 from collections.abc import AsyncIterator, Callable
-from typing import Annotated, Any, Literal, TypedDict
+from functools import partial
+from typing import Annotated, Any, Literal, TypedDict, TypeVar
 
 from attrs import frozen
 from fastapi import Depends, Query, Request, Response, Security
@@ -9,6 +10,8 @@ from fastapi.security import HTTPBearer
 
 from indexledger import Ledger, Records
 from indexledger.web.routes import answers
+
+T = TypeVar("T")
 
 LARGEST_NUMBER = 10**15  # far beyond any position or batch, and well inside a database's integers
 LONGEST_WORD = 200
@@ -52,17 +55,32 @@ class Question:
     supposed: Ledger | None = None  # the ledger with a file that it is to take as imported
 
     def table(self, query: Callable[..., Records[Any]], *arguments: object, **options: object) -> Response:
+        return self.answer(partial(answers.table, style=self.style), query, *arguments, **options)
+
+    def answer(
+        self,
+        respond: Callable[[T, int], Response],
+        query: Callable[..., T],
+        *arguments: object,
+        **options: object,
+    ) -> Response:
         batch = self.ledger.head(known_at=self.known_at).batch
-        return answers.table(
-            query(self.supposed or self.ledger, *arguments, known_at=batch, **options), batch, self.style
-        )
+        response = respond(query(self.supposed or self.ledger, *arguments, known_at=batch, **options), batch)
+        if self.supposed:  # CSV has no place for the note that says so
+            response.headers[answers.WHAT_IF_HEADER] = "true"
+        return response
 
 
 async def _question(ledger: Books, known_at: KnownAt = None, style: Format = "json") -> Question:
     return Question(ledger, known_at, style)
 
 
+async def _plain_question(ledger: Books, known_at: KnownAt = None) -> Question:
+    return Question(ledger, known_at, "json")
+
+
 Ask = Annotated[Question, Depends(_question)]
+AskPlainly = Annotated[Question, Depends(_plain_question)]  # for an answer that is no table, and has one form
 
 
 class WriteOptions(TypedDict):

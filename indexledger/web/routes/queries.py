@@ -22,6 +22,7 @@ from indexledger.web.routes import answers
 from indexledger.web.routes.answers import answer, file_of, model, rows_of
 from indexledger.web.routes.parameters import (
     Ask,
+    AskPlainly,
     Books,
     From,
     Index,
@@ -155,12 +156,13 @@ def presets() -> list[str]:
 
 @router.get("/rulebook", **file_of("application/toml"))
 def rulebook(
-    ledger: Books,
+    ask: AskPlainly,
     name: Annotated[str, word("A preset, or an index's code.")],
     on: Annotated[str | None, day("The day. By default the newest rules.")] = None,
-    known_at: KnownAt = None,
 ) -> Response:
     """A preset, or an index's rules in force, as TOML."""
-    batch = ledger.head(known_at=known_at).batch
-    text = ledger.rulebook(name, on=on, known_at=batch)
-    return Response(text.encode(errors="replace"), 200, answers.known_at(batch), "application/toml")
+
+    def as_toml(text: str, batch: int) -> Response:
+        return Response(text.encode(errors="replace"), 200, answers.known_at(batch), "application/toml")
+
+    return ask.answer(as_toml, Ledger.rulebook, name, on=on)

@@ -42,6 +42,7 @@ def today(view: View) -> Page:
                 index,
                 day,
                 number("level", "Level"),
+                number("total_return", "Total return"),
                 number("change_percent", "Change", formats.change, style="signed"),
                 number("carried", "Prices carried", formats.whole),
                 words("contributors", "Largest moves, in points"),
@@ -75,6 +76,18 @@ def today(view: View) -> Page:
                 words("indices", "Indices"),
             ],
             found.actions,
+            "There are none.",
+        ),
+        Table(
+            "Other changes, through the next open",
+            [
+                day,
+                TableColumn("kind", "Change"),
+                TableColumn("index", "Index"),
+                TableColumn("security", "Security"),
+                words("detail", "Detail"),
+            ],
+            found.changes,
             "There are none.",
         ),
     ]

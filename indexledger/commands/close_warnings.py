@@ -1,0 +1,54 @@
+"""What a close says of the days on either side of its own."""
+
+from collections.abc import Iterator
+
+from indexledger.checks import index_days
+from indexledger.checks.survey import repeats_ahead, unaccepted
+from indexledger.queries.levels import business_days, indices
+from indexledger.records.answers import is_unofficial
+from ledger.days import WEEKDAYS
+from ledger.decisions import RestatementMade
+from ledger.editions import EDITION
+from ledger.errors import CalculationError
+from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
+from ledger.view import LedgerView
+from projections.replay import Replay
+
+
+def departures_from_published(view: LedgerView) -> Iterator[str]:
+    """After a correction or an upgrade, a close goes on from a level that may not be the published one."""
+    outdated = view.last_outdated_batch
+    is_first_since = outdated and view.closed and view.header(outdated).closed == view.closed
+    if is_first_since and not view.entries([RestatementMade.TOPIC], after=outdated):
+        yield (
+            f"edition {view.edition(outdated)} of the calculation made the last close. "
+            f"`verify()` lists what edition {EDITION} does otherwise"
+        )
+    if not (outdated or view.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)))):
+        return
+    for index in filter(is_unofficial, indices(view, None)):
+        official = index.date and view.published(index.date, index.date).get((index.index, index.date))
+        if not (index.date and official):
+            continue
+        (figures,) = business_days(view, index.index, index.date, index.date)
+        if name := next((each for each in official.differences(figures) if each != "divisor"), None):
+            publisher = (
+                f"edition {official.edition} of the calculation" if official.edition < EDITION else "it"
+            )
+            was, now = (getattr(each, name) or 0.0 for each in (official, figures))
+            yield (
+                f"{index.index} goes on from a {name.replace('_', ' ')} of {now:,.2f}, where {publisher} "
+                f"published {was:,.2f} for {index.date}. See `restate(dry_run=True)`"
+            )
+
+
+def doubts_ahead(view: LedgerView, replay: Replay) -> Iterator[str]:
+    """What looks wrong after the day just closed, while a mend needs no restatement. It spends the replay."""
+    day = replay.next_day
+    found = repeats_ahead(view, WEEKDAYS.before(day))
+    if view.last_price_day and view.last_price_day < day:  # otherwise the next close is at hand
+        try:
+            found += index_days.at_open(next(replay.days(day)))
+        except CalculationError as error:
+            yield f"{day} cannot be calculated yet: {error}"
+    yield from map(str, unaccepted(view, sorted(found)))

@@ -1,0 +1,65 @@
+"""Which indices a dated fact touches, whether its day is closed or still to come."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from typing import NamedTuple, TypeVar
+
+from indexledger.queries.replaying import horizon, lookback_of
+from indexledger.rules.deciders import Administrator
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import CappingDecided, Decision, ReviewDecided
+from ledger.errors import CalculationError
+from ledger.facts import Action, Fact
+from ledger.view import LedgerView
+from projections.caches.writer import resume
+from projections.index.day import IndexDay, ReplayDay
+from projections.market.opening import Opening
+from projections.market.state import Market
+
+D = TypeVar("D", bound=Decision)
+
+
+class Reach(NamedTuple):
+    """Good only until the next is asked for."""
+
+    indices: list[str]
+    market: Market  # at the fact's own open, or as near as it can be calculated
+    opening: Opening | None  # that open, if it was reached
+
+
+class _Foresight(Administrator):
+    """Takes the decisions that follow from what is known, and guesses at no review."""
+
+    def by_the_rules(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
+        is_guess = kind is ReviewDecided and index_day is not None and index_day.previous.divisor
+        return [] if is_guess or kind is CappingDecided else super().by_the_rules(kind, today, index_day)
+
+
+def reaches(view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | None) -> Iterator[Reach]:
+    """One for each row, of which each names a security. They must be in date order."""
+    days = [WEEKDAYS.on_or_after(row.date) for row in rows]
+    if not days:
+        return
+    last, start = min(days[-1], horizon(view)), max(days[0], view.first_day) - ONE_DAY
+    if view.is_closed(last):
+        replay = resume(view, start, only=codes)
+    else:
+        foresight = _Foresight(lookback_of(view), lambda today, _: not view.is_closed(today.date))
+        replay = resume(view, start, foresight)
+    opens, today = replay.opens(last), None
+    for row, day in zip(rows, days, strict=True):
+        while (today.date if today else date.min) < min(day, last):
+            try:
+                today = next(opens)
+            except (CalculationError, StopIteration):  # later rows are judged by the members so far
+                last = date.min
+        is_its_day = today is not None and today.date == day and last != date.min
+        market, running = replay.state.market, replay.state.indices.running
+        names = [getattr(row, name, "") for name in ("security", "other")]
+        slots = [market.register.slots[name] for name in names if name in market.register.slots]
+        holders = {code for code, index in running.items() if any(map(index.holds, slots))}
+        if today and is_its_day and isinstance(row, Action):  # actions come before an open's exits
+            index_days = today.index_days.items()
+            holders |= {code for code, each in index_days if any(move.slot in slots for move in each.moves)}
+        wanted = sorted(code for code in holders if codes is None or code in codes)
+        yield Reach(wanted, market, today.opening if today and is_its_day else None)
