@@ -36,6 +36,11 @@ def index(code="X", *, universe="U", currency="USD", base=BASE, more=""):
     )
 
 
+def basket_index(code="X", *, more=""):
+    """A rulebook for one basket that starts at 1000."""
+    return index(code, more=f'weighting = "basket"\n{dedent(more)}').replace('universe = "U"\n', "")
+
+
 def weekdays(first, last):
     first, last = date.fromisoformat(first), date.fromisoformat(last)
     days = (first + timedelta(days=n) for n in range((last - first).days + 1))

@@ -34,7 +34,7 @@ def _undelivered(evidence: Evidence) -> Iterator[Finding]:
             if len(set(rates[recent])) == _FLOATING and (day - days[recent][0]).days < LULL_DAYS:
                 lacking[due].append(currency)
     for day, currencies in lacking.items():
-        if not view.price_days(day, day) or view.facts(Holiday, day, day) or view.facts(Rate, day, day):
+        if not view.price_days(day, day) or any((view.facts(Holiday, day, day), view.facts(Rate, day, day))):
             continue
         if needed := [each for each in sorted(currencies) if _is_needed(evidence, each, day)]:
             detail = (

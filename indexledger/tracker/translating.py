@@ -14,6 +14,7 @@ from ledger.facts import Action, Fact, FreeFloat, Listing, Ruling, UniverseChang
 from ledger.numbers import written
 from ledger.reference import Rulebooks
 from ledger.rulebook import IndexRules
+from projections.index.weighting import weighting_of
 from projections.market.changes import Terms
 
 # The cell of a securities row that each code changes, and the column that holds its new value.
@@ -92,6 +93,8 @@ class Translator:
 
     def _capping(self, row: AmendmentRow) -> Ruling:
         rules, factor = self._index(row), notes.figures_in(row).get(notes.CAPPING_FACTOR)
+        if weighting_of(rules).SETS_UNITS:
+            raise _of_own_units(rules)
         if rules.capping:
             raise UndeterminedError(
                 f"the rules of {rules.code} decide its capping; a ruling can override them"
@@ -102,6 +105,8 @@ class Translator:
 
     def _membership(self, row: AmendmentRow) -> list[Fact]:
         rules, figures = self._index(row), notes.figures_in(row)
+        if not rules.universe:
+            raise _of_own_units(rules)
         users = [code for code in self.rulebooks.codes if rules.universe in self._rules(code).sources]
         if rules.review or rules.universe in self.rulebooks:
             raise UndeterminedError(
@@ -145,6 +150,12 @@ class Translator:
 
     def _rules(self, code: str) -> IndexRules:
         return self.rulebooks.on(code, self.day)
+
+
+def _of_own_units(rules: IndexRules) -> UndeterminedError:
+    if rules.universe:
+        return UndeterminedError(f"the rules of {rules.code} decide its units")
+    return UndeterminedError(f"{rules.code} is a basket; import that day's whole basket")
 
 
 def _exit_price(row: AmendmentRow) -> Decimal | None:

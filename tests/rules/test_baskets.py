@@ -1,0 +1,142 @@
+"""Baskets. A is at 10, B at 20 and C at 5."""
+
+import pytest
+
+from indexledger import InputError
+from tests.rules.test_equal import ACTION, DAY, closes, units
+from tests.support import BASE, basket_index
+
+NEXT = "2021-01-06"
+
+
+def basket(column, *dated):
+    rows = (f"{day},X,{name},{figure}" for day, figures in dated for name, figure in figures.items())
+    return f"date,index,security,{column}\n" + "\n".join(rows)
+
+
+def start(books, column, *dated, more="", **files):
+    prices = {"A": 10, "B": 20, "C": 5}
+    return books.start(basket_index(more=more), prices=prices, baskets=basket(column, *dated), **files)
+
+
+@pytest.mark.parametrize("weights", [{"A": 60, "B": 40}, {"A": 0.6, "B": 0.4}, {"A": 3, "B": 2}])
+def test_weights_are_relative_and_the_latest_by_the_base_date_launch_it(books, weights):
+    start(books, "weight", ("2020-12-01", {"C": 100}), ("2021-01-02", weights))
+    books.publish()
+    assert units(books, BASE) == {"A": 60, "B": 20}
+    assert [each.check for each in books.check()] == ["basket_sum"] * (weights["A"] == 3)
+
+
+def test_new_weights_are_exact_at_the_previous_close_as_adjusted(books):
+    start(
+        books,
+        "weight",
+        (BASE, {"A": 50, "B": 50}),
+        (NEXT, {"A": 25, "C": 75}),
+        prices_later=closes(f"{DAY},A,14", f"{NEXT},C,6"),
+        actions=f"{ACTION}{NEXT},A,split,,2,1,,",
+    )
+    books.publish()
+    assert units(books, NEXT) == {"A": 300 / 7, "C": 180}
+    assert [row.level for row in books.level("X")] == pytest.approx([1000, 1200, 1380])
+
+
+def test_units_are_as_they_stand_after_the_days_actions_and_repeat_no_change(books):
+    start(
+        books,
+        "units",
+        (BASE, {"A": 100, "B": 50}),
+        (DAY, {"A": 200, "B": 50}),
+        (NEXT, {"A": 200, "B": 50}),
+        ("2021-01-07", {"A": 200, "B": 100}),
+        actions=f"{ACTION}{DAY},A,split,,2,1,,",
+    )
+    books.publish(through="2021-01-07")
+    assert [(str(row.date), row.security, row.code) for row in books.changes("X")] == [
+        (DAY, "A", "SB"),
+        ("2021-01-07", "B", "SW"),
+    ]
+    assert [row.divisor for row in books.level("X")] == pytest.approx([2, 2, 2, 3])
+
+
+def test_a_spun_off_company_stays_until_the_next_rebalance(books):
+    start(
+        books,
+        "weight",
+        (BASE, {"A": 50, "B": 50}),
+        more="rebalance = { months = [1] }",
+        securities=f"date,security,name,currency\n{DAY},N,N,USD",
+        actions=f"{ACTION}{DAY},A,spin_off,N,1,1,2,",
+    )
+    books.publish(through="2021-01-18")
+    assert units(books, "2021-01-15") == {"A": 50, "B": 25, "N": 50}
+    assert units(books, "2021-01-18") == {"A": 62.5, "B": 25}
+
+
+def test_a_rebalance_restores_the_weights_of_those_still_there(books):
+    start(
+        books,
+        "weight",
+        (BASE, {"A": 20, "B": 30, "C": 50}),
+        more="rebalance = { months = [1] }",
+        actions=f"{ACTION}{DAY},C,takeover,,,,,",
+        prices_later=closes(f"{NEXT},A,20"),
+    )
+    books.publish(through="2021-01-18")
+    assert [row.weight for row in books.constituents("X")] == pytest.approx([0.4, 0.6])
+    assert books.on("2021-01-18").level == pytest.approx(1400)
+
+
+def test_a_later_row_corrects_or_adds_to_a_basket_and_can_be_retracted(books):
+    start(books, "units", (BASE, {"A": 100, "B": 50}))
+    books.publish()
+    books.load(baskets=basket("units", (BASE, {"A": 50, "C": 10})), reason="A slip")
+    assert units(books, BASE) == {"A": 50, "B": 50, "C": 10}
+    books.load(baskets=basket("units", (BASE, {"B": 50})), reason="Another", retract=True)
+    assert units(books, BASE) == {"A": 50, "C": 10}
+    assert units(books, BASE, known_at=2) == {"A": 100, "B": 50}
+
+
+def test_a_coming_basket_is_upcoming_and_has_a_pro_forma(books):
+    start(books, "weight", (BASE, {"A": 100}), ("2021-01-11", {"B": 25, "C": 75}))
+    books.publish()
+    assert [(str(row.date), row.kind) for row in books.upcoming("X")] == [("2021-01-11", "basket")]
+    assert units(books, BASE, pro_forma=True) == {"B": 12.5, "C": 150}
+
+
+def test_explain_cites_the_row_that_brought_a_member_in(books):
+    start(books, "units", (BASE, {"A": 100}), (DAY, {"A": 100, "B": 50}))
+    books.publish(through=DAY)
+    (row,) = [each for each in books.explain("X", on=DAY) if each.subject == "B"]
+    assert (row.cause, row.source, row.line, row.change) == ("CA", "baskets.csv", 4, pytest.approx(1))
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        (
+            {"baskets": f"date,index,security,weight,units\n{DAY},X,A,50,\n{DAY},X,B,,10"},
+            "mixes weights and units",
+        ),
+        ({"baskets": basket("units", (BASE, {"B": 10}))}, "mixes weights and units"),
+        ({"baskets": basket("units", (DAY, {"A": 10}))}, "has no weights to restore"),
+        ({"baskets": basket("weight", (DAY, {"A": 0}))}, "holds nothing"),
+        (
+            {"baskets": basket("weight", (NEXT, {"C": 1})), "actions": f"{ACTION}{DAY},C,delist,,,,,"},
+            f"it ended with its delist of {DAY}",
+        ),
+    ],
+)
+def test_a_basket_that_cannot_be_is_refused_with_its_cause(books, files, cause):
+    start(books, "weight", (BASE, {"A": 100}), more="rebalance = { months = [6] }")
+    with pytest.raises(InputError, match=cause):
+        books.load(**files)
+
+
+def test_a_tracker_file_cannot_stand_in_for_a_basket(books, tmp_path):
+    start(books, "units", (BASE, {"A": 100, "C": 10}), (DAY, {"A": 150, "B": 50}))
+    books.publish()
+    files = books.tracker("X", on=DAY, out=tmp_path / "out")
+    books.load(baskets=basket("units", (DAY, {"A": 150, "B": 50})), reason="Withdrawn", retract=True)
+    notes = books.import_files([file.path for file in files]).notes
+    assert sum("X is a basket; import that day's whole basket" in each for each in notes) == 3
