@@ -7,6 +7,7 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.days import LAST_DATE, WEEKDAYS
 from ledger.events import LATE, RECORDED, FactsRecorded, fact_topics
 from ledger.facts import Holiday
+from ledger.view import LedgerView
 
 _LIBRARY = "holidays library"
 
@@ -47,8 +48,24 @@ def _record(work: UnitOfWork, name: str, years: list[int]) -> None:
         return
     source, view = f"{_LIBRARY} {version('holidays')}", work.batch.before
     days = sorted(day for day in holidays.financial_holidays(name, years=years) if WEEKDAYS.is_open(day))
-    rows = [Sourced(Holiday(day, name), source, 0) for day in days if view.calendars[name].is_open(day)]
+    days = [day for day in days if view.calendars[name].is_open(day)]
+    published = [day for day in days if _was_published(view, name, day)]
+    rows = [Sourced(Holiday(day, name), source, 0) for day in days if day not in published]
+    if not rows:
+        return
     append_rows(work, LATE, [each for each in rows if view.is_closed(each.row.date)])
     append_rows(work, RECORDED, [each for each in rows if not view.is_closed(each.row.date)])
-    if rows:
-        work.notes.append(f"Recorded the {name} holidays of {years[0]} to {years[-1]} from the {source}.")
+    first, last = rows[0].row.date.year, rows[-1].row.date.year
+    work.notes.append(f"Recorded the {name} holidays of {first} to {last} from the {source}.")
+    if published:
+        work.warnings.append(
+            f"the {source} has {name} closed on days that were published, which stay business days: "
+            f"{', '.join(map(str, published))}; to withdraw them, import them as holidays with a reason"
+        )
+
+
+def _was_published(view: LedgerView, calendar: str, day: date) -> bool:
+    """A holiday on such a day would withdraw a level, which is for the user to decide."""
+    return view.is_closed(day) and any(
+        view.rulebooks.on(code, day).calendar == calendar for code, _ in view.published(day, day)
+    )

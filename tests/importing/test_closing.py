@@ -68,6 +68,33 @@ def test_a_library_calendar_is_recorded_once(books):
     assert days(books)[-2:] == ["2021-01-15", "2021-01-19"]  # Martin Luther King's day is between
 
 
+@pytest.mark.parametrize(
+    "older", [{"list_supported_financial": dict}, {"financial_holidays": lambda *_, years: {}}]
+)
+def test_an_upgrade_of_the_library_withdraws_no_published_day(books, monkeypatch, older):
+    books.start(index(more='calendar = "XNYS"'))
+    with monkeypatch.context() as patch:  # a release that lacks the calendar, or its years
+        for name, function in older.items():
+            patch.setattr(f"holidays.{name}", function)
+        books.publish(through="2021-01-19")
+    before = days(books)
+    (warning,) = [each for each in books.publish(through="2021-02-16").warnings if "XNYS" in each]
+    assert "stay business days: 2021-01-18;" in warning
+    assert "2021-01-18" in before
+    assert days(books)[: len(before)] == before
+    assert days(books)[-2:] == ["2021-02-12", "2021-02-16"]  # Washington's birthday is between
+    assert not any("XNYS" in each for each in books.publish(through="2021-02-17").warnings)
+    assert books.verify().ok
+
+
+def test_a_new_index_gets_the_librarys_holidays_of_days_that_others_published(books):
+    books.start()
+    books.publish(through="2021-01-19")
+    books.load(rulebook=index("Y", more='calendar = "XNYS"'), reason="A new index")
+    books.publish(through="2021-01-19")
+    assert [str(books.level(code)[-2].date) for code in "XY"] == ["2021-01-18", "2021-01-15"]
+
+
 def test_the_users_own_holidays_replace_the_librarys(books):
     books.start(index(more='calendar = "XNYS"'), holidays="date,calendar\n2021-01-15,XNYS")
     books.publish(through="2021-01-19")
