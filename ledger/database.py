@@ -17,6 +17,7 @@ from ledger.sqlite import Sqlite
 _LIKE_AN_ADDRESS = re.compile(
     r"^\s*postgres(ql)?(\+\w+)?:|\b(password|dbname)\s*=|(^|//)[^/\\:]{2,}:.*@", re.IGNORECASE
 )
+_IN_MEMORY = re.compile(r"(sqlite:///)?((file:)?:memory:(\?.*)?|file:.*[?&]mode=memory.*)")
 
 
 class Database:
@@ -34,7 +35,7 @@ class Database:
         if not self.backend.exists():
             raise missing
         with self._connection() as connection, self.backend.snapshot(connection):
-            if schema.revision(connection, self.name) is None:
+            if self._revision(connection) is None:
                 raise missing
             yield connection
 
@@ -46,10 +47,9 @@ class Database:
 
         `waiting` is called if another writer has the lock.
         """
-        self.backend.prepare()
-        with self._connection() as connection:
+        with self.backend.place(), self._connection() as connection:
             self.backend.begin_writing(connection, waiting)
-            if schema.revision(connection, self.name) != schema.REVISIONS[-1]:
+            if self._revision(connection) != schema.REVISIONS[-1]:
                 schema.upgrade(connection)
             yield connection
             if commit:
@@ -57,6 +57,12 @@ class Database:
 
     def close(self) -> None:
         self.backend.engine.dispose()
+
+    def _revision(self, connection: sa.Connection) -> str | None:
+        found = schema.revision(connection, self.name)
+        if found is None:
+            self.backend.refuse_if_hidden(connection)
+        return found
 
     @contextmanager
     def _connection(self) -> Iterator[sa.Connection]:
@@ -74,6 +80,11 @@ class Database:
 
 
 def _backend(location: str) -> Sqlite | Postgres:
+    if _IN_MEMORY.fullmatch(location):
+        raise StorageError(
+            "A ledger cannot be kept in memory. Give `Ledger(location)` a file, in a temporary folder if "
+            "it need not last. For a file that has this very name, put ./ before it."
+        )
     scheme, separator, rest = location.partition("://")
     if not separator and not _LIKE_AN_ADDRESS.search(location):
         return Sqlite(Path(location))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from urllib.parse import quote
 
 import sqlalchemy as sa
@@ -20,7 +20,17 @@ _DURABLE = (
 )
 
 # A bare @, / or ? in a password would spill its end into the host or database, and so into errors.
-_UNAMBIGUOUS = re.compile(r"[\w+]+://([^@/?]*@)?[^@]*")
+_UNAMBIGUOUS = re.compile(r"[\w+]+://(?P<login>[^@/?]*@)?(?P<hosts>[^@/?]*)(?P<rest>[^@]*)")
+
+# PostgreSQL leaves a schema off the search path, with no error, if the role may not use it.
+_HIDDEN = """
+    SELECT quote_ident(nspname), quote_ident(current_user)
+    FROM pg_namespace JOIN pg_class ON relnamespace = pg_namespace.oid
+    WHERE relname = 'journal_by_batch' AND NOT has_schema_privilege(pg_namespace.oid, 'USAGE')
+    AND nspname IN (
+        SELECT btrim(part, ' "') FROM unnest(string_to_array(current_setting('search_path'), ',')) AS part
+    )
+"""
 
 
 class Postgres:
@@ -29,19 +39,21 @@ class Postgres:
             from psycopg.pq import Conninfo
         except ImportError:
             raise MissingExtraError("postgres", "PostgreSQL") from None
-        url = _parse(address, {option.keyword.decode() for option in Conninfo.get_defaults()})
+        url, place = _parse(address, {option.keyword.decode() for option in Conninfo.get_defaults()})
         secrets = [
             url.password,
             *url.normalized_query.get("password", ()),
             *url.normalized_query.get("sslpassword", ()),
         ]
         self._secrets = [form for secret in secrets if secret for form in (secret, quote(secret, safe=""))]
-        self.name = str(sa.URL.create("postgresql", url.username, None, url.host, url.port, url.database))
+        self.name = f"postgresql://{f'{url.username}@' if url.username else ''}{place}"
         defaults = {"connect_timeout": 10, "application_name": "indexledger"}
         options = {name: value for name, value in defaults.items() if name not in url.query}
+        # Nothing may outlast a transaction, since a pooler gives the session to others: so prepare nothing.
+        fixed = {"client_encoding": "utf8", "prepare_threshold": None}
         try:
             self.engine = sa.create_engine(
-                url, pool_pre_ping=True, max_overflow=40, connect_args={**options, "client_encoding": "utf8"}
+                url, pool_pre_ping=True, max_overflow=40, connect_args={**options, **fixed}
             )
         except sa.exc.ArgumentError:
             raise _not_an_address() from None
@@ -49,8 +61,16 @@ class Postgres:
     def exists(self) -> bool:
         return True  # connecting reports a missing database
 
-    def prepare(self) -> None:
-        """Nothing to do: the database is its administrator's to create."""
+    def refuse_if_hidden(self, connection: sa.Connection) -> None:
+        if found := connection.exec_driver_sql(_HIDDEN).first():
+            schema, role = found
+            raise StorageError(
+                f"The role {role} lacks the right to see the ledger at {self.name}. Ask its owner for "
+                f"GRANT USAGE ON SCHEMA {schema} TO {role}, and for rights to the tables in that schema."
+            )
+
+    def place(self) -> AbstractContextManager[None]:
+        return nullcontext()  # the database is its administrator's to create
 
     @contextmanager
     def snapshot(self, connection: sa.Connection) -> Iterator[None]:
@@ -76,12 +96,27 @@ class Postgres:
         return f"{cause.rstrip('.')}. Check the address, the role's rights, and that the server is up."
 
 
-def _parse(address: str, options: Collection[str]) -> sa.URL:
-    with suppress(sa.exc.ArgumentError, ValueError):
-        url = sa.make_url(address).set(drivername="postgresql+psycopg")
+def _parse(address: str, options: Collection[str]) -> tuple[sa.URL, str]:
+    """Also gives the hosts and the database as they were written, which are safe to show."""
+    from psycopg import ProgrammingError
+    from psycopg.conninfo import conninfo_to_dict
+
+    parts = _UNAMBIGUOUS.fullmatch(address)
+    if not parts or not address.isprintable():
+        raise _not_an_address()
+    with suppress(sa.exc.ArgumentError, ValueError, ProgrammingError):
+        url = sa.make_url(f"postgresql+psycopg://{parts['login'] or ''}{parts['rest']}")
+        # libpq reads the hosts, since SQLAlchemy takes a list of them, or a socket, only as options.
+        hosts = {name: str(each) for name, each in conninfo_to_dict(f"postgresql://{parts['hosts']}").items()}
+        query = {**hosts, **url.query}
+        if isinstance(port := query.get("port"), str):
+            if not re.fullmatch(r"[\d,]*", hosts.get("port", "") + port):
+                raise _not_an_address()
+            if "," not in port:  # one port serves every host
+                query["port"] = ",".join(port for _ in str(query.get("host")).split(","))
         # Only libpq's own options: the driver would take others, such as autocommit, as arguments.
-        if _UNAMBIGUOUS.fullmatch(address) and address.isprintable() and url.query.keys() <= set(options):
-            return url
+        if query.keys() <= set(options):
+            return url.set(query=query), parts["hosts"] + parts["rest"].partition("?")[0]
     raise _not_an_address()
 
 

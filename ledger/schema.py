@@ -12,7 +12,7 @@ REVISIONS = ("0001", "0002", "0003")  # oldest first; a test holds this to the m
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()
-_NEWEST = "has the newest schema"
+_NEWEST, _TABLES = "has the newest schema", "tables"
 
 
 def revision(connection: sa.Connection, name: str) -> str | None:
@@ -32,13 +32,23 @@ def revision(connection: sa.Connection, name: str) -> str | None:
             f"{name} has schema revision {found}, so a release newer than {__version__} wrote it. "
             "Upgrade indexledger."
         )
-    connection.info[_NEWEST] = found == REVISIONS[-1]
+    connection.info.update({_NEWEST: found == REVISIONS[-1], _TABLES: set(tables)})
     return str(found)
 
 
 def is_newest(connection: sa.Connection) -> bool:
     """As this transaction found it. An older schema can be read, since the journal's table never changes."""
     return bool(connection.info[_NEWEST])
+
+
+def lacks(connection: sa.Connection, table: str) -> bool:
+    return table not in connection.info[_TABLES]
+
+
+def create_if_lacking(connection: sa.Connection, table: sa.Table) -> None:
+    if lacks(connection, table.name):
+        table.create(connection)
+        connection.info[_TABLES].add(table.name)
 
 
 def _is_our_journal(connection: sa.Connection) -> bool:
@@ -61,4 +71,4 @@ def upgrade(connection: sa.Connection) -> None:
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
     with _ALEMBIC:
         command.upgrade(config, "head")
-    connection.info[_NEWEST] = True
+    connection.info.update({_NEWEST: True, _TABLES: set(connection.dialect.get_table_names(connection))})

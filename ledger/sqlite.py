@@ -3,19 +3,28 @@
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from time import sleep
+from time import monotonic, sleep
 from typing import cast
 
 import sqlalchemy as sa
 
 from ledger.errors import StorageError
 
-# SQLite cannot be interrupted while it waits, so a writer waits in short turns and Ctrl-C is heard.
-_TURN_SECONDS = 0.5
-_TURNS = 7200
+_OLDEST = (3, 24)  # for ON CONFLICT DO NOTHING
 
+# SQLite cannot be interrupted while it waits, so it waits in short turns and Ctrl-C is heard.
+_TURN_MILLISECONDS = 500
+_PATIENCE_SECONDS = 3600
+
+# SQLite writes -wal and -shm files even to read. These are the ways to read where it cannot.
+_FILE_ALONE = "?mode=ro&immutable=1"
+_FILE_AND_LOG = "?mode=ro&vfs=unix-none"  # in exclusive mode, which keeps the log's index in memory
+_WITH_LOCKS = "?mode=ro&readonly_shm=1"  # needs a -shm file, though that may be empty
+_NO_ROOM = (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN)
+
+_ANYTHING = "SELECT name FROM sqlite_master LIMIT 1"
 _EMPTY_OR_OURS = "SELECT count(*) = 0 OR max(name = 'journal_by_batch') FROM sqlite_master"
 
 _ADVICE = {
@@ -30,18 +39,23 @@ _ADVICE = {
 class _Connection(sqlite3.Connection):
     frozen: bool  # it reads without locks, as if nobody could write
     stamp: tuple[int, ...]  # of the file as it was opened
+    beside: dict[str, int]  # the files that then lay beside it, and their sizes
+    fault: sqlite3.Error | None = None  # why it can only read, if the disk is to blame
 
 
 class Sqlite:
     def __init__(self, path: Path) -> None:
+        if sqlite3.sqlite_version_info < _OLDEST:
+            raise StorageError(
+                f"A ledger in a file needs SQLite {_OLDEST[0]}.{_OLDEST[1]} or later, and this Python has "
+                f"{sqlite3.sqlite_version}. Use a newer Python or system, or PostgreSQL."
+            )
         self.name = str(path)
         try:
             self.path = path.expanduser().resolve()
             is_folder = self.path.is_dir()
         except (OSError, RuntimeError, ValueError) as error:
-            raise StorageError(
-                f"{self.name!r} cannot be used: {error}. Give `Ledger(location)` another place."
-            ) from None
+            raise self._unusable(error) from None
         if is_folder:
             raise StorageError(
                 f"{self.name} is a folder. Give `Ledger(location)` a file, such as {path / 'indexledger.db'}."
@@ -50,17 +64,34 @@ class Sqlite:
             "sqlite://", creator=self._connect, poolclass=sa.QueuePool, max_overflow=-1
         )
         sa.event.listen(self.engine, "checkout", self._renew_if_stale)
+        sa.event.listen(self.engine, "checkin", _drop_if_faulty)
 
     def exists(self) -> bool:
-        return self.path.exists()
+        try:
+            self.path.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+        except OSError as error:
+            raise self._unusable(error) from None
+        return True
 
-    def prepare(self) -> None:
-        """Before the first write."""
+    def refuse_if_hidden(self, connection: sa.Connection) -> None:
+        """Nothing to do: whoever can open the file sees all of its tables."""
+
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        """Around a write. If that makes the file and records nothing, the file goes again."""
+        is_new = not self.exists()
         if not self.path.parent.is_dir():
             raise StorageError(
                 f"The folder of {self.name} does not exist. "
                 "Make it, or give `Ledger(location)` another place."
             )
+        try:
+            yield
+        finally:
+            if is_new:
+                self._remove_if_empty()
 
     @contextmanager
     def snapshot(self, connection: sa.Connection) -> Iterator[None]:
@@ -82,28 +113,55 @@ class Sqlite:
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()
             connection.exec_driver_sql("BEGIN IMMEDIATE")
 
+        driver = cast(_Connection, connection.connection.driver_connection)
+        if driver.fault:
+            raise sa.exc.OperationalError(None, None, driver.fault)
+        driver.execute("PRAGMA busy_timeout = 0")  # so that `waiting` is told at once
         self._when_free(begin, waiting)
+        driver.execute(f"PRAGMA busy_timeout = {_TURN_MILLISECONDS}")
+        if not driver.frozen and driver.stamp != self._stamp(frozen=False):
+            raise StorageError(f"{self.name} was removed while this command waited for it. Run it again.")
 
     def explain(self, error: BaseException | None) -> str:
         """The cause and the way out."""
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # the higher bits only refine it
-        return f"{error}. {_ADVICE.get(code, 'Check the path, your rights to it and the free space.')}"
+        return (
+            f"{error}. {_ADVICE.get(_code(error), 'Check the path, your rights to it and the free space.')}"
+        )
 
     def _connect(self) -> _Connection:
-        # SQLite makes -wal and -shm files even to read, and without write access cannot make or remove them.
-        stamp = self._stamp(frozen=True)
-        writable = all(os.access(path, os.W_OK) for path in (self.path, self.path.parent))
-        frozen = bool(stamp) and not writable and not self._has_log()
+        exists, beside = self.exists(), self._beside()
+        may_add_files = os.access(self.path.parent, os.W_OK)
+        if exists and beside.keys() <= {"shm"} and not (may_add_files and os.access(self.path, os.W_OK)):
+            return self._open(_FILE_ALONE)
+        # With no -shm nobody has it open: it was copied with its log.
+        if exists and beside.keys() == {"wal"} and not may_add_files and os.name == "posix":
+            return self._open(_FILE_AND_LOG)
+        try:
+            return self._open("")
+        except sqlite3.OperationalError as error:
+            beside = self._beside()
+            if not exists or _code(error) not in _NO_ROOM or ("shm" not in beside and any(beside.values())):
+                raise
+            connection = self._open(_WITH_LOCKS if "shm" in beside else _FILE_ALONE)
+            connection.execute("PRAGMA temp_store = MEMORY")
+            connection.fault = error
+            return connection
+
+    def _open(self, how: str) -> _Connection:
+        stamp, beside = self._stamp(frozen=True), self._beside()
         connection = sqlite3.connect(
-            self.path.as_uri() + ("?mode=ro&immutable=1" if frozen else ""),
-            _TURN_SECONDS,
+            self.path.as_uri() + how,
+            _TURN_MILLISECONDS / 1000,
             uri=True,
             isolation_level=None,
             check_same_thread=False,
             factory=_Connection,
         )
-        connection.frozen, connection.stamp = frozen, stamp if frozen else self._stamp(frozen=False)
+        connection.frozen, connection.beside = how in (_FILE_ALONE, _FILE_AND_LOG), beside
+        connection.stamp = stamp if connection.frozen else self._stamp(frozen=False)
         try:
+            if how == _FILE_AND_LOG:
+                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             self._when_free(lambda: connection.execute("PRAGMA synchronous = FULL"))
             connection.execute("PRAGMA journal_size_limit = 16777216")
         except BaseException:
@@ -111,10 +169,26 @@ class Sqlite:
             raise
         return connection
 
+    def _remove_if_empty(self) -> None:
+        with (
+            suppress(sqlite3.Error, OSError),
+            closing(sqlite3.connect(f"{self.path.as_uri()}?mode=rw", 0, uri=True)) as connection,
+        ):
+            if connection.execute(_ANYTHING).fetchall():
+                return
+            self.engine.dispose()
+            # SQLite refuses this while another writer has the file open, which then keeps it.
+            connection.execute("PRAGMA journal_mode = DELETE").fetchall()
+            connection.execute("BEGIN EXCLUSIVE")
+            if not connection.execute(_ANYTHING).fetchall():
+                if os.name != "posix":
+                    connection.close()  # Windows removes no open file
+                self.path.unlink()
+
     def _renew_if_stale(self, connection: _Connection, *_: object) -> None:
         """A pooled connection would go on with a file that was deleted, or if frozen miss new batches."""
         if connection.stamp != self._stamp(frozen=connection.frozen) or (
-            connection.frozen and self._has_log()
+            connection.frozen and connection.beside != self._beside()
         ):
             raise sa.exc.DisconnectionError
 
@@ -125,20 +199,42 @@ class Sqlite:
             return ()
         return found.st_dev, found.st_ino, *((found.st_size, found.st_ctime_ns) if frozen else ())
 
-    def _has_log(self) -> bool:
-        return any(Path(f"{self.path}-{log}").exists() for log in ("wal", "journal"))
+    def _beside(self) -> dict[str, int]:
+        sizes = {}
+        for ending in ("wal", "shm", "journal"):
+            with suppress(OSError):
+                sizes[ending] = Path(f"{self.path}-{ending}").stat().st_size
+        return sizes
+
+    def _unusable(self, error: Exception) -> StorageError:
+        return StorageError(
+            f"{self.name!r} cannot be used: {error}. "
+            "Check the path and your rights, or give `Ledger(location)` another place."
+        )
 
     def _when_free(self, attempt: Callable[[], object], waiting: Callable[[], object] = lambda: None) -> None:
-        for turn in range(_TURNS):
+        deadline, told = monotonic() + _PATIENCE_SECONDS, False
+        while monotonic() < deadline:
             try:
                 attempt()
                 return
             except (sqlite3.OperationalError, sa.exc.OperationalError) as error:
                 if "database is locked" not in str(error):
                     raise
-            if not turn:
+            if not told:
                 waiting()
-            sleep(0.01)
+                told = True
+            sleep(0.02)
         raise StorageError(
             f"Another writer has held {self.name} for an hour. Try again when it has finished."
         )
+
+
+def _drop_if_faulty(connection: _Connection | None, entry: sa.pool.ConnectionPoolEntry) -> None:
+    """The disk may have room by the next command."""
+    if connection and connection.fault:
+        entry.close()
+
+
+def _code(error: BaseException | None) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF  # the higher bits only refine it

@@ -1,4 +1,4 @@
-"""A throwaway PostgreSQL server, and fixtures that run a test on either database."""
+"""A throwaway PostgreSQL server, a PgBouncer before it, and fixtures that run a test on either database."""
 
 import os
 import secrets
@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
@@ -95,14 +96,12 @@ class Server:
                 os.chown(path, _owner()["user"], _owner()["group"])
         access = (f"--username={USER}", "--pwfile=password", "--auth=scram-sha-256")
         self._run("initdb", "--pgdata=data", "--encoding=UTF8", "--locale=C", "--no-sync", *access)
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = _free_port()
         # Without fsync the data still outlive the server's crash, though not the machine's.
         with (self.folder / "data/postgresql.conf").open("a") as settings:
             settings.write(
-                f"listen_addresses = '127.0.0.1'\nport = {self.port}\nunix_socket_directories = ''\n"
-                "fsync = off\nshared_buffers = 32MB\n"
+                f"listen_addresses = '127.0.0.1'\nport = {self.port}\n"
+                f"unix_socket_directories = '{self.folder}'\nfsync = off\nshared_buffers = 32MB\n"
             )
 
     def _run(self, program, *arguments):
@@ -111,6 +110,35 @@ class Server:
         if done.returncode:
             log = self.folder / "server.log"
             raise RuntimeError(f"{program} failed: {done.stderr}{log.read_text() if log.exists() else ''}")
+
+
+@contextmanager
+def pooled(server, url):
+    """The address of `url` through PgBouncer. Every client's transactions share one session of the server."""
+    program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+    if not program:
+        pytest.skip("PgBouncer is not installed")
+    port = _free_port()
+    (server.folder / "users").write_text(f'"{USER}" "{server.password}"\n')
+    (server.folder / "pgbouncer.ini").write_text(
+        f"[databases]\n* = host=127.0.0.1 port={server.port}\n"
+        f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+        "auth_type = scram-sha-256\nauth_file = users\nlog_connections = 0\nlog_disconnections = 0\n"
+        "pool_mode = transaction\ndefault_pool_size = 1\nquery_wait_timeout = 60\n"
+    )
+    command = [program, "pgbouncer.ini"]
+    with subprocess.Popen(command, cwd=server.folder, stderr=subprocess.PIPE, text=True, **_owner()) as pool:
+        try:
+            assert any("process up" in line for line in pool.stderr), "PgBouncer did not start"
+            yield url.replace(f":{server.port}/", f":{port}/")
+        finally:
+            pool.kill()
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def _owner():

@@ -17,7 +17,7 @@ from ledger.entries import JOURNAL
 from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
-from projections.caches.store import caches_of
+from projections.caches.store import caches_of, dropped_tables
 
 PUBLICATIONS = (DayClosed.TOPIC, LevelsRestated.TOPIC)
 
@@ -106,6 +106,10 @@ def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings, *, 
             findings.add(CACHE, detail, sort=f"range of {what}", day=day)
         return closed
 
+    if dropped := dropped_tables(connection):
+        for name in dropped:
+            findings.add(CACHE, f"the table {name} is gone", sort="dropped")
+        return
     if current:
         found.codes = list(connection.scalars(sa.select(LEVELS.c.code).distinct()))
     ranges = sa.select(LEVELS.c.day, LEVELS.c.from_batch, LEVELS.c.until_batch).distinct()

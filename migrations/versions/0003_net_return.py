@@ -8,4 +8,5 @@ down_revision = "0002"
 
 
 def upgrade() -> None:
-    op.add_column("levels", sa.Column("net_return", sa.Double))
+    if sa.inspect(op.get_bind()).has_table("levels"):  # a dropped cache is made again when it is filled
+        op.add_column("levels", sa.Column("net_return", sa.Double))

@@ -15,13 +15,25 @@ _METADATA = sa.MetaData()
 CHECKPOINTS = sa.Table(
     "checkpoints",
     _METADATA,
-    sa.Column("day", sa.Date),
-    sa.Column("from_batch", sa.BigInteger),
+    sa.Column("day", sa.Date, primary_key=True),
+    sa.Column("from_batch", sa.BigInteger, primary_key=True),
     sa.Column("until_batch", sa.BigInteger),
-    sa.Column("root", sa.Text),
+    sa.Column("root", sa.Text, nullable=False),
 )
-USES = sa.Table("checkpoint_parts", _METADATA, sa.Column("root", sa.Text), sa.Column("digest", sa.Text))
-PARTS = sa.Table("parts", _METADATA, sa.Column("digest", sa.Text), sa.Column("data", sa.LargeBinary))
+USES = sa.Table(
+    "checkpoint_parts",
+    _METADATA,
+    sa.Column("root", sa.Text, primary_key=True),
+    sa.Column("digest", sa.Text, primary_key=True),
+    sa.Index("checkpoint_parts_by_digest", "digest"),
+    sqlite_with_rowid=False,
+)
+PARTS = sa.Table(
+    "parts",
+    _METADATA,
+    sa.Column("digest", sa.Text, primary_key=True),
+    sa.Column("data", sa.LargeBinary, nullable=False),
+)
 
 _FETCH = sa.select(PARTS).where(PARTS.c.digest.in_(sa.bindparam("names", expanding=True)))
 _NEWEST = (
@@ -88,13 +100,14 @@ class Checkpoints:
 
     def _delete(self, which: sa.ColumnElement[bool]) -> None:
         execute = self._connection.execute
-        for root in set(execute(CHECKPOINTS.delete().where(which).returning(CHECKPOINTS.c.root)).scalars()):
+        roots = set(execute(sa.select(CHECKPOINTS.c.root).where(which)).scalars())
+        execute(CHECKPOINTS.delete().where(which))
+        for root in roots:
             if not execute(sa.select(CHECKPOINTS.c.day).where(CHECKPOINTS.c.root == root)).first():
-                names = (
-                    execute(USES.delete().where(USES.c.root == root).returning(USES.c.digest)).scalars().all()
-                )
-                in_use = sa.exists().where(USES.c.digest == PARTS.c.digest)
-                execute(PARTS.delete().where(PARTS.c.digest.in_(names), ~in_use))
+                own = sa.select(USES.c.digest).where(USES.c.root == root)
+                shared = sa.exists().where(USES.c.digest == PARTS.c.digest, USES.c.root != root)
+                execute(PARTS.delete().where(PARTS.c.digest.in_(own), ~shared))
+                execute(USES.delete().where(USES.c.root == root))
         self._stored = set()
 
     def _fetch(self, names: Collection[str]) -> Parts:

@@ -12,14 +12,18 @@ from projections.figures import Figures
 LEVELS = sa.Table(
     "levels",
     sa.MetaData(),
-    sa.Column("code", sa.Text),
-    sa.Column("day", sa.Date),
-    sa.Column("business_day", sa.Boolean),
-    *(sa.Column(name, sa.Double) for name in ("level", "total_return", "divisor", "market_value", "xd")),
-    sa.Column("constituents", sa.Integer),
-    sa.Column("from_batch", sa.BigInteger),
+    sa.Column("code", sa.Text, primary_key=True),
+    sa.Column("day", sa.Date, primary_key=True),
+    sa.Column("business_day", sa.Boolean, nullable=False),
+    *(
+        sa.Column(name, sa.Double, nullable=False)
+        for name in ("level", "total_return", "divisor", "market_value", "xd")
+    ),
+    sa.Column("constituents", sa.Integer, nullable=False),
+    sa.Column("from_batch", sa.BigInteger, primary_key=True),
     sa.Column("until_batch", sa.BigInteger),
     sa.Column("net_return", sa.Double),
+    sqlite_with_rowid=False,
 )
 _FIGURES = sa.select(*(LEVELS.c[name] for name in Figures._fields))
 

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 LAYOUT = 3  # raise it with any change to a field of `State`, or to a cached table
 
 STAMP = sa.Table(
-    "cache_stamp", sa.MetaData(), sa.Column("edition", sa.Integer), sa.Column("layout", sa.Integer)
+    "cache_stamp",
+    sa.MetaData(),
+    sa.Column("edition", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("layout", sa.Integer, nullable=False),
 )
 _STAMPS = sa.select(STAMP)
 
@@ -58,13 +61,20 @@ def caches_of(journal: Journal) -> Caches:
     return SqlCaches(journal)
 
 
+def dropped_tables(connection: sa.Connection) -> list[str]:
+    """Those of the caches that the schema should have. `reset` makes them again."""
+    stamp = [STAMP.name] if schema.is_newest(connection) else []
+    names = ["levels", "checkpoints", "checkpoint_parts", "parts", *stamp]
+    return [name for name in names if schema.lacks(connection, name)]
+
+
 class SqlCaches:
     def __init__(self, journal: Journal) -> None:
         self._connection, self._memo = journal.connection, journal.memo
 
     @cached_property
     def are_current(self) -> bool:
-        if not schema.is_newest(self._connection):
+        if not schema.is_newest(self._connection) or dropped_tables(self._connection):
             return False
         return [tuple(row) for row in self._connection.execute(_STAMPS)] == [(EDITION, LAYOUT)]
 
@@ -90,6 +100,10 @@ class SqlCaches:
         self._checkpoints.drop_day(day)
 
     def reset(self) -> None:
+        from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
+
+        for table in (STAMP, levels.LEVELS, CHECKPOINTS, USES, PARTS):
+            schema.create_if_lacking(self._connection, table)
         levels.drop_levels(self._connection)
         self._checkpoints.drop_all()
         self._connection.execute(STAMP.delete())

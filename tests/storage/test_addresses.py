@@ -69,6 +69,9 @@ def test_a_wrong_password_or_a_server_that_is_down(refusal, postgres_server, dea
         "postgresql://me:{0}/{1}@{2}/books",
         "postgresql://me:{0}@{1}?@{2}/books",
         "postgresql://me:{0}{1}",
+        "postgresql://me:{0},{1}",
+        "postgresql://me:{0}%2F{1}",
+        "postgresql://me:{0}{1}@{2},%zz/books",
         "postgresql://me@{2}/books?password={0}@{1}",
         "postgresql://{2}/books?password={0}@{1}",
         "postgresql://me@{2}/books?password={0}&{1}=1",
@@ -106,6 +109,36 @@ def test_a_password_may_come_from_the_environment(postgres_server, postgres_url,
         assert books.start().batch == 1
 
 
+@pytest.mark.parametrize(
+    ("hosts", "query"),
+    [
+        ("{dead},127.0.0.1:{port}", "?target_session_attrs=read-write"),
+        ("{folder}:{port}", ""),
+        ("{folder}", "?port={port}"),
+        ("{folder}%2Fabsent:{port},{folder}:{port}", ""),
+        ("", "?host={folder}&port={port}"),
+        ("", "?host={folder}%2Fabsent,127.0.0.1&port={port}"),
+        ("", "?host={dead}&host=127.0.0.1:{port}"),
+    ],
+)
+def test_several_hosts_and_sockets(postgres_server, postgres_url, dead_end, tmp_path, hosts, query):
+    server, database = postgres_server, postgres_url.rpartition("/")[2]
+    parts = {"dead": dead_end, "port": server.port, "folder": quote(str(server.folder), safe="")}
+    place = f"{hosts.format(**parts)}/{database}"
+    with Books(tmp_path, f"postgresql://{USER}:{server.password}@{place}{query.format(**parts)}") as books:
+        assert books.start().batch == 1
+        assert books.name == f"postgresql://{USER}@{place}"
+        for_workers = books._database.backend.engine.url.render_as_string(hide_password=False)
+    with Ledger(for_workers) as ledger:
+        assert len(ledger.log()) == 1
+
+
+def test_several_hosts_that_are_all_down(refusal, dead_end):
+    message = refusal(f"postgresql://me:{FRONT}@{dead_end},{dead_end}/books")
+    assert f"postgresql://me@{dead_end},{dead_end}/books" in message
+    assert "Connection refused" in message
+
+
 def test_a_database_that_does_not_exist_is_named(postgres_server):
     ran = run("log", "--db", postgres_server.url("absent"))
     assert ran.status == 2
@@ -128,13 +161,18 @@ def test_a_pool_with_no_free_connection_is_no_crash(books, monkeypatch):
         books.log()
 
 
-@pytest.mark.parametrize("name", ["a b?c#d%20e.db", "日本.db", "me@work.db", ":memory:", "postgres.db"])
+@pytest.mark.parametrize("name", ["a b?c#d%20e.db", "日本.db", "me@work.db", "./:memory:", "postgres.db"])
 def test_a_file_may_have_any_name(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     with Books(tmp_path, name) as books:
         books.start()
     with Ledger(f"sqlite:///{tmp_path / name}") as ledger:
         assert len(ledger.log()) == 1
+
+
+@pytest.mark.parametrize("name", [":memory:", "sqlite:///:memory:", "file::memory:", "file:a?mode=memory"])
+def test_sqlites_names_for_memory_make_no_file(refusal, name):
+    assert "cannot be kept in memory" in refusal(name)
 
 
 @pytest.mark.parametrize(

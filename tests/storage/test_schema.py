@@ -1,8 +1,10 @@
 """The tables, their guards, and the databases that must be refused."""
 
 import sqlite3
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
+from threading import Event
 
 import pytest
 import sqlalchemy as sa
@@ -12,7 +14,7 @@ from indexledger import Ledger
 from ledger import schema
 from ledger.database import Database
 from ledger.entries import JOURNAL
-from ledger.errors import NotFoundError, StorageError
+from ledger.errors import InputError, NotFoundError, StorageError
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 from projections.caches.store import STAMP
@@ -61,6 +63,39 @@ def test_the_migrations_make_the_tables_that_the_code_declares(either_books, loc
     either_books.start()
     made = [table for name, table in tables(location).items() if name != "alembic_version"]
     assert shapes(made) == shapes([JOURNAL, LEVELS, CHECKPOINTS, USES, PARTS, STAMP])
+
+
+def definition(table):
+    columns = {each.name: (str(each.type), each.nullable, each.server_default) for each in table.columns}
+    indexes = {each.name: each.columns.keys() for each in table.indexes}
+    return columns, table.primary_key.columns.keys(), indexes, dict(table.dialect_kwargs)
+
+
+@pytest.mark.parametrize("name", [each.name for each in (LEVELS, CHECKPOINTS, USES, PARTS, STAMP)])
+def test_a_dropped_cache_changes_no_answer_and_is_made_again(either_books, location, name):
+    either_books.start(prices_next="date,security,close\n2021-01-05,A,13")
+    either_books.publish()
+    made = definition(tables(location)[name])
+    sql(location, f"DROP TABLE {name}")
+    assert (either_books.on("2021-01-05").level, either_books.members("2021-01-05")) == (1100, ["A", "B"])
+    (finding,) = either_books.verify().findings
+    assert f"the table {name} is gone" in finding.detail
+    either_books.rebuild()
+    assert definition(tables(location)[name]) == made
+    assert either_books.verify().ok
+
+    sql(location, f"DROP TABLE {name}")
+    either_books.publish(through="2021-01-06")
+    assert either_books.verify().ok
+
+
+def test_a_cache_dropped_from_an_older_schema_is_made_again(either_books, location):
+    either_books.start()
+    either_books.publish()
+    older = "UPDATE alembic_version SET version_num = '0001'"
+    sql(location, "DROP TABLE levels", "DROP TABLE cache_stamp", older)
+    assert either_books.rebuild() == 1
+    assert either_books.verify().ok
 
 
 def test_a_newer_schema_is_refused_untouched(either_books, location):
@@ -137,6 +172,62 @@ def test_a_query_creates_nothing(either_books, location):
     with pytest.raises(NotFoundError, match="There is no ledger"):
         either_books.log()
     assert not tables(location) if location.startswith("postgres") else not Path(location).exists()
+
+
+def test_a_refused_first_write_creates_nothing(either_books, location, tmp_path):
+    folder = either_books.write(prices="date,security,close\n2021-01-04,A,ten")
+    for words in (["import", folder], ["restore", folder / "prices.csv"]):
+        assert either_books.cli(*words).status == 2
+        assert not (tables(location) if location.startswith("postgres") else list(tmp_path.glob("ledger*")))
+    with pytest.raises(InputError):
+        either_books.import_files(folder)
+    assert not list(tmp_path.glob("ledger*"))
+    assert either_books.start().batch == 1
+
+
+def test_a_refused_first_write_leaves_a_file_that_it_did_not_make(books):
+    Path(books.location).touch()
+    with pytest.raises(InputError):
+        books.load(prices="date,security,close\n2021-01-04,A,ten")
+    assert Path(books.location).exists()
+
+
+def test_a_refused_first_write_leaves_the_file_to_a_writer_that_waits(tmp_path):
+    waiting = Event()
+    with (
+        Books(tmp_path, progress=lambda task, *_: task.startswith("Waiting") and waiting.set()) as second,
+        closing(Database(second.location)) as first,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        with suppress(InputError), first.writing():
+            started = thread.submit(second.start)
+            assert waiting.wait(60)
+            raise InputError([])
+        assert started.result().batch == 1
+    with Ledger(second.location) as ledger:
+        assert len(ledger.log()) == 1
+
+
+def test_an_old_sqlite_is_given_no_newer_sql(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3.dbapi2, "sqlite_version_info", (3, 24, 0))  # which SQLAlchemy heeds
+    books, statements = Books(tmp_path), []
+    sa.event.listen(
+        books._database.backend.engine, "before_cursor_execute", lambda *on: statements.append(on[2])
+    )
+    books.start()
+    for day in ("2021-01-04", "2021-01-05"):
+        books.publish(through=day)
+    books.load(prices="date,security,close\n2021-01-05,A,13", reason="Late")
+    assert books.verify().ok  # which looks for parts that a deleted checkpoint left
+    assert any(each.startswith("DELETE FROM parts WHERE") for each in statements)
+    assert not any("RETURNING" in each for each in statements)
+    books.disconnect()
+
+
+def test_a_sqlite_that_is_too_old_is_refused_at_once(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 22, 0))
+    with pytest.raises(StorageError, match=r"needs SQLite 3\.24"):
+        Ledger(tmp_path / "ledger.db")
 
 
 def test_a_query_leaves_an_empty_file_empty(tmp_path):

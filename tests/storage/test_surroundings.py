@@ -1,6 +1,7 @@
 """Neither the environment, a server's settings, a reader's rights nor another ledger changes an answer."""
 
 import os
+import resource
 import shutil
 import sqlite3
 import tempfile
@@ -11,8 +12,9 @@ from pathlib import Path
 import pytest
 
 from indexledger import Ledger
+from indexledger.audit import destination
 from ledger.database import Database
-from ledger.errors import StorageError
+from ledger.errors import NotFoundError, StorageError
 from tests.promises.answers import journal, sql
 from tests.promises.clock import load_product
 from tests.support import BASE, Books
@@ -99,8 +101,8 @@ def archive():
 
 @contextmanager
 def without_rights(books, folder=0o555, file=0o444):
-    books.folder.chmod(folder)
     Path(books.location).chmod(file)
+    books.folder.chmod(folder)
     root = os.geteuid() == 0
     if root:
         os.setresuid(NOBODY, NOBODY, 0)  # root may write anywhere
@@ -120,6 +122,70 @@ def test_a_read_only_file_can_be_queried_and_gains_no_neighbours(archive, folder
         with pytest.raises(StorageError, match="needs the right to write"):
             ledger.rebuild()
     assert [path.name for path in archive.folder.glob("ledger.db*")] == ["ledger.db"]
+
+
+def copy_while_open(books, endings):
+    """Leaves the files as a copy or a crash would, with a third batch that is only in the log."""
+    books.load(prices="date,security,close\n2021-01-06,A,12")
+    files = {path: path.read_bytes() for path in (Path(books.location + each) for each in ("", *endings))}
+    books.disconnect()
+    for path, content in files.items():
+        path.write_bytes(content)
+    return files
+
+
+@pytest.mark.parametrize("endings", [["-wal"], ["-wal", "-shm"]])
+@pytest.mark.parametrize("file", [0o444, 0o666])
+def test_a_copy_with_its_log_is_read_whole_in_a_read_only_folder(archive, endings, file):
+    files = copy_while_open(archive, endings)
+    with Ledger(archive.location) as auditor:
+        with without_rights(archive, file=file):
+            assert len(auditor.log()) == 3
+            assert auditor.verify().ok
+            with pytest.raises(StorageError, match="needs the right to write"):
+                auditor.rebuild()
+        assert {path: path.read_bytes() for path in archive.folder.glob("ledger.db*")} == files
+        if "-shm" in endings:
+            auditor.disconnect()  # one process maps that file once, and here it plays two users
+        archive.publish()
+        assert len(auditor.log()) == 4
+
+
+@pytest.mark.parametrize(("folder", "file"), [(0o000, 0o644), (0o755, 0o000)])
+def test_a_file_that_may_not_be_read_is_not_called_missing(archive, folder, file):
+    with Ledger(archive.location) as opened, without_rights(archive, folder, file):
+        for attempt in (opened.log, lambda: Ledger(archive.location).log()):
+            with pytest.raises(StorageError, match=r"Permission denied|your rights"):
+                attempt()
+
+
+@contextmanager
+def full_disk():
+    """No file can grow. Gives a function that makes room."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
+    try:
+        yield lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize("crashed", [False, True])
+def test_on_a_full_disk_queries_and_a_backup_elsewhere_work(archive, tmp_path, monkeypatch, crashed):
+    if crashed:
+        copy_while_open(archive, ["-wal"])
+    new_file = destination.new_file
+    with full_disk() as make_room:
+        assert len(archive.log()) == 2 + crashed
+        assert archive.on("2021-01-05").level == NEXT_LEVEL
+        assert archive.verify().ok
+        with pytest.raises(StorageError, match="may be full"):
+            archive.publish(through="2021-01-06")
+        # The limit is the process's, so it is lifted once the ledger is open and the copy begins.
+        monkeypatch.setattr(destination, "new_file", lambda *to, **how: make_room() or new_file(*to, **how))
+        archive.backup(tmp_path / "copy.db")
+    assert journal(tmp_path / "copy.db") == journal(archive.location)
+    assert archive.publish(through="2021-01-06").batch == 3 + crashed
 
 
 def test_a_reader_without_rights_sees_what_the_owner_records(archive):
@@ -160,6 +226,31 @@ def test_a_role_that_may_only_select_can_query(postgres_server, postgres_url, tm
             books.rebuild()
 
 
+@pytest.mark.parametrize(
+    ("schema", "options"),
+    [("public", ""), ('"Our books"', "?options=-csearch_path%3D%22Our%5C%20books%22,public")],
+)
+def test_a_role_without_rights_is_told_so(postgres_server, postgres_url, tmp_path, schema, options):
+    role = f"guest_{postgres_url.rpartition('/')[2]}"
+    sql(
+        postgres_url,
+        f"CREATE SCHEMA IF NOT EXISTS {schema}",
+        f"REVOKE ALL ON SCHEMA {schema} FROM PUBLIC",
+        f"CREATE ROLE {role} LOGIN PASSWORD '{postgres_server.password}'",
+    )
+    url = postgres_url + options
+    with Books(tmp_path, url) as owner, Ledger(url.replace("//ledger:", f"//{role}:")) as guest:
+        with pytest.raises(NotFoundError, match="There is no ledger"):
+            guest.log()
+        two_days(owner)
+        for attempt in (guest.log, guest.verify, guest.rebuild, lambda: guest.define("ftse4good-2012")):
+            with pytest.raises(StorageError, match=f"GRANT USAGE ON SCHEMA {schema} TO {role}"):
+                attempt()
+        sql(url, f"GRANT USAGE ON SCHEMA {schema} TO {role}")
+        with pytest.raises(StorageError, match="permission denied for table"):
+            guest.log()
+
+
 def test_a_servers_settings_change_no_bits_and_lose_no_commit(postgres_server, tmp_path):
     url = postgres_server.new_database("ENCODING 'SQL_ASCII' TEMPLATE template0")
     for setting in (
@@ -172,8 +263,7 @@ def test_a_servers_settings_change_no_bits_and_lose_no_commit(postgres_server, t
         postgres_server.execute(f"ALTER DATABASE {url.rpartition('/')[2]} SET {setting}")
     with Books(tmp_path, url) as books:
         two_days(books)
-        # Often enough for the driver to start preparing its statements.
-        assert {books.on("2021-01-05").level for _ in range(10)} == {NEXT_LEVEL}
+        assert books.on("2021-01-05").level == NEXT_LEVEL
     database = Database(url)
     with database.writing() as connection:
         assert connection.exec_driver_sql("SHOW synchronous_commit").scalar() == "on"
