@@ -31,6 +31,8 @@ from projections.index.state import Cause, Index
 from projections.market.changes import AmendmentKind
 from projections.market.state import Market
 
+_INVESTABILITY_PLACES = 6
+
 
 def trackers(view: LedgerView, code: str, first: date, last: date) -> Iterator[tuple[Tracker, ExchangeRates]]:
     """Each weekday's open, with the rates of the close before it. `first` is after the base date."""
@@ -120,6 +122,10 @@ def _note(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> str:
             figures[notes.UNITS] = after.units
     elif after and (kind is AmendmentKind.CAPPING or (kind is AmendmentKind.ADDITION and after.factor != 1)):
         figures[notes.CAPPING_FACTOR] = after.factor
+    if kind is AmendmentKind.ADDITION:
+        free_float = index_day.market.floats.percent.item(amendment.slot)
+        if not isnan(free_float) and free_float != round(free_float, _INVESTABILITY_PLACES):
+            figures[notes.FREE_FLOAT] = free_float
     close = index_day.market.quotes.price.item(amendment.slot)
     if is_last and after and amendment.stated_price is None and after.price != close:
         figures[notes.LATER_CLOSE] = close

@@ -9,6 +9,7 @@ from ledger.numbers import plain, written
 
 CAPPING_FACTOR, EXIT_PRICE, ENTRY_PRICE = "capping factor", "exit price", "entry price"
 UNITS = "units"  # of an equal or basket index, in place of shares, investability and capping factor
+FREE_FLOAT = "free float"  # of an addition, in percent, where its column has too few decimals
 CLOSES_AT = "it closes at"  # a reinstated security that has proved worthless
 LATER_CLOSE = "it then closed at"  # on a weekend, after the action
 NUMBER = r"\d{1,30}(?:\.\d{1,60})?"
@@ -17,19 +18,22 @@ _CLAUSE = re.compile(
     rf"({CAPPING_FACTOR}|{UNITS}|{EXIT_PRICE}|{ENTRY_PRICE}|{CLOSES_AT}|{LATER_CLOSE}) ({NUMBER})",
     re.I | re.A,
 )
-_FREE_FLOAT = re.compile(rf"\bfree float ({NUMBER})%", re.I | re.A)
+_FREE_FLOAT = re.compile(rf"\b{FREE_FLOAT} ({NUMBER})%", re.I | re.A)
 
 
 def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -> str:
     """The words lose their own semicolons, so that a ruling's reason cannot pass for a figure."""
-    clauses = [f"{name} {plain(written(number))}" for name, number in figures.items()]
+    clauses = [
+        f"{name} {plain(written(number))}{'%' * (name == FREE_FLOAT)}" for name, number in figures.items()
+    ]
     words = ", ".join(part.strip() for part in note.split(";") if part.strip().lower() not in clauses)
     return "; ".join([words, *clauses, *([f"weighting {weighting}"] if weighting else [])])
 
 
 def free_float_in(row: AmendmentRow) -> Decimal | None:
-    found = _FREE_FLOAT.search(row.note)
-    return Decimal(found[1]) if found else None
+    """The last, since a ruling's reason may name another."""
+    found = _FREE_FLOAT.findall(row.note)
+    return Decimal(found[-1]) if found else None
 
 
 def figures_in(row: AmendmentRow) -> dict[str, Decimal]:

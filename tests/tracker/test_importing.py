@@ -73,6 +73,18 @@ def test_a_float_comes_from_the_note_if_that_is_the_columns_figure(small, other,
     assert not other.reconcile(small.folder / "out")
 
 
+def test_an_entrants_float_keeps_its_digits(small, other):
+    small.load(
+        free_float=f"date,security,free_float\n{OPEN},C,33.123456789012",
+        universes=f"date,universe,security,change\n{OPEN},U,C,join",
+    )
+    small.tracker("X", out=small.folder / "out")
+    open_books(other).import_files(small.folder / "out")
+    least = min(row.investability for row in at_the_close(other)[0])
+    assert least == pytest.approx(0.33123456789012, abs=1e-15)
+    assert not other.reconcile(small.folder / "out")
+
+
 def test_a_second_ledger_follows_a_seeded_market(books, other):
     features = FEATURES & {"currencies", "holidays", "actions", "dividends", "shares", "free_float"}
     market = random_market(3, features=features)

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.format.test_stored_ledgers import open_stored
-from tests.support import BASE, weekdays
-from tests.tracker.samples import BUSY, BUSY_FACTS, OPEN, WEEK, found, save
+from tests.support import BASE, index, weekdays
+from tests.tracker.samples import BUSY, BUSY_FACTS, OPEN, WEEK, found, open_books, save
 
 DAYS = weekdays(BASE, "2021-01-08")
 
@@ -72,6 +72,18 @@ def test_total_return_is_compared_where_the_file_has_it(paying):
         (OPEN, "total return in bp", "capital repayment: A; dividend: A"),
         (DAYS[3], "return in bp", "no events; the total return misses alike"),
     ]
+
+
+def test_net_return_is_compared_where_the_file_has_it(books):
+    """A tax of 30% leaves 7 of the dividend's 10 points, so the net return is 1000 / 0.993."""
+    open_books(books, index() + "\nnet_return = true\n")
+    books.load(withholding=f"date,country,percent\n{OPEN},USA,30", **BUSY_FACTS)
+    books.load(prices=f"date,security,close\n{OPEN},A,90\n{OPEN},B,50")
+    books.publish()
+    assert found(books, series("level,net_return", "1000,1000", "1000,1007.05")) == []
+    gross = series("level,net_return", "1000.00,1000.00", "1000.00,1010.10")
+    assert found(books, gross) == [(None, "net return", "1010.10", "1007.0493")]
+    assert [item for _, item, _ in misses(books, gross)] == ["net return in bp"]
 
 
 @pytest.mark.parametrize("currency", ["USD", "EUR"])
