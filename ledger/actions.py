@@ -42,15 +42,15 @@ ACTION_COLUMNS = {
 }
 _OTHER_NAMES = {
     ActionKind.SPIN_OFF: "spinoff demerger",
-    ActionKind.CAPITAL_REPAYMENT: "special_dividend return_of_capital capital_return",
+    ActionKind.CAPITAL_REPAYMENT: "special_dividend special_cash_dividend return_of_capital capital_return",
     ActionKind.RIGHTS: "rights_issue rights_offering rights_offer",
-    ActionKind.BONUS: "scrip scrip_issue bonus_issue bonus_shares stock_dividend capitalisation_issue "
-    "capitalization_issue",
+    ActionKind.BONUS: "scrip scrip_issue bonus_issue bonus_shares stock_dividend share_dividend "
+    "capitalisation_issue capitalization_issue",
     ActionKind.SPLIT: "stock_split share_split forward_split subdivision sub_division reverse_split "
     "reverse_stock_split consolidation share_consolidation",
-    ActionKind.TAKEOVER: "merger acquisition acquired",
+    ActionKind.TAKEOVER: "merger acquisition acquired buyout",
     ActionKind.DELIST: "delisting delisted",
-    ActionKind.SUSPEND: "suspension suspended",
+    ActionKind.SUSPEND: "suspension suspended trading_halt",
     ActionKind.RESUME: "resumption resumed",
 }
 ALIASES = {word: str(kind) for kind, words in _OTHER_NAMES.items() for word in words.split()}

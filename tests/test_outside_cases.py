@@ -4,7 +4,7 @@ import csv
 import shlex
 import tomllib
 from itertools import pairwise
-from statistics import median
+from statistics import mean, median
 
 import pytest
 
@@ -80,9 +80,14 @@ def misses_in_basis_points(books, folder):
     """Of each daily return, against the publisher's."""
     books.import_files(folder / "input")
     assert not books.publish().stopped
+    return misses_of_returns(books, folder)
+
+
+def misses_of_returns(books, folder):
     (code,) = [each.index for each in books.indices()]
     ours = {str(row.date): row.level for row in books.level(code)}
-    theirs = [(row["date"], float(row["level"])) for row in read(folder / "published-levels.csv")]
+    published = read(folder / "published-levels.csv")
+    theirs = [(row["date"], float(row["level"])) for row in published if row["date"] <= max(ours)]
     return [abs(ours[day] / ours[eve] - now / was) * 10_000 for (eve, was), (day, now) in pairwise(theirs)]
 
 
@@ -90,6 +95,25 @@ def test_the_kse_30_returns_are_the_published_ones(shared, books):
     misses = misses_in_basis_points(books, shared / "data/kse30")
     assert len(misses) == 1410
     assert sum(miss <= 0.01 for miss in misses) >= 1290
+
+
+def test_the_kse_30_is_launched_from_the_exchanges_own_file(shared, books):
+    folder = shared / "data/kse30"
+    terms = ["--code", "KSE30", "--currency", "PKR", "--base-value", "18997.91"]
+    columns = ["--column", "units=FF BASED SHARES", "--column", "name=COMPANY"]
+    assert books.cli("launch", *sorted((folder / "as-published").iterdir()), *terms, *columns).status == 0
+    assert books.cli("close").status == 0
+    assert books.on("2021-03-12", "KSE30").level == pytest.approx(18_149.340282, abs=1e-6)
+    misses = misses_of_returns(books, folder)
+    assert (len(misses), sum(miss <= 0.01 for miss in misses)) == (300, 275)
+
+
+def test_an_equal_index_of_a_table_of_closes_gains_their_mean_return(shared, books):
+    path = shared / "data/vendor-files/wide-london-closes.csv"
+    books.launch(path, "X", currency="GBX", weighting="equal", close=True)
+    first, *_, last = read(path)
+    growth = mean(float(last[name]) / float(first[name]) for name in first if name != "Date")
+    assert books.on(last["Date"]).level == pytest.approx(1000 * growth)
 
 
 def test_the_kospi_returns_are_the_published_ones(shared):
@@ -101,24 +125,29 @@ def test_the_kospi_returns_are_the_published_ones(shared):
     assert median(misses) < 0.11
 
 
-def steps_of(group):
-    cases = sorted((SHARED / "cases" / group).glob("*/case.toml"))
+def steps_of(*groups):
+    cases = sorted(path for group in groups for path in (SHARED / "cases" / group).glob("*/case.toml"))
     return pytest.mark.parametrize(
         "case", [path.parent for path in cases] or [None], ids=lambda path: path and path.name
     )
 
 
-@steps_of("events")
+@steps_of("events", "files")
 def test_a_small_case_holds(shared, books, case, monkeypatch):
     monkeypatch.chdir(case)
     for step in tomllib.loads((case / "case.toml").read_text())["steps"]:
-        check_step(books, step)
+        if not check_step(books, step):
+            break
 
 
 def check_step(books, step):
+    """Whether the case goes on. It ends at a refusal that it allows."""
     is_table = {"row", "holds", "lacks", "rows"} & step.keys()
     ran = books.cli(*shlex.split(step["run"]), *(["--format", "csv"] if is_table else []))
     status, said = step.get("status", 0), " ".join((ran.out + ran.err).lower().split())
+    if ran.status == 2 and "or_refused" in step:
+        assert [text for text in step["or_refused"] if text.lower() not in said] == [], step
+        return False
     assert ran.status in (status if isinstance(status, list) else [status]), (step, ran.err)
     assert [text for text in step.get("says", ()) if text.lower() not in said] == [], step
     assert [text for text in step.get("omits", ()) if text.lower() in said] == [], step
@@ -131,3 +160,4 @@ def check_step(books, step):
         assert {name: found.get(name) for name in step.get("row", {})} == pytest.approx(
             step.get("row", {})
         ), step
+    return True

@@ -1,26 +1,32 @@
 """`launch`: from a list of constituents to a defined index, in one batch."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, cast
 
+import numpy as np
 from attrs import define, evolve, frozen
 
 from indexledger.commands.importing import import_files, input_sources, is_rulebook
 from indexledger.commands.naming import Directory
+from indexledger.commands.recording import UNCHANGED
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions
+from indexledger.files.reading.columns import WEIGHT_FACTOR, squeezed
+from indexledger.files.reading.header import as_typed
 from indexledger.files.reading.lists import constituent_lists
 from indexledger.files.reading.report import counted, listed
 from indexledger.files.reading.request import NewIndex
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
-from indexledger.files.tables import FactTable, Reading
+from indexledger.files.tables import FactTable, PriceTable, Reading
 from ledger.currencies import major
 from ledger.errors import InputError, LedgerError
-from ledger.facts import BasketRow, FreeFloat, Listing, ShareReport, UniverseChange
+from ledger.facts import BasketRow, Fact, FreeFloat, Listing, ShareReport, UniverseChange
 from ledger.fields import choices
 
 _WEIGHTINGS = {
@@ -29,9 +35,7 @@ _WEIGHTINGS = {
     "market_cap": "by market value",
     "price": "by price",
 }
-_WAYS_TO_WEIGHT = (
-    'Name their column, as in `ReadOptions(column="weight=HEADING")`, or give `weighting="equal"`.'
-)
+_WEIGHT = re.compile(r"weight|wgt|^wt|wt$")
 
 
 @frozen(kw_only=True)
@@ -78,6 +82,8 @@ class _Launch:
 
     def settle(self) -> None:
         """Chooses the base date and the weighting, and leaves in the lists only what that weighting reads."""
+        if not self._tables(BasketRow.KIND, UniverseChange.KIND):
+            self._join_at_first_rows()
         days = {row.date for table in self._tables(BasketRow.KIND, UniverseChange.KIND) for row in table.rows}
         if not days:
             names = listed([read.name for read in self.lists]) or "these files"
@@ -88,7 +94,7 @@ class _Launch:
         is_weighted = bool(self._tables(BasketRow.KIND)) and not any(read.unweighted for read in self.lists)
         self.weighting = self.terms.weighting or ("basket" if is_weighted else "market_cap")
         if self.weighting == "basket" and not is_weighted:
-            raise LedgerError(f"The list gives no weights or units. {_WAYS_TO_WEIGHT}")
+            raise LedgerError(f"The list gives no weights or units. {self._ways_to_weight()}")
         if self.base_date < min(days):
             self._backdate(days)
         if self.weighting == "basket":
@@ -97,9 +103,27 @@ class _Launch:
                 list[BasketRow], [row for table in self._tables(BasketRow.KIND) for row in table.rows]
             )
             first = max(row.date for row in rows if row.date <= self.base_date)
-            self.members = [row.security for row in rows if row.date == first]
+            self.members = sorted({row.security for row in rows if row.date == first})
         else:
             self._as_universe()
+
+    def _join_at_first_rows(self) -> None:
+        """With no other list, each security of a table of securities or closes is a member for good."""
+        for read in self.lists:
+            for table in list(read.tables):
+                if not (firsts := dict(_first_rows(table))):
+                    continue
+                lines = [line for _, line in firsts.values()]
+                joins: list[Fact] = [
+                    UniverseChange(day, self.universe, name, "join") for name, (day, _) in firsts.items()
+                ]
+                read.tables.append(FactTable(UniverseChange.KIND, table.source, joins, lines=lines))
+                if isinstance(table, PriceTable):
+                    listings: list[Fact] = [Listing(day, name) for name, (day, _) in firsts.items()]
+                    read.tables.append(
+                        FactTable(Listing.KIND, table.source, listings, lines=lines, is_implied=True)
+                    )
+                read.notes.append(f"{table.source}: took each security to be a member from its first row on")
 
     def _backdate(self, days: set[date]) -> None:
         """Today's list, run over past prices."""
@@ -129,6 +153,11 @@ class _Launch:
                     UniverseChange(day, self.universe, security, "join" if security in now else "leave")
                 )
                 table.lines.append(line)
+            if len(held) > 2 and 2 * len(held.keys() & now.keys()) < len(held):
+                self.work.warnings.append(
+                    f"most members leave on {day}, since the rows of a date are the whole membership. "
+                    "If the dates are those of joining, start the file's name with securities"
+                )
             held = now
         changes = cast(
             list[UniverseChange], [row for table in self._tables(UniverseChange.KIND) for row in table.rows]
@@ -172,16 +201,47 @@ class _Launch:
             )
         if self.weighting == "market_cap" and (lacking := self._without_shares(members)):
             raise LedgerError(
-                f"The list gives no weights or units, and no shares for {listed(lacking)}. {_WAYS_TO_WEIGHT}"
+                f"The list gives no weights or units, and no shares for {listed(lacking)}. "
+                f"{self._ways_to_weight()}"
             )
+        if terms.weighting is None and (heading := self._unread_weights()):
+            raise LedgerError(
+                f"The list would be weighted by market value, without its column {heading}. "
+                f'If that is a percentage of free float, give `ReadOptions(column="free_float={heading}")`; '
+                f'if it is the weight, `ReadOptions(column="weight={heading}")`; '
+                f'and to do without it, `ReadOptions(ignore="{heading}")`.'
+            )
+        self._refuse_another_list()
         currency = major(terms.currency) if terms.currency else currencies.pop()
         self.work.warnings += self._doubts(members, directory)
         self.work.notes.append(
-            f"{terms.code} starts on {day} at {terms.base_value:f} in {currency}, with "
-            f"{counted(len(members), 'member')} "
-            f"from {listed([read.name for read in self.lists])}, weighted {_WEIGHTINGS[self.weighting]}."
+            f"{terms.code} starts on {day} at {terms.base_value:f} in {currency}, "
+            f"with {counted(len(members), 'member')} from {listed([read.name for read in self.lists])}, "
+            f"weighted {_WEIGHTINGS[self.weighting]}."
         )
         return _rulebook(terms, currency, day, self.weighting, self.universe)
+
+    def _unread_weights(self) -> str | None:
+        headings = (heading for read in self.lists for heading in read.unread)
+        words = {squeezed(heading): as_typed(heading) for heading in headings}
+        return next((words[w] for w in words if WEIGHT_FACTOR.search(w) or _WEIGHT.search(w)), None)
+
+    def _ways_to_weight(self) -> str:
+        unread = list(dict.fromkeys(heading for read in self.lists for heading in read.unread))
+        likely = (each for each in unread if _WEIGHT.search(squeezed(each)) or "value" in squeezed(each))
+        heading = as_typed(next(likely, "HEADING"))
+        among = f"If they are among {listed(unread)}, say which" if unread else "Name their column"
+        return f'{among}, as in `ReadOptions(column="weight={heading}")`, or give `weighting="equal"`.'
+
+    def _refuse_another_list(self) -> None:
+        """Its rows would be added to those of the first launch, and not take their place."""
+        tallies = [self.work.tallies.get(kind, Counter()) for kind in (BasketRow.KIND, UniverseChange.KIND)]
+        code = self.terms.code
+        if code in self.work.batch.before.rulebooks and any(t.total() > t[UNCHANGED] for t in tallies):
+            raise LedgerError(
+                f"{code} is defined already, from another list. Choose another code, or import this "
+                "as a later list of its members."
+            )
 
     def _without_shares(self, members: list[str]) -> list[str]:
         view = self.work.batch.view()
@@ -201,6 +261,21 @@ class _Launch:
         if cash:
             option = f'`ReadOptions(where="security!={cash[0]}")`'
             yield f"{listed(cash)} may be cash and not shares; {option} leaves one out"
+
+
+def _first_rows(table: FactTable | PriceTable) -> Iterator[tuple[str, tuple[date, int]]]:
+    """Of each security listed or priced, the day and line. A later one gives way to an earlier."""
+    if isinstance(table, PriceTable):
+        order = np.argsort(table.day, kind="stable")
+        for at in order[np.unique(table.security[order], return_index=True)[1]]:
+            yield (
+                table.securities[table.security[at]],
+                (date.fromordinal(table.day[at]), int(table.lines[at])),
+            )
+    elif table.kind == Listing.KIND:
+        rows = zip(cast(list[Listing], table.rows), table.lines, strict=True)
+        for row, line in sorted(rows, key=lambda each: each[0].date, reverse=True):
+            yield row.security, (row.date, line)
 
 
 def _rulebook(terms: LaunchTerms, currency: str, base_date: date, weighting: str, universe: str) -> Rulebook:

@@ -162,15 +162,14 @@ class Directory:
                     in_minor_units.setdefault((claim.source, claim.currency, own), []).append(security)
                     continue
                 message = (
-                    f"{security} is in {own} on {claim.day}, and this says {claim.currency}; give its "
-                    "figures in "
-                    f"{own}, or change its currency in a securities file"
+                    f"{security} is in {own} on {claim.day}, and this says {claim.currency}; "
+                    f"give its figures in {own}, or change its currency in a securities file"
                 )
                 self._work.problems.append(
                     Problem(message, claim.source, claim.line, claim.heading, claim.currency)
                 )
         self._work.notes += [
-            f"{source}: says {label} for {listed(securities)}, whose closes were taken to be in "
-            f"{own}, as listed"
+            f"{source}: says {label} for {listed(securities)}, "
+            f"whose closes were taken to be in {own}, as listed"
             for (source, label, own), securities in in_minor_units.items()
         ]

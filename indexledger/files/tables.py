@@ -63,6 +63,7 @@ class Reading:
     problems: list[Problem] = Factory(list)
     warnings: list[str] = Factory(list)
     unweighted: bool = False  # it lists a new index's constituents, with neither weights nor units
+    unread: list[str] = Factory(list)  # the headings of such a list that nothing reads
     kinds: set[str] = Factory(set)  # of its tables, whether or not they could be read
     claims: list[CurrencyClaim] = Factory(list)
     fitted: set[tuple[str, str]] = Factory(set)  # the options that acted on it, each with its value

@@ -37,6 +37,7 @@ def last_level(books):
         ("Symbol,Quantity,Weight\nA,1,50\nB,16,50", None, 0.2),
         ("Symbol,Shares,Weight\nA,1,20\nB,16,80", None, 0.2),
         ("Symbol,Shares,Free float\nA,100,50\nB,300,100", None, 0.4),
+        ("Symbol,Shares,Capping Factor,Weight\nA,1,1,30\nB,16,0.5,70", None, 0.3),
         ("Ticker\nA\nB", "equal", 0.5),
         ("Ticker,Weight\nA,1\nB,9", "equal", 0.5),
         ("Ticker\nA\nB", "price", 0.8),
@@ -82,6 +83,33 @@ def test_a_securities_file_alone_is_the_list(books):
     assert (last_level(books), books.on(NEXT).currency) == (pytest.approx(1020), "GBP")
 
 
+def test_a_later_row_of_a_securities_file_removes_no_member(books):
+    securities = f"date,security,name,shares\n{BASE},A,A Ltd,1\n{BASE},B,B Ltd,16\n{NEXT},B,Brym,"
+    launched(books, None, files={"securities": securities}, currency="USD")
+    assert (last_level(books), set(books.members(NEXT))) == (pytest.approx(1020), {"A", "B"})
+    assert books.facts("securities")[-1].name == "Brym"
+
+
+@pytest.mark.parametrize(
+    "closes", [f"Date,A,B\n{NEXT},22,\n{BASE},20,5", PRICES.removesuffix(f"\n{NEXT},B,5")]
+)
+def test_a_table_of_closes_alone_is_the_list_and_a_gap_removes_no_member(books, closes):
+    launched(books, None, None, {"prices": closes}, currency="USD", weighting="equal")
+    assert last_level(books) == pytest.approx(1050)
+
+
+def test_it_warns_where_a_date_replaces_most_members(books):
+    text = f"Date,Ticker\n{BASE},A\n{BASE},B\n{BASE},C\n{NEXT},D"
+    assert "most members leave" in str(launched(books, text, currency="USD", weighting="equal").warnings)
+
+
+def test_another_list_is_not_added_to_a_launched_index(books):
+    launched(books, "Ticker,Weight\nA,1\nB,1", **UNDATED)
+    with pytest.raises(LedgerError, match="X is defined already"):
+        launched(books, "Ticker,Weight\nA,1\nC,1", **UNDATED)
+    assert [row.security for row in books.facts("baskets")] == ["A", "B"]
+
+
 def test_the_list_is_the_first_file_like_one_and_those_with_its_header(books):
     folder = books.write(
         a=f"As of {BASE}\nTicker,Name\nA,A Ltd",
@@ -123,6 +151,9 @@ def test_it_warns_of_cash_and_of_units_that_belie_the_weights(books):
         ("Ticker,Weight\nA,1\nB,1", {"base_date": BASE}, "`currency=`"),
         ("Ticker,Weight,Ccy\nA,1,USD\nB,1,EUR", {"base_date": BASE}, "in EUR, USD"),
         ("Code,Weight\nA,1\nB,1", UNDATED, 'column="security=Code"'),
+        ("Ticker,Market Value\nA,1\nB,1", UNDATED, 'column="weight=Market_Value"'),
+        ("Ticker,Shares,IWF\nA,1,0.5\nB,1,1", UNDATED, "without its column IWF"),
+        ("Ticker,Units,Weight\nA,1,20\nB,,80", UNDATED, 'ignore="Units"'),
         ("Ticker,Weight", UNDATED, "no constituents"),
         ("Ticker,Weight\nA,1\nB,x", UNDATED, "line 3"),
         ("Index,Ticker,Weight\nP,A,1\nQ,B,1", UNDATED, 'where="Index=P"'),
@@ -168,11 +199,3 @@ def test_over_http(books):
     assert (
         service.post("/api/import", params=terms | {"layout": "ours.toml"}, content=text).status_code == 422
     )
-
-
-def test_the_kse_30_from_the_exchanges_own_file(books, shared):
-    options = ReadOptions(column={"units": "FF BASED SHARES", "name": "COMPANY"})
-    books.launch(
-        shared / "data/kse30/as-published", "X", currency="PKR", base_value="18997.91", options=options
-    )
-    assert last_level(books) == pytest.approx(18_149.340282, abs=1e-6)

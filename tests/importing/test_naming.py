@@ -180,3 +180,20 @@ def test_python_can_close_after_an_import(books):
     books.start()
     receipt = books.import_files(books.write(prices="date,security,close\n2021-01-05,A,13"), close=True)
     assert (receipt.closed.batch, receipt.closed.levels[0].level) == (receipt.batch + 1, pytest.approx(1100))
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [("close", "£25"), ("close", "25 €"), ("close,currency", "25,Euro"), ("close,Quote Currency", "25,US$")],
+)
+def test_a_currency_in_any_form_must_be_the_securitys(books, columns, cells):
+    books.load(securities=f"date,security,name,currency\n{BASE},L,L plc,GBX")
+    with pytest.raises(InputError, match="L is in GBX"):
+        books.load(prices=f"date,security,{columns}\n{BASE},L,{cells}")
+
+
+def test_two_unequal_dividends_are_shown_how_both_can_count(books):
+    books.start()
+    with pytest.raises(InputError, match="If both count") as refusal:
+        books.load(dividends=f"date,security,amount,type\n{BASE},A,2,regular\n{BASE},A,3,special")
+    assert len(refusal.value.problems) == 1

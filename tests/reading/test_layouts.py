@@ -115,6 +115,7 @@ def test_no_built_in_layout_hides_another(name):
     [
         ("Date,Dividends\n2024-01-02,0.25", [Dividend(DAY, "A", Decimal("0.25"))]),
         ("Date,Stock Splits\n2024-01-02,3:2", [SPLIT]),
+        ("date,numerator,denominator\n2024-01-02,3,2", [SPLIT]),
         ("execution_date,id,split_from,split_to,ticker\n2024-01-02,E1,2,3,A", [SPLIT]),
         (
             "Start Date,1/1/2024\n,A US Equity\nDates,PX_LAST\n1/1/2024,#N/A N/A\n1/22/2024,5",

@@ -132,3 +132,34 @@ def test_a_dividend_is_not_recorded_beside_closes_adjusted_for_it(files):
     assert files.rows("A.csv", text.format(",Adj Close", ",9.5", ",10"), **options)[-1].amount == Decimal(
         "0.5"
     )
+
+
+def test_a_volume_as_traded_wins_too(files):
+    text = "date,ticker,close,uClose,volume,uVolume\n2024-01-02,A,25,100,400,100"
+    assert files.rows("prices.csv", text) == [("2024-01-02", "A", 100, 100)]
+
+
+def test_a_close_that_may_be_as_traded_is_not_dropped(files):
+    text = "date,ticker,close,Unadjusted close (USD)\n2024-01-02,A,25,100"
+    assert 'column="close=Unadjusted_close_USD"' in files.problem("prices.csv", text).message
+
+
+def test_a_column_may_say_that_the_close_is_adjusted(files):
+    text = "date,ticker,close,adjusted\n2024-01-02,A,25,"
+    assert "as traded" in files.problem("prices.csv", f"{text}true").message
+    assert files.rows("prices.csv", f"{text}false") == [("2024-01-02", "A", 25)]
+
+
+def test_a_dividends_currency_by_another_name(files):
+    (row,) = files.rows("dividends.csv", "date,ticker,cash_amount,dividend_currency\n2024-01-02,A,2,EUR")
+    assert (row.amount, row.currency) == (2, "EUR")
+
+
+def test_a_scale_above_the_header_gets_a_warning(files):
+    reading = files.read("shares.csv", "Shares in millions\ndate,ticker,shares\n2024-01-02,A,25")
+    assert "in millions" in reading.warnings[0]
+
+
+def test_dealers_pairs_are_read_the_right_way_round(files):
+    rows = files.rows("fx.csv", "Date,EURUSD=X,USDJPY=X\n2024-01-02,1.25,150")
+    assert [(row.currency, row.per_usd) for row in rows] == [("EUR", 0.8), ("JPY", 150)]

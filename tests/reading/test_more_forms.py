@@ -230,3 +230,39 @@ def test_a_basket_gives_closes_and_securities_too(files):
 def test_a_basket_with_no_one_basis_is_one_problem(files, header, first, second, words):
     text = f"date,index,security,{header}\n2024-01-02,X,A,{first}\n2024-01-02,X,B,{second}"
     assert words in files.problem("baskets.csv", text).message
+
+
+def test_a_providers_basket_with_units_and_weights_goes_by_its_units(files):
+    text = "Date,Ticker,Quantity,Weight\n2024-01-02,A,1,20\n2024-01-02,B,16,80"
+    rows = files.rows("baskets.csv", text, set="index=X")
+    assert [(row.weight, row.units) for row in rows] == [(None, 1), (None, 16)]
+    assert files.problem("baskets.csv", text.replace("16", ""), set="index=X").line == 3
+
+
+@pytest.mark.parametrize("last", ["Total:,,36200", "Sum,,36200", ",Total,36200", "```"])
+def test_a_last_line_that_is_no_member(files, last):
+    text = f"As of 2024-01-02\nTicker,Name,Units\nSUM,Summit,36200\n{last}"
+    assert [row.security for row in files.rows("baskets.csv", text, set="index=X")] == ["SUM"]
+
+
+@pytest.mark.parametrize(("name", "header"), [("prices", "security,close"), ("fx", "currency,per_usd")])
+def test_a_full_stop_is_a_day_with_no_figure(files, name, header):
+    assert len(files.rows(f"{name}.csv", f"date,{header}\n2024-01-02,EUR,1.5\n2024-01-03,EUR,.")) == 1
+
+
+@pytest.mark.parametrize("percent", ["26.375", "26,375", "26.375%"])
+def test_a_percentage_is_never_in_the_thousands(files, percent):
+    (row,) = files.rows("withholding.csv", f"date;country;rate\n2024-01-02;DE;{percent}")
+    assert float(row.percent) == 26.375
+
+
+def test_remarks_beside_rates(files):
+    (row,) = files.rows("rates.csv", "DATE,DEXUSEU,Remarks\n2024-01-02,1.25,checked")
+    assert (row.currency, row.per_usd) == ("EUR", 0.8)
+
+
+@pytest.mark.parametrize(
+    ("columns", "way_out"), [("ratio", 'set="action=VALUE"'), ("Close (EUR)", 'column="close=Close_EUR"')]
+)
+def test_a_table_of_no_kind_is_told_what_the_nearest_kind_lacks(files, columns, way_out):
+    assert way_out in files.problem("a.csv", f"date,ticker,{columns}\n2024-01-02,A,2").message

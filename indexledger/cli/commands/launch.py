@@ -81,6 +81,6 @@ def command(
     if not dry_run:
         first, quoted = "" if close else "`indexledger close`, then ", shlex.quote(code)
         say(
-            f"Next: {first}`indexledger level {quoted}`. `indexledger rulebook {quoted}` prints its "
-            "rules to amend."
+            f"Next: {first}`indexledger level {quoted}`. "
+            f"`indexledger rulebook {quoted}` prints its rules to amend."
         )

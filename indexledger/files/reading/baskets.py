@@ -17,6 +17,7 @@ from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable, PriceTable
 
 Values = dict[str, list[Any]]
+_BASIS_COLUMNS = ("index", "weight", "units")
 _WEIGHT_TOLERANCE = 0.01  # of the whole basket: published weights are rounded, and may count cash
 
 
@@ -27,9 +28,11 @@ def read_baskets(
         name: values[name] for name in ("date", "index", "security", "weight", "units") if name in values
     }
     if request.launching:
-        own = _of_new_index(body, places, values, own, request.launching)
+        own = _of_new_index(body, places, values, request.launching) | {
+            name: own[name] for name in ("date", "security")
+        }
     elif not request.retract:
-        _check_basis(body, places, values)
+        own = _of_defined_index(body, places, values, own)
     tables: list[FactTable | PriceTable] = [read_records(body, BASKETS, places, own, request.retract)]
     if "close" in values:
         tables.append(closes_of(body, places, values, retract=False))
@@ -42,44 +45,60 @@ def read_baskets(
     return tables
 
 
-def _check_basis(body: Body, places: Places, values: Values) -> None:
+def _of_defined_index(body: Body, places: Places, values: Values, own: Values) -> Values:
     """Refuses once what would otherwise be refused on every row."""
     report, header = body.grid.report, body.header
     if not {"weight", "units"} & values.keys():
         advice = way_to_supply(column(BASKETS, "weight", CellType.WEIGHT), unused(body, places))
         message = f"is missing; a basket needs weight or units. {advice}"
         raise report.refusal(message, header.line, "weight")
-    if {"weight", "units"} <= values.keys():
-        for line, weight, units in zip(body.lines, values["weight"], values["units"], strict=True):
-            if weight is not None and units is not None:
-                heading = header.headings[places["weight"]]
-                raise report.refusal(
-                    "a basket's row has a weight or units, never both; keep one of the two, as "
-                    f'`ReadOptions(ignore="{as_typed(heading)}")` does',
-                    line,
-                    heading,
-                )
+    rows = zip(body.lines, values.get("weight", ()), values.get("units", ()), strict=False)
+    line = next((line for line, weight, units in rows if weight is not None and units is not None), None)
+    if line is None:
+        return own
+    # A provider publishes both. A file written in our own columns must say which it means.
+    if all(places[name] < header.width and header.words[places[name]] == name for name in _BASIS_COLUMNS):
+        heading = header.headings[places["weight"]]
+        option = f'`ReadOptions(ignore="{as_typed(heading)}")`'
+        message = f"a basket's row has a weight or units, never both; keep one of the two, as {option} does"
+        raise report.refusal(message, line, heading)
+    return {name: own[name] for name in ("date", "index", "security")} | _units(body, places, values)
 
 
-def _of_new_index(body: Body, places: Places, values: Values, own: Values, index: NewIndex) -> Values:
+def _of_new_index(body: Body, places: Places, values: Values, index: NewIndex) -> Values:
     report, count = body.grid.report, len(body.lines)
-    if len(codes := [code for code in dict.fromkeys(own["index"]) if code is not BAD]) > 1:
+    if len(codes := [code for code in dict.fromkeys(values["index"]) if code is not BAD]) > 1:
         heading = as_typed(body.header.headings[places["index"]])
         raise report.refusal(
-            f'holds {listed(codes)}; choose one with `ReadOptions(where="{heading}={codes[0]}")`, or '
-            "if these "
-            f'are no indices, give `ReadOptions(ignore="{heading}")`',
+            f'holds {listed(codes)}; choose one with `ReadOptions(where="{heading}={codes[0]}")`, '
+            f'or if these are no indices, give `ReadOptions(ignore="{heading}")`',
             body.header.line,
             heading,
         )
-    own["index"] = [index.code] * count
-    given = [name for name in ("units", "weight") if any(value is not None for value in own.get(name, ()))]
+    given = [name for name in ("units", "weight") if any(value is not None for value in values.get(name, ()))]
     if len(given) == 2:
-        report.note("has both units and weights, so the units count")
-        _compare_with_weights(body, places, values)
-    basis = {given[0]: own[given[0]]} if given else {"weight": [Decimal(1)] * count}
-    report.reading.unweighted |= not given
-    return {name: own[name] for name in ("date", "index", "security")} | basis
+        basis = _units(body, places, values)
+    elif given:
+        basis = {given[0]: values[given[0]]}
+    else:
+        basis = {"weight": [Decimal(1)] * count}
+        report.reading.unweighted = True
+        report.reading.unread += unused(body, places)
+    return {"index": [index.code] * count} | basis
+
+
+def _units(body: Body, places: Places, values: Values) -> Values:
+    report, heading = body.grid.report, body.header.headings[places["units"]]
+    if None in values["units"]:
+        raise report.refusal(
+            "is empty, and beside weights it is the units that count; fill it in, leave the row out with "
+            f'`ReadOptions.where`, or go by the weights with `ReadOptions(ignore="{as_typed(heading)}")`',
+            body.lines[values["units"].index(None)],
+            heading,
+        )
+    report.note("has both units and weights, so the units count")
+    _compare_with_weights(body, places, values)
+    return {"units": values["units"]}
 
 
 def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
@@ -97,9 +116,9 @@ def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
         if worth > 0 and whole > 0 and abs(value / worth - weight / whole) > _WEIGHT_TOLERANCE:
             heading = as_typed(body.header.headings[places["units"]])
             body.grid.report.reading.warnings.append(
-                f"{body.grid.report.source}: the units make {security} {value / worth:.1%} of the "
-                "index, and the "
-                f'weights {weight / whole:.1%}. To go by the weights, give `ReadOptions(ignore="{heading}")`'
+                f"{body.grid.report.source}: the units make {security} {value / worth:.1%} of the index, "
+                f"and the weights {weight / whole:.1%}. "
+                f'To go by the weights, give `ReadOptions(ignore="{heading}")`'
             )
             return
 

@@ -8,16 +8,21 @@ from itertools import islice
 from attrs import frozen
 
 from indexledger.files.reading import limits
+from indexledger.files.reading.columns import PRICES, kinds
 from indexledger.files.reading.dates import is_serial, looks_like_date
 from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
-from indexledger.files.reading.header import Condition, Header
+from indexledger.files.reading.header import Condition, Header, match
 from indexledger.files.reading.report import Report, counted, listed
 
 _CELLS_AT_A_TIME = 2_000
 _MOST_FOOTNOTES = 20
 _WORDS_IN_AN_ID = 3  # VOD LN Equity
 _SPLIT_NUMBER = re.compile(r"(?<![^,])\d+,\d[\d.]*(?![^,])")
-_TOTALS = ("Total", "TOTAL", "total", "Totals", "Grand Total")
+_TOTALS = frozenset(
+    word + end
+    for word in ("Total", "TOTAL", "total", "Totals", "Grand Total", "Grand total", "Sum")
+    for end in ("", ":")
+)
 
 
 @frozen
@@ -103,6 +108,7 @@ def _watched_for_split_numbers(grid: Grid, rows: Iterator[Row], width: int) -> I
 def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> Iterator[Row]:
     width = header.width
     unusual = {header.headings[0], *_TOTALS}
+    date_at = header.origin(match(header, kinds()[PRICES][:1]).get("date", -1))
     remarks: list[tuple[int, str]] = []  # footnotes if no data follows, else bad rows
     for line, cells in rows:
         # Nearly every row passes this one test.
@@ -112,7 +118,7 @@ def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> I
         texts = [trimmed(cell) for cell in cells]
         if not any(texts) or texts[:width] == header.headings[:width] or _is_comment(texts):
             continue
-        is_remark = _is_remark(texts, width)
+        is_remark = _is_remark(texts, width, date_at)
         if is_remark:
             remarks.append((line, " ".join(filter(None, texts))))
         if not is_remark or len(remarks) > _MOST_FOOTNOTES:
@@ -136,13 +142,18 @@ def _is_comment(texts: list[str]) -> bool:
     # An id may start with #, and so does an error that a spreadsheet left in place of a date.
     start = texts[0]
     is_error = any(texts[1:]) and (start.isupper() or not start.strip("#"))
+    if start.startswith("```"):  # the fence of a table pasted from a message
+        return True
     return start.startswith("#") and not is_error and not any(map(looks_like_date, texts[1:]))
 
 
-def _is_remark(texts: list[str], width: int) -> bool:
+def _is_remark(texts: list[str], width: int, date_at: int | str) -> bool:
     first, *others = filter(None, texts)
     if first in _TOTALS:  # or a company's id, if there is a date beside it
-        return texts[0] == first and not any(looks_like_date(text) or is_serial(text) for text in others)
+        is_dated = any(map(looks_like_date, others)) or any(
+            is_serial(text) for at, text in enumerate(texts) if at == date_at
+        )
+        return not is_dated and (texts[0] == first or not first.isupper())
     if width == 1 and len(first.split()) <= _WORDS_IN_AN_ID and ":" not in first:
         return False
     is_prose = " " in first and not first[0].isdigit() and not looks_like_date(first)

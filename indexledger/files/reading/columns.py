@@ -42,12 +42,14 @@ class Column:
     is_idle: bool = False  # nothing is recorded from it, so a bad cell counts as empty
 
 
+_CURRENCY = "ccy curr crncy currencycode isocurrency"
+_SECURITY = "securityid securitycode id ticker symbol tickersymbol stock instrument instrumentid"
 _SYNONYMS = {
     "date": "day timestamp datetime time tradedate tradingdate tradingday pricedate effectivedate "
-    "effective exdate exdividenddate asof asofdate businessdate datum fecha dates observationdate",
-    "security": "securityid securitycode id ticker symbol tickersymbol stock instrument instrumentid",
+    "effective exdate exdividenddate exeffdate asof asofdate businessdate datum fecha dates observationdate",
+    "security": _SECURITY,
     "name": "securityname companyname constituentname",
-    "currency": "ccy curr currencycode isocurrency",
+    "currency": _CURRENCY,
     "shares": "sharesinissue sharesoutstanding outstandingshares sharecount numberofshares totalshares",
     "free_float": "float freefloatpercent freefloatpercentage freefloatpct",
     "foreign_limit": "foreignownershiplimit fol",
@@ -68,8 +70,8 @@ _SYNONYMS = {
     "level": "indexlevel close value indexvalue price closelast",
     "index": "indexcode",
     "weight": "weighting indexweight idxwt wt weightpercent weightpct targetweight allocation ofnetassets "
-    "percentofnetassets offund oftotal",
-    "units": "quantity sharesheld indexshares",
+    "percentofnetassets offund oftotal ofportfolio portfolioweight fundweight weightage",
+    "units": "quantity sharesheld indexshares sharesparvalue",
     "ratio": "splitratio terms",
     "rate": "exchangerate fxrate",
     "per": "base basecurrency",
@@ -80,10 +82,14 @@ _SYNONYMS = {
     "remove": "removed removal removals removes delete deleted deletion deletions leave leaves out",
     "membership.universe": "index indexcode",
     "baskets.name": "securityname companyname constituentname holdingname description",
-    "baskets.currency": "ccy curr currencycode isocurrency localcurrency",
+    "baskets.currency": f"{_CURRENCY} localcurrency pricecurrency tradingcurrency",
+    "baskets.security": f"{_SECURITY} holdingticker",
     "baskets.sector": "gicssector",
     "withholding.percent": "percentage pct rate taxrate withholdingrate withholding",
-    "dividends.amount": "dividend dividends dividendamount dividendpershare",
+    "dividends.amount": "dividend dividends dividendamount dividendpershare cashamount",
+    "prices.currency": f"{_CURRENCY} pricecurrency priceccy quotecurrency quoteccy "
+    "tradingcurrency localcurrency",
+    "dividends.currency": f"{_CURRENCY} dividendcurrency dividendccy divcurrency divccy amountcurrency",
     "dividends.code": "dividendcode",
     "dividends.note": "notes dividendnote dividendnotes",
     "actions.action": "type actiontype event",
@@ -210,7 +216,9 @@ LEVEL_COLUMNS = (
     column("levels", "index", CellType.TEXT, required=False),
     column("levels", "level", CellType.DECIMAL),
 )
-TICKERS = ("ticker", "symbol", "tickersymbol")
+TICKERS = ("ticker", "symbol", "tickersymbol", "holdingticker")
+WEIGHT_FACTOR = re.compile(r"factor|float|investab|capping|^(iwf|fif|awf|ff)$")
+"""In a squeezed heading: a column by which shares in issue are multiplied."""
 VENDOR_WORDS = frozenset({"open", "high", "low", "adjclose", "adjustedclose"})
 
 

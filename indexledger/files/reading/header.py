@@ -18,8 +18,12 @@ from ledger.errors import InputError, Problem
 
 _UNIT = re.compile(r"[(\[].*|[ _](in[ _])?(m|mn|k|bn|[mb]illions?|thousands)$", re.IGNORECASE)
 _AS_TRADED = "(unadj(usted)?|nonadj(usted)?|notadjusted|noadj|raw|astraded|actual|original|nominal)"
-_CLOSE = "(close|closeprice|closingprice|price|last)"
-_TRADED_CLOSE = re.compile(f"{_AS_TRADED}{_CLOSE}|{_CLOSE}{_AS_TRADED}")
+_CLOSE = "(close|closeprice|closingprice|price|last|lastprice|pxlast)"
+_TRADED = {
+    "close": re.compile(f"({_AS_TRADED}{_CLOSE}|{_CLOSE}{_AS_TRADED})|(u|traded)close|closetraded"),
+    "volume": re.compile(f"({_AS_TRADED}|u)volume|volume{_AS_TRADED}"),
+}
+_MAY_BE_TRADED = re.compile(r"(?=.*(unadj|nonadj|astraded)).*(close|price)")
 OTHER_IDS = ("isin", "sedol")
 _HEADINGS_SHOWN = 30
 
@@ -151,15 +155,16 @@ def _is_stacked(headings: list[str], below: list[Row]) -> bool:
 
 
 def match(header: Header, columns: Sequence[Column]) -> Places:
-    """A column's own name wins over a synonym, and a close that is said to be as traded over any other."""
+    """A column's own name wins over a synonym, and a figure that is said to be as traded over any other."""
     words = header.words
     places = {c.name: words.index(squeezed(c.name)) for c in columns if squeezed(c.name) in words}
     names = {column.name for column in columns}
     if "ticker" in places and not {"security", "securityid", "securitycode", "id"}.intersection(words):
         places["security"] = places.pop("ticker")
-    traded = [at for at, word in enumerate(words) if _TRADED_CLOSE.fullmatch(word)]
-    if traded and "close" in names and header.added_as("close") is None:
-        places["close"] = traded[0]
+    for name, heading in _TRADED.items():
+        traded = [at for at, word in enumerate(words) if heading.fullmatch(word)]
+        if traded and name in names and header.added_as(name) is None:
+            places[name] = traded[0]
     for column in columns:
         found = [words.index(word) for word in column.synonyms if word in words]
         if free := [place for place in found if place not in places.values()]:
@@ -191,6 +196,12 @@ def rivals(header: Header, columns: Sequence[Column], places: Places) -> dict[in
             words |= {"exdate", "exdividenddate"}
         if word != squeezed(column.name) and column.name not in ("date", "close"):
             words.update(column.synonyms)
+        if (
+            column.name == "close"
+            and header.added_as("close") is None
+            and not _TRADED["close"].fullmatch(word)
+        ):
+            words.update(filter(_MAY_BE_TRADED.match, header.words))
         found |= {at: column for at in unused if header.words[at] in words}
     return found
 

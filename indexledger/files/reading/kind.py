@@ -19,7 +19,7 @@ from indexledger.files.reading.columns import (
     kinds,
 )
 from indexledger.files.reading.grid import Grid
-from indexledger.files.reading.header import Header, match
+from indexledger.files.reading.header import Header, match, spare
 from indexledger.files.reading.report import listed
 from indexledger.files.reading.request import ReadRequest
 from indexledger.files.reading.vendors import adjusted_close
@@ -95,6 +95,17 @@ def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | No
         advice = "start its name with the kind, or give `ReadOptions.kind`"
         raise grid.report.refusal(f"could be any of {listed(candidates)}; {advice}", header.line)
     return other_form(header, None) or (TableForm(PRICES) if adjusted_close(header) is not None else None)
+
+
+def nearest_kind(header: Header) -> tuple[str, Column, list[str]] | None:
+    """The kind that explains most of a header but lacks one column; that column; and the spare headings."""
+    found = []
+    for kind, columns in kinds().items():
+        places = match(header, columns)
+        lacking = [column for column in columns if column.required and column.name not in places]
+        if len(lacking) == 1 and len(places) > 1:
+            found.append((len(places), (kind, lacking[0], list(spare(header, places.values()).values()))))
+    return max(found, key=lambda each: each[0])[1] if found else None
 
 
 def other_form(header: Header, stated: str | None) -> TableForm | None:

@@ -10,7 +10,7 @@ from indexledger.files.reading.body import Body
 from indexledger.files.reading.header import Places
 from indexledger.files.reading.report import Report, counted
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.scales import claim_currencies
+from indexledger.files.reading.scales import claim_currencies, claim_signs
 from indexledger.files.reading.values import BAD
 from indexledger.files.reading.vendors import note_adjustment, vendor_actions
 from indexledger.files.tables import FactTable, PriceTable
@@ -76,6 +76,8 @@ def closes_of(body: Body, places: Places, values: dict[str, list[Any]], *, retra
         )
         if BAD not in (day, security, close, volume) and not (gaps and close is None)
     )
+    if "close" in values and not retract:
+        claim_signs(body, values, places["close"])
     if "currency" in values and not retract:
         labels = [None if text is BAD else text for text in values["currency"]]
         claim_currencies(body, values, labels, body.header.headings[places["currency"]], is_label=True)

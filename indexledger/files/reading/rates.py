@@ -5,13 +5,15 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any, NamedTuple
 
+from attrs import evolve
+
 from indexledger.files.reading.body import Body
 from indexledger.files.reading.header import Places
 from indexledger.files.reading.records import add_record
 from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.request import ReadRequest
 from indexledger.files.reading.values import BAD
-from indexledger.files.reading.wide import PAIR, series_of
+from indexledger.files.reading.wide import pairs_in, series_names, series_of
 from indexledger.files.tables import FactTable
 from ledger.currencies import USD
 from ledger.errors import FieldError
@@ -33,11 +35,12 @@ def read_quoted_rates(body: Body, places: Places, values: dict[str, list[Any]], 
 
 
 def read_wide_rates(body: Body, request: ReadRequest, stated: str | None) -> FactTable:
+    names = {at: name for at, name in series_names(body.header).items() if name}
+    pairs = pairs_in(names.values())
+    if pairs and (others := {at: name for at, name in names.items() if name not in pairs and len(name) != 3}):
+        body.grid.report.note(f"ignored the column{'s' * (len(others) > 1)} {listed(list(others.values()))}")
+        body = evolve(body, header=evolve(body.header, ignored=body.header.ignored | set(others)))
     days, series = series_of(body, request.options)
-    pairs = {name: found.groups() for name in series if (found := PAIR.fullmatch(name))}
-    if pairs and (others := [name for name in series if name not in pairs and len(name) != 3]):
-        body.grid.report.note(f"ignored the column{'s' * (len(others) > 1)} {listed(others)}")
-        series = {name: rates for name, rates in series.items() if name not in others}
     if plain := {_code(name): rates for name, rates in series.items() if name not in pairs}:
         base = _base(body, plain, stated)
         pairs |= {name: (name, base) for name in series if name not in pairs}

@@ -15,7 +15,7 @@ from indexledger.files.reading.dates import ORDERS
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid, Row
 from indexledger.files.reading.header import Header, match, way_to_supply
-from indexledger.files.reading.kind import kind_in_name
+from indexledger.files.reading.kind import kind_in_name, nearest_kind
 from indexledger.files.reading.layout import load_layout
 from indexledger.files.reading.numerals import MARKS
 from indexledger.files.reading.report import Report, listed
@@ -154,6 +154,9 @@ def _read_grid(found: Found, request: ReadRequest) -> Problem | None:
     if "date" not in match(understood.header, kinds()[PRICES]):
         advice = way_to_supply(kinds()[PRICES][0], headings)
         message = f"has no date column, and {message}. As for the date: {advice[0].lower()}{advice[1:]}"
+    elif nearest := nearest_kind(understood.header):
+        kind, column, unused = nearest
+        message += f". As {kind}, it lacks {column.name}. {way_to_supply(column, unused)}"
     else:
         message += '. Its columns can be given our names, as in `ReadOptions(column="close=HEADING")`'
     return Problem(message, grid.report.source, header.line)

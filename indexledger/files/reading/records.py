@@ -62,23 +62,23 @@ def unused(body: Body, places: Places) -> list[str]:
 
 
 def _refuse_lookalikes(body: Body, table: FactTable, places: Places) -> None:
-    """A repeated row is skipped. One that differs only where nothing is read may be a second event."""
+    """A repeated row is skipped. One that differs where nothing is read may be a second event."""
     marks = dict(zip(body.lines, body.marks, strict=True))
-    firsts: dict[Fact, int] = {}
-    for row, line in zip(table.rows, table.lines, strict=False):
-        first = firsts.setdefault(row, line)
+    headings = unused(body, places)
+    way = _HOW_TO_COUNT_BOTH.get(table.kind, "add them up")
+    if len(headings) == 1 and table.kind in _HOW_TO_COUNT_BOTH:
+        option = f'`ReadOptions(column="reference={as_typed(headings[0])}")`'
+        way += f", as {option} does if no two rows share one"
+    firsts: dict[Key, tuple[Fact, int]] = {}
+    for at, (row, line) in enumerate(zip(table.rows, table.lines, strict=False)):
+        earlier, first = firsts.setdefault(row.key, (row, line))
         if marks[first] != marks[line] and not getattr(row, "reference", ""):
-            headings = unused(body, places)
-            way = _HOW_TO_COUNT_BOTH.get(table.kind, "add them up")
-            if len(headings) == 1 and table.kind in _HOW_TO_COUNT_BOTH:
-                option = f'`ReadOptions(column="reference={as_typed(headings[0])}")`'
-                way += f", as {option} does if no two rows share one"
             body.grid.report.problem(
-                f"would be recorded just as line {first} is, though they differ in "
-                f"{listed(headings) or 'wording'}. "
-                f"If both count, {way}; if they are one, remove a row",
+                f"would be taken for the same as line {first}, though they differ in "
+                f"{listed(headings) or 'wording'}. If both count, {way}; if they are one, remove a row",
                 line,
             )
+            table.rows[at] = earlier  # so that it is not refused again, as a conflict
 
 
 def add_record(table: FactTable, line: int, filled: dict[str, Any], retract: bool) -> None:

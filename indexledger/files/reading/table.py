@@ -9,7 +9,16 @@ from indexledger.files.reading.body import Body, gather
 from indexledger.files.reading.cells import is_blank
 from indexledger.files.reading.columns import BASKETS, PRICES, QUOTED, TICKERS, WIDE, CellType, Column
 from indexledger.files.reading.grid import Grid, Row, trimmed
-from indexledger.files.reading.header import Header, Places, check_match, match, rivalry, rivals, spare
+from indexledger.files.reading.header import (
+    Condition,
+    Header,
+    Places,
+    check_match,
+    match,
+    rivalry,
+    rivals,
+    spare,
+)
 from indexledger.files.reading.kind import TableForm, needed
 from indexledger.files.reading.membership import read_membership
 from indexledger.files.reading.prices import read_prices
@@ -45,6 +54,11 @@ def read_table(
     telling = [*spare(header, places.values()), *(at for name, at in places.items() if name == "action")]
     places = {column.name: places[column.name] for column in columns if column.name in places}
     is_vendors = form.kind == PRICES and is_vendor_layout(header, places)
+    for name in ("close", "per_usd"):
+        if name in places and form.kind != BASKETS and not (is_vendors or header.is_constant(places[name])):
+            # An empty cell may be a slip, but a full stop is how statisticians say that there is no figure.
+            no_figure = Condition(int(header.origin(places[name])), False, {".": ""})
+            header = evolve(header, conditions=[*header.conditions, no_figure])
     body = gather(
         grid,
         header,

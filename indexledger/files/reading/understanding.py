@@ -6,14 +6,23 @@ from contextlib import suppress
 from attrs import evolve, frozen
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading.columns import BASKETS, PRICES, WIDE, kinds, squeezed, vocabulary
+from indexledger.files.reading.columns import (
+    BASKETS,
+    PRICES,
+    WEIGHT_FACTOR,
+    WIDE,
+    kinds,
+    squeezed,
+    vocabulary,
+)
 from indexledger.files.reading.grid import Grid, Row
-from indexledger.files.reading.header import Header, find_header, match, spare, way_to_supply
+from indexledger.files.reading.header import Header, Places, find_header, match, spare, way_to_supply
 from indexledger.files.reading.kind import TableForm, fits, identify, kind_in_name, named_kind, other_form
 from indexledger.files.reading.layout import built_in, recognised
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
 from indexledger.files.reading.shaping import shaped, title_date
+from indexledger.files.reading.wide import wide_kind
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
 
@@ -93,6 +102,8 @@ def _list_form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | 
         return form
     if not is_weighted and fits(header, "universes", False):
         return TableForm("universes")
+    if not is_weighted and _is_history(grid, header, places, request):
+        return None
     named = kind_in_name(grid.sheet)
     is_other = named not in (None, BASKETS) and fits(header, named or "", False)
     return (
@@ -100,6 +111,15 @@ def _list_form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | 
         if is_weighted or not (is_other or (grid.sheet and "security" not in places))
         else None
     )
+
+
+def _is_history(grid: Grid, header: Header, places: Places, request: ReadRequest) -> bool:
+    """In a table of closes or of securities, the rows of one date are not the whole membership."""
+    if "security" not in places:
+        return bool(request.options.security or wide_kind(header, request, None) == PRICES)
+    if "date" not in places or header.is_constant(places["date"]):
+        return False
+    return named_kind(grid) == (PRICES if "close" in places else "securities")
 
 
 def _taker(form: TableForm) -> Callable[[str], bool]:
@@ -120,7 +140,8 @@ def _completed(header: Header, form: TableForm, request: ReadRequest, report: Re
         # Plain `shares` are what a fund holds, unless the table is one of shares in issue.
         found = match(header, form.columns)
         is_holding = "weight" in found or not request.launching
-        if is_holding and not {"units", "free_float"} & found.keys() and found["shares"] < header.width:
+        are_in_issue = {"units", "free_float"} & found.keys() or any(map(WEIGHT_FACTOR.search, header.words))
+        if is_holding and not are_in_issue and found["shares"] < header.width:
             header = header.renaming([found["shares"]], "units")
     if (index := request.launching) and form.kind in (BASKETS, "universes"):
         given = {"index": index.code, "universe": index.universe, "date": str(index.base_date or "")}

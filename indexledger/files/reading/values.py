@@ -1,5 +1,6 @@
 """Columns of cells to columns of values, with what is ambiguous settled by the whole table."""
 
+import re
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
@@ -16,6 +17,7 @@ from indexledger.files.reading.report import listed
 from ledger.errors import InputError, Problem
 from ledger.fields import LARGEST, SMALLEST
 
+_THOUSANDTHS = re.compile(r"(\d\d?[.,]\d{3}) ?%?")
 BAD = object()
 """In place of a value whose cell has been reported."""
 
@@ -144,6 +146,8 @@ def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> It
         for cell in body.distinct[place]:
             if isinstance(cell, str):
                 digits, power = unabbreviated(trimmed(cell)) if is_count else (trimmed(cell), 0)
+                if columns[place].holds is CellType.PERCENT and (found := _THOUSANDTHS.fullmatch(digits)):
+                    digits = f"{found[1]}0"  # 26.375 can be no percentage in the thousands
                 yield digits, is_count and not power
 
 

@@ -111,8 +111,8 @@ def _refuse_if_adjusted(
             if is_adjusted:
                 message = (
                     f"the earlier closes are back-adjusted for this {name[:-1]}, so "
-                    "`ReadOptions.with_actions` "
-                    "would count it twice; export the closes as traded, or import these without their actions"
+                    "`ReadOptions.with_actions` would count it twice; "
+                    "export the closes as traded, or import these without their actions"
                 )
                 raise body.grid.report.refusal(message, body.lines[row], value=str(figure))
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 from indexledger.files.options import ReadOptions
@@ -14,15 +15,24 @@ from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import PriceTable
 from ledger.fields import choices
 
-PAIR = re.compile(r"([A-Za-z]{3})[ _]per[ _]([A-Za-z]{3})", re.IGNORECASE)
+_PAIR = re.compile(r"([A-Za-z]{3})[ _]per[ _]([A-Za-z]{3})", re.IGNORECASE)
+_DEALERS_PAIR = re.compile(r"(USD)([A-Z]{3})(?:=X)?|([A-Z]{3})(USD)(?:=X)?")
 _TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=:&/ _-]{0,19}")
+
+
+def pairs_in(names: Collection[str]) -> dict[str, tuple[str, str]]:
+    """Each heading's currency, and the one it is per. Dealers write dollars per euro as EURUSD."""
+    dealt = {name: found for name in names if (found := _DEALERS_PAIR.fullmatch(name))}
+    if len(dealt) == len(names):
+        return {name: (found[2] or found[4], found[1] or found[3]) for name, found in dealt.items()}
+    return {name: (found[1], found[2]) for name in names if (found := _PAIR.fullmatch(name))}
 
 
 def _date_place(header: Header) -> int | None:
     return match(header, kinds()[PRICES][:1]).get("date")
 
 
-def _names(header: Header) -> dict[int, str]:
+def series_names(header: Header) -> dict[int, str]:
     at = _date_place(header)
     return {
         place: name
@@ -33,10 +43,10 @@ def _names(header: Header) -> dict[int, str]:
 
 def wide_kind(header: Header, request: ReadRequest, stated: str | None) -> str | None:
     """`prices` or `fx` if the headings are ids or currencies. `stated` is the kind by option or name."""
-    at, names = _date_place(header), [name for name in _names(header).values() if name]
+    at, names = _date_place(header), [name for name in series_names(header).values() if name]
     if at is None or header.is_constant(at) or not names or stated not in (None, PRICES, "fx"):
         return None
-    if stated != PRICES and any(map(PAIR.fullmatch, names)):
+    if stated != PRICES and pairs_in(names) and not set(names) <= set(request.known):
         return "fx"
     ids = {name for name in names if name in request.known or name in request.aliases}
     if stated != "fx" and 2 * sum(name in ids for name in names) > len(names):
@@ -65,7 +75,7 @@ def series_of(body: Body, options: ReadOptions) -> tuple[list[Any], dict[str, li
     header, report = body.header, body.grid.report
     at = _date_place(header)
     assert at is not None
-    names = _names(header)
+    names = series_names(header)
     for name, count in Counter(names.values()).items():
         if name and count > 1:
             raise report.refusal("is in the header twice; remove one of them", header.line, name)
