@@ -1,6 +1,8 @@
 """Live levels: quotes, and what operators declare."""
 
+from collections.abc import Callable
 from contextlib import nullcontext
+from copy import copy
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,17 +16,31 @@ from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
 if TYPE_CHECKING:
+    from indexledger.commands.unit_of_work import UnitOfWork
+    from indexledger.live.backlog import Write
     from indexledger.live.desk import Desk
 
 
 class LiveMethods(Session):
     def live(self, *, rehearsal: bool = False) -> "Desk":
         """A desk that takes quotes and gives live levels. It records holds, unless it is a rehearsal."""
+        from indexledger.live.backlog import Backlog
         from indexledger.live.desk import Desk
 
-        if not rehearsal:
-            self._refuse_if_read_only()
-        return Desk(self._view, None if rehearsal else self.declare)
+        if rehearsal:
+            return Desk(self._view)
+        self._refuse_if_read_only()
+        return Desk(self._view, self.declare, Backlog(self._write_for_desk))
+
+    def _write_for_desk(self, write: "Write", reason: str, delayed: Callable[[], object]) -> None:
+        from indexledger.live.declaring import AUTOMATIC, COMMAND
+
+        def progress(*_: object) -> None:
+            delayed()  # by another writer, or by filling the caches
+
+        session = copy(self)
+        session._progress = progress
+        session._write(COMMAND, lambda work: write(work, datetime.now(UTC)), AUTOMATIC, reason, dry_run=False)
 
     def read_quotes(self, path: PathLike) -> list[tuple[datetime, list[Quote | RateQuote]]]:
         """Each time in a file of quotes with its quotes, earliest first, checked against the ledger."""
@@ -47,7 +63,7 @@ class LiveMethods(Session):
             tape = read_quotes(Path(path), Quotable(view).fault)
             if index is not None:
                 view.rulebooks.on(index, tape[0][0].date())  # refuses an unknown one
-            return replay(Desk(lambda: nullcontext(view), None), tape, index)
+            return replay(Desk(lambda: nullcontext(view)), tape, index)
 
     def declare(
         self,
@@ -67,14 +83,12 @@ class LiveMethods(Session):
         from indexledger.live.declaring import COMMAND, declare
 
         given = _past_time(at)
-        _, _, receipt = self._write(
-            COMMAND,
-            # The clock is read under the write lock, so that declarations are recorded in order of time.
-            lambda work: declare(work, index, change, given or datetime.now(UTC), level),
-            actor,
-            reason,
-            dry_run=dry_run,
-        )
+
+        def record(work: "UnitOfWork") -> None:
+            now = datetime.now(UTC)  # under the write lock, so that declarations are in order of time
+            declare(work, index, change, given or now, level, now)
+
+        _, _, receipt = self._write(COMMAND, record, actor, reason, dry_run=dry_run)
         return Receipt(**receipt)
 
 

@@ -9,6 +9,7 @@ from attrs import define
 
 from indexledger.live.opening import OpeningIndex, OpeningState
 from indexledger.live.quotes import Ticks
+from ledger.currencies import USD
 from ledger.days import ONE_DAY
 from ledger.facts import Rate
 from projections.arrays import Mask, Slots
@@ -58,15 +59,26 @@ class Board:
         return taken, rates_taken
 
     def inherit(self, former: "Board", now: datetime) -> None:
-        """The ledger has changed during the day: the same quotes count, on the new opening state."""
+        """The ledger or the clock has changed during the day: the same quotes count, on the new opening."""
         slots: Slots = np.flatnonzero(former._firm)
-        self._take_prices(Ticks(slots, former._prices[slots], former._times[slots], []))
+        times = np.minimum(former._times[slots], now.timestamp())  # or the next quotes would look stale
+        self._take_prices(Ticks(slots, former._prices[slots], times, []))
         for currency, (seconds, per_usd) in former._quoted_rates.items():
-            self._take_rate(seconds, currency, per_usd)
+            self._take_rate(min(seconds, now.timestamp()), currency, per_usd)
         for code, line in self.lines.items():
             # After its hours an index keeps its last level, though other markets' quotes go on coming.
             if now >= line.opening.closes and (ended := former.lines.get(code)):
                 line.level, line.firm_percent, line.due = ended.level, ended.firm_percent, False
+
+    @property
+    def has_quotes(self) -> bool:
+        return bool(self._quoted_rates or self._firm.any())
+
+    def is_full(self, line: BoardEntry) -> bool:
+        """Whether each price and rate that can move the index has been quoted."""
+        portfolio, currencies = line.opening.portfolio, line.opening.currencies
+        settled = (self._firm | self.opening.suspended)[portfolio.slots] | (portfolio.units == 0)
+        return bool(settled.all()) and (len(currencies) == 1 or currencies <= {USD, *self._quoted_rates})
 
     def calculate(self, now: datetime) -> list[str]:
         """Gives the indices that it calculated: those that quotes have touched, once their hours begin."""

@@ -2,6 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from attrs import evolve
+
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import LedgerError
 from ledger.events import StatusChanged
@@ -10,6 +12,7 @@ from ledger.view import LedgerView
 from ledger.zones import time_zone
 
 CLOCK_SKEW = timedelta(minutes=1)  # how far ahead of ours another machine's clock may run
+AUTOMATIC = "indexledger"  # the actor of what a desk records by itself
 COMMAND = "declare"  # a batch of this command holds nothing else, so it changes no opening state
 HOLD, RELEASE, INDICATIVE, FIRM = CHANGES = ("hold", "release", "indicative", "firm")
 
@@ -18,7 +21,7 @@ _STANDING = {HOLD: "held", RELEASE: "not held", INDICATIVE: "indicative", FIRM: 
 
 
 def declarations(view: LedgerView) -> dict[str, list[StatusChanged]]:
-    """By index, in recorded order, which is also that of their times."""
+    """By index, in recorded order."""
     found: dict[str, list[StatusChanged]] = {}
     for event in view.events(StatusChanged):
         found.setdefault(event.index, []).append(event)
@@ -38,22 +41,50 @@ def declaration(
     return StatusChanged(at.astimezone(zone).date(), index, change, at, level and float(level))
 
 
-def declare(work: UnitOfWork, index: str, change: str, at: datetime, level: float | None) -> None:
-    """Record a change of status. Nothing is recorded if the index has that status already."""
+def declare(
+    work: UnitOfWork, index: str, change: str, at: datetime, level: float | None, now: datetime
+) -> None:
+    """What an operator says. One dated after `now` came from a wrong clock, and must not block this."""
     view = work.batch.before
     event, earlier = declaration(view, index, change, at, level), declarations(view).get(index, [])
-    pair = next(pair for pair in _PAIRS if change in pair)
-    standing = next((each.change for each in reversed(earlier) if each.change in pair), pair[1])
-    if standing == change:
+    if not _is_news(event, earlier, now):
         work.notes.append(f"{index} is {_STANDING[change]} as it is.")
         return
-    if earlier and at < earlier[-1].at:
+    if earlier and at < earlier[-1].at <= now + CLOCK_SKEW:
         raise LedgerError(
             f"The last declaration about {index} is of {earlier[-1].at.isoformat()}, "
             f"which is after {at.isoformat()}. Give a later time, or check the clock."
         )
     work.batch.append([event])
     work.notes.append(describe(event))
+
+
+def record_breach(work: UnitOfWork, now: datetime, *, index: str, at: datetime, level: float | None) -> None:
+    view = work.batch.before
+    earlier = declarations(view).get(index, [])
+    at = min(max([at, *(each.at for each in earlier)]), now)
+    if _is_news(event := declaration(view, index, HOLD, at, level), earlier, now):
+        work.batch.append([event])
+
+
+def supply_level(work: UnitOfWork, now: datetime, *, event: StatusChanged, level: float) -> None:
+    """Repeat a hold or a release that named no level, with one, unless something has followed it."""
+    if _standing(declarations(work.batch.before)[event.index], event.change) == event:
+        work.batch.append([evolve(event, level=level)])
+
+
+def _standing(events: list[StatusChanged], change: str) -> StatusChanged | None:
+    """The last that is this change or its opposite."""
+    pair = next(pair for pair in _PAIRS if change in pair)
+    return next((each for each in reversed(events) if each.change in pair), None)
+
+
+def _is_news(event: StatusChanged, earlier: list[StatusChanged], now: datetime) -> bool:
+    last = _standing(earlier, event.change)
+    if last is None:
+        return event.change in (HOLD, INDICATIVE)
+    adds_level = event.change == HOLD and last.level is None and event.level is not None
+    return last.change != event.change or adds_level or last.at > now + CLOCK_SKEW
 
 
 def describe(event: StatusChanged) -> str:

@@ -1,15 +1,18 @@
 """Boards and watches, kept in step with the ledger and with the time that the caller gives."""
 
-from collections import deque
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
+from copy import copy
 from datetime import UTC, date, datetime, time, timedelta
+from functools import partial
 from threading import Lock
 from typing import Protocol
 
 import numpy as np
+from attrs import evolve
 
 from indexledger.live import declaring
+from indexledger.live.backlog import Backlog, Unrecorded
 from indexledger.live.board import Board, BoardEntry
 from indexledger.live.opening import opening_state
 from indexledger.live.quotes import Quotable, Ticks
@@ -23,7 +26,6 @@ from ledger.events import StatusChanged
 from ledger.view import LedgerView
 from ledger.zones import time_zone
 
-AUTOMATIC = "indexledger"  # the actor of a hold that a breach caused
 # Asking the database for news costs more than a small batch of quotes, so a burst of them asks only this
 # often. Whoever reads levels always asks.
 _BURST = timedelta(milliseconds=100)
@@ -46,16 +48,19 @@ class Recorder(Protocol):
 
 
 class Desk:
-    """The live levels of a ledger's indices. It may serve many threads, and its time never goes back.
+    """The live levels of a ledger's indices. It may serve many threads.
 
-    With no `recorder` it is a rehearsal, whose holds and declarations stay in memory.
+    With no `recorder` and no `backlog` it is a rehearsal, whose holds and declarations stay in memory.
     """
 
     def __init__(
-        self, view: Callable[[], AbstractContextManager[LedgerView]], recorder: Recorder | None
+        self,
+        view: Callable[[], AbstractContextManager[LedgerView]],
+        recorder: Recorder | None = None,
+        backlog: Backlog | None = None,
     ) -> None:
-        self._view, self._recorder = view, recorder
-        self._lock, self._recording = Lock(), Lock()
+        self._view, self._recorder, self._backlog = view, recorder, backlog
+        self._lock = Lock()
         self._now = self._turns_at = self._asked_at = _NEVER
         self._batch = 0
         self._behind = ""  # why there is no opening state, if there is none
@@ -63,7 +68,14 @@ class Desk:
         self._boards: dict[str, Board] = {}  # by time zone
         self._watches: dict[str, Watch] = {}
         self._declared: dict[str, list[StatusChanged]] = {}
-        self._unrecorded: deque[tuple[str, datetime, float | None, str]] = deque()
+        # By time zone, the last day that had quotes, in case the clock that ended it was wrong.
+        self._ended: dict[str, tuple[Board, dict[str, Watch]]] = {}
+        self._since: datetime | None = None  # it may have missed quotes from before then
+        self._left: set[tuple[str, date]] = set()  # zones and days: one that comes again has lost its quotes
+
+    def start(self, *, at: datetime) -> None:
+        """It is listening from this time, and so misses no quotes. By default, from its first call."""
+        self._since = at
 
     def levels(self, *, at: datetime) -> Records[LiveLevel]:
         """Every running index, in order of code."""
@@ -75,7 +87,7 @@ class Desk:
                 for code, line in board.lines.items()
             ]
             notes = self._warnings()
-        return Records(LiveLevel, sorted(rows, key=lambda row: row.index), notes + self._try_recording())
+        return Records(LiveLevel, sorted(rows, key=lambda row: row.index), notes + self._record())
 
     def take(self, quotes: Iterable[Quote | RateQuote], *, at: datetime) -> QuoteReceipt:
         """Quotes and rates that arrive together. The limit is tested once they are all in."""
@@ -85,7 +97,7 @@ class Desk:
                 raise LedgerError(self._behind)
             counts = self._take(self._quotable.ticks(quotes, self._now))
             held, warnings = tuple(self._calculate()), self._warnings()
-        return QuoteReceipt(*counts, held, warnings + self._try_recording())
+        return QuoteReceipt(*counts, held, warnings + self._record())
 
     def declare(
         self,
@@ -98,13 +110,19 @@ class Desk:
         dry_run: bool = False,
     ) -> Receipt:
         """`Ledger.declare`, with the level that this desk has: the last good one, or the one accepted."""
-        self._record_holds(wait=True)
-        with self._lock, self._view() as view:
+        with self._lock:
             self._advance(at)
+        if self._backlog:
+            self._backlog.finish()
+            self._backlog.raise_fault()
+        with self._lock:
+            self._advance(self._now)
             line = next((each.lines[index] for each in self._boards.values() if index in each.lines), None)
-            level = None if line is None or self._behind else self._level_for(change, index, line)
-            event = declaring.declaration(view, index, change, self._now, level or None)
+            level = None if line is None or self._behind else self._watches[index].level_for(change, line)
+            with self._view() as view:
+                event = declaring.declaration(view, index, change, self._now, level or None)
             if self._recorder is None and line is not None and not dry_run:
+                self._watches[index].said = None  # so that no release passes for a repeat
                 self._watches[index].hear(event, line)
                 self._watches[index].check(line)
         if self._recorder is None:
@@ -113,15 +131,26 @@ class Desk:
             index, change, at=event.at, level=event.level, actor=actor, reason=reason, dry_run=dry_run
         )
         self._asked_at = _NEVER
+        if change in (declaring.HOLD, declaring.RELEASE) and not level and (receipt.batch or dry_run):
+            warning = f"This desk lacks the quotes of {index}, so it names no level. One that has them will."
+            return evolve(receipt, warnings=(*receipt.warnings, warning))
         return receipt
 
-    def _level_for(self, change: str, index: str, line: BoardEntry) -> float | None:
-        return {declaring.HOLD: self._watches[index].good, declaring.RELEASE: line.level}.get(change)
+    def finish(self, *, at: datetime, seconds: float = 30) -> tuple[str, ...]:
+        """Before stopping: record what a restart would lose, waiting for a writer. Warns of what is left."""
+        with self._lock, suppress(LedgerError):  # what is queued may still be recorded
+            if any(board.has_quotes for board in self._boards.values()):
+                self._advance(at)  # a hold from elsewhere may be waiting for its level
+        return self._backlog.finish(seconds) if self._backlog else ()
 
     def _advance(self, at: datetime, patience: timedelta = timedelta()) -> None:
         if at.tzinfo is None or not FIRST_DATE < at.date() < LAST_DATE:
             raise LedgerError(f"{at.isoformat()} needs an offset, such as Z, and a year from 1900 to 2099.")
+        # Requests overtake each other by a little. A longer step back is a clock being put right.
+        if self._now - at > declaring.CLOCK_SKEW:
+            self._now = self._turns_at = _NEVER
         self._now = max(self._now, at.astimezone(UTC))
+        self._since = min(self._now, self._since or self._now)
         turned = self._now >= self._turns_at
         # A clock that has stood still, as at the end of a replay, does not say how long ago it asked.
         if turned or not timedelta() < self._now - self._asked_at < patience:
@@ -152,29 +181,70 @@ class Desk:
             day = view.closed if self._behind else WEEKDAYS.on_or_before(today[zone])
             if day is None or day < min(map(view.rulebooks.launch_day, codes)):
                 continue
-            board = boards[zone] = Board(opening_state(view, day, codes), time_zone(zone))
-            if (former := self._boards.get(zone)) and former.opening.day == day:
-                board.inherit(former, self._now)
+            boards[zone] = Board(opening_state(view, day, codes), time_zone(zone))
         # Replace the boards last: after a failure the next call must fail again, and not show old levels.
+        for zone in self._boards.keys() | boards.keys():
+            self._hand_over(zone, self._boards.get(zone), boards.get(zone))
         self._boards = boards
         midnights = (
             datetime.combine(day + ONE_DAY, time.min, time_zone(zone)) for zone, day in today.items()
         )
         self._turns_at = min(midnights, default=self._now).astimezone(UTC)
-        for board in boards.values():
+        for zone, board in boards.items():
             for code, line in board.lines.items():
-                self._watches.setdefault(code, Watch()).start(board.opening.day, line)
+                late = self._is_late(zone, board.opening.day, line)
+                self._watches.setdefault(code, Watch()).start(board.opening.day, line, late=late)
+
+    def _is_late(self, zone: str, day: date, line: BoardEntry) -> bool:
+        """Whether quotes may have come that it lacks. A rehearsal's file has them all."""
+        since = self._now if (zone, day) in self._left else self._since or self._now
+        return self._recorder is not None and since > line.opening.opens
+
+    def _hand_over(self, zone: str, old: Board | None, new: Board | None) -> None:
+        if new and old and old.opening.day == new.opening.day:
+            new.inherit(old, self._now)
+            return
+        ended, watches = self._ended.pop(zone, (None, {}))
+        today = self._now.astimezone(time_zone(zone)).date()
+        returning = new and ended and ended.opening.day == new.opening.day
+        # Quotes from after today came under a wrong clock, for all it knows, so they are not kept.
+        if old and old.has_quotes and old.opening.day <= today:
+            self._ended[zone] = old, {code: copy(self._watches[code]) for code in old.lines}
+        elif ended and not returning and ended.opening.day <= today:
+            self._ended[zone] = ended, watches
+        if old:
+            self._left.add((zone, old.opening.day))
+            for code in old.lines:
+                self._watches[code].day = date.min
+        if new and ended and returning:
+            new.inherit(ended, self._now)
+            for code, former in watches.items():
+                self._watches[code].resume(former)
 
     def _hear(self) -> None:
         for board in self._boards.values():
             for code in board.lines.keys() & self._declared.keys():
                 watch, line, events = self._watches[code], board.lines[code], self._declared[code]
-                heard = watch.heard
-                while watch.heard < len(events) and events[watch.heard].at <= self._now:
-                    watch.hear(events[watch.heard], line)
-                    watch.heard += 1
-                if watch.heard > heard:
-                    self._check(code, line)
+                # Up to the last that is due, since one before it may have been dated by a fast clock.
+                due = [n for n in range(watch.heard, len(events)) if events[n].at <= self._now]
+                if not due:
+                    continue
+                for event in events[watch.heard : due[-1] + 1]:
+                    self._follow(event, watch, line)
+                watch.heard = due[-1] + 1
+                self._check(code, board)
+
+    def _follow(self, event: StatusChanged, watch: Watch, line: BoardEntry) -> None:
+        level = watch.hear(event, line)
+        if self._backlog is None:
+            return
+        if level:
+            what = f"The level of {level:.2f} at the {event.change} of {event.index}"
+            write = partial(declaring.supply_level, event=event, level=level)
+            reason = f"The level at the {event.change}, from the day's quotes"
+            self._backlog.put(event.index, Unrecorded(what, write, reason))
+        elif event.change == (declaring.RELEASE if watch.held is None else declaring.HOLD):
+            self._backlog.drop(event.index)  # the journal now says what the desk does
 
     def _take(self, ticks: Ticks) -> tuple[int, int, int]:
         taken, frozen = np.zeros((2, len(ticks.slots)), bool)
@@ -189,46 +259,36 @@ class Desk:
 
     def _calculate(self) -> list[str]:
         """Gives the indices that have just breached their limit."""
-        return [
-            code
-            for board in self._boards.values()
-            for code in board.calculate(self._now)
-            if self._check(code, board.lines[code])
-        ]
+        breached = []
+        for board in self._boards.values():
+            refilling = [code for code in board.lines if self._watches[code].refilling]  # time can end that
+            for code in dict.fromkeys([*board.calculate(self._now), *refilling]):
+                if self._check(code, board):
+                    breached.append(code)
+        return breached
 
-    def _check(self, code: str, line: BoardEntry) -> bool:
-        watch = self._watches[code]
+    def _check(self, code: str, board: Board) -> bool:
+        watch, line = self._watches[code], board.lines[code]
+        if watch.refilling:
+            watch.refill(line, self._now, full=board.is_full(line))
         why = watch.check(line)
-        if why and self._recorder:
-            self._unrecorded.append((code, self._now, watch.held or None, why))
+        if why and self._backlog:
+            write = partial(declaring.record_breach, index=code, at=self._now, level=watch.held or None)
+            self._backlog.put(code, Unrecorded(f"The hold on {code} at {watch.held:.2f}", write, why))
         return bool(why)
 
-    def _try_recording(self) -> tuple[str, ...]:
-        """A hold stands in memory whatever the database does, and levels must go on coming."""
-        try:
-            self._record_holds(wait=False)
-        except LedgerError:
-            return ("A hold could not be recorded yet, and a restart would lose it. Check the database.",)
-        return ()
-
-    def _record_holds(self, *, wait: bool) -> None:
-        """Outside the lock, since a long close may keep a writer waiting. A failure is tried again."""
-        if not (self._recorder and self._unrecorded and self._recording.acquire(blocking=wait)):
-            return
-        try:
-            while self._unrecorded:
-                code, at, level, why = self._unrecorded[0]
-                at = max([at, *(event.at for event in self._declared.get(code, ()))])
-                self._recorder(
-                    code, declaring.HOLD, at=at, level=level, actor=AUTOMATIC, reason=why, dry_run=False
-                )
-                self._unrecorded.popleft()
-        finally:
-            self._recording.release()
+    def _record(self) -> tuple[str, ...]:
+        """Outside the lock. A hold stands in memory whatever the database does."""
+        return self._backlog.record(self._now) if self._backlog else ()
 
     def _warnings(self) -> tuple[str, ...]:
-        warnings = (warning for board in self._boards.values() for warning in board.opening.warnings)
-        return (self._behind,) if self._behind else tuple(dict.fromkeys(warnings))
+        if self._behind:
+            return (self._behind,)
+        warnings: list[str | None] = []
+        for board in self._boards.values():
+            warnings += board.opening.warnings
+            warnings += (self._watches[code].doubt(line, self._now) for code, line in board.lines.items())
+        return tuple(dict.fromkeys(filter(None, warnings)))
 
 
 def _why_behind(view: LedgerView, today: date) -> str:

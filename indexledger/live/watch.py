@@ -1,6 +1,6 @@
 """An index's status during the day (EO 2.1): its limit, and what operators have said."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from attrs import define
 
@@ -11,55 +11,111 @@ from ledger.events import StatusChanged
 
 _FIRM_PERCENT = 75
 _ROUNDING = 1e-12  # a move of exactly the limit is no breach, whichever way its last bit falls
+_REFILL = timedelta(minutes=5)  # for quotes to be sent again, since some members may have none to send
 
 
 @define
 class Watch:
-    """A hold or a declaration outlasts the day. The limit is measured afresh from each open."""
+    """A hold or a declaration outlasts the day. The limit is measured afresh from each open.
+
+    A watch that has missed some of the day's quotes is *refilling*. Its level mixes today's prices with
+    yesterday's, so it cannot tell a breach from a gap, and judges nothing.
+    """
 
     heard: int = 0  # how many of the index's events have been applied
+    said: StatusChanged | None = None  # the last hold or release among them
     held: float | None = None  # the level shown while it is held
+    guessed: bool = False  # neither the journal nor a quote gave that level
     indicative: bool = False
     day: date = date.min
     good: float = 0.0  # the last level within the limit
-    # The level that an operator accepted today, and whether quotes have reached it. After a restart they
-    # have not, and the way from the opening level to that one is no new move.
-    accepted: float | None = None
-    reached: bool = False
+    accepted: float | None = None  # by an operator, today
+    refilling: bool = False
+    first_quoted: datetime | None = None  # while refilling
 
-    def start(self, day: date, line: BoardEntry) -> None:
+    def start(self, day: date, line: BoardEntry, *, late: bool) -> None:
         if day != self.day:
-            self.day, self.good, self.accepted, self.reached = day, line.opening.level, None, False
+            self.day, self.good, self.accepted = day, line.opening.level, None
+            self.refilling, self.first_quoted = late and _has_limit(line), None
+            if self.said and self.said.day == day and self.said.level:  # the clock has been here before
+                self._settle(self.said.change, self.said.level)
 
-    def hear(self, event: StatusChanged, line: BoardEntry) -> None:
-        """Apply a declaration. One recorded without quotes names no level, so this watch supplies its own."""
-        if event.change == HOLD and self.held is None:
-            self.held = event.level or self.good
-        elif event.change == RELEASE:
-            self.held = None
-            if event.day == self.day:
-                self.accepted, self.reached = event.level or line.level, False
-        elif event.change in (INDICATIVE, FIRM):
+    def resume(self, former: "Watch") -> None:
+        """Go back to a day that a wrong clock ended. A hold or a release since then stands."""
+        self.day, self.good, self.accepted = former.day, former.good, former.accepted
+        self.refilling, self.first_quoted = former.refilling, former.first_quoted
+        if self.said is not former.said and self.said and self.said.day == self.day and self.said.level:
+            self._settle(self.said.change, self.said.level)
+
+    def _settle(self, change: str, level: float) -> None:
+        self.good = level
+        if change == RELEASE:
+            self.accepted = level
+
+    def level_for(self, change: str, line: BoardEntry) -> float | None:
+        """What a hold would show, or a release accept. None if this watch lacks the quotes to know."""
+        if not line.firm_percent:
+            return None
+        if change == HOLD:
+            return None if self.guessed else self.held or self.good
+        return line.level if change == RELEASE and not self.refilling else None
+
+    def hear(self, event: StatusChanged, line: BoardEntry) -> float | None:
+        """Apply a declaration. Gives the level that it lacks, if this watch knows it."""
+        if event.change in (INDICATIVE, FIRM):
             self.indicative = event.change == INDICATIVE
+            return None
+        today = event.day == self.day
+        repeat = self.said is not None and self.said.change == event.change  # which only adds the level
+        level, self.said = event.level or (self.level_for(event.change, line) if today else None), event
+        if event.change == HOLD:
+            self.held, self.guessed = level or self.held or self.good, level is None
+        elif not repeat:
+            self.held, self.guessed = None, False
+        if level and today:
+            self._settle(event.change, level)
+            self.refilling |= not line.firm_percent and _has_limit(line)  # the quotes went to another desk
+        return None if event.level else level
+
+    def refill(self, line: BoardEntry, now: datetime, *, full: bool) -> None:
+        if line.firm_percent:
+            self.first_quoted = min(now, self.first_quoted or now)
+            waited = line.firm_percent >= _FIRM_PERCENT and now - self.first_quoted >= _REFILL
+            self.refilling = not (full or waited)
 
     def check(self, line: BoardEntry) -> str | None:
         """Hold the index if its level has just gone past the limit, and say why."""
-        limit = line.opening.rules.hours.hold_percent
         if self.held is not None:
             return None
-        if limit is not None:
-            reach, start = float(limit) / 100 + _ROUNDING, self.accepted or line.opening.level
-            self.reached |= abs(line.level - start) <= start * reach
-            ends = (start,) if self.reached else (start, line.opening.level)
-            if not min(ends) * (1 - reach) <= line.level <= max(ends) * (1 + reach):
-                self.held = self.good
-                return f"The level moved from {start:.2f} to {line.level:.2f}, past the limit of {limit}%"
+        limit, start = line.opening.rules.hours.hold_percent, self.accepted or line.opening.level
+        breach = limit is not None and abs(line.level - start) > start * (float(limit) / 100 + _ROUNDING)
+        if self.refilling and (breach or self.accepted or not line.firm_percent):
+            return None
+        if breach:
+            self.held = self.good
+            return f"The level moved from {start:.2f} to {line.level:.2f}, past the limit of {limit}%"
         self.good = line.level
+        return None
+
+    def doubt(self, line: BoardEntry, now: datetime) -> str | None:
+        code = line.opening.rules.code
+        if line.is_open(now) and self.guessed:
+            return (
+                f"The hold on {code} names no level, and this desk has not seen the last good one. "
+                "Declare the hold again with its level."
+            )
+        if line.is_open(now) and self.refilling:
+            return (
+                f"{code} is refilling: this desk may have missed some of today's quotes, so it shows the "
+                "last good level that it knows and does not judge the limit. Send all of them again."
+            )
         return None
 
     def show(self, line: BoardEntry, closing_level: float | None, now: datetime) -> LiveLevel:
         opening = line.opening
-        level = line.level if self.held is None else self.held
+        level = self.good if self.refilling else line.level
+        if self.held is not None:
+            level = self.held
         if not opening.business_day or now < opening.opens:
             level = opening.previous
         elif now >= opening.closes and closing_level is not None:
@@ -74,4 +130,8 @@ class Watch:
             return "HELD"
         if self.indicative:
             return "IND"
-        return "PART" if line.firm_percent < _FIRM_PERCENT else "FIRM"
+        return "PART" if self.refilling or line.firm_percent < _FIRM_PERCENT else "FIRM"
+
+
+def _has_limit(line: BoardEntry) -> bool:
+    return line.opening.rules.hours.hold_percent is not None

@@ -2,15 +2,17 @@
 
 import asyncio
 import errno
+import logging
 import socket
-from threading import Event
 
 import uvicorn
 from fastapi import FastAPI
 
 from indexledger import LedgerError
+from indexledger.web.ticker import Ticker
 
 _GRACE_SECONDS = 1
+_log = logging.getLogger("indexledger")
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -39,13 +41,15 @@ class Server(uvicorn.Server):
     def __init__(self, app: FastAPI) -> None:
         # No access log, since an address may hold a reason, or a token put there by mistake.
         super().__init__(uvicorn.Config(app, log_level="warning", access_log=False, server_header=False))
-        self._stopping: Event = app.state.ticker.stopping
+        self._ticker: Ticker = app.state.ticker
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """Streams never end by themselves, and uvicorn would wait for them."""
-        self._stopping.set()
+        self._ticker.stopping.set()
         asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._hang_up)
         await super().shutdown(sockets)
+        for warning in await asyncio.to_thread(self._ticker.finish):
+            _log.warning(warning)
 
     def _hang_up(self) -> None:
         """Drop clients that have stopped reading or sending. A write under way still runs to its end."""

@@ -40,6 +40,7 @@ class Ticker:
 
     def __init__(self, ledger: Ledger, clock: Clock, tape: Tape | None) -> None:
         self.desk = ledger.live(rehearsal=tape is not None)
+        self.desk.start(at=clock())
         self.stopping = Event()
         self._ledger, self._clock = ledger, clock
         self._tape, self._playing = deque(tape or ()), Lock()
@@ -59,6 +60,9 @@ class Ticker:
 
     def levels(self) -> Records[LiveLevel]:
         return self.desk.levels(at=self.now())
+
+    def finish(self) -> tuple[str, ...]:
+        return self.desk.finish(at=self._clock())
 
     async def stream(self, limit: int | None) -> AsyncIterator[str]:
         """Nothing is queued: a slow client misses levels, and gets the latest when it is ready."""

@@ -15,7 +15,9 @@ def start(books, *, limit=None, **files):
     """X at 1000, open from 08:00 to 16:30 in London, with a quarter of its value in A and the rest in B."""
     books.start(index(more=hours(limit=limit)), prices={"A": 10, "B": 30}, **files)
     books.publish()
-    return books.live()
+    desk = books.live()
+    desk.start(at=at("07:00"))  # before the open, so it misses no quote
+    return desk
 
 
 def at(clock, day=DAY):

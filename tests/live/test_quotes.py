@@ -81,7 +81,7 @@ def test_quotes_out_of_order_do_not_go_backwards(books):
     assert shown(desk, "09:04") == ("FIRM", 1050)
     desk.take([Quote("A", 14, at("09:05:30"))], at=at("09:05"))  # a sender whose clock is a little fast
     quote(desk, "09:05:01", A=9)
-    assert shown(desk, "09:00") == ("FIRM", 975)
+    assert shown(desk, "09:05") == ("FIRM", 975)
 
 
 def test_a_rate_moves_only_the_indices_that_need_it(books):

@@ -128,7 +128,7 @@ def test_a_restart_keeps_the_hold_and_the_accepted_level_but_no_quotes(books):
     assert shown(books.live(), "09:02") == ("HELD", 1025)
     desk.declare("X", "release", at=at("09:03"))
     restarted = books.live()
-    assert shown(restarted, "09:04") == ("PART", 1000)
+    assert shown(restarted, "09:04") == ("PART", 825)
     quote(restarted, "09:05", A=11, B=22)
     assert shown(restarted, "09:05") == ("FIRM", 825)
 

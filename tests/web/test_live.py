@@ -11,8 +11,10 @@ from contextlib import contextmanager
 
 import anyio
 import httpx
+import pytest
 
 from indexledger.records.following import Quote
+from indexledger.web.server import Server, listen
 from indexledger.web.ticker import replay_clock
 from tests.live.support import at
 from tests.web.support import CODE, ODD, SECRET, WRITER, application, client, fill
@@ -50,6 +52,27 @@ def test_quotes_a_hold_and_its_release(books):
     assert http.post("/api/live/declare", params=release).json()["batch"] == 5
     assert figures(http.get("/api/live").json()) == ("FIRM", 1300)
     assert (books.log()[-1].actor, books.log()[-1].reason) == ("ann", "A bid")
+
+
+@pytest.mark.parametrize(("started", "status"), [("00:10", "HELD"), ("08:59", "PART")])
+def test_only_a_server_that_starts_during_the_hours_refills(books, started, status):
+    now = [at(started, NEXT)]
+    http = client(fill(books), clock=lambda: now[0])
+    now[0] = at("09:00", NEXT)
+    receipt = http.post("/api/live/quotes", json=quotes(B=300)).json()
+    assert any("is refilling" in each for each in receipt["warnings"]) == (status == "PART")
+    assert figures(http.get("/api/live").json()) == (status, 1050)
+
+
+def test_a_server_that_stops_first_gives_a_hold_its_level(books):
+    app = application(fill(books))
+    app.state.ticker.desk.take([Quote("A", 12), Quote(ODD, 32)], at=at("09:00", NEXT))
+    books.declare(CODE, "hold", at=at("09:00", NEXT))
+    server = Server(app)
+    server.config.callback_notify = lambda: anyio.to_thread.run_sync(setattr, server, "should_exit", True)
+    with listen("127.0.0.1", 0) as listener:
+        server.run([listener])
+    assert figures(client(books).get("/api/live").json()) == ("HELD", 1100)
 
 
 def test_a_file_of_quotes_goes_into_a_running_server(books):
