@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from indexledger.commands.near_names import warn_of_near_names
 from indexledger.commands.recording import Sourced, append_rows
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.days import LAST_DATE, WEEKDAYS
@@ -55,6 +56,7 @@ def _record(work: UnitOfWork, name: str, years: list[int]) -> None:
         return
     append_rows(work, LATE, [each for each in rows if view.is_closed(each.row.date)])
     append_rows(work, RECORDED, [each for each in rows if not view.is_closed(each.row.date)])
+    warn_of_near_names(work, rows)
     first, last = rows[0].row.date.year, rows[-1].row.date.year
     work.notes.append(f"Recorded the {name} holidays of {first} to {last} from the {source}.")
     if published:

@@ -12,6 +12,7 @@ from attrs import evolve
 from indexledger.commands.defining import record_rulebooks, retract_rulebooks, select_indices
 from indexledger.commands.intake import FileIntake, unlisted
 from indexledger.commands.naming import Directory
+from indexledger.commands.near_names import warn_of_near_names
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, record_rows, retract_rows
 from indexledger.commands.recording_prices import PriceRecorder
@@ -169,8 +170,9 @@ def define(
     ):
         work.warnings.append(f"this also starts {', '.join(new)}; `only=` would have left them out")
     work.batch.sources.append(SourceFile(source, sha256(text.encode()).hexdigest()))
-    record_rulebooks(work, [book], from_date)
+    recorded = record_rulebooks(work, [book], from_date)
     work.stop_on_problems()
+    warn_of_near_names(work, recorded)
     recalculate(work)
 
 

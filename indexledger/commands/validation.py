@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from indexledger.commands.basket_validation import validate_baskets
+from indexledger.commands.near_names import warn_of_near_names
 from indexledger.commands.recording import Sourced
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.actions import ActionKind
@@ -38,6 +39,7 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
     work.problems += _unknown_currencies(rows, view)
     work.problems += _paid_twice(rows, listings, view)
     validate_baskets(work, rows)
+    warn_of_near_names(work, rows)
     if not work.batch.reason:
         message = "accepting a finding needs its reason; say why with `reason=`"
         work.problems += [
