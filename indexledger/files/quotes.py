@@ -7,11 +7,12 @@ from pathlib import Path
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
 from indexledger.files.reading.columns import CellType, Column
+from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.source import read_bytes
+from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import Reading
 from indexledger.records.following import Quote, RateQuote
@@ -31,19 +32,26 @@ Instant = tuple[datetime, list[Quote | RateQuote]]
 
 def read_quotes(path: Path, fault: Callable[[Quote | RateQuote], Problem | None]) -> list[Instant]:
     """Each time in the file with its quotes, earliest first. Raises `InputError`."""
-    reading = Reading(path.name, sha256="")
+    reading, quotes = confined(_read_content, stored_bytes(path), path.name)
     report = Report(reading, path.name)
     moments: dict[datetime, list[Quote | RateQuote]] = {}
-    for grid in grids(read_bytes(path), report, None):
-        for line, at, quote in _quotes(grid):
-            if problem := fault(quote):
-                grid.report.problem(problem.message, line, problem.column, problem.value)
-            moments.setdefault(at, []).append(quote)
+    for source, line, at, quote in quotes:
+        if problem := fault(quote):
+            Report(reading, source).problem(problem.message, line, problem.column, problem.value)
+        moments.setdefault(at, []).append(quote)
     if reading.problems:
         raise InputError(sorted(reading.problems, key=lambda problem: (problem.file, problem.line or 0)))
     if not moments:
         raise report.refusal("holds no quotes; it needs the columns at, security and price, and some rows")
     return sorted(moments.items(), key=lambda moment: moment[0])
+
+
+def _read_content(
+    data: bytes, name: str
+) -> tuple[Reading, list[tuple[str, int, datetime, Quote | RateQuote]]]:
+    reading = Reading(name, sha256="")
+    every = grids(data, Report(reading, name), None)
+    return reading, [(grid.report.source, *row) for grid in every for row in _quotes(grid)]
 
 
 def _quotes(grid: Grid) -> Iterator[tuple[int, datetime, Quote | RateQuote]]:

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import read
+from indexledger.files.reading import confinement, read
 
 
 class Files:
@@ -74,6 +74,12 @@ class Files:
 @pytest.fixture
 def files(tmp_path):
     return Files(tmp_path)
+
+
+@pytest.fixture
+def unconfined(monkeypatch):
+    """Packed files are read in this process, where patches and tracemalloc reach."""
+    monkeypatch.setattr(confinement, "_is_packed", lambda _: False)
 
 
 @pytest.fixture

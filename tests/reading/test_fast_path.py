@@ -26,7 +26,7 @@ def contents(reading):
 
 
 @pytest.fixture
-def fast_path_took(files, monkeypatch):
+def fast_path_took(files, monkeypatch, unconfined):
     """Reads a file both ways, checks that they agree, and tells whether the fast path took it."""
     monkeypatch.setattr(clean_prices, "SMALLEST_CSV_BYTES", 0)
 
@@ -117,6 +117,20 @@ def test_parquet_of_another_kind(files):
     data = files.parquet(pl.DataFrame({"date": [DAY], "security": ["A"], "shares": [123456789012.0]}))
     assert files.rows("export.parquet", data) == [ShareReport(DAY, "A", 123456789012)]
     assert "damaged" in files.problem("export.parquet", data[:-20]).message
+
+
+@pytest.mark.parametrize("column", ["close", "shares"])
+@pytest.mark.parametrize("claimed", [0, 49, 51])
+def test_a_parquet_footer_that_miscounts_its_rows(files, column, claimed):
+    frame = pl.DataFrame(
+        {"date": DAY, "security": [random.Random(n).randbytes(45).hex() for n in range(50)], column: 1}
+    )
+    assert "has no rows" in files.read("export.parquet", files.parquet(frame.clear())).notes[0]
+    data = files.parquet(frame)
+    # The count, doubled, between its own tag and those of a list of one row group.
+    assert data.count(b"\x16\x64\x19\x1c") == 1
+    data = data.replace(b"\x16\x64\x19\x1c", b"\x16%c\x19\x1c" % (2 * claimed))
+    assert "damaged" in files.problem("export.parquet", data).message
 
 
 def test_a_small_file_imports_no_heavy_library(files):

@@ -10,6 +10,8 @@ import pytest
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading import clean_prices, limits, read
 
+pytestmark = pytest.mark.usefixtures("unconfined")
+
 HEADER = "date,security,close\n"
 ROW = "2024-01-02,A,1\n"
 
@@ -46,6 +48,18 @@ def test_unpacked_workbook(files):
 def test_unpacked_parquet(files):
     data = files.parquet(pl.DataFrame({"date": ["x" * 65 * limits.MIB]}))
     assert "bytes unpacked" in refusal_in_little_memory(files.write("prices.parquet", data))
+
+
+def test_a_parquet_row_repeated_millions_of_times(files):
+    frame = pl.select(date=pl.repeat(date(2024, 1, 2), 5_000_000), security=pl.lit("ABCD"), shares=1)
+    assert "bytes unpacked" in refusal_in_little_memory(files.write("shares.parquet", files.parquet(frame)))
+
+
+def test_a_shared_string_counts_in_every_cell(files):
+    rows = [["date", "security", "name"], *[["2024-01-02", "A", "x" * 30_000]] * 2_500]
+    assert "bytes unpacked" in refusal_in_little_memory(
+        files.write("a.xlsx", files.workbook({"securities": rows}))
+    )
 
 
 def test_rows(files):

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -12,6 +13,8 @@ import polars as pl
 import pytest
 
 from indexledger.files.reading.limits import MIB
+from tests.reading.test_more_forms import ods
+from tests.support import Books
 
 # Each bomb unpacks to more than the cap on data.
 CAPPED = f"""
@@ -25,8 +28,8 @@ ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}  # their s
 HEADER = b"date,security,close\n"
 
 
-def refusal(path):
-    words = [sys.executable, "-c", CAPPED, "import", path, "--db", path.with_name("ledger.db")]
+def refusal(path, command="import"):
+    words = [sys.executable, "-c", CAPPED, command, path, "--db", path.with_name("ledger.db")]
     ran = subprocess.run(words, capture_output=True, text=True, env=os.environ | ONE_THREAD, check=False)
     assert (ran.returncode, ran.stderr.count("\n")) == (2, 1), ran.stderr
     return ran.stderr
@@ -59,10 +62,26 @@ def test_a_huge_file(files):
     assert "2,147,483,648 bytes" in refusal(path)
 
 
-@pytest.mark.parametrize(
-    ("place", "words"), [(7, "bytes unpacked"), (12, "damaged")], ids=["size", "entries"]
-)
-def test_a_parquet_page_that_claims_two_gigabytes(files, place, words):
+@pytest.mark.parametrize(("command", "column"), [("import", "close"), ("reconcile", "level")])
+def test_one_long_text_in_every_row_of_a_parquet_file(files, command, column):
+    with Books(files.folder, files.folder / "ledger.db") as books:
+        books.start()
+    text = pl.repeat("x" * MIB, 20_000, dtype=pl.Categorical)
+    frame = pl.select(date=date(2024, 1, 2), security=text, **{column: 1.0})
+    frame.write_parquet(path := files.folder / "export.parquet", statistics=False)
+    assert path.stat().st_size < 2000
+    assert re.search("MiB of memory|bytes unpacked", refusal(path, command))
+
+
+def test_one_long_text_repeated_across_an_ods_sheet(files):
+    text = f"<text:p>{'x' * 100_000}</text:p>"
+    cell = f'<table:table-cell table:number-columns-repeated="999" office:value-type="string">{text}</table:table-cell>'  # noqa: E501
+    data = ods("prices", f'<table:table-row table:number-rows-repeated="999">{cell}</table:table-row>')
+    assert "MiB of memory" in refusal(files.write("book.ods", data))
+
+
+@pytest.mark.parametrize("place", [7, 12], ids=["size", "entries"])
+def test_a_parquet_page_that_claims_two_gigabytes(files, place):
     """Given either of these, polars tries to allocate them, and aborts the process."""
     frame = pl.DataFrame({"date": [date(2024, 1, 2)] * 50, "security": "A", "close": 1.5})
     data = bytearray(files.parquet(frame))
@@ -72,4 +91,4 @@ def test_a_parquet_page_that_claims_two_gigabytes(files, place, words):
     del data[18:22]
     data[9] -= 2 * 4
     data[place : place + 1] = b"\xfe\xff\xff\xff\x0f"
-    assert words in refusal(files.write("prices.parquet", data))
+    assert "damaged" in refusal(files.write("prices.parquet", data))

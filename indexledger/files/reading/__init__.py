@@ -1,6 +1,7 @@
 """Reads input files as users really have them, and guesses nothing silently.
 
 archives, source, text                      files, their bounded bytes, then text
+confinement, worker                         packed files, read in a process with limits of its own
 delimited, workbook, parquet                each format as a grid of cells
 header, layout, shaping, kind               where the table starts, and what it and its columns are
 body, subject, scales                       its rows as columns, whom they are about, and in what unit

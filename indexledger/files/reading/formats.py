@@ -3,10 +3,12 @@
 import io
 from collections.abc import Iterator
 
-from indexledger.files.reading import parquet
+from attrs import evolve
+
+from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.archives import ZIP, zipped_format
 from indexledger.files.reading.delimited import text_grid
-from indexledger.files.reading.grid import Grid
+from indexledger.files.reading.grid import Grid, Row
 from indexledger.files.reading.other_workbooks import XLS, other_workbook_grids
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.text import decode
@@ -31,11 +33,11 @@ def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
     if inside == "xlsb":
         raise report.refusal("is a binary Excel workbook; save it as xlsx or CSV")
     if inside == "ods" or data.startswith(XLS):
-        yield from other_workbook_grids(data, report)
+        yield from _measured(other_workbook_grids(data, report), len(data))
     elif inside:
-        yield from workbook_grids(data, report)
+        yield from _measured(workbook_grids(data, report), len(data))
     elif data.startswith(parquet.MAGIC):
-        yield parquet.parquet_grid(data, report)
+        yield parquet.parquet_grid(data, report, limits.unpacked_bytes(len(data)))
     else:
         text, assumed = decode(data, report.source, encoding)
         if assumed:
@@ -43,3 +45,18 @@ def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
                 f"is not UTF-8, and was read as {assumed}; if names look wrong, give `ReadOptions.encoding`"
             )
         yield text_grid(text, report)
+
+
+def _measured(sheets: Iterator[Grid], packed: int) -> Iterator[Grid]:
+    """A workbook stores a text once, however many cells show it, so it is counted in each."""
+    allowed, size = limits.unpacked_bytes(packed), 0
+
+    def rows(sheet: Grid) -> Iterator[Row]:
+        nonlocal size
+        for line, cells in sheet.rows:
+            size += sum(map(len, cells))
+            if size > allowed:
+                raise limits.exceeded(sheet.report.source, allowed, "bytes unpacked", line)
+            yield line, cells
+
+    return (evolve(sheet, rows=rows(sheet)) for sheet in sheets)

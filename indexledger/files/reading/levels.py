@@ -11,12 +11,13 @@ from attrs import evolve, fields_dict
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
 from indexledger.files.reading.columns import LEVEL_COLUMNS, CellType, Column
+from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.reader import check_options
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.source import read_bytes
+from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import Reading
 from indexledger.records.answers import Level
@@ -49,11 +50,13 @@ class LevelRow(NamedTuple):
 def read_levels(path: Path, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
     """The rows, and notes of what was assumed or left out. Raises `InputError`."""
     check_options(options)
-    reading = Reading(path.name, sha256="")
-    report = Report(reading, path.name)
-    levels = [
-        row for grid in grids(read_bytes(path), report, options.encoding) for row in _rows(grid, options)
-    ]
+    return confined(_levels, stored_bytes(path), path.name, options)
+
+
+def _levels(data: bytes, name: str, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
+    reading = Reading(name, sha256="")
+    report = Report(reading, name)
+    levels = [row for grid in grids(data, report, options.encoding) for row in _rows(grid, options)]
     if reading.problems:
         raise InputError(sorted(reading.problems, key=lambda problem: (problem.file, problem.line or 0)))
     if not levels:

@@ -1,4 +1,4 @@
-"""How much one file may hold. Each bound is far above real use, and is checked before memory is spent."""
+"""How much one file may hold. Each bound is far above real use."""
 
 from ledger.errors import InputError, Problem
 
@@ -26,6 +26,15 @@ PROBLEMS = 100_000
 def unpacked_bytes(packed: int) -> int:
     """The most that a file of this size may unpack to."""
     return min(FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, packed * PACKING_RATIO))
+
+
+def memory_bytes(packed: int) -> int:
+    """The most that the process reading a packed file may take, its libraries included."""
+    return min(16_384 * MIB, 768 * MIB + 1_000 * packed)
+
+
+def processor_seconds(packed: int) -> int:
+    return 60 + packed // 5_000
 
 
 def exceeded(source: str, limit: int, what: str, line: int | None = None) -> InputError:

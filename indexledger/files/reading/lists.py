@@ -1,18 +1,19 @@
 """Which of the files given to a launch list the constituents."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.columns import BASKETS, kinds
+from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.header import Header, match
 from indexledger.files.reading.kind import fits, kind_in_name, named_kind, other_form
 from indexledger.files.reading.reader import encoding_of, request_for
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.source import read_bytes
+from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.understanding import locate_header, loosely_shaped, with_layout
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
@@ -29,17 +30,19 @@ def constituent_lists(files: Sequence[Path], options: ReadOptions) -> list[Path]
     found: dict[Path, tuple[int, list[str]]] = {path: (_NAMED, []) for path in files}
     for path in (path for path in files if kind_in_name(path.name) in _MAY_BE_A_LIST):
         with suppress(InputError):  # reading the file will report it
-            found[path] = max(_tables(path, request), default=found[path])
+            found[path] = max(confined(_tables, stored_bytes(path), path.name, request), default=found[path])
     best = max(found.values(), key=lambda each: each[0], default=(_NAMED, []))
     lists = [path for path in files if found[path] == best]
     return lists if best[0] > _OTHER else lists[:1]
 
 
-def _tables(path: Path, request: ReadRequest) -> Iterator[tuple[int, list[str]]]:
-    for grid in grids(read_bytes(path), Report(Reading(path.name, ""), path.name), encoding_of(request)):
+def _tables(data: bytes, name: str, request: ReadRequest) -> list[tuple[int, list[str]]]:
+    tables = []
+    for grid in grids(data, Report(Reading(name, ""), name), encoding_of(request)):
         if found := locate_header(grid, request):
             header = loosely_shaped(found[0], with_layout(grid, found[0], request).options)
-            yield _rank(header, named_kind(grid)), found[0].words
+            tables.append((_rank(header, named_kind(grid)), found[0].words))
+    return tables
 
 
 def _rank(header: Header, named: str | None) -> int:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from indexledger.files.reading import limits
 from indexledger.files.reading.grid import Grid, Row, Stored
-from indexledger.files.reading.parquet_footer import parquet_extent
 from indexledger.files.reading.report import Report
 
 if TYPE_CHECKING:
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
 
 MAGIC = b"PAR1"
 _CELLS_AT_A_TIME = 500_000
+_EMPTY_COLUMN_BYTES = 500  # some writers give an empty column a page and a copy of its metadata
 
 
 @contextmanager
@@ -32,21 +32,37 @@ def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "
     import polars as pl
 
     with damage_refused(report):
-        rows, unpacked = parquet_extent(data)
+        frame = pl.scan_parquet(io.BytesIO(data))
+        schema, rows = frame.collect_schema(), frame.select(pl.len()).collect().item()
         if rows > most_rows:
             raise limits.exceeded(report.source, most_rows, "rows")
         # A run of equal values takes no room in the file, but each row takes a float's room once read.
-        if max(unpacked, 8 * rows) > (allowed := limits.unpacked_bytes(len(data))):
+        if 8 * rows > (allowed := limits.unpacked_bytes(len(data))):
             raise limits.exceeded(report.source, allowed, "bytes unpacked")
-        frame = pl.scan_parquet(io.BytesIO(data))
-        return frame, frame.collect_schema(), rows
+        # polars stops at the footer's count, so a damaged one would drop rows in silence.
+        if schema and _rows_held(frame) != rows:
+            raise ValueError("the row groups do not add up")
+        if not rows:  # then polars looks no further, so the room before the footer must tell
+            if len(data) - int.from_bytes(data[-8:-4], "little") > _EMPTY_COLUMN_BYTES * (len(schema) + 1):
+                raise ValueError("pages, and no rows")
+            report.note("has no rows, by its footer")
+        return frame, schema, rows
 
 
-def parquet_grid(data: bytes, report: Report) -> Grid:
+def _rows_held(frame: "pl.LazyFrame") -> int:
+    """By decoding a column, since polars answers any simpler question from the footer."""
+    import polars as pl
+
+    counts = frame.select(empty=pl.nth(0).is_null().sum(), filled=pl.nth(0).is_not_null().sum())
+    return sum(counts.collect(engine="streaming").row(0))
+
+
+def parquet_grid(data: bytes, report: Report, most_bytes: int) -> Grid:
+    """`most_bytes` bounds the table as text."""
     frame, schema, rows = scan(data, report, limits.ROWS)
     if rows * len(schema) > limits.CELLS:
         raise limits.exceeded(report.source, limits.CELLS, "cells")
-    return Grid(report, _rows(frame, schema, rows, report), point_is_usual=True)
+    return Grid(report, _rows(frame, schema, rows, report, most_bytes), point_is_usual=True)
 
 
 def as_text(place: int, dtype: "pl.DataType") -> "pl.Expr":
@@ -64,18 +80,23 @@ def as_text(place: int, dtype: "pl.DataType") -> "pl.Expr":
     return column.cast(pl.String).alias(str(place))
 
 
-def _rows(frame: "pl.LazyFrame", schema: "pl.Schema", count: int, report: Report) -> Iterator[Row]:
+def _rows(
+    frame: "pl.LazyFrame", schema: "pl.Schema", count: int, report: Report, most_bytes: int
+) -> Iterator[Row]:
     yield 1, schema.names()
     texts = frame.select(as_text(place, dtype).fill_null("") for place, dtype in enumerate(schema.dtypes()))
     step = _CELLS_AT_A_TIME // (len(schema) + 1) + 1
-    size = 0.0
-    for start in range(0, count, step):
+    pieces = {start: texts.slice(start, step) for start in range(0, count, step)}
+    # One long text or one row can be stored once and stand for many, so all is measured before any is read.
+    size = float(count * len(schema))
+    for lazy in pieces.values():
         with damage_refused(report):
-            piece = texts.slice(start, step).collect()
-        # One long text can be stored once and stand in every row, so it is measured before it is copied.
-        size += sum(float(column.str.len_bytes().cast(float).sum()) for column in piece)
-        if size > limits.FILE_BYTES:
-            raise limits.exceeded(report.source, limits.FILE_BYTES, "bytes unpacked")
+            size += sum(float(column.str.len_bytes().cast(float).sum()) for column in lazy.collect())
+        if size > most_bytes:
+            raise limits.exceeded(report.source, most_bytes, "bytes unpacked")
+    for start, lazy in pieces.items():
+        with damage_refused(report):
+            piece = lazy.collect()
         columns = [
             [Stored(text.removesuffix(".0")) for text in column.to_list()]
             if dtype.is_numeric()

@@ -8,9 +8,10 @@ from pathlib import Path
 from attrs import evolve
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import parquet
+from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.clean_prices import read_clean_prices
 from indexledger.files.reading.columns import PRICES, kinds
+from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.dates import ORDERS
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid, Row
@@ -20,7 +21,7 @@ from indexledger.files.reading.layout import load_layout
 from indexledger.files.reading.numerals import MARKS
 from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.request import NewIndex, ReadRequest
-from indexledger.files.reading.source import gunzipped, stored_bytes
+from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.table import read_table
 from indexledger.files.reading.understanding import locate_header, loosely_shaped, understand, with_layout
 from indexledger.files.rows import GivenRows
@@ -46,26 +47,41 @@ def read(
 
     `ReadRequest` says what the other arguments are.
     """
-    reading = Reading(source.name, sha256="")
-    report = Report(reading, source.name)
+    reading, sha256 = Reading(source.name, sha256=""), ""
     with _problems_kept(reading):
         request = evolve(
             request_for(options), known=known, aliases=aliases, retract=retract, launching=launching
         )
         data = stored_bytes(source) if isinstance(source, Path) else source.data
-        reading.sha256 = hashlib.sha256(data).hexdigest()
-        if isinstance(source, GivenRows) and source.rows is not None:
-            rows = enumerate(source.rows, 1)
-            _read_grids([Grid(report, rows, point_is_usual=True, is_bare=True)], report, request)
-        elif not read_clean_prices(data := gunzipped(data, source.name), report, request):
-            if isinstance(source, GivenRows):
-                _read_grids([evolve(parquet.parquet_grid(data, report), is_bare=True)], report, request)
-            else:
-                _read_grids(grids(data, report, encoding_of(request)), report, request)
+        sha256 = hashlib.sha256(data).hexdigest()
+        if isinstance(source, Path):
+            reading = confined(_read_content, data, source.name, request)
+        else:
+            _read_given(source, Report(reading, source.name), request)
+    reading.sha256 = sha256
     # Columns are parsed one after another, but people mend a file from the top.
     sources = list(dict.fromkeys(problem.file for problem in reading.problems))
     reading.problems.sort(key=lambda problem: (sources.index(problem.file), problem.line or 0))
     return reading
+
+
+def _read_content(data: bytes, name: str, request: ReadRequest) -> Reading:
+    report = Report(Reading(name, sha256=""), name)
+    with _problems_kept(report.reading):
+        if not read_clean_prices(data, report, request):
+            _read_grids(grids(data, report, encoding_of(request)), report, request)
+    return report.reading
+
+
+def _read_given(given: GivenRows, report: Report, request: ReadRequest) -> None:
+    """Its Parquet is of our own writing, and was in memory already, so it needs no confinement."""
+    if given.rows is not None:
+        grid = Grid(report, enumerate(given.rows, 1), point_is_usual=True)
+    elif read_clean_prices(given.data, report, request):
+        return
+    else:
+        grid = parquet.parquet_grid(given.data, report, limits.FILE_BYTES)
+    _read_grids([evolve(grid, is_bare=True)], report, request)
 
 
 def request_for(options: ReadOptions) -> ReadRequest:

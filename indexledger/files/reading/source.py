@@ -8,6 +8,8 @@ from pathlib import Path
 from indexledger.files.reading import limits
 from indexledger.files.reading.report import refusal
 
+GZIP = b"\x1f\x8b"
+
 
 def read_bytes(path: Path) -> bytes:
     """The file's content, unpacked if it is gzip. Raises `InputError`."""
@@ -33,7 +35,7 @@ def stored_bytes(path: Path) -> bytes:
 
 
 def gunzipped(data: bytes, name: str) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
+    if not data.startswith(GZIP):
         return data
     allowed = limits.unpacked_bytes(len(data))
     try:

@@ -49,7 +49,7 @@ def damage_refused(report: Report) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which play no part here
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception:  # the libraries let through whatever their zip and XML parsers raise
         raise report.refusal("is a damaged workbook; open it, and save it again as xlsx or CSV") from None

@@ -1,0 +1,112 @@
+"""Reading a packed file where it can do no harm.
+
+A few bytes of Parquet or of a workbook can stand for gigabytes, in more ways than can be checked beforehand,
+and their decoders abort the process when they cannot allocate. So such a file is read by a worker.
+"""
+
+import atexit
+import gzip
+import io
+import os
+import threading
+import zlib
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from indexledger.files.reading import limits, parquet
+from indexledger.files.reading.archives import ZIP
+from indexledger.files.reading.other_workbooks import XLS
+from indexledger.files.reading.report import refusal
+from indexledger.files.reading.source import GZIP, gunzipped
+
+if TYPE_CHECKING:
+    from indexledger.files.reading.worker import Worker
+
+Result = TypeVar("Result")
+
+_SMALL_TEXT_BYTES = 2 * limits.MIB  # gzipped text up to this size is not worth a process
+
+_turn = threading.Lock()  # one file at a time, so that a server's requests cannot add up
+_idle: list["Worker"] = []
+
+
+def confined(read: Callable[..., Result], stored: bytes, name: str, *arguments: object) -> Result:
+    """`read(content, name, *arguments)`, with any gzip undone. Raises `InputError`.
+
+    It may run in another process, so its arguments and result must pickle, and it can change nothing here.
+    """
+    call = partial(_unpack_and_read, read, stored, name, *arguments)
+    try:
+        return cast(Result, _in_worker(call, name, len(stored)) if _is_packed(stored) else call())
+    except MemoryError:
+        pass  # raised below, once the traceback has let go of what was read
+    raise refusal(
+        name, "needs more memory than there is; if it is the right file, split it into smaller ones"
+    )
+
+
+def _unpack_and_read(read: Callable[..., Result], stored: bytes, name: str, *arguments: object) -> Result:
+    return read(gunzipped(stored, name), name, *arguments)
+
+
+def _is_packed(data: bytes) -> bool:
+    if data.startswith(GZIP):
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+                data = file.read(_SMALL_TEXT_BYTES)
+        except (OSError, EOFError, zlib.error):
+            return False  # `gunzipped` will refuse it
+        if len(data) == _SMALL_TEXT_BYTES:
+            return True
+    return data.startswith((parquet.MAGIC, ZIP, XLS))
+
+
+def _in_worker(call: Callable[[], object], name: str, size: int) -> Any:
+    from indexledger.files.reading.worker import Worker, WorkerDiedError
+
+    memory, seconds = limits.memory_bytes(size), limits.processor_seconds(size)
+    with _turn:
+        # A used worker may have left for idleness, or still hold an earlier file's memory. A new one decides.
+        for is_new in (False, True) if _idle else (True,):
+            try:
+                worker = Worker() if is_new else _idle.pop()
+            except OSError as error:
+                message = (
+                    f"is read in a second process, which could not start ({error}); save it as plain CSV"
+                )
+                raise refusal(name, message) from None
+            try:
+                value, failure = worker.answer(call, memory, seconds)
+            except WorkerDiedError:
+                worker.stop()
+                continue
+            except BaseException:
+                worker.stop()
+                raise
+            _idle.append(worker)
+            if failure:
+                raise failure
+            return value
+    raise refusal(
+        name,
+        f"is damaged, or needs more than is free or is allowed for its size ({memory // limits.MIB:,} MiB "
+        f"of memory and {seconds:,} seconds); write it again, in smaller files or as plain CSV",
+    )
+
+
+@atexit.register
+def _stop_idle() -> None:
+    while _idle:
+        _idle.pop().stop()
+
+
+def _disown() -> None:
+    """A fork must not talk to its parent's worker."""
+    global _turn
+    _turn = threading.Lock()
+    _idle.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
