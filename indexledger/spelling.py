@@ -5,6 +5,7 @@ its own words. A value in double quotes is `{}` in the table, and is carried ove
 """
 
 import re
+import shlex
 from collections.abc import Mapping
 
 from attrs import evolve
@@ -13,6 +14,7 @@ from indexledger.records.audit import AuditFinding, Verification
 from indexledger.records.table import Records
 
 _NAME = re.compile(r'`([\w.=()]+)(?:"([^"`]*)"(\)?))?`')
+_PLAIN_WORD = re.compile(r"(!?=|[\w./:+-])+")
 
 
 def respell(message: str, table: Mapping[str, str]) -> str:
@@ -21,6 +23,8 @@ def respell(message: str, table: Mapping[str, str]) -> str:
     def replacement(found: re.Match[str]) -> str:
         start, value, end = found.groups()
         name = start if value is None else f'{start}"{{}}"{end}'
+        if value and table.get(name, "").startswith("--") and not _PLAIN_WORD.fullmatch(value):
+            value = shlex.quote(value)  # it may be a file's text, and the flag is there to be pasted
         return table[name].format(value) if name in table else found[0]
 
     return _NAME.sub(replacement, message)

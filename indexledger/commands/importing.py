@@ -218,6 +218,7 @@ def _record_listings(
             work, [*before, *(cast(Listing, row) for table in stated for row in table.rows)]
         )
         for table in sorted(implied, key=lambda table: table.rows[0].date if table.rows else date.max):
+            directory.check_isins(table)
             stated.append(unlisted(table, directory))
             directory.ids.update(cast(Listing, row).security for row in stated[-1].rows)
     if launch:

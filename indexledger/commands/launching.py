@@ -25,6 +25,7 @@ from indexledger.files.reading.request import NewIndex
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from ledger.currencies import major
+from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError
 from ledger.facts import BasketRow, Fact, FreeFloat, Listing, ShareReport, UniverseChange
 from ledger.fields import choices
@@ -56,7 +57,7 @@ def launch(work: UnitOfWork, files: list[Path], options: ReadOptions, terms: Lau
     _rulebook(terms, "USD", date(2000, 1, 3), "price", "any")  # refuses a bad code before any file does
     with input_sources(files, options) as sources:
         paths = constituent_lists([path for path in sources if not is_rulebook(path)], options)
-        index = NewIndex(terms.code, f"{terms.code} members", terms.base_date)
+        index = NewIndex(terms.code, f"{terms.code} members", terms.base_date, is_one_file=len(paths) == 1)
         lists = [reading.read(path, options, launching=index) for path in paths]
         if problems := [problem for read in lists for problem in read.problems]:
             raise InputError(problems)
@@ -84,12 +85,15 @@ class _Launch:
         """Chooses the base date and the weighting, and leaves in the lists only what that weighting reads."""
         if not self._tables(BasketRow.KIND, UniverseChange.KIND):
             self._join_at_first_rows()
+        else:
+            self._list_members()
         days = {row.date for table in self._tables(BasketRow.KIND, UniverseChange.KIND) for row in table.rows}
         if not days:
             names = listed([read.name for read in self.lists]) or "these files"
             raise LedgerError(
                 f"There are no constituents in {names}. A list has a row for each, with its id or ticker."
             )
+        self._warn_of_joined_lists()
         self.base_date = self.terms.base_date or min(days)
         is_weighted = bool(self._tables(BasketRow.KIND)) and not any(read.unweighted for read in self.lists)
         self.weighting = self.terms.weighting or ("basket" if is_weighted else "market_cap")
@@ -124,6 +128,29 @@ class _Launch:
                         FactTable(Listing.KIND, table.source, listings, lines=lines, is_implied=True)
                     )
                 read.notes.append(f"{table.source}: took each security to be a member from its first row on")
+
+    def _list_members(self) -> None:
+        """Spells and changes list their securities, as a basket does."""
+        for table in self._tables(UniverseChange.KIND):
+            rows = zip(cast(list[UniverseChange], table.rows), table.lines, strict=True)
+            if lines := {row.security: line for row, line in rows}:
+                day = min(row.date for row in table.rows)
+                listings: list[Fact] = [Listing(day, name) for name in lines]
+                read = next(read for read in self.lists if any(each is table for each in read.tables))
+                read.tables.append(
+                    FactTable(
+                        Listing.KIND, table.source, listings, lines=list(lines.values()), is_implied=True
+                    )
+                )
+
+    def _warn_of_joined_lists(self) -> None:
+        sources: dict[date, list[str]] = {}
+        for table in self._tables(BasketRow.KIND):
+            for day in {row.date for row in table.rows}:
+                sources.setdefault(day, []).append(table.source)
+        if shared := [day for day in sources if len(sources[day]) > 1]:
+            day = min(shared)
+            self.work.warnings.append(f"{listed(sources[day])} were taken together as the list of {day}")
 
     def _backdate(self, days: set[date]) -> None:
         """Today's list, run over past prices."""
@@ -261,6 +288,16 @@ class _Launch:
         if cash:
             option = f'`ReadOptions(where="security!={cash[0]}")`'
             yield f"{listed(cash)} may be cash and not shares; {option} leaves one out"
+        reports = (row for table in self._tables(ShareReport.KIND) for row in table.rows)
+        counts = Counter(cast(ShareReport, row).security for row in reports)
+        if self.weighting == "market_cap" and (changed := [name for name in counts if counts[name] > 1]):
+            yield (
+                f"the list changes the shares of {listed(changed)}, and the index takes a reported change "
+                "only when it falls due. If they are the index's own shares, which count from each date, "
+                'name their column as in `ReadOptions(column="units=HEADING")`'
+            )
+        if not WEEKDAYS.is_open(self.base_date):
+            yield f"{self.base_date} is no weekday, so the base value is that of the next close"
 
 
 def _first_rows(table: FactTable | PriceTable) -> Iterator[tuple[str, tuple[date, int]]]:

@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.files.reading.money import ANY_DOLLAR, NOT_DOLLARS
 from indexledger.files.reading.report import listed
 from indexledger.files.tables import CurrencyClaim, FactTable, PriceTable
 from ledger.currencies import major
@@ -57,6 +58,22 @@ class Directory:
             return [each for each in begun if day < self._ends.get(each, date.max)] or begun
         return found
 
+    def _ever_holding(self, name: str) -> list[str]:
+        return sorted({security for security, _ in self.aliases.get(name, ())})
+
+    def check_isins(self, table: FactTable) -> None:
+        """Markets share tickers, so a basket's SAN need not be the SAN that the ledger has."""
+        for row, line in zip(cast(list[Listing], table.rows), table.lines, strict=True):
+            for security in self.holders(row.security, row.date, by_ticker=False)[:1]:
+                own = self.value_on(security, "isin", row.date)
+                if own and row.isin and security not in self._ever_holding(row.isin):
+                    message = (
+                        f"the ledger's {security} has the ISIN {own}. If this is another security, give it "
+                        'another id, as `ReadOptions(column="security=ISIN")` does; '
+                        "if the ISIN has changed, record that in a securities file"
+                    )
+                    self._work.problems.append(Problem(message, table.source, line, "isin", row.isin))
+
     def _was_ticker(self, security: str) -> bool:
         return (security, "ticker") in self.aliases.get(security, ())
 
@@ -79,9 +96,14 @@ class Directory:
         """Puts ids in place of other names. A name that means nobody is left, to be refused as unknown."""
         renamed: dict[str, str] = {}
         shared: set[str] = set()
+        meant: list[str] = []  # in a table about one security
 
         def id_of(name: str, day: date, line: int) -> str:
             found = self.holders(name, day, by_ticker=table.by_ticker)
+            if table.is_of_one and not found and len(ever := self._ever_holding(name)) == 1:
+                found = ever  # vendors file a whole history under today's ticker
+            if table.is_of_one:
+                found = meant[:] = list(dict.fromkeys([*meant, *found]))
             if len(found) > 1 and name not in shared:
                 shared.add(name)
                 message = f"on {day} this could be any of {listed(found)}; name the security by its id"
@@ -157,13 +179,16 @@ class Directory:
                 own = self.value_on(security, "currency", claim.day)
                 if own in (None, claim.currency) or (claim.source, security) in judged:
                     continue
+                if claim.currency == ANY_DOLLAR and own not in NOT_DOLLARS:
+                    continue
                 judged.add((claim.source, security))
                 if claim.is_label and major(own) == claim.currency:
                     in_minor_units.setdefault((claim.source, claim.currency, own), []).append(security)
                     continue
+                way_out = claim.way_out or "change its currency in a securities file"
                 message = (
                     f"{security} is in {own} on {claim.day}, and this says {claim.currency}; "
-                    f"give its figures in {own}, or change its currency in a securities file"
+                    f"give its figures in {own}, or {way_out}"
                 )
                 self._work.problems.append(
                     Problem(message, claim.source, claim.line, claim.heading, claim.currency)

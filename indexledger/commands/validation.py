@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from attrs import evolve
+
 from indexledger.commands.basket_validation import validate_baskets
 from indexledger.commands.near_names import warn_of_near_names
 from indexledger.commands.recording import Sourced
@@ -12,12 +14,16 @@ from ledger.actions import ActionKind
 from ledger.currencies import major, per_major
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError, Problem
-from ledger.facts import Acceptance, Action, Dividend, Fact, Listing, Rate, Rating, Ruling
+from ledger.facts import Acceptance, Action, BasketRow, Dividend, Fact, Listing, Rate, Rating, Ruling
 from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.market.action_terms import ImpossibleActionError, UnvaluedActionError
 from projections.market.actions import action_of
+
+_ENTRANT = (
+    '. A basket lists its entrants if it has names and a currency, as `ReadOptions(set="currency=USD")` gives'
+)
 
 
 def unknown_security(
@@ -89,7 +95,8 @@ def _unknown_securities(rows: list[Sourced], listed: Collection[str]) -> Iterato
         for column in ("security",) if for_cash else ("security", "other"):
             security = getattr(row, column, "")
             if security and security not in listed and not isinstance(row, Acceptance):
-                yield unknown_security(security, source, line, column)
+                problem = unknown_security(security, source, line, column)
+                yield evolve(problem, message=problem.message + _ENTRANT * isinstance(row, BasketRow))
 
 
 def incomplete_listings(rows: list[Sourced], listings: Sequence[Listing]) -> Iterator[Problem]:

@@ -23,6 +23,7 @@ class FactTable:
     keys: list[Key] = Factory(list)  # instead of rows, when the file was read for retracting
     lines: list[int] = Factory(list)  # of each row or key
     by_ticker: bool = False  # its column of securities is headed as tickers
+    is_of_one: bool = False  # no column names its security, which is the same throughout
     is_implied: bool = False  # a basket's securities, which count only where the ledger lacks them
 
 
@@ -38,6 +39,7 @@ class PriceTable:
     volume: "NDArray[np.float64] | None"  # NaN where the cell is empty; None without the column
     lines: "NDArray[np.int32]"
     by_ticker: bool = False
+    is_of_one: bool = False
 
 
 class CurrencyClaim(NamedTuple):
@@ -50,6 +52,7 @@ class CurrencyClaim(NamedTuple):
     source: str
     line: int
     heading: str
+    way_out: str = ""  # besides converting the figures
 
 
 @define

@@ -197,3 +197,45 @@ def test_two_unequal_dividends_are_shown_how_both_can_count(books):
     with pytest.raises(InputError, match="If both count") as refusal:
         books.load(dividends=f"date,security,amount,type\n{BASE},A,2,regular\n{BASE},A,3,special")
     assert len(refusal.value.problems) == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "cells"),
+    [
+        ("prices", "Close (GBP)", "4"),
+        ("prices", "Price ($)", "4"),
+        ("prices", "close_usd", "4"),
+        ("prices", "close", "$4"),
+        ("prices", "close,curcdd", "4,USD"),
+        ("dividends", "amount", "£4"),
+        ("dividends", "amount,Declared Ccy", "4,USD"),
+        ("actions", "action,amount", "capital_repayment,€4"),
+    ],
+)
+def test_a_currency_is_heeded_wherever_it_is_written(listed, kind, columns, cells):
+    with pytest.raises(InputError, match="B is in GBX"):
+        listed.load(**{kind: f"date,security,{columns}\n{BASE},B,{cells}"})
+
+
+def test_a_heading_gives_the_currency_of_dividends(listed):
+    listed.load(
+        prices=f"date,security,Price (p)\n{BASE},B,400", dividends=f"date,security,Amount (£)\n{BASE},B,0.1"
+    )
+    assert (closes(listed), listed.facts("dividends")[0].currency) == ([(4, "B", 400)], "GBP")
+    with pytest.raises(InputError, match="says GBX, and the column of currencies says GBP"):
+        listed.load(dividends=f"date,security,Amount (p),Ccy\n{BASE},B,10,GBP")
+
+
+def test_a_file_named_by_ticker_is_of_one_security_throughout(books):
+    books.load(
+        securities=f"""date,security,name,currency,ticker
+        {BASE},S1,One,USD,OLD
+        2021-01-06,S1,,,NEW
+        {BASE},S2,Two,USD,TWO
+        2021-01-07,S2,,,OLD"""
+    )
+    history = f"date,close\n{BASE},1\n2021-01-08,2"
+    with pytest.raises(InputError, match="could be any of S1, S2"):
+        books.load(OLD=history)
+    books.load(NEW=history)
+    assert closes(books) == [(4, "S1", 1), (8, "S1", 2)]

@@ -163,3 +163,34 @@ def test_a_scale_above_the_header_gets_a_warning(files):
 def test_dealers_pairs_are_read_the_right_way_round(files):
     rows = files.rows("fx.csv", "Date,EURUSD=X,USDJPY=X\n2024-01-02,1.25,150")
     assert [(row.currency, row.per_usd) for row in rows] == [("EUR", 0.8), ("JPY", 150)]
+
+
+def test_a_dividend_in_shares_is_not_taken_for_cash(files):
+    text = "date,security,type,amount\n2024-01-02,A,Cash,1\n2024-01-02,B,Stock,0.05"
+    assert 'where="type!=Stock"' in files.problem("dividends.csv", text).message
+    assert [row.security for row in files.rows("dividends.csv", text, where="type!=Stock")] == ["A"]
+
+
+@pytest.mark.parametrize(("days", "period"), [("02-01 03-01 04-01", "month"), ("04-01 04-08 04-15", "week")])
+def test_a_weeks_or_months_close_is_not_filed_on_its_first_day(files, days, period):
+    text = "Date,Open,Close" + "".join(f"\n2024-{day},4,5" for day in [*days.split(), "04-17"])
+    assert f"start of a {period}" in files.problem("A.csv", text, known=["A"]).message
+    assert len(files.rows("A.csv", text, known=["A"], ignore="Open")) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "way_out", "per_usd"),
+    [
+        ("date,currency,rate\n2024-01-02,GBP,1.25", "set", "per=USD", 1.25),
+        ("US dollars per unit\ndate,GBP\n2024-01-02,1.25", "column", "USD_per_GBP=GBP", 0.8),
+    ],
+)
+def test_rates_that_may_run_either_way_must_say_which(files, text, option, way_out, per_usd):
+    assert f'{option}="{way_out}"' in files.problem("fx.csv", text).message
+    assert [row.per_usd for row in files.rows("fx.csv", text, **{option: way_out})] == [per_usd]
+
+
+def test_nasdaqs_dividend_history(files):
+    text = "Ex/EFF Date,Type,Cash Amount,Record Date\n03/14/2024,Cash,$0.24,03/15/2024"
+    (row,) = files.rows("A history.csv", text, known=["A"])
+    assert (row.date.day, row.amount) == (14, Decimal("0.24"))

@@ -262,7 +262,7 @@ def test_remarks_beside_rates(files):
 
 
 @pytest.mark.parametrize(
-    ("columns", "way_out"), [("ratio", 'set="action=VALUE"'), ("Close (EUR)", 'column="close=Close_EUR"')]
+    ("columns", "way_out"), [("ratio", 'set="action=VALUE"'), ("Close (mid)", 'column="close=Close_mid"')]
 )
 def test_a_table_of_no_kind_is_told_what_the_nearest_kind_lacks(files, columns, way_out):
     assert way_out in files.problem("a.csv", f"date,ticker,{columns}\n2024-01-02,A,2").message

@@ -119,3 +119,11 @@ def test_long_figures_as_a_spreadsheet_saves_them(books, value, shares, count):
 
 def test_a_series_that_a_spreadsheet_cut_to_ten_digits(week):
     assert found(week, f"date,level\n{BASE},999.9999999999999\n{OPEN},1013.333333") == []
+
+
+def test_a_publishers_series_with_its_own_heading_and_a_row_for_a_holiday(books):
+    books.start()
+    books.publish()
+    folder = books.write(theirs="observation_date,THEIRS\n2021-01-01,.\n2021-01-04,1000")
+    assert "--column level=THEIRS" in books.cli("reconcile", folder).err
+    assert "All agrees" in books.cli("reconcile", folder, "--column", "level=THEIRS").out

@@ -1,12 +1,12 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
-from indexledger import ReadOptions
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, Format, KnownAt, Style, With
 from indexledger.cli.output import FOUND_SOMETHING, asking, show
+from indexledger.cli.reading import Columns, Ignores, Sets, TimeZone, Wheres, options_of
 from indexledger.records.tracking import NOT_COMPARED
 
 PANEL = AUDIT
@@ -18,6 +18,7 @@ EXAMPLES = [
 
 
 def command(
+    context: Context,
     paths: Annotated[
         list[Path],
         Argument(metavar="FILE...", help="Tracker files, exchange-rate files, series of levels, or folders."),
@@ -40,13 +41,18 @@ def command(
     encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page.")] = None,
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="The order in their dates.")] = None,
     decimal: Annotated[str | None, Option(metavar="point|comma", help="Their decimal mark.")] = None,
+    column: Columns = None,
+    set_: Sets = None,
+    where: Wheres = None,
+    ignore: Ignores = None,
+    time_zone: TimeZone = None,
     known_at: KnownAt = None,
     supposed: With = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Compare others' figures with the ledger. The status is 1 if any differ by more than the tolerance."""
-    options = ReadOptions(encoding=encoding, date_order=date_order, decimal=decimal)
+    options = options_of(context)
     with asking(db, supposed) as ledger:
         found = ledger.reconcile(
             paths, index=index, tolerance=tolerance, returns=returns, options=options, known_at=known_at

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import evolve
 
 from indexledger.files.reading.body import Body
-from indexledger.files.reading.columns import BASKETS, DESCRIPTIONS, CellType, column
+from indexledger.files.reading.columns import BASKETS, DESCRIPTIONS, CellType, column, squeezed
 from indexledger.files.reading.header import Places, as_typed, way_to_supply
 from indexledger.files.reading.prices import closes_of
 from indexledger.files.reading.records import read_records, unused
@@ -103,7 +103,15 @@ def _units(body: Body, places: Places, values: Values) -> Values:
 
 def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
     """Shares in issue, taken for units, would give another index than the one that the weights describe."""
+    heading = body.header.headings[places["units"]]
+    way_out = f'To go by the weights, give `ReadOptions(ignore="{as_typed(heading)}")`'
     if "close" not in values or len(set(values.get("currency", ()))) > 1:
+        is_holding = any("value" in word for word in body.header.words)  # a fund says what each is worth
+        if squeezed(heading) == "shares" and not is_holding:
+            body.grid.report.reading.warnings.append(
+                f"{body.grid.report.source}: {heading} was taken for the units held, not the shares in "
+                f"issue, and the file has no closes in one currency by which to check that. {way_out}"
+            )
         return
     columns = (values[name] for name in ("date", "security", "units", "close", "weight"))
     rows = [
@@ -114,11 +122,9 @@ def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
     worth, whole = sum(row[1] for row in rows), sum(row[2] for row in rows)
     for security, value, weight in rows:
         if worth > 0 and whole > 0 and abs(value / worth - weight / whole) > _WEIGHT_TOLERANCE:
-            heading = as_typed(body.header.headings[places["units"]])
             body.grid.report.reading.warnings.append(
                 f"{body.grid.report.source}: the units make {security} {value / worth:.1%} of the index, "
-                f"and the weights {weight / whole:.1%}. "
-                f'To go by the weights, give `ReadOptions(ignore="{heading}")`'
+                f"and the weights {weight / whole:.1%}. {way_out}"
             )
             return
 

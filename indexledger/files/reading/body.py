@@ -79,7 +79,8 @@ def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Re
         if (text in condition.values) == condition.keeps:
             yield row
     for value, option in condition.values.items():
-        if value in seen or not condition.keeps:
+        # A value to leave out need not occur, but one that occurs in other letters was mistyped.
+        if value in seen or not (condition.keeps or value.casefold() in map(str.casefold, seen)):
             report.reading.fitted.add(("where", option))
         else:
             report.reading.misfits["where", option] = f"{heading} in {report.source} has {listed(list(seen))}"

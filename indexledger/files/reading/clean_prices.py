@@ -16,6 +16,7 @@ from indexledger.files.reading.grid import EXCEL_EPOCH, Grid, trimmed
 from indexledger.files.reading.header import OTHER_IDS, Header, Places, check_match, match
 from indexledger.files.reading.kind import TableForm
 from indexledger.files.reading.moments import early_stamp
+from indexledger.files.reading.money import currency_heading
 from indexledger.files.reading.prices import id_fault
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
@@ -93,6 +94,7 @@ def _places(header: Header, report: Report, request: ReadRequest) -> tuple[Place
     note_adjustment(places, understood.request.layout, report)
     origins = {name: at for name, place in places.items() if isinstance(at := header.origin(place), int)}
     is_plain = not (header.conditions or scale_places(header, places, PRICES) or options.time_zone)
+    is_plain &= not any(map(currency_heading, header.headings))
     is_whole = len(set(origins.values())) == len(places) and places.keys() - {"volume", "currency"} == _NEEDED
     if understood.form != TableForm(PRICES) or options.decimal == "comma" or not (is_plain and is_whole):
         return None

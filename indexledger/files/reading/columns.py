@@ -67,7 +67,7 @@ _SYNONYMS = {
     "volume": "vol tradedvolume sharestraded pxvolume",
     "dividend": "dividends dividendamount exdividend divcash",
     "split": "splits stocksplits splitratio splitcoefficient splitfactor",
-    "level": "indexlevel close value indexvalue price closelast",
+    "level": "indexlevel close value indexvalue price closelast pricereturn priceindex",
     "index": "indexcode",
     "weight": "weighting indexweight idxwt wt weightpercent weightpct targetweight allocation ofnetassets "
     "percentofnetassets offund oftotal ofportfolio portfolioweight fundweight weightage",
@@ -205,7 +205,7 @@ OTHER_FORMS = {
         column(QUOTED, "date", CellType.DATE),
         column(QUOTED, "currency", CellType.TEXT),
         column(QUOTED, "rate", CellType.PRICE, required=False),
-        column(QUOTED, "per", CellType.TEXT),
+        column(QUOTED, "per", CellType.TEXT, required=False),
     ),
 }
 """Tables whose rows are not yet facts: membership as spells or changes, and rates per any currency."""

@@ -13,6 +13,7 @@ from indexledger.files.reading import limits
 from indexledger.files.reading.columns import PRICES, VENDOR_WORDS, Column, kinds, squeezed, vocabulary
 from indexledger.files.reading.dates import is_serial, looks_like_date
 from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
+from indexledger.files.reading.money import currency_heading, split_heading
 from indexledger.files.reading.report import Report, listed
 from ledger.errors import InputError, Problem
 
@@ -24,6 +25,12 @@ _TRADED = {
     "volume": re.compile(f"({_AS_TRADED}|u)volume|volume{_AS_TRADED}"),
 }
 _MAY_BE_TRADED = re.compile(r"(?=.*(unadj|nonadj|astraded)).*(close|price)")
+_LATER = "(new|proposed|target|capped|final|proforma|revised|after|post)"
+_REVISED = {
+    name: re.compile(f"{_LATER}(index)?{words}.*|(index)?{words}{_LATER}.*")
+    for name, words in (("weight", "(weight|wt)"), ("units", "(units|shares|quantity)"))
+}
+MONEY = ("close", "amount", "price")
 OTHER_IDS = ("isin", "sedol")
 _HEADINGS_SHOWN = 30
 
@@ -169,11 +176,24 @@ def match(header: Header, columns: Sequence[Column]) -> Places:
         found = [words.index(word) for word in column.synonyms if word in words]
         if free := [place for place in found if place not in places.values()]:
             places.setdefault(column.name, free[0])
+    for column in (column for column in columns if column.name in MONEY and column.name not in places):
+        if len(priced := _in_a_currency(header, column)) == 1:
+            places[column.name] = priced[0]
     if "security" in names - places.keys() and (others := [word for word in OTHER_IDS if word in words]):
         places["security"] = places.pop(others[0], words.index(others[0]))
     if "date" not in places and not header.headings[0] and header.starts_with_dates:
         places["date"] = 0  # pandas leaves its index unnamed
     return places
+
+
+def _in_a_currency(header: Header, column: Column) -> list[int]:
+    """The places headed such as `Close (GBP)`."""
+    names = (column.name, *column.synonyms)
+    return [
+        at
+        for at, name in enumerate(header.names)
+        if squeezed(split_heading(name)[0]) in names and currency_heading(name)
+    ]
 
 
 def spare(header: Header, taken: Collection[int]) -> dict[int, str]:
@@ -202,6 +222,8 @@ def rivals(header: Header, columns: Sequence[Column], places: Places) -> dict[in
             and not _TRADED["close"].fullmatch(word)
         ):
             words.update(filter(_MAY_BE_TRADED.match, header.words))
+        if column.name in _REVISED and header.added_as(column.name) is None:
+            words.update(filter(_REVISED[column.name].fullmatch, header.words))
         found |= {at: column for at in unused if header.words[at] in words}
     return found
 

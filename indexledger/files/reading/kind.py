@@ -29,7 +29,7 @@ from indexledger.files.reading.wide import wide_kind
 _MARKS = {
     SPELLS: ("universes", [{"security"}, {"start_date"}, {"end_date", "last_date"}]),
     CHANGES: ("universes", [{"date"}, {"add", "remove"}]),
-    QUOTED: ("fx", [{"date"}, {"currency"}, {"rate"}, {"per"}]),
+    QUOTED: ("fx", [{"date"}, {"currency"}, {"rate"}]),
 }
 
 

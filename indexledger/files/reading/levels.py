@@ -10,13 +10,14 @@ from attrs import evolve, fields_dict
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
-from indexledger.files.reading.columns import LEVEL_COLUMNS, CellType, Column
+from indexledger.files.reading.columns import LEVEL_COLUMNS, CellType, Column, squeezed
 from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.reader import check_options
-from indexledger.files.reading.report import Report
+from indexledger.files.reading.report import Report, counted
+from indexledger.files.reading.shaping import shaped
 from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import Reading
@@ -65,15 +66,20 @@ def _levels(data: bytes, name: str, options: ReadOptions) -> tuple[list[LevelRow
 
 
 def _rows(grid: Grid, options: ReadOptions) -> Iterator[LevelRow]:
-    if (found := find_header(grid)) is None:
+    if (found := find_header(grid, [theirs for _, theirs in options.column])) is None:
         return
     header, rows = found
+    names = {squeezed(column.name) for column in _COLUMNS}
+    header = shaped(header, options, _COLUMNS, lambda name: squeezed(name) in names)
+    grid.report.reading.fitted.update(header.fitted)
     places = match(header, _COLUMNS)
     needed = next((name for name in VARIANTS if name in places), "level")
     columns = [evolve(column, required=column.name in ("date", needed)) for column in _COLUMNS]
     check_match(header, columns, places, "levels", grid.report)
     body = gather(grid, header, rows, places.values(), full=True)
-    values = parse_columns(body, {places[c.name]: c for c in columns if c.name in places}, options)
+    present = {places[c.name]: evolve(c, required=c.name == "date") for c in columns if c.name in places}
+    values = parse_columns(body, present, options)
+    gaps = 0
     for number, line in enumerate(body.lines):
         cells: dict[str, Any] = {}
         for name, place in places.items():
@@ -82,10 +88,14 @@ def _rows(grid: Grid, options: ReadOptions) -> Iterator[LevelRow]:
                     cells[name] = _checked(name, value)
                 except FieldError as error:
                     grid.report.problem(error.message, line, header.headings[place], str(value))
-        if "date" in cells:
+        if not cells.keys() - {"date", "index", "currency"}:
+            gaps += 1  # publishers keep a row for a holiday
+        elif "date" in cells:
             yield LevelRow(
                 line, cells.pop("date"), cells.pop("index", None), cells.pop("currency", None), cells
             )
+    if gaps:
+        grid.report.note(f"left out {counted(gaps, 'row')} with no level")
 
 
 def _checked(name: str, value: Any) -> object:

@@ -10,9 +10,9 @@ from indexledger.files.reading.body import Body
 from indexledger.files.reading.header import Places
 from indexledger.files.reading.report import Report, counted
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.scales import claim_currencies, claim_signs
+from indexledger.files.reading.scales import claim_currencies
 from indexledger.files.reading.values import BAD
-from indexledger.files.reading.vendors import note_adjustment, vendor_actions
+from indexledger.files.reading.vendors import note_adjustment, refuse_long_bars, vendor_actions
 from indexledger.files.tables import FactTable, PriceTable
 from ledger.errors import FieldError
 from ledger.facts import ShareReport
@@ -59,6 +59,8 @@ def price_table(rows: Iterable[PriceRow], report: Report, *, with_volume: bool) 
 def read_prices(
     body: Body, places: Places, values: dict[str, list[Any]], request: ReadRequest
 ) -> list[FactTable | PriceTable]:
+    if not request.retract:
+        refuse_long_bars(body, places, values)
     table = closes_of(body, places, values, retract=request.retract)
     note_adjustment(places, request.layout, body.grid.report)
     return [table, *vendor_actions(body, places, values, request)]
@@ -76,8 +78,6 @@ def closes_of(body: Body, places: Places, values: dict[str, list[Any]], *, retra
         )
         if BAD not in (day, security, close, volume) and not (gaps and close is None)
     )
-    if "close" in values and not retract:
-        claim_signs(body, values, places["close"])
     if "currency" in values and not retract:
         labels = [None if text is BAD else text for text in values["currency"]]
         claim_currencies(body, values, labels, body.header.headings[places["currency"]], is_label=True)

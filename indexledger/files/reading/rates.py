@@ -19,6 +19,9 @@ from ledger.currencies import USD
 from ledger.errors import FieldError
 
 _ECB_NAME = re.compile(r"eurofxref|(?<![a-z])ecb(?![a-z])", re.IGNORECASE)
+_IN_DOLLARS = re.compile(
+    r"(dollars?|usd|\$) per (unit|currency|foreign|national|local|one|1)\b", re.IGNORECASE
+)
 
 
 class QuotedRate(NamedTuple):
@@ -30,6 +33,14 @@ class QuotedRate(NamedTuple):
 
 
 def read_quoted_rates(body: Body, places: Places, values: dict[str, list[Any]], retract: bool) -> FactTable:
+    if "per" not in values or None in values["per"]:
+        message = (
+            "does not say what each rate is per. If each is the units of its currency for one US dollar, "
+            'as JPY 150 is, give `ReadOptions(set="per=USD")`, and likewise for another currency. '
+            "Dollars for one unit must be turned round first"
+        )
+        line = body.lines[values["per"].index(None)] if "per" in values else body.header.line
+        raise body.grid.report.refusal(message, line, body.header.headings[places["rate"]])
     rows = zip(body.lines, *(values[name] for name in ("date", "currency", "rate", "per")), strict=True)
     return _per_dollar(rows, body.grid.report, retract)
 
@@ -62,6 +73,13 @@ def _base(body: Body, series: dict[str, list[Any]], stated: str | None) -> str:
     at = header.added_as("per")
     given = "EUR" if _ECB_NAME.search(report.source) else USD if stated == "fx" else None
     given = given if at is None else _code(str(header.origin(at)))
+    titles = " ".join(text for texts in header.titles for text in texts)
+    if at is None and (found := _IN_DOLLARS.search(titles)):
+        message = (
+            f'says "{found[0]}" above its header, but a plain heading means units per dollar. '
+            'Say which way each rate runs, as in `ReadOptions(column="USD_per_GBP=GBP")`'
+        )
+        raise report.refusal(message, header.line)
     figures = {name: set(rates) - {None, BAD} for name, rates in series.items()}
     if figures.get(USD) == {1.0}:
         return USD

@@ -19,6 +19,7 @@ from indexledger.files.reading.header import Header, match, way_to_supply
 from indexledger.files.reading.kind import kind_in_name, nearest_kind
 from indexledger.files.reading.layout import load_layout
 from indexledger.files.reading.numerals import MARKS
+from indexledger.files.reading.qualifiers import NO_MEMBER
 from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.request import NewIndex, ReadRequest
 from indexledger.files.reading.source import stored_bytes
@@ -115,6 +116,9 @@ def _read_grids(every: Iterable[Grid], report: Report, request: ReadRequest) -> 
     reading = report.reading
     asides: list[Found] = []  # sheets with no date column: beside other tables, they are only remarks
     for grid in every:
+        if request.launching and NO_MEMBER.fullmatch(grid.sheet.strip()):
+            grid.report.note("skipped, as its name says that it lists no members")
+            continue
         with _problems_kept(reading):
             if (found := locate_header(grid, request)) and _is_aside(grid, found[0], request):
                 asides.append((grid, *found))

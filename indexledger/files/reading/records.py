@@ -9,6 +9,7 @@ from indexledger.files.reading.body import Body
 from indexledger.files.reading.columns import kinds
 from indexledger.files.reading.grid import trimmed
 from indexledger.files.reading.header import Places, as_typed, spare, way_to_supply
+from indexledger.files.reading.money import NOT_DOLLARS
 from indexledger.files.reading.report import listed
 from indexledger.files.reading.terms import with_terms
 from indexledger.files.reading.values import BAD
@@ -18,7 +19,6 @@ from ledger.facts import KINDS, Fact, Key
 
 # What a sign beside an amount rules out. A pound sign on an amount in pence is a hundredfold error.
 _SIGNED_CURRENCIES = {"£": ("GBP", "EGP", "GIP"), "€": ("EUR",), "¥": ("JPY", "CNY", "CNH")}
-_NOT_DOLLARS = ("GBP", "GBX", "EUR", "JPY", "CHF")
 _HOW_TO_COUNT_BOTH = {
     "dividends": "give each its own code or reference",
     "actions": "give each its own reference",
@@ -108,5 +108,5 @@ def _check_sign(name: str, text: str, currency: str | None) -> None:
         return
     code = "GBX" if currency == "GBp" else currency.upper()
     wrong = any(sign in text and code not in codes for sign, codes in _SIGNED_CURRENCIES.items())
-    if wrong or ("$" in text and code in _NOT_DOLLARS):
+    if wrong or ("$" in text and code in NOT_DOLLARS):
         raise FieldError(name, f"its sign is not that of the row's currency, {currency}; mend one of them")

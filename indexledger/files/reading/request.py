@@ -16,6 +16,7 @@ class NewIndex:
     code: str
     universe: str
     base_date: date | None
+    is_one_file: bool = True  # and not one of a series, each with a date of its own
 
 
 @frozen

@@ -3,17 +3,17 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
 from indexledger.files.reading.body import Body
 from indexledger.files.reading.columns import squeezed
 from indexledger.files.reading.grid import trimmed
-from indexledger.files.reading.header import Header, Places, as_typed, spare
+from indexledger.files.reading.header import MONEY, Header, Places, as_typed, spare
+from indexledger.files.reading.money import ANY_DOLLAR, currency_heading, currency_named, sign_in
 from indexledger.files.reading.values import BAD
 from indexledger.files.tables import CurrencyClaim
-from ledger.currencies import currency_code, major
-from ledger.errors import FieldError, InputError, Problem
+from ledger.currencies import major
+from ledger.errors import InputError, Problem
 
 _WITH_FIGURES = [
     "prices",
@@ -35,8 +35,7 @@ _SCALE = re.compile(
 _RATE_SCALES = ("amount", "nominal", "quantity", "per")  # central banks quote some currencies by the hundred
 _ONE = re.compile(r"|1([.,]0+)?|-|n/?a|none|(per ?)?shares?|units?|ones|each|actual|absolute", re.IGNORECASE)
 _COUNT = re.compile(r"[\d., ]*[2-9][\d., ]*")  # a number that is no power of ten
-_CURRENCY_WORDS = {"p": "GBX", "pence": "GBX", "£": "GBP", "€": "EUR", "us$": "USD"}
-_SURE_SIGN = re.compile(r"US\$|[£€]")
+_OTHER_CURRENCY = re.compile(r"currency|ccy|crncy|^curcd")
 _ADJUSTED = ("adjusted", "isadjusted", "splitadjusted")
 _YES = ("true", "yes", "y")
 _SCALE_IN_TITLE = re.compile(r"\bin ([mb]illions|thousands)\b|\(['’]?000s?\)", re.IGNORECASE)
@@ -46,7 +45,14 @@ def scale_places(header: Header, places: Places, kind: str) -> list[int]:
     unused = spare(header, places.values()) if kind in _WITH_FIGURES else {}
     words = header.words
     others = {"fx": _RATE_SCALES, "prices": _ADJUSTED}.get(kind, ())
-    return [at for at in unused if _SCALE.fullmatch(words[at]) or words[at] in others]
+    lacks_currency = kind in ("prices", "dividends") and "currency" not in places
+    return [
+        at
+        for at in unused
+        if _SCALE.fullmatch(words[at])
+        or words[at] in others
+        or (lacks_currency and _OTHER_CURRENCY.search(words[at]))
+    ]
 
 
 def check_scales(body: Body, scales: Iterable[int], values: Mapping[str, list[Any]], kind: str) -> None:
@@ -67,9 +73,9 @@ def check_scales(body: Body, scales: Iterable[int], values: Mapping[str, list[An
         harmless = {text for text in set(texts) if _is_harmless(text, heading, kind)}
         own = values.get("currency", [None] * len(texts))
         for line, text, currency in zip(body.lines, texts, own, strict=True):
-            named = _currency(text)
+            named = currency_named(text)
             if text not in harmless and (
-                not named or (kind != "prices" and _currency(currency) not in (None, named))
+                not named or (kind != "prices" and currency_named(currency) not in (None, named))
             ):
                 message = (
                     "changes what the row's figures mean, and the ledger takes them only in single units "
@@ -83,7 +89,11 @@ def check_scales(body: Body, scales: Iterable[int], values: Mapping[str, list[An
             open_to_doubt = [
                 None if is_paid_in_own and c else text for text, c in zip(texts, own, strict=True)
             ]
-            claim_currencies(body, values, open_to_doubt, heading, is_label=False)
+            name = as_typed(heading)
+            way = f'if the column is not about these figures, give `ReadOptions(ignore="{name}")`'
+            if is_paid_in_own:
+                way = f'give `ReadOptions(column="currency={name}")`; or {way}'
+            claim_currencies(body, values, open_to_doubt, heading, way_out=way)
 
 
 def _refuse_adjusted(body: Body, heading: str, texts: list[str]) -> None:
@@ -97,26 +107,50 @@ def _is_harmless(text: str, heading: str, kind: str) -> bool:
     if text == "0":
         return squeezed(heading).startswith("unitmult")  # a power of ten
     is_percent = kind in _WITH_PERCENTAGES and text.lower() in ("%", "percent")
-    is_major = kind == "fx" and (code := _currency(text)) is not None and major(code) == code
+    is_major = kind == "fx" and (code := currency_named(text)) is not None and major(code) == code
     return bool(_ONE.fullmatch(text)) or is_percent or is_major
 
 
 def claim_currencies(
-    body: Body, values: Mapping[str, list[Any]], texts: Sequence[str | None], heading: str, *, is_label: bool
+    body: Body,
+    values: Mapping[str, list[Any]],
+    texts: Sequence[str | None],
+    heading: str,
+    *,
+    is_label: bool = False,
+    way_out: str = "",
 ) -> None:
     ends: dict[tuple[str, str], list[tuple[date, int]]] = {}
     for line, day, security, text in zip(body.lines, values["date"], values["security"], texts, strict=True):
         if text and day is not BAD and security is not BAD:
             span = ends.setdefault((security, text), [(day, line), (day, line)])
             span[:] = min(span[0], (day, line)), max(span[1], (day, line))
-    body.grid.report.reading.claims += claims(ends, body.grid.report.source, heading, is_label=is_label)
+    found = claims(ends, body.grid.report.source, heading, is_label=is_label)
+    body.grid.report.reading.claims += [claim._replace(way_out=way_out) for claim in found]
 
 
-def claim_signs(body: Body, values: Mapping[str, list[Any]], place: int) -> None:
-    """A close of £25 is not one of 25 pence, nor of 25 dollars."""
-    if _SURE_SIGN.search("".join(map(str, body.distinct[place]))):
-        signs = [(found := _SURE_SIGN.search(str(cell))) and found[0] for cell in body.cells[place]]
-        claim_currencies(body, values, signs, body.header.headings[place], is_label=False)
+def claim_signs(body: Body, values: Mapping[str, list[Any]], places: Places) -> None:
+    """A figure of £25, or one under `Close (GBP)`, is not one of 25 pence, nor of 25 dollars."""
+    for name in (name for name in MONEY if name in values and "security" in values):
+        place = places[name]
+        heading = body.header.headings[place]
+        stated = currency_heading(heading) or sign_in(heading)
+        if not (stated or sign_in("".join(map(str, body.distinct[place])))):
+            continue
+        signs = [sign_in(str(cell)) or stated for cell in body.cells[place]]
+        signs = [None if figure is None else sign for sign, figure in zip(signs, values[name], strict=True)]
+        if name == "close":
+            claim_currencies(body, values, signs, heading)
+            continue
+        own = values.get("currency", [None] * len(signs))  # a payment may have its own
+        if (code := currency_heading(heading)) and (others := set(map(currency_named, own)) - {None, code}):
+            message = (
+                f"says {code}, and the column of currencies says {min(map(str, others))}; mend one of them"
+            )
+            body.grid.report.problem(message, body.header.line, heading)
+        signs = [None if currency else sign for sign, currency in zip(signs, own, strict=True)]
+        way = 'say which currency it is paid in, in a column or as in `ReadOptions(set="currency=GBP")`'
+        claim_currencies(body, values, signs, heading, way_out=way)
 
 
 def claims(
@@ -126,21 +160,6 @@ def claims(
     return [
         CurrencyClaim(day, security, currency, is_label, source, line, heading)
         for (security, text), span in ends.items()
-        if (currency := _currency(text))
+        if (currency := text if text == ANY_DOLLAR else currency_named(text))
         for day, line in dict.fromkeys(span)
     ]
-
-
-@lru_cache(maxsize=256)
-def _currency(text: object) -> str | None:
-    """From its code, sign or name. None for what names no one currency, such as `$`."""
-    if not isinstance(text, str):
-        return None
-    import pycountry
-
-    try:
-        code = _CURRENCY_WORDS.get(text.lower()) or currency_code(text)
-    except FieldError:
-        named = pycountry.currencies.get(name=text)
-        return str(named.alpha_3) if named else None
-    return code if pycountry.currencies.get(alpha_3=major(code)) else None

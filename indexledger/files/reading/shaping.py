@@ -15,6 +15,7 @@ _OTHER_DATE = re.compile(
     r"incep|launch|start|\bend\b|\bbase\b|creat|generat|print|download|export|publish|updat|approv|\bnext\b|\brun\b",
     re.IGNORECASE,
 )
+_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?(0[1-9]|[12]\d|3[01])(?!\d)")
 _WORDS_IN_A_DATE = 3
 
 
@@ -56,6 +57,12 @@ def title_date(header: Header) -> str | None:
     ]
     days = {day for line, day in dated if _AS_OF.search(line)}
     days = days or {day for line, day in dated if not _OTHER_DATE.search(line)}
+    return days.pop() if len(days) == 1 else None
+
+
+def name_date(name: str) -> str | None:
+    """The one date in a file's name, if its year comes first: there is nothing to settle another order."""
+    days = {"-".join(parts) for parts in _DATE_IN_NAME.findall(name)}
     return days.pop() if len(days) == 1 else None
 
 

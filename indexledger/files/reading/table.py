@@ -22,10 +22,11 @@ from indexledger.files.reading.header import (
 from indexledger.files.reading.kind import TableForm, needed
 from indexledger.files.reading.membership import read_membership
 from indexledger.files.reading.prices import read_prices
+from indexledger.files.reading.qualifiers import check_qualifiers, qualifier_places
 from indexledger.files.reading.rates import read_quoted_rates, read_wide_rates
 from indexledger.files.reading.records import read_records
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.scales import check_scales, scale_places
+from indexledger.files.reading.scales import check_scales, claim_signs, scale_places
 from indexledger.files.reading.subject import ABOUT_ONE, with_subject
 from indexledger.files.reading.values import parse_columns
 from indexledger.files.reading.vendors import adjusted_close, is_vendor_layout
@@ -51,6 +52,7 @@ def read_table(
     twins = rivals(header, columns, places)
     scales = [] if request.retract else scale_places(header, places, form.kind)
     check_match(header, columns, places, form.kind, grid.report, [*twins, *scales])
+    qualifiers = [] if request.retract else qualifier_places(header, places, form.kind)
     telling = [*spare(header, places.values()), *(at for name, at in places.items() if name == "action")]
     places = {column.name: places[column.name] for column in columns if column.name in places}
     is_vendors = form.kind == PRICES and is_vendor_layout(header, places)
@@ -63,10 +65,11 @@ def read_table(
         grid,
         header,
         rows,
-        [*places.values(), *twins, *scales],
+        [*places.values(), *twins, *scales, *qualifiers],
         full=is_vendors,
         telling=telling if form.kind in _ADDITIVE else (),
     )
+    check_qualifiers(body, qualifiers, form.kind)
     _merge_twins(body, twins, places)
     if form.kind in ABOUT_ONE:
         body = with_subject(body, places, request, form.kind)
@@ -80,6 +83,8 @@ def read_table(
     parsed = parse_columns(body, present, request.options)
     values = {column.name: parsed[place] for place, column in present.items()}
     check_scales(body, scales, values, form.kind)
+    if not request.retract:
+        claim_signs(body, values, places)
 
     tables: list[FactTable | PriceTable]
     if form.form:
@@ -91,6 +96,7 @@ def read_table(
         tables = [read_records(body, form.kind, places, values, request.retract)]
     for table in tables:
         table.by_ticker = "security" in places and body.header.words[places["security"]] in TICKERS
+        table.is_of_one = "security" in places and body.header.is_constant(places["security"])
     return tables
 
 

@@ -16,12 +16,13 @@ from indexledger.files.reading.columns import (
     vocabulary,
 )
 from indexledger.files.reading.grid import Grid, Row
-from indexledger.files.reading.header import Header, Places, find_header, match, spare, way_to_supply
+from indexledger.files.reading.header import MONEY, Header, Places, find_header, match, spare, way_to_supply
 from indexledger.files.reading.kind import TableForm, fits, identify, kind_in_name, named_kind, other_form
 from indexledger.files.reading.layout import built_in, recognised
+from indexledger.files.reading.money import currency_heading
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.shaping import shaped, title_date
+from indexledger.files.reading.shaping import name_date, shaped, title_date
 from indexledger.files.reading.wide import wide_kind
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
@@ -133,9 +134,23 @@ def _dated(header: Header) -> Header:
     return header.filling("date", day) if day else header
 
 
+def _with_currency(header: Header, form: TableForm) -> Header:
+    """`Amount (p)` stands for a column of currencies."""
+    places = match(header, form.columns)
+    stated = {currency_heading(header.headings[places[name]]) for name in MONEY if name in places}
+    if "currency" in places or len(stated) != 1 or not (code := stated.pop()):
+        return header
+    # Not in actions, where most rows can have no currency.
+    return header.filling("currency", code) if form.kind in (PRICES, BASKETS, "dividends") else header
+
+
 def _completed(header: Header, form: TableForm, request: ReadRequest, report: Report) -> Header:
     """With what the table lacks, where its titles or the launch give it."""
-    header = _dated(header)
+    header = _with_currency(_dated(header), form)
+    if form.kind == BASKETS and "date" not in match(header, form.columns):
+        is_settled = request.launching and request.launching.base_date and request.launching.is_one_file
+        if not is_settled and (day := name_date(report.source)):
+            header = header.filling("date", day)
     if form.kind == BASKETS and "shares" in header.words:
         # Plain `shares` are what a fund holds, unless the table is one of shares in issue.
         found = match(header, form.columns)

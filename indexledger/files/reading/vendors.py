@@ -19,6 +19,7 @@ from indexledger.files.tables import FactTable
 from ledger.errors import FieldError
 
 _PLAIN_SPLIT = 1.25  # a ratio beyond this shows in the closes, whatever else moved them
+_FEWEST_BARS = 3
 _TOLERANCE = 0.1  # of a dividend worked out from rounded adjusted closes
 
 
@@ -46,6 +47,24 @@ def note_adjustment(places: Places, layout: Layout | None, report: Report) -> No
             f"{' and '.join(layout.adjusted_for)}. "
             "The ledger needs closes as traded: with these, a recorded split would count twice"
         )
+
+
+def refuse_long_bars(body: Body, places: Places, values: dict[str, list[Any]]) -> None:
+    """Vendors date a week or a month by its first day, and its close is that of its last."""
+    header = body.header
+    if "open" not in header.words or not header.is_constant(places["security"]):
+        return
+    days = sorted(set(values["date"]) - {BAD})[:-1]  # the last may be the day of the download
+    period = (
+        "month" if all(d.day == 1 for d in days) else "week" if all(d.weekday() == 0 for d in days) else ""
+    )
+    if period and len(days) >= _FEWEST_BARS:
+        message = (
+            f"each row is dated at the start of a {period}, so its close is probably that of the "
+            f"{period}'s end; export daily prices, or if these are the closes of those very days, "
+            'give `ReadOptions(ignore="Open")`'
+        )
+        raise body.grid.report.refusal(message, header.line, header.headings[places["date"]])
 
 
 def vendor_actions(
