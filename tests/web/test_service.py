@@ -7,6 +7,7 @@ import zipfile
 from pathlib import Path
 from tempfile import gettempdir
 
+import polars as pl
 import pytest
 
 from indexledger import Ledger
@@ -118,6 +119,21 @@ def test_rulebooks_come_as_a_body_or_a_preset(http):
     preset = f"preset=ftse4good-2019&base_date={NEXT}&only=4G-UK&only=4G-USA"
     assert http.post(f"/api/define?{preset}").json()["batch"] == 5
     assert {"4G-UK", "4G-USA"} < {row["index"] for row in http.get("/api/indices").json()["rows"]}
+
+
+def test_a_parquet_bomb_is_refused_and_the_server_carries_on(books):
+    books.start()
+    books.publish()
+    http = client(books)
+
+    def reconcile(rows, code):
+        packed, text = io.BytesIO(), pl.repeat(code, rows, dtype=pl.Categorical)
+        pl.select(date=pl.lit(str(BASE)), index=text, level=1000).write_parquet(packed, statistics=False)
+        return http.post("/api/reconcile?name=levels.parquet", content=packed.getvalue())
+
+    refused = reconcile(2000, "x" * 2**20)
+    assert (refused.is_client_error, "levels.parquet: is " in refused.text) == (True, True)
+    assert reconcile(1, "X").json()["rows"] == []
 
 
 def test_a_tracker_file_comes_out_and_reconciles(books):

@@ -37,7 +37,7 @@ def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
     elif inside:
         yield from _measured(workbook_grids(data, report), len(data))
     elif data.startswith(parquet.MAGIC):
-        yield parquet.parquet_grid(data, report, limits.unpacked_bytes(len(data)))
+        yield parquet.parquet_grid(data, report, limits.parquet_text_bytes(len(data)))
     else:
         text, assumed = decode(data, report.source, encoding)
         if assumed:

@@ -28,9 +28,14 @@ def unpacked_bytes(packed: int) -> int:
     return min(FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, packed * PACKING_RATIO))
 
 
+def parquet_text_bytes(packed: int) -> int:
+    """Daily copies of figures that seldom change pack five times better in Parquet than any text does."""
+    return unpacked_bytes(5 * packed)
+
+
 def memory_bytes(packed: int) -> int:
     """The most that the process reading a packed file may take, its libraries included."""
-    return min(16_384 * MIB, 768 * MIB + 1_000 * packed)
+    return min(16_384 * MIB, 768 * MIB + 4_000 * packed)
 
 
 def processor_seconds(packed: int) -> int:
