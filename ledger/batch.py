@@ -5,26 +5,34 @@ from datetime import UTC, date, datetime, timedelta
 
 from ledger.decisions import DayClosed
 from ledger.editions import EDITION
-from ledger.entries import Entry
+from ledger.entries import Entry, Sign
 from ledger.events import BatchRecorded, Event, SourceFile
 from ledger.journal import Journal
 from ledger.version import __version__
 from ledger.view import LedgerView
 
 _BUFFERED_EVENTS = 200  # a world's day of prices is 200 kB, so this bounds memory
+_CLOCK_SLACK = timedelta(seconds=1)  # between two machines that keep good time
+_LONG_SILENCE = timedelta(days=100)
 
 
 class Batch:
     def __init__(self, journal: Journal, *, actor: str, reason: str, command: str) -> None:
         self.journal = journal
         self.actor, self.reason, self.command = actor, reason, command
+        self.signer = self.proposed_by = ""
         self.before = LedgerView.latest(journal)
         self.number = self.before.batch + 1
+        self.sources: list[SourceFile] = []
+        self._start = self.before.end(self.before.batch) if self.before.batch else 0
+        self.empty()
+
+    def empty(self) -> None:
+        """Forget its events. Any that reached the journal must have been rolled back."""
         self.closed = self.before.closed
         self.reaches_back: date | None = None
-        self.sources: list[SourceFile] = []
         self.events = 0
-        self._start = self.before.end(self.before.batch) if self.before.batch else 0
+        self.topics: set[str] = set()
         self._buffer: list[Entry] = []
 
     def append(self, events: Iterable[Event]) -> None:
@@ -32,9 +40,13 @@ class Batch:
             if isinstance(event, DayClosed):
                 self.closed = max(self.closed or event.day, event.day)
             self.events += 1
+            self.topics.add(event.topic)
             self._buffer.append(Entry(self._start + self.events, self.number, event))
             if len(self._buffer) >= _BUFFERED_EVENTS:
                 self._flush()
+
+    def appended(self) -> list[Event]:
+        return [entry.event for entry in self.view().entries(self.topics, after=self.number - 1)]
 
     def reach_back(self, day: date) -> None:
         """Declare that answers from `day` on may change. It matters only for days already closed."""
@@ -46,14 +58,16 @@ class Batch:
         self._flush()
         return LedgerView(self.journal, self.number, self.closed, is_open=True)
 
-    def seal(self) -> None:
+    def seal(self, sign: Sign | None = None, answered: datetime | None = None) -> list[str]:
+        """Gives any warning about the clock. `answered` is the latest moment of which a query has asked."""
         # The clock is read last, to be as near as can be to the moment when others can see the batch.
         now = datetime.now(UTC)
-        if self.before.batch:
-            now = max(now, self.before.header(self.before.batch).recorded_at + timedelta(microseconds=1))
+        previous = self.before.header(self.before.batch).recorded_at if self.before.batch else None
+        past = max(filter(None, [previous, answered]), default=None)
+        recorded_at = max(now, past + timedelta(microseconds=1)) if past else now
         header = BatchRecorded(
             number=self.number,
-            recorded_at=now,
+            recorded_at=recorded_at,
             actor=self.actor,
             reason=self.reason,
             command=self.command,
@@ -63,11 +77,31 @@ class Batch:
             closed=self.closed,
             reaches_back=self.reaches_back,
             edition=EDITION,
+            signer=self.signer,
+            proposed_by=self.proposed_by,
+            clock=now if recorded_at - now > _CLOCK_SLACK else None,
         )
         self._buffer.append(Entry(self._start + self.events + 1, self.number, header))
-        self._flush()
+        self._flush(sign)
+        return _clock_warnings(header, previous)
 
-    def _flush(self) -> None:
+    def _flush(self, sign: Sign | None = None) -> None:
         if self._buffer:
-            self.journal.append(self._buffer)
+            self.journal.append(self._buffer, sign)
             self._buffer = []
+
+
+def _clock_warnings(header: BatchRecorded, previous: datetime | None) -> list[str]:
+    time = f"{header.recorded_at:%Y-%m-%d %H:%M:%S} UTC"
+    if header.clock:
+        return [
+            f"the clock says {header.clock:%Y-%m-%d %H:%M:%S} UTC, and the ledger has already seen {time}. "
+            "One of the two was wrong. Until a later batch has a sound time, ask for this one by its number, "
+            "and not by a timestamp"
+        ]
+    if previous and header.recorded_at - previous > _LONG_SILENCE:
+        return [
+            f"the clock says {time}, {(header.recorded_at - previous).days:,} days after the last batch. "
+            "If it has jumped, mend it now: no later batch can be timed before this one"
+        ]
+    return []

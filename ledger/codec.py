@@ -11,11 +11,22 @@ from typing import Any, cast, get_args
 import attrs
 from cattrs import Converter
 
+import ledger.authority  # which names its events' topics
 import ledger.rulebook
 from ledger.decisions import ReviewDecided, Verdict
 from ledger.editions import EDITION
 from ledger.errors import StorageError
-from ledger.events import CHANGES, EVENT_TYPES, PRICES, BatchRecorded, Event, FactsRecorded, PricesRecorded
+from ledger.events import (
+    CHANGES,
+    EVENT_TYPES,
+    PRICES,
+    PROPOSED,
+    BatchRecorded,
+    Event,
+    FactsRecorded,
+    PricesRecorded,
+    Proposed,
+)
 from ledger.facts import KINDS
 from ledger.numbers import plain
 from ledger.restoring import restore, restore_rows
@@ -77,6 +88,8 @@ def canonical(state: object) -> bytes:
 
 
 def encode(event: Event) -> bytes:
+    if isinstance(event, Proposed):
+        return encode(event.event)
     if isinstance(event, PricesRecorded):
         head = {"day": event.day.isoformat(), "source": event.source, "count": len(event.numbers) // 4}
         head["version"] = event.class_version
@@ -90,6 +103,8 @@ def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
 
     With `mentioning`, an event of facts keeps only the rows that have that text in a cell.
     """
+    if topic.startswith(PROPOSED) and not topic.startswith(PROPOSED * 2):
+        return Proposed(decode(topic.removeprefix(PROPOSED), stored, mentioning))
     kind, _, change = topic.partition(".")
     if kind == PRICES and change in CHANGES:
         return _prices(topic, change, stored)

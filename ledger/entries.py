@@ -1,5 +1,6 @@
 """The journal's table, and an event in its place there."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -9,6 +10,8 @@ from ledger.errors import StorageError
 from ledger.events import Event
 
 STREAM = "ledger"
+
+Sign = Callable[[str], str]  # gives the signature of a hash
 
 JOURNAL = sa.Table(
     "journal",
@@ -21,6 +24,7 @@ JOURNAL = sa.Table(
     sa.Column("batch", sa.BigInteger),
     sa.Column("day", sa.Date),
     sa.Column("hash", sa.Text),
+    sa.Column("signature", sa.Text),  # of a seal's hash. Format 1 lacks the column.
 )
 
 

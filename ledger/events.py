@@ -99,6 +99,20 @@ class StatusChanged(DatedEvent):
     level: float | None = None  # for a hold the last good level; for a release the one accepted
 
 
+PROPOSED = "proposed."
+
+
+@frozen
+class Proposed(Event):
+    """An event that awaits approval. It has that event's bytes, under a topic that no replay reads."""
+
+    event: Event
+
+    @property
+    def topic(self) -> str:
+        return PROPOSED + self.event.topic
+
+
 @frozen
 class SourceFile:
     name: str
@@ -123,6 +137,11 @@ class BatchRecorded(Event):
     closed: date | None  # the last closed day, once this batch is in
     reaches_back: date | None  # the earliest day already closed whose answers it may change
     edition: int  # of the calculation, in the release that recorded it
+    signer: str = ""  # whose key signed it. It differs from the actor only where a server vouched for one.
+    proposed_by: str = ""  # the first of two people, if the actor approved a proposal
+    clock: datetime | None = (
+        None  # what the clock said, if it had gone back, so that the true time is unknown
+    )
 
     @staticmethod
     def upcast_v1_v2(state: dict[str, object]) -> None:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
+from ledger.chain import GENESIS, link
 from ledger.codec import canonical
-from ledger.entries import JOURNAL, Entry, read_entry
+from ledger.entries import JOURNAL, Entry, Sign, read_entry
 from ledger.errors import StorageError
 from ledger.events import BatchRecorded
 from ledger.memo import Memo
@@ -19,7 +20,12 @@ if TYPE_CHECKING:
 
 _C = JOURNAL.c
 _ENTRIES = sa.select(_C.position, _C.batch, _C.topic, _C.state, _C.hash)
-_LAST = _ENTRIES.order_by(_C.position.desc()).limit(1)
+_EARLIER = JOURNAL.alias()
+_PREVIOUS_HASH = sa.select(_EARLIER.c.hash).where(_EARLIER.c.position == _C.position - 1).scalar_subquery()
+# With all that a hash covers. The day is read as it lies, since a damaged one may spell no date.
+_LINKED = _ENTRIES.add_columns(sa.type_coerce(_C.day, sa.types.NullType()), _PREVIOUS_HASH)
+_PAGE = 100  # a world's day of prices is 200 kB
+_LAST = _LINKED.order_by(_C.position.desc()).limit(1)
 _LAST_OF_BATCH = _LAST.where(_C.batch == sa.bindparam("batch"))
 # Arithmetic hides a column from the planner, which might prefer its index to the one on topic and day.
 _BATCHES = _C.batch + 0 > sa.bindparam("after"), _C.batch + 0 <= sa.bindparam("through")
@@ -29,9 +35,11 @@ _SPAN = sa.select(*(_DAYS.order_by(end).limit(1).scalar_subquery() for end in (_
 
 
 class Journal:
-    def __init__(self, connection: sa.Connection, memo: Memo | None = None) -> None:
+    def __init__(self, connection: sa.Connection, memo: Memo | None = None, *, checked: bool = False) -> None:
+        """A writer's is `checked`: each event that it reads by day, and each seal, must match its hash."""
         self.connection = connection
         self.memo = memo or Memo()
+        self._checked = checked
 
     @cached_property
     def store(self) -> "Store":
@@ -39,8 +47,8 @@ class Journal:
 
         return Store(self.connection)
 
-    def append(self, entries: list[Entry]) -> None:
-        self.store.events.put(entries)
+    def append(self, entries: list[Entry], sign: Sign | None = None) -> None:
+        self.store.events.put(entries, sign=sign)
 
     def page(
         self,
@@ -77,10 +85,13 @@ class Journal:
 
         `mentioning` leaves out events, and rows of facts, that do not hold that text.
         """
-        query = _by_day(tuple(topics), dated=bool(first or last))
+        query = _by_day(tuple(topics), dated=bool(first or last), checked=self._checked)
         bounds = {"first": first or date.min, "last": last or date.max, "after": after, "through": through}
         text = b"" if mentioning is None else canonical(mentioning)
-        rows = [(*row, mentioning) for row in self.connection.execute(query, bounds).all() if text in row[3]]
+        found = self.connection.execute(query, bounds).all()
+        for row in found if self._checked else ():
+            _check(*row)
+        rows = [(*row[:5], mentioning) for row in found if text in row[3]]
         # Sorted here, since the database would copy every block of prices to do it.
         return list(starmap(read_entry, sorted(rows)))
 
@@ -91,7 +102,24 @@ class Journal:
             raise StorageError(
                 f"Batch {row.batch} has lost its end. Run `verify()`, and restore the ledger from a backup."
             )
-        return read_entry(*row) if row else None
+        if row is not None and self._checked:
+            _check(*row)
+        return read_entry(*row[:5]) if row else None
+
+    def signature(self, position: int) -> str | None:
+        signature: str | None = self.connection.scalar(sa.select(_C.signature).where(_C.position == position))
+        return signature
+
+    def check_hashes(self) -> None:
+        """Of every event, whatever its topic and day now say."""
+        query, after = (
+            _LINKED.where(_C.position > sa.bindparam("after")).order_by(_C.position).limit(_PAGE),
+            0,
+        )
+        while rows := self.connection.execute(query, {"after": after}).all():
+            for row in rows:
+                _check(*row)
+            after = rows[-1].position
 
     def fingerprint(self, topics: Collection[str], *, through: int) -> str | None:
         """The hash of the last event of these topics. Being chained, it stands for all of them."""
@@ -112,6 +140,18 @@ class Journal:
         return set(self.connection.scalars(query, {"after": 0, "through": through}))
 
 
+def _check(
+    position: int, batch: int, topic: str, state: bytes, digest: str, day: Any, previous: str | None
+) -> None:
+    if not isinstance(state, bytes) or digest != link(
+        previous or GENESIS, position, batch, topic, day, state
+    ):
+        raise StorageError(
+            f"The event at position {position} ({str(topic)[:60]}) does not match its hash, so nothing was "
+            "recorded. Run `verify()`, and restore the ledger from a backup."
+        )
+
+
 def _of(topics: Collection[str]) -> sa.ColumnElement[bool]:
     return _C.topic.in_([sa.literal(topic) for topic in topics])
 
@@ -120,8 +160,8 @@ def _of(topics: Collection[str]) -> sa.ColumnElement[bool]:
 
 
 @lru_cache(maxsize=256)
-def _by_day(topics: tuple[str, ...], *, dated: bool) -> sa.Select[*tuple[Any, ...]]:
-    query = _ENTRIES.where(_of(topics), *_BATCHES)
+def _by_day(topics: tuple[str, ...], *, dated: bool, checked: bool) -> sa.Select[*tuple[Any, ...]]:
+    query = (_LINKED if checked else _ENTRIES).where(_of(topics), *_BATCHES)
     return query.where(_C.day.between(sa.bindparam("first"), sa.bindparam("last"))) if dated else query
 
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from ledger import codec
 from ledger.chain import link
-from ledger.entries import Entry, read_entry
+from ledger.entries import Entry, Sign, read_entry
 from ledger.events import DatedEvent
 from ledger.journal import Journal
 
@@ -19,7 +19,7 @@ class Overlay(Journal):
         self._seal = seal
         self._added: list[Entry] = []
 
-    def append(self, entries: list[Entry]) -> None:
+    def append(self, entries: list[Entry], sign: Sign | None = None) -> None:
         for position, batch, event, _ in entries:
             previous, state = (self._added or [self._seal])[-1].hash, codec.encode(event)
             digest = link(previous, position, batch, event.topic, _day(event), state)

@@ -12,10 +12,10 @@ import sqlalchemy as sa
 from eventsourcing.persistence import ApplicationRecorder, IntegrityError, Notification, StoredEvent
 
 from ledger.chain import GENESIS, link
-from ledger.entries import JOURNAL
+from ledger.entries import JOURNAL, Sign
 
-_ROWS = sa.select(JOURNAL)
-_COLUMNS = JOURNAL.c.keys()
+_COLUMNS = [column.name for column in JOURNAL.c if column.name != "signature"]
+_ROWS = sa.select(*(JOURNAL.c[name] for name in _COLUMNS))
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,10 @@ class JournalRecorder(ApplicationRecorder):
     def __init__(self, connect: Callable[[], AbstractContextManager[sa.Connection]]) -> None:
         self._connect = connect
 
-    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
+    def insert_events(
+        self, stored_events: Sequence[StoredEvent], *, sign: Sign | None = None, **kwargs: Any
+    ) -> Sequence[int]:
+        """`sign` signs the last event's hash."""
         with self._connect() as connection:
             last = sa.select(JOURNAL.c.position, JOURNAL.c.hash).order_by(JOURNAL.c.position.desc()).limit(1)
             head, previous = connection.execute(last).first() or (0, GENESIS)
@@ -52,7 +55,9 @@ class JournalRecorder(ApplicationRecorder):
                     day,
                     previous,
                 )
-                rows.append(dict(zip(_COLUMNS, values, strict=True)))
+                rows.append(dict(zip(_COLUMNS, values, strict=True), signature=None))
+            if sign:
+                rows[-1]["signature"] = sign(previous)
             try:
                 if rows:
                     connection.execute(JOURNAL.insert(), rows)

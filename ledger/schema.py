@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from ledger.errors import StorageError
 from ledger.version import __version__
 
-REVISIONS = ("0001", "0002", "0003")  # oldest first; a test holds this to the migrations
+REVISIONS = ("0001", "0002", "0003", "0004")  # oldest first; a test holds this to the migrations
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()
@@ -37,7 +37,7 @@ def revision(connection: sa.Connection, name: str) -> str | None:
 
 
 def is_newest(connection: sa.Connection) -> bool:
-    """As this transaction found it. An older schema can be read, since the journal's table never changes."""
+    """As this transaction found it. An older schema can be read: its journal lacks only signatures."""
     return bool(connection.info[_NEWEST])
 
 

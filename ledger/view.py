@@ -4,11 +4,12 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import Factory, define, frozen
 
+from ledger.authority import AUTHORITY_TOPICS, Authority
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import (
     DECISION_TOPICS,
@@ -119,10 +120,12 @@ class LedgerView:
         )
 
     def at(self, moment: int | datetime) -> "LedgerView":
-        """An earlier view: at a batch, or at the last one recorded by a time."""
+        """An earlier view: at a batch, or at the last one that was surely recorded by a time."""
         if isinstance(moment, datetime):
             numbers = range(1, self.batch + 1)
             number = bisect_right(numbers, moment, key=lambda number: self.header(number).recorded_at)
+            while number and self.header(number).clock:
+                number -= 1  # its true time is known only to be before the next sound one
             if not number:
                 first = (
                     f" Its first batch is of {self.header(1).recorded_at.isoformat()}." if self.batch else ""
@@ -347,6 +350,11 @@ class LedgerView:
         return self.remembered(
             "rulebooks", topics, lambda: Rulebooks(self.facts(IndexRules), self.facts(SharePolicy))
         )
+
+    @cached_property
+    def authority(self) -> Authority:
+        events = (entry.event for entry in self.entries(AUTHORITY_TOPICS))
+        return reduce(Authority.after, events, Authority())
 
     @cached_property
     def calendars(self) -> Calendars:

@@ -52,7 +52,8 @@ def _no_database_in_the_fast_tier(request, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _no_ambient_ledger(monkeypatch):
-    monkeypatch.delenv("INDEXLEDGER_DB", raising=False)
+    for name in ("DB", "KEY", "PASSPHRASE"):
+        monkeypatch.delenv(f"INDEXLEDGER_{name}", raising=False)
 
 
 @pytest.fixture

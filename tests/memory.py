@@ -94,7 +94,8 @@ class MemoryDatabase:
 
 
 class MemoryJournal(Journal):
-    def append(self, entries):
+    def append(self, entries, sign=None):
+        assert sign is None, NEEDS_STORAGE
         events, topics = self.connection.events, self.connection.topics
         for entry in entries:
             row = EntryMapper.to_stored_event(None, entry)
@@ -103,6 +104,9 @@ class MemoryJournal(Journal):
             digest = link(previous, row.id, row.batch, row.topic, row.day, row.state)
             events.append(Stored(row.id, row.batch, row.topic, row.state, digest, row.day))
             topics[row.topic] = (*topics.get(row.topic, ()), events[-1])
+
+    def check_hashes(self):
+        """Nothing can damage these."""
 
     def page(self, start, limit, stop=None, topics=(), first=None, last=None):
         rows = self.connection.events[max(start - 1, 0) : stop]

@@ -5,6 +5,7 @@ that a query of levels loads neither numpy nor polars.
 """
 
 from indexledger.api.audit import AuditMethods
+from indexledger.api.authority import AuthorityMethods
 from indexledger.api.checks import CheckMethods
 from indexledger.api.desk import DeskMethods
 from indexledger.api.explanations import ExplanationMethods
@@ -20,6 +21,7 @@ from indexledger.api.tracker import TrackerMethods
 
 class Ledger(
     AuditMethods,
+    AuthorityMethods,
     CheckMethods,
     DeskMethods,
     ExplanationMethods,
@@ -36,6 +38,8 @@ class Ledger(
 
     `location` defaults to `INDEXLEDGER_DB`, and then to `indexledger.db`. The first write creates the
     ledger; a query never does. With `read_only`, every method that would change the ledger is refused.
+    Once it has signers, a write needs `key`: a private key's file, by default `INDEXLEDGER_KEY`. If that has
+    a passphrase, give `passphrase`, or a function that asks for it, or set `INDEXLEDGER_PASSPHRASE`.
 
     Every query takes `known_at`: a batch number, `"batch:N"`, a timestamp, or a date (its end, UTC).
     Every write takes `actor`, `reason` and `dry_run`, and records at most one batch.

@@ -71,6 +71,33 @@ def actor(value: str | None) -> str:
         raise LedgerError("The login name is unknown here. Say who is recording with `actor=`.") from None
 
 
+def key_file(path: PathLike) -> bytes:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            return file.read(_LONGEST_TEXT)
+    except (OSError, ValueError, RuntimeError) as error:
+        # The name is cut short, since a key's own text may have been given in its place.
+        name, why = (
+            os.fspath(path).partition("\n")[0][:200],
+            getattr(error, "strerror", None) or "it is no path",
+        )
+        raise LedgerError(f"The key {name} cannot be read: {why}. Give the path of its file.") from None
+
+
+def public_key(given: PathLike | None) -> str | None:
+    """From a `.pub` file, or its line."""
+    if given is None:
+        return None
+    from ledger.signatures import public_key
+
+    if isinstance(given, str) and re.match(r"\s*(ssh-\w+ |ecdsa-\S+ |sk-\S+ |-----)", given):
+        return public_key(given, "That")
+    data = key_file(given)
+    return public_key(
+        data.decode("utf-16" if data.startswith(b"\xff\xfe") else "utf-8-sig", "replace"), os.fspath(given)
+    )
+
+
 def text(value: str | None, what: str) -> str:
     if value and len(value) > _LONGEST_TEXT:
         raise LedgerError(f"The {what} is longer than {_LONGEST_TEXT:,} characters. Shorten it.")

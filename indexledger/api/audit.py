@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, PathLike, day
 from indexledger.api.session import Session
 from indexledger.records.audit import Copy, Verification
@@ -16,25 +17,28 @@ class AuditMethods(Session):
         pack: PathLike | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
+        public_key: PathLike | None = None,
     ) -> Verification:
         """Check the hash chain, and replay from nothing against all that is cached and published.
 
-        `head` is a hash kept from earlier, which the chain must still hold. With `pack` it checks that
+        `head` is a hash kept from earlier, which the chain must still hold, and `public_key` a key kept
+        elsewhere, which must have signed some batch. With `pack` it checks that
         audit pack instead, and opens no ledger. `workers` or `scheduler` shares the replay out on Dask.
         Damage is reported in the findings, not raised. Nothing is written to the ledger.
         """
         from indexledger.audit.cluster import Cluster
-        from indexledger.audit.verifying import earlier_head, verify
+        from indexledger.audit.verifying import Anchors, earlier_head, verify
 
-        head, cluster = earlier_head(head), Cluster.of(self._database, workers, scheduler)
+        anchors = Anchors(earlier_head(head), arguments.public_key(public_key))
+        cluster = Cluster.of(self._database, workers, scheduler)
         if pack is not None:
             from indexledger.audit.packs import verify_pack
 
             if cluster:
                 raise LedgerError("A pack is checked in one process. Leave out `workers=` and `scheduler=`.")
-            return verify_pack(Path(pack), head, self._progress)
+            return verify_pack(Path(pack), anchors, self._progress)
         with self._database.reading() as connection:
-            return verify(connection, head, self._progress, cluster)
+            return verify(connection, anchors, self._progress, cluster)
 
     def audit_pack(
         self,

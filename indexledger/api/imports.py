@@ -147,7 +147,11 @@ class ImportMethods(PublicationMethods):
             raise LedgerError("A dry run records no prices to close on. Leave out `close=True`.")
         receipt = _import_receipt(*self._write(command, do, actor, reason, dry_run=dry_run, creates=True))
         try:
-            return evolve(receipt, closed=self.publish(actor=actor)) if close else receipt
+            return (
+                evolve(receipt, closed=self.publish(actor=actor))
+                if close and not receipt.proposed
+                else receipt
+            )
         except CalculationError as error:
             raise CalculationError(f"The files are recorded, but no day was closed. {error}") from None
 

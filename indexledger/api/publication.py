@@ -99,6 +99,7 @@ class PublicationMethods(Session):
             corrections=Records(Correction, found.corrections),
             drift=Records(Drift, found.drift),
             redecided_from=found.redecided_from,
+            actor=work.batch.actor,
         )
 
 

@@ -4,26 +4,31 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
-from datetime import date
-from functools import wraps
+from datetime import UTC, date, datetime
+from functools import cache, partial, wraps
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar, cast
 
-from attrs import evolve, frozen
+from attrs import define, evolve, frozen
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, PathLike
+from indexledger.commands.authorising import Credentials, authorised
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.progress import Progress, quiet
 from indexledger.records.table import Records
+from ledger.authority import ProposalMade
 from ledger.batch import Batch
 from ledger.database import Database
 from ledger.errors import LedgerError, NotFoundError
 from ledger.journal import Journal
 from ledger.memo import Memo
 from ledger.view import LedgerView
+
+if TYPE_CHECKING:
+    from ledger.signatures import SigningKey
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -63,10 +68,39 @@ def query(method: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P],
     return marked
 
 
+@define
+class _Answered:
+    """The latest moment, then already past, as known at which a query has been answered."""
+
+    moment: datetime | None = None
+
+
+def _signing_key(path: PathLike | None, passphrase: str | Callable[[], str] | None) -> "SigningKey | None":
+    if not path:
+        return None
+    from ledger.signatures import SigningKey
+
+    def ask() -> str:
+        if isinstance(passphrase, str):
+            return passphrase
+        return os.environ.get("INDEXLEDGER_PASSPHRASE") or (passphrase() if passphrase else "")
+
+    return SigningKey(arguments.key_file(path), os.fspath(path), ask)
+
+
 class Session:
     def __init__(
-        self, location: PathLike | None = None, *, progress: Progress | None = None, read_only: bool = False
+        self,
+        location: PathLike | None = None,
+        *,
+        progress: Progress | None = None,
+        read_only: bool = False,
+        key: PathLike | None = None,
+        passphrase: str | Callable[[], str] | None = None,
     ) -> None:
+        self._key = cache(partial(_signing_key, key or os.environ.get("INDEXLEDGER_KEY"), passphrase))
+        self._vouches = False
+        self._answered = _Answered()
         self._database = Database(location or os.environ.get("INDEXLEDGER_DB") or "indexledger.db")
         self._progress = progress or quiet
         self._read_only = read_only
@@ -93,6 +127,16 @@ class Session:
         )
         return supposed
 
+    def vouching(self) -> Self:
+        """For a server, which checks who is calling: a write's `actor` stands, and the key signs for it.
+
+        It reads the key now, so that any passphrase is asked for at the start.
+        """
+        self._key()
+        vouching = copy(self)
+        vouching._vouches = True
+        return vouching
+
     @property
     def name(self) -> str:
         """Where the ledger is, without any password."""
@@ -114,6 +158,9 @@ class Session:
     @contextmanager
     def _view(self, known_at: Moment | None = None) -> Iterator[LedgerView]:
         moment = arguments.moment(known_at)
+        if isinstance(moment, datetime):  # no later batch may be timed before it, whatever the clock does
+            past = min(moment, datetime.now(UTC))
+            self._answered.moment = max(past, self._answered.moment or past)
         with self._database.reading() as connection:
             view = LedgerView.latest(Journal(connection, self._memo))
             if not view.batch:
@@ -149,6 +196,7 @@ class Session:
         from indexledger.commands.recalculating import renew_caches
 
         self._refuse_if_read_only()
+        who = Credentials(self._key(), arguments.text(actor, "actor"), self._vouches)
         actor, reason = arguments.actor(actor), arguments.text(reason, "reason")
         if not creates:
             with self._view():
@@ -157,14 +205,19 @@ class Session:
             self._writable(dry_run=dry_run) as database,
             database.writing(commit=not dry_run, waiting=self._waiting) as connection,
         ):
-            journal = Journal(connection, self._memo)
+            journal = Journal(connection, self._memo, checked=True)
             work = UnitOfWork(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
             renew_caches(work.batch.before, self._progress)
-            result, seal = do(work), None
+            result, seal = authorised(work, do, who, dry_run=dry_run), None
             if work.batch.events and not dry_run:
-                work.batch.seal()
+                sign = who.key.sign if who.key and work.batch.signer else None
+                work.warnings += work.batch.seal(sign, self._answered.moment)
                 seal = journal.seal()
-        receipt = {"batch": seal and seal.batch, "head": seal and seal.hash}
+        receipt = {
+            "batch": seal and seal.batch,
+            "head": seal and seal.hash,
+            "proposed": ProposalMade.TOPIC in work.batch.topics,
+        }
         return result, work, {**receipt, "notes": tuple(work.notes), "warnings": tuple(work.warnings)}
 
     def _refuse_if_read_only(self) -> None:

@@ -65,6 +65,7 @@ class StorageMethods(Session):
             view = LedgerView.latest(Journal(connection))
             if not view.batch:
                 raise missing  # which rolls back the tables just made
+            view.journal.check_hashes()
             if cluster and view.closed:
                 from indexledger.audit.partitions import rebuild_on
 

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from typing import cast
 
+from indexledger.audit.authority import AuthorityCheck
 from indexledger.audit.findings import CHAIN, Findings
 from indexledger.audit.rows import RawRow
 from indexledger.records.audit import Copy
@@ -12,7 +13,7 @@ from ledger.entries import STREAM
 from ledger.errors import StorageError
 from ledger.events import BatchRecorded, DatedEvent, Event
 
-_TYPES = (int, int, str, str | None, str, bytes, str, int)
+_TYPES = (int, int, str, str | None, str, bytes, str, int, str | None)
 
 
 class Chain:
@@ -26,6 +27,9 @@ class Chain:
         self._sealed_at: datetime | None = None
         self._batch_is_whole = True
         self.edition = 1  # of the last batch
+        self.authority = AuthorityCheck(self.findings)
+        self._is_broken = False
+        self.untimed: list[int] = []  # batches recorded while the clock was behind
 
     def follow(self, row: RawRow) -> None:
         expected = self.position + 1
@@ -70,7 +74,10 @@ class Chain:
             return
         if problem := self._misfit(row, event):
             self._fault("misfit", row.position, problem)
+        if not self._is_broken:  # or one altered event would be many findings
+            self.authority.follow(row, event)
         if isinstance(event, BatchRecorded):
+            self.untimed += [event.number] * bool(event.clock)
             self._sealed_at = event.recorded_at if event.recorded_at.tzinfo else None
             self.edition = event.edition
 
@@ -97,4 +104,4 @@ class Chain:
 
     def _fault(self, sort: str, position: int, detail: str) -> None:
         self.findings.add(CHAIN, detail, sort=sort, position=position)
-        self._batch_is_whole = False
+        self._batch_is_whole, self._is_broken = False, True

@@ -4,13 +4,12 @@ import gzip
 from collections.abc import Iterable, Iterator
 from contextlib import closing, nullcontext, suppress
 from datetime import date
-from itertools import islice
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from indexledger.audit.chain import Chain
-from indexledger.audit.lines import Source, format_lines, parse_lines
+from indexledger.audit.lines import Source, Unpacking, format_lines, parse_lines
 from indexledger.audit.rows import RawRow, read_rows
 from indexledger.commands.recalculating import rebuild
 from indexledger.progress import Progress
@@ -24,7 +23,7 @@ from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 from projections.caches.store import STAMP, caches_of
 
-_ROWS_PER_WRITE = 100
+_ROWS_PER_WRITE, _BYTES_PER_WRITE = 100, 2**24
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
@@ -64,7 +63,9 @@ def restore(connection: sa.Connection, path: Path, head: str | None, progress: P
             "That place already holds a ledger. Give `Ledger(location)` a new file or an empty database."
         )
     with path.open("rb") as file:
-        source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MAGIC) else file
+        source: Source = file
+        if file.peek(2).startswith(_GZIP_MAGIC):
+            source = Unpacking(gzip.GzipFile(fileobj=file), str(path), path.stat().st_size)
         load(connection, source, str(path), chain, progress)
     if head and not connection.execute(positions.where(JOURNAL.c.hash == head)).first():
         raise LedgerError(
@@ -114,6 +115,12 @@ def _sound(rows: Iterable[RawRow], chain: Chain, name: str, way_out: str) -> Ite
 
 
 def _insert(connection: sa.Connection, rows: Iterator[RawRow]) -> None:
-    while page := list(islice(rows, _ROWS_PER_WRITE)):
-        values = [row._asdict() | {"day": row.day and date.fromisoformat(row.day)} for row in page]
-        connection.execute(JOURNAL.insert(), values)
+    page, size = [], 0
+    for row in rows:
+        page.append(row._asdict() | {"day": row.day and date.fromisoformat(row.day)})
+        size += len(row.state)
+        if len(page) == _ROWS_PER_WRITE or size > _BYTES_PER_WRITE:
+            connection.execute(JOURNAL.insert(), page)
+            page, size = [], 0
+    if page:
+        connection.execute(JOURNAL.insert(), page)

@@ -8,9 +8,11 @@ from indexledger.records.audit import AuditFinding
 
 CHAIN, HEAD, GUARD, STORAGE = "chain", "head", "guard", "storage"
 REPLAY, PUBLISHED, FUND, CACHE, PACK = "replay", "published", "fund", "cache", "pack"
-AWAITING, DRIFT, EDITION = "awaiting_restatement", "drift", "edition"
+SIGNATURE, APPROVAL = "signature", "approval"
+AWAITING, DRIFT, EDITION, CLOCK = "awaiting_restatement", "drift", "edition", "clock"
 
-_ORDER = (STORAGE, CHAIN, HEAD, GUARD, PACK, REPLAY, PUBLISHED, FUND, CACHE, EDITION, AWAITING, DRIFT)
+_FAULTS = (STORAGE, CHAIN, HEAD, SIGNATURE, APPROVAL, GUARD, PACK, REPLAY, PUBLISHED, FUND, CACHE)
+_ORDER = (*_FAULTS, EDITION, AWAITING, DRIFT, CLOCK)
 
 
 def _place(finding: AuditFinding) -> tuple[int, int, date, str, str]:
@@ -34,7 +36,7 @@ class Findings:
         index: str | None = None,
     ) -> None:
         """Of the findings that share a `sort` and an index, only the earliest is spelt out."""
-        finding = AuditFinding(kind, kind not in (AWAITING, DRIFT, EDITION), position, day, index, detail)
+        finding = AuditFinding(kind, kind in _FAULTS, position, day, index, detail)
         self._count((kind, index, sort or f"{position} {day} {detail}"), finding, 1)
 
     def merge(self, other: "Findings") -> None:

@@ -12,16 +12,41 @@ from indexledger.audit.chain import Chain
 from indexledger.audit.rows import RawRow
 from ledger.entries import STREAM
 from ledger.errors import InputError, LedgerError, Problem
+from ledger.events import PRICES, PROPOSED
 
 FORMAT, VERSION = "indexledger-journal", 1
-LONGEST_LINE = 128 * 2**20
+LONGEST_LINE, MOST_VALUES = 128 * 2**20, 4_000_000
+# An escape can spell a comma or a bracket inside the text of an event, which is parsed in its turn.
+_VALUE_MARKS = (b",", b"[", b"{", b"\\u00")
+
+_SMALL_JOURNAL, _GREATEST_RATIO = 2**24, 200
 
 _COLUMNS = ("position", "batch", "topic", "day", "hash")
 _ANOTHER_COPY = "use another copy, or export again"
 
 
+class LimitError(InputError):
+    """Too much to read safely, whether or not it is sound."""
+
+
 class Source(Protocol):
     def readline(self, size: int, /) -> bytes: ...
+
+
+class Unpacking:
+    """A compressed source, which may not swell beyond what a true journal does."""
+
+    def __init__(self, source: Source, name: str, packed_size: int) -> None:
+        self._source, self._name = source, name
+        self._room = _SMALL_JOURNAL + _GREATEST_RATIO * packed_size
+
+    def readline(self, size: int, /) -> bytes:
+        line = self._source.readline(min(size, self._room + 1))
+        self._room -= len(line)
+        if self._room < 0:
+            message = f"it unpacks to over {_GREATEST_RATIO} times its size; if you trust it, unpack it first"
+            raise LimitError([Problem(message, self._name)])
+        return line
 
 
 def format_lines(rows: Iterable[RawRow], chain: Chain) -> Iterator[bytes]:
@@ -31,8 +56,9 @@ def format_lines(rows: Iterable[RawRow], chain: Chain) -> Iterator[bytes]:
         # The JSON stays text: parsed and written again, it might not give the bytes that were hashed.
         text, packed, arrays = row.state.partition(b"\n")
         fields = {name: getattr(row, name) for name in _COLUMNS} | {"event": text.decode()}
-        line = _line(fields | {"arrays": b64encode(arrays).decode()} if packed else fields)
-        if len(line) > LONGEST_LINE:
+        fields |= {"arrays": b64encode(arrays).decode()} if packed else {}
+        line = _line(fields | ({"signature": row.signature} if row.signature else {}))
+        if _excess(line):
             raise LedgerError(f"The event at position {row.position} is too large to export. Use `backup()`.")
         yield line
     yield _line(_trailer(chain))
@@ -59,6 +85,15 @@ def _line(fields: dict[str, Any]) -> bytes:
     return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
 
+def _excess(line: bytes) -> str | None:
+    """Three bytes of JSON can take a hundred once parsed, so a line's values are bounded too."""
+    if len(line) > LONGEST_LINE:
+        return f"more than {LONGEST_LINE:,} bytes"
+    if len(line) > MOST_VALUES and sum(map(line.count, _VALUE_MARKS)) > MOST_VALUES:
+        return f"more than {MOST_VALUES:,} values"
+    return None
+
+
 def _trailer(chain: Chain) -> dict[str, Any]:
     return {"head": chain.head, "batches": chain.batches, "events": chain.events}
 
@@ -71,10 +106,10 @@ def _objects(source: Source, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
             raise _bad(f"it cannot be read or unpacked ({error}); {_ANOTHER_COPY}", name, number) from None
         if not line:
             return
-        if len(line) > LONGEST_LINE:
-            raise _bad(f"the line is longer than {LONGEST_LINE:,} bytes; {_ANOTHER_COPY}", name, number)
+        if excess := _excess(line):
+            raise LimitError([Problem(f"the line has {excess}; {_ANOTHER_COPY}", name, number)])
         try:
-            fields = json.loads(line)
+            fields = json.loads(line.decode())
         except (ValueError, RecursionError):
             fields = None
         if not isinstance(fields, dict) and number > 1:
@@ -97,11 +132,12 @@ def _row(fields: dict[str, Any], name: str, number: int) -> RawRow:
     try:
         position, batch, topic, day, digest = (fields.pop(column) for column in _COLUMNS)
         state = fields.pop("event").encode()
-        if "arrays" in fields:
+        if "arrays" in fields and str(topic).removeprefix(PROPOSED).startswith(f"{PRICES}."):
             state += b"\n" + b64decode(fields.pop("arrays"), validate=True)
-        # Refuse any content that the hash does not cover.
+        signature = fields.pop("signature", None)
+        # Refuse any content that neither the hash nor the signature's own check covers.
         if not fields and type(position) is type(batch) is int and f"{topic}{day}".isascii():
-            return RawRow(position, batch, topic, day, digest, state, STREAM, position)
+            return RawRow(position, batch, topic, day, digest, state, STREAM, position, signature)
     except (KeyError, AttributeError, TypeError, ValueError):
         pass
     raise _bad(f"the line does not have the fields of an event; {_ANOTHER_COPY}", name, number)

@@ -24,7 +24,7 @@ from ledger.view import LedgerView
 
 F = TypeVar("F", bound=Fact)
 
-_WHO = ("position", "batch", "recorded_at", "actor", "batch_reason")
+_WHO = ("position", "batch", "recorded_at", "actor", "batch_reason", "proposed_by")
 _FIGURES = ("level", "total_return", "divisor")
 
 
@@ -76,7 +76,14 @@ class PackContents:
 
     def _who(self, entry: Entry) -> tuple[object, ...]:
         header = self.view.header(entry.batch)
-        return entry.position, entry.batch, header.recorded_at, header.actor, header.reason
+        return (
+            entry.position,
+            entry.batch,
+            header.recorded_at,
+            header.actor,
+            header.reason,
+            header.proposed_by,
+        )
 
     def _rulebooks(self) -> Iterator[tuple[str, str]]:
         """The rulebooks in force at the start, and on each day that they or the share policy changed."""

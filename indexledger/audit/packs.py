@@ -28,12 +28,12 @@ from indexledger.audit.archive import (
 from indexledger.audit.chain import Chain
 from indexledger.audit.copying import export, fill_caches, load
 from indexledger.audit.findings import EDITION, PACK, Findings
-from indexledger.audit.lines import Source
+from indexledger.audit.lines import LimitError, Source, Unpacking
 from indexledger.audit.pack_comparison import CALCULATED, LEVELS_FILE, differences, read_counterpart
 from indexledger.audit.pack_contents import PackContents, Scope
 from indexledger.audit.stretch import Outcome
 from indexledger.audit.summary import summary
-from indexledger.audit.verifying import examine, report
+from indexledger.audit.verifying import Anchors, examine, report
 from indexledger.progress import Progress
 from indexledger.queries.dates import closed_range
 from indexledger.queries.levels import levels
@@ -64,7 +64,7 @@ def write_pack(view: LedgerView, scope: Scope, path: Path, progress: Progress) -
         with journal.open("rb") as file:
             digests = {JOURNAL_FILE: file_digest(file, "sha256").hexdigest()}
             file.seek(0)
-            outcome = _replayed(connection, file, Chain(), None, progress)
+            outcome = _replayed(connection, file, Chain(), Anchors(), progress)
         if fault := next((each for each in outcome.findings.listed() if each.fault), None):
             raise StorageError(f"The ledger does not verify: {fault.detail}. Run `verify()`.")
         contents = PackContents(LedgerView.latest(Journal(connection)), scope, outcome.drift)
@@ -80,7 +80,7 @@ def write_pack(view: LedgerView, scope: Scope, path: Path, progress: Progress) -
     return copy
 
 
-def verify_pack(path: Path, head: str | None, progress: Progress) -> Verification:
+def verify_pack(path: Path, anchors: Anchors, progress: Progress) -> Verification:
     chain, outcome = Chain(), Outcome()
     with open_archive(path) as archive, _scratch() as (folder, connection):
         manifest = archive.manifest
@@ -91,7 +91,10 @@ def verify_pack(path: Path, head: str | None, progress: Progress) -> Verificatio
         digests = _check_manifest(archive, outcome.findings)
         try:
             with archive.open(JOURNAL_FILE) as file:
-                outcome.merge(_replayed(connection, file, chain, head, progress))
+                journal = Unpacking(file, JOURNAL_FILE, path.stat().st_size)
+                outcome.merge(_replayed(connection, journal, chain, anchors, progress))
+        except LimitError:
+            raise
         except (InputError, StorageError) as error:
             if not chain.findings:
                 outcome.findings.add(PACK, str(error))
@@ -128,11 +131,11 @@ def _scratch() -> Iterator[tuple[Path, sa.Connection]]:
 
 
 def _replayed(
-    connection: sa.Connection, journal: Source, chain: Chain, head: str | None, progress: Progress
+    connection: sa.Connection, journal: Source, chain: Chain, anchors: Anchors, progress: Progress
 ) -> Outcome:
     load(connection, journal, JOURNAL_FILE, chain, progress)
     fill_caches(connection, JOURNAL_FILE, progress)
-    return examine(connection, head, progress)[1]
+    return examine(connection, anchors, progress)[1]
 
 
 def _derived(contents: PackContents, head: str) -> Iterator[tuple[str, bytes]]:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from ledger import schema
+
 _PAGE = 100  # a world's day of prices is 200 kB, so this bounds memory
 
 
@@ -20,6 +22,7 @@ class RawRow(NamedTuple):
     state: bytes
     stream: str
     version: int
+    signature: str | None
 
 
 RAW_JOURNAL = sa.table("journal", *map(sa.column, RawRow._fields))
@@ -28,7 +31,12 @@ RAW_JOURNAL = sa.table("journal", *map(sa.column, RawRow._fields))
 def read_rows(connection: sa.Connection, last: int | None = None) -> Iterator[RawRow]:
     """In order of position, up to `last`."""
     position = RAW_JOURNAL.c.position
-    whole = sa.select(RAW_JOURNAL).order_by(position).limit(_PAGE)
+    *columns, signature = RAW_JOURNAL.c
+    whole = (
+        sa.select(*columns, signature if schema.is_newest(connection) else sa.null())
+        .order_by(position)
+        .limit(_PAGE)
+    )
     query = whole = whole if last is None else whole.where(position <= last)
     while True:
         cells: Any = None

@@ -42,6 +42,7 @@ are a guide to the contents. This pack is not a certification, and is no claim o
 (d) Disregarded data        corrections.csv: what was superseded or withdrawn, by whom and why
 (e) Deviations              restatements.csv, drift.csv; decisions.csv, with those superseded
 (f) Who did what            batches.csv: each actor as stated, the time, and each source file's SHA-256
+                            With signers, it also names who signed, and who proposed what was approved
 (g) Complaints              not held in the ledger
 (h) Communications          not held in the ledger
 

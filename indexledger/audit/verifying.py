@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from indexledger.audit.chain import Chain
 from indexledger.audit.cluster import Cluster
-from indexledger.audit.findings import CHAIN, EDITION, HEAD, STORAGE, Findings
+from indexledger.audit.findings import CHAIN, CLOCK, EDITION, HEAD, SIGNATURE, STORAGE, Findings
 from indexledger.audit.plan import Plan, Stretch, plan
 from indexledger.audit.rows import RAW_JOURNAL, read_rows
 from indexledger.audit.storage import check_guards, check_structure
@@ -29,6 +30,13 @@ from ledger.view import LedgerView
 _PIECES_PER_WORKER = 2  # so that one slow piece does not leave the other workers idle
 
 
+class Anchors(NamedTuple):
+    """What an auditor has kept elsewhere."""
+
+    head: str | None = None
+    public_key: str | None = None
+
+
 def earlier_head(text: str | None) -> str | None:
     if text is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
         raise LedgerError(f"{text[:80]!r} is not a head. Give all 64 digits of a hash that `log()` showed.")
@@ -36,16 +44,16 @@ def earlier_head(text: str | None) -> str | None:
 
 
 def verify(
-    connection: sa.Connection, head: str | None, progress: Progress, cluster: Cluster | None = None
+    connection: sa.Connection, anchors: Anchors, progress: Progress, cluster: Cluster | None = None
 ) -> Verification:
-    return report(*examine(connection, head, progress, cluster))
+    return report(*examine(connection, anchors, progress, cluster))
 
 
 def examine(
-    connection: sa.Connection, head: str | None, progress: Progress, cluster: Cluster | None = None
+    connection: sa.Connection, anchors: Anchors, progress: Progress, cluster: Cluster | None = None
 ) -> tuple[Chain, Outcome]:
     outcome = Outcome()
-    chain = _follow_chain(connection, head, outcome.findings, progress)
+    chain = _follow_chain(connection, anchors, outcome.findings, progress)
     check_guards(connection, outcome.findings)
     outcome.findings.merge(chain.findings)
     if not chain.findings:
@@ -84,13 +92,15 @@ def report(chain: Chain, outcome: Outcome) -> Verification:
             (each.position for each in findings if each.position is not None), default=None
         ),
         findings=Records(AuditFinding, findings, notes),
+        signed=chain.authority.signed,
     )
 
 
 def _follow_chain(
-    connection: sa.Connection, head: str | None, findings: Findings, progress: Progress
+    connection: sa.Connection, anchors: Anchors, findings: Findings, progress: Progress
 ) -> Chain:
-    chain, holds_head = Chain(), head is None
+    chain, head = Chain(), anchors.head
+    holds_head = head is None
     try:
         total = connection.scalar(sa.select(sa.func.max(RAW_JOURNAL.c.position))) or 0
         for row in read_rows(connection):
@@ -107,6 +117,13 @@ def _follow_chain(
     if not holds_head:
         why = "it was cut off or rewritten, or that head is another ledger's"
         findings.add(HEAD, f"no unbroken chain leads to {head}: {why}")
+    if anchors.public_key and anchors.public_key not in chain.authority.last_signed:
+        findings.add(
+            SIGNATURE, "the key that you gave has signed no batch, so nothing ties this ledger to it"
+        )
+    for batch in chain.untimed:
+        detail = f"the clock was behind at batch {batch}, so its time is only a lower bound"
+        findings.add(CLOCK, detail, sort=CLOCK)
     return chain
 
 

@@ -32,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
         complain("Interrupted. A batch is recorded whole or not at all, so run the command again.")
         sys.exit(INTERRUPTED)
+    except MemoryError:
+        complain("That needs more memory than this process may have. Nothing was recorded.")
+        sys.exit(BAD_INPUT)
     except OSError as error:
         complain(
             f"{error.filename or 'A file'} cannot be used: {error.strerror}. Check the path and the disk."

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 from indexledger import Records
 from indexledger.cli.options import Style
 from indexledger.cli.output import say, say_notes, show
+from indexledger.records.authority import people
 from indexledger.records.explanations import Explanation, TimelineEntry
 
 _ROWS_SHOWN = 12  # of prices, of currencies, and of each other section
@@ -131,7 +132,7 @@ def _evidence(row: Explanation | TimelineEntry) -> tuple[str, int | None, str]:
 
 
 def _show_footnotes(rows: Iterable[Explanation | TimelineEntry], notes: Iterable[str]) -> None:
-    batches = {row.batch: (row.actor, row.reason) for row in rows if row.batch}
+    batches = {row.batch: (people(row.actor, row.proposed_by), row.reason) for row in rows if row.batch}
     say("")
     for batch, (actor, reason) in sorted(batches.items()):
         say(f"Batch {batch} was recorded by {actor}" + (f": {reason}" if reason else "."))

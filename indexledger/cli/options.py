@@ -20,6 +20,7 @@ Db = Annotated[
     ),
 ]
 Index = Annotated[str, Argument(metavar="INDEX", help="The index's code.", show_default=False)]
+ProposalBatch = Annotated[int, Argument(metavar="BATCH", help="The proposal's batch.", show_default=False)]
 
 Format = Annotated[Style, Option("--format", help="csv and json have full precision.", case_sensitive=False)]
 KnownAt = Annotated[
@@ -42,6 +43,10 @@ To = Annotated[str | None, Option("--to", metavar="DATE", help="The last day.")]
 
 Actor = Annotated[
     str | None, Option("--actor", metavar="NAME", help="Who is recording. By default the login name.")
+]
+Key = Annotated[
+    Path | None,
+    Option("--key", metavar="FILE", help="The private key that signs. By default INDEXLEDGER_KEY."),
 ]
 Reason = Annotated[str | None, Option("--reason", metavar="TEXT", help="Why. It is kept with the batch.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and record nothing.")]

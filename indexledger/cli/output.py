@@ -3,8 +3,10 @@
 import re
 import shutil
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from getpass import getpass
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from indexledger.cli.options import Style
 from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.cli.table import format_table, printable
 from indexledger.files.writing import to_csv, to_json
-from indexledger.records.journal import CloseReceipt, ClosingLevel, ImportReceipt, Receipt
+from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 from indexledger.spelling import respell
 
 FOUND_SOMETHING = 1
@@ -83,7 +85,10 @@ def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) 
     say_notes(receipt.notes, style=style)
     warn(receipt.warnings)
     if receipt.batch:
-        say(f"Recorded batch {receipt.batch}. Head: {receipt.head}", style=style)
+        say(
+            f"{'Proposed as' if receipt.proposed else 'Recorded'} batch {receipt.batch}. Head: {receipt.head}",
+            style=style,
+        )
     else:
         say("Dry run: nothing was recorded." if dry_run else "Nothing new to record.", style=style)
 
@@ -119,13 +124,17 @@ def acknowledge_close(receipt: CloseReceipt, *, dry_run: bool) -> None:
         raise typer.Exit(FOUND_SOMETHING)
 
 
-def idle_columns(levels: Records[ClosingLevel]) -> list[str]:
+_IDLE: dict[str, Callable[[Any], bool]] = {
+    "status": lambda row: row.status == "sound",
+    "total_return": lambda row: row.total_return == row.level,
+    "signer": lambda row: row.signer in ("", row.actor),
+    "proposed_by": lambda row: not row.proposed_by,
+}
+
+
+def idle_columns(records: Records[Any]) -> list[str]:
     """Those that would tell a reader nothing."""
-    idle = {
-        "status": all(each.status == "sound" for each in levels),
-        "total_return": all(each.total_return == each.level for each in levels),
-    }
-    return [name for name, is_idle in idle.items() if is_idle]
+    return [name for name, is_idle in _IDLE.items() if name in records.columns and all(map(is_idle, records))]
 
 
 @contextmanager
@@ -151,11 +160,16 @@ def asking(db: str | None, supposed: list[Path] | None, *, slow: bool = False) -
             raise LedgerError(message) from error
 
 
+@cache  # an import and its close ask once
+def ask_passphrase() -> str:
+    return getpass("The key's passphrase: ") if sys.stdin and sys.stdin.isatty() else ""
+
+
 @contextmanager
-def working(db: str | None) -> Iterator[Ledger]:
+def working(db: str | None, key: Path | None = None) -> Iterator[Ledger]:
     """A ledger whose long work shows a progress bar, if there is a terminal to show it on."""
     if not sys.stderr.isatty():
-        with Ledger(db) as ledger:
+        with Ledger(db, key=key, passphrase=ask_passphrase) as ledger:
             yield ledger
         return
     from rich.console import Console
@@ -163,8 +177,18 @@ def working(db: str | None) -> Iterator[Ledger]:
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Working", total=None)
+
+        def passphrase() -> str:
+            bar.stop()
+            try:
+                return ask_passphrase()
+            finally:
+                bar.start()
+
         with Ledger(
             db,
+            key=key,
+            passphrase=passphrase,
             progress=lambda what, done, total: bar.update(
                 task, description=what, completed=done, total=total
             ),

@@ -1,5 +1,6 @@
 """The options with which `import` and `launch` read files."""
 
+from pathlib import Path
 from typing import Annotated
 
 from attrs import fields_dict
@@ -50,8 +51,8 @@ def refuse_closing_a_dry_run(close: bool, dry_run: bool) -> None:
         )
 
 
-def close_after(db: str | None, actor: str | None) -> None:
+def close_after(db: str | None, key: Path | None, actor: str | None) -> None:
     """Apart from the import, so that its receipt is shown even if the close fails."""
-    with working(db) as ledger:
+    with working(db, key) as ledger:
         closed = ledger.publish(actor=actor)
     acknowledge_close(closed, dry_run=False)

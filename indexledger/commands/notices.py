@@ -51,4 +51,6 @@ def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
         Records(Correction, report.corrections),
         Records(Drift, report.drift),
         cast(DecisionsSuperseded, superseded[0].event).day if superseded else None,
+        view.header(batch).actor,
+        view.header(batch).proposed_by,
     )

@@ -24,7 +24,7 @@ def settle_references(work: UnitOfWork, record: type[Announced], rows: list[Sour
     view = work.batch.before
     rows = list(_distinct_references(work, _as_first_read(work, rows)))
     by_occasion = _by_occasion(view, record, [each.row.date for each in rows])
-    known = _by_reference(view, record, {cast(Announced, each.row).reference for each in rows} - {""})
+    known = by_reference(view, record, {cast(Announced, each.row).reference for each in rows} - {""})
     _refuse_reinstatements(work, record, rows, known)
     live: list[Sourced] = []
     replaced: dict[Key, Sourced] = {}
@@ -135,7 +135,7 @@ def _same_event(row: Announced, held: list[Announced]) -> Announced | None:
     return alike[0] if alike else held[0] if len(held) == 1 else None
 
 
-def _by_reference(view: LedgerView, record: type[Announced], wanted: set[str]) -> dict[str, Announced]:
+def by_reference(view: LedgerView, record: type[Announced], wanted: set[str]) -> dict[str, Announced]:
     searches = sorted(wanted) if len(wanted) <= _LOOKED_UP_SINGLY else [None]
     rows: Iterator[Announced] = (row for text in searches for row in view.history(record, text))
     return {row.reference: row for row in rows if row.reference in wanted}

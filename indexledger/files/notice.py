@@ -24,7 +24,7 @@ def check_notice_path(path: Path) -> None:
 def restatement_notice(restatement: Restatement) -> str:
     status = (
         f"Recorded as batch {restatement.batch}, with the hash {restatement.head}."
-        if restatement.batch
+        if restatement.batch and not restatement.proposed
         else _DRAFT
     )
     lines = [
@@ -32,6 +32,8 @@ def restatement_notice(restatement: Restatement) -> str:
         "",
         f"Reason: {restatement.reason}",
         status,
+        *[f"Proposed by {restatement.proposed_by}, and approved by {restatement.actor}."]
+        * bool(restatement.proposed_by),
         *restatement.notes,
         *(["", "What was corrected", ""] if restatement.corrections else []),
     ]
@@ -39,6 +41,8 @@ def restatement_notice(restatement: Restatement) -> str:
         lines.append(
             f"  {each.date}  {each.kind}, {each.subject}: "
             f"was {each.was or 'not recorded'}; now {each.now or 'withdrawn'}"
+            + f" (proposed by {each.proposed_by}, approved by {each.actor})"
+            * bool(each.proposed_by)
         )
     if restatement.drift:
         fate = (

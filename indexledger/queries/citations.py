@@ -20,6 +20,7 @@ class Citation(NamedTuple):
     reason: str = ""
     source: str = ""
     line: int | None = None
+    proposed_by: str = ""
 
 
 class Citations:
@@ -33,7 +34,9 @@ class Citations:
 
     def entry(self, entry: Entry, line: int | None = None) -> Citation:
         header, source = self._view.header(entry.batch), getattr(entry.event, "source", "")
-        return Citation(entry.position, entry.batch, header.actor, header.reason, source, line or None)
+        return Citation(
+            entry.position, entry.batch, header.actor, header.reason, source, line or None, header.proposed_by
+        )
 
     def of(self, cause: Fact | Decision) -> Citation:
         if isinstance(cause, Fact):

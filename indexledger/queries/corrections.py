@@ -32,6 +32,7 @@ def corrections(
                     header.actor,
                     header.reason,
                     event.source,
+                    header.proposed_by,
                 )
             )
     return found

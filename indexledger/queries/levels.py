@@ -1,10 +1,11 @@
 """Levels, from the read model where it can answer and by replay where it cannot."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 
 from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
+from indexledger.queries.wording import runs_of
 from indexledger.records.answers import IndexSummary, Level, is_unofficial
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -31,11 +32,12 @@ def levels(
     own = view.rulebooks.on(code, rows[0].day).currency
     ratios = dict(_currency_ratios(view, code, rows, own, currency)) if currency not in (None, own) else {}
     published = view.published(rows[0].day, rows[-1].day, code)
+    rows, damage = _despite_damage(view, code, rows, published)
     found, differing = [], []
     for calculated in rows:
         ratio, official = ratios.get(calculated.day, 1.0), published.get((code, calculated.day))
         row = as_published(calculated, official)
-        if official is None or official.differences(row):
+        if (official is None or official.differences(row)) and not _is_unexplained(view, row, official):
             differing.append((row, official))
         found.append(
             Level(
@@ -57,7 +59,34 @@ def levels(
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
     notes = [f"{each.security or code}: {each.cite()}" for each in rulings if each.index in ("", code)]
     notes += _holiday_dividends(view, code, rows[0].day) if on else []
-    return Records(Level, found, stand_in(on, rows[0].day) + notes + difference_notes(view, differing))
+    return Records(
+        Level, found, stand_in(on, rows[0].day) + notes + damage + difference_notes(view, differing)
+    )
+
+
+def _is_unexplained(view: LedgerView, row: Figures, official: Published | None) -> bool:
+    """Whether a row differs from the published one, with no correction or edition to account for it."""
+    return (
+        official is not None
+        and official.edition == EDITION
+        and bool(official.differences(row))
+        and not view.was_corrected(row.day, after=official.batch)
+    )
+
+
+def _despite_damage(
+    view: LedgerView, code: str, rows: list[Figures], published: Mapping[tuple[str, date], Published]
+) -> tuple[list[Figures], list[str]]:
+    """Cached rows that cannot be right are calculated again. It gives a note if there were any."""
+    suspect = [row.day for row in rows if _is_unexplained(view, row, published.get((code, row.day)))]
+    if not suspect:
+        return rows, []
+    replayed = {row.day: row for row in _replayed(view, code, suspect[0], suspect[-1])}
+    note = (
+        f"The stored figures of {code} for {runs_of(suspect)[:200]} are not the published ones, though nothing "
+        "was corrected, so they were calculated again. The ledger is damaged: run `verify()`."
+    )
+    return [replayed.get(row.day, row) for row in rows], [note]
 
 
 def _holiday_dividends(view: LedgerView, code: str, day: date) -> list[str]:
@@ -135,28 +164,30 @@ def business_days(view: LedgerView, code: str, first: date, last: date) -> list[
 def weekday_figures(view: LedgerView, code: str, first: date, last: date) -> list[Figures]:
     rows = caches_of(view.journal).levels(view.batch, code, first, last)
     if len(rows) != WEEKDAYS.count(first, last):
-        from projections.caches.writer import resume  # imported late, since it loads numpy
-
-        replay = resume(view, first - ONE_DAY, only=[code])
-        rows = [
-            row for day in replay.days(last) if day.date >= first for row in day.figures if row.code == code
-        ]
-        if not rows:
-            not_running(view, code)
+        rows = _replayed(view, code, first, last) or not_running(view, code)
     return rows
 
 
+def _replayed(view: LedgerView, code: str, first: date, last: date) -> list[Figures]:
+    from projections.caches.writer import resume  # imported late, since it loads numpy
+
+    replay = resume(view, first - ONE_DAY, only=[code])
+    return [row for day in replay.days(last) if day.date >= first for row in day.figures if row.code == code]
+
+
 def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
-    rows = [_summary(view, code, on) for code in sorted(view.rulebooks.codes)]
+    damage: list[str] = []
+    rows = [_summary(view, code, on, damage) for code in sorted(view.rulebooks.codes)]
     unofficial = [row.index for row in rows if is_unofficial(row)]
     note = (
         f"The level or a return is not the published one for {', '.join(unofficial)}. "
         "See `restate(dry_run=True)`."
     )
-    return Records(IndexSummary, rows, [note] if unofficial else [])
+    return Records(IndexSummary, rows, damage + [note] * bool(unofficial))
 
 
-def _summary(view: LedgerView, code: str, on: date | None) -> IndexSummary:
+def _summary(view: LedgerView, code: str, on: date | None, damage: list[str]) -> IndexSummary:
+    """It adds to `damage` any note of that."""
     day = min(on or date.max, view.closed or date.min)
     rules = view.rulebooks.on(code, day)
     head = code, rules.name, rules.currency, rules.base_date, rules.universe
@@ -166,10 +197,15 @@ def _summary(view: LedgerView, code: str, on: date | None) -> IndexSummary:
             *head, "skipped" if launch and launch.skipped else "waiting", None, None, None, None, None
         )
     try:
-        *earlier, row = _latest(view, code, day, 2)
-    except (NotFoundError, ValueError):  # corrections left it no members, or it has had no business day yet
+        rows = _latest(view, code, day, 2)
+    except NotFoundError:  # corrections left it no members
+        rows = []
+    if not rows:
         return IndexSummary(*head, "waiting", None, None, None, None, None)
-    official = view.published(row.day, row.day, code).get((code, row.day))
+    standing = view.published(rows[0].day, rows[-1].day, code)
+    (*earlier, row), notes = _despite_damage(view, code, rows, standing)
+    damage += notes
+    official = standing.get((code, row.day))
     row = as_published(row, official)
     change = (row.level / earlier[0].level - 1) * 100 if earlier and earlier[0].level else None
     published, published_return = (official.level, official.total_return) if official else (None, None)

@@ -8,13 +8,24 @@ from typing import Any, cast
 import attrs
 
 from indexledger.queries.wording import row_words, subject
+from indexledger.records.authority import people
 from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
 from ledger import codec
 from ledger.decisions import CappingDecided, Publication, RebalanceDecided, ReviewApplied, ReviewDecided
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
-from ledger.events import EVENT_TYPES, BatchRecorded, Event, FactsRecorded, PricesRecorded, fact_topics
+from ledger.events import (
+    EVENT_TYPES,
+    PROPOSED,
+    BatchRecorded,
+    Event,
+    FactsRecorded,
+    PricesRecorded,
+    Proposed,
+    SecuritiesNumbered,
+    fact_topics,
+)
 from ledger.fields import choices
 from ledger.view import LedgerView
 
@@ -40,6 +51,8 @@ def _batch(head: BatchRecorded, digest: str) -> LoggedBatch:
         sources,
         head.closed,
         head.edition,
+        head.signer,
+        head.proposed_by,
     )
 
 
@@ -65,7 +78,7 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
             entry.hash,
         )
         for entry in entries(view, wanted)
-        if (summary := summarise(view, entry.event, wanted.security, wanted.index)) is not None
+        if (summary := _summary(view, entry, wanted)) is not None
     )
     shown = list(islice(rows, limit))
     if not shown or next(rows, None) is None:
@@ -75,6 +88,22 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
         shown,
         [f"These are the first {len(shown):,}. More follow the position {shown[-1].position}."],
     )
+
+
+def _summary(view: LedgerView, entry: Entry, wanted: EventFilter) -> str | None:
+    if isinstance(entry.event, Proposed):
+        return summarise(
+            with_proposed_ids(view, entry.batch), entry.event.event, wanted.security, wanted.index
+        )
+    return summarise(view, entry.event, wanted.security, wanted.index)
+
+
+def with_proposed_ids(view: LedgerView, batch: int) -> LedgerView:
+    """The view at a proposal, in which its prices can name the securities that it would list."""
+    known = view.at(batch)
+    for entry in known.entries([PROPOSED + SecuritiesNumbered.TOPIC], after=batch - 1):
+        known.securities += cast(SecuritiesNumbered, cast(Proposed, entry.event).event).securities
+    return known
 
 
 def entries(view: LedgerView, wanted: EventFilter) -> Iterator[Entry]:
@@ -92,7 +121,8 @@ def entries(view: LedgerView, wanted: EventFilter) -> Iterator[Entry]:
 
 def _topics(word: str) -> list[str]:
     every = [*fact_topics(), *EVENT_TYPES]
-    if found := [topic for topic in every if word in (topic, *topic.split("."))]:
+    proposed = [PROPOSED + topic for topic in every if word in (PROPOSED.rstrip("."), PROPOSED + topic)]
+    if found := proposed or [topic for topic in every if word in (topic, *topic.split("."))]:
         return found
     raise NotFoundError(
         f"There is no topic {word!r}; {choices(word, {topic.partition('.')[0] for topic in every})}"
@@ -166,7 +196,10 @@ def _decision(event: Event) -> str:
         case RebalanceDecided():
             return f"{event.index}: units for {len(event.units)} securities. {event.note}"
         case BatchRecorded():
-            return f"{event.command} by {event.actor}" + (f": {event.reason}" if event.reason else "")
+            return (
+                f"{event.command} by {people(event.actor, event.proposed_by)}"
+                + f": {event.reason}" * bool(event.reason)
+            )
     cells = codec.CONVERTER.unstructure(event).items()
     return ", ".join(
         f"{name} {_short(value)}"

@@ -32,6 +32,7 @@ class Verification:
     figures: int  # published figures that were calculated again
     first_bad_position: int | None
     findings: Records[AuditFinding]
+    signed: int = 0  # batches whose signatures hold
 
 
 @frozen

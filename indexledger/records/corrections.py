@@ -22,6 +22,7 @@ class Correction:
     actor: str
     reason: str
     source: str
+    proposed_by: str = ""  # if the actor approved it
 
 
 @frozen
@@ -68,3 +69,5 @@ class Restatement(Receipt):
     corrections: Records[Correction]
     drift: Records[Drift]
     redecided_from: datetime.date | None
+    actor: str = ""
+    proposed_by: str = ""  # if the actor approved it

@@ -1,4 +1,4 @@
-"""Answers to "why?". Their last six fields cite the journal, so that each line can be followed up."""
+"""Answers to "why?". Their last seven fields cite the journal, so that each line can be followed up."""
 
 import datetime
 
@@ -28,6 +28,7 @@ class Explanation:
     reason: str  # the batch's
     source: str  # the file; empty for a decision
     line: int | None  # prices are recorded without theirs
+    proposed_by: str = ""  # if the actor approved it
 
 
 @frozen
@@ -45,6 +46,7 @@ class TimelineEntry:
     reason: str
     source: str
     line: int | None
+    proposed_by: str = ""
 
 
 @frozen

@@ -20,6 +20,8 @@ class LoggedBatch:
     sources: str  # each file with its SHA-256
     closed: datetime.date | None  # the last closed day, with this batch in
     edition: int  # of the calculation, in the release that recorded it
+    signer: str  # whose key signed it, if any did
+    proposed_by: str  # the author of the proposal that it approves
 
 
 @frozen
@@ -50,6 +52,7 @@ class Receipt:
     head: str | None  # the chain's hash with that batch
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    proposed: bool = field(default=False, kw_only=True)  # it changes nothing until another signer approves
 
 
 @frozen

@@ -10,7 +10,7 @@ from indexledger.web import explorer
 from indexledger.web.access import Access, Token
 from indexledger.web.errors import handle_errors
 from indexledger.web.guard import Guard
-from indexledger.web.routes import audit, checks, desk, live, queries, tracker, writes
+from indexledger.web.routes import audit, authority, checks, desk, live, queries, tracker, writes
 from indexledger.web.routes.supposing import supposing_router
 from indexledger.web.ticker import Clock, Tape, Ticker, wall_clock
 
@@ -34,7 +34,7 @@ def create_app(
 
     `clock` gives the time of live levels, and `tape` holds quotes to replay as that time reaches them.
     """
-    access = Access(tokens, host, allowed_hosts)
+    access, ledger = Access(tokens, host, allowed_hosts), ledger.vouching()
     app = FastAPI(
         title="indexledger",
         version=__version__,
@@ -48,7 +48,7 @@ def create_app(
     app.state.queues = {kind: Semaphore(places) for kind, places in _QUEUES.items()}
     app.add_middleware(Guard, access, max_body_bytes)
     handle_errors(app, ledger)
-    for area in (queries, checks, desk, audit, tracker, writes, live):
+    for area in (queries, checks, desk, audit, tracker, writes, authority, live):
         app.include_router(area.router)
     app.include_router(audit.slow)
     app.include_router(

@@ -2,10 +2,9 @@ from typing import Annotated
 
 from typer import Argument
 
-from indexledger import Ledger
 from indexledger.cli.commands import RECORD
-from indexledger.cli.options import Actor, Db, DryRun, Reason
-from indexledger.cli.output import acknowledge
+from indexledger.cli.options import Actor, Db, DryRun, Key, Reason
+from indexledger.cli.output import acknowledge, working
 
 PANEL = RECORD
 EXAMPLES = ['accept 2021-03-02 ACME price_jump --reason "Profit warning, confirmed with the exchange"']
@@ -20,9 +19,10 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Record that the data behind a finding of `check` is right, so that it stays quiet. Needs --reason."""
-    with Ledger(db) as ledger:
+    with working(db, key) as ledger:
         receipt = ledger.accept(date, security, check, reason=reason or "", actor=actor, dry_run=dry_run)
     acknowledge(receipt, dry_run=dry_run)

@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from indexledger.cli.commands import RECORD
-from indexledger.cli.options import Actor, Db, DryRun, Reason
+from indexledger.cli.options import Actor, Db, DryRun, Key, Reason
 from indexledger.cli.output import acknowledge_close, working
 
 PANEL = RECORD
@@ -20,9 +20,10 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Run each open day: decide by the rules, tick suspensions, and publish levels."""
-    with working(db) as ledger:
+    with working(db, key) as ledger:
         receipt = ledger.publish(through=through, strict=strict, actor=actor, reason=reason, dry_run=dry_run)
     acknowledge_close(receipt, dry_run=dry_run)

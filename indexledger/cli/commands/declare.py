@@ -2,10 +2,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from indexledger import Ledger
 from indexledger.cli.commands import SHARE
-from indexledger.cli.options import Actor, Db, DryRun, Index, Reason
-from indexledger.cli.output import acknowledge
+from indexledger.cli.options import Actor, Db, DryRun, Index, Key, Reason
+from indexledger.cli.output import acknowledge, working
 
 PANEL = SHARE
 EXAMPLES = [
@@ -27,10 +26,11 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Hold or release an index's live level, or declare it indicative or firm again."""
-    with Ledger(db) as ledger:
+    with working(db, key) as ledger:
         receipt = ledger.declare(
             index, change, at=at, level=level, actor=actor, reason=reason, dry_run=dry_run
         )

@@ -4,7 +4,7 @@ from typer import Argument, Option
 
 from indexledger import Ledger
 from indexledger.cli.commands import RECORD
-from indexledger.cli.options import Actor, AmendFrom, BaseDate, Db, DryRun, Reason
+from indexledger.cli.options import Actor, AmendFrom, BaseDate, Db, DryRun, Key, Reason
 from indexledger.cli.output import acknowledge_import, working
 
 PANEL = RECORD
@@ -24,11 +24,12 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Record a built-in rulebook."""
     codes = [code.strip() for code in only.split(",") if code.strip()]
-    with working(db) as ledger:
+    with working(db, key) as ledger:
         receipt = ledger.define(
             preset,
             base_date=base_date,

@@ -5,7 +5,7 @@ from typer import Argument, Context, Option
 
 from indexledger.cli import reading
 from indexledger.cli.commands import RECORD
-from indexledger.cli.options import Actor, AmendFrom, BaseDate, Db, DryRun, Reason
+from indexledger.cli.options import Actor, AmendFrom, BaseDate, Db, DryRun, Key, Reason
 from indexledger.cli.output import acknowledge_import, working
 
 PANEL = RECORD
@@ -41,6 +41,7 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Record facts and rulebooks from files, in one batch.
@@ -48,7 +49,7 @@ def command(
     Rows already recorded are skipped. Corrections, rows for days already closed, and --retract need --reason.
     """
     reading.refuse_closing_a_dry_run(close, dry_run)
-    with working(db) as ledger:
+    with working(db, key) as ledger:
         receipt = ledger.import_files(
             paths,
             options=reading.options_of(context),
@@ -60,5 +61,5 @@ def command(
             dry_run=dry_run,
         )
     acknowledge_import(receipt, dry_run=dry_run)
-    if close:
-        reading.close_after(db, actor)
+    if close and not receipt.proposed:
+        reading.close_after(db, key, actor)

@@ -6,7 +6,7 @@ from typer import Argument, Context, Option
 
 from indexledger.cli import reading
 from indexledger.cli.commands import START
-from indexledger.cli.options import Actor, Db, DryRun, Reason
+from indexledger.cli.options import Actor, Db, DryRun, Key, Reason
 from indexledger.cli.output import acknowledge_import, say, working
 
 PANEL = START
@@ -54,6 +54,7 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Define an index from a list of its constituents, in one batch.
@@ -61,7 +62,7 @@ def command(
     The list may be a committee's spreadsheet, a fund's holdings or an exchange's daily constituent file.
     """
     reading.refuse_closing_a_dry_run(close, dry_run)
-    with working(db) as ledger:
+    with working(db, key) as ledger:
         receipt = ledger.launch(
             paths,
             code,
@@ -76,8 +77,8 @@ def command(
             dry_run=dry_run,
         )
     acknowledge_import(receipt, dry_run=dry_run)
-    if close:
-        reading.close_after(db, actor)
+    if close and not receipt.proposed:
+        reading.close_after(db, key, actor)
     if not dry_run:
         first, quoted = "" if close else "`indexledger close`, then ", shlex.quote(code)
         say(

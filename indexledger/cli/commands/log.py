@@ -5,7 +5,7 @@ from typer import Option
 from indexledger import Ledger
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, Format, From, KnownAt, Style, To
-from indexledger.cli.output import show
+from indexledger.cli.output import idle_columns, show
 
 PANEL = AUDIT
 EXAMPLES = ["log", "log --security ACME --topic prices.corrected"]
@@ -47,4 +47,5 @@ def command(
             )
             show(found, style, hide=["hash"])
         else:
-            show(ledger.log(known_at=known_at), style, hide=["sources", "closed"])
+            batches = ledger.log(known_at=known_at)
+            show(batches, style, hide=["sources", "closed", *idle_columns(batches)])

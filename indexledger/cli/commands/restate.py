@@ -5,8 +5,8 @@ from typer import Option
 
 from indexledger import Records
 from indexledger.cli.commands import AUDIT
-from indexledger.cli.options import Actor, Db, DryRun, Format, Reason, Style
-from indexledger.cli.output import acknowledge, say, show, warn, working
+from indexledger.cli.options import Actor, Db, DryRun, Format, Key, Reason, Style
+from indexledger.cli.output import acknowledge, idle_columns, say, show, warn, working
 from indexledger.files.notice import check_notice_path, restatement_notice
 from indexledger.records.corrections import Restatement
 
@@ -32,13 +32,14 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Publish again the levels that corrections have changed. The old ones stay readable as known before."""
     if notice:
         check_notice_path(notice)
-    with working(db) as ledger:
+    with working(db, key) as ledger:
         result = ledger.restate(
             redecide=redecide,
             threshold_bp=threshold,
@@ -56,10 +57,8 @@ def command(
             for each in result.drift
         )
     if result.redecided_from:
-        say(
-            f"Decisions from {result.redecided_from} on {'would be' if dry_run else 'were'} taken again.",
-            style=style,
-        )
+        verb = "would be" if dry_run or result.proposed else "were"
+        say(f"Decisions from {result.redecided_from} on {verb} taken again.", style=style)
     elif result.drift:
         say("These decisions stand. `indexledger restate --redecide` would take them again.", style=style)
     acknowledge(result, dry_run=dry_run, style=style)
@@ -84,7 +83,11 @@ def _report(result: Restatement) -> None:
         ("Drift: decisions that would now be taken otherwise", result.drift, ""),
     ]
     has_net = any(level.published_net_return or level.corrected_net_return for level in result.levels)
-    hidden = ["source", *([] if has_net else ["published_net_return", "corrected_net_return"])]
+    hidden = [
+        "source",
+        *idle_columns(result.corrections),
+        *([] if has_net else ["published_net_return", "corrected_net_return"]),
+    ]
     if all(level.error_bp != 0 for level in result.levels):
         hidden += ["published_divisor", "corrected_divisor"]
     for title, records, rest in sections:

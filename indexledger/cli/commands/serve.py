@@ -6,8 +6,8 @@ from typer import Option
 
 from indexledger import Ledger, LedgerError
 from indexledger.cli.commands import SHARE
-from indexledger.cli.options import Db
-from indexledger.cli.output import say
+from indexledger.cli.options import Db, Key
+from indexledger.cli.output import ask_passphrase, say
 
 PANEL = SHARE
 EXAMPLES = ["serve", "serve --tokens tokens.txt --port 8080", "serve --replay quotes.csv --speed 60"]
@@ -33,6 +33,7 @@ def command(
         Path | None, Option("--replay", metavar="FILE", help="Play a file of quotes as live levels.")
     ] = None,
     speed: Annotated[float, Option("--speed", metavar="N", help="Replay this many times as fast.")] = 1,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Serve the web explorer, the HTTP API and live levels. With no token, it is read-only."""
@@ -42,7 +43,7 @@ def command(
     if not 0 < speed <= 1e6 or (speed != 1 and replay is None):
         raise LedgerError("--speed goes with --replay, and is a number above zero, up to a million.")
     holders = access.read_tokens(tokens)
-    with Ledger(db) as ledger:
+    with Ledger(db, key=key, passphrase=ask_passphrase) as ledger:
         ledger.head()  # refuses a missing ledger now, rather than at every request
         tape = ledger.read_quotes(replay) if replay else None
         app = create_app(

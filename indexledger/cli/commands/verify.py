@@ -19,6 +19,8 @@ _ADVICE = {
     "storage": _RESTORE,
     "chain": _RESTORE,
     "head": "Compare `indexledger log` with the heads that you kept, or with a backup, before any rebuild.",
+    "signature": "Somebody wrote without a signer's key, or this is another ledger. Compare with a backup.",
+    "approval": "Find out from that batch's signer how it came to be recorded.",
     "guard": "Find out who changed the schema. `export` and `restore` give a ledger with its guards back.",
     "published": "Do not rely on these figures until you know which release or person recorded them.",
     "fund": "Look at those days with `indexledger replicate`. If the level is right, `accept` the finding.",
@@ -35,6 +37,10 @@ def command(
         Path | None,
         Option("--pack", metavar="FILE", help="Check this audit pack instead. It needs no ledger."),
     ] = None,
+    public_key: Annotated[
+        Path | None,
+        Option("--public-key", metavar="FILE", help="A key kept elsewhere, which must have signed a batch."),
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     style: Format = Style.TABLE,
@@ -42,7 +48,9 @@ def command(
 ) -> None:
     """Check the hash chain, and replay from nothing against all that is cached and published."""
     with working(db) as ledger:
-        result = ledger.verify(head=head, pack=pack, workers=workers, scheduler=scheduler)
+        result = ledger.verify(
+            head=head, pack=pack, workers=workers, scheduler=scheduler, public_key=public_key
+        )
     result = respell_verification(result, COMMAND_LINE)
     if result.findings or style is not Style.TABLE:
         unused = [name for name in ("position", "date", "index") if _is_empty(result, name)]
@@ -64,6 +72,7 @@ def _is_empty(result: Verification, column: str) -> bool:
 def _verdict(result: Verification) -> str:
     if result.ok:
         counts = f"batches {result.batches:,}, events {result.events:,}, published figures {result.figures:,}"
+        counts += f", signed batches {result.signed:,}" * bool(result.signed)
         return f"Verified: {counts}. Head: {result.head or 'none yet'}"
     if result.first_bad_position is not None:
         return f"NOT verified. The first bad position is {result.first_bad_position}."

@@ -7,6 +7,7 @@ from typing import Any
 from attrs import frozen
 
 from indexledger.records.answers import is_unofficial
+from indexledger.records.authority import people
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
 
@@ -66,7 +67,10 @@ def citation(address: Address, about: Callable[[Any], str]) -> list[TableColumn]
         return address.link("/events", position=row.position, security=about(row))
 
     event = number("position", "Event", formats.text, link=link)
-    return [event, batch(address), TableColumn("actor", "Actor"), TableColumn("origin", "File", read=origin)]
+    return [event, batch(address), ACTOR, TableColumn("origin", "File", read=origin)]
+
+
+ACTOR = TableColumn("actor", "Actor", read=lambda row: people(row.actor, row.proposed_by))
 
 
 def unofficial(row: Any) -> str:

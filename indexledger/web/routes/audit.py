@@ -22,6 +22,7 @@ from indexledger.web.routes.parameters import (
     KnownAt,
     OnlyIndex,
     OnlySecurity,
+    PublicKey,
     To,
     queued,
     word,
@@ -97,7 +98,9 @@ def diff(
 
 @slow.get("/verify", response_model=model(Verification))
 def verify(
-    ledger: Books, head: Annotated[str | None, word("An earlier head, which the chain must hold.")] = None
+    ledger: Books,
+    head: Annotated[str | None, word("An earlier head, which the chain must hold.")] = None,
+    public_key: PublicKey = None,
 ) -> Response:
     """Check the hash chain, and replay from nothing against all that is cached and published."""
-    return answer(respell_verification(ledger.verify(head=head), SERVICE))
+    return answer(respell_verification(ledger.verify(head=head, public_key=public_key), SERVICE))

@@ -40,6 +40,11 @@ On = Annotated[str | None, day("The day. By default the last closed.")]
 From = Annotated[str | None, day("The first day.", "from")]
 To = Annotated[str | None, day("The last day.", "to")]
 KnownAt = Annotated[str | None, word("batch:N, a timestamp, or a date (its end, UTC). By default now.")]
+# The pattern keeps it from being taken for the path of a file on the server.
+PublicKey = Annotated[
+    str | None,
+    Query(description="The line of an OpenSSH .pub file.", pattern="^ssh-ed25519 ", max_length=1000),
+]
 Format = Annotated[Literal["json", "csv"], Query(alias="format")]
 After = Annotated[int, Query(ge=0, le=LARGEST_NUMBER, description="Only events beyond this position.")]
 

@@ -18,7 +18,7 @@ def batches(view: View) -> Page:
         tables.batch(address),
         TableColumn("recorded_at", "Recorded, UTC", formats.moment),
         TableColumn("command", "Command", style="tag"),
-        TableColumn("actor", "Actor"),
+        tables.ACTOR,
         words("reason", "Reason"),
         number("events", "Events", formats.whole),
         TableColumn("closed", "Closed through"),
@@ -93,7 +93,7 @@ def corrections(view: View) -> Page:
         words("was", "Was"),
         words("now", "Now"),
         tables.batch(address),
-        TableColumn("actor", "Actor"),
+        tables.ACTOR,
         words("reason", "Reason"),
         TableColumn("source", "Source"),
         TableColumn(

@@ -91,5 +91,15 @@ def today(view: View) -> Page:
             "There are none.",
         ),
     ]
+    if waiting := view.remember(view.ledger.proposals, known_at=view.batch):
+        columns = [
+            tables.batch(address),
+            TableColumn("author", "Author"),
+            words("reason", "Reason"),
+            words("changes", "Changes"),
+            words("effect", "Effect"),
+            tag,
+        ]
+        sections.insert(0, Table("Proposals that wait for a second person", columns, waiting))
     shown = [(evolve(each, rows=each.rows[:PAGE_SIZE]), len(each.rows)) for each in sections]
     return Page("today.html", "Today", {"sections": shown, "remarks": found.notes[-PAGE_SIZE:]})

@@ -1,0 +1,211 @@
+"""`approve` and `reject`. An approval records the proposed events, if they still mean what they meant."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import cast
+
+import numpy as np
+from attrs import evolve, frozen
+
+from indexledger.commands.recalculating import recalculate
+from indexledger.commands.recording import Sourced, append_rows
+from indexledger.commands.references import by_reference
+from indexledger.commands.restating import restate
+from indexledger.commands.signers import change_authority
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
+from indexledger.queries.corrections import price_words
+from indexledger.queries.wording import key_words
+from ledger import codec
+from ledger.authority import (
+    AUTHORITY_TOPICS,
+    ProposalAnswered,
+    ProposalApproved,
+    ProposalMade,
+    ProposalRejected,
+    person,
+)
+from ledger.decisions import RestatementMade
+from ledger.errors import LedgerError, NotFoundError, StorageError
+from ledger.events import (
+    EVENT_TYPES,
+    LATE,
+    PROPOSED,
+    RECORDED,
+    RETRACTED,
+    BatchRecorded,
+    Event,
+    FactsRecorded,
+    PricesRecorded,
+    Proposed,
+    SecuritiesNumbered,
+    fact_topics,
+)
+from ledger.facts import Action, Dividend
+from ledger.prices import PriceBlock
+from ledger.rulebook import IndexRules
+from ledger.view import LedgerView
+
+
+class OvertakenError(LedgerError):
+    def __init__(self, batch: int, why: str) -> None:
+        super().__init__(f"Proposal {batch} has been overtaken: {why}. Reject it, and propose afresh.")
+        self.why = why
+
+
+@frozen
+class Proposal:
+    header: BatchRecorded
+    events: list[Event]
+
+    @classmethod
+    def of(cls, view: LedgerView, batch: int) -> "Proposal":
+        topics = [PROPOSED + topic for topic in (*fact_topics(), *EVENT_TYPES)]
+        entries = view.at(batch).entries(topics, after=batch - 1)
+        return cls(view.header(batch), [cast(Proposed, entry.event).event for entry in entries])
+
+
+def answers(view: LedgerView) -> dict[int, tuple[ProposalAnswered, int] | None]:
+    """For each proposal's batch, its answer and that answer's batch, if it has one."""
+    found: dict[int, tuple[ProposalAnswered, int] | None] = {}
+    for entry in view.entries([ProposalMade.TOPIC, ProposalApproved.TOPIC, ProposalRejected.TOPIC]):
+        if isinstance(entry.event, ProposalAnswered):
+            found[entry.event.proposal] = entry.event, entry.batch
+        else:
+            found[entry.batch] = None
+    return found
+
+
+def _waiting(view: LedgerView, batch: int) -> Proposal:
+    known = answers(view)
+    if batch not in known:
+        raise NotFoundError(f"Batch {batch} is no proposal. See `proposals()`.")
+    if answer := known[batch]:
+        verb = "approved" if isinstance(answer[0], ProposalApproved) else "rejected"
+        raise LedgerError(f"{view.header(answer[1]).actor} {verb} proposal {batch} in batch {answer[1]}.")
+    return Proposal.of(view, batch)
+
+
+def reject(work: UnitOfWork, number: int) -> None:
+    """Any signer may, and so may its author, who thereby withdraws it."""
+    batch = work.batch
+    author = _waiting(batch.before, number).header.actor
+    if (
+        batch.signer
+        and not batch.before.authority.keys_of(batch.actor)
+        and person(batch.actor) != person(author)
+    ):
+        raise LedgerError(
+            f"{batch.actor} is not a signer, and did not make proposal {number}. See `signers()`."
+        )
+    batch.append([ProposalRejected(number, batch.reason)])
+
+
+def approve(work: UnitOfWork, number: int) -> None:
+    batch, view = work.batch, work.batch.before
+    proposal = _waiting(view, number)
+    header = proposal.header
+    if batch.signer and (bar := view.authority.bar_to_approval(header, batch.actor, batch.signer)):
+        raise LedgerError(f"Proposal {number} needs a second person: {bar}. Ask another signer.")
+    if not set(view.at(number).authority.keys_of(header.signer)) <= set(view.authority.signers):
+        raise OvertakenError(number, f"a key of {header.signer}, who signed it, has been revoked")
+    batch.append([ProposalApproved(number, batch.reason)])
+    batch.reason, batch.proposed_by = header.reason, header.actor
+    batch.sources += header.sources
+    last = proposal.events[-1]
+    try:
+        if isinstance(last, RestatementMade):
+            _restate_again(work, proposal, last)
+        elif last.topic in AUTHORITY_TOPICS:
+            _change_authority_again(work, proposal)
+        else:
+            _record_again(work, proposal)
+    except (OvertakenError, StorageError):
+        raise
+    except LedgerError as error:
+        raise OvertakenError(number, f"it would now be refused. {str(error).rstrip('.')}") from None
+
+
+def _restate_again(work: UnitOfWork, proposal: Proposal, made: RestatementMade) -> None:
+    restate(work, redecide=made.redecided, threshold=made.threshold_bp, since=made.day)
+    if list(map(codec.encode, work.batch.appended()[1:])) != list(map(codec.encode, proposal.events)):
+        raise OvertakenError(proposal.header.number, "a restatement would now publish or decide otherwise")
+    work.notes.append(f'Its notice is `notice("{work.batch.number}")`.')
+
+
+def _change_authority_again(work: UnitOfWork, proposal: Proposal) -> None:
+    authority = work.batch.before.authority
+    if any(authority.after(event) == authority for event in proposal.events):
+        raise OvertakenError(proposal.header.number, "that has been done since")
+    change_authority(work, proposal.events)
+
+
+def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
+    view, number = work.batch.before, proposal.header.number
+    then = view.at(number)
+    if why := next((why for event in proposal.events for why in _changes(then, view, event)), None):
+        raise OvertakenError(number, why)
+    standing: list[Sourced] = []
+    retracted: list[Sourced] = []
+    for event in proposal.events:
+        if not isinstance(event, FactsRecorded | PricesRecorded):
+            work.batch.append([event])
+            continue
+        # A row for a day that has closed meanwhile is late. A new index never is: `close` catches it up.
+        is_new_index = event.kind == IndexRules.KIND and not any(
+            code in view.rulebooks for code in _codes(event)
+        )
+        is_late = event.change == RECORDED and view.is_closed(event.day) and not is_new_index
+        change = LATE if is_late else event.change
+        if isinstance(event, FactsRecorded):
+            rows = [
+                Sourced(row, event.source, line) for row, line in zip(event.rows, event.lines, strict=True)
+            ]
+            append_rows(work, change, rows)
+            (retracted if change == RETRACTED else standing).extend(rows)
+        else:
+            work.batch.append([evolve(event, change=change)])
+            work.batch.reach_back(event.day)
+    now = work.batch.view()
+    _ = now.rulebooks  # refuses a cycle
+    work.problems += incomplete_listings(retracted, now.listings)
+    validate(work, standing, now.listings)
+    work.stop_on_problems()
+    refuse_impossible_actions(work, standing)
+    work.stop_on_problems()
+    recalculate(work)
+
+
+def _codes(event: Event) -> list[str]:
+    return [row.code for row in getattr(event, "rows", ()) if isinstance(row, IndexRules)]
+
+
+def _changes(then: LedgerView, now: LedgerView, event: Event) -> Iterator[str]:
+    """What has happened since to the rows that an event would record, correct or withdraw."""
+    if isinstance(event, SecuritiesNumbered) and then.securities != now.securities:
+        yield "it lists new securities, and others have been listed since"
+    elif isinstance(event, PricesRecorded):
+        numbers = PriceBlock.unpack(event).numbers
+        was, stands = (_prices(view, event.day, numbers.tolist()) for view in (then, now))
+        for number in (each for each in numbers.tolist() if was.get(each) != stands.get(each)):
+            yield f"the price of {now.securities[number]} on {event.day} has changed since"
+    elif isinstance(event, FactsRecorded):
+        record = type(event.rows[0])
+        before, after = (
+            {row.key: row for row in view.facts(record, event.day, event.day)} for view in (then, now)
+        )
+        for row in (each for each in event.rows if before.get(each.key) != after.get(each.key)):
+            yield f"{key_words(row)} has changed since"
+        if record is Action or record is Dividend:
+            references = {cast(Action | Dividend, row).reference for row in event.rows} - {""}
+            if by_reference(then, record, references) != by_reference(now, record, references):
+                yield "an event with one of its references has changed since"
+        for code in _codes(event):
+            has_run = event.change == RETRACTED and then.launches.get(code) != now.launches.get(code)
+            if has_run or then.rulebooks.versions.get(code) != now.rulebooks.versions.get(code):
+                yield f"{code} has been defined, amended or launched since"
+
+
+def _prices(view: LedgerView, day: date, numbers: list[int]) -> dict[int, str]:
+    blocks = (block.take(np.isin(block.numbers, numbers)) for block in view.prices(day, day))
+    return {number: words for block in blocks for number, words in price_words(block)}
