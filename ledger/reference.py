@@ -65,6 +65,13 @@ class Rulebooks:
                 found.update(self._parents[code])
         return found
 
+    def with_kin(self, codes: Iterable[str]) -> set[str]:
+        """All that must be replayed to decide for these: a review looks at the whole of its series."""
+        found = self.with_ancestors(codes)
+        series = {rules.series for code in found for rules in self.versions.get(code, ())} - {None}
+        kin = {code for code, own in self.versions.items() if any(rules.series in series for rules in own)}
+        return found if kin <= found else self.with_kin(found | kin)
+
 
 class Calendars:
     def __init__(self, holidays: Iterable[Holiday]) -> None:

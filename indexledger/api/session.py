@@ -156,13 +156,13 @@ class Session:
         return f"{type(self).__name__}({self.name!r})"
 
     @contextmanager
-    def _view(self, known_at: Moment | None = None) -> Iterator[LedgerView]:
+    def _view(self, known_at: Moment | None = None, *, checked: bool = False) -> Iterator[LedgerView]:
         moment = arguments.moment(known_at)
         if isinstance(moment, datetime):  # no later batch may be timed before it, whatever the clock does
             past = min(moment, datetime.now(UTC))
             self._answered.moment = max(past, self._answered.moment or past)
         with self._database.reading() as connection:
-            view = LedgerView.latest(Journal(connection, self._memo))
+            view = LedgerView.latest(Journal(connection, self._memo, checked=checked))
             if not view.batch:
                 raise NotFoundError(f"The ledger at {self.name} is empty. Start it with `import_files()`.")
             view = view if moment is None else view.at(moment)
@@ -199,7 +199,7 @@ class Session:
         who = Credentials(self._key(), arguments.text(actor, "actor"), self._vouches)
         actor, reason = arguments.actor(actor), arguments.text(reason, "reason")
         if not creates:
-            with self._view():
+            with self._view(checked=True):
                 pass  # refuses a missing ledger, rather than making an empty one
         with (
             self._writable(dry_run=dry_run) as database,

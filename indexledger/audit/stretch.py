@@ -246,5 +246,6 @@ def _difference(official: Published, true: Figures | None) -> str | None:
         return f"the level was published as {official.level!r}, but the journal gives the index none"
     for name in official.differences(true):
         was, now = getattr(official, name), getattr(true, name)
-        return f"the {name.replace('_', ' ')} was published as {was!r}, but the journal gives {now!r}"
+        published = "was not published" if was is None else f"was published as {was!r}"
+        return f"the {name.replace('_', ' ')} {published}, but the journal gives {'none' if now is None else now}"
     return None

@@ -171,12 +171,13 @@ def _breaches(pricing: Pricing, limits: Tolerances) -> Iterator[Finding]:
 
 def _excessive_move(pricing: Pricing, limit: float) -> str | None:
     index_day, last, move = pricing.index_day, pricing.last, pricing.change_percent
-    # A holiday's level is not published, and its move counts towards the next business day's.
-    if last and move and index_day.calendar.is_open(index_day.day) and _exceeds(abs(move), limit):
+    if not (last and index_day.calendar.is_open(index_day.day)):
+        return None  # a holiday's level is not published, and its move counts towards the next day's
+    if move and _exceeds(abs(move), limit):
         corrected = f" from the published {last.official:,.2f}" * (last.official != last.calculated)
         return f"The level moves {move:+.2f}%{corrected} to {index_day.index.level:,.2f}"
-    if _exceeds(pricing.dividends_percent, limit):
-        return f"Dividends add {pricing.dividends_percent:.2f}% to the total return"
+    if _exceeds(abs(pricing.dividends_percent), limit):
+        return f"Dividends move the total return {pricing.dividends_percent:+.2f}% from the last one published"
     return None
 
 

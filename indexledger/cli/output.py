@@ -85,10 +85,8 @@ def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) 
     say_notes(receipt.notes, style=style)
     warn(receipt.warnings)
     if receipt.batch:
-        say(
-            f"{'Proposed as' if receipt.proposed else 'Recorded'} batch {receipt.batch}. Head: {receipt.head}",
-            style=style,
-        )
+        verb = "Proposed as" if receipt.proposed else "Recorded"
+        say(f"{verb} batch {receipt.batch}. Head: {receipt.head}", style=style)
     else:
         say("Dry run: nothing was recorded." if dry_run else "Nothing new to record.", style=style)
 

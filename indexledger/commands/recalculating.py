@@ -1,7 +1,8 @@
 """Bringing the caches up to date under the decisions already made."""
 
+from collections import Counter
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date
 
@@ -28,13 +29,24 @@ def recalculate(work: UnitOfWork) -> None:
     for today in tracked(replay, batch.closed, work.progress, "Recalculating"):
         writer.keep(today, replay.state)
         for figures in today.figures:
-            if official := published.get((figures.code, figures.day)):
+            if official := published.pop((figures.code, figures.day), None):
                 differing += bool(set(official.differences(figures)) - {"divisor"})
+    work.warnings += vanished(view, published)
     if differing:
         work.notes.append(
             f"Published levels that now differ from the calculated ones: {differing:,}. "
             "See them with `restate(dry_run=True)`."
         )
+
+
+def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list[str]:
+    """Of published days on which an index, though still defined, no longer runs."""
+    days = Counter(code for code, _ in uncalculated if code in view.rulebooks)
+    return [
+        f"as now known, {code} has no level on {count:,} days that were published, since it has no members on "
+        "its base date. The published figures stand, and cannot be restated; import its first members again"
+        for code, count in sorted(days.items())
+    ]
 
 
 def renew_caches(view: LedgerView, progress: Progress) -> None:

@@ -1,5 +1,6 @@
 """`restate`: measure what corrections have done, and publish again (EO 3.2; FTSE4Good 3.6)."""
 
+from indexledger.commands.recalculating import vanished
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
@@ -66,6 +67,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         raise refusal_to_publish(unproved[0])
 
     published, spared = view.published(seen.first, view.closed), 0
+    work.warnings += vanished(view, (key for key in published if key[0] not in seen.held))
     for day, figures in seen.figures.items():
         errors = {
             each: error

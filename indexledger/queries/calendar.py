@@ -42,9 +42,10 @@ def actions(
         (life for record in (Action, Dividend) for life in _lives(view, record, first, last)),
         key=lambda life: (life.row.date, life.row.security, life.row.KIND, life.row.key),
     )
-    found = reaches(view, [life.row for life in lives], None if code is None else [code])
+    notes: list[str] = []
+    found = reaches(view, [life.row for life in lives], None if code is None else [code], notes)
     entries = [_entry(view, life, reach) for life, reach in zip(lives, found, strict=True)]
-    return Records(CalendarEntry, (each for each in entries if code is None or each.indices))
+    return Records(CalendarEntry, (each for each in entries if code is None or each.indices), notes)
 
 
 def terms_in_words(row: Announced, market: Market) -> str:

@@ -66,7 +66,7 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
     effective = pending_change(view, index_on(view, code, day)[0].indices, code, day)
     if effective is None:
         return None
-    replay = resume(view, day, look_ahead(view, effective))
+    replay = resume(view, day, look_ahead(view, effective), view.rulebooks.with_kin([code]))
     replay.run(day)
     for events in view.weekdays(replay.next_day, effective):
         events.prices = []

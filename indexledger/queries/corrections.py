@@ -1,5 +1,6 @@
 """What corrections, late rows and retractions changed."""
 
+from ledger.rulebook import IndexRules
 from collections.abc import Iterator
 from datetime import date
 from math import isnan
@@ -59,6 +60,10 @@ def changed_rows(
             if before
             else {}
         )
+        if event.kind == IndexRules.KIND and event.change != RETRACTED and batch > 1:
+            # An amendment is told by what it changes.
+            books, amended = view.at(batch - 1).rulebooks, cast(tuple[IndexRules, ...], event.rows)
+            old |= {row.key: books.on(row.code, row.date) for row in amended if row.code in books}
         rows = [
             (subject(row), *(differences(old[row.key], row) if row.key in old else ("", row_words(row))))
             for row in event.rows

@@ -35,8 +35,11 @@ class _Foresight(Administrator):
         return [] if is_guess or kind is CappingDecided else super().by_the_rules(kind, today, index_day)
 
 
-def reaches(view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | None) -> Iterator[Reach]:
-    """One for each row, of which each names a security. They must be in date order."""
+def reaches(view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | None, notes: list[str]) -> Iterator[Reach]:
+    """One for each row, of which each names a security. They must be in date order.
+
+    It adds to `notes` if it cannot see as far as the last.
+    """
     days = [WEEKDAYS.on_or_after(row.date) for row in rows]
     if not days:
         return
@@ -45,13 +48,19 @@ def reaches(view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | Non
         replay = resume(view, start, only=codes)
     else:
         foresight = _Foresight(lookback_of(view), lambda today, _: not view.is_closed(today.date))
-        replay = resume(view, start, foresight)
+        replay = resume(view, start, foresight, None if codes is None else view.rulebooks.with_kin(codes))
     opens, today = replay.opens(last), None
     for row, day in zip(rows, days, strict=True):
         while (today.date if today else date.min) < min(day, last):
             try:
                 today = next(opens)
-            except (CalculationError, StopIteration):  # later rows are judged by the members so far
+            except StopIteration:
+                last = date.min
+            except CalculationError as error:
+                notes.append(
+                    f"From {replay.next_day} the days cannot be calculated yet, so their rows go by the members "
+                    f"until then. {error}"
+                )
                 last = date.min
         is_its_day = today is not None and today.date == day and last != date.min
         market, running = replay.state.market, replay.state.indices.running

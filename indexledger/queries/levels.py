@@ -83,8 +83,8 @@ def _despite_damage(
         return rows, []
     replayed = {row.day: row for row in _replayed(view, code, suspect[0], suspect[-1])}
     note = (
-        f"The stored figures of {code} for {runs_of(suspect)[:200]} are not the published ones, though nothing "
-        "was corrected, so they were calculated again. The ledger is damaged: run `verify()`."
+        f"The stored figures of {code} for {runs_of(suspect)[:200]} are not the published ones, though "
+        "nothing was corrected, so they were calculated again. The ledger is damaged: run `verify()`."
     )
     return [replayed.get(row.day, row) for row in rows], [note]
 

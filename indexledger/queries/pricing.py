@@ -1,5 +1,6 @@
 """How an index was priced on a day that has just closed: what moved it, and which prices were carried."""
 
+from projections.figures import Figures
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
@@ -10,9 +11,9 @@ import numpy as np
 from indexledger.queries.levels import weekday_figures
 from indexledger.records.journal import ClosingLevel
 from ledger.days import WEEKDAYS
-from ledger.view import LedgerView
+from ledger.view import LedgerView, Published
 from projections.arrays import Floats, Slots
-from projections.index.day import IndexDay, ReplayDay
+from projections.index.day import IndexDay, PreviousClose, ReplayDay
 from projections.index.levels import exit_gain, member_values, portfolio
 
 _NAMED = 5
@@ -29,6 +30,11 @@ class LastLevel(NamedTuple):
     day: date
     calculated: float
     official: float  # what its clients last saw, which a correction leaves as it was
+    reinvestment: float  # the official total return over the official level
+
+    @classmethod
+    def of(cls, day: date, calculated: float, official: Figures | PreviousClose | Published) -> "LastLevel":
+        return cls(day, calculated, official.level, official.total_return / official.level if official.level else 1.0)
 
 
 class Pricing:
@@ -81,9 +87,8 @@ class Pricing:
 
     @property
     def dividends_percent(self) -> float:
-        """What the day's dividends add to the total return."""
-        xd = self.index_day.index.xd
-        return 100 * xd / (self.index_day.previous.level - xd) if xd else 0.0
+        """What dividends have added to the total return since the last official one."""
+        return 100 * (self.index_day.index.reinvestment / self.last.reinvestment - 1) if self.last else 0.0
 
     def share(self, slots: Slots | Sequence[int]) -> float:
         """Of the index's value."""
@@ -145,7 +150,7 @@ class Pricings:
         found = [Pricing(each, self._last_level(each)) for each in today.index_days.values()]
         for each in today.figures:
             if each.business_day or each.code not in self._last:
-                self._last[each.code] = LastLevel(each.day, each.level, each.level)
+                self._last[each.code] = LastLevel.of(each.day, each.level, each)
         return found
 
     def _last_level(self, index_day: IndexDay) -> LastLevel | None:
@@ -154,12 +159,11 @@ class Pricings:
         if day == launch_day:
             return None
         if code not in self._last:
-            eve, level = max(index_day.calendar.before(day), launch_day), index_day.previous.level
-            if eve < WEEKDAYS.before(day):
-                level = weekday_figures(view, code, eve, eve)[0].level
-            self._last[code] = LastLevel(eve, level, level)
+            eve = max(index_day.calendar.before(day), launch_day)
+            then = index_day.previous if eve == WEEKDAYS.before(day) else weekday_figures(view, code, eve, eve)[0]
+            self._last[code] = LastLevel.of(eve, then.level, then)
         last = self._last[code]
         if view.is_closed(last.day) and not view.is_closed(day):
             published = view.published(last.day, last.day, code).get((code, last.day))
-            return last._replace(official=published.level) if published else last
+            return LastLevel.of(last.day, last.calculated, published) if published else last
         return last

@@ -65,8 +65,7 @@ def replay_before(view: LedgerView, first: date, last: date, codes: Collection[s
     if view.is_closed(last):
         replay = resume(view, first - ONE_DAY, only=codes)
     else:
-        # Deciding needs every index, since a review looks at the whole series.
-        replay = resume(view, first - ONE_DAY, look_ahead(view, last))
+        replay = resume(view, first - ONE_DAY, look_ahead(view, last), view.rulebooks.with_kin(codes))
     replay.run(first - ONE_DAY)
     return replay
 

@@ -53,7 +53,8 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
     index_days = [index_day for name, index_day in today.index_days.items() if code in (None, name)]
     horizon = day + timedelta(days=days)
     notes = [f"As things stood at the close of {day}, for the {days} days after it."]
-    found = list(_recorded_ahead(view, today, index_days, horizon))
+    found = list(_facts_of_members(view, today, [each.index.code for each in index_days], horizon, notes))
+    found += _recorded_ahead(view, today, index_days, horizon)
     for index_day in index_days:
         found += [*_next_cutoff(index_day, horizon), *_next_weights(view, index_day, horizon)]
     for changes in (_share_changes, _membership_changes):
@@ -198,7 +199,7 @@ def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay
 
 
 def _facts_of_members(
-    view: LedgerView, today: ReplayDay, codes: Collection[str], horizon: date
+    view: LedgerView, today: ReplayDay, codes: Collection[str], horizon: date, notes: list[str]
 ) -> Iterator[Upcoming]:
     """Of the securities that will be members on each fact's day."""
     first = today.date + ONE_DAY
@@ -211,7 +212,7 @@ def _facts_of_members(
     ]
     rows.sort(key=lambda row: row.date)
     floats = dict(enumerate(today.market.floats.percent))
-    for row, reach in zip(rows, reaches(view, rows, codes), strict=True):
+    for row, reach in zip(rows, reaches(view, rows, codes, notes), strict=True):
         if not reach.indices:
             continue
         slot = today.market.register.slots[row.security]
@@ -234,7 +235,6 @@ def _recorded_ahead(
 ) -> Iterator[Upcoming]:
     first, universes = today.date + ONE_DAY, {index_day.rules.universe for index_day in index_days}
     codes = {index_day.index.code for index_day in index_days}
-    yield from _facts_of_members(view, today, codes, horizon)
     for change in view.facts(UniverseChange, first, horizon):
         if change.universe in universes:
             yield Upcoming(

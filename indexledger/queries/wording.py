@@ -55,9 +55,15 @@ def _cells(record: attrs.AttrsInstance, prefix: str = "") -> dict[str, object]:
 
 
 def _words(cells: Mapping[str, object]) -> str:
-    return ", ".join(
-        f"{name} {plain(value) if isinstance(value, Decimal) else value}" for name, value in cells.items()
-    )
+    return ", ".join(f"{name} {_spelled(value)}" for name, value in cells.items())
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, tuple):
+        return " ".join(map(_spelled, value))
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return plain(value) if isinstance(value, Decimal) else str(value)
 
 
 def runs_of(days: Iterable[date]) -> str:

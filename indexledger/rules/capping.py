@@ -47,9 +47,10 @@ def _cap(
         groups = [_group(index_day, lookback, capping.group, slot) for slot in largest_lines]
         capped = cap_groups(whole_numbers, groups, capping.limit, capping.group_limit)
         if capped.fallback:
+            each_company = f" with {plain(capping.limit)}% for each company" if capping.limit else ""
             dropped = (
                 f"the limit of {plain(capping.group_limit)}% for each {capping.group} cannot hold among "
-                f"{len(set(groups))}, so it is dropped"
+                f"{len(set(groups))}{each_company}, so it is dropped"
             )
             index_day.warn(dropped)
             note += f"; {dropped}"

@@ -1,5 +1,6 @@
 """Each index's latest basket. Like a universe, it is a fact whether or not the index is defined yet."""
 
+from ledger.actions import ActionKind
 from collections.abc import Sequence
 from datetime import date
 
@@ -8,7 +9,7 @@ from attrs import evolve, frozen
 
 from ledger.facts import BasketRow
 from projections.arrays import Counts, Floats, Register
-from projections.market.opening import Opening
+from projections.market.opening import Opening, UnitEffect
 
 
 @frozen(eq=False)
@@ -28,11 +29,8 @@ def follow_baskets(
     baskets: dict[str, Basket], rows: Sequence[BasketRow], register: Register, opening: Opening
 ) -> None:
     """`rows` are in key order. Of an index's baskets for a weekend and its Monday, the last counts."""
-    for effect in opening.unit_effects:
-        for code, basket in baskets.items():
-            if basket.in_units and effect.giver == effect.taker:
-                ratios = np.where(basket.slots == effect.giver, effect.ratio, 1.0)
-                baskets[code] = evolve(basket, amounts=basket.amounts * ratios)
+    for code, basket in baskets.items() if opening.unit_effects else ():
+        baskets[code] = _carried(basket, opening.unit_effects, register, opening)
     days = {row.index: row.date for row in rows}
     for row in rows:
         if row.date == days[row.index] and (row.units or row.weight):
@@ -40,4 +38,26 @@ def follow_baskets(
     for code, own in opening.baskets.items():
         amounts = np.array([float(row.units or row.weight or 0) for row in own.values()])
         in_units = any(row.units for row in own.values())
-        baskets[code] = Basket(days[code], in_units, np.array(list(own), np.int64), amounts)
+        baskets[code] = basket = Basket(days[code], in_units, np.array(list(own), np.int64), amounts)
+        later = [each for each in opening.unit_effects if each.action.date > basket.day and each.giver in own]
+        if later and any(moves.day == basket.day for moves in opening.weekend_moves):
+            baskets[code] = _carried(basket, later, register, opening)  # a weekend's closing file
+        elif later and in_units:
+            opening.warnings.append(
+                f"{code}: its basket of {basket.day} counts from this open, so its units are taken as they "
+                f"stand after the {later[0].action.action} of {later[0].action.security}"
+            )
+
+
+def _carried(basket: Basket, effects: Sequence[UnitEffect], register: Register, opening: Opening) -> Basket:
+    """What a holder of a basket's units has after these actions."""
+    if not basket.in_units or not np.isin([each.giver for each in effects], basket.slots).any():
+        return basket
+    units = basket.by_slot()
+    for giver, taker, ratio, action, _ in (each for each in effects if each.giver in units):
+        if giver == taker:
+            units[giver] *= ratio
+        elif taker in units or action.kind is ActionKind.SPIN_OFF or opening.is_newcomer(taker):
+            units[taker] = units.get(taker, 0.0) + ratio * units[giver]
+    slots = sorted(units, key=register.ids.__getitem__)
+    return evolve(basket, slots=np.array(slots, np.int64), amounts=np.array([units[slot] for slot in slots]))

@@ -1,4 +1,4 @@
-"""Nothing is published from damaged bytes, or served from a damaged cache; nor does the clock change the past."""
+"""Damaged bytes, a damaged cache, a wrong clock, and files that would fill the memory."""
 
 import gzip
 import json

@@ -9,7 +9,7 @@ from indexledger import LedgerError, NotFoundError
 from indexledger.web.access import Token
 from ledger.authority import FourEyesOff, ProposalApproved
 from tests.authority.test_signatures import faults, forge, sqlite_only
-from tests.keys import public_key
+from tests.keys import key_file, public_key
 from tests.support import index
 from tests.web.support import client
 
@@ -212,7 +212,7 @@ def test_four_eyes_need_two_people(desk):
 
 @sqlite_only
 def test_the_command_line_does_not_close_on_a_proposal_or_write_its_notice(strict, tmp_path):
-    ana, ben = (("--key", tmp_path / name) for name in ("ana", "ben"))
+    ana, ben = (("--key", key_file(tmp_path, name)) for name in ("ana", "ben"))
     books = strict("ana")
     files = books.write(prices=f"date,security,close\n{DAY},A,13\n2021-01-06,A,13")
     ran = books.cli("import", files, "--reason", "A slip", "--close", *ana)
@@ -249,7 +249,7 @@ class TestOverHttp:
         with pytest.raises(LedgerError, match="nobody approves their own"):
             desk("ana").approve(batch)
         for name in ("ana", "ops", "box"):
-            assert self.post(server, name, "approve", batch=batch).status_code == 400
+            assert self.post(server, name, "approve", batch=batch).status_code == 422
         assert self.post(server, "ben", "approve", batch=batch).status_code == 200
         assert (
             client(server).get("/api/proposals", params={"all": True}).json()["rows"][0]["answered_by"]

@@ -43,8 +43,15 @@ def test_a_dividend_that_moves_the_total_return_too_far_is_a_breach(books):
     books.start(index(more=STRICT), prices_later=closes(A=10, B=20), dividends=dividends)
     receipt = books.publish()
     assert receipt.stopped
-    assert "Dividends add 6.38% to the total return" in receipt.findings[0].detail
+    assert "Dividends move the total return +6.38%" in receipt.findings[0].detail
     assert receipt.levels[0].total_return == pytest.approx(1e6 / 940)
+
+
+def test_so_is_one_that_came_late_and_has_not_been_restated(books):
+    books.start(index(more=STRICT), prices_later=closes(A=10, B=20))
+    books.publish()
+    books.load(dividends=f"date,security,amount\n{DAY},B,1.8", prices=closes(NEXT, A=10, B=20), reason="Late")
+    assert found(books.publish().findings) == [(NEXT, "X", "tolerance_move")]
 
 
 def test_exit_prices_and_rates_are_contributors(books):

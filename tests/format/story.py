@@ -4,6 +4,7 @@ When the format gains a version, run `python -m tests.format.story v3` and commi
 release a version may grow: delete its files, and run this again. Never write a released version's again.
 """
 
+from tests.keys import key_file, public_key
 import gzip
 import json
 import sys
@@ -86,6 +87,21 @@ def tell(books):
     books.load(prices="date,security,close\n2021-02-01,A,99", reason="A wrong close")
     books.restate(redecide=True, reason="A wrong close")
     books.declare("TOP", "indicative", actor="operations", reason="A fast market")
+    sign(books)
+
+
+def sign(books):
+    ana, ben = (Books(books.folder, books.location, key=key_file(books.folder, name)) for name in ("ana", "ben"))
+    with ana, ben:
+        for name in ("ana", "ben", "box"):
+            ana.signer(name, public_key(name), server=name == "box")
+        ana.signer("box", revoke=True)
+        ana.four_eyes(True)
+        row = {"date": "2021-03-22", "security": "B", "close": 67}
+        ben.reject(ana.record("prices", [row | {"close": 76}], reason="A slip").batch, reason="So is this")
+        ben.approve(ana.record("prices", [row], reason="A slip").batch)
+        ana.approve(ben.restate().batch)
+        ben.approve(ana.four_eyes(False).batch)
 
 
 def ask(books, query, arguments):
@@ -95,7 +111,9 @@ def ask(books, query, arguments):
 def questions(books):
     yield "log", {}
     yield "corrections", {}
-    for batch in (batch.batch for batch in books.log() if batch.closed):
+    yield "signers", {}
+    yield "proposals", {"answered": True}
+    for batch in (batch.batch for batch in books.log() if batch.closed and batch.command != "signer"):
         yield "shares", {"known_at": batch}
         for code in ("TOP", "BROAD", "EVEN", "MINE"):
             yield "level", {"index": code, "start": "2021-03-18", "known_at": batch}

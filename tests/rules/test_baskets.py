@@ -140,3 +140,46 @@ def test_a_tracker_file_cannot_stand_in_for_a_basket(books, tmp_path):
     books.load(baskets=basket("units", (DAY, {"A": 150, "B": 50})), reason="Withdrawn", retract=True)
     notes = books.import_files([file.path for file in files]).notes
     assert sum("X is a basket; import that day's whole basket" in each for each in notes) == 3
+
+
+@pytest.mark.parametrize(("sunday", "held"), [(closes("2021-01-10,A,10"), 200), (closes(f"{DAY},A,10"), 100)])
+def test_a_weekends_closing_file_comes_before_mondays_split(books, sunday, held):
+    dated = [(day, {"A": 100, "B": 50}) for day in (BASE, "2021-01-10")]
+    start(books, "units", *dated, prices_later=sunday, actions=f"{ACTION}2021-01-11,A,split,,2,1,,")
+    warnings = books.publish(through="2021-01-11").warnings
+    assert units(books, "2021-01-11") == {"A": held, "B": 50}
+    assert any("stand after the split of A" in each for each in warnings) == (held == 100)
+
+
+def test_units_dated_before_the_base_date_are_carried_through_every_action(books):
+    books.start(
+        basket_index().replace(BASE, "2021-01-08"),
+        prices={"A": 10, "B": 20, "C": 5},
+        baskets=basket("units", (BASE, {"A": 100, "B": 50, "C": 40})),
+        securities=f"date,security,name,currency\n{DAY},N,N,USD",
+        actions=f"{ACTION}{DAY},A,split,,2,1,,\n{DAY},B,spin_off,N,1,2,4,\n{NEXT},C,takeover,A,1,1,,",
+    )
+    books.publish(through="2021-01-08")
+    assert units(books, "2021-01-08") == {"A": 240, "B": 50, "N": 25}
+
+
+@pytest.mark.parametrize("repeated", ["2021-01-12", "2021-01-15", "2021-01-18"])
+def test_a_repeated_basket_does_not_forestall_a_reinstatement(books, repeated):
+    start(
+        books,
+        "units",
+        *[(day, {"A": 100, "B": 50}) for day in (BASE, repeated)],
+        more="suspension = { days = 3, reinstate = true }",
+        actions=f"date,security,action\n{DAY},A,suspend\n2021-01-15,A,resume",
+        prices_later=closes("2021-01-15,A,10", "2021-01-18,A,10"),
+    )
+    books.publish()
+    assert (books.on("2021-01-12").level, books.on("2021-01-18").level) == pytest.approx((500, 1000))
+
+
+def test_withdrawing_the_first_basket_is_warned_of(books):
+    start(books, "units", (BASE, {"A": 100}))
+    books.publish(through=DAY)
+    receipt = books.load(baskets=basket("units", (BASE, {"A": 100})), retract=True, reason="A slip")
+    for warnings in (receipt.warnings, books.restate().warnings):
+        assert any("X has no level on 2 days that were published" in each for each in warnings)

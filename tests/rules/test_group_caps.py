@@ -59,7 +59,7 @@ def test_a_group_limit_that_cannot_hold_is_dropped_and_that_is_said(books):
         books, 'group = "country", group_limit = 30, limit = 25', "country", "DE DE DE JP JP"
     )
     assert found == pytest.approx([25, 25, 25, 12.5, 12.5])
-    assert any("cannot hold among 2, so it is dropped" in each for each in warnings)
+    assert any("cannot hold among 2 with 25% for each company, so it is dropped" in each for each in warnings)
 
 
 def test_a_member_with_no_group_is_refused(books):

@@ -63,3 +63,18 @@ def test_switched_on_by_an_amendment_it_starts_from_the_total_return(books):
     books.load(rulebook=NET, from_date=NEXT)
     books.publish(through=NEXT)
     assert [row.net_return for row in books.level("X")] == [None, None, pytest.approx(1000 / 0.99 / 0.995)]
+
+
+def test_a_missing_rate_is_noted_in_the_calendar_and_holds_up_no_other_index(books):
+    books.start(NET + index("GROSS"), dividends=dividends(f"{DAY},A,0.3", f"{NEXT},B,0.3"))
+    books.publish()
+    assert "A has no country" in books.actions().notes[0]
+    assert (len(books.actions("GROSS")), books.actions("GROSS").notes) == (2, ())
+    assert books.pack("GROSS", out=books.folder / "out")
+
+
+def test_a_late_amendment_is_told_by_what_it_changes(books):
+    books.start()
+    books.publish(through=NEXT)
+    books.load(rulebook=NET, from_date=NEXT, reason="Asked for by a client")
+    assert [(row.was, row.now) for row in books.corrections()] == [("net_return false", "net_return true")]

@@ -1,3 +1,4 @@
+from math import isclose
 from typing import Annotated
 
 from typer import Option
@@ -8,7 +9,7 @@ from indexledger.cli.output import asking, show
 
 PANEL = ASK
 EXAMPLES = ["constituents EU25 --on 2021-06-30", "constituents EU25 --pro-forma --format csv"]
-_FOR_FILES = ("date", "index", "units", "rate", "isin", "sedol", "ticker", "country", "sector")
+_FOR_FILES = ("date", "index", "rate", "isin", "sedol", "ticker", "country", "sector")
 
 
 def command(
@@ -16,7 +17,7 @@ def command(
     on: On = None,
     at_open: Annotated[bool, Option("--open", help="As it stands at the open after that close.")] = False,
     pro_forma: Annotated[
-        bool, Option("--pro-forma", help="As it would after the pending review or capping.")
+        bool, Option("--pro-forma", help="As it would after the pending review, capping or rebalance.")
     ] = False,
     known_at: KnownAt = None,
     supposed: With = None,
@@ -27,4 +28,6 @@ def command(
     with asking(db, supposed) as ledger:
         rows = ledger.constituents(index, on=on, at_open=at_open, pro_forma=pro_forma, known_at=known_at)
     carried = len({row.price_date for row in rows}) > 1
-    show(rows, style, hide=[*_FOR_FILES, *([] if carried else ["price_date"])])
+    by_value = all(isclose(row.units, (row.shares or 0) * row.investability * row.capping_factor) for row in rows)
+    unused = ["units"] if by_value else ["shares", "investability", "capping_factor"]
+    show(rows, style, hide=[*_FOR_FILES, *unused, *([] if carried else ["price_date"])])

@@ -48,6 +48,8 @@ def command(
             reason=reason,
             dry_run=dry_run,
         )
+    if notice and (result.levels or result.drift):  # first, since a closed pipe would end the command
+        notice.write_text(restatement_notice(result), encoding="utf-8")
     if style is Style.TABLE:
         _report(result)
     else:
@@ -63,7 +65,6 @@ def command(
         say("These decisions stand. `indexledger restate --redecide` would take them again.", style=style)
     acknowledge(result, dry_run=dry_run, style=style)
     if notice and (result.levels or result.drift):
-        notice.write_text(restatement_notice(result), encoding="utf-8")
         say(f"Wrote the notice to {notice}.", style=style)
     elif notice:
         say(

@@ -120,12 +120,21 @@ def _admit(index_day: IndexDay, basket: Basket, slot: int) -> str | None:
         return "has ended"
     if left and left.cause is not Cause.BAR and left.day >= WEEKDAYS.on_or_after(basket.day):
         return f"was removed on {left.day}"  # only a later basket brings it back
-    if reason := obstacle(index_day, slot):
+    if reason := obstacle(index_day, slot) or _awaits_reinstatement(index_day, slot):
         index.waiting = True
         return reason
     row = index_day.today.opening.baskets.get(index.code, {}).get(slot, index_day.rules)
     index_day.join(slot, Cause.BASKET, f"Basket of {basket.day}", row)
     return None
+
+
+def _awaits_reinstatement(index_day: IndexDay, slot: int) -> str | None:
+    """Bought at its full price, it would never give back what the index lost when it left."""
+    market, left = index_day.market, index_day.index.history.departures.get(slot)
+    if not (left and left.suspended and index_day.rules.suspension.reinstate):
+        return None
+    resumed = market.suspensions.last(slot).resumed
+    return "awaits its reinstatement" if not resumed or index_day.day < market.calendar(slot).after(resumed) else None
 
 
 def _drop_others(index_day: IndexDay, basket: Basket, note: str, source: Fact | Decision) -> None:

@@ -14,6 +14,8 @@ from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, unofficial
 from indexledger.web.explorer.view import View
 
+_PUBLISHED = {"level": "published", "total_return": "published_total_return", "net_return": "published_net_return"}
+
 
 def levels(view: View) -> Page:
     address, code, period = view.address, view.address.need("index"), Period.of(view, "1y")
@@ -30,7 +32,7 @@ def levels(view: View) -> Page:
         "error": error_bp(last.published, last.level),
         "return_error": error_bp(last.published_total_return, last.total_return),
         "net_error": error_bp(last.published_net_return, last.net_return),
-        "restated_from": first.get(last.date),
+        "restated_from": was.published if (was := first.get(last.date)) and was.published != last.published else None,
         "charts": _charts(view, rows, first),
         "listing": PagedTable.of(address, _table(view, rows, first), "-date"),
     }
@@ -42,7 +44,7 @@ def error_bp(published: float | None, corrected: float | None) -> float | None:
     return (published / corrected - 1) * 10_000 if published is not None and corrected else None
 
 
-def _first_published(view: View, rows: Sequence[Level], currency: str | None) -> dict[date, float]:
+def _first_published(view: View, rows: Sequence[Level], currency: str | None) -> dict[date, Level]:
     """For each restated day, what stood as official just before its first restatement."""
     code, ledger = rows[0].index, view.ledger
     events = ledger.events(
@@ -53,56 +55,59 @@ def _first_published(view: View, rows: Sequence[Level], currency: str | None) ->
     for day, batch in earliest.items():
         restated[batch].add(day)
     return {
-        row.date: row.published
+        row.date: row
         for batch, days in restated.items()
         for row in ledger.level(code, start=min(days), end=max(days), currency=currency, known_at=batch - 1)
         if row.date in days and row.published is not None
     }
 
 
-def _charts(view: View, rows: Sequence[Level], first: dict[date, float]) -> list[Chart]:
-    days, unit = [row.date for row in rows], rows[0].currency
-    official = []
-    if first:
-        official.append(
-            Series("First published", "first", [first.get(row.date, row.published) for row in rows])
-        )
-    if any(row.published != row.level for row in rows):
-        official.append(Series("Published", "published", [row.published for row in rows]))
+def _official(rows: Sequence[Level], first: dict[date, Level], figure: str) -> list[Series]:
+    """What was published of one figure, where that is not what is now calculated."""
+    published = [getattr(row, _PUBLISHED[figure]) for row in rows]
+    at_first = [getattr(first.get(row.date, row), _PUBLISHED[figure]) for row in rows]
+    return [
+        *[Series("First published", "first", at_first)] * (at_first != published),
+        *[Series("Published", "published", published)] * (published != [getattr(row, figure) for row in rows]),
+    ]
+
+
+def _charts(view: View, rows: Sequence[Level], first: dict[date, Level]) -> list[Chart]:
+    days, found, errors = [row.date for row in rows], [], []
 
     def link(day: date) -> str:
         return view.address.link("/explanation", index=rows[0].index, on=day)
 
-    level = Series("Corrected" if official else "Level", "level", [row.level for row in rows])
-    found = [charts.draw(f"Level, {unit}", days, [*official, level], link, lanes(view, rows))]
-    for name, title in (("total_return", "Total return"), ("net_return", "Net return")):
-        own = Series(title, "return", [getattr(row, name) for row in rows])
-        published = Series("Published", "published", [getattr(row, f"published_{name}") for row in rows])
-        if any(value is not None for value in own.values):
-            series = [own] if published.values == own.values else [published, own]
-            found.append(charts.draw(f"{title}, {unit}", days, series, link))
-    # An error of a few basis points matters, and is thinner than the line of the level.
-    errors = [
-        Series(each.name, each.style, list(map(error_bp, each.values, (row.level for row in rows))))
-        for each in official
-    ]
-    if errors:
-        found.append(charts.draw("Published against corrected, basis points", days, errors, link))
-    return found
+    for figure in _PUBLISHED:
+        title, values = figure.replace("_", " ").capitalize(), [getattr(row, figure) for row in rows]
+        if all(value is None for value in values):
+            continue
+        official, is_level = _official(rows, first, figure), figure == "level"
+        own = Series("Corrected" if official else title, "level" if is_level else "return", values)
+        marks = lanes(view, rows) if is_level else []
+        found.append(charts.draw(f"{title}, {rows[0].currency}", days, [*official, own], link, marks))
+        # An error of a few basis points matters, and is thinner than a line.
+        # Only the first that differs is drawn.
+        if official and not errors:
+            series = [Series(each.name, each.style, list(map(error_bp, each.values, values))) for each in official]
+            errors.append(charts.draw(f"Published against corrected {title.lower()}, basis points", days, series, link))
+    return found + errors
 
 
-def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table:
+def _table(view: View, rows: Sequence[Level], first: dict[date, Level]) -> Table:
     def link(row: Level) -> str:
         return view.address.link("/explanation", index=row.index, on=row.date)
 
     def error(row: Level) -> float | None:
         """The largest of the errors in level and returns."""
-        errors = (
-            error_bp(row.published, row.level),
-            error_bp(row.published_total_return, row.total_return),
-            error_bp(row.published_net_return, row.net_return),
-        )
+        errors = (error_bp(getattr(row, published), getattr(row, own)) for own, published in _PUBLISHED.items())
         return max(filter(None, errors), key=abs, default=None)
+
+    def first_published(figure: str, heading: str) -> list[TableColumn]:
+        name = _PUBLISHED[figure]
+        was = {row.date: getattr(first[row.date], name) for row in rows if row.date in first}
+        differs = any(was[row.date] != getattr(row, name) for row in rows if row.date in was)
+        return [number(f"first_{figure}", heading, read=lambda row: was.get(row.date))] * differs
 
     changes = {row.date: (row.level / last.level - 1) * 100 for last, row in pairwise(rows) if last.level}
     differs = any(map(unofficial, rows))
@@ -113,11 +118,13 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, float]) -> Table
         number("change", "Change", formats.change, style="signed", read=lambda row: changes.get(row.date)),
         number("published", "Published"),
         *([number("error", "Error, bp", formats.signed, read=error)] if differs else []),
-        *([number("first", "First published", read=lambda row: first.get(row.date))] if first else []),
+        *first_published("level", "First published"),
         number("total_return", "Total return"),
         *([number("published_total_return", "Published total return")] if differs else []),
+        *first_published("total_return", "First published total return"),
         *([number("net_return", "Net return")] if has_net else []),
         *([number("published_net_return", "Published net return")] if has_net and differs else []),
+        *first_published("net_return", "First published net return"),
         number("xd", "XD points", lambda points: formats.figure(points or None, 3)),
         number("divisor", "Divisor", formats.divisor),
         number("market_value", "Market value", formats.whole),
