@@ -247,5 +247,6 @@ def _difference(official: Published, true: Figures | None) -> str | None:
     for name in official.differences(true):
         was, now = getattr(official, name), getattr(true, name)
         published = "was not published" if was is None else f"was published as {was!r}"
-        return f"the {name.replace('_', ' ')} {published}, but the journal gives {'none' if now is None else now}"
+        calculated = "none" if now is None else now
+        return f"the {name.replace('_', ' ')} {published}, but the journal gives {calculated}"
     return None

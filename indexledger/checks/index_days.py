@@ -177,7 +177,9 @@ def _excessive_move(pricing: Pricing, limit: float) -> str | None:
         corrected = f" from the published {last.official:,.2f}" * (last.official != last.calculated)
         return f"The level moves {move:+.2f}%{corrected} to {index_day.index.level:,.2f}"
     if _exceeds(abs(pricing.dividends_percent), limit):
-        return f"Dividends move the total return {pricing.dividends_percent:+.2f}% from the last one published"
+        return (
+            f"Dividends move the total return {pricing.dividends_percent:+.2f}% from the last one published"
+        )
     return None
 
 

@@ -1,7 +1,7 @@
 """Bringing the caches up to date under the decisions already made."""
 
-from collections import Counter
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date
@@ -43,8 +43,8 @@ def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list
     """Of published days on which an index, though still defined, no longer runs."""
     days = Counter(code for code, _ in uncalculated if code in view.rulebooks)
     return [
-        f"as now known, {code} has no level on {count:,} days that were published, since it has no members on "
-        "its base date. The published figures stand, and cannot be restated; import its first members again"
+        f"as now known, {code} has no level on {count:,} days that were published, since it has no members "
+        "on its base date. The published figures stand and cannot be restated; import its first members again"
         for code, count in sorted(days.items())
     ]
 

@@ -1,6 +1,5 @@
 """`restate`: measure what corrections have done, and publish again (EO 3.2; FTSE4Good 3.6)."""
 
-from indexledger.commands.recalculating import vanished
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
@@ -11,6 +10,7 @@ from typing import cast
 import numpy as np
 from attrs import Factory, define
 
+from indexledger.commands.recalculating import vanished
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.causes import causes
 from indexledger.queries.corrections import corrections

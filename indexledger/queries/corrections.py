@@ -1,6 +1,5 @@
 """What corrections, late rows and retractions changed."""
 
-from ledger.rulebook import IndexRules
 from collections.abc import Iterator
 from datetime import date
 from math import isnan
@@ -10,6 +9,7 @@ from indexledger.queries.wording import differences, row_words, subject
 from indexledger.records.corrections import Correction
 from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
 from ledger.prices import PriceBlock
+from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 
 

@@ -35,7 +35,9 @@ class _Foresight(Administrator):
         return [] if is_guess or kind is CappingDecided else super().by_the_rules(kind, today, index_day)
 
 
-def reaches(view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | None, notes: list[str]) -> Iterator[Reach]:
+def reaches(
+    view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | None, notes: list[str]
+) -> Iterator[Reach]:
     """One for each row, of which each names a security. They must be in date order.
 
     It adds to `notes` if it cannot see as far as the last.
@@ -58,8 +60,8 @@ def reaches(view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | Non
                 last = date.min
             except CalculationError as error:
                 notes.append(
-                    f"From {replay.next_day} the days cannot be calculated yet, so their rows go by the members "
-                    f"until then. {error}"
+                    f"From {replay.next_day} the days cannot be calculated yet, so their rows go by the "
+                    f"members until then. {error}"
                 )
                 last = date.min
         is_its_day = today is not None and today.date == day and last != date.min

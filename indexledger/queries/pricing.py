@@ -1,6 +1,5 @@
 """How an index was priced on a day that has just closed: what moved it, and which prices were carried."""
 
-from projections.figures import Figures
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
@@ -13,6 +12,7 @@ from indexledger.records.journal import ClosingLevel
 from ledger.days import WEEKDAYS
 from ledger.view import LedgerView, Published
 from projections.arrays import Floats, Slots
+from projections.figures import Figures
 from projections.index.day import IndexDay, PreviousClose, ReplayDay
 from projections.index.levels import exit_gain, member_values, portfolio
 
@@ -34,7 +34,9 @@ class LastLevel(NamedTuple):
 
     @classmethod
     def of(cls, day: date, calculated: float, official: Figures | PreviousClose | Published) -> "LastLevel":
-        return cls(day, calculated, official.level, official.total_return / official.level if official.level else 1.0)
+        return cls(
+            day, calculated, official.level, official.total_return / official.level if official.level else 1.0
+        )
 
 
 class Pricing:
@@ -160,7 +162,11 @@ class Pricings:
             return None
         if code not in self._last:
             eve = max(index_day.calendar.before(day), launch_day)
-            then = index_day.previous if eve == WEEKDAYS.before(day) else weekday_figures(view, code, eve, eve)[0]
+            then = (
+                index_day.previous
+                if eve == WEEKDAYS.before(day)
+                else weekday_figures(view, code, eve, eve)[0]
+            )
             self._last[code] = LastLevel.of(eve, then.level, then)
         last = self._last[code]
         if view.is_closed(last.day) and not view.is_closed(day):

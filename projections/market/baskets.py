@@ -1,12 +1,12 @@
 """Each index's latest basket. Like a universe, it is a fact whether or not the index is defined yet."""
 
-from ledger.actions import ActionKind
 from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
 from attrs import evolve, frozen
 
+from ledger.actions import ActionKind
 from ledger.facts import BasketRow
 from projections.arrays import Counts, Floats, Register
 from projections.market.opening import Opening, UnitEffect

@@ -4,7 +4,6 @@ When the format gains a version, run `python -m tests.format.story v3` and commi
 release a version may grow: delete its files, and run this again. Never write a released version's again.
 """
 
-from tests.keys import key_file, public_key
 import gzip
 import json
 import sys
@@ -12,6 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from indexledger.files.writing import to_json
+from tests.keys import key_file, public_key
 from tests.support import Books, index
 
 HERE = Path(__file__).parent
@@ -91,7 +91,9 @@ def tell(books):
 
 
 def sign(books):
-    ana, ben = (Books(books.folder, books.location, key=key_file(books.folder, name)) for name in ("ana", "ben"))
+    ana, ben = (
+        Books(books.folder, books.location, key=key_file(books.folder, name)) for name in ("ana", "ben")
+    )
     with ana, ben:
         for name in ("ana", "ben", "box"):
             ana.signer(name, public_key(name), server=name == "box")

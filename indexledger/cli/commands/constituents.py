@@ -28,6 +28,8 @@ def command(
     with asking(db, supposed) as ledger:
         rows = ledger.constituents(index, on=on, at_open=at_open, pro_forma=pro_forma, known_at=known_at)
     carried = len({row.price_date for row in rows}) > 1
-    by_value = all(isclose(row.units, (row.shares or 0) * row.investability * row.capping_factor) for row in rows)
+    by_value = all(
+        isclose(row.units, (row.shares or 0) * row.investability * row.capping_factor) for row in rows
+    )
     unused = ["units"] if by_value else ["shares", "investability", "capping_factor"]
     show(rows, style, hide=[*_FOR_FILES, *unused, *([] if carried else ["price_date"])])

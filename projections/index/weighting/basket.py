@@ -134,7 +134,11 @@ def _awaits_reinstatement(index_day: IndexDay, slot: int) -> str | None:
     if not (left and left.suspended and index_day.rules.suspension.reinstate):
         return None
     resumed = market.suspensions.last(slot).resumed
-    return "awaits its reinstatement" if not resumed or index_day.day < market.calendar(slot).after(resumed) else None
+    return (
+        "awaits its reinstatement"
+        if not resumed or index_day.day < market.calendar(slot).after(resumed)
+        else None
+    )
 
 
 def _drop_others(index_day: IndexDay, basket: Basket, note: str, source: Fact | Decision) -> None:

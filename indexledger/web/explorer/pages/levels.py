@@ -14,7 +14,11 @@ from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, unofficial
 from indexledger.web.explorer.view import View
 
-_PUBLISHED = {"level": "published", "total_return": "published_total_return", "net_return": "published_net_return"}
+_PUBLISHED = {
+    "level": "published",
+    "total_return": "published_total_return",
+    "net_return": "published_net_return",
+}
 
 
 def levels(view: View) -> Page:
@@ -32,7 +36,9 @@ def levels(view: View) -> Page:
         "error": error_bp(last.published, last.level),
         "return_error": error_bp(last.published_total_return, last.total_return),
         "net_error": error_bp(last.published_net_return, last.net_return),
-        "restated_from": was.published if (was := first.get(last.date)) and was.published != last.published else None,
+        "restated_from": was.published
+        if (was := first.get(last.date)) and was.published != last.published
+        else None,
         "charts": _charts(view, rows, first),
         "listing": PagedTable.of(address, _table(view, rows, first), "-date"),
     }
@@ -68,12 +74,14 @@ def _official(rows: Sequence[Level], first: dict[date, Level], figure: str) -> l
     at_first = [getattr(first.get(row.date, row), _PUBLISHED[figure]) for row in rows]
     return [
         *[Series("First published", "first", at_first)] * (at_first != published),
-        *[Series("Published", "published", published)] * (published != [getattr(row, figure) for row in rows]),
+        *[Series("Published", "published", published)]
+        * (published != [getattr(row, figure) for row in rows]),
     ]
 
 
 def _charts(view: View, rows: Sequence[Level], first: dict[date, Level]) -> list[Chart]:
-    days, found, errors = [row.date for row in rows], [], []
+    days, found = [row.date for row in rows], []
+    errors: list[Chart] = []
 
     def link(day: date) -> str:
         return view.address.link("/explanation", index=rows[0].index, on=day)
@@ -89,8 +97,12 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, Level]) -> list
         # An error of a few basis points matters, and is thinner than a line.
         # Only the first that differs is drawn.
         if official and not errors:
-            series = [Series(each.name, each.style, list(map(error_bp, each.values, values))) for each in official]
-            errors.append(charts.draw(f"Published against corrected {title.lower()}, basis points", days, series, link))
+            series = [
+                Series(each.name, each.style, list(map(error_bp, each.values, values))) for each in official
+            ]
+            errors.append(
+                charts.draw(f"Published against corrected {title.lower()}, basis points", days, series, link)
+            )
     return found + errors
 
 
@@ -100,7 +112,9 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, Level]) -> Table
 
     def error(row: Level) -> float | None:
         """The largest of the errors in level and returns."""
-        errors = (error_bp(getattr(row, published), getattr(row, own)) for own, published in _PUBLISHED.items())
+        errors = (
+            error_bp(getattr(row, published), getattr(row, own)) for own, published in _PUBLISHED.items()
+        )
         return max(filter(None, errors), key=abs, default=None)
 
     def first_published(figure: str, heading: str) -> list[TableColumn]:
