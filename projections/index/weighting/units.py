@@ -9,7 +9,7 @@ from attrs import evolve
 from ledger.days import WEEKDAYS
 from ledger.decisions import Decision, RebalanceDecided
 from ledger.errors import CalculationError
-from ledger.facts import Fact
+from ledger.facts import Action, Fact
 from projections.arrays import Floats
 from projections.index.day import IndexDay
 from projections.index.state import Cause
@@ -113,16 +113,25 @@ def value_to_keep(index_day: IndexDay) -> float:
         return float(index_day.rules.base_value)
     value = index_day.previous.market_value
     if not index_day.has_new_weighting:
-        held = units_of(index_day, index_day.members())
-        for move in reversed(index_day.moves):
-            if move.cause in _BY_AN_ACTION:
-                continue
-            if move.joined:
-                held.pop(move.slot, None)
-            else:
-                held[move.slot] = move.factor
-        value = value_of(index_day, held)
+        value = value_of(index_day, _units_after_actions(index_day))
     return value or index_day.index.level or 1.0  # an index that was empty starts again from its level
+
+
+def _units_after_actions(index_day: IndexDay) -> dict[int, float]:
+    """Undoes all else that this open has done so far."""
+    held, entrants = units_of(index_day, index_day.members()), set()
+    for move in reversed(index_day.moves):
+        if move.cause in _BY_AN_ACTION:
+            continue
+        if move.joined:
+            held.pop(move.slot, None)
+            entrants.add(move.slot)
+        else:
+            held[move.slot] = move.factor
+    for each in reversed(index_day.reweightings):
+        if each.slot not in entrants and not isinstance(each.source, Action):
+            held[each.slot] = each.before  # it has shared its value with a new line
+    return held
 
 
 def scaled_to_fit(index_day: IndexDay, units: Mapping[int, float]) -> dict[int, float]:
