@@ -58,8 +58,19 @@ def _index_row(index_day: IndexDay) -> IndexRow:
 
 def amendment_rows(index_day: IndexDay) -> list[AmendmentRow]:
     found = amendments(index_day)
-    last = {each.slot: each for each in found}
-    return [_in_index(index_day, each, is_last=last[each.slot] is each) for each in found]
+    last, prices = {each.slot: each for each in found}, index_day.market.quotes.price
+    # A row that leaves the price alone shows none, so it cannot tell of a weekend's close before it.
+    closed_later = {
+        each.slot: each.after.price != prices.item(each.slot)
+        for each in found
+        if each.after and (each.before is None or each.before.price != each.after.price)
+    }
+    return [
+        _in_index(
+            index_day, each, closed_later=last[each.slot] is each and closed_later.get(each.slot, False)
+        )
+        for each in found
+    ]
 
 
 def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
@@ -85,7 +96,7 @@ def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
     return _priced(row, before.price if before else None, after.price if after else None)
 
 
-def _in_index(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> AmendmentRow:
+def _in_index(index_day: IndexDay, amendment: Amendment, *, closed_later: bool) -> AmendmentRow:
     row = amendment_row(index_day.market, amendment)
     before, after = amendment.before, amendment.after
     if after and not before:
@@ -97,7 +108,9 @@ def _in_index(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> Am
         # The note's price is for a share as it is after today's actions; this is for one as it closed.
         ratio = amendment.stated_price / index_day.market.quotes.price.item(amendment.slot)
         row = _priced(row, before.price, before.price * ratio)
-    return evolve(row, marker=index_day.index.code, note=_note(index_day, amendment, is_last=is_last))
+    return evolve(
+        row, marker=index_day.index.code, note=_note(index_day, amendment, closed_later=closed_later)
+    )
 
 
 def _priced(row: AmendmentRow, before: float | None, after: float | None) -> AmendmentRow:
@@ -106,7 +119,7 @@ def _priced(row: AmendmentRow, before: float | None, after: float | None) -> Ame
     return evolve(row, previous_price=old, price_factor=factor, new_price=new)
 
 
-def _note(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> str:
+def _note(index_day: IndexDay, amendment: Amendment, *, closed_later: bool) -> str:
     kind, after = amendment.kind, amendment.after
     if kind.code in FORMER_VALUE_CODES:
         return amendment.note
@@ -126,9 +139,8 @@ def _note(index_day: IndexDay, amendment: Amendment, *, is_last: bool) -> str:
         free_float = index_day.market.floats.percent.item(amendment.slot)
         if not isnan(free_float) and free_float != round(free_float, _INVESTABILITY_PLACES):
             figures[notes.FREE_FLOAT] = free_float
-    close = index_day.market.quotes.price.item(amendment.slot)
-    if is_last and after and amendment.stated_price is None and after.price != close:
-        figures[notes.LATER_CLOSE] = close
+    if closed_later and after and amendment.stated_price is None:
+        figures[notes.LATER_CLOSE] = index_day.market.quotes.price.item(amendment.slot)
     weighting = index_day.rules.weighting
     reweighted = weighting != index_day.previous.rules.weighting and (
         kind is AmendmentKind.ADDITION or amendment.source is index_day.rules
