@@ -7,7 +7,7 @@ from tests.memory import MemoryBooks
 from tests.reference import calculate
 from tests.support import EFFORT
 
-FIGURES = ("level", "total_return", "divisor", "market_value", "xd")
+FIGURES = ("level", "total_return", "divisor", "market_value", "xd", "net_return")
 
 
 @pytest.fixture
@@ -27,8 +27,10 @@ def test_levels_reviews_and_shares_agree(books, seed):
         days, rows = expected.published(code), books.level(code)
         assert [row.date for row in rows] == list(days)
         for row in rows:
-            wanted = {name: float(getattr(days[row.date], name)) for name in FIGURES}
-            assert {name: getattr(row, name) for name in FIGURES} == pytest.approx(wanted, rel=1e-9), (
+            assert (row.net_return is None) == (days[row.date].net_return is None)
+            names = [name for name in FIGURES if getattr(row, name) is not None]
+            wanted = {name: float(getattr(days[row.date], name)) for name in names}
+            assert {name: getattr(row, name) for name in names} == pytest.approx(wanted, rel=1e-9), (
                 code,
                 row.date,
             )

@@ -96,3 +96,13 @@ def test_a_spoiled_market_comes_with_its_cure(kind, how):
     for name, row in keyed(spoiled.to_retract, kind).items():
         assert rows.pop(name) == row
     assert rows | keyed(spoiled.to_import, kind) == keyed(market, kind)
+
+
+def test_markets_draw_every_weighting_and_its_settings():
+    drawn = [index for seed in range(12) for index in indices(random_market(seed)).values()]
+    assert {index.get("weighting") for index in drawn} == {None, "price", "equal", "basket"}
+    tables = [index[name] for index in drawn for name in ("review", "capping", "rebalance") if name in index]
+    assert {"net_return", "rebalance", "group", "rank_by"} <= {
+        name for each in drawn + tables for name in each
+    }
+    assert {"first_business_day", "last_business_day"} <= {each.get("day") for each in tables}

@@ -1,6 +1,17 @@
 """Whole markets, each a function of its seed."""
 
-from tests.markets import backdrop, departures, listings, reports, restructurings, rulebooks, trading
+import tomli_w
+
+from tests.markets import (
+    backdrop,
+    departures,
+    listings,
+    reports,
+    restructurings,
+    rulebooks,
+    trading,
+    weightings,
+)
 from tests.markets.draft import Draft
 
 FEATURES = frozenset(
@@ -12,6 +23,7 @@ FEATURES = frozenset(
         *("adjustments", "cash_and_stock", "buyers_totals", "mergers", "distributions", "redenominations"),
         *("sundays", "closures", "float_edges", "pending_reviews"),
         *("price_weighted", "banded", "children", "reviews", "capping"),
+        *("equal", "baskets", "net_return", "groups", "other_dates"),
     }
 )
 # A dividend moves the total return, and a long suspension ends at a price of zero.
@@ -52,7 +64,7 @@ def _draw(name, seed, days, securities, features, flat):
     restructurings.plan_spin_offs(draft)
     backdrop.draw_redenomination(draft)
     listings.draw_universes(draft)
-    rulebook = rulebooks.draw_rulebook(draft)
+    policy = rulebooks.draw_rulebook(draft)
     trading.draw_prices(draft)
     listings.write_listings(draft)
     departures.write_departures(draft)
@@ -64,5 +76,7 @@ def _draw(name, seed, days, securities, features, flat):
     reports.draw_dividends(draft)
     reports.draw_details(draft)
     reports.draw_ratings(draft)
+    weightings.draw_weightings(draft)
+    rulebook = tomli_w.dumps(policy | {"index": draft.indices})
     chosen = "" if features == allowed else f", features={sorted(features)}"
     return draft.market(rulebook, f"{name}({seed!r}, days={days}, securities={securities}{chosen})")

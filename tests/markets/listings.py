@@ -4,6 +4,7 @@ from tests.markets.backdrop import COUNTRIES, EXCHANGES
 from tests.markets.draft import SUNDAY_EXCHANGE, Line, decimal, exchanged
 
 UNIVERSES = ("WORLD", "SELECT")
+SECTORS = ("Mining", "Banks", "Retail", "Banks", "Water")
 FLOATS = (None, 100, 100, 81, 75, 64, 50, 47.3, 40, 33, 22, 18)
 
 
@@ -70,7 +71,7 @@ def listed_float(draft, line):
 
 
 def write_listings(draft):
-    for line in draft.lines:
+    for place, line in enumerate(draft.lines):
         draft.add(
             "securities",
             line.when_issued or line.listing_date,
@@ -82,4 +83,5 @@ def write_listings(draft):
             company=None if line.company == line.id else line.company,
             country=draft.rng.choice(list(COUNTRIES)) if "countries" in draft.features else None,
             exchange=line.exchange,
+            sector=SECTORS[place % len(SECTORS)] if "groups" in draft.features else None,
         )

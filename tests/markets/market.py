@@ -4,8 +4,11 @@ import csv
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from types import MappingProxyType
+
+from tests.reference.calendars import WEEKDAYS
 
 KEYS = {
     "securities": ("date", "security"),
@@ -21,6 +24,8 @@ KEYS = {
     "actions": ("date", "security", "action", "other"),
     "ratings": ("date", "company", "measure"),
     "rulings": ("date", "index", "security", "ruling"),
+    "baskets": ("date", "index", "security"),
+    "withholding": ("date", "country"),
 }
 KINDS = tuple(KEYS)
 
@@ -30,6 +35,16 @@ REQUIRED = {"securities": ("name", "currency")}
 
 def key(kind, row):
     return tuple(row.get(column, "") for column in KEYS[kind])
+
+
+def is_ending(action):
+    return action["action"] in ("takeover", "delist") and float(action.get("acceptance") or 100) >= 85
+
+
+def ends_before(ending, row):
+    """Whether it ends the security of a basket's row by that row's open, so that the row is refused."""
+    ended, held = (WEEKDAYS.on_or_after(date.fromisoformat(each["date"])) for each in (ending, row))
+    return ending["security"] == row["security"] and ended <= held
 
 
 def _frozen(kind, rows):

@@ -25,11 +25,19 @@ NUMBERS = {
     "dividends": ("amount",),
     "actions": ("new", "price", "amount", "shares"),
     "rulings": ("price",),
+    "baskets": ("weight", "units"),
+    "withholding": ("percent",),
 }
 # Rows that follow from one another, of which only the last can go without stranding a later one.
 SEQUENCES = {"universes": ("universe", "security"), "actions": ("security",)}
 # Rows of which the first must stay, since others need it.
-FOUNDED = {"securities": "security", "prices": "security", "fx": "currency", "holidays": "calendar"}
+FOUNDED = {
+    "securities": "security",
+    "prices": "security",
+    "fx": "currency",
+    "holidays": "calendar",
+    "withholding": "country",
+}
 
 
 @dataclass(frozen=True)
@@ -152,7 +160,11 @@ def _extra_row(market, rng, kind):
         return {**last, "date": day, "change": change} if last["date"] < day else None
     if kind == "actions" and _has_action_near(market, security, day):
         return None
+    if kind == "baskets":  # one more row in a basket, or a basket of one
+        row = rng.choice(market.rows[kind] or [{"date": day, "index": "UNDEFINED", "weight": "5"}])
+        return {**row, "date": rng.choice((row["date"], day)), "security": security}
     whole_rows = {
+        "withholding": {"country": listing.get("country", "JP"), "percent": "50"},
         "holidays": {"calendar": rng.choice(market.rows["holidays"] or [{"calendar": "EAST"}])["calendar"]},
         "countries": {"country": "JP", "region": "asia_pacific", "market": "emerging"},
         "ratings": {"company": listing.get("company", security), "measure": "esg", "value": "0.5"},
@@ -198,7 +210,7 @@ def _spoil_rulebook(market, rng, how):
             with_indices([*indices, extra]), Market(), Market(tomli_w.dumps({"index": [extra]})), how
         )
     if how == "missing":
-        named = {index["universe"] for index in indices} | {
+        named = {index.get("universe") for index in indices} | {
             row.get("index") for row in market.rows["rulings"]
         }
         return (
@@ -207,6 +219,10 @@ def _spoil_rulebook(market, rng, how):
             else None
         )
     changes = [{"base_value": 250}, {"free_float": "as_given" if "free_float" in right else "banded"}]
+    if "rebalance" in right:
+        changes.append({"rebalance": right["rebalance"] | {"prices": 2}})
+    if right.get("net_return"):
+        changes.append({"net_return": False})
     if right.get("review", {}).get("size"):
         changes.append({"review": right["review"] | {"size": right["review"]["size"] - 1, "insert_at": 1}})
     return Spoiled(with_indices([*others, right | rng.choice(changes)]), alone, Market(), how)

@@ -1,7 +1,5 @@
 """Draws the indices of a market."""
 
-import tomli_w
-
 from tests.markets.backdrop import INDEX_CALENDARS
 
 METHODS = ("single", "ladder_2012", "ladder_2019")
@@ -80,6 +78,7 @@ def draw_reviewed(draft, mirror, companies):
 
 
 def draw_rulebook(draft):
+    """Adds its indices to the draft, and gives its share policy."""
     companies = len({line.company for line in draft.lines if line.listed == draft.days[0]})
     parent = add_index(draft, "ALL", "WORLD", free_float=None)
     if "price_weighted" in draft.features:
@@ -92,7 +91,6 @@ def draw_rulebook(draft):
         parent = draft.rng.choice((parent, draw_reviewed(draft, parent, companies)))
     if "children" in draft.features:
         add_index(draft, "CHILD", parent["code"], parent, capping=capping(draft, companies, 0.3))
-    policy = {}
     if draft.chance(0.2, "shares"):
-        policy = {"shares": {"quarterly_percent": 0.5, "interim_percent": 5, "notice_days": 2}}
-    return tomli_w.dumps(policy | {"index": draft.indices})
+        return {"shares": {"quarterly_percent": 0.5, "interim_percent": 5, "notice_days": 2}}
+    return {}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from tests.meetings.families import BASKET, EQUAL
 from tests.meetings.market import Market, weekday_before
 from tests.memory import MemoryBooks
 
@@ -11,10 +12,11 @@ class Holding(NamedTuple):
     shares: int
     investability: float
     capping_factor: float
+    own_units: float | None = None  # in an equal index or a basket, which counts nothing else
 
     @property
     def units(self):
-        return (self.shares or 0) * self.investability * self.capping_factor
+        return self.own_units or (self.shares or 0) * self.investability * self.capping_factor
 
 
 @dataclass
@@ -29,14 +31,25 @@ class IndexAnswers:
     explanations: dict = field(default_factory=dict)  # day: rows, on the days of events and exits
     held: dict = field(default_factory=dict)  # weekday: security: holding, from the launch and `changes`
 
+    @property
+    def holds_units(self):
+        return self.code in (EQUAL, BASKET)
+
+    def holding_of(self, row):
+        if self.holds_units:
+            return Holding(None, 1, row.capping_factor, row.units)
+        return Holding(row.shares, row.investability, row.capping_factor)
+
     def follow_changes(self, days):
         base, *later = days
-        self.held = {base: {row.security: holding_of(row) for row in self.constituents[base]}}
+        self.held = {base: {row.security: self.holding_of(row) for row in self.constituents[base]}}
         for day in later:
             held = self.held[day] = dict(self.eve(day))
             for each in (each for each in self.changes if each.date == day):
                 if each.code == "CD":
                     held.pop(each.security, None)
+                elif self.holds_units:
+                    held[each.security] = Holding(None, 1, 1, each.new_units)
                 else:
                     figures = each.new_shares, each.new_investability, each.new_capping_factor
                     held[each.security] = Holding(*figures)
@@ -100,7 +113,3 @@ def _ask_about(books, market, code):
     for day in {day if market.is_open(day) else market.after(day) for day in days}:
         index.explanations[day] = list(books.explain(code, on=day))
     return index
-
-
-def holding_of(row):
-    return Holding(row.shares, row.investability, row.capping_factor)

@@ -1,5 +1,6 @@
 """The third invariant: who enters, and by which way."""
 
+from tests.meetings.families import BASKET
 from tests.meetings.market import weekday_before
 from tests.meetings.sizes import sizes_of
 from tests.meetings.standing import Standing
@@ -67,6 +68,8 @@ def _claim(outsider):
         return "" if outsider.at_review else "comes from a member"
     if outsider.is_halted() or outsider.halt_ran_out():
         return ""
+    if index.code == BASKET:
+        return "is in the day's basket" if name in market.baskets.get(day, ()) else ""
     if "review" not in outsider.rules:
         joins = market.facts("universes", date=day, security=name, universe=outsider.rules["universe"])
         return "joins the universe" if joins and not security.parents else ""

@@ -1,5 +1,6 @@
 """The second invariant: who leaves, and why."""
 
+from tests.meetings.families import BASKET
 from tests.meetings.sizes import counted, fourth_day, sizes_of
 from tests.meetings.standing import Standing
 
@@ -24,6 +25,7 @@ def _members(answers, index):
         row.get("security") for kind in ("actions", "rulings", "free_float") for row in market.facts(kind)
     }
     named |= {row["security"] for row in market.facts("universes", change="leave")}
+    named |= market.now.keys() if index.code == BASKET else set()
     for day, held in list(index.held.items())[1:]:
         yield from (Standing(answers, index, name, day) for name in sorted(named & held.keys()))
 
@@ -47,7 +49,7 @@ def _may_leave(leaver):
     return (
         leaver.day in leaver.ruled("delete", "bar")
         or leaver.halt_ran_out()
-        or leaver.security.free_float == 0
+        or (leaver.security.free_float == 0 and not leaver.index.holds_units)
         or not (leaver.in_universe() or leaver.is_included())
         or (leaver.included and leaver.name in leaver.included.eve(leaver.day) and not leaver.is_included())
         or _makes_room(leaver)

@@ -12,6 +12,9 @@ from indexledger import Ledger
 EXCHANGE = "XHOM"  # every security's exchange, and every index's calendar
 SUSPENSION_DAYS = 4
 TOP = {"size": 6, "insert_at": 5, "delete_at": 8, "reserves": 3}
+EQUAL, BASKET = "EQUAL", "BASKET"
+_NOT_FOR_EQUAL = ("capping", "series", "tracker_prefix")
+REBALANCE_PRICES = 5  # business days before the review's Friday
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Family:
     expelling: dict  # ratings that also remove a member at once, where any can
     second_universe: str = "ELSEWHERE"
     ratings_date: date | None = None  # of the review, if that is not its cut-off
+    in_units: bool = False  # whether its basket's rows give units, or weights
 
     @property
     def base(self):
@@ -60,6 +64,7 @@ FAMILIES = {
         poor={"ftse4good_criteria": "fail"},
         expelling={"ftse4good_criteria": "fail"},
         ratings_date=date(2021, 1, 15),
+        in_units=True,
     ),
     "4G19": Family(
         "ftse4good-2019",
@@ -83,12 +88,16 @@ FAMILIES = {
         good={"eo_revenue": 50, "eo_sector": "renewable"},
         poor={"eo_revenue": 5, "eo_sector": "renewable"},
         expelling={"eo_revenue": 5},
+        in_units=True,
     ),
 }
 
 
 def rules_of(family):
-    """Each index's settings by its code, with the templates written out, and a mirror of the universe."""
+    """Each index's settings by its code, with the templates written out.
+
+    Beside the preset's are a mirror of the universe, the top index again with equal weights, and a basket.
+    """
     preset = _preset(family.preset)
     listed = {each["code"]: each for each in preset["index"]}
     rules = {code: _resolved(listed[code], preset.get("template")) for code in family.indices}
@@ -97,6 +106,11 @@ def rules_of(family):
         if rules[code].get("capping", {}).get("method") == "single":
             rules[code]["capping"]["limit"] = 20
     rules["MIRROR"] = {"code": "MIRROR", "name": "Mirror", "currency": "USD", "universe": family.universe}
+    rebalance = {"rebalance": {"months": [family.friday.month], "prices": REBALANCE_PRICES}}
+    top = {key: value for key, value in deepcopy(rules[family.top]).items() if key not in _NOT_FOR_EQUAL}
+    rules[EQUAL] = top | {"code": EQUAL, "weighting": "equal"} | rebalance
+    rules[BASKET] = {"code": BASKET, "name": "Basket", "currency": "USD", "weighting": "basket"}
+    rules[BASKET] |= {"suspension": dict(top.get("suspension", {}))} | ({} if family.in_units else rebalance)
     for each in rules.values():
         each.update(base_date=family.base, base_value=5000, calendar=EXCHANGE)
         each.setdefault("suspension", {})["days"] = SUSPENSION_DAYS

@@ -4,7 +4,6 @@ import re
 from itertools import pairwise
 from math import isclose, prod
 
-from tests.meetings.answers import holding_of
 from tests.meetings.market import DAY, PER_USD, days_from, weekday_before
 from tests.meetings.standing import Standing
 
@@ -77,7 +76,7 @@ def _universe_days(leaver):
 
 def reviews_come_capped(answers):
     market = answers.market
-    recaps = [row["date"] for row in market.facts("rulings", ruling="recap")]
+    recaps = [row["date"] for row in market.facts("rulings", ruling="recap", index=market.family.top)]
     for index in answers.indices.values():
         days = recaps if index.code == market.family.top else []
         for day in days:
@@ -134,16 +133,22 @@ def _is_cut_off(answers, row):
 
 def _is_capped(answers, row):
     market, index = answers.market, answers.indices[row.index]
-    if market.facts("rulings", date=row.date, ruling="recap"):
+    if market.facts("rulings", date=row.date, ruling="recap", index=row.index):
         return True
     (price_day,) = (day for day in market.closes if str(day) in row.detail)
     return not any(_over_the_limit(market, index, row.date, price_day))
 
 
+def _is_rebalanced(answers, row):
+    """On the day and at the prices with which `units_follow_the_rules` checks it."""
+    rebalances = answers.market.rebalances(row.index)
+    return row.date in rebalances and str(rebalances[row.date] or "") in row.detail
+
+
 def _has_its_shares(answers, row):
     shares = int(re.search(r"to ([\d,]*\d)", row.detail)[1].replace(",", ""))
     held = (index.held[row.date].get(row.security) for index in answers.indices.values())
-    return all(each.shares == shares for each in held if each)
+    return all(each.shares == shares for each in held if each and not each.own_units)
 
 
 _PROMISES = {
@@ -152,6 +157,7 @@ _PROMISES = {
     "review deletion": lambda answers, row: not _is_held(answers, row),
     "suspension": lambda answers, row: "kept" in row.detail or not _is_held(answers, row),
     "capping": _is_capped,
+    "rebalance": _is_rebalanced,
     "share change": _has_its_shares,
 }
 
@@ -168,7 +174,7 @@ def stated_terms_are_applied(answers):
     for index in answers.indices.values():
         for row in market.facts("actions", action="share_change"):
             held = index.held[row["date"]].get(row["security"])
-            if held and held.shares != row["shares"]:
+            if held and not index.holds_units and held.shares != row["shares"]:
                 yield f"{index.code} on {row['date']}: {row['security']} has {held.shares} shares"
         for row in market.facts("actions", action="spin_off"):
             day, heir = row["date"], Standing(answers, index, row["other"], row["date"])
@@ -188,7 +194,7 @@ def answers_add_up(answers):
                 if abs(parts - total.change) > 1e-9 * max(abs(total.before or 0), abs(total.after or 0), 1):
                     yield f"{index.code} on {day}: {total.cause} moves {total.change}, and its parts {parts}"
         for day, rows in index.constituents.items():
-            if {row.security: holding_of(row) for row in rows} != index.held[day]:
+            if {row.security: index.holding_of(row) for row in rows} != index.held[day]:
                 yield f"{index.code} on {day}: the changes do not lead to the constituents"
             for row in (row for row in rows if row.weight):
                 price = answers.market.closes[day][row.security].price * PER_USD[row.currency]

@@ -3,7 +3,7 @@
 import traceback
 from typing import NamedTuple
 
-from tests.meetings import entries, exits, figures, sizes
+from tests.meetings import entries, exits, figures, sizes, units
 from tests.meetings.answers import ask
 from tests.meetings.meeting import Meeting
 
@@ -13,6 +13,7 @@ INVARIANTS = (
     entries.every_entry_passes_the_gate,
     sizes.sizes_and_parents_hold,
     figures.reviews_come_capped,
+    units.units_follow_the_rules,
     figures.promises_are_kept,
     figures.a_replay_repeats_it,
     figures.stated_terms_are_applied,

@@ -6,6 +6,7 @@ from datetime import date
 from enum import IntEnum
 from functools import partial
 
+from tests.meetings.families import BASKET, EQUAL
 from tests.meetings.families import SUSPENSION_DAYS as LIMIT
 from tests.meetings.market import DAY, PER_USD, Security, days_from, weekdays_on
 
@@ -13,7 +14,7 @@ from tests.meetings.market import DAY, PER_USD, Security, days_from, weekdays_on
 Step = IntEnum(
     "Step",
     "PLANNED SPIN_OFF REPAYMENT RIGHTS BONUS SPLIT ADJUSTMENT SHARE_CHANGE ENDING "
-    "UNIVERSE CURRENCY FLOAT REPORT RATING RULING DIVIDEND MOVE",
+    "UNIVERSE BASKET CURRENCY FLOAT REPORT RATING RULING DIVIDEND MOVE",
 )
 MEMBERS, ENTRANTS, STRANGERS = ("PEER", "THIRD"), ("ENTRANT", "ADDED"), ("STRANGER", "ABROAD")
 
@@ -184,6 +185,17 @@ def ruling(name, index=None, **terms):
     return Kind(Step.RULING, happen)
 
 
+def rebalance(market, event):
+    for code in (EQUAL, BASKET):
+        market.row("rulings", event.day, index=code, ruling="recap", reason="The committee says so")
+
+
+def new_basket(market, event, *, with_subject):
+    """FOURTH gives way to SMALL, and all have new weights or units."""
+    names = [name for name in market.basket_on(event.day)[1] if name not in (event.subject, "FOURTH")]
+    market.basket(event.day, [*names, "SMALL", *[event.subject] * with_subject])
+
+
 def new_months(market, event):
     def change(rules):
         for each in rules.values():
@@ -194,7 +206,11 @@ def new_months(market, event):
 
 
 def new_size(market, event):
-    market.amend(event.day, lambda rules: rules[market.family.top]["review"].update(size=5, insert_at=4))
+    def change(rules):
+        for code in (market.family.top, EQUAL):
+            rules[code]["review"].update(size=5, insert_at=4)
+
+    market.amend(event.day, change)
 
 
 def closure(market, event, *, days):
@@ -254,6 +270,9 @@ KINDS = {
     "bar": ruling("bar"),
     "extend-grace": ruling("extend_grace"),
     "recap": ruling("recap", "top"),
+    "rebalance": Kind(Step.RULING, rebalance),
+    "basket-with": Kind(Step.BASKET, partial(new_basket, with_subject=True)),
+    "basket-without": Kind(Step.BASKET, partial(new_basket, with_subject=False)),
     "new-months": Kind(Step.PLANNED, new_months),
     "new-size": Kind(Step.PLANNED, new_size),
     "closure": Kind(Step.PLANNED, partial(closure, days=2)),

@@ -9,7 +9,7 @@ from copy import copy, deepcopy
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from tests.meetings.families import EXCHANGE, as_toml, rules_of
+from tests.meetings.families import BASKET, EQUAL, EXCHANGE, REBALANCE_PRICES, as_toml, rules_of
 
 DAY = timedelta(days=1)
 PER_USD = {"USD": 1, "EUR": 0.8, "GBX": 50, "TRY": 8}
@@ -26,6 +26,7 @@ KEYS = {
     "actions": ("date", "security", "action"),
     "ratings": ("date", "company", "measure"),
     "rulings": ("date", "index", "security", "ruling"),
+    "baskets": ("date", "index", "security"),
 }
 
 # Millions of dollars, country and currency. The top index of six starts with KEPT, PEER, THIRD, FOURTH,
@@ -84,6 +85,8 @@ class Market:
         self.holidays = set()
         self.halted = defaultdict(set)  # security: weekdays
         self.gains = defaultdict(list)  # weekday: gains
+        self.transfers = defaultdict(list)  # weekday: giver, taker, units for each unit, and the action
+        self.baskets = {}  # date: security: its weight or units
         self.now = {}  # security: its state as the days are played
         self.closes = {}  # weekday: security: its state at that close
         self.event_days = []  # of every fact that is not part of the setting
@@ -103,6 +106,7 @@ class Market:
             self.rate(base, name, family.poor)
             self.rate(base + DAY, name, family.good)
         self.rate(base + DAY, "DELETED", family.expelling)
+        self.basket(base, ["KEPT", "PEER", "THIRD", "FOURTH", "DELETED", "DROPPED"])
         self.event_days.clear()
 
     # Writing facts
@@ -142,10 +146,22 @@ class Market:
         if "price" in terms or "amount" in terms:
             terms["currency"] = "USD"
         self.row("actions", day, security=name, action=action, **terms)
+        if "new" in terms:
+            taker = terms.get("other", name)
+            ratio = 1 / price_by if taker == name else terms["new"] / terms["old"]
+            self.transfers[weekday_from(day)].append((name, taker, ratio, action))
         security = self.now[name]
         security.price *= price_by
         security.adjusted *= price_by
         security.shares *= shares_by
+
+    def basket(self, day, names):
+        """Those that have ended are left out, since the rows would be refused."""
+        amounts = self.baskets.setdefault(day, {})
+        for name in (name for name in names if not self.now[name].ended):
+            amounts[name] = len(name) + 2 * len(self.baskets)
+            column = "units" if self.family.in_units else "weight"
+            self.row("baskets", day, index=BASKET, security=name, **{column: amounts[name]})
 
     def gain(self, day, name, multiple, *, at_open):
         self.gains[weekday_from(day)].append(Gain(name, multiple, at_open))
@@ -228,6 +244,21 @@ class Market:
         return self.amendments.get(
             max((each for each in self.amendments if each <= day), default=0), self.rules
         )
+
+    def basket_on(self, day):
+        """The latest, after its date."""
+        since = max(each for each in self.baskets if each <= day)
+        return since, self.baskets[since]
+
+    def rebalances(self, code):
+        """Each one's price date, by its open. A ruling's has none, and uses the prices of that open."""
+        if code != EQUAL and self.family.in_units:
+            return {}
+        priced = self.family.friday
+        for _ in range(REBALANCE_PRICES):
+            priced = self.on_or_before(priced - DAY)
+        ruled = [row["date"] for row in self.facts("rulings", ruling="recap", index=code)]
+        return {self.effective: priced} | dict.fromkeys(ruled)
 
     def is_open(self, day):
         return day.weekday() < 5 and day not in self.holidays

@@ -66,7 +66,10 @@ class Meeting:
         is_new = subject == one.newcomer
         # Facts that would share a key or have no order between them go on different days.
         clash = first.step is second.step is not Step.PLANNED and (
-            subject == self.subject or subject in (one.other, one.newcomer) or other
+            first.step is Step.BASKET
+            or subject == self.subject
+            or subject in (one.other, one.newcomer)
+            or other
         )
         too_new = is_new and (
             first.step is not Step.SPIN_OFF or second.step in (Step.UNIVERSE, Step.CURRENCY)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from tests.meetings.answers import Answers, IndexAnswers
-from tests.meetings.families import SUSPENSION_DAYS
+from tests.meetings.families import BASKET, SUSPENSION_DAYS
 from tests.meetings.market import weekday_before
 
 
@@ -19,7 +19,7 @@ class Standing:
         self.market = self.answers.market
         self.rules = self.market.rules_on(self.day)[self.index.code]
         self.settings = self.rules.get("between_reviews", {})
-        self.parent = self.answers.indices.get(self.rules["universe"])
+        self.parent = self.answers.indices.get(self.rules.get("universe"))
         self.included = self.answers.indices.get(self.rules.get("include"))
         self.security = self.market.closes[self.day].get(self.name)
         self.on_the_eve = self.market.closes[weekday_before(self.day)].get(self.name)
@@ -34,7 +34,22 @@ class Standing:
     def in_universe(self):
         if self.parent:
             return self.name in self.parent.held[self.day]
+        if self.index.code == BASKET:
+            return self.name in self.market.basket_on(self.day)[1] or self._was_handed_to_the_basket()
         return self.rules["universe"] in self.security.universes
+
+    def _was_handed_to_the_basket(self):
+        """By a member's spin-off or merger, since the last basket or rebalance."""
+        rebalances = [day for day in self.market.rebalances(BASKET) if day <= self.day]
+        since = max([self.market.basket_on(self.day)[0], *rebalances])
+        return any(
+            taker == self.name
+            and (action == "spin_off" or giver in self.security.parents)
+            and (giver in self.index.eve(day) or self.market.now[giver].listed == day)
+            for day, transfers in self.market.transfers.items()
+            if since < day <= self.day
+            for giver, taker, _, action in transfers
+        )
 
     def is_included(self):
         return bool(self.included) and self.name in self.included.held[self.day]
@@ -49,6 +64,8 @@ class Standing:
 
     def is_weightless(self):
         """A banded security keeps its band, unless it was outside every universe."""
+        if self.index.holds_units:
+            return False
         if self.rules.get("free_float") != "banded":
             return self.security.free_float == 0
         first = self.market.facts("free_float", security=self.name, date=self.security.listed)
@@ -72,6 +89,9 @@ class Standing:
             and bool(left)
             and (left[-1] in halted or weekday_before(left[-1]) in halted)
         )
+
+    def parent_takes_it_back(self):
+        return bool(self.parent) and Standing(self.answers, self.parent, self.name, self.day).left_suspended()
 
     def is_written_off(self):
         delisted = self.market.facts("actions", date=self.day, security=self.name, action="delist", price=0)

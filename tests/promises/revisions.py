@@ -6,7 +6,7 @@ from datetime import date
 import tomli_w
 
 from tests.markets import KINDS, Market, spoil
-from tests.markets.market import key
+from tests.markets.market import ends_before, is_ending, key
 
 
 def trading_days(market):
@@ -41,6 +41,14 @@ def steps(old, new):
     dropped = [rules for code, rules in was.items() if code not in now]
     changed = [rules for code, rules in now.items() if was.get(code) != rules]
     return Market(_rulebook(dropped), gone), Market(_rulebook(changed), come)
+
+
+def hold_back_baskets(come, gone):
+    """Parts the new rows from those of baskets that are refused until a wrong ending has been retracted."""
+    endings = list(filter(is_ending, gone.rows["actions"]))
+    last = [row for row in come.rows["baskets"] if any(ends_before(each, row) for each in endings)]
+    first = come.replace(baskets=[row for row in come.rows["baskets"] if row not in last])
+    return first, Market(rows={"baskets": last})
 
 
 def _rulebook(indices):

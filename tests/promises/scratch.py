@@ -6,13 +6,11 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import tomli_w
-
 from indexledger import Ledger
 from tests.markets import Market
 from tests.memory import MemoryDatabase
 from tests.promises.answers import CACHES, delete_caches, journal, sql
-from tests.promises.revisions import steps
+from tests.promises.revisions import hold_back_baskets, steps
 
 
 class MarketLedger(Ledger):
@@ -29,7 +27,8 @@ class MarketLedger(Ledger):
     def tell(self, market, **layout):
         """New rows go first, so that nothing that a standing row needs is ever missing."""
         gone, come = steps(self.told, market)
-        for rows, retract in ((come, False), (gone, True)):
+        come, last = hold_back_baskets(come, gone)
+        for rows, retract in ((come, False), (gone, True), (last, False)):
             if rows:
                 self.import_files(self.write(rows, **layout), retract=retract, reason="A new revision")
         self.told = market
@@ -37,8 +36,7 @@ class MarketLedger(Ledger):
     def amend(self, sketch, amendment):
         if amendment:
             day, settings = amendment
-            rulebook = Market(tomli_w.dumps({"index": [sketch.tables[0] | settings]}))
-            self.import_files(self.write(rulebook), from_date=day, reason="Amended")
+            self.import_files(self.write(sketch.amended(settings)), from_date=day, reason="Amended")
 
     def publish(self, **options):
         receipt = super().publish(**options)

@@ -14,4 +14,7 @@ def test_every_level_stays_at_its_base(stored, sketch):
         for index in ledger.indices():
             for row in ledger.level(index.index) if index.status == "running" else ():
                 figures = row.level, row.total_return, row.published
-                assert figures == pytest.approx([1000] * 3, rel=1e-9), f"{index.index} on {row.date}"
+                figures += () if row.net_return is None else (row.net_return,)
+                assert figures == pytest.approx([1000] * len(figures), rel=1e-9), (
+                    f"{index.index} on {row.date}"
+                )

@@ -20,9 +20,9 @@ def reprice(security, price):
     security.price = price
 
 
-def multiply(world, security, ratio):
+def multiply(world, security, ratio, units_ratio=None):
     shares.scale(security, ratio)
-    holders.multiply(world, security, ratio)
+    holders.multiply(world, security, ratio, units_ratio or ratio)
 
 
 def spin_off(world, security, row):
@@ -31,6 +31,7 @@ def spin_off(world, security, row):
         if "price" not in row:
             raise InvalidMarketError(f"{child.id} is spun off with no price")
         reprice(child, money(world, row, "price", child))
+        child.first_value = child.price / child.adjustment, child.currency  # despite a when-issued close
         world.spin_offs[child.id] = security.id
     worth = convert(child.price, child.currency, security.currency, world.rates)
     reprice(security, security.price - worth * row["new"] / row["old"])
@@ -44,8 +45,9 @@ def capital_repayment(world, security, row):
 def rights(world, security, row):
     new, old, price = row["new"], row["old"], money(world, row, "price", security)
     if price < security.price:
-        reprice(security, (old * security.price + new * price) / (old + new))
-        multiply(world, security, (old + new) / old)
+        before = security.price
+        reprice(security, (old * before + new * price) / (old + new))
+        multiply(world, security, (old + new) / old, before / security.price)
 
 
 def bonus(world, security, row):

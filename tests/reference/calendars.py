@@ -47,24 +47,37 @@ def friday(year, month, nth):
     return [day for day in days if day.weekday() == 4][nth - 1]
 
 
-def effective_date(calendar, year, month):
-    return calendar.after(friday(year, month, 3))
+def named_day(calendar, year, month, day):
+    """The `day` of a review, a capping or a rebalance. None is the third Friday."""
+    if day == "first_business_day":
+        return calendar.on_or_after(date(year, month, 1))
+    if day == "last_business_day":
+        return calendar.before(date(year + month // 12, month % 12 + 1, 1))
+    return friday(year, month, 3)
 
 
-def month_taking_effect(calendar, day, months):
+def effective_date(calendar, year, month, day=None):
+    return calendar.after(named_day(calendar, year, month, day))
+
+
+def month_taking_effect(calendar, day, rules):
     """The year and month whose changes apply at this open, if any. A closure can push them a month on."""
     for each in (day, day.replace(day=1) - DAY):
-        if each.month in months and day == effective_date(calendar, each.year, each.month):
-            return each.year, each.month
+        month = each.year, each.month
+        if each.month in rules["months"] and day == effective_date(calendar, *month, rules.get("day")):
+            return month
     return None
 
 
-def cutoff_date(calendar, year, month, cutoff):
+def cutoff_date(calendar, year, month, cutoff, day=None):
+    if isinstance(cutoff, int):
+        return price_date(calendar, year, month, cutoff, day)
     if cutoff == "four_weeks_before":
-        monday = friday(year, month, 3) + 3 * DAY
-        return calendar.on_or_before(monday - 28 * DAY)
+        return calendar.on_or_before(effective_date(WEEKDAYS, year, month, day) - 28 * DAY)
     return calendar.on_or_before(date(year, month, 1) - DAY)
 
 
-def price_date(calendar, year, month, prices):
+def price_date(calendar, year, month, prices, day=None):
+    if isinstance(prices, int):
+        return calendar.on_or_before(calendar.before(named_day(calendar, year, month, day), prices))
     return calendar.on_or_before(friday(year, month, {"second_friday": 2, "third_friday": 3}[prices]))

@@ -1,6 +1,6 @@
 """Takeovers, mergers and delistings, which follow the other actions of their date."""
 
-from tests.reference import shares
+from tests.reference import holders, shares
 from tests.reference.actions import money, reprice
 from tests.reference.inputs import InvalidMarketError
 from tests.reference.rates import convert
@@ -54,6 +54,10 @@ def apply_endings(world, rows):
             for row in bought:
                 target = world.securities[row["security"]]
                 shares.add(buyer, shares.whole(target.index_shares * row["new"] / row["old"]))
+    for row in for_stock:
+        target, buyer = world.securities[row["security"]], world.securities[row["other"]]
+        holders.give_units(world, target, buyer, row["new"] / row["old"])
     for row in endings:
+        world.ended.add(row["security"])
         target = world.securities[row["security"]]
         world.exits[target.id] = exit_price(world, target, row)

@@ -6,7 +6,7 @@ from tests.reference.state import Dividend, Holder
 
 
 def start(world):
-    world.holders = {name: Holder({name: Fraction(1)}) for name in world.securities}
+    world.holders = {name: Holder({name: Fraction(1)}, {name: Fraction(1)}) for name in world.securities}
     world.dividends = []
 
 
@@ -15,7 +15,16 @@ def holding(world, security):
     return [(each, each.shares[security.id]) for each in world.holders.values() if security.id in each.shares]
 
 
-def multiply(world, security, ratio):
+def give_units(world, giver, taker, ratio):
+    for holder in world.holders.values():
+        if giver.id in holder.units:
+            holder.units[taker.id] = holder.units.get(taker.id, 0) + holder.units[giver.id] * ratio
+
+
+def multiply(world, security, ratio, units_ratio):
+    for holder in world.holders.values():
+        if security.id in holder.units:
+            holder.units[security.id] *= units_ratio
     for holder, count in holding(world, security):
         holder.shares[security.id] = count * ratio
     for dividend in world.dividends:
@@ -24,6 +33,8 @@ def multiply(world, security, ratio):
 
 
 def distribute(world, parent, child, ratio):
+    world.handed_out.append((parent.id, child.id))
+    give_units(world, parent, child, ratio)
     for holder, count in holding(world, parent):
         holder.shares[child.id] = holder.shares.get(child.id, 0) + count * ratio
 
@@ -33,7 +44,8 @@ def declare_dividends(world, rows):
         security = world.securities[row["security"]]
         currency = row.get("currency", security.currency)
         claims = [(holder, count * row["amount"]) for holder, count in holding(world, security)]
-        world.dividends.append(Dividend(security.id, row["amount"], currency, claims))
+        withheld = world.withholding.get(security.country)
+        world.dividends.append(Dividend(security.id, row["amount"], currency, claims, withheld))
 
 
 def take_weekend_close(world, security, close):
@@ -41,7 +53,7 @@ def take_weekend_close(world, security, close):
     for dividend in world.dividends:
         if dividend.security == security.id:
             for holder, amount in dividend.claims:
-                holder.dividends.append((amount, dividend.currency))
+                holder.dividends.append((amount, dividend))
     world.dividends = [each for each in world.dividends if each.security != security.id]
     if security.price is not None:
         for holder, count in holding(world, security):

@@ -9,7 +9,7 @@ from tests.reference.calendars import WEEKDAYS, Calendar
 
 NUMBERS = {
     *("close", "per_usd", "free_float", "foreign_limit", "percent"),
-    *("amount", "new", "old", "price", "acceptance"),
+    *("amount", "new", "old", "price", "acceptance", "weight", "units"),
 }
 ALIASES = {"special_dividend": "capital_repayment", "scrip": "bonus"}
 SHARE_POLICY = {"quarterly_percent": 1, "interim_percent": 10, "interim_usd": 2_000_000_000, "notice_days": 4}

@@ -4,6 +4,7 @@ from decimal import Context
 from fractions import Fraction
 
 from tests.reference.free_float import investability
+from tests.reference.inputs import InvalidMarketError
 from tests.reference.rates import convert
 from tests.reference.result import IndexDay, Member
 
@@ -11,12 +12,12 @@ FIFTY_DIGITS = Context(prec=50)
 
 
 def rounded(number):
-    """For the two running products, whose exact fractions would grow with every day."""
+    """For the running products, whose exact fractions would grow with every day."""
     return Fraction(FIFTY_DIGITS.divide(number.numerator, number.denominator))
 
 
 def investable_shares(index, security):
-    if index.rules.get("weighting") == "price":
+    if index.weighting != "market_cap":
         return 1
     return security.index_shares * investability(security, index.banded)
 
@@ -47,13 +48,21 @@ def open_divisor(world, index, previous):
     return rounded(previous.divisor * sum(market_values(world, index).values()) / before)
 
 
-def open_xd(world, index, divisor, previous):
+def after_tax(dividend):
+    if dividend.withheld is None:
+        raise InvalidMarketError(f"the dividend of {dividend.security} has no rate of withholding tax")
+    return 1 - dividend.withheld / 100
+
+
+def open_xd(world, index, divisor, previous, part=lambda _: 1):
+    """`part` gives the fraction of a dividend that counts."""
     weekend = sum(
-        earned(world, index, member, world.holders[name].dividends)
+        earned(world, index, member, [(amount * part(each), each.currency)])
         for name, member in previous.members.items()
+        for amount, each in world.holders[name].dividends
     )
     today = sum(
-        holding_value(world, index, world.securities[each.security], each.amount, each.currency)
+        holding_value(world, index, world.securities[each.security], each.amount * part(each), each.currency)
         for each in world.dividends
         if each.security in index.members
     )
@@ -66,11 +75,14 @@ def base_divisor(world, index):
     return rounded(sum(market_values(world, index).values()) / index.rules["base_value"])
 
 
-def close_index(world, index, divisor, xd, previous):
+def close_index(world, index, divisor, xd, net_xd, previous):
     values = market_values(world, index)
     total = sum(values.values())
     level = total / divisor
     total_return = rounded(previous.total_return * level / (previous.level - xd)) if previous else level
+    net_return = None
+    if index.rules.get("net_return"):
+        net_return = rounded(previous.net_return * level / (previous.level - net_xd)) if previous else level
     members = {}
     for name, value in values.items():
         security = world.securities[name]
@@ -79,9 +91,11 @@ def close_index(world, index, divisor, xd, previous):
             price=security.price,
             shares=security.index_shares,
             investability=investability(security, index.banded),
-            capping_factor=index.members[name],
+            capping_factor=1 if index.weighting in ("equal", "basket") else index.members[name],
             units=investable_shares(index, security) * index.members[name],
             market_value=value,
             weight=value / total,
         )
-    return IndexDay(level, total_return, divisor, total, xd, members, index.calendar.is_open(world.day))
+    return IndexDay(
+        level, total_return, divisor, total, xd, members, index.calendar.is_open(world.day), net_return
+    )

@@ -20,8 +20,20 @@ def list_securities(world):
             )
         security = world.securities[name]
         security.company = row.get("company", security.company)
+        security.country = row.get("country", security.country)
+        security.sector = row.get("sector", security.sector)
         if "exchange" in row:
             security.calendar = world.inputs.calendar(row["exchange"])
+
+
+def take_tables(world, date):
+    """The rates of withholding tax, the regions and the ratings of one date."""
+    for row in world.inputs.dated("withholding", date):
+        world.withholding[row["country"]] = row["percent"]
+    for row in world.inputs.dated("countries", date):
+        world.regions[row["country"]] = row["region"]
+    for row in world.inputs.dated("ratings", date):
+        world.ratings[row["company"], row["measure"]] = row["value"]
 
 
 def change_currencies(world, rows):

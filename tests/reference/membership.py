@@ -82,7 +82,7 @@ def forget_removals(world, index):
     if index.parent:
         index.removed -= index.parent.arrivals
     for row in world.inputs.on("universes", world.day):
-        if row["universe"] == index.rules["universe"] and row["change"] == "join":
+        if row["universe"] == index.rules.get("universe") and row["change"] == "join":
             index.removed.discard(row["security"])
 
 
@@ -139,9 +139,11 @@ def apply_review(world, index):
         for name in index.pending.lines
         if name in index.members or (can_enter(world, index, name) and not world.securities[name].suspended)
     }
-    rejected = index.pending.rejected
+    rejected = set(index.pending.rejected)
     for name, parents in index.pending.newcomers.items():
-        if name in index.members and name not in rejected and not parents <= rejected:
+        if parents <= rejected:
+            rejected.add(name)  # and so are its own children
+        elif name in index.members and name not in rejected:
             chosen.add(name)
     if index.size:
         chosen = fill_gaps(world, index, chosen)
@@ -151,10 +153,12 @@ def apply_review(world, index):
 
 
 def change_members(world, index, ruled_out):
+    """Returns those that came by spin-off or merger."""
     before, index.factors = dict(index.members), company_factors(world, index)
     forget_removals(world, index)
     remove_leavers(world, index, ruled_out)
     admit_newcomers(world, index, before)
+    newcomers = index.members.keys() - before.keys()
     if "review" not in index.rules:
         mirror(world, index)
     elif index.pending and index.pending.effective == world.day:
@@ -162,3 +166,4 @@ def change_members(world, index, ruled_out):
     elif index.size:
         replace_leavers(world, index, by_company(world, before))
     index.arrivals = index.members.keys() - before.keys()
+    return newcomers

@@ -4,8 +4,10 @@ from fractions import Fraction
 
 from tests.reference import (
     actions,
+    baskets,
     capping,
     endings,
+    equal,
     free_float,
     holders,
     levels,
@@ -24,7 +26,7 @@ from tests.reference.state import Index, World
 # Any other setting would be ignored, and the result wrong without a word.
 SETTINGS = {
     *("code", "name", "currency", "base_date", "base_value", "base_divisor", "universe", "calendar"),
-    *("weighting", "free_float", "tracker_prefix", "review", "capping"),
+    *("weighting", "free_float", "tracker_prefix", "review", "capping", "rebalance", "net_return"),
 }
 
 
@@ -37,7 +39,7 @@ def parents_first(inputs):
             rules = rulebooks[code]
             if rules.keys() - SETTINGS:
                 raise NotImplementedError(f"the settings {sorted(rules.keys() - SETTINGS)}")
-            parent = build(rules["universe"]) if rules["universe"] in rulebooks else None
+            parent = build(rules["universe"]) if rules.get("universe") in rulebooks else None
             indices[code] = Index(rules, inputs.calendar(rules.get("calendar")), parent)
         return indices[code]
 
@@ -47,11 +49,12 @@ def parents_first(inputs):
 
 
 def open_market(world):
-    world.exits, world.spin_offs, world.mergers = {}, {}, {}
+    world.exits, world.spin_offs, world.mergers, world.handed_out = {}, {}, {}, []
     listings.list_securities(world)
     holders.start(world)
     for date in dates_counting_on(world.day):
         rows = world.inputs.dated("actions", date)
+        listings.take_tables(world, date)
         listings.change_currencies(world, world.inputs.dated("securities", date))
         actions.apply_actions(world, rows)
         endings.apply_endings(world, rows)
@@ -62,6 +65,7 @@ def open_market(world):
     shares.apply_due_changes(world)
     free_float.apply_free_floats(world)
     listings.change_universes(world)
+    baskets.take_rows(world)
     free_float.drop_buffers(world)
     suspensions.remove_overdue(world)
 
@@ -72,20 +76,28 @@ def require_members(world, index):
 
 
 def open_index(world, index, ruled_out, result):
-    """Returns what the close needs: the divisor, the XD and the previous close."""
+    """Returns what the close needs: the divisor, the XD, the net XD and the previous close."""
     previous = result.levels[index.code][WEEKDAYS.before(world.day)]
-    membership.change_members(world, index, ruled_out)
+    {"equal": equal, "basket": baskets}.get(index.weighting, membership).change_members(
+        world, index, ruled_out
+    )
     require_members(world, index)
     if priced := capping.price_date_due(index, world.day):
         result.cappings[index.code][world.day] = capping.cap(world, index, priced)
     divisor = levels.open_divisor(world, index, previous)
-    return divisor, levels.open_xd(world, index, divisor, previous), previous
+    xd, net_xd = levels.open_xd(world, index, divisor, previous), None
+    if index.rules.get("net_return"):
+        net_xd = levels.open_xd(world, index, divisor, previous, levels.after_tax)
+    return divisor, xd, net_xd, previous
 
 
 def launch(world, index, result):
     index.universe = index.source(world)
     index.removed = set(index.deleted)  # a ruling holds from the open of its date
-    if "review" in index.rules:
+    index.value = index.rules.get("base_value")
+    if index.weighting == "basket":
+        baskets.launch(world, index)
+    elif "review" in index.rules:
         lines, result.reviews[index.code][world.day] = reviews.decide(
             world, index, index.universe - index.deleted
         )
@@ -93,10 +105,12 @@ def launch(world, index, result):
     else:
         membership.mirror(world, index)
     require_members(world, index)
+    if index.weighting == "equal":
+        equal.launch(world, index)
     if "capping" in index.rules:
         result.cappings[index.code][world.day] = capping.cap(world, index, world.day)
     divisor = levels.base_divisor(world, index)
-    result.levels[index.code][world.day] = levels.close_index(world, index, divisor, Fraction(0), None)
+    result.levels[index.code][world.day] = levels.close_index(world, index, divisor, Fraction(0), None, None)
 
 
 def run_day(world, indices, result):

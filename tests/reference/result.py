@@ -28,6 +28,7 @@ class IndexDay:
     xd: Fraction
     members: dict[str, Member]
     business_day: bool
+    net_return: Fraction | None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """A review's decision, at the close of its cut-off."""
 
+from fractions import Fraction
+
 from tests.reference import free_float
 from tests.reference.calendars import cutoff_date, effective_date
 from tests.reference.levels import investable_shares
@@ -26,9 +28,10 @@ def is_judged(world, index, name):
 
 
 def is_eligible(world, index, name):
-    security = world.securities[name]
+    security, measure = world.securities[name], index.rules["review"].get("rank_by")
     return (
         is_judged(world, index, name)
+        and (not measure or (security.company, measure) in world.ratings)
         and investable_shares(index, security) > 0
         and not index.is_barred(name, world.day)
         and not (index.banded and security.free_float <= free_float.MINIMUM)
@@ -55,6 +58,8 @@ def decide(world, index, universe):
     lines = by_company(world, [name for name in universe if is_eligible(world, index, name)])
     values = {company: full_market_value(world, index, lines[company], world.day) for company in lines}
     ranking = largest_first(values)
+    if "rank_by" in rules:  # the sort is stable, so market value breaks ties
+        ranking.sort(key=lambda company: -Fraction(world.ratings[company, rules["rank_by"]]))
     held = by_company(world, index.members)
     chosen = select(ranking, held, rules)
     reserves = [company for company in ranking if company not in chosen][: rules.get("reserves", 0)]
@@ -78,7 +83,7 @@ def month_cut_off(index, day):
     rules = index.rules.get("review", {})
     for year in (day.year, day.year + 1):
         for month in rules.get("months", ()):
-            if day == cutoff_date(index.calendar, year, month, rules.get("cutoff")):
+            if day == cutoff_date(index.calendar, year, month, rules.get("cutoff"), rules.get("day")):
                 return year, month
     return None
 
@@ -89,5 +94,6 @@ def review(world, index, month):
         universe = index.parent.pending.lines
     lines, table = decide(world, index, universe)
     judged = {name for name in universe | index.members.keys() if is_judged(world, index, name)}
-    index.pending = PendingReview(month, effective_date(index.calendar, *month), lines, judged - lines)
+    effective = effective_date(index.calendar, *month, index.rules["review"].get("day"))
+    index.pending = PendingReview(month, effective, lines, judged - lines)
     return table

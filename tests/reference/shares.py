@@ -40,7 +40,7 @@ def apply_due_changes(world):
             continue
         if security.announced_shares is not None and security.announced_for == day:
             security.index_shares, security.announced_shares = security.announced_shares, None
-        quarterly = month_taking_effect(security.calendar, day, (3, 6, 9, 12))
+        quarterly = month_taking_effect(security.calendar, day, {"months": (3, 6, 9, 12)})
         if quarterly and gap_percent(security) > world.inputs.share_policy["quarterly_percent"]:
             security.index_shares, security.announced_shares = security.reported_shares, None
 

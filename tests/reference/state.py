@@ -16,6 +16,8 @@ class Security:
     currency: str
     calendar: Calendar
     listed: date
+    country: str | None = None
+    sector: str | None = None
     price: Fraction | None = None  # the last close, as adjusted since
     adjustment: Fraction = Fraction(1)  # the product of every price adjustment so far
     first_value: tuple | None = None  # the price and currency at which a spin-off or merger began
@@ -50,8 +52,9 @@ class Holder:
     """The owner of one share at the previous close. Money is in pairs of amount and currency."""
 
     shares: dict  # by security, in exact ratios
+    units: dict  # likewise, for one unit of an equal index or a basket
     gains: list = field(default_factory=list)  # from a weekend's closes
-    dividends: list = field(default_factory=list)  # which those closes reflect
+    dividends: list = field(default_factory=list)  # which those closes reflect, each with its `Dividend`
 
 
 @dataclass
@@ -60,6 +63,15 @@ class Dividend:
     amount: Fraction  # for a share as it now stands
     currency: str
     claims: list  # each holder on its date, with the amount due
+    withheld: Fraction | None  # in percent, if its country has a rate
+
+
+@dataclass
+class Basket:
+    date: date
+    day: date  # on which it counts
+    in_units: bool
+    amounts: dict
 
 
 @dataclass
@@ -73,9 +85,15 @@ class World:
     rates: dict = field(default_factory=dict)  # the last close's
     past_rates: dict = field(default_factory=dict)
     past_closes: dict = field(default_factory=dict)
+    ended: set = field(default_factory=set)
+    baskets: dict = field(default_factory=dict)  # each index's latest
+    withholding: dict = field(default_factory=dict)  # percent, by country
+    regions: dict = field(default_factory=dict)  # by country
+    ratings: dict = field(default_factory=dict)  # by company and measure
     # The rest concern today's open alone.
     exits: dict = field(default_factory=dict)  # security: its exit price, or None for the previous close
     spin_offs: dict = field(default_factory=dict)  # new security: parent
+    handed_out: list = field(default_factory=list)  # parent and child, new or not
     mergers: dict = field(default_factory=dict)  # new security: its targets
     holders: dict = field(default_factory=dict)  # by the security held at the previous close
     dividends: list = field(default_factory=list)  # those that no close reflects yet
@@ -101,7 +119,7 @@ class Index:
     rules: dict
     calendar: Calendar
     parent: "Index | None" = None
-    members: dict = field(default_factory=dict)  # security: capping factor
+    members: dict = field(default_factory=dict)  # security: capping factor, or units
     factors: dict = field(default_factory=dict)  # by company, at the previous close
     universe: set = field(default_factory=set)  # as last seen, to tell what has left it
     removed: set = field(default_factory=set)  # a mirror keeps these out until they join again
@@ -111,6 +129,12 @@ class Index:
     pending: PendingReview | None = None
     exits: dict = field(default_factory=dict)  # today's, as in World
     arrivals: set = field(default_factory=set)  # today's
+    kept: set = field(default_factory=set)  # what a basket index held or was handed at this open
+    value: Fraction | None = None  # what units set from weights at this open must be worth
+
+    @property
+    def weighting(self):
+        return self.rules.get("weighting", "market_cap")
 
     @property
     def code(self):
@@ -130,6 +154,9 @@ class Index:
 
     def source(self, world):
         """The securities that it may draw on now."""
+        if self.weighting == "basket":
+            listed = world.baskets[self.code].amounts if self.code in world.baskets else ()
+            return {*listed, *self.kept} - world.ended
         return set(self.parent.members if self.parent else world.universes[self.rules["universe"]])
 
     def is_barred(self, security, day):

@@ -75,3 +75,26 @@ def capping_factors(values, method, limit=10):
             return capping_factors(values, "single")
         return {company: Fraction(min(values.values())) / value for company, value in values.items()}, "equal"
     return weights.factors(), method
+
+
+def smallest_scale(values, ceilings, total):
+    """At which the weights `min(ceiling, value × scale)` add up to the total. None if they cannot."""
+    free = sorted(ceilings, key=lambda company: ceilings[company] / values[company])
+    while free:
+        scale = Fraction(total) / sum(values[company] for company in free)
+        if values[free[0]] * scale <= ceilings[free[0]]:
+            return scale
+        total -= ceilings[free.pop(0)]
+    return None
+
+
+def group_factors(values, groups, limit, group_limit):
+    """None if the limits cannot all hold."""
+    ceilings = dict.fromkeys(values, Fraction(limit))
+    for companies in groups:
+        if scale := smallest_scale(
+            values, {company: ceilings[company] for company in companies}, group_limit
+        ):
+            ceilings |= {company: min(ceilings[company], values[company] * scale) for company in companies}
+    scale = smallest_scale(values, ceilings, 100)
+    return scale and {company: min(1, ceilings[company] / (values[company] * scale)) for company in values}

@@ -54,7 +54,9 @@ def assert_matches_reference(ledger, market, closed):
         assert [row.date for row in rows] == list(days), code
         for row in rows:
             assert row.published == row.level, row
-            for name in FIGURES:
+            assert row.published_net_return == row.net_return, row
+            assert (row.net_return is None) == (days[row.date].net_return is None), row
+            for name in FIGURES + ("net_return",) * (row.net_return is not None):
                 wanted = float(getattr(days[row.date], name))
                 assert isclose(getattr(row, name), wanted, rel_tol=1e-9), (row, name, wanted)
         members = {row.security for row in ledger.constituents(code, on=rows[-1].date)}

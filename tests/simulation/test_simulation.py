@@ -7,7 +7,7 @@ from tests.simulation import __main__ as simulation
 from tests.simulation import checks, faults
 from tests.simulation.story import Story
 
-SMALL = {"days": 15, "securities": 6, "features": {"actions", "capping"}}
+SMALL = {"days": 15, "securities": 6, "features": {"actions", "capping", "equal", "baskets"}}
 EITHER = (faults.kill, faults.ctrl_c, faults.second_writer)
 CASES = [
     *(("sqlite", fault) for fault in (*EITHER, faults.full_disk, faults.clock_steps_back)),

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-from tests.markets.market import KINDS, key
+from tests.markets.market import KINDS, ends_before, is_ending, key
 
 # The fewest days that hold both kinds of cut-off, a month's end, a capping and the quarterly share test.
 BASE, LAST = "2021-02-18", "2021-03-26"
@@ -44,8 +44,9 @@ class Line:
 
 
 class Draft:
-    def __init__(self, codes):
+    def __init__(self, codes, baskets):
         self.codes, self.day = codes, BASE
+        self.baskets = baskets  # code: the column that its rows fill, `weight` or `units`
         self.lines, self.rows = [], {kind: {} for kind in KINDS}
         self.choice = 0  # the number that the current event drew, which `pick` uses up
         self._to_quote = {}
@@ -76,11 +77,30 @@ class Draft:
     def list(self, line, universes, **cells):
         """List a security, unless its name is taken. Says whether it did."""
         terms = {"name": line, "currency": line.currency, "shares": line.shares, "company": line.company}
-        if added := self.add("securities", security=line, **terms, **cells):
+        terms |= {"country": "US", "sector": "Mining", "subsector": "Gold"}
+        score = cells.pop("score", 5)
+        if added := self.add("securities", security=line, **terms | cells):
+            if score:
+                self.add("ratings", company=line.company or line, measure="score", value=score)
             for universe in universes:
                 self.add("universes", universe=universe, security=line, change="join")
             self.lines.append(line)
         return added
+
+    def basket(self, code, amounts):
+        """Unless the index has one for today. `amounts` are by security."""
+        if not any(name[:2] == (self.day, code) for name in self.rows["baskets"]):
+            for name, amount in amounts.items():
+                self.add("baskets", index=code, security=name, **{self.baskets[code]: amount})
+
+    def drop_ended_from_baskets(self):
+        """It is done last, since a weekend's basket cannot hold one that ends on the Monday."""
+        endings = [row for row in self.rows["actions"].values() if is_ending(row)]
+        self.rows["baskets"] = {
+            name: row
+            for name, row in self.rows["baskets"].items()
+            if not any(ends_before(ending, row) for ending in endings)
+        }
 
     def close(self):
         for line in self._to_quote.values():

@@ -152,9 +152,12 @@ def delisting(draft, line, _):
 
 @event(neutral=False)
 def exit_at_a_price(draft, line, _):
-    line.ended |= draft.act(
-        line, draft.pick("takeover", "delist"), price=rounded(line.price * draft.pick(2, 0))
+    # To pay for rights and lose them at one open can cost more than all of an index, which stops a close.
+    has_rights = any(
+        (later(draft.day, -n), line.name, "rights", "") in draft.rows["actions"] for n in range(3)
     )
+    action, multiple = draft.pick("takeover", "delist"), draft.pick(2, 2 if has_rights else 0)
+    line.ended |= draft.act(line, action, price=rounded(line.price * multiple))
 
 
 @event(neutral=True)
@@ -177,8 +180,23 @@ def universe_change(draft, line, _):
 
 
 @event(neutral=True)
+def new_basket(draft, line, other):
+    """For each basket index: two lines, all but one, or all."""
+    lines = draft.pick([line, other], [each for each in draft.lines if each is not line], draft.lines)
+    step = draft.pick(0, 1, Fraction(7, 4))
+    for code in draft.baskets:
+        draft.basket(code, {each.name: 10 + place * step for place, each in enumerate(lines)})
+
+
+@event(neutral=True)
+def withholding(draft, *_):
+    draft.add("withholding", country=draft.pick("US", "MX"), percent=draft.pick(15, 0, 100))
+
+
+@event(neutral=True)
 def new_particulars(draft, line, other):
-    change = draft.pick({"name": "Renamed"}, {"company": other.company or other}, {"country": "MX"})
+    company = other.company or other
+    change = draft.pick({"name": "Renamed"}, {"company": company}, {"country": "MX"}, {"sector": "Banks"})
     draft.add("securities", security=line, **change)
 
 
@@ -202,7 +220,9 @@ def shareholding(draft, line, _):
 
 @event(neutral=True)
 def rating(draft, line, _):
-    draft.add("ratings", company=line.company or line, measure="esg", value=draft.pick(1, 3))
+    draft.add(
+        "ratings", company=line.company or line, value=draft.pick(1, 3), measure=draft.pick("esg", "score")
+    )
 
 
 @event(neutral=True)

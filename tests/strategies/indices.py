@@ -8,6 +8,8 @@ from tests.strategies.draft import BASE
 
 FIRST = date.fromisoformat(BASE)
 CODES = ("W", "X", "Y", "Z")
+GROUPS = ("sector", "country", "subsector", "region")
+WEIGHTINGS = ("market_cap", "price", "equal", "basket", "equal", "basket")
 SCREENS = (
     {"measure": "esg", "at_least": 3, "missing": "pass"},
     {"measure": "esg", "at_least": 3, "missing": "pass", "grace_months": 1},
@@ -39,14 +41,28 @@ def _merged(*tables):
     return st.tuples(*tables).map(lambda drawn: {name: each[name] for each in drawn for name in each})
 
 
+def _schedules(lead, *words):
+    """Each day that falls in the market's weeks. `lead` is the setting that counts back from it."""
+    return st.one_of(
+        table({"months": ([3],)}, **{lead: (*words, *words, 0, 5)}),
+        table({"months": ([3],)}, **{lead: (*words, 3)}),
+        table({"months": ([2],), "day": ("last_business_day",), lead: (0, 3)}),
+        table({"months": ([3],), "day": ("first_business_day",), lead: (0, 2, 10)}),
+    )
+
+
 reviews = _merged(
-    table({"months": ([3],)}, cutoff=("four_weeks_before",)),
+    _schedules("cutoff", "four_weeks_before"),
+    table(rank_by=("score",)),
     st.one_of(st.just({}), *map(_fixed_size, (1, 2, 4))),
 )
 cappings = _merged(
-    table({"method": ("single",), "limit": (50, 30)}) | table({"method": ("ladder_2012", "ladder_2019")}),
-    table({"months": ([3],)}, prices=("third_friday",)),
+    table({"method": ("single",), "limit": (50, 30)})
+    | table({"method": ("ladder_2012", "ladder_2019")})
+    | table({"method": ("single",), "group": GROUPS, "group_limit": (60, 50, 35)}, limit=(50, 30)),
+    _schedules("prices", "third_friday"),
 )
+rebalances = _schedules("prices")
 _reviewed = table(
     {"review": reviews},
     screen=st.sampled_from(SCREENS).map(lambda screen: [screen]),
@@ -57,7 +73,10 @@ _reviewed = table(
 _common = table(
     currency=("EUR",),
     calendar=("H",),
-    weighting=("market_cap", "price"),
+    weighting=WEIGHTINGS,
+    in_units=(True,),  # not a setting: it says how a basket's rows are written
+    rebalance=rebalances,
+    net_return=(True,),
     free_float=("banded",),
     capping=cappings,
     base_date=(FIRST, date(2021, 3, 2)),
@@ -68,6 +87,17 @@ indices = _merged(
     table({"universe": st.integers(0, 4)}), _common, st.one_of(st.just({}), _reviewed, _reviewed)
 )
 share_policies = table(shares=({"quarterly_percent": 0.5, "interim_percent": 5, "notice_days": 2},))
+
+
+def consistent(settings):
+    """Without the settings that its weighting refuses."""
+    refused = {
+        "equal": ["capping"],
+        "basket": ["capping", "universe", "review", "screen", "between_reviews"],
+    }.get(settings.get("weighting"), ["rebalance"])
+    if settings.get("weighting") == "basket" and settings.get("in_units"):
+        refused.append("rebalance")
+    return {name: value for name, value in settings.items() if name not in (*refused, "in_units")}
 
 
 def index_tables(drawn, *, neutral):
@@ -83,5 +113,5 @@ def index_tables(drawn, *, neutral):
             rules["base_date"] = max(rules["base_date"], tables[universe]["base_date"])
         if neutral:  # leaving at zero is a loss
             rules["suspension"] = settings.get("suspension", {}) | {"exit_price": "halt", "reinstate": False}
-        tables[code] = rules
+        tables[code] = consistent(rules)
     return list(tables.values())

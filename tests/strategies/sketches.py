@@ -16,9 +16,12 @@ from tests.strategies.events import EVENTS, NEUTRAL
 from tests.strategies.indices import (
     CODES,
     FIRST,
+    WEIGHTINGS,
     cappings,
+    consistent,
     index_tables,
     indices,
+    rebalances,
     reviews,
     share_policies,
     table,
@@ -40,6 +43,9 @@ securities = table(
     free_float=(50, 72),
     exchange=("H",),
     country=("MX",),
+    sector=("Banks", "Retail"),
+    subsector=("Silver",),
+    score=(9, 2, None),
 )
 
 
@@ -74,7 +80,15 @@ class Sketch:
 
     @cached_property
     def market(self):
-        draft = Draft(self.codes)
+        baskets = {
+            code: "units" if drawn.get("in_units") else "weight"
+            for code, drawn in zip(CODES, self.indices, strict=False)
+            if drawn.get("weighting") == "basket"
+        }
+        draft = Draft(self.codes, baskets)
+        for country, region, percent in (("US", "north_america", 30), ("MX", "latin_america", 10)):
+            draft.add("countries", country=country, region=region, market="developed")
+            draft.add("withholding", country=country, percent=percent)
         for name, drawn in zip(ascii_uppercase, self.securities, strict=False):
             cells = dict(drawn)
             terms = Fraction(cells.pop("price")), cells.pop("shares"), cells.pop("currency", "USD")
@@ -82,7 +96,10 @@ class Sketch:
             draft.list(line, cells.pop("universes"), **cells)
             draft.reprice(line, line.price)
         draft.close()
+        for code in baskets:
+            draft.basket(code, {line.name: 30 - place for place, line in enumerate(draft.lines[:6])})
         self._write_events(draft)
+        draft.drop_ended_from_baskets()
         if self.neutral:  # a price that was adjusted wrongly shows once the security trades
             draft.day = LAST
             for line in draft.lines:
@@ -94,6 +111,17 @@ class Sketch:
             draft.add("fx", date=later(BASE, -1), currency=major, per_usd=PER_USD[major])
         rulebook = tomli_w.dumps(self.policy | {"index": self.tables})
         return Market(rulebook, {kind: rows.values() for kind, rows in draft.rows.items()})
+
+    def amended(self, settings):
+        """The input that gives the first index these settings, with a basket if it becomes one."""
+        drawn, rules = self.indices[0], self.tables[0]
+        amended = consistent({"universe": "U", "in_units": drawn.get("in_units")} | rules | settings)
+        rows = []
+        if "universe" in rules and "universe" not in amended:
+            amount = {"units" if drawn.get("in_units") else "weight": "20"}
+            names = ascii_uppercase[: min(3, len(self.securities))]
+            rows = [{"date": BASE, "index": rules["code"], "security": name, **amount} for name in names]
+        return Market(tomli_w.dumps({"index": [amended]}), {"baskets": rows})
 
     def _write_events(self, draft):
         order = list(EVENTS)
@@ -118,7 +146,7 @@ class Sketch:
 
 def sketches(*, neutral=False):
     # Hypothesis keeps a list near five items. Several lists give enough events to meet, and still shrink.
-    some = st.lists(events(NEUTRAL if neutral else list(EVENTS)), max_size=12)
+    some = st.lists(events([*(NEUTRAL if neutral else EVENTS), "new_basket"]), max_size=12)
     return st.builds(
         Sketch,
         st.lists(securities, min_size=1, max_size=MOST_SECURITIES),
@@ -158,11 +186,15 @@ def _mistake(field, items, *, change):
 
 
 def _misruled(right, wrong):
-    """A correction cannot move a base date, which a child index takes from its parent."""
-    return [wrong | {"universe": right["universe"], "base_date": right.get("base_date", FIRST)}]
+    """A correction cannot move a base date, which a child index takes from its parent.
+
+    Nor can one turn a basket's weights into units while the rows that it will retract still stand.
+    """
+    kept = {"base_date": right.get("base_date", FIRST), "in_units": right.get("in_units")}
+    return [wrong | kept | {"universe": right["universe"]}]
 
 
-_any_event = events(list(EVENTS))
+_any_event = events([*EVENTS, "new_basket", "withholding"])
 _mistakes = st.one_of(
     _mistake("events", st.none(), change=lambda *_: []),  # cured by a late row
     _any_event.map(lambda stray: lambda sketch: replace(sketch, events=[*sketch.events, stray])),
@@ -185,4 +217,9 @@ def revisions(draw):
 
 
 # A day, and the settings that the first index has from then on.
-amendments = st.none() | st.tuples(days, table(review=reviews, capping=cappings))
+amendments = st.none() | st.tuples(
+    days,
+    table(
+        review=reviews, capping=cappings, weighting=WEIGHTINGS, rebalance=rebalances, net_return=(True, False)
+    ),
+)

@@ -30,6 +30,7 @@ class Holding:
     shares: int = 0
     investability: float = 1
     factor: float = 1
+    units: float | None = None  # in an equal index or a basket, where the notes give them
     written_off: bool = False
 
 
@@ -37,11 +38,15 @@ class Fund:
     def __init__(self, constituents, currency, weighting):
         self.currency, self.weighting = currency, weighting
         self.held = {
-            row.security: Holding(row.currency, row.price, row.shares, row.investability, row.capping_factor)
+            row.security: Holding(
+                row.currency, row.price, row.shares, row.investability, row.capping_factor, row.units
+            )
             for row in constituents
         }
 
     def units(self, holding):
+        if self.weighting in ("equal", "basket"):
+            return holding.units
         return holding.factor * (1 if self.weighting == "price" else holding.shares * holding.investability)
 
     def cross(self, currency, per_usd):
@@ -86,6 +91,8 @@ class Fund:
                 holding.investability = float(row["New Investability Weight"]) / 100
             if code in ("CA", "SW") and (factor := re.search(r"; capping factor ([\d.]+)", note)):
                 holding.factor = float(factor[1])
+            if units := re.search(r"; units ([\d.]+)", note):
+                holding.units = float(units[1])
             if later := re.search(r"; it then closed at ([\d.]+)", note):
                 holding.price = float(later[1])
             holding.written_off = code == "CA" and "; it closes at 0" in note

@@ -1,0 +1,73 @@
+"""What an equal index and a basket hold: their units through each open, and their weights when set."""
+
+from collections import defaultdict
+from math import isclose
+
+from tests.meetings.families import BASKET, EQUAL
+from tests.meetings.market import PER_USD
+from tests.meetings.standing import Standing
+
+TOLERANCE = 1e-7  # share counts are rounded, and a merged company's first price comes from them
+
+
+def units_follow_the_rules(answers):
+    for index in (answers.indices[code] for code in (EQUAL, BASKET) if answers.indices):
+        for day in index.held:
+            for name, units in _expected(answers, index, day).items():
+                found = index.held[day][name].units
+                if not isclose(found, units, rel_tol=TOLERANCE):
+                    yield f"{index.code} on {day}: {name} has {found} units, not {units}"
+
+
+def _expected(answers, index, day):
+    """For the members of which the rules leave no doubt."""
+    market, held = answers.market, index.held[day]
+    if day == market.base:
+        weights = market.basket_on(day)[1] if index.code == BASKET else dict.fromkeys(held, 1)
+        if index.code == BASKET and market.family.in_units:
+            return weights
+        value = 5000 / PER_USD[market.rules[index.code]["currency"]]
+        return _shared_out(value, weights, {name: market.closes[day][name].price for name in weights})
+
+    entrants = [
+        Standing(answers, index, each.security, day) for each in index.moves("CA") if each.date == day
+    ]
+    returning = {each.name for each in entrants if each.left_suspended() or each.parent_takes_it_back()}
+    members = held.keys() - returning
+    opening = {name: market.closes[day][name].opening for name in members}
+    since, amounts = market.basket_on(day) if index.code == BASKET else (None, dict.fromkeys(members, 1))
+    amounts = {name: amount for name, amount in amounts.items() if name in members}
+    if since == day and market.family.in_units:
+        return amounts
+    rebalances = market.rebalances(index.code)
+    if since == day or day in rebalances:
+        priced = None if since == day else rebalances[day]
+        prices = {name: _past_price(market, name, day, priced) for name in amounts}
+        return _shared_out(sum(held[name].units * prices[name] for name in amounts), amounts, prices)
+
+    carried = _after_actions(market, index, day)
+    joiners = {each.name for each in entrants if not each.is_heir()}
+    units = {name: carried[name] for name in members - joiners}
+    if index.code == EQUAL and units:
+        average = sum(count * opening[name] for name, count in units.items()) / len(units)
+        units |= {name: average / opening[name] for name in joiners - returning}
+    return units
+
+
+def _shared_out(value, weights, prices):
+    return {name: value * weight / sum(weights.values()) / prices[name] for name, weight in weights.items()}
+
+
+def _after_actions(market, index, day):
+    units = defaultdict(float, {name: each.units for name, each in index.eve(day).items()})
+    for giver, taker, ratio, _ in market.transfers[day]:
+        units[taker] = units[giver] * ratio + (units[taker] if taker != giver else 0)
+    return units
+
+
+def _past_price(market, name, day, priced):
+    """The price date's close, or else its first value, adjusted since. With no date, its opening price."""
+    now, then = market.closes[day][name], market.closes.get(priced, {}).get(name)
+    if then and then.priced:
+        return then.price * now.adjusted / then.adjusted
+    return now.first_price * now.adjusted if priced else now.opening
