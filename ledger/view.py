@@ -120,11 +120,14 @@ class LedgerView:
         )
 
     def at(self, moment: int | datetime) -> "LedgerView":
-        """An earlier view: at a batch, or at the last one that was surely recorded by a time."""
+        """An earlier view: at a batch, or at the last one that was surely recorded by a time.
+
+        A batch's own timestamp always names it.
+        """
         if isinstance(moment, datetime):
             numbers = range(1, self.batch + 1)
             number = bisect_right(numbers, moment, key=lambda number: self.header(number).recorded_at)
-            while number and self.header(number).clock:
+            while number and self.header(number).clock and self.header(number).recorded_at != moment:
                 number -= 1  # its true time is known only to be before the next sound one
             if not number:
                 first = (

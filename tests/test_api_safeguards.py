@@ -10,6 +10,7 @@ from contextlib import closing
 import pytest
 
 from indexledger import Ledger, LedgerError
+from tests.keys import public_key
 from tests.support import ROOT
 
 STARTER = ROOT / "indexledger/examples/starter"
@@ -17,6 +18,10 @@ WRITES = {
     "accept": lambda ledger, **more: ledger.accept(
         "2024-03-08", "BRYM", "price_move", reason="Right", **more
     ),
+    "approve": lambda ledger, **more: ledger.approve(1, **more),
+    "reject": lambda ledger, **more: ledger.reject(1, reason="Wrong", **more),
+    "four_eyes": lambda ledger, **more: ledger.four_eyes(True, **more),
+    "signer": lambda ledger, **more: ledger.signer("ana", public_key("ana"), **more),
     "close": lambda ledger, **more: ledger.close(through="2024-03-08", **more),
     "declare": lambda ledger, **more: ledger.declare("MINE", "hold", reason="A fault", **more),
     "define": lambda ledger, **more: ledger.define("ftse4good-2019", base_date="2024-03-04", **more),

@@ -131,7 +131,17 @@ def test_help_has_an_example_that_the_command_accepts(name):
 
 def test_the_manual_has_every_command_and_flag():
     page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    shared = {"--db", "--known-at", "--with", "--format", "--actor", "--reason", "--dry-run", "--help"}
+    shared = {
+        "--db",
+        "--known-at",
+        "--with",
+        "--format",
+        "--actor",
+        "--reason",
+        "--dry-run",
+        "--key",
+        "--help",
+    }
     for name, command in COMMANDS.items():
         lines = [line for line in page.splitlines() if line.startswith((f"| `{name} ", f"| `{name}`"))]
         assert lines, name

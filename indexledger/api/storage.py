@@ -62,10 +62,11 @@ class StorageMethods(Session):
         if not self._database.backend.exists():
             raise missing
         with self._database.writing(commit=not dry_run, waiting=self._waiting) as connection:
-            view = LedgerView.latest(Journal(connection))
+            journal = Journal(connection)
+            journal.check_hashes()
+            view = LedgerView.latest(journal)
             if not view.batch:
                 raise missing  # which rolls back the tables just made
-            view.journal.check_hashes()
             if cluster and view.closed:
                 from indexledger.audit.partitions import rebuild_on
 

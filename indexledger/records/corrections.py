@@ -2,7 +2,7 @@
 
 import datetime
 
-from attrs import frozen
+from attrs import field, frozen
 
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
@@ -71,3 +71,4 @@ class Restatement(Receipt):
     redecided_from: datetime.date | None
     actor: str = ""
     proposed_by: str = ""  # if the actor approved it
+    proposed: bool = field(default=False, kw_only=True)  # again, so that it follows the released fields

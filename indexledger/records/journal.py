@@ -76,9 +76,11 @@ class CloseReceipt(Receipt):
     findings: Records[Finding]  # of the fund and of `check`; the warnings repeat them
     stopped: bool  # it ended early, before the first of them
     levels: Records[ClosingLevel] = field(factory=lambda: Records(ClosingLevel, ()))  # of the last day run
+    proposed: bool = field(default=False, kw_only=True)  # again, so that it follows the released fields
 
 
 @frozen
 class ImportReceipt(Receipt):
     tallies: Records[Tally]
     closed: CloseReceipt | None = None  # if it was asked to close too
+    proposed: bool = field(default=False, kw_only=True)  # again, so that it follows the released fields

@@ -159,6 +159,9 @@ class FundDay(NamedTuple):
             (proceeds / previous, _sum(self.weekend_dividends) / previous) if previous else (1, 0)
         )
         daytime, paid = (_sum(self.closing) / cost, paid / cost) if cost else (1, 0)
+        overnight = max(
+            overnight, 0
+        )  # it can lose no more than all, even if it paid in for a worthless share
         at_open = overnight - early
         return overnight * daytime / (1 - paid), at_open * daytime / (1 - early - at_open * paid)
 

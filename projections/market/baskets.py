@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import evolve, frozen
@@ -10,6 +11,9 @@ from ledger.actions import ActionKind
 from ledger.facts import BasketRow
 from projections.arrays import Counts, Floats, Register
 from projections.market.opening import Opening, UnitEffect
+
+if TYPE_CHECKING:
+    from ledger.view import DayEvents
 
 
 @frozen(eq=False)
@@ -26,11 +30,12 @@ class Basket:
 
 
 def follow_baskets(
-    baskets: dict[str, Basket], rows: Sequence[BasketRow], register: Register, opening: Opening
+    baskets: dict[str, Basket], events: "DayEvents", register: Register, opening: Opening
 ) -> None:
-    """`rows` are in key order. Of an index's baskets for a weekend and its Monday, the last counts."""
+    """Of an index's baskets for a weekend and its Monday, the last counts."""
     for code, basket in baskets.items() if opening.unit_effects else ():
         baskets[code] = _carried(basket, opening.unit_effects, register, opening)
+    rows = events.of(BasketRow)
     days = {row.index: row.date for row in rows}
     for row in rows:
         if row.date == days[row.index] and (row.units or row.weight):
@@ -40,7 +45,8 @@ def follow_baskets(
         in_units = any(row.units for row in own.values())
         baskets[code] = basket = Basket(days[code], in_units, np.array(list(own), np.int64), amounts)
         later = [each for each in opening.unit_effects if each.action.date > basket.day and each.giver in own]
-        if later and any(moves.day == basket.day for moves in opening.weekend_moves):
+        closes = (block.numbers for block in events.prices if block.day == basket.day)
+        if later and any(np.isin(basket.slots, each).any() for each in closes):
             baskets[code] = _carried(basket, later, register, opening)  # a weekend's closing file
         elif later and in_units:
             opening.warnings.append(

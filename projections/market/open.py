@@ -12,7 +12,6 @@ from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.facts import (
     Action,
-    BasketRow,
     Dividend,
     Fact,
     FreeFloat,
@@ -58,7 +57,7 @@ def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Ope
     if Listing in events.facts or Shareholding in events.facts or FreeFloat in events.facts:
         _take_floats(market, events, opening)
     _change_universes(market, events, opening)
-    follow_baskets(market.baskets, events.of(BasketRow), market.register, opening)
+    follow_baskets(market.baskets, events, market.register, opening)
     for basket in opening.baskets.values():
         market.listings.followed[list(basket)] = True
     dividends.settle(market, opening)

@@ -114,7 +114,7 @@ def test_a_restore_that_cannot_be_replayed_leaves_nothing(kept, tmp_path):
 
 def test_a_line_has_a_limit_both_ways(kept, exported, tmp_path, monkeypatch):
     monkeypatch.setattr(lines, "LONGEST_LINE", 300)
-    assert "longer than 300 bytes" in run("restore", exported, "--db", tmp_path / "new.db").err
+    assert "more than 300 bytes" in run("restore", exported, "--db", tmp_path / "new.db").err
     assert "too large to export" in kept.cli("export", tmp_path / "again.jsonl").err
 
 

@@ -8,6 +8,8 @@ import pytest
 
 from ledger.events import EVENT_TYPES, fact_topics
 from tests.format.story import HERE, ask
+from tests.keys import key_file
+from tests.support import Books
 
 VERSIONS = sorted(path.stem for path in HERE.glob("v*.json"))
 WORDING = ("note", "was", "now")  # put into words when asked, so free to improve
@@ -43,8 +45,10 @@ def test_a_stored_ledger_gives_the_same_answers(books, version, rebuilt):
 def test_a_stored_ledger_verifies_and_takes_more_days(books, version):
     open_stored(books, version)
     head = books.log()[-1].hash
-    books.load(prices="date,security,close\n2021-03-23,B,67")
-    assert books.publish().days == 1
+    key = key_file(books.folder, "ana") if books.signers() else None
+    with Books(books.folder, books.location, key=key) as writer:
+        writer.load(prices="date,security,close\n2021-03-23,B,67")
+        assert writer.publish().days == 1
     verification = books.verify(head=head)
     assert (verification.ok, list(verification.findings)) == (True, [])
 
@@ -52,4 +56,7 @@ def test_a_stored_ledger_verifies_and_takes_more_days(books, version):
 def test_the_newest_stored_ledger_holds_every_type_of_event(books):
     open_stored(books, VERSIONS[-1])
     impossible = {"holidays.corrected"}  # a holiday is nothing but its key, so there is no value to correct
-    assert {event.topic for event in books.events()} == {*EVENT_TYPES, *fact_topics()} - impossible
+    topics = {event.topic for event in books.events()}
+    proposed = {topic for topic in topics if topic.startswith("proposed.")}
+    assert proposed
+    assert topics - proposed == {*EVENT_TYPES, *fact_topics()} - impossible

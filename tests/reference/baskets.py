@@ -2,8 +2,19 @@
 
 from tests.reference import membership, units
 from tests.reference.inputs import InvalidMarketError
-from tests.reference.state import Basket
+from tests.reference.state import Basket, Holder
 from tests.reference.suspensions import is_overdue
+
+
+def hold_closing_files(world, date):
+    """Units dated on a weekend day with closes are held from that close, through the actions after it."""
+    closed, own = {row["security"] for row in world.inputs.dated("prices", date)}, {}
+    for row in world.inputs.dated("baskets", date):
+        if row.get("units"):
+            own.setdefault(row["index"], {})[row["security"]] = row["units"]
+    for code, counts in own.items():
+        if closed & counts.keys():
+            world.holders[code, date] = Holder({}, counts)
 
 
 def take_rows(world):
@@ -20,6 +31,10 @@ def take_rows(world):
                 raise InvalidMarketError(f"the basket of {row['date']} cannot hold {name}")
             world.baskets[code].amounts[name] = amount
             world.securities[name].was_in_universe = True
+    for code, basket in world.baskets.items():
+        if holder := world.holders.get((code, basket.date)):
+            kept = {*basket.amounts, *(child for _, child in world.handed_out), *world.mergers}
+            basket.amounts = {name: count for name, count in holder.units.items() if name in kept}
     if not all(basket.amounts for basket in world.baskets.values()):
         raise InvalidMarketError(f"a basket of {world.day} holds nothing")
 

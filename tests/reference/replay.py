@@ -62,6 +62,7 @@ def open_market(world):
         holders.declare_dividends(world, world.inputs.dated("dividends", date))
         if date < world.day:
             prices.close_weekend(world, date)
+            baskets.hold_closing_files(world, date)
     shares.apply_due_changes(world)
     free_float.apply_free_floats(world)
     listings.change_universes(world)

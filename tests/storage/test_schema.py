@@ -22,7 +22,7 @@ from tests.promises.answers import journal, sql
 from tests.support import Books
 
 FIRST_ROW = (
-    "INTO journal SELECT {}, stream, {}, batch, topic, day, 'x', state FROM journal WHERE position = 1"
+    "INTO journal SELECT {}, stream, {}, batch, topic, day, 'x', state, NULL FROM journal WHERE position = 1"
 )
 CHANGES = [
     "UPDATE journal SET batch = 9",
@@ -93,7 +93,8 @@ def test_a_cache_dropped_from_an_older_schema_is_made_again(either_books, locati
     either_books.start()
     either_books.publish()
     older = "UPDATE alembic_version SET version_num = '0001'"
-    sql(location, "DROP TABLE levels", "DROP TABLE cache_stamp", older)
+    unsigned = "ALTER TABLE journal DROP COLUMN signature"
+    sql(location, "DROP TABLE levels", "DROP TABLE cache_stamp", unsigned, older)
     assert either_books.rebuild() == 1
     assert either_books.verify().ok
 

@@ -44,7 +44,7 @@ def test_the_librarys_environment_cannot_redirect_the_store(either_books, locati
     with Books(tmp_path, location) as books:
         books.start()
     assert not (tmp_path / "elsewhere.db").exists()
-    assert b'"command":"import"' in journal(location)[-1][-1]
+    assert b'"command":"import"' in journal(location)[-1][-2]
 
 
 def test_ledgers_open_at_once_stay_apart(either_books, tmp_path):

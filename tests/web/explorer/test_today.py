@@ -36,10 +36,10 @@ def test_a_day_is_held_until_its_last_price_comes(books, page):
     held = sections(page())
     assert held[f"Inputs for {WEDNESDAY}"][0] == ["prices", "2", "1", "C"]
     assert [row[:3] for row in held["Findings"]] == [[WEDNESDAY, "X", "tolerance_priced"]]
-    assert held[LEVELS] == [["X", WEDNESDAY, "1,030.00", "+1.98%", "1", "A +20.00", "held"]]
+    assert held[LEVELS] == [["X", WEDNESDAY, "1,030.00", "1,030.00", "+1.98%", "1", "A +20.00", "held"]]
     price(books, WEDNESDAY, C=21)
     assert sections(page())[LEVELS] == [
-        ["X", WEDNESDAY, "1,040.00", "+2.97%", "0", "A +20.00, C +10.00", "sound"]
+        ["X", WEDNESDAY, "1,040.00", "1,040.00", "+2.97%", "0", "A +20.00, C +10.00", "sound"]
     ]
     assert sections(page(known_at="batch:3")) == held
     assert books.head().batch == 4
