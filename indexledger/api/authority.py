@@ -49,6 +49,12 @@ class AuthorityMethods(Session):
         with self._view(known_at) as view:
             return signers(view)
 
+    def lacks_key(self) -> bool:
+        """Whether the ledger has signers, and was opened without a key of theirs."""
+        with self._view() as view:
+            key, authority = self._key(), view.authority
+            return bool(authority.signers) and not (key and authority.holder(key.public))
+
     def four_eyes(
         self, on: bool, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from copy import copy
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,7 +37,7 @@ class LiveMethods(Session):
         def progress(*_: object) -> None:
             delayed()  # by another writer, or by filling the caches
 
-        session = copy(self)
+        session = self.vouching()  # the desk is the actor, whoever's key signs
         session._progress = progress
         session._write(COMMAND, lambda work: write(work, datetime.now(UTC)), AUTOMATIC, reason, dry_run=False)
 

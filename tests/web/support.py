@@ -1,4 +1,11 @@
+import os
+import re
+import subprocess
+import sys
 import warnings
+from contextlib import contextmanager
+
+import httpx
 
 from indexledger.web.access import Token
 from indexledger.web.app import create_app
@@ -33,3 +40,17 @@ def application(books, **options):
 
 def client(books, headers=WRITER, **options):
     return TestClient(application(books, **options), "http://localhost", headers=headers)
+
+
+@contextmanager
+def serving(books, *options):
+    command = [sys.executable, "-m", "indexledger", "serve", "--port", "0", "--db", books.location, *options]
+    environment = {**os.environ, "INDEXLEDGER_TOKENS": f"ann={SECRET}"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=environment, **pipes) as server:
+        try:
+            address = re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
+            with httpx.Client(base_url=address, headers=WRITER, timeout=60, trust_env=False) as http:
+                yield server, http
+        finally:
+            server.kill()

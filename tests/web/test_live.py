@@ -1,23 +1,17 @@
 """Live levels over HTTP. At the close before, A was 12,000 of 42,000, and a dollar is 25 points."""
 
 import json
-import os
-import re
 import signal
 import socket
-import subprocess
-import sys
-from contextlib import contextmanager
 
 import anyio
-import httpx
 import pytest
 
 from indexledger.records.following import Quote
 from indexledger.web.server import Server, listen
 from indexledger.web.ticker import replay_clock
 from tests.live.support import at
-from tests.web.support import CODE, ODD, SECRET, WRITER, application, client, fill
+from tests.web.support import CODE, ODD, SECRET, application, client, fill, serving
 
 NEXT = "2021-01-06"
 
@@ -112,20 +106,6 @@ def test_the_stream_says_when_no_level_can_be_calculated(books):
     assert http.get("/api/live/stream?limit=1").text.startswith(
         'event: refusal\ndata: {"detail":"The dividends'
     )
-
-
-@contextmanager
-def serving(books, *options):
-    command = [sys.executable, "-m", "indexledger", "serve", "--port", "0", "--db", books.location, *options]
-    environment = {**os.environ, "INDEXLEDGER_TOKENS": f"ann={SECRET}"}
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=environment, **pipes) as server:
-        try:
-            address = re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
-            with httpx.Client(base_url=address, headers=WRITER, timeout=60, trust_env=False) as http:
-                yield server, http
-        finally:
-            server.kill()
 
 
 def test_the_stream_of_a_real_server_follows_quotes_and_another_process_and_ends_on_ctrl_c(books):

@@ -7,10 +7,15 @@ from typer import Option
 from indexledger import Ledger, LedgerError
 from indexledger.cli.commands import SHARE
 from indexledger.cli.options import Db, Key
-from indexledger.cli.output import ask_passphrase, say
+from indexledger.cli.output import ask_passphrase, say, warn
 
 PANEL = SHARE
 EXAMPLES = ["serve", "serve --tokens tokens.txt --port 8080", "serve --replay quotes.csv --speed 60"]
+
+_NO_KEY = (
+    "this ledger has signers, and the server has no signer's key, so it will refuse every write. It takes "
+    "quotes, but cannot record a live hold, which a restart would then lose. Give a key with `Ledger(key)`"
+)
 
 
 def command(
@@ -59,6 +64,8 @@ def command(
             writers = sum(not token.read_only for token in holders)
             say(f"The explorer is at {server.address(listener)}/ and the API's schema at /openapi.json.")
             say(f"Tokens that may write: {writers}." if writers else "Read-only: no token may write.")
+            if writers and ledger.lacks_key():
+                warn([_NO_KEY])
             if not access.is_loopback(host):
                 say("Tokens travel as plain text. Put a proxy with TLS in front of this server.")
             say("Press Ctrl-C to stop.")
