@@ -1,4 +1,4 @@
-"""For `.ci/lowest`: serves the demo's ledger, asks for every page that needs only an index, and writes."""
+"""For `.ci/lowest`: serves the demo's ledger, asks for every page that needs only an index, and signs."""
 
 import json
 import os
@@ -6,11 +6,25 @@ import re
 import secrets
 import subprocess
 import sys
+from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
+from cryptography.hazmat.primitives import serialization as forms
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from indexledger import Ledger
 from indexledger.web.explorer.pages import PAGES
 
 TOKEN = secrets.token_hex(24)
+
+
+def register_key():
+    key, locked = Ed25519PrivateKey.generate(), forms.BestAvailableEncryption(TOKEN.encode())
+    Path("key").write_bytes(key.private_bytes(forms.Encoding.PEM, forms.PrivateFormat.OpenSSH, locked))
+    public = key.public_key().public_bytes(forms.Encoding.OpenSSH, forms.PublicFormat.OpenSSH)
+    os.environ.update(INDEXLEDGER_KEY="key", INDEXLEDGER_PASSPHRASE=TOKEN)
+    with Ledger() as ledger:
+        ledger.signer("ci", public.decode())
 
 
 def ask(address, path, body=None):
@@ -33,10 +47,14 @@ def tour(address):
         ask(address, path)
     rows = b"date,currency,per_usd\n2099-01-05,EUR,0.9\n"
     assert json.loads(ask(address, "/api/import?name=fx.csv", rows))["batch"]
-    print("\nThe server answered them all, and recorded an import.")
+    with Ledger() as ledger:
+        assert ledger.log()[-1].signer == "ci"
+        assert ledger.verify(workers=1).ok
+    print("\nThe server answered them all, and signed an import.")
 
 
 if __name__ == "__main__":
+    register_key()
     command = [sys.executable, "-m", "indexledger", "serve", "--port", "0"]
     environment = {**os.environ, "INDEXLEDGER_TOKENS": f"ci={TOKEN}"}
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
