@@ -14,6 +14,7 @@ from indexledger.records.answers import (
     ReviewLine,
     Upcoming,
 )
+from indexledger.records.performance import GroupWeight, Performance
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
@@ -45,6 +46,26 @@ class IndexMethods(Session):
             raise LedgerError("Ask either for one day (`on=`) or for a period (`start=`, `end=`), not both.")
         with self._view(known_at) as view:
             return levels(view, index, day(on), day(start), day(end), arguments.currency(currency))
+
+    @query
+    def performance(
+        self, index: str, *, on: Day | None = None, period: str | None = None, known_at: Moment | None = None
+    ) -> Records[Performance]:
+        """Returns, volatility and drawdown up to a close: over recent periods and each year, or just one."""
+        from indexledger.queries.performance import performance
+
+        with self._view(known_at) as view:
+            return performance(view, index, day(on), None if period is None else str(period).lower())
+
+    @query
+    def breakdown(
+        self, index: str, *, on: Day | None = None, by: str | None = None, known_at: Moment | None = None
+    ) -> Records[GroupWeight]:
+        """The weight of each sector, country and currency at a close, or `by` just one of the three."""
+        from indexledger.queries.breakdown import breakdown
+
+        with self._view(known_at) as view:
+            return breakdown(view, index, day(on), by)
 
     @query
     def replicate(

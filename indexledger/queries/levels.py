@@ -25,10 +25,38 @@ def levels(
 ) -> Records[Level]:
     if on is None:
         rows = business_days(view, code, *closed_range(view, code, first, last))
-    elif not (rows := _latest(view, code, closed_day(view, code, on), 1)):
-        raise NotFoundError(f"{code} has no business day on or before {on}.")
+    else:
+        rows = [_last_close(view, code, on)]
     if not rows:
         return Records(Level, [])
+    found = _beside_published(view, code, rows, currency)
+    rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
+    notes = [f"{each.security or code}: {each.cite()}" for each in rulings if each.index in ("", code)]
+    notes += _holiday_dividends(view, code, rows[0].day) if on else []
+    return Records(Level, found, [*stand_in(on, rows[0].day), *notes, *found.notes])
+
+
+def last_business_day(view: LedgerView, code: str, on: date | None) -> date:
+    return _last_close(view, code, on).day
+
+
+def level_history(view: LedgerView, code: str, first: date, last: date) -> Records[Level]:
+    """From the close that stands for `first`, if there is one. Its notes say what is not as published."""
+    before = _latest(view, code, first, 1)
+    rows = business_days(view, code, before[0].day if before else first, last)
+    return _beside_published(view, code, rows, None) if rows else Records(Level, [])
+
+
+def _last_close(view: LedgerView, code: str, on: date | None) -> Figures:
+    day = closed_day(view, code, on)
+    if not (rows := _latest(view, code, day, 1)):
+        raise NotFoundError(f"{code} has no business day on or before {on or day}.")
+    return rows[0]
+
+
+def _beside_published(
+    view: LedgerView, code: str, rows: list[Figures], currency: str | None
+) -> Records[Level]:
     own = view.rulebooks.on(code, rows[0].day).currency
     ratios = dict(_currency_ratios(view, code, rows, own, currency)) if currency not in (None, own) else {}
     published = view.published(rows[0].day, rows[-1].day, code)
@@ -56,12 +84,7 @@ def levels(
                 _converted(official.net_return if official else None, ratio),
             )
         )
-    rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
-    notes = [f"{each.security or code}: {each.cite()}" for each in rulings if each.index in ("", code)]
-    notes += _holiday_dividends(view, code, rows[0].day) if on else []
-    return Records(
-        Level, found, stand_in(on, rows[0].day) + notes + damage + difference_notes(view, differing)
-    )
+    return Records(Level, found, damage + difference_notes(view, differing))
 
 
 def _is_unexplained(view: LedgerView, row: Figures, official: Published | None) -> bool:

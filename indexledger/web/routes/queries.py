@@ -18,6 +18,7 @@ from indexledger.records.answers import (
 )
 from indexledger.records.desk import CalendarEntry
 from indexledger.records.explanations import Explanation, Security, TimelineEntry
+from indexledger.records.performance import GroupWeight, Performance
 from indexledger.web.routes import answers
 from indexledger.web.routes.answers import answer, file_of, model, rows_of
 from indexledger.web.routes.parameters import (
@@ -57,6 +58,28 @@ def level(
 ) -> Response:
     """The level on a day, or on each business day of a period; by default, of them all."""
     return ask.table(Ledger.level, index, on=on, start=start, end=end, currency=currency)
+
+
+@router.get("/performance", **rows_of(Performance))
+def performance(
+    ask: Ask,
+    index: Index,
+    on: On = None,
+    period: Annotated[str | None, word("Only one: 1m, 3m, ytd, 1y, 3y, 5y, all, or a year.")] = None,
+) -> Response:
+    """Returns, volatility and drawdown up to a close, over recent periods and each calendar year."""
+    return ask.table(Ledger.performance, index, on=on, period=period)
+
+
+@router.get("/breakdown", **rows_of(GroupWeight))
+def breakdown(
+    ask: Ask,
+    index: Index,
+    on: On = None,
+    by: Annotated[str | None, word("Only one of sector, country and currency.")] = None,
+) -> Response:
+    """The weight of each sector, country and currency at a close."""
+    return ask.table(Ledger.breakdown, index, on=on, by=by)
 
 
 @router.get("/replicate", **rows_of(Replication))

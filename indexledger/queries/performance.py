@@ -1,0 +1,95 @@
+"""Returns and risk over periods that end at one close."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from datetime import date
+from itertools import accumulate, pairwise
+from math import fsum, sqrt
+
+from indexledger.queries.dates import stand_in
+from indexledger.queries.levels import last_business_day, level_history
+from indexledger.records.answers import Level
+from indexledger.records.performance import Performance
+from indexledger.records.table import Records
+from ledger.days import Calendar, add_months, month_end
+from ledger.errors import LedgerError
+from ledger.fields import choices
+from ledger.view import LedgerView
+
+_DAYS_A_YEAR = 252
+_MONTHS = {"1m": 1, "3m": 3, "1y": 12, "3y": 36, "5y": 60}
+_TRAILING = ("1m", "3m", "ytd", "1y", "3y", "5y", "all")
+
+
+def performance(view: LedgerView, code: str, on: date | None, only: str | None) -> Records[Performance]:
+    end, launch = last_business_day(view, code, on), view.rulebooks.launch_day(code)
+    calendar = view.calendars[view.rulebooks.on(code, end).calendar]
+    names = [*_TRAILING, *map(str, range(launch.year, end.year + 1))]
+    if only is not None and only not in names:
+        raise LedgerError(f"{code} has no period {only!r} by {end}; {choices(only, names)}")
+    periods = {name: _bounds(name, end, calendar) for name in ([only] if only else names)}
+    first = max(min(since for since, _ in periods.values()), launch)
+    last = max(until for _, until in periods.values())
+    history = level_history(view, code, first, last)
+    days = [row.date for row in history]
+    rows, partial = [], []
+    for name, (since, until) in periods.items():
+        start, stop = bisect_right(days, since) - 1, bisect_right(days, until)
+        closes = list(history[max(start, 0) : stop])
+        if start < 0 and name in _MONTHS:
+            rows.append(Performance(name, None, end, None, None, None, None, None))
+        elif len(closes) > 1 or name in _TRAILING:  # the year of a launch at its last close has no return
+            rows.append(_measure(name, closes))
+            partial += [name] * (start < 0 and name != "all")
+    notes = stand_in(on, end)
+    if too_long := [row.period for row in rows if row.start is None]:
+        notes.append(f"The first level of {code} is of {days[0]}, so it has no {', '.join(too_long)}.")
+    if partial:
+        notes.append(f"The figures for {' and '.join(partial)} run only from the first level, on {days[0]}.")
+    if str(end.year) in periods and calendar.after(end).year == end.year:
+        notes.append(f"The figures for {end.year} run only to {end}.")
+    return Records(Performance, rows, [*notes, *history.notes])
+
+
+def _bounds(name: str, end: date, calendar: Calendar) -> tuple[date, date]:
+    """A period runs between the last closes on or before these two days."""
+    if name == "all":
+        return date.min, end
+    if name not in _MONTHS:
+        year = end.year if name == "ytd" else int(name)
+        return date(year - 1, 12, 31), min(date(year, 12, 31), end)
+    since = add_months(end, -_MONTHS[name])
+    # From one month's last close to another's, or monthly returns would overlap and not compound.
+    return month_end(since) if calendar.after(end).month != end.month else since, end
+
+
+def _measure(name: str, closes: Sequence[Level]) -> Performance:
+    values = [row.total_return for row in closes]
+    return Performance(
+        name,
+        closes[0].date,
+        closes[-1].date,
+        _return([row.level for row in closes]),
+        _return(values),
+        _return([row.net_return for row in closes]),
+        _volatility(values),
+        _drawdown(values),
+    )
+
+
+def _return(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return known[-1] / known[0] - 1 if len(known) == len(values) and known[0] else None
+
+
+def _volatility(values: Sequence[float]) -> float | None:
+    if len(values) < 3 or not all(values[:-1]):
+        return None
+    returns = [after / before - 1 for before, after in pairwise(values)]
+    mean = fsum(returns) / len(returns)
+    return sqrt(fsum((each - mean) ** 2 for each in returns) / (len(returns) - 1) * _DAYS_A_YEAR)
+
+
+def _drawdown(values: Sequence[float]) -> float | None:
+    peaks = accumulate(values, max)
+    return max((1 - value / peak for value, peak in zip(values, peaks, strict=True) if peak), default=None)
