@@ -1,12 +1,11 @@
 """Quotes into live levels, and the HTTP API under load."""
 
+import asyncio
 import re
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, time, timedelta
-from http.client import HTTPConnection
-from itertools import cycle
+from itertools import cycle, islice
 from random import Random
 from statistics import quantiles
 from time import perf_counter
@@ -54,19 +53,23 @@ def live_quotes(ledger: Ledger) -> dict[str, Any]:
     return found
 
 
-def api_under_load(location: str, clients: int = 16) -> dict[str, Any]:
-    """Clients that each ask again as soon as they are answered: a day's level, a month's, and the head."""
+def api_under_load(location: str, clients: int = 16, workers: int = 2) -> dict[str, Any]:
+    """Clients that each ask again as soon as they are answered: a day's level, a month's, and the head.
+
+    One client and many ask the same server, and none sends a tag, so every answer is calculated.
+    """
     with Ledger(location) as ledger:
         addresses = _addresses(ledger)
     command = [sys.executable, "-m", "indexledger", "serve", "--port", "0", "--db", location]
+    command += ["--workers", str(workers)] * (workers > 1)
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             listening = server.stdout and re.search(r"127\.0\.0\.1:(\d+)", server.stdout.readline())
             if not listening:
                 raise RuntimeError("The server did not start.")
             port = int(listening[1])
-            _ask(port, addresses, 20)  # its imports
-            one, many = _load(port, addresses, 1), _load(port, addresses, clients)
+            asyncio.run(_load(port, addresses, clients, 10 * clients))  # each worker's imports
+            one, many = (asyncio.run(_load(port, addresses, each, REQUESTS)) for each in (1, clients))
         finally:
             server.terminate()
     ratio = round(many["requests_a_second"] / one["requests_a_second"], 2)
@@ -85,11 +88,13 @@ def _addresses(ledger: Ledger) -> list[str]:
     return addresses
 
 
-def _load(port: int, addresses: list[str], clients: int) -> dict[str, float]:
+async def _load(port: int, addresses: list[str], clients: int, requests: int) -> dict[str, float]:
+    """The clients share the server's cores, so they are one thread that hardly parses what it reads."""
     start = perf_counter()
-    with ThreadPoolExecutor(clients) as pool:
-        runs = pool.map(lambda n: _ask(port, addresses[n::clients], REQUESTS // clients), range(clients))
-        seconds = [each for run in runs for each in run]
+    runs = await asyncio.gather(
+        *(_ask(port, addresses[n::clients], requests // clients) for n in range(clients))
+    )
+    seconds = [each for run in runs for each in run]
     cuts = quantiles(seconds, n=100, method="inclusive")
     return {
         "requests_a_second": round(len(seconds) / (perf_counter() - start), 1),
@@ -98,17 +103,20 @@ def _load(port: int, addresses: list[str], clients: int) -> dict[str, float]:
     }
 
 
-def _ask(port: int, addresses: list[str], count: int) -> list[float]:
-    connection, seconds, end = HTTPConnection("127.0.0.1", port, timeout=60), [], perf_counter() + SECONDS
-    for address in cycle(addresses):
-        start = perf_counter()
-        connection.request("GET", address)
-        response = connection.getresponse()
-        body = response.read()
-        if response.status != 200:
-            raise RuntimeError(f"{address} gave {response.status}: {body[:200]!r}")
-        seconds.append(perf_counter() - start)
-        if len(seconds) >= count or perf_counter() > end:
-            break
-    connection.close()
+async def _ask(port: int, addresses: list[str], count: int) -> list[float]:
+    reader, writer = await asyncio.open_connection("127.0.0.1", port)
+    seconds, end = [], perf_counter() + SECONDS
+    async with asyncio.timeout(SECONDS + 60):
+        for address in islice(cycle(addresses), count):
+            start = perf_counter()
+            writer.write(f"GET {address} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode())
+            head = await reader.readuntil(b"\r\n\r\n")
+            body = await reader.readexactly(int(head.partition(b"content-length:")[2].partition(b"\r")[0]))
+            if (status := int(head.split()[1])) != 200:
+                raise RuntimeError(f"{address} gave {status}: {body[:200]!r}")
+            seconds.append(perf_counter() - start)
+            if perf_counter() > end:
+                break
+    writer.close()
+    await writer.wait_closed()
     return seconds
