@@ -61,8 +61,7 @@ def api_under_load(location: str, clients: int = 16, workers: int = 2) -> dict[s
     with Ledger(location) as ledger:
         addresses = _addresses(ledger)
     command = [sys.executable, "-m", "indexledger", "serve", "--port", "0", "--db", location]
-    command += ["--workers", str(workers)] * (workers > 1)
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen([*command, "--workers", str(workers)], stdout=subprocess.PIPE, text=True) as server:
         try:
             listening = server.stdout and re.search(r"127\.0\.0\.1:(\d+)", server.stdout.readline())
             if not listening:

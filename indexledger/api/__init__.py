@@ -17,6 +17,10 @@ from indexledger.api.publication import PublicationMethods
 from indexledger.api.securities import SecurityMethods
 from indexledger.api.storage import StorageMethods
 from indexledger.api.tracker import TrackerMethods
+from ledger.editions import EDITION
+from ledger.version import __version__
+
+RELEASE = __version__, EDITION  # all that an answer depends on, besides the ledger and the question
 
 
 class Ledger(

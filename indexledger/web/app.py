@@ -2,22 +2,21 @@
 
 from collections.abc import Collection, Iterable
 
-from anyio import Semaphore
 from fastapi import FastAPI
 
 from indexledger import Ledger, __version__
 from indexledger.web import explorer
 from indexledger.web.access import Access, Token
+from indexledger.web.channel import Channel
 from indexledger.web.errors import handle_errors
 from indexledger.web.guard import Guard
+from indexledger.web.queues import queues
+from indexledger.web.relay import Relay
 from indexledger.web.routes import audit, authority, checks, desk, live, queries, tracker, writes
 from indexledger.web.routes.supposing import supposing_router
 from indexledger.web.ticker import Clock, Tape, Ticker, wall_clock
 
 MEGABYTE = 1_000_000
-
-# How many requests of each kind are worked on at once. More would share one core, and cost memory.
-_QUEUES = {"reads": 4, "writes": 1, "long work": 1}
 
 
 def create_app(
@@ -35,6 +34,22 @@ def create_app(
     `clock` gives the time of live levels, and `tape` holds quotes to replay as that time reaches them.
     """
     access, ledger = Access(tokens, host, allowed_hosts), ledger.vouching()
+    app = _routes(ledger)
+    app.state.ticker = Ticker(ledger, clock, tape)
+    app.add_middleware(Guard, access, max_body_bytes)
+    return app
+
+
+def create_worker_app(ledger: Ledger, owner: Channel, access: Access, max_body_bytes: int) -> FastAPI:
+    """It passes writes and live levels on to the process that has the live desk and the key."""
+    app = _routes(ledger)
+    app.state.ticker = None
+    app.add_middleware(Relay, owner)
+    app.add_middleware(Guard, access, max_body_bytes)
+    return app
+
+
+def _routes(ledger: Ledger) -> FastAPI:
     app = FastAPI(
         title="indexledger",
         version=__version__,
@@ -44,9 +59,8 @@ def create_app(
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.ledger, app.state.ticker = ledger, Ticker(ledger, clock, tape)
-    app.state.queues = {kind: Semaphore(places) for kind, places in _QUEUES.items()}
-    app.add_middleware(Guard, access, max_body_bytes)
+    app.state.ledger = ledger
+    app.state.queues = queues(is_remote=ledger.name.startswith("postgresql://"))
     handle_errors(app, ledger)
     for area in (queries, checks, desk, audit, tracker, writes, authority, live):
         app.include_router(area.router)

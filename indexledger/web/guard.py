@@ -17,6 +17,10 @@ _ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8
 _ASK_FOR_BEARER = {"WWW-Authenticate": "Bearer"}
 
 
+def is_write(scope: Scope) -> bool:
+    return scope["method"] not in _READS and not _QUESTIONS_WITH_A_BODY.fullmatch(scope["path"])
+
+
 class Guard:
     def __init__(self, app: ASGIApp, access: Access, max_body_bytes: int) -> None:
         self._app, self._access, self._max_body_bytes = app, access, max_body_bytes
@@ -29,7 +33,7 @@ class Guard:
 
         async def send_secured(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(SECURITY_HEADERS)
+                self._secure(MutableHeaders(scope=message))
             await send(message)
 
         try:
@@ -39,6 +43,14 @@ class Guard:
             return await response(scope, receive, send_secured)
         return await self._app(scope, self._bounded(receive), send_secured)
 
+    def _secure(self, headers: MutableHeaders) -> None:
+        headers.update(SECURITY_HEADERS)
+        # Nothing is kept unless its route says so, or gives a tag to check it by, as a static file's does.
+        keeping = headers.setdefault("Cache-Control", "no-cache" if "etag" in headers else "no-store")
+        if self._access.private and keeping != "no-store":
+            headers["Cache-Control"] = f"private, {keeping.removeprefix('private, ')}"
+            headers["Vary"] = "Authorization"
+
     def _admit(self, scope: Scope) -> None:
         headers = Headers(scope=scope)
         if not self._access.answers_to(headers.get("host", "")):
@@ -47,9 +59,8 @@ class Guard:
             )
         scheme, _, credentials = headers.get("authorization", "").partition(" ")
         if scope["method"] not in _READS:
-            writes = not _QUESTIONS_WITH_A_BODY.fullmatch(scope["path"])
             scope.setdefault("state", {})["actor"] = self._sender(
-                scheme.lower(), credentials, writes=writes
+                scheme.lower(), credentials, writes=is_write(scope)
             ).name
         elif self._access.private and not self._access.holder(_secret(scheme.lower(), credentials)):
             words = "Reading needs a token. Send it as `Authorization: Bearer TOKEN`, or as the password."

@@ -4,6 +4,9 @@ import asyncio
 import errno
 import logging
 import socket
+from collections.abc import Callable
+from functools import partial
+from typing import cast
 
 import uvicorn
 from fastapi import FastAPI
@@ -41,15 +44,40 @@ class Server(uvicorn.Server):
     def __init__(self, app: FastAPI) -> None:
         # No access log, since an address may hold a reason, or a token put there by mistake.
         super().__init__(uvicorn.Config(app, log_level="warning", access_log=False, server_header=False))
-        self._ticker: Ticker = app.state.ticker
+        self._ticker: Ticker | None = app.state.ticker
+        self._is_stopping = False
+
+    def adopt(self, connection: socket.socket) -> None:
+        """Serve a connection that uvicorn did not accept itself."""
+        if self._is_stopping:
+            connection.close()
+            return
+        protocol = partial(
+            cast(Callable[..., asyncio.Protocol], self.config.http_protocol_class),
+            config=self.config,
+            server_state=self.server_state,
+            app_state=self.lifespan.state,
+        )
+        task = asyncio.create_task(self._connect(protocol, connection))
+        self.server_state.tasks.add(task)
+        task.add_done_callback(self.server_state.tasks.discard)
+
+    async def _connect(self, protocol: Callable[[], asyncio.Protocol], connection: socket.socket) -> None:
+        try:
+            await asyncio.get_running_loop().connect_accepted_socket(protocol, connection)
+        except OSError:  # the client has gone
+            connection.close()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """Streams never end by themselves, and uvicorn would wait for them."""
-        self._ticker.stopping.set()
+        self._is_stopping = True
+        if self._ticker:
+            self._ticker.stopping.set()
         asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._hang_up)
         await super().shutdown(sockets)
-        for warning in await asyncio.to_thread(self._ticker.finish):
-            _log.warning(warning)
+        if self._ticker:
+            for warning in await asyncio.to_thread(self._ticker.finish):
+                _log.warning(warning)
 
     def _hang_up(self) -> None:
         """Drop clients that have stopped reading or sending. A write under way still runs to its end."""

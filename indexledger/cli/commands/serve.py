@@ -38,15 +38,20 @@ def command(
         Path | None, Option("--replay", metavar="FILE", help="Play a file of quotes as live levels.")
     ] = None,
     speed: Annotated[float, Option("--speed", metavar="N", help="Replay this many times as fast.")] = 1,
+    workers: Annotated[
+        int, Option("--workers", min=1, max=64, metavar="N", help="Processes that answer. Try one a core.")
+    ] = 1,
     key: Key = None,
     db: Db = None,
 ) -> None:
     """Serve the web explorer, the HTTP API and live levels. With no token, it is read-only."""
-    from indexledger.web import access, server, ticker
+    from indexledger.web import access, owner, server, ticker, worker
     from indexledger.web.app import MEGABYTE, create_app
 
     if not 0 < speed <= 1e6 or (speed != 1 and replay is None):
         raise LedgerError("--speed goes with --replay, and is a number above zero, up to a million.")
+    if workers > 1:
+        owner.require_workers()
     holders = access.read_tokens(tokens)
     with Ledger(db, key=key, passphrase=ask_passphrase) as ledger:
         ledger.head()  # refuses a missing ledger now, rather than at every request
@@ -69,4 +74,5 @@ def command(
             if not access.is_loopback(host):
                 say("Tokens travel as plain text. Put a proxy with TLS in front of this server.")
             say("Press Ctrl-C to stop.")
-            server.Server(app).run([listener])
+            orders = worker.Orders(db, holders, host, allow_host or [], max_body * MEGABYTE)
+            (owner.Owner(app, workers, orders) if workers > 1 else server.Server(app)).run([listener])

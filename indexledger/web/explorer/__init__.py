@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from inspect import isawaitable
 from pathlib import Path
 from typing import Any
@@ -17,9 +19,12 @@ from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.pages import PAGES
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.view import View
+from indexledger.web.routes.caching import Asking
 from indexledger.web.routes.parameters import queued
 
 __all__ = ["mount"]
+
+_DATED = {"/today"}  # pages that depend on the clock, and so have no tag
 
 
 def mount(app: FastAPI, ledger: Ledger) -> None:
@@ -29,7 +34,12 @@ def mount(app: FastAPI, ledger: Ledger) -> None:
         query = {name: value for name, value in request.query_params.items() if value}
         path = request.scope["path"]
         if path in PAGES:
-            return _answer(ledger, Address(path, query), PAGES[path])
+            page = partial(_answer, ledger, Address(path, query), PAGES[path])
+            if path not in _DATED:
+                # Even a page about an old batch offers the newest ones.
+                with suppress(LedgerError):  # a ledger that cannot be read gets the page that says so
+                    return Asking(ledger, request).latest(page)
+            return page()
         # Its links and forms lead to the front page, and never repeat a path that a stranger chose.
         return _answer(ledger, Address("/", query), _no_such_page)
 

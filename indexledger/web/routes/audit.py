@@ -1,5 +1,6 @@
 """The journal, and what an auditor asks of it."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import Query, Response
@@ -23,6 +24,7 @@ from indexledger.web.routes.parameters import (
     OnlyIndex,
     OnlySecurity,
     PublicKey,
+    Tagged,
     To,
     queued,
     word,
@@ -38,10 +40,9 @@ Number = Annotated[int | None, Query(ge=1, le=LARGEST_NUMBER)]
 
 
 @router.get("/head", response_model=model(Head))
-def head(ledger: Books, known_at: KnownAt = None) -> Response:
+def head(tagged: Tagged, known_at: KnownAt = None) -> Response:
     """The last batch, with the position and hash of its last event."""
-    found = ledger.head(known_at=known_at)
-    return answer(found, found.batch)
+    return tagged.at(known_at, lambda found: answer(found, found.batch))
 
 
 @router.get("/log", **rows_of(LoggedBatch))
@@ -69,7 +70,7 @@ def events(
 
 @router.get("/feed", response_model=model(FeedPage))
 def feed(
-    ledger: Books,
+    tagged: Tagged,
     after: After = 0,
     limit: Count = 1000,
     max_bytes: Annotated[int, Query(ge=1, le=16_000_000, description="One event always fits.")] = 4_000_000,
@@ -77,9 +78,8 @@ def feed(
     known_at: KnownAt = None,
 ) -> Response:
     """Whole events in recorded order. To follow the journal, give each page's `next` as `after`."""
-    batch = ledger.head(known_at=known_at).batch
-    page = ledger.feed(after=after, limit=limit, max_bytes=max_bytes, stored=stored, known_at=batch)
-    return answer(page, batch)
+    page = partial(tagged.ledger.feed, after=after, limit=limit, max_bytes=max_bytes, stored=stored)
+    return tagged.at(known_at, lambda head: answer(page(known_at=head.batch), head.batch))
 
 
 @router.get("/corrections", **rows_of(Correction))
@@ -93,7 +93,8 @@ def diff(
     ask: Ask, index: Index, against: Annotated[str, word("The other moment, like known_at.")]
 ) -> Response:
     """The facts, decisions, members and levels that differ between two moments."""
-    return ask.table(Ledger.diff, index, against=against)
+    work = partial(ask.untagged().table, Ledger.diff, index, against=against)
+    return ask.tagged.latest(work) if ask.tagged else work()  # the other moment may be the later one
 
 
 @slow.get("/verify", response_model=model(Verification))

@@ -4,12 +4,14 @@ from collections.abc import AsyncIterator, Callable
 from functools import partial
 from typing import Annotated, Any, Literal, TypedDict, TypeVar
 
-from attrs import frozen
+from attrs import evolve, frozen
 from fastapi import Depends, Query, Request, Response, Security
 from fastapi.security import HTTPBearer
 
 from indexledger import Ledger, Records
+from indexledger.records.following import Head
 from indexledger.web.routes import answers
+from indexledger.web.routes.caching import Asking
 
 T = TypeVar("T")
 
@@ -32,7 +34,12 @@ async def _ledger(request: Request) -> Ledger:
     return ledger
 
 
+async def _asking(request: Request) -> Asking:
+    return Asking(request.app.state.ledger, request)
+
+
 Books = Annotated[Ledger, Depends(_ledger)]
+Tagged = Annotated[Asking, Depends(_asking)]
 Index = Annotated[str, word("The index's code.")]
 OnlyIndex = Annotated[str | None, word("Only this index.")]
 OnlySecurity = Annotated[str | None, word("Only this security.")]
@@ -58,6 +65,11 @@ class Question:
     known_at: str | None
     style: str
     supposed: Ledger | None = None  # the ledger with a file that it is to take as imported
+    tagged: Asking | None = None  # without this, nobody may keep the answer
+
+    def untagged(self) -> "Question":
+        """For an answer that depends on more than the ledger at its batch."""
+        return evolve(self, tagged=None)
 
     def table(self, query: Callable[..., Records[Any]], *arguments: object, **options: object) -> Response:
         return self.answer(partial(answers.table, style=self.style), query, *arguments, **options)
@@ -69,19 +81,24 @@ class Question:
         *arguments: object,
         **options: object,
     ) -> Response:
-        batch = self.ledger.head(known_at=self.known_at).batch
-        response = respond(query(self.supposed or self.ledger, *arguments, known_at=batch, **options), batch)
+        def work(head: Head) -> Response:
+            found = query(self.supposed or self.ledger, *arguments, known_at=head.batch, **options)
+            return respond(found, head.batch)
+
+        if self.tagged:
+            return self.tagged.at(self.known_at, work)
+        response = work(self.ledger.head(known_at=self.known_at))
         if self.supposed:  # CSV has no place for the note that says so
             response.headers[answers.WHAT_IF_HEADER] = "true"
         return response
 
 
-async def _question(ledger: Books, known_at: KnownAt = None, style: Format = "json") -> Question:
-    return Question(ledger, known_at, style)
+async def _question(tagged: Tagged, known_at: KnownAt = None, style: Format = "json") -> Question:
+    return Question(tagged.ledger, known_at, style, tagged=tagged)
 
 
-async def _plain_question(ledger: Books, known_at: KnownAt = None) -> Question:
-    return Question(ledger, known_at, "json")
+async def _plain_question(tagged: Tagged, known_at: KnownAt = None) -> Question:
+    return Question(tagged.ledger, known_at, "json", tagged=tagged)
 
 
 Ask = Annotated[Question, Depends(_question)]
@@ -109,7 +126,7 @@ def queued(queue: str) -> Any:
     """Wait in the event loop rather than in a thread, so that one kind of work cannot take every thread."""
 
     async def place(request: Request) -> AsyncIterator[None]:
-        async with request.app.state.queues[queue]:
+        async with request.app.state.queues[queue].place():
             yield
 
     # The place is given up when the work ends, and not when a slow client has read the answer.

@@ -24,13 +24,13 @@ from indexledger.web.routes.answers import answer, file_of, model, rows_of
 from indexledger.web.routes.parameters import (
     Ask,
     AskPlainly,
-    Books,
     From,
     Index,
     KnownAt,
     On,
     OnlyIndex,
     OnlySecurity,
+    Tagged,
     To,
     day,
     queued,
@@ -137,10 +137,10 @@ def shares(ask: Ask, security: OnlySecurity = None, on: On = None) -> Response:
 
 
 @router.get("/share-thresholds", response_model=model(ShareThresholds))
-def share_thresholds(ledger: Books, on: On = None, known_at: KnownAt = None) -> Response:
+def share_thresholds(tagged: Tagged, on: On = None, known_at: KnownAt = None) -> Response:
     """The share policy in force on a day."""
-    batch = ledger.head(known_at=known_at).batch
-    return answer(ledger.share_thresholds(on=on, known_at=batch), batch)
+    policy = tagged.ledger.share_thresholds
+    return tagged.at(known_at, lambda head: answer(policy(on=on, known_at=head.batch), head.batch))
 
 
 @router.get("/review", **rows_of(ReviewLine))

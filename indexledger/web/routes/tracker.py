@@ -7,16 +7,17 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from indexledger import Ledger
+from indexledger.records.following import Head
 from indexledger.records.tracking import Discrepancy
 from indexledger.web.routes import answers
 from indexledger.web.routes.answers import file_of, rows_of
 from indexledger.web.routes.parameters import (
     WRITES,
     Ask,
-    Books,
     Index,
     KnownAt,
     OnlyIndex,
+    Tagged,
     day,
     queued,
     word,
@@ -29,19 +30,22 @@ router = strict_router("Track")
 
 @router.get("/tracker", dependencies=[queued("reads")], **file_of("application/zip"))
 def tracker(
-    ledger: Books,
+    tagged: Tagged,
     index: Index,
     on: Annotated[str | None, day("The open. By default the next.")] = None,
     known_at: KnownAt = None,
 ) -> Response:
     """An open's tracker and exchange-rate files, with those of any holidays just before it, as a ZIP file."""
-    batch = ledger.head(known_at=known_at).batch
-    with TemporaryDirectory() as folder:
-        files = ledger.tracker(index, out=folder, on=on, known_at=batch)
-        contents = {Path(file.path).name: Path(file.path).read_bytes() for file in files}
-    if files.notes:
-        contents["notes.txt"] = "".join(f"{note}\n" for note in answers.spelled(files.notes)).encode()
-    return answers.zipped(contents, "tracker.zip", batch)
+
+    def work(head: Head) -> Response:
+        with TemporaryDirectory() as folder:
+            files = tagged.ledger.tracker(index, out=folder, on=on, known_at=head.batch)
+            contents = {Path(file.path).name: Path(file.path).read_bytes() for file in files}
+        if files.notes:
+            contents["notes.txt"] = "".join(f"{note}\n" for note in answers.spelled(files.notes)).encode()
+        return answers.zipped(contents, "tracker.zip", head.batch)
+
+    return tagged.at(known_at, work)
 
 
 @router.post("/reconcile", dependencies=[WRITES], openapi_extra=FILE_BODY, **rows_of(Discrepancy))
