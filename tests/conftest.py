@@ -23,7 +23,7 @@ TIERS = {
     "storage": "checks/test_commands.py families/test_presets.py",
     "system": """simulation web world audit/test_cluster.py live/test_signing.py reading/test_real_command.py
         storage/test_concurrency.py storage/test_pooling.py storage/test_surroundings.py
-        test_docs.py test_examples.py""",
+        test_docs.py test_examples.py display/test_notebook.py""",
 }
 _TIER_OF_PATH = {ROOT / "tests" / path: tier for tier, paths in TIERS.items() for path in paths.split()}
 

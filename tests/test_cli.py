@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -121,12 +122,21 @@ def test_a_strange_name_is_still_there_to_read(kept):
 def test_help_has_an_example_that_the_command_accepts(name):
     command, ran = COMMANDS[name], run(name, "--help")
     assert ran.status == 0
-    assert f"Example: indexledger {name}" in ran.out
-    for example in command.epilog.split("\n\n"):
+    assert not re.search(r"[<{]\w|None|\.\.\.\.", ran.out)  # Python's types and defaults
+    assert max(map(len, ran.out.splitlines())) <= 80
+    assert [flag for flag in flags(command) if f"  {flag} " not in ran.out] == []
+    for example in command.epilog.splitlines():
+        assert f"indexledger {example}" in " ".join(ran.out.replace("\\\n", "").split())
         assert {word for word in shlex.split(example) if word.startswith("--")} <= flags(command)
     assert "--db" in flags(command)
     if "--actor" in flags(command):
         assert {"--reason", "--dry-run"} <= flags(command)
+
+
+def test_help_starts_with_how_to_start_and_lists_every_command():
+    lines = run("--help").out.splitlines()
+    assert lines[1].split()[:2] == ["indexledger", "demo"]
+    assert [name for name in COMMANDS if not any(line.startswith(f"  {name} ") for line in lines)] == []
 
 
 def test_the_manual_has_every_command_and_flag():
@@ -265,7 +275,10 @@ def test_level_loads_neither_numpy_nor_polars(kept):
     )
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "1,000.00" in done.stdout
-    assert loaded & {"indexledger.queries.levels", "numpy", "polars"} == {"indexledger.queries.levels"}
+    assert loaded & {"indexledger.queries.levels", "numpy", "polars", "rich"} == {
+        "indexledger.queries.levels"
+    }
+    assert not loaded & {"indexledger.display.fitting", "indexledger.display.text", "indexledger.cli.help"}
 
 
 def test_log_lists_who_recorded_each_batch_and_why(kept):

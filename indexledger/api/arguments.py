@@ -1,18 +1,20 @@
 """Arguments as callers give them, checked and made exact."""
 
 import getpass
+import operator
 import os
 import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time
 from pathlib import Path
+from typing import SupportsIndex, overload
 
 from ledger.currencies import currency_code
 from ledger.days import FIRST_DATE, LAST_DATE
 from ledger.errors import FieldError, LedgerError
 
 Day = date | str
-Moment = int | datetime | date | str
+Moment = SupportsIndex | datetime | date | str
 PathLike = str | os.PathLike[str]
 
 _LONGEST_TEXT = 10_000
@@ -25,7 +27,7 @@ def day(value: Day | None) -> date | None:
         found = (
             date.fromisoformat(value) if isinstance(value, str) else date(value.year, value.month, value.day)
         )
-    except (ValueError, AttributeError):
+    except (ValueError, TypeError, AttributeError):
         raise LedgerError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
     if not FIRST_DATE <= found <= LAST_DATE:
         raise LedgerError(f"{found} is outside {FIRST_DATE} to {LAST_DATE}. Is the year mistyped?")
@@ -34,7 +36,7 @@ def day(value: Day | None) -> date | None:
 
 def moment(value: Moment | None) -> int | datetime | None:
     """A batch number, a time in UTC, or None for now."""
-    if value is None or value == "now":
+    if value is None or (isinstance(value, str) and value == "now"):
         return None
     try:
         if isinstance(value, str):
@@ -42,13 +44,31 @@ def moment(value: Moment | None) -> int | datetime | None:
                 return int(batch[1])
             value = date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
         if isinstance(value, datetime):
+            # A plain one, since pandas' missing time passes for a datetime, and compares false with all.
+            value = datetime.combine(value.date(), value.timetz())
             return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
+        return datetime.combine(value, time.max, UTC) if isinstance(value, date) else operator.index(value)
+    except (ValueError, TypeError, OverflowError):
         raise LedgerError(
             f"{value!r} is not a moment. Write batch:N, a date such as 2024-03-15, "
             "or a timestamp such as 2024-03-15T17:30:00Z."
         ) from None
-    return value if isinstance(value, int) else datetime.combine(value, time.max, UTC)
+
+
+@overload
+def whole(value: SupportsIndex) -> int: ...
+
+
+@overload
+def whole(value: SupportsIndex | None) -> int | None: ...
+
+
+def whole(value: SupportsIndex | None) -> int | None:
+    """A frame's integers are numpy's, which a database would take for bytes and match with nothing."""
+    try:
+        return None if value is None else operator.index(value)
+    except TypeError:
+        raise LedgerError(f"{value!r} is not a whole number. Give one such as 3.") from None
 
 
 def paths(given: PathLike | Iterable[PathLike]) -> list[Path]:

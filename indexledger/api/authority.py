@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Moment, PathLike
+from indexledger.api.arguments import Moment, PathLike, whole
 from indexledger.api.session import Session
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.records.authority import ProposalSummary, Signer
@@ -80,7 +80,7 @@ class AuthorityMethods(Session):
         """Record another person's proposal, unless it has been overtaken."""
         from indexledger.commands.approving import approve
 
-        return self._plain_write("approve", lambda work: approve(work, batch), actor, reason, dry_run)
+        return self._plain_write("approve", lambda work: approve(work, whole(batch)), actor, reason, dry_run)
 
     def reject(
         self, batch: int, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
@@ -88,7 +88,7 @@ class AuthorityMethods(Session):
         """Turn a proposal down, or withdraw one's own."""
         from indexledger.commands.approving import reject
 
-        return self._plain_write("reject", lambda work: reject(work, batch), actor, reason, dry_run)
+        return self._plain_write("reject", lambda work: reject(work, whole(batch)), actor, reason, dry_run)
 
     def _plain_write(
         self,

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from indexledger.api.arguments import Day, Moment, PathLike, day
+from indexledger.api.arguments import Day, Moment, PathLike, day, whole
 from indexledger.api.session import Session, query
 from indexledger.records.desk import CalendarEntry, PackFile, Today
 from indexledger.records.table import Records
@@ -60,7 +60,7 @@ class DeskMethods(Session):
         from indexledger.files.notice import restatement_notice
 
         with self._view() as view:
-            return restatement_notice(recorded_restatement(view, batch))
+            return restatement_notice(recorded_restatement(view, whole(batch)))
 
     def pack(
         self,

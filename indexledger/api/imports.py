@@ -114,7 +114,7 @@ class ImportMethods(PublicationMethods):
 
     def define(
         self,
-        preset: str,
+        preset: str | Mapping[str, Any],
         *,
         base_date: Day | None = None,
         from_date: Day | None = None,
@@ -123,13 +123,19 @@ class ImportMethods(PublicationMethods):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> ImportReceipt:
-        """Record a built-in rulebook, or `only` some of its indices with their parents."""
-        from indexledger.commands.importing import define
+        """Record a rulebook, or `only` some of its indices with their parents.
+
+        Give the name of a preset, or your own rulebook as TOML text or as a mapping of the same shape.
+        """
+        from indexledger.commands.importing import define, define_given
 
         codes, dates = [only] if isinstance(only, str) else only, (day(base_date), day(from_date))
 
         def do(work: UnitOfWork) -> None:
-            define(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
+            if isinstance(preset, str) and "=" not in preset:
+                define(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
+            else:
+                define_given(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
 
         return self._import("define", do, actor, reason, dry_run=dry_run, close=False)
 

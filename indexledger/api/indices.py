@@ -139,6 +139,7 @@ class IndexMethods(Session):
         """What is coming in the days after a close, by default the last."""
         from indexledger.queries.upcoming import upcoming
 
+        days = arguments.whole(days)
         if not 1 <= days <= 3660:
             raise LedgerError(f"Look from 1 to 3,660 days ahead, not {days}.")
         with self._view(known_at) as view:

@@ -1,6 +1,6 @@
 """The journal: its head, batches, events and corrections, and a feed of it."""
 
-from indexledger.api.arguments import Day, Moment, day
+from indexledger.api.arguments import Day, Moment, day, whole
 from indexledger.api.session import Session, query
 from indexledger.records.corrections import Correction
 from indexledger.records.following import FeedPage, Head
@@ -24,7 +24,7 @@ class JournalMethods(Session):
         from indexledger.queries.log import batches
 
         with self._view(known_at) as view:
-            return batches(view, last)
+            return batches(view, whole(last))
 
     def events(
         self,
@@ -44,7 +44,9 @@ class JournalMethods(Session):
 
         with self._view(known_at) as view:
             return events(
-                view, EventFilter(batch, topic, security, index, day(start), day(end), after), limit
+                view,
+                EventFilter(whole(batch), topic, security, index, day(start), day(end), whole(after)),
+                whole(limit),
             )
 
     @query
@@ -69,6 +71,7 @@ class JournalMethods(Session):
         """Whole events beyond the position `after`. `stored` adds the bytes that each hash covers."""
         from indexledger.queries.feed import page
 
+        after, limit, max_bytes = whole(after), whole(limit), whole(max_bytes)
         if after < 0 or not 1 <= limit <= _MOST_EVENTS:
             raise LedgerError(f"Ask for 1 to {_MOST_EVENTS:,} events, after a position of 0 or more.")
         with self._view(known_at) as view:

@@ -4,9 +4,10 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from indexledger import LedgerError, __version__
 from indexledger.cli import commands
@@ -42,8 +43,34 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(BAD_INPUT)
 
 
+class _Subcommand(TyperCommand):
+    """With our own help, since Typer's shows Python's types. Click's classes differ between its releases."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        arguments = [each.metavar or "" for each in self.params if each.param_type_name == "argument"]
+        return [*arguments, "[OPTIONS]"]
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        from indexledger.cli.help import describe_command
+
+        describe_command(self, ctx, formatter)
+
+
+class _Program(TyperGroup):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        from indexledger.cli.help import describe_program
+
+        describe_program(self, ctx, formatter)
+
+
 def _application(asked: str) -> typer.Typer:
-    application = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    application = typer.Typer(
+        cls=_Program,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
     application.callback()(_root)
     modules = {
         module.name.strip("_").replace("_", "-"): module.name
@@ -52,8 +79,10 @@ def _application(asked: str) -> typer.Typer:
     # Loading only the command asked for keeps a query's start-up short.
     for name in [asked] if asked in modules else modules:
         module = import_module(f"{commands.__name__}.{modules[name]}")
-        epilog = "\n\n".join(f"Example: indexledger {example}" for example in module.EXAMPLES)
-        application.command(name, epilog=epilog, rich_help_panel=module.PANEL)(module.command)
+        epilog = "\n".join(module.EXAMPLES)
+        application.command(name, cls=_Subcommand, epilog=epilog, rich_help_panel=module.PANEL)(
+            module.command
+        )
     return application
 
 
@@ -77,7 +106,4 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the release.")
     ] = False,
 ) -> None:
-    """An event-sourced ledger for equity indices: any date, as known at any moment.
-
-    New here? Run `indexledger demo`.
-    """
+    """An event-sourced ledger for equity indices: any date, as known at any moment."""

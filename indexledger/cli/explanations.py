@@ -9,9 +9,10 @@ from attrs import evolve, frozen
 
 from indexledger import Records
 from indexledger.cli.options import Style
-from indexledger.cli.output import say, say_notes, show
+from indexledger.cli.output import say, say_notes, say_title, show
 from indexledger.records.authority import people
 from indexledger.records.explanations import Explanation, TimelineEntry
+from indexledger.records.table import Emphasis
 
 _ROWS_SHOWN = 12  # of prices, of currencies, and of each other section
 _SMALL_DIVISOR = 100_000
@@ -34,6 +35,8 @@ class _Part:
     batch: int | None = None
     source: str = ""
 
+    _EMPHASIS = Emphasis(always="date cause of before after points divisor divisor_change note")
+
 
 @frozen
 class _TimelineRow:
@@ -44,6 +47,8 @@ class _TimelineRow:
     event: str
     batch: int | None
     source: str
+
+    _EMPHASIS = Emphasis(always="date kind index detail event batch")
 
 
 def show_move(explained: Records[Explanation]) -> None:
@@ -58,7 +63,7 @@ def show_move(explained: Records[Explanation]) -> None:
     }
     for section, heading in headings.items():
         say("")
-        say(heading)
+        say_title(heading)
         if parts := [part for part in explained if part.section == section]:
             _show_parts(parts, level.date, small=small)
     _show_footnotes(explained, explained.notes)

@@ -1,10 +1,11 @@
 """What commands print. Answers go alone to standard output; notes, warnings and errors to standard error."""
 
+import os
 import re
 import shutil
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from getpass import getpass
 from pathlib import Path
@@ -15,7 +16,7 @@ import typer
 from indexledger import Ledger, LedgerError, Records
 from indexledger.cli.options import Style
 from indexledger.cli.spelling import COMMAND_LINE
-from indexledger.cli.table import format_table, printable
+from indexledger.display import printable, whole_table
 from indexledger.files.writing import to_csv, to_json
 from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 from indexledger.spelling import respell
@@ -25,26 +26,41 @@ _WARNINGS_SHOWN = 200
 _DATED = re.compile(r"(.+)@(\d{4}-\d\d-\d\d)")
 
 
+def screen_width(*, err: bool = False) -> int | None:
+    """None for a pipe or a file, which gets every line whole."""
+    stream = sys.stderr if err else sys.stdout
+    if not stream.isatty():
+        return None
+    with suppress(OSError):
+        if not os.environ.get("COLUMNS") and (columns := os.get_terminal_size(stream.fileno()).columns):
+            return columns
+    return shutil.get_terminal_size().columns
+
+
 def show(
-    records: Records[Any], style: Style, *, hide: Collection[str] = (), empty: str = "Nothing to show."
+    records: Records[Any],
+    style: Style,
+    *,
+    hide: Collection[str] = (),
+    empty: str = "Nothing to show.",
+    heading: str = "",
+    rest: str = "add `--format csv`",
 ) -> None:
-    """`hide` names columns that a table can do without."""
+    """`hide` names columns that a table can do without.
+
+    A terminal gets the `heading` too, and `rest` tells it how to see whatever did not fit.
+    """
     if style is not Style.TABLE:
-        sys.stdout.flush()
-        text = to_csv(records) if style is Style.CSV else to_json(records)
-        # UTF-8 whatever the locale, so that a file of it reads back the same anywhere.
-        typer.echo(text.encode(errors="replace"), nl=False)
-    elif records:
-        header, *lines = format_table(
-            records, shutil.get_terminal_size().columns if sys.stdout.isatty() else None, hide
-        )
-        typer.secho(header, bold=True)
-        typer.echo("\n".join(lines))
+        emit(to_csv(records) if style is Style.CSV else to_json(records))
+    elif not records:
+        say(empty)
+    elif width := screen_width():
+        _show_fitted(records, width, hide, heading, rest)
     else:
-        typer.echo(empty)
+        typer.echo("\n".join(whole_table(records, hide)))
     for note in records.notes:
         is_warning = note.startswith("WHAT IF")
-        typer.secho(
+        _write(
             _spelled(note),
             dim=not is_warning,
             fg="yellow" if is_warning else None,
@@ -52,33 +68,75 @@ def show(
         )
 
 
+def _show_fitted(records: Records[Any], width: int, hide: Collection[str], heading: str, rest: str) -> None:
+    from indexledger.display.fitting import fit
+    from indexledger.display.text import table_lines
+
+    fitted = fit(records, width, hide)
+    if heading:
+        say_title(heading)
+    if fitted.heading:
+        say(fitted.heading[0].upper() + fitted.heading[1:])
+    titles, body = table_lines(fitted, width)
+    for line in titles:
+        typer.secho(line, bold=True)
+    typer.echo("\n".join(body))
+    if fitted.left_out:
+        _write(f"{fitted.left_out} For all, {rest}.", dim=True)
+
+
+def emit(document: str) -> None:
+    """A file's worth, in UTF-8 whatever the locale, so that it reads back the same anywhere."""
+    if sys.stdout.isatty():
+        document = "\n".join(map(printable, document.split("\n")))
+    sys.stdout.flush()
+    typer.echo(document.encode(errors="replace"), nl=False)
+
+
+def _write(text: str, *, err: bool = False, **look: Any) -> None:
+    text = printable(text)
+    if width := screen_width(err=err):
+        from indexledger.display.text import paragraph
+
+        text = "\n".join(paragraph(text, width))
+    typer.echo(typer.style(text, **look) if look else text, err=err)
+
+
 def say(text: str, *, style: Style = Style.TABLE) -> None:
     """A line for people, which must not get into a CSV or JSON answer."""
-    typer.echo(printable(text), err=style is not Style.TABLE)
+    _write(text, err=style is not Style.TABLE)
+
+
+def say_verbatim(line: str) -> None:
+    """A line to be copied, which must not be broken to fit a terminal."""
+    typer.echo(printable(line))
+
+
+def say_title(title: str) -> None:
+    _write(title, bold=True)
 
 
 def say_notes(notes: Iterable[str], *, style: Style = Style.TABLE) -> None:
     for note in notes:
-        typer.echo(_spelled(note), err=style is not Style.TABLE)
+        say(_spelled(note), style=style)
 
 
 def _spelled(message: str) -> str:
-    return printable(respell(message, COMMAND_LINE))
+    return respell(message, COMMAND_LINE)
 
 
 def warn(warnings: Iterable[str]) -> None:
     warnings = list(warnings)
     # The newest warnings are the ones that can still be acted on.
     if len(warnings) > _WARNINGS_SHOWN:
-        typer.secho(
-            f"Leaving out {len(warnings) - _WARNINGS_SHOWN:,} earlier warnings.", fg="yellow", err=True
-        )
+        _write(f"Leaving out {len(warnings) - _WARNINGS_SHOWN:,} earlier warnings.", fg="yellow", err=True)
     for warning in warnings[-_WARNINGS_SHOWN:]:
-        typer.secho(f"Warning: {_spelled(warning)}", fg="yellow", err=True)
+        _write(f"Warning: {_spelled(warning)}", fg="yellow", err=True)
 
 
 def complain(message: str) -> None:
-    typer.secho("Error: " + "\n".join(map(_spelled, message.split("\n"))), fg="red", err=True)
+    for line in f"Error: {message}".split("\n"):
+        _write(_spelled(line), fg="red", err=True)
 
 
 def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) -> None:
@@ -171,6 +229,7 @@ def working(db: str | None, key: Path | None = None) -> Iterator[Ledger]:
             yield ledger
         return
     from rich.console import Console
+    from rich.markup import escape
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
@@ -188,7 +247,7 @@ def working(db: str | None, key: Path | None = None) -> Iterator[Ledger]:
             key=key,
             passphrase=passphrase,
             progress=lambda what, done, total: bar.update(
-                task, description=what, completed=done, total=total
+                task, description=escape(printable(what)), completed=done, total=total
             ),
         ) as ledger:
             yield ledger

@@ -1,11 +1,11 @@
 """`import` and `define`: files become facts, in one batch, whatever their order."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from hashlib import sha256
 from pathlib import Path
-from typing import Protocol, cast
+from typing import Any, Protocol, cast
 
 from attrs import evolve
 
@@ -30,7 +30,7 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
 from indexledger.files.reading.subject import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows
-from indexledger.files.rulebooks import Rulebook, parse_rulebook
+from indexledger.files.rulebooks import Rulebook, given_rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
@@ -174,6 +174,23 @@ def define(
     work.stop_on_problems()
     warn_of_near_names(work, recorded)
     recalculate(work)
+
+
+def define_given(
+    work: UnitOfWork,
+    given: str | Mapping[str, Any],
+    *,
+    base_date: date | None,
+    from_date: date | None,
+    only: Collection[str],
+) -> None:
+    """As if it were a file, and so with none of the allowances that `define` makes for a preset."""
+    text, book = given_rulebook(given, base_date)
+    if only:
+        select_indices(book, only)
+    work.batch.sources.append(SourceFile(book.source, sha256(text.encode()).hexdigest()))
+    no_trackers = read_tracker_files(work, [], ReadOptions(), retract=False)
+    _record(FileIntake(work, [], ReadOptions(), False), [book], no_trackers, from_date, None)
 
 
 def _as_first_defined(work: UnitOfWork, rules: IndexRules) -> IndexRules:

@@ -87,4 +87,5 @@ def _table(levels: list[RestatedLevel]) -> list[str]:
 
 
 def _row(day: str, *cells: str) -> str:
-    return f"  {day:<10}" + "".join(f"{cell:>14}" for cell in cells)
+    *levels, error = cells  # whose narrower column keeps the usual table within 80
+    return f"  {day:<10}" + "".join(f"{cell:>14}" for cell in levels) + f" {error:>11}"

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
 from types import NoneType, UnionType
@@ -12,12 +12,13 @@ import attrs
 from attrs import Factory, define
 
 from ledger.days import FIRST_DATE
-from ledger.errors import FieldError, InputError, Problem
+from ledger.errors import FieldError, InputError, LedgerError, Problem
 from ledger.fields import choices
 from ledger.rulebook import IndexRules, SharePolicy
 
 Table = dict[str, Any]
 
+_GIVEN = "the rulebook given"
 _EXPECTED = {
     str: "text in quotes",
     int: "a whole number",
@@ -45,6 +46,45 @@ def parse_rulebook(text: str, source: str, base_date: date | None = None) -> Rul
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError([Problem(f"this is not valid TOML: {error}", source)]) from None
     return _Parser(text, source).rulebook(document, base_date)
+
+
+def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tuple[str, Rulebook]:
+    """One held in memory, with its text. A mapping is shaped as the file is, or as one [[index]] of it."""
+    import tomli_w
+
+    if isinstance(given, str):
+        text = given.encode(errors="replace").decode()
+        return text, parse_rulebook(text, _GIVEN, base_date)
+    if not isinstance(given, Mapping):
+        raise LedgerError(
+            "Give a preset's name, or a rulebook as TOML text or a mapping. A file goes to `import_files()`."
+        )
+    is_whole = given.keys() & {"index", "shares", "template"} and "code" not in given
+    text = tomli_w.dumps(_plain(given if is_whole else {"index": [given]}, ""))
+    try:
+        return text, parse_rulebook(text, _GIVEN, base_date)
+    except InputError as error:  # whose lines are those of a text that the caller never saw
+        raise InputError(attrs.evolve(each, line=None) for each in error.problems) from None
+
+
+def _plain(value: Any, key: str) -> Any:
+    """In TOML's types, from those of numpy and pandas too. A setting of None is left out."""
+    if isinstance(value, Mapping):
+        return {str(name): _plain(each, name) for name, each in value.items() if each is not None}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(each, key) for each in value]
+    if isinstance(value, datetime):  # pandas' day is its midnight
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, str):
+        return value.encode(errors="replace").decode()
+    if isinstance(value, time):
+        return value.isoformat()
+    if isinstance(value, int | float | Decimal | date):
+        return value
+    message = f"{key}: must be text, a number, a date, a list or a mapping"
+    raise InputError([Problem(message, _GIVEN, value=repr(value))])
 
 
 def format_rulebook(rules: IndexRules, shares: SharePolicy) -> str:

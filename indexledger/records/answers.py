@@ -4,6 +4,8 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.table import Emphasis
+
 
 @frozen
 class IndexSummary:
@@ -23,6 +25,12 @@ class IndexSummary:
     net_return: float | None = None
     published_net_return: float | None = None
 
+    _EMPHASIS = Emphasis(
+        always="index level",
+        then="status date change_percent published name currency constituents",
+        heading="date status",
+    )
+
 
 @frozen
 class Level:
@@ -39,6 +47,13 @@ class Level:
     published_total_return: float | None = None
     net_return: float | None = None  # after withholding tax, if the rules ask for it
     published_net_return: float | None = None
+
+    _EMPHASIS = Emphasis(
+        always="date level",
+        then="published total_return net_return published_total_return published_net_return divisor xd",
+        heading="index currency",
+        is_series=True,
+    )
 
 
 def is_unofficial(row: Level | IndexSummary) -> bool:
@@ -70,6 +85,13 @@ class Constituent:
     country: str = ""
     sector: str = ""
 
+    _EMPHASIS = Emphasis(
+        always="security name weight",
+        then="currency price price_date capping_factor investability market_value units",
+        heading="index date",
+        largest_first="weight",
+    )
+
 
 @frozen
 class Change:
@@ -91,6 +113,8 @@ class Change:
     previous_units: float | None = None  # the shares that the index counts
     new_units: float | None = None
 
+    _EMPHASIS = Emphasis(always="date security code note value_change", is_series=True)
+
 
 @frozen
 class ShareGap:
@@ -101,6 +125,8 @@ class ShareGap:
     gap_usd: float | None  # none without a price or a rate
     due: datetime.date | None
     rule: str  # interim, quarterly, or empty while the gap is under both thresholds
+
+    _EMPHASIS = Emphasis(always="security gap_percent due rule", largest_first="gap_percent")
 
 
 @frozen
@@ -122,6 +148,8 @@ class ReviewLine:
     at_risk_since: datetime.date | None  # the nominal day of the review that first found it so
     cutoff: datetime.date
 
+    _EMPHASIS = Emphasis(always="rank company full_market_value outcome reserve reason", heading="cutoff")
+
 
 @frozen
 class Upcoming:
@@ -130,6 +158,8 @@ class Upcoming:
     index: str | None
     security: str | None
     detail: str
+
+    _EMPHASIS = Emphasis(always="date kind index security detail")
 
 
 @frozen
@@ -142,3 +172,5 @@ class Replication:
     difference_bp: float  # the fund's less the index's
     turnover: float  # one way
     explained_bp: float  # the part of the difference that comes of when the formula reinvests dividends
+
+    _EMPHASIS = Emphasis(always="date index_return fund_return difference_bp", is_series=True)

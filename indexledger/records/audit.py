@@ -2,9 +2,9 @@
 
 import datetime
 
-from attrs import frozen
+from attrs import field, frozen
 
-from indexledger.records.table import Records
+from indexledger.records.table import Emphasis, Records, WithTables, counted
 
 
 @frozen
@@ -22,16 +22,18 @@ class AuditFinding:
     index: str | None
     detail: str
 
+    _EMPHASIS = Emphasis(always="kind position date index detail")
+
 
 @frozen
-class Verification:
+class Verification(WithTables):
     ok: bool  # no finding is a fault
     head: str | None  # none if the chain is broken
     batches: int
     events: int  # counting the one that seals each batch
     figures: int  # published figures that were calculated again
     first_bad_position: int | None
-    findings: Records[AuditFinding]
+    findings: Records[AuditFinding] = field(repr=counted)
     signed: int = 0  # batches whose signatures hold
 
 

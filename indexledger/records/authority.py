@@ -4,6 +4,8 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.table import Emphasis
+
 
 @frozen
 class Signer:
@@ -15,6 +17,8 @@ class Signer:
     public_key: str
     registered: int  # the batch after which it signs
     revoked: int | None  # the batch after which it does not
+
+    _EMPHASIS = Emphasis(always="name role registered revoked fingerprint")
 
 
 @frozen
@@ -29,6 +33,8 @@ class ProposalSummary:
     status: str  # waiting, overtaken, approved or rejected
     answered_by: str
     answered_in: int | None
+
+    _EMPHASIS = Emphasis(always="batch author status changes effect", then="reason")
 
 
 def people(actor: str, proposed_by: str) -> str:

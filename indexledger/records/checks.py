@@ -4,6 +4,8 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.table import Emphasis
+
 
 @frozen(order=True)
 class Finding:
@@ -13,6 +15,8 @@ class Finding:
     security: str  # or a currency, or `*` for many securities at once
     check: str
     detail: str  # what was seen, the likely cause and the cure
+
+    _EMPHASIS = Emphasis(always="date security check detail")
 
     def __str__(self) -> str:
         return f"{self.date} {self.security} {self.check}: {self.detail}"

@@ -5,7 +5,7 @@ import datetime
 from attrs import field, frozen
 
 from indexledger.records.journal import Receipt
-from indexledger.records.table import Records
+from indexledger.records.table import Emphasis, Records, counted
 
 
 @frozen
@@ -24,6 +24,8 @@ class Correction:
     source: str
     proposed_by: str = ""  # if the actor approved it
 
+    _EMPHASIS = Emphasis(always="date kind subject was now reason", then="batch change actor proposed_by")
+
 
 @frozen
 class Drift:
@@ -34,6 +36,8 @@ class Drift:
     decision: str  # its topic
     companies: str
     detail: str
+
+    _EMPHASIS = Emphasis(always="date index decision companies detail")
 
 
 @frozen
@@ -50,6 +54,8 @@ class RestatedLevel:
     published_divisor: float | None = None
     corrected_divisor: float | None = None
 
+    _EMPHASIS = Emphasis(always="date index published corrected error_bp", heading="index", is_series=True)
+
 
 @frozen
 class Impact:
@@ -60,14 +66,16 @@ class Impact:
     largest_error_bp: float | None
     causes: str  # the corrections that bear on this index
 
+    _EMPHASIS = Emphasis(always="index days first last largest_error_bp causes")
+
 
 @frozen
 class Restatement(Receipt):
     reason: str
-    impacts: Records[Impact]
-    levels: Records[RestatedLevel]
-    corrections: Records[Correction]
-    drift: Records[Drift]
+    impacts: Records[Impact] = field(repr=counted)
+    levels: Records[RestatedLevel] = field(repr=counted)
+    corrections: Records[Correction] = field(repr=counted)
+    drift: Records[Drift] = field(repr=counted)
     redecided_from: datetime.date | None
     actor: str = ""
     proposed_by: str = ""  # if the actor approved it

@@ -2,13 +2,13 @@
 
 import datetime
 
-from attrs import frozen
+from attrs import field, frozen
 
 from indexledger.records.answers import Upcoming
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Impact
 from indexledger.records.journal import ClosingLevel
-from indexledger.records.table import Records
+from indexledger.records.table import Emphasis, Records, WithTables, counted
 
 
 @frozen
@@ -26,6 +26,10 @@ class CalendarEntry:
     indices: str  # that it touches, with spaces between
     batch: int  # that last changed it
 
+    _EMPHASIS = Emphasis(
+        always="date security action terms status", then="changes indices reference", is_series=True
+    )
+
 
 @frozen
 class Price:
@@ -33,6 +37,8 @@ class Price:
     security: str
     close: float
     volume: float | None
+
+    _EMPHASIS = Emphasis(always="date security close", heading="security", is_series=True)
 
 
 @frozen
@@ -44,16 +50,20 @@ class Delivery:
     missing: int  # of the members whose market was open, or of the currencies that the indices need
     names: str  # the first few of those
 
+    _EMPHASIS = Emphasis(always="kind rows missing names")
+
 
 @frozen
-class Today:
+class Today(WithTables):
     date: datetime.date  # the day that a close would hold back or end on, or else the next to close
-    deliveries: Records[Delivery]
-    findings: Records[Finding]
-    levels: Records[ClosingLevel]  # that a close would give
-    awaiting: Records[Impact]  # restatement
-    actions: Records[CalendarEntry]  # through the open after `date`
-    changes: Records[Upcoming]  # likewise: entries, exits, share changes and new weights
+    deliveries: Records[Delivery] = field(repr=counted)
+    findings: Records[Finding] = field(repr=counted)
+    levels: Records[ClosingLevel] = field(repr=counted)  # that a close would give
+    awaiting: Records[Impact] = field(repr=counted)  # restatement
+    actions: Records[CalendarEntry] = field(repr=counted)  # through the open after `date`
+    changes: Records[Upcoming] = field(
+        repr=counted
+    )  # likewise: entries, exits, share changes and new weights
     notes: tuple[str, ...]
 
 
@@ -62,3 +72,5 @@ class PackFile:
     path: str
     holds: str
     rows: int | None
+
+    _EMPHASIS = Emphasis(always="path holds rows")

@@ -4,6 +4,8 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.table import Emphasis
+
 
 @frozen
 class Explanation:
@@ -30,6 +32,10 @@ class Explanation:
     line: int | None  # prices are recorded without theirs
     proposed_by: str = ""  # if the actor approved it
 
+    _EMPHASIS = Emphasis(
+        always="section cause subject change", then="name before after note position batch", heading="date"
+    )
+
 
 @frozen
 class TimelineEntry:
@@ -48,6 +54,8 @@ class TimelineEntry:
     line: int | None
     proposed_by: str = ""
 
+    _EMPHASIS = Emphasis(always="date kind index detail", then="position batch source")
+
 
 @frozen
 class Security:
@@ -58,6 +66,8 @@ class Security:
     currency: str
     status: str  # trading, unpriced, suspended, taken_over or delisted
     indices: str  # the codes of those that hold it, separated by ", "
+
+    _EMPHASIS = Emphasis(always="security name status", then="indices currency country")
 
 
 @frozen
@@ -75,3 +85,5 @@ class Difference:
     known_at: str
     change_bp: float | None  # of a figure, from `against` to `known_at`
     batch: int | None  # the last that made the difference, for facts and decisions
+
+    _EMPHASIS = Emphasis(always="kind subject date against known_at", then="index through change_bp batch")

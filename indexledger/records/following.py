@@ -5,6 +5,8 @@ from typing import Any
 
 from attrs import frozen
 
+from indexledger.records.table import Emphasis
+
 
 @frozen
 class Head:
@@ -69,3 +71,5 @@ class LiveLevel:
     change_percent: float  # since the close of the business day before
     status: str  # FIRM, CLOSE, HELD, IND or PART
     firm_percent: float  # of market value, in members with a firm price today
+
+    _EMPHASIS = Emphasis(always="index at level status", heading="index", is_series=True)

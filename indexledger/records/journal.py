@@ -5,7 +5,7 @@ import datetime
 from attrs import field, frozen
 
 from indexledger.records.checks import Finding
-from indexledger.records.table import Records
+from indexledger.records.table import Emphasis, Records, WithTables, counted
 
 
 @frozen
@@ -23,6 +23,10 @@ class LoggedBatch:
     signer: str  # whose key signed it, if any did
     proposed_by: str  # the author of the proposal that it approves
 
+    _EMPHASIS = Emphasis(
+        always="batch recorded_at actor reason command", then="proposed_by signer events hash", is_series=True
+    )
+
 
 @frozen
 class LoggedEvent:
@@ -32,6 +36,8 @@ class LoggedEvent:
     date: datetime.date | None
     summary: str
     hash: str
+
+    _EMPHASIS = Emphasis(always="position batch topic date summary", is_series=True)
 
 
 @frozen
@@ -45,9 +51,11 @@ class Tally:
     retracted: int = 0
     unchanged: int = 0
 
+    _EMPHASIS = Emphasis(always="kind new late corrected retracted unchanged")
+
 
 @frozen
-class Receipt:
+class Receipt(WithTables):
     batch: int | None  # none for a dry run, or when there was nothing new
     head: str | None  # the chain's hash with that batch
     notes: tuple[str, ...]
@@ -66,6 +74,10 @@ class ClosingLevel:
     contributors: str  # the largest parts of that move, in index points
     status: str  # sound; held, if the close stopped before it; or holiday, which is not published
 
+    _EMPHASIS = Emphasis(
+        always="date index level total_return change_percent carried contributors status", heading="date"
+    )
+
 
 @frozen
 class CloseReceipt(Receipt):
@@ -73,14 +85,15 @@ class CloseReceipt(Receipt):
     last: datetime.date | None
     days: int
     decisions: int
-    findings: Records[Finding]  # of the fund and of `check`; the warnings repeat them
+    findings: Records[Finding] = field(repr=counted)  # of the fund and of `check`; the warnings repeat them
     stopped: bool  # it ended early, before the first of them
-    levels: Records[ClosingLevel] = field(factory=lambda: Records(ClosingLevel, ()))  # of the last day run
+    # Of the last day run.
+    levels: Records[ClosingLevel] = field(factory=lambda: Records(ClosingLevel, ()), repr=counted)
     proposed: bool = field(default=False, kw_only=True)  # again, so that it follows the released fields
 
 
 @frozen
 class ImportReceipt(Receipt):
-    tallies: Records[Tally]
+    tallies: Records[Tally] = field(repr=counted)
     closed: CloseReceipt | None = None  # if it was asked to close too
     proposed: bool = field(default=False, kw_only=True)  # again, so that it follows the released fields

@@ -4,6 +4,8 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.table import Emphasis
+
 
 @frozen
 class Performance:
@@ -18,6 +20,12 @@ class Performance:
     volatility: float | None  # of daily total returns, annualised; it needs two of them
     max_drawdown: float | None  # the deepest fall of the total return from a peak within the period
 
+    _EMPHASIS = Emphasis(
+        always="period price_return total_return net_return",
+        then="volatility max_drawdown start end",
+        percents="price_return total_return net_return volatility max_drawdown",
+    )
+
 
 @frozen
 class GroupWeight:
@@ -27,3 +35,5 @@ class GroupWeight:
     market_value: float  # in the index's currency
     weight: float
     date: datetime.date
+
+    _EMPHASIS = Emphasis(always="by group weight", heading="date")

@@ -1,9 +1,9 @@
-"""A query's answer: a sequence of records that turns into a frame in one call."""
+"""A query's answer: a sequence of records that shows as a table, and turns into a frame in one call."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, TypeVar, get_args, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, get_args, overload
 
 import attrs
 
@@ -14,6 +14,17 @@ if TYPE_CHECKING:
     import polars
 
 R = TypeVar("R", bound=attrs.AttrsInstance, covariant=True)
+
+
+class Emphasis(NamedTuple):
+    """A record's `_EMPHASIS` says what matters most in its table. Spaces separate the fields' names."""
+
+    always: str = ""  # by default the first two
+    then: str = ""  # in order of importance; the fields not named follow
+    heading: str = ""  # said once above the table, if all rows agree
+    largest_first: str = ""
+    percents: str = ""  # fractions of 1, to be shown as percentages
+    is_series: bool = False  # so that a long one can do without its middle
 
 
 class Records(Sequence[R]):
@@ -28,16 +39,30 @@ class Records(Sequence[R]):
     def columns(self) -> tuple[str, ...]:
         return tuple(field.name for field in attrs.fields(self.record))
 
+    @property
+    def _emphasis(self) -> Emphasis:
+        return getattr(self.record, "_EMPHASIS", Emphasis(is_series=self.columns[0] == "date"))
+
+    @property
+    def _types(self) -> dict[str, Any]:
+        """From the fields, so that an empty answer or an empty column still has its type."""
+        return {field.name: (get_args(field.type) or [field.type])[0] for field in attrs.fields(self.record)}
+
     def to_dicts(self) -> list[dict[str, Any]]:
         columns = self.columns
         return [{name: getattr(row, name) for name in columns} for row in self._rows]
 
-    def to_pandas(self) -> "pandas.DataFrame":
+    def to_pandas(self, *, parse_dates: bool = False) -> "pandas.DataFrame":
+        """Dates stay Python's objects, or with `parse_dates` become pandas' own, as `resample` needs."""
         if find_spec("pandas") is None:
             raise LedgerError("pandas is not installed. Run: pip install pandas")
         import pandas
 
-        return pandas.DataFrame(self.to_dicts(), columns=list(self.columns))
+        frame = pandas.DataFrame(self.to_dicts(), columns=list(self.columns))
+        for name, kind in self._types.items():
+            if parse_dates and kind in (date, datetime):
+                frame[name] = pandas.to_datetime(frame[name], utc=kind is datetime).dt.as_unit("us")
+        return frame
 
     def to_polars(self) -> "polars.DataFrame":
         import polars
@@ -50,11 +75,7 @@ class Records(Sequence[R]):
             date: polars.Date,
             datetime: polars.Datetime("us", "UTC"),
         }
-        # From the fields, so that an empty answer or an empty column still has its type.
-        schema = {
-            field.name: known.get((get_args(field.type) or [field.type])[0])
-            for field in attrs.fields(self.record)
-        }
+        schema = {name: known.get(kind) for name, kind in self._types.items()}
         return polars.DataFrame(
             {name: [getattr(row, name) for row in self._rows] for name in schema}, schema=schema
         )
@@ -80,4 +101,35 @@ class Records(Sequence[R]):
         return isinstance(other, Records) and self._rows == other._rows
 
     def __repr__(self) -> str:
-        return f"<{len(self)} {self.record.__name__} records>"
+        from indexledger.display.text import records_text
+
+        return records_text(self)
+
+    def _repr_html_(self) -> str:
+        from indexledger.display.html import records_html
+
+        return records_html(self)
+
+
+def counted(records: Records[Any]) -> str:
+    """The `repr` of a field that holds records, since a table would break up its owner's one line."""
+    return f"<{len(records)} {records.record.__name__} records>"
+
+
+class WithTables:
+    """A record that holds tables, all of which a notebook shows."""
+
+    __slots__ = ()
+
+    def _repr_html_(self: Any) -> str:
+        from indexledger.display.html import report_html
+
+        fields = attrs.asdict(self, recurse=False)
+        notes = [*fields.pop("notes", ()), *(f"Warning: {each}" for each in fields.pop("warnings", ()))]
+        values = [name for name, each in fields.items() if not isinstance(each, Records | WithTables)]
+        # An empty table's notes may still matter.
+        tables = {
+            name: each for name, each in fields.items() if isinstance(each, Records) and (each or each.notes)
+        }
+        inner = [each._repr_html_() for each in fields.values() if isinstance(each, WithTables)]
+        return "\n".join([report_html(self, values, tables, notes), *inner])

@@ -4,6 +4,8 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.table import Emphasis
+
 NOT_COMPARED = "Not compared:"  # starts each note of something that `reconcile` left out
 
 
@@ -15,6 +17,8 @@ class WrittenFile:
     status: str  # new, unchanged or replaced
     amendments: int | None
     dividends: int | None
+
+    _EMPHASIS = Emphasis(always="date kind path status amendments dividends")
 
 
 @frozen
@@ -31,3 +35,10 @@ class Discrepancy:
     file: str
     line: int | None
     detail: str = ""  # the events of a return that misses, or the edition that accounts for a difference
+
+    _EMPHASIS = Emphasis(
+        always="date index subject item in_file in_ledger detail",
+        then="difference line file",
+        heading="index file",
+        is_series=True,
+    )

@@ -2,3 +2,4 @@
 
 START, RECORD, ASK, AUDIT, SHARE = "Start", "Record", "Ask", "Correct and audit", "Share"
 APPROVE = "Sign and approve"
+PANELS = (START, RECORD, ASK, AUDIT, APPROVE, SHARE)  # in the order of `--help`

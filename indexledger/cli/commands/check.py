@@ -5,7 +5,7 @@ import typer
 from indexledger import Records
 from indexledger.cli.commands import RECORD
 from indexledger.cli.options import Db, Format, From, KnownAt, Style, To, With
-from indexledger.cli.output import FOUND_SOMETHING, asking, say, say_notes, show
+from indexledger.cli.output import FOUND_SOMETHING, asking, say, say_notes, screen_width, show
 from indexledger.records.checks import Finding
 
 PANEL = RECORD
@@ -36,7 +36,12 @@ def _list(findings: Records[Finding]) -> None:
     """In paragraphs, since a table would cut off the cure."""
     for finding in findings:
         say(f"{finding.date}  {finding.security}  {finding.check}")
-        for line in textwrap.wrap(finding.detail, _WIDTH, break_on_hyphens=False):
+        # `say` fits a terminal.
+        for line in (
+            [finding.detail]
+            if screen_width()
+            else textwrap.wrap(finding.detail, _WIDTH, break_on_hyphens=False)
+        ):
             say(f"    {line}")
     say(f"Findings: {len(findings):,}. Mend the data, or where it is right, `indexledger accept` them.")
     say_notes(findings.notes)

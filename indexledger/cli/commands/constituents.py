@@ -3,9 +3,10 @@ from typing import Annotated
 
 from typer import Option
 
+from indexledger import Ledger
 from indexledger.cli.commands import ASK
 from indexledger.cli.options import Db, Format, Index, KnownAt, On, Style, With
-from indexledger.cli.output import asking, show
+from indexledger.cli.output import asking, screen_width, show
 
 PANEL = ASK
 EXAMPLES = ["constituents EU25 --on 2021-06-30", "constituents EU25 --pro-forma --format csv"]
@@ -25,11 +26,23 @@ def command(
     db: Db = None,
 ) -> None:
     """Show an index's members and weights at a day's close."""
+    batch = None
+    if style is Style.TABLE and screen_width():
+        with Ledger(db) as ledger:
+            batch = ledger.head(known_at=known_at).batch
     with asking(db, supposed) as ledger:
-        rows = ledger.constituents(index, on=on, at_open=at_open, pro_forma=pro_forma, known_at=known_at)
+        # At the heading's batch, whatever is recorded meanwhile.
+        rows = ledger.constituents(
+            index, on=on, at_open=at_open, pro_forma=pro_forma, known_at=batch or known_at
+        )
     carried = len({row.price_date for row in rows}) > 1
     by_value = all(
         isclose(row.units, (row.shares or 0) * row.investability * row.capping_factor) for row in rows
     )
     unused = ["units"] if by_value else ["shares", "investability", "capping_factor"]
-    show(rows, style, hide=[*_FOR_FILES, *unused, *([] if carried else ["price_date"])])
+    when = "pro forma for" if pro_forma else "at the open of" if at_open else "at the close of"
+    heading = "WHAT IF: " * bool(supposed)
+    if rows:
+        members = f"{len(rows):,} member{'s' * (len(rows) > 1)}"
+        heading += f"{rows[0].index}: {members} {when} {rows[0].date}, as known at batch {batch}"
+    show(rows, style, hide=[*_FOR_FILES, *unused, *([] if carried else ["price_date"])], heading=heading)

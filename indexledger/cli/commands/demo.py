@@ -4,13 +4,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
 
-from typer import Argument, Option, secho
+from typer import Argument, Option
 
 from indexledger import Ledger
 from indexledger.cli.commands import START
 from indexledger.cli.invocation import command_line, install_line, path_word
 from indexledger.cli.options import Actor, DryRun, Reason, Style
-from indexledger.cli.output import say, show
+from indexledger.cli.output import say, say_title, say_verbatim, screen_width, show
 from indexledger.examples.demo import LEDGER, choose_folder, record
 from indexledger.examples.market import DemoMarket
 from indexledger.examples.plot import read_plot
@@ -45,15 +45,15 @@ def command(
         record(ledger, market, folder, actor, reason)
         story = DemoStory(ledger, market)
         _tell(story)
-        secho("Try it yourself", bold=True)
+        say_title("Try it yourself")
         say(f"The ledger is {ledger.name}, and its input files are in {folder}.")
         _suggest(story.suggestions(), ["--db", path_word(ledger.name)])
 
 
 def _tell(story: DemoStory) -> None:
     for heading, text in story.chapters():
-        secho(heading, bold=True)
-        for line in [*textwrap.wrap(text, _WIDTH, break_on_hyphens=False), ""]:
+        say_title(heading)
+        for line in [*textwrap.wrap(text, min(screen_width() or _WIDTH, _WIDTH), break_on_hyphens=False), ""]:
             say(line)
     show(story.views(), Style.TABLE)
     say("")
@@ -62,7 +62,7 @@ def _tell(story: DemoStory) -> None:
 def _suggest(suggestions: list[str], where: list[str]) -> None:
     say("")
     for suggestion in suggestions:
-        say(f"  {command_line(*suggestion.split(), *where)}")
+        say_verbatim(f"  {command_line(*suggestion.split(), *where)}")
     say("")
     if all(map(find_spec, ("fastapi", "jinja2", "uvicorn"))):
         say("To explore it in a browser:")
@@ -70,5 +70,5 @@ def _suggest(suggestions: list[str], where: list[str]) -> None:
     else:
         say("To explore it in a browser, install the web extra and then serve it:")
         say("")
-        say(f"  {install_line('web')}")
-    say(f"  {command_line('serve', *where)}")
+        say_verbatim(f"  {install_line('web')}")
+    say_verbatim(f"  {command_line('serve', *where)}")

@@ -9,8 +9,9 @@ from typer import Option
 from indexledger import Records
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db, Format, Index, KnownAt, Style, With
-from indexledger.cli.output import asking, say, say_notes, show
+from indexledger.cli.output import asking, say, say_notes, say_title, show
 from indexledger.records.explanations import Difference
+from indexledger.records.table import Emphasis
 
 PANEL = AUDIT
 EXAMPLES = ["diff EU25 --against batch:2", "diff EU25 --known-at 2021-07-01 --against 2021-06-01"]
@@ -24,6 +25,8 @@ class _Figure:
     against: float | None
     known_at: float | None
     change_bp: float | None
+
+    _EMPHASIS = Emphasis(always="figure date against known_at change_bp")
 
 
 def command(
@@ -47,7 +50,7 @@ def command(
         say(f"Nothing that bears on {index} differs.")
     for section, rows in groupby(found, key=lambda row: row.section):
         say("")
-        say(section.capitalize())
+        say_title(section.capitalize())
         (_show_levels if section == "levels" else _show_rows)(list(rows))
 
 

@@ -8,7 +8,7 @@ from indexledger import Ledger
 from indexledger.cli.commands import START
 from indexledger.cli.invocation import command_line, path_word
 from indexledger.cli.options import Db, DryRun
-from indexledger.cli.output import say
+from indexledger.cli.output import say, say_verbatim
 from indexledger.examples.folders import write_starter
 
 PANEL = START
@@ -29,4 +29,4 @@ def command(
         (index,) = tomllib.loads((folder / "rulebook.toml").read_text(encoding="utf-8"))["index"]
         say("Next:")
         for words in (["import", path_word(folder)], ["close"], ["level", index["code"]]):
-            say(f"  {command_line(*words, *where)}")
+            say_verbatim(f"  {command_line(*words, *where)}")

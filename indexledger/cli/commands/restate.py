@@ -6,7 +6,16 @@ from typer import Option
 from indexledger import Records
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Actor, Db, DryRun, Format, Key, Reason, Style
-from indexledger.cli.output import acknowledge, idle_columns, say, show, warn, working
+from indexledger.cli.output import (
+    acknowledge,
+    idle_columns,
+    say,
+    say_title,
+    screen_width,
+    show,
+    warn,
+    working,
+)
 from indexledger.files.notice import check_notice_path, restatement_notice
 from indexledger.records.corrections import Restatement
 
@@ -91,10 +100,15 @@ def _report(result: Restatement) -> None:
     ]
     if all(level.error_bp != 0 for level in result.levels):
         hidden += ["published_divisor", "corrected_divisor"]
+    is_recorded = result.batch and not result.proposed  # so that to run it again would find nothing
+    again = f"run `indexledger notice {result.batch}`" if is_recorded else "add `--format csv`"
     for title, records, rest in sections:
         if records:
-            say(title)
-            show(records[:_ROWS_SHOWN] if rest else records, Style.TABLE, hide=hidden)
-            if rest and len(records) > _ROWS_SHOWN:
+            say_title(title)
+            # A terminal shortens the levels in its own way.
+            is_cut = rest and len(records) > _ROWS_SHOWN and not (records is result.levels and screen_width())
+            whole = "run `indexledger corrections`" if records is result.corrections else again
+            show(records[:_ROWS_SHOWN] if is_cut else records, Style.TABLE, hide=hidden, rest=whole)
+            if is_cut:
                 say(f"... and {len(records) - _ROWS_SHOWN:,} more; {rest}.")
             say("")

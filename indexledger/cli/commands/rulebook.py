@@ -7,7 +7,7 @@ import typer
 from indexledger import Ledger
 from indexledger.cli.commands import ASK
 from indexledger.cli.options import Db, Format, KnownAt, Style, With
-from indexledger.cli.output import asking
+from indexledger.cli.output import asking, emit
 from indexledger.files.writing import rows_to_csv
 
 PANEL = ASK
@@ -38,7 +38,7 @@ def command(
         text = json.dumps([tomllib.loads(text)], default=str, indent=2) + "\n"
     elif style is Style.CSV:
         text = rows_to_csv(["setting", "value"], _settings(tomllib.loads(text), ""))
-    typer.echo(text.encode(), nl=False)
+    emit(text)
 
 
 def _settings(value: object, path: str) -> list[tuple[str, object]]:

@@ -2,12 +2,12 @@ from enum import StrEnum
 from typing import Annotated, Any
 
 from attrs import asdict
-from typer import Option, echo, secho
+from typer import Option, echo
 
 from indexledger import Records
 from indexledger.cli.commands import ASK
 from indexledger.cli.options import Db, KnownAt, Style, With
-from indexledger.cli.output import asking, idle_columns, say, say_notes, show
+from indexledger.cli.output import asking, idle_columns, say, say_notes, say_title, show
 from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.files.writing import as_json
 from indexledger.spelling import respell
@@ -47,8 +47,8 @@ def command(
         ("Other changes, through the next open", today.changes, "None."),
     ]
     for title, records, empty in sections:
-        secho(title, bold=True)
+        say_title(title)
         hide = idle_columns(today.levels) if records is today.levels else ["announced_at", "batch"]
-        show(records, Style.TABLE, empty=empty, hide=hide)
+        show(records, Style.TABLE, empty=empty, hide=hide, rest="add `--format json`")
         say("")
     say_notes(today.notes)

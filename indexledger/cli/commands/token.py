@@ -6,7 +6,7 @@ from typer import Argument, Option
 from indexledger import LedgerError
 from indexledger.cli.commands import SHARE
 from indexledger.cli.options import Db
-from indexledger.cli.output import say
+from indexledger.cli.output import say_verbatim
 
 PANEL = SHARE
 EXAMPLES = ["token operations >> tokens.txt", "token audit --read-only >> tokens.txt"]
@@ -21,4 +21,4 @@ def command(
     name = name.strip()
     if not (0 < len(name) <= 100 and name.isprintable() and set(name).isdisjoint("=,#")):
         raise LedgerError(f"{name!r} cannot name a token. Use up to 100 characters, with no = , or #.")
-    say(f"{name}={secrets.token_urlsafe(32)}" + " read-only" * read_only)
+    say_verbatim(f"{name}={secrets.token_urlsafe(32)}" + " read-only" * read_only)

@@ -13,7 +13,7 @@ EXAMPLES = ["upcoming --days 14"]
 def command(
     index: Annotated[str | None, Argument(metavar="[INDEX]", help="One index. By default all.")] = None,
     on: On = None,
-    days: Annotated[int, Option("--days", help="How many calendar days to look ahead.")] = 100,
+    days: Annotated[int, Option("--days", metavar="N", help="How many calendar days to look ahead.")] = 100,
     known_at: KnownAt = None,
     supposed: With = None,
     style: Format = Style.TABLE,

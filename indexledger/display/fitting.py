@@ -1,0 +1,128 @@
+"""What of an answer a screen has room for. No figure is ever cut short, and what is left out is named."""
+
+from collections.abc import Collection
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from attrs import Factory, define
+
+from indexledger.display import GAP, ShownColumn, width_of
+
+if TYPE_CHECKING:
+    from indexledger.records.table import Records
+
+MOST_ROWS = 70  # so that a quarter's days come whole
+_FEW, _MORE = 5, 15  # the rows kept at each end of a longer answer
+_NARROWEST_TEXT = 14
+_EASY_TEXT = 28
+
+
+@define
+class Fitted:
+    heading: str  # what all rows share, and their order if that is not the answer's
+    columns: list[ShownColumn]
+    gap_at: int | None  # the rows left out come before this one
+    rows_left_out: int
+    columns_left_out: list[str] = Factory(list)
+    beneath: ShownColumn | None = None  # long text, which goes under its row
+    is_stacked: bool = False  # each record is a list of names and values
+
+    @property
+    def left_out(self) -> str:
+        """As a sentence, or empty."""
+        parts = [f"{self.rows_left_out:,} rows"] * bool(self.rows_left_out)
+        parts += [", ".join(self.columns_left_out)] * bool(self.columns_left_out)
+        return f"Not shown: {'; '.join(parts)}." if parts else ""
+
+
+def fit(records: "Records[Any]", width: int, hide: Collection[str] = (), *, brief: bool = False) -> Fitted:
+    """By the record's `Emphasis`. Only a series loses rows, unless `brief`."""
+    emphasis, rows = records._emphasis, list(records)
+    values = {name: [getattr(row, name) for row in rows] for name in records.columns if name not in hide}
+    values = {name: each for name, each in values.items() if any(one not in (None, "") for one in each)}
+    constant = {name for name, each in values.items() if each.count(each[0]) == len(each)}
+    shared = [name for name in emphasis.heading.split() if name in constant]
+    heading = [f"{each.title} {each.cells[0]}" for each in (ShownColumn(name, rows[:1]) for name in shared)]
+    if emphasis.largest_first and len(rows) > 1:
+        rows.sort(key=lambda row: -abs(getattr(row, emphasis.largest_first) or 0))
+        heading.append(f"largest {emphasis.largest_first.replace('_', ' ')} first")
+    gap_at = None
+    if len(rows) > MOST_ROWS and (brief or emphasis.is_series):
+        gap_at, last = (_FEW, _MORE) if emphasis.is_series else (_MORE, _FEW)
+        rows = rows[:gap_at] + rows[-last:]
+    columns = {
+        name: ShownColumn(name, rows, emphasis.percents.split()) for name in values if name not in shared
+    }
+    for name, column in columns.items():
+        column.is_figure |= any(isinstance(each, Decimal) for each in values[name])
+    fitted = Fitted(", ".join(heading), list(columns.values()), gap_at, len(records) - len(rows))
+    if _span([each.width for each in fitted.columns]) <= width:
+        return fitted
+    if len(rows) == 1:
+        fitted.is_stacked = True
+        return fitted
+    always = [name for name in emphasis.always.split() if name in columns] or list(columns)[:2]
+    ranked = [name for name in dict.fromkeys([*always, *emphasis.then.split(), *columns]) if name in columns]
+    # A column says little if it never varies, or repeats a more important one, as `published` may `level`.
+    dull = {
+        name
+        for at, name in enumerate(ranked)
+        if values[name] in map(values.get, ranked[:at]) or name in constant
+    }
+    others = ranked[len(always) :]
+    tiers = [[columns[name] for name in others if (name in dull) == is_dull] for is_dull in (False, True)]
+    _choose(fitted, [columns[name] for name in always], tiers, width)
+    return fitted
+
+
+def _choose(fitted: Fitted, always: list[ShownColumn], tiers: list[list[ShownColumn]], width: int) -> None:
+    sizes = {each: _least(each, _NARROWEST_TEXT) for each in always}
+    prose = max(always, key=lambda each: each.widest - sizes[each])
+    is_crowded = _span([_least(each, _EASY_TEXT) for each in always]) > width
+    if is_crowded and prose.widest > _EASY_TEXT and len(always) > 1:
+        fitted.beneath = prose
+        del sizes[prose]
+    if _span(sizes.values()) > width:
+        fitted.beneath, fitted.is_stacked = None, True
+        return
+    # What is always shown gets room to be read at ease before anything else gets a place.
+    _widen(sizes, {each: _least(each, width * 2 // 5) for each in sizes}, width)
+    for tier in tiers:
+        for each in tier:
+            if _span([*sizes.values(), needed := _least(each, _EASY_TEXT)]) <= width:
+                sizes[each] = needed
+        if any(each not in sizes for each in tier):
+            break
+    _widen(sizes, {each: each.widest for each in sizes}, width)
+    if _span([each.width for each in sizes]) > width:  # so the titles take two lines, or more
+        _widen(sizes, {each: _halved(each.title) for each in sizes}, width)
+        for each, size in sizes.items():
+            each.width = size
+    fitted.columns_left_out = [each.title for tier in tiers for each in tier if each not in sizes]
+    fitted.columns = [each for each in fitted.columns if each in sizes]
+
+
+def _halved(title: str) -> int:
+    """The least width at which it takes two lines."""
+    breaks = (at for at, each in enumerate(title) if each == " ")
+    return min((max(at, len(title) - at - 1) for at in breaks), default=len(title))
+
+
+def _least(column: ShownColumn, text: int) -> int:
+    """Titles and text may wrap between words. A figure, a date or a hash is one word."""
+    words = [word for cell in (column.title, *column.cells) for word in cell.split() if word.isascii()]
+    return max(min(column.widest, text), *map(width_of, words))
+
+
+def _widen(sizes: dict[ShownColumn, int], wanted: dict[ShownColumn, int], width: int) -> None:
+    """Shares out the spare room, to those that lack least first, since they then need not wrap at all."""
+    lacking = sorted(
+        (each for each in sizes if wanted[each] > sizes[each]), key=lambda each: wanted[each] - sizes[each]
+    )
+    for at, each in enumerate(lacking):
+        share = (width - _span(sizes.values())) // (len(lacking) - at)
+        sizes[each] = min(wanted[each], sizes[each] + share)
+
+
+def _span(sizes: Collection[int]) -> int:
+    return sum(sizes) + len(GAP) * (len(sizes) - 1)
