@@ -32,13 +32,21 @@ def validate_baskets(work: UnitOfWork, rows: list[Sourced]) -> None:
         (FIRST_DATE, LAST_DATE) if amended else (min(days, default=LAST_DATE), max(days, default=FIRST_DATE))
     )
     for basket in baskets(view, *period):
-        cause = touched.get((basket[0].date, basket[0].index)) or amended.get(basket[0].index)
+        cause = touched.get((basket[0].date, basket[0].index))
+        # New rules may leave a basket idle, but must not contradict one that they use.
+        if not cause and basket[0].index in amended and _is_in_force(view, basket[0]):
+            cause = amended[basket[0].index]
         if cause and (fault := _fault(view, basket)):
             work.problems.append(Problem(fault, cause.source, cause.line))
     for code in sorted({code for _, code in touched} - set(view.rulebooks.codes)):
         work.warnings.append(f"a basket names the index {code}, which is not defined yet")
     work.problems += _ended(view, rows)
     work.warnings += _overtaken(view, rows)
+
+
+def _is_in_force(view: LedgerView, row: BasketRow) -> bool:
+    """Whether its index is a basket on its date."""
+    return not view.rulebooks.on(row.index, row.date).universe
 
 
 def _fault(view: LedgerView, basket: list[BasketRow]) -> str | None:
@@ -62,7 +70,7 @@ def _fault(view: LedgerView, basket: list[BasketRow]) -> str | None:
             f'{code} has weighting = "{in_force.weighting}", so {name} would do nothing. '
             'Mend the code, or give the index weighting = "basket"'
         )
-    if counted and in_force.rebalance:
+    if counted and in_force.rebalance and _is_in_force(view, counted):
         return (
             f"{name} is in units, so [index.rebalance] has no weights to restore. "
             "Give weights, or remove [index.rebalance] from its rules"

@@ -4,9 +4,11 @@ import pytest
 
 from indexledger import InputError
 from tests.rules.test_equal import ACTION, DAY, closes, units
-from tests.support import BASE, basket_index
+from tests.support import BASE, basket_index, index
 
 NEXT = "2021-01-06"
+REBALANCE = "rebalance = { months = [6] }"
+EQUAL = index(more=f'weighting = "equal"\n{REBALANCE}')
 
 
 def basket(column, *dated):
@@ -128,9 +130,31 @@ def test_explain_cites_the_row_that_brought_a_member_in(books):
     ],
 )
 def test_a_basket_that_cannot_be_is_refused_with_its_cause(books, files, cause):
-    start(books, "weight", (BASE, {"A": 100}), more="rebalance = { months = [6] }")
+    start(books, "weight", (BASE, {"A": 100}), more=REBALANCE)
     with pytest.raises(InputError, match=cause):
         books.load(**files)
+
+
+def test_a_published_basket_is_corrected_to_equal_weights_and_back(books):
+    start(books, "units", (BASE, {"A": 30, "B": 5}), prices_later=closes(f"{DAY},A,13"))
+    books.publish()
+    # A gains 30%, and is a third of the equal index and three quarters of the basket.
+    for rulebook, level in ((EQUAL, 1100), (basket_index(), 1225)):
+        books.load(rulebook=rulebook, reason="The wrong weighting")
+        books.restate(redecide=True)
+        assert books.on(DAY).published == pytest.approx(level)
+    with pytest.raises(InputError, match="has no weights to restore"):
+        books.load(rulebook=basket_index(more=REBALANCE), reason="It rebalances")
+
+
+def test_an_equal_index_takes_a_basket_only_if_it_is_to_become_one(books):
+    books.start(EQUAL, prices={"A": 10, "B": 20}, prices_later=closes(f"{NEXT},A,13"))
+    rows = basket("units", (DAY, {"A": 30, "B": 5}))
+    with pytest.raises(InputError, match="would do nothing"):
+        books.load(baskets=rows)
+    books.load(rulebook=basket_index(), baskets=rows, from_date=NEXT)
+    books.publish()
+    assert units(books, NEXT) == {"A": 30, "B": 5}
 
 
 def test_a_tracker_file_cannot_stand_in_for_a_basket(books, tmp_path):
