@@ -80,12 +80,14 @@ def _refuse_an_unsigned_head(view: LedgerView) -> None:
 def _under_four_eyes(work: UnitOfWork, do: Callable[[UnitOfWork], T], *, dry_run: bool) -> T:
     batch, authority = work.batch, work.batch.before.authority
     # The command runs in full, so that a proposal is refused for all that a write would be.
-    with batch.journal.connection.begin_nested() as attempt:
-        result = do(work)
-        if not authority.needs_approval(batch.topics):
-            return result
-        events = batch.appended()
-        attempt.rollback()
+    # Not in a `with` block: a full disk takes the savepoint with it, and a failed rollback would hide why.
+    attempt = batch.journal.connection.begin_nested()
+    result = do(work)
+    if not authority.needs_approval(batch.topics):
+        attempt.commit()
+        return result
+    events = batch.appended()
+    attempt.rollback()
     if batch.signer and not authority.approvers(batch.actor, batch.signer):
         raise LedgerError(
             f"This needs approval, and nobody could give it: {batch.actor} and {batch.signer}, whose key "

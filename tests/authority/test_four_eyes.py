@@ -5,12 +5,13 @@ from datetime import date
 
 import pytest
 
-from indexledger import LedgerError, NotFoundError
+from indexledger import LedgerError, NotFoundError, StorageError
 from indexledger.web.access import Token
 from ledger.authority import FourEyesOff, ProposalApproved
 from tests.authority.test_signatures import faults, forge, sqlite_only
 from tests.keys import key_file, public_key
-from tests.support import index
+from tests.storage.test_surroundings import full_disk
+from tests.support import index, weekdays
 from tests.web.support import client
 
 DAY = "2021-01-05"
@@ -281,3 +282,15 @@ def test_verify_finds_a_signer_who_went_round_the_second_person(strict, key, app
     events = [*[ProposalApproved(batch, "")] * approves, FourEyesOff()]
     forge(strict(None), events, key, actor=key, signer=key, proposed_by="ana" * approves)
     assert faults(strict(None).verify()) == [("approval", f"batch {batch + 1} {why}")]
+
+
+@sqlite_only
+def test_a_disk_that_fills_in_mid_command_is_named_as_the_cause(strict):
+    ana, batches = strict("ana"), len(strict("ana").log())
+    rows = "".join(f"{day},A,10\n" for day in weekdays("2021-01-06", "2021-12-31"))
+    folder = ana.write(prices=f"date,security,close\n{rows}")
+    with ana._database.reading() as connection:
+        connection.exec_driver_sql("PRAGMA cache_size = 2")  # so it spills to disk, as a large batch does
+    with full_disk(), pytest.raises(StorageError, match="may be full"):
+        ana.import_files(folder)
+    assert ana.import_files(folder).batch == batches + 1
