@@ -6,7 +6,7 @@ from datetime import date
 import tomli_w
 
 from tests.markets import KINDS, Market, spoil
-from tests.markets.market import ends_before, is_ending, key
+from tests.markets.market import key
 
 
 def trading_days(market):
@@ -43,12 +43,9 @@ def steps(old, new):
     return Market(_rulebook(dropped), gone), Market(_rulebook(changed), come)
 
 
-def hold_back_baskets(come, gone):
-    """Parts the new rows from those of baskets that are refused until a wrong ending has been retracted."""
-    endings = list(filter(is_ending, gone.rows["actions"]))
-    last = [row for row in come.rows["baskets"] if any(ends_before(each, row) for each in endings)]
-    first = come.replace(baskets=[row for row in come.rows["baskets"] if row not in last])
-    return first, Market(rows={"baskets": last})
+def withdrawn_actions(old, new):
+    """These go first: a wrong ending bars a new basket, and a wrong payout may exceed a corrected price."""
+    return Market(rows={"actions": steps(old, new)[0].rows["actions"]})
 
 
 def _rulebook(indices):

@@ -10,7 +10,7 @@ from indexledger import Ledger
 from tests.markets import Market
 from tests.memory import MemoryDatabase
 from tests.promises.answers import CACHES, delete_caches, journal, sql
-from tests.promises.revisions import hold_back_baskets, steps
+from tests.promises.revisions import steps, withdrawn_actions
 
 
 class MarketLedger(Ledger):
@@ -25,10 +25,10 @@ class MarketLedger(Ledger):
         return market.write(self.folder / f"input-{next(self._inputs)}", **layout)
 
     def tell(self, market, **layout):
-        """New rows go first, so that nothing that a standing row needs is ever missing."""
+        """New rows go before other retractions, so that nothing that a standing row needs is missing."""
         gone, come = steps(self.told, market)
-        come, last = hold_back_baskets(come, gone)
-        for rows, retract in ((come, False), (gone, True), (last, False)):
+        first = withdrawn_actions(self.told, market)
+        for rows, retract in ((first, True), (come, False), (gone.replace(actions=[]), True)):
             if rows:
                 self.import_files(self.write(rows, **layout), retract=retract, reason="A new revision")
         self.told = market

@@ -5,6 +5,7 @@ and that nothing which the process remembers of a failed batch reaches a later a
 """
 
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from unittest.mock import patch
 
 import pytest
@@ -15,7 +16,7 @@ from ledger.errors import InputError
 from tests.memory import MemoryCaches, MemoryJournal
 from tests.promises.answers import answers, assert_same
 from tests.promises.examples import promise
-from tests.promises.revisions import steps, until
+from tests.promises.revisions import steps, until, withdrawn_actions
 from tests.promises.scratch import scratch
 from tests.strategies import days, revisions, sketches
 from tests.strategies.draft import BASE, LAST
@@ -52,19 +53,21 @@ def writes(fail_at=None):
         yield seen
 
 
-@promise(revisions(), st.tuples(*[st.integers(0, 99)] * 5), examples=30)
+@promise(revisions(), st.tuples(*[st.integers(0, 99)] * 6), examples=30)
 def test_a_failure_at_any_write_leaves_no_trace(stored, revisions, places):
     wrong, right = revisions[0], revisions[-1]
     with scratch(until(wrong.market, BASE), stored=stored) as ledger:
         whole, revised = ledger.write(wrong.market), ledger.write(right.market)
+        withdrawn = withdrawn_actions(wrong.market, right.market)
         commands = (
             lambda **options: ledger.import_files(whole, **options),
             lambda **options: ledger.publish(through=LAST, **options),
+            withdrawn and partial(ledger.import_files, ledger.write(withdrawn), retract=True, reason="Wrong"),
             lambda **options: ledger.import_files(revised, reason="Revised", **options),
             lambda **options: ledger.restate(redecide=True, **options),
             ledger.rebuild,
         )
-        for command, place in zip(commands, places, strict=True):
+        for command, place in zip(filter(None, commands), places, strict=False):
             before = ledger.contents()
             with writes() as rehearsed:
                 command(dry_run=True)
