@@ -1,4 +1,7 @@
-"""Run the simulation for as long as asked, one story for each seed from the first, and print the counts."""
+"""Run the simulation for as long as asked, one story for each seed from the first, and print the counts.
+
+An odd seed has signers and four eyes.
+"""
 
 import argparse
 import secrets
@@ -10,10 +13,12 @@ from contextlib import nullcontext
 from itertools import count
 
 from tests import postgres
+from tests.simulation.four_eyes import FourEyesStory
 from tests.simulation.story import Story
 
 STEPS = 20
 COMMANDS = ("import", "define", "close", "restate", "rebuild", "restore")
+SIGNERS_COMMANDS = ("signer", "four-eyes", "approve", "reject")
 
 
 def main(words=None):
@@ -35,7 +40,7 @@ def main(words=None):
 
 
 def holds(seed, server, counts):
-    with Story(seed, server, counts) as story:
+    with (FourEyesStory if seed % 2 else Story)(seed, server, counts) as story:
         try:
             story.live(STEPS)
         except Exception:
@@ -47,10 +52,13 @@ def holds(seed, server, counts):
 
 def report(counts):
     rows = ["run", *sorted({row for row, _ in counts} - {"run", "checked"})]
-    lines = [f"{'':18}" + "".join(f"{name:>9}" for name in (*COMMANDS, "all"))]
+    commands = (*COMMANDS, *SIGNERS_COMMANDS)
+    table = {"": [*commands, "all"]}
     for row in rows:
-        cells = [counts[row, command] for command in COMMANDS]
-        lines.append(f"{row.replace('_', ' '):18}" + "".join(f"{n:>9,}" for n in (*cells, sum(cells))))
+        cells = [counts[row, command] for command in commands]
+        table[row.replace("_", " ")] = [f"{n:,}" for n in (*cells, sum(cells))]
+    widths = [max(map(len, column)) + 2 for column in zip(*table.values(), strict=True)]
+    lines = [f"{row:16}" + "".join(map(str.rjust, cells, widths)) for row, cells in table.items()]
     checked = [f"{n:>9,} {what}" for (row, what), n in sorted(counts.items()) if row == "checked"]
     return "\n".join([*lines, "", *checked])
 

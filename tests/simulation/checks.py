@@ -25,7 +25,8 @@ def rows_at(location):
 def acknowledgements(outcomes):
     """Each batch that a command reported, with its hash."""
     text = "".join(ran.out for ran in outcomes)
-    return {(int(batch), head) for batch, head in re.findall(r"Recorded batch (\d+)\. Head: (\w+)", text)}
+    found = re.findall(r"(?:Recorded|Proposed as) batch (\d+)\. Head: (\w+)", text)
+    return {(int(batch), head) for batch, head in found}
 
 
 def assert_whole(ledger, before, acknowledged):

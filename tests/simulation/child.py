@@ -23,8 +23,8 @@ _PATIENCE = 180  # seconds: only so that a hang fails
 def processes():
     """Each is forked from one that has done the slow imports and nothing else."""
     context = multiprocessing.get_context("forkserver")
-    commands = [f"indexledger.commands.{name}" for name in ("importing", "closing", "restating")]
-    commands += ["indexledger.audit.copying", "indexledger.audit.verifying"]
+    commands = [f"indexledger.commands.{name}" for name in ("importing", "closing", "approving")]
+    commands += ["indexledger.audit.copying", "indexledger.audit.verifying", "ledger.signatures"]
     drivers = ["alembic.command", "psycopg", "sqlalchemy.dialects.postgresql", "sqlalchemy.dialects.sqlite"]
     context.set_forkserver_preload([__name__, "pytest", "pycountry", *commands, *drivers])
     return context

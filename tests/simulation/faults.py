@@ -7,6 +7,7 @@ import signal
 import time
 from contextlib import contextmanager
 
+from tests.simulation.checks import acknowledgements
 from tests.simulation.child import AT_COMMIT, PAUSED, WAITING, Child
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -95,7 +96,7 @@ def clock_steps_back(job):
     with Child(job.words, now=job.rng.choice(["2024-02-29T23:59:59Z", "2026-01-01T00:00:00Z"])) as child:
         ran = child.finish()
     assert ran.status == 0, ran
-    return [ran] if "Recorded batch" in ran.out else None
+    return [ran] if acknowledgements([ran]) else None
 
 
 def _refused(job, ran, status, phrase):

@@ -20,6 +20,7 @@ from tests.simulation import checks, faults
 from tests.support import run
 
 FAULT_RATE = 0.5
+ONCE_ONLY = ("restore", "approve", "reject")  # refused a second time, where others find nothing new
 
 
 @dataclass
@@ -55,14 +56,21 @@ class Story(ExitStack):
         self._open(database)
 
     def live(self, length):
-        self.advance()
-        self.close_days()
-        weights = {self.advance: 5, self.close_days: 4, self.err: 4, self.mend: 2, self.restate: 3}
-        weights |= dict.fromkeys([self.define, self.rebuild, self.move, self.lose_caches], 1)
+        self.begin()
+        weights = self.weights()
         for step in self.rng.choices(list(weights), list(weights.values()), k=length):
             step()
             self._remember()
         self.end()
+
+    def begin(self):
+        self.advance()
+        self.close_days()
+
+    def weights(self):
+        """How often each step is taken."""
+        weights = {self.advance: 5, self.close_days: 4, self.err: 4, self.mend: 2, self.restate: 3}
+        return weights | dict.fromkeys([self.define, self.rebuild, self.move, self.lose_caches], 1)
 
     def advance(self):
         place = self.days.index(self.horizon) if self.horizon else 3
@@ -162,10 +170,10 @@ class Story(ExitStack):
             checks.assert_verifies(self.ledger, self.acknowledged)
             self.counts["checked", "verifications after a fault"] += 1
         done = checks.rows_at(location) != before
-        if not (done and command == "restore"):  # which only fills an empty ledger
+        if not (done and command in ONCE_ONLY):
             ran = run(*words)
             assert ran.status == 0, ran
-            assert not (done and checks.acknowledgements([ran])), "the work was recorded twice"
+            assert not (done and "Recorded batch" in ran.out), "the work was recorded twice"
             self._account(before, [ran])
         self.counts["run", command] += 1
         return fault if outcomes else None

@@ -2,9 +2,11 @@
 
 import pytest
 
+from ledger.authority import Authority
 from tests.promises.answers import sql
 from tests.simulation import __main__ as simulation
 from tests.simulation import checks, faults
+from tests.simulation.four_eyes import FourEyesStory
 from tests.simulation.story import Story
 
 SMALL = {"days": 15, "securities": 6, "features": {"actions", "capping", "equal", "baskets"}}
@@ -40,9 +42,47 @@ def test_each_writing_command_survives(request, database, fault):
         assert [name for name in commands if story.counts[fault.__name__, name]] == commands
 
 
-def test_a_story_from_its_seed(capsys, monkeypatch):
+@pytest.mark.parametrize(("database", "fault"), CASES)
+def test_each_fate_of_a_proposal_survives(request, database, fault):
+    server = request.getfixturevalue("postgres_server") if database == "postgres" else None
+    with FourEyesStory(1, server, database=database, **SMALL) as story:
+        story.choose_fault = lambda _: None
+        story.advance()
+        story.close_days()
+        story.appoint()
+        commands, fates = ("import", "approve", "reject"), iter([story.reject, story.overtake])
+        story.choose_fault = lambda command: fault if command in commands else None
+        story.choose_fate, story.choose_delay = lambda: next(fates, story.approve), lambda _: None
+        story.believe(mispriced(story))
+        story.settle()
+        assert all(story.counts[fault.__name__, name] for name in commands)
+        assert all(
+            story.counts["checked", f"proposals {how}"] for how in ("approved", "rejected", "overtaken")
+        )
+
+
+def test_a_proposal_waits_through_a_close_and_a_move_and_none_may_be_skipped(monkeypatch):
+    with FourEyesStory(1, **SMALL) as story:
+        story.choose_fault, story.choose_fate = lambda _: None, lambda: story.approve
+        story.advance()
+        story.closed = story.days[3]
+        story.perform("close", "--through", story.closed)
+        story.appoint()
+        delays = iter([story.close_days, story.move])
+        story.choose_delay = lambda _: next(delays, None)
+        story.believe(mispriced(story))
+        story.settle()
+        assert (story.closed > story.days[3], story.counts["run", "restore"]) == (True, 1)
+
+        monkeypatch.setattr(Authority, "needs_approval", lambda *_: False)
+        with pytest.raises(AssertionError, match="one person changed a closed day"):
+            story.mend()
+
+
+@pytest.mark.parametrize("seed", ["2", pytest.param("3", marks=pytest.mark.thorough)])
+def test_a_story_from_its_seed(capsys, monkeypatch, seed):
     monkeypatch.setattr(simulation, "STEPS", 8)
-    status = simulation.main(["--minutes", "0", "--seed", "2"])
+    status = simulation.main(["--minutes", "0", "--seed", seed])
     printed = capsys.readouterr().out
     assert status == 0, printed
     assert "1 ledgers equal to a clean one" in printed
