@@ -53,6 +53,9 @@ CONVERTER.register_structure_hook_func(lambda kind: kind == tuple[str, ...], lam
 CONVERTER.register_structure_hook_func(
     lambda kind: kind == str | int, lambda word_or_number, _: word_or_number
 )
+# A review has thousands of verdicts, each of plain values.
+CONVERTER.register_unstructure_hook(Verdict, Verdict._asdict)
+CONVERTER.register_structure_hook(Verdict, lambda fields, _: Verdict(**fields))
 
 
 _Convert = Callable[[Any], Any]
@@ -149,6 +152,13 @@ class _Verdicts(Sequence[Verdict]):
         except (ValueError, KeyError, TypeError) as error:
             raise StorageError("A review's verdicts are damaged. Run `verify()`.") from error
 
+    def on(self, company: str) -> Verdict | None:
+        """It decodes only that one. JSON escapes the quotes in a text, so none can pass for a verdict."""
+        start = self._stored.find(b'{"company":' + canonical(company) + b',"outcome":')
+        return (
+            None if start < 0 else Verdict(**json.JSONDecoder().raw_decode(self._stored[start:].decode())[0])
+        )
+
     def __getitem__(self, place: Any) -> Any:
         return self._all[place]
 
@@ -160,6 +170,12 @@ class _Verdicts(Sequence[Verdict]):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
+
+def verdict_on(review: ReviewDecided, company: str) -> Verdict | None:
+    if isinstance(review.verdicts, _Verdicts):
+        return review.verdicts.on(company)
+    return next((each for each in review.verdicts if each.company == company), None)
 
 
 def _upcast(topic: str, event_type: type[Event], state: Json) -> Json:

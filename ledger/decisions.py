@@ -40,8 +40,7 @@ class IndexLaunched(IndexDecision):
     skipped: str = ""  # why it could not start after all
 
 
-@frozen
-class Verdict:
+class Verdict(NamedTuple):
     """What a review found of one company."""
 
     company: str

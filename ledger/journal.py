@@ -121,10 +121,10 @@ class Journal:
                 _check(*row)
             after = rows[-1].position
 
-    def fingerprint(self, topics: Collection[str], *, through: int) -> str | None:
-        """The hash of the last event of these topics. Being chained, it stands for all of them."""
+    def fingerprint(self, topics: Collection[str], *, through: int, last: date | None = None) -> str | None:
+        """The hash of these topics' last event dated by `last`. Being chained, it stands for them all."""
         digest: str | None = self.connection.scalar(
-            _fingerprint(tuple(topics)), {"after": 0, "through": through}
+            _fingerprint(tuple(topics), dated=bool(last)), {"after": 0, "through": through, "last": last}
         )
         return digest
 
@@ -166,6 +166,7 @@ def _by_day(topics: tuple[str, ...], *, dated: bool, checked: bool) -> sa.Select
 
 
 @lru_cache(maxsize=16)
-def _fingerprint(topics: tuple[str, ...]) -> sa.Select[*tuple[Any, ...]]:
+def _fingerprint(topics: tuple[str, ...], *, dated: bool) -> sa.Select[*tuple[Any, ...]]:
     last = sa.select(sa.func.max(_C.position + 0)).where(_of(topics), *_BATCHES)
+    last = last.where(_C.day <= sa.bindparam("last")) if dated else last
     return sa.select(_C.hash).where(_C.position == last.correlate(None).scalar_subquery())

@@ -76,9 +76,10 @@ class Overlay(Journal):
         own = [each for each in self._added if batch in (None, each.batch)]
         return own[-1] if own else None if batch else self._seal
 
-    def fingerprint(self, topics: Collection[str], *, through: int) -> str | None:
-        own = self._own(topics, 0, through)
-        return own[-1].hash if own else self.base.fingerprint(topics, through=min(through, self.base_batch))
+    def fingerprint(self, topics: Collection[str], *, through: int, last: date | None = None) -> str | None:
+        if own := [each for each in self._own(topics, 0, through) if _is_within(each, None, last)]:
+            return own[-1].hash
+        return self.base.fingerprint(topics, through=min(through, self.base_batch), last=last)
 
     def span(self, topics: Collection[str], *, after: int = 0, through: int) -> tuple[date, date] | None:
         stored = self.base.span(topics, after=after, through=min(through, self.base_batch))

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from ledger.errors import StorageError
 from ledger.version import __version__
 
-REVISIONS = ("0001", "0002", "0003", "0004")  # oldest first; a test holds this to the migrations
+REVISIONS = ("0001", "0002", "0003", "0004", "0005")  # oldest first; a test holds this to the migrations
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()

@@ -21,6 +21,7 @@ from ledger.decisions import (
     LevelsRestated,
     Official,
     Publication,
+    ReviewDecided,
 )
 from ledger.editions import EDITION, is_same_figure
 from ledger.entries import Entry
@@ -210,16 +211,17 @@ class LedgerView:
 
     def facts(self, record: type[F], first: date | None = None, last: date | None = None) -> list[F]:
         """The rows that stand, in key order."""
-        entries = self.entries(fact_topics(record.KIND), first, last)
-        return cast(list[F], _standing([cast(FactsRecorded, entry.event) for entry in entries]))
+        return cast(list[F], _standing_by_day(self.entries(fact_topics(record.KIND), first, last)))
 
-    def history(self, record: type[F], mentioning: str | None = None) -> Iterator[F]:
+    def history(
+        self, record: type[F], mentioning: str | None = None, *, first: date = date.min, last: date = date.max
+    ) -> Iterator[F]:
         """`facts`, read a year at a time. Trust `mentioning` only for an id in a row's key."""
         topics = fact_topics(record.KIND)
         if span := self.span(topics):
-            for year in range(span[0].year, span[1].year + 1):
-                entries = self.entries(topics, date(year, 1, 1), date(year, 12, 31), mentioning=mentioning)
-                yield from cast(list[F], _standing([cast(FactsRecorded, entry.event) for entry in entries]))
+            for year in range(max(span[0], first).year, min(span[1], last).year + 1):
+                days = max(date(year, 1, 1), first), min(date(year, 12, 31), last)
+                yield from cast(list[F], _standing_by_day(self.entries(topics, *days, mentioning=mentioning)))
 
     def origins(
         self,
@@ -251,6 +253,13 @@ class LedgerView:
     ) -> list[Entry]:
         """Those that stand, in recorded order."""
         return [entry for entry in self.entries(topics, first, last) if self._stands(entry)]
+
+    def reviews(self, codes: Collection[str], first: date, last: date) -> Iterator[Entry]:
+        """The reviews of these indices that stand, read a day at a time, since a large one is megabytes."""
+        for day in sorted(self.journal.days([ReviewDecided.TOPIC], first, last, through=self.batch)):
+            for entry in self.decisions(day, day, [ReviewDecided.TOPIC]):
+                if cast(ReviewDecided, entry.event).index in codes:
+                    yield entry
 
     def published(
         self, first: date | None, last: date | None, index: str | None = None
@@ -377,6 +386,13 @@ def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:
     while first <= last:
         yield first, min(first + _DAYS_PER_READ, last)
         first += _DAYS_PER_READ + ONE_DAY
+
+
+def _standing_by_day(entries: list[Entry]) -> list[Fact]:
+    by_day = defaultdict(list)
+    for event in (cast(FactsRecorded, entry.event) for entry in entries):
+        by_day[event.day].append(event)
+    return [row for day in sorted(by_day) for row in _standing(by_day[day])]
 
 
 def _standing(events: list[FactsRecorded]) -> list[Fact]:

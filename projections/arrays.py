@@ -49,7 +49,7 @@ class Register:
     def __init__(self, ids: Sequence[str]) -> None:
         self.ids = ids
         self.slots = {security: slot for slot, security in enumerate(ids)}
-        self._by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), np.intp)
+        self._ranks = np.array(sorted(range(len(ids)), key=ids.__getitem__), np.intp).argsort()
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -61,4 +61,5 @@ class Register:
 
     def in_order(self, mask: Mask) -> Slots:
         """By id, not by slot: slots follow the order of recording, which must change no sum."""
-        return self._by_id[mask[self._by_id]]
+        slots = mask.nonzero()[0]
+        return slots[self._ranks[slots].argsort(kind="stable")]

@@ -53,6 +53,10 @@ class Decider(Protocol):
         """The market has closed, and no index has yet."""
 
 
+def register_of(view: "LedgerView") -> Register:
+    return view.remembered("register", [SecuritiesNumbered.TOPIC], lambda: Register(view.securities))
+
+
 class Replay:
     """Folds what is known into a state, a weekday at a time, in this order.
 
@@ -65,7 +69,8 @@ class Replay:
       5. prices and rates; then share reports, the interim test and suspension ticks
       6. each index's level, and then any review that is cut off today, or its launch
 
-    If the state has the fund, that follows each day by itself, and `proof` compares the two.
+    If the state has the fund, that follows each day by itself, and `proof` compares the two. If it has
+    a trail, each day's changes are written there.
 
     With no `decider` it applies the recorded decisions. `only` names the indices wanted, and spares the
     work of all but those and their ancestors.
@@ -90,12 +95,13 @@ class Replay:
         self._proof: Proof | None = None
         self._decided: set[str] = set()  # the indices that have a recorded decision today
 
-        register = view.remembered("register", [SecuritiesNumbered.TOPIC], lambda: Register(view.securities))
+        register = register_of(view)
         indices = self.state.indices
         self.state.market.attach(register, view.calendars)
         indices.running = {code: indices.running[code] for code in self.codes if code in indices.running}
         for index in indices.running.values():
             fit(index, len(register))
+            index.portfolio = None
         if self.state.fund:
             fit(self.state.fund, len(register))
 
@@ -161,6 +167,10 @@ class Replay:
             self._open_index(index_day, changed)
         if self.state.fund:
             self._proof = Proof(self.state.fund, today)
+        if trail := self.state.trail:
+            if self.state.day and self.state.day.month != day.month:
+                trail.pages = {}
+            trail.note_open(today)
         return today
 
     def close(self, today: ReplayDay) -> ReplayDay:
@@ -180,13 +190,16 @@ class Replay:
                     self._apply(ReviewDecided, index_day)
             if code in today.index_days:
                 today.figures.append(levels.figures(today.index_days[code]))
+        if self.state.trail:
+            self.state.trail.note_close(today)
         self.state.day = today.date
         return today
 
     def _open_index(self, index_day: IndexDay, changed: Slots | None) -> None:
         """Steps 3 and 4. `changed` are the securities whose terms this open has changed."""
         index, deciding = index_day.index, bool(self.decider) or index_day.index.code in self._decided
-        touched = [] if changed is None else changed[index.since[changed] > 0].tolist()
+        if changed is not None:
+            index_day.touched = changed[index.since[changed] > 0].tolist()
         rulings = self.rulings.starting(index.code, index_day.day)
         membership.follow_actions(index_day, rulings)
         if rulings:
@@ -194,8 +207,8 @@ class Replay:
         if deciding:
             self._apply(SuspensionExpired, index_day)
         membership.follow_universe(index_day)
-        if touched or index_day.is_amended:
-            membership.drop_weightless(index_day, sorted(touched, key=index_day.market.id))
+        if index_day.touched or index_day.is_amended:
+            membership.drop_weightless(index_day)
         if deciding:
             for kind in _MEMBERSHIP_DECISIONS:
                 self._apply(kind, index_day)
@@ -205,10 +218,7 @@ class Replay:
         capped = deciding and bool(self._apply(CappingDecided, index_day))
         if rulings or capped or index.ruled_factors:
             apply_factor_rulings(index_day, rulings, capped=capped)
-        levels.open_index(
-            index_day,
-            changed=bool(touched or index_day.moves or index_day.reweightings or index_day.is_amended),
-        )
+        levels.open_index(index_day)
 
     def _launch(self, today: ReplayDay, code: str) -> None:
         if not (self.decider or (IndexLaunched, code) in self._recorded):

@@ -7,6 +7,7 @@ from attrs import Factory, define
 from projections.fund.state import Fund
 from projections.index.state import Indices
 from projections.market.state import Market
+from projections.trail import Trail
 
 
 @define(eq=False)
@@ -14,8 +15,10 @@ class State:
     day: date | None = None  # the last close folded in
     market: Market = Factory(Market)
     indices: Indices = Factory(Indices)
-    fund: Fund | None = None  # a query leaves it out
+    # A query leaves these out, unless it asks about them.
+    fund: Fund | None = None
+    trail: Trail | None = None
 
     @classmethod
-    def empty(cls, *, fund: bool) -> "State":
-        return cls(fund=Fund() if fund else None)
+    def empty(cls, *, fund: bool = True, trail: bool = True) -> "State":
+        return cls(fund=Fund() if fund else None, trail=Trail() if trail else None)

@@ -4,12 +4,13 @@ Whatever reads the tables themselves (`verify`, `export`, `backup`, audit packs,
 """
 
 from contextlib import contextmanager
+from copy import copy
 from datetime import date
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import pytest
-from attrs import Factory, define, evolve
+from attrs import Factory, astuple, define, evolve
 
 from ledger.chain import GENESIS, link
 from ledger.codec import canonical
@@ -17,6 +18,7 @@ from ledger.entries import read_entry
 from ledger.journal import Journal
 from ledger.store import EntryMapper
 from projections.caches.packing import pack, unpack
+from projections.caches.parts import pages_of
 from projections.caches.store import caches_of
 from tests.support import Books
 
@@ -54,9 +56,10 @@ class Tables:
     topics: dict = Factory(dict)  # the same events, by topic
     levels: dict = Factory(dict)  # versions by (code, day), oldest first
     checkpoints: dict = Factory(dict)  # versions by (None, day)
+    ratings: dict = Factory(dict)  # by day, each with its snapshot
 
     def copy(self):
-        return Tables(list(self.events), dict(self.topics), dict(self.levels), dict(self.checkpoints))
+        return Tables(*(copy(table) for table in astuple(self, recurse=False)))
 
     def execute(self, *_):
         pytest.fail(NEEDS_STORAGE)
@@ -122,8 +125,8 @@ class MemoryJournal(Journal):
         rows = (row for row in reversed(self.connection.events) if batch in (None, row.batch))
         return next((row.entry() for row in rows), None)
 
-    def fingerprint(self, topics, *, through):
-        rows = self._of(topics, 0, through)
+    def fingerprint(self, topics, *, through, last=None):
+        rows = _within(self._of(topics, 0, through), None, last)
         return max(rows).hash if rows else None
 
     def span(self, topics, *, after=0, through):
@@ -159,13 +162,29 @@ class MemoryCaches:
 
     def __init__(self, journal):
         self._levels, self._checkpoints = journal.connection.levels, journal.connection.checkpoints
-        self._memo = journal.memo
+        self._ratings, self._memo = journal.connection.ratings, journal.memo
 
-    def checkpoint(self, batch, day, only, *, fund):
+    def checkpoint(self, batch, day, only, *, fund, trail):
         if not (found := _serving(self._checkpoints, batch, None, date.min, day)):
             return None
         root, parts = found[-1]
-        return unpack(root, lambda names: {name: parts[name] for name in names}, only, self._memo, fund=fund)
+        return unpack(root, _fetch(parts), only, self._memo, fund=fund, trail=trail)
+
+    def pages(self, batch, first, last, kind, codes):
+        return {
+            day: pages_of([root], _fetch(parts), kind, codes)[0]
+            for _, day in self._checkpoints
+            for root, parts in _serving(self._checkpoints, batch, None, max(day, first), min(day, last))
+        }
+
+    def snapshots(self):
+        return [self._ratings[day][0] for day in sorted(self._ratings, reverse=True)]
+
+    def ratings(self, day):
+        return self._ratings[day][1]
+
+    def save_ratings(self, snapshot, ratings):
+        self._ratings[snapshot.day] = snapshot, ratings
 
     def levels(self, batch, code, first, last):
         return _serving(self._levels, batch, code, first, last)
@@ -189,6 +208,11 @@ class MemoryCaches:
     def reset(self):
         self._levels.clear()
         self._checkpoints.clear()
+        self._ratings.clear()
+
+
+def _fetch(parts):
+    return lambda names: {name: parts[name] for name in names}
 
 
 def _serving(table, batch, code, first, last):

@@ -112,7 +112,7 @@ class IndexMethods(Session):
         self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Change]:
         """Every amendment in a period, by its tracker code."""
-        from indexledger.queries.constituents import changes
+        from indexledger.queries.changes import changes
 
         with self._view(known_at) as view:
             return changes(view, index, day(start), day(end))

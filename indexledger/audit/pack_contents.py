@@ -10,7 +10,8 @@ from attrs import frozen
 from indexledger.audit.plan import PUBLICATIONS
 from indexledger.files.rulebooks import format_rulebook
 from indexledger.files.writing import rows_to_csv, to_csv
-from indexledger.queries.constituents import changes, constituents
+from indexledger.queries.changes import changes
+from indexledger.queries.constituents import constituents
 from indexledger.queries.corrections import corrections
 from indexledger.queries.levels import levels
 from indexledger.queries.log import batches, summarise

@@ -12,15 +12,19 @@ from indexledger.progress import Progress
 from ledger.days import WEEKDAYS
 from ledger.reference import Rulebooks
 from ledger.view import LedgerView
-from projections.caches.packing import Parts, pack, unpack
+from projections.caches.packing import pack, unpack
+from projections.caches.parts import Parts
+from projections.caches.standing import keep_ratings
 from projections.caches.store import caches_of
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.fund.state import Fund
 from projections.index.state import Indices
 from projections.market.state import Market
+from projections.pages import MARKET
 from projections.replay import Replay
 from projections.state import State
+from projections.trail import Trail
 
 
 @define
@@ -40,7 +44,11 @@ class Partition:
             state.fund if self.has_market else Fund(),
             sold_at={code: prices for code, prices in state.fund.sold_at.items() if code in self.codes},
         )
-        self.roots[day], parts = pack(State(day, state.market if self.has_market else Market(), own, fund))
+        market, codes = (state.market, [MARKET, *self.codes]) if self.has_market else (Market(), self.codes)
+        trail = state.trail and Trail(
+            {name: page for name, page in state.trail.pages.items() if name[1] in codes}
+        )
+        self.roots[day], parts = pack(State(day, market, own, fund, trail))
         self.parts |= {name: zlib.compress(parts[name], 1) for name in parts if name not in self.parts}
 
     def fetch(self, names: Collection[str]) -> Parts:
@@ -66,7 +74,11 @@ def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progres
             state.indices.skipped |= other.indices.skipped
             if state.fund and other.fund:
                 state.fund.sold_at |= other.fund.sold_at
+            if state.trail and other.trail:
+                state.trail.pages |= other.trail.pages
         caches.save_checkpoint(state, batches[day])
+    for year in range(view.first_day.year - 1, last.year):
+        keep_ratings(view, year)
     return len(batches)
 
 
@@ -85,7 +97,7 @@ def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
 def _replay(view: LedgerView, partition: Partition) -> Partition:
     # A new one, since Dask may run a task again with the same argument.
     partition, last = Partition(partition.codes, partition.has_market), view.closed or date.min
-    replay = Replay(view, State.empty(fund=True), only=partition.codes)
+    replay = Replay(view, State.empty(), only=partition.codes)
     for today in replay.days(last):
         partition.figures += [each for each in today.figures if each.code in partition.codes]
         if today.date == last or is_month_end(today.date):

@@ -10,6 +10,7 @@ from attrs import Factory, define
 
 from indexledger.audit.findings import CACHE, HEAD, PUBLISHED, Findings
 from indexledger.audit.history import BatchHistory
+from indexledger.audit.snapshots import check_snapshots
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint
 from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed, LevelsRestated
@@ -79,6 +80,7 @@ def plan(view: LedgerView, findings: Findings) -> Plan:
             findings.add(PUBLISHED, detail, sort="open", position=position, day=day)
     try:
         _plan_caches(found, connection, findings, current=caches_of(view.journal).are_current)
+        check_snapshots(view, findings)
     except (ValueError, TypeError):  # SQLite lets a date or a number be anything
         findings.add(CACHE, "a cached row has a day or a batch that cannot be read")
         found.codes, found.checkpoints = [], []  # only the published figures can be checked

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
+from functools import partial
 from typing import cast
 
 import sqlalchemy as sa
@@ -27,9 +28,11 @@ from ledger.view import LedgerView, Published
 from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.levels import LEVELS
 from projections.caches.packing import pack
+from projections.caches.standing import ratings_on
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.index.day import IndexDay, ReplayDay
+from projections.market.state import Market
 from projections.replay import Replay
 from projections.state import State
 
@@ -133,13 +136,18 @@ class StretchCheck:
             self._found.add(REPLAY, detail)
 
     def _lookback(self) -> Lookback:
-        view, latest = self._view, self._trusted.latest
-        return Lookback(view, lambda day: Replay(view, latest(view, day, ()), only=()).run(day).market)
+        view = self._view
+
+        def market_on(day: date) -> Market:
+            state = evolve(self._trusted.latest(view, day, ()), fund=None, trail=None)
+            return Replay(view, state, only=()).run(day).market
+
+        return Lookback(view, market_on, partial(ratings_on, view))
 
     def _check_start(self, replay: Replay) -> None:
         """A retraction can leave cached or published days before the first fact, with no true level."""
         for day in WEEKDAYS.days(self._stretch.first, min(replay.next_day - ONE_DAY, self._stretch.last)):
-            self._check_day(day, {}, Replay(self._view, evolve(State.empty(fund=True), day=day)).state)
+            self._check_day(day, {}, Replay(self._view, evolve(State.empty(), day=day)).state)
 
     def _check_day(self, day: date, figures: dict[str, Figures], state: State) -> None:
         if day > self._read_through:

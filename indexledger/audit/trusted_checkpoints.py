@@ -9,7 +9,8 @@ from typing import NamedTuple
 from indexledger.audit.history import BatchHistory
 from ledger.view import LedgerView
 from projections.caches.checkpoints import Checkpoints
-from projections.caches.packing import Parts, pack, unpack
+from projections.caches.packing import pack, unpack
+from projections.caches.parts import Parts
 from projections.state import State
 
 
@@ -44,7 +45,7 @@ class TrustedCheckpoints:
                 if each in self._own:
                     return unpack(each.root, self._fetch, only)
                 return Checkpoints(view.journal.connection).load(each.root, only)
-        return State.empty(fund=True)
+        return State.empty()
 
     def _fetch(self, names: Collection[str]) -> Parts:
         return {name: zlib.decompress((self._scratch / name).read_bytes()) for name in names}

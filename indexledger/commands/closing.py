@@ -23,7 +23,7 @@ from ledger.decisions import DayClosed, DecisionsSuperseded
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
-from projections.caches.writer import CacheWriter, resume
+from projections.caches.writer import CacheWriter
 from projections.index.day import IndexDay, ReplayDay
 from projections.proof import Proof
 
@@ -116,7 +116,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else view.first_day))
     writer = CacheWriter.for_batch(before, view, start, last)
     administrator = Administrator(lookback_of(view), scope)
-    replay = resume(view, start - ONE_DAY, administrator, fund=True)
+    replay = writer.resume(administrator)
     warnings: dict[str, date] = {}
     closed, pricings = Closed(), Pricings(view)
     for today in tracked(replay, last, work.progress, "Closing"):

@@ -8,11 +8,11 @@ from datetime import date
 
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.progress import Progress
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.view import LedgerView
 from projections.caches.store import caches_of
-from projections.caches.writer import CacheWriter, resume
+from projections.caches.writer import CacheWriter
 from projections.replay import Replay
 from projections.state import State
 
@@ -24,7 +24,7 @@ def recalculate(work: UnitOfWork) -> None:
         return
     view, first = batch.view(), WEEKDAYS.on_or_after(batch.reaches_back)
     writer = CacheWriter.for_batch(batch.before, view, first, batch.closed)
-    replay = resume(view, first - ONE_DAY, fund=True)
+    replay = writer.resume()
     published, differing = view.published(first, batch.closed), 0
     for today in tracked(replay, batch.closed, work.progress, "Recalculating"):
         writer.keep(today, replay.state)
@@ -64,7 +64,7 @@ def rebuild(view: LedgerView, progress: Progress) -> int:
         return 0
     writer, replay, days = (
         CacheWriter(view, view.first_day, view.closed, first_true_batch(view)),
-        Replay(view, State.empty(fund=True)),
+        Replay(view, State.empty()),
         0,
     )
     for today in tracked(replay, view.closed, progress, "Rebuilding"):

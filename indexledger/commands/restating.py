@@ -167,7 +167,7 @@ def _redecide(work: UnitOfWork, first: date, last: date, seen: _Seen) -> None:
         CacheWriter.for_batch(batch.before, view, first, last),
         Administrator(lookback_of(view), scope),
     )
-    replay = resume(view, first - ONE_DAY, administrator, fund=True)
+    replay = writer.resume(administrator)
     for today in tracked(replay, last, work.progress, "Deciding again"):
         batch.append(administrator.collect())
         writer.keep(today, replay.state)

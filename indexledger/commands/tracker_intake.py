@@ -221,7 +221,7 @@ def _own_amendments(today: ReplayDay, codes: list[str]) -> dict[str, list[Amendm
     rows = [
         row for code in codes if code in today.index_days for row in amendment_rows(today.index_days[code])
     ]
-    for slot, kind, note, cause, before, after in today.opening.changes:
+    for slot, kind, note, cause, before, after, _ in today.opening.changes:
         change = Amendment(slot, kind, note, cause, _position(before), _position(after))
         rows.append(amendment_row(today.market, change))
     found: dict[str, list[AmendmentRow]] = {}

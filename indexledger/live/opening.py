@@ -88,7 +88,7 @@ def _index(index_day: IndexDay, previous: float) -> OpeningIndex:
     market, index, rules = index_day.market, index_day.index, index_day.rules
     held, values = levels.portfolio(market, index, rules), levels.member_values(market, index, rules)
     # A member that is being written off counts for nothing, whatever its price.
-    portfolio = Portfolio(held.slots, held.currencies, np.where(values == 0, 0.0, held.units))
+    portfolio = evolve(held, units=np.where(values == 0, 0.0, held.units))
     quoted_in = [market.rates.currencies[place] for place in np.unique(held.currencies).tolist()]
     zone = time_zone(rules.hours.timezone)
     return OpeningIndex(

@@ -30,8 +30,6 @@ from projections.index.levels import (
     weekend_gain,
 )
 from projections.index.state import Cause
-from projections.market.changes import AmendmentKind
-from projections.market.shares import Announcement
 from projections.replay import Replay
 from projections.sums import total
 
@@ -41,11 +39,10 @@ LEVEL, DIVISOR, XD = "level", "divisor", "xd"
 def attribute(replay: Replay, events: DayEvents, code: str, cite: Citations) -> list[Explanation]:
     """Take the replay through one weekday, and say what that did to a running index."""
     index = replay.state.indices.running[code]
-    announced = dict(replay.state.market.shares.announced)
     values = member_values(replay.state.market, index, replay.rulebooks.on(code, WEEKDAYS.before(events.day)))
     index_day = replay.open(events).index_days[code]
     parts = [
-        *_amendments(index_day, values, announced, cite),
+        *_amendments(index_day, values, cite),
         *_weekend_moves(index_day, cite),
         *_dividends(index_day, cite),
     ]
@@ -68,14 +65,7 @@ def row_of(
     return Explanation(section, cause, day, subject, name, before, after, change, note, *cited)
 
 
-def share_test_day(announcement: Announcement | None, day: date) -> date:
-    """The close whose reported shares an open applied, given what was announced before that open."""
-    return announcement.day if announcement and not announcement.days_left else WEEKDAYS.before(day)
-
-
-def _amendments(
-    index_day: IndexDay, previous_values: Floats, announced: dict[int, Announcement], cite: Citations
-) -> Iterator[Explanation]:
+def _amendments(index_day: IndexDay, previous_values: Floats, cite: Citations) -> Iterator[Explanation]:
     found, level, divisor = amendments(index_day), index_day.previous.level, index_day.previous.divisor
     unseen = (
         _weekend_recounts(index_day, previous_values, found) if index_day.today.opening.weekend_moves else {}
@@ -92,7 +82,7 @@ def _amendments(
             change = each.gain / level if level else 0.0
         else:
             change = (each.value_change - each.gain + unseen.pop(each.slot, 0.0)) / opening_level
-        cited, who = _cause(index_day, each, announced, cite), _who(index_day, each.slot)
+        cited, who = _cause(index_day, each, cite), _who(index_day, each.slot)
         yield row_of(DIVISOR, each.kind.code, who, (before, after, change), each.note, cited)
         if each.gain and each.before and divisor:
             # The stated price is for a share as it is after today's actions.
@@ -129,12 +119,9 @@ def _weekend_moves(index_day: IndexDay, cite: Citations) -> Iterator[Explanation
             yield row_of(LEVEL, "price", who, figures, note, events[slot])
 
 
-def _cause(
-    index_day: IndexDay, amendment: Amendment, announced: dict[int, Announcement], cite: Citations
-) -> Citation:
-    if amendment.source is None and amendment.kind is AmendmentKind.SHARES:
-        tested = share_test_day(announced.pop(amendment.slot, None), index_day.day)
-        return cite.share_report(index_day.market.id(amendment.slot), tested)
+def _cause(index_day: IndexDay, amendment: Amendment, cite: Citations) -> Citation:
+    if amendment.tested_on:
+        return cite.share_report(index_day.market.id(amendment.slot), amendment.tested_on)
     # With no event of the day behind it, it follows from the rulebook: a ruling ran out, say.
     return cite.of(amendment.source or index_day.rules)
 

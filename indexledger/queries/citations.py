@@ -11,6 +11,7 @@ from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
 from ledger.facts import KINDS, Fact, Listing, ShareReport
 from ledger.prices import PriceBlock
 from ledger.view import LedgerView
+from projections.pages import Source
 
 
 class Citation(NamedTuple):
@@ -29,8 +30,7 @@ class Citations:
         self._view, self._security = view, security
         self._reports: dict[int, dict[str, list[tuple[date, Citation]]]] = {}
         # A review cites one decision hundreds of times.
-        self._decisions = cache(view.decisions)
-        self._facts = cache(lambda kind, day: view.origins(KINDS[kind], day, day))
+        self._citations = cache(self._of_day)
 
     def entry(self, entry: Entry, line: int | None = None) -> Citation:
         header, source = self._view.header(entry.batch), getattr(entry.event, "source", "")
@@ -39,11 +39,21 @@ class Citations:
         )
 
     def of(self, cause: Fact | Decision) -> Citation:
-        if isinstance(cause, Fact):
-            _, entry, line = self._facts(cause.KIND, cause.date)[cause.key]
-            return self.entry(entry, line)
-        entries = self._decisions(cause.day, cause.day, (cause.TOPIC,))
-        return self.entry(next(entry for entry in entries if entry.event == cause))
+        return self.source(Source.of(cause))
+
+    def source(self, source: Source) -> Citation:
+        day = date.fromisoformat(source.day)
+        if source.kind == ShareReport.KIND and not source.name:
+            return self.share_report(self._security or "", day)
+        mentioning = self._security if self._security in source.name.split("\n") else None
+        return self.entry(*self._citations(source.kind, day, mentioning)[source])
+
+    def _of_day(self, kind: str, day: date, mentioning: str | None) -> dict[Source, tuple[Entry, int | None]]:
+        if kind in KINDS:
+            origins = self._view.origins(KINDS[kind], day, day, mentioning=mentioning).values()
+            return {Source.of(row): (entry, line) for row, entry, line in origins}
+        entries = self._view.decisions(day, day, [kind])
+        return {Source.of(cast(Decision, entry.event)): (entry, None) for entry in entries}
 
     def prices(self, day: date) -> dict[int, Citation]:
         """By slot, the event of each price that a weekday's close took."""

@@ -1,13 +1,13 @@
-"""An index's members at a close, and the amendments that led there."""
+"""An index's members at a close, at the next open, and after a pending change."""
 
 from collections.abc import Iterator
 from datetime import date
 
 from indexledger.queries.baskets import baskets_ahead
-from indexledger.queries.dates import closed_day, closed_range, stand_in
+from indexledger.queries.dates import closed_day, stand_in
 from indexledger.queries.pricing import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
-from indexledger.records.answers import Change, Constituent
+from indexledger.records.answers import Constituent
 from indexledger.records.table import Records
 from indexledger.rules.price_dates import next_due
 from ledger.days import WEEKDAYS
@@ -17,7 +17,6 @@ from ledger.facts import Rate, Ruling
 from ledger.rulebook import LONGEST_LEAD, IndexRules
 from ledger.view import LedgerView
 from projections.caches.writer import resume
-from projections.index.amendments import Amendment, amendments
 from projections.index.levels import member_values, portfolio
 from projections.index.state import Index, Indices
 from projections.index.weighting import weighting_of
@@ -163,36 +162,3 @@ def rulings_in_force(view: LedgerView, market: Market, index: Index, day: date) 
         if concerned and (running or ruling.date >= index.history.cutoff):
             notes.append(f"{ruling.security or index.code}: {ruling.cite()}")
     return notes
-
-
-def changes(view: LedgerView, code: str, first: date | None, last: date | None) -> Records[Change]:
-    index_days = opens(view, code, *closed_range(view, code, first, last))
-    return Records(
-        Change,
-        (
-            _change(index_day.day, index_day.market.id(each.slot), each)
-            for index_day in index_days
-            for each in amendments(index_day)
-        ),
-    )
-
-
-def _change(day: date, security: str, amendment: Amendment) -> Change:
-    before, after = amendment.before, amendment.after
-    return Change(
-        day,
-        security,
-        amendment.kind.code,
-        amendment.note,
-        before.price if before else None,
-        after.price if after else None,
-        (before.shares or None) if before else None,
-        (after.shares or None) if after else None,
-        before.investability if before else None,
-        after.investability if after else None,
-        before.factor if before else None,
-        after.factor if after else None,
-        amendment.value_change,
-        before.units if before else None,
-        after.units if after else None,
-    )

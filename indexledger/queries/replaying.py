@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date, timedelta
+from functools import partial
 
 from indexledger.queries.dates import not_running
 from indexledger.rules.deciders import Administrator, DecisionScope
@@ -10,6 +11,7 @@ from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
+from projections.caches.standing import ratings_on
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.state import Index
@@ -32,7 +34,7 @@ def index_on(view: LedgerView, code: str, day: date) -> tuple[State, Index]:
 
 
 def lookback_of(view: LedgerView) -> Lookback:
-    return Lookback(view, lambda day: state_on(view, day, ()).market)
+    return Lookback(view, lambda day: state_on(view, day, ()).market, partial(ratings_on, view))
 
 
 def closed_scope(view: LedgerView, first: date) -> DecisionScope:

@@ -3,17 +3,19 @@
 from bisect import insort
 from collections.abc import Iterator
 from datetime import date
+from typing import cast
 
-from indexledger.queries.attribution import share_test_day
 from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.dates import closed_day, not_running
 from indexledger.queries.replaying import replay_before
 from indexledger.queries.status import SecurityStatus
+from indexledger.queries.trails import monthly_pages
 from indexledger.queries.wording import row_words
 from indexledger.records.explanations import TimelineEntry
 from indexledger.records.table import Records
+from ledger.codec import verdict_on
 from ledger.days import WEEKDAYS
-from ledger.decisions import IndexLaunched, ReviewDecided, SuspensionTicked
+from ledger.decisions import ReviewDecided, Verdict
 from ledger.facts import (
     Action,
     Fact,
@@ -26,9 +28,8 @@ from ledger.facts import (
     UniverseChange,
 )
 from ledger.view import LedgerView
-from projections.arrays import Register
-from projections.index.day import IndexDay, ReplayDay
-from projections.market.shares import Announcement
+from projections.pages import MARKET, STEPS, read_steps
+from projections.replay import register_of
 
 # In the order in which a day takes them. What the replay adds to a day comes after.
 _KINDS: dict[type[Fact], str] = {
@@ -44,27 +45,22 @@ _KINDS: dict[type[Fact], str] = {
 
 
 def explain_security(view: LedgerView, code: str, security: str, on: date | None) -> Records[TimelineEntry]:
-    day, slot = closed_day(view, code, on), Register(view.securities).slot(security)
-    story = _Story(view, code, security, slot)
+    day, slot = closed_day(view, code, on), register_of(view).slot(security)
+    story = _Story(view, code, security)
     facts = list(story.facts(day))
     first = min([WEEKDAYS.on_or_after(entry.date) for entry in facts if entry.kind == "listing"], default=day)
-    replay = replay_before(view, first, day, [code])
-    steps: list[TimelineEntry] = []
-    announcement = None
-    for today in replay.days(day):
-        steps += story.steps(today, announcement)
-        announcement = today.market.shares.announced.get(slot)
+    *_, today = replay_before(view, day, day, [code]).days(day)
     if code not in today.index_days:
         not_running(view, code)
-    history = sorted([*facts, *steps], key=lambda entry: entry.date)
+    history = sorted([*facts, *story.steps(first, day)], key=lambda entry: entry.date)
     return Records(
         TimelineEntry, [*SecurityStatus(today, slot, history, story.rows, story.cite).entries(code), *history]
     )
 
 
 class _Story:
-    def __init__(self, view: LedgerView, code: str, security: str, slot: int) -> None:
-        self._view, self._security, self._slot = view, security, slot
+    def __init__(self, view: LedgerView, code: str, security: str) -> None:
+        self._view, self._security = view, security
         self.cite = Citations(view, security)
         self._codes = view.rulebooks.with_ancestors([code])
         versions = [rules for each in self._codes for rules in view.rulebooks.versions[each]]
@@ -113,61 +109,46 @@ class _Story:
                 return whose + row_words(row).removeprefix("action ")
         return row_words(row)
 
-    def steps(self, today: ReplayDay, announcement: Announcement | None) -> Iterator[TimelineEntry]:
-        """What a closed day did to it. `announcement` is the one that stood at the close before."""
-        yield from self._share_changes(today, announcement)
-        for index_day in today.index_days.values():
-            yield from self._moves(index_day)
-        for decision in today.decisions:
-            if isinstance(decision, SuspensionTicked) and decision.security == self._security:
-                yield _entry(
-                    today.date, "tick", None, f"Day {decision.tick} of suspension", self.cite.of(decision)
-                )
-            elif isinstance(decision, ReviewDecided):
-                yield from self._verdict(today, decision)
-            elif isinstance(decision, IndexLaunched) and today.members_of(decision.index)[self._slot]:
-                yield _entry(today.date, "join", decision.index, "A member at launch", self.cite.of(decision))
+    def steps(self, first: date, last: date) -> Iterator[TimelineEntry]:
+        """What the days did to it. Within a day, they are in the order in which it takes them."""
+        codes = [code for code in self._view.rulebooks.codes if code in self._codes]
+        found = [
+            (step, code)
+            for pages in monthly_pages(self._view, STEPS, [MARKET, *codes], first, last)
+            for code, page in pages.items()
+            for step in read_steps(page, self._security)
+            if first <= step.day <= last
+        ]
+        for step, code in sorted(found, key=lambda pair: pair[0].kind == "tick"):
+            if step.kind != "launch":
+                yield _entry(step.day, step.kind, code or None, step.detail, self.cite.source(step.source))
+        launches = [
+            _entry(step.day, "join", code, step.detail, self.cite.source(step.source))
+            for step, code in found
+            if step.kind == "launch"
+        ]
+        yield from sorted(
+            [*self._verdicts(first, last), *launches], key=lambda each: codes.index(each.index or "")
+        )
 
-    def _share_changes(self, today: ReplayDay, announcement: Announcement | None) -> Iterator[TimelineEntry]:
-        for change in today.opening.changes:
-            if change.slot == self._slot and change.before.shares != change.after.shares:
-                if change.cause:
-                    cited = self.cite.of(change.cause)
-                else:
-                    cited = self.cite.share_report(self._security, share_test_day(announcement, today.date))
-                    announcement = None  # a second change at one open is the quarterly test's
-                detail = f"Index shares {change.before.shares:,} to {change.after.shares:,}: {change.note}"
-                yield _entry(today.date, "share_change", None, detail, cited)
+    def _verdicts(self, first: date, last: date) -> Iterator[TimelineEntry]:
+        listings = [row for row in self.rows if isinstance(row, Listing)]
+        for entry in self._view.reviews(self._codes, first, last):
+            review = cast(ReviewDecided, entry.event)
+            named = [row.company for row in listings if row.company and row.date <= review.day]
+            if verdict := verdict_on(review, named[-1] if named else self._security):
+                words = self._found(review, verdict)
+                yield _entry(review.day, "review", review.index, words, self.cite.entry(entry))
 
-    def _moves(self, index_day: IndexDay) -> Iterator[TimelineEntry]:
-        for move in index_day.moves:
-            if move.slot == self._slot:
-                price = "" if move.price is None else f"; at a price of {move.price:.10g}"
-                kind, cited = "join" if move.joined else "leave", self.cite.of(move.source or index_day.rules)
-                yield _entry(index_day.day, kind, index_day.index.code, move.note + price, cited)
-        has_units = index_day.weighting.SETS_UNITS
-        if has_units and any(move.slot == self._slot for move in index_day.moves):
-            return  # an entrant has no former units
-        for each in index_day.reweightings:
-            if each.slot == self._slot:
-                kind, words = ("units", "Units") if has_units else ("capping", "Capping factor")
-                detail = f"{words} {each.before:.6g} to {each.after:.6g}: {each.note}"
-                cited = self.cite.of(each.source or index_day.rules)
-                yield _entry(index_day.day, kind, index_day.index.code, detail, cited)
-
-    def _verdict(self, today: ReplayDay, review: ReviewDecided) -> Iterator[TimelineEntry]:
-        company = today.market.listings.company[self._slot]
-        for verdict in review.verdicts:
-            if verdict.company == company:
-                words = [verdict.outcome.capitalize()]
-                words += [f"rank {verdict.rank}"] if verdict.rank else []
-                words += [
-                    f"reserve {n}" for n, each in enumerate(review.reserves, 1) if each.company == company
-                ]
-                if verdict.outcome in ("stay", "add") and self._security not in review.members:
-                    words.append("but without this line of the company")
-                detail = f"{', '.join(words)}: {verdict.reason}"
-                yield _entry(today.date, "review", review.index, detail, self.cite.of(review))
+    def _found(self, review: ReviewDecided, verdict: Verdict) -> str:
+        words = [verdict.outcome.capitalize()]
+        words += [f"rank {verdict.rank}"] if verdict.rank else []
+        words += [
+            f"reserve {n}" for n, each in enumerate(review.reserves, 1) if each.company == verdict.company
+        ]
+        if verdict.outcome in ("stay", "add") and self._security not in review.members:
+            words.append("but without this line of the company")
+        return f"{', '.join(words)}: {verdict.reason}"
 
 
 def _entry(day: date, kind: str, index: str | None, detail: str, cited: Citation) -> TimelineEntry:

@@ -15,6 +15,8 @@ from projections.index.rulings import protection
 from projections.index.state import Cause
 from projections.schedule import next_nominal_day
 
+_PASS, _FAIL = Result.PASS, Result.FAIL  # an enum's members are slow to look up
+
 
 @define
 class Judgement:
@@ -57,6 +59,8 @@ def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, 
 def _merged(said: dict[str, list[str]]) -> list[str]:
     """What holds for all of a company's lines is said once, and the rest under the line's id."""
     first, *others = said.values()
+    if not others:
+        return first
     common = [reason for reason in first if all(reason in reasons for reasons in others)]
     own = (
         f"{line}: {reason}" for line, reasons in said.items() for reason in reasons if reason not in common
@@ -81,11 +85,12 @@ def _judge_line(
         findings = [*basics.screening(context)(candidate), ScreenResult(Result.PASS, exemption)]
     else:
         findings = [finding for check in checks for finding in check(candidate)]
-    if failures := [finding for finding in findings if finding.result is Result.FAIL]:
+    doubts = [finding for finding in findings if finding.result is not _PASS]
+    if failures := [finding for finding in doubts if finding.result is _FAIL]:
         judgement.bars |= any(finding.bars for finding in failures)
         return False, list(dict.fromkeys(finding.text for finding in failures))
-    if risks := [finding for finding in findings if finding.result is Result.AT_RISK]:
-        return _at_risk(context, candidate, risks, judgement)
+    if doubts:
+        return _at_risk(context, candidate, doubts, judgement)
     return True, [finding.text for finding in findings]
 
 
@@ -114,8 +119,8 @@ def _at_risk(
 
 
 def _spin_off_exemption(context: ScreenContext, candidate: Candidate) -> str | None:
-    settings = context.index_day.rules.between_reviews
     spin_off = context.index_day.market.quotes.origins.get(candidate.slot)
+    settings = context.index_day.rules.between_reviews
     months = settings.spin_off_screen_months
     if (
         months

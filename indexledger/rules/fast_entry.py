@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import numpy as np
+
 from indexledger.rules.eligibility import judge_companies
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.new_issues import issued_on, parent_took
@@ -23,10 +25,9 @@ def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssu
     recent[market.suspensions.recent] = True
     if parent := index_day.today.index_days.get(index_day.rules.universe):
         recent[[move.slot for move in parent.moves]] = True
-    decisions = []
-    for slot in market.register.in_order(
-        recent & (index_day.universe > 0) & (index_day.index.since == 0)
-    ).tolist():
+    decisions, slots = [], np.flatnonzero(recent)
+    outsiders = slots[(index_day.universe[slots] > 0) & (index_day.index.since[slots] == 0)]
+    for slot in sorted(outsiders.tolist(), key=market.id):
         if last := _last_day_of_wait(index_day, slot, days):
             context = ScreenContext(
                 index_day,

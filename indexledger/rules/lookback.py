@@ -1,6 +1,6 @@
 """What rules need from before today: earlier closes, ratings, countries and volumes.
 
-None of it is in a checkpoint, because applying a recorded decision needs none of it.
+None of it is in a state, because applying a recorded decision needs none of it.
 """
 
 from bisect import bisect_right
@@ -13,20 +13,21 @@ from attrs import frozen
 
 from ledger.countries import country_key
 from ledger.days import WEEKDAYS
-from ledger.facts import Classification, Fact, Rating
+from ledger.facts import Classification, Fact
 from projections.arrays import Counts, Days, Floats
 from projections.market.rates import Rates
 from projections.market.state import Market
+from projections.ratings import Ratings
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
     from ledger.view import LedgerView
 
 F = TypeVar("F", bound=Fact)
+T = TypeVar("T")
 
 # Enough for the usual lookbacks and price dates, and for the month-ends that seasoning looks back to.
 _RECENT, _MONTH_ENDS = timedelta(days=21), timedelta(days=200)
-_SINGLE_LOOKUPS = 10
 
 
 @frozen(eq=False)
@@ -56,37 +57,36 @@ class Close:
 
 
 class Lookback:
-    """`market_on` replays the market to a close that this has not seen go by."""
+    """`market_on` replays the market to a close that this has not seen go by.
 
-    def __init__(self, view: "LedgerView", market_on: Callable[[date], Market]) -> None:
-        self.view, self._market_on = view, market_on
+    `ratings_on` gives a day's ratings, and reads on from those of an earlier day if it is given them.
+    """
+
+    def __init__(
+        self,
+        view: "LedgerView",
+        market_on: Callable[[date], Market],
+        ratings_on: Callable[[date, Ratings | None], Ratings],
+    ) -> None:
+        self.view, self._market_on, self._ratings_on = view, market_on, ratings_on
         self._closes: dict[date, Close] = {}
-        self._ratings: dict[tuple[str, str], list[Rating]] = {}
-        self._looked_up: set[str] | None = set()  # None once all companies' are loaded
+        self._ratings: dict[date, Ratings] = {}
 
     def remember(self, market: Market, day: date) -> None:
         self._closes[day] = Close.of(market, day)
         if day.weekday() == 0:
-            self._closes = {
-                then: close
-                for then, close in self._closes.items()
-                if day - then <= (_MONTH_ENDS if WEEKDAYS.after(then).month != then.month else _RECENT)
-            }
+            self._closes, self._ratings = _still_needed(self._closes, day), _still_needed(self._ratings, day)
 
     def close(self, day: date) -> Close:
         if day not in self._closes:
             self._closes[day] = Close.of(self._market_on(day), day)
         return self._closes[day]
 
-    def rating(self, company: str, measure: str, day: date) -> str | None:
-        history = self.ratings(company, measure, day)
-        return history[-1].value if history else None
-
-    def ratings(self, company: str, measure: str, day: date) -> list[Rating]:
-        """Each change of value up to a day, oldest first."""
-        if self._looked_up is not None and company not in self._looked_up:
-            self._load_ratings(company, self._looked_up)
-        return _up_to(self._ratings.get((company, measure), []), day)
+    def ratings(self, day: date) -> Ratings:
+        if day not in self._ratings:
+            earlier = max((then for then in self._ratings if then < day), default=None)
+            self._ratings[day] = self._ratings_on(day, self._ratings[earlier] if earlier else None)
+        return self._ratings[day]
 
     def classification(self, country: str, day: date) -> Classification | None:
         history = _up_to(self._countries.get(country_key(country), []), day)
@@ -95,25 +95,20 @@ class Lookback:
     def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
         return self.view.prices(first, last)
 
-    def _load_ratings(self, company: str, looked_up: set[str]) -> None:
-        """A fast entry needs one company's, and a review everyone's, which takes far longer."""
-        alone = len(looked_up) < _SINGLE_LOOKUPS
-        if alone:
-            looked_up.add(company)
-        else:
-            self._ratings, self._looked_up = {}, None
-        for rating in self.view.history(Rating, company if alone else None):
-            if not alone or rating.company == company:
-                history = self._ratings.setdefault((rating.company, rating.measure), [])
-                if not history or history[-1].value != rating.value:
-                    history.append(rating)
-
     @cached_property
     def _countries(self) -> dict[str, list[Classification]]:
         found: dict[str, list[Classification]] = {}
         for row in self.view.facts(Classification):
             found.setdefault(country_key(row.country), []).append(row)
         return found
+
+
+def _still_needed(kept: dict[date, T], day: date) -> dict[date, T]:
+    return {
+        then: value
+        for then, value in kept.items()
+        if day - then <= (_MONTH_ENDS if WEEKDAYS.after(then).month != then.month else _RECENT)
+    }
 
 
 def _up_to(history: list[F], day: date) -> list[F]:

@@ -3,13 +3,18 @@
 import zlib
 from collections.abc import Collection
 from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
 
 from ledger.memo import Memo
-from projections.caches.packing import Packer, Parts, digest, unpack
+from projections.caches.parts import Pages, Parts, digest, pages_of
 from projections.caches.validity import is_a_replacement, outdated, valid_at
-from projections.state import State
+
+if TYPE_CHECKING:
+    from projections.caches.packing import Packer
+    from projections.state import State
 
 _METADATA = sa.MetaData()
 CHECKPOINTS = sa.Table(
@@ -56,25 +61,41 @@ class DamagedCheckpointError(Exception):
 class Checkpoints:
     def __init__(self, connection: sa.Connection, memo: Memo | None = None) -> None:
         self._connection, self._memo = connection, memo or Memo()
-        self._packer = Packer()
         self._stored: set[str] = set()  # the parts of the last one saved
 
-    def latest(self, batch: int, day: date, only: Collection[str] | None, *, fund: bool) -> State | None:
+    def latest(
+        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
+    ) -> "State | None":
         """The newest sound state on or before `day`."""
         for _, root in self._connection.execute(_NEWEST, {"batch": batch, "day": day}).all():
             try:
-                return self.load(root, only, fund=fund)
+                return self.load(root, only, fund=fund, trail=trail)
             except DamagedCheckpointError:
                 continue  # an earlier one gives the same answer, and `verify` reports this one
         return None
 
-    def load(self, root: str, only: Collection[str] | None = None, *, fund: bool = True) -> State:
+    def pages(
+        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
+    ) -> dict[date, Pages]:
+        within = valid_at(CHECKPOINTS, batch), CHECKPOINTS.c.day.between(first, last)
+        query = sa.select(CHECKPOINTS.c.day, CHECKPOINTS.c.root).where(*within)
+        roots = dict(self._connection.execute(query).tuples().all())
         try:
-            return unpack(root, self._fetch, only, self._memo, fund=fund)
+            return dict(zip(roots, pages_of(list(roots.values()), self._fetch, kind, codes), strict=True))
+        except (DamagedCheckpointError, KeyError, TypeError, ValueError):
+            return {}  # a replay gives the same, and `verify` reports the damage
+
+    def load(
+        self, root: str, only: Collection[str] | None = None, *, fund: bool = True, trail: bool = True
+    ) -> "State":
+        from projections.caches.packing import unpack  # imported late, since it loads numpy
+
+        try:
+            return unpack(root, self._fetch, only, self._memo, fund=fund, trail=trail)
         except (KeyError, TypeError, ValueError) as error:  # sound parts that are not a state's
             raise DamagedCheckpointError from error
 
-    def save(self, state: State, from_batch: int) -> None:
+    def save(self, state: "State", from_batch: int) -> None:
         root, parts = self._packer.pack(state)
         execute = self._connection.execute
         if new := parts.keys() - self._stored:
@@ -97,6 +118,12 @@ class Checkpoints:
         for table in (CHECKPOINTS, USES, PARTS):
             self._connection.execute(table.delete())
         self._stored = set()
+
+    @cached_property
+    def _packer(self) -> "Packer":
+        from projections.caches.packing import Packer
+
+        return Packer()
 
     def _delete(self, which: sa.ColumnElement[bool]) -> None:
         execute = self._connection.execute

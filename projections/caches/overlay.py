@@ -8,8 +8,11 @@ from ledger.days import ONE_DAY
 from ledger.entries import Entry
 from ledger.journal import Journal
 from ledger.overlay import Overlay
+from projections.caches.parts import Pages
+from projections.caches.ratings import Snapshot
 from projections.caches.store import Caches, caches_of
 from projections.figures import Figures
+from projections.ratings import Ratings
 
 if TYPE_CHECKING:
     from projections.state import State
@@ -29,9 +32,25 @@ class _OverlayCaches:
         self._true_through = date.max
 
     def checkpoint(
-        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool
+        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
     ) -> "State | None":
-        return self._stored.checkpoint(min(batch, self._batch), self._limit(batch, day), only, fund=fund)
+        return self._stored.checkpoint(
+            min(batch, self._batch), self._limit(batch, day), only, fund=fund, trail=trail
+        )
+
+    def pages(
+        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
+    ) -> dict[date, Pages]:
+        return self._stored.pages(min(batch, self._batch), first, self._limit(batch, last), kind, codes)
+
+    def snapshots(self) -> list[Snapshot]:
+        return self._stored.snapshots()
+
+    def ratings(self, day: date) -> Ratings | None:
+        return self._stored.ratings(day)
+
+    def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None:
+        """A review reads on from the last stored ones instead."""
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:
         return self._stored.levels(min(batch, self._batch), code, first, self._limit(batch, last))

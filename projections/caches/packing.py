@@ -6,10 +6,9 @@ a ledger may come from somebody else.
 """
 
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextvars import ContextVar
 from datetime import date
-from hashlib import sha256
 from typing import Any, get_origin
 
 import numpy as np
@@ -17,17 +16,13 @@ import numpy as np
 from ledger.codec import canonical, json_converter
 from ledger.memo import Memo
 from projections.arrays import Counts, Days, Floats, Mask, Texts
+from projections.caches.parts import Fetch, Parts, digest
 from projections.fund.state import Fund
 from projections.index.state import Index, Indices
 from projections.market.state import Market
+from projections.pages import MARKET
 from projections.state import State
-
-Parts = dict[str, bytes]
-Fetch = Callable[[Collection[str]], Parts]
-
-
-def digest(data: bytes) -> str:
-    return sha256(data).hexdigest()[:32]
+from projections.trail import Trail
 
 
 class Packer:
@@ -41,13 +36,16 @@ class Packer:
         """The root's digest, and every part. Equal states give equal roots."""
         _packer.set(self)
         self._parts = {}
-        root = {
+        root: dict[str, Any] = {
             "day": str(state.day),
             "market": self._put_document(state.market),
             "running": {code: self._put_document(index) for code, index in state.indices.running.items()},
             "skipped": state.indices.skipped,
             "fund": state.fund and self._put_document(state.fund),
+            "trail": {},
         }
+        for (kind, code), page in state.trail.pages.items() if state.trail else ():
+            root["trail"].setdefault(code, {})[kind] = self.put(bytes(page))
         return self.put(canonical(root)), self._parts
 
     def put(self, data: bytes) -> str:
@@ -76,7 +74,13 @@ def pack(state: State) -> tuple[str, Parts]:
 
 
 def unpack(
-    root: str, fetch: Fetch, only: Collection[str] | None, memo: Memo | None = None, *, fund: bool = True
+    root: str,
+    fetch: Fetch,
+    only: Collection[str] | None,
+    memo: Memo | None = None,
+    *,
+    fund: bool = True,
+    trail: bool = True,
 ) -> State:
     head = json.loads(fetch([root])[root])
     running = {code: name for code, name in head["running"].items() if only is None or code in only}
@@ -90,7 +94,17 @@ def unpack(
     books = (
         _CONVERTER.structure(documents[head["fund"]]["fields"], Fund) if head["fund"] in documents else None
     )
-    return State(date.fromisoformat(head["day"]), market, Indices(indices, head["skipped"]), books)
+    state = State(date.fromisoformat(head["day"]), market, Indices(indices, head["skipped"]), books)
+    if trail:
+        pages = {
+            (kind, code): name
+            for code, own in head["trail"].items()
+            for kind, name in own.items()
+            if only is None or code in (MARKET, *only)
+        }
+        parts = fetch(pages.values())
+        state.trail = Trail({page: bytearray(parts[name]) for page, name in pages.items()})
+    return state
 
 
 def _is_array(kind: Any) -> bool:

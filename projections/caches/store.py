@@ -11,13 +11,16 @@ from ledger import schema
 from ledger.editions import EDITION
 from ledger.journal import Journal
 from projections.caches import levels
+from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES, Checkpoints
+from projections.caches.parts import Pages
+from projections.caches.ratings import RATINGS, Snapshot, list_snapshots, read_snapshot, write_snapshot
 from projections.figures import Figures
+from projections.ratings import Ratings
 
 if TYPE_CHECKING:
-    from projections.caches.checkpoints import Checkpoints
     from projections.state import State
 
-LAYOUT = 3  # raise it with any change to a field of `State`, or to a cached table
+LAYOUT = 4  # raise it with any change to a field of `State`, or to a cached table
 
 STAMP = sa.Table(
     "cache_stamp",
@@ -34,9 +37,22 @@ class Caches(Protocol):
         """Whether they have this release's edition and layout. If not, they read as empty."""
 
     def checkpoint(
-        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool
+        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
     ) -> "State | None":
-        """The newest sound state on or before `day`, with `only` those indices, and the fund if asked."""
+        """The newest sound state on or before `day`, with `only` those indices and the parts asked for."""
+
+    def pages(
+        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
+    ) -> dict[date, Pages]:
+        """From the trail of each checkpoint in a period, by its day."""
+
+    def snapshots(self) -> list[Snapshot]:
+        """Of ratings, newest first. They may be true of other batches than the one asked about."""
+
+    def ratings(self, day: date) -> Ratings | None:
+        """A snapshot's, unless it is damaged."""
+
+    def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None: ...
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:
         """In date order. There may be gaps."""
@@ -63,14 +79,15 @@ def caches_of(journal: Journal) -> Caches:
 
 def dropped_tables(connection: sa.Connection) -> list[str]:
     """Those of the caches that the schema should have. `reset` makes them again."""
-    stamp = [STAMP.name] if schema.is_newest(connection) else []
-    names = ["levels", "checkpoints", "checkpoint_parts", "parts", *stamp]
+    newer = [STAMP.name, RATINGS.name] if schema.is_newest(connection) else []
+    names = ["levels", "checkpoints", "checkpoint_parts", "parts", *newer]
     return [name for name in names if schema.lacks(connection, name)]
 
 
 class SqlCaches:
     def __init__(self, journal: Journal) -> None:
-        self._connection, self._memo = journal.connection, journal.memo
+        self._connection = journal.connection
+        self._checkpoints = Checkpoints(journal.connection, journal.memo)
 
     @cached_property
     def are_current(self) -> bool:
@@ -79,9 +96,25 @@ class SqlCaches:
         return [tuple(row) for row in self._connection.execute(_STAMPS)] == [(EDITION, LAYOUT)]
 
     def checkpoint(
-        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool
+        self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
     ) -> "State | None":
-        return self._checkpoints.latest(batch, day, only, fund=fund) if self.are_current else None
+        return (
+            self._checkpoints.latest(batch, day, only, fund=fund, trail=trail) if self.are_current else None
+        )
+
+    def pages(
+        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
+    ) -> dict[date, Pages]:
+        return self._checkpoints.pages(batch, first, last, kind, codes) if self.are_current else {}
+
+    def snapshots(self) -> list[Snapshot]:
+        return list(list_snapshots(self._connection)) if self.are_current else []
+
+    def ratings(self, day: date) -> Ratings | None:
+        return read_snapshot(self._connection, day)
+
+    def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None:
+        write_snapshot(self._connection, snapshot, ratings)
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:
         return levels.read_levels(self._connection, batch, code, first, last) if self.are_current else []
@@ -100,18 +133,11 @@ class SqlCaches:
         self._checkpoints.drop_day(day)
 
     def reset(self) -> None:
-        from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
-
-        for table in (STAMP, levels.LEVELS, CHECKPOINTS, USES, PARTS):
+        for table in (STAMP, levels.LEVELS, CHECKPOINTS, USES, PARTS, RATINGS):
             schema.create_if_lacking(self._connection, table)
         levels.drop_levels(self._connection)
         self._checkpoints.drop_all()
+        self._connection.execute(RATINGS.delete())
         self._connection.execute(STAMP.delete())
         self._connection.execute(STAMP.insert(), {"edition": EDITION, "layout": LAYOUT})
         self.are_current = True
-
-    @cached_property
-    def _checkpoints(self) -> "Checkpoints":
-        from projections.caches.checkpoints import Checkpoints  # imported late, since it loads numpy
-
-        return Checkpoints(self._connection, self._memo)

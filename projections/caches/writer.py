@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection
 from datetime import date
 
-from ledger.days import WEEKDAYS
+from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.view import LedgerView
+from projections.caches.standing import keep_ratings
 from projections.caches.store import caches_of
 from projections.figures import Figures
 from projections.index.day import ReplayDay
@@ -21,11 +22,12 @@ def resume(
     only: Collection[str] | None = None,
     *,
     fund: bool = False,
+    trail: bool = False,
 ) -> Replay:
-    """A replay from the newest checkpoint on or before `day`. One that saves checkpoints needs the `fund`."""
+    """A replay from the newest checkpoint on or before `day`."""
     wanted = None if only is None else view.rulebooks.with_ancestors(only)
-    state = caches_of(view.journal).checkpoint(view.batch, day, wanted, fund=fund)
-    return Replay(view, state or State.empty(fund=fund), decider, only)
+    state = caches_of(view.journal).checkpoint(view.batch, day, wanted, fund=fund, trail=trail)
+    return Replay(view, state or State.empty(fund=fund, trail=trail), decider, only)
 
 
 def is_month_end(day: date) -> bool:
@@ -36,9 +38,10 @@ class CacheWriter:
     """Caches the days from `first` to `last`. `valid_from` gives the first batch that each serves."""
 
     def __init__(self, view: LedgerView, first: date, last: date, valid_from: Callable[[date], int]) -> None:
-        self._caches = caches_of(view.journal)
+        self._view, self._caches = view, caches_of(view.journal)
         self._first, self._last, self._valid_from = first, last, valid_from
         self._rows: list[tuple[Figures, int]] = []
+        self._year = 0  # of the last day kept
 
     @classmethod
     def for_batch(cls, before: LedgerView, view: LedgerView, first: date, last: date) -> "CacheWriter":
@@ -49,6 +52,10 @@ class CacheWriter:
             )
         return cls(view, first, last, lambda _: view.batch)
 
+    def resume(self, decider: Decider | None = None) -> Replay:
+        """A replay that has all that a checkpoint holds, from before the first day."""
+        return resume(self._view, self._first - ONE_DAY, decider, fund=True, trail=True)
+
     def keep(self, today: ReplayDay, state: State) -> None:
         day = today.date
         if day < self._first:
@@ -57,6 +64,9 @@ class CacheWriter:
         self._rows += [(figures, batch) for figures in today.figures]
         if day == self._last or is_month_end(day):
             self._caches.save_checkpoint(state, batch)
+        if day.year != self._year:
+            self._year = day.year
+            keep_ratings(self._view, day.year - 1)
         if day == self._last or len(self._rows) >= _BUFFERED_ROWS:
             self.flush()
 

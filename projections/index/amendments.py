@@ -1,6 +1,8 @@
 """An open's changes to one index, step by step. Their values add up to its change in market value."""
 
-from attrs import frozen
+from datetime import date
+from math import isnan
+from typing import NamedTuple
 
 from ledger.days import WEEKDAYS
 from ledger.decisions import Decision
@@ -12,8 +14,7 @@ from projections.index.state import Cause
 from projections.market.changes import AmendmentKind, SecurityChange, Terms
 
 
-@frozen
-class Position:
+class Position(NamedTuple):
     """How an index counts one security."""
 
     price: float
@@ -25,8 +26,7 @@ class Position:
     value: float  # in the index's currency, at the previous close's rates
 
 
-@frozen
-class Amendment:
+class Amendment(NamedTuple):
     slot: int
     kind: AmendmentKind
     note: str
@@ -35,6 +35,7 @@ class Amendment:
     after: Position | None  # none for a deletion
     stated_price: float | None = None  # an exit price, or the price of a reinstatement
     gain: float = 0.0  # from an exit price: it reaches the level, and the divisor absorbs only the rest
+    tested_on: date | None = None  # the close whose reported shares a share test applied
 
     @property
     def value_change(self) -> float:
@@ -44,9 +45,7 @@ class Amendment:
 def amendments(index_day: IndexDay) -> list[Amendment]:
     """By security, and for each in the order applied. Call it before the day closes and prices move on."""
     index, market = index_day.index, index_day.market
-    changes: dict[int, list[SecurityChange]] = {}
-    for change in index_day.today.opening.changes:
-        changes.setdefault(change.slot, []).append(change)
+    changes = index_day.today.opening.changes_by_slot()
     moves: dict[int, list[Move]] = {}
     for move in index_day.moves:
         moves.setdefault(move.slot, []).append(move)
@@ -54,7 +53,7 @@ def amendments(index_day: IndexDay) -> list[Amendment]:
     recounted = index_day.members() if index_day.weighting is not index_day.previous.weighting else ()
 
     found = []
-    for slot in sorted({*changes, *moves, *reweighted, *recounted}, key=market.id):
+    for slot in sorted({*index_day.touched, *moves, *reweighted, *recounted}, key=market.id):
         if slot in moves:
             found += _moved(index_day, moves[slot], changes.get(slot, []))
         elif index.holds(slot):
@@ -65,8 +64,10 @@ def amendments(index_day: IndexDay) -> list[Amendment]:
 def _stayed(
     index_day: IndexDay, slot: int, changes: list[SecurityChange], last: Reweighting | None
 ) -> list[Amendment]:
-    (found, factor), terms = _changed(index_day, slot, changes), index_day.market.terms(slot)
-    now = index_day.index.factor.item(slot)
+    (found, factor), now = _changed(index_day, slot, changes), index_day.index.factor.item(slot)
+    if factor == now and not index_day.is_amended:
+        return found
+    terms = index_day.market.terms(slot)
     before = _position(index_day, terms, factor, former=True)
     # Units and a capping factor are not alike, so a change from one to the other is a single step.
     if index_day.weighting.SETS_UNITS == index_day.previous.weighting.SETS_UNITS:
@@ -96,7 +97,8 @@ def _changed(index_day: IndexDay, slot: int, changes: list[SecurityChange]) -> t
         after = _position(index_day, change.after, factor, former=True)
         # A new float within the same band is nothing, and nor is a new count to an index that holds units.
         if not change.kind.only_reweighs or (before != after and not has_units):
-            found.append(Amendment(slot, change.kind, change.note, change.cause, before, after))
+            kind, note, cause = change.kind, change.note, change.cause
+            found.append(Amendment(slot, kind, note, cause, before, after, tested_on=change.tested_on))
     return found, factor
 
 
@@ -138,9 +140,11 @@ def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]
 
 
 def _position(index_day: IndexDay, terms: Terms, factor: float, *, former: bool = False) -> Position:
-    side, day = index_day.previous if former else index_day, WEEKDAYS.before(index_day.day)
+    side, rates = index_day.previous if former else index_day, index_day.market.rates
     rules, weighting = side.rules, side.weighting
-    rate = index_day.market.rates.cross(terms.currency, rules.currency, day, rules.code)
+    rate = rates.into(rules.currency).item(rates.currencies.index(terms.currency))
+    if isnan(rate):
+        rates.require(terms.currency, rules.currency, WEEKDAYS.before(index_day.day), rules.code)
     units = weighting.units_on(terms) * factor
     return Position(
         terms.price,

@@ -24,8 +24,7 @@ if TYPE_CHECKING:
     from projections.index.weighting import Weighting
 
 
-@frozen
-class Move:
+class Move(NamedTuple):
     """A security joined or left at this open."""
 
     slot: int
@@ -100,6 +99,7 @@ class IndexDay:
     reweightings: list[Reweighting] = Factory(list)
     former_factors: dict[int, float] = Factory(dict)  # at the previous close, of those changed since
     unweighted: set[int] = Factory(set)  # entrants whose factor the weighting has yet to set
+    touched: list[int] = Factory(list)  # members at the previous close whose terms this open has changed
 
     @property
     def calendar(self) -> Calendar:
@@ -116,6 +116,10 @@ class IndexDay:
     @property
     def is_amended(self) -> bool:
         return self.rules is not self.previous.rules
+
+    @property
+    def has_changed(self) -> bool:
+        return bool(self.touched or self.moves or self.reweightings or self.is_amended)
 
     @property
     def has_new_weighting(self) -> bool:

@@ -22,20 +22,42 @@ from projections.market.state import Market
 from projections.sums import total
 
 
-def portfolio(market: Market, index: Index, rules: IndexRules, slots: Slots | None = None) -> Portfolio:
-    """`slots` spares finding the members again, when only their terms have changed."""
+def portfolio(market: Market, index: Index, rules: IndexRules) -> Portfolio:
     if index.portfolio is None:
-        weighting = weighting_of(rules)
-        slots = market.register.in_order(index.since > 0) if slots is None else slots
-        units = weighting.units(market, slots) * index.factor[slots]
-        if not units.all() and weighting.NEEDS_SHARES and not market.shares.index[slots].all():
-            security = market.id(slots[market.shares.index[slots] == 0][0])
-            raise CalculationError(
-                f"{security} has no shares in issue, and {index.code} weights by market value. "
-                "Fill in shares on its securities row."
-            )
-        index.portfolio = Portfolio(slots, market.quotes.currency[slots].astype(np.intp), units)
+        slots = market.register.in_order(index.since > 0)
+        places = np.full(len(index.since), -1, np.int32)
+        places[slots] = np.arange(len(slots), dtype=np.int32)
+        currencies = market.quotes.currency[slots].astype(np.intp)
+        index.portfolio = Portfolio(slots, currencies, _units(market, index, rules, slots), places)
     return index.portfolio
+
+
+def _units(market: Market, index: Index, rules: IndexRules, slots: Slots) -> Floats:
+    weighting = weighting_of(rules)
+    units = weighting.units(market, slots) * index.factor[slots]
+    if (
+        np.count_nonzero(units) < len(units)
+        and weighting.NEEDS_SHARES
+        and not market.shares.index[slots].all()
+    ):
+        security = market.id(slots[market.shares.index[slots] == 0][0])
+        raise CalculationError(
+            f"{security} has no shares in issue, and {index.code} weights by market value. "
+            "Fill in shares on its securities row."
+        )
+    return units
+
+
+def _amended_portfolio(index_day: IndexDay) -> Portfolio | None:
+    """Yesterday's, with the few members whose terms have changed. None if it must be made afresh."""
+    if index_day.moves or index_day.is_amended:
+        return None
+    market, held = index_day.market, index_day.previous.portfolio
+    slots = np.array([*index_day.touched, *index_day.former_factors], np.intp)
+    places, currencies, units = held.places[slots], held.currencies.copy(), held.units.copy()
+    currencies[places] = market.quotes.currency[slots]
+    units[places] = _units(market, index_day.index, index_day.rules, slots)
+    return Portfolio(held.slots, currencies, units, held.places)
 
 
 def previous_close(market: Market, index: Index, rules: IndexRules) -> PreviousClose:
@@ -83,7 +105,7 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
     if next(first for first in index_day.moves if first.slot == slot) is not move:
         return 0.0  # it came and went at one open
     held = index_day.previous.portfolio
-    units = held.units[held.slots == slot].item() * float(index_day.today.opening.entitlements.own(slot))
+    units = held.units.item(held.places[slot]) * float(index_day.today.opening.entitlements.own(slot))
     day, code = WEEKDAYS.before(index_day.day), index_day.index.code
     rate = market.rates.cross(market.currency(slot), index_day.rules.currency, day, code)
     return float((move.price - closes.item(slot)) * rate * units)
@@ -92,13 +114,12 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
 def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tuple[Slots, Floats]:
     """The places of the payments that reach a portfolio, and their values at the previous close's rates."""
     market = index_day.market
-    units = np.zeros(len(market.register))
-    units[held.slots] = held.units
-    places = units[payments.slots].nonzero()[0]
-    rates = market.rates.into(index_day.rules.currency)[payments.currencies[places]]
-    values = payments.amounts[places] * rates * units[payments.slots[places]]
-    if np.isnan(rates).any():
-        place = places[np.isnan(rates)][0]
+    units = held.units_of(payments.slots)
+    places = units.nonzero()[0]
+    rates = market.rates.into(index_day.rules.currency)[payments.currencies]
+    values = (payments.amounts * rates * units)[places]
+    if len(places) and isnan(np.add.reduce(values)):
+        place = places[np.isnan(values)][0]
         what = "dividend" if isinstance(payments, Dividends) else "weekend's move"
         purpose = f"the {what} of {market.id(payments.slots[place])} on {index_day.day}"
         currency = market.rates.currencies[payments.currencies[place]]
@@ -112,10 +133,10 @@ def weekend_gain(index_day: IndexDay) -> float:
     return fsum(total(to_holders(index_day, each, held)[1]) for each in moves)
 
 
-def open_index(index_day: IndexDay, *, changed: bool) -> None:
-    """The divisor, and then XD. If nothing has `changed`, the divisor keeps its very value."""
+def open_index(index_day: IndexDay) -> None:
+    """The divisor, and then XD. If nothing has changed, the divisor keeps its very value."""
     index, opening = index_day.index, index_day.today.opening
-    if changed or (not index.divisor and index.market_value):
+    if index_day.has_changed or (not index.divisor and index.market_value):
         _reset_divisor(index_day)
     elif opening.weekend_moves:
         index.market_value = market_value(index_day, WEEKDAYS.before(index_day.day))
@@ -129,8 +150,7 @@ def open_index(index_day: IndexDay, *, changed: bool) -> None:
 def _reset_divisor(index_day: IndexDay) -> None:
     """Absorb this open's changes, so that only a weekend's move or an exit price moves the level."""
     index, previous = index_day.index, index_day.previous
-    index.portfolio = None
-    portfolio(index_day.market, index, index_day.rules, None if index_day.moves else previous.portfolio.slots)
+    index.portfolio = _amended_portfolio(index_day)
     gains = [weekend_gain(index_day), *(exit_gain(index_day, move) for move in index_day.moves)]
     before = previous.market_value + fsum(gains)
     after = market_value(index_day, WEEKDAYS.before(index_day.day), index_day.entry_prices())

@@ -108,10 +108,9 @@ def follow_universe(index_day: IndexDay) -> None:
             _mirror(index_day, slot, mirrored, joined.get(slot))
 
 
-def drop_weightless(index_day: IndexDay, changed: list[int]) -> None:
-    """`changed` are the members whose terms this open has changed."""
+def drop_weightless(index_day: IndexDay) -> None:
     market, index, weighting = index_day.market, index_day.index, index_day.weighting
-    for slot in index_day.members() if index_day.is_amended else changed:
+    for slot in index_day.members() if index_day.is_amended else sorted(index_day.touched, key=market.id):
         if index.holds(slot) and not weighting.gives_weight(market, slot) and slot not in index.written_off:
             reasons = (each.cause for each in reversed(index_day.today.opening.changes_of(slot)))
             source = index_day.rules if index_day.is_amended else next(reasons)
@@ -166,6 +165,6 @@ def _moves(index_day: IndexDay, name: str, *, joined: bool) -> dict[int, Move]:
     today, words = index_day.today, f"{'Joined' if joined else 'Left'} {name}"
     if parent := today.index_days.get(name):
         moves = [each for each in parent.moves if each.joined == joined == parent.index.holds(each.slot)]
-        return {each.slot: evolve(each, note=f"{words}: {each.note}") for each in moves}
+        return {each.slot: each._replace(note=f"{words}: {each.note}") for each in moves}
     rows = (today.opening.joined if joined else today.opening.left).get(name, {})
     return {slot: Move(slot, joined, Cause.UNIVERSE, words, row, None, 1.0) for slot, row in rows.items()}

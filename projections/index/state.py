@@ -3,6 +3,7 @@
 from datetime import date
 from enum import StrEnum
 
+import numpy as np
 from attrs import Factory, define, field, frozen
 
 from ledger.decisions import Reserve
@@ -91,6 +92,12 @@ class Portfolio:
     slots: Slots
     currencies: Slots
     units: Floats  # the weighting's count × the factor
+    places: Days  # of each security in those arrays, with -1 for one that is no member
+
+    def units_of(self, slots: Slots) -> Floats:
+        """With 0 for those that are no members."""
+        places = self.places[slots]
+        return self.units[places] * (places >= 0) if len(self.units) else np.zeros(len(slots))
 
 
 @define(eq=False)

@@ -1,5 +1,6 @@
 """The kinds of amendment that an open can bring, and a change to one security."""
 
+from datetime import date
 from enum import Enum
 from typing import NamedTuple
 
@@ -56,3 +57,4 @@ class SecurityChange(NamedTuple):
     cause: Fact | None  # none when a share test made it
     before: Terms
     after: Terms
+    tested_on: date | None = None  # the close whose reported shares a share test applied

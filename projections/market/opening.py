@@ -81,6 +81,15 @@ class Opening:
     # Set at the close: each security's price as the open left it, and the day of the close behind that.
     previous_closes: Floats = field(init=False)
     previous_close_days: Days = field(init=False)
+    _by_slot: dict[int, list[SecurityChange]] | None = field(default=None, init=False)
+
+    def changes_by_slot(self) -> dict[int, list[SecurityChange]]:
+        """Ask only once the market has opened."""
+        if self._by_slot is None:
+            self._by_slot = {}
+            for change in self.changes:
+                self._by_slot.setdefault(change.slot, []).append(change)
+        return self._by_slot
 
     def changes_of(self, slot: int) -> list[SecurityChange]:
         return [change for change in self.changes if change.slot == slot]

@@ -10,13 +10,13 @@ import numpy as np
 from attrs import Factory, define, field
 
 from ledger.currencies import USD
-from ledger.days import ONE_DAY
+from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.numbers import MAX_SHARES, exact, whole_shares
 from ledger.reference import Calendars, Rulebooks
 from ledger.rulebook import SharePolicy
 from projections.arrays import Counts, Slots, per_security
-from projections.market.changes import AmendmentKind
+from projections.market.changes import AmendmentKind, SecurityChange
 from projections.market.opening import Opening
 from projections.schedule import ThirdFridays, effective_day, next_effective_day, previous_nominal_day
 
@@ -136,9 +136,8 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
         announcement = shares.announced[slot]
         announcement.days_left -= market.calendar(slot).is_open(day)
         if not announcement.days_left:
-            _apply(
-                market, slot, announcement.shares, f"Share Change announced on {announcement.day}", opening
-            )
+            note = f"Share Change announced on {announcement.day}"
+            _apply(market, slot, announcement.shares, note, announcement.day, opening)
     third = previous_nominal_day(_QUARTERS, day)
     if len(shares.gapped()) and day in _test_days(market.calendars, third):
         least = shares.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
@@ -146,9 +145,8 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
             if effective_day(third, market.calendar(slot)) == day and _passes_quarterly_test(
                 shares, slot, policy
             ):
-                _apply(
-                    market, slot, shares.reported.item(slot), "Share Change at the quarterly test", opening
-                )
+                note = "Share Change at the quarterly test"
+                _apply(market, slot, shares.reported.item(slot), note, WEEKDAYS.before(day), opening)
 
 
 @lru_cache(maxsize=4)
@@ -163,10 +161,11 @@ def _passes_quarterly_test(shares: Shares, slot: int, policy: SharePolicy) -> bo
     return bool(abs(shares.reported.item(slot) - held) * 100 * denominator > numerator * held)
 
 
-def _apply(market: "Market", slot: int, shares: int, note: str, opening: Opening) -> None:
+def _apply(market: "Market", slot: int, shares: int, note: str, tested_on: date, opening: Opening) -> None:
     before = market.terms(slot)
     market.shares.apply(slot, shares)
-    market.changed(opening, slot, before, AmendmentKind.SHARES, note, None)
+    after = market.terms(slot)
+    opening.changes.append(SecurityChange(slot, AmendmentKind.SHARES, note, None, before, after, tested_on))
 
 
 class DueChange(NamedTuple):

@@ -62,7 +62,7 @@ class Market:
         )
 
     def is_in_a_universe(self, slot: int) -> bool:
-        return any(days[slot] for days in self.universes.values())
+        return any(days.item(slot) for days in self.universes.values())
 
     def adjust_price(self, opening: Opening, slot: int, effect: PriceEffect) -> None:
         previous = exact(self.quotes.price[slot])

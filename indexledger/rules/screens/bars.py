@@ -27,10 +27,8 @@ def screening(context: ScreenContext) -> ScreenTest | None:
 
 def _bar(context: ScreenContext, screen: Screen, company: str, removed: date) -> Iterator[ScreenResult]:
     name = screen.measure[0] if screen.measure else str(screen.attribute)
-    history = context.lookback.ratings(company, keyword(name), context.ratings_date)
-    since_failing = [
-        row.value for row in takewhile(lambda row: judge(screen, name, row.value)[0], reversed(history))
-    ]
+    history = context.lookback.ratings(context.ratings_date).history(company, keyword(name))
+    since_failing = list(takewhile(lambda value: judge(screen, name, value)[0], reversed(history)))
     if screen.measure and len(since_failing) == len(history):
         return  # it never failed this screen, so another barred it
     text = f"was removed on {removed} for its {name}, and is barred"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
-from indexledger.rules.series import bought_member_on
+from indexledger.rules.series import bought_member_on, kin
 from ledger.numbers import plain, written
 from projections.index.gate import NO_WEIGHT, TOO_LONG_SUSPENDED, can_hold, obstacles
 from projections.market.free_float import MINIMUM_FLOAT
@@ -13,10 +13,15 @@ def screening(context: ScreenContext) -> ScreenTest:
     index_day = context.index_day
     market, rules = index_day.market, index_day.rules
     needs_shares = index_day.weighting.NEEDS_SHARES or (rules.size is not None and not context.review.rank_by)
+    buyers = {company for each in kin(index_day) for company in each.index.history.buyers}
 
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
         slot = candidate.slot
-        bought = None if candidate.as_member else bought_member_on(index_day, slot)
+        bought = (
+            bought_member_on(index_day, slot)
+            if candidate.company in buyers and not candidate.as_member
+            else None
+        )
         too_small = rules.free_float == "banded" and market.floats.percent[slot] <= MINIMUM_FLOAT
         for reason in obstacles(index_day, slot, context.effective, bought):
             # A review's own tests of suspension and float, below, are the stricter.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from math import isnan
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ledger.rulebook import Liquidity, cite
 from projections.arrays import Floats
 
 _MONTHS = 12
+_NEAR = 1e-9
 
 
 def months_needed(out_of_twelve: int, testable: int) -> int:
@@ -33,14 +35,14 @@ def screening(context: ScreenContext) -> ScreenTest | None:
     _leave_out_idle_days(context, days, volumes)
     if context.occasion == "launch":
         volumes[~np.logical_or.accumulate(reported)] = np.nan  # history from before volumes were kept
-    medians, trading_days = _monthly_medians(days, volumes), (~np.isnan(volumes)).sum(axis=0)
+    medians, trading_days = _monthly_medians(days, volumes).T.tolist(), (~np.isnan(volumes)).sum(axis=0)
     has_volume = reported.sum(axis=0) > 0
     column = {slot: place for place, slot in enumerate(context.slots)}
 
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
         place = column[candidate.slot]
         if has_volume[place]:
-            tested = medians[:, place][~np.isnan(medians[:, place])]
+            tested = [median for median in medians[place] if not isnan(median)]
             yield _judge(context, liquidity, candidate, tested, int(trading_days[place]))
         else:
             text = f"has reported no volume since {days[0]}, so its liquidity is unknown"
@@ -50,7 +52,7 @@ def screening(context: ScreenContext) -> ScreenTest | None:
 
 
 def _judge(
-    context: ScreenContext, liquidity: Liquidity, candidate: Candidate, medians: Floats, days: int
+    context: ScreenContext, liquidity: Liquidity, candidate: Candidate, medians: list[float], days: int
 ) -> ScreenResult:
     index_day, testable = context.index_day, len(medians)
     purpose = "to stay" if candidate.held else "to enter"
@@ -74,7 +76,9 @@ def _judge(
     investability = written(index_day.weighting.investability(market)[candidate.slot])
     investable = EXACT.multiply(investability, market.shares.index.item(candidate.slot))
     threshold = EXACT.multiply(investable, percent / 100)
-    met = sum(Decimal(f"{median:.15g}") >= threshold for median in medians)
+    # Floats settle all but the medians that are near the threshold.
+    low, high = float(threshold) * (1 - _NEAR), float(threshold) * (1 + _NEAR)
+    met = sum(each > high or (each >= low and Decimal(f"{each:.15g}") >= threshold) for each in medians)
     text = (
         f"median daily volume reached {plain(percent)}% of investable shares ({plain(threshold)} a day) "
         f"in {met} of {testable} months, with {needed} needed {purpose}{why}"
@@ -86,15 +90,18 @@ def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
     """A row for each weekday and a column for each candidate, in today's shares. NaN where none came."""
     market = context.index_day.market
     row = {day: place for place, day in enumerate(days)}
-    volumes = np.full((len(days), len(market.register)), np.nan)
+    volumes, slots = np.full((len(days), len(context.slots)), np.nan), np.array(context.slots, np.intp)
     for block in context.lookback.prices(days[0], days[-1]):
         if block.volumes is not None and block.day in row:
-            volumes[row[block.day], block.numbers] = block.volumes
+            whole = np.full(len(market.register), np.nan)
+            whole[block.numbers] = block.volumes
+            volumes[row[block.day]] = whole[slots]
     ordinals = np.array([day.toordinal() for day in days])
-    for slot, splits in market.quotes.splits.items():
-        for day, ratio in splits:
-            volumes[ordinals < day.toordinal(), slot] *= ratio
-    return volumes[:, context.slots]
+    for place, slot in enumerate(context.slots):
+        for day, ratio in market.quotes.splits.get(slot, ()):
+            if day > days[0]:
+                volumes[ordinals < day.toordinal(), place] *= ratio
+    return volumes
 
 
 def _leave_out_idle_days(context: ScreenContext, days: list[date], volumes: Floats) -> None:

@@ -10,7 +10,9 @@ from ledger.numbers import as_number, plain
 def score(context: ScreenContext, company: str) -> Decimal | None:
     measure = context.review.rank_by
     return (
-        as_number(context.lookback.rating(company, measure, context.ratings_date) or "") if measure else None
+        as_number(context.lookback.ratings(context.ratings_date).latest(company, measure) or "")
+        if measure
+        else None
     )
 
 

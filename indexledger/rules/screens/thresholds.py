@@ -1,9 +1,10 @@
 """A rulebook's own screens: tests of a company's ratings, or of a security's attributes."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable
 from datetime import date
-from functools import lru_cache
+from decimal import Decimal
+from functools import cache, lru_cache, partial
 
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.countries import country_key
@@ -22,16 +23,19 @@ _PURPOSES = {"all": "", "entrants": " to enter", "members": " to stay"}
 
 
 def screening(context: ScreenContext) -> ScreenTest | None:
-    screens = [screen for screen in context.index_day.rules.screen if context.occasion in screen.at]
-    if not screens:
+    tests = [
+        _Test(context, screen) for screen in context.index_day.rules.screen if context.occasion in screen.at
+    ]
+    if not tests:
         return None
-    for_members = [screen for screen in screens if screen.applies_to != "entrants"]
-    for_entrants = [screen for screen in screens if screen.applies_to != "members"]
+    # By whether the company is judged as a member, and by its country: the tests that apply.
+    applying: dict[tuple[bool, str], list[Callable[[Candidate], ScreenResult | None]]] = {}
+    countries = context.index_day.market.listings.country
 
-    def check(candidate: Candidate) -> Iterator[ScreenResult]:
-        for screen in for_members if candidate.as_member else for_entrants:
-            if finding := _apply(context, screen, candidate):
-                yield finding
+    def check(candidate: Candidate) -> list[ScreenResult]:
+        if (key := (candidate.as_member, countries[candidate.slot])) not in applying:
+            applying[key] = [each for test in tests if (each := test.for_those_like(candidate))]
+        return [result for test in applying[key] if (result := test(candidate))]
 
     return check
 
@@ -73,26 +77,44 @@ def _listed(screen: Screen, value: str) -> tuple[bool, str]:
     return (True, "qualifies") if same(value) in map(same, screen.one_of) else (False, f"is not {wanted}")
 
 
-def _apply(context: ScreenContext, screen: Screen, candidate: Candidate) -> ScreenResult | None:
-    if screen.market:
-        classification = context.classification(candidate.slot)
-        if classification is None:
-            return ScreenResult(Result.FAIL, _missing(context, candidate, "market"))
-        if classification.market != screen.market:
+class _Test:
+    """One screen on one occasion. Thousands of companies share a few values, so each is judged once."""
+
+    def __init__(self, context: ScreenContext, screen: Screen) -> None:
+        self._context, self._screen = context, screen
+        self._read = _reader(context, screen, context.ratings_date)
+        self._judge = cache(partial(judge, screen))
+        self._passes: dict[tuple[str, str | None], ScreenResult | None] = {}
+
+    def for_those_like(self, candidate: Candidate) -> Callable[[Candidate], ScreenResult | None] | None:
+        context, screen = self._context, self._screen
+        if screen.applies_to == ("entrants" if candidate.as_member else "members"):
             return None
-    name, value = _read(context, screen, candidate, context.ratings_date)
-    if not value:
-        if screen.missing == "pass":
-            return None
-        unrated = f"has no {name} rating dated {context.ratings_date} or earlier"
-        text = unrated if screen.measure else _missing(context, candidate, name)
-        return ScreenResult(Result.FAIL, text + cite(screen.rule))
-    early = screen.measure and context.ratings_date != context.cutoff
-    passed, text = judge(screen, name, value, context.ratings_date if early else None)
-    if not passed:
-        return _failing(context, screen, candidate, text)
-    # A flag that is not raised goes without saying, like one that is missing.
-    return None if screen.missing == "pass" else ScreenResult(Result.PASS, text)
+        if screen.market and (classification := context.classification(candidate.slot)) is None:
+            return lambda each: ScreenResult(Result.FAIL, _missing(context, each, "market"))
+        return (
+            None
+            if screen.market and classification and classification.market != screen.market
+            else self._apply
+        )
+
+    def _apply(self, candidate: Candidate) -> ScreenResult | None:
+        if (found := self._read(candidate)) in self._passes:
+            return self._passes[found]
+        context, screen, (name, value) = self._context, self._screen, found
+        if not value and screen.missing != "pass":
+            unrated = f"has no {name} rating dated {context.ratings_date} or earlier"
+            text = unrated if screen.measure else _missing(context, candidate, name)
+            return ScreenResult(Result.FAIL, text + cite(screen.rule))
+        early = screen.measure and context.ratings_date != context.cutoff
+        passed, text = (
+            self._judge(name, value, context.ratings_date if early else None) if value else (True, "")
+        )
+        if not passed:
+            return _failing(context, screen, candidate, text)
+        # A flag that is not raised goes without saying, like one that is missing.
+        self._passes[found] = None if screen.missing == "pass" else ScreenResult(Result.PASS, text)
+        return self._passes[found]
 
 
 def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text: str) -> ScreenResult:
@@ -101,7 +123,7 @@ def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text:
         return ScreenResult(Result.AT_RISK, text, screen.grace_months)
     if candidate.as_member and screen.or_at_previous_review:
         then = context.index_day.index.history.ratings_date
-        name, value = _read(context, screen, candidate, then)
+        name, value = _reader(context, screen, then)(candidate)
         if value and judge(screen, name, value)[0]:
             return ScreenResult(
                 Result.AT_RISK, f"{text}, but it had {value} at the previous review, on {then}"
@@ -114,18 +136,32 @@ def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text:
     return ScreenResult(Result.FAIL, text, bars=bool(terms))
 
 
-def _read(context: ScreenContext, screen: Screen, candidate: Candidate, day: date) -> tuple[str, str | None]:
-    """The name and value of what a screen tests."""
-    if screen.attribute:
-        return screen.attribute, _attribute(context, screen.attribute, candidate.slot)
-    rated = [
-        (name, value)
-        for name in screen.measure
-        if (value := context.lookback.rating(candidate.company, keyword(name), day))
-    ]
-    if len(rated) > 1:
-        return max(rated, key=lambda pair: (as_number(pair[1]) is not None, as_number(pair[1]) or 0))
-    return rated[0] if rated else (" or ".join(screen.measure), None)
+def _reader(
+    context: ScreenContext, screen: Screen, day: date
+) -> Callable[[Candidate], tuple[str, str | None]]:
+    """It gives the name and value of what a screen tests."""
+    if attribute := screen.attribute:
+        return lambda candidate: (attribute, _attribute(context, attribute, candidate.slot))
+    latest, measures = (
+        context.lookback.ratings(day).latest,
+        [(name, keyword(name)) for name in screen.measure],
+    )
+    if len(measures) == 1:
+        ((name, measure),) = measures
+        return lambda candidate: (name, latest(candidate.company, measure))
+
+    def best(candidate: Candidate) -> tuple[str, str | None]:
+        rated = [(name, value) for name, measure in measures if (value := latest(candidate.company, measure))]
+        return max(rated, key=lambda pair: _size(pair[1])) if rated else (" or ".join(screen.measure), None)
+
+    return best
+
+
+@lru_cache(maxsize=65536)
+def _size(value: str) -> tuple[bool, Decimal]:
+    """Any number is better than a word."""
+    number = as_number(value)
+    return number is not None, number or Decimal(0)
 
 
 def _attribute(context: ScreenContext, name: str, slot: int) -> str | None:

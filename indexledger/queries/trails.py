@@ -1,0 +1,45 @@
+"""The pages of the months' trails: from checkpoints, or by a replay for a month that has none."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import TYPE_CHECKING
+
+from ledger.days import ONE_DAY, WEEKDAYS, month_end
+from ledger.view import LedgerView
+from projections.caches.parts import Pages
+from projections.caches.store import caches_of
+
+if TYPE_CHECKING:
+    from projections.replay import Replay
+
+
+def monthly_pages(
+    view: LedgerView, kind: str, codes: Collection[str], first: date, last: date
+) -> Iterator[Pages]:
+    """For each month that a period of closed days touches. They may hold days on either side of it."""
+    ends = list(_month_ends(first, last, view.closed or date.min))
+    replay: Replay | None = None
+    for year in sorted({day.year for day in ends}):  # to bound the memory
+        days = [day for day in ends if day.year == year]
+        cached = caches_of(view.journal).pages(view.batch, days[0], days[-1], kind, codes)
+        for day in days:
+            if day in cached:
+                replay = None
+                yield cached[day]
+            else:
+                replay = replay or _resume(view, min(day, last), codes)
+                trail = replay.run(min(day, last)).trail
+                pages = trail.pages if trail else {}
+                yield {code: bytes(pages[kind, code]) for code in codes if (kind, code) in pages}
+
+
+def _month_ends(first: date, last: date, closed: date) -> Iterator[date]:
+    while (first := WEEKDAYS.on_or_after(first)) <= last:
+        yield min(WEEKDAYS.on_or_before(month_end(first)), closed)
+        first = month_end(first) + ONE_DAY
+
+
+def _resume(view: LedgerView, day: date, codes: Collection[str]) -> "Replay":
+    from projections.caches.writer import resume  # imported late, since it loads numpy
+
+    return resume(view, day, only=codes, trail=True)

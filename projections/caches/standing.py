@@ -1,0 +1,44 @@
+"""The ratings that stand on a day: from the newest snapshot that is true of a view, and the rows since."""
+
+from datetime import date
+
+from ledger.days import ONE_DAY
+from ledger.events import fact_topics
+from ledger.facts import Rating
+from ledger.view import LedgerView
+from projections.caches.ratings import Snapshot
+from projections.caches.store import caches_of
+from projections.ratings import Ratings
+
+_TOPICS = fact_topics(Rating.KIND)
+
+
+def ratings_on(view: LedgerView, day: date, earlier: Ratings | None = None) -> Ratings:
+    """`earlier` are those of a day before, if the caller has some at hand."""
+    return read_on(view, newest_snapshot(view, day, earlier or Ratings()), day)
+
+
+def newest_snapshot(view: LedgerView, day: date, otherwise: Ratings) -> Ratings:
+    caches = caches_of(view.journal)
+    for each in caches.snapshots():
+        is_true = otherwise.day < each.day <= day and each.mark == mark(view, each.day)
+        if is_true and (found := caches.ratings(each.day)):
+            return found
+    return otherwise
+
+
+def read_on(view: LedgerView, ratings: Ratings, day: date) -> Ratings:
+    return ratings.after(view.history(Rating, first=ratings.day + ONE_DAY, last=day), day)
+
+
+def mark(view: LedgerView, day: date) -> str | None:
+    return view.journal.fingerprint(_TOPICS, through=view.batch, last=day)
+
+
+def keep_ratings(view: LedgerView, year: int) -> None:
+    """Save those of a year's end, unless they are saved already."""
+    caches, day = caches_of(view.journal), date(year, 12, 31)
+    if (true := mark(view, day)) and not any(
+        (day, true) == (each.day, each.mark) for each in caches.snapshots()
+    ):
+        caches.save_ratings(Snapshot(day, view.batch, true), ratings_on(view, day))

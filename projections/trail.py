@@ -1,0 +1,84 @@
+"""What a month's days did to each index and security, so that questions about history need no replay.
+
+A checkpoint holds the trail of its own month. `pages` reads it back.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from attrs import Factory, define
+
+from ledger.codec import canonical
+from ledger.decisions import IndexLaunched, SuspensionTicked
+from ledger.facts import ShareReport
+from projections.index.amendments import Amendment, Position, amendments
+from projections.index.day import IndexDay, ReplayDay
+from projections.pages import AMENDMENTS, MARKET, STEPS, PageName, Source
+
+
+@define(eq=False)
+class Trail:
+    pages: dict[PageName, bytearray] = Factory(dict)
+
+    def note_open(self, today: ReplayDay) -> None:
+        for code, index_day in today.index_days.items():
+            if index_day.has_changed:
+                day, ids = today.date.isoformat(), today.market.register.ids
+                rows = [_amendment_row(day, ids[each.slot], each) for each in amendments(index_day)]
+                self._write((AMENDMENTS, code), rows)
+
+    def note_close(self, today: ReplayDay) -> None:
+        day, ids = today.date.isoformat(), today.market.register.ids
+        steps = {code: _index_steps(each) for code, each in today.index_days.items()}
+        for code, own in (steps | {MARKET: _market_steps(today)}).items():
+            self._write((STEPS, code), [(ids[slot], day, *words, *source) for slot, *words, source in own])
+
+    def _write(self, name: PageName, rows: Sequence[Sequence[object]]) -> None:
+        if rows:
+            self.pages.setdefault(name, bytearray()).extend(canonical(rows) + b"\n")
+
+
+def _amendment_row(day: str, security: str, amendment: Amendment) -> tuple[object, ...]:
+    was, now = _cells(amendment.before), _cells(amendment.after)
+    return (
+        *(day, security, amendment.kind.code, amendment.note),
+        *(was[0], now[0], was[1], now[1], was[2], now[2], was[3], now[3]),
+        *(amendment.value_change, was[4], now[4]),
+    )
+
+
+def _cells(position: Position | None) -> tuple[float | None, ...]:
+    if position is None:
+        return (None,) * 5
+    return position.price, position.shares or None, position.investability, position.factor, position.units
+
+
+_Steps = Iterable[tuple[int, str, str, Source]]  # each with its slot, kind and words
+
+
+def _market_steps(today: ReplayDay) -> _Steps:
+    for change in today.opening.changes:
+        if change.before.shares != change.after.shares:
+            words = f"Index shares {change.before.shares:,} to {change.after.shares:,}: {change.note}"
+            tested = Source(ShareReport.KIND, str(change.tested_on), "")
+            yield change.slot, "share_change", words, Source.of(change.cause) if change.cause else tested
+    for each in today.decisions:
+        if isinstance(each, SuspensionTicked):
+            slot = today.market.register.slots[each.security]
+            yield slot, "tick", f"Day {each.tick} of suspension", Source.of(each)
+
+
+def _index_steps(index_day: IndexDay) -> _Steps:
+    for move in index_day.moves:
+        price = "" if move.price is None else f"; at a price of {move.price:.10g}"
+        kind = "join" if move.joined else "leave"
+        yield move.slot, kind, move.note + price, Source.of(move.source or index_day.rules)
+    has_units = index_day.weighting.SETS_UNITS
+    kind, what = ("units", "Units") if has_units else ("capping", "Capping factor")
+    entrants = {move.slot for move in index_day.moves} if has_units else set()  # they had no units before
+    for each in index_day.reweightings:
+        if each.slot not in entrants:
+            words = f"{what} {each.before:.6g} to {each.after:.6g}: {each.note}"
+            yield each.slot, kind, words, Source.of(each.source or index_day.rules)
+    if index_day.day == index_day.today.rulebooks.launch_day(index_day.index.code):
+        source = Source.of(IndexLaunched(index_day.day, index_day.index.code))
+        yield from ((slot, "launch", "A member at launch", source) for slot in index_day.members())
