@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache, cached_property
 from itertools import repeat
+from operator import attrgetter
 from typing import Any, cast, get_args
 
 import attrs
@@ -233,8 +234,8 @@ def _reader(kind: Any) -> _Convert:
 def _facts_state(event: FactsRecorded) -> Json:
     rows = {}
     for name, default, write, _ in _columns(event.kind):
-        values = [getattr(row, name) for row in event.rows]
-        if any(value != default for value in values):
+        values = list(map(attrgetter(name), event.rows))
+        if values.count(default) < len(values):
             rows[name] = list(map(write, values)) if write else values
     return {"day": event.day.isoformat(), "source": event.source, "lines": event.lines, "rows": rows}
 

@@ -21,6 +21,7 @@ from ledger.journal import Journal
 from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
+from projections.caches.ratings import RATINGS
 from projections.caches.store import STAMP, caches_of
 
 _ROWS_PER_WRITE, _BYTES_PER_WRITE = 100, 2**24
@@ -44,7 +45,7 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
         current = caches_of(view.journal).are_current
-        for table in (STAMP, LEVELS, CHECKPOINTS, USES, PARTS) if current else ():
+        for table in (STAMP, LEVELS, CHECKPOINTS, USES, PARTS, RATINGS) if current else ():
             query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
             try:
                 for rows in view.journal.connection.execute(query).partitions():

@@ -79,7 +79,7 @@ class Checkpoints:
     ) -> dict[date, Pages]:
         within = valid_at(CHECKPOINTS, batch), CHECKPOINTS.c.day.between(first, last)
         query = sa.select(CHECKPOINTS.c.day, CHECKPOINTS.c.root).where(*within)
-        roots = dict(self._connection.execute(query).tuples().all())
+        roots = {row.day: row.root for row in self._connection.execute(query)}
         try:
             return dict(zip(roots, pages_of(list(roots.values()), self._fetch, kind, codes), strict=True))
         except (DamagedCheckpointError, KeyError, TypeError, ValueError):

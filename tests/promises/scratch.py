@@ -78,6 +78,7 @@ class MemoryMarketLedger(MarketLedger):
     def delete_caches(self):
         self.tables.levels.clear()
         self.tables.checkpoints.clear()
+        self.tables.ratings.clear()
 
     def reopened(self):
         return MemoryMarketLedger(self.folder, self._database)

@@ -17,6 +17,7 @@ from ledger.entries import JOURNAL
 from ledger.errors import InputError, NotFoundError, StorageError
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
+from projections.caches.ratings import RATINGS
 from projections.caches.store import STAMP
 from tests.promises.answers import journal, sql
 from tests.support import Books
@@ -62,7 +63,7 @@ def test_the_migrations_make_the_tables_that_the_code_declares(either_books, loc
 
     either_books.start()
     made = [table for name, table in tables(location).items() if name != "alembic_version"]
-    assert shapes(made) == shapes([JOURNAL, LEVELS, CHECKPOINTS, USES, PARTS, STAMP])
+    assert shapes(made) == shapes([JOURNAL, LEVELS, CHECKPOINTS, USES, PARTS, STAMP, RATINGS])
 
 
 def definition(table):
@@ -71,7 +72,7 @@ def definition(table):
     return columns, table.primary_key.columns.keys(), indexes, dict(table.dialect_kwargs)
 
 
-@pytest.mark.parametrize("name", [each.name for each in (LEVELS, CHECKPOINTS, USES, PARTS, STAMP)])
+@pytest.mark.parametrize("name", [each.name for each in (LEVELS, CHECKPOINTS, USES, PARTS, STAMP, RATINGS)])
 def test_a_dropped_cache_changes_no_answer_and_is_made_again(either_books, location, name):
     either_books.start(prices_next="date,security,close\n2021-01-05,A,13")
     either_books.publish()
@@ -94,7 +95,14 @@ def test_a_cache_dropped_from_an_older_schema_is_made_again(either_books, locati
     either_books.publish()
     older = "UPDATE alembic_version SET version_num = '0001'"
     unsigned = "ALTER TABLE journal DROP COLUMN signature"
-    sql(location, "DROP TABLE levels", "DROP TABLE cache_stamp", unsigned, older)
+    sql(
+        location,
+        "DROP TABLE levels",
+        "DROP TABLE cache_stamp",
+        "DROP TABLE standing_ratings",
+        unsigned,
+        older,
+    )
     assert either_books.rebuild() == 1
     assert either_books.verify().ok
 

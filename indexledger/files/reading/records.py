@@ -34,10 +34,14 @@ def read_records(
     lacking: set[str] = set()
     if ratio := next(filter(None, values.get("ratio", ())), None):
         report.note(f"read ratios such as {ratio} as new shares for old")
+    bad = {row for column in values.values() for row, value in enumerate(column) if value is BAD}
+    has_gaps = any(value is None for column in values.values() for value in column)
     for row, (line, cells) in enumerate(zip(body.lines, zip(*values.values(), strict=True), strict=True)):
-        if any(value is BAD for value in cells):
+        if row in bad:
             continue
-        filled = {name: value for name, value in zip(names, cells, strict=True) if value is not None}
+        filled = dict(zip(names, cells, strict=True))
+        if has_gaps:
+            filled = {name: value for name, value in filled.items() if value is not None}
         try:
             for name in money:
                 _check_sign(name, str(body.cells[places[name]][row]), filled.get("currency"))
