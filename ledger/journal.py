@@ -10,9 +10,10 @@ import sqlalchemy as sa
 
 from ledger.chain import GENESIS, link
 from ledger.codec import canonical
+from ledger.decisions import DayClosed
 from ledger.entries import JOURNAL, Entry, Sign, read_entry
 from ledger.errors import StorageError
-from ledger.events import BatchRecorded
+from ledger.events import EVENT_TYPES, PRICES, PROPOSED, BatchRecorded, fact_topics
 from ledger.memo import Memo
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ class Journal:
         """A writer's is `checked`: each event that it reads by day, and each seal, must match its hash."""
         self.connection = connection
         self.memo = memo or Memo()
-        self._checked = checked
+        self.checked = checked
 
     @cached_property
     def store(self) -> "Store":
@@ -85,11 +86,11 @@ class Journal:
 
         `mentioning` leaves out events, and rows of facts, that do not hold that text.
         """
-        query = _by_day(tuple(topics), dated=bool(first or last), checked=self._checked)
+        query = _by_day(tuple(topics), dated=bool(first or last), checked=self.checked)
         bounds = {"first": first or date.min, "last": last or date.max, "after": after, "through": through}
         text = b"" if mentioning is None else canonical(mentioning)
         found = self.connection.execute(query, bounds).all()
-        for row in found if self._checked else ():
+        for row in found if self.checked else ():
             _check(*row)
         rows = [(*row[:5], mentioning) for row in found if text in row[3]]
         # Sorted here, since the database would copy every block of prices to do it.
@@ -102,7 +103,7 @@ class Journal:
             raise StorageError(
                 f"Batch {row.batch} has lost its end. Run `verify()`, and restore the ledger from a backup."
             )
-        if row is not None and self._checked:
+        if row is not None and self.checked:
             _check(*row)
         return read_entry(*row[:5]) if row else None
 
@@ -112,10 +113,29 @@ class Journal:
 
     def check_hashes(self) -> None:
         """Of every event, whatever its topic and day now say."""
-        query, after = (
-            _LINKED.where(_C.position > sa.bindparam("after")).order_by(_C.position).limit(_PAGE),
-            0,
-        )
+        self._check_all(sa.true())
+
+    def check_topics(self) -> None:
+        """An event whose topic is damaged would be passed over by every read, and so never be checked."""
+        known = [start + topic for start in ("", PROPOSED) for topic in (*fact_topics(), *EVENT_TYPES)]
+        # Asked apart from the row, so that only the index is scanned.
+        strange = sa.select(_C.topic).where(_C.topic.not_in(known)).limit(1)
+        if (topic := self.connection.scalar(strange)) is not None:
+            for row in self.connection.execute(_LINKED.where(_C.topic == topic).limit(1)).all():
+                _check(*row)
+                read_entry(*row[:5])  # it is sound, so this refuses it as a newer release's
+
+    def check_news(self, closed: date | None) -> None:
+        """Of the events recorded since the last close, since one whose day is damaged would be passed over.
+
+        Prices for open days are left out: they are most of the bytes, and are checked when they are read.
+        """
+        last_close = sa.select(sa.func.max(_C.position + 0)).where(_C.topic == DayClosed.TOPIC)
+        read_later = _of(fact_topics(PRICES)) & _C.day.is_not(None) & (_C.day > (closed or date.min))
+        self._check_all(~read_later, self.connection.scalar(last_close) or 0)
+
+    def _check_all(self, wanted: sa.ColumnElement[bool], after: int = 0) -> None:
+        query = _LINKED.where(_C.position > sa.bindparam("after"), wanted).order_by(_C.position).limit(_PAGE)
         while rows := self.connection.execute(query, {"after": after}).all():
             for row in rows:
                 _check(*row)
@@ -148,7 +168,7 @@ def _check(
     ):
         raise StorageError(
             f"The event at position {position} ({str(topic)[:60]}) does not match its hash, so nothing was "
-            "recorded. Run `verify()`, and restore the ledger from a backup."
+            "written. Run `verify()`, and restore the ledger from a backup."
         )
 
 

@@ -14,7 +14,7 @@ class Overlay(Journal):
     """It sees the stored journal through `seal`, and then its own events."""
 
     def __init__(self, base: Journal, seal: Entry) -> None:
-        super().__init__(base.connection, base.memo)
+        super().__init__(base.connection, base.memo, checked=base.checked)
         self.base, self.base_batch = base, seal.batch
         self._seal = seal
         self._added: list[Entry] = []

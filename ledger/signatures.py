@@ -54,7 +54,12 @@ class SigningKey:
 def _private_key(data: bytes, name: str, passphrase: Callable[[], str]) -> object:
     try:
         return serialization.load_ssh_private_key(data, None)
-    except (ValueError, TypeError, UnsupportedAlgorithm) as error:
+    except UnsupportedAlgorithm:
+        raise LedgerError(
+            f"{name} is of a type, or under a cipher, that cannot be read. Use an Ed25519 key that is not "
+            "held in hardware; `ssh-keygen -p -Z aes256-ctr -f FILE` changes its cipher."
+        ) from None
+    except (ValueError, TypeError) as error:
         if "password" not in str(error).lower():
             advice = (
                 "It is a public key; give the file without .pub." if data.startswith(b"ssh-") else _MAKE_ONE

@@ -21,6 +21,7 @@ from ledger.decisions import (
     LevelsRestated,
     Official,
     Publication,
+    RestatementMade,
     ReviewDecided,
 )
 from ledger.editions import EDITION, is_same_figure
@@ -182,6 +183,15 @@ class LedgerView:
     def _reaches(self) -> list[tuple[int, date]]:
         return [(header.number, header.reaches_back) for header in self.headers() if header.reaches_back]
 
+    def settled_in(self, day: date) -> int:
+        """The batch of the last restatement that left no figure of a day differing, or 0."""
+        return max((batch for batch, unsettled in self._restatements if day < unsettled), default=0)
+
+    @cached_property
+    def _restatements(self) -> list[tuple[int, date]]:
+        entries = self.entries([RestatementMade.TOPIC])
+        return [(each.batch, cast(RestatementMade, each.event).unsettled or date.max) for each in entries]
+
     def is_closed(self, day: date) -> bool:
         return self.closed is not None and day <= self.closed
 
@@ -207,7 +217,9 @@ class LedgerView:
 
     def remembered(self, name: str, topics: Collection[str], make: Callable[[], T]) -> T:
         """A value that depends on these topics alone, made once for all views that hold the same of them."""
-        return self.journal.memo.get((name, self.journal.fingerprint(topics, through=self.batch)), make)
+        # A writer must not inherit what a query made of events that it did not check.
+        key = name, self.journal.checked, self.journal.fingerprint(topics, through=self.batch)
+        return self.journal.memo.get(key, make)
 
     def facts(self, record: type[F], first: date | None = None, last: date | None = None) -> list[F]:
         """The rows that stand, in key order."""

@@ -108,8 +108,10 @@ class MemoryJournal(Journal):
             events.append(Stored(row.id, row.batch, row.topic, row.state, digest, row.day))
             topics[row.topic] = (*topics.get(row.topic, ()), events[-1])
 
-    def check_hashes(self):
+    def check_hashes(self, *_):
         """Nothing can damage these."""
+
+    check_topics = check_news = check_hashes
 
     def page(self, start, limit, stop=None, topics=(), first=None, last=None):
         rows = self.connection.events[max(start - 1, 0) : stop]

@@ -71,6 +71,13 @@ def whole(value: SupportsIndex | None) -> int | None:
         raise LedgerError(f"{value!r} is not a whole number. Give one such as 3.") from None
 
 
+def batch_number(value: int | str) -> int:
+    """Messages give a batch's number as text."""
+    if not (found := re.fullmatch(r"(?:batch:)?(-?[0-9]{1,30})", str(value))):
+        raise LedgerError(f"{value!r} is not the number of a batch. See `log()`.")
+    return int(found[1])
+
+
 def paths(given: PathLike | Iterable[PathLike]) -> list[Path]:
     return [Path(each) for each in ([given] if isinstance(given, str | os.PathLike) else given)]
 

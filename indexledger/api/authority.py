@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Moment, PathLike, whole
+from indexledger.api.arguments import Moment, PathLike
 from indexledger.api.session import Session
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.records.authority import ProposalSummary, Signer
@@ -75,20 +75,22 @@ class AuthorityMethods(Session):
             return proposals(view, answered=answered)
 
     def approve(
-        self, batch: int, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
+        self, batch: int | str, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
         """Record another person's proposal, unless it has been overtaken."""
         from indexledger.commands.approving import approve
 
-        return self._plain_write("approve", lambda work: approve(work, whole(batch)), actor, reason, dry_run)
+        number = arguments.batch_number(batch)
+        return self._plain_write("approve", lambda work: approve(work, number), actor, reason, dry_run)
 
     def reject(
-        self, batch: int, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
+        self, batch: int | str, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
         """Turn a proposal down, or withdraw one's own."""
         from indexledger.commands.approving import reject
 
-        return self._plain_write("reject", lambda work: reject(work, whole(batch)), actor, reason, dry_run)
+        number = arguments.batch_number(batch)
+        return self._plain_write("reject", lambda work: reject(work, number), actor, reason, dry_run)
 
     def _plain_write(
         self,

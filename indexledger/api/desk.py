@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from indexledger.api.arguments import Day, Moment, PathLike, day, whole
+from indexledger.api.arguments import Day, Moment, PathLike, batch_number, day
 from indexledger.api.session import Session, query
 from indexledger.records.desk import CalendarEntry, PackFile, Today
 from indexledger.records.table import Records
@@ -54,13 +54,13 @@ class DeskMethods(Session):
         with self._view(known_at) as view:
             return facts(view, kind, security, day(start), day(end))
 
-    def notice(self, batch: int) -> str:
+    def notice(self, batch: int | str) -> str:
         """The notice of the restatement that a batch recorded, as plain text."""
         from indexledger.commands.notices import recorded_restatement
         from indexledger.files.notice import restatement_notice
 
         with self._view() as view:
-            return restatement_notice(recorded_restatement(view, whole(batch)))
+            return restatement_notice(recorded_restatement(view, batch_number(batch)))
 
     def pack(
         self,
@@ -75,7 +75,7 @@ class DeskMethods(Session):
         from indexledger.files.client_pack import write_pack
         from indexledger.queries import calendar, constituents, feed, levels, upcoming
 
-        with self._view(known_at) as view:
+        with self._view(known_at, checked=True) as view:
             level = levels.levels(view, index, day(on) or view.closed, None, None, None)
             if not level:
                 raise NotFoundError(f"{index} has had no business day yet.")

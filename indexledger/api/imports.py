@@ -12,7 +12,7 @@ from indexledger.api.arguments import Day, PathLike, day
 from indexledger.api.publication import PublicationMethods
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
-from indexledger.records.journal import ImportReceipt, Tally
+from indexledger.records.journal import NOT_CLOSED, ImportReceipt, Tally
 from indexledger.records.table import Records
 from ledger.errors import CalculationError, LedgerError
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED
@@ -152,12 +152,10 @@ class ImportMethods(PublicationMethods):
         if close and dry_run:
             raise LedgerError("A dry run records no prices to close on. Leave out `close=True`.")
         receipt = _import_receipt(*self._write(command, do, actor, reason, dry_run=dry_run, creates=True))
+        if close and receipt.proposed:
+            return evolve(receipt, warnings=(*receipt.warnings, NOT_CLOSED))
         try:
-            return (
-                evolve(receipt, closed=self.publish(actor=actor))
-                if close and not receipt.proposed
-                else receipt
-            )
+            return evolve(receipt, closed=self.publish(actor=actor)) if close else receipt
         except CalculationError as error:
             raise CalculationError(f"The files are recorded, but no day was closed. {error}") from None
 

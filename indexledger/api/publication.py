@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from indexledger.api.arguments import Day, day
 from indexledger.api.session import Session
+from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.journal import CloseReceipt, ClosingLevel
@@ -30,12 +31,15 @@ class PublicationMethods(Session):
         finding, and the receipt says `stopped`. It always stops so before a day on which the fund disagrees
         or a tolerance is breached. The receipt's `levels` are those of the last day run, sound or held.
         """
-        from indexledger.commands.closing import close
+        from indexledger.commands.closing import Closed, close
 
         last = day(through)
-        closed, _, receipt = self._write(
-            "close", lambda work: close(work, last, strict=strict), actor, reason, dry_run=dry_run
-        )
+
+        def do(work: UnitOfWork) -> Closed:
+            work.batch.journal.check_news(work.batch.before.closed)
+            return close(work, last, strict=strict)
+
+        closed, _, receipt = self._write("close", do, actor, reason, dry_run=dry_run)
         return CloseReceipt(
             **receipt,
             first=closed.first,

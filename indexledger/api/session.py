@@ -19,7 +19,6 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.progress import Progress, quiet
 from indexledger.records.table import Records
-from ledger.authority import ProposalMade
 from ledger.batch import Batch
 from ledger.database import Database
 from ledger.errors import LedgerError, NotFoundError
@@ -206,6 +205,7 @@ class Session:
             database.writing(commit=not dry_run, waiting=self._waiting) as connection,
         ):
             journal = Journal(connection, self._memo, checked=True)
+            journal.check_topics()
             work = UnitOfWork(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
             renew_caches(work.batch.before, self._progress)
             result, seal = authorised(work, do, who, dry_run=dry_run), None
@@ -216,7 +216,7 @@ class Session:
         receipt = {
             "batch": seal and seal.batch,
             "head": seal and seal.hash,
-            "proposed": ProposalMade.TOPIC in work.batch.topics,
+            "proposed": work.proposed,
         }
         return result, work, {**receipt, "notes": tuple(work.notes), "warnings": tuple(work.warnings)}
 

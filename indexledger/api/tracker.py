@@ -29,7 +29,7 @@ class TrackerMethods(Session):
 
         if on is not None and (start is not None or end is not None):
             raise LedgerError("Ask either for one open (`on=`) or for a period (`start=`, `end=`), not both.")
-        with self._view(known_at) as view:
+        with self._view(known_at, checked=True) as view:
             return publish(view, index, Path(out), day(on), day(start), day(end))
 
     @query

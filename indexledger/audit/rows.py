@@ -39,11 +39,20 @@ def read_rows(connection: sa.Connection, last: int | None = None) -> Iterator[Ra
     )
     query = whole = whole if last is None else whole.where(position <= last)
     while True:
-        cells: Any = None
-        with connection.execute(query) as page:
-            for cells in page:
-                row = RawRow(*cells)
-                yield row._replace(day=str(cells.day)) if isinstance(cells.day, date) else row
-        if cells is None:
+        # A page is read whole, so that a caller who stops at a damaged row leaves no cursor open.
+        page: list[RawRow] = []
+        try:
+            for cells in connection.execute(query):
+                page.append(_raw(cells))
+        except sa.exc.DatabaseError:
+            yield from page  # the rows before the one that cannot be read
+            raise
+        if not page:
             return
-        query = whole.where(position > cells.position)
+        yield from page
+        query = whole.where(position > page[-1].position)
+
+
+def _raw(cells: Any) -> RawRow:
+    row = RawRow(*cells)
+    return row._replace(day=str(cells.day)) if isinstance(cells.day, date) else row

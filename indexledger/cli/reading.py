@@ -7,7 +7,8 @@ from attrs import fields_dict
 from typer import Context, Option
 
 from indexledger import LedgerError, ReadOptions
-from indexledger.cli.output import acknowledge_close, working
+from indexledger.cli.output import acknowledge_close, warn, working
+from indexledger.records.journal import NOT_CLOSED, ImportReceipt
 
 
 def _reading(flag: str, metavar: str | None, text: str) -> object:
@@ -51,8 +52,11 @@ def refuse_closing_a_dry_run(close: bool, dry_run: bool) -> None:
         )
 
 
-def close_after(db: str | None, key: Path | None, actor: str | None) -> None:
+def close_after(receipt: ImportReceipt, db: str | None, key: Path | None, actor: str | None) -> None:
     """Apart from the import, so that its receipt is shown even if the close fails."""
+    if receipt.proposed:
+        warn([NOT_CLOSED])
+        return
     with working(db, key) as ledger:
         closed = ledger.publish(actor=actor)
     acknowledge_close(closed, dry_run=False)

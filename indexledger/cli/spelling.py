@@ -10,6 +10,7 @@ COMMAND_LINE = {
     "constituents()": "`indexledger constituents`",
     "corrections()": "`indexledger corrections`",
     "define()": "`indexledger define`",
+    "events(batch=)": "`indexledger log --batch N`",
     "export()": "`export`",
     "import_files()": "`indexledger import`",
     "log()": "`indexledger log`",

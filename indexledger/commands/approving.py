@@ -5,7 +5,7 @@ from datetime import date
 from typing import cast
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve
 
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, append_rows
@@ -19,30 +19,25 @@ from indexledger.queries.wording import key_words
 from ledger import codec
 from ledger.authority import (
     AUTHORITY_TOPICS,
-    ProposalAnswered,
     ProposalApproved,
-    ProposalMade,
     ProposalRejected,
     person,
 )
 from ledger.decisions import RestatementMade
 from ledger.errors import LedgerError, NotFoundError, StorageError
 from ledger.events import (
-    EVENT_TYPES,
     LATE,
-    PROPOSED,
     RECORDED,
     RETRACTED,
     BatchRecorded,
     Event,
     FactsRecorded,
     PricesRecorded,
-    Proposed,
     SecuritiesNumbered,
-    fact_topics,
 )
 from ledger.facts import Action, Dividend
 from ledger.prices import PriceBlock
+from ledger.proposals import Proposal, answers
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 
@@ -51,29 +46,6 @@ class OvertakenError(LedgerError):
     def __init__(self, batch: int, why: str) -> None:
         super().__init__(f"Proposal {batch} has been overtaken: {why}. Reject it, and propose afresh.")
         self.why = why
-
-
-@frozen
-class Proposal:
-    header: BatchRecorded
-    events: list[Event]
-
-    @classmethod
-    def of(cls, view: LedgerView, batch: int) -> "Proposal":
-        topics = [PROPOSED + topic for topic in (*fact_topics(), *EVENT_TYPES)]
-        entries = view.at(batch).entries(topics, after=batch - 1)
-        return cls(view.header(batch), [cast(Proposed, entry.event).event for entry in entries])
-
-
-def answers(view: LedgerView) -> dict[int, tuple[ProposalAnswered, int] | None]:
-    """For each proposal's batch, its answer and that answer's batch, if it has one."""
-    found: dict[int, tuple[ProposalAnswered, int] | None] = {}
-    for entry in view.entries([ProposalMade.TOPIC, ProposalApproved.TOPIC, ProposalRejected.TOPIC]):
-        if isinstance(entry.event, ProposalAnswered):
-            found[entry.event.proposal] = entry.event, entry.batch
-        else:
-            found[entry.batch] = None
-    return found
 
 
 def _waiting(view: LedgerView, batch: int) -> Proposal:
@@ -109,6 +81,8 @@ def approve(work: UnitOfWork, number: int) -> None:
         raise LedgerError(f"Proposal {number} needs a second person: {bar}. Ask another signer.")
     if not set(view.at(number).authority.keys_of(header.signer)) <= set(view.authority.signers):
         raise OvertakenError(number, f"a key of {header.signer}, who signed it, has been revoked")
+    if doubt := doubt_of_author(view, header):
+        work.warnings.append(doubt)
     batch.append([ProposalApproved(number, batch.reason)])
     batch.reason, batch.proposed_by = header.reason, header.actor
     batch.sources += header.sources
@@ -124,6 +98,15 @@ def approve(work: UnitOfWork, number: int) -> None:
         raise
     except LedgerError as error:
         raise OvertakenError(number, f"it would now be refused. {str(error).rstrip('.')}") from None
+
+
+def doubt_of_author(view: LedgerView, proposal: BatchRecorded) -> str:
+    if person(proposal.actor) in view.authority.people:
+        return ""
+    return (
+        f"{proposal.actor}, who made proposal {proposal.number}, is not a person who is a signer, so nothing "
+        "shows that its approver is somebody else. Give each person a token with their signer's name"
+    )
 
 
 def _restate_again(work: UnitOfWork, proposal: Proposal, made: RestatementMade) -> None:
@@ -147,6 +130,7 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         raise OvertakenError(number, why)
     standing: list[Sourced] = []
     retracted: list[Sourced] = []
+    closed_since: list[date] = []
     for event in proposal.events:
         if not isinstance(event, FactsRecorded | PricesRecorded):
             work.batch.append([event])
@@ -157,6 +141,7 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         )
         is_late = event.change == RECORDED and view.is_closed(event.day) and not is_new_index
         change = LATE if is_late else event.change
+        closed_since += [event.day] * is_late
         if isinstance(event, FactsRecorded):
             rows = [
                 Sourced(row, event.source, line) for row, line in zip(event.rows, event.lines, strict=True)
@@ -166,6 +151,10 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         else:
             work.batch.append([evolve(event, change=change)])
             work.batch.reach_back(event.day)
+    if closed_since:
+        why = f"{min(closed_since)} was closed while proposal {number} waited"
+        work.warnings.append(f"{why}, so its rows for days now closed are late")
+        work.batch.reason = work.batch.reason or why  # a late row always has one
     now = work.batch.view()
     _ = now.rulebooks  # refuses a cycle
     work.problems += incomplete_listings(retracted, now.listings)

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, TypeVar
 from attrs import frozen
 
 from indexledger.commands.unit_of_work import UnitOfWork
+from ledger import codec
 from ledger.authority import ProposalMade, SignerRegistered, person
+from ledger.batch import Batch
 from ledger.errors import LedgerError, StorageError
-from ledger.events import Proposed
+from ledger.events import Event, Proposed
+from ledger.proposals import Proposal, unanswered
 from ledger.view import LedgerView
 
 if TYPE_CHECKING:
@@ -94,6 +97,10 @@ def _under_four_eyes(work: UnitOfWork, do: Callable[[UnitOfWork], T], *, dry_run
             "this is, are the only people who are signers. Propose it with your own key."
         )
     batch.empty()
+    work.proposed = True
+    if same := _same_proposal(batch, events):
+        work.notes[:] = [f'This was proposed already, and waits for `approve("{same}")`.']
+        return result
     batch.append([*map(Proposed, events), ProposalMade()])
     batch.command = PROPOSE + batch.command
     work.notes[:] = [f"If it is approved: {note}" for note in work.notes]
@@ -103,3 +110,19 @@ def _under_four_eyes(work: UnitOfWork, do: Callable[[UnitOfWork], T], *, dry_run
         else f'This is a proposal, and changes nothing until another signer runs `approve("{batch.number}")`.'
     )
     return result
+
+
+def _same_proposal(batch: Batch, events: list[Event]) -> int | None:
+    """A command that is run again, as after a timeout, has nothing new to record."""
+    view = batch.before
+    for number in unanswered(view):
+        header = view.header(number)
+        if (header.actor, header.signer, header.reason) == (batch.actor, batch.signer, batch.reason) and (
+            _stored(Proposal.of(view, number).events) == _stored(events)
+        ):
+            return number
+    return None
+
+
+def _stored(events: list[Event]) -> list[tuple[str, bytes]]:
+    return [(event.topic, codec.encode(event)) for event in events]

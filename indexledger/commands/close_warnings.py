@@ -1,6 +1,7 @@
 """What a close says of the days on either side of its own."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from indexledger.checks import index_days
 from indexledger.checks.survey import repeats_ahead, unaccepted
@@ -10,9 +11,22 @@ from ledger.days import WEEKDAYS
 from ledger.decisions import RestatementMade
 from ledger.editions import EDITION
 from ledger.errors import CalculationError
-from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
+from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
+from ledger.proposals import Proposal, unanswered
 from ledger.view import LedgerView
 from projections.replay import Replay
+
+
+def proposals_passed_over(view: LedgerView, last: date) -> Iterator[str]:
+    """A close never waits for a proposal, so it says which of them bear on its days."""
+    for batch in unanswered(view):
+        events = Proposal.of(view, batch).events
+        days = [each.day for each in events if isinstance(each, FactsRecorded | PricesRecorded)]
+        if days and min(days) <= last:
+            yield (
+                f"proposal {batch}, which takes effect from {min(days)}, still waits for approval, so these "
+                "levels leave it out. See `proposals()`"
+            )
 
 
 def departures_from_published(view: LedgerView) -> Iterator[str]:

@@ -10,7 +10,7 @@ from indexledger.checks import index_days
 from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
-from indexledger.commands.close_warnings import departures_from_published, doubts_ahead
+from indexledger.commands.close_warnings import departures_from_published, doubts_ahead, proposals_passed_over
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.pricing import Pricings
 from indexledger.queries.replaying import lookback_of
@@ -96,6 +96,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
         return Closed()
     last = max(last, before.closed or last)
     work.warnings += departures_from_published(before)
+    work.warnings += proposals_passed_over(before, last)
     record_calendars(work, last)
     if retried := tuple(sorted(behind & before.launches.keys())):
         batch.append([DecisionsSuperseded(FIRST_DATE, retried)])

@@ -7,6 +7,7 @@ from indexledger.commands.restating import RestatementReport, restate, restated_
 from indexledger.queries.corrections import corrections
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.table import Records
+from ledger.authority import ProposalMade
 from ledger.decisions import DecisionsSuperseded, LevelsRestated, RestatementMade
 from ledger.editions import EDITION
 from ledger.errors import NotFoundError
@@ -17,6 +18,10 @@ def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
     """Its levels are the recorded ones. Its causes and drift are worked out as they were then."""
     view = latest.at(batch)
     if not (ends := view.entries([RestatementMade.TOPIC], after=batch - 1)):
+        if view.entries([ProposalMade.TOPIC], after=batch - 1):
+            raise NotFoundError(
+                f"Batch {batch} is a proposal. A restatement's notice is that of the batch which approves it."
+            )
         others = ", ".join(str(entry.batch) for entry in latest.entries([RestatementMade.TOPIC])[-10:])
         raise NotFoundError(
             f"Batch {batch} is no restatement. "

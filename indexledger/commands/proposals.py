@@ -7,7 +7,7 @@ from functools import partial
 from math import isinf
 from typing import cast
 
-from indexledger.commands.approving import OvertakenError, Proposal, answers, approve
+from indexledger.commands.approving import OvertakenError, approve, doubt_of_author
 from indexledger.commands.authorising import PROPOSE
 from indexledger.commands.rehearsing import rehearse
 from indexledger.commands.restating import error_bp
@@ -15,13 +15,15 @@ from indexledger.queries.corrections import changed_rows
 from indexledger.queries.log import summarise, with_proposed_ids
 from indexledger.records.authority import ProposalSummary
 from indexledger.records.table import Records
-from ledger.authority import ProposalAnswered, ProposalApproved
+from ledger.authority import ProposalAnswered, ProposalApproved, SignerRegistered, SignerRevoked
 from ledger.batch import Batch
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Decision, LevelsRestated, Official, RestatementMade
 from ledger.editions import EDITION
 from ledger.errors import LedgerError
-from ledger.events import RECORDED, FactsRecorded, PricesRecorded, SecuritiesNumbered
+from ledger.events import RECORDED, Event, FactsRecorded, PricesRecorded, SecuritiesNumbered
+from ledger.proposals import Proposal, answers
+from ledger.signatures import fingerprint
 from ledger.view import LedgerView, Published
 from projections.caches.writer import resume
 
@@ -32,8 +34,10 @@ def proposals(view: LedgerView, *, answered: bool) -> Records[ProposalSummary]:
     rows = [
         _summary(view, batch, answer) for batch, answer in answers(view).items() if answered or not answer
     ]
-    note = "`log()` of a proposal's batch lists all of its events."
-    return Records(ProposalSummary, rows, [note] if rows else [])
+    doubts = (doubt_of_author(view, view.header(row.batch)) for row in rows if row.status == "waiting")
+    notes = [f"{doubt}." for doubt in doubts if doubt]
+    notes += ["`events(batch=)` lists every row that a proposal holds."] * bool(rows)
+    return Records(ProposalSummary, rows, notes)
 
 
 def _summary(view: LedgerView, batch: int, answer: tuple[ProposalAnswered, int] | None) -> ProposalSummary:
@@ -78,9 +82,20 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
                 change = f"{was} to {now or 'withdrawn'}" if was else now
                 named.append(f"{event.kind} of {about} on {event.day}: {change}")
         elif not isinstance(event, SecuritiesNumbered):
-            named.append(f"{event.topic} {summarise(known, event)}".strip())
+            named.append(_other_words(known, event))
     totals = ", ".join(f"{count:,} {what}" for what, count in counts.items())
     return "; ".join(named[:_NAMED]) + (f". In all: {totals}" if counts.total() > _NAMED else "")
+
+
+def _other_words(view: LedgerView, event: Event) -> str:
+    """A key goes by its fingerprint, which the approver can compare with its owner's."""
+    match event:
+        case SignerRegistered():
+            role = "a server that may speak for anybody" if event.server else "a person"
+            return f"registers the key {fingerprint(event.public_key)} to {event.name}, {role}"
+        case SignerRevoked():
+            return f"revokes the key {fingerprint(event.public_key)} of {event.name}"
+    return f"{event.topic} {summarise(view, event)}".strip()
 
 
 def _effect(approval: Batch) -> str:
@@ -115,10 +130,13 @@ def _figures(view: LedgerView, first: date) -> Iterator[tuple[tuple[str, date], 
 
 def _move_words(code: str, days: list[tuple[date, float]]) -> str:
     error = max((error for _, error in days), key=abs)
+    when = f"on {len(days):,} day{'s' * (len(days) > 1)} from {days[0][0]}"
+    if not error:
+        return f"{code} keeps its level and changes its divisor, {when}."
     # An error is measured against the new figure, and a move against the old.
     move = (
         "to or from nothing"
         if isinf(error) or error <= -10_000
         else f"by up to {-error / (1 + error / 10_000):+,.2f} bp"
     )
-    return f"{code} moves {move}, on {len(days):,} day{'s' * (len(days) > 1)} from {days[0][0]}."
+    return f"{code} moves {move}, {when}."

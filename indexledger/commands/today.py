@@ -22,6 +22,7 @@ from ledger.currencies import USD, major
 from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError, LedgerError
 from ledger.facts import Rate
+from ledger.proposals import unanswered
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 
@@ -63,6 +64,8 @@ def today(view: LedgerView) -> Today:
             changes = Records(Upcoming, index_changes(view, None, None, (through - view.closed).days))
     except CalculationError as error:
         notes.append(f"The closed days cannot be calculated again: {error}")
+    if waiting := unanswered(view):
+        notes.append(f"Proposals that wait for a second person: {len(waiting):,}. See `proposals()`.")
     return Today(
         day,
         Records(Delivery, deliveries),

@@ -31,6 +31,7 @@ class UnitOfWork:
     warnings: list[str] = Factory(list)
     problems: list[Problem] = Factory(list)
     tallies: dict[str, Counter[str]] = Factory(dict)  # by kind, and then by what became of the rows
+    proposed: bool = False  # what it would record waits for approval, in this batch or an earlier one
 
     def count(self, kind: str, change: str, rows: int) -> None:
         self.tallies.setdefault(kind, Counter())[change] += rows

@@ -34,7 +34,7 @@ def restatement_notice(restatement: Restatement) -> str:
         status,
         *[f"Proposed by {restatement.proposed_by}, and approved by {restatement.actor}."]
         * bool(restatement.proposed_by),
-        *restatement.notes,
+        *(["It waits for a second person's approval."] if restatement.proposed else restatement.notes),
         *(["", "What was corrected", ""] if restatement.corrections else []),
     ]
     for each in restatement.corrections:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from math import isnan
 from typing import Any
 
+from indexledger.queries.log import with_proposed_ids
 from indexledger.records.following import FeedEvent, FeedPage, Head
 from ledger import codec
 from ledger.errors import NotFoundError
-from ledger.events import Event, FactsRecorded, PricesRecorded
+from ledger.events import DatedEvent, Event, FactsRecorded, PricesRecorded, Proposed
 from ledger.recorder import JournalRow
 from ledger.view import LedgerView
 
@@ -32,7 +33,12 @@ def page(view: LedgerView, after: int, limit: int, max_bytes: int, *, stored: bo
     events: list[FeedEvent] = []
     size = 0
     for row in _rows(view, after, min(end, after + limit)):
-        data = _data(view, view.journal.store.mapper.to_domain_event(row).event)
+        event = view.journal.store.mapper.to_domain_event(row).event
+        if isinstance(event, Proposed):
+            data = _data(with_proposed_ids(view, row.batch), event.event)
+            data |= {"day": str(event.event.day)} if isinstance(event.event, DatedEvent) else {}
+        else:
+            data = _data(view, event)
         raw = b64encode(row.state).decode() if stored else None
         size += _ENVELOPE_BYTES + len(codec.canonical(data)) + len(raw or "")
         if events and size > max_bytes:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
+from math import isclose
 
 from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
 from indexledger.queries.wording import runs_of
@@ -18,6 +19,7 @@ from projections.caches.store import caches_of
 from projections.figures import Figures
 
 _LONGEST_CLOSURE = timedelta(days=14)  # of an exchange; a longer closure costs a second query
+_ROUNDING = 1e-12
 
 
 def levels(
@@ -101,15 +103,29 @@ def _despite_damage(
     view: LedgerView, code: str, rows: list[Figures], published: Mapping[tuple[str, date], Published]
 ) -> tuple[list[Figures], list[str]]:
     """Cached rows that cannot be right are calculated again. It gives a note if there were any."""
-    suspect = [row.day for row in rows if _is_unexplained(view, row, published.get((code, row.day)))]
+    suspect = [row for row in rows if _is_suspect(view, row, published.get((code, row.day)))]
     if not suspect:
         return rows, []
-    replayed = {row.day: row for row in _replayed(view, code, suspect[0], suspect[-1])}
+    replayed = {row.day: row for row in _replayed(view, code, suspect[0].day, suspect[-1].day)}
+    damaged = [
+        row.day
+        for row in suspect
+        if replayed.get(row.day) != row or _is_unexplained(view, row, published.get((code, row.day)))
+    ]
     note = (
-        f"The stored figures of {code} for {runs_of(suspect)[:200]} are not the published ones, though "
-        "nothing was corrected, so they were calculated again. The ledger is damaged: run `verify()`."
+        f"The stored figures of {code} for {runs_of(damaged)[:200]} do not fit the published ones, and no "
+        "correction accounts for it, so they were calculated again. The ledger is damaged: run `verify()`."
     )
-    return [replayed.get(row.day, row) for row in rows], [note]
+    return [replayed.get(row.day, row) for row in rows], [note] * bool(damaged)
+
+
+def _is_suspect(view: LedgerView, row: Figures, official: Published | None) -> bool:
+    if not isclose(row.market_value, row.level * row.divisor, rel_tol=_ROUNDING):
+        return True
+    if official is None or official.edition < EDITION or not official.differences(row):
+        return False
+    # A restatement passes over the days that its corrections did not move, and so confirms them.
+    return not view.was_corrected(row.day, after=max(official.batch, view.settled_in(row.day)))
 
 
 def _holiday_dividends(view: LedgerView, code: str, day: date) -> list[str]:

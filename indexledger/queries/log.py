@@ -73,7 +73,7 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
             entry.position,
             entry.batch,
             entry.event.topic,
-            getattr(entry.event, "day", None),
+            getattr(entry.event.event if isinstance(entry.event, Proposed) else entry.event, "day", None),
             summary,
             entry.hash,
         )
@@ -92,9 +92,9 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
 
 def _summary(view: LedgerView, entry: Entry, wanted: EventFilter) -> str | None:
     if isinstance(entry.event, Proposed):
-        return summarise(
-            with_proposed_ids(view, entry.batch), entry.event.event, wanted.security, wanted.index
-        )
+        # Whoever asks for a proposal's batch may be about to approve it, and must see every row.
+        known, most = with_proposed_ids(view, entry.batch), None if wanted.batch else _ROWS_NAMED
+        return summarise(known, entry.event.event, wanted.security, wanted.index, most)
     return summarise(view, entry.event, wanted.security, wanted.index)
 
 
@@ -130,24 +130,26 @@ def _topics(word: str) -> list[str]:
 
 
 def summarise(
-    view: LedgerView, event: Event, security: str | None = None, index: str | None = None
+    view: LedgerView,
+    event: Event,
+    security: str | None = None,
+    index: str | None = None,
+    most: int | None = _ROWS_NAMED,
 ) -> str | None:
     """One line about an event, or None if it does not concern that security or index."""
     if index is not None and index not in _indices(event):
         return None
     if isinstance(event, PricesRecorded):
-        return _prices(view, event, security)
+        return _prices(view, event, security, most)
     if isinstance(event, FactsRecorded):
         rows = [row for row in event.rows if security in (None, subject(row), getattr(row, "other", None))]
-        return _some(
-            [f"{subject(row)}: {row_words(row)}" for row in rows[:_ROWS_NAMED]], len(rows), event.source
-        )
+        return _some([f"{subject(row)}: {row_words(row)}" for row in rows[:most]], len(rows), event.source)
     if security is not None and security not in _securities(event):
         return None
     return _decision(event)
 
 
-def _prices(view: LedgerView, event: PricesRecorded, security: str | None) -> str | None:
+def _prices(view: LedgerView, event: PricesRecorded, security: str | None, most: int | None) -> str | None:
     from indexledger.queries.corrections import price_words  # imported late, since it loads numpy
     from ledger.prices import PriceBlock
 
@@ -156,9 +158,7 @@ def _prices(view: LedgerView, event: PricesRecorded, security: str | None) -> st
         block = block.take(
             block.numbers == (view.securities.index(security) if security in view.securities else -1)
         )
-    named = [
-        f"{view.securities[number]}: {words}" for number, words in islice(price_words(block), _ROWS_NAMED)
-    ]
+    named = [f"{view.securities[number]}: {words}" for number, words in islice(price_words(block), most)]
     return _some(named, len(block.numbers), event.source)
 
 

@@ -7,6 +7,8 @@ from attrs import field, frozen
 from indexledger.records.checks import Finding
 from indexledger.records.table import Emphasis, Records, WithTables, counted
 
+NOT_CLOSED = "no day was closed, since the rows wait for approval. Once they have it, run `publish()`"
+
 
 @frozen
 class LoggedBatch:

@@ -10,6 +10,7 @@ SERVICE = {
     "constituents()": "`GET /api/constituents`",
     "corrections()": "`GET /api/corrections`",
     "define()": "`POST /api/define`",
+    "events(batch=)": "`GET /api/events?batch=N`",
     "export()": "`indexledger export` on the server",
     "import_files()": "`POST /api/import`",
     "log()": "`GET /api/log`",

@@ -1,5 +1,6 @@
 """Damaged bytes, a damaged cache, a wrong clock, and files that would fill the memory."""
 
+import gc
 import gzip
 import json
 import zipfile
@@ -10,7 +11,7 @@ import pytest
 import sqlalchemy as sa
 from freezegun import freeze_time
 
-from indexledger import StorageError
+from indexledger import Ledger, StorageError
 from indexledger.audit import lines
 from ledger.database import Database
 from tests.support import Books, run
@@ -50,13 +51,74 @@ def test_no_write_relies_on_an_event_that_does_not_match_its_hash(stored, topic)
             write()
 
 
-@pytest.mark.parametrize("column", ["level", "total_return", "divisor"])
+def alter(books, *statements):
+    with closing(Database(books.location)) as database, database.writing() as connection:
+        for statement in (UNGUARD[connection.dialect.name], *statements):
+            connection.exec_driver_sql(statement)
+
+
+@pytest.mark.parametrize(
+    "change", ["topic = 'dividends.recordee'", "day = '2020-01-05'", "day = '2023-01-05'"]
+)
+def test_a_close_does_not_pass_over_an_event_that_damage_has_hidden(stored, change):
+    stored.publish(through="2021-01-04")
+    stored.load(dividends="date,security,amount\n2021-01-05,A,0.3")
+    alter(stored, f"UPDATE journal SET {change} WHERE topic = 'dividends.recorded'")
+    with pytest.raises(StorageError, match="does not match its hash"):
+        stored.publish()
+
+
+def test_a_write_does_not_rely_on_what_a_query_remembered_of_a_damaged_event(stored):
+    stored.publish(through="2021-01-04")
+    with closing(Database(stored.location)) as database, database.writing() as connection:
+        connection.exec_driver_sql(UNGUARD[connection.dialect.name])
+        where = "WHERE topic = 'rulebook.recorded'"
+        state = bytes(connection.exec_driver_sql(f"SELECT state FROM journal {where}").scalar())
+        damaged = state.replace(b'"1000"', b'"3000"')
+        connection.execute(sa.text(f"UPDATE journal SET state = :state {where}"), {"state": damaged})
+    with Ledger(stored.location) as ledger:
+        assert "3000" in ledger.rulebook("X")
+        with pytest.raises(StorageError, match="does not match its hash"):
+            ledger.publish()
+
+
+def test_no_file_for_others_is_written_from_a_damaged_event(stored, caplog):
+    stored.publish()
+    flip_a_bit(stored, "prices.recorded")
+    out = stored.folder / "out"
+    for words in (
+        ("tracker", "X", "--on", "2021-01-05", "--out", out),
+        ("pack", "X", "--on", "2021-01-04", "--out", out),
+        ("export", out),
+        ("backup", out),
+        ("audit-pack", "X", "--out", out),
+    ):
+        ran = stored.cli(*words)
+        assert (ran.status, "does not match its hash" in ran.err, out.is_file()) == (2, True, False), words
+    gc.collect()
+    assert not caplog.records  # a cursor left open would be closed now, with a traceback
+
+
+def test_an_altered_cache_is_found_on_a_day_that_a_restated_correction_did_not_move(stored):
+    stored.load(prices="date,security,close\n2021-01-06,A,16")
+    stored.publish()
+    stored.load(prices="date,security,close\n2021-01-05,A,10", reason="A slip")
+    assert "restate" in stored.level("X").notes[0]
+    stored.restate()
+    alter(stored, "UPDATE levels SET total_return = 7 WHERE day = '2021-01-06'")
+    answer = stored.level("X")
+    assert [row.total_return for row in answer] == [1000, 1000, 1200]
+    assert [("`verify()`" in note, "restate" in note) for note in answer.notes] == [(True, False)]
+
+
+@pytest.mark.parametrize("column", ["level", "total_return", "divisor", "market_value"])
 def test_an_altered_cache_is_not_served_and_points_to_verify(stored, column):
     stored.publish()
     with closing(Database(stored.location)) as database, database.writing() as connection:
         connection.exec_driver_sql(f"UPDATE levels SET {column} = 7")
     row = stored.on("2021-01-05")
     assert (row.level, row.total_return, row.divisor, stored.indices()[0].level) == (1100, 1100, 30, 1100)
+    assert row.market_value == 33_000
     for answer in (stored.level("X"), stored.indices()):
         (note,) = answer.notes
         assert ("`verify()`" in note, "restate" in note) == (True, False)

@@ -8,6 +8,7 @@ import pytest
 from indexledger import LedgerError, NotFoundError, StorageError
 from indexledger.web.access import Token
 from ledger.authority import FourEyesOff, ProposalApproved
+from tests.audit.test_damage import alter
 from tests.authority.test_signatures import faults, forge, sqlite_only
 from tests.keys import key_file, public_key
 from tests.storage.test_surroundings import full_disk
@@ -218,11 +219,80 @@ def test_the_command_line_does_not_close_on_a_proposal_or_write_its_notice(stric
     files = books.write(prices=f"date,security,close\n{DAY},A,13\n2021-01-06,A,13")
     ran = books.cli("import", files, "--reason", "A slip", "--close", *ana)
     assert ("Proposed as batch 7" in ran.out, "`indexledger approve 7`" in ran.out) == (True, True)
-    assert books.head().closed == date(2021, 1, 5)
+    assert (books.head().closed, "no day was closed" in ran.err) == (date(2021, 1, 5), True)
     assert "Batch 7, waiting: import by ana" in books.cli("proposals").out
     assert [books.cli("approve", 7, *key).status for key in (ana, ben)] == [2, 0]
     books.cli("restate", "--notice", tmp_path / "notice.txt", *ana)
-    assert "DRAFT" in (tmp_path / "notice.txt").read_text()
+    draft = (tmp_path / "notice.txt").read_text()
+    assert ("DRAFT" in draft, "`" in draft) == (True, False)
+    assert "Batch 9 is a proposal" in books.cli("notice", 9).err
+
+
+@sqlite_only
+@pytest.mark.parametrize("write", WRITES)
+def test_a_proposal_that_is_sent_again_adds_no_batch(strict, write):
+    first, again = (WRITES[write](strict("ana")) for _ in range(2))
+    assert (again.batch, again.proposed, f'approve("{first.batch}")' in again.notes[0]) == (None, True, True)
+    strict("ana").reject(str(first.batch))  # as the note spells it
+    assert WRITES[write](strict("ana")).batch == first.batch + 2
+
+
+@sqlite_only
+def test_nor_does_it_close_and_another_value_or_author_is_another_proposal(strict):
+    ana = strict("ana")
+    ana.load(**price(11, "2021-01-06"))
+    files = ana.write(**price(13))
+    for _ in range(2):
+        receipt = ana.import_files(files, reason="A slip", close=True)
+        assert (receipt.closed, "no day was closed" in receipt.warnings[-1]) == (None, True)
+    correct(ana, 14)
+    correct(strict("ben"), 14)
+    assert len(ana.proposals()) == 3
+
+
+@sqlite_only
+def test_a_close_says_which_proposals_it_leaves_out_and_their_approval_that_they_are_late(strict):
+    ana = strict("ana")
+    batch = ana.load(rulings="date,security,ruling,reason\n2021-01-07,A,delete,Fraud").batch
+    assert any("wait for a second person: 1" in note for note in ana.today().notes)
+    for day, is_left_out in (("2021-01-06", False), ("2021-01-07", True)):
+        ana.load(prices=f"date,security,close\n{day},A,10\n{day},B,20")
+        assert any(f"proposal {batch}," in each for each in ana.publish().warnings) == is_left_out
+    assert ana.proposals()[0].effect == "X keeps its level and changes its divisor, on 1 day from 2021-01-07."
+    assert "are late" in strict("ben").approve(batch).warnings[0]
+    assert [row.reason for row in ana.corrections()] == [
+        f"2021-01-07 was closed while proposal {batch} waited"
+    ]
+    assert ana.verify().ok
+
+
+@sqlite_only
+def test_an_approver_can_see_every_row_with_its_date(strict):
+    ana, start = strict("ana"), strict("ana").head().position
+    batch = ana.load(
+        securities="date,security,name,currency\n" + "".join(f"{DAY},N{n},N,USD\n" for n in range(5)),
+        prices="date,security,close\n" + "".join(f"{DAY},N{n},{n + 1}\n" for n in range(5)),
+        reason="New",
+    ).batch
+    rows = [row for row in ana.events(batch=batch) if row.topic.endswith(".late")]
+    assert [(str(row.date), "N4: " in row.summary) for row in rows] == [(DAY, True)] * 2
+    (fed,) = (each for each in ana.feed(after=start).events if each.topic == "proposed.prices.late")
+    assert (fed.data["day"], fed.data["rows"][4]) == (DAY, {"security": "N4", "close": 5, "volume": None})
+
+
+@sqlite_only
+def test_a_proposed_key_is_shown_by_the_fingerprint_that_it_will_have(strict):
+    batch = strict("ana").signer("box", public_key("box"), server=True).batch
+    (row,) = strict("ben").proposals()
+    strict("ben").approve(batch)
+    assert f"{strict('ben').signers()[-1].fingerprint} to box, a server" in row.changes
+
+
+@sqlite_only
+def test_a_damaged_topic_does_not_turn_four_eyes_off(strict):
+    alter(strict(None), "UPDATE journal SET topic = 'four_eyes.oo' WHERE topic = 'four_eyes.on'")
+    with pytest.raises(StorageError, match="does not match its hash"):
+        correct(strict("ana"))
 
 
 class TestOverHttp:
@@ -257,6 +327,12 @@ class TestOverHttp:
             == "ben"
         )
         assert client(server).get("/api/verify", params={"public_key": public_key("box")}).json()["ok"]
+
+    @sqlite_only
+    def test_an_author_who_is_no_signer_is_pointed_out(self, desk, server):
+        batch = self.propose(server, "ops")
+        assert "is not a person who is a signer" in desk("ana").proposals().notes[0]
+        assert "is not a person who is a signer" in desk("ana").approve(batch).warnings[0]
 
     @sqlite_only
     def test_a_person_cannot_be_two_by_running_a_server(self, strict):

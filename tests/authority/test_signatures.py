@@ -1,13 +1,17 @@
 """From the first signer on, every batch is signed by a key of its time."""
 
 import gzip
+import inspect
 import json
 import subprocess
 from contextlib import closing
+from importlib import import_module
+from pkgutil import iter_modules
 
 import pytest
 
 from indexledger import Ledger, LedgerError, StorageError
+from indexledger.cli import commands
 from ledger.authority import SignerRegistered
 from ledger.batch import Batch
 from ledger.database import Database
@@ -178,3 +182,21 @@ def test_a_key_that_ssh_keygen_made_with_a_passphrase(books, monkeypatch):
         check=True,
     )
     assert SigningKey(plain.read_bytes(), "ben", str).sign("abc") == theirs.stdout.decode()
+
+
+def test_every_command_that_writes_takes_a_key():
+    flags = {
+        name: set(inspect.signature(import_module(f"{commands.__name__}.{name}").command).parameters)
+        for _, name, _ in iter_modules(commands.__path__)
+    }
+    writers = {name for name in flags if flags[name] & {"actor", "dry_run"}}
+    assert {"rebuild", "restore", "close"} <= writers
+    assert [name for name in writers if "key" not in flags[name]] == []
+
+
+@pytest.mark.system
+def test_a_key_under_a_cipher_that_cannot_be_read_is_told_so(books):
+    key = books.folder / "key"
+    cipher = ("-Z", "chacha20-poly1305@openssh.com", "-a", "1")
+    subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "secret", *cipher, "-f", key], check=True)
+    assert "changes its cipher" in books.cli("signer", "ana", "--public-key", f"{key}.pub", "--key", key).err

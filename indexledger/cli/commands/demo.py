@@ -9,7 +9,7 @@ from typer import Argument, Option
 from indexledger import Ledger
 from indexledger.cli.commands import START
 from indexledger.cli.invocation import command_line, install_line, path_word
-from indexledger.cli.options import Actor, DryRun, Reason, Style
+from indexledger.cli.options import Actor, DryRun, Key, Reason, Style
 from indexledger.cli.output import say, say_title, say_verbatim, screen_width, show
 from indexledger.examples.demo import LEDGER, choose_folder, record
 from indexledger.examples.market import DemoMarket
@@ -28,6 +28,7 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Annotated[
         str | None, Option("--db", metavar="PATH_OR_URL", help=f"A new ledger. By default DIR/{LEDGER}.")
     ] = None,

@@ -61,5 +61,5 @@ def command(
             dry_run=dry_run,
         )
     acknowledge_import(receipt, dry_run=dry_run)
-    if close and not receipt.proposed:
-        reading.close_after(db, key, actor)
+    if close:
+        reading.close_after(receipt, db, key, actor)

@@ -7,7 +7,7 @@ from typer import Argument
 from indexledger import Ledger
 from indexledger.cli.commands import START
 from indexledger.cli.invocation import command_line, path_word
-from indexledger.cli.options import Db, DryRun
+from indexledger.cli.options import Db, DryRun, Key
 from indexledger.cli.output import say, say_verbatim
 from indexledger.examples.folders import write_starter
 
@@ -18,6 +18,7 @@ EXAMPLES = ["init my-index"]
 def command(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.", show_default=False)],
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Write a small commented set of input files to start from. It records nothing."""

@@ -77,9 +77,9 @@ def command(
             dry_run=dry_run,
         )
     acknowledge_import(receipt, dry_run=dry_run)
-    if close and not receipt.proposed:
-        reading.close_after(db, key, actor)
-    if not dry_run:
+    if close:
+        reading.close_after(receipt, db, key, actor)
+    if not (dry_run or receipt.proposed):
         first, quoted = "" if close else "`indexledger close`, then ", shlex.quote(code)
         say(
             f"Next: {first}`indexledger level {quoted}`. "

@@ -1,6 +1,6 @@
 from indexledger.cli.audit import Scheduler, Workers
 from indexledger.cli.commands import AUDIT
-from indexledger.cli.options import Actor, Db, DryRun, Reason
+from indexledger.cli.options import Actor, Db, DryRun, Key, Reason
 from indexledger.cli.output import say, working
 
 PANEL = AUDIT
@@ -13,6 +13,7 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Drop everything derived, and rebuild it from the journal. It records no batch."""

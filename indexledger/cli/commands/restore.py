@@ -5,7 +5,7 @@ from typer import Argument
 
 from indexledger.cli.audit import Head, acknowledge_copy
 from indexledger.cli.commands import AUDIT
-from indexledger.cli.options import Actor, Db, DryRun, Reason
+from indexledger.cli.options import Actor, Db, DryRun, Key, Reason
 from indexledger.cli.output import working
 
 PANEL = AUDIT
@@ -18,6 +18,7 @@ def command(
     actor: Actor = None,
     reason: Reason = None,
     dry_run: DryRun = False,
+    key: Key = None,
     db: Db = None,
 ) -> None:
     """Fill an empty ledger from an export. It records no batch, so the head stays the same."""

@@ -1,0 +1,36 @@
+"""The proposals in a journal, and which of them have been answered."""
+
+from typing import cast
+
+from attrs import frozen
+
+from ledger.authority import ProposalAnswered, ProposalApproved, ProposalMade, ProposalRejected
+from ledger.events import EVENT_TYPES, PROPOSED, BatchRecorded, Event, Proposed, fact_topics
+from ledger.view import LedgerView
+
+
+@frozen
+class Proposal:
+    header: BatchRecorded
+    events: list[Event]
+
+    @classmethod
+    def of(cls, view: LedgerView, batch: int) -> "Proposal":
+        topics = [PROPOSED + topic for topic in (*fact_topics(), *EVENT_TYPES)]
+        entries = view.at(batch).entries(topics, after=batch - 1)
+        return cls(view.header(batch), [cast(Proposed, entry.event).event for entry in entries])
+
+
+def answers(view: LedgerView) -> dict[int, tuple[ProposalAnswered, int] | None]:
+    """For each proposal's batch, its answer and that answer's batch, if it has one."""
+    found: dict[int, tuple[ProposalAnswered, int] | None] = {}
+    for entry in view.entries([ProposalMade.TOPIC, ProposalApproved.TOPIC, ProposalRejected.TOPIC]):
+        if isinstance(entry.event, ProposalAnswered):
+            found[entry.event.proposal] = entry.event, entry.batch
+        else:
+            found[entry.batch] = None
+    return found
+
+
+def unanswered(view: LedgerView) -> list[int]:
+    return [batch for batch, answer in answers(view).items() if not answer]
