@@ -9,6 +9,7 @@ from indexledger.records.answers import (
     ShareThresholds,
 )
 from indexledger.records.explanations import Security
+from indexledger.records.history import SecurityHistory
 from indexledger.records.table import Records
 
 
@@ -20,6 +21,22 @@ class SecurityMethods(Session):
 
         with self._view(known_at) as view:
             return securities(view, day(on))
+
+    @query
+    def security_history(
+        self,
+        index: str,
+        security: str,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> SecurityHistory:
+        """A security's prices and facts, and samples of its weight and shares; by default for a year."""
+        from indexledger.queries.security_history import security_history
+
+        with self._view(known_at) as view:
+            return security_history(view, index, security, day(start), day(end))
 
     @query
     def shares(

@@ -28,19 +28,20 @@ _STARTS = [
     "Lark",
 ]
 _ENDS = ["wick", "mere", "holt", "vane", "stad", "combe"]
-_TRADES = [
-    "Water",
-    "Foods",
-    "Rail",
-    "Optics",
-    "Health",
-    "Paper",
-    "Cables",
-    "Bank",
-    "Shipping",
-    "Software",
-    "Glass",
-]
+_SECTORS = {
+    "Water": "Utilities",
+    "Foods": "Consumer staples",
+    "Rail": "Industrials",
+    "Optics": "Technology",
+    "Health": "Health care",
+    "Paper": "Materials",
+    "Cables": "Industrials",
+    "Bank": "Financials",
+    "Shipping": "Industrials",
+    "Software": "Technology",
+    "Glass": "Materials",
+}
+_TRADES = list(_SECTORS)
 _HOMES = [("DE", "EUR"), ("GB", "GBX"), ("FR", "EUR"), ("CH", "CHF"), ("NL", "EUR")]
 _PER_USD = {"CHF": 0.88, "EUR": 0.92, "GBP": 0.79}
 _POORLY_RATED = 12  # every twelfth company is too low to enter
@@ -56,6 +57,10 @@ class Company:
     free_float: int
     esg: float
     closes: dict[date, float]  # the true ones
+
+    @property
+    def sector(self) -> str:
+        return _SECTORS[self.name.split()[-1]]
 
 
 class DemoMarket:
@@ -86,8 +91,11 @@ class DemoMarket:
         ratings.append((plot.downgrade.date, self.cast(plot.downgrade).id, "esg", plot.downgrade.figure))
         return {
             "securities.csv": _csv(
-                "date,security,name,country,currency,shares,free_float",
-                ((first, c.id, c.name, c.country, c.currency, c.shares, c.free_float) for c in companies),
+                "date,security,name,country,currency,shares,free_float,sector",
+                (
+                    (first, c.id, c.name, c.country, c.currency, c.shares, c.free_float, c.sector)
+                    for c in companies
+                ),
             ),
             "universes.csv": _csv(
                 "date,universe,security,change", ((first, plot.universe, c.id, "join") for c in companies)

@@ -1,18 +1,26 @@
 """The journal's batches, and the events in them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from itertools import islice
 from typing import Any, cast
 
 import attrs
 
+from indexledger.queries.sentences import decision_sentence, fact_sentence
 from indexledger.queries.wording import row_words, subject
 from indexledger.records.authority import people
 from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
 from ledger import codec
-from ledger.decisions import CappingDecided, Publication, RebalanceDecided, ReviewApplied, ReviewDecided
+from ledger.decisions import (
+    CappingDecided,
+    Decision,
+    Publication,
+    RebalanceDecided,
+    ReviewApplied,
+    ReviewDecided,
+)
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import (
@@ -26,6 +34,7 @@ from ledger.events import (
     SecuritiesNumbered,
     fact_topics,
 )
+from ledger.facts import Fact
 from ledger.fields import choices
 from ledger.view import LedgerView
 
@@ -76,6 +85,7 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
             getattr(entry.event.event if isinstance(entry.event, Proposed) else entry.event, "day", None),
             summary,
             entry.hash,
+            _in_words(entry.event, wanted.security) or summary,
         )
         for entry in entries(view, wanted)
         if (summary := _summary(view, entry, wanted)) is not None
@@ -96,6 +106,13 @@ def _summary(view: LedgerView, entry: Entry, wanted: EventFilter) -> str | None:
         known, most = with_proposed_ids(view, entry.batch), None if wanted.batch else _ROWS_NAMED
         return summarise(known, entry.event.event, wanted.security, wanted.index, most)
     return summarise(view, entry.event, wanted.security, wanted.index)
+
+
+def _in_words(event: Event, security: str | None) -> str | None:
+    """None where the summary serves, as it does for a proposal, whose approver must see every cell."""
+    if isinstance(event, FactsRecorded):
+        return _facts(event, security, fact_sentence, _ROWS_NAMED)
+    return decision_sentence(event) if isinstance(event, Decision) else None
 
 
 def with_proposed_ids(view: LedgerView, batch: int) -> LedgerView:
@@ -142,11 +159,17 @@ def summarise(
     if isinstance(event, PricesRecorded):
         return _prices(view, event, security, most)
     if isinstance(event, FactsRecorded):
-        rows = [row for row in event.rows if security in (None, subject(row), getattr(row, "other", None))]
-        return _some([f"{subject(row)}: {row_words(row)}" for row in rows[:most]], len(rows), event.source)
+        return _facts(event, security, row_words, most)
     if security is not None and security not in _securities(event):
         return None
     return _decision(event)
+
+
+def _facts(
+    event: FactsRecorded, security: str | None, words: Callable[[Fact], str], most: int | None
+) -> str | None:
+    rows = [row for row in event.rows if security in (None, subject(row), getattr(row, "other", None))]
+    return _some([f"{subject(row)}: {words(row)}" for row in rows[:most]], len(rows), event.source)
 
 
 def _prices(view: LedgerView, event: PricesRecorded, security: str | None, most: int | None) -> str | None:

@@ -40,6 +40,10 @@ def securities(view: LedgerView, on: date | None) -> Records[Security]:
             market.currency(slot),
             _status(market, slot),
             ", ".join(holders.get(slot, ())),
+            market.listings.ticker[slot],
+            market.listings.isin[slot],
+            market.listings.sedol[slot],
+            market.listings.sector[slot],
         )
         for slot in market.register.in_order(market.listings.listed > 0).tolist()
     )

@@ -66,6 +66,10 @@ class Security:
     currency: str
     status: str  # trading, unpriced, suspended, taken_over or delisted
     indices: str  # the codes of those that hold it, separated by ", "
+    ticker: str = ""
+    isin: str = ""
+    sedol: str = ""
+    sector: str = ""
 
     _EMPHASIS = Emphasis(always="security name status", then="indices currency country")
 

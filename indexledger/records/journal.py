@@ -38,6 +38,7 @@ class LoggedEvent:
     date: datetime.date | None
     summary: str
     hash: str
+    words: str = ""  # the summary, as a person would say it
 
     _EMPHASIS = Emphasis(always="position batch topic date summary", is_series=True)
 

@@ -11,4 +11,8 @@ def command(
 ) -> None:
     """List the securities, with their status and the indices that hold them."""
     with asking(db, supposed) as ledger:
-        show(ledger.securities(on=on, known_at=known_at), style, empty="No security was listed by then.")
+        rows = ledger.securities(on=on, known_at=known_at)
+    unused = [
+        name for name in ("ticker", "isin", "sedol", "sector") if not any(getattr(row, name) for row in rows)
+    ]
+    show(rows, style, hide=unused, empty="No security was listed by then.")

@@ -1,8 +1,8 @@
 """Line charts as coordinates, in percent of the plot, so that one drawing fits any width."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date
-from itertools import groupby, pairwise
+from datetime import date, timedelta
+from itertools import groupby
 from math import ceil, floor, log10
 
 from attrs import frozen
@@ -18,6 +18,7 @@ class Series:
     name: str
     style: str
     values: Sequence[float | None]  # one for each day; None breaks the line
+    steps: bool = False  # each value holds until the next
 
 
 @frozen
@@ -45,6 +46,7 @@ class Chart:
     lanes: list[tuple[Lane, list[Mark]]]
     points: list[dict[str, object]]  # for the readout: each one's x, y, date, values, events and link
     days: int
+    returns: list[tuple[str, float, date]]  # over the whole chart: a series, its percentage, and from when
 
 
 def draw(
@@ -53,6 +55,9 @@ def draw(
     series: Sequence[Series],
     link: Callable[[date], str],
     lanes: Sequence[Lane] = (),
+    *,
+    decimals: int = 2,
+    returns: Sequence[Series] = (),
 ) -> Chart:
     """`days` is in order and not empty. The readout's dot follows the last series, which lies on top."""
     ticks = value_ticks([value for each in series for value in each.values if value is not None])
@@ -73,17 +78,20 @@ def draw(
             "x": x(days[place]),
             "y": None if (top := series[-1].values[place]) is None else y(top),
             "date": days[place].isoformat(),
-            "values": [formats.figure(each.values[place]) for each in series],
+            "values": [formats.figure(each.values[place], decimals) for each in series],
             "events": [lane.notes[days[place]] for lane in lanes if days[place] in lane.notes],
             "link": link(days[place]),
         }
         for place in places
     ]
-    decimals = max(0, -floor(log10(ticks[1] - ticks[0]) + 1e-6))
+    tick_decimals = max(0, -floor(log10(ticks[1] - ticks[0]) + 1e-6))
     return Chart(
         title,
-        [(each, _path([(x(days[place]), each.values[place]) for place in places], y)) for each in series],
-        [(y(tick), formats.figure(tick, decimals)) for tick in ticks],
+        [
+            (each, _path([(x(days[place]), each.values[place]) for place in places], y, steps=each.steps))
+            for each in series
+        ],
+        [(y(tick), formats.figure(tick, tick_decimals)) for tick in ticks],
         [(x(day), label) for day, label in date_ticks(days)],
         [
             (lane, [Mark(x(day), f"{day}: {lane.notes[day]}", link(day)) for day in chosen])
@@ -91,7 +99,15 @@ def draw(
         ],
         points,
         len(days),
+        [found for each in returns if (found := _return(each, days))],
     )
+
+
+def _return(series: Series, days: Sequence[date]) -> tuple[str, float, date] | None:
+    known = [(day, value) for day, value in zip(days, series.values, strict=True) if value is not None]
+    if len(known) < 2 or not known[0][1]:
+        return None
+    return series.name, (known[-1][1] / known[0][1] - 1) * 100, known[0][0]
 
 
 def thin(values: Sequence[float | None]) -> set[int]:
@@ -120,12 +136,13 @@ def value_ticks(values: Sequence[float]) -> list[float]:
 
 def date_ticks(days: Sequence[date]) -> list[tuple[date, str]]:
     """The first day of each year, or month, or failing those any days."""
-    for pattern in ("%Y", "%b %Y"):
-        labels = [(day, day.strftime(pattern)) for day in days]
-        starts = [this for last, this in pairwise(labels) if this[1] != last[1]]
-        if len(starts) >= 3:
-            break
-    else:
+    # By the calendar, since a series of samples has no point at a month's start.
+    every = (days[0] + timedelta(days=count + 1) for count in range((days[-1] - days[0]).days))
+    months = [day for day in every if day.day == 1]
+    starts = [(day, f"{day:%Y}") for day in months if day.month == 1]
+    if len(starts) < 3:
+        starts = [(day, f"{day:%b %Y}") for day in months]
+    if len(starts) < 3:
         starts = [(day, f"{day.day} {day:%b}") for day in days]
     return starts[:: ceil(len(starts) / _DATE_TICKS)]
 
@@ -135,11 +152,12 @@ def _spaced(days: Iterable[date], x: Callable[[date], float]) -> list[date]:
     return [next(group) for _, group in groupby(sorted(days), lambda day: round(x(day) * _BUCKETS / 100))]
 
 
-def _path(points: Sequence[tuple[float, float | None]], y: Callable[[float], float]) -> str:
-    steps, drawing = [], False
+def _path(points: Sequence[tuple[float, float | None]], y: Callable[[float], float], *, steps: bool) -> str:
+    parts, drawing = [], False
     for x, value in points:
         if value is not None:
             # A run starts with a line of no length, which its round cap shows as a dot if it is alone.
-            steps.append(f"L{x} {y(value)}" if drawing else f"M{x} {y(value)}h0")
+            onward = f"H{x}V{y(value)}" if steps else f"L{x} {y(value)}"
+            parts.append(onward if drawing else f"M{x} {y(value)}h0")
         drawing = value is not None
-    return "".join(steps)
+    return "".join(parts)

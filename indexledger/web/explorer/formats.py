@@ -36,9 +36,22 @@ def fraction(value: float | None) -> str:
     return "" if value is None else percent(value * 100)
 
 
+def weight(value: float) -> str:
+    return f"{figure(value * 100, 4)}%"  # among thousands, most would be 0.00%
+
+
+def gain(value: float | None) -> str:
+    """A return that is given as a fraction."""
+    return "" if value is None else change(value * 100)
+
+
 def fine(value: float | None) -> str:
     """A price or a factor: to six decimals, without needless zeros."""
     return re.sub(r"0{1,4}$", "", figure(value, 6))
+
+
+def units(value: float | None) -> str:
+    return whole(value) if value and value >= 100_000 else fine(value)
 
 
 def divisor(value: float | None) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from math import ceil
 from typing import Any
+from unicodedata import combining, normalize
 
 from attrs import frozen
 
@@ -28,7 +29,9 @@ class TableColumn:
     field: str
     heading: str
     show: Callable[[Any], str] = formats.text
-    style: str = ""  # CSS classes: `number`, `words` for text that wraps, `tag`, `code` or `signed`
+    # CSS classes: `number`, `tag`, `code`, `signed`, `words` for text that wraps (`long` if it is prose),
+    # `clipped` for text that is cut short, and `spare` for what a phone leaves out.
+    style: str = ""
     link: Callable[[Any], str | None] | None = None
     bar: Callable[[Any], Bar | None] | None = None
     read: Callable[[Any], Any] | None = None  # for a value that is not a field of the row
@@ -42,7 +45,7 @@ def number(field: str, heading: str, show: Callable[[Any], str] = formats.figure
 
 
 def words(field: str, heading: str, **more: Any) -> TableColumn:
-    return TableColumn(field, heading, style="words", **more)
+    return TableColumn(field, heading, style="words" if field == "name" else "words long", **more)
 
 
 def security(address: Address, field: str = "security", index: str | None = None) -> TableColumn:
@@ -105,7 +108,7 @@ class PagedTable:
         # A column can be missing on another date, and stepping there must not be refused.
         if (asked := address.get("sort") or "").removeprefix("-") in columns:
             sort = asked
-        rows = _matching(table, address.get("q") or "")
+        rows = matching(table, address.get("q") or "")
         if sort:
             rows = _ordered(rows, columns[sort.removeprefix("-")], descending=sort.startswith("-"))
         pages = max(ceil(len(rows) / PAGE_SIZE), 1)
@@ -126,14 +129,21 @@ class PagedTable:
         return f"-{column.field}" if "number" in column.style else column.field
 
 
-def _matching(table: Table, search: str) -> Sequence[Any]:
-    wanted = search.casefold().split()
+def folded(text: str) -> str:
+    """Without case or accents, so that `nestle` finds Nestlé."""
+    if not text.isascii():
+        text = "".join(each for each in normalize("NFKD", text) if not combining(each))
+    return text.casefold()
+
+
+def matching(table: Table, search: str) -> Sequence[Any]:
+    wanted = folded(search).split()
     if not wanted:
         return table.rows
     searched = [column for column in table.columns if "number" not in column.style]
 
     def matches(row: Any) -> bool:
-        line = " ".join(formats.text(column.value(row)) for column in searched).casefold()
+        line = folded(" ".join(formats.text(column.value(row)) for column in searched))
         return all(word in line for word in wanted)
 
     return [row for row in table.rows if matches(row)]

@@ -1,6 +1,7 @@
 """The two controls, resolved. A page asks all its questions of one batch, whatever is recorded meanwhile."""
 
 import re
+import tomllib
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
@@ -104,6 +105,11 @@ class View:
             raise NotFoundError(f"There is no index {code!r}, though there is a preset of that name.")
         return rules
 
+    def rules(self, on: date | None) -> dict[str, Any]:
+        """That rulebook's settings."""
+        (settings,) = tomllib.loads(self.rulebook(on))["index"]
+        return dict(settings)
+
 
 def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:
     """The batch that a field means. It takes a bare number too; eight digits would be a date."""
@@ -111,7 +117,7 @@ def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:
     return ledger.log(last=1, known_at=moment)[-1] if moment else None
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=12)
 def _remembered(seal: str, question: Callable[..., object], args: Any, options: Any) -> object:
     """The seal is in the key because a ledger put in another's place has the same batch numbers."""
     return question(*args, **dict(options))

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from attrs import evolve
 from fastapi import Query, Response
 
 from indexledger import Ledger
@@ -18,6 +19,7 @@ from indexledger.records.answers import (
 )
 from indexledger.records.desk import CalendarEntry
 from indexledger.records.explanations import Explanation, Security, TimelineEntry
+from indexledger.records.history import SecurityHistory
 from indexledger.records.performance import GroupWeight, Performance
 from indexledger.web.routes import answers
 from indexledger.web.routes.answers import answer, file_of, model, rows_of
@@ -169,6 +171,22 @@ def explain_security(
 ) -> Response:
     """Why a security is in an index or out of it, and its history."""
     return ask.table(Ledger.explain_security, index, security, on=on)
+
+
+@router.get("/security-history", response_model=model(SecurityHistory))
+def security_history(
+    ask: AskPlainly,
+    index: Index,
+    security: Annotated[str, word("The security's id.")],
+    start: From = None,
+    end: To = None,
+) -> Response:
+    """A security's prices and facts, and samples of its weight and shares; by default for a year."""
+
+    def spelled(found: SecurityHistory, batch: int) -> Response:
+        return answer(evolve(found, notes=answers.spelled(found.notes)), batch)
+
+    return ask.answer(spelled, Ledger.security_history, index, security, start=start, end=end)
 
 
 @router.get("/presets")

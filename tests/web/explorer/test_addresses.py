@@ -11,7 +11,7 @@ from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_ID, TOP
 
 HOSTILE = '"><script>alert(1)</script>\r\nSet-Cookie: {{ 7 * 7 }} é'
 SETTINGS = ("on", "known_at", "index", "security", "currency", "range", "q", "sort", "page", "show", "format")
-SETTINGS += ("preview", "days", "batch", "position", "after", "topic", "of", "against")
+SETTINGS += ("preview", "days", "batch", "position", "after", "topic", "of", "against", "find")
 HTML_PAGES = [path for path in PAGES if path != "/tracker"]
 SUBJECT = {"index": TOP, "security": ODD_ID}
 

@@ -2,7 +2,9 @@
 a dialog, or a request to another origin."""
 
 import os
+import re
 import shutil
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from threading import Thread
 
@@ -13,6 +15,7 @@ from indexledger.records.following import Quote
 from indexledger.web.app import create_app
 from indexledger.web.explorer.pages import PAGES
 from indexledger.web.server import Server, address, listen
+from tests.support import index
 from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_ID, ODD_NAME, ODD_REASON
 
 NOON = datetime(2021, 4, 1, 12, tzinfo=UTC)  # of the day after the story's last close
@@ -34,15 +37,23 @@ def app(story):
     return create_app(story, clock=lambda: NOON)
 
 
-@pytest.fixture(scope="module")
-def origin(app):
+@contextmanager
+def serving(app):
     server = Server(app)
     with listen("127.0.0.1", 0) as listener:
         thread = Thread(target=server.run, args=([listener],))
         thread.start()
-        yield address(listener)
-        server.should_exit = True
-        thread.join()
+        try:
+            yield address(listener)
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+@pytest.fixture(scope="module")
+def origin(app):
+    with serving(app) as origin:
+        yield origin
 
 
 @pytest.fixture
@@ -146,7 +157,7 @@ def test_a_company_named_with_html_shows_as_text(page):
     expect(page.get_by_role("cell", name=ODD_NAME, exact=True)).to_be_visible()
     link(page, ODD_ID).click()
     expect(page.get_by_role("heading", level=1)).to_have_text(ODD_NAME)
-    expect(page.locator("main img, main script, main i")).to_have_count(0)
+    expect(page.locator("main img, main script, main i:not(.key)")).to_have_count(0)
 
 
 def test_live_levels_arrive_without_a_reload(page, app):
@@ -171,6 +182,82 @@ def test_no_page_is_wider_than_a_narrow_window(page):
     for path in sorted(PAGES.keys() - {"/tracker"}):
         assert page.goto(f"{path}?index=TOP+2.%26%2B&security=A").ok
         assert page.evaluate("document.documentElement.scrollWidth") == 360, path
+
+
+def test_a_phone_shows_the_figures_that_matter_without_scrolling(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    for path, figure in {
+        "/": "1,400.00",
+        "/constituents?index=X": "35.7143%",
+        "/levels?index=X": "1,400.00",
+    }.items():
+        page.goto(path)
+        expect(page.get_by_text(figure, exact=True).first).to_be_in_viewport(ratio=1)
+        assert page.locator("main").bounding_box()["y"] < 700 * 0.28, path
+    page.goto("/rulebook?index=X")
+    expect(link(page, "Rulebook")).to_be_in_viewport(ratio=1)
+
+
+def test_a_security_is_searched_for_and_its_charts_are_read(page):
+    page.goto("/levels?index=X&on=2021-01-13")
+    page.get_by_label("Find a security").fill("ced")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Cedar")
+    page.locator(".plot").first.focus()
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator(".readout").first).to_have_text("2021-01-12 Close 30.00 Dividend of 1 a share")
+    link(page, "1W").click()
+    expect(page.locator(".gain")).to_have_text(f"0.00% since {MISPRICED}")
+
+
+def test_the_print_button_prints(page):
+    page.goto("/levels?index=X")
+    link(page, "Factsheet").click()
+    page.wait_for_load_state()
+    page.evaluate("() => { window.print = () => (document.title = 'Printed'); }")
+    page.get_by_role("button", name="Print").click()
+    expect(page).to_have_title("Printed")
+
+
+def test_the_fullest_factsheet_prints_on_one_sheet(browser, books):
+    """Every list is at its longest, every name too long, and a correction adds its warning."""
+    long, base, names = "A name that runs on " * 12, "2014-06-02", [f"S{number}" for number in range(12)]
+    universe = long[:59]
+    currencies = ["USD", "EUR", "GBP", "CHF", "JPY", "SEK", "NOK", "DKK", "CAD", "AUD", "NZD", "HKD"]
+    books.load_rows(
+        {
+            "securities": [
+                {"date": base, "security": name, "name": long, "currency": currency, "shares": 1}
+                | {"country": currency[:2], "sector": long + name}
+                for name, currency in zip(names, currencies, strict=True)
+            ],
+            "fx": [{"date": base, "currency": each, "per_usd": 1} for each in currencies],
+            "universes": [
+                {"date": base, "universe": universe, "security": name, "change": "join"} for name in names
+            ],
+            "prices": [
+                {"date": day, "security": name, "close": close}
+                for day, close in (
+                    (base, 1),
+                    *((f"{year}-03-31", year % 7 + 9) for year in range(2015, 2022)),
+                )
+                for name in names
+            ],
+        },
+        index(base=base, universe=universe, more="net_return = true").replace("Index X", long),
+    )
+    books.publish()
+    books.load(prices="date,security,close\n2021-03-31,S1,124", reason="Wrong")
+    with serving(create_app(books)) as origin, browser.new_context() as context:
+        page = context.new_page()
+        page.goto(f"{origin}/factsheet?index=X")
+        expect(page.get_by_text("5 others")).to_have_count(3)
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1, paper
+        page.emulate_media(media="print")
+        expect(page.get_by_text(books.log()[-1].hash)).to_be_visible()
+        expect(page.get_by_text("not yet published")).to_be_visible()
+        expect(page.get_by_label("On date")).to_be_hidden()
 
 
 def test_the_controls_work_without_scripts(browser, origin):

@@ -41,3 +41,13 @@ def test_ticks_are_few_and_enclose_the_values(values):
     slack = (ticks[-1] - ticks[0]) * 1e-4
     assert 2 <= len(ticks) <= 9
     assert ticks[0] - slack <= min(values) <= max(values) <= ticks[-1] + slack
+
+
+def test_a_step_holds_its_value_until_the_next():
+    ((_, path),) = draw("", DAYS[:3], [Series("", "", [0, 0, 6], steps=True)], str).lines
+    assert path == "M0.0 100.0h0H50.0V100.0H100.0V0.0"
+
+
+def test_months_are_marked_where_they_start_however_few_the_days():
+    chart = draw("", [DAYS[0], DAYS[100]], [Series("", "", [1, 2])], str)
+    assert chart.date_ticks == [(31, "Feb 2001"), (59, "Mar 2001"), (90, "Apr 2001")]

@@ -14,11 +14,12 @@ from tests.support import Books, index
 from tests.world import write_world
 
 REVIEWED = "[index.review]\nmonths = [3, 9]"
-SIZES = ((10_000, 90), (120, 5200))  # securities and days
+SIZES = ((10_000, 280), (120, 5200))  # securities and days
 PAGES = (
     *("/", "/levels?index=X", "/levels?index=X&range=all", "/constituents?index=X", "/changes?index=X"),
     *("/explanation?index=X", "/review?index=X", "/review?index=X&preview=yes", "/securities?q=company+7"),
     *("/security?security=S00001", "/shares", "/upcoming", "/events?batch=1"),
+    *("/factsheet?index=X", "/security?security=S00001&range=5y"),
     "/constituents?index=X&format=csv",
 )
 

@@ -54,7 +54,6 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
         words("name", "Name"),
         TableColumn("cause", "Cause", formats.spaced, "tag"),
         *([TableColumn("date", "Date")] if len({row.date for row in rows}) > 1 else []),
-        *([] if section == "xd" else [number("before", before, show), number("after", after, show)]),
         number(
             "change",
             "Divisor" if section == "divisor" else "Points",
@@ -62,6 +61,7 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
             style="signed",
             bar=bar,
         ),
+        *([] if section == "xd" else [number("before", before, show), number("after", after, show)]),
         words("note", "Note"),
         *tables.citation(view.address, lambda row: row.subject),
     ]

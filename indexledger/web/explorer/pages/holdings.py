@@ -17,7 +17,7 @@ _TERMS: dict[str, Callable[[Any], str]] = {
     "shares": formats.whole,
     "investability": formats.fraction,
     "capping_factor": formats.fine,
-    "units": formats.fine,
+    "units": formats.units,
 }
 
 
@@ -35,15 +35,15 @@ def constituents(view: View) -> Page:
     columns = [
         tables.security(address, index=code),
         words("name", "Name"),
-        TableColumn("company", "Company"),
+        number("weight", "Weight", formats.weight, bar=lambda row: Bar(row.weight / largest * 100)),
+        *([TableColumn("company", "Company")] if any(row.company != row.security for row in rows) else []),
         TableColumn("currency", "Currency"),
         number("price", "Price", lambda price: formats.figure(price, 4)),
         number("shares", "Shares", formats.whole),
         number("investability", "Investability", formats.fraction),
         number("capping_factor", "Capping factor", lambda factor: formats.figure(factor, 6)),
-        number("units", "Units", formats.fine),
+        number("units", "Units", formats.units),
         number("market_value", f"Market value, {level.currency}", formats.whole),
-        number("weight", "Weight", _weight, bar=lambda row: Bar(row.weight / largest * 100)),
     ]
     context = {
         "moments": _MOMENTS,
@@ -81,10 +81,6 @@ def changes(view: View) -> Page:
     return Page(
         "listing.html", "Changes", {"listing": PagedTable.of(address, table, "-date"), "period": period}, rows
     )
-
-
-def _weight(weight: float) -> str:
-    return f"{formats.figure(weight * 100, 4)}%"  # among thousands, most would be 0.00%
 
 
 def _terms(change: Change) -> str:

@@ -56,12 +56,13 @@ def events(view: View) -> Page:
         number(
             "position", "Event", formats.text, link=lambda row: address.link("/events", position=row.position)
         ),
-        tables.batch(address),
+        TableColumn("date", "Effective"),
+        words("words", "Summary", show=formats.text if position else formats.brief),
+        *([words("summary", "As recorded")] if position and rows[0].summary != rows[0].words else []),
         TableColumn(
             "topic", "Topic", link=lambda row: address.here(topic=row.topic, after=None, position=None)
         ),
-        TableColumn("date", "Effective"),
-        words("summary", "Summary", show=formats.text if position else formats.brief),
+        tables.batch(address),
         _hash(),
     ]
     context = {

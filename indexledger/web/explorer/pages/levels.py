@@ -24,11 +24,8 @@ _PUBLISHED = {
 def levels(view: View) -> Page:
     address, code, period = view.address, view.address.need("index"), Period.of(view, "1y")
     currency = (address.get("currency") or "").strip().upper() or None
-    # Ask for the last day by itself, so that a day not yet closed is refused. A period would be cut short.
-    (last,) = view.ledger.level(code, on=view.day, currency=currency, known_at=view.batch)
-    start = period.start and min(period.start, last.date)
-    rows = view.ledger.level(code, start=start, end=last.date, currency=currency, known_at=view.batch)
-    first = _first_published(view, rows, currency)
+    rows = period.levels(view, code, currency)
+    last, first = rows[-1], _first_published(view, rows, currency)
     context = {
         "period": period,
         "last": last,
@@ -93,7 +90,9 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, Level]) -> list
         official, is_level = _official(rows, first, figure), figure == "level"
         own = Series("Corrected" if official else title, "level" if is_level else "return", values)
         marks = lanes(view, rows) if is_level else []
-        found.append(charts.draw(f"{title}, {rows[0].currency}", days, [*official, own], link, marks))
+        found.append(
+            charts.draw(f"{title}, {rows[0].currency}", days, [*official, own], link, marks, returns=[own])
+        )
         # An error of a few basis points matters, and is thinner than a line.
         # Only the first that differs is drawn.
         if official and not errors:

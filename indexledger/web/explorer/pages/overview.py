@@ -2,7 +2,7 @@
 
 from fastapi import Response
 
-from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer import formats, rules, tables
 from indexledger.web.explorer.responses import Page, attachment
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
@@ -14,9 +14,7 @@ def indices(view: View) -> Page:
     address, rows = view.address, view.indices
     columns = [
         TableColumn("index", "Index", link=lambda row: address.link("/levels", index=row.index)),
-        words("name", "Name"),
-        TableColumn("currency", "Currency"),
-        TableColumn("date", "Close of"),
+        TableColumn("name", "Name", style="words spare"),
         number("level", "Level"),
         number("change_percent", "Change", formats.change, style="signed"),
         *([number("published", "Published")] if any(map(tables.unofficial, rows)) else []),
@@ -29,6 +27,8 @@ def indices(view: View) -> Page:
             else []
         ),
         *([TableColumn("live", "Live", style="live", read=lambda _: None)] if view.is_now else []),
+        TableColumn("currency", "Currency"),
+        TableColumn("date", "Close of"),
         number("constituents", "Constituents", formats.whole),
         *([TableColumn("status", "Status", style="tag")] if any(row.level is None for row in rows) else []),
     ]
@@ -43,11 +43,11 @@ def upcoming(view: View) -> Page:
     columns = [
         TableColumn("date", "Date"),
         TableColumn("kind", "What", style="tag"),
+        tables.security(address, index=code),
+        words("detail", "Detail"),
         TableColumn(
             "index", "Index", link=lambda row: row.index and address.link("/levels", index=row.index)
         ),
-        tables.security(address, index=code),
-        words("detail", "Detail"),
     ]
     table = Table("What is coming", columns, rows, f"Nothing is due in these {days} days.")
     context = {"listing": PagedTable.of(address, table, "date"), "chips": ("Ahead", "days", _HORIZONS, days)}
@@ -55,7 +55,9 @@ def upcoming(view: View) -> Page:
 
 
 def rulebook(view: View) -> Page | Response:
-    rules = view.rulebook(view.day)
+    text = view.rulebook(view.day)
     if view.address.get("format"):
-        return attachment(rules, "application/toml", view.address.choice("format", ["toml"], "toml"), view)
-    return Page("rulebook.html", "Rulebook", {"rules": rules})
+        return attachment(text, "application/toml", view.address.choice("format", ["toml"], "toml"), view)
+    shares = view.ledger.share_thresholds(on=view.day, known_at=view.batch)
+    context = {"rules": text, "sections": rules.sections(view.rules(view.day), shares)}
+    return Page("rulebook.html", "Rulebook", context)

@@ -1,6 +1,5 @@
 """A review: its ranks against the buffers, its reserves, and who is at risk."""
 
-import tomllib
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from attrs import frozen
 
 from indexledger.records.answers import ReviewLine
+from indexledger.records.explanations import Security
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
@@ -50,24 +50,33 @@ class Buffer:
 def review(view: View) -> Page:
     address, code = view.address, view.address.need("index")
     preview = address.choice("preview", ("no", "yes"), "no") == "yes"
-    if "review" not in _rules(view, view.day):
+    if "review" not in view.rules(view.day):
         return Page("unreviewed.html", "Review")
     lines = view.remember(view.ledger.review, code, on=view.on, preview=preview, known_at=view.batch)
     cutoff = lines[0].cutoff if lines else view.day
-    rules = _rules(view, cutoff)
+    rules = view.rules(cutoff)
     buffer, chosen = _buffer(rules.get("review", {})), address.choice("show", _SELECTIONS, "all")
     counts = {
         key: f"{name} ({sum(bool(test(line)) for line in lines):,})"
         for key, (name, test) in _SELECTIONS.items()
     }
+    companies = _lines_of_companies(view, cutoff)
+    names = {
+        company: " / ".join(dict.fromkeys(each.name for each in held)) for company, held in companies.items()
+    }
+
+    def link(line: ReviewLine) -> str:
+        if len(held := companies.get(line.company, [])) == 1:
+            return address.link("/security", security=held[0].security, index=code)
+        return address.link("/securities", q=line.company, index=code)
+
     columns = [
         number("rank", "Rank", formats.whole),
-        TableColumn(
-            "company", "Company", link=lambda line: address.link("/securities", q=line.company, index=code)
-        ),
+        TableColumn("company", "Company", link=link),
+        words("name", "Name", read=lambda line: names.get(line.company)),
+        TableColumn("outcome", "Outcome", style="tag"),
         number("full_market_value", f"Full market value, {rules['currency']}", formats.whole),
         *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
-        TableColumn("outcome", "Outcome", style="tag"),
         number("reserve", "Reserve", formats.whole),
         TableColumn("at_risk_since", "At risk since"),
         words("reason", "Reason"),
@@ -81,14 +90,19 @@ def review(view: View) -> Page:
         "chips": ("Show", "show", counts, chosen),
         "preview": preview,
         "buffer": buffer,
+        "names": names,
         "earlier": cutoff - timedelta(days=1) if cutoff and _follows_another(cutoff, rules) else None,
     }
     return Page("review.html", "Review preview" if preview else "Review", context, lines)
 
 
-def _rules(view: View, day: date | None) -> dict[str, Any]:
-    (rules,) = tomllib.loads(view.rulebook(day))["index"]
-    return dict(rules)
+def _lines_of_companies(view: View, cutoff: date | None) -> dict[str, list[Security]]:
+    """As they were at the cut-off, or at the last close for a preview beyond it."""
+    on = min(cutoff, view.seal.closed) if cutoff and view.seal.closed else None
+    found: dict[str, list[Security]] = {}
+    for each in view.remember(view.ledger.securities, on=on, known_at=view.batch):
+        found.setdefault(each.company, []).append(each)
+    return found
 
 
 def _buffer(review: dict[str, int]) -> Buffer | None:

@@ -1,34 +1,54 @@
 """The search for a security, and one security's timeline."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import groupby, islice
+
+from fastapi import Response
+from fastapi.responses import RedirectResponse
 
 from indexledger import NotFoundError
 from indexledger.records.explanations import Security, TimelineEntry
 from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer.pages.security_charts import security_charts
 from indexledger.web.explorer.pages.shares import gap_columns
+from indexledger.web.explorer.periods import RANGES, Period
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, words
 from indexledger.web.explorer.view import View
 
+_IDENTIFIERS = {"ticker": "Ticker", "isin": "ISIN", "sedol": "SEDOL"}
+_RANGES = tuple(name for name in RANGES if name != "all")  # each day costs a read of every security's price
 
-def securities(view: View) -> Page:
-    address, rows = view.address, view.ledger.securities(on=view.on, known_at=view.batch)
+
+def securities(view: View) -> Page | Response:
+    address, rows = view.address, view.remember(view.ledger.securities, on=view.on, known_at=view.batch)
+    code = address.get("index")
+    given = {**_IDENTIFIERS, "sector": "Sector"}.items()
     columns = [
-        tables.security(address, index=address.get("index")),
+        tables.security(address, index=code),
         words("name", "Name"),
+        *(TableColumn(field, name) for field, name in given if any(getattr(row, field) for row in rows)),
         TableColumn("company", "Company"),
         TableColumn("country", "Country"),
         TableColumn("currency", "Currency"),
         TableColumn("status", "Status", formats.spaced, "tag"),
         words("indices", "Held by"),
     ]
-    listing = PagedTable.of(
-        address, Table("Securities", columns, rows, "None was listed by then."), "security"
-    )
-    return Page(
-        "listing.html", "Securities", {"listing": listing, "search": "Id, name, country or index"}, rows
-    )
+    table = Table("Securities", columns, rows, "None was listed by then.")
+    if wanted := address.get("find"):
+        found = _identified(rows, wanted) or tables.matching(table, wanted)
+        if len(found) == 1:
+            return RedirectResponse(address.link("/security", security=found[0].security, index=code), 303)
+        return RedirectResponse(address.here(find=None, q=wanted), 303)
+    return Page("listing.html", "Securities", {"listing": PagedTable.of(address, table, "security")}, rows)
+
+
+def _identified(rows: Sequence[Security], typed: str) -> list[Security]:
+    wanted, fields = tables.folded(typed.strip()), ("security", "name", *_IDENTIFIERS)
+    return [
+        row for row in rows if wanted and any(tables.folded(getattr(row, name)) == wanted for name in fields)
+    ]
 
 
 def security(view: View) -> Page:
@@ -39,16 +59,43 @@ def security(view: View) -> Page:
     if code is None:
         raise NotFoundError("A timeline follows a security through an index, and none was running then.")
     rows = view.remember(view.ledger.explain_security, code, found.security, on=view.on, known_at=view.batch)
+    period = Period.of(view, "1y", _RANGES)
+    past = view.remember(
+        view.ledger.security_history,
+        code,
+        found.security,
+        start=period.start,
+        end=period.end,
+        known_at=view.batch,
+    )
+    sentences = {(fact.position, fact.line): fact.words for fact in past.facts}
+
+    def detail(row: TimelineEntry) -> str:
+        """What follows from a fact cites it too, and is in words already."""
+        is_fact = row.kind in ("listing", "action", "holding", "free_float")
+        return sentences.get((row.position or 0, row.line or 0), row.detail) if is_fact else row.detail
+
     columns = [
         TableColumn("date", "Date"),
         TableColumn("kind", "What", formats.spaced, "tag"),
+        words("detail", "Detail", read=detail),
         TableColumn("index", "Index"),
-        words("detail", "Detail"),
         *tables.citation(address, lambda _: found.security),
     ]
     history = _newest_first([row for row in rows if row.section == "history"])
+    figures = {}
+    if past.prices:
+        figures[f"Close of {past.prices[-1].date}, {found.currency}"] = formats.fine(past.prices[-1].close)
+    weight = past.samples[-1].weight if past.samples else None
+    figures[f"Weight in {code}"] = "Not a member" if weight is None else formats.weight(weight)
+    figures["Status"] = formats.spaced(found.status).capitalize()
+    names = {"security": "Id", "company": "Company", **_IDENTIFIERS, "country": "Country", "sector": "Sector"}
     context = {
-        "security": found,
+        "period": period,
+        "figures": figures,
+        "names": {name: getattr(found, field) for field, name in names.items()},
+        "charts": security_charts(view, code, found, past),
+        "remarks": past.notes,
         "code": code,
         "running": running,
         "holders": holders,
@@ -61,7 +108,7 @@ def security(view: View) -> Page:
 
 def _find(view: View) -> Security:
     wanted = view.address.need("security")
-    for each in view.ledger.securities(on=view.on, known_at=view.batch):
+    for each in view.remember(view.ledger.securities, on=view.on, known_at=view.batch):
         if each.security == wanted:
             return each
     raise NotFoundError(f"No security {wanted!r} was listed then. Look for it under Securities.")

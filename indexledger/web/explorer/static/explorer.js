@@ -117,6 +117,19 @@ function keepSteppingFocus() {
   }
 }
 
+// On a phone the tabs scroll sideways, and the current one may start out of sight.
+function showCurrentTabs() {
+  for (const tab of document.querySelectorAll('[aria-current="page"]')) {
+    const [own, bar] = [tab, tab.parentElement].map((each) => each.getBoundingClientRect());
+    tab.parentElement.scrollLeft += own.left + own.width / 2 - (bar.left + bar.width / 2);
+  }
+}
+
+function offerPrinting(button) {
+  button.hidden = false;
+  button.addEventListener("click", () => print());
+}
+
 function leaveOutBlanks(event) {
   for (const [name, value] of [...event.formData]) if (value === "") event.formData.delete(name);
 }
@@ -127,3 +140,5 @@ const liveCells = document.querySelectorAll("[data-live]");
 if (liveCells.length) followLive(liveCells);
 addCalendar(document.getElementById("on"));
 keepSteppingFocus();
+showCurrentTabs();
+document.querySelectorAll("button.print").forEach(offerPrinting);

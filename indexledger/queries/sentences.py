@@ -1,0 +1,161 @@
+"""Events as a person would say them. `wording` lists their cells instead, in a form that programs rely on."""
+
+from indexledger.queries.wording import row_words
+from ledger.actions import ActionKind
+from ledger.decisions import (
+    Decision,
+    IndexLaunched,
+    MemberReinstated,
+    NewIssueAdded,
+    ReserveCalled,
+    SmallestDropped,
+    SuspensionExpired,
+    SuspensionTicked,
+)
+from ledger.facts import (
+    Acceptance,
+    Action,
+    BasketRow,
+    Classification,
+    Dividend,
+    Fact,
+    FreeFloat,
+    Holiday,
+    Listing,
+    Rate,
+    Rating,
+    Ruling,
+    Shareholding,
+    ShareReport,
+    UniverseChange,
+    Withholding,
+)
+from ledger.numbers import plain
+from ledger.rulebook import IndexRules, SharePolicy
+
+_ACTIONS = {
+    ActionKind.SPIN_OFF: "Spin-off",
+    ActionKind.RIGHTS: "Rights issue",
+    ActionKind.BONUS: "Bonus issue",
+    ActionKind.DELIST: "Delisting",
+}
+_DIVIDENDS = {
+    "F": "Final dividend",
+    "I": "Interim dividend",
+    "Q": "Quarterly dividend",
+    "D": "Final foreign income dividend",
+    "R": "Interim foreign income dividend",
+    "T": "Quarterly foreign income dividend",
+    "H": "Final part-foreign dividend",
+    "J": "Interim part-foreign dividend",
+    "K": "Quarterly part-foreign dividend",
+    "S": "Special dividend",
+    "M": "Dividend",
+    "Y": "Annual dividend",
+}
+_LISTING = {
+    "name": "named {}",
+    "currency": "priced in {}",
+    "shares": "{:,} shares",
+    "free_float": "a free float of {}%",
+    "company": "of the company {}",
+    "country": "country {}",
+    "exchange": "traded on {}",
+    "sector": "sector {}",
+    "subsector": "subsector {}",
+    "security_type": "type {}",
+    "ticker": "ticker {}",
+    "isin": "ISIN {}",
+    "sedol": "SEDOL {}",
+    "cusip": "CUSIP {}",
+}
+_MOVES: dict[type, str] = {
+    SuspensionExpired: "leaves after its suspension",
+    MemberReinstated: "is reinstated",
+    SmallestDropped: "leaves to make room",
+    ReserveCalled: "joins from the reserve list",
+    NewIssueAdded: "joins as a new issue",
+}
+
+
+def fact_sentence(row: Fact) -> str:
+    """Without its date and its subject. Money names a currency only if the row does."""
+    match row:
+        case Action():
+            words = _action(row)
+        case Dividend():
+            words = f"{_DIVIDENDS[row.code]} of {row.currency or ''} {plain(row.amount)} a share"
+        case Listing():
+            cells = ((form, getattr(row, name)) for name, form in _LISTING.items())
+            words = ", ".join(form.format(value) for form, value in cells if value is not None)
+        case ShareReport():
+            words = f"{row.shares:,} shares reported"
+        case FreeFloat():
+            limit = (
+                "" if row.foreign_limit is None else f", and foreigners may hold {plain(row.foreign_limit)}%"
+            )
+            words = f"the free float is {plain(row.free_float)}%{limit}"
+        case Shareholding():
+            words = f"{plain(row.percent)}% is held by {row.holder} ({row.kind.replace('_', ' ')})"
+        case UniverseChange():
+            words = f"{'joined' if row.change == 'join' else 'left'} the universe {row.universe}"
+        case BasketRow():
+            size = (
+                f"{plain(row.units or 0)} units" if row.weight is None else f"a weight of {plain(row.weight)}"
+            )
+            words = f"{size} in {row.index}"
+        case Rating():
+            words = f"rated {row.value} for {row.measure}"
+        case Ruling():
+            terms = {"for": row.index, "at a price of": row.price, "at": row.value, "until": row.until}
+            given = [f"{lead} {value}" for lead, value in terms.items() if value not in (None, "")]
+            words = ", ".join([row.cite(), *given])
+        case _:
+            words = _of_the_market(row)
+    return " ".join((words[:1].upper() + words[1:]).split())
+
+
+def _action(row: Action) -> str:
+    from projections.market.actions import action_of  # imported late, since it loads numpy
+
+    terms = action_of(row).in_words(row.currency or "").strip()
+    if row.kind in (ActionKind.SUSPEND, ActionKind.RESUME):
+        return terms
+    is_consolidation = row.kind is ActionKind.SPLIT and action_of(row).ratio < 1
+    name = "Consolidation" if is_consolidation else _ACTIONS.get(row.kind, row.action.replace("_", " "))
+    return f"{name}: {terms[0].lower()}{terms[1:]}"
+
+
+def _of_the_market(row: Fact) -> str:
+    match row:
+        case Rate():
+            return f"{row.per_usd:.15g} to the US dollar"
+        case Holiday():
+            return "a holiday"
+        case Classification():
+            return f"in the region {row.region}, and its market is {row.market}"
+        case Withholding():
+            return f"{plain(row.percent)}% is withheld from dividends"
+        case Acceptance():
+            return f"the finding {row.check} is accepted" + f": {row.detail}" * bool(row.detail)
+        case IndexRules():
+            return f"rules for {row.name}"
+        case SharePolicy():
+            return (
+                f"share gaps apply quarterly above {plain(row.quarterly_percent)}%, and after "
+                f"{row.notice_days} days' notice from {plain(row.interim_percent)}% "
+                f"or USD {row.interim_usd:,f}"
+            )
+    return row_words(row)
+
+
+def decision_sentence(event: Decision) -> str | None:
+    """None for those whose summary is in words already."""
+    match event:
+        case SuspensionTicked():
+            return f"{event.security}: Day {event.tick} of suspension"
+        case IndexLaunched():
+            return f"{event.index}: " + (f"Skipped, since {event.skipped}" if event.skipped else "Launched")
+        case SuspensionExpired() | MemberReinstated() | SmallestDropped() | ReserveCalled() | NewIssueAdded():
+            return f"{event.index}: {event.security} {_MOVES[type(event)]}. {event.note}"
+    return None

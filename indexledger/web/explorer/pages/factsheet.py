@@ -1,0 +1,135 @@
+"""An index on one sheet of paper. Every list on it is cut to a length that is known to fit."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from heapq import nlargest
+from math import fsum
+
+from attrs import evolve
+
+from indexledger import Ledger
+from indexledger.records.answers import Constituent, is_unofficial
+from indexledger.records.performance import GroupWeight, Performance
+from indexledger.web.explorer import charts, formats, rules
+from indexledger.web.explorer.charts import Series
+from indexledger.web.explorer.periods import Period
+from indexledger.web.explorer.responses import Page
+from indexledger.web.explorer.tables import Bar, Table, TableColumn, number
+from indexledger.web.explorer.view import View
+
+_YEARS, _MEMBERS, _GROUPS = 7, 10, 8
+_PERIODS = {
+    "1m": "1 month",
+    "3m": "3 months",
+    "ytd": "Year to date",
+    "1y": "1 year",
+    "3y": "3 years",
+    "5y": "5 years",
+    "all": "Since launch",
+}
+
+
+def factsheet(view: View) -> Page:
+    address, code, period = (
+        view.address,
+        view.address.need("index"),
+        Period.of(view, "5y", ("1y", "5y", "all")),
+    )
+    closes = period.levels(view, code)
+    last = closes[-1]
+    figures = view.ledger.performance(code, on=last.date, known_at=view.batch)
+    members = view.ledger.constituents(code, on=last.date, known_at=view.batch)
+    groups = view.ledger.breakdown(code, on=last.date, known_at=view.batch)
+    periods = {row.period: row for row in figures}
+    since = periods["1y"].start or periods["all"].start or last.date
+    series = [
+        Series("Total return", "return", [row.total_return for row in closes]),
+        Series("Level", "level", [row.level for row in closes]),
+    ]
+    years = [row for row in reversed(figures) if row.period not in _PERIODS][:_YEARS]
+    largest = nlargest(_MEMBERS, members, lambda row: row.weight)
+    context = {
+        "period": period,
+        "last": last,
+        "about": rules.summary(view.rules(last.date)),
+        "chart": charts.draw(
+            f"Level and total return, {last.currency}",
+            [row.date for row in closes],
+            series,
+            lambda day: address.link("/explanation", index=code, on=day),
+            returns=series[::-1],
+        ),
+        "recent": _returns(
+            "Period", [row for row in figures if row.period in _PERIODS and row.start], last.date
+        ),
+        "years": _returns("Year", years, last.date),
+        "largest": _largest(view, code, largest),
+        "largest_weight": fsum(row.weight for row in largest),
+        "breakdowns": [
+            _breakdown(by, [row for row in groups if row.by == by])
+            for by in ("sector", "country", "currency")
+        ],
+        "turnover": view.remember(_turnover, view.ledger, code, since, last.date, view.batch),
+        "turnover_since": None if periods["1y"].start else since,
+        "unofficial": sum(map(is_unofficial, closes)),
+    }
+    return Page("factsheet.html", "Factsheet", context, figures)
+
+
+def _turnover(ledger: Ledger, code: str, since: date, end: date, batch: int) -> float:
+    """It replays its days, so it never covers more than a year."""
+    if since == end:
+        return 0.0
+    days = ledger.replicate(code, start=since + timedelta(days=1), end=end, known_at=batch)
+    return fsum(day.turnover for day in days)
+
+
+def _returns(heading: str, rows: Sequence[Performance], end: date) -> Table:
+    def name(row: Performance) -> str:
+        start, words = row.start or row.end, _PERIODS.get(row.period, row.period)
+        is_year = row.period not in _PERIODS
+        if (is_year or row.period == "ytd") and start.year == row.end.year:
+            words += f", from {start.day} {start:%b}"
+        return f"{words} to {end.day} {end:%b}" if is_year and row.end == end else words
+
+    def gain(field: str, words: str) -> TableColumn:
+        return number(field, words, formats.gain, style="signed")
+
+    columns = [
+        TableColumn("period", heading, read=name),
+        gain("price_return", "Price"),
+        gain("total_return", "Total"),
+        *([gain("net_return", "Net")] if any(row.net_return is not None for row in rows) else []),
+        number("volatility", "Volatility", formats.fraction),
+        number("max_drawdown", "Drawdown", formats.fraction),
+    ]
+    return Table(f"Returns and risk by {heading.lower()}", columns, rows, "It has no return yet.")
+
+
+def _largest(view: View, code: str, rows: Sequence[Constituent]) -> Table:
+    def link(row: Constituent) -> str:
+        return view.address.link("/security", security=row.security, index=code)
+
+    columns = [
+        TableColumn("name", "Name", style="clipped", link=link),
+        *(
+            TableColumn(field, field.capitalize(), style="clipped spare")
+            for field in ("security", "country", "sector")
+            if any(getattr(row, field) for row in rows)
+        ),
+        _weight(rows),
+    ]
+    return Table("Largest constituents", columns, rows, "It has no members.")
+
+
+def _breakdown(by: str, rows: list[GroupWeight]) -> Table:
+    if len(rows) > _GROUPS:
+        rows, rest = rows[: _GROUPS - 1], rows[_GROUPS - 1 :]
+        rows.append(evolve(rest[0], group=f"{len(rest)} others", weight=fsum(row.weight for row in rest)))
+    name = TableColumn("group", by.capitalize(), lambda group: group or "Not given", "clipped")
+    return Table(f"Weights by {by}", [name, _weight(rows)], rows, "It has no members.")
+
+
+def _weight(rows: Sequence[Constituent | GroupWeight]) -> TableColumn:
+    largest = max((row.weight for row in rows), default=0) or 1
+    return number("weight", "Weight", formats.fraction, bar=lambda row: Bar(row.weight / largest * 100))

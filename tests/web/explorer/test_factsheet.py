@@ -1,0 +1,69 @@
+"""The factsheet, and the return of a chart's range."""
+
+import pytest
+
+from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_NAME, TOP
+
+
+def table(page, caption):
+    rows = page.one("div", **{"aria-label": caption}).all("tr")[1:]
+    return [[cell.text for cell in row.all("td") if cell.text] for row in rows]
+
+
+def test_returns_members_and_weights(get):
+    page = get("/factsheet", index="X")
+    recent = table(page, "Returns and risk by period")
+    assert [row[:2] for row in recent] == [
+        ["1 month", "0.00%"],
+        ["Year to date, from 4 Jan", "+40.00%"],
+        ["Since launch", "+40.00%"],
+    ]
+    assert recent[-1][2] == "+41.41%"  # with a dividend of 10 points in 1,000: 1.4 / 0.99
+    assert recent[-1][-1] == "0.99%"  # from 1,010 back to 1,000
+    assert table(page, "Returns and risk by year")[0][0] == "2021, from 4 Jan to 31 Mar"
+    assert [(row[0], row[-1]) for row in table(page, "Largest constituents")] == [
+        ("Alder", "35.71%"),
+        (ODD_NAME, "28.57%"),
+        ("Cedar", "21.43%"),
+        ("=Birch()", "14.29%"),
+    ]
+    assert table(page, "Weights by sector") == [["Not given", "100.00%"]]
+
+
+def test_turnover_is_one_way(get):
+    # Of 70, C's 30 is sold, and the other goes from 4/7 to 4/9: all of which buys A's 5/9.
+    before, after = (get("/factsheet", index=TOP, on=on).one(id="turnover").text for on in ("2021-03-19", ""))
+    assert float(after[:-1]) - float(before[:-1]) == pytest.approx(500 / 9, abs=0.01)
+    assert get("/factsheet", index=TOP, on="2021-01-04").one(id="turnover").text == "0.00%"
+
+
+def test_turnover_covers_only_the_last_year(books, browse):
+    books.start(
+        outside=["B"],
+        universes="date,universe,security,change\n2021-01-06,U,B,join",
+        prices_later="date,security,close\n2022-01-06,A,10",
+    )
+    books.publish()
+    get = browse(books)
+    assert get("/factsheet", index="X", on="2022-01-05").figures["Turnover, 12 months"] == "66.67%"
+    assert get("/factsheet", index="X").figures["Turnover, 12 months"] == "0.00%"
+
+
+def test_it_is_of_a_moment_and_says_when_that_is_not_official(get, story):
+    then, corrected = (get("/factsheet", index="X", on=MISPRICED, known_at=at) for at in (CLOSED, CORRECTED))
+    assert (then.one(id="level").text, corrected.one(id="level").text) == ("1,020.00", "1,010.00")
+    assert ["not yet published" in page.text for page in (then, corrected)] == [False, True]
+    assert story.log()[1].hash in then.one("footer").text
+
+
+def test_a_charts_range_has_the_return_that_performance_gives(get):
+    def gains(**query):
+        return [each.text for each in get("/levels", index="X", **query).all(class_="gain")]
+
+    # A rose on 1 February, which the month to Friday the 26th must include.
+    assert gains(on="2021-02-26", range="1m")[0] == "+40.00% since 2021-01-29"
+    assert gains(on="2021-03-01", range="1m")[0] == "0.00% since 2021-02-01"
+    assert gains(range="1w")[0] == "0.00% since 2021-03-24"
+    assert gains(range="5y") == ["+40.00% since 2021-01-04", "+41.41% since 2021-01-04"]
+    assert gains(range="ytd", currency="EUR")[0] == "−30.00% since 2021-01-04"
+    assert gains(on="2021-01-04") == []
