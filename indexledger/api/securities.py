@@ -9,7 +9,7 @@ from indexledger.records.answers import (
     ShareThresholds,
 )
 from indexledger.records.explanations import Security
-from indexledger.records.history import SecurityHistory
+from indexledger.records.history import SecuritySeries
 from indexledger.records.table import Records
 
 
@@ -31,7 +31,7 @@ class SecurityMethods(Session):
         start: Day | None = None,
         end: Day | None = None,
         known_at: Moment | None = None,
-    ) -> SecurityHistory:
+    ) -> SecuritySeries:
         """A security's prices and facts, and samples of its weight and shares; by default for a year."""
         from indexledger.queries.security_history import security_history
 

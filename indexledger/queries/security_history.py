@@ -9,7 +9,7 @@ from indexledger.queries.dates import closed_day, refuse_backwards
 from indexledger.queries.facts import facts
 from indexledger.queries.sentences import fact_sentence
 from indexledger.queries.shares import share_gap
-from indexledger.records.history import SecurityFact, SecurityHistory, SecuritySample
+from indexledger.records.history import SecurityFact, SecuritySample, SecuritySeries
 from indexledger.records.table import Records
 from ledger.days import WEEKDAYS, add_months
 from ledger.events import PRICES
@@ -28,7 +28,7 @@ _WORTH_REPLAYING = timedelta(days=10)  # rather than load a checkpoint
 
 def security_history(
     view: LedgerView, code: str, security: str, first: date | None, last: date | None
-) -> SecurityHistory:
+) -> SecuritySeries:
     refuse_backwards(first, last)
     slot, end = Register(view.securities).slot(security), closed_day(view, code, last)
     start = min(first or add_months(end, -12), end)
@@ -50,7 +50,7 @@ def security_history(
         )
     samples = Records(SecuritySample, _samples(view, code, slot, days, reports))
     prices = facts(view, PRICES, security, start, end)
-    return SecurityHistory(prices, samples, Records(SecurityFact, found), tuple(notes))
+    return SecuritySeries(prices, samples, Records(SecurityFact, found), tuple(notes))
 
 
 def _facts(view: LedgerView, security: str, start: date, end: date) -> Iterator[SecurityFact]:

@@ -30,7 +30,7 @@ class SecurityFact:
 
 
 @frozen
-class SecurityHistory:
+class SecuritySeries:
     prices: Records[Price]  # as traded
     samples: Records[SecuritySample]
     facts: Records[SecurityFact]  # the period's dividends, and its other facts since it was listed

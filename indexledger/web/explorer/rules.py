@@ -203,8 +203,8 @@ def _shares(shares: ShareThresholds) -> Iterator[str]:
         "is applied each quarter."
     )
     yield (
-        f"A gap of at least {shares.interim_percent:g}%, or worth USD {shares.interim_usd:,.0f}, is applied after "
-        f"notice of {_count(shares.notice_days, 'business day')}."
+        f"A gap of at least {shares.interim_percent:g}%, or worth USD {shares.interim_usd:,.0f}, "
+        f"is applied after notice of {_count(shares.notice_days, 'business day')}."
     )
 
 

@@ -19,7 +19,7 @@ from indexledger.records.answers import (
 )
 from indexledger.records.desk import CalendarEntry
 from indexledger.records.explanations import Explanation, Security, TimelineEntry
-from indexledger.records.history import SecurityHistory
+from indexledger.records.history import SecuritySeries
 from indexledger.records.performance import GroupWeight, Performance
 from indexledger.web.routes import answers
 from indexledger.web.routes.answers import answer, file_of, model, rows_of
@@ -173,7 +173,7 @@ def explain_security(
     return ask.table(Ledger.explain_security, index, security, on=on)
 
 
-@router.get("/security-history", response_model=model(SecurityHistory))
+@router.get("/security-history", response_model=model(SecuritySeries))
 def security_history(
     ask: AskPlainly,
     index: Index,
@@ -183,7 +183,7 @@ def security_history(
 ) -> Response:
     """A security's prices and facts, and samples of its weight and shares; by default for a year."""
 
-    def spelled(found: SecurityHistory, batch: int) -> Response:
+    def spelled(found: SecuritySeries, batch: int) -> Response:
         return answer(evolve(found, notes=answers.spelled(found.notes)), batch)
 
     return ask.answer(spelled, Ledger.security_history, index, security, start=start, end=end)

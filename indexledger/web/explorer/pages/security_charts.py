@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 
 from indexledger.records.explanations import Security
-from indexledger.records.history import SecurityHistory
+from indexledger.records.history import SecuritySeries
 from indexledger.web.explorer import charts
 from indexledger.web.explorer.charts import Chart, Lane, Series
 from indexledger.web.explorer.view import View
@@ -12,7 +12,7 @@ from indexledger.web.explorer.view import View
 _MILLION = 1e6
 
 
-def security_charts(view: View, code: str, security: Security, history: SecurityHistory) -> list[Chart]:
+def security_charts(view: View, code: str, security: Security, history: SecuritySeries) -> list[Chart]:
     base_date = next(each.base_date for each in view.indices if each.index == code)
 
     def link(day: date) -> str:
@@ -31,7 +31,7 @@ def security_charts(view: View, code: str, security: Security, history: Security
     return found
 
 
-def _marks(history: SecurityHistory, kind: str, days: list[date]) -> dict[date, str]:
+def _marks(history: SecuritySeries, kind: str, days: list[date]) -> dict[date, str]:
     found: dict[date, list[str]] = {}
     for fact in history.facts:
         if fact.kind == kind and days[0] <= fact.date <= days[-1]:
@@ -39,7 +39,7 @@ def _marks(history: SecurityHistory, kind: str, days: list[date]) -> dict[date, 
     return {day: ". ".join(words) for day, words in found.items()}
 
 
-def _price(security: Security, history: SecurityHistory, link: Callable[[date], str]) -> Chart:
+def _price(security: Security, history: SecuritySeries, link: Callable[[date], str]) -> Chart:
     closes, facts = {row.date: row.close for row in history.prices}, history.facts
     first, last = min(closes), max(closes)
     # An action after the last close, such as a takeover, has its day on the chart too.
@@ -64,7 +64,7 @@ def _price(security: Security, history: SecurityHistory, link: Callable[[date], 
     )
 
 
-def _shares(view: View, history: SecurityHistory, link: Callable[[date], str]) -> list[Chart]:
+def _shares(view: View, history: SecuritySeries, link: Callable[[date], str]) -> list[Chart]:
     samples, days = history.samples, [row.date for row in history.samples]
     limits = [view.ledger.share_thresholds(on=day, known_at=view.batch) for day in days]
     unit, words = (
