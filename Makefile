@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 MINUTES ?= 10
 
-.PHONY: demo test test-fast lint bench simulate meetings
+.PHONY: demo test test-fast lint bench bench-quick simulate meetings
 
 demo: $(VENV)/.has-web
 	@$(BIN)/indexledger demo
@@ -26,6 +26,10 @@ lint: $(VENV)/.has-dev
 bench: $(VENV)/.has-test .venv-peer/.has-peer
 	$(BIN)/python -m compileall -q indexledger ledger projections migrations
 	$(BIN)/python -m benchmarks --peer-python .venv-peer/bin/python $(if $(ONLY),--only $(ONLY))
+
+bench-quick: $(VENV)/.has-test
+	$(BIN)/python -m compileall -q indexledger ledger projections migrations
+	$(BIN)/python -m benchmarks --quick --only world
 
 simulate: $(VENV)/.has-test
 	$(BIN)/python -m tests.simulation --minutes $(MINUTES)

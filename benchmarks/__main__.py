@@ -9,27 +9,34 @@ from benchmarks.fund import fund_cost
 from benchmarks.growth import corrections, scaling
 from benchmarks.measure import Row
 from benchmarks.peer import against_peer
-from benchmarks.world import fanning_out, world
+from benchmarks.world import FULL, QUICK, fanning_out, world
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has py-beacon-kit")
 parser.add_argument("--only", default="peer,scaling,corrections,fund,world,dask", help="some of: %(default)s")
+parser.add_argument("--quick", action="store_true", help="a small world and fewer runs, for everyday use")
+parser.add_argument("--days", type=int, help="of the world, in place of its size's own")
+parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the data there, to profile")
 options = parser.parse_args()
+size = QUICK if options.quick else FULL
+size = size._replace(days=options.days or size.days)
 
 SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
-    "peer": lambda folder: against_peer(folder, options.peer_python),
+    "peer": lambda folder: against_peer(folder, options.peer_python, size.runs),
     "scaling": scaling,
     "corrections": corrections,
     "fund": fund_cost,
-    "world": world,
-    "dask": fanning_out,
+    "world": lambda folder: world(folder, size),
+    "dask": lambda folder: fanning_out(folder, size),
 }
 if unknown := set(options.only.split(",")) - SECTIONS.keys():
     parser.error(f"no such section: {', '.join(sorted(unknown))}")
 
 print("| work | measured | ratio | target | met |\n|---|---|---|---|---|")
 for name in options.only.split(","):
-    with TemporaryDirectory() as folder:
-        for row in SECTIONS[name](Path(folder)):
+    with TemporaryDirectory() as scratch:
+        folder = Path(options.keep or scratch, name)
+        folder.mkdir(parents=True)
+        for row in SECTIONS[name](folder):
             met = {True: "yes", False: "**no**", None: ""}[row.met]
             print(f"| {row.work} | {row.measured} | {row.ratio} | {row.target} | {met} |", flush=True)

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 from time import process_time
 from unittest.mock import patch
 
-from benchmarks.measure import Row, duration
+from benchmarks.measure import Row, Timing
 from benchmarks.plain import write_plain
 from benchmarks.world import FIRST_DAY, PRESETS
 from indexledger import Ledger
@@ -30,9 +29,9 @@ def fund_cost(folder: Path) -> Iterator[Row]:
 
 def _row(size: str, ledger: Ledger) -> Row:
     turns = [(_close(ledger), _close_without_fund(ledger)) for _ in range(TURNS)]
-    proved, unproved = map(median, zip(*turns, strict=True))
-    added = proved / unproved - 1
-    measured = f"{duration(proved)} against {duration(unproved)}"
+    proved, unproved = map(Timing, zip(*turns, strict=True))
+    added = proved.seconds / unproved.seconds - 1
+    measured = f"{proved} against {unproved}"
     return Row(
         f"{size}: what the fund adds to `close`",
         measured,

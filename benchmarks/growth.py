@@ -6,7 +6,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from benchmarks.measure import Row, call, share, within
+from benchmarks.measure import Row, Timing, call, share, within
 from benchmarks.plain import CODE, plain_ledger, write_plain
 from indexledger import Ledger
 from ledger.database import Database
@@ -15,7 +15,7 @@ CORRECTIONS = 200
 
 
 def scaling(folder: Path) -> Iterator[Row]:
-    def cost(securities: int, days: int) -> float:
+    def cost(securities: int, days: int) -> Timing:
         files = write_plain(folder / f"{securities}x{days}", securities, days)
         paths = (files.with_name(f"{files.name}-{run}.db") for run in range(3))
 

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import median
 from tempfile import TemporaryFile
@@ -45,33 +45,41 @@ def command(*words: object) -> Cost:
     return process(sys.executable, "-m", "indexledger", *words)
 
 
-def call(work: Callable[[], object], runs: int = 5) -> float:
-    """The median, in seconds."""
+class Timing(tuple[float, ...]):
+    """The seconds of several runs."""
+
+    @property
+    def seconds(self) -> float:
+        return median(self)
+
+    def __str__(self) -> str:
+        scale, unit = (1000, "ms") if self.seconds < 0.1 else (1, "s")
+        places = 2 if self.seconds * scale < 10 else 1 if self.seconds * scale < 100 else 0
+        middle, low, high = (f"{each * scale:.{places}f}" for each in (self.seconds, min(self), max(self)))
+        return f"{middle} {unit}" + f" ({low}–{high})" * (len(self) > 1)
+
+
+def timing(costs: Iterable[Cost]) -> Timing:
+    return Timing(cost.seconds for cost in costs)
+
+
+def call(work: Callable[[], object], runs: int = 5) -> Timing:
     seconds = []
     for _ in range(runs):
         start = perf_counter()
         work()
         seconds.append(perf_counter() - start)
-    return median(seconds)
+    return Timing(seconds)
 
 
-def duration(seconds: float) -> str:
-    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:.2f} s"
+def faster(work: str, ours: Timing, theirs: Timing, target: float) -> Row:
+    ratio = theirs.seconds / ours.seconds
+    return Row(work, f"{ours} against {theirs}", f"{ratio:.1f}× faster", f"{target}× faster", ratio >= target)
 
 
-def faster(work: str, ours: float, theirs: float, target: float) -> Row:
-    measured = f"{duration(ours)} against {duration(theirs)}"
-    return Row(work, measured, f"{theirs / ours:.1f}× faster", f"{target}× faster", theirs / ours >= target)
-
-
-def within(work: str, ours: float, base: float, target: float) -> Row:
-    return Row(
-        work,
-        f"{duration(ours)} against {duration(base)}",
-        f"{ours / base:.1f}×",
-        f"at most {target}×",
-        ours / base <= target,
-    )
+def within(work: str, ours: Timing, base: Timing, target: float) -> Row:
+    ratio = ours.seconds / base.seconds
+    return Row(work, f"{ours} against {base}", f"{ratio:.1f}×", f"at most {target:.3g}×", ratio <= target)
 
 
 def share(work: str, measured: str, fraction: float, target: float) -> Row:

@@ -39,6 +39,21 @@ def write_plain(folder: Path, securities: int, days: int, first_day: str = FIRST
     return folder
 
 
+def make_equal(folder: Path) -> Path:
+    """The same market with quarterly dividends, in an equal index with a net return."""
+    listed = pl.read_csv(folder / "securities.csv").with_columns(country=pl.lit("US"))
+    listed.write_csv(folder / "securities.csv")
+    days, ids = pl.read_csv(folder / "prices.csv")["date"].unique().sort(), listed["security"]
+    paid = [(day, name, 0.1) for place, name in enumerate(ids) for day in days[1 + place % 63 :: 63]]
+    pl.DataFrame(paid, ["date", "security", "amount"], orient="row").write_csv(folder / "dividends.csv")
+    (folder / "withholding.csv").write_text(f"date,country,percent\n{days[0]},US,30\n")
+    rules = (folder / "rulebook.toml").read_text().partition("capping =")[0]
+    (folder / "rulebook.toml").write_text(
+        f'{rules}weighting = "equal"\nnet_return = true\nrebalance = {{ months = [3, 6, 9, 12] }}\n'
+    )
+    return folder
+
+
 def plain_ledger(folder: Path, securities: int, days: int) -> Ledger:
     ledger = Ledger(folder / "plain.db")
     ledger.import_files(write_plain(folder / "input", securities, days))

@@ -8,10 +8,11 @@ from time import perf_counter
 
 import pandas as pd
 from beacon.data.base import MarketData, ReferenceData
+from beacon.data.corporate_actions import CorporateActions
 from beacon.data.fetcher import DataFetcher
 from beacon.index.calculation import IndexCalculator
 from beacon.index.constructor import IndexDefinition
-from beacon.index.methodology import MarketCapWeighted
+from beacon.index.methodology import EqualWeighted, MarketCapWeighted
 
 logging.disable(logging.WARNING)
 folder = Path(sys.argv[1])
@@ -23,7 +24,21 @@ market["SHARES_OUTSTANDING"] = market["IDENTIFIER"].map(terms["shares"])
 market["FREE_FLOAT"] = market["IDENTIFIER"].map(terms["free_float"] / 100)
 names = {"security": "IDENTIFIER", "date": "DATE_FROM", "name": "NAME", "currency": "CURRENCY"}
 reference = securities[list(names)].rename(columns=names).assign(EXCHANGE="XNYS")
-data = DataFetcher(MarketData.from_dataframe(market), ReferenceData.from_dataframe(reference))
+actions, method = (
+    None,
+    {"weighting_scheme": MarketCapWeighted(use_free_float=True), "max_constituent_weight": 0.1},
+)
+if (folder / "dividends.csv").exists():
+    names = {"security": "IDENTIFIER", "date": "EX_DATE", "amount": "VALUE"}
+    actions = CorporateActions(
+        pd.read_csv(folder / "dividends.csv").rename(columns=names).assign(TYPE="DIVIDEND")
+    )
+    method = {
+        "weighting_scheme": EqualWeighted(),
+        "return_type": "NET_TOTAL_RETURN",
+        "withholding_tax_rate": 0.3,
+    }
+data = DataFetcher(MarketData.from_dataframe(market), ReferenceData.from_dataframe(reference), actions)
 definition = IndexDefinition(
     index_id="PLAIN",
     index_name="Plain",
@@ -31,11 +46,10 @@ definition = IndexDefinition(
     base_value=1000.0,
     currency="USD",
     eligibility_rules=[],
-    weighting_scheme=MarketCapWeighted(use_free_float=True),
     rebalancing_frequency="QUARTERLY",
     calendar="24/5",
     universe_identifiers=list(terms.index),
-    max_constituent_weight=0.1,
+    **method,
 )
 start = perf_counter()
 levels = IndexCalculator(definition, data).run(end_date=last).index_levels

@@ -1,50 +1,63 @@
 """The world: 10,000 securities over 5,200 days, with all 34 indices."""
 
-import random
 import shutil
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from statistics import median
+from typing import NamedTuple
 
 import polars as pl
 
-from benchmarks.measure import Cost, Row, call, command, duration, share, within
-from benchmarks.plain import CODE, plain_ledger
+from benchmarks.measure import Cost, Row, Timing, call, command, faster, timing, within
+from benchmarks.questions import questions
 from benchmarks.replays import floor, replay
 from benchmarks.service import api_under_load, live_quotes
 from indexledger import Ledger
-from tests.world import World, write_world
+from tests.postgres import Server
+from tests.world import write_world
 
-SECURITIES, DAYS = 10_000, 5200
 FIRST_DAY = date(2005, 1, 3)
 PRESETS = ("ftse4good-2019", "environmental-leaders-2012", "environmental-opportunities-2012")
-# The last days are imported later: five quiet ones singly, and then three weeks with two cut-offs.
-HELD_BACK, SINGLY = 20, 5
+HELD_BACK = 20  # days that are imported and closed singly. The sizes below put cut-offs among them.
 MEMORY_MB = 2000
+PATIENCE_SECONDS = 5
 
 
-def world(folder: Path) -> Iterator[Row]:
+class Size(NamedTuple):
+    securities: int
+    days: int
+    runs: int  # of work that takes seconds. What takes minutes is run once.
+
+
+FULL, QUICK = Size(10_000, 5200, 5), Size(1000, 505, 3)
+
+
+def world(folder: Path, size: Size) -> Iterator[Row]:
     db = folder / "world.db"
-    made = write_world(folder / "input", securities=SECURITIES, start=FIRST_DAY, days=DAYS, seed=1)
-    daily_files = _hold_back(made.folder, folder)
-    for name, cost in _start(made, db).items():
-        measured = f"{cost.megabytes:,.0f} MB, in {cost.seconds:.0f} s"
-        ratio = f"{cost.megabytes / MEMORY_MB:.2f}×"
-        yield Row(f"world: `{name}`, peak memory", measured, ratio, "under 2 GB", cost.megabytes < MEMORY_MB)
-
+    costs, daily_files = _start(folder, db, size)
     with Ledger(db) as ledger:
         sizes = [index.constituents or 0 for index in ledger.indices()]
-        full = call(lambda: replay(str(db)), runs=1)
-        yield within(
-            "world: replay, against the floor",
-            full,
-            call(lambda: floor(str(db), 2 * SECURITIES, sizes), 3),
-            10,
-        )
-        yield from _daily_work(ledger, daily_files, full)
-        yield from _queries(ledger, folder)
+        least = call(lambda: floor(str(db), 2 * size.securities, sizes), size.runs)
+        for (name, cost), target in zip(costs.items(), (35, 50), strict=True):
+            yield within(f"`{name}` of the whole history, against the floor", timing([cost]), least, target)
+            ratio = cost.megabytes / MEMORY_MB
+            yield Row(
+                "the same, peak memory", f"{cost.megabytes:,.0f} MB", f"{ratio:.2f}×", "under 2 GB", ratio < 1
+            )
+        yield within("replay, against the floor", call(lambda: replay(str(db)), min(size.runs, 3)), least, 8)
+        yield from _daily_work(ledger, daily_files, least, size.runs)
+        yield from questions(ledger, folder, size.runs)
         yield from _service(ledger)
+
+
+def _start(folder: Path, db: object, size: Size) -> tuple[dict[str, Cost], list[Path]]:
+    made = write_world(folder / "input", securities=size.securities, start=FIRST_DAY, days=size.days, seed=1)
+    daily_files = _hold_back(made.folder, folder)
+    imported = command("import", made.folder, "--db", db)
+    shutil.rmtree(made.folder)
+    for preset in PRESETS:
+        command("define", preset, "--base-date", made.first, "--db", db)
+    return {"import": imported, "close": command("close", "--db", db)}, daily_files
 
 
 def _hold_back(files: Path, folder: Path) -> list[Path]:
@@ -57,79 +70,47 @@ def _hold_back(files: Path, folder: Path) -> list[Path]:
     return sorted(folder.glob("prices-*.parquet"))
 
 
-def _daily_work(ledger: Ledger, daily_files: list[Path], full: float) -> Iterator[Row]:
-    files = iter(daily_files)
-    cost = call(lambda: (ledger.import_files(next(files)), ledger.publish()), runs=SINGLY)
-    yield share("world: import and close one more day, against a replay", duration(cost), cost / full, 0.02)
-    cost = _correction_cost(ledger, runs=5)
-    yield share("world: correct and restate a price ten days back", duration(cost), cost / full, 0.02)
-    ledger.import_files(list(files))
-    ledger.publish()
-    cost = _correction_cost(ledger, runs=1)
-    yield share("the same, when reviews were cut off in those days", duration(cost), cost / full, 0.02)
-
-
-def _correction_cost(ledger: Ledger, runs: int) -> float:
+def _daily_work(ledger: Ledger, daily_files: list[Path], least: Timing, runs: int) -> Iterator[Row]:
+    closes: dict[bool, list[Cost]] = {True: [], False: []}
+    for path in daily_files:
+        ledger.import_files(path)
+        cost = command("close", "--db", ledger.name)
+        closes[bool(ledger.events(batch=ledger.head().batch, topic="review.decided", limit=1))].append(cost)
     code = max(ledger.indices(), key=lambda index: index.constituents or 0).index
-    day = ledger.level(code)[-11].date
-    members = iter(ledger.constituents(code, on=day))
-
-    def correct_and_restate() -> None:
-        member = next(members)
+    day, restatements = ledger.level(code)[-HELD_BACK].date, []
+    for member in ledger.constituents(code, on=day)[: min(runs, 3)]:
         row = {"date": day, "security": member.security, "close": member.price * 1.01}
         ledger.record("prices", [row], reason="A vendor's correction")
-        ledger.restate()
-
-    return call(correct_and_restate, runs)
-
-
-def _queries(ledger: Ledger, folder: Path) -> Iterator[Row]:
-    like = min(ledger.indices(), key=lambda index: abs((index.constituents or 0) - 500))
-    with plain_ledger(folder / "small", like.constituents or 0, 2520) as small:
-        for query in ("level", "constituents"):
-            work = f"world: `{query}` at any date and batch, against a small ledger"
-            yield within(work, _query_cost(ledger, like.index, query), _query_cost(small, CODE, query), 3)
-
-
-def _query_cost(ledger: Ledger, code: str, query: str) -> float:
-    rng = random.Random(1)
-    batches = [batch.batch for batch in ledger.log() if batch.closed]
-    days = [row.date for row in ledger.level(code, known_at=batches[0])]
-    ask = getattr(ledger, query)
-    return median(
-        call(lambda: ask(code, on=rng.choice(days), known_at=rng.choice(batches)), 1) for _ in range(60)
-    )
+        restatements.append(command("restate", "--db", ledger.name))
+    allowed = max(PATIENCE_SECONDS, 3 * least.seconds)
+    work = {
+        "`close` of an ordinary day": closes[False],
+        "`close` of a cut-off day": closes[True],
+        f"`restate` of {HELD_BACK} days, across those {len(closes[True])} cut-offs": restatements,
+    }
+    for name, costs in work.items():
+        cost = timing(costs)
+        yield Row(name, str(cost), "", f"at most {allowed:.1f} s", cost.seconds <= allowed)
 
 
 def _service(ledger: Ledger) -> Iterator[Row]:
     live = live_quotes(ledger)
     singly, together = (live[f"quotes_a_second_in_batches_of_{size}"] for size in (1, 10_000))
     measured = f"{together:,} a second in batches of 10,000, against {singly:,} singly"
-    yield Row(f"live: quotes into {live['indices']} indices", measured, f"{together / singly:.0f}×")
-    load = api_under_load(ledger.name)
-    one, many = load["one_client"], load["all_clients"]
-    measured = (
-        f"{many['requests_a_second']:.0f} requests a second, median {many['median_ms']:.0f} ms "
-        f"and 99th percentile {many['p99_ms']:.0f} ms, against {one['requests_a_second']:.0f} for one"
-    )
-    yield Row(f"the API under {load['clients']} clients", measured, f"{load['throughput_ratio']}×")
+    yield Row(f"live quotes into {live['indices']} indices", measured, f"{together / singly:.0f}×")
+    loads = sorted((api_under_load(ledger.name) for _ in range(3)), key=lambda load: load["throughput_ratio"])
+    low, ratio, high = (load["throughput_ratio"] for load in loads)
+    one, many = (loads[1][name]["requests_a_second"] for name in ("one_client", "all_clients"))
+    work = f"the API under {loads[1]['clients']} clients, against one"
+    measured = f"{many:.0f} requests a second against {one:.0f}"
+    yield Row(work, measured, f"{ratio}× ({low}–{high})", "at least 1.3×", ratio >= 1.3)
 
 
-def fanning_out(folder: Path) -> Iterator[Row]:
-    """On a smaller world, since each of these replays all of it."""
-    db = folder / "world.db"
-    made = write_world(folder / "input", securities=3000, start=FIRST_DAY, days=1040, seed=1)
-    _start(made, db)
-    for name in ("verify", "rebuild"):
-        serial, fanned = (command(name, "--db", db, *flags).seconds for flags in ((), ("--workers", 2)))
-        measured = f"{duration(fanned)} against {duration(serial)}"
-        work = f"3,000 × 1,040: `{name} --workers 2`, against one process"
-        yield Row(work, measured, f"{fanned / serial:.2f}×")
-
-
-def _start(made: World, db: Path) -> dict[str, Cost]:
-    imported = command("import", made.folder, "--db", db)
-    shutil.rmtree(made.folder)
-    for preset in PRESETS:
-        command("define", preset, "--base-date", made.first, "--db", db)
-    return {"import": imported, "close": command("close", "--db", db)}
+def fanning_out(folder: Path, size: Size) -> Iterator[Row]:
+    """On PostgreSQL, since a cluster's workers must share the ledger."""
+    with Server() as server:  # type: ignore[no-untyped-call]
+        db = server.new_database()  # type: ignore[no-untyped-call]
+        _start(folder, db, size)
+        serial, fanned = (timing([command("verify", "--db", db, *flags)]) for flags in ((), ("--workers", 2)))
+    work = f"{size.securities:,} × {size.days:,} on PostgreSQL: `verify --workers 2`, against one process"
+    yield faster(work, fanned, serial, 1.5)
