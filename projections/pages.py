@@ -15,7 +15,7 @@ MARKET = ""  # in place of an index's code, for the steps that belong to none
 PageName = tuple[str, str]  # its kind, and an index's code
 
 
-class Source(NamedTuple):
+class EventName(NamedTuple):
     """Names a fact or a decision. Its place in the journal is not known until it has been recorded."""
 
     kind: str  # of a fact, or a decision's topic
@@ -23,21 +23,21 @@ class Source(NamedTuple):
     name: str  # tells it from the others of its kind and day
 
     @classmethod
-    def of(cls, cause: Fact | Decision) -> "Source":
+    def of(cls, cause: Fact | Decision) -> "EventName":
         if isinstance(cause, Fact):
             return cls(cause.KIND, cause.date.isoformat(), "\n".join(map(str, cause.key[1:])))
         names = getattr(cause, "index", ""), getattr(cause, "security", "")
         return cls(cause.TOPIC, cause.day.isoformat(), "\n".join(names))
 
 
-class Step(NamedTuple):
+class SecurityStep(NamedTuple):
     """One thing that happened to a security."""
 
     security: str
     day: date
     kind: str
     detail: str
-    source: Source  # a share report with no name is the last one by that day
+    source: EventName  # a share report with no name is the last one by that day
 
 
 def read_amendments(page: bytes) -> Iterator[list[Any]]:
@@ -47,10 +47,10 @@ def read_amendments(page: bytes) -> Iterator[list[Any]]:
             yield [date.fromisoformat(day), *cells]
 
 
-def read_steps(page: bytes, security: str) -> Iterator[Step]:
+def read_steps(page: bytes, security: str) -> Iterator[SecurityStep]:
     """It decodes only that security's rows. JSON escapes the quotes in a text, so none can pass for a row."""
     opening, decoder = f"[{canonical(security).decode()},", json.JSONDecoder()
     text, end = page.decode(), 0
     while (start := text.find(opening, end)) >= 0:
         (_, day, kind, detail, *source), end = decoder.raw_decode(text, start)
-        yield Step(security, date.fromisoformat(day), kind, detail, Source(*source))
+        yield SecurityStep(security, date.fromisoformat(day), kind, detail, EventName(*source))

@@ -12,7 +12,7 @@ from ledger.decisions import IndexLaunched, SuspensionTicked
 from ledger.facts import ShareReport
 from projections.index.amendments import Amendment, Position, amendments
 from projections.index.day import IndexDay, ReplayDay
-from projections.pages import AMENDMENTS, MARKET, STEPS, PageName, Source
+from projections.pages import AMENDMENTS, MARKET, STEPS, EventName, PageName
 
 
 @define(eq=False)
@@ -52,33 +52,33 @@ def _cells(position: Position | None) -> tuple[float | None, ...]:
     return position.price, position.shares or None, position.investability, position.factor, position.units
 
 
-_Steps = Iterable[tuple[int, str, str, Source]]  # each with its slot, kind and words
+_Steps = Iterable[tuple[int, str, str, EventName]]  # each with its slot, kind and words
 
 
 def _market_steps(today: ReplayDay) -> _Steps:
     for change in today.opening.changes:
         if change.before.shares != change.after.shares:
             words = f"Index shares {change.before.shares:,} to {change.after.shares:,}: {change.note}"
-            tested = Source(ShareReport.KIND, str(change.tested_on), "")
-            yield change.slot, "share_change", words, Source.of(change.cause) if change.cause else tested
+            tested = EventName(ShareReport.KIND, str(change.tested_on), "")
+            yield change.slot, "share_change", words, EventName.of(change.cause) if change.cause else tested
     for each in today.decisions:
         if isinstance(each, SuspensionTicked):
             slot = today.market.register.slots[each.security]
-            yield slot, "tick", f"Day {each.tick} of suspension", Source.of(each)
+            yield slot, "tick", f"Day {each.tick} of suspension", EventName.of(each)
 
 
 def _index_steps(index_day: IndexDay) -> _Steps:
     for move in index_day.moves:
         price = "" if move.price is None else f"; at a price of {move.price:.10g}"
         kind = "join" if move.joined else "leave"
-        yield move.slot, kind, move.note + price, Source.of(move.source or index_day.rules)
+        yield move.slot, kind, move.note + price, EventName.of(move.source or index_day.rules)
     has_units = index_day.weighting.SETS_UNITS
     kind, what = ("units", "Units") if has_units else ("capping", "Capping factor")
     entrants = {move.slot for move in index_day.moves} if has_units else set()  # they had no units before
     for each in index_day.reweightings:
         if each.slot not in entrants:
             words = f"{what} {each.before:.6g} to {each.after:.6g}: {each.note}"
-            yield each.slot, kind, words, Source.of(each.source or index_day.rules)
+            yield each.slot, kind, words, EventName.of(each.source or index_day.rules)
     if index_day.day == index_day.today.rulebooks.launch_day(index_day.index.code):
-        source = Source.of(IndexLaunched(index_day.day, index_day.index.code))
+        source = EventName.of(IndexLaunched(index_day.day, index_day.index.code))
         yield from ((slot, "launch", "A member at launch", source) for slot in index_day.members())

@@ -11,7 +11,7 @@ from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
 from ledger.facts import KINDS, Fact, Listing, ShareReport
 from ledger.prices import PriceBlock
 from ledger.view import LedgerView
-from projections.pages import Source
+from projections.pages import EventName
 
 
 class Citation(NamedTuple):
@@ -39,21 +39,23 @@ class Citations:
         )
 
     def of(self, cause: Fact | Decision) -> Citation:
-        return self.source(Source.of(cause))
+        return self.source(EventName.of(cause))
 
-    def source(self, source: Source) -> Citation:
+    def source(self, source: EventName) -> Citation:
         day = date.fromisoformat(source.day)
         if source.kind == ShareReport.KIND and not source.name:
             return self.share_report(self._security or "", day)
         mentioning = self._security if self._security in source.name.split("\n") else None
         return self.entry(*self._citations(source.kind, day, mentioning)[source])
 
-    def _of_day(self, kind: str, day: date, mentioning: str | None) -> dict[Source, tuple[Entry, int | None]]:
+    def _of_day(
+        self, kind: str, day: date, mentioning: str | None
+    ) -> dict[EventName, tuple[Entry, int | None]]:
         if kind in KINDS:
             origins = self._view.origins(KINDS[kind], day, day, mentioning=mentioning).values()
-            return {Source.of(row): (entry, line) for row, entry, line in origins}
+            return {EventName.of(row): (entry, line) for row, entry, line in origins}
         entries = self._view.decisions(day, day, [kind])
-        return {Source.of(cast(Decision, entry.event)): (entry, None) for entry in entries}
+        return {EventName.of(cast(Decision, entry.event)): (entry, None) for entry in entries}
 
     def prices(self, day: date) -> dict[int, Citation]:
         """By slot, the event of each price that a weekday's close took."""
