@@ -15,6 +15,7 @@ import typer
 
 from indexledger import Ledger, __version__
 from indexledger.cli import _application
+from indexledger.cli.output import warn
 from tests.support import BASE, ROOT, Books, index, run
 
 COMMANDS = typer.main.get_command(_application("")).commands
@@ -310,3 +311,14 @@ def test_log_filters_events(kept, filters, topics):
     assert [
         row["topic"] for row in kept.cli("log", *filters.split(), "--format", "csv").rows
     ] == topics.split()
+
+
+def test_many_warnings_of_one_kind_do_not_bury_a_rare_one(capsys):
+    warn(["S0 has no shares", *(f"2021-01-{day:02}: S{day} has been suspended" for day in range(1, 31))])
+    assert capsys.readouterr().err.splitlines() == [
+        "Leaving out 27 earlier warnings.",
+        "Warning: S0 has no shares",
+        "Warning: 2021-01-28: S28 has been suspended (after 27 more like it)",
+        "Warning: 2021-01-29: S29 has been suspended",
+        "Warning: 2021-01-30: S30 has been suspended",
+    ]

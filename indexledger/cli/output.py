@@ -22,6 +22,7 @@ from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 from indexledger.spelling import respell
 
 FOUND_SOMETHING = 1
+_FEW_WARNINGS, _OF_A_KIND = 20, 3
 _WARNINGS_SHOWN = 200
 _DATED = re.compile(r"(.+)@(\d{4}-\d\d-\d\d)")
 
@@ -127,11 +128,29 @@ def _spelled(message: str) -> str:
 
 def warn(warnings: Iterable[str]) -> None:
     warnings = list(warnings)
-    # The newest warnings are the ones that can still be acted on.
-    if len(warnings) > _WARNINGS_SHOWN:
-        _write(f"Leaving out {len(warnings) - _WARNINGS_SHOWN:,} earlier warnings.", fg="yellow", err=True)
-    for warning in warnings[-_WARNINGS_SHOWN:]:
+    shown = warnings if len(warnings) <= _FEW_WARNINGS else _newest_of_each_kind(warnings)[-_WARNINGS_SHOWN:]
+    if len(shown) < len(warnings):
+        _write(f"Leaving out {len(warnings) - len(shown):,} earlier warnings.", fg="yellow", err=True)
+    for warning in shown:
         _write(f"Warning: {_spelled(warning)}", fg="yellow", err=True)
+
+
+def _newest_of_each_kind(warnings: list[str]) -> list[str]:
+    """Those can still be acted on, and a common kind must not bury a rare one.
+
+    Warnings are of a kind if they differ only in ids, dates and numbers.
+    """
+    kinds: dict[tuple[str, ...], list[int]] = {}
+    for place, warning in enumerate(warnings):
+        kinds.setdefault(
+            tuple(word for word in warning.split() if word.isalpha() and word.islower()), []
+        ).append(place)
+    shown = {}
+    for places in kinds.values():
+        shown |= {place: warnings[place] for place in places[-_OF_A_KIND:]}
+        if earlier := len(places[:-_OF_A_KIND]):
+            shown[places[-_OF_A_KIND]] += f" (after {earlier:,} more like it)"
+    return [shown[place] for place in sorted(shown)]
 
 
 def complain(message: str) -> None:

@@ -5,7 +5,7 @@ from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from attrs import Factory, define, frozen
+from attrs import Factory, define
 
 from ledger.days import Calendar
 from ledger.decisions import Decision, SuspensionExpired
@@ -37,8 +37,7 @@ class Move(NamedTuple):
     suspended: bool = False  # as it left
 
 
-@frozen
-class Reweighting:
+class Reweighting(NamedTuple):
     """A member's factor changed at this open, other than by an action of its own."""
 
     slot: int

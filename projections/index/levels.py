@@ -1,6 +1,6 @@
 """Market value, divisor, XD, level, and total and net return (EO 8.2.1)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from math import fsum, isclose, isfinite, isnan
 from typing import NamedTuple
@@ -179,14 +179,21 @@ class PaidDividend(NamedTuple):
 
 def dividends_paid(index_day: IndexDay) -> Iterator[PaidDividend]:
     """The parts of today's XD."""
+    return _each_dividend(index_day, _dividends(index_day))
+
+
+_Paid = tuple[Dividends, Slots, Floats, float]  # with the members' places and values, and a divisor
+
+
+def _each_dividend(index_day: IndexDay, paid: Iterable[_Paid]) -> Iterator[PaidDividend]:
     currencies = index_day.market.rates.currencies
-    for dividends, places, values, divisor in _dividends(index_day):
+    for dividends, places, values, divisor in paid:
         for place, value in zip(places.tolist(), values.tolist(), strict=True):
             row, currency = dividends.rows[place], currencies[dividends.currencies[place]]
             yield PaidDividend(row, index_day.market.register.slots[row.security], currency, value / divisor)
 
 
-def _dividends(index_day: IndexDay) -> Iterator[tuple[Dividends, Slots, Floats, float]]:
+def _dividends(index_day: IndexDay) -> Iterator[_Paid]:
     """A weekend's go to Friday's members, at Friday's divisor, as the fall in their prices does."""
     opening, previous, index = index_day.today.opening, index_day.previous, index_day.index
     for dividends, held, divisor in (
@@ -199,7 +206,8 @@ def _dividends(index_day: IndexDay) -> Iterator[tuple[Dividends, Slots, Floats, 
 
 def _go_ex_dividend(index_day: IndexDay) -> None:
     index, level = index_day.index, index_day.previous.level
-    index.xd = fsum(total(values) / divisor for _, _, values, divisor in _dividends(index_day))
+    parts = list(_dividends(index_day))
+    index.xd = fsum([total(values) / divisor for _, _, values, divisor in parts])
     if not index.xd:
         return
     if index.xd >= level:
@@ -210,7 +218,7 @@ def _go_ex_dividend(index_day: IndexDay) -> None:
         )
     index.reinvestment *= level / (level - index.xd)
     if index_day.rules.net_return:
-        net_xd = fsum(paid.points * _after_tax(index_day, paid) for paid in dividends_paid(index_day))
+        net_xd = fsum(paid.points * _after_tax(index_day, paid) for paid in _each_dividend(index_day, parts))
         index.net_reinvestment *= level / (level - net_xd)
 
 

@@ -138,8 +138,9 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
         if not announcement.days_left:
             note = f"Share Change announced on {announcement.day}"
             _apply(market, slot, announcement.shares, note, announcement.day, opening)
-    third = previous_nominal_day(_QUARTERS, day)
-    if len(shares.gapped()) and day in _test_days(market.calendars, third):
+    if len(shares.gapped()) and day in _test_days(
+        market.calendars, third := previous_nominal_day(_QUARTERS, day)
+    ):
         least = shares.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
         for slot in market.register.in_order(np.abs(shares.reported - shares.index) > least).tolist():
             if effective_day(third, market.calendar(slot)) == day and _passes_quarterly_test(

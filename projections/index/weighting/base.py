@@ -16,8 +16,6 @@ from projections.market.state import Market
 
 N = TypeVar("N", float, Fraction, Floats)
 
-_exact = lru_cache(maxsize=4096)(exact)  # floats repeat, and a capping reads each member's
-
 
 class Weighting(ABC):
     NAME: ClassVar[str]  # in a rulebook
@@ -44,9 +42,7 @@ class Weighting(ABC):
         return self.count(float(terms.shares), self.investability_on(terms))
 
     def exact_units(self, market: Market, slot: int) -> Fraction:
-        return self.count(
-            Fraction(market.shares.index.item(slot)), _exact(self.investability(market).item(slot))
-        )
+        return _exact_count(self, market.shares.index.item(slot), self.investability(market).item(slot))
 
     def gives_weight(self, market: Market, slot: int) -> bool:
         """As far as its float goes. Missing shares are an error in the data, and are reported as one."""
@@ -82,3 +78,8 @@ class Weighting(ABC):
 
     @abstractmethod
     def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None: ...
+
+
+@lru_cache(maxsize=16384)  # most members' terms are the same from one capping to the next
+def _exact_count(weighting: Weighting, shares: int, investability: float) -> Fraction:
+    return weighting.count(Fraction(shares), exact(investability))
