@@ -145,7 +145,7 @@ def _newest_of_each_kind(warnings: list[str]) -> list[str]:
         kinds.setdefault(
             tuple(word for word in warning.split() if word.isalpha() and word.islower()), []
         ).append(place)
-    shown = {}
+    shown: dict[int, str] = {}
     for places in kinds.values():
         shown |= {place: warnings[place] for place in places[-_OF_A_KIND:]}
         if earlier := len(places[:-_OF_A_KIND]):
