@@ -6,6 +6,7 @@
 
 In output, `...` stands for anything, and the width of spaces and table rules is ignored. A command
 shown without output may print anything, but must succeed. One that exits with 2 must show its `Error`.
+The pages that a newcomer types along with show a terminal of 80 columns, and the others show a pipe.
 """
 
 import doctest
@@ -27,7 +28,8 @@ from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^( *)```(\w*)(?: +title=(\S+))? *\n(.*?)^\1``` *$", re.MULTILINE | re.DOTALL)
-LINK = re.compile(r"\]\((?!\w+:|#)([^)#\s]+)")
+LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]+))?\)")
+AT_A_TERMINAL = ("README.md", "tutorial.md", "runbook.md")
 RUN = ("console", "python", "pycon")
 
 
@@ -48,11 +50,26 @@ def matches(expected, printed):
     return re.fullmatch(first + middle + (f".*{rest[-1]}" if rest else ""), loosely(printed), re.DOTALL)
 
 
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+class Terminal(io.TextIOWrapper):
+    def isatty(self):
+        return True
+
+
 class Reader:
     """Somebody who types in all that a page shows."""
 
     def __init__(self):
         self.status, self.names = 0, {"__name__": "__main__"}
+        self.screen_type = io.TextIOWrapper
 
     def follow(self, text, name):
         for block in BLOCK.finditer(text):
@@ -110,14 +127,14 @@ class Reader:
         """In this process, which is many times quicker, with both streams on one screen."""
         if "serve" in words[:3] and "--help" not in words:
             pytest.fail("`serve` never ends; show it in an sh block", pytrace=False)
-        screen = io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True)
+        screen = self.screen_type(io.BytesIO(), encoding="utf-8", write_through=True)
         self.status = 0
         with redirect_stdout(screen), redirect_stderr(screen):
             try:
                 main(words)
             except SystemExit as stop:
                 self.status = stop.code or 0
-        return screen.buffer.getvalue().decode()
+        return re.sub(r"\x1b\[\d+m", "", screen.buffer.getvalue().decode())
 
 
 @pytest.fixture
@@ -132,13 +149,19 @@ def reader(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_do_what_the_page_shows(page, reader):
+    if page.name in AT_A_TERMINAL:
+        reader.screen_type = Terminal
+        os.environ.update(COLUMNS="80", TERM="dumb")  # which gets no progress bar
     reader.follow(page.read_text(encoding="utf-8"), str(page))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = LINK.findall(BLOCK.sub("", page.read_text(encoding="utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = [(page.parent / (file or page.name), anchor) for file, anchor in LINK.findall(prose(page))]
+    assert [target for target, _ in links if not target.exists()] == []
+    assert [
+        (target.name, anchor) for target, anchor in links if anchor and anchor not in anchors(target)
+    ] == []
 
 
 @pytest.mark.parametrize(
