@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -194,8 +195,9 @@ def acknowledge_close(receipt: CloseReceipt, *, dry_run: bool) -> None:
         first = receipt.findings[0]
         say(
             f"Stopped before {first.date}, at {first.security} {first.check}. "
-            "Mend the data or `accept` the finding, and close again."
+            "Mend the data and close again. If the data is right, first say so with this command:"
         )
+        say_verbatim(f"  {shlex.join(['accept', str(first.date), first.security, first.check])} --reason WHY")
         raise typer.Exit(FOUND_SOMETHING)
 
 

@@ -1,6 +1,7 @@
 """`check`, `accept` and `close --strict`, as a user meets them."""
 
 import json
+import shlex
 
 import pytest
 
@@ -53,6 +54,13 @@ def test_close_warns_once_of_the_days_that_it_closes(books):
     assert ran.status == 0
     assert f"Warning: {DAYS[10]} A price_unit: " in ran.err
     assert not books.publish().warnings
+
+
+def test_a_stopped_close_gives_the_command_that_accepts_its_finding(books):
+    market(books, FLIPPED)
+    suggested = books.cli("close", "--strict").out.splitlines()[-1]
+    assert books.cli(*shlex.split(suggested)).status == 0
+    assert books.cli("close", "--strict").status == 0
 
 
 def test_strict_records_the_days_before_and_stops(books):
