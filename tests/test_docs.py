@@ -164,6 +164,16 @@ def test_links_lead_somewhere(page):
     ] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_file_is_named_where_a_reader_sees_it(page):
+    """Markdown viewers hide a block's title."""
+    text = page.read_text(encoding="utf-8")
+    above = [
+        (block[3], text[: block.start()].rstrip().rpartition("\n\n")[2]) for block in BLOCK.finditer(text)
+    ]
+    assert [title for title, paragraph in above if title and f"`{title}`" not in paragraph] == []
+
+
 @pytest.mark.parametrize(
     ("language", "body"),
     [
