@@ -8,7 +8,8 @@ import sqlalchemy as sa
 from ledger.errors import StorageError
 from ledger.version import __version__
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005")  # oldest first; a test holds this to the migrations
+# Oldest first; a test holds this to the migrations.
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()

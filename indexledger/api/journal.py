@@ -19,6 +19,18 @@ class JournalMethods(Session):
         with self._view(known_at) as view:
             return head(view)
 
+    def cache_key(self, *, known_at: Moment | None = None) -> tuple[Head, str]:
+        """The head, and a text under which its answers may be kept within a release.
+
+        The text also changes with `rebuild`, which may have put a wrong answer right without a batch.
+        """
+        from indexledger.queries.feed import head
+        from projections.caches.store import cache_id
+
+        with self._view(known_at) as view:
+            found = head(view)
+            return found, f"{found.hash}-{cache_id(view.journal.connection) or ''}"
+
     def log(self, *, last: int | None = None, known_at: Moment | None = None) -> Records[LoggedBatch]:
         """The batches, or just the `last` so many, oldest first."""
         from indexledger.queries.log import batches

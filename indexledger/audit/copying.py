@@ -22,7 +22,7 @@ from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 from projections.caches.ratings import RATINGS
-from projections.caches.store import STAMP, caches_of
+from projections.caches.store import caches_of, stamp
 
 _ROWS_PER_WRITE, _BYTES_PER_WRITE = 100, 2**24
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -45,7 +45,7 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
         current = caches_of(view.journal).are_current
-        for table in (STAMP, LEVELS, CHECKPOINTS, USES, PARTS, RATINGS) if current else ():
+        for table in (LEVELS, CHECKPOINTS, USES, PARTS, RATINGS) if current else ():
             query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
             try:
                 for rows in view.journal.connection.execute(query).partitions():
@@ -54,6 +54,8 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
                 if isinstance(error, sa.exc.DBAPIError):
                     raise
                 raise StorageError("A cache is damaged. Run `rebuild()`, and back up again.") from None
+        if current:
+            stamp(target)  # afresh, since the copy may one day replace caches that have been damaged since
     return chain.copy()
 
 

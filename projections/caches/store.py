@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from functools import cached_property, singledispatch
 from typing import TYPE_CHECKING, Protocol
+from uuid import uuid4
 
 import sqlalchemy as sa
 
@@ -27,8 +28,9 @@ STAMP = sa.Table(
     sa.MetaData(),
     sa.Column("edition", sa.Integer, primary_key=True, autoincrement=False),
     sa.Column("layout", sa.Integer, nullable=False),
+    sa.Column("id", sa.Text),
 )
-_STAMPS = sa.select(STAMP)
+_STAMPS = sa.select(STAMP.c.edition, STAMP.c.layout)
 
 
 class Caches(Protocol):
@@ -82,6 +84,17 @@ def dropped_tables(connection: sa.Connection) -> list[str]:
     newer = [STAMP.name, RATINGS.name] if schema.is_newest(connection) else []
     names = ["levels", "checkpoints", "checkpoint_parts", "parts", *newer]
     return [name for name in names if schema.lacks(connection, name)]
+
+
+def stamp(connection: sa.Connection) -> None:
+    """Mark the caches as current, and as other than any that were there before."""
+    connection.execute(STAMP.delete())
+    connection.execute(STAMP.insert(), {"edition": EDITION, "layout": LAYOUT, "id": uuid4().hex})
+
+
+def cache_id(connection: sa.Connection) -> str | None:
+    is_stamped = schema.is_newest(connection) and not dropped_tables(connection)
+    return connection.scalar(sa.select(STAMP.c.id)) if is_stamped else None
 
 
 class SqlCaches:
@@ -138,6 +151,5 @@ class SqlCaches:
         levels.drop_levels(self._connection)
         self._checkpoints.drop_all()
         self._connection.execute(RATINGS.delete())
-        self._connection.execute(STAMP.delete())
-        self._connection.execute(STAMP.insert(), {"edition": EDITION, "layout": LAYOUT})
+        stamp(self._connection)
         self.are_current = True

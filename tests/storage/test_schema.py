@@ -107,6 +107,18 @@ def test_a_cache_dropped_from_an_older_schema_is_made_again(either_books, locati
     assert either_books.verify().ok
 
 
+@pytest.mark.parametrize("older", ["ALTER TABLE cache_stamp DROP COLUMN id", "DROP TABLE cache_stamp"])
+def test_caches_that_have_no_id_get_one_when_rebuilt(either_books, location, older):
+    either_books.start()
+    either_books.publish()
+    sql(location, older, "UPDATE alembic_version SET version_num = '0005'")
+    head, key = either_books.cache_key()
+    either_books.rebuild()
+    assert either_books.head() == head
+    assert either_books.cache_key()[1] != key
+    assert either_books.verify().ok
+
+
 def test_a_newer_schema_is_refused_untouched(either_books, location):
     either_books.start()
     sql(location, "UPDATE alembic_version SET version_num = '9999'")

@@ -1,11 +1,14 @@
 """Tags and lifetimes of answers. `fill` leaves three batches, of which the third corrects A's price."""
 
+import shutil
+
 import pytest
 
 from indexledger import Ledger
 from indexledger.web.explorer.view import View
 from indexledger.web.routes import caching
 from tests.live.support import DAY
+from tests.promises.answers import sql
 from tests.support import Books
 from tests.web.support import CODE, client, fill
 
@@ -87,6 +90,25 @@ def test_what_mentions_later_batches_is_tagged_by_the_newest(books, path, asked)
     later = again(http, first)
     assert later.status_code == 200
     assert later.content != first.content
+
+
+@pytest.mark.parametrize("cure", ["rebuild", "backup"])
+def test_an_answer_from_a_damaged_cache_loses_its_tag_with_the_cure(books, tmp_path, cure):
+    http = client(fill(books))
+    books.backup(tmp_path / "sound.db")
+    sql(books.location, "UPDATE levels SET xd = 7")
+    asked = [("/api/level", LEVEL), ("/api/level", {**LEVEL, "known_at": "batch:3"}), ("/levels", LEVEL)]
+    wrong = [http.get(path, params=params) for path, params in asked]
+    assert wrong[0].json()["rows"][0]["xd"] == 7
+    if cure == "rebuild":
+        books.rebuild()
+    else:
+        books.disconnect()
+        shutil.copy(tmp_path / "sound.db", books.location)
+    right = [again(http, each) for each in wrong]
+    assert [each.status_code for each in right] == [200] * 3
+    assert [each.json()["rows"][0]["xd"] for each in right[:2]] == [0, 0]
+    assert [again(http, each).status_code for each in right] == [304] * 3
 
 
 def test_a_batch_that_lands_after_the_tag_is_made_is_not_in_the_answer(books, monkeypatch):

@@ -34,9 +34,8 @@ def test_every_query_of_the_python_api_has_a_route_with_known_at(books):
         for operation in operations.values()
         if "known_at" in [parameter["name"] for parameter in operation.get("parameters", ())]
     }
-    assert {name.removesuffix("_with") for name in served} == queries - writes_a_file - reads_a_file - {
-        "_view"
-    }
+    unserved = {*writes_a_file, *reads_a_file, "_view", "cache_key"}  # the last is served as each ETag
+    assert {name.removesuffix("_with") for name in served} == queries - unserved
 
 
 def test_a_query_with_a_file_is_marked_and_records_nothing(books, http):

@@ -26,9 +26,9 @@ class Asking:
 
     def at(self, known_at: str | None, work: Callable[[Head], Response]) -> Response:
         """`work` reads nothing after the batch that it is given, so it misses one that lands meanwhile."""
-        head = self.ledger.head(known_at=known_at)
+        head, key = self.ledger.cache_key(known_at=known_at)
         is_fixed = isinstance(moment(known_at), int)
-        headers = {"ETag": self._tag(head), "Cache-Control": _KEEP if is_fixed else _ASK_AGAIN}
+        headers = {"ETag": self._tag(key), "Cache-Control": _KEEP if is_fixed else _ASK_AGAIN}
         if self._has(headers["ETag"]):
             return Response(None, 304, headers | answers.known_at(head.batch))
         response = work(head)
@@ -37,8 +37,8 @@ class Asking:
 
     def latest(self, work: Callable[[], Response]) -> Response:
         """`work` may read any batch, even when it is asked about an old one."""
-        head = self.ledger.head()
-        headers = {"ETag": self._tag(head), "Cache-Control": _ASK_AGAIN}
+        head, key = self.ledger.cache_key()
+        headers = {"ETag": self._tag(key), "Cache-Control": _ASK_AGAIN}
         if self._has(headers["ETag"]):
             return Response(None, 304, headers)
         response = work()
@@ -46,10 +46,10 @@ class Asking:
             response.headers.update(headers)
         return response
 
-    def _tag(self, head: Head) -> str:
-        """Of the hash, since two ledgers can share a number. Weak, since a workbook's bytes hold a time."""
+    def _tag(self, key: str) -> str:
+        """Weak, since a workbook's bytes hold a time."""
         scope = self.request.scope
-        about = repr((RELEASE, head.hash, scope["path"], scope["query_string"]))
+        about = repr((RELEASE, key, scope["path"], scope["query_string"]))
         return f'W/"{sha256(about.encode()).hexdigest()[:32]}"'
 
     def _has(self, tag: str) -> bool:
