@@ -5,6 +5,7 @@ import pytest
 import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
+import indexledger.files.reading  # noqa: F401  (if first loaded under a frozen clock, it gets a fake `date`)
 from tests.memory import NEEDS_STORAGE, MemoryBooks
 from tests.support import EFFORT, ROOT, SHARED, Books
 
