@@ -184,8 +184,11 @@ def turnover(day: FundDay, night: Overnight, values: ShareValues) -> float:
         return float((wealth > 0) != (_sum(cost) > 0))
     # The weights of the shares held before trading. The rest, a leaver's proceeds included, is cash.
     weights = np.zeros(len(values.opening))
-    for slot, count in zip(day.held.slots.tolist(), day.held.counts.tolist(), strict=True):
-        for held, each in (night.parcels[slot].shares if slot in night.parcels else {slot: 1.0}).items():
+    changed = np.isin(day.held.slots, list(night.parcels))  # the few that an action touched
+    slots = day.held.slots[~changed]
+    weights[slots] = day.held.counts[~changed] * (values.opening[slots] - paid[slots]) / wealth
+    for slot, count in zip(day.held.slots[changed].tolist(), day.held.counts[changed].tolist(), strict=True):
+        for held, each in night.parcels[slot].shares.items():
             weights[held] += count * each * (values.opening[held] - paid[held]) / wealth
     kept = weights[day.bought.slots]
     traded = _sum(np.abs(cost / _sum(cost) - kept)) + abs(1 - _sum(kept))
