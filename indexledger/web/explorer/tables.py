@@ -129,10 +129,15 @@ class PagedTable:
         return f"-{column.field}" if "number" in column.style else column.field
 
 
+# Unicode counts these as letters of their own, and not as a letter with an accent.
+_PLAIN_LETTERS = str.maketrans(dict(zip("øłđðħıŧæœþ’", [*"olddhit", "ae", "oe", "th", "'"], strict=True)))
+
+
 def folded(text: str) -> str:
     """Without case or accents, so that `nestle` finds Nestlé."""
     if not text.isascii():
         text = "".join(each for each in normalize("NFKD", text) if not combining(each))
+        return text.casefold().translate(_PLAIN_LETTERS)
     return text.casefold()
 
 
