@@ -16,7 +16,7 @@ LEVELS_FILE = "levels.csv"
 # These follow from the calculation, so an edition may change them. All others only list the journal.
 CALCULATED = (LEVELS_FILE, "constituents.csv", "changes.csv", "drift.csv", "summary.txt")
 
-_WORDING = ("note", "summary", "was", "now", "detail")
+_WORDING = ("note", "summary", "was", "now", "detail", "was_words", "now_words")
 _LARGEST_GROWTH = 4  # no release's file is this many times another's, so a larger one is not read
 
 

@@ -47,8 +47,9 @@ class _TimelineRow:
     event: str
     batch: int | None
     source: str
+    words: str
 
-    _EMPHASIS = Emphasis(always="date kind index detail event batch")
+    _EMPHASIS = Emphasis(always="date kind index detail event batch", worded="detail:words")
 
 
 def show_move(explained: Records[Explanation]) -> None:
@@ -125,11 +126,12 @@ def _steps(history: Iterable[TimelineEntry]) -> Iterator[_TimelineRow]:
         entries = list(run)
         if kind == "tick" and len(entries) > 1:
             first, last = entries[0], entries[-1]
-            entries = [
-                evolve(first, detail=f"{first.detail}, and each day to {last.date} ({len(entries)} ticks)")
-            ]
+            summed = f"{first.detail}, and each day to {last.date} ({len(entries)} ticks)"
+            entries = [evolve(first, detail=summed, words=summed)]
         for each in entries:
-            yield _TimelineRow(each.date, kind.replace("_", " "), each.index, each.detail, *_evidence(each))
+            yield _TimelineRow(
+                each.date, kind.replace("_", " "), each.index, each.detail, *_evidence(each), each.words
+            )
 
 
 def _evidence(row: Explanation | TimelineEntry) -> tuple[str, int | None, str]:

@@ -78,7 +78,9 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
         if isinstance(event, FactsRecorded | PricesRecorded):
             rows = list(changed_rows(known, event, batch))
             counts[f"{event.kind} {event.change}"] += len(rows)
-            for about, was, now in rows[:_NAMED]:
+            form = "“{}”" if isinstance(event, FactsRecorded) else "{}"  # where a sentence starts and ends
+            for about, sides in rows[:_NAMED]:
+                was, now = (words and form.format(words) for words in (sides.was_words, sides.now_words))
                 change = f"{was} to {now or 'withdrawn'}" if was else now
                 named.append(f"{event.kind} of {about} on {event.day}: {change}")
         elif not isinstance(event, SecuritiesNumbered):

@@ -32,8 +32,10 @@ def printable(text: str) -> str:
 
 
 class ShownColumn:
-    def __init__(self, name: str, rows: Iterable[object], percents: Collection[str] = ()) -> None:
-        values = [getattr(row, name) for row in rows]
+    def __init__(
+        self, name: str, rows: Iterable[object], percents: Collection[str] = (), twin: str | None = None
+    ) -> None:
+        values = [getattr(row, twin or name) for row in rows]
         floats = [abs(value) for value in values if isinstance(value, float)]
         decimals = _decimals(name, floats) if floats else 0
         self.name, self.title = name, name.replace("_", " ")
@@ -46,7 +48,7 @@ class ShownColumn:
 
 def whole_table(records: "Records[Any]", hide: Collection[str] = ()) -> list[str]:
     """Every row in its order, each on one line."""
-    percents = records._emphasis.percents.split()
+    percents, hide = records._emphasis.percents.split(), {*hide, *records._emphasis.twins.values()}
     columns = [ShownColumn(name, records, percents) for name in records.columns if name not in hide]
     rows = zip(*([each.title, "-" * each.width, *each.cells] for each in columns), strict=True)
     return [aligned(columns, row) for row in rows]

@@ -38,6 +38,8 @@ class Fitted:
 def fit(records: "Records[Any]", width: int, hide: Collection[str] = (), *, brief: bool = False) -> Fitted:
     """By the record's `Emphasis`. Only a series loses rows, unless `brief`."""
     emphasis, rows = records._emphasis, list(records)
+    twins = emphasis.twins
+    hide = {*hide, *twins.values()}
     values = {name: [getattr(row, name) for row in rows] for name in records.columns if name not in hide}
     values = {name: each for name, each in values.items() if any(one not in (None, "") for one in each)}
     constant = {name for name, each in values.items() if each.count(each[0]) == len(each)}
@@ -51,7 +53,9 @@ def fit(records: "Records[Any]", width: int, hide: Collection[str] = (), *, brie
         gap_at, last = (_FEW, _MORE) if emphasis.is_series else (_MORE, _FEW)
         rows = rows[:gap_at] + rows[-last:]
     columns = {
-        name: ShownColumn(name, rows, emphasis.percents.split()) for name in values if name not in shared
+        name: ShownColumn(name, rows, emphasis.percents.split(), twins.get(name))
+        for name in values
+        if name not in shared
     }
     for name, column in columns.items():
         column.is_figure |= any(isinstance(each, Decimal) for each in values[name])

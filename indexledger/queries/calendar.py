@@ -8,7 +8,7 @@ from attrs import define, evolve
 
 from indexledger.queries.dates import refuse_backwards
 from indexledger.queries.holders import Reach, reaches
-from indexledger.queries.wording import differences
+from indexledger.queries.sentences import Sides
 from indexledger.records.desk import CalendarEntry
 from indexledger.records.table import Records
 from ledger.actions import ActionKind
@@ -94,8 +94,8 @@ def _is_void(row: Announced, opening: Opening | None) -> bool:
 def _entry(view: LedgerView, life: _Life, reach: Reach) -> CalendarEntry:
     row, first = life.row, evolve(life.first, reference=life.row.reference)
     changes = [f"moved from {first.date}"] if first.date != row.date else []
-    was, now = differences(first, row)
-    changes += [f"was {was}; now {now}"] if was else []
+    sides = Sides.of(first, row)
+    changes += [f"was “{sides.was_words}”; now “{sides.now_words}”"] if sides.was else []
     changes += ["cancelled, and then reinstated"] if life.reinstated else []
     if life.cancelled:
         status = "cancelled"

@@ -5,7 +5,8 @@ from datetime import date
 from math import isnan
 from typing import cast
 
-from indexledger.queries.wording import differences, row_words, subject
+from indexledger.queries.sentences import Sides, whole_sentence
+from indexledger.queries.wording import row_words, subject
 from indexledger.records.corrections import Correction
 from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
 from ledger.prices import PriceBlock
@@ -20,20 +21,22 @@ def corrections(
     found = []
     for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
         event, header = cast(FactsRecorded | PricesRecorded, entry.event), view.header(entry.batch)
-        for about, was, now in changed_rows(view, event, entry.batch):
+        for about, sides in changed_rows(view, event, entry.batch):
             found.append(
                 Correction(
                     event.day,
                     event.kind,
                     event.change,
                     about,
-                    was,
-                    now,
+                    sides.was,
+                    sides.now,
                     entry.batch,
                     header.actor,
                     header.reason,
                     event.source,
                     header.proposed_by,
+                    sides.was_words,
+                    sides.now_words,
                 )
             )
     return found
@@ -41,8 +44,8 @@ def corrections(
 
 def changed_rows(
     view: LedgerView, event: FactsRecorded | PricesRecorded, batch: int
-) -> Iterator[tuple[str, str, str]]:
-    """For each row of an event: its subject, what stood before its batch, and what stood after."""
+) -> Iterator[tuple[str, Sides]]:
+    """For each row of an event: its subject, and what stood before and after its batch."""
     before = view.at(batch - 1) if event.change == CORRECTED else None
     if isinstance(event, PricesRecorded):
         former = (
@@ -51,7 +54,7 @@ def changed_rows(
             else {}
         )
         rows = [
-            (view.securities[n], former.get(n, ""), words)
+            (view.securities[n], Sides.worded(former.get(n, ""), words))
             for n, words in price_words(PriceBlock.unpack(event))
         ]
     else:
@@ -64,25 +67,24 @@ def changed_rows(
             # An amendment is told by what it changes.
             books, amended = view.at(batch - 1).rulebooks, cast(tuple[IndexRules, ...], event.rows)
             old |= {row.key: books.on(row.code, row.date) for row in amended if row.code in books}
-        rows = [
-            (subject(row), *(differences(old[row.key], row) if row.key in old else ("", row_words(row))))
-            for row in event.rows
-        ]
-    for place, (about, was, now) in enumerate(rows):
-        yield (
-            (about, now, _successor(view, event, place, batch))
-            if event.change == RETRACTED
-            else (about, was, now)
-        )
+        rows = [(subject(row), Sides.of(old.get(row.key), row)) for row in event.rows]
+    for place, (about, sides) in enumerate(rows):
+        if event.change == RETRACTED:
+            cells, words = _successor(view, event, place, batch)
+            yield about, Sides(sides.now, cells, sides.now_words, words)
+        else:
+            yield about, sides
 
 
-def _successor(view: LedgerView, event: FactsRecorded | PricesRecorded, place: int, batch: int) -> str:
+def _successor(
+    view: LedgerView, event: FactsRecorded | PricesRecorded, place: int, batch: int
+) -> tuple[str, str]:
     """What became of a withdrawn row, if its batch recorded its reference again."""
     if isinstance(event, FactsRecorded) and (reference := getattr(event.rows[place], "reference", "")):
         for row in view.at(batch).history(type(event.rows[place]), reference):
             if getattr(row, "reference", "") == reference:
-                return f"on {row.date}: {row_words(row)}"
-    return ""
+                return f"on {row.date}: {row_words(row)}", f"On {row.date}: {whole_sentence(row)}"
+    return "", ""
 
 
 def price_words(block: PriceBlock) -> Iterator[tuple[int, str]]:

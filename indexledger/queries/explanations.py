@@ -93,7 +93,7 @@ def _corrections(view: LedgerView, previous: date, day: date, subjects: set[str]
     """A move rests on two closes, so a correction to either is worth knowing of."""
     notes = [
         f"{each.subject}: the {each.kind} row of {each.date} was {each.change} in batch {each.batch} "
-        f"({each.was or 'nothing'}, then {each.now or 'nothing'}): {each.reason}"
+        f"({each.was_words or 'nothing'}, then {each.now_words or 'nothing'}): {each.reason}"
         for each in corrections(view, previous, day)
         if each.subject in subjects
     ]

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import attrs
 
-from indexledger.queries.sentences import decision_sentence, fact_sentence
+from indexledger.queries.sentences import decision_sentence, fact_sentence, whole_sentence
 from indexledger.queries.wording import row_words, subject
 from indexledger.records.authority import people
 from indexledger.records.journal import LoggedBatch, LoggedEvent
@@ -85,7 +85,7 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
             getattr(entry.event.event if isinstance(entry.event, Proposed) else entry.event, "day", None),
             summary,
             entry.hash,
-            _in_words(entry.event, wanted.security) or summary,
+            _in_words(entry.event, wanted) or summary,
         )
         for entry in entries(view, wanted)
         if (summary := _summary(view, entry, wanted)) is not None
@@ -102,16 +102,22 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
 
 def _summary(view: LedgerView, entry: Entry, wanted: EventFilter) -> str | None:
     if isinstance(entry.event, Proposed):
-        # Whoever asks for a proposal's batch may be about to approve it, and must see every row.
-        known, most = with_proposed_ids(view, entry.batch), None if wanted.batch else _ROWS_NAMED
-        return summarise(known, entry.event.event, wanted.security, wanted.index, most)
+        known = with_proposed_ids(view, entry.batch)
+        return summarise(known, entry.event.event, wanted.security, wanted.index, _proposed_rows(wanted))
     return summarise(view, entry.event, wanted.security, wanted.index)
 
 
-def _in_words(event: Event, security: str | None) -> str | None:
-    """None where the summary serves, as it does for a proposal, whose approver must see every cell."""
+def _proposed_rows(wanted: EventFilter) -> int | None:
+    """Whoever asks for a proposal's batch may be about to approve it, and must see every row."""
+    return None if wanted.batch else _ROWS_NAMED
+
+
+def _in_words(event: Event, wanted: EventFilter) -> str | None:
+    """None where the summary serves."""
+    if isinstance(event, Proposed) and isinstance(event.event, FactsRecorded):
+        return _facts(event.event, wanted.security, whole_sentence, _proposed_rows(wanted))
     if isinstance(event, FactsRecorded):
-        return _facts(event, security, fact_sentence, _ROWS_NAMED)
+        return _facts(event, wanted.security, fact_sentence, _ROWS_NAMED)
     return decision_sentence(event) if isinstance(event, Decision) else None
 
 

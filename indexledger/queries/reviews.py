@@ -104,6 +104,7 @@ class _Previewer(Administrator):
 
 def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str]) -> Records[ReviewLine]:
     places = {reserve.company: place for place, reserve in enumerate(decision.reserves, 1)}
+    names = _company_names(view, decision.day)
     lines = (
         ReviewLine(
             each.rank,
@@ -114,6 +115,7 @@ def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str
             each.reason,
             decision.at_risk.get(each.company),
             decision.day,
+            names.get(each.company, ""),
         )
         for each in decision.verdicts
     )
@@ -125,6 +127,18 @@ def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str
             f"review of {decision.index} cut off on {decision.day}, with effect from the open of {effective}"
         )
     return Records(ReviewLine, lines, [f"{lead} {what}.", *filter(None, [decision.note]), *notes])
+
+
+def _company_names(view: LedgerView, day: date) -> dict[str, str]:
+    """From the listings alone, since a preview may lie beyond the last close."""
+    lines: dict[str, tuple[str, str]] = {}
+    for row in sorted((row for row in view.listings if row.date <= day), key=lambda row: row.date):
+        company, name = lines.get(row.security, (row.security, ""))
+        lines[row.security] = row.company or company, row.name or name
+    names: dict[str, list[str]] = {}
+    for _, (company, name) in sorted(lines.items()):
+        names.setdefault(company, []).append(name)
+    return {company: " / ".join(dict.fromkeys(each)) for company, each in names.items()}
 
 
 def _not_reviewed(view: LedgerView, code: str, day: date) -> NotFoundError:

@@ -1,6 +1,8 @@
 """Events as a person would say them. `wording` lists their cells instead, in a form that programs rely on."""
 
-from indexledger.queries.wording import row_words
+from typing import NamedTuple
+
+from indexledger.queries.wording import differences, row_words
 from ledger.actions import ActionKind
 from ledger.decisions import (
     Decision,
@@ -86,8 +88,7 @@ def fact_sentence(row: Fact) -> str:
         case Dividend():
             words = f"{_DIVIDENDS[row.code]} of {row.currency or ''} {plain(row.amount)} a share"
         case Listing():
-            cells = ((form, getattr(row, name)) for name, form in _LISTING.items())
-            words = ", ".join(form.format(value) for form, value in cells if value is not None)
+            words = _listing(row)
         case ShareReport():
             words = f"{row.shares:,} shares reported"
         case FreeFloat():
@@ -112,7 +113,49 @@ def fact_sentence(row: Fact) -> str:
             words = ", ".join([row.cite(), *given])
         case _:
             words = _of_the_market(row)
+    return _sentence(words)
+
+
+def whole_sentence(row: Fact) -> str:
+    """With no cell left out, for whoever must compare or approve rows. Settings go by their own names."""
+    if isinstance(row, IndexRules):
+        return row_words(row)
+    remarks = [f"{name} {text}" for name in ("reference", "note") if (text := getattr(row, name, ""))]
+    return "; ".join([fact_sentence(row), *remarks])
+
+
+class Sides(NamedTuple):
+    """What stood before and after, as cells and as sentences. An empty side had no such row."""
+
+    was: str
+    now: str
+    was_words: str
+    now_words: str
+
+    @classmethod
+    def worded(cls, was: str, now: str) -> "Sides":
+        """Of text that is in words already."""
+        return cls(was, now, was, now)
+
+    @classmethod
+    def of(cls, was: Fact | None, now: Fact | None) -> "Sides":
+        if was is None or now is None:
+            one, other = ((row_words(row), whole_sentence(row)) if row else ("", "") for row in (was, now))
+            return cls(one[0], other[0], one[1], other[1])
+        cells, words = differences(was, now), (whole_sentence(was), whole_sentence(now))
+        if isinstance(was, Listing) and isinstance(now, Listing):
+            words = _sentence(_listing(was, now) or "not given"), _sentence(_listing(now, was) or "not given")
+        # Rules are too long to give whole, and sentences that read alike would hide the change.
+        return cls(*cells, *(cells if isinstance(now, IndexRules) or words[0] == words[1] else words))
+
+
+def _sentence(words: str) -> str:
     return " ".join((words[:1].upper() + words[1:]).split())
+
+
+def _listing(row: Listing, unlike: Listing | None = None) -> str:
+    cells = ((form, getattr(row, name), getattr(unlike, name, None)) for name, form in _LISTING.items())
+    return ", ".join(form.format(value) for form, value, other in cells if value not in (None, other))
 
 
 def _action(row: Action) -> str:

@@ -156,7 +156,15 @@ class SecurityStatus:
         self, kind: str, code: str | None, words: str, ground: TimelineEntry | Fact | None
     ) -> TimelineEntry:
         if isinstance(ground, TimelineEntry):
-            return evolve(ground, section="status", date=self.today.date, kind=kind, index=code, detail=words)
+            return evolve(
+                ground,
+                section="status",
+                date=self.today.date,
+                kind=kind,
+                index=code,
+                detail=words,
+                words=words,
+            )
         # What rests on no event of its own follows from the rulebook.
         cause = ground or (self.today.index_days[code].rules if code else None)
         cited = self.cite.of(cause) if cause else Citation()

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from datetime import date
 from typing import cast
 
+from attrs import evolve
+
 from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.dates import closed_day, not_running
 from indexledger.queries.replaying import replay_before
+from indexledger.queries.sentences import fact_sentence
 from indexledger.queries.status import SecurityStatus
 from indexledger.queries.trails import monthly_pages
 from indexledger.queries.wording import row_words
@@ -76,7 +79,8 @@ class _Story:
                 if self._concerns(row):
                     insort(self.rows, row, key=lambda each: each.date)
                     index = getattr(row, "index", None) or None
-                    yield _entry(row.date, kind, index, self._words(row), self.cite.entry(entry, line))
+                    step = _entry(row.date, kind, index, self._detail(row), self.cite.entry(entry, line))
+                    yield evolve(step, words=self._whose(row) + fact_sentence(row))
 
     def _concerns(self, row: Fact) -> bool:
         match row:
@@ -92,7 +96,11 @@ class _Story:
                 return False
         return self._security in (getattr(row, "security", None), getattr(row, "other", None))
 
-    def _words(self, row: Fact) -> str:
+    def _whose(self, row: Fact) -> str:
+        """Another security's action names this one as its buyer or its spin-off."""
+        return f"{row.security}: " if isinstance(row, Action) and row.security != self._security else ""
+
+    def _detail(self, row: Fact) -> str:
         match row:
             case UniverseChange():
                 return f"{'Joined' if row.change == 'join' else 'Left'} the universe {row.universe}"
@@ -105,8 +113,7 @@ class _Story:
                 given = [f"{name} {value}" for name, value in terms.items() if value is not None]
                 return "; ".join([row.cite(), *given])
             case Action():
-                whose = "" if row.security == self._security else f"{row.security}: "
-                return whose + row_words(row).removeprefix("action ")
+                return self._whose(row) + row_words(row).removeprefix("action ")
         return row_words(row)
 
     def steps(self, first: date, last: date) -> Iterator[TimelineEntry]:

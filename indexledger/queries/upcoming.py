@@ -10,6 +10,7 @@ from indexledger.queries.constituents import pending_reviews
 from indexledger.queries.dates import last_closed
 from indexledger.queries.holders import reaches
 from indexledger.queries.replaying import replay_before
+from indexledger.queries.wording import row_words
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
 from indexledger.rules.price_dates import next_due
@@ -217,8 +218,10 @@ def _facts_of_members(
             continue
         slot = today.market.register.slots[row.security]
         if isinstance(row, Action):
-            kind, detail = "action", f"{row.action}: {terms_in_words(row, reach.market)}"
-        elif isinstance(row, Dividend):
+            words = f"{row.action}: {terms_in_words(row, reach.market)}"
+            yield Upcoming(row.date, "action", None, row.security, row_words(row), words)
+            continue
+        if isinstance(row, Dividend):
             kind, detail = "dividend", terms_in_words(row, reach.market)
         elif isinstance(row, Shareholding):
             kind, detail = "free float", f"{row.holder} ({row.kind}) will hold {plain(row.percent)}%"

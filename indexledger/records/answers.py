@@ -4,7 +4,7 @@ import datetime
 
 from attrs import frozen
 
-from indexledger.records.table import Emphasis
+from indexledger.records.table import Emphasis, same_as
 
 
 @frozen
@@ -147,8 +147,11 @@ class ReviewLine:
     reason: str
     at_risk_since: datetime.date | None  # the nominal day of the review that first found it so
     cutoff: datetime.date
+    name: str = ""  # at the cut-off. If its securities' names differ, " / " separates them
 
-    _EMPHASIS = Emphasis(always="rank company full_market_value outcome reserve reason", heading="cutoff")
+    _EMPHASIS = Emphasis(
+        always="rank company name full_market_value outcome reserve reason", heading="cutoff"
+    )
 
 
 @frozen
@@ -158,8 +161,9 @@ class Upcoming:
     index: str | None
     security: str | None
     detail: str
+    words: str = same_as("detail")  # as a person would say it
 
-    _EMPHASIS = Emphasis(always="date kind index security detail")
+    _EMPHASIS = Emphasis(always="date kind index security detail", worded="detail:words")
 
 
 @frozen

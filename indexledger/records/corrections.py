@@ -5,7 +5,7 @@ import datetime
 from attrs import field, frozen
 
 from indexledger.records.journal import Receipt
-from indexledger.records.table import Emphasis, Records, counted
+from indexledger.records.table import Emphasis, Records, counted, same_as
 
 
 @frozen
@@ -23,8 +23,14 @@ class Correction:
     reason: str
     source: str
     proposed_by: str = ""  # if the actor approved it
+    was_words: str = same_as("was")  # as a person would say it
+    now_words: str = same_as("now")
 
-    _EMPHASIS = Emphasis(always="date kind subject was now reason", then="batch change actor proposed_by")
+    _EMPHASIS = Emphasis(
+        always="date kind subject was now reason",
+        then="batch change actor proposed_by",
+        worded="was:was_words now:now_words",
+    )
 
 
 @frozen

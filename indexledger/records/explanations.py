@@ -4,7 +4,7 @@ import datetime
 
 from attrs import frozen
 
-from indexledger.records.table import Emphasis
+from indexledger.records.table import Emphasis, same_as
 
 
 @frozen
@@ -53,8 +53,9 @@ class TimelineEntry:
     source: str
     line: int | None
     proposed_by: str = ""
+    words: str = same_as("detail")  # as a person would say it
 
-    _EMPHASIS = Emphasis(always="date kind index detail", then="position batch source")
+    _EMPHASIS = Emphasis(always="date kind index detail", then="position batch source", worded="detail:words")
 
 
 @frozen
@@ -89,5 +90,11 @@ class Difference:
     known_at: str
     change_bp: float | None  # of a figure, from `against` to `known_at`
     batch: int | None  # the last that made the difference, for facts and decisions
+    against_words: str = same_as("against")  # as a person would say it
+    known_at_words: str = same_as("known_at")
 
-    _EMPHASIS = Emphasis(always="kind subject date against known_at", then="index through change_bp batch")
+    _EMPHASIS = Emphasis(
+        always="kind subject date against known_at",
+        then="index through change_bp batch",
+        worded="against:against_words known_at:known_at_words",
+    )

@@ -2,10 +2,10 @@
 
 import datetime
 
-from attrs import frozen
+from attrs import field, frozen
 
 from indexledger.records.desk import Price
-from indexledger.records.table import Records
+from indexledger.records.table import Records, WithTables, counted
 
 
 @frozen
@@ -30,8 +30,10 @@ class SecurityFact:
 
 
 @frozen
-class SecuritySeries:
-    prices: Records[Price]  # as traded
-    samples: Records[SecuritySample]
-    facts: Records[SecurityFact]  # the period's dividends, and its other facts since it was listed
+class SecuritySeries(WithTables):
+    prices: Records[Price] = field(repr=counted)  # as traded
+    samples: Records[SecuritySample] = field(repr=counted)
+    facts: Records[SecurityFact] = field(
+        repr=counted
+    )  # the period's dividends, and its other facts since it was listed
     notes: tuple[str, ...]

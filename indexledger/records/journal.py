@@ -40,7 +40,7 @@ class LoggedEvent:
     hash: str
     words: str = ""  # the summary, as a person would say it
 
-    _EMPHASIS = Emphasis(always="position batch topic date summary", is_series=True)
+    _EMPHASIS = Emphasis(always="position batch topic date summary", is_series=True, worded="summary:words")
 
 
 @frozen

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from importlib.util import find_spec
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, get_args, overload
 
 import attrs
@@ -25,6 +26,11 @@ class Emphasis(NamedTuple):
     largest_first: str = ""
     percents: str = ""  # fractions of 1, to be shown as percentages
     is_series: bool = False  # so that a long one can do without its middle
+    worded: str = ""  # each as `field:twin`. Programs rely on the field's text, and a screen shows its twin's
+
+    @property
+    def twins(self) -> dict[str, str]:
+        return dict(pair.split(":") for pair in self.worded.split())
 
 
 class Records(Sequence[R]):
@@ -114,6 +120,11 @@ class Records(Sequence[R]):
 def counted(records: Records[Any]) -> str:
     """The `repr` of a field that holds records, since a table would break up its owner's one line."""
     return f"<{len(records)} {records.record.__name__} records>"
+
+
+def same_as(name: str) -> Any:
+    """The default of a twin in words: the text of its field."""
+    return attrs.Factory(attrgetter(name), takes_self=True)
 
 
 class WithTables:

@@ -79,6 +79,16 @@ def test_a_proposal_changes_no_answer_until_it_is_approved(strict, write):
     assert ana.verify().ok
 
 
+def test_a_proposal_reads_as_sentences(strict):
+    ana = strict("ana")
+    batch = ana.load(
+        actions=f"date,security,action,new,old,reference\n{DAY},A,split,4,1,R7", reason="Late"
+    ).batch
+    words = "Split: 4 new shares for each 1; reference R7"
+    assert ana.proposals()[0].changes == f"actions of A on {DAY}: “{words}”"
+    assert ana.events(batch=batch)[0].words == f"A: {words} (from actions.csv)"
+
+
 def test_the_days_work_needs_one_signature_and_a_restatement_two(strict, tmp_path):
     ana, ben = strict("ana"), strict("ben")
     proposal = correct(ana).batch

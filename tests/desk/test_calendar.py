@@ -117,11 +117,13 @@ def test_an_index_lists_only_what_touches_it_and_upcoming_has_dividends_and_floa
         ("B", "dividend"),
         ("A", "split"),
     ]
-    assert [(row.kind, row.detail) for row in announced.upcoming("X")] == [
+    assert [(row.kind, row.words) for row in announced.upcoming("X")] == [
         ("dividend", "USD 1 a share, code M"),
         ("free float", "From 100% to 60%"),
         ("action", "split: 2 new shares for each 1"),
     ]
+    # As release 0.1.0 gave it, but for the reference, which that did not read.
+    assert announced.upcoming("X")[-1].detail.startswith("action split, new 2, old 1")
 
 
 def test_an_old_file_does_not_reinstate_a_cancelled_event_unasked(announced):

@@ -80,7 +80,7 @@ def test_an_emphasis_names_only_its_records_fields():
     assert Level in found
     for record in found:
         assert isinstance(record._EMPHASIS, Emphasis)
-        named = " ".join(each for each in record._EMPHASIS if isinstance(each, str)).split()
+        named = " ".join(each for each in record._EMPHASIS if isinstance(each, str)).replace(":", " ").split()
         assert set(named) <= set(attrs.fields_dict(record)), record
 
 

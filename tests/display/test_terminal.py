@@ -107,6 +107,25 @@ def test_members_come_largest_first_under_their_index_date_and_batch(kept, optio
     assert [line[0] for line in piped.out.splitlines()[2:4]] == ["A", "B"]
 
 
+@pytest.mark.parametrize("words", ["log --topic actions", "explain X --security A"])
+def test_a_screen_gets_sentences_and_a_pipe_the_cells(kept, words):
+    shown, piped = " ".join(on_screen(kept, words)), kept.cli(*words.split()).out
+    assert ("Split: 2 new shares" in shown, "new 2, old 1" in shown) == (True, False)
+    assert ("Split: 2 new shares" in piped, "new 2, old 1" in piped) == (False, True)
+
+
+def test_a_review_names_its_companies_on_a_screen(kept):
+    assert "A long name," in " ".join(on_screen(kept, "review X"))
+    assert "name" not in kept.cli("review", "X").out.splitlines()[0]
+    names = ({row.company: row.name for row in kept.review("X", on=day)} for day in ("2021-01-04", None))
+    assert [each["A"] == TEXT for each in names] == [False, True]  # it was renamed after the launch
+
+
+def test_a_securitys_history_shows_its_tables_in_a_notebook(kept):
+    history = kept.security_history("X", "A")
+    assert ("\n" in repr(history), "Split: 2 new shares" in history._repr_html_()) == (False, True)
+
+
 def test_a_line_to_be_copied_is_not_broken(kept):
     (line,) = on_screen(kept, f"token {'n' * 60} --read-only")
     assert line.endswith(" read-only")

@@ -45,7 +45,7 @@ def command(
                 limit=limit,
                 known_at=known_at,
             )
-            show(found, style, hide=["hash", "words"])
+            show(found, style, hide=["hash"])
         else:
             batches = ledger.log(known_at=known_at)
             show(batches, style, hide=["sources", "closed", *idle_columns(batches)])

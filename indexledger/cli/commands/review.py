@@ -4,7 +4,7 @@ from typer import Option
 
 from indexledger.cli.commands import ASK
 from indexledger.cli.options import Db, Format, Index, KnownAt, On, Style, With
-from indexledger.cli.output import asking, show
+from indexledger.cli.output import asking, screen_width, show
 
 PANEL = ASK
 EXAMPLES = ["review EU25 --on 2021-03-01", "review EU25 --preview"]
@@ -26,5 +26,5 @@ def command(
         show(
             ledger.review(index, on=on, preview=preview, known_at=known_at),
             style,
-            hide=["cutoff", "at_risk_since"],
+            hide=["cutoff", "at_risk_since", *([] if screen_width() else ["name"])],
         )

@@ -29,11 +29,24 @@ def diff(view: LedgerView, against: LedgerView, code: str) -> Records[Difference
         *figures(earlier, later, code),
     ]
     if view is earlier:
-        rows = [evolve(row, against=row.known_at, known_at=row.against) for row in rows]
+        rows = [_turned(row) for row in rows]
     return Records(Difference, map(_measured, rows), notes)
 
 
+def _turned(row: Difference) -> Difference:
+    return evolve(
+        row,
+        against=row.known_at,
+        known_at=row.against,
+        against_words=row.known_at_words,
+        known_at_words=row.against_words,
+    )
+
+
 def _measured(row: Difference) -> Difference:
+    if row.section == "levels" and row.kind != "days":
+        against, known_at = (side and f"{float(side):,.6f}" for side in (row.against, row.known_at))
+        row = evolve(row, against_words=against, known_at_words=known_at)
     if row.section == "levels" and row.against and row.known_at and float(row.against):
         return evolve(row, change_bp=(float(row.known_at) / float(row.against) - 1) * 10_000)
     return row

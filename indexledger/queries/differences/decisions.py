@@ -6,6 +6,7 @@ from typing import cast
 
 from indexledger.queries.differences.rows import Additions, one
 from indexledger.queries.log import summarise
+from indexledger.queries.sentences import Sides
 from indexledger.records.explanations import Difference
 from indexledger.rules.drift import effects
 from ledger.decisions import DECISION_TOPICS, Decision, DecisionsSuperseded, MemberDecision, SuspensionTicked
@@ -54,12 +55,20 @@ def _compared(
     was, now = ({name: what for each in side for name, what in effects(each).items()} for side in sides)
     names = sorted(name for name in {*was, *now} if was.get(name) != now.get(name))
     for name in names:
-        yield one(_SECTION, topic, day, name, (was.get(name, ""), now.get(name, "")), batch, code or None)
+        yield one(
+            _SECTION,
+            topic,
+            day,
+            name,
+            Sides.worded(was.get(name, ""), now.get(name, "")),
+            batch,
+            code or None,
+        )
     if not names:
         words = (
             ("taken", "taken on other terms") if all(sides) else ("taken", "") if former else ("", "taken")
         )
-        yield one(_SECTION, topic, day, "", words, batch, code or None)
+        yield one(_SECTION, topic, day, "", Sides.worded(*words), batch, code or None)
 
 
 def _new(view: LedgerView, entry: Entry, occasion: _Occasion) -> Difference:
@@ -71,4 +80,4 @@ def _new(view: LedgerView, entry: Entry, occasion: _Occasion) -> Difference:
             "",
             effects(decision).get(code) or str(summarise(view, decision)).removeprefix(f"{code}: "),
         )
-    return one(_SECTION, topic, day, name, ("", words), entry.batch, code or None)
+    return one(_SECTION, topic, day, name, Sides.worded("", words), entry.batch, code or None)

@@ -10,7 +10,8 @@ import numpy as np
 
 from indexledger.queries.corrections import price_words
 from indexledger.queries.differences.rows import Additions, one
-from indexledger.queries.wording import differences, row_words, subject
+from indexledger.queries.sentences import Sides
+from indexledger.queries.wording import subject
 from indexledger.records.explanations import Difference
 from ledger.events import (
     CORRECTED,
@@ -101,16 +102,14 @@ def _rows(
     yield from additions.rows()
 
 
-def _sides(was: Fact | None, now: Fact | None) -> tuple[str, str]:
+def _sides(was: Fact | None, now: Fact | None) -> Sides:
+    sides, row = Sides.of(was, now), was or now
     if was and now:
-        return differences(was, now)
-    row = cast(Fact, was or now)
-    words = (
-        f"{row.name}, on {row.universe or 'its baskets'}"
-        if isinstance(row, IndexRules)
-        else row_words(row) or "recorded"
-    )
-    return (words, "") if was else ("", words)
+        return sides
+    if isinstance(row, IndexRules):
+        words = f"{row.name}, on {row.universe or 'its baskets'}"
+        return Sides.worded(words, "") if was else Sides.worded("", words)
+    return sides._replace(was=sides.was or "recorded") if was else sides._replace(now=sides.now or "recorded")
 
 
 def _prices(earlier: LedgerView, later: LedgerView, numbers: list[int]) -> Iterator[Difference]:
@@ -158,4 +157,7 @@ def _day_of_prices(
     }
     for number in sorted(batches, key=later.securities.__getitem__):
         if (sides := (was.get(number, ""), now.get(number, "")))[0] != sides[1]:
-            yield number, one(_SECTION, PRICES, day, later.securities[number], sides, batches[number])
+            yield (
+                number,
+                one(_SECTION, PRICES, day, later.securities[number], Sides.worded(*sides), batches[number]),
+            )

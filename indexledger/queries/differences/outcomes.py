@@ -8,6 +8,7 @@ import numpy as np
 from indexledger.queries.differences.rows import one
 from indexledger.queries.levels import levels
 from indexledger.queries.replaying import replay_before, state_on
+from indexledger.queries.sentences import Sides
 from indexledger.records.answers import Level
 from indexledger.records.explanations import Difference
 from ledger.days import WEEKDAYS
@@ -47,7 +48,7 @@ def figures(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Diffe
         for day in sorted(former.keys() & present.keys()):
             was, now = getattr(former[day], figure), getattr(present[day], figure)
             if was != now:
-                yield one("levels", figure, day, "", (_exactly(was), _exactly(now)), None, code)
+                yield one("levels", figure, day, "", Sides.worded(_exactly(was), _exactly(now)), None, code)
     for own, other in ((former, present), (present, former)):
         if days := sorted(own.keys() - other.keys()):
             words = f"{len(days):,} days, ending at {own[days[-1]].level:,.2f}"

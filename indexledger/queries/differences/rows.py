@@ -4,6 +4,7 @@ from datetime import date
 
 from attrs import Factory, define
 
+from indexledger.queries.sentences import Sides
 from indexledger.records.explanations import Difference
 
 _FEW = 5  # this many additions are listed one by one
@@ -14,11 +15,11 @@ def one(
     kind: str,
     day: date,
     subject: str,
-    sides: tuple[str, str],
+    sides: Sides,
     batch: int | None,
     index: str | None = None,
 ) -> Difference:
-    return Difference(section, kind, index, subject, day, day, 1, *sides, None, batch)
+    return Difference(section, kind, index, subject, day, day, 1, *sides[:2], None, batch, *sides[2:])
 
 
 @define

@@ -161,3 +161,33 @@ def test_events_read_as_sentences_and_their_summaries_stay(books, browse):
     }
     cells = browse(books)("/events", position=books.events(topic="actions")[0].position).column("As recorded")
     assert cells == ["A: action split, new 1, old 5 (from actions.csv)"]
+
+
+def test_corrections_and_differences_read_as_sentences_and_their_cells_stay(books, browse):
+    split = "date,security,action,new,old\n2021-01-05,A,split,{},1"
+    books.start(actions=split.format(3), prices_later="date,security,close\n2021-01-05,A,2.5")
+    books.publish()
+    books.load(actions=split.format(4), reason="A slip")
+    assert browse(books)("/upcoming", on=BASE).column("Detail") == ["split: 4 new shares for each 1"]
+    get, three, four = browse(books), "Split: 3 new shares for each 1", "Split: 4 new shares for each 1"
+    page = get("/corrections")
+    assert (page.column("Was"), page.column("Now")) == ([three], [four])
+    for moments in ({"against": "batch:2"}, {"against": "batch:3", "known_at": "batch:2"}):
+        page = get("/differences", index="X", **moments)
+        assert (page.column("At batch 2")[0], page.column("At batch 3")[0]) == (three, four)
+    assert [(row["was"], row["now"]) for row in books.cli("corrections", "--format", "csv").rows] == [
+        ("new 3", "new 4")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "typed"),
+    [("Ørsted", "orsted"), ("Łódź", "LODZ"), ("Mærsk", "maersk"), ("L\u2019Oréal", "l'oreal")],
+)
+def test_a_plain_keyboard_finds_letters_that_have_no_separate_accent(books, browse, name, typed):
+    books.start(
+        securities=f"date,security,name\n2021-01-05,A,{name}",
+        prices_later="date,security,close\n2021-01-05,A,10",
+    )
+    books.publish()
+    assert browse(books)("/securities", find=typed).one("h1").text == name

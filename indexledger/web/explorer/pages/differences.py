@@ -1,7 +1,5 @@
 """What the ledger knew differently about an index at two moments."""
 
-import re
-
 from indexledger import NotFoundError
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
@@ -23,16 +21,11 @@ def differences(view: View) -> Page:
         TableColumn("date", "From"),
         TableColumn("through", "Through"),
         number("count", "Count", formats.whole),
-        words("against", f"At batch {against}", show=_side),
-        words("known_at", f"At batch {view.batch}", show=_side),
+        words("against", f"At batch {against}", show=formats.brief, read=lambda row: row.against_words),
+        words("known_at", f"At batch {view.batch}", show=formats.brief, read=lambda row: row.known_at_words),
         number("change_bp", "Change, bp", formats.signed, style="signed"),
         tables.batch(address),
     ]
     table = Table("Differences", columns, rows, "For this index the two do not differ.")
     context = {"listing": PagedTable.of(address, table, ""), "against": against}
     return Page("differences.html", "Differences", context, rows)
-
-
-def _side(words: str) -> str:
-    """A level comes as text, with every digit."""
-    return formats.figure(float(words), 6) if re.fullmatch(r"[0-9]+\.[0-9]+", words) else formats.brief(words)

@@ -44,7 +44,7 @@ def upcoming(view: View) -> Page:
         TableColumn("date", "Date"),
         TableColumn("kind", "What", style="tag"),
         tables.security(address, index=code),
-        words("detail", "Detail"),
+        words("detail", "Detail", read=lambda row: row.words),
         TableColumn(
             "index", "Index", link=lambda row: row.index and address.link("/levels", index=row.index)
         ),

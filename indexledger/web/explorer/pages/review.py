@@ -61,9 +61,6 @@ def review(view: View) -> Page:
         for key, (name, test) in _SELECTIONS.items()
     }
     companies = _lines_of_companies(view, cutoff)
-    names = {
-        company: " / ".join(dict.fromkeys(each.name for each in held)) for company, held in companies.items()
-    }
 
     def link(line: ReviewLine) -> str:
         if len(held := companies.get(line.company, [])) == 1:
@@ -73,7 +70,7 @@ def review(view: View) -> Page:
     columns = [
         number("rank", "Rank", formats.whole),
         TableColumn("company", "Company", link=link),
-        words("name", "Name", read=lambda line: names.get(line.company)),
+        words("name", "Name"),
         TableColumn("outcome", "Outcome", style="tag"),
         number("full_market_value", f"Full market value, {rules['currency']}", formats.whole),
         *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
@@ -90,7 +87,6 @@ def review(view: View) -> Page:
         "chips": ("Show", "show", counts, chosen),
         "preview": preview,
         "buffer": buffer,
-        "names": names,
         "earlier": cutoff - timedelta(days=1) if cutoff and _follows_another(cutoff, rules) else None,
     }
     return Page("review.html", "Review preview" if preview else "Review", context, lines)

@@ -68,17 +68,10 @@ def security(view: View) -> Page:
         end=period.end,
         known_at=view.batch,
     )
-    sentences = {(fact.position, fact.line): fact.words for fact in past.facts}
-
-    def detail(row: TimelineEntry) -> str:
-        """What follows from a fact cites it too, and is in words already."""
-        is_fact = row.kind in ("listing", "action", "holding", "free_float")
-        return sentences.get((row.position or 0, row.line or 0), row.detail) if is_fact else row.detail
-
     columns = [
         TableColumn("date", "Date"),
         TableColumn("kind", "What", formats.spaced, "tag"),
-        words("detail", "Detail", read=detail),
+        words("detail", "Detail", read=lambda row: row.words),
         TableColumn("index", "Index"),
         *tables.citation(address, lambda _: found.security),
     ]
