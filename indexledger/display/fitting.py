@@ -81,7 +81,14 @@ def fit(records: "Records[Any]", width: int, hide: Collection[str] = (), *, brie
 
 def _choose(fitted: Fitted, always: list[ShownColumn], tiers: list[list[ShownColumn]], width: int) -> None:
     sizes = {each: _least(each, _NARROWEST_TEXT) for each in always}
-    prose = max(always, key=lambda each: each.widest - sizes[each])
+    # By all its text, so that one long name does not displace a column of sentences. A tie goes to the last.
+    prose = max(
+        reversed(always),
+        key=lambda each: (
+            each.widest > _EASY_TEXT,
+            sum(max(width_of(cell) - sizes[each], 0) for cell in each.cells),
+        ),
+    )
     is_crowded = _span([_least(each, _EASY_TEXT) for each in always]) > width
     if is_crowded and prose.widest > _EASY_TEXT and len(always) > 1:
         fitted.beneath = prose

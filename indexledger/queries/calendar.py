@@ -92,9 +92,9 @@ def _is_void(row: Announced, opening: Opening | None) -> bool:
 
 
 def _entry(view: LedgerView, life: _Life, reach: Reach) -> CalendarEntry:
-    row, first = life.row, evolve(life.first, reference=life.row.reference)
+    row, first = life.row, life.first
     changes = [f"moved from {first.date}"] if first.date != row.date else []
-    sides = Sides.of(first, row)
+    sides = Sides.of(evolve(first, reference=""), evolve(row, reference=""))  # which has its own column
     changes += [f"was “{sides.was_words}”; now “{sides.now_words}”"] if sides.was else []
     changes += ["cancelled, and then reinstated"] if life.reinstated else []
     if life.cancelled:

@@ -6,6 +6,7 @@ from indexledger import InputError
 from tests.format.story import HERE
 
 HEAD = "date,security,action,new,old,reference,status\n"
+RETERMED = "was “Split: 2 new shares for each 1”; now “Split: 3 new shares for each 1”"
 
 
 @pytest.fixture
@@ -30,8 +31,8 @@ def shares_of_a(books):
     ("update", "entry", "shares"),
     [
         ("2021-01-12,A,split,2,1,V1,confirmed", ("2021-01-12", "V1", "announced", ""), 2000),
-        ("2021-01-12,A,split,3,1,V1,", ("2021-01-12", "V1", "amended", "was new 2; now new 3"), 3000),
-        ("2021-01-12,A,split,3,1,,", ("2021-01-12", "V1", "amended", "was new 2; now new 3"), 3000),
+        ("2021-01-12,A,split,3,1,V1,", ("2021-01-12", "V1", "amended", RETERMED), 3000),
+        ("2021-01-12,A,split,3,1,,", ("2021-01-12", "V1", "amended", RETERMED), 3000),
         (
             "2021-01-14,A,split,2,1,V1,postponed",
             ("2021-01-14", "V1", "amended", "moved from 2021-01-12"),

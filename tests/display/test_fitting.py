@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from indexledger import Records, records
 from indexledger.display.fitting import fit
 from indexledger.display.text import paragraph, table_lines
-from indexledger.records.answers import Constituent, Level
+from indexledger.records.answers import Constituent, Level, ReviewLine
 from indexledger.records.checks import Finding
 from indexledger.records.journal import ImportReceipt, Tally
 from indexledger.records.performance import Performance
@@ -70,6 +70,12 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.texts.append(data)
+
+
+def test_one_long_name_does_not_displace_the_reasons():
+    names, reason = ["Long " * 18, "Birch", "Cedar", "Elm"], "rank 1 is better than 12, the rank for deletion"
+    rows = [ReviewLine(1, "A", 1e10, "stay", None, reason, None, date(2021, 1, 4), name) for name in names]
+    assert repr(Records(ReviewLine, rows)).count(f"    reason: {reason}") == 4
 
 
 def test_an_emphasis_names_only_its_records_fields():

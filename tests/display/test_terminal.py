@@ -115,7 +115,7 @@ def test_a_screen_gets_sentences_and_a_pipe_the_cells(kept, words):
 
 
 def test_a_review_names_its_companies_on_a_screen(kept):
-    assert "A long name," in " ".join(on_screen(kept, "review X"))
+    assert any("A long name," in line for line in on_screen(kept, "review X"))
     assert "name" not in kept.cli("review", "X").out.splitlines()[0]
     names = ({row.company: row.name for row in kept.review("X", on=day)} for day in ("2021-01-04", None))
     assert [each["A"] == TEXT for each in names] == [False, True]  # it was renamed after the launch

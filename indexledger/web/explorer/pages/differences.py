@@ -15,15 +15,15 @@ def differences(view: View) -> Page:
         raise NotFoundError("Batch 1 is the first, so there is nothing before it to compare it with.")
     rows = view.remember(view.ledger.diff, code, against=against, known_at=view.batch)
     columns = [
-        TableColumn("section", "Of", style="tag"),
         TableColumn("kind", "Kind", formats.spaced),
         TableColumn("subject", "Subject", read=lambda row: row.subject or row.index),
         TableColumn("date", "From"),
-        TableColumn("through", "Through"),
-        number("count", "Count", formats.whole),
         words("against", f"At batch {against}", show=formats.brief, read=lambda row: row.against_words),
         words("known_at", f"At batch {view.batch}", show=formats.brief, read=lambda row: row.known_at_words),
         number("change_bp", "Change, bp", formats.signed, style="signed"),
+        TableColumn("through", "Through"),
+        number("count", "Count", formats.whole),
+        TableColumn("section", "Of", style="tag"),
         tables.batch(address),
     ]
     table = Table("Differences", columns, rows, "For this index the two do not differ.")

@@ -88,11 +88,11 @@ def corrections(view: View) -> Page:
     rows = view.ledger.corrections(end=view.on, known_at=view.batch)
     columns = [
         TableColumn("date", "Date"),
-        TableColumn("kind", "Kind"),
-        TableColumn("change", "Change", style="tag"),
         TableColumn("subject", "Subject"),
         words("was", "Was", read=lambda row: row.was_words),
         words("now", "Now", read=lambda row: row.now_words),
+        TableColumn("kind", "Kind"),
+        TableColumn("change", "Change", style="tag"),
         tables.batch(address),
         tables.ACTOR,
         words("reason", "Reason"),
