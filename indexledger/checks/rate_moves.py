@@ -10,7 +10,7 @@ from indexledger.checks.moves import UnexplainedMove, figure
 from indexledger.checks.rate_ranges import INVERTED, fault
 from indexledger.records.checks import Finding
 
-_JUMP = log(1.25)
+_JUMP, _DRIFT = log(1.25), log(1.03)
 _CURE = "The ledger takes units per US dollar: import 1 divided by each such rate, as corrections."
 
 
@@ -38,9 +38,11 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 def _out_of_range(evidence: Evidence) -> Iterator[Finding]:
     for currency, (days, rates) in evidence.rates.items():
         latest, wrong = date.min, nan  # the last implausible rate, with no correction since
-        for day, rate in zip(days, rates, strict=True):
+        for day, rate, before in zip(days, rates, [nan, *rates], strict=False):
             if check := fault(currency, day, rate):
-                if day - latest > BEHIND:
+                # Near parity a currency can drift out of its range, and then its inverse means nothing.
+                has_drifted = abs(log(rate)) < _JUMP and abs(log(rate / before)) < _DRIFT
+                if day - latest > BEHIND and not has_drifted:
                     yield Finding(day, currency, check, _implausible(currency, rate, check))
                 latest, wrong = day, rate
             elif latest != date.min and abs(log(rate / wrong)) > _JUMP:  # rather than a drift into the range

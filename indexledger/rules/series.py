@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 from datetime import date
+from functools import reduce
+from operator import or_
 
 from attrs import frozen
 
@@ -32,7 +34,8 @@ def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -
     series = kin(index_day)
     if occasion == "launch":
         series = [each for each in series if each.today.rulebooks.launch_day(each.index.code) < index_day.day]
-    present = {company[slot] for each in {index_day, *series} for slot in each.members()}
+    held = reduce(or_, (each.index.since > 0 for each in {index_day, *series}))
+    present = {company[slot] for slot in held.nonzero()[0].tolist()}
     at_risk: dict[str, date] = {}
     barred = dict(own.barred)
     for history in (each.index.history for each in series):

@@ -6,16 +6,17 @@ a ledger may come from somebody else.
 """
 
 import json
-from collections.abc import Collection
+from collections.abc import Callable, Collection, MutableMapping
 from contextvars import ContextVar
 from datetime import date
-from typing import Any, get_origin
+from typing import Any, get_args, get_origin
 
 import numpy as np
 
 from ledger.codec import canonical, json_converter
 from ledger.memo import Memo
 from projections.arrays import Counts, Days, Floats, Mask, Texts
+from projections.caches.lazy import LazyEntries
 from projections.caches.parts import Fetch, Parts, digest
 from projections.fund.state import Fund
 from projections.index.state import Index, Indices
@@ -120,6 +121,25 @@ def _texts(name: str, _: object) -> Texts:
     return Texts(memo.get(name, lambda: json.loads(parts[name])))
 
 
+def _is_by_security(kind: Any) -> bool:
+    return get_origin(kind) is MutableMapping
+
+
+def _entries_writer(kind: Any) -> Callable[[MutableMapping[int, Any]], dict[int, Any]]:
+    encode = _CONVERTER.get_unstructure_hook(get_args(kind)[1])
+    return lambda entries: (
+        entries.stored(encode)
+        if isinstance(entries, LazyEntries)
+        else {slot: encode(entry) for slot, entry in entries.items()}
+    )
+
+
+def _entries_reader(kind: Any) -> Callable[[dict[str, Any], object], LazyEntries[Any]]:
+    entry_type = get_args(kind)[1]
+    decode = _CONVERTER.get_structure_hook(entry_type)
+    return lambda stored, _: LazyEntries(stored, lambda entry: decode(entry, entry_type))
+
+
 # The converter's hooks are built once, so they find the packer or the parts of the moment here.
 _packer: ContextVar[Packer] = ContextVar("packer")
 _source: ContextVar[tuple[Parts, Memo]] = ContextVar("source")
@@ -133,3 +153,5 @@ _CONVERTER.register_unstructure_hook_func(
     lambda kind: kind is Texts, lambda texts: _packer.get().put_texts(texts)
 )
 _CONVERTER.register_structure_hook_func(lambda kind: kind is Texts, _texts)
+_CONVERTER.register_unstructure_hook_factory(_is_by_security, _entries_writer)
+_CONVERTER.register_structure_hook_factory(_is_by_security, _entries_reader)

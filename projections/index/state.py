@@ -1,5 +1,6 @@
 """What one index is at a close: its members, what its reviews left behind, and its figures."""
 
+from collections.abc import MutableMapping
 from datetime import date
 from enum import StrEnum
 
@@ -82,7 +83,7 @@ class ReviewHistory:
     barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and when it removed them
     buyers: dict[str, date] = Factory(dict)  # non-member companies that bought a member, and when
     arrivals: list[Arrival] = Factory(list)  # that no review has yet judged
-    departures: dict[int, Departure] = Factory(dict)  # each former member's latest departure
+    departures: MutableMapping[int, Departure] = Factory(dict)  # each former member's latest departure
 
 
 @frozen(eq=False)

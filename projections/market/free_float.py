@@ -1,6 +1,7 @@
 """Free float (EO 5.2): restricted holdings, bands and their buffer, and foreign ownership limits."""
 
 from bisect import bisect_left
+from collections.abc import MutableMapping
 from decimal import Decimal
 from math import inf
 
@@ -51,7 +52,7 @@ class FreeFloats:
     # The investability, as a fraction of 1, under each of a rulebook's two choices.
     as_given: Floats = per_security("float64", 1.0)
     banded: Floats = per_security("float64", 0.0)
-    stakes: dict[int, dict[str, Stake]] = Factory(dict)
+    stakes: MutableMapping[int, dict[str, Stake]] = Factory(dict)
 
     def is_known(self, slot: int) -> bool:
         return bool(self.band[slot] or self.percent[slot] <= MINIMUM_FLOAT)

@@ -1,5 +1,6 @@
 """Who each security is: its name, company, country and codes."""
 
+from collections.abc import MutableMapping
 from datetime import date
 
 from attrs import Factory, define
@@ -41,7 +42,7 @@ class Listings:
     isin: Texts = per_security(str, "")
     cusip: Texts = per_security(str, "")
     ticker: Texts = per_security(str, "")
-    takeovers: dict[int, Takeover] = Factory(dict)  # targets that may yet come back into a universe
+    takeovers: MutableMapping[int, Takeover] = Factory(dict)  # targets that may yet come back into a universe
 
     def list_security(self, slot: int, row: Listing, day: date) -> None:
         self.listed[slot] = day.toordinal()

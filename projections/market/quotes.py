@@ -1,5 +1,6 @@
 """Each security's latest close, carried forward and adjusted for actions until a new one comes."""
 
+from collections.abc import MutableMapping
 from datetime import date
 from fractions import Fraction
 from math import nan
@@ -29,9 +30,11 @@ class LatestQuotes:
     # The product of all price adjustments so far: the ratio of two readings is all those between them.
     adjustment: Floats = per_security("float64", 1.0)
     redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
-    origins: dict[int, Origin] = Factory(dict)
+    origins: MutableMapping[int, Origin] = Factory(dict)
     unclosed: list[int] = Factory(list)  # merged companies with listed shares and no close of their own yet
-    splits: dict[int, list[tuple[date, float]]] = Factory(dict)  # and bonus issues, to restate volumes
+    splits: MutableMapping[int, list[tuple[date, float]]] = Factory(
+        dict
+    )  # and bonus issues, to restate volumes
 
     def has_price(self, slot: int) -> bool:
         return bool(self.first_day[slot])

@@ -1,5 +1,6 @@
 """Spells of suspension. The price stays frozen through one, and each business day adds a tick."""
 
+from collections.abc import MutableMapping
 from datetime import date, timedelta
 
 from attrs import Factory, define
@@ -22,7 +23,7 @@ class Spell:
 
 @define(eq=False)
 class Suspensions:
-    spells: dict[int, list[Spell]] = Factory(dict)
+    spells: MutableMapping[int, list[Spell]] = Factory(dict)
     recent: list[int] = Factory(list)  # those whose last spell is running or has just ended
 
     def is_suspended(self, slot: int) -> bool:

@@ -96,6 +96,7 @@ RATES = {
     "the rand upside down throughout": ("ZAR", wobbling(0.055), [at(0, "rate_inverted", "ZAR")]),
     "the lira upside down throughout": ("TRY", wobbling(0.03), [at(0, "rate_inverted", "TRY")]),
     "upside down at the edge of its range": ("EUR", wobbling(1.295), [at(2, "rate_inverted", "EUR")]),
+    "drifting through parity": ("SGD", [1.01 - 0.001 * n for n in range(40)], []),
     "too near parity to tell": ("EUR", wobbling(1.08), []),
     "per 100 dollars throughout": ("EUR", wobbling(92), [at(0, "rate_unit", "EUR")]),
     "a hundredth throughout": ("JPY", wobbling(1.5), [at(0, "rate_unit", "JPY")]),
