@@ -54,9 +54,6 @@ CONVERTER.register_structure_hook_func(lambda kind: kind == tuple[str, ...], lam
 CONVERTER.register_structure_hook_func(
     lambda kind: kind == str | int, lambda word_or_number, _: word_or_number
 )
-# A review has thousands of verdicts, each of plain values.
-CONVERTER.register_unstructure_hook(Verdict, Verdict._asdict)
-CONVERTER.register_structure_hook(Verdict, lambda fields, _: Verdict(**fields))
 
 
 _Convert = Callable[[Any], Any]

@@ -40,7 +40,8 @@ class IndexLaunched(IndexDecision):
     skipped: str = ""  # why it could not start after all
 
 
-class Verdict(NamedTuple):
+@frozen
+class Verdict:
     """What a review found of one company."""
 
     company: str
