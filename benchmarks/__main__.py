@@ -33,7 +33,8 @@ if unknown := set(options.only.split(",")) - SECTIONS.keys():
     parser.error(f"no such section: {', '.join(sorted(unknown))}")
 
 print("| work | measured | ratio | target | met |\n|---|---|---|---|---|")
-for name in options.only.split(","):
+# The peer goes first, since a child process starts with the peak memory of this one.
+for name in (name for name in SECTIONS if name in options.only.split(",")):
     with TemporaryDirectory() as scratch:
         folder = Path(options.keep or scratch, name)
         folder.mkdir(parents=True)
