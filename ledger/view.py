@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -41,6 +41,7 @@ from ledger.facts import Fact, Holiday, Key, Listing, Ruling, Withholding
 from ledger.journal import Journal
 from ledger.reference import Calendars, Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules, SharePolicy
+from ledger.standing import standing_blocks, standing_facts
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
@@ -223,17 +224,22 @@ class LedgerView:
 
     def facts(self, record: type[F], first: date | None = None, last: date | None = None) -> list[F]:
         """The rows that stand, in key order."""
-        return cast(list[F], _standing_by_day(self.entries(fact_topics(record.KIND), first, last)))
+        return self._facts(record, first, last, None)
+
+    def _facts(
+        self, record: type[F], first: date | None, last: date | None, mentioning: str | None
+    ) -> list[F]:
+        entries = self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning)
+        return cast(list[F], standing_facts(cast(FactsRecorded, entry.event) for entry in entries))
 
     def history(
         self, record: type[F], mentioning: str | None = None, *, first: date = date.min, last: date = date.max
     ) -> Iterator[F]:
         """`facts`, read a year at a time. Trust `mentioning` only for an id in a row's key."""
-        topics = fact_topics(record.KIND)
-        if span := self.span(topics):
+        if span := self.span(fact_topics(record.KIND)):
             for year in range(max(span[0], first).year, min(span[1], last).year + 1):
                 days = max(date(year, 1, 1), first), min(date(year, 12, 31), last)
-                yield from cast(list[F], _standing_by_day(self.entries(topics, *days, mentioning=mentioning)))
+                yield from self._facts(record, *days, mentioning)
 
     def origins(
         self,
@@ -258,7 +264,7 @@ class LedgerView:
         """The block that stands for each date that has one."""
         for start, end in _stretches(first, last):
             entries = self.entries(fact_topics(PRICES), start, end)
-            yield from _blocks(cast(PricesRecorded, entry.event) for entry in entries)
+            yield from standing_blocks(cast(PricesRecorded, entry.event) for entry in entries)
 
     def decisions(
         self, first: date | None = None, last: date | None = None, topics: Collection[str] = DECISION_TOPICS
@@ -305,10 +311,10 @@ class LedgerView:
             elif isinstance(event, Decision) and self._stands(entry):
                 days[event.day].decisions.append(event)
                 days[event.day].decided_in = entry.batch
-        for block in _blocks(prices):
+        for block in standing_blocks(prices):
             days[WEEKDAYS.on_or_after(block.day)].prices.append(block)
         for (day, record), events in facts.items():
-            days[day].facts[record] = _standing(events)
+            days[day].facts[record] = standing_facts(events)
 
     def _stands(self, entry: Entry) -> bool:
         decision = cast(Decision, entry.event)
@@ -398,32 +404,3 @@ def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:
     while first <= last:
         yield first, min(first + _DAYS_PER_READ, last)
         first += _DAYS_PER_READ + ONE_DAY
-
-
-def _standing_by_day(entries: list[Entry]) -> list[Fact]:
-    by_day = defaultdict(list)
-    for event in (cast(FactsRecorded, entry.event) for entry in entries):
-        by_day[event.day].append(event)
-    return [row for day in sorted(by_day) for row in _standing(by_day[day])]
-
-
-def _standing(events: list[FactsRecorded]) -> list[Fact]:
-    if len(events) == 1 and events[0].change != RETRACTED:
-        return list(events[0].rows)  # which are in key order already
-    rows: dict[Key, Fact] = {}
-    for event in events:
-        for row in event.rows:
-            if event.change == RETRACTED:
-                rows.pop(row.key, None)
-            else:
-                rows[row.key] = row
-    return [rows[key] for key in sorted(rows)]
-
-
-def _blocks(events: Iterable[PricesRecorded]) -> list["PriceBlock"]:
-    from ledger.prices import standing_prices  # numpy, which a query of levels never needs
-
-    by_day = defaultdict(list)
-    for event in events:
-        by_day[event.day].append(event)
-    return [standing_prices(by_day[day]) for day in sorted(by_day)]

@@ -21,7 +21,7 @@ from indexledger.records.checks import Finding
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import FIGURES, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
 from ledger.editions import EDITION
 from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, fact_topics
@@ -57,7 +57,9 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
     replay = resume(view, seen.first - ONE_DAY, auditor, fund=True)
     for today in tracked(replay, view.closed, work.progress, "Recalculating"):
         seen.note(today, replay.proof, view)
-    found = RestatementReport(drift=auditor.drift, corrections=corrections(view, after=_last_settled(view)))
+    found = RestatementReport(
+        drift=auditor.drift, corrections=corrections(view, after=view.settled_in(LAST_DATE))
+    )
     unsettled = [auditor.first_difference] if auditor.first_difference else []
     if redecide and auditor.first_difference:
         _redecide(work, auditor.first_difference, view.closed, seen)
@@ -206,14 +208,6 @@ def _first_outdated_day(view: LedgerView) -> date | None:
 
 def _mend(edition: int) -> str:
     return f"Edition {EDITION} of the calculation mends edition {edition}"
-
-
-def _last_settled(view: LedgerView) -> int:
-    """The batch of the last restatement that left nothing for later."""
-    entries = view.entries([RestatementMade.TOPIC])
-    return max(
-        (entry.batch for entry in entries if cast(RestatementMade, entry.event).unsettled is None), default=0
-    )
 
 
 def restated_level(day: date, published: Published | None, figures: Official) -> RestatedLevel:

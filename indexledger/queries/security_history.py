@@ -15,9 +15,9 @@ from ledger.days import WEEKDAYS, add_months
 from ledger.events import PRICES
 from ledger.facts import Action, Dividend, FreeFloat, Listing, Shareholding, ShareReport
 from ledger.view import LedgerView
-from projections.arrays import Register
 from projections.caches.writer import is_month_end, resume
 from projections.index.levels import member_values, portfolio
+from projections.replay import register_of
 from projections.state import State
 
 _DAILY = timedelta(days=100)  # the longest period that is replayed whole
@@ -30,7 +30,7 @@ def security_history(
     view: LedgerView, code: str, security: str, first: date | None, last: date | None
 ) -> SecuritySeries:
     refuse_backwards(first, last)
-    slot, end = Register(view.securities).slot(security), closed_day(view, code, last)
+    slot, end = register_of(view).slot(security), closed_day(view, code, last)
     start = min(first or add_months(end, -12), end)
     found = sorted(_facts(view, security, start, end), key=lambda fact: fact.date)
     listed = min((fact.date for fact in found if fact.kind == Listing.KIND), default=end + timedelta(days=1))

@@ -100,7 +100,7 @@ def _in_index(index_day: IndexDay, amendment: Amendment, *, closed_later: bool) 
     row = amendment_row(index_day.market, amendment)
     before, after = amendment.before, amendment.after
     if after and not before:
-        changes = index_day.today.opening.changes_of(amendment.slot)
+        changes = index_day.today.opening.changes_by_slot().get(amendment.slot, [])
         close = changes[0].before if changes else index_day.market.terms(amendment.slot)
         has_close = close.currency == after.currency and not isnan(close.price)  # a spin-off has no close
         row = _priced(row, close.price if has_close else after.price, after.price)

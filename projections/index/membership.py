@@ -112,7 +112,9 @@ def drop_weightless(index_day: IndexDay) -> None:
     market, index, weighting = index_day.market, index_day.index, index_day.weighting
     for slot in index_day.members() if index_day.is_amended else sorted(index_day.touched, key=market.id):
         if index.holds(slot) and not weighting.gives_weight(market, slot) and slot not in index.written_off:
-            reasons = (each.cause for each in reversed(index_day.today.opening.changes_of(slot)))
+            reasons = (
+                each.cause for each in reversed(index_day.today.opening.changes_by_slot().get(slot, []))
+            )
             source = index_day.rules if index_day.is_amended else next(reasons)
             index_day.leave(slot, Cause.NO_WEIGHT, "Its free float leaves it no weight", source)
             index.waiting = True

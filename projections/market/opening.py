@@ -91,8 +91,5 @@ class Opening:
                 self._by_slot.setdefault(change.slot, []).append(change)
         return self._by_slot
 
-    def changes_of(self, slot: int) -> list[SecurityChange]:
-        return [change for change in self.changes if change.slot == slot]
-
     def is_newcomer(self, slot: int) -> bool:
         return any(newcomer.slot == slot for newcomer in self.newcomers)
