@@ -3,12 +3,13 @@
 import gc
 import os
 
+from indexledger.garbage import collect_seldom
+
 
 def run() -> None:
     # Nothing here uses BLAS, whose threads are slow to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and replays make many objects and hardly a cycle, so the default collects far too often.
-    gc.set_threshold(200_000, 30, 30)
+    collect_seldom()
     from indexledger.cli import main
 
     try:

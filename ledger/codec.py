@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache, cached_property
-from itertools import repeat
-from operator import attrgetter
 from typing import Any, cast, get_args
 
 import attrs
@@ -14,6 +13,7 @@ from cattrs import Converter
 
 import ledger.authority  # which names its events' topics
 import ledger.rulebook
+from ledger.columns import StoredRows, column
 from ledger.decisions import ReviewDecided, Verdict
 from ledger.editions import EDITION
 from ledger.errors import StorageError
@@ -30,7 +30,7 @@ from ledger.events import (
 )
 from ledger.facts import KINDS
 from ledger.numbers import plain
-from ledger.restoring import restore, restore_rows
+from ledger.restoring import restore
 from ledger.version import __version__
 
 Json = dict[str, Any]
@@ -88,6 +88,12 @@ def canonical(state: object) -> bytes:
     return _dumps(state).encode()
 
 
+def _loads(stored: bytes) -> Json:
+    """It is always UTF-8. Given bytes, `json` would first take time to guess."""
+    state: Json = json.loads(stored.decode())
+    return state
+
+
 def encode(event: Event) -> bytes:
     if isinstance(event, Proposed):
         return encode(event.event)
@@ -110,7 +116,7 @@ def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
     if kind == PRICES and change in CHANGES:
         return _prices(topic, change, stored)
     if kind in KINDS and change in CHANGES:
-        state = _upcast(topic, FactsRecorded, json.loads(stored))
+        state = _upcast(topic, FactsRecorded, _loads(stored))
         return _facts(kind, change, state if mentioning is None else _only_rows_with(mentioning, state))
     if topic not in EVENT_TYPES:
         raise _from_newer_release(f"an event of the unknown type {topic!r}")
@@ -120,7 +126,7 @@ def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
 
 
 def _structure(topic: str, stored: bytes) -> Event:
-    event = CONVERTER.structure(_upcast(topic, EVENT_TYPES[topic], json.loads(stored)), EVENT_TYPES[topic])
+    event = CONVERTER.structure(_upcast(topic, EVENT_TYPES[topic], _loads(stored)), EVENT_TYPES[topic])
     if isinstance(event, BatchRecorded) and event.edition > EDITION:
         raise _from_newer_release(f"a batch of edition {event.edition} of the calculation")
     return event
@@ -193,7 +199,7 @@ def _from_newer_release(what: str) -> StorageError:
 
 def _prices(topic: str, change: str, stored: bytes) -> PricesRecorded:
     start = stored.index(b"\n") + 1
-    head = _upcast(topic, PricesRecorded, json.loads(stored[:start]))
+    head = _upcast(topic, PricesRecorded, _loads(stored[:start]))
     count = head["count"]
     if len(stored) - start not in (12 * count, 20 * count):
         raise ValueError("the arrays do not match their count")
@@ -224,6 +230,8 @@ def _columns(kind: str) -> list[tuple[str, Any, _Convert | None, _Convert | None
 def _reader(kind: Any) -> _Convert:
     if kind is Decimal:
         return Decimal
+    if kind == Decimal | None:
+        return lambda text: None if text is None else Decimal(text)
     structure = CONVERTER.get_structure_hook(kind)
     return lambda value: structure(value, kind)
 
@@ -231,7 +239,7 @@ def _reader(kind: Any) -> _Convert:
 def _facts_state(event: FactsRecorded) -> Json:
     rows = {}
     for name, default, write, _ in _columns(event.kind):
-        values = list(map(attrgetter(name), event.rows))
+        values = column(event.rows, name)
         if values.count(default) < len(values):
             rows[name] = list(map(write, values)) if write else values
     return {"day": event.day.isoformat(), "source": event.source, "lines": event.lines, "rows": rows}
@@ -239,32 +247,29 @@ def _facts_state(event: FactsRecorded) -> Json:
 
 def _only_rows_with(text: str, state: Json) -> Json:
     rows = state["rows"]
-    keep = sorted(
-        {
-            place
-            for cells in rows.values()
-            if text in cells
-            for place, cell in enumerate(cells)
-            if cell == text
-        }
-    )
+    keep = sorted({place for cells in rows.values() for place in _places(text, cells)})
     kept = {name: [cells[place] for place in keep] for name, cells in rows.items()}
     return {**state, "rows": kept, "lines": [state["lines"][place] for place in keep]}
 
 
+def _places(text: str, cells: list[Any]) -> Iterator[int]:
+    place = -1
+    with suppress(ValueError):
+        while True:
+            yield (place := cells.index(text, place + 1))
+
+
 def _facts(kind: str, change: str, state: Json) -> FactsRecorded:
     day, lines, stored = date.fromisoformat(state["day"]), state["lines"], state["rows"]
-    columns: list[Any] = [repeat(day, len(lines))]
+    columns: dict[str, Sequence[Any]] = {"date": (day,) * len(lines)}
     for name, default, _, read in _columns(kind):
         if name not in stored and default is not attrs.NOTHING:
-            columns.append(repeat(default))
+            columns[name] = (default,) * len(lines)
         else:
             values = stored.pop(name)
             if len(values) != len(lines):
                 raise ValueError(f"the column {name} does not match its lines")
-            columns.append(map(read, values) if read else values)
+            columns[name] = list(map(read, values)) if read else values
     if stored:
         raise _from_newer_release(f"the column {min(stored)!r} in {kind}")
-    return FactsRecorded(
-        day, kind, change, state["source"], restore_rows(KINDS[kind], len(lines), columns), tuple(lines)
-    )
+    return FactsRecorded(day, kind, change, state["source"], StoredRows(KINDS[kind], columns), tuple(lines))

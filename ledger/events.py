@@ -4,6 +4,7 @@ A topic names an event in the journal for ever, wherever its class may move. To 
 raise its `class_version` and add a static `upcast_v1_v2(state)` that edits the stored dictionary.
 """
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import ClassVar
 
@@ -51,7 +52,7 @@ class FactsRecorded(DatedEvent):
     kind: str
     change: str = field(validator=one_of(*CHANGES))
     source: str
-    rows: tuple[Fact, ...]
+    rows: Sequence[Fact]  # in key order
     lines: tuple[int, ...]  # where each row stood in its source
 
     @property

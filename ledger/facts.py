@@ -6,7 +6,6 @@ since a day's are one packed event.
 """
 
 import datetime
-from collections.abc import Callable
 from decimal import Decimal
 from operator import attrgetter
 from typing import Any, ClassVar, Self, cast
@@ -78,18 +77,18 @@ def _upper(text: str) -> str:
 class Fact:
     KIND: ClassVar[str]
     KEY: ClassVar[tuple[str, ...]]
-    _read_key: ClassVar[Callable[[Any], Key]]
 
     date: datetime.date = field(validator=in_date_range)  # the day on which it takes effect
 
     @classmethod
     def __attrs_init_subclass__(cls) -> None:
         KINDS[cls.KIND] = cls
-        cls._read_key = attrgetter(*cls.KEY, "date")  # given only one name, it would make no tuple
+        if len(cls.KEY) > 1:  # the same, several times faster. Given only one name, it would make no tuple.
+            cls.key = property(attrgetter(*cls.KEY))  # type: ignore[assignment, method-assign]
 
     @property
     def key(self) -> Key:
-        return type(self)._read_key(self)[:-1]
+        return tuple(getattr(self, name) for name in self.KEY)
 
     def as_read_by(self, edition: int) -> Self:
         """Without the columns that the release of an earlier edition did not know."""

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
+from ledger import schema, subjects
 from ledger.chain import GENESIS, link
 from ledger.codec import canonical
-from ledger.decisions import DayClosed
+from ledger.decisions import DECISION_TOPICS, DayClosed
 from ledger.entries import JOURNAL, Entry, Sign, read_entry
 from ledger.errors import StorageError
 from ledger.events import EVENT_TYPES, PRICES, PROPOSED, BatchRecorded, fact_topics
+from ledger.facts import KINDS
 from ledger.memo import Memo
 
 if TYPE_CHECKING:
@@ -50,6 +52,15 @@ class Journal:
 
     def append(self, entries: list[Entry], sign: Sign | None = None) -> None:
         self.store.events.put(entries, sign=sign)
+        subjects.note_subjects(self.connection, entries)
+
+    def note_subjects_again(self) -> None:
+        schema.create_if_lacking(self.connection, subjects.SUBJECTS)
+        self.connection.execute(subjects.SUBJECTS.delete())
+        topics, start = [*fact_topics(*KINDS), *DECISION_TOPICS], 1
+        while entries := self.page(start, _PAGE, topics=topics):
+            subjects.note_subjects(self.connection, entries)
+            start = entries[-1].position + 1
 
     def page(
         self,
@@ -84,12 +95,15 @@ class Journal:
     ) -> list[Entry]:
         """In recorded order, from the batches beyond `after` and up to `through`.
 
-        `mentioning` leaves out events, and rows of facts, that do not hold that text.
+        `mentioning` is an id in a row's key, or a decision's index. Events and rows without it are left out.
         """
         query = _by_day(tuple(topics), dated=bool(first or last), checked=self.checked)
+        # No hash covers the subjects, so a writer does not rely on them.
+        if mentioning is not None and not self.checked and subjects.are_kept(self.connection):
+            query = query.where(subjects.may_be_about(self.connection.dialect.name))
         bounds = {"first": first or date.min, "last": last or date.max, "after": after, "through": through}
         text = b"" if mentioning is None else canonical(mentioning)
-        found = self.connection.execute(query, bounds).all()
+        found = self.connection.execute(query, {**bounds, "subject": text.decode()}).all()
         for row in found if self.checked else ():
             _check(*row)
         rows = [(*row[:5], mentioning) for row in found if text in row[3]]

@@ -1,11 +1,12 @@
 """What an open ledger remembers between transactions. Keys are digests, so nothing here goes stale."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from threading import Lock
 from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
 
 
 class Memo:
@@ -14,6 +15,14 @@ class Memo:
     def __init__(self, size: int = 64) -> None:
         self._size, self._lock = size, Lock()
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
+
+    def held(self, keys: Iterable[K]) -> dict[K, Any]:
+        """Those of them that it has."""
+        with self._lock:
+            found = {key: self._values[key] for key in keys if key in self._values}
+            for key in found:
+                self._values.move_to_end(key)
+        return found
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         with self._lock:

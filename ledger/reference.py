@@ -26,6 +26,7 @@ class Rulebooks:
         for rules in sorted(versions, key=lambda rules: (rules.code, rules.date)):
             self.versions.setdefault(rules.code, []).append(rules)
         self.policies = [SharePolicy(FIRST_DATE), *sorted(policies, key=lambda policy: policy.date)]
+        self._launch_days: dict[str, date] = {}
         self._parents = {
             code: sorted({name for rules in history for name in rules.sources if name in self.versions})
             for code, history in self.versions.items()
@@ -52,7 +53,9 @@ class Rulebooks:
         return history[max(bisect_right(history, day, key=lambda rules: rules.date) - 1, 0)]
 
     def launch_day(self, code: str) -> date:
-        return WEEKDAYS.on_or_after(self.on(code, FIRST_DATE).base_date)
+        if code not in self._launch_days:
+            self._launch_days[code] = WEEKDAYS.on_or_after(self.on(code, FIRST_DATE).base_date)
+        return self._launch_days[code]
 
     def share_policy(self, day: date) -> SharePolicy:
         return self.policies[bisect_right(self.policies, day, key=lambda policy: policy.date) - 1]
@@ -103,7 +106,9 @@ class Rulings:
 
     def starting(self, index: str, day: date) -> list[Ruling]:
         """Those that take effect at this open. On who is a member, an index's own override those for all."""
-        rulings = [ruling for ruling in self._by_day.get(day, ()) if ruling.index in ("", index)]
+        if day not in self._by_day:
+            return []
+        rulings = [ruling for ruling in self._by_day[day] if ruling.index in ("", index)]
         own = {ruling.security for ruling in rulings if ruling.index and ruling.ruling in MEMBERSHIP}
         return [
             each

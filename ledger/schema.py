@@ -9,7 +9,7 @@ from ledger.errors import StorageError
 from ledger.version import __version__
 
 # Oldest first; a test holds this to the migrations.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()

@@ -1,7 +1,7 @@
 """What a run of events leaves standing, once corrections and retractions are laid over it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from ledger.events import RETRACTED, DatedEvent, FactsRecorded, PricesRecorded
@@ -15,7 +15,12 @@ E = TypeVar("E", bound=DatedEvent)
 
 def standing_facts(events: Iterable[FactsRecorded]) -> list[Fact]:
     """Of one kind, in key order. `events` are in recorded order."""
-    return [row for own in _by_day(events) for row in _rows_of_a_day(own)]
+    return [row for rows in standing_by_date(events) for row in rows]
+
+
+def standing_by_date(events: Iterable[FactsRecorded]) -> list[Sequence[Fact]]:
+    """The same rows, a date's at a time. Those that nothing has corrected are still columns."""
+    return [_rows_of_a_day(own) for own in _by_day(events)]
 
 
 def standing_blocks(events: Iterable[PricesRecorded]) -> list["PriceBlock"]:
@@ -32,7 +37,7 @@ def _by_day(events: Iterable[E]) -> list[list[E]]:
     return [by_day[day] for day in sorted(by_day)]
 
 
-def _rows_of_a_day(events: list[FactsRecorded]) -> Iterable[Fact]:
+def _rows_of_a_day(events: list[FactsRecorded]) -> Sequence[Fact]:
     if len(events) == 1 and events[0].change != RETRACTED:
         return events[0].rows  # which are in key order already
     rows: dict[Key, Fact] = {}

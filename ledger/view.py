@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
+from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import Factory, define, frozen
@@ -37,11 +38,11 @@ from ledger.events import (
     SecuritiesNumbered,
     fact_topics,
 )
-from ledger.facts import Fact, Holiday, Key, Listing, Ruling, Withholding
+from ledger.facts import KINDS, Fact, Holiday, Key, Listing, Ruling, Withholding
 from ledger.journal import Journal
 from ledger.reference import Calendars, Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules, SharePolicy
-from ledger.standing import standing_blocks, standing_facts
+from ledger.standing import standing_blocks, standing_by_date
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
@@ -73,12 +74,12 @@ class DayEvents:
 
     day: date
     prices: list["PriceBlock"] = Factory(list)  # in date order
-    facts: dict[type[Fact], list[Any]] = Factory(dict)  # each kind in key order
+    facts: dict[type[Fact], Sequence[Any]] = Factory(dict)  # each kind in key order
     decisions: list[Decision] = Factory(list)
     decided_in: int = 0  # the batch of the newest of those decisions
 
-    def of(self, record: type[F]) -> list[F]:
-        return self.facts.get(record) or []
+    def of(self, record: type[F]) -> Sequence[F]:
+        return self.facts.get(record, ())
 
 
 @frozen
@@ -224,22 +225,25 @@ class LedgerView:
 
     def facts(self, record: type[F], first: date | None = None, last: date | None = None) -> list[F]:
         """The rows that stand, in key order."""
-        return self._facts(record, first, last, None)
+        return [row for rows in self._by_date(record, first, last, None) for row in rows]
 
-    def _facts(
-        self, record: type[F], first: date | None, last: date | None, mentioning: str | None
-    ) -> list[F]:
-        entries = self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning)
-        return cast(list[F], standing_facts(cast(FactsRecorded, entry.event) for entry in entries))
-
-    def history(
-        self, record: type[F], mentioning: str | None = None, *, first: date = date.min, last: date = date.max
-    ) -> Iterator[F]:
+    def history(self, record: type[F], mentioning: str | None = None) -> Iterator[F]:
         """`facts`, read a year at a time. Trust `mentioning` only for an id in a row's key."""
+        return chain.from_iterable(self.by_date(record, date.min, date.max, mentioning))
+
+    def by_date(
+        self, record: type[F], first: date, last: date, mentioning: str | None = None
+    ) -> Iterator[Sequence[F]]:
+        """`history`, a date's rows at a time, for a fold that reads columns."""
         if span := self.span(fact_topics(record.KIND)):
-            for year in range(max(span[0], first).year, min(span[1], last).year + 1):
-                days = max(date(year, 1, 1), first), min(date(year, 12, 31), last)
-                yield from self._facts(record, *days, mentioning)
+            for days in _years(max(span[0], first), min(span[1], last)):
+                yield from self._by_date(record, *days, mentioning)
+
+    def _by_date(
+        self, record: type[F], first: date | None, last: date | None, mentioning: str | None
+    ) -> list[Sequence[F]]:
+        entries = self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning)
+        return cast(list[Sequence[F]], standing_by_date(cast(FactsRecorded, each.event) for each in entries))
 
     def origins(
         self,
@@ -267,17 +271,24 @@ class LedgerView:
             yield from standing_blocks(cast(PricesRecorded, entry.event) for entry in entries)
 
     def decisions(
-        self, first: date | None = None, last: date | None = None, topics: Collection[str] = DECISION_TOPICS
+        self,
+        first: date | None = None,
+        last: date | None = None,
+        topics: Collection[str] = DECISION_TOPICS,
+        index: str | None = None,
     ) -> list[Entry]:
-        """Those that stand, in recorded order."""
-        return [entry for entry in self.entries(topics, first, last) if self._stands(entry)]
+        """Those that stand, in recorded order. With an `index`, only its own."""
+        entries = self.entries(topics, first, last, mentioning=index)
+        return [
+            entry
+            for entry in entries
+            if index in (None, getattr(entry.event, "index", None)) and self._stands(entry)
+        ]
 
-    def reviews(self, codes: Collection[str], first: date, last: date) -> Iterator[Entry]:
-        """The reviews of these indices that stand, read a day at a time, since a large one is megabytes."""
-        for day in sorted(self.journal.days([ReviewDecided.TOPIC], first, last, through=self.batch)):
-            for entry in self.decisions(day, day, [ReviewDecided.TOPIC]):
-                if cast(ReviewDecided, entry.event).index in codes:
-                    yield entry
+    def reviews(self, code: str, first: date, last: date) -> Iterator[Entry]:
+        """An index's that stand, read a year at a time, since a large one is megabytes."""
+        for days in _years(first, last):
+            yield from self.decisions(*days, [ReviewDecided.TOPIC], code)
 
     def published(
         self, first: date | None, last: date | None, index: str | None = None
@@ -307,14 +318,15 @@ class LedgerView:
             if isinstance(event, PricesRecorded):
                 prices.append(event)
             elif isinstance(event, FactsRecorded):
-                facts[WEEKDAYS.on_or_after(event.day), type(event.rows[0])].append(event)
+                facts[WEEKDAYS.on_or_after(event.day), event.kind].append(event)
             elif isinstance(event, Decision) and self._stands(entry):
                 days[event.day].decisions.append(event)
                 days[event.day].decided_in = entry.batch
         for block in standing_blocks(prices):
             days[WEEKDAYS.on_or_after(block.day)].prices.append(block)
-        for (day, record), events in facts.items():
-            days[day].facts[record] = standing_facts(events)
+        for (day, kind), events in facts.items():
+            dated = standing_by_date(events)
+            days[day].facts[KINDS[kind]] = dated[0] if len(dated) == 1 else list(chain(*dated))
 
     def _stands(self, entry: Entry) -> bool:
         decision = cast(Decision, entry.event)
@@ -397,6 +409,11 @@ class LedgerView:
     @cached_property
     def withholding(self) -> WithholdingRates:
         return WithholdingRates(lambda: self.facts(Withholding))
+
+
+def _years(first: date, last: date) -> Iterator[tuple[date, date]]:
+    for year in range(first.year, last.year + 1):
+        yield max(date(year, 1, 1), first), min(date(year, 12, 31), last)
 
 
 def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:

@@ -1,6 +1,6 @@
 """State is arrays indexed by a security's number, called its slot here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -28,6 +28,8 @@ def per_security(dtype: type | str, blank: object) -> Any:
 
 
 def resized(array: NDArray[Any], size: int, blank: object = 0) -> NDArray[Any]:
+    if len(array) == size:
+        return array
     return np.concatenate([array[:size], np.full(max(size - len(array), 0), blank, array.dtype)])
 
 
@@ -58,6 +60,9 @@ class Register:
         if security not in self.slots:
             raise NotFoundError(f"There is no security {security!r}; {choices(security, self.slots)}")
         return self.slots[security]
+
+    def slots_of(self, securities: Iterable[str]) -> list[int]:
+        return list(map(self.slots.__getitem__, securities))
 
     def in_order(self, mask: Mask) -> Slots:
         """By id, not by slot: slots follow the order of recording, which must change no sum."""

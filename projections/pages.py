@@ -14,6 +14,12 @@ MARKET = ""  # in place of an index's code, for the steps that belong to none
 
 PageName = tuple[str, str]  # its kind, and an index's code
 
+_MARKET_PAGES = 16  # a month, so that one security's story need not unpack every other's
+
+
+def market_page(slot: int) -> PageName:
+    return f"{STEPS} {slot % _MARKET_PAGES}", MARKET
+
 
 class EventName(NamedTuple):
     """Names a fact or a decision. Its place in the journal is not known until it has been recorded."""

@@ -1,10 +1,11 @@
 """Each company's ratings as they stood on a day. Only the rules read them, so they are no part of a state."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from attrs import Factory, frozen
 
+from ledger.columns import cells
 from ledger.facts import Rating
 
 
@@ -15,20 +16,25 @@ class Ratings:
     values: dict[str, dict[str, str]] = Factory(dict)
 
     def latest(self, company: str, measure: str) -> str | None:
-        history = self.values[measure].get(company) if measure in self.values else None
-        return history and history.rpartition("\n")[2]
+        return self.column([company], measure)[0]
+
+    def column(self, companies: Iterable[str], measure: str) -> list[str | None]:
+        """Each company's latest value."""
+        histories = map(self.values.get(measure, {}).get, companies)
+        return [history and history.rpartition("\n")[2] for history in histories]
 
     def history(self, company: str, measure: str) -> list[str]:
         return self.values.get(measure, {}).get(company, "").splitlines()
 
-    def after(self, rows: Iterable[Rating], day: date) -> "Ratings":
-        """`rows` are those dated since, through that day, in date order."""
+    def after(self, dated: Iterable[Sequence[Rating]], day: date) -> "Ratings":
+        """`dated` has the rows of each date since, through that day."""
         changed: dict[str, dict[str, str]] = {}
-        for row in rows:
-            if (values := changed.get(row.measure)) is None:
-                values = changed[row.measure] = dict(self.values.get(row.measure, {}))
-            if (history := values.get(row.company)) is None:
-                values[row.company] = row.value
-            elif history.rpartition("\n")[2] != row.value:
-                values[row.company] = f"{history}\n{row.value}"
+        for rows in dated:
+            for company, measure, value in cells(rows, "company", "measure", "value"):
+                if (values := changed.get(measure)) is None:
+                    values = changed[measure] = dict(self.values.get(measure, {}))
+                if (history := values.get(company)) is None:
+                    values[company] = value
+                elif history != value and history.rpartition("\n")[2] != value:
+                    values[company] = f"{history}\n{value}"
         return Ratings(day, self.values | changed)

@@ -162,7 +162,7 @@ class Replay:
             today.index_days[code] = IndexDay(today, market, day, running[code], rules, weighting, close)
             if opening.endings:  # before any index changes, since a whole series shares its buyers' waits
                 membership.note_buyers(today.index_days[code])
-        changed = np.unique([change.slot for change in opening.changes]) if opening.changes else None
+        changed = np.array(sorted(opening.changes_by_slot())) if opening.changes else None
         for index_day in today.index_days.values():
             self._open_index(index_day, changed)
         if self.state.fund:

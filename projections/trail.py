@@ -12,7 +12,7 @@ from ledger.decisions import IndexLaunched, SuspensionTicked
 from ledger.facts import ShareReport
 from projections.index.amendments import Amendment, Position, amendments
 from projections.index.day import IndexDay, ReplayDay
-from projections.pages import AMENDMENTS, MARKET, STEPS, EventName, PageName
+from projections.pages import AMENDMENTS, STEPS, EventName, PageName, market_page
 
 
 @define(eq=False)
@@ -28,9 +28,14 @@ class Trail:
 
     def note_close(self, today: ReplayDay) -> None:
         day, ids = today.date.isoformat(), today.market.register.ids
-        steps = {code: _index_steps(each) for code, each in today.index_days.items()}
-        for code, own in (steps | {MARKET: _market_steps(today)}).items():
-            self._write((STEPS, code), [(ids[slot], day, *words, *source) for slot, *words, source in own])
+        rows: dict[PageName, list[tuple[str, ...]]] = {}
+        for code, index_day in today.index_days.items():
+            for slot, kind, words, source in _index_steps(index_day):
+                rows.setdefault((STEPS, code), []).append((ids[slot], day, kind, words, *source))
+        for slot, kind, words, source in _market_steps(today):
+            rows.setdefault(market_page(slot), []).append((ids[slot], day, kind, words, *source))
+        for name, own in rows.items():
+            self._write(name, own)
 
     def _write(self, name: PageName, rows: Sequence[Sequence[object]]) -> None:
         if rows:

@@ -172,9 +172,9 @@ class MemoryCaches:
         root, parts = found[-1]
         return unpack(root, _fetch(parts), only, self._memo, fund=fund, trail=trail)
 
-    def pages(self, batch, first, last, kind, codes):
+    def pages(self, batch, first, last, wanted):
         return {
-            day: pages_of([root], _fetch(parts), kind, codes)[0]
+            day: pages_of([root], _fetch(parts), wanted)[0]
             for _, day in self._checkpoints
             for root, parts in _serving(self._checkpoints, batch, None, max(day, first), min(day, last))
         }

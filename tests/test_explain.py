@@ -255,3 +255,15 @@ def test_an_amended_rulebook_is_the_cause_of_the_divisors_change(books):
     rows = books.explain("X")
     assert parts(rows, "divisor") == pytest.approx({("IC", "A"): -9.99, ("IC", "B"): -19.98})
     assert {(row.source, row.batch) for row in rows[3:]} == {("rulebook.toml", 3)}
+
+
+def test_securities_can_be_asked_for_one(books):
+    books.start(outside=["B"])
+    books.load(securities="date,security,name,currency\n2021-02-01,C,Later plc,USD")
+    books.publish()
+    assert [(row.security, row.indices) for name in "ABC" for row in books.securities(name)] == [
+        ("A", "X"),
+        ("B", ""),
+    ]
+    with pytest.raises(NotFoundError, match="There is no security 'D'"):
+        books.securities("D")

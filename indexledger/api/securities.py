@@ -15,12 +15,14 @@ from indexledger.records.table import Records
 
 class SecurityMethods(Session):
     @query
-    def securities(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[Security]:
-        """Every security listed by a close, by default the last, with the indices that hold it."""
+    def securities(
+        self, security: str | None = None, *, on: Day | None = None, known_at: Moment | None = None
+    ) -> Records[Security]:
+        """Every security listed by a close, or the one named, with the indices that hold it."""
         from indexledger.queries.securities import securities
 
         with self._view(known_at) as view:
-            return securities(view, day(on))
+            return securities(view, security, day(on))
 
     @query
     def security_history(

@@ -1,5 +1,6 @@
 """Follows a journal row by row, wherever the rows come from: a database, an export or a pack."""
 
+from collections.abc import Callable
 from datetime import date, datetime
 from typing import cast
 
@@ -19,8 +20,9 @@ _TYPES = (int, int, str, str | None, str, bytes, str, int, str | None)
 class Chain:
     """After a bad row it takes up the chain again from that row, so that one fault is one finding."""
 
-    def __init__(self) -> None:
-        self.findings = Findings()
+    def __init__(self, saw: Callable[[int, Event], object] = lambda *_: None) -> None:
+        """`saw` is given each event that decodes, with its position."""
+        self.findings, self._saw = Findings(), saw
         self.head = GENESIS
         self.position = self.batches = self.events = 0
         self._sealed_position = 0
@@ -72,6 +74,7 @@ class Chain:
             why = f". {str(error).rstrip('.')}" if isinstance(error, StorageError) else ""
             self._fault("decoding", row.position, f"the event ({row.topic[:60]}) cannot be decoded{why}")
             return
+        self._saw(row.position, event)
         if problem := self._misfit(row, event):
             self._fault("misfit", row.position, problem)
         if not self._is_broken:  # or one altered event would be many findings

@@ -10,6 +10,7 @@ from uuid import uuid4
 
 from attrs import field, frozen
 
+from indexledger.garbage import collect_seldom
 from indexledger.progress import Progress
 from ledger.database import Database
 from ledger.errors import LedgerError, MissingExtraError, StorageError
@@ -123,6 +124,8 @@ class Cluster:
                     Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
                 )
                 client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+                if not self.scheduler:
+                    client.run(collect_seldom)
             except (OSError, ValueError, RuntimeError, TypeError) as error:
                 raise LedgerError(
                     f"The Dask cluster cannot be used: {error}. Check its address and its workers, "

@@ -18,6 +18,7 @@ from ledger.database import Database
 from ledger.entries import JOURNAL
 from ledger.errors import CalculationError, InputError, LedgerError, Problem, StorageError
 from ledger.journal import Journal
+from ledger.subjects import SUBJECTS
 from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
@@ -45,7 +46,7 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
         current = caches_of(view.journal).are_current
-        for table in (LEVELS, CHECKPOINTS, USES, PARTS, RATINGS) if current else ():
+        for table in (LEVELS, CHECKPOINTS, USES, PARTS, RATINGS, SUBJECTS) if current else ():
             query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
             try:
                 for rows in view.journal.connection.execute(query).partitions():

@@ -12,7 +12,7 @@ from indexledger.progress import Progress
 from ledger.days import WEEKDAYS
 from ledger.reference import Rulebooks
 from ledger.view import LedgerView
-from projections.caches.packing import pack, unpack
+from projections.caches.packing import Packer, unpack
 from projections.caches.parts import Parts
 from projections.caches.standing import keep_ratings
 from projections.caches.store import caches_of
@@ -37,7 +37,7 @@ class Partition:
     roots: dict[date, str] = Factory(dict)
     parts: Parts = Factory(dict)  # compressed
 
-    def keep(self, day: date, state: State) -> None:
+    def keep(self, day: date, state: State, packer: Packer) -> None:
         running, skipped = state.indices.running, state.indices.skipped
         own = Indices({code: running[code] for code in self.codes if code in running}, skipped)
         fund = state.fund and evolve(
@@ -48,7 +48,7 @@ class Partition:
         trail = state.trail and Trail(
             {name: page for name, page in state.trail.pages.items() if name[1] in codes}
         )
-        self.roots[day], parts = pack(State(day, market, own, fund, trail))
+        self.roots[day], parts = packer.pack(State(day, market, own, fund, trail))
         self.parts |= {name: zlib.compress(parts[name], 1) for name in parts if name not in self.parts}
 
     def fetch(self, names: Collection[str]) -> Parts:
@@ -97,9 +97,9 @@ def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
 def _replay(view: LedgerView, partition: Partition) -> Partition:
     # A new one, since Dask may run a task again with the same argument.
     partition, last = Partition(partition.codes, partition.has_market), view.closed or date.min
-    replay = Replay(view, State.empty(), only=partition.codes)
+    replay, packer = Replay(view, State.empty(), only=partition.codes), Packer()
     for today in replay.days(last):
         partition.figures += [each for each in today.figures if each.code in partition.codes]
         if today.date == last or is_month_end(today.date):
-            partition.keep(today.date, replay.state)
+            partition.keep(today.date, replay.state, packer)
     return partition

@@ -27,7 +27,7 @@ from ledger.errors import CalculationError
 from ledger.view import LedgerView, Published
 from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.levels import LEVELS
-from projections.caches.packing import pack
+from projections.caches.packing import Packer, pack
 from projections.caches.standing import ratings_on
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
@@ -82,7 +82,7 @@ class StretchCheck:
         self._is_now = stretch.batch == latest.batch
         self._view = latest if self._is_now else latest.at(stretch.batch)
         self._plan, self._trusted, self._stretch = plan, trusted, stretch
-        self._outcome = Outcome()
+        self._outcome, self._packer = Outcome(), Packer()
         self._found = self._outcome.findings
         self._read_through = date.min
         self._publications: dict[date, list[Entry]] = {}
@@ -233,7 +233,7 @@ class StretchCheck:
 
     def _problem_with(self, checkpoint: TrustedCheckpoint, state: State) -> str | None:
         connection = self._view.journal.connection
-        root, parts = pack(state)
+        root, parts = self._packer.pack(state)
         try:
             stored = Checkpoints(connection).load(checkpoint.root)
             if checkpoint.root != root:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from indexledger.audit.history import BatchHistory
 from ledger.view import LedgerView
 from projections.caches.checkpoints import Checkpoints
-from projections.caches.packing import pack, unpack
+from projections.caches.packing import Packer, unpack
 from projections.caches.parts import Parts
 from projections.state import State
 
@@ -27,12 +27,12 @@ class TrustedCheckpoints:
         self, history: BatchHistory, scratch: Path, assumed: Iterable[TrustedCheckpoint] = ()
     ) -> None:
         self._history, self._scratch = history, scratch
-        self._assumed = set(assumed)
+        self._assumed, self._packer = set(assumed), Packer()
         self._own: set[TrustedCheckpoint] = set()
         self.confirmed: set[TrustedCheckpoint] = set()
 
     def keep(self, view: LedgerView, day: date, state: State) -> None:
-        root, parts = pack(state)
+        root, parts = self._packer.pack(state)
         for name, data in parts.items():
             if not (self._scratch / name).exists():
                 (self._scratch / name).write_bytes(zlib.compress(data, 1))

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from indexledger.audit.chain import Chain
 from indexledger.audit.cluster import Cluster
-from indexledger.audit.findings import CHAIN, CLOCK, EDITION, HEAD, SIGNATURE, STORAGE, Findings
+from indexledger.audit.findings import CACHE, CHAIN, CLOCK, EDITION, HEAD, SIGNATURE, STORAGE, Findings
 from indexledger.audit.plan import Plan, Stretch, plan
 from indexledger.audit.rows import RAW_JOURNAL, read_rows
 from indexledger.audit.storage import check_guards, check_structure
@@ -24,7 +24,9 @@ from indexledger.records.table import Records
 from ledger import editions
 from ledger.days import WEEKDAYS
 from ledger.errors import LedgerError
+from ledger.events import Event
 from ledger.journal import Journal
+from ledger.subjects import stored_subjects, subjects_of
 from ledger.view import LedgerView
 
 _PIECES_PER_WORKER = 2  # so that one slow piece does not leave the other workers idle
@@ -99,9 +101,16 @@ def report(chain: Chain, outcome: Outcome) -> Verification:
 def _follow_chain(
     connection: sa.Connection, anchors: Anchors, findings: Findings, progress: Progress
 ) -> Chain:
-    chain, head = Chain(), anchors.head
+    subjects: dict[int, str] = {}
+
+    def check_subjects(position: int, event: Event) -> None:
+        if position in subjects and subjects[position] != subjects_of(event):
+            findings.add(CACHE, "the cached subjects of an event are not its own", sort="subjects")
+
+    chain, head = Chain(check_subjects), anchors.head
     holds_head = head is None
     try:
+        subjects |= stored_subjects(connection)
         total = connection.scalar(sa.select(sa.func.max(RAW_JOURNAL.c.position))) or 0
         for row in read_rows(connection):
             chain.follow(row)

@@ -20,6 +20,7 @@ Db = Annotated[
     ),
 ]
 Index = Annotated[str, Argument(metavar="INDEX", help="The index's code.", show_default=False)]
+OneSecurity = Annotated[str | None, Argument(metavar="[SECURITY]", help="One security. By default all.")]
 ProposalBatch = Annotated[int, Argument(metavar="BATCH", help="The proposal's batch.", show_default=False)]
 
 Format = Annotated[Style, Option("--format", help="csv and json have full precision.", case_sensitive=False)]

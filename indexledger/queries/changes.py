@@ -14,6 +14,6 @@ from projections.pages import AMENDMENTS, read_amendments
 def changes(view: LedgerView, code: str, first: date | None, last: date | None) -> Records[Change]:
     first, last = closed_range(view, code, first, last)
     weekday_figures(view, code, last, last)  # which refuses an index that does not run
-    months = monthly_pages(view, AMENDMENTS, [code], first, last)
-    rows = (row for pages in months for row in read_amendments(pages.get(code, b"")))
+    months = monthly_pages(view, [(AMENDMENTS, code)], first, last)
+    rows = (row for pages in months for row in read_amendments(pages.get((AMENDMENTS, code), b"")))
     return Records(Change, (Change(*row) for row in rows if first <= row[0] <= last))

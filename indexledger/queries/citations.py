@@ -1,5 +1,6 @@
 """From a fact, a price or a decision back to the event that recorded it."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import cache
 from typing import NamedTuple, cast
@@ -12,6 +13,8 @@ from ledger.facts import KINDS, Fact, Listing, ShareReport
 from ledger.prices import PriceBlock
 from ledger.view import LedgerView
 from projections.pages import EventName
+
+Origin = tuple[Fact, Entry, int]  # a row, with the event and the line that it came from
 
 
 class Citation(NamedTuple):
@@ -31,6 +34,13 @@ class Citations:
         self._reports: dict[int, dict[str, list[tuple[date, Citation]]]] = {}
         # A review cites one decision hundreds of times.
         self._citations = cache(self._of_day)
+        self._mentions: dict[tuple[type[Fact], str], list[Origin]] = {}
+
+    def rows_naming(self, record: type[Fact], name: str) -> list[Origin]:
+        """Those that stand, of any date."""
+        if (record, name) not in self._mentions:
+            self._mentions[record, name] = list(self._view.origins(record, mentioning=name).values())
+        return self._mentions[record, name]
 
     def entry(self, entry: Entry, line: int | None = None) -> Citation:
         header, source = self._view.header(entry.batch), getattr(entry.event, "source", "")
@@ -45,7 +55,11 @@ class Citations:
         day = date.fromisoformat(source.day)
         if source.kind == ShareReport.KIND and not source.name:
             return self.share_report(self._security or "", day)
-        mentioning = self._security if self._security in source.name.split("\n") else None
+        names = source.name.split("\n")
+        if source.kind in KINDS:
+            mentioning = self._security if self._security in names else None
+        else:
+            mentioning = names[0] or None  # its index
         return self.entry(*self._citations(source.kind, day, mentioning)[source])
 
     def _of_day(
@@ -54,7 +68,7 @@ class Citations:
         if kind in KINDS:
             origins = self._view.origins(KINDS[kind], day, day, mentioning=mentioning).values()
             return {EventName.of(row): (entry, line) for row, entry, line in origins}
-        entries = self._view.decisions(day, day, [kind])
+        entries = self._view.decisions(day, day, [kind], mentioning)
         return {EventName.of(cast(Decision, entry.event)): (entry, None) for entry in entries}
 
     def prices(self, day: date) -> dict[int, Citation]:
@@ -84,13 +98,14 @@ class Citations:
 
     def _reports_of(self, year: int) -> dict[str, list[tuple[date, Citation]]]:
         if year not in self._reports:
-            days = date(year, 1, 1), date(year, 12, 31)
-            origins: list[tuple[Listing | ShareReport, Entry, int]] = [
-                *self._view.origins(Listing, *days, mentioning=self._security).values(),
-                *self._view.origins(ShareReport, *days, mentioning=self._security).values(),
-            ]
+            origins = [each for record in (Listing, ShareReport) for each in self._of_year(record, year)]
             found = self._reports[year] = {}
             for row, entry, line in sorted(origins, key=lambda origin: origin[0].date):
-                if row.shares:
+                if isinstance(row, Listing | ShareReport) and row.shares:
                     found.setdefault(row.security, []).append((row.date, self.entry(entry, line)))
         return self._reports[year]
+
+    def _of_year(self, record: type[Fact], year: int) -> Iterable[Origin]:
+        if self._security is None:
+            return self._view.origins(record, date(year, 1, 1), date(year, 12, 31)).values()
+        return [each for each in self.rows_naming(record, self._security) if each[0].date.year == year]

@@ -1,6 +1,6 @@
 """A recorded review, or a preview of one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import cast
 
@@ -10,12 +10,15 @@ from indexledger.records.answers import ReviewLine
 from indexledger.records.table import Records
 from indexledger.rules.deciders import Administrator, D
 from indexledger.rules.review import hold_review
+from ledger.columns import cells
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewDecided
 from ledger.errors import NotFoundError
+from ledger.facts import Listing
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
+from projections.market.state import Market
 from projections.schedule import effective_day, next_nominal_day, review_dates
 
 _STEP_BACK = timedelta(days=62)
@@ -37,15 +40,13 @@ def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
         if on and on > WEEKDAYS.after(day)
         else []
     )
-    return _lines(view, decision, "The", notes)
+    return _lines(view, decision, _recorded_names(view, decision.day), "The", notes)
 
 
 def last_review(view: LedgerView, code: str, day: date) -> ReviewDecided | None:
     while day >= view.rulebooks.launch_day(code):
-        entries = view.decisions(day - _STEP_BACK, day, [ReviewDecided.TOPIC])
-        decisions = [cast(ReviewDecided, entry.event) for entry in entries]
-        if own := [decision for decision in decisions if decision.index == code]:
-            return max(own, key=lambda decision: decision.day)
+        if entries := view.decisions(day - _STEP_BACK, day, [ReviewDecided.TOPIC], code):
+            return max((cast(ReviewDecided, each.event) for each in entries), key=lambda each: each.day)
         day -= _STEP_BACK + ONE_DAY
     return None
 
@@ -64,14 +65,14 @@ def preview(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]
     *_, today = resume(view, day - ONE_DAY, decider).days(day)
     for decision in today.decisions:
         if isinstance(decision, ReviewDecided) and decision.index == code:
-            dates = review_dates(settings, calendar, friday)
+            dates, names = review_dates(settings, calendar, friday), _present_names(today.market)
             if decision.friday is None or dates.cutoff == day:
-                return _lines(view, decision, "A preview, recording nothing, of the", [])
+                return _lines(view, decision, names, "A preview, recording nothing, of the", [])
             note = (
                 f"A preview, recording nothing, of a review of {code} as if {day} were a cut-off. "
                 f"It is none: the review of {friday:%B %Y} is cut off on {dates.cutoff}."
             )
-            lines = _lines(view, decision, "", [])
+            lines = _lines(view, decision, names, "", [])
             return Records(ReviewLine, lines, [note, *lines.notes[1:]])
     return not_running(view, code)
 
@@ -102,9 +103,10 @@ class _Previewer(Administrator):
         return super().decide(kind, today, index_day, recorded)
 
 
-def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str]) -> Records[ReviewLine]:
+def _lines(
+    view: LedgerView, decision: ReviewDecided, names: dict[str, str], lead: str, notes: list[str]
+) -> Records[ReviewLine]:
     places = {reserve.company: place for place, reserve in enumerate(decision.reserves, 1)}
-    names = _company_names(view, decision.day)
     lines = (
         ReviewLine(
             each.rank,
@@ -129,14 +131,26 @@ def _lines(view: LedgerView, decision: ReviewDecided, lead: str, notes: list[str
     return Records(ReviewLine, lines, [f"{lead} {what}.", *filter(None, [decision.note]), *notes])
 
 
-def _company_names(view: LedgerView, day: date) -> dict[str, str]:
-    """From the listings alone, since a preview may lie beyond the last close."""
+def _recorded_names(view: LedgerView, day: date) -> dict[str, str]:
+    """From the listings alone, so that a recorded review can be read with no replay."""
     lines: dict[str, tuple[str, str]] = {}
-    for row in sorted((row for row in view.listings if row.date <= day), key=lambda row: row.date):
-        company, name = lines.get(row.security, (row.security, ""))
-        lines[row.security] = row.company or company, row.name or name
+    for rows in view.by_date(Listing, date.min, day):
+        for security, company, name in cells(rows, "security", "company", "name"):
+            former = lines.get(security, (security, ""))
+            lines[security] = company or former[0], name or former[1]
+    return _company_names(lines[security] for security in sorted(lines))
+
+
+def _present_names(market: Market) -> dict[str, str]:
+    listings = market.listings
+    slots = market.register.in_order(listings.listed > 0).tolist()
+    return _company_names((listings.company[slot], listings.name[slot]) for slot in slots)
+
+
+def _company_names(lines: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Each line is a company and a security's name, in the order of the securities' ids."""
     names: dict[str, list[str]] = {}
-    for _, (company, name) in sorted(lines.items()):
+    for company, name in lines:
         names.setdefault(company, []).append(name)
     return {company: " / ".join(dict.fromkeys(each)) for company, each in names.items()}
 

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import numpy as np
+
 from indexledger.queries.dates import stand_in
 from indexledger.queries.replaying import state_on
 from indexledger.records.explanations import Security
@@ -14,7 +16,7 @@ from ledger.view import LedgerView
 from projections.market.state import Market
 
 
-def securities(view: LedgerView, on: date | None) -> Records[Security]:
+def securities(view: LedgerView, security: str | None, on: date | None) -> Records[Security]:
     listings = view.span(fact_topics(Listing.KIND))
     if listings is None:
         return Records(Security, [])
@@ -28,8 +30,11 @@ def securities(view: LedgerView, on: date | None) -> Records[Security]:
         return Records(Security, [])
     state = state_on(view, min(day, last), None if view.closed else ())
     market, holders = state.market, dict[int, list[str]]()
+    wanted = market.listings.listed > 0
+    if security is not None:
+        wanted &= np.arange(len(wanted)) == market.register.slot(security)
     for code, index in sorted(state.indices.running.items()):
-        for slot in index.since.nonzero()[0].tolist():
+        for slot in (wanted & (index.since > 0)).nonzero()[0].tolist():
             holders.setdefault(slot, []).append(code)
     rows = (
         Security(
@@ -45,7 +50,7 @@ def securities(view: LedgerView, on: date | None) -> Records[Security]:
             market.listings.sedol[slot],
             market.listings.sector[slot],
         )
-        for slot in market.register.in_order(market.listings.listed > 0).tolist()
+        for slot in market.register.in_order(wanted).tolist()
     )
     return Records(Security, rows, stand_in(on, day))
 

@@ -31,7 +31,7 @@ from ledger.facts import (
     UniverseChange,
 )
 from ledger.view import LedgerView
-from projections.pages import MARKET, STEPS, read_steps
+from projections.pages import STEPS, market_page, read_steps
 from projections.replay import register_of
 
 # In the order in which a day takes them. What the replay adds to a day comes after.
@@ -55,7 +55,7 @@ def explain_security(view: LedgerView, code: str, security: str, on: date | None
     *_, today = replay_before(view, day, day, [code]).days(day)
     if code not in today.index_days:
         not_running(view, code)
-    history = sorted([*facts, *story.steps(first, day)], key=lambda entry: entry.date)
+    history = sorted([*facts, *story.steps(slot, first, day)], key=lambda entry: entry.date)
     return Records(
         TimelineEntry, [*SecurityStatus(today, slot, history, story.rows, story.cite).entries(code), *history]
     )
@@ -74,9 +74,8 @@ class _Story:
     def facts(self, last: date) -> Iterator[TimelineEntry]:
         for record, kind in _KINDS.items():
             names = sorted(self._companies) if record is Rating else [self._security]
-            origins = (self._view.origins(record, last=last, mentioning=name) for name in names)
-            for row, entry, line in (origin for each in origins for origin in each.values()):
-                if self._concerns(row):
+            for row, entry, line in (each for name in names for each in self.cite.rows_naming(record, name)):
+                if row.date <= last and self._concerns(row):
                     insort(self.rows, row, key=lambda each: each.date)
                     index = getattr(row, "index", None) or None
                     step = _entry(row.date, kind, index, self._detail(row), self.cite.entry(entry, line))
@@ -116,13 +115,14 @@ class _Story:
                 return self._whose(row) + row_words(row).removeprefix("action ")
         return row_words(row)
 
-    def steps(self, first: date, last: date) -> Iterator[TimelineEntry]:
+    def steps(self, slot: int, first: date, last: date) -> Iterator[TimelineEntry]:
         """What the days did to it. Within a day, they are in the order in which it takes them."""
         codes = [code for code in self._view.rulebooks.codes if code in self._codes]
+        wanted = [market_page(slot), *((STEPS, code) for code in codes)]
         found = [
             (step, code)
-            for pages in monthly_pages(self._view, STEPS, [MARKET, *codes], first, last)
-            for code, page in pages.items()
+            for pages in monthly_pages(self._view, wanted, first, last)
+            for (_, code), page in pages.items()
             for step in read_steps(page, self._security)
             if first <= step.day <= last
         ]
@@ -140,7 +140,7 @@ class _Story:
 
     def _verdicts(self, first: date, last: date) -> Iterator[TimelineEntry]:
         listings = [row for row in self.rows if isinstance(row, Listing)]
-        for entry in self._view.reviews(self._codes, first, last):
+        for entry in (each for code in self._codes for each in self._view.reviews(code, first, last)):
             review = cast(ReviewDecided, entry.event)
             named = [row.company for row in listings if row.company and row.date <= review.day]
             if verdict := verdict_on(review, named[-1] if named else self._security):

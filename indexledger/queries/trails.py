@@ -8,29 +8,28 @@ from ledger.days import ONE_DAY, WEEKDAYS, month_end
 from ledger.view import LedgerView
 from projections.caches.parts import Pages
 from projections.caches.store import caches_of
+from projections.pages import PageName
 
 if TYPE_CHECKING:
     from projections.replay import Replay
 
 
-def monthly_pages(
-    view: LedgerView, kind: str, codes: Collection[str], first: date, last: date
-) -> Iterator[Pages]:
+def monthly_pages(view: LedgerView, wanted: Collection[PageName], first: date, last: date) -> Iterator[Pages]:
     """For each month that a period of closed days touches. They may hold days on either side of it."""
     ends = list(_month_ends(first, last, view.closed or date.min))
     replay: Replay | None = None
     for year in sorted({day.year for day in ends}):  # to bound the memory
         days = [day for day in ends if day.year == year]
-        cached = caches_of(view.journal).pages(view.batch, days[0], days[-1], kind, codes)
+        cached = caches_of(view.journal).pages(view.batch, days[0], days[-1], wanted)
         for day in days:
             if day in cached:
                 replay = None
                 yield cached[day]
             else:
-                replay = replay or _resume(view, min(day, last), codes)
+                replay = replay or _resume(view, min(day, last), [code for _, code in wanted])
                 trail = replay.run(min(day, last)).trail
                 pages = trail.pages if trail else {}
-                yield {code: bytes(pages[kind, code]) for code in codes if (kind, code) in pages}
+                yield {name: bytes(pages[name]) for name in wanted if name in pages}
 
 
 def _month_ends(first: date, last: date, closed: date) -> Iterator[date]:

@@ -30,20 +30,25 @@ class Judgement:
 def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, Judgement]:
     index_day, market = context.index_day, context.index_day.market
     checks = [check for screening in SCREENINGS if (check := screening(context))]
+    companies: dict[str, list[Candidate]] = {}
+    for each in context.candidates:
+        companies.setdefault(each.company, []).append(each)
+    ruled = set(index_day.today.rulings.securities)
     judgements = {}
-    for company, slots in market.listings.by_company(context.slots).items():
+    for company, lines in companies.items():
         judgement = judgements[company] = Judgement()
-        as_member, said = company in context.standing.members, {}
-        if as_member and not any(map(index_day.index.holds, slots)) and index_day.rules.series:
+        said = {}
+        if lines[0].as_member and index_day.rules.series and not any(line.held for line in lines):
             judgement.reasons.append(f"is judged as a member of the {index_day.rules.series} series")
-        for slot in slots:
-            candidate = Candidate(slot, company, index_day.index.holds(slot), as_member)
+        for candidate in lines:
+            slot, security = candidate.slot, market.id(candidate.slot)
             if slot in in_universe:
                 eligible, reasons = _judge_line(context, candidate, checks, judgement)
             else:
                 eligible, reasons = False, [_why_outside(index_day, company)]
             if (
-                candidate.held
+                security in ruled
+                and candidate.held
                 and can_hold(index_day, slot)
                 and (ruling := protection(index_day, slot, against=Cause.REVIEW))
             ):
@@ -51,7 +56,7 @@ def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, 
                 reasons.append(f"is kept by the {ruling.cite()}")
             if eligible:
                 judgement.lines.append(slot)
-            said[market.id(slot)] = reasons
+            said[security] = reasons
         judgement.reasons += _merged(said)
     return judgements
 
@@ -119,14 +124,13 @@ def _at_risk(
 
 
 def _spin_off_exemption(context: ScreenContext, candidate: Candidate) -> str | None:
-    spin_off = context.index_day.market.quotes.origins.get(candidate.slot)
     settings = context.index_day.rules.between_reviews
     months = settings.spin_off_screen_months
     if (
         months
-        and spin_off
-        and not spin_off.merged
         and candidate.held
+        and (spin_off := context.index_day.market.quotes.origins.get(candidate.slot))
+        and not spin_off.merged
         and not context.has_waited(spin_off.day, months)
     ):
         return f"was spun off on {spin_off.day}, and is not screened for {months} months{cite(settings.rule)}"

@@ -1,6 +1,7 @@
 """A new issue joins after its first few days, without waiting for a review (EO 6.1.1)."""
 
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from indexledger.rules.lookback import Lookback
 from indexledger.rules.new_issues import issued_on, parent_took
 from indexledger.rules.screens.context import ScreenContext
 from indexledger.rules.series import standing
+from ledger.days import Calendar
 from ledger.decisions import NewIssueAdded
 from ledger.rulebook import cite
 from projections.index.day import IndexDay
@@ -58,5 +60,12 @@ def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
     issued, calendar = issued_on(index_day, slot), index_day.market.calendar(slot)
     if issued is None:
         return None
-    last = calendar.after(calendar.on_or_after(issued), days - 1)
-    return last if index_day.calendar.after(last) == index_day.day else None
+    last, entry = _wait(issued, days, calendar, index_day.calendar)
+    return last if entry == index_day.day else None
+
+
+@lru_cache(maxsize=4096)  # each index asks of each recent issue, every day
+def _wait(issued: date, days: int, exchange: Calendar, index: Calendar) -> tuple[date, date]:
+    """Its last day, and the open after that."""
+    last = exchange.after(exchange.on_or_after(issued), days - 1)
+    return last, index.after(last)

@@ -128,7 +128,7 @@ def _prospective(today: ReplayDay, name: str, friday: date | None) -> Mask:
     if pending is None or pending.friday != friday:
         return members
     decided = _prospective(today, parent.rules.include or "", friday)
-    decided[[today.market.register.slots[security] for security in pending.members]] = True
+    decided[today.market.register.slots_of(pending.members)] = True
     return decided
 
 

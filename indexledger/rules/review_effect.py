@@ -29,7 +29,7 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
         return []
     market, index, size = index_day.market, index_day.index, index_day.rules.size
     note = f"Review cut off on {pending.cutoff}"
-    decided = [market.register.slots[security] for security in pending.members]
+    decided = market.register.slots_of(pending.members)
     chosen = {slot: note for slot in decided if _still_stands(index_day, pending, slot)}
     chosen |= {
         slot: note for slot in index_day.members() if protection(index_day, slot, against=Cause.REVIEW)
@@ -81,9 +81,9 @@ def _failed_while_untraded(
     review, market = index_day.rules.review, index_day.market
     if review is None or market.id(slot) not in pending.untraded:
         return False
-    check = thresholds.screening(_context(index_day, lookback, review, pending, [slot], pending.cutoff))
+    context = _context(index_day, lookback, review, pending, [slot], pending.cutoff)
     entrant = Candidate(slot, market.listings.company[slot], held=False, as_member=False)
-    return check is not None and any(found.result is Result.FAIL for found in check(entrant))
+    return any(found.result is Result.FAIL for found in thresholds.results_of(context, [entrant])[entrant])
 
 
 def _context(

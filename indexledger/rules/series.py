@@ -43,7 +43,7 @@ def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -
         barred |= {name: max(day, barred.get(name, day)) for name, day in history.barred.items()}
     # A member's own clock counts, so that an index reviewed more often does not hasten the others. It takes
     # over a running clock only when it is new here: at the launch, or by a move as the last review applied.
-    joined = {company[slot]: index.since.item(slot) for slot in index_day.members()}
+    joined = {company[slot]: index.since.item(slot) for slot in index_day.members()} if at_risk else {}
     at_risk = {
         name: since
         for name, since in at_risk.items()

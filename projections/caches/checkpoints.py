@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from ledger.memo import Memo
 from projections.caches.parts import Pages, Parts, digest, pages_of
 from projections.caches.validity import is_a_replacement, outdated, valid_at
+from projections.pages import PageName
 
 if TYPE_CHECKING:
     from projections.caches.packing import Packer
@@ -74,14 +75,12 @@ class Checkpoints:
                 continue  # an earlier one gives the same answer, and `verify` reports this one
         return None
 
-    def pages(
-        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
-    ) -> dict[date, Pages]:
+    def pages(self, batch: int, first: date, last: date, wanted: Collection[PageName]) -> dict[date, Pages]:
         within = valid_at(CHECKPOINTS, batch), CHECKPOINTS.c.day.between(first, last)
         query = sa.select(CHECKPOINTS.c.day, CHECKPOINTS.c.root).where(*within)
         roots = {row.day: row.root for row in self._connection.execute(query)}
         try:
-            return dict(zip(roots, pages_of(list(roots.values()), self._fetch, kind, codes), strict=True))
+            return dict(zip(roots, pages_of(list(roots.values()), self._fetch, wanted), strict=True))
         except (DamagedCheckpointError, KeyError, TypeError, ValueError):
             return {}  # a replay gives the same, and `verify` reports the damage
 

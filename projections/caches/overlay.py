@@ -12,6 +12,7 @@ from projections.caches.parts import Pages
 from projections.caches.ratings import Snapshot
 from projections.caches.store import Caches, caches_of
 from projections.figures import Figures
+from projections.pages import PageName
 from projections.ratings import Ratings
 
 if TYPE_CHECKING:
@@ -38,10 +39,8 @@ class _OverlayCaches:
             min(batch, self._batch), self._limit(batch, day), only, fund=fund, trail=trail
         )
 
-    def pages(
-        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
-    ) -> dict[date, Pages]:
-        return self._stored.pages(min(batch, self._batch), first, self._limit(batch, last), kind, codes)
+    def pages(self, batch: int, first: date, last: date, wanted: Collection[PageName]) -> dict[date, Pages]:
+        return self._stored.pages(min(batch, self._batch), first, self._limit(batch, last), wanted)
 
     def snapshots(self) -> list[Snapshot]:
         return self._stored.snapshots()

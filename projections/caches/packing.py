@@ -1,15 +1,15 @@
 """A state as parts named by their digests.
 
-Arrays, columns of text, the market and each index are parts of their own, so whatever has not changed
-is shared between checkpoints, and a query unpacks only the indices that it needs. Nothing is pickled:
-a ledger may come from somebody else.
+Arrays, runs of a column of text, tables of entries, the market and each index are parts of their own, so
+whatever has not changed is shared between checkpoints, and a query unpacks only the indices that it needs.
+Nothing is pickled: a ledger may come from somebody else.
 """
 
 import json
 from collections.abc import Callable, Collection, MutableMapping
 from contextvars import ContextVar
 from datetime import date
-from typing import Any, get_args, get_origin
+from typing import Any, NamedTuple, get_args, get_origin
 
 import numpy as np
 
@@ -25,18 +25,24 @@ from projections.pages import MARKET
 from projections.state import State
 from projections.trail import Trail
 
+_RUN = 2048  # texts in a part. New securities come last, so a column's earlier runs seldom change.
+_RUNS_REMEMBERED = 512
+
 
 class Packer:
-    """Packs one state after another, sparing the work on columns of text that have not changed."""
+    """Packs one state after another, sparing the work on texts and entries that have not changed."""
 
     def __init__(self) -> None:
         self._parts: Parts = {}
-        self._texts: dict[int, tuple[list[str], str, bytes]] = {}
+        self._runs: dict[tuple[int, int], tuple[list[str], str, bytes]] = {}
+        # By the entry's identity, which stays its own while the entry is held here.
+        self._lines: dict[int, tuple[object, bytes]] = {}
+        self._former_lines = self._lines
 
     def pack(self, state: State) -> tuple[str, Parts]:
         """The root's digest, and every part. Equal states give equal roots."""
         _packer.set(self)
-        self._parts = {}
+        self._parts, self._lines, self._former_lines = {}, {}, self._lines
         root: dict[str, Any] = {
             "day": str(state.day),
             "market": self._put_document(state.market),
@@ -54,14 +60,31 @@ class Packer:
         self._parts[name] = data
         return name
 
-    def put_texts(self, texts: Texts) -> str:
-        former = self._texts.get(id(texts))
-        if former is None or former[0] != texts:
-            data = canonical(texts)
-            former = self._texts[id(texts)] = list(texts), digest(data), data
-        _, name, data = former
-        self._parts[name] = data
-        return name
+    def put_texts(self, texts: Texts) -> list[str]:
+        names = []
+        for start in range(0, len(texts), _RUN):
+            run, former = texts[start : start + _RUN], self._runs.get((id(texts), start))
+            if former is None or former[0] != run:
+                data = canonical(run)
+                former = self._runs[id(texts), start] = run, digest(data), data
+            _, name, data = former
+            self._parts[name] = data
+            names.append(name)
+        return names
+
+    def put_entries(self, entries: MutableMapping[Any, Any], encode: Callable[[Any], Any]) -> str:
+        """A line of JSON with the keys, and then one for each entry."""
+        stored = entries.stored if isinstance(entries, LazyEntries) else entries
+        keys = sorted(stored)
+        lines = [canonical(keys)]
+        for entry in map(stored.__getitem__, keys):
+            if isinstance(entry, bytes):
+                lines.append(entry)
+            else:
+                known = self._former_lines.get(id(entry)) or (entry, canonical(encode(entry)))
+                self._lines[id(entry)] = known
+                lines.append(known[1])
+        return self.put(b"\n".join(lines) + b"\n")
 
     def _put_document(self, fold: Market | Index | Fund) -> str:
         others, self._parts = self._parts, {}
@@ -87,9 +110,10 @@ def unpack(
     running = {code: name for code, name in head["running"].items() if only is None or code in only}
     wanted = [head["market"], *running.values(), *([head["fund"]] if fund and head["fund"] else [])]
     documents = {name: json.loads(data) for name, data in fetch(wanted).items()}
-    _source.set(
-        (fetch({name for document in documents.values() for name in document["parts"]}), memo or Memo())
-    )
+    names = {name for document in documents.values() for name in document["parts"]}
+    remembered = (memo or Memo()).get("runs of texts", lambda: Memo(_RUNS_REMEMBERED))
+    runs = remembered.held(names)
+    _source.set(_Source(fetch(names - runs.keys()), runs, remembered))
     market = _CONVERTER.structure(documents[head["market"]]["fields"], Market)
     indices = {code: _CONVERTER.structure(documents[name]["fields"], Index) for code, name in running.items()}
     books = (
@@ -108,41 +132,56 @@ def unpack(
     return state
 
 
+class _Source(NamedTuple):
+    parts: Parts
+    runs: dict[str, list[str]]  # of texts, which an earlier checkpoint had too
+    remembered: Memo
+
+    def run(self, name: str) -> list[str]:
+        return self.runs.get(name) or self.remembered.get(name, lambda: json.loads(self.parts[name]))
+
+
 def _is_array(kind: Any) -> bool:
     return kind in (Floats, Counts, Days, Mask) or np.ndarray in (kind, get_origin(kind))
 
 
 def _array(pair: list[str], _: object) -> Any:
-    return np.frombuffer(_source.get()[0][pair[1]], pair[0]).copy()
+    return np.frombuffer(_source.get().parts[pair[1]], pair[0]).copy()
 
 
-def _texts(name: str, _: object) -> Texts:
-    parts, memo = _source.get()
-    return Texts(memo.get(name, lambda: json.loads(parts[name])))
+def _texts(names: list[str], _: object) -> Texts:
+    texts = Texts()
+    for name in names:
+        texts += _source.get().run(name)
+    return texts
 
 
-def _is_by_security(kind: Any) -> bool:
+def _is_entries(kind: Any) -> bool:
     return get_origin(kind) is MutableMapping
 
 
-def _entries_writer(kind: Any) -> Callable[[MutableMapping[int, Any]], dict[int, Any]]:
+def _entries_writer(kind: Any) -> Callable[[MutableMapping[Any, Any]], str]:
     encode = _CONVERTER.get_unstructure_hook(get_args(kind)[1])
-    return lambda entries: (
-        entries.stored(encode)
-        if isinstance(entries, LazyEntries)
-        else {slot: encode(entry) for slot, entry in entries.items()}
-    )
+    return lambda entries: _packer.get().put_entries(entries, encode)
 
 
-def _entries_reader(kind: Any) -> Callable[[dict[str, Any], object], LazyEntries[Any]]:
+def _entries_reader(kind: Any) -> Callable[[str, object], LazyEntries[Any, Any]]:
     entry_type = get_args(kind)[1]
     decode = _CONVERTER.get_structure_hook(entry_type)
-    return lambda stored, _: LazyEntries(stored, lambda entry: decode(entry, entry_type))
+
+    def read(name: str, _: object) -> LazyEntries[Any, Any]:
+        keys, *lines, _ = _source.get().parts[name].split(b"\n")
+        return LazyEntries(
+            dict(zip(json.loads(keys), lines, strict=True)),
+            lambda entry: decode(entry, entry_type),
+        )
+
+    return read
 
 
 # The converter's hooks are built once, so they find the packer or the parts of the moment here.
 _packer: ContextVar[Packer] = ContextVar("packer")
-_source: ContextVar[tuple[Parts, Memo]] = ContextVar("source")
+_source: ContextVar[_Source] = ContextVar("source")
 
 _CONVERTER = json_converter(forbid_extra_keys=True)  # or a renamed field would take its default unseen
 _CONVERTER.register_unstructure_hook_func(
@@ -153,5 +192,5 @@ _CONVERTER.register_unstructure_hook_func(
     lambda kind: kind is Texts, lambda texts: _packer.get().put_texts(texts)
 )
 _CONVERTER.register_structure_hook_func(lambda kind: kind is Texts, _texts)
-_CONVERTER.register_unstructure_hook_factory(_is_by_security, _entries_writer)
-_CONVERTER.register_structure_hook_factory(_is_by_security, _entries_reader)
+_CONVERTER.register_unstructure_hook_factory(_is_entries, _entries_writer)
+_CONVERTER.register_structure_hook_factory(_is_entries, _entries_reader)

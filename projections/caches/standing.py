@@ -28,7 +28,7 @@ def newest_snapshot(view: LedgerView, day: date, otherwise: Ratings) -> Ratings:
 
 
 def read_on(view: LedgerView, ratings: Ratings, day: date) -> Ratings:
-    return ratings.after(view.history(Rating, first=ratings.day + ONE_DAY, last=day), day)
+    return ratings.after(view.by_date(Rating, ratings.day + ONE_DAY, day), day)
 
 
 def mark(view: LedgerView, day: date) -> str | None:

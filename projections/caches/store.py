@@ -11,17 +11,19 @@ import sqlalchemy as sa
 from ledger import schema
 from ledger.editions import EDITION
 from ledger.journal import Journal
+from ledger.subjects import SUBJECTS
 from projections.caches import levels
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES, Checkpoints
 from projections.caches.parts import Pages
 from projections.caches.ratings import RATINGS, Snapshot, list_snapshots, read_snapshot, write_snapshot
 from projections.figures import Figures
+from projections.pages import PageName
 from projections.ratings import Ratings
 
 if TYPE_CHECKING:
     from projections.state import State
 
-LAYOUT = 4  # raise it with any change to a field of `State`, or to a cached table
+LAYOUT = 5  # raise it with any change to a field of `State`, or to a cached table
 
 STAMP = sa.Table(
     "cache_stamp",
@@ -43,9 +45,7 @@ class Caches(Protocol):
     ) -> "State | None":
         """The newest sound state on or before `day`, with `only` those indices and the parts asked for."""
 
-    def pages(
-        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
-    ) -> dict[date, Pages]:
+    def pages(self, batch: int, first: date, last: date, wanted: Collection[PageName]) -> dict[date, Pages]:
         """From the trail of each checkpoint in a period, by its day."""
 
     def snapshots(self) -> list[Snapshot]:
@@ -70,7 +70,7 @@ class Caches(Protocol):
     def drop_checkpoint(self, day: date) -> None: ...
 
     def reset(self) -> None:
-        """Empty them, and make them current."""
+        """Empty them of all that takes a replay, and make them current."""
 
 
 @singledispatch
@@ -81,7 +81,7 @@ def caches_of(journal: Journal) -> Caches:
 
 def dropped_tables(connection: sa.Connection) -> list[str]:
     """Those of the caches that the schema should have. `reset` makes them again."""
-    newer = [STAMP.name, RATINGS.name] if schema.is_newest(connection) else []
+    newer = [STAMP.name, RATINGS.name, SUBJECTS.name] if schema.is_newest(connection) else []
     names = ["levels", "checkpoints", "checkpoint_parts", "parts", *newer]
     return [name for name in names if schema.lacks(connection, name)]
 
@@ -99,7 +99,7 @@ def cache_id(connection: sa.Connection) -> str | None:
 
 class SqlCaches:
     def __init__(self, journal: Journal) -> None:
-        self._connection = journal.connection
+        self._journal, self._connection = journal, journal.connection
         self._checkpoints = Checkpoints(journal.connection, journal.memo)
 
     @cached_property
@@ -115,10 +115,8 @@ class SqlCaches:
             self._checkpoints.latest(batch, day, only, fund=fund, trail=trail) if self.are_current else None
         )
 
-    def pages(
-        self, batch: int, first: date, last: date, kind: str, codes: Collection[str]
-    ) -> dict[date, Pages]:
-        return self._checkpoints.pages(batch, first, last, kind, codes) if self.are_current else {}
+    def pages(self, batch: int, first: date, last: date, wanted: Collection[PageName]) -> dict[date, Pages]:
+        return self._checkpoints.pages(batch, first, last, wanted) if self.are_current else {}
 
     def snapshots(self) -> list[Snapshot]:
         return list(list_snapshots(self._connection)) if self.are_current else []
@@ -151,5 +149,6 @@ class SqlCaches:
         levels.drop_levels(self._connection)
         self._checkpoints.drop_all()
         self._connection.execute(RATINGS.delete())
+        self._journal.note_subjects_again()
         stamp(self._connection)
         self.are_current = True

@@ -53,7 +53,7 @@ def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
         history.friday = review.friday
         market, held = index_day.market, index_day.index.since > 0
         left_out = ((index_day.universe > 0) | held) & (market.quotes.first_day > 0) & ~index_day.included()
-        left_out[[market.register.slots[security] for security in review.members]] = False
+        left_out[market.register.slots_of(review.members)] = False
         untraded = _too_little_traded(index_day) & left_out & ~held
         index_day.index.rejected = left_out & ~untraded
         history.pending = PendingReview(
@@ -83,7 +83,7 @@ def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
     history, market = index_day.index.history, index_day.market
     if index_day.rules.review is not None:
         chosen, held = np.zeros(len(market.register), bool), index_day.index.since > 0
-        chosen[[market.register.slots[security] for security in decision.members]] = True
+        chosen[market.register.slots_of(decision.members)] = True
         for slot in market.register.in_order(held & ~chosen & ~index_day.included()).tolist():
             index_day.leave(slot, Cause.REVIEW, decision.notes.get(market.id(slot), "Review"), decision)
         for slot in market.register.in_order(chosen & ~held).tolist():
@@ -101,9 +101,9 @@ def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
     index_day.index.rejected[:] = False
     # Forget the old departures of ended securities, to keep checkpoints small.
     ended, since = market.listings.ended, index_day.day - _LONGEST_MEMORY
-    history.departures = {
-        slot: left for slot, left in history.departures.items() if left.day > since or not ended[slot]
-    }
+    for slot in [slot for slot in history.departures if ended.item(slot)]:
+        if history.departures[slot].day <= since:
+            del history.departures[slot]
 
 
 def _reinstated(index_day: IndexDay, decision: MemberReinstated) -> None:

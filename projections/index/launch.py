@@ -24,7 +24,7 @@ def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> Non
     market, index = index_day.market, index_day.index
     slots = []
     if review is not None and index_day.rules.review is not None:
-        chosen = [market.register.slots[security] for security in review.members]
+        chosen = market.register.slots_of(review.members)
         slots = [slot for slot in chosen if is_admissible(index_day, slot)]
     if not index_day.rules.universe:
         return  # its weighting takes its basket

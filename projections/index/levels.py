@@ -21,12 +21,14 @@ from projections.market.entitlements import Dividends, Payments
 from projections.market.state import Market
 from projections.sums import total
 
+_NOTHING = np.empty(0)
+
 
 def portfolio(market: Market, index: Index, rules: IndexRules) -> Portfolio:
     if index.portfolio is None:
         slots = market.register.in_order(index.since > 0)
-        places = np.full(len(index.since), -1, np.int32)
-        places[slots] = np.arange(len(slots), dtype=np.int32)
+        places = np.full(len(index.since), -1, np.intp)
+        places[slots] = np.arange(len(slots))
         currencies = market.quotes.currency[slots].astype(np.intp)
         index.portfolio = Portfolio(slots, currencies, _units(market, index, rules, slots), places)
     return index.portfolio
@@ -77,8 +79,9 @@ def member_values(
     if stated or index.written_off:
         for slot, price in (dict.fromkeys(index.written_off, 0.0) | (stated or {})).items():
             prices[held.slots == slot] = price
-    values: Floats = prices * market.rates.into(rules.currency)[held.currencies] * held.units
-    return values
+    prices *= market.rates.into(rules.currency)[held.currencies]
+    prices *= held.units
+    return prices
 
 
 def market_value(index_day: IndexDay, as_of: date, stated: dict[int, float] | None = None) -> float:
@@ -114,11 +117,16 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
 def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tuple[Slots, Floats]:
     """The places of the payments that reach a portfolio, and their values at the previous close's rates."""
     market = index_day.market
-    units = held.units_of(payments.slots)
-    places = units.nonzero()[0]
+    among = held.places[payments.slots]
+    places = (among >= 0).nonzero()[0]
+    if not len(places):
+        return places, _NOTHING
+    units = held.units[among[places]]
+    if np.count_nonzero(units) < len(units):
+        places, units = places[units != 0], units[units != 0]
     rates = market.rates.into(index_day.rules.currency)[payments.currencies]
-    values = (payments.amounts * rates * units)[places]
-    if len(places) and isnan(np.add.reduce(values)):
+    values = (payments.amounts * rates)[places] * units
+    if isnan(np.add.reduce(values)):
         place = places[np.isnan(values)][0]
         what = "dividend" if isinstance(payments, Dividends) else "weekend's move"
         purpose = f"the {what} of {market.id(payments.slots[place])} on {index_day.day}"

@@ -9,7 +9,6 @@ from projections.index.day import IndexDay, Move
 from projections.index.gate import obstacle
 from projections.index.rulings import protection, ruled_exit
 from projections.index.state import Cause
-from projections.market.changes import AmendmentKind
 from projections.market.opening import Newcomer
 
 
@@ -52,14 +51,9 @@ def _follow_departed(index_day: IndexDay) -> None:
         if (departure := index.history.departures.get(slot)) and departure.suspended:
             price = max(float(effect.on(exact(departure.price))), 0.0)
             index.history.departures[slot] = evolve(departure, price=price)
-    for change in opening.changes:
-        departure = index.history.departures.get(change.slot)
-        if not (departure and departure.suspended):
-            continue
-        before, after = change.before, change.after
-        issued = change.kind is AmendmentKind.SHARES and after.shares > before.shares
-        if issued or after.as_given > before.as_given:
-            index.history.departures[change.slot] = evolve(departure, has_grown=True)
+    for slot in opening.grown():
+        if (departure := index.history.departures.get(slot)) and departure.suspended:
+            index.history.departures[slot] = evolve(departure, has_grown=True)
     if index_day.has_new_weighting and (
         index_day.weighting.SETS_UNITS or index_day.previous.weighting.SETS_UNITS
     ):
@@ -97,8 +91,9 @@ def follow_universe(index_day: IndexDay) -> None:
     for name in rules.sources:
         joined |= _moves(index_day, name, joined=True)
         left |= _moves(index_day, name, joined=False)
-    outside = (index_day.universe == 0) & ~index_day.included()
+    outside = index_day.universe == 0
     if rules.include:
+        outside &= ~index_day.included()
         outside[list(_moves(index_day, rules.include, joined=False))] = True
     in_order = index_day.market.register.in_order
     for slot in in_order((index.since > 0) & outside).tolist():

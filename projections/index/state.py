@@ -4,7 +4,6 @@ from collections.abc import MutableMapping
 from datetime import date
 from enum import StrEnum
 
-import numpy as np
 from attrs import Factory, define, field, frozen
 
 from ledger.decisions import Reserve
@@ -81,7 +80,7 @@ class ReviewHistory:
     at_risk: dict[str, date] = Factory(dict)
     screened_out: tuple[str, ...] = ()
     barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and when it removed them
-    buyers: dict[str, date] = Factory(dict)  # non-member companies that bought a member, and when
+    buyers: MutableMapping[str, date] = Factory(dict)  # outsiders that bought a member, and when
     arrivals: list[Arrival] = Factory(list)  # that no review has yet judged
     departures: MutableMapping[int, Departure] = Factory(dict)  # each former member's latest departure
 
@@ -93,12 +92,7 @@ class Portfolio:
     slots: Slots
     currencies: Slots
     units: Floats  # the weighting's count × the factor
-    places: Days  # of each security in those arrays, with -1 for one that is no member
-
-    def units_of(self, slots: Slots) -> Floats:
-        """With 0 for those that are no members."""
-        places = self.places[slots]
-        return self.units[places] * (places >= 0) if len(self.units) else np.zeros(len(slots))
+    places: Slots  # of each security in those arrays, with -1 for one that is no member
 
 
 @define(eq=False)
@@ -131,7 +125,7 @@ class Index:
         return self.level * self.net_reinvestment if rules.net_return else None
 
     def holds(self, slot: int) -> bool:
-        return bool(self.since[slot])
+        return self.since.item(slot) != 0
 
 
 @define(eq=False)

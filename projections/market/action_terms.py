@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import cast
 
 from ledger.days import WEEKDAYS
@@ -51,7 +52,7 @@ class CorporateAction(ABC):
         """Whether `import` should try it on the previous close."""
         return self.row.amount is not None
 
-    @property
+    @cached_property
     def ratio(self) -> Fraction:
         return Fraction(cast(Decimal, self.row.new)) / Fraction(cast(Decimal, self.row.old))
 

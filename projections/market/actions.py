@@ -74,7 +74,7 @@ class PriceAction(CorporateAction):
             ratio = effect.shares if previous is None else previous / effect.on(previous)
             opening.unit_effects.append(UnitEffect(slot, slot, float(ratio), self.row, note))
             if self.is_subdivision:
-                market.quotes.splits.setdefault(slot, []).append((opening.day, float(effect.shares)))
+                market.quotes.note_split(slot, opening.day, float(effect.shares))
         market.changed(opening, slot, before, self.kind, note, self.row)
 
 

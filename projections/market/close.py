@@ -1,7 +1,9 @@
 """The market's close: prices and rates, share reports and the interim test, and suspension ticks."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from ledger.columns import column
 from ledger.facts import Listing, Rate, ShareReport
 from ledger.rulebook import SharePolicy
 from projections.market.opening import Opening
@@ -28,16 +30,16 @@ def close_market(market: Market, events: "DayEvents", opening: Opening, policy: 
     announce_large_gaps(market, opening, policy)
     if suspensions.recent:
         for slot in suspended:
-            suspensions.last(slot).ticks += market.calendar(slot).is_open(events.day)
+            if market.calendar(slot).is_open(events.day):
+                suspensions.tick(slot)
         suspensions.forget(events.day)
 
 
 def _take_reports(market: Market, events: "DayEvents", opening: Opening) -> None:
-    slots = market.register.slots
     # A first row's shares were taken at the open, in time for that day's actions.
     first = {row.key for row in opening.listed}
-    later = [row for row in events.of(Listing) if row.key not in first]
-    rows: list[Listing | ShareReport] = [*later, *events.of(ShareReport)]
-    for row in sorted(rows, key=lambda row: row.date):
-        if row.shares:
-            market.shares.report(slots[row.security], row.shares)
+    later = [row for row in events.of(Listing) if row.shares and row.key not in first]
+    reports: Sequence[Listing | ShareReport] = events.of(ShareReport)
+    if later:
+        reports = sorted([*later, *reports], key=lambda row: row.date)
+    market.shares.report(market.register.slots_of(column(reports, "security")), column(reports, "shares"))

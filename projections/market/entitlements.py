@@ -1,6 +1,6 @@
 """What holders get between a close and the next open: more shares, a weekend's move, and dividends."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
@@ -64,7 +64,10 @@ class Payout(NamedTuple):
 
 @frozen(eq=False)
 class Dividends(Payments):
-    rows: tuple[Dividend, ...]
+    rows: Sequence[Dividend]
+
+    def payouts(self) -> Iterator[Payout]:
+        return map(Payout, self.rows, self.slots.tolist(), self.amounts.tolist(), self.currencies.tolist())
 
     @classmethod
     def of(cls, payouts: Sequence[Payout]) -> "Dividends | None":

@@ -1,7 +1,7 @@
 """Free float (EO 5.2): restricted holdings, bands and their buffer, and foreign ownership limits."""
 
 from bisect import bisect_left
-from collections.abc import MutableMapping
+from collections.abc import Mapping, MutableMapping
 from decimal import Decimal
 from math import inf
 
@@ -52,7 +52,7 @@ class FreeFloats:
     # The investability, as a fraction of 1, under each of a rulebook's two choices.
     as_given: Floats = per_security("float64", 1.0)
     banded: Floats = per_security("float64", 0.0)
-    stakes: MutableMapping[int, dict[str, Stake]] = Factory(dict)
+    stakes: MutableMapping[int, Mapping[str, Stake]] = Factory(dict)
 
     def is_known(self, slot: int) -> bool:
         return bool(self.band[slot] or self.percent[slot] <= MINIMUM_FLOAT)
@@ -74,7 +74,7 @@ class FreeFloats:
 
     def hold(self, slot: int, holdings: list[Shareholding]) -> Decimal:
         """Take one day's holdings of a security, and give the float that they leave."""
-        stakes = self.stakes.setdefault(slot, {})
+        self.stakes[slot] = stakes = dict(self.stakes.get(slot, {}))
         for holding in holdings:
             was_restricted = holding.holder in stakes and stakes[holding.holder].restricted
             stakes[holding.holder] = Stake(holding.percent, is_restricted(holding, was_restricted))

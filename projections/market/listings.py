@@ -2,8 +2,9 @@
 
 from collections.abc import MutableMapping
 from datetime import date
+from zlib import crc32
 
-from attrs import Factory, define
+from attrs import Factory, define, frozen
 
 from ledger.facts import Listing
 from projections.arrays import Days, Mask, Texts, per_security
@@ -20,7 +21,7 @@ AMENDED_DETAILS = {
 DETAILS = (*AMENDED_DETAILS, "company", "country", "exchange", "security_type", "isin", "sector")
 
 
-@define
+@frozen
 class Takeover:
     day: date
     lowest_float: float  # since that day, in percent
@@ -33,6 +34,7 @@ class Listings:
     followed: Mask = per_security("bool", False)  # once a universe, a basket or an `add` ruling has named it
     name: Texts = per_security(str, "")
     company: Texts = per_security(str, "")
+    company_checksum: Days = per_security("int32", 0)  # an array is searched far faster than a list of texts
     country: Texts = per_security(str, "")
     exchange: Texts = per_security(str, "")
     subsector: Texts = per_security(str, "")
@@ -57,19 +59,22 @@ class Listings:
             column, value = getattr(self, detail), getattr(row, detail)
             if value is not None and value != column[slot]:
                 former[detail], column[slot] = column[slot], value
+        self.company_checksum[slot] = _checksum(self.company[slot])
         return former
 
     def is_delisted(self, slot: int) -> bool:
         return bool(self.ended[slot]) and slot not in self.takeovers
 
     def lines(self, company: str) -> list[int]:
-        found = [-1]
-        for _ in range(self.company.count(company)):
-            found.append(self.company.index(company, found[-1] + 1))
-        return found[1:]
+        likely = (self.company_checksum == _checksum(company)).nonzero()[0].tolist()
+        return [slot for slot in likely if self.company[slot] == company]
 
     def by_company(self, slots: list[int]) -> dict[str, list[int]]:
         lines: dict[str, list[int]] = {}
         for slot in slots:
             lines.setdefault(self.company[slot], []).append(slot)
         return lines
+
+
+def _checksum(company: str) -> int:
+    return crc32(company.encode(errors="replace")) >> 1  # to fit an int32

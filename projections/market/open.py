@@ -1,17 +1,22 @@
 """The market's open: listings, actions, share changes, free float, universes and baskets, in that order."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 from math import inf
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+from attrs import evolve
 
+from ledger.columns import column
 from ledger.currencies import major
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.facts import (
     Action,
+    BasketRow,
     Dividend,
     Fact,
     FreeFloat,
@@ -40,32 +45,43 @@ F = TypeVar("F", bound=Fact)
 
 def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Opening:
     opening, dividends = Opening(events.day), DividendBook()
-    _take_first_rates(market, events)
-    later = [row for row in events.of(Listing) if not _list_if_new(market, row, opening)]
+    later: list[Listing] = []
+    if Listing in events.facts:
+        _take_first_rates(market, events)
+        later = [row for row in events.of(Listing) if not _list_if_new(market, row, opening)]
     weekend = {block.day: block for block in events.prices if block.day < events.day}
-    rows = (*later, *events.of(Action), *events.of(Dividend))
+    listings, actions, paid = _by_date(later), _by_date(events.of(Action)), _by_date(events.of(Dividend))
     # A Monday has the weekend's events too, and where a market trades then, their dates give their order.
-    for day in sorted({*weekend, *(row.date for row in rows)}):
-        for row in _dated(later, day):
+    for day in sorted({*weekend, *listings, *actions, *paid}):
+        for row in listings.get(day, ()):
             _amend_listing(market, row, opening)
-        if actions := _dated(events.of(Action), day):
-            apply_actions(market, actions, opening)
-        dividends.note(market, opening, _dated(events.of(Dividend), day))
+        if day in actions:
+            apply_actions(market, actions[day], opening)
+        if day in paid and day < events.day:
+            dividends.note_weekend(market, opening, paid[day])
         if day in weekend:
             dividends.note_closes(take_weekend_closes(market, weekend[day], opening))
     apply_share_changes(market, opening, policy)
     if Listing in events.facts or Shareholding in events.facts or FreeFloat in events.facts:
         _take_floats(market, events, opening)
-    _change_universes(market, events, opening)
-    follow_baskets(market.baskets, events, market.register, opening)
+    if opening.endings or UniverseChange in events.facts or Ruling in events.facts:
+        _change_universes(market, events, opening)
+    if market.baskets or BasketRow in events.facts:
+        follow_baskets(market.baskets, events, market.register, opening)
     for basket in opening.baskets.values():
         market.listings.followed[list(basket)] = True
-    dividends.settle(market, opening)
+    if paid:
+        dividends.settle(market, opening, paid.get(events.day, ()))
     return opening
 
 
-def _dated(rows: list[F], day: date) -> list[F]:
-    return [row for row in rows if row.date == day]
+def _by_date(rows: Sequence[F]) -> dict[date, Sequence[F]]:
+    if not rows:
+        return {}
+    dates = column(rows, "date")
+    if dates[0] == dates[-1]:
+        return {dates[0]: rows}  # as they are, which may be as columns
+    return {day: list(own) for day, own in groupby(rows, key=lambda row: row.date)}
 
 
 def _take_first_rates(market: Market, events: "DayEvents") -> None:
@@ -74,7 +90,7 @@ def _take_first_rates(market: Market, events: "DayEvents") -> None:
         new := {major(row.currency) for row in events.of(Listing) if row.currency}
         - market.rates.per_usd.keys()
     ):
-        market.rates.update(rate for rate in reversed(events.of(Rate)) if rate.currency in new)
+        market.rates.update([rate for rate in reversed(events.of(Rate)) if rate.currency in new])
 
 
 def _list_if_new(market: Market, row: Listing, opening: Opening) -> bool:
@@ -140,7 +156,7 @@ def _set_float(market: Market, slot: int, percent: Decimal | None, cause: Fact, 
     note = f"Free float {plain(written(figure))}%"
     market.changed(opening, slot, before, AmendmentKind.INVESTABILITY, note, cause)
     if takeover := market.listings.takeovers.get(slot):
-        takeover.lowest_float = min(takeover.lowest_float, figure)
+        market.listings.takeovers[slot] = evolve(takeover, lowest_float=min(takeover.lowest_float, figure))
 
 
 def _change_universes(market: Market, events: "DayEvents", opening: Opening) -> None:

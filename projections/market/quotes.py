@@ -32,12 +32,11 @@ class LatestQuotes:
     redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
     origins: MutableMapping[int, Origin] = Factory(dict)
     unclosed: list[int] = Factory(list)  # merged companies with listed shares and no close of their own yet
-    splits: MutableMapping[int, list[tuple[date, float]]] = Factory(
-        dict
-    )  # and bonus issues, to restate volumes
+    # And bonus issues, to restate volumes.
+    splits: MutableMapping[int, tuple[tuple[date, float], ...]] = Factory(dict)
 
     def has_price(self, slot: int) -> bool:
-        return bool(self.first_day[slot])
+        return self.first_day.item(slot) != 0
 
     def is_formed(self, slot: int, day: date) -> bool:
         """By a merger, at that day's open."""
@@ -47,6 +46,9 @@ class LatestQuotes:
     def adjust(self, slot: int, previous: Fraction, adjusted: Fraction) -> None:
         self.price[slot] = float(adjusted)
         self.adjustment[slot] *= float(adjusted / previous)
+
+    def note_split(self, slot: int, day: date, ratio: float) -> None:
+        self.splits[slot] = (*self.splits.get(slot, ()), (day, ratio))
 
     def begin(self, slot: int, price: float, day: date, *, merged: bool = False) -> None:
         self.price[slot] = price

@@ -1,6 +1,6 @@
 """Exchange rates. A missing one is an error that names it, and never 1."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 from math import isnan, nan
@@ -8,11 +8,14 @@ from math import isnan, nan
 import numpy as np
 from attrs import Factory, define, field
 
+from ledger.columns import cells
 from ledger.currencies import USD, cross_rate, major
 from ledger.errors import CalculationError
 from ledger.facts import Rate
 from ledger.numbers import exact
 from projections.arrays import Floats
+
+_ONE = Fraction(1)
 
 
 @define(eq=False)
@@ -21,9 +24,9 @@ class Rates:
     currencies: list[str] = Factory(lambda: [USD])  # arrays name a currency by its place here
     _crosses: dict[str, Floats] = field(factory=dict, init=False)
 
-    def update(self, rows: Iterable[Rate]) -> None:
+    def update(self, rows: Sequence[Rate]) -> None:
         # New dictionaries, so that a copy keeps the old rates.
-        self.per_usd = self.per_usd | {row.currency: row.per_usd for row in rows}
+        self.per_usd = self.per_usd | dict(cells(rows, "currency", "per_usd"))
         self._crosses = {}
 
     def copy(self) -> "Rates":
@@ -48,8 +51,10 @@ class Rates:
         return cross_rate(source, target, self.per_usd.__getitem__, 1.0)
 
     def exact_cross(self, source: str, target: str, day: date, purpose: str) -> Fraction:
+        if source == target:
+            return _ONE
         self.require(source, target, day, purpose)
-        return cross_rate(source, target, lambda currency: exact(self.per_usd[currency]), Fraction(1))
+        return cross_rate(source, target, lambda currency: exact(self.per_usd[currency]), _ONE)
 
     def has_cross(self, source: str, target: str) -> bool:
         return not isnan(cross_rate(source, target, self._rate_or_nan, 1.0))

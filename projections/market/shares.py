@@ -1,5 +1,6 @@
 """Shares in issue (EO 6.6): reports accumulate as a gap, which a quarterly or an interim test closes."""
 
+from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 from functools import lru_cache
@@ -48,9 +49,13 @@ class Shares:
             self._gapped = np.flatnonzero(self.index != self.reported)
         return self._gapped
 
-    def report(self, slot: int, shares: int) -> None:
-        self.reported[slot] = shares
-        self.index[slot] = self.index[slot] or shares  # a first figure has nothing to wait for
+    def report(self, slots: Sequence[int], totals: Sequence[int]) -> None:
+        """In date order."""
+        reported, index = self.reported, self.index
+        for slot, shares in zip(slots, totals, strict=True):
+            reported[slot] = shares
+            if not index.item(slot):
+                index[slot] = shares  # a first figure has nothing to wait for
         self._gapped = None
 
     def apply(self, slot: int, shares: int) -> None:
@@ -60,7 +65,7 @@ class Shares:
 
     def set(self, slot: int, shares: int) -> None:
         """A new total that waits for no test (EO 6.6.2)."""
-        self.report(slot, shares)
+        self.reported[slot] = shares
         self.apply(slot, shares)
 
     def scale(self, slot: int, ratio: Fraction, what: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import MutableMapping
 from datetime import date, timedelta
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve, frozen
 
 from ledger.days import Calendar
 
@@ -11,7 +11,7 @@ from ledger.days import Calendar
 _AFTERMATH = timedelta(days=21)
 
 
-@define
+@frozen
 class Spell:
     since: date
     ticks: int = 0
@@ -23,7 +23,7 @@ class Spell:
 
 @define(eq=False)
 class Suspensions:
-    spells: MutableMapping[int, list[Spell]] = Factory(dict)
+    spells: MutableMapping[int, tuple[Spell, ...]] = Factory(dict)
     recent: list[int] = Factory(list)  # those whose last spell is running or has just ended
 
     def is_suspended(self, slot: int) -> bool:
@@ -42,12 +42,18 @@ class Suspensions:
 
     def suspend(self, slot: int, day: date) -> None:
         if not self.is_suspended(slot):
-            self.spells.setdefault(slot, []).append(Spell(day))
+            self.spells[slot] = (*self.spells.get(slot, ()), Spell(day))
             self.recent = sorted({*self.recent, slot})
 
     def resume(self, slot: int, day: date) -> None:
         if self.is_suspended(slot):
-            self.last(slot).resumed = day
+            self._amend(slot, evolve(self.last(slot), resumed=day))
+
+    def tick(self, slot: int) -> None:
+        self._amend(slot, Spell(self.last(slot).since, self.last(slot).ticks + 1))
+
+    def _amend(self, slot: int, last: Spell) -> None:
+        self.spells[slot] = (*self.spells[slot][:-1], last)
 
     def forget(self, day: date) -> None:
         self.recent = [slot for slot in self.recent if day - (self.last(slot).resumed or day) <= _AFTERMATH]

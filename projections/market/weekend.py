@@ -1,11 +1,12 @@
 """Markets that trade on a weekend. What happens there is earned by those who held at Friday's close."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 from attrs import Factory, define
 
+from ledger.columns import column
 from ledger.facts import Dividend
 from ledger.prices import PriceBlock
 from projections.market.entitlements import Dividends, Payout, WeekendMoves
@@ -45,15 +46,12 @@ class DividendBook:
     """
 
     _weekend: list[Payout] = Factory(list)
-    # A weekend's dividend comes with the payer's shares that one share of each security had become by then.
+    # Each comes with the payer's shares that one share of each security had become by then.
     _at_open: list[tuple[Payout, dict[int, Fraction]]] = Factory(list)
 
-    def note(self, market: Market, opening: Opening, rows: Sequence[Dividend]) -> None:
-        for row in rows:
-            slot = market.register.slots[row.security]
-            currency = market.rates.place(row.currency) if row.currency else market.quotes.currency.item(slot)
-            holders = opening.entitlements.holders(slot) if row.date < opening.day else {}
-            self._at_open.append((Payout(row, slot, float(row.amount), currency), holders))
+    def note_weekend(self, market: Market, opening: Opening, rows: Sequence[Dividend]) -> None:
+        for payout in _as_quoted(market, rows).payouts():
+            self._at_open.append((payout, opening.entitlements.holders(payout.slot)))
 
     def note_closes(self, slots: set[int]) -> None:
         self._weekend += [
@@ -64,12 +62,27 @@ class DividendBook:
         ]
         self._at_open = [each for each in self._at_open if each[0].slot not in slots]
 
-    def settle(self, market: Market, opening: Opening) -> None:
-        payouts = []
+    def settle(self, market: Market, opening: Opening, todays: Sequence[Dividend]) -> None:
+        due, ended = _as_quoted(market, todays), market.listings.ended
+        if self._at_open or ended[due.slots].any():
+            payouts = [*self._left_from_the_weekend(opening), *due.payouts()]
+            opening.dividends = Dividends.of([each for each in payouts if not ended[each.slot]])
+        elif todays:
+            opening.dividends = due
+        opening.weekend_dividends = Dividends.of(self._weekend)
+
+    def _left_from_the_weekend(self, opening: Opening) -> Iterator[Payout]:
         for payout, holders in self._at_open:
-            if holders:  # it was on the shares as they stood before any later split
-                ratio = holders[payout.slot] / opening.entitlements.own(payout.slot)
-                payout = payout._replace(amount=payout.amount * float(ratio))
-            if not market.listings.ended[payout.slot]:
-                payouts.append(payout)
-        opening.weekend_dividends, opening.dividends = Dividends.of(self._weekend), Dividends.of(payouts)
+            # It was on the shares as they stood before any later split.
+            ratio = holders[payout.slot] / opening.entitlements.own(payout.slot)
+            yield payout._replace(amount=payout.amount * float(ratio))
+
+
+def _as_quoted(market: Market, rows: Sequence[Dividend]) -> Dividends:
+    """One with no currency is in its security's, as that stands now."""
+    slots = np.array(market.register.slots_of(column(rows, "security")), np.intp)
+    currencies = market.quotes.currency[slots].astype(np.intp)
+    for place, currency in enumerate(column(rows, "currency")):
+        if currency:
+            currencies[place] = market.rates.place(currency)
+    return Dividends(slots, np.array(list(map(float, column(rows, "amount")))), currencies, rows)

@@ -4,7 +4,7 @@ from indexledger import LedgerError
 from indexledger.files.writing import to_csv
 from ledger.database import Database
 
-CACHES = ("levels", "checkpoints", "checkpoint_parts", "parts", "standing_ratings")
+CACHES = ("levels", "checkpoints", "checkpoint_parts", "parts", "standing_ratings", "subjects")
 
 
 def answers(ledger, days, codes, *, known_at=None):

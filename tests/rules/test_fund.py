@@ -38,9 +38,10 @@ def adjust_twice(monkeypatch):
 def pay_on_the_old_shares(monkeypatch):
     settle = weekend.DividendBook.settle
 
-    def wrong(self, market, opening):
+    def wrong(self, market, opening, todays):
+        self.note_weekend(market, opening, todays)
         self._at_open = [(payout, {payout.slot: 1}) for payout, _ in self._at_open]
-        settle(self, market, opening)
+        settle(self, market, opening, ())
 
     monkeypatch.setattr(weekend.DividendBook, "settle", wrong)
 

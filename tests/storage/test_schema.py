@@ -15,6 +15,7 @@ from ledger import schema
 from ledger.database import Database
 from ledger.entries import JOURNAL
 from ledger.errors import InputError, NotFoundError, StorageError
+from ledger.subjects import SUBJECTS
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS
 from projections.caches.ratings import RATINGS
@@ -63,7 +64,7 @@ def test_the_migrations_make_the_tables_that_the_code_declares(either_books, loc
 
     either_books.start()
     made = [table for name, table in tables(location).items() if name != "alembic_version"]
-    assert shapes(made) == shapes([JOURNAL, LEVELS, CHECKPOINTS, USES, PARTS, STAMP, RATINGS])
+    assert shapes(made) == shapes([JOURNAL, LEVELS, CHECKPOINTS, USES, PARTS, STAMP, RATINGS, SUBJECTS])
 
 
 def definition(table):
@@ -72,7 +73,9 @@ def definition(table):
     return columns, table.primary_key.columns.keys(), indexes, dict(table.dialect_kwargs)
 
 
-@pytest.mark.parametrize("name", [each.name for each in (LEVELS, CHECKPOINTS, USES, PARTS, STAMP, RATINGS)])
+@pytest.mark.parametrize(
+    "name", [each.name for each in (LEVELS, CHECKPOINTS, USES, PARTS, STAMP, RATINGS, SUBJECTS)]
+)
 def test_a_dropped_cache_changes_no_answer_and_is_made_again(either_books, location, name):
     either_books.start(prices_next="date,security,close\n2021-01-05,A,13")
     either_books.publish()
@@ -100,6 +103,7 @@ def test_a_cache_dropped_from_an_older_schema_is_made_again(either_books, locati
         "DROP TABLE levels",
         "DROP TABLE cache_stamp",
         "DROP TABLE standing_ratings",
+        "DROP TABLE subjects",
         unsigned,
         older,
     )
@@ -111,7 +115,7 @@ def test_a_cache_dropped_from_an_older_schema_is_made_again(either_books, locati
 def test_caches_that_have_no_id_get_one_when_rebuilt(either_books, location, older):
     either_books.start()
     either_books.publish()
-    sql(location, older, "UPDATE alembic_version SET version_num = '0005'")
+    sql(location, older, "DROP TABLE subjects", "UPDATE alembic_version SET version_num = '0005'")
     head, key = either_books.cache_key()
     either_books.rebuild()
     assert either_books.head() == head

@@ -1,9 +1,5 @@
-from typing import Annotated
-
-from typer import Argument
-
 from indexledger.cli.commands import ASK
-from indexledger.cli.options import Db, Format, KnownAt, On, Style, With
+from indexledger.cli.options import Db, Format, KnownAt, On, OneSecurity, Style, With
 from indexledger.cli.output import asking, show
 
 PANEL = ASK
@@ -11,9 +7,7 @@ EXAMPLES = ["shares --on 2021-06-18"]
 
 
 def command(
-    security: Annotated[
-        str | None, Argument(metavar="[SECURITY]", help="One security. By default all.")
-    ] = None,
+    security: OneSecurity = None,
     on: On = None,
     known_at: KnownAt = None,
     supposed: With = None,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from datetime import date
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import frozen
@@ -30,6 +31,15 @@ class ScreenContext:
     effective: date
     slots: list[int]  # all that are to be judged
     standing: SeriesStanding
+
+    @cached_property
+    def candidates(self) -> list["Candidate"]:
+        companies, members = self.index_day.market.listings.company, self.standing.members
+        held = (self.index_day.index.since[self.slots] > 0).tolist()
+        return [
+            Candidate(slot, companies[slot], is_held, companies[slot] in members)
+            for slot, is_held in zip(self.slots, held, strict=True)
+        ]
 
     def has_waited(self, since: date, months: int) -> bool:
         return has_waited(since, months, self.effective, self.review, self.index_day.calendar)

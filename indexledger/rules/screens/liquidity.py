@@ -31,7 +31,7 @@ def screening(context: ScreenContext) -> ScreenTest | None:
     days = list(WEEKDAYS.days(add_months(context.cutoff.replace(day=1), 1 - _MONTHS), context.cutoff))
     volumes = _reported_volumes(context, days)
     reported = ~np.isnan(volumes)
-    volumes = np.nan_to_num(volumes)
+    volumes[~reported] = 0
     _leave_out_idle_days(context, days, volumes)
     if context.occasion == "launch":
         volumes[~np.logical_or.accumulate(reported)] = np.nan  # history from before volumes were kept

@@ -1,10 +1,11 @@
 """A rulebook's own screens: tests of a company's ratings, or of a security's attributes."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
+from itertools import repeat
 
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.countries import country_key
@@ -21,23 +22,26 @@ _BOUNDS = (
 )
 _PURPOSES = {"all": "", "entrants": " to enter", "members": " to stay"}
 
+_Reading = tuple[str, str | None]  # the name and value of what a screen tests
+
 
 def screening(context: ScreenContext) -> ScreenTest | None:
-    tests = [
-        _Test(context, screen) for screen in context.index_day.rules.screen if context.occasion in screen.at
-    ]
-    if not tests:
-        return None
-    # By whether the company is judged as a member, and by its country: the tests that apply.
-    applying: dict[tuple[bool, str], list[Callable[[Candidate], ScreenResult | None]]] = {}
-    countries = context.index_day.market.listings.country
+    return results_of(context, context.candidates).__getitem__ if context.index_day.rules.screen else None
 
-    def check(candidate: Candidate) -> list[ScreenResult]:
-        if (key := (candidate.as_member, countries[candidate.slot])) not in applying:
-            applying[key] = [each for test in tests if (each := test.for_those_like(candidate))]
-        return [result for test in applying[key] if (result := test(candidate))]
 
-    return check
+def results_of(context: ScreenContext, lines: list[Candidate]) -> dict[Candidate, Sequence[ScreenResult]]:
+    """Each screen tests a column of lines at a time."""
+    screens, countries = context.index_day.rules.screen, context.index_day.market.listings.country
+    tests = [_Test(context, screen) for screen in screens if context.occasion in screen.at]
+    # The tests that apply to a line follow from its country, and from whether it is judged as a member.
+    groups: dict[tuple[bool, str], list[Candidate]] = {}
+    for line in lines:
+        groups.setdefault((line.as_member, countries[line.slot]), []).append(line)
+    return {
+        line: list(filter(None, results))
+        for alike in groups.values()
+        for line, *results in zip(alike, *(test.results(alike) for test in tests), strict=True)
+    }
 
 
 @lru_cache(maxsize=65536)
@@ -82,39 +86,39 @@ class _Test:
 
     def __init__(self, context: ScreenContext, screen: Screen) -> None:
         self._context, self._screen = context, screen
-        self._read = _reader(context, screen, context.ratings_date)
-        self._judge = cache(partial(judge, screen))
-        self._passes: dict[tuple[str, str | None], ScreenResult | None] = {}
+        self._results: dict[bool, dict[_Reading, ScreenResult | None]] = {True: {}, False: {}}
 
-    def for_those_like(self, candidate: Candidate) -> Callable[[Candidate], ScreenResult | None] | None:
-        context, screen = self._context, self._screen
-        if screen.applies_to == ("entrants" if candidate.as_member else "members"):
-            return None
-        if screen.market and (classification := context.classification(candidate.slot)) is None:
-            return lambda each: ScreenResult(Result.FAIL, _missing(context, each, "market"))
-        return (
-            None
-            if screen.market and classification and classification.market != screen.market
-            else self._apply
-        )
+    def results(self, alike: list[Candidate]) -> Sequence[ScreenResult | None]:
+        context, screen, first = self._context, self._screen, alike[0]
+        applies = screen.applies_to != ("entrants" if first.as_member else "members")
+        if applies and screen.market:
+            if (classification := context.classification(first.slot)) is None:
+                return [ScreenResult(Result.FAIL, _missing(context, first, "market"))] * len(alike)
+            applies = classification.market == screen.market
+        if not applies:
+            return [None] * len(alike)
+        known, readings = self._results[first.as_member], _read(context, screen, context.ratings_date, alike)
+        return [
+            known[reading] if reading in known else self._apply(candidate, reading)
+            for candidate, reading in zip(alike, readings, strict=True)
+        ]
 
-    def _apply(self, candidate: Candidate) -> ScreenResult | None:
-        if (found := self._read(candidate)) in self._passes:
-            return self._passes[found]
-        context, screen, (name, value) = self._context, self._screen, found
+    def _apply(self, candidate: Candidate, reading: _Reading) -> ScreenResult | None:
+        context, screen, (name, value) = self._context, self._screen, reading
         if not value and screen.missing != "pass":
             unrated = f"has no {name} rating dated {context.ratings_date} or earlier"
             text = unrated if screen.measure else _missing(context, candidate, name)
             return ScreenResult(Result.FAIL, text + cite(screen.rule))
-        early = screen.measure and context.ratings_date != context.cutoff
-        passed, text = (
-            self._judge(name, value, context.ratings_date if early else None) if value else (True, "")
-        )
-        if not passed:
-            return _failing(context, screen, candidate, text)
-        # A flag that is not raised goes without saying, like one that is missing.
-        self._passes[found] = None if screen.missing == "pass" else ScreenResult(Result.PASS, text)
-        return self._passes[found]
+        as_at = context.ratings_date if screen.measure and context.ratings_date != context.cutoff else None
+        passed, text = judge(screen, name, value, as_at) if value else (True, "")
+        if passed:
+            # A flag that is not raised goes without saying, like one that is missing.
+            result = None if screen.missing == "pass" else ScreenResult(Result.PASS, text)
+        else:
+            result = _failing(context, screen, candidate, text)
+        if passed or not screen.or_at_previous_review:  # or it rests on the company's own past
+            self._results[candidate.as_member][reading] = result
+        return result
 
 
 def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text: str) -> ScreenResult:
@@ -123,7 +127,7 @@ def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text:
         return ScreenResult(Result.AT_RISK, text, screen.grace_months)
     if candidate.as_member and screen.or_at_previous_review:
         then = context.index_day.index.history.ratings_date
-        name, value = _reader(context, screen, then)(candidate)
+        ((name, value),) = _read(context, screen, then, [candidate])
         if value and judge(screen, name, value)[0]:
             return ScreenResult(
                 Result.AT_RISK, f"{text}, but it had {value} at the previous review, on {then}"
@@ -136,25 +140,19 @@ def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text:
     return ScreenResult(Result.FAIL, text, bars=bool(terms))
 
 
-def _reader(
-    context: ScreenContext, screen: Screen, day: date
-) -> Callable[[Candidate], tuple[str, str | None]]:
-    """It gives the name and value of what a screen tests."""
+def _read(context: ScreenContext, screen: Screen, day: date, lines: list[Candidate]) -> list[_Reading]:
     if attribute := screen.attribute:
-        return lambda candidate: (attribute, _attribute(context, attribute, candidate.slot))
-    latest, measures = (
-        context.lookback.ratings(day).latest,
-        [(name, keyword(name)) for name in screen.measure],
-    )
-    if len(measures) == 1:
-        ((name, measure),) = measures
-        return lambda candidate: (name, latest(candidate.company, measure))
+        return [(attribute, _attribute(context, attribute, line.slot)) for line in lines]
+    ratings, companies = context.lookback.ratings(day), [line.company for line in lines]
+    columns = [ratings.column(companies, keyword(name)) for name in screen.measure]
+    if len(columns) == 1:
+        return list(zip(repeat(screen.measure[0]), columns[0]))
+    return list(map(partial(_best, screen.measure), zip(*columns, strict=True)))
 
-    def best(candidate: Candidate) -> tuple[str, str | None]:
-        rated = [(name, value) for name, measure in measures if (value := latest(candidate.company, measure))]
-        return max(rated, key=lambda pair: _size(pair[1])) if rated else (" or ".join(screen.measure), None)
 
-    return best
+def _best(names: Sequence[str], values: Sequence[str | None]) -> _Reading:
+    rated = [(name, value) for name, value in zip(names, values, strict=True) if value]
+    return max(rated, key=lambda pair: _size(pair[1])) if rated else (" or ".join(names), None)
 
 
 @lru_cache(maxsize=65536)

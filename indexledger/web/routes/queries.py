@@ -127,9 +127,9 @@ def changes(ask: Ask, index: Index, start: From = None, end: To = None) -> Respo
 
 
 @router.get("/securities", **rows_of(Security))
-def securities(ask: Ask, on: On = None) -> Response:
+def securities(ask: Ask, security: OnlySecurity = None, on: On = None) -> Response:
     """Every security listed by a close, with the indices that hold it."""
-    return ask.table(Ledger.securities, on=on)
+    return ask.table(Ledger.securities, security, on=on)
 
 
 @router.get("/shares", **rows_of(ShareGap))

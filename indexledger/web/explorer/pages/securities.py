@@ -101,9 +101,8 @@ def security(view: View) -> Page:
 
 def _find(view: View) -> Security:
     wanted = view.address.need("security")
-    for each in view.remember(view.ledger.securities, on=view.on, known_at=view.batch):
-        if each.security == wanted:
-            return each
+    for found in view.remember(view.ledger.securities, wanted, on=view.on, known_at=view.batch):
+        return found
     raise NotFoundError(f"No security {wanted!r} was listed then. Look for it under Securities.")
 
 

@@ -1,0 +1,87 @@
+"""Rows of facts as columns, which is how files give them and how events store them.
+
+Dividends, rates, share reports and ratings come by the thousand. Their folds read a column at a time, and
+so never pay for a record of each row.
+"""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
+from typing import Any, TypeVar
+
+import attrs
+
+from ledger.errors import FieldError
+from ledger.facts import Fact
+from ledger.restoring import restore_rows
+
+F = TypeVar("F", bound=Fact)
+
+
+class StoredRows(Sequence[F]):
+    """`columns` has one for each field, in order. The records are made when one is first read."""
+
+    __slots__ = ("_record", "_records", "columns")
+
+    def __init__(self, record: type[F], columns: dict[str, Sequence[Any]]) -> None:
+        self._record, self.columns = record, columns
+        self._records: tuple[F, ...] | None = None
+
+    def _all(self) -> tuple[F, ...]:
+        if self._records is None:
+            self._records = restore_rows(self._record, len(self), self.columns.values())
+        return self._records
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._all()[place]
+
+    def __iter__(self) -> Iterator[F]:
+        return iter(self._all())
+
+    def __len__(self) -> int:
+        return len(self.columns["date"])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._all() == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self._all())
+
+    def __repr__(self) -> str:
+        return repr(self._all())
+
+
+def column(rows: Sequence[Fact], name: str) -> Sequence[Any]:
+    """One field of each row."""
+    return rows.columns[name] if type(rows) is StoredRows else list(map(attrgetter(name), rows))
+
+
+def cells(rows: Sequence[Fact], *names: str) -> Iterator[tuple[Any, ...]]:
+    """These fields of each row."""
+    return zip(*(column(rows, name) for name in names), strict=True)
+
+
+def checked_rows(record: type[F], count: int, given: Mapping[str, Sequence[Any]]) -> tuple[F, ...]:
+    """What `record(**cells)` makes of each row, with each distinct cell converted and validated once.
+
+    None stands for a field's default. Raises `FieldError`, which does not say in which row.
+    """
+    columns = []
+    for field in attrs.fields(record):
+        values = given.get(field.name) or [None] * count
+        distinct = set(values)
+        if None in distinct and field.default is attrs.NOTHING:
+            raise FieldError(field.name, "is empty; fill it in")
+        if None in distinct and field.default is not None:
+            values = [field.default if value is None else value for value in values]
+            distinct = set(values)
+        if field.converter:
+            converted = {value: field.converter(value) for value in distinct}
+            values, distinct = list(map(converted.__getitem__, values)), set(converted.values())
+        for value in distinct if field.validator else ():
+            field.validator(None, field, value)
+        columns.append(values)
+    rows = restore_rows(record, count, columns)
+    if check := getattr(record, "__attrs_post_init__", None):
+        deque(map(check, rows), maxlen=0)
+    return rows
