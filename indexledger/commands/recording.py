@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import NamedTuple, cast
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple, cast
 
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.wording import differences, key_words
@@ -15,6 +17,7 @@ UNCHANGED = "unchanged"
 
 # The folds never read these, so no cache depends on them.
 _ONLY_FOR_DECIDING = ("ratings", "countries", "accepted")
+_KEY = attrgetter("row.key")
 
 
 class Sourced(NamedTuple):
@@ -27,22 +30,24 @@ def record_rows(
     work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
 ) -> list[Sourced]:
     """Record rows, and give those that the ledger did not hold already."""
-    years: dict[int, list[Sourced]] = {}
-    for each in rows:
-        years.setdefault(each.row.date.year, []).append(each)
+    closed = work.batch.before.closed if may_be_late else None
+    years = _grouped(rows, "row.date.year")
     changes: dict[str, list[Sourced]] = {RECORDED: [], LATE: [], CORRECTED: [], UNCHANGED: []}
     # A year at a time, since a dictionary of every key would take more memory than the rows do.
     for year in sorted(years):
         distinct = _distinct(work, years.pop(year))
         standing = _standing(work.batch.before, record, list(distinct))
-        for key, each in distinct.items():
+        new = (
+            [each for key, each in distinct.items() if key not in standing] if standing else distinct.values()
+        )
+        if closed and closed.year >= year:
+            changes[LATE] += [each for each in new if each.row.date <= closed]
+            new = [each for each in new if each.row.date > closed]
+        changes[RECORDED] += new
+        for key, each in distinct.items() if standing else ():
             if key in standing:
                 same = standing[key] == each.row or _is_same_as_first_read(work.batch.before, each.row)
                 changes[UNCHANGED if same else CORRECTED].append(each)
-            else:
-                changes[
-                    LATE if may_be_late and work.batch.before.is_closed(each.row.date) else RECORDED
-                ].append(each)
     work.count(record.KIND, UNCHANGED, len(changes.pop(UNCHANGED)))
     for change, found in changes.items():
         if found and change != RECORDED:
@@ -63,7 +68,10 @@ def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
 
 
 def _distinct(work: UnitOfWork, rows: list[Sourced]) -> dict[Key, Sourced]:
-    distinct: dict[Key, Sourced] = {}
+    distinct: dict[Key, Sourced] = dict(zip(map(_KEY, rows), rows, strict=True))
+    if len(distinct) == len(rows):
+        return distinct
+    distinct.clear()
     for each in rows:
         first = distinct.setdefault(each.row.key, each)
         if first is not each and first.row != each.row:
@@ -100,15 +108,21 @@ def append_rows(work: UnitOfWork, change: str, rows: list[Sourced]) -> None:
     if not rows:
         return
     kind = rows[0].row.KIND
-    groups: dict[tuple[date, str], list[Sourced]] = {}
-    for each in rows:
-        groups.setdefault((each.row.date, each.source), []).append(each)
+    groups = _grouped(rows, "row.date", "source")
     for day, source in sorted(groups):
-        facts, _, lines = zip(*sorted(groups[day, source], key=lambda each: each.row.key), strict=True)
+        facts, _, lines = zip(*sorted(groups[day, source], key=_KEY), strict=True)
         work.batch.append([FactsRecorded(day, kind, change, source, facts, lines)])
     work.count(kind, change, len(rows))
     if change != RECORDED and kind not in _ONLY_FOR_DECIDING:
         work.batch.reach_back(min(groups)[0])
+
+
+def _grouped(rows: Iterable[Sourced], *by: str) -> dict[Any, list[Sourced]]:
+    """Files are mostly in date order, so it takes a run of rows at a time."""
+    groups: dict[Any, list[Sourced]] = {}
+    for key, run in groupby(rows, attrgetter(*by)):
+        groups.setdefault(key, []).extend(run)
+    return groups
 
 
 def need_reason(

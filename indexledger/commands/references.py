@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from operator import attrgetter
 from typing import cast
 
 from attrs import evolve
@@ -22,8 +23,10 @@ _LIKE_CANCELLED = ("canc", "withdr", "delet", "void", "rescind", "lapse")
 def settle_references(work: UnitOfWork, record: type[Announced], rows: list[Sourced]) -> list[Sourced]:
     """Withdraws the events that these rows replace or cancel, and gives the rows left to record."""
     view = work.batch.before
-    rows = list(_distinct_references(work, _as_first_read(work, rows)))
     by_occasion = _by_occasion(view, record, [each.row.date for each in rows])
+    if not by_occasion and not any(map(any, map(attrgetter("row.reference", "row.status"), rows))):
+        return rows  # no row names an event, and the ledger holds none of those days
+    rows = list(_distinct_references(work, _as_first_read(work, rows)))
     known = by_reference(view, record, {cast(Announced, each.row).reference for each in rows} - {""})
     _refuse_reinstatements(work, record, rows, known)
     live: list[Sourced] = []

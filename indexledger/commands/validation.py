@@ -40,6 +40,9 @@ def unknown_security(
 def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing]) -> None:
     """`rows` are in the open batch already, and `listings` are all that stand."""
     view, listed = work.batch.view(), {row.security for row in listings}
+    # Ratings can be most of an import, and only their companies need a look.
+    rated = {row.company for row, _, _ in rows if type(row) is Rating}
+    rows = [each for each in rows if type(each.row) is not Rating] if rated else rows
     work.problems += _unknown_securities(rows, listed)
     work.problems += incomplete_listings(rows, listings)
     work.problems += _unknown_currencies(rows, view)
@@ -52,7 +55,7 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
             Problem(message, source, line) for row, source, line in rows if isinstance(row, Acceptance)
         ]
     companies = {row.company for row in listings} | listed
-    if strangers := sorted({each.row.company for each in rows if isinstance(each.row, Rating)} - companies):
+    if strangers := sorted(rated - companies):
         work.warnings.append(
             f"{len(strangers)} rated companies have no security yet: {', '.join(strangers[:10])}"
         )

@@ -3,18 +3,20 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from indexledger.files.reading import limits
 from indexledger.files.reading.cells import MISQUOTED
 from indexledger.files.reading.grid import Grid, Misquoted, Row
 from indexledger.files.reading.header import header_score
 from indexledger.files.reading.report import Report
+from ledger.errors import InputError
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's own first line
 _OPENING_COMMENTS = re.compile(r"((?:[\r\n]*+#[^\r\n]*+)++[\r\n]++)([^\r\n]+)")
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r\n?|\n")
+_BLOCK_CHARACTERS = 20_000
 
 
 def text_grid(text: str, report: Report) -> Grid:
@@ -25,7 +27,8 @@ def text_grid(text: str, report: Report) -> Grid:
         text = text[declared.end() :]
     text = _without_opening_comments(text)
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text, report)
-    return Grid(report, _rows(text, delimiter, report), point_is_usual=delimiter == ",")
+    read = _rows if '"' in text or "# " in text else _unquoted_rows
+    return Grid(report, read(text, delimiter, report), point_is_usual=delimiter == ",")
 
 
 def _without_opening_comments(text: str) -> str:
@@ -37,10 +40,22 @@ def _without_opening_comments(text: str) -> str:
 
 
 def _lines(text: str, report: Report) -> Iterator[str]:
-    for number, match in enumerate(_LINE.finditer(text), 1):
-        if match.end() - match.start() > limits.LINE_CHARACTERS:
-            raise limits.exceeded(report.source, limits.LINE_CHARACTERS, "characters in a line", number)
-        yield match[0]
+    return chain.from_iterable(_blocks_of_lines(text, report))
+
+
+def _blocks_of_lines(text: str, report: Report) -> Iterator[list[str]]:
+    start = count = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        lines = _LINE.findall(text, start, end)
+        if max(map(len, lines)) > limits.LINE_CHARACTERS:
+            place = next(place for place, line in enumerate(lines) if len(line) > limits.LINE_CHARACTERS)
+            yield lines[:place]
+            raise limits.exceeded(
+                report.source, limits.LINE_CHARACTERS, "characters in a line", count + place + 1
+            )
+        yield lines
+        start, count = end, count + len(lines)
 
 
 def _delimiter(text: str, report: Report) -> str:
@@ -53,6 +68,15 @@ def _delimiter(text: str, report: Report) -> str:
         return max(((*header_score(cells), len(cells)) for cells in rows), default=())
 
     return max(_DELIMITERS, key=score)
+
+
+def _unquoted_rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
+    """With no quote and no comment, each line is a row."""
+    reader = csv.reader(_lines(text, report), delimiter=delimiter, skipinitialspace=True)
+    try:
+        yield from enumerate(reader, 1)
+    except csv.Error:
+        raise _too_long(report, reader.line_num) from None
 
 
 def _rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
@@ -79,7 +103,7 @@ def _rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
             return
         except csv.Error as error:
             if "field limit" in str(error):
-                raise report.refusal(_too_long() + "; is a quote left open?", line) from None
+                raise _too_long(report, line) from None
             if len(taken) == 1 and (salvaged := _salvaged(taken[0], delimiter)):
                 yield line, salvaged
             else:
@@ -101,5 +125,6 @@ def _salvaged(line: str, delimiter: str) -> list[str] | None:
     return cells
 
 
-def _too_long() -> str:
-    return f"a cell is past the limit of {limits.CELL_CHARACTERS:,} characters"
+def _too_long(report: Report, line: int) -> InputError:
+    message = f"a cell is past the limit of {limits.CELL_CHARACTERS:,} characters; is a quote left open?"
+    return report.refusal(message, line)

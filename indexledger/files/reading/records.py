@@ -14,6 +14,7 @@ from indexledger.files.reading.report import listed
 from indexledger.files.reading.terms import with_terms
 from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable
+from ledger.columns import checked_rows
 from ledger.errors import FieldError
 from ledger.facts import KINDS, Fact, Key
 
@@ -28,20 +29,40 @@ _HOW_TO_COUNT_BOTH = {
 def read_records(
     body: Body, kind: str, places: Places, values: dict[str, list[Any]], retract: bool
 ) -> FactTable:
-    report, names = body.grid.report, list(values)
-    table = FactTable(kind, report.source)
-    money = [name for name in ("amount", "price") if name in names and "currency" in names]
-    lacking: set[str] = set()
+    table = FactTable(kind, body.grid.report.source)
     if ratio := next(filter(None, values.get("ratio", ())), None):
-        report.note(f"read ratios such as {ratio} as new shares for old")
-    bad = {row for column in values.values() for row, value in enumerate(column) if value is BAD}
-    has_gaps = any(value is None for column in values.values() for value in column)
+        body.grid.report.note(f"read ratios such as {ratio} as new shares for old")
+    if retract or kind == "actions" or not _add_all(body, table, places, values):
+        _add_each(body, table, places, values, retract)
+    if body.marks:
+        _refuse_lookalikes(body, table, places)
+    return table
+
+
+def _add_all(body: Body, table: FactTable, places: Places, values: dict[str, list[Any]]) -> bool:
+    """A column at a time. If any row has a fault it adds none, since it cannot tell which."""
+    if any(BAD in column for column in values.values()):
+        return False
+    try:
+        for name in _money(values):
+            for cell, currency in set(zip(body.cells[places[name]], values["currency"], strict=True)):
+                _check_sign(name, str(cell), currency)
+        table.rows += checked_rows(KINDS[table.kind], len(body.lines), values)
+    except FieldError:
+        return False
+    table.lines += body.lines
+    return True
+
+
+def _add_each(
+    body: Body, table: FactTable, places: Places, values: dict[str, list[Any]], retract: bool
+) -> None:
+    report, kind, money = body.grid.report, table.kind, _money(values)
+    lacking: set[str] = set()
     for row, (line, cells) in enumerate(zip(body.lines, zip(*values.values(), strict=True), strict=True)):
-        if row in bad:
+        if any(value is BAD for value in cells):
             continue
-        filled = dict(zip(names, cells, strict=True))
-        if has_gaps:
-            filled = {name: value for name, value in filled.items() if value is not None}
+        filled = {name: value for name, value in zip(values, cells, strict=True) if value is not None}
         try:
             for name in money:
                 _check_sign(name, str(body.cells[places[name]][row]), filled.get("currency"))
@@ -56,9 +77,11 @@ def read_records(
                 column = next(column for column in kinds()[kind] if column.name == error.field)
                 advice = way_to_supply(column, unused(body, places))
                 report.problem(f"{error.message}. There is no such column. {advice}", line, error.field)
-    if body.marks:
-        _refuse_lookalikes(body, table, places)
-    return table
+
+
+def _money(values: dict[str, list[Any]]) -> list[str]:
+    """The columns whose cells may have a currency's sign that the row contradicts."""
+    return [name for name in ("amount", "price") if name in values and "currency" in values]
 
 
 def unused(body: Body, places: Places) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from indexledger.files.options import ReadOptions
@@ -33,15 +34,17 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
     heading = body.header.headings[place] or column.name
     values: dict[Cell, object] = {}
     faults: dict[Cell, str] = {}
-    # Closes seldom repeat, so the usual spelling is kept clear of all the tests for unusual ones.
-    is_float, is_plain = (
-        column.holds in (CellType.PRICE, CellType.VOLUME),
-        PLAIN[conventions.decimal].fullmatch,
-    )
+    # Closes, amounts and counts seldom repeat, so the usual spelling is kept clear of the tests for others.
+    holds, is_plain = column.holds, PLAIN[conventions.decimal].fullmatch
+    is_float, is_decimal = holds in (CellType.PRICE, CellType.VOLUME), holds is CellType.DECIMAL
+    is_whole = holds is CellType.WHOLE
     for cell in body.distinct[place]:
-        if is_float and isinstance(cell, str) and is_plain(cell):
-            values[cell] = number = float(cell.replace(",", "."))
-            if SMALLEST <= number <= LARGEST:
+        if type(cell) is str and is_plain(cell):
+            if is_float and SMALLEST <= (number := float(cell.replace(",", "."))) <= LARGEST:
+                values[cell] = number
+                continue
+            if is_decimal or (is_whole and cell.isdigit()):
+                values[cell] = Decimal(cell.replace(",", ".")) if is_decimal else int(cell)
                 continue
         try:
             values[cell] = parse_cell(cell, column, conventions)
@@ -144,7 +147,7 @@ def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> It
     for place in places:
         is_count = columns[place].holds in (CellType.WHOLE, CellType.VOLUME)
         for cell in body.distinct[place]:
-            if isinstance(cell, str):
+            if isinstance(cell, str) and not cell.isdigit():  # digits alone tell nothing
                 digits, power = unabbreviated(trimmed(cell)) if is_count else (trimmed(cell), 0)
                 if columns[place].holds is CellType.PERCENT and (found := _THOUSANDTHS.fullmatch(digits)):
                     digits = f"{found[1]}0"  # 26.375 can be no percentage in the thousands

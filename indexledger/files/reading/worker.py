@@ -15,6 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, cast
 
+from indexledger.garbage import collect_seldom
 from ledger.errors import InputError
 
 _READY = b"indexledger worker\n"
@@ -69,9 +70,7 @@ class Worker:
 
 
 def serve() -> None:
-    import gc
-
-    gc.set_threshold(200_000, 30, 30)  # reading makes many objects and hardly a cycle
+    collect_seldom()
     calls, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not mix with the answers
     try:
