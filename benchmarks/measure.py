@@ -84,3 +84,13 @@ def within(work: str, ours: Timing, base: Timing, target: float) -> Row:
 
 def share(work: str, measured: str, fraction: float, target: float) -> Row:
     return Row(work, measured, f"{fraction:.1%}", f"under {target:.0%}", fraction < target)
+
+
+def bound(work: str, part: Timing, base: Timing) -> Row:
+    """A part of the row above, with no target of its own. It shows what that row cannot beat."""
+    return Row(work, f"{part} against {base}", f"{part.seconds / base.seconds:.1f}×")
+
+
+def ceiling(work: str, part: Timing, theirs: Timing) -> Row:
+    """Likewise, for a row that is to be faster than another's."""
+    return Row(work, f"{part} against {theirs}", f"{theirs.seconds / part.seconds:.1f}× faster")

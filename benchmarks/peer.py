@@ -1,14 +1,16 @@
 """500 securities over 2,520 days, against the best installable index engine that we found."""
 
 import json
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Cost, Row, Timing, call, command, faster, process, timing
+from benchmarks.measure import Cost, Row, Timing, call, ceiling, command, faster, process, timing
 from benchmarks.plain import CODE, make_equal, write_plain
-from benchmarks.replays import replay
+from benchmarks.replays import read, replay
 
 SECURITIES, DAYS, FIRST_DAY = 500, 2520, "2012-01-02"
+_LIBRARIES = "alembic.command, cattrs, eventsourcing.application, numpy, polars, sqlalchemy, typer"
 
 
 def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
@@ -22,6 +24,8 @@ def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
     theirs, closes, rebuilds, queries = zip(*turns[1:], strict=True)
     whole = timing(theirs)
     yield faster("`import --close`, against the peer's whole run", timing(closes), whole, 2)
+    loading = timing(process(sys.executable, "-c", f"import {_LIBRARIES}") for _ in range(runs))
+    yield ceiling("the same, only loading the libraries", loading, whole)
     memory, their_memory = (max(cost.megabytes for cost in costs) for costs in (closes, theirs))
     measured = f"{memory:.0f} MB against {their_memory:.0f} MB"
     yield Row(
@@ -37,6 +41,7 @@ def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
     command("import", files, "--close", "--db", db)
     calculating = _calculating(tuple(_peer(peer_python, files) for _ in range(min(runs, 3))))
     yield faster("the same, equally weighted with net return", call(lambda: replay(str(db))), calculating, 15)
+    yield ceiling("the same, only reading the events", call(lambda: read(str(db))), calculating)
 
 
 def _peer(python: str, files: Path) -> Cost:

@@ -74,8 +74,9 @@ def _read_models(path: str) -> Row:
         roots = connection.execute("SELECT data FROM parts WHERE digest IN (SELECT root FROM checkpoints)")
         trails = [json.loads(zlib.decompress(data))["trail"] for (data,) in roots]
         (ratings,) = connection.execute("SELECT total(length(data)) FROM standing_ratings").fetchone()
+        (subjects,) = connection.execute("SELECT total(length(names)) FROM subjects").fetchone()
         (journal,) = connection.execute("SELECT total(length(state)) FROM journal").fetchone()
     pages = {name for trail in trails for own in trail.values() for name in own.values()}
-    size = ratings + sum(sizes[name] for name in pages)
+    size = ratings + subjects + sum(sizes[name] for name in pages)
     measured = f"{size / 1e6:,.0f} MB against {journal / 1e6:,.0f} MB"
-    return share("trails and ratings, against the journal", measured, size / journal, 0.2)
+    return share("trails, ratings and subjects, against the journal", measured, size / journal, 0.2)

@@ -1,7 +1,10 @@
 """A full replay, and the floor under it."""
 
 import sqlite3
-from contextlib import closing
+from collections import deque
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager
+from datetime import date
 
 import numpy as np
 
@@ -11,14 +14,24 @@ from ledger.view import LedgerView
 from projections.replay import Replay
 
 
-def replay(path: str) -> None:
-    """Every index from nothing, reading the journal and no cache."""
-    database = Database(path)
-    with database.reading() as connection:
+@contextmanager
+def _history(path: str) -> Iterator[tuple[LedgerView, date]]:
+    with closing(Database(path)) as database, database.reading() as connection:
         view = LedgerView.latest(Journal(connection))
         assert view.closed is not None
-        Replay(view).run(view.closed)
-    database.close()
+        yield view, view.closed
+
+
+def replay(path: str, only: Collection[str] | None = None) -> None:
+    """From nothing, reading the journal and no cache. By default, every index."""
+    with _history(path) as (view, last):
+        Replay(view, only=only).run(last)
+
+
+def read(path: str) -> None:
+    """Fetch and decode the events that a replay does, and fold none."""
+    with _history(path) as (view, last):
+        deque(view.weekdays(view.first_day, last), maxlen=0)
 
 
 def floor(path: str, securities: int, sizes: list[int]) -> float:

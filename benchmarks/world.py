@@ -1,16 +1,30 @@
 """The world: 10,000 securities over 5,200 days, with all 34 indices."""
 
 import shutil
+import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
-from benchmarks.measure import Cost, Row, Timing, call, command, faster, timing, within
+from benchmarks.measure import (
+    Cost,
+    Row,
+    Timing,
+    bound,
+    call,
+    ceiling,
+    command,
+    faster,
+    process,
+    timing,
+    within,
+)
 from benchmarks.questions import questions
-from benchmarks.replays import floor, replay
+from benchmarks.replays import floor, read, replay
 from benchmarks.service import api_under_load, live_quotes
 from indexledger import Ledger
 from tests.postgres import Server
@@ -44,10 +58,18 @@ def world(folder: Path, size: Size) -> Iterator[Row]:
             yield Row(
                 "the same, peak memory", f"{cost.megabytes:,.0f} MB", f"{ratio:.2f}×", "under 2 GB", ratio < 1
             )
-        yield within("replay, against the floor", call(lambda: replay(str(db)), min(size.runs, 3)), least, 8)
+        rebuilt = timing([command("rebuild", "--db", db)])
+        yield bound("`rebuild`, which is that `close` with no rule and no check", rebuilt, least)
+        yield from _replays(str(db), least, min(size.runs, 3))
         yield from _daily_work(ledger, daily_files, least, size.runs)
         yield from questions(ledger, folder, size.runs)
         yield from _service(ledger)
+
+
+def _replays(db: str, least: Timing, runs: int) -> Iterator[Row]:
+    yield within("replay, against the floor", call(lambda: replay(db), runs), least, 8)
+    yield bound("the same, with the market alone and no index", call(lambda: replay(db, ()), runs), least)
+    yield bound("the same, only reading the events", call(lambda: read(db), runs), least)
 
 
 def _start(folder: Path, db: object, size: Size) -> tuple[dict[str, Cost], list[Path]]:
@@ -114,3 +136,19 @@ def fanning_out(folder: Path, size: Size) -> Iterator[Row]:
         serial, fanned = (timing([command("verify", "--db", db, *flags)]) for flags in ((), ("--workers", 2)))
     work = f"{size.securities:,} × {size.days:,} on PostgreSQL: `verify --workers 2`, against one process"
     yield faster(work, fanned, serial, 1.5)
+    yield _second_core()
+
+
+def _second_core() -> Row:
+    """Two cores that share their hardware do less than twice the work of one."""
+
+    def spin(_: int) -> Cost:
+        return process(sys.executable, "-c", "for _ in range(300): sorted(map(str, range(100_000)))")
+
+    with ThreadPoolExecutor(2) as pool:
+        turns = [
+            (call(lambda: list(pool.map(spin, range(2))), 1), call(lambda: list(map(spin, range(2))), 1))
+            for _ in range(3)
+        ]
+    together, in_turn = (Timing(each.seconds for each in own) for own in zip(*turns, strict=True))
+    return ceiling("two processes that share nothing, at once against in turn", together, in_turn)
