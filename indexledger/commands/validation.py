@@ -142,9 +142,12 @@ def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], view: LedgerVi
         (row.date, row.security): row for row in view.facts(Action, first, last) if _is_repayment(row)
     }
     suspects = [each for each in payouts if (each.row.date, getattr(each.row, "security", "")) in repayments]
+    quoted: dict[str, list[Listing]] = {}
+    for listing in (row for row in listings if row.currency):
+        quoted.setdefault(listing.security, []).append(listing)
     for row, source, line in suspects:
         repayment = repayments[row.date, getattr(row, "security", "")]
-        own = _currency(listings, repayment.security, row.date)
+        own = _currency(quoted.get(repayment.security, []), row.date)
         for dividend in [row] if isinstance(row, Dividend) else view.facts(Dividend, row.date, row.date):
             if dividend.security == repayment.security and _money(dividend, own) == _money(repayment, own):
                 message = (
@@ -163,8 +166,6 @@ def _money(payout: Dividend | Action, own: str | None) -> tuple[str, Decimal]:
     return major(currency), (payout.amount or Decimal(0)) / per_major(currency)
 
 
-def _currency(listings: Sequence[Listing], security: str, day: date) -> str | None:
-    rows = (
-        row for row in reversed(listings) if row.security == security and row.date <= day and row.currency
-    )
-    return next((row.currency for row in rows), None)
+def _currency(listings: Sequence[Listing], day: date) -> str | None:
+    """`listings` are one security's that state a currency."""
+    return next((row.currency for row in reversed(listings) if row.date <= day), None)

@@ -3,10 +3,9 @@
 from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 from functools import partial
+from typing import TYPE_CHECKING
 
 from indexledger.queries.dates import not_running
-from indexledger.rules.deciders import Administrator, DecisionScope
-from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed
 from ledger.errors import NotFoundError
@@ -17,6 +16,10 @@ from projections.index.day import IndexDay, ReplayDay
 from projections.index.state import Index
 from projections.replay import Replay
 from projections.state import State
+
+if TYPE_CHECKING:  # the rules are slow to load, and a question about closed days needs none
+    from indexledger.rules.deciders import Administrator, DecisionScope
+    from indexledger.rules.lookback import Lookback
 
 _FURTHEST_AHEAD = timedelta(days=366)
 
@@ -33,11 +36,13 @@ def index_on(view: LedgerView, code: str, day: date) -> tuple[State, Index]:
     return state, state.indices.running[code]
 
 
-def lookback_of(view: LedgerView) -> Lookback:
+def lookback_of(view: LedgerView) -> "Lookback":
+    from indexledger.rules.lookback import Lookback
+
     return Lookback(view, lambda day: state_on(view, day, ()).market, partial(ratings_on, view))
 
 
-def closed_scope(view: LedgerView, first: date) -> DecisionScope:
+def closed_scope(view: LedgerView, first: date) -> "DecisionScope":
     """The decisions that past closes took, from `first` on: to check them, or to take them again."""
     launched, span = view.launches, view.span([DayClosed.TOPIC])
     first = max(first, span[0]) if span else date.max
@@ -51,8 +56,10 @@ def horizon(view: LedgerView) -> date:
     return max(view.closed or date.min, view.last_price_day or view.first_day) + _FURTHEST_AHEAD
 
 
-def look_ahead(view: LedgerView, day: date) -> Administrator:
+def look_ahead(view: LedgerView, day: date) -> "Administrator":
     """Decides the days not yet closed as a close would, up to `day`. Nothing is recorded."""
+    from indexledger.rules.deciders import Administrator
+
     if day > horizon(view):
         raise NotFoundError(f"{day} is more than a year beyond the last prices. Check the date.")
 
