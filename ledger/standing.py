@@ -13,13 +13,11 @@ if TYPE_CHECKING:
 E = TypeVar("E", bound=DatedEvent)
 
 
-def standing_facts(events: Iterable[FactsRecorded]) -> list[Fact]:
-    """Of one kind, in key order. `events` are in recorded order."""
-    return [row for rows in standing_by_date(events) for row in rows]
-
-
 def standing_by_date(events: Iterable[FactsRecorded]) -> list[Sequence[Fact]]:
-    """The same rows, a date's at a time. Those that nothing has corrected are still columns."""
+    """Each date's rows, in key order. `events` are of one kind, in recorded order.
+
+    Rows that nothing has corrected are still columns.
+    """
     return [_rows_of_a_day(own) for own in _by_day(events)]
 
 

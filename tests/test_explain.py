@@ -261,9 +261,12 @@ def test_securities_can_be_asked_for_one(books):
     books.start(outside=["B"])
     books.load(securities="date,security,name,currency\n2021-02-01,C,Later plc,USD")
     books.publish()
-    assert [(row.security, row.indices) for name in "ABC" for row in books.securities(name)] == [
+    assert [(row.security, row.indices) for name in "AB" for row in books.securities(name)] == [
         ("A", "X"),
         ("B", ""),
     ]
+    for name, day in {"A": "2020-01-01", "C": "2021-01-04"}.items():
+        with pytest.raises(NotFoundError, match=f"{name} was not listed by {day}"):
+            books.securities(name, on=day)
     with pytest.raises(NotFoundError, match="There is no security 'D'"):
-        books.securities("D")
+        books.securities("D", on="2020-01-01")

@@ -14,9 +14,20 @@ from ledger.events import fact_topics
 from ledger.facts import Listing
 from ledger.view import LedgerView
 from projections.market.state import Market
+from projections.replay import register_of
 
 
 def securities(view: LedgerView, security: str | None, on: date | None) -> Records[Security]:
+    slot = None if security is None else register_of(view).slot(security)
+    found = _listed(view, slot, on)
+    if security is not None and not found:
+        raise NotFoundError(
+            f"{security} was not listed by {on or view.closed}, as known at batch {view.batch}."
+        )
+    return found
+
+
+def _listed(view: LedgerView, only: int | None, on: date | None) -> Records[Security]:
     listings = view.span(fact_topics(Listing.KIND))
     if listings is None:
         return Records(Security, [])
@@ -31,8 +42,8 @@ def securities(view: LedgerView, security: str | None, on: date | None) -> Recor
     state = state_on(view, min(day, last), None if view.closed else ())
     market, holders = state.market, dict[int, list[str]]()
     wanted = market.listings.listed > 0
-    if security is not None:
-        wanted &= np.arange(len(wanted)) == market.register.slot(security)
+    if only is not None:
+        wanted &= np.arange(len(wanted)) == only
     for code, index in sorted(state.indices.running.items()):
         for slot in (wanted & (index.since > 0)).nonzero()[0].tolist():
             holders.setdefault(slot, []).append(code)

@@ -50,7 +50,7 @@ class Suspensions:
             self._amend(slot, evolve(self.last(slot), resumed=day))
 
     def tick(self, slot: int) -> None:
-        self._amend(slot, Spell(self.last(slot).since, self.last(slot).ticks + 1))
+        self._amend(slot, evolve(self.last(slot), ticks=self.last(slot).ticks + 1))
 
     def _amend(self, slot: int, last: Spell) -> None:
         self.spells[slot] = (*self.spells[slot][:-1], last)

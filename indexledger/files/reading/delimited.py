@@ -75,7 +75,7 @@ def _unquoted_rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
     reader = csv.reader(_lines(text, report), delimiter=delimiter, skipinitialspace=True)
     try:
         yield from enumerate(reader, 1)
-    except csv.Error:
+    except csv.Error:  # with no quotes, the only one is the limit on a cell
         raise _too_long(report, reader.line_num) from None
 
 

@@ -52,7 +52,10 @@ def _identified(rows: Sequence[Security], typed: str) -> list[Security]:
 
 
 def security(view: View) -> Page:
-    address, found = view.address, _find(view)
+    address = view.address
+    (found,) = view.remember(
+        view.ledger.securities, address.need("security"), on=view.on, known_at=view.batch
+    )
     running = [each.index for each in view.indices if each.status == "running"]
     holders = [code for code in found.indices.split(", ") if code]
     code = address.get("index") or next(iter([*holders, *running]), None)
@@ -97,13 +100,6 @@ def security(view: View) -> Page:
         "listing": PagedTable.of(address, Table("Timeline", columns, history), "-date"),
     }
     return Page("security.html", found.name, context, rows)
-
-
-def _find(view: View) -> Security:
-    wanted = view.address.need("security")
-    for found in view.remember(view.ledger.securities, wanted, on=view.on, known_at=view.batch):
-        return found
-    raise NotFoundError(f"No security {wanted!r} was listed then. Look for it under Securities.")
 
 
 def _newest_first(history: list[TimelineEntry]) -> list[TimelineEntry]:
