@@ -113,7 +113,7 @@ def unpack(
     names = {name for document in documents.values() for name in document["parts"]}
     remembered = (memo or Memo()).get("runs of texts", lambda: Memo(_RUNS_REMEMBERED))
     runs = remembered.held(names)
-    _source.set(_Source(fetch(names - runs.keys()), runs, remembered))
+    _fetched.set(_Fetched(fetch(names - runs.keys()), runs, remembered))
     market = _CONVERTER.structure(documents[head["market"]]["fields"], Market)
     indices = {code: _CONVERTER.structure(documents[name]["fields"], Index) for code, name in running.items()}
     books = (
@@ -132,7 +132,7 @@ def unpack(
     return state
 
 
-class _Source(NamedTuple):
+class _Fetched(NamedTuple):
     parts: Parts
     runs: dict[str, list[str]]  # of texts, which an earlier checkpoint had too
     remembered: Memo
@@ -146,13 +146,13 @@ def _is_array(kind: Any) -> bool:
 
 
 def _array(pair: list[str], _: object) -> Any:
-    return np.frombuffer(_source.get().parts[pair[1]], pair[0]).copy()
+    return np.frombuffer(_fetched.get().parts[pair[1]], pair[0]).copy()
 
 
 def _texts(names: list[str], _: object) -> Texts:
     texts = Texts()
     for name in names:
-        texts += _source.get().run(name)
+        texts += _fetched.get().run(name)
     return texts
 
 
@@ -170,7 +170,7 @@ def _entries_reader(kind: Any) -> Callable[[str, object], LazyEntries[Any, Any]]
     decode = _CONVERTER.get_structure_hook(entry_type)
 
     def read(name: str, _: object) -> LazyEntries[Any, Any]:
-        keys, *lines, _ = _source.get().parts[name].split(b"\n")
+        keys, *lines, _ = _fetched.get().parts[name].split(b"\n")
         return LazyEntries(
             dict(zip(json.loads(keys), lines, strict=True)),
             lambda entry: decode(entry, entry_type),
@@ -181,7 +181,7 @@ def _entries_reader(kind: Any) -> Callable[[str, object], LazyEntries[Any, Any]]
 
 # The converter's hooks are built once, so they find the packer or the parts of the moment here.
 _packer: ContextVar[Packer] = ContextVar("packer")
-_source: ContextVar[_Source] = ContextVar("source")
+_fetched: ContextVar[_Fetched] = ContextVar("fetched")
 
 _CONVERTER = json_converter(forbid_extra_keys=True)  # or a renamed field would take its default unseen
 _CONVERTER.register_unstructure_hook_func(

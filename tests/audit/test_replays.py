@@ -118,7 +118,8 @@ def test_a_published_figure_that_no_correction_accounts_for_is_a_fault(kept, top
 
 def test_a_journal_that_cannot_be_replayed_is_a_finding(kept):
     tamper(kept, rewrite(position_of(kept, "universes"), '"A"', '"Q"'), forge=True)
-    assert {each.kind for each in kept.verify().findings} == {"replay"}
+    # The cached subjects still name the security that the event had.
+    assert {each.kind for each in kept.verify().findings} == {"replay", "cache"}
 
 
 def test_a_correction_awaits_restatement_and_is_no_fault(kept):

@@ -106,6 +106,8 @@ def read_back(database, topic, state):
 def in_full(event):
     if hasattr(event, "verdicts"):
         event = attrs.evolve(event, verdicts=tuple(event.verdicts))
+    if hasattr(event, "rows"):
+        event = attrs.evolve(event, rows=tuple(event.rows))
     return type(event), attrs.asdict(event)
 
 

@@ -142,7 +142,7 @@ def test_steps_skip_weekends_and_stop_at_the_ends(get):
         ("/differences?index=X&against=never", 400, "not a moment"),
         ("/levels", 400, "names no index"),
         ("/rulebook?index=ftse4good-2019", 404, "no index"),
-        ("/security?security=NOPE", 404, "No security 'NOPE'"),
+        ("/security?security=NOPE", 404, "There is no security 'NOPE'"),
         ("/events?position=99999", 404, "no event 99999"),
         ("/events?after=99999999999999999999", 400, "whole number"),
         ("/?on=31/01/2021", 400, "not a date"),
