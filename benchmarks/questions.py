@@ -4,13 +4,15 @@ import json
 import random
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 
-from benchmarks.measure import Row, Timing, call, command, share, timing, within
+from benchmarks.measure import Row, Timing, bound, call, command, share, timing, within
 from benchmarks.plain import CODE, plain_ledger
 from indexledger import Ledger
+from projections.caches.writer import is_month_end
 
 
 def questions(ledger: Ledger, folder: Path, runs: int) -> Iterator[Row]:
@@ -39,8 +41,10 @@ def questions(ledger: Ledger, folder: Path, runs: int) -> Iterator[Row]:
     like = min(ledger.indices(), key=lambda index: abs((index.constituents or 0) - 500))
     with plain_ledger(folder / "small", like.constituents or 0, 2520) as small:
         for query, target in {"level": 3, "constituents": 5}.items():
-            work = f"`{query}` in an open ledger, against a small ledger"
-            yield within(work, _any_day(ledger, like.index, query), _any_day(small, CODE, query), target)
+            work, least = f"`{query}` in an open ledger, against a small ledger", _any_day(small, CODE, query)
+            yield within(work, _any_day(ledger, like.index, query), least, target)
+        at_month_ends = _any_day(ledger, like.index, "constituents", is_month_end)
+        yield bound("the same, at months' ends, which need no replay", at_month_ends, least)
     yield _read_models(ledger.name)
 
 
@@ -60,10 +64,10 @@ def _page(ledger: Ledger, code: str, security: str, runs: int) -> Timing:
     return Timing(seconds[1:])
 
 
-def _any_day(ledger: Ledger, code: str, query: str) -> Timing:
+def _any_day(ledger: Ledger, code: str, query: str, wanted: Callable[[date], bool] = bool) -> Timing:
     rng = random.Random(1)
     batches = [batch.batch for batch in ledger.log() if batch.closed]
-    days = [row.date for row in ledger.level(code, known_at=batches[0])]
+    days = [row.date for row in ledger.level(code, known_at=batches[0]) if wanted(row.date)]
     ask = getattr(ledger, query)
     return call(lambda: ask(code, on=rng.choice(days), known_at=rng.choice(batches)), 60)
 
