@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import Cost, Row, Timing, call, ceiling, command, faster, process, timing
@@ -15,12 +16,13 @@ _LIBRARIES = "alembic.command, cattrs, eventsourcing.application, numpy, polars,
 
 def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
     files = write_plain(folder / "input", SECURITIES, DAYS, FIRST_DAY)
-    turns = []
+    turns, replays = [], []
     # In turns, so that a change in the machine's speed touches both. The first turn only warms up.
     for run in range(runs + 1):
         db = folder / f"{run}.db"
         ours = ("import", files, "--close"), ("rebuild",), ("level", CODE, "--on", "2017-06-15")
         turns.append([_peer(peer_python, files), *(command(*words, "--db", db) for words in ours)])
+        replays.append(call(partial(replay, str(db)), 1).seconds)
     theirs, closes, rebuilds, queries = zip(*turns[1:], strict=True)
     whole = timing(theirs)
     yield faster("`import --close`, against the peer's whole run", timing(closes), whole, 2)
@@ -33,15 +35,17 @@ def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
     )
     yield faster("`rebuild`, against the peer's whole run", timing(rebuilds), whole, 5)
     yield faster("`level --on`, against the peer's whole run", timing(queries), whole, 10)
-    yield faster(
-        "replay, against the peer's calculation", call(lambda: replay(str(db))), _calculating(theirs), 10
-    )
+    yield faster("replay, against the peer's calculation", Timing(replays[1:]), _calculating(theirs), 10)
 
     files, db = make_equal(files), folder / "equal.db"
     command("import", files, "--close", "--db", db)
-    calculating = _calculating(tuple(_peer(peer_python, files) for _ in range(min(runs, 3))))
-    yield faster("the same, equally weighted with net return", call(lambda: replay(str(db))), calculating, 15)
-    yield ceiling("the same, only reading the events", call(lambda: read(str(db))), calculating)
+    equal = [
+        (_peer(peer_python, files), *(call(partial(work, str(db)), 1).seconds for work in (replay, read)))
+        for _ in range(runs)
+    ]
+    theirs, replayed, only_read = zip(*equal, strict=True)
+    yield faster("the same, equally weighted with net return", Timing(replayed), _calculating(theirs), 15)
+    yield ceiling("the same, only reading the events", Timing(only_read), _calculating(theirs))
 
 
 def _peer(python: str, files: Path) -> Cost:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledger.columns import column
 from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.facts import Dividend
@@ -187,18 +188,14 @@ class PaidDividend(NamedTuple):
 
 def dividends_paid(index_day: IndexDay) -> Iterator[PaidDividend]:
     """The parts of today's XD."""
-    return _each_dividend(index_day, _dividends(index_day))
-
-
-_Paid = tuple[Dividends, Slots, Floats, float]  # with the members' places and values, and a divisor
-
-
-def _each_dividend(index_day: IndexDay, paid: Iterable[_Paid]) -> Iterator[PaidDividend]:
     currencies = index_day.market.rates.currencies
-    for dividends, places, values, divisor in paid:
+    for dividends, places, values, divisor in _dividends(index_day):
         for place, value in zip(places.tolist(), values.tolist(), strict=True):
             row, currency = dividends.rows[place], currencies[dividends.currencies[place]]
             yield PaidDividend(row, index_day.market.register.slots[row.security], currency, value / divisor)
+
+
+_Paid = tuple[Dividends, Slots, Floats, float]  # with the members' places and values, and a divisor
 
 
 def _dividends(index_day: IndexDay) -> Iterator[_Paid]:
@@ -226,23 +223,30 @@ def _go_ex_dividend(index_day: IndexDay) -> None:
         )
     index.reinvestment *= level / (level - index.xd)
     if index_day.rules.net_return:
-        net_xd = fsum(paid.points * _after_tax(index_day, paid) for paid in _each_dividend(index_day, parts))
-        index.net_reinvestment *= level / (level - net_xd)
+        index.net_reinvestment *= level / (level - fsum(_net_points(index_day, parts)))
 
 
-def _after_tax(index_day: IndexDay, paid: PaidDividend) -> float:
+def _net_points(index_day: IndexDay, paid: Iterable[_Paid]) -> Iterator[float]:
+    slots, countries = index_day.market.register.slots, index_day.market.listings.country
+    kept: dict[tuple[str, date], float] = {}
+    for dividends, places, values, divisor in paid:
+        payers, days = column(dividends.rows, "security"), column(dividends.rows, "date")
+        for place, value in zip(places.tolist(), values.tolist(), strict=True):
+            if (taxed := (countries[slots[payers[place]]], days[place])) not in kept:
+                kept[taxed] = _after_tax(index_day, payers[place], *taxed)
+            yield value / divisor * kept[taxed]
+
+
+def _after_tax(index_day: IndexDay, security: str, country: str, day: date) -> float:
     """The part of a dividend that withholding leaves. A missing rate is an error, and never 0."""
-    row, country = paid.row, index_day.market.listings.country[paid.slot]
-    percent = index_day.today.withholding.percent(country, row.date) if country else None
+    percent = index_day.today.withholding.percent(country, day) if country else None
     if percent is None:
-        need = (
-            f"the net return of {index_day.index.code} needs for the dividend of {row.security} on {row.date}"
-        )
+        need = f"the net return of {index_day.index.code} needs for the dividend of {security} on {day}"
         raise CalculationError(
             f"There is no withholding rate for {country}, which {need}. Import a withholding file with a row "
             f"for {country} dated on or before that day (date,country,percent). It may be 0."
             if country
-            else f"{row.security} has no country, and so no withholding rate, which {need}. "
+            else f"{security} has no country, and so no withholding rate, which {need}. "
             "Fill in country on its securities row."
         )
     return float(100 - percent) / 100
