@@ -1,7 +1,7 @@
 """`verify`: the chain first, and only if it holds, the replays."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -101,16 +101,9 @@ def report(chain: Chain, outcome: Outcome) -> Verification:
 def _follow_chain(
     connection: sa.Connection, anchors: Anchors, findings: Findings, progress: Progress
 ) -> Chain:
-    subjects: dict[int, str] = {}
-
-    def check_subjects(position: int, event: Event) -> None:
-        if position in subjects and subjects[position] != subjects_of(event):
-            findings.add(CACHE, "the cached subjects of an event are not its own", sort="subjects")
-
-    chain, head = Chain(check_subjects), anchors.head
+    chain, head = Chain(_subject_check(connection, findings)), anchors.head
     holds_head = head is None
     try:
-        subjects |= stored_subjects(connection)
         total = connection.scalar(sa.select(sa.func.max(RAW_JOURNAL.c.position))) or 0
         for row in read_rows(connection):
             chain.follow(row)
@@ -134,6 +127,21 @@ def _follow_chain(
         detail = f"the clock was behind at batch {batch}, so its time is only a lower bound"
         findings.add(CLOCK, detail, sort=CLOCK)
     return chain
+
+
+def _subject_check(connection: sa.Connection, findings: Findings) -> Callable[[int, Event], None]:
+    """It goes along with the chain, which decodes every event anyway. Its faults are only the cache's."""
+    subjects = {}
+    try:
+        subjects = stored_subjects(connection)
+    except sa.exc.DatabaseError as error:
+        _unreadable(connection, error, findings, CACHE, None)
+
+    def check(position: int, event: Event) -> None:
+        if position in subjects and subjects[position] != subjects_of(event):
+            findings.add(CACHE, "the cached subjects of an event are not its own", sort="subjects")
+
+    return check
 
 
 def _unreadable(

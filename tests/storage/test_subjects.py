@@ -61,3 +61,11 @@ class TestAnAlteredRow:
         reported.load(shares="date,security,shares\n2021-01-13,A,1002")
         reported.publish(through="2021-01-13")
         assert (reports(reported, "A"), reported.verify().ok) == ([DAYS["A"], "2021-01-13"], True)
+
+
+def test_a_table_that_cannot_be_read_casts_no_doubt_on_the_journal(books):
+    books.start()
+    books.publish()
+    tamper(books, "UPDATE subjects SET names = CAST(x'ff' AS TEXT)")
+    result = books.verify()
+    assert ([each.kind for each in result.findings], result.head) == (["cache"], books.head().hash)
