@@ -142,6 +142,8 @@ def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], view: LedgerVi
         (row.date, row.security): row for row in view.facts(Action, first, last) if _is_repayment(row)
     }
     suspects = [each for each in payouts if (each.row.date, getattr(each.row, "security", "")) in repayments]
+    if not suspects:
+        return
     quoted: dict[str, list[Listing]] = {}
     for listing in (row for row in listings if row.currency):
         quoted.setdefault(listing.security, []).append(listing)

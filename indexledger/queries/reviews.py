@@ -10,11 +10,9 @@ from indexledger.records.answers import ReviewLine
 from indexledger.records.table import Records
 from indexledger.rules.deciders import Administrator, D
 from indexledger.rules.review import hold_review
-from ledger.columns import cells
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewDecided
 from ledger.errors import NotFoundError
-from ledger.facts import Listing
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
@@ -134,10 +132,9 @@ def _lines(
 def _recorded_names(view: LedgerView, day: date) -> dict[str, str]:
     """From the listings alone, so that a recorded review can be read with no replay."""
     lines: dict[str, tuple[str, str]] = {}
-    for rows in view.by_date(Listing, date.min, day):
-        for security, company, name in cells(rows, "security", "company", "name"):
-            former = lines.get(security, (security, ""))
-            lines[security] = company or former[0], name or former[1]
+    for row in (row for row in view.listings if row.date <= day):
+        company, name = lines.get(row.security, (row.security, ""))
+        lines[row.security] = row.company or company, row.name or name
     return _company_names(lines[security] for security in sorted(lines))
 
 
