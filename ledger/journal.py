@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
-from ledger import schema, subjects
+from ledger import subjects
 from ledger.chain import GENESIS, link
 from ledger.codec import canonical
 from ledger.decisions import DECISION_TOPICS, DayClosed
@@ -55,7 +55,6 @@ class Journal:
         subjects.note_subjects(self.connection, entries)
 
     def note_subjects_again(self) -> None:
-        schema.create_if_lacking(self.connection, subjects.SUBJECTS)
         self.connection.execute(subjects.SUBJECTS.delete())
         topics, start = [*fact_topics(*KINDS), *DECISION_TOPICS], 1
         while entries := self.page(start, _PAGE, topics=topics):

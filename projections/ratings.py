@@ -35,6 +35,6 @@ class Ratings:
                     values = changed[measure] = dict(self.values.get(measure, {}))
                 if (history := values.get(company)) is None:
                     values[company] = value
-                elif history != value and history.rpartition("\n")[2] != value:
+                elif history.rpartition("\n")[2] != value:
                     values[company] = f"{history}\n{value}"
         return Ratings(day, self.values | changed)

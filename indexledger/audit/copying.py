@@ -18,12 +18,8 @@ from ledger.database import Database
 from ledger.entries import JOURNAL
 from ledger.errors import CalculationError, InputError, LedgerError, Problem, StorageError
 from ledger.journal import Journal
-from ledger.subjects import SUBJECTS
 from ledger.view import LedgerView
-from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
-from projections.caches.levels import LEVELS
-from projections.caches.ratings import RATINGS
-from projections.caches.store import caches_of, stamp
+from projections.caches.store import TABLES, caches_of, stamp
 
 _ROWS_PER_WRITE, _BYTES_PER_WRITE = 100, 2**24
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -46,7 +42,7 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
         current = caches_of(view.journal).are_current
-        for table in (LEVELS, CHECKPOINTS, USES, PARTS, RATINGS, SUBJECTS) if current else ():
+        for table in TABLES if current else ():
             query = sa.select(table).execution_options(yield_per=_ROWS_PER_WRITE)
             try:
                 for rows in view.journal.connection.execute(query).partitions():

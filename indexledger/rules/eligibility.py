@@ -33,7 +33,6 @@ def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, 
     companies: dict[str, list[Candidate]] = {}
     for each in context.candidates:
         companies.setdefault(each.company, []).append(each)
-    ruled = set(index_day.today.rulings.securities)
     judgements = {}
     for company, lines in companies.items():
         judgement = judgements[company] = Judgement()
@@ -41,22 +40,21 @@ def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, 
         if lines[0].as_member and index_day.rules.series and not any(line.held for line in lines):
             judgement.reasons.append(f"is judged as a member of the {index_day.rules.series} series")
         for candidate in lines:
-            slot, security = candidate.slot, market.id(candidate.slot)
+            slot = candidate.slot
             if slot in in_universe:
                 eligible, reasons = _judge_line(context, candidate, checks, judgement)
             else:
                 eligible, reasons = False, [_why_outside(index_day, company)]
             if (
-                security in ruled
-                and candidate.held
-                and can_hold(index_day, slot)
+                candidate.held
                 and (ruling := protection(index_day, slot, against=Cause.REVIEW))
+                and can_hold(index_day, slot)
             ):
                 eligible, judgement.kept = True, True
                 reasons.append(f"is kept by the {ruling.cite()}")
             if eligible:
                 judgement.lines.append(slot)
-            said[security] = reasons
+            said[market.id(slot)] = reasons
         judgement.reasons += _merged(said)
     return judgements
 

@@ -32,6 +32,7 @@ STAMP = sa.Table(
     sa.Column("layout", sa.Integer, nullable=False),
     sa.Column("id", sa.Text),
 )
+TABLES = (levels.LEVELS, CHECKPOINTS, USES, PARTS, RATINGS, SUBJECTS)  # all that the stamp covers
 _STAMPS = sa.select(STAMP.c.edition, STAMP.c.layout)
 
 
@@ -144,7 +145,7 @@ class SqlCaches:
         self._checkpoints.drop_day(day)
 
     def reset(self) -> None:
-        for table in (STAMP, levels.LEVELS, CHECKPOINTS, USES, PARTS, RATINGS):
+        for table in (STAMP, *TABLES):
             schema.create_if_lacking(self._connection, table)
         levels.drop_levels(self._connection)
         self._checkpoints.drop_all()
