@@ -1,9 +1,7 @@
 """The world: 10,000 securities over 5,200 days, with all 34 indices."""
 
 import shutil
-import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -16,10 +14,8 @@ from benchmarks.measure import (
     Timing,
     bound,
     call,
-    ceiling,
     command,
     faster,
-    process,
     timing,
     within,
 )
@@ -136,19 +132,3 @@ def fanning_out(folder: Path, size: Size) -> Iterator[Row]:
         serial, fanned = (timing([command("verify", "--db", db, *flags)]) for flags in ((), ("--workers", 2)))
     work = f"{size.securities:,} × {size.days:,} on PostgreSQL: `verify --workers 2`, against one process"
     yield faster(work, fanned, serial, 1.5)
-    yield _second_core()
-
-
-def _second_core() -> Row:
-    """Two cores that share their hardware do less than twice the work of one."""
-
-    def spin(_: int) -> Cost:
-        return process(sys.executable, "-c", "for _ in range(300): sorted(map(str, range(100_000)))")
-
-    with ThreadPoolExecutor(2) as pool:
-        turns = [
-            (call(lambda: list(pool.map(spin, range(2))), 1), call(lambda: list(map(spin, range(2))), 1))
-            for _ in range(3)
-        ]
-    together, in_turn = (Timing(each.seconds for each in own) for own in zip(*turns, strict=True))
-    return ceiling("two processes that share nothing, at once against in turn", together, in_turn)
