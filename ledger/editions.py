@@ -43,6 +43,11 @@ EDITIONS = (
             "A company that swaps one line for another keeps its capping factor.",
         ),
     ),
+    Edition(
+        3,
+        "0.3.0",
+        ("A reinstatement or a write-off takes back the holding that left, and no more.",),
+    ),
 )
 EDITION = EDITIONS[-1].number
 

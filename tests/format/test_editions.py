@@ -22,6 +22,8 @@ from tests.format.story import HERE
 from tests.format.test_stored_ledgers import open_stored
 from tests.support import ROOT, index, run
 
+RELEASED = ("v1", "v2")
+
 
 @pytest.fixture
 def old(books):
@@ -42,7 +44,7 @@ def last(books, code, **options):
 def test_level_gives_the_mended_figure_beside_the_published_one_and_says_why(old):
     assert last(old, "ONE") == (1000, 1250)
     (note,) = old.level("ONE").notes
-    assert "On 55 of these days edition 2 of the calculation differs from edition 1" in note
+    assert "On 55 of these days edition 3 of the calculation differs from edition 1" in note
     assert "indexledger 0.1.0 can confirm" in note
     assert old.level("ONE", on="2021-01-05").notes == ()
 
@@ -55,7 +57,7 @@ def test_verify_lists_the_days_names_the_editions_and_finds_no_fault(old):
         ("drift", "TOP", faults.REVIEWED),
     ]
     assert (
-        "by edition 1, and calculated differently by edition 2: 2021-01-06 to 2021-03-23"
+        "by edition 1, and calculated differently by edition 3: 2021-01-06 to 2021-03-23"
         in result.findings[0].detail
     )
     ran = old.cli("verify")
@@ -65,7 +67,7 @@ def test_verify_lists_the_days_names_the_editions_and_finds_no_fault(old):
 
 def test_restate_puts_the_level_right_and_redecide_the_decision(old):
     restatement = old.restate()
-    assert restatement.reason == "Edition 2 of the calculation mends edition 1"
+    assert restatement.reason == "Edition 3 of the calculation mends edition 1"
     assert [(each.index, each.days) for each in restatement.impacts] == [("ONE", 55)]
     assert (last(old, "ONE"), last(old, "ONE", known_at=2)) == ((1000, 1000), (1000, 1250))
     assert last(old, "TOP") == (1000, 1000)
@@ -75,7 +77,7 @@ def test_restate_puts_the_level_right_and_redecide_the_decision(old):
     assert old.restate(redecide=True).batch is None
     result = old.verify()
     assert (result.ok, list(result.findings)) == (True, [])
-    assert [each.edition for each in old.log()] == [1, 1, 2, 2]
+    assert [each.edition for each in old.log()] == [1, 1, 3, 3]
 
 
 def test_a_close_goes_on_from_the_mended_level_and_says_so(old):
@@ -103,9 +105,10 @@ def test_rounding_alone_is_no_finding_and_no_restatement(books):
         assert all(row.level == row.published for row in books.level(code))
 
 
-def test_an_export_of_the_first_release_restores_and_verifies(books):
-    head = books.restore(HERE / "v1.jsonl.gz").head
-    result = books.verify(head=json.loads((HERE / "v1.json").read_text())[0][2][-1]["hash"])
+@pytest.mark.parametrize("version", RELEASED)
+def test_an_export_of_an_earlier_release_restores_and_verifies(books, version):
+    head = books.restore(HERE / f"{version}.jsonl.gz").head
+    result = books.verify(head=json.loads((HERE / f"{version}.json").read_text())[0][2][-1]["hash"])
     assert (result.ok, result.head, list(result.findings)) == (True, head, [])
 
 
@@ -114,8 +117,9 @@ class TestPacks:
         result = Ledger("unused.db").verify(pack=path)
         return result.ok, {each.kind for each in result.findings}
 
-    def test_one_of_the_first_release_verifies(self):
-        assert self.kinds(HERE / "v1.pack.zip") == (True, set())
+    @pytest.mark.parametrize("version", RELEASED)
+    def test_one_of_an_earlier_release_verifies(self, version):
+        assert self.kinds(HERE / f"{version}.pack.zip") == (True, set())
 
     def test_one_that_holds_a_fault_is_explained(self):
         assert self.kinds(HERE / "v1-faults.pack.zip") == (True, {"edition"})
@@ -198,8 +202,8 @@ def test_the_manual_lists_each_editions_mends():
 def test_a_correction_of_something_else_does_not_hide_the_edition(old):
     old.load(prices="date,security,close\n2021-01-04,A,100.01", reason="A typo")
     restatement = old.restate()
-    assert restatement.reason == "Edition 2 of the calculation mends edition 1; A typo"
-    assert restatement.impacts[0].causes.startswith("Edition 2")
+    assert restatement.reason == "Edition 3 of the calculation mends edition 1; A typo"
+    assert restatement.impacts[0].causes.startswith("Edition 3")
 
 
 def test_levels_under_the_threshold_are_counted(old):

@@ -108,7 +108,7 @@ def test_a_difference_that_is_due_to_the_edition_says_so(books, restated):
     if restated:
         books.restate()
     path = save(books, series("level", "1000.00", 1000, 1250, 1250, 1300))
-    due = "Due to edition 2 of the calculation; indexledger 0.1.0 can confirm the figures of edition 1"
+    due = "Due to edition 3 of the calculation; indexledger 0.1.0 can confirm the figures of edition 1"
     rows = books.reconcile(path, index="ONE")
     assert [row.detail for row in rows] == [due, due, ""]
     assert not any("Corrections" in note for note in rows.notes)
@@ -121,7 +121,7 @@ def test_a_difference_that_is_due_to_the_edition_says_so(books, restated):
         written, _ = books.tracker("ONE", on=day, out=books.folder / day)
         text = (books.folder / written.path).read_text().replace("company,1,1,", "company,1,2,")
         (row,) = books.reconcile(save(books, text))
-        assert ("due to edition 2" in row.detail) == says_so
+        assert ("due to edition 3" in row.detail) == says_so
 
 
 def test_the_real_kse_30(books, shared):
