@@ -1,8 +1,8 @@
 """The facts that users record: one record for each row of an input file.
 
 A record's fields are its file's columns, and one with a default may be missing. `KEY` names the fields
-that identify a row: another value under the same key is a correction. Prices alone are not records,
-since a day's are one packed event.
+that identify a row: another value under the same key is a correction. `IDENTITY` says when two different
+keys name one fact. Prices alone are not records, since a day's are one packed event.
 """
 
 import datetime
@@ -14,6 +14,7 @@ from attrs import evolve, field, fields, frozen, has
 from attrs.converters import optional
 
 from ledger.actions import ACCEPTANCE_NEEDED, ACTION_COLUMNS, ALIASES, ENDINGS, ActionKind
+from ledger.countries import country_key
 from ledger.currencies import USD, currency_code, major
 from ledger.errors import FieldError
 from ledger.fields import (
@@ -25,10 +26,9 @@ from ledger.fields import (
     positive,
     zero_or_positive,
 )
+from ledger.identity import Identity, Key
 from ledger.measures import check_rating, rating_value
 from ledger.numbers import MAX_SHARES
-
-Key = tuple[object, ...]
 
 KINDS: dict[str, type["Fact"]] = {}
 """Each record class, by the name of its kind of file."""
@@ -77,6 +77,7 @@ def _upper(text: str) -> str:
 class Fact:
     KIND: ClassVar[str]
     KEY: ClassVar[tuple[str, ...]]
+    IDENTITY: ClassVar[Identity] = Identity()
 
     date: datetime.date = field(validator=in_date_range)  # the day on which it takes effect
 
@@ -89,6 +90,11 @@ class Fact:
     @property
     def key(self) -> Key:
         return tuple(getattr(self, name) for name in self.KEY)
+
+    @property
+    def occasion(self) -> Key:
+        """The key in its standard spelling, without any reference."""
+        return self.IDENTITY.occasion(self.key)
 
     def as_read_by(self, edition: int) -> Self:
         """Without the columns that the release of an earlier edition did not know."""
@@ -157,6 +163,7 @@ class Classification(Fact):
 
     KIND = "countries"
     KEY = ("date", "country")
+    IDENTITY = Identity(spellings={KEY.index("country"): country_key})
 
     country: str = field(converter=_upper, validator=identifier)
     region: str = field(converter=keyword, validator=one_of(*REGIONS))
@@ -214,11 +221,6 @@ class VendorEvent:
     status: str
 
     @property
-    def occasion(self) -> Key:
-        """The key, but for the reference."""
-        return cast(Fact, self).key[:-1]
-
-    @property
     def is_cancelled(self) -> bool:
         return self.status in ("cancelled", "canceled")
 
@@ -227,6 +229,7 @@ class VendorEvent:
 class Dividend(Fact, VendorEvent):
     KIND = "dividends"
     KEY = ("date", "security", "code", "reference")
+    IDENTITY = Identity(has_reference=True)
 
     security: str = field(validator=identifier)
     amount: Decimal = field(validator=positive)  # per share, after that day's actions
@@ -245,6 +248,7 @@ class Action(Fact, VendorEvent):
 
     KIND = "actions"
     KEY = ("date", "security", "action", "other", "reference")
+    IDENTITY = Identity(has_reference=True)
 
     security: str = field(validator=identifier)
     action: str = field(converter=_action_name, validator=one_of(*map(str, ActionKind)))
@@ -317,6 +321,7 @@ class Withholding(Fact):
 
     KIND = "withholding"
     KEY = ("date", "country")
+    IDENTITY = Identity(spellings={KEY.index("country"): country_key})
 
     country: str = field(converter=_upper, validator=identifier)
     percent: Decimal = field(validator=percentage)

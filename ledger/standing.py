@@ -1,48 +1,151 @@
 """What a run of events leaves standing, once corrections and retractions are laid over it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
+from typing import TYPE_CHECKING, NamedTuple, cast
 
-from ledger.events import RETRACTED, DatedEvent, FactsRecorded, PricesRecorded
-from ledger.facts import Fact, Key
+from attrs import Factory, define
+
+from ledger.columns import cells, column
+from ledger.entries import Entry
+from ledger.events import RETRACTED, FactsRecorded, PricesRecorded
+from ledger.facts import KINDS, Fact
+from ledger.identity import Key, agree, meant_by, reference_of, with_key
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
 
-E = TypeVar("E", bound=DatedEvent)
+
+class Origin(NamedTuple):
+    row: Fact
+    entry: Entry
+    line: int  # in the entry's source
 
 
-def standing_by_date(events: Iterable[FactsRecorded]) -> list[Sequence[Fact]]:
-    """Each date's rows, in key order. `events` are of one kind, in recorded order.
+@define(eq=False)
+class StandingFact:
+    """One fact, with the stored rows that state it: one for each key under which it was recorded."""
+
+    stored: dict[Key, Origin] = Factory(dict)
+
+    @property
+    def origin(self) -> Origin:
+        """The newest row gives the terms. It keeps the reference that an older row gave."""
+        if len(self.stored) == 1:
+            return next(iter(self.stored.values()))
+        newest = max(self.stored.values(), key=lambda each: (each.entry.batch, each.row.key))
+        named = next((key for key, each in self.stored.items() if reference_of(each.row)), newest.row.key)
+        return newest._replace(row=with_key(newest.row, named))
+
+    @property
+    def row(self) -> Fact:
+        return self.origin.row
+
+
+class StandingFacts:
+    """The facts of one kind that some entries leave standing. The entries come in recorded order."""
+
+    def __init__(self, record: type[Fact], entries: Iterable[Entry] = ()) -> None:
+        self._identity = record.IDENTITY
+        self._by_occasion: dict[Key, list[StandingFact]] = {}
+        for entry in entries:
+            self.add(entry)
+
+    def __iter__(self) -> Iterator[StandingFact]:
+        return (each for facts in self._by_occasion.values() for each in facts)
+
+    def add(self, entry: Entry) -> list[StandingFact]:
+        """Gives the fact that each of the entry's rows states or withdraws."""
+        event, touched = cast(FactsRecorded, entry.event), []
+        for row, line in zip(event.rows, event.lines, strict=True):
+            rivals = self._by_occasion.setdefault(self._identity.occasion(row.key), [])
+            fact = next((each for each in rivals if row.key in each.stored), None)
+            if event.change == RETRACTED:
+                # It withdraws one stored row. To withdraw a fact, a command retracts all of that fact's rows.
+                if fact and fact.stored.pop(row.key) and not fact.stored:
+                    rivals.remove(fact)
+            else:
+                fact = fact or (self._stated_again(row, entry.batch) if rivals else None)
+                if fact is None:
+                    rivals.append(fact := StandingFact())
+                fact.stored[row.key] = Origin(row, entry, line)
+            touched.append(fact or StandingFact())
+        return touched
+
+    def at(self, key: Key) -> list[StandingFact]:
+        """Those of a key's occasion, whatever their references."""
+        return self._by_occasion.get(self._identity.occasion(key), [])
+
+    def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
+        """The fact that a key names on its own date. More than one means that it does not say which."""
+        facts = {each.row: each for each in self.at(key)}
+        if not self._identity.has_reference:
+            return list(facts.values())
+        return [facts[row] for row in meant_by(self._identity.reference(key), terms, list(facts))]
+
+    def _stated_again(self, row: Fact, batch: int) -> StandingFact | None:
+        found = self.meant_by(row.key, row)
+        if len(found) != 1:
+            return None
+        held, entry, _ = found[0].origin
+        # Release 0.2.0 took one batch's rows with different terms for two events, and neither is the newer.
+        are_two = self._identity.has_reference and entry.batch == batch and not agree(held, row)
+        return None if are_two else found[0]
+
+
+def standing_by_date(entries: Iterable[Entry]) -> list[Sequence[Fact]]:
+    """Each date's rows, in key order. `entries` are of one kind, in recorded order.
 
     Rows that nothing has corrected are still columns.
     """
-    return [_rows_of_a_day(own) for own in _by_day(events)]
+    by_day = defaultdict(list)
+    for entry in entries:
+        by_day[cast(FactsRecorded, entry.event).day].append(entry)
+    return [_rows_of_a_day(by_day[day]) for day in sorted(by_day)]
+
+
+def standing_origins(entries: Sequence[Entry]) -> dict[Key, Origin]:
+    """Each standing row by its key. `entries` are of one kind, in recorded order."""
+    events = [cast(FactsRecorded, entry.event) for entry in entries]
+    if events and _has_twins(events):
+        origins = (each.origin for each in StandingFacts(KINDS[events[0].kind], entries))
+        return {each.row.key: each for each in origins}
+    found: dict[Key, Origin] = {}
+    for entry, event in zip(entries, events, strict=True):
+        for row, line in zip(event.rows, event.lines, strict=True):
+            if event.change == RETRACTED:
+                found.pop(row.key, None)
+            else:
+                found[row.key] = Origin(row, entry, line)
+    return found
 
 
 def standing_blocks(events: Iterable[PricesRecorded]) -> list["PriceBlock"]:
     """One for each date, in date order."""
     from ledger.prices import standing_prices  # numpy, which a query of levels never needs
 
-    return [standing_prices(own) for own in _by_day(events)]
-
-
-def _by_day(events: Iterable[E]) -> list[list[E]]:
     by_day = defaultdict(list)
     for event in events:
         by_day[event.day].append(event)
-    return [by_day[day] for day in sorted(by_day)]
+    return [standing_prices(by_day[day]) for day in sorted(by_day)]
 
 
-def _rows_of_a_day(events: list[FactsRecorded]) -> Sequence[Fact]:
-    if len(events) == 1 and events[0].change != RETRACTED:
-        return events[0].rows  # which are in key order already
-    rows: dict[Key, Fact] = {}
-    for event in events:
-        for row in event.rows:
-            if event.change == RETRACTED:
-                rows.pop(row.key, None)
-            else:
-                rows[row.key] = row
-    return [rows[key] for key in sorted(rows)]
+def _rows_of_a_day(entries: list[Entry]) -> Sequence[Fact]:
+    first = cast(FactsRecorded, entries[0].event)
+    if len(entries) == 1 and first.change != RETRACTED and not _has_twins([first]):
+        return first.rows  # which are in key order already
+    return sorted((each.row for each in standing_origins(entries).values()), key=attrgetter("key"))
+
+
+def _has_twins(events: list[FactsRecorded]) -> bool:
+    """Whether two different keys may state one fact. It reads only columns."""
+    record = KINDS[events[0].kind]
+    identity = record.IDENTITY
+    if not identity.spellings:
+        references = (column(each.rows, record.KEY[-1]) for each in events if identity.has_reference)
+        given = set[str]().union(*references)
+        if "" not in given or len(given) == 1:
+            return False
+    keys = {key for event in events for key in cells(event.rows, *record.KEY)}
+    return len(set(map(identity.occasion, keys))) < len(keys)

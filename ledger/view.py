@@ -38,11 +38,12 @@ from ledger.events import (
     SecuritiesNumbered,
     fact_topics,
 )
-from ledger.facts import KINDS, Fact, Holiday, Key, Listing, Ruling, Withholding
+from ledger.facts import KINDS, Fact, Holiday, Listing, Ruling, Withholding
+from ledger.identity import Key
 from ledger.journal import Journal
 from ledger.reference import Calendars, Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules, SharePolicy
-from ledger.standing import standing_blocks, standing_by_date
+from ledger.standing import standing_blocks, standing_by_date, standing_origins
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
@@ -243,7 +244,7 @@ class LedgerView:
         self, record: type[F], first: date | None, last: date | None, mentioning: str | None
     ) -> list[Sequence[F]]:
         entries = self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning)
-        return cast(list[Sequence[F]], standing_by_date(cast(FactsRecorded, each.event) for each in entries))
+        return cast(list[Sequence[F]], standing_by_date(entries))
 
     def origins(
         self,
@@ -254,15 +255,8 @@ class LedgerView:
         mentioning: str | None = None,
     ) -> dict[Key, tuple[F, Entry, int]]:
         """Each standing row by its key, with the entry and the source line that it came from."""
-        found: dict[Key, tuple[F, Entry, int]] = {}
-        for entry in self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning):
-            event = cast(FactsRecorded, entry.event)
-            for row, line in zip(event.rows, event.lines, strict=True):
-                if event.change == RETRACTED:
-                    found.pop(row.key, None)
-                else:
-                    found[row.key] = (cast(F, row), entry, line)
-        return found
+        entries = self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning)
+        return cast(dict[Key, tuple[F, Entry, int]], standing_origins(entries))
 
     def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
         """The block that stands for each date that has one."""
@@ -318,14 +312,14 @@ class LedgerView:
             if isinstance(event, PricesRecorded):
                 prices.append(event)
             elif isinstance(event, FactsRecorded):
-                facts[WEEKDAYS.on_or_after(event.day), event.kind].append(event)
+                facts[WEEKDAYS.on_or_after(event.day), event.kind].append(entry)
             elif isinstance(event, Decision) and self._stands(entry):
                 days[event.day].decisions.append(event)
                 days[event.day].decided_in = entry.batch
         for block in standing_blocks(prices):
             days[WEEKDAYS.on_or_after(block.day)].prices.append(block)
-        for (day, kind), events in facts.items():
-            dated = standing_by_date(events)
+        for (day, kind), entries in facts.items():
+            dated = standing_by_date(entries)
             days[day].facts[KINDS[kind]] = dated[0] if len(dated) == 1 else list(chain(*dated))
 
     def _stands(self, entry: Entry) -> bool:

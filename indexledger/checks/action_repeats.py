@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from operator import attrgetter
 
-from indexledger.checks.evidence import REPEAT_WITHIN, Evidence
+from indexledger.checks.evidence import REPEAT_WITHIN, Evidence, is_updated_copy
 from indexledger.records.checks import Finding
 from ledger.actions import ActionKind
 
@@ -17,7 +17,9 @@ def find(evidence: Evidence) -> Iterator[Finding]:
     for security, rows in history.actions.items():
         for row in (each for each in rows if each.kind in _APPLY_TWICE and evidence.covers(each.date)):
             for later in rows[rows.index(row) + 1 :]:
-                if later.date <= row.date + REPEAT_WITHIN and _terms(later) == _terms(row):
+                if later.date <= row.date + REPEAT_WITHIN and (
+                    _terms(later) == _terms(row) or is_updated_copy(later, row)
+                ):
                     detail = (
                         f"The same {row.action} is recorded again for {later.date} {later.reference}".strip()
                         + ", and both would apply. If they are one event, retract or cancel the wrong row."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from indexledger.checks.evidence import REPEAT_WITHIN, Evidence
+from indexledger.checks.evidence import REPEAT_WITHIN, Evidence, is_updated_copy
 from indexledger.records.checks import Finding
 from ledger.currencies import major, per_major
 from ledger.facts import Action, Dividend
@@ -28,6 +28,13 @@ def find(evidence: Evidence) -> Iterator[Finding]:
                 detail = (
                     f"The {_name(row)} equals the {_name(other)} on {other.date}. "
                     "It is probably one payout entered twice: retract the row that is wrong."
+                )
+                yield Finding(row.date, row.security, "dividend_twice", detail)
+                break
+            if is_updated_copy(row, other):
+                detail = (
+                    f"The {_name(row)} follows the {_name(other)} on {other.date}, and only one of them "
+                    "has a reference. If they are one payout, retract the row that has none."
                 )
                 yield Finding(row.date, row.security, "dividend_twice", detail)
                 break

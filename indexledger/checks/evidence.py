@@ -163,5 +163,10 @@ class Evidence:
                     yield UnexplainedMove(currency, day, rate, since, previous, previous)
 
 
+def is_updated_copy(row: Action | Dividend, other: Action | Dividend) -> bool:
+    """Whether two nearby rows may be one event as entered by hand and as a vendor has since amended it."""
+    return row.occasion[1:] == other.occasion[1:] and bool(row.reference) != bool(other.reference)
+
+
 def _adjusts(row: Action) -> bool:
     return isinstance(action_of(row), PriceAction)

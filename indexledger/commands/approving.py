@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import cast
+from itertools import chain
 
 import numpy as np
 from attrs import evolve
 
+from indexledger.commands.identifying import KnownFacts
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, append_rows
-from indexledger.commands.references import by_reference
 from indexledger.commands.restating import restate
 from indexledger.commands.signers import change_authority
 from indexledger.commands.unit_of_work import UnitOfWork
@@ -35,7 +35,8 @@ from ledger.events import (
     PricesRecorded,
     SecuritiesNumbered,
 )
-from ledger.facts import Action, Dividend
+from ledger.facts import Fact
+from ledger.identity import reference_of
 from ledger.prices import PriceBlock
 from ledger.proposals import Proposal, answers
 from ledger.rulebook import IndexRules
@@ -126,7 +127,11 @@ def _change_authority_again(work: UnitOfWork, proposal: Proposal) -> None:
 def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
     view, number = work.batch.before, proposal.header.number
     then = view.at(number)
-    if why := next((why for event in proposal.events for why in _changes(then, view, event)), None):
+    reasons = chain(
+        _changed_facts(then, view, proposal.events),
+        (why for event in proposal.events for why in _changes(then, view, event)),
+    )
+    if why := next(reasons, None):
         raise OvertakenError(number, why)
     standing: list[Sourced] = []
     retracted: list[Sourced] = []
@@ -139,7 +144,8 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         is_new_index = event.kind == IndexRules.KIND and not any(
             code in view.rulebooks for code in _codes(event)
         )
-        is_late = event.change == RECORDED and view.is_closed(event.day) and not is_new_index
+        has_closed = view.is_closed(event.day) and not then.is_closed(event.day)
+        is_late = event.change == RECORDED and has_closed and not is_new_index
         change = LATE if is_late else event.change
         closed_since += [event.day] * is_late
         if isinstance(event, FactsRecorded):
@@ -169,8 +175,31 @@ def _codes(event: Event) -> list[str]:
     return [row.code for row in getattr(event, "rows", ()) if isinstance(row, IndexRules)]
 
 
+def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> Iterator[str]:
+    """Each proposed row must still meet the facts that it met when it was proposed, and no others."""
+    by_kind: dict[type[Fact], list[Fact]] = {}
+    for event in events:
+        if isinstance(event, FactsRecorded):
+            by_kind.setdefault(type(event.rows[0]), []).extend(event.rows)
+    for record, rows in by_kind.items():
+        before, after = (KnownFacts(view, record, [row.key for row in rows]) for view in (then, now))
+        for row in rows:
+            if _met(before, row) == _met(after, row):
+                continue
+            if reference_of(row) and reference_of(row) in after.by_reference:
+                yield "an event with one of its references has changed since"
+            else:
+                yield f"{key_words(row)} has changed since"
+
+
+def _met(known: KnownFacts, row: Fact) -> tuple[set[Fact], int]:
+    """The stored rows that a row would replace. An event that has come and gone leaves only a retraction."""
+    stored = {each.row for fact in known.meant_by(row.key, row) for each in fact.stored.values()}
+    return stored, len(known.was_withdrawn(row.key)) if row.IDENTITY.has_reference else 0
+
+
 def _changes(then: LedgerView, now: LedgerView, event: Event) -> Iterator[str]:
-    """What has happened since to the rows that an event would record, correct or withdraw."""
+    """What has happened since to the securities, prices or indices that an event bears on."""
     if isinstance(event, SecuritiesNumbered) and then.securities != now.securities:
         yield "it lists new securities, and others have been listed since"
     elif isinstance(event, PricesRecorded):
@@ -179,16 +208,6 @@ def _changes(then: LedgerView, now: LedgerView, event: Event) -> Iterator[str]:
         for number in (each for each in numbers.tolist() if was.get(each) != stands.get(each)):
             yield f"the price of {now.securities[number]} on {event.day} has changed since"
     elif isinstance(event, FactsRecorded):
-        record = type(event.rows[0])
-        before, after = (
-            {row.key: row for row in view.facts(record, event.day, event.day)} for view in (then, now)
-        )
-        for row in (each for each in event.rows if before.get(each.key) != after.get(each.key)):
-            yield f"{key_words(row)} has changed since"
-        if record is Action or record is Dividend:
-            references = {cast(Action | Dividend, row).reference for row in event.rows} - {""}
-            if by_reference(then, record, references) != by_reference(now, record, references):
-                yield "an event with one of its references has changed since"
         for code in _codes(event):
             has_run = event.change == RETRACTED and then.launches.get(code) != now.launches.get(code)
             if has_run or then.rulebooks.versions.get(code) != now.rulebooks.versions.get(code):

@@ -10,13 +10,13 @@ from typing import Any, Protocol, cast
 from attrs import evolve
 
 from indexledger.commands.defining import record_rulebooks, retract_rulebooks, select_indices
+from indexledger.commands.identifying import record_facts, retract_facts
 from indexledger.commands.intake import FileIntake, unlisted
 from indexledger.commands.naming import Directory
 from indexledger.commands.near_names import warn_of_near_names
 from indexledger.commands.recalculating import recalculate
-from indexledger.commands.recording import Sourced, record_rows, retract_rows
+from indexledger.commands.recording import Sourced
 from indexledger.commands.recording_prices import PriceRecorder
-from indexledger.commands.references import full_keys, settle_references
 from indexledger.commands.tracker_import import (
     TrackerFiles,
     read_tracker_files,
@@ -36,7 +36,7 @@ from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError
 from ledger.events import SecuritiesNumbered, SourceFile
-from ledger.facts import KINDS, Action, Dividend, Listing, Ruling
+from ledger.facts import KINDS, Listing, Ruling
 from ledger.rulebook import IndexRules
 
 _RECAP_NOTICE_DAYS = 5  # FTSE4Good 9.5.2
@@ -282,20 +282,15 @@ def _record_kind(work: UnitOfWork, kind: str, tables: list[FactTable], *, retrac
             for table in own
             for key, line in zip(table.keys, table.lines, strict=True)
         ]
-        if record is Action or record is Dividend:
-            whole = full_keys(work.batch.before, record, [key for key, _, _ in keys])
-            keys = [(key, source, line) for key, (_, source, line) in zip(whole, keys, strict=True)]
-        return retract_rows(work, record, keys)
+        return retract_facts(work, record, keys)
     rows = [
         Sourced(row, table.source, line)
         for table in own
         for row, line in zip(table.rows, table.lines, strict=True)
     ]
-    if record is Action or record is Dividend:
-        rows = settle_references(work, record, rows)
     if record is not Ruling:
-        return record_rows(work, record, rows)
-    recorded = record_rows(work, Ruling, map(_flag_short_notice, rows))
+        return record_facts(work, record, rows)
+    recorded = record_facts(work, Ruling, list(map(_flag_short_notice, rows)))
     for each in recorded:
         if (ruling := cast(Ruling, each.row)).short_notice:
             work.warnings.append(

@@ -10,7 +10,8 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.wording import differences, key_words
 from ledger.errors import Problem
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
-from ledger.facts import Fact, Key
+from ledger.facts import Fact
+from ledger.identity import Key
 from ledger.view import LedgerView
 
 UNCHANGED = "unchanged"
@@ -29,7 +30,10 @@ class Sourced(NamedTuple):
 def record_rows(
     work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
 ) -> list[Sourced]:
-    """Record rows, and give those that the ledger did not hold already."""
+    """Record rows by their keys as given, and give those that the ledger did not hold already.
+
+    For a kind whose identity is not just its key, call `record_facts`.
+    """
     closed = work.batch.before.closed if may_be_late else None
     years = _grouped(rows, "row.date.year")
     changes: dict[str, list[Sourced]] = {RECORDED: [], LATE: [], CORRECTED: [], UNCHANGED: []}
@@ -113,7 +117,8 @@ def append_rows(work: UnitOfWork, change: str, rows: list[Sourced]) -> None:
         facts, _, lines = zip(*sorted(groups[day, source], key=_KEY), strict=True)
         work.batch.append([FactsRecorded(day, kind, change, source, facts, lines)])
     work.count(kind, change, len(rows))
-    if change != RECORDED and kind not in _ONLY_FOR_DECIDING:
+    # A reference can be given to a closed day's event. It moves no figure, but the day's trail names it.
+    if (change != RECORDED or rows[0].row.IDENTITY.has_reference) and kind not in _ONLY_FOR_DECIDING:
         work.batch.reach_back(min(groups)[0])
 
 

@@ -5,7 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from indexledger.commands.recording import UNCHANGED, Sourced, conflict, record_rows
+from indexledger.commands.identifying import KnownFacts, record_facts
+from indexledger.commands.recording import UNCHANGED, Sourced, conflict
 from indexledger.commands.tracker_intake import Intake
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
@@ -19,6 +20,7 @@ from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import FieldError, InputError, Problem
 from ledger.events import FactsRecorded, SourceFile
 from ledger.facts import KINDS, Fact, Listing, Rate
+from ledger.identity import with_key
 from ledger.numbers import written
 from ledger.view import LedgerView
 from projections.caches.writer import resume
@@ -110,15 +112,15 @@ def _opens(work: UnitOfWork, view: LedgerView, first: date, last: date) -> Itera
 def _record(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:
     if not rows:
         return []
-    days = [each.row.date for each in rows]
     # A tracker's row must not override another file of its batch. Securities rows were merged already.
-    standing = {} if record is Listing else work.batch.view().origins(record, min(days), max(days))
+    known = KnownFacts(work.batch.view(), record, [each.row.key for each in rows if record is not Listing])
     fresh = []
     for each in rows:
-        other, entry, line = standing.get(each.row.key, (None, None, None))
-        if entry is None or entry.batch != work.batch.number:
+        origins = (fact.origin for fact in known.meant_by(each.row.key, each.row))
+        other = next((origin for origin in origins if origin.entry.batch == work.batch.number), None)
+        if other is None:
             fresh.append(each)
-        elif other != each.row:
-            source = cast(FactsRecorded, entry.event).source
-            work.problems.append(conflict(key_words(each.row), each.source, each.line, source, line))
-    return record_rows(work, record, fresh)
+        elif other.row != with_key(each.row, other.row.key):
+            source = cast(FactsRecorded, other.entry.event).source
+            work.problems.append(conflict(key_words(each.row), each.source, each.line, source, other.line))
+    return record_facts(work, record, fresh)

@@ -14,7 +14,8 @@ from indexledger.tracker.terms import ACTIONS, UndeterminedError, spun_off
 from indexledger.tracker.translating import Translator
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
-from ledger.facts import Action, Dividend, Fact, Key, Listing
+from ledger.facts import Action, Dividend, Fact, Listing
+from ledger.identity import Key
 from ledger.numbers import written
 from ledger.view import LedgerView
 from projections.index.amendments import Amendment, Position

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from attrs import Factory, define
 
 from ledger.errors import Problem
-from ledger.facts import Fact, Key
+from ledger.facts import Fact
+from ledger.identity import Key
 
 if TYPE_CHECKING:
     import numpy as np

@@ -1,6 +1,6 @@
 """The calendar of corporate actions and dividends, and the life of each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import cast
 
@@ -14,8 +14,10 @@ from indexledger.records.table import Records
 from ledger.actions import ActionKind
 from ledger.days import WEEKDAYS
 from ledger.events import RETRACTED, FactsRecorded, fact_topics
-from ledger.facts import Action, Announced, Dividend, Key
+from ledger.facts import Action, Announced, Dividend
+from ledger.identity import Key
 from ledger.numbers import plain
+from ledger.standing import StandingFacts
 from ledger.view import LedgerView
 from projections.market.actions import action_of
 from projections.market.opening import Opening
@@ -69,17 +71,33 @@ def _lives(
             fact_topics(record.KIND)
         )  # it may have been moved from another date, or to one
     lives: dict[Key, _Life] = {}
+
+    def note(row: Announced, batch: int, *, cancelled: bool) -> None:
+        life = lives.setdefault(_name(row), _Life(row, batch, row, batch))
+        life.reinstated |= life.cancelled and life.batch < batch
+        life.row, life.batch, life.cancelled = row, batch, cancelled
+
+    standing = StandingFacts(record)
     for entry in entries:
         event = cast(FactsRecorded, entry.event)
-        for row in cast(tuple[Announced, ...], event.rows):
-            identity, unnamed = (row.reference,) if row.reference else row.key, (*row.occasion, "")
-            former = lives.get(unnamed)
-            if identity not in lives and former and former.cancelled and former.batch == entry.batch:
-                lives[identity] = lives.pop(unnamed)  # it has been given its reference
-            life = lives.setdefault(identity, _Life(row, entry.batch, row, entry.batch))
-            life.reinstated |= life.cancelled and life.batch < entry.batch
-            life.row, life.batch, life.cancelled = row, entry.batch, event.change == RETRACTED
+        facts = standing.add(entry)
+        for row, fact in zip(cast(Sequence[Announced], event.rows), facts, strict=True):
+            if event.change == RETRACTED and _name(row) in lives:
+                note(row, entry.batch, cancelled=True)
+            if not fact.stored:
+                continue
+            now, unnamed = cast(Announced, fact.row), (*row.occasion, "")
+            former = lives.get(unnamed) if now.reference else None
+            # Release 0.2.0 gave an event its reference by retracting it and recording it again.
+            if former and (unnamed in fact.stored or (former.cancelled and former.batch == entry.batch)):
+                lives.setdefault(_name(now), lives.pop(unnamed))
+            note(now, entry.batch, cancelled=False)
     return (life for life in lives.values() if (first or date.min) <= life.row.date <= (last or date.max))
+
+
+def _name(row: Announced) -> Key:
+    """What an event is known by throughout its life."""
+    return (row.reference,) if row.reference else row.key
 
 
 def _is_void(row: Announced, opening: Opening | None) -> bool:

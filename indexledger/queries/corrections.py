@@ -5,12 +5,17 @@ from datetime import date
 from math import isnan
 from typing import cast
 
+from attrs import evolve
+
 from indexledger.queries.sentences import Sides, whole_sentence
 from indexledger.queries.wording import row_words, subject
 from indexledger.records.corrections import Correction
 from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
+from ledger.facts import KINDS, Fact
+from ledger.identity import Key
 from ledger.prices import PriceBlock
 from ledger.rulebook import IndexRules
+from ledger.standing import StandingFacts
 from ledger.view import LedgerView
 
 
@@ -58,15 +63,13 @@ def changed_rows(
             for n, words in price_words(PriceBlock.unpack(event))
         ]
     else:
-        old = (
-            {row.key: row for row in before.facts(type(event.rows[0]), event.day, event.day)}
-            if before
-            else {}
-        )
+        old = _replaced(before, event) if before else {}
         if event.kind == IndexRules.KIND and event.change != RETRACTED and batch > 1:
             # An amendment is told by what it changes.
             books, amended = view.at(batch - 1).rulebooks, cast(tuple[IndexRules, ...], event.rows)
             old |= {row.key: books.on(row.code, row.date) for row in amended if row.code in books}
+        if event.change == RETRACTED:
+            event = _once_each(view, event, batch)
         rows = [(subject(row), Sides.of(old.get(row.key), row)) for row in event.rows]
     for place, (about, sides) in enumerate(rows):
         if event.change == RETRACTED:
@@ -74,6 +77,20 @@ def changed_rows(
             yield about, Sides(sides.now, cells, sides.now_words, words)
         else:
             yield about, sides
+
+
+def _once_each(view: LedgerView, event: FactsRecorded, batch: int) -> FactsRecorded:
+    """A retraction repeats every stored row of a fact. This keeps only the row that stood."""
+    if len({row.occasion for row in event.rows}) == len(event.rows):
+        return event
+    stood = _replaced(view.at(batch - 1), event)
+    return evolve(event, rows=list(dict.fromkeys(stood.get(row.key, row) for row in event.rows)))
+
+
+def _replaced(before: LedgerView, event: FactsRecorded) -> dict[Key, Fact]:
+    """The row that stood for each of an event's keys."""
+    standing = StandingFacts(KINDS[event.kind], before.entries(fact_topics(event.kind), event.day, event.day))
+    return {row.key: fact.row for row in event.rows for fact in standing.meant_by(row.key, row)}
 
 
 def _successor(

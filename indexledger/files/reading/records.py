@@ -16,7 +16,8 @@ from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.columns import checked_rows
 from ledger.errors import FieldError
-from ledger.facts import KINDS, Fact, Key
+from ledger.facts import KINDS, Fact
+from ledger.identity import Key
 
 # What a sign beside an amount rules out. A pound sign on an amount in pence is a hundredfold error.
 _SIGNED_CURRENCIES = {"£": ("GBP", "EGP", "GIP"), "€": ("EUR",), "¥": ("JPY", "CNY", "CNH")}

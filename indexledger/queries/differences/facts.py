@@ -24,8 +24,10 @@ from ledger.events import (
     fact_topics,
 )
 from ledger.facts import KINDS, Action, BasketRow, Fact, Rating, Ruling, UniverseChange
+from ledger.identity import Key
 from ledger.prices import PriceBlock
 from ledger.rulebook import IndexRules
+from ledger.standing import StandingFacts
 from ledger.view import LedgerView
 
 _SECTION = "facts"
@@ -80,17 +82,23 @@ def _rows(
     earlier: LedgerView, later: LedgerView, record: type[Fact], scope: _Subjects
 ) -> Iterator[Difference]:
     entries = later.entries(fact_topics(record.KIND), after=earlier.batch)
-    events = [(cast(FactsRecorded, entry.event), entry.batch) for entry in entries]
-    # The last event for each key gives the row that stands in the later state.
-    touched = {row.key: (row, event.change, batch) for event, batch in events for row in event.rows}
-    if not touched:
+    if not entries:
         return
-    days = [event.day for event, _ in events]
-    former = {row.key: row for row in earlier.facts(record, min(days), max(days))}
+    days = [cast(FactsRecorded, entry.event).day for entry in entries]
+    known = earlier.entries(fact_topics(record.KIND), min(days), max(days))
+    standing = StandingFacts(record, known)
+    former = {fact: fact.row for fact in standing}
+    batches = {fact: entry.batch for entry in entries for fact in standing.add(entry)}
+    # A fact that was withdrawn and recorded again is compared with what it was.
+    before = {former[fact].key: former[fact] for fact in batches if fact in former and not fact.stored}
+    changes: dict[Key, tuple[Fact, Fact | None, Fact | None, int]] = {}
+    for fact, batch in batches.items():
+        now = fact.row if fact.stored else None
+        if row := now or former.get(fact):
+            changes[row.key] = row, former.get(fact) or before.get(row.key), now, batch
     additions = Additions(_SECTION, record.KIND, "rows")
-    for key in sorted(touched):
-        row, change, batch = touched[key]
-        was, now = former.get(key), None if change == RETRACTED else row
+    for key in sorted(changes):
+        row, was, now, batch = changes[key]
         if was == now or not scope.holds(row):
             continue
         if was or earlier.is_closed(row.date):

@@ -1,0 +1,285 @@
+"""Finding the standing fact that each new row repeats, corrects, moves or withdraws."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from functools import cached_property
+from operator import attrgetter
+from typing import cast
+
+from attrs import evolve
+
+from indexledger.commands.recording import (
+    UNCHANGED,
+    Sourced,
+    append_rows,
+    conflict,
+    need_reason,
+    not_recorded,
+    record_rows,
+    retract_rows,
+)
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.queries.wording import differences, key_words
+from ledger.columns import cells, column
+from ledger.errors import Problem
+from ledger.events import CORRECTED, RECORDED, RETRACTED, FactsRecorded, fact_topics
+from ledger.facts import Announced, Fact, VendorEvent
+from ledger.identity import Key, agree, reference_of, with_key
+from ledger.standing import StandingFact, StandingFacts
+from ledger.view import LedgerView
+
+_LOOKED_UP_SINGLY = 20
+_POSTPONEMENT = timedelta(days=25)  # under a month, since some dividends are monthly
+_LIKE_CANCELLED = ("canc", "withdr", "delet", "void", "rescind", "lapse")
+
+
+class KnownFacts:
+    """The standing facts that some keys may name: those of their dates, and those with their references."""
+
+    def __init__(self, view: LedgerView, record: type[Fact], keys: Sequence[Key]) -> None:
+        self._view, self._record, self._identity = view, record, record.IDENTITY
+        wanted = set(map(self._identity.reference, keys)) - {""}
+        searches = sorted(wanted) if len(wanted) <= _LOOKED_UP_SINGLY else [None]
+        days = {cast(date, key[0]) for key in keys}
+        for rows in (rows for text in searches for rows in view.by_date(record, date.min, date.max, text)):
+            days.update(day for day, name in cells(rows, "date", "reference") if name in wanted)
+        entries = view.entries(fact_topics(record.KIND), min(days), max(days)) if days else []
+        self.standing = StandingFacts(
+            record, (each for each in entries if cast(FactsRecorded, each.event).day in days)
+        )
+        self.by_reference = {name: each for each in self.standing if (name := reference_of(each.row))}
+
+    def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
+        """A key with a reference can name two: its event on another date, and an unnamed one on its own."""
+        found, named = (
+            self.standing.meant_by(key, terms),
+            self.by_reference.get(self._identity.reference(key)),
+        )
+        return [*found, named] if named and named not in found else found
+
+    def was_withdrawn(self, key: Key) -> list[Key]:
+        """The retracted keys that may have been this one."""
+        names = self._identity.occasion(key), self._identity.reference(key)
+        retracted = (each for name in names for each in self._retracted.get(name, ()))
+        return [each for each in retracted if self._identity.may_be_one(key, each)]
+
+    @cached_property
+    def _retracted(self) -> dict[Key | str, list[Key]]:
+        found: dict[Key | str, list[Key]] = {}
+        for entry in self._view.entries(fact_topics(self._record.KIND, changes=(RETRACTED,))):
+            for key in cells(cast(FactsRecorded, entry.event).rows, *self._record.KEY):
+                for name in filter(None, (self._identity.occasion(key), self._identity.reference(key))):
+                    found.setdefault(cast(Key | str, name), []).append(key)
+        return found
+
+
+def record_facts(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:
+    """Record rows, and give those that the ledger did not hold already."""
+    if record.IDENTITY.is_the_key or not rows or _need_no_matching(work.batch.before, record, rows):
+        return record_rows(work, record, rows)
+    rows = _one_for_each_fact(work, list(_as_first_read(work, rows)))
+    known = KnownFacts(work.batch.before, record, [each.row.key for each in rows])
+    matches = list(_matches(work, known, rows))
+    withdrawn: dict[StandingFact, Sourced] = {}
+    renamed: dict[Fact, Sourced] = {}  # by the row that stood with no reference
+    others: list[Sourced] = []
+    for each, facts in matches:
+        row = each.row
+        kept = (
+            None if _is_cancelled(row) else next((f for f in facts if f in known.standing.at(row.key)), None)
+        )
+        withdrawn |= {fact: each._replace(row=fact.row) for fact in facts if fact is not kept}
+        if _is_cancelled(row):
+            work.count(record.KIND, UNCHANGED, not facts)
+            continue
+        row = evolve(cast(Announced, row), status="") if getattr(row, "status", "") else row
+        if kept and reference_of(row) and not reference_of(kept.row):
+            renamed[kept.row] = each._replace(row=row)
+        else:
+            others.append(each._replace(row=with_key(row, kept.row.key) if kept else row))
+    _withdraw(work, withdrawn)
+    _warn_of_twins(work, record, [each for each, facts in matches if not facts], rows)
+    return _give_references(work, renamed) + record_rows(work, record, others)
+
+
+def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, str, int]]) -> list[Sourced]:
+    """`keys` come with their source and line."""
+    if record.IDENTITY.is_the_key:
+        return retract_rows(work, record, keys)
+    known = KnownFacts(work.batch.before, record, [key for key, _, _ in keys])
+    found: dict[StandingFact, Sourced] = {}
+    for key, source, line in keys:
+        facts = known.meant_by(key)
+        if len(facts) > 1 and not record.IDENTITY.reference(key):
+            work.problems.append(_ambiguous(facts, source, line))
+        elif not facts and known.was_withdrawn(key):
+            work.count(record.KIND, UNCHANGED, 1)
+        elif not facts:
+            work.problems.append(not_recorded(" ".join(str(part) for part in key if part), source, line))
+        for fact in facts:
+            found[fact] = Sourced(fact.row, source, line)
+            if fact not in known.standing.at(key):
+                work.warnings.append(
+                    f"{source}, line {line}: its reference names {key_words(fact.row)}, which this withdraws"
+                )
+    _withdraw(work, found)
+    return list(found.values())
+
+
+def _withdraw(work: UnitOfWork, facts: dict[StandingFact, Sourced]) -> None:
+    """Retract every stored row of these facts, or an older row would stand again."""
+    if not facts:
+        return
+    first = next(iter(facts.values()))
+    need_reason(work, RETRACTED, len(facts), key_words(first.row), "", first.source, first.line)
+    rows = [each._replace(row=origin.row) for fact, each in facts.items() for origin in fact.stored.values()]
+    append_rows(work, RETRACTED, rows)
+    work.count(first.row.KIND, RETRACTED, len(facts) - len(rows))  # the receipt counts each fact once
+
+
+def _need_no_matching(view: LedgerView, record: type[Fact], rows: list[Sourced]) -> bool:
+    """Neither these rows nor any that were recorded for their days have a reference or a status."""
+    if record.IDENTITY.spellings or any(map(any, map(attrgetter("row.reference", "row.status"), rows))):
+        return False
+    days = [each.row.date for each in rows]
+    entries = view.entries(fact_topics(record.KIND), min(days), max(days))
+    return not any(any(column(cast(FactsRecorded, each.event).rows, "reference")) for each in entries)
+
+
+def _is_cancelled(row: Fact) -> bool:
+    return isinstance(row, VendorEvent) and row.is_cancelled
+
+
+def _one_for_each_fact(work: UnitOfWork, rows: list[Sourced]) -> list[Sourced]:
+    """A batch may repeat a row, however it spells the key, but may not give it two values."""
+    seen: dict[Key | str, Sourced] = {}
+    for each in rows:
+        row = each.row
+        first = seen.setdefault(reference_of(row) or row.occasion, each)
+        is_repeat = row.occasion == first.row.occasion and with_key(row, first.row.key) == first.row
+        if not is_repeat or _is_cancelled(row) != _is_cancelled(first.row):
+            what = f"the reference {reference_of(row)}" if reference_of(row) else key_words(row)
+            work.problems.append(conflict(what, each.source, each.line, first.source, first.line))
+    return list(seen.values())
+
+
+def _matches(
+    work: UnitOfWork, known: KnownFacts, rows: list[Sourced]
+) -> Iterator[tuple[Sourced, list[StandingFact]]]:
+    """Each row with the standing facts that it is. No fact goes to two rows, whatever their order."""
+    claims: dict[StandingFact, Sourced] = {}
+    named: dict[Key, list[Sourced]] = {}
+
+    def precedence(each: Sourced) -> tuple[bool, bool, Key]:
+        # Of two new references on one occasion, the one with its terms is the event that had none.
+        is_alike = any(agree(each.row, fact.row) for fact in known.standing.at(each.row.key))
+        return not reference_of(each.row), not is_alike, each.row.key
+
+    for each in sorted(rows, key=precedence):
+        row = each.row
+        facts = known.meant_by(row.key, row)
+        if reference_of(row):
+            facts = [fact for fact in facts if fact not in claims]
+            named.setdefault(row.occasion, []).append(each)
+        elif rivals := [*named.get(row.occasion, ()), *(claims[fact] for fact in facts if fact in claims)]:
+            # The row with the reference speaks for the event. This one may repeat it, or repeat what stood.
+            corrected = [fact for fact in facts if fact in claims and _is_live_on(claims[fact].row, row)]
+            others = [
+                *(rival.row for rival in rivals),
+                *(fact.row for fact in facts if fact not in corrected),
+            ]
+            if any(_repeats(row, other) for other in others):
+                work.count(row.KIND, UNCHANGED, 1)
+            else:
+                problem = conflict(key_words(row), each.source, each.line, rivals[0].source, rivals[0].line)
+                work.problems.append(evolve(problem, message=f"{problem.message}, or give each a reference"))
+            continue
+        elif len(facts) > 1:
+            work.problems.append(_ambiguous(facts, each.source, each.line))
+            continue
+        claims |= dict.fromkeys(facts, each)
+        if isinstance(row, VendorEvent):
+            _question(work, known, each, facts)
+        yield each, facts
+
+
+def _is_live_on(row: Fact, other: Fact) -> bool:
+    return row.occasion == other.occasion and not _is_cancelled(row)
+
+
+def _repeats(row: Fact, other: Fact) -> bool:
+    return row.occasion == other.occasion and _is_cancelled(row) == _is_cancelled(other) and agree(row, other)
+
+
+def _ambiguous(facts: Iterable[StandingFact], source: str, line: int) -> Problem:
+    references = " or ".join(sorted(reference_of(each.row) for each in facts))
+    return Problem(f"this may be the event {references}; give its reference, or a new one", source, line)
+
+
+def _question(work: UnitOfWork, known: KnownFacts, each: Sourced, facts: list[StandingFact]) -> None:
+    """Warn of a vendor's row that may not do what was meant."""
+    row, doubts = cast(Announced, each.row), []
+    for was in (cast(Announced, fact.row) for fact in facts):
+        if was.security != row.security:
+            doubts.append(
+                f"{row.reference} was {key_words(was)}, which this withdraws; is the reference used twice?"
+            )
+    if row.is_cancelled and not facts and (others := known.standing.at(row.key)):
+        doubts.append(f"this cancels nothing, and {key_words(others[0].row)} stands; check the reference")
+    if not row.is_cancelled and row.status.startswith(_LIKE_CANCELLED):
+        doubts.append(f"the status {row.status} leaves the event live; only cancelled withdraws one")
+    # An old file, imported again, must not bring back what a newer one cancelled or moved.
+    is_new = not (row.is_cancelled or (row.reference in known.by_reference if row.reference else facts))
+    withdrawn = map(row.IDENTITY.reference, known.was_withdrawn(row.key) if is_new else ())
+    if name := next(filter(None, withdrawn), ""):
+        what = f"{name} was withdrawn" + f" from {row.date}" * (not row.reference)
+        if not work.batch.reason:
+            message = f"{what}, and this would reinstate it. If that is meant, say why with `reason=`"
+            work.problems.append(Problem(message, each.source, each.line))
+        elif not row.reference:
+            doubts.append(f"{what}, and this records it there again. If it was moved, both will apply")
+    work.warnings += (f"{each.source}, line {each.line}: {doubt}" for doubt in doubts)
+
+
+def _give_references(work: UnitOfWork, renamed: dict[Fact, Sourced]) -> list[Sourced]:
+    """A reference alone is no correction, even on a closed day. Gives the rows whose terms change too."""
+    corrected = {was: each for was, each in renamed.items() if with_key(each.row, was.key) != was}
+    append_rows(work, RECORDED, [each for was, each in renamed.items() if was not in corrected])
+    if corrected:
+        was, first = next(iter(corrected.items()))
+        detail = " to ".join(differences(was, first.row))
+        need_reason(work, CORRECTED, len(corrected), key_words(was), detail, first.source, first.line)
+        append_rows(work, CORRECTED, list(corrected.values()))
+    return list(corrected.values())
+
+
+def _warn_of_twins(work: UnitOfWork, record: type[Fact], new: list[Sourced], rows: list[Sourced]) -> None:
+    """A new reference cannot replace an event that was recorded with none, once its date has moved."""
+    new = [each for each in new if reference_of(each.row) and not _is_cancelled(each.row)]
+    if not new:
+        return
+    days, in_file = [each.row.date for each in new], {each.row.occasion for each in rows}
+    unnamed: dict[Key, list[Fact]] = {}
+    for held in work.batch.before.facts(record, min(days) - _POSTPONEMENT, max(days) + _POSTPONEMENT):
+        if not reference_of(held) and held.occasion not in in_file:
+            unnamed.setdefault(held.occasion[1:], []).append(held)
+    for row, source, line in new:
+        for twin in unnamed.get(row.occasion[1:], ()):
+            if abs(twin.date - row.date) <= _POSTPONEMENT and with_key(row, twin.key) == twin:
+                work.warnings.append(
+                    f"{source}, line {line}: {key_words(twin)} has the same terms and no reference, so both "
+                    "will apply. If they are one event, retract that row"
+                )
+
+
+def _as_first_read(work: UnitOfWork, rows: list[Sourced]) -> Iterator[Sourced]:
+    """The first release passed over references and statuses, so a file that it imported is read so again."""
+    view, earlier = work.batch.before, set()
+    if view.last_outdated_batch:
+        headers = view.at(view.last_outdated_batch).headers()
+        digests = {source.sha256 for header in headers if header.edition == 1 for source in header.sources}
+        earlier = {source.name for source in work.batch.sources if source.sha256 in digests}
+    for each in rows:
+        # A sheet's source starts with its workbook's name.
+        is_old = any(each.source.startswith(name) for name in earlier)
+        yield each._replace(row=each.row.as_read_by(1)) if is_old else each
