@@ -46,7 +46,11 @@ EDITIONS = (
     Edition(
         3,
         "0.3.0",
-        ("A reinstatement or a write-off takes back the holding that left, and no more.",),
+        (
+            "A reinstatement or a write-off takes back the holding that left, and no more.",
+            "A later withholding or countries row corrects one that used another code of that country.",
+            "An action or dividend that was recorded both with its reference and without applies once.",
+        ),
     ),
 )
 EDITION = EDITIONS[-1].number
