@@ -20,6 +20,13 @@ from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_ID, ODD_N
 
 NOON = datetime(2021, 4, 1, 12, tzinfo=UTC)  # of the day after the story's last close
 PATIENCE_MS = 30_000
+# A machine may have none of the stylesheet's fonts. The last is wider than any common fallback.
+FONTS = {
+    "its own": "",
+    "serif": "font-family: serif",
+    "monospace": "font-family: monospace",
+    "wide": "font-family: monospace; letter-spacing: 0.04em",
+}
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +76,17 @@ def page(browser, origin):
     assert requests
     assert [url for url in requests if not url.startswith(f"{origin}/")] == []
     assert faults == []
+
+
+@pytest.fixture(params=FONTS)
+def use_font(request):
+    """Gives a function that makes a page use one of the fonts for all of its text."""
+
+    def restyle(route):
+        sheet = f"{route.fetch().text()}\n:root body, :root body * {{ {FONTS[request.param]} }}"
+        route.fulfill(body=sheet, content_type="text/css")
+
+    return lambda page: page.route("**/explorer.css", restyle)
 
 
 def link(page, name):
@@ -177,14 +195,16 @@ def test_a_download_is_saved_under_its_name(page):
     assert download.value.suggested_filename == f"constituents_X_{MISPRICED}_batch-4.csv"
 
 
-def test_no_page_is_wider_than_a_narrow_window(page):
+def test_no_page_is_wider_than_a_narrow_window(page, use_font):
+    use_font(page)
     page.set_viewport_size({"width": 360, "height": 700})
     for path in sorted(PAGES.keys() - {"/tracker"}):
         assert page.goto(f"{path}?index=TOP+2.%26%2B&security=A").ok
         assert page.evaluate("document.documentElement.scrollWidth") == 360, path
 
 
-def test_a_phone_shows_the_figures_that_matter_without_scrolling(page):
+def test_a_phone_shows_the_figures_that_matter_without_scrolling(page, use_font):
+    use_font(page)
     page.set_viewport_size({"width": 360, "height": 700})
     for path, figure in {
         "/": "1,400.00",
@@ -194,6 +214,8 @@ def test_a_phone_shows_the_figures_that_matter_without_scrolling(page):
         page.goto(path)
         expect(page.get_by_text(figure, exact=True).first).to_be_in_viewport(ratio=1)
         assert page.locator("main").bounding_box()["y"] < 700 * 0.28, path
+    page.get_by_label("On date").fill(MISPRICED)
+    assert page.get_by_label("On date").evaluate("field => field.scrollWidth <= field.clientWidth")
     page.goto("/rulebook?index=X")
     expect(link(page, "Rulebook")).to_be_in_viewport(ratio=1)
 
@@ -219,7 +241,7 @@ def test_the_print_button_prints(page):
     expect(page).to_have_title("Printed")
 
 
-def test_the_fullest_factsheet_prints_on_one_sheet(browser, books):
+def test_the_fullest_factsheet_prints_on_one_sheet(browser, books, use_font):
     """Every list is at its longest, every name too long, and a correction adds its warning."""
     long, base, names = "A name that runs on " * 12, "2014-06-02", [f"S{number}" for number in range(12)]
     universe = long[:59]
@@ -250,6 +272,7 @@ def test_the_fullest_factsheet_prints_on_one_sheet(browser, books):
     books.load(prices="date,security,close\n2021-03-31,S1,124", reason="Wrong")
     with serving(create_app(books)) as origin, browser.new_context() as context:
         page = context.new_page()
+        use_font(page)
         page.goto(f"{origin}/factsheet?index=X")
         expect(page.get_by_text("5 others")).to_have_count(3)
         for paper in ("A4", "Letter"):
