@@ -21,7 +21,8 @@ MAX_ID_LENGTH = 100
 
 def choices(word: str, known: Collection[str]) -> str:
     """The end of a message about an unknown word: the likeliest meaning, or all of them."""
-    if close := get_close_matches(word, list(known), n=1):
+    # The search takes time in the square of the word's length.
+    if len(word) <= MAX_ID_LENGTH and (close := get_close_matches(word, list(known), n=1)):
         return f"did you mean {close[0]}?"
     shown = sorted(known)[:40]
     return f"use one of: {', '.join(shown)}" + (", ..." if len(known) > len(shown) else "")

@@ -26,11 +26,12 @@ from indexledger.commands.tracker_import import (
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
 from indexledger.files import reading
+from indexledger.files.limited_toml import Allowance
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
 from indexledger.files.reading.subject import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows
-from indexledger.files.rulebooks import Rulebook, given_rulebook, parse_rulebook
+from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
@@ -79,7 +80,7 @@ def import_files(
             raise LedgerError(
                 "`from_date=` and `base_date=` are for rulebooks, and none of these files is one (.toml)."
             )
-        books = [book for path in rulebooks if (book := _read_rulebook(work, path, options, base_date))]
+        books = list(_read_rulebooks(work, rulebooks, options, base_date))
         trackers = dict.fromkeys(path for path in paths if not is_rulebook(path) and is_tracker_file(path))
         tracker_files = read_tracker_files(work, list(trackers), options, retract=retract)
         tables = [path for path in paths if not is_rulebook(path) and path not in trackers]
@@ -212,16 +213,21 @@ def is_rulebook(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
 
-def _read_rulebook(
-    work: UnitOfWork, path: Path, options: ReadOptions, base_date: date | None
-) -> Rulebook | None:
-    try:
-        data = reading.read_bytes(path)
-        work.batch.sources.append(SourceFile(path.name, sha256(data).hexdigest()))
-        return parse_rulebook(reading.decode_text(data, path.name, options.encoding), path.name, base_date)
-    except InputError as error:
-        work.problems += error.problems
-        return None
+def _read_rulebooks(
+    work: UnitOfWork, paths: list[Path], options: ReadOptions, base_date: date | None
+) -> Iterator[Rulebook]:
+    allowance = Allowance()
+    for path in paths:
+        try:
+            data = reading.read_bytes(path)
+            allowance.refuse_unread(path.name, data)
+            work.batch.sources.append(SourceFile(path.name, sha256(data).hexdigest()))
+            text = reading.decode_text(data, path.name, options.encoding)
+            yield parse_rulebook(text, path.name, base_date, allowance)
+        except InputError as error:
+            work.problems += error.problems
+            if allowance.is_spent or len(work.problems) >= MOST_PROBLEMS:
+                work.stop_on_problems()
 
 
 def _record_listings(

@@ -1,23 +1,29 @@
 """Rulebooks as TOML: strict on the way in, since a misspelt key would silently change an index."""
 
 import re
-import tomllib
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import cached_property
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 import attrs
 from attrs import Factory, define
 
+from indexledger.files.limited_toml import Allowance, load_toml, past_limit
 from ledger.days import FIRST_DATE
 from ledger.errors import FieldError, InputError, LedgerError, Problem
-from ledger.fields import choices
+from ledger.fields import MAX_ID_LENGTH, choices
 from ledger.rulebook import IndexRules, SharePolicy
 
 Table = dict[str, Any]
 
+MOST_PROBLEMS = 100  # reading stops at this many
+_TEMPLATES, _SCREENS, _VALUE_KEPT = 200, 100, 1_000
+_INDEX_HEADER = re.compile(r"\[\[\s*index\s*\]\]")
+_KEY = re.compile(r"(?:^|[{,.\[])\s*+([\w-]++)\s*+(?=[=\]])")
 _GIVEN = "the rulebook given"
 _EXPECTED = {
     str: "text in quotes",
@@ -39,13 +45,13 @@ class Rulebook:
     shares: SharePolicy | None = None
 
 
-def parse_rulebook(text: str, source: str, base_date: date | None = None) -> Rulebook:
+def parse_rulebook(
+    text: str, source: str, base_date: date | None = None, allowance: Allowance | None = None
+) -> Rulebook:
     """`base_date` replaces every index's own. Raises `InputError` with all that is wrong."""
-    try:
-        document = tomllib.loads(text, parse_float=Decimal)
-    except (ValueError, RecursionError, ArithmeticError) as error:
-        raise InputError([Problem(f"this is not valid TOML: {error}", source)]) from None
-    return _Parser(text, source).rulebook(document, base_date)
+    allowance = allowance or Allowance()
+    document = load_toml(text, source, allowance, Decimal)
+    return _Parser(text, source, allowance).rulebook(document, base_date)
 
 
 def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tuple[str, Rulebook]:
@@ -116,21 +122,25 @@ def _table(record: Any) -> Any:
     }
 
 
-def _merge(base: Table, over: Table) -> Table:
-    merged = dict(base)
+def _merge(merged: Table, over: Table, source: str) -> None:
+    """Changes `merged`, and copies the tables of `over`. It takes time only for the size of `over`."""
     for key, value in over.items():
-        if isinstance(value, dict) and isinstance(base.get(key), dict):
-            merged[key] = _merge(base[key], value)
-        elif key == "screen" and isinstance(value, list) and isinstance(base.get(key), list):
-            merged[key] = base[key] + [screen for screen in value if screen not in base[key]]
+        earlier = merged.get(key)
+        if isinstance(value, dict):
+            merged[key] = earlier if isinstance(earlier, dict) else {}
+            _merge(merged[key], value, source)
+        elif key == "screen" and isinstance(value, list):
+            earlier = earlier if isinstance(earlier, list) else []
+            merged[key] = earlier + [screen for screen in value if screen not in earlier]
+            if len(merged[key]) > _SCREENS:
+                raise past_limit(source, _SCREENS, "screens in an index")
         else:
             merged[key] = value
-    return merged
 
 
 class _Parser:
-    def __init__(self, text: str, source: str) -> None:
-        self._lines, self._source = text.splitlines(), source
+    def __init__(self, text: str, source: str, allowance: Allowance) -> None:
+        self._lines, self._source, self._allowance = text.splitlines(), source, allowance
         self._problems: list[Problem] = []
         self._start, self._owner = 0, ""  # the index being read
         self._expanded: dict[str, Table | None] = {}
@@ -149,10 +159,14 @@ class _Parser:
             self._refuse("template", "start each template with [template.NAME]")
         elif not tables and "shares" not in document:
             self._refuse("index", "the file defines nothing; add an [[index]]")
+        elif len(templates) > _TEMPLATES:
+            raise past_limit(self._source, _TEMPLATES, "templates")
         else:
-            starts = self._find(r"\[\[\s*index\s*\]\]")
+            self._allowance.spend(self._source, indices=len(tables))
+            starts = (n for n, line in enumerate(self._lines, 1) if _INDEX_HEADER.match(line.strip()))
             for table in tables:
-                self._start, self._owner = next(starts, 0), f" of the index {table.get('code', '')}".rstrip()
+                code = str(table.get("code", ""))[:MAX_ID_LENGTH]
+                self._start, self._owner = next(starts, 0), f" of the index {code}".rstrip()
                 self._index(book, self._extend(table, templates), base_date)
         if self._problems:
             raise InputError(dict.fromkeys(self._problems))
@@ -172,17 +186,20 @@ class _Parser:
         names, merged = table.get("extends", []), Table()
         for name in map(str, names if isinstance(names, list) else [names]):
             if name not in templates:
-                self._refuse("extends", f"there is no template {name!r}; {choices(name, templates)}")
+                # Searching the templates for a likely meaning is slow, so only the first problem gets it.
+                advice = "" if self._problems else f"; {choices(name, templates)}"
+                self._refuse("extends", f"there is no template {name!r}{advice}")
                 continue
-            if name not in self._expanded and len(self._expanded) < 200:
+            if name not in self._expanded:
                 self._expanded[name] = None
                 self._expanded[name] = self._extend(templates[name], templates)
-            if (expanded := self._expanded.get(name)) is None:
-                self._refuse(
-                    "extends", f"the template {name} extends itself, or there are over 200 templates"
-                )
-            merged = _merge(merged, expanded or {})
-        return _merge(merged, {key: value for key, value in table.items() if key != "extends"})
+            if (expanded := self._expanded[name]) is None:
+                self._refuse("extends", f"the template {name} extends itself")
+                continue
+            self._allowance.spend(self._source, characters=len(repr(expanded)))
+            _merge(merged, expanded, self._source)
+        _merge(merged, {key: value for key, value in table.items() if key != "extends"}, self._source)
+        return merged
 
     def _record(self, record: Any, table: object, path: str, **given: object) -> Any:
         if not isinstance(table, dict):
@@ -238,11 +255,21 @@ class _Parser:
                 self._refuse(path + key, f"is not a setting; {choices(key, known)}")
 
     def _refuse(self, key: str, message: str, value: object = "") -> None:
-        lines = list(self._find(rf"(.*[{{,.\[]\s*)?{re.escape(key.rpartition('.')[2])}\s*[=\]]"))
-        line = next((line for line in lines if line >= self._start), lines[0] if lines else self._start)
-        if message.startswith("is missing"):
-            line = self._start
-        self._problems.append(Problem(f"{key}{self._owner}: {message}", self._source, line, value=str(value)))
+        lines = self._lines_of_keys.get(key.rpartition(".")[2])
+        line = self._start
+        if lines and not message.startswith("is missing"):
+            line = lines[
+                bisect_left(lines, self._start) % len(lines)
+            ]  # in this index or later, else the first
+        shown = str(value)[:_VALUE_KEPT]
+        self._problems.append(Problem(f"{key}{self._owner}: {message}", self._source, line, value=shown))
+        if len(self._problems) >= MOST_PROBLEMS:
+            raise InputError(dict.fromkeys(self._problems))
 
-    def _find(self, pattern: str) -> Iterator[int]:
-        return (number for number, line in enumerate(self._lines, 1) if re.match(pattern, line.strip()))
+    @cached_property
+    def _lines_of_keys(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for number, line in enumerate(self._lines, 1):
+            for key in _KEY.findall(line):
+                found.setdefault(key, []).append(number)
+        return found

@@ -1,15 +1,14 @@
 """Layouts: the options that one source's files need, saved as TOML. The built-in ones are known by header."""
 
 import os
-import tomllib
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 from attrs import Factory, evolve, frozen
 
+from indexledger.files.limited_toml import Allowance, load_toml
 from indexledger.files.options import Pairs, ReadOptions
 from indexledger.files.reading.columns import squeezed
 from indexledger.files.reading.report import refusal
@@ -86,7 +85,9 @@ def recognised(words: Sequence[str]) -> Layout | None:
 def load_layout(name: str | os.PathLike[str]) -> Layout:
     """Raises `InputError`."""
     if (path := Path(name)).suffix.lower() == ".toml":
-        return _parse(decode_text(read_bytes(path), path.name), path.name)
+        data = read_bytes(path)
+        Allowance().refuse_unread(path.name, data)
+        return _parse(decode_text(data, path.name), path.name)
     if str(name) not in built_in():
         advice = f"{choices(str(name), built_in())} A layout of your own is a .toml file"
         raise InputError([Problem(f"there is no built-in layout {name}; {advice}")])
@@ -94,10 +95,7 @@ def load_layout(name: str | os.PathLike[str]) -> Layout:
 
 
 def _parse(text: str, source: str) -> Layout:
-    try:
-        settings: dict[str, Any] = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise refusal(source, f"this is not valid TOML: {error}") from None
+    settings = load_toml(text, source, Allowance())
     for name, value in settings.items():
         if name not in _SETTINGS:
             raise refusal(source, f"a layout has no setting {name}; {choices(name, _SETTINGS)}")
