@@ -5,7 +5,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable
 from hashlib import sha256, sha512
 
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.exceptions import InvalidSignature, InvalidTag, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
@@ -67,7 +67,7 @@ def _private_key(data: bytes, name: str, passphrase: Callable[[], str]) -> objec
             raise LedgerError(f"{name} is not an OpenSSH private key. {advice}") from None
     try:
         return serialization.load_ssh_private_key(data, passphrase().encode(errors="replace"))
-    except (ValueError, TypeError, UnsupportedAlgorithm):
+    except (ValueError, TypeError, InvalidTag, UnsupportedAlgorithm):
         raise LedgerError(
             f"{name} needs its passphrase, which was missing or wrong. Give it with `Ledger(passphrase)`."
         ) from None

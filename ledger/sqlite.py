@@ -4,9 +4,10 @@ import os
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from time import monotonic, sleep
 from typing import cast
+from urllib.parse import quote
 
 import sqlalchemy as sa
 
@@ -150,7 +151,7 @@ class Sqlite:
     def _open(self, how: str) -> _Connection:
         stamp, beside = self._stamp(frozen=True), self._beside()
         connection = sqlite3.connect(
-            self.path.as_uri() + how,
+            file_uri(self.path) + how,
             _TURN_MILLISECONDS / 1000,
             uri=True,
             isolation_level=None,
@@ -163,6 +164,8 @@ class Sqlite:
             if how == _FILE_AND_LOG:
                 connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             self._when_free(lambda: connection.execute("PRAGMA synchronous = FULL"))
+            # On macOS a plain fsync leaves the data in the drive's cache. Other systems ignore this.
+            connection.execute("PRAGMA fullfsync = ON")
             connection.execute("PRAGMA journal_size_limit = 16777216")
         except BaseException:
             connection.close()
@@ -172,7 +175,7 @@ class Sqlite:
     def _remove_if_empty(self) -> None:
         with (
             suppress(sqlite3.Error, OSError),
-            closing(sqlite3.connect(f"{self.path.as_uri()}?mode=rw", 0, uri=True)) as connection,
+            closing(sqlite3.connect(f"{file_uri(self.path)}?mode=rw", 0, uri=True)) as connection,
         ):
             if connection.execute(_ANYTHING).fetchall():
                 return
@@ -228,6 +231,12 @@ class Sqlite:
         raise StorageError(
             f"Another writer has held {self.name} for an hour. Try again when it has finished."
         )
+
+
+def file_uri(path: PurePath) -> str:
+    """SQLite refuses a URI that names a host, so a Windows share is written file:////host/share/name."""
+    text = path.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
 
 
 def _drop_if_faulty(connection: _Connection | None, entry: sa.pool.ConnectionPoolEntry) -> None:

@@ -1,8 +1,9 @@
 """Writing a file so that it is there whole or not at all, and never replaces another unasked."""
 
 import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,15 +22,24 @@ def new_file(path: Path, source: Database, *, overwrite: bool) -> Iterator[Path]
         partial = Path(folder, "file")
         yield partial
         with partial.open("r+b") as file:
-            os.fsync(file.fileno())
+            _sync(file.fileno())
         _check(path, source, overwrite=overwrite)  # a long copy gives others time to take the name
         partial.replace(path)
     if os.name == "posix":
         handle = os.open(path.parent, os.O_RDONLY)
         try:
-            os.fsync(handle)  # sync the folder too, or a power cut could lose the new name
+            _sync(handle)  # sync the folder too, or a power cut could lose the new name
         finally:
             os.close(handle)
+
+
+def _sync(handle: int) -> None:
+    os.fsync(handle)
+    if sys.platform == "darwin":  # where fsync leaves the data in the drive's cache
+        import fcntl
+
+        with suppress(OSError):  # some file systems cannot do more
+            fcntl.fcntl(handle, fcntl.F_FULLFSYNC)
 
 
 def _check(path: Path, source: Database, *, overwrite: bool) -> None:

@@ -2,10 +2,10 @@
 
 import shutil
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from lzma import LZMAError
+from functools import partial
+from importlib import import_module
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO
@@ -13,10 +13,12 @@ from typing import IO
 from indexledger.files.reading import limits
 from indexledger.files.reading.paths import is_input
 from indexledger.files.reading.report import refusal
+from ledger.errors import InputError
 
 ZIP = b"PK\x03\x04"
 _WORKBOOKS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, LZMAError, EOFError, OSError, RuntimeError, ValueError)
+# By a zip file's number for each. Python can be built without any of these.
+_OPTIONAL_METHODS = {12: ("bzip2", "bz2"), 14: ("LZMA", "lzma"), 93: ("Zstandard", "compression.zstd")}
 
 
 def zipped_format(file: Path | IO[bytes]) -> str:
@@ -24,7 +26,7 @@ def zipped_format(file: Path | IO[bytes]) -> str:
     try:
         with zipfile.ZipFile(file) as archive:
             return next((_WORKBOOKS[name] for name in archive.namelist() if name in _WORKBOOKS), "zip")
-    except _DAMAGE:
+    except Exception:
         return "damaged"
 
 
@@ -47,7 +49,9 @@ def _is_archive(path: Path) -> bool:
     return path.suffix.lower() == ".zip" and zipped_format(path) in ("zip", "damaged")
 
 
-def _unpack(path: Path, folder: Path) -> Iterator[Path]:
+def _unpack(path: Path, folder: Path, *, is_confined: bool = False) -> list[Path]:
+    from indexledger.files.reading.confinement import in_worker  # which imports this module
+
     try:
         with zipfile.ZipFile(path) as archive:
             members = [each for each in archive.infolist() if _name(each) and is_input(_name(each))]
@@ -60,15 +64,35 @@ def _unpack(path: Path, folder: Path) -> Iterator[Path]:
                 allowed := limits.unpacked_bytes(path.stat().st_size)
             ):
                 raise limits.exceeded(path.name, allowed, "bytes unpacked")
+            optional = {each.compress_type for each in members} & _OPTIONAL_METHODS.keys()
+            for method in optional:
+                _require_method(method, path.name)
+            if optional and not is_confined:
+                # With these methods zipfile unpacks a whole read in memory, whatever size was stated.
+                call = partial(_unpack, path.absolute(), folder, is_confined=True)
+                return list(in_worker(call, path.name, path.stat().st_size))
+            targets = []
             for number, member in enumerate(sorted(members, key=lambda each: each.filename)):
                 # Only the last part of a name is used, so no member can choose where it is written.
                 target = folder / str(number) / _name(member)
-                target.parent.mkdir(parents=True)
+                target.parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as packed, target.open("wb") as file:
                     shutil.copyfileobj(packed, file)
-                yield target
-    except _DAMAGE:
+                targets.append(target)
+            return targets
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # each method of packing has its own error, in a module that may be missing
         raise refusal(path.name, "is a damaged or password-protected zip file; unpack it yourself") from None
+
+
+def _require_method(number: int, source: str) -> None:
+    method, module = _OPTIONAL_METHODS[number]
+    try:
+        import_module(module)
+    except ImportError:
+        advice = f"is packed with {method}, and this Python has no {module} module; unpack it yourself"
+        raise refusal(source, advice) from None
 
 
 def _name(member: zipfile.ZipInfo) -> str:

@@ -38,7 +38,7 @@ def confined(read: Callable[..., Result], stored: bytes, name: str, *arguments: 
     """
     call = partial(_unpack_and_read, read, stored, name, *arguments)
     try:
-        return cast(Result, _in_worker(call, name, len(stored)) if _is_packed(stored) else call())
+        return cast(Result, in_worker(call, name, len(stored)) if _is_packed(stored) else call())
     except MemoryError:
         pass  # raised below, once the traceback has let go of what was read
     raise refusal(
@@ -62,7 +62,7 @@ def _is_packed(data: bytes) -> bool:
     return data.startswith((parquet.MAGIC, ZIP, XLS))
 
 
-def _in_worker(call: Callable[[], object], name: str, size: int) -> Any:
+def in_worker(call: Callable[[], object], name: str, size: int) -> Any:
     from indexledger.files.reading.worker import Worker, WorkerDiedError
 
     memory, seconds = limits.memory_bytes(size), limits.processor_seconds(size)
