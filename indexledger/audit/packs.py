@@ -4,7 +4,8 @@ ledger, so no cache of the ledger that it came from can colour it.
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from datetime import date
 from hashlib import file_digest, sha256
@@ -34,6 +35,7 @@ from indexledger.audit.pack_contents import PackContents, Scope
 from indexledger.audit.stretch import Outcome
 from indexledger.audit.summary import summary
 from indexledger.audit.verifying import Anchors, examine, report
+from indexledger.files.names import folded
 from indexledger.progress import Progress
 from indexledger.queries.dates import closed_range
 from indexledger.queries.levels import levels
@@ -68,7 +70,7 @@ def write_pack(view: LedgerView, scope: Scope, path: Path, progress: Progress) -
         if fault := next((each for each in outcome.findings.listed() if each.fault), None):
             raise StorageError(f"The ledger does not verify: {fault.detail}. Run `verify()`.")
         contents = PackContents(LedgerView.latest(Journal(connection)), scope, outcome.drift)
-        for name, data in _derived(contents, copy.head):
+        for name, data in _named_apart(_derived(contents, copy.head)):
             archive.writestr(name, data)
             digests[name] = sha256(data).hexdigest()
         archive.write(journal, JOURNAL_FILE)
@@ -144,6 +146,15 @@ def _derived(contents: PackContents, head: str) -> Iterator[tuple[str, bytes]]:
         yield name, text.encode(errors="replace")
 
 
+def _named_apart(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, bytes]]:
+    """Unzipped on Windows or macOS, the rulebook of `Eu` would replace that of `EU`. It becomes `Eu~2`."""
+    seen: Counter[str] = Counter()
+    for name, data in files:
+        seen[folded(name)] += 1
+        stem, _, ending = name.rpartition(".")
+        yield name if seen[folded(name)] == 1 else f"{stem}~{seen[folded(name)]}.{ending}", data
+
+
 def _check_manifest(archive: Archive, findings: Findings) -> dict[str, str]:
     """Gives each file's true digest."""
     listed, digests = archive.manifest.sha256, {name: archive.digest(name) for name in archive.names}
@@ -163,6 +174,8 @@ def _reproduce(
         scope = scope_of(view, manifest.index, manifest.first, manifest.last)
         contents = PackContents(view, scope, outcome.drift)
         made = dict(_derived(contents, chain.head))
+        if not made.keys() <= digests.keys():  # an earlier release's pack may have names that clash
+            made = dict(_named_apart(made.items()))
     except (sa.exc.DBAPIError, OSError, MemoryError):
         raise
     except Exception as error:  # a forged journal can fail in any way

@@ -8,6 +8,7 @@ from attrs import evolve
 
 from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, record_rows, retract_rows
 from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.files.names import file_prefix, folded
 from indexledger.files.presets import preset_names
 from indexledger.files.rulebooks import Rulebook
 from ledger.days import FIRST_DATE
@@ -39,7 +40,7 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
     ]
     record_rows(work, SharePolicy, [each for each in policies if _is_news(view, cast(SharePolicy, each.row))])
     if not work.problems:
-        _ = work.batch.view().rulebooks  # refuses a cycle
+        _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # which also refuses a cycle
     return recorded
 
 
@@ -155,6 +156,35 @@ def _refuse_a_name_in_use(work: UnitOfWork, each: Sourced) -> None:
                     f"{other} has been running on a plain universe named {code}; give this index another code"
                 )
                 work.problems.append(Problem(message, each.source, each.line))
+
+
+def _refuse_shared_file_names(work: UnitOfWork, recorded: list[Sourced], rulebooks: Rulebooks) -> None:
+    """Only a clash that this batch makes, so that an older ledger which has one can still be amended."""
+    before = work.batch.before.rulebooks
+    by_code: dict[str, list[str]] = {}
+    by_prefix: dict[str, set[str]] = {}
+    for code, versions in rulebooks.versions.items():
+        by_code.setdefault(folded(code), []).append(code)
+        for rules in versions:
+            by_prefix.setdefault(folded(file_prefix(rules)), set()).add(code)
+    for row, source, line in recorded:
+        rules = cast(IndexRules, row)
+        code, prefix = rules.code, folded(file_prefix(rules))
+        if code not in before and (twins := [each for each in by_code[folded(code)] if each != code]):
+            message = (
+                f"{code} and {twins[0]} differ only in case, so their files would replace each other on "
+                "Windows and macOS; give this index another code"
+            )
+        elif prefix not in (folded(file_prefix(each)) for each in before.versions.get(code, ())) and (
+            others := by_prefix[prefix] - {code}
+        ):
+            message = (
+                f"the tracker files of {code} and {min(others)} would have the same names; "
+                "give one of them another tracker_prefix"
+            )
+        else:
+            continue
+        work.problems.append(Problem(message, source, line))
 
 
 def _is_news(view: LedgerView, policy: SharePolicy) -> bool:

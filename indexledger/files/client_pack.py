@@ -9,8 +9,10 @@ from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unicodedata import normalize
 
-from indexledger.files.writing import to_csv
+from indexledger.files.names import folded
+from indexledger.files.writing import one_line, rows_to_csv
 from indexledger.records.desk import PackFile
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
@@ -36,7 +38,7 @@ def write_pack(
         contents = {f"{stem}.xlsx": ("workbook", _workbook(about, notes, tables), None)}
     else:
         contents = {
-            f"{stem}-{name}.csv": (name, to_csv(records).encode(errors="replace"), len(records))
+            f"{stem}-{name}.csv": (name, _csv(records).encode(errors="replace"), len(records))
             for name, records in tables.items()
         }
         digests = {name: sha256(data).hexdigest() for name, (_, data, _) in contents.items()}
@@ -45,6 +47,14 @@ def write_pack(
     if folder.exists() and not folder.is_dir():
         raise LedgerError(f"{folder} is a file. Give `out=` a folder.")
     folder.mkdir(parents=True, exist_ok=True)
+    ours = {folded(name): name for name in contents}
+    for path in folder.iterdir():
+        name = ours.get(folded(path.name), path.name)
+        if normalize("NFD", name) != normalize("NFD", path.name):  # macOS may store a name in that form
+            raise LedgerError(
+                f"{path} and {name} differ only in case, so one would replace the other on Windows and "
+                "macOS. Give `out=` another folder."
+            )
     # All are written before any is replaced, so that a full disk leaves the earlier pack whole.
     with TemporaryDirectory(dir=folder, prefix=".pack-") as scratch:
         for name, (_, data, _) in contents.items():
@@ -54,6 +64,14 @@ def write_pack(
         for name in contents:
             Path(scratch, name).replace(folder / name)
     return [PackFile(str(folder / name), holds, rows) for name, (holds, _, rows) in contents.items()]
+
+
+def _csv(records: Records[Any]) -> str:
+    """A row is one line, since a client's program may split the file at every line break, quoted or not."""
+    rows = (row.values() for row in records.to_dicts())
+    return rows_to_csv(
+        records.columns, ([one_line(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    )
 
 
 def _workbook(

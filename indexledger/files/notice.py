@@ -3,6 +3,8 @@
 from itertools import groupby
 from pathlib import Path
 
+from indexledger.display import printable
+from indexledger.files.writing import replace_file
 from indexledger.records.corrections import RestatedLevel, Restatement
 from ledger.errors import LedgerError
 
@@ -19,6 +21,18 @@ def check_notice_path(path: Path) -> None:
             head = file.read(20_000)
         if not (head.startswith(_TITLE) and f"\n{_DRAFT}\n" in head):
             raise LedgerError(f"{path} exists, and is not a draft notice. Give the notice another name.")
+
+
+def write_notice(path: Path, restatement: Restatement) -> None:
+    """Whole or not at all, since half a notice could be sent to clients."""
+    try:
+        replace_file(path.resolve(), restatement_notice(restatement).encode())
+    except OSError as error:
+        is_recorded = restatement.batch and not restatement.proposed
+        way_out = (
+            f'`notice("{restatement.batch}")` gives it' if is_recorded else "Check the path and the disk"
+        )
+        raise LedgerError(f"The notice cannot be written to {path}: {error.strerror}. {way_out}.") from None
 
 
 def restatement_notice(restatement: Restatement) -> str:
@@ -56,8 +70,10 @@ def restatement_notice(restatement: Restatement) -> str:
             for each in restatement.drift
         ]
     for index, levels in groupby(restatement.levels, key=lambda level: level.index):
-        lines += ["", index, "", *_table(list(levels))]
-    return "\n".join(lines) + "\n"
+        # A code may have spaces, and so could read as a sentence of the notice.
+        lines += ["", f"Index {index}" if " " in index else index, "", *_table(list(levels))]
+    # A line break in a reason or a name must not start a line.
+    return "\n".join(map(printable, lines)) + "\n"
 
 
 def _table(levels: list[RestatedLevel]) -> list[str]:

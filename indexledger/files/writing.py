@@ -3,15 +3,33 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from indexledger.records.table import Records
 from ledger.numbers import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+
+
+def replace_file(path: Path, data: bytes) -> None:
+    """In one step, so that a full disk leaves no part of it, and whoever watches the folder sees none."""
+    partial = path.with_name(f".{uuid4().hex}")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def one_line(text: str) -> str:
+    return _BREAKS.sub(" ", text).strip()
 
 
 def as_text(text: str) -> str:

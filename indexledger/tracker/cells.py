@@ -14,6 +14,7 @@ from indexledger.files.reading.dates import parse_date
 from indexledger.files.reading.grid import EXCEL_EPOCH
 from indexledger.files.reading.numerals import numeral, settle_decimal
 from indexledger.files.reading.report import Report
+from indexledger.files.writing import one_line
 from indexledger.tracker.layout import (
     AMENDMENT_CODES,
     COLUMNS,
@@ -23,7 +24,7 @@ from indexledger.tracker.layout import (
     TrackerColumn,
     TrackerRow,
 )
-from indexledger.tracker.writing import is_formula, one_line
+from indexledger.tracker.writing import is_formula
 from ledger.currencies import currency_code
 from ledger.errors import FieldError
 from ledger.facts import DIVIDEND_CODES

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from attrs import Factory, define, frozen
 
+from indexledger.files.writing import one_line
 from indexledger.tracker.cells import padded
 from indexledger.tracker.layout import (
     COLUMNS,
@@ -19,7 +20,7 @@ from indexledger.tracker.layout import (
     without_unchanged,
 )
 from indexledger.tracker.notes import figures_in
-from indexledger.tracker.writing import figure_text, one_line
+from indexledger.tracker.writing import figure_text
 from ledger.errors import LedgerError
 from ledger.facts import Listing
 from ledger.numbers import as_number, plain

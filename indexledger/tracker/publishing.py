@@ -1,16 +1,19 @@
 """`tracker`: which opens get a file, and under which name."""
 
+import csv
+import io
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
-from uuid import uuid4
 
+from indexledger.files.names import file_prefix, folded
+from indexledger.files.writing import replace_file
 from indexledger.queries.dates import refuse_backwards
 from indexledger.records.table import Records
 from indexledger.records.tracking import WrittenFile
 from indexledger.tracker.composing import trackers
-from indexledger.tracker.layout import RATES_PREFIX
+from indexledger.tracker.layout import COLUMNS, RATES_PREFIX, IndexRow
 from indexledger.tracker.writing import rates_text, tracker_text
 from ledger.days import WEEKDAYS, Calendar
 from ledger.errors import LedgerError, NotFoundError
@@ -34,8 +37,16 @@ def publish(
     # All is calculated before anything is written, so that an error leaves no part of a series behind.
     drafts = list(_drafts(view, code, first, last))
     by_year = len({draft.name for draft in drafts}) < len(drafts)
-    files = [_save(draft, folder / str(draft.day.year) if by_year else folder) for draft in drafts]
+    paths = [(folder / str(draft.day.year) if by_year else folder) / draft.name for draft in drafts]
+    rivals = _rivals(view, code, first, last)
+    if rivals:
+        _refuse_to_replace(paths, code, rivals)
+    files = list(map(_save, drafts, paths))
     notes = list(_caveats(view, files, first, last))
+    if rivals:
+        notes.append(
+            f"The files of {', '.join(rivals)} can have the same names. Keep them in another folder."
+        )
     if by_year:
         notes.append("File names hold no year and would repeat, so each year has a folder of its own.")
     return Records(WrittenFile, files, notes)
@@ -100,8 +111,8 @@ def _drafts(view: LedgerView, code: str, first: date, last: date) -> Iterator[_D
         if day < first and not any(counts):
             continue
         rules = view.rulebooks.on(code, day)
-        prefix, notice = rules.tracker_prefix or code.lower(), rules.tracker_notice
-        if prefix.lower() == RATES_PREFIX:
+        prefix, notice = file_prefix(rules), rules.tracker_notice
+        if folded(prefix) == RATES_PREFIX:
             raise LedgerError(
                 f"{RATES_PREFIX} names the exchange-rate file. Give {code} another tracker_prefix."
             )
@@ -109,26 +120,48 @@ def _drafts(view: LedgerView, code: str, first: date, last: date) -> Iterator[_D
         yield _Draft(rates.day, "rates", f"{RATES_PREFIX}{rates.day:%d%m}.csv", rates_text(rates, notice))
 
 
-def _save(draft: _Draft, folder: Path) -> WrittenFile:
-    path, data = folder / draft.name, draft.text.encode(errors="replace")
+def _rivals(view: LedgerView, code: str, first: date, last: date) -> list[str]:
+    """The other indices that have had its prefix, which earlier releases allowed."""
+    rulebooks = view.rulebooks
+    days = [first, *(rules.date for rules in rulebooks.versions[code] if first < rules.date <= last)]
+    own = {folded(file_prefix(rulebooks.on(code, day))) for day in days}
+    return [
+        other
+        for other, versions in rulebooks.versions.items()
+        if other != code and any(folded(file_prefix(rules)) in own for rules in versions)
+    ]
+
+
+def _refuse_to_replace(paths: list[Path], code: str, rivals: list[str]) -> None:
+    names = {folded(str(path)) for path in paths}
+    for folder in {path.parent for path in paths if path.parent.is_dir()}:
+        for path in folder.iterdir():
+            if folded(str(path)) in names and path.is_file() and (owner := _index_of(path)) in rivals:
+                raise LedgerError(
+                    f"{path} is the tracker file of {owner}, and that of {code} has the same name. Give "
+                    "`out=` another folder, or amend one of them to have another tracker_prefix."
+                )
+
+
+def _index_of(path: Path) -> str:
+    """The code in the row below the first section's headings, if this is a tracker file."""
+    headings = ",".join(column.heading for column in COLUMNS[IndexRow])
+    row = (
+        path.read_text(encoding="utf-8", errors="replace").partition(f"\n{headings}\n")[2].partition("\n")[0]
+    )
+    return next(csv.reader(io.StringIO(row[:1000])), [""])[0]
+
+
+def _save(draft: _Draft, path: Path) -> WrittenFile:
+    data = draft.text.encode(errors="replace")
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         status = "new" if not path.exists() else "unchanged" if path.read_bytes() == data else "replaced"
         if status != "unchanged":
-            _replace(path, data)
+            replace_file(path, data)
     except OSError as error:
         raise LedgerError(f"{path} cannot be written: {error.strerror}. Check `out=` and the disk.") from None
     return WrittenFile(draft.day, draft.kind, str(path), status, draft.amendments, draft.dividends)
-
-
-def _replace(path: Path, data: bytes) -> None:
-    """Replace the file in one step, since a fund may be watching the folder."""
-    partial = path.with_name(f".{uuid4().hex}")
-    try:
-        partial.write_bytes(data)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _caveats(view: LedgerView, files: list[WrittenFile], first: date, last: date) -> Iterator[str]:

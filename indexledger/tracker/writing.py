@@ -1,11 +1,10 @@
 """Rows as the text of a file. Each row is one line, whatever its names hold."""
 
-import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
-from indexledger.files.writing import as_text
+from indexledger.files.writing import as_text, one_line
 from indexledger.tracker.layout import (
     COLUMNS,
     END_OF_FILE,
@@ -22,7 +21,7 @@ from indexledger.tracker.layout import (
 )
 from ledger.numbers import EXACT
 
-_BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+_MARKERS = END_OF_FILE, END_OF_SECTION, *(each.SECTION for each in (IndexRow, AmendmentRow, DividendRow))
 # Six decimals of a price-weighted index's divisor, in millions, would be all zeros.
 _FEWEST_DIGITS, _DIGITS_OF_SMALL_FIGURES = 7, 12
 
@@ -40,10 +39,6 @@ def tracker_text(tracker: Tracker, notice: str) -> str:
 def rates_text(rates: ExchangeRates, notice: str) -> str:
     heading = [_first_line(rates.day, notice), "Exchange Rates", ""]
     return "\n".join([*heading, *map(_line, rates.rates), END_OF_FILE, ""])
-
-
-def one_line(text: str) -> str:
-    return _BREAKS.sub(" ", text).strip()
 
 
 def figure_text(number: Decimal, column: TrackerColumn) -> str:
@@ -92,6 +87,8 @@ def _text(text: str, *, quoted: bool = False) -> str:
     text = one_line(text)
     if is_formula(text):
         text = f"'{text}"
+    # Unquoted, an id or a name at the start of a line could pass for a section's title or end.
+    quoted = quoted or text.upper().startswith(_MARKERS)
     return '"' + text.replace('"', '""') + '"' if quoted or "," in text or '"' in text else text
 
 

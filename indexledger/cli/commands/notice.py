@@ -5,7 +5,7 @@ from typer import Argument
 from indexledger import Ledger
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Db
-from indexledger.cli.output import say
+from indexledger.cli.output import say_verbatim
 
 PANEL = AUDIT
 EXAMPLES = ["notice 12"]
@@ -20,4 +20,4 @@ def command(
     """Print the notice of a restatement, at any later time."""
     with Ledger(db) as ledger:
         for line in ledger.notice(batch).splitlines():
-            say(line)
+            say_verbatim(line)  # if it were wrapped, part of a reason could start a line
