@@ -1,10 +1,12 @@
 """The schema's revision: checked with a plain SELECT, and advanced with Alembic only when it must be."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from threading import Lock
 
 import sqlalchemy as sa
 
+from ledger import grants
 from ledger.errors import StorageError
 from ledger.version import __version__
 
@@ -48,8 +50,16 @@ def lacks(connection: sa.Connection, table: str) -> bool:
 
 def create_if_lacking(connection: sa.Connection, table: sa.Table) -> None:
     if lacks(connection, table.name):
+        grants.use_the_journals_schema(connection)
         table.create(connection)
         connection.info[_TABLES].add(table.name)
+        share_like_the_journal(connection, [table.name])
+
+
+def share_like_the_journal(connection: sa.Connection, tables: Iterable[str]) -> None:
+    for table in tables:
+        if not lacks(connection, table):
+            grants.copy_from_the_journal(connection, table)
 
 
 def _is_our_journal(connection: sa.Connection) -> bool:
@@ -70,6 +80,11 @@ def upgrade(connection: sa.Connection) -> None:
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
+    before = set(connection.dialect.get_table_names(connection))
+    if before:
+        grants.use_the_journals_schema(connection)
     with _ALEMBIC:
         command.upgrade(config, "head")
     connection.info.update({_NEWEST: True, _TABLES: set(connection.dialect.get_table_names(connection))})
+    if before:
+        share_like_the_journal(connection, sorted(connection.info[_TABLES] - before))
