@@ -6,6 +6,7 @@ from collections.abc import Collection
 from attrs import evolve, frozen
 
 from ledger.decisions import DayClosed, LevelsRestated, RestatementMade
+from ledger.errors import RevokedError
 from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, Event, fact_topics
 
 
@@ -81,14 +82,14 @@ def person(name: str) -> str:
 class Authority:
     signers: tuple[SignerRegistered, ...] = ()  # one for each key in force
     four_eyes: bool = False
+    revoked: frozenset[str] = frozenset()  # everybody who has had a key revoked
 
     def after(self, event: Event) -> "Authority":
         if isinstance(event, SignerRegistered):
             return evolve(self, signers=(*self.signers, event))
         if isinstance(event, SignerRevoked):
-            return evolve(
-                self, signers=tuple(each for each in self.signers if each.public_key != event.public_key)
-            )
+            signers = tuple(each for each in self.signers if each.public_key != event.public_key)
+            return evolve(self, signers=signers, revoked=self.revoked | {person(event.name)})
         if isinstance(event, FourEyesOn | FourEyesOff):
             return evolve(self, four_eyes=isinstance(event, FourEyesOn))
         return self
@@ -98,6 +99,14 @@ class Authority:
 
     def keys_of(self, name: str) -> list[SignerRegistered]:
         return [each for each in self.signers if person(each.name) == person(name)]
+
+    def refuse_if_revoked(self, name: str) -> None:
+        """A server's token outlives its holder's keys, so the name itself is refused."""
+        if person(name) in self.revoked and not self.keys_of(name):
+            raise RevokedError(
+                f"{name} was a signer and has been revoked, so may not write. "
+                "A signer can register a new key for that name."
+            )
 
     @property
     def people(self) -> set[str]:

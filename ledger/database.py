@@ -9,7 +9,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from ledger import schema
-from ledger.errors import NotFoundError, StorageError
+from ledger.errors import LostCommitError, NotFoundError, StorageError
 from ledger.postgres import Postgres
 from ledger.sqlite import Sqlite
 
@@ -52,8 +52,13 @@ class Database:
             if self._revision(connection) != schema.REVISIONS[-1]:
                 schema.upgrade(connection)
             yield connection
-            if commit:
-                connection.commit()
+            try:
+                if commit:
+                    connection.commit()
+            except sa.exc.DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise
+                raise LostCommitError(self._failure(error)) from None
 
     def close(self) -> None:
         self.backend.engine.dispose()
@@ -71,12 +76,15 @@ class Database:
                 yield connection
         except sa.exc.DBAPIError as error:
             # Not chained: the driver's own error may quote the password.
-            raise StorageError(
-                f"The ledger at {self.name} cannot be used: {self.backend.explain(error.orig)} "
-                "A batch is recorded whole or not at all, so it is safe to run the command again."
-            ) from None
+            raise StorageError(self._failure(error)) from None
         except sa.exc.TimeoutError:
             raise StorageError(f"Every connection to {self.name} is busy. Try again shortly.") from None
+
+    def _failure(self, error: sa.exc.DBAPIError) -> str:
+        return (
+            f"The ledger at {self.name} cannot be used: {self.backend.explain(error.orig)} "
+            "A batch is recorded whole or not at all, so it is safe to run the command again."
+        )
 
 
 def _backend(location: str) -> Sqlite | Postgres:

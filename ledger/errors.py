@@ -1,6 +1,7 @@
 """Every way in which a request can be refused. Each message is written for the user."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from attrs import frozen
 
@@ -9,7 +10,13 @@ _VALUE_SHOWN = 60
 
 
 class LedgerError(Exception):
-    """A request was refused, and nothing was recorded."""
+    """A request was refused. Nothing was recorded, unless the error has a `receipt`."""
+
+    receipt: Any = None  # of the batch that an earlier step of the same call recorded
+
+
+class RevokedError(LedgerError):
+    """The caller has the name of a signer whose keys have all been revoked."""
 
 
 class NotFoundError(LedgerError):
@@ -22,6 +29,10 @@ class CalculationError(LedgerError):
 
 class StorageError(LedgerError):
     """The database is missing, busy, full, damaged or from a newer release."""
+
+
+class LostCommitError(StorageError):
+    """The connection broke during a commit, which the server may have completed."""
 
 
 class MissingExtraError(LedgerError):
@@ -52,7 +63,8 @@ class Problem:
             f"value {value!r}" if value else "",
         ]
         where = ", ".join(part for part in place if part)
-        return f"{where}: {self.message}" if where else self.message
+        # One line, whatever a file's name, a heading or a key holds.
+        return " ".join((f"{where}: {self.message}" if where else self.message).splitlines())
 
 
 class InputError(LedgerError):

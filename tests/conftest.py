@@ -23,6 +23,7 @@ TIERS = {
         test_against_reference.py test_diff.py test_explain.py test_markets.py test_reference.py""",
     "storage": "checks/test_commands.py families/test_presets.py",
     "system": """simulation web world audit/test_cluster.py live/test_signing.py reading/test_real_command.py
+        guards/test_http.py guards/test_processes.py
         storage/test_concurrency.py storage/test_pooling.py storage/test_surroundings.py
         test_docs.py test_examples.py display/test_notebook.py""",
 }

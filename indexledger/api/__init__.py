@@ -18,6 +18,7 @@ from indexledger.api.securities import SecurityMethods
 from indexledger.api.storage import StorageMethods
 from indexledger.api.tracker import TrackerMethods
 from ledger.editions import EDITION
+from ledger.errors import RevokedError as RevokedError  # for the web, which may not import `ledger`
 from ledger.version import __version__
 
 RELEASE = __version__, EDITION  # all that an answer depends on, besides the ledger and the question

@@ -9,12 +9,13 @@ from attrs import evolve
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, PathLike, day
+from indexledger.api.commits import receipt_line
 from indexledger.api.publication import PublicationMethods
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.records.journal import NOT_CLOSED, ImportReceipt, Tally
 from indexledger.records.table import Records
-from ledger.errors import CalculationError, LedgerError
+from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED
 from ledger.fields import LARGEST, SMALLEST
 
@@ -156,8 +157,14 @@ class ImportMethods(PublicationMethods):
             return evolve(receipt, warnings=(*receipt.warnings, NOT_CLOSED))
         try:
             return evolve(receipt, closed=self.publish(actor=actor)) if close else receipt
-        except CalculationError as error:
-            raise CalculationError(f"The files are recorded, but no day was closed. {error}") from None
+        except BaseException as error:
+            if isinstance(error, LedgerError):
+                batch = f", as batch {receipt.batch}" if receipt.batch else ""
+                error.args = (f"The files are recorded{batch}, but no day was closed. {error}",)
+                error.receipt = receipt if receipt.batch else None
+            if receipt.batch:
+                error.add_note(receipt_line(receipt))
+            raise
 
 
 def _base_value(given: Decimal | float | str) -> Decimal:

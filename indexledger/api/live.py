@@ -39,7 +39,14 @@ class LiveMethods(Session):
 
         session = self.vouching()  # the desk is the actor, whoever's key signs
         session._progress = progress
-        session._write(COMMAND, lambda work: write(work, datetime.now(UTC)), AUTOMATIC, reason, dry_run=False)
+        session._write(
+            COMMAND,
+            lambda work: write(work, datetime.now(UTC)),
+            AUTOMATIC,
+            reason,
+            dry_run=False,
+            automatic=True,
+        )
 
     def read_quotes(self, path: PathLike) -> list[tuple[datetime, list[Quote | RateQuote]]]:
         """Each time in a file of quotes with its quotes, earliest first, checked against the ledger."""

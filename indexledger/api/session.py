@@ -14,14 +14,17 @@ from attrs import define, evolve, frozen
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, PathLike
+from indexledger.api.commits import note_commit, receipt_line
 from indexledger.commands.authorising import Credentials, authorised
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.progress import Progress, quiet
+from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
 from ledger.batch import Batch
 from ledger.database import Database
-from ledger.errors import LedgerError, NotFoundError
+from ledger.entries import Entry
+from ledger.errors import LedgerError, LostCommitError, NotFoundError, StorageError
 from ledger.journal import Journal
 from ledger.memo import Memo
 from ledger.view import LedgerView
@@ -190,8 +193,12 @@ class Session:
         *,
         dry_run: bool,
         creates: bool = False,
+        automatic: bool = False,
     ) -> tuple[T, UnitOfWork, dict[str, Any]]:
-        """Run `do` on a batch under the write lock. The dictionary holds the fields of a `Receipt`."""
+        """Run `do` on a batch under the write lock. The dictionary holds the fields of a `Receipt`.
+
+        An `automatic` write is the program's own, so its actor names no caller.
+        """
         from indexledger.commands.recalculating import renew_caches
 
         self._refuse_if_read_only()
@@ -200,25 +207,50 @@ class Session:
         if not creates:
             with self._view(checked=True):
                 pass  # refuses a missing ledger, rather than making an empty one
-        with (
-            self._writable(dry_run=dry_run) as database,
-            database.writing(commit=not dry_run, waiting=self._waiting) as connection,
-        ):
-            journal = Journal(connection, self._memo, checked=True)
-            journal.check_topics()
-            work = UnitOfWork(Batch(journal, actor=actor, reason=reason, command=command), self._progress)
-            renew_caches(work.batch.before, self._progress)
-            result, seal = authorised(work, do, who, dry_run=dry_run), None
-            if work.batch.events and not dry_run:
-                sign = who.key.sign if who.key and work.batch.signer else None
-                work.warnings += work.batch.seal(sign, self._answered.moment)
-                seal = journal.seal()
-        receipt = {
+        seal = None
+        try:
+            with (
+                self._writable(dry_run=dry_run) as database,
+                database.writing(commit=not dry_run, waiting=self._waiting) as connection,
+            ):
+                journal = Journal(connection, self._memo, checked=True)
+                journal.check_topics()
+                batch = Batch(journal, actor=actor, reason=reason, command=command)
+                if who.vouches and not automatic:
+                    batch.before.authority.refuse_if_revoked(who.actor)
+                work = UnitOfWork(batch, self._progress)
+                renew_caches(batch.before, self._progress)
+                result = authorised(work, do, who, dry_run=dry_run)
+                if batch.events and not dry_run:
+                    sign = who.key.sign if who.key and batch.signer else None
+                    work.warnings += batch.seal(sign, self._answered.moment)
+                    seal = journal.seal()
+        except LostCommitError as error:
+            if not (seal and self._was_committed(seal, error)):
+                raise
+        fields: dict[str, Any] = {
             "batch": seal and seal.batch,
             "head": seal and seal.hash,
             "proposed": work.proposed,
+            "notes": tuple(work.notes),
+            "warnings": tuple(work.warnings),
         }
-        return result, work, {**receipt, "notes": tuple(work.notes), "warnings": tuple(work.warnings)}
+        if seal:
+            receipt = Receipt(**fields)
+            note_commit(receipt_line(receipt), receipt)
+        return result, work, fields
+
+    def _was_committed(self, seal: Entry, lost: LostCommitError) -> bool:
+        """Asked under the write lock, which the lost transaction holds until the server has settled it."""
+        try:
+            with self._database.writing(commit=False, waiting=self._waiting) as connection:
+                found = Journal(connection).seal(seal.batch)
+        except StorageError:
+            doubt = f"Batch {seal.batch} may have been recorded. If so, `log()` shows the head {seal.hash}"
+            note_commit(doubt)
+            lost.add_note(doubt)
+            return False
+        return found is not None and found.hash == seal.hash
 
     def _refuse_if_read_only(self) -> None:
         """A dry run is refused too, since it takes the write lock."""

@@ -4,8 +4,10 @@ import os
 from pathlib import Path
 
 from indexledger.api.arguments import Moment, PathLike
+from indexledger.api.commits import note_commit
 from indexledger.api.session import Session
 from indexledger.records.audit import Copy
+from ledger import schema
 from ledger.errors import LedgerError, NotFoundError
 from ledger.journal import Journal
 from ledger.view import LedgerView
@@ -36,7 +38,10 @@ class StorageMethods(Session):
             self._writable(dry_run=dry_run) as database,
             database.writing(commit=not dry_run, waiting=self._waiting) as connection,
         ):
-            return restore(connection, Path(path), head, self._progress)
+            copy = restore(connection, Path(path), head, self._progress)
+        if not dry_run:
+            note_commit(f"Restored batches 1 to {copy.batches}. Head: {copy.head}")
+        return copy
 
     def backup(self, path: PathLike, *, overwrite: bool = False) -> Copy:
         """Copy the ledger, even while it is in use, to one SQLite file that is itself a ledger."""
@@ -55,6 +60,7 @@ class StorageMethods(Session):
         """
         from indexledger.audit.cluster import Cluster
         from indexledger.commands.recalculating import rebuild
+        from projections.caches.store import STAMP, TABLES
 
         self._refuse_if_read_only()
         cluster = Cluster.of(self._database, workers, scheduler)
@@ -67,6 +73,7 @@ class StorageMethods(Session):
             view = LedgerView.latest(journal)
             if not view.batch:
                 raise missing  # which rolls back the tables just made
+            schema.share_like_the_journal(connection, [table.name for table in (STAMP, *TABLES)])
             if cluster and view.closed:
                 from indexledger.audit.partitions import rebuild_on
 

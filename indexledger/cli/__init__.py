@@ -9,38 +9,53 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from indexledger import LedgerError, __version__
+from indexledger import InputError, LedgerError, __version__
+from indexledger.api.commits import watching_commits
 from indexledger.cli import commands
 from indexledger.cli.options import Db
-from indexledger.cli.output import complain
+from indexledger.cli.output import prepare_streams, report_failure
+from indexledger.display import printable
 
-BAD_INPUT, INTERRUPTED = 2, 130
+FAILED_AFTER_RECORDING, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     words = _command_first(list(sys.argv[1:] if arguments is None else arguments))
-    for stream in (sys.stdout, sys.stderr):
-        # A name that the terminal cannot show is no reason to fail.
-        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
-    try:
-        _application(words[0] if words else "")(words, prog_name="indexledger")
-    except LedgerError as error:
-        complain(str(error))
-        sys.exit(BAD_INPUT)
-    except (KeyboardInterrupt, SystemExit) as stop:
-        # Typer turns an interrupt into an exit, unless it comes while the command is being loaded.
-        if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:
+    prepare_streams()
+    with watching_commits() as commits:
+        try:
+            _application(words[0] if words else "")(words, prog_name="indexledger")
+        except BaseException as error:
+            receipts = [commit.sentence for commit in commits]
+            if failure := _failure(error, has_recorded=bool(commits)):
+                status, message = failure
+                report_failure(message, receipts)
+                sys.exit(FAILED_AFTER_RECORDING if commits and status == BAD_INPUT else status)
+            if commits and not isinstance(error, SystemExit):
+                report_failure("The command failed unexpectedly.", receipts)
             raise
-        complain("Interrupted. A batch is recorded whole or not at all, so run the command again.")
-        sys.exit(INTERRUPTED)
-    except MemoryError:
-        complain("That needs more memory than this process may have. Nothing was recorded.")
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        complain(
-            f"{error.filename or 'A file'} cannot be used: {error.strerror}. Check the path and the disk."
-        )
-        sys.exit(BAD_INPUT)
+
+
+def _failure(error: BaseException, *, has_recorded: bool) -> tuple[int, str] | None:
+    """The status and the message. None for a command's own exit, and for a bug."""
+    if isinstance(error, InputError):
+        return BAD_INPUT, str(error)
+    if isinstance(error, LedgerError):
+        # Indented, so that a name with a line break cannot start a line that looks like a receipt.
+        return BAD_INPUT, str(error).replace("\n", "\n  ")
+    # Typer turns an interrupt into an exit, unless it comes while the command is being loaded.
+    if isinstance(error, KeyboardInterrupt) or (isinstance(error, SystemExit) and error.code == INTERRUPTED):
+        return INTERRUPTED, "Interrupted. A batch is recorded whole or not at all, so run the command again."
+    if isinstance(error, MemoryError):
+        ending = "" if has_recorded else " Nothing was recorded."
+        return BAD_INPUT, f"That needs more memory than this process may have.{ending}"
+    if isinstance(error, OSError):
+        name = printable(str(error.filename or "A file"))
+        return BAD_INPUT, f"{name} cannot be used: {error.strerror}. Check the path and the disk."
+    # Typer ends quietly when a pipe is closed, which suits only a query.
+    if has_recorded and isinstance(error, SystemExit) and isinstance(error.__context__, BrokenPipeError):
+        return BAD_INPUT, "The output was cut off, since its reader has gone."
+    return None
 
 
 class _Subcommand(TyperCommand):

@@ -1,5 +1,6 @@
 """What commands print. Answers go alone to standard output; notes, warnings and errors to standard error."""
 
+import io
 import os
 import re
 import shlex
@@ -15,6 +16,7 @@ from typing import Any
 import typer
 
 from indexledger import Ledger, LedgerError, Records
+from indexledger.api.commits import receipt_line
 from indexledger.cli.options import Style
 from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.display import printable, whole_table
@@ -154,17 +156,39 @@ def _newest_of_each_kind(warnings: list[str]) -> list[str]:
     return [shown[place] for place in sorted(shown)]
 
 
-def complain(message: str) -> None:
-    for line in f"Error: {message}".split("\n"):
-        _write(_spelled(line), fg="red", err=True)
+def prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # the caller has closed it
+            setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "utf-8"))
+        # A name that the terminal cannot show is no reason to fail.
+        getattr(getattr(sys, name), "reconfigure", lambda **_: None)(errors="backslashreplace")
+
+
+def report_failure(message: str, receipts: list[str]) -> None:
+    """The `receipts` go to standard output if standard error is broken, which may be the failure itself."""
+    lines = ["The failure came after a commit, and does not undo it:", *receipts] if receipts else []
+    try:
+        for line in f"Error: {message}".split("\n"):
+            _write(_spelled(line), fg="red", err=True)
+        for line in lines:
+            _write(_spelled(line), err=True)
+    except OSError:
+        with suppress(OSError):
+            say_notes(receipts)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            # Python would try again as it exits, and then replace the status with 120.
+            with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) -> None:
     say_notes(receipt.notes, style=style)
     warn(receipt.warnings)
     if receipt.batch:
-        verb = "Proposed as" if receipt.proposed else "Recorded"
-        say(f"{verb} batch {receipt.batch}. Head: {receipt.head}", style=style)
+        say(receipt_line(receipt), style=style)
     else:
         say("Dry run: nothing was recorded." if dry_run else "Nothing new to record.", style=style)
 

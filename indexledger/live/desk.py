@@ -20,6 +20,7 @@ from indexledger.live.watch import Watch
 from indexledger.records.following import LiveLevel, Quote, QuoteReceipt, RateQuote
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
+from ledger.authority import Authority
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.errors import LedgerError
 from ledger.events import StatusChanged
@@ -63,6 +64,7 @@ class Desk:
         self._lock = Lock()
         self._now = self._turns_at = self._asked_at = _NEVER
         self._batch = 0
+        self._authority = Authority()
         self._behind = ""  # why there is no opening state, if there is none
         self._quotable: Quotable
         self._boards: dict[str, Board] = {}  # by time zone
@@ -89,10 +91,16 @@ class Desk:
             notes = self._warnings()
         return Records(LiveLevel, sorted(rows, key=lambda row: row.index), notes + self._record())
 
-    def take(self, quotes: Iterable[Quote | RateQuote], *, at: datetime) -> QuoteReceipt:
-        """Quotes and rates that arrive together. The limit is tested once they are all in."""
+    def take(
+        self, quotes: Iterable[Quote | RateQuote], *, at: datetime, actor: str | None = None
+    ) -> QuoteReceipt:
+        """Quotes and rates that arrive together. The limit is tested once they are all in.
+
+        They are refused if `actor`, who sends them, is a revoked signer.
+        """
         with self._lock:
             self._advance(at, patience=_BURST)
+            self._authority.refuse_if_revoked(actor or "")
             if self._behind:
                 raise LedgerError(self._behind)
             counts = self._take(self._quotable.ticks(quotes, self._now))
@@ -112,6 +120,7 @@ class Desk:
         """`Ledger.declare`, with the level that this desk has: the last good one, or the one accepted."""
         with self._lock:
             self._advance(at)
+            self._authority.refuse_if_revoked(actor or "")
         if self._backlog:
             self._backlog.finish()
             self._backlog.raise_fault()
@@ -166,7 +175,7 @@ class Desk:
         news = range(self._batch + 1, view.batch + 1)
         only_declared = bool(news) and all(view.header(n).command == declaring.COMMAND for n in news)
         if turned or not only_declared:
-            self._quotable = Quotable(view)
+            self._quotable, self._authority = Quotable(view), view.authority
             self._open(view)
         self._declared, self._batch = declaring.declarations(view), view.batch
 

@@ -9,7 +9,7 @@ from indexledger.web import explorer
 from indexledger.web.access import Access, Token
 from indexledger.web.channel import Channel
 from indexledger.web.errors import handle_errors
-from indexledger.web.guard import Guard
+from indexledger.web.guard import Guard, HeadAsGet
 from indexledger.web.queues import queues
 from indexledger.web.relay import Relay
 from indexledger.web.routes import audit, authority, checks, desk, live, queries, tracker, writes
@@ -62,6 +62,7 @@ def _routes(ledger: Ledger) -> FastAPI:
     app.state.ledger = ledger
     app.state.queues = queues(is_remote=ledger.name.startswith("postgresql://"))
     handle_errors(app, ledger)
+    app.add_middleware(HeadAsGet)
     for area in (queries, checks, desk, audit, tracker, writes, authority, live):
         app.include_router(area.router)
     app.include_router(audit.slow)

@@ -1,9 +1,8 @@
 """Refusals as responses: each names its cause, and nothing of the server's disks or passwords."""
 
-import json
 import logging
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from tempfile import gettempdir
 from typing import Any
 
@@ -22,7 +21,10 @@ from indexledger import (
     Problem,
     StorageError,
 )
+from indexledger.api import RevokedError
+from indexledger.api.commits import Commit
 from indexledger.spelling import respell
+from indexledger.web.routes.answers import as_json
 from indexledger.web.spelling import SERVICE
 
 SECURITY_HEADERS = {
@@ -33,7 +35,14 @@ SECURITY_HEADERS = {
     "X-Frame-Options": "DENY",
     "Referrer-Policy": "same-origin",
 }
-_STATUSES = ((NotFoundError, 404), (CalculationError, 409), (StorageError, 503), (LedgerError, 422))
+_STATUSES = (
+    (RevokedError, 403),
+    (NotFoundError, 404),
+    (CalculationError, 409),
+    (StorageError, 503),
+    (LedgerError, 422),
+)
+COMMITS = "indexledger.commits"  # where the guard keeps them in a request's scope
 _PROBLEMS_SHOWN = 100
 _LONGEST_VALUE = 200
 _UNUSABLE = "The ledger cannot be used at present. On the server, `indexledger verify` will say why."
@@ -42,10 +51,17 @@ _log = logging.getLogger("indexledger")
 
 
 def refusal(
-    status: int, detail: str, problems: Iterable[Problem] = (), headers: Mapping[str, str] | None = None
+    status: int,
+    detail: str,
+    problems: Iterable[Problem] = (),
+    headers: Mapping[str, str] | None = None,
+    commits: Sequence[Commit] = (),
 ) -> Response:
+    """`commits` are those that the request made before it failed."""
+    detail = " ".join([detail, *(respell(each.sentence, SERVICE) for each in commits)])
+    receipt = next((each.receipt for each in reversed(commits) if each.receipt), None)
     shown = [asdict(evolve(problem, value=problem.value[:_LONGEST_VALUE])) for problem in problems]
-    body = json.dumps({"detail": detail, "problems": shown[:_PROBLEMS_SHOWN]})
+    body = as_json({"detail": detail, "problems": shown[:_PROBLEMS_SHOWN], "receipt": receipt})
     return Response(body, status, headers, "application/json")
 
 
@@ -59,13 +75,13 @@ def public_message(error: LedgerError, ledger: Ledger, spelling: Mapping[str, st
 
 def handle_errors(app: FastAPI, ledger: Ledger) -> None:
     @app.exception_handler(LedgerError)
-    async def refused(_: Request, error: LedgerError) -> Response:
+    async def refused(request: Request, error: LedgerError) -> Response:
         status = next(status for kind, status in _STATUSES if isinstance(error, kind))
         if isinstance(error, StorageError):
             _log.error(_UNUSABLE)
         problems = error.problems if isinstance(error, InputError) else ()
         spelled = [evolve(each, message=respell(each.message, SERVICE)) for each in problems]
-        return refusal(status, public_message(error, ledger), spelled)
+        return refusal(status, public_message(error, ledger), spelled, commits=request.scope.get(COMMITS, ()))
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:
@@ -81,10 +97,10 @@ def handle_errors(app: FastAPI, ledger: Ledger) -> None:
         return refusal(400, "The body was cut off.")  # nobody reads this, but it is no fault to log
 
     @app.exception_handler(Exception)
-    async def failed(_: Request, error: Exception) -> Response:
+    async def failed(request: Request, error: Exception) -> Response:
         # Starlette sends this from outside every middleware, so the guard cannot add the headers.
         words = "The server failed, and its log says where. A batch is recorded whole or not at all."
-        return refusal(500, words, headers=SECURITY_HEADERS)
+        return refusal(500, words, headers=SECURITY_HEADERS, commits=request.scope.get(COMMITS, ()))
 
 
 def _problem(error: Mapping[str, Any]) -> Problem:

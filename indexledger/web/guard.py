@@ -8,9 +8,11 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from indexledger.api.commits import watching_commits
 from indexledger.web.access import HOW_TO_MAKE, Access, Token
-from indexledger.web.errors import SECURITY_HEADERS, refusal
+from indexledger.web.errors import COMMITS, SECURITY_HEADERS, refusal
 
+WAS_HEAD = "indexledger.was_head"  # a key of a request's scope
 _READS = ("GET", "HEAD", "OPTIONS")
 _QUESTIONS_WITH_A_BODY = re.compile("/api/(reconcile|with/[a-z-]+)")
 _ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8"'}
@@ -19,6 +21,18 @@ _ASK_FOR_BEARER = {"WWW-Authenticate": "Bearer"}
 
 def is_write(scope: Scope) -> bool:
     return scope["method"] not in _READS and not _QUESTIONS_WITH_A_BODY.fullmatch(scope["path"])
+
+
+class HeadAsGet:
+    """HEAD is answered as GET is. The server leaves out the body."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") == "HEAD":
+            scope = {**scope, "method": "GET", WAS_HEAD: True}
+        await self._app(scope, receive, send)
 
 
 class Guard:
@@ -41,7 +55,8 @@ class Guard:
         except HTTPException as refused:
             response = refusal(refused.status_code, refused.detail, headers=refused.headers)
             return await response(scope, receive, send_secured)
-        return await self._app(scope, self._bounded(receive), send_secured)
+        with watching_commits() as scope[COMMITS]:
+            return await self._app(scope, self._bounded(receive, Headers(scope=scope)), send_secured)
 
     def _secure(self, headers: MutableHeaders) -> None:
         headers.update(SECURITY_HEADERS)
@@ -84,9 +99,10 @@ class Guard:
             raise HTTPException(403, "That token may only read.")
         return token
 
-    def _bounded(self, receive: Receive) -> Receive:
+    def _bounded(self, receive: Receive, headers: Headers) -> Receive:
         """A chunked body declares no length, so it is counted as it comes."""
         received = 0
+        has_body = "transfer-encoding" in headers or headers.get("content-length", "").strip("0")
 
         async def counting() -> Message:
             nonlocal received
@@ -94,6 +110,10 @@ class Guard:
             received += len(message.get("body", b""))
             if received > self._max_body_bytes:
                 raise self._too_large()
+            # `serve` does not use httptools, but a program that runs the application itself may.
+            is_last = message["type"] == "http.request" and not message.get("more_body")
+            if is_last and has_body and not received and "upgrade" in headers:
+                raise HTTPException(400, "The body was lost. Send it again with no Upgrade header.")
             return message
 
         return counting

@@ -43,7 +43,13 @@ def address(listener: socket.socket) -> str:
 class Server(uvicorn.Server):
     def __init__(self, app: FastAPI) -> None:
         # No access log, since an address may hold a reason, or a token put there by mistake.
-        super().__init__(uvicorn.Config(app, log_level="warning", access_log=False, server_header=False))
+        # Left to choose, uvicorn takes any httptools or WebSocket library that is installed. With those, a
+        # request that offers an upgrade, as Java's client does, loses its body.
+        super().__init__(
+            uvicorn.Config(
+                app, http="h11", ws="none", log_level="warning", access_log=False, server_header=False
+            )
+        )
         self._ticker: Ticker | None = app.state.ticker
         self._is_stopping = False
 

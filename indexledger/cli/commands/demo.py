@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from indexledger import Ledger
+from indexledger.api.commits import watching_commits
 from indexledger.cli.commands import START
 from indexledger.cli.invocation import command_line, install_line, path_word
 from indexledger.cli.options import Actor, DryRun, Key, Reason, Style
@@ -36,7 +37,8 @@ def command(
     """Run a preset over fictional companies, tell what happened, and leave the ledger to explore."""
     market = DemoMarket(read_plot())
     if dry_run:
-        with TemporaryDirectory() as scratch, Ledger(Path(scratch, LEDGER)) as ledger:
+        # The scratch ledger's commits are watched apart, so that no failure reports them as the user's.
+        with watching_commits(), TemporaryDirectory() as scratch, Ledger(Path(scratch, LEDGER)) as ledger:
             record(ledger, market, Path(scratch), actor, reason)
             _tell(DemoStory(ledger, market))
         say("Dry run: nothing was recorded.")

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from indexledger import Records
+from indexledger import LedgerError, Records
 from indexledger.cli.commands import AUDIT
 from indexledger.cli.options import Actor, Db, DryRun, Format, Key, Reason, Style
 from indexledger.cli.output import (
@@ -16,7 +16,7 @@ from indexledger.cli.output import (
     warn,
     working,
 )
-from indexledger.files.notice import check_notice_path, restatement_notice
+from indexledger.files.notice import check_notice_path, write_notice
 from indexledger.records.corrections import Restatement
 
 PANEL = AUDIT
@@ -58,7 +58,11 @@ def command(
             dry_run=dry_run,
         )
     if notice and (result.levels or result.drift):  # first, since a closed pipe would end the command
-        notice.write_text(restatement_notice(result), encoding="utf-8")
+        try:
+            write_notice(notice, result)
+        except LedgerError:
+            acknowledge(result, dry_run=dry_run, style=style)
+            raise
     if style is Style.TABLE:
         _report(result)
     else:

@@ -30,6 +30,7 @@ WHAT_IF_HEADER = "Ledger-What-If"
 class Refusal:
     detail: str
     problems: tuple[Problem, ...]
+    receipt: Receipt | None  # of a batch that the request recorded before it failed
 
 
 @cache
@@ -60,7 +61,7 @@ def file_of(media_type: str, schema: dict[str, Any] | None = None) -> dict[str, 
 
 
 REFUSALS: dict[int | str, dict[str, Any]] = {
-    "4XX": {"model": model(Refusal), "description": "Refused, with nothing recorded"},
+    "4XX": {"model": model(Refusal), "description": "Refused. Nothing was recorded, unless it has a receipt"},
     503: {"model": model(Refusal), "description": "The ledger cannot be used"},
 }
 

@@ -8,6 +8,7 @@ from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Fiel
 
 from indexledger.records.following import LiveLevel, Quote, QuoteReceipt, RateQuote
 from indexledger.records.journal import Receipt
+from indexledger.web.guard import WAS_HEAD
 from indexledger.web.routes.answers import answer, file_of, model
 from indexledger.web.routes.parameters import WRITES, Books, Index, Write, queued
 from indexledger.web.routes.strict import strict_router
@@ -71,26 +72,29 @@ def live(ticker: Live) -> Response:
 
 @router.get("/live/stream", **file_of("text/event-stream", _EVENT))
 async def stream(
-    ticker: Live, limit: Annotated[int | None, Query(ge=1, description="End after this many.")] = None
+    request: Request,
+    ticker: Live,
+    limit: Annotated[int | None, Query(ge=1, description="End after this many.")] = None,
 ) -> Response:
     """Server-sent events. The data of each is the list of /api/live, sent whenever it changes."""
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
-    return StreamingResponse(ticker.stream(limit), 200, headers, "text/event-stream")
+    events = () if request.scope.get(WAS_HEAD) else ticker.stream(limit)
+    return StreamingResponse(events, 200, headers, "text/event-stream")
 
 
 @router.post("/live/quotes", response_model=model(QuoteReceipt), dependencies=[WRITES])
-def take_quotes(ticker: Live, sent: Quotes) -> Response:
+def take_quotes(request: Request, ticker: Live, sent: Quotes) -> Response:
     """Take quotes and rates, all or none. They are never recorded."""
     quotes: list[Quote | RateQuote] = [Quote(each.security, each.price, each.at) for each in sent.quotes]
     quotes += [RateQuote(each.currency, each.per_usd, each.at) for each in sent.rates]
-    return answer(ticker.desk.take(quotes, at=ticker.now()))
+    return answer(ticker.desk.take(quotes, at=ticker.now(), actor=request.state.actor))
 
 
 @router.post("/live/file", response_model=model(QuoteReceipt), dependencies=[WRITES], openapi_extra=FILE_BODY)
-def take_file(ticker: Live, ledger: Books, file: Upload) -> Response:
+def take_file(request: Request, ticker: Live, ledger: Books, file: Upload) -> Response:
     """Take a file of today's quotes and rates at once, as after a restart."""
     quotes = [quote for _, together in ledger.read_quotes(file) for quote in together]
-    return answer(ticker.desk.take(quotes, at=ticker.now()))
+    return answer(ticker.desk.take(quotes, at=ticker.now(), actor=request.state.actor))
 
 
 @router.post("/live/declare", response_model=model(Receipt), dependencies=[WRITES, queued("writes")])
