@@ -1,31 +1,22 @@
 """What waits for approval. Each proposal's effect is found by approving it in memory."""
 
 from collections import Counter
-from collections.abc import Iterator
-from datetime import date
 from functools import partial
-from math import isinf
-from typing import cast
 
 from indexledger.commands.approving import OvertakenError, approve, doubt_of_author
 from indexledger.commands.authorising import PROPOSE
+from indexledger.commands.proposal_effects import effect
 from indexledger.commands.rehearsing import rehearse
-from indexledger.commands.restating import error_bp
 from indexledger.queries.corrections import changed_rows
 from indexledger.queries.log import summarise, with_proposed_ids
 from indexledger.records.authority import ProposalSummary
 from indexledger.records.table import Records
 from ledger.authority import ProposalAnswered, ProposalApproved, SignerRegistered, SignerRevoked
-from ledger.batch import Batch
-from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import Decision, LevelsRestated, Official, RestatementMade
-from ledger.editions import EDITION
-from ledger.errors import LedgerError
+from ledger.decisions import Decision, LevelsRestated, RestatementMade
 from ledger.events import RECORDED, Event, FactsRecorded, PricesRecorded, SecuritiesNumbered
 from ledger.proposals import Proposal, answers
 from ledger.signatures import fingerprint
-from ledger.view import LedgerView, Published
-from projections.caches.writer import resume
+from ledger.view import LedgerView
 
 _NAMED = 3
 
@@ -44,13 +35,13 @@ def _summary(view: LedgerView, batch: int, answer: tuple[ProposalAnswered, int] 
     proposal, answered_by, answered_in = Proposal.of(view, batch), "", None
     if answer:
         status = "approved" if isinstance(answer[0], ProposalApproved) else "rejected"
-        effect, answered_by, answered_in = answer[0].note, view.header(answer[1]).actor, answer[1]
+        words, answered_by, answered_in = answer[0].note, view.header(answer[1]).actor, answer[1]
     else:
         try:
             _, work = rehearse(view, partial(approve, number=batch))
-            status, effect = "waiting", _effect(work.batch)
+            status, words = "waiting", effect(work.batch)
         except OvertakenError as error:
-            status, effect = "overtaken", error.why
+            status, words = "overtaken", error.why
     header = proposal.header
     return ProposalSummary(
         batch,
@@ -59,7 +50,7 @@ def _summary(view: LedgerView, batch: int, answer: tuple[ProposalAnswered, int] 
         header.command.removeprefix(PROPOSE),
         header.reason,
         _changes(view, proposal),
-        effect,
+        words,
         status,
         answered_by,
         answered_in,
@@ -98,47 +89,3 @@ def _other_words(view: LedgerView, event: Event) -> str:
         case SignerRevoked():
             return f"revokes the key {fingerprint(event.public_key)} of {event.name}"
     return f"{event.topic} {summarise(view, event)}".strip()
-
-
-def _effect(approval: Batch) -> str:
-    """On the levels of closed days: the published ones for a restatement, and otherwise the calculated."""
-    before, after = approval.before, approval.view()
-    if RestatementMade.TOPIC in approval.topics:
-        events = [each for each in approval.appended() if isinstance(each, LevelsRestated)]
-        new = {(each.code, event.day): cast(Official, each) for event in events for each in event.figures()}
-        old = before.published(events[0].day, events[-1].day) if events else {}
-    elif approval.reaches_back:
-        new = dict(_figures(after, approval.reaches_back))
-        try:
-            old = {
-                key: Published.of(each, 0, EDITION) for key, each in _figures(before, approval.reaches_back)
-            }
-        except LedgerError:  # facts that an earlier edition took, and that this proposal mends
-            old = before.published(approval.reaches_back, None)
-    else:
-        return "No closed day changes."
-    moves: dict[str, list[tuple[date, float]]] = {}
-    for (code, day), figures in new.items():
-        if (error := error_bp(old.get((code, day)), figures)) is not None:
-            moves.setdefault(code, []).append((day, error))
-    return " ".join(_move_words(code, days) for code, days in sorted(moves.items())) or "No level changes."
-
-
-def _figures(view: LedgerView, first: date) -> Iterator[tuple[tuple[str, date], Official]]:
-    for today in resume(view, WEEKDAYS.on_or_after(first) - ONE_DAY).days(view.closed or first):
-        if today.date >= first:
-            yield from (((each.code, each.day), each) for each in today.figures if each.business_day)
-
-
-def _move_words(code: str, days: list[tuple[date, float]]) -> str:
-    error = max((error for _, error in days), key=abs)
-    when = f"on {len(days):,} day{'s' * (len(days) > 1)} from {days[0][0]}"
-    if not error:
-        return f"{code} keeps its level and changes its divisor, {when}."
-    # An error is measured against the new figure, and a move against the old.
-    move = (
-        "to or from nothing"
-        if isinf(error) or error <= -10_000
-        else f"by up to {-error / (1 + error / 10_000):+,.2f} bp"
-    )
-    return f"{code} moves {move}, {when}."

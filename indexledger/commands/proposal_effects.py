@@ -1,0 +1,153 @@
+"""What approving a proposal would do to the closed days, in words for the approver."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from math import inf, isinf
+from typing import NamedTuple, cast
+
+from indexledger.commands.closing import catch_up
+from indexledger.commands.rehearsing import rehearse
+from indexledger.queries.replaying import closed_scope, lookback_of
+from indexledger.records.corrections import Drift
+from indexledger.rules.drift import Auditor
+from ledger.batch import Batch
+from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.decisions import FIGURES, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
+from ledger.editions import EDITION
+from ledger.errors import LedgerError, StorageError
+from ledger.events import FactsRecorded, PricesRecorded
+from ledger.view import LedgerView, Published
+from projections.caches.writer import resume
+
+# A review looks ahead to its effective date, so a row for an open day can change a closed day's decision.
+_LOOK_AHEAD = timedelta(days=100)
+_RETURNS = {"total_return": "total return", "net_return": "net return"}
+
+_Figures = dict[tuple[str, date], Published]
+
+
+class _ClosedDays(NamedTuple):
+    figures: _Figures
+    drift: list[Drift]
+
+
+def effect(approval: Batch) -> str:
+    """On published figures for a restatement, and otherwise on calculated ones. `approval` is a rehearsal."""
+    if RestatementMade.TOPIC in approval.topics:
+        return " ".join(_of_restatement(approval)) or "No level changes."
+    before, closed = approval.before, approval.before.closed
+    days = [each.day for each in approval.appended() if isinstance(each, FactsRecorded | PricesRecorded)]
+    gone = sorted(set(before.rulebooks.codes) - set(approval.view().rulebooks.codes))
+    sentences = [_removal(before, code) for code in gone]
+    if closed and days and (first := min(days) - _LOOK_AHEAD) <= closed:
+        approval.seal()
+        sentences += _of_facts(before, LedgerView.latest(approval.journal), first, gone)
+    return " ".join(sentences) or ("No level changes." if approval.reaches_back else "No closed day changes.")
+
+
+def _of_restatement(approval: Batch) -> Iterator[str]:
+    events = approval.appended()
+    restated = [each for each in events if isinstance(each, LevelsRestated)]
+    new = {(each.code, event.day): _official(each) for event in restated for each in event.figures()}
+    old = approval.before.published(restated[0].day, restated[-1].day) if restated else {}
+    yield from _differences({key: each for key, each in old.items() if key in new}, new)
+    for event in (each for each in events if isinstance(each, DecisionsSuperseded)):
+        yield f"The decisions from {event.day} on are taken again."
+
+
+def _removal(view: LedgerView, code: str) -> str:
+    days = sorted(day for _, day in view.published(None, None, code))
+    return f"{code} is removed" + (f", with its published levels on {_span(days)}." if days else ".")
+
+
+def _of_facts(before: LedgerView, after: LedgerView, first: date, gone: list[str]) -> Iterator[str]:
+    try:
+        old = _closed_days(before, first)
+    except StorageError:
+        raise
+    except LedgerError:  # facts that an earlier edition took, and that this proposal mends
+        old = _ClosedDays(before.published(first, None), [])
+    try:
+        new = _closed_days(after, first)
+    except StorageError:
+        raise
+    except LedgerError as error:
+        yield f"The closed days could not then be calculated and checked: {error}"
+        return
+    yield from _differences(
+        {key: each for key, each in old.figures.items() if key[0] not in gone}, new.figures
+    )
+    if drift := [each for each in new.drift if each not in old.drift]:
+        names = ", ".join(sorted({each.index or each.companies for each in drift}))
+        days = sorted({each.date for each in drift})
+        yield (
+            f"The rules would now decide otherwise for {names}, on {_span(days)}. "
+            "The recorded decisions stand until they are taken again, which may move levels."
+        )
+
+
+def _closed_days(view: LedgerView, first: date) -> _ClosedDays:
+    """From `first` on, as they will be once the next close has calculated the past of any new index."""
+    _, work = rehearse(view, catch_up)
+    if work.batch.events:
+        work.batch.seal()
+        view = LedgerView.latest(work.batch.journal)
+    first = WEEKDAYS.on_or_after(max(first, view.first_day))
+    auditor = Auditor(lookback_of(view), closed_scope(view, first))
+    figures = {
+        (each.code, each.day): _official(each)
+        for today in resume(view, first - ONE_DAY, auditor).days(cast(date, view.closed))
+        for each in today.figures
+        if each.business_day and today.date >= first
+    }
+    return _ClosedDays(figures, auditor.drift)
+
+
+def _official(figures: Official) -> Published:
+    return Published.of(figures, 0, EDITION)
+
+
+def _differences(old: _Figures, new: _Figures) -> Iterator[str]:
+    by_index: dict[str, list[date]] = {}
+    for code, day in sorted(old.keys() | new.keys()):
+        by_index.setdefault(code, []).append(day)
+    for code, days in by_index.items():
+        if lost := [day for day in days if (code, day) not in new]:
+            yield f"{code} loses its level on {_span(lost)}."
+        if gained := [day for day in days if (code, day) not in old]:
+            yield f"{code} gains a level on {_span(gained)}."
+        pairs = {
+            day: (old[code, day], new[code, day]) for day in days if (code, day) in old and (code, day) in new
+        }
+        yield from _moves(code, pairs)
+
+
+def _moves(code: str, pairs: dict[date, tuple[Published, Published]]) -> Iterator[str]:
+    """A return is named only on the days on which it moves and the level does not."""
+    moved: dict[str, dict[date, tuple[float | None, float | None]]] = {name: {} for name in FIGURES}
+    for day, (was, now) in pairs.items():
+        names = was.differences(cast(Official, now))
+        if "level" in names:
+            moved["level"][day] = max(
+                ((getattr(was, name), getattr(now, name)) for name in names if name != "divisor"),
+                key=lambda pair: abs(_move_bp(*pair)),
+            )
+        else:
+            for name in names:
+                moved[name][day] = getattr(was, name), getattr(now, name)
+    subjects = {"level": code} | {name: f"The {words} of {code}" for name, words in _RETURNS.items()}
+    for name, subject in subjects.items():
+        if moved[name]:
+            largest = max((_move_bp(*pair) for pair in moved[name].values()), key=abs)
+            size = "to or from nothing" if isinf(largest) else f"by up to {largest:+,.2f} bp"
+            yield f"{subject} moves {size}, on {_span(list(moved[name]))}."
+    if moved["divisor"]:
+        yield f"{code} keeps its level and changes its divisor, on {_span(list(moved['divisor']))}."
+
+
+def _move_bp(was: float | None, now: float | None) -> float:
+    return (now / was - 1) * 10_000 if was and now else inf
+
+
+def _span(days: list[date]) -> str:
+    return f"{len(days):,} day{'s' * (len(days) > 1)} from {days[0]}"
