@@ -188,3 +188,27 @@ def test_an_unknown_period_or_grouping_is_refused(mixed):
         mixed.performance("X", period="2020")
     with pytest.raises(LedgerError, match=r"no breakdown by 'contry'.*country"):
         mixed.breakdown("X", by="contry")
+
+
+@pytest.mark.parametrize("base", [BASE, "2021-01-02"])
+def test_returns_start_from_a_base_that_is_no_business_day(books, base):
+    """A weekend's base is taken at Monday's close, and Monday is a holiday."""
+    closes = {"2021-01-05": 110, "2021-01-06": 99, "2021-02-04": 99}
+    run(books, closes, index(base=base, more=CALENDAR), holidays=holidays(BASE))
+    rows = periods(books)
+    for name in ("1m", "ytd", "all", "2021"):
+        assert (str(rows[name].start), rows[name].price_return) == (BASE, pytest.approx(-0.01))
+        assert books.performance("X", period=name)[0] == rows[name]
+    assert periods(books, on="2021-01-05")["all"].total_return == pytest.approx(0.1)
+    assert books.replicate("X")[0].index_return == pytest.approx(0.1)
+
+
+def test_a_base_on_the_last_day_of_a_year_starts_the_next_years_return(books):
+    rulebook = index(base="2021-12-31", more=CALENDAR)
+    run(books, {"2022-01-03": 90, "2022-01-04": 120}, rulebook, holidays=holidays("2021-12-31"))
+    row = periods(books)["2022"]
+    assert (str(row.start), row.price_return, row.max_drawdown) == (
+        "2021-12-31",
+        *map(pytest.approx, (0.2, 0.1)),
+    )
+    assert not books.performance("X", period="2021")

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import accumulate, pairwise
 from math import fsum, sqrt
+from typing import NamedTuple
 
 from indexledger.queries.dates import stand_in
-from indexledger.queries.levels import last_business_day, level_history
-from indexledger.records.answers import Level
+from indexledger.queries.levels import last_business_day, level_history, weekday_figures
 from indexledger.records.performance import Performance
 from indexledger.records.table import Records
 from ledger.days import Calendar, add_months, month_end
@@ -21,6 +21,13 @@ _MONTHS = {"1m": 1, "3m": 3, "1y": 12, "3y": 36, "5y": 60}
 _TRAILING = ("1m", "3m", "ytd", "1y", "3y", "5y", "all")
 
 
+class _Close(NamedTuple):
+    date: date
+    level: float
+    total_return: float
+    net_return: float | None
+
+
 def performance(view: LedgerView, code: str, on: date | None, only: str | None) -> Records[Performance]:
     end, launch = last_business_day(view, code, on), view.rulebooks.launch_day(code)
     calendar = view.calendars[view.rulebooks.on(code, end).calendar]
@@ -31,11 +38,16 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
     first = max(min(since for since, _ in periods.values()), launch)
     last = max(until for _, until in periods.values())
     history = level_history(view, code, first, last)
-    days = [row.date for row in history]
+    series = [_Close(row.date, row.level, row.total_return, row.net_return) for row in history]
+    if not series or series[0].date > first:
+        # The index starts on its base date even if that is a holiday, which has no published level.
+        (base,) = weekday_figures(view, code, launch, launch)
+        series.insert(0, _Close(launch, base.level, base.total_return, base.net_return))
+    days = [row.date for row in series]
     rows, partial = [], []
     for name, (since, until) in periods.items():
         start, stop = bisect_right(days, since) - 1, bisect_right(days, until)
-        closes = list(history[max(start, 0) : stop])
+        closes = series[max(start, 0) : stop]
         if start < 0 and name in _MONTHS:
             rows.append(Performance(name, None, end, None, None, None, None, None))
         elif len(closes) > 1 or name in _TRAILING:  # the year of a launch at its last close has no return
@@ -63,7 +75,7 @@ def _bounds(name: str, end: date, calendar: Calendar) -> tuple[date, date]:
     return month_end(since) if calendar.after(end).month != end.month else since, end
 
 
-def _measure(name: str, closes: Sequence[Level]) -> Performance:
+def _measure(name: str, closes: Sequence[_Close]) -> Performance:
     values = [row.total_return for row in closes]
     return Performance(
         name,

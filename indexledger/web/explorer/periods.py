@@ -1,14 +1,24 @@
 """The stretch of time that a page covers, ending on its date."""
 
 from datetime import date, timedelta
+from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from indexledger import Records
 from indexledger.records.answers import Level
 from indexledger.web.explorer.view import View
 
 _DAYS = {"1w": 7, "1m": 31, "3m": 92, "1y": 366, "5y": 1827}
+_WEEKEND = timedelta(days=2)  # an index with a weekend base date starts on the Monday
+_SERIES = (
+    "level",
+    "total_return",
+    "net_return",
+    "published",
+    "published_total_return",
+    "published_net_return",
+)
 RANGES = ("1w", "1m", "3m", "ytd", "1y", "5y", "all")
 
 
@@ -31,13 +41,37 @@ class Period:
         start = date(end.year, 1, 1) if name == "ytd" else end - timedelta(days=_DAYS[name])
         return cls(name, start, end, offered)
 
-    def levels(self, view: View, code: str, currency: str | None = None) -> Records[Level]:
-        """From the close at which `performance` starts the period, so that the two give one return."""
+    def levels(
+        self, view: View, code: str, currency: str | None = None
+    ) -> tuple[Records[Level], list[Level]]:
+        """The business days, and the points to chart. Those include a base date that was a holiday.
+
+        They run from the close at which `performance` starts the period, so that the two give one return.
+        """
+        ledger = view.ledger
         # Ask for the last day by itself, so that one not yet closed is refused. A period would be cut short.
-        (last,) = view.ledger.level(code, on=self.end, currency=currency, known_at=view.batch)
+        (last,) = ledger.level(code, on=self.end, currency=currency, known_at=view.batch)
         start = self.start and last.date - timedelta(days=_DAYS["1w"])
         if self.name not in ("1w", "all"):
-            start = view.ledger.performance(code, on=last.date, period=self.name, known_at=view.batch)[
-                0
-            ].start
-        return view.ledger.level(code, start=start, end=last.date, currency=currency, known_at=view.batch)
+            start = ledger.performance(code, on=last.date, period=self.name, known_at=view.batch)[0].start
+        rows = ledger.level(code, start=start, end=last.date, currency=currency, known_at=view.batch)
+        base_date = next(each.base_date for each in view.indices if each.index == code)
+        starts_at_base = (start or date.min) <= base_date + _WEEKEND and base_date < rows[0].date
+        base = _holiday_base(view, rows[0]) if starts_at_base else None
+        return rows, [base, *rows] if base and (start or date.min) <= base.date else list(rows)
+
+
+def _holiday_base(view: View, first: Level) -> Level | None:
+    """The base, if it is before the first business day. There all series have one value, in any currency."""
+    (whole,) = view.ledger.performance(first.index, on=first.date, period="all", known_at=view.batch)
+    if (
+        whole.start is None
+        or whole.start == first.date
+        or whole.price_return is None
+        or whole.price_return == -1
+    ):
+        return None
+    (own,) = view.ledger.level(first.index, on=first.date, known_at=view.batch)
+    value = own.level / (1 + whole.price_return)
+    series: dict[str, Any] = {name: value for name in _SERIES if getattr(first, name) is not None}
+    return evolve(first, date=whole.start, **series)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import BASE, index
 from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_NAME, TOP
 
 
@@ -67,3 +68,29 @@ def test_a_charts_range_has_the_return_that_performance_gives(get):
     assert gains(range="5y") == ["+40.00% since 2021-01-04", "+41.41% since 2021-01-04"]
     assert gains(range="ytd", currency="EUR")[0] == "−30.00% since 2021-01-04"
     assert gains(on="2021-01-04") == []
+
+
+@pytest.mark.parametrize("base", [BASE, "2021-01-03"])
+def test_charts_and_returns_start_from_a_base_date_that_is_a_holiday(books, browse, base):
+    books.start(
+        index(base=base, more='calendar = "HOME"'),
+        holidays=f"calendar,date\nHOME,{BASE}",
+        prices_later="date,security,close\n2021-01-05,A,13\n2021-01-14,A,13",
+        fx=f"date,currency,per_usd\n{BASE},EUR,0.8\n2021-01-05,EUR,0.4",
+    )
+    books.publish()
+    get = browse(books)
+
+    def gain(page, **query):
+        return get(page, index="X", **query).all(class_="gain")[0].text
+
+    for name in ("all", "ytd", "1y"):
+        assert gain("/levels", range=name) == f"+10.00% since {BASE}"
+    assert gain("/levels", range="1w") == "0.00% since 2021-01-07"
+    assert gain("/levels", range="1w", on="2021-01-05") == f"+10.00% since {BASE}"
+    assert gain("/levels", currency="EUR") == f"−45.00% since {BASE}"
+    assert gain("/factsheet") == f"Level +10.00% Total return +10.00% since {BASE}"
+    assert table(get("/factsheet", index="X"), "Returns and risk by period")[-1][:2] == [
+        "Since launch",
+        "+10.00%",
+    ]

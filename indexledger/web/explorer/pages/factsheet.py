@@ -35,7 +35,7 @@ def factsheet(view: View) -> Page:
         view.address.need("index"),
         Period.of(view, "5y", ("1y", "5y", "all")),
     )
-    closes = period.levels(view, code)
+    closes, points = period.levels(view, code)
     last = closes[-1]
     figures = view.ledger.performance(code, on=last.date, known_at=view.batch)
     members = view.ledger.constituents(code, on=last.date, known_at=view.batch)
@@ -43,8 +43,8 @@ def factsheet(view: View) -> Page:
     periods = {row.period: row for row in figures}
     since = periods["1y"].start or periods["all"].start or last.date
     series = [
-        Series("Total return", "return", [row.total_return for row in closes]),
-        Series("Level", "level", [row.level for row in closes]),
+        Series("Total return", "return", [row.total_return for row in points]),
+        Series("Level", "level", [row.level for row in points]),
     ]
     years = [row for row in reversed(figures) if row.period not in _PERIODS][:_YEARS]
     largest = nlargest(_MEMBERS, members, lambda row: row.weight)
@@ -54,9 +54,9 @@ def factsheet(view: View) -> Page:
         "about": rules.summary(view.rules(last.date)),
         "chart": charts.draw(
             f"Level and total return, {last.currency}",
-            [row.date for row in closes],
+            [row.date for row in points],
             series,
-            lambda day: address.link("/explanation", index=code, on=day),
+            lambda day: address.link("/explanation", index=code, on=max(day, closes[0].date)),
             returns=series[::-1],
         ),
         "recent": _returns(

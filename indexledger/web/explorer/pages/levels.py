@@ -24,19 +24,19 @@ _PUBLISHED = {
 def levels(view: View) -> Page:
     address, code, period = view.address, view.address.need("index"), Period.of(view, "1y")
     currency = (address.get("currency") or "").strip().upper() or None
-    rows = period.levels(view, code, currency)
+    rows, points = period.levels(view, code, currency)
     last, first = rows[-1], _first_published(view, rows, currency)
     context = {
         "period": period,
         "last": last,
-        "change": (last.level / rows[-2].level - 1) * 100 if len(rows) > 1 and rows[-2].level else None,
+        "change": (last.level / points[-2].level - 1) * 100 if len(points) > 1 and points[-2].level else None,
         "error": error_bp(last.published, last.level),
         "return_error": error_bp(last.published_total_return, last.total_return),
         "net_error": error_bp(last.published_net_return, last.net_return),
         "restated_from": was.published
         if (was := first.get(last.date)) and was.published != last.published
         else None,
-        "charts": _charts(view, rows, first),
+        "charts": _charts(view, points, first, rows[0].date),
         "listing": PagedTable.of(address, _table(view, rows, first), "-date"),
     }
     return Page("levels.html", "Levels", context, rows)
@@ -76,12 +76,12 @@ def _official(rows: Sequence[Level], first: dict[date, Level], figure: str) -> l
     ]
 
 
-def _charts(view: View, rows: Sequence[Level], first: dict[date, Level]) -> list[Chart]:
+def _charts(view: View, rows: Sequence[Level], first: dict[date, Level], first_day: date) -> list[Chart]:
     days, found = [row.date for row in rows], []
     errors: list[Chart] = []
 
     def link(day: date) -> str:
-        return view.address.link("/explanation", index=rows[0].index, on=day)
+        return view.address.link("/explanation", index=rows[0].index, on=max(day, first_day))
 
     for figure in _PUBLISHED:
         title, values = figure.replace("_", " ").capitalize(), [getattr(row, figure) for row in rows]
