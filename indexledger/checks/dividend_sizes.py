@@ -1,7 +1,6 @@
 """A dividend out of proportion to the price, or to the fall on its ex-date."""
 
 from collections.abc import Iterator
-from datetime import date
 from itertools import pairwise
 from math import inf, isnan, log, nan
 from statistics import fmean
@@ -72,7 +71,7 @@ def _fall(evidence: Evidence, row: Dividend, cum: float, ex: float) -> float:
     """From the last close before the ex-date to the first on or after it."""
     day = row.date
     if isnan(ex) and not evidence.history.is_suspended(row.security, day, day):
-        day, ex = next(_closes(evidence, row.security, day, day + AHEAD), (day, nan))
+        day, ex = next(evidence.closes(row.security, day, day + AHEAD), (day, nan))
     if evidence.adjustments(row.security, row.date, day):
         return nan
     return evidence.adjusted(row.security, cum, WEEKDAYS.before(row.date), day) - ex
@@ -80,14 +79,6 @@ def _fall(evidence: Evidence, row: Dividend, cum: float, ex: float) -> float:
 
 def _stands_out(evidence: Evidence, row: Dividend, move: float) -> bool:
     """Whether a move is far beyond the share's own in the weeks before, leaving out unchanged closes."""
-    closes = [close for _, close in _closes(evidence, row.security, row.date - BEHIND, row.date - ONE_DAY)]
+    closes = [close for _, close in evidence.closes(row.security, row.date - BEHIND, row.date - ONE_DAY)]
     moves = [abs(log(after / before)) for before, after in pairwise(closes) if after != before]
     return move > _CLEAR * (fmean(moves) if len(moves) >= _FEWEST_MOVES else inf)
-
-
-def _closes(evidence: Evidence, security: str, first: date, last: date) -> Iterator[tuple[date, float]]:
-    slot = evidence.history.slots[security]
-    for block in evidence.view.prices(first, last):
-        place = block.numbers.searchsorted(slot)
-        if place < len(block.numbers) and block.numbers[place] == slot:
-            yield block.day, block.closes.item(place)

@@ -81,6 +81,14 @@ class Evidence:
             else nan
         )
 
+    def closes(self, security: str, first: date, last: date) -> Iterator[tuple[date, float]]:
+        """One security's. It reads whole days of prices, so it is for the few rows that need it."""
+        slot = self.history.slots[security]
+        for block in self.view.prices(first, last):
+            place = block.numbers.searchsorted(slot)
+            if place < len(block.numbers) and block.numbers[place] == slot:
+                yield block.day, block.closes.item(place)
+
     def adjusted(self, security: str, price: float, since: date, day: date) -> float:
         """What the close of `since` stands for on a later day, or NaN if that cannot be told."""
         handed_out = any(since < each <= day for each in self.history.spin_offs.get(security, ()))
