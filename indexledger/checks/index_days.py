@@ -38,8 +38,9 @@ def in_period(view: LedgerView, first: date, last: date) -> Iterator[Finding]:
         priced = max(priced, last)
     last = min(last, WEEKDAYS.after(priced))
     if view.rulebooks.codes and first <= last:
-        decider, pricings = None if view.is_closed(last) else look_ahead(view, last), Pricings(view)
-        for today in resume(view, first - ONE_DAY, decider).days(last):
+        replay = resume(view, first - ONE_DAY, None if view.is_closed(last) else look_ahead(view, last))
+        pricings = Pricings(view, replay.state)
+        for today in replay.days(last):
             priced_days = pricings.of(today)
             if today.date >= first:
                 yield from on_day(priced_days) if today.date <= priced else at_open(today)

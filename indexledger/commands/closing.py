@@ -119,7 +119,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     administrator = Administrator(lookback_of(view), scope)
     replay = writer.resume(administrator)
     warnings: dict[str, date] = {}
-    closed, pricings = Closed(), Pricings(view)
+    closed, pricings = Closed(), Pricings(view, replay.state)
     for today in tracked(replay, last, work.progress, "Closing"):
         whole, priced = is_open(today.date), pricings.of(today)
         unproved = _unproved(before, view, replay.proof, today.date) if today.date >= first else []

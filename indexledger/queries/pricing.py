@@ -15,6 +15,8 @@ from projections.arrays import Floats, Slots
 from projections.figures import Figures
 from projections.index.day import IndexDay, PreviousClose, ReplayDay
 from projections.index.levels import exit_gain, member_values, portfolio
+from projections.market.rates import Rates
+from projections.state import State
 
 _NAMED = 5
 _CONTRIBUTORS = 3
@@ -39,9 +41,28 @@ class LastLevel(NamedTuple):
         )
 
 
+class Weights(NamedTuple):
+    """An index's members, and the value of each."""
+
+    slots: Slots
+    values: Floats
+
+    def of(self, slots: Slots | Sequence[int]) -> float:
+        return float(self.values[np.isin(self.slots, slots)].sum())
+
+
 class Pricing:
-    def __init__(self, index_day: IndexDay, last: LastLevel | None = None) -> None:
+    """`per_usd` and `yesterday` are the rates and the weights of the previous close."""
+
+    def __init__(
+        self,
+        index_day: IndexDay,
+        last: LastLevel | None = None,
+        per_usd: dict[str, float] | None = None,
+        yesterday: Weights | None = None,
+    ) -> None:
         self.index_day, self.last = index_day, last
+        self._per_usd, self._yesterday = per_usd or index_day.market.rates.per_usd, yesterday
 
     @cached_property
     def slots(self) -> Slots:
@@ -92,15 +113,32 @@ class Pricing:
         """What dividends have added to the total return since the last official one."""
         return 100 * (self.index_day.index.reinvestment / self.last.reinvestment - 1) if self.last else 0.0
 
+    @cached_property
+    def _weighings(self) -> list[Weights]:
+        """None uses the day's own prices or rates, since a wrong one could hide what a check looks for.
+
+        The weights at the open count the day's joiners. Those of the previous close are the ones that a wrong
+        number of shares or units cannot touch.
+        """
+        index_day, market = self.index_day, self.index_day.market
+        held, currency = portfolio(market, index_day.index, index_day.rules), index_day.rules.currency
+        prices = _known(index_day.today.opening.previous_closes, market.quotes.price)[held.slots]
+        rates = _known(
+            Rates(self._per_usd, market.rates.currencies).into(currency), market.rates.into(currency)
+        )
+        values = np.where(self.values > 0, prices * rates[held.currencies] * held.units, 0.0)
+        return [Weights(held.slots, values), *([self._yesterday] if self._yesterday else [])]
+
     def share(self, slots: Slots | Sequence[int]) -> float:
-        """Of the index's value."""
-        whole = self.index_day.index.market_value
-        return float(self.values[np.isin(self.slots, slots)].sum()) / whole if whole else 0.0
+        """Of the index's value, by whichever weighing makes it larger."""
+        wholes = ((each, float(each.values.sum())) for each in self._weighings)
+        return max(each.of(slots) / whole if whole else 0.0 for each, whole in wholes)
 
     def priced_share(self) -> float:
-        """Of the value of the members that have a close or should have."""
-        priced, missing = 1 - self.share(self.unpriced), self.share(self.missing)
-        return max(priced, 0.0) / (priced + missing) if missing else 1.0
+        """Of the value of the members that have a close or should have, by the less favourable weighing."""
+        priced = np.setdiff1d(self.slots, self.unpriced)
+        parts = ((each.of(priced), each.of(self.missing)) for each in self._weighings)
+        return min(has / (has + lacks) if lacks else 1.0 for has, lacks in parts)
 
     def names(self, slots: Sequence[int]) -> str:
         return first_few([self.index_day.market.id(slot) for slot in slots])
@@ -141,15 +179,30 @@ class Pricing:
         return points
 
 
+def _known(earlier: Floats, later: Floats) -> Floats:
+    return np.where(np.isnan(earlier), later, earlier)
+
+
 class Pricings:
     """Follows a replay, which must show it every day, and knows where each index's move starts."""
 
-    def __init__(self, view: LedgerView) -> None:
+    def __init__(self, view: LedgerView, start: State) -> None:
         self._view = view
         self._last: dict[str, LastLevel] = {}
+        self._per_usd = start.market.rates.per_usd
+        self._weights: dict[str, Weights] = {}
+        for code, index in start.indices.running.items():
+            rules = view.rulebooks.on(code, start.day or date.min)
+            slots = portfolio(start.market, index, rules).slots
+            self._weights[code] = Weights(slots, member_values(start.market, index, rules))
 
     def of(self, today: ReplayDay) -> list[Pricing]:
-        found = [Pricing(each, self._last_level(each)) for each in today.index_days.values()]
+        found = [
+            Pricing(each, self._last_level(each), self._per_usd, self._weights.get(code))
+            for code, each in today.index_days.items()
+        ]
+        self._per_usd = today.market.rates.per_usd
+        self._weights = {each.index_day.index.code: Weights(each.slots, each.values) for each in found}
         for each in today.figures:
             if each.business_day or each.code not in self._last:
                 self._last[each.code] = LastLevel.of(each.day, each.level, each)
