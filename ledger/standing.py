@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ledger.prices import PriceBlock
 
 
-class Origin(NamedTuple):
+class RowOrigin(NamedTuple):
     row: Fact
     entry: Entry
     line: int  # in the entry's source
@@ -27,10 +27,10 @@ class Origin(NamedTuple):
 class StandingFact:
     """One fact, with the stored rows that state it: one for each key under which it was recorded."""
 
-    stored: dict[Key, Origin] = Factory(dict)
+    stored: dict[Key, RowOrigin] = Factory(dict)
 
     @property
-    def origin(self) -> Origin:
+    def origin(self) -> RowOrigin:
         """The newest row gives the terms. It keeps the reference that an older row gave."""
         if len(self.stored) == 1:
             return next(iter(self.stored.values()))
@@ -69,7 +69,7 @@ class StandingFacts:
                 fact = fact or (self._stated_again(row, entry.batch) if rivals else None)
                 if fact is None:
                     rivals.append(fact := StandingFact())
-                fact.stored[row.key] = Origin(row, entry, line)
+                fact.stored[row.key] = RowOrigin(row, entry, line)
             touched.append(fact or StandingFact())
         return touched
 
@@ -105,19 +105,19 @@ def standing_by_date(entries: Iterable[Entry]) -> list[Sequence[Fact]]:
     return [_rows_of_a_day(by_day[day]) for day in sorted(by_day)]
 
 
-def standing_origins(entries: Sequence[Entry]) -> dict[Key, Origin]:
+def standing_origins(entries: Sequence[Entry]) -> dict[Key, RowOrigin]:
     """Each standing row by its key. `entries` are of one kind, in recorded order."""
     events = [cast(FactsRecorded, entry.event) for entry in entries]
     if events and _has_twins(events):
         origins = (each.origin for each in StandingFacts(KINDS[events[0].kind], entries))
         return {each.row.key: each for each in origins}
-    found: dict[Key, Origin] = {}
+    found: dict[Key, RowOrigin] = {}
     for entry, event in zip(entries, events, strict=True):
         for row, line in zip(event.rows, event.lines, strict=True):
             if event.change == RETRACTED:
                 found.pop(row.key, None)
             else:
-                found[row.key] = Origin(row, entry, line)
+                found[row.key] = RowOrigin(row, entry, line)
     return found
 
 

@@ -21,7 +21,7 @@ _MONTHS = {"1m": 1, "3m": 3, "1y": 12, "3y": 36, "5y": 60}
 _TRAILING = ("1m", "3m", "ytd", "1y", "3y", "5y", "all")
 
 
-class _Close(NamedTuple):
+class _DayLevels(NamedTuple):
     date: date
     level: float
     total_return: float
@@ -38,11 +38,11 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
     first = max(min(since for since, _ in periods.values()), launch)
     last = max(until for _, until in periods.values())
     history = level_history(view, code, first, last)
-    series = [_Close(row.date, row.level, row.total_return, row.net_return) for row in history]
+    series = [_DayLevels(row.date, row.level, row.total_return, row.net_return) for row in history]
     if not series or series[0].date > first:
         # The index starts on its base date even if that is a holiday, which has no published level.
         (base,) = weekday_figures(view, code, launch, launch)
-        series.insert(0, _Close(launch, base.level, base.total_return, base.net_return))
+        series.insert(0, _DayLevels(launch, base.level, base.total_return, base.net_return))
     days = [row.date for row in series]
     rows, partial = [], []
     for name, (since, until) in periods.items():
@@ -75,7 +75,7 @@ def _bounds(name: str, end: date, calendar: Calendar) -> tuple[date, date]:
     return month_end(since) if calendar.after(end).month != end.month else since, end
 
 
-def _measure(name: str, closes: Sequence[_Close]) -> Performance:
+def _measure(name: str, closes: Sequence[_DayLevels]) -> Performance:
     values = [row.total_return for row in closes]
     return Performance(
         name,

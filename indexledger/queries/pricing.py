@@ -41,7 +41,7 @@ class LastLevel(NamedTuple):
         )
 
 
-class Weights(NamedTuple):
+class _Weighing(NamedTuple):
     """An index's members, and the value of each."""
 
     slots: Slots
@@ -59,7 +59,7 @@ class Pricing:
         index_day: IndexDay,
         last: LastLevel | None = None,
         per_usd: dict[str, float] | None = None,
-        yesterday: Weights | None = None,
+        yesterday: _Weighing | None = None,
     ) -> None:
         self.index_day, self.last = index_day, last
         self._per_usd, self._yesterday = per_usd or index_day.market.rates.per_usd, yesterday
@@ -114,7 +114,7 @@ class Pricing:
         return 100 * (self.index_day.index.reinvestment / self.last.reinvestment - 1) if self.last else 0.0
 
     @cached_property
-    def _weighings(self) -> list[Weights]:
+    def _weighings(self) -> list[_Weighing]:
         """None uses the day's own prices or rates, since a wrong one could hide what a check looks for.
 
         The weights at the open count the day's joiners. Those of the previous close are the ones that a wrong
@@ -127,7 +127,7 @@ class Pricing:
             Rates(self._per_usd, market.rates.currencies).into(currency), market.rates.into(currency)
         )
         values = np.where(self.values > 0, prices * rates[held.currencies] * held.units, 0.0)
-        return [Weights(held.slots, values), *([self._yesterday] if self._yesterday else [])]
+        return [_Weighing(held.slots, values), *([self._yesterday] if self._yesterday else [])]
 
     def share(self, slots: Slots | Sequence[int]) -> float:
         """Of the index's value, by whichever weighing makes it larger."""
@@ -190,11 +190,11 @@ class Pricings:
         self._view = view
         self._last: dict[str, LastLevel] = {}
         self._per_usd = start.market.rates.per_usd
-        self._weights: dict[str, Weights] = {}
+        self._weights: dict[str, _Weighing] = {}
         for code, index in start.indices.running.items():
             rules = view.rulebooks.on(code, start.day or date.min)
             slots = portfolio(start.market, index, rules).slots
-            self._weights[code] = Weights(slots, member_values(start.market, index, rules))
+            self._weights[code] = _Weighing(slots, member_values(start.market, index, rules))
 
     def of(self, today: ReplayDay) -> list[Pricing]:
         found = [
@@ -202,7 +202,7 @@ class Pricings:
             for code, each in today.index_days.items()
         ]
         self._per_usd = today.market.rates.per_usd
-        self._weights = {each.index_day.index.code: Weights(each.slots, each.values) for each in found}
+        self._weights = {each.index_day.index.code: _Weighing(each.slots, each.values) for each in found}
         for each in today.figures:
             if each.business_day or each.code not in self._last:
                 self._last[each.code] = LastLevel.of(each.day, each.level, each)
