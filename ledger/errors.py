@@ -1,6 +1,7 @@
 """Every way in which a request can be refused. Each message is written for the user."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from attrs import frozen
@@ -85,3 +86,10 @@ class FieldError(ValueError):
         super().__init__(f"{field}: {message}")
         self.field = field
         self.message = message
+
+
+def missing_rate(currency: str, day: date, purpose: str) -> CalculationError:
+    return CalculationError(
+        f"There is no exchange rate for {currency} on or before {day}, which {purpose} needs. "
+        f"Import an fx file with a row for {currency} (date,currency,per_usd)."
+    )

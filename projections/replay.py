@@ -24,7 +24,7 @@ from ledger.decisions import (
 )
 from ledger.events import SecuritiesNumbered
 from projections.arrays import Register, Slots, fit
-from projections.index import launch, levels, membership
+from projections.index import launch, levels, membership, reinstatement
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.decisions import apply_decision
 from projections.index.rulings import apply_factor_rulings, apply_membership_rulings
@@ -201,6 +201,7 @@ class Replay:
         if changed is not None:
             index_day.touched = changed[index.since[changed] > 0].tolist()
         rulings = self.rulings.starting(index.code, index_day.day)
+        reinstatement.begin_day(index_day)
         membership.follow_actions(index_day, rulings)
         if rulings:
             apply_membership_rulings(index_day, rulings)
@@ -212,12 +213,15 @@ class Replay:
         if deciding:
             for kind in _MEMBERSHIP_DECISIONS:
                 self._apply(kind, index_day)
+        reinstatement.note_refusals(index_day)
         index_day.weighting.settle(index_day)
         if deciding:
             self._apply(RebalanceDecided, index_day)
         capped = deciding and bool(self._apply(CappingDecided, index_day))
-        if rulings or capped or index.ruled_factors:
+        if rulings or capped or index.ruled_factors or index_day.moves or index_day.is_amended:
             apply_factor_rulings(index_day, rulings, capped=capped)
+        if index_day.moves:
+            reinstatement.set_holdings(index_day)
         levels.open_index(index_day)
 
     def _launch(self, today: ReplayDay, code: str) -> None:

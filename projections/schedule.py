@@ -104,6 +104,20 @@ def review_dates(review: Review, calendar: Calendar, nominal: date) -> ReviewDat
     return ReviewDates(nominal, calendar.on_or_before(cutoff), effective_day(nominal, calendar))
 
 
+def first_moved_cutoff(review: Review, was: Calendar, now: Calendar) -> date | None:
+    """The earliest cut-off, by either calendar, of a review whose dates the two calendars give differently."""
+    changed = was.holidays ^ now.holidays
+    if not changed:
+        return None
+    nominal = previous_nominal_day(review, min(changed))
+    while True:
+        both = {review_dates(review, calendar, nominal) for calendar in (was, now)}
+        cutoff = min(dates.cutoff for dates in both)
+        if len(both) > 1 or cutoff > max(changed):
+            return cutoff if len(both) > 1 else None
+        nominal = _nominal_day_from(review.months, review.day, nominal + ONE_DAY, 1)
+
+
 def ratings_date(review: Review, nominal: date, cutoff: date) -> date:
     if review.ratings_date == "cutoff":
         return cutoff

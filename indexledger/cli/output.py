@@ -21,6 +21,7 @@ from indexledger.cli.options import Style
 from indexledger.cli.spelling import COMMAND_LINE
 from indexledger.display import printable, whole_table
 from indexledger.files.writing import to_csv, to_json
+from indexledger.records.checks import FUTURE_DATE
 from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 from indexledger.spelling import respell
 
@@ -217,11 +218,15 @@ def acknowledge_close(receipt: CloseReceipt, *, dry_run: bool) -> None:
     acknowledge(receipt, dry_run=dry_run)
     if receipt.stopped:
         first = receipt.findings[0]
-        say(
-            f"Stopped before {first.date}, at {first.security} {first.check}. "
-            "Mend the data and close again. If the data is right, first say so with this command:"
-        )
-        say_verbatim(f"  {shlex.join(['accept', str(first.date), first.security, first.check])} --reason WHY")
+        stop = f"Stopped before {first.date}, at {first.security} {first.check}."
+        if first.check == FUTURE_DATE:
+            say(f"{stop} That day has not come yet.")
+        else:
+            say(
+                f"{stop} Mend the data and close again. If the data is right, first say so with this command:"
+            )
+            command = shlex.join(["accept", str(first.date), first.security, first.check])
+            say_verbatim(f"  {command} --reason WHY")
         raise typer.Exit(FOUND_SOMETHING)
 
 

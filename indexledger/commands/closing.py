@@ -7,7 +7,7 @@ from itertools import pairwise
 from attrs import Factory, define, evolve
 
 from indexledger.checks import index_days
-from indexledger.checks.price_dates import STRAY_DATE
+from indexledger.checks.price_dates import ALL, STRAY_DATE
 from indexledger.checks.survey import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.close_warnings import departures_from_published, doubts_ahead, proposals_passed_over
@@ -15,10 +15,10 @@ from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.pricing import Pricings
 from indexledger.queries.replaying import lookback_of
 from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
-from indexledger.records.checks import Finding
+from indexledger.records.checks import FUTURE_DATE, Finding
 from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
-from ledger.days import FIRST_DATE, ONE_DAY, WEEKDAYS
+from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, DecisionsSuperseded
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
@@ -51,11 +51,17 @@ def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> Cl
     )
     if through is None and not strict:
         _refuse_a_stray_year(before, findings)
+    future = None if through else _first_future_price(before)
+    if future:
+        last = _last_priced_day(before, datetime.now(UTC).date())
+        findings = [each for each in findings if each.date <= last]
     if strict and findings:
         last = _last_sound_day(before, findings[0])
     closed = Closed() if last < _first_base(before) else _close_through(work, last, strict=strict)
     if strict and findings and not closed.stopped_by:
         closed.stopped_by = [findings.pop(0)]
+    if future and not closed.stopped_by:
+        closed.stopped_by = [future]
     closed.findings = sorted([*closed.findings, *findings])
     work.warnings += map(
         str, [*closed.findings, *closed.stopped_by]
@@ -67,6 +73,26 @@ def catch_up(work: UnitOfWork) -> None:
     """Calculate the closed days of any new index, and close no others."""
     if closed := work.batch.before.closed:
         _close_through(work, closed, strict=False)
+
+
+def _first_future_price(view: LedgerView) -> Finding | None:
+    """A closed day cannot be opened again, so a close with no `through` never goes past today."""
+    today = datetime.now(UTC).date()
+    after = max(today, view.closed or today) + ONE_DAY
+    if not (days := view.price_days(after, LAST_DATE)):
+        return None
+    (block,) = view.prices(days[0], days[0])
+    detail = (
+        f"This price is dated in the future: today is {today} (UTC). The close ends at the last prices up to "
+        "today. If the date is mistyped, retract the price and import it with the right date. "
+        "To close a future day on purpose, name it with `through=`."
+    )
+    security = view.securities[block.numbers[0]] if len(block.numbers) == 1 else ALL
+    return Finding(days[0], security, FUTURE_DATE, detail)
+
+
+def _last_priced_day(view: LedgerView, day: date) -> date:
+    return WEEKDAYS.on_or_before(max(view.price_days(FIRST_DATE, day), default=FIRST_DATE))
 
 
 def _refuse_a_stray_year(view: LedgerView, findings: list[Finding]) -> None:
@@ -82,10 +108,8 @@ def _first_base(view: LedgerView) -> date:
 
 def _last_sound_day(view: LedgerView, finding: Finding) -> date:
     eve = finding.date - ONE_DAY
-    if finding.check == STRAY_DATE:
-        # The empty months before a mistyped date must stay open too.
-        eve = max(view.price_days(FIRST_DATE, eve), default=FIRST_DATE)
-    return WEEKDAYS.on_or_before(eve)
+    # The empty months before a mistyped date must stay open too.
+    return _last_priced_day(view, eve) if finding.check == STRAY_DATE else WEEKDAYS.on_or_before(eve)
 
 
 def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:

@@ -1,9 +1,9 @@
 """`restate`: measure what corrections have done, and publish again (EO 3.2; FTSE4Good 3.6)."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
-from itertools import groupby
+from itertools import chain, groupby
 from math import inf
 from typing import cast
 
@@ -32,9 +32,9 @@ from projections.caches.writer import CacheWriter, resume
 from projections.figures import Figures
 from projections.index.day import ReplayDay
 from projections.proof import Proof
+from projections.schedule import first_moved_cutoff
 
 _CORRECTIONS = (LATE, CORRECTED, RETRACTED)
-_HOLIDAY_REACH = timedelta(days=14)  # a holiday can pull a cut-off or a price date back before itself
 _CAUSES_NAMED = 5
 
 
@@ -189,9 +189,21 @@ def _earliest_correction(view: LedgerView) -> date | None:
     ]
     if span := view.span(fact_topics(changes=_CORRECTIONS), after=after):
         days.append(span[0])
-    if span := view.span(fact_topics(Holiday.KIND, changes=_CORRECTIONS), after=after):
-        days.append(span[0] - _HOLIDAY_REACH)
+    days += _moved_cutoffs(view, after)
     return min(filter(None, days), default=None)
+
+
+def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
+    """A holiday can move a cut-off that is counted back across it, even if its own day is still to come."""
+    for batch in {entry.batch for entry in view.entries(fact_topics(Holiday.KIND), after=max(after, 1))}:
+        was, now = view.at(batch - 1), view.at(batch)
+        for rules in chain.from_iterable(view.rulebooks.versions.values()):
+            if rules.review:
+                moved = first_moved_cutoff(
+                    rules.review, was.calendars[rules.calendar], now.calendars[rules.calendar]
+                )
+                if moved and was.is_closed(moved):
+                    yield max(moved, view.first_day)
 
 
 def _first_outdated_day(view: LedgerView) -> date | None:

@@ -9,7 +9,7 @@ from indexledger.queries.pricing import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.records.answers import Constituent
 from indexledger.records.table import Records
-from indexledger.rules.price_dates import next_due
+from indexledger.rules.timetable import Timetable
 from ledger.days import WEEKDAYS
 from ledger.decisions import CappingDecided, RebalanceDecided
 from ledger.errors import NotFoundError
@@ -21,7 +21,6 @@ from projections.index.levels import member_values, portfolio
 from projections.index.state import Index, Indices
 from projections.index.weighting import weighting_of
 from projections.market.state import Market
-from projections.schedule import effective_day
 
 
 def constituents(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
@@ -87,11 +86,12 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
 
 def pending_reviews(view: LedgerView, indices: Indices, code: str, day: date) -> dict[date, str]:
     """The opens at which reviews that are cut off apply: the index's own, and those of its ancestors."""
-    return {
-        effective_day(pending.friday, view.calendars[view.rulebooks.on(name, day).calendar]): name
-        for name in sorted(view.rulebooks.with_ancestors([code]), key=code.__eq__)
-        if name in indices.running and (pending := indices.running[name].history.pending)
-    }
+    found = {}
+    for name in sorted(view.rulebooks.with_ancestors([code]), key=code.__eq__):
+        if name in indices.running and (pending := indices.running[name].history.pending):
+            timetable = Timetable(view.rulebooks, view.calendars, indices.running[name])
+            found[timetable.effective_day(pending.friday, day)] = name
+    return found
 
 
 def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> date | None:
@@ -103,7 +103,7 @@ def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> 
     if index.history.pending:
         return next(effective for effective, name in reviews.items() if name == code)
     horizon = WEEKDAYS.after(day, 2 * LONGEST_LEAD)
-    due = next_due(view.rulebooks, view.calendars, index, day, horizon)
+    due = Timetable(view.rulebooks, view.calendars, index).next_weights(day, horizon)
     days = [*reviews, *([due.day] if due and due.priced_on <= day else [])]
     basket = next(baskets_ahead(view, index.code, day, horizon), None)
     return min(days + ([WEEKDAYS.on_or_after(basket[0].date)] if basket else []), default=None)

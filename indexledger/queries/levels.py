@@ -1,10 +1,11 @@
 """Levels, from the read model where it can answer and by replay where it cannot."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date, timedelta
 from math import isclose
 
+from indexledger.queries.conversions import Converter
 from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
 from indexledger.queries.wording import runs_of
 from indexledger.records.answers import IndexSummary, Level, is_unofficial
@@ -13,7 +14,7 @@ from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import FIGURES
 from ledger.editions import EDITION, confirmed_by
 from ledger.errors import CalculationError, NotFoundError
-from ledger.facts import Rate, Ruling
+from ledger.facts import Ruling
 from ledger.view import LedgerView, Published
 from projections.caches.store import caches_of
 from projections.figures import Figures
@@ -60,12 +61,17 @@ def _beside_published(
     view: LedgerView, code: str, rows: list[Figures], currency: str | None
 ) -> Records[Level]:
     own = view.rulebooks.on(code, rows[0].day).currency
-    ratios = dict(_currency_ratios(view, code, rows, own, currency)) if currency not in (None, own) else {}
+    converter = Converter(view, code, currency, rows[-1].day) if currency and currency != own else None
     published = view.published(rows[0].day, rows[-1].day, code)
     rows, damage = _despite_damage(view, code, rows, published)
-    found, differing = [], []
+    found, differing, other_rates = [], [], 0
     for calculated in rows:
-        ratio, official = ratios.get(calculated.day, 1.0), published.get((code, calculated.day))
+        official = published.get((code, calculated.day))
+        ratio = converter.ratio(calculated.day) if converter else 1.0
+        then = (
+            converter.ratio_as_published(calculated.day, official.batch) if converter and official else ratio
+        )
+        other_rates += then != ratio
         row = as_published(calculated, official)
         if (official is None or official.differences(row)) and not _is_unexplained(view, row, official):
             differing.append((row, official))
@@ -80,13 +86,20 @@ def _beside_published(
                 row.market_value,
                 row.xd,
                 row.constituents,
-                official.level * ratio if official else None,
-                official.total_return * ratio if official else None,
+                _converted(official.level if official else None, then),
+                _converted(official.total_return if official else None, then),
                 _converted(row.net_return, ratio),
-                _converted(official.net_return if official else None, ratio),
+                _converted(official.net_return if official else None, then),
             )
         )
-    return Records(Level, found, damage + difference_notes(view, differing))
+    notes = damage + difference_notes(view, differing)
+    if other_rates:
+        notes.append(
+            f"On {other_rates:,} of these days an exchange rate has been corrected or added since the level was "
+            "published. The published figures are converted at the rates that stood then, and are empty if "
+            "there was none."
+        )
+    return Records(Level, found, notes)
 
 
 def _is_unexplained(view: LedgerView, row: Figures, official: Published | None) -> bool:
@@ -140,8 +153,8 @@ def _holiday_dividends(view: LedgerView, code: str, day: date) -> list[str]:
     ]
 
 
-def _converted(figure: float | None, ratio: float) -> float | None:
-    return None if figure is None else figure * ratio
+def _converted(figure: float | None, ratio: float | None) -> float | None:
+    return None if figure is None or ratio is None else figure * ratio
 
 
 def as_published(figures: Figures, official: Published | None) -> Figures:
@@ -269,21 +282,3 @@ def _latest(view: LedgerView, code: str, day: date, count: int) -> list[Figures]
     if len(rows) < count and day - _LONGEST_CLOSURE > launch_day:
         rows = business_days(view, code, launch_day, day)
     return rows[-count:]
-
-
-def _currency_ratios(
-    view: LedgerView, code: str, rows: list[Figures], own: str, other: str | None
-) -> Iterator[tuple[date, float]]:
-    """How far the other currency has moved against the index's own since the base date."""
-    from projections.market.rates import Rates
-
-    rates, history = Rates(), view.facts(Rate, last=rows[-1].day)[::-1]
-
-    def rate_on(day: date) -> float:
-        while history and history[-1].date <= day:
-            rate = history.pop()
-            rates.per_usd[rate.currency] = rate.per_usd
-        return rates.cross(own, str(other), day, f"the level of {code} in {other}")
-
-    base = rate_on(view.rulebooks.launch_day(code))
-    return ((row.day, rate_on(row.day) / base) for row in rows)

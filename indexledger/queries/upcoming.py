@@ -13,8 +13,8 @@ from indexledger.queries.replaying import replay_before
 from indexledger.queries.wording import row_words
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
-from indexledger.rules.price_dates import next_due
 from indexledger.rules.suspensions import coming_deletion
+from indexledger.rules.timetable import timetable_of
 from ledger.actions import ActionKind
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import ReviewApplied, SmallestDropped, SuspensionExpired
@@ -29,10 +29,6 @@ from projections.index.rulings import protection
 from projections.index.state import Cause
 from projections.market.changes import AmendmentKind
 from projections.market.shares import next_share_change
-from projections.schedule import (
-    next_nominal_day,
-    review_dates,
-)
 
 MemberFact = Action | Dividend | FreeFloat | Listing | Shareholding
 
@@ -73,20 +69,9 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
 
 
 def _next_cutoff(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
-    rulebooks, code, found = index_day.today.rulebooks, index_day.index.code, []
-    for rules in (each for each in rulebooks.versions[code] if each.date <= horizon):
-        if (review := rules.review) is None:
-            continue
-        calendar = index_day.market.calendars[rules.calendar]
-        day = max(index_day.day + ONE_DAY, rules.date)
-        for _ in range(2):  # the first may be cut off already
-            dates = review_dates(review, calendar, next_nominal_day(review, calendar, day))
-            is_new = dates.cutoff > index_day.day and dates.nominal != index_day.index.history.friday
-            if is_new and rulebooks.on(code, dates.cutoff) is rules:
-                found.append((dates.cutoff, dates.effective))
-            day = dates.effective
-    for cutoff, effective in sorted(found)[:1]:
-        yield Upcoming(cutoff, "cut-off", code, None, f"Its changes apply from the open of {effective}")
+    if coming := timetable_of(index_day).next_review(index_day.day, horizon):
+        detail = f"Its changes apply from the open of {coming[1]}"
+        yield Upcoming(coming[0], "cut-off", index_day.index.code, None, detail)
 
 
 def _next_weights(view: LedgerView, index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
@@ -97,7 +82,7 @@ def _next_weights(view: LedgerView, index_day: IndexDay, horizon: date) -> Itera
         members = [row for row in rows if row.units or row.weight]
         detail = f"{len(members):,} securities, by {'units' if members[0].units else 'weight'}"
         yield Upcoming(rows[0].date, "basket", code, None, detail)
-    due = next_due(view.rulebooks, view.calendars, index_day.index, index_day.day, horizon)
+    due = timetable_of(index_day).next_weights(index_day.day, horizon)
     if due and due.day not in opens:
         capping = view.rulebooks.on(code, due.day).capping
         detail = f"{capping.method + ', at' if capping else 'At'} the prices of {due.priced_on}"
@@ -153,8 +138,9 @@ def _possible_returns(view: LedgerView, today: ReplayDay, index_days: list[Index
     for action in view.facts(Action, today.date + ONE_DAY) if out else ():
         if action.kind is ActionKind.RESUME and (slot := market.register.slots[action.security]) in out:
             resumed.append((slot, WEEKDAYS.on_or_after(action.date)))
-    days = (market.calendar(slot).after(day) for slot, day in resumed if day)
-    return (day for day in days if day > today.date)
+    # One that is overdue returns at the next open.
+    recent = [(slot, day) for slot, day in resumed if day and slot in market.suspensions.recent]
+    return (market.calendar(slot).after(max(day, today.date)) for slot, day in recent)
 
 
 def _reinstatements(index_day: IndexDay) -> Iterator[Upcoming]:

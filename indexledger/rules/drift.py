@@ -15,6 +15,7 @@ from ledger.decisions import (
     Decision,
     IndexLaunched,
     MemberDecision,
+    MemberReinstated,
     RebalanceDecided,
     ReviewApplied,
     ReviewDecided,
@@ -32,6 +33,7 @@ class Auditor(Administrator):
         self.drift: list[Drift] = []
         # Even a decision that stands may rest on figures that have changed, such as a company's value.
         self.first_difference: date | None = None
+        self._overdue: set[tuple[type[Decision], str, object]] = set()
 
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
@@ -41,13 +43,36 @@ class Auditor(Administrator):
             # An earlier edition may have rounded or worded the same decision otherwise.
             outdated = 0 < today.events.decided_in <= self.lookback.view.last_outdated_batch
             drifted = list(due) != list(recorded) and not (outdated and _have_one_effect(recorded, due))
-            if drifted:
+            if drifted and self._is_news(kind, index_day, recorded, due):
                 self.drift.append(_drift(kind, today, index_day, recorded, due))
             if self.first_difference is None and (
                 drifted or (not outdated and list(map(encode, due)) != list(map(encode, recorded)))
             ):
                 self.first_difference = today.date
         return recorded
+
+    def _is_news(
+        self, kind: type[D], index_day: IndexDay | None, recorded: Sequence[D], due: Sequence[D]
+    ) -> bool:
+        """A decision that was never taken is due again each day. It is reported on the first."""
+        if recorded or index_day is None:
+            return True
+        names = {(kind, index_day.index.code, _subject(each)) for each in due}
+        is_news = not names <= self._overdue
+        self._overdue |= names
+        return is_news
+
+
+def _subject(decision: Decision) -> object:
+    """What tells a decision from others of its kind and index, on whatever day it is taken."""
+    match decision:
+        case ReviewDecided():
+            return decision.friday
+        case CappingDecided() | RebalanceDecided():
+            return decision.priced_on
+        case MemberReinstated():
+            return decision.security, decision.note
+    return decision.day
 
 
 def _have_one_effect(recorded: Sequence[Decision], due: Sequence[Decision]) -> bool:

@@ -2,20 +2,9 @@
 
 from datetime import date
 
-from ledger.facts import Ruling
 from projections.index.day import IndexDay
+from projections.index.rulings import relisting_ruling
 from projections.index.state import Cause
-
-
-def relisting_ruling(index_day: IndexDay, slot: int) -> Ruling | None:
-    """The ruling that treats a security's return from its last suspension as a new issue."""
-    suspensions = index_day.market.suspensions
-    if slot not in suspensions.spells:
-        return None
-    ruling = index_day.today.rulings.latest(
-        ["new_issue"], index_day.index.code, index_day.market.id(slot), index_day.day
-    )
-    return ruling if ruling and ruling.date >= suspensions.last(slot).since else None
 
 
 def parent_took(index_day: IndexDay, slot: int, *causes: Cause) -> bool:

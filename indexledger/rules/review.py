@@ -13,6 +13,7 @@ from indexledger.rules.screens.context import ScreenContext
 from indexledger.rules.screens.rank_measure import score
 from indexledger.rules.selection import select
 from indexledger.rules.series import standing
+from indexledger.rules.timetable import timetable_of
 from indexledger.rules.valuation import Valuer, exact_sum, ranking
 from ledger.countries import country_key
 from ledger.decisions import Reserve, ReviewDecided, Verdict
@@ -20,7 +21,7 @@ from ledger.numbers import plain
 from ledger.rulebook import Review, cite
 from projections.arrays import Mask
 from projections.index.day import IndexDay, ReplayDay
-from projections.schedule import effective_day, next_nominal_day, ratings_date, review_dates
+from projections.schedule import effective_day, ratings_date
 
 _OUTCOMES = {(True, True): "stay", (False, True): "add", (True, False): "delete", (False, False): "out"}
 
@@ -32,16 +33,8 @@ def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided
     launch_day = index_day.today.rulebooks.launch_day(index_day.index.code)
     if day == launch_day:
         return [hold_review(index_day, lookback, review, None)]
-    if history.pending:
-        return []
-    dates = review_dates(review, index_day.calendar, next_nominal_day(review, index_day.calendar, day))
-    # A last-minute holiday can move the cut-off onto a day already closed. Then it is held late.
-    due = (
-        launch_day < dates.cutoff <= day
-        and index_day.rules.date <= dates.cutoff
-        and history.friday != dates.nominal
-    )
-    return [hold_review(index_day, lookback, review, dates.nominal)] if due else []
+    nominal = None if history.pending else timetable_of(index_day).review_cut_off(day)
+    return [hold_review(index_day, lookback, review, nominal)] if nominal else []
 
 
 def hold_review(

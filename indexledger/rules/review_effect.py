@@ -8,6 +8,7 @@ from indexledger.rules.reserves import largest_reserves, may_enter, reserve_valu
 from indexledger.rules.screens import thresholds
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext
 from indexledger.rules.series import is_moving_in, kin, standing
+from indexledger.rules.timetable import timetable_of
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Reserve, ReviewApplied
 from ledger.rulebook import Review
@@ -15,17 +16,12 @@ from projections.index.day import IndexDay
 from projections.index.decisions import without
 from projections.index.rulings import protection
 from projections.index.state import Cause, PendingReview
-from projections.schedule import actual_day, effective_day
+from projections.schedule import actual_day
 
 
 def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[ReviewApplied]:
-    pending, calendar = index_day.index.history.pending, index_day.calendar
-    # A holiday that is withdrawn late can leave the effective day behind. Then it applies at the next open.
-    if (
-        pending is None
-        or index_day.day < effective_day(pending.friday, calendar)
-        or not calendar.is_open(index_day.day)
-    ):
+    pending = index_day.index.history.pending
+    if pending is None or not timetable_of(index_day).review_applies(pending.friday, index_day.day):
         return []
     market, index, size = index_day.market, index_day.index, index_day.rules.size
     note = f"Review cut off on {pending.cutoff}"

@@ -3,12 +3,14 @@
 from datetime import date
 
 from indexledger.rules.lookback import Lookback
-from indexledger.rules.new_issues import parent_took, relisting_ruling
+from indexledger.rules.new_issues import parent_took
 from indexledger.rules.reserves import passes_gate
 from ledger.days import add_months
 from ledger.decisions import MemberReinstated, SuspensionExpired, SuspensionTicked
 from projections.index.day import IndexDay, ReplayDay
-from projections.index.rulings import protection
+from projections.index.gate import has_resumed
+from projections.index.reinstatement import can_return
+from projections.index.rulings import protection, relisting_ruling
 from projections.index.state import Cause, Departure
 
 WARN_FROM_TICK = 5
@@ -104,7 +106,7 @@ def _proved_worthless(index_day: IndexDay, slot: int, departure: Departure) -> b
 def _resumption(index_day: IndexDay, slot: int, departure: Departure) -> str | None:
     market, spell = index_day.market, index_day.market.suspensions.last(slot)
     with_parent = departure.cause is Cause.UNIVERSE and parent_took(index_day, slot, Cause.REINSTATEMENT)
-    if not (with_parent or departure.cause in (Cause.SUSPENSION, Cause.RULING)):
+    if not (with_parent or can_return(index_day, slot, departure)):
         return None
     if spell.resumed is None or relisting_ruling(index_day, slot) or not passes_gate(index_day, slot):
         return None
@@ -114,6 +116,7 @@ def _resumption(index_day: IndexDay, slot: int, departure: Departure) -> str | N
             f"{market.id(slot)} resumes after more than a year, and will be reinstated unless a new_issue "
             "ruling says otherwise (rule EO 6.5.3)"
         )
-    if market.calendar(slot).after(spell.resumed) != index_day.day:
+    # A holiday that is withdrawn late can leave its day behind. Then it returns at the next open.
+    if not (has_resumed(index_day, slot) and market.calendar(slot).is_open(index_day.day)):
         return None
     return f"Reinstated, as trading resumed on {spell.resumed} (rule EO 6.5.1)"

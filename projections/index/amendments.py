@@ -134,18 +134,20 @@ def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]
             note += "; it closes at 0"
         if factor != 1 or index_day.weighting.SETS_UNITS:
             note += f"; {_factor_kind(index_day)[1].lower()} {_number(factor)}"
-        after = _position(index_day, terms, factor)
+        after = _position(index_day, terms, factor, units=index_day.index.written_off.get(slot))
         found.append(Amendment(slot, AmendmentKind.ADDITION, note, last.source, None, after, last.price))
     return found
 
 
-def _position(index_day: IndexDay, terms: Terms, factor: float, *, former: bool = False) -> Position:
+def _position(
+    index_day: IndexDay, terms: Terms, factor: float, *, former: bool = False, units: float | None = None
+) -> Position:
     side, rates = index_day.previous if former else index_day, index_day.market.rates
     rules, weighting = side.rules, side.weighting
     rate = rates.into(rules.currency).item(rates.currencies.index(terms.currency))
     if isnan(rate):
         rates.require(terms.currency, rules.currency, WEEKDAYS.before(index_day.day), rules.code)
-    units = weighting.units_on(terms) * factor
+    units = units or weighting.units_on(terms) * factor
     return Position(
         terms.price,
         terms.currency,

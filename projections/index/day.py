@@ -1,11 +1,12 @@
 """One weekday of a replay, and one index on that day: what the folds work on and the rules look at."""
 
 from datetime import date
+from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from ledger.days import Calendar
 from ledger.decisions import Decision, SuspensionExpired
@@ -59,7 +60,10 @@ class PreviousClose(NamedTuple):
 
 @define(eq=False)
 class ReplayDay:
-    """It is good only until the replay opens the next."""
+    """One weekday of a replay: its events, and what they did to the market and to each index.
+
+    It refers to the replay's own state, so it is valid only until the replay opens the next day.
+    """
 
     events: "DayEvents"
     market: Market
@@ -75,6 +79,12 @@ class ReplayDay:
     @property
     def date(self) -> date:
         return self.opening.day
+
+    @cached_property
+    def resumed(self) -> list[int]:
+        """The securities whose suspension ended in the last few weeks."""
+        suspensions = self.market.suspensions
+        return [slot for slot in suspensions.recent if not suspensions.is_suspended(slot)]
 
     def members_of(self, name: str) -> Days:
         """When each member of a universe or an index joined it. An index's code hides a universe's name."""
@@ -98,6 +108,7 @@ class IndexDay:
     reweightings: list[Reweighting] = Factory(list)
     former_factors: dict[int, float] = Factory(dict)  # at the previous close, of those changed since
     unweighted: set[int] = Factory(set)  # entrants whose factor the weighting has yet to set
+    taken_back: dict[int, Departure] = Factory(dict)  # how those that return at this open had left
     touched: list[int] = Factory(list)  # members at the previous close whose terms this open has changed
 
     @property
@@ -174,7 +185,7 @@ class IndexDay:
         index.since[slot] = self.day.toordinal()
         index.history.departures.pop(slot, None)
         if cause is Cause.WRITE_OFF:
-            index.written_off.append(slot)
+            index.written_off[slot] = 0.0
         if cause not in (Cause.UNIVERSE, Cause.REVIEW, Cause.BASKET):
             index.history.arrivals.append(Arrival(slot, self.day, cause))
         self.moves.append(Move(slot, True, cause, note, source, price, index.factor.item(slot)))
@@ -187,9 +198,18 @@ class IndexDay:
         factor = index.factor.item(slot)
         # Resuming on the very day of a suspension's expiry is too late.
         halted = isinstance(source, SuspensionExpired) or market.suspensions.is_suspended(slot)
-        suspended = halted and not market.listings.ended[slot]
+        place = self.previous.portfolio.places.item(slot)  # one that joined at this open has lost nothing
+        suspended = halted and not market.listings.ended[slot] and place >= 0
         left_at = market.quotes.price.item(slot) if price is None else price
-        index.history.departures[slot] = Departure(self.day, cause, left_at, factor, suspended)
+        weighting = self.previous.weighting
+        capping_factor = weighting.capping_factor(index.unruled_factor(slot))
+        left = Departure(self.day, cause, left_at, capping_factor, suspended)
+        if suspended:
+            units = self.previous.portfolio.units.item(place) * float(
+                self.today.opening.entitlements.own(slot)
+            )
+            left = evolve(left, units=units, rescales=weighting.SETS_UNITS or self.has_new_weighting)
+        index.history.departures[slot] = left
         index.history.arrivals = [arrival for arrival in index.history.arrivals if arrival.slot != slot]
         index.since[slot], index.factor[slot] = 0, 1
         index.ruled_factors.pop(slot, None)
@@ -198,14 +218,26 @@ class IndexDay:
         self.moves.append(Move(slot, False, cause, note, source, price, factor, suspended))
 
     def take_back(self, slot: int, cause: Cause, note: str, source: Fact | Decision | None) -> None:
-        """At the price and factor with which it left, so the index regains or loses what it held."""
-        departure = self.index.history.departures[slot]
-        if departure.has_grown and not self.weighting.SETS_UNITS:
-            self.warn(
-                f"{self.market.id(slot)} gained shares or float while it was out. These too return at its "
-                "exit price, so the level moves by more than the holding that left would explain"
-            )
-        self.join(slot, cause, note, source, price=departure.price, factor=departure.factor)
+        """At the price at which it left. `reinstatement` gives it the holding that left."""
+        left = self.taken_back[slot] = self.index.history.departures[slot]
+        factor = self.weighting.return_factor(self, slot, left)
+        self.join(slot, cause, note, source, price=left.price, factor=factor)
+
+    def suspended_leavers(self) -> list[tuple[int, Departure]]:
+        """The former members that may yet be taken back."""
+        found = ((slot, self.index.history.departures.get(slot)) for slot in self.market.suspensions.recent)
+        return [(slot, left) for slot, left in found if left and left.suspended]
+
+    def end_leavers_factors(self) -> None:
+        """A capping factor ends with its capping, even for a company that is out of the index."""
+        for slot, left in self.suspended_leavers():
+            self.index.history.departures[slot] = evolve(left, factor=1.0)
+
+    def shared_factor(self, member: int, entrant: int) -> float:
+        """A member's factor, for an entrant to share. If a ruling gave it, it runs out for both."""
+        if ruled := self.index.ruled_factors.get(member):
+            self.index.ruled_factors[entrant] = ruled
+        return self.index.factor.item(member)
 
     def reweigh(self, slot: int, factor: float, note: str, source: Fact | Decision | None) -> None:
         ensure(

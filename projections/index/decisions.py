@@ -169,10 +169,13 @@ def _capped(index_day: IndexDay, decision: CappingDecided) -> None:
     for slot in sorted({*decided, *(factors != 1).nonzero()[0].tolist()}, key=market.id):
         if index_day.index.holds(slot) and not market.listings.ended[slot]:
             index_day.reweigh(slot, decided.get(slot, 1.0), decision.note, decision)
+    index_day.end_leavers_factors()
+    index_day.index.weighted_on = index_day.day
 
 
 def _rebalanced(index_day: IndexDay, decision: RebalanceDecided) -> None:
     index_day.weighting.rebalance(index_day, decision)
+    index_day.index.weighted_on = index_day.day
 
 
 _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {

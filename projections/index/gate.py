@@ -18,6 +18,12 @@ def can_hold(index_day: IndexDay, slot: int) -> bool:
     return _unfit(index_day, slot) is None
 
 
+def has_resumed(index_day: IndexDay, slot: int) -> bool:
+    """Whether a suspended security's first business day after its resumption has come."""
+    resumed = index_day.market.suspensions.last(slot).resumed
+    return resumed is not None and index_day.market.calendar(slot).after(resumed) <= index_day.day
+
+
 def bar(index_day: IndexDay, slot: int) -> Ruling | None:
     return index_day.today.rulings.bar(index_day.index.code, index_day.market.id(slot), index_day.day)
 

@@ -38,6 +38,9 @@ def portfolio(market: Market, index: Index, rules: IndexRules) -> Portfolio:
 def _units(market: Market, index: Index, rules: IndexRules, slots: Slots) -> Floats:
     weighting = weighting_of(rules)
     units = weighting.units(market, slots) * index.factor[slots]
+    for slot, holding in index.written_off.items():
+        if holding:
+            units[slots == slot] = holding
     if (
         np.count_nonzero(units) < len(units)
         and weighting.NEEDS_SHARES
@@ -156,15 +159,21 @@ def open_index(index_day: IndexDay) -> None:
         index.net_reinvestment = index.reinvestment  # where one would start, if an amendment asked for it
 
 
+def value_before(index_day: IndexDay) -> float:
+    """The previous close's market value, with what a weekend's move and any exit prices have added."""
+    closed = index_day.previous.market_value
+    value = closed + fsum(
+        [weekend_gain(index_day), *(exit_gain(index_day, move) for move in index_day.moves)]
+    )
+    return 0.0 if value < closed * 1e-12 else value  # every member left at zero, and only rounding is left
+
+
 def _reset_divisor(index_day: IndexDay) -> None:
     """Absorb this open's changes, so that only a weekend's move or an exit price moves the level."""
     index, previous = index_day.index, index_day.previous
     index.portfolio = _amended_portfolio(index_day)
-    gains = [weekend_gain(index_day), *(exit_gain(index_day, move) for move in index_day.moves)]
-    before = previous.market_value + fsum(gains)
+    before = value_before(index_day)
     after = market_value(index_day, WEEKDAYS.before(index_day.day), index_day.entry_prices())
-    if before < previous.market_value * 1e-12:
-        before = 0.0  # every member left at zero, and only rounding is left
     index.market_value = after
     if previous.divisor and before > 0 and after > 0:
         index.divisor *= after / before

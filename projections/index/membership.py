@@ -4,7 +4,6 @@ from attrs import evolve
 
 from ledger.actions import ActionKind
 from ledger.facts import Ruling
-from ledger.numbers import exact
 from projections.index.day import IndexDay, Move
 from projections.index.gate import obstacle
 from projections.index.rulings import protection, ruled_exit
@@ -23,10 +22,6 @@ def note_buyers(index_day: IndexDay) -> None:
 
 def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
     index, opening = index_day.index, index_day.today.opening
-    while index.written_off:
-        index_day.leave(index.written_off.pop(), Cause.ENDED, "Written off", None, 0.0)
-    if index.history.departures:
-        _follow_departed(index_day)
     if opening.unit_effects:
         factors = index_day.previous.weighting.follow_actions(index_day)
         for newcomer in index_day.weighting.newcomers(index_day):
@@ -44,24 +39,6 @@ def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
             index_day.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
 
 
-def _follow_departed(index_day: IndexDay) -> None:
-    index, opening = index_day.index, index_day.today.opening
-    for slot, effect in opening.price_effects:
-        # A member that left while suspended may come back at its exit price, so that follows its actions.
-        if (departure := index.history.departures.get(slot)) and departure.suspended:
-            price = max(float(effect.on(exact(departure.price))), 0.0)
-            index.history.departures[slot] = evolve(departure, price=price)
-    for slot in opening.grown():
-        if (departure := index.history.departures.get(slot)) and departure.suspended:
-            index.history.departures[slot] = evolve(departure, has_grown=True)
-    if index_day.has_new_weighting and (
-        index_day.weighting.SETS_UNITS or index_day.previous.weighting.SETS_UNITS
-    ):
-        # Their factors mean nothing under the new weighting, so none can be taken back.
-        departures = index.history.departures
-        index.history.departures = {slot: evolve(left, suspended=False) for slot, left in departures.items()}
-
-
 def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None) -> None:
     index, slot = index_day.index, newcomer.slot
     parents = [parent for parent in newcomer.parents if index.holds(parent)]
@@ -72,7 +49,7 @@ def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None
     elif newcomer.action.kind is ActionKind.TAKEOVER:
         index_day.join(slot, Cause.MERGER, newcomer.note, newcomer.action, factor=factor)
     else:
-        factor = factor or index.factor.item(parents[0])
+        factor = factor or index_day.shared_factor(parents[0], slot)
         index_day.join(slot, Cause.SPIN_OFF, newcomer.note, newcomer.action, factor=factor)
     # It shares its parents' verdict at a pending review.
     index.rejected[slot] |= index.rejected[list(newcomer.parents)].all()

@@ -41,6 +41,17 @@ def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | No
     return ruling if fresh else None
 
 
+def relisting_ruling(index_day: IndexDay, slot: int) -> Ruling | None:
+    """The ruling that treats a security's return from its last suspension as a new issue."""
+    suspensions = index_day.market.suspensions
+    if slot not in suspensions.spells:
+        return None
+    ruling = index_day.today.rulings.latest(
+        ["new_issue"], index_day.index.code, index_day.market.id(slot), index_day.day
+    )
+    return ruling if ruling and ruling.date >= suspensions.last(slot).since else None
+
+
 def apply_membership_rulings(index_day: IndexDay, rulings: list[Ruling]) -> None:
     index = index_day.index
     for ruling in rulings:
@@ -92,21 +103,28 @@ def apply_factor_rulings(index_day: IndexDay, starting: list[Ruling], *, capped:
         return
     if capped:
         index.ruled_factors = {}
-        book = index_day.today.rulings
-        standing = (
-            book.latest(["capping_factor"], index.code, name, index_day.day) for name in book.securities
-        )
-        rulings = [ruling for ruling in standing if ruling and ruling.until] + rulings
     for slot in sorted(index.ruled_factors, key=market.id):
         if index.ruled_factors[slot].until < index_day.day:
             index_day.reweigh(
                 slot, index.ruled_factors.pop(slot).otherwise, "A ruling on its factor ran out", None
             )
-    for ruling in rulings:
+    # A ruling with an `until` outlasts a capping, and binds a company that joins while it is in force.
+    entrants = {move.slot for move in index_day.moves if move.joined}
+    is_fresh = capped or index_day.previous.weighting.SETS_UNITS
+    standing = (
+        index_day.today.rulings.timed_factors(index.code, index_day.day) if is_fresh or entrants else []
+    )
+    for ruling in [*standing, *rulings]:
         lines = market.listings.lines(market.listings.company[market.register.slots[ruling.security]])
         for slot in sorted(filter(index.holds, lines), key=market.id):
-            earlier = index.ruled_factors.pop(slot, None)
-            if ruling.until:
-                otherwise = earlier.otherwise if earlier else index.factor.item(slot)
-                index.ruled_factors[slot] = RuledFactor(ruling.until, otherwise)
-            index_day.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)
+            if is_fresh or slot in entrants or ruling in rulings:
+                _rule_factor(index_day, slot, ruling)
+
+
+def _rule_factor(index_day: IndexDay, slot: int, ruling: Ruling) -> None:
+    index = index_day.index
+    if ruling.until:
+        index.ruled_factors[slot] = RuledFactor(ruling.until, index.unruled_factor(slot))
+    else:
+        index.ruled_factors.pop(slot, None)
+    index_day.reweigh(slot, float(ruling.value or 0), ruling.cite(), ruling)

@@ -40,12 +40,17 @@ class Arrival:
 
 @frozen
 class Departure:
+    """A former member's latest exit. The fields after `suspended` serve one that may be taken back."""
+
     day: date
     cause: Cause
-    price: float  # at which it left; if it was suspended, carried through its actions since
-    factor: float
+    price: float  # at which it left; if it was suspended, adjusted for its actions since
+    factor: float  # from the capping, until that ends
     suspended: bool
-    has_grown: bool = False  # its float has since risen, or it has issued shares to outsiders
+    units: float = 0.0  # the holding that left, adjusted for its actions since
+    divisor: float = 0.0  # just after it left
+    rescales: bool = False  # the index holds units, or has changed its weighting since
+    refused: bool = False  # its day to return has come, and the rules kept it out
 
 
 @frozen
@@ -105,7 +110,10 @@ class Index:
     rejected: Mask = per_security("bool", False)  # judged by the pending review, and not chosen
     waiting: bool = False  # a security is waiting to enter or leave, so its universe is read each day
     ruled_factors: dict[int, RuledFactor] = Factory(dict)
-    written_off: list[int] = Factory(list)  # held today only, to close at zero (EO 6.5.2)
+    # Members held today only, to close at zero (EO 6.5.2). One with no float has its units here.
+    written_off: dict[int, float] = Factory(dict)
+    own_factors: dict[int, float] = Factory(dict)  # which today's reinstated members take at the next open
+    weighted_on: date = date.min  # the last open at which a capping, rebalance or basket set the weights
     divisor: float = 0.0  # zero while it has no members
     market_value: float = 0.0
     level: float = 0.0
@@ -126,6 +134,10 @@ class Index:
 
     def holds(self, slot: int) -> bool:
         return self.since.item(slot) != 0
+
+    def unruled_factor(self, slot: int) -> float:
+        """A member's factor as it will be once any ruling on it has run out."""
+        return self.ruled_factors[slot].otherwise if slot in self.ruled_factors else self.factor.item(slot)
 
 
 @define(eq=False)

@@ -58,8 +58,3 @@ class SecurityChange(NamedTuple):
     before: Terms
     after: Terms
     tested_on: date | None = None  # the close whose reported shares a share test applied
-
-    @property
-    def is_growth(self) -> bool:
-        issued = self.kind is AmendmentKind.SHARES and self.after.shares > self.before.shares
-        return issued or self.after.as_given > self.before.as_given

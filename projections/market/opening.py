@@ -82,7 +82,6 @@ class Opening:
     previous_closes: Floats = field(init=False)
     previous_close_days: Days = field(init=False)
     _by_slot: dict[int, list[SecurityChange]] | None = field(default=None, init=False)
-    _grown: list[int] | None = field(default=None, init=False)
 
     def changes_by_slot(self) -> dict[int, list[SecurityChange]]:
         """Ask only once the market has opened."""
@@ -91,12 +90,6 @@ class Opening:
             for change in self.changes:
                 self._by_slot.setdefault(change.slot, []).append(change)
         return self._by_slot
-
-    def grown(self) -> list[int]:
-        """The securities that have issued shares to outsiders, or whose float has risen."""
-        if self._grown is None:
-            self._grown = [change.slot for change in self.changes if change.is_growth]
-        return self._grown
 
     def is_newcomer(self, slot: int) -> bool:
         return any(newcomer.slot == slot for newcomer in self.newcomers)

@@ -10,7 +10,7 @@ from attrs import Factory, define, field
 
 from ledger.columns import cells
 from ledger.currencies import USD, cross_rate, major
-from ledger.errors import CalculationError
+from ledger.errors import missing_rate
 from ledger.facts import Rate
 from ledger.numbers import exact
 from projections.arrays import Floats
@@ -66,10 +66,3 @@ class Rates:
 
     def _rate_or_nan(self, currency: str) -> float:
         return self.per_usd.get(currency, nan)
-
-
-def missing_rate(currency: str, day: date, purpose: str) -> CalculationError:
-    return CalculationError(
-        f"There is no exchange rate for {currency} on or before {day}, which {purpose} needs. "
-        f"Import an fx file with a row for {currency} (date,currency,per_usd)."
-    )

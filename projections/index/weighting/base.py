@@ -10,6 +10,7 @@ from ledger.decisions import RebalanceDecided
 from ledger.numbers import exact
 from projections.arrays import Floats, Slots
 from projections.index.day import IndexDay
+from projections.index.state import Departure
 from projections.market.changes import Terms
 from projections.market.opening import Newcomer
 from projections.market.state import Market
@@ -67,6 +68,10 @@ class Weighting(ABC):
     @abstractmethod
     def entry_factor(self, index_day: IndexDay, slot: int) -> float:
         """Of a security that joins in its own right."""
+
+    def return_factor(self, index_day: IndexDay, slot: int, left: Departure) -> float:
+        """The factor that is a member's own when it is taken back after a suspension."""
+        return 1.0
 
     @abstractmethod
     def settle(self, index_day: IndexDay) -> None:

@@ -12,7 +12,7 @@ from ledger.errors import CalculationError
 from ledger.facts import Fact
 from ledger.numbers import exact
 from projections.index.day import IndexDay
-from projections.index.gate import obstacle
+from projections.index.gate import has_resumed, obstacle
 from projections.index.rulings import protection
 from projections.index.state import Cause
 from projections.index.weighting.units import (
@@ -79,7 +79,7 @@ def _take_basket(index_day: IndexDay, basket: Basket) -> None:
     index, note = index_day.index, f"Basket of {basket.day}"
     rows = index_day.today.opening.baskets.get(index.code, {})
     _drop_others(index_day, basket, note, next(iter(rows.values()), index_day.rules))
-    index.waiting = False
+    index.waiting, index.weighted_on = False, index_day.day
     for slot in basket.slots[index.since[basket.slots] == 0].tolist():
         if reason := _admit(index_day, basket, slot):
             index_day.warn(f"{index_day.market.id(slot)} {reason}, so it is left out of its basket for now")
@@ -133,12 +133,8 @@ def _awaits_reinstatement(index_day: IndexDay, slot: int) -> str | None:
     market, left = index_day.market, index_day.index.history.departures.get(slot)
     if not (left and left.suspended and index_day.rules.suspension.reinstate):
         return None
-    resumed = market.suspensions.last(slot).resumed
-    return (
-        "awaits its reinstatement"
-        if not resumed or index_day.day < market.calendar(slot).after(resumed)
-        else None
-    )
+    is_over = has_resumed(index_day, slot) and (left.refused or slot not in market.suspensions.recent)
+    return None if is_over else "awaits its reinstatement"
 
 
 def _drop_others(index_day: IndexDay, basket: Basket, note: str, source: Fact | Decision) -> None:

@@ -1,9 +1,10 @@
 """The weightings whose units follow from a security's own terms. Their factors are capping factors."""
 
-import numpy as np
+from attrs import evolve
 
 from ledger.decisions import RebalanceDecided
 from projections.index.day import IndexDay
+from projections.index.state import Departure
 from projections.index.weighting.base import N, Weighting
 
 
@@ -13,13 +14,12 @@ class CountedWeighting(Weighting):
 
     def entry_factor(self, index_day: IndexDay, slot: int) -> float:
         """A company's lines share its factor, and a company that joins between cappings has 1."""
-        factors, companies = index_day.index.factor, index_day.market.listings.company
-        capped = {other: factors.item(other) for other in np.flatnonzero(factors != 1).tolist()}
-        # A company that swaps one line for another at this open has not been away.
-        capped |= {
-            move.slot: move.factor for move in index_day.moves if not move.joined and move.slot != slot
-        }
-        return next((each for other, each in capped.items() if companies[other] == companies[slot]), 1.0)
+        factor = _factor_of_other_lines(index_day, slot)
+        return 1.0 if factor is None else factor
+
+    def return_factor(self, index_day: IndexDay, slot: int, left: Departure) -> float:
+        factor = _factor_of_other_lines(index_day, slot)
+        return left.factor if factor is None else factor
 
     def settle(self, index_day: IndexDay) -> None:
         if not index_day.is_amended:
@@ -30,11 +30,29 @@ class CountedWeighting(Weighting):
             note = "The amended rules have no capping"
         else:
             return
+        ruled = index_day.index.ruled_factors
         for slot in index_day.members():
-            index_day.reweigh(slot, 1.0, note, index_day.rules)
+            if slot in ruled:
+                ruled[slot] = evolve(ruled[slot], otherwise=1.0)
+            else:
+                index_day.reweigh(slot, 1.0, note, index_day.rules)
+        index_day.end_leavers_factors()
 
     def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None:
         """One that was recorded before the rulebook was corrected is drift, and does nothing."""
+
+
+def _factor_of_other_lines(index_day: IndexDay, slot: int) -> float | None:
+    market, index = index_day.market, index_day.index
+    lines = sorted(market.listings.lines(market.listings.company[slot]), key=market.id)
+    for line in (each for each in lines if each != slot):
+        if index.holds(line):
+            return index_day.shared_factor(line, slot)
+    # A company that swaps one line for another at this open has not been away.
+    gone = {move.slot for move in index_day.moves if not move.joined}
+    return next(
+        (index.history.departures[line].factor for line in lines if line in gone and line != slot), None
+    )
 
 
 class MarketCapWeighting(CountedWeighting):

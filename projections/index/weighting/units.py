@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from math import isclose
 
 import numpy as np
-from attrs import evolve
 
 from ledger.days import WEEKDAYS
 from ledger.decisions import Decision, RebalanceDecided
@@ -24,7 +23,7 @@ class UnitWeighting(Weighting):
     SETS_UNITS = True
 
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
-        index, departures = index_day.index, index_day.index.history.departures
+        index = index_day.index
         received: dict[int, float] = {}
         for giver, taker, ratio, action, note in index_day.today.opening.unit_effects:
             units = ratio * (index.factor.item(giver) if index.holds(giver) else received.get(giver, 0.0))
@@ -32,8 +31,6 @@ class UnitWeighting(Weighting):
                 index_day.set_factor(giver, units)
             elif giver == taker:
                 received[giver] = units
-                if (left := departures.get(giver)) and left.suspended:  # it may be taken back
-                    departures[giver] = evolve(left, factor=left.factor * ratio)
             elif index.holds(taker):
                 index_day.reweigh(taker, index.factor.item(taker) + units, note, action)
             else:
@@ -54,6 +51,8 @@ class UnitWeighting(Weighting):
             for company, slots in lines.items()
             if (old := [slot for slot in slots if slot not in index_day.unweighted])
         }
+        if not values:
+            index_day.index.weighted_on = index_day.day
         average = (
             total(np.array(list(values.values()))) / len(values)
             if values

@@ -1,0 +1,155 @@
+"""When an index's reviews, cappings and rebalances fall due, through amendments and changes of holidays.
+
+A holiday that is recorded late, or an amendment, can move a date onto a day that has already closed. The
+review, capping or rebalance is then overdue, and it is held at once.
+"""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import NamedTuple, TypeVar
+
+from ledger.days import ONE_DAY, WEEKDAYS, Calendar
+from ledger.reference import Calendars, Rulebooks
+from ledger.rulebook import Capping, IndexRules, Rebalance, Review
+from projections.index.day import IndexDay
+from projections.index.state import Index
+from projections.index.weighting import weighting_of
+from projections.schedule import (
+    actual_day,
+    effective_day,
+    next_nominal_day,
+    nominal_day,
+    previous_nominal_day,
+    price_date,
+    review_dates,
+)
+
+S = TypeVar("S", bound=Review | Capping | Rebalance)
+
+CAPPING, REBALANCE = "capping", "rebalance"
+
+
+class AppliedReview(NamedTuple):
+    cutoff: date
+    nominal: date
+
+
+class Due(NamedTuple):
+    kind: str  # capping or rebalance
+    day: date
+    priced_on: date
+
+
+class Timetable:
+    """The dates of one index, from its state at a close or an open."""
+
+    def __init__(self, rulebooks: Rulebooks, calendars: Calendars, index: Index) -> None:
+        self._rulebooks, self._calendars, self._index = rulebooks, calendars, index
+        self._launch_day = rulebooks.launch_day(index.code)
+
+    def review_cut_off(self, day: date) -> date | None:
+        """The nominal day of the review that is to be decided at this close, if one is."""
+        rules, calendar = self._on(day)
+        if (review := rules.review) is None:
+            return None
+        last = self._index.history.friday or date.min
+        coming = next_nominal_day(review, calendar, day)
+        for nominal in (coming, previous_nominal_day(review, coming)):
+            if last >= nominal or review_dates(review, calendar, nominal).cutoff > day:
+                continue
+            for since, then, calendar_then, own in self._versions(day, nominal, lambda each: each.review):
+                cutoff = review_dates(then, calendar_then, own).cutoff
+                if cutoff > self._launch_day and cutoff >= since and own > last:
+                    return nominal
+        return None
+
+    def review_applies(self, nominal: date, day: date) -> bool:
+        """Whether a review that has been decided is due at this open, or overdue."""
+        calendar = self._on(day)[1]
+        return calendar.is_open(day) and day >= effective_day(nominal, calendar)
+
+    def effective_day(self, nominal: date, cutoff: date) -> date:
+        """The open at which a review applies that has not applied by this close."""
+        days = WEEKDAYS.days(cutoff + ONE_DAY, date.max)
+        return next(day for day in days if self.review_applies(nominal, day))
+
+    def next_review(self, day: date, last: date) -> tuple[date, date] | None:
+        """The cut-off and the effective day of the first review to be cut off after a close, up to `last`."""
+        pending = self._index.history.pending
+        first = self.effective_day(pending.friday, day) if pending else day + ONE_DAY
+        for cutoff in WEEKDAYS.days(first, last):
+            if nominal := self.review_cut_off(cutoff):
+                return cutoff, self.effective_day(nominal, cutoff)
+        return None
+
+    def weights_priced_on(self, day: date, review: AppliedReview | None) -> date | None:
+        """The price date of the capping or rebalance that applies at an open, if it is after the launch."""
+        rules, calendar = self._on(day)
+        schedule = _weights_schedule(rules)
+        if review and _comes_with_review(rules, self._on(review.cutoff)[0], review.nominal):
+            nominal = review.nominal
+        elif schedule and calendar.is_open(day):
+            nominal = previous_nominal_day(schedule, day)
+            if not self._are_weights_due(nominal, calendar, day):
+                return None
+        else:
+            return None
+        priced_on = price_date(schedule.prices if schedule else 0, calendar, nominal)
+        return priced_on if priced_on > self._launch_day else None
+
+    def next_weights(self, day: date, last: date) -> Due | None:
+        """The first capping or rebalance after a close, up to `last`."""
+        pending = self._index.history.pending
+        if not (pending or any(map(_weights_schedule, self._rulebooks.versions[self._index.code]))):
+            return None
+        reviews = {}
+        if pending:
+            reviews[self.effective_day(pending.friday, day)] = AppliedReview(pending.cutoff, pending.friday)
+        for each in WEEKDAYS.days(day + ONE_DAY, last):
+            if priced_on := self.weights_priced_on(each, reviews.get(each)):
+                return Due(CAPPING if self._on(each)[0].capping else REBALANCE, each, priced_on)
+        return None
+
+    def _are_weights_due(self, nominal: date, calendar: Calendar, day: date) -> bool:
+        effective, last = effective_day(nominal, calendar), self._index.weighted_on
+        if effective >= day or last > actual_day(nominal, calendar):
+            return effective == day
+        return any(
+            effective_day(own, calendar_then) >= since and last <= actual_day(own, calendar_then)
+            for since, _, calendar_then, own in self._versions(day, nominal, _weights_schedule)
+        )
+
+    def _versions(
+        self, day: date, month: date, schedule_of: Callable[[IndexRules], S | None]
+    ) -> Iterator[tuple[date, S, Calendar, date]]:
+        """The rules in force and those before them, for as long as their schedule has this month.
+
+        Each comes as its first day, its schedule, its calendar and its nominal day in that month. A date is
+        owed only if one of these versions began before its own date for that month.
+        """
+        for rules in reversed(self._rulebooks.versions[self._index.code]):
+            if rules.date <= day:
+                schedule = schedule_of(rules)
+                if schedule is None or month.month not in schedule.months:
+                    return
+                yield rules.date, schedule, self._calendars[rules.calendar], nominal_day(schedule.day, month)
+
+    def _on(self, day: date) -> tuple[IndexRules, Calendar]:
+        rules = self._rulebooks.on(self._index.code, day)
+        return rules, self._calendars[rules.calendar]
+
+
+def _weights_schedule(rules: IndexRules) -> Capping | Rebalance | None:
+    return rules.capping or rules.rebalance
+
+
+def _comes_with_review(rules: IndexRules, at_cutoff: IndexRules, nominal: date) -> bool:
+    """A capping does, though an amendment since the cut-off has moved its months."""
+    if rules.capping is None:
+        return weighting_of(rules).SETS_UNITS
+    caps_every_review = rules.review and set(rules.review.months) <= set(rules.capping.months)
+    return bool(caps_every_review or (at_cutoff.capping and nominal.month in at_cutoff.capping.months))
+
+
+def timetable_of(index_day: IndexDay) -> Timetable:
+    return Timetable(index_day.today.rulebooks, index_day.market.calendars, index_day.index)

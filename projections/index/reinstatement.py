@@ -1,0 +1,116 @@
+"""A member that left while suspended can come back, so that the index regains what it lost (EO 6.5).
+
+It returns with the holding that left, at the price at which it left. It keeps that holding for one day, while
+its gain or loss reaches the level. At the next open it takes its own shares, float and capping factor.
+"""
+
+from collections.abc import Iterator
+from math import isclose
+
+import numpy as np
+from attrs import evolve
+
+from ledger.days import WEEKDAYS
+from ledger.numbers import exact
+from projections.index import levels
+from projections.index.day import IndexDay
+from projections.index.decisions import is_admissible
+from projections.index.gate import has_resumed, obstacle
+from projections.index.rulings import relisting_ruling
+from projections.index.state import Cause, Departure
+
+_ROUNDING = 1e-12
+
+
+def begin_day(index_day: IndexDay) -> None:
+    """End yesterday's returns, and take the holdings that are still out through today's actions."""
+    index, opening = index_day.index, index_day.today.opening
+    departures = index.history.departures
+    while index.written_off:
+        index_day.leave(index.written_off.popitem()[0], Cause.ENDED, "Written off", None, 0.0)
+    while index.own_factors:
+        index_day.reweigh(*index.own_factors.popitem(), "It takes its own shares and float again", None)
+    if not departures:
+        return
+    for slot, effect in opening.price_effects:
+        if (left := departures.get(slot)) and left.suspended:
+            departures[slot] = evolve(left, price=max(float(effect.on(exact(left.price))), 0.0))
+    for slot in opening.entitlements.shares:
+        if (left := departures.get(slot)) and left.suspended:
+            departures[slot] = evolve(left, units=left.units * float(opening.entitlements.own(slot)))
+    if index_day.has_new_weighting:
+        for slot, left in index_day.suspended_leavers():
+            departures[slot] = evolve(left, rescales=True)
+
+
+def can_return(index_day: IndexDay, slot: int, left: Departure) -> bool:
+    """In its own right, and not by following a parent index."""
+    return (
+        index_day.rules.suspension.reinstate
+        and left.cause in (Cause.SUSPENSION, Cause.RULING)
+        and not left.refused
+        and not relisting_ruling(index_day, slot)
+        and is_admissible(index_day, slot)
+        and not obstacle(index_day, slot)
+    )
+
+
+def note_refusals(index_day: IndexDay) -> None:
+    """One that cannot return on its day has lost its chance. Any other that is still out is overdue."""
+    for slot, left in _due(index_day):
+        if not can_return(index_day, slot, left):
+            index_day.index.history.departures[slot] = evolve(left, refused=True)
+
+
+def _due(index_day: IndexDay) -> Iterator[tuple[int, Departure]]:
+    departures = index_day.index.history.departures
+    for slot in index_day.today.resumed if departures else ():
+        if (
+            (left := departures.get(slot))
+            and left.suspended
+            and not left.refused
+            and has_resumed(index_day, slot)
+        ):
+            yield slot, left
+
+
+def set_holdings(index_day: IndexDay) -> None:
+    """The last step before the divisor, so that no capping or ruling changes a holding that returns."""
+    departures = index_day.index.history.departures
+    for move in index_day.moves:
+        if move.suspended and (left := departures.get(move.slot)):
+            departures[move.slot] = evolve(left, divisor=_divisor_after(index_day, move.slot, left))
+    returning = {slot: index_day.taken_back[slot] for slot in index_day.entry_prices()}
+    divisor = _divisor_without(index_day, list(returning)) if returning else 0.0
+    for slot, left in returning.items():
+        rescales = left.rescales and left.divisor and divisor
+        _hold(index_day, slot, left.units * (divisor / left.divisor) if rescales else left.units)
+
+
+def _divisor_after(index_day: IndexDay, slot: int, left: Departure) -> float:
+    """As this exit alone leaves it. The open's other changes may put the index's units on another scale."""
+    market, day = index_day.market, WEEKDAYS.before(index_day.day)
+    rate = market.rates.cross(market.currency(slot), index_day.rules.currency, day, index_day.index.code)
+    before, divisor = levels.value_before(index_day), index_day.previous.divisor
+    rest = before - left.price * rate * left.units
+    return divisor * (rest / before) if rest > before * _ROUNDING else divisor
+
+
+def _divisor_without(index_day: IndexDay, slots: list[int]) -> float:
+    """The divisor that this open would give if these members did not return."""
+    index_day.index.portfolio = None
+    others = levels.market_value(index_day, WEEKDAYS.before(index_day.day), dict.fromkeys(slots, 0.0))
+    before = levels.value_before(index_day)
+    return index_day.previous.divisor * (others / before) if before else 0.0
+
+
+def _hold(index_day: IndexDay, slot: int, units: float) -> None:
+    """Give it the factor at which the index holds these units."""
+    index, weighting = index_day.index, index_day.weighting
+    count, own = weighting.units(index_day.market, np.array([slot])).item(), index.factor.item(slot)
+    if not count:
+        index.written_off[slot] = units  # only a write-off can come back with no float
+    elif not isclose(units / count, own, rel_tol=_ROUNDING):
+        index_day.set_factor(slot, units / count)
+        if not weighting.SETS_UNITS and slot not in index.written_off:
+            index.own_factors[slot] = own
