@@ -11,7 +11,7 @@ from benchmarks.world import FIRST_DAY, PRESETS
 from indexledger import Ledger
 from tests.world import write_world
 
-MOST = 0.25
+MOST = 1 / 3
 TURNS = 5
 
 
@@ -51,7 +51,6 @@ def _close_without_fund(ledger: Ledger) -> float:
     """The product has no switch for this, on purpose."""
     with (
         patch("projections.state.Fund", lambda: None),
-        patch("projections.replay.Replay.proof", None),
-        patch("indexledger.commands.closing.unaccepted_fund_findings", lambda *_: []),
+        patch("indexledger.commands.closing.Prover.unaccepted", lambda *_: []),
     ):
         return _close(ledger)

@@ -103,7 +103,7 @@ class Replay:
             fit(index, len(register))
             index.portfolio = None
         if self.state.fund:
-            fit(self.state.fund, len(register))
+            self.state.fund.fit(len(register))
 
     @property
     def next_day(self) -> date:
@@ -190,6 +190,8 @@ class Replay:
                     self._apply(ReviewDecided, index_day)
             if code in today.index_days:
                 today.figures.append(levels.figures(today.index_days[code]))
+        if self._proof:
+            self._proof.close()
         if self.state.trail:
             self.state.trail.note_close(today)
         self.state.day = today.date

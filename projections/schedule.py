@@ -105,7 +105,7 @@ def review_dates(review: Review, calendar: Calendar, nominal: date) -> ReviewDat
 
 
 def first_moved_cutoff(review: Review, was: Calendar, now: Calendar) -> date | None:
-    """The earliest cut-off, by either calendar, of a review whose dates the two calendars give differently."""
+    """The earliest cut-off, by either calendar, of a review whose dates differ between the two."""
     changed = was.holidays ^ now.holidays
     if not changed:
         return None

@@ -42,7 +42,7 @@ class Partition:
         own = Indices({code: running[code] for code in self.codes if code in running}, skipped)
         fund = state.fund and evolve(
             state.fund if self.has_market else Fund(),
-            sold_at={code: prices for code, prices in state.fund.sold_at.items() if code in self.codes},
+            accounts={code: prices for code, prices in state.fund.accounts.items() if code in self.codes},
         )
         market, codes = (state.market, [MARKET, *self.codes]) if self.has_market else (Market(), self.codes)
         trail = state.trail and Trail(
@@ -73,7 +73,7 @@ def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progres
             state.indices.running |= other.indices.running
             state.indices.skipped |= other.indices.skipped
             if state.fund and other.fund:
-                state.fund.sold_at |= other.fund.sold_at
+                state.fund.accounts |= other.fund.accounts
             if state.trail and other.trail:
                 state.trail.pages |= other.trail.pages
         caches.save_checkpoint(state, batches[day])

@@ -13,14 +13,14 @@ from indexledger.audit import findings
 from indexledger.audit.findings import AWAITING, CACHE, DRIFT, FUND, PUBLISHED, REPLAY, Findings
 from indexledger.audit.plan import PUBLICATIONS, Plan, Stretch
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
+from indexledger.queries.proving import Prover
 from indexledger.queries.replaying import closed_scope
-from indexledger.queries.replication import unaccepted_fund_findings
 from indexledger.records.corrections import Drift
 from indexledger.rules.deciders import D
 from indexledger.rules.drift import Auditor
 from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import Publication
+from ledger.decisions import DayClosed, Publication
 from ledger.editions import EDITION, confirmed_by
 from ledger.entries import Entry
 from ledger.errors import CalculationError
@@ -32,7 +32,6 @@ from projections.caches.standing import ratings_on
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.index.day import IndexDay, ReplayDay
-from projections.market.state import Market
 from projections.replay import Replay
 from projections.state import State
 
@@ -97,12 +96,16 @@ class StretchCheck:
         reached = first - ONE_DAY
         try:
             replay = Replay(view, self._trusted.latest(view, reached), auditor)
+            prover = auditor and Prover(replay, auditor.lookback, partial(self._state_on, fund=True))
             self._check_start(replay)
             for today in replay.days(last):
                 if today.date >= first:
                     self._check_day(today.date, {each.code: each for each in today.figures}, replay.state)
-                    for finding in unaccepted_fund_findings(view, replay.proof) if self._is_now else ():
-                        self._found.add(FUND, f"{finding.security}: {finding.detail}", day=finding.date)
+                    if prover and auditor:
+                        for finding in prover.unaccepted(
+                            DayClosed.of(today.date, today.figures), auditor.collect()
+                        ):
+                            self._found.add(FUND, f"{finding.security}: {finding.detail}", day=finding.date)
                     done()
                     reached = today.date
                 if not self._is_now and is_month_end(today.date):
@@ -136,13 +139,13 @@ class StretchCheck:
             self._found.add(REPLAY, detail)
 
     def _lookback(self) -> Lookback:
-        view = self._view
+        return Lookback(self._view, lambda day: self._state_on(day).market, partial(ratings_on, self._view))
 
-        def market_on(day: date) -> Market:
-            state = evolve(self._trusted.latest(view, day, ()), fund=None, trail=None)
-            return Replay(view, state, only=()).run(day).market
-
-        return Lookback(view, market_on, partial(ratings_on, view))
+    def _state_on(self, day: date, *, fund: bool = False) -> State:
+        state = self._trusted.latest(self._view, day, ())
+        return Replay(self._view, evolve(state, fund=state.fund if fund else None, trail=None), only=()).run(
+            day
+        )
 
     def _check_start(self, replay: Replay) -> None:
         """A retraction can leave cached or published days before the first fact, with no true level."""

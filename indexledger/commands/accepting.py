@@ -6,7 +6,7 @@ from indexledger.checks.index_days import BREACHES
 from indexledger.checks.survey import identity, survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
-from indexledger.queries.replication import FUND_CHECK, fund_findings_on
+from indexledger.queries.proving import FUND_CHECK, fund_findings_on
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Acceptance, keyword
 

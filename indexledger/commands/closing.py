@@ -13,8 +13,8 @@ from indexledger.commands.calendars import record_calendars
 from indexledger.commands.close_warnings import departures_from_published, doubts_ahead, proposals_passed_over
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.pricing import Pricings
+from indexledger.queries.proving import Prover, refusal_to_publish
 from indexledger.queries.replaying import lookback_of
-from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import FUTURE_DATE, Finding
 from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
@@ -25,7 +25,6 @@ from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
 from projections.caches.writer import CacheWriter
 from projections.index.day import IndexDay, ReplayDay
-from projections.proof import Proof
 
 # A closed day cannot be opened again, so a mistyped year must not be closed through.
 LONGEST_SILENCE = timedelta(days=5 * 366)
@@ -143,10 +142,12 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     administrator = Administrator(lookback_of(view), scope)
     replay = writer.resume(administrator)
     warnings: dict[str, date] = {}
-    closed, pricings = Closed(), Pricings(view, replay.state)
+    closed, pricings, prover = Closed(), Pricings(view, replay.state), Prover(replay, administrator.lookback)
     for today in tracked(replay, last, work.progress, "Closing"):
         whole, priced = is_open(today.date), pricings.of(today)
-        unproved = _unproved(before, view, replay.proof, today.date) if today.date >= first else []
+        official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
+        taken, publication = administrator.collect(), DayClosed.of(today.date, official)
+        unproved = _unproved(before, prover.unaccepted(publication, taken)) if today.date >= first else []
         doubts = unaccepted(view, index_days.on_day(priced)) if today.date >= first_open else []
         closed.stopped_by = unproved + [
             each for each in doubts if strict or each.check in index_days.BREACHES
@@ -160,10 +161,8 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
             last = WEEKDAYS.before(today.date)
             break
         writer.keep(today, replay.state)
-        taken = administrator.collect()
-        official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
         if whole or official or taken:
-            batch.append([*taken, DayClosed.of(today.date, official)])
+            batch.append([*taken, publication])
             closed.days, closed.decisions = closed.days + 1, closed.decisions + len(taken)
             for warning in today.opening.warnings:
                 warnings.setdefault(warning, today.date)
@@ -178,9 +177,8 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     return evolve(closed, first=first, last=last) if closed.days else closed
 
 
-def _unproved(before: LedgerView, view: LedgerView, proof: Proof, day: date) -> list[Finding]:
-    found = unaccepted_fund_findings(view, proof)
-    if found and before.is_closed(day):  # a new index must catch up with the others whole
+def _unproved(before: LedgerView, found: list[Finding]) -> list[Finding]:
+    if found and before.is_closed(found[0].date):  # a new index must catch up with the others whole
         raise refusal_to_publish(found[0])
     return found
 

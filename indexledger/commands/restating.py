@@ -15,14 +15,14 @@ from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.causes import causes
 from indexledger.queries.corrections import corrections
 from indexledger.queries.levels import mended_edition
+from indexledger.queries.proving import Prover, refusal_to_publish
 from indexledger.queries.replaying import closed_scope, lookback_of
-from indexledger.queries.replication import refusal_to_publish, unaccepted_fund_findings
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
 from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
-from ledger.decisions import FIGURES, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
+from ledger.decisions import FIGURES, Decision, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
 from ledger.editions import EDITION
 from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, fact_topics
 from ledger.facts import Holiday
@@ -31,7 +31,6 @@ from projections.arrays import Mask
 from projections.caches.writer import CacheWriter, resume
 from projections.figures import Figures
 from projections.index.day import ReplayDay
-from projections.proof import Proof
 from projections.schedule import first_moved_cutoff
 
 _CORRECTIONS = (LATE, CORRECTED, RETRACTED)
@@ -55,8 +54,9 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
     seen = _Seen(WEEKDAYS.on_or_after(start))
     auditor = Auditor(lookback_of(view), closed_scope(view, seen.first))
     replay = resume(view, seen.first - ONE_DAY, auditor, fund=True)
+    prover = Prover(replay, auditor.lookback)
     for today in tracked(replay, view.closed, work.progress, "Recalculating"):
-        seen.note(today, replay.proof, view)
+        seen.note(today, prover, auditor.collect())
     found = RestatementReport(
         drift=auditor.drift, corrections=corrections(view, after=view.settled_in(LAST_DATE))
     )
@@ -143,14 +143,14 @@ class _Seen:
     unproved: dict[date, list[Finding]] = Factory(dict)  # where the fund disagrees
     companies: list[str] = Factory(list)
 
-    def note(self, today: ReplayDay, proof: Proof, view: LedgerView) -> None:
+    def note(self, today: ReplayDay, prover: Prover, decided: list[Decision]) -> None:
         for code, index_day in today.index_days.items():
             if code not in self.held or index_day.moves:
                 self.held[code] = self.held.get(code, np.False_) | (index_day.index.since > 0)
                 self.held[code][[move.slot for move in index_day.moves]] = True
         if today.date >= self.first:
-            self.figures[today.date] = [each for each in today.figures if each.business_day]
-            self.unproved[today.date] = unaccepted_fund_findings(view, proof)
+            figures = self.figures[today.date] = [each for each in today.figures if each.business_day]
+            self.unproved[today.date] = prover.unaccepted(LevelsRestated.of(today.date, figures), decided)
         self.companies = today.market.listings.company
 
     def subjects(self, view: LedgerView, code: str) -> set[str]:
@@ -170,10 +170,11 @@ def _redecide(work: UnitOfWork, first: date, last: date, seen: _Seen) -> None:
         Administrator(lookback_of(view), scope),
     )
     replay = writer.resume(administrator)
+    prover = Prover(replay, administrator.lookback)
     for today in tracked(replay, last, work.progress, "Deciding again"):
-        batch.append(administrator.collect())
+        batch.append(decided := administrator.collect())
         writer.keep(today, replay.state)
-        seen.note(today, replay.proof, view)
+        seen.note(today, prover, decided)
 
 
 def _earliest_correction(view: LedgerView) -> date | None:

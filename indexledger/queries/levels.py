@@ -95,9 +95,9 @@ def _beside_published(
     notes = damage + difference_notes(view, differing)
     if other_rates:
         notes.append(
-            f"On {other_rates:,} of these days an exchange rate has been corrected or added since the level was "
-            "published. The published figures are converted at the rates that stood then, and are empty if "
-            "there was none."
+            f"On {other_rates:,} of these days an exchange rate has been corrected or added since the level "
+            "was published. The published figures are converted at the rates that stood then, and are empty "
+            "if there was none."
         )
     return Records(Level, found, notes)
 

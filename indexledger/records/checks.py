@@ -6,6 +6,8 @@ from attrs import frozen
 
 from indexledger.records.table import Emphasis
 
+FUTURE_DATE = "future_date"  # the one finding that stops a close and cannot be accepted
+
 
 @frozen(order=True)
 class Finding:

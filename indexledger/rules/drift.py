@@ -26,7 +26,10 @@ from projections.index.day import IndexDay, ReplayDay
 
 
 class Auditor(Administrator):
-    """Follows the record, and notes wherever the rules would now decide otherwise."""
+    """Follows the record, and notes wherever the rules would now decide otherwise.
+
+    `collect` gives the recorded decisions that the rules confirm.
+    """
 
     def __init__(self, lookback: Lookback, scope: DecisionScope) -> None:
         super().__init__(lookback, scope)
@@ -43,6 +46,7 @@ class Auditor(Administrator):
             # An earlier edition may have rounded or worded the same decision otherwise.
             outdated = 0 < today.events.decided_in <= self.lookback.view.last_outdated_batch
             drifted = list(due) != list(recorded) and not (outdated and _have_one_effect(recorded, due))
+            self._taken += () if drifted else recorded
             if drifted and self._is_news(kind, index_day, recorded, due):
                 self.drift.append(_drift(kind, today, index_day, recorded, due))
             if self.first_difference is None and (

@@ -8,6 +8,7 @@ from indexledger.rules.timetable import AppliedReview, timetable_of
 from indexledger.rules.valuation import Valuer, at_open
 from ledger.decisions import ReviewApplied
 from projections.index.day import IndexDay
+from projections.index.rulings import recap_ruling
 
 
 class Occasion(NamedTuple):
@@ -20,10 +21,8 @@ def occasion(index_day: IndexDay, lookback: Lookback) -> Occasion | None:
     today, day, code, history = index_day.today, index_day.day, index_day.index.code, index_day.index.history
     if day == today.rulebooks.launch_day(code):
         return Occasion(Valuer(index_day, lookback.close(day)), "at launch")
-    for ruling in reversed(today.rulings.starting(code, day)):
-        # A ruling to cap all indices again says nothing of those that have no capping.
-        if ruling.ruling == "recap" and (ruling.index or index_day.rules.capping):
-            return Occasion(at_open(index_day), f"by {ruling.cite()}")
+    if ruling := recap_ruling(index_day):
+        return Occasion(at_open(index_day), f"by {ruling.cite()}")
     applied = any(isinstance(each, ReviewApplied) and each.index == code for each in today.decisions)
     review = AppliedReview(history.cutoff, history.friday) if applied and history.friday else None
     priced_on = timetable_of(index_day).weights_priced_on(day, review)

@@ -1,9 +1,13 @@
-"""The second method: a fund that holds shares and cash, and must earn each index's total return.
+"""The second method: a fund that holds shares and cash, and must agree with every published figure.
 
 It has no divisor and reads no adjusted price. It shares no arithmetic with the engine, on purpose, so a
 calculation here that looks like one in `market` or `index` must not be merged with it.
 
-state      what it carries from close to close
-overnight  what a holder of one share receives between a close and the next open
+state      what the fund carries from close to close
+shares     its own count of each security's shares in issue
+floats     its own record of each security's free float
+overnight  what the holder of one share receives between a close and the next open
 trading    what a whole portfolio earns in a day
+units      how many units of each member an index should hold after an open
+weights    whether a capping or a rebalance gives the weights that the rules ask for
 """

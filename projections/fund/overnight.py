@@ -1,24 +1,55 @@
 """From one close to the next: what the holder of one share receives, and how the fund marks it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from math import fsum, isnan
-from typing import TYPE_CHECKING, assert_never
+from typing import TYPE_CHECKING, NamedTuple, assert_never
 
 import numpy as np
 from attrs import Factory, define
 
 from ledger.actions import ActionKind
-from ledger.currencies import major
-from ledger.facts import Action, BasketRow, Dividend, Listing, Rate, Ruling, UniverseChange
-from projections.fund.state import DELISTED, TAKEN_OVER, TRADING, Fund, exchange
+from ledger.columns import cells, column
+from ledger.facts import (
+    Action,
+    BasketRow,
+    Dividend,
+    FreeFloat,
+    Listing,
+    Rate,
+    Ruling,
+    Shareholding,
+    ShareReport,
+    UniverseChange,
+)
+from ledger.reference import Calendars
+from ledger.rulebook import IndexRules, SharePolicy
+from projections.arrays import Floats, Slots
+from projections.fund.shares import rounded
+from projections.fund.state import DELISTED, TAKEN_OVER, TRADING, Fund, Sale, exchange, major_unit
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
     from ledger.view import DayEvents
 
 Cash = list[tuple[float, str]]  # amounts, each with its currency
+Income = list[tuple[float, str, int, date]]  # dividends: likewise, and with the payer and the ex-date
+
+_KINDS = list(ActionKind)
+_FLOAT_FACTS = frozenset([Listing, FreeFloat, Shareholding, UniverseChange])
+
+
+class Reference(NamedTuple):
+    """What the fund takes on trust, besides the day's events. None of it is a price or a count."""
+
+    slots: Mapping[str, int]
+    exchanges: Sequence[str]  # by slot
+    calendars: Calendars
+    policy: SharePolicy
+    bands: Floats  # the indices' own, which settle only whether a float inside the buffer keeps its band
 
 
 @define
@@ -27,96 +58,118 @@ class Parcel:
 
     shares: dict[int, float]  # of itself, and of any security that it handed out
     cash: Cash = Factory(list)  # less what it paid for rights
-    weekend_dividends: Cash = Factory(list)  # those that went ex before a weekend's close
+    weekend_dividends: Income = Factory(list)  # those that went ex before a weekend's close
 
 
 class Overnight:
-    """Takes the fund through one weekday. `issued` has the shares in issue of each takeover's target."""
+    """Takes the fund through one weekday, from the previous close to this one."""
 
-    def __init__(
-        self, fund: Fund, events: "DayEvents", slots: Mapping[str, int], issued: Mapping[int, int]
-    ) -> None:
-        self._fund, self._events, self._slots, self._issued = fund, events, slots, issued
+    def __init__(self, fund: Fund, events: "DayEvents", reference: Reference) -> None:
+        self.fund, self._events, self._slots = fund, events, reference.slots
         self.previous_marks, self.previous_currency = fund.marks, fund.currency
         self.previous_rates = fund.per_usd
         self.parcels: dict[int, Parcel] = {}  # only for the shares to which something happened
-        self.dividends: dict[int, Cash] = defaultdict(list)  # on each share as it stands at the open
+        self.dividends: dict[int, Income] = defaultdict(list)  # on each share as it stands at the open
         self.exits: dict[int, float | None] = {}  # securities that end, each with its price if one is stated
+        # For an index that keeps units: each unit of the first security brings so many of the second.
+        self.conversions: list[tuple[int, int, float]] = []
         self._spun_off: set[int] = set()
         self._merged: set[int] = set()  # companies formed tonight, and so marked from their targets
-        self._due: dict[int, list[tuple[Parcel, tuple[float, str]]]] = defaultdict(
-            list
-        )  # a weekend's dividends
-        firsts = [block.day for block in events.prices[:1]] + [row.date for row in events.of(Dividend)[:1]]
+        self._reporting: list[Listing] = []  # later rows of a security, whose shares are a report
+        self._due: dict[int, list[tuple[Parcel, float, str, date]]] = defaultdict(list)  # over a weekend
+        self._counts: dict[tuple[str, str], Floats] = {}
+        self._open(reference)
+        self.opening_marks, self.currency = fund.marks, fund.currency
+        self._close(reference.policy)
+        self.closing_marks, self.closing_rates = fund.marks, fund.per_usd
+        self.currencies = fund.currencies
+        if worthless := [slot for slot, price in self.exits.items() if price == 0]:
+            self.closing_marks = fund.marks.copy()
+            self.closing_marks[worthless] = 0.0  # for a write-off, whatever a feed still quotes
+
+    def counts(self, rules: IndexRules) -> Floats:
+        """The units of each security that an index counts, before any capping factor."""
+        key = rules.weighting, rules.free_float
+        if key not in self._counts:
+            floats = self.fund.floats.investability(banded=rules.free_float == "banded")
+            by_price = rules.weighting == "price"
+            self._counts[key] = np.ones(len(floats)) if by_price else self.fund.shares.counted * floats
+        return self._counts[key]
+
+    def _open(self, reference: Reference) -> None:
+        fund, events = self.fund, self._events
+        firsts = [*(block.day for block in events.prices[:1]), *column(events.of(Dividend), "date")[:1]]
         has_weekend = bool(firsts) and min(firsts) < events.day
         if has_weekend or Listing in events.facts or Action in events.facts:
             fund.marks, fund.currency = fund.marks.copy(), fund.currency.copy()
+            fund.adjustment = fund.adjustment.copy()
             self._receive_in_date_order()
-        else:
-            for dividend in events.of(Dividend):
-                self._note_dividend(dividend)
+        elif Dividend in events.facts:
+            self._note_dividends(events.of(Dividend))
+        tested = fund.shares.open(events.day, reference.policy, reference.calendars, reference.exchanges)
+        if has_floats := not _FLOAT_FACTS.isdisjoint(events.facts):
+            fund.floats.open(events, self._slots, reference.bands)
+        self.may_change_units = tested or has_floats or Action in events.facts
         if events.facts:
             self._follow_universes()
-        self.opening_marks, self.currency = fund.marks, fund.currency
-        self._close()
-        self.closing_marks, self.closing_rates = fund.marks, fund.per_usd
-        self.currencies = fund.currencies
 
     def _receive_in_date_order(self) -> None:
         weekend = [block for block in self._events.prices if block.day < self._events.day]
-        fund, events, later = self._fund, self._events, []
+        fund, events, later = self.fund, self._events, self._reporting
         self._take_first_rates()
         for listing in events.of(Listing):
             if fund.currency[self._slots[listing.security]]:
                 later.append(listing)
             else:
                 fund.quote_in(self._slots[listing.security], listing.currency or "")
+                if listing.shares:
+                    fund.shares.set(self._slots[listing.security], listing.shares)
         actions, dividends = events.of(Action), events.of(Dividend)
-        for day in sorted({*(row.date for row in (*later, *actions, *dividends)), *(b.day for b in weekend)}):
+        for day in sorted(
+            {*(row.date for row in (*later, *actions)), *column(dividends, "date"), *(b.day for b in weekend)}
+        ):
             for listing in later:
                 if listing.date == day and listing.currency:
                     self._redenominate(self._slots[listing.security], listing.currency)
             todays = _in_order([row for row in actions if row.date == day])
             for action in todays:
                 self._take(action, todays)
-            for dividend in dividends:
-                if dividend.date == day:
-                    self._note_dividend(dividend)
+            self._note_dividends(dividends, day)
             for block in weekend:
                 if block.day == day:
                     self._mark_weekend(block)
 
     def _take_first_rates(self) -> None:
-        fund = self._fund
-        quoted = {major(listing.currency) for listing in self._events.of(Listing) if listing.currency}
+        fund = self.fund
+        quoted = {major_unit(listing.currency)[0] for listing in self._events.of(Listing) if listing.currency}
         for rate in self._events.of(Rate):
             if rate.currency in quoted and rate.currency not in fund.per_usd:
                 fund.per_usd = self.previous_rates = fund.per_usd | {rate.currency: rate.per_usd}
 
     def _take(self, action: Action, todays: list[Action]) -> None:  # noqa: C901  (one case a kind)
         slot = self._slots[action.security]
-        if self._fund.status[slot] == DELISTED:
+        if self.fund.status[slot] == DELISTED:
             return
-        own, mark = self._fund.currency_of(slot), self._fund.marks.item(slot)
+        own, mark = self.fund.currency_of(slot), self.fund.marks.item(slot)
         offered = self._money(action.price, action.currency or own, own)
         match action.kind:
             case ActionKind.SPIN_OFF:
                 self._hand_out(action, slot)
             case ActionKind.CAPITAL_REPAYMENT:
-                if self._fund.status[slot] == TRADING:
+                if self.fund.status[slot] == TRADING:
                     self._entitle(slot, cash=self._money(action.amount, action.currency or own, own))
             case ActionKind.RIGHTS:
-                if offered < mark:
-                    self._entitle(slot, cash=-offered * _per_share(action), shares=1 + _per_share(action))
+                if not offered >= mark:  # with no mark yet, they count as taken up
+                    self._subdivide(slot, 1 + _terms(action), paid_in=offered * _per_share(action))
             case ActionKind.BONUS:
-                self._entitle(slot, shares=1 + _per_share(action))
+                self._subdivide(slot, 1 + _terms(action))
             case ActionKind.SPLIT:
-                self._entitle(slot, shares=_per_share(action))
+                self._subdivide(slot, _terms(action))
             case ActionKind.ADJUSTMENT:
                 if not isnan(mark):
                     self._entitle(slot, cash=mark - offered)
             case ActionKind.SHARE_CHANGE:
-                pass  # a holder gets nothing, and the index's new units say the rest
+                self.fund.shares.set(slot, action.shares or 0)  # a holder gets nothing
             case ActionKind.TAKEOVER | ActionKind.DELIST:
                 self._end(action, slot, todays)
             case ActionKind.SUSPEND | ActionKind.RESUME:
@@ -127,44 +180,71 @@ class Overnight:
     def _halt_or_resume(self, action: Action, slot: int, todays: list[Action]) -> None:
         kinds = {row.kind for row in todays if row.security == action.security}
         if not {ActionKind.SUSPEND, ActionKind.RESUME} <= kinds:  # both on one date leave it as it was
-            others = [each for each in self._fund.halted if each != slot]
-            self._fund.halted = sorted([*others, slot] if action.kind is ActionKind.SUSPEND else others)
+            others = [each for each in self.fund.halted if each != slot]
+            self.fund.halted = sorted([*others, slot] if action.kind is ActionKind.SUSPEND else others)
+
+    def _subdivide(self, slot: int, shares: Fraction, paid_in: float = 0.0) -> None:
+        """An index that keeps units holds the same value afterwards, and pays nothing in."""
+        mark = self.fund.marks.item(slot)
+        self._entitle(slot, cash=-paid_in, shares=float(shares))
+        self.fund.shares.change(slot, shares)
+        self.conversions.append(
+            (slot, slot, mark / self.fund.marks.item(slot) if mark > 0 else float(shares))
+        )
+        for sale in self._sales(slot):
+            sale.shares *= float(shares)
 
     def _entitle(self, slot: int, *, cash: float = 0.0, shares: float = 1.0) -> None:
         """Each share brings `cash`, in its own currency, and then becomes `shares`."""
         for parcel in self._parcels_with(slot):
-            parcel.cash.append((parcel.shares[slot] * cash, self._fund.currency_of(slot)))
+            parcel.cash.append((parcel.shares[slot] * cash, self.fund.currency_of(slot)))
             parcel.shares[slot] *= shares
-        self.dividends[slot] = [(amount / shares, currency) for amount, currency in self.dividends[slot]]
-        self._remark(slot, cash, shares)
+        if slot in self.dividends:
+            self.dividends[slot] = [(each[0] / shares, *each[1:]) for each in self.dividends[slot]]
+        self._adjust(slot, cash, shares)
 
-    def _remark(self, slot: int, paid_out: float, shares: float) -> None:
-        self._fund.marks[slot] = (self._fund.marks[slot] - paid_out) / shares
-        for prices in self._fund.sold_at.values():
-            if slot in prices:
-                prices[slot] = max(prices[slot] - paid_out, 0.0) / shares
+    def _adjust(self, slot: int, paid_out: float, shares: float) -> None:
+        self.fund.adjustment[slot] *= self._remark(slot, paid_out, shares)
+
+    def _remark(self, slot: int, paid_out: float, shares: float) -> float:
+        """Gives the new mark over the old."""
+        fund, former = self.fund, self.fund.marks.item(slot)
+        fund.marks[slot] = (former - paid_out) / shares
+        for sale in self._sales(slot):
+            sale.price = max(sale.price - paid_out, 0.0) / shares
+        ratio = fund.marks.item(slot) / former if former > 0 else 1.0
+        fund.start_mark[slot] *= ratio
+        return ratio
+
+    def _sales(self, slot: int) -> list[Sale]:
+        return [account.sales[slot] for account in self.fund.accounts.values() if slot in account.sales]
+
+    def _begin(self, slot: int, mark: float) -> None:
+        self.fund.marks[slot] = self.fund.start_mark[slot] = mark
+        self.fund.start_day[slot] = self._events.day.toordinal()
 
     def _parcels_with(self, slot: int) -> list[Parcel]:
         self.parcels.setdefault(slot, Parcel({slot: 1.0}))
         return [parcel for parcel in self.parcels.values() if slot in parcel.shares]
 
     def _hand_out(self, action: Action, parent: int) -> None:
-        fund, child = self._fund, self._slots[action.other]
+        fund, child = self.fund, self._slots[action.other]
         if fund.status[parent] != TRADING:
             return
         quoted_in = fund.currency_of(child)
         unquoted = isnan(fund.marks[child]) or not fund.followed[child]
         if child not in self._spun_off and (unquoted or (action.price and fund.status[child] == DELISTED)):
-            fund.marks[child] = self._money(action.price, action.currency or quoted_in, quoted_in)
+            self._begin(child, self._money(action.price, action.currency or quoted_in, quoted_in))
             self._spun_off.add(child)
         for parcel in self._parcels_with(parent):
             received = parcel.shares[parent] * _per_share(action)
             parcel.shares[child] = parcel.shares.get(child, 0.0) + received
         value = self._money(fund.marks.item(child), quoted_in, fund.currency_of(parent))
-        self._remark(parent, value * _per_share(action), 1.0)
+        self._adjust(parent, value * _per_share(action), 1.0)
+        self.conversions.append((parent, child, _per_share(action)))
 
     def _end(self, action: Action, slot: int, todays: list[Action]) -> None:
-        fund, own = self._fund, self._fund.currency_of(slot)
+        fund, own = self.fund, self.fund.currency_of(slot)
         if not action.ends_security:
             return
         if fund.status[slot] == TRADING:
@@ -178,53 +258,69 @@ class Overnight:
                     stock = self._money(fund.marks.item(buyer), fund.currency_of(buyer), own)
                     price += stock * _per_share(action)
             self.exits[slot] = price
+            if buyer is not None and not isnan(fund.marks[buyer]):
+                self._pay_in_shares(action, slot, buyer, todays)
         fund.status[slot] = DELISTED if action.kind is ActionKind.DELIST else TAKEN_OVER
 
+    def _pay_in_shares(self, action: Action, target: int, buyer: int, todays: list[Action]) -> None:
+        shares = self.fund.shares
+        self.conversions.append((target, buyer, _per_share(action)))
+        has_total = any(
+            row.kind is ActionKind.SHARE_CHANGE and row.security == action.other for row in todays
+        )
+        if not (has_total or buyer in self._merged or buyer in shares.merged):
+            shares.change(buyer, issued=shares.counted.item(target) * _terms(action))
+
     def _mark_merged_company(self, buyer: int, actions: list[Action]) -> None:
-        fund, values, shares = self._fund, [], []
+        fund, values, issued, counts = self.fund, [], Fraction(0), []
         for action in actions:
             slot = self._slots[action.security]
             if action.ends_security and action.new and fund.status[slot] == TRADING and fund.marks[slot] > 0:
-                own, count = fund.currency_of(slot), self._issued.get(slot) or 1
+                own, count = fund.currency_of(slot), fund.shares.counted.item(slot)
                 paid_in = action.currency or own
                 worth = (
                     fund.marks.item(slot) if action.price is None else self._money(action.price, paid_in, own)
                 )
                 stock = worth - self._money(action.amount, paid_in, own)
-                values.append(self._money(stock * count, own, fund.currency_of(buyer)))
-                shares.append(count * _per_share(action))
+                values.append(self._money(stock * (count or 1), own, fund.currency_of(buyer)))
+                issued += (count or 1) * _terms(action)
+                counts.append(count)
         if fsum(values) > 0:
-            fund.marks[buyer] = fsum(values) / fsum(shares)
+            self._begin(buyer, fsum(values) / float(issued))
             self._merged.add(buyer)
+            if fund.shares.counted[buyer]:
+                fund.shares.merged.append(buyer)
+            elif all(counts):
+                fund.shares.set(buyer, max(rounded(issued), 1))
 
     def _redenominate(self, slot: int, currency: str) -> None:
-        fund, former = self._fund, self._fund.currency_of(slot)
+        fund, former = self.fund, self.fund.currency_of(slot)
         if currency == former:
             return
         self._parcels_with(slot)
         self._remark(slot, 0.0, self._money(1.0, currency, former))
         fund.quote_in(slot, currency)
 
-    def _note_dividend(self, dividend: Dividend) -> None:
-        slot = self._slots[dividend.security]
-        amount, currency = float(dividend.amount), dividend.currency or self._fund.currency_of(slot)
-        self.dividends[slot].append((amount, currency))
-        if dividend.date < self._events.day:
-            self._due[slot] += [
-                (parcel, (parcel.shares[slot] * amount, currency)) for parcel in self._parcels_with(slot)
-            ]
+    def _note_dividends(self, rows: Sequence[Dividend], on: date | None = None) -> None:
+        for day, security, amount, stated in cells(rows, "date", "security", "amount", "currency"):
+            if on in (None, day):
+                slot = self._slots[security]
+                currency = stated or self.fund.currency_of(slot)
+                self.dividends[slot].append((float(amount), currency, slot, day))
+                for parcel in self._parcels_with(slot) if day < self._events.day else ():
+                    self._due[slot].append((parcel, parcel.shares[slot] * float(amount), currency, day))
 
     def _mark_weekend(self, block: "PriceBlock") -> None:
         """A dividend that this close is ex is cash by the open, and no longer part of the mark."""
-        idle = [*self._fund.halted, *np.flatnonzero(self._fund.status != TRADING).tolist()]
+        idle = [*self.fund.halted, *np.flatnonzero(self.fund.status != TRADING).tolist()]
         self._mark(block, idle)
         for slot in [slot for slot in self._due if slot in block.numbers and slot not in idle]:
             del self.dividends[slot]
-            for parcel, cash in self._due.pop(slot):
-                parcel.weekend_dividends.append(cash)
+            for parcel, amount, currency, day in self._due.pop(slot):
+                parcel.weekend_dividends.append((amount, currency, slot, day))
 
     def _follow_universes(self) -> None:
-        fund = self._fund
+        fund = self.fund
         for row in self._events.of(UniverseChange):
             slot = self._slots[row.security]
             if row.change == "join" and fund.status[slot] != DELISTED and slot not in self.exits:
@@ -239,39 +335,59 @@ class Overnight:
         for slot in [slot for slot in self.dividends if fund.status[slot] != TRADING]:
             del self.dividends[slot]
 
-    def _close(self) -> None:
-        fund, events = self._fund, self._events
+    def _close(self, policy: SharePolicy) -> None:
+        fund, events = self.fund, self._events
         fund.marks = fund.marks.copy()
         if events.prices and events.prices[-1].day == events.day:
             self._mark(events.prices[-1], fund.halted)
-        for slot, price in self.exits.items():
-            if (
-                price == 0
-                and fund.status[slot] == DELISTED
-                and any(slot in each for each in fund.sold_at.values())
-            ):
-                fund.marks[slot] = 0.0  # to be bought back and written off, whatever a feed still quotes
         if rates := events.of(Rate):
-            fund.per_usd = fund.per_usd | {row.currency: row.per_usd for row in rates}
+            fund.per_usd = fund.per_usd | dict(cells(rates, "currency", "per_usd"))
+        reports: Sequence[Listing | ShareReport] = events.of(ShareReport)
+        if listed := [row for row in self._reporting if row.shares]:
+            reports = sorted([*listed, *reports], key=lambda row: row.date)
+        if reports:
+            fund.shares.report(self._slots_of(column(reports, "security")), column(reports, "shares"))
+        fund.shares.close(policy, self._in_dollars)
+
+    def _slots_of(self, securities: Iterable[str]) -> list[int]:
+        return [self._slots[security] for security in securities]
+
+    def _in_dollars(self, slots: Slots) -> Floats:
+        fund = self.fund
+        rates: Floats = np.array([exchange(1.0, each, "USD", fund.per_usd) for each in fund.currencies])
+        return fund.marks[slots] * rates[fund.currency[slots]]
 
     def _mark(self, block: "PriceBlock", unmarked: list[int]) -> None:
-        marks = self._fund.marks
+        marks = self.fund.marks
         carried = marks[unmarked] if unmarked else None
         marks[block.numbers] = block.closes
         if unmarked:
             marks[unmarked] = carried
+        if merged := self.fund.shares.merged:
+            self.fund.shares.merged = [
+                slot for slot in merged if slot in unmarked or slot not in block.numbers
+            ]
 
     def _money(self, amount: Decimal | float | None, source: str, target: str) -> float:
         return exchange(float(amount or 0), source, target, self.previous_rates)
 
 
 def _in_order(actions: list[Action]) -> list[Action]:
-    """By kind. A company that is handed out makes its own spin-off afterwards, to its new holders too."""
-    spin_offs = [row for row in actions if row.kind is ActionKind.SPIN_OFF]
-    generation: dict[str, int] = defaultdict(int)
-    for row in spin_offs * len(spin_offs):
-        generation[row.other] = max(generation[row.other], generation[row.security] + 1)
-    return sorted(actions, key=lambda row: (list(ActionKind).index(row.kind), generation[row.security]))
+    """By kind, and then along each chain.
+
+    A company that is handed out makes its own spin-off afterwards, to its new holders too. A buyer is
+    itself bought afterwards, with the shares that it has issued.
+    """
+    generation: dict[tuple[ActionKind, str], int] = defaultdict(int)
+    links = [row for row in actions if row.other]
+    for row in links * len(links):
+        later = generation[row.kind, row.security] + 1
+        generation[row.kind, row.other] = max(generation[row.kind, row.other], later)
+    return sorted(actions, key=lambda row: (_KINDS.index(row.kind), generation[row.kind, row.security]))
+
+
+def _terms(action: Action) -> Fraction:
+    return Fraction(action.new or 0) / Fraction(action.old or 1)
 
 
 def _per_share(action: Action) -> float:

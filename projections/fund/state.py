@@ -1,13 +1,53 @@
 """What the fund carries from one close to the next."""
 
+from datetime import date
 from math import nan
+from typing import NamedTuple
 
 from attrs import Factory, define
 
-from ledger.currencies import USD, major, per_major
-from projections.arrays import Days, Floats, per_security
+from projections.arrays import Days, Floats, fit, per_security
+from projections.fund.floats import FloatRecord
+from projections.fund.shares import ShareCounts
 
 TRADING, TAKEN_OVER, DELISTED = 0, 1, 2
+
+# Each minor unit's decimal places. The engine has its own table, so that a slip in either is caught.
+_MINOR_UNITS = {"GBX": ("GBP", 2), "ZAc": ("ZAR", 2), "ILA": ("ILS", 2), "KWF": ("KWD", 3)}
+
+
+@define
+class Sale:
+    """The sale of a suspended member, which the fund may have to reverse."""
+
+    price: float  # for each share, adjusted for actions since
+    shares: float = 0.0  # likewise
+    point_value: float = 0.0  # the value of the index's units for each point of its level, just afterwards
+    rescales: bool = False  # the index's units may be on another scale by the time it returns
+
+
+@define
+class Account:
+    """What the fund remembers of one index."""
+
+    level: float = 0.0
+    total_return: float = 0.0
+    net_return: float = 0.0  # the total return, while the index publishes no net return
+    capped: dict[int, float] = Factory(dict)  # the factors that hold until the next capping
+    ruled: dict[int, tuple[date, float]] = Factory(dict)  # those that a ruling gave, each with its last day
+    sales: dict[int, Sale] = Factory(dict)
+    has_returners: bool = False  # members that were taken back at the last open
+    doubted: list[int] = Factory(list)  # members whose units are still wrong, and have been reported
+
+
+class Marks(NamedTuple):
+    """The fund's prices and rates at one close. The fund replaces these arrays, and never changes them."""
+
+    prices: Floats
+    currency: Days
+    adjustment: Floats
+    per_usd: dict[str, float]
+    currencies: list[str]
 
 
 @define(eq=False)
@@ -16,11 +56,23 @@ class Fund:
     currency: Days = per_security("int32", 0)  # a place in `currencies`
     status: Days = per_security("int32", TRADING)
     followed: Days = per_security("int32", 0)  # 1 once a universe, a basket or an `add` ruling has named it
+    adjustment: Floats = per_security("float64", 1.0)  # the product of what all actions did to its mark
+    # For a company that was spun off or formed by a merger: the day, and its first mark as adjusted since.
+    start_day: Days = per_security("int32", 0)
+    start_mark: Floats = per_security("float64", nan)
     currencies: list[str] = Factory(lambda: [""])  # the first stands for a security not yet listed
-    per_usd: dict[str, float] = Factory(lambda: {USD: 1.0})
+    per_usd: dict[str, float] = Factory(lambda: {"USD": 1.0})
     halted: list[int] = Factory(list)
-    # By index: what it got for each suspended member that it may have to buy back at that price.
-    sold_at: dict[str, dict[int, float]] = Factory(dict)
+    shares: ShareCounts = Factory(ShareCounts)
+    floats: FloatRecord = Factory(FloatRecord)
+    accounts: dict[str, Account] = Factory(dict)  # by index
+
+    def fit(self, size: int) -> None:
+        for part in (self, self.shares, self.floats):
+            fit(part, size)
+
+    def at_close(self) -> Marks:
+        return Marks(self.marks, self.currency, self.adjustment, self.per_usd, self.currencies)
 
     def currency_of(self, slot: int) -> str:
         return self.currencies[self.currency.item(slot)]
@@ -31,11 +83,18 @@ class Fund:
         self.currency[slot] = self.currencies.index(currency)
 
 
+def major_unit(currency: str) -> tuple[str, int]:
+    """The currency that has an exchange rate, and how many of this unit make one of it."""
+    major, places = _MINOR_UNITS.get(currency) or (currency, 0)
+    return major, 10**places
+
+
 def exchange(amount: float, source: str, target: str, per_usd: dict[str, float]) -> float:
     """Sell one currency for dollars, and buy the other. NaN if a rate is missing."""
     if source == target:
         return amount
-    amount = amount / per_major(source) * per_major(target)
-    if not amount or major(source) == major(target):
+    (sold, per_sold), (bought, per_bought) = major_unit(source), major_unit(target)
+    amount = amount / per_sold * per_bought
+    if not amount or sold == bought:
         return amount
-    return amount / per_usd.get(major(source), nan) * per_usd.get(major(target), nan)
+    return amount / per_usd.get(sold, nan) * per_usd.get(bought, nan)

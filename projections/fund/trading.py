@@ -1,6 +1,7 @@
 """The fund's day: sell all at the open, buy the index's new units, and mark them at the close."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from datetime import date
 from math import fsum, nan
 from typing import NamedTuple
 
@@ -9,8 +10,10 @@ import numpy as np
 from ledger.decisions import Decision, SuspensionExpired
 from ledger.facts import Fact, Ruling
 from projections.arrays import Floats, Slots
-from projections.fund.overnight import Cash, Overnight
-from projections.fund.state import Fund, exchange
+from projections.fund.overnight import Income, Overnight
+from projections.fund.state import Account, Sale, exchange
+
+AfterTax = Callable[[int, date], float]  # the part of a payer's dividend of some day that withholding leaves
 
 
 class Units(NamedTuple):
@@ -19,29 +22,35 @@ class Units(NamedTuple):
     slots: Slots
     counts: Floats
 
+    def worth(self, prices: Floats) -> Floats:
+        return prices[self.slots] * self.counts
+
 
 class Trade(NamedTuple):
     """A member joins or leaves. The fund is told why, and works out the price for itself."""
 
     slot: int
     buys: bool
+    cause: str
     ground: Fact | Decision | None
     reversible: bool  # the sale of a suspended member, or the purchase that takes one back
 
 
 class StatedPrices(NamedTuple):
+    """The trades that are not at the fund's own mark."""
+
     sales: dict[int, float]
-    purchases: dict[int, float]
+    purchases: dict[int, Sale]  # each reverses this sale
 
 
-def stated_prices(fund: Fund, night: Overnight, code: str, trades: Iterable[Trade]) -> StatedPrices:
-    """The trades that are not at the fund's own mark. It remembers each sale that may be reversed."""
-    prices, traded, sold_at = StatedPrices({}, {}), set(), fund.sold_at.pop(code, {})
-    for slot, buys, ground, reversible in trades:
-        former = sold_at.pop(slot, nan)
+def stated_prices(account: Account, night: Overnight, trades: Iterable[Trade]) -> StatedPrices:
+    """It also notes in the account each sale that may be reversed."""
+    prices, traded = StatedPrices({}, {}), set()
+    for slot, buys, _, ground, reversible in trades:
+        former = account.sales.pop(slot, None)
         prices.purchases.pop(slot, None)
         if buys and reversible:
-            prices.purchases[slot] = former
+            prices.purchases[slot] = former or Sale(nan)
         elif not buys:
             price = night.exits.get(slot)
             if isinstance(ground, Ruling) and ground.price is not None:
@@ -51,11 +60,16 @@ def stated_prices(fund: Fund, night: Overnight, code: str, trades: Iterable[Trad
             if price is not None and slot not in traded:
                 prices.sales[slot] = price
             if reversible:
-                sold_at[slot] = night.opening_marks.item(slot) if price is None else price
+                account.sales[slot] = Sale(night.opening_marks.item(slot) if price is None else price)
         traded.add(slot)
-    if sold_at:
-        fund.sold_at[code] = sold_at
     return prices
+
+
+class Payouts(NamedTuple):
+    """Dividends for each share, or for each position. None where there are none."""
+
+    weekend: Floats | None  # on those held at the previous close
+    today: Floats | None  # on those held after the open
 
 
 class ShareValues:
@@ -70,16 +84,25 @@ class ShareValues:
             closing_rates = self._rates(night.closing_rates)[night.currency]
         self.opening: Floats = night.opening_marks * self.opening_rates  # before today's dividends
         self.closing: Floats = night.closing_marks * closing_rates
-        self.dividends = self._spread(night.dividends.items()) if night.dividends else None
-        self.previous = self.proceeds = self.opening
-        self.weekend_dividends = None
+        self.previous = self.proceeds = self.opening  # the proceeds leave out a weekend's dividends
         if night.opening_marks is not night.previous_marks:
             self.previous = night.previous_marks * before[night.previous_currency]
-            self.proceeds, parcels = self.opening.copy(), night.parcels.items()
-            for slot, parcel in parcels:
-                shares = fsum(count * self.opening.item(held) for held, count in parcel.shares.items())
-                self.proceeds[slot] = shares + self._worth([*parcel.cash, *parcel.weekend_dividends])
-            self.weekend_dividends = self._spread((slot, each.weekend_dividends) for slot, each in parcels)
+            self.proceeds = self.opening.copy()
+            for slot, parcel in night.parcels.items():
+                shares = (count * self.opening.item(held) for held, count in parcel.shares.items())
+                self.proceeds[slot] = fsum([*shares, *(self._worth(*cash) for cash in parcel.cash)])
+        self.dividends = self._payouts(None)
+        self._net_dividends: Payouts | None = None
+
+    def net_dividends(self, after_tax: AfterTax) -> Payouts:
+        self._net_dividends = self._net_dividends or self._payouts(after_tax)
+        return self._net_dividends
+
+    def _payouts(self, after_tax: AfterTax | None) -> Payouts:
+        weekend = ((slot, parcel.weekend_dividends) for slot, parcel in self._night.parcels.items())
+        return Payouts(
+            self._spread(weekend, after_tax), self._spread(self._night.dividends.items(), after_tax)
+        )
 
     def _rates(self, per_usd: dict[str, float]) -> Floats:
         return np.array([exchange(1.0, each, self._currency, per_usd) for each in self._night.currencies])
@@ -89,17 +112,31 @@ class ShareValues:
         parcel = self._night.parcels.get(slot)
         return parcel.shares[slot] if parcel else 1.0
 
-    def _worth(self, cash: Cash) -> float:
-        rates = self._night.previous_rates
-        return fsum(exchange(amount, paid_in, self._currency, rates) for amount, paid_in in cash)
+    def _worth(self, amount: float, paid_in: str) -> float:
+        return exchange(amount, paid_in, self._currency, self._night.previous_rates)
 
-    def _spread(self, payments: Iterable[tuple[int, Cash]]) -> Floats | None:
-        paid = {slot: self._worth(cash) for slot, cash in payments if cash}
+    def _spread(self, payments: Iterable[tuple[int, Income]], after_tax: AfterTax | None) -> Floats | None:
+        paid = {
+            slot: fsum(
+                self._worth(amount, paid_in) * (after_tax(payer, day) if after_tax else 1)
+                for amount, paid_in, payer, day in income
+            )
+            for slot, income in payments
+            if income
+        }
         if not paid:
             return None
         values = np.zeros(len(self.opening))
         values[list(paid)] = list(paid.values())
         return values
+
+
+class Growth(NamedTuple):
+    """Values at the close, over those at the close before."""
+
+    fund: float  # with its dividends reinvested at the open
+    level: float  # with no dividends
+    total_return: float  # what an index should show, given what the fund earned
 
 
 class FundDay(NamedTuple):
@@ -108,80 +145,93 @@ class FundDay(NamedTuple):
     held: Units
     bought: Units
     previous: Floats  # of those held
-    proceeds: Floats  # from selling them and all that they brought overnight
-    weekend_dividends: Floats | None  # the part of that paid over a weekend
+    proceeds: Floats  # from selling them and all that they brought overnight, but dividends
     cost: Floats  # of those bought, before today's dividends
-    dividends: Floats | None  # the part of that cost which goes ex today
     closing: Floats
 
     @classmethod
     def of(cls, values: ShareValues, held: Units, bought: Units, stated: StatedPrices) -> "FundDay":
-        def each(units: Units, prices: Floats) -> Floats:
-            return prices[units.slots] * units.counts
-
-        previous = each(held, values.previous)
+        previous = held.worth(values.previous)
         unchanged = values.proceeds is values.previous and not stated.sales
-        proceeds = previous if unchanged else each(held, values.proceeds)
+        proceeds = previous if unchanged else held.worth(values.proceeds)
         cost = (
             previous
             if unchanged and bought is held and not stated.purchases
-            else each(bought, values.opening)
+            else bought.worth(values.opening)
         )
         for slot, price in stated.sales.items():
             above = (price * values.opening_rates[slot] - values.opening[slot]) * values.own_shares(slot)
             proceeds[held.slots == slot] += above * held.counts[held.slots == slot]
-        for slot, price in stated.purchases.items():
-            cost[bought.slots == slot] = (
-                price * values.opening_rates[slot] * bought.counts[bought.slots == slot]
-            )
-        return cls(
-            held,
-            bought,
-            previous,
-            proceeds,
-            None if values.weekend_dividends is None else each(held, values.weekend_dividends),
-            cost,
-            None if values.dividends is None else each(bought, values.dividends),
-            each(bought, values.closing),
-        )
+        for slot, sale in stated.purchases.items():
+            place = bought.slots == slot
+            cost[place] = sale.price * values.opening_rates[slot] * bought.counts[place]
+        return cls(held, bought, previous, proceeds, cost, bought.worth(values.closing))
 
-    def growth(self) -> tuple[float, float]:
-        """The fund's value over its value at the previous close, and what an index should show for that.
+    def growth(self, dividends: Payouts) -> Growth:
+        """The fund and the total return differ only on a day with both dividends and a gain before the open.
 
-        The two differ only on a day with both dividends and a gain before the open. The index's formula
-        reinvests dividends at the previous level, where a fund reinvests them at the level of the open.
+        The index's formula reinvests dividends at the previous level, and a fund at the level of the open.
         """
-        previous, paid = _sum(self.previous), _sum(self.dividends)
-        proceeds = previous if self.proceeds is self.previous else _sum(self.proceeds)
-        cost = previous if self.cost is self.previous else _sum(self.cost)
+        previous, (early, paid) = total(self.previous), map(total, self._received(dividends))
+        proceeds = previous if self.proceeds is self.previous else total(self.proceeds)
+        cost = previous if self.cost is self.previous else total(self.cost)
         # With nothing to hold, the fund is in cash.
-        overnight, early = (
-            (proceeds / previous, _sum(self.weekend_dividends) / previous) if previous else (1, 0)
-        )
-        daytime, paid = (_sum(self.closing) / cost, paid / cost) if cost else (1, 0)
-        overnight = max(
-            overnight, 0
-        )  # it can lose no more than all, even if it paid in for a worthless share
-        at_open = overnight - early
-        return overnight * daytime / (1 - paid), at_open * daytime / (1 - early - at_open * paid)
+        at_open, early = (proceeds / previous, early / previous) if previous else (1, 0)
+        daytime, paid = (total(self.closing) / cost, paid / cost) if cost else (1, 0)
+        at_open = max(at_open, 0)  # it can lose no more than all, even if it paid in for a worthless share
+        level = at_open * daytime
+        return Growth((at_open + early) * daytime / (1 - paid), level, level / (1 - early - at_open * paid))
 
-    def profits(self) -> dict[int, float]:
+    def profits(self, dividends: Payouts) -> dict[int, float]:
         """What each security added to the fund's value."""
-        daytime = self.closing - self.cost + (0 if self.dividends is None else self.dividends)
-        profits = dict(zip(self.bought.slots.tolist(), daytime.tolist(), strict=True))
-        for slot, gain in zip(
-            self.held.slots.tolist(), (self.proceeds - self.previous).tolist(), strict=True
-        ):
+        early, paid = (0 if each is None else each for each in self._received(dividends))
+        profits = dict(
+            zip(self.bought.slots.tolist(), (self.closing - self.cost + paid).tolist(), strict=True)
+        )
+        overnight = self.proceeds - self.previous + early
+        for slot, gain in zip(self.held.slots.tolist(), overnight.tolist(), strict=True):
             profits[slot] = profits.get(slot, 0.0) + gain
         return profits
+
+    def _received(self, dividends: Payouts) -> Payouts:
+        return Payouts(
+            None if dividends.weekend is None else self.held.worth(dividends.weekend),
+            None if dividends.today is None else self.bought.worth(dividends.today),
+        )
+
+
+def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Iterable[int]) -> None:
+    """Remember how much of each suspended member was sold, beside what the fund had left."""
+    for slot in slots:
+        sale = account.sales[slot]
+        sale.shares = total(day.held.counts[day.held.slots == slot]) * values.own_shares(slot)
+        rest = total(day.proceeds) - sale.price * values.opening_rates.item(slot) * sale.shares
+        sale.point_value = _point_value(account, day, rest) or _point_value(account, day, total(day.proceeds))
+
+
+def returning_units(account: Account, day: FundDay, stated: StatedPrices) -> dict[int, float]:
+    """A member comes back with the shares that were sold, on the scale that the index's units now have."""
+    now = _point_value(account, day, total(day.cost[~np.isin(day.bought.slots, list(stated.purchases))]))
+    return {
+        slot: sale.shares * (now / sale.point_value if sale.rescales and now and sale.point_value else 1)
+        for slot, sale in stated.purchases.items()
+    }
+
+
+def _point_value(account: Account, day: FundDay, worth: float) -> float:
+    """What holdings that are `worth` this much come to for each point of the level at the open."""
+    previous, proceeds = total(day.previous), total(day.proceeds)
+    if not (account.level and previous and min(worth, proceeds) > previous * 1e-12):
+        return 0.0
+    return worth / (account.level * proceeds / previous)
 
 
 def turnover(day: FundDay, night: Overnight, values: ShareValues) -> float:
     """One way: half of all that is bought and sold at the open, counting cash as a position."""
-    paid = np.zeros(len(values.opening)) if values.dividends is None else values.dividends
-    wealth, cost = _sum(day.proceeds), day.cost - paid[day.bought.slots] * day.bought.counts
-    if wealth <= 0 or _sum(cost) <= 0:
-        return float((wealth > 0) != (_sum(cost) > 0))
+    early, paid = (np.zeros(len(values.opening)) if each is None else each for each in values.dividends)
+    wealth, cost = total(day.proceeds + day.held.worth(early)), day.cost - day.bought.worth(paid)
+    if wealth <= 0 or total(cost) <= 0:
+        return float((wealth > 0) != (total(cost) > 0))
     # The weights of the shares held before trading. The rest, a leaver's proceeds included, is cash.
     weights = np.zeros(len(values.opening))
     changed = np.isin(day.held.slots, list(night.parcels))  # the few that an action touched
@@ -191,10 +241,10 @@ def turnover(day: FundDay, night: Overnight, values: ShareValues) -> float:
         for held, each in night.parcels[slot].shares.items():
             weights[held] += count * each * (values.opening[held] - paid[held]) / wealth
     kept = weights[day.bought.slots]
-    traded = _sum(np.abs(cost / _sum(cost) - kept)) + abs(1 - _sum(kept))
+    traded = total(np.abs(cost / total(cost) - kept)) + abs(1 - total(kept))
     return round(traded / 2, 12)  # or a day with no trade would show its rounding
 
 
-def _sum(values: Floats | None) -> float:
+def total(values: Floats | None) -> float:
     """One after another, which every numpy does alike."""
     return 0.0 if values is None or not len(values) else np.add.accumulate(values).item(-1)

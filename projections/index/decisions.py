@@ -22,7 +22,7 @@ from ledger.decisions import (
 from projections.arrays import Mask
 from projections.index.day import IndexDay
 from projections.index.gate import can_hold
-from projections.index.rulings import protection
+from projections.index.rulings import protection, recap_ruling
 from projections.index.state import Cause, PendingReview
 
 _LONGEST_MEMORY = timedelta(days=400)  # a series looks back to its last review, at most a year ago
@@ -170,12 +170,18 @@ def _capped(index_day: IndexDay, decision: CappingDecided) -> None:
         if index_day.index.holds(slot) and not market.listings.ended[slot]:
             index_day.reweigh(slot, decided.get(slot, 1.0), decision.note, decision)
     index_day.end_leavers_factors()
-    index_day.index.weighted_on = index_day.day
+    _note_weights(index_day)
 
 
 def _rebalanced(index_day: IndexDay, decision: RebalanceDecided) -> None:
     index_day.weighting.rebalance(index_day, decision)
+    _note_weights(index_day)
+
+
+def _note_weights(index_day: IndexDay) -> None:
     index_day.index.weighted_on = index_day.day
+    if not recap_ruling(index_day):
+        index_day.index.scheduled_on = index_day.day
 
 
 _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {

@@ -52,6 +52,13 @@ def relisting_ruling(index_day: IndexDay, slot: int) -> Ruling | None:
     return ruling if ruling and ruling.date >= suspensions.last(slot).since else None
 
 
+def recap_ruling(index_day: IndexDay) -> Ruling | None:
+    """The ruling that sets the weights afresh at this open. One for all indices means the capped ones."""
+    rulings = reversed(index_day.today.rulings.starting(index_day.index.code, index_day.day))
+    recaps = (each for each in rulings if each.ruling == "recap")
+    return next((each for each in recaps if each.index or index_day.rules.capping), None)
+
+
 def apply_membership_rulings(index_day: IndexDay, rulings: list[Ruling]) -> None:
     index = index_day.index
     for ruling in rulings:

@@ -114,6 +114,7 @@ class Index:
     written_off: dict[int, float] = Factory(dict)
     own_factors: dict[int, float] = Factory(dict)  # which today's reinstated members take at the next open
     weighted_on: date = date.min  # the last open at which a capping, rebalance or basket set the weights
+    scheduled_on: date = date.min  # the last such open that the timetable named, and not a ruling or a basket
     divisor: float = 0.0  # zero while it has no members
     market_value: float = 0.0
     level: float = 0.0

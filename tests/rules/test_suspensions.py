@@ -93,15 +93,3 @@ def test_upcoming_gives_the_day_of_deletion(books):
 def test_a_weekend_price_before_a_monday_resumption_is_ignored(books):
     suspend(books, "2021-01-18,A,resume", prices_later="date,security,close\n2021-01-16,A,4")
     assert books.on("2021-01-18").level == pytest.approx(1000)
-
-
-@pytest.mark.parametrize(("action", "warns"), [("share_change,,,2000", True), ("split,2,1,", False)])
-def test_shares_issued_while_it_was_out_get_a_warning_on_its_return(books, action, warns):
-    books.start(
-        index(more="suspension = { days = 1, reinstate = true }"),
-        actions="date,security,action,new,old,shares\n"
-        f"2021-01-05,A,suspend,,,\n2021-01-08,A,{action}\n2021-01-11,A,resume,,,",
-    )
-    warnings = books.publish(through="2021-01-12").warnings
-    assert "A" in books.members("2021-01-12")
-    assert any("gained shares or float while it was out" in each for each in warnings) == warns

@@ -1,0 +1,101 @@
+"""The fund's own count of shares in issue, from the reports, the actions and the share policy (EO 6.6)."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from fractions import Fraction
+from functools import lru_cache
+from math import floor
+
+import numpy as np
+from attrs import Factory, define
+
+from ledger.reference import Calendars
+from ledger.rulebook import SharePolicy
+from projections.arrays import Counts, Floats, Slots, per_security
+
+_SLACK = 1e-13  # so that a gap worth exactly the threshold reaches it, however floats round
+
+
+@define
+class Notice:
+    total: int
+    days_left: int  # business days of the security
+
+
+@define(eq=False)
+class ShareCounts:
+    counted: Counts = per_security("int64", 0)  # what an index should use; 0 if not known
+    reported: Counts = per_security("int64", 0)
+    notices: dict[int, Notice] = Factory(dict)
+    merged: list[int] = Factory(list)  # new companies whose listed shares already count those of the merger
+
+    def set(self, slot: int, total: int) -> None:
+        self.counted[slot] = self.reported[slot] = total
+        self.notices.pop(slot, None)
+
+    def change(self, slot: int, ratio: Fraction = Fraction(1), issued: Fraction = Fraction(0)) -> None:
+        """An action multiplies the shares by `ratio`, and a takeover issues more."""
+        if self.counted[slot]:
+            for figures in (self.counted, self.reported):
+                figures[slot] = rounded(figures.item(slot) * ratio + issued)
+            if notice := self.notices.get(slot):
+                notice.total = rounded(notice.total * ratio + issued)
+
+    def report(self, slots: Sequence[int], totals: Sequence[int]) -> None:
+        for slot, total in zip(slots, totals, strict=True):
+            self.reported[slot] = total
+            if not self.counted.item(slot):
+                self.counted[slot] = total
+
+    def open(self, day: date, policy: SharePolicy, calendars: Calendars, exchanges: Sequence[str]) -> bool:
+        """Apply the notices that have run, and then the quarterly test. Says whether a count changed."""
+        changed = False
+        for slot, notice in list(self.notices.items()):
+            notice.days_left -= calendars[exchanges[slot]].is_open(day)
+            if not notice.days_left:
+                self.counted[slot], changed = self.notices.pop(slot).total, True
+        test_days = _test_days(calendars, _last_third_friday(day))
+        if day in test_days.values():
+            percent = Fraction(policy.quarterly_percent)
+            for slot in self._gaps().tolist():
+                if test_days.get(exchanges[slot], test_days[""]) == day and self._percent(slot) > percent:
+                    self.set(slot, self.reported.item(slot))
+                    changed = True
+        return changed
+
+    def close(self, policy: SharePolicy, in_dollars: Callable[[Slots], Floats]) -> None:
+        """Give notice of the gaps that are large, or valuable. `in_dollars` prices one share of each."""
+        if not len(slots := self._gaps()):
+            return
+        gaps = np.abs(self.reported[slots] - self.counted[slots]) * (1 + _SLACK)
+        valuable = gaps * in_dollars(slots) >= float(policy.interim_usd)
+        large = gaps * 100 >= self.counted[slots] * float(policy.interim_percent)
+        for place in np.flatnonzero(valuable | large).tolist():
+            slot = slots.item(place)
+            if slot not in self.notices and (
+                valuable[place] or self._percent(slot) >= policy.interim_percent
+            ):
+                self.notices[slot] = Notice(self.reported.item(slot), policy.notice_days + 1)
+
+    def _gaps(self) -> Slots:
+        return np.flatnonzero(self.reported != self.counted)
+
+    def _percent(self, slot: int) -> Fraction:
+        return abs(Fraction(self.reported.item(slot), self.counted.item(slot)) - 1) * 100
+
+
+def rounded(shares: Fraction) -> int:
+    return floor(shares + Fraction(1, 2))
+
+
+def _last_third_friday(day: date) -> date:
+    """Of March, June, September or December, and before `day`."""
+    year, quarter = divmod(day.year * 4 + day.month // 3 - 1, 4)
+    fifteenth = date(year, quarter * 3 + 3, 15)
+    third = fifteenth + timedelta((4 - fifteenth.weekday()) % 7)
+    return third if third < day else _last_third_friday(fifteenth - timedelta(15))
+
+
+@lru_cache(maxsize=4)
+def _test_days(calendars: Calendars, third_friday: date) -> dict[str, date]:
+    return {name: calendars[name].after(third_friday) for name in ("", *calendars.names)}

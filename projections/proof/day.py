@@ -1,0 +1,256 @@
+"""One day's proof. The fund follows every index, and says where it disagrees with what is to be published."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import cache
+from math import isclose, isnan, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from ledger.decisions import CappingDecided, Decision, Official, RebalanceDecided
+from projections.conversion import conversion
+from projections.fund.overnight import Overnight, Reference
+from projections.fund.state import Account, Fund, exchange
+from projections.fund.trading import (
+    FundDay,
+    ShareValues,
+    StatedPrices,
+    Units,
+    note_sales,
+    returning_units,
+    stated_prices,
+    total,
+    turnover,
+)
+from projections.fund.units import IndexOpen, expected_units, keeps_units, unexplained_members
+from projections.index.day import IndexDay, ReplayDay
+from projections.proof import briefing
+from projections.proof.culprit import culprit
+from projections.proof.weights import History, weight_faults
+
+TOLERANCE = 1e-9
+
+_NOTHING = Units(np.empty(0, np.intp), np.empty(0))
+_AT_THE_MARKS = StatedPrices({}, {})
+
+
+class Comparison(NamedTuple):
+    """One index's day. Each figure is a value at the close, over the value at the close before."""
+
+    total_return: float
+    fund: float
+    expected: float  # the total return that the fund's figures imply
+
+
+class Disagreement(NamedTuple):
+    code: str  # of the index
+    subject: str | None  # the security or currency at fault, if there is one
+    words: str
+
+
+class Proof:
+    """Made at the open, which takes the fund through the day. Call `close` once the indices have closed."""
+
+    def __init__(self, fund: Fund, today: ReplayDay) -> None:
+        self._fund, self._today, market = fund, today, today.market
+        policy = today.rulebooks.share_policy(today.date)
+        reference = Reference(
+            market.register.slots, market.listings.exchange, market.calendars, policy, market.floats.band
+        )
+        self._night = Overnight(fund, today.events, reference)
+        self._opening_rates = market.rates.copy()  # the engine's. The fund never sees them.
+        self._values: dict[str, ShareValues] = {}
+        self._after_tax = cache(self._part_after_tax)
+        self._previous: dict[str, tuple[float, float, float]] = {}  # the figures of the close before
+        self._stated: dict[str, StatedPrices] = {}
+        self._changes: dict[str, IndexOpen] = {}
+        self._wrong_units: list[Disagreement] = []
+
+    def close(self) -> None:
+        today, accounts, decided = self._today, self._fund.accounts, dict[str, list[briefing.Weights]]()
+        for each in today.decisions:
+            if isinstance(each, CappingDecided | RebalanceDecided):
+                decided.setdefault(each.index, []).append(each)
+        for figures in today.figures:
+            code = figures.code
+            if account := accounts.get(code):
+                self._previous[code] = account.level, account.total_return, account.net_return
+            else:
+                account = accounts[code] = Account()
+            self._follow(today.index_days[code], account, decided.get(code, []))
+            account.level, account.total_return = figures.level, figures.total_return
+            account.net_return = figures.total_return if figures.net_return is None else figures.net_return
+
+    def disagreements(
+        self, published: Iterable[Official], decided: Iterable[Decision], history: History
+    ) -> Iterator[Disagreement]:
+        """`published` are figures as they are to be recorded, and `decided` what the rules now decide."""
+        official = {each.code: each for each in published}
+        for figures in self._today.figures:
+            yield from self._wrong_figure(official.get(figures.code, figures))
+        yield from self._wrong_units
+        for each in decided:
+            if isinstance(each, CappingDecided | RebalanceDecided) and each.index in self._changes:
+                yield from self._wrong_weight(each, history)
+        if self._night.closing_rates is not self._night.previous_rates:
+            yield from self._wrong_conversions()
+
+    def comparison(self, code: str) -> Comparison | None:
+        """None on an index's base date, and once it has lost all its value."""
+        if code not in self._previous or not self._previous[code][1]:
+            return None
+        index_day = self._today.index_days[code]
+        growth = self._fund_day(index_day).growth(self._share_values(index_day).dividends)
+        return Comparison(
+            index_day.index.total_return / self._previous[code][1], growth.fund, growth.total_return
+        )
+
+    def turnover(self, code: str) -> float:
+        index_day = self._today.index_days[code]
+        return turnover(self._fund_day(index_day), self._night, self._share_values(index_day))
+
+    # The units.
+
+    def _follow(self, index_day: IndexDay, account: Account, decisions: list[briefing.Weights]) -> None:
+        code, today = index_day.index.code, self._today
+        is_launch = code not in self._previous
+        is_quiet = index_day.index.portfolio is index_day.previous.portfolio and not (
+            self._night.may_change_units
+            or decisions
+            or index_day.is_amended
+            or account.ruled
+            or account.has_returners
+            or today.rulings.starting(code, today.date)
+            or code in today.opening.baskets
+        )
+        if is_quiet:
+            return
+        change = self._changes[code] = briefing.index_open(index_day, decisions, is_launch=is_launch)
+        values = self._share_values(index_day)
+        expected = expected_units(
+            account, change, self._night, values.closing if is_launch else values.opening
+        )
+        returning = self._trade(index_day, account, change) if change.trades else {}
+        expected[list(returning)], account.has_returners = list(returning.values()), bool(returning)
+        for sale in account.sales.values() if change.has_new_weighting else ():
+            sale.rescales = True
+
+        slots, units = change.bought
+        wrong = slots[~(np.abs(units - expected[slots]) <= units * TOLERANCE)].tolist()
+        # A fault in a count of shares lasts, so it is reported on its first day only.
+        if news := [slot for slot in wrong if slot not in account.doubted]:
+            held, due = units[slots == news[0]].item(), expected.item(news[0])
+            words = (
+                f"{held:,.10g} units of {today.market.id(news[0])}, where its causes account for {due:,.10g}"
+            )
+            self._wrong_units.append(Disagreement(code, today.market.id(news[0]), f"{code} holds {words}"))
+        account.doubted = [] if keeps_units(index_day.rules) else wrong
+        for security in sorted(map(today.market.id, unexplained_members(change))):
+            self._wrong_units.append(
+                Disagreement(code, security, f"{security} joins or leaves {code} with no cause")
+            )
+
+    def _trade(self, index_day: IndexDay, account: Account, change: IndexOpen) -> dict[int, float]:
+        """Gives the units with which any suspended members return."""
+        stated = self._stated[index_day.index.code] = stated_prices(account, self._night, change.trades)
+        sold = [each.slot for each in change.trades if not each.buys and each.slot in account.sales]
+        if not (sold or stated.purchases):
+            return {}
+        day = self._fund_day(index_day)
+        note_sales(account, day, self._share_values(index_day), sold)
+        for slot in sold:
+            account.sales[slot].rescales = keeps_units(index_day.previous.rules)
+        for sale in stated.purchases.values():
+            sale.rescales |= change.has_new_weighting
+        return returning_units(account, day, stated)
+
+    # The figures.
+
+    def _wrong_figure(self, published: Official) -> Iterator[Disagreement]:
+        """Only the first, since a wrong level makes the returns wrong too."""
+        code = published.code
+        index_day = self._today.index_days[code]
+        day, values = self._fund_day(index_day), self._share_values(index_day)
+        for name, figure, expected, previous in self._figures(index_day, published, day, values):
+            if isclose(figure, expected, rel_tol=TOLERANCE, abs_tol=previous * TOLERANCE / 1000):
+                continue
+            words = f"the {name} of {code} is {figure:,.10g}"
+            if isnan(expected):
+                words += ", and a fund that tracks it has a holding that it cannot value"
+            else:
+                gap = f", {abs(figure / expected - 1) * 10_000:.4g} bp apart" if expected else ""
+                words += f", but a fund that holds its shares makes it {expected:,.10g}{gap}"
+            blamed = code in self._previous and culprit(
+                index_day, self._opening_rates, day.profits(values.dividends)
+            )
+            yield Disagreement(code, blamed or None, words)
+            return
+
+    def _figures(
+        self, index_day: IndexDay, published: Official, day: FundDay, values: ShareValues
+    ) -> Iterator[tuple[str, float, float, float]]:
+        """Each one's name, its value, what the fund makes it, and its value at the close before."""
+        rules, worth = index_day.rules, total(day.closing)
+        if published.code in self._previous:
+            level, total_return, net_return = self._previous[published.code]
+            growth = day.growth(values.dividends)
+            price, gross = growth.level, growth.total_return
+            net = day.growth(values.net_dividends(self._after_tax)).total_return if rules.net_return else 1
+        else:
+            level = total_return = net_return = float(
+                rules.base_value or worth / float(rules.base_divisor or 1)
+            )
+            price = gross = net = 1
+        yield "total return", published.total_return, total_return * gross, total_return
+        yield "level", published.level, level * price, level
+        if rules.net_return or published.net_return is not None:
+            figure = nan if published.net_return is None else published.net_return
+            yield "net return", figure, net_return * net if rules.net_return else 0, net_return
+        if published.level:
+            yield "divisor", published.divisor, worth / published.level, 0
+
+    def _part_after_tax(self, payer: int, day: date) -> float:
+        country = self._today.market.listings.country[payer]
+        percent = self._today.withholding.percent(country, day) if country else None
+        return nan if percent is None else (100 - float(percent)) / 100
+
+    def _wrong_conversions(self) -> Iterator[Disagreement]:
+        """`level --currency` takes any currency that has a rate."""
+        before, now = self._night.previous_rates, self._night.closing_rates
+        engine = self._opening_rates.per_usd.__getitem__, self._today.market.rates.per_usd.__getitem__
+        codes = {each.rules.currency: code for code, each in self._today.index_days.items()}
+        for own, code in codes.items():
+            for other in before:
+                expected = exchange(1.0, own, other, now) / exchange(1.0, own, other, before)
+                if not (
+                    isnan(expected)
+                    or isclose(ratio := conversion(own, other, *engine), expected, rel_tol=TOLERANCE)
+                ):
+                    moves = f"moves {code} by {ratio - 1:+.4%}, and the fund by {expected - 1:+.4%}"
+                    yield Disagreement(code, other, f"conversion into {other} {moves}")
+                    break
+
+    def _wrong_weight(self, decision: briefing.Weights, history: History) -> Iterator[Disagreement]:
+        code, kind = decision.index, "capping" if isinstance(decision, CappingDecided) else "rebalance"
+        faults = weight_faults(
+            self._today.index_days[code], self._changes[code], decision, self._night, history
+        )
+        if fault := next(faults, None):
+            security = self._today.market.id(fault[0])
+            words = f"at the fund's prices of {decision.priced_on}, the {kind} of {code} gives {security} "
+            yield Disagreement(code, security, words + fault[1])
+
+    def _share_values(self, index_day: IndexDay) -> ShareValues:
+        currency = index_day.rules.currency
+        if currency not in self._values:
+            self._values[currency] = ShareValues(self._night, currency)
+        return self._values[currency]
+
+    def _fund_day(self, index_day: IndexDay) -> FundDay:
+        held, bought = briefing.holdings(index_day)
+        stated = self._stated.get(index_day.index.code, _AT_THE_MARKS)
+        # An index with no divisor is out of the market, whatever its members.
+        return FundDay.of(
+            self._share_values(index_day), held if index_day.previous.divisor else _NOTHING, bought, stated
+        )

@@ -1,0 +1,57 @@
+"""Values a capping or a rebalance at the fund's own prices of its price date."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Protocol
+
+from ledger.countries import country_key
+from ledger.decisions import CappingDecided
+from projections.fund.overnight import Overnight
+from projections.fund.state import TRADING, Marks
+from projections.fund.units import IndexOpen
+from projections.fund.weights import Fault, capping_faults, carried_prices, rebalance_faults
+from projections.index.day import IndexDay
+from projections.index.rulings import recap_ruling
+from projections.proof.briefing import Weights
+
+
+class History(Protocol):
+    """What the proof of a decision needs from before today."""
+
+    def marks(self, day: date) -> Marks:
+        """The fund's own, at an earlier close."""
+
+    def region(self, country: str, day: date) -> str: ...
+
+
+def weight_faults(
+    index_day: IndexDay, change: IndexOpen, decision: Weights, night: Overnight, history: History
+) -> Iterator[Fault]:
+    market, rules, fund, day = index_day.market, index_day.rules, night.fund, index_day.day
+
+    def first_close(slot: int) -> Marks | None:
+        first = market.first_price_day(slot)
+        return history.marks(first) if first < day and not isinstance(decision, CappingDecided) else None
+
+    def group_of(slot: int) -> str:
+        kind = rules.capping.group if rules.capping else None
+        if kind == "region":
+            return history.region(market.listings.country[slot], day)
+        name: str = getattr(market.listings, kind or "")[slot]
+        return country_key(name) if kind == "country" else name.casefold()
+
+    if decision.priced_on == day:  # the launch
+        then = fund.at_close()
+    elif recap_ruling(index_day):
+        then = fund.at_close()._replace(prices=night.opening_marks, per_usd=night.previous_rates)
+    else:
+        then = history.marks(decision.priced_on)
+    price = carried_prices(night, then, decision.priced_on, rules.currency, first_close)
+    if not isinstance(decision, CappingDecided):
+        yield from rebalance_faults(change, price)
+    elif rules.capping:
+        counts, members = night.counts(rules), change.bought.slots.tolist()
+        values = {slot: counts.item(slot) * price(slot) for slot in members if fund.status[slot] == TRADING}
+        yield from (
+            capping_faults(change, rules.capping, decision.fallback, values, group_of) if values else ()
+        )
