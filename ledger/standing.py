@@ -79,9 +79,10 @@ class StandingFacts:
 
     def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
         """The fact that a key names on its own date. More than one means that it does not say which."""
-        facts = {each.row: each for each in self.at(key)}
-        if not self._identity.has_reference:
-            return list(facts.values())
+        found = self.at(key)
+        if not (found and self._identity.has_reference) or (len(found) == 1 and key in found[0].stored):
+            return list(found)
+        facts = {each.row: each for each in found}
         return [facts[row] for row in meant_by(self._identity.reference(key), terms, list(facts))]
 
     def _stated_again(self, row: Fact, batch: int) -> StandingFact | None:

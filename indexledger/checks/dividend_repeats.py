@@ -33,8 +33,8 @@ def find(evidence: Evidence) -> Iterator[Finding]:
                 break
             if is_updated_copy(row, other):
                 detail = (
-                    f"The {_name(row)} follows the {_name(other)} on {other.date}, and only one of them "
-                    "has a reference. If they are one payout, retract the row that has none."
+                    f"The {_name(row)} follows the {_name(other)} on {other.date}, and no reference tells "
+                    "them apart. If they are one payout, withdraw the row that is out of date."
                 )
                 yield Finding(row.date, row.security, "dividend_twice", detail)
                 break

@@ -172,8 +172,9 @@ class Evidence:
 
 
 def is_updated_copy(row: Action | Dividend, other: Action | Dividend) -> bool:
-    """Whether two nearby rows may be one event as entered by hand and as a vendor has since amended it."""
-    return row.occasion[1:] == other.occasion[1:] and bool(row.reference) != bool(other.reference)
+    """Whether two nearby rows may be one event, before and after its vendor amended it."""
+    references = {row.reference, other.reference}
+    return row.occasion[1:] == other.occasion[1:] and len(references - {""}) == 1
 
 
 def _adjusts(row: Action) -> bool:

@@ -38,7 +38,11 @@ class KnownFacts:
 
     def __init__(self, view: LedgerView, record: type[Fact], keys: Sequence[Key]) -> None:
         self._view, self._record, self._identity = view, record, record.IDENTITY
-        wanted = set(map(self._identity.reference, keys)) - {""}
+        wanted = set(map(self._identity.reference, keys))
+        if self._identity.has_reference and "" in wanted:  # an event may have moved away from such a key
+            unnamed = (key for key in keys if not self._identity.reference(key))
+            wanted.update(reference_of(row) for key in unnamed for row in self.was_withdrawn(key))
+        wanted.discard("")
         searches = sorted(wanted) if len(wanted) <= _LOOKED_UP_SINGLY else [None]
         days = {cast(date, key[0]) for key in keys}
         for rows in (rows for text in searches for rows in view.by_date(record, date.min, date.max, text)):
@@ -47,29 +51,32 @@ class KnownFacts:
         self.standing = StandingFacts(
             record, (each for each in entries if cast(FactsRecorded, each.event).day in days)
         )
-        self.by_reference = {name: each for each in self.standing if (name := reference_of(each.row))}
+        # Release 0.2.0 could leave one reference standing on two dates.
+        self.by_reference: dict[str, list[StandingFact]] = {}
+        for fact in self.standing:
+            if name := reference_of(fact.row):
+                self.by_reference.setdefault(name, []).append(fact)
 
     def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
         """A key with a reference can name two: its event on another date, and an unnamed one on its own."""
-        found, named = (
-            self.standing.meant_by(key, terms),
-            self.by_reference.get(self._identity.reference(key)),
-        )
-        return [*found, named] if named and named not in found else found
+        named = self.by_reference.get(self._identity.reference(key), [])
+        return list(dict.fromkeys([*self.standing.meant_by(key, terms), *named]))
 
-    def was_withdrawn(self, key: Key) -> list[Key]:
-        """The retracted keys that may have been this one."""
+    def was_withdrawn(self, key: Key) -> list[Fact]:
+        """The retracted rows that may have been this key's."""
         names = self._identity.occasion(key), self._identity.reference(key)
         retracted = (each for name in names for each in self._retracted.get(name, ()))
-        return [each for each in retracted if self._identity.may_be_one(key, each)]
+        return [each for each in retracted if self._identity.may_be_one(key, each.key)]
 
     @cached_property
-    def _retracted(self) -> dict[Key | str, list[Key]]:
-        found: dict[Key | str, list[Key]] = {}
+    def _retracted(self) -> dict[Key | str, list[Fact]]:
+        """By occasion, and by reference."""
+        found: dict[Key | str, list[Fact]] = {}
         for entry in self._view.entries(fact_topics(self._record.KIND, changes=(RETRACTED,))):
-            for key in cells(cast(FactsRecorded, entry.event).rows, *self._record.KEY):
-                for name in filter(None, (self._identity.occasion(key), self._identity.reference(key))):
-                    found.setdefault(cast(Key | str, name), []).append(key)
+            for row in cast(FactsRecorded, entry.event).rows:
+                found.setdefault(row.occasion, []).append(row)
+                if name := reference_of(row):
+                    found.setdefault(name, []).append(row)
         return found
 
 
@@ -111,7 +118,7 @@ def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, st
     for key, source, line in keys:
         facts = known.meant_by(key)
         if len(facts) > 1 and not record.IDENTITY.reference(key):
-            work.problems.append(_ambiguous(facts, source, line))
+            work.problems.append(_ambiguous([reference_of(fact.row) for fact in facts], source, line))
         elif not facts and known.was_withdrawn(key):
             work.count(record.KIND, UNCHANGED, 1)
         elif not facts:
@@ -156,6 +163,8 @@ def _one_for_each_fact(work: UnitOfWork, rows: list[Sourced]) -> list[Sourced]:
     for each in rows:
         row = each.row
         first = seen.setdefault(reference_of(row) or row.occasion, each)
+        if first is each:
+            continue
         is_repeat = row.occasion == first.row.occasion and with_key(row, first.row.key) == first.row
         if not is_repeat or _is_cancelled(row) != _is_cancelled(first.row):
             what = f"the reference {reference_of(row)}" if reference_of(row) else key_words(row)
@@ -169,10 +178,12 @@ def _matches(
     """Each row with the standing facts that it is. No fact goes to two rows, whatever their order."""
     claims: dict[StandingFact, Sourced] = {}
     named: dict[Key, list[Sourced]] = {}
+    given = {reference_of(each.row) for each in rows}
 
     def precedence(each: Sourced) -> tuple[bool, bool, Key]:
         # Of two new references on one occasion, the one with its terms is the event that had none.
-        is_alike = any(agree(each.row, fact.row) for fact in known.standing.at(each.row.key))
+        held = (fact.row for fact in known.standing.at(each.row.key))
+        is_alike = any(not reference_of(row) and agree(each.row, row) for row in held)
         return not reference_of(each.row), not is_alike, each.row.key
 
     for each in sorted(rows, key=precedence):
@@ -181,6 +192,14 @@ def _matches(
         if reference_of(row):
             facts = [fact for fact in facts if fact not in claims]
             named.setdefault(row.occasion, []).append(each)
+        elif not facts and (name := _outdated_copy_of(known, row, given)):
+            work.count(row.KIND, UNCHANGED, 1)
+            if name not in given:
+                work.warnings.append(
+                    f"{each.source}, line {each.line}: this repeats {name} as it was before it moved, and "
+                    "was not recorded. If it is another event, give it a reference"
+                )
+            continue
         elif rivals := [*named.get(row.occasion, ()), *(claims[fact] for fact in facts if fact in claims)]:
             # The row with the reference speaks for the event. This one may repeat it, or repeat what stood.
             corrected = [fact for fact in facts if fact in claims and _is_live_on(claims[fact].row, row)]
@@ -194,13 +213,19 @@ def _matches(
                 problem = conflict(key_words(row), each.source, each.line, rivals[0].source, rivals[0].line)
                 work.problems.append(evolve(problem, message=f"{problem.message}, or give each a reference"))
             continue
-        elif len(facts) > 1:
-            work.problems.append(_ambiguous(facts, each.source, each.line))
+        elif len(references := _candidates(known, row, facts)) > 1:
+            work.problems.append(_ambiguous(references, each.source, each.line))
             continue
         claims |= dict.fromkeys(facts, each)
         if isinstance(row, VendorEvent):
             _question(work, known, each, facts)
         yield each, facts
+
+
+def _outdated_copy_of(known: KnownFacts, row: Fact, given: set[str]) -> str:
+    """The reference of an event that had this row's date and terms, and stands elsewhere or is `given`."""
+    alike = (reference_of(each) for each in known.was_withdrawn(row.key) if agree(each, row))
+    return next((name for name in alike if name and (name in given or name in known.by_reference)), "")
 
 
 def _is_live_on(row: Fact, other: Fact) -> bool:
@@ -211,9 +236,20 @@ def _repeats(row: Fact, other: Fact) -> bool:
     return row.occasion == other.occasion and _is_cancelled(row) == _is_cancelled(other) and agree(row, other)
 
 
-def _ambiguous(facts: Iterable[StandingFact], source: str, line: int) -> Problem:
-    references = " or ".join(sorted(reference_of(each.row) for each in facts))
-    return Problem(f"this may be the event {references}; give its reference, or a new one", source, line)
+def _candidates(known: KnownFacts, row: Fact, facts: list[StandingFact]) -> set[str]:
+    """The references of the events that a row with none may be about.
+
+    Unless it repeats the one that stands, it may be an old row of another that has since left its date.
+    """
+    references = {reference_of(each.row) for each in facts}
+    if any(references) and (_is_cancelled(row) or not any(agree(row, each.row) for each in facts)):
+        references |= set(map(reference_of, known.was_withdrawn(row.key))) - {""}
+    return references
+
+
+def _ambiguous(references: Iterable[str], source: str, line: int) -> Problem:
+    names = " or ".join(sorted(references))
+    return Problem(f"this may be the event {names}; give its reference, or a new one", source, line)
 
 
 def _question(work: UnitOfWork, known: KnownFacts, each: Sourced, facts: list[StandingFact]) -> None:
@@ -230,7 +266,7 @@ def _question(work: UnitOfWork, known: KnownFacts, each: Sourced, facts: list[St
         doubts.append(f"the status {row.status} leaves the event live; only cancelled withdraws one")
     # An old file, imported again, must not bring back what a newer one cancelled or moved.
     is_new = not (row.is_cancelled or (row.reference in known.by_reference if row.reference else facts))
-    withdrawn = map(row.IDENTITY.reference, known.was_withdrawn(row.key) if is_new else ())
+    withdrawn = map(reference_of, known.was_withdrawn(row.key) if is_new else ())
     if name := next(filter(None, withdrawn), ""):
         what = f"{name} was withdrawn" + f" from {row.date}" * (not row.reference)
         if not work.batch.reason:

@@ -92,6 +92,10 @@ def _lives(
             if former and (unnamed in fact.stored or (former.cancelled and former.batch == entry.batch)):
                 lives.setdefault(_name(now), lives.pop(unnamed))
             note(now, entry.batch, cancelled=False)
+    for fact in standing:  # withdrawing one of a reference's two dates leaves the event live on the other
+        row = cast(Announced, fact.row)
+        if (life := lives[_name(row)]).cancelled:
+            life.row, life.cancelled = row, False
     return (life for life in lives.values() if (first or date.min) <= life.row.date <= (last or date.max))
 
 

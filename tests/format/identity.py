@@ -75,6 +75,13 @@ def forgotten(ana, _):
     ana.restate()
 
 
+def two_dates(ana, _):
+    """One file moved R1, and gave new terms with no reference for its old date. Both rows stood as R1."""
+    start(ana, dividends=f"{HEAD}{EX_DATE},A,0.2,R1")
+    ana.load(dividends=f"{HEAD}{EX_DATE},A,0.3,\n{DAYS[2]},A,0.25,R1", reason="An update")
+    ana.publish()
+
+
 def sound(ana, _):
     """Nothing here is wrong: a doubled rate was retracted, and one file gave two dividends of one key."""
     start(ana, dividends=f"{HEAD}{EX_DATE},A,0.2,\n{EX_DATE},A,0.5,R1")
@@ -83,4 +90,4 @@ def sound(ana, _):
     ana.publish()
 
 
-STORIES = (approved, country, country_late, one_file, moved_onto, forgotten, sound)
+STORIES = (approved, country, country_late, one_file, moved_onto, forgotten, two_dates, sound)

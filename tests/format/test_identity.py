@@ -92,3 +92,12 @@ def test_a_reference_that_was_never_recorded_is_left_to_check_and_a_retraction(b
     books.load(dividends=f"date,security\n{EX_DATE},A", retract=True, reason="It became R1")
     books.restate()
     assert figures(books, "total_return") == pytest.approx((reinvested(0.25),) * 2)
+
+
+def test_a_reference_on_two_dates_is_found_and_mended_by_its_vendors_row(books):
+    restored(books, "two-dates")
+    assert [(str(each.date), each.check) for each in books.check()] == [(DAYS[2], "dividend_twice")]
+    books.load(dividends=f"{HEAD}{DAYS[2]},A,0.25,R1", reason="The vendor's current row")
+    books.restate()
+    assert figures(books, "total_return") == pytest.approx((reinvested(0.25),) * 2)
+    assert [(str(row.date), row.status) for row in books.actions()] == [(DAYS[2], "applied")]

@@ -84,9 +84,14 @@ def test_an_old_file_with_no_reference_does_not_bring_back_what_was_moved_or_can
     load(closed, dividend(0.2, "R1"))
     load(closed, dividend(0.2), dividend(0.2, "R1", NEXT, status), reason="The vendor's update")
     assert standing(closed) == [(NEXT, 0.2, "R1")] * (not status)
+    assert load(closed, dividend(0.2), dividend(0.2, "R1", NEXT, status), reason="Again").batch is None
+    if not status:
+        receipt = load(closed, dividend(0.2), reason="Even with a reason")
+        assert (receipt.batch, "as it was before it moved" in receipt.warnings[0]) == (None, True)
+    other = dividend(0.2 if status else 0.3)
     with pytest.raises(InputError, match=f"R1 was withdrawn from {EX_DATE}, and this would reinstate it"):
-        load(closed, dividend(0.2))
-    assert "both will apply" in load(closed, dividend(0.2), reason="Meant").warnings[0]
+        load(closed, other)
+    assert "both will apply" in load(closed, other, reason="Meant").warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -159,3 +164,20 @@ def test_a_country_is_one_under_all_its_codes(books, kind, first, second):
     books.load(**rows((second, new)), retract=True, reason="Withdrawn")
     assert not books.facts(kind)
     assert books.load(**rows((second, new)), retract=True, reason="Again").batch is None
+
+
+def test_a_cancellation_with_no_reference_does_not_take_a_second_event_when_sent_again(books):
+    start(books, dividends=f"{HEAD}{dividend(0.2, 'R1')}\n{dividend(0.5, 'R2')}")
+    load(books, dividend(0.5, status="cancelled"), reason="Called off")
+    with pytest.raises(InputError, match="may be the event R1 or R2"):
+        load(books, dividend(0.5, status="cancelled"), reason="Called off")
+    assert standing(books) == [(EX_DATE, 0.2, "R1")]
+
+
+def test_a_tracker_files_dividend_is_the_event_that_has_a_reference(books, tmp_path):
+    start(books, dividends=HEAD + dividend(0.2, "R1"))
+    books.publish()
+    books.tracker("X", on=EX_DATE, out=tmp_path / "tracker")
+    load(books, dividend(0.3, "R1"), reason="A slip")
+    books.import_files(tmp_path / "tracker", reason="The tracker file was right")
+    assert standing(books) == [(EX_DATE, 0.2, "R1")]
