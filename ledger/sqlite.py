@@ -152,7 +152,7 @@ class Sqlite:
         stamp, beside = self._stamp(frozen=True), self._beside()
         connection = sqlite3.connect(
             file_uri(self.path) + how,
-            _TURN_MILLISECONDS / 1000,
+            timeout=_TURN_MILLISECONDS / 1000,
             uri=True,
             isolation_level=None,
             check_same_thread=False,
@@ -175,7 +175,7 @@ class Sqlite:
     def _remove_if_empty(self) -> None:
         with (
             suppress(sqlite3.Error, OSError),
-            closing(sqlite3.connect(f"{file_uri(self.path)}?mode=rw", 0, uri=True)) as connection,
+            closing(sqlite3.connect(f"{file_uri(self.path)}?mode=rw", timeout=0, uri=True)) as connection,
         ):
             if connection.execute(_ANYTHING).fetchall():
                 return
