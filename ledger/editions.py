@@ -53,7 +53,7 @@ EDITIONS = (
             "A change of calendar does not repeat a capping or a rebalance.",
             "A capping factor ends with the ruling or the capping that gave it.",
             "A ruling on a capping factor binds a company that joins before its last day.",
-            "A published level in another currency is converted at the rates that stood when it was published.",
+            "A published level is converted at the exchange rates that stood when it was published.",
             "A later withholding or countries row corrects one that used another code of that country.",
             "An action or dividend that was recorded both with its reference and without applies once.",
         ),

@@ -29,7 +29,7 @@ class FloatRecord:
     percent: Floats = per_security("float64", 100.0)
     foreign_limit: Floats = per_security("float64", 100.0)
     band: Floats = per_security("float64", 0.0)
-    restricted: MutableMapping[int, dict[str, Decimal]] = Factory(dict)  # each such holder's percent
+    restricted: MutableMapping[int, Mapping[str, Decimal]] = Factory(dict)  # each such holder's percent
 
     def investability(self, *, banded: bool) -> Floats:
         return np.minimum(self.band if banded else self.percent, self.foreign_limit) / 100

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.promises.clock import clock
 from tests.support import BASE, index
 
 DAY = "2021-01-05"
@@ -167,3 +168,31 @@ def test_today_shows_what_is_missing_and_what_would_happen_and_records_nothing(b
     assert [row.level for row in today.levels] == [pytest.approx(1110)]
     assert [(row.index, row.days) for row in today.awaiting] == [("X", 1)]
     assert [row.terms for row in today.actions] == ["2 new shares for each 1"]
+
+
+class TestAPriceInTheFuture:
+    """Today is Thursday 7 January, and one price is dated next month."""
+
+    @pytest.fixture(autouse=True)
+    def today(self, books):
+        with clock("2021-01-07T18:00:00Z"):
+            books.start(prices_later=closes(A=11, B=20), prices_stray=closes("2021-02-05", A=11))
+            yield
+
+    @pytest.mark.parametrize("strict", [False, True])
+    def test_a_plain_close_ends_at_the_last_prices_up_to_today_and_says_why(self, books, strict):
+        receipt = books.publish(strict=strict)
+        stop = receipt.findings[0]
+        assert (receipt.stopped, str(receipt.last)) == (True, DAY)
+        assert (str(stop.date), stop.security, stop.check) == ("2021-02-05", "A", "future_date")
+        assert "today is 2021-01-07" in stop.detail
+        assert books.publish().batch is None
+
+    def test_a_day_that_is_named_closes(self, books):
+        assert str(books.publish(through="2021-01-06").last) == "2021-01-06"
+
+    @pytest.mark.storage
+    def test_the_command_exits_with_1_and_offers_no_acceptance(self, books):
+        ran = books.cli("import", books.write(prices=closes("2021-01-06", A=12, B=20)), "--close")
+        assert (ran.status, "has not come yet" in ran.out, "accept" in ran.out) == (1, True, False)
+        assert str(books.level("X")[-1].date) == "2021-01-06"

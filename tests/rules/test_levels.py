@@ -146,3 +146,32 @@ def test_an_index_that_empties_stands_still_until_it_has_members_again(books):
     )
     assert "holds nothing" in " ".join(books.publish().warnings)
     assert [row.level for row in books.level("X")] == pytest.approx([1000, 1100, 1100, 1100, 1650])
+
+
+class TestPublishedInAnotherCurrency:
+    """The dollar buys 0.9 euros on the base date and the day after, when 1000 is published."""
+
+    @pytest.fixture(autouse=True)
+    def closed(self, books):
+        books.start(fx="date,currency,per_usd\n2021-01-04,EUR,0.9\n2021-01-05,EUR,0.9")
+        books.publish(through="2021-01-05")
+
+    def figures(self, books, currency="EUR"):
+        row = books.on("2021-01-05", currency=currency)
+        return row.level, row.published, row.published_total_return
+
+    @pytest.mark.parametrize(("row", "level"), [("2021-01-05,EUR,0.99", 1100), ("2021-01-04,EUR,0.75", 1200)])
+    def test_a_corrected_rate_leaves_it(self, books, row, level):
+        books.load(fx=f"date,currency,per_usd\n{row}", reason="A typo")
+        assert self.figures(books) == pytest.approx((level, 1000, 1000))
+        assert "the rates that stood then" in books.level("X", currency="EUR").notes[-1]
+
+    def test_a_restatement_takes_the_rates_of_its_own_time(self, books):
+        prices = "date,security,close\n2021-01-05,A,13"
+        books.load(fx="date,currency,per_usd\n2021-01-05,EUR,0.99", prices=prices, reason="Two typos")
+        books.restate()
+        assert self.figures(books) == pytest.approx((1210, 1210, 1210))
+
+    def test_there_is_none_in_a_currency_that_had_no_rate(self, books):
+        books.load(fx="date,currency,per_usd\n2021-01-04,JPY,100", reason="A new client")
+        assert self.figures(books, "JPY") == (1000, None, None)

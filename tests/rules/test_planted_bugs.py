@@ -1,0 +1,254 @@
+"""Realistic bugs are planted in the engine's source, one at a time. `close` must stop for each."""
+
+import inspect
+from textwrap import dedent
+
+import pytest
+
+from indexledger.commands import closing
+from indexledger.rules import capping_methods, price_dates, valuation
+from ledger import currencies, decisions
+from projections import conversion
+from projections.index import launch, levels, reinstatement, rulings
+from projections.index.weighting import basket, counted, units
+from projections.market import actions, endings, free_float, shares
+from projections.market.open import open_market
+from tests.support import BASE, basket_index, index
+
+RULEBOOK = (
+    index(
+        "CAP",
+        more="""
+        net_return = true
+        capping = { method = "single", limit = 30, months = [3] }
+        suspension = { days = 1, reinstate = true }
+        """,
+    )
+    + index("EQUAL", more='weighting = "equal"\nrebalance = { months = [2], prices = 5 }')
+    + basket_index("LIST")
+)
+FILES = {
+    "securities": f"""
+        date,security,name,currency,shares,free_float,country
+        {BASE},A,A,USD,6000,80,US
+        {BASE},B,B,GBX,2000,100,GB
+        {BASE},C,C,EUR,1000,60,DE
+        {BASE},D,D,USD,1000,100,US
+        {BASE},E,E,USD,1000,100,US
+        {BASE},F,F,USD,1000,100,US
+        {BASE},G,G,USD,1000,100,US
+        2021-01-13,NEW,NEW,USD,1000,100,US
+    """,
+    "universes": "date,universe,security,change\n2021-01-13,U,NEW,join\n"
+    + "\n".join(f"{BASE},U,{name},join" for name in "ABCDEFG"),
+    "prices": f"""
+        date,security,close
+        {BASE},A,10
+        {BASE},B,800
+        {BASE},C,12
+        {BASE},D,10
+        {BASE},E,10
+        {BASE},F,10
+        {BASE},G,10
+        2021-01-05,A,11
+        2021-02-12,D,12
+        2021-03-23,A,6
+    """,
+    "fx": f"date,currency,per_usd\n{BASE},GBP,0.8\n{BASE},EUR,0.9\n2021-01-06,EUR,0.95",
+    "withholding": f"date,country,percent\n{BASE},DE,25",
+    "dividends": "date,security,amount\n2021-01-06,C,0.5",
+    "free_float": "date,security,free_float\n2021-01-11,C,70",
+    "shares": "date,security,shares\n2021-02-01,B,2030",
+    "baskets": f"date,index,security,weight\n{BASE},LIST,A,60\n{BASE},LIST,C,40",
+    "rulings": "date,index,security,ruling,reason,value,until\n"
+    "2021-02-02,CAP,B,capping_factor,A trial,0.5,2021-02-03",
+    "actions": """
+        date,security,action,other,new,old,price,shares
+        2021-01-07,A,split,,2,1,,
+        2021-01-12,D,rights,,1,4,5,
+        2021-01-13,D,spin_off,NEW,1,2,4,
+        2021-01-14,E,takeover,D,1,2,,
+        2021-01-15,F,delist,,,,7,
+        2021-01-18,G,suspend,,,,,
+        2021-01-20,G,share_change,,,,,2000
+        2021-01-25,G,resume,,,,,
+        2021-02-16,B,bonus,,1,10,,
+    """,
+}
+
+# Each is a function, a piece of its source, what the bug makes of that, and the first day that goes wrong.
+BUGS = {
+    "a split leaves the shares": (
+        actions.PriceAction.adjust,
+        "market.shares.scale(slot, effect.shares, self.name)",
+        "pass",
+        "2021-01-07",
+    ),
+    "a split leaves the units": (
+        units.UnitWeighting.follow_actions,
+        "index_day.set_factor(giver, units)",
+        "pass",
+        "2021-01-07",
+    ),
+    "a rebalance ignores exchange rates": (
+        valuation.Valuer.value,
+        "self._rates[currency], written",
+        "(1 if units == 1 else self._rates[currency]), written",
+        BASE,
+    ),
+    "a rebalance ignores the actions since its price date": (
+        price_dates.carried_price,
+        "then.price.item(slot) * adjustment",
+        "then.price.item(slot)",
+        "2021-02-22",
+    ),
+    "the level in another currency is inverted": (
+        conversion.conversion,
+        "return cross_rate(own, other, now, 1.0) / cross_rate(own, other, base, 1.0)",
+        "return cross_rate(other, own, now, 1.0) / cross_rate(other, own, base, 1.0)",
+        "2021-01-06",
+    ),
+    "the level is wrong and the total return right": (
+        levels._go_ex_dividend,
+        "index.reinvestment *= level / (level - index.xd)",
+        "index.divisor *= (level - index.xd) / level",
+        "2021-01-06",
+    ),
+    "the level is recorded in place of the total return": (
+        decisions.Publication.of,
+        "levels, total_returns, divisors, net_returns if",
+        "levels, levels, divisors, net_returns if",
+        "2021-01-06",
+    ),
+    "withholding is inverted": (levels._after_tax, "100 - percent", "percent", "2021-01-06"),
+    "a capping factor is wrong": (
+        capping_methods._Weights.factors,
+        "self._free_value / self._free_weight",
+        "Fraction(sum(self._values))",
+        BASE,
+    ),
+    "free float is ignored": (counted.MarketCapWeighting.count, "shares * investability", "shares", BASE),
+    "a buyer gains no shares": (
+        endings.Acquisition.apply,
+        "whole_shares(shares * self.ratio)",
+        "0",
+        "2021-01-14",
+    ),
+    "the pence factor is wrong": (currencies.per_major, "[currency][1]", "[currency][1] * 10", BASE),
+    "a share threshold is wrong": (
+        shares._passes_quarterly_test,
+        "> numerator",
+        "> 2 * numerator",
+        "2021-03-22",
+    ),
+    "a dividend is converted at the wrong day's rate": (
+        open_market,
+        "    if paid:",
+        "    if paid:\n        market.rates.update(events.of(Rate))",
+        "2021-01-06",
+    ),
+    "a spin-off's value ignores its terms": (
+        actions.SpinOff.effect,
+        "money * self.ratio",
+        "money",
+        "2021-01-13",
+    ),
+    "the price of rights is left out": (
+        actions.Rights.effect,
+        "cash=-money * self.ratio, ",
+        "",
+        "2021-01-12",
+    ),
+    "a change of float leaves the divisor": (
+        levels._reset_divisor,
+        "if previous.divisor and before > 0",
+        "if any(each.note.startswith('Free') for each in index_day.today.opening.changes):\n        return\n"
+        "    if previous.divisor and before > 0",
+        "2021-01-11",
+    ),
+    "the total return has another formula": (
+        levels._go_ex_dividend,
+        "index.reinvestment *= level / (level - index.xd)",
+        "index.reinvestment *= (level + index.xd) / level",
+        "2021-01-06",
+    ),
+    "an exit price is ignored": (levels.exit_gain, "(move.price - closes.item(slot))", "0", "2021-01-15"),
+    "a rise in float is missed": (
+        free_float.FreeFloats.set,
+        "= min(percent, limit) / 100",
+        "= min(min(percent, limit) / 100, written(self.as_given[slot]))",
+        "2021-01-11",
+    ),
+    "a reinstated member returns with its new shares": (
+        reinstatement.set_holdings,
+        "in returning.items()",
+        "in ()",
+        "2021-01-26",
+    ),
+    "a ruled factor never runs out": (
+        rulings.apply_factor_rulings,
+        "< index_day.day",
+        "is None",
+        "2021-02-04",
+    ),
+    "a basket's weights are taken for units": (
+        basket._units_worth,
+        " / unit_values(index_day, list(values))",
+        "",
+        BASE,
+    ),
+    "the base value is wrong": (launch.set_base, "float(rules.base_value or 0)", "100.0", BASE),
+    "the wrong divisor is recorded": (
+        closing._close_through,
+        "[each for each in today.figures if",
+        "[each._replace(divisor=each.market_value) for each in today.figures if",
+        BASE,
+    ),
+}
+
+
+@pytest.fixture
+def plant(monkeypatch):
+    def plant(function, right, wrong):
+        function = getattr(function, "__func__", function)
+        source = dedent(inspect.getsource(function)).removeprefix("@classmethod\n")
+        assert source.count(right) == 1
+        made = {}
+        exec("from __future__ import annotations\n" + source.replace(right, wrong), {}, made)
+        monkeypatch.setattr(function, "__code__", made[function.__name__].__code__)
+        currencies._legs.cache_clear()
+
+    yield plant
+    currencies._legs.cache_clear()
+
+
+def test_the_sound_engine_closes_every_day(books):
+    books.load(rulebook=RULEBOOK, **FILES)
+    receipt = books.publish()
+    assert (receipt.stopped, str(receipt.last)) == (False, "2021-03-23")
+
+
+@pytest.mark.parametrize("bug", BUGS)
+def test_a_close_stops_before_the_first_day_that_a_bug_makes_wrong(books, plant, bug):
+    *edit, day = BUGS[bug]
+    books.load(rulebook=RULEBOOK, **FILES)
+    plant(*edit)
+    receipt = books.publish()
+    assert (receipt.stopped, str(receipt.findings[0].date), receipt.findings[0].check) == (
+        True,
+        day,
+        "fund_disagrees",
+    )
+
+
+@pytest.mark.storage
+@pytest.mark.parametrize(
+    "bug", ["a split leaves the shares", "a capping factor is wrong", "withholding is inverted"]
+)
+def test_verify_finds_a_bug_whose_figures_were_published(books, plant, monkeypatch, bug):
+    *edit, day = BUGS[bug]
+    books.load(rulebook=RULEBOOK, **FILES)
+    plant(*edit)
+    monkeypatch.setattr(closing, "_unproved", lambda *_: [])
+    books.publish()
+    assert [(each.kind, str(each.date)) for each in books.verify().findings][:1] == [("fund", day)]
