@@ -11,7 +11,7 @@ from attrs import Factory, define
 
 from ledger.reference import Calendars
 from ledger.rulebook import SharePolicy
-from projections.arrays import Counts, Floats, Slots, per_security
+from projections.arrays import Counts, Floats, Mask, Slots, per_security
 
 _SLACK = 1e-13  # so that a gap worth exactly the threshold reaches it, however floats round
 
@@ -54,8 +54,10 @@ class ShareCounts:
             notice.days_left -= calendars[exchanges[slot]].is_open(day)
             if not notice.days_left:
                 self.counted[slot], changed = self.notices.pop(slot).total, True
-        test_days = _test_days(calendars, _last_third_friday(day))
-        if day in test_days.values():
+        if (
+            len(self._gaps())
+            and day in (test_days := _test_days(calendars, _last_third_friday(day))).values()
+        ):
             percent = Fraction(policy.quarterly_percent)
             for slot in self._gaps().tolist():
                 if test_days.get(exchanges[slot], test_days[""]) == day and self._percent(slot) > percent:
@@ -78,7 +80,8 @@ class ShareCounts:
                 self.notices[slot] = Notice(self.reported.item(slot), policy.notice_days + 1)
 
     def _gaps(self) -> Slots:
-        return np.flatnonzero(self.reported != self.counted)
+        differ: Mask = self.reported != self.counted
+        return differ.nonzero()[0]
 
     def _percent(self, slot: int) -> Fraction:
         return abs(Fraction(self.reported.item(slot), self.counted.item(slot)) - 1) * 100

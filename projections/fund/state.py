@@ -47,7 +47,6 @@ class Marks(NamedTuple):
     currency: Days
     adjustment: Floats
     per_usd: dict[str, float]
-    currencies: list[str]
 
 
 @define(eq=False)
@@ -72,7 +71,7 @@ class Fund:
             fit(part, size)
 
     def at_close(self) -> Marks:
-        return Marks(self.marks, self.currency, self.adjustment, self.per_usd, self.currencies)
+        return Marks(self.marks, self.currency, self.adjustment, self.per_usd)
 
     def currency_of(self, slot: int) -> str:
         return self.currencies[self.currency.item(slot)]

@@ -99,6 +99,8 @@ class ShareValues:
         return self._net_dividends
 
     def _payouts(self, after_tax: AfterTax | None) -> Payouts:
+        if not (self._night.parcels or self._night.dividends):
+            return Payouts(None, None)
         weekend = ((slot, parcel.weekend_dividends) for slot, parcel in self._night.parcels.items())
         return Payouts(
             self._spread(weekend, after_tax), self._spread(self._night.dividends.items(), after_tax)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from functools import cache
 from math import isclose, isnan, nan
 from typing import NamedTuple
 
@@ -61,7 +60,6 @@ class Proof:
         self._night = Overnight(fund, today.events, reference)
         self._opening_rates = market.rates.copy()  # the engine's. The fund never sees them.
         self._values: dict[str, ShareValues] = {}
-        self._after_tax = cache(self._part_after_tax)
         self._previous: dict[str, tuple[float, float, float]] = {}  # the figures of the close before
         self._stated: dict[str, StatedPrices] = {}
         self._changes: dict[str, IndexOpen] = {}
@@ -210,7 +208,7 @@ class Proof:
         if published.level:
             yield "divisor", published.divisor, worth / published.level, 0
 
-    def _part_after_tax(self, payer: int, day: date) -> float:
+    def _after_tax(self, payer: int, day: date) -> float:
         country = self._today.market.listings.country[payer]
         percent = self._today.withholding.percent(country, day) if country else None
         return nan if percent is None else (100 - float(percent)) / 100

@@ -46,12 +46,10 @@ def weight_faults(
         then = fund.at_close()._replace(prices=night.opening_marks, per_usd=night.previous_rates)
     else:
         then = history.marks(decision.priced_on)
-    price = carried_prices(night, then, decision.priced_on, rules.currency, first_close)
+    prices = carried_prices(night, change, then, decision.priced_on, first_close)
+    members = change.bought.slots[fund.status[change.bought.slots] == TRADING]  # which a write-off is not
     if not isinstance(decision, CappingDecided):
-        yield from rebalance_faults(change, price)
-    elif rules.capping:
-        counts, members = night.counts(rules), change.bought.slots.tolist()
-        values = {slot: counts.item(slot) * price(slot) for slot in members if fund.status[slot] == TRADING}
-        yield from (
-            capping_faults(change, rules.capping, decision.fallback, values, group_of) if values else ()
-        )
+        yield from rebalance_faults(change, prices)
+    elif rules.capping and len(members):
+        values = (night.counts(rules) * prices)[members]
+        yield from capping_faults(change, rules.capping, decision.fallback, members, values, group_of)
