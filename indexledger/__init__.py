@@ -6,7 +6,7 @@ The public interface is the names below and the records in `indexledger.records`
 # ruff: noqa: E402
 from typing import TYPE_CHECKING, Any
 
-from indexledger.shadowing import refuse_hidden_packages
+from indexledger.startup import refuse_hidden_packages
 
 refuse_hidden_packages()
 

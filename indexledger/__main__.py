@@ -3,7 +3,7 @@
 import gc
 import os
 
-from indexledger.garbage import collect_seldom
+from indexledger.startup import collect_seldom
 
 
 def run() -> None:

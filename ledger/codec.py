@@ -30,7 +30,7 @@ from ledger.events import (
 )
 from ledger.facts import KINDS
 from ledger.numbers import plain
-from ledger.restoring import restore
+from ledger.stored_records import restore
 from ledger.version import __version__
 
 Json = dict[str, Any]

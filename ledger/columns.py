@@ -13,7 +13,7 @@ import attrs
 
 from ledger.errors import FieldError
 from ledger.facts import Fact
-from ledger.restoring import restore_rows
+from ledger.stored_records import restore_rows
 
 F = TypeVar("F", bound=Fact)
 

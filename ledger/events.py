@@ -11,7 +11,7 @@ from typing import ClassVar
 from attrs import field, frozen
 
 from ledger.facts import KINDS, Fact
-from ledger.fields import one_of
+from ledger.validators import one_of
 
 PRICES = "prices"
 

@@ -17,7 +17,10 @@ from ledger.actions import ACCEPTANCE_NEEDED, ACTION_COLUMNS, ALIASES, ENDINGS, 
 from ledger.countries import country_key
 from ledger.currencies import USD, currency_code, major
 from ledger.errors import FieldError
-from ledger.fields import (
+from ledger.identity import Identity, Key
+from ledger.numbers import MAX_SHARES
+from ledger.rating_scales import check_rating, rating_value
+from ledger.validators import (
     between,
     identifier,
     in_date_range,
@@ -26,9 +29,6 @@ from ledger.fields import (
     positive,
     zero_or_positive,
 )
-from ledger.identity import Identity, Key
-from ledger.measures import check_rating, rating_value
-from ledger.numbers import MAX_SHARES
 
 KINDS: dict[str, type["Fact"]] = {}
 """Each record class, by the name of its kind of file."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from attrs import Factory, fields, frozen
 
-from ledger.restoring import restore
+from ledger.stored_records import restore
 
 if TYPE_CHECKING:
     from ledger.facts import Fact

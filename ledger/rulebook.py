@@ -11,7 +11,7 @@ from attrs.converters import optional
 from ledger.currencies import currency_code
 from ledger.errors import FieldError
 from ledger.facts import MARKETS, SECOND_RELEASE, Fact, keyword
-from ledger.fields import (
+from ledger.validators import (
     Validator,
     between,
     choices,

@@ -26,6 +26,7 @@ from ledger.decisions import (
     ReviewDecided,
 )
 from ledger.editions import EDITION, is_same_figure
+from ledger.effective_rows import standing_blocks, standing_by_date, standing_origins
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import (
@@ -41,9 +42,8 @@ from ledger.events import (
 from ledger.facts import KINDS, Fact, Holiday, Listing, Ruling, Withholding
 from ledger.identity import Key
 from ledger.journal import Journal
-from ledger.reference import Calendars, Rulebooks, Rulings, WithholdingRates
+from ledger.reference_data import Calendars, Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules, SharePolicy
-from ledger.standing import standing_blocks, standing_by_date, standing_origins
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledger.errors import NotFoundError
-from ledger.fields import choices
+from ledger.validators import choices
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]

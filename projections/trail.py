@@ -1,6 +1,6 @@
 """What a month's days did to each index and security, so that questions about history need no replay.
 
-A checkpoint holds the trail of its own month. `pages` reads it back.
+A checkpoint holds the trail of its own month. `trail_pages` reads it back.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ from ledger.decisions import IndexLaunched, SuspensionTicked
 from ledger.facts import ShareReport
 from projections.index.amendments import Amendment, Position, amendments
 from projections.index.day import IndexDay, ReplayDay
-from projections.pages import AMENDMENTS, STEPS, EventName, PageName, market_page
+from projections.trail_pages import AMENDMENTS, STEPS, EventName, PageName, market_page
 
 
 @define(eq=False)

@@ -17,8 +17,8 @@ from ledger.codec import canonical
 from ledger.entries import read_entry
 from ledger.journal import Journal
 from ledger.store import EntryMapper
-from projections.caches.packing import pack, unpack
 from projections.caches.parts import pages_of
+from projections.caches.state_codec import pack, unpack
 from projections.caches.store import caches_of
 from tests.support import Books
 

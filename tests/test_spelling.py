@@ -22,7 +22,7 @@ NOT_CORE = (
     "indexledger/cli/",
     "indexledger/web/",
     "indexledger/examples/story.py",
-    "indexledger/audit/summary.py",
+    "indexledger/audit/pack_summary.py",
 )
 
 

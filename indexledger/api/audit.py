@@ -51,7 +51,7 @@ class AuditMethods(Session):
         overwrite: bool = False,
     ) -> Copy:
         """Write a ZIP file, with the whole journal, from which an auditor can reproduce an index."""
-        from indexledger.audit.destination import new_file
+        from indexledger.audit.atomic_file import new_file
         from indexledger.audit.packs import scope_of, write_pack
 
         with (

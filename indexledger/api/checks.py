@@ -15,7 +15,7 @@ class CheckMethods(Session):
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Finding]:
         """What looks wrong in a period, by default in all the data. Accepted findings are left out."""
-        from indexledger.checks.survey import survey_with_indices, unaccepted
+        from indexledger.checks.run_checks import survey_with_indices, unaccepted
 
         first, last = day(start), day(end)
         refuse_backwards(first, last)

@@ -56,7 +56,7 @@ class DeskMethods(Session):
 
     def notice(self, batch: int | str) -> str:
         """The notice of the restatement that a batch recorded, as plain text."""
-        from indexledger.commands.notices import recorded_restatement
+        from indexledger.commands.past_restatement import recorded_restatement
         from indexledger.files.notice import restatement_notice
 
         with self._view() as view:

@@ -17,7 +17,7 @@ from indexledger.records.journal import NOT_CLOSED, ImportReceipt, Tally
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED
-from ledger.fields import LARGEST, SMALLEST
+from ledger.validators import LARGEST, SMALLEST
 
 
 class ImportMethods(PublicationMethods):

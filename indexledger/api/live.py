@@ -62,8 +62,8 @@ class LiveMethods(Session):
         """Each change of level or status that a file of quotes gives. Nothing is recorded."""
         from indexledger.files.quotes import read_quotes
         from indexledger.live.desk import Desk
+        from indexledger.live.quote_replay import replay
         from indexledger.live.quotes import Quotable
-        from indexledger.live.replaying import replay
 
         with self._view(known_at) as view:
             tape = read_quotes(Path(path), Quotable(view).fault)

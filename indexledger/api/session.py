@@ -171,7 +171,7 @@ class Session:
             yield self._supposed(view, self._supposition) if self._supposition else view
 
     def _supposed(self, view: LedgerView, supposition: Supposition) -> LedgerView:
-        from indexledger.commands.rehearsing import supposing
+        from indexledger.commands.what_if import supposing
 
         if self._caveats is None:
             raise LedgerError(_ONLY_QUERIES)

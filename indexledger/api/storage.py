@@ -16,8 +16,8 @@ from ledger.view import LedgerView
 class StorageMethods(Session):
     def export(self, path: PathLike, *, known_at: Moment | None = None, overwrite: bool = False) -> Copy:
         """Write the journal as JSON lines, with its hashes. A name that ends in `.gz` is compressed."""
+        from indexledger.audit.atomic_file import new_file
         from indexledger.audit.copying import export
-        from indexledger.audit.destination import new_file
 
         with (
             self._view(known_at) as view,
@@ -45,8 +45,8 @@ class StorageMethods(Session):
 
     def backup(self, path: PathLike, *, overwrite: bool = False) -> Copy:
         """Copy the ledger, even while it is in use, to one SQLite file that is itself a ledger."""
+        from indexledger.audit.atomic_file import new_file
         from indexledger.audit.copying import backup
-        from indexledger.audit.destination import new_file
 
         with self._view() as view, new_file(Path(path), self._database, overwrite=overwrite) as file:
             return backup(view, file, self._progress)

@@ -50,8 +50,8 @@ class TrackerMethods(Session):
         `tolerance` is in basis points. Each note that starts with `Not compared:` names something left out.
         """
         from indexledger.tracker.comparing import Tolerance
-        from indexledger.tracker.reconciliation import Reconciliation
         from indexledger.tracker.reconciling import reconcile
+        from indexledger.tracker.tally import Reconciliation
 
         allowed = None if tolerance is None else Tolerance.parse(tolerance)
         files = arguments.paths(paths)

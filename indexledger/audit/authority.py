@@ -3,7 +3,7 @@
 from hashlib import sha256
 
 from indexledger.audit.findings import APPROVAL, SIGNATURE, Findings
-from indexledger.audit.rows import RawRow
+from indexledger.audit.raw_rows import RawRow
 from ledger.authority import Authority, ProposalAnswered, ProposalApproved, ProposalMade
 from ledger.events import LATE, PROPOSED, RECORDED, BatchRecorded, Event
 

@@ -6,7 +6,7 @@ from typing import cast
 
 from indexledger.audit.authority import AuthorityCheck
 from indexledger.audit.findings import CHAIN, Findings
-from indexledger.audit.rows import RawRow
+from indexledger.audit.raw_rows import RawRow
 from indexledger.records.audit import Copy
 from ledger import codec
 from ledger.chain import GENESIS, link

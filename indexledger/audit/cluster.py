@@ -10,8 +10,8 @@ from uuid import uuid4
 
 from attrs import field, frozen
 
-from indexledger.garbage import collect_seldom
 from indexledger.progress import Progress
+from indexledger.startup import collect_seldom
 from ledger.database import Database
 from ledger.errors import LedgerError, MissingExtraError, StorageError
 from ledger.journal import Journal

@@ -9,8 +9,8 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from indexledger.audit.chain import Chain
-from indexledger.audit.lines import Source, Unpacking, format_lines, parse_lines
-from indexledger.audit.rows import RawRow, read_rows
+from indexledger.audit.export_format import Source, Unpacking, format_lines, parse_lines
+from indexledger.audit.raw_rows import RawRow, read_rows
 from indexledger.commands.recalculating import rebuild
 from indexledger.progress import Progress
 from indexledger.records.audit import Copy

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from attrs import frozen
 
-from indexledger.audit.plan import PUBLICATIONS
+from indexledger.audit.replay_plan import PUBLICATIONS
 from indexledger.files.rulebooks import format_rulebook
 from indexledger.files.writing import rows_to_csv, to_csv
 from indexledger.queries.changes import changes

@@ -16,7 +16,11 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import sqlalchemy as sa
 from attrs import evolve
 
-from indexledger.audit.archive import (
+from indexledger.audit.chain import Chain
+from indexledger.audit.copying import export, fill_caches, load
+from indexledger.audit.export_format import LimitError, Source, Unpacking
+from indexledger.audit.findings import EDITION, PACK, Findings
+from indexledger.audit.pack_archive import (
     FORMAT,
     JOURNAL_FILE,
     LARGEST_PACK,
@@ -26,14 +30,10 @@ from indexledger.audit.archive import (
     Manifest,
     open_archive,
 )
-from indexledger.audit.chain import Chain
-from indexledger.audit.copying import export, fill_caches, load
-from indexledger.audit.findings import EDITION, PACK, Findings
-from indexledger.audit.lines import LimitError, Source, Unpacking
 from indexledger.audit.pack_comparison import CALCULATED, LEVELS_FILE, differences, read_counterpart
 from indexledger.audit.pack_contents import PackContents, Scope
-from indexledger.audit.stretch import Outcome
-from indexledger.audit.summary import summary
+from indexledger.audit.pack_summary import summary
+from indexledger.audit.replay_check import Outcome
 from indexledger.audit.verifying import Anchors, examine, report
 from indexledger.files.names import folded
 from indexledger.progress import Progress

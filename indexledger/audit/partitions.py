@@ -10,21 +10,21 @@ from indexledger.audit.cluster import Cluster
 from indexledger.commands.recalculating import first_true_batch
 from indexledger.progress import Progress
 from ledger.days import WEEKDAYS
-from ledger.reference import Rulebooks
+from ledger.reference_data import Rulebooks
 from ledger.view import LedgerView
-from projections.caches.packing import Packer, unpack
 from projections.caches.parts import Parts
-from projections.caches.standing import keep_ratings
+from projections.caches.ratings_lookup import keep_ratings
+from projections.caches.state_codec import Packer, unpack
 from projections.caches.store import caches_of
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.fund.state import Fund
 from projections.index.state import Indices
 from projections.market.state import Market
-from projections.pages import MARKET
 from projections.replay import Replay
 from projections.state import State
 from projections.trail import Trail
+from projections.trail_pages import MARKET
 
 
 @define

@@ -3,7 +3,7 @@
 from indexledger.audit.findings import CACHE, Findings
 from ledger.days import ONE_DAY
 from ledger.view import LedgerView
-from projections.caches.standing import mark, newest_snapshot, read_on
+from projections.caches.ratings_lookup import mark, newest_snapshot, read_on
 from projections.caches.store import caches_of
 from projections.ratings import Ratings
 

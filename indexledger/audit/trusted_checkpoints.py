@@ -6,11 +6,11 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from indexledger.audit.history import BatchHistory
+from indexledger.audit.batch_ranges import BatchHistory
 from ledger.view import LedgerView
 from projections.caches.checkpoints import Checkpoints
-from projections.caches.packing import Packer, unpack
 from projections.caches.parts import Parts
+from projections.caches.state_codec import Packer, unpack
 from projections.state import State
 
 

@@ -12,13 +12,13 @@ import sqlalchemy as sa
 from indexledger.audit.chain import Chain
 from indexledger.audit.cluster import Cluster
 from indexledger.audit.findings import CACHE, CHAIN, CLOCK, EDITION, HEAD, SIGNATURE, STORAGE, Findings
-from indexledger.audit.plan import Plan, Stretch, plan
-from indexledger.audit.rows import RAW_JOURNAL, read_rows
+from indexledger.audit.raw_rows import RAW_JOURNAL, read_rows
+from indexledger.audit.replay_check import Outcome, StretchCheck
+from indexledger.audit.replay_plan import Plan, Stretch, plan
 from indexledger.audit.storage import check_guards, check_structure
-from indexledger.audit.stretch import Outcome, StretchCheck
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
 from indexledger.progress import Progress, quiet
-from indexledger.queries.wording import runs_of
+from indexledger.queries.fact_cells import runs_of
 from indexledger.records.audit import AuditFinding, Verification
 from indexledger.records.table import Records
 from ledger import editions

@@ -1,11 +1,12 @@
-"""Data that is well-formed but looks wrong.
+"""Checks for data that is well-formed but looks wrong.
 
-Each check is a module with `find(evidence)`. It may look a few weeks either side of the evidence's period,
-but what it finds on a date must not depend on that period. `survey` runs them all.
+Each check is a module with a function `find(evidence)`. A check may look a few weeks either side of the
+period being checked, but what it finds on a date must not depend on which period was asked for.
 
-history, tape, moves, evidence   what the checks look at
-rate_ranges                      where each exchange rate can be
-index_days                       the checks that follow a replay, and the tolerances
-survey                           the list of checks, and what is done with their findings
-the rest                         one check each
+run_checks                          the list of checks, and what is done with their findings
+period_data, listing_history        the data that the checks look at
+price_scan, moves                   the unusual moves in that data
+rate_ranges                         the plausible range of each exchange rate
+index_days                          the checks that need a replay, and the rulebooks' tolerances
+the rest                            one check each
 """

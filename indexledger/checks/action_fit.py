@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import log
 
-from indexledger.checks.evidence import Evidence
 from indexledger.checks.moves import Episode, UnexplainedMove, figure
+from indexledger.checks.period_data import Evidence
 from indexledger.records.checks import Finding
 from ledger.numbers import plain
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from indexledger.checks.evidence import Evidence
+from indexledger.checks.period_data import Evidence
 from indexledger.queries.baskets import baskets
 from indexledger.records.checks import Finding
 from ledger.numbers import plain

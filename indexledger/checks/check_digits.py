@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from indexledger.checks.evidence import Evidence
+from indexledger.checks.period_data import Evidence
 from indexledger.records.checks import Finding
 from ledger.days import ONE_DAY
 

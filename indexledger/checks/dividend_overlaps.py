@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from math import isnan, nan, prod
 from typing import cast
 
-from indexledger.checks.evidence import REPEAT_WITHIN, Evidence
-from indexledger.checks.history import AHEAD, BEHIND
+from indexledger.checks.listing_history import AHEAD, BEHIND
 from indexledger.checks.moves import figure
+from indexledger.checks.period_data import REPEAT_WITHIN, Evidence
 from indexledger.records.checks import Finding
 from ledger.actions import ENDINGS, ActionKind
 from ledger.currencies import major

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from indexledger.checks.evidence import REPEAT_WITHIN, Evidence, is_updated_copy
+from indexledger.checks.period_data import REPEAT_WITHIN, Evidence, is_updated_copy
 from indexledger.records.checks import Finding
 from ledger.currencies import major, per_major
 from ledger.facts import Action, Dividend

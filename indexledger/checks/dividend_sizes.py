@@ -5,9 +5,9 @@ from itertools import pairwise
 from math import inf, isnan, log, nan
 from statistics import fmean
 
-from indexledger.checks.evidence import Evidence
-from indexledger.checks.history import AHEAD, BEHIND
+from indexledger.checks.listing_history import AHEAD, BEHIND
 from indexledger.checks.moves import figure
+from indexledger.checks.period_data import Evidence
 from indexledger.records.checks import Finding
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from indexledger.checks.evidence import Evidence
+from indexledger.checks.period_data import Evidence
 from indexledger.records.checks import Finding
 from ledger.facts import FreeFloat, Listing
 from ledger.numbers import plain

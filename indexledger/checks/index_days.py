@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from indexledger.queries.pricing import Pricing, Pricings
+from indexledger.queries.price_coverage import Pricing, Pricings
 from indexledger.queries.replaying import look_ahead
 from indexledger.records.checks import Finding
 from ledger.days import ONE_DAY, WEEKDAYS

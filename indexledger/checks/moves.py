@@ -6,7 +6,7 @@ from itertools import groupby
 from math import log
 from typing import NamedTuple
 
-from indexledger.checks.history import AHEAD
+from indexledger.checks.listing_history import AHEAD
 from ledger.facts import Action
 
 _HUNDREDFOLD_WITHIN = log(1.35)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import pairwise
 
-from indexledger.checks.evidence import Evidence
+from indexledger.checks.period_data import Evidence
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.facts import Holiday

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from math import exp, log, sqrt
 
 from indexledger.checks.action_fit import is_about_an_action
-from indexledger.checks.evidence import Evidence
 from indexledger.checks.moves import Episode, UnexplainedMove
+from indexledger.checks.period_data import Evidence
 from indexledger.records.checks import Finding
 
 _JUMP = log(1.5)

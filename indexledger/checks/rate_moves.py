@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 from math import exp, log, nan
 
-from indexledger.checks.evidence import Evidence
-from indexledger.checks.history import BEHIND
+from indexledger.checks.listing_history import BEHIND
 from indexledger.checks.moves import UnexplainedMove, figure
+from indexledger.checks.period_data import Evidence
 from indexledger.checks.rate_ranges import INVERTED, fault
 from indexledger.records.checks import Finding
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from indexledger.checks.evidence import LAST_TRADES, Evidence
-from indexledger.checks.history import BEHIND, End
+from indexledger.checks.listing_history import BEHIND, End
 from indexledger.checks.moves import figure
-from indexledger.checks.tape import Step
+from indexledger.checks.period_data import LAST_TRADES, Evidence
+from indexledger.checks.price_scan import Step
 from indexledger.records.checks import Finding
 
 _SILENCE = timedelta(days=14)  # a target that goes on trading does so without a break

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from math import log
 
-from indexledger.checks.evidence import Evidence
-from indexledger.checks.history import BEHIND, SecurityHistory
+from indexledger.checks.listing_history import BEHIND, SecurityHistory
+from indexledger.checks.period_data import Evidence
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, ONE_DAY
 from ledger.events import fact_topics

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import islice
 
-from indexledger.checks.evidence import Evidence
-from indexledger.checks.tape import LONGEST_LULL, LULL_DAYS
+from indexledger.checks.period_data import Evidence
+from indexledger.checks.price_scan import LONGEST_LULL, LULL_DAYS
 from indexledger.records.checks import Finding
 from ledger.days import Calendar
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from indexledger.checks.evidence import Evidence
-from indexledger.checks.history import BEHIND
+from indexledger.checks.listing_history import BEHIND
+from indexledger.checks.period_data import Evidence
 from indexledger.checks.price_dates import ALL
+from indexledger.checks.price_scan import LULL_DAYS
 from indexledger.checks.stale_prices import stale_on
-from indexledger.checks.tape import LULL_DAYS
-from indexledger.queries.pricing import first_few
+from indexledger.queries.price_coverage import first_few
 from indexledger.records.checks import Finding
 from ledger.currencies import USD, major
 from ledger.days import WEEKDAYS

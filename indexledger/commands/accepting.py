@@ -3,7 +3,7 @@
 from datetime import date
 
 from indexledger.checks.index_days import BREACHES
-from indexledger.checks.survey import identity, survey_with_indices
+from indexledger.checks.run_checks import identity, survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.proving import FUND_CHECK, fund_findings_on

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from attrs import evolve
 
-from indexledger.commands.identifying import KnownFacts
+from indexledger.commands.match_facts import KnownFacts
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, append_rows
 from indexledger.commands.restating import restate
@@ -15,7 +15,7 @@ from indexledger.commands.signers import change_authority
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
 from indexledger.queries.corrections import price_words
-from indexledger.queries.wording import key_words
+from indexledger.queries.fact_cells import key_words
 from ledger import codec
 from ledger.authority import (
     AUTHORITY_TOPICS,

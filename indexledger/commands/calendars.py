@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from indexledger.commands.near_names import warn_of_near_names
 from indexledger.commands.recording import Sourced, append_rows
+from indexledger.commands.similar_names import warn_of_near_names
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.days import LAST_DATE, WEEKDAYS
 from ledger.events import LATE, RECORDED, FactsRecorded, fact_topics

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from indexledger.checks import index_days
-from indexledger.checks.survey import repeats_ahead, unaccepted
+from indexledger.checks.run_checks import repeats_ahead, unaccepted
 from indexledger.queries.levels import business_days, indices
 from indexledger.records.answers import is_unofficial
 from ledger.days import WEEKDAYS

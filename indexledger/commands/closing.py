@@ -8,11 +8,11 @@ from attrs import Factory, define, evolve
 
 from indexledger.checks import index_days
 from indexledger.checks.price_dates import ALL, STRAY_DATE
-from indexledger.checks.survey import survey, unaccepted
+from indexledger.checks.run_checks import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.close_warnings import departures_from_published, doubts_ahead, proposals_passed_over
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
-from indexledger.queries.pricing import Pricings
+from indexledger.queries.price_coverage import Pricings
 from indexledger.queries.proving import Prover, refusal_to_publish
 from indexledger.queries.replaying import lookback_of
 from indexledger.records.checks import FUTURE_DATE, Finding

@@ -15,9 +15,9 @@ from ledger.days import FIRST_DATE
 from ledger.decisions import DecisionsSuperseded
 from ledger.errors import NotFoundError, Problem
 from ledger.events import CORRECTED, RETRACTED
-from ledger.fields import choices
-from ledger.reference import Rulebooks
+from ledger.reference_data import Rulebooks
 from ledger.rulebook import IndexRules, SharePolicy
+from ledger.validators import choices
 from ledger.view import LedgerView
 
 

@@ -10,13 +10,13 @@ from typing import Any, Protocol, cast
 from attrs import evolve
 
 from indexledger.commands.defining import record_rulebooks, retract_rulebooks, select_indices
-from indexledger.commands.identifying import record_facts, retract_facts
-from indexledger.commands.intake import FileIntake, unlisted
-from indexledger.commands.naming import Directory
-from indexledger.commands.near_names import warn_of_near_names
+from indexledger.commands.input_files import FileIntake, unlisted
+from indexledger.commands.match_facts import record_facts, retract_facts
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced
 from indexledger.commands.recording_prices import PriceRecorder
+from indexledger.commands.security_codes import Directory
+from indexledger.commands.similar_names import warn_of_near_names
 from indexledger.commands.tracker_import import (
     TrackerFiles,
     read_tracker_files,
@@ -29,7 +29,7 @@ from indexledger.files import reading
 from indexledger.files.limited_toml import Allowance
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
-from indexledger.files.reading.subject import NO_KNOWN_ID
+from indexledger.files.reading.single_security import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows
 from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading

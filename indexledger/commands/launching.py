@@ -12,14 +12,14 @@ import numpy as np
 from attrs import define, evolve, frozen
 
 from indexledger.commands.importing import import_files, input_sources, is_rulebook
-from indexledger.commands.naming import Directory
 from indexledger.commands.recording import UNCHANGED
+from indexledger.commands.security_codes import Directory
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.columns import WEIGHT_FACTOR, squeezed
+from indexledger.files.reading.constituent_lists import constituent_lists
 from indexledger.files.reading.header import as_typed
-from indexledger.files.reading.lists import constituent_lists
 from indexledger.files.reading.report import counted, listed
 from indexledger.files.reading.request import NewIndex
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
@@ -28,7 +28,7 @@ from ledger.currencies import major
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError
 from ledger.facts import BasketRow, Fact, FreeFloat, Listing, ShareReport, UniverseChange
-from ledger.fields import choices
+from ledger.validators import choices
 
 _WEIGHTINGS = {
     "basket": "as its basket says",

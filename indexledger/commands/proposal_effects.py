@@ -6,7 +6,7 @@ from math import inf, isinf
 from typing import NamedTuple, cast
 
 from indexledger.commands.closing import catch_up
-from indexledger.commands.rehearsing import rehearse
+from indexledger.commands.what_if import rehearse
 from indexledger.queries.replaying import closed_scope, lookback_of
 from indexledger.records.corrections import Drift
 from indexledger.rules.drift import Auditor

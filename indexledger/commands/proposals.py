@@ -6,7 +6,7 @@ from functools import partial
 from indexledger.commands.approving import OvertakenError, approve, doubt_of_author
 from indexledger.commands.authorising import PROPOSE
 from indexledger.commands.proposal_effects import effect
-from indexledger.commands.rehearsing import rehearse
+from indexledger.commands.what_if import rehearse
 from indexledger.queries.corrections import changed_rows
 from indexledger.queries.log import summarise, with_proposed_ids
 from indexledger.records.authority import ProposalSummary

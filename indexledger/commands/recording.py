@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple, cast
 
 from indexledger.commands.unit_of_work import UnitOfWork
-from indexledger.queries.wording import differences, key_words
+from indexledger.queries.fact_cells import differences, key_words
 from ledger.errors import Problem
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Fact

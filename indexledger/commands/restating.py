@@ -12,11 +12,11 @@ from attrs import Factory, define
 
 from indexledger.commands.recalculating import vanished
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
-from indexledger.queries.causes import causes
 from indexledger.queries.corrections import corrections
 from indexledger.queries.levels import mended_edition
 from indexledger.queries.proving import Prover, refusal_to_publish
 from indexledger.queries.replaying import closed_scope, lookback_of
+from indexledger.queries.restatement_causes import causes
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel
 from indexledger.rules.deciders import Administrator

@@ -4,12 +4,12 @@ from datetime import date
 from decimal import Decimal
 
 from indexledger.checks.index_days import in_period
-from indexledger.checks.survey import repeats_ahead, unaccepted
+from indexledger.checks.run_checks import repeats_ahead, unaccepted
 from indexledger.commands.closing import close
-from indexledger.commands.rehearsing import rehearse
 from indexledger.commands.restating import restate
+from indexledger.commands.what_if import rehearse
 from indexledger.queries.calendar import actions
-from indexledger.queries.pricing import Pricing, first_few
+from indexledger.queries.price_coverage import Pricing, first_few
 from indexledger.queries.replaying import look_ahead
 from indexledger.queries.upcoming import index_changes
 from indexledger.records.answers import Upcoming

@@ -5,13 +5,13 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from indexledger.commands.identifying import KnownFacts, record_facts
+from indexledger.commands.match_facts import KnownFacts, record_facts
 from indexledger.commands.recording import UNCHANGED, Sourced, conflict
-from indexledger.commands.tracker_intake import Intake
+from indexledger.commands.tracker_rows import Intake
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
+from indexledger.queries.fact_cells import key_words
 from indexledger.queries.replaying import look_ahead
-from indexledger.queries.wording import key_words
 from indexledger.tracker.comparing import Identifiers, is_rounded
 from indexledger.tracker.layout import RATE_PLACES, ExchangeRates, Tracker
 from indexledger.tracker.rates import RateHistory

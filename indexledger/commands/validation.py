@@ -7,8 +7,8 @@ from decimal import Decimal
 from attrs import evolve
 
 from indexledger.commands.basket_validation import validate_baskets
-from indexledger.commands.near_names import warn_of_near_names
 from indexledger.commands.recording import Sourced
+from indexledger.commands.similar_names import warn_of_near_names
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.actions import ActionKind
 from ledger.currencies import major, per_major

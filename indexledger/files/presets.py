@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from ledger.errors import NotFoundError
-from ledger.fields import choices
+from ledger.validators import choices
 
 _FOLDER = files("indexledger") / "rules" / "presets"
 

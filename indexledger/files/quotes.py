@@ -7,11 +7,11 @@ from pathlib import Path
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
 from indexledger.files.reading.columns import CellType, Column
-from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.report import Report
+from indexledger.files.reading.sandbox import confined
 from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import Reading

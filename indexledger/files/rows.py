@@ -11,8 +11,8 @@ from attrs import frozen
 from ledger.errors import LedgerError
 from ledger.events import PRICES
 from ledger.facts import KINDS
-from ledger.fields import choices
 from ledger.rulebook import IndexRules, SharePolicy
+from ledger.validators import choices
 
 _MISSING = ("nan", "NaT", "<NA>")  # how a frame's empty cells print
 

@@ -15,8 +15,8 @@ from attrs import Factory, define
 from indexledger.files.limited_toml import Allowance, load_toml, past_limit
 from ledger.days import FIRST_DATE
 from ledger.errors import FieldError, InputError, LedgerError, Problem
-from ledger.fields import MAX_ID_LENGTH, choices
 from ledger.rulebook import IndexRules, SharePolicy
+from ledger.validators import MAX_ID_LENGTH, choices
 
 Table = dict[str, Any]
 

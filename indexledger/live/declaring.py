@@ -7,7 +7,7 @@ from attrs import evolve
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import LedgerError
 from ledger.events import StatusChanged
-from ledger.fields import LARGEST, SMALLEST, choices
+from ledger.validators import LARGEST, SMALLEST, choices
 from ledger.view import LedgerView
 from ledger.zones import time_zone
 

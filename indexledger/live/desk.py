@@ -16,7 +16,7 @@ from indexledger.live.backlog import Backlog, Unrecorded
 from indexledger.live.board import Board, BoardEntry
 from indexledger.live.opening import opening_state
 from indexledger.live.quotes import Quotable, Ticks
-from indexledger.live.watch import Watch
+from indexledger.live.status import Watch
 from indexledger.records.following import LiveLevel, Quote, QuoteReceipt, RateQuote
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records

@@ -13,7 +13,7 @@ from indexledger.records.following import Quote, RateQuote
 from ledger.currencies import USD, major
 from ledger.errors import InputError, Problem
 from ledger.facts import Rate
-from ledger.fields import LARGEST, SMALLEST
+from ledger.validators import LARGEST, SMALLEST
 from ledger.view import LedgerView
 from projections.arrays import Floats, Slots
 

@@ -12,7 +12,7 @@ from indexledger.records.performance import GroupWeight
 from indexledger.records.table import Records
 from ledger.currencies import major
 from ledger.errors import LedgerError
-from ledger.fields import choices
+from ledger.validators import choices
 from ledger.view import LedgerView
 
 _GROUPS: dict[str, Callable[[Constituent], str]] = {

@@ -6,21 +6,21 @@ from typing import cast
 
 from attrs import define, evolve
 
+from indexledger.queries.affected_indices import Reach, reaches
 from indexledger.queries.dates import refuse_backwards
-from indexledger.queries.holders import Reach, reaches
 from indexledger.queries.sentences import Sides
 from indexledger.records.desk import CalendarEntry
 from indexledger.records.table import Records
 from ledger.actions import ActionKind
 from ledger.days import WEEKDAYS
+from ledger.effective_rows import StandingFacts
 from ledger.events import RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Action, Announced, Dividend
 from ledger.identity import Key
 from ledger.numbers import plain
-from ledger.standing import StandingFacts
 from ledger.view import LedgerView
 from projections.market.actions import action_of
-from projections.market.opening import Opening
+from projections.market.open_changes import Opening
 from projections.market.state import Market
 
 

@@ -8,7 +8,7 @@ from indexledger.queries.trails import monthly_pages
 from indexledger.records.answers import Change
 from indexledger.records.table import Records
 from ledger.view import LedgerView
-from projections.pages import AMENDMENTS, read_amendments
+from projections.trail_pages import AMENDMENTS, read_amendments
 
 
 def changes(view: LedgerView, code: str, first: date | None, last: date | None) -> Records[Change]:

@@ -12,7 +12,7 @@ from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
 from ledger.facts import KINDS, Fact, Listing, ShareReport
 from ledger.prices import PriceBlock
 from ledger.view import LedgerView
-from projections.pages import EventName
+from projections.trail_pages import EventName
 
 Origin = tuple[Fact, Entry, int]  # a row, with the event and the line that it came from
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.dates import closed_day, stand_in
-from indexledger.queries.pricing import first_few
+from indexledger.queries.price_coverage import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.records.answers import Constituent
 from indexledger.records.table import Records

@@ -7,15 +7,15 @@ from typing import cast
 
 from attrs import evolve
 
+from indexledger.queries.fact_cells import row_words, subject
 from indexledger.queries.sentences import Sides, whole_sentence
-from indexledger.queries.wording import row_words, subject
 from indexledger.records.corrections import Correction
+from ledger.effective_rows import StandingFacts
 from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key
 from ledger.prices import PriceBlock
 from ledger.rulebook import IndexRules
-from ledger.standing import StandingFacts
 from ledger.view import LedgerView
 
 

@@ -15,7 +15,7 @@ from indexledger.records.table import Records
 from ledger.errors import LedgerError, NotFoundError
 from ledger.events import PRICES, fact_topics
 from ledger.facts import KINDS
-from ledger.fields import choices
+from ledger.validators import choices
 from ledger.view import LedgerView
 
 

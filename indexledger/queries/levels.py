@@ -7,7 +7,7 @@ from math import isclose
 
 from indexledger.queries.conversions import Converter
 from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
-from indexledger.queries.wording import runs_of
+from indexledger.queries.fact_cells import runs_of
 from indexledger.records.answers import IndexSummary, Level, is_unofficial
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS

@@ -7,8 +7,8 @@ from typing import Any, cast
 
 import attrs
 
+from indexledger.queries.fact_cells import row_words, subject
 from indexledger.queries.sentences import decision_sentence, fact_sentence, whole_sentence
-from indexledger.queries.wording import row_words, subject
 from indexledger.records.authority import people
 from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
@@ -35,7 +35,7 @@ from ledger.events import (
     fact_topics,
 )
 from ledger.facts import Fact
-from ledger.fields import choices
+from ledger.validators import choices
 from ledger.view import LedgerView
 
 _ROWS_NAMED = 3

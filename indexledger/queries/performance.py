@@ -13,7 +13,7 @@ from indexledger.records.performance import Performance
 from indexledger.records.table import Records
 from ledger.days import Calendar, add_months, month_end
 from ledger.errors import LedgerError
-from ledger.fields import choices
+from ledger.validators import choices
 from ledger.view import LedgerView
 
 _DAYS_A_YEAR = 252

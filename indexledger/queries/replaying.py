@@ -10,7 +10,7 @@ from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
-from projections.caches.standing import ratings_on
+from projections.caches.ratings_lookup import ratings_on
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.state import Index

@@ -1,8 +1,8 @@
-"""Events as a person would say them. `wording` lists their cells instead, in a form that programs rely on."""
+"""Events in full sentences, for people. `fact_cells` lists their cells in a fixed form, for programs."""
 
 from typing import NamedTuple
 
-from indexledger.queries.wording import differences, row_words
+from indexledger.queries.fact_cells import differences, row_words
 from ledger.actions import ActionKind
 from ledger.decisions import (
     Decision,

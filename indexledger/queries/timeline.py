@@ -9,11 +9,11 @@ from attrs import evolve
 
 from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.dates import closed_day, not_running
+from indexledger.queries.fact_cells import row_words
 from indexledger.queries.replaying import replay_before
+from indexledger.queries.security_status import SecurityStatus
 from indexledger.queries.sentences import fact_sentence
-from indexledger.queries.status import SecurityStatus
 from indexledger.queries.trails import monthly_pages
-from indexledger.queries.wording import row_words
 from indexledger.records.explanations import TimelineEntry
 from indexledger.records.table import Records
 from ledger.codec import verdict_on
@@ -31,8 +31,8 @@ from ledger.facts import (
     UniverseChange,
 )
 from ledger.view import LedgerView
-from projections.pages import STEPS, market_page, read_steps
 from projections.replay import register_of
+from projections.trail_pages import STEPS, market_page, read_steps
 
 # In the order in which a day takes them. What the replay adds to a day comes after.
 _KINDS: dict[type[Fact], str] = {

@@ -8,7 +8,7 @@ from ledger.days import ONE_DAY, WEEKDAYS, month_end
 from ledger.view import LedgerView
 from projections.caches.parts import Pages
 from projections.caches.store import caches_of
-from projections.pages import PageName
+from projections.trail_pages import PageName
 
 if TYPE_CHECKING:
     from projections.replay import Replay

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
+from indexledger.queries.affected_indices import reaches
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.calendar import terms_in_words
 from indexledger.queries.constituents import pending_reviews
 from indexledger.queries.dates import last_closed
-from indexledger.queries.holders import reaches
+from indexledger.queries.fact_cells import row_words
 from indexledger.queries.replaying import replay_before
-from indexledger.queries.wording import row_words
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
 from indexledger.rules.suspensions import coming_deletion

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexledger.rules.ceiling import over_ceiling
+from indexledger.rules.country_ceiling import over_ceiling
 from indexledger.rules.eligibility import Judgement, judge_companies
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.screens.context import ScreenContext

@@ -9,7 +9,7 @@ from datetime import date
 from typing import NamedTuple, TypeVar
 
 from ledger.days import ONE_DAY, WEEKDAYS, Calendar
-from ledger.reference import Calendars, Rulebooks
+from ledger.reference_data import Calendars, Rulebooks
 from ledger.rulebook import Capping, IndexRules, Rebalance, Review
 from projections.index.day import IndexDay
 from projections.index.state import Index

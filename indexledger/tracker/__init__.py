@@ -1,13 +1,12 @@
 """Tracker files: what a fund needs each morning to follow an index, in the layout of FTSE's service.
 
-layout, notes           the rows of the files, and the figures that travel in notes
-composing, writing      an open as rows, and rows as text
+layout, notes           the rows of the files, and the extra figures that are written in their notes
+build_rows, writing     from an index's open to rows, and from rows to text
 publishing              which days get a file, and under which name
-reading, cells          text as rows
-reconciling             others' files against the ledger; `reconciliation` gathers what it finds
-comparing               one row against the ledger's
-series, returns         a series of levels against the ledger's
-events, editions        what may account for a difference
-terms, translating      amendments as facts
-intake, importing       which of those the ledger lacks, and recording them
+reading, cells          from text to rows
+reconciling, tally      comparing other people's files with the ledger, and collecting the differences
+comparing               comparing one row with the ledger's
+series, returns         comparing a series of levels with the ledger's
+events, editions        what may explain a difference
+terms, to_facts         from a file's amendments to the facts that would cause them
 """

@@ -28,7 +28,7 @@ from indexledger.tracker.writing import is_formula
 from ledger.currencies import currency_code
 from ledger.errors import FieldError
 from ledger.facts import DIVIDEND_CODES
-from ledger.fields import LARGEST, SMALLEST
+from ledger.validators import LARGEST, SMALLEST
 
 R = TypeVar("R", bound=TrackerRow)
 

@@ -12,7 +12,7 @@ from indexledger.files.writing import replace_file
 from indexledger.queries.dates import refuse_backwards
 from indexledger.records.table import Records
 from indexledger.records.tracking import WrittenFile
-from indexledger.tracker.composing import trackers
+from indexledger.tracker.build_rows import trackers
 from indexledger.tracker.layout import COLUMNS, RATES_PREFIX, IndexRow
 from indexledger.tracker.writing import rates_text, tracker_text
 from ledger.days import WEEKDAYS, Calendar

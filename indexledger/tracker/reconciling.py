@@ -13,6 +13,7 @@ from indexledger.files.reading import input_files, read_levels
 from indexledger.files.reading.report import counted, listed
 from indexledger.records.table import Records
 from indexledger.records.tracking import Discrepancy
+from indexledger.tracker.build_rows import trackers
 from indexledger.tracker.comparing import (
     MISSING,
     ROUNDING_ONLY,
@@ -22,15 +23,14 @@ from indexledger.tracker.comparing import (
     fixed_formats,
     marks,
 )
-from indexledger.tracker.composing import trackers
 from indexledger.tracker.editions import EarlierEdition
 from indexledger.tracker.layout import AmendmentRow, DividendRow, ExchangeRates, IndexRow, Tracker
 from indexledger.tracker.publishing import first_open, last_open
 from indexledger.tracker.rates import RateHistory
 from indexledger.tracker.reading import is_tracker_file, read_tracker_file
-from indexledger.tracker.reconciliation import Reconciliation
 from indexledger.tracker.returns import compare_returns
 from indexledger.tracker.series import series_in
+from indexledger.tracker.tally import Reconciliation
 from ledger.currencies import USD
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, Problem

@@ -13,7 +13,7 @@ from indexledger.queries.levels import levels
 from indexledger.records.answers import Level
 from indexledger.tracker.comparing import MISSING, Gap, Tolerance, rounding
 from indexledger.tracker.editions import EarlierEdition
-from indexledger.tracker.reconciliation import Reconciliation
+from indexledger.tracker.tally import Reconciliation
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, Problem
 from ledger.numbers import written

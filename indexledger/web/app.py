@@ -10,11 +10,11 @@ from indexledger.web.access import Access, Token
 from indexledger.web.channel import Channel
 from indexledger.web.errors import handle_errors
 from indexledger.web.guard import Guard, HeadAsGet
+from indexledger.web.live_feed import Clock, Tape, Ticker, wall_clock
 from indexledger.web.queues import queues
 from indexledger.web.relay import Relay
 from indexledger.web.routes import audit, authority, checks, desk, live, queries, tracker, writes
 from indexledger.web.routes.supposing import supposing_router
-from indexledger.web.ticker import Clock, Tape, Ticker, wall_clock
 
 MEGABYTE = 1_000_000
 

@@ -12,7 +12,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from indexledger import LedgerError
-from indexledger.web.ticker import Ticker
+from indexledger.web.live_feed import Ticker
 
 _GRACE_SECONDS = 1
 _log = logging.getLogger("indexledger")

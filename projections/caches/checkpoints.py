@@ -11,10 +11,10 @@ import sqlalchemy as sa
 from ledger.memo import Memo
 from projections.caches.parts import Pages, Parts, digest, pages_of
 from projections.caches.validity import is_a_replacement, outdated, valid_at
-from projections.pages import PageName
+from projections.trail_pages import PageName
 
 if TYPE_CHECKING:
-    from projections.caches.packing import Packer
+    from projections.caches.state_codec import Packer
     from projections.state import State
 
 _METADATA = sa.MetaData()
@@ -87,7 +87,7 @@ class Checkpoints:
     def load(
         self, root: str, only: Collection[str] | None = None, *, fund: bool = True, trail: bool = True
     ) -> "State":
-        from projections.caches.packing import unpack  # imported late, since it loads numpy
+        from projections.caches.state_codec import unpack  # imported late, since it loads numpy
 
         try:
             return unpack(root, self._fetch, only, self._memo, fund=fund, trail=trail)
@@ -120,7 +120,7 @@ class Checkpoints:
 
     @cached_property
     def _packer(self) -> "Packer":
-        from projections.caches.packing import Packer
+        from projections.caches.state_codec import Packer
 
         return Packer()
 

@@ -12,8 +12,8 @@ from projections.caches.parts import Pages
 from projections.caches.ratings import Snapshot
 from projections.caches.store import Caches, caches_of
 from projections.figures import Figures
-from projections.pages import PageName
 from projections.ratings import Ratings
+from projections.trail_pages import PageName
 
 if TYPE_CHECKING:
     from projections.state import State

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Collection
 from hashlib import sha256
 
-from projections.pages import PageName
+from projections.trail_pages import PageName
 
 Parts = dict[str, bytes]
 Fetch = Callable[[Collection[str]], Parts]

@@ -17,8 +17,8 @@ from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES, Checkpoints
 from projections.caches.parts import Pages
 from projections.caches.ratings import RATINGS, Snapshot, list_snapshots, read_snapshot, write_snapshot
 from projections.figures import Figures
-from projections.pages import PageName
 from projections.ratings import Ratings
+from projections.trail_pages import PageName
 
 if TYPE_CHECKING:
     from projections.state import State

@@ -5,7 +5,7 @@ from datetime import date
 
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.view import LedgerView
-from projections.caches.standing import keep_ratings
+from projections.caches.ratings_lookup import keep_ratings
 from projections.caches.store import caches_of
 from projections.figures import Figures
 from projections.index.day import ReplayDay

@@ -25,7 +25,7 @@ from ledger.facts import (
     ShareReport,
     UniverseChange,
 )
-from ledger.reference import Calendars
+from ledger.reference_data import Calendars
 from ledger.rulebook import IndexRules, SharePolicy
 from projections.arrays import Floats, Slots
 from projections.fund.shares import rounded

@@ -9,7 +9,7 @@ from math import floor
 import numpy as np
 from attrs import Factory, define
 
-from ledger.reference import Calendars
+from ledger.reference_data import Calendars
 from ledger.rulebook import SharePolicy
 from projections.arrays import Counts, Floats, Mask, Slots, per_security
 

@@ -11,13 +11,13 @@ from attrs import Factory, define, evolve
 from ledger.days import Calendar
 from ledger.decisions import Decision, SuspensionExpired
 from ledger.facts import Fact
-from ledger.reference import Rulebooks, Rulings, WithholdingRates
+from ledger.reference_data import Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules
 from projections.arrays import Days, Mask
 from projections.figures import Figures
 from projections.index.state import Arrival, Cause, Departure, Index, Indices, Portfolio
 from projections.invariants import ensure
-from projections.market.opening import Opening
+from projections.market.open_changes import Opening
 from projections.market.state import Market
 
 if TYPE_CHECKING:

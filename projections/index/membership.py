@@ -8,7 +8,7 @@ from projections.index.day import IndexDay, Move
 from projections.index.gate import obstacle
 from projections.index.rulings import protection, ruled_exit
 from projections.index.state import Cause
-from projections.market.opening import Newcomer
+from projections.market.open_changes import Newcomer
 
 
 def note_buyers(index_day: IndexDay) -> None:

@@ -4,7 +4,7 @@ from attrs import evolve
 
 from ledger.days import WEEKDAYS
 from ledger.facts import Ruling
-from ledger.reference import MEMBERSHIP
+from ledger.reference_data import MEMBERSHIP
 from projections.index.day import IndexDay
 from projections.index.gate import can_hold
 from projections.index.state import Cause, Departure, RuledFactor

@@ -11,7 +11,7 @@ from ledger.days import WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.facts import Action
 from ledger.numbers import plain, written
-from projections.market.opening import Opening
+from projections.market.open_changes import Opening
 from projections.market.state import Market
 
 

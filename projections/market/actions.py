@@ -12,7 +12,7 @@ from ledger.numbers import exact, plain
 from projections.market.action_terms import CorporateAction, ImpossibleActionError, UnvaluedActionError
 from projections.market.changes import AmendmentKind
 from projections.market.endings import Acquisition, Delisting
-from projections.market.opening import Newcomer, Opening, PriceEffect, UnitEffect
+from projections.market.open_changes import Newcomer, Opening, PriceEffect, UnitEffect
 from projections.market.state import Market
 
 

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from ledger.actions import ActionKind
 from ledger.facts import BasketRow
 from projections.arrays import Counts, Floats, Register
-from projections.market.opening import Opening, UnitEffect
+from projections.market.open_changes import Opening, UnitEffect
 
 if TYPE_CHECKING:
     from ledger.view import DayEvents

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ledger.columns import column
 from ledger.facts import Listing, Rate, ShareReport
 from ledger.rulebook import SharePolicy
-from projections.market.opening import Opening
+from projections.market.open_changes import Opening
 from projections.market.shares import announce_large_gaps
 from projections.market.state import Market
 

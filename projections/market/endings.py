@@ -8,7 +8,7 @@ from ledger.numbers import exact, plain, whole_shares
 from projections.market.action_terms import CorporateAction, UnvaluedActionError
 from projections.market.changes import AmendmentKind
 from projections.market.listings import Takeover
-from projections.market.opening import Ending, Newcomer, Opening, UnitEffect
+from projections.market.open_changes import Ending, Newcomer, Opening, UnitEffect
 from projections.market.state import Market
 
 MERGED = "Formed by the merger of "  # by which a tracker file's reader knows such an addition

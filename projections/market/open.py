@@ -32,7 +32,7 @@ from projections.market.actions import apply_actions
 from projections.market.baskets import follow_baskets
 from projections.market.changes import AmendmentKind
 from projections.market.listings import AMENDED_DETAILS
-from projections.market.opening import Opening, PriceEffect
+from projections.market.open_changes import Opening, PriceEffect
 from projections.market.shares import apply_share_changes
 from projections.market.state import Market
 from projections.market.weekend import DividendBook, take_weekend_closes

@@ -14,11 +14,11 @@ from ledger.currencies import USD
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.numbers import MAX_SHARES, exact, whole_shares
-from ledger.reference import Calendars, Rulebooks
+from ledger.reference_data import Calendars, Rulebooks
 from ledger.rulebook import SharePolicy
 from projections.arrays import Counts, Slots, per_security
 from projections.market.changes import AmendmentKind, SecurityChange
-from projections.market.opening import Opening
+from projections.market.open_changes import Opening
 from projections.schedule import ThirdFridays, effective_day, next_effective_day, previous_nominal_day
 
 if TYPE_CHECKING:

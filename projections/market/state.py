@@ -7,13 +7,13 @@ from attrs import Factory, define, field
 from ledger.days import Calendar
 from ledger.facts import Fact
 from ledger.numbers import exact
-from ledger.reference import Calendars
+from ledger.reference_data import Calendars
 from projections.arrays import Days, Register, fit, resized
 from projections.market.baskets import Basket
 from projections.market.changes import AmendmentKind, SecurityChange, Terms
 from projections.market.free_float import FreeFloats
 from projections.market.listings import Listings
-from projections.market.opening import Opening, PriceEffect
+from projections.market.open_changes import Opening, PriceEffect
 from projections.market.quotes import LatestQuotes
 from projections.market.rates import Rates
 from projections.market.shares import Shares

@@ -10,7 +10,7 @@ from ledger.columns import column
 from ledger.facts import Dividend
 from ledger.prices import PriceBlock
 from projections.market.entitlements import Dividends, Payout, WeekendMoves
-from projections.market.opening import Opening
+from projections.market.open_changes import Opening
 from projections.market.state import Market
 
 

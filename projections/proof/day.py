@@ -24,7 +24,7 @@ from projections.fund.trading import (
 )
 from projections.fund.units import IndexOpen, expected_units, keeps_units, unexplained_members
 from projections.index.day import IndexDay, ReplayDay
-from projections.proof import briefing
+from projections.proof import fund_inputs
 from projections.proof.culprit import culprit
 from projections.proof.weights import History, weight_faults
 
@@ -66,7 +66,7 @@ class Proof:
         self._wrong_units: list[Disagreement] = []
 
     def close(self) -> None:
-        today, accounts, decided = self._today, self._fund.accounts, dict[str, list[briefing.Weights]]()
+        today, accounts, decided = self._today, self._fund.accounts, dict[str, list[fund_inputs.Weights]]()
         for each in today.decisions:
             if isinstance(each, CappingDecided | RebalanceDecided):
                 decided.setdefault(each.index, []).append(each)
@@ -110,7 +110,7 @@ class Proof:
 
     # The units.
 
-    def _follow(self, index_day: IndexDay, account: Account, decisions: list[briefing.Weights]) -> None:
+    def _follow(self, index_day: IndexDay, account: Account, decisions: list[fund_inputs.Weights]) -> None:
         code, today = index_day.index.code, self._today
         is_launch = code not in self._previous
         is_quiet = index_day.index.portfolio is index_day.previous.portfolio and not (
@@ -124,7 +124,7 @@ class Proof:
         )
         if is_quiet:
             return
-        change = self._changes[code] = briefing.index_open(index_day, decisions, is_launch=is_launch)
+        change = self._changes[code] = fund_inputs.index_open(index_day, decisions, is_launch=is_launch)
         values = self._share_values(index_day)
         expected = expected_units(
             account, change, self._night, values.closing if is_launch else values.opening
@@ -229,7 +229,7 @@ class Proof:
                     yield Disagreement(code, other, f"conversion into {other} {moves}")
                     break
 
-    def _wrong_weight(self, decision: briefing.Weights, history: History) -> Iterator[Disagreement]:
+    def _wrong_weight(self, decision: fund_inputs.Weights, history: History) -> Iterator[Disagreement]:
         code, kind = decision.index, "capping" if isinstance(decision, CappingDecided) else "rebalance"
         faults = weight_faults(
             self._today.index_days[code], self._changes[code], decision, self._night, history
@@ -246,7 +246,7 @@ class Proof:
         return self._values[currency]
 
     def _fund_day(self, index_day: IndexDay) -> FundDay:
-        held, bought = briefing.holdings(index_day)
+        held, bought = fund_inputs.holdings(index_day)
         stated = self._stated.get(index_day.index.code, _AT_THE_MARKS)
         # An index with no divisor is out of the market, whatever its members.
         return FundDay.of(

@@ -12,7 +12,7 @@ from projections.fund.units import IndexOpen
 from projections.fund.weights import Fault, capping_faults, carried_prices, rebalance_faults
 from projections.index.day import IndexDay
 from projections.index.rulings import recap_ruling
-from projections.proof.briefing import Weights
+from projections.proof.fund_inputs import Weights
 
 
 class History(Protocol):

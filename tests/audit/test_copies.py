@@ -9,7 +9,7 @@ from threading import Event
 import pytest
 
 from indexledger import Ledger, LedgerError
-from indexledger.audit import lines
+from indexledger.audit import export_format
 from tests.audit.ledgers import correct, position_of, rewrite, start, tables, tamper
 from tests.support import Books, run
 
@@ -113,7 +113,7 @@ def test_a_restore_that_cannot_be_replayed_leaves_nothing(kept, tmp_path):
 
 
 def test_a_line_has_a_limit_both_ways(kept, exported, tmp_path, monkeypatch):
-    monkeypatch.setattr(lines, "LONGEST_LINE", 300)
+    monkeypatch.setattr(export_format, "LONGEST_LINE", 300)
     assert "more than 300 bytes" in run("restore", exported, "--db", tmp_path / "new.db").err
     assert "too large to export" in kept.cli("export", tmp_path / "again.jsonl").err
 

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from freezegun import freeze_time
 
 from indexledger import Ledger, StorageError
-from indexledger.audit import lines
+from indexledger.audit import export_format
 from ledger.database import Database
 from tests.support import Books, run
 
@@ -165,7 +165,7 @@ class TestTheClock:
 class TestBombs:
     """Small files that would fill the memory. The limits are lowered, so that the tests stay quick."""
 
-    HEAD = json.dumps({"format": lines.FORMAT, "version": lines.VERSION}) + "\n"
+    HEAD = json.dumps({"format": export_format.FORMAT, "version": export_format.VERSION}) + "\n"
     ROW = {"position": 1, "batch": 1, "topic": "day.closed", "day": None, "hash": ""}  # noqa: RUF012
 
     @pytest.mark.parametrize(
@@ -184,8 +184,8 @@ class TestBombs:
         books.start()
         books.publish()
         books.audit_pack("X", books.folder / "sound.zip")
-        monkeypatch.setattr(lines, "MOST_VALUES", 1000)
-        monkeypatch.setattr(lines, "_SMALL_JOURNAL", 10_000)
+        monkeypatch.setattr(export_format, "MOST_VALUES", 1000)
+        monkeypatch.setattr(export_format, "_SMALL_JOURNAL", 10_000)
         journal = f"{self.HEAD}{line}\n".encode()
         (books.folder / "bomb.gz").write_bytes(gzip.compress(journal))
         with zipfile.ZipFile(books.folder / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as pack:

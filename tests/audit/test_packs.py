@@ -11,7 +11,7 @@ from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile
 import pytest
 
 from indexledger import Ledger, LedgerError
-from indexledger.audit import archive
+from indexledger.audit import pack_archive
 from tests.audit.ledgers import correct, position_of, rewrite, tamper, write_history
 from tests.support import Books, index, run, weekdays
 
@@ -216,6 +216,6 @@ def test_a_manifest_may_be_anything(files, tmp_path, text):
 
 @pytest.mark.parametrize("limit", ["MOST_FILES", "LARGEST_PACK", "LARGEST_LISTING", "LARGEST_MANIFEST"])
 def test_every_limit_holds(files, tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(archive, limit, 10 if limit == "MOST_FILES" else 100)
+    monkeypatch.setattr(pack_archive, limit, 10 if limit == "MOST_FILES" else 100)
     ran = run("verify", "--pack", rezip(tmp_path / "pack.zip", files))
     assert (ran.status, "not a sound audit pack" in ran.err) == (2, True)

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from indexledger.checks import survey, tape
+from indexledger.checks import price_scan, run_checks
 from ledger.view import LedgerView
 from tests.checks.support import DAYS, action, keys, market, scaled, wobbling
 from tests.markets import random_market
@@ -57,8 +57,8 @@ def test_any_period_gives_the_same_findings(books, seed, monkeypatch):
     assert keys(books.publish().findings) == whole
     first, last = map(date.fromisoformat, (DAYS[0], DAYS[-1]))
     assert in_pieces(books, random.Random(seed), first, last) == whole
-    monkeypatch.setattr(survey, "_STRETCH", timedelta(days=17))
-    monkeypatch.setattr(tape, "_CELLS_AT_ONCE", 1)
+    monkeypatch.setattr(run_checks, "_STRETCH", timedelta(days=17))
+    monkeypatch.setattr(price_scan, "_CELLS_AT_ONCE", 1)
     assert keys(books.check()) == whole
 
 

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import confinement, read
+from indexledger.files.reading import read, sandbox
 
 
 class Files:
@@ -79,7 +79,7 @@ def files(tmp_path):
 @pytest.fixture
 def unconfined(monkeypatch):
     """Packed files are read in this process, where patches and tracemalloc reach."""
-    monkeypatch.setattr(confinement, "_is_packed", lambda _: False)
+    monkeypatch.setattr(sandbox, "_is_packed", lambda _: False)
 
 
 @pytest.fixture

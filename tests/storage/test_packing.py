@@ -9,7 +9,7 @@ import pytest
 
 from ledger.memo import Memo
 from projections.arrays import Texts
-from projections.caches.packing import Packer, pack, unpack
+from projections.caches.state_codec import Packer, pack, unpack
 from projections.market.listings import Takeover
 from projections.state import State
 

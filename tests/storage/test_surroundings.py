@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from indexledger import Ledger
-from indexledger.audit import destination
+from indexledger.audit import atomic_file
 from ledger.database import Database
 from ledger.errors import NotFoundError, StorageError
 from tests.promises.answers import journal, sql
@@ -174,7 +174,7 @@ def full_disk():
 def test_on_a_full_disk_queries_and_a_backup_elsewhere_work(archive, tmp_path, monkeypatch, crashed):
     if crashed:
         copy_while_open(archive, ["-wal"])
-    new_file = destination.new_file
+    new_file = atomic_file.new_file
     with full_disk() as make_room:
         assert len(archive.log()) == 2 + crashed
         assert archive.on("2021-01-05").level == NEXT_LEVEL
@@ -182,7 +182,7 @@ def test_on_a_full_disk_queries_and_a_backup_elsewhere_work(archive, tmp_path, m
         with pytest.raises(StorageError, match="may be full"):
             archive.publish(through="2021-01-06")
         # The limit is the process's, so it is lifted once the ledger is open and the copy begins.
-        monkeypatch.setattr(destination, "new_file", lambda *to, **how: make_room() or new_file(*to, **how))
+        monkeypatch.setattr(atomic_file, "new_file", lambda *to, **how: make_room() or new_file(*to, **how))
         archive.backup(tmp_path / "copy.db")
     assert journal(tmp_path / "copy.db") == journal(archive.location)
     assert archive.publish(through="2021-01-06").batch == 3 + crashed

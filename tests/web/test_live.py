@@ -8,8 +8,8 @@ import anyio
 import pytest
 
 from indexledger.records.following import Quote
+from indexledger.web.live_feed import replay_clock
 from indexledger.web.server import Server, listen
-from indexledger.web.ticker import replay_clock
 from tests.live.support import at
 from tests.web.support import CODE, ODD, SECRET, application, client, fill, serving
 

@@ -12,7 +12,7 @@ import httpx
 import pytest
 from cryptography.hazmat.primitives import serialization
 
-from indexledger.web import owner
+from indexledger.web import main_process
 from tests.keys import key_file
 from tests.support import Books
 from tests.web.support import CODE, SECRET, fill, serving
@@ -99,7 +99,7 @@ def test_a_dead_worker_is_replaced_and_none_outlives_a_killed_owner(books):
 
 
 def test_a_worker_that_cannot_start_stops_the_server(books, monkeypatch):
-    monkeypatch.setattr(owner, "_COMMAND", ("-c", "raise SystemExit(7)"))
+    monkeypatch.setattr(main_process, "_COMMAND", ("-c", "raise SystemExit(7)"))
     ran = fill(books).cli("serve", "--port", "0", "--workers", "2")
     assert ran.status == 2
     assert "A worker could not start: it ended with status 7" in ran.err

@@ -45,13 +45,13 @@ def command(
     db: Db = None,
 ) -> None:
     """Serve the web explorer, the HTTP API and live levels. With no token, it is read-only."""
-    from indexledger.web import access, owner, server, ticker, worker
+    from indexledger.web import access, live_feed, main_process, server, worker
     from indexledger.web.app import MEGABYTE, create_app
 
     if not 0 < speed <= 1e6 or (speed != 1 and replay is None):
         raise LedgerError("--speed goes with --replay, and is a number above zero, up to a million.")
     if workers > 1:
-        owner.require_workers()
+        main_process.require_workers()
     holders = access.read_tokens(tokens)
     with Ledger(db, key=key, passphrase=ask_passphrase) as ledger:
         ledger.head()  # refuses a missing ledger now, rather than at every request
@@ -62,7 +62,7 @@ def command(
             host=host,
             allowed_hosts=allow_host or (),
             max_body_bytes=max_body * MEGABYTE,
-            clock=ticker.replay_clock(tape[0][0], tape[-1][0], speed) if tape else ticker.wall_clock,
+            clock=live_feed.replay_clock(tape[0][0], tape[-1][0], speed) if tape else live_feed.wall_clock,
             tape=tape,
         )
         with server.listen(host, port) as listener, suppress(KeyboardInterrupt):
@@ -75,4 +75,4 @@ def command(
                 say("Tokens travel as plain text. Put a proxy with TLS in front of this server.")
             say("Press Ctrl-C to stop.")
             orders = worker.Orders(db, holders, host, allow_host or [], max_body * MEGABYTE)
-            (owner.Owner(app, workers, orders) if workers > 1 else server.Server(app)).run([listener])
+            (main_process.Owner(app, workers, orders) if workers > 1 else server.Server(app)).run([listener])

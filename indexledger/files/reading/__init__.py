@@ -1,17 +1,18 @@
 """Reads input files as users really have them, and guesses nothing silently.
 
-archives, source, text                      files, their bounded bytes, then text
-confinement, worker                         packed files, read in a process with limits of its own
-delimited, workbook, parquet                each format as a grid of cells
-header, layout, shaping, kind               where the table starts, and what it and its columns are
-body, subject, scales                       its rows as columns, whom they are about, and in what unit
-dates, moments, numerals, cells, values     cells as values, with ambiguity settled by the whole table
-records, prices, baskets, membership, rates values as facts and prices
-clean_prices                                the same result as all the above, faster, for big price files
+archives, source, text                       from files to bytes, within limits, and then to text
+sandbox, sandbox_process                     compressed files, read in a separate process with limits
+delimited, workbook, parquet                 each format as a grid of cells
+header, layout, column_options               where the table starts, and what its columns are
+detect_table, detect_kind                    which kind of table it is
+body, single_security, unit_columns          its rows as columns, whom they are about, and in what unit
+dates, timestamps, numerals, cells, values   cells as values, with ambiguity settled by the whole table
+records, prices, baskets, membership, rates  values as facts and prices
+clean_prices                                 the same result as all the above, faster, for big price files
 """
 
 from indexledger.files.reading.archives import unpacked
-from indexledger.files.reading.kind import kind_hint
+from indexledger.files.reading.detect_kind import kind_hint
 from indexledger.files.reading.levels import read_levels
 from indexledger.files.reading.paths import input_files
 from indexledger.files.reading.reader import Source, read, request_for

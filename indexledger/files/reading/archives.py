@@ -50,7 +50,7 @@ def _is_archive(path: Path) -> bool:
 
 
 def _unpack(path: Path, folder: Path, *, is_confined: bool = False) -> list[Path]:
-    from indexledger.files.reading.confinement import in_worker  # which imports this module
+    from indexledger.files.reading.sandbox import in_worker  # which imports this module
 
     try:
         with zipfile.ZipFile(path) as archive:

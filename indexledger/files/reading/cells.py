@@ -10,9 +10,9 @@ from indexledger.files.reading import limits
 from indexledger.files.reading.columns import CellType, Column
 from indexledger.files.reading.dates import parse_date
 from indexledger.files.reading.grid import Cell, Misquoted, Stored, trimmed
-from indexledger.files.reading.moments import in_zone
 from indexledger.files.reading.numerals import MARKS, numeral, unabbreviated
-from ledger.fields import LARGEST, SMALLEST
+from indexledger.files.reading.timestamps import in_zone
+from ledger.validators import LARGEST, SMALLEST
 
 # `NA` is a ticker and a country, so a text cell keeps it.
 _NO_TEXT = frozenset({"", "n/a", "#n/a", "null", "-", "–", "—"})

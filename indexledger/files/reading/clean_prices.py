@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING
 from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.cells import Conventions, parse_cell
 from indexledger.files.reading.columns import PRICES, TICKERS, kinds
+from indexledger.files.reading.detect_kind import TableForm
+from indexledger.files.reading.detect_table import understand
 from indexledger.files.reading.grid import EXCEL_EPOCH, Grid, trimmed
 from indexledger.files.reading.header import OTHER_IDS, Header, Places, check_match, match
-from indexledger.files.reading.kind import TableForm
-from indexledger.files.reading.moments import early_stamp
 from indexledger.files.reading.money import currency_heading
 from indexledger.files.reading.prices import id_fault
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.scales import claims, scale_places
-from indexledger.files.reading.understanding import understand
+from indexledger.files.reading.timestamps import early_stamp
+from indexledger.files.reading.unit_columns import claims, scale_places
 from indexledger.files.reading.vendors import note_adjustment
 from indexledger.files.tables import CurrencyClaim, PriceTable, Reading
 from ledger.errors import InputError
-from ledger.fields import LARGEST, SMALLEST
+from ledger.validators import LARGEST, SMALLEST
 
 if TYPE_CHECKING:
     import numpy as np

@@ -12,7 +12,7 @@ import attrs
 from attrs import frozen
 
 from ledger.facts import KINDS
-from ledger.fields import percentage
+from ledger.validators import percentage
 
 PRICES, BASKETS = "prices", "baskets"
 _NOT_TABLES = ("rulebook", "share_policy")

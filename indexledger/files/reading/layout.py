@@ -15,7 +15,7 @@ from indexledger.files.reading.report import refusal
 from indexledger.files.reading.source import read_bytes
 from indexledger.files.reading.text import decode_text
 from ledger.errors import InputError, Problem
-from ledger.fields import choices
+from ledger.validators import choices
 
 _SINGLE_OPTIONS = ("kind", "encoding", "date_order", "decimal", "time_zone")
 _SETTINGS = (

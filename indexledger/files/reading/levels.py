@@ -10,21 +10,21 @@ from attrs import evolve, fields_dict
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
+from indexledger.files.reading.column_options import shaped
 from indexledger.files.reading.columns import LEVEL_COLUMNS, CellType, Column, squeezed
-from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.reader import check_options
 from indexledger.files.reading.report import Report, counted
-from indexledger.files.reading.shaping import shaped
+from indexledger.files.reading.sandbox import confined
 from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import Reading
 from indexledger.records.answers import Level
 from ledger.currencies import currency_code
 from ledger.errors import FieldError, InputError
-from ledger.fields import LARGEST, SMALLEST
+from ledger.validators import LARGEST, SMALLEST
 
 VARIANTS = ("level", "total_return", "net_return")  # the figures that have returns
 _SYNONYMS = {

@@ -10,13 +10,13 @@ from indexledger.files.reading.body import Body
 from indexledger.files.reading.header import Places
 from indexledger.files.reading.report import Report, counted
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.scales import claim_currencies
+from indexledger.files.reading.unit_columns import claim_currencies
 from indexledger.files.reading.values import BAD
 from indexledger.files.reading.vendors import note_adjustment, refuse_long_bars, vendor_actions
 from indexledger.files.tables import FactTable, PriceTable
 from ledger.errors import FieldError
 from ledger.facts import ShareReport
-from ledger.fields import identifier
+from ledger.validators import identifier
 
 PriceRow = tuple[int, date, str, float | None, float | None]  # line, day, security, close, volume
 

@@ -11,24 +11,24 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.clean_prices import read_clean_prices
 from indexledger.files.reading.columns import PRICES, kinds
-from indexledger.files.reading.confinement import confined
 from indexledger.files.reading.dates import ORDERS
+from indexledger.files.reading.detect_kind import kind_in_name, nearest_kind
+from indexledger.files.reading.detect_table import locate_header, loosely_shaped, understand, with_layout
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid, Row
 from indexledger.files.reading.header import Header, match, way_to_supply
-from indexledger.files.reading.kind import kind_in_name, nearest_kind
 from indexledger.files.reading.layout import load_layout
 from indexledger.files.reading.numerals import MARKS
 from indexledger.files.reading.qualifiers import NO_MEMBER
 from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.request import NewIndex, ReadRequest
+from indexledger.files.reading.sandbox import confined
 from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.table import read_table
-from indexledger.files.reading.understanding import locate_header, loosely_shaped, understand, with_layout
 from indexledger.files.rows import GivenRows
 from indexledger.files.tables import Reading
 from ledger.errors import InputError, Problem
-from ledger.fields import choices
+from ledger.validators import choices
 from ledger.zones import zone_names
 
 Source = Path | GivenRows

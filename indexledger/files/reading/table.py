@@ -8,6 +8,7 @@ from indexledger.files.reading.baskets import read_baskets
 from indexledger.files.reading.body import Body, gather
 from indexledger.files.reading.cells import is_blank
 from indexledger.files.reading.columns import BASKETS, PRICES, QUOTED, TICKERS, WIDE, CellType, Column
+from indexledger.files.reading.detect_kind import TableForm, needed
 from indexledger.files.reading.grid import Grid, Row, trimmed
 from indexledger.files.reading.header import (
     Condition,
@@ -19,15 +20,14 @@ from indexledger.files.reading.header import (
     rivals,
     spare,
 )
-from indexledger.files.reading.kind import TableForm, needed
 from indexledger.files.reading.membership import read_membership
 from indexledger.files.reading.prices import read_prices
 from indexledger.files.reading.qualifiers import check_qualifiers, qualifier_places
 from indexledger.files.reading.rates import read_quoted_rates, read_wide_rates
 from indexledger.files.reading.records import read_records
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.scales import check_scales, claim_signs, scale_places
-from indexledger.files.reading.subject import ABOUT_ONE, with_subject
+from indexledger.files.reading.single_security import ABOUT_ONE, with_subject
+from indexledger.files.reading.unit_columns import check_scales, claim_signs, scale_places
 from indexledger.files.reading.values import parse_columns
 from indexledger.files.reading.vendors import adjusted_close, is_vendor_layout
 from indexledger.files.reading.wide import read_wide_prices

@@ -12,11 +12,11 @@ from indexledger.files.reading.body import Body
 from indexledger.files.reading.cells import Conventions, parse_cell
 from indexledger.files.reading.columns import CellType, Column
 from indexledger.files.reading.grid import Cell, Stored, trimmed
-from indexledger.files.reading.moments import early_stamp
 from indexledger.files.reading.numerals import CURRENCY_SIGN, PLAIN, settle_decimal, unabbreviated
 from indexledger.files.reading.report import listed
+from indexledger.files.reading.timestamps import early_stamp
 from ledger.errors import InputError, Problem
-from ledger.fields import LARGEST, SMALLEST
+from ledger.validators import LARGEST, SMALLEST
 
 _THOUSANDTHS = re.compile(r"(\d\d?[.,]\d{3}) ?%?")
 BAD = object()

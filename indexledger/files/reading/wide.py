@@ -13,7 +13,7 @@ from indexledger.files.reading.prices import price_table
 from indexledger.files.reading.request import ReadRequest
 from indexledger.files.reading.values import BAD, parse_columns
 from indexledger.files.tables import PriceTable
-from ledger.fields import choices
+from ledger.validators import choices
 
 _PAIR = re.compile(r"([A-Za-z]{3})[ _]per[ _]([A-Za-z]{3})", re.IGNORECASE)
 _DEALERS_PAIR = re.compile(r"(USD)([A-Z]{3})(?:=X)?|([A-Z]{3})(USD)(?:=X)?")

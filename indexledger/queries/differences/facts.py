@@ -10,9 +10,10 @@ import numpy as np
 
 from indexledger.queries.corrections import price_words
 from indexledger.queries.differences.rows import Additions, one
+from indexledger.queries.fact_cells import subject
 from indexledger.queries.sentences import Sides
-from indexledger.queries.wording import subject
 from indexledger.records.explanations import Difference
+from ledger.effective_rows import StandingFacts
 from ledger.events import (
     CORRECTED,
     LATE,
@@ -27,7 +28,6 @@ from ledger.facts import KINDS, Action, BasketRow, Fact, Rating, Ruling, Univers
 from ledger.identity import Key
 from ledger.prices import PriceBlock
 from ledger.rulebook import IndexRules
-from ledger.standing import StandingFacts
 from ledger.view import LedgerView
 
 _SECTION = "facts"

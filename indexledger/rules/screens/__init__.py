@@ -1,6 +1,6 @@
 """The tests of eligibility. Each module gives one `Screening`; to add one, list it here."""
 
-from indexledger.rules.screens import bars, basics, liquidity, rank_measure, seasoning, thresholds
+from indexledger.rules.screens import basics, liquidity, rank_measure, reentry_bars, seasoning, thresholds
 from indexledger.rules.screens.context import Screening
 
 SCREENINGS: tuple[Screening, ...] = (
@@ -9,5 +9,5 @@ SCREENINGS: tuple[Screening, ...] = (
     rank_measure.screening,
     liquidity.screening,
     seasoning.screening,
-    bars.screening,
+    reentry_bars.screening,
 )

@@ -10,8 +10,8 @@ from itertools import repeat
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.countries import country_key
 from ledger.facts import keyword
-from ledger.measures import rating_value
 from ledger.numbers import as_number, plain, written
+from ledger.rating_scales import rating_value
 from ledger.rulebook import Screen, cite
 
 _BOUNDS = (

@@ -9,11 +9,11 @@ from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Fiel
 from indexledger.records.following import LiveLevel, Quote, QuoteReceipt, RateQuote
 from indexledger.records.journal import Receipt
 from indexledger.web.guard import WAS_HEAD
+from indexledger.web.live_feed import Ticker
 from indexledger.web.routes.answers import answer, file_of, model
 from indexledger.web.routes.parameters import WRITES, Books, Index, Write, queued
 from indexledger.web.routes.strict import strict_router
 from indexledger.web.routes.uploads import FILE_BODY, Upload
-from indexledger.web.ticker import Ticker
 
 router = strict_router("Live")
 

@@ -12,7 +12,7 @@ from projections.arrays import Floats, Slots
 from projections.index.day import IndexDay
 from projections.index.state import Departure
 from projections.market.changes import Terms
-from projections.market.opening import Newcomer
+from projections.market.open_changes import Newcomer
 from projections.market.state import Market
 
 N = TypeVar("N", float, Fraction, Floats)

@@ -26,7 +26,7 @@ from projections.index.weighting.units import (
     weighable,
 )
 from projections.market.baskets import Basket
-from projections.market.opening import Newcomer
+from projections.market.open_changes import Newcomer
 from projections.sums import total
 
 

@@ -1,5 +1,6 @@
-"""A user's own `ledger.py` or `projections.py` comes first on Python's path, and hides our package."""
+"""Preparing a Python process, before the rest of the package is imported."""
 
+import gc
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,8 +9,16 @@ _PACKAGES = ("ledger", "projections")
 _BAD_INPUT = 2
 
 
+def collect_seldom() -> None:
+    """Run the garbage collector less often: imports and replays make many objects, but hardly any cycles."""
+    gc.set_threshold(200_000, 30, 30)
+
+
 def refuse_hidden_packages() -> None:
-    """It finds the packages without importing them, so that no user's file is run."""
+    """Stop with a clear error if a user's own `ledger.py` or `projections.py` hides our package of that name.
+
+    The packages are located without being imported, so that no file of the user's is run.
+    """
     home = Path(__file__).parent.parent
     for name in _PACKAGES:
         spec = find_spec(name)

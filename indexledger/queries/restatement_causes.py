@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 from attrs import evolve
 
+from indexledger.queries.fact_cells import subject
 from indexledger.queries.levels import business_days
-from indexledger.queries.wording import subject
 from indexledger.records.corrections import Correction
 from ledger.batch import Batch
 from ledger.errors import LedgerError

@@ -21,7 +21,7 @@ from indexledger.files.reading.report import refusal
 from indexledger.files.reading.source import GZIP, gunzipped
 
 if TYPE_CHECKING:
-    from indexledger.files.reading.worker import Worker
+    from indexledger.files.reading.sandbox_process import Worker
 
 Result = TypeVar("Result")
 
@@ -63,7 +63,7 @@ def _is_packed(data: bytes) -> bool:
 
 
 def in_worker(call: Callable[[], object], name: str, size: int) -> Any:
-    from indexledger.files.reading.worker import Worker, WorkerDiedError
+    from indexledger.files.reading.sandbox_process import Worker, WorkerDiedError
 
     memory, seconds = limits.memory_bytes(size), limits.processor_seconds(size)
     with _turn:

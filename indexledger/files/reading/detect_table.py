@@ -6,6 +6,7 @@ from contextlib import suppress
 from attrs import evolve, frozen
 
 from indexledger.files.options import ReadOptions
+from indexledger.files.reading.column_options import name_date, shaped, title_date
 from indexledger.files.reading.columns import (
     BASKETS,
     PRICES,
@@ -15,14 +16,20 @@ from indexledger.files.reading.columns import (
     squeezed,
     vocabulary,
 )
+from indexledger.files.reading.detect_kind import (
+    TableForm,
+    fits,
+    identify,
+    kind_in_name,
+    named_kind,
+    other_form,
+)
 from indexledger.files.reading.grid import Grid, Row
 from indexledger.files.reading.header import MONEY, Header, Places, find_header, match, spare, way_to_supply
-from indexledger.files.reading.kind import TableForm, fits, identify, kind_in_name, named_kind, other_form
 from indexledger.files.reading.layout import built_in, recognised
 from indexledger.files.reading.money import currency_heading
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.shaping import name_date, shaped, title_date
 from indexledger.files.reading.wide import wide_kind
 from indexledger.files.tables import Reading
 from ledger.errors import InputError

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from indexledger.files.reading import confinement, limits
-from indexledger.files.reading.confinement import confined
+from indexledger.files.reading import limits, sandbox
 from indexledger.files.reading.report import refusal
+from indexledger.files.reading.sandbox import confined
 from ledger.errors import InputError
 
 pytestmark = pytest.mark.system
@@ -91,7 +91,7 @@ def test_the_memory_allowed_follows_the_size_of_the_file():
 
 @linux
 def test_a_decoder_that_never_ends(monkeypatch):
-    confinement._stop_idle()
+    sandbox._stop_idle()
     monkeypatch.setattr(limits, "processor_seconds", lambda _: 1)
     with pytest.raises(InputError, match="1 seconds"):
         confined(spin, PACKED, "a")
@@ -111,7 +111,7 @@ def test_refusals_and_bugs_come_back_as_what_they_are():
 
 def test_a_system_with_no_resource_module(tmp_path, monkeypatch):
     (tmp_path / "resource.py").write_text("raise ImportError")
-    confinement._stop_idle()
+    sandbox._stop_idle()
     monkeypatch.syspath_prepend(tmp_path)
     assert confined(allocate, PACKED, "a", 900 * limits.MIB) == 900 * limits.MIB
     with pytest.raises(InputError, match="is damaged"):
@@ -119,7 +119,7 @@ def test_a_system_with_no_resource_module(tmp_path, monkeypatch):
 
 
 def test_a_worker_that_cannot_start(tmp_path, monkeypatch):
-    confinement._stop_idle()
+    sandbox._stop_idle()
     monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
     with pytest.raises(InputError, match="could not start"):
         confined(process, PACKED, "a")

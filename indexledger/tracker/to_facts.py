@@ -12,7 +12,7 @@ from indexledger.tracker.layout import AmendmentRow
 from indexledger.tracker.terms import ACTIONS, UndeterminedError, action
 from ledger.facts import Action, Fact, FreeFloat, Listing, Ruling, UniverseChange
 from ledger.numbers import written
-from ledger.reference import Rulebooks
+from ledger.reference_data import Rulebooks
 from ledger.rulebook import IndexRules
 from projections.index.weighting import weighting_of
 from projections.market.changes import Terms

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from attrs import Factory, define
 
+from indexledger.audit.batch_ranges import BatchHistory
 from indexledger.audit.findings import CACHE, HEAD, PUBLISHED, Findings
-from indexledger.audit.history import BatchHistory
 from indexledger.audit.snapshots import check_snapshots
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint
 from ledger.days import ONE_DAY

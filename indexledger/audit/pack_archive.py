@@ -16,7 +16,7 @@ from attrs import field, frozen
 from ledger.codec import CONVERTER
 from ledger.editions import EDITION
 from ledger.errors import InputError, Problem
-from ledger.fields import in_date_range
+from ledger.validators import in_date_range
 
 FORMAT, VERSION = "indexledger-audit-pack", 2
 MANIFEST, JOURNAL_FILE = "manifest.json", "journal.jsonl"

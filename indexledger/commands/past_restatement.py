@@ -2,8 +2,8 @@
 
 from typing import cast
 
-from indexledger.commands.rehearsing import rehearse
 from indexledger.commands.restating import RestatementReport, restate, restated_level
+from indexledger.commands.what_if import rehearse
 from indexledger.queries.corrections import corrections
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.table import Records

@@ -7,7 +7,7 @@ from itertools import takewhile
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from indexledger.rules.screens.thresholds import judge
 from ledger.facts import keyword
-from ledger.measures import rating_value
+from ledger.rating_scales import rating_value
 from ledger.rulebook import Screen, cite
 
 

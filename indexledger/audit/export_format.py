@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from zipfile import BadZipFile
 
 from indexledger.audit.chain import Chain
-from indexledger.audit.rows import RawRow
+from indexledger.audit.raw_rows import RawRow
 from ledger.entries import STREAM
 from ledger.errors import InputError, LedgerError, Problem
 from ledger.events import PRICES, PROPOSED

@@ -22,8 +22,8 @@ from indexledger.checks import (
     stale_prices,
     stale_rates,
 )
-from indexledger.checks.evidence import REPEAT_WITHIN, Evidence
-from indexledger.checks.history import SecurityHistory
+from indexledger.checks.listing_history import SecurityHistory
+from indexledger.checks.period_data import REPEAT_WITHIN, Evidence
 from indexledger.progress import Progress, quiet
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY

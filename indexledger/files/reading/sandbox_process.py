@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, cast
 
-from indexledger.garbage import collect_seldom
+from indexledger.startup import collect_seldom
 from ledger.errors import InputError
 
 _READY = b"indexledger worker\n"

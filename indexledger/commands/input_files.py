@@ -6,7 +6,7 @@ from typing import cast
 
 from attrs import Factory, define, evolve
 
-from indexledger.commands.naming import Directory
+from indexledger.commands.security_codes import Directory
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions

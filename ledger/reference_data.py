@@ -12,8 +12,8 @@ from ledger.countries import country_key
 from ledger.days import FIRST_DATE, WEEKDAYS, Calendar
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Holiday, Ruling, Withholding
-from ledger.fields import choices
 from ledger.rulebook import IndexRules, SharePolicy
+from ledger.validators import choices
 
 MEMBERSHIP = ("add", "retain", "delete", "bar")  # the rulings on who is in an index
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.columns import BASKETS, kinds
-from indexledger.files.reading.confinement import confined
+from indexledger.files.reading.detect_kind import fits, kind_in_name, named_kind, other_form
+from indexledger.files.reading.detect_table import locate_header, loosely_shaped, with_layout
 from indexledger.files.reading.formats import grids
 from indexledger.files.reading.header import Header, match
-from indexledger.files.reading.kind import fits, kind_in_name, named_kind, other_form
 from indexledger.files.reading.reader import encoding_of, request_for
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
+from indexledger.files.reading.sandbox import confined
 from indexledger.files.reading.source import stored_bytes
-from indexledger.files.reading.understanding import locate_header, loosely_shaped, with_layout
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
 

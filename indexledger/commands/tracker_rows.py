@@ -6,12 +6,12 @@ from attrs import Factory, asdict, define, evolve
 
 from indexledger.commands.recording import UNCHANGED, Sourced
 from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.tracker.build_rows import amendment_row, amendment_rows
 from indexledger.tracker.comparing import Identifiers, gaps, is_rounded, marks
-from indexledger.tracker.composing import amendment_row, amendment_rows
 from indexledger.tracker.layout import AmendmentRow, DividendRow, Tracker, TrackerRow
 from indexledger.tracker.notes import LATER_CLOSE, figures_in
 from indexledger.tracker.terms import ACTIONS, UndeterminedError, spun_off
-from indexledger.tracker.translating import Translator
+from indexledger.tracker.to_facts import Translator
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
 from ledger.facts import Action, Dividend, Fact, Listing

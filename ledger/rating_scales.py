@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from ledger.errors import FieldError
-from ledger.fields import choices
 from ledger.numbers import as_number, plain
+from ledger.validators import choices
 
 _SCALES = {
     "environmental": (1, 5),

@@ -19,13 +19,13 @@ from indexledger.commands.recording import (
     retract_rows,
 )
 from indexledger.commands.unit_of_work import UnitOfWork
-from indexledger.queries.wording import differences, key_words
+from indexledger.queries.fact_cells import differences, key_words
 from ledger.columns import cells, column
+from ledger.effective_rows import StandingFact, StandingFacts
 from ledger.errors import Problem
 from ledger.events import CORRECTED, RECORDED, RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Announced, Fact, VendorEvent
 from ledger.identity import Key, agree, reference_of, with_key
-from ledger.standing import StandingFact, StandingFacts
 from ledger.view import LedgerView
 
 _LOOKED_UP_SINGLY = 20

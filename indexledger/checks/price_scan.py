@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.checks.history import BEHIND, SecurityHistory
+from indexledger.checks.listing_history import BEHIND, SecurityHistory
 from ledger.facts import Dividend
 from ledger.prices import PriceBlock
 from projections.arrays import Days, Floats, Mask

@@ -7,9 +7,9 @@ from functools import cached_property
 from math import isnan, log, nan
 from typing import cast
 
-from indexledger.checks.history import AHEAD, BEHIND, SecurityHistory
+from indexledger.checks.listing_history import AHEAD, BEHIND, SecurityHistory
 from indexledger.checks.moves import Episode, UnexplainedMove, episodes, needed_since
-from indexledger.checks.tape import NOTABLE, Step, Tape
+from indexledger.checks.price_scan import NOTABLE, Step, Tape
 from ledger.actions import ActionKind
 from ledger.currencies import USD, cross_rate
 from ledger.days import FIRST_DATE, ONE_DAY

@@ -10,7 +10,7 @@ from indexledger.files.reading.report import listed
 from indexledger.records.tracking import NOT_COMPARED, Discrepancy
 from indexledger.tracker.comparing import Gap, Tolerance
 from ledger.errors import InputError, Problem
-from ledger.fields import choices
+from ledger.validators import choices
 from ledger.view import LedgerView
 
 _OMISSION = re.compile(r": (?:ignored|skipped(?! line))")

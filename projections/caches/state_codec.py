@@ -21,9 +21,9 @@ from projections.caches.parts import Fetch, Parts, digest
 from projections.fund.state import Fund
 from projections.index.state import Index, Indices
 from projections.market.state import Market
-from projections.pages import MARKET
 from projections.state import State
 from projections.trail import Trail
+from projections.trail_pages import MARKET
 
 _RUN = 2048  # texts in a part. New securities come last, so a column's earlier runs seldom change.
 _RUNS_REMEMBERED = 512

@@ -11,7 +11,7 @@ from attrs import Factory, define, evolve
 
 from indexledger.audit import findings
 from indexledger.audit.findings import AWAITING, CACHE, DRIFT, FUND, PUBLISHED, REPLAY, Findings
-from indexledger.audit.plan import PUBLICATIONS, Plan, Stretch
+from indexledger.audit.replay_plan import PUBLICATIONS, Plan, Stretch
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint, TrustedCheckpoints
 from indexledger.queries.proving import Prover
 from indexledger.queries.replaying import closed_scope
@@ -27,8 +27,8 @@ from ledger.errors import CalculationError
 from ledger.view import LedgerView, Published
 from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.levels import LEVELS
-from projections.caches.packing import Packer, pack
-from projections.caches.standing import ratings_on
+from projections.caches.ratings_lookup import ratings_on
+from projections.caches.state_codec import Packer, pack
 from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.index.day import IndexDay, ReplayDay

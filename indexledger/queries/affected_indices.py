@@ -13,7 +13,7 @@ from ledger.facts import Action, Fact
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
-from projections.market.opening import Opening
+from projections.market.open_changes import Opening
 from projections.market.state import Market
 
 D = TypeVar("D", bound=Decision)
