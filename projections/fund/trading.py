@@ -204,10 +204,11 @@ class FundDay(NamedTuple):
 
 def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Iterable[int]) -> None:
     """Remember how much of each suspended member was sold, beside what the fund had left."""
-    for slot in slots:
-        sale = account.sales[slot]
+    sales, rest = {slot: account.sales[slot] for slot in slots}, total(day.proceeds)
+    for slot, sale in sales.items():
         sale.shares = total(day.held.counts[day.held.slots == slot]) * values.own_shares(slot)
-        rest = total(day.proceeds) - sale.price * values.opening_rates.item(slot) * sale.shares
+        rest -= sale.price * values.opening_rates.item(slot) * sale.shares
+    for sale in sales.values():
         sale.point_value = _point_value(account, day, rest) or _point_value(account, day, total(day.proceeds))
 
 

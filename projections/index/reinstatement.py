@@ -5,7 +5,7 @@ its gain or loss reaches the level. At the next open it takes its own shares, fl
 """
 
 from collections.abc import Iterator
-from math import isclose
+from math import fsum, isclose
 
 import numpy as np
 from attrs import evolve
@@ -77,9 +77,10 @@ def _due(index_day: IndexDay) -> Iterator[tuple[int, Departure]]:
 def set_holdings(index_day: IndexDay) -> None:
     """The last step before the divisor, so that no capping or ruling changes a holding that returns."""
     departures = index_day.index.history.departures
-    for move in index_day.moves:
-        if move.suspended and (left := departures.get(move.slot)):
-            departures[move.slot] = evolve(left, divisor=_divisor_after(index_day, move.slot, left))
+    suspended = (move.slot for move in index_day.moves if move.suspended)
+    if gone := {slot: departures[slot] for slot in suspended if slot in departures}:
+        after = _divisor_after(index_day, gone)
+        departures.update({slot: evolve(left, divisor=after) for slot, left in gone.items()})
     returning = {slot: index_day.taken_back[slot] for slot in index_day.entry_prices()}
     divisor = _divisor_without(index_day, list(returning)) if returning else 0.0
     for slot, left in returning.items():
@@ -87,12 +88,14 @@ def set_holdings(index_day: IndexDay) -> None:
         _hold(index_day, slot, left.units * (divisor / left.divisor) if rescales else left.units)
 
 
-def _divisor_after(index_day: IndexDay, slot: int, left: Departure) -> float:
-    """As this exit alone leaves it. The open's other changes may put the index's units on another scale."""
-    market, day = index_day.market, WEEKDAYS.before(index_day.day)
-    rate = market.rates.cross(market.currency(slot), index_day.rules.currency, day, index_day.index.code)
-    before, divisor = levels.value_before(index_day), index_day.previous.divisor
-    rest = before - left.price * rate * left.units
+def _divisor_after(index_day: IndexDay, gone: dict[int, Departure]) -> float:
+    """As these exits alone leave it. The open's other changes may put the index's units on another scale."""
+    slots, before, divisor = list(gone), levels.value_before(index_day), index_day.previous.divisor
+    market = index_day.market
+    rates = market.rates.into(index_day.rules.currency)[market.quotes.currency[slots]].tolist()
+    rest = before - fsum(
+        left.price * rate * left.units for left, rate in zip(gone.values(), rates, strict=True)
+    )
     return divisor * (rest / before) if rest > before * _ROUNDING else divisor
 
 

@@ -93,6 +93,21 @@ def test_a_write_off_takes_the_holding_that_left(books, rulebook, files):
     assert [books.on(day).level for day in ("2021-01-11", BACK, NEXT)] == pytest.approx([1000, 500, 500])
 
 
+@pytest.mark.parametrize("weighting", WEIGHTINGS)
+@pytest.mark.parametrize(("end", "level"), [("2021-01-11,{},resume,", 750), (BACK + ",{},delist,0", 500)])
+def test_two_that_leave_together_come_back_as_they_were(books, weighting, end, level):
+    """Each is a quarter of the index. They resume at half their price, or prove worthless."""
+    rows = [row.format(name) for row in ("2021-01-05,{},suspend,", end) for name in "AC"]
+    books.start(
+        weighted(weighting, AT_HALT),
+        prices=dict.fromkeys("ABCD", 10),
+        actions="\n".join(["date,security,action,price", *rows]),
+        prices_later="date,security,close\n2021-01-11,A,5\n2021-01-11,C,5",
+    )
+    close(books)
+    assert books.on(NEXT).level == pytest.approx(level)
+
+
 def test_a_capping_on_the_day_of_its_return_waits_for_the_next_open(books):
     capping = 'capping = { method = "single", limit = 50, months = [9] }\n'
     start(
