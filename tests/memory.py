@@ -3,15 +3,18 @@
 Whatever reads the tables themselves (`verify`, `export`, `backup`, audit packs, `cli`) needs `Books`.
 """
 
+from collections import defaultdict
 from contextlib import contextmanager
 from copy import copy
 from datetime import date
 from tempfile import TemporaryDirectory
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
-from attrs import Factory, astuple, define, evolve
+from attrs import Factory, astuple, define, evolve, fields
 
+from indexledger import Ledger
 from ledger.chain import GENESIS, link
 from ledger.codec import canonical
 from ledger.entries import read_entry
@@ -20,6 +23,7 @@ from ledger.store import EntryMapper
 from projections.caches.parts import pages_of
 from projections.caches.state_codec import pack, unpack
 from projections.caches.store import caches_of
+from tests.keys import key_file, public_key
 from tests.support import Books
 
 NEEDS_STORAGE = "This test needs a database, and the fast tier has none. Mark it @pytest.mark.storage."
@@ -32,6 +36,7 @@ class Stored(NamedTuple):
     state: bytes
     hash: str
     day: date | None
+    signature: str | None
 
     def entry(self, mentioning=None):
         return read_entry(*self[:5], mentioning)
@@ -58,8 +63,23 @@ class Tables:
     checkpoints: dict = Factory(dict)  # versions by (None, day)
     ratings: dict = Factory(dict)  # by day, each with its snapshot
 
+    @property
+    def info(self):
+        """What a connection has learnt of its database: here, that it has no SQL tables."""
+        return defaultdict(set)
+
     def copy(self):
         return Tables(*(copy(table) for table in astuple(self, recurse=False)))
+
+    def begin_nested(self):
+        """A savepoint."""
+        saved = self.copy()
+
+        def rollback():
+            for table in fields(Tables):
+                setattr(self, table.name, getattr(saved, table.name))
+
+        return SimpleNamespace(rollback=rollback, commit=lambda: None)
 
     def execute(self, *_):
         pytest.fail(NEEDS_STORAGE)
@@ -98,15 +118,18 @@ class MemoryDatabase:
 
 class MemoryJournal(Journal):
     def append(self, entries, sign=None):
-        assert sign is None, NEEDS_STORAGE
         events, topics = self.connection.events, self.connection.topics
         for entry in entries:
             row = EntryMapper.to_stored_event(None, entry)
             assert row.id == len(events) + 1, "that place in the journal is taken"
             previous = events[-1].hash if events else GENESIS
             digest = link(previous, row.id, row.batch, row.topic, row.day, row.state)
-            events.append(Stored(row.id, row.batch, row.topic, row.state, digest, row.day))
+            signature = sign(digest) if sign and entry is entries[-1] else None
+            events.append(Stored(row.id, row.batch, row.topic, row.state, digest, row.day, signature))
             topics[row.topic] = (*topics.get(row.topic, ()), events[-1])
+
+    def signature(self, position):
+        return self.connection.events[position - 1].signature
 
     def check_hashes(self, *_):
         """Nothing can damage these."""
@@ -247,3 +270,13 @@ class MemoryBooks(Books):
     def disconnect(self):
         if self._scratch:
             self._scratch.cleanup()
+
+
+def under_four_eyes(ledger):
+    """Turns four eyes on, in memory or in a database. Gives the same ledger as Ana and as Ben open it."""
+    ana, ben = (Ledger(ledger.location, key=key_file(ledger.folder, name)) for name in ("ana", "ben"))
+    ana._database = ben._database = ledger._database
+    for name in ("ana", "ben"):
+        ana.signer(name, public_key(name))
+    ana.four_eyes(True)
+    return ana, ben

@@ -59,6 +59,7 @@ class Market:
     rulebook: str = ""
     rows: Mapping = field(default_factory=dict)
     origin: str = field(default="", compare=False)  # the call that makes it again
+    amendments: tuple = ()  # each is a date, and a market of the rules from then on. `write` leaves them out.
 
     def __post_init__(self):
         if unknown := self.rows.keys() - KEYS.keys():
@@ -77,7 +78,8 @@ class Market:
 
     def replace(self, rulebook=None, **rows):
         """A copy with another rulebook, or with other rows of the kinds named."""
-        return Market(self.rulebook if rulebook is None else rulebook, {**self.rows, **rows})
+        rulebook = self.rulebook if rulebook is None else rulebook
+        return Market(rulebook, {**self.rows, **rows}, amendments=self.amendments)
 
     def write(self, folder, *, shuffle=None, parts=1):
         """Writes the input files, and returns the folder.

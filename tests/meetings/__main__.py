@@ -5,12 +5,17 @@ import os
 import sys
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from random import Random
 
+from indexledger import LedgerError
 from tests.meetings.families import FAMILIES
 from tests.meetings.judging import judge
-from tests.meetings.meeting import ROUNDS, Meeting, meetings
+from tests.meetings.meeting import KINDS, ROUNDS, Meeting, meetings
+from tests.meetings.telling import Desk
+from tests.memory import MemoryBooks
 
 
 def main(words=None):
@@ -18,6 +23,7 @@ def main(words=None):
     parser.add_argument("names", nargs="*", help="run only these meetings, and list all their failures")
     parser.add_argument("--out", type=Path, help="write the named meetings' input files in this folder")
     parser.add_argument("--family", choices=FAMILIES)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, metavar="KIND", help="only meetings with one")
     parser.add_argument(
         "--rounds", type=int, default=4, help=f"of all pairs of kinds; {ROUNDS} is exhaustive"
     )
@@ -34,6 +40,8 @@ def main(words=None):
         chosen = [Meeting.named(name) for name in options.names] or draw(options)
     except ValueError as error:
         parser.error(str(error))
+    if options.out and (taken := [str(each) for each in chosen if (options.out / str(each)).exists()]):
+        parser.error(f"{options.out} already holds {taken[0]}")
 
     for meeting in chosen if options.out else ():
         write(meeting, options.out / str(meeting))
@@ -47,7 +55,8 @@ def main(words=None):
 
 
 def draw(options):
-    found = [each for each in meetings(options.rounds) if options.family in (None, each.family)]
+    pairs = [pair for pair in product(KINDS, KINDS) if not options.kinds or {*pair} & {*options.kinds}]
+    found = [each for each in meetings(options.rounds, pairs) if options.family in (None, each.family)]
     return Random(options.seed).sample(found, max(1, round(options.share * len(found))))
 
 
@@ -59,16 +68,13 @@ def run(chosen, workers):
 
 
 def write(meeting, folder):
-    market = meeting.market()
-    (folder / "input").mkdir(parents=True, exist_ok=True)
-    for kind, text in market.files().items():
-        path = folder / "input" / f"{kind}.{'toml' if kind == 'rulebook' else 'csv'}"
-        path.write_text(text, encoding="utf-8")
-    print(f"indexledger import {folder / 'input'}")
-    for day, text in market.amendment_files().items():
-        (folder / f"from-{day}.toml").write_text(text, encoding="utf-8")
-        print(f"indexledger import {folder / f'from-{day}.toml'} --from {day}")
-    print(f"indexledger close --through {market.last}")
+    """The input files, and any keys. The commands are printed even if one of them is refused."""
+    folder.mkdir(parents=True)
+    with MemoryBooks(folder) as books:
+        desk = Desk(books, meeting.market())
+        with suppress(LedgerError):
+            desk.tell()
+    print("".join(f"indexledger {command}\n" for command in desk.commands), end="")
 
 
 def summarise(failures, examples):

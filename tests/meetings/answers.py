@@ -3,20 +3,22 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from tests.meetings.families import BASKET, EQUAL
-from tests.meetings.market import Market, weekday_before
+from tests.meetings.days import weekday_before
+from tests.meetings.market import Market
+from tests.meetings.telling import Desk
+from tests.meetings.timetable import Timetable
 from tests.memory import MemoryBooks
 
 
 class Holding(NamedTuple):
-    shares: int
+    shares: int  # this and the next count only in an index that is weighted by market value
     investability: float
     capping_factor: float
-    own_units: float | None = None  # in an equal index or a basket, which counts nothing else
+    units: float
 
-    @property
-    def units(self):
-        return self.own_units or (self.shares or 0) * self.investability * self.capping_factor
+    @classmethod
+    def of(cls, row):
+        return cls(row.shares, row.investability, row.capping_factor, row.units)
 
 
 @dataclass
@@ -31,27 +33,16 @@ class IndexAnswers:
     explanations: dict = field(default_factory=dict)  # day: rows, on the days of events and exits
     held: dict = field(default_factory=dict)  # weekday: security: holding, from the launch and `changes`
 
-    @property
-    def holds_units(self):
-        return self.code in (EQUAL, BASKET)
-
-    def holding_of(self, row):
-        if self.holds_units:
-            return Holding(None, 1, row.capping_factor, row.units)
-        return Holding(row.shares, row.investability, row.capping_factor)
-
     def follow_changes(self, days):
         base, *later = days
-        self.held = {base: {row.security: self.holding_of(row) for row in self.constituents[base]}}
+        self.held = {base: {row.security: Holding.of(row) for row in self.constituents[base]}}
         for day in later:
             held = self.held[day] = dict(self.eve(day))
             for each in (each for each in self.changes if each.date == day):
                 if each.code == "CD":
                     held.pop(each.security, None)
-                elif self.holds_units:
-                    held[each.security] = Holding(None, 1, 1, each.new_units)
                 else:
-                    figures = each.new_shares, each.new_investability, each.new_capping_factor
+                    figures = each.new_shares, each.new_investability, each.new_capping_factor, each.new_units
                     held[each.security] = Holding(*figures)
 
     def eve(self, day):
@@ -72,23 +63,25 @@ class Answers:
     indices: dict = field(default_factory=dict)
     upcoming: dict = field(default_factory=dict)  # close: rows
     restatement: object = None
-
-
-def load(books, market):
-    books.load(**market.files())
-    for day, text in market.amendment_files().items():
-        books.load(rulebook=text, from_date=day)
+    actions: list = field(default_factory=list)
+    shares: dict = field(default_factory=dict)  # security: its index shares on the last day
 
 
 def ask(market):
     with MemoryBooks() as books:
-        load(books, market)
-        answers = Answers(market, books.publish(through=market.last))
+        answers = Answers(market, Desk(books, market).tell())
         if not answers.receipt.stopped:
+            (held_on,) = {line.cutoff for line in books.review(market.family.top, on=market.last)}
+            market.timetable = Timetable(market, cut_off_on=held_on)
             answers.indices = {code: _ask_about(books, market, code) for code in market.rules}
-            closes = {market.base, market.cutoff, weekday_before(market.effective), *market.days_of_events()}
-            answers.upcoming = {day: list(books.upcoming(on=day)) for day in sorted(closes)}
+            # A promise lapses when news arrives, so only those since the last news are asked for.
+            since = max([market.base, *market.mistaken_days.values(), *market.redecided])
+            closes = {since, market.cutoff, weekday_before(market.effective), *market.days_of_events()}
+            closes = sorted(day for day in closes if since <= day <= market.last)
+            answers.upcoming = {day: list(books.upcoming(on=day)) for day in closes}
             answers.restatement = books.restate(dry_run=True, start=market.base)
+            answers.actions = list(books.actions(start=market.base, end=market.last))
+            answers.shares = {row.security: row.index_shares for row in books.shares(on=market.last)}
         return answers
 
 
@@ -105,11 +98,11 @@ def _ask_about(books, market, code):
         list(books.replicate(code)),
         changes,
         review(market.base) if reviewed else {},
-        review(market.cutoff) if reviewed and market.is_reviewed else {},
+        review(market.last) if reviewed and market.timetable.is_reviewed else {},
         {day: list(books.constituents(code, on=day)) for day in days if market.is_open(day)},
     )
     index.follow_changes(list(market.closes))
     days = {*market.days_of_events(), *(each.date for each in index.moves("CD"))}
-    for day in {day if market.is_open(day) else market.after(day) for day in days}:
+    for day in set(map(market.on_or_after, days)):
         index.explanations[day] = list(books.explain(code, on=day))
     return index

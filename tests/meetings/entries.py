@@ -1,7 +1,6 @@
 """The third invariant: who enters, and by which way."""
 
-from tests.meetings.families import BASKET
-from tests.meetings.market import weekday_before
+from tests.meetings.days import weekday_before
 from tests.meetings.sizes import sizes_of
 from tests.meetings.standing import Standing
 
@@ -36,9 +35,9 @@ def _has_a_way_in(entrant):
             or _is_well_rated(entrant, entrant.market.cutoff)
         )
     was_a_member = any(each.date < entrant.day for each in entrant.index.moves("CD", entrant.name))
-    may_return = (
-        entrant.settings.get("spin_off") == "smallest_to_reserves" or entrant.day > entrant.market.effective
-    )
+    to_reserves = entrant.settings.get("spin_off") == "smallest_to_reserves"
+    was_a_member |= to_reserves and entrant.security.origin == "spin_off"  # it made room as it came
+    may_return = to_reserves or entrant.day > entrant.market.effective
     return entrant.name in entrant.reserves() or (was_a_member and may_return and entrant.reserves())
 
 
@@ -68,7 +67,9 @@ def _claim(outsider):
         return "" if outsider.at_review else "comes from a member"
     if outsider.is_halted() or outsider.halt_ran_out():
         return ""
-    if index.code == BASKET:
+    if "review" not in outsider.rules and outsider.is_due_back() and not outsider.changed_universe():
+        return "has resumed"
+    if outsider.weighting == "basket":
         return "is in the day's basket" if name in market.baskets.get(day, ()) else ""
     if "review" not in outsider.rules:
         joins = market.facts("universes", date=day, security=name, universe=outsider.rules["universe"])
@@ -90,15 +91,8 @@ def _claim_of_a_former_member(outsider):
     if outsider.at_review and market.facts("universes", date=day, security=name, change="leave"):
         stays = any(index.outcome(name) == "stay" and name in index.eve(day) for index in outsider.series())
         return "moves within the series" if stays and "series" in outsider.rules else ""
-    if (
-        outsider.left_suspended()
-        and not outsider.changed_universe()
-        and outsider.index.outcome(name) != "delete"
-    ):
-        resumed = [row["date"] for row in market.facts("actions", security=name, action="resume")]
-        left = outsider.index.moves("CD", name)[-1].date
-        return "has resumed" if any(left <= each and market.after(each) == day for each in resumed) else ""
-    return ""
+    is_wanted = not outsider.changed_universe() and outsider.index.outcome(name) != "delete"
+    return "has resumed" if is_wanted and outsider.is_due_back() else ""
 
 
 def _weightless(answers, index):

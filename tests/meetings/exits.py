@@ -1,6 +1,5 @@
 """The second invariant: who leaves, and why."""
 
-from tests.meetings.families import BASKET
 from tests.meetings.sizes import counted, fourth_day, sizes_of
 from tests.meetings.standing import Standing
 
@@ -25,7 +24,11 @@ def _members(answers, index):
         row.get("security") for kind in ("actions", "rulings", "free_float") for row in market.facts(kind)
     }
     named |= {row["security"] for row in market.facts("universes", change="leave")}
-    named |= market.now.keys() if index.code == BASKET else set()
+    named |= (
+        market.now.keys()
+        if any(market.weighting(index.code, day) == "basket" for day in index.held)
+        else set()
+    )
     for day, held in list(index.held.items())[1:]:
         yield from (Standing(answers, index, name, day) for name in sorted(named & held.keys()))
 
@@ -37,7 +40,8 @@ def _must_leave(member):
         return ""
     causes = {
         "a ruling removes it": member.day in member.ruled("delete") or member.is_barred(),
-        "its suspension has run out": member.halt_ran_out() and member.name in member.index.eve(member.day),
+        "its suspension has run out": member.halt_ran_out(surely=True)
+        and member.name in member.index.eve(member.day),
         "it has no float": member.is_weightless(),
         "its universe has lost it": not (member.in_universe() or member.is_included()),
     }
@@ -49,7 +53,7 @@ def _may_leave(leaver):
     return (
         leaver.day in leaver.ruled("delete", "bar")
         or leaver.halt_ran_out()
-        or (leaver.security.free_float == 0 and not leaver.index.holds_units)
+        or (leaver.security.free_float == 0 and leaver.weighting == "market_cap")
         or not (leaver.in_universe() or leaver.is_included())
         or (leaver.included and leaver.name in leaver.included.eve(leaver.day) and not leaver.is_included())
         or _makes_room(leaver)

@@ -3,17 +3,17 @@
 import json
 import tomllib
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache
 
 from indexledger import Ledger
 
-EXCHANGE = "XHOM"  # every security's exchange, and every index's calendar
+EXCHANGE = "XHOM"  # every security's exchange, and unless it is amended every index's calendar
 SUSPENSION_DAYS = 4
 TOP = {"size": 6, "insert_at": 5, "delete_at": 8, "reserves": 3}
-EQUAL, BASKET = "EQUAL", "BASKET"
-_NOT_FOR_EQUAL = ("capping", "series", "tracker_prefix")
+MIRROR, PRICE, EQUAL, BASKET = "MIRROR", "PRICE", "EQUAL", "BASKET"
+WITHHOLDING = 25  # percent, in every country
 REBALANCE_PRICES = 5  # business days before the review's Friday
 
 
@@ -31,10 +31,15 @@ class Family:
     second_universe: str = "ELSEWHERE"
     ratings_date: date | None = None  # of the review, if that is not its cut-off
     in_units: bool = False  # whether its basket's rows give units, or weights
+    suspension: dict = field(default_factory=dict)  # for the indices that are no preset's and have no parent
 
     @property
     def base(self):
         return self.cutoff - timedelta(days=18)
+
+    @property
+    def rebalance(self):
+        return {"months": [self.friday.month], "prices": REBALANCE_PRICES}
 
     @property
     def benchmark(self):
@@ -52,6 +57,7 @@ FAMILIES = {
         good={"environmental": 5},
         poor={"environmental": 3},
         expelling={"environmental": 3},
+        suspension={"reinstate": True, "exit_price": "halt"},
     ),
     "4G12": Family(
         "ftse4good-2012",
@@ -65,6 +71,7 @@ FAMILIES = {
         expelling={"ftse4good_criteria": "fail"},
         ratings_date=date(2021, 1, 15),
         in_units=True,
+        suspension={"exit_price": "halt"},
     ),
     "4G19": Family(
         "ftse4good-2019",
@@ -77,6 +84,7 @@ FAMILIES = {
         poor={"esg": 1},
         expelling={"excluded_activity": "tobacco"},
         second_universe="DEVELOPED-EUROPE",
+        suspension={"reinstate": True},
     ),
     "EO": Family(
         "environmental-opportunities-2012",
@@ -96,7 +104,7 @@ FAMILIES = {
 def rules_of(family):
     """Each index's settings by its code, with the templates written out.
 
-    Beside the preset's are a mirror of the universe, the top index again with equal weights, and a basket.
+    Beside the preset's are a mirror, a basket, and the top index again by price and with equal weights.
     """
     preset = _preset(family.preset)
     listed = {each["code"]: each for each in preset["index"]}
@@ -105,14 +113,23 @@ def rules_of(family):
         rules[code]["review"].update(review)
         if rules[code].get("capping", {}).get("method") == "single":
             rules[code]["capping"]["limit"] = 20
-    rules["MIRROR"] = {"code": "MIRROR", "name": "Mirror", "currency": "USD", "universe": family.universe}
-    rebalance = {"rebalance": {"months": [family.friday.month], "prices": REBALANCE_PRICES}}
-    top = {key: value for key, value in deepcopy(rules[family.top]).items() if key not in _NOT_FOR_EQUAL}
-    rules[EQUAL] = top | {"code": EQUAL, "weighting": "equal"} | rebalance
-    rules[BASKET] = {"code": BASKET, "name": "Basket", "currency": "USD", "weighting": "basket"}
-    rules[BASKET] |= {"suspension": dict(top.get("suspension", {}))} | ({} if family.in_units else rebalance)
+    top = {key: value for key, value in rules[family.top].items() if key not in ("series", "tracker_prefix")}
+    plain = {"currency": "USD", "net_return": True, "suspension": top.get("suspension", {})}
+    others = {
+        MIRROR: plain | {"universe": family.universe},
+        PRICE: top | {"weighting": "price"},
+        EQUAL: top | {"weighting": "equal", "rebalance": family.rebalance},
+        BASKET: plain
+        | {"weighting": "basket"}
+        | ({} if family.in_units else {"rebalance": family.rebalance}),
+    }
+    del others[EQUAL]["capping"]
+    for code, each in others.items():
+        rules[code] = deepcopy(each) | {"code": code, "name": code.title()}
+        if each.get("universe") not in rules:
+            rules[code].setdefault("suspension", {}).update(family.suspension)
     for each in rules.values():
-        each.update(base_date=family.base, base_value=5000, calendar=EXCHANGE)
+        each.update(base_date=family.base, base_value=5000)
         each.setdefault("suspension", {})["days"] = SUSPENSION_DAYS
     return rules
 

@@ -1,11 +1,19 @@
 """The invariants about returns, weights and promises. Each yields a line for each breach."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 from math import isclose, prod
 
-from tests.meetings.market import DAY, PER_USD, days_from, weekday_before
+import pytest
+
+from tests.meetings.answers import Holding
+from tests.meetings.days import DAY, days_from, weekday_before, weekdays_on
+from tests.meetings.factors import ruled_factor
+from tests.meetings.families import WITHHOLDING
+from tests.meetings.market import PER_USD
 from tests.meetings.standing import Standing
+from tests.meetings.timetable import AT_THE_OPEN, NOT_HELD, Timetable
 
 TOLERANCE = 1e-7  # share counts are rounded, and a merged company's first price comes from them
 
@@ -60,8 +68,11 @@ def _exit_multiple(leaver):
     follows = leaver.parent or leaver.included
     at_zero = [row for row in rulings if "price" in row and (row["index"] == leaver.index.code or follows)]
     others = len(rulings) > len(at_zero) or leaver.ruled("add", "retain") or leaver.security.ended
-    if not at_zero and not leaver.halt_ran_out():
+    prices = leaver.suspension_settings("exit_price")
+    if not at_zero and (not leaver.halt_ran_out() or prices == {"halt"}):
         return 1
+    if leaver.halt_ran_out() and ("halt" in prices or not leaver.halt_ran_out(surely=True)):
+        return None
     # Where two causes fall on one day, the rules do not say whose price counts.
     return None if others or leaver.at_review or leaver.day in _universe_days(leaver) else 0
 
@@ -74,26 +85,40 @@ def _universe_days(leaver):
     ]
 
 
+def nothing_scheduled_is_lost(answers):
+    """The review is held once, on its day or at once. Other checks find a lost capping or rebalance."""
+    market = answers.market
+    for index in (index for index in answers.indices.values() if index.review):
+        if (held := {line.cutoff for line in index.review.values()}) != {market.cutoff}:
+            yield f"{index.code} was last reviewed on {min(held)}, and not on {market.cutoff}"
+        for name in (name for name, line in index.review.items() if line.outcome == "delete"):
+            member = Standing(answers, index, name, market.effective)
+            may_stay = index.review[name].reserve or member.ruled("add", "retain") or member.is_included()
+            if name in index.held[market.effective] and not may_stay:
+                yield f"{member} was deleted by the review, which does not apply"
+
+
 def reviews_come_capped(answers):
     market = answers.market
-    recaps = [row["date"] for row in market.facts("rulings", ruling="recap", index=market.family.top)]
     for index in answers.indices.values():
-        days = recaps if index.code == market.family.top else []
-        for day in days:
-            yield from _over_the_limit(market, index, day, None)
-        capping = market.rules[index.code].get("capping")
-        if capping and index.review and market.effective not in days:
-            friday = market.family.friday - 7 * DAY * (capping["prices"] == "second_friday")
-            yield from _over_the_limit(market, index, market.effective, market.on_or_before(friday))
+        for day, ways in market.occasions(index.code).items():
+            if NOT_HELD not in ways and not market.holds_units(index.code, day):
+                days = [None if way == AT_THE_OPEN else way for way in ways]
+                yield from min((list(_over_the_limit(market, index, day, each)) for each in days), key=len)
 
 
 def _over_the_limit(market, index, day, price_day):
     """A ladder has too few companies here, and falls back to its first limit or to equal weights."""
     held = {name: each for name, each in index.held[day].items() if not market.closes[day][name].ended}
+    for name in (each.security for each in index.moves("CA") if each.date == day and each.security in held):
+        if index.moves("CD", name) and (own := index.held.get(weekdays_on(day, 1), {}).get(name)):
+            # One that is reinstated takes the capping's factor only at the next open.
+            units = held[name].units / held[name].capping_factor * own.capping_factor
+            held[name] = held[name]._replace(capping_factor=own.capping_factor, units=units)
     values = {name: each.units * _capping_price(market, name, day, price_day) for name, each in held.items()}
-    if not values:
+    if not values or any(ruled_factor(market, name, day, since=day) for name in held):
         return
-    limit = max(market.rules[index.code]["capping"].get("limit", 10) / 100, 1 / len(values))
+    limit = max(market.rules_on(day)[index.code]["capping"].get("limit", 10) / 100, 1 / len(values))
     for name, value in values.items():
         weight, factor = value / sum(values.values()), held[name].capping_factor
         if weight > limit + TOLERANCE or (factor < 1 and weight < limit - TOLERANCE):
@@ -112,7 +137,8 @@ def promises_are_kept(answers):
     market = answers.market
     for close, rows in answers.upcoming.items():
         for row in (row for row in rows if row.date <= market.last):
-            if row.kind in _PROMISES and not market.is_open(row.date):
+            is_overdue = row.kind == "cut-off" and row.date == market.cutoff  # and so held at once
+            if row.kind in _PROMISES and not market.is_open(row.date) and not is_overdue:
                 yield f"at the close of {close}, a {row.kind} is promised for {row.date}, in a closure"
                 continue
             quiet = not any(close < day <= row.date for day in market.event_days)
@@ -141,14 +167,20 @@ def _is_capped(answers, row):
 
 def _is_rebalanced(answers, row):
     """On the day and at the prices with which `units_follow_the_rules` checks it."""
-    rebalances = answers.market.rebalances(row.index)
-    return row.date in rebalances and str(rebalances[row.date] or "") in row.detail
+    ways = answers.market.occasions(row.index).get(row.date, ())
+    return any(way == AT_THE_OPEN or str(way) in row.detail for way in ways)
 
 
 def _has_its_shares(answers, row):
     shares = int(re.search(r"to ([\d,]*\d)", row.detail)[1].replace(",", ""))
-    held = (index.held[row.date].get(row.security) for index in answers.indices.values())
-    return all(each.shares == shares for each in held if each and not each.own_units)
+    held = (_counted(answers.market, index, row.security, row.date) for index in answers.indices.values())
+    return all(each.shares == shares for each in held if each)
+
+
+def _counted(market, index, name, day):
+    """Its holding, if the index counts its shares. On the day that it returns, it has those that left."""
+    is_back = any(each.date == day for each in index.moves("CA", name)) and index.moves("CD", name)
+    return market.weighting(index.code, day) == "market_cap" and not is_back and index.held[day].get(name)
 
 
 _PROMISES = {
@@ -163,26 +195,58 @@ _PROMISES = {
 
 
 def a_replay_repeats_it(answers):
+    """A decision drifts only if a sudden holiday, or its withdrawal, has since moved its dates."""
+    market = answers.market
     if answers.restatement:
-        yield from (f"drift: {row}" for row in answers.restatement.drift)
+        if market.timetable.dates() == Timetable(market, hindsight=True).dates():
+            yield from (f"drift: {row}" for row in answers.restatement.drift)
         yield from (f"restated: {row}" for row in answers.restatement.levels)
 
 
 def stated_terms_are_applied(answers):
-    """A share change gives the day's last total, and a spun-off company takes its parent's capping factor."""
+    """A share change gives the day's last total, and each member has its own shares and float."""
     market = answers.market
     for index in answers.indices.values():
         for row in market.facts("actions", action="share_change"):
-            held = index.held[row["date"]].get(row["security"])
-            if held and not index.holds_units and held.shares != row["shares"]:
+            held = _counted(market, index, row["security"], row["date"])
+            if held and held.shares != row["shares"]:
                 yield f"{index.code} on {row['date']}: {row['security']} has {held.shares} shares"
-        for row in market.facts("actions", action="spin_off"):
-            day, heir = row["date"], Standing(answers, index, row["other"], row["date"])
-            is_capped = day == market.effective or market.facts("rulings", date=day, ruling="recap")
-            if heir.is_heir() and heir.name in index.held[day] and not is_capped:
-                factor = index.held[day][heir.name].capping_factor
-                if factor != index.eve(day)[row["security"]].capping_factor:
-                    yield f"{heir} enters with the factor {factor}, which is not its parent's"
+        for name, shares in answers.shares.items():
+            if (held := _counted(market, index, name, market.last)) and held.shares != shares:
+                yield f"{index.code} ends with {held.shares} shares of {name}, which has {shares}"
+        for day, name in ((day, name) for day, held in index.held.items() for name in held):
+            held, free_float = _counted(market, index, name, day), market.closes[day][name].free_float
+            if market.rules_on(day)[index.code].get("free_float") == "banded":
+                free_float = {45: 50, 100: 100}.get(free_float)  # a lower one keeps whatever band it had
+            if held and free_float and not isclose(held.investability, free_float / 100):
+                yield f"{index.code} on {day}: {name} has the investability {held.investability}"
+
+
+def each_event_applies_once(answers):
+    """The ledger holds each true action and dividend and no other, and pays it once, gross and net."""
+    market = answers.market
+    facts = [*market.facts("actions"), *market.facts("dividends")]
+    true = Counter((row["date"], row["security"]) for row in facts)
+    live = Counter((row.date, row.security) for row in answers.actions if row.status != "cancelled")
+    for day, name in sorted((live - true) + (true - live)) if answers.indices else ():
+        yield f"{name} has {live[day, name]} events on {day}, and not {true[day, name]}"
+    for index in answers.indices.values():
+        for before, level in pairwise(index.levels):
+            day, rules = level.date, market.rules_on(level.date)[index.code]
+            if (level.net_return is not None) != rules.get("net_return", False):
+                yield f"{index.code} on {day} has the net return {level.net_return}"
+            paid = [row for row in market.facts("dividends") if before.date < row["date"] <= day]
+            if before.date != weekday_before(day) or any(row["date"] != day for row in paid):
+                continue
+            held = index.held[day]
+            cash = sum(row["amount"] * held[row["security"]].units for row in paid if row["security"] in held)
+            xd = cash * PER_USD[level.currency] / level.divisor
+            if not isclose(level.xd, xd, rel_tol=TOLERANCE):
+                yield f"{index.code} on {day} has an XD of {level.xd}, and not {xd}"
+            growth = level.level / (before.level - xd * (1 - WITHHOLDING / 100))
+            net = (before.net_return or before.total_return) * growth
+            if level.net_return is not None and not isclose(level.net_return, net, rel_tol=TOLERANCE):
+                yield f"{index.code} on {day} has the net return {level.net_return}, and not {net}"
 
 
 def answers_add_up(answers):
@@ -194,7 +258,11 @@ def answers_add_up(answers):
                 if abs(parts - total.change) > 1e-9 * max(abs(total.before or 0), abs(total.after or 0), 1):
                     yield f"{index.code} on {day}: {total.cause} moves {total.change}, and its parts {parts}"
         for day, rows in index.constituents.items():
-            if {row.security: index.holding_of(row) for row in rows} != index.held[day]:
+            part = slice(0 if answers.market.weighting(index.code, day) == "market_cap" else 2, None)
+            found = {row.security: Holding.of(row)[part] for row in rows}
+            if found != {
+                name: pytest.approx(each[part], rel=1e-12) for name, each in index.held[day].items()
+            }:
                 yield f"{index.code} on {day}: the changes do not lead to the constituents"
             for row in (row for row in rows if row.weight):
                 price = answers.market.closes[day][row.security].price * PER_USD[row.currency]

@@ -3,7 +3,7 @@
 import traceback
 from typing import NamedTuple
 
-from tests.meetings import entries, exits, figures, sizes, units
+from tests.meetings import entries, exits, factors, figures, returns, sizes, units
 from tests.meetings.answers import ask
 from tests.meetings.meeting import Meeting
 
@@ -15,6 +15,10 @@ INVARIANTS = (
     figures.reviews_come_capped,
     units.units_follow_the_rules,
     figures.promises_are_kept,
+    figures.nothing_scheduled_is_lost,
+    factors.factors_end_with_their_source,
+    returns.the_holding_that_left_comes_back,
+    figures.each_event_applies_once,
     figures.a_replay_repeats_it,
     figures.stated_terms_are_applied,
     figures.answers_add_up,

@@ -1,14 +1,15 @@
-"""Every kind of event. Each writes its facts into the market, and moves prices as its terms require."""
+"""The kinds of market event and ruling. Each writes its facts, and moves prices as its terms require."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
 from functools import partial
 
+from tests.meetings.days import DAY, days_from, weekdays_on
 from tests.meetings.families import BASKET, EQUAL
 from tests.meetings.families import SUSPENSION_DAYS as LIMIT
-from tests.meetings.market import DAY, PER_USD, Security, days_from, weekdays_on
+from tests.meetings.market import PER_USD, Security
 
 # The order within a day. What is PLANNED spans days, and is written before any is played.
 Step = IntEnum(
@@ -126,6 +127,18 @@ def halt(*spells):
     return Kind(Step.PLANNED, happen)
 
 
+def write_off(market, event):
+    """A suspension runs out, and three days later the company is delisted at zero."""
+    halt((-LIMIT, None)).happen(market, event)
+    last = replace(event, day=weekdays_on(event.day, 3))
+
+    def delist():
+        if not market.now[event.subject].ended:
+            exit_at(market, last, how="delist", multiple=0)
+
+    market.played.append((last.day, Step.ENDING + 0.5, delist))  # after any other ending of that day
+
+
 def report(market, event, *, multiple):
     shares = round(market.now[event.subject].shares * multiple)
     market.row("shares", event.day, security=event.subject, shares=shares)
@@ -185,6 +198,10 @@ def ruling(name, index=None, **terms):
     return Kind(Step.RULING, happen)
 
 
+def factor_for_a_while(market, event):
+    ruling("capping_factor", value=0.5, until=weekdays_on(event.day, 3)).happen(market, event)
+
+
 def rebalance(market, event):
     for code in (EQUAL, BASKET):
         market.row("rulings", event.day, index=code, ruling="recap", reason="The committee says so")
@@ -196,23 +213,6 @@ def new_basket(market, event, *, with_subject):
     market.basket(event.day, [*names, "SMALL", *[event.subject] * with_subject])
 
 
-def new_months(market, event):
-    def change(rules):
-        for each in rules.values():
-            for table in each.keys() & {"review", "capping"}:
-                each[table]["months"] = [11]
-
-    market.amend(event.day, change)
-
-
-def new_size(market, event):
-    def change(rules):
-        for code in (market.family.top, EQUAL):
-            rules[code]["review"].update(size=5, insert_at=4)
-
-    market.amend(event.day, change)
-
-
 def closure(market, event, *, days):
     market.holidays.update(
         day for day in days_from(event.day, event.day + (days - 1) * DAY) if day.weekday() < 5
@@ -222,7 +222,7 @@ def closure(market, event, *, days):
 
 split = action("split", 1 / 4, 4, new=4, old=1)
 
-KINDS = {
+MARKET_KINDS = {
     "spin-off": Kind(Step.SPIN_OFF, spin_off, lists="CHILD"),
     "spin-off-outside": Kind(Step.SPIN_OFF, partial(spin_off, in_universes=False), lists="CHILD"),
     "distribution": Kind(Step.SPIN_OFF, distribution, MEMBERS),
@@ -249,7 +249,9 @@ KINDS = {
     "long-halt": halt((0, LIMIT + 3)),
     "halt-runs-out": halt((-LIMIT, None)),
     "resumption": halt((-LIMIT - 1, 0)),
+    "absence": halt((-LIMIT - 1, 2)),  # out of the index since the day before, and back three days later
     "second-halt": halt((-LIMIT - 1, 0), (1, 3)),
+    "write-off": Kind(Step.PLANNED, write_off),
     "large-report": Kind(Step.REPORT, partial(report, multiple=1.6)),
     "small-report": Kind(Step.REPORT, partial(report, multiple=1.04)),
     "float-to-45": Kind(Step.FLOAT, partial(free_float, percent=45)),
@@ -269,12 +271,12 @@ KINDS = {
     "retain": ruling("retain"),
     "bar": ruling("bar"),
     "extend-grace": ruling("extend_grace"),
+    "factor": ruling("capping_factor", value=0.25),
+    "factor-for-a-while": Kind(Step.RULING, factor_for_a_while),
     "recap": ruling("recap", "top"),
     "rebalance": Kind(Step.RULING, rebalance),
     "basket-with": Kind(Step.BASKET, partial(new_basket, with_subject=True)),
     "basket-without": Kind(Step.BASKET, partial(new_basket, with_subject=False)),
-    "new-months": Kind(Step.PLANNED, new_months),
-    "new-size": Kind(Step.PLANNED, new_size),
     "closure": Kind(Step.PLANNED, partial(closure, days=2)),
     "long-closure": Kind(Step.PLANNED, partial(closure, days=11)),  # from a review's day, into the next month
 }

@@ -1,4 +1,4 @@
-"""A meeting's market: its input files, and what is true of each security on each day.
+"""A meeting's market: its facts, and what is true of each security on each day.
 
 Prices are kept in dollars, and rates never move. A price changes only by an event's terms, so every
 gain or loss of a holder is on record in `gains`.
@@ -7,17 +7,18 @@ gain or loss of a holder is on record in `gains`.
 from collections import defaultdict
 from copy import copy, deepcopy
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
+from typing import NamedTuple
 
-from tests.meetings.families import BASKET, EQUAL, EXCHANGE, REBALANCE_PRICES, as_toml, rules_of
+from tests.meetings.days import DAY, Calendar, days_from, weekday_before, weekday_from
+from tests.meetings.families import BASKET, EXCHANGE, WITHHOLDING, rules_of
+from tests.meetings.timetable import Timetable
 
-DAY = timedelta(days=1)
 PER_USD = {"USD": 1, "EUR": 0.8, "GBX": 50, "TRY": 8}
 KEYS = {
     "securities": ("date", "security"),
     "prices": ("date", "security"),
     "fx": ("date", "currency"),
-    "holidays": ("calendar", "date"),
     "countries": ("date", "country"),
     "universes": ("date", "universe", "security"),
     "shares": ("date", "security"),
@@ -26,6 +27,7 @@ KEYS = {
     "actions": ("date", "security", "action"),
     "ratings": ("date", "company", "measure"),
     "rulings": ("date", "index", "security", "ruling"),
+    "withholding": ("date", "country"),
     "baskets": ("date", "index", "security"),
 }
 
@@ -76,13 +78,28 @@ class Gain:
     at_open: bool  # so that it falls to the members of the day before
 
 
-class Market:
+class Version(NamedTuple):
+    """A row as somebody sends it, once the ledger has closed a day."""
+
+    closed: date | None  # none for the first import
+    cells: dict  # that differ from the true row's
+    approved: date | None = None  # the day that is closed before it is approved, if that is a later one
+
+
+class Market(Calendar):
     def __init__(self, family):
+        super().__init__(set())
         self.family, self.base = family, family.base
         self.rules = rules_of(family)
         self.amendments = {}  # date: the rules from then on
         self.rows = defaultdict(dict)
-        self.holidays = set()
+        self.played = []  # the day, step and function of each event
+        self.versions = {}  # kind and key of a row that is not simply in the first import: how it arrives
+        self.mistaken_days = {}  # a holiday that is missing, or a false one: the close before that is mended
+        self.other_calendars = {}  # a day on which one differs: the first and last day that indices use it
+        self.redecided = set()  # the closes after which `restate --redecide` is run
+        self.four_eyes = False
+        self.payouts = defaultdict(list)  # security: weekday, and shares and money paid in per old share
         self.halted = defaultdict(set)  # security: weekdays
         self.gains = defaultdict(list)  # weekday: gains
         self.transfers = defaultdict(list)  # weekday: giver, taker, units for each unit, and the action
@@ -96,6 +113,7 @@ class Market:
         family, base = self.family, self.base
         for country, region in {"USA": "north_america", "DEU": "europe", "GBR": "uk"}.items():
             self.row("countries", base, country=country, region=region, market="developed")
+            self.row("withholding", base, country=country, percent=WITHHOLDING)
         self.row("fx", base, currency="EUR", per_usd=PER_USD["EUR"])
         self.row("fx", base, currency="GBP", per_usd=PER_USD["GBX"] / 100)
         for place, (name, (millions, country, currency)) in enumerate(CAST.items()):
@@ -108,13 +126,15 @@ class Market:
         self.rate(base + DAY, "DELETED", family.expelling)
         self.basket(base, ["KEPT", "PEER", "THIRD", "FOURTH", "DELETED", "DROPPED"])
         self.event_days.clear()
+        # So that a rebalance has something to put right.
+        self.played.append((base + DAY, 0, lambda: setattr(self.now["THIRD"], "move", 1.05)))
 
     # Writing facts
 
     def row(self, kind, day, **cells):
         row = {"date": day, **cells}
         self.rows[kind].setdefault(tuple(row.get(column) for column in KEYS[kind]), {}).update(row)
-        if kind not in ("prices", "holidays") and day > self.base:
+        if kind != "prices" and day > self.base:
             self.event_days.append(weekday_from(day))
 
     def list(self, day, name, security, universes):
@@ -151,6 +171,9 @@ class Market:
             ratio = 1 / price_by if taker == name else terms["new"] / terms["old"]
             self.transfers[weekday_from(day)].append((name, taker, ratio, action))
         security = self.now[name]
+        if price_by != 1:
+            paid_in = security.price * (price_by * shares_by - 1)
+            self.payouts[name].append((weekday_from(day), shares_by, paid_in))
         security.price *= price_by
         security.adjusted *= price_by
         security.shares *= shares_by
@@ -175,12 +198,12 @@ class Market:
 
     # Playing the days
 
-    def play(self, events):
-        """Run (day, step, function) in order, with a close on each day, until all has had its effect."""
-        latest = [day for day, _, _ in events] + self.event_days
+    def play(self):
+        """Run the events in order, with a close on each day, until all has had its effect."""
+        latest = [day for day, _, _ in self.played] + self.event_days
         self.last = max(self.after(self.family.friday, 5), self.after(max(latest), 6))
         for day in days_from(self.base, self.last):
-            today = sorted((each for each in events if each[0] == day), key=lambda each: each[1])
+            today = sorted((each for each in self.played if each[0] == day), key=lambda each: each[1])
             for _, _, happen in today:
                 happen()
             if day.weekday() < 5:
@@ -188,8 +211,7 @@ class Market:
                     self._suspend(day, name)
                     self.trade(day, name)
                 self.closes[day] = {name: copy(security) for name, security in self.now.items()}
-        for day in sorted(self.holidays):
-            self.row("holidays", day, calendar=EXCHANGE)
+        self.timetable = Timetable(self)
 
     def _suspend(self, day, name):
         halted = self.halted[name]
@@ -210,18 +232,6 @@ class Market:
         security.price, security.move, security.priced = security.price * security.move, 1, True
         close = security.price * PER_USD[security.currency]
         self.row("prices", day, security=name, close=close, volume=round(security.shares / 100))
-
-    def files(self):
-        """The text of each input file, by its kind."""
-        files = {"rulebook": as_toml(self.rules)}
-        for kind, rows in self.rows.items():
-            columns = list(dict.fromkeys(column for row in rows.values() for column in row))
-            lines = [[_cell(row.get(column, "")) for column in columns] for row in rows.values()]
-            files[kind] = "".join(",".join(line) + "\n" for line in [columns, *lines])
-        return files
-
-    def amendment_files(self):
-        return {day: as_toml(rules) for day, rules in sorted(self.amendments.items())}
 
     # What the checks ask
 
@@ -250,61 +260,33 @@ class Market:
         since = max(each for each in self.baskets if each <= day)
         return since, self.baskets[since]
 
-    def rebalances(self, code):
-        """Each one's price date, by its open. A ruling's has none, and uses the prices of that open."""
-        if code != EQUAL and self.family.in_units:
-            return {}
-        priced = self.family.friday
-        for _ in range(REBALANCE_PRICES):
-            priced = self.on_or_before(priced - DAY)
-        ruled = [row["date"] for row in self.facts("rulings", ruling="recap", index=code)]
-        return {self.effective: priced} | dict.fromkeys(ruled)
+    def weighting(self, code, day):
+        return self.rules_on(day)[code].get("weighting", "market_cap")
 
-    def is_open(self, day):
-        return day.weekday() < 5 and day not in self.holidays
+    def changes_weighting(self, code, day):
+        return self.weighting(code, day) != self.weighting(code, weekday_before(day))
 
-    def after(self, day, count=1):
-        """The business day that is `count` after a day."""
-        while count:
-            day += DAY
-            count -= self.is_open(day)
-        return day
+    def holds_units(self, code, day):
+        return self.weighting(code, day) in ("equal", "basket")
 
-    def on_or_before(self, day):
-        return day if self.is_open(day) else self.on_or_before(day - DAY)
+    def holidays_as_known(self, day, closed):
+        """The indices' holidays on a day, as the ledger has them once it has `closed` another."""
+        if any(each >= day for each in self.redecided):
+            closed = max(closed, *self.redecided)
+        mistaken = {each for each, mended in self.mistaken_days.items() if mended > closed}
+        return self.holidays ^ (mistaken | self.differences(day))
+
+    def differences(self, day):
+        """The days on which the indices' calendar that is then in force differs from the exchange's."""
+        return {each for each, (first, last) in self.other_calendars.items() if first <= day <= last}
 
     @property
     def cutoff(self):
-        return self.on_or_before(self.family.cutoff)
+        return self.timetable.cutoff
 
     @property
     def effective(self):
-        return self.after(self.family.friday)
+        return self.timetable.effective or date.max
 
-    @property
-    def is_reviewed(self):
-        """False if an amendment moved the review before it was cut off."""
-        return self.family.friday.month in self.rules_on(self.cutoff)[self.family.top]["review"]["months"]
-
-
-def days_from(first, last):
-    return [first + n * DAY for n in range((last - first).days + 1)]
-
-
-def weekday_from(day):
-    return day if day.weekday() < 5 else weekday_from(day + DAY)
-
-
-def weekday_before(day):
-    return day - DAY * {0: 3, 6: 2}.get(day.weekday(), 1)
-
-
-def weekdays_on(day, count):
-    """The weekday that is `count` after a weekday, or before it."""
-    for _ in range(abs(count)):
-        day = weekday_from(day + DAY) if count > 0 else weekday_before(day)
-    return day
-
-
-def _cell(value):
-    return f"{value:.12f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
+    def occasions(self, code):
+        return self.timetable.occasions[code]

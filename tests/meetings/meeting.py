@@ -5,10 +5,14 @@ from functools import partial
 from itertools import product
 from random import Random
 
+from tests.meetings.amendments import AMENDMENTS
+from tests.meetings.arrivals import ARRIVALS
+from tests.meetings.days import DAY, weekdays_on
 from tests.meetings.families import FAMILIES
-from tests.meetings.kinds import KINDS, Event, Step
-from tests.meetings.market import DAY, Market, weekdays_on
+from tests.meetings.kinds import MARKET_KINDS, Event, Step
+from tests.meetings.market import Market
 
+KINDS = MARKET_KINDS | AMENDMENTS | ARRIVALS
 TIMES = ("before", "cutoff", "pending", "applies")
 SUBJECTS = ("KEPT", "KEPT", "DELETED", "DROPPED", "ADDED", "RESERVE")
 GAPS = (0, 0, 0, 1, 2, 5)
@@ -40,13 +44,13 @@ class Meeting:
         return cls(*parts, int(gap))
 
     def market(self):
-        market, played = Market(FAMILIES[self.family]), []
+        market = Market(FAMILIES[self.family])
         for kind, event in self._events():
             if kind.step is Step.PLANNED:
                 kind.happen(market, event)
             else:
-                played.append((event.day, kind.step, partial(kind.happen, market, event)))
-        market.play(played)
+                market.played.append((event.day, kind.step, partial(kind.happen, market, event)))
+        market.play()
         return market
 
     def _events(self):
@@ -103,14 +107,14 @@ def _event(kind, number, day, subject, earliest, other=""):
     return Event(day, subject, other, f"{kind.lists}{number}" if kind.lists else "", earliest)
 
 
-def meetings(rounds):
-    """Each round meets every ordered pair of kinds once.
+def meetings(rounds, pairs=None):
+    """Each round meets every ordered pair of kinds once, or only the `pairs` given.
 
     In two rounds, two kinds meet in every family, at every time, and on one security and on two. In all the
     rounds, each order of them meets in every combination of these. Subjects and gaps are drawn by lot.
     """
     families = list(FAMILIES)
-    for turn, first, second in product(range(rounds), KINDS, KINDS):
+    for turn, (first, second) in product(range(rounds), pairs or product(KINDS, KINDS)):
         lots = Random(" ".join(sorted((first, second))))
         family, time, securities = (lots.randrange(4) for _ in range(3))
         place = (turn + 2 * (first > second)) % ROUNDS

@@ -20,8 +20,7 @@ def sizes_of(market, index, day):
 
 def fourth_day(market, day):
     """Of a spin-off. In a closure, day one may be read as the ex-date or as the first day of trading."""
-    first = day if market.is_open(day) else market.after(day)
-    return {market.after(day, 3), market.after(first, 3)}
+    return {market.after(day, 3), market.after(market.on_or_after(day), 3)}
 
 
 def counted(answers, index, day):
@@ -92,13 +91,13 @@ def _wrong_exit_prices(answers, index):
     for parent in filter(None, (answers.indices.get(rules.get(key)) for key in ("universe", "include"))):
         for each in index.moves("CD"):
             if any(other.date == each.date for other in parent.moves("CD", each.security)):
-                ours, theirs = _exit_price(index, each), _exit_price(parent, each)
+                ours, theirs = exit_price(index, each), exit_price(parent, each)
                 if abs(ours - theirs) > 1e-9 * theirs:
                     leaver = Standing(answers, index, each.security, each.date)
                     yield f"{leaver} leaves at {ours}, and its parent at {theirs}"
 
 
-def _exit_price(index, leaving):
+def exit_price(index, leaving):
     rows = (row for rows in index.explanations.values() for row in rows if row.cause == "exit_price")
     stated = (row.after for row in rows if (row.date, row.subject) == (leaving.date, leaving.security))
     return next(stated, leaving.previous_price)

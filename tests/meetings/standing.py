@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from tests.meetings.answers import Answers, IndexAnswers
-from tests.meetings.families import BASKET, SUSPENSION_DAYS
-from tests.meetings.market import weekday_before
+from tests.meetings.days import weekday_before
 
 
 @dataclass
@@ -18,6 +17,7 @@ class Standing:
     def __post_init__(self):
         self.market = self.answers.market
         self.rules = self.market.rules_on(self.day)[self.index.code]
+        self.weighting = self.market.weighting(self.index.code, self.day)
         self.settings = self.rules.get("between_reviews", {})
         self.parent = self.answers.indices.get(self.rules.get("universe"))
         self.included = self.answers.indices.get(self.rules.get("include"))
@@ -34,13 +34,13 @@ class Standing:
     def in_universe(self):
         if self.parent:
             return self.name in self.parent.held[self.day]
-        if self.index.code == BASKET:
+        if self.weighting == "basket":
             return self.name in self.market.basket_on(self.day)[1] or self._was_handed_to_the_basket()
         return self.rules["universe"] in self.security.universes
 
     def _was_handed_to_the_basket(self):
         """By a member's spin-off or merger, since the last basket or rebalance."""
-        rebalances = [day for day in self.market.rebalances(BASKET) if day <= self.day]
+        rebalances = [day for day in self.market.occasions(self.index.code) if day <= self.day]
         since = max([self.market.basket_on(self.day)[0], *rebalances])
         return any(
             taker == self.name
@@ -57,14 +57,21 @@ class Standing:
     def is_halted(self):
         return self.day in self.market.halted[self.name]
 
-    def halt_ran_out(self):
+    def suspension_settings(self, name, since=None):
+        """The values in force today and at the last close, or since a day. An amendment leaves a choice."""
+        since = since or self.market.on_or_before(weekday_before(self.day))
+        days = [since, *(day for day in self.market.amendments if since < day <= self.day)]
+        return {self.market.rules_on(day)[self.index.code]["suspension"].get(name, False) for day in days}
+
+    def halt_ran_out(self, *, surely=False):
         """It has had its last tick, and this is the business day after or later."""
         last_close = self.market.closes[self.market.on_or_before(weekday_before(self.day))].get(self.name)
-        return self.market.is_open(self.day) and last_close and last_close.ticks >= SUSPENSION_DAYS
+        limit = (max if surely else min)(self.suspension_settings("days"))
+        return self.market.is_open(self.day) and last_close and last_close.ticks >= limit
 
     def is_weightless(self):
         """A banded security keeps its band, unless it was outside every universe."""
-        if self.index.holds_units:
+        if self.weighting != "market_cap":
             return False
         if self.rules.get("free_float") != "banded":
             return self.security.free_float == 0
@@ -85,10 +92,19 @@ class Standing:
         left = [each.date for each in self.index.moves("CD", self.name) if each.date < self.day]
         halted = self.market.halted[self.name]
         return (
-            self.rules["suspension"].get("reinstate", False)
+            any(self.suspension_settings("reinstate"))
             and bool(left)
             and (left[-1] in halted or weekday_before(left[-1]) in halted)
         )
+
+    def is_due_back(self):
+        """It left suspended, and today is the first business day after it resumed."""
+        if not self.left_suspended() or self.is_halted():
+            return False
+        left = [each.date for each in self.index.moves("CD", self.name) if each.date < self.day][-1]
+        resumed = [row["date"] for row in self.market.facts("actions", security=self.name, action="resume")]
+        is_due = any(left <= each and self.market.after(each) == self.day for each in resumed)
+        return is_due and all(self.suspension_settings("reinstate", left))
 
     def parent_takes_it_back(self):
         return bool(self.parent) and Standing(self.answers, self.parent, self.name, self.day).left_suspended()

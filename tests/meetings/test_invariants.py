@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 from indexledger.records.answers import Change, Upcoming
-from tests.meetings import entries, exits, figures, sizes
+from tests.meetings import entries, exits, factors, figures, returns, sizes, units
 from tests.meetings.answers import ask
 from tests.meetings.meeting import Meeting
 
@@ -26,8 +26,10 @@ def breaches(invariant, name, doctor):
     return "\n".join(invariant(answers))
 
 
-def adding(code, day, security, tracker_code, note="Because", shares=1000):
-    change = Change(day, security, tracker_code, note, 5, 5, shares, shares, 1, 1, 1, 1, 0)
+def adding(code, day, security, tracker_code, note="Because", shares=1000, factor=1):
+    change = Change(
+        day, security, tracker_code, note, 5, 5, shares, shares, 1, 1, factor, factor, 0, shares, shares
+    )
     return lambda answers: answers.indices[code].changes.append(change)
 
 
@@ -148,9 +150,53 @@ def test_parts_that_miss_their_total_are_a_breach():
 
 
 @pytest.mark.parametrize(
-    ("first", "security", "breach"),
-    [("share-change", "KEPT", "has 1000"), ("spin-off", "CHILD1", "factor 1")],
+    ("first", "breach"), [("share-change", "has 1000"), ("float-to-45", "investability 1")]
 )
-def test_terms_that_are_not_applied_are_a_breach(first, security, breach):
-    name, doctor = f"ELE.pending.KEPT.{first}.extend-grace.one.0", adding("4ELE", PENDING, security, "IS")
+def test_terms_that_are_not_applied_are_a_breach(first, breach):
+    name, doctor = f"ELE.pending.KEPT.{first}.extend-grace.one.0", adding("4ELE", PENDING, "KEPT", "IS")
     assert breach in breaches(figures.stated_terms_are_applied, name, doctor)
+
+
+@pytest.mark.parametrize(
+    ("first", "doctor", "breach"),
+    [
+        ("spin-off", adding("4ELE", PENDING, "CHILD1", "IS"), "CHILD1 has the factor 1"),
+        ("factor-for-a-while", adding("MIRROR", date(2021, 3, 19), "KEPT", "SW", factor=0.5), "factor 0.5"),
+        ("capping-ended", dropping("4ELE", "SW"), f"4ELE on {PENDING}: KEPT has the factor"),
+    ],
+)
+def test_a_factor_without_a_source_is_a_breach(first, doctor, breach):
+    name = f"ELE.pending.KEPT.{first}.extend-grace.one.0"
+    assert breach in breaches(factors.factors_end_with_their_source, name, doctor)
+
+
+def test_a_review_or_a_rebalance_that_a_sudden_holiday_loses_is_a_breach():
+    def never_held(answers):
+        answers.indices[TOP].review = answers.indices[TOP].launch
+
+    name = "4G12.cutoff.KEPT.sudden-holiday.extend-grace.one.0"
+    assert "last reviewed on 2021-02-08" in breaches(figures.nothing_scheduled_is_lost, name, never_held)
+    assert "does not apply" in breaches(figures.nothing_scheduled_is_lost, name, dropping(TOP, "CD"))
+    name = "ELE.pending.KEPT.sudden-friday.extend-grace.one.0"
+    assert f"BASKET on {EFFECTIVE}" in breaches(units.units_follow_the_rules, name, dropping("BASKET", "SW"))
+
+
+@pytest.mark.parametrize(
+    "name", ["4G19.pending.KEPT.absence.to-equal.one.1", "ELE.pending.KEPT.write-off.to-price.one.1"]
+)
+def test_a_return_with_another_holding_is_a_breach(name):
+    def doctor(answers):
+        mirror = answers.indices["MIRROR"]
+        (entry,) = mirror.moves("CA", "KEPT")
+        altering(mirror.changes, lambda row: row == entry, new_units=entry.new_units * 1.001)
+
+    assert "KEPT brings back" in breaches(returns.the_holding_that_left_comes_back, name, doctor)
+
+
+def test_an_event_that_is_held_or_paid_twice_is_a_breach():
+    def doctor(answers):
+        answers.actions *= 2
+        altering(answers.indices["MIRROR"].levels, lambda row: row.date == PENDING, xd=1, net_return=1)
+
+    found = breaches(figures.each_event_applies_once, "ELE.pending.KEPT.dividend-moved.split.two.2", doctor)
+    assert all(words in found for words in (f"KEPT has 2 events on {PENDING}", "XD of 1", "net return 1"))

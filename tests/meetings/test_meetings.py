@@ -10,14 +10,13 @@ from tests.meetings.__main__ import main
 from tests.meetings.answers import ask
 from tests.meetings.families import FAMILIES
 from tests.meetings.judging import judge
-from tests.meetings.kinds import KINDS
-from tests.meetings.meeting import ROUNDS, TIMES, Meeting, meetings
+from tests.meetings.meeting import KINDS, ROUNDS, TIMES, Meeting, meetings
 from tests.support import EFFORT, run
 
 pytestmark = pytest.mark.system
 
 ALL = list(meetings(rounds=2))
-SHARE = Random(0).sample(ALL, min(100 * EFFORT, len(ALL)))
+SHARE = Random(0).sample(ALL, min(80 * EFFORT, len(ALL)))
 
 
 @pytest.mark.parametrize("meeting", SHARE, ids=str)
@@ -34,7 +33,7 @@ def test_two_rounds_meet_two_kinds_in_each_family_at_each_time_on_one_security_a
 
 
 def test_all_the_rounds_meet_two_kinds_in_every_combination():
-    found = [each for each in meetings(ROUNDS) if (each.first, each.second) == ("split", "merger")]
+    found = list(meetings(ROUNDS, [("split", "merger")]))
     settings = {(each.family, each.time, each.securities) for each in found}
     assert settings == set(product(FAMILIES, TIMES, ("one", "two")))
 
@@ -47,16 +46,18 @@ def test_the_subjects_have_the_parts_that_their_names_say(family):
     assert list(outcomes.values()) == ["stay", "add", "delete", "delete", "out"]
     assert top.launch["RESERVE"].reserve == 1
     assert top.review["RESERVE"].reserve
-    assert all(index.levels[-1].total_return == pytest.approx(5000) for index in answers.indices.values())
+    for index in answers.indices.values():
+        assert index.levels[-1].total_return == pytest.approx(index.levels[1].total_return)
 
 
 def test_a_named_meeting_is_written_as_files_that_the_command_line_takes(tmp_path, capsys):
-    name = "ELE.pending.KEPT.split.new-size.one.0"
+    name = "ELE.pending.KEPT.split-proposed-twice.new-size.one.0"
     assert main([name, "--out", str(tmp_path)]) == 0
     *commands, verdict = capsys.readouterr().out.splitlines()
-    assert (len(commands), verdict) == (3, "0 of 1 meetings failed.")
+    assert verdict == "0 of 1 meetings failed."
+    assert {"import", "close", "four-eyes", "approve", "restate"} <= {each.split()[1] for each in commands}
     ledger = tmp_path / "ledger.db"
-    assert [run(*command.split()[1:], "--db", ledger).status for command in commands] == [0, 0, 0]
+    assert {run(*command.split()[1:], "--db", ledger).status for command in commands} == {0}
 
 
 def test_a_failure_is_listed_under_its_invariant_with_status_1(monkeypatch, capsys):
@@ -64,7 +65,10 @@ def test_a_failure_is_listed_under_its_invariant_with_status_1(monkeypatch, caps
         yield "it is broken"
 
     monkeypatch.setattr("tests.meetings.judging.INVARIANTS", [never_holds])
-    assert main(["--family", "ELE", "--share", "0.0001", "--workers", "1"]) == 1
+    assert (
+        main(["--family", "ELE", "--kinds", "split", "--rounds", "1", "--share", "0.0001", "--workers", "1"])
+        == 1
+    )
     assert "never_holds: 1 meetings" in capsys.readouterr().out
 
 

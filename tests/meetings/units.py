@@ -3,28 +3,35 @@
 from collections import defaultdict
 from math import isclose
 
-from tests.meetings.families import BASKET, EQUAL
 from tests.meetings.market import PER_USD
 from tests.meetings.standing import Standing
+from tests.meetings.timetable import AT_THE_OPEN, NOT_HELD
 
 TOLERANCE = 1e-7  # share counts are rounded, and a merged company's first price comes from them
 
 
 def units_follow_the_rules(answers):
-    for index in (answers.indices[code] for code in (EQUAL, BASKET) if answers.indices):
-        for day in index.held:
-            for name, units in _expected(answers, index, day).items():
-                found = index.held[day][name].units
-                if not isclose(found, units, rel_tol=TOLERANCE):
-                    yield f"{index.code} on {day}: {name} has {found} units, not {units}"
+    market = answers.market
+    for index in answers.indices.values():
+        for day in (day for day in index.held if market.holds_units(index.code, day)):
+            ways = market.occasions(index.code).get(day, [NOT_HELD])
+            breaches = [list(_wrong_units(index, day, _expected(answers, index, day, way))) for way in ways]
+            yield from min(breaches, key=len)
 
 
-def _expected(answers, index, day):
+def _wrong_units(index, day, expected):
+    for name, units in expected.items():
+        if not isclose(found := index.held[day][name].units, units, rel_tol=TOLERANCE):
+            yield f"{index.code} on {day}: {name} has {found} units, not {units}"
+
+
+def _expected(answers, index, day, priced):
     """For the members of which the rules leave no doubt."""
     market, held = answers.market, index.held[day]
+    is_basket = market.weighting(index.code, day) == "basket"
     if day == market.base:
-        weights = market.basket_on(day)[1] if index.code == BASKET else dict.fromkeys(held, 1)
-        if index.code == BASKET and market.family.in_units:
+        weights = market.basket_on(day)[1] if is_basket else dict.fromkeys(held, 1)
+        if is_basket and market.family.in_units:
             return weights
         value = 5000 / PER_USD[market.rules[index.code]["currency"]]
         return _shared_out(value, weights, {name: market.closes[day][name].price for name in weights})
@@ -35,20 +42,19 @@ def _expected(answers, index, day):
     returning = {each.name for each in entrants if each.left_suspended() or each.parent_takes_it_back()}
     members = held.keys() - returning
     opening = {name: market.closes[day][name].opening for name in members}
-    since, amounts = market.basket_on(day) if index.code == BASKET else (None, dict.fromkeys(members, 1))
+    since, amounts = market.basket_on(day) if is_basket else (None, dict.fromkeys(members, 1))
     amounts = {name: amount for name, amount in amounts.items() if name in members}
     if since == day and market.family.in_units:
         return amounts
-    rebalances = market.rebalances(index.code)
-    if since == day or day in rebalances:
-        priced = None if since == day else rebalances[day]
+    if since == day or priced != NOT_HELD:
+        priced = None if since == day or priced == AT_THE_OPEN else priced
         prices = {name: _past_price(market, name, day, priced) for name in amounts}
         return _shared_out(sum(held[name].units * prices[name] for name in amounts), amounts, prices)
 
     carried = _after_actions(market, index, day)
     joiners = {each.name for each in entrants if not each.is_heir()}
     units = {name: carried[name] for name in members - joiners}
-    if index.code == EQUAL and units:
+    if not is_basket and units:
         average = sum(count * opening[name] for name, count in units.items()) / len(units)
         units |= {name: average / opening[name] for name in joiners - returning}
     return units

@@ -18,7 +18,7 @@ class MarketLedger(Ledger):
 
     def __init__(self, folder, location=None):
         self.folder, self.location = Path(folder), str(location or Path(folder, "ledger.db"))
-        self.told, self._inputs = Market(), count(1)
+        self.told, self._amended, self._inputs = Market(), [], count(1)
         super().__init__(self.location)
 
     def write(self, market, **layout):
@@ -26,17 +26,32 @@ class MarketLedger(Ledger):
 
     def tell(self, market, **layout):
         """New rows go before other retractions, so that nothing that a standing row needs is missing."""
+        # A rulebook that repeats one in force is not recorded, so amendments are withdrawn from the last.
+        was, now = self.told.amendments, market.amendments
+        kept = 0
+        while (
+            market.rulebook == self.told.rulebook and kept < len(was) and was[: kept + 1] == now[: kept + 1]
+        ):
+            kept += 1
+        for day, amended in reversed(was[kept:]):
+            if (day, amended) in self._amended:
+                self._amended.remove((day, amended))
+                self.send(amended, from_date=day, retract=True)
         gone, come = steps(self.told, market)
-        first = withdrawn_actions(self.told, market)
-        for rows, retract in ((first, True), (come, False), (gone.replace(actions=[]), True)):
-            if rows:
-                self.import_files(self.write(rows, **layout), retract=retract, reason="A new revision")
+        self.send(withdrawn_actions(self.told, market), retract=True, layout=layout)
+        self.send(come, layout=layout)
+        self.send(gone.replace(actions=[]), retract=True, layout=layout)
+        self.amend(now[kept:])
         self.told = market
 
-    def amend(self, sketch, amendment):
-        if amendment:
-            day, settings = amendment
-            self.import_files(self.write(sketch.amended(settings)), from_date=day, reason="Amended")
+    def amend(self, amendments):
+        """One that only spells out a default is not recorded, and so cannot be withdrawn."""
+        self._amended += [(day, each) for day, each in amendments if self.send(each, from_date=day).batch]
+
+    def send(self, market, layout=None, **options):
+        if market:
+            return self.import_files(self.write(market, **layout or {}), reason="A new revision", **options)
+        return None
 
     def publish(self, **options):
         receipt = super().publish(**options)

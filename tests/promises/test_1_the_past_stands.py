@@ -9,17 +9,17 @@ from tests.promises.answers import answers, assert_same, history
 from tests.promises.examples import promise
 from tests.promises.revisions import until
 from tests.promises.scratch import scratch
-from tests.strategies import amendments, days, revisions
+from tests.strategies import days, revisions
 from tests.strategies.draft import LAST
 
 # For each step: the hours by which the clock moves, which may be none or backwards.
-jumps = st.tuples(*[st.sampled_from((1, 0, -50))] * 8)
+jumps = st.tuples(*[st.sampled_from((1, 0, -50))] * 7)
 # The steps after which to ask, and whether to ask again by the batch's time or by its number.
-moments = st.dictionaries(st.integers(1, 6), st.booleans(), min_size=1, max_size=2)
+moments = st.dictionaries(st.integers(1, 5), st.booleans(), min_size=1, max_size=2)
 
 
-@promise(revisions(), amendments, days, jumps, moments, st.sampled_from(("rebuild", "delete_caches")))
-def test_what_was_known_stays_known(stored, revisions, amendment, middle, jumps, moments, upkeep):
+@promise(revisions(), days, jumps, moments, st.sampled_from(("rebuild", "delete_caches")))
+def test_what_was_known_stays_known(stored, revisions, middle, jumps, moments, upkeep):
     def everything(ledger, known_at=None):
         return answers(ledger, [middle], right.codes[-1:], known_at=known_at) | history(
             ledger, known_at=known_at
@@ -35,7 +35,6 @@ def test_what_was_known_stays_known(stored, revisions, amendment, middle, jumps,
             lambda: ledger.publish(through=LAST),
             lambda: ledger.restate(),
             lambda: ledger.tell(right.market),
-            lambda: ledger.amend(right, amendment),
             lambda: ledger.restate(redecide=True),
         ]
         said = {}

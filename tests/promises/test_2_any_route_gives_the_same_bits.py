@@ -6,7 +6,7 @@ from tests.promises.answers import CACHES, answers, assert_same, delete_caches
 from tests.promises.examples import IN_SQLITE, promise
 from tests.promises.revisions import until
 from tests.promises.scratch import scratch
-from tests.strategies import amendments, days, sketches
+from tests.strategies import days, sketches
 from tests.strategies.draft import LAST
 from tests.strategies.sketches import WEEKDAYS
 
@@ -17,13 +17,11 @@ def decided(ledger):
     return [(topic, state) for batch, topic, state in ledger.dated_events() if batch in closes]
 
 
-@promise(sketches(), amendments, days, examples=60)
-def test_day_by_day_equals_all_at_once_and_a_rebuild(stored, sketch, amendment, day):
+@promise(sketches(), days, examples=60)
+def test_day_by_day_equals_all_at_once_and_a_rebuild(stored, sketch, day):
     """Each day's close resumes from the checkpoint of the day before."""
     asked = [day], sketch.codes
     with scratch(sketch.market, stored=stored) as at_once, scratch(sketch.market, stored=stored) as daily:
-        for ledger in (at_once, daily):
-            ledger.amend(sketch, amendment)
         at_once.publish(through=LAST)
         for each in WEEKDAYS:
             assert daily.publish(through=each).batch

@@ -13,6 +13,7 @@ shuffles = st.randoms(use_true_random=True)
 
 
 def assert_as_if_in_order(ledger, sketch):
+    ledger.amend(sketch.market.amendments)
     ledger.publish(through=LAST)
     with scratch(sketch.market, through=LAST) as in_order:
         assert_same(answers(ledger, [LAST], sketch.codes), answers(in_order, [LAST], sketch.codes))

@@ -5,6 +5,7 @@ and that nothing which the process remembers of a failed batch reaches a later a
 """
 
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
 
@@ -55,7 +56,7 @@ def writes(fail_at=None):
 
 @promise(revisions(), st.tuples(*[st.integers(0, 99)] * 6), examples=30)
 def test_a_failure_at_any_write_leaves_no_trace(stored, revisions, places):
-    wrong, right = revisions[0], revisions[-1]
+    wrong, right = (replace(each, amendments=[]) for each in (revisions[0], revisions[-1]))
     with scratch(until(wrong.market, BASE), stored=stored) as ledger:
         whole, revised = ledger.write(wrong.market), ledger.write(right.market)
         withdrawn = withdrawn_actions(wrong.market, right.market)

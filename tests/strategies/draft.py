@@ -9,6 +9,7 @@ from tests.markets.market import KINDS, ends_before, is_ending, key
 
 # The fewest days that hold both kinds of cut-off, a month's end, a capping and the quarterly share test.
 BASE, LAST = "2021-02-18", "2021-03-26"
+END = "2021-05-25"  # after the last review whose cut-off can be counted back into those days
 PER_USD = {"USD": Fraction(1), "EUR": Fraction("0.8"), "GBP": Fraction("0.625"), "GBX": Fraction("62.5")}
 
 

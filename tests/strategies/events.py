@@ -232,7 +232,13 @@ def classification(draft, *_):
 
 @event(neutral=True)
 def holiday(draft, *_):
-    draft.add("holidays", calendar="H")
+    draft.add("holidays", calendar=draft.pick("H", "H", "G"))
+
+
+@event(neutral=True)
+def holiday_weeks_ahead(draft, *_):
+    """It moves a cut-off or a price date that is counted back over it."""
+    draft.add("holidays", date=later(draft.day, draft.pick(28, 56)), calendar=draft.pick("H", "H", "G"))
 
 
 @event(neutral=True)
@@ -243,6 +249,12 @@ def ruling(draft, line, _):
     draft.add(
         "rulings", ruling=name, index=draft.pick(*draft.codes, None), value=value, reason="Ruled", **terms
     )
+
+
+@event(neutral=True)
+def factor_for_a_week(draft, line, _):
+    terms = {"security": line, "until": later(draft.day, 7), "value": "0.5"}
+    draft.add("rulings", ruling="capping_factor", index=None, reason="Ruled", **terms)
 
 
 @event(neutral=False)

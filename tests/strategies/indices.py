@@ -42,12 +42,13 @@ def _merged(*tables):
 
 
 def _schedules(lead, *words):
-    """Each day that falls in the market's weeks. `lead` is the setting that counts back from it."""
+    """Each day in the market's weeks, or counted back into them by the setting `lead`."""
     return st.one_of(
         table({"months": ([3],)}, **{lead: (*words, *words, 0, 5)}),
         table({"months": ([3],)}, **{lead: (*words, 3)}),
         table({"months": ([2],), "day": ("last_business_day",), lead: (0, 3)}),
         table({"months": ([3],), "day": ("first_business_day",), lead: (0, 2, 10)}),
+        table({"months": ([4],), lead: (20, 25, 35)}) | table({"months": ([5],), lead: (45, 60)}),
     )
 
 
@@ -70,6 +71,7 @@ _reviewed = table(
         spin_off=("smallest_leaves", "smallest_to_reserves", "smallest_after_notice"), buyer_wait_months=(6,)
     ),
 )
+_suspensions = table(days=(2, 4), exit_price=("halt",), reinstate=(True,))
 _common = table(
     currency=("EUR",),
     calendar=("H",),
@@ -80,24 +82,52 @@ _common = table(
     free_float=("banded",),
     capping=cappings,
     base_date=(FIRST, date(2021, 3, 2)),
-    suspension=table(days=(2,), exit_price=("halt",), reinstate=(True,)),
+    suspension=_suspensions,
 )
 # `universe` is drawn as a place in the list of the two universes and the indices before this one.
 indices = _merged(
     table({"universe": st.integers(0, 4)}), _common, st.one_of(st.just({}), _reviewed, _reviewed)
 )
+# What an amendment replaces. None takes a setting away.
+amended_settings = st.lists(
+    st.one_of(
+        table({"calendar": ("G", "H", None)}),
+        table({"weighting": WEIGHTINGS}),
+        table({"review": reviews | st.none()}),
+        table({"capping": cappings | st.none()}),
+        table({"rebalance": rebalances | st.none()}),
+        table({"suspension": _suspensions}),
+        table({"free_float": ("banded", None)}) | table({"net_return": (True, None)}),
+    ),
+    min_size=1,
+    max_size=3,
+).map(lambda tables: {name: each[name] for each in tables for name in each})
+# Indices whose dates all hang on a calendar. A weighting drops the tables that it refuses.
+timetabled_indices = _merged(
+    indices,
+    table({"calendar": ("H",), "weighting": WEIGHTINGS}),
+    table({"review": reviews, "capping": cappings, "rebalance": rebalances}),
+)
 share_policies = table(shares=({"quarterly_percent": 0.5, "interim_percent": 5, "notice_days": 2},))
 
 
 def consistent(settings):
-    """Without the settings that its weighting refuses."""
+    """Without the settings that its weighting refuses, or that need a review which it lacks."""
     refused = {
         "equal": ["capping"],
         "basket": ["capping", "universe", "review", "screen", "between_reviews"],
     }.get(settings.get("weighting"), ["rebalance"])
     if settings.get("weighting") == "basket" and settings.get("in_units"):
         refused.append("rebalance")
-    return {name: value for name, value in settings.items() if name not in (*refused, "in_units")}
+    if not settings.get("review"):
+        refused += ["screen", "between_reviews"]
+    refused.append("in_units")
+    return {name: value for name, value in settings.items() if name not in refused and value is not None}
+
+
+def without_losses(rules):
+    """A suspended member that leaves at zero is a loss, and one that comes back is a gain."""
+    return rules | {"suspension": rules.get("suspension", {}) | {"exit_price": "halt", "reinstate": False}}
 
 
 def index_tables(drawn, *, neutral):
@@ -111,7 +141,5 @@ def index_tables(drawn, *, neutral):
             rules["base_date"] = FIRST
         elif universe in tables:
             rules["base_date"] = max(rules["base_date"], tables[universe]["base_date"])
-        if neutral:  # leaving at zero is a loss
-            rules["suspension"] = settings.get("suspension", {}) | {"exit_price": "halt", "reinstate": False}
-        tables[code] = consistent(rules)
+        tables[code] = consistent(without_losses(rules) if neutral else rules)
     return list(tables.values())

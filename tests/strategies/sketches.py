@@ -1,5 +1,6 @@
-"""A market drawn as lists of securities, indices and events. Any such lists make valid input."""
+"""A market drawn as lists of securities, indices, events and amendments. Any such lists make valid input."""
 
+import tomllib
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -16,15 +17,14 @@ from tests.strategies.events import EVENTS, NEUTRAL
 from tests.strategies.indices import (
     CODES,
     FIRST,
-    WEIGHTINGS,
-    cappings,
+    amended_settings,
     consistent,
     index_tables,
     indices,
-    rebalances,
-    reviews,
     share_policies,
     table,
+    timetabled_indices,
+    without_losses,
 )
 from tests.support import weekdays
 
@@ -62,11 +62,21 @@ def events(kinds):
     return st.builds(Event, st.sampled_from(kinds), _event_days, place, place, st.integers(0, 255))
 
 
+class Amendment(NamedTuple):
+    day: str
+    index: int  # a place among the indices
+    settings: dict
+
+
+amendments = st.builds(Amendment, days, st.integers(0, len(CODES) - 1), amended_settings)
+
+
 @dataclass(frozen=True, repr=False)
 class Sketch:
     securities: list
     indices: list
     events: list
+    amendments: list
     policy: dict
     neutral: bool = False
 
@@ -110,18 +120,25 @@ class Sketch:
             major = currency.replace("GBX", "GBP")
             draft.add("fx", date=later(BASE, -1), currency=major, per_usd=PER_USD[major])
         rulebook = tomli_w.dumps(self.policy | {"index": self.tables})
-        return Market(rulebook, {kind: rows.values() for kind, rows in draft.rows.items()})
+        rows = {kind: rows.values() for kind, rows in draft.rows.items()}
+        return Market(rulebook, rows, amendments=tuple(self._amendments(set(baskets))))
 
-    def amended(self, settings):
-        """The input that gives the first index these settings, with a basket if it becomes one."""
-        drawn, rules = self.indices[0], self.tables[0]
-        amended = consistent({"universe": "U", "in_units": drawn.get("in_units")} | rules | settings)
-        rows = []
-        if "universe" in rules and "universe" not in amended:
-            amount = {"units" if drawn.get("in_units") else "weight": "20"}
-            names = ascii_uppercase[: min(3, len(self.securities))]
-            rows = [{"date": BASE, "index": rules["code"], "security": name, **amount} for name in names]
-        return Market(tomli_w.dumps({"index": [amended]}), {"baskets": rows})
+    def _amendments(self, with_baskets):
+        """Each one's date and input: an index's rules, and its first basket if it becomes one."""
+        tables = list(self.tables)
+        dated = {(day, place % len(tables)): settings for day, place, settings in self.amendments}
+        for (day, place), settings in sorted(dated.items()):
+            old, in_units = tables[place], self.indices[place].get("in_units")
+            rules = {"universe": "U", "in_units": in_units} | old | settings
+            rules = consistent(without_losses(rules) if self.neutral else rules)
+            if rules == old or day <= str(old["base_date"]):
+                continue
+            tables[place], code, rows = rules, rules["code"], []
+            if "universe" not in rules and code not in with_baskets:
+                with_baskets.add(code)
+                cells = {"date": BASE, "index": code, "units" if in_units else "weight": "20"}
+                rows = [cells | {"security": name} for name in "ABC"[: len(self.securities)]]
+            yield day, Market(tomli_w.dumps({"index": [rules]}), {"baskets": rows})
 
     def _write_events(self, draft):
         order = list(EVENTS)
@@ -138,20 +155,25 @@ class Sketch:
         """Every input row, on a line of its own."""
         rows = [("index", each) for each in self.tables] + list(self.policy.items())
         rows += [(kind, row) for kind, each in self.market.rows.items() for row in each]
+        for day, amended in self.market.amendments:
+            rows += [(f"from {day}", each) for each in tomllib.loads(amended.rulebook)["index"]]
         return [f"{kind}: " + " ".join(f"{name}={row[name]}" for name in row) for kind, row in rows]
 
     def __repr__(self):
         return "\n".join(self.rows())
 
 
-def sketches(*, neutral=False):
+def sketches(*, neutral=False, kinds=None, indices=indices):
+    """`kinds` narrows the events, so that those few meet more often."""
+    kinds = kinds or [*(NEUTRAL if neutral else EVENTS), "new_basket"]
     # Hypothesis keeps a list near five items. Several lists give enough events to meet, and still shrink.
-    some = st.lists(events([*(NEUTRAL if neutral else EVENTS), "new_basket"]), max_size=12)
+    some = st.lists(events(kinds), max_size=12)
     return st.builds(
         Sketch,
         st.lists(securities, min_size=1, max_size=MOST_SECURITIES),
         st.lists(indices, min_size=1, max_size=len(CODES)),
         st.tuples(some, some, some, some).map(lambda lists: [event for each in lists for event in each]),
+        st.lists(amendments, max_size=3),
         share_policies,
         st.just(neutral),
     )
@@ -194,32 +216,53 @@ def _misruled(right, wrong):
     return [wrong | kept | {"universe": right["universe"]}]
 
 
-_any_event = events([*EVENTS, "new_basket", "withholding"])
-_mistakes = st.one_of(
-    _mistake("events", st.none(), change=lambda *_: []),  # cured by a late row
-    _any_event.map(lambda stray: lambda sketch: replace(sketch, events=[*sketch.events, stray])),
-    _mistake("events", _any_event, change=lambda right, wrong: [right._replace(choice=wrong.choice)]),
-    _mistake("events", days, change=lambda right, day: [right._replace(day=day)]),
-    _mistake("securities", securities, change=lambda _, wrong: [wrong]),
-    _mistake("indices", indices, change=_misruled),
-)
+def _mistakes_in(field, items, *, terms):
+    """An item is missing, stray, misdated, or wrong in the field `terms`."""
+    return st.one_of(
+        _mistake(field, st.none(), change=lambda *_: []),
+        items.map(lambda stray: lambda sketch: replace(sketch, **{field: [*getattr(sketch, field), stray]})),
+        _mistake(
+            field, items, change=lambda right, wrong: [right._replace(**{terms: getattr(wrong, terms)})]
+        ),
+        _mistake(field, days, change=lambda right, day: [right._replace(day=day)]),
+    )
 
 
 @st.composite
-def revisions(draw):
+def _revisions(draw, markets, mistakes):
     """Each revision has mistakes of its own, so a correction may be wrong too, or spoil what was right."""
-    right, wrong = draw(sketches()), []
-    for mistakes in draw(st.lists(st.lists(_mistakes, min_size=1, max_size=6), min_size=1, max_size=2)):
+    right, wrong = draw(markets), []
+    for some in draw(st.lists(st.lists(mistakes, min_size=1, max_size=6), min_size=1, max_size=2)):
         wrong.append(right)
-        for spoil in mistakes:
+        for spoil in some:
             wrong[-1] = spoil(wrong[-1])
     return Revisions([*wrong, right])
 
 
-# A day, and the settings that the first index has from then on.
-amendments = st.none() | st.tuples(
-    days,
-    table(
-        review=reviews, capping=cappings, weighting=WEIGHTINGS, rebalance=rebalances, net_return=(True, False)
-    ),
-)
+def revisions():
+    return _revisions(
+        sketches(),
+        _mistakes_in("events", events([*EVENTS, "new_basket", "withholding"]), terms="choice")
+        | _mistake("securities", securities, change=lambda _, wrong: [wrong])
+        | _mistake("indices", indices, change=_misruled)
+        | _mistakes_in("amendments", amendments, terms="settings"),
+    )
+
+
+@st.composite
+def timetable_revisions(draw):
+    """The first revision lacks a holiday or an amendment, or has one too many.
+
+    Nothing else is wrong, since an earlier correction would make `restate` look back far enough by luck.
+    """
+    kinds = ["holiday", "holiday_weeks_ahead"]
+    plain = draw(sketches(kinds=[*kinds, *["price_move"] * 4, "suspension"], indices=timetabled_indices))
+    field = draw(st.sampled_from(("events", "events", "amendments")))
+    more = draw(st.lists(events(kinds) if field == "events" else amendments, min_size=1, max_size=2))
+    return Revisions(draw(st.permutations([plain, replace(plain, **{field: getattr(plain, field) + more})])))
+
+
+def vendor_revisions():
+    """Most events are of the kinds to which a vendor gives a reference."""
+    kinds = ["dividend"] * 4 + ["split", "rights", "spin_off", "takeover", "withholding", "ruling"]
+    return _revisions(sketches(kinds=kinds), _mistakes_in("events", events(kinds), terms="choice"))
