@@ -16,46 +16,109 @@ EDITIONS = (
         2,
         "0.2.0",
         (
-            "Sums run in an order of our own, whatever the version of Python or numpy.",
-            "Ranks, ties and capping values are exact in any two currencies.",
-            "A distributed company that already trades keeps its own close, and joins no index.",
-            "A buyer with no close is a merged company, and takes its targets' place.",
-            "A buyer's share change on the day of its takeover is its new total.",
-            "An exit price is earned on the shares that a holder has after that day's actions.",
-            "A weekend's prices, actions and dividends keep their order, and belong to Friday's members.",
-            "An ended security's dividend reaches no index.",
-            "A deleted member's return price goes through the formula of each action since.",
-            "A member that is halted again before it is back returns when it next resumes.",
-            "A write-off follows any exit of a suspended member above zero.",
-            "A child index loses a member at its parent's price.",
-            "Every way into an index passes one gate, and a member with no weight leaves.",
-            "A spin-off that comes through an included index takes its parent's capping factor.",
-            "A review keeps the members that it never judged.",
-            "A deleted company is an entrant, unless it only moved to another universe of its series.",
-            "A member of a series that changes universe as a review applies changes index that day.",
-            "A new issue has fast entry if its universe holds it on that day.",
-            "The band buffer holds only a stated float, and only inside a universe.",
-            "A review comes with its capping, whatever was amended after its cut-off.",
-            "A capping or a share test that a closure puts off into the next month still happens.",
-            "An index that has no divisor takes one as soon as its members have a value.",
-            "Each of two spin-offs under notice at once has room made for it.",
-            "A company is handed out before it makes a spin-off of its own that day.",
-            "A company that swaps one line for another keeps its capping factor.",
+            (
+                "Sums are added in a fixed order, so the version of Python or numpy no longer affects the "
+                "last digits."
+            ),
+            (
+                "Ranks, ties and capping values are calculated exactly, even between companies in different "
+                "currencies."
+            ),
+            (
+                "If a spin-off hands out shares that already trade, they keep their own close and join no "
+                "index."
+            ),
+            (
+                "A buyer that has no close yet is treated as a newly merged company, and replaces its "
+                "targets in each index."
+            ),
+            "A buyer's share change on the day of its takeover is read as its total after the takeover.",
+            (
+                "The gain or loss from an exit price is counted on the shares that a holder has after that "
+                "day's actions."
+            ),
+            (
+                "A weekend's prices, actions and dividends apply in date order, and Friday's members earn "
+                "the weekend's move."
+            ),
+            "A dividend of a security that has been taken over or delisted is not counted in any index.",
+            "A deleted member's re-entry price is adjusted for later corporate actions.",
+            (
+                "A deleted member that is suspended again before its reinstatement is reinstated when "
+                "trading next resumes."
+            ),
+            (
+                "A suspended member that left above zero is written off if it is delisted at zero, whatever "
+                "made it leave."
+            ),
+            "When a security leaves a parent index, it leaves the child index at the same price.",
+            (
+                "A security must meet the same conditions however it enters an index, and a member whose "
+                "weight falls to zero leaves."
+            ),
+            (
+                "A spun-off company that enters through an included index takes its parent company's "
+                "capping factor."
+            ),
+            (
+                "A review does not remove a member that arrived after the cut-off and that it therefore "
+                "never judged."
+            ),
+            (
+                "A deleted company must pass the screens for entrants again, unless it only moved to "
+                "another universe of its series."
+            ),
+            (
+                "If a member moves between two universes of a series on the day that a review applies, it "
+                "changes index that day."
+            ),
+            "A new issue gets fast entry if it is in the universe on the day of entry.",
+            (
+                "The free-float band buffer applies only to a security that is in a universe and whose band "
+                "came from a stated float."
+            ),
+            "A review's capping still happens if the rulebook is amended after the cut-off.",
+            "A capping or a quarterly share update still happens if holidays delay it into the next month.",
+            "An index that has no divisor gets one as soon as its members have a market value.",
+            (
+                "If the notice periods of two spin-offs overlap, a fixed-size index drops a member for each "
+                "of them."
+            ),
+            "If A spins off B on the day that B spins off C, A's spin-off applies first.",
+            "A company keeps its capping factor when one of its lines replaces another.",
         ),
     ),
     Edition(
         3,
         "0.3.0",
         (
-            "A reinstatement or a write-off takes back the holding that left, and no more.",
-            "A change of weighting does not cancel a reinstatement or a write-off.",
-            "A review, capping, rebalance or reinstatement whose day has passed is held at once.",
-            "A change of calendar does not repeat a capping or a rebalance.",
-            "A capping factor ends with the ruling or the capping that gave it.",
-            "A ruling on a capping factor binds a company that joins before its last day.",
-            "A published level is converted at the exchange rates that stood when it was published.",
-            "A later withholding or countries row corrects one that used another code of that country.",
-            "An action or dividend that was recorded both with its reference and without applies once.",
+            "A reinstatement or a write-off brings back the holding that left the index, and no more.",
+            "A change of an index's weighting does not cancel a reinstatement or a write-off.",
+            (
+                "If a holiday or an amendment moves a review, capping, rebalance or reinstatement onto a "
+                "closed day, the next close carries it out."
+            ),
+            "A change of calendar does not make a capping or a rebalance happen twice.",
+            (
+                "A capping factor ends when the ruling that set it expires, or when an amendment ends the "
+                "index's capping."
+            ),
+            (
+                "A capping-factor ruling with an end date also applies to a company that joins the index "
+                "before that date."
+            ),
+            (
+                "A published level is converted to another currency at the exchange rates that stood when "
+                "it was published."
+            ),
+            (
+                "A later withholding or countries row corrects one of the same date that used another code "
+                "for the country, such as USA for US."
+            ),
+            (
+                "An action or dividend that was recorded both with and without its vendor's reference is "
+                "applied once."
+            ),
         ),
     ),
 )
