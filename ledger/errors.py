@@ -45,6 +45,22 @@ class MissingExtraError(LedgerError):
         )
 
 
+def is_in_memory(source: str) -> bool:
+    """Rows that came from no file are named in angle brackets, such as `<DataFrame 1>`."""
+    return source.startswith("<") and source.endswith(">")
+
+
+def line_words(source: str, line: int) -> str:
+    """Rows in memory are numbered as in a CSV file, but cited by the position that pandas and polars use."""
+    if not is_in_memory(source):
+        return f"line {line}"
+    return f"row {line - 2} (counting from 0)" if line > 1 else "headings"
+
+
+def place_words(source: str, line: int) -> str:
+    return f"{source}, {line_words(source, line)}"
+
+
 @frozen
 class Problem:
     """One thing wrong with an input, and where."""
@@ -59,7 +75,7 @@ class Problem:
         value = self.value if len(self.value) <= _VALUE_SHOWN else self.value[:_VALUE_SHOWN] + "..."
         place = [
             self.file,
-            f"line {self.line}" if self.line else "",
+            line_words(self.file, self.line) if self.line else "",
             f"column {self.column}" if self.column else "",
             f"value {value!r}" if value else "",
         ]

@@ -6,16 +6,30 @@ import os
 import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time
+from itertools import count
 from pathlib import Path
-from typing import SupportsIndex, overload
+from typing import TYPE_CHECKING, Protocol, SupportsIndex, overload
 
 from ledger.currencies import currency_code
 from ledger.days import FIRST_DATE, LAST_DATE
 from ledger.errors import FieldError, LedgerError
 
+if TYPE_CHECKING:
+    from indexledger.files.rows import Source
+
 Day = date | str
 Moment = SupportsIndex | datetime | date | str
 PathLike = str | os.PathLike[str]
+
+
+class Frame(Protocol):
+    """A pandas or polars DataFrame. It is described by a method, since neither library need be installed."""
+
+    def head(self) -> object: ...
+
+
+File = PathLike | Frame
+Files = File | Iterable[File]
 
 _LONGEST_TEXT = 10_000
 
@@ -78,8 +92,28 @@ def batch_number(value: int | str) -> int:
     return int(found[1])
 
 
-def paths(given: PathLike | Iterable[PathLike]) -> list[Path]:
-    return [Path(each) for each in ([given] if isinstance(given, str | os.PathLike) else given)]
+def source(given: object, number: int = 1) -> "Source":
+    """A path, or a frame's rows. `number` tells a frame from the others of the same call."""
+    from indexledger.files.rows import frame_rows, is_frame
+
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
+    if not is_frame(given):
+        raise LedgerError(
+            f"Give a path, or a pandas or polars DataFrame, not an object of type {type(given).__name__}. "
+            "For rows as mappings, use `record()`."
+        )
+    return frame_rows(f"<DataFrame {number}>", given)
+
+
+def sources(given: Files, earlier: Iterable["Source"] = ()) -> list["Source"]:
+    """Frames are numbered from 1, or on from those among the `earlier` sources."""
+    from indexledger.files.rows import is_frame
+
+    numbers = count(1 + sum(not isinstance(each, Path) for each in earlier))
+    is_one = isinstance(given, str | os.PathLike) or is_frame(given)
+    several = given if isinstance(given, Iterable) and not is_one else [given]
+    return [source(each, next(numbers)) if is_frame(each) else source(each) for each in several]
 
 
 def currency(value: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """The daily round: the day at a glance, the calendar, the inputs, and files for clients."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -7,11 +8,6 @@ from indexledger.api.arguments import Day, Moment, PathLike, batch_number, day
 from indexledger.api.session import Session, query
 from indexledger.records.desk import CalendarEntry, PackFile, Today
 from indexledger.records.table import Records
-from ledger.days import ONE_DAY
-from ledger.errors import NotFoundError
-from ledger.version import __version__
-
-_DAYS_AHEAD = 100
 
 
 class DeskMethods(Session):
@@ -64,37 +60,21 @@ class DeskMethods(Session):
 
     def pack(
         self,
-        index: str,
+        index: str | Sequence[str] | None = None,
         *,
         out: PathLike,
         on: Day | None = None,
         workbook: bool = False,
         known_at: Moment | None = None,
     ) -> Records[PackFile]:
-        """Write a closed day's files for an index's clients into a folder, by default the last day's."""
+        """Write a closed day's files for an index's clients into a folder, by default the last day's.
+
+        `index` is a code, several codes, or None for every index that was published on that day.
+        """
         from indexledger.files.client_pack import write_pack
-        from indexledger.queries import calendar, constituents, feed, levels, upcoming
+        from indexledger.queries.client_packs import client_packs
 
         with self._view(known_at, checked=True) as view:
-            level = levels.levels(view, index, day(on) or view.closed, None, None, None)
-            if not level:
-                raise NotFoundError(f"{index} has had no business day yet.")
-            dated, head = level[0].date, feed.head(view)
-            parts: dict[str, Records[Any] | None] = {
-                "levels": level,
-                "close": constituents.constituents(view, index, dated),
-                "open": constituents.at_next_open(view, index, dated),
-                "actions": calendar.actions(view, index, dated + ONE_DAY, None),
-                "changes": upcoming.index_changes(view, index, dated, _DAYS_AHEAD),
-                "pro-forma": constituents.pro_forma_if_pending(view, index, dated),
-            }
-            about = {
-                "index": index,
-                "date": dated,
-                "batch": head.batch,
-                "hash": head.hash,
-                "software": f"indexledger {__version__}",
-            }
-        return Records(
-            PackFile, write_pack(Path(out), f"{index}-{dated}", about, parts, workbook=workbook), level.notes
-        )
+            packs, notes = client_packs(view, [index] if isinstance(index, str) else index, day(on))
+        files = [file for pack in packs for file in write_pack(Path(out), *pack, workbook=workbook)]
+        return Records(PackFile, files, notes)

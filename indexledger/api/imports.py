@@ -8,7 +8,7 @@ from typing import Any
 from attrs import evolve
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Day, PathLike, day
+from indexledger.api.arguments import Day, Files, day
 from indexledger.api.commits import receipt_line
 from indexledger.api.publication import PublicationMethods
 from indexledger.commands.unit_of_work import UnitOfWork
@@ -23,7 +23,7 @@ from ledger.validators import LARGEST, SMALLEST
 class ImportMethods(PublicationMethods):
     def import_files(
         self,
-        paths: PathLike | Iterable[PathLike],
+        paths: Files,
         *,
         options: ReadOptions | None = None,
         retract: bool = False,
@@ -41,7 +41,7 @@ class ImportMethods(PublicationMethods):
         from indexledger.commands.importing import import_files
         from indexledger.files.reading import input_files
 
-        files = input_files(arguments.paths(paths))
+        files = input_files(arguments.sources(paths))
         dates = day(from_date), day(base_date)
 
         def do(work: UnitOfWork) -> None:
@@ -77,7 +77,7 @@ class ImportMethods(PublicationMethods):
 
     def launch(
         self,
-        paths: PathLike | Iterable[PathLike],
+        paths: Files,
         code: str,
         *,
         name: str | None = None,
@@ -98,7 +98,7 @@ class ImportMethods(PublicationMethods):
         from indexledger.commands.launching import LaunchTerms, launch
         from indexledger.files.reading import input_files
 
-        files = input_files(arguments.paths(paths))
+        files = input_files(arguments.sources(paths))
         terms = LaunchTerms(
             code=code,
             name=name,

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Moment, PathLike
+from indexledger.api.arguments import File, Moment
 from indexledger.api.session import Session
 from indexledger.records.following import LiveLevel, Quote, RateQuote
 from indexledger.records.journal import Receipt
@@ -48,16 +47,16 @@ class LiveMethods(Session):
             automatic=True,
         )
 
-    def read_quotes(self, path: PathLike) -> list[tuple[datetime, list[Quote | RateQuote]]]:
+    def read_quotes(self, path: File) -> list[tuple[datetime, list[Quote | RateQuote]]]:
         """Each time in a file of quotes with its quotes, earliest first, checked against the ledger."""
         from indexledger.files.quotes import read_quotes
         from indexledger.live.quotes import Quotable
 
         with self._view() as view:
-            return read_quotes(Path(path), Quotable(view).fault)
+            return read_quotes(arguments.source(path), Quotable(view).fault)
 
     def replay_quotes(
-        self, path: PathLike, *, index: str | None = None, known_at: Moment | None = None
+        self, path: File, *, index: str | None = None, known_at: Moment | None = None
     ) -> Records[LiveLevel]:
         """Each change of level or status that a file of quotes gives. Nothing is recorded."""
         from indexledger.files.quotes import read_quotes
@@ -66,7 +65,7 @@ class LiveMethods(Session):
         from indexledger.live.quotes import Quotable
 
         with self._view(known_at) as view:
-            tape = read_quotes(Path(path), Quotable(view).fault)
+            tape = read_quotes(arguments.source(path), Quotable(view).fault)
             if index is not None:
                 view.rulebooks.on(index, tape[0][0].date())  # refuses an unknown one
             return replay(Desk(lambda: nullcontext(view)), tape, index)

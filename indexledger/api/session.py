@@ -1,7 +1,7 @@
 """The connection that all of `Ledger`'s methods share: a view for a query, or a batch for a write."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from datetime import UTC, date, datetime
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar, ca
 from attrs import define, evolve, frozen
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Day, Moment, PathLike
+from indexledger.api.arguments import Day, Files, Moment, PathLike
 from indexledger.api.commits import note_commit, receipt_line
 from indexledger.commands.authorising import Credentials, authorised
 from indexledger.commands.unit_of_work import UnitOfWork
@@ -30,6 +30,7 @@ from ledger.memo import Memo
 from ledger.view import LedgerView
 
 if TYPE_CHECKING:
+    from indexledger.files.rows import Source
     from ledger.signatures import SigningKey
 
 T = TypeVar("T")
@@ -43,7 +44,7 @@ _ONLY_QUERIES = "Only a query can suppose a file. Ask this of the ledger itself.
 class Supposition:
     """Files that a query is to take as imported."""
 
-    files: list[Path]
+    files: list["Source"]
     options: ReadOptions
     from_date: date | None
 
@@ -113,7 +114,7 @@ class Session:
 
     def supposing(
         self,
-        paths: PathLike | Iterable[PathLike],
+        paths: Files,
         *,
         options: ReadOptions | None = None,
         from_date: Day | None = None,
@@ -121,8 +122,8 @@ class Session:
         """A ledger whose queries answer as if these files had been imported. It cannot write."""
         from indexledger.files.reading import input_files
 
-        files = input_files(arguments.paths(paths))
         earlier = self._supposition.files if self._supposition else []
+        files = input_files(arguments.sources(paths, earlier))
         supposed = copy(self)
         supposed._supposition = Supposition(
             [*earlier, *files], options or ReadOptions(), arguments.day(from_date)

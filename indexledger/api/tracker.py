@@ -1,11 +1,10 @@
 """Tracker files, and reconciling others' figures with the ledger."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 
 from indexledger.api import arguments
-from indexledger.api.arguments import Day, Moment, PathLike, day
+from indexledger.api.arguments import Day, Files, Moment, PathLike, day
 from indexledger.api.session import Session, query
 from indexledger.files.options import ReadOptions
 from indexledger.records.table import Records
@@ -35,7 +34,7 @@ class TrackerMethods(Session):
     @query
     def reconcile(
         self,
-        paths: PathLike | Iterable[PathLike],
+        paths: Files,
         *,
         index: str | None = None,
         tolerance: float | Decimal | str | None = None,
@@ -54,7 +53,7 @@ class TrackerMethods(Session):
         from indexledger.tracker.tally import Reconciliation
 
         allowed = None if tolerance is None else Tolerance.parse(tolerance)
-        files = arguments.paths(paths)
+        files = arguments.sources(paths)
         with self._view(known_at) as view:
             return reconcile(
                 Reconciliation(view, index, allowed), files, options or ReadOptions(), returns=returns

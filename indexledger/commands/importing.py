@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, Protocol, cast
+from typing import Any, Protocol, TypeGuard, cast
 
 from attrs import evolve
 
@@ -30,7 +30,7 @@ from indexledger.files.limited_toml import Allowance
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
 from indexledger.files.reading.single_security import NO_KNOWN_ID
-from indexledger.files.rows import GivenRows
+from indexledger.files.rows import GivenRows, Source
 from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from indexledger.tracker.reading import is_tracker_file
@@ -54,7 +54,7 @@ class Launching(Protocol):
 
 
 @contextmanager
-def input_sources(files: Sequence[Path], options: ReadOptions) -> Iterator[list[Path]]:
+def input_sources(files: Sequence[Source], options: ReadOptions) -> Iterator[list[Source]]:
     """With each zip file unpacked, and without the layout, which may lie among the files."""
     layout = options.layout and Path(options.layout).resolve()
     with reading.unpacked(
@@ -65,7 +65,7 @@ def input_sources(files: Sequence[Path], options: ReadOptions) -> Iterator[list[
 
 def import_files(
     work: UnitOfWork,
-    files: Sequence[Path],
+    files: Sequence[Source],
     options: ReadOptions,
     *,
     retract: bool,
@@ -209,8 +209,8 @@ def _as_first_defined(work: UnitOfWork, rules: IndexRules) -> IndexRules:
     return former
 
 
-def is_rulebook(path: Path) -> bool:
-    return path.suffix.lower() == ".toml"
+def is_rulebook(path: Source) -> TypeGuard[Path]:
+    return isinstance(path, Path) and path.suffix.lower() == ".toml"
 
 
 def _read_rulebooks(

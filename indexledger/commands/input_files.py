@@ -10,7 +10,7 @@ from indexledger.commands.security_codes import Directory
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import Source
+from indexledger.files.rows import Source
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from ledger.errors import Problem
 from ledger.events import SourceFile
@@ -96,7 +96,9 @@ class FileIntake:
     def _may_list(self, source: Source) -> bool:
         hint = reading.kind_hint(Path(source.name), self.options)
         if not isinstance(source, Path):
-            return hint in _LISTING_KINDS
+            # With no kind in its name, only a frame's header can tell.
+            is_unnamed = reading.kind_hint(Path(source.name), ReadOptions()) is None
+            return hint in _LISTING_KINDS or (is_unnamed and len(source.data) < _MAY_LIST_SECURITIES)
         is_workbook = source.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
         is_small = source.stat().st_size < _MAY_LIST_SECURITIES
         # A fund calls its basket its holdings.

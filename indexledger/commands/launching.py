@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
@@ -22,6 +21,7 @@ from indexledger.files.reading.constituent_lists import constituent_lists
 from indexledger.files.reading.header import as_typed
 from indexledger.files.reading.report import counted, listed
 from indexledger.files.reading.request import NewIndex
+from indexledger.files.rows import Source
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from ledger.currencies import major
@@ -49,7 +49,7 @@ class LaunchTerms:
     weighting: str | None
 
 
-def launch(work: UnitOfWork, files: list[Path], options: ReadOptions, terms: LaunchTerms) -> None:
+def launch(work: UnitOfWork, files: list[Source], options: ReadOptions, terms: LaunchTerms) -> None:
     if terms.weighting not in (None, *_WEIGHTINGS):
         raise LedgerError(
             f"There is no weighting {terms.weighting!r}; {choices(terms.weighting or '', _WEIGHTINGS)}"

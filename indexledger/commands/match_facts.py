@@ -22,7 +22,7 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.fact_cells import differences, key_words
 from ledger.columns import cells, column
 from ledger.effective_rows import StandingFact, StandingFacts
-from ledger.errors import Problem
+from ledger.errors import Problem, place_words
 from ledger.events import CORRECTED, RECORDED, RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Announced, Fact, VendorEvent
 from ledger.identity import Key, agree, reference_of, with_key
@@ -127,7 +127,8 @@ def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, st
             found[fact] = Sourced(fact.row, source, line)
             if fact not in known.standing.at(key):
                 work.warnings.append(
-                    f"{source}, line {line}: its reference names {key_words(fact.row)}, which this withdraws"
+                    f"{place_words(source, line)}: its reference names {key_words(fact.row)}, "
+                    "which this withdraws"
                 )
     _withdraw(work, found)
     return list(found.values())
@@ -196,8 +197,8 @@ def _matches(
             work.count(row.KIND, UNCHANGED, 1)
             if name not in given:
                 work.warnings.append(
-                    f"{each.source}, line {each.line}: this repeats {name} as it was before it moved, and "
-                    "was not recorded. If it is another event, give it a reference"
+                    f"{place_words(each.source, each.line)}: this repeats {name} as it was before it "
+                    "moved, and was not recorded. If it is another event, give it a reference"
                 )
             continue
         elif rivals := [*named.get(row.occasion, ()), *(claims[fact] for fact in facts if fact in claims)]:
@@ -274,7 +275,7 @@ def _question(work: UnitOfWork, known: KnownFacts, each: Sourced, facts: list[St
             work.problems.append(Problem(message, each.source, each.line))
         elif not row.reference:
             doubts.append(f"{what}, and this records it there again. If it was moved, both will apply")
-    work.warnings += (f"{each.source}, line {each.line}: {doubt}" for doubt in doubts)
+    work.warnings += (f"{place_words(each.source, each.line)}: {doubt}" for doubt in doubts)
 
 
 def _give_references(work: UnitOfWork, renamed: dict[Fact, Sourced]) -> list[Sourced]:
@@ -303,8 +304,8 @@ def _warn_of_twins(work: UnitOfWork, record: type[Fact], new: list[Sourced], row
         for twin in unnamed.get(row.occasion[1:], ()):
             if abs(twin.date - row.date) <= _POSTPONEMENT and with_key(row, twin.key) == twin:
                 work.warnings.append(
-                    f"{source}, line {line}: {key_words(twin)} has the same terms and no reference, so both "
-                    "will apply. If they are one event, retract that row"
+                    f"{place_words(source, line)}: {key_words(twin)} has the same terms and no reference, "
+                    "so both will apply. If they are one event, retract that row"
                 )
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.fact_cells import differences, key_words
-from ledger.errors import Problem
+from ledger.errors import Problem, line_words
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Fact
 from ledger.identity import Key
@@ -145,7 +145,7 @@ def need_reason(
 
 
 def conflict(what: str, source: str, line: int, other_source: str, other_line: int | None) -> Problem:
-    where = f"line {other_line} of {other_source}" if other_line else other_source
+    where = f"{line_words(other_source, other_line)} of {other_source}" if other_line else other_source
     return Problem(f"{what} is given another value in {where}; keep one of the two", source, line)
 
 

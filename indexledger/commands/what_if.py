@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from datetime import date
-from pathlib import Path
 from typing import TypeVar
 
 from indexledger.commands.closing import catch_up
 from indexledger.commands.importing import import_files
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
+from indexledger.files.rows import Source
 from indexledger.progress import Progress, quiet
 from ledger.batch import Batch
 from ledger.view import LedgerView
@@ -28,7 +28,7 @@ def rehearse(
 
 
 def supposing(
-    view: LedgerView, files: list[Path], options: ReadOptions, from_date: date | None, progress: Progress
+    view: LedgerView, files: list[Source], options: ReadOptions, from_date: date | None, progress: Progress
 ) -> tuple[LedgerView, list[str]]:
     """The view as it would be with these files, and any new index calculated. It gives their warnings too."""
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from datetime import datetime
-from pathlib import Path
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.body import gather
@@ -11,9 +10,9 @@ from indexledger.files.reading.formats import grids
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.sandbox import confined
-from indexledger.files.reading.source import stored_bytes
+from indexledger.files.reading.sandbox import read_source
 from indexledger.files.reading.values import BAD, parse_columns
+from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from indexledger.records.following import Quote, RateQuote
 from ledger.days import FIRST_DATE, LAST_DATE
@@ -30,10 +29,10 @@ _COLUMNS = (
 Instant = tuple[datetime, list[Quote | RateQuote]]
 
 
-def read_quotes(path: Path, fault: Callable[[Quote | RateQuote], Problem | None]) -> list[Instant]:
+def read_quotes(given: Source, fault: Callable[[Quote | RateQuote], Problem | None]) -> list[Instant]:
     """Each time in the file with its quotes, earliest first. Raises `InputError`."""
-    reading, quotes = confined(_read_content, stored_bytes(path), path.name)
-    report = Report(reading, path.name)
+    reading, quotes = read_source(_read_content, given)
+    report = Report(reading, given.name)
     moments: dict[datetime, list[Quote | RateQuote]] = {}
     for source, line, at, quote in quotes:
         if problem := fault(quote):
@@ -47,7 +46,7 @@ def read_quotes(path: Path, fault: Callable[[Quote | RateQuote], Problem | None]
 
 
 def _read_content(
-    data: bytes, name: str
+    data: bytes | GivenRows, name: str
 ) -> tuple[Reading, list[tuple[str, int, datetime, Quote | RateQuote]]]:
     reading = Reading(name, sha256="")
     every = grids(data, Report(reading, name), None)

@@ -2,8 +2,10 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from attrs import frozen
@@ -15,37 +17,68 @@ from ledger.rulebook import IndexRules, SharePolicy
 from ledger.validators import choices
 
 _MISSING = ("nan", "NaT", "<NA>")  # how a frame's empty cells print
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-@frozen
+@frozen(eq=False)
 class GivenRows:
-    """Stands in for a file. The first row is on line 2, as messages will say."""
+    """Rows that stand in for a file. They are numbered as in a CSV file, so the first is on line 2."""
 
-    name: str
+    name: str  # in angle brackets, which is how messages know to cite a row and not a line
     data: bytes  # what the batch keeps the hash of; without `rows`, it is Parquet
     rows: Sequence[Sequence[str]] | None = None  # the headings first
+    floats: Collection[int] = ()  # the places of columns that held floats, whose point is never in doubt
+
+
+Source = Path | GivenRows
 
 
 def file_kinds() -> list[str]:
     return [PRICES, *(kind for kind in KINDS if kind not in (IndexRules.KIND, SharePolicy.KIND))]
 
 
+def is_frame(given: object) -> bool:
+    """Frames are known by their methods, so that neither library need be loaded, or even installed."""
+    return _is_polars(given) or _is_pandas(given)
+
+
 def given_rows(kind: str, given: Any) -> GivenRows:
+    """Mappings or a frame, named for their kind as a file would be."""
     if kind not in file_kinds():
         raise LedgerError(f"There is no kind {kind!r}; {choices(kind, file_kinds())}")
-    # Frames are known by their methods, so that neither library need be loaded, or even installed.
-    if hasattr(given, "write_parquet") or hasattr(given, "sink_parquet"):
-        frame, packed = given.lazy().collect(), io.BytesIO()
-        if len(frame) and not any(dtype.is_object() for dtype in frame.dtypes):
-            frame.write_parquet(packed, compression="lz4")  # keeps the types, and the fast route for prices
-            return GivenRows(f"{kind}.csv", packed.getvalue())
-        given = frame.iter_rows(named=True)
-    rows = _of_pandas(given) if hasattr(given, "reset_index") else _of_mappings(given)
+    if is_frame(given):
+        return frame_rows(f"<{kind} DataFrame>", given)
+    return _of_text(f"<{kind} rows>", _of_mappings(given))
+
+
+def frame_rows(name: str, frame: Any) -> GivenRows:
+    if _is_pandas(frame):
+        frame = _with_index_as_columns(name, frame)
+        columns = [series for _, series in frame.items()]
+        rows = [list(map(_cell, frame.columns)), *zip(*map(_column, columns), strict=True)]
+        return _of_text(name, rows, {at for at, series in enumerate(columns) if series.dtype.kind == "f"})
+    frame, packed = frame.lazy().collect(), io.BytesIO()
+    if not len(frame) or any(dtype.is_object() for dtype in frame.dtypes):
+        floats = {at for at, dtype in enumerate(frame.dtypes) if dtype.is_float()}
+        return _of_text(name, _of_mappings(frame.iter_rows(named=True)), floats)
+    frame.write_parquet(packed, compression="lz4")  # keeps the types, and the fast route for prices
+    return GivenRows(name, packed.getvalue())
+
+
+def _is_polars(given: object) -> bool:
+    return hasattr(given, "write_parquet") or hasattr(given, "sink_parquet")
+
+
+def _is_pandas(given: object) -> bool:
+    return hasattr(given, "reset_index")
+
+
+def _of_text(name: str, rows: list[Sequence[str]], floats: Collection[int] = ()) -> GivenRows:
     if len(rows) < 2:
-        raise LedgerError("There are no rows to record.")
+        raise LedgerError(f"There are no rows in {name}.")
     text = io.StringIO()
     csv.writer(text).writerows(rows)
-    return GivenRows(f"{kind}.csv", text.getvalue().encode(errors="replace"), rows)
+    return GivenRows(name, text.getvalue().encode(errors="replace"), rows, floats)
 
 
 def _of_mappings(given: Iterable[Mapping[str, object]]) -> list[Sequence[str]]:
@@ -56,16 +89,25 @@ def _of_mappings(given: Iterable[Mapping[str, object]]) -> list[Sequence[str]]:
     return [list(map(_cell, names)), *([_cell(row.get(name)) for name in names] for row in rows)]
 
 
-def _of_pandas(frame: Any) -> list[Sequence[str]]:
-    """An index is a column too, if it has a name or holds dates."""
-    if frame.index.dtype.kind == "M" and frame.index.name is None:
-        frame = frame.rename_axis("date")
-    if any(name is not None and name not in getattr(frame, "columns", ()) for name in frame.index.names):
-        frame = frame.reset_index()
+def _with_index_as_columns(name: str, frame: Any) -> Any:
+    """A pandas index is a column too, if it has a name or holds dates."""
     if not hasattr(frame, "columns"):
         frame = frame.to_frame()
-    columns = [_column(series) for _, series in frame.items()]
-    return [list(map(_cell, frame.columns)), *zip(*columns, strict=True)]
+    if frame.columns.nlevels > 1:
+        raise LedgerError(
+            f'{name} has several levels of columns. Choose one level, as in frame["Close"], '
+            "or stack them into rows."
+        )
+    if frame.index.name is None and _holds_dates(frame.index):
+        frame = frame.rename_axis("date")
+    levels = [each for each in frame.index.names if each is not None and each not in frame.columns]
+    return frame.reset_index(levels) if levels else frame
+
+
+def _holds_dates(index: Any) -> bool:
+    if index.inferred_type == "string":
+        return all(_ISO_DATE.match(str(each)) for each in index)
+    return index.inferred_type in ("date", "datetime", "datetime64", "period")
 
 
 def _column(series: Any) -> list[str]:

@@ -10,7 +10,7 @@ from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeGuard, TypeVar
 
 from attrs import evolve
 
@@ -22,6 +22,7 @@ from indexledger.files.reading.reader import check_options
 from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.source import gunzipped, stored_bytes
 from indexledger.files.reading.text import decode
+from indexledger.files.rows import Source
 from indexledger.files.tables import Reading
 from indexledger.tracker.cells import Line, Spelling, settle_spelling
 from indexledger.tracker.layout import (
@@ -56,9 +57,9 @@ _TITLE_DATE = re.compile(r"\d[-\d/.]{4,9}|\d\d?-\w{3}-\d{2,4}")
 _TITLE_END = "tracker service"  # after an index's name, which could look like anything
 
 
-def is_tracker_file(path: Path) -> bool:
+def is_tracker_file(path: Source) -> TypeGuard[Path]:
     """A tracker or exchange-rate file, going by its first lines or its name."""
-    if not path.is_file():
+    if not isinstance(path, Path) or not path.is_file():
         return False  # looking would use up a pipe
     try:
         with path.open("rb") as file:

@@ -11,6 +11,7 @@ from attrs import evolve
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading import input_files, read_levels
 from indexledger.files.reading.report import counted, listed
+from indexledger.files.rows import Source
 from indexledger.records.table import Records
 from indexledger.records.tracking import Discrepancy
 from indexledger.tracker.build_rows import trackers
@@ -42,7 +43,7 @@ _YEAR = re.compile(r"\d{4}")
 
 
 def reconcile(
-    check: Reconciliation, paths: list[Path], options: ReadOptions, *, returns: bool
+    check: Reconciliation, paths: list[Source], options: ReadOptions, *, returns: bool
 ) -> Records[Discrepancy]:
     if check.index is not None:
         check.view.rulebooks.launch_day(check.index)  # refuses an unknown code
@@ -73,8 +74,10 @@ def reconcile(
     return Records(Discrepancy, found, [*check.all_notes(), summary])
 
 
-def _with_years(check: Reconciliation, path: Path) -> list[Path]:
+def _with_years(check: Reconciliation, path: Source) -> list[Source]:
     """A folder brings the folders that `tracker` makes for each year."""
+    if not isinstance(path, Path):
+        return [path]
     try:
         inside = sorted(each for each in path.iterdir() if not each.name.startswith("."))
     except OSError:
@@ -93,7 +96,7 @@ def _with_years(check: Reconciliation, path: Path) -> list[Path]:
     return [*own, *(each for year in years for each in _with_years(check, year))]
 
 
-def _series(check: Reconciliation, path: Path, options: ReadOptions, *, returns: bool) -> None:
+def _series(check: Reconciliation, path: Source, options: ReadOptions, *, returns: bool) -> None:
     rows, notes = read_levels(path, options)
     check.take_notes(notes)
     for series in series_in(check, path.name, rows):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from indexledger import NotFoundError
+from indexledger import LedgerError, NotFoundError
 from indexledger.files.rows import file_kinds
 from indexledger.files.writing import to_csv
 from tests.markets import random_market
@@ -101,6 +101,43 @@ def test_a_pack_has_a_manifest_with_the_batchs_hash_and_each_files(pending):
     assert "pro-forma" not in [
         each.holds for each in pending.pack("X", on="2021-03-01", out=pending.folder / "out")
     ]
+
+
+@pytest.fixture
+def several(books):
+    """X and Y run from the base date, and Z starts a day later."""
+    later = index("Z").replace(BASE, "2021-01-05")
+    books.start(index() + index("Y") + later, prices_later="date,security,close\n2021-01-05,A,11")
+    books.publish()
+    return books
+
+
+def packed(files):
+    return [Path(each.path).name.removesuffix("-manifest.json") for each in files if each.holds == "manifest"]
+
+
+def test_several_indices_are_packed_at_once(several):
+    out = several.folder / "out"
+    assert packed(several.pack(["Y", "X", "Y"], out=out)) == ["Y-2021-01-05", "X-2021-01-05"]
+    assert packed(several.pack(out=out)) == ["X-2021-01-05", "Y-2021-01-05", "Z-2021-01-05"]
+    first_day = several.pack(on=BASE, out=out)
+    assert packed(first_day) == [f"X-{BASE}", f"Y-{BASE}"]
+    assert first_day.notes == (f"Left out, as no close was published for {BASE}: Z.",)
+
+
+@pytest.mark.parametrize(
+    ("codes", "on", "words"),
+    [
+        (["X", "W"], None, "W"),
+        ([], None, "No index is named"),
+        (None, "2020-01-06", "No index was published"),
+        (None, "2021-06-01", "not closed"),
+    ],
+)
+def test_no_pack_is_written_if_one_cannot_be(several, codes, on, words):
+    with pytest.raises(LedgerError, match=words):
+        several.pack(codes, on=on, out=several.folder / "out")
+    assert not (several.folder / "out").exists()
 
 
 def test_in_a_workbook_a_name_stays_text(pending):

@@ -15,12 +15,11 @@ from indexledger.files.reading.archives import unpacked
 from indexledger.files.reading.detect_kind import kind_hint
 from indexledger.files.reading.levels import read_levels
 from indexledger.files.reading.paths import input_files
-from indexledger.files.reading.reader import Source, read, request_for
+from indexledger.files.reading.reader import read, request_for
 from indexledger.files.reading.source import read_bytes
 from indexledger.files.reading.text import decode_text
 
 __all__ = [
-    "Source",
     "decode_text",
     "input_files",
     "kind_hint",

@@ -8,11 +8,12 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
-from typing import IO
+from typing import IO, TypeGuard
 
 from indexledger.files.reading import limits
 from indexledger.files.reading.paths import is_input
 from indexledger.files.reading.report import refusal
+from indexledger.files.rows import Source
 from ledger.errors import InputError
 
 ZIP = b"PK\x03\x04"
@@ -31,7 +32,7 @@ def zipped_format(file: Path | IO[bytes]) -> str:
 
 
 @contextmanager
-def unpacked(files: Iterable[Path]) -> Iterator[list[Path]]:
+def unpacked(files: Iterable[Source]) -> Iterator[list[Source]]:
     """The files, with each .zip replaced by those that it holds. Raises `InputError`."""
     files = list(files)
     if not any(map(_is_archive, files)):
@@ -45,8 +46,10 @@ def unpacked(files: Iterable[Path]) -> Iterator[list[Path]]:
         ]
 
 
-def _is_archive(path: Path) -> bool:
-    return path.suffix.lower() == ".zip" and zipped_format(path) in ("zip", "damaged")
+def _is_archive(path: Source) -> TypeGuard[Path]:
+    return (
+        isinstance(path, Path) and path.suffix.lower() == ".zip" and zipped_format(path) in ("zip", "damaged")
+    )
 
 
 def _unpack(path: Path, folder: Path, *, is_confined: bool = False) -> list[Path]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.columns import BASKETS, kinds
@@ -13,8 +12,8 @@ from indexledger.files.reading.header import Header, match
 from indexledger.files.reading.reader import encoding_of, request_for
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.request import ReadRequest
-from indexledger.files.reading.sandbox import confined
-from indexledger.files.reading.source import stored_bytes
+from indexledger.files.reading.sandbox import read_source
+from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
 
@@ -24,19 +23,19 @@ _NAMED, _OTHER, _SECURITIES, _NAMES, _MEMBERS, _WEIGHTS = range(6)
 _MAY_BE_A_LIST = (None, BASKETS, "securities", "holdings", "universes", "shares")
 
 
-def constituent_lists(files: Sequence[Path], options: ReadOptions) -> list[Path]:
+def constituent_lists(files: Sequence[Source], options: ReadOptions) -> list[Source]:
     """The first of the likeliest, and any others with its header. Raises `InputError` for bad options."""
     request = request_for(options)
-    found: dict[Path, tuple[int, list[str]]] = {path: (_NAMED, []) for path in files}
+    found: dict[Source, tuple[int, list[str]]] = {path: (_NAMED, []) for path in files}
     for path in (path for path in files if kind_in_name(path.name) in _MAY_BE_A_LIST):
         with suppress(InputError):  # reading the file will report it
-            found[path] = max(confined(_tables, stored_bytes(path), path.name, request), default=found[path])
+            found[path] = max(read_source(_tables, path, request), default=found[path])
     best = max(found.values(), key=lambda each: each[0], default=(_NAMED, []))
     lists = [path for path in files if found[path] == best]
     return lists if best[0] > _OTHER else lists[:1]
 
 
-def _tables(data: bytes, name: str, request: ReadRequest) -> list[tuple[int, list[str]]]:
+def _tables(data: bytes | GivenRows, name: str, request: ReadRequest) -> list[tuple[int, list[str]]]:
     tables = []
     for grid in grids(data, Report(Reading(name, ""), name), encoding_of(request)):
         if found := locate_header(grid, request):

@@ -24,6 +24,7 @@ from indexledger.files.reading.report import listed
 from indexledger.files.reading.request import ReadRequest
 from indexledger.files.reading.vendors import adjusted_close
 from indexledger.files.reading.wide import wide_kind
+from ledger.errors import is_in_memory
 
 # Each other form's kind, and the columns that mark it: one from each set.
 _MARKS = {
@@ -52,7 +53,7 @@ def kind_hint(path: Path, options: ReadOptions) -> str | None:
 def kind_in_name(name: str) -> str | None:
     for kind in kinds():
         # `FXI.csv` is not a file of rates.
-        if re.match(kind.replace("_", "[-_ ]?") + "(?![a-z])", name.strip().lower()):
+        if re.match(kind.replace("_", "[-_ ]?") + "(?![a-z])", name.strip("< ").lower()):
             return kind
     return None
 
@@ -92,7 +93,8 @@ def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | No
     if stated:
         return other_form(header, stated) or TableForm(stated)
     if candidates:
-        advice = "start its name with the kind, or give `ReadOptions.kind`"
+        renaming = "" if is_in_memory(grid.report.source) else "start its name with the kind, or "
+        advice = f"{renaming}give `ReadOptions.kind`"
         raise grid.report.refusal(f"could be any of {listed(candidates)}; {advice}", header.line)
     return other_form(header, None) or (TableForm(PRICES) if adjusted_close(header) is not None else None)
 

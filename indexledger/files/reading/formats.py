@@ -2,17 +2,19 @@
 
 import io
 from collections.abc import Iterator
+from itertools import chain
 
 from attrs import evolve
 
 from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.archives import ZIP, zipped_format
 from indexledger.files.reading.delimited import text_grid
-from indexledger.files.reading.grid import Grid, Row
+from indexledger.files.reading.grid import Grid, Row, Stored
 from indexledger.files.reading.other_workbooks import XLS, other_workbook_grids
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.text import decode
 from indexledger.files.reading.workbook import workbook_grids
+from indexledger.files.rows import GivenRows
 
 _UNREAD = {
     b"<?xml": "XML, whatever its name says; open it in a spreadsheet, and save it as xlsx or CSV",
@@ -23,7 +25,10 @@ _UNREAD = {
 }
 
 
-def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
+def grids(data: bytes | GivenRows, report: Report, encoding: str | None) -> Iterator[Grid]:
+    if isinstance(data, GivenRows):
+        yield evolve(_given_grid(data, report), is_bare=True)
+        return
     for start, what in _UNREAD.items():
         if data.startswith(start):
             raise report.refusal(f"is {what}")
@@ -45,6 +50,14 @@ def grids(data: bytes, report: Report, encoding: str | None) -> Iterator[Grid]:
                 f"is not UTF-8, and was read as {assumed}; if names look wrong, give `ReadOptions.encoding`"
             )
         yield text_grid(text, report)
+
+
+def _given_grid(given: GivenRows, report: Report) -> Grid:
+    if given.rows is None:
+        return parquet.parquet_grid(given.data, report, limits.FILE_BYTES)
+    headings, *rows = given.rows
+    cells = ([Stored(text) if at in given.floats else text for at, text in enumerate(row)] for row in rows)
+    return Grid(report, chain([(1, headings)], enumerate(cells, 2)), point_is_usual=True)
 
 
 def _measured(sheets: Iterator[Grid], packed: int) -> Iterator[Grid]:

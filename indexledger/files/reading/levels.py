@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from attrs import evolve, fields_dict
@@ -17,9 +16,9 @@ from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.reader import check_options
 from indexledger.files.reading.report import Report, counted
-from indexledger.files.reading.sandbox import confined
-from indexledger.files.reading.source import stored_bytes
+from indexledger.files.reading.sandbox import read_source
 from indexledger.files.reading.values import BAD, parse_columns
+from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from indexledger.records.answers import Level
 from ledger.currencies import currency_code
@@ -48,13 +47,13 @@ class LevelRow(NamedTuple):
     figures: dict[str, Decimal]  # as written, by the columns of `level`, without the empty ones
 
 
-def read_levels(path: Path, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
+def read_levels(source: Source, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
     """The rows, and notes of what was assumed or left out. Raises `InputError`."""
     check_options(options)
-    return confined(_levels, stored_bytes(path), path.name, options)
+    return read_source(_levels, source, options)
 
 
-def _levels(data: bytes, name: str, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
+def _levels(data: bytes | GivenRows, name: str, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
     reading = Reading(name, sha256="")
     report = Report(reading, name)
     levels = [row for grid in grids(data, report, options.encoding) for row in _rows(grid, options)]

@@ -74,7 +74,7 @@ def as_text(place: int, dtype: "pl.DataType") -> "pl.Expr":
         return pl.when(column.is_not_null()).then(pl.lit("#VALUE!")).alias(str(place))
     if dtype == pl.Datetime:
         # In the column's own time zone.
-        return column.dt.to_string("%F %T%:z" if getattr(dtype, "time_zone", None) else "%F %T").alias(
+        return column.dt.to_string("%F %T%.f%:z" if getattr(dtype, "time_zone", None) else "%F %T%.f").alias(
             str(place)
         )
     return column.cast(pl.String).alias(str(place))

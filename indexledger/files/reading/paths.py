@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from indexledger.files.rows import GivenRows, Source
 from ledger.errors import InputError, Problem
 
 _NOT_INPUT = re.compile(
@@ -12,11 +13,14 @@ _NOT_INPUT = re.compile(
 )
 
 
-def input_files(paths: Iterable[Path]) -> list[Path]:
+def input_files(paths: Iterable[Source]) -> list[Source]:
     """Each file once. A folder gives its own files by name, less those that are plainly not input."""
-    files: dict[Path, Path] = {}
+    files: dict[Source, Source] = {}
     problems = []
     for path in paths:
+        if isinstance(path, GivenRows):
+            files[path] = path
+            continue
         try:
             found = _expand(path)
         except FileNotFoundError:

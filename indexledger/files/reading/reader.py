@@ -8,7 +8,6 @@ from pathlib import Path
 from attrs import evolve
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.clean_prices import read_clean_prices
 from indexledger.files.reading.columns import PRICES, kinds
 from indexledger.files.reading.dates import ORDERS
@@ -25,13 +24,12 @@ from indexledger.files.reading.request import NewIndex, ReadRequest
 from indexledger.files.reading.sandbox import confined
 from indexledger.files.reading.source import stored_bytes
 from indexledger.files.reading.table import read_table
-from indexledger.files.rows import GivenRows
+from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
-from ledger.errors import InputError, Problem
+from ledger.errors import InputError, Problem, is_in_memory
 from ledger.validators import choices
 from ledger.zones import zone_names
 
-Source = Path | GivenRows
 Found = tuple[Grid, Header, Iterator[Row]]
 
 
@@ -76,13 +74,8 @@ def _read_content(data: bytes, name: str, request: ReadRequest) -> Reading:
 
 def _read_given(given: GivenRows, report: Report, request: ReadRequest) -> None:
     """Its Parquet is of our own writing, and was in memory already, so it needs no confinement."""
-    if given.rows is not None:
-        grid = Grid(report, enumerate(given.rows, 1), point_is_usual=True)
-    elif read_clean_prices(given.data, report, request):
-        return
-    else:
-        grid = parquet.parquet_grid(given.data, report, limits.FILE_BYTES)
-    _read_grids([evolve(grid, is_bare=True)], report, request)
+    if given.rows is not None or not read_clean_prices(given.data, report, request):
+        _read_grids(grids(given, report, None), report, request)
 
 
 def request_for(options: ReadOptions) -> ReadRequest:
@@ -167,9 +160,12 @@ def _read_grid(found: Found, request: ReadRequest) -> Problem | None:
         )
         return None
     headings = [heading for heading in header.headings if heading]
+    signs, renaming = "its name or its header", "start its name with its kind, or "
+    if is_in_memory(grid.report.source):
+        signs, renaming = "its header", ""
     message = (
-        f"is of no known kind by its name or its header ({listed(headings)}); start its name with its kind, "
-        f"or give `ReadOptions.kind`: {', '.join(kinds())}"
+        f"is of no known kind by {signs} ({listed(headings)}); "
+        f"{renaming}give `ReadOptions.kind`: {', '.join(kinds())}"
     )
     if "date" not in match(understood.header, kinds()[PRICES]):
         advice = way_to_supply(kinds()[PRICES][0], headings)

@@ -15,7 +15,7 @@ from indexledger.files.reading.terms import with_terms
 from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.columns import checked_rows
-from ledger.errors import FieldError
+from ledger.errors import FieldError, line_words
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key
 
@@ -102,7 +102,7 @@ def _refuse_lookalikes(body: Body, table: FactTable, places: Places) -> None:
         earlier, first = firsts.setdefault(row.key, (row, line))
         if marks[first] != marks[line] and not getattr(row, "reference", ""):
             body.grid.report.problem(
-                f"would be taken for the same as line {first}, though they differ in "
+                f"would be taken for the same as {line_words(table.source, first)}, though they differ in "
                 f"{listed(headings) or 'wording'}. If both count, {way}; if they are one, remove a row",
                 line,
             )

@@ -18,7 +18,8 @@ from indexledger.files.reading import limits, parquet
 from indexledger.files.reading.archives import ZIP
 from indexledger.files.reading.other_workbooks import XLS
 from indexledger.files.reading.report import refusal
-from indexledger.files.reading.source import GZIP, gunzipped
+from indexledger.files.reading.source import GZIP, gunzipped, stored_bytes
+from indexledger.files.rows import GivenRows, Source
 
 if TYPE_CHECKING:
     from indexledger.files.reading.sandbox_process import Worker
@@ -44,6 +45,13 @@ def confined(read: Callable[..., Result], stored: bytes, name: str, *arguments: 
     raise refusal(
         name, "needs more memory than there is; if it is the right file, split it into smaller ones"
     )
+
+
+def read_source(read: Callable[..., Result], source: Source, *arguments: object) -> Result:
+    """`read(content, name, *arguments)`. Rows given in memory are their own content, and need no worker."""
+    if isinstance(source, GivenRows):
+        return read(source, source.name, *arguments)
+    return confined(read, stored_bytes(source), source.name, *arguments)
 
 
 def _unpack_and_read(read: Callable[..., Result], stored: bytes, name: str, *arguments: object) -> Result:

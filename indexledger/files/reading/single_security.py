@@ -10,6 +10,7 @@ from indexledger.files.reading.columns import PRICES, kinds
 from indexledger.files.reading.header import OTHER_IDS, Places, spare, way_to_supply
 from indexledger.files.reading.report import listed
 from indexledger.files.reading.request import ReadRequest
+from ledger.errors import is_in_memory
 
 ABOUT_ONE = (PRICES, "dividends", "actions", "shares", "free_float", "holdings")
 NO_KNOWN_ID = "holds no known security's id"
@@ -25,7 +26,8 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
         if given:
             report.note("has a column of securities, so `ReadOptions.security` was not used")
         return body
-    names = (body.grid.sheet, _ENDINGS.sub("", report.reading.name))
+    is_file = not is_in_memory(report.reading.name)  # `<DataFrame 1>` is not about a security with the id 1
+    names = (body.grid.sheet, _ENDINGS.sub("", report.reading.name)) if is_file else ()
     searches = (_ids_in(name, ids) for ids in (request.known, request.aliases) for name in names)
     found = [given] if given else next(filter(None, searches), [])
     if len(found) == 1:
@@ -38,7 +40,8 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
     cause = f"could mean any of {listed(found)}" if found else NO_KNOWN_ID
     advice = way_to_supply(kinds()[PRICES][1], list(spare(header, places.values()).values()))
     for_one = 'For one security, give `ReadOptions(security="ID")`'
-    message = f"is missing, and the file's name {cause}. {for_one}. {advice}"
+    lack = f"is missing, and the file's name {cause}" if is_file else "is missing"
+    message = f"{lack}. {for_one}. {advice}"
     raise report.refusal(message, header.line, "security")
 
 
