@@ -9,21 +9,38 @@ from indexledger.records.table import Emphasis, same_as
 
 @frozen
 class IndexSummary:
+    """One index, with its latest level."""
+
     index: str
+    """The index's code."""
     name: str
+    """The index's name."""
     currency: str
+    """The currency in which the index is calculated."""
     base_date: datetime.date
+    """The index's first day."""
     universe: str
-    status: str  # running, waiting (for its base date to be closed) or skipped
-    date: datetime.date | None  # of its latest level
+    """The universe, or the parent index, from which the index chooses its members."""
+    status: str
+    """`running`, `waiting` (for its base date to be closed) or `skipped` (it could not start)."""
+    date: datetime.date | None
+    """The day of the latest level. Empty unless the index is running."""
     level: float | None
-    change_percent: float | None  # since the business day before
+    """The latest price level, in index points."""
+    change_percent: float | None
+    """The change in the level since the business day before, in percent."""
     constituents: int | None
-    published: float | None  # the level standing as official
+    """The number of securities in the index."""
+    published: float | None
+    """The official price level for that day, in index points."""
     total_return: float | None = None
+    """The level with dividends reinvested, in index points."""
     published_total_return: float | None = None
+    """The official total return level, in index points."""
     net_return: float | None = None
+    """The level with dividends reinvested after withholding tax, in index points, if the index has one."""
     published_net_return: float | None = None
+    """The official net return level, in index points."""
 
     _EMPHASIS = Emphasis(
         always="index level",
@@ -34,19 +51,37 @@ class IndexSummary:
 
 @frozen
 class Level:
+    """An index's figures at one close, as now calculated and as published.
+
+    The two differ after a correction, until the day is restated.
+    """
+
     date: datetime.date
+    """The day of the close."""
     index: str
+    """The index's code."""
     currency: str
-    level: float  # from all that was known
+    """The currency of the levels in this row."""
+    level: float
+    """The price level, in index points, calculated with every known correction."""
     total_return: float
-    divisor: float  # this and the next two are in the index's own currency
+    """The level with dividends reinvested, in index points."""
+    divisor: float
+    """The market value divided by the level, in the index's own currency per point."""
     market_value: float
+    """The total value of the index's holdings, in the index's own currency."""
     xd: float
+    """The dividends that went ex on this day, in points of the index in its own currency."""
     constituents: int
-    published: float | None  # the level then standing as official
+    """The number of securities in the index."""
+    published: float | None
+    """The official price level, in index points. Empty if the day has not been published."""
     published_total_return: float | None = None
-    net_return: float | None = None  # after withholding tax, if the rules ask for it
+    """The official total return level, in index points."""
+    net_return: float | None = None
+    """The level with dividends reinvested after withholding tax, in index points, if the index has one."""
     published_net_return: float | None = None
+    """The official net return level, in index points."""
 
     _EMPHASIS = Emphasis(
         always="date level",
@@ -57,33 +92,55 @@ class Level:
 
 
 def is_unofficial(row: Level | IndexSummary) -> bool:
-    """Whether its level or a return is not the one that stands as published."""
+    """Whether the row's level, or either of its return levels, differs from the published one."""
     published = row.published, row.published_total_return, row.published_net_return
     return (row.level, row.total_return, row.net_return) != published
 
 
 @frozen
 class Constituent:
+    """One member of an index, at a close or at an open."""
+
     security: str
+    """The security's id."""
     name: str
+    """The security's name."""
     company: str
-    currency: str  # of the price
+    """The company that issued the security."""
+    currency: str
+    """The currency of the price."""
     price: float
+    """The price of one share, in `currency`."""
     shares: int | None
+    """The number of shares in issue, as the index counts them. Empty if none is on record."""
     investability: float
+    """The part of the shares that the index may count, as a fraction of 1: usually the free float."""
     capping_factor: float
-    market_value: float  # in the index's currency
+    """The multiplier that holds the member to a weight limit. It is 1 if there is no capping."""
+    market_value: float
+    """Units × price × rate, in the index's currency."""
     weight: float
-    date: datetime.date | None = None  # of the close, or of the open
+    """The member's part of the index's market value, as a fraction of 1."""
+    date: datetime.date | None = None
+    """The day of the close, or of the open."""
     index: str = ""
-    units: float = 0  # the shares that the index counts: market_value is units times price times rate
-    rate: float = 1  # the index's currency for one of the price's
-    price_date: datetime.date | None = None  # of the close behind the price; earlier if that is carried
+    """The index's code."""
+    units: float = 0
+    """The number of the member's shares that the index in effect holds."""
+    rate: float = 1
+    """The exchange rate: the amount of the index's currency for one unit of `currency`."""
+    price_date: datetime.date | None = None
+    """The day of the close that gave the price. It is earlier than `date` if the price is carried forward."""
     isin: str = ""
+    """The security's ISIN, if one is on record."""
     sedol: str = ""
+    """The security's SEDOL, if one is on record."""
     ticker: str = ""
+    """The security's ticker, if one is on record."""
     country: str = ""
+    """The security's country code."""
     sector: str = ""
+    """The security's sector, if one is on record."""
 
     _EMPHASIS = Emphasis(
         always="security name weight",
@@ -95,59 +152,100 @@ class Constituent:
 
 @frozen
 class Change:
-    """One amendment at an open. An addition has no `previous` figures, and a deletion no `new`."""
+    """One change to one member at an open. An addition has no `previous` figures, and a deletion no `new`."""
 
     date: datetime.date
+    """The day at whose open the change applies."""
     security: str
+    """The security's id."""
     code: str
+    """The tracker file's two-letter amendment code, such as `CA` for an addition."""
     note: str
+    """What changed and why, in words."""
     previous_price: float | None
+    """The price before the change, in the security's currency."""
     new_price: float | None
+    """The price after any adjustment, in the security's currency."""
     previous_shares: int | None
+    """The number of shares in issue before the change."""
     new_shares: int | None
+    """The number of shares in issue after the change."""
     previous_investability: float | None
+    """The investability before the change, as a fraction of 1."""
     new_investability: float | None
+    """The investability after the change, as a fraction of 1."""
     previous_capping_factor: float | None
+    """The capping factor before the change."""
     new_capping_factor: float | None
-    value_change: float  # in the index's currency, at the previous close
-    previous_units: float | None = None  # the shares that the index counts
+    """The capping factor after the change."""
+    value_change: float
+    """The change in the index's market value, in the index's currency, at the previous close's prices."""
+    previous_units: float | None = None
+    """The number of shares that the index held before the change."""
     new_units: float | None = None
+    """The number of shares that the index holds after the change."""
 
     _EMPHASIS = Emphasis(always="date security code note value_change", is_series=True)
 
 
 @frozen
 class ShareGap:
+    """How far a security's reported shares in issue are from the number that the indices use."""
+
     security: str
+    """The security's id."""
     index_shares: int
+    """The number of shares in issue that the indices use."""
     reported_shares: int
+    """The number of shares in issue according to the latest report."""
     gap_percent: float
-    gap_usd: float | None  # none without a price or a rate
+    """The size of the gap, in percent of `index_shares`. It is never negative."""
+    gap_usd: float | None
+    """The value of the gap, in US dollars. Empty if a price or an exchange rate is missing."""
     due: datetime.date | None
-    rule: str  # interim, quarterly, or empty while the gap is under both thresholds
+    """The day on which the indices will take the reported number, if nothing else changes."""
+    rule: str
+    """The test that makes the change due: `interim` or `quarterly`. Empty if the gap passes neither."""
 
     _EMPHASIS = Emphasis(always="security gap_percent due rule", largest_first="gap_percent")
 
 
 @frozen
 class ShareThresholds:
+    """How large a gap in shares in issue must be before the indices take the reported number."""
+
     quarterly_percent: float
+    """The threshold of the quarterly test, in percent of the index shares."""
     interim_percent: float
+    """The threshold for a change between quarters, in percent of the index shares."""
     interim_usd: float
+    """The other threshold for a change between quarters: the gap's value, in US dollars."""
     notice_days: int
+    """The notice given before a change between quarters, in business days."""
 
 
 @frozen
 class ReviewLine:
+    """What a review decided about one company."""
+
     rank: int | None
+    """The company's rank, where 1 is the first. Empty if it failed a screen."""
     company: str
+    """The company's id."""
     full_market_value: float | None
+    """The company's value before any free float adjustment, in the index's currency."""
     outcome: str
+    """`stay`, `add`, `delete` or `out` (not a member before or after)."""
     reserve: int | None
+    """The company's place on the reserve list, where 1 is called first. Empty if it is not a reserve."""
     reason: str
-    at_risk_since: datetime.date | None  # the nominal day of the review that first found it so
+    """The reason for the outcome, in words."""
+    at_risk_since: datetime.date | None
+    """For a member in its period of grace, the nominal day of the review at which it first failed."""
     cutoff: datetime.date
-    name: str = ""  # at the cut-off. If its securities' names differ, " / " separates them
+    """The day whose data the review used."""
+    name: str = ""
+    """The company's name at the cut-off. If its securities' names differ, " / " separates them."""
 
     _EMPHASIS = Emphasis(
         always="rank company name full_market_value outcome reserve reason", heading="cutoff"
@@ -156,25 +254,39 @@ class ReviewLine:
 
 @frozen
 class Upcoming:
+    """Something that is due after a close, such as a review, a corporate action or a change of shares."""
+
     date: datetime.date
+    """The day on which it is due."""
     kind: str
+    """What is due, such as `cut-off`, `capping`, `review addition`, `share change` or `dividend`."""
     index: str | None
+    """The code of the index concerned. Empty if it is not about one index."""
     security: str | None
+    """The id of the security concerned. Empty if it is not about one security."""
     detail: str
-    words: str = same_as("detail")  # as a person would say it
+    """The particulars, in a form that stays the same between releases."""
+    words: str = same_as("detail")
+    """The same particulars, written for people."""
 
     _EMPHASIS = Emphasis(always="date kind index security detail", worded="detail:words")
 
 
 @frozen
 class Replication:
-    """From one business day to the next. Returns and turnover are fractions of 1."""
+    """One business day's return of an index, beside that of a fund which holds its members."""
 
     date: datetime.date
-    index_return: float  # of the total return index
+    """The day on whose close the return ends. It starts at the close of the business day before."""
+    index_return: float
+    """The return of the total return index, as a fraction of 1."""
     fund_return: float
-    difference_bp: float  # the fund's less the index's
-    turnover: float  # one way
-    explained_bp: float  # the part of the difference that comes of when the formula reinvests dividends
+    """The fund's return, as a fraction of 1."""
+    difference_bp: float
+    """The fund's return minus the index's, in basis points."""
+    turnover: float
+    """Half of all that the fund bought and sold, as a fraction of its value."""
+    explained_bp: float
+    """The part of the difference, in basis points, that is due to when the index reinvests dividends."""
 
     _EMPHASIS = Emphasis(always="date index_return fund_return difference_bp", is_series=True)

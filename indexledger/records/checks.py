@@ -11,12 +11,19 @@ FUTURE_DATE = "future_date"  # the one finding that stops a close and cannot be 
 
 @frozen(order=True)
 class Finding:
-    """The first three fields identify it, and are what `accept` takes."""
+    """Data that looks wrong.
+
+    The date, security and check together identify a finding, and `accept` takes those three.
+    """
 
     date: datetime.date
-    security: str  # or a currency, or `*` for many securities at once
+    """The day of the suspect data."""
+    security: str
+    """The security's id, or a currency's code, or `*` for many securities at once."""
     check: str
-    detail: str  # what was seen, the likely cause and the cure
+    """The name of the check that reported it."""
+    detail: str
+    """What was seen, the likely cause, and what to do."""
 
     _EMPHASIS = Emphasis(always="date security check detail")
 

@@ -1,4 +1,4 @@
-"""Answers for the daily round."""
+"""Answers for the daily round: the day at a glance, the calendar, prices, and files for clients."""
 
 import datetime
 
@@ -13,18 +13,28 @@ from indexledger.records.table import Emphasis, Records, WithTables, counted
 
 @frozen
 class CalendarEntry:
-    """A corporate action or a dividend."""
+    """A corporate action or a dividend, with its status and history."""
 
     date: datetime.date
+    """The day on which it takes effect: the ex-date."""
     security: str
+    """The security's id."""
     action: str
+    """The kind of corporate action, or `dividend`."""
     terms: str
-    status: str  # announced, amended, cancelled or applied
+    """The ratio, price or amount, in words."""
+    status: str
+    """`announced`, `amended`, `cancelled` or `applied`."""
     reference: str
-    announced_at: datetime.datetime  # when the ledger first knew of it
-    changes: str  # since then
-    indices: str  # that it touches, with spaces between
-    batch: int  # that last changed it
+    """The data vendor's id for the event, if one was given."""
+    announced_at: datetime.datetime
+    """When the ledger first recorded the event, in UTC."""
+    changes: str
+    """How the event has been amended since it was first recorded, in words."""
+    indices: str
+    """The codes of the indices that it affects, separated by spaces."""
+    batch: int
+    """The batch that last changed the event."""
 
     _EMPHASIS = Emphasis(
         always="date security action terms status", then="changes indices reference", is_series=True
@@ -33,44 +43,67 @@ class CalendarEntry:
 
 @frozen
 class Price:
+    """One security's close on one day, as recorded."""
+
     date: datetime.date
+    """The trading day."""
     security: str
+    """The security's id."""
     close: float
+    """The closing price as traded, in the security's currency, not adjusted for later actions."""
     volume: float | None
+    """The number of shares traded, if it was given."""
 
     _EMPHASIS = Emphasis(always="date security close", heading="security", is_series=True)
 
 
 @frozen
 class Delivery:
-    """What the ledger has of one kind of input for the day."""
+    """How much of one kind of input has arrived for the day."""
 
     kind: str
+    """`prices` or `fx`."""
     rows: int
-    missing: int  # of the members whose market was open, or of the currencies that the indices need
-    names: str  # the first few of those
+    """The number of rows recorded for the day."""
+    missing: int
+    """How many members have no price though their market was open, or needed currencies have no rate."""
+    names: str
+    """The first few of the securities or currencies that are missing."""
 
     _EMPHASIS = Emphasis(always="kind rows missing names")
 
 
 @frozen
 class Today(WithTables):
-    date: datetime.date  # the day that a close would hold back or end on, or else the next to close
+    """The day's work at a glance: what has arrived, what looks wrong, and what a close would publish."""
+
+    date: datetime.date
+    """The day on which a close would stop or end now. With no new prices, it is the next day to close."""
     deliveries: Records[Delivery] = field(repr=counted)
+    """The prices and exchange rates that have arrived for that day."""
     findings: Records[Finding] = field(repr=counted)
-    levels: Records[ClosingLevel] = field(repr=counted)  # that a close would give
-    awaiting: Records[Impact] = field(repr=counted)  # restatement
-    actions: Records[CalendarEntry] = field(repr=counted)  # through the open after `date`
-    changes: Records[Upcoming] = field(
-        repr=counted
-    )  # likewise: entries, exits, share changes and new weights
+    """The data that looks wrong."""
+    levels: Records[ClosingLevel] = field(repr=counted)
+    """The levels that a close would give."""
+    awaiting: Records[Impact] = field(repr=counted)
+    """The indices whose published figures are waiting for a restatement."""
+    actions: Records[CalendarEntry] = field(repr=counted)
+    """The corporate actions and dividends from `date` through the next open."""
+    changes: Records[Upcoming] = field(repr=counted)
+    """The entries, exits, share changes and new weights, through the open after `date`."""
     notes: tuple[str, ...]
+    """Anything else to know, such as why a close would be refused."""
 
 
 @frozen
 class PackFile:
+    """One file that `pack` wrote for an index's clients."""
+
     path: str
+    """Where the file was written."""
     holds: str
+    """What the file contains."""
     rows: int | None
+    """The number of rows of data, if the file is one table."""
 
     _EMPHASIS = Emphasis(always="path holds rows")

@@ -1,4 +1,4 @@
-"""For those who follow a ledger as it goes: the journal's feed, quotes, and live levels."""
+"""Records for programs that follow a ledger as it changes: the journal's feed, quotes, and live levels."""
 
 import datetime
 from typing import Any
@@ -13,43 +13,69 @@ class Head:
     """The end of the journal, as known at a batch."""
 
     batch: int
+    """The number of the last batch."""
     position: int
+    """The journal position of the last event."""
     hash: str
-    closed: datetime.date | None  # the last closed day
+    """The hash of the last event, which depends on every event before it."""
+    closed: datetime.date | None
+    """The last closed day. Empty if no day is closed."""
 
 
 @frozen
 class FeedEvent:
+    """One event of the journal, in full."""
+
     position: int
+    """The event's position in the journal, counting from 1."""
     batch: int
+    """The batch that recorded the event."""
     topic: str
+    """The kind of event, such as `day.closed`."""
     date: datetime.date | None
+    """The day on which the event takes effect, if it has one."""
     hash: str
-    data: dict[str, Any]  # the whole event, in JSON's types
-    stored: str | None  # if asked for, the bytes that the hash covers, in base64
+    """The event's hash in the chain."""
+    data: dict[str, Any]
+    """The whole event, as JSON values."""
+    stored: str | None
+    """The stored bytes that the hash covers, in base64. Empty unless they were asked for."""
 
 
 @frozen
 class FeedPage:
+    """A run of consecutive events from the journal."""
+
     events: tuple[FeedEvent, ...]
-    next: int  # the `after` of the next page
-    more: bool  # whether that page has events already
+    """The events, in the order in which they were recorded."""
+    next: int
+    """The position to pass as `after` to get the next page."""
+    more: bool
+    """Whether the journal already has events for the next page."""
 
 
 @frozen
 class Quote:
-    """A firm price in the security's own currency, on today's terms: after any action of this morning."""
+    """A firm price for a security during the day."""
 
     security: str
+    """The security's id."""
     price: float
-    at: datetime.datetime | None = None  # by default, when it arrives
+    """The price in the security's currency, after any corporate action that took effect this morning."""
+    at: datetime.datetime | None = None
+    """The time of the quote. By default it is the time at which the quote arrives."""
 
 
 @frozen
 class RateQuote:
+    """An exchange rate during the day."""
+
     currency: str
+    """The currency's code."""
     per_usd: float
+    """The amount of that currency for one US dollar."""
     at: datetime.datetime | None = None
+    """The time of the quote. By default it is the time at which the quote arrives."""
 
 
 @frozen
@@ -57,19 +83,32 @@ class QuoteReceipt:
     """What became of a batch of quotes and rates."""
 
     taken: int
-    stale: int  # older than one already taken, or of another day
-    frozen: int  # for a suspended security
-    held: tuple[str, ...]  # the indices that this batch took past their limit
+    """The number of quotes that were used."""
+    stale: int
+    """The number ignored because they were older than a quote already used, or from another day."""
+    frozen: int
+    """The number ignored because the security is suspended."""
+    held: tuple[str, ...]
+    """The codes of the indices that these quotes moved past their limit, and which are now held."""
     warnings: tuple[str, ...]
+    """Anything that needs attention."""
 
 
 @frozen
 class LiveLevel:
+    """An index's level at one moment during the day."""
+
     index: str
+    """The index's code."""
     at: datetime.datetime
+    """The time of the level."""
     level: float
-    change_percent: float  # since the close of the business day before
-    status: str  # FIRM, CLOSE, HELD, IND or PART
-    firm_percent: float  # of market value, in members with a firm price today
+    """The price level, in index points."""
+    change_percent: float
+    """The change since the close of the business day before, in percent."""
+    status: str
+    """`FIRM`, `PART` (too few quotes), `IND` (indicative), `HELD` or `CLOSE` (outside the hours)."""
+    firm_percent: float
+    """The percentage of the index's market value that is in members quoted today."""
 
     _EMPHASIS = Emphasis(always="index at level status", heading="index", is_series=True)

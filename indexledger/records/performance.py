@@ -1,4 +1,4 @@
-"""What a factsheet is made of. Returns, risks and weights are fractions of 1."""
+"""The figures of a factsheet. Returns, risks and weights are fractions of 1."""
 
 import datetime
 
@@ -9,16 +9,24 @@ from indexledger.records.table import Emphasis
 
 @frozen
 class Performance:
-    """From one close to another. A period that began before the index did has no start and no figures."""
+    """An index's return and risk over one period, from one close to another."""
 
-    period: str  # 1m, 3m, ytd, 1y, 3y, 5y, all, or a calendar year
+    period: str
+    """`1m`, `3m`, `ytd`, `1y`, `3y`, `5y`, `all`, or a calendar year."""
     start: datetime.date | None
+    """The close from which the period runs. Empty, like the figures, if the index is too young."""
     end: datetime.date
-    price_return: float | None  # not annualised
+    """The close at which the period ends."""
+    price_return: float | None
+    """The return of the price level over the whole period, as a fraction of 1."""
     total_return: float | None
-    net_return: float | None  # if the index had one throughout
-    volatility: float | None  # of daily total returns, annualised; it needs two of them
-    max_drawdown: float | None  # the deepest fall of the total return from a peak within the period
+    """The return with dividends reinvested, as a fraction of 1."""
+    net_return: float | None
+    """The return with dividends reinvested after tax, as a fraction of 1, if the index had one throughout."""
+    volatility: float | None
+    """The annualised standard deviation of the daily total returns, as a fraction of 1."""
+    max_drawdown: float | None
+    """The deepest fall of the total return level from a peak in the period, as a fraction of 1."""
 
     _EMPHASIS = Emphasis(
         always="period price_return total_return net_return",
@@ -29,11 +37,19 @@ class Performance:
 
 @frozen
 class GroupWeight:
-    by: str  # sector, country or currency
-    group: str  # empty for the members that have none on record
+    """An index's weight in one sector, country or currency."""
+
+    by: str
+    """How the members are grouped: `sector`, `country` or `currency`."""
+    group: str
+    """The sector, country or currency. Empty for the members that have none on record."""
     constituents: int
-    market_value: float  # in the index's currency
+    """The number of members in the group."""
+    market_value: float
+    """The value of the index's holdings in the group, in the index's currency."""
     weight: float
+    """The group's part of the index's market value, as a fraction of 1."""
     date: datetime.date
+    """The day of the close."""
 
     _EMPHASIS = Emphasis(always="by group weight", heading="date")

@@ -18,15 +18,18 @@ R = TypeVar("R", bound=attrs.AttrsInstance, covariant=True)
 
 
 class Emphasis(NamedTuple):
-    """A record's `_EMPHASIS` says what matters most in its table. Spaces separate the fields' names."""
+    """Which columns of a record matter most, for a screen too narrow to show them all.
 
-    always: str = ""  # by default the first two
-    then: str = ""  # in order of importance; the fields not named follow
-    heading: str = ""  # said once above the table, if all rows agree
-    largest_first: str = ""
+    A record class declares one as `_EMPHASIS`. Each string holds field names, separated by spaces.
+    """
+
+    always: str = ""  # the columns that are never left out; by default the first two
+    then: str = ""  # the next most important, in order; the columns not named come last
+    heading: str = ""  # the columns shown once above the table, if every row has the same value
+    largest_first: str = ""  # the column by which a screen sorts the rows
     percents: str = ""  # fractions of 1, to be shown as percentages
-    is_series: bool = False  # so that a long one can do without its middle
-    worded: str = ""  # each as `field:twin`. Programs rely on the field's text, and a screen shows its twin's
+    is_series: bool = False  # whether the rows are in time order, so that a long table may skip its middle
+    worded: str = ""  # pairs such as `detail:words`: a screen shows `words` in the column `detail`
 
     @property
     def twins(self) -> dict[str, str]:
@@ -34,7 +37,11 @@ class Emphasis(NamedTuple):
 
 
 class Records(Sequence[R]):
-    """`notes` says what a reader should know besides, such as a ruling that the answer rests on."""
+    """The answer to a query: a sequence of records of one class, which prints as a table.
+
+    `record` is that class. `notes` holds anything else that a reader should know, such as a ruling that the
+    answer depends on.
+    """
 
     def __init__(self, record: type[R], rows: Iterable[R], notes: Iterable[str] = ()) -> None:
         self.record = record
@@ -51,7 +58,7 @@ class Records(Sequence[R]):
 
     @property
     def _types(self) -> dict[str, Any]:
-        """From the fields, so that an empty answer or an empty column still has its type."""
+        """Each column's type, taken from the record class so that an empty column still has one."""
         return {field.name: (get_args(field.type) or [field.type])[0] for field in attrs.fields(self.record)}
 
     def to_dicts(self) -> list[dict[str, Any]]:
@@ -59,7 +66,9 @@ class Records(Sequence[R]):
         return [{name: getattr(row, name) for name in columns} for row in self._rows]
 
     def to_pandas(self, *, parse_dates: bool = False) -> "pandas.DataFrame":
-        """Dates stay Python's objects, or with `parse_dates` become pandas' own, as `resample` needs."""
+        """The records as a pandas frame. `parse_dates` turns dates into timestamps, which
+        `resample` needs.
+        """
         if find_spec("pandas") is None:
             raise LedgerError("pandas is not installed. Run: pip install pandas")
         import pandas
@@ -118,17 +127,19 @@ class Records(Sequence[R]):
 
 
 def counted(records: Records[Any]) -> str:
-    """The `repr` of a field that holds records, since a table would break up its owner's one line."""
+    """A short `repr` for a field that holds `Records`, so that the record around it prints on one line."""
     return f"<{len(records)} {records.record.__name__} records>"
 
 
 def same_as(name: str) -> Any:
-    """The default of a twin in words: the text of its field."""
+    """A default for a field that is written for people: the text of the field `name`."""
     return attrs.Factory(attrgetter(name), takes_self=True)
 
 
 class WithTables:
-    """A record that holds tables, all of which a notebook shows."""
+    """The base of records that have `Records` among their fields. A notebook shows each of
+    those as a table.
+    """
 
     __slots__ = ()
 

@@ -1,4 +1,4 @@
-"""Answers about tracker files, and about others' figures."""
+"""Answers about tracker files, and about comparing other people's figures with the ledger's."""
 
 import datetime
 
@@ -11,12 +11,20 @@ NOT_COMPARED = "Not compared:"  # starts each note of something that `reconcile`
 
 @frozen
 class WrittenFile:
-    date: datetime.date  # of the open, or for exchange rates of the close before it
-    kind: str  # tracker or rates
+    """One tracker file or exchange-rate file that `tracker` wrote."""
+
+    date: datetime.date
+    """The day of the open that a tracker file describes; for exchange rates, the close before it."""
+    kind: str
+    """`tracker` or `rates`."""
     path: str
-    status: str  # new, unchanged or replaced
+    """Where the file was written."""
+    status: str
+    """`new`, `unchanged` or `replaced`, compared with any file that was already there."""
     amendments: int | None
+    """The number of amendments in a tracker file."""
     dividends: int | None
+    """The number of dividends in a tracker file."""
 
     _EMPHASIS = Emphasis(always="date kind path status amendments dividends")
 
@@ -26,15 +34,25 @@ class Discrepancy:
     """One figure on which a file and the ledger disagree, or a row that only one of them has."""
 
     date: datetime.date
+    """The day concerned."""
     index: str | None
-    subject: str | None  # a security or a currency
+    """The code of the index concerned, if there is one."""
+    subject: str | None
+    """The security or currency concerned, if there is one."""
     item: str
+    """The name of the figure or row that differs."""
     in_file: str
+    """What the file has."""
     in_ledger: str
-    difference: float | None  # the file's figure less the ledger's
+    """What the ledger has."""
+    difference: float | None
+    """The file's figure minus the ledger's, in the unit of the item."""
     file: str
+    """The name of the file."""
     line: int | None
-    detail: str = ""  # the events of a return that misses, or the edition that accounts for a difference
+    """The line in that file, if it has the row."""
+    detail: str = ""
+    """What may explain the difference: that day's events, or a change of edition."""
 
     _EMPHASIS = Emphasis(
         always="date index subject item in_file in_ledger detail",
