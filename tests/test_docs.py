@@ -7,6 +7,7 @@
 In output, `...` stands for anything, and the width of spaces and table rules is ignored. A command
 shown without output may print anything, but must succeed. One that exits with 2 must show its `Error`.
 The pages that a newcomer types along with show a terminal of 80 columns, and the others show a pipe.
+`indexledger demo` is slow, so it runs for the first page that asks for it, and later pages get a copy.
 """
 
 import doctest
@@ -14,6 +15,7 @@ import io
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -31,6 +33,7 @@ BLOCK = re.compile(r"^( *)```(\w*)(?: +title=(\S+))? *\n(.*?)^\1``` *$", re.MULT
 LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]+))?\)")
 AT_A_TERMINAL = ("README.md", "tutorial.md", "runbook.md")
 RUN = ("console", "python", "pycon")
+DEMO = "indexledger-demo"  # the folder that `demo` writes
 
 
 def has_examples(page):
@@ -67,7 +70,8 @@ class Terminal(io.TextIOWrapper):
 class Reader:
     """Somebody who types in all that a page shows."""
 
-    def __init__(self):
+    def __init__(self, saved):
+        self.saved = saved  # a folder that outlasts the page
         self.status, self.names = 0, {"__name__": "__main__"}
         self.screen_type = io.TextIOWrapper
 
@@ -113,7 +117,7 @@ class Reader:
         plain = not re.search(r"[|<>;&*$`]", re.sub(r"'[^']*'|\"[^\"$`]*\"", "", command))
         program, *words = shlex.split(command, comments=True)
         if plain and program == "indexledger":
-            return self.indexledger(words)
+            return self.demo() if words == ["demo"] else self.indexledger(words)
         if plain and program in ("cd", "export"):
             self.status = 0
             os.chdir(*words) if program == "cd" else os.environ.update(word.split("=", 1) for word in words)
@@ -122,6 +126,18 @@ class Reader:
         done = subprocess.run(script, shell=True, capture_output=True, text=True, timeout=300, check=False)
         self.status = done.returncode
         return done.stdout
+
+    def demo(self):
+        folder, story = self.saved / DEMO, self.saved / "story.txt"
+        if story.exists():
+            shutil.copytree(folder, DEMO)
+            self.status = 0
+            return story.read_text(encoding="utf-8")
+        printed = self.indexledger(["demo"])
+        if self.status == 0:
+            shutil.copytree(DEMO, folder)
+            story.write_text(printed, encoding="utf-8")
+        return printed
 
     def indexledger(self, words):
         """In this process, which is many times quicker, with both streams on one screen."""
@@ -137,14 +153,19 @@ class Reader:
         return re.sub(r"\x1b\[\d+m", "", screen.buffer.getvalue().decode())
 
 
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved")
+
+
 @pytest.fixture
-def reader(tmp_path, monkeypatch):
+def reader(saved, tmp_path, monkeypatch):
     scripts = Path(sys.executable).parent
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", [str(scripts / "indexledger")])
     # A login name of its own, so that no page comes to depend on its author's.
     with mock.patch.dict(os.environ, PATH=f"{scripts}{os.pathsep}{os.environ['PATH']}", LOGNAME="you"):
-        yield Reader()
+        yield Reader(saved)
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
