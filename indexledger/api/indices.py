@@ -4,6 +4,7 @@ from datetime import date
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, day
+from indexledger.api.rules_in_force import RulesInForce
 from indexledger.api.session import Session, query
 from indexledger.records.answers import (
     Change,
@@ -156,6 +157,10 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             when = day(on) or date.max
             return format_rulebook(view.rulebooks.on(name, when), view.rulebooks.share_policy(when))
+
+    def _rules_in_force(self, index: str, on: date | None, batch: int) -> RulesInForce:
+        with self._view(batch) as view:
+            return RulesInForce.of(view.rulebooks, index, on or date.max)
 
     @staticmethod
     def presets() -> list[str]:

@@ -28,14 +28,9 @@ from ledger.currencies import major
 from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError
 from ledger.facts import BasketRow, Fact, FreeFloat, Listing, ShareReport, UniverseChange
+from ledger.rulebook import WEIGHTINGS
 from ledger.validators import choices
 
-_WEIGHTINGS = {
-    "basket": "as its basket says",
-    "equal": "equally",
-    "market_cap": "by market value",
-    "price": "by price",
-}
 _WEIGHT = re.compile(r"weight|wgt|^wt|wt$")
 
 
@@ -50,9 +45,9 @@ class LaunchTerms:
 
 
 def launch(work: UnitOfWork, files: list[Source], options: ReadOptions, terms: LaunchTerms) -> None:
-    if terms.weighting not in (None, *_WEIGHTINGS):
+    if terms.weighting not in (None, *WEIGHTINGS):
         raise LedgerError(
-            f"There is no weighting {terms.weighting!r}; {choices(terms.weighting or '', _WEIGHTINGS)}"
+            f"There is no weighting {terms.weighting!r}; {choices(terms.weighting or '', WEIGHTINGS)}"
         )
     _rulebook(terms, "USD", date(2000, 1, 3), "price", "any")  # refuses a bad code before any file does
     with input_sources(files, options) as sources:
@@ -244,7 +239,7 @@ class _Launch:
         self.work.notes.append(
             f"{terms.code} starts on {day} at {terms.base_value:f} in {currency}, "
             f"with {counted(len(members), 'member')} from {listed([read.name for read in self.lists])}, "
-            f"weighted {_WEIGHTINGS[self.weighting]}."
+            f"weighted {WEIGHTINGS[self.weighting].words}."
         )
         return _rulebook(terms, currency, day, self.weighting, self.universe)
 

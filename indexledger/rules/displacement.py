@@ -5,7 +5,7 @@ from datetime import date
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.valuation import Valuer, at_open, ranking
 from ledger.decisions import SmallestDropped
-from ledger.rulebook import cite
+from ledger.descriptions import cite
 from projections.index.day import IndexDay
 from projections.index.rulings import protection
 from projections.index.state import Arrival, Cause

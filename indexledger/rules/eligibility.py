@@ -8,7 +8,7 @@ from indexledger.rules.screens import SCREENINGS, basics
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.days import add_months, months_between
 from ledger.decisions import ReviewDecided
-from ledger.rulebook import cite
+from ledger.descriptions import cite
 from projections.index.day import IndexDay
 from projections.index.gate import can_hold
 from projections.index.rulings import protection

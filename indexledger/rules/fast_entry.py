@@ -12,7 +12,7 @@ from indexledger.rules.screens.context import ScreenContext
 from indexledger.rules.series import standing
 from ledger.days import Calendar
 from ledger.decisions import NewIssueAdded
-from ledger.rulebook import cite
+from ledger.descriptions import cite
 from projections.index.day import IndexDay
 from projections.index.state import Cause
 

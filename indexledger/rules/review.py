@@ -17,8 +17,9 @@ from indexledger.rules.timetable import timetable_of
 from indexledger.rules.valuation import Valuer, exact_sum, ranking
 from ledger.countries import country_key
 from ledger.decisions import Reserve, ReviewDecided, Verdict
+from ledger.descriptions import cite
 from ledger.numbers import plain
-from ledger.rulebook import Review, cite
+from ledger.rulebook import Review
 from projections.arrays import Mask
 from projections.index.day import IndexDay, ReplayDay
 from projections.schedule import effective_day, ratings_date

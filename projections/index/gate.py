@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.descriptions import cite
 from ledger.facts import Ruling
-from ledger.rulebook import cite
 from projections.index.day import IndexDay
 from projections.market.free_float import MINIMUM_FLOAT
 from projections.schedule import has_waited

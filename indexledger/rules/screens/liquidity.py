@@ -11,8 +11,9 @@ import numpy as np
 from indexledger.rules.new_issues import issued_on
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.days import WEEKDAYS, add_months
+from ledger.descriptions import cite
 from ledger.numbers import EXACT, plain, written
-from ledger.rulebook import Liquidity, cite
+from ledger.rulebook import Liquidity
 from projections.arrays import Floats
 
 _MONTHS = 12

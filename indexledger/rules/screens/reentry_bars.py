@@ -6,9 +6,10 @@ from itertools import takewhile
 
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from indexledger.rules.screens.thresholds import judge
+from ledger.descriptions import cite
 from ledger.facts import keyword
 from ledger.rating_scales import rating_value
-from ledger.rulebook import Screen, cite
+from ledger.rulebook import Screen
 
 
 def screening(context: ScreenContext) -> ScreenTest | None:

@@ -7,7 +7,8 @@ from indexledger.rules.screens.context import Candidate, Result, ScreenContext, 
 from indexledger.rules.series import kin
 from indexledger.rules.valuation import Valuer, ranking
 from ledger.days import month_end
-from ledger.rulebook import Seasoning, cite
+from ledger.descriptions import cite
+from ledger.rulebook import Seasoning
 from projections.index.state import Cause
 from projections.schedule import effective_day, has_waited, previous_nominal_day
 

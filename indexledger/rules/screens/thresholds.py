@@ -9,10 +9,11 @@ from itertools import repeat
 
 from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
 from ledger.countries import country_key
+from ledger.descriptions import cite
 from ledger.facts import keyword
 from ledger.numbers import as_number, plain, written
 from ledger.rating_scales import rating_value
-from ledger.rulebook import Screen, cite
+from ledger.rulebook import Screen
 
 _BOUNDS = (
     ("at_least", operator.ge, "is at least", "is below"),

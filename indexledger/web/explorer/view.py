@@ -1,7 +1,6 @@
 """The two controls, resolved. A page asks all its questions of one batch, whatever is recorded meanwhile."""
 
 import re
-import tomllib
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
@@ -12,6 +11,7 @@ from attrs import define
 
 from indexledger import Ledger, LedgerError, NotFoundError, Records
 from indexledger.api.arguments import day
+from indexledger.api.rules_in_force import RulesInForce
 from indexledger.records.answers import IndexSummary
 from indexledger.records.journal import LoggedBatch
 from indexledger.web.explorer.address import Address
@@ -105,10 +105,9 @@ class View:
             raise NotFoundError(f"There is no index {code!r}, though there is a preset of that name.")
         return rules
 
-    def rules(self, on: date | None) -> dict[str, Any]:
-        """That rulebook's settings."""
-        (settings,) = tomllib.loads(self.rulebook(on))["index"]
-        return dict(settings)
+    def rules(self, on: date | None) -> RulesInForce:
+        """The rules of the index that the address names."""
+        return self.ledger._rules_in_force(self.address.need("index"), on, self.batch)
 
 
 def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:

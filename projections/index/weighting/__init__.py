@@ -8,10 +8,8 @@ units    what equal weights and baskets share: units that the index keeps, throu
 from functools import cache
 
 from ledger.rulebook import IndexRules
-from projections.index.weighting.base import Weighting
-from projections.index.weighting.basket import BasketWeighting
-from projections.index.weighting.counted import MarketCapWeighting, PriceWeighting
-from projections.index.weighting.equal import EqualWeighting
+from projections.index.weighting import basket, counted, equal  # noqa: F401 (importing a class registers it)
+from projections.index.weighting.base import CLASSES, Weighting
 
 __all__ = ["Weighting", "weighting_of"]
 
@@ -23,10 +21,4 @@ def weighting_of(rules: IndexRules) -> Weighting:
 
 @cache
 def _weighting(name: str, free_float: str) -> Weighting:
-    classes: tuple[type[Weighting], ...] = (
-        MarketCapWeighting,
-        PriceWeighting,
-        EqualWeighting,
-        BasketWeighting,
-    )
-    return next(each for each in classes if name == each.NAME)(free_float)
+    return CLASSES[name](free_float)

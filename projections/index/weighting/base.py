@@ -18,10 +18,18 @@ from projections.market.state import Market
 N = TypeVar("N", float, Fraction, Floats)
 
 
+CLASSES: dict[str, type["Weighting"]] = {}
+"""Each weighting's class, by its name in `ledger.rulebook.WEIGHTINGS`."""
+
+
 class Weighting(ABC):
     NAME: ClassVar[str]  # in a rulebook
     NEEDS_SHARES: ClassVar[bool] = False
     SETS_UNITS: ClassVar[bool] = False  # its factors are units, and not capping factors
+
+    def __init_subclass__(cls) -> None:
+        if "NAME" in vars(cls):
+            CLASSES[cls.NAME] = cls
 
     def __init__(self, free_float: str) -> None:
         self._banded = free_float == "banded"

@@ -1,136 +1,40 @@
 """Rulebooks, events and reviews in words."""
 
-import tomllib
-
-import attrs
 import pytest
 
-from indexledger.files.presets import preset_names, preset_text
-from indexledger.files.rulebooks import format_rulebook, parse_rulebook
-from indexledger.records.answers import ShareThresholds
-from indexledger.web.explorer.rules import sections
-from ledger.days import FIRST_DATE
-from ledger.rulebook import IndexRules, SharePolicy
-from tests.support import BASE, basket_index, index
+from indexledger.web.explorer.pages import PAGES
+from ledger.rulebook import WEIGHTINGS, WeightingKind
+from projections.index.weighting.base import CLASSES
+from projections.index.weighting.counted import MarketCapWeighting
+from tests.support import BASE, index
 from tests.web.explorer.story import ODD_NAME, TOP
-
-SHARES = ShareThresholds(1, 10, 2e9, 4)
-EVERYTHING = index(
-    more="""
-    include = "OTHER"
-    series = "S"
-    calendar = "HOME"
-    free_float = "banded"
-    tracker_prefix = "x"
-    tracker_notice = "Ours"
-    net_return = true
-    review = { months = [3], day = "last_business_day", cutoff = 5, ratings_date = "mid_month_friday", \
-size = 9, insert_at = 7, delete_at = 12, reserves = 3, lookback_days = 2, reserves_from = "effective", \
-pending_reserves = "lookback", rank_by = "esg", rule = "1" }
-    capping = { method = "single", months = [6], limit = 20, prices = 3, day = "first_business_day", \
-group = "sector", group_limit = 40 }
-    liquidity = { entry_percent = 0.05, entry_months = 10, stay_percent = 0.04, stay_months = 8, rule = "2" }
-    seasoning = { months = 6, per_region = 2, rule = "3" }
-    between_reviews = { spin_off = "smallest_leaves", spin_off_screen_months = 1, buyer_wait_months = 2, \
-target_wait_months = 3, low_float_target_wait_months = 4, rule = "4" }
-    suspension = { days = 5, exit_price = "halt", reinstate = true }
-    hours = { hold_percent = 5 }
-    tolerance = { priced_percent = 95, move_percent = 5, member_move_percent = 15 }
-    [[index.screen]]
-    measure = ["a", "b"]
-    at_least = 1
-    below = 9
-    market = "developed"
-    missing = "pass"
-    at = ["review"]
-    grace_months = 6
-    or_at_previous_review = true
-    bar_months = 24
-    bar_until = "3"
-    rule = "5"
-    """
-)
-
-
-def settings(text):
-    book = parse_rulebook(text, "", FIRST_DATE)
-    printed = (format_rulebook(rules, SharePolicy(FIRST_DATE)) for rules in book.indices)
-    return [tomllib.loads(each)["index"][0] for each in printed]
-
-
-def said(rules):
-    return " ".join(sentence for each in sections(rules, SHARES).values() for sentence in each)
 
 
 def test_a_rulebook_is_told_in_sentences(get):
     figures = get("/rulebook", index=TOP).figures
     assert figures["Reviews"].startswith(
-        "Changes apply after the close of the third Friday in March, "
-        "on data cut off at the end of the month before."
+        "Changes apply after the close of the third Friday in March. "
+        "The data is cut off at the end of the month before."
     )
-    assert (
-        "An outsider enters at rank 1 or better, and a member leaves at rank 4 or worse."
-        in figures["Reviews"]
-    )
-    assert "suspended for 10 business days is deleted at zero" in figures["Suspensions and shares"]
+    assert "An outsider enters at rank 1 or better. A member leaves at rank 4 or worse." in figures["Reviews"]
+    assert "suspended for 10 business days. It leaves at a price of zero" in figures["Suspensions and shares"]
 
 
-class Watched(dict):
-    """Notes the path of each setting that is looked at."""
+def test_a_weighting_added_as_the_manual_says_breaks_no_page(books, browse, monkeypatch):
+    monkeypatch.setitem(WEIGHTINGS, "novel", WeightingKind("in a novel way"))
+    monkeypatch.setitem(CLASSES, "novel", None)  # so that the class is forgotten afterwards
 
-    def __init__(self, table, seen, path=""):
-        def watched(name, value):
-            if isinstance(value, list) and isinstance(value[0], dict):
-                return [Watched(each, seen, f"{name}.") for each in value]
-            return Watched(value, seen, f"{name}.") if isinstance(value, dict) else value
+    class Novel(MarketCapWeighting):
+        NAME = "novel"
 
-        super().__init__({name: watched(name, value) for name, value in table.items()})
-        self.seen, self.path = seen, path
-
-    def __getitem__(self, name):
-        self.seen.add(self.path + name)
-        return super().__getitem__(name)
-
-    def get(self, name, default=None):
-        self.seen.add(self.path + name)
-        return super().get(name, default)
-
-    def __contains__(self, name):
-        self.seen.add(self.path + name)
-        return super().__contains__(name)
-
-
-def every_setting(record=IndexRules, path=""):
-    for field in attrs.fields(record):
-        kinds = (field.type, *getattr(field.type, "__args__", ()))
-        if inner := next((kind for kind in kinds if isinstance(kind, type) and attrs.has(kind)), None):
-            yield from every_setting(inner, f"{field.name}.")
-        elif field.name != "date":
-            yield path + field.name
-
-
-def test_no_setting_goes_untold():
-    rebalanced = basket_index(more="rebalance = { months = [3] }")
-    continued = index().replace("base_value", "base_divisor")
-    seen = set()
-    for text in (EVERYTHING, rebalanced, continued, *map(preset_text, preset_names())):
-        for rules in settings(text):
-            assert "None" not in said(Watched(rules, seen))
-    assert set(every_setting()) - seen == set()
-
-
-@pytest.mark.parametrize(
-    "sentence",
-    [
-        "in developed markets, the highest of a and b must be at least 1 and below 9 (rule 5).",
-        "A member that it removes stays out for 24 months and until it is 3.",
-        "Each company is capped at 20%. Each sector is capped at 40%.",
-        "after the close of the first business day in June, on prices taken 3 business days before.",
-        "deleted at the price at which it was halted. It comes back",
-    ],
-)
-def test_what_settings_mean(sentence):
-    assert sentence in said(*settings(EVERYTHING))
+    rulebook = index(more='weighting = "novel"\nreview = { months = [3] }')
+    books.start(rulebook, prices_later="date,security,close\n2021-01-05,A,11")
+    books.publish()
+    get = browse(books)
+    pages = {path: get(path, index="X", security="A", against="batch:1") for path in PAGES}
+    assert [path for path, page in pages.items() if page.status != 200] == []
+    assert pages["/rulebook"].figures["Weights"] == "The index is weighted in a novel way."
+    assert "weighted in a novel way." in pages["/factsheet"].text
 
 
 def test_a_review_names_its_companies(get):

@@ -10,7 +10,7 @@ from attrs import evolve
 from indexledger import Ledger
 from indexledger.records.answers import Constituent, is_unofficial
 from indexledger.records.performance import GroupWeight, Performance
-from indexledger.web.explorer import charts, formats, rules
+from indexledger.web.explorer import charts, formats
 from indexledger.web.explorer.charts import Series
 from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
@@ -51,7 +51,7 @@ def factsheet(view: View) -> Page:
     context = {
         "period": period,
         "last": last,
-        "about": rules.summary(view.rules(last.date)),
+        "about": view.rules(last.date).summary,
         "chart": charts.draw(
             f"Level and total return, {last.currency}",
             [row.date for row in points],

@@ -2,7 +2,7 @@
 
 from fastapi import Response
 
-from indexledger.web.explorer import formats, rules, tables
+from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page, attachment
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
@@ -58,6 +58,6 @@ def rulebook(view: View) -> Page | Response:
     text = view.rulebook(view.day)
     if view.address.get("format"):
         return attachment(text, "application/toml", view.address.choice("format", ["toml"], "toml"), view)
-    shares = view.ledger.share_thresholds(on=view.day, known_at=view.batch)
-    context = {"rules": text, "sections": rules.sections(view.rules(view.day), shares)}
+    rules = view.rules(view.day)
+    context = {"rules": text, "sections": {"In brief": [rules.summary], **rules.sections}}
     return Page("rulebook.html", "Rulebook", context)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
-from typing import Any
 
 from attrs import frozen
 
+from indexledger.api.rules_in_force import RulesInForce
 from indexledger.records.answers import ReviewLine
 from indexledger.records.explanations import Security
 from indexledger.web.explorer import formats
@@ -50,12 +50,12 @@ class Buffer:
 def review(view: View) -> Page:
     address, code = view.address, view.address.need("index")
     preview = address.choice("preview", ("no", "yes"), "no") == "yes"
-    if "review" not in view.rules(view.day):
+    if view.rules(view.day).settings.review is None:
         return Page("unreviewed.html", "Review")
     lines = view.remember(view.ledger.review, code, on=view.on, preview=preview, known_at=view.batch)
     cutoff = lines[0].cutoff if lines else view.day
     rules = view.rules(cutoff)
-    buffer, chosen = _buffer(rules.get("review", {})), address.choice("show", _SELECTIONS, "all")
+    buffer, chosen = _buffer(rules), address.choice("show", _SELECTIONS, "all")
     counts = {
         key: f"{name} ({sum(bool(test(line)) for line in lines):,})"
         for key, (name, test) in _SELECTIONS.items()
@@ -72,7 +72,7 @@ def review(view: View) -> Page:
         TableColumn("company", "Company", link=link),
         words("name", "Name"),
         TableColumn("outcome", "Outcome", style="tag"),
-        number("full_market_value", f"Full market value, {rules['currency']}", formats.whole),
+        number("full_market_value", f"Full market value, {rules.settings.currency}", formats.whole),
         *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
         number("reserve", "Reserve", formats.whole),
         TableColumn("at_risk_since", "At risk since"),
@@ -101,11 +101,13 @@ def _lines_of_companies(view: View, cutoff: date | None) -> dict[str, list[Secur
     return found
 
 
-def _buffer(review: dict[str, int]) -> Buffer | None:
-    size = review.get("size")
-    return Buffer(size, review.get("insert_at", size), review.get("delete_at", size + 1)) if size else None
+def _buffer(rules: RulesInForce) -> Buffer | None:
+    review = rules.settings.review
+    if review is None or review.size is None:
+        return None
+    return Buffer(review.size, review.insert_at or review.size, review.delete_at or review.size + 1)
 
 
-def _follows_another(cutoff: date, rules: dict[str, Any]) -> bool:
+def _follows_another(cutoff: date, rules: RulesInForce) -> bool:
     """Whether a review is not the first, which is on the base date or the Monday after a weekend one."""
-    return bool(cutoff > rules["base_date"] + timedelta(days=2))
+    return cutoff > rules.settings.base_date + timedelta(days=2)
