@@ -105,7 +105,7 @@ EDITIONS = (
             ),
             (
                 "A capping-factor ruling with an end date also applies to a company that joins the index "
-                "before that date."
+                "before that date, and again after a shorter ruling."
             ),
             (
                 "A published level is converted to another currency at the exchange rates that stood when "

@@ -95,13 +95,13 @@ class Rulings:
     def __init__(self, rulings: Iterable[Ruling]) -> None:
         self._by_security: dict[str, list[Ruling]] = {}
         self._by_day: dict[date, list[Ruling]] = {}
-        self._timed_factors: list[Ruling] = []
+        self._factors: list[Ruling] = []
         # On one day, a ruling for one index comes after, and so overrides, a ruling for all.
         for ruling in sorted(rulings, key=lambda ruling: ruling.key):
             self._by_security.setdefault(ruling.security, []).append(ruling)
             self._by_day.setdefault(WEEKDAYS.on_or_after(ruling.date), []).append(ruling)
-            if ruling.ruling == "capping_factor" and ruling.until:
-                self._timed_factors.append(ruling)
+            if ruling.ruling == "capping_factor":
+                self._factors.append(ruling)
 
     def starting(self, index: str, day: date) -> list[Ruling]:
         """Those that take effect at this open. On who is a member, an index's own override those for all."""
@@ -123,9 +123,18 @@ class Rulings:
         return None
 
     def timed_factors(self, index: str, day: date) -> list[Ruling]:
-        """The `capping_factor` rulings in force that have an `until`, oldest first."""
-        kind = ["capping_factor"]
-        return [each for each in self._timed_factors if self.latest(kind, index, each.security, day) is each]
+        """The `capping_factor` rulings in force that have an `until`, oldest first.
+
+        A later ruling with no `until` ends those before it.
+        """
+        found: list[Ruling] = []
+        for each in self._factors:
+            if each.date <= day and each.index in ("", index):
+                if each.until is None:
+                    found = [earlier for earlier in found if earlier.security != each.security]
+                elif day <= each.until:
+                    found.append(each)
+        return found
 
     def bar(self, index: str, security: str, day: date) -> Ruling | None:
         """The ruling that keeps a security out of an index, if one does. An `add` lifts it."""

@@ -111,11 +111,11 @@ class Timetable:
         return None
 
     def _are_weights_due(self, nominal: date, calendar: Calendar, day: date) -> bool:
-        effective, actual = effective_day(nominal, calendar), actual_day(nominal, calendar)
-        if effective >= day:  # it may have been held already, before the calendar changed
-            return effective == day and self._index.scheduled_on <= actual
-        if (last := self._index.weighted_on) > actual:
+        effective, last = effective_day(nominal, calendar), self._index.weighted_on
+        if self._index.served == nominal:
             return False
+        if effective >= day or last > actual_day(nominal, calendar):
+            return effective == day
         return any(
             effective_day(own, calendar_then) >= since and last <= actual_day(own, calendar_then)
             for since, _, calendar_then, own in self._versions(day, nominal, _weights_schedule)

@@ -96,6 +96,10 @@ class Overnight:
             self._counts[key] = np.ones(len(floats)) if by_price else self.fund.shares.counted * floats
         return self._counts[key]
 
+    def own_shares(self, slot: int) -> float:
+        """Of a security, for each one held at the previous close."""
+        return self.parcels[slot].shares[slot] if slot in self.parcels else 1.0
+
     def _open(self, reference: Reference) -> None:
         fund, events = self.fund, self._events
         firsts = [*(block.day for block in events.prices[:1]), *column(events.of(Dividend), "date")[:1]]

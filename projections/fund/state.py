@@ -37,6 +37,7 @@ class Account:
     ruled: dict[int, tuple[date, float]] = Factory(dict)  # those that a ruling gave, each with its last day
     sales: dict[int, Sale] = Factory(dict)
     has_returners: bool = False  # members that were taken back at the last open
+    written_off: list[int] = Factory(list)  # those of them that then closed at zero
     doubted: list[int] = Factory(list)  # members whose units are still wrong, and have been reported
 
 

@@ -43,7 +43,7 @@ class StatedPrices(NamedTuple):
     purchases: dict[int, Sale]  # each reverses this sale
 
 
-def stated_prices(account: Account, night: Overnight, trades: Iterable[Trade]) -> StatedPrices:
+def stated_prices(account: Account, night: Overnight, held: Units, trades: Iterable[Trade]) -> StatedPrices:
     """It also notes in the account each sale that may be reversed."""
     prices, traded = StatedPrices({}, {}), set()
     for slot, buys, _, ground, reversible in trades:
@@ -60,7 +60,8 @@ def stated_prices(account: Account, night: Overnight, trades: Iterable[Trade]) -
             if price is not None and slot not in traded:
                 prices.sales[slot] = price
             if reversible:
-                account.sales[slot] = Sale(night.opening_marks.item(slot) if price is None else price)
+                shares = total(held.counts[held.slots == slot]) * night.own_shares(slot)
+                account.sales[slot] = Sale(night.opening_marks.item(slot) if price is None else price, shares)
         traded.add(slot)
     return prices
 
@@ -76,7 +77,7 @@ class ShareValues:
     """What one share of each security is worth through a day, in one currency."""
 
     def __init__(self, night: Overnight, currency: str) -> None:
-        self._night, self._currency = night, currency
+        self.night, self._currency = night, currency
         before = self._rates(night.previous_rates)
         self.opening_rates: Floats = before[night.currency]
         closing_rates = self.opening_rates
@@ -99,23 +100,18 @@ class ShareValues:
         return self._net_dividends
 
     def _payouts(self, after_tax: AfterTax | None) -> Payouts:
-        if not (self._night.parcels or self._night.dividends):
+        if not (self.night.parcels or self.night.dividends):
             return Payouts(None, None)
-        weekend = ((slot, parcel.weekend_dividends) for slot, parcel in self._night.parcels.items())
+        weekend = ((slot, parcel.weekend_dividends) for slot, parcel in self.night.parcels.items())
         return Payouts(
-            self._spread(weekend, after_tax), self._spread(self._night.dividends.items(), after_tax)
+            self._spread(weekend, after_tax), self._spread(self.night.dividends.items(), after_tax)
         )
 
     def _rates(self, per_usd: dict[str, float]) -> Floats:
-        return np.array([exchange(1.0, each, self._currency, per_usd) for each in self._night.currencies])
-
-    def own_shares(self, slot: int) -> float:
-        """Of a security, for each one held at the previous close."""
-        parcel = self._night.parcels.get(slot)
-        return parcel.shares[slot] if parcel else 1.0
+        return np.array([exchange(1.0, each, self._currency, per_usd) for each in self.night.currencies])
 
     def _worth(self, amount: float, paid_in: str) -> float:
-        return exchange(amount, paid_in, self._currency, self._night.previous_rates)
+        return exchange(amount, paid_in, self._currency, self.night.previous_rates)
 
     def _spread(self, payments: Iterable[tuple[int, Income]], after_tax: AfterTax | None) -> Floats | None:
         paid = {
@@ -162,7 +158,9 @@ class FundDay(NamedTuple):
             else bought.worth(values.opening)
         )
         for slot, price in stated.sales.items():
-            above = (price * values.opening_rates[slot] - values.opening[slot]) * values.own_shares(slot)
+            above = (price * values.opening_rates[slot] - values.opening[slot]) * values.night.own_shares(
+                slot
+            )
             proceeds[held.slots == slot] += above * held.counts[held.slots == slot]
         for slot, sale in stated.purchases.items():
             place = bought.slots == slot
@@ -203,11 +201,10 @@ class FundDay(NamedTuple):
 
 
 def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Iterable[int]) -> None:
-    """Remember how much of each suspended member was sold, beside what the fund had left."""
-    sales, rest = {slot: account.sales[slot] for slot in slots}, total(day.proceeds)
-    for slot, sale in sales.items():
-        sale.shares = total(day.held.counts[day.held.slots == slot]) * values.own_shares(slot)
-        rest -= sale.price * values.opening_rates.item(slot) * sale.shares
+    """Remember what the fund had left once it had sold these suspended members."""
+    sales = {slot: account.sales[slot] for slot in slots}
+    sold = fsum(sale.price * values.opening_rates.item(slot) * sale.shares for slot, sale in sales.items())
+    rest = total(day.proceeds) - sold
     for sale in sales.values():
         sale.point_value = _point_value(account, day, rest) or _point_value(account, day, total(day.proceeds))
 

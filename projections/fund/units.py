@@ -105,11 +105,12 @@ def _follow_factors(account: Account, change: IndexOpen) -> None:
         members = set(change.bought.slots.tolist())
         account.capped = {slot: factor for slot, factor in change.factors.items() if slot in members}
         account.ruled = {}
-    account.ruled = {slot: ruled for slot, ruled in account.ruled.items() if ruled[0] >= change.day}
+    expired = [slot for slot, (until, _) in account.ruled.items() if until < change.day]
+    account.ruled = {slot: ruled for slot, ruled in account.ruled.items() if slot not in expired}
     is_fresh = change.factors is not None or previous is None or keeps_units(previous)
     for ruling in (*change.standing_rulings, *change.new_rulings):
         for slot in change.lines(change.companies[change.slots[ruling.security]]):
-            applies = is_fresh or ruling in change.new_rulings or slot in change.entrants
+            applies = is_fresh or ruling in change.new_rulings or slot in change.entrants or slot in expired
             if applies and slot in change.bought.slots:
                 account.ruled.pop(slot, None)
                 if ruling.until:

@@ -24,6 +24,7 @@ from projections.index.day import IndexDay
 from projections.index.gate import can_hold
 from projections.index.rulings import protection, recap_ruling
 from projections.index.state import Cause, PendingReview
+from projections.schedule import previous_nominal_day
 
 _LONGEST_MEMORY = timedelta(days=400)  # a series looks back to its last review, at most a year ago
 
@@ -179,9 +180,16 @@ def _rebalanced(index_day: IndexDay, decision: RebalanceDecided) -> None:
 
 
 def _note_weights(index_day: IndexDay) -> None:
-    index_day.index.weighted_on = index_day.day
-    if not recap_ruling(index_day):
-        index_day.index.scheduled_on = index_day.day
+    """Remember which scheduled day these weights serve, so that no change of calendar repeats them."""
+    index, day, schedule = (
+        index_day.index,
+        index_day.day,
+        index_day.rules.capping or index_day.rules.rebalance,
+    )
+    index.weighted_on = day
+    if schedule and not recap_ruling(index_day):
+        with_review = index.history.friday if index.history.applied == day else None
+        index.served = with_review or previous_nominal_day(schedule, day)
 
 
 _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {

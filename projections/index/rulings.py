@@ -110,21 +110,19 @@ def apply_factor_rulings(index_day: IndexDay, starting: list[Ruling], *, capped:
         return
     if capped:
         index.ruled_factors = {}
-    for slot in sorted(index.ruled_factors, key=market.id):
-        if index.ruled_factors[slot].until < index_day.day:
-            index_day.reweigh(
-                slot, index.ruled_factors.pop(slot).otherwise, "A ruling on its factor ran out", None
-            )
-    # A ruling with an `until` outlasts a capping, and binds a company that joins while it is in force.
-    entrants = {move.slot for move in index_day.moves if move.joined}
+    expired = [slot for slot, ruled in index.ruled_factors.items() if ruled.until < index_day.day]
+    for slot in sorted(expired, key=market.id):
+        index_day.reweigh(
+            slot, index.ruled_factors.pop(slot).otherwise, "A ruling on its factor ran out", None
+        )
+    # A ruling with an `until` outlasts a capping or a shorter ruling, and binds a company that joins.
+    unruled = {*expired, *(move.slot for move in index_day.moves if move.joined)}
     is_fresh = capped or index_day.previous.weighting.SETS_UNITS
-    standing = (
-        index_day.today.rulings.timed_factors(index.code, index_day.day) if is_fresh or entrants else []
-    )
+    standing = index_day.today.rulings.timed_factors(index.code, index_day.day) if is_fresh or unruled else []
     for ruling in [*standing, *rulings]:
         lines = market.listings.lines(market.listings.company[market.register.slots[ruling.security]])
         for slot in sorted(filter(index.holds, lines), key=market.id):
-            if is_fresh or slot in entrants or ruling in rulings:
+            if is_fresh or slot in unruled or ruling in rulings:
                 _rule_factor(index_day, slot, ruling)
 
 

@@ -114,7 +114,7 @@ class Index:
     written_off: dict[int, float] = Factory(dict)
     own_factors: dict[int, float] = Factory(dict)  # which today's reinstated members take at the next open
     weighted_on: date = date.min  # the last open at which a capping, rebalance or basket set the weights
-    scheduled_on: date = date.min  # the last such open that the timetable named, and not a ruling or a basket
+    served: date = date.min  # the nominal day of the last scheduled capping or rebalance
     divisor: float = 0.0  # zero while it has no members
     market_value: float = 0.0
     level: float = 0.0

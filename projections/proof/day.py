@@ -61,6 +61,7 @@ class Proof:
         self._opening_rates = market.rates.copy()  # the engine's. The fund never sees them.
         self._values: dict[str, ShareValues] = {}
         self._previous: dict[str, tuple[float, float, float]] = {}  # the figures of the close before
+        self._worthless: dict[str, list[int]] = {}  # the members that were written off at the close before
         self._stated: dict[str, StatedPrices] = {}
         self._changes: dict[str, IndexOpen] = {}
         self._wrong_units: list[Disagreement] = []
@@ -74,6 +75,8 @@ class Proof:
             code = figures.code
             if account := accounts.get(code):
                 self._previous[code] = account.level, account.total_return, account.net_return
+                if account.written_off:
+                    self._worthless[code], account.written_off = account.written_off, []
             else:
                 account = accounts[code] = Account()
             self._follow(today.index_days[code], account, decided.get(code, []))
@@ -151,7 +154,10 @@ class Proof:
 
     def _trade(self, index_day: IndexDay, account: Account, change: IndexOpen) -> dict[int, float]:
         """Gives the units with which any suspended members return."""
-        stated = self._stated[index_day.index.code] = stated_prices(account, self._night, change.trades)
+        stated = self._stated[index_day.index.code] = stated_prices(
+            account, self._night, change.held, change.trades
+        )
+        account.written_off = [slot for slot in stated.purchases if slot in self._night.exits]
         sold = [each.slot for each in change.trades if not each.buys and each.slot in account.sales]
         if not (sold or stated.purchases):
             return {}
@@ -247,6 +253,8 @@ class Proof:
 
     def _fund_day(self, index_day: IndexDay) -> FundDay:
         held, bought = fund_inputs.holdings(index_day)
+        if worthless := self._worthless.get(index_day.index.code):
+            held = Units(held.slots, np.where(np.isin(held.slots, worthless), 0.0, held.counts))
         stated = self._stated.get(index_day.index.code, _AT_THE_MARKS)
         # An index with no divisor is out of the market, whatever its members.
         return FundDay.of(

@@ -53,6 +53,11 @@ def test_a_ruled_factor_runs_out_for_a_reinstated_member(books, more, otherwise)
     assert factors(books, "A") == [0.5, otherwise]
 
 
+def test_a_longer_ruling_is_still_in_force_when_a_shorter_one_has_run_out(books):
+    start(books, rulings=f"{RULING}\n2021-01-07,X,A,capping_factor,A second trial,0.2,2021-01-08")
+    assert factors(books, "A") == [0.5, 1]
+
+
 def test_a_ruling_outlasts_the_end_of_capping_and_then_leaves_no_factor(books):
     start(books, CAPPED, rulings=RULING)
     books.load(rulebook=index(), from_date="2021-01-08")

@@ -139,3 +139,11 @@ def test_one_that_the_rules_kept_out_on_its_day_does_not_return_later(books):
     )
     close(books, "2021-01-15")
     assert books.members("2021-01-15") == ["B"]
+
+
+def test_the_fund_knows_that_a_write_off_is_worthless_on_the_next_day(books):
+    prices = {"A": 10, "B": 10, "C": 10, "D": 10}
+    rows = f"date,security,action,price\n2021-01-05,A,suspend,\n{BACK},A,delist,0\n{NEXT},C,delist,4"
+    books.start(index(more=AT_HALT), prices=prices, actions=rows)
+    close(books)
+    assert [books.on(day).level for day in (BACK, NEXT)] == pytest.approx([750, 600])

@@ -76,6 +76,12 @@ class TestWeights:
         books.load(rulebook=rules(WEIGHTS[kind].format(AT_MONTH_END)), from_date="2021-04-02")
         assert held(books, f"{kind}.decided") == ["2021-04-01"]
 
+    def test_a_late_holiday_on_their_day_does_not_repeat_them(self, books, kind):
+        start(books, rules(WEIGHTS[kind].format('day = "first_business_day"')))
+        books.publish(through="2021-03-02")
+        books.load(holidays="date,calendar\n2021-03-01,HOME", reason="It was missed")
+        assert held(books, f"{kind}.decided") == ["2021-03-02"]
+
     def test_an_earlier_day_does_not_lose_them(self, books, kind):
         start(books, rules(WEIGHTS[kind].format(AT_MONTH_END)))
         books.load(rulebook=rules(WEIGHTS[kind].format('day = "third_friday"')), from_date="2021-03-25")
