@@ -1,6 +1,8 @@
-"""The journal's table, and an event in its place there."""
+"""The journal's table, an event with its position there, and the hash that chains it to the one before."""
 
 from collections.abc import Callable
+from datetime import date
+from hashlib import sha256
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -26,6 +28,8 @@ JOURNAL = sa.Table(
     sa.Column("hash", sa.Text),
     sa.Column("signature", sa.Text),  # of a seal's hash. Format 1 lacks the column.
 )
+
+GENESIS = "0" * 64
 
 
 class Entry(NamedTuple):
@@ -57,3 +61,9 @@ def read_entry(
             f"The event at position {position} ({topic}) is damaged and cannot be read. "
             "Run `verify()`, and restore the ledger from a backup."
         ) from error
+
+
+def link(previous: str, position: int, batch: int, topic: str, day: date | None, state: bytes) -> str:
+    digest = sha256(f"{previous}\n{position}\n{batch}\n{topic}\n{day or ''}\n".encode())
+    digest.update(state)
+    return digest.hexdigest()

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 import sqlalchemy as sa
 
 from ledger import subjects
-from ledger.chain import GENESIS, link
 from ledger.codec import canonical
 from ledger.decisions import DECISION_TOPICS, DayClosed
-from ledger.entries import JOURNAL, Entry, Sign, read_entry
+from ledger.entries import GENESIS, JOURNAL, Entry, Sign, link, read_entry
 from ledger.errors import StorageError
 from ledger.events import EVENT_TYPES, PRICES, PROPOSED, BatchRecorded, fact_topics
 from ledger.facts import KINDS

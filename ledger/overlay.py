@@ -4,8 +4,7 @@ from collections.abc import Collection
 from datetime import date
 
 from ledger import codec
-from ledger.chain import link
-from ledger.entries import Entry, Sign, read_entry
+from ledger.entries import Entry, Sign, link, read_entry
 from ledger.events import DatedEvent
 from ledger.journal import Journal
 

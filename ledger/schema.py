@@ -1,12 +1,12 @@
 """The schema's revision: checked with a plain SELECT, and advanced with Alembic only when it must be."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from threading import Lock
 
 import sqlalchemy as sa
 
-from ledger import grants
 from ledger.errors import StorageError
 from ledger.version import __version__
 
@@ -16,6 +16,20 @@ REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()
 _NEWEST, _TABLES = "has the newest schema", "tables"
+
+_JOURNAL = "FROM pg_class WHERE oid = 'journal'::regclass"
+_USE_SCHEMA = f"""
+    SELECT set_config(
+        'search_path', relnamespace::regnamespace::text || ',' || current_setting('search_path'), true
+    )
+    {_JOURNAL}
+"""
+_OWNER = f"SELECT relowner::regrole::text {_JOURNAL}"
+# A table that nobody has granted anything on has no list, and its owner has every right.
+_GRANTS = f"""
+    SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, privilege_type, is_grantable
+    FROM aclexplode((SELECT coalesce(relacl, acldefault('r', relowner)) {_JOURNAL}))
+"""
 
 
 def revision(connection: sa.Connection, name: str) -> str | None:
@@ -50,7 +64,7 @@ def lacks(connection: sa.Connection, table: str) -> bool:
 
 def create_if_lacking(connection: sa.Connection, table: sa.Table) -> None:
     if lacks(connection, table.name):
-        grants.use_the_journals_schema(connection)
+        _use_the_journals_schema(connection)
         table.create(connection)
         connection.info[_TABLES].add(table.name)
         share_like_the_journal(connection, [table.name])
@@ -59,7 +73,7 @@ def create_if_lacking(connection: sa.Connection, table: sa.Table) -> None:
 def share_like_the_journal(connection: sa.Connection, tables: Iterable[str]) -> None:
     for table in tables:
         if not lacks(connection, table):
-            grants.copy_from_the_journal(connection, table)
+            _copy_from_the_journal(connection, table)
 
 
 def _is_our_journal(connection: sa.Connection) -> bool:
@@ -82,9 +96,39 @@ def upgrade(connection: sa.Connection) -> None:
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
     before = set(connection.dialect.get_table_names(connection))
     if before:
-        grants.use_the_journals_schema(connection)
+        _use_the_journals_schema(connection)
     with _ALEMBIC:
         command.upgrade(config, "head")
     connection.info.update({_NEWEST: True, _TABLES: set(connection.dialect.get_table_names(connection))})
     if before:
         share_like_the_journal(connection, sorted(connection.info[_TABLES] - before))
+
+
+def _use_the_journals_schema(connection: sa.Connection) -> None:
+    """For new tables, until the transaction ends. A role's own schema may come first on its path."""
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(_USE_SCHEMA)
+
+
+def _copy_from_the_journal(connection: sa.Connection, table: str) -> None:
+    """In PostgreSQL, give a cache's table the same owner and grants as the journal.
+
+    Otherwise a migration would lock out every role but the one that happened to write first.
+    """
+    if connection.dialect.name != "postgresql":
+        return
+    name = connection.dialect.identifier_preparer.quote(table)
+    statements = [
+        # The journal is only appended to, but whoever does that must also change and delete cached rows.
+        f"GRANT {'INSERT, UPDATE, DELETE' if right == 'INSERT' else right} ON {name} TO {role}"
+        + " WITH GRANT OPTION" * may_pass_on
+        for role, right, may_pass_on in connection.exec_driver_sql(_GRANTS)
+    ]
+    _run_if_allowed(connection, "; ".join(statements))
+    # Only a member of the owner's role may hand a table over. If this fails, the owner still has its grants.
+    _run_if_allowed(connection, f"ALTER TABLE {name} OWNER TO {connection.exec_driver_sql(_OWNER).scalar()}")
+
+
+def _run_if_allowed(connection: sa.Connection, statement: str) -> None:
+    with suppress(sa.exc.ProgrammingError), connection.begin_nested():
+        connection.exec_driver_sql(statement, execution_options={"no_parameters": True})  # a role may hold %

@@ -1,7 +1,12 @@
-"""An index's figures, apart from the folds so that reading them from a cache needs no numpy."""
+"""An index's figures, and their conversion to another currency. Queries use this without loading numpy."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
+
+from ledger.currencies import cross_rate
+
+PerUsd = Callable[[str], float]  # a currency's rate at one close
 
 
 class Figures(NamedTuple):
@@ -17,3 +22,8 @@ class Figures(NamedTuple):
     xd: float
     constituents: int
     net_return: float | None  # if its rules ask for one
+
+
+def conversion(own: str, other: str, base: PerUsd, now: PerUsd) -> float:
+    """What multiplies a level: how far the index's currency has risen against the other since `base`."""
+    return cross_rate(own, other, now, 1.0) / cross_rate(own, other, base, 1.0)

@@ -15,9 +15,8 @@ import pytest
 from attrs import Factory, astuple, define, evolve, fields
 
 from indexledger import Ledger
-from ledger.chain import GENESIS, link
 from ledger.codec import canonical
-from ledger.entries import read_entry
+from ledger.entries import GENESIS, link, read_entry
 from ledger.journal import Journal
 from ledger.store import EntryMapper
 from projections.caches.parts import pages_of

@@ -63,7 +63,7 @@ class IndexMethods(Session):
         self, index: str, *, on: Day | None = None, by: str | None = None, known_at: Moment | None = None
     ) -> Records[GroupWeight]:
         """The weight of each sector, country and currency at a close, or `by` just one of the three."""
-        from indexledger.queries.breakdown import breakdown
+        from indexledger.queries.constituents import breakdown
 
         with self._view(known_at) as view:
             return breakdown(view, index, day(on), by)
@@ -73,7 +73,7 @@ class IndexMethods(Session):
         self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Replication]:
         """Each business day's total return, beside that of a fund which holds the index's shares."""
-        from indexledger.queries.replication import replicate
+        from indexledger.queries.proving import replicate
 
         with self._view(known_at) as view:
             return replicate(view, index, day(start), day(end))

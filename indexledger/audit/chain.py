@@ -9,8 +9,7 @@ from indexledger.audit.findings import CHAIN, Findings
 from indexledger.audit.raw_rows import RawRow
 from indexledger.records.audit import Copy
 from ledger import codec
-from ledger.chain import GENESIS, link
-from ledger.entries import STREAM
+from ledger.entries import GENESIS, STREAM, link
 from ledger.errors import StorageError
 from ledger.events import BatchRecorded, DatedEvent, Event
 

@@ -10,7 +10,7 @@ from attrs import Factory, define
 
 from indexledger.audit.batch_ranges import BatchHistory
 from indexledger.audit.findings import CACHE, HEAD, PUBLISHED, Findings
-from indexledger.audit.snapshots import check_snapshots
+from indexledger.audit.storage import check_snapshots
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint
 from ledger.days import ONE_DAY
 from ledger.decisions import DayClosed, LevelsRestated

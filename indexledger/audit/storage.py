@@ -1,8 +1,13 @@
-"""The database around the journal: its guards against change, and its own structure."""
+"""Checks of the database around the journal: its guards, its structure and its cached ratings."""
 
 import sqlalchemy as sa
 
-from indexledger.audit.findings import GUARD, STORAGE, Findings
+from indexledger.audit.findings import CACHE, GUARD, STORAGE, Findings
+from ledger.days import ONE_DAY
+from ledger.view import LedgerView
+from projections.caches.ratings_lookup import mark, newest_snapshot, read_on
+from projections.caches.store import caches_of
+from projections.ratings import Ratings
 
 # Each trigger, and what its definition must say.
 _GUARDS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -38,3 +43,16 @@ def check_structure(connection: sa.Connection, findings: Findings) -> None:
         for problem in connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars().all():
             if problem != "ok":
                 findings.add(STORAGE, f"SQLite finds the file damaged: {problem}", sort="structure")
+
+
+def check_snapshots(latest: LedgerView, findings: Findings) -> None:
+    """Each is worked out from an earlier one, which is checked in its turn."""
+    caches = caches_of(latest.journal)
+    for day, batch, marked in caches.snapshots():
+        if 1 <= batch <= latest.batch and marked == mark(view := latest.at(batch), day):
+            true = read_on(view, newest_snapshot(view, day - ONE_DAY, Ratings()), day)
+            if caches.ratings(day) == true:
+                continue
+        findings.add(
+            CACHE, "the cached ratings are not those that the journal gives", sort="ratings", day=day
+        )

@@ -3,12 +3,9 @@
 `fitting` chooses what a screen has room for, and `text` and `html` draw that. A pipe loads none of them.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from indexledger.records.table import Records
+from typing import Any, NamedTuple, Protocol
 
 GAP = "  "
 # How many decimals a column shows, by the end of its name.
@@ -24,6 +21,40 @@ _DECIMALS = {
 }
 _LEVELS = ("level", "total_return", "net_return", "published", "corrected")
 _COUNTERS = ("batch", "position", "line")  # which take no thousands separator
+
+
+class Emphasis(NamedTuple):
+    """Which columns of a record matter most, for a screen too narrow to show them all.
+
+    A record class declares one as `_EMPHASIS`. Each string holds field names, separated by spaces.
+    """
+
+    always: str = ""  # the columns that are never left out; by default the first two
+    then: str = ""  # the next most important, in order; the columns not named come last
+    heading: str = ""  # the columns shown once above the table, if every row has the same value
+    largest_first: str = ""  # the column by which a screen sorts the rows
+    percents: str = ""  # fractions of 1, to be shown as percentages
+    is_series: bool = False  # whether the rows are in time order, so that a long table may skip its middle
+    worded: str = ""  # pairs such as `detail:words`: a screen shows `words` in the column `detail`
+
+    @property
+    def twins(self) -> dict[str, str]:
+        return dict(pair.split(":") for pair in self.worded.split())
+
+
+class Showable(Protocol):
+    """What this package needs of a table. `Records` fits it, so nothing here has to import the records."""
+
+    @property
+    def record(self) -> type: ...
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+    @property
+    def columns(self) -> tuple[str, ...]: ...
+    @property
+    def _emphasis(self) -> Emphasis: ...
+    def __iter__(self) -> Iterator[Any]: ...
+    def __len__(self) -> int: ...
 
 
 def printable(text: str) -> str:
@@ -46,7 +77,7 @@ class ShownColumn:
         self.width = max(self.widest, len(self.title))  # fitting may narrow it
 
 
-def whole_table(records: "Records[Any]", hide: Collection[str] = ()) -> list[str]:
+def whole_table(records: Showable, hide: Collection[str] = ()) -> list[str]:
     """Every row in its order, each on one line."""
     percents, hide = records._emphasis.percents.split(), {*hide, *records._emphasis.twins.values()}
     columns = [ShownColumn(name, records, percents) for name in records.columns if name not in hide]

@@ -2,14 +2,10 @@
 
 from collections.abc import Collection
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
 
 from attrs import Factory, define
 
-from indexledger.display import GAP, ShownColumn, width_of
-
-if TYPE_CHECKING:
-    from indexledger.records.table import Records
+from indexledger.display import GAP, Showable, ShownColumn, width_of
 
 MOST_ROWS = 70  # so that a quarter's days come whole
 _FEW, _MORE = 5, 15  # the rows kept at each end of a longer answer
@@ -35,7 +31,7 @@ class Fitted:
         return f"Not shown: {'; '.join(parts)}." if parts else ""
 
 
-def fit(records: "Records[Any]", width: int, hide: Collection[str] = (), *, brief: bool = False) -> Fitted:
+def fit(records: Showable, width: int, hide: Collection[str] = (), *, brief: bool = False) -> Fitted:
     """By the record's `Emphasis`. Only a series loses rows, unless `brief`."""
     emphasis, rows = records._emphasis, list(records)
     twins = emphasis.twins

@@ -1,27 +1,23 @@
 """Records and receipts as a notebook shows them. Every piece of text is escaped."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
-from typing import TYPE_CHECKING, Any
 
-from indexledger.display import ShownColumn, printable
+from indexledger.display import Showable, ShownColumn, printable
 from indexledger.display.fitting import Fitted, fit
 from indexledger.display.text import REST_IN_PYTHON, caption
-
-if TYPE_CHECKING:
-    from indexledger.records.table import Records
 
 _WIDTH = 130  # characters, about what a notebook's page holds
 _LEFT = "text-align: left"
 _FIGURE = "text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums"
 
 
-def records_html(records: "Records[Any]") -> str:
+def records_html(records: Showable) -> str:
     return _whole(_records(records))
 
 
 def report_html(
-    report: object, values: list[str], tables: dict[str, "Records[Any]"], notes: Iterable[str]
+    report: object, values: list[str], tables: Mapping[str, Showable], notes: Iterable[str]
 ) -> str:
     """`values` names its plain fields."""
     columns = [ShownColumn(name, [report]) for name in values]
@@ -36,7 +32,7 @@ def _whole(parts: Iterable[str]) -> str:
     return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
 
 
-def _records(records: "Records[Any]") -> Iterator[str]:
+def _records(records: Showable) -> Iterator[str]:
     fitted = fit(records, _WIDTH, brief=True)
     yield _line(caption(records, fitted), "span")
     if fitted.columns:

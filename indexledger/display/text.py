@@ -3,13 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
 
-from indexledger.display import GAP, ShownColumn, aligned, printable, width_of
+from indexledger.display import GAP, Showable, ShownColumn, aligned, printable, width_of
 from indexledger.display.fitting import Fitted, fit
-
-if TYPE_CHECKING:
-    from indexledger.records.table import Records
 
 _INDENT = "    "
 _REPR_WIDTH = 80  # fixed, so that a doctest or a log reads the same anywhere
@@ -19,7 +15,7 @@ _LEAD = re.compile(r"- |  \w+: +| *")  # a bullet, a label or an indent
 REST_IN_PYTHON = "to_pandas(), to_polars() and to_dicts() have it all."
 
 
-def records_text(records: "Records[Any]") -> str:
+def records_text(records: Showable) -> str:
     fitted = fit(records, _REPR_WIDTH, brief=True)
     titles, body = table_lines(fitted, _REPR_WIDTH)
     notes = [f"{fitted.left_out} {REST_IN_PYTHON}"] * bool(fitted.left_out) + list(records.notes)
@@ -33,7 +29,7 @@ def records_text(records: "Records[Any]") -> str:
     )
 
 
-def caption(records: "Records[Any]", fitted: Fitted) -> str:
+def caption(records: Showable, fitted: Fitted) -> str:
     count = f"{len(records):,} {records.record.__name__} record{'s' * (len(records) != 1)}"
     return f"{count}: {fitted.heading}" if fitted.heading else count
 

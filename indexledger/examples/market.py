@@ -1,14 +1,17 @@
-"""The demo's market: fictional European companies on seeded random walks, with the plot written in."""
+"""The demo's market: fictional European companies on seeded random walks, with the events of `plot.toml`."""
 
+import datetime
+import tomllib
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from importlib.resources import files
 from itertools import accumulate, product
 from math import exp
 from random import Random
 
+import cattrs
 from attrs import frozen
 
-from indexledger.examples.plot import Incident, Plot
 from indexledger.files.writing import rows_to_csv
 
 CORRECTION = "correction/prices-corrected.csv"
@@ -45,6 +48,38 @@ _TRADES = list(_SECTORS)
 _HOMES = [("DE", "EUR"), ("GB", "GBX"), ("FR", "EUR"), ("CH", "CHF"), ("NL", "EUR")]
 _PER_USD = {"CHF": 0.88, "EUR": 0.92, "GBP": 0.79}
 _POORLY_RATED = 12  # every twelfth company is too low to enter
+
+
+@frozen
+class Incident:
+    rank: int
+    date: datetime.date
+    figure: float = 0.0
+
+
+@frozen
+class Plot:
+    seed: int
+    preset: str
+    index: str
+    benchmark: str
+    universe: str
+    first: datetime.date
+    last: datetime.date
+    split: Incident
+    downgrade: Incident
+    suspension: Incident
+    takeover: Incident
+    share_report: Incident
+    error: Incident
+    wrong_close: float
+
+
+def read_plot() -> Plot:
+    converter = cattrs.Converter()
+    converter.register_structure_hook(datetime.date, lambda day, _: day)  # TOML has dates of its own
+    text = files(__package__).joinpath("plot.toml").read_text(encoding="utf-8")
+    return converter.structure(tomllib.loads(text), Plot)
 
 
 @frozen

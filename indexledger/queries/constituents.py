@@ -1,26 +1,37 @@
-"""An index's members at a close, at the next open, and after a pending change."""
+"""An index's members at a close, at the next open and after a pending change, and their weights by group."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from datetime import date
+from math import fsum
 
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.dates import closed_day, stand_in
 from indexledger.queries.price_coverage import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.records.answers import Constituent
+from indexledger.records.performance import GroupWeight
 from indexledger.records.table import Records
 from indexledger.rules.timetable import Timetable
+from ledger.currencies import major
 from ledger.days import WEEKDAYS
 from ledger.decisions import CappingDecided, RebalanceDecided
-from ledger.errors import NotFoundError
+from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Rate, Ruling
 from ledger.rulebook import LONGEST_LEAD, IndexRules
+from ledger.validators import choices
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.levels import member_values, portfolio
 from projections.index.state import Index, Indices
 from projections.index.weighting import weighting_of
 from projections.market.state import Market
+
+_GROUPS: dict[str, Callable[[Constituent], str]] = {
+    "sector": lambda member: member.sector,
+    "country": lambda member: member.country,
+    "currency": lambda member: major(member.currency),  # pence are pounds
+}
 
 
 def constituents(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
@@ -162,3 +173,29 @@ def rulings_in_force(view: LedgerView, market: Market, index: Index, day: date) 
         if concerned and (running or ruling.date >= index.history.cutoff):
             notes.append(f"{ruling.security or index.code}: {ruling.cite()}")
     return notes
+
+
+def breakdown(view: LedgerView, code: str, on: date | None, only: str | None) -> Records[GroupWeight]:
+    if only is not None and only not in _GROUPS:
+        raise LedgerError(f"There is no breakdown by {only!r}; {choices(only, _GROUPS)}")
+    members, day = constituents(view, code, on), closed_day(view, code, on)
+    rows, notes = [], list(members.notes)
+    for by in [only] if only else _GROUPS:
+        groups = defaultdict(list)
+        for member in members:
+            groups[_GROUPS[by](member)].append(member)
+        found = (
+            GroupWeight(
+                by,
+                group,
+                len(held),
+                fsum(each.market_value for each in held),
+                fsum(each.weight for each in held),
+                day,
+            )
+            for group, held in groups.items()
+        )
+        rows += sorted(found, key=lambda row: (-row.weight, row.group))
+        if unknown := groups.get(""):
+            notes.append(f"The securities file gives no {by} for {len(unknown):,} of the members.")
+    return Records(GroupWeight, rows, notes)

@@ -11,7 +11,7 @@ from ledger.errors import CalculationError, missing_rate
 from ledger.events import RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Rate
 from ledger.view import LedgerView
-from projections.conversion import conversion
+from projections.figures import conversion
 
 Versions = list[tuple[int, float | None]]  # of one rate, each with its batch. None is a retraction.
 

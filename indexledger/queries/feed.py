@@ -10,7 +10,7 @@ from indexledger.records.following import FeedEvent, FeedPage, Head
 from ledger import codec
 from ledger.errors import NotFoundError
 from ledger.events import DatedEvent, Event, FactsRecorded, PricesRecorded, Proposed
-from ledger.recorder import JournalRow
+from ledger.store import JournalRow
 from ledger.view import LedgerView
 
 _ROWS_PER_READ = 25  # a world's day of prices is 200 kB, and a page may have room for only a few

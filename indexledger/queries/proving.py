@@ -1,10 +1,13 @@
-"""Runs the proof on each day of a replay, and turns its disagreements into findings."""
+"""Running the proof on each day of a replay, for `close`, `verify` and `replicate`."""
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
 
-from indexledger.queries.replaying import look_ahead
+from indexledger.queries.dates import closed_range, not_running
+from indexledger.queries.replaying import look_ahead, lookback_of
+from indexledger.records.answers import Replication
 from indexledger.records.checks import Finding
+from indexledger.records.table import Records
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -95,3 +98,37 @@ def fund_findings_on(view: LedgerView, day: date) -> Iterator[Finding]:
     replay = resume(view, min([day, *map(view.rulebooks.launch_day, late)]) - ONE_DAY, decider, fund=True)
     *_, today = replay.days(day)
     yield from Prover(replay, ahead.lookback).findings(DayClosed.of(day, today.figures), today.decisions)
+
+
+def replicate(view: LedgerView, code: str, first: date | None, last: date | None) -> Records[Replication]:
+    start, end = closed_range(view, code, first, last)
+    # A return runs from one business day to the next, across any holidays between them.
+    since = view.calendars[view.rulebooks.on(code, start).calendar].before(start)
+    replay = resume(view, since, only=[code], fund=True)
+    replay.run(since)
+    prover = Prover(replay, lookback_of(view))
+    rows, notes, index, fund, expected, turnover = [], [], 1.0, 1.0, 1.0, 0.0
+    for today in replay.days(end):
+        if today.date >= view.rulebooks.launch_day(code) and code not in today.index_days:
+            not_running(view, code)
+        if (day := replay.proof.comparison(code)) is None:
+            continue
+        index, fund, expected = index * day.total_return, fund * day.fund, expected * day.expected
+        turnover += replay.proof.turnover(code)
+        disagreements = replay.proof.disagreements((), (), prover)
+        notes += [f"{today.date}: {each.words}." for each in disagreements if each.code == code]
+        if today.index_days[code].calendar.is_open(today.date):
+            difference, explained = (_basis_points(fund - other) for other in (index, expected))
+            if today.date >= start:
+                rows.append(Replication(today.date, index - 1, fund - 1, difference, turnover, explained))
+            index, fund, expected, turnover = 1.0, 1.0, 1.0, 0.0
+    if known := sum(bool(row.explained_bp) for row in rows):
+        notes.append(
+            f"On {known:,} of these days dividends met a gain before the open. The index's formula reinvests "
+            "them at the previous level and a fund at the level of the open, which is explained_bp."
+        )
+    return Records(Replication, rows, notes)
+
+
+def _basis_points(difference: float) -> float:
+    return round(difference * 10_000, 8) + 0.0  # beyond that it is rounding, and may be -0.0

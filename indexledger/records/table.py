@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from importlib.util import find_spec
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, get_args, overload
+from typing import TYPE_CHECKING, Any, TypeVar, get_args, overload
 
 import attrs
 
+from indexledger.display import Emphasis as Emphasis
 from ledger.errors import LedgerError
 
 if TYPE_CHECKING:
@@ -15,25 +16,6 @@ if TYPE_CHECKING:
     import polars
 
 R = TypeVar("R", bound=attrs.AttrsInstance, covariant=True)
-
-
-class Emphasis(NamedTuple):
-    """Which columns of a record matter most, for a screen too narrow to show them all.
-
-    A record class declares one as `_EMPHASIS`. Each string holds field names, separated by spaces.
-    """
-
-    always: str = ""  # the columns that are never left out; by default the first two
-    then: str = ""  # the next most important, in order; the columns not named come last
-    heading: str = ""  # the columns shown once above the table, if every row has the same value
-    largest_first: str = ""  # the column by which a screen sorts the rows
-    percents: str = ""  # fractions of 1, to be shown as percentages
-    is_series: bool = False  # whether the rows are in time order, so that a long table may skip its middle
-    worded: str = ""  # pairs such as `detail:words`: a screen shows `words` in the column `detail`
-
-    @property
-    def twins(self) -> dict[str, str]:
-        return dict(pair.split(":") for pair in self.worded.split())
 
 
 class Records(Sequence[R]):

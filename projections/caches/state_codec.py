@@ -1,22 +1,22 @@
-"""A state as parts named by their digests.
+"""Saving a `State` as a checkpoint, and loading it again.
 
-Arrays, runs of a column of text, tables of entries, the market and each index are parts of their own, so
-whatever has not changed is shared between checkpoints, and a query unpacks only the indices that it needs.
-Nothing is pickled: a ledger may come from somebody else.
+A checkpoint is made of parts, each named by the digest of its bytes. Each array, run of texts, table of
+entries and index is its own part, as is the market. Checkpoints therefore share whatever has not changed, and
+a query loads only the indices that it needs. Nothing is pickled, because a ledger may come from somebody
+else.
 """
 
 import json
-from collections.abc import Callable, Collection, MutableMapping
+from collections.abc import Callable, Collection, ItemsView, Iterator, MutableMapping
 from contextvars import ContextVar
 from datetime import date
-from typing import Any, NamedTuple, get_args, get_origin
+from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 import numpy as np
 
 from ledger.codec import canonical, json_converter
 from ledger.memo import Memo
 from projections.arrays import Counts, Days, Floats, Mask, Texts
-from projections.caches.lazy import LazyEntries
 from projections.caches.parts import Fetch, Parts, digest
 from projections.fund.state import Fund
 from projections.index.state import Index, Indices
@@ -25,8 +25,54 @@ from projections.state import State
 from projections.trail import Trail
 from projections.trail_pages import MARKET
 
+K = TypeVar("K")
+V = TypeVar("V")
+
 _RUN = 2048  # texts in a part. New securities come last, so a column's earlier runs seldom change.
 _RUNS_REMEMBERED = 512
+
+
+class LazyEntries(MutableMapping[K, V]):
+    """A mapping from a checkpoint, by security or company, whose entries are decoded when first read.
+
+    A query reads few of the entries. They are immutable, so an entry that was encoded for an earlier
+    checkpoint need not be encoded again.
+    """
+
+    def __init__(self, lines: dict[K, bytes], decode: Callable[[Any], V]) -> None:
+        self.stored: dict[K, Any] = lines  # each is its line until it is read
+        self._decode = decode
+
+    def __getitem__(self, key: K) -> V:
+        entry: V = self.stored[key]
+        if isinstance(entry, bytes):
+            entry = self.stored[key] = self._decode(json.loads(entry.decode()))
+        return entry
+
+    def __setitem__(self, key: K, entry: V) -> None:
+        self.stored[key] = entry
+
+    def __delitem__(self, key: K) -> None:
+        del self.stored[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.stored
+
+    def get(self, key: K, default: Any = None) -> Any:
+        return self[key] if key in self.stored else default
+
+    def items(self) -> ItemsView[K, V]:
+        """JSON reads many entries together far faster than one by one."""
+        unread = {key: line for key, line in self.stored.items() if isinstance(line, bytes)}
+        decoded = map(self._decode, json.loads(b"[" + b",".join(unread.values()) + b"]"))
+        self.stored.update(zip(unread, decoded, strict=True))
+        return self.stored.items()
+
+    def __iter__(self) -> Iterator[K]:
+        return iter(self.stored)
+
+    def __len__(self) -> int:
+        return len(self.stored)
 
 
 class Packer:

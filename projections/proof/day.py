@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger.decisions import CappingDecided, Decision, Official, RebalanceDecided
-from projections.conversion import conversion
+from projections.figures import conversion
 from projections.fund.overnight import Overnight, Reference
 from projections.fund.state import Account, Fund, exchange
 from projections.fund.trading import (

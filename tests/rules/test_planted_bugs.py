@@ -8,7 +8,7 @@ import pytest
 from indexledger.commands import closing
 from indexledger.rules import capping_methods, price_dates, valuation
 from ledger import currencies, decisions
-from projections import conversion
+from projections import figures
 from projections.index import launch, levels, reinstatement, rulings
 from projections.index.weighting import basket, counted, units
 from projections.market import actions, endings, free_float, shares
@@ -103,7 +103,7 @@ BUGS = {
         "2021-02-22",
     ),
     "the level in another currency is inverted": (
-        conversion.conversion,
+        figures.conversion,
         "return cross_rate(own, other, now, 1.0) / cross_rate(own, other, base, 1.0)",
         "return cross_rate(other, own, now, 1.0) / cross_rate(other, own, base, 1.0)",
         "2021-01-06",

@@ -22,7 +22,7 @@ from ledger.errors import StorageError
 from ledger.events import CHANGES, EVENT_TYPES, FactsRecorded, PricesRecorded, StatusChanged
 from ledger.facts import KINDS
 from ledger.journal import Journal
-from ledger.recorder import JournalRow
+from ledger.store import JournalRow
 
 DAY = date(2021, 3, 19)
 AWKWARD = "Nestlé 日本 'quoted' \\ \n \x00 %s"

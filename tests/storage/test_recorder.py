@@ -7,7 +7,7 @@ from uuid import uuid4
 import pytest
 
 from ledger.database import Database
-from ledger.recorder import JournalRecorder
+from ledger.store import JournalRecorder
 
 with pytest.MonkeyPatch.context() as patch:
     # The module also tests encryption, with a package that nothing here needs.

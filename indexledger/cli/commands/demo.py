@@ -13,8 +13,7 @@ from indexledger.cli.invocation import command_line, install_line, path_word
 from indexledger.cli.options import Actor, DryRun, Key, Reason, Style
 from indexledger.cli.output import say, say_title, say_verbatim, screen_width, show
 from indexledger.examples.demo import LEDGER, choose_folder, record
-from indexledger.examples.market import DemoMarket
-from indexledger.examples.plot import read_plot
+from indexledger.examples.market import DemoMarket, read_plot
 from indexledger.examples.story import DemoStory
 
 PANEL = START

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from fastapi import Response
 
 from indexledger.web.explorer.pages import (
-    differences,
     downloads,
     explanation,
     factsheet,
@@ -30,7 +29,7 @@ PAGES: dict[str, Callable[[View], Page | Response]] = {
     "/changes": holdings.changes,
     "/explanation": explanation.explanation,
     "/review": review.review,
-    "/differences": differences.differences,
+    "/differences": explanation.differences,
     "/rulebook": overview.rulebook,
     "/securities": securities.securities,
     "/security": securities.security,
