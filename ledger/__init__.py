@@ -1,1 +1,1 @@
-"""What is recorded: facts, decisions, the journal that holds them and the view of it at a batch."""
+"""What is recorded: facts and decisions, the journal that holds them, and views of the journal at a batch."""

@@ -7,7 +7,7 @@ ACCEPTANCE_NEEDED = 85  # percent, before a takeover counts (EO 6.2.3)
 
 
 class ActionKind(StrEnum):
-    """In the order in which one day's actions apply."""
+    """The kinds of corporate action, listed in the order in which one day's actions are applied."""
 
     SPIN_OFF = "spin_off"
     CAPITAL_REPAYMENT = "capital_repayment"
@@ -23,6 +23,8 @@ class ActionKind(StrEnum):
 
 
 class ActionColumns(NamedTuple):
+    """The columns that a row of one kind of action must fill, and those that it may fill."""
+
     needed: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
 

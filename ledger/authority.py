@@ -1,4 +1,6 @@
-"""Who may write, and what needs a second person. Writing and `verify` both judge by these rules."""
+"""Who may write, and which writes need a second person's approval. Commands and `verify` share
+these rules.
+"""
 
 import unicodedata
 from collections.abc import Collection
@@ -12,15 +14,19 @@ from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, Event, fact
 
 @frozen
 class SignerRegistered(Event):
+    """A public key was registered for a signer, who may sign batches with it from then on."""
+
     TOPIC = "signer.registered"
 
     name: str
     public_key: str
-    server: bool  # it is no person, and is trusted to tell people apart by their tokens
+    server: bool  # whether the key is a server's, which is trusted to tell people apart by their tokens
 
 
 @frozen
 class SignerRevoked(Event):
+    """A signer's key was revoked, and may sign no more batches."""
+
     TOPIC = "signer.revoked"
 
     name: str
@@ -29,36 +35,44 @@ class SignerRevoked(Event):
 
 @frozen
 class FourEyesOn(Event):
+    """The four-eyes rule was switched on: sensitive changes now need a second person's approval."""
+
     TOPIC = "four_eyes.on"
 
 
 @frozen
 class FourEyesOff(Event):
+    """The four-eyes rule was switched off."""
+
     TOPIC = "four_eyes.off"
 
 
 @frozen
 class ProposalMade(Event):
-    """Its batch holds the events that an approval would record, each wrapped as `Proposed`."""
+    """A change was proposed. The same batch holds the proposed events, each wrapped in `Proposed`."""
 
     TOPIC = "proposal.made"
 
 
 @frozen
 class ProposalAnswered(Event):
-    proposal: int  # its batch
-    note: str  # the reason of whoever answered
+    """The base of the events that approve or reject a proposal."""
+
+    proposal: int  # the number of the proposal's batch
+    note: str  # the reason given with the answer
 
 
 @frozen
 class ProposalApproved(ProposalAnswered):
-    """The proposed events follow it in its batch, byte for byte."""
+    """A proposal was approved. The proposed events follow in the same batch, byte for byte."""
 
     TOPIC = "proposal.approved"
 
 
 @frozen
 class ProposalRejected(ProposalAnswered):
+    """A proposal was rejected, so its events never take effect."""
+
     TOPIC = "proposal.rejected"
 
 
@@ -74,12 +88,14 @@ _NEED_APPROVAL = {
 
 
 def person(name: str) -> str:
-    """Names that differ only in case or spacing are one person's."""
+    """A name in a standard form, so that names which differ only in case or spacing are the same person."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 @frozen
 class Authority:
+    """Who may sign batches at one point in the journal, and whether the four-eyes rule is on."""
+
     signers: tuple[SignerRegistered, ...] = ()  # one for each key in force
     four_eyes: bool = False
     revoked: frozenset[str] = frozenset()  # everybody who has had a key revoked
@@ -101,7 +117,7 @@ class Authority:
         return [each for each in self.signers if person(each.name) == person(name)]
 
     def refuse_if_revoked(self, name: str) -> None:
-        """A server's token outlives its holder's keys, so the name itself is refused."""
+        """Refuse a signer whose keys have all been revoked, even if they still hold a server's token."""
         if person(name) in self.revoked and not self.keys_of(name):
             raise RevokedError(
                 f"{name} was a signer and has been revoked, so may not write. "
@@ -113,18 +129,21 @@ class Authority:
         return {person(each.name) for each in self.signers if not each.server}
 
     def needs_approval(self, topics: Collection[str]) -> bool:
-        """Of a batch with these topics."""
-        # A close records the calendar of a new index's past, which was approved with its rulebook.
+        """Whether a batch with events of these topics needs a second person's approval."""
+        # A close may record past holidays for a new index. Those were approved along with its rulebook.
         excused = {f"holidays.{LATE}"} if DayClosed.TOPIC in topics else set()
         needing = _NEED_APPROVAL.intersection(topics) - excused
         return self.four_eyes and bool(needing) and ProposalApproved.TOPIC not in topics
 
     def approvers(self, author: str, signer: str) -> set[str]:
-        """Whoever holds the key that signed a proposal could have made it, under any name."""
+        """The people who may approve a proposal.
+
+        Its signer is left out as well as its author, since the signer could have proposed it under any name.
+        """
         return self.people - {person(author), person(signer)}
 
     def bar_to_approval(self, proposal: BatchRecorded, actor: str, signer: str) -> str | None:
-        """Why `actor`, in a batch that `signer` signs, is not a second person."""
+        """Why `actor` may not approve the proposal in a batch signed by `signer`, or None if they may."""
         if person(actor) not in self.people:
             return f"{actor} is not a person who is registered as a signer"
         if person(actor) not in self.approvers(proposal.actor, proposal.signer):

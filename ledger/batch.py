@@ -1,4 +1,4 @@
-"""Recording: a batch gathers events under the write lock, and is sealed whole or rolled back."""
+"""Recording a batch of events."""
 
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
@@ -11,12 +11,17 @@ from ledger.journal import Journal
 from ledger.version import __version__
 from ledger.view import LedgerView
 
-_BUFFERED_EVENTS = 200  # a world's day of prices is 200 kB, so this bounds memory
+_BUFFERED_EVENTS = 200  # bounds memory: one day's prices for a world index take 200 kB
 _CLOCK_SLACK = timedelta(seconds=1)  # between two machines that keep good time
 _LONG_SILENCE = timedelta(days=100)
 
 
 class Batch:
+    """The events that one command is recording, gathered under the write lock.
+
+    A batch ends in one of two ways: `seal` adds its header and makes it whole, or the transaction rolls back.
+    """
+
     def __init__(self, journal: Journal, *, actor: str, reason: str, command: str) -> None:
         self.journal = journal
         self.actor, self.reason, self.command = actor, reason, command
@@ -28,7 +33,7 @@ class Batch:
         self.empty()
 
     def empty(self) -> None:
-        """Forget its events. Any that reached the journal must have been rolled back."""
+        """Forget the events added so far. The caller must have rolled back any that reached the journal."""
         self.closed = self.before.closed
         self.reaches_back: date | None = None
         self.events = 0
@@ -49,17 +54,21 @@ class Batch:
         return [entry.event for entry in self.view().entries(self.topics, after=self.number - 1)]
 
     def reach_back(self, day: date) -> None:
-        """Declare that answers from `day` on may change. It matters only for days already closed."""
+        """Note that this batch may change the answers from `day` on. Only a day already closed is noted."""
         if self.before.is_closed(day):
             self.reaches_back = min(self.reaches_back or day, day)
 
     def view(self) -> LedgerView:
-        """What will be known if this batch is sealed as it stands."""
+        """The ledger as it would be known if this batch were sealed now."""
         self._flush()
         return LedgerView(self.journal, self.number, self.closed, is_open=True)
 
     def seal(self, sign: Sign | None = None, answered: datetime | None = None) -> list[str]:
-        """Gives any warning about the clock. `answered` is the latest moment of which a query has asked."""
+        """End the batch with its header, and return any warnings about the clock.
+
+        `answered` is the latest time that a query has asked about. The batch is stamped later than that, so
+        that the query's answer stays true.
+        """
         # The clock is read last, to be as near as can be to the moment when others can see the batch.
         now = datetime.now(UTC)
         previous = self.before.header(self.before.batch).recorded_at if self.before.batch else None

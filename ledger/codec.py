@@ -11,7 +11,7 @@ from typing import Any, cast, get_args
 import attrs
 from cattrs import Converter
 
-import ledger.authority  # which names its events' topics
+import ledger.authority  # importing it registers its events' topics
 import ledger.rulebook
 from ledger.columns import StoredRows, column
 from ledger.decisions import ReviewDecided, Verdict
@@ -60,7 +60,9 @@ _Convert = Callable[[Any], Any]
 
 
 def _stored_record(record: type[attrs.AttrsInstance]) -> Callable[[Json, object], Any]:
-    """A field that an earlier release lacked takes its default."""
+    """A function that reads a stored fact or rulebook. A field that the stored form lacks takes
+    its default.
+    """
     fields = [(field.name, field.default, _reader(field.type)) for field in attrs.fields(record)]
     names = {name for name, _, _ in fields}
 
@@ -89,7 +91,7 @@ def canonical(state: object) -> bytes:
 
 
 def _loads(stored: bytes) -> Json:
-    """It is always UTF-8. Given bytes, `json` would first take time to guess."""
+    """Parse stored JSON. Decoding the UTF-8 first saves `json` the time of guessing the encoding."""
     state: Json = json.loads(stored.decode())
     return state
 
@@ -106,9 +108,10 @@ def encode(event: Event) -> bytes:
 
 
 def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
-    """Raises `StorageError` for an event from a newer release, and anything at all for damaged bytes.
+    """The event that was stored as these bytes.
 
-    With `mentioning`, an event of facts keeps only the rows that have that text in a cell.
+    With `mentioning`, an event of facts keeps only the rows that have that text in a cell. An event from a
+    newer release raises `StorageError`, and damaged bytes may raise any error.
     """
     if topic.startswith(PROPOSED) and not topic.startswith(PROPOSED * 2):
         return Proposed(decode(topic.removeprefix(PROPOSED), stored, mentioning))
@@ -133,7 +136,11 @@ def _structure(topic: str, stored: bytes) -> Event:
 
 
 def _review(stored: bytes) -> Event:
-    """Its verdicts are nearly all of it, and a replay reads none. Keys are sorted, so they can be cut out."""
+    """Decode a review, but leave its verdicts until they are asked for.
+
+    The verdicts are nearly all of the bytes, and a replay reads none. JSON keys are stored in sorted order,
+    so the verdicts can be cut out without parsing.
+    """
     start, end = stored.find(b',"verdicts":['), stored.rfind(b'],"version":')
     if min(start, end) < 0:
         return _structure(ReviewDecided.TOPIC, stored)
@@ -144,7 +151,7 @@ def _review(stored: bytes) -> Event:
 
 
 class _Verdicts(Sequence[Verdict]):
-    """Decoded when first read."""
+    """A stored review's verdicts, which are decoded when first read."""
 
     def __init__(self, stored: bytes) -> None:
         self._stored = stored
@@ -157,7 +164,11 @@ class _Verdicts(Sequence[Verdict]):
             raise StorageError("A review's verdicts are damaged. Run `verify()`.") from error
 
     def on(self, company: str) -> Verdict | None:
-        """It decodes only that one. JSON escapes the quotes in a text, so none can pass for a verdict."""
+        """The verdict on one company, found without decoding the others.
+
+        Searching the bytes is safe because JSON escapes quotes, so no text in a verdict can look like the
+        start of one.
+        """
         start = self._stored.find(b'{"company":' + canonical(company) + b',"outcome":')
         return (
             None if start < 0 else Verdict(**json.JSONDecoder().raw_decode(self._stored[start:].decode())[0])
@@ -216,7 +227,9 @@ def _prices(topic: str, change: str, stored: bytes) -> PricesRecorded:
 
 @cache
 def _columns(kind: str) -> list[tuple[str, Any, _Convert | None, _Convert | None]]:
-    """For each field but the date: its name, its default, and its way to JSON and back, if it needs one."""
+    """For each field of a kind of fact, except the date: its name, default, and converters to
+    and from JSON.
+    """
     columns: list[tuple[str, Any, _Convert | None, _Convert | None]] = []
     for field in attrs.fields(KINDS[kind])[1:]:
         if set(get_args(field.type) or [field.type]) <= {str, int, float, bool, type(None)}:

@@ -19,7 +19,7 @@ F = TypeVar("F", bound=Fact)
 
 
 class StoredRows(Sequence[F]):
-    """`columns` has one for each field, in order. The records are made when one is first read."""
+    """Facts of one kind, held as a column for each field. The records are built only when a row is read."""
 
     __slots__ = ("_record", "_records", "columns")
 
@@ -52,19 +52,20 @@ class StoredRows(Sequence[F]):
 
 
 def column(rows: Sequence[Fact], name: str) -> Sequence[Any]:
-    """One field of each row."""
+    """The values of one field, for all the rows."""
     return rows.columns[name] if type(rows) is StoredRows else list(map(attrgetter(name), rows))
 
 
 def cells(rows: Sequence[Fact], *names: str) -> Iterator[tuple[Any, ...]]:
-    """These fields of each row."""
+    """For each row, a tuple of the values of these fields."""
     return zip(*(column(rows, name) for name in names), strict=True)
 
 
 def checked_rows(record: type[F], count: int, given: Mapping[str, Sequence[Any]]) -> tuple[F, ...]:
-    """What `record(**cells)` makes of each row, with each distinct cell converted and validated once.
+    """Build records from columns, as `record(**cells)` would, but converting each distinct value only once.
 
-    None stands for a field's default. Raises `FieldError`, which does not say in which row.
+    A value of None stands for the field's default. A bad value raises `FieldError`, which does not name the
+    row.
     """
     columns = []
     for field in attrs.fields(record):

@@ -1,11 +1,11 @@
-"""ISO 3166 codes, of two or three letters alike."""
+"""ISO 3166 country codes, which may be written with two letters or three."""
 
 from functools import cache
 
 
 @cache
 def country_key(code: str) -> str:
-    """The three-letter code. One that is not ISO's stands for itself."""
+    """The three-letter form of a country code. A code that is not in ISO 3166 is only upper-cased."""
     code = code.upper()
     if len(code) != 2:
         return code

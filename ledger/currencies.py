@@ -1,4 +1,4 @@
-"""Currency codes, the minor units in which some exchanges quote, and crosses through the dollar."""
+"""Currency codes, the minor units such as pence in which some exchanges quote, and cross rates."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -17,7 +17,9 @@ _SPELLINGS |= dict.fromkeys(("ZAc", "ZAC", "zac", "ZAr"), "ZAc")
 
 
 def currency_code(text: str) -> str:
-    """The one spelling that the ledger stores."""
+    """A currency code in the spelling that the ledger stores: `usd` becomes `USD`, and `GBp`
+    becomes `GBX`.
+    """
     if text in _SPELLINGS:
         return _SPELLINGS[text]
     if not (len(text) == 3 and text.isascii() and text.isalpha()):
@@ -33,17 +35,22 @@ def currency_code(text: str) -> str:
 
 
 def major(currency: str) -> str:
-    """The currency whose exchange rate serves: GBP for GBX."""
+    """The currency of which this is a minor unit, such as GBP for GBX. Any other currency is returned as it
+    is.
+    """
     return _MINOR_UNITS[currency][0] if currency in _MINOR_UNITS else currency
 
 
 def per_major(currency: str) -> int:
-    """How many make one of the major unit: 100 for GBX."""
+    """How many of this unit make one of its major currency: 100 for GBX, and 1 for GBP."""
     return _MINOR_UNITS[currency][1] if currency in _MINOR_UNITS else 1
 
 
 def cross_rate(source: str, target: str, per_usd: Callable[[str], N], one: N) -> N:
-    """Units of `target` for one of `source`, in the arithmetic of `one`. Pence to pounds needs no rate."""
+    """The amount of `target` for one unit of `source`, from their rates per US dollar.
+
+    `one` is 1.0 or Fraction(1), and sets the type of the result. Pence to pounds needs no rate.
+    """
     sold, bought, per_sold, per_bought = _legs(source, target)
     units = one * per_bought / per_sold
     return units if sold == bought else units * per_usd(bought) / per_usd(sold)

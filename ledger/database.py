@@ -1,4 +1,4 @@
-"""Transactions on a ledger, wherever it is kept."""
+"""Transactions on a ledger, whether it is in SQLite or in PostgreSQL."""
 
 import os
 import re
@@ -21,13 +21,17 @@ _IN_MEMORY = re.compile(r"(sqlite:///)?((file:)?:memory:(\?.*)?|file:.*[?&]mode=
 
 
 class Database:
+    """The database that holds a ledger. It opens transactions for reading and for writing."""
+
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.backend = _backend(os.fspath(location))
         self.name = self.backend.name  # safe to show: it holds no password
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """One consistent snapshot. It never creates a ledger."""
+        """A transaction that reads one consistent snapshot. A missing ledger is an error, and
+        is not created.
+        """
         missing = NotFoundError(
             f"There is no ledger at {self.name}. "
             "Name one with `Ledger(location)`, or start one with `import_files()`."
@@ -43,9 +47,9 @@ class Database:
     def writing(
         self, *, commit: bool = True, waiting: Callable[[], object] = lambda: None
     ) -> Iterator[sa.Connection]:
-        """Holds the write lock, creating or migrating the ledger if need be. An error rolls all back.
+        """A transaction that holds the write lock. The ledger is created or migrated first, if need be.
 
-        `waiting` is called if another writer has the lock.
+        Any error rolls everything back. `waiting` is called if another writer has the lock.
         """
         with self.backend.place(), self._connection() as connection:
             self.backend.begin_writing(connection, waiting)

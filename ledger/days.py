@@ -14,7 +14,7 @@ ONE_DAY = timedelta(days=1)
 
 @frozen
 class Calendar:
-    """Business days: the weekdays outside a set of holidays."""
+    """A calendar of business days: every weekday that is not one of its holidays."""
 
     holidays: frozenset[date] = frozenset()
 
@@ -56,13 +56,13 @@ WEEKDAYS = Calendar()
 
 
 def add_months(day: date, months: int) -> date:
-    """The same day of a later month, or that month's last."""
+    """The same day of the month, `months` later. In a shorter month it is the last day."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def months_between(earlier: date, later: date) -> int:
-    """Counts the months alone, whatever the days within them."""
+    """The number of calendar months from one date to another: 31 January to 1 February is 1."""
     return (later.year - earlier.year) * 12 + later.month - earlier.month
 
 

@@ -1,7 +1,8 @@
-"""What `close` and `restate` record. Funds trade on a decision, so replay applies it and never retakes it.
+"""The decisions that `close` and `restate` record.
 
-A field with `eq=False` explains a decision without being part of it. Two decisions that are equal have
-the same effect, which is how drift is told from a mere change in the figures behind one.
+Funds trade on a decision, so a replay applies it and never takes it again. A field with `eq=False` only
+explains the decision. Two decisions are therefore equal if they have the same effect, even if the figures
+behind them differ, and only an unequal one counts as drift.
 """
 
 from collections.abc import Sequence
@@ -17,11 +18,13 @@ from ledger.events import EVENT_TYPES, DatedEvent
 
 @frozen
 class Decision(DatedEvent):
-    pass
+    """The base of the events that the rules produce, as opposed to the facts that users supply."""
 
 
 @frozen
 class SuspensionTicked(Decision):
+    """A security spent one more business day suspended. These *ticks* count towards its deletion."""
+
     TOPIC = "suspension.ticked"
 
     security: str
@@ -30,19 +33,23 @@ class SuspensionTicked(Decision):
 
 @frozen
 class IndexDecision(Decision):
-    index: str
+    """A decision about one index."""
+
+    index: str  # the index's code
 
 
 @frozen
 class IndexLaunched(IndexDecision):
+    """An index started, at the close of its base date."""
+
     TOPIC = "index.launched"
 
-    skipped: str = ""  # why it could not start after all
+    skipped: str = ""  # if the index could not start after all, the reason
 
 
 @frozen
 class Verdict:
-    """What a review found of one company."""
+    """What a review decided about one company."""
 
     company: str
     rank: int | None  # none if it failed a screen
@@ -53,21 +60,26 @@ class Verdict:
 
 @frozen
 class Reserve:
+    """A company on an index's reserve list, which replaces members that leave between reviews."""
+
     company: str
     securities: tuple[str, ...]  # its eligible lines
 
 
 @frozen
 class ReviewDecided(IndexDecision):
-    """Taken at the close of the cut-off, or of the base date."""
+    """A review chose an index's next members, at the close of its cut-off or of the base date.
+
+    The members change only later, with `ReviewApplied`.
+    """
 
     TOPIC = "review.decided"
 
     # The review's nominal day, which is a third Friday unless its rules say otherwise. A launch has none.
     friday: date | None
-    ratings_date: date
-    members: tuple[str, ...]
-    reserves: tuple[Reserve, ...]
+    ratings_date: date  # the day whose ratings were used
+    members: tuple[str, ...]  # the securities chosen
+    reserves: tuple[Reserve, ...]  # in the order of their ranks
     at_risk: dict[str, date]  # each company at risk, with the review that first put it at risk
     screened_out: tuple[str, ...]  # member companies that a screen removes
     barred: tuple[str, ...]  # those of them that must then stay out for a time
@@ -77,7 +89,7 @@ class ReviewDecided(IndexDecision):
 
 @frozen
 class ReviewApplied(IndexDecision):
-    """The members once a review takes effect, after what has happened since its cut-off."""
+    """A review took effect. Its members allow for whatever has happened since the cut-off."""
 
     TOPIC = "review.applied"
 
@@ -96,41 +108,52 @@ class MemberDecision(IndexDecision):
 
 @frozen
 class SuspensionExpired(MemberDecision):
+    """A member was deleted because it had been suspended for too long."""
+
     TOPIC = "member.suspension_expired"
 
-    at_zero: bool  # or at the halt price
+    at_zero: bool  # whether it leaves at a price of zero, or else at its last price before the suspension
 
 
 @frozen
 class MemberReinstated(MemberDecision):
-    """Back at the price at which it left: trading resumed, or it proved worthless (EO 6.5)."""
+    """A member that was deleted while suspended came back, at the price at which it left (EO 6.5).
+
+    That happens when it resumes trading, or when it proves to be worthless.
+    """
 
     TOPIC = "member.reinstated"
 
-    worthless: bool  # then it is held for this one day
+    worthless: bool  # if so, it is held for this one day, so that the index takes the loss
 
 
 @frozen
 class SmallestDropped(MemberDecision):
-    """Makes room in a fixed-size index."""
+    """A security of the smallest company left a fixed-size index, to make room for a newcomer."""
 
     TOPIC = "member.smallest_dropped"
 
-    to_reserves: bool
+    to_reserves: bool  # whether the company goes on the reserve list
 
 
 @frozen
 class ReserveCalled(MemberDecision):
+    """A security from the reserve list filled a vacancy."""
+
     TOPIC = "member.reserve_called"
 
 
 @frozen
 class NewIssueAdded(MemberDecision):
+    """A newly listed security joined without waiting for a review."""
+
     TOPIC = "member.new_issue_added"
 
 
 @frozen
 class CappingDecided(IndexDecision):
+    """An index's capping factors were set, from the prices of the day `priced_on`."""
+
     TOPIC = "capping.decided"
 
     method: str
@@ -142,18 +165,20 @@ class CappingDecided(IndexDecision):
 
 @frozen
 class RebalanceDecided(IndexDecision):
+    """An index's units were set so that it has its target weights at the prices of the day `priced_on`."""
+
     TOPIC = "rebalance.decided"
 
     priced_on: date
-    # By security, for an index worth 1 at those prices. Applying it scales them to the index's value,
-    # so that only a correction to the price date makes it drift.
+    # Units by security, for an index worth 1 at those prices. They are scaled to the index's value when
+    # applied, so that only a correction to the price date makes this decision drift.
     units: dict[str, float]
     note: str = field(default="", eq=False)
 
 
 @frozen
 class DecisionsSuperseded(DatedEvent):
-    """Every decision recorded so far for `day` or later no longer stands."""
+    """Every decision recorded so far for `day` or later was set aside, to be taken again."""
 
     TOPIC = "decisions.superseded"
 
@@ -164,6 +189,8 @@ FIGURES = ("level", "total_return", "divisor", "net_return")  # those that are p
 
 
 class Official(Protocol):
+    """Anything that has one index's figures for publication."""
+
     @property
     def code(self) -> str: ...
     @property
@@ -177,6 +204,8 @@ class Official(Protocol):
 
 
 class OfficialFigures(NamedTuple):
+    """The figures that are published for one index on one day."""
+
     code: str
     level: float
     total_return: float
@@ -186,7 +215,9 @@ class OfficialFigures(NamedTuple):
 
 @frozen
 class Publication(DatedEvent):
-    """Official figures for one day: a column for each, and a place in it for each index."""
+    """The base of the events that publish one day's figures. The fields are columns, with a row for each
+    index.
+    """
 
     class_version = 2
 
@@ -216,24 +247,26 @@ class Publication(DatedEvent):
 
 @frozen
 class DayClosed(Publication):
-    """Recorded for every weekday. It holds the indices whose business day it is."""
+    """A weekday was closed. The event holds the figures of the indices for which it is a business day."""
 
     TOPIC = "day.closed"
 
 
 @frozen
 class LevelsRestated(Publication):
+    """New figures were published for a closed day, in place of the earlier ones."""
+
     TOPIC = "levels.restated"
 
 
 @frozen
 class RestatementMade(DatedEvent):
-    """Ends a `restate`, which recalculated from `day`."""
+    """The event that ends a `restate`. Its `day` is the first that was recalculated."""
 
     TOPIC = "restatement.made"
 
-    threshold_bp: Decimal
-    redecided: bool
+    threshold_bp: Decimal  # errors up to this size were left as published
+    redecided: bool  # whether decisions were taken again
     unsettled: date | None  # the first day that still differs or drifts: where the next one starts
 
 

@@ -1,13 +1,15 @@
-"""Editions of the calculation. The number rises in any release that changes a result."""
+"""Editions of the calculation. A release that changes any result has a new edition."""
 
 from math import isclose
 from typing import NamedTuple
 
 
 class Edition(NamedTuple):
+    """One version of the calculation."""
+
     number: int
     release: str  # the last release of this edition, which can confirm its figures
-    mends: tuple[str, ...] = ()  # what it does otherwise than the edition before
+    mends: tuple[str, ...] = ()  # a sentence for each result that differs from the edition before
 
 
 EDITIONS = (
@@ -129,7 +131,11 @@ ROUNDING = 1e-12
 
 
 def is_same_figure(published: float | None, calculated: float | None, edition: int) -> bool:
-    """To the bit in the current edition, and but for rounding in an earlier one."""
+    """Whether a recalculated figure confirms one that `edition` published.
+
+    In the current edition the two must be identical. For an earlier edition, rounding differences are
+    allowed.
+    """
     if published is None or calculated is None:
         return published is calculated
     return published == calculated or (edition < EDITION and isclose(published, calculated, rel_tol=ROUNDING))

@@ -1,4 +1,4 @@
-"""What a run of events leaves standing, once corrections and retractions are laid over it."""
+"""Which rows are in effect after their corrections and retractions. Such a row is said to *stand*."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class RowOrigin(NamedTuple):
+    """A row, with the journal entry that recorded it and its line in the source file."""
+
     row: Fact
     entry: Entry
     line: int  # in the entry's source
@@ -25,13 +27,17 @@ class RowOrigin(NamedTuple):
 
 @define(eq=False)
 class StandingFact:
-    """One fact, with the stored rows that state it: one for each key under which it was recorded."""
+    """One fact that is in effect, with the stored rows that state it.
+
+    There is usually one row. There are several if the fact was recorded under different keys, such as US and
+    USA.
+    """
 
     stored: dict[Key, RowOrigin] = Factory(dict)
 
     @property
     def origin(self) -> RowOrigin:
-        """The newest row gives the terms. It keeps the reference that an older row gave."""
+        """The fact as now known: its newest row, with the vendor's reference from whichever row gave one."""
         if len(self.stored) == 1:
             return next(iter(self.stored.values()))
         newest = max(self.stored.values(), key=lambda each: (each.entry.batch, each.row.key))
@@ -44,7 +50,7 @@ class StandingFact:
 
 
 class StandingFacts:
-    """The facts of one kind that some entries leave standing. The entries come in recorded order."""
+    """The facts of one kind that are in effect after some entries, which are added in recorded order."""
 
     def __init__(self, record: type[Fact], entries: Iterable[Entry] = ()) -> None:
         self._identity = record.IDENTITY
@@ -56,13 +62,14 @@ class StandingFacts:
         return (each for facts in self._by_occasion.values() for each in facts)
 
     def add(self, entry: Entry) -> list[StandingFact]:
-        """Gives the fact that each of the entry's rows states or withdraws."""
+        """Apply an entry, and return the fact that each of its rows states or withdraws."""
         event, touched = cast(FactsRecorded, entry.event), []
         for row, line in zip(event.rows, event.lines, strict=True):
             rivals = self._by_occasion.setdefault(self._identity.occasion(row.key), [])
             fact = next((each for each in rivals if row.key in each.stored), None)
             if event.change == RETRACTED:
-                # It withdraws one stored row. To withdraw a fact, a command retracts all of that fact's rows.
+                # A retraction withdraws one stored row. To withdraw a whole fact, a command retracts all its
+                # rows.
                 if fact and fact.stored.pop(row.key) and not fact.stored:
                     rivals.remove(fact)
             else:
@@ -74,11 +81,13 @@ class StandingFacts:
         return touched
 
     def at(self, key: Key) -> list[StandingFact]:
-        """Those of a key's occasion, whatever their references."""
+        """The facts that have this key, ignoring differences of spelling and of the vendor's reference."""
         return self._by_occasion.get(self._identity.occasion(key), [])
 
     def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
-        """The fact that a key names on its own date. More than one means that it does not say which."""
+        """The facts on the key's own date that the key could mean. More than one means that it
+        is ambiguous.
+        """
         found = self.at(key)
         if not (found and self._identity.has_reference) or (len(found) == 1 and key in found[0].stored):
             return list(found)
@@ -90,15 +99,15 @@ class StandingFacts:
         if len(found) != 1:
             return None
         held, entry, _ = found[0].origin
-        # Release 0.2.0 took one batch's rows with different terms for two events, and neither is the newer.
+        # Release 0.2.0 treated two rows of one batch with different terms as two events, so they stay two.
         are_two = self._identity.has_reference and entry.batch == batch and not agree(held, row)
         return None if are_two else found[0]
 
 
 def standing_by_date(entries: Iterable[Entry]) -> list[Sequence[Fact]]:
-    """Each date's rows, in key order. `entries` are of one kind, in recorded order.
+    """The rows in effect, as one sequence for each date, in key order.
 
-    Rows that nothing has corrected are still columns.
+    `entries` are of one kind, in recorded order. A date's rows stay as columns if nothing has corrected them.
     """
     by_day = defaultdict(list)
     for entry in entries:
@@ -107,7 +116,7 @@ def standing_by_date(entries: Iterable[Entry]) -> list[Sequence[Fact]]:
 
 
 def standing_origins(entries: Sequence[Entry]) -> dict[Key, RowOrigin]:
-    """Each standing row by its key. `entries` are of one kind, in recorded order."""
+    """The rows in effect, by key, each with its origin. `entries` are of one kind, in recorded order."""
     events = [cast(FactsRecorded, entry.event) for entry in entries]
     if events and _has_twins(events):
         origins = (each.origin for each in StandingFacts(KINDS[events[0].kind], entries))
@@ -123,7 +132,7 @@ def standing_origins(entries: Sequence[Entry]) -> dict[Key, RowOrigin]:
 
 
 def standing_blocks(events: Iterable[PricesRecorded]) -> list["PriceBlock"]:
-    """One for each date, in date order."""
+    """The prices in effect, as one block for each date, in date order."""
     from ledger.prices import standing_prices  # numpy, which a query of levels never needs
 
     by_day = defaultdict(list)
@@ -140,7 +149,7 @@ def _rows_of_a_day(entries: list[Entry]) -> Sequence[Fact]:
 
 
 def _has_twins(events: list[FactsRecorded]) -> bool:
-    """Whether two different keys may state one fact. It reads only columns."""
+    """Whether two different keys among these events could name the same fact. No records are built."""
     record = KINDS[events[0].kind]
     identity = record.IDENTITY
     if not identity.spellings:

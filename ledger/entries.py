@@ -33,12 +33,14 @@ GENESIS = "0" * 64
 
 
 class Entry(NamedTuple):
+    """An event, with its position in the journal and the number of its batch."""
+
     position: int
     batch: int
     event: Event
     hash: str = ""  # known once it is stored
 
-    # With these two, the eventsourcing library takes an entry for a domain event.
+    # These two properties let the eventsourcing library treat an entry as a domain event.
 
     @property
     def originator_id(self) -> str:
@@ -64,6 +66,7 @@ def read_entry(
 
 
 def link(previous: str, position: int, batch: int, topic: str, day: date | None, state: bytes) -> str:
+    """An event's hash, which covers its stored bytes, its columns and the hash of the event before it."""
     digest = sha256(f"{previous}\n{position}\n{batch}\n{topic}\n{day or ''}\n".encode())
     digest.update(state)
     return digest.hexdigest()

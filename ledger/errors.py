@@ -25,7 +25,7 @@ class NotFoundError(LedgerError):
 
 
 class CalculationError(LedgerError):
-    """The facts do not allow a level to be calculated: a missing rate, say."""
+    """The recorded facts do not allow a level to be calculated, for example because a rate is missing."""
 
 
 class StorageError(LedgerError):
@@ -46,12 +46,12 @@ class MissingExtraError(LedgerError):
 
 
 def is_in_memory(source: str) -> bool:
-    """Rows that came from no file are named in angle brackets, such as `<DataFrame 1>`."""
+    """Whether a source names rows that came from no file. Such names look like `<DataFrame 1>`."""
     return source.startswith("<") and source.endswith(">")
 
 
 def line_words(source: str, line: int) -> str:
-    """Rows in memory are numbered as in a CSV file, but cited by the position that pandas and polars use."""
+    """How a message cites a line: "line 5" for a file, or "row 3 (counting from 0)" for rows in memory."""
     if not is_in_memory(source):
         return f"line {line}"
     return f"row {line - 2} (counting from 0)" if line > 1 else "headings"
@@ -63,7 +63,7 @@ def place_words(source: str, line: int) -> str:
 
 @frozen
 class Problem:
-    """One thing wrong with an input, and where."""
+    """One thing that is wrong with an input, and the place where it was found."""
 
     message: str  # what is wrong, and the way out
     file: str = ""

@@ -1,7 +1,8 @@
-"""The events that carry facts and frame batches. Decisions are in `decisions`.
+"""The events that carry facts, and the header that ends each batch. Decisions are in `decisions`.
 
-A topic names an event in the journal for ever, wherever its class may move. To change an event's fields,
-raise its `class_version` and add a static `upcast_v1_v2(state)` that edits the stored dictionary.
+An event is stored under its *topic*, a name that never changes even if its class moves. To change an event's
+fields, raise its `class_version`, and add a static method `upcast_v1_v2(state)` that edits the stored
+dictionary.
 """
 
 from collections.abc import Sequence
@@ -27,6 +28,8 @@ EVENT_TYPES: dict[str, type["Event"]] = {}
 
 @frozen
 class Event:
+    """The base of everything that the journal records. A subclass is stored under its `TOPIC`."""
+
     TOPIC: ClassVar[str] = ""
     class_version: ClassVar[int] = 1
 
@@ -42,18 +45,20 @@ class Event:
 
 @frozen
 class DatedEvent(Event):
+    """An event that takes effect on a particular day."""
+
     day: date  # when it takes effect
 
 
 @frozen
 class FactsRecorded(DatedEvent):
-    """One day's rows of one kind, from one source. Its topic is `dividends.corrected` or the like."""
+    """One day's rows of one kind of fact, from one source. The topic is, for example, `dividends.late`."""
 
-    kind: str
+    kind: str  # the kind of fact, such as "dividends"
     change: str = field(validator=one_of(*CHANGES))
-    source: str
+    source: str  # the name of the file
     rows: Sequence[Fact]  # in key order
-    lines: tuple[int, ...]  # where each row stood in its source
+    lines: tuple[int, ...]  # each row's line in that file
 
     @property
     def topic(self) -> str:
@@ -62,7 +67,10 @@ class FactsRecorded(DatedEvent):
 
 @frozen
 class PricesRecorded(DatedEvent):
-    """One day's prices from one source, as little-endian arrays. A later event lies over an earlier."""
+    """One day's prices from one source, as little-endian arrays.
+
+    If a later event has a price for the same security and day, the later one is used.
+    """
 
     change: str = field(validator=one_of(*CHANGES))
     source: str
@@ -81,7 +89,10 @@ class PricesRecorded(DatedEvent):
 
 @frozen
 class SecuritiesNumbered(Event):
-    """Gives new ids the next free numbers, counted from 0, by which packed prices name them."""
+    """New securities were given the next free numbers, counting from 0.
+
+    Packed prices name a security by this number, and the calculation calls it the security's slot.
+    """
 
     TOPIC = "securities.numbered"
 
@@ -105,7 +116,7 @@ PROPOSED = "proposed."
 
 @frozen
 class Proposed(Event):
-    """An event that awaits approval. It has that event's bytes, under a topic that no replay reads."""
+    """An event that is waiting for approval. It is stored under a topic that no replay reads."""
 
     event: Event
 
@@ -116,13 +127,19 @@ class Proposed(Event):
 
 @frozen
 class SourceFile:
+    """A file that a batch was read from, with the hash of its contents."""
+
     name: str
     sha256: str
 
 
 @frozen
 class BatchRecorded(Event):
-    """The last event of every batch, so that its hash seals them all."""
+    """A batch's header: who recorded it, when and why.
+
+    The header is the batch's last event, so its hash covers all the others. It is also called the batch's
+    *seal*.
+    """
 
     TOPIC = "batch.recorded"
     class_version = 2
@@ -135,14 +152,12 @@ class BatchRecorded(Event):
     software: str
     sources: tuple[SourceFile, ...]
     events: int  # not counting this one
-    closed: date | None  # the last closed day, once this batch is in
+    closed: date | None  # the last closed day, once this batch is recorded
     reaches_back: date | None  # the earliest day already closed whose answers it may change
     edition: int  # of the calculation, in the release that recorded it
-    signer: str = ""  # whose key signed it. It differs from the actor only where a server vouched for one.
-    proposed_by: str = ""  # the first of two people, if the actor approved a proposal
-    clock: datetime | None = (
-        None  # what the clock said, if it had gone back, so that the true time is unknown
-    )
+    signer: str = ""  # whose key signed the batch; not the actor, if a server signed on the actor's behalf
+    proposed_by: str = ""  # the author of the proposal, if this batch approves one
+    clock: datetime | None = None  # the clock's reading, only if the clock had gone back
 
     @staticmethod
     def upcast_v1_v2(state: dict[str, object]) -> None:

@@ -1,8 +1,8 @@
 """The facts that users record: one record for each row of an input file.
 
-A record's fields are its file's columns, and one with a default may be missing. `KEY` names the fields
-that identify a row: another value under the same key is a correction. `IDENTITY` says when two different
-keys name one fact. Prices alone are not records, since a day's are one packed event.
+A record's fields are its file's columns, and a column whose field has a default may be left out. `KEY` names
+the fields that identify a row, so a different row with the same key is a correction. `IDENTITY` says when two
+different keys name the same fact. Prices have no record here, because a day's prices are one packed event.
 """
 
 import datetime
@@ -60,7 +60,7 @@ _share_count = between(1, MAX_SHARES)
 
 
 def keyword(text: str) -> str:
-    """`Spin-off` and `spin off` are `spin_off`."""
+    """A word in its standard spelling: `Spin-off` and `spin off` both become `spin_off`."""
     return text.lower().replace(" ", "_").replace("-", "_")
 
 
@@ -75,16 +75,20 @@ def _upper(text: str) -> str:
 
 @frozen
 class Fact:
+    """The base of the rows that users record. A subclass's `KIND` is the name of its kind of file."""
+
     KIND: ClassVar[str]
     KEY: ClassVar[tuple[str, ...]]
     IDENTITY: ClassVar[Identity] = Identity()
 
-    date: datetime.date = field(validator=in_date_range)  # the day on which it takes effect
+    date: datetime.date = field(validator=in_date_range)
+    """The day on which the fact takes effect."""
 
     @classmethod
     def __attrs_init_subclass__(cls) -> None:
         KINDS[cls.KIND] = cls
-        if len(cls.KEY) > 1:  # the same, several times faster. Given only one name, it would make no tuple.
+        # `attrgetter` is several times faster, but makes a tuple only from two names or more.
+        if len(cls.KEY) > 1:
             cls.key = property(attrgetter(*cls.KEY))  # type: ignore[assignment, method-assign]
 
     @property
@@ -93,11 +97,11 @@ class Fact:
 
     @property
     def occasion(self) -> Key:
-        """The key in its standard spelling, without any reference."""
+        """The key in its standard spelling, without the vendor's reference."""
         return self.IDENTITY.occasion(self.key)
 
     def as_read_by(self, edition: int) -> Self:
-        """Without the columns that the release of an earlier edition did not know."""
+        """This fact as the release of an earlier edition would have read it, without any newer columns."""
         return cast(Self, _without_later_fields(self, edition))
 
     def _check_terms(self, what: str, terms: tuple[tuple[str, ...], ...], columns: tuple[str, ...]) -> None:
@@ -112,35 +116,56 @@ class Fact:
 
 @frozen
 class Listing(Fact):
-    """A security's first row lists it. A later one changes the cells that it fills."""
+    """A security's details. Its first row lists the security, and a later row changes the cells that it
+    fills.
+    """
 
     KIND = "securities"
     KEY = ("date", "security")
 
     security: str = field(validator=identifier)
-    name: str | None = None  # the first row needs a name and a currency
+    """The security's id, by which every other file names it."""
+    name: str | None = None
+    """The security's name. The first row must give one."""
     currency: str | None = field(default=None, converter=optional(currency_code))
+    """The currency of its prices. The first row must give one."""
     shares: int | None = field(default=None, validator=_share_count)
+    """The number of shares in issue."""
     free_float: Decimal | None = field(default=None, validator=percentage)
-    company: str | None = None  # lines of one company are ranked and capped together
+    """The percentage of the shares that the public can buy; at first 100."""
+    company: str | None = None
+    """The issuer's id; at first the security's own. A company's securities are ranked and capped together."""
     country: str | None = field(default=None, converter=optional(_upper))
-    exchange: str | None = None  # also the name of the security's calendar
+    """The ISO 3166 code of its country."""
+    exchange: str | None = None
+    """The exchange on which it trades, which is also the name of its calendar of holidays."""
     subsector: str | None = None
+    """Its subsector, in any classification."""
     security_type: str | None = field(default=None, converter=optional(keyword))
+    """The kind of share; at first `ordinary`."""
     sedol: str | None = None
+    """Its SEDOL, the British identifier."""
     isin: str | None = None
+    """Its ISIN, the international identifier."""
     cusip: str | None = None
+    """Its CUSIP, the North American identifier."""
     ticker: str | None = None
+    """Its symbol on the exchange."""
     sector: str | None = field(default=None, metadata=SECOND_RELEASE)
+    """Its sector, in any classification."""
 
 
 @frozen
 class Rate(Fact):
+    """A currency's exchange rate against the US dollar, at one day's close."""
+
     KIND = "fx"
     KEY = ("date", "currency")
 
     currency: str = field(converter=currency_code)
+    """The currency's ISO 4217 code."""
     per_usd: float = field(validator=positive)
+    """The amount of the currency for one US dollar."""
 
     def __attrs_post_init__(self) -> None:
         if major(self.currency) != self.currency:
@@ -151,71 +176,100 @@ class Rate(Fact):
 
 @frozen
 class Holiday(Fact):
+    """A weekday that is not a business day in one calendar."""
+
     KIND = "holidays"
     KEY = ("date", "calendar")
 
     calendar: str = field(validator=identifier)
+    """The calendar's name, as a security's `exchange` or a rulebook's `calendar` spells it."""
 
 
 @frozen
 class Classification(Fact):
-    """A country's region and market."""
+    """A country's region and kind of market, which screens and caps may use."""
 
     KIND = "countries"
     KEY = ("date", "country")
     IDENTITY = Identity(spellings={KEY.index("country"): country_key})
 
     country: str = field(converter=_upper, validator=identifier)
+    """The country's ISO 3166 code."""
     region: str = field(converter=keyword, validator=one_of(*REGIONS))
+    """One of `REGIONS`."""
     market: str = field(converter=keyword, validator=one_of(*MARKETS))
+    """`developed` or `emerging`."""
 
 
 @frozen
 class UniverseChange(Fact):
+    """A security joins or leaves a universe, which is a list from which indices choose their members."""
+
     KIND = "universes"
     KEY = ("date", "universe", "security")
 
     universe: str = field(validator=identifier)
+    """The universe's name."""
     security: str = field(validator=identifier)
+    """The security's id."""
     change: str = field(converter=keyword, validator=one_of("join", "leave"))
+    """`join` or `leave`."""
 
 
 @frozen
 class ShareReport(Fact):
+    """A company's report of the shares in issue. The indices take the number when the share
+    policy says so.
+    """
+
     KIND = "shares"
     KEY = ("date", "security")
 
     security: str = field(validator=identifier)
-    shares: int = field(validator=_share_count)  # the total in issue, not the change
+    """The security's id."""
+    shares: int = field(validator=_share_count)
+    """The total number of shares in issue, not the change."""
 
 
 @frozen
 class FreeFloat(Fact):
+    """A security's free float, as stated."""
+
     KIND = "free_float"
     KEY = ("date", "security")
 
     security: str = field(validator=identifier)
+    """The security's id."""
     free_float: Decimal = field(validator=percentage)
+    """The percentage of the shares that the public can buy."""
     foreign_limit: Decimal | None = field(default=None, validator=percentage)
+    """The largest percentage that foreigners may own, if there is a limit."""
 
 
 @frozen
 class Shareholding(Fact):
-    """One holder's stake. It stands until that holder's next row; 0 ends it."""
+    """One holder's stake, which may reduce the free float. It lasts until that holder's next row."""
 
     KIND = "holdings"
     KEY = ("date", "security", "holder")
 
     security: str = field(validator=identifier)
+    """The security's id."""
     holder: str = field(validator=identifier)
+    """The holder's name."""
     kind: str = field(
         converter=keyword, validator=one_of(*ALWAYS_RESTRICTED, *RESTRICTED_WHEN_LARGE, *NEVER_RESTRICTED)
     )
+    """The kind of holder, which decides whether the stake is restricted."""
     percent: Decimal = field(validator=percentage)
+    """The percentage of the shares held. 0 ends the stake."""
 
 
 class VendorEvent:
-    """A fact that a vendor announces, and may amend or cancel. Its key ends in its reference."""
+    """The base of the facts that a data vendor announces, and may later amend or cancel.
+
+    The last field of such a fact's key is the vendor's reference.
+    """
 
     __slots__ = ()
     status: str
@@ -227,19 +281,26 @@ class VendorEvent:
 
 @frozen
 class Dividend(Fact, VendorEvent):
+    """A cash dividend. Its date is the ex-date."""
+
     KIND = "dividends"
     KEY = ("date", "security", "code", "reference")
     IDENTITY = Identity(has_reference=True)
 
     security: str = field(validator=identifier)
-    amount: Decimal = field(validator=positive)  # per share, after that day's actions
+    """The id of the security that pays."""
+    amount: Decimal = field(validator=positive)
+    """The amount for each share, as the shares stand after that day's corporate actions."""
     code: str = field(default="M", converter=_upper, validator=one_of(*DIVIDEND_CODES))
+    """The tracker file's letter for the kind of dividend, such as `F` for final or `I` for interim."""
     currency: str | None = field(default=None, converter=optional(currency_code))
-    note: str = field(default="", metadata=SECOND_RELEASE)  # for the tracker file
-    reference: str = field(default="", metadata=SECOND_RELEASE)  # the vendor's id for the event
-    status: str = field(
-        default="", converter=keyword, eq=False, metadata=SECOND_RELEASE
-    )  # read, never stored
+    """The currency of the amount; by default the security's."""
+    note: str = field(default="", metadata=SECOND_RELEASE)
+    """Text that is copied into tracker files."""
+    reference: str = field(default="", metadata=SECOND_RELEASE)
+    """The vendor's id for the event."""
+    status: str = field(default="", converter=keyword, eq=False, metadata=SECOND_RELEASE)
+    """The vendor's status, where `cancelled` withdraws the event. It is read from a file but never stored."""
 
 
 @frozen
@@ -251,23 +312,33 @@ class Action(Fact, VendorEvent):
     IDENTITY = Identity(has_reference=True)
 
     security: str = field(validator=identifier)
+    """The id of the security that the action is about."""
     action: str = field(converter=_action_name, validator=one_of(*map(str, ActionKind)))
-    other: str = ""  # the spun-off security, or the acquirer
+    """The kind of action, which is an `ActionKind`. It decides which other columns must be filled."""
+    other: str = ""
+    """The id of the security that is spun off, or of the buyer in a takeover."""
     new: Decimal | None = field(default=None, validator=positive)
+    """With `old`, the ratio: `new` shares are given for every `old`, or replace them in a split."""
     old: Decimal | None = field(default=None, validator=positive)
+    """The number of existing shares in that ratio."""
     price: Decimal | None = field(default=None, validator=zero_or_positive)
+    """The price of the rights or of the spun-off share, an adjusted close, or an exit price."""
     amount: Decimal | None = field(default=None, validator=positive)
-    currency: str | None = field(default=None, converter=optional(currency_code))  # of price or amount
+    """The cash paid for each share, in a capital repayment or a takeover."""
+    currency: str | None = field(default=None, converter=optional(currency_code))
+    """The currency of `price` or `amount`."""
     shares: int | None = field(default=None, validator=_share_count)
+    """For a `share_change`, the new total of shares in issue."""
     acceptance: Decimal | None = field(default=None, validator=percentage)
-    reference: str = field(default="", metadata=SECOND_RELEASE)  # the vendor's id for the event
-    status: str = field(
-        default="", converter=keyword, eq=False, metadata=SECOND_RELEASE
-    )  # read, never stored
+    """For a takeover, the percentage of the shares for which the offer has been accepted."""
+    reference: str = field(default="", metadata=SECOND_RELEASE)
+    """The vendor's id for the event."""
+    status: str = field(default="", converter=keyword, eq=False, metadata=SECOND_RELEASE)
+    """The vendor's status, where `cancelled` withdraws the event. It is read from a file but never stored."""
 
     def __attrs_post_init__(self) -> None:
         if self.is_cancelled:
-            return  # its terms are of no account
+            return  # a cancelled action's terms do not matter
         # A currency beside no money is harmless, and vendors fill it on every row.
         columns = ("other", "new", "old", "price", "amount", "shares", "acceptance")
         article = "an" if self.action[0] in "aeiou" else "a"
@@ -289,7 +360,7 @@ class Action(Fact, VendorEvent):
 
     @property
     def ends_security(self) -> bool:
-        """A delisting, or a takeover with enough acceptances."""
+        """Whether this is a delisting, or a takeover with enough acceptances to count."""
         return self.kind in ENDINGS and (self.acceptance is None or self.acceptance >= ACCEPTANCE_NEEDED)
 
 
@@ -298,15 +369,19 @@ Announced = Action | Dividend
 
 @frozen
 class BasketRow(Fact):
-    """The rows of one index and date are its whole membership from that open."""
+    """One member of a basket index. The rows of one index and date are all its members from that open."""
 
     KIND = "baskets"
     KEY = ("date", "index", "security")
 
     index: str = field(validator=identifier)
+    """The index's code."""
     security: str = field(validator=identifier)
-    weight: Decimal | None = field(default=None, validator=zero_or_positive)  # relative to the date's others
-    units: Decimal | None = field(default=None, validator=zero_or_positive)  # after that open's actions
+    """The security's id."""
+    weight: Decimal | None = field(default=None, validator=zero_or_positive)
+    """The member's weight, in proportion to the other weights of that date."""
+    units: Decimal | None = field(default=None, validator=zero_or_positive)
+    """In place of a weight, the number of shares held, after that open's corporate actions."""
 
     def __attrs_post_init__(self) -> None:
         if self.weight is None and self.units is None:
@@ -317,24 +392,31 @@ class BasketRow(Fact):
 
 @frozen
 class Withholding(Fact):
-    """The tax that a net return takes from the dividends of a country's securities."""
+    """The tax that a net return deducts from the dividends of a country's securities."""
 
     KIND = "withholding"
     KEY = ("date", "country")
     IDENTITY = Identity(spellings={KEY.index("country"): country_key})
 
     country: str = field(converter=_upper, validator=identifier)
+    """The country's ISO 3166 code."""
     percent: Decimal = field(validator=percentage)
+    """The rate of tax, in percent."""
 
 
 @frozen
 class Rating(Fact):
+    """One measure of a company, such as an ESG score, which screens test and reviews may rank by."""
+
     KIND = "ratings"
     KEY = ("date", "company", "measure")
 
     company: str = field(validator=identifier)
+    """The company's id."""
     measure: str = field(converter=keyword, validator=identifier)
-    value: str = field(converter=rating_value, validator=identifier)  # a number or a word
+    """The name of what is rated, such as `esg`."""
+    value: str = field(converter=rating_value, validator=identifier)
+    """The rating, which is a number or a word."""
 
     def __attrs_post_init__(self) -> None:
         check_rating(self.measure, self.value)
@@ -348,14 +430,21 @@ class Ruling(Fact):
     KEY = ("date", "index", "security", "ruling")
 
     ruling: str = field(converter=keyword, validator=one_of(*_RULING_TERMS))
+    """The kind of ruling, such as `add` or `delete`. It decides which other columns must be filled."""
     reason: str
-    index: str = ""  # none means all
+    """The committee's reason."""
+    index: str = ""
+    """The code of the index concerned. If it is empty, the ruling is for all indices."""
     security: str = ""
+    """The id of the security concerned."""
     price: Decimal | None = field(default=None, validator=zero_or_positive)
+    """For a `delete` or a `bar`, the price at which the member leaves."""
     value: Decimal | None = field(default=None, validator=positive)
-    until: datetime.date | None = field(default=None, validator=in_date_range)  # its last day in force
-    # Set on recording and never read from a file, so it plays no part in telling a row from its repeat.
+    """A capping factor as a fraction of 1, or a liquidity threshold in percent."""
+    until: datetime.date | None = field(default=None, validator=in_date_range)
+    """The last day on which the ruling is in force."""
     short_notice: bool = field(default=False, eq=False, metadata={"derived": True})
+    """Whether it was recorded with too little notice. The ledger sets this, and ignores it in comparisons."""
 
     def __attrs_post_init__(self) -> None:
         columns = ("security", "price", "value", "until")
@@ -368,21 +457,24 @@ class Ruling(Fact):
             raise FieldError("value", "a capping factor is a fraction of 1; write 0.5 for half")
 
     def cite(self) -> str:
-        """How every answer that the ruling touched names it."""
+        """The words by which an answer names this ruling."""
         notice = " (short notice)" if self.short_notice else ""
         return f"ruling {self.ruling} of {self.date}: {self.reason}{notice}"
 
 
 @frozen
 class Acceptance(Fact):
-    """A person looked at a finding of `check` and found the data right."""
+    """A person's statement that the data behind a finding of `check` is right."""
 
     KIND = "accepted"
     KEY = ("date", "security", "check")
 
-    security: str = field(validator=identifier)  # as the finding gives it: a security or a currency
+    security: str = field(validator=identifier)
+    """The subject of the finding: a security's id, or a currency."""
     check: str = field(converter=keyword, validator=identifier)
-    detail: str = field(default="", metadata=SECOND_RELEASE)  # as it read then, with the figure accepted
+    """The name of the check."""
+    detail: str = field(default="", metadata=SECOND_RELEASE)
+    """The finding's text when it was accepted, which includes the figure that was accepted."""
 
 
 def _without_later_fields(record: Any, edition: int) -> Any:

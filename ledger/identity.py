@@ -1,7 +1,8 @@
-"""When two rows are about the same thing, though their keys differ.
+"""When two rows state the same fact, although their keys differ.
 
-Each kind of fact declares its `Identity`. Imports, retractions, approvals and the reading of the journal all
-go by that declaration, so that no route into the ledger can make two events of one.
+For example, `US` and `USA` name one country, and a dividend may be given with or without its vendor's
+reference. Each kind of fact declares an `Identity`. Imports, retractions, approvals and reading all use it,
+so that one event is never counted as two.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -20,9 +21,9 @@ F = TypeVar("F", bound="Fact")
 
 @frozen
 class Identity:
-    """By default, two rows are the same only if their keys are equal."""
+    """How one kind of fact decides whether two keys name the same fact. By default they must be equal."""
 
-    # For a key column that is stored as it was typed, by its place in the key: its standard spelling.
+    # For each place in the key that is stored as typed, a function that gives its standard spelling.
     spellings: Mapping[int, Callable[[Any], str]] = Factory(dict)
     # Whether the key ends in a vendor's reference, which a row may leave out.
     has_reference: bool = False
@@ -32,7 +33,9 @@ class Identity:
         return not (self.spellings or self.has_reference)
 
     def occasion(self, key: Key) -> Key:
-        """The key in its standard spelling, without any reference."""
+        """The key in its standard spelling and without the vendor's reference. This is called
+        its *occasion*.
+        """
         if self.spellings:
             key = tuple(
                 self.spellings[at](part) if at in self.spellings else part for at, part in enumerate(key)
@@ -43,7 +46,7 @@ class Identity:
         return str(key[-1]) if self.has_reference else ""
 
     def may_be_one(self, key: Key, other: Key) -> bool:
-        """Rows with one reference are one event, and rows with different references never are."""
+        """Whether two keys could name the same fact. If both have references, the references alone decide."""
         if self.reference(key) and self.reference(other):
             return self.reference(key) == self.reference(other)
         return self.occasion(key) == self.occasion(other)
@@ -54,9 +57,10 @@ def reference_of(row: "Fact") -> str:
 
 
 def meant_by(reference: str, terms: "Fact | None", rows: Sequence[F]) -> list[F]:
-    """Which of one occasion's rows a newcomer is. More than one means that it does not say which.
+    """Which of the recorded `rows` of one occasion a new row refers to. More than one means it is ambiguous.
 
-    `reference` is the newcomer's, if it has one. `terms` is its row, unless it is only a key.
+    `reference` is the new row's reference, or empty. `terms` is the new row itself, or None if only a key was
+    given.
     """
     if same := [each for each in rows if reference_of(each) == reference]:
         return same
@@ -74,7 +78,7 @@ def agree(row: "Fact", other: "Fact") -> bool:
 
 
 def with_key(row: F, key: Key) -> F:
-    """The same terms under another key. No validator runs, since the row may be a stored one."""
+    """A copy of a row under another key. No validator runs, since the row may be a stored one."""
     if row.key == key:
         return row
     cells = dict(zip(row.KEY, key, strict=True))

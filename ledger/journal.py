@@ -1,4 +1,4 @@
-"""The journal as one transaction sees it: in recorded order through the store, or by day of effect."""
+"""Reading and appending the journal's events, within one transaction."""
 
 from collections.abc import Collection
 from datetime import date
@@ -24,21 +24,27 @@ _C = JOURNAL.c
 _ENTRIES = sa.select(_C.position, _C.batch, _C.topic, _C.state, _C.hash)
 _EARLIER = JOURNAL.alias()
 _PREVIOUS_HASH = sa.select(_EARLIER.c.hash).where(_EARLIER.c.position == _C.position - 1).scalar_subquery()
-# With all that a hash covers. The day is read as it lies, since a damaged one may spell no date.
+# Selects everything that a hash covers. The day is not converted, since a damaged one may not be a date.
 _LINKED = _ENTRIES.add_columns(sa.type_coerce(_C.day, sa.types.NullType()), _PREVIOUS_HASH)
-_PAGE = 100  # a world's day of prices is 200 kB
+_PAGE = 100  # one day's prices for a world index take 200 kB
 _LAST = _LINKED.order_by(_C.position.desc()).limit(1)
 _LAST_OF_BATCH = _LAST.where(_C.batch == sa.bindparam("batch"))
-# Arithmetic hides a column from the planner, which might prefer its index to the one on topic and day.
+# Adding 0 stops the query planner from using the index on batch, instead of the one on topic and day.
 _BATCHES = _C.batch + 0 > sa.bindparam("after"), _C.batch + 0 <= sa.bindparam("through")
-# Two probes of that index. Asked of several topics at once, it would be a scan.
+# The first and last day of one topic take two lookups in that index. Several topics at once would be a scan.
 _DAYS = sa.select(_C.day).where(_C.topic == sa.bindparam("topic"), *_BATCHES)
 _SPAN = sa.select(*(_DAYS.order_by(end).limit(1).scalar_subquery() for end in (_C.day, _C.day.desc())))
 
 
 class Journal:
+    """The append-only list of events, as one transaction sees it.
+
+    It can be read in recorded order (`page`) or by day of effect (`by_day`). Most code reads through a
+    `LedgerView`.
+    """
+
     def __init__(self, connection: sa.Connection, memo: Memo | None = None, *, checked: bool = False) -> None:
-        """A writer's is `checked`: each event that it reads by day, and each seal, must match its hash."""
+        """With `checked`, as for a writer, each seal and each event read by day must match its hash."""
         self.connection = connection
         self.memo = memo or Memo()
         self.checked = checked
@@ -69,7 +75,9 @@ class Journal:
         first: date | None = None,
         last: date | None = None,
     ) -> list[Entry]:
-        """Events in recorded order, from the position `start`, and if asked only for some days."""
+        """Events in recorded order, from the position `start`. `first` and `last` limit the
+        days of effect.
+        """
         store = self.store
         if first is None and last is None:
             return list(
@@ -91,9 +99,10 @@ class Journal:
         through: int,
         mentioning: str | None = None,
     ) -> list[Entry]:
-        """In recorded order, from the batches beyond `after` and up to `through`.
+        """The events of these topics that take effect from `first` to `last`, in recorded order.
 
-        `mentioning` is an id in a row's key, or a decision's index. Events and rows without it are left out.
+        Only batches later than `after`, up to and including `through`, are read. `mentioning` keeps only the
+        rows whose key has that id, and the decisions of that index.
         """
         query = _by_day(tuple(topics), dated=bool(first or last), checked=self.checked)
         # No hash covers the subjects, so a writer does not rely on them.
@@ -109,7 +118,7 @@ class Journal:
         return list(starmap(read_entry, sorted(rows)))
 
     def seal(self, batch: int | None = None) -> Entry | None:
-        """The last event of a batch, by default the latest: its `BatchRecorded`."""
+        """The last event of a batch, which is its `BatchRecorded`. By default, that of the latest batch."""
         row = self.connection.execute(_LAST if batch is None else _LAST_OF_BATCH, {"batch": batch}).first()
         if row is not None and row.topic != BatchRecorded.TOPIC:
             raise StorageError(
@@ -124,21 +133,23 @@ class Journal:
         return signature
 
     def check_hashes(self) -> None:
-        """Of every event, whatever its topic and day now say."""
+        """Check every event against its hash, including any whose topic or day is damaged."""
         self._check_all(sa.true())
 
     def check_topics(self) -> None:
-        """An event whose topic is damaged would be passed over by every read, and so never be checked."""
+        """Refuse a journal with an unknown topic. No read would select such an event, so none
+        would check it.
+        """
         known = [start + topic for start in ("", PROPOSED) for topic in (*fact_topics(), *EVENT_TYPES)]
         # Asked apart from the row, so that only the index is scanned.
         strange = sa.select(_C.topic).where(_C.topic.not_in(known)).limit(1)
         if (topic := self.connection.scalar(strange)) is not None:
             for row in self.connection.execute(_LINKED.where(_C.topic == topic).limit(1)).all():
                 _check(*row)
-                read_entry(*row[:5])  # it is sound, so this refuses it as a newer release's
+                read_entry(*row[:5])  # its hash is good, so this raises the error for a newer release
 
     def check_news(self, closed: date | None) -> None:
-        """Of the events recorded since the last close, since one whose day is damaged would be passed over.
+        """Check the events recorded since the last close, since a read would miss one whose day is damaged.
 
         Prices for open days are left out: they are most of the bytes, and are checked when they are read.
         """
@@ -154,7 +165,10 @@ class Journal:
             after = rows[-1].position
 
     def fingerprint(self, topics: Collection[str], *, through: int, last: date | None = None) -> str | None:
-        """The hash of these topics' last event dated by `last`. Being chained, it stands for them all."""
+        """The hash of the last event of these topics that takes effect by `last`.
+
+        Hashes are chained, so this one hash identifies all the earlier events too.
+        """
         digest: str | None = self.connection.scalar(
             _fingerprint(tuple(topics), dated=bool(last)), {"after": 0, "through": through, "last": last}
         )

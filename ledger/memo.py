@@ -1,4 +1,4 @@
-"""What an open ledger remembers between transactions. Keys are digests, so nothing here goes stale."""
+"""An open ledger's in-memory cache, which lasts between transactions."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
@@ -10,14 +10,18 @@ K = TypeVar("K", bound=Hashable)
 
 
 class Memo:
-    """Holds the values used last. They are shared between threads, and must not be changed."""
+    """A cache of the most recently used values. Its keys contain hashes of the content, so no value goes
+    stale.
+
+    The values are shared between threads, and must not be changed.
+    """
 
     def __init__(self, size: int = 64) -> None:
         self._size, self._lock = size, Lock()
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
 
     def held(self, keys: Iterable[K]) -> dict[K, Any]:
-        """Those of them that it has."""
+        """The values that the cache holds for any of these keys."""
         with self._lock:
             found = {key: self._values[key] for key in keys if key in self._values}
             for key in found:

@@ -1,4 +1,4 @@
-"""The border between exact numbers (terms, thresholds, share counts) and float64 (prices, levels)."""
+"""Converting between exact numbers (terms, thresholds, share counts) and floats (prices, levels)."""
 
 from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
@@ -15,22 +15,22 @@ def written(number: float) -> Decimal:
 
 
 def exact(number: float) -> Fraction:
-    """`written`, as a fraction."""
+    """The decimal that a float was read from, as a fraction: 0.1 gives exactly 1/10."""
     return Fraction(written(number))
 
 
 def whole_shares(shares: Fraction) -> int:
-    """Round half up."""
+    """A number of shares rounded to a whole number, with halves rounded up."""
     return (2 * shares.numerator + shares.denominator) // (2 * shares.denominator)
 
 
 def plain(number: Decimal | int) -> str:
-    """No exponent and no trailing zeros."""
+    """A number as text, with no exponent and no trailing zeros."""
     return f"{Decimal(number).normalize(EXACT):f}"
 
 
 def as_number(text: str) -> Decimal | None:
-    """The number that a rating spells, or None for a word."""
+    """A rating's value as a number, or None if it is a word."""
     try:
         number = Decimal(text)
     except InvalidOperation:

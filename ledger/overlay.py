@@ -10,7 +10,7 @@ from ledger.journal import Journal
 
 
 class Overlay(Journal):
-    """It sees the stored journal through `seal`, and then its own events."""
+    """A journal made of a stored journal's events up to `seal`, followed by new events held in memory."""
 
     def __init__(self, base: Journal, seal: Entry) -> None:
         super().__init__(base.connection, base.memo, checked=base.checked)
@@ -22,7 +22,7 @@ class Overlay(Journal):
         for position, batch, event, _ in entries:
             previous, state = (self._added or [self._seal])[-1].hash, codec.encode(event)
             digest = link(previous, position, batch, event.topic, _day(event), state)
-            # Through the codec, so that it is read just as a stored event would be.
+            # Encode and decode the event, so that it reads back exactly as a stored one would.
             self._added.append(read_entry(position, batch, event.topic, state, digest))
 
     def page(

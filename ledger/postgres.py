@@ -9,12 +9,12 @@ import sqlalchemy as sa
 
 from ledger.errors import MissingExtraError, StorageError
 
-# An advisory lock, since a table's cannot cover the writer that creates the table.
+# The write lock is an advisory lock, since a table lock cannot cover the writer that creates the table.
 _WRITE_LOCK = int.from_bytes(b"idxledgr", "big")
 
 # A server may be set to round what it sends to 15 digits, which would change levels unseen.
 _EXACT_FLOATS = "SET LOCAL extra_float_digits = 3"
-# Or to acknowledge a commit before it is on disk. Its stricter settings are left as they are.
+# A server may also be set to acknowledge a commit before it is on disk. Stricter settings are left alone.
 _DURABLE = (
     "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'"
 )
@@ -34,6 +34,8 @@ _HIDDEN = """
 
 
 class Postgres:
+    """The PostgreSQL back end of `Database`: connecting, locking and explaining errors."""
+
     def __init__(self, address: str) -> None:
         try:
             from psycopg.pq import Conninfo
@@ -89,7 +91,7 @@ class Postgres:
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
 
     def explain(self, error: BaseException | None) -> str:
-        """The cause and the way out, with no password."""
+        """A database error as a message with advice. Any password is masked."""
         cause = str(error).strip().partition("\n")[0]
         for secret in self._secrets:
             cause = cause.replace(secret, "***")
@@ -97,7 +99,7 @@ class Postgres:
 
 
 def _parse(address: str, options: Collection[str]) -> tuple[sa.URL, str]:
-    """Also gives the hosts and the database as they were written, which are safe to show."""
+    """An address as a URL, and its hosts and database as written, which are safe to show."""
     from psycopg import ProgrammingError
     from psycopg.conninfo import conninfo_to_dict
 

@@ -1,4 +1,4 @@
-"""A day's prices as arrays, and how corrections lie over them."""
+"""A day's prices as arrays, and how corrections are applied to them."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -14,8 +14,10 @@ Floats = NDArray[np.float64]
 
 @frozen(eq=False)
 class PriceBlock:
+    """One day's closes and volumes, as parallel arrays with one place for each security that has a price."""
+
     day: date
-    numbers: NDArray[np.int32]  # ascending
+    numbers: NDArray[np.int32]  # the securities' numbers, ascending
     closes: Floats
     volumes: Floats | None  # NaN where none was given
 
@@ -42,7 +44,7 @@ class PriceBlock:
 
 
 def standing_prices(events: Iterable[PricesRecorded]) -> PriceBlock:
-    """What one day's events, in recorded order, leave standing."""
+    """The prices in effect after one day's events, which are given in recorded order."""
     first, *later = events
     block = PriceBlock.unpack(first)
     if not later:

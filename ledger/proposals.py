@@ -11,6 +11,8 @@ from ledger.view import LedgerView
 
 @frozen
 class Proposal:
+    """A proposed change: the header of its batch, and the events that an approval would record."""
+
     header: BatchRecorded
     events: list[Event]
 

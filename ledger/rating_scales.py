@@ -1,4 +1,4 @@
-"""The ratings whose scales are known, so that a slip is refused. Any other measure is the user's own."""
+"""The valid values of the well-known ratings, so that a typing error is refused. Other measures are free."""
 
 from functools import lru_cache
 
@@ -26,7 +26,7 @@ _WORDS = {
 
 
 def rating_value(text: str) -> str:
-    """One spelling for each value, so that `5.0` does not correct `5`, nor `Pass` `pass`."""
+    """A rating's value in a standard spelling, so that `5.0` is the same as `5`, and `Pass` as `pass`."""
     return _spelling(text)
 
 

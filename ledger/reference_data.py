@@ -1,4 +1,4 @@
-"""The small, slow-moving facts that a replay holds whole: rulebooks, calendars, rulings and tax rates."""
+"""The small sets of facts that a replay keeps in memory: rulebooks, calendars, rulings and tax rates."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -43,7 +43,7 @@ class Rulebooks:
         return code in self.versions
 
     def on(self, code: str, day: date) -> IndexRules:
-        """The rules in force, or before the base date the first."""
+        """An index's rules in force on a day. For a day before the base date, its first rules."""
         if code not in self.versions:
             hint = choices(code, self.versions) if self.versions else "import a rulebook or define a preset"
             raise NotFoundError(f"There is no index {code!r}; {hint}")
@@ -61,7 +61,7 @@ class Rulebooks:
         return self.policies[bisect_right(self.policies, day, key=lambda policy: policy.date) - 1]
 
     def with_ancestors(self, codes: Iterable[str]) -> set[str]:
-        """All that must be replayed to calculate these."""
+        """These indices and all that they draw members from. Calculating them needs a replay of all those."""
         found = set(codes)
         for code in reversed(self.codes):
             if code in found:
@@ -69,7 +69,11 @@ class Rulebooks:
         return found
 
     def with_kin(self, codes: Iterable[str]) -> set[str]:
-        """All that must be replayed to decide for these: a review looks at the whole of its series."""
+        """These indices, their ancestors, and every index in the same series as any of them.
+
+        Taking decisions needs a replay of all those, because a review looks at the members of its whole
+        series.
+        """
         found = self.with_ancestors(codes)
         series = {rules.series for code in found for rules in self.versions.get(code, ())} - {None}
         kin = {code for code, own in self.versions.items() if any(rules.series in series for rules in own)}
@@ -77,6 +81,8 @@ class Rulebooks:
 
 
 class Calendars:
+    """The ledger's calendars of business days, by name."""
+
     def __init__(self, holidays: Iterable[Holiday]) -> None:
         days = defaultdict(set)
         for holiday in holidays:
@@ -92,6 +98,8 @@ class Calendars:
 
 
 class Rulings:
+    """The committee's rulings, arranged for looking up by day and by security."""
+
     def __init__(self, rulings: Iterable[Ruling]) -> None:
         self._by_security: dict[str, list[Ruling]] = {}
         self._by_day: dict[date, list[Ruling]] = {}
@@ -104,7 +112,10 @@ class Rulings:
                 self._factors.append(ruling)
 
     def starting(self, index: str, day: date) -> list[Ruling]:
-        """Those that take effect at this open. On who is a member, an index's own override those for all."""
+        """The rulings that take effect for an index at this open.
+
+        A ruling on membership that names the index overrides one that is for all indices.
+        """
         if day not in self._by_day:
             return []
         rulings = [ruling for ruling in self._by_day[day] if ruling.index in ("", index)]
@@ -116,7 +127,7 @@ class Rulings:
         ]
 
     def latest(self, kinds: Collection[str], index: str, security: str, day: date) -> Ruling | None:
-        """The newest ruling of these kinds, unless it has run out."""
+        """The newest ruling of these kinds about a security, or None if there is none or it has expired."""
         for ruling in reversed(self._by_security.get(security, ())):
             if ruling.date <= day and ruling.ruling in kinds and ruling.index in ("", index):
                 return ruling if ruling.until is None or day <= ruling.until else None
@@ -151,7 +162,11 @@ class Rulings:
 
 
 class WithholdingRates:
-    """`read` gives the rows in date order. Most ledgers have no net return, and never call it."""
+    """Each country's rate of tax on dividends, through time.
+
+    `read` gives the rows in date order. It is called only when a rate is needed, since few ledgers have a net
+    return.
+    """
 
     def __init__(self, read: Callable[[], Iterable[Withholding]]) -> None:
         self._read = read

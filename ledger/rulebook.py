@@ -96,7 +96,7 @@ def _check_months(months: tuple[int, ...]) -> None:
 
 
 def _lead_or(*words: str) -> Validator:
-    """A number of business days before the schedule's day, or one of these words."""
+    """A validator for a number of business days before the scheduled day, or for one of these words."""
 
     def validate(record: object, setting: "Attribute[Any]", value: str | int) -> None:
         if isinstance(value, int):
@@ -110,7 +110,7 @@ def _lead_or(*words: str) -> Validator:
 
 @frozen
 class Review:
-    """When an index is reviewed, and how a fixed size is kept."""
+    """The `[index.review]` table: when an index's members are chosen, and how a fixed size is kept."""
 
     months: tuple[int, ...] = field(
         metadata=says("Changes apply after the close of the {day:words} {:months}.")
@@ -227,7 +227,9 @@ class Review:
             raise FieldError("country_ceiling", "drops companies, so it cannot go with a fixed size")
 
     def _check_cutoff(self) -> None:
-        """Only one review can be pending at a time."""
+        """Refuse a cut-off that falls before the previous review applies: only one can be
+        pending at a time.
+        """
         apart = min((later - month - 1) % 12 + 1 for month in self.months for later in self.months)
         longest = apart * _SHORTEST_MONTH - 1
         at_the_last_review = (self.cutoff, self.day, apart) == ("previous_month_end", "last_business_day", 1)
@@ -241,6 +243,8 @@ class Review:
 
 @frozen
 class Capping:
+    """The `[index.capping]` table: the limits on weights, and when they are applied."""
+
     method: str = field(
         validator=one_of("single", "ladder_2012", "ladder_2019"),
         metadata=says(
@@ -307,7 +311,7 @@ class Capping:
 
 @frozen
 class Rebalance:
-    """When equal weights, or a basket's latest weights, are restored."""
+    """The `[index.rebalance]` table: when equal weights, or a basket's latest weights, are restored."""
 
     months: tuple[int, ...] = field(
         metadata=says("Weights are restored after the close of the {day:words} {:months}.")
@@ -321,7 +325,10 @@ class Rebalance:
 
 @frozen
 class Screen:
-    """One test that a security must pass to be eligible."""
+    """An `[[index.screen]]` table: one test that a security must pass to be eligible.
+
+    It tests either a `measure`, which is a rating of the company, or an `attribute` such as its country.
+    """
 
     measure: tuple[str, ...] = field(default=(), metadata=said_with("at_least"))
     attribute: str | None = field(default=None, validator=one_of(*ATTRIBUTES), metadata=said_with("at_least"))
@@ -413,7 +420,7 @@ class Screen:
 
 @frozen
 class Liquidity:
-    """Months, out of twelve, in which the median day must trade a percentage of the investable shares."""
+    """The `[index.liquidity]` table: how much a security must trade to enter the index, and to stay."""
 
     entry_percent: Decimal = field(
         validator=[positive, percentage],
@@ -436,7 +443,7 @@ class Liquidity:
 
 @frozen
 class Seasoning:
-    """Time in the universe before entry."""
+    """The `[index.seasoning]` table: how long a company must be in the universe before it may enter."""
 
     months: int = field(
         validator=between(1, 240), metadata=says("To enter, a company needs {:month} in the universe.")
@@ -451,7 +458,7 @@ class Seasoning:
 
 @frozen
 class BetweenReviews:
-    """What a reviewed index does about mergers, spin-offs and new issues."""
+    """The `[index.between_reviews]` table: how mergers, spin-offs and new issues are treated."""
 
     spin_off: str = field(
         default="keep",
@@ -493,6 +500,8 @@ class BetweenReviews:
 
 @frozen
 class Suspension:
+    """The `[index.suspension]` table: when a suspended member is deleted, and at what price."""
+
     days: int = field(
         default=10,
         validator=between(1, 260),
@@ -513,7 +522,7 @@ class Suspension:
 
 @frozen
 class Hours:
-    """The official hours of the live level, and the move that holds it."""
+    """The `[index.hours]` table: when the live level is calculated, and how large a move holds it."""
 
     open: datetime.time = field(
         default=datetime.time(0, 30),
@@ -536,7 +545,10 @@ class Hours:
 
 @frozen
 class Tolerances:
-    """A breach stops `close` before its day, until the data is mended or the finding accepted."""
+    """The `[index.tolerance]` table: limits on missing prices and on a day's moves.
+
+    A breach stops `close` before that day, until the data is mended or the finding is accepted.
+    """
 
     priced_percent: Decimal | None = field(
         default=None,
@@ -553,7 +565,9 @@ class Tolerances:
 
 @frozen
 class IndexRules(Fact):
-    """An index's rules from `date`: its base date, or the day of an amendment."""
+    """An `[[index]]` table: one index's rules from `date`, which is its base date or the day of
+    an amendment.
+    """
 
     KIND = "rulebook"
     KEY = ("date", "code")
@@ -686,7 +700,9 @@ class IndexRules(Fact):
 
 @frozen
 class SharePolicy(Fact):
-    """When reported share changes reach the indices. One policy serves the whole ledger."""
+    """The `[shares]` table: when reported changes in shares reach the indices. All indices
+    share one policy.
+    """
 
     KIND = "share_policy"
     KEY = ("date",)

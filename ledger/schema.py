@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from ledger.errors import StorageError
 from ledger.version import __version__
 
-# Oldest first; a test holds this to the migrations.
+# Oldest first. A test checks this list against the migrations.
 REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
@@ -33,7 +33,7 @@ _GRANTS = f"""
 
 
 def revision(connection: sa.Connection, name: str) -> str | None:
-    """None for an empty database. One that this release must not touch is refused."""
+    """The database's schema revision, or None if it is empty. A foreign or newer database is refused."""
     tables = connection.dialect.get_table_names(connection)
     if not tables:
         return None
@@ -54,7 +54,7 @@ def revision(connection: sa.Connection, name: str) -> str | None:
 
 
 def is_newest(connection: sa.Connection) -> bool:
-    """As this transaction found it. An older schema can be read: its journal lacks only signatures."""
+    """Whether the schema was the newest when this transaction began. An older one can still be read."""
     return bool(connection.info[_NEWEST])
 
 
@@ -77,13 +77,13 @@ def share_like_the_journal(connection: sa.Connection, tables: Iterable[str]) -> 
 
 
 def _is_our_journal(connection: sa.Connection) -> bool:
-    """Other applications use Alembic too, and may have a journal of their own."""
+    """Whether the table `journal` has our columns. Another application may have a table of that name."""
     with connection.exec_driver_sql("SELECT * FROM journal LIMIT 0") as result:
         return {"position", "topic", "hash"} <= set(result.keys())
 
 
 def migrations_folder() -> Path:
-    """Inside this package once installed; beside it in a checkout."""
+    """The folder of Alembic's scripts: inside this package once installed, or beside it in a checkout."""
     packaged = Path(__file__).with_name("migrations")
     return packaged if packaged.is_dir() else packaged.parent.with_name("migrations")
 
@@ -105,7 +105,7 @@ def upgrade(connection: sa.Connection) -> None:
 
 
 def _use_the_journals_schema(connection: sa.Connection) -> None:
-    """For new tables, until the transaction ends. A role's own schema may come first on its path."""
+    """In PostgreSQL, create this transaction's tables in the journal's schema, not in the role's own."""
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql(_USE_SCHEMA)
 

@@ -40,8 +40,10 @@ def _spelled(key: Ed25519PublicKey) -> str:
 
 
 class SigningKey:
+    """A signer's private key, ready to sign a batch's hash."""
+
     def __init__(self, data: bytes, name: str, passphrase: Callable[[], str]) -> None:
-        """`data` is an OpenSSH private key. `passphrase` is asked for only if it has one."""
+        """`data` is an OpenSSH private key. `passphrase` is called only if the key is encrypted."""
         key = _private_key(data, name, passphrase)
         if not isinstance(key, Ed25519PrivateKey):
             raise LedgerError(f"{name} is not an Ed25519 key. {_MAKE_ONE}")
@@ -74,7 +76,7 @@ def _private_key(data: bytes, name: str, passphrase: Callable[[], str]) -> objec
 
 
 def public_key(text: str, name: str) -> str:
-    """A `.pub` file's line, without its comment."""
+    """The public key in the text of a `.pub` file, without its comment. Anything else is refused."""
     if "PRIVATE KEY" in text:
         raise LedgerError(f"{name} is a private key, which must stay with its owner. Give its .pub file.")
     lines = text.strip().splitlines()
@@ -89,7 +91,7 @@ def public_key(text: str, name: str) -> str:
 
 
 def fingerprint(key: str) -> str:
-    """As `ssh-keygen -l` prints it."""
+    """A public key's fingerprint, as `ssh-keygen -l` prints it."""
     return "SHA256:" + b64encode(sha256(b64decode(key.split()[1])).digest()).decode().rstrip("=")
 
 

@@ -38,13 +38,17 @@ _ADVICE = {
 
 
 class _Connection(sqlite3.Connection):
-    frozen: bool  # it reads without locks, as if nobody could write
+    """A SQLite connection that remembers the state of the file when it was opened."""
+
+    frozen: bool  # whether it reads without locks, as if nobody could write
     stamp: tuple[int, ...]  # of the file as it was opened
-    beside: dict[str, int]  # the files that then lay beside it, and their sizes
+    beside: dict[str, int]  # the sizes of the -wal and -shm files at that time
     fault: sqlite3.Error | None = None  # why it can only read, if the disk is to blame
 
 
 class Sqlite:
+    """The SQLite back end of `Database`: opening the file, locking and explaining errors."""
+
     def __init__(self, path: Path) -> None:
         if sqlite3.sqlite_version_info < _OLDEST:
             raise StorageError(
@@ -81,7 +85,7 @@ class Sqlite:
 
     @contextmanager
     def place(self) -> Iterator[None]:
-        """Around a write. If that makes the file and records nothing, the file goes again."""
+        """Wraps a write. If the write creates the file and records nothing, the file is removed again."""
         is_new = not self.exists()
         if not self.path.parent.is_dir():
             raise StorageError(
@@ -124,7 +128,7 @@ class Sqlite:
             raise StorageError(f"{self.name} was removed while this command waited for it. Run it again.")
 
     def explain(self, error: BaseException | None) -> str:
-        """The cause and the way out."""
+        """A database error as a message with advice."""
         return (
             f"{error}. {_ADVICE.get(_code(error), 'Check the path, your rights to it and the free space.')}"
         )
@@ -134,7 +138,7 @@ class Sqlite:
         may_add_files = os.access(self.path.parent, os.W_OK)
         if exists and beside.keys() <= {"shm"} and not (may_add_files and os.access(self.path, os.W_OK)):
             return self._open(_FILE_ALONE)
-        # With no -shm nobody has it open: it was copied with its log.
+        # Without a -shm file, nobody has the ledger open: it was copied together with its log.
         if exists and beside.keys() == {"wal"} and not may_add_files and os.name == "posix":
             return self._open(_FILE_AND_LOG)
         try:
@@ -189,7 +193,9 @@ class Sqlite:
                 self.path.unlink()
 
     def _renew_if_stale(self, connection: _Connection, *_: object) -> None:
-        """A pooled connection would go on with a file that was deleted, or if frozen miss new batches."""
+        """Replace a pooled connection if its file was deleted, or if it reads without locks and the file
+        changed.
+        """
         if connection.stamp != self._stamp(frozen=connection.frozen) or (
             connection.frozen and connection.beside != self._beside()
         ):
@@ -234,13 +240,17 @@ class Sqlite:
 
 
 def file_uri(path: PurePath) -> str:
-    """SQLite refuses a URI that names a host, so a Windows share is written file:////host/share/name."""
+    """A path as a URI for SQLite. A Windows share becomes file:////host/share/name, as SQLite
+    allows no host.
+    """
     text = path.as_posix()
     return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
 
 
 def _drop_if_faulty(connection: _Connection | None, entry: sa.pool.ConnectionPoolEntry) -> None:
-    """The disk may have room by the next command."""
+    """Close a connection that a full disk made read-only, since the disk may have room by the
+    next command.
+    """
     if connection and connection.fault:
         entry.close()
 

@@ -38,7 +38,10 @@ class JournalRow(Notification):
 
 
 class JournalRecorder(ApplicationRecorder):
-    """`connect` gives a connection inside a transaction, which for writing holds the write lock."""
+    """Stores the eventsourcing library's events in the journal's table, and chains their hashes.
+
+    `connect` gives a connection inside a transaction. For writing, that transaction must hold the write lock.
+    """
 
     def __init__(self, connect: Callable[[], AbstractContextManager[sa.Connection]]) -> None:
         self._connect = connect
@@ -46,7 +49,7 @@ class JournalRecorder(ApplicationRecorder):
     def insert_events(
         self, stored_events: Sequence[StoredEvent], *, sign: Sign | None = None, **kwargs: Any
     ) -> Sequence[int]:
-        """`sign` signs the last event's hash."""
+        """Append events, and return their positions. `sign`, if given, signs the last event's hash."""
         with self._connect() as connection:
             last = sa.select(JOURNAL.c.position, JOURNAL.c.hash).order_by(JOURNAL.c.position.desc()).limit(1)
             head, previous = connection.execute(last).first() or (0, GENESIS)
@@ -125,7 +128,10 @@ def _within(column: Any, low: object, high: object, *, inclusive: bool = True) -
 
 
 class EntryMapper(Mapper[str]):
-    """The library's mapper names topics after modules, skips validators and accepts newer versions."""
+    """Converts between entries and stored rows with our own codec.
+
+    The library's mapper would name topics after modules, skip validators and accept events of newer versions.
+    """
 
     def to_stored_event(self, domain_event: Any) -> JournalRow:
         position, batch, event, _ = cast(Entry, domain_event)
@@ -138,6 +144,8 @@ class EntryMapper(Mapper[str]):
 
 
 class Store(Application[str]):
+    """The eventsourcing application that appends to the journal, over one connection."""
+
     log_section_size = 10_000
     mapper: EntryMapper
     recorder: JournalRecorder

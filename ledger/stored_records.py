@@ -1,6 +1,7 @@
-"""Bringing stored records back as they were recorded, without their validators and converters.
+"""Rebuilding stored records exactly as they were recorded, without running their validators and converters.
 
-Those judge input, and may grow stricter or depend on the machine. What passed them once must always read.
+Validators judge new input, and a later release may make them stricter. A record that passed once must always
+be readable.
 """
 
 from collections import deque
@@ -14,7 +15,7 @@ T = TypeVar("T", bound=attrs.AttrsInstance)
 
 
 def restore_rows(record: type[T], count: int, columns: Iterable[Iterable[Any]]) -> tuple[T, ...]:
-    """`columns` has one for each field, in order."""
+    """Build `count` records without validating them. `columns` has a column for each field, in order."""
     rows = tuple(map(object.__new__, repeat(record, count)))
     for field, column in zip(attrs.fields(record), columns, strict=True):
         deque(map(getattr(record, field.name).__set__, rows, column), maxlen=0)

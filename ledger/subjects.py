@@ -1,7 +1,7 @@
-"""Whom each event is about, so that a question about one security or index reads only its own events.
+"""A cache of the ids that each event is about, so that a query about one security reads only its events.
 
-This is a cache. A row only ever spares the reading of its event, and an event with no row is read. A row
-depends on nothing but its event, so it is true for every batch and edition.
+The cache is used only to skip events: an event with no row here is always read. A row depends on nothing but
+its event, so it stays true for every batch and edition.
 """
 
 from collections.abc import Iterable
@@ -28,7 +28,10 @@ _DROP_FROM = SUBJECTS.delete().where(SUBJECTS.c.position >= sa.bindparam("start"
 
 
 def subjects_of(event: Event) -> str | None:
-    """Every id in its rows' keys, or a decision's index. None for an event that nobody seeks by name."""
+    """The ids that an event is about, as a JSON list: those in its rows' keys, or a decision's index.
+
+    Other events give None, since no query looks for them by id.
+    """
     if isinstance(event, FactsRecorded):
         names = set[str]().union(*(column(event.rows, name) for name in KINDS[event.kind].KEY[1:]))
         return canonical(sorted(names)).decode()
@@ -40,7 +43,11 @@ def are_kept(connection: sa.Connection) -> bool:
 
 
 def note_subjects(connection: sa.Connection, entries: Iterable[Entry]) -> None:
-    """Of events that are now the journal's last. Rows from there on can only be of a tail that was lost."""
+    """Cache the subjects of events that have just been appended.
+
+    Any rows already at those positions are deleted first. They can only describe events that the journal has
+    lost.
+    """
     rows = [{"position": each.position, "names": subjects_of(each.event)} for each in entries]
     if rows and are_kept(connection):
         connection.execute(_DROP_FROM, {"start": rows[0]["position"]})
@@ -54,7 +61,7 @@ def stored_subjects(connection: sa.Connection) -> dict[int, str]:
 
 
 def may_be_about(dialect: str) -> sa.ColumnElement[bool]:
-    """For a query of the journal, whose parameter `subject` is an id in JSON."""
+    """A SQL condition for the journal's events that may be about the parameter `subject`, an id in JSON."""
     find = sa.func.instr if dialect == "sqlite" else sa.func.strpos
     lacks_it = find(SUBJECTS.c.names, sa.bindparam("subject")) == 0
     return ~sa.exists().where(SUBJECTS.c.position == JOURNAL.c.position, lacks_it)

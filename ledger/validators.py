@@ -1,4 +1,4 @@
-"""Validators that facts and rulebooks share. Each raises `FieldError` with the way out."""
+"""Validators that facts and rulebooks share. Each raises a `FieldError` that says how to mend the value."""
 
 from collections.abc import Callable, Collection
 from datetime import date
@@ -20,7 +20,7 @@ MAX_ID_LENGTH = 100
 
 
 def choices(word: str, known: Collection[str]) -> str:
-    """The end of a message about an unknown word: the likeliest meaning, or all of them."""
+    """Advice for a message about an unknown word: "did you mean ...?", or else a list of the known words."""
     # The search takes time in the square of the word's length.
     if len(word) <= MAX_ID_LENGTH and (close := get_close_matches(word, list(known), n=1)):
         return f"did you mean {close[0]}?"

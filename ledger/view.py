@@ -71,7 +71,7 @@ _DAYS_PER_READ = timedelta(days=45)
 
 @define
 class DayEvents:
-    """All that counts on one weekday. A Monday has the weekend's too."""
+    """The events that a replay applies on one weekday. Monday's include those of the weekend."""
 
     day: date
     prices: list["PriceBlock"] = Factory(list)  # in date order
@@ -85,7 +85,7 @@ class DayEvents:
 
 @frozen
 class Published:
-    """The figures that stand as official for one index and day."""
+    """The official figures of one index and day, with the batch and the edition that published them."""
 
     level: float
     total_return: float
@@ -99,7 +99,7 @@ class Published:
         return cls(figures.level, figures.total_return, figures.divisor, figures.net_return, batch, edition)
 
     def differences(self, calculated: Official) -> list[str]:
-        """The names of the figures that a calculation has otherwise."""
+        """The names of the figures in which a new calculation differs from these."""
         return [
             name
             for name in FIGURES
@@ -108,6 +108,11 @@ class Published:
 
 
 class LedgerView:
+    """The ledger as known at one batch. Every answer is calculated from a view.
+
+    A view reads facts, prices and decisions with their corrections applied. It cannot see any later batch.
+    """
+
     def __init__(self, journal: Journal, batch: int, closed: date | None, *, is_open: bool = False) -> None:
         self.journal = journal
         self.batch = batch
@@ -125,15 +130,16 @@ class LedgerView:
         )
 
     def at(self, moment: int | datetime) -> "LedgerView":
-        """An earlier view: at a batch, or at the last one that was surely recorded by a time.
+        """An earlier view, at a batch's number or at a time.
 
-        A batch's own timestamp always names it.
+        A time means the last batch that was certainly recorded by then. A batch's own timestamp always means
+        that batch.
         """
         if isinstance(moment, datetime):
             numbers = range(1, self.batch + 1)
             number = bisect_right(numbers, moment, key=lambda number: self.header(number).recorded_at)
             while number and self.header(number).clock and self.header(number).recorded_at != moment:
-                number -= 1  # its true time is known only to be before the next sound one
+                number -= 1  # its clock was wrong, so it may have been recorded after that time
             if not number:
                 first = (
                     f" Its first batch is of {self.header(1).recorded_at.isoformat()}." if self.batch else ""
@@ -157,7 +163,7 @@ class LedgerView:
 
     @cached_property
     def last_outdated_batch(self) -> int:
-        """The last that an earlier edition recorded, or 0. Editions only rise."""
+        """The last batch that an earlier edition recorded, or 0. Later batches are all of this edition."""
 
         def is_current(batch: int) -> bool:
             # The view's own batch may still be open, and then it has no seal to read.
@@ -179,7 +185,7 @@ class LedgerView:
         return self._seals[batch]
 
     def was_corrected(self, day: date, *, after: int) -> bool:
-        """Whether any batch beyond `after` reached back to a day."""
+        """Whether any batch later than `after` may have changed the answers for a closed day."""
         return any(batch > after and since <= day for batch, since in self._reaches)
 
     @cached_property
@@ -187,7 +193,7 @@ class LedgerView:
         return [(header.number, header.reaches_back) for header in self.headers() if header.reaches_back]
 
     def settled_in(self, day: date) -> int:
-        """The batch of the last restatement that left no figure of a day differing, or 0."""
+        """The batch of the last restatement after which a day's figures were all as published, or 0."""
         return max((batch for batch, unsettled in self._restatements if day < unsettled), default=0)
 
     @cached_property
@@ -207,7 +213,10 @@ class LedgerView:
         after: int = 0,
         mentioning: str | None = None,
     ) -> list[Entry]:
-        """In recorded order, superseded or not. `after` leaves out the batches up to that one."""
+        """The raw entries of these topics in recorded order, including any that were later superseded.
+
+        `after` leaves out the batches up to that one.
+        """
         return self.journal.by_day(
             topics, first, last, after=after, through=self.batch, mentioning=mentioning
         )
@@ -219,23 +228,26 @@ class LedgerView:
         return self.journal.span(topics, after=after, through=self.batch)
 
     def remembered(self, name: str, topics: Collection[str], make: Callable[[], T]) -> T:
-        """A value that depends on these topics alone, made once for all views that hold the same of them."""
+        """Cache a value that depends only on these topics. Views that hold the same such events share it."""
         # A writer must not inherit what a query made of events that it did not check.
         key = name, self.journal.checked, self.journal.fingerprint(topics, through=self.batch)
         return self.journal.memo.get(key, make)
 
     def facts(self, record: type[F], first: date | None = None, last: date | None = None) -> list[F]:
-        """The rows that stand, in key order."""
+        """The facts of one kind that are in effect, in key order."""
         return [row for rows in self._by_date(record, first, last, None) for row in rows]
 
     def history(self, record: type[F], mentioning: str | None = None) -> Iterator[F]:
-        """`facts`, read a year at a time. Trust `mentioning` only for an id in a row's key."""
+        """All the facts of one kind that are in effect, read a year at a time to bound memory.
+
+        `mentioning` narrows them to one id. It is reliable only for an id that is part of the rows' key.
+        """
         return chain.from_iterable(self.by_date(record, date.min, date.max, mentioning))
 
     def by_date(
         self, record: type[F], first: date, last: date, mentioning: str | None = None
     ) -> Iterator[Sequence[F]]:
-        """`history`, a date's rows at a time, for a fold that reads columns."""
+        """The facts of one kind that are in effect, as one sequence for each date, to be read as columns."""
         if span := self.span(fact_topics(record.KIND)):
             for days in _years(max(span[0], first), min(span[1], last)):
                 yield from self._by_date(record, *days, mentioning)
@@ -254,12 +266,12 @@ class LedgerView:
         *,
         mentioning: str | None = None,
     ) -> dict[Key, tuple[F, Entry, int]]:
-        """Each standing row by its key, with the entry and the source line that it came from."""
+        """Each row in effect, by its key, with the entry and the source line that it came from."""
         entries = self.entries(fact_topics(record.KIND), first, last, mentioning=mentioning)
         return cast(dict[Key, tuple[F, Entry, int]], standing_origins(entries))
 
     def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
-        """The block that stands for each date that has one."""
+        """The prices in effect, as one block for each date that has any."""
         for start, end in _stretches(first, last):
             entries = self.entries(fact_topics(PRICES), start, end)
             yield from standing_blocks(cast(PricesRecorded, entry.event) for entry in entries)
@@ -271,7 +283,7 @@ class LedgerView:
         topics: Collection[str] = DECISION_TOPICS,
         index: str | None = None,
     ) -> list[Entry]:
-        """Those that stand, in recorded order. With an `index`, only its own."""
+        """The decisions that have not been superseded, in recorded order. `index` keeps only that index's."""
         entries = self.entries(topics, first, last, mentioning=index)
         return [
             entry
@@ -280,7 +292,9 @@ class LedgerView:
         ]
 
     def reviews(self, code: str, first: date, last: date) -> Iterator[Entry]:
-        """An index's that stand, read a year at a time, since a large one is megabytes."""
+        """An index's reviews that have not been superseded. They are read a year at a time, as each may be
+        large.
+        """
         for days in _years(first, last):
             yield from self.decisions(*days, [ReviewDecided.TOPIC], code)
 
@@ -296,7 +310,7 @@ class LedgerView:
         return found
 
     def weekdays(self, first: date, last: date) -> Iterator[DayEvents]:
-        """What a replay reads. `first` is a weekday."""
+        """The events of each weekday in a period, for a replay. `first` must be a weekday."""
         for start, end in _stretches(first, last):
             days = {day: DayEvents(day) for day in WEEKDAYS.days(start, end)}
             if days:
@@ -338,7 +352,7 @@ class LedgerView:
 
     @cached_property
     def first_day(self) -> date:
-        """Where a replay from nothing starts."""
+        """The first weekday of a replay that starts with no checkpoint."""
         span = self.span(_MARKET_TOPICS)
         days = [*(span or ()), *map(self.rulebooks.launch_day, self.rulebooks.codes)]
         if not days:
@@ -346,7 +360,7 @@ class LedgerView:
         return WEEKDAYS.on_or_after(min(days))
 
     def price_days(self, first: date, last: date) -> list[date]:
-        """The dates that have prices, without reading them."""
+        """The dates in a period that have prices. The prices themselves are seldom read."""
         days = self.journal.days(fact_topics(PRICES), first, last, through=self.batch)
         emptied = self.journal.days(
             fact_topics(PRICES, changes=(RETRACTED,)), first, last, through=self.batch
@@ -362,7 +376,7 @@ class LedgerView:
 
     @cached_property
     def launches(self) -> dict[str, tuple[IndexLaunched, int]]:
-        """Each index's launch decision that stands, with its batch."""
+        """Each index's launch decision, with its batch. A superseded launch is left out."""
         entries = self.decisions(topics=[IndexLaunched.TOPIC])
         found = [(cast(IndexLaunched, entry.event), entry.batch) for entry in entries]
         return {launch.index: (launch, batch) for launch, batch in found}
@@ -411,7 +425,7 @@ def _years(first: date, last: date) -> Iterator[tuple[date, date]]:
 
 
 def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:
-    """Pieces small enough to hold in memory."""
+    """Split a period into pieces whose events are few enough to hold in memory."""
     while first <= last:
         yield first, min(first + _DAYS_PER_READ, last)
         first += _DAYS_PER_READ + ONE_DAY
