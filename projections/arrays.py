@@ -1,4 +1,13 @@
-"""State is arrays indexed by a security's number, called its slot here."""
+"""Slots, and the arrays that hold something for every security.
+
+A *slot* is a security's position in those arrays. The ledger numbers securities 0, 1, 2 and so on as they are
+first recorded, and the number never changes. If AAPL was the third, its slot is 2, its price is
+`market.quotes.price[2]`, and its name is `market.listings.name[2]`. A day's calculation can therefore work on
+whole arrays, and never look up an id.
+
+`Register` converts between ids and slots. Users never see a slot. Slots depend on the order of recording, so
+no result may depend on their order: `Register.in_order` sorts them by id.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -22,7 +31,7 @@ class Texts(list[str]):
 
 
 def per_security(dtype: type | str, blank: object) -> Any:
-    """A field that `fit` keeps as long as the register."""
+    """Declare a field that is an array by slot. `fit` fills it with `blank` for new securities."""
     empty = Texts if dtype is str else lambda: np.empty(0, dtype)
     return attrs.field(factory=empty, metadata={"blank": blank})
 
@@ -34,7 +43,11 @@ def resized(array: NDArray[Any], size: int, blank: object = 0) -> NDArray[Any]:
 
 
 def fit(fold: attrs.AttrsInstance, size: int) -> None:
-    """A checkpoint may date from when more or fewer securities were known. Those had no facts by its day."""
+    """Resize each `per_security` array of an object to `size` securities.
+
+    A checkpoint may have been saved when more or fewer securities were known. The securities that are added
+    or cut had no facts by the checkpoint's day, so nothing is lost.
+    """
     for field in attrs.fields(type(fold)):
         column = getattr(fold, field.name)
         if "blank" in field.metadata and len(column) != size:
@@ -46,7 +59,7 @@ def fit(fold: attrs.AttrsInstance, size: int) -> None:
 
 
 class Register:
-    """Between ids and slots."""
+    """The list of all securities: `ids[slot]` is a security's id, and `slots[id]` is its slot."""
 
     def __init__(self, ids: Sequence[str]) -> None:
         self.ids = ids
@@ -65,6 +78,6 @@ class Register:
         return list(map(self.slots.__getitem__, securities))
 
     def in_order(self, mask: Mask) -> Slots:
-        """By id, not by slot: slots follow the order of recording, which must change no sum."""
+        """The slots at which `mask` is true, sorted by id, so that the order of recording changes no sum."""
         slots = mask.nonzero()[0]
         return slots[self._ranks[slots].argsort(kind="stable")]

@@ -10,7 +10,7 @@ PerUsd = Callable[[str], float]  # a currency's rate at one close
 
 
 class Figures(NamedTuple):
-    """An index at one weekday's close."""
+    """An index's figures at one weekday's close."""
 
     code: str
     day: date
@@ -25,5 +25,9 @@ class Figures(NamedTuple):
 
 
 def conversion(own: str, other: str, base: PerUsd, now: PerUsd) -> float:
-    """What multiplies a level: how far the index's currency has risen against the other since `base`."""
+    """The ratio that converts a level from the currency `own` to `other`.
+
+    It is the exchange rate `now` divided by the rate at the `base` date, so the converted index has the same
+    base value.
+    """
     return cross_rate(own, other, now, 1.0) / cross_rate(own, other, base, 1.0)

@@ -4,11 +4,15 @@ from ledger.errors import LedgerError
 
 
 class InvariantError(LedgerError):
-    """Not a `CalculationError`, which callers may take for a fact that has yet to arrive."""
+    """The calculation broke one of its own rules, which is a fault in this program.
+
+    This is not a `CalculationError`, because callers may take one of those to mean that a fact has yet to
+    arrive.
+    """
 
 
 def ensure(holds: object, what: str, *where: object) -> None:
-    """Unlike `assert`, it also runs under `python -O`."""
+    """Raise `InvariantError` unless `holds` is true. Unlike `assert`, this also runs under `python -O`."""
     if not holds:
         raise InvariantError(
             f"The calculation broke one of its own rules: {what} ({', '.join(map(str, where))}). "

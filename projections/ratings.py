@@ -1,4 +1,4 @@
-"""Each company's ratings as they stood on a day. Only the rules read them, so they are no part of a state."""
+"""Companies' ratings. Only the rules read them, so they are kept outside the replay's state."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -11,6 +11,8 @@ from ledger.facts import Rating
 
 @frozen
 class Ratings:
+    """Every company's ratings as they stood on one day, with the earlier values of each."""
+
     day: date = date.min
     # By measure and company: a line for each change of value, oldest first. Lists would load far more slowly.
     values: dict[str, dict[str, str]] = Factory(dict)
@@ -19,7 +21,7 @@ class Ratings:
         return self.column([company], measure)[0]
 
     def column(self, companies: Iterable[str], measure: str) -> list[str | None]:
-        """Each company's latest value."""
+        """Each company's latest value of a measure, or None where it has none."""
         histories = map(self.values.get(measure, {}).get, companies)
         return [history and history.rpartition("\n")[2] for history in histories]
 
@@ -27,7 +29,7 @@ class Ratings:
         return self.values.get(measure, {}).get(company, "").splitlines()
 
     def after(self, dated: Iterable[Sequence[Rating]], day: date) -> "Ratings":
-        """`dated` has the rows of each date since, through that day."""
+        """The ratings on a later `day`, given the rows of each date since."""
         changed: dict[str, dict[str, str]] = {}
         for rows in dated:
             for company, measure, value in cells(rows, "company", "measure", "value"):

@@ -1,4 +1,6 @@
-"""The one replay loop. Closing, queries, previews, restating and verifying differ only in who decides."""
+"""The replay loop. Closing, queries, previews, restating and verifying all use it, with
+different deciders.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
@@ -44,13 +46,17 @@ _MEMBERSHIP_DECISIONS = (ReviewApplied, MemberReinstated, SmallestDropped, Reser
 
 
 class Decider(Protocol):
+    """What a replay asks whenever a decision may be due. It answers from the rules, the record, or both."""
+
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
     ) -> Sequence[D]:
-        """The decisions of this kind to apply now. Ticks belong to no index, and have no `index_day`."""
+        """The decisions of this kind to apply now. `index_day` is None for ticks, which belong
+        to no index.
+        """
 
     def saw_close(self, today: ReplayDay) -> None:
-        """The market has closed, and no index has yet."""
+        """Called when the market has closed, before any index does."""
 
 
 def register_of(view: "LedgerView") -> Register:
@@ -58,7 +64,7 @@ def register_of(view: "LedgerView") -> Register:
 
 
 class Replay:
-    """Folds what is known into a state, a weekday at a time, in this order.
+    """Applies a view's events to a state, one weekday at a time, in this order.
 
     At the open, at the previous close's prices and rates:
       1. corporate actions, and on a Monday the weekend's closes among them, by date
@@ -69,11 +75,11 @@ class Replay:
       5. prices and rates; then share reports, the interim test and suspension ticks
       6. each index's level, and then any review that is cut off today, or its launch
 
-    If the state has the fund, that follows each day by itself, and `proof` compares the two. If it has
-    a trail, each day's changes are written there.
+    If the state has a fund, the fund follows each day too, and `proof` compares it with the engine. If
+    the state has a trail, each day's changes are written there.
 
-    With no `decider` it applies the recorded decisions. `only` names the indices wanted, and spares the
-    work of all but those and their ancestors.
+    With no `decider`, the recorded decisions are applied. `only` limits the replay to some indices and
+    their ancestors.
     """
 
     def __init__(
@@ -111,7 +117,7 @@ class Replay:
 
     @property
     def proof(self) -> Proof:
-        """The fund's account of the day just closed."""
+        """The comparison with the fund for the day just closed."""
         if self._proof is None:
             raise ValueError("this replay has no fund")
         return self._proof
@@ -135,7 +141,7 @@ class Replay:
 
     def open(self, events: "DayEvents") -> ReplayDay:
         if self._today:
-            # A day and its index days refer to each other, which would keep its prices until a collection.
+            # Break the cycle between a day and its index days, so that its prices are freed at once.
             self._today.index_days = {}
         market, day, rulebooks, running = (
             self.state.market,
@@ -198,7 +204,7 @@ class Replay:
         return today
 
     def _open_index(self, index_day: IndexDay, changed: Slots | None) -> None:
-        """Steps 3 and 4. `changed` are the securities whose terms this open has changed."""
+        """Run steps 3 and 4 for one index. `changed` has the securities whose terms changed at this open."""
         index, deciding = index_day.index, bool(self.decider) or index_day.index.code in self._decided
         if changed is not None:
             index_day.touched = changed[index.since[changed] > 0].tolist()

@@ -17,6 +17,8 @@ Months = tuple[int, ...]
 
 
 class Schedule(Protocol):
+    """Any setting that recurs on one kind of day in certain months: a review, a capping or a rebalance."""
+
     @property
     def months(self) -> Months: ...
     @property
@@ -24,6 +26,8 @@ class Schedule(Protocol):
 
 
 class ThirdFridays(NamedTuple):
+    """A schedule on the third Friday of some months."""
+
     months: Months
     day: str = "third_friday"
 
@@ -35,19 +39,21 @@ def nominal_day(day: str, month: date) -> date:
 
 
 def actual_day(nominal: date, calendar: Calendar) -> date:
-    """The day that the rules name. A third Friday is that day even if it is a holiday."""
+    """The day that a nominal day stands for: a first or last business day, or a third Friday even if a
+    holiday.
+    """
     if nominal.day == 1:
         return calendar.on_or_after(nominal)
     return calendar.on_or_before(nominal) if nominal == month_end(nominal) else nominal
 
 
 def effective_day(nominal: date, calendar: Calendar) -> date:
-    """The open at which changes apply. A closure can put it off, into the next month if need be."""
+    """The day at whose open the changes apply: the next business day, even if that is in the next month."""
     return calendar.after(actual_day(nominal, calendar))
 
 
 def next_nominal_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
-    """The first whose actual day is on or after `day`."""
+    """The first nominal day of a schedule whose actual day is on or after `day`."""
     earlier = _nominal_day_from(schedule.months, schedule.day, day - ONE_DAY, -1)
     if actual_day(earlier, calendar) >= day:
         return earlier
@@ -58,13 +64,13 @@ def next_nominal_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
 
 
 def previous_nominal_day(schedule: Schedule, day: date) -> date:
-    """The last that is before `day`."""
+    """The last nominal day of a schedule before `day`."""
     return _nominal_day_from(schedule.months, schedule.day, day - ONE_DAY, -1)
 
 
 @lru_cache(maxsize=1024)
 def _nominal_day_from(months: Months, kind: str, day: date, step: int) -> date:
-    """The nearest to `day`, itself included, going forwards or backwards."""
+    """The first nominal day on or after `day` if `step` is 1, or the last on or before it if `step` is -1."""
     month = day.replace(day=1)
     while month.month not in months or (nominal_day(kind, month) - day).days * step < 0:
         month = add_months(month, step)
@@ -78,7 +84,7 @@ def taking_effect(schedule: Schedule, calendar: Calendar, day: date) -> date | N
 
 
 def next_effective_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
-    """The first that is on or after `day`."""
+    """The first day on or after `day` at whose open a schedule's changes apply."""
     put_off = effective_day(previous_nominal_day(schedule, day), calendar)
     return put_off if put_off >= day else effective_day(next_nominal_day(schedule, calendar, day), calendar)
 
@@ -89,6 +95,8 @@ def _days_before(nominal: date, calendar: Calendar, count: int) -> date:
 
 @frozen
 class ReviewDates:
+    """One review's dates: its nominal day, the day of its data, and the open at which it applies."""
+
     nominal: date
     cutoff: date
     effective: date
@@ -105,7 +113,7 @@ def review_dates(review: Review, calendar: Calendar, nominal: date) -> ReviewDat
 
 
 def first_moved_cutoff(review: Review, was: Calendar, now: Calendar) -> date | None:
-    """The earliest cut-off, by either calendar, of a review whose dates differ between the two."""
+    """The cut-off of the first review whose dates differ between two calendars, by whichever is earlier."""
     changed = was.holidays ^ now.holidays
     if not changed:
         return None
@@ -127,7 +135,7 @@ def ratings_date(review: Review, nominal: date, cutoff: date) -> date:
 
 
 def price_date(prices: str | int, calendar: Calendar, nominal: date) -> date:
-    """Of a capping or a rebalance. One that comes with a review early in the month waits for no Friday."""
+    """The day whose prices a capping or a rebalance uses. It is never later than the scheduled day itself."""
     if isinstance(prices, int):
         return _days_before(nominal, calendar, prices)
     named = friday(nominal, 2 if prices == "second_friday" else 3)
@@ -135,7 +143,10 @@ def price_date(prices: str | int, calendar: Calendar, nominal: date) -> date:
 
 
 def has_waited(since: date, months: int, effective: date, review: Review | None, calendar: Calendar) -> bool:
-    """Calendar months. From one review to another the months alone count, since their days wander."""
+    """Whether a wait of some calendar months, from `since`, is over on the day `effective`.
+
+    If both days are reviews' effective days, only the months are compared, since the day of the month varies.
+    """
     start, end = (review and taking_effect(review, calendar, day) for day in (since, effective))
     if start and end:
         return months_between(start, end) >= months

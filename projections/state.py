@@ -1,4 +1,4 @@
-"""All that a replay carries from one close to the next."""
+"""The state that a replay carries from one close to the next."""
 
 from datetime import date
 
@@ -12,10 +12,12 @@ from projections.trail import Trail
 
 @define(eq=False)
 class State:
+    """The market and every index at one close. A checkpoint is a saved state."""
+
     day: date | None = None  # the last close folded in
     market: Market = Factory(Market)
     indices: Indices = Factory(Indices)
-    # A query leaves these out, unless it asks about them.
+    # A query leaves these two out, unless it needs them.
     fund: Fund | None = None
     trail: Trail | None = None
 

@@ -8,9 +8,10 @@ _SHORT = 64  # part of the edition: another length would change the last bits
 
 
 def total(values: Floats) -> float:
-    """A sum whose order is fixed here, so that its bits are the same under any Python and numpy.
+    """A sum in a fixed order, so that its bits are the same under any version of Python and numpy.
 
-    Both have changed how their own sums add. Adding two arrays, and `fsum`, each have one right answer.
+    Both have changed the way their own sums add. This uses only the addition of two arrays and `fsum`, each
+    of which has exactly one right answer.
     """
     while len(values) > _SHORT:
         half, odd = divmod(len(values), 2)

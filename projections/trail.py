@@ -1,6 +1,7 @@
-"""What a month's days did to each index and security, so that questions about history need no replay.
+"""Writing the *trail*: a list of a month's changes to each index and security.
 
-A checkpoint holds the trail of its own month. `trail_pages` reads it back.
+Each checkpoint holds the trail of its own month, so that questions about history need no replay.
+`trail_pages` reads it back.
 """
 
 from collections.abc import Iterable, Sequence
@@ -17,6 +18,8 @@ from projections.trail_pages import AMENDMENTS, STEPS, EventName, PageName, mark
 
 @define(eq=False)
 class Trail:
+    """The changes of the current month so far, as pages of JSON lines."""
+
     pages: dict[PageName, bytearray] = Factory(dict)
 
     def note_open(self, today: ReplayDay) -> None:

@@ -1,4 +1,4 @@
-"""Reading the pages that `trail` writes. Each is lines of JSON, with a day's rows to a line."""
+"""Reading the pages that `trail` writes. A page is lines of JSON, and each line has one day's rows."""
 
 import json
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ MARKET = ""  # in place of an index's code, for the steps that belong to none
 
 PageName = tuple[str, str]  # its kind, and an index's code
 
-_MARKET_PAGES = 16  # a month, so that one security's story need not unpack every other's
+_MARKET_PAGES = 16  # pages a month, so that reading one security's history unpacks only a few others
 
 
 def market_page(slot: int) -> PageName:
@@ -22,7 +22,7 @@ def market_page(slot: int) -> PageName:
 
 
 class EventName(NamedTuple):
-    """Names a fact or a decision. Its place in the journal is not known until it has been recorded."""
+    """Identifies a fact or a decision without its journal position, which is unknown until it is recorded."""
 
     kind: str  # of a fact, or a decision's topic
     day: str
@@ -47,14 +47,18 @@ class SecurityStep(NamedTuple):
 
 
 def read_amendments(page: bytes) -> Iterator[list[Any]]:
-    """Each row has the columns of `changes`."""
+    """The rows of a page of amendments, each with the columns of the `Change` record."""
     for line in page.splitlines():
         for day, *cells in json.loads(line):
             yield [date.fromisoformat(day), *cells]
 
 
 def read_steps(page: bytes, security: str) -> Iterator[SecurityStep]:
-    """It decodes only that security's rows. JSON escapes the quotes in a text, so none can pass for a row."""
+    """One security's steps from a page, found without decoding the others.
+
+    Searching the text is safe because JSON escapes quotes, so no text in a row can look like the start of
+    one.
+    """
     opening, decoder = f"[{canonical(security).decode()},", json.JSONDecoder()
     text, end = page.decode(), 0
     while (start := text.find(opening, end)) >= 0:

@@ -1,4 +1,5 @@
-"""Checkpoints and the levels read model. Deleting them all loses nothing.
+"""Stored results that save replaying: checkpoints, levels and ratings. Deleting them all loses nothing.
 
-Each row is valid for the batches from `from_batch` up to, but not including, `until_batch`.
+A row of levels or a checkpoint is valid for the batches from `from_batch` up to, but not including,
+`until_batch`.
 """

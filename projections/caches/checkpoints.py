@@ -1,4 +1,4 @@
-"""States saved at each month's end and at the last close, so that a replay need not start from nothing."""
+"""Checkpoints: states saved at each month's end and at the last close, from which a replay can start."""
 
 import zlib
 from collections.abc import Collection
@@ -48,7 +48,7 @@ _NEWEST = (
     .order_by(CHECKPOINTS.c.day.desc())
     .limit(3)
 )
-# Both databases spell it so, though SQLAlchemy has a construct for each.
+# Plain SQL, because both databases take the same text, while SQLAlchemy has a construct for each.
 _ADD_PART = sa.text("INSERT INTO parts (digest, data) VALUES (:digest, :data) ON CONFLICT DO NOTHING")
 _ADD_USE = sa.text(
     "INSERT INTO checkpoint_parts (root, digest) VALUES (:root, :digest) ON CONFLICT DO NOTHING"
@@ -56,10 +56,12 @@ _ADD_USE = sa.text(
 
 
 class DamagedCheckpointError(Exception):
-    """A part is missing, or is not what its digest says."""
+    """A part of a checkpoint is missing, or does not match its digest."""
 
 
 class Checkpoints:
+    """Saves and loads the checkpoints in a ledger's database."""
+
     def __init__(self, connection: sa.Connection, memo: Memo | None = None) -> None:
         self._connection, self._memo = connection, memo or Memo()
         self._stored: set[str] = set()  # the parts of the last one saved
@@ -67,7 +69,7 @@ class Checkpoints:
     def latest(
         self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
     ) -> "State | None":
-        """The newest sound state on or before `day`."""
+        """The newest undamaged state on or before `day` that is valid at `batch`, if there is one."""
         for _, root in self._connection.execute(_NEWEST, {"batch": batch, "day": day}).all():
             try:
                 return self.load(root, only, fund=fund, trail=trail)
@@ -91,7 +93,8 @@ class Checkpoints:
 
         try:
             return unpack(root, self._fetch, only, self._memo, fund=fund, trail=trail)
-        except (KeyError, TypeError, ValueError) as error:  # sound parts that are not a state's
+        # The parts match their digests, but do not make a state.
+        except (KeyError, TypeError, ValueError) as error:
             raise DamagedCheckpointError from error
 
     def save(self, state: "State", from_batch: int) -> None:

@@ -1,4 +1,4 @@
-"""The levels read model: a row for each index and weekday, which a query reads without replaying."""
+"""The cache of levels: a row for each index and weekday, which a query reads without replaying."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -29,13 +29,13 @@ _FIGURES = sa.select(*(LEVELS.c[name] for name in Figures._fields))
 
 
 def read_levels(connection: sa.Connection, batch: int, code: str, first: date, last: date) -> list[Figures]:
-    """What is cached, in date order. There may be gaps."""
+    """An index's cached figures for a period, in date order. Some days may be missing."""
     query = _FIGURES.where(LEVELS.c.code == code, LEVELS.c.day.between(first, last), valid_at(LEVELS, batch))
     return list(starmap(Figures, connection.execute(query.order_by(LEVELS.c.day))))
 
 
 def write_levels(connection: sa.Connection, rows: Sequence[tuple[Figures, int]]) -> None:
-    """Each row comes with the first batch for which it is true."""
+    """Cache figures. Each row is paired with the first batch for which it is valid."""
     if rows:
         names = (*Figures._fields, "from_batch")
         connection.execute(

@@ -1,4 +1,4 @@
-"""The caches under an overlay: the stored ones as far as its own batches leave them true. It writes none."""
+"""The caches of an in-memory overlay, which reads the stored caches and never writes to them."""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -20,12 +20,16 @@ if TYPE_CHECKING:
 
 
 class CachedOverlay(Overlay):
+    """An overlay that can use the stored caches, for the days that its own batches have not changed."""
+
     def __init__(self, base: Journal, seal: Entry) -> None:
         super().__init__(base, seal)
         self.caches = _OverlayCaches(caches_of(base), seal.batch)
 
 
 class _OverlayCaches:
+    """The stored caches, up to the first day that the overlay has changed. All writes are ignored."""
+
     are_current = True
 
     def __init__(self, stored: Caches, batch: int) -> None:
@@ -49,7 +53,7 @@ class _OverlayCaches:
         return self._stored.ratings(day)
 
     def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None:
-        """A review reads on from the last stored ones instead."""
+        """Nothing is saved. A review starts from the last stored ratings instead."""
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:
         return self._stored.levels(min(batch, self._batch), code, first, self._limit(batch, last))
@@ -58,13 +62,13 @@ class _OverlayCaches:
         self._true_through = min(self._true_through, day - ONE_DAY)
 
     def save_checkpoint(self, state: "State", from_batch: int) -> None:
-        """A query replays from the last stored one instead."""
+        """Nothing is saved. A query replays from the last stored checkpoint instead."""
 
     def save_levels(self, rows: Sequence[tuple[Figures, int]]) -> None:
-        """A query calculates them again."""
+        """Nothing is saved. A query calculates the levels again."""
 
     def drop_checkpoint(self, day: date) -> None:
-        """The stored one is still true of its own day."""
+        """Nothing is dropped. The stored checkpoint is still right for its own day."""
 
     def reset(self) -> None:
         self._true_through = date.min

@@ -1,4 +1,4 @@
-"""The pieces of a checkpoint, each named by its digest. Reading a trail's pages needs no more than this."""
+"""The parts of a checkpoint, each named by its digest. A trail's pages can be read here, without numpy."""
 
 import json
 from collections.abc import Callable, Collection
@@ -16,7 +16,7 @@ def digest(data: bytes) -> str:
 
 
 def pages_of(roots: list[str], fetch: Fetch, wanted: Collection[PageName]) -> list[Pages]:
-    """For each of these checkpoints."""
+    """The wanted pages from the trail of each checkpoint. A checkpoint is named by its root part's digest."""
     heads = fetch(roots)
     trails = [json.loads(heads[root])["trail"] for root in roots]
     digests = [

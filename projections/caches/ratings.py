@@ -1,7 +1,8 @@
-"""The ratings that stood at each year's end, so that a review need not read all that were ever recorded.
+"""A cache of the ratings at each year's end, so that a review need not read every rating ever recorded.
 
-A rating reaches back to no level, so no range of batches says when a row here is true. Its `mark` does: the
-hash of the last ratings event dated by its day. Being chained, that stands for all of them.
+A corrected rating changes no level, so these rows have no range of valid batches. Each has a *mark* instead:
+the hash of the last ratings event dated on or before its day. A row is valid for any view that gives the same
+mark.
 """
 
 import json
@@ -29,8 +30,10 @@ _LISTED = sa.select(RATINGS.c.day, RATINGS.c.batch, RATINGS.c.mark).order_by(RAT
 
 
 class Snapshot(NamedTuple):
+    """The label of one year's cached ratings."""
+
     day: date
-    batch: int  # that saved it
+    batch: int  # the batch that saved them
     mark: str
 
 
@@ -39,7 +42,7 @@ def list_snapshots(connection: sa.Connection) -> Iterator[Snapshot]:
 
 
 def read_snapshot(connection: sa.Connection, day: date) -> Ratings | None:
-    """None if it is damaged."""
+    """The ratings cached for a day, or None if the row is damaged."""
     name, packed = connection.execute(
         sa.select(RATINGS.c.digest, RATINGS.c.data).where(RATINGS.c.day == day)
     ).one()

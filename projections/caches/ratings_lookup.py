@@ -1,4 +1,4 @@
-"""The ratings that stand on a day: from the newest snapshot that is true of a view, and the rows since."""
+"""Finding the ratings in effect on a day, from the newest valid snapshot and the rows recorded since."""
 
 from datetime import date
 
@@ -14,7 +14,7 @@ _TOPICS = fact_topics(Rating.KIND)
 
 
 def ratings_on(view: LedgerView, day: date, earlier: Ratings | None = None) -> Ratings:
-    """`earlier` are those of a day before, if the caller has some at hand."""
+    """The ratings in effect on a day. Passing those of an `earlier` day may save reading."""
     return read_on(view, newest_snapshot(view, day, earlier or Ratings()), day)
 
 
@@ -36,7 +36,7 @@ def mark(view: LedgerView, day: date) -> str | None:
 
 
 def keep_ratings(view: LedgerView, year: int) -> None:
-    """Save those of a year's end, unless they are saved already."""
+    """Cache the ratings at a year's end, unless they are cached already."""
     caches, day = caches_of(view.journal), date(year, 12, 31)
     if (true := mark(view, day)) and not any(
         (day, true) == (each.day, each.mark) for each in caches.snapshots()

@@ -40,7 +40,7 @@ class LazyEntries(MutableMapping[K, V]):
     """
 
     def __init__(self, lines: dict[K, bytes], decode: Callable[[Any], V]) -> None:
-        self.stored: dict[K, Any] = lines  # each is its line until it is read
+        self.stored: dict[K, Any] = lines  # an entry stays as its line of JSON until it is read
         self._decode = decode
 
     def __getitem__(self, key: K) -> V:
@@ -62,7 +62,7 @@ class LazyEntries(MutableMapping[K, V]):
         return self[key] if key in self.stored else default
 
     def items(self) -> ItemsView[K, V]:
-        """JSON reads many entries together far faster than one by one."""
+        """Decode all the entries at once, which is far faster than decoding them one by one."""
         unread = {key: line for key, line in self.stored.items() if isinstance(line, bytes)}
         decoded = map(self._decode, json.loads(b"[" + b",".join(unread.values()) + b"]"))
         self.stored.update(zip(unread, decoded, strict=True))
@@ -76,17 +76,19 @@ class LazyEntries(MutableMapping[K, V]):
 
 
 class Packer:
-    """Packs one state after another, sparing the work on texts and entries that have not changed."""
+    """Encodes states as checkpoints, reusing its work on the texts and entries that have not changed."""
 
     def __init__(self) -> None:
         self._parts: Parts = {}
         self._runs: dict[tuple[int, int], tuple[list[str], str, bytes]] = {}
-        # By the entry's identity, which stays its own while the entry is held here.
+        # Keyed by `id(entry)`. The entry is held too, so that no other object can take its id.
         self._lines: dict[int, tuple[object, bytes]] = {}
         self._former_lines = self._lines
 
     def pack(self, state: State) -> tuple[str, Parts]:
-        """The root's digest, and every part. Equal states give equal roots."""
+        """Encode a state, and return the digest of its root part with all the parts. Equal states share a
+        root.
+        """
         _packer.set(self)
         self._parts, self._lines, self._former_lines = {}, {}, self._lines
         root: dict[str, Any] = {
@@ -119,7 +121,7 @@ class Packer:
         return names
 
     def put_entries(self, entries: MutableMapping[Any, Any], encode: Callable[[Any], Any]) -> str:
-        """A line of JSON with the keys, and then one for each entry."""
+        """Store a mapping as one part: a line of JSON with the keys, and then a line for each entry."""
         stored = entries.stored if isinstance(entries, LazyEntries) else entries
         keys = sorted(stored)
         lines = [canonical(keys)]
@@ -179,8 +181,10 @@ def unpack(
 
 
 class _Fetched(NamedTuple):
+    """The parts of the checkpoint that is being decoded."""
+
     parts: Parts
-    runs: dict[str, list[str]]  # of texts, which an earlier checkpoint had too
+    runs: dict[str, list[str]]  # the runs of texts that were already decoded for an earlier checkpoint
     remembered: Memo
 
     def run(self, name: str) -> list[str]:
@@ -225,11 +229,11 @@ def _entries_reader(kind: Any) -> Callable[[str, object], LazyEntries[Any, Any]]
     return read
 
 
-# The converter's hooks are built once, so they find the packer or the parts of the moment here.
+# The converter's hooks are built once, so they find the current packer or parts through these variables.
 _packer: ContextVar[Packer] = ContextVar("packer")
 _fetched: ContextVar[_Fetched] = ContextVar("fetched")
 
-_CONVERTER = json_converter(forbid_extra_keys=True)  # or a renamed field would take its default unseen
+_CONVERTER = json_converter(forbid_extra_keys=True)  # so that a renamed field is an error, not a default
 _CONVERTER.register_unstructure_hook_func(
     _is_array, lambda array: [array.dtype.str, _packer.get().put(array.tobytes())]
 )

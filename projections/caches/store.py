@@ -1,4 +1,4 @@
-"""The one way to the caches, which passes over those of another edition or layout."""
+"""The entry point to the caches. Caches written by another edition, or in another layout, are ignored."""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -37,58 +37,62 @@ _STAMPS = sa.select(STAMP.c.edition, STAMP.c.layout)
 
 
 class Caches(Protocol):
+    """The operations on a ledger's caches. `SqlCaches` implements them for a stored ledger."""
+
     @property
     def are_current(self) -> bool:
-        """Whether they have this release's edition and layout. If not, they read as empty."""
+        """Whether the caches have this release's edition and layout. If not, they read as empty."""
 
     def checkpoint(
         self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
     ) -> "State | None":
-        """The newest sound state on or before `day`, with `only` those indices and the parts asked for."""
+        """The newest undamaged state on or before `day`, with `only` those indices and the
+        parts asked for.
+        """
 
     def pages(self, batch: int, first: date, last: date, wanted: Collection[PageName]) -> dict[date, Pages]:
-        """From the trail of each checkpoint in a period, by its day."""
+        """The wanted pages from the trail of each checkpoint in a period, by the checkpoint's day."""
 
     def snapshots(self) -> list[Snapshot]:
-        """Of ratings, newest first. They may be true of other batches than the one asked about."""
+        """The labels of the cached ratings, newest first. The caller must check that one is valid."""
 
     def ratings(self, day: date) -> Ratings | None:
-        """A snapshot's, unless it is damaged."""
+        """The ratings cached for a day, or None if they are damaged."""
 
     def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None: ...
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:
-        """In date order. There may be gaps."""
+        """An index's cached figures for a period, in date order. Some days may be missing."""
 
     def save_checkpoint(self, state: "State", from_batch: int) -> None: ...
 
     def save_levels(self, rows: Sequence[tuple[Figures, int]]) -> None:
-        """Each row comes with the first batch for which it is true."""
+        """Cache figures. Each row is paired with the first batch for which it is valid."""
 
     def outdate(self, codes: Collection[str], day: date, batch: int) -> None:
-        """All that is cached from `day` on is untrue for `batch` and later ones."""
+        """Mark everything cached from `day` on as invalid for `batch` and all later batches."""
 
     def drop_checkpoint(self, day: date) -> None: ...
 
     def reset(self) -> None:
-        """Empty them of all that takes a replay, and make them current."""
+        """Delete everything that a replay would have to calculate again, and mark the caches as current."""
 
 
 @singledispatch
 def caches_of(journal: Journal) -> Caches:
-    """A journal that is kept outside SQL registers caches of its own kind."""
+    """A journal's caches. A journal that is not stored in SQL registers its own kind with this function."""
     return SqlCaches(journal)
 
 
 def dropped_tables(connection: sa.Connection) -> list[str]:
-    """Those of the caches that the schema should have. `reset` makes them again."""
+    """The cache tables that the schema should have, but that are missing. `reset` creates them again."""
     newer = [STAMP.name, RATINGS.name, SUBJECTS.name] if schema.is_newest(connection) else []
     names = ["levels", "checkpoints", "checkpoint_parts", "parts", *newer]
     return [name for name in names if schema.lacks(connection, name)]
 
 
 def stamp(connection: sa.Connection) -> None:
-    """Mark the caches as current, and as other than any that were there before."""
+    """Mark the caches as current. The stamp has a new random id, which tells them from any earlier caches."""
     connection.execute(STAMP.delete())
     connection.execute(STAMP.insert(), {"edition": EDITION, "layout": LAYOUT, "id": uuid4().hex})
 
@@ -99,6 +103,8 @@ def cache_id(connection: sa.Connection) -> str | None:
 
 
 class SqlCaches:
+    """The caches of a stored ledger, in tables beside its journal."""
+
     def __init__(self, journal: Journal) -> None:
         self._journal, self._connection = journal, journal.connection
         self._checkpoints = Checkpoints(journal.connection, journal.memo)

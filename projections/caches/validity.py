@@ -1,4 +1,4 @@
-"""Which cached rows serve which batches."""
+"""SQL conditions on the range of batches for which a cached row is valid."""
 
 from datetime import date
 from typing import Any
@@ -13,15 +13,15 @@ def valid_at(table: sa.Table, batch: "int | sa.BindParameter[int]") -> sa.Column
 
 
 def outdated(table: sa.Table, day: date) -> sa.ColumnElement[bool]:
-    """The rows that a correction dated `day` makes untrue for later batches."""
+    """The cached rows that a correction dated `day` makes invalid for later batches."""
     return sa.and_(table.c.day >= day, table.c.until_batch.is_(None))
 
 
 def is_a_replacement(table: sa.Table, *same: str) -> sa.ColumnElement[bool]:
-    """Rows that have an older version.
+    """The cached rows for which an older version of the same day is also cached.
 
-    Only the first version and the newest are kept, or many corrections would multiply the caches. A
-    question asked as known between the two is answered by replaying.
+    Only the first version and the newest are kept, or many corrections would multiply the caches. A query as
+    known at a batch between the two is answered by replaying.
     """
     older: Any = table.alias()
     matches = [older.c[name] == table.c[name] for name in ("day", *same)]

@@ -1,4 +1,4 @@
-"""Resuming a replay from the caches, and filling them as it goes, inside the batch's own transaction."""
+"""Starting a replay from the caches, and filling the caches as it runs, in the batch's own transaction."""
 
 from collections.abc import Callable, Collection
 from datetime import date
@@ -35,7 +35,10 @@ def is_month_end(day: date) -> bool:
 
 
 class CacheWriter:
-    """Caches the days from `first` to `last`. `valid_from` gives the first batch that each serves."""
+    """Saves a replay's levels and checkpoints for the days from `first` to `last`.
+
+    `valid_from(day)` is the first batch for which that day's rows are valid.
+    """
 
     def __init__(self, view: LedgerView, first: date, last: date, valid_from: Callable[[date], int]) -> None:
         self._view, self._caches = view, caches_of(view.journal)
@@ -45,7 +48,9 @@ class CacheWriter:
 
     @classmethod
     def for_batch(cls, before: LedgerView, view: LedgerView, first: date, last: date) -> "CacheWriter":
-        """For the batch being recorded, which makes what was cached from `first` on untrue."""
+        """A writer for the batch being recorded. What was cached from `first` on is invalid
+        from this batch.
+        """
         if before.is_closed(first):
             caches_of(view.journal).outdate(
                 {*before.rulebooks.codes, *view.rulebooks.codes}, first, view.batch
@@ -53,7 +58,7 @@ class CacheWriter:
         return cls(view, first, last, lambda _: view.batch)
 
     def resume(self, decider: Decider | None = None) -> Replay:
-        """A replay that has all that a checkpoint holds, from before the first day."""
+        """A replay from before the first day, with the fund and the trail that a checkpoint needs."""
         return resume(self._view, self._first - ONE_DAY, decider, fund=True, trail=True)
 
     def keep(self, today: ReplayDay, state: State) -> None:
@@ -75,6 +80,6 @@ class CacheWriter:
         self._rows = []
 
     def retire(self, day: date | None) -> None:
-        """Drop the checkpoint of what is no longer the last close, unless it ends a month."""
+        """Drop the checkpoint of a day that is no longer the last close, unless that day ends a month."""
         if day and not is_month_end(day):
             self._caches.drop_checkpoint(day)

@@ -1,7 +1,7 @@
 """The second method: a fund that holds shares and cash, and must agree with every published figure.
 
-It has no divisor and reads no adjusted price. It shares no arithmetic with the engine, on purpose, so a
-calculation here that looks like one in `market` or `index` must not be merged with it.
+The fund has no divisor and reads no adjusted price. It shares no arithmetic with the engine, on purpose, so
+never merge a calculation here with one in `market` or `index` that looks the same.
 
 state      what the fund carries from close to close
 shares     its own count of each security's shares in issue

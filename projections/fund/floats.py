@@ -26,6 +26,8 @@ _BUFFER = 5
 
 @define(eq=False)
 class FloatRecord:
+    """The fund's own record of each security's free float, foreign limit and band, by slot."""
+
     percent: Floats = per_security("float64", 100.0)
     foreign_limit: Floats = per_security("float64", 100.0)
     band: Floats = per_security("float64", 0.0)
@@ -35,7 +37,11 @@ class FloatRecord:
         return np.minimum(self.band if banded else self.percent, self.foreign_limit) / 100
 
     def open(self, events: "DayEvents", slots: Mapping[str, int], index_bands: Floats) -> None:
-        """Inside the buffer, a security may keep its band or take the new one. `index_bands` says which."""
+        """Apply a day's floats and holdings.
+
+        A float inside a band's buffer may keep its band or take the new one. Only then is the engine's
+        choice, in `index_bands`, followed.
+        """
         for holding in events.of(Shareholding):
             self._hold(slots[holding.security], holding)
         stated: list[Listing | FreeFloat] = [*events.of(Listing), *events.of(FreeFloat)]

@@ -1,4 +1,7 @@
-"""From one close to the next: what the holder of one share receives, and how the fund marks it."""
+"""What the holder of one share receives between a close and the next open, and what the share is then worth.
+
+A *mark* is the fund's own price for a share.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -36,25 +39,25 @@ if TYPE_CHECKING:
     from ledger.view import DayEvents
 
 Cash = list[tuple[float, str]]  # amounts, each with its currency
-Income = list[tuple[float, str, int, date]]  # dividends: likewise, and with the payer and the ex-date
+Income = list[tuple[float, str, int, date]]  # dividends: amount, currency, the payer's slot and the ex-date
 
 _KINDS = list(ActionKind)
 _FLOAT_FACTS = frozenset([Listing, FreeFloat, Shareholding, UniverseChange])
 
 
 class Reference(NamedTuple):
-    """What the fund takes on trust, besides the day's events. None of it is a price or a count."""
+    """What the fund takes from the engine, besides the day's events. It includes no price or share count."""
 
     slots: Mapping[str, int]
     exchanges: Sequence[str]  # by slot
     calendars: Calendars
     policy: SharePolicy
-    bands: Floats  # the indices' own, which settle only whether a float inside the buffer keeps its band
+    bands: Floats  # the engine's bands, used only to decide whether a float inside the buffer keeps its band
 
 
 @define
 class Parcel:
-    """What one share held at the previous close has become."""
+    """The shares and cash that one share, held at the previous close, has become."""
 
     shares: dict[int, float]  # of itself, and of any security that it handed out
     cash: Cash = Factory(list)  # less what it paid for rights
@@ -62,7 +65,7 @@ class Parcel:
 
 
 class Overnight:
-    """Takes the fund through one weekday, from the previous close to this one."""
+    """Applies one weekday's events to the fund's marks and counts, and notes what each holder received."""
 
     def __init__(self, fund: Fund, events: "DayEvents", reference: Reference) -> None:
         self.fund, self._events, self._slots = fund, events, reference.slots
@@ -97,7 +100,7 @@ class Overnight:
         return self._counts[key]
 
     def own_shares(self, slot: int) -> float:
-        """Of a security, for each one held at the previous close."""
+        """How many shares of a security a holder now has, for each one held at the previous close."""
         return self.parcels[slot].shares[slot] if slot in self.parcels else 1.0
 
     def _open(self, reference: Reference) -> None:
@@ -163,7 +166,7 @@ class Overnight:
                 if self.fund.status[slot] == TRADING:
                     self._entitle(slot, cash=self._money(action.amount, action.currency or own, own))
             case ActionKind.RIGHTS:
-                if not offered >= mark:  # with no mark yet, they count as taken up
+                if not offered >= mark:  # with no mark yet, the rights count as taken up
                     self._subdivide(slot, 1 + _terms(action), paid_in=offered * _per_share(action))
             case ActionKind.BONUS:
                 self._subdivide(slot, 1 + _terms(action))
@@ -183,12 +186,15 @@ class Overnight:
 
     def _halt_or_resume(self, action: Action, slot: int, todays: list[Action]) -> None:
         kinds = {row.kind for row in todays if row.security == action.security}
-        if not {ActionKind.SUSPEND, ActionKind.RESUME} <= kinds:  # both on one date leave it as it was
+        if not {ActionKind.SUSPEND, ActionKind.RESUME} <= kinds:  # both on one date cancel out
             others = [each for each in self.fund.halted if each != slot]
             self.fund.halted = sorted([*others, slot] if action.kind is ActionKind.SUSPEND else others)
 
     def _subdivide(self, slot: int, shares: Fraction, paid_in: float = 0.0) -> None:
-        """An index that keeps units holds the same value afterwards, and pays nothing in."""
+        """Turn each share into `shares`, for which its holder pays `paid_in`.
+
+        An index that keeps units pays nothing in, and holds the same value afterwards.
+        """
         mark = self.fund.marks.item(slot)
         self._entitle(slot, cash=-paid_in, shares=float(shares))
         self.fund.shares.change(slot, shares)
@@ -199,7 +205,7 @@ class Overnight:
             sale.shares *= float(shares)
 
     def _entitle(self, slot: int, *, cash: float = 0.0, shares: float = 1.0) -> None:
-        """Each share brings `cash`, in its own currency, and then becomes `shares`."""
+        """Pay `cash` on each share, in the share's own currency, and then turn each into `shares`."""
         for parcel in self._parcels_with(slot):
             parcel.cash.append((parcel.shares[slot] * cash, self.fund.currency_of(slot)))
             parcel.shares[slot] *= shares
@@ -211,7 +217,7 @@ class Overnight:
         self.fund.adjustment[slot] *= self._remark(slot, paid_out, shares)
 
     def _remark(self, slot: int, paid_out: float, shares: float) -> float:
-        """Gives the new mark over the old."""
+        """Adjust a mark for cash paid out and a change of shares. Return the new mark divided by the old."""
         fund, former = self.fund, self.fund.marks.item(slot)
         fund.marks[slot] = (former - paid_out) / shares
         for sale in self._sales(slot):
@@ -315,7 +321,9 @@ class Overnight:
                     self._due[slot].append((parcel, parcel.shares[slot] * float(amount), currency, day))
 
     def _mark_weekend(self, block: "PriceBlock") -> None:
-        """A dividend that this close is ex is cash by the open, and no longer part of the mark."""
+        """Take a weekend day's closes. A dividend that went ex before such a close is cash by
+        Monday's open.
+        """
         idle = [*self.fund.halted, *np.flatnonzero(self.fund.status != TRADING).tolist()]
         self._mark(block, idle)
         for slot in [slot for slot in self._due if slot in block.numbers and slot not in idle]:
@@ -377,10 +385,10 @@ class Overnight:
 
 
 def _in_order(actions: list[Action]) -> list[Action]:
-    """By kind, and then along each chain.
+    """Sort a day's actions by kind, and within a kind so that linked actions follow one another.
 
-    A company that is handed out makes its own spin-off afterwards, to its new holders too. A buyer is
-    itself bought afterwards, with the shares that it has issued.
+    If A spins off B and B spins off C, B's action comes second, so that A's holders receive C too. If B buys
+    A and C buys B, B is bought second, together with the shares that it issued for A.
     """
     generation: dict[tuple[ActionKind, str], int] = defaultdict(int)
     links = [row for row in actions if row.other]

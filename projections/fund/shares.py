@@ -18,12 +18,16 @@ _SLACK = 1e-13  # so that a gap worth exactly the threshold reaches it, however 
 
 @define
 class Notice:
+    """A change of shares that the fund has announced, and will apply when the notice runs out."""
+
     total: int
     days_left: int  # business days of the security
 
 
 @define(eq=False)
 class ShareCounts:
+    """The fund's own count of each security's shares in issue, by slot."""
+
     counted: Counts = per_security("int64", 0)  # what an index should use; 0 if not known
     reported: Counts = per_security("int64", 0)
     notices: dict[int, Notice] = Factory(dict)
@@ -34,7 +38,7 @@ class ShareCounts:
         self.notices.pop(slot, None)
 
     def change(self, slot: int, ratio: Fraction = Fraction(1), issued: Fraction = Fraction(0)) -> None:
-        """An action multiplies the shares by `ratio`, and a takeover issues more."""
+        """Multiply a security's shares by an action's `ratio`, and add any `issued` for a takeover."""
         if self.counted[slot]:
             for figures in (self.counted, self.reported):
                 figures[slot] = rounded(figures.item(slot) * ratio + issued)
@@ -48,7 +52,9 @@ class ShareCounts:
                 self.counted[slot] = total
 
     def open(self, day: date, policy: SharePolicy, calendars: Calendars, exchanges: Sequence[str]) -> bool:
-        """Apply the notices that have run, and then the quarterly test. Says whether a count changed."""
+        """Apply the notices that have run out, and then the quarterly test. Return whether any
+        count changed.
+        """
         changed = False
         for slot, notice in list(self.notices.items()):
             notice.days_left -= calendars[exchanges[slot]].is_open(day)
@@ -66,7 +72,7 @@ class ShareCounts:
         return changed
 
     def close(self, policy: SharePolicy, in_dollars: Callable[[Slots], Floats]) -> None:
-        """Give notice of the gaps that are large, or valuable. `in_dollars` prices one share of each."""
+        """Give notice of the gaps that pass the interim test. `in_dollars` gives the price of each slot."""
         if not len(slots := self._gaps()):
             return
         gaps = np.abs(self.reported[slots] - self.counted[slots]) * (1 + _SLACK)
@@ -92,7 +98,7 @@ def rounded(shares: Fraction) -> int:
 
 
 def _last_third_friday(day: date) -> date:
-    """Of March, June, September or December, and before `day`."""
+    """The last third Friday of March, June, September or December that is before `day`."""
     year, quarter = divmod(day.year * 4 + day.month // 3 - 1, 4)
     fifteenth = date(year, quarter * 3 + 3, 15)
     third = fifteenth + timedelta((4 - fifteenth.weekday()) % 7)

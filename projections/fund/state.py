@@ -18,10 +18,10 @@ _MINOR_UNITS = {"GBX": ("GBP", 2), "ZAc": ("ZAR", 2), "ILA": ("ILS", 2), "KWF": 
 
 @define
 class Sale:
-    """The sale of a suspended member, which the fund may have to reverse."""
+    """The fund's sale of a suspended member, which it may have to reverse if the member comes back."""
 
     price: float  # for each share, adjusted for actions since
-    shares: float = 0.0  # likewise
+    shares: float = 0.0  # the number sold, also adjusted for actions since
     point_value: float = 0.0  # the value of the index's units for each point of its level, just afterwards
     rescales: bool = False  # the index's units may be on another scale by the time it returns
 
@@ -42,7 +42,7 @@ class Account:
 
 
 class Marks(NamedTuple):
-    """The fund's prices and rates at one close. The fund replaces these arrays, and never changes them."""
+    """The fund's prices and rates at one close. The fund replaces its arrays, so these never change."""
 
     prices: Floats
     currency: Days
@@ -52,6 +52,10 @@ class Marks(NamedTuple):
 
 @define(eq=False)
 class Fund:
+    """The fund's state at a close: its own prices, rates, shares and floats, and an account for
+    each index.
+    """
+
     marks: Floats = per_security("float64", nan)  # of one share, in its own currency
     currency: Days = per_security("int32", 0)  # a place in `currencies`
     status: Days = per_security("int32", TRADING)
@@ -84,13 +88,13 @@ class Fund:
 
 
 def major_unit(currency: str) -> tuple[str, int]:
-    """The currency that has an exchange rate, and how many of this unit make one of it."""
+    """A unit's major currency, and how many of the unit make one of that: ("GBP", 100) for GBX."""
     major, places = _MINOR_UNITS.get(currency) or (currency, 0)
     return major, 10**places
 
 
 def exchange(amount: float, source: str, target: str, per_usd: dict[str, float]) -> float:
-    """Sell one currency for dollars, and buy the other. NaN if a rate is missing."""
+    """Convert an amount between currencies through US dollars. The result is NaN if a rate is missing."""
     if source == target:
         return amount
     (sold, per_sold), (bought, per_bought) = major_unit(source), major_unit(target)

@@ -1,4 +1,6 @@
-"""The fund's day: sell all at the open, buy the index's new units, and mark them at the close."""
+"""The fund's day: it sells everything at the open, buys the index's new units, and values them
+at the close.
+"""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -17,7 +19,7 @@ AfterTax = Callable[[int, date], float]  # the part of a payer's dividend of som
 
 
 class Units(NamedTuple):
-    """How many shares of each security the index counts. The fund holds them in that proportion."""
+    """How many shares of each member the index counts. The fund holds shares in the same proportions."""
 
     slots: Slots
     counts: Floats
@@ -27,7 +29,7 @@ class Units(NamedTuple):
 
 
 class Trade(NamedTuple):
-    """A member joins or leaves. The fund is told why, and works out the price for itself."""
+    """A member's entry or exit. The fund is told the cause, and works out the price for itself."""
 
     slot: int
     buys: bool
@@ -37,14 +39,16 @@ class Trade(NamedTuple):
 
 
 class StatedPrices(NamedTuple):
-    """The trades that are not at the fund's own mark."""
+    """The trades that are made at a stated price, such as an exit price, and not at the fund's own mark."""
 
     sales: dict[int, float]
     purchases: dict[int, Sale]  # each reverses this sale
 
 
 def stated_prices(account: Account, night: Overnight, held: Units, trades: Iterable[Trade]) -> StatedPrices:
-    """It also notes in the account each sale that may be reversed."""
+    """Find which of an open's trades have a stated price. Sales that may be reversed are noted
+    in `account`.
+    """
     prices, traded = StatedPrices({}, {}), set()
     for slot, buys, _, ground, reversible in trades:
         former = account.sales.pop(slot, None)
@@ -67,7 +71,9 @@ def stated_prices(account: Account, night: Overnight, held: Units, trades: Itera
 
 
 class Payouts(NamedTuple):
-    """Dividends for each share, or for each position. None where there are none."""
+    """A day's dividends, for each share or for each position. A field is None if there are no
+    such dividends.
+    """
 
     weekend: Floats | None  # on those held at the previous close
     today: Floats | None  # on those held after the open
@@ -130,7 +136,7 @@ class ShareValues:
 
 
 class Growth(NamedTuple):
-    """Values at the close, over those at the close before."""
+    """One day's growth factors: each is a value at the close, divided by the value at the close before."""
 
     fund: float  # with its dividends reinvested at the open
     level: float  # with no dividends
@@ -138,7 +144,7 @@ class Growth(NamedTuple):
 
 
 class FundDay(NamedTuple):
-    """Each position's value at each step, for a fund whose shares are the index's very units."""
+    """The value of each position at each step of a day, for a fund that holds exactly the index's units."""
 
     held: Units
     bought: Units
@@ -168,9 +174,10 @@ class FundDay(NamedTuple):
         return cls(held, bought, previous, proceeds, cost, bought.worth(values.closing))
 
     def growth(self, dividends: Payouts) -> Growth:
-        """The fund and the total return differ only on a day with both dividends and a gain before the open.
+        """The day's growth of the fund, and the growth that the index's level and total return should show.
 
-        The index's formula reinvests dividends at the previous level, and a fund at the level of the open.
+        The fund and the total return differ only on a day with both dividends and a gain before the open. The
+        index's formula reinvests dividends at the previous level, and a fund at the level of the open.
         """
         previous, (early, paid) = total(self.previous), map(total, self._received(dividends))
         proceeds = previous if self.proceeds is self.previous else total(self.proceeds)
@@ -201,7 +208,7 @@ class FundDay(NamedTuple):
 
 
 def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Iterable[int]) -> None:
-    """Remember what the fund had left once it had sold these suspended members."""
+    """Record what the fund had left after selling these suspended members, to scale their return later."""
     sales = {slot: account.sales[slot] for slot in slots}
     sold = fsum(sale.price * values.opening_rates.item(slot) * sale.shares for slot, sale in sales.items())
     rest = total(day.proceeds) - sold
@@ -210,7 +217,9 @@ def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Itera
 
 
 def returning_units(account: Account, day: FundDay, stated: StatedPrices) -> dict[int, float]:
-    """A member comes back with the shares that were sold, on the scale that the index's units now have."""
+    """The units with which suspended members return: the shares that were sold, at the index's
+    present scale.
+    """
     now = _point_value(account, day, total(day.cost[~np.isin(day.bought.slots, list(stated.purchases))]))
     return {
         slot: sale.shares * (now / sale.point_value if sale.rescales and now and sale.point_value else 1)
@@ -219,7 +228,7 @@ def returning_units(account: Account, day: FundDay, stated: StatedPrices) -> dic
 
 
 def _point_value(account: Account, day: FundDay, worth: float) -> float:
-    """What holdings that are `worth` this much come to for each point of the level at the open."""
+    """The value `worth`, divided by the index's level at the open. It is 0 if there is no such level."""
     previous, proceeds = total(day.previous), total(day.proceeds)
     if not (account.level and previous and min(worth, proceeds) > previous * 1e-12):
         return 0.0
@@ -227,7 +236,7 @@ def _point_value(account: Account, day: FundDay, worth: float) -> float:
 
 
 def turnover(day: FundDay, night: Overnight, values: ShareValues) -> float:
-    """One way: half of all that is bought and sold at the open, counting cash as a position."""
+    """One-way turnover: half of all that is bought and sold at the open, counting cash as a position."""
     early, paid = (np.zeros(len(values.opening)) if each is None else each for each in values.dividends)
     wealth, cost = total(day.proceeds + day.held.worth(early)), day.cost - day.bought.worth(paid)
     if wealth <= 0 or total(cost) <= 0:
@@ -242,9 +251,9 @@ def turnover(day: FundDay, night: Overnight, values: ShareValues) -> float:
             weights[held] += count * each * (values.opening[held] - paid[held]) / wealth
     kept = weights[day.bought.slots]
     traded = total(np.abs(cost / total(cost) - kept)) + abs(1 - total(kept))
-    return round(traded / 2, 12)  # or a day with no trade would show its rounding
+    return round(traded / 2, 12)  # so that a day with no trade gives exactly 0
 
 
 def total(values: Floats | None) -> float:
-    """One after another, which every numpy does alike."""
+    """A sum that adds the values one after another, so that every version of numpy gives the same bits."""
     return 0.0 if values is None or not len(values) else np.add.accumulate(values).item(-1)

@@ -22,9 +22,11 @@ _KEEP_UNITS = ("equal", "basket")  # the other weightings count shares, and cap 
 
 
 class Basket(NamedTuple):
+    """An index's latest basket, as the fund is told of it."""
+
     amounts: Mapping[int, float]
-    in_units: bool  # or in weights
-    is_taken: bool  # at this open, as a whole
+    in_units: bool  # whether the amounts are units, or else weights
+    is_taken: bool  # whether the index takes the whole basket at this open
 
 
 class IndexOpen(NamedTuple):
@@ -55,7 +57,9 @@ class IndexOpen(NamedTuple):
         return {slot: trade for slot, trade in last.items() if trade.buys}
 
     def weighable(self) -> list[int]:
-        """The members, but those that are taken back: they return with the holding that left."""
+        """The members whose weights may be set. Reinstated members are left out, as they keep their old
+        holding.
+        """
         returning = {slot for slot, trade in self.entrants.items() if trade.reversible}
         return [slot for slot in self.bought.slots.tolist() if slot not in returning]
 
@@ -71,7 +75,10 @@ def keeps_units(rules: IndexRules) -> bool:
 
 
 def expected_units(account: Account, change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
-    """For every security, though only the members' count. `prices` are in the index's currency."""
+    """The units that the index should hold, by slot. Only the values for its members mean anything.
+
+    `prices` are in the index's currency.
+    """
     if keeps_units(change.rules):
         account.capped, account.ruled = {}, {}
         return _kept_units(change, night, prices)
@@ -83,7 +90,7 @@ def expected_units(account: Account, change: IndexOpen, night: Overnight, prices
 
 
 def unexplained_members(change: IndexOpen) -> set[int]:
-    """Those that joined or left with no trade to account for it."""
+    """The securities that joined or left the index with no trade to account for it."""
     if change.previous_rules is None or (change.bought.slots is change.held.slots and not change.trades):
         return set()
     expected = set(change.held.slots.tolist())
@@ -120,7 +127,10 @@ def _follow_factors(account: Account, change: IndexOpen) -> None:
 
 
 def _follow_trades(account: Account, change: IndexOpen) -> None:
-    """An entrant shares the factor of its parent, or of its company's other lines."""
+    """Update the capping factors for entries and exits.
+
+    An entrant takes the factor of the company that spun it off, or of its own company's other securities.
+    """
     members, sold = set(change.held.slots.tolist()), {}
     for trade in change.trades:
         slot = trade.slot
@@ -193,7 +203,11 @@ def _kept_units(change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
 def _entering_units(
     lines: Mapping[str, list[int]], entrants: set[int], values: Floats, prices: Floats
 ) -> dict[int, float]:
-    """An entering company is worth the average of the others. A new line shares its company's value."""
+    """The units of the entrants to an index that keeps units.
+
+    A new company gets the average value of the others. A member company's new security shares that company's
+    value.
+    """
     worth = {
         company: fsum(values.item(slot) for slot in own if slot not in entrants)
         for company, own in lines.items()

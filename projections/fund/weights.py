@@ -24,10 +24,10 @@ Fault = tuple[int, str]  # a security's slot, and what is wrong with it
 def carried_prices(
     night: Overnight, change: IndexOpen, then: Marks, day: date, first_close: Callable[[int], Marks | None]
 ) -> Floats:
-    """By slot: the members' prices at the close `then`, of `day`, adjusted for actions since.
+    """The members' prices at the close `then`, on `day`, adjusted for later actions. The array is by slot.
 
-    They are converted at that close's rates. A member that had no price then counts at its `first_close`, or
-    else at this open's price.
+    Prices are converted at that close's rates. A member that had no price then counts at its `first_close`,
+    or else at this open's price.
     """
     fund, members = night.fund, change.bought.slots
     marks, currency = then.prices * fund.adjustment / then.adjustment, then.currency.copy()
@@ -66,10 +66,10 @@ def capping_faults(
     values: Floats,
     group_of: Callable[[int], str],
 ) -> Iterator[Fault]:
-    """`values` are those of the members `slots`, before capping."""
+    """What is wrong with a recorded capping. `values` are the uncapped values of the members `slots`."""
     recorded, names = change.factors or {}, [change.companies[slot] for slot in slots.tolist()]
     line_factors = np.array([recorded.get(slot, 1.0) for slot in slots.tolist()])
-    # Each company is known by its largest line. Rounding keeps a tie a tie, which the lower id wins.
+    # A finding names a company by its largest security. Rounding keeps ties exact, and the lower id wins one.
     by_size = (-np.round(np.log(values), 11)).argsort(kind="stable")
     _, firsts, company = np.unique(np.array(names)[by_size], return_index=True, return_inverse=True)
     mains, factors = slots[by_size][firsts], line_factors[by_size][firsts]

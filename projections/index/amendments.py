@@ -1,4 +1,7 @@
-"""An open's changes to one index, step by step. Their values add up to its change in market value."""
+"""The changes to one index at an open, as a list of amendments.
+
+The amendments' changes in value add up to the change in the index's market value.
+"""
 
 from datetime import date
 from math import isnan
@@ -15,7 +18,7 @@ from projections.market.changes import AmendmentKind, SecurityChange, Terms
 
 
 class Position(NamedTuple):
-    """How an index counts one security."""
+    """The figures by which an index counts one security, before or after an amendment."""
 
     price: float
     currency: str
@@ -27,14 +30,16 @@ class Position(NamedTuple):
 
 
 class Amendment(NamedTuple):
+    """One change to one member at an open, such as its addition, a split or a new capping factor."""
+
     slot: int
     kind: AmendmentKind
     note: str
-    source: Fact | Decision | None
+    source: Fact | Decision | None  # the event that caused it
     before: Position | None  # none for an addition
     after: Position | None  # none for a deletion
     stated_price: float | None = None  # an exit price, or the price of a reinstatement
-    gain: float = 0.0  # from an exit price: it reaches the level, and the divisor absorbs only the rest
+    gain: float = 0.0  # the gain from an exit price, which moves the level and is not absorbed by the divisor
     tested_on: date | None = None  # the close whose reported shares a share test applied
 
     @property
@@ -43,7 +48,10 @@ class Amendment(NamedTuple):
 
 
 def amendments(index_day: IndexDay) -> list[Amendment]:
-    """By security, and for each in the order applied. Call it before the day closes and prices move on."""
+    """An index's amendments at this open, by security, and for each security in the order applied.
+
+    Call this before the day closes, since it reads the market's prices as they stand.
+    """
     index, market = index_day.index, index_day.market
     changes = index_day.today.opening.changes_by_slot()
     moves: dict[int, list[Move]] = {}
@@ -84,7 +92,7 @@ def _stayed(
 
 
 def _changed(index_day: IndexDay, slot: int, changes: list[SecurityChange]) -> tuple[list[Amendment], float]:
-    """A member's own changes, and its factor after them."""
+    """The amendments for a member's own changes, and the member's factor after them."""
     found, factor = [], index_day.former_factors.get(slot, index_day.index.factor.item(slot))
     has_units = index_day.previous.weighting.SETS_UNITS
     effects = index_day.today.opening.unit_effects if has_units and changes else []
@@ -95,7 +103,7 @@ def _changed(index_day: IndexDay, slot: int, changes: list[SecurityChange]) -> t
         before = _position(index_day, change.before, factor, former=True)
         factor *= ratios.get(change.cause, 1.0) if ratios else 1.0
         after = _position(index_day, change.after, factor, former=True)
-        # A new float within the same band is nothing, and nor is a new count to an index that holds units.
+        # A new float in the same band is no amendment. Nor is a new share count, if the index holds units.
         if not change.kind.only_reweighs or (before != after and not has_units):
             kind, note, cause = change.kind, change.note, change.cause
             found.append(Amendment(slot, kind, note, cause, before, after, tested_on=change.tested_on))
@@ -109,7 +117,10 @@ def _factor_kind(index_day: IndexDay) -> tuple[AmendmentKind, str]:
 
 
 def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]) -> list[Amendment]:
-    """A leaver goes as today's actions left it, and a joiner comes on the terms of this open."""
+    """The amendments for a security that joined or left.
+
+    A leaver goes on its terms after today's actions, and a joiner comes on its terms after the whole open.
+    """
     market, first, last, slot = index_day.market, moves[0], moves[-1], moves[0].slot
     found: list[Amendment] = []
     if not first.joined:

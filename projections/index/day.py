@@ -1,4 +1,4 @@
-"""One weekday of a replay, and one index on that day: what the folds work on and the rules look at."""
+"""One weekday of a replay, and one index on that day. The folds change these objects, and rules read them."""
 
 from datetime import date
 from functools import cached_property
@@ -26,20 +26,20 @@ if TYPE_CHECKING:
 
 
 class Move(NamedTuple):
-    """A security joined or left at this open."""
+    """A security's entry into an index, or its exit, at this open."""
 
     slot: int
     joined: bool
     cause: Cause
     note: str
-    source: Fact | Decision | None
-    price: float | None  # stated, in its own currency; otherwise it moves at the previous close
-    factor: float  # as it moved
-    suspended: bool = False  # as it left
+    source: Fact | Decision | None  # the event that caused the move
+    price: float | None  # a stated price in the security's currency, or None for the previous close
+    factor: float  # its factor as it joined or left
+    suspended: bool = False  # whether it was suspended when it left
 
 
 class Reweighting(NamedTuple):
-    """A member's factor changed at this open, other than by an action of its own."""
+    """A change to a member's factor at this open, other than one caused by its own corporate action."""
 
     slot: int
     before: float
@@ -49,6 +49,8 @@ class Reweighting(NamedTuple):
 
 
 class PreviousClose(NamedTuple):
+    """An index's rules, holdings and figures at the close before the day being replayed."""
+
     rules: IndexRules
     weighting: "Weighting"
     portfolio: Portfolio
@@ -87,7 +89,10 @@ class ReplayDay:
         return [slot for slot in suspensions.recent if not suspensions.is_suspended(slot)]
 
     def members_of(self, name: str) -> Days:
-        """When each member of a universe or an index joined it. An index's code hides a universe's name."""
+        """The day on which each member joined a universe or an index, by slot, with 0 for non-members.
+
+        If an index and a universe have the same name, the index is meant.
+        """
         if name in self.indices.running:
             return self.indices.running[name].since
         if name in self.market.universes and name not in self.rulebooks:
@@ -97,6 +102,12 @@ class ReplayDay:
 
 @define(eq=False)
 class IndexDay:
+    """One index on one weekday of a replay: its state and rules, and the changes made to it at the open.
+
+    Folds change the index's members and factors through its methods, which note each change. Like its
+    `ReplayDay`, it is valid only until the replay opens the next day.
+    """
+
     today: ReplayDay
     market: Market
     day: date
@@ -117,7 +128,10 @@ class IndexDay:
 
     @property
     def universe(self) -> Days:
-        """When each security joined it. A basket index's is its latest basket."""
+        """The day on which each security joined the index's universe, by slot, with 0 for outsiders.
+
+        A basket index's universe is its latest basket.
+        """
         days = self.today.members_of(self.rules.universe)
         if not self.rules.universe and (basket := self.market.baskets.get(self.index.code)):
             days[basket.slots] = basket.day.toordinal()
@@ -139,20 +153,23 @@ class IndexDay:
         return list(self.market.register.in_order(self.index.since > 0).tolist())
 
     def included(self) -> Mask:
-        """Those held only because the `include` index holds them."""
+        """Which securities are members of the index named by the setting `include`."""
         return self.today.members_of(self.rules.include or "") > 0
 
     def mirrored(self) -> Mask:
-        """Those that it takes with no review: all of its universe, or else of its `include` index."""
+        """Which securities the index takes without a review.
+
+        That is its whole universe if it has no reviews, and otherwise the members of its `include` index.
+        """
         return self.included() if self.rules.review else self.universe > 0
 
     def companies(self) -> dict[str, list[int]]:
-        """The member companies that count towards the size, with their lines."""
+        """The member companies that count towards the index's size, each with the slots of its securities."""
         counted = (self.index.since > 0) & ~self.included() & (self.market.listings.ended == 0)
         return self.market.listings.by_company(self.market.register.in_order(counted).tolist())
 
     def parents_move(self, slot: int, *, joined: bool) -> Move | None:
-        """How an index that this one draws on took a security, or lost it, at this open."""
+        """The move by which a parent index took a security, or lost it, at this open."""
         for name in self.rules.sources:
             parent = self.today.index_days.get(name)
             if parent and parent.index.holds(slot) == joined:
@@ -218,23 +235,30 @@ class IndexDay:
         self.moves.append(Move(slot, False, cause, note, source, price, factor, suspended))
 
     def take_back(self, slot: int, cause: Cause, note: str, source: Fact | Decision | None) -> None:
-        """At the price at which it left. `reinstatement` gives it the holding that left."""
+        """Bring back a member that left while suspended, at the price at which it left.
+
+        Later in the open, `reinstatement.set_holdings` restores the holding that it had.
+        """
         left = self.taken_back[slot] = self.index.history.departures[slot]
         factor = self.weighting.return_factor(self, slot, left)
         self.join(slot, cause, note, source, price=left.price, factor=factor)
 
     def suspended_leavers(self) -> list[tuple[int, Departure]]:
-        """The former members that may yet be taken back."""
+        """The former members that left while suspended, and may still be taken back."""
         found = ((slot, self.index.history.departures.get(slot)) for slot in self.market.suspensions.recent)
         return [(slot, left) for slot, left in found if left and left.suspended]
 
     def end_leavers_factors(self) -> None:
-        """A capping factor ends with its capping, even for a company that is out of the index."""
+        """Reset the capping factors of suspended former members, since the capping that set
+        them has ended.
+        """
         for slot, left in self.suspended_leavers():
             self.index.history.departures[slot] = evolve(left, factor=1.0)
 
     def shared_factor(self, member: int, entrant: int) -> float:
-        """A member's factor, for an entrant to share. If a ruling gave it, it runs out for both."""
+        """A member's factor, which an entrant is to share. If a ruling set it, the ruling ends for both
+        together.
+        """
         if ruled := self.index.ruled_factors.get(member):
             self.index.ruled_factors[entrant] = ruled
         return self.index.factor.item(member)
@@ -252,6 +276,6 @@ class IndexDay:
         self.index.factor[slot] = factor
 
     def entry_prices(self) -> dict[int, float]:
-        """The members that the divisor counts at another price than their previous close."""
+        """The members that joined at this open at a stated price, with that price."""
         last = {move.slot: move for move in self.moves}
         return {slot: move.price for slot, move in last.items() if move.joined and move.price is not None}

@@ -1,4 +1,8 @@
-"""Applying decisions. They are history, but the facts still say who can be a member at all."""
+"""Applying decisions to an index.
+
+A recorded decision is applied as it stands, except that it cannot bring in a security that the facts rule
+out.
+"""
 
 from collections.abc import Callable, Collection, Iterable
 from datetime import timedelta
@@ -34,7 +38,7 @@ def apply_decision(index_day: IndexDay, decision: IndexDecision) -> None:
 
 
 def is_admissible(index_day: IndexDay, slot: int) -> bool:
-    """Whether the facts let a decision bring it in."""
+    """Whether the facts allow a decision to bring a security into the index."""
     ruling = None if index_day.universe[slot] else protection(index_day, slot, against=Cause.UNIVERSE)
     excused = ruling and (ruling.ruling == "add" or index_day.index.holds(slot))  # `retain` is for members
     return bool(index_day.universe[slot] or excused) and can_hold(index_day, slot)
@@ -71,7 +75,7 @@ def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
 
 
 def _too_little_traded(index_day: IndexDay) -> Mask:
-    """Suspended, or a new issue whose fast entry may still be to come."""
+    """Which securities are suspended, or are new issues that may still get fast entry."""
     market, days = index_day.market, index_day.rules.between_reviews.fast_entry_days
     # Twice the wait leaves room for the holidays of the security's own exchange.
     since = index_day.calendar.before(index_day.day, 2 * days) if days else index_day.day
@@ -155,7 +159,11 @@ def _strike_off(index_day: IndexDay, slot: int) -> None:
 def without(
     index_day: IndexDay, reserves: Iterable[Reserve], companies: Collection[str]
 ) -> tuple[Reserve, ...]:
-    """By the company that each line belongs to now, which may have had another id at the review."""
+    """A list of reserves without those of these companies.
+
+    A reserve is matched by the company that its securities belong to now, which may have had another id at
+    the review.
+    """
     slots, company = index_day.market.register.slots, index_day.market.listings.company
     return tuple(
         each for each in reserves if not any(company[slots[line]] in companies for line in each.securities)
@@ -164,7 +172,7 @@ def without(
 
 def _capped(index_day: IndexDay, decision: CappingDecided) -> None:
     if index_day.weighting.SETS_UNITS:
-        return  # it was recorded before the rulebook was corrected, and is drift
+        return  # the rulebook has since been corrected to have no capping, so this decision is drift
     market, factors = index_day.market, index_day.index.factor
     decided = {market.register.slots[security]: factor for security, factor in decision.factors.items()}
     for slot in sorted({*decided, *(factors != 1).nonzero()[0].tolist()}, key=market.id):
@@ -180,7 +188,9 @@ def _rebalanced(index_day: IndexDay, decision: RebalanceDecided) -> None:
 
 
 def _note_weights(index_day: IndexDay) -> None:
-    """Remember which scheduled day these weights serve, so that no change of calendar repeats them."""
+    """Note which scheduled day these weights were set for, so that a change of calendar cannot
+    repeat them.
+    """
     index, day, schedule = (
         index_day.index,
         index_day.day,

@@ -1,4 +1,7 @@
-"""The one gate. Every way into an index passes it, but an `add` ruling and a write-off."""
+"""The *gate*: the conditions that a security must meet to enter an index, whatever rule would bring it in.
+
+Only an `add` ruling and a write-off bypass the gate.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -14,7 +17,9 @@ TOO_LONG_SUSPENDED = "has been suspended for too long"
 
 
 def can_hold(index_day: IndexDay, slot: int) -> bool:
-    """What the facts ask of any member. A recorded decision need pass no more of the gate than this."""
+    """Whether the facts allow a security to be a member. A recorded decision faces only this part of the
+    gate.
+    """
     return _unfit(index_day, slot) is None
 
 
@@ -36,7 +41,10 @@ def obstacle(index_day: IndexDay, slot: int, bought_member_on: date | None = Non
 def obstacles(
     index_day: IndexDay, slot: int, entry_day: date, bought_member_on: date | None
 ) -> Iterator[str]:
-    """Every reason, as things stand, for an entry on that day. A member has no wait to serve."""
+    """Every reason why a security could not enter on `entry_day`, as things stand.
+
+    A security that is already a member has no waiting period to serve.
+    """
     market = index_day.market
     if unfit := _unfit(index_day, slot):
         yield unfit
@@ -71,7 +79,9 @@ def _unfit(index_day: IndexDay, slot: int) -> str | None:
 
 
 def _waits(index_day: IndexDay, slot: int, entry_day: date, bought_member_on: date | None) -> Iterator[str]:
-    """After a takeover, for a target that goes on trading and for an outsider that bought a member."""
+    """The waiting periods still running after a takeover: for the target, or for an outsider that bought a
+    member.
+    """
     settings, waits = index_day.rules.between_reviews, []
     if takeover := index_day.market.listings.takeovers.get(slot):
         if takeover.lowest_float <= MINIMUM_FLOAT and settings.low_float_target_wait_months:

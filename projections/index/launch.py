@@ -38,7 +38,7 @@ def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> Non
 
 
 def why_skipped(index_day: IndexDay) -> str:
-    """Empty if the index can launch."""
+    """The reason why an index cannot launch, or an empty string if it can."""
     if index_day.index.since.any():
         return ""
     universe, name = index_day.universe > 0, index_day.rules.universe
@@ -58,7 +58,7 @@ def why_skipped(index_day: IndexDay) -> str:
 
 def set_base(index_day: IndexDay) -> None:
     index, rules = index_day.index, index_day.rules
-    # There was no index yet for these to amend, or to lose anything by.
+    # Choosing the first members is not a change to the index, so forget the moves that it made.
     index_day.moves, index_day.reweightings, index.portfolio = [], [], None
     departures = index.history.departures
     index.history.departures = {slot: evolve(left, suspended=False) for slot, left in departures.items()}

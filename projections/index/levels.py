@@ -55,7 +55,7 @@ def _units(market: Market, index: Index, rules: IndexRules, slots: Slots) -> Flo
 
 
 def _amended_portfolio(index_day: IndexDay) -> Portfolio | None:
-    """Yesterday's, with the few members whose terms have changed. None if it must be made afresh."""
+    """Yesterday's portfolio, updated for the few members whose terms changed. None if it must be rebuilt."""
     if index_day.moves or index_day.is_amended:
         return None
     market, held = index_day.market, index_day.previous.portfolio
@@ -67,7 +67,7 @@ def _amended_portfolio(index_day: IndexDay) -> Portfolio | None:
 
 
 def previous_close(market: Market, index: Index, rules: IndexRules) -> PreviousClose:
-    """Call it before the market opens."""
+    """Capture an index's figures at the previous close. Call this before the market opens."""
     held = portfolio(market, index, rules)
     return PreviousClose(
         rules, weighting_of(rules), held, index.market_value, index.divisor, index.level, index.total_return
@@ -77,7 +77,7 @@ def previous_close(market: Market, index: Index, rules: IndexRules) -> PreviousC
 def member_values(
     market: Market, index: Index, rules: IndexRules, stated: dict[int, float] | None = None
 ) -> Floats:
-    """Each member's market value, in the portfolio's order: at its `stated` price, or else as it stands."""
+    """Each member's market value, in the portfolio's order, at its `stated` price or else its current one."""
     held = portfolio(market, index, rules)
     prices = market.quotes.price[held.slots]
     if stated or index.written_off:
@@ -101,9 +101,9 @@ def market_value(index_day: IndexDay, as_of: date, stated: dict[int, float] | No
 
 
 def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = None) -> float:
-    """What the index gains or loses by a member's leaving at a stated price.
+    """What the index gains or loses when a member leaves at a stated price instead of its previous close.
 
-    After the close, when the market's prices have moved on, it needs the `previous_closes`.
+    After the day has closed, the market holds newer prices, so pass `previous_closes`.
     """
     market, slot = index_day.market, move.slot
     closes = market.quotes.price if previous_closes is None else previous_closes
@@ -119,7 +119,10 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
 
 
 def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tuple[Slots, Floats]:
-    """The places of the payments that reach a portfolio, and their values at the previous close's rates."""
+    """Which of the payments are on securities in a portfolio, and what the portfolio receives from each.
+
+    Returns their places in `payments`, and their values at the previous close's rates.
+    """
     market = index_day.market
     among = held.places[payments.slots]
     places = (among >= 0).nonzero()[0]
@@ -140,13 +143,13 @@ def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tupl
 
 
 def weekend_gain(index_day: IndexDay) -> float:
-    """What Friday's members gained at a weekend's closes."""
+    """What Friday's members gained from prices that moved over the weekend, in the index's currency."""
     moves, held = index_day.today.opening.weekend_moves, index_day.previous.portfolio
     return fsum(total(to_holders(index_day, each, held)[1]) for each in moves)
 
 
 def open_index(index_day: IndexDay) -> None:
-    """The divisor, and then XD. If nothing has changed, the divisor keeps its very value."""
+    """Set the divisor for this open, and then the XD. If nothing changed, the divisor is left untouched."""
     index, opening = index_day.index, index_day.today.opening
     if index_day.has_changed or (not index.divisor and index.market_value):
         _reset_divisor(index_day)
@@ -156,11 +159,12 @@ def open_index(index_day: IndexDay) -> None:
     if opening.dividends or opening.weekend_dividends:
         _go_ex_dividend(index_day)
     if not index_day.rules.net_return:
-        index.net_reinvestment = index.reinvestment  # where one would start, if an amendment asked for it
+        # Where a net return would start, if an amendment added one.
+        index.net_reinvestment = index.reinvestment
 
 
 def value_before(index_day: IndexDay) -> float:
-    """The previous close's market value, with what a weekend's move and any exit prices have added."""
+    """The market value that the divisor must preserve: the previous close's, plus weekend and exit gains."""
     closed = index_day.previous.market_value
     value = closed + fsum(
         [weekend_gain(index_day), *(exit_gain(index_day, move) for move in index_day.moves)]
@@ -169,7 +173,9 @@ def value_before(index_day: IndexDay) -> float:
 
 
 def _reset_divisor(index_day: IndexDay) -> None:
-    """Absorb this open's changes, so that only a weekend's move or an exit price moves the level."""
+    """Adjust the divisor for this open's changes, so that only a weekend's move or an exit price moves the
+    level.
+    """
     index, previous = index_day.index, index_day.previous
     index.portfolio = _amended_portfolio(index_day)
     before = value_before(index_day)
@@ -180,7 +186,7 @@ def _reset_divisor(index_day: IndexDay) -> None:
         unmoved = isclose(after / index.divisor, before / previous.divisor, rel_tol=1e-12)
         ensure(unmoved, "the new divisor moves the level", index.code, index_day.day)
         return
-    # With nothing to hold an index has no divisor, and its level stands until it has again.
+    # An index with no members has no divisor. Its level stays the same until it has members again.
     if previous.divisor:
         index.level = before / previous.divisor
     index.divisor = after / index.level if after > 0 and index.level else 0.0
@@ -189,6 +195,8 @@ def _reset_divisor(index_day: IndexDay) -> None:
 
 
 class PaidDividend(NamedTuple):
+    """One dividend's part of an index's XD, in index points."""
+
     row: Dividend
     slot: int
     currency: str
@@ -196,7 +204,7 @@ class PaidDividend(NamedTuple):
 
 
 def dividends_paid(index_day: IndexDay) -> Iterator[PaidDividend]:
-    """The parts of today's XD."""
+    """The dividends that make up today's XD."""
     currencies = index_day.market.rates.currencies
     for dividends, places, values, divisor in _dividends(index_day):
         for place, value in zip(places.tolist(), values.tolist(), strict=True):
@@ -208,7 +216,10 @@ _Paid = tuple[Dividends, Slots, Floats, float]  # with the members' places and v
 
 
 def _dividends(index_day: IndexDay) -> Iterator[_Paid]:
-    """A weekend's go to Friday's members, at Friday's divisor, as the fall in their prices does."""
+    """Today's dividends with their values to the index, and the divisor that turns those into points.
+
+    A weekend's dividends go to Friday's members at Friday's divisor, as the fall in their prices does.
+    """
     opening, previous, index = index_day.today.opening, index_day.previous, index_day.index
     for dividends, held, divisor in (
         (opening.weekend_dividends, previous.portfolio, previous.divisor),
@@ -247,7 +258,7 @@ def _net_points(index_day: IndexDay, paid: Iterable[_Paid]) -> Iterator[float]:
 
 
 def _after_tax(index_day: IndexDay, security: str, country: str, day: date) -> float:
-    """The part of a dividend that withholding leaves. A missing rate is an error, and never 0."""
+    """The fraction of a dividend that is left after withholding tax. A missing rate is an error, never 0."""
     percent = index_day.today.withholding.percent(country, day) if country else None
     if percent is None:
         need = f"the net return of {index_day.index.code} needs for the dividend of {security} on {day}"

@@ -12,7 +12,9 @@ from projections.market.open_changes import Newcomer
 
 
 def note_buyers(index_day: IndexDay) -> None:
-    """Outsiders that buy a member may have to wait before they enter this index, or any of its series."""
+    """Note the outsiders that bought a member today. They may have to wait to enter this index
+    or its series.
+    """
     index, companies = index_day.index, index_day.market.listings.company
     for slot, ending in index_day.today.opening.endings.items():
         outsider = ending.buyer and not any(map(index.holds, ending.buyer))
@@ -51,12 +53,14 @@ def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None
     else:
         factor = factor or index_day.shared_factor(parents[0], slot)
         index_day.join(slot, Cause.SPIN_OFF, newcomer.note, newcomer.action, factor=factor)
-    # It shares its parents' verdict at a pending review.
+    # If a pending review has rejected all its parents, the newcomer is rejected too.
     index.rejected[slot] |= index.rejected[list(newcomer.parents)].all()
 
 
 def follow_universe(index_day: IndexDay) -> None:
-    """Drop those that the universe has lost. A mirror also takes those that it has gained."""
+    """Drop the members that have left the universe. An index with no reviews also takes those that have
+    joined.
+    """
     rules, index, today = index_day.rules, index_day.index, index_day.today
     if not rules.universe or not (
         index.waiting or index_day.is_amended or any(_has_moved(index_day, name) for name in rules.sources)

@@ -1,7 +1,8 @@
-"""A member that left while suspended can come back, so that the index regains what it lost (EO 6.5).
+"""Bringing back a member that left while suspended, so that the index regains what it lost (EO 6.5).
 
-It returns with the holding that left, at the price at which it left. It keeps that holding for one day, while
-its gain or loss reaches the level. At the next open it takes its own shares, float and capping factor.
+The member returns with the holding that left, at the price at which it left. It keeps that holding for one
+day, while its gain or loss reaches the level. At the next open it takes its own shares, float and capping
+factor.
 """
 
 from collections.abc import Iterator
@@ -23,7 +24,9 @@ _ROUNDING = 1e-12
 
 
 def begin_day(index_day: IndexDay) -> None:
-    """End yesterday's returns, and take the holdings that are still out through today's actions."""
+    """Finish yesterday's reinstatements, and adjust the holdings that may still return for
+    today's actions.
+    """
     index, opening = index_day.index, index_day.today.opening
     departures = index.history.departures
     while index.written_off:
@@ -44,7 +47,9 @@ def begin_day(index_day: IndexDay) -> None:
 
 
 def can_return(index_day: IndexDay, slot: int, left: Departure) -> bool:
-    """In its own right, and not by following a parent index."""
+    """Whether this index's own rules would reinstate a former member. Following a parent index does not
+    count.
+    """
     return (
         index_day.rules.suspension.reinstate
         and left.cause in (Cause.SUSPENSION, Cause.RULING)
@@ -56,7 +61,7 @@ def can_return(index_day: IndexDay, slot: int, left: Departure) -> bool:
 
 
 def note_refusals(index_day: IndexDay) -> None:
-    """One that cannot return on its day has lost its chance. Any other that is still out is overdue."""
+    """Mark the former members that are due to return but are not allowed to. They get no second chance."""
     for slot, left in _due(index_day):
         if not can_return(index_day, slot, left):
             index_day.index.history.departures[slot] = evolve(left, refused=True)
@@ -75,7 +80,10 @@ def _due(index_day: IndexDay) -> Iterator[tuple[int, Departure]]:
 
 
 def set_holdings(index_day: IndexDay) -> None:
-    """The last step before the divisor, so that no capping or ruling changes a holding that returns."""
+    """Give each reinstated member the holding with which it left.
+
+    This is the last step before the divisor, so that no capping or ruling can change that holding.
+    """
     departures = index_day.index.history.departures
     suspended = (move.slot for move in index_day.moves if move.suspended)
     if gone := {slot: departures[slot] for slot in suspended if slot in departures}:
@@ -89,7 +97,7 @@ def set_holdings(index_day: IndexDay) -> None:
 
 
 def _divisor_after(index_day: IndexDay, gone: dict[int, Departure]) -> float:
-    """As these exits alone leave it. The open's other changes may put the index's units on another scale."""
+    """The divisor that these exits alone would leave, without the open's other changes."""
     slots, before, divisor = list(gone), levels.value_before(index_day), index_day.previous.divisor
     market = index_day.market
     rates = market.rates.into(index_day.rules.currency)[market.quotes.currency[slots]].tolist()
@@ -108,7 +116,7 @@ def _divisor_without(index_day: IndexDay, slots: list[int]) -> float:
 
 
 def _hold(index_day: IndexDay, slot: int, units: float) -> None:
-    """Give it the factor at which the index holds these units."""
+    """Set a member's factor so that the index holds exactly these units of it."""
     index, weighting = index_day.index, index_day.weighting
     count, own = weighting.units(index_day.market, np.array([slot])).item(), index.factor.item(slot)
     if not count:

@@ -11,10 +11,11 @@ from projections.index.state import Cause, Departure, RuledFactor
 
 
 def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | None:
-    """The `add` or `retain` ruling that keeps a member which a rule would remove.
+    """The `add` or `retain` ruling that keeps a member which a rule would otherwise remove.
 
-    One with `until` stands through that day. Without it, one made during a suspension lasts as long as
-    the suspension, a `retain` sees the member through the next review, and an `add` lasts up to it.
+    A ruling with `until` lasts through that day. Without `until`, a ruling made during a suspension lasts as
+    long as the suspension. Otherwise a `retain` lasts through the next review, and an `add` lasts until that
+    review.
     """
     ruling = index_day.today.rulings.latest(
         MEMBERSHIP, index_day.index.code, index_day.market.id(slot), index_day.day
@@ -53,7 +54,9 @@ def relisting_ruling(index_day: IndexDay, slot: int) -> Ruling | None:
 
 
 def recap_ruling(index_day: IndexDay) -> Ruling | None:
-    """The ruling that sets the weights afresh at this open. One for all indices means the capped ones."""
+    """The `recap` ruling that resets the weights at this open. If it names no index, it is for
+    capped ones.
+    """
     rulings = reversed(index_day.today.rulings.starting(index_day.index.code, index_day.day))
     recaps = (each for each in rulings if each.ruling == "recap")
     return next((each for each in recaps if each.index or index_day.rules.capping), None)
@@ -74,14 +77,14 @@ def apply_membership_rulings(index_day: IndexDay, rulings: list[Ruling]) -> None
             )
             index.waiting = True
         elif ruling.ruling == "delete" and not ruling.until and index_day.mirrored()[slot]:
-            # It was only waiting to join, and now needs a new `join` like any deleted member.
+            # The security was only waiting to join. Like any deleted member, it now needs a new `join`.
             never_held = Departure(index_day.day, Cause.RULING, 0.0, 1.0, suspended=False)
             left = index.history.departures.get(slot, never_held)
             index.history.departures[slot] = evolve(left, day=index_day.day, cause=Cause.RULING)
 
 
 def _add(index_day: IndexDay, slot: int, ruling: Ruling) -> None:
-    # A ruling for all indices cannot mean those of other universes.
+    # A ruling for all indices applies only to those whose universe has the security.
     if index_day.index.holds(slot) or not (ruling.index or index_day.universe[slot]):
         return
     if can_hold(index_day, slot) and index_day.weighting.gives_weight(index_day.market, slot):
@@ -100,7 +103,9 @@ def ruled_exit(rulings: list[Ruling], security: str) -> Ruling | None:
 
 
 def apply_factor_rulings(index_day: IndexDay, starting: list[Ruling], *, capped: bool) -> None:
-    """A ruled factor holds through its `until`, or with none until the next capping."""
+    """Start and end the `capping_factor` rulings. Each lasts through its `until`, or else to the next
+    capping.
+    """
     market, index = index_day.market, index_day.index
     rulings = [ruling for ruling in starting if ruling.ruling == "capping_factor"]
     if index_day.weighting.SETS_UNITS:

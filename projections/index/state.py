@@ -1,4 +1,4 @@
-"""What one index is at a close: its members, what its reviews left behind, and its figures."""
+"""The state of one index at a close: its members, the results of its reviews, and its figures."""
 
 from collections.abc import MutableMapping
 from datetime import date
@@ -33,6 +33,8 @@ class Cause(StrEnum):
 
 @frozen
 class Arrival:
+    """A security's entry into the index between reviews."""
+
     slot: int
     day: date
     cause: Cause
@@ -40,28 +42,31 @@ class Arrival:
 
 @frozen
 class Departure:
-    """A former member's latest exit. The fields after `suspended` serve one that may be taken back."""
+    """A former member's latest exit. The fields after `suspended` are for one that may be reinstated."""
 
     day: date
     cause: Cause
-    price: float  # at which it left; if it was suspended, adjusted for its actions since
-    factor: float  # from the capping, until that ends
-    suspended: bool
+    price: float  # the price at which it left; if it was suspended, adjusted for its actions since
+    factor: float  # its capping factor, which is reset when that capping ends
+    suspended: bool  # whether it was suspended when it left
     units: float = 0.0  # the holding that left, adjusted for its actions since
-    divisor: float = 0.0  # just after it left
-    rescales: bool = False  # the index holds units, or has changed its weighting since
-    refused: bool = False  # its day to return has come, and the rules kept it out
+    divisor: float = 0.0  # the index's divisor just after it left
+    # Whether `units` must be rescaled: the index holds units, or has changed its weighting.
+    rescales: bool = False
+    refused: bool = False  # whether it was due to return, and the rules kept it out
 
 
 @frozen
 class RuledFactor:
+    """A capping factor that a ruling has set for a limited time."""
+
     until: date
     otherwise: float  # the factor to go back to
 
 
 @frozen
 class PendingReview:
-    """A review between its cut-off and its taking effect."""
+    """A review that has been decided at its cut-off, and has not yet taken effect."""
 
     cutoff: date
     friday: date  # its nominal day
@@ -76,6 +81,10 @@ class PendingReview:
 
 @define(eq=False)
 class ReviewHistory:
+    """What an index remembers of its reviews, and of the entries and exits that later reviews
+    must allow for.
+    """
+
     cutoff: date  # of the last review applied, or the base date
     ratings_date: date
     applied: date
@@ -92,35 +101,42 @@ class ReviewHistory:
 
 @frozen(eq=False)
 class Portfolio:
-    """The members in id order, with all that stays the same from one day to the next."""
+    """An index's members in id order, with their units. It is reused from day to day while
+    nothing changes.
+    """
 
     slots: Slots
-    currencies: Slots
+    currencies: Slots  # each member's place in `Rates.currencies`
     units: Floats  # the weighting's count × the factor
-    places: Slots  # of each security in those arrays, with -1 for one that is no member
+    places: Slots  # by slot, the security's place in those arrays, or -1 if it is not a member
 
 
 @define(eq=False)
 class Index:
+    """One index's state at a close: its members and their factors, its reviews, and its divisor and level."""
+
     code: str
     history: ReviewHistory
     since: Days = per_security("int32", 0)  # the day on which each present member joined
-    # What multiplies the weighting's count: a capping factor, or the very units where the count is 1.
+    # Multiplies the weighting's count to give the units. It is a capping factor, or, for a weighting whose
+    # count is always 1, the units themselves.
     factor: Floats = per_security("float64", 1.0)
     rejected: Mask = per_security("bool", False)  # judged by the pending review, and not chosen
     waiting: bool = False  # a security is waiting to enter or leave, so its universe is read each day
     ruled_factors: dict[int, RuledFactor] = Factory(dict)
-    # Members held today only, to close at zero (EO 6.5.2). One with no float has its units here.
+    # Members that are held today only, to close at zero (EO 6.5.2), with the units of any that has no float.
     written_off: dict[int, float] = Factory(dict)
-    own_factors: dict[int, float] = Factory(dict)  # which today's reinstated members take at the next open
+    # The factors that today's reinstated members take at the next open.
+    own_factors: dict[int, float] = Factory(dict)
     weighted_on: date = date.min  # the last open at which a capping, rebalance or basket set the weights
     served: date = date.min  # the nominal day of the last scheduled capping or rebalance
     divisor: float = 0.0  # zero while it has no members
     market_value: float = 0.0
     level: float = 0.0
-    # Total return over level. Only a dividend moves it, so a wrong price restates one day and not all after.
+    # The total return divided by the level. Only a dividend changes it, so a wrong price restates one day and
+    # not every later day.
     reinvestment: float = 1.0
-    net_reinvestment: float = 1.0  # likewise for the net return. It is the gross one while there is none.
+    net_reinvestment: float = 1.0  # the same for the net return; equal to `reinvestment` if there is none
     xd: float = 0.0
     portfolio: Portfolio | None = field(
         default=None, init=False
@@ -137,11 +153,13 @@ class Index:
         return self.since.item(slot) != 0
 
     def unruled_factor(self, slot: int) -> float:
-        """A member's factor as it will be once any ruling on it has run out."""
+        """The factor that a member will have once any ruling on it has run out."""
         return self.ruled_factors[slot].otherwise if slot in self.ruled_factors else self.factor.item(slot)
 
 
 @define(eq=False)
 class Indices:
+    """The state of all the indices that have reached their base dates."""
+
     running: dict[str, Index] = Factory(dict)
     skipped: dict[str, str] = Factory(dict)  # those that could not launch, and why

@@ -1,4 +1,4 @@
-"""What every corporate action has: a row, its terms, and its money in a security's own currency."""
+"""The base class of the corporate actions, and the conversion of their money into a security's currency."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -28,7 +28,9 @@ class UnvaluedActionError(ImpossibleActionError):
 
 
 class CorporateAction(ABC):
-    """`others` are all the actions of the same date."""
+    """A row of the actions file, with what it does to the market. `others` are all the actions
+    of its date.
+    """
 
     def __init__(self, row: Action, others: Sequence[Action] = ()) -> None:
         self.row, self.others = row, others
@@ -38,7 +40,7 @@ class CorporateAction(ABC):
 
     @abstractmethod
     def in_words(self, currency: str) -> str:
-        """Its terms, for a calendar."""
+        """The action's terms in words, for the calendar of actions."""
 
     def money(self, currency: str) -> str:
         return f"{currency} {plain(self.row.amount or self.row.price or 0)}"
@@ -49,7 +51,9 @@ class CorporateAction(ABC):
 
     @property
     def can_be_impossible(self) -> bool:
-        """Whether `import` should try it on the previous close."""
+        """Whether the terms could leave no positive price, so that `import` should try them on the previous
+        close.
+        """
         return self.row.amount is not None
 
     @cached_property
@@ -83,7 +87,7 @@ class CorporateAction(ABC):
     def converted(
         self, market: Market, amount: Decimal | Fraction | None, source: str, slot: int
     ) -> Fraction:
-        """In a security's own currency, at the previous close's rate."""
+        """An amount converted into a security's currency, at the previous close's rate."""
         if not amount:
             return Fraction(0)
         day = WEEKDAYS.before(self.row.date)
@@ -92,5 +96,5 @@ class CorporateAction(ABC):
         )
 
     def stated(self, market: Market, amount: Decimal | None, slot: int) -> Fraction:
-        """A price or an amount of this row, in a security's own currency."""
+        """A price or an amount from this row, converted into a security's currency."""
         return self.converted(market, amount, self.row.currency or market.currency(slot), slot)

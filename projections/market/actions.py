@@ -17,7 +17,7 @@ from projections.market.state import Market
 
 
 class PriceAction(CorporateAction):
-    """One that adjusts the previous close, and the shares with it."""
+    """The base of the actions that adjust the previous close, and perhaps the number of shares."""
 
     @property
     @abstractmethod
@@ -25,24 +25,27 @@ class PriceAction(CorporateAction):
 
     @abstractmethod
     def effect(self, previous: Fraction | None, money: Fraction) -> PriceEffect | None:
-        """None if it changes nothing. `money` is the row's price or amount, in the security's currency."""
+        """What the action does to one share, or None if it does nothing.
+
+        `money` is the row's price or amount, in the security's currency.
+        """
 
     @abstractmethod
     def words(self, currency: str) -> str: ...
 
     @property
     def share_ratio(self) -> Fraction:
-        """What it multiplies the shares by, if it is taken up."""
+        """The ratio by which the action multiplies the shares, assuming that any rights are taken up."""
         return (self.effect(None, Fraction(0)) or PriceEffect()).shares
 
     @property
     def can_be_impossible(self) -> bool:
-        """It is, if it would take more than the price of a share that is nearly worthless."""
+        """Whether the action would take more than the whole price of a nearly worthless share."""
         return self.adjusted(Fraction(1, 10**30), Fraction(1)) <= 0
 
     @property
     def is_subdivision(self) -> bool:
-        """It changes the number of shares, and no money changes hands."""
+        """Whether the action changes the number of shares with no money changing hands."""
         return self.share_ratio != 1 and self.row.price is None
 
     def adjusted(self, previous: Fraction, money: Fraction) -> Fraction:
@@ -79,7 +82,9 @@ class PriceAction(CorporateAction):
 
 
 class SpinOff(PriceAction):
-    """Of a new company at a stated price, or of one that already trades, at its own previous close."""
+    """Holders get shares of another company: a new one at a stated price, or a listed one at its previous
+    close.
+    """
 
     kind = AmendmentKind.SPIN_OFF
 
@@ -129,6 +134,8 @@ class SpinOff(PriceAction):
 
 
 class CapitalRepayment(PriceAction):
+    """Holders get cash, and the previous close falls by that amount."""
+
     kind = AmendmentKind.REPAYMENT
 
     def in_words(self, currency: str) -> str:
@@ -146,6 +153,8 @@ class CapitalRepayment(PriceAction):
 
 
 class Rights(PriceAction):
+    """Holders may buy `new` shares for every `old`. An offer at or above the previous close has no effect."""
+
     kind = AmendmentKind.RIGHTS
 
     def in_words(self, currency: str) -> str:
@@ -161,6 +170,8 @@ class Rights(PriceAction):
 
 
 class Bonus(PriceAction):
+    """Holders get `new` extra shares, free, for every `old`."""
+
     kind = AmendmentKind.BONUS
 
     def in_words(self, currency: str) -> str:
@@ -174,6 +185,8 @@ class Bonus(PriceAction):
 
 
 class Split(PriceAction):
+    """Every `old` shares become `new` shares: a subdivision, or a consolidation."""
+
     def in_words(self, currency: str) -> str:
         return self.shares_for_each("new")
 
@@ -189,7 +202,9 @@ class Split(PriceAction):
 
 
 class Adjustment(PriceAction):
-    """An exchange's adjusted previous close, where the terms behind it are not known."""
+    """The previous close is replaced by the exchange's adjusted one, when the action's terms
+    are not known.
+    """
 
     kind = AmendmentKind.ADJUSTMENT
 
@@ -204,6 +219,8 @@ class Adjustment(PriceAction):
 
 
 class ShareChange(CorporateAction):
+    """The shares in issue change at once, with no threshold or notice."""
+
     def in_words(self, currency: str) -> str:
         return f"{self.row.shares:,} shares in all"
 
@@ -216,6 +233,8 @@ class ShareChange(CorporateAction):
 
 
 class Halt(CorporateAction):
+    """Trading in the security is suspended."""
+
     def in_words(self, currency: str) -> str:
         return "Trading is suspended"
 
@@ -224,6 +243,8 @@ class Halt(CorporateAction):
 
 
 class Resumption(CorporateAction):
+    """Trading in a suspended security resumes."""
+
     def in_words(self, currency: str) -> str:
         return "Trading resumes"
 
@@ -265,13 +286,13 @@ def action_of(row: Action, others: Sequence[Action] = ()) -> CorporateAction:
 
 
 def apply_actions(market: Market, rows: Sequence[Action], opening: Opening) -> None:
-    """One date's."""
+    """Apply one date's corporate actions to the market, in the right order."""
     halted = {market.id(slot) for slot in market.suspensions.suspended()}
 
     def place(row: Action) -> tuple[int, int]:
         if row.kind in (ActionKind.TAKEOVER, ActionKind.SPIN_OFF):
-            # In a chain, each goes before the other party's own: a buyer is bought with the shares that it
-            # issued, and a company is handed out with what it hands out itself.
+            # Linked actions go in order along the chain. A buyer is bought together with the shares that it
+            # has just issued, and a spun-off company's own spin-off reaches its new holders too.
             return _ORDER[row.kind], -_length_of_chain(row, rows)
         if row.kind is ActionKind.SUSPEND and row.security in halted:
             return len(_ORDER), 0  # after its resumption of the same date, if it has one

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 @frozen(eq=False)
 class Basket:
-    """Its securities in id order, without those given as zero."""
+    """An index's latest basket: its securities in id order, with their amounts. Those given as 0 are left
+    out.
+    """
 
     day: date
     in_units: bool
@@ -32,7 +34,10 @@ class Basket:
 def follow_baskets(
     baskets: dict[str, Basket], events: "DayEvents", register: Register, opening: Opening
 ) -> None:
-    """Of an index's baskets for a weekend and its Monday, the last counts."""
+    """Adjust the baskets for today's actions, and take any new ones.
+
+    If an index has several baskets dated from Saturday to Monday, the last is used.
+    """
     for code, basket in baskets.items() if opening.unit_effects else ():
         baskets[code] = _carried(basket, opening.unit_effects, register, opening)
     rows = events.of(BasketRow)
@@ -47,7 +52,8 @@ def follow_baskets(
         later = [each for each in opening.unit_effects if each.action.date > basket.day and each.giver in own]
         closes = (block.numbers for block in events.prices if block.day == basket.day)
         if later and any(np.isin(basket.slots, each).any() for each in closes):
-            baskets[code] = _carried(basket, later, register, opening)  # a weekend's closing file
+            # A basket dated on the weekend, before these actions.
+            baskets[code] = _carried(basket, later, register, opening)
         elif later and in_units:
             opening.warnings.append(
                 f"{code}: its basket of {basket.day} counts from this open, so its units are taken as they "
@@ -56,7 +62,7 @@ def follow_baskets(
 
 
 def _carried(basket: Basket, effects: Sequence[UnitEffect], register: Register, opening: Opening) -> Basket:
-    """What a holder of a basket's units has after these actions."""
+    """A basket of units, adjusted for these corporate actions as a holder's shares would be."""
     if not basket.in_units or not np.isin([each.giver for each in effects], basket.slots).any():
         return basket
     units = basket.by_slot()

@@ -8,7 +8,7 @@ from ledger.facts import Fact
 
 
 class AmendmentKind(Enum):
-    """Each has its words, and the code that spells it in a tracker file."""
+    """A kind of change at an open. Each has its name in words, and its two-letter code in tracker files."""
 
     SPIN_OFF = "spin-off", "CX"
     MERGER = "merger", "CX"
@@ -36,12 +36,12 @@ class AmendmentKind(Enum):
 
     @property
     def only_reweighs(self) -> bool:
-        """It changes how many shares an index counts, and nothing that their holder has."""
+        """Whether this changes only how many shares an index counts, and not what a shareholder owns."""
         return self in (AmendmentKind.SHARES, AmendmentKind.INVESTABILITY)
 
 
 class Terms(NamedTuple):
-    """All of a security's own figures that weigh in an index."""
+    """The figures of a security that its weight in an index depends on."""
 
     price: float
     currency: str
@@ -51,6 +51,8 @@ class Terms(NamedTuple):
 
 
 class SecurityChange(NamedTuple):
+    """One change to a security at an open, with its terms before and after."""
+
     slot: int
     kind: AmendmentKind
     note: str

@@ -11,11 +11,13 @@ from projections.market.listings import Takeover
 from projections.market.open_changes import Ending, Newcomer, Opening, UnitEffect
 from projections.market.state import Market
 
-MERGED = "Formed by the merger of "  # by which a tracker file's reader knows such an addition
+MERGED = "Formed by the merger of "  # a tracker file's reader recognises such an addition by these words
 _LIKELY_GAP = Fraction(1, 10)  # index shares lag the register, and fractions are paid in cash
 
 
 class Delisting(CorporateAction):
+    """The security stops trading, and leaves every index."""
+
     def in_words(self, currency: str) -> str:
         return f"It leaves at {'its last close' if self.row.price is None else self.money(currency)}"
 
@@ -28,7 +30,9 @@ class Delisting(CorporateAction):
 
 
 class Acquisition(CorporateAction):
-    """A takeover: for cash, for shares, or for both. A buyer with no close yet is a merged company."""
+    """A takeover for cash, shares or both. If the buyer has no close yet, it is a company
+    formed by a merger.
+    """
 
     def in_words(self, currency: str) -> str:
         row = self.row
@@ -92,7 +96,9 @@ class Acquisition(CorporateAction):
         return float(price)
 
     def _form_merged_company(self, market: Market, opening: Opening, buyer: int) -> None:
-        """Its previous close is its targets' value, less any cash, over the shares issued for them."""
+        """Give a merged company its first price: its targets' value, less any cash paid, over the shares
+        issued.
+        """
         targets, value, issued = [], Fraction(0), Fraction(0)
         for row in self.others:
             slot = market.register.slots[row.security]

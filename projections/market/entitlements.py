@@ -14,7 +14,10 @@ from projections.arrays import Floats, Slots
 
 @define
 class Entitlements:
-    """The shares that one share, held at the previous close, has become. These are never rounded."""
+    """The shares that each share held at the previous close has become, through this open's actions.
+
+    The numbers are exact, and are never rounded to whole shares.
+    """
 
     # By the security held, and then by the security received: how many shares for each one held.
     shares: dict[int, dict[int, Fraction]] = Factory(dict)
@@ -23,7 +26,9 @@ class Entitlements:
         return self.shares[slot][slot] if slot in self.shares else Fraction(1)
 
     def holders(self, slot: int) -> dict[int, Fraction]:
-        """The securities whose holders now have shares of this one, and how many."""
+        """Which securities' holders now have shares of this security, and how many for each share that they
+        held.
+        """
         return {slot: Fraction(1)} | {held: has[slot] for held, has in self.shares.items() if slot in has}
 
     def subdivide(self, slot: int, ratio: Fraction) -> None:
@@ -38,7 +43,7 @@ class Entitlements:
 
 @frozen(eq=False)
 class Payments:
-    """Amounts for each share of some securities, as arrays."""
+    """An amount per share for each of some securities, as parallel arrays."""
 
     slots: Slots
     amounts: Floats
@@ -56,6 +61,8 @@ class WeekendMoves(Payments):
 
 
 class Payout(NamedTuple):
+    """One dividend, as an amount per share. `currency` is a place in `Rates.currencies`."""
+
     row: Dividend
     slot: int
     amount: float
@@ -64,6 +71,8 @@ class Payout(NamedTuple):
 
 @frozen(eq=False)
 class Dividends(Payments):
+    """A day's dividends as arrays, with the rows that they came from."""
+
     rows: Sequence[Dividend]
 
     def payouts(self) -> Iterator[Payout]:

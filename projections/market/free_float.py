@@ -19,7 +19,7 @@ _RESTRICTED_FROM, _RESTRICTED_UNTIL_BELOW = 10, 7
 
 
 def next_band(band: int, free_float: Decimal) -> int:
-    """The band after a new float. 0 is no band yet."""
+    """The band that a security has after its free float changes. `band` is the present one, or 0 for none."""
     if free_float <= MINIMUM_FLOAT:
         return band
     place = bisect_left(BANDS, free_float)
@@ -39,12 +39,16 @@ def is_restricted(holding: Shareholding, was_restricted: bool) -> bool:
 
 @frozen
 class Stake:
+    """One holder's percentage of a security, and whether it is kept out of the free float."""
+
     percent: Decimal
     restricted: bool
 
 
 @define(eq=False)
 class FreeFloats:
+    """Each security's free float, foreign limit, band and investability, by slot."""
+
     percent: Floats = per_security("float64", 100.0)
     foreign_limit: Floats = per_security("float64", inf)
     band: Floats = per_security("float64", 0.0)
@@ -58,7 +62,7 @@ class FreeFloats:
         return bool(self.band[slot] or self.percent[slot] <= MINIMUM_FLOAT)
 
     def is_buffered(self, slot: int) -> bool:
-        """Whether it has another band than its float alone would give."""
+        """Whether the buffer is holding a security in another band than its float alone would give."""
         return bool(self.band[slot] != next_band(0, written(self.percent[slot])))
 
     def set(self, slot: int, stated: Decimal | None, *, in_a_universe: bool) -> None:
@@ -73,7 +77,7 @@ class FreeFloats:
         self.banded[slot] = min(Decimal(band), limit) / 100
 
     def hold(self, slot: int, holdings: list[Shareholding]) -> Decimal:
-        """Take one day's holdings of a security, and give the float that they leave."""
+        """Apply one day's holdings of a security, and return the free float that they leave, in percent."""
         self.stakes[slot] = stakes = dict(self.stakes.get(slot, {}))
         for holding in holdings:
             was_restricted = holding.holder in stakes and stakes[holding.holder].restricted

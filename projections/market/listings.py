@@ -1,4 +1,4 @@
-"""Who each security is: its name, company, country and codes."""
+"""Each security's details: its name, company, country and codes."""
 
 from collections.abc import MutableMapping
 from datetime import date
@@ -23,12 +23,16 @@ DETAILS = (*AMENDED_DETAILS, "company", "country", "exchange", "security_type", 
 
 @frozen
 class Takeover:
+    """The takeover of a security that may go on trading, and so may come back into a universe."""
+
     day: date
     lowest_float: float  # since that day, in percent
 
 
 @define(eq=False)
 class Listings:
+    """Each security's details by slot, with the days on which it was listed and ended."""
+
     listed: Days = per_security("int32", 0)
     ended: Days = per_security("int32", 0)  # by a takeover or a delisting
     followed: Mask = per_security("bool", False)  # once a universe, a basket or an `add` ruling has named it
@@ -53,7 +57,7 @@ class Listings:
         self.describe(slot, row)
 
     def describe(self, slot: int, row: Listing) -> dict[str, str]:
-        """Take the row's filled cells, and give the former value of each that changed."""
+        """Apply the filled cells of a row, and return the former value of each detail that changed."""
         former = {}
         for detail in DETAILS:
             column, value = getattr(self, detail), getattr(row, detail)

@@ -51,7 +51,7 @@ def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Ope
         later = [row for row in events.of(Listing) if not _list_if_new(market, row, opening)]
     weekend = {block.day: block for block in events.prices if block.day < events.day}
     listings, actions, paid = _by_date(later), _by_date(events.of(Action)), _by_date(events.of(Dividend))
-    # A Monday has the weekend's events too, and where a market trades then, their dates give their order.
+    # Monday's events include the weekend's. Some markets trade then, so the events are applied by date.
     for day in sorted({*weekend, *listings, *actions, *paid}):
         for row in listings.get(day, ()):
             _amend_listing(market, row, opening)
@@ -80,12 +80,14 @@ def _by_date(rows: Sequence[F]) -> dict[date, Sequence[F]]:
         return {}
     dates = column(rows, "date")
     if dates[0] == dates[-1]:
-        return {dates[0]: rows}  # as they are, which may be as columns
+        return {dates[0]: rows}  # not copied, since the rows may still be columns
     return {day: list(own) for day, own in groupby(rows, key=lambda row: row.date)}
 
 
 def _take_first_rates(market: Market, events: "DayEvents") -> None:
-    """A currency that a listing brings has no rate at the previous close, so its first one serves."""
+    """Take today's rate early for a currency that a listing introduces, since it has none at the previous
+    close.
+    """
     if (
         new := {major(row.currency) for row in events.of(Listing) if row.currency}
         - market.rates.per_usd.keys()

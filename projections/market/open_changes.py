@@ -14,7 +14,10 @@ from projections.market.entitlements import Dividends, Entitlements, WeekendMove
 
 
 class PriceEffect(NamedTuple):
-    """Every action's formula has this form: a share pays out `cash`, and then becomes `shares`."""
+    """What an action does to one share: the share pays out `cash`, and then becomes `shares` shares.
+
+    adjusted close = (previous close - cash) / shares
+    """
 
     cash: Fraction = Fraction(0)  # below zero for money paid in
     shares: Fraction = Fraction(1)
@@ -24,9 +27,9 @@ class PriceEffect(NamedTuple):
 
 
 class UnitEffect(NamedTuple):
-    """What an action does to an index that holds units: each of `giver` brings `ratio` of `taker`.
+    """What an action does to an index that holds units: each unit of `giver` brings `ratio` units of `taker`.
 
-    Where the two are one security, its units are multiplied by the ratio.
+    If giver and taker are the same slot, its units are multiplied by the ratio.
     """
 
     giver: int
@@ -48,6 +51,8 @@ class Newcomer:
 
 @frozen
 class Ending:
+    """A security's end at this open, by a takeover or a delisting."""
+
     action: Action
     price: float | None  # the exit price in the security's own currency, if the terms state one
     note: str
@@ -61,6 +66,10 @@ class Ending:
 
 @define
 class Opening:
+    """Everything that happened to the market at one open, which each index then applies to its
+    own members.
+    """
+
     day: date
     listed: list[Listing] = Factory(list)  # the rows that were their securities' first
     changes: list[SecurityChange] = Factory(list)  # in the order applied
@@ -84,7 +93,9 @@ class Opening:
     _by_slot: dict[int, list[SecurityChange]] | None = field(default=None, init=False)
 
     def changes_by_slot(self) -> dict[int, list[SecurityChange]]:
-        """Ask only once the market has opened."""
+        """The open's changes, grouped by slot. Call this only after the market has opened, as
+        it is cached.
+        """
         if self._by_slot is None:
             self._by_slot = {}
             for change in self.changes:

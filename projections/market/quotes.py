@@ -13,7 +13,7 @@ from projections.arrays import Days, Floats, per_security
 
 @frozen
 class Origin:
-    """How a company began that was spun off, or formed by a merger. It is no new issue."""
+    """The start of a company that was spun off, or formed by a merger. Such a company is not a new issue."""
 
     day: date
     price: float  # its first previous close
@@ -23,23 +23,27 @@ class Origin:
 
 @define(eq=False)
 class LatestQuotes:
+    """Each security's current price, by slot: its latest close, adjusted for any actions since."""
+
     price: Floats = per_security("float64", nan)  # NaN until the first
     currency: Days = per_security("int32", 0)  # a place in `Rates.currencies`
     first_day: Days = per_security("int32", 0)
-    last_day: Days = per_security("int32", 0)  # of its latest close; an action's price is none
-    # The product of all price adjustments so far: the ratio of two readings is all those between them.
+    # The day of its latest close; a price set by an action does not count.
+    last_day: Days = per_security("int32", 0)
+    # The product of all price adjustments so far. To adjust an old price, multiply it by this value now,
+    # divided by this value then.
     adjustment: Floats = per_security("float64", 1.0)
     redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
     origins: MutableMapping[int, Origin] = Factory(dict)
     unclosed: list[int] = Factory(list)  # merged companies with listed shares and no close of their own yet
-    # And bonus issues, to restate volumes.
+    # The date and ratio of each split or bonus issue, for adjusting past volumes.
     splits: MutableMapping[int, tuple[tuple[date, float], ...]] = Factory(dict)
 
     def has_price(self, slot: int) -> bool:
         return self.first_day.item(slot) != 0
 
     def is_formed(self, slot: int, day: date) -> bool:
-        """By a merger, at that day's open."""
+        """Whether a merger formed this security at that day's open."""
         origin = self.origins.get(slot)
         return origin is not None and origin.merged and origin.day == day
 

@@ -20,6 +20,8 @@ _ONE = Fraction(1)
 
 @define(eq=False)
 class Rates:
+    """The latest exchange rate of each currency against the US dollar."""
+
     per_usd: dict[str, float] = Factory(lambda: {USD: 1.0})
     currencies: list[str] = Factory(lambda: [USD])  # arrays name a currency by its place here
     _crosses: dict[str, Floats] = field(factory=dict, init=False)
@@ -39,7 +41,7 @@ class Rates:
         return self.currencies.index(currency)
 
     def into(self, target: str) -> Floats:
-        """What one of each currency is worth in `target`, with NaN for a missing rate."""
+        """The value in `target` of one unit of each of `currencies`, with NaN where a rate is missing."""
         if target not in self._crosses:
             self._crosses[target] = np.array(
                 [cross_rate(source, target, self._rate_or_nan, 1.0) for source in self.currencies]

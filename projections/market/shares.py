@@ -1,4 +1,8 @@
-"""Shares in issue (EO 6.6): reports accumulate as a gap, which a quarterly or an interim test closes."""
+"""Shares in issue (EO 6.6).
+
+A reported number does not reach the indices at once. The difference from the number in use is called the
+*gap*, and it is applied when it passes the quarterly test or the interim test.
+"""
 
 from collections.abc import Sequence
 from datetime import date
@@ -30,6 +34,8 @@ _NEARLY = 1 - 1e-9  # floats pick the candidates, and fractions then judge them
 
 @define
 class Announcement:
+    """A change of shares that passed the interim test, and applies when its notice runs out."""
+
     day: date
     shares: int
     # Counted down rather than dated, so that a holiday recorded meanwhile changes no past state.
@@ -38,6 +44,10 @@ class Announcement:
 
 @define(eq=False)
 class Shares:
+    """Each security's shares in issue, by slot: the number that the indices use, and the number last
+    reported.
+    """
+
     index: Counts = per_security("int64", 0)  # what the indices use; 0 if not known
     reported: Counts = per_security("int64", 0)
     announced: dict[int, Announcement] = Factory(dict)
@@ -50,7 +60,7 @@ class Shares:
         return self._gapped
 
     def report(self, slots: Sequence[int], totals: Sequence[int]) -> None:
-        """In date order."""
+        """Take reported totals, which are given in date order."""
         reported, index = self.reported, self.index
         for slot, shares in zip(slots, totals, strict=True):
             reported[slot] = shares
@@ -64,7 +74,7 @@ class Shares:
         self._gapped = None
 
     def set(self, slot: int, shares: int) -> None:
-        """A new total that waits for no test (EO 6.6.2)."""
+        """Apply a new total at once, with no test or notice (EO 6.6.2)."""
         self.reported[slot] = shares
         self.apply(slot, shares)
 
@@ -121,7 +131,7 @@ def _passes_interim_test(market: "Market", slot: int, day: date, policy: SharePo
 
 
 def gap_in_dollars(market: "Market", slot: int, day: date) -> Fraction | None:
-    """None without a price or a rate."""
+    """The value of a security's gap in US dollars, or None if a price or a rate is missing."""
     gap = abs(market.shares.reported.item(slot) - market.shares.index.item(slot))
     if not gap:
         return Fraction(0)
@@ -157,7 +167,7 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
 
 @lru_cache(maxsize=4)
 def _test_days(calendars: Calendars, third_friday: date) -> set[date]:
-    """One for each exchange, and one for the securities that have none."""
+    """The days on which a quarter's test applies: one for each exchange, and one for securities with none."""
     return {effective_day(third_friday, calendars[name]) for name in ("", *calendars.names)}
 
 
@@ -175,12 +185,16 @@ def _apply(market: "Market", slot: int, shares: int, note: str, tested_on: date,
 
 
 class DueChange(NamedTuple):
+    """The day on which a security's gap will be applied, and under which test."""
+
     day: date
     rule: str  # interim or quarterly
 
 
 def next_share_change(market: "Market", slot: int, day: date, rulebooks: Rulebooks) -> DueChange | None:
-    """When a gap will be applied, as things stand at a close."""
+    """When a security's gap will be applied if nothing changes after this close, or None if it
+    will not be.
+    """
     calendar, coming = market.calendar(slot), []
     if announcement := market.shares.announced.get(slot):
         coming.append(DueChange(calendar.after(day, announcement.days_left), "interim"))

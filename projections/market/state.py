@@ -1,4 +1,4 @@
-"""Everything about securities that the facts alone determine. No index and no decision touches it."""
+"""The state of the market, which follows from the facts alone. No index or decision changes it."""
 
 from datetime import date
 
@@ -22,6 +22,11 @@ from projections.market.suspensions import Suspensions
 
 @define(eq=False)
 class Market:
+    """Everything known about the securities at one moment of a replay: details, prices, shares and universes.
+
+    All the indices share one market. Its arrays are indexed by slot, which `projections.arrays` explains.
+    """
+
     listings: Listings = Factory(Listings)
     quotes: LatestQuotes = Factory(LatestQuotes)
     rates: Rates = Factory(Rates)
@@ -72,5 +77,5 @@ class Market:
     def changed(
         self, opening: Opening, slot: int, before: Terms, kind: AmendmentKind, note: str, cause: Fact | None
     ) -> None:
-        """Tell the indices of a change just made to a security."""
+        """Note a change that has just been made to a security, so that the indices can follow it."""
         opening.changes.append(SecurityChange(slot, kind, note, cause, before, self.terms(slot)))

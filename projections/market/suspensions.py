@@ -1,4 +1,4 @@
-"""Spells of suspension. The price stays frozen through one, and each business day adds a tick."""
+"""Suspensions of trading. A suspended security's price is frozen, and each business day adds a tick."""
 
 from collections.abc import MutableMapping
 from datetime import date, timedelta
@@ -13,6 +13,8 @@ _AFTERMATH = timedelta(days=21)
 
 @frozen
 class Spell:
+    """One period of suspension. `ticks` counts its business days so far."""
+
     since: date
     ticks: int = 0
     resumed: date | None = None
@@ -23,6 +25,8 @@ class Spell:
 
 @define(eq=False)
 class Suspensions:
+    """Each security's spells of suspension, by slot."""
+
     spells: MutableMapping[int, tuple[Spell, ...]] = Factory(dict)
     recent: list[int] = Factory(list)  # those whose last spell is running or has just ended
 
@@ -36,7 +40,7 @@ class Suspensions:
         return self.spells[slot][-1]
 
     def covering(self, slot: int, day: date) -> Spell | None:
-        """The spell that ran on a day, or ended on it."""
+        """The spell of suspension that was running on a day, or that ended on that day."""
         spells = reversed(self.spells.get(slot, ()))
         return next((spell for spell in spells if spell.covers(day) or spell.resumed == day), None)
 
@@ -59,7 +63,11 @@ class Suspensions:
         self.recent = [slot for slot in self.recent if day - (self.last(slot).resumed or day) <= _AFTERMATH]
 
     def out_of_trading_since(self, slot: int, calendar: Calendar) -> date:
-        """The start of its last spell, or of an earlier one after which no index could take it back."""
+        """The day since which a security has in effect been suspended.
+
+        Spells are counted as one if the gap between them was too short for any index to take the security
+        back.
+        """
         *earlier, spell = self.spells[slot]
         while earlier and spell.since <= calendar.after(earlier[-1].resumed or spell.since):
             spell = earlier.pop()

@@ -1,4 +1,6 @@
-"""Markets that trade on a weekend. What happens there is earned by those who held at Friday's close."""
+"""Markets that trade on a weekend. A weekend's moves are earned by those who held shares at
+Friday's close.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -15,7 +17,9 @@ from projections.market.state import Market
 
 
 def take_weekend_closes(market: Market, block: PriceBlock, opening: Opening) -> set[int]:
-    """They become the previous close of Monday's open. Gives the securities whose closes counted."""
+    """Take a weekend day's closes as the previous closes for Monday's open. Return the slots
+    that took one.
+    """
     quotes, before = market.quotes, market.quotes.price.copy()
     idle = [*market.suspensions.suspended(), *np.flatnonzero(market.listings.ended).tolist()]
     quotes.close(block, opening.day, idle)
@@ -39,10 +43,10 @@ def take_weekend_closes(market: Market, block: PriceBlock, opening: Opening) -> 
 
 @define
 class DividendBook:
-    """Sorts an open's dividends by who gets them.
+    """Sorts an open's dividends by which holders receive them.
 
-    One that goes ex before a weekend's close is in that close's fall, so it belongs to Friday's holders.
-    Any other belongs to the members after the open.
+    A dividend that goes ex before a weekend's close is part of that close's fall, so it goes to Friday's
+    holders. Any other dividend goes to those who are members after the open.
     """
 
     _weekend: list[Payout] = Factory(list)
@@ -73,13 +77,13 @@ class DividendBook:
 
     def _left_from_the_weekend(self, opening: Opening) -> Iterator[Payout]:
         for payout, holders in self._at_open:
-            # It was on the shares as they stood before any later split.
+            # The amount was for each share as it stood before any later split.
             ratio = holders[payout.slot] / opening.entitlements.own(payout.slot)
             yield payout._replace(amount=payout.amount * float(ratio))
 
 
 def _as_quoted(market: Market, rows: Sequence[Dividend]) -> Dividends:
-    """One with no currency is in its security's, as that stands now."""
+    """Dividends as arrays. A dividend that names no currency is in its security's present currency."""
     slots = np.array(market.register.slots_of(column(rows, "security")), np.intp)
     currencies = market.quotes.currency[slots].astype(np.intp)
     for place, currency in enumerate(column(rows, "currency")):

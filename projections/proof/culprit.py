@@ -1,4 +1,4 @@
-"""The security on whose profit the engine and the fund differ most, so that a finding can name it."""
+"""Finding the security on whose profit the engine and the fund differ most, so that a finding can name it."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -15,7 +15,10 @@ _NEGLIGIBLE = 1e-12  # of the index's market value
 
 
 def culprit(index_day: IndexDay, opening_rates: Rates, fund: Mapping[int, float]) -> str | None:
-    """`fund` has the fund's profits. None if the fault is in no security, as when a divisor is wrong."""
+    """The id of the security whose profit differs most from the fund's, which `fund` gives by slot.
+
+    The result is None if no security's profit differs, as when only the divisor is wrong.
+    """
     engine = _engine_profits(index_day, opening_rates)
     gaps = {slot: abs(fund.get(slot, 0.0) - engine[slot]) for slot in {*fund, *engine}}
     slot = max(sorted(gaps), key=lambda slot: inf if isnan(gaps[slot]) else gaps[slot], default=None)

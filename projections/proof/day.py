@@ -35,7 +35,7 @@ _AT_THE_MARKS = StatedPrices({}, {})
 
 
 class Comparison(NamedTuple):
-    """One index's day. Each figure is a value at the close, over the value at the close before."""
+    """One index's growth over a day, beside the fund's. Each is a closing value divided by the one before."""
 
     total_return: float
     fund: float
@@ -43,13 +43,18 @@ class Comparison(NamedTuple):
 
 
 class Disagreement(NamedTuple):
+    """One point on which the fund and the engine disagree about an index."""
+
     code: str  # of the index
     subject: str | None  # the security or currency at fault, if there is one
     words: str
 
 
 class Proof:
-    """Made at the open, which takes the fund through the day. Call `close` once the indices have closed."""
+    """One day's comparison of the fund with the engine.
+
+    Create it at the open, which takes the fund through the day. Call `close` once the indices have closed.
+    """
 
     def __init__(self, fund: Fund, today: ReplayDay) -> None:
         self._fund, self._today, market = fund, today, today.market
@@ -86,7 +91,9 @@ class Proof:
     def disagreements(
         self, published: Iterable[Official], decided: Iterable[Decision], history: History
     ) -> Iterator[Disagreement]:
-        """`published` are figures as they are to be recorded, and `decided` what the rules now decide."""
+        """Where the fund disagrees with the figures to be `published`, the units, or the weights `decided`
+        today.
+        """
         official = {each.code: each for each in published}
         for figures in self._today.figures:
             yield from self._wrong_figure(official.get(figures.code, figures))
@@ -98,7 +105,9 @@ class Proof:
             yield from self._wrong_conversions()
 
     def comparison(self, code: str) -> Comparison | None:
-        """None on an index's base date, and once it has lost all its value."""
+        """An index's growth beside the fund's. None on the base date, and once the index has lost all its
+        value.
+        """
         if code not in self._previous or not self._previous[code][1]:
             return None
         index_day = self._today.index_days[code]
@@ -153,7 +162,9 @@ class Proof:
             )
 
     def _trade(self, index_day: IndexDay, account: Account, change: IndexOpen) -> dict[int, float]:
-        """Gives the units with which any suspended members return."""
+        """Price the open's trades for the fund, and return the units with which any suspended members come
+        back.
+        """
         stated = self._stated[index_day.index.code] = stated_prices(
             account, self._night, change.held, change.trades
         )
@@ -172,7 +183,9 @@ class Proof:
     # The figures.
 
     def _wrong_figure(self, published: Official) -> Iterator[Disagreement]:
-        """Only the first, since a wrong level makes the returns wrong too."""
+        """The first of an index's figures that the fund disputes. A wrong level makes the
+        returns wrong too.
+        """
         code = published.code
         index_day = self._today.index_days[code]
         day, values = self._fund_day(index_day), self._share_values(index_day)
@@ -194,7 +207,7 @@ class Proof:
     def _figures(
         self, index_day: IndexDay, published: Official, day: FundDay, values: ShareValues
     ) -> Iterator[tuple[str, float, float, float]]:
-        """Each one's name, its value, what the fund makes it, and its value at the close before."""
+        """For each published figure: its name, its value, the fund's value for it, and its previous value."""
         rules, worth = index_day.rules, total(day.closing)
         if published.code in self._previous:
             level, total_return, net_return = self._previous[published.code]
@@ -220,7 +233,9 @@ class Proof:
         return nan if percent is None else (100 - float(percent)) / 100
 
     def _wrong_conversions(self) -> Iterator[Disagreement]:
-        """`level --currency` takes any currency that has a rate."""
+        """Check the conversion into every currency that has a rate, since `level --currency` takes any of
+        them.
+        """
         before, now = self._night.previous_rates, self._night.closing_rates
         engine = self._opening_rates.per_usd.__getitem__, self._today.market.rates.per_usd.__getitem__
         codes = {each.rules.currency: code for code, each in self._today.index_days.items()}

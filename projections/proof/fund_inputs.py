@@ -11,7 +11,9 @@ Weights = CappingDecided | RebalanceDecided
 
 
 def holdings(index_day: IndexDay) -> tuple[Units, Units]:
-    """At the previous close, and after this open. They are one object if nothing has changed."""
+    """An index's units at the previous close, and after this open. If nothing changed, both are the same
+    object.
+    """
     before, now = (
         index_day.previous.portfolio,
         levels.portfolio(index_day.market, index_day.index, index_day.rules),
@@ -34,7 +36,9 @@ def trades(index_day: IndexDay) -> list[Trade]:
 
 
 def index_open(index_day: IndexDay, decisions: list[Weights], *, is_launch: bool) -> IndexOpen:
-    """`decisions` are the index's own, as they are recorded."""
+    """Gather what the fund is told of an index's open. `decisions` are its recorded cappings
+    and rebalances.
+    """
     market, code, day = index_day.market, index_day.index.code, index_day.day
     slots, rulings = market.register.slots, index_day.today.rulings
     factors, rebalanced = None, {}
@@ -61,7 +65,9 @@ def index_open(index_day: IndexDay, decisions: list[Weights], *, is_launch: bool
 
 
 def _basket(index_day: IndexDay, *, is_launch: bool) -> Basket | None:
-    """One dated today is read from its rows. An earlier one is taken as the engine has carried it."""
+    """An index's latest basket: from its rows if it is dated today, and otherwise as the engine has adjusted
+    it.
+    """
     market, code = index_day.market, index_day.index.code
     if index_day.rules.weighting != "basket" or (basket := market.baskets.get(code)) is None:
         return None

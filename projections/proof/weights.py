@@ -1,4 +1,4 @@
-"""Values a capping or a rebalance at the fund's own prices of its price date."""
+"""Checking a capping or a rebalance at the fund's own prices on its price date."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -19,7 +19,7 @@ class History(Protocol):
     """What the proof of a decision needs from before today."""
 
     def marks(self, day: date) -> Marks:
-        """The fund's own, at an earlier close."""
+        """The fund's prices and rates at an earlier close."""
 
     def region(self, country: str, day: date) -> str: ...
 
@@ -47,7 +47,8 @@ def weight_faults(
     else:
         then = history.marks(decision.priced_on)
     prices = carried_prices(night, change, then, decision.priced_on, first_close)
-    members = change.bought.slots[fund.status[change.bought.slots] == TRADING]  # which a write-off is not
+    # Leaves out a member that is being written off.
+    members = change.bought.slots[fund.status[change.bought.slots] == TRADING]
     if not isinstance(decision, CappingDecided):
         yield from rebalance_faults(change, prices)
     elif rules.capping and len(members):

@@ -15,7 +15,7 @@ __all__ = ["Weighting", "weighting_of"]
 
 
 def weighting_of(rules: IndexRules) -> Weighting:
-    """Indices that count alike get the same object."""
+    """The weighting that an index's rules name. Indices with the same settings share one object."""
     return _weighting(rules.weighting, rules.free_float)
 
 

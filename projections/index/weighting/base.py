@@ -1,4 +1,4 @@
-"""What the replay asks of a weighting. A member's units are its count times the index's factor."""
+"""The interface between the replay and a weighting."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -23,6 +23,13 @@ CLASSES: dict[str, type["Weighting"]] = {}
 
 
 class Weighting(ABC):
+    """A way of deciding how many units of each member an index holds.
+
+    units = count × factor. The *count* comes from the security's own figures, such as shares × investability.
+    The *factor* belongs to the index: it is a capping factor, or the units themselves if the count is always
+    1.
+    """
+
     NAME: ClassVar[str]  # in a rulebook
     NEEDS_SHARES: ClassVar[bool] = False
     SETS_UNITS: ClassVar[bool] = False  # its factors are units, and not capping factors
@@ -35,7 +42,7 @@ class Weighting(ABC):
         self._banded = free_float == "banded"
 
     def count(self, shares: N, investability: N) -> N:
-        """The one formula, for one security or an array of them."""
+        """A security's count, or an array of counts. It is 1 unless the weighting says otherwise."""
         return shares * 0 + 1
 
     def investability(self, market: Market) -> Floats:
@@ -54,7 +61,9 @@ class Weighting(ABC):
         return _exact_count(self, market.shares.index.item(slot), self.investability(market).item(slot))
 
     def gives_weight(self, market: Market, slot: int) -> bool:
-        """As far as its float goes. Missing shares are an error in the data, and are reported as one."""
+        """Whether a security's free float gives it any weight. Missing shares are reported elsewhere, as an
+        error.
+        """
         return self.count(1.0, float(self.investability(market)[slot])) > 0
 
     def capping_factor(self, factor: float) -> float:
@@ -64,10 +73,14 @@ class Weighting(ABC):
 
     @abstractmethod
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
-        """Change the members' factors, and give the factor with which each newcomer would join."""
+        """Adjust the members' factors for today's actions. Return the factor with which each newcomer would
+        join.
+        """
 
     def newcomers(self, index_day: IndexDay) -> Iterable[Newcomer]:
-        """The companies handed out or formed at this open that may follow their parents in."""
+        """The companies, spun off or formed by a merger at this open, that may follow their parents into the
+        index.
+        """
         newcomers = index_day.today.opening.newcomers
         return (
             each for each in newcomers if index_day.universe[each.slot] or index_day.included()[each.slot]
@@ -75,18 +88,20 @@ class Weighting(ABC):
 
     @abstractmethod
     def entry_factor(self, index_day: IndexDay, slot: int) -> float:
-        """Of a security that joins in its own right."""
+        """The factor of a security that joins in its own right, and not through a corporate action."""
 
     def return_factor(self, index_day: IndexDay, slot: int, left: Departure) -> float:
-        """The factor that is a member's own when it is taken back after a suspension."""
+        """The factor that a member should have after it is reinstated from a suspension."""
         return 1.0
 
     @abstractmethod
     def settle(self, index_day: IndexDay) -> None:
-        """Once the other rules have chosen the members, at an open or at the launch."""
+        """Set any factors that are still open, once the members have been chosen at an open or
+        at the launch.
+        """
 
     def target_weights(self, index_day: IndexDay) -> dict[int, Fraction]:
-        """What a rebalance at this open would restore, in proportion. Empty if it has nothing to."""
+        """The relative weights that a rebalance at this open would restore. Empty if there are none."""
         return {}
 
     @abstractmethod

@@ -31,10 +31,14 @@ from projections.sums import total
 
 
 class BasketWeighting(UnitWeighting):
+    """The members and their weights, or units, come from the user's latest basket."""
+
     NAME = "basket"
 
     def newcomers(self, index_day: IndexDay) -> Iterable[Newcomer]:
-        """With no universe to ask, it keeps all that it is handed, even a company that already trades."""
+        """A basket has no universe, so it keeps every company spun off to it, even one that
+        already trades.
+        """
         opening = index_day.today.opening
         return opening.newcomers + [
             Newcomer(each.taker, (each.giver,), each.action, each.note)
@@ -54,7 +58,7 @@ class BasketWeighting(UnitWeighting):
             _take_basket(index_day, basket)
         elif index_day.index.waiting:
             _take_latecomers(index_day, basket)
-        super().settle(index_day)  # those that a ruling has added
+        super().settle(index_day)  # weighs the members that a ruling has added
 
     def target_weights(self, index_day: IndexDay) -> dict[int, Fraction]:
         if (basket := _restorable(index_day)) is None:
@@ -69,7 +73,7 @@ class BasketWeighting(UnitWeighting):
 
 
 def _restorable(index_day: IndexDay) -> Basket | None:
-    """The latest basket, if it is of weights. One dated this open takes a rebalance's place."""
+    """The basket whose weights a rebalance would restore. None if it gives units, or is new at this open."""
     basket = index_day.market.baskets.get(index_day.index.code)
     is_new = index_day.index.code in index_day.today.opening.baskets or is_launch(index_day)
     return None if basket is None or basket.in_units or is_new else basket
@@ -94,7 +98,7 @@ def _take_basket(index_day: IndexDay, basket: Basket) -> None:
 
 
 def _take_latecomers(index_day: IndexDay, basket: Basket) -> None:
-    """Those that the gate held back join at their units, or at their weight among the others."""
+    """Admit the basket's securities that the gate held back, at their units or at their relative weight."""
     index, amounts = index_day.index, basket.by_slot()
     others = [slot for slot in weighable(index_day) if slot in amounts and slot not in index_day.unweighted]
     index.waiting = False
@@ -114,7 +118,7 @@ def _take_latecomers(index_day: IndexDay, basket: Basket) -> None:
 
 
 def _admit(index_day: IndexDay, basket: Basket, slot: int) -> str | None:
-    """Let one of the basket's securities join, or say what keeps it out."""
+    """Let one of the basket's securities join, or return the reason why it cannot."""
     index, left = index_day.index, index_day.index.history.departures.get(slot)
     if index_day.market.listings.ended[slot]:
         return "has ended"
@@ -129,7 +133,10 @@ def _admit(index_day: IndexDay, basket: Basket, slot: int) -> str | None:
 
 
 def _awaits_reinstatement(index_day: IndexDay, slot: int) -> str | None:
-    """Bought at its full price, it would never give back what the index lost when it left."""
+    """The reason to keep out a suspended former member that is still to be reinstated, or None.
+
+    If the basket bought it at its full price, the index would never regain what it lost when the member left.
+    """
     market, left = index_day.market, index_day.index.history.departures.get(slot)
     if not (left and left.suspended and index_day.rules.suspension.reinstate):
         return None
@@ -141,7 +148,7 @@ def _drop_others(index_day: IndexDay, basket: Basket, note: str, source: Fact | 
     others = index_day.index.since > 0
     others[basket.slots] = False
     for slot in index_day.market.register.in_order(others).tolist():
-        # One that is taken back at this open must close here, for the index to regain what it lost.
+        # A member reinstated at this open must stay until the close, for the index to regain what it lost.
         if not (protection(index_day, slot, against=Cause.UNIVERSE) or slot in index_day.entry_prices()):
             index_day.leave(slot, Cause.BASKET, note, source)
 

@@ -1,4 +1,4 @@
-"""The weightings whose units follow from a security's own terms. Their factors are capping factors."""
+"""The weightings by market value and by price, whose units come from each security's own figures."""
 
 from attrs import evolve
 
@@ -9,11 +9,15 @@ from projections.index.weighting.base import N, Weighting
 
 
 class CountedWeighting(Weighting):
+    """The base of the weightings whose factors are capping factors, and so are 1 unless the
+    index is capped.
+    """
+
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
         return {}  # an action changes a security's shares, and no factor
 
     def entry_factor(self, index_day: IndexDay, slot: int) -> float:
-        """A company's lines share its factor, and a company that joins between cappings has 1."""
+        """The factor of the company's other securities in the index, or 1 if it has none there."""
         factor = _factor_of_other_lines(index_day, slot)
         return 1.0 if factor is None else factor
 
@@ -39,7 +43,9 @@ class CountedWeighting(Weighting):
         index_day.end_leavers_factors()
 
     def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None:
-        """One that was recorded before the rulebook was corrected is drift, and does nothing."""
+        """Do nothing. Such a decision was recorded before the rulebook was corrected, and is reported as
+        drift.
+        """
 
 
 def _factor_of_other_lines(index_day: IndexDay, slot: int) -> float | None:
@@ -56,6 +62,8 @@ def _factor_of_other_lines(index_day: IndexDay, slot: int) -> float | None:
 
 
 class MarketCapWeighting(CountedWeighting):
+    """Each member counts for its shares in issue × its investability."""
+
     NAME, NEEDS_SHARES = "market_cap", True
 
     def count(self, shares: N, investability: N) -> N:
@@ -63,4 +71,6 @@ class MarketCapWeighting(CountedWeighting):
 
 
 class PriceWeighting(CountedWeighting):
+    """Each member counts for one share, so its weight follows its price."""
+
     NAME = "price"

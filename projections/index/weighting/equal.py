@@ -1,4 +1,4 @@
-"""Equal weights: each company has the same value at a rebalance, and its lines share that equally."""
+"""Equal weights."""
 
 from fractions import Fraction
 
@@ -7,6 +7,10 @@ from projections.index.weighting.units import UnitWeighting, is_launch, weighabl
 
 
 class EqualWeighting(UnitWeighting):
+    """Each company has the same value at a rebalance, and that value is split equally among its
+    securities.
+    """
+
     NAME = "equal"
 
     def settle(self, index_day: IndexDay) -> None:

@@ -1,4 +1,4 @@
-"""Units that an index keeps for itself: real numbers, which only actions and rebalances change."""
+"""What equal weights and baskets share: units that the index stores, and that need not be whole numbers."""
 
 from collections.abc import Mapping
 from math import isclose
@@ -20,6 +20,8 @@ _ROUNDING = 1e-12  # units this close are the same units, reached by other arith
 
 
 class UnitWeighting(Weighting):
+    """The base of the weightings whose factors are the units. Share counts and floats do not change them."""
+
     SETS_UNITS = True
 
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
@@ -42,7 +44,11 @@ class UnitWeighting(Weighting):
         return 1.0
 
     def settle(self, index_day: IndexDay) -> None:
-        """An entering company is worth the average of the others. A new line shares its company's value."""
+        """Give the entrants their units.
+
+        A new company gets the average value of the others. A member company's new security shares that
+        company's value.
+        """
         if not index_day.unweighted:
             return
         lines = index_day.market.listings.by_company(weighable(index_day))
@@ -73,7 +79,7 @@ class UnitWeighting(Weighting):
 
 
 def weighable(index_day: IndexDay) -> list[int]:
-    """The members, but those taken back at this open: they regain what they lost only on the same units."""
+    """The members whose weights may be set. Those reinstated at this open must keep the units that left."""
     returning = index_day.entry_prices()
     return [slot for slot in index_day.members() if slot not in returning]
 
@@ -83,7 +89,7 @@ def units_of(index_day: IndexDay, slots: list[int]) -> dict[int, float]:
 
 
 def unit_values(index_day: IndexDay, slots: list[int]) -> Floats:
-    """What one unit of each is worth in the index's currency, as the market stands."""
+    """The value of one share of each security, in the index's currency, at the current prices and rates."""
     market, currency = index_day.market, index_day.rules.currency
     values: Floats = market.quotes.price[slots] * market.rates.into(currency)[market.quotes.currency[slots]]
     for place in np.flatnonzero(np.isnan(values)).tolist():
@@ -102,7 +108,9 @@ def is_launch(index_day: IndexDay) -> bool:
 
 
 def value_to_keep(index_day: IndexDay) -> float:
-    """What units set from weights must be worth: all that the index held after this open's actions."""
+    """The total value that new units must have: all that the index held after this open's
+    corporate actions.
+    """
     if is_launch(index_day):
         if index_day.rules.base_value is None:
             raise CalculationError(
@@ -117,7 +125,7 @@ def value_to_keep(index_day: IndexDay) -> float:
 
 
 def _units_after_actions(index_day: IndexDay) -> dict[int, float]:
-    """Undoes all else that this open has done so far."""
+    """The units that the index held after this open's corporate actions, before any other change."""
     held, entrants = units_of(index_day, index_day.members()), set()
     for move in reversed(index_day.moves):
         if move.cause in _BY_AN_ACTION:
@@ -134,13 +142,13 @@ def _units_after_actions(index_day: IndexDay) -> dict[int, float]:
 
 
 def scaled_to_fit(index_day: IndexDay, units: Mapping[int, float]) -> dict[int, float]:
-    """In the same proportions, and leaving the index's market value as it was."""
+    """These units scaled by one number, so that taking them leaves the index's market value unchanged."""
     scale = value_to_keep(index_day) / value_of(index_day, units)
     return {slot: each * scale for slot, each in units.items()}
 
 
 def set_units(index_day: IndexDay, units: Mapping[int, float], note: str, source: Fact | Decision) -> None:
-    """A member that has a row in this open's basket cites that in place of `source`."""
+    """Set members' units. The cause noted is the member's row in this open's basket, or else `source`."""
     rows = index_day.today.opening.baskets.get(index_day.index.code, {})
     for (slot, new), old in zip(units.items(), index_day.index.factor[list(units)].tolist(), strict=True):
         if not isclose(new, old, rel_tol=_ROUNDING):
