@@ -1,1 +1,3 @@
-"""What changes a ledger. Each works on one open batch, which its caller seals or rolls back."""
+"""The commands that change a ledger. Each adds events to an open batch, which its caller seals
+or rolls back.
+"""

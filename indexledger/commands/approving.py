@@ -1,4 +1,6 @@
-"""`approve` and `reject`. An approval records the proposed events, if they still mean what they meant."""
+"""`approve` and `reject`. An approval records the proposed events, unless the ledger has
+changed under them.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -44,6 +46,8 @@ from ledger.view import LedgerView
 
 
 class OvertakenError(LedgerError):
+    """The ledger has changed since a proposal was made, so approving it would not do what was proposed."""
+
     def __init__(self, batch: int, why: str) -> None:
         super().__init__(f"Proposal {batch} has been overtaken: {why}. Reject it, and propose afresh.")
         self.why = why
@@ -60,7 +64,7 @@ def _waiting(view: LedgerView, batch: int) -> Proposal:
 
 
 def reject(work: UnitOfWork, number: int) -> None:
-    """Any signer may, and so may its author, who thereby withdraws it."""
+    """Reject a proposal. Any signer may do so, and so may the author, who thereby withdraws it."""
     batch = work.batch
     author = _waiting(batch.before, number).header.actor
     if (
@@ -140,7 +144,8 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         if not isinstance(event, FactsRecorded | PricesRecorded):
             work.batch.append([event])
             continue
-        # A row for a day that has closed meanwhile is late. A new index never is: `close` catches it up.
+        # A row is late if its day has closed since the proposal. A new index is never late, because `close`
+        # calculates its missed days.
         is_new_index = event.kind == IndexRules.KIND and not any(
             code in view.rulebooks for code in _codes(event)
         )
@@ -176,7 +181,9 @@ def _codes(event: Event) -> list[str]:
 
 
 def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> Iterator[str]:
-    """Each proposed row must still meet the facts that it met when it was proposed, and no others."""
+    """The reasons why proposed rows would no longer replace exactly the facts that they would
+    have at first.
+    """
     by_kind: dict[type[Fact], list[Fact]] = {}
     for event in events:
         if isinstance(event, FactsRecorded):
@@ -193,13 +200,18 @@ def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> It
 
 
 def _met(known: KnownFacts, row: Fact) -> tuple[set[Fact], int]:
-    """The stored rows that a row would replace. An event that has come and gone leaves only a retraction."""
+    """The stored rows that a row would replace, and how many retracted rows it matches.
+
+    The count matters because an event that was recorded and then withdrawn leaves nothing else behind.
+    """
     stored = {each.row for fact in known.meant_by(row.key, row) for each in fact.stored.values()}
     return stored, len(known.was_withdrawn(row.key)) if row.IDENTITY.has_reference else 0
 
 
 def _changes(then: LedgerView, now: LedgerView, event: Event) -> Iterator[str]:
-    """What has happened since to the securities, prices or indices that an event bears on."""
+    """What has changed, since a proposal was made, in the securities, prices or indices that an event is
+    about.
+    """
     if isinstance(event, SecuritiesNumbered) and then.securities != now.securities:
         yield "it lists new securities, and others have been listed since"
     elif isinstance(event, PricesRecorded):

@@ -1,4 +1,4 @@
-"""Before any command writes: who is writing, and whether a second person must agree."""
+"""The checks before any command writes: who is writing, and whether a second person must approve."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
@@ -24,13 +24,15 @@ PROPOSE = "propose "  # starts the command of a proposal's batch
 
 @frozen
 class Credentials:
+    """Who is asking to write: a signing key, a name, or both."""
+
     key: "SigningKey | None"
     actor: str  # the name that the caller gave, if any
-    vouches: bool  # the key's holder has checked that name, as a server checks a token
+    vouches: bool  # whether the key's holder has checked that name, as a server does with a token
 
 
 def authorised(work: UnitOfWork, do: Callable[[UnitOfWork], T], who: Credentials, *, dry_run: bool) -> T:
-    """Run a command as its signer. What needs approval is left in the batch as a proposal."""
+    """Run a command under a signer's name. If it needs approval, the batch is left holding a proposal."""
     authority = work.batch.before.authority
     if authority.signers and (who.key or not dry_run):
         _refuse_an_unsigned_head(work.batch.before)
@@ -67,7 +69,7 @@ def _sign_as(work: UnitOfWork, signer: SignerRegistered, who: Credentials) -> No
 
 
 def _refuse_an_unsigned_head(view: LedgerView) -> None:
-    """A signature vouches for all that came before it."""
+    """Refuse to write after a batch that lacks a required signature, since a new one would vouch for it."""
     from ledger.signatures import signed_by
 
     then = view.at(view.batch - 1).authority if view.batch > 1 else None
@@ -82,8 +84,7 @@ def _refuse_an_unsigned_head(view: LedgerView) -> None:
 
 def _under_four_eyes(work: UnitOfWork, do: Callable[[UnitOfWork], T], *, dry_run: bool) -> T:
     batch, authority = work.batch, work.batch.before.authority
-    # The command runs in full, so that a proposal is refused for all that a write would be.
-    # Not in a `with` block: a full disk takes the savepoint with it, and a failed rollback would hide why.
+    # The command runs in full, so that a proposal is refused for the same reasons as a direct write.
     attempt = batch.journal.connection.begin_nested()
     result = do(work)
     if not authority.needs_approval(batch.topics):
@@ -113,7 +114,9 @@ def _under_four_eyes(work: UnitOfWork, do: Callable[[UnitOfWork], T], *, dry_run
 
 
 def _same_proposal(batch: Batch, events: list[Event]) -> int | None:
-    """A command that is run again, as after a timeout, has nothing new to record."""
+    """The batch of an identical proposal that is still waiting, as when a command is retried
+    after a timeout.
+    """
     view = batch.before
     for number in unanswered(view):
         header = view.header(number)

@@ -16,7 +16,7 @@ from ledger.view import LedgerView
 
 
 def validate_baskets(work: UnitOfWork, rows: list[Sourced]) -> None:
-    """`rows` are those just recorded, of any kind."""
+    """Report problems with baskets. `rows` are all the rows just recorded, of any kind."""
     view = work.batch.view()
     if view.span(fact_topics(BasketRow.KIND)) is None:
         return
@@ -45,7 +45,7 @@ def validate_baskets(work: UnitOfWork, rows: list[Sourced]) -> None:
 
 
 def _is_in_force(view: LedgerView, row: BasketRow) -> bool:
-    """Whether its index is a basket on its date."""
+    """Whether a basket row's index is weighted as a basket on that row's date."""
     return not view.rulebooks.on(row.index, row.date).universe
 
 
@@ -79,7 +79,9 @@ def _fault(view: LedgerView, basket: list[BasketRow]) -> str | None:
 
 
 def _ended(view: LedgerView, rows: list[Sourced]) -> Iterator[Problem]:
-    """A security is named once, however many baskets hold it."""
+    """A problem for each security that is in a new basket after it has ended. Each security is
+    reported once.
+    """
     if not any(isinstance(each.row, BasketRow) for each in rows):
         return
     endings: dict[str, list[Action]] = {}
@@ -102,7 +104,9 @@ def _ended(view: LedgerView, rows: list[Sourced]) -> Iterator[Problem]:
 
 
 def _overtaken(view: LedgerView, rows: list[Sourced]) -> Iterator[str]:
-    """An ending is news that must not be refused, though baskets recorded before it name the security."""
+    """A warning for each new ending of a security that later baskets name. The ending itself is
+    not refused.
+    """
     for ending in (each.row for each in rows if isinstance(each.row, Action) and each.row.ends_security):
         later = view.origins(BasketRow, ending.date, mentioning=ending.security).values()
         named = (row for row, _, _ in later if row.security == ending.security and (row.units or row.weight))
@@ -114,7 +118,9 @@ def _overtaken(view: LedgerView, rows: list[Sourced]) -> Iterator[str]:
 
 
 def _is_out(view: LedgerView, ending: Action, day: date) -> bool:
-    """A target that goes on trading comes back by a later `join` of some universe."""
+    """Whether a security is gone on a day because of its ending. A target comes back if it rejoins a
+    universe.
+    """
     ended, day = WEEKDAYS.on_or_after(ending.date), WEEKDAYS.on_or_after(day)
     if day <= ended or ending.kind is ActionKind.DELIST:
         return day >= ended

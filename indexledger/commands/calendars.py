@@ -14,7 +14,10 @@ _LIBRARY = "holidays library"
 
 
 def record_calendars(work: UnitOfWork, through: date) -> None:
-    """Record holidays to a year beyond `through`, for the cut-offs ahead. No library upgrade moves them."""
+    """Record holidays from the `holidays` library, to a year beyond `through`, for the cut-offs ahead.
+
+    Once they are recorded, an upgrade of the library cannot change them.
+    """
     view, rulebooks = work.batch.before, work.batch.before.rulebooks
     since: dict[str, int] = {}
     for rules in (rules for versions in rulebooks.versions.values() for rules in versions if rules.calendar):
@@ -67,7 +70,9 @@ def _record(work: UnitOfWork, name: str, years: list[int]) -> None:
 
 
 def _was_published(view: LedgerView, calendar: str, day: date) -> bool:
-    """A holiday on such a day would withdraw a level, which is for the user to decide."""
+    """Whether an index on this calendar was published on a day. Only the user may make such a
+    day a holiday.
+    """
     return view.is_closed(day) and any(
         view.rulebooks.on(code, day).calendar == calendar for code, _ in view.published(day, day)
     )

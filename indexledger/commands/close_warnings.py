@@ -1,4 +1,4 @@
-"""What a close says of the days on either side of its own."""
+"""The warnings that a close gives about the days before and after those that it closes."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -18,7 +18,7 @@ from projections.replay import Replay
 
 
 def proposals_passed_over(view: LedgerView, last: date) -> Iterator[str]:
-    """A close never waits for a proposal, so it says which of them bear on its days."""
+    """A warning for each waiting proposal that affects the days being closed. A close never waits for one."""
     for batch in unanswered(view):
         events = Proposal.of(view, batch).events
         days = [each.day for each in events if isinstance(each, FactsRecorded | PricesRecorded)]
@@ -30,7 +30,9 @@ def proposals_passed_over(view: LedgerView, last: date) -> Iterator[str]:
 
 
 def departures_from_published(view: LedgerView) -> Iterator[str]:
-    """After a correction or an upgrade, a close goes on from a level that may not be the published one."""
+    """Warnings that a close continues from a level other than the published one, after a correction or
+    upgrade.
+    """
     outdated = view.last_outdated_batch
     is_first_since = outdated and view.closed and view.header(outdated).closed == view.closed
     if is_first_since and not view.entries([RestatementMade.TOPIC], after=outdated):
@@ -57,7 +59,10 @@ def departures_from_published(view: LedgerView) -> Iterator[str]:
 
 
 def doubts_ahead(view: LedgerView, replay: Replay) -> Iterator[str]:
-    """What looks wrong after the day just closed, while a mend needs no restatement. It spends the replay."""
+    """Warnings about the day after the close, while its data can still be mended with no restatement.
+
+    This advances `replay`, which cannot be used afterwards.
+    """
     day = replay.next_day
     found = repeats_ahead(view, WEEKDAYS.before(day))
     if view.last_price_day and view.last_price_day < day:  # otherwise the next close is at hand

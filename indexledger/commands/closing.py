@@ -28,17 +28,20 @@ from projections.index.day import IndexDay, ReplayDay
 
 # A closed day cannot be opened again, so a mistyped year must not be closed through.
 LONGEST_SILENCE = timedelta(days=5 * 366)
-_ANOTHER_YEAR = timedelta(days=300)  # enough, where `check` finds that the date is a stray
+# A gap this long is enough, if `check` also finds that the date is a stray.
+_ANOTHER_YEAR = timedelta(days=300)
 
 
 @define
 class Closed:
+    """What a close did: the days that it closed, what it found, and the last day's levels."""
+
     first: date | None = None
     last: date | None = None
     days: int = 0
     decisions: int = 0
-    stopped_by: list[Finding] = Factory(list)
-    findings: list[Finding] = Factory(list)  # the others
+    stopped_by: list[Finding] = Factory(list)  # the findings that ended the close early
+    findings: list[Finding] = Factory(list)  # the findings that did not
     levels: list[ClosingLevel] = Factory(list)
 
 
@@ -64,7 +67,7 @@ def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> Cl
     closed.findings = sorted([*closed.findings, *findings])
     work.warnings += map(
         str, [*closed.findings, *closed.stopped_by]
-    )  # last, where a long list cannot bury them
+    )  # added last, so that a long list cannot bury them
     return closed
 
 
@@ -75,7 +78,10 @@ def catch_up(work: UnitOfWork) -> None:
 
 
 def _first_future_price(view: LedgerView) -> Finding | None:
-    """A closed day cannot be opened again, so a close with no `through` never goes past today."""
+    """A finding for the first price dated after today, if there is one.
+
+    A closed day cannot be opened again, so a close with no `through` never goes past today.
+    """
     today = datetime.now(UTC).date()
     after = max(today, view.closed or today) + ONE_DAY
     if not (days := view.price_days(after, LAST_DATE)):
@@ -112,7 +118,9 @@ def _last_sound_day(view: LedgerView, finding: Finding) -> date:
 
 
 def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
-    """It stops before a day on which the fund disagrees or a tolerance is breached."""
+    """Close the days up to `last`, stopping before a day on which the fund disagrees or a tolerance is
+    breached.
+    """
     batch, before = work.batch, work.batch.before
     behind = _indices_behind(before)
     if before.is_closed(last) and not behind:
@@ -202,7 +210,7 @@ def _last_day(view: LedgerView, through: date | None) -> date:
             f"There is nothing to close through {last}: the first base date is {base}, that of {earliest}."
         )
     if last - (view.closed or base) > LONGEST_SILENCE:
-        # From the day of the newest prices by then, if there are any: a base date may precede them all.
+        # Measure gaps from the last priced day before the start, if there is one.
         start = view.closed or base
         _refuse_a_long_silence(view.price_days(FIRST_DATE, start)[-1:] + view.price_days(start, last))
     return last
@@ -218,7 +226,11 @@ def _refuse_a_long_silence(days: Iterable[date], longest: timedelta = LONGEST_SI
 
 
 def _indices_behind(view: LedgerView) -> set[str]:
-    """Those defined after their base date was closed, and those skipped for want of facts now here."""
+    """The indices whose closed days are still to be calculated.
+
+    Either an index was defined after its base date was closed, or it was skipped and the facts have changed
+    since.
+    """
     behind: set[str] = set()
     launched, rulebooks = view.launches, view.rulebooks
     for code in rulebooks.codes:

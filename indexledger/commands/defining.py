@@ -45,7 +45,7 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
 
 
 def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> None:
-    """With a date, the amendments of that date; without, the indices themselves."""
+    """Retract the amendments dated `from_date`, or with no date the indices themselves."""
     rulebooks, keys = work.batch.before.rulebooks, []
     for row, source, line in _indices(books):
         code = cast(IndexRules, row).code
@@ -66,7 +66,7 @@ def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date |
 
 
 def select_indices(book: Rulebook, only: Collection[str]) -> None:
-    """Keep these indices, and the parents of theirs that the rulebook holds."""
+    """Cut a rulebook down to the indices in `only`, and any of their parents that it defines."""
     for code in only:
         if code not in book.lines:
             raise NotFoundError(f"{book.source} has no index {code!r}; {choices(code, book.lines)}")
@@ -159,7 +159,11 @@ def _refuse_a_name_in_use(work: UnitOfWork, each: Sourced) -> None:
 
 
 def _refuse_shared_file_names(work: UnitOfWork, recorded: list[Sourced], rulebooks: Rulebooks) -> None:
-    """Only a clash that this batch makes, so that an older ledger which has one can still be amended."""
+    """Refuse two indices whose files would have the same name.
+
+    Only a clash that this batch creates is refused, so that an older ledger which has one can still be
+    amended.
+    """
     before = work.batch.before.rulebooks
     by_code: dict[str, list[str]] = {}
     by_prefix: dict[str, set[str]] = {}

@@ -1,4 +1,4 @@
-"""`import` and `define`: files become facts, in one batch, whatever their order."""
+"""`import` and `define`: recording files as facts, in one batch. The order of the files does not matter."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -55,7 +55,7 @@ class Launching(Protocol):
 
 @contextmanager
 def input_sources(files: Sequence[Source], options: ReadOptions) -> Iterator[list[Source]]:
-    """With each zip file unpacked, and without the layout, which may lie among the files."""
+    """The files to read: zip files are unpacked, and the layout file is left out if it is among them."""
     layout = options.layout and Path(options.layout).resolve()
     with reading.unpacked(
         path for path in files if not is_rulebook(path) or path.resolve() != layout
@@ -107,7 +107,8 @@ def _record(
     prices = _price_recorder(work, directory.ids, intake.options, retract=retract)
     tables = []
     for table in intake.tables(directory):
-        # Prices are recorded as they come, being too many to hold. The rest wait for all files.
+        # Prices are too many to hold, so they are recorded file by file. Other rows wait until all files are
+        # read.
         if isinstance(table, PriceTable):
             prices.add(table)
         else:
@@ -185,7 +186,9 @@ def define_given(
     from_date: date | None,
     only: Collection[str],
 ) -> None:
-    """As if it were a file, and so with none of the allowances that `define` makes for a preset."""
+    """Define indices from a rulebook given as text or as a mapping. It is treated as a file,
+    not as a preset.
+    """
     text, book = given_rulebook(given, base_date)
     if only:
         select_indices(book, only)
@@ -195,7 +198,10 @@ def define_given(
 
 
 def _as_first_defined(work: UnitOfWork, rules: IndexRules) -> IndexRules:
-    """A script that defined a preset under an earlier release must still find nothing new to record."""
+    """A preset's rules without any newer settings, if that is exactly how an earlier release recorded them.
+
+    A script that defines the preset again after an upgrade then has nothing new to record.
+    """
     view, former = work.batch.before, rules.as_read_by(1)
     if (
         not view.last_outdated_batch
@@ -233,7 +239,9 @@ def _read_rulebooks(
 def _record_listings(
     work: UnitOfWork, tables: list[FactTable], launch: Launching | None, *, retract: bool
 ) -> list[Sourced]:
-    """Those of securities files, and then those of baskets that are still unknown."""
+    """Record the securities that securities files list, and then any that baskets name and are
+    still unknown.
+    """
     stated = [table for table in tables if not table.is_implied]
     before = work.batch.before.listings
     if implied := [table for table in tables if table.is_implied]:
@@ -255,7 +263,11 @@ def _record_listings(
 
 
 def _drop_unknown_securities(work: UnitOfWork, *, keep_first: bool) -> None:
-    """One cause, one error: a security is unknown once in a file, and never if its listing failed."""
+    """Cut down the errors about unknown securities, so that one cause gives one error.
+
+    With `keep_first`, each file reports each security once. Otherwise all go, because the failed listing is
+    the real error.
+    """
     seen, kept = set(), []
     for problem in sorted(work.problems, key=lambda problem: problem.line or 0):
         is_unknown = problem.message.startswith("unknown security") or NO_KNOWN_ID in problem.message

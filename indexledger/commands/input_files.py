@@ -36,12 +36,14 @@ _WHY_UNFIT = {
 
 @define
 class FileIntake:
+    """Reads the files of one import, in an order that lets each refer to the securities that others list."""
+
     work: UnitOfWork
     sources: Sequence[Source]
     options: ReadOptions
     retract: bool
-    lists: Sequence[Reading] = ()  # of a launch, read already
-    listing_failed: bool = False  # so securities may be unknown only for that reason
+    lists: Sequence[Reading] = ()  # the lists of constituents that a launch has read already
+    listing_failed: bool = False  # whether a file that lists securities had errors
     _early: dict[int, Reading] = Factory(dict)
     _fitted: set[tuple[str, str]] = Factory(set)
     _misfits: dict[tuple[str, str], str] = Factory(dict)
@@ -56,7 +58,7 @@ class FileIntake:
         return [table for table in tables if isinstance(table, FactTable) and table.kind == Listing.KIND]
 
     def tables(self, directory: Directory) -> Iterator[FactTable | PriceTable]:
-        """Every file's, with securities by their ids."""
+        """The tables of every file, with each security named by its id."""
         read: Reading | None
         for read in self.lists:
             yield from self._take(read, directory, may_list=True)
@@ -105,7 +107,9 @@ class FileIntake:
         return hint in _LISTING_KINDS or is_workbook or (hint in (None, "holdings") and is_small)
 
     def _unfit_options(self) -> Iterator[Problem]:
-        """A mistyped filter must not let every row through."""
+        """A problem for each option that fitted no file, so that a mistyped filter cannot let every row
+        through.
+        """
         options = self.options
         given = [
             *(
@@ -122,7 +126,7 @@ class FileIntake:
 
 
 def unlisted(table: FactTable, directory: Directory) -> FactTable:
-    """Without the securities that the directory knows, by id or otherwise."""
+    """A table of listings without the securities that are already known, by id or by another code."""
     kept = [
         (row, line)
         for row, line in zip(cast(list[Listing], table.rows), table.lines, strict=True)

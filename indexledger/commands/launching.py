@@ -36,6 +36,8 @@ _WEIGHT = re.compile(r"weight|wgt|^wt|wt$")
 
 @frozen(kw_only=True)
 class LaunchTerms:
+    """What the user chose for a new index. A setting that is None is worked out from the list."""
+
     code: str
     name: str | None
     currency: str | None
@@ -64,6 +66,8 @@ def launch(work: UnitOfWork, files: list[Source], options: ReadOptions, terms: L
 
 @define
 class _Launch:
+    """The steps that turn lists of constituents into facts and a rulebook, during an import."""
+
     work: UnitOfWork
     lists: Sequence[Reading]
     terms: LaunchTerms
@@ -77,7 +81,9 @@ class _Launch:
         return [table for table in tables if isinstance(table, FactTable) and table.kind in kinds]
 
     def settle(self) -> None:
-        """Chooses the base date and the weighting, and leaves in the lists only what that weighting reads."""
+        """Choose the base date and the weighting, and convert the lists into the rows that this weighting
+        reads.
+        """
         if not self._tables(BasketRow.KIND, UniverseChange.KIND):
             self._join_at_first_rows()
         else:
@@ -107,7 +113,7 @@ class _Launch:
             self._as_universe()
 
     def _join_at_first_rows(self) -> None:
-        """With no other list, each security of a table of securities or closes is a member for good."""
+        """With no list of members, make every security in the files a permanent member from its first row."""
         for read in self.lists:
             for table in list(read.tables):
                 if not (firsts := dict(_first_rows(table))):
@@ -125,7 +131,7 @@ class _Launch:
                 read.notes.append(f"{table.source}: took each security to be a member from its first row on")
 
     def _list_members(self) -> None:
-        """Spells and changes list their securities, as a basket does."""
+        """Add a listing for each security named in a file of universe changes, as is done for a basket."""
         for table in self._tables(UniverseChange.KIND):
             rows = zip(cast(list[UniverseChange], table.rows), table.lines, strict=True)
             if lines := {row.security: line for row, line in rows}:
@@ -148,7 +154,7 @@ class _Launch:
             self.work.warnings.append(f"{listed(sources[day])} were taken together as the list of {day}")
 
     def _backdate(self, days: set[date]) -> None:
-        """Today's list, run over past prices."""
+        """Move a single list back to the base date, so that today's members can be run over past prices."""
         rows = (row for table in self._tables(BasketRow.KIND) for row in table.rows)
         if len(days) > 1 or (self.weighting == "basket" and any(cast(BasketRow, row).units for row in rows)):
             raise LedgerError(f"The list starts on {min(days)}, so `base_date=` cannot be earlier.")
@@ -161,7 +167,7 @@ class _Launch:
             read.tables = [table for table in read.tables if getattr(table, "kind", "") not in kinds]
 
     def _as_universe(self) -> None:
-        """Each date's rows are the whole membership, so joins and leaves are what differs from the last."""
+        """Convert dated lists of all the members into the joins and leaves between one list and the next."""
         dated: dict[date, dict[str, tuple[FactTable, int]]] = {}
         for table in self._tables(BasketRow.KIND):
             for row, line in zip(cast(list[BasketRow], table.rows), table.lines, strict=True):
@@ -201,13 +207,13 @@ class _Launch:
         self.members = [security for security, change in last.items() if change == "join"]
 
     def completed(self, row: Listing) -> Listing:
-        """A new security's first row, with what the files left out."""
+        """A new security's first row, with a name and a currency filled in if the files left them out."""
         return evolve(
             row, name=row.name or row.company or row.security, currency=row.currency or self.terms.currency
         )
 
     def rulebook(self, directory: Directory) -> Rulebook | None:
-        """None if the members are not all listed, which the import then reports."""
+        """The new index's rulebook, or None if some members are not listed. The import then reports those."""
         day, terms = self.base_date, self.terms
         members = [
             each for name in self.members for each in directory.holders(name, day, by_ticker=False)[:1]
@@ -256,7 +262,9 @@ class _Launch:
         return f'{among}, as in `ReadOptions(column="weight={heading}")`, or give `weighting="equal"`.'
 
     def _refuse_another_list(self) -> None:
-        """Its rows would be added to those of the first launch, and not take their place."""
+        """Refuse to launch an existing index from a different list, whose rows would be added
+        to the first's.
+        """
         tallies = [self.work.tallies.get(kind, Counter()) for kind in (BasketRow.KIND, UniverseChange.KIND)]
         code = self.terms.code
         if code in self.work.batch.before.rulebooks and any(t.total() > t[UNCHANGED] for t in tallies):
@@ -296,7 +304,9 @@ class _Launch:
 
 
 def _first_rows(table: FactTable | PriceTable) -> Iterator[tuple[str, tuple[date, int]]]:
-    """Of each security listed or priced, the day and line. A later one gives way to an earlier."""
+    """The day and line of each security's first row in a table. A security's last item here is
+    its earliest.
+    """
     if isinstance(table, PriceTable):
         order = np.argsort(table.day, kind="stable")
         for at in order[np.unique(table.security[order], return_index=True)[1]]:

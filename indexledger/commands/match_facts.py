@@ -1,4 +1,4 @@
-"""Finding the standing fact that each new row repeats, corrects, moves or withdraws."""
+"""Matching each new row to the recorded fact that it repeats, corrects, moves or withdraws."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
@@ -34,7 +34,7 @@ _LIKE_CANCELLED = ("canc", "withdr", "delet", "void", "rescind", "lapse")
 
 
 class KnownFacts:
-    """The standing facts that some keys may name: those of their dates, and those with their references."""
+    """The recorded facts that some keys could refer to: those with the same dates or the same references."""
 
     def __init__(self, view: LedgerView, record: type[Fact], keys: Sequence[Key]) -> None:
         self._view, self._record, self._identity = view, record, record.IDENTITY
@@ -58,19 +58,23 @@ class KnownFacts:
                 self.by_reference.setdefault(name, []).append(fact)
 
     def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
-        """A key with a reference can name two: its event on another date, and an unnamed one on its own."""
+        """The recorded facts that a key could refer to.
+
+        A key with a reference can match two: that reference's event on another date, and an event with no
+        reference on its own date.
+        """
         named = self.by_reference.get(self._identity.reference(key), [])
         return list(dict.fromkeys([*self.standing.meant_by(key, terms), *named]))
 
     def was_withdrawn(self, key: Key) -> list[Fact]:
-        """The retracted rows that may have been this key's."""
+        """The retracted rows that could have been the fact that this key names."""
         names = self._identity.occasion(key), self._identity.reference(key)
         retracted = (each for name in names for each in self._retracted.get(name, ()))
         return [each for each in retracted if self._identity.may_be_one(key, each.key)]
 
     @cached_property
     def _retracted(self) -> dict[Key | str, list[Fact]]:
-        """By occasion, and by reference."""
+        """All the retracted rows of this kind, listed under their occasions and under their references."""
         found: dict[Key | str, list[Fact]] = {}
         for entry in self._view.entries(fact_topics(self._record.KIND, changes=(RETRACTED,))):
             for row in cast(FactsRecorded, entry.event).rows:
@@ -81,7 +85,7 @@ class KnownFacts:
 
 
 def record_facts(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:
-    """Record rows, and give those that the ledger did not hold already."""
+    """Record rows of one kind, and return those that the ledger did not already hold."""
     if record.IDENTITY.is_the_key or not rows or _need_no_matching(work.batch.before, record, rows):
         return record_rows(work, record, rows)
     rows = _one_for_each_fact(work, list(_as_first_read(work, rows)))
@@ -110,7 +114,7 @@ def record_facts(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> l
 
 
 def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, str, int]]) -> list[Sourced]:
-    """`keys` come with their source and line."""
+    """Retract the facts that some keys name. Each key comes with its source and line, for messages."""
     if record.IDENTITY.is_the_key:
         return retract_rows(work, record, keys)
     known = KnownFacts(work.batch.before, record, [key for key, _, _ in keys])
@@ -135,7 +139,7 @@ def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, st
 
 
 def _withdraw(work: UnitOfWork, facts: dict[StandingFact, Sourced]) -> None:
-    """Retract every stored row of these facts, or an older row would stand again."""
+    """Retract every stored row of these facts. Otherwise an older row of a fact would be in effect again."""
     if not facts:
         return
     first = next(iter(facts.values()))
@@ -146,7 +150,9 @@ def _withdraw(work: UnitOfWork, facts: dict[StandingFact, Sourced]) -> None:
 
 
 def _need_no_matching(view: LedgerView, record: type[Fact], rows: list[Sourced]) -> bool:
-    """Neither these rows nor any that were recorded for their days have a reference or a status."""
+    """Whether keys alone identify these rows: no reference or status is on them, or recorded
+    for their days.
+    """
     if record.IDENTITY.spellings or any(map(any, map(attrgetter("row.reference", "row.status"), rows))):
         return False
     days = [each.row.date for each in rows]
@@ -159,7 +165,7 @@ def _is_cancelled(row: Fact) -> bool:
 
 
 def _one_for_each_fact(work: UnitOfWork, rows: list[Sourced]) -> list[Sourced]:
-    """A batch may repeat a row, however it spells the key, but may not give it two values."""
+    """The rows without repeats. Two rows that give one fact different values are reported as a problem."""
     seen: dict[Key | str, Sourced] = {}
     for each in rows:
         row = each.row
@@ -176,13 +182,15 @@ def _one_for_each_fact(work: UnitOfWork, rows: list[Sourced]) -> list[Sourced]:
 def _matches(
     work: UnitOfWork, known: KnownFacts, rows: list[Sourced]
 ) -> Iterator[tuple[Sourced, list[StandingFact]]]:
-    """Each row with the standing facts that it is. No fact goes to two rows, whatever their order."""
+    """Pair each row with the recorded facts that it refers to. No fact goes to two rows, whatever their
+    order.
+    """
     claims: dict[StandingFact, Sourced] = {}
     named: dict[Key, list[Sourced]] = {}
     given = {reference_of(each.row) for each in rows}
 
     def precedence(each: Sourced) -> tuple[bool, bool, Key]:
-        # Of two new references on one occasion, the one with its terms is the event that had none.
+        # If two rows bring references for an event that had none, the row with that event's terms gets it.
         held = (fact.row for fact in known.standing.at(each.row.key))
         is_alike = any(not reference_of(row) and agree(each.row, row) for row in held)
         return not reference_of(each.row), not is_alike, each.row.key
@@ -202,7 +210,8 @@ def _matches(
                 )
             continue
         elif rivals := [*named.get(row.occasion, ()), *(claims[fact] for fact in facts if fact in claims)]:
-            # The row with the reference speaks for the event. This one may repeat it, or repeat what stood.
+            # The row with the reference decides the event's terms. This row may repeat those, or the recorded
+            # ones.
             corrected = [fact for fact in facts if fact in claims and _is_live_on(claims[fact].row, row)]
             others = [
                 *(rival.row for rival in rivals),
@@ -224,7 +233,10 @@ def _matches(
 
 
 def _outdated_copy_of(known: KnownFacts, row: Fact, given: set[str]) -> str:
-    """The reference of an event that had this row's date and terms, and stands elsewhere or is `given`."""
+    """The reference of an event of which this row is an old copy, or an empty string.
+
+    Such an event once had this row's date and terms, and now has another date or is among those `given`.
+    """
     alike = (reference_of(each) for each in known.was_withdrawn(row.key) if agree(each, row))
     return next((name for name in alike if name and (name in given or name in known.by_reference)), "")
 
@@ -238,9 +250,9 @@ def _repeats(row: Fact, other: Fact) -> bool:
 
 
 def _candidates(known: KnownFacts, row: Fact, facts: list[StandingFact]) -> set[str]:
-    """The references of the events that a row with none may be about.
+    """The references of the events that a row with no reference could be about.
 
-    Unless it repeats the one that stands, it may be an old row of another that has since left its date.
+    Unless the row repeats the event now on its date, it could be an old row of an event that has since moved.
     """
     references = {reference_of(each.row) for each in facts}
     if any(references) and (_is_cancelled(row) or not any(agree(row, each.row) for each in facts)):
@@ -279,7 +291,10 @@ def _question(work: UnitOfWork, known: KnownFacts, each: Sourced, facts: list[St
 
 
 def _give_references(work: UnitOfWork, renamed: dict[Fact, Sourced]) -> list[Sourced]:
-    """A reference alone is no correction, even on a closed day. Gives the rows whose terms change too."""
+    """Add references to events that were recorded without one. Return the rows whose terms change too.
+
+    Adding a reference is not a correction, even on a closed day.
+    """
     corrected = {was: each for was, each in renamed.items() if with_key(each.row, was.key) != was}
     append_rows(work, RECORDED, [each for was, each in renamed.items() if was not in corrected])
     if corrected:
@@ -291,7 +306,10 @@ def _give_references(work: UnitOfWork, renamed: dict[Fact, Sourced]) -> list[Sou
 
 
 def _warn_of_twins(work: UnitOfWork, record: type[Fact], new: list[Sourced], rows: list[Sourced]) -> None:
-    """A new reference cannot replace an event that was recorded with none, once its date has moved."""
+    """Warn if a row with a new reference looks like an event recorded without one on a nearby date.
+
+    The ledger cannot tell that they are one event, so both would apply.
+    """
     new = [each for each in new if reference_of(each.row) and not _is_cancelled(each.row)]
     if not new:
         return
@@ -310,7 +328,10 @@ def _warn_of_twins(work: UnitOfWork, record: type[Fact], new: list[Sourced], row
 
 
 def _as_first_read(work: UnitOfWork, rows: list[Sourced]) -> Iterator[Sourced]:
-    """The first release passed over references and statuses, so a file that it imported is read so again."""
+    """Drop the references and statuses from the rows of a file that the first release already imported.
+
+    That release ignored those columns, and importing the same file again must change nothing.
+    """
     view, earlier = work.batch.before, set()
     if view.last_outdated_batch:
         headers = view.at(view.last_outdated_batch).headers()

@@ -15,7 +15,7 @@ from ledger.view import LedgerView
 
 
 def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
-    """Its levels are the recorded ones. Its causes and drift are worked out as they were then."""
+    """The restatement that a batch recorded. Its causes and drift are worked out as they were known then."""
     view = latest.at(batch)
     if not (ends := view.entries([RestatementMade.TOPIC], after=batch - 1)):
         if view.entries([ProposalMade.TOPIC], after=batch - 1):

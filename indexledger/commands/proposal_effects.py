@@ -27,12 +27,18 @@ _Figures = dict[tuple[str, date], Published]
 
 
 class _ClosedDays(NamedTuple):
+    """The calculated figures and the drift of some closed days."""
+
     figures: _Figures
     drift: list[Drift]
 
 
 def effect(approval: Batch) -> str:
-    """On published figures for a restatement, and otherwise on calculated ones. `approval` is a rehearsal."""
+    """What an approval would change, in words. `approval` is the approval's batch, run in memory.
+
+    A restatement is described by its effect on published figures, and anything else by its effect on
+    calculated ones.
+    """
     if RestatementMade.TOPIC in approval.topics:
         return " ".join(_of_restatement(approval)) or "No level changes."
     before, closed = approval.before, approval.before.closed
@@ -87,7 +93,9 @@ def _of_facts(before: LedgerView, after: LedgerView, first: date, gone: list[str
 
 
 def _closed_days(view: LedgerView, first: date) -> _ClosedDays:
-    """From `first` on, as they will be once the next close has calculated the past of any new index."""
+    """The closed days from `first` on, as they will be once the next close has calculated any new index's
+    past.
+    """
     _, work = rehearse(view, catch_up)
     if work.batch.events:
         work.batch.seal()
@@ -123,7 +131,9 @@ def _differences(old: _Figures, new: _Figures) -> Iterator[str]:
 
 
 def _moves(code: str, pairs: dict[date, tuple[Published, Published]]) -> Iterator[str]:
-    """A return is named only on the days on which it moves and the level does not."""
+    """Sentences on how an index's figures move. A return is mentioned only for days when the level does not
+    move.
+    """
     moved: dict[str, dict[date, tuple[float | None, float | None]]] = {name: {} for name in FIGURES}
     for day, (was, now) in pairs.items():
         names = was.differences(cast(Official, now))

@@ -1,4 +1,4 @@
-"""What waits for approval. Each proposal's effect is found by approving it in memory."""
+"""Listing the proposals. The effect of a waiting one is found by approving it in memory."""
 
 from collections import Counter
 from functools import partial
@@ -58,7 +58,9 @@ def _summary(view: LedgerView, batch: int, answer: tuple[ProposalAnswered, int] 
 
 
 def _changes(view: LedgerView, proposal: Proposal) -> str:
-    """The first few in full, those that touch the past first, and then a count of each kind."""
+    """What a proposal would record, in words: the first few rows, corrections first, and a count of each
+    kind.
+    """
     batch = proposal.header.number
     if isinstance(proposal.events[-1], RestatementMade):
         days = sum(isinstance(event, LevelsRestated) for event in proposal.events)
@@ -81,7 +83,7 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
 
 
 def _other_words(view: LedgerView, event: Event) -> str:
-    """A key goes by its fingerprint, which the approver can compare with its owner's."""
+    """An event that is not a fact, in words. A key is shown by its fingerprint, for the approver to check."""
     match event:
         case SignerRegistered():
             role = "a server that may speak for anybody" if event.server else "a person"

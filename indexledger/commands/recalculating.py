@@ -1,4 +1,4 @@
-"""Bringing the caches up to date under the decisions already made."""
+"""Bringing the caches up to date, by a replay that applies the decisions already recorded."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -40,7 +40,7 @@ def recalculate(work: UnitOfWork) -> None:
 
 
 def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list[str]:
-    """Of published days on which an index, though still defined, no longer runs."""
+    """A warning for each index that, as now known, has no level on days for which one was published."""
     days = Counter(code for code, _ in uncalculated if code in view.rulebooks)
     return [
         f"as now known, {code} has no level on {count:,} days that were published, since it has no members "
@@ -50,7 +50,7 @@ def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list
 
 
 def renew_caches(view: LedgerView, progress: Progress) -> None:
-    """Before any write: replace caches that another edition or layout left."""
+    """Rebuild the caches if another edition or layout wrote them. This runs before any write."""
     if not caches_of(view.journal).are_current:
         # Facts that this edition cannot calculate must not block the import that would correct them.
         with suppress(CalculationError):
@@ -58,7 +58,7 @@ def renew_caches(view: LedgerView, progress: Progress) -> None:
 
 
 def rebuild(view: LedgerView, progress: Progress) -> int:
-    """Drop every cache and fill it from the journal. Gives the number of weekdays replayed."""
+    """Drop every cache and fill it from the journal. Return the number of weekdays replayed."""
     caches_of(view.journal).reset()
     if view.closed is None:
         return 0
@@ -74,7 +74,10 @@ def rebuild(view: LedgerView, progress: Progress) -> int:
 
 
 def first_true_batch(view: LedgerView) -> Callable[[date], int]:
-    """For a day, the batch that closed it or last reached back to it: since then its answers have stood."""
+    """A function that gives, for a day, the batch since which its answers have not changed.
+
+    That is the batch that closed the day, or the last one that corrected it.
+    """
     headers = view.headers()
     closed = [header.closed or date.min for header in headers]
     reaches = [(header.reaches_back, header.number) for header in reversed(headers) if header.reaches_back]

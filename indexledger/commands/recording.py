@@ -22,6 +22,8 @@ _KEY = attrgetter("row.key")
 
 
 class Sourced(NamedTuple):
+    """A row, with the file and line that it came from."""
+
     row: Fact
     source: str
     line: int
@@ -30,9 +32,9 @@ class Sourced(NamedTuple):
 def record_rows(
     work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
 ) -> list[Sourced]:
-    """Record rows by their keys as given, and give those that the ledger did not hold already.
+    """Record rows by their keys exactly as given, and return those that the ledger did not already hold.
 
-    For a kind whose identity is not just its key, call `record_facts`.
+    Use `record_facts` for a kind of fact that different keys can name.
     """
     closed = work.batch.before.closed if may_be_late else None
     years = _grouped(rows, "row.date.year")
@@ -64,7 +66,9 @@ def record_rows(
 
 
 def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
-    """A file that an earlier release imported corrects nothing now, though more of its columns are read."""
+    """Whether a row matches the recorded one in every column that the release which recorded it
+    could read.
+    """
     if not view.last_outdated_batch or row.as_read_by(1) == row:
         return False
     standing, entry, _ = view.origins(type(row), row.date, row.date)[row.key]
@@ -86,7 +90,9 @@ def _distinct(work: UnitOfWork, rows: list[Sourced]) -> dict[Key, Sourced]:
 
 
 def retract_rows(work: UnitOfWork, record: type[Fact], keys: Sequence[tuple[Key, str, int]]) -> list[Sourced]:
-    """`keys` come with their source and line."""
+    """Retract the rows that have exactly these keys. Each key comes with its source and line,
+    for messages.
+    """
     before = work.batch.before
     standing = _standing(before, record, [key for key, _, _ in keys])
     found = {key: Sourced(standing[key], source, line) for key, source, line in keys if key in standing}
@@ -117,13 +123,13 @@ def append_rows(work: UnitOfWork, change: str, rows: list[Sourced]) -> None:
         facts, _, lines = zip(*sorted(groups[day, source], key=_KEY), strict=True)
         work.batch.append([FactsRecorded(day, kind, change, source, facts, lines)])
     work.count(kind, change, len(rows))
-    # A reference can be given to a closed day's event. It moves no figure, but the day's trail names it.
+    # Giving a closed day's event a reference moves no figure, but changes that day's trail.
     if (change != RECORDED or rows[0].row.IDENTITY.has_reference) and kind not in _ONLY_FOR_DECIDING:
         work.batch.reach_back(min(groups)[0])
 
 
 def _grouped(rows: Iterable[Sourced], *by: str) -> dict[Any, list[Sourced]]:
-    """Files are mostly in date order, so it takes a run of rows at a time."""
+    """Group rows by some attributes. Runs of rows are taken together, as files are mostly in date order."""
     groups: dict[Any, list[Sourced]] = {}
     for key, run in groupby(rows, attrgetter(*by)):
         groups.setdefault(key, []).extend(run)

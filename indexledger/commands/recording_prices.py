@@ -1,4 +1,6 @@
-"""Recording prices: as `recording` does for rows, but on arrays, and packed a day to an event."""
+"""Recording prices. This does for arrays of prices what `recording` does for rows, with an event for each
+day.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -20,7 +22,7 @@ from ledger.prices import PriceBlock
 _ROWS_AT_ONCE = 2_000_000
 _NEARBY_DAYS = 10  # dates further apart than this are looked up separately
 _WITHDRAWALS_SHOWN = 10
-_NO_COLUMN = -1.0  # as a volume: the file does not say, so a recorded one stands
+_NO_COLUMN = -1.0  # a volume that means "the file has no such column", so a recorded volume is kept
 
 Places = NDArray[np.intp]
 
@@ -38,6 +40,10 @@ class _Rows:
 
 
 class PriceRecorder:
+    """Collects an import's tables of prices, sorts them into new, late, corrected and known, and records
+    them.
+    """
+
     def __init__(
         self,
         work: UnitOfWork,
@@ -121,7 +127,9 @@ class PriceRecorder:
             self._work.notes.append(f"{source}: left out {len(lines):,} unknown securities: {named}")
 
     def _check_repeats(self, rows: _Rows, earlier: Places, later: Places) -> None:
-        """Of repeated rows only the first is kept, so it takes any volume that the later ones state."""
+        """Report rows that give one security two prices on a day. Of true repeats, the first takes any volume
+        given.
+        """
         for one, other in zip(earlier[::-1].tolist(), later[::-1].tolist(), strict=True):
             if rows.volume[one] == _NO_COLUMN:
                 rows.volume[one] = rows.volume[other]
@@ -135,7 +143,7 @@ class PriceRecorder:
                 self._work.problems.append(problem)
 
     def _standing(self, days: list[date]) -> Iterator[PriceBlock | None]:
-        """The block already recorded for each day, this batch's included."""
+        """The prices already recorded for each day, including those of this batch."""
         view, start = self._work.batch.view(), 0
         for end in range(1, len(days) + 1):
             if end == len(days) or (days[end] - days[end - 1]).days > _NEARBY_DAYS or end - start >= 30:
@@ -183,7 +191,7 @@ class PriceRecorder:
         if standing:
             block, shown = standing.take(np.isin(standing.numbers, numbers)), self._counts[RETRACTED]
             self._append(RETRACTED, block, rows, places[found])
-            # The key alone names a row, so show what goes: it may have been corrected since.
+            # A retraction gives only a key, so show the price withdrawn, which may have been corrected.
             for at, place in enumerate(places[found][: max(_WITHDRAWALS_SHOWN - shown, 0)]):
                 self._work.notes.append(f"Withdraws {self._where(rows, place)[0]}: {_words(block, at)}")
 
@@ -204,7 +212,9 @@ class PriceRecorder:
             self._firsts.setdefault(change, (what, detail, source, line))
 
     def _mark_seen(self, day: date, numbers: NDArray[np.int32]) -> NDArray[np.bool_]:
-        """Mark these securities as priced on a day, and give which of them an earlier file had priced."""
+        """Mark these securities as priced on a day, and return which of them an earlier file had already
+        priced.
+        """
         size = len(self._ids)
         mask = (
             np.unpackbits(self._seen[day], count=size).view(bool)

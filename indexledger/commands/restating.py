@@ -39,6 +39,8 @@ _CAUSES_NAMED = 5
 
 @define
 class RestatementReport:
+    """What a restatement found: the figures that change, their causes, and any drift."""
+
     levels: list[RestatedLevel] = Factory(list)
     impacts: list[Impact] = Factory(list)
     corrections: list[Correction] = Factory(list)
@@ -121,7 +123,9 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
 
 
 def error_bp(published: Published | None, figures: Official) -> float | None:
-    """The largest of the errors in level and returns. None if all that was published is right."""
+    """The largest error among the level and the returns, in basis points. None if nothing
+    published is wrong.
+    """
     if published is None:
         return inf
     if not published.differences(figures):
@@ -135,11 +139,11 @@ def error_bp(published: Published | None, figures: Official) -> float | None:
 
 @define
 class _Seen:
-    """What a recalculation found, from `first` on."""
+    """What a recalculation of the days from `first` on has found."""
 
     first: date
     figures: dict[date, list[Figures]] = Factory(dict)  # of business days
-    held: dict[str, Mask] = Factory(dict)  # by each index at any time
+    held: dict[str, Mask] = Factory(dict)  # by index, the securities that it held at any time
     unproved: dict[date, list[Finding]] = Factory(dict)  # where the fund disagrees
     companies: list[str] = Factory(list)
 
@@ -195,7 +199,10 @@ def _earliest_correction(view: LedgerView) -> date | None:
 
 
 def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
-    """A holiday can move a cut-off that is counted back across it, even if its own day is still to come."""
+    """The closed cut-offs that newly recorded holidays have moved.
+
+    A cut-off is counted back from its review, so even a holiday still to come can move it.
+    """
     for batch in {entry.batch for entry in view.entries(fact_topics(Holiday.KIND), after=max(after, 1))}:
         was, now = view.at(batch - 1), view.at(batch)
         for rules in chain.from_iterable(view.rulebooks.versions.values()):
@@ -208,7 +215,9 @@ def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
 
 
 def _first_outdated_day(view: LedgerView) -> date | None:
-    """All that an earlier edition closed is in question, until this one has restated once."""
+    """The ledger's first day, if an earlier edition closed days and this edition has not yet
+    restated them.
+    """
     outdated = view.last_outdated_batch
     if (
         outdated

@@ -1,4 +1,4 @@
-"""Securities that a file names by ticker, ISIN or SEDOL, as those stood on each row's date."""
+"""Finding the id of a security that a file names by its ticker, ISIN or SEDOL on the row's date."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
@@ -24,7 +24,9 @@ _NAMING = ("security", "other")
 
 
 class Directory:
-    """Who is who, and in which currency, on any day. A security's first row stands for the days before it."""
+    """Each security's codes and currency on any day. Its first row also serves for the days
+    before that row.
+    """
 
     def __init__(self, work: UnitOfWork, listings: Sequence[Listing]) -> None:
         self._work = work
@@ -45,7 +47,11 @@ class Directory:
         )
 
     def holders(self, name: str, day: date, *, by_ticker: bool) -> list[str]:
-        """The securities that a name can mean on a day. An id is itself, unless it is a ticker given up."""
+        """The securities that a name could mean on a day.
+
+        A security's id means that security, unless `by_ticker` and the id is a ticker that has passed to
+        another.
+        """
         found = [
             security
             for security, column in sorted(self.aliases.get(name, ()))
@@ -62,7 +68,7 @@ class Directory:
         return sorted({security for security, _ in self.aliases.get(name, ())})
 
     def check_isins(self, table: FactTable) -> None:
-        """Markets share tickers, so a basket's SAN need not be the SAN that the ledger has."""
+        """Refuse a row whose ISIN the ledger's security never had. Two markets may use the same ticker."""
         for row, line in zip(cast(list[Listing], table.rows), table.lines, strict=True):
             for security in self.holders(row.security, row.date, by_ticker=False)[:1]:
                 own = self.value_on(security, "isin", row.date)
@@ -93,7 +99,9 @@ class Directory:
         return {row.security: row.date for row in self._work.batch.before.facts(Action) if row.ends_security}
 
     def with_ids(self, table: FactTable | PriceTable) -> None:
-        """Puts ids in place of other names. A name that means nobody is left, to be refused as unknown."""
+        """Replace the tickers and other codes in a table with ids. An unknown name is left, to be refused
+        later.
+        """
         renamed: dict[str, str] = {}
         shared: set[str] = set()
         meant: list[str] = []  # in a table about one security
@@ -171,7 +179,7 @@ class Directory:
                     table.keys[at] = (*parts[:place], security, *parts[place + 1 :])
 
     def check_currencies(self, claims: Iterable[CurrencyClaim]) -> None:
-        """Refuses figures that a file gives in another currency than the security's."""
+        """Refuse figures that a file gives in a currency other than the security's."""
         judged = set()
         in_minor_units: dict[tuple[str, str, str], list[str]] = {}
         for claim in claims:

@@ -1,4 +1,6 @@
-"""`signer` and `four-eyes`: changing who may write, without ever locking the ledger."""
+"""`signer` and `four-eyes`: changing who may write, without ever leaving a ledger that nobody
+can write to.
+"""
 
 from collections.abc import Sequence
 
@@ -27,7 +29,7 @@ def register(work: UnitOfWork, name: str, key: str, *, server: bool) -> None:
 
 
 def revoke(work: UnitOfWork, name: str, key: str | None) -> None:
-    """Without a `key`, all of that signer's."""
+    """Revoke one of a signer's keys, or all of them if no `key` is given."""
     view = work.batch.before
 
     def is_named(each: SignerRegistered | SignerRevoked) -> bool:

@@ -1,4 +1,4 @@
-"""Warning of names that look alike and count as different, which nothing later would show."""
+"""Warning of names that look alike but count as different, such as "Banks" and "Banks "."""
 
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
@@ -11,7 +11,9 @@ from ledger.view import LedgerView
 
 
 def warn_of_near_names(work: UnitOfWork, sourced: Sequence[Sourced]) -> None:
-    """The rows are in the open batch already. Only the names that they bring are looked at."""
+    """Warn of sectors and calendars in these rows that nearly match others. The rows are already in the
+    batch.
+    """
     rows, view = [each.row for each in sourced], work.batch.view()
     listings = [row for row in rows if isinstance(row, Listing)]
     calendars = [row.calendar for row in rows if isinstance(row, Holiday | IndexRules)]
@@ -54,7 +56,9 @@ def _missed_calendars(view: LedgerView, new: Sequence[Listing], brought: Collect
 
 
 def _in_use(view: LedgerView, new: Sequence[Listing], column: str) -> dict[str, str]:
-    """Each spelling that is new or is some security's latest, with one security that has it."""
+    """The spellings in a column that are new or are some security's latest, each with a
+    security that has it.
+    """
     latest = {row.security: row for row in view.listings if getattr(row, column)}
     names: dict[str, str] = {}
     for row in (*latest.values(), *new):

@@ -1,4 +1,4 @@
-"""The desk at a glance: what a close and a restatement would do now, and what they are waiting for."""
+"""`today`: what a close and a restatement would do now, and what they are waiting for."""
 
 from datetime import date
 from decimal import Decimal
@@ -28,7 +28,7 @@ from projections.caches.writer import resume
 
 
 def today(view: LedgerView) -> Today:
-    """Whatever would stop a command becomes a note, since this is where a user comes to find that out."""
+    """The day's work at a glance. An error that would stop a close or a restatement is returned as a note."""
     next_open = WEEKDAYS.after(view.closed) if view.closed else view.first_day
     priced = WEEKDAYS.on_or_before(view.last_price_day or next_open - ONE_DAY)
     day, notes = max(priced, next_open), []

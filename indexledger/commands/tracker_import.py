@@ -1,4 +1,4 @@
-"""`import` of tracker files. A row becomes a fact only where the ledger does not bring it about already."""
+"""Importing tracker files. A row becomes a fact only if the ledger would not already produce that row."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -28,6 +28,8 @@ from projections.index.day import ReplayDay
 
 
 class TrackerFiles(NamedTuple):
+    """The tracker files and the exchange-rate files among an import's inputs."""
+
     trackers: list[Tracker]
     rates: list[ExchangeRates]
 
@@ -56,7 +58,7 @@ def read_tracker_files(
 
 
 def record_rates(work: UnitOfWork, files: list[ExchangeRates]) -> None:
-    """A file repeats the last rate of a currency that had none that day, and that is no new fact."""
+    """Record the rates in exchange-rate files, except those that only repeat a rate carried forward."""
     if not files:
         return
     view = work.batch.view()
@@ -87,7 +89,10 @@ def record_rates(work: UnitOfWork, files: list[ExchangeRates]) -> None:
 
 
 def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
-    """Call it when the batch holds all else, so that what came in an ordinary file is not counted again."""
+    """Record the facts that tracker files imply.
+
+    Call this after the batch's other files are recorded, so that nothing in those is counted twice.
+    """
     view = work.batch.view()
     intake = Intake(work, view, Identifiers(view))
     amending: dict[date, list[Tracker]] = {}
@@ -102,7 +107,9 @@ def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
 
 
 def _opens(work: UnitOfWork, view: LedgerView, first: date, last: date) -> Iterator[ReplayDay]:
-    """Each day's open as the ledger replays it: of all its indices, or of the market alone if it has none."""
+    """Each day's open as the ledger replays it, with all its indices, or with only the market
+    if it has none.
+    """
     # The caches do not yet reflect this batch.
     start = min(first, work.batch.reaches_back or first) - ONE_DAY
     replay = resume(view, start, None if view.is_closed(last) else look_ahead(view, last))

@@ -25,8 +25,8 @@ from projections.market.endings import MERGED
 
 _AMENDMENTS = "amendments"  # in the tally, for those that the ledger has already
 _NEARBY = timedelta(days=5)
-_OF_THE_INDEX = ("CA", "CD", "SW")  # the others befall the security, whichever index holds it
-# One house's bonus issue is another's split, and one's spin-off another's repayment.
+_OF_THE_INDEX = ("CA", "CD", "SW")  # the other codes are about the security, whichever index holds it
+# Providers differ: one's bonus issue is another's split, and one's spin-off is another's repayment.
 _SORTS = {"CI": "SB", "CN": "SB", "CX": "CP"}
 _EFFECT = (
     "code",
@@ -42,6 +42,8 @@ _EFFECT = (
 
 @define
 class Intake:
+    """Goes through the rows of tracker files, and collects the facts that the ledger lacks."""
+
     work: UnitOfWork
     view: LedgerView
     ids: Identifiers
@@ -52,7 +54,7 @@ class Intake:
         return [each for (kind, _), rows in self._found.items() if kind is record for each in rows]
 
     def identified(self, file: Tracker) -> Tracker:
-        """With the ledger's own ids, and without the securities that it does not know."""
+        """A file with its securities named by the ledger's ids. Rows for unknown securities are dropped."""
         codes = " ".join(dict.fromkeys(row.index for row in file.indices))
         amendments = [
             evolve(row, security=security, marker=row.marker or codes)
@@ -115,7 +117,9 @@ class Intake:
         return None
 
     def _is_known(self, file: Tracker, row: AmendmentRow, own: list[AmendmentRow]) -> bool:
-        """Anything of the same sort that day counts: a second fact beside it would apply twice."""
+        """Whether the ledger has an amendment of the same sort that day. If so, a new fact
+        would apply twice.
+        """
         alike = [
             each
             for each in own
@@ -150,7 +154,9 @@ class Intake:
         self._keep(fact, file, row)
 
     def _rival(self, action: Action) -> Action | None:
-        """The same action dated a day or two off, most likely. A new total of shares can do no harm twice."""
+        """A recorded action that is probably this one with another date. Repeating a share
+        total is harmless.
+        """
         near = self.view.facts(Action, action.date - _NEARBY, action.date + _NEARBY)
         same = [each for each in near if each.occasion[1:] == action.occasion[1:]]
         return (
@@ -160,7 +166,9 @@ class Intake:
         )
 
     def _take_payouts(self, file: Tracker, rows: list[DividendRow], held: list[Dividend]) -> None:
-        """One security's dividends of one open. The same amount under another code is the same dividend."""
+        """Match one security's dividends at one open with those `held`. Equal amounts match, whatever their
+        codes.
+        """
         new = []
         for row in sorted(rows, key=lambda row: all(each.code != row.code for each in held)):
             if same := [each for each in held if self._is_same_payout(row, each)]:
@@ -200,7 +208,7 @@ class Intake:
 
 
 def _doubt(row: AmendmentRow, file: Tracker, today: ReplayDay) -> str | None:
-    """Why the obvious reading of a row would give a wrong level."""
+    """Why taking a row at face value would give a wrong level, or None if it would not."""
     if row.code == "CA" and row.note.startswith(MERGED):
         return "the file lacks the terms of its merger"
     if row.code not in ACTIONS:

@@ -1,4 +1,4 @@
-"""A command at work: its batch, and what it has to tell the user."""
+"""The object that every command works on."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -25,13 +25,15 @@ def tracked(replay: "Replay", through: date, progress: Progress, task: str) -> I
 
 @define
 class UnitOfWork:
+    """One command in progress: its open batch, and the notes, warnings and problems to report to the user."""
+
     batch: Batch
     progress: Progress
     notes: list[str] = Factory(list)
     warnings: list[str] = Factory(list)
     problems: list[Problem] = Factory(list)
     tallies: dict[str, Counter[str]] = Factory(dict)  # by kind, and then by what became of the rows
-    proposed: bool = False  # what it would record waits for approval, in this batch or an earlier one
+    proposed: bool = False  # whether the changes are waiting for approval, in this batch or an earlier one
 
     def count(self, kind: str, change: str, rows: int) -> None:
         self.tallies.setdefault(kind, Counter())[change] += rows

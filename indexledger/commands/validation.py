@@ -1,4 +1,4 @@
-"""What a row cannot be judged on alone: does it agree with the rest of the ledger?"""
+"""Checking that new rows agree with the rest of the ledger, such as that their securities are listed."""
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
@@ -38,7 +38,9 @@ def unknown_security(
 
 
 def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing]) -> None:
-    """`rows` are in the open batch already, and `listings` are all that stand."""
+    """Add a problem for each bad row. `rows` are already in the batch, and `listings` are all those in
+    effect.
+    """
     view, listed = work.batch.view(), {row.security for row in listings}
     # Ratings can be most of an import, and only their companies need a look.
     rated = {row.company for row, _, _ in rows if type(row) is Rating}
@@ -65,7 +67,7 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
 
 
 def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
-    """Try new payouts on the prices that precede them, so as to refuse them now and not at a later close."""
+    """Refuse a new action that would leave no positive price, now and not at some later close."""
     payouts = {
         each.row: each
         for each in rows
@@ -169,5 +171,5 @@ def _money(payout: Dividend | Action, own: str | None) -> tuple[str, Decimal]:
 
 
 def _currency(listings: Sequence[Listing], day: date) -> str | None:
-    """`listings` are one security's that state a currency."""
+    """A security's currency on a day, from those of its listings that state one."""
     return next((row.currency for row in reversed(listings) if row.date <= day), None)

@@ -1,4 +1,4 @@
-"""Running a command in memory, over a view. It takes no lock, and records nothing."""
+"""Running a command in memory, on top of a view. No lock is taken, and nothing is recorded."""
 
 from collections.abc import Callable
 from datetime import date
@@ -20,6 +20,7 @@ T = TypeVar("T")
 def rehearse(
     view: LedgerView, do: Callable[[UnitOfWork], T], *, reason: str = "", progress: Progress = quiet
 ) -> tuple[T, UnitOfWork]:
+    """Run a command in memory. Return its result, and the unit of work that holds the unsealed batch."""
     seal = view.journal.seal(view.batch)
     assert seal is not None  # a view is of a batch that was recorded
     journal = CachedOverlay(view.journal, seal)
@@ -30,7 +31,9 @@ def rehearse(
 def supposing(
     view: LedgerView, files: list[Source], options: ReadOptions, from_date: date | None, progress: Progress
 ) -> tuple[LedgerView, list[str]]:
-    """The view as it would be with these files, and any new index calculated. It gives their warnings too."""
+    """The view as it would be if these files were imported and any new index calculated, with
+    their warnings.
+    """
 
     def take(work: UnitOfWork) -> None:
         import_files(work, files, options, retract=False, from_date=from_date, base_date=None)

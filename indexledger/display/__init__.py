@@ -1,6 +1,7 @@
-"""Records as tables for people. This module has the cells, and the whole table that a pipe gets.
+"""Showing records as tables. This module formats the cells, and the full table that goes to a pipe.
 
-`fitting` chooses what a screen has room for, and `text` and `html` draw that. A pipe loads none of them.
+`fitting` chooses what a screen has room for, and `text` and `html` draw that. Output to a pipe loads none of
+those.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -58,11 +59,13 @@ class Showable(Protocol):
 
 
 def printable(text: str) -> str:
-    """Without the control characters by which a name could redraw a terminal."""
+    """Text with its control characters replaced by spaces, so that a name cannot redraw a terminal."""
     return text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)
 
 
 class ShownColumn:
+    """One column of a table, with its title and its cells formatted as text."""
+
     def __init__(
         self, name: str, rows: Iterable[object], percents: Collection[str] = (), twin: str | None = None
     ) -> None:
@@ -78,7 +81,7 @@ class ShownColumn:
 
 
 def whole_table(records: Showable, hide: Collection[str] = ()) -> list[str]:
-    """Every row in its order, each on one line."""
+    """A table with every row and column, in order, and one line for each row."""
     percents, hide = records._emphasis.percents.split(), {*hide, *records._emphasis.twins.values()}
     columns = [ShownColumn(name, records, percents) for name in records.columns if name not in hide]
     rows = zip(*([each.title, "-" * each.width, *each.cells] for each in columns), strict=True)
@@ -117,7 +120,7 @@ def _cell(name: str, value: object, form: str) -> str:
 
 
 def width_of(text: str) -> int:
-    """In a terminal's cells, of which a Chinese character takes two and an accent none."""
+    """The width of text in a terminal's cells. A Chinese character takes two, and a combining accent none."""
     if text.isascii():
         return len(text)
     from rich.cells import cell_len

@@ -1,4 +1,4 @@
-"""What of an answer a screen has room for. No figure is ever cut short, and what is left out is named."""
+"""Choosing what fits on a screen. A figure is never cut short, and whatever is left out is named."""
 
 from collections.abc import Collection
 from decimal import Decimal
@@ -15,6 +15,8 @@ _EASY_TEXT = 28
 
 @define
 class Fitted:
+    """The layout chosen for a table: its columns and their widths, and what was left out."""
+
     heading: str  # what all rows share, and their order if that is not the answer's
     columns: list[ShownColumn]
     gap_at: int | None  # the rows left out come before this one
@@ -25,14 +27,16 @@ class Fitted:
 
     @property
     def left_out(self) -> str:
-        """As a sentence, or empty."""
+        """A sentence that says what is not shown, or an empty string."""
         parts = [f"{self.rows_left_out:,} rows"] * bool(self.rows_left_out)
         parts += [", ".join(self.columns_left_out)] * bool(self.columns_left_out)
         return f"Not shown: {'; '.join(parts)}." if parts else ""
 
 
 def fit(records: Showable, width: int, hide: Collection[str] = (), *, brief: bool = False) -> Fitted:
-    """By the record's `Emphasis`. Only a series loses rows, unless `brief`."""
+    """Lay out a table for a width, by its records' `Emphasis`. Rows are left out only from a series, or if
+    `brief`.
+    """
     emphasis, rows = records._emphasis, list(records)
     twins = emphasis.twins
     hide = {*hide, *twins.values()}
@@ -77,7 +81,7 @@ def fit(records: Showable, width: int, hide: Collection[str] = (), *, brief: boo
 
 def _choose(fitted: Fitted, always: list[ShownColumn], tiers: list[list[ShownColumn]], width: int) -> None:
     sizes = {each: _least(each, _NARROWEST_TEXT) for each in always}
-    # By all its text, so that one long name does not displace a column of sentences. A tie goes to the last.
+    # Find the column with the most text in all, so that one long name does not win. A tie goes to the last.
     prose = max(
         reversed(always),
         key=lambda each: (
@@ -92,7 +96,7 @@ def _choose(fitted: Fitted, always: list[ShownColumn], tiers: list[list[ShownCol
     if _span(sizes.values()) > width:
         fitted.beneath, fitted.is_stacked = None, True
         return
-    # What is always shown gets room to be read at ease before anything else gets a place.
+    # The columns that are always shown get a comfortable width before any other gets a place.
     _widen(sizes, {each: _least(each, width * 2 // 5) for each in sizes}, width)
     for tier in tiers:
         for each in tier:
@@ -110,19 +114,23 @@ def _choose(fitted: Fitted, always: list[ShownColumn], tiers: list[list[ShownCol
 
 
 def _halved(title: str) -> int:
-    """The least width at which it takes two lines."""
+    """The least width at which a title fits on two lines."""
     breaks = (at for at, each in enumerate(title) if each == " ")
     return min((max(at, len(title) - at - 1) for at in breaks), default=len(title))
 
 
 def _least(column: ShownColumn, text: int) -> int:
-    """Titles and text may wrap between words. A figure, a date or a hash is one word."""
+    """The narrowest that a column can be. Text wraps between words, but a figure, date or hash
+    cannot wrap.
+    """
     words = [word for cell in (column.title, *column.cells) for word in cell.split() if word.isascii()]
     return max(min(column.widest, text), *map(width_of, words))
 
 
 def _widen(sizes: dict[ShownColumn, int], wanted: dict[ShownColumn, int], width: int) -> None:
-    """Shares out the spare room, to those that lack least first, since they then need not wrap at all."""
+    """Share out the spare width, first to the columns that need least, since those then need
+    not wrap at all.
+    """
     lacking = sorted(
         (each for each in sizes if wanted[each] > sizes[each]), key=lambda each: wanted[each] - sizes[each]
     )

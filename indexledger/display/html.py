@@ -19,7 +19,7 @@ def records_html(records: Showable) -> str:
 def report_html(
     report: object, values: list[str], tables: Mapping[str, Showable], notes: Iterable[str]
 ) -> str:
-    """`values` names its plain fields."""
+    """A record that holds tables, as HTML. `values` names its fields that are not tables."""
     columns = [ShownColumn(name, [report]) for name in values]
     parts = [_line(type(report).__name__, "strong"), "<table>", *_stacked(columns), "</table>"]
     for name, records in tables.items():

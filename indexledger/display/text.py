@@ -35,7 +35,7 @@ def caption(records: Showable, fitted: Fitted) -> str:
 
 
 def table_lines(fitted: Fitted, width: int) -> tuple[list[str], list[str]]:
-    """The lines of the titles, and those below them."""
+    """A fitted table as text: the lines of its titles, and the lines of its body."""
     columns = fitted.columns
     if not columns:
         return [], []
@@ -74,7 +74,7 @@ def _stacked(columns: Sequence[ShownColumn], at: int, width: int) -> Iterator[st
 
 
 def wrap(text: str, width: int) -> list[str]:
-    """Between words where it can, and within one that is wider than the room."""
+    """Wrap text between words, and split a word only if it is wider than the line."""
     if width_of(text) <= width:
         return [text]
     lines = []
@@ -89,7 +89,10 @@ def wrap(text: str, width: int) -> list[str]:
 
 
 def paragraph(text: str, width: int) -> list[str]:
-    """Hangs from its lead. A path, a hash or a command in backticks stays on one line, to be copied."""
+    """Wrap a paragraph, indenting later lines past any bullet or label.
+
+    A path, a hash or a command in backticks stays on one line, so that it can be copied.
+    """
     if width_of(text) <= width:
         return [text]
     indent = " " * len(next(_LEAD.finditer(text))[0])
@@ -98,7 +101,7 @@ def paragraph(text: str, width: int) -> list[str]:
 
 
 def _filled(words: list[tuple[str, str]], width: int) -> list[str]:
-    """Each word comes with the spaces before it."""
+    """Fill lines with words. Each word is paired with the spaces that come before it."""
     lines = [""]
     for spaces, word in words:
         if not lines[-1]:

@@ -1,1 +1,1 @@
-"""Questions put to the ledger as known at one batch. None records anything."""
+"""The queries: questions put to the ledger as known at one batch. No query records anything."""

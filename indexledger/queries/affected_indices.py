@@ -1,4 +1,4 @@
-"""Which indices a dated fact touches, whether its day is closed or still to come."""
+"""Which indices a fact affects, whether its day is closed or still to come."""
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
@@ -20,7 +20,10 @@ D = TypeVar("D", bound=Decision)
 
 
 class Reach(NamedTuple):
-    """Good only until the next is asked for."""
+    """The indices that one fact affects, and the market on that fact's day.
+
+    `market` is the replay's own, so it is valid only until the next `Reach` is asked for.
+    """
 
     indices: list[str]
     market: Market  # at the fact's own open, or as near as it can be calculated
@@ -28,7 +31,9 @@ class Reach(NamedTuple):
 
 
 class _Foresight(Administrator):
-    """Takes the decisions that follow from what is known, and guesses at no review."""
+    """A decider for days still to come. It takes the decisions that follow from known facts, but no new
+    review.
+    """
 
     def by_the_rules(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
         is_guess = kind is ReviewDecided and index_day is not None and index_day.previous.divisor
@@ -38,9 +43,9 @@ class _Foresight(Administrator):
 def reaches(
     view: LedgerView, rows: Sequence[Fact], codes: Collection[str] | None, notes: list[str]
 ) -> Iterator[Reach]:
-    """One for each row, of which each names a security. They must be in date order.
+    """The `Reach` of each row. The rows must each name a security, and be in date order.
 
-    It adds to `notes` if it cannot see as far as the last.
+    If the replay cannot go as far as the last row, a note is added to `notes`.
     """
     days = [WEEKDAYS.on_or_after(row.date) for row in rows]
     if not days:

@@ -1,9 +1,10 @@
 """One weekday's change in an index's level, divisor and XD, each split into parts that add up to it.
 
-With `u` the units held after the open and `D` the new divisor, a member's price adds
-`(p1 − p0) × r0 × u / D` and its currency `p1 × (r1 − r0) × u / D`. An exit price, or a weekend's move, adds
-its gain over the old divisor. What else an open changes in the market value goes to the divisor, at the
-level of that open.
+Let `u` be the units held after the open, `D` the new divisor, `p` a price and `r` a rate, with 0 for the
+previous close and 1 for this one. A member's price adds `(p1 - p0) × r0 × u / D` points, and its currency
+adds `p1 × (r1 - r0) × u / D`. An exit price, or a weekend's move, adds its gain divided by the old divisor.
+Any other change in market value at the open changes the divisor, by that value divided by the level at the
+open.
 """
 
 from collections.abc import Iterator
@@ -37,7 +38,7 @@ LEVEL, DIVISOR, XD = "level", "divisor", "xd"
 
 
 def attribute(replay: Replay, events: DayEvents, code: str, cite: Citations) -> list[Explanation]:
-    """Take the replay through one weekday, and say what that did to a running index."""
+    """Advance the replay by one weekday, and return the parts of that day's move for one running index."""
     index = replay.state.indices.running[code]
     values = member_values(replay.state.market, index, replay.rulebooks.on(code, WEEKDAYS.before(events.day)))
     index_day = replay.open(events).index_days[code]
@@ -93,7 +94,11 @@ def _amendments(index_day: IndexDay, previous_values: Floats, cite: Citations) -
 def _weekend_recounts(
     index_day: IndexDay, previous_values: Floats, found: list[Amendment]
 ) -> dict[int, float]:
-    """After a weekend's action, a holder's shares may not be the index's. The divisor takes the rest."""
+    """Each amended member's change in value that neither its amendments nor a weekend's move explain.
+
+    This arises when an action on a weekend leaves a holder with other shares than the index counts. The
+    divisor absorbs it.
+    """
     market, index, held = index_day.market, index_day.index, index_day.previous.portfolio
     opened = member_values(market, index, index_day.rules, index_day.entry_prices())
     parts = [(portfolio(market, index, index_day.rules).slots, opened), (held.slots, -previous_values)]
@@ -122,7 +127,7 @@ def _weekend_moves(index_day: IndexDay, cite: Citations) -> Iterator[Explanation
 def _cause(index_day: IndexDay, amendment: Amendment, cite: Citations) -> Citation:
     if amendment.tested_on:
         return cite.share_report(index_day.market.id(amendment.slot), amendment.tested_on)
-    # With no event of the day behind it, it follows from the rulebook: a ruling ran out, say.
+    # An amendment with no event behind it, such as the end of a ruling, cites the rulebook.
     return cite.of(amendment.source or index_day.rules)
 
 
@@ -137,7 +142,7 @@ def _who(index_day: IndexDay, slot: int) -> tuple[date, str, str]:
 
 
 class _Opened:
-    """The members as the divisor counted them at the open, kept to compare with the close."""
+    """An index's members and prices as they were at the open, kept for comparing with the close."""
 
     def __init__(self, index_day: IndexDay) -> None:
         self._index_day, market = index_day, index_day.market

@@ -11,13 +11,13 @@ from ledger.view import LedgerView
 
 
 def baskets(view: LedgerView, first: date, last: date) -> Iterator[list[BasketRow]]:
-    """The standing rows of each date and index, in that order."""
+    """The baskets in effect in a period, each as a list of rows, in order of date and then of index."""
     for day in sorted(view.journal.days(fact_topics(BasketRow.KIND), first, last, through=view.batch)):
         for _, rows in groupby(view.facts(BasketRow, day, day), key=lambda row: row.index):
             yield list(rows)
 
 
 def baskets_ahead(view: LedgerView, code: str, day: date, last: date) -> Iterator[list[BasketRow]]:
-    """An index's, after a close."""
+    """One index's baskets that are dated after `day`, up to `last`."""
     if any(not rules.universe for rules in view.rulebooks.versions[code]):
         yield from (rows for rows in baskets(view, day + ONE_DAY, last) if rows[0].index == code)

@@ -1,4 +1,4 @@
-"""The calendar of corporate actions and dividends, and the life of each."""
+"""The calendar of corporate actions and dividends, with the history of each."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -26,6 +26,8 @@ from projections.market.state import Market
 
 @define
 class _Life:
+    """One event's history: its row as first announced, and as it is now."""
+
     first: Announced
     announced_in: int
     row: Announced
@@ -100,12 +102,14 @@ def _lives(
 
 
 def _name(row: Announced) -> Key:
-    """What an event is known by throughout its life."""
+    """The key that identifies an event through all its amendments: its reference, if it has one."""
     return (row.reference,) if row.reference else row.key
 
 
 def _is_void(row: Announced, opening: Opening | None) -> bool:
-    """Whether its terms came to nothing: rights at or above the price, or a bid with too few acceptances."""
+    """Whether an action had no effect: rights priced at or above the close, or a bid with too few
+    acceptances.
+    """
     if opening is None or not isinstance(row, Action):
         return False
     if row.kind is ActionKind.TAKEOVER:

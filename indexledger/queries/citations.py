@@ -1,4 +1,4 @@
-"""From a fact, a price or a decision back to the event that recorded it."""
+"""Finding the event that recorded a fact, a price or a decision."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -18,6 +18,8 @@ Origin = tuple[Fact, Entry, int]  # a row, with the event and the line that it c
 
 
 class Citation(NamedTuple):
+    """Where something was recorded: the event, its batch, and the file and line. All are empty if unknown."""
+
     position: int | None = None
     batch: int | None = None
     actor: str = ""
@@ -28,8 +30,10 @@ class Citation(NamedTuple):
 
 
 class Citations:
+    """Looks up citations in one view, and remembers what it has read."""
+
     def __init__(self, view: LedgerView, security: str | None = None) -> None:
-        """With a `security`, the share reports of all others are left unread."""
+        """With a `security`, only that security's share reports are read."""
         self._view, self._security = view, security
         self._reports: dict[int, dict[str, list[tuple[date, Citation]]]] = {}
         # A review cites one decision hundreds of times.
@@ -37,7 +41,7 @@ class Citations:
         self._mentions: dict[tuple[type[Fact], str], list[Origin]] = {}
 
     def rows_naming(self, record: type[Fact], name: str) -> list[Origin]:
-        """Those that stand, of any date."""
+        """The rows in effect, of any date, that have this name in their keys."""
         if (record, name) not in self._mentions:
             self._mentions[record, name] = list(self._view.origins(record, mentioning=name).values())
         return self._mentions[record, name]
@@ -72,7 +76,7 @@ class Citations:
         return {EventName.of(cast(Decision, entry.event)): (entry, None) for entry in entries}
 
     def prices(self, day: date) -> dict[int, Citation]:
-        """By slot, the event of each price that a weekday's close took."""
+        """By slot, the citation of each price that a weekday's close used."""
         standing: dict[date, dict[int, Citation]] = {}
         for entry in self._view.entries(fact_topics(PRICES), WEEKDAYS.before(day) + ONE_DAY, day):
             event = cast(PricesRecorded, entry.event)
@@ -85,7 +89,9 @@ class Citations:
         return {slot: cited for dated in sorted(standing) for slot, cited in standing[dated].items()}
 
     def share_report(self, security: str, by: date) -> Citation:
-        """The last report by a close: the one that a share test then acted on."""
+        """The citation of a security's last share report up to a day, which is the one that a share test
+        used.
+        """
         for year in range(by.year, self._view.first_day.year - 2, -1):  # the report is seldom far back
             if reports := [cited for day, cited in self._reports_of(year).get(security, ()) if day <= by]:
                 return reports[-1]

@@ -18,6 +18,8 @@ _LONGEST_CLOSURE = timedelta(days=14)  # of an exchange
 
 
 class ClientPack(NamedTuple):
+    """The contents of one index's files for one day."""
+
     stem: str  # the start of each file's name
     about: dict[str, object]  # for the manifest
     parts: dict[str, Records[Any] | None]
@@ -26,7 +28,7 @@ class ClientPack(NamedTuple):
 def client_packs(
     view: LedgerView, codes: Sequence[str] | None, on: date | None
 ) -> tuple[list[ClientPack], list[str]]:
-    """A pack for each index, and notes. All are worked out first, so that an error leaves none written."""
+    """A pack for each index, and notes. All are worked out before any is written, so an error writes none."""
     day = on or last_closed(view)
     if codes is None:
         codes, notes = _published_on(view, day)

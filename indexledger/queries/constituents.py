@@ -45,7 +45,7 @@ def constituents(view: LedgerView, code: str, on: date | None) -> Records[Consti
 
 
 def at_next_open(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
-    """At the open of the index's next business day, at the last prices as adjusted."""
+    """An index's members at the open of its next business day, at the last prices as adjusted for actions."""
     closed = closed_day(view, code, on)
     day = view.calendars[view.rulebooks.on(code, closed).calendar].after(closed)
     (index_day,) = opens(view, code, day, day)
@@ -68,9 +68,9 @@ def pro_forma(view: LedgerView, code: str, on: date | None) -> Records[Constitue
 
 
 def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Constituent] | None:
-    """As it would open after the change that is pending at a close, if no price moved.
+    """An index's members as they would be after the change pending at a close, if no price moved.
 
-    Decisions that have been recorded since then stand.
+    The result is None if no change is pending. Any decisions recorded since that close are applied.
     """
     effective = pending_change(view, index_on(view, code, day)[0].indices, code, day)
     if effective is None:
@@ -96,7 +96,7 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
 
 
 def pending_reviews(view: LedgerView, indices: Indices, code: str, day: date) -> dict[date, str]:
-    """The opens at which reviews that are cut off apply: the index's own, and those of its ancestors."""
+    """The pending reviews of an index and its ancestors: for each effective day, the code of the index."""
     found = {}
     for name in sorted(view.rulebooks.with_ancestors([code]), key=code.__eq__):
         if name in indices.running and (pending := indices.running[name].history.pending):
@@ -106,9 +106,10 @@ def pending_reviews(view: LedgerView, indices: Indices, code: str, day: date) ->
 
 
 def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> date | None:
-    """The open at which the index's review applies, if one is cut off.
+    """The day at whose open an index's next known change applies, or None.
 
-    Or else the first of an ancestor's review, a capping or rebalance whose prices are fixed, and a basket.
+    The index's own pending review comes first. Otherwise it is the earliest of: an ancestor's pending review,
+    a capping or rebalance whose price date has passed, and a recorded basket.
     """
     index, reviews = indices.running[code], pending_reviews(view, indices, code, day)
     if index.history.pending:
@@ -123,7 +124,7 @@ def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> 
 def _members(
     market: Market, index: Index, rules: IndexRules, day: date, prices: dict[int, float] | None = None
 ) -> Iterator[Constituent]:
-    """`prices` are those of the members that count at another than their close."""
+    """An index's members as records. `prices` overrides the price of some, such as those just reinstated."""
     held, listings, prices = portfolio(market, index, rules), market.listings, prices or {}
     values, rates = member_values(market, index, rules, prices).tolist(), market.rates.into(rules.currency)
     weighting = weighting_of(rules)
@@ -162,7 +163,10 @@ def carried_prices(market: Market, index: Index, day: date) -> list[str]:
 
 
 def rulings_in_force(view: LedgerView, market: Market, index: Index, day: date) -> list[str]:
-    """Those since the last review, and older ones that still run, about its members or those it has lost."""
+    """A note for each ruling on the index or its present and former members that still matters.
+
+    A ruling matters if it is still running, or is dated since the last review's cut-off.
+    """
     notes = []
     for ruling in view.facts(Ruling, last=day):
         slot = market.register.slots.get(ruling.security)

@@ -37,7 +37,9 @@ class Converter:
         return conversion(self._own, self._other, base, now)
 
     def ratio_as_published(self, day: date, batch: int) -> float | None:
-        """At the rates known in the batch that published the day. None if it lacked one."""
+        """A day's ratio at the rates known in the batch that published it, or None if a rate was missing
+        then.
+        """
         try:
             return self.ratio(day, batch)
         except CalculationError:

@@ -22,7 +22,9 @@ from ledger.view import LedgerView
 def corrections(
     view: LedgerView, first: date | None = None, last: date | None = None, *, after: int = 0
 ) -> list[Correction]:
-    """A record for each row, in recorded order, from the batches beyond `after`."""
+    """A record for each row corrected, retracted or recorded late after the batch `after`, in
+    recorded order.
+    """
     found = []
     for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
         event, header = cast(FactsRecorded | PricesRecorded, entry.event), view.header(entry.batch)
@@ -50,7 +52,7 @@ def corrections(
 def changed_rows(
     view: LedgerView, event: FactsRecorded | PricesRecorded, batch: int
 ) -> Iterator[tuple[str, Sides]]:
-    """For each row of an event: its subject, and what stood before and after its batch."""
+    """For each row of an event: what it is about, and its values before and after the event's batch."""
     before = view.at(batch - 1) if event.change == CORRECTED else None
     if isinstance(event, PricesRecorded):
         former = (
@@ -65,7 +67,7 @@ def changed_rows(
     else:
         old = _replaced(before, event) if before else {}
         if event.kind == IndexRules.KIND and event.change != RETRACTED and batch > 1:
-            # An amendment is told by what it changes.
+            # An amendment of a rulebook is shown as its changes from the rules in force before.
             books, amended = view.at(batch - 1).rulebooks, cast(tuple[IndexRules, ...], event.rows)
             old |= {row.key: books.on(row.code, row.date) for row in amended if row.code in books}
         if event.change == RETRACTED:
@@ -80,7 +82,9 @@ def changed_rows(
 
 
 def _once_each(view: LedgerView, event: FactsRecorded, batch: int) -> FactsRecorded:
-    """A retraction repeats every stored row of a fact. This keeps only the row that stood."""
+    """A retraction with one row for each fact. As stored, it repeats every row under which a fact was
+    recorded.
+    """
     if len({row.occasion for row in event.rows}) == len(event.rows):
         return event
     stood = _replaced(view.at(batch - 1), event)
@@ -88,7 +92,7 @@ def _once_each(view: LedgerView, event: FactsRecorded, batch: int) -> FactsRecor
 
 
 def _replaced(before: LedgerView, event: FactsRecorded) -> dict[Key, Fact]:
-    """The row that stood for each of an event's keys."""
+    """For each key in an event, the row that was in effect before it."""
     standing = StandingFacts(KINDS[event.kind], before.entries(fact_topics(event.kind), event.day, event.day))
     return {row.key: fact.row for row in event.rows for fact in standing.meant_by(row.key, row)}
 
@@ -96,7 +100,9 @@ def _replaced(before: LedgerView, event: FactsRecorded) -> dict[Key, Fact]:
 def _successor(
     view: LedgerView, event: FactsRecorded | PricesRecorded, place: int, batch: int
 ) -> tuple[str, str]:
-    """What became of a withdrawn row, if its batch recorded its reference again."""
+    """The row that replaced a retracted one, as cells and as a sentence, if its reference was
+    recorded again.
+    """
     if isinstance(event, FactsRecorded) and (reference := getattr(event.rows[place], "reference", "")):
         for row in view.at(batch).history(type(event.rows[place]), reference):
             if getattr(row, "reference", "") == reference:

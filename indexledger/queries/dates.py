@@ -1,4 +1,4 @@
-"""Which days an index can be asked about, and a message that names the reason when it cannot."""
+"""Which days an index can be asked about. A day that cannot be is refused with the reason."""
 
 from datetime import date
 from typing import NoReturn
@@ -15,7 +15,7 @@ def last_closed(view: LedgerView) -> date:
 
 
 def closed_day(view: LedgerView, code: str, day: date | None) -> date:
-    """The weekday whose close answers for `day`, which by default is the last closed."""
+    """The closed weekday that answers a question about `day`. With no `day`, it is the last one closed."""
     launch_day, closed = view.rulebooks.launch_day(code), last_closed(view)
     if day is not None and day < launch_day:
         raise NotFoundError(f"{day} is before the base date of {code}, which is {launch_day}.")
@@ -32,7 +32,7 @@ def closed_day(view: LedgerView, code: str, day: date | None) -> date:
 
 
 def stand_in(asked: date | None, given: date) -> list[str]:
-    """A note, if the answer is for another day than the one asked for."""
+    """A note that the answer is for another day than the one asked for, if that is so."""
     if asked is None or asked == given:
         return []
     return [f"{asked}, a {asked:%A}, has no close of its own. This is the close of {given:%A} {given}."]

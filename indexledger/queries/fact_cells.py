@@ -1,4 +1,4 @@
-"""Facts in a line of words, for messages and listings."""
+"""A fact's cells as one line of text, such as "new 2, old 1", for messages and listings."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -32,7 +32,7 @@ def row_words(row: Fact) -> str:
 
 
 def differences(was: Fact, now: Fact) -> tuple[str, str]:
-    """The cells in which two rows with one key differ, as each has them."""
+    """The cells in which two rows with the same key differ: first as `was` has them, then as `now` does."""
     one, other = _cells(was), _cells(now)
     names = [name for name in {**one, **other} if one.get(name) != other.get(name)]
     return _words({name: one.get(name, "empty") for name in names}), _words(

@@ -1,4 +1,4 @@
-"""The rows that stand, of any kind of input, in the columns that `import` takes."""
+"""The recorded rows of any kind of input that are in effect, in the columns that `import` takes."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -47,7 +47,7 @@ def _is_about(view: LedgerView, row: Any, security: str) -> bool:
 
 @cache
 def _record(kind: str) -> Any:
-    """Without the fields that no file gives, or that are not kept."""
+    """A record class for a kind of fact, without the fields that are derived or never stored."""
     kept = {each.name: attrs.field(type=each.type) for each in attrs.fields(KINDS[kind]) if each.eq}
     return attrs.make_class(KINDS[kind].__name__, kept, frozen=True, slots=True)
 

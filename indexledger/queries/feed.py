@@ -13,7 +13,7 @@ from ledger.events import DatedEvent, Event, FactsRecorded, PricesRecorded, Prop
 from ledger.store import JournalRow
 from ledger.view import LedgerView
 
-_ROWS_PER_READ = 25  # a world's day of prices is 200 kB, and a page may have room for only a few
+_ROWS_PER_READ = 25  # one day's prices can take 200 kB, so a page may hold only a few
 _ENVELOPE_BYTES = 200  # an event's position, topic, hash and so on
 
 
@@ -24,7 +24,9 @@ def head(view: LedgerView) -> Head:
 
 
 def page(view: LedgerView, after: int, limit: int, max_bytes: int, *, stored: bool) -> FeedPage:
-    """The first event comes whatever its size, or a follower could never get past it."""
+    """The events after a position, within both limits. The first is included whatever its size, so no page is
+    stuck.
+    """
     end = view.end(view.batch)
     if after > end:
         raise NotFoundError(

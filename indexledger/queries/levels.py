@@ -1,4 +1,4 @@
-"""Levels, from the read model where it can answer and by replay where it cannot."""
+"""Levels, read from the cache where it has them, and otherwise calculated by a replay."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -44,7 +44,9 @@ def last_business_day(view: LedgerView, code: str, on: date | None) -> date:
 
 
 def level_history(view: LedgerView, code: str, first: date, last: date) -> Records[Level]:
-    """From the close that stands for `first`, if there is one. Its notes say what is not as published."""
+    """An index's levels from the last close on or before `first`. The notes say if any differ from the
+    published.
+    """
     before = _latest(view, code, first, 1)
     rows = business_days(view, code, before[0].day if before else first, last)
     return _beside_published(view, code, rows, None) if rows else Records(Level, [])
@@ -115,7 +117,9 @@ def _is_unexplained(view: LedgerView, row: Figures, official: Published | None) 
 def _despite_damage(
     view: LedgerView, code: str, rows: list[Figures], published: Mapping[tuple[str, date], Published]
 ) -> tuple[list[Figures], list[str]]:
-    """Cached rows that cannot be right are calculated again. It gives a note if there were any."""
+    """The rows, with any cached ones that cannot be right calculated again, and a note if any
+    were damaged.
+    """
     suspect = [row for row in rows if _is_suspect(view, row, published.get((code, row.day)))]
     if not suspect:
         return rows, []
@@ -137,12 +141,14 @@ def _is_suspect(view: LedgerView, row: Figures, official: Published | None) -> b
         return True
     if official is None or official.edition < EDITION or not official.differences(row):
         return False
-    # A restatement passes over the days that its corrections did not move, and so confirms them.
+    # A restatement does not republish a day whose figures were right, so it confirms that day.
     return not view.was_corrected(row.day, after=max(official.batch, view.settled_in(row.day)))
 
 
 def _holiday_dividends(view: LedgerView, code: str, day: date) -> list[str]:
-    """Without this, a client who works out the total return from `xd` would miss it."""
+    """Notes on dividends that went ex on holidays just before a day. The total return has them, but no row
+    does.
+    """
     calendar = view.calendars[view.rulebooks.on(code, day).calendar]
     first = WEEKDAYS.after(max(calendar.before(day), view.rulebooks.launch_day(code)))
     skipped = weekday_figures(view, code, first, WEEKDAYS.before(day)) if first < day else []
@@ -158,7 +164,9 @@ def _converted(figure: float | None, ratio: float | None) -> float | None:
 
 
 def as_published(figures: Figures, official: Published | None) -> Figures:
-    """An answer must not change by rounding alone, so a figure that an earlier edition published stands."""
+    """The figures, using the value that an earlier edition published wherever the two differ only by
+    rounding.
+    """
     if official is None or official.edition == EDITION:
         return figures
     same = set(FIGURES) - set(official.differences(figures))
@@ -182,7 +190,10 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
 
 
 def mended_edition(view: LedgerView, code: str, first: date, last: date) -> int | None:
-    """The earlier edition that published some of these days otherwise, whatever has been corrected since."""
+    """An earlier edition whose published figures for these days differ from this edition's, if there is one.
+
+    Corrections recorded since the upgrade are left out of the comparison.
+    """
     if not view.last_outdated_batch:
         return None
     then = view.at(view.last_outdated_batch)
@@ -239,7 +250,7 @@ def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
 
 
 def _summary(view: LedgerView, code: str, on: date | None, damage: list[str]) -> IndexSummary:
-    """It adds to `damage` any note of that."""
+    """One index's row for `indices`. Any note about damaged caches is added to `damage`."""
     day = min(on or date.max, view.closed or date.min)
     rules = view.rulebooks.on(code, day)
     head = code, rules.name, rules.currency, rules.base_date, rules.universe

@@ -67,6 +67,8 @@ def _batch(head: BatchRecorded, digest: str) -> LoggedBatch:
 
 @attrs.frozen
 class EventFilter:
+    """Which events to list. A field that is None lets all events through."""
+
     batch: int | None = None
     topic: str | None = None  # whole, or the part before or after its dot
     security: str | None = None
@@ -108,12 +110,14 @@ def _summary(view: LedgerView, entry: Entry, wanted: EventFilter) -> str | None:
 
 
 def _proposed_rows(wanted: EventFilter) -> int | None:
-    """Whoever asks for a proposal's batch may be about to approve it, and must see every row."""
+    """How many proposed rows to show. Someone who asks for the batch may be its approver, and so sees them
+    all.
+    """
     return None if wanted.batch else _ROWS_NAMED
 
 
 def _in_words(event: Event, wanted: EventFilter) -> str | None:
-    """None where the summary serves."""
+    """An event as a sentence, or None if its summary already reads well."""
     if isinstance(event, Proposed) and isinstance(event.event, FactsRecorded):
         return _facts(event.event, wanted.security, whole_sentence, _proposed_rows(wanted))
     if isinstance(event, FactsRecorded):
@@ -122,7 +126,9 @@ def _in_words(event: Event, wanted: EventFilter) -> str | None:
 
 
 def with_proposed_ids(view: LedgerView, batch: int) -> LedgerView:
-    """The view at a proposal, in which its prices can name the securities that it would list."""
+    """The view at a proposal's batch, with the securities that it would list added, so its prices can be
+    named.
+    """
     known = view.at(batch)
     for entry in known.entries([PROPOSED + SecuritiesNumbered.TOPIC], after=batch - 1):
         known.securities += cast(SecuritiesNumbered, cast(Proposed, entry.event).event).securities
@@ -130,7 +136,7 @@ def with_proposed_ids(view: LedgerView, batch: int) -> LedgerView:
 
 
 def entries(view: LedgerView, wanted: EventFilter) -> Iterator[Entry]:
-    """In recorded order, a page at a time."""
+    """The entries that match a filter's batch, topic and days, in recorded order, read a page at a time."""
     topics = _topics(wanted.topic) if wanted.topic else []
     start, stop = wanted.after + 1, view.end(wanted.batch or view.batch)
     if wanted.batch and wanted.batch > 1:

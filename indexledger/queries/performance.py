@@ -64,14 +64,14 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
 
 
 def _bounds(name: str, end: date, calendar: Calendar) -> tuple[date, date]:
-    """A period runs between the last closes on or before these two days."""
+    """The two dates of a named period. The period runs between the last closes on or before them."""
     if name == "all":
         return date.min, end
     if name not in _MONTHS:
         year = end.year if name == "ytd" else int(name)
         return date(year - 1, 12, 31), min(date(year, 12, 31), end)
     since = add_months(end, -_MONTHS[name])
-    # From one month's last close to another's, or monthly returns would overlap and not compound.
+    # A period that ends at a month's last close starts at one too, so that monthly returns compound.
     return month_end(since) if calendar.after(end).month != end.month else since, end
 
 

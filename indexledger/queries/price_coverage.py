@@ -27,11 +27,11 @@ def first_few(names: Sequence[str]) -> str:
 
 
 class LastLevel(NamedTuple):
-    """Of an index's last business day, from which a move is measured."""
+    """An index's level on its last business day, from which the next move is measured."""
 
     day: date
     calculated: float
-    official: float  # what its clients last saw, which a correction leaves as it was
+    official: float  # the level that clients last saw, which a correction does not change
     reinvestment: float  # the official total return over the official level
 
     @classmethod
@@ -52,7 +52,10 @@ class _Weighing(NamedTuple):
 
 
 class Pricing:
-    """`per_usd` and `yesterday` are the rates and the weights of the previous close."""
+    """How one index was priced on a day that has just closed: its move, and which members had no price.
+
+    `per_usd` and `yesterday` are the rates and the members' values at the previous close.
+    """
 
     def __init__(
         self,
@@ -91,7 +94,7 @@ class Pricing:
 
     @cached_property
     def growth(self) -> Floats:
-        """Each member's close over its previous one as adjusted, with any move at the weekend."""
+        """Each member's close divided by its adjusted previous close, including any move over the weekend."""
         opening = self.index_day.today.opening
         growth: Floats = self.index_day.market.quotes.price / opening.previous_closes
         for moves in opening.weekend_moves:
@@ -104,7 +107,7 @@ class Pricing:
 
     @property
     def change_percent(self) -> float | None:
-        """From the last official level. None on the base date."""
+        """The change from the last official level, in percent. None on the base date."""
         official = self.last.official if self.last else 0.0
         return 100 * (self.index_day.index.level / official - 1) if official else None
 
@@ -115,10 +118,11 @@ class Pricing:
 
     @cached_property
     def _weighings(self) -> list[_Weighing]:
-        """None uses the day's own prices or rates, since a wrong one could hide what a check looks for.
+        """The members' values at today's open and at the previous close.
 
-        The weights at the open count the day's joiners. Those of the previous close are the ones that a wrong
-        number of shares or units cannot touch.
+        Neither uses today's prices or rates, since a wrong one could hide what a check is looking for. The
+        first includes today's joiners. The second cannot be affected by a wrong number of shares or units
+        today.
         """
         index_day, market = self.index_day, self.index_day.market
         held, currency = portfolio(market, index_day.index, index_day.rules), index_day.rules.currency
@@ -130,12 +134,14 @@ class Pricing:
         return [_Weighing(held.slots, values), *([self._yesterday] if self._yesterday else [])]
 
     def share(self, slots: Slots | Sequence[int]) -> float:
-        """Of the index's value, by whichever weighing makes it larger."""
+        """The fraction of the index's value that is in these members, by whichever weighing gives more."""
         wholes = ((each, float(each.values.sum())) for each in self._weighings)
         return max(each.of(slots) / whole if whole else 0.0 for each, whole in wholes)
 
     def priced_share(self) -> float:
-        """Of the value of the members that have a close or should have, by the less favourable weighing."""
+        """The fraction of value that has a close, among members that should have one, by whichever weighing
+        gives less.
+        """
         priced = np.setdiff1d(self.slots, self.unpriced)
         parts = ((each.of(priced), each.of(self.missing)) for each in self._weighings)
         return min(has / (has + lacks) if lacks else 1.0 for has, lacks in parts)
@@ -158,7 +164,7 @@ class Pricing:
         )
 
     def _points(self) -> dict[str, float]:
-        """The move from the last official level, by member and by each other cause."""
+        """The move from the last official level in index points, split by member and by other causes."""
         index_day, market, previous = self.index_day, self.index_day.market, self.index_day.previous
         if not (self.last and previous.divisor and index_day.index.divisor):
             return {}
@@ -184,7 +190,7 @@ def _known(earlier: Floats, later: Floats) -> Floats:
 
 
 class Pricings:
-    """Follows a replay, which must show it every day, and knows where each index's move starts."""
+    """Makes each index's `Pricing` as a replay closes its days. It must be shown every day, in order."""
 
     def __init__(self, view: LedgerView, start: State) -> None:
         self._view = view

@@ -26,9 +26,10 @@ _RECENT = timedelta(days=21)  # enough for the usual price dates. Earlier ones a
 
 
 class Prover:
-    """Asks the proof of one replay about each day that it closes.
+    """Turns the proof's disagreements into findings, for each day that one replay closes.
 
-    `state_on` replays the market and the fund to an earlier close. By default it starts from the checkpoints.
+    `state_on(day)` gives the market and the fund at an earlier close. By default it replays from a
+    checkpoint.
     """
 
     def __init__(
@@ -39,9 +40,11 @@ class Prover:
         self._marks: dict[date, Marks] = {}
 
     def findings(self, publication: Publication, decided: Iterable[Decision]) -> list[Finding]:
-        """One for each security on which the fund and any index disagree. `*` stands for none in particular.
+        """A finding for each security on which the fund disagrees with any index, or for `*` if none is to
+        blame.
 
-        `publication` has the day's figures as they are to be recorded, and `decided` what the rules decided.
+        `publication` has the day's figures as they are to be recorded, and `decided` has what the rules
+        decided.
         """
         day, by_subject = publication.day, dict[str, list[str]]()
         for each in self._replay.proof.disagreements(publication.figures(), decided, self):
@@ -84,7 +87,9 @@ def refusal_to_publish(finding: Finding) -> CalculationError:
 
 
 def fund_findings_on(view: LedgerView, day: date) -> Iterator[Finding]:
-    """Those that `verify` finds on a closed day, or that a close would on an open one."""
+    """The fund's findings for one day: those that `verify` gives if it is closed, or that a
+    close would give.
+    """
     if not WEEKDAYS.is_open(day) or day < view.first_day:
         return
     ahead = look_ahead(view, day)
@@ -131,4 +136,4 @@ def replicate(view: LedgerView, code: str, first: date | None, last: date | None
 
 
 def _basis_points(difference: float) -> float:
-    return round(difference * 10_000, 8) + 0.0  # beyond that it is rounding, and may be -0.0
+    return round(difference * 10_000, 8) + 0.0  # further digits are rounding; adding 0.0 removes a -0.0

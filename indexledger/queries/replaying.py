@@ -1,4 +1,4 @@
-"""Ways into the one replay loop, from the nearest checkpoint."""
+"""Ways to start a replay from the nearest checkpoint."""
 
 from collections.abc import Collection, Iterator
 from datetime import date, timedelta
@@ -43,7 +43,9 @@ def lookback_of(view: LedgerView) -> "Lookback":
 
 
 def closed_scope(view: LedgerView, first: date) -> "DecisionScope":
-    """The decisions that past closes took, from `first` on: to check them, or to take them again."""
+    """The scope of the decisions that past closes took from `first` on, for checking them or taking them
+    again.
+    """
     launched, span = view.launches, view.span([DayClosed.TOPIC])
     first = max(first, span[0]) if span else date.max
     return lambda today, index_day: (
@@ -57,7 +59,7 @@ def horizon(view: LedgerView) -> date:
 
 
 def look_ahead(view: LedgerView, day: date) -> "Administrator":
-    """Decides the days not yet closed as a close would, up to `day`. Nothing is recorded."""
+    """A decider that takes the decisions of days not yet closed, as a close would. Nothing is recorded."""
     from indexledger.rules.deciders import Administrator
 
     if day > horizon(view):
@@ -70,7 +72,9 @@ def look_ahead(view: LedgerView, day: date) -> "Administrator":
 
 
 def replay_before(view: LedgerView, first: date, last: date, codes: Collection[str]) -> Replay:
-    """A replay at the close before `first`, which can go on to `last` whether that is closed or not."""
+    """A replay that stands at the close before `first`, and can run on to `last` even if that day is not
+    closed.
+    """
     if view.is_closed(last):
         replay = resume(view, first - ONE_DAY, only=codes)
     else:

@@ -27,9 +27,10 @@ _LARGEST_BATCH_TRIED = 200  # events
 def causes(
     view: LedgerView, found: list[Correction], code: str, days: tuple[date, date], subjects: Collection[str]
 ) -> list[Correction]:
-    """`subjects` are the securities that the index held, and their companies.
+    """Which of the corrections `found` moved an index's figures.
 
-    A batch is cleared if the figures were the same before it, and a row if they are the same without it.
+    A batch is ruled out if the figures were the same before it, and a row is ruled out if they are the same
+    without it. `subjects` are the securities that the index held, and their companies.
     """
     securities = set(view.securities)
 
@@ -57,7 +58,7 @@ def causes(
         moving = set(filter(moved, batches))
         suspects = [each for each in suspects if each.batch in moving]
     if len(suspects) > _ROWS_TRIED:
-        # A security that it never held can still be the cause, as a buyer or a company handed out.
+        # A security that the index never held can still be the cause, as a buyer or a spun-off company.
         held = [each for each in suspects if each.subject in subjects or each.subject not in securities]
         suspects = held or suspects
     if len(suspects) > _ROWS_TRIED:
@@ -67,7 +68,7 @@ def causes(
 
 
 def _without(view: LedgerView, row: Correction) -> LedgerView:
-    """What the row's batch would have left known, had it lacked that row."""
+    """The ledger as it would have been known at a correction's batch, had that batch lacked this row."""
     header, seal = view.header(row.batch), view.journal.seal(row.batch - 1)
     assert seal is not None  # the first batch corrects nothing
     journal = CachedOverlay(view.journal, seal)

@@ -76,7 +76,9 @@ def preview(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]
 
 
 class _Previewer(Administrator):
-    """Treats a day as the cut-off of an index's next review, and of its parents' if theirs is the same."""
+    """A decider that treats a day as the cut-off of an index's next review, and of its parents' on the same
+    date.
+    """
 
     def __init__(self, ahead: Administrator, day: date, friday: date, codes: set[str]) -> None:
         super().__init__(ahead.lookback, ahead.scope)
@@ -130,7 +132,7 @@ def _lines(
 
 
 def _recorded_names(view: LedgerView, day: date) -> dict[str, str]:
-    """From the listings alone, so that a recorded review can be read with no replay."""
+    """Each company's name on a day, read from the listings so that a recorded review needs no replay."""
     lines: dict[str, tuple[str, str]] = {}
     for row in (row for row in view.listings if row.date <= day):
         company, name = lines.get(row.security, (row.security, ""))
@@ -145,7 +147,9 @@ def _present_names(market: Market) -> dict[str, str]:
 
 
 def _company_names(lines: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Each line is a company and a security's name, in the order of the securities' ids."""
+    """Each company's name, from pairs of a company and one of its securities' names. Different names are
+    joined.
+    """
     names: dict[str, list[str]] = {}
     for company, name in lines:
         names.setdefault(company, []).append(name)

@@ -1,4 +1,6 @@
-"""One security's prices, weights and shares over a period, at a cost that a long period hardly raises."""
+"""One security's prices, weights and shares over a period. A long period is sampled, so it
+costs little more.
+"""
 
 from bisect import insort
 from collections.abc import Iterator
@@ -66,7 +68,9 @@ def _facts(view: LedgerView, security: str, start: date, end: date) -> Iterator[
 def _samples(
     view: LedgerView, code: str, slot: int, days: list[date], reports: list[date]
 ) -> Iterator[SecuritySample]:
-    """The day on which a report falls due is added to `days`, so that its gap is seen to close."""
+    """A sample for each of `days`. The day on which a share report falls due is added, to show its gap
+    closing.
+    """
     replay = None
     while days:
         day = days.pop(0)

@@ -1,4 +1,4 @@
-"""Why a security is in an index or out of it at a close, and what hangs over it."""
+"""Why a security is in an index or out of it at a close, and what may soon change that."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -19,6 +19,8 @@ _Why = tuple[str, TimelineEntry | Fact | None]  # in words, and what they rest o
 
 @frozen
 class SecurityStatus:
+    """Works out the `status` section of the explanation of one security."""
+
     today: ReplayDay
     slot: int
     history: list[TimelineEntry]  # oldest first
@@ -26,7 +28,9 @@ class SecurityStatus:
     cite: Citations
 
     def entries(self, code: str) -> Iterator[TimelineEntry]:
-        """The index's own first. Those that it draws on follow, where they are part of the answer."""
+        """The status lines for one index, followed by those for any parent index that is part
+        of the answer.
+        """
         index_day = self.today.index_days[code]
         held = index_day.index.holds(self.slot)
         yield self._entry(
@@ -60,7 +64,7 @@ class SecurityStatus:
         return f"{lead}. {words}", ground
 
     def _barrier(self, index_day: IndexDay, left: TimelineEntry | None) -> _Why | None:
-        """What would keep it out whatever a review found."""
+        """The reason that would keep the security out whatever a review found, if there is one."""
         listings, universe = index_day.market.listings, index_day.rules.universe
         if not listings.listed[self.slot]:
             return "It is not listed yet", None
@@ -92,7 +96,7 @@ class SecurityStatus:
         return None
 
     def _judgement(self, index_day: IndexDay, left: TimelineEntry | None) -> _Why:
-        """The last word on a security that the universe holds."""
+        """Why a security that is in the universe is not in the index: the latest decision about it."""
         universe, since = index_day.rules.universe, self._in_universe_since(index_day)
         verdict, departure = (
             self._last("review", index_day.index.code),
@@ -142,7 +146,11 @@ class SecurityStatus:
                 yield self._entry("ruling", code, f"Held by the {ruling.cite()}", ruling)
 
     def _in_universe_since(self, index_day: IndexDay) -> date:
-        """A parent's new member is seen by a review cut off before it joins, so that date is no guide."""
+        """The day on which the security joined the universe, or the earliest date if the universe is an
+        index.
+
+        A review can see a parent's new member before it joins the parent, so that date would mislead.
+        """
         if index_day.rules.universe in self.today.index_days:
             return date.min
         return date.fromordinal(index_day.universe.item(self.slot))
@@ -165,7 +173,7 @@ class SecurityStatus:
                 detail=words,
                 words=words,
             )
-        # What rests on no event of its own follows from the rulebook.
+        # A line with no event behind it cites the rulebook.
         cause = ground or (self.today.index_days[code].rules if code else None)
         cited = self.cite.of(cause) if cause else Citation()
         return TimelineEntry("status", self.today.date, kind, code, words, *cited)

@@ -81,7 +81,7 @@ _MOVES: dict[type, str] = {
 
 
 def fact_sentence(row: Fact) -> str:
-    """Without its date and its subject. Money names a currency only if the row does."""
+    """A fact as a sentence, without its date or subject. A currency is named only if the row gives one."""
     match row:
         case Action():
             words = _action(row)
@@ -117,7 +117,7 @@ def fact_sentence(row: Fact) -> str:
 
 
 def whole_sentence(row: Fact) -> str:
-    """With no cell left out, for whoever must compare or approve rows. Settings go by their own names."""
+    """A fact as a sentence with no cell left out, for someone who must compare or approve rows."""
     if isinstance(row, IndexRules):
         return row_words(row)
     remarks = [f"{name} {text}" for name in ("reference", "note") if (text := getattr(row, name, ""))]
@@ -125,7 +125,9 @@ def whole_sentence(row: Fact) -> str:
 
 
 class Sides(NamedTuple):
-    """What stood before and after, as cells and as sentences. An empty side had no such row."""
+    """A row before and after a change, as cells and as sentences. A side is empty if there was
+    no such row.
+    """
 
     was: str
     now: str
@@ -134,7 +136,7 @@ class Sides(NamedTuple):
 
     @classmethod
     def worded(cls, was: str, now: str) -> "Sides":
-        """Of text that is in words already."""
+        """The sides of a change whose text is already in words."""
         return cls(was, now, was, now)
 
     @classmethod
@@ -193,7 +195,7 @@ def _of_the_market(row: Fact) -> str:
 
 
 def decision_sentence(event: Decision) -> str | None:
-    """None for those whose summary is in words already."""
+    """A decision as a sentence, or None for a kind whose summary already reads well."""
     match event:
         case SuspensionTicked():
             return f"{event.security}: Day {event.tick} of suspension"

@@ -1,4 +1,4 @@
-"""Each security's gap between index and reported shares, and when it falls due as things stand."""
+"""Each security's gap between index shares and reported shares, and when the gap is due to be applied."""
 
 from datetime import date
 

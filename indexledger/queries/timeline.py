@@ -1,4 +1,4 @@
-"""All that has happened to one security, as it bears on an index and on those that the index draws on."""
+"""The history of one security, as far as it affects an index and the indices that it draws members from."""
 
 from bisect import insort
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ from ledger.view import LedgerView
 from projections.replay import register_of
 from projections.trail_pages import STEPS, market_page, read_steps
 
-# In the order in which a day takes them. What the replay adds to a day comes after.
+# In the order in which a day applies them. The steps from the trail come after these.
 _KINDS: dict[type[Fact], str] = {
     Listing: "listing",
     Action: "action",
@@ -62,6 +62,8 @@ def explain_security(view: LedgerView, code: str, security: str, on: date | None
 
 
 class _Story:
+    """Collects the facts and the replayed steps that make up one security's history."""
+
     def __init__(self, view: LedgerView, code: str, security: str) -> None:
         self._view, self._security = view, security
         self.cite = Citations(view, security)
@@ -96,7 +98,9 @@ class _Story:
         return self._security in (getattr(row, "security", None), getattr(row, "other", None))
 
     def _whose(self, row: Fact) -> str:
-        """Another security's action names this one as its buyer or its spin-off."""
+        """A prefix that names the other security, if the row is another's action with this one as buyer or
+        spin-off.
+        """
         return f"{row.security}: " if isinstance(row, Action) and row.security != self._security else ""
 
     def _detail(self, row: Fact) -> str:
@@ -116,7 +120,9 @@ class _Story:
         return row_words(row)
 
     def steps(self, slot: int, first: date, last: date) -> Iterator[TimelineEntry]:
-        """What the days did to it. Within a day, they are in the order in which it takes them."""
+        """The security's changes in a period, read from the trails. A day's steps are in the
+        order applied.
+        """
         codes = [code for code in self._view.rulebooks.codes if code in self._codes]
         wanted = [market_page(slot), *((STEPS, code) for code in codes)]
         found = [

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def monthly_pages(view: LedgerView, wanted: Collection[PageName], first: date, last: date) -> Iterator[Pages]:
-    """For each month that a period of closed days touches. They may hold days on either side of it."""
+    """The wanted pages of each month that overlaps a period of closed days. They may hold days outside the
+    period.
+    """
     ends = list(_month_ends(first, last, view.closed or date.min))
     replay: Replay | None = None
     for year in sorted({day.year for day in ends}):  # to bound the memory

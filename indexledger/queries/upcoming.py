@@ -1,4 +1,6 @@
-"""What is coming after a close. Changes are found by replaying ahead, so they are what a close will do."""
+"""What is due after a close. Changes are found by replaying ahead, so they are exactly what a
+close will do.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -34,7 +36,7 @@ MemberFact = Action | Dividend | FreeFloat | Listing | Shareholding
 
 
 def index_changes(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
-    """`upcoming`, without what the calendar of actions has."""
+    """The same as `upcoming`, but without corporate actions and dividends."""
     found = upcoming(view, code, on, days)
     return Records(Upcoming, (row for row in found if row.kind not in ("action", "dividend")), found.notes)
 
@@ -138,13 +140,13 @@ def _possible_returns(view: LedgerView, today: ReplayDay, index_days: list[Index
     for action in view.facts(Action, today.date + ONE_DAY) if out else ():
         if action.kind is ActionKind.RESUME and (slot := market.register.slots[action.security]) in out:
             resumed.append((slot, WEEKDAYS.on_or_after(action.date)))
-    # One that is overdue returns at the next open.
+    # A member whose return is overdue comes back at the next open.
     recent = [(slot, day) for slot, day in resumed if day and slot in market.suspensions.recent]
     return (market.calendar(slot).after(max(day, today.date)) for slot, day in recent)
 
 
 def _reinstatements(index_day: IndexDay) -> Iterator[Upcoming]:
-    """With the members that make room for them."""
+    """An open's reinstatements, with the deletions that make room for them."""
     returns = any(move.cause is Cause.REINSTATEMENT for move in index_day.moves)
     reviewed = any(isinstance(move.source, ReviewApplied) for move in index_day.moves)
     for move in index_day.moves if returns else ():
@@ -154,7 +156,10 @@ def _reinstatements(index_day: IndexDay) -> Iterator[Upcoming]:
 
 
 def _review_moves(index_day: IndexDay) -> Iterator[Upcoming]:
-    """With those of a parent's review, or that make room. One that is undone at once is left out."""
+    """An open's entries and exits that are due to a review, a parent's review, or the need to make room.
+
+    A security that joins and leaves at the same open is left out.
+    """
     moved = Counter(move.slot for move in index_day.moves)
     for move in index_day.moves:
         by_review = isinstance(move.source, ReviewApplied | SmallestDropped)
@@ -188,7 +193,7 @@ def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay
 def _facts_of_members(
     view: LedgerView, today: ReplayDay, codes: Collection[str], horizon: date, notes: list[str]
 ) -> Iterator[Upcoming]:
-    """Of the securities that will be members on each fact's day."""
+    """The coming actions, dividends and free floats of the securities that will be members on those days."""
     first = today.date + ONE_DAY
     rows: list[MemberFact] = [
         *view.facts(Action, first, horizon),

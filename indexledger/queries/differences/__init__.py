@@ -1,7 +1,8 @@
-"""What differs for an index between two states of knowledge.
+"""`diff`: what differs for an index between the ledger as known at two batches, called *states* here.
 
-Each part compares the earlier state with the later, and the rows are turned round at the end if need be.
-What the later state merely goes on to add, such as years of new prices, is summed up in a row for each kind.
+Each module compares the earlier state with the later, and the two sides are swapped at the end if the user
+asked the other way round. What the later state simply adds, such as years of new prices, is summed up in one
+row for each kind.
 """
 
 from attrs import evolve

@@ -1,4 +1,4 @@
-"""The decisions that stand in one state and not in the other."""
+"""The decisions that are in effect in one state of the ledger and not in the other."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""The facts that stand in one state and not in the other, of those that can bear on some indices."""
+"""The facts that differ between two states of the ledger, limited to those that could affect some indices."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -141,7 +141,7 @@ def _prices(earlier: LedgerView, later: LedgerView, numbers: list[int]) -> Itera
 
 
 def _touched_days(earlier: LedgerView, later: LedgerView) -> Iterator[tuple[date, list[PriceBlock | None]]]:
-    """Each day on which a price may differ, with the block of each state."""
+    """Each day on which a price may differ, with that day's prices in each of the two states."""
     amendments = later.entries(fact_topics(PRICES, changes=(LATE, CORRECTED, RETRACTED)), after=earlier.batch)
     recent = later.span(fact_topics(PRICES, changes=(RECORDED,)), after=earlier.batch)
     days = {cast(PricesRecorded, entry.event).day for entry in amendments}

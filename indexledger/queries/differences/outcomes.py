@@ -1,4 +1,4 @@
-"""What followed from the facts and decisions of each state: who was in the index, and its figures."""
+"""How the results differ between two states of the ledger: the index's members, and its figures."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -57,7 +57,7 @@ def figures(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Diffe
 
 
 def _first_unsettled(earlier: LedgerView, later: LedgerView) -> date | None:
-    """The first day that the earlier state had closed and that a batch since may have changed."""
+    """The first day that was closed in the earlier state, and that a later batch may have changed."""
     reaches = (later.header(batch).reaches_back for batch in range(earlier.batch + 1, later.batch + 1))
     return min((day for day in reaches if day and earlier.is_closed(day)), default=None)
 
@@ -65,7 +65,9 @@ def _first_unsettled(earlier: LedgerView, later: LedgerView) -> date | None:
 def _runs(
     earlier: LedgerView, later: LedgerView, code: str, first: date, last: date
 ) -> Iterator[tuple[int, tuple[date, date], bool]]:
-    """Each stretch of weekdays on which only one state holds a security, and whether that is the later."""
+    """Each run of weekdays on which only one state holds a security: its slot, the days, and whether the
+    later does.
+    """
     running: dict[tuple[int, bool], date] = {}
     replays = (replay_before(view, first, last, [code]).days(last) for view in (earlier, later))
     for one_day, other_day in zip(*replays, strict=True):

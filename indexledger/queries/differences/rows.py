@@ -1,4 +1,4 @@
-"""Rows of a difference, with the earlier state in `against`."""
+"""Building the rows of `diff`, with the earlier state in the column `against`."""
 
 from datetime import date
 
@@ -24,7 +24,7 @@ def one(
 
 @define
 class Additions:
-    """What only the later state has, of one kind, for days that the earlier had not closed."""
+    """The rows of one kind that only the later state has, for days that the earlier state had not closed."""
 
     section: str
     kind: str
@@ -35,7 +35,7 @@ class Additions:
     listed: list[Difference] = Factory(list)
 
     def add(self, day: date, count: int = 1) -> bool:
-        """Count additions, and give whether they are still few enough to be listed one by one."""
+        """Count some additions, and return whether they are still few enough to list one by one."""
         self.count += count
         self.days.add(day)
         return self.count <= _FEW
