@@ -1,36 +1,144 @@
 """Messages name methods and parameters as Python spells them. Each front end puts in its own spelling.
 
-A message writes the name in backticks: `reason=`, `publish()`. A front end's table maps each such name to
-its own words. A value in double quotes is `{}` in the table, and is carried over.
+A message writes the name in backticks: `publish()`, `approve("12")`, `restate(dry_run=True)`, `reason=`,
+`through="2024-03-15"` or `ReadOptions.kind`. The flag or the route follows from the operation's declaration.
 """
 
 import re
 import shlex
 from collections.abc import Mapping
+from typing import Any
 
-from attrs import evolve
+from attrs import Factory, evolve, frozen
 
+from indexledger.api import Ledger
+from indexledger.api.operations import Operation, operations
+from indexledger.api.parameters import Form, Parameter
 from indexledger.records.audit import AuditFinding, Verification
 from indexledger.records.table import Records
 
 _NAME = re.compile(r'`([\w.=()]+)(?:"([^"`]*)"(\)?))?`')
+_PARTS = re.compile(r'ReadOptions\.(\w+)|(?:(\w+)\()?(?:(\w+)=(?:True)?)?(?:"\{\}")?\)?')
 _PLAIN_WORD = re.compile(r"(!?=|[\w./:+-])+")
 
 
-def respell(message: str, table: Mapping[str, str]) -> str:
+@frozen
+class Spelling:
+    """One front end's words for Python's names."""
+
+    is_remote: bool  # its user has routes, and no shell on the server
+    own_words: Mapping[str, str] = Factory(dict)  # by Python's name, with `{}` for a value
+
+    def of(self, name: str, value: str | None) -> str | None:
+        """None for a name that is no operation's."""
+        if name in self.own_words:
+            return self.own_words[name].format(value)
+        parts, known = _PARTS.fullmatch(name), operations(Ledger)
+        if parts is None:
+            return None
+        method, wanted = parts[2], parts[1] or parts[3]
+        if method in known:
+            parameters = known[method].parameters
+            first = next(iter(parameters.values())) if value is not None else None
+            return self._call(known[method], parameters.get(wanted) or first, value)
+        owners = [each for each in known.values() if wanted in each.parameters]
+        if not owners or method not in (None, "ReadOptions"):
+            return None
+        parameter = owners[0].parameters[wanted]
+        if not self.is_remote:
+            return _flag(parameter, value)
+        is_served = any(each.route and is_offered(each, parameter) for each in owners)
+        return f"`{_field(parameter, value)}`" if is_served else f"`{parameter.flag}` on the server"
+
+    def _call(self, operation: Operation, parameter: Parameter | None, value: str | None) -> str:
+        value = value or ("N" if parameter and parameter.form is Form.WHOLE else None)
+        if self.is_remote and operation.route:
+            address = f"/api/{operation.route}" + (f"?{_field(parameter, value)}" if parameter else "")
+            return f"`{http_method(operation)} {address}`"
+        words = ["indexledger", operation.command or operation.name]
+        if parameter:
+            words.append(value or "" if parameter.is_positional else _flag(parameter, value))
+        return f"`{' '.join(words)}`" + " on the server" * self.is_remote
+
+
+COMMAND_LINE = Spelling(
+    False,
+    {
+        "Ledger(location)": "--db",
+        "Ledger(key)": "--key or INDEXLEDGER_KEY",
+        "Ledger(passphrase)": "INDEXLEDGER_PASSPHRASE, or type it at a terminal",
+    },
+)
+SERVICE = Spelling(
+    True,
+    {
+        "Ledger(location)": "`--db` on the server",
+        "Ledger(key)": "`--key` on the server",
+        "Ledger(passphrase)": "INDEXLEDGER_PASSPHRASE on the server",
+    },
+)
+# The explorer only reads, so it sends whoever must write to the server.
+EXPLORER = Spelling(
+    True,
+    {
+        **SERVICE.own_words,
+        'changes("{}")': "the Changes page of {}",
+        "constituents()": "the Constituents page",
+        "corrections()": "the Corrections page",
+        "import_files()": "`indexledger import` on the server",
+        "log()": "the Journal page",
+        "publish()": "`indexledger close` on the server",
+        "restate(dry_run=True)": "`indexledger restate --dry-run` on the server",
+        "verify()": "`indexledger verify` on the server",
+        "base_date=": "`--base-date` on the server",
+        "known_at=": "“As known at”",
+        "on=": "“On date”",
+        "preview=True": "a preview",
+    },
+)
+
+
+def respell(message: str, spelling: Spelling) -> str:
     """For messages only: a cell of data may hold a user's own text, which must stay as it was written."""
 
     def replacement(found: re.Match[str]) -> str:
         start, value, end = found.groups()
         name = start if value is None else f'{start}"{{}}"{end}'
-        if value and table.get(name, "").startswith("--") and not _PLAIN_WORD.fullmatch(value):
-            value = shlex.quote(value)  # it may be a file's text, and the flag is there to be pasted
-        return table[name].format(value) if name in table else found[0]
+        return (not name.isidentifier() and spelling.of(name, value)) or found[0]
 
     return _NAME.sub(replacement, message)
 
 
-def respell_verification(result: Verification, table: Mapping[str, str]) -> Verification:
+def respell_notes(record: Any, spelling: Spelling) -> Any:
+    """A record whose `notes` and `warnings`, if it has them, are in a front end's words."""
+    given = {name: getattr(record, name) for name in ("notes", "warnings") if hasattr(record, name)}
+    spelled = {name: tuple(respell(each, spelling) for each in own) for name, own in given.items()}
+    return evolve(record, **spelled) if spelled else record
+
+
+def respell_verification(result: Verification, spelling: Spelling) -> Verification:
     """An audit finding's detail is the one cell that may quote an error's message."""
-    findings = [evolve(each, detail=respell(each.detail, table)) for each in result.findings]
+    findings = [evolve(each, detail=respell(each.detail, spelling)) for each in result.findings]
     return evolve(result, findings=Records(AuditFinding, findings, result.findings.notes))
+
+
+def http_method(operation: Operation) -> str:
+    """An operation that records, or that takes a file as the request's body, is a POST."""
+    forms = {each.form for each in operation.parameters.values()}
+    return "POST" if "dry_run" in operation.parameters or Form.FILES in forms else "GET"
+
+
+def is_offered(operation: Operation, parameter: Parameter) -> bool:
+    """Whether a route takes it. A caller never names a path on the server, and the token names the actor."""
+    is_path = parameter.form is Form.PATH and parameter.name not in ("public_key", "layout")
+    return not (is_path or parameter.name == "actor" or parameter.name in operation.local)
+
+
+def _flag(parameter: Parameter, value: str | None) -> str:
+    if value and not _PLAIN_WORD.fullmatch(value):
+        value = shlex.quote(value)  # it may be a file's text, and the flag is there to be pasted
+    return parameter.flag if value is None else f"{parameter.flag} {value}"
+
+
+def _field(parameter: Parameter, value: str | None) -> str:
+    return f"{parameter.word}={'true' if parameter.form is Form.SWITCH else value or ''}"

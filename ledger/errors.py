@@ -40,9 +40,16 @@ class MissingExtraError(LedgerError):
     """An optional dependency is not installed."""
 
     def __init__(self, extra: str, purpose: str) -> None:
-        super().__init__(
-            f"{purpose} needs the '{extra}' extra. In the project's folder, run: pip install '.[{extra}]'"
+        from importlib.metadata import distributions  # slow to load
+
+        # An installed package satisfies its own name, so pip then fetches only what the extra adds.
+        is_installed = any(distributions(name="indexledger"))
+        how = (
+            f"Run: pip install 'indexledger[{extra}]'"
+            if is_installed
+            else f"In the project's folder, run: pip install '.[{extra}]'"
         )
+        super().__init__(f"{purpose} needs the '{extra}' extra. {how}")
 
 
 def is_in_memory(source: str) -> bool:

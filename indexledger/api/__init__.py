@@ -1,7 +1,8 @@
 """The Python API. The command line and the web service are built on it, and on nothing below it.
 
-Each module holds the methods about one subject. They import what does the work only when called, so
-that a query of levels loads neither numpy nor polars.
+Each module holds the methods about one subject. A method is also the one declaration of its command and its
+route: see `operations`. Methods import what does the work only when they are called, so that a query of
+levels loads neither numpy nor polars.
 """
 
 from indexledger.api.audit import AuditMethods
@@ -41,11 +42,13 @@ class Ledger(
 ):
     """A ledger in a SQLite file or a PostgreSQL database. One instance may serve many threads.
 
-    `location` defaults to `INDEXLEDGER_DB`, and then to `indexledger.db`. The first write creates the
-    ledger; a query never does. With `read_only`, every method that would change the ledger is refused.
-    Once it has signers, a write needs `key`: a private key's file, by default `INDEXLEDGER_KEY`. If that has
-    a passphrase, give `passphrase`, or a function that asks for it, or set `INDEXLEDGER_PASSPHRASE`.
+    The first write creates the ledger, and a query never does. Every query takes `known_at`. Every write
+    takes `actor`, `reason` and `dry_run`, and records at most one batch.
 
-    Every query takes `known_at`: a batch number, `"batch:N"`, a timestamp, or a date (its end, UTC).
-    Every write takes `actor`, `reason` and `dry_run`, and records at most one batch.
+    Args:
+        location: A file's path or a postgresql:// URL. By default `INDEXLEDGER_DB`, or else `indexledger.db`.
+        progress: A function that is called during long work, as `progress(what, done, total)`.
+        read_only: Refuse every method that would change the ledger.
+        key: The file of the private key that signs writes. By default `INDEXLEDGER_KEY`.
+        passphrase: The key's passphrase, or a function that asks for it. By default `INDEXLEDGER_PASSPHRASE`.
     """

@@ -54,8 +54,9 @@ def moment(value: Moment | None) -> int | datetime | None:
         return None
     try:
         if isinstance(value, str):
-            if batch := re.fullmatch(r"batch:([0-9]{1,15})", value):
-                return int(batch[1])
+            # Eight digits alone are a date, such as 20240315.
+            if re.fullmatch(r"batch:[0-9]{1,15}|[0-9]{1,7}", value):
+                return int(value.removeprefix("batch:"))
             value = date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
         if isinstance(value, datetime):
             # A plain one, since pandas' missing time passes for a datetime, and compares false with all.
@@ -64,7 +65,7 @@ def moment(value: Moment | None) -> int | datetime | None:
         return datetime.combine(value, time.max, UTC) if isinstance(value, date) else operator.index(value)
     except (ValueError, TypeError, OverflowError):
         raise LedgerError(
-            f"{value!r} is not a moment. Write batch:N, a date such as 2024-03-15, "
+            f"{value!r} is not a moment. Write a batch's number or batch:N, a date such as 2024-03-15, "
             "or a timestamp such as 2024-03-15T17:30:00Z."
         ) from None
 

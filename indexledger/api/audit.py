@@ -4,12 +4,21 @@ from pathlib import Path
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, PathLike, day
+from indexledger.api.operations import Topic, read
 from indexledger.api.session import Session
 from indexledger.records.audit import Copy, Verification
 from ledger.errors import LedgerError
 
 
 class AuditMethods(Session):
+    @read(
+        Topic.AUDIT,
+        "verify",
+        "verify --pack audit.zip --format json",
+        slow=True,
+        reads_clock=True,
+        local=("workers", "scheduler"),
+    )
     def verify(
         self,
         *,
@@ -19,12 +28,15 @@ class AuditMethods(Session):
         scheduler: str | None = None,
         public_key: PathLike | None = None,
     ) -> Verification:
-        """Check the hash chain, and replay from nothing against all that is cached and published.
+        """Check that the ledger is whole, and that its figures can be reproduced.
 
-        `head` is a hash kept from earlier, which the chain must still hold, and `public_key` a key kept
-        elsewhere, which must have signed some batch. With `pack` it checks that
-        audit pack instead, and opens no ledger. `workers` or `scheduler` shares the replay out on Dask.
-        Damage is reported in the findings, not raised. Nothing is written to the ledger.
+        It checks the hash chain and the signatures. It then replays the journal from nothing, and compares
+        the result with everything that is cached or published. Damage is reported as findings, and nothing is
+        written.
+
+        Args:
+            pack: Check this audit pack instead. No ledger is needed.
+            public_key: A public key that you kept elsewhere. It must have signed some batch.
         """
         from indexledger.audit.cluster import Cluster
         from indexledger.audit.verifying import Anchors, earlier_head, verify
@@ -40,6 +52,13 @@ class AuditMethods(Session):
         with self._database.reading() as connection:
             return verify(connection, anchors, self._progress, cluster)
 
+    @read(
+        Topic.AUDIT,
+        "audit-pack 4G-EUROPE-50 --from 2024-06-03 --out audit.zip",
+        route=None,
+        slow=True,
+        flags={"path": "--out"},
+    )
     def audit_pack(
         self,
         index: str,
@@ -50,7 +69,13 @@ class AuditMethods(Session):
         known_at: Moment | None = None,
         overwrite: bool = False,
     ) -> Copy:
-        """Write a ZIP file, with the whole journal, from which an auditor can reproduce an index."""
+        """Write a ZIP file from which an auditor can reproduce an index.
+
+        The file holds the whole journal, so the auditor needs no access to the ledger.
+
+        Args:
+            path: The ZIP file to write.
+        """
         from indexledger.audit.atomic_file import new_file
         from indexledger.audit.packs import scope_of, write_pack
 

@@ -1,7 +1,8 @@
 """Data that is well-formed but looks wrong."""
 
 from indexledger.api.arguments import Day, Moment, day
-from indexledger.api.session import Session, query
+from indexledger.api.operations import Topic, query, write
+from indexledger.api.session import Session
 from indexledger.queries.dates import refuse_backwards
 from indexledger.records.checks import Finding
 from indexledger.records.journal import Receipt
@@ -10,11 +11,14 @@ from ledger.errors import LedgerError
 
 
 class CheckMethods(Session):
-    @query
+    @query(Topic.RECORD, "check", "check --from 2024-07-01 --known-at 3 --format csv", slow=True)
     def check(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Finding]:
-        """What looks wrong in a period, by default in all the data. Accepted findings are left out."""
+        """List data that looks wrong, with its likely cause and the cure.
+
+        By default it looks at all the data. Findings that someone has accepted are left out.
+        """
         from indexledger.checks.run_checks import survey_with_indices, unaccepted
 
         first, last = day(start), day(end)
@@ -25,6 +29,7 @@ class CheckMethods(Session):
         quiet = len(found) - len(left)
         return Records(Finding, left, notes + [f"Accepted findings not shown: {quiet:,}."] * bool(quiet))
 
+    @write(Topic.RECORD, 'accept 2024-07-31 LARH price_jump --reason "Confirmed with the exchange"')
     def accept(
         self,
         date: Day,
@@ -35,7 +40,16 @@ class CheckMethods(Session):
         actor: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        """Record that the data behind a finding is right, so that `check` and `publish` pass over it."""
+        """Record that the data behind a finding is right.
+
+        The finding is then no longer reported, and no longer stops a close.
+
+        Args:
+            date: The finding's date.
+            security: The finding's security or currency, or * if it has none.
+            check: The name of the finding's check, such as price_jump.
+            reason: Why the data is right. It is required, and is kept with the batch.
+        """
         from indexledger.commands.accepting import accept
 
         if (dated := day(date)) is None:

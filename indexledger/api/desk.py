@@ -5,21 +5,26 @@ from pathlib import Path
 from typing import Any
 
 from indexledger.api.arguments import Day, Moment, PathLike, batch_number, day
-from indexledger.api.session import Session, query
+from indexledger.api.operations import Topic, query, read
+from indexledger.api.session import Session
 from indexledger.records.desk import CalendarEntry, PackFile, Today
 from indexledger.records.table import Records
 
 
 class DeskMethods(Session):
-    @query
+    @query(Topic.ASK, "today", "today --with prices.csv --format json", slow=True, reads_clock=True)
     def today(self, *, known_at: Moment | None = None) -> Today:
-        """What has arrived, what looks wrong, and what a close and a restatement would do."""
+        """Show what has arrived, what looks wrong, and what is due.
+
+        It gives the levels that a close would publish, what awaits restatement, and the changes at the next
+        open. Nothing is recorded.
+        """
         from indexledger.commands.today import today
 
         with self._view(known_at) as view:
             return today(view)
 
-    @query
+    @query(Topic.ASK, "actions 4G-EUROPE-50 --from 2024-07-01")
     def actions(
         self,
         index: str | None = None,
@@ -28,13 +33,24 @@ class DeskMethods(Session):
         end: Day | None = None,
         known_at: Moment | None = None,
     ) -> Records[CalendarEntry]:
-        """Corporate actions and dividends, each announced, amended, cancelled or applied."""
+        """List corporate actions and dividends, with the status of each.
+
+        The status is announced, amended, cancelled or applied. Each row also names the indices that hold
+        either party at that open.
+
+        Args:
+            index: List only those that touch this index.
+        """
         from indexledger.queries.calendar import actions
 
         with self._view(known_at) as view:
             return actions(view, index, day(start), day(end))
 
-    @query
+    @query(
+        Topic.ASK,
+        "facts prices --security LARH --from 2024-07-15 --to 2024-07-19",
+        "facts dividends --known-at 2 --format csv",
+    )
     def facts(
         self,
         kind: str,
@@ -44,20 +60,38 @@ class DeskMethods(Session):
         end: Day | None = None,
         known_at: Moment | None = None,
     ) -> Records[Any]:
-        """The rows of one kind of input that stand, in the columns that `import_files` takes back."""
+        """Read one kind of input back, as it stands after corrections.
+
+        The columns are those that `import_files()` takes.
+
+        Args:
+            kind: A kind of input file, such as prices or dividends.
+            security: List only this security's rows.
+        """
         from indexledger.queries.facts import facts
 
         with self._view(known_at) as view:
             return facts(view, kind, security, day(start), day(end))
 
+    @read(Topic.AUDIT, "notice 5", slow=True)
     def notice(self, batch: int | str) -> str:
-        """The notice of the restatement that a batch recorded, as plain text."""
+        """Give the notice of a restatement, at any later time.
+
+        Args:
+            batch: The number of the batch that recorded the restatement.
+        """
         from indexledger.commands.past_restatement import recorded_restatement
         from indexledger.files.notice import restatement_notice
 
         with self._view() as view:
             return restatement_notice(recorded_restatement(view, batch_number(batch)))
 
+    @read(
+        Topic.SHARE,
+        "pack 4G-EUROPE-50 --out clients",
+        "pack --on 2024-06-28 --workbook --out clients",
+        slow=True,
+    )
     def pack(
         self,
         index: str | Sequence[str] | None = None,
@@ -67,9 +101,15 @@ class DeskMethods(Session):
         workbook: bool = False,
         known_at: Moment | None = None,
     ) -> Records[PackFile]:
-        """Write a closed day's files for an index's clients into a folder, by default the last day's.
+        """Write a day's files for an index's clients.
 
-        `index` is a code, several codes, or None for every index that was published on that day.
+        The files hold the level, the members at the close and at the next open, coming actions and changes,
+        and any pro forma.
+
+        Args:
+            index: The code of one index or of several. By default every index that was published on that day.
+            out: The folder to write in.
+            workbook: Write one .xlsx file for each index, with a sheet for each part.
         """
         from indexledger.files.client_pack import write_pack
         from indexledger.queries.client_packs import client_packs

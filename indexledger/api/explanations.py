@@ -1,35 +1,49 @@
 """Why an index moved, and what differs between two states of knowledge."""
 
 from indexledger.api.arguments import Day, Moment, day, moment
-from indexledger.api.session import Session, query
+from indexledger.api.operations import Topic, query
+from indexledger.api.session import Session
 from indexledger.records.explanations import Difference, Explanation, TimelineEntry
 from indexledger.records.table import Records
 
 
 class ExplanationMethods(Session):
-    @query
+    @query(Topic.ASK, "explain 4G-EUROPE-50 --on 2024-07-08")
     def explain(
         self, index: str, *, on: Day | None = None, known_at: Moment | None = None
     ) -> Records[Explanation]:
-        """The change in level, divisor and XD since the business day before: the totals, then the parts."""
+        """Explain a day's move, or why a security is in or out.
+
+        It splits the change in the level and the divisor among their causes, and cites the event behind each.
+        """
         from indexledger.queries.explanations import explain
 
         with self._view(known_at) as view:
             return explain(view, index, day(on))
 
-    @query
+    @query(Topic.ASK, "explain 4G-EUROPE-50 --security ALDH", command="explain")
     def explain_security(
         self, index: str, security: str, *, on: Day | None = None, known_at: Moment | None = None
     ) -> Records[TimelineEntry]:
-        """Why a security is in an index or out of it at a close, and then its history, oldest first."""
+        """Explain why a security is in an index or out of it, and give its history.
+
+        Args:
+            security: Say why this security is in or out, and list its history, oldest first.
+        """
         from indexledger.queries.timeline import explain_security
 
         with self._view(known_at) as view:
             return explain_security(view, index, security, day(on))
 
-    @query
+    @query(Topic.AUDIT, "diff 4G-EUROPE-50 --against 3")
     def diff(self, index: str, *, against: Moment, known_at: Moment | None = None) -> Records[Difference]:
-        """The facts, decisions, members and levels that differ between two moments, in either order."""
+        """Show what differs between two moments of recording.
+
+        It compares the facts, the decisions, the members and the levels.
+
+        Args:
+            against: The other moment, written like `known_at=`. It may be the earlier or the later one.
+        """
         from indexledger.queries.differences import diff
 
         moments = moment(known_at), moment(against)

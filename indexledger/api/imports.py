@@ -10,6 +10,7 @@ from attrs import evolve
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Files, day
 from indexledger.api.commits import receipt_line
+from indexledger.api.operations import Topic, documented, write
 from indexledger.api.publication import PublicationMethods
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
@@ -21,6 +22,13 @@ from ledger.validators import LARGEST, SMALLEST
 
 
 class ImportMethods(PublicationMethods):
+    @write(
+        Topic.RECORD,
+        "import prices.csv dividends.csv --dry-run --reason Trial",
+        'import correction --reason "The vendor swapped two digits"',
+        command="import",
+        route="import",
+    )
     def import_files(
         self,
         paths: Files,
@@ -34,9 +42,14 @@ class ImportMethods(PublicationMethods):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> ImportReceipt:
-        """Record files, or the files of folders. `from_date` makes rulebooks amend indices that exist.
+        """Record facts and rulebooks from files, in one batch.
 
-        With `close` it then publishes, in a batch of its own, whose receipt is this one's `closed`.
+        Rows that are already recorded are skipped. A correction, a row for a day already closed, and a
+        retraction all need a reason.
+
+        Args:
+            paths: Files or folders. A .toml file is a rulebook. In Python a DataFrame can stand for a file.
+            retract: Withdraw the rows that the files name.
         """
         from indexledger.commands.importing import import_files
         from indexledger.files.reading import input_files
@@ -51,6 +64,7 @@ class ImportMethods(PublicationMethods):
 
         return self._import("import", do, actor, reason, dry_run=dry_run, close=close)
 
+    @documented
     def record(
         self,
         kind: str,
@@ -63,7 +77,14 @@ class ImportMethods(PublicationMethods):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> ImportReceipt:
-        """Record mappings, or a pandas or polars frame, with the columns of a kind of file."""
+        """Record rows that are in memory, as `import_files` records those of a file.
+
+        Args:
+            kind: The kind of input, such as "prices". The rows have the columns of that kind of file.
+            rows: Mappings, or a pandas or polars DataFrame. A pandas index is a column if it has a name or
+                holds dates.
+            retract: Withdraw the rows named.
+        """
         from indexledger.commands.importing import import_rows
         from indexledger.files.rows import given_rows
 
@@ -75,6 +96,11 @@ class ImportMethods(PublicationMethods):
 
         return self._import("import", do, actor, reason, dry_run=dry_run, close=close)
 
+    @write(
+        Topic.START,
+        "launch securities.csv prices.csv --code ALL --currency EUR --weighting equal --db new.db",
+        flags={"code": "--code"},
+    )
     def launch(
         self,
         paths: Files,
@@ -91,9 +117,19 @@ class ImportMethods(PublicationMethods):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> ImportReceipt:
-        """Define an index from a list of its constituents, and record any other files beside the list.
+        """Define an index from a list of its constituents, in one batch.
 
-        `base_date` is by default the list's first date. `currency` also serves securities with none.
+        The list may be a committee's spreadsheet, a fund's holdings or an exchange's daily constituent file.
+
+        Args:
+            paths: The list, and any other files to import with it. In Python a DataFrame can stand for a
+                file.
+            code: The new index's code.
+            name: The new index's name. By default its code.
+            currency: The index's currency. It also serves for new securities that have none.
+            base_date: The index's first day. By default the list's first date.
+            base_value: The level on that day.
+            weighting: Use equal, market_cap or price weights, in place of the list's own weights or units.
         """
         from indexledger.commands.launching import LaunchTerms, launch
         from indexledger.files.reading import input_files
@@ -113,6 +149,7 @@ class ImportMethods(PublicationMethods):
 
         return self._import("launch", do, actor, reason, dry_run=dry_run, close=close)
 
+    @write(Topic.RECORD, "define ftse4good-2019 --base-date 2024-03-01 --only 4G-EUROPE-50")
     def define(
         self,
         preset: str | Mapping[str, Any],
@@ -124,9 +161,12 @@ class ImportMethods(PublicationMethods):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> ImportReceipt:
-        """Record a rulebook, or `only` some of its indices with their parents.
+        """Record a built-in rulebook.
 
-        Give the name of a preset, or your own rulebook as TOML text or as a mapping of the same shape.
+        Args:
+            preset: The name of a built-in rulebook; `presets()` lists them. In Python it can also be your own
+                rulebook, as TOML text or as a mapping.
+            only: Record only these indices, and the indices that they draw on.
         """
         from indexledger.commands.importing import define, define_given
 

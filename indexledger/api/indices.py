@@ -4,8 +4,9 @@ from datetime import date
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, day
+from indexledger.api.operations import Topic, query
 from indexledger.api.rules_in_force import RulesInForce
-from indexledger.api.session import Session, query
+from indexledger.api.session import Session
 from indexledger.records.answers import (
     Change,
     Constituent,
@@ -21,15 +22,19 @@ from ledger.errors import LedgerError
 
 
 class IndexMethods(Session):
-    @query
+    @query(Topic.ASK, "indices")
     def indices(self, *, on: Day | None = None, known_at: Moment | None = None) -> Records[IndexSummary]:
-        """Every index, with its latest level on or before a day."""
+        """List the indices, each with its latest level."""
         from indexledger.queries.levels import indices
 
         with self._view(known_at) as view:
             return indices(view, day(on))
 
-    @query
+    @query(
+        Topic.ASK,
+        "level 4G-EUROPE-50 --on 2024-07-17 --known-at 3",
+        "level 4G-EUROPE-50 --from 2024-07-01 --currency USD --format csv",
+    )
     def level(
         self,
         index: str,
@@ -40,7 +45,15 @@ class IndexMethods(Session):
         currency: str | None = None,
         known_at: Moment | None = None,
     ) -> Records[Level]:
-        """The level on a day, or on each business day of a period; by default, of them all."""
+        """Show an index's level, total return and divisor.
+
+        By default it lists every business day. `level` is calculated from all that is known, and `published`
+        is the official figure. They differ between a correction and its restatement.
+
+        Args:
+            on: Show only this day, or the last business day before it.
+            currency: Convert the figures into this currency.
+        """
         from indexledger.queries.levels import levels
 
         if on is not None and (start is not None or end is not None):
@@ -48,37 +61,53 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return levels(view, index, day(on), day(start), day(end), arguments.currency(currency))
 
-    @query
+    @query(
+        Topic.ASK,
+        "performance 4G-EUROPE-50",
+        "performance 4G-EUROPE-50 --on 2024-06-28 --period 3m --format csv",
+    )
     def performance(
         self, index: str, *, on: Day | None = None, period: str | None = None, known_at: Moment | None = None
     ) -> Records[Performance]:
-        """Returns, volatility and drawdown up to a close: over recent periods and each year, or just one."""
+        """Show returns, volatility and drawdown over recent periods and each year.
+
+        Args:
+            period: Show only one period: 1m, 3m, ytd, 1y, 3y, 5y, all, or a year such as 2024.
+        """
         from indexledger.queries.performance import performance
 
         with self._view(known_at) as view:
             return performance(view, index, day(on), None if period is None else str(period).lower())
 
-    @query
+    @query(Topic.ASK, "breakdown 4G-EUROPE-50 --by country")
     def breakdown(
         self, index: str, *, on: Day | None = None, by: str | None = None, known_at: Moment | None = None
     ) -> Records[GroupWeight]:
-        """The weight of each sector, country and currency at a close, or `by` just one of the three."""
+        """Show an index's weight in each sector, country and currency.
+
+        Args:
+            by: Show only one of sector, country and currency.
+        """
         from indexledger.queries.constituents import breakdown
 
         with self._view(known_at) as view:
             return breakdown(view, index, day(on), by)
 
-    @query
+    @query(Topic.AUDIT, "replicate 4G-EUROPE-50 --from 2024-07-01")
     def replicate(
         self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Replication]:
-        """Each business day's total return, beside that of a fund which holds the index's shares."""
+        """Compare each day's total return with that of a fund that holds the index."""
         from indexledger.queries.proving import replicate
 
         with self._view(known_at) as view:
             return replicate(view, index, day(start), day(end))
 
-    @query
+    @query(
+        Topic.ASK,
+        "constituents 4G-EUROPE-50 --on 2024-06-28",
+        "constituents 4G-EUROPE-50 --on 2024-06-17 --pro-forma --format csv",
+    )
     def constituents(
         self,
         index: str,
@@ -88,9 +117,11 @@ class IndexMethods(Session):
         pro_forma: bool = False,
         known_at: Moment | None = None,
     ) -> Records[Constituent]:
-        """The members at a day's close, by default the last.
+        """Show an index's members and their weights at a day's close.
 
-        `at_open` gives them at the open after it, and `pro_forma` after the change then pending.
+        Args:
+            at_open: Show them as they stand at the open after that close.
+            pro_forma: Show them as they would stand after the pending review, capping, rebalance or basket.
         """
         from indexledger.queries import constituents
 
@@ -108,27 +139,36 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return ask(view, index, day(on))
 
-    @query
+    @query(Topic.ASK, "changes 4G-EUROPE-50 --from 2024-06-01 --to 2024-06-30")
     def changes(
         self, index: str, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Change]:
-        """Every amendment in a period, by its tracker code."""
+        """List every change to an index's members, shares and weights.
+
+        Each has the code that a tracker file gives it.
+        """
         from indexledger.queries.changes import changes
 
         with self._view(known_at) as view:
             return changes(view, index, day(start), day(end))
 
-    @query
+    @query(Topic.ASK, "review 4G-EUROPE-50 --on 2024-06-28", "review 4G-EUROPE --preview")
     def review(
         self, index: str, *, on: Day | None = None, preview: bool = False, known_at: Moment | None = None
     ) -> Records[ReviewLine]:
-        """The last review cut off by a day, or with `preview` the one that a cut-off that day would give."""
+        """Show a review's ranks, outcomes, reserves and reasons.
+
+        It is the last review whose cut-off is on or before the day.
+
+        Args:
+            preview: Hold a review as if that day were a cut-off, and record nothing.
+        """
         from indexledger.queries import reviews
 
         with self._view(known_at) as view:
             return (reviews.preview if preview else reviews.review)(view, index, day(on))
 
-    @query
+    @query(Topic.ASK, "upcoming --on 2024-06-14 --days 14")
     def upcoming(
         self,
         index: str | None = None,
@@ -137,7 +177,12 @@ class IndexMethods(Session):
         days: int = 100,
         known_at: Moment | None = None,
     ) -> Records[Upcoming]:
-        """What is coming in the days after a close, by default the last."""
+        """List what is due after a close, such as reviews, share changes and actions.
+
+        Args:
+            index: Look at this index only. By default all.
+            days: How many calendar days to look ahead, up to 3,660.
+        """
         from indexledger.queries.upcoming import upcoming
 
         days = arguments.whole(days)
@@ -146,9 +191,19 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return upcoming(view, index, day(on), days)
 
-    @query
+    @query(
+        Topic.ASK,
+        "rulebook ftse4good-2019",
+        "rulebook 4G-EUROPE-50 --on 2024-06-28",
+        media_type="application/toml",
+    )
     def rulebook(self, name: str, *, on: Day | None = None, known_at: Moment | None = None) -> str:
-        """A preset, or an index's rules in force (by default its newest), as TOML that `import` takes."""
+        """Give a preset, or an index's rules, as TOML that can be imported.
+
+        Args:
+            name: The name of a preset, or an index's code.
+            on: Give the rules that were in force on this day. By default the newest.
+        """
         from indexledger.files.presets import preset_names, preset_text
         from indexledger.files.rulebooks import format_rulebook
 

@@ -1,7 +1,8 @@
 """The journal: its head, batches, events and corrections, and a feed of it."""
 
 from indexledger.api.arguments import Day, Moment, day, whole
-from indexledger.api.session import Session, query
+from indexledger.api.operations import Topic, documented, query, read
+from indexledger.api.session import Session
 from indexledger.records.corrections import Correction
 from indexledger.records.following import FeedPage, Head
 from indexledger.records.journal import LoggedBatch, LoggedEvent
@@ -12,17 +13,20 @@ _MOST_EVENTS = 10_000
 
 
 class JournalMethods(Session):
+    @read(Topic.AUDIT, command=None)
     def head(self, *, known_at: Moment | None = None) -> Head:
-        """The last batch, with the position and hash of its last event."""
+        """Give the last batch, with the position and the hash of its last event."""
         from indexledger.queries.feed import head
 
         with self._view(known_at) as view:
             return head(view)
 
+    @documented
     def cache_key(self, *, known_at: Moment | None = None) -> tuple[Head, str]:
-        """The head, and a text under which its answers may be kept within a release.
+        """Give the head, and a text under which answers may be cached within one release.
 
-        The text also changes with `rebuild`, which may have put a wrong answer right without a batch.
+        The text also changes after a `rebuild`, which may have put a wrong answer right without recording a
+        batch.
         """
         from indexledger.queries.feed import head
         from projections.caches.store import cache_id
@@ -31,13 +35,19 @@ class JournalMethods(Session):
             found = head(view)
             return found, f"{found.hash}-{cache_id(view.journal.connection) or ''}"
 
+    @query(Topic.AUDIT, "log --last 3")
     def log(self, *, last: int | None = None, known_at: Moment | None = None) -> Records[LoggedBatch]:
-        """The batches, or just the `last` so many, oldest first."""
+        """List the batches, with who recorded each, when and why.
+
+        Args:
+            last: List only this many of the newest batches.
+        """
         from indexledger.queries.log import batches
 
         with self._view(known_at) as view:
             return batches(view, whole(last))
 
+    @query(Topic.AUDIT, "log --security LARH --topic prices.corrected", command="log")
     def events(
         self,
         *,
@@ -51,7 +61,19 @@ class JournalMethods(Session):
         limit: int | None = None,
         known_at: Moment | None = None,
     ) -> Records[LoggedEvent]:
-        """The events beyond the position `after`, in recorded order. `topic` may be just one half of one."""
+        """List the journal's events, a line for each, in the order of recording.
+
+        Args:
+            batch: List only this batch's events.
+            topic: List only events of this topic, or of one half of it: prices.corrected, prices or
+                corrected.
+            security: List only events about this security.
+            index: List only events about this index.
+            start: List only events that take effect on or after this day.
+            end: List only events that take effect on or before this day.
+            after: List only events beyond this position in the journal.
+            limit: Stop after this many events.
+        """
         from indexledger.queries.log import EventFilter, events
 
         with self._view(known_at) as view:
@@ -61,16 +83,17 @@ class JournalMethods(Session):
                 whole(limit),
             )
 
-    @query
+    @query(Topic.AUDIT, "corrections")
     def corrections(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Correction]:
-        """Each row that was corrected, retracted or late, with what stood before it."""
+        """List the rows that were corrected, retracted or late, with what stood before."""
         from indexledger.queries.corrections import corrections
 
         with self._view(known_at) as view:
             return Records(Correction, corrections(view, day(start), day(end)))
 
+    @read(Topic.AUDIT, command=None)
     def feed(
         self,
         *,
@@ -80,7 +103,16 @@ class JournalMethods(Session):
         stored: bool = False,
         known_at: Moment | None = None,
     ) -> FeedPage:
-        """Whole events beyond the position `after`. `stored` adds the bytes that each hash covers."""
+        """Give a page of whole events, in the order of recording.
+
+        To follow the journal, pass each page's `next` as `after=`.
+
+        Args:
+            after: Give only events beyond this position in the journal.
+            limit: Give at most this many events, up to 10,000.
+            max_bytes: Stop at about this size. A page always has at least one event.
+            stored: Add the exact bytes that each event's hash covers.
+        """
         from indexledger.queries.feed import page
 
         after, limit, max_bytes = whole(after), whole(limit), whole(max_bytes)

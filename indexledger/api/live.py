@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from indexledger.api import arguments
 from indexledger.api.arguments import File, Moment
+from indexledger.api.operations import Topic, read, write
 from indexledger.api.session import Session
 from indexledger.records.following import LiveLevel, Quote, RateQuote
 from indexledger.records.journal import Receipt
@@ -21,7 +22,11 @@ if TYPE_CHECKING:
 
 class LiveMethods(Session):
     def live(self, *, rehearsal: bool = False) -> "Desk":
-        """A desk that takes quotes and gives live levels. It records holds, unless it is a rehearsal."""
+        """Start a live desk, which takes quotes and gives live levels.
+
+        Args:
+            rehearsal: Record nothing. Otherwise the desk records a hold when a level moves beyond its limit.
+        """
         from indexledger.live.backlog import Backlog
         from indexledger.live.desk import Desk
 
@@ -48,17 +53,31 @@ class LiveMethods(Session):
         )
 
     def read_quotes(self, path: File) -> list[tuple[datetime, list[Quote | RateQuote]]]:
-        """Each time in a file of quotes with its quotes, earliest first, checked against the ledger."""
+        """Read a file of quotes, checked against the ledger. It gives each time with its quotes, earliest
+        first.
+
+        Args:
+            path: The file, or a DataFrame with the same columns.
+        """
         from indexledger.files.quotes import read_quotes
         from indexledger.live.quotes import Quotable
 
         with self._view() as view:
             return read_quotes(arguments.source(path), Quotable(view).fault)
 
+    @read(Topic.SHARE, "live quotes.csv --index 4G-EUROPE-50", command="live", route=None)
     def replay_quotes(
         self, path: File, *, index: str | None = None, known_at: Moment | None = None
     ) -> Records[LiveLevel]:
-        """Each change of level or status that a file of quotes gives. Nothing is recorded."""
+        """Replay a file of quotes, and show each change of live level or status.
+
+        Nothing is recorded.
+
+        Args:
+            path: A file with the columns at, security and price. For exchange rates it also has currency and
+                per_usd.
+            index: Show only this index.
+        """
         from indexledger.files.quotes import read_quotes
         from indexledger.live.desk import Desk
         from indexledger.live.quote_replay import replay
@@ -70,6 +89,7 @@ class LiveMethods(Session):
                 view.rulebooks.on(index, tape[0][0].date())  # refuses an unknown one
             return replay(Desk(lambda: nullcontext(view)), tape, index)
 
+    @write(Topic.SHARE, 'declare 4G-EUROPE-50 indicative --reason "Fast market"', route=None)
     def declare(
         self,
         index: str,
@@ -81,9 +101,13 @@ class LiveMethods(Session):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        """`hold` or `release` an index's live level, or declare it `indicative` or `firm` again.
+        """Hold or release a live level, or declare it indicative or firm.
 
-        `level` is the one to show during a hold, or the one accepted by a release.
+        Args:
+            change: One of hold, release, indicative and firm.
+            at: The time from which it counts. By default now.
+            level: The level to show during a hold, or the level that a release accepts. By default the
+                server's.
         """
         from indexledger.live.declaring import COMMAND, declare
 

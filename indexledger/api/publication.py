@@ -5,6 +5,7 @@ import warnings
 from decimal import Decimal
 
 from indexledger.api.arguments import Day, day
+from indexledger.api.operations import Topic, documented, write
 from indexledger.api.session import Session
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.records.checks import Finding
@@ -16,6 +17,7 @@ from ledger.numbers import as_number
 
 
 class PublicationMethods(Session):
+    @write(Topic.RECORD, "close", "close --through 2024-08-01 --strict", command="close", route="close")
     def publish(
         self,
         *,
@@ -25,11 +27,15 @@ class PublicationMethods(Session):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> CloseReceipt:
-        """Run each open day up to `through`, by default the last with prices: decide, tick and publish.
+        """Take each open day's decisions, and publish its levels.
 
-        It warns of what `check` finds in those days. With `strict` it closes only the days before the first
-        finding, and the receipt says `stopped`. It always stops so before a day on which the fund disagrees
-        or a tolerance is breached. The receipt's `levels` are those of the last day run, sound or held.
+        It warns of any data in those days that looks wrong. It stops before a day that fails its proof or
+        breaches a tolerance. A day that is closed cannot be opened again.
+
+        Args:
+            through: The last day to close. By default the last day with prices, but never a day in the
+                future.
+            strict: Also stop before the first day on which any data looks wrong.
         """
         from indexledger.commands.closing import Closed, close
 
@@ -51,6 +57,7 @@ class PublicationMethods(Session):
             levels=Records(ClosingLevel, closed.levels),
         )
 
+    @documented
     def close(
         self,
         *,
@@ -60,7 +67,12 @@ class PublicationMethods(Session):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> CloseReceipt:
-        """Another name for `publish`. With no arguments it warns, since it looks like `disconnect`."""
+        """Another name for `publish`. Called with no arguments it warns, since it looks like `disconnect`.
+
+        Args:
+            through: As for `publish`.
+            strict: As for `publish`.
+        """
         if (through, strict, actor, reason, dry_run) == (None, False, None, None, False):
             _warn_caller(
                 "Ledger.close() publishes index levels for good: it does not close the connection. "
@@ -68,6 +80,9 @@ class PublicationMethods(Session):
             )
         return self.publish(through=through, strict=strict, actor=actor, reason=reason, dry_run=dry_run)
 
+    @write(
+        Topic.AUDIT, "restate --dry-run", 'restate --redecide --reason "A missed split" --notice notice.txt'
+    )
     def restate(
         self,
         *,
@@ -78,10 +93,15 @@ class PublicationMethods(Session):
         reason: str | None = None,
         dry_run: bool = False,
     ) -> Restatement:
-        """Publish again the levels that corrections have moved by more than a threshold.
+        """Publish again the levels that corrections have changed.
 
-        It recalculates from the earliest correction, or from `start` if that is earlier. With no `reason`
-        it gives the corrections' own.
+        The old levels stay on record, as known before this batch.
+
+        Args:
+            redecide: Also take again the decisions that the corrected facts would have changed.
+            threshold_bp: Leave errors of up to this many basis points as they are.
+            start: Recalculate from this day, if it is before the earliest correction.
+            reason: Why. By default the reasons that were given for the corrections.
         """
         from indexledger.commands.restating import restate
 

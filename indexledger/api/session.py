@@ -37,7 +37,7 @@ T = TypeVar("T")
 P = ParamSpec("P")
 S = TypeVar("S", bound="Session")
 
-_ONLY_QUERIES = "Only a query can suppose a file. Ask this of the ledger itself."
+_ONLY_QUERIES = "A what-if only answers queries. Call this on the ledger itself."
 
 
 @frozen
@@ -49,8 +49,8 @@ class Supposition:
     from_date: date | None
 
 
-def query(method: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P], T]:
-    """Marks a method that may be asked under a supposition. Its answer's notes then say so."""
+def under_what_if(method: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P], T]:
+    """Lets a method be asked of a what-if. The notes of its answer then say so."""
 
     @wraps(method)
     def marked(session: S, /, *arguments: P.args, **options: P.kwargs) -> T:
@@ -119,7 +119,13 @@ class Session:
         options: ReadOptions | None = None,
         from_date: Day | None = None,
     ) -> Self:
-        """A ledger whose queries answer as if these files had been imported. It cannot write."""
+        """Give a what-if: a read-only ledger whose queries answer as if these files had been imported.
+
+        Args:
+            paths: Files or folders. A DataFrame can stand for a file.
+            options: What the files do not say for themselves, such as the order of their dates.
+            from_date: The day from which a rulebook among the files would amend its index.
+        """
         from indexledger.files.reading import input_files
 
         earlier = self._supposition.files if self._supposition else []
@@ -131,9 +137,10 @@ class Session:
         return supposed
 
     def vouching(self) -> Self:
-        """For a server, which checks who is calling: a write's `actor` stands, and the key signs for it.
+        """Give a ledger for a server that checks who is calling. A write keeps its `actor`, and the key signs
+        for it.
 
-        It reads the key now, so that any passphrase is asked for at the start.
+        The key is read now, so that any passphrase is asked for at the start.
         """
         self._key()
         vouching = copy(self)

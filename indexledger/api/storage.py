@@ -5,6 +5,7 @@ from pathlib import Path
 
 from indexledger.api.arguments import Moment, PathLike
 from indexledger.api.commits import note_commit
+from indexledger.api.operations import Topic, read
 from indexledger.api.session import Session
 from indexledger.records.audit import Copy
 from ledger import schema
@@ -14,8 +15,13 @@ from ledger.view import LedgerView
 
 
 class StorageMethods(Session):
+    @read(Topic.AUDIT, "export ledger.jsonl", "export ledger.jsonl.gz --known-at 3", route=None, slow=True)
     def export(self, path: PathLike, *, known_at: Moment | None = None, overwrite: bool = False) -> Copy:
-        """Write the journal as JSON lines, with its hashes. A name that ends in `.gz` is compressed."""
+        """Write the whole journal, with its hashes, as lines of JSON.
+
+        Args:
+            path: The file to write. It is compressed if its name ends in .gz.
+        """
         from indexledger.audit.atomic_file import new_file
         from indexledger.audit.copying import export
 
@@ -25,8 +31,15 @@ class StorageMethods(Session):
         ):
             return export(view, file, self._progress, compress=Path(path).suffix.lower() == ".gz")
 
+    @read(Topic.AUDIT, "restore ledger.jsonl --db restored.db", route=None, slow=True)
     def restore(self, path: PathLike, *, head: str | None = None, dry_run: bool = False) -> Copy:
-        """Fill an empty ledger from an export, whole or not at all. With `head`, only one that holds it."""
+        """Fill an empty ledger from an export, whole or not at all.
+
+        It records no batch of its own, so the head hash stays the same.
+
+        Args:
+            path: The file that `export()` wrote.
+        """
         from indexledger.audit.copying import restore
         from indexledger.audit.verifying import earlier_head
 
@@ -43,20 +56,26 @@ class StorageMethods(Session):
             note_commit(f"Restored batches 1 to {copy.batches}. Head: {copy.head}")
         return copy
 
+    @read(Topic.AUDIT, "backup monday.db", route=None, slow=True)
     def backup(self, path: PathLike, *, overwrite: bool = False) -> Copy:
-        """Copy the ledger, even while it is in use, to one SQLite file that is itself a ledger."""
+        """Copy the ledger to one SQLite file, even while it is in use.
+
+        Args:
+            path: The copy to write. It is itself a ledger.
+        """
         from indexledger.audit.atomic_file import new_file
         from indexledger.audit.copying import backup
 
         with self._view() as view, new_file(Path(path), self._database, overwrite=overwrite) as file:
             return backup(view, file, self._progress)
 
+    @read(Topic.AUDIT, "rebuild", route=None, slow=True)
     def rebuild(
         self, *, workers: int | None = None, scheduler: str | None = None, dry_run: bool = False
     ) -> int:
-        """Drop every cache and fill it again from the journal. Gives the number of weekdays replayed.
+        """Drop every cache, and fill it again from the journal.
 
-        `workers` or `scheduler` shares the indices out on Dask, for the same result bit for bit.
+        It records no batch, and gives the number of weekdays that it replayed.
         """
         from indexledger.audit.cluster import Cluster
         from indexledger.commands.recalculating import rebuild

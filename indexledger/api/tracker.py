@@ -5,7 +5,8 @@ from pathlib import Path
 
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Files, Moment, PathLike, day
-from indexledger.api.session import Session, query
+from indexledger.api.operations import Topic, query, read
+from indexledger.api.session import Session
 from indexledger.files.options import ReadOptions
 from indexledger.records.table import Records
 from indexledger.records.tracking import Discrepancy, WrittenFile
@@ -13,6 +14,7 @@ from ledger.errors import LedgerError
 
 
 class TrackerMethods(Session):
+    @read(Topic.SHARE, "tracker 4G-EUROPE-50 --on 2024-06-24 --out files", local=("start", "end"))
     def tracker(
         self,
         index: str,
@@ -23,7 +25,14 @@ class TrackerMethods(Session):
         end: Day | None = None,
         known_at: Moment | None = None,
     ) -> Records[WrittenFile]:
-        """Write the tracker and exchange-rate files of an open, by default the next, into a folder."""
+        """Write the tracker file for an open, and the exchange rates before it.
+
+        It works on the evening before, as soon as that day's prices are in.
+
+        Args:
+            out: The folder to write in.
+            on: The day of the open. By default the one after the last close.
+        """
         from indexledger.tracker.publishing import publish
 
         if on is not None and (start is not None or end is not None):
@@ -31,7 +40,7 @@ class TrackerMethods(Session):
         with self._view(known_at, checked=True) as view:
             return publish(view, index, Path(out), day(on), day(start), day(end))
 
-    @query
+    @query(Topic.AUDIT, "reconcile files", without=("kind", "security", "with_actions", "skip_unknown"))
     def reconcile(
         self,
         paths: Files,
@@ -42,11 +51,17 @@ class TrackerMethods(Session):
         options: ReadOptions | None = None,
         known_at: Moment | None = None,
     ) -> Records[Discrepancy]:
-        """Where tracker files, exchange-rate files or series of levels differ from the ledger.
+        """Compare other people's figures with the ledger's.
 
-        `tolerance` is in each figure's own unit, or relative as `"0.5bp"` or `"0.1%"`. By default only
-        the file's rounding is allowed. With `returns`, a series is compared by its daily returns, and
-        `tolerance` is in basis points. Each note that starts with `Not compared:` names something left out.
+        A note that starts with "Not compared:" names something that was left out.
+
+        Args:
+            paths: Tracker files, exchange-rate files, series of levels, or folders of them. In Python a
+                DataFrame can stand for a file.
+            index: The ledger's index, where a file does not name it.
+            tolerance: The difference to allow: in each figure's own unit (0.01), or relative (0.5bp or 0.1%).
+                With `returns=True` it is in basis points. By default only the file's rounding is allowed.
+            returns: Compare daily returns, so that one bad day is one row.
         """
         from indexledger.tracker.comparing import Tolerance
         from indexledger.tracker.reconciling import reconcile

@@ -1,9 +1,12 @@
-"""The command line. Each command is a module in `commands`, named after it."""
+"""The command line. Its commands are derived from the operations of `Ledger`.
 
-import pkgutil
+deriving, options  an operation as a command, and its parameters as arguments and options
+call               running it, and printing its answer by default
+layouts, commands  the answers that need their own layout, and the commands that are no operation
+"""
+
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
@@ -11,7 +14,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from indexledger import InputError, LedgerError, __version__
 from indexledger.api.commits import watching_commits
-from indexledger.cli import commands
+from indexledger.cli.deriving import command_names, load
 from indexledger.cli.options import Db
 from indexledger.cli.output import prepare_streams, report_failure
 from indexledger.display import printable
@@ -87,16 +90,12 @@ def _application(asked: str) -> typer.Typer:
         rich_markup_mode=None,
     )
     application.callback()(_root)
-    modules = {
-        module.name.strip("_").replace("_", "-"): module.name
-        for module in pkgutil.iter_modules(commands.__path__)
-    }
+    names = command_names()
     # Loading only the command asked for keeps a query's start-up short.
-    for name in [asked] if asked in modules else modules:
-        module = import_module(f"{commands.__name__}.{modules[name]}")
-        epilog = "\n".join(module.EXAMPLES)
-        application.command(name, cls=_Subcommand, epilog=epilog, rich_help_panel=module.PANEL)(
-            module.command
+    for name in [asked] if asked in names else sorted(set(names.values())):
+        function, topic, examples = load(names[name])
+        application.command(name, cls=_Subcommand, epilog="\n".join(examples), rich_help_panel=topic)(
+            function
         )
     return application
 

@@ -7,44 +7,42 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from indexledger.cli.commands import PANELS
+from indexledger.api.operations import Topic
+from indexledger.spelling import COMMAND_LINE, respell
 
 _FIRST_STEPS = [
     ("indexledger demo", "See an index run, on fictional companies."),
     ("indexledger init my-index", "Write a small set of files for your own."),
     ("indexledger COMMAND --help", "See a command's examples and options."),
 ]
+DAYS_WORK = ("import", "today", "close", "pack", "restate")
 _WIDEST_TERM = 26
 _PIECE = re.compile(r"""(?:--\S+ (?!-))?(?:"[^"]*"|\S+)""")  # a word, or an option with its value
 
 
 def describe_program(program: TyperGroup, context: Any, page: Any) -> None:
-    with page.section("To start"):
-        page.write_dl(_FIRST_STEPS)
-    page.write_paragraph()
     page.write_text(program.help)
     page.write_paragraph()
     page.write_usage(context.command_path, "COMMAND [OPTIONS]")
+    with page.section("To start"):
+        page.write_dl(_FIRST_STEPS)
     commands: dict[str, Any] = dict(program.commands)
-    margin = max(map(len, commands))
-    for panel in PANELS:
-        with page.section(panel):
-            page.write_dl(
-                [
-                    (name.ljust(margin), each.help.partition("\n\n")[0])
-                    for name, each in commands.items()
-                    if each.rich_help_panel == panel
-                ]
-            )
+    with page.section("A day's work"):
+        page.write_dl([(name, commands[name].help.partition("\n")[0]) for name in DAYS_WORK])
+    with page.section("All commands"):
+        page.write_dl(
+            [
+                (topic, ", ".join(name for name, each in commands.items() if each.rich_help_panel == topic))
+                for topic in Topic
+            ]
+        )
     _parameters(program.get_params(context), page)
-    page.write_paragraph()
-    page.write_text("New here? Run `indexledger demo`.")  # again, since a short screen shows only the end
 
 
 def describe_command(command: TyperCommand, context: Any, page: Any) -> None:
     command.format_usage(context, page)
     page.write_paragraph()
-    page.write_text(command.help)
+    page.write_text(respell(command.help or "", COMMAND_LINE))
     examples = (command.epilog or "").splitlines()
     with page.section("Examples" if len(examples) > 1 else "Example"):
         for example in examples:
@@ -63,25 +61,29 @@ def _continued(example: str, width: int) -> str:
 
 
 def _parameters(parameters: Iterable[Any], page: Any) -> None:
+    for title, rows in parameter_rows(parameters).items():
+        with page.section(title):
+            page.write_dl(rows, col_max=_WIDEST_TERM)
+
+
+def parameter_rows(parameters: Iterable[Any]) -> dict[str, list[tuple[str, str]]]:
+    """By section: each argument or option as it is written, and what it means."""
     sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
     for each in parameters:
         if each.param_type_name == "argument":
-            sections["Arguments"].append((each.metavar.strip("[]"), each.help or ""))
+            sections["Arguments"].append((each.metavar.strip("[]"), respell(each.help or "", COMMAND_LINE)))
         else:
             sections.setdefault(getattr(each, "rich_help_panel", None) or "Options", []).append(_option(each))
-    for title, rows in sections.items():
-        if rows:
-            with page.section(title):
-                page.write_dl(rows, col_max=_WIDEST_TERM)
+    return {title: rows for title, rows in sections.items() if rows}
 
 
 def _option(option: Any) -> tuple[str, str]:
-    term, text, default = ", ".join(option.opts), option.help or "", option.default
+    term, text, default = ", ".join(option.opts), respell(option.help or "", COMMAND_LINE), option.default
     if option.is_flag:
         return term, text
     if option.required:
         text += " Required."
-    elif default not in (None, ""):
+    elif default not in (None, "", 0):
         text += f" By default {default}."
     choices = "|".join(each.value for each in type(default)) if isinstance(default, Enum) else None
     return f"{term} {option.metavar or choices or option.name.upper()}", text

@@ -1,10 +1,15 @@
-"""The options that many commands share."""
+"""A command's arguments and options: those derived from its operation, and those that only commands have."""
 
+import inspect
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from indexledger import ReadOptions
+from indexledger.api.operations import Operation
+from indexledger.api.parameters import Form, Parameter, parameters_of
 
 
 class Style(StrEnum):
@@ -13,35 +18,26 @@ class Style(StrEnum):
     JSON = "json"
 
 
+class Switch(StrEnum):
+    ON = "on"
+    OFF = "off"
+
+
 Db = Annotated[
     str | None,
     Option(
         "--db", metavar="PATH_OR_URL", help="The ledger. By default INDEXLEDGER_DB, or else ./indexledger.db."
     ),
 ]
-Index = Annotated[str, Argument(metavar="INDEX", help="The index's code.", show_default=False)]
-OneSecurity = Annotated[str | None, Argument(metavar="[SECURITY]", help="One security. By default all.")]
-ProposalBatch = Annotated[int, Argument(metavar="BATCH", help="The proposal's batch.", show_default=False)]
-
 Format = Annotated[Style, Option("--format", help="csv and json have full precision.", case_sensitive=False)]
-KnownAt = Annotated[
-    str | None,
-    Option(
-        "--known-at", metavar="MOMENT", help="batch:N, a timestamp, or a date (its end, UTC). By default now."
-    ),
-]
 With = Annotated[
     list[Path] | None,
     Option(
         "--with",
         metavar="FILE",
-        help="As if this file had been imported. RULEBOOK@DATE amends.",
+        help="Answer as if this file had been imported. Write RULEBOOK@DATE for an amendment.",
     ),
 ]
-On = Annotated[str | None, Option("--on", metavar="DATE", help="The day. By default the last closed.")]
-From = Annotated[str | None, Option("--from", metavar="DATE", help="The first day.")]
-To = Annotated[str | None, Option("--to", metavar="DATE", help="The last day.")]
-
 Actor = Annotated[
     str | None, Option("--actor", metavar="NAME", help="Who is recording. By default the login name.")
 ]
@@ -51,7 +47,90 @@ Key = Annotated[
 ]
 Reason = Annotated[str | None, Option("--reason", metavar="TEXT", help="Why. It is kept with the batch.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and record nothing.")]
-AmendFrom = Annotated[
-    str | None, Option("--from", metavar="DATE", help="Amend indices that exist, from this day's open.")
-]
-BaseDate = Annotated[str | None, Option("--base-date", metavar="DATE", help="Start new indices on this day.")]
+
+READING_PANEL = "Where a file does not say"
+
+# By form: the type that Typer parses, and what help calls the value.
+_FORMS: dict[Form, tuple[Any, str | None]] = {
+    Form.TEXT: (str, None),
+    Form.DAY: (str, "DATE"),
+    Form.MOMENT: (str, "MOMENT"),
+    Form.SWITCH: (bool, None),
+    Form.WHOLE: (int, "N"),
+    Form.NUMBER: (float, "N"),
+    Form.CODES: (str, "CODE,..."),
+    Form.REPEATED: (list[str], "COLUMN=VALUE"),
+    Form.PATH: (Path, "FILE"),
+    Form.FILES: (list[Path], "FILE"),
+}
+# By parameter, where its form or its own name would say too little.
+_VALUES = {
+    "actor": "NAME",
+    "base_value": "N",
+    "by": "KIND",
+    "column": "OURS=THEIRS",
+    "currency": "CCY",
+    "date_order": "dmy|mdy|ymd",
+    "decimal": "point|comma",
+    "encoding": "NAME",
+    "head": "HASH",
+    "ignore": "COLUMN",
+    "index": "CODE",
+    "layout": "NAME_OR_FILE",
+    "out": "DIR",
+    "reason": "TEXT",
+    "scheduler": "ADDRESS",
+    "security": "ID",
+    "threshold_bp": "BP",
+    "time_zone": "ZONE",
+    "tolerance": "SIZE",
+    "weighting": "NAME",
+}
+
+
+def option(name: str, hint: Any, default: Any = None) -> inspect.Parameter:
+    """A parameter of the function from which Typer makes a command."""
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)
+
+
+def derived(operation: Operation, parameter: Parameter) -> inspect.Parameter:
+    if parameter.is_positional and parameter.name not in operation.flags:
+        return _argument(parameter)
+    kind, value = _FORMS[parameter.form]
+    default = parameter.default or None if kind == list[str] else parameter.default
+    if kind is str and default is not None:
+        default = ",".join(default) if parameter.form is Form.CODES else str(default)
+    is_reading = parameter in parameters_of(ReadOptions)
+    kind = str if is_reading and kind is Path else kind  # a layout may be a name
+    flag = Option(
+        operation.flags.get(parameter.name, parameter.flag),
+        metavar=None if kind is bool else _VALUES.get(parameter.name, value or parameter.name.upper()),
+        help=parameter.help,
+        min=1 if kind is int and default is None else None,
+        rich_help_panel=READING_PANEL if is_reading else None,
+    )
+    # The operation itself says why it needs a reason.
+    is_required = parameter.is_required and parameter.name != "reason"
+    hint = Annotated[kind, flag]  # type: ignore[valid-type]
+    return option(parameter.name, hint, inspect.Parameter.empty if is_required else default)
+
+
+def _argument(parameter: Parameter) -> inspect.Parameter:
+    kind, value = _FORMS[parameter.form]
+    value = value if parameter.form in (Form.PATH, Form.FILES) else parameter.name.upper()
+    if parameter.form is Form.SWITCH:
+        kind, value = Switch, "on|off"
+    elif parameter.form in (Form.FILES, Form.CODES):
+        kind, value = list[Path] if parameter.form is Form.FILES else list[str], f"{value}..."
+    metavar = value if parameter.is_required else f"[{value}]"
+    hint = Annotated[kind, Argument(metavar=metavar, help=parameter.help, case_sensitive=False)]  # type: ignore[valid-type]
+    return option(parameter.name, hint, inspect.Parameter.empty if parameter.is_required else None)
+
+
+def for_python(parameter: Parameter, value: Any) -> Any:
+    """A parsed value, as the method takes it."""
+    if isinstance(value, Switch):
+        return value is Switch.ON
+    if parameter.form is Form.CODES and isinstance(value, str):
+        return [code.strip() for code in value.split(",") if code.strip()]
+    return None if value == [] else value

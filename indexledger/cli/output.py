@@ -2,33 +2,25 @@
 
 import io
 import os
-import re
-import shlex
 import shutil
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from getpass import getpass
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from indexledger import Ledger, LedgerError, Records
-from indexledger.api.commits import receipt_line
+from indexledger import Records
 from indexledger.cli.options import Style
-from indexledger.cli.spelling import COMMAND_LINE
+from indexledger.cli.tables import idle_columns, words_for_none
 from indexledger.display import printable, whole_table
 from indexledger.files.writing import to_csv, to_json
-from indexledger.records.checks import FUTURE_DATE
-from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
-from indexledger.spelling import respell
+from indexledger.spelling import COMMAND_LINE, respell
 
 FOUND_SOMETHING = 1
 _FEW_WARNINGS, _OF_A_KIND = 20, 3
 _WARNINGS_SHOWN = 200
-_DATED = re.compile(r"(.+)@(\d{4}-\d\d-\d\d)")
 
 
 def screen_width(*, err: bool = False) -> int | None:
@@ -47,22 +39,22 @@ def show(
     style: Style,
     *,
     hide: Collection[str] = (),
-    empty: str = "Nothing to show.",
+    empty: str = "",
     heading: str = "",
     rest: str = "add `--format csv`",
 ) -> None:
-    """`hide` names columns that a table can do without.
+    """`hide` names columns that a table can do without, besides those that `tables` lists.
 
     A terminal gets the `heading` too, and `rest` tells it how to see whatever did not fit.
     """
     if style is not Style.TABLE:
         emit(to_csv(records) if style is Style.CSV else to_json(records))
     elif not records:
-        say(empty)
+        say(empty or words_for_none(records))
     elif width := screen_width():
-        _show_fitted(records, width, hide, heading, rest)
+        _show_fitted(records, width, [*hide, *idle_columns(records)], heading, rest)
     else:
-        typer.echo("\n".join(whole_table(records, hide)))
+        typer.echo("\n".join(whole_table(records, [*hide, *idle_columns(records)])))
     for note in records.notes:
         is_warning = note.startswith("WHAT IF")
         _write(
@@ -183,121 +175,3 @@ def report_failure(message: str, receipts: list[str]) -> None:
             # Python would try again as it exits, and then replace the status with 120.
             with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
                 os.dup2(nowhere.fileno(), stream.fileno())
-
-
-def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) -> None:
-    say_notes(receipt.notes, style=style)
-    warn(receipt.warnings)
-    if receipt.batch:
-        say(receipt_line(receipt), style=style)
-    else:
-        say("Dry run: nothing was recorded." if dry_run else "Nothing new to record.", style=style)
-
-
-def acknowledge_import(receipt: ImportReceipt, *, dry_run: bool) -> None:
-    if receipt.tallies:
-        unused = [
-            name
-            for name in ("late", "corrected", "retracted", "unchanged")
-            if not any(getattr(each, name) for each in receipt.tallies)
-        ]
-        show(receipt.tallies, Style.TABLE, hide=unused)
-    acknowledge(receipt, dry_run=dry_run)
-
-
-def acknowledge_close(receipt: CloseReceipt, *, dry_run: bool) -> None:
-    """Exits with status 1 if it stopped early."""
-    if receipt.days:
-        verb = "Would close" if dry_run else "Closed"
-        say(
-            f"{verb} {receipt.first} to {receipt.last}. "
-            f"Weekdays: {receipt.days:,}. Decisions: {receipt.decisions:,}."
-        )
-    if receipt.levels:
-        show(receipt.levels, Style.TABLE, hide=idle_columns(receipt.levels))
-    acknowledge(receipt, dry_run=dry_run)
-    if receipt.stopped:
-        first = receipt.findings[0]
-        stop = f"Stopped before {first.date}, at {first.security} {first.check}."
-        if first.check == FUTURE_DATE:
-            say(f"{stop} That day has not come yet.")
-        else:
-            say(
-                f"{stop} Mend the data and close again. If the data is right, first say so with this command:"
-            )
-            command = shlex.join(["accept", str(first.date), first.security, first.check])
-            say_verbatim(f"  {command} --reason WHY")
-        raise typer.Exit(FOUND_SOMETHING)
-
-
-_IDLE: dict[str, Callable[[Any], bool]] = {
-    "status": lambda row: row.status == "sound",
-    "total_return": lambda row: row.total_return == row.level,
-    "signer": lambda row: row.signer in ("", row.actor),
-    "proposed_by": lambda row: not row.proposed_by,
-}
-
-
-def idle_columns(records: Records[Any]) -> list[str]:
-    """Those that would tell a reader nothing."""
-    return [name for name, is_idle in _IDLE.items() if name in records.columns and all(map(is_idle, records))]
-
-
-@contextmanager
-def asking(db: str | None, supposed: list[Path] | None, *, slow: bool = False) -> Iterator[Ledger]:
-    """A ledger for a query, with the files of any `--with`."""
-    with working(db) if slow else Ledger(db) as ledger:
-        if not supposed:
-            yield ledger
-            return
-        dated = {
-            path: found for path in supposed if not path.exists() and (found := _DATED.fullmatch(str(path)))
-        }
-        days = {found[2] for found in dated.values()}
-        if len(days) > 1:
-            raise LedgerError("--with takes one date for all of its rulebooks.")
-        files = [dated[path][1] if path in dated else path for path in supposed]
-        try:
-            yield ledger.supposing(files, from_date=next(iter(days), None))
-        except LedgerError as error:
-            message = str(error).replace("`from_date=`", "--with FILE@DATE")
-            if "`ReadOptions" in message:
-                message += "\nOnly `import_files()` takes that option. Try the file with its --dry-run."
-            raise LedgerError(message) from error
-
-
-@cache  # an import and its close ask once
-def ask_passphrase() -> str:
-    return getpass("The key's passphrase: ") if sys.stdin and sys.stdin.isatty() else ""
-
-
-@contextmanager
-def working(db: str | None, key: Path | None = None) -> Iterator[Ledger]:
-    """A ledger whose long work shows a progress bar, if there is a terminal to show it on."""
-    if not sys.stderr.isatty():
-        with Ledger(db, key=key, passphrase=ask_passphrase) as ledger:
-            yield ledger
-        return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Working", total=None)
-
-        def passphrase() -> str:
-            bar.stop()
-            try:
-                return ask_passphrase()
-            finally:
-                bar.start()
-
-        with Ledger(
-            db,
-            key=key,
-            passphrase=passphrase,
-            progress=lambda what, done, total: bar.update(
-                task, description=escape(printable(what)), completed=done, total=total
-            ),
-        ) as ledger:
-            yield ledger

@@ -37,16 +37,34 @@ def _names(given: str | Iterable[str]) -> tuple[str, ...]:
 
 @frozen(kw_only=True)
 class ReadOptions:
+    """What a user can tell the reader, where a file alone does not say how to read it.
+
+    Args:
+        kind: What the files hold, such as prices.
+        security: The id of the security, for a file that is about only one.
+        with_actions: Record the splits and dividends in such a file too.
+        encoding: The files' code page, such as cp1252.
+        date_order: How to read a date such as 01/02/2024: dmy, mdy or ymd.
+        decimal: The decimal mark in a number such as 1.234: point or comma.
+        skip_unknown: Leave out the prices of securities that the ledger does not know.
+        column: Read one of the file's columns under our name, written as OURS=THEIRS.
+        set: Fill a column that the file lacks, written as COLUMN=VALUE.
+        where: Keep only the rows with COLUMN=VALUE, or leave out rows with COLUMN!=VALUE.
+        ignore: Pass over this column.
+        layout: A set of these options: the name of a built-in layout, or a .toml file.
+        time_zone: The market's time zone, for dates that are written with a time in UTC.
+    """
+
     kind: str | None = None
-    security: str | None = None  # the id, for a file about one security
-    with_actions: bool = False  # record such a file's splits and dividends too
+    security: str | None = None
+    with_actions: bool = False
     encoding: str | None = None
-    date_order: str | None = None  # "dmy" or "mdy"
-    decimal: str | None = None  # "point" or "comma"
-    skip_unknown: bool = False  # leave out the prices of securities that the ledger lacks
-    column: Pairs = field(default=(), converter=_pairs)  # our name for a column, and the file's
-    set: Pairs = field(default=(), converter=_pairs)  # a column that the file lacks, and its value
-    where: Pairs = field(default=(), converter=_pairs)  # the rows to keep; `COLUMN!=VALUE` leaves some out
-    ignore: tuple[str, ...] = field(default=(), converter=_names)  # columns to pass over
-    layout: str | os.PathLike[str] | None = None  # a built-in layout's name, or a .toml file
-    time_zone: str | None = None  # the market's, for dates that are written as moments
+    date_order: str | None = None
+    decimal: str | None = None
+    skip_unknown: bool = False
+    column: Pairs = field(default=(), converter=_pairs)
+    set: Pairs = field(default=(), converter=_pairs)
+    where: Pairs = field(default=(), converter=_pairs)
+    ignore: tuple[str, ...] = field(default=(), converter=_names)
+    layout: str | os.PathLike[str] | None = None
+    time_zone: str | None = None

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+from attrs import asdict
+
 from indexledger.records.table import Records
 from ledger.numbers import plain
 
@@ -56,6 +58,21 @@ def as_json(value: object) -> str:
 def to_json(records: Records[Any]) -> str:
     lines = [as_json(row) for row in records.to_dicts()]
     return "[\n" + ",\n".join(lines) + "\n]\n" if lines else "[]\n"
+
+
+def record_to_json(record: Any) -> str:
+    return as_json(asdict(record, recurse=False)) + "\n"
+
+
+def record_to_csv(record: Any) -> str:
+    """One row. If the record holds tables, it is all of their rows, each after the name of its table."""
+    cells = asdict(record, recurse=False)
+    tables = {name: each for name, each in cells.items() if isinstance(each, Records)}
+    if not tables:
+        return to_csv(Records(type(record), [record]))
+    columns = list(dict.fromkeys(column for each in tables.values() for column in each.columns))
+    rows = ([name, *map(row.get, columns)] for name, each in tables.items() for row in each.to_dicts())
+    return rows_to_csv(["table", *columns], rows)
 
 
 def _cell(value: object) -> object:

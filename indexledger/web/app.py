@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from fastapi import FastAPI
 
 from indexledger import Ledger, __version__
+from indexledger.api.operations import operations
 from indexledger.web import explorer
 from indexledger.web.access import Access, Token
 from indexledger.web.channel import Channel
@@ -13,8 +14,8 @@ from indexledger.web.guard import Guard, HeadAsGet
 from indexledger.web.live_feed import Clock, Tape, Ticker, wall_clock
 from indexledger.web.queues import queues
 from indexledger.web.relay import Relay
-from indexledger.web.routes import audit, authority, checks, desk, live, queries, tracker, writes
-from indexledger.web.routes.supposing import supposing_router
+from indexledger.web.routes import live, record
+from indexledger.web.routes.deriving import derived_router
 
 MEGABYTE = 1_000_000
 
@@ -63,13 +64,7 @@ def _routes(ledger: Ledger) -> FastAPI:
     app.state.queues = queues(is_remote=ledger.name.startswith("postgresql://"))
     handle_errors(app, ledger)
     app.add_middleware(HeadAsGet)
-    for area in (queries, checks, desk, audit, tracker, writes, authority, live):
-        app.include_router(area.router)
-    app.include_router(audit.slow)
-    app.include_router(
-        supposing_router(
-            [queries.router, checks.router, desk.router, audit.router], leave_out=("log", "events")
-        )
-    )
+    for router in (derived_router(tuple(operations(type(ledger)).values())), record.router, live.router):
+        app.include_router(router)
     explorer.mount(app, ledger)
     return app

@@ -23,9 +23,8 @@ from indexledger import (
 )
 from indexledger.api import RevokedError
 from indexledger.api.commits import Commit
-from indexledger.spelling import respell
+from indexledger.spelling import SERVICE, Spelling, respell
 from indexledger.web.routes.answers import as_json
-from indexledger.web.spelling import SERVICE
 
 SECURITY_HEADERS = {
     "Content-Security-Policy": (
@@ -65,7 +64,7 @@ def refusal(
     return Response(body, status, headers, "application/json")
 
 
-def public_message(error: LedgerError, ledger: Ledger, spelling: Mapping[str, str] = SERVICE) -> str:
+def public_message(error: LedgerError, ledger: Ledger, spelling: Spelling = SERVICE) -> str:
     """What a client may be told."""
     if isinstance(error, StorageError):
         return _UNUSABLE  # a driver's words may name any path, host or user

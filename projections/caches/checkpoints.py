@@ -89,12 +89,15 @@ class Checkpoints:
     def load(
         self, root: str, only: Collection[str] | None = None, *, fund: bool = True, trail: bool = True
     ) -> "State":
+        from cattrs.errors import ForbiddenExtraKeysError
+
         from projections.caches.state_codec import unpack  # imported late, since it loads numpy
 
         try:
             return unpack(root, self._fetch, only, self._memo, fund=fund, trail=trail)
         # The parts match their digests, but do not make a state.
-        except (KeyError, TypeError, ValueError) as error:
+        except (ForbiddenExtraKeysError, KeyError, TypeError, ValueError) as error:
+            # The parts match their digests, but they are not those of a state.
             raise DamagedCheckpointError from error
 
     def save(self, state: "State", from_batch: int) -> None:

@@ -1,5 +1,1 @@
-"""One module for each command, with its `command` function, its help `PANEL` and its `EXAMPLES`."""
-
-START, RECORD, ASK, AUDIT, SHARE = "Start", "Record", "Ask", "Correct and audit", "Share"
-APPROVE = "Sign and approve"
-PANELS = (START, RECORD, ASK, AUDIT, APPROVE, SHARE)  # in the order of `--help`
+"""The commands that are no operation of a ledger. Each module has its `command`, `TOPIC` and `EXAMPLES`."""

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from indexledger import Ledger
 from indexledger.api.commits import watching_commits
-from indexledger.cli.commands import START
+from indexledger.api.operations import Topic
 from indexledger.cli.invocation import command_line, install_line, path_word
 from indexledger.cli.options import Actor, DryRun, Key, Reason, Style
 from indexledger.cli.output import say, say_title, say_verbatim, screen_width, show
@@ -16,7 +16,7 @@ from indexledger.examples.demo import LEDGER, choose_folder, record
 from indexledger.examples.market import DemoMarket, read_plot
 from indexledger.examples.story import DemoStory
 
-PANEL = START
+TOPIC = Topic.START
 EXAMPLES = ["demo", "demo my-demo"]
 _WIDTH = 78
 
@@ -33,7 +33,11 @@ def command(
         str | None, Option("--db", metavar="PATH_OR_URL", help=f"A new ledger. By default DIR/{LEDGER}.")
     ] = None,
 ) -> None:
-    """Run a preset over fictional companies, tell what happened, and leave the ledger to explore."""
+    """Run an index of fictional companies, and tell what happened.
+
+    It leaves the ledger and its input files for you to explore. It ignores INDEXLEDGER_DB. A second run tells
+    the story again from the same ledger, or uses a new folder if you have changed that one.
+    """
     market = DemoMarket(read_plot())
     if dry_run:
         # The scratch ledger's commits are watched apart, so that no failure reports them as the user's.

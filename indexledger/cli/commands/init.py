@@ -5,13 +5,13 @@ from typing import Annotated
 from typer import Argument
 
 from indexledger import Ledger
-from indexledger.cli.commands import START
+from indexledger.api.operations import Topic
 from indexledger.cli.invocation import command_line, path_word
 from indexledger.cli.options import Db, DryRun, Key
 from indexledger.cli.output import say, say_verbatim
 from indexledger.examples.folders import write_starter
 
-PANEL = START
+TOPIC = Topic.START
 EXAMPLES = ["init my-index"]
 
 
@@ -21,7 +21,10 @@ def command(
     key: Key = None,
     db: Db = None,
 ) -> None:
-    """Write a small commented set of input files to start from. It records nothing."""
+    """Write a small commented set of input files to start from.
+
+    It records nothing.
+    """
     with Ledger(db) as ledger:
         where = [] if db is None else ["--db", path_word(ledger.name)]
     names = write_starter(folder, dry_run=dry_run)

@@ -5,12 +5,13 @@ from typing import Annotated
 from typer import Option
 
 from indexledger import Ledger, LedgerError
-from indexledger.cli.commands import SHARE
+from indexledger.api.operations import Topic
+from indexledger.cli.call import ask_passphrase
 from indexledger.cli.options import Db, Key
-from indexledger.cli.output import ask_passphrase, say, warn
+from indexledger.cli.output import say, warn
 
-PANEL = SHARE
-EXAMPLES = ["serve", "serve --tokens tokens.txt --port 8080", "serve --replay quotes.csv --speed 60"]
+TOPIC = Topic.SHARE
+EXAMPLES = ["serve", "serve --tokens tokens.txt --port 8080"]
 
 _NO_KEY = (
     "this ledger has signers, and the server has no signer's key, so it will refuse every write. It takes "
@@ -44,7 +45,10 @@ def command(
     key: Key = None,
     db: Db = None,
 ) -> None:
-    """Serve the web explorer, the HTTP API and live levels. With no token, it is read-only."""
+    """Serve the web explorer, the HTTP API and live levels.
+
+    With no token, the server is read-only.
+    """
     from indexledger.web import access, live_feed, main_process, server, worker
     from indexledger.web.app import MEGABYTE, create_app
 

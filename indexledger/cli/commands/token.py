@@ -4,11 +4,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from indexledger import LedgerError
-from indexledger.cli.commands import SHARE
+from indexledger.api.operations import Topic
 from indexledger.cli.options import Db
 from indexledger.cli.output import say_verbatim
 
-PANEL = SHARE
+TOPIC = Topic.SHARE
 EXAMPLES = ["token operations >> tokens.txt", "token audit --read-only >> tokens.txt"]
 
 

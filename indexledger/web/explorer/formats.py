@@ -5,8 +5,7 @@ from datetime import datetime
 
 from markupsafe import Markup, escape
 
-from indexledger.spelling import respell
-from indexledger.web.spelling import EXPLORER
+from indexledger.spelling import EXPLORER, respell
 
 _BRIEF = 240
 

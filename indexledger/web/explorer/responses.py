@@ -10,11 +10,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from indexledger import Ledger, LedgerError, NotFoundError, Records, StorageError, __version__
 from indexledger.files.writing import to_csv
+from indexledger.spelling import EXPLORER
 from indexledger.web.errors import public_message
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.view import View
-from indexledger.web.spelling import EXPLORER
 
 _TEMPLATES = Environment(
     loader=PackageLoader("indexledger.web.explorer"),

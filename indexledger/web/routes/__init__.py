@@ -1,9 +1,10 @@
-"""The service under /api. A route is named after its command, and takes the command's options.
+"""The service under /api. Its routes are derived from the operations of `Ledger`.
 
 Ids and codes are always parameters, never part of a path: one may hold a slash, or be just two dots.
 
-strict, parameters, answers         what every route refuses, takes and gives
-caching                             the tags of answers that a client may keep
-uploads                             a file as a request's body
-the others                          the routes, by area
+deriving, parameters   an operation as a route, and its parameters as those of an address
+strict, answers        what every route refuses, and what it gives
+caching                the tags of answers that a client may keep
+uploads                a file as a request's body
+record, live           the routes that take JSON or need the live desk, which are written by hand
 """

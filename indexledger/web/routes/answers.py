@@ -1,7 +1,7 @@
 """Records as responses, and their schemas, which are derived so that they cannot fall behind."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache, reduce
@@ -16,14 +16,14 @@ from fastapi import Response
 from pydantic import BaseModel, create_model
 
 from indexledger import Problem, Records
-from indexledger.files.writing import to_csv
-from indexledger.records.following import QuoteReceipt
+from indexledger.files.writing import record_to_csv, to_csv
+from indexledger.records.audit import Verification
 from indexledger.records.journal import Receipt
-from indexledger.spelling import respell
-from indexledger.web.spelling import SERVICE
+from indexledger.spelling import SERVICE, respell, respell_notes, respell_verification
 
 BATCH_HEADER = "Ledger-Batch"
 WHAT_IF_HEADER = "Ledger-What-If"
+_ALSO_CSV = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
 
 
 @attrs.frozen
@@ -47,11 +47,16 @@ def _typed(hint: Any) -> Any:
     return model(hint) if attrs.has(hint) else hint
 
 
+@cache
 def rows_of(record: type) -> dict[str, Any]:
     """A route's options, for an answer that is a table."""
     fields: dict[str, Any] = {"batch": int, "rows": _typed(tuple[record, ...]), "notes": list[str]}  # type: ignore[valid-type]
-    csv = {"content": {"text/csv": {"schema": {"type": "string"}}}}
-    return {"response_model": create_model(f"{record.__name__}Rows", **fields), "responses": {200: csv}}
+    return {"response_model": create_model(f"{record.__name__}Rows", **fields), "responses": _ALSO_CSV}
+
+
+def record_of(record: type, *, has_csv: bool) -> dict[str, Any]:
+    """A route's options, for an answer that is one record."""
+    return {"response_model": model(record), "responses": _ALSO_CSV if has_csv else None}
 
 
 def file_of(media_type: str, schema: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -74,13 +79,18 @@ def answer(value: object, batch: int | None = None) -> Response:
     return Response(as_json(value), headers=known_at(batch), media_type="application/json")
 
 
-def table(records: Records[Any], batch: int, style: str) -> Response:
+def in_style(found: Any, batch: int | None, style: str) -> Response:
     if style == "csv":
-        return Response(to_csv(records).encode(errors="replace"), 200, known_at(batch), "text/csv")
-    return answer({"batch": batch, "rows": records, "notes": spelled(records.notes)}, batch)
+        text = to_csv(found) if isinstance(found, Records) else record_to_csv(found)
+        return Response(text.encode(errors="replace"), 200, known_at(batch), "text/csv")
+    if isinstance(found, Records):
+        found = {"batch": batch, "rows": found, "notes": _spelled(found.notes)}
+    return answer(found, batch)
 
 
-def zipped(contents: Mapping[str, bytes], name: str, batch: int) -> Response:
+def zipped(contents: Mapping[str, bytes], notes: Sequence[str], name: str, batch: int | None) -> Response:
+    if notes:
+        contents = {**contents, "notes.txt": "".join(f"{note}\n" for note in _spelled(notes)).encode()}
     packed = BytesIO()
     with ZipFile(packed, "w") as archive:
         for each, content in contents.items():
@@ -93,7 +103,7 @@ def known_at(batch: int | None) -> dict[str, str]:
     return {} if batch is None else {BATCH_HEADER: str(batch)}
 
 
-def spelled(messages: Iterable[str]) -> tuple[str, ...]:
+def _spelled(messages: Iterable[str]) -> tuple[str, ...]:
     return tuple(respell(each, SERVICE) for each in messages)
 
 
@@ -102,8 +112,7 @@ def _plain(value: Any) -> object:
         return value.isoformat()
     if isinstance(value, Decimal):
         return float(value)
-    if isinstance(value, Receipt):
-        value = attrs.evolve(value, notes=spelled(value.notes), warnings=spelled(value.warnings))
-    elif isinstance(value, QuoteReceipt):
-        value = attrs.evolve(value, warnings=spelled(value.warnings))
-    return value.to_dicts() if isinstance(value, Records) else attrs.asdict(value, recurse=False)
+    if isinstance(value, Records):
+        return value.to_dicts()
+    value = respell_verification(value, SERVICE) if isinstance(value, Verification) else value
+    return attrs.asdict(respell_notes(value, SERVICE), recurse=False)

@@ -11,7 +11,7 @@ from indexledger.records.journal import Receipt
 from indexledger.web.guard import WAS_HEAD
 from indexledger.web.live_feed import Ticker
 from indexledger.web.routes.answers import answer, file_of, model
-from indexledger.web.routes.parameters import WRITES, Books, Index, Write, queued
+from indexledger.web.routes.parameters import WRITES, Books, Write, queued, word
 from indexledger.web.routes.strict import strict_router
 from indexledger.web.routes.uploads import FILE_BODY, Upload
 
@@ -99,7 +99,10 @@ def take_file(request: Request, ticker: Live, ledger: Books, file: Upload) -> Re
 
 @router.post("/live/declare", response_model=model(Receipt), dependencies=[WRITES, queued("writes")])
 def declare(
-    ticker: Live, index: Index, change: Literal["hold", "release", "indicative", "firm"], write: Write
+    ticker: Live,
+    index: Annotated[str, word("The index's code.")],
+    change: Literal["hold", "release", "indicative", "firm"],
+    write: Write,
 ) -> Response:
     """Hold or release an index, or declare it indicative or firm again."""
     return answer(ticker.desk.declare(index, change, at=ticker.now(), **write))

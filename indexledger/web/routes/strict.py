@@ -40,8 +40,8 @@ class StrictRoute(APIRoute):
         return strict
 
 
-def strict_router(tag: str, **options: Any) -> APIRouter:
-    return APIRouter(prefix="/api", tags=[tag], route_class=StrictRoute, responses=REFUSALS, **options)
+def strict_router(*tags: str) -> APIRouter:
+    return APIRouter(prefix="/api", tags=list(tags), route_class=StrictRoute, responses=REFUSALS)
 
 
 def _parameters(dependant: Dependant) -> dict[str, bool]:

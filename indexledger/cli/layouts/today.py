@@ -1,0 +1,45 @@
+from enum import StrEnum
+from typing import Annotated, Any
+
+from typer import Option
+
+from indexledger import Records
+from indexledger.cli.call import Call
+from indexledger.cli.options import Style
+from indexledger.cli.output import say, say_notes, say_title, show
+
+
+class TodayStyle(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def present(
+    call: Call,
+    style: Annotated[
+        TodayStyle,
+        Option(
+            "--format",
+            help="json has a list for each table. In csv, the first column names the table.",
+            case_sensitive=False,
+        ),
+    ] = TodayStyle.TABLE,
+) -> None:
+    today = call.run()
+    if style is not TodayStyle.TABLE:
+        call.show(today)
+        return
+    sections: list[tuple[str, Records[Any], str]] = [
+        (f"Inputs for {today.date}", today.deliveries, "Unknown."),
+        ("Findings", today.findings, "None."),
+        ("What a close would give", today.levels, "There is no day to close."),
+        ("Awaiting restatement", today.awaiting, "Nothing."),
+        ("Actions, through the next open", today.actions, "None."),
+        ("Other changes, through the next open", today.changes, "None."),
+    ]
+    for title, records, empty in sections:
+        say_title(title)
+        show(records, Style.TABLE, empty=empty, hide=["announced_at"], rest="add `--format json`")
+        say("")
+    say_notes(today.notes)
