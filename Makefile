@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 MINUTES ?= 10
 
-.PHONY: demo test test-fast lint bench bench-quick simulate meetings
+.PHONY: demo test test-fast lint docs bench bench-quick simulate meetings
 
 demo: $(VENV)/.has-web
 	@$(BIN)/indexledger demo
@@ -21,6 +21,9 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.has-test
+	$(BIN)/python -m tools.reference
 
 # ONLY=peer,world runs some of the sections. We compile our code first, as pip did the peer's.
 bench: $(VENV)/.has-test .venv-peer/.has-peer

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from indexledger import Ledger, __version__
+from indexledger import __version__
 from indexledger.cli import _application
 from indexledger.cli.output import warn
 from tests.support import BASE, ROOT, Books, index, run
@@ -134,34 +134,13 @@ def test_help_has_an_example_that_the_command_accepts(name):
         assert {"--reason", "--dry-run"} <= flags(command)
 
 
-def test_help_starts_with_how_to_start_and_lists_every_command():
-    lines = run("--help").out.splitlines()
-    assert lines[1].split()[:2] == ["indexledger", "demo"]
-    assert [name for name in COMMANDS if not any(line.startswith(f"  {name} ") for line in lines)] == []
-
-
-def test_the_manual_has_every_command_and_flag():
-    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    shared = {
-        "--db",
-        "--known-at",
-        "--with",
-        "--format",
-        "--actor",
-        "--reason",
-        "--dry-run",
-        "--key",
-        "--help",
-    }
-    for name, command in COMMANDS.items():
-        lines = [line for line in page.splitlines() if line.startswith((f"| `{name} ", f"| `{name}`"))]
-        assert lines, name
-        assert [flag for flag in flags(command) - shared if flag not in "".join(lines)] == [], name
-
-
-def test_the_manual_has_every_method():
-    page = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
-    assert [name for name in dir(Ledger) if name[0] != "_" and f"`{name}" not in page] == []
+def test_help_is_short_and_marks_a_days_work_and_lists_every_command():
+    page = run("--help").out
+    days_work = page.partition("A day's work:")[2].partition("\n\n")[0]
+    assert re.findall(r"^  (\w+)", days_work, re.MULTILINE) == ["import", "today", "close", "pack", "restate"]
+    assert set(COMMANDS) <= set(re.findall(r"[\w-]+", page.partition("All commands:")[2]))
+    assert page.index("indexledger demo") < page.index("import")
+    assert len(page.splitlines()) <= 40
 
 
 def test_version():

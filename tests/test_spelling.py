@@ -1,26 +1,24 @@
 """Messages name what the caller has: Python's names in Python, flags at the command line, routes on HTTP."""
 
 import ast
-import inspect
 import re
 from pathlib import Path
 
-import attrs
 import pytest
+import typer
 from fastapi.testclient import TestClient
 
-from indexledger import Ledger, LedgerError, ReadOptions
-from indexledger.cli import main
-from indexledger.cli.spelling import COMMAND_LINE
-from indexledger.spelling import respell
+from indexledger import Ledger, LedgerError
+from indexledger.cli import _application, main
+from indexledger.spelling import COMMAND_LINE, EXPLORER, SERVICE, respell
 from indexledger.web.app import create_app
-from indexledger.web.spelling import EXPLORER, SERVICE
 
 ROOT = Path(__file__).parent.parent
 # The front ends, the demo that only the command runs, and an audit pack's summary, whose bytes are verified.
 NOT_CORE = (
     "indexledger/cli/",
     "indexledger/web/",
+    "indexledger/spelling.py",
     "indexledger/examples/story.py",
     "indexledger/audit/pack_summary.py",
 )
@@ -32,6 +30,9 @@ def literals(node):
         yield "".join(part.value if isinstance(part, ast.Constant) else "{}" for part in node.values)
     elif isinstance(node, ast.Constant) and isinstance(node.value, str):
         yield node.value
+    elif isinstance(node, ast.FunctionDef):  # its decorator may hold examples of commands
+        for child in node.body:
+            yield from literals(child)
     elif not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
         for child in ast.iter_child_nodes(node):
             yield from literals(child)
@@ -56,35 +57,48 @@ def test_the_core_names_no_flag_or_command(core_strings):
     assert not [each for each in core_strings if re.search(r"(?<![\w-])--[a-z]|`indexledger ", each[1])]
 
 
-def test_every_front_end_spells_every_name_that_the_core_uses(core_strings):
-    used = {
-        re.sub(r'".*"', '"{}"', name)
-        for _, text in core_strings
-        for name in re.findall(r"`([\w.]+[=(.][^`]*)`", text)
-    }
-    assert used == set(COMMAND_LINE) == set(SERVICE) == set(EXPLORER)
+@pytest.fixture(scope="module")
+def names(core_strings):
+    found = {name for _, text in core_strings for name in re.findall(r"`([\w.]+[=(.][^`]*)`", text)}
+    assert len(found) > 50
+    return [re.sub(r'".*"', '"v"', f"`{name}`") for name in found]
 
 
-@pytest.mark.parametrize("name", COMMAND_LINE)
-def test_a_name_is_one_that_python_has(name):
-    methods = dict(inspect.getmembers(Ledger, inspect.isfunction)) | {"Ledger": Ledger}
-    first, *parameters = re.findall(r"[A-Za-z_]+", name.replace("True", ""))
-    if first == "ReadOptions":
-        assert parameters[0] in attrs.fields_dict(ReadOptions)
-    elif "(" in name:
-        assert set(parameters) <= set(inspect.signature(methods[first]).parameters)
-    else:
-        assert any(first in inspect.signature(each).parameters for each in methods.values())
+def test_the_command_line_spells_every_name_with_its_own_commands_and_flags(names):
+    commands = typer.main.get_command(_application("")).commands
+    flags = {flag for command in commands.values() for each in command.params for flag in each.opts}
+    for words in (respell(name, COMMAND_LINE) for name in names):
+        assert not re.search(r"[=(]|ReadOptions", words), words
+        assert set(re.findall(r"--[\w-]+", words)) <= flags
+        assert set(re.findall(r"indexledger ([\w-]+)", words)) <= set(commands)
 
 
-def test_the_service_names_only_its_own_routes_and_parameters(tmp_path):
+@pytest.mark.parametrize("spelling", [SERVICE, EXPLORER])
+def test_the_service_names_only_its_own_routes_and_parameters(tmp_path, names, spelling):
     paths = create_app(Ledger(tmp_path / "a.db")).openapi()["paths"]
     routes = {f"{verb.upper()} {path}": route for path in paths for verb, route in paths[path].items()}
     parameters = {each["name"] for route in routes.values() for each in route.get("parameters", ())}
-    for words in SERVICE.values():
-        if not words.endswith(" on the server"):
-            assert set(re.findall(r"[A-Z]+ /[\w/]+", words)) <= set(routes)
-            assert set(re.findall(r"(\w+)=", words)) <= parameters
+    for words in (respell(name, spelling) for name in names):
+        assert not re.search(r"\(|True|ReadOptions", words), words
+        assert set(re.findall(r"[A-Z]+ /[\w/-]+", words)) <= set(routes)
+        assert set(re.findall(r"(\w+)=", words)) <= parameters
+
+
+@pytest.mark.parametrize(
+    ("name", "flag", "address"),
+    [
+        ("`publish()`", "`indexledger close`", "`POST /api/close`"),
+        ('`approve("7")`', "`indexledger approve 7`", "`POST /api/approve?batch=7`"),
+        ("`restate(dry_run=True)`", "`indexledger restate --dry-run`", "`POST /api/restate?dry_run=true`"),
+        ("`events(batch=)`", "`indexledger log --batch N`", "`GET /api/events?batch=N`"),
+        ("`rebuild()`", "`indexledger rebuild`", "`indexledger rebuild` on the server"),
+        ("`at_open=True`", "--open", "`open=true`"),
+        ("`workers=`", "--workers", "`--workers` on the server"),
+        ('`ReadOptions(where="A=b c")`', "--where 'A=b c'", "`where=A=b c`"),
+    ],
+)
+def test_each_form_of_a_name(name, flag, address):
+    assert (respell(name, COMMAND_LINE), respell(name, SERVICE)) == (flag, address)
 
 
 def test_only_known_names_are_replaced_and_values_are_carried_over():

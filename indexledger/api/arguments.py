@@ -102,7 +102,7 @@ def source(given: object, number: int = 1) -> "Source":
     if not is_frame(given):
         raise LedgerError(
             f"Give a path, or a pandas or polars DataFrame, not an object of type {type(given).__name__}. "
-            "For rows as mappings, use `record()`."
+            "For rows as mappings, use the method `record`."
         )
     return frame_rows(f"<DataFrame {number}>", given)
 

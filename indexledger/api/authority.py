@@ -104,7 +104,7 @@ class AuthorityMethods(Session):
         with self._view(known_at) as view:
             return proposals(view, answered=answered)
 
-    @write(Topic.APPROVE, "approve 12 --key ben")
+    @write(Topic.APPROVE, "approve 9 --key ben")
     def approve(
         self, batch: int | str, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
@@ -120,7 +120,7 @@ class AuthorityMethods(Session):
         number = arguments.batch_number(batch)
         return self._plain_write("approve", lambda work: approve(work, number), actor, reason, dry_run)
 
-    @write(Topic.APPROVE, 'reject 12 --reason "The exchange confirmed the old price" --key ben')
+    @write(Topic.APPROVE, 'reject 9 --reason "The exchange confirmed the old price" --key ben')
     def reject(
         self, batch: int | str, *, actor: str | None = None, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:

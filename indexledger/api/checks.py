@@ -11,7 +11,7 @@ from ledger.errors import LedgerError
 
 
 class CheckMethods(Session):
-    @query(Topic.RECORD, "check", "check --from 2024-07-01 --known-at 3 --format csv", slow=True)
+    @query(Topic.RECORD, "check", "check --from 2024-07-01 --format csv", slow=True)
     def check(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Finding]:

@@ -1,17 +1,15 @@
 """From the first signer on, every batch is signed by a key of its time."""
 
 import gzip
-import inspect
 import json
 import subprocess
 from contextlib import closing
-from importlib import import_module
-from pkgutil import iter_modules
 
 import pytest
+import typer
 
 from indexledger import Ledger, LedgerError, StorageError
-from indexledger.cli import commands
+from indexledger.cli import _application
 from ledger.authority import SignerRegistered
 from ledger.batch import Batch
 from ledger.database import Database
@@ -185,10 +183,8 @@ def test_a_key_that_ssh_keygen_made_with_a_passphrase(books, monkeypatch):
 
 
 def test_every_command_that_writes_takes_a_key():
-    flags = {
-        name: set(inspect.signature(import_module(f"{commands.__name__}.{name}").command).parameters)
-        for _, name, _ in iter_modules(commands.__path__)
-    }
+    commands = typer.main.get_command(_application("")).commands
+    flags = {name: {each.name for each in command.params} for name, command in commands.items()}
     writers = {name for name in flags if flags[name] & {"actor", "dry_run"}}
     assert {"rebuild", "restore", "close"} <= writers
     assert [name for name in writers if "key" not in flags[name]] == []

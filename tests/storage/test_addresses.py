@@ -148,7 +148,7 @@ def test_a_database_that_does_not_exist_is_named(postgres_server):
 def test_a_missing_extra_gives_the_line_that_installs_it(refusal, dead_end, monkeypatch):
     for module in ("psycopg", "psycopg.pq"):
         monkeypatch.setitem(sys.modules, module, None)
-    assert "pip install '.[postgres]'" in refusal(f"postgresql://me:{FRONT}@{dead_end}/books")
+    assert "pip install 'indexledger[postgres]'" in refusal(f"postgresql://me:{FRONT}@{dead_end}/books")
 
 
 def test_a_pool_with_no_free_connection_is_no_crash(books, monkeypatch):

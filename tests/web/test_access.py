@@ -165,4 +165,4 @@ def test_a_missing_extra_gives_the_line_that_installs_it(tmp_path, module, words
     program = f"import sys; sys.modules[{module!r}] = None; from indexledger.cli import main; main({words})"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 2
-    assert f"pip install '.[{extra}]'" in done.stderr
+    assert f"pip install 'indexledger[{extra}]'" in done.stderr

@@ -227,7 +227,7 @@ BAD = [
     ("POST", "record", rows('"\\ud800"'), 400, "surrogate"),
     ("POST", "record", rows('"1\\u0000"'), 422, "NUL"),
     ("POST", "record", rows("true"), 422, "text, a number or null"),
-    ("POST", "record", rows("-1"), 422, "line 2, column close"),
+    ("POST", "record", rows("-1"), 422, "row 0 (counting from 0), column close"),
     ("POST", "record", "[" * 10_000, 400, "recursion"),
     ("POST", "record", '{"kind": "../prices", "rows": []}', 422, "no kind"),
     ("POST", "import?name=../prices.csv", "x", 422, "no folder"),

@@ -14,7 +14,7 @@ from attrs import evolve, frozen
 from fastapi import APIRouter, Request, Response
 
 from indexledger import Ledger, ReadOptions
-from indexledger.api.operations import Kind, Operation
+from indexledger.api.operations import Kind, Operation, Topic
 from indexledger.api.parameters import Form, parameters_of
 from indexledger.records.following import Head
 from indexledger.spelling import SERVICE, http_method, is_offered, respell
@@ -30,7 +30,7 @@ _WHAT_IF_READING = ("encoding", "date_order", "decimal")
 @cache
 def derived_router(operations: tuple[Operation, ...]) -> APIRouter:
     router = strict_router()
-    router.get("/presets", description=Ledger.presets.__doc__, tags=["Ask"])(Ledger.presets)
+    router.get("/presets", description=Ledger.presets.__doc__, tags=[Topic.ASK.value])(Ledger.presets)
     for operation in (each for each in operations if each.route):
         _Route(operation, is_what_if=False).add_to(router)
         if operation.kind is Kind.QUERY and http_method(operation) == "GET":

@@ -38,7 +38,7 @@ Cell = Annotated[object, AfterValidator(_cell), WithJsonSchema({"type": ["string
 
 
 class Facts(BaseModel):
-    """Rows with the columns of a kind of input file. Messages count the first as line 2."""
+    """Rows with the columns of a kind of input file. Messages count them from 0."""
 
     model_config = ConfigDict(extra="forbid")
 
