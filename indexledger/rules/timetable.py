@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from typing import NamedTuple, TypeVar
 
-from ledger.days import ONE_DAY, WEEKDAYS, Calendar
+from ledger.days import ONE_DAY, WEEKDAYS, Calendar, months_between
 from ledger.reference_data import Calendars, Rulebooks
 from ledger.rulebook import Capping, IndexRules, Rebalance, Review
 from projections.index.day import IndexDay
@@ -55,8 +55,10 @@ class Timetable:
         last = self._index.history.friday or date.min
         coming = next_nominal_day(review, calendar, day)
         for nominal in (coming, previous_nominal_day(review, coming)):
-            if last >= nominal or review_dates(review, calendar, nominal).cutoff > day:
+            if last >= nominal or (due := review_dates(review, calendar, nominal).cutoff) > day:
                 continue
+            if due < day and not months_between(last, nominal):
+                continue  # that month has had its review, under earlier rules
             for since, then, calendar_then, own in self._versions(day, nominal, lambda each: each.review):
                 cutoff = review_dates(then, calendar_then, own).cutoff
                 if cutoff > self._launch_day and cutoff >= since and own > last:

@@ -57,6 +57,12 @@ def test_a_review_that_an_amendment_moves_into_the_past_is_held_at_once(books, w
     assert books.members(LAST) == ["B"]
 
 
+def test_a_month_that_has_had_its_review_is_owed_no_other(books):
+    start(books, rules(REVIEW.format("cutoff = 20")))
+    books.load(rulebook=rules(REVIEW.format(AT_MONTH_END)), from_date="2021-02-22")
+    assert held(books, "review.decided") == ["2021-02-19"]
+
+
 def test_an_amendment_owes_no_review_for_a_month_that_it_adds_too_late(books):
     start(books, rules("review = { months = [9], size = 1 }"))
     books.load(rulebook=rules("review = { months = [3, 9], size = 1 }"), from_date="2021-03-10")
