@@ -1,1 +1,1 @@
-"""Checking a ledger without trusting it, and carrying it or its evidence elsewhere."""
+"""Verifying a ledger without trusting it, copying it, and packing its evidence for an auditor."""

@@ -1,4 +1,4 @@
-"""Writing a file so that it is there whole or not at all, and never replaces another unasked."""
+"""Writing a file so that it appears whole or not at all, and replaces another only if asked to."""
 
 import os
 import sys
@@ -16,7 +16,7 @@ _BESIDE_A_DATABASE = ("-wal", "-shm", "-journal")
 
 @contextmanager
 def new_file(path: Path, source: Database, *, overwrite: bool) -> Iterator[Path]:
-    """Gives a place to write at. If all goes well, what is there then takes the name `path`."""
+    """Give a temporary path to write to. If no error is raised, that file is then renamed to `path`."""
     _check(path, source, overwrite=overwrite)
     with TemporaryDirectory(prefix=".indexledger-partial-", dir=path.parent) as folder:
         partial = Path(folder, "file")

@@ -1,4 +1,4 @@
-"""Follows a sound chain, and judges each batch by the signers and the four-eyes rule of its time."""
+"""Verifying that each batch was signed and approved as the rules of its time required."""
 
 from hashlib import sha256
 
@@ -9,6 +9,8 @@ from ledger.events import LATE, PROPOSED, RECORDED, BatchRecorded, Event
 
 
 class AuthorityCheck:
+    """Checks signatures and approvals, as it is shown each event of a sound chain in order."""
+
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
         self.signed = 0  # batches

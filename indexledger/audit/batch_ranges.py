@@ -1,4 +1,4 @@
-"""For which batches a day's answers stayed the same, worked out from the batches' seals.
+"""The ranges of batches over which a day's answers stayed the same, worked out from the batches' headers.
 
 A day's answers change only at a batch that records something dated on or before that day. So a figure cached
 or published at one batch can be checked by a replay as known at any batch before the next such change.
@@ -12,6 +12,8 @@ from ledger.view import LedgerView
 
 
 class BatchHistory:
+    """Which days each batch closed, and how far back each batch's corrections reached."""
+
     def __init__(self, view: LedgerView) -> None:
         headers = view.headers()
         self.latest = view.batch
@@ -23,7 +25,7 @@ class BatchHistory:
         return WEEKDAYS.is_open(day) and day <= self._closed.get(batch, date.min)
 
     def stands_through(self, day: date, batch: int) -> int:
-        """The last batch at which the day's answers are still those of `batch`."""
+        """The last batch at which a day's answers are still the same as at `batch`."""
         if (day, batch) not in self._ends:  # every index's row for the day asks the same
             later = self._reaches[bisect_right(self._reaches, (batch, date.max)) :]
             self._ends[day, batch] = next(

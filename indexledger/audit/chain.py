@@ -1,4 +1,4 @@
-"""Follows a journal row by row, wherever the rows come from: a database, an export or a pack."""
+"""Checking the hash chain row by row, whether the rows come from a database, an export or an audit pack."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -17,10 +17,13 @@ _TYPES = (int, int, str, str | None, str, bytes, str, int, str | None)
 
 
 class Chain:
-    """After a bad row it takes up the chain again from that row, so that one fault is one finding."""
+    """Checks each row of a journal, in order, and collects the faults.
+
+    After a bad row it continues from that row's own hash, so that one fault gives one finding.
+    """
 
     def __init__(self, saw: Callable[[int, Event], object] = lambda *_: None) -> None:
-        """`saw` is given each event that decodes, with its position."""
+        """`saw` is called with the position and the event of each row that can be decoded."""
         self.findings, self._saw = Findings(), saw
         self.head = GENESIS
         self.position = self.batches = self.events = 0
@@ -52,7 +55,7 @@ class Chain:
             self._fault("cut", self.position + 1, detail)
 
     def insist(self, name: str, way_out: str) -> None:
-        """Raise at the first fault found, so that a damaged journal is never copied."""
+        """Raise an error if any fault has been found, so that a damaged journal is never copied."""
         if self.findings:
             first = self.findings.listed()[0]
             raise StorageError(f"{name} is damaged at position {first.position}: {first.detail}. {way_out}")
@@ -61,7 +64,7 @@ class Chain:
         return Copy(self.head, self.batches, self.events)
 
     def _check(self, row: RawRow, *, linked: bool) -> None:
-        day = cast(date, row.day)  # hashed as the text that it is, which need not spell a date
+        day = cast(date, row.day)  # hashed as stored, even if that text is not a date
         if linked and row.hash != link(self.head, row.position, row.batch, row.topic, day, row.state):
             detail = f"the event ({row.topic[:60]}) does not match its hash: it was altered or moved"
             self._fault("hash", row.position, detail)

@@ -1,4 +1,4 @@
-"""Fanning work out on Dask. Each task opens the ledger for itself, to read it as known at one batch."""
+"""Sharing work among Dask workers. Each task opens the ledger itself, and reads it as known at one batch."""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
@@ -33,7 +33,7 @@ _TURN_SECONDS = 2
 
 @frozen
 class Ticket:
-    """What a worker needs to see just what the caller sees."""
+    """What a worker needs in order to open the same ledger, at the same batch, as its caller."""
 
     location: str = field(repr=False)  # Dask logs a failed task's arguments, and this may hold a password
     batch: int
@@ -53,7 +53,7 @@ class Ticket:
 
 @frozen
 class Cluster:
-    """Local processes, or a scheduler that is already running."""
+    """The workers to use: new local processes, or those of a scheduler that is already running."""
 
     database: Database
     workers: int | None
@@ -81,7 +81,9 @@ class Cluster:
         progress: Progress,
         doing: str,
     ) -> list[T]:
-        """`jobs` divides the work for a number of workers. Results come in the order of the jobs."""
+        """Run `task` on each job, and return the results in order. `jobs(n)` divides the work
+        for n workers.
+        """
         ticket = Ticket(self._location(), view.batch, _head(view, view.batch), __version__)
         with self._client() as client:
             run, results = uuid4().hex, list[T]()
@@ -136,14 +138,14 @@ class Cluster:
 
 @frozen
 class _Job:
-    """Opaque to Dask, which would look for keys and tasks inside a tuple or a list."""
+    """A task's argument, wrapped because Dask would look for keys and tasks inside a tuple or a list."""
 
     ticket: Ticket
     work: Any = field(repr=False)
 
 
 def _work(task: Callable[[LedgerView, Any], T], job: _Job) -> T | LedgerError:
-    """A refusal is returned, since Dask would log one that was raised as if it were a crash."""
+    """Run one job on a worker. A `LedgerError` is returned, since Dask would log a raised one as a crash."""
     try:
         with job.ticket.open() as view:
             return task(view, job.work)
@@ -152,7 +154,7 @@ def _work(task: Callable[[LedgerView, Any], T], job: _Job) -> T | LedgerError:
 
 
 def _result(client: "Client", future: "Future[Any]") -> Any:
-    """Dask gives a dead worker's task to another, but with none left it would wait for ever."""
+    """Wait for a task's result, but fail if no worker is left, since Dask would then wait for ever."""
     from distributed import KilledWorker
 
     try:

@@ -1,4 +1,4 @@
-"""`export`, `restore` and `backup`. Each follows the chain as it copies, and stops at the first fault."""
+"""`export`, `restore` and `backup`. Each checks the hash chain as it copies, and stops at the first fault."""
 
 import gzip
 from collections.abc import Iterable, Iterator
@@ -37,7 +37,9 @@ def export(view: LedgerView, path: Path, progress: Progress, *, compress: bool) 
 
 
 def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
-    """Copies the one snapshot that `view` reads. Writers neither wait for the copy nor disturb it."""
+    """Copy the snapshot that `view` reads to a new ledger. Writers neither wait for the copy
+    nor disturb it.
+    """
     chain = Chain()
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
@@ -52,7 +54,7 @@ def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
                     raise
                 raise StorageError("A cache is damaged. Run `rebuild()`, and back up again.") from None
         if current:
-            stamp(target)  # afresh, since the copy may one day replace caches that have been damaged since
+            stamp(target)  # a new stamp, since this copy may one day replace caches that were damaged
     return chain.copy()
 
 

@@ -26,15 +26,17 @@ _ANOTHER_COPY = "use another copy, or export again"
 
 
 class LimitError(InputError):
-    """Too much to read safely, whether or not it is sound."""
+    """The input is too large to read safely, whether or not it is sound."""
 
 
 class Source(Protocol):
+    """A stream of bytes that an export is read from."""
+
     def readline(self, size: int, /) -> bytes: ...
 
 
 class Unpacking:
-    """A compressed source, which may not swell beyond what a true journal does."""
+    """Reads a compressed export, and stops if it expands far more than a real journal would."""
 
     def __init__(self, source: Source, name: str, packed_size: int) -> None:
         self._source, self._name = source, name
@@ -50,7 +52,9 @@ class Unpacking:
 
 
 def format_lines(rows: Iterable[RawRow], chain: Chain) -> Iterator[bytes]:
-    """`chain` is following `rows`, and so knows what the trailer must say."""
+    """The lines of an export. `chain` must be checking the same `rows`, since the trailer is
+    taken from it.
+    """
     yield _line({"format": FORMAT, "version": VERSION})
     for row in rows:
         # The JSON stays text: parsed and written again, it might not give the bytes that were hashed.
@@ -65,7 +69,7 @@ def format_lines(rows: Iterable[RawRow], chain: Chain) -> Iterator[bytes]:
 
 
 def parse_lines(source: Source, name: str, chain: Chain) -> Iterator[RawRow]:
-    """The caller has `chain` follow each row before asking for the next."""
+    """The rows in an export. The caller must pass each row to `chain` before asking for the next."""
     lines = _objects(source, name)
     _check_header(next(lines, (1, {}))[1], name)
     number = 1
@@ -86,7 +90,9 @@ def _line(fields: dict[str, Any]) -> bytes:
 
 
 def _excess(line: bytes) -> str | None:
-    """Three bytes of JSON can take a hundred once parsed, so a line's values are bounded too."""
+    """Which limit a line exceeds, if any. Values are counted too, since parsing can multiply their size by
+    30.
+    """
     if len(line) > LONGEST_LINE:
         return f"more than {LONGEST_LINE:,} bytes"
     if len(line) > MOST_VALUES and sum(map(line.count, _VALUE_MARKS)) > MOST_VALUES:

@@ -1,4 +1,4 @@
-"""Findings, gathered so that a thousand of one sort take one line."""
+"""The findings of `verify`, grouped so that a thousand of one sort take one line."""
 
 from datetime import date
 
@@ -22,6 +22,8 @@ def _place(finding: AuditFinding) -> tuple[int, int, date, str, str]:
 
 @define
 class Findings:
+    """Collects findings, keeping the earliest of each sort and a count of the rest."""
+
     # By kind, index and sort: the earliest, and how many there are.
     _sorts: dict[tuple[str, str | None, str], tuple[AuditFinding, int]] = Factory(dict)
 
@@ -35,7 +37,7 @@ class Findings:
         day: date | None = None,
         index: str | None = None,
     ) -> None:
-        """Of the findings that share a `sort` and an index, only the earliest is spelt out."""
+        """Add a finding. Of those that share a kind, a `sort` and an index, only the earliest is listed."""
         finding = AuditFinding(kind, kind in _FAULTS, position, day, index, detail)
         self._count((kind, index, sort or f"{position} {day} {detail}"), finding, 1)
 
@@ -44,7 +46,7 @@ class Findings:
             self._count(key, finding, count)
 
     def listed(self) -> list[AuditFinding]:
-        """Faults first, and each kind in order of position and then of date."""
+        """The findings with faults first, and within each kind in order of position and then of date."""
         return [
             evolve(first, detail=f"{first.detail} (and {count - 1:,} more like it)") if count > 1 else first
             for first, count in sorted(self._sorts.values(), key=lambda pair: _place(pair[0]))

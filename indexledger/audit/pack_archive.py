@@ -32,6 +32,8 @@ _DAMAGE = (BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, 
 
 @frozen
 class Manifest:
+    """The contents of an audit pack's `manifest.json`: what the pack covers, and each file's hash."""
+
     format: str
     version: int
     software: str
@@ -45,7 +47,9 @@ class Manifest:
 
 
 class _SmallReads(io.FileIO):
-    """zipfile reads an archive's list of files in one piece, however long that claims to be."""
+    """A file that refuses a large read. `zipfile` reads an archive's list of files whole,
+    however long it is.
+    """
 
     def read(self, size: int | None = -1, /) -> bytes:
         if size and size > LARGEST_LISTING:
@@ -54,6 +58,8 @@ class _SmallReads(io.FileIO):
 
 
 class Archive:
+    """An audit pack opened for reading, once its size and its list of files have been checked."""
+
     def __init__(self, archive: ZipFile, name: str) -> None:
         self._archive, self._name = archive, name
         members = archive.infolist()

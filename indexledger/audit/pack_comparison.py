@@ -1,6 +1,6 @@
-"""A file of an audit pack that another release made, against the one that this release derives.
+"""Comparing a file in an audit pack that another release made with the file that this release derives.
 
-The bytes may differ in innocence: by a new column, by wording, or by an earlier edition's rounding.
+The bytes may differ for innocent reasons: a new column, new wording, or an earlier edition's rounding.
 """
 
 import csv

@@ -31,13 +31,18 @@ _FIGURES = ("level", "total_return", "divisor")
 
 @frozen
 class Scope:
+    """The index and the period that an audit pack covers."""
+
     index: str
     first: date
     last: date
 
 
 class PackContents:
-    """Facts from before the period are listed too, since the divisor carries their effect into the period."""
+    """Derives an audit pack's files from a view.
+
+    Facts from before the period are listed too, since the divisor carries their effect into the period.
+    """
 
     def __init__(self, view: LedgerView, scope: Scope, drift: Iterable[Drift]) -> None:
         self.view, self.scope = view, scope
@@ -96,7 +101,7 @@ class PackContents:
                 yield f"rulebooks/{day}-{quote(code, safe='')}.toml", text
 
     def _history(self, record: type[F]) -> Iterator[tuple[F, str, bool, Entry]]:
-        """Every row ever recorded, with its change and whether it still stands."""
+        """Every row of one kind that was ever recorded, with its change and whether it is still in effect."""
         standing = self.view.origins(record, last=self.scope.last)
         for entry in self.view.entries(fact_topics(record.KIND), last=self.scope.last):
             event = cast(FactsRecorded, entry.event)

@@ -75,5 +75,5 @@ def summary(contents: PackContents, head: str) -> str:
 
 
 def _one_line(text: str) -> str:
-    """So that a name cannot forge a line of the summary."""
+    """Text that is safe to print on one line, so that a name cannot forge a line of the summary."""
     return text if text.isprintable() else json.dumps(text)

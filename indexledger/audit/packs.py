@@ -1,5 +1,7 @@
-"""Audit packs. Making one and checking one both derive its files from its journal alone, in a scratch
-ledger, so no cache of the ledger that it came from can colour it.
+"""Making and checking audit packs.
+
+Both derive the pack's files from its journal alone, in a scratch ledger, so no cache of the original ledger
+can affect them.
 """
 
 import json
@@ -147,7 +149,7 @@ def _derived(contents: PackContents, head: str) -> Iterator[tuple[str, bytes]]:
 
 
 def _named_apart(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, bytes]]:
-    """Unzipped on Windows or macOS, the rulebook of `Eu` would replace that of `EU`. It becomes `Eu~2`."""
+    """Rename files whose names differ only in case, such as `Eu` to `Eu~2`, for Windows and macOS."""
     seen: Counter[str] = Counter()
     for name, data in files:
         seen[folded(name)] += 1
@@ -156,7 +158,7 @@ def _named_apart(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, byte
 
 
 def _check_manifest(archive: Archive, findings: Findings) -> dict[str, str]:
-    """Gives each file's true digest."""
+    """Report the files that do not match the manifest, and return each file's true hash."""
     listed, digests = archive.manifest.sha256, {name: archive.digest(name) for name in archive.names}
     for name in listed.keys() | digests.keys():
         if listed.get(name) != digests.get(name):

@@ -1,4 +1,4 @@
-"""A rebuild shared out by families of indices: with its decisions recorded, each replays on its own."""
+"""Rebuilding the caches on several workers. Each family of indices can be replayed on its own."""
 
 import zlib
 from collections.abc import Collection
@@ -56,7 +56,10 @@ class Partition:
 
 
 def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progress) -> int:
-    """The caller holds the write lock, and the workers only read. Gives the number of weekdays replayed."""
+    """Rebuild the caches on a cluster, and return the number of weekdays replayed.
+
+    The caller holds the write lock and does all the writing. The workers only read.
+    """
 
     def jobs(workers: int) -> list[Partition]:
         return [Partition(codes, place == 0) for place, codes in enumerate(families(view.rulebooks, workers))]
@@ -83,7 +86,9 @@ def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progres
 
 
 def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
-    """At most `count` groups of nearly equal size. Kin stay together, so that few are replayed twice."""
+    """Split the indices into at most `count` even groups, keeping parents with children so few are replayed
+    twice.
+    """
 
     def lineage(code: str) -> list[str]:
         ancestors = rulebooks.with_ancestors([code])
@@ -95,7 +100,7 @@ def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
 
 
 def _replay(view: LedgerView, partition: Partition) -> Partition:
-    # A new one, since Dask may run a task again with the same argument.
+    # Work on a new partition, since Dask may run a task again with the same argument.
     partition, last = Partition(partition.codes, partition.has_market), view.closed or date.min
     replay, packer = Replay(view, State.empty(), only=partition.codes), Packer()
     for today in replay.days(last):

@@ -1,4 +1,4 @@
-"""The journal's rows as they lie in the database, with nothing converted and nothing assumed."""
+"""The journal's rows exactly as the database holds them, with nothing converted and nothing assumed."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -8,11 +8,11 @@ import sqlalchemy as sa
 
 from ledger import schema
 
-_PAGE = 100  # a world's day of prices is 200 kB, so this bounds memory
+_PAGE = 100  # bounds memory: one day's prices for a world index take 200 kB
 
 
 class RawRow(NamedTuple):
-    """The types are those of a sound row. SQLite lets a damaged row hold any type in any column."""
+    """One row of the journal's table. The types are those of a sound row; a damaged one may hold anything."""
 
     position: int
     batch: int
@@ -29,7 +29,7 @@ RAW_JOURNAL = sa.table("journal", *map(sa.column, RawRow._fields))
 
 
 def read_rows(connection: sa.Connection, last: int | None = None) -> Iterator[RawRow]:
-    """In order of position, up to `last`."""
+    """The journal's rows in order of position, up to the position `last`."""
     position = RAW_JOURNAL.c.position
     *columns, signature = RAW_JOURNAL.c
     whole = (

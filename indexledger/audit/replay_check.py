@@ -1,4 +1,4 @@
-"""One verifying replay: each day against its cached rows and published figures, and the rules."""
+"""One of `verify`'s replays, which compares each day with the caches, the published figures and the rules."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -40,6 +40,8 @@ _DAYS_PER_READ = timedelta(days=90)
 
 @define
 class Outcome:
+    """What one or more verifying replays have found."""
+
     findings: Findings = Factory(Findings)
     drift: list[Drift] = Factory(list)
     figures: int = 0
@@ -61,7 +63,9 @@ class Outcome:
 
 
 class _PatientAuditor(Auditor):
-    """Corrected facts may leave the rules unable to decide. The recorded decision still stands."""
+    """An auditor that carries on if corrected facts leave the rules unable to decide. The record still
+    applies.
+    """
 
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
@@ -77,6 +81,8 @@ class _PatientAuditor(Auditor):
 
 
 class StretchCheck:
+    """Replays one stretch of days, as known at one batch, and checks everything stored for those days."""
+
     def __init__(self, latest: LedgerView, plan: Plan, trusted: TrustedCheckpoints, stretch: Stretch) -> None:
         self._is_now = stretch.batch == latest.batch
         self._view = latest if self._is_now else latest.at(stretch.batch)
@@ -148,7 +154,9 @@ class StretchCheck:
         )
 
     def _check_start(self, replay: Replay) -> None:
-        """A retraction can leave cached or published days before the first fact, with no true level."""
+        """Check the stretch's days before the replay's first. A retraction can leave such days with no true
+        level.
+        """
         for day in WEEKDAYS.days(self._stretch.first, min(replay.next_day - ONE_DAY, self._stretch.last)):
             self._check_day(day, {}, Replay(self._view, evolve(State.empty(), day=day)).state)
 
@@ -203,7 +211,7 @@ class StretchCheck:
     def _check_standing(
         self, day: date, figures: dict[str, Figures], standing: dict[str, tuple[Published, str | None]]
     ) -> None:
-        """What `restate` has yet to publish."""
+        """Note the figures that differ from the official ones, and so are waiting for `restate`."""
         for code, (official, difference) in standing.items():
             if difference and not self._is_ours(day, official.batch):
                 # Nothing can be restated for a day, or an index, that is no longer published.
@@ -240,7 +248,7 @@ class StretchCheck:
         try:
             stored = Checkpoints(connection).load(checkpoint.root)
             if checkpoint.root != root:
-                # It may date from when another number of securities was known. A replay refits it.
+                # The checkpoint may have been saved with another number of securities. `Replay` resizes it.
                 parts = pack(stored)[1]
                 if pack(Replay(self._view, stored).state)[0] != root:
                     return "is not the state that the journal gives"

@@ -1,4 +1,4 @@
-"""Which replays it takes to check every cached row and every figure ever published."""
+"""Planning the replays that are needed to check every cached row and every figure ever published."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -24,7 +24,7 @@ PUBLICATIONS = (DayClosed.TOPIC, LevelsRestated.TOPIC)
 
 
 class Stretch(NamedTuple):
-    """Days to check by a replay as known at one batch."""
+    """A run of days to check, by a replay as known at one batch."""
 
     batch: int
     first: date
@@ -33,6 +33,8 @@ class Stretch(NamedTuple):
 
 @define
 class Plan:
+    """The stretches that `verify` must replay, and the stored checkpoints that it must confirm."""
+
     history: BatchHistory
     checkpoints: list[TrustedCheckpoint] = Factory(list)  # stored, and not yet confirmed
     codes: list[str] = Factory(list)  # of the indices that have cached levels
@@ -44,11 +46,15 @@ class Plan:
         self._spans[view] = min(first, day), max(last, day)
 
     def stretches(self) -> list[Stretch]:
-        """Newest first, since an older view starts from checkpoints that a newer one confirms."""
+        """The stretches, newest batch first, since older ones start from checkpoints that newer
+        ones confirm.
+        """
         return [Stretch(batch, *span) for batch, span in sorted(self._spans.items(), reverse=True)]
 
     def partitions(self, count: int) -> list[list[Stretch]]:
-        """Work for a cluster. Earlier views are mostly short, and may be thousands, so they go in groups."""
+        """The stretches divided into jobs for `count` workers. Those of past batches are short, so they are
+        grouped.
+        """
         pieces = list(self._pieces(count))
         past = [each for each in pieces if each.batch != self.history.latest]
         size = len(past) // count + 1
@@ -66,7 +72,9 @@ class Plan:
 
 
 def plan(view: LedgerView, findings: Findings) -> Plan:
-    """Rows that claim batches or days that they cannot serve need no replay, and are reported here."""
+    """Plan the replays. A stored row that names an impossible batch or day is reported here,
+    with no replay.
+    """
     found, connection = Plan(BatchHistory(view)), view.journal.connection
     if view.closed:
         found.cover(view.first_day, view.batch)
@@ -88,7 +96,9 @@ def plan(view: LedgerView, findings: Findings) -> Plan:
 
 
 def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings, *, current: bool) -> None:
-    """Outdated caches serve no answer, but a row of theirs from a missing batch shows a truncated journal."""
+    """Add the cached rows to the plan. Even outdated ones are read, since one from a missing batch shows a
+    loss.
+    """
 
     def sound(what: str, day: date, since: int, until: int | None) -> bool:
         history = found.history

@@ -38,7 +38,7 @@ def check_guards(connection: sa.Connection, findings: Findings) -> None:
 
 
 def check_structure(connection: sa.Connection, findings: Findings) -> None:
-    """A replay finds events through an index, which could hide one that the chain still holds."""
+    """Check SQLite's own structure. A damaged database index could hide an event from a replay."""
     if connection.dialect.name == "sqlite":
         for problem in connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars().all():
             if problem != "ok":
@@ -46,7 +46,9 @@ def check_structure(connection: sa.Connection, findings: Findings) -> None:
 
 
 def check_snapshots(latest: LedgerView, findings: Findings) -> None:
-    """Each is worked out from an earlier one, which is checked in its turn."""
+    """Check each year's cached ratings against the journal, starting from the year before, which is checked
+    too.
+    """
     caches = caches_of(latest.journal)
     for day, batch, marked in caches.snapshots():
         if 1 <= batch <= latest.batch and marked == mark(view := latest.at(batch), day):

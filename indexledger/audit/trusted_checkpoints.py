@@ -1,4 +1,6 @@
-"""The states from which a verifying replay may start: never a checkpoint that nothing vouches for."""
+"""The states from which a verifying replay may start. A checkpoint that has not been confirmed
+is never used.
+"""
 
 import zlib
 from collections.abc import Collection, Iterable
@@ -15,13 +17,15 @@ from projections.state import State
 
 
 class TrustedCheckpoint(NamedTuple):
+    """A checkpoint's label: its day, a batch at which it is right, and the digest of its root."""
+
     day: date
     batch: int  # a batch as known at which the state is right
     root: str
 
 
 class TrustedCheckpoints:
-    """Checkpoints that a replay has confirmed, and states of its own that it has put in `scratch`."""
+    """The stored checkpoints that a replay has confirmed, and states that `verify` has saved in `scratch`."""
 
     def __init__(
         self, history: BatchHistory, scratch: Path, assumed: Iterable[TrustedCheckpoint] = ()

@@ -1,4 +1,4 @@
-"""`verify`: the chain first, and only if it holds, the replays."""
+"""`verify`: check the hash chain, and if it is sound, replay the ledger."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -33,7 +33,7 @@ _PIECES_PER_WORKER = 2  # so that one slow piece does not leave the other worker
 
 
 class Anchors(NamedTuple):
-    """What an auditor has kept elsewhere."""
+    """What an auditor has kept outside the ledger to check it against: an earlier head, or a public key."""
 
     head: str | None = None
     public_key: str | None = None
@@ -130,7 +130,9 @@ def _follow_chain(
 
 
 def _subject_check(connection: sa.Connection, findings: Findings) -> Callable[[int, Event], None]:
-    """It goes along with the chain, which decodes every event anyway. Its faults are only the cache's."""
+    """A function that checks each event against the cache of subjects, while the chain is
+    decoding it anyway.
+    """
     subjects = {}
     try:
         subjects = stored_subjects(connection)
@@ -163,7 +165,7 @@ def _replay(
     assumed: Iterable[TrustedCheckpoint],
     progress: Progress,
 ) -> tuple[Outcome, set[TrustedCheckpoint]]:
-    """What was found, and the checkpoints that were confirmed."""
+    """Replay some stretches. Return what was found, and the checkpoints that were confirmed."""
     outcome, done = Outcome(), count(1)
     total = sum(WEEKDAYS.count(each.first, each.last) for each in stretches)
     with TemporaryDirectory() as scratch:
@@ -175,9 +177,10 @@ def _replay(
 
 
 def _fan_out(view: LedgerView, todo: Plan, cluster: Cluster, progress: Progress) -> Outcome | None:
-    """Each piece assumes the checkpoints before it, which other pieces confirm, back to the first day.
+    """Replay on a cluster, or return None if the caller must replay serially after all.
 
-    If one is not confirmed, the pieces after it prove nothing, and None sends the caller the serial way.
+    Each piece starts from a checkpoint that another piece confirms. If any is not confirmed, the pieces after
+    it prove nothing.
     """
 
     def jobs(workers: int) -> list[tuple[Plan, list[Stretch]]]:

@@ -1,4 +1,4 @@
-"""A recorded action that the prices do not bear out."""
+"""Finds a recorded corporate action that the prices do not bear out."""
 
 from collections.abc import Iterator
 from math import log
@@ -9,7 +9,7 @@ from indexledger.records.checks import Finding
 from ledger.numbers import plain
 
 _MISFIT = log(1.3)
-_SLIGHT = 0.35  # of the surprise: what the day's own trading may account for
+_SLIGHT = 0.35  # the part of the unexplained move that ordinary trading may account for
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:

@@ -1,4 +1,6 @@
-"""One action on two nearby dates: it was postponed, and the first row was never withdrawn."""
+"""Finds one action recorded on two nearby dates, as when it was postponed and the first row
+never withdrawn.
+"""
 
 from collections.abc import Iterator
 from operator import attrgetter

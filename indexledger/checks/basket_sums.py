@@ -1,4 +1,4 @@
-"""A basket whose weights add up to neither 1 nor 100: a row may be missing, or mistyped."""
+"""Finds a basket whose weights add up to neither 1 nor 100, so that a row may be missing or mistyped."""
 
 from collections.abc import Iterator
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""An ISIN, SEDOL or CUSIP that cannot be right."""
+"""Finds an ISIN, SEDOL or CUSIP with the wrong length or check digit."""
 
 from collections.abc import Iterator
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""Value that an action hands out, listed again as a dividend. The total return would gain it twice."""
+"""Finds a dividend that repeats the payout of a corporate action. The total return would gain it twice."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -44,7 +44,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 def _matching_value(
     evidence: Evidence, dividend: Dividend, action: Action, near: list[Action]
 ) -> float | None:
-    """In the security's currency."""
+    """The value of an action's payout, in the security's currency, if the dividend matches it."""
     own = evidence.history.detail(action.security, "currency", action.date)
     paid_in = dividend.currency or evidence.history.detail(action.security, "currency", dividend.date)
     rate = evidence.cross(paid_in, own, dividend.date)
@@ -70,7 +70,9 @@ def _matching_value(
 
 
 def _handed_out(evidence: Evidence, row: Action, own: str) -> list[float]:
-    """Each figure that a vendor might put on what one share receives, in the security's currency."""
+    """The different values that a vendor might put on an action's payout for one share, in the security's
+    currency.
+    """
     terms, history = action_of(row), evidence.history
     if row.kind in ENDINGS:
         rate = evidence.cross(row.currency or own, own, row.date)

@@ -1,4 +1,4 @@
-"""A dividend out of proportion to the price, or to the fall on its ex-date."""
+"""Finds a dividend that is out of proportion to the price, or to the price's fall on the ex-date."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -16,8 +16,8 @@ from ledger.numbers import plain
 
 # As fractions of the price.
 _LARGE = 0.1  # no ordinary day's rise hides the fall of such a dividend
-_VISIBLE = 0.05  # nor of this one, in a quiet share
-_SHARP = 0.03  # a fall
+_VISIBLE = 0.05  # in a quiet share, no ordinary rise hides the fall of this one either
+_SHARP = 0.03  # a fall of this size is sharp
 _SMALL = 0.0004
 _CLEAR = 5  # times a share's usual daily move
 _FEWEST_MOVES = 10  # that tell what is usual
@@ -46,12 +46,16 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _is_ordinary(amount: float, price: float, fall: float) -> bool:
-    """A quick test, which spares most dividends the others."""
+    """Whether a dividend is plainly of a normal size. This quick test spares most dividends the
+    slower ones.
+    """
     return _SMALL < amount / price < _VISIBLE and not fall > 50 * amount
 
 
 def _cause(evidence: Evidence, row: Dividend, paid_in: str, size: float, fall: float) -> str | None:
-    """`size` and `fall` are fractions of the price. An unknown fall is NaN, and bears nothing out."""
+    """Why a dividend looks wrong, if it does. `size` and `fall` are fractions of the price, or NaN if
+    unknown.
+    """
     if (size >= _LARGE and not fall > size / 2) or (
         size >= _VISIBLE and fall < size / 4 and _stands_out(evidence, row, size - fall)
     ):
@@ -68,7 +72,7 @@ def _cause(evidence: Evidence, row: Dividend, paid_in: str, size: float, fall: f
 
 
 def _fall(evidence: Evidence, row: Dividend, cum: float, ex: float) -> float:
-    """From the last close before the ex-date to the first on or after it."""
+    """The fall in price from the last close before the ex-date to the first close on or after it."""
     day = row.date
     if isnan(ex) and not evidence.history.is_suspended(row.security, day, day):
         day, ex = next(evidence.closes(row.security, day, day + AHEAD), (day, nan))
@@ -78,7 +82,9 @@ def _fall(evidence: Evidence, row: Dividend, cum: float, ex: float) -> float:
 
 
 def _stands_out(evidence: Evidence, row: Dividend, move: float) -> bool:
-    """Whether a move is far beyond the share's own in the weeks before, leaving out unchanged closes."""
+    """Whether a move is far larger than the share's usual ones in the weeks before, ignoring unchanged
+    closes.
+    """
     closes = [close for _, close in evidence.closes(row.security, row.date - BEHIND, row.date - ONE_DAY)]
     moves = [abs(log(after / before)) for before, after in pairwise(closes) if after != before]
     return move > _CLEAR * (fmean(moves) if len(moves) >= _FEWEST_MOVES else inf)

@@ -1,4 +1,4 @@
-"""A free float written as a fraction, where a percentage is wanted."""
+"""Finds a free float that was written as a fraction, where a percentage is wanted."""
 
 from collections.abc import Iterator
 

@@ -1,6 +1,7 @@
-"""What looks wrong in an index's own day: its prices, its entries and exits, and its tolerances.
+"""Finds what looks wrong in an index's day: its prices, its entries and exits, and breaches of its
+tolerances.
 
-These need a replay, so `close` looks at each day as it runs it.
+These checks need a replay, so `close` runs them on each day as it goes.
 """
 
 from collections.abc import Iterable, Iterator
@@ -29,9 +30,10 @@ _CURE = "Mend the data, or accept the finding."
 
 
 def in_period(view: LedgerView, first: date, last: date) -> Iterator[Finding]:
-    """Days that are not closed are decided as `close` would. Raises `CalculationError`.
+    """The findings for a period. Days not yet closed are decided as `close` would, which may raise an error.
 
-    A period ends at the open after the last prices. A single day may be later, as a close can be.
+    A period is cut off at the open after the last prices. A single day may be later than that, as a close may
+    be.
     """
     priced = max(view.closed or date.min, view.last_price_day or date.min)
     if first == last:
@@ -47,17 +49,17 @@ def in_period(view: LedgerView, first: date, last: date) -> Iterator[Finding]:
 
 
 def on_day(pricings: Iterable[Pricing]) -> list[Finding]:
-    """Of a day that has closed."""
+    """The findings for a day that the replay has closed."""
     return _once_each(each for pricing in pricings for each in _of_index(pricing))
 
 
 def at_open(today: ReplayDay) -> list[Finding]:
-    """Those that need none of the day's own prices, and so can be known on its eve."""
+    """The findings that need none of the day's own prices, and so can be known the evening before."""
     return _once_each(each for index_day in today.index_days.values() for each in _of_moves(index_day))
 
 
 def _once_each(findings: Iterable[Finding]) -> list[Finding]:
-    """A security that several indices hold is reported once."""
+    """The findings, with only one for each security and check, however many indices hold the security."""
     found: dict[tuple[str, str], Finding] = {}
     for each in findings:
         found.setdefault((each.security, each.check), each)
@@ -185,5 +187,5 @@ def _excessive_move(pricing: Pricing, limit: float) -> str | None:
 
 
 def _exceeds(figure: float, limit: float) -> bool:
-    """A figure at the very limit is within it, however it was rounded."""
+    """Whether a figure is beyond a limit. One exactly at the limit is not, however it was rounded."""
     return round(figure - limit, 9) > 0

@@ -1,7 +1,7 @@
-"""Who each security was on a day, and whether it was trading.
+"""Each security's details on a day, and whether it was trading, without a replay.
 
-A replay would tell, but it stops at the first missing rate and costs several times as much as all the
-checks. So this starts from the newest checkpoint, if there is one, and looks through the few rows since.
+A replay stops at the first missing rate, and costs several times as much as all the checks. So this module
+starts from the newest checkpoint, if there is one, and looks through the few rows since.
 """
 
 from collections import defaultdict
@@ -27,12 +27,16 @@ Row = TypeVar("Row", Action, Listing, UniverseChange)
 
 
 class End(NamedTuple):
+    """The day on which a security ended, and how."""
+
     day: date
     delisted: bool  # rather than taken over, after which it may go on trading
 
 
 class SecurityHistory:
-    """Answers for the days from `first - BEHIND` to `last + AHEAD`."""
+    """The securities' details, suspensions and endings, for the days from `first - BEHIND` to
+    `last + AHEAD`.
+    """
 
     def __init__(self, view: LedgerView, first: date, last: date) -> None:
         state = resume(view, first - BEHIND - ONE_DAY, only=()).state
@@ -43,7 +47,7 @@ class SecurityHistory:
         self.actions = _by_security(view.facts(Action, self.since, last + AHEAD + BEHIND))
 
     def detail(self, security: str, name: str, day: date) -> str:
-        """A cell of the securities file as it stood, or nothing."""
+        """One of a security's details as it was on a day, such as its currency, or an empty string."""
         for row in reversed(self.listings.get(security, ())):
             if row.date <= day and (value := getattr(row, name)):
                 return str(value)
@@ -77,7 +81,7 @@ class SecurityHistory:
         return end
 
     def endings(self) -> Iterator[tuple[str, date]]:
-        """Each security that ended in or shortly before the period, with the day. It may give others too."""
+        """Each security that ended in or shortly before the period, with the day. Others may be included."""
         ended = self.market.listings.ended
         for slot in np.flatnonzero(ended > (self.since - BEHIND).toordinal()).tolist():
             yield self.market.id(slot), date.fromordinal(ended.item(slot))
@@ -86,7 +90,9 @@ class SecurityHistory:
 
     @cached_property
     def suspensions(self) -> dict[str, list[tuple[date, date]]]:
-        """Each spell's first day, and the day on which trading resumed or `date.max`."""
+        """By security, each spell's first day and the day on which trading resumed, or `date.max` if it has
+        not.
+        """
         spells = {
             self.market.id(slot): [(each[-1].since, each[-1].resumed or date.max)]
             for slot, each in self.market.suspensions.spells.items()
@@ -118,7 +124,7 @@ class SecurityHistory:
 
     @cached_property
     def spin_offs(self) -> dict[str, list[date]]:
-        """The days on which each security is handed out."""
+        """By security, the days on which another company spins it off."""
         days = defaultdict(list)
         for rows in self.actions.values():
             for row in rows:
@@ -142,7 +148,9 @@ class SecurityHistory:
 
     @cached_property
     def _basket_spells(self) -> dict[str, list[tuple[date, date]]]:
-        """The day on which a basket first named each security, and the day on which a later one did not."""
+        """By security, its periods in baskets: the day a basket first named it, and the day a later one did
+        not.
+        """
         spells: dict[str, list[tuple[date, date]]] = defaultdict(list)
         running = {
             code: dict.fromkeys(map(self.market.id, basket.slots.tolist()), basket.day)
@@ -162,7 +170,7 @@ class SecurityHistory:
 
 
 def _suspend_or_resume(spells: list[tuple[date, date]], row: Action) -> None:
-    """By the row's own date, even on a weekend: its market may trade then."""
+    """Start or end a spell on the row's own date, even on a weekend, when its market may trade."""
     day, running = row.date, bool(spells) and spells[-1][1] == date.max
     if row.action == "suspend" and not running:
         spells.append((day, date.max))

@@ -1,4 +1,4 @@
-"""Moves that the recorded facts do not explain, and pairing each with the move that undoes it."""
+"""Moves that the recorded facts do not explain, each paired with any later move that undoes it."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -26,7 +26,9 @@ class UnexplainedMove(NamedTuple):
 
     @property
     def surprise(self) -> float:
-        """As a logarithm, so that a halving and a doubling cancel."""
+        """The logarithm of the actual value over the expected one, so that a halving and a
+        doubling cancel.
+        """
         return log((self.value + self.paid) / self.expected)
 
     @property
@@ -42,7 +44,7 @@ class UnexplainedMove(NamedTuple):
 
 
 class Episode(NamedTuple):
-    """One cause, which may show twice: as the data goes wrong, and as it comes right."""
+    """An unexplained move, and any later move `back` that undoes it. One bad value causes both."""
 
     move: UnexplainedMove
     back: UnexplainedMove | None
@@ -64,7 +66,9 @@ def episodes(moves: Iterable[UnexplainedMove]) -> Iterator[Episode]:
 
 
 def needed_since(moves: Iterable[UnexplainedMove], first: date) -> date:
-    """How far back one must look to tell which moves from `first` on only undo an earlier one."""
+    """The date from which moves must be read, to tell which of those from `first` on only undo an earlier
+    one.
+    """
     earliest: dict[str, date] = {}
     for move in sorted(moves, key=lambda move: move.day, reverse=True):
         later = earliest.get(move.subject)

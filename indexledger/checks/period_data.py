@@ -1,4 +1,4 @@
-"""What the checks of one period look at. Each part is read when first asked for, and then shared."""
+"""The data that the checks of one period look at."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -25,6 +25,8 @@ _NOTABLE_RATE = 1.06
 
 
 class Evidence:
+    """The prices, rates and dividends of one period. Each part is read when first needed, and then shared."""
+
     def __init__(self, history: SecurityHistory, first: date, last: date) -> None:
         self.history, self.view = history, history.view
         self.first, self.last = first, last
@@ -34,7 +36,7 @@ class Evidence:
         return self.first <= day <= self.last
 
     def earlier(self, since: date) -> "Evidence":
-        """For the days from `since` to this period."""
+        """The evidence for the days from `since` up to the start of this period."""
         last = self.first - ONE_DAY
         reaches = self.history.since == FIRST_DATE or self.history.since <= since - BEHIND
         return Evidence(self.history if reaches else SecurityHistory(self.view, since, last), since, last)
@@ -74,7 +76,7 @@ class Evidence:
         return self._episodes(Evidence._rate_moves, Rate.KIND)
 
     def cross(self, source: str, target: str, day: date) -> float:
-        """NaN without recent rates."""
+        """The exchange rate between two currencies on a day, or NaN if there are no recent rates."""
         return (
             cross_rate(source, target, lambda each: self._per_usd(each, day), 1.0)
             if source and target
@@ -82,7 +84,9 @@ class Evidence:
         )
 
     def closes(self, security: str, first: date, last: date) -> Iterator[tuple[date, float]]:
-        """One security's. It reads whole days of prices, so it is for the few rows that need it."""
+        """One security's closes in a period. This reads whole days of prices, so use it only
+        for a few rows.
+        """
         slot = self.history.slots[security]
         for block in self.view.prices(first, last):
             place = block.numbers.searchsorted(slot)
@@ -90,7 +94,9 @@ class Evidence:
                 yield block.day, block.closes.item(place)
 
     def adjusted(self, security: str, price: float, since: date, day: date) -> float:
-        """What the close of `since` stands for on a later day, or NaN if that cannot be told."""
+        """The close of the day `since`, adjusted for actions up to a later day, or NaN if that cannot be
+        done.
+        """
         handed_out = any(since < each <= day for each in self.history.spin_offs.get(security, ()))
         if handed_out and not self.history.has_joined(security, since):
             return nan  # a when-issued close, which the spin-off's price replaces
@@ -122,7 +128,9 @@ class Evidence:
         return rates[place] if place >= 0 and day - days[place] <= BEHIND else nan
 
     def _episodes(self, read: Callable[["Evidence"], Iterator[UnexplainedMove]], kind: str) -> list[Episode]:
-        """Those that start in the period. Only a move near its start makes this read further back."""
+        """The episodes that start in the period. Earlier data is read only if there is a move
+        near its start.
+        """
         moves, evidence = list(read(self)), self
         span = self.view.span(fact_topics(kind)) if moves else None
         while (

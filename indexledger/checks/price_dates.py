@@ -1,4 +1,4 @@
-"""Days that have prices and should not, and days that should and have none."""
+"""Finds days that have prices and should not, and days that should have prices and have none."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta

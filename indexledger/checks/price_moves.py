@@ -1,4 +1,4 @@
-"""A close far from the one before, with no action recorded near it."""
+"""Finds a close that is far from the one before, with no action recorded near it."""
 
 from collections.abc import Iterator
 from math import exp, log, sqrt

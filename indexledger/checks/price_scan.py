@@ -21,7 +21,7 @@ _CELLS_AT_ONCE = 150_000  # small enough for the processor's cache
 
 
 class Step(NamedTuple):
-    """A close, with the one before it if that is recent."""
+    """A security's close, with its previous close if that is recent."""
 
     day: date
     security: str
@@ -31,11 +31,11 @@ class Step(NamedTuple):
 
 
 class Tape:
-    """The closes from `first` to `last`. Those of a suspended security do not count.
+    """The result of scanning the closes from `first` to `last`. A suspended security's closes are ignored.
 
-    `steps` holds each notable move, each close after a long silence, and the first close on or after each
-    `watched` day. `lulls` holds, by slot, the days of new closes that none followed for a while, and
-    `stirrings` the days of those that ended such a while.
+    `steps` has each notable move, each close after a long silence, and the first close on or after each
+    `watched` day. A *lull* is a run of days with no new price: `lulls` has the slot and day of each close
+    that began one, and `stirrings` has, by slot, the days of the closes that ended one.
     """
 
     def __init__(
@@ -95,7 +95,9 @@ class Tape:
         self._close, self._seen = closes[-1], seen[-1]
 
     def _carried(self, blocks: list[PriceBlock], days: Days) -> tuple[Floats, Days]:
-        """Each security's latest close and its day: before the first block, and then after each."""
+        """Each security's latest close and its day, as a row before the first block and a row after each
+        block.
+        """
         size, dates = len(self._close), days.tolist()
         closes, seen = np.empty((len(blocks) + 1, size)), np.empty((len(blocks) + 1, size), np.int32)
         closes[0], seen[0] = self._close, self._seen
@@ -142,5 +144,7 @@ class Tape:
 
 
 def _cells(mask: Mask) -> list[tuple[int, int]]:
-    """Several times quicker than `nonzero` in two dimensions."""
+    """The row and column of each true cell. This is several times quicker than `nonzero` in two
+    dimensions.
+    """
     return [divmod(place, mask.shape[1]) for place in np.flatnonzero(mask).tolist()]

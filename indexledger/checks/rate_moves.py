@@ -1,4 +1,4 @@
-"""An exchange rate that is upside down, in the wrong unit, or far from the one before."""
+"""Finds an exchange rate that is upside down, in the wrong unit, or far from the one before."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""Where each currency's rate per US dollar can be, so that a series that is wrong from its first day shows.
+"""The plausible range of each currency's rate per US dollar, to catch a series that is wrong from its start.
 
 The ranges are loose: they take in the years since 1985, with room for a weak currency to weaken.
 """
@@ -42,7 +42,7 @@ INVERTED, HUNDREDFOLD = "rate_inverted", "rate_unit"
 
 
 def fault(currency: str, day: date, rate: float) -> str | None:
-    """The slip that would account for a rate outside its range. With none, the currency may have moved."""
+    """The name of the mistake that would explain a rate outside its range, or None if no mistake would."""
     low, high = _RANGES.get(currency, (0, inf))
     if low <= rate <= high or day < _SINCE:
         return None

@@ -1,4 +1,6 @@
-"""Signs of life under the id of a security that has ended. No index will ever hold what they describe."""
+"""Finds new data under the id of a security that has ended. No index will hold it, so it may
+need a new id.
+"""
 
 from collections.abc import Iterator
 from datetime import date, timedelta

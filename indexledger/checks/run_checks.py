@@ -53,7 +53,7 @@ _OF_THE_WHOLE = (price_dates.find, share_counts.find)
 _STRETCH = timedelta(days=1500)  # bounds the dividends and rates held at once
 
 _KINDS = ("prices", "securities", "fx", "shares", "free_float", "dividends", "actions", "baskets")
-# So many of these on one day have one cause, such as a file in the wrong unit.
+# This many findings of one check on one day probably have one cause, such as a file in the wrong unit.
 _CROWD = 10
 _MAY_CROWD = (
     "float_unit",
@@ -69,7 +69,7 @@ _MAY_CROWD = (
 def survey_with_indices(
     view: LedgerView, first: date | None, last: date | None, progress: Progress = quiet
 ) -> tuple[list[Finding], list[str]]:
-    """With the findings that take a replay, and a note if that could not go all the way."""
+    """All findings, including those that need a replay, and a note if the replay could not finish."""
     found, notes = survey(view, first, last, progress), []
     try:
         for finding in index_days.in_period(view, first or FIRST_DATE, last or LAST_DATE):
@@ -82,7 +82,7 @@ def survey_with_indices(
 def survey(
     view: LedgerView, first: date | None, last: date | None, progress: Progress = quiet
 ) -> list[Finding]:
-    """All findings of the data alone, accepted or not, in order."""
+    """The findings that need no replay, in order, including any that have been accepted."""
     span = view.span(fact_topics(*_KINDS))
     if span is None:
         return []
@@ -102,7 +102,7 @@ def survey(
 
 
 def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
-    """`findings` are in order."""
+    """The findings that nobody has accepted. `findings` must be in order of date."""
     if not findings:
         return []
     accepted = view.origins(Acceptance, findings[0].date, findings[-1].date)
@@ -122,7 +122,9 @@ def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
 
 
 def repeats_ahead(view: LedgerView, day: date) -> list[Finding]:
-    """Actions of the days after this one that stand twice, while there is time to withdraw one."""
+    """Findings of actions recorded twice in the days after `day`, while there is still time to
+    withdraw one.
+    """
     first, last = day + ONE_DAY, day + REPEAT_WITHIN
     if not view.entries(fact_topics(Action.KIND), first, last):
         return []

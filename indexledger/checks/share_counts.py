@@ -1,4 +1,4 @@
-"""A share report in the wrong unit, or on the wrong side of a split or a takeover."""
+"""Finds a share report that is in the wrong unit, or dated on the wrong side of a split or a takeover."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -19,7 +19,9 @@ _SAME = 0.03
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
-    """Needs each security's count before the period, so it is given the period whole."""
+    """Check the period's share reports. This follows each count through time, so it needs the period in one
+    piece.
+    """
     history = evidence.history
     counts = _Counts(history)
     found = list(counts.findings())
@@ -30,6 +32,10 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 class _Counts:
+    """Follows each security's expected number of shares through its actions, and compares each report with
+    it.
+    """
+
     def __init__(self, history: SecurityHistory) -> None:
         shares, ids = history.market.shares, history.market.register.ids
         self._history = history
@@ -49,7 +55,10 @@ class _Counts:
                 yield from self._report(row.date, row.security, row.shares)
 
     def _rows(self) -> Iterator[Listing | Action | ShareReport]:
-        """A year at a time. A first listing counts from the open, and any other report from the close."""
+        """The rows that change a count, in the order in which they apply, read a year at a time.
+
+        A first listing counts from the open, and any other report from the close.
+        """
         history = self._history
         rows: list[tuple[date, int, Listing | Action | ShareReport]] = []
         for security, own in history.listings.items():

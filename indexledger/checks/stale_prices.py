@@ -1,4 +1,4 @@
-"""A security whose close has stopped arriving, or stopped changing, on days when its exchange was open."""
+"""Finds a security whose close has stopped arriving, or stopped changing, while its exchange is open."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -29,9 +29,9 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def stale_on(evidence: Evidence, since: date, calendar: Calendar, days: int = LULL_DAYS) -> date | None:
-    """The day on which a figure of `since` turns stale, if that is in the period.
+    """The day on which a figure from `since` becomes stale, if that day is in the period.
 
-    Only days with some price count, so a closure of the whole market needs no calendar.
+    Only days that have some price are counted, so a closure of the whole market needs no calendar.
     """
     priced = evidence.tape.days
     later = priced[bisect_right(priced, since) : bisect_right(priced, since + LONGEST_LULL)]

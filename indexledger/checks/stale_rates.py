@@ -1,4 +1,4 @@
-"""An exchange rate that is needed, and has stopped arriving or stopped changing."""
+"""Finds an exchange rate that is needed, and has stopped arriving or stopped changing."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,7 +24,9 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _undelivered(evidence: Evidence) -> Iterator[Finding]:
-    """The first day with prices on which a daily feed has no rate at all. It is nobody's holiday."""
+    """Findings for days that have prices but no rates at all, though rates came daily and it is
+    no holiday.
+    """
     view, lacking = evidence.view, defaultdict(list)
     for currency, (days, rates) in evidence.rates.items():
         for place, (day, after) in enumerate(zip(days, [*days[1:], date.max], strict=True)):
@@ -59,7 +61,9 @@ def _stale(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _lulls(days: list[date], rates: list[float]) -> Iterator[tuple[date, date, str]]:
-    """Each long wait for the next rate, and each run of equal ones that no such wait breaks."""
+    """Each long wait for the next rate, and each run of unchanged rates: its start, its end,
+    and which it is.
+    """
     start = 0
     for place, (day, after) in enumerate(zip(days, [*days[1:], date.max], strict=True)):
         waits = (after - day).days > LULL_DAYS

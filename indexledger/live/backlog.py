@@ -1,4 +1,4 @@
-"""What a desk has to record, written by a thread of its own so that no quote waits for the write lock."""
+"""Recording a desk's holds on a separate thread, so that no quote has to wait for the write lock."""
 
 import logging
 from collections.abc import Callable
@@ -10,22 +10,24 @@ from attrs import frozen
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import StorageError
 
-Write = Callable[[UnitOfWork, datetime], None]  # it is given the time, as read under the write lock
+Write = Callable[[UnitOfWork, datetime], None]  # called with the time, as read under the write lock
 Writer = Callable[[Write, str, Callable[[], object]], None]  # takes a reason, and whom to tell of a delay
 
-_RETRY = timedelta(seconds=1)  # each try takes the write lock, so not one for each quote
+_RETRY = timedelta(seconds=1)  # each try takes the write lock, so do not try for every quote
 _log = logging.getLogger("indexledger")
 
 
 @frozen(eq=False)
 class Unrecorded:
-    what: str  # starts a sentence, and tells an operator what to declare if it is never recorded
+    """One write that is waiting to be recorded."""
+
+    what: str  # the subject of a warning, which tells an operator what to declare if the write never succeeds
     write: Write
     reason: str
 
 
 class Backlog:
-    """It has at most one write for an index, since a later hold or release makes an earlier one moot."""
+    """The writes that a desk has yet to record. Each index has at most one, as a later one replaces it."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
@@ -45,14 +47,16 @@ class Backlog:
             self._writes.pop(index, None)
 
     def record(self, now: datetime) -> tuple[str, ...]:
-        """Returns when all is recorded, or at the first failure or delay. Warns of what is left."""
+        """Try to record everything, stopping at the first failure or delay. Return warnings of
+        what is left.
+        """
         if not (self._fault and self._tried_at and timedelta() < now - self._tried_at < _RETRY):
             self._tried_at = now
             self._start().wait()
         return self._warnings()
 
     def finish(self, seconds: float | None = None) -> tuple[str, ...]:
-        """Waits for the write lock too, by default however long that takes."""
+        """Record everything, waiting up to `seconds` for the write lock. Return warnings of what is left."""
         self._start()
         if thread := self._thread:
             thread.join(seconds)
@@ -73,7 +77,9 @@ class Backlog:
         return stop_waiting
 
     def _run(self, stop_waiting: Event) -> None:
-        """After a failure, a later call tries again."""
+        """The thread's work: write until nothing is left. After a failure it stops, and a later call tries
+        again.
+        """
         try:
             while next_write := self._next():
                 index, unrecorded = next_write
@@ -99,7 +105,7 @@ class Backlog:
             return next(iter(self._writes.items()), None)
 
     def _warnings(self) -> tuple[str, ...]:
-        # Not the fault's own words, which may name a path or a host to a client.
+        # The error's own text is left out, since it could show a path or a host to a client.
         with self._lock:
             if self._fault is None:
                 cause = "It is waiting for another writer."

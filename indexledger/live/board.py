@@ -18,7 +18,7 @@ from projections.sums import total
 
 @define(eq=False)
 class BoardEntry:
-    """One index on the board."""
+    """One index's live level, with its state at the open."""
 
     opening: OpeningIndex
     level: float
@@ -46,7 +46,9 @@ class Board:
             row[line.opening.portfolio.slots] = True
 
     def take(self, ticks: Ticks, now: datetime) -> tuple[Mask, list[bool]]:
-        """Gives which of the quotes, and which of the rates, were taken."""
+        """Apply a batch of quotes and rates. Return which of the quotes, and which of the
+        rates, were used.
+        """
         taken = self._take_prices(ticks)
         rates_taken = [self._take_rate(*rate) for rate in ticks.rates]
         currencies = {currency for (_, currency, _), was in zip(ticks.rates, rates_taken, strict=True) if was}
@@ -59,7 +61,9 @@ class Board:
         return taken, rates_taken
 
     def inherit(self, former: "Board", now: datetime) -> None:
-        """The ledger or the clock has changed during the day: the same quotes count, on the new opening."""
+        """Take over the quotes of an earlier board for the same day, after the ledger or the clock has
+        changed.
+        """
         slots: Slots = np.flatnonzero(former._firm)
         times = np.minimum(former._times[slots], now.timestamp())  # or the next quotes would look stale
         self._take_prices(Ticks(slots, former._prices[slots], times, []))
@@ -81,7 +85,9 @@ class Board:
         return bool(settled.all()) and (len(currencies) == 1 or currencies <= {USD, *self._quoted_rates})
 
     def calculate(self, now: datetime) -> list[str]:
-        """Gives the indices that it calculated: those that quotes have touched, once their hours begin."""
+        """Recalculate the indices that quotes have affected and whose hours have begun. Return
+        their codes.
+        """
         due = [
             code
             for code, line in self.lines.items()

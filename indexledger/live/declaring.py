@@ -1,4 +1,4 @@
-"""Holds, releases and declarations, as journal events."""
+"""Recording holds, releases and other declarations of a live level's status, as journal events."""
 
 from datetime import datetime, timedelta
 
@@ -21,7 +21,7 @@ _STANDING = {HOLD: "held", RELEASE: "not held", INDICATIVE: "indicative", FIRM: 
 
 
 def declarations(view: LedgerView) -> dict[str, list[StatusChanged]]:
-    """By index, in recorded order."""
+    """Every declaration in the journal, by index, in recorded order."""
     found: dict[str, list[StatusChanged]] = {}
     for event in view.events(StatusChanged):
         found.setdefault(event.index, []).append(event)
@@ -44,7 +44,9 @@ def declaration(
 def declare(
     work: UnitOfWork, index: str, change: str, at: datetime, level: float | None, now: datetime
 ) -> None:
-    """What an operator says. One dated after `now` came from a wrong clock, and must not block this."""
+    """Record an operator's declaration. An earlier one that a wrong clock dated after `now` does not block
+    it.
+    """
     view = work.batch.before
     event, earlier = declaration(view, index, change, at, level), declarations(view).get(index, [])
     if not _is_news(event, earlier, now):
@@ -68,13 +70,13 @@ def record_breach(work: UnitOfWork, now: datetime, *, index: str, at: datetime, 
 
 
 def supply_level(work: UnitOfWork, now: datetime, *, event: StatusChanged, level: float) -> None:
-    """Repeat a hold or a release that named no level, with one, unless something has followed it."""
+    """Record a hold or a release again, with the level that it lacked, unless a later one has replaced it."""
     if _standing(declarations(work.batch.before)[event.index], event.change) == event:
         work.batch.append([evolve(event, level=level)])
 
 
 def _standing(events: list[StatusChanged], change: str) -> StatusChanged | None:
-    """The last that is this change or its opposite."""
+    """The latest declaration of this change or of its opposite."""
     pair = next(pair for pair in _PAIRS if change in pair)
     return next((each for each in reversed(events) if each.change in pair), None)
 

@@ -1,4 +1,4 @@
-"""Boards and watches, kept in step with the ledger and with the time that the caller gives."""
+"""The live calculator, which keeps boards and statuses in step with the ledger and the caller's time."""
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
@@ -35,6 +35,8 @@ _LONGEST_GAP = 10  # weekdays with no prices, after which the ledger is too far 
 
 
 class Recorder(Protocol):
+    """The function that records an operator's declaration, which is `Ledger.declare`."""
+
     def __call__(
         self,
         index: str,
@@ -49,9 +51,9 @@ class Recorder(Protocol):
 
 
 class Desk:
-    """The live levels of a ledger's indices. It may serve many threads.
+    """Calculates the live levels of a ledger's indices from quotes. Several threads may use one desk.
 
-    With no `recorder` and no `backlog` it is a rehearsal, whose holds and declarations stay in memory.
+    A desk with no `recorder` and no `backlog` is a rehearsal: its holds and declarations stay in memory.
     """
 
     def __init__(
@@ -76,11 +78,13 @@ class Desk:
         self._left: set[tuple[str, date]] = set()  # zones and days: one that comes again has lost its quotes
 
     def start(self, *, at: datetime) -> None:
-        """It is listening from this time, and so misses no quotes. By default, from its first call."""
+        """Say that the desk has missed no quote since this time. By default that is the time of its first
+        call.
+        """
         self._since = at
 
     def levels(self, *, at: datetime) -> Records[LiveLevel]:
-        """Every running index, in order of code."""
+        """The live level of every running index at a time, in order of code."""
         with self._lock:
             self._advance(at)
             rows = [
@@ -94,7 +98,7 @@ class Desk:
     def take(
         self, quotes: Iterable[Quote | RateQuote], *, at: datetime, actor: str | None = None
     ) -> QuoteReceipt:
-        """Quotes and rates that arrive together. The limit is tested once they are all in.
+        """Take quotes and rates that arrive together. Each index's limit is tested once they are all applied.
 
         They are refused if `actor`, who sends them, is a revoked signer.
         """
@@ -117,7 +121,9 @@ class Desk:
         reason: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        """`Ledger.declare`, with the level that this desk has: the last good one, or the one accepted."""
+        """Do `Ledger.declare` with this desk's level: the last good one for a hold, or the current one for a
+        release.
+        """
         with self._lock:
             self._advance(at)
             self._authority.refuse_if_revoked(actor or "")
@@ -146,7 +152,7 @@ class Desk:
         return receipt
 
     def finish(self, *, at: datetime, seconds: float = 30) -> tuple[str, ...]:
-        """Before stopping: record what a restart would lose, waiting for a writer. Warns of what is left."""
+        """Record whatever a restart would lose, waiting up to `seconds`. Return warnings of what is left."""
         with self._lock, suppress(LedgerError):  # what is queued may still be recorded
             if any(board.has_quotes for board in self._boards.values()):
                 self._advance(at)  # a hold from elsewhere may be waiting for its level
@@ -205,7 +211,7 @@ class Desk:
                 self._watches.setdefault(code, Watch()).start(board.opening.day, line, late=late)
 
     def _is_late(self, zone: str, day: date, line: BoardEntry) -> bool:
-        """Whether quotes may have come that it lacks. A rehearsal's file has them all."""
+        """Whether the desk may have missed some of an index's quotes today. A rehearsal never has."""
         since = self._now if (zone, day) in self._left else self._since or self._now
         return self._recorder is not None and since > line.opening.opens
 
@@ -216,7 +222,7 @@ class Desk:
         ended, watches = self._ended.pop(zone, (None, {}))
         today = self._now.astimezone(time_zone(zone)).date()
         returning = new and ended and ended.opening.day == new.opening.day
-        # Quotes from after today came under a wrong clock, for all it knows, so they are not kept.
+        # Quotes dated after today probably came while the clock was wrong, so they are not kept.
         if old and old.has_quotes and old.opening.day <= today:
             self._ended[zone] = old, {code: copy(self._watches[code]) for code in old.lines}
         elif ended and not returning and ended.opening.day <= today:
@@ -267,7 +273,7 @@ class Desk:
         return counted, len(taken) + len(rates) - counted - suspended, suspended
 
     def _calculate(self) -> list[str]:
-        """Gives the indices that have just breached their limit."""
+        """Recalculate the levels, and return the indices that have just breached their limit."""
         breached = []
         for board in self._boards.values():
             refilling = [code for code in board.lines if self._watches[code].refilling]  # time can end that
@@ -287,7 +293,9 @@ class Desk:
         return bool(why)
 
     def _record(self) -> tuple[str, ...]:
-        """Outside the lock. A hold stands in memory whatever the database does."""
+        """Try to record the backlog. Call this outside the lock; a hold applies even if it cannot be
+        recorded.
+        """
         return self._backlog.record(self._now) if self._backlog else ()
 
     def _warnings(self) -> tuple[str, ...]:

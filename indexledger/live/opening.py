@@ -23,6 +23,8 @@ from projections.sums import total
 
 @frozen(eq=False)
 class OpeningIndex:
+    """One index as it opens on a day, with the times at which its live hours start and end."""
+
     rules: IndexRules
     portfolio: Portfolio
     currencies: frozenset[str]  # those whose rates can move it
@@ -36,6 +38,8 @@ class OpeningIndex:
 
 @frozen(eq=False)
 class OpeningState:
+    """The market and the indices as they open on a day, before any quote."""
+
     day: date
     prices: Floats
     suspended: Mask
@@ -46,7 +50,7 @@ class OpeningState:
 
 
 def opening_state(view: LedgerView, day: date, codes: Collection[str]) -> OpeningState:
-    """It leaves out an index that is not running yet."""
+    """The opening state of these indices on a day. An index that is not running yet is left out."""
     calendars = [view.calendars[view.rulebooks.on(code, day).calendar] for code in codes]
     days_before = [calendar.before(day) for calendar in calendars]
     replay = replay_before(view, min(days_before) + ONE_DAY, day, codes)
@@ -75,7 +79,7 @@ def opening_state(view: LedgerView, day: date, codes: Collection[str]) -> Openin
 
 
 def _previous_closes(replay: Replay, day: date) -> dict[str, float]:
-    """An index is calculated on its holidays too, but nobody saw those levels."""
+    """Each index's level on its last business day. Levels calculated on its holidays were never published."""
     closes = {code: index.level for code, index in replay.state.indices.running.items()}
     for closed in replay.days(WEEKDAYS.before(day)):
         closes |= {

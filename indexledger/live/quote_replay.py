@@ -1,4 +1,4 @@
-"""A file of quotes played through a desk, as fast as it will go."""
+"""Playing a file of quotes through a desk, as fast as possible."""
 
 from collections.abc import Iterable
 

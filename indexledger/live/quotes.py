@@ -1,4 +1,4 @@
-"""A batch of quotes, checked and made into arrays. One bad quote refuses them all."""
+"""Checking a batch of quotes, and turning it into arrays. If any quote is bad, the whole batch is refused."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -22,7 +22,7 @@ _PROBLEMS = 100
 
 @frozen(eq=False)
 class Ticks:
-    """In order of time, which is in seconds since 1970."""
+    """A batch of quotes and rates, in order of time. Times are in seconds since 1970."""
 
     slots: Slots
     prices: Floats
@@ -31,7 +31,7 @@ class Ticks:
 
 
 class Quotable:
-    """The securities and currencies that a ledger knows."""
+    """The securities and currencies that a ledger knows, against which quotes are checked."""
 
     def __init__(self, view: LedgerView) -> None:
         self.slots = {security: slot for slot, security in enumerate(view.securities)}

@@ -1,4 +1,6 @@
-"""An index's status during the day (EO 2.1): its limit, and what operators have said."""
+"""An index's status during the day (EO 2.1), which follows from its limit and from operators'
+declarations.
+"""
 
 from datetime import date, datetime, timedelta
 
@@ -16,10 +18,11 @@ _REFILL = timedelta(minutes=5)  # for quotes to be sent again, since some member
 
 @define
 class Watch:
-    """A hold or a declaration outlasts the day. The limit is measured afresh from each open.
+    """Tracks one index's status: whether it is held or indicative, and its last level within the limit.
 
-    A watch that has missed some of the day's quotes is *refilling*. Its level mixes today's prices with
-    yesterday's, so it cannot tell a breach from a gap, and judges nothing.
+    A hold or a declaration lasts beyond the day, but the limit is measured afresh from each open. A watch
+    that has missed some of the day's quotes is *refilling*. Its level then mixes today's prices with
+    yesterday's, so it cannot tell a breach from a gap, and it holds nothing.
     """
 
     heard: int = 0  # how many of the index's events have been applied
@@ -41,7 +44,9 @@ class Watch:
                 self._settle(self.said.change, self.said.level)
 
     def resume(self, former: "Watch") -> None:
-        """Go back to a day that a wrong clock ended. A hold or a release since then stands."""
+        """Go back to a day that ended early because the clock was wrong. Any hold or release
+        since is kept.
+        """
         self.day, self.good, self.accepted = former.day, former.good, former.accepted
         self.refilling, self.first_quoted = former.refilling, former.first_quoted
         if self.said is not former.said and self.said and self.said.day == self.day and self.said.level:
@@ -53,7 +58,9 @@ class Watch:
             self.accepted = level
 
     def level_for(self, change: str, line: BoardEntry) -> float | None:
-        """What a hold would show, or a release accept. None if this watch lacks the quotes to know."""
+        """The level that a hold would show, or that a release would accept. None if the watch lacks the
+        quotes.
+        """
         if not line.firm_percent:
             return None
         if change == HOLD:
@@ -61,7 +68,7 @@ class Watch:
         return line.level if change == RELEASE and not self.refilling else None
 
     def hear(self, event: StatusChanged, line: BoardEntry) -> float | None:
-        """Apply a declaration. Gives the level that it lacks, if this watch knows it."""
+        """Apply a declaration. If it names no level and this watch knows the right one, return that level."""
         if event.change in (INDICATIVE, FIRM):
             self.indicative = event.change == INDICATIVE
             return None

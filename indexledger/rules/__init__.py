@@ -1,1 +1,1 @@
-"""The rules: pure functions from an index's turn, and what went before it, to decisions."""
+"""The rules: pure functions that take an index on one day, and its past, and return decisions."""

@@ -1,4 +1,4 @@
-"""A capping: the factors that bring an index's companies, and their groups, within its limits."""
+"""Deciding a capping: the factors that bring an index's companies, and their groups, within its limits."""
 
 from fractions import Fraction
 from math import lcm
@@ -75,7 +75,9 @@ def _value(index_day: IndexDay, valuer: Valuer, slot: int) -> Fraction:
 
 
 def _group(index_day: IndexDay, lookback: Lookback, kind: str, slot: int) -> str:
-    """A member with no group is refused, since it could hide a breach."""
+    """A member's sector, subsector, country or region. A member with none is refused, as it could hide a
+    breach.
+    """
     market, column = index_day.market, "country" if kind == "region" else kind
     name: str = getattr(market.listings, column)[slot]
     lead = f"{index_day.index.code} caps each {kind} on {index_day.day}, and {market.id(slot)}"

@@ -1,6 +1,7 @@
 """The capping methods (EO 9.2, FTSE4Good Appendix A), in exact arithmetic.
 
-To pin a company is to fix its weight. Those not pinned share the rest in proportion to their value.
+To *pin* a company is to fix its weight at a limit. The companies that are not pinned share the remaining
+weight in proportion to their value.
 """
 
 from collections.abc import Sequence
@@ -20,13 +21,15 @@ NO_GROUP_LIMIT = "no_group_limit"
 
 @frozen
 class Capped:
+    """The result of a capping: the factors, and the fallback method if one had to be used."""
+
     factors: dict[int, Fraction]  # by place in the ranking; all others have 1
     # "single" or "equal" if the method would have pinned every company, or else `NO_GROUP_LIMIT`.
     fallback: str
 
 
 def cap(values: Sequence[int], method: str, limit: Decimal | None = None) -> Capped:
-    """`values` are above zero, largest first, in any one unit."""
+    """Cap companies by one method. `values` must be above zero and largest first, and may be in any unit."""
     attempts = [method] if method == "single" else [method, "single"]
     for attempt in attempts:
         weights = _Weights(values)
@@ -43,7 +46,9 @@ def cap(values: Sequence[int], method: str, limit: Decimal | None = None) -> Cap
 def cap_groups(
     values: Sequence[int], groups: Sequence[str], limit: Decimal | None, group_limit: Decimal
 ) -> Capped:
-    """Scale all companies up together. Each stops at its own limit, or when its group is full."""
+    """Cap companies and their groups. All weights grow together, until a company or its group reaches its
+    limit.
+    """
     ceilings = [Fraction(limit or 100) / 100] * len(values)
     places: dict[str, list[int]] = {}
     for place, group in enumerate(groups):
@@ -61,11 +66,13 @@ def cap_groups(
 
 
 def _scale_to_weigh(weight: Fraction, companies: list[tuple[int, Fraction]]) -> Fraction | None:
-    """The smallest at which companies, each a value and a ceiling, weigh this much. None if they cannot."""
+    """The smallest scale at which the sum of min(value × scale, ceiling) is `weight`, or None if there is
+    none.
+    """
     free_value = sum(value for value, _ in companies)
     for value, ceiling in sorted(
         companies, key=lambda each: each[1] / each[0]
-    ):  # as they reach their ceilings
+    ):  # in the order in which they reach their ceilings
         if weight * value <= ceiling * free_value:
             return weight / free_value
         weight, free_value = weight - ceiling, free_value - value
@@ -73,10 +80,12 @@ def _scale_to_weigh(weight: Fraction, companies: list[tuple[int, Fraction]]) -> 
 
 
 class _AllPinnedError(Exception):
-    """Nobody would be left to take the rest of the weight."""
+    """Every company would be pinned, so none is left to take the remaining weight."""
 
 
 class _Weights:
+    """The companies' weights during a capping, as they are pinned one by one."""
+
     def __init__(self, values: Sequence[int]) -> None:
         self._values = values
         self._pins: dict[int, Fraction] = {}

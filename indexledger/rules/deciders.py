@@ -1,4 +1,4 @@
-"""Who decides in a replay: the rules, the record, or each in its place."""
+"""The decider that applies the rules, and the table of which rule takes each kind of decision."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
@@ -42,7 +42,9 @@ RULES: dict[type[Decision], Rule] = {
 
 
 class Administrator:
-    """Decides by the rules within its remit, and elsewhere follows the record."""
+    """A decider that applies the rules wherever `scope` is true, and elsewhere follows the recorded
+    decisions.
+    """
 
     def __init__(self, lookback: Lookback, scope: DecisionScope) -> None:
         self.lookback, self.scope = lookback, scope
@@ -66,6 +68,6 @@ class Administrator:
         self.lookback.remember(today.market, today.date)
 
     def collect(self) -> list[Decision]:
-        """What it has decided since it was last asked."""
+        """The decisions that the rules have taken since this method was last called."""
         taken, self._taken = self._taken, []
         return taken

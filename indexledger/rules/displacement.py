@@ -1,4 +1,4 @@
-"""The smallest member makes room for a spin-off or a reinstatement (EO 6.3.3; FTSE4Good 9.3.5)."""
+"""Dropping the smallest member to make room for a spin-off or a reinstatement (EO 6.3.3; FTSE4Good 9.3.5)."""
 
 from datetime import date
 
@@ -37,7 +37,7 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
     # A reinstatement is pointless if it is undone at the open that makes it.
     reinstated = [arrival for arrival in due if arrival.cause is Cause.REINSTATEMENT]
     safe = {arrival.slot for arrival in reinstated if arrival.day == index_day.day}
-    # A spin-off whose own notice is still running has yet to have room made for it, so it frees none.
+    # A spin-off whose notice is still running has had no room made for it, so dropping it would free none.
     safe |= {
         each.slot
         for each in index_day.index.history.arrivals
@@ -59,7 +59,11 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
 
 
 def _needs_room_today(index_day: IndexDay, arrival: Arrival) -> bool:
-    """On the day that the rule names, and again as a review applies that never judged it."""
+    """Whether room must be made for an entrant today.
+
+    That is so on the day that the rule names, and again when a review applies that was cut off before the
+    entrant came.
+    """
     policy, history = index_day.rules.between_reviews.spin_off, index_day.index.history
     outlasted_review = history.applied == index_day.day
     if arrival.cause is Cause.REINSTATEMENT:
@@ -73,7 +77,7 @@ def _needs_room_today(index_day: IndexDay, arrival: Arrival) -> bool:
 
 
 def _end_of_notice(index_day: IndexDay, arrival: Arrival) -> date | None:
-    """The open at which room is made for a spin-off, where the rules give notice of that."""
+    """The open at which room is made for a spin-off, or None if the rules give no notice of that."""
     after_notice = index_day.rules.between_reviews.spin_off == "smallest_after_notice"
     if after_notice and arrival.cause is Cause.SPIN_OFF:
         return index_day.calendar.after(arrival.day, _NOTICE_DAYS)

@@ -1,4 +1,4 @@
-"""Drift: a recorded decision that the facts as now known would not have produced."""
+"""Finding drift: recorded decisions that the rules would take differently, given the facts as now known."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -26,9 +26,10 @@ from projections.index.day import IndexDay, ReplayDay
 
 
 class Auditor(Administrator):
-    """Follows the record, and notes wherever the rules would now decide otherwise.
+    """A decider that follows the recorded decisions, and notes wherever the rules would now decide
+    differently.
 
-    `collect` gives the recorded decisions that the rules confirm.
+    `collect` returns the recorded decisions that the rules confirm.
     """
 
     def __init__(self, lookback: Lookback, scope: DecisionScope) -> None:
@@ -58,7 +59,9 @@ class Auditor(Administrator):
     def _is_news(
         self, kind: type[D], index_day: IndexDay | None, recorded: Sequence[D], due: Sequence[D]
     ) -> bool:
-        """A decision that was never taken is due again each day. It is reported on the first."""
+        """Whether a difference is worth reporting. A missed decision is due again each day, but is reported
+        once.
+        """
         if recorded or index_day is None:
             return True
         names = {(kind, index_day.index.code, _subject(each)) for each in due}
@@ -68,7 +71,7 @@ class Auditor(Administrator):
 
 
 def _subject(decision: Decision) -> object:
-    """What tells a decision from others of its kind and index, on whatever day it is taken."""
+    """What identifies a decision among those of its kind and index, whichever day it is taken on."""
     match decision:
         case ReviewDecided():
             return decision.friday

@@ -1,4 +1,4 @@
-"""Putting the screens' findings together into a judgement of each company."""
+"""Combining the screens' results into one judgement of each company."""
 
 from datetime import date
 
@@ -20,11 +20,13 @@ _PASS, _FAIL = Result.PASS, Result.FAIL  # an enum's members are slow to look up
 
 @define
 class Judgement:
+    """Whether a company is eligible at a review: which of its securities are, and the reasons."""
+
     lines: list[int] = Factory(list)  # the eligible ones
     reasons: list[str] = Factory(list)
     at_risk_since: date | None = None
-    bars: bool = False
-    kept: bool = False  # by a ruling, whatever its rank
+    bars: bool = False  # whether a failed screen also bars it for a time
+    kept: bool = False  # whether a ruling keeps it, whatever its rank
 
 
 def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, Judgement]:
@@ -60,7 +62,9 @@ def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, 
 
 
 def _merged(said: dict[str, list[str]]) -> list[str]:
-    """What holds for all of a company's lines is said once, and the rest under the line's id."""
+    """A company's reasons: once if they hold for all its securities, and otherwise after each
+    security's id.
+    """
     first, *others = said.values()
     if not others:
         return first
@@ -72,7 +76,9 @@ def _merged(said: dict[str, list[str]]) -> list[str]:
 
 
 def _why_outside(index_day: IndexDay, company: str) -> str:
-    """With the parent index's own reason, if that is dropping the company at this same review."""
+    """Why a company is outside the universe, with the parent's reason if the parent drops it at
+    this review.
+    """
     for decision in index_day.today.decisions:
         if isinstance(decision, ReviewDecided) and decision.index in index_day.rules.sources:
             for verdict in decision.verdicts:
@@ -100,7 +106,10 @@ def _judge_line(
 def _at_risk(
     context: ScreenContext, candidate: Candidate, risks: list[ScreenResult], judgement: Judgement
 ) -> tuple[bool, list[str]]:
-    """One clock runs for all causes, from the review that first found any (FTSE4Good 6.1.9)."""
+    """Whether a failing member is still within its grace, and the reasons.
+
+    The grace runs from the review that first found the company failing any screen (FTSE4Good 6.1.9).
+    """
     index_day, reasons = context.index_day, [risk.text for risk in risks]
     since = context.standing.at_risk.get(candidate.company, context.friday)
     judgement.at_risk_since = since

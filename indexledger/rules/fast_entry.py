@@ -1,4 +1,4 @@
-"""A new issue joins after its first few days, without waiting for a review (EO 6.1.1)."""
+"""Fast entry: a new issue joins after its first few days, without waiting for a review (EO 6.1.1)."""
 
 from datetime import date
 from functools import lru_cache
@@ -54,7 +54,7 @@ def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssu
 
 
 def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
-    """If its wait ended at the last close, or the index that this one draws on has just taken it."""
+    """The last day of a new issue's wait, if it is due to enter today or a parent index has just taken it."""
     if parent_took(index_day, slot, Cause.NEW_ISSUE):
         return index_day.calendar.before(index_day.day)
     issued, calendar = issued_on(index_day, slot), index_day.market.calendar(slot)
@@ -66,6 +66,6 @@ def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
 
 @lru_cache(maxsize=4096)  # each index asks of each recent issue, every day
 def _wait(issued: date, days: int, exchange: Calendar, index: Calendar) -> tuple[date, date]:
-    """Its last day, and the open after that."""
+    """The last day of a new issue's wait, and the index's next open after that day."""
     last = exchange.after(exchange.on_or_after(issued), days - 1)
     return last, index.after(last)

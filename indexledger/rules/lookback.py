@@ -1,6 +1,6 @@
-"""What rules need from before today: earlier closes, ratings, countries and volumes.
+"""What the rules need from before today: earlier closes, ratings, countries and volumes.
 
-None of it is in a state, because applying a recorded decision needs none of it.
+None of this is in the replay's state, because applying a recorded decision does not need it.
 """
 
 from bisect import bisect_right
@@ -57,9 +57,10 @@ class Close:
 
 
 class Lookback:
-    """`market_on` replays the market to a close that this has not seen go by.
+    """The rules' access to the past. It remembers recent closes as the replay passes them.
 
-    `ratings_on` gives a day's ratings, and reads on from those of an earlier day if it is given them.
+    `market_on(day)` replays the market to any other close. `ratings_on(day, earlier)` gives a day's ratings,
+    and may start from those of an earlier day.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Why a capping or a rebalance is held, and the prices from which it is worked out."""
+"""Whether a capping or a rebalance is due, and which prices it uses."""
 
 from math import isnan
 from typing import NamedTuple
@@ -12,12 +12,14 @@ from projections.index.rulings import recap_ruling
 
 
 class Occasion(NamedTuple):
+    """One setting of weights: the prices to use, and words that say why it is held."""
+
     valuer: Valuer
     words: str  # which follow "Capping" or "Rebalance"
 
 
 def occasion(index_day: IndexDay, lookback: Lookback) -> Occasion | None:
-    """Why the index's weights are set at this open or launch, if they are, and at which prices."""
+    """The occasion for setting an index's weights at this open or launch, or None if there is none."""
     today, day, code, history = index_day.today, index_day.day, index_day.index.code, index_day.index.history
     if day == today.rulebooks.launch_day(code):
         return Occasion(Valuer(index_day, lookback.close(day)), "at launch")
@@ -34,7 +36,7 @@ def occasion(index_day: IndexDay, lookback: Lookback) -> Occasion | None:
 
 
 def carried_price(index_day: IndexDay, then: Close, slot: int) -> tuple[float, str]:
-    """A price date's close and its currency, carried through every action since."""
+    """A security's close on a price date, adjusted for every action since, and the currency of that price."""
     market, quotes = index_day.market, index_day.market.quotes
     origin = quotes.origins.get(slot)
     if origin and origin.day > then.day:

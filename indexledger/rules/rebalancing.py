@@ -1,4 +1,4 @@
-"""A rebalance: the units at which an index has its target weights, at a price date's close."""
+"""Deciding a rebalance: the units that give an index its target weights at a price date's close."""
 
 from fractions import Fraction
 from math import isnan
@@ -25,7 +25,9 @@ def decide_rebalance(index_day: IndexDay, lookback: Lookback) -> list[RebalanceD
 
 
 def _unit_value(index_day: IndexDay, lookback: Lookback, valuer: Valuer, slot: int) -> Fraction:
-    """A member that had no close by the price date counts at its first."""
+    """The value of one share at the price date. A member that had no close by then counts at
+    its first close.
+    """
     then, first = valuer.close, index_day.market.first_price_day(slot)
     if isnan(then.price[slot]) and first < index_day.day and slot not in index_day.market.quotes.origins:
         then = lookback.close(first)

@@ -35,7 +35,7 @@ def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[Reserve
 
 
 def reserve_valuer(index_day: IndexDay, lookback: Lookback) -> Valuer:
-    """At the close at which reserves rank for this open."""
+    """A valuer at the close on which reserves are ranked for a vacancy at this open."""
     review = index_day.rules.review
     # At the open at which a review applies it is still pending, until its gaps are filled.
     if review is None or (index_day.index.history.pending and review.pending_reserves == "previous_close"):
@@ -46,13 +46,13 @@ def reserve_valuer(index_day: IndexDay, lookback: Lookback) -> Valuer:
 def largest_reserves(
     index_day: IndexDay, reserves: Iterable[Reserve], held: Collection[str], valuer: Valuer
 ) -> dict[str, list[int]]:
-    """Those that can be called, largest first, with their lines."""
+    """The reserve companies that may enter, largest first, each with the slots of its securities."""
     slots = index_day.market.register.slots
     listed = [slots[line] for reserve in without(index_day, reserves, held) for line in reserve.securities]
     lines = index_day.market.listings.by_company(
         [slot for slot in listed if may_enter(index_day, slot, index_day.day)]
     )
-    # One that had not begun to trade at the lookback counts at its previous close.
+    # A company that had not begun to trade by the ranking close counts at its previous close.
     values = {
         name: valuer.full_value(each) or at_open(index_day).full_value(each)
         for name, each in lines.items()
@@ -66,7 +66,9 @@ def passes_gate(index_day: IndexDay, slot: int) -> bool:
 
 
 def may_enter(index_day: IndexDay, slot: int, since: date) -> bool:
-    """Whether a review or a vacancy can bring it in. One removed on or after `since` stays out."""
+    """Whether a review or a vacancy may bring a security in. It may not if it was removed on or after
+    `since`.
+    """
     market = index_day.market
     if not passes_gate(index_day, slot):
         return False

@@ -1,4 +1,6 @@
-"""A review at its cut-off: screen, rank, choose, and name the reserves."""
+"""Deciding a review at its cut-off: screen the companies, rank them, choose the members, and name the
+reserves.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -41,7 +43,9 @@ def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided
 def hold_review(
     index_day: IndexDay, lookback: Lookback, review: Review, friday: date | None
 ) -> ReviewDecided:
-    """With today as the cut-off. `friday` is the review's nominal day, or None for the launch."""
+    """Decide a review with today as its cut-off. `friday` is the review's nominal day, or None for the
+    launch.
+    """
     market, day, company = index_day.market, index_day.day, index_day.market.listings.company
     included = _prospective(index_day.today, index_day.rules.include or "", friday)
     universe = _prospective(index_day.today, index_day.rules.universe, friday) & ~included
@@ -110,7 +114,7 @@ def hold_review(
 
 
 def _prospective(today: ReplayDay, name: str, friday: date | None) -> Mask:
-    """What a universe holds, or what a parent index will hold once this same review applies."""
+    """Which securities a universe holds, or which a parent index will hold once this same review applies."""
     members, parent = today.members_of(name) > 0, today.index_days.get(name)
     if parent is None or friday is None:
         return members
@@ -145,7 +149,7 @@ def _apply_ceiling(
 
     country = {name: country_key(market.listings.country[judged[name].lines[0]]) for name in chosen}
     values = {name: exact_sum(map(investable, judged[name].lines)) for name in chosen}
-    # Those that a ruling keeps go to the front, where they are the last to be dropped.
+    # Companies that a ruling keeps go to the front, so that they are the last to be dropped.
     dropped = over_ceiling(sorted(chosen, key=lambda name: not judged[name].kept), country, values, ceiling)
     if dropped is None and chosen:
         note = f"too few countries can meet the ceiling of {plain(ceiling)}% each, so none is dropped for it"

@@ -1,4 +1,4 @@
-"""A review taking effect. It changes only what it judged, and fills the gaps that have opened since."""
+"""Applying a review. It changes only the companies that it judged, and fills vacancies since its cut-off."""
 
 from datetime import date
 
@@ -58,7 +58,10 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
 
 
 def _unjudged_members(index_day: IndexDay, lookback: Lookback, pending: PendingReview) -> list[int]:
-    """Those that came after the cut-off in their own right, unless it rejected them or their parents."""
+    """The members that joined after the cut-off, other than as reserves, and that the review lets stay.
+
+    A member does not stay if the review rejected it, or rejected the company that it came from.
+    """
     index, included = index_day.index, index_day.included()
     return [
         each.slot
@@ -73,7 +76,9 @@ def _unjudged_members(index_day: IndexDay, lookback: Lookback, pending: PendingR
 def _failed_while_untraded(
     index_day: IndexDay, lookback: Lookback, pending: PendingReview, slot: int
 ) -> bool:
-    """Not trading is no rejection, but failing one of the rulebook's screens besides is."""
+    """Whether a security that the review left out for not trading also fails one of the
+    rulebook's screens.
+    """
     review, market = index_day.rules.review, index_day.market
     if review is None or market.id(slot) not in pending.untraded:
         return False
@@ -90,7 +95,7 @@ def _context(
     slots: list[int],
     classified_on: date,
 ) -> ScreenContext:
-    """For screening some securities again as the review applies, on the ratings that it used."""
+    """A context for screening some securities again as the review applies, with the ratings that it used."""
     return ScreenContext(
         index_day,
         lookback,
@@ -136,7 +141,7 @@ def _stand_ins(index_day: IndexDay, pending: PendingReview) -> dict[str, list[in
 
 
 def _transfers(index_day: IndexDay, lookback: Lookback, pending: PendingReview) -> list[int]:
-    """Members of the series that come into this universe from another as the review applies (4G19 4.2.2)."""
+    """The members of the series that move into this index's universe as the review applies (4G19 4.2.2)."""
     review, day = index_day.rules.review, index_day.day
     if review is None or not index_day.rules.series:
         return []
@@ -151,7 +156,7 @@ def _transfers(index_day: IndexDay, lookback: Lookback, pending: PendingReview) 
     ]
     if not slots:
         return []
-    # One that another index is removing for good cause has no grace left here.
+    # A company that another index of the series has screened out gets no grace here.
     histories = [other.index.history for other in kin(index_day)]
     removed = {name for history in histories for name in (history.pending or history).screened_out}
     judged = judge_companies(_context(index_day, lookback, review, pending, slots, day), set(slots))

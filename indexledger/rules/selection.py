@@ -8,7 +8,9 @@ from ledger.rulebook import Review
 def select(
     ranked: Sequence[str], members: Collection[str], review: Review, kept: Collection[str] = ()
 ) -> dict[str, tuple[bool, str]]:
-    """For each company, best first: whether it is in, and why. Those in `kept` stay whatever their rank."""
+    """For each company, best first: whether it is chosen, and why. Those in `kept` stay
+    whatever their rank.
+    """
     if review.size is None:
         return dict.fromkeys(ranked, (True, ""))
     size = review.size

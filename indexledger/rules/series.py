@@ -1,4 +1,6 @@
-"""Who is judged as a member: an index's own, and those of the rest of its series (FTSE4Good 6.1.10)."""
+"""Who counts as a member when screening: an index's own members, and those of its series
+(FTSE4Good 6.1.10).
+"""
 
 from collections.abc import Collection
 from datetime import date
@@ -13,22 +15,25 @@ from projections.index.state import Cause
 
 @frozen
 class SeriesStanding:
+    """The companies that an index treats as members, as at risk, and as barred, allowing for its series."""
+
     members: frozenset[str]  # companies
     at_risk: dict[str, date]
     barred: dict[str, date]
 
 
 def kin(index_day: IndexDay) -> list[IndexDay]:
-    """The indices of its series, with itself."""
+    """This index, followed by the other indices of its series."""
     series = index_day.rules.series
     others = (each for each in index_day.today.index_days.values() if series and each.rules.series == series)
     return [index_day, *(each for each in others if each is not index_day)]
 
 
 def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -> SeriesStanding:
-    """It reads only what applied reviews left, so the order in which a day's are held changes nothing.
+    """The companies' standing in an index's series.
 
-    `moving` are companies that are coming from another index of the series at this very open.
+    Only reviews that have taken effect are read, so the order of one day's reviews does not matter. `moving`
+    has the companies that are coming from another index of the series at this open.
     """
     company, index, own = index_day.market.listings.company, index_day.index, index_day.index.history
     series = kin(index_day)
@@ -41,8 +46,8 @@ def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -
     for history in (each.index.history for each in series):
         at_risk |= {name: min(since, at_risk.get(name, since)) for name, since in history.at_risk.items()}
         barred |= {name: max(day, barred.get(name, day)) for name, day in history.barred.items()}
-    # A member's own clock counts, so that an index reviewed more often does not hasten the others. It takes
-    # over a running clock only when it is new here: at the launch, or by a move as the last review applied.
+    # A member's time at risk is counted by this index, so that one reviewed more often does not shorten it.
+    # The series' earlier date is used only for a company that is new here: at the launch, or by a move.
     joined = {company[slot]: index.since.item(slot) for slot in index_day.members()} if at_risk else {}
     at_risk = {
         name: since
@@ -54,7 +59,9 @@ def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -
 
 
 def _moved(index_day: IndexDay, series: list[IndexDay]) -> set[str]:
-    """Companies that left an index since the last cut-off, only because they moved to another's universe."""
+    """The companies that left an index of the series since the last cut-off, only to move to another's
+    universe.
+    """
     company, cutoff = index_day.market.listings.company, index_day.index.history.cutoff
     moved, deleted = set[str](), set[str]()
     for each in series:
@@ -72,7 +79,9 @@ def _joined_since(series: list[IndexDay], slot: int, day: date) -> bool:
 
 
 def is_moving_in(index_day: IndexDay, slot: int, since: date) -> bool:
-    """Whether another index of the series loses it with its universe, whichever of the two opens first."""
+    """Whether a security is leaving the universe of another index in the series, whichever
+    index opens first.
+    """
     for other in kin(index_day)[1:]:
         left = other.index.history.departures.get(slot)
         has_left = left is not None and left.day >= since and left.cause is Cause.UNIVERSE
@@ -82,7 +91,9 @@ def is_moving_in(index_day: IndexDay, slot: int, since: date) -> bool:
 
 
 def bought_member_on(index_day: IndexDay, slot: int) -> date | None:
-    """When its company last bought a member of the series, if it is an outsider."""
+    """The day on which a security's company last bought a member of the series, if it is not a
+    member itself.
+    """
     listings, series = index_day.market.listings, kin(index_day)
     days = [day for each in series if (day := each.index.history.buyers.get(listings.company[slot]))]
     if not days or any(

@@ -1,4 +1,4 @@
-"""Ticks, deletion after the last of them (EO 6.4), and reinstatement (EO 6.5)."""
+"""Deciding a suspension's ticks, the deletion after the last tick (EO 6.4), and reinstatement (EO 6.5)."""
 
 from datetime import date
 
@@ -27,7 +27,7 @@ def decide_ticks(today: ReplayDay) -> list[SuspensionTicked]:
 
 
 def coming_deletion(index_day: IndexDay, slot: int) -> tuple[date, str]:
-    """As things stand at a close: the open at which a suspended member leaves, and its price in words."""
+    """The open at which a suspended member will leave if nothing changes, and its exit price in words."""
     market, settings = index_day.market, index_day.rules.suspension
     ticks_left = max(settings.days - market.suspensions.last(slot).ticks, 0)
     day = market.calendar(slot).after(index_day.day, ticks_left + 1)
@@ -68,7 +68,9 @@ def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionE
 
 
 def _leaves_with_parent(index_day: IndexDay, slot: int, price: float | None) -> bool:
-    """A child loses a security at the price at which its parent does, so that overrides its own rule."""
+    """Whether a security leaves because a parent index loses it today. The parent's exit price
+    is then used.
+    """
     move = index_day.parents_move(slot, joined=False)
     if move is None or protection(index_day, slot, against=Cause.UNIVERSE):
         return False
@@ -84,7 +86,7 @@ def decide_reinstatements(index_day: IndexDay, lookback: Lookback) -> list[Membe
         if not (departure and departure.suspended):
             continue
         if departure.day < market.suspensions.out_of_trading_since(slot, calendar):
-            continue  # it has traded since, and this suspension is another
+            continue  # it has traded since it left, so this is a different suspension
         worthless = _proved_worthless(index_day, slot, departure)
         if note := (
             "Delisted at no value (rule EO 6.5.2)" if worthless else _resumption(index_day, slot, departure)
@@ -94,7 +96,9 @@ def decide_reinstatements(index_day: IndexDay, lookback: Lookback) -> list[Membe
 
 
 def _proved_worthless(index_day: IndexDay, slot: int, departure: Departure) -> bool:
-    """However it left, so long as that was above zero, and it has not traded again."""
+    """Whether a former member that left at a price above zero has ended as worthless, without
+    trading again.
+    """
     ending, resumed = (
         index_day.today.opening.endings.get(slot),
         index_day.market.suspensions.last(slot).resumed,
@@ -116,7 +120,8 @@ def _resumption(index_day: IndexDay, slot: int, departure: Departure) -> str | N
             f"{market.id(slot)} resumes after more than a year, and will be reinstated unless a new_issue "
             "ruling says otherwise (rule EO 6.5.3)"
         )
-    # A holiday that is withdrawn late can leave its day behind. Then it returns at the next open.
+    # If a holiday is withdrawn late, the day of return may have passed. The member then returns at the next
+    # open.
     if not (has_resumed(index_day, slot) and market.calendar(slot).is_open(index_day.day)):
         return None
     return f"Reinstated, as trading resumed on {spell.resumed} (rule EO 6.5.1)"

@@ -30,18 +30,22 @@ CAPPING, REBALANCE = "capping", "rebalance"
 
 
 class AppliedReview(NamedTuple):
+    """The dates of a review that applies at an open."""
+
     cutoff: date
     nominal: date
 
 
 class Due(NamedTuple):
+    """A capping or rebalance that is due: the open at which it applies, and its price date."""
+
     kind: str  # capping or rebalance
     day: date
     priced_on: date
 
 
 class Timetable:
-    """The dates of one index, from its state at a close or an open."""
+    """Works out when one index's reviews, cappings and rebalances are due, from its current state."""
 
     def __init__(self, rulebooks: Rulebooks, calendars: Calendars, index: Index) -> None:
         self._rulebooks, self._calendars, self._index = rulebooks, calendars, index
@@ -71,7 +75,7 @@ class Timetable:
         return calendar.is_open(day) and day >= effective_day(nominal, calendar)
 
     def effective_day(self, nominal: date, cutoff: date) -> date:
-        """The open at which a review applies that has not applied by this close."""
+        """The open at which a review will apply, given that it has not applied by the close `cutoff`."""
         days = WEEKDAYS.days(cutoff + ONE_DAY, date.max)
         return next(day for day in days if self.review_applies(nominal, day))
 
@@ -85,7 +89,9 @@ class Timetable:
         return None
 
     def weights_priced_on(self, day: date, review: AppliedReview | None) -> date | None:
-        """The price date of the capping or rebalance that applies at an open, if it is after the launch."""
+        """The price date of any capping or rebalance that applies at an open. Dates up to the launch give
+        None.
+        """
         rules, calendar = self._on(day)
         schedule = _weights_schedule(rules)
         if review and _comes_with_review(rules, self._on(review.cutoff)[0], review.nominal):
@@ -126,10 +132,11 @@ class Timetable:
     def _versions(
         self, day: date, month: date, schedule_of: Callable[[IndexRules], S | None]
     ) -> Iterator[tuple[date, S, Calendar, date]]:
-        """The rules in force and those before them, for as long as their schedule has this month.
+        """The rules in force on `day`, then each earlier version, for as long as their schedules include this
+        month.
 
-        Each comes as its first day, its schedule, its calendar and its nominal day in that month. A date is
-        owed only if one of these versions began before its own date for that month.
+        Each is given as its first day, its schedule, its calendar and its nominal day in that month. A review
+        or capping is owed only if one of these versions began before its own date for that month.
         """
         for rules in reversed(self._rulebooks.versions[self._index.code]):
             if rules.date <= day:
@@ -148,7 +155,10 @@ def _weights_schedule(rules: IndexRules) -> Capping | Rebalance | None:
 
 
 def _comes_with_review(rules: IndexRules, at_cutoff: IndexRules, nominal: date) -> bool:
-    """A capping does, though an amendment since the cut-off has moved its months."""
+    """Whether the weights are set again as a review applies.
+
+    For a capping, that is so even if an amendment since the cut-off has changed its months.
+    """
     if rules.capping is None:
         return weighting_of(rules).SETS_UNITS
     caps_every_review = rules.review and set(rules.review.months) <= set(rules.capping.months)

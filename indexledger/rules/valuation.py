@@ -1,4 +1,4 @@
-"""Market values for ranking and capping, as exact fractions, so that a tie is a tie in any two currencies."""
+"""Market values for ranking and capping. They are exact fractions, so that ties are exact in any currency."""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -11,7 +11,7 @@ from projections.index.day import IndexDay
 
 
 class Valuer:
-    """Values in an index's currency, at one close's rates."""
+    """Values securities in an index's currency, at one close's rates."""
 
     def __init__(self, index_day: IndexDay, close: Close) -> None:
         self._index_day, self.close = index_day, close
@@ -31,7 +31,9 @@ class Valuer:
         )
 
     def full_value(self, slots: Iterable[int]) -> Fraction:
-        """Before investability, summed over a company's lines. A line with no price then adds nothing."""
+        """A company's value before investability, summed over its securities. One with no price
+        adds nothing.
+        """
         close = self.close
         return exact_sum(
             self.value(
@@ -46,7 +48,7 @@ class Valuer:
 
 
 def at_open(index_day: IndexDay) -> Valuer:
-    """At the previous close, as today's actions have adjusted it."""
+    """A valuer at the previous close's prices, as adjusted for today's actions."""
     return Valuer(index_day, Close.of(index_day.market, WEEKDAYS.before(index_day.day)))
 
 
@@ -56,5 +58,5 @@ def exact_sum(values: Iterable[Fraction]) -> Fraction:
 
 
 def ranking(values: Mapping[str, Fraction]) -> list[str]:
-    """Largest first, with ties to the lower id. Floats settle most comparisons, and never wrongly."""
+    """Names by value, largest first, with ties to the lower id. Floats are compared first, only for speed."""
     return sorted(sorted(values), key=lambda name: (float(values[name]), values[name]), reverse=True)

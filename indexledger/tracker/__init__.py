@@ -7,6 +7,6 @@ reading, cells          from text to rows
 reconciling, tally      comparing other people's files with the ledger, and collecting the differences
 comparing               comparing one row with the ledger's
 series, returns         comparing a series of levels with the ledger's
-events, editions        what may explain a difference
+editions                whether a change of edition explains a difference
 terms, to_facts         from a file's amendments to the facts that would cause them
 """

@@ -1,4 +1,4 @@
-"""An open as the rows of a tracker file, with every figure and none rounded."""
+"""Turning an index's open into the rows of a tracker file. Every figure is included, and none is rounded."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -35,7 +35,9 @@ _INVESTABILITY_PLACES = 6
 
 
 def trackers(view: LedgerView, code: str, first: date, last: date) -> Iterator[tuple[Tracker, ExchangeRates]]:
-    """Each weekday's open, with the rates of the close before it. `first` is after the base date."""
+    """For each weekday, its open's rows and the rates of the close before. `first` must be after the base
+    date.
+    """
     for index_day in opens(view, code, first, last):
         rows = [_index_row(index_day)], amendment_rows(index_day), _dividend_rows(index_day)
         yield Tracker(index_day.day, *rows), _rates(index_day)
@@ -74,7 +76,7 @@ def amendment_rows(index_day: IndexDay) -> list[AmendmentRow]:
 
 
 def amendment_row(market: Market, amendment: Amendment) -> AmendmentRow:
-    """What an amendment does to the security, whichever index holds it."""
+    """An amendment's row with the figures that belong to the security, and none that depend on the index."""
     before, after, slot = amendment.before, amendment.after, amendment.slot
     subsector, position = market.listings.subsector[slot], after or before
     row = AmendmentRow(
@@ -172,7 +174,7 @@ def _dividend_rows(index_day: IndexDay) -> list[DividendRow]:
 
 
 def _rates(index_day: IndexDay) -> ExchangeRates:
-    """All that the ledger has, and not only this index's, so that one file serves every index."""
+    """All the ledger's exchange rates, not only this index's, so that one file serves every index."""
     day, rates = WEEKDAYS.before(index_day.day), sorted(index_day.market.rates.per_usd.items())
     return ExchangeRates(
         day, [RateRow(day=day, currency=code, per_usd=written(rate)) for code, rate in rates if code != USD]

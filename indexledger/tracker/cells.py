@@ -1,4 +1,4 @@
-"""The cells of a tracker file as values."""
+"""Reading the cells of a tracker file as values."""
 
 import re
 from collections.abc import Mapping
@@ -38,12 +38,14 @@ _WIDTHS = {"sedol": 7, "subsector": 4, "previous_subsector": 4, "new_subsector":
 
 
 class Line(NamedTuple):
+    """One line of a file, with its number, split into cells."""
+
     number: int
     cells: list[str]
 
     @property
     def filled(self) -> list[str]:
-        """Without the empty cells with which a spreadsheet pads every row to one length."""
+        """The cells, without the empty ones that a spreadsheet adds to make every row the same length."""
         return self.cells[: max(place + 1 for place, cell in enumerate(self.cells) if cell)]
 
     @property
@@ -137,14 +139,16 @@ def _text(record: type[TrackerRow], column: TrackerColumn, text: str) -> str:
 
 
 def padded(name: str, code: str) -> str:
-    """With the leading zeros that a spreadsheet drops from a SEDOL or a subsector."""
+    """A SEDOL or a subsector code, with any leading zeros that a spreadsheet dropped put back."""
     return code.zfill(_WIDTHS.get(name, 0)) if code.isdigit() else code
 
 
 def settle_spelling(
     tables: Mapping[type[TrackerRow], list[Line]], delimiter: str, options: ReadOptions, report: Report
 ) -> Spelling:
-    """Dates are read day first, as the layout has them, unless `options.date_order` says otherwise."""
+    """Work out how a file writes dates and numbers. Dates are day first, unless
+    `options.date_order` differs.
+    """
     numbers = [
         (text, column.holds is FieldType.COUNT)
         for record, lines in tables.items()

@@ -1,4 +1,4 @@
-"""One row of a file against the ledger's, allowing for the rounding in the file."""
+"""Comparing one row of a file with the ledger's, allowing for the rounding in the file."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -38,6 +38,8 @@ _DIGITS_KEPT, _SCIENTIFIC_DIGITS_KEPT = 7, 3
 
 
 class Gap(NamedTuple):
+    """One item on which a file and the ledger differ."""
+
     item: str
     in_file: str
     in_ledger: str
@@ -46,6 +48,8 @@ class Gap(NamedTuple):
 
 @frozen
 class Tolerance:
+    """How large a difference the user allows, beyond the file's rounding."""
+
     absolute: Decimal = Decimal(0)  # in each figure's own unit
     relative: Decimal = Decimal(0)
 
@@ -67,9 +71,11 @@ ROUNDING_ONLY = Tolerance()
 
 
 def rounding(number: Decimal, places: int = 0, *, keeps_zeros: bool = False) -> Decimal:
-    """How far off a number may be that had `places` decimals, and that a spreadsheet may have saved since.
+    """The largest error in a number that was written to `places` decimals, and perhaps saved by a
+    spreadsheet.
 
-    A long figure is good to its last digit. A short one has dropped zeros, so 0.8 does not stand for 0.84.
+    A long figure is taken to be right to its last digit. A short one has only lost zeros, so 0.8 does not
+    stand for 0.84.
     """
     exponent = -_decimals(number)
     digits = 1 if keeps_zeros else _SCIENTIFIC_DIGITS_KEPT if exponent > 0 else _DIGITS_KEPT
@@ -88,7 +94,11 @@ def gaps(theirs: TrackerRow, ours: TrackerRow) -> Iterator[Gap]:
 
 @define
 class RowComparison:
-    """Of one file's rows. It keeps the headings of the cells that gave no gap, and yet did not agree."""
+    """Compares one file's rows with the ledger's.
+
+    It also collects the headings of cells that differed but are not reported: wording, and figures that the
+    ledger lacks.
+    """
 
     tolerance: Tolerance = ROUNDING_ONLY
     formats: frozenset[int] = frozenset()  # see `fixed_formats`
@@ -130,7 +140,9 @@ class RowComparison:
 
 
 def fixed_formats(rows: Iterable[TrackerRow]) -> frozenset[int]:
-    """The decimals to which a file's figures were cut. Its finest figure shows them, or a last zero."""
+    """The numbers of decimals to which a file's figures were cut, as shown by its finest figure or a final
+    zero.
+    """
     figures = [
         (number, column.places)
         for row in rows
@@ -150,7 +162,9 @@ def _decimals(number: Decimal) -> int:
 
 
 def _implied(row: TrackerRow, name: str, given: object) -> object:
-    """What an addition or a deletion stands for in the half of a pair that we leave empty."""
+    """The value implied for a cell that we leave empty: an addition's previous figure, or a deletion's new
+    one.
+    """
     if not isinstance(row, AmendmentRow):
         return None
     if name == "price_factor":
@@ -164,7 +178,7 @@ def _implied(row: TrackerRow, name: str, given: object) -> object:
 
 
 def _expected(row: TrackerRow) -> list[str]:
-    """The figures that changed, without which a fund could not follow the row."""
+    """The names of the figures that a row must show, because they changed and a fund needs them."""
     if not isinstance(row, AmendmentRow):
         return []
     shown = without_unchanged(row)
@@ -196,12 +210,16 @@ def _shown(number: int | Decimal, column: TrackerColumn) -> str:
 
 
 def marks(marker: str, code: str) -> bool:
-    """Whether an Index Marker, which may name several indices or none, takes in this one."""
+    """Whether a row's Index Marker includes this index. A marker may name several indices, or be empty for
+    all.
+    """
     return marker in ("", code) or code in re.split(r"[ ,;/|]+", marker)
 
 
 class Identifiers:
-    """Finds a row's security. Another house's Cons Code means nothing here, but its ISIN or SEDOL does."""
+    """Finds the ledger's security for a row. Another provider's own codes are unknown, so its ISIN or SEDOL
+    is used.
+    """
 
     def __init__(self, view: LedgerView) -> None:
         listings = view.listings

@@ -1,4 +1,4 @@
-"""The days on which a file may differ from the ledger only because the calculation has been mended since."""
+"""Telling whether a file differs from the ledger only because a later edition changed the calculation."""
 
 from datetime import date
 
@@ -13,7 +13,9 @@ from ledger.view import LedgerView, Published
 
 @frozen
 class EarlierEdition:
-    """One index as an earlier edition left it, whatever has been corrected or restated since."""
+    """One index's figures as an earlier edition published them, whatever has been corrected or restated
+    since.
+    """
 
     published: dict[date, Published] = Factory(dict)
     mended: frozenset[date] = (
@@ -42,7 +44,9 @@ class EarlierEdition:
         return cls(published, mended)
 
     def cause(self, *days: date, is_certain: bool = False) -> str:
-        """For a difference that rests on these days, or nothing if none of them was mended."""
+        """Words that blame a difference on the change of edition, or an empty string if it changed none of
+        these days.
+        """
         edition = next((self.published[day].edition for day in days if day in self.mended), None)
         if edition is None:
             return ""

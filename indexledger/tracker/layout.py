@@ -18,6 +18,8 @@ AMENDMENT_CODES = (*FORMER_VALUE_CODES, "CA", "CD", "IC", "SW", "CP", "CI", "RI"
 
 
 class FieldType(Enum):
+    """The kind of value in a column, which decides how it is written and read."""
+
     TEXT = auto()
     NAME = auto()  # always in quotes
     DATE = auto()
@@ -27,6 +29,8 @@ class FieldType(Enum):
 
 
 class TrackerColumn(NamedTuple):
+    """One column of the layout: its field's name, its heading, its type and its decimals."""
+
     name: str
     heading: str
     holds: FieldType
@@ -40,6 +44,8 @@ def _column(heading: str, holds: FieldType = FieldType.TEXT, places: int = 0) ->
 
 @frozen(kw_only=True)
 class TrackerRow:
+    """The base of the rows of tracker and exchange-rate files."""
+
     SECTION: ClassVar[str]
     TITLE: ClassVar[str]
     NEEDED: ClassVar[tuple[str, ...]]  # the cells without which a row says nothing
@@ -49,6 +55,8 @@ class TrackerRow:
 
 @frozen(kw_only=True)
 class IndexRow(TrackerRow):
+    """An index's totals before and after an open."""
+
     SECTION, TITLE = "TRACK01", "Index level data"
     NEEDED = (
         *("index", "old_count", "new_count", "previous_value", "new_value"),
@@ -69,6 +77,8 @@ class IndexRow(TrackerRow):
 
 @frozen(kw_only=True)
 class SecurityRow(TrackerRow):
+    """The columns that identify a security, which amendments and dividends share."""
+
     security: str = _column("Cons Code")
     name: str = _column("Constituent Name", FieldType.NAME)
     sedol: str = _column("SEDOL")
@@ -79,6 +89,8 @@ class SecurityRow(TrackerRow):
 
 @frozen(kw_only=True)
 class AmendmentRow(SecurityRow):
+    """One change to one member at the open."""
+
     SECTION, TITLE = "TRACK02", "Stock level data - weighting amendments"
     NEEDED = ("code",)
 
@@ -99,6 +111,8 @@ class AmendmentRow(SecurityRow):
 
 @frozen(kw_only=True)
 class DividendRow(SecurityRow):
+    """One dividend that goes ex at the open."""
+
     SECTION, TITLE = "TRACK03", "Stock level data - Ex-dividend changes"
     NEEDED = ("amount",)
 
@@ -116,6 +130,8 @@ class DividendRow(SecurityRow):
 
 @frozen(kw_only=True)
 class RateRow(TrackerRow):
+    """One currency's rate per US dollar."""
+
     NEEDED = ("day", "currency", "per_usd")
 
     day: date | None = _column("Date", FieldType.DATE)
@@ -133,7 +149,9 @@ COLUMNS: dict[type[TrackerRow], tuple[TrackerColumn, ...]] = {
 
 @frozen
 class Tracker:
-    """One open. FTSE's files may hold several indices; ours hold one."""
+    """The contents of a tracker file, which describes one open. FTSE's may hold several indices; ours hold
+    one.
+    """
 
     day: date
     indices: list[IndexRow]
@@ -144,7 +162,7 @@ class Tracker:
 
 @frozen
 class ExchangeRates:
-    """One close."""
+    """The contents of an exchange-rate file, which has the rates of one close."""
 
     day: date
     rates: list[RateRow]
@@ -152,7 +170,9 @@ class ExchangeRates:
 
 
 def without_unchanged(row: AmendmentRow) -> dict[str, Any]:
-    """The cells that a file shows: a pair of previous and new is filled only where the figure changed."""
+    """The cells that a file shows for an amendment. A previous and a new figure are shown only if they
+    differ.
+    """
     cells = {column.name: getattr(row, column.name) for column in COLUMNS[AmendmentRow]}
     if row.previous_price == row.new_price:
         cells["price_factor"] = None

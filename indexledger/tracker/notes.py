@@ -1,4 +1,7 @@
-"""Figures that a fund needs and no column holds. They follow an amendment's words, after semicolons."""
+"""The figures that a fund needs but the layout has no column for. They are added to an amendment's note.
+
+Each follows a semicolon, as in "Joined; capping factor 0.5".
+"""
 
 import re
 from collections.abc import Mapping
@@ -22,7 +25,9 @@ _FREE_FLOAT = re.compile(rf"\b{FREE_FLOAT} ({NUMBER})%", re.I | re.A)
 
 
 def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -> str:
-    """The words lose their own semicolons, so that a ruling's reason cannot pass for a figure."""
+    """A note with figures added. Its own semicolons are replaced, so that a ruling's reason cannot look like
+    one.
+    """
     clauses = [
         f"{name} {plain(written(number))}{'%' * (name == FREE_FLOAT)}" for name, number in figures.items()
     ]
@@ -31,7 +36,9 @@ def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -
 
 
 def free_float_in(row: AmendmentRow) -> Decimal | None:
-    """The last, since a ruling's reason may name another."""
+    """The free float given in a row's note. The last is taken, since a ruling's reason may
+    mention another.
+    """
     found = _FREE_FLOAT.findall(row.note)
     return Decimal(found[-1]) if found else None
 

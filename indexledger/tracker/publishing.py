@@ -21,6 +21,8 @@ from ledger.view import LedgerView
 
 
 class _Draft(NamedTuple):
+    """A file that has been calculated, and not yet written."""
+
     day: date
     kind: str
     name: str
@@ -121,7 +123,7 @@ def _drafts(view: LedgerView, code: str, first: date, last: date) -> Iterator[_D
 
 
 def _rivals(view: LedgerView, code: str, first: date, last: date) -> list[str]:
-    """The other indices that have had its prefix, which earlier releases allowed."""
+    """The other indices that have used this index's prefix for file names, which earlier releases allowed."""
     rulebooks = view.rulebooks
     days = [first, *(rules.date for rules in rulebooks.versions[code] if first < rules.date <= last)]
     own = {folded(file_prefix(rulebooks.on(code, day))) for day in days}
@@ -144,7 +146,7 @@ def _refuse_to_replace(paths: list[Path], code: str, rivals: list[str]) -> None:
 
 
 def _index_of(path: Path) -> str:
-    """The code in the row below the first section's headings, if this is a tracker file."""
+    """The code of the index in an existing tracker file, or an empty string if the file is not one."""
     headings = ",".join(column.heading for column in COLUMNS[IndexRow])
     row = (
         path.read_text(encoding="utf-8", errors="replace").partition(f"\n{headings}\n")[2].partition("\n")[0]

@@ -10,6 +10,8 @@ from ledger.view import LedgerView
 
 
 class RateHistory:
+    """Every exchange rate up to a day, by currency."""
+
     def __init__(self, view: LedgerView, last: date) -> None:
         self._history: dict[str, list[Rate]] = {}
         for rate in view.facts(Rate, last=WEEKDAYS.after(last)):
@@ -26,7 +28,9 @@ class RateHistory:
         return found
 
     def at_next_open(self, day: date) -> dict[str, Rate]:
-        """With the first rate of each new currency, at which a security that changes to it converts."""
+        """The rates that the next open uses: a day's rates, and the first rate of any currency that is new
+        then.
+        """
         firsts = {
             code: rates[0] for code, rates in self._history.items() if rates[0].date <= WEEKDAYS.after(day)
         }

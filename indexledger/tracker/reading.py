@@ -58,7 +58,7 @@ _TITLE_END = "tracker service"  # after an index's name, which could look like a
 
 
 def is_tracker_file(path: Source) -> TypeGuard[Path]:
-    """A tracker or exchange-rate file, going by its first lines or its name."""
+    """Whether a source is a tracker file or an exchange-rate file, going by its first lines or its name."""
     if not isinstance(path, Path) or not path.is_file():
         return False  # looking would use up a pipe
     try:
@@ -78,9 +78,10 @@ def is_tracker_file(path: Source) -> TypeGuard[Path]:
 def read_tracker_file(
     path: Path, options: ReadOptions, *, exact: bool = True
 ) -> tuple[Tracker | ExchangeRates, Reading]:
-    """The reading holds the file's hash and notes. Raises `InputError` with all that is wrong.
+    """Read a file, and return its rows with a `Reading` that holds its hash and notes.
 
-    A count that has lost digits can be compared though not recorded, so only `exact` refuses it.
+    Raises `InputError` with all that is wrong. A count that a spreadsheet has rounded can be compared but not
+    recorded, so it is refused only if `exact`.
     """
     check_options(options)
     data = stored_bytes(path)

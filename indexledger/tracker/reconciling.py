@@ -1,4 +1,4 @@
-"""`reconcile`: tracker files, exchange-rate files and series of levels against the ledger."""
+"""`reconcile`: comparing tracker files, exchange-rate files and series of levels with the ledger."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -75,7 +75,7 @@ def reconcile(
 
 
 def _with_years(check: Reconciliation, path: Source) -> list[Source]:
-    """A folder brings the folders that `tracker` makes for each year."""
+    """A source, and if it is a folder, the folders for each year that `tracker` makes inside it."""
     if not isinstance(path, Path):
         return [path]
     try:
@@ -150,7 +150,9 @@ def _trackers(check: Reconciliation, files: list[Tracker]) -> None:
 
 
 def _part(check: Reconciliation, file: Tracker, code: str) -> Tracker:
-    """The rows of one index. A later row of TRACK01 with its code and another name is one of its sectors."""
+    """One index's rows of a file. A later TRACK01 row with the same code and another name is a sector, and is
+    skipped.
+    """
     rows = [row for row in file.indices if row.index == code]
     whole = [row for row in rows if row.name in ("", rows[0].name)]
     if sectors := [row.name for row in rows if row not in whole]:
@@ -191,7 +193,9 @@ def _open(check: Reconciliation, file: Tracker, own: Tracker, ids: Identifiers, 
 def _paired(
     theirs: Sequence[S], ours: Sequence[S], ids: Identifiers
 ) -> Iterator[tuple[str, S | None, S | None]]:
-    """Pair rows by security and code, in order. Dividends left over pair up whatever their codes."""
+    """Pair the file's rows with the ledger's, by security and code. Leftover dividends are paired despite
+    their codes.
+    """
     unpaired: dict[str, list[S]] = {}
     for row in ours:
         unpaired.setdefault(row.security, []).append(row)

@@ -1,4 +1,6 @@
-"""A series against the ledger's, return by return, so that a miss does not carry into every later day."""
+"""Comparing a series with the ledger's, one day's return at a time, so that one miss is not
+carried forward.
+"""
 
 from collections.abc import Collection, Iterator
 from datetime import date
@@ -23,7 +25,9 @@ _LEFT_OVER = Decimal("0.1")  # of a miss, after the next one has undone it
 
 
 class _Miss(NamedTuple):
-    """Returns are fractions."""
+    """A return in the file that differs from the ledger's by more than is allowed. Returns are fractions of
+    1.
+    """
 
     variant: str
     before: LevelRow
@@ -81,7 +85,7 @@ def compare_returns(series: LevelSeries) -> None:
 
 
 def _grouped(misses: list[_Miss]) -> Iterator[list[_Miss]]:
-    """One cause moves every variant alike, and gets one row."""
+    """Group the misses that are alike in the level and its return variants, since those have one cause."""
     while misses:
         group = [each for each in misses if each.is_like(misses[0])]
         yield group
@@ -108,7 +112,9 @@ def _return(before: object, after: object, variant: str) -> Decimal | None:
 
 
 def _edition(series: LevelSeries, miss: _Miss) -> str:
-    """Only where the file has the very return that the earlier edition published."""
+    """Words that blame a miss on the change of edition, if the file has the return that the earlier one
+    published.
+    """
     before, after = map(series.earlier.published.get, miss.period)
     then = _return(before, after, miss.variant)
     agreed = then is not None and abs(miss.theirs - then) <= miss.allowed

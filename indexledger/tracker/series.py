@@ -1,4 +1,4 @@
-"""A series of published levels against the ledger's, figure by figure."""
+"""Comparing a series of published levels with the ledger's, figure by figure."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -54,7 +54,7 @@ class LevelSeries:
             self.add([self._gap(row, name) for name in names], row, cause)
 
     def compare_days(self) -> None:
-        """Those that only one side has."""
+        """Report the days that only the file has, or only the ledger."""
         name = next(name for name in VARIANTS if name in self.places)
         for row in self.rows:
             if row.day not in self.ours:

@@ -18,6 +18,8 @@ _OMISSION = re.compile(r": (?:ignored|skipped(?! line))")
 
 @define
 class Reconciliation:
+    """One run of `reconcile`: its options, the differences found so far, and what could not be compared."""
+
     view: LedgerView
     index: str | None
     tolerance: Tolerance | None
@@ -36,14 +38,14 @@ class Reconciliation:
         line: int,
         detail: str = "",
     ) -> None:
-        """With no line, only the ledger has the row."""
+        """Add differences. `line` is 0 for a row that only the ledger has."""
         self.found += [Discrepancy(day, index, subject, *gap, file, line or None, detail) for gap in found]
 
     def skip(self, what: str, source: str) -> None:
         self.skipped.setdefault(what, []).append(source)
 
     def take_notes(self, notes: list[str]) -> None:
-        """A reader's, of which some say what it left out. A title or a footer holds no figure."""
+        """Add the notes from reading a file, marking those that say that some data was left out."""
         for note in notes:
             is_omission = _OMISSION.search(note)
             self.notes.append(f"{NOT_COMPARED} {note}" if is_omission else note)
@@ -56,7 +58,9 @@ class Reconciliation:
         return [*dict.fromkeys(self.notes), *skipped]
 
     def matched(self, source: str, codes: list[str]) -> dict[str, str]:
-        """The ledger's index for each index in a file. `index` picks one, or renames a file's only one."""
+        """The ledger's code for each index in a file. The option `index` picks one, or renames a file's only
+        index.
+        """
         rulebooks = self.view.rulebooks
         if self.index and len(codes) == 1 and codes[0] not in rulebooks:
             return {codes[0]: self.index}

@@ -1,4 +1,6 @@
-"""The corporate action that an amendment stands for: by the terms in its note, or else by its figures."""
+"""Working out the corporate action behind an amendment, from the terms in its note or else from
+its figures.
+"""
 
 import re
 from collections.abc import Callable
@@ -37,11 +39,11 @@ _ADJUSTMENT = re.compile(rf"Previous close adjusted to {_PRICE}", re.A)
 
 
 class UndeterminedError(Exception):
-    """A row does not settle a fact. The message says why, and what to record instead."""
+    """A row does not say enough to give a fact. The message says why, and what to record instead."""
 
 
 def action(row: AmendmentRow, day: date) -> Action:
-    """Raises `UndeterminedError`."""
+    """The corporate action that a row describes. Raises `UndeterminedError` if its terms cannot be told."""
     if row.code == "CX" and (found := _ADJUSTMENT.match(row.note)):
         return Action(
             day, row.security, ActionKind.ADJUSTMENT.value, currency=found[1], price=Decimal(found[2])
@@ -105,7 +107,7 @@ def _spin_off(row: AmendmentRow, build: Callable[..., Action]) -> Action:
 
 
 def _ratio(row: AmendmentRow, *, extra: bool) -> tuple[Decimal, Decimal]:
-    """New for old. With `extra`, the new shares come on top of the old."""
+    """An action's terms, as new shares for old. With `extra`, the new shares are in addition to the old."""
     noted = [(Decimal(new), Decimal(old)) for new, old in _RATIO.findall(row.note)]
     candidates = [(new, old) for new, old in noted if new and old]
     before, after = row.previous_shares, row.new_shares

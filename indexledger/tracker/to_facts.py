@@ -1,4 +1,4 @@
-"""An amendment that the ledger lacks, as the facts that would bring it about."""
+"""Turning an amendment that the ledger lacks into the facts that would cause it."""
 
 from collections.abc import Collection
 from datetime import date
@@ -35,7 +35,9 @@ class Translator:
     listed: Collection[str]
 
     def facts(self, row: AmendmentRow) -> list[Fact]:
-        """Raises `UndeterminedError`."""
+        """The facts that would cause an amendment. Raises `UndeterminedError` if the row does
+        not say enough.
+        """
         if row.code in ACTIONS:
             return [self._action(row)]
         if row.code in _DETAILS:
@@ -54,7 +56,9 @@ class Translator:
         raise UndeterminedError("the file has only the former code; record the new one in a securities file")
 
     def catch_up(self, row: AmendmentRow, held: Terms | None, own_codes: set[str]) -> list[Fact]:
-        """A file says nothing of non-members, so an addition may come with figures that the ledger missed."""
+        """The facts that bring an added security's shares and float up to date. Files do not report on
+        non-members.
+        """
         prices = {row.previous_price, row.new_price} - {None}
         if len(prices) > 1 and own_codes.isdisjoint(ACTIONS):
             raise UndeterminedError("it joins at an adjusted price; record the action behind that first")
@@ -159,7 +163,9 @@ def _of_own_units(rules: IndexRules) -> UndeterminedError:
 
 
 def _exit_price(row: AmendmentRow) -> Decimal | None:
-    """The exit price of a share as it closed, since the file omits a leaver's other actions of the day."""
+    """A deletion's exit price, for a share as it closed. The file leaves out a leaver's other actions that
+    day.
+    """
     noted = notes.figures_in(row).get(notes.EXIT_PRICE)
     if row.new_price is None or (noted is not None and is_rounded(row.new_price, noted, 6)):
         return noted

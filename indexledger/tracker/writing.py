@@ -1,4 +1,4 @@
-"""Rows as the text of a file. Each row is one line, whatever its names hold."""
+"""Writing rows as the text of a file. Each row takes one line, whatever characters its names contain."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -93,6 +93,9 @@ def _text(text: str, *, quoted: bool = False) -> str:
 
 
 def is_formula(text: str) -> bool:
-    """Whether text needs an apostrophe. An escaped formula gets another, so reading can always strip one."""
+    """Whether a spreadsheet would run this text, so that it needs a leading apostrophe.
+
+    Text that is a formula after its own apostrophes gets another, so a reader can always strip exactly one.
+    """
     bare = text.lstrip("'")
     return as_text(bare) != bare

@@ -1,4 +1,7 @@
-"""What every reviewed index asks: the gate, shares in issue, a float, and that a non-member is trading."""
+"""The tests of every reviewed index: a security must pass the gate, have shares and a float, and be trading.
+
+Only a non-member fails for being suspended.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What every screen is given, and what it gives back."""
+"""What a screen is given, and what it returns."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -18,7 +18,7 @@ from projections.schedule import has_waited
 
 @frozen(eq=False)
 class ScreenContext:
-    """One occasion on which securities are judged."""
+    """Everything that a screen needs to know about one review, launch or fast entry."""
 
     index_day: IndexDay
     lookback: Lookback
@@ -49,7 +49,7 @@ class ScreenContext:
 
 
 class Candidate(NamedTuple):
-    """One line of a company."""
+    """One security that is being screened, with its company."""
 
     slot: int
     company: str
@@ -58,12 +58,16 @@ class Candidate(NamedTuple):
 
 
 class Result(Enum):
+    """The outcome of one screen. A member that is at risk has failed, but may stay for now."""
+
     PASS = "pass"
     AT_RISK = "at risk"
     FAIL = "fail"
 
 
 class ScreenResult(NamedTuple):
+    """The outcome of one screen for one candidate, with the reason."""
+
     result: Result
     text: str  # the measure, its value, the threshold and the rule
     grace_months: int | None = None  # how long it may be at risk; none if no clock runs

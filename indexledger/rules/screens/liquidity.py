@@ -21,7 +21,7 @@ _NEAR = 1e-9
 
 
 def months_needed(out_of_twelve: int, testable: int) -> int:
-    """Pro rata, rounded up."""
+    """How many months must pass when only `testable` of the twelve can be tested: pro rata, rounded up."""
     return -(-out_of_twelve * testable // _MONTHS)
 
 
@@ -69,7 +69,7 @@ def _judge(
                 return ScreenResult(Result.FAIL, f"is a new issue with {record}{cite(liquidity.rule)}")
     why = cite(liquidity.rule)
     ruling = index_day.today.rulings.latest(["liquidity_threshold"], index_day.index.code, "", index_day.day)
-    # With no end date, it serves the one review that follows it (EO 5.3.6).
+    # A ruling with no end date applies only to the next review (EO 5.3.6).
     last_review = date.min if context.occasion == "launch" else index_day.index.history.cutoff
     if ruling and ruling.value and (ruling.until or ruling.date > last_review):
         percent, why = min(percent, ruling.value), f"{why}, under the {ruling.cite()}"
@@ -88,7 +88,9 @@ def _judge(
 
 
 def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
-    """A row for each weekday and a column for each candidate, in today's shares. NaN where none came."""
+    """The volumes, adjusted for splits, with a row for each weekday and a column for each candidate; NaN if
+    none.
+    """
     market = context.index_day.market
     row = {day: place for place, day in enumerate(days)}
     volumes, slots = np.full((len(days), len(context.slots)), np.nan), np.array(context.slots, np.intp)
@@ -106,7 +108,7 @@ def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
 
 
 def _leave_out_idle_days(context: ScreenContext, days: list[date], volumes: Floats) -> None:
-    """Holidays, suspensions, and the days before a security's first price."""
+    """Blank the volumes for holidays, suspensions, and the days before a security's first price."""
     index_day, market = context.index_day, context.index_day.market
     ordinals = np.array([day.toordinal() for day in days])
     closed = {
@@ -126,7 +128,9 @@ def _leave_out_idle_days(context: ScreenContext, days: list[date], volumes: Floa
 
 
 def _monthly_medians(days: list[date], volumes: Floats) -> Floats:
-    """A row for each month, with NaN where it has no day to test."""
+    """Each candidate's median volume, with a row for each month, and NaN where the month has no
+    day to test.
+    """
     medians, start = [], 0
     columns = np.arange(volumes.shape[1])
     for _, month in groupby(days, key=lambda day: day.month):

@@ -1,4 +1,4 @@
-"""A review that ranks by a measure can rank only the companies that have it."""
+"""If a review ranks by a measure, a company that lacks the measure is not eligible."""
 
 from collections.abc import Iterator
 from decimal import Decimal

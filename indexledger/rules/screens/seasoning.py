@@ -43,7 +43,9 @@ def screening(context: ScreenContext) -> ScreenTest | None:
 
 
 def _is_returning_target(context: ScreenContext, slot: int) -> bool:
-    """A member that was taken over and goes on trading has a wait of its own, and has served this one."""
+    """Whether a security is a former member that was taken over. It has its own wait, and needs
+    no seasoning.
+    """
     departures = (each.index.history.departures.get(slot) for each in kin(context.index_day))
     return any(left and left.cause is Cause.ENDED for left in departures)
 
@@ -51,7 +53,9 @@ def _is_returning_target(context: ScreenContext, slot: int) -> bool:
 def _crowded_out(
     context: ScreenContext, seasoning: Seasoning, joined: dict[str, date], lines: dict[str, list[int]]
 ) -> dict[str, str]:
-    """Those that first qualify now but are not among their region's largest, each with the reason."""
+    """The companies that first qualify at this review but are not among their region's largest,
+    with reasons.
+    """
     index_day, limit = context.index_day, seasoning.per_region
     previous = index_day.index.history.friday or previous_nominal_day(context.review, context.friday)
     then = effective_day(previous, index_day.calendar)

@@ -31,7 +31,7 @@ def screening(context: ScreenContext) -> ScreenTest | None:
 
 
 def results_of(context: ScreenContext, lines: list[Candidate]) -> dict[Candidate, Sequence[ScreenResult]]:
-    """Each screen tests a column of lines at a time."""
+    """Each candidate's results from the rulebook's screens. Each screen tests many candidates at once."""
     screens, countries = context.index_day.rules.screen, context.index_day.market.listings.country
     tests = [_Test(context, screen) for screen in screens if context.occasion in screen.at]
     # The tests that apply to a line follow from its country, and from whether it is judged as a member.
@@ -47,7 +47,7 @@ def results_of(context: ScreenContext, lines: list[Candidate]) -> dict[Candidate
 
 @lru_cache(maxsize=65536)
 def judge(screen: Screen, name: str, value: str, as_at: date | None = None) -> tuple[bool, str]:
-    """Whether a value passes, and that in words."""
+    """Whether a value passes a screen, and the reason in words."""
     if screen.one_of or screen.none_of:
         passed, words = _listed(screen, value)
     elif (number := as_number(value)) is None:
@@ -83,7 +83,9 @@ def _listed(screen: Screen, value: str) -> tuple[bool, str]:
 
 
 class _Test:
-    """One screen on one occasion. Thousands of companies share a few values, so each is judged once."""
+    """One screen at one review. Thousands of companies share a few values, so each value is
+    judged only once.
+    """
 
     def __init__(self, context: ScreenContext, screen: Screen) -> None:
         self._context, self._screen = context, screen
@@ -123,7 +125,7 @@ class _Test:
 
 
 def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text: str) -> ScreenResult:
-    """What failing a screen means: for a member it may be only a warning, or bring a bar."""
+    """The result of failing a screen. A member may be only at risk, or may be barred as well as removed."""
     if candidate.as_member and screen.grace_months:
         return ScreenResult(Result.AT_RISK, text, screen.grace_months)
     if candidate.as_member and screen.or_at_previous_review:
@@ -158,7 +160,7 @@ def _best(names: Sequence[str], values: Sequence[str | None]) -> _Reading:
 
 @lru_cache(maxsize=65536)
 def _size(value: str) -> tuple[bool, Decimal]:
-    """Any number is better than a word."""
+    """A sort key for the values of ratings, in which any number is higher than a word."""
     number = as_number(value)
     return number is not None, number or Decimal(0)
 
