@@ -101,18 +101,18 @@ def cite(rule: str) -> str:
 
 
 def listed(items: Iterable[str], joint: str = "and") -> str:
-    """For example "a, b and c"."""
+    """Items joined as in a sentence: "a, b and c"."""
     *others, last = [*items] or [""]
     return f"{', '.join(others)} {joint} {last}" if others else last
 
 
 def in_months(months: Sequence[int]) -> str:
-    """For example "in March and September"."""
+    """Months in words, such as "in March and September" or "every month"."""
     return "every month" if len(months) == 12 else f"in {listed(month_name[each] for each in sorted(months))}"
 
 
 def spaced(keyword: str) -> str:
-    """For example "third Friday", for `third_friday`."""
+    """A keyword in words: `third_friday` becomes "third Friday"."""
     return keyword.replace("_friday", " Friday").replace("_", " ")
 
 

@@ -1,1 +1,1 @@
-"""Files in and out. Nothing here touches a ledger."""
+"""Reading and writing users' files. Nothing in this package touches a ledger."""

@@ -28,7 +28,10 @@ def write_pack(
     *,
     workbook: bool,
 ) -> list[PackFile]:
-    """`about` says which index, day and batch. The manifest is written last, so it marks a whole pack."""
+    """Write a pack's files. `about` names the index, day and batch.
+
+    The manifest is written last, so a pack that has one is complete.
+    """
     tables = {name: records for name, records in parts.items() if records is not None}
     notes = {
         name: [_ADVICE.sub("", note) for note in each.notes] for name, each in tables.items() if each.notes
@@ -67,7 +70,9 @@ def write_pack(
 
 
 def _csv(records: Records[Any]) -> str:
-    """A row is one line, since a client's program may split the file at every line break, quoted or not."""
+    """Records as CSV with one line for each row, since a client's program may not allow for quoted line
+    breaks.
+    """
     rows = (row.values() for row in records.to_dicts())
     return rows_to_csv(
         records.columns, ([one_line(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)

@@ -1,4 +1,4 @@
-"""Users' TOML, measured before it is parsed.
+"""Loading users' TOML safely, by measuring it before it is parsed.
 
 `tomllib` has no limits of its own. Its time and memory grow with the square of a dotted key's length, and
 each table costs it a kilobyte.
@@ -48,7 +48,9 @@ def past_limit(source: str, limit: int, what: str, line: int | None = None) -> I
 
 @define
 class Allowance:
-    """What one command has used. Its rulebooks share the limits, or a zip file could multiply them."""
+    """How much TOML one command has read. All its files share the limits, or a zip file could
+    multiply them.
+    """
 
     characters: int = 0
     items: int = 0
@@ -59,7 +61,7 @@ class Allowance:
         return self.characters > CHARACTERS or self.items > ITEMS or self.indices > INDICES
 
     def spend(self, source: str, *, characters: int = 0, items: int = 0, indices: int = 0) -> None:
-        """Raises `InputError`."""
+        """Add to the totals, and raise `InputError` if any passes its limit."""
         self.characters += characters
         self.items += items
         self.indices += indices
@@ -71,7 +73,7 @@ class Allowance:
             raise past_limit(source, INDICES, "indices in one command")
 
     def refuse_unread(self, source: str, data: bytes) -> None:
-        """Spares decoding a file that is too long in any encoding."""
+        """Refuse a file that is too long in any encoding, before time is spent on decoding it."""
         if len(data) > 4 * CHARACTERS:
             self.spend(source, characters=len(data))
 
@@ -79,7 +81,7 @@ class Allowance:
 def load_toml(
     text: str, source: str, allowance: Allowance, parse_float: Callable[[str], Any] = float
 ) -> dict[str, Any]:
-    """Raises `InputError`."""
+    """Parse TOML within the limits. Raises `InputError` if it is too large, or not valid."""
     allowance.spend(source, characters=len(text))
     _measure(text, source, allowance)
     try:

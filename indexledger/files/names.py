@@ -6,10 +6,12 @@ from ledger.rulebook import IndexRules
 
 
 def file_prefix(rules: IndexRules) -> str:
-    """What the names of its tracker files start with."""
+    """The start of the names of an index's tracker files."""
     return rules.tracker_prefix or rules.code.lower()
 
 
 def folded(name: str) -> str:
-    """Names that give the same text here are one file there: `EU` and `Eu`, say."""
+    """A file's name as Windows and macOS compare it: `EU` and `Eu` give the same text, and are one file
+    there.
+    """
     return unicodedata.normalize("NFD", name.upper().casefold())

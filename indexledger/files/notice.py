@@ -13,7 +13,7 @@ _DRAFT = "DRAFT: nothing has been recorded."
 
 
 def check_notice_path(path: Path) -> None:
-    """Before anything is recorded. Only the draft that a dry run left may be replaced."""
+    """Refuse a path at which a notice cannot be written. Only a dry run's draft may be replaced."""
     if not path.parent.is_dir():
         raise LedgerError(f"The folder of {path} does not exist. Make it, or put the notice elsewhere.")
     if path.exists():
@@ -24,7 +24,7 @@ def check_notice_path(path: Path) -> None:
 
 
 def write_notice(path: Path, restatement: Restatement) -> None:
-    """Whole or not at all, since half a notice could be sent to clients."""
+    """Write a notice whole or not at all, since half a notice could be sent to clients."""
     try:
         replace_file(path.resolve(), restatement_notice(restatement).encode())
     except OSError as error:

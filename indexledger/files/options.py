@@ -1,4 +1,4 @@
-"""What a user can tell the reader where a file alone does not settle it."""
+"""The options by which a user says how to read a file."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -11,7 +11,7 @@ Pairs = tuple[tuple[str, str], ...]
 
 
 def _pairs(given: str | Iterable[str | tuple[str, str]] | Mapping[str, object]) -> Pairs:
-    """From `NAME=VALUE`, several such, or a mapping, whose value may be a list."""
+    """An option's pairs of name and value, from `NAME=VALUE`, a list of those, or a mapping."""
     if isinstance(given, Mapping):
         return tuple(
             (str(name), str(each))

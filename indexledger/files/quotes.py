@@ -1,4 +1,4 @@
-"""A file of quotes and rates, to replay."""
+"""Reading a file of quotes and rates, to be replayed as live levels."""
 
 from collections.abc import Callable, Iterator
 from datetime import datetime

@@ -38,12 +38,14 @@ def file_kinds() -> list[str]:
 
 
 def is_frame(given: object) -> bool:
-    """Frames are known by their methods, so that neither library need be loaded, or even installed."""
+    """Whether this is a pandas or polars frame, judged by its methods so that neither library
+    need be loaded.
+    """
     return _is_polars(given) or _is_pandas(given)
 
 
 def given_rows(kind: str, given: Any) -> GivenRows:
-    """Mappings or a frame, named for their kind as a file would be."""
+    """Mappings or a frame as `GivenRows`, with their kind in their name as a file's would be."""
     if kind not in file_kinds():
         raise LedgerError(f"There is no kind {kind!r}; {choices(kind, file_kinds())}")
     if is_frame(given):
@@ -90,7 +92,7 @@ def _of_mappings(given: Iterable[Mapping[str, object]]) -> list[Sequence[str]]:
 
 
 def _with_index_as_columns(name: str, frame: Any) -> Any:
-    """A pandas index is a column too, if it has a name or holds dates."""
+    """A pandas frame with its index made a column, if the index has a name or holds dates."""
     if not hasattr(frame, "columns"):
         frame = frame.to_frame()
     if frame.columns.nlevels > 1:

@@ -1,4 +1,4 @@
-"""Rulebooks as TOML: strict on the way in, since a misspelt key would silently change an index."""
+"""Reading and printing rulebooks as TOML. Reading is strict, since a misspelt key would change an index."""
 
 import re
 from bisect import bisect_left
@@ -37,7 +37,7 @@ _EXPECTED = {
 
 @define
 class Rulebook:
-    """What one file defines. Each index is dated by its base date."""
+    """The indices and the share policy that one file defines. Each index is dated by its base date."""
 
     source: str
     indices: list[IndexRules] = Factory(list)
@@ -48,14 +48,19 @@ class Rulebook:
 def parse_rulebook(
     text: str, source: str, base_date: date | None = None, allowance: Allowance | None = None
 ) -> Rulebook:
-    """`base_date` replaces every index's own. Raises `InputError` with all that is wrong."""
+    """Read a rulebook's text. `base_date` replaces every index's own. Raises `InputError` with
+    all problems.
+    """
     allowance = allowance or Allowance()
     document = load_toml(text, source, allowance, Decimal)
     return _Parser(text, source, allowance).rulebook(document, base_date)
 
 
 def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tuple[str, Rulebook]:
-    """One held in memory, with its text. A mapping is shaped as the file is, or as one [[index]] of it."""
+    """Read a rulebook given as text or as a mapping, and return its TOML text too.
+
+    A mapping has the shape of a whole file, or of one [[index]] table.
+    """
     import tomli_w
 
     if isinstance(given, str):
@@ -74,7 +79,7 @@ def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tu
 
 
 def _plain(value: Any, key: str) -> Any:
-    """In TOML's types, from those of numpy and pandas too. A setting of None is left out."""
+    """A value converted to TOML's types, from numpy's and pandas' too. A setting that is None is left out."""
     if isinstance(value, Mapping):
         return {str(name): _plain(each, name) for name, each in value.items() if each is not None}
     if hasattr(value, "tolist"):
@@ -123,7 +128,9 @@ def _table(record: Any) -> Any:
 
 
 def _merge(merged: Table, over: Table, source: str) -> None:
-    """Changes `merged`, and copies the tables of `over`. It takes time only for the size of `over`."""
+    """Merge the settings `over` into `merged`, in place. Tables are merged key by key, and
+    screens are added.
+    """
     for key, value in over.items():
         earlier = merged.get(key)
         if isinstance(value, dict):
@@ -139,6 +146,8 @@ def _merge(merged: Table, over: Table, source: str) -> None:
 
 
 class _Parser:
+    """Builds one file's rulebook from its parsed TOML, collecting every problem with its line."""
+
     def __init__(self, text: str, source: str, allowance: Allowance) -> None:
         self._lines, self._source, self._allowance = text.splitlines(), source, allowance
         self._problems: list[Problem] = []

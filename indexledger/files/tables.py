@@ -30,7 +30,9 @@ class FactTable:
 
 @define
 class PriceTable:
-    """Prices as columns of equal length, in the file's order: there can be tens of millions."""
+    """The prices from one file or sheet, as parallel arrays in the file's order. There can be tens of
+    millions.
+    """
 
     source: str
     securities: list[str]  # each id once
@@ -44,7 +46,7 @@ class PriceTable:
 
 
 class CurrencyClaim(NamedTuple):
-    """A cell that says which currency a security's figure is in. The ledger must agree."""
+    """A file's statement that a security's figure is in some currency, to be checked against the ledger."""
 
     day: date
     security: str
@@ -58,7 +60,9 @@ class CurrencyClaim(NamedTuple):
 
 @define
 class Reading:
-    """All that one file gave. Its good rows are here even when others have problems."""
+    """Everything read from one file: its tables, notes and problems. Good rows are kept even if others are
+    bad.
+    """
 
     name: str
     sha256: str

@@ -21,7 +21,9 @@ _BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
 
 def replace_file(path: Path, data: bytes) -> None:
-    """In one step, so that a full disk leaves no part of it, and whoever watches the folder sees none."""
+    """Replace a file in one step, so that neither a full disk nor a program watching the folder gets half of
+    it.
+    """
     partial = path.with_name(f".{uuid4().hex}")
     try:
         partial.write_bytes(data)
@@ -35,7 +37,7 @@ def one_line(text: str) -> str:
 
 
 def as_text(text: str) -> str:
-    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    """Text with an apostrophe in front if a spreadsheet would otherwise run it as a formula."""
     return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
 
@@ -65,7 +67,7 @@ def record_to_json(record: Any) -> str:
 
 
 def record_to_csv(record: Any) -> str:
-    """One row. If the record holds tables, it is all of their rows, each after the name of its table."""
+    """One record as CSV. If it holds tables, their rows are written instead, each after its table's name."""
     cells = asdict(record, recurse=False)
     tables = {name: each for name, each in cells.items() if isinstance(each, Records)}
     if not tables:

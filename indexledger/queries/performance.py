@@ -22,6 +22,8 @@ _TRAILING = ("1m", "3m", "ytd", "1y", "3y", "5y", "all")
 
 
 class _DayLevels(NamedTuple):
+    """An index's price level and return levels at one close."""
+
     date: date
     level: float
     total_return: float

@@ -1,4 +1,4 @@
-"""A zip file stands for the files in it, as a folder does."""
+"""Reading a zip file as the files that it holds, like a folder."""
 
 import shutil
 import zipfile
@@ -23,7 +23,7 @@ _OPTIONAL_METHODS = {12: ("bzip2", "bz2"), 14: ("LZMA", "lzma"), 93: ("Zstandard
 
 
 def zipped_format(file: Path | IO[bytes]) -> str:
-    """The kind of workbook that a zip file is, else `zip`, or `damaged`."""
+    """What a zip file is: `xlsx`, `xlsb` or `ods` for a workbook, and otherwise `zip` or `damaged`."""
     try:
         with zipfile.ZipFile(file) as archive:
             return next((_WORKBOOKS[name] for name in archive.namelist() if name in _WORKBOOKS), "zip")

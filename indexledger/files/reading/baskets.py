@@ -1,4 +1,4 @@
-"""Baskets, and the closes and securities that come in the same rows."""
+"""Reading baskets, and any closes and securities that come in the same rows."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -46,7 +46,9 @@ def read_baskets(
 
 
 def _of_defined_index(body: Body, places: Places, values: Values, own: Values) -> Values:
-    """Refuses once what would otherwise be refused on every row."""
+    """The columns of a basket for an existing index. A missing or doubled basis is refused once, not on every
+    row.
+    """
     report, header = body.grid.report, body.header
     if not {"weight", "units"} & values.keys():
         advice = way_to_supply(column(BASKETS, "weight", CellType.WEIGHT), unused(body, places))
@@ -102,7 +104,7 @@ def _units(body: Body, places: Places, values: Values) -> Values:
 
 
 def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
-    """Shares in issue, taken for units, would give another index than the one that the weights describe."""
+    """Check a basket's units against its weights, in case the units are really the shares in issue."""
     heading = body.header.headings[places["units"]]
     way_out = f'To go by the weights, give `ReadOptions(ignore="{as_typed(heading)}")`'
     if "close" not in values or len(set(values.get("currency", ()))) > 1:
@@ -130,7 +132,10 @@ def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
 
 
 def _listings(body: Body, places: Places, values: Values) -> FactTable:
-    """From each security's earliest row, and dated with the table's first, so that it can be priced ahead."""
+    """A listing for each of a basket's securities, from its earliest row.
+
+    All are dated on the table's first date, so that a security can be priced before it joins.
+    """
     firsts: dict[str, int] = {}
     for row in _by_date(values):
         firsts.setdefault(values["security"][row], row)
@@ -144,7 +149,7 @@ def _listings(body: Body, places: Places, values: Values) -> FactTable:
 
 
 def _reports(body: Body, places: Places, values: Values, name: str) -> FactTable:
-    """Each security's first figure, and each that differs from its last."""
+    """Reports of shares or free float from a basket: each security's first figure, and each later change."""
     last: dict[str, Decimal] = {}
     rows = []
     for row in _by_date(values):

@@ -27,6 +27,8 @@ _TOTALS = frozenset(
 
 @frozen
 class Body:
+    """The data rows of a table, held as a list of cells for each column that is wanted."""
+
     grid: Grid
     header: Header
     lines: list[int]
@@ -47,7 +49,7 @@ def gather(
     full: bool,
     telling: Iterable[int] = (),
 ) -> Body:
-    """With `full`, a row must have a cell for every heading: there, a short one is cut off or shifted."""
+    """Collect the wanted columns of a table's rows. With `full`, a row with too few cells is a problem."""
     wanted = list(places)
     marked = [origin for origin in map(header.origin, telling) if isinstance(origin, int)]
     body = Body(grid, header, [], {place: [] for place in wanted}, {place: {} for place in wanted}, [])
@@ -90,7 +92,9 @@ def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Re
 
 
 def _watched_for_split_numbers(grid: Grid, rows: Iterator[Row], width: int) -> Iterator[Row]:
-    """An unquoted `1,234.5` can push only empty cells past the header. Its row is then longer than others."""
+    """Pass rows through, and report any that an unquoted number such as `1,234.5` has made one
+    cell longer.
+    """
     shortest = limits.LINE_CHARACTERS
     suspects = []
     for line, cells in rows:

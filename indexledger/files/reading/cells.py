@@ -1,4 +1,4 @@
-"""One cell's value, once the file's date order and decimal mark are settled."""
+"""Reading one cell's value, once the file's date order and decimal mark are known."""
 
 import re
 from datetime import date
@@ -26,6 +26,8 @@ _SHORTENED = re.compile(r"\d\.(\d+)E\+(\d+)")
 
 @frozen
 class Conventions:
+    """How one table writes its dates and numbers."""
+
     date_order: str
     decimal: str
     epoch: date
@@ -33,7 +35,7 @@ class Conventions:
 
 
 def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
-    """None for an empty cell that may be so. Raises `ValueError` with the way out."""
+    """A cell's value, or None if an optional cell is empty. A bad cell raises `ValueError` with advice."""
     text = trimmed(cell)
     _refuse_if_broken(cell, text)
     is_text = column.holds in (CellType.TEXT, CellType.NUMBER_OR_WORD)

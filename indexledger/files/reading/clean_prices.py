@@ -1,6 +1,6 @@
 """The fast path for big, clean price files in CSV or Parquet.
 
-It words no problems of its own. At the first doubt it declines, and the tolerant path reads the file.
+This path reports no problems. At the first doubt it gives up, and the ordinary path reads the file.
 """
 
 import io
@@ -43,7 +43,9 @@ _PIECE_ROWS = 1_000_000
 
 
 def read_clean_prices(data: bytes, report: Report, request: ReadRequest) -> bool:
-    """Whether it read the file. If not, it has left nothing in the report."""
+    """Try to read a file by the fast path, and return whether that worked. If not, the report
+    is untouched.
+    """
     is_parquet = data.startswith(parquet.MAGIC)
     if request.retract or request.launching or request.options.security:
         return False
@@ -205,7 +207,7 @@ def _ordinal(text: str) -> int:
 
 
 def _mapped(column: "pl.Series", convert: Callable[[str], int]) -> "NDArray[np.int32]":
-    """Converts each distinct cell once, in order of appearance."""
+    """A column converted to whole numbers. Each distinct cell is converted once, in order of appearance."""
     import polars as pl
 
     _require(not column.null_count())

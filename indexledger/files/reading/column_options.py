@@ -1,4 +1,4 @@
-"""Renaming, filling, ignoring and filtering a table's columns, each option where it fits."""
+"""Applying the user's options that rename, fill, ignore and filter a table's columns."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +22,9 @@ _WORDS_IN_A_DATE = 3
 def shaped(
     header: Header, options: ReadOptions, columns: Sequence[Column], takes: Callable[[str], bool]
 ) -> Header:
-    """`takes` tells whether this table can have a column of that name."""
+    """A header with the options applied. `takes(name)` says whether this table can have a column of that
+    name.
+    """
     own = list(header.words)
     fitted = set()
     for theirs in options.ignore:
@@ -61,7 +63,9 @@ def title_date(header: Header) -> str | None:
 
 
 def name_date(name: str) -> str | None:
-    """The one date in a file's name, if its year comes first: there is nothing to settle another order."""
+    """The date in a file's name, if there is just one and its year comes first, so that its
+    order is certain.
+    """
     days = {"-".join(parts) for parts in _DATE_IN_NAME.findall(name)}
     return days.pop() if len(days) == 1 else None
 

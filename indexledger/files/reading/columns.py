@@ -19,6 +19,8 @@ _NOT_TABLES = ("rulebook", "share_policy")
 
 
 class CellType(Enum):
+    """What a column's cells hold, which decides how they are parsed."""
+
     TEXT = auto()
     DATE = auto()
     FLOAT = auto()
@@ -33,6 +35,8 @@ class CellType(Enum):
 
 @frozen
 class Column:
+    """One column that a kind of file can have, with the other headings that mean it."""
+
     name: str
     holds: CellType
     required: bool = True
@@ -107,7 +111,7 @@ _HOLDS = {
 
 
 def squeezed(heading: str) -> str:
-    """`Free Float (%)`, `freeFloat` and `free_float` are one name."""
+    """A heading in lower case with only letters and digits, so that `Free Float (%)` matches `free_float`."""
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
@@ -224,7 +228,7 @@ VENDOR_WORDS = frozenset({"open", "high", "low", "adjclose", "adjustedclose"})
 
 @cache
 def vocabulary() -> frozenset[str]:
-    """Every heading that means something in some kind."""
+    """Every heading, squeezed, that has a meaning in any kind of file."""
     columns = [
         *LEVEL_COLUMNS,
         *(c for columns in (*kinds().values(), *OTHER_FORMS.values()) for c in columns),

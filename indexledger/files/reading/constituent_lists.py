@@ -24,7 +24,7 @@ _MAY_BE_A_LIST = (None, BASKETS, "securities", "holdings", "universes", "shares"
 
 
 def constituent_lists(files: Sequence[Source], options: ReadOptions) -> list[Source]:
-    """The first of the likeliest, and any others with its header. Raises `InputError` for bad options."""
+    """The file that most likely lists the constituents, and any others that have the same header."""
     request = request_for(options)
     found: dict[Source, tuple[int, list[str]]] = {path: (_NAMED, []) for path in files}
     for path in (path for path in files if kind_in_name(path.name) in _MAY_BE_A_LIST):

@@ -1,4 +1,6 @@
-"""Dates as people and programs spell them. A time or offset is dropped, and never moves the day."""
+"""Reading dates as people and programs write them. A time or an offset is dropped, and never
+changes the day.
+"""
 
 import re
 from collections.abc import Iterable
@@ -67,7 +69,7 @@ def _date(year: str, month: str, day: str) -> date | None:
 
 
 def _readings(text: str) -> dict[str, date]:
-    """The date under each order that gives one. A spelling that shows its order is the same under all."""
+    """The date that a text means under each order of day, month and year in which it is a valid date."""
     if not (parts := _parts(text)):
         return {}
     first, second, third = parts
@@ -84,7 +86,10 @@ def _readings(text: str) -> dict[str, date]:
 
 
 def settle_order(texts: Iterable[str]) -> tuple[str | None, str]:
-    """The order that most dates allow, or None if two orders do as well; and a date that depends on it."""
+    """The order of day, month and year that fits most of a file's dates, or None if two fit equally well.
+
+    The second result is an example of a date whose meaning depends on the order.
+    """
     readings = {text: days for text in texts if (days := _readings(text))}
     varying = {text: days for text, days in readings.items() if len({days.get(o) for o in ORDERS}) > 1}
     if not varying:
@@ -103,7 +108,9 @@ def settle_order(texts: Iterable[str]) -> tuple[str | None, str]:
 
 
 def parse_date(text: str, order: str, epoch: date) -> date:
-    """Raises `ValueError` with the way out."""
+    """A date from text in a known order, or from a spreadsheet's serial number. Raises `ValueError` with
+    advice.
+    """
     if serial := _SERIAL.fullmatch(text):
         day = epoch + timedelta(days=int(serial[1]))
     elif not (days := _readings(text)):

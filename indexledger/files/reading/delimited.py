@@ -1,4 +1,4 @@
-"""Rows of CSV text, whatever separates the cells."""
+"""Splitting CSV text into rows of cells, whichever character separates the cells."""
 
 import csv
 import re
@@ -32,7 +32,10 @@ def text_grid(text: str, report: Report) -> Grid:
 
 
 def _without_opening_comments(text: str) -> str:
-    """With no space after it, `#` may as well start the header or an id. So a header must follow."""
+    """The text with its opening lines that start with `#` made blank, if a header follows them.
+
+    Without a header below it, such a line could itself be the header, or start with an id.
+    """
     opening = _OPENING_COMMENTS.match(text, 0, limits.LINE_CHARACTERS)
     if opening is None or header_score(re.split(f"[{_DELIMITERS}]", opening[2]))[0] < 2:
         return text
@@ -59,7 +62,9 @@ def _blocks_of_lines(text: str, report: Report) -> Iterator[list[str]]:
 
 
 def _delimiter(text: str, report: Report) -> str:
-    """The delimiter that gives the best header. Counting them is fooled by titles and decimal commas."""
+    """The delimiter that gives the best header. Merely counting would be misled by titles and
+    decimal commas.
+    """
     filled = (line for line in _lines(text, report) if line.strip(_DELIMITERS + " \r\n"))
     lines = list(islice((line for line in filled if not line.startswith("# ")), limits.HEADER_ROWS))
 
@@ -71,7 +76,7 @@ def _delimiter(text: str, report: Report) -> str:
 
 
 def _unquoted_rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
-    """With no quote and no comment, each line is a row."""
+    """The rows of text that has no quotes and no comments, in which each line is exactly one row."""
     reader = csv.reader(_lines(text, report), delimiter=delimiter, skipinitialspace=True)
     try:
         yield from enumerate(reader, 1)

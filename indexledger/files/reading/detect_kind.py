@@ -1,4 +1,4 @@
-"""Which kind a table is: by the `kind` option, by name, or by header."""
+"""Telling which kind of fact a table holds, from the `kind` option, the file's name or the header."""
 
 import re
 from collections.abc import Sequence
@@ -36,6 +36,8 @@ _MARKS = {
 
 @frozen
 class TableForm:
+    """What a table holds: its kind of fact, and the form of its rows if that is not the usual one."""
+
     kind: str
     form: str = ""  # if its rows are not those of its kind: WIDE, or one of OTHER_FORMS
     stated: str | None = None  # the kind by option or name
@@ -46,7 +48,7 @@ class TableForm:
 
 
 def kind_hint(path: Path, options: ReadOptions) -> str | None:
-    """The likely kind, without opening the file."""
+    """A file's likely kind, from its name or the options, without opening it."""
     return kind_in_name(path.name) or options.kind
 
 
@@ -67,7 +69,7 @@ def needed(kind: str, retract: bool) -> Sequence[Column]:
 
 
 def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
-    """None if nothing says what the table is."""
+    """Work out what a table holds. The result is None if no option, name or header says."""
     named, given, retract = named_kind(grid), request.options.kind, request.retract
     used = {kind: set(match(header, columns).values()) for kind, columns in kinds().items()}
     stated = named or given
@@ -100,7 +102,9 @@ def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | No
 
 
 def nearest_kind(header: Header) -> tuple[str, Column, list[str]] | None:
-    """The kind that explains most of a header but lacks one column; that column; and the spare headings."""
+    """For an error message: the kind that a header fits but for one column, that column, and the unused
+    headings.
+    """
     found = []
     for kind, columns in kinds().items():
         places = match(header, columns)

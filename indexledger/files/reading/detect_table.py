@@ -1,4 +1,4 @@
-"""From a header as found to the table that it heads, through its layout and the user's options."""
+"""Working out what a table is and how to read it, from its header, any layout, and the user's options."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -37,6 +37,8 @@ from ledger.errors import InputError
 
 @frozen
 class Understanding:
+    """What a table was found to be, with its header and options adjusted for reading it."""
+
     header: Header
     form: TableForm | None  # None if nothing says what the table is
     request: ReadRequest  # with the table's layout, and that layout's options
@@ -49,7 +51,7 @@ def locate_header(grid: Grid, request: ReadRequest) -> tuple[Header, Iterator[Ro
 
 
 def understand(grid: Grid, header: Header, request: ReadRequest) -> Understanding:
-    """Raises `InputError` where the header fits several kinds."""
+    """Work out what a table is. Raises `InputError` if its header fits several kinds."""
     request = with_layout(grid, header, request)
     form = _list_form(grid, header, request) or _form(grid, header, request)
     if form is None:
@@ -65,7 +67,7 @@ def understand(grid: Grid, header: Header, request: ReadRequest) -> Understandin
 
 
 def with_layout(grid: Grid, header: Header, request: ReadRequest) -> ReadRequest:
-    """The layout that the user named, if it suits the table, and else one that knows its header."""
+    """The request with the layout that applies: the user's if it suits the table, or else a built-in one."""
     stated = named_kind(grid) or request.options.kind
     for layout in (request.layout, recognised(header.words)):
         if layout is None or not layout.suits(header.words):
@@ -80,12 +82,12 @@ def with_layout(grid: Grid, header: Header, request: ReadRequest) -> ReadRequest
 
 
 def loosely_shaped(header: Header, options: ReadOptions) -> Header:
-    """With every option that could fit, while the kind is still unknown."""
+    """A header with every option applied that could fit, for use while the table's kind is unknown."""
     return shaped(header, options, (), lambda _: True)
 
 
 def _form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
-    """An option that was meant for another file must not hide what this one is."""
+    """Identify a table, trying again without options that may have been meant for another file."""
     options = request.options
     if (layout := request.layout) and (kind := layout.options.kind) and layout.knows(header.words):
         grid = evolve(grid, sheet=kind)  # a fund's `holdings.csv` is not of the kind `holdings`
@@ -100,7 +102,9 @@ def _form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
 
 
 def _list_form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
-    """In a file that lists a new index's constituents, a table is that list unless it is plainly another."""
+    """Identify a table during a launch, when it is taken for the list of constituents unless it plainly is
+    not.
+    """
     if request.launching is None:
         return None
     header = loosely_shaped(header, request.options)
@@ -122,7 +126,9 @@ def _list_form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | 
 
 
 def _is_history(grid: Grid, header: Header, places: Places, request: ReadRequest) -> bool:
-    """In a table of closes or of securities, the rows of one date are not the whole membership."""
+    """Whether a table is a history of closes or of securities, so that one date's rows are not all the
+    members.
+    """
     if "security" not in places:
         return bool(request.options.security or wide_kind(header, request, None) == PRICES)
     if "date" not in places or header.is_constant(places["date"]):
@@ -142,7 +148,7 @@ def _dated(header: Header) -> Header:
 
 
 def _with_currency(header: Header, form: TableForm) -> Header:
-    """`Amount (p)` stands for a column of currencies."""
+    """The header with a column of currencies added, if a heading such as `Amount (p)` gives the currency."""
     places = match(header, form.columns)
     stated = {currency_heading(header.headings[places[name]]) for name in MONEY if name in places}
     if "currency" in places or len(stated) != 1 or not (code := stated.pop()):
@@ -152,7 +158,7 @@ def _with_currency(header: Header, form: TableForm) -> Header:
 
 
 def _completed(header: Header, form: TableForm, request: ReadRequest, report: Report) -> Header:
-    """With what the table lacks, where its titles or the launch give it."""
+    """The header with missing columns filled in from the table's titles, its file's name or the launch."""
     header = _with_currency(_dated(header), form)
     if form.kind == BASKETS and "date" not in match(header, form.columns):
         is_settled = request.launching and request.launching.base_date and request.launching.is_one_file

@@ -1,4 +1,4 @@
-"""Telling a file's format from its first bytes, since names lie."""
+"""Telling a file's format from its first bytes, since its name may be wrong."""
 
 import io
 from collections.abc import Iterator
@@ -61,7 +61,9 @@ def _given_grid(given: GivenRows, report: Report) -> Grid:
 
 
 def _measured(sheets: Iterator[Grid], packed: int) -> Iterator[Grid]:
-    """A workbook stores a text once, however many cells show it, so it is counted in each."""
+    """Pass sheets through, refusing too much text. A workbook stores a repeated text once, so each use is
+    counted.
+    """
     allowed, size = limits.unpacked_bytes(packed), 0
 
     def rows(sheet: Grid) -> Iterator[Row]:

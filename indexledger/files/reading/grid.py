@@ -1,4 +1,4 @@
-"""What every format is turned into: numbered rows of cells."""
+"""The form into which every file format is first turned: numbered rows of cells."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -12,7 +12,9 @@ EXCEL_EPOCH = date(1899, 12, 30)
 
 
 class Stored(NamedTuple):
-    """A number that a workbook or Parquet file holds as a number, so its point is never in doubt."""
+    """A cell that a workbook or Parquet file holds as a number, so that its decimal mark is
+    never in doubt.
+    """
 
     text: str
 
@@ -21,7 +23,7 @@ class Stored(NamedTuple):
 
 
 class Misquoted(str):
-    """A cell such as `"12" pipe`. It does no harm unless its column is read."""
+    """A cell with a stray quote, such as `"12" pipe`. It is an error only if its column is read."""
 
 
 Cell = str | Stored
@@ -30,6 +32,8 @@ Row = tuple[int, Sequence[Cell]]
 
 @frozen
 class Grid:
+    """One file or sheet as rows of cells, with what its format implies about reading them."""
+
     report: Report
     rows: Iterator[Row]
     sheet: str = ""
@@ -41,7 +45,7 @@ class Grid:
 
 
 def trimmed(cell: Cell) -> str:
-    """Without the padding, invisible marks and `="0537"` wrapping that exports add."""
+    """A cell's text without the padding, invisible marks and `="0537"` wrapping that exports add."""
     text = str(cell).strip().strip("\ufeff\u200b\u200e\u200f").strip()
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
 

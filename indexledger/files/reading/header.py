@@ -39,6 +39,8 @@ Places = dict[str, int]
 
 
 class Condition(NamedTuple):
+    """A filter on rows by the value in one column, from the option `where`."""
+
     place: int
     keeps: bool  # the rows with one of these values; else it keeps all others
     values: dict[str, str]  # each with the option that gave it
@@ -46,7 +48,7 @@ class Condition(NamedTuple):
 
 @frozen
 class Header:
-    """A table's own columns, and after them those that options add."""
+    """A table's headings: the file's own columns, followed by any that options add."""
 
     line: int
     headings: list[str]  # as the file spells them, up to the last that is filled
@@ -65,7 +67,7 @@ class Header:
 
     @cached_property
     def names(self) -> list[str]:
-        """What each column is read as. An ignored one has no name."""
+        """The name that each column is read under. An ignored column's is empty."""
         return [
             "" if at in self.ignored else self.added[at][0] if at in self.added else heading
             for at, heading in enumerate(self.headings)
@@ -89,13 +91,15 @@ class Header:
         return next((at for at, (ours, _) in self.added.items() if squeezed(ours) == squeezed(name)), None)
 
     def places_of(self, heading: str) -> list[int]:
-        """The file's columns with this heading: as it is spelt, else in any case and spacing."""
+        """The places of the file's columns that have this heading: exactly, or failing that in any case and
+        spacing.
+        """
         own = list(enumerate(self.headings[: self.width]))
         exact = [at for at, text in own if text == heading]
         return exact or [at for at, text in own if squeezed(text) == squeezed(heading) != ""]
 
     def renaming(self, places: Sequence[int], name: str) -> "Header":
-        """Any column that had the name gives way."""
+        """A header in which these columns are read under `name`. Any column that had that name is ignored."""
         displaced = {at for at, word in enumerate(self.words) if word == squeezed(name)}
         added = {len(self.headings) + number: (name, place) for number, place in enumerate(places)}
         return evolve(
@@ -112,7 +116,10 @@ class Header:
 
 
 def header_score(cells: Sequence[Cell], expected: frozenset[str] = frozenset()) -> tuple[int, bool]:
-    """How many cells name a column; then whether it is more than a label such as `Date:,2024-01-02`."""
+    """How much a row looks like a header: how many cells name a column, and whether it is more than a label.
+
+    A label is a row such as `Date:,2024-01-02`.
+    """
     texts = [text for text in map(trimmed, cells[: limits.COLUMNS]) if text]
     plausible = len(texts) > 1 and not any(map(looks_like_date, texts[:20]))
     words = set(map(squeezed, texts))
@@ -120,7 +127,10 @@ def header_score(cells: Sequence[Cell], expected: frozenset[str] = frozenset()) 
 
 
 def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Iterator[Row]] | None:
-    """The header and the rows below it, or None if nothing is filled. `expected` headings help to find it."""
+    """Find a grid's header, and return it with the rows below, or None if the grid is empty.
+
+    `expected` has extra headings to look for.
+    """
     top = list(islice((row for row in grid.rows if is_filled(row[1])), limits.HEADER_ROWS))
     if not top:
         return None
@@ -156,13 +166,17 @@ def _is_data(texts: list[str], headings: list[str]) -> bool:
 
 
 def _is_stacked(headings: list[str], below: list[Row]) -> bool:
-    """yfinance heads one security's prices with three rows, which start with Price, Ticker and Date."""
+    """Whether this is yfinance's header of three rows, which start with Price, Ticker and Date."""
     starts = [trimmed(cells[0]) for _, cells in below[:2]]
     return [headings[0], *starts] == ["Price", "Ticker", "Date"] and len(set(below[0][1][1:])) == 1
 
 
 def match(header: Header, columns: Sequence[Column]) -> Places:
-    """A column's own name wins over a synonym, and a figure that is said to be as traded over any other."""
+    """Find each column's place in a header.
+
+    A column's own name is preferred to a synonym, and a figure headed as unadjusted is preferred to any
+    other.
+    """
     words = header.words
     places = {c.name: words.index(squeezed(c.name)) for c in columns if squeezed(c.name) in words}
     names = {column.name for column in columns}
@@ -187,7 +201,7 @@ def match(header: Header, columns: Sequence[Column]) -> Places:
 
 
 def _in_a_currency(header: Header, column: Column) -> list[int]:
-    """The places headed such as `Close (GBP)`."""
+    """The places of headings that name this column with a currency, such as `Close (GBP)`."""
     names = (column.name, *column.synonyms)
     return [
         at
@@ -197,7 +211,7 @@ def _in_a_currency(header: Header, column: Column) -> list[int]:
 
 
 def spare(header: Header, taken: Collection[int]) -> dict[int, str]:
-    """The headings that nothing reads, and that no option dealt with."""
+    """The headings, by place, that no column reads and no option has dealt with."""
     return {
         at: text or f"no. {at + 1}"
         for at, text in enumerate(header.headings)
@@ -206,7 +220,9 @@ def spare(header: Header, taken: Collection[int]) -> dict[int, str]:
 
 
 def rivals(header: Header, columns: Sequence[Column], places: Places) -> dict[int, Column]:
-    """The spare places that could as well be a column that was found elsewhere."""
+    """The unread places whose headings could also mean a column that was found elsewhere, each with that
+    column.
+    """
     found: dict[int, Column] = {}
     unused = spare(header, set(places.values()))
     for column in (column for column in columns if column.name in places):
@@ -245,7 +261,7 @@ def check_match(
     report: Report,
     excused: Collection[int] = (),
 ) -> None:
-    """Refuses a missing, doubled or misspelt column, and says what was read as what."""
+    """Refuse a missing, doubled or misspelt column, and note which heading was read as which column."""
     unused = spare(header, {*places.values(), *excused})
     doubled = rivals(header, columns, places)
     problems = [rivalry(header, at, doubled[at], places, report) for at in doubled if at in unused]
@@ -270,7 +286,7 @@ def check_match(
 
 
 def way_to_supply(column: Column, unused: list[str]) -> str:
-    """The options that would give a table a column that it lacks, with its likeliest heading."""
+    """Advice on the options that would supply a missing column, naming the heading most likely to be it."""
     fill = f'one value with `ReadOptions(set="{column.name}=VALUE")`'
     if not unused:
         return f"Add the column, or give every row {fill}"
@@ -282,7 +298,7 @@ def way_to_supply(column: Column, unused: list[str]) -> str:
 
 
 def as_typed(heading: str) -> str:
-    """A spelling of a heading that matches it, and needs no quotes in a shell."""
+    """A form of a heading that options will match, and that needs no quotes in a shell."""
     return re.sub(r"\W+", "_", heading).strip("_")
 
 

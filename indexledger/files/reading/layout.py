@@ -1,4 +1,6 @@
-"""Layouts: the options that one source's files need, saved as TOML. The built-in ones are known by header."""
+"""Layouts: the options that one source's files need, saved as TOML. Built-in ones are
+recognised by header.
+"""
 
 import os
 from collections.abc import Sequence
@@ -27,6 +29,8 @@ _SETTINGS = (
 
 @frozen(kw_only=True)
 class Layout:
+    """The options for reading one source's files, and the headers by which those files are recognised."""
+
     title: str = ""
     headers: Sequence[str] = ()  # by which it is known
     adjusted_for: Sequence[str] = ()  # "splits", "dividends": what the source adjusts earlier closes for
@@ -37,12 +41,12 @@ class Layout:
         return any(_is_header(header, words) for header in self.headers)
 
     def suits(self, words: Sequence[str]) -> bool:
-        """Whether a user who names this layout can mean it for a table with these headings."""
+        """Whether this layout, when the user names it, could be meant for a table with these headings."""
         renamed = [squeezed(theirs) in words for _, theirs in self.options.column]
         return self.knows(words) or any(renamed) or not renamed
 
     def under(self, given: ReadOptions) -> ReadOptions:
-        """Its options, and over them the user's own."""
+        """This layout's options combined with the user's own, which take priority."""
         own = self.options
         return evolve(
             given,
@@ -60,7 +64,11 @@ def _over(under: Pairs, over: Pairs) -> Pairs:
 
 
 def _is_header(header: str, words: Sequence[str]) -> bool:
-    """Just these headings, in order; or, ending in `*`, these among others. `DEX*` is any so begun."""
+    """Whether headings match one of a layout's headers.
+
+    `a,b` matches exactly those headings in order, and `a,b,*` matches any header that includes them. In the
+    second form, `DEX*` matches any heading that starts with DEX.
+    """
     wanted = [heading.strip() for heading in header.split(",")]
     if wanted[-1] != "*":
         return list(map(squeezed, wanted)) == list(words)
@@ -83,7 +91,7 @@ def recognised(words: Sequence[str]) -> Layout | None:
 
 
 def load_layout(name: str | os.PathLike[str]) -> Layout:
-    """Raises `InputError`."""
+    """Load a built-in layout by its name, or a user's from a .toml file. Raises `InputError`."""
     if (path := Path(name)).suffix.lower() == ".toml":
         data = read_bytes(path)
         Allowance().refuse_unread(path.name, data)

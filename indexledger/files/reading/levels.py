@@ -1,4 +1,4 @@
-"""A series of published levels, to reconcile with."""
+"""Reading a series of published levels, for `reconcile`."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -40,6 +40,8 @@ _COLUMNS = _NAMED + tuple(
 
 
 class LevelRow(NamedTuple):
+    """One row of a file of levels."""
+
     line: int
     day: date
     code: str | None
@@ -48,7 +50,7 @@ class LevelRow(NamedTuple):
 
 
 def read_levels(source: Source, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:
-    """The rows, and notes of what was assumed or left out. Raises `InputError`."""
+    """A file's rows of levels, and notes on what was assumed or left out. Raises `InputError`."""
     check_options(options)
     return read_source(_levels, source, options)
 

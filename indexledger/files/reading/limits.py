@@ -29,12 +29,14 @@ def unpacked_bytes(packed: int) -> int:
 
 
 def parquet_text_bytes(packed: int) -> int:
-    """Daily copies of figures that seldom change pack five times better in Parquet than any text does."""
+    """The most text that a Parquet file of this size may hold. Repeated figures pack five times
+    better in it.
+    """
     return unpacked_bytes(5 * packed)
 
 
 def memory_bytes(packed: int) -> int:
-    """The most that the process reading a packed file may take, its libraries included."""
+    """The most memory that the process reading a compressed file may use, including its libraries."""
     return min(16_384 * MIB, 768 * MIB + 4_000 * packed)
 
 

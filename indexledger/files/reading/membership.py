@@ -1,4 +1,4 @@
-"""A universe's members as spells (security, start, end) or as changes (date, add, remove)."""
+"""Reading a universe's members as spells (security, start, end) or as changes (date, add, remove)."""
 
 import re
 from collections.abc import Iterator

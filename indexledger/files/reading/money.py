@@ -16,7 +16,7 @@ _LONGEST_HEADING = 60
 
 @lru_cache(maxsize=256)
 def currency_named(text: object) -> str | None:
-    """None for what names no one currency, such as `$`."""
+    """The code of the currency that a text names, or None if it names none or several, as `$` does."""
     if not isinstance(text, str):
         return None
     import pycountry
@@ -35,7 +35,9 @@ def sign_in(text: str) -> str | None:
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """`Close (GBP)` is Close and GBP. The ending may be no currency, and is empty if there is none."""
+    """Split a heading such as `Close (GBP)` into its name and its ending. The ending may not be
+    a currency.
+    """
     found = _ENDING.fullmatch(heading) if len(heading) <= _LONGEST_HEADING else None
     return (found[1], found[2]) if found else (heading, "")
 

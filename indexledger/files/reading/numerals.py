@@ -1,4 +1,4 @@
-"""Numbers as people and programs spell them, and which of point and comma a file means as its decimal."""
+"""Reading numbers as people and programs write them, and finding which decimal mark a file uses."""
 
 import re
 from collections import Counter
@@ -32,7 +32,7 @@ _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 
 def numeral(text: str, decimal: str) -> str | None:
-    """The number as Python spells it, without grouping, currency or percent sign. None if it is none."""
+    """A number's text as Python would write it, without separators or a currency or percent sign; or None."""
     if len(text) > _LONGEST:
         return None
     if PLAIN[decimal].fullmatch(text):
@@ -47,15 +47,15 @@ def numeral(text: str, decimal: str) -> str | None:
 
 
 def unabbreviated(text: str) -> tuple[str, int]:
-    """`7.25M` is 7.25 and the power of ten, 6."""
+    """Split a number such as `7.25M` into its digits and its power of ten: ("7.25", 6)."""
     found = text[-1:].isalpha() and _ABBREVIATED.fullmatch(text)
     return (found[1], _POWERS[found[2][0].lower()]) if found else (text, 0)
 
 
 def settle_decimal(cells: Iterable[tuple[str, bool]], point_is_usual: bool) -> tuple[str | None, str]:
-    """The file's decimal mark, or None if it cannot be told; and a cell that could be read either way.
+    """A file's decimal mark, or None if it cannot be told, and an example of a cell that depends on it.
 
-    Each cell comes with whether its column is a count, where a thousands separator is no surprise.
+    Each cell is paired with whether its column is a count, in which a thousands separator is to be expected.
     """
     votes: Counter[str] = Counter()  # cells that only this mark can read
     grouped: set[str] = set()  # marks under which one such cell has thousands separators

@@ -37,7 +37,9 @@ def other_workbook_grids(data: bytes, report: Report) -> Iterator[Grid]:
 
 
 def _check_extent(data: bytes, report: Report) -> None:
-    """A few bytes of ods can repeat a cell without end, and calamine holds each sheet's whole rectangle."""
+    """Refuse an ods file with too many cells. A few bytes can repeat a cell, and calamine would hold them
+    all.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked_size(archive, len(data), report)
         lines = place = width = earlier = cells = 0

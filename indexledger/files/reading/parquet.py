@@ -1,4 +1,4 @@
-"""A Parquet file's table. Its rows are numbered as in a CSV file, the column names being line 1."""
+"""Reading a Parquet file's table. Rows are numbered as in a CSV file, with the column names as line 1."""
 
 import io
 from collections.abc import Iterator
@@ -28,7 +28,9 @@ def damage_refused(report: Report) -> Iterator[None]:
 
 
 def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "pl.Schema", int]:
-    """The table, its columns and its number of rows, once it is known to be within the limits."""
+    """Open a Parquet file lazily, check its size, and return the table, its columns and its
+    number of rows.
+    """
     import polars as pl
 
     with damage_refused(report):
@@ -50,7 +52,9 @@ def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "
 
 
 def _rows_held(frame: "pl.LazyFrame") -> int:
-    """By decoding a column, since polars answers any simpler question from the footer."""
+    """The true number of rows, found by decoding a column, since polars would otherwise trust the file's
+    footer.
+    """
     import polars as pl
 
     counts = frame.select(empty=pl.nth(0).is_null().sum(), filled=pl.nth(0).is_not_null().sum())
@@ -58,7 +62,7 @@ def _rows_held(frame: "pl.LazyFrame") -> int:
 
 
 def parquet_grid(data: bytes, report: Report, most_bytes: int) -> Grid:
-    """`most_bytes` bounds the table as text."""
+    """A Parquet file as a grid of text, which may take up to `most_bytes`."""
     frame, schema, rows = scan(data, report, limits.ROWS)
     if rows * len(schema) > limits.CELLS:
         raise limits.exceeded(report.source, limits.CELLS, "cells")
@@ -66,7 +70,7 @@ def parquet_grid(data: bytes, report: Report, most_bytes: int) -> Grid:
 
 
 def as_text(place: int, dtype: "pl.DataType") -> "pl.Expr":
-    """Floats become the shortest decimal that gives them back, so a 32-bit 12.3 is not 12.300000190734863."""
+    """An expression for a column as text. A float gets its shortest form: 12.3, not 12.300000190734863."""
     import polars as pl
 
     column = pl.nth(place)

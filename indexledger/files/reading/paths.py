@@ -1,4 +1,4 @@
-"""Which files a list of files and folders stands for."""
+"""Expanding a list of files and folders into the files to read."""
 
 import re
 from collections.abc import Iterable
@@ -14,7 +14,9 @@ _NOT_INPUT = re.compile(
 
 
 def input_files(paths: Iterable[Source]) -> list[Source]:
-    """Each file once. A folder gives its own files by name, less those that are plainly not input."""
+    """The files to read, each once. A folder gives its files in order of name, except those plainly not
+    input.
+    """
     files: dict[Source, Source] = {}
     problems = []
     for path in paths:

@@ -1,4 +1,4 @@
-"""Prices with a row for each close: of many securities, or of the one that the file is about."""
+"""Reading prices that have a row for each close, whether of many securities or of one."""
 
 from collections.abc import Iterable
 from datetime import date

@@ -1,4 +1,7 @@
-"""Unread columns that set some rows apart from the rest: a deletion in a list, a dividend paid in shares."""
+"""Refusing a table if an unread column shows that some rows mean something different.
+
+Examples are a row marked as a deletion in a list of members, and a dividend marked as paid in shares.
+"""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +25,9 @@ _MOST_CLASSES = 12  # with more words than this a column may hold tickers, such 
 
 
 def qualifier_places(header: Header, places: Places, kind: str) -> list[int]:
-    """A column by which the user chose the rows to keep has been looked at."""
+    """The places of the unread columns to check. A column that the user filters on has been seen, and is
+    skipped.
+    """
     chosen = [condition.place for condition in header.conditions if condition.keeps]
     unread = spare(header, [*places.values(), *chosen])
     if kind == "dividends":
@@ -31,7 +36,9 @@ def qualifier_places(header: Header, places: Places, kind: str) -> list[int]:
 
 
 def check_qualifiers(body: Body, qualifiers: Iterable[int], kind: str) -> None:
-    """Refuses at the first such column, since leaving its rows out may settle the others."""
+    """Refuse the first column that sets rows apart. Once those rows are left out, the other columns may be
+    fine.
+    """
     for place in qualifiers:
         heading = body.header.headings[place]
         texts = list(dict.fromkeys(map(trimmed, body.distinct[place])))

@@ -1,4 +1,4 @@
-"""Exchange rates as banks publish them, turned into units per US dollar."""
+"""Reading exchange rates as banks publish them, and converting them to units per US dollar."""
 
 import re
 from collections.abc import Iterable
@@ -25,6 +25,8 @@ _IN_DOLLARS = re.compile(
 
 
 class QuotedRate(NamedTuple):
+    """One rate as a file quotes it, against any currency."""
+
     line: int
     day: date
     currency: str
@@ -68,7 +70,9 @@ def _code(text: str) -> str:
 
 
 def _base(body: Body, series: dict[str, list[Any]], stated: str | None) -> str:
-    """The currency that a table's rates are per: it has no column, or one that is all 1."""
+    """The currency against which a table's rates are quoted. It has no column in the table, or one that is
+    all 1.
+    """
     header, report = body.header, body.grid.report
     at = header.added_as("per")
     given = "EUR" if _ECB_NAME.search(report.source) else USD if stated == "fx" else None

@@ -1,4 +1,4 @@
-"""One file, or rows given in memory, to all that it gave."""
+"""The entry point for reading one file, or one set of rows given in memory."""
 
 import hashlib
 from collections.abc import Collection, Iterable, Iterator
@@ -42,9 +42,9 @@ def read(
     retract: bool = False,
     launching: NewIndex | None = None,
 ) -> Reading:
-    """Never raises for bad content: all that is wrong is in the reading's `problems`.
+    """Read one source. Bad content raises no error: every problem is listed in the result's `problems`.
 
-    `ReadRequest` says what the other arguments are.
+    `ReadRequest` describes the other arguments.
     """
     reading, sha256 = Reading(source.name, sha256=""), ""
     with _problems_kept(reading):
@@ -73,13 +73,13 @@ def _read_content(data: bytes, name: str, request: ReadRequest) -> Reading:
 
 
 def _read_given(given: GivenRows, report: Report, request: ReadRequest) -> None:
-    """Its Parquet is of our own writing, and was in memory already, so it needs no confinement."""
+    """Read rows given in memory. They need no sandbox, since we wrote their Parquet ourselves."""
     if given.rows is not None or not read_clean_prices(given.data, report, request):
         _read_grids(grids(given, report, None), report, request)
 
 
 def request_for(options: ReadOptions) -> ReadRequest:
-    """With any layout loaded. Raises `InputError`."""
+    """A request with these options checked, and any layout loaded. Raises `InputError`."""
     layout = None if options.layout is None else load_layout(options.layout)
     check_options(layout.under(options) if layout else options)
     return ReadRequest(options, layout=layout)
@@ -151,7 +151,7 @@ def _is_aside(grid: Grid, header: Header, request: ReadRequest) -> bool:
 
 
 def _read_grid(found: Found, request: ReadRequest) -> Problem | None:
-    """Hands back the problem of a table of no known kind."""
+    """Read one grid into its report. If its kind cannot be told, return that problem and do not report it."""
     grid, header, rows = found
     understood = understand(grid, header, request)
     if understood.form:

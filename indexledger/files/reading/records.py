@@ -1,4 +1,4 @@
-"""Rows of values to the records of `ledger.facts`, or to their keys."""
+"""Turning rows of values into the records of `ledger.facts`, or into their keys."""
 
 from collections.abc import Callable
 from typing import Any
@@ -41,7 +41,7 @@ def read_records(
 
 
 def _add_all(body: Body, table: FactTable, places: Places, values: dict[str, list[Any]]) -> bool:
-    """A column at a time. If any row has a fault it adds none, since it cannot tell which."""
+    """Try to add all the rows at once, a column at a time. If any row is bad, add none and return False."""
     if any(BAD in column for column in values.values()):
         return False
     try:
@@ -81,7 +81,7 @@ def _add_each(
 
 
 def _money(values: dict[str, list[Any]]) -> list[str]:
-    """The columns whose cells may have a currency's sign that the row contradicts."""
+    """The columns of money in which a cell's currency sign could contradict the row's currency."""
     return [name for name in ("amount", "price") if name in values and "currency" in values]
 
 
@@ -90,7 +90,7 @@ def unused(body: Body, places: Places) -> list[str]:
 
 
 def _refuse_lookalikes(body: Body, table: FactTable, places: Places) -> None:
-    """A repeated row is skipped. One that differs where nothing is read may be a second event."""
+    """Refuse two rows that are equal but for a column that is not read, since they may be two events."""
     marks = dict(zip(body.lines, body.marks, strict=True))
     headings = unused(body, places)
     way = _HOW_TO_COUNT_BOTH.get(table.kind, "add them up")
@@ -110,7 +110,7 @@ def _refuse_lookalikes(body: Body, table: FactTable, places: Places) -> None:
 
 
 def add_record(table: FactTable, line: int, filled: dict[str, Any], retract: bool) -> None:
-    """Raises `FieldError`."""
+    """Add one row to a table, as a record or, if retracting, as a key. Raises `FieldError`."""
     if retract:
         table.keys.append(_key(table.kind, filled))
     else:

@@ -24,6 +24,8 @@ def listed(names: list[str], shown: int = _NAMES_SHOWN) -> str:
 
 @frozen
 class Report:
+    """Collects the notes and problems of one file or sheet into its `Reading`."""
+
     reading: Reading
     source: str
 
@@ -33,11 +35,11 @@ class Report:
             self.reading.notes.append(note)
 
     def problem(self, message: str, line: int | None = None, column: str = "", value: str = "") -> None:
-        """Something is wrong with one row, and reading goes on."""
+        """Note a problem with one row. Reading goes on, unless there are too many problems."""
         if len(self.reading.problems) >= limits.PROBLEMS:
             raise self.refusal(f"reading stopped after {limits.PROBLEMS:,} problems; mend those first")
         self.reading.problems.append(Problem(message, self.source, line, column, value))
 
     def refusal(self, message: str, line: int | None = None, column: str = "", value: str = "") -> InputError:
-        """To raise when nothing more of the table can be read."""
+        """An error for the caller to raise, when no more of the table can be read."""
         return InputError([Problem(message, self.source, line, column, value)])

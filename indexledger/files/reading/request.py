@@ -1,4 +1,4 @@
-"""All that reading a file depends on, besides the file."""
+"""Everything that reading a file depends on, other than the file itself."""
 
 from collections.abc import Collection
 from datetime import date
@@ -11,7 +11,7 @@ from indexledger.files.reading.layout import Layout
 
 @frozen
 class NewIndex:
-    """The index whose list of constituents a file is."""
+    """The index being launched, when a file is read as its list of constituents."""
 
     code: str
     universe: str
@@ -21,6 +21,8 @@ class NewIndex:
 
 @frozen
 class ReadRequest:
+    """The user's options, and what the reader needs to know about the ledger and the command."""
+
     options: ReadOptions
     known: Collection[str] = ()  # the ledger's security ids
     aliases: Collection[str] = ()  # their tickers, ISINs and SEDOLs

@@ -1,7 +1,7 @@
-"""Reading a packed file where it can do no harm.
+"""Reading a compressed file in a separate process, where it can do no harm.
 
-A few bytes of Parquet or of a workbook can stand for gigabytes, in more ways than can be checked beforehand,
-and their decoders abort the process when they cannot allocate. So such a file is read by a worker.
+A few bytes of Parquet or of a workbook can expand to gigabytes, in more ways than can be checked beforehand,
+and their decoders abort the whole process when they run out of memory.
 """
 
 import atexit
@@ -33,9 +33,10 @@ _idle: list["Worker"] = []
 
 
 def confined(read: Callable[..., Result], stored: bytes, name: str, *arguments: object) -> Result:
-    """`read(content, name, *arguments)`, with any gzip undone. Raises `InputError`.
+    """Call `read(content, name, *arguments)` on a file's content, with any gzip undone. Raises `InputError`.
 
-    It may run in another process, so its arguments and result must pickle, and it can change nothing here.
+    The call may run in another process, so its arguments and result must pickle, and it cannot change them in
+    place.
     """
     call = partial(_unpack_and_read, read, stored, name, *arguments)
     try:
@@ -48,7 +49,7 @@ def confined(read: Callable[..., Result], stored: bytes, name: str, *arguments: 
 
 
 def read_source(read: Callable[..., Result], source: Source, *arguments: object) -> Result:
-    """`read(content, name, *arguments)`. Rows given in memory are their own content, and need no worker."""
+    """Call `read(content, name, *arguments)` on a file through the sandbox, or directly on rows in memory."""
     if isinstance(source, GivenRows):
         return read(source, source.name, *arguments)
     return confined(read, stored_bytes(source), source.name, *arguments)
@@ -110,7 +111,7 @@ def _stop_idle() -> None:
 
 
 def _disown() -> None:
-    """A fork must not talk to its parent's worker."""
+    """Forget the worker after a fork, since a child process must not talk to its parent's worker."""
     global _turn
     _turn = threading.Lock()
     _idle.clear()

@@ -24,12 +24,14 @@ _MOST_THREADS = 4  # their stacks and arenas count against the limit
 
 
 class WorkerDiedError(Exception):
-    """It passed a limit, or a library panicked or aborted."""
+    """The worker process ended: it passed a limit, or a library panicked or aborted."""
 
 
 class Worker:
+    """A child process that runs calls for its parent, one at a time."""
+
     def __init__(self) -> None:
-        """Raises `OSError` if it cannot be started."""
+        """Start the process. Raises `OSError` if it cannot be started."""
         settings = {
             "PYTHONPATH": os.pathsep.join(str(Path(each).absolute()) for each in sys.path),
             "POLARS_MAX_THREADS": str(min(_MOST_THREADS, os.cpu_count() or 1)),
@@ -51,7 +53,9 @@ class Worker:
             raise OSError(f"{sys.executable} did not load indexledger")
 
     def answer(self, call: Callable[[], object], memory: int, seconds: int) -> tuple[Any, Exception | None]:
-        """What the call returned, or else what it raised. Raises `WorkerDiedError`."""
+        """Run a call in the worker, and return its result and any error that it raised. Raises
+        `WorkerDiedError`.
+        """
         try:
             pickle.dump((memory, seconds), self._calls)
             pickle.dump(call, self._calls, pickle.HIGHEST_PROTOCOL)
@@ -99,7 +103,9 @@ def _outcome(call: Callable[[], object]) -> tuple[object, object, str]:
 
 
 def _limit(memory: int, seconds: int) -> None:
-    """Where the system has no such limits, a crash still ends only this process."""
+    """Limit this process's memory and time, where the system allows. Either way, a crash ends only this
+    process.
+    """
     try:
         import resource
     except ImportError:

@@ -1,4 +1,4 @@
-"""The one security that a file is about, where no column names it."""
+"""Finding the one security that a file is about, when no column names it."""
 
 import re
 from collections.abc import Collection
@@ -18,7 +18,9 @@ _ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx?|xlsm|ods|parquet|gz))+$", re.IGNOR
 
 
 def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) -> Body:
-    """The table with a column of securities, whose place is added to `places`."""
+    """The table with a column of securities added if it has none. That column's place is added
+    to `places`.
+    """
     header, report, given = body.header, body.grid.report, request.options.security
     at = places.get("security")
     # One ISIN all the way down says no more than the file's name does.

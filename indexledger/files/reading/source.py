@@ -1,4 +1,4 @@
-"""A file's bytes, within bounds."""
+"""Reading a file's bytes, within the limits on size."""
 
 import gzip
 import io

@@ -1,4 +1,4 @@
-"""One grid, from its header to its facts or prices."""
+"""Reading one grid, from its header and rows to its facts or prices."""
 
 from collections.abc import Iterator, Sequence
 
@@ -107,7 +107,7 @@ def _is_subject(column: Column, form: TableForm) -> bool:
 def _columns(
     grid: Grid, header: Header, places: Places, form: TableForm, request: ReadRequest
 ) -> Sequence[Column]:
-    """Those to read. A table about one security need not name it."""
+    """The columns to read from a table. A table about one security need not have a column that names it."""
     if form.form:
         return form.columns
     columns = list(needed(form.kind, request.retract))
@@ -130,7 +130,9 @@ def _columns(
 
 
 def _merge_twins(body: Body, twins: dict[int, Column], places: Places) -> None:
-    """Two columns that could be the same one are so, if no row gives them different values."""
+    """Merge two columns whose headings mean the same, and refuse them if any row gives them
+    different values.
+    """
     for twin, column in twins.items():
         pairs = list(zip(body.cells[places[column.name]], body.cells[twin], strict=True))
         if any(

@@ -1,4 +1,4 @@
-"""An action's terms as people write them: `3:2`, `3-for-2`, a stock dividend of `5%`."""
+"""Reading an action's terms as people write them: `3:2`, `3-for-2`, or a stock dividend of `5%`."""
 
 import re
 from decimal import Decimal
@@ -16,7 +16,7 @@ _FEWER_SHARES = re.compile("reverse|consolidation")
 
 
 def with_terms(filled: dict[str, Any]) -> dict[str, Any]:
-    """A row of actions, with new and old in place of any ratio. Raises `FieldError`."""
+    """A row of the actions file, with any `ratio` converted to `new` and `old`. Raises `FieldError`."""
     ratio, word = filled.pop("ratio", None), keyword(filled["action"])
     action = ALIASES.get(word, word)
     takes_terms = any(
@@ -47,7 +47,7 @@ def _parse(ratio: str, action: str) -> tuple[Decimal, Decimal]:
 
 
 def split_terms(ratio: Decimal) -> tuple[Decimal, Decimal]:
-    """1.5 is 3 for 2, and 0.3333 is 1 for 3."""
+    """A ratio as new shares for old: 1.5 is 3 for 2, and 0.3333 is 1 for 3."""
     simple = Fraction(ratio).limit_denominator(_LARGEST_TERM)
     places = -int(ratio.normalize().as_tuple().exponent)
     rounding = Fraction(1, 2 * 10 ** min(places, 7)) if places >= 4 else 0

@@ -1,4 +1,6 @@
-"""From bytes to text: by mark, else as UTF-8, else in a code page that is named or safe to assume."""
+"""Decoding bytes as text: by a byte order mark, or as UTF-8, or in a code page that is named or safe to
+assume.
+"""
 
 import codecs
 import re
@@ -29,12 +31,12 @@ _NOT_WESTERN = re.compile(
 
 
 def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
-    """Raises `InputError`. `encoding` serves only where the bytes are not plainly Unicode."""
+    """A file's text. `encoding` is used only if the bytes are not plainly Unicode. Raises `InputError`."""
     return decode(data, name, encoding)[0]
 
 
 def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str | None]:
-    """The text, and the code page if one was assumed."""
+    """A file's text, and the name of the code page if one had to be assumed."""
     if unicode := _marked_encoding(data):
         return _decode_as(data, name, unicode, "save the file again as UTF-8"), None
     if b"\0" not in data:

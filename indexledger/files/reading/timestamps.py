@@ -1,4 +1,4 @@
-"""Dates written as moments. A market's midnight, written in UTC, falls on the day before."""
+"""Dates that are written with a time. In UTC, an eastern market's midnight falls on the day before."""
 
 import re
 from collections.abc import Mapping
@@ -32,7 +32,7 @@ def _clock(text: str) -> tuple[time, timedelta | None] | None:
 
 
 def in_zone(day: date, text: str, zone: str) -> date:
-    """The day of that moment in a zone. With no offset it is in UTC, and midnight is no more than a date."""
+    """A timestamp's date in a time zone. With no offset it is taken as UTC, and midnight as a plain date."""
     if (found := _clock(text)) is None or found[0] == time():
         return day
     return (
@@ -41,7 +41,9 @@ def in_zone(day: date, text: str, zone: str) -> date:
 
 
 def early_stamp(days: Mapping[str, date]) -> tuple[str, bool] | None:
-    """A text that may be the next day's midnight somewhere, and whether the others bear that out."""
+    """A timestamp that may be some market's midnight written in UTC, and whether the other rows
+    confirm that.
+    """
     groups: dict[tuple[time, bool], list[str]] = {}
     for text in days:
         if (found := _clock(text)) and found[0] in _MIDNIGHTS and not found[1]:

@@ -1,4 +1,4 @@
-"""Columns that say what a row's figures are in. Dropping one would change what the row means."""
+"""Checking the columns that give a figure's scale or currency, which must not be ignored."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -56,7 +56,7 @@ def scale_places(header: Header, places: Places, kind: str) -> list[int]:
 
 
 def check_scales(body: Body, scales: Iterable[int], values: Mapping[str, list[Any]], kind: str) -> None:
-    """A scale of one is harmless, a currency must be the row's, and all else is refused."""
+    """Refuse a column of scales or units, unless it says 1 or names the row's own currency."""
     titles = " ".join(text for texts in body.header.titles for text in texts)
     if {"shares", "units"} & values.keys() and (found := _SCALE_IN_TITLE.search(titles)):
         body.grid.report.reading.warnings.append(
@@ -130,7 +130,9 @@ def claim_currencies(
 
 
 def claim_signs(body: Body, values: Mapping[str, list[Any]], places: Places) -> None:
-    """A figure of £25, or one under `Close (GBP)`, is not one of 25 pence, nor of 25 dollars."""
+    """Check the currency that a sign or a heading gives, as in £25 or `Close (GBP)`, against the row's or
+    security's.
+    """
     for name in (name for name in MONEY if name in values and "security" in values):
         place = places[name]
         heading = body.header.headings[place]
@@ -156,7 +158,7 @@ def claim_signs(body: Body, values: Mapping[str, list[Any]], places: Places) -> 
 def claims(
     ends: Mapping[tuple[str, str], Sequence[tuple[date, int]]], source: str, heading: str, *, is_label: bool
 ) -> list[CurrencyClaim]:
-    """From the first and last day and line on which each security has each currency."""
+    """The claims about currency, for the first and the last row on which each security has each currency."""
     return [
         CurrencyClaim(day, security, currency, is_label, source, line, heading)
         for (security, text), span in ends.items()

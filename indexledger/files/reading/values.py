@@ -1,4 +1,4 @@
-"""Columns of cells to columns of values, with what is ambiguous settled by the whole table."""
+"""Parsing columns of cells into values. An ambiguous date or number is settled by the rest of the table."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -67,7 +67,7 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
 def _doubt(
     values: dict[Cell, Any], holds: CellType, body: Body, conventions: Conventions
 ) -> tuple[Cell, str] | None:
-    """A cell that is well-formed, but that the rest of its column shows may mean something else."""
+    """A well-formed cell that the rest of its column shows may be misread, with the reason; or None."""
     if holds is CellType.DATE and not conventions.zone:
         days = {trimmed(cell): day for cell, day in values.items() if isinstance(day, date)}
         if early := early_stamp(days):
@@ -99,7 +99,9 @@ def _note_assumptions(values: dict[Cell, Any], holds: CellType, heading: str, bo
 
 
 def _fraction(values: dict[Cell, Any]) -> Cell | None:
-    """The first number with no percent sign, if none such is above 1."""
+    """The first number with no percent sign, if no such number is above 1, so that they may all
+    be fractions.
+    """
     bare = [cell for cell, value in values.items() if value and value is not BAD and "%" not in str(cell)]
     return bare[0] if bare and max(values[cell] for cell in bare) <= 1 else None
 

@@ -35,7 +35,9 @@ def adjusted_close(header: Header) -> int | None:
 
 
 def is_vendor_layout(header: Header, places: Places) -> bool:
-    """In these, a row with no close is a day with no price."""
+    """Whether a table is a vendor's export of prices, in which a row with no close means a day
+    with no price.
+    """
     is_of_one = "security" not in places or header.words[places["security"]] in OTHER_IDS
     return is_of_one or header.is_constant(places["security"]) or not VENDOR_WORDS.isdisjoint(header.words)
 
@@ -50,7 +52,9 @@ def note_adjustment(places: Places, layout: Layout | None, report: Report) -> No
 
 
 def refuse_long_bars(body: Body, places: Places, values: dict[str, list[Any]]) -> None:
-    """Vendors date a week or a month by its first day, and its close is that of its last."""
+    """Refuse weekly or monthly prices. Vendors date such a row by its first day, but give its last day's
+    close.
+    """
     header = body.header
     if "open" not in header.words or not header.is_constant(places["security"]):
         return
@@ -111,7 +115,7 @@ def vendor_actions(
 def _refuse_if_adjusted(
     body: Body, values: dict[str, list[Any]], events: dict[str, dict[int, Decimal]], layout: Layout | None
 ) -> None:
-    """An event that the closes are already adjusted for would count twice."""
+    """Refuse a split or dividend for which the closes are already adjusted, since it would count twice."""
     series: dict[str, list[tuple[date, float]]] = {}
     for day, security, close in zip(values["date"], values["security"], values["close"], strict=True):
         if isinstance(close, float) and day is not BAD:
@@ -139,9 +143,9 @@ def _refuse_if_adjusted(
 def _as_paid(
     body: Body, values: dict[str, list[Any]], splits: dict[int, Decimal], row: int, amount: Decimal
 ) -> Decimal:
-    """Alpha Vantage gives closes as traded beside dividends divided by later splits.
+    """A dividend as it was really paid, going by the step in the adjusted close on its ex-date.
 
-    The step in the adjusted close on the ex-date shows what was really paid.
+    Alpha Vantage gives closes as traded, but divides its dividends by later splits.
     """
     days, securities = values["date"], values["security"]
     implied = None if row in splits else _implied_dividend(values, row)

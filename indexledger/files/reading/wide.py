@@ -1,4 +1,4 @@
-"""Tables with a column for each security or currency."""
+"""Reading wide tables, which have a column for each security or currency."""
 
 import re
 from collections import Counter
@@ -21,7 +21,9 @@ _TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=:&/ _-]{0,19}")
 
 
 def pairs_in(names: Collection[str]) -> dict[str, tuple[str, str]]:
-    """Each heading's currency, and the one it is per. Dealers write dollars per euro as EURUSD."""
+    """For each heading that names a pair: the currency, and the one that it is per. EURUSD is dollars per
+    euro.
+    """
     dealt = {name: found for name in names if (found := _DEALERS_PAIR.fullmatch(name))}
     if len(dealt) == len(names):
         return {name: (found[2] or found[4], found[1] or found[3]) for name, found in dealt.items()}
@@ -42,7 +44,10 @@ def series_names(header: Header) -> dict[int, str]:
 
 
 def wide_kind(header: Header, request: ReadRequest, stated: str | None) -> str | None:
-    """`prices` or `fx` if the headings are ids or currencies. `stated` is the kind by option or name."""
+    """`prices` if the headings are securities, `fx` if they are currencies, or else None.
+
+    `stated` is the kind that an option or the file's name gives.
+    """
     at, names = _date_place(header), [name for name in series_names(header).values() if name]
     if at is None or header.is_constant(at) or not names or stated not in (None, PRICES, "fx"):
         return None
@@ -71,7 +76,7 @@ def _are_currencies(names: list[str]) -> bool:
 
 
 def series_of(body: Body, options: ReadOptions) -> tuple[list[Any], dict[str, list[Any]]]:
-    """The dates, and the numbers under each heading."""
+    """A wide table's dates, and the numbers under each heading."""
     header, report = body.header, body.grid.report
     at = _date_place(header)
     assert at is not None

@@ -1,7 +1,7 @@
-"""The sheets of an xlsx workbook.
+"""Reading the sheets of an xlsx workbook.
 
-Read with openpyxl, since only a cell's number format tells 45% from 0.45 and the id 0537 from 537, and
-since an error such as #REF! must not pass for an empty cell.
+openpyxl is used because only a cell's number format tells 45% from 0.45, or the id 0537 from 537, and because
+an error such as #REF! must not be taken for an empty cell.
 """
 
 import datetime
@@ -56,7 +56,7 @@ def damage_refused(report: Report) -> Iterator[None]:
 
 
 def _inspect(data: bytes, report: Report) -> bool:
-    """Checks the unpacked size, and tells whether there are formulas."""
+    """Check a workbook's unpacked size, and return whether it has any formulas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked_size(archive, len(data), report)
         for name in archive.namelist():
@@ -123,6 +123,6 @@ def _cell(cell: Any) -> Cell:
 
 @lru_cache(maxsize=256)
 def _format(number_format: str) -> tuple[bool, int]:
-    """Whether it shows a hundred times the value, and how many digits it pads a whole number to."""
+    """Whether a number format shows a percentage, and to how many digits it pads a whole number."""
     shown = _LITERALS.sub("", number_format).split(";")[0]
     return "%" in shown, 0 if shown.strip("0") else len(shown)

@@ -1,4 +1,4 @@
-"""The desk at a glance."""
+"""The day's work at a glance."""
 
 from attrs import evolve
 
