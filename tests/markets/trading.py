@@ -3,48 +3,20 @@
 A line's `price` is its last close as the ledger will have adjusted it, always in its first currency.
 """
 
+from functools import partial
+
+from tests.actions import ACTIONS
 from tests.markets import restructurings
 from tests.markets.draft import decimal
 from tests.reference.calendars import WEEKDAYS, dates_counting_on
 
-# Each of the next five returns its row's cells, the price after it, and the ratio by which shares grow.
 
-
-def capital_repayment(draft, line, date):
-    cells, paid = draft.money("amount", line.price * draft.rng.uniform(0.05, 0.2), line, date)
-    action = draft.rng.choice(("capital_repayment", "special_dividend"))
-    return {"action": action, **cells}, line.price - paid, 1
-
-
-def rights(draft, line, date):
-    new, old = draft.rng.choice(((1, 4), (2, 7), (1, 2)))
-    cells, paid = draft.money("price", line.price * draft.rng.choice((0.5, 0.7, 0.85, 1.2)), line, date)
+def state_money(draft, line, date, column, amount):
+    """A rights issue is at times offered at exactly the last close, where the rules draw their line."""
     exact = line.price == float(decimal(line.price)) and date < line.redenominated
-    if exact and not draft.flat and draft.chance(0.15):
-        cells, paid = {"price": decimal(line.price)}, line.price
-    cells |= {"action": "rights", "new": new, "old": old}
-    if paid >= line.price:
-        return cells, line.price, 1
-    return cells, (old * line.price + new * paid) / (old + new), (old + new) / old
-
-
-def bonus(draft, line, date):
-    new, old = draft.rng.choice(((1, 10), (1, 3), (2, 1)))
-    cells = {"action": draft.rng.choice(("bonus", "scrip")), "new": new, "old": old}
-    return cells, line.price * old / (old + new), (old + new) / old
-
-
-def split(draft, line, date):
-    new, old = draft.rng.choice(((2, 1), (3, 2), (3, 1), (10, 11), (1, 7)))
-    return {"action": "split", "new": new, "old": old}, line.price * old / new, new / old
-
-
-def adjustment(draft, line, date):
-    cells, price = draft.money("price", line.price * draft.rng.uniform(0.8, 1.15), line, date)
-    return {"action": "adjustment", **cells}, price, 1
-
-
-IN_ORDER = (capital_repayment, rights, bonus, split, adjustment)
+    if column == "price" and exact and not draft.flat and draft.chance(0.15):
+        return {column: decimal(line.price)}, line.price
+    return draft.money(column, amount, line, date)
 
 
 def action_chance(draft, line, day, date):
@@ -65,13 +37,13 @@ def action_chance(draft, line, day, date):
 def draw_actions(draft, line, day, date):
     if not draft.chance(action_chance(draft, line, day, date), "actions"):
         return
-    kinds = IN_ORDER if "adjustments" in draft.features else IN_ORDER[:-1]
+    kinds = [each for each in ACTIONS if each.name != "adjustment" or "adjustments" in draft.features]
     chosen = draft.rng.sample(kinds, draft.rng.choice((1, 1, 2, 3)))
-    for action in IN_ORDER:
-        if action in chosen:
-            cells, line.price, ratio = action(draft, line, date)
-            draft.add("actions", date, security=line.id, **cells)
-            line.share_ratios[day] = line.share_ratios.get(day, 1) * ratio
+    for action in sorted(chosen, key=ACTIONS.index):
+        sample, name = draft.rng.choice(action.samples), draft.rng.choice((action.name, *action.also_called))
+        cells, line.price, ratio = action.apply(line.price, sample, partial(state_money, draft, line, date))
+        draft.add("actions", date, security=line.id, action=name, **cells)
+        line.share_ratios[day] = line.share_ratios.get(day, 1) * ratio
 
 
 def quote(draft, line, date, price):

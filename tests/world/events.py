@@ -1,38 +1,22 @@
 """What happens to securities at an open. Each event moves the price and the shares as its terms imply."""
 
+from functools import partial
+
 import numpy as np
 
-from tests.world.geography import COUNTRIES, per_usd
+from tests.actions import ACTIONS
 from tests.world.market import digits
 
 
-def split(market, place):
-    cheap = market.price[place] < 5 * per_usd(COUNTRIES[market.country[place]].currency)
-    new, old = (1, 5) if cheap else (market.rng.integers(2, 5), 1)
-    market.act(place, "split", new=new, old=old)
-    _scale(market, place, new / old, market.price[place] * old / new)
+def corporate_action(action, market, place):
+    sample = action.samples[market.rng.integers(len(action.samples))]
+    cells, market.price[place], ratio = action.apply(float(market.price[place]), sample, _state_money)
+    market.act(place, action.name, **cells)
+    market.shares[place] = round(market.shares[place] * ratio)
 
 
-def bonus(market, place):
-    old = market.rng.integers(2, 11)
-    market.act(place, "bonus", new=1, old=old)
-    _scale(market, place, (old + 1) / old, market.price[place] * old / (old + 1))
-
-
-def rights(market, place):
-    old, price = market.rng.integers(2, 11), digits(market.price[place] * 0.7)
-    market.act(place, "rights", new=1, old=old, price=price)
-    _scale(market, place, (old + 1) / old, (old * market.price[place] + float(price)) / (old + 1))
-
-
-def _scale(market, place, ratio, price):
-    market.shares[place], market.price[place] = round(market.shares[place] * ratio), price
-
-
-def capital_repayment(market, place):
-    amount = digits(market.price[place] * market.rng.uniform(0.03, 0.15))
-    market.act(place, "capital_repayment", amount=amount)
-    market.price[place] -= float(amount)
+def _state_money(column, amount):
+    return {column: digits(amount)}, float(digits(amount))
 
 
 def spin_off(market, place):
@@ -94,10 +78,7 @@ def float_change(market, place):
 
 # For each security in a year. Arrivals balance departures.
 RATES = {
-    split: 0.025,
-    bonus: 0.01,
-    rights: 0.015,
-    capital_repayment: 0.015,
+    **{partial(corporate_action, action): action.yearly for action in ACTIONS},
     spin_off: 0.006,
     takeover: 0.022,
     delist: 0.006,

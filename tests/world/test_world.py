@@ -8,6 +8,7 @@ from itertools import pairwise
 import polars as pl
 import pytest
 
+from tests.markets.market import is_ending
 from tests.support import Books
 from tests.world import write_world
 from tests.world.geography import COUNTRIES
@@ -35,6 +36,7 @@ HOMES = {
 HOMES["EO-ASIA-PACIFIC-EX-JAPAN"] = HOMES["EO-ASIA-PACIFIC"] - {"JP"}
 # The Mondays after third Fridays in the world's second and third years.
 JUNE, DECEMBER = date(2017, 6, 19), date(2018, 12, 24)
+CUTOFF = date(2018, 11, 30)  # of that December's review
 MARCH, SEPTEMBER = date(2017, 3, 20), date(2018, 9, 24)
 
 
@@ -88,7 +90,7 @@ def test_reviews_change_a_fixed_size_index_and_keep_its_size_and_nesting(books, 
     assert sum(review["add"] for review in reviews) > 0
 
 
-def test_the_opportunities_sub_indices_divide_the_all_share(held, listings):
+def test_the_opportunities_sub_indices_divide_the_all_share(world, books, held, listings):
     everything = lines(held["EO-ALL"])
     for code, countries in HOMES.items():
         assert lines(held[code]) == {line for line in everything if listings[line]["country"] in countries}
@@ -98,7 +100,12 @@ def test_the_opportunities_sub_indices_divide_the_all_share(held, listings):
     abroad = [row for row in held["EO-USA-ALTERNATIVE"] if row.security not in lines(held["EO-USA"])]
     assert lines(held["EO-USA"]) < lines(held["EO-USA-ALTERNATIVE"])
     assert lines(abroad) < lines(held["EO-RENEWABLE"])
-    assert len({row.company for row in abroad}) == 50
+    # This index keeps no reserves, so a company that ends after the cut-off is not replaced.
+    with (world.folder / "actions.csv").open() as file:
+        endings = [row for row in csv.DictReader(file) if is_ending(row) and row["date"] <= str(DECEMBER)]
+    ended = {row["security"] for row in endings if listings[row["security"]]["country"] != "US"}
+    lost = [row for row in books.constituents("EO-USA-ALTERNATIVE", on=CUTOFF) if row.security in ended]
+    assert len({row.company for row in (*abroad, *lost)}) == 50
 
 
 def test_the_ftse4good_regions_agree_with_the_indices_that_span_them(held):
