@@ -45,6 +45,8 @@ def differences(name: str, theirs: str, ours: str, edition: int) -> Iterator[tup
 
 
 def _is_same_cell(was: str | None, now: str | None, edition: int) -> bool:
+    if isinstance(was, str) and was.startswith("'-") and was[1:] == now:
+        return True  # releases before 0.3.0 put an apostrophe before a negative number in a column of text
     try:
         return was == now or is_same_figure(float(str(was)), float(str(now)), edition)
     except ValueError:

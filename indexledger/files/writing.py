@@ -17,6 +17,7 @@ from indexledger.records.table import Records
 from ledger.numbers import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEGATIVE_NUMBER = re.compile(r"-(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 _BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
 
@@ -79,6 +80,8 @@ def record_to_csv(record: Any) -> str:
 
 def _cell(value: object) -> object:
     if isinstance(value, str):
+        if _NEGATIVE_NUMBER.fullmatch(value):
+            return value  # a column of text may hold a figure, and a bare number is no formula
         # The csv module quotes a line break only if it is the one that ends its rows.
         return as_text(value).replace("\r\n", "\n").replace("\r", "\n")
     return plain(value) if isinstance(value, Decimal) else _iso(value) if isinstance(value, date) else value

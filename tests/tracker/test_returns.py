@@ -36,6 +36,12 @@ def test_a_lasting_miss_is_one_row_with_the_days_events(paying):
     assert (float(row["difference"]), row["detail"]) == (10, "capital repayment: A; dividend: A")
 
 
+def test_a_negative_return_is_a_number_in_csv(paying):
+    path = save(paying, series("level", "1000.00", *["999.00"] * 4))
+    (row,) = paying.cli("reconcile", path, "--returns", "--format", "csv").rows
+    assert row["in_file"] == "-10.0000"
+
+
 def test_one_bad_close_is_undone_the_next_day(week):
     assert misses(week, WEEK.replace("1026.67", "1027.67")) == [
         (DAYS[2], "return in bp", "no close: A"),
