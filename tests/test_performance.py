@@ -48,6 +48,22 @@ def test_returns_and_risk_worked_by_hand(books):
     assert row.max_drawdown == pytest.approx(0.12)
 
 
+def test_only_a_period_longer_than_a_year_is_annualised(books):
+    run(books, {"2022-01-04": 110, "2025-01-06": 146.41}, index(more="net_return = true"))
+    rows = periods(books)
+    # From 4 January 2021 there are 1,463 days, and from 6 January 2022 there are 1,096.
+    for name, rate in (("all", 1.4641 ** (365.25 / 1463) - 1), ("3y", 1.331 ** (365.25 / 1096) - 1)):
+        row = rows.pop(name)
+        found = row.annualised_price_return, row.annualised_total_return, row.annualised_net_return
+        assert found == pytest.approx((rate, rate, rate))
+        assert rate == pytest.approx(0.1, abs=0.0002)
+    assert {row.annualised_total_return for row in rows.values()} == {None}
+    assert periods(books, on="2022-01-04")["all"].annualised_price_return is None
+    assert periods(books, on="2022-01-05")["all"].annualised_price_return is not None
+    # This year runs from a Friday to a Monday, which are 367 days apart.
+    assert periods(books, on="2023-01-09")["1y"].annualised_price_return is None
+
+
 def test_calendar_years_compound_and_each_has_its_own_peak(books):
     run(books, {"2021-06-01": 200, "2021-12-31": 150, "2022-12-30": 120, "2023-01-10": 180})
     rows = periods(books)
@@ -125,7 +141,7 @@ def test_as_known_at_a_moment_or_with_a_file(books):
     def ask(*words):
         ran = books.cli("performance", "X", "--period", "all", "--format", "csv", *words)
         assert ran.out.startswith(
-            "period,start,end,price_return,total_return,net_return,volatility,max_drawdown\n"
+            "period,start,end,price_return,total_return,net_return,volatility,max_drawdown,"
         )
         return float(ran.rows[0]["price_return"]), "not the published one" in " ".join(ran.err.split())
 

@@ -17,6 +17,8 @@ from ledger.validators import choices
 from ledger.view import LedgerView
 
 _DAYS_A_YEAR = 252
+_CALENDAR_DAYS_A_YEAR = 365.25
+_LONG = ("3y", "5y", "all")  # the periods that can be longer than a year
 _MONTHS = {"1m": 1, "3m": 3, "1y": 12, "3y": 36, "5y": 60}
 _TRAILING = ("1m", "3m", "ytd", "1y", "3y", "5y", "all")
 
@@ -79,15 +81,19 @@ def _bounds(name: str, end: date, calendar: Calendar) -> tuple[date, date]:
 
 def _measure(name: str, closes: Sequence[_DayLevels]) -> Performance:
     values = [row.total_return for row in closes]
+    start, end = closes[0].date, closes[-1].date
+    price, total = _return([row.level for row in closes]), _return(values)
+    net = _return([row.net_return for row in closes])
+    # A period of one year can span 368 days between closes, and is still not longer than a year.
+    is_long = name in _LONG and add_months(start, 12) < end
+    years = (end - start).days / _CALENDAR_DAYS_A_YEAR
+
+    def annualised(gain: float | None) -> float | None:
+        return (1 + gain) ** (1 / years) - 1 if is_long and gain is not None else None
+
+    risks = _volatility(values), _drawdown(values)
     return Performance(
-        name,
-        closes[0].date,
-        closes[-1].date,
-        _return([row.level for row in closes]),
-        _return(values),
-        _return([row.net_return for row in closes]),
-        _volatility(values),
-        _drawdown(values),
+        name, start, end, price, total, net, *risks, annualised(price), annualised(total), annualised(net)
     )
 
 

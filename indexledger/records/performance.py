@@ -27,11 +27,19 @@ class Performance:
     """The annualised standard deviation of the daily total returns, as a fraction of 1."""
     max_drawdown: float | None
     """The deepest fall of the total return level from a peak in the period, as a fraction of 1."""
+    annualised_price_return: float | None = None
+    """The yearly rate that compounds to `price_return`. Empty unless the period is longer than a year."""
+    annualised_total_return: float | None = None
+    """The yearly rate that compounds to `total_return`. Empty unless the period is longer than a year."""
+    annualised_net_return: float | None = None
+    """The yearly rate that compounds to `net_return`. Empty unless the period is longer than a year."""
 
     _EMPHASIS = Emphasis(
         always="period price_return total_return net_return",
-        then="volatility max_drawdown start end",
-        percents="price_return total_return net_return volatility max_drawdown",
+        then="annualised_total_return volatility max_drawdown start end "
+        "annualised_price_return annualised_net_return",
+        percents="price_return total_return net_return volatility max_drawdown "
+        "annualised_price_return annualised_total_return annualised_net_return",
     )
 
 

@@ -275,6 +275,7 @@ def test_the_fullest_factsheet_prints_on_one_sheet(browser, books, use_font):
         use_font(page)
         page.goto(f"{origin}/factsheet?index=X")
         expect(page.get_by_text("5 others")).to_have_count(3)
+        expect(page.get_by_role("cell", name="per year")).to_have_count(3)
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1, paper
         page.emulate_media(media="print")

@@ -31,6 +31,14 @@ def test_returns_members_and_weights(get):
     assert table(page, "Weights by sector") == [["Not given", "100.00%"]]
 
 
+def test_a_long_period_is_followed_by_its_annualised_returns(books, browse):
+    books.start(prices={"A": 100}, prices_later="date,security,close\n2023-01-04,A,144")
+    books.publish()
+    *_, whole, yearly = table(browse(books)("/factsheet", index="X"), "Returns and risk by period")
+    assert whole[:2] == ["Since launch", "+44.00%"]
+    assert yearly == ["… per year", "+20.01%", "+20.01%"]  # 1.44 ^ (365.25 / 730)
+
+
 def test_turnover_is_one_way(get):
     # Of 70, C's 30 is sold, and the other goes from 4/7 to 4/9: all of which buys A's 5/9.
     before, after = (get("/factsheet", index=TOP, on=on).one(id="turnover").text for on in ("2021-03-19", ""))

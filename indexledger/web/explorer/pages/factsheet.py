@@ -1,6 +1,6 @@
 """An index on one sheet of paper. Every list on it is cut to a length that is known to fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from heapq import nlargest
 from math import fsum
@@ -26,6 +26,7 @@ _PERIODS = {
     "3y": "3 years",
     "5y": "5 years",
     "all": "Since launch",
+    "annualised": "… per year",
 }
 
 
@@ -59,9 +60,7 @@ def factsheet(view: View) -> Page:
             lambda day: address.link("/explanation", index=code, on=max(day, closes[0].date)),
             returns=series[::-1],
         ),
-        "recent": _returns(
-            "Period", [row for row in figures if row.period in _PERIODS and row.start], last.date
-        ),
+        "recent": _returns("Period", list(_trailing(figures)), last.date),
         "years": _returns("Year", years, last.date),
         "largest": _largest(view, code, largest),
         "largest_weight": fsum(row.weight for row in largest),
@@ -82,6 +81,16 @@ def _turnover(ledger: Ledger, code: str, since: date, end: date, batch: int) -> 
         return 0.0
     days = ledger.replicate(code, start=since + timedelta(days=1), end=end, known_at=batch)
     return fsum(day.turnover for day in days)
+
+
+def _trailing(figures: Sequence[Performance]) -> Iterator[Performance]:
+    """Annualised returns take a row below their period, since the sheet has no room for more columns."""
+    for row in figures:
+        if row.period in _PERIODS and row.start:
+            yield row
+        if row.annualised_price_return is not None:
+            rates = row.annualised_price_return, row.annualised_total_return, row.annualised_net_return
+            yield Performance("annualised", row.start, row.end, *rates, None, None)
 
 
 def _returns(heading: str, rows: Sequence[Performance], end: date) -> Table:
