@@ -15,6 +15,7 @@ from ledger.days import FIRST_DATE
 from ledger.decisions import DecisionsSuperseded
 from ledger.errors import NotFoundError, Problem
 from ledger.events import CORRECTED, RETRACTED
+from ledger.facts import BasketRow
 from ledger.reference_data import Rulebooks
 from ledger.rulebook import IndexRules, SharePolicy
 from ledger.validators import choices
@@ -42,6 +43,30 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
     if not work.problems:
         _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # which also refuses a cycle
     return recorded
+
+
+def note_wandering_weights(work: UnitOfWork, recorded: list[Sourced]) -> None:
+    """Tell of each index that becomes equal, or a basket of weights, with nothing to restore them."""
+    before, view = work.batch.before.rulebooks, work.batch.view()
+    for rules in (each.row for each in recorded if isinstance(each.row, IndexRules)):
+        was = before.on(rules.code, rules.date) if rules.code in before else None
+        if not _is_never_rebalanced(rules) or (was and _is_never_rebalanced(was)):
+            continue
+        if rules.weighting == "basket":
+            rows = [row for row in view.facts(BasketRow) if row.index == rules.code]
+            if not rows or any(row.units is not None for row in rows):
+                continue  # units are meant to be held
+        until = " between one basket and the next" if rules.weighting == "basket" else ""
+        work.notes.append(
+            f"{rules.code} has no rebalance, so its weights will wander with prices{until}. To restore them "
+            "each quarter, add the line rebalance = { months = [3, 6, 9, 12] } to its rulebook, which "
+            f'`rulebook("{rules.code}")` prints. Import that with `from_date=` (from a date) or `reason=` '
+            "(from its base date)."
+        )
+
+
+def _is_never_rebalanced(rules: IndexRules) -> bool:
+    return rules.weighting in ("equal", "basket") and not (rules.rebalance or rules.review)
 
 
 def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> None:

@@ -9,7 +9,12 @@ from typing import Any, Protocol, TypeGuard, cast
 
 from attrs import evolve
 
-from indexledger.commands.defining import record_rulebooks, retract_rulebooks, select_indices
+from indexledger.commands.defining import (
+    note_wandering_weights,
+    record_rulebooks,
+    retract_rulebooks,
+    select_indices,
+)
 from indexledger.commands.input_files import FileIntake, unlisted
 from indexledger.commands.match_facts import record_facts, retract_facts
 from indexledger.commands.recalculating import recalculate
@@ -27,6 +32,7 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
 from indexledger.files import reading
 from indexledger.files.limited_toml import Allowance
+from indexledger.files.notes import grouped_notes
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import preset_text
 from indexledger.files.reading.single_security import NO_KNOWN_ID
@@ -128,9 +134,11 @@ def _record(
         work.problems += incomplete_listings(recorded, work.batch.view().listings)
     else:
         record_rates(work, tracker_files.rates)
-        validate(work, recorded + record_rulebooks(work, books, from_date), listings)
+        defined = record_rulebooks(work, books, from_date)
+        validate(work, recorded + defined, listings)
         _drop_unknown_securities(work, keep_first=True)
         work.stop_on_problems()
+        note_wandering_weights(work, defined)
         if tracker_files.trackers:
             derived = record_trackers(work, tracker_files.trackers)
             validate(work, derived, work.batch.view().listings)
@@ -138,6 +146,8 @@ def _record(
             recorded += derived
         refuse_impossible_actions(work, recorded)
     work.stop_on_problems()
+    names = [source.name for source in work.batch.sources]
+    work.notes[:], work.warnings[:] = grouped_notes(work.notes, names), grouped_notes(work.warnings, names)
     recalculate(work)
 
 

@@ -1,32 +1,67 @@
 """Bringing the caches up to date, by a replay that applies the decisions already recorded."""
 
 from bisect import bisect_left
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import date
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.progress import Progress
-from ledger.days import WEEKDAYS
+from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError
+from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
+from ledger.facts import Holiday
 from ledger.view import LedgerView
 from projections.caches.store import caches_of
-from projections.caches.writer import CacheWriter
+from projections.caches.writer import CacheWriter, resume
 from projections.replay import Replay
+from projections.schedule import first_moved_cutoff
 from projections.state import State
+
+if TYPE_CHECKING:
+    from indexledger.commands.drift import DriftWatch
 
 
 def recalculate(work: UnitOfWork) -> None:
-    """Recalculate the closed days that new facts affect. Facts that cannot be calculated are refused."""
+    """Recalculate the closed days that new facts affect, and warn of decisions that now drift.
+
+    Facts that cannot be calculated are refused.
+    """
     batch = work.batch
-    if batch.reaches_back is None or batch.closed is None:
+    if batch.closed is None:
         return
-    view, first = batch.view(), WEEKDAYS.on_or_after(batch.reaches_back)
+    view = batch.view()
+    # A rating moves no level, so it does not reach back, but it can change what a review would decide.
+    doubted = min(
+        filter(None, [batch.reaches_back, first_corrected_day(view, batch.before.batch)]), default=None
+    )
+    if doubted is None or doubted > batch.closed:
+        return
+    from indexledger.commands.drift import DriftWatch  # here, so that a day's plain import loads no rules
+
+    doubted = WEEKDAYS.on_or_after(doubted)
+    watch = DriftWatch(batch, doubted)
+    if batch.reaches_back:
+        _refill_caches(work, view, WEEKDAYS.on_or_after(batch.reaches_back), doubted, watch)
+    else:
+        replay = resume(view, doubted - ONE_DAY)
+        deque(watch.follow(replay, work, batch.closed, "Checking decisions"), maxlen=0)
+    work.warnings += watch.warnings()
+
+
+def _refill_caches(
+    work: UnitOfWork, view: LedgerView, first: date, doubted: date, watch: "DriftWatch"
+) -> None:
+    """From `first` on. One replay serves the watch too, which may have to start earlier, at `doubted`."""
+    batch = work.batch
+    assert batch.closed is not None
     writer = CacheWriter.for_batch(batch.before, view, first, batch.closed)
-    replay = writer.resume()
+    replay = resume(view, doubted - ONE_DAY, fund=True, trail=True)
     published, differing = view.published(first, batch.closed), 0
-    for today in tracked(replay, batch.closed, work.progress, "Recalculating"):
+    for today in watch.follow(replay, work, batch.closed, "Recalculating"):
         writer.keep(today, replay.state)
         for figures in today.figures:
             if official := published.pop((figures.code, figures.day), None):
@@ -37,6 +72,29 @@ def recalculate(work: UnitOfWork) -> None:
             f"Published levels that now differ from the calculated ones: {differing:,}. "
             "See them with `restate(dry_run=True)`."
         )
+
+
+def first_corrected_day(view: LedgerView, after: int) -> date | None:
+    """The earliest day whose decisions the corrections recorded after a batch can bear on."""
+    span = view.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=after)
+    return min([*(span[:1] if span else ()), *_moved_cutoffs(view, after)], default=None)
+
+
+def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
+    """The closed cut-offs that newly recorded holidays have moved.
+
+    A cut-off is counted back from its review, so even a holiday still to come can move it.
+    """
+    for batch in {entry.batch for entry in view.entries(fact_topics(Holiday.KIND), after=max(after, 1))}:
+        # The view's own batch may not be sealed yet.
+        was, now = view.at(batch - 1), view if batch == view.batch else view.at(batch)
+        for rules in chain.from_iterable(view.rulebooks.versions.values()):
+            if rules.review:
+                moved = first_moved_cutoff(
+                    rules.review, was.calendars[rules.calendar], now.calendars[rules.calendar]
+                )
+                if moved and was.is_closed(moved):
+                    yield max(moved, view.first_day)
 
 
 def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list[str]:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import chain, groupby
+from itertools import groupby
 from math import inf
 from typing import cast
 
 import numpy as np
 from attrs import Factory, define
 
-from indexledger.commands.recalculating import vanished
+from indexledger.commands.recalculating import first_corrected_day, vanished
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.corrections import corrections
 from indexledger.queries.levels import mended_edition
@@ -24,16 +24,13 @@ from indexledger.rules.drift import Auditor
 from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import FIGURES, Decision, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
 from ledger.editions import EDITION
-from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, fact_topics
-from ledger.facts import Holiday
+from ledger.events import BatchRecorded
 from ledger.view import LedgerView, Published
 from projections.arrays import Mask
 from projections.caches.writer import CacheWriter, resume
 from projections.figures import Figures
 from projections.index.day import ReplayDay
-from projections.schedule import first_moved_cutoff
 
-_CORRECTIONS = (LATE, CORRECTED, RETRACTED)
 _CAUSES_NAMED = 5
 
 
@@ -192,26 +189,7 @@ def _earliest_correction(view: LedgerView) -> date | None:
         cast(BatchRecorded, seal.event).reaches_back
         for seal in view.entries([BatchRecorded.TOPIC], after=after)
     ]
-    if span := view.span(fact_topics(changes=_CORRECTIONS), after=after):
-        days.append(span[0])
-    days += _moved_cutoffs(view, after)
-    return min(filter(None, days), default=None)
-
-
-def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
-    """The closed cut-offs that newly recorded holidays have moved.
-
-    A cut-off is counted back from its review, so even a holiday still to come can move it.
-    """
-    for batch in {entry.batch for entry in view.entries(fact_topics(Holiday.KIND), after=max(after, 1))}:
-        was, now = view.at(batch - 1), view.at(batch)
-        for rules in chain.from_iterable(view.rulebooks.versions.values()):
-            if rules.review:
-                moved = first_moved_cutoff(
-                    rules.review, was.calendars[rules.calendar], now.calendars[rules.calendar]
-                )
-                if moved and was.is_closed(moved):
-                    yield max(moved, view.first_day)
+    return min(filter(None, [*days, first_corrected_day(view, after)]), default=None)
 
 
 def _first_outdated_day(view: LedgerView) -> date | None:

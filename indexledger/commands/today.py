@@ -6,6 +6,7 @@ from decimal import Decimal
 from indexledger.checks.index_days import in_period
 from indexledger.checks.run_checks import repeats_ahead, unaccepted
 from indexledger.commands.closing import close
+from indexledger.commands.drift import drift_words
 from indexledger.commands.restating import restate
 from indexledger.commands.what_if import rehearse
 from indexledger.queries.calendar import actions
@@ -56,7 +57,7 @@ def today(view: LedgerView) -> Today:
             view, lambda work: restate(work, redecide=False, threshold=Decimal(0), since=None)
         )
         awaiting = report.impacts
-        notes += [f"Decisions that would now be taken otherwise: {len(report.drift):,}."] * bool(report.drift)
+        notes += [drift_words(report.drift)] if report.drift else []
         next_opens = (view.calendars[view.rulebooks.on(code, day).calendar] for code in view.rulebooks.codes)
         through = max((calendar.after(day) for calendar in next_opens), default=day)
         coming = actions(view, None, WEEKDAYS.before(day) + ONE_DAY, through)

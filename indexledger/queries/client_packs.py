@@ -36,13 +36,15 @@ def client_packs(
         codes, notes = list(dict.fromkeys(codes)), []
     if not codes:
         raise LedgerError("No index is named. Give a code, or leave out `index=` to pack every index.")
-    packs = []
+    packs, owners = [], dict[str, list[str]]()
     for code in codes:
         if not (level := levels.levels(view, code, day, None, None, None)):
             raise NotFoundError(f"{code} has had no business day yet.")
         packs.append(_pack(view, code, level))
-        notes += [f"{code}: {note}" if len(codes) > 1 else note for note in level.notes]
-    return packs, notes
+        for note in level.notes:
+            owners.setdefault(note, []).append(code)
+    shared = (note if own == codes else f"{', '.join(own)}: {note}" for note, own in owners.items())
+    return packs, [*notes, *shared]
 
 
 def _published_on(view: LedgerView, day: date) -> tuple[list[str], list[str]]:
@@ -50,7 +52,7 @@ def _published_on(view: LedgerView, day: date) -> tuple[list[str], list[str]]:
     closed = last_closed(view)
     recent = view.published(min(day, closed) - _LONGEST_CLOSURE, day)
     if not recent:
-        raise NotFoundError(f"No index was published on {day}. See `indices()`.")
+        raise NotFoundError(f"No index was published on {day}.")
     closes = {
         code: levels.last_business_day(view, code, day) for code in sorted({code for code, _ in recent})
     }

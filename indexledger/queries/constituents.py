@@ -9,6 +9,7 @@ from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.dates import closed_day, stand_in
 from indexledger.queries.price_coverage import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
+from indexledger.queries.ruling_notes import ruling_notes
 from indexledger.records.answers import Constituent
 from indexledger.records.performance import GroupWeight
 from indexledger.records.table import Records
@@ -167,7 +168,7 @@ def rulings_in_force(view: LedgerView, market: Market, index: Index, day: date) 
 
     A ruling matters if it is still running, or is dated since the last review's cut-off.
     """
-    notes = []
+    found = []
     for ruling in view.facts(Ruling, last=day):
         slot = market.register.slots.get(ruling.security)
         concerned = ruling.index == index.code or (
@@ -175,8 +176,8 @@ def rulings_in_force(view: LedgerView, market: Market, index: Index, day: date) 
         )
         running = day <= ruling.until if ruling.until else ruling.ruling in ("bar", "extend_grace")
         if concerned and (running or ruling.date >= index.history.cutoff):
-            notes.append(f"{ruling.security or index.code}: {ruling.cite()}")
-    return notes
+            found.append(ruling)
+    return ruling_notes(found, index.code)
 
 
 def breakdown(view: LedgerView, code: str, on: date | None, only: str | None) -> Records[GroupWeight]:

@@ -8,6 +8,7 @@ from math import isclose
 from indexledger.queries.conversions import Converter
 from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
 from indexledger.queries.fact_cells import runs_of
+from indexledger.queries.ruling_notes import period_ruling_notes, ruling_notes
 from indexledger.records.answers import IndexSummary, Level, is_unofficial
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -34,7 +35,8 @@ def levels(
         return Records(Level, [])
     found = _beside_published(view, code, rows, currency)
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
-    notes = [f"{each.security or code}: {each.cite()}" for each in rulings if each.index in ("", code)]
+    own = [each for each in rulings if each.index in ("", code)]
+    notes = ruling_notes(own, code) if len(rows) == 1 else period_ruling_notes(own, code)
     notes += _holiday_dividends(view, code, rows[0].day) if on else []
     return Records(Level, found, [*stand_in(on, rows[0].day), *notes, *found.notes])
 

@@ -60,7 +60,7 @@ def reconcile(
             else:
                 file, reading = read_tracker_file(path, options, exact=False)
                 files.append(file)
-                check.take_notes(reading.notes)
+                check.notes += reading.notes
         except InputError as error:
             problems += error.problems
     if problems:
@@ -71,7 +71,7 @@ def reconcile(
     rows = "the returns of " * returns + counted(check.compared, "row")
     summary = f"Compared {rows} of {counted(len(paths), 'file')}"
     summary += f": {counted(len(found), 'difference')}." if found else "."
-    return Records(Discrepancy, found, [*check.all_notes(), summary])
+    return Records(Discrepancy, found, [*check.all_notes([path.name for path in paths]), summary])
 
 
 def _with_years(check: Reconciliation, path: Source) -> list[Source]:
@@ -98,7 +98,7 @@ def _with_years(check: Reconciliation, path: Source) -> list[Source]:
 
 def _series(check: Reconciliation, path: Source, options: ReadOptions, *, returns: bool) -> None:
     rows, notes = read_levels(path, options)
-    check.take_notes(notes)
+    check.notes += notes
     for series in series_in(check, path.name, rows):
         if returns:
             compare_returns(series)

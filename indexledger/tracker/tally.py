@@ -6,6 +6,7 @@ from datetime import date
 
 from attrs import Factory, define
 
+from indexledger.files.notes import grouped_notes
 from indexledger.files.reading.report import listed
 from indexledger.records.tracking import NOT_COMPARED, Discrepancy
 from indexledger.tracker.comparing import Gap, Tolerance
@@ -44,18 +45,17 @@ class Reconciliation:
     def skip(self, what: str, source: str) -> None:
         self.skipped.setdefault(what, []).append(source)
 
-    def take_notes(self, notes: list[str]) -> None:
-        """Add the notes from reading a file, marking those that say that some data was left out."""
-        for note in notes:
-            is_omission = _OMISSION.search(note)
-            self.notes.append(f"{NOT_COMPARED} {note}" if is_omission else note)
-
-    def all_notes(self) -> list[str]:
+    def all_notes(self, files: list[str]) -> list[str]:
+        """The notes, grouped across `files`. Those which say that some data was left out are marked."""
+        notes = (
+            f"{NOT_COMPARED} {note}" if _OMISSION.search(note) else note
+            for note in grouped_notes(self.notes, files)
+        )
         skipped = (
             f"{NOT_COMPARED} {listed(list(dict.fromkeys(files)))}: {what}"
             for what, files in self.skipped.items()
         )
-        return [*dict.fromkeys(self.notes), *skipped]
+        return [*notes, *skipped]
 
     def matched(self, source: str, codes: list[str]) -> dict[str, str]:
         """The ledger's code for each index in a file. The option `index` picks one, or renames a file's only

@@ -125,7 +125,7 @@ def test_an_error_cites_the_frame_and_the_row(books, frame):
         (pd.DataFrame({"date": []}), "no rows in <DataFrame 1>"),
         (pl.DataFrame({"date": []}), "no rows in <DataFrame 1>"),
         (pd.DataFrame({("Close", "A"): [1.0]}), "several levels of columns"),
-        ([{"date": DAY}], r"type dict.*`record\(\)`"),
+        ([{"date": DAY}], r"type dict.*`record`"),
         (None, "Give a path"),
     ],
 )
