@@ -128,6 +128,7 @@ def rules_of(family):
         rules[code] = deepcopy(each) | {"code": code, "name": code.title()}
         if each.get("universe") not in rules:
             rules[code].setdefault("suspension", {}).update(family.suspension)
+    rules[BASKET]["suspension"]["reinstate"] = True  # so that both kinds of basket meet both exit prices
     for each in rules.values():
         each.update(base_date=family.base, base_value=5000)
         each.setdefault("suspension", {})["days"] = SUSPENSION_DAYS

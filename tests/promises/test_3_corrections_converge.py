@@ -4,10 +4,11 @@ from itertools import pairwise
 
 from hypothesis import strategies as st
 
+from tests.markets import Market
 from tests.promises.answers import answers, assert_same
 from tests.promises.examples import promise
 from tests.promises.scratch import scratch
-from tests.promises.vendor import Vendor
+from tests.promises.vendor import Vendor, other_taxes
 from tests.strategies import days, revisions, timetable_revisions, vendor_revisions
 from tests.strategies.draft import END, LAST, later
 
@@ -60,4 +61,6 @@ def test_a_vendor_that_moves_amends_and_cancels_by_reference(stored, revisions, 
             ledger.told = old.market.replace(actions=[], dividends=[])
             update = vendor.update(new.market).rows
             ledger.tell(new.market.replace(actions=update["actions"], dividends=update["dividends"]))
+        ledger.send(other_taxes(ledger.told))
+        ledger.send(Market(rows={"withholding": ledger.told.rows["withholding"]}))  # the desk's are right
         assert_converges(ledger, revisions[-1], closed)

@@ -5,17 +5,14 @@ from contextlib import suppress
 from hypothesis import strategies as st
 
 from indexledger import LedgerError
-from tests.markets import Market
 from tests.memory import under_four_eyes
 from tests.promises.answers import answers, assert_same
 from tests.promises.examples import promise
 from tests.promises.revisions import steps
 from tests.promises.scratch import scratch
-from tests.promises.vendor import Vendor
+from tests.promises.vendor import Vendor, other_taxes
 from tests.strategies import days, revisions, vendor_revisions
 from tests.strategies.draft import LAST
-
-OTHER_CODES = {"US": "USA", "MX": "MEX"}
 
 
 def rival_files(revisions):
@@ -23,11 +20,10 @@ def rival_files(revisions):
     first = revisions[0].market
     for number, revision in enumerate(each.market for each in revisions[1:]):
         gone, come = steps(first, revision)
-        taxes = [row | {"country": OTHER_CODES[row["country"]]} for row in come.rows["withholding"]]
         yield come, {}
         yield gone, {"retract": True}
         yield Vendor(f"V{number}-").update(come), {}
-        yield Market(rows={"withholding": [row | {"percent": "12"} for row in taxes]}), {}
+        yield other_taxes(come), {}
         yield from (
             (amended, {"from_date": day})
             for day, amended in revision.amendments

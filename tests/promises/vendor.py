@@ -26,3 +26,11 @@ class Vendor:
             news[kind] += [row | {"status": "cancelled"} for row in left.values()]
             self._live[kind] = live
         return Market(rows=news)
+
+
+def other_taxes(market):
+    """The vendor's own figure for each withholding row, under the country's three-letter code."""
+    codes, rows = {"US": "USA", "MX": "MEX"}, market.rows["withholding"]
+    return Market(
+        rows={"withholding": [row | {"country": codes[row["country"]], "percent": "12"} for row in rows]}
+    )
