@@ -18,7 +18,7 @@ jumps = st.tuples(*[st.sampled_from((1, 0, -50))] * 7)
 moments = st.dictionaries(st.integers(1, 5), st.booleans(), min_size=1, max_size=2)
 
 
-@promise(revisions(), days, jumps, moments, st.sampled_from(("rebuild", "delete_caches")))
+@promise(revisions(), days, jumps, moments, st.sampled_from(("rebuild", "delete_caches")), examples=50)
 def test_what_was_known_stays_known(stored, revisions, middle, jumps, moments, upkeep):
     def everything(ledger, known_at=None):
         return answers(ledger, [middle], right.codes[-1:], known_at=known_at) | history(

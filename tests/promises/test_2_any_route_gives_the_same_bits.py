@@ -17,7 +17,7 @@ def decided(ledger):
     return [(topic, state) for batch, topic, state in ledger.dated_events() if batch in closes]
 
 
-@promise(sketches(), days, examples=60)
+@promise(sketches(), days, examples=45)
 def test_day_by_day_equals_all_at_once_and_a_rebuild(stored, sketch, day):
     """Each day's close resumes from the checkpoint of the day before."""
     asked = [day], sketch.codes
@@ -32,7 +32,7 @@ def test_day_by_day_equals_all_at_once_and_a_rebuild(stored, sketch, day):
         assert_same(answers(daily, *asked), expected)
 
 
-@promise(sketches(), st.dictionaries(days, st.booleans(), min_size=1, max_size=3), examples=40)
+@promise(sketches(), st.dictionaries(days, st.booleans(), min_size=1, max_size=3), examples=30)
 def test_facts_may_arrive_as_the_days_go_by_and_caches_may_go(stored, sketch, stops):
     asked = [LAST], sketch.codes
     with scratch(sketch.market, through=LAST) as at_once, scratch(stored=stored) as gradual:

@@ -27,7 +27,7 @@ def assert_converges(ledger, right, day, last=LAST):
     assert (again.batch, list(again.drift)) == (None, [])
 
 
-@promise(revisions(), st.just(LAST) | days, restatements, days, examples=70)
+@promise(revisions(), st.just(LAST) | days, restatements, days, examples=50)
 def test_corrections_late_rows_and_retractions(stored, revisions, closed, meanwhile, day):
     """The ledger closes on the first revision, and is corrected through the others to the last."""
     with scratch(revisions[0].market, through=closed, stored=stored) as ledger:

@@ -8,7 +8,7 @@ from tests.strategies import sketches
 from tests.strategies.draft import LAST
 
 
-@promise(sketches(neutral=True))
+@promise(sketches(neutral=True), examples=70)
 def test_every_level_stays_at_its_base(stored, sketch):
     with scratch(sketch.market, through=LAST, stored=stored) as ledger:
         for index in ledger.indices():

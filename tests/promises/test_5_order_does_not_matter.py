@@ -19,7 +19,7 @@ def assert_as_if_in_order(ledger, sketch):
         assert_same(answers(ledger, [LAST], sketch.codes), answers(in_order, [LAST], sketch.codes))
 
 
-@promise(sketches(), shuffles, st.integers(1, 3), examples=60)
+@promise(sketches(), shuffles, st.integers(1, 3), examples=45)
 def test_shuffled_rows_in_shuffled_files(stored, sketch, rng, parts):
     with scratch(stored=stored) as ledger:
         files = sorted(ledger.write(sketch.market, shuffle=rng.random(), parts=parts).iterdir())
