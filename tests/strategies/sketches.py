@@ -121,7 +121,14 @@ class Sketch:
             draft.add("fx", date=later(BASE, -1), currency=major, per_usd=PER_USD[major])
         rulebook = tomli_w.dumps(self.policy | {"index": self.tables})
         rows = {kind: rows.values() for kind, rows in draft.rows.items()}
-        return Market(rulebook, rows, amendments=tuple(self._amendments(set(baskets))))
+        amendments = tuple(self._amendments(set(baskets)))
+        for day, amended in amendments:  # a basket is refused once its index has another weighting
+            (rules,) = tomllib.loads(amended.rulebook)["index"]
+            if "universe" in rules:
+                rows["baskets"] = [
+                    r for r in rows["baskets"] if r["index"] != rules["code"] or r["date"] < day
+                ]
+        return Market(rulebook, rows, amendments=amendments)
 
     def _amendments(self, with_baskets):
         """Each one's date and input: an index's rules, and its first basket if it becomes one."""
