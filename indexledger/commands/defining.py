@@ -17,7 +17,7 @@ from ledger.errors import NotFoundError, Problem
 from ledger.events import CORRECTED, RETRACTED
 from ledger.facts import BasketRow
 from ledger.reference_data import Rulebooks
-from ledger.rulebook import IndexRules, SharePolicy
+from ledger.rulebook import WEIGHTINGS, IndexRules, SharePolicy
 from ledger.validators import choices
 from ledger.view import LedgerView
 
@@ -66,7 +66,7 @@ def note_wandering_weights(work: UnitOfWork, recorded: list[Sourced]) -> None:
 
 
 def _is_never_rebalanced(rules: IndexRules) -> bool:
-    return rules.weighting in ("equal", "basket") and not (rules.rebalance or rules.review)
+    return WEIGHTINGS[rules.weighting].sets_units and not (rules.rebalance or rules.review)
 
 
 def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> None:

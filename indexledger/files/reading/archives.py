@@ -16,7 +16,6 @@ from indexledger.files.reading.report import refusal
 from indexledger.files.rows import Source
 from ledger.errors import InputError
 
-ZIP = b"PK\x03\x04"
 _WORKBOOKS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 # By a zip file's number for each. Python can be built without any of these.
 _OPTIONAL_METHODS = {12: ("bzip2", "bz2"), 14: ("LZMA", "lzma"), 93: ("Zstandard", "compression.zstd")}

@@ -7,11 +7,12 @@ from itertools import chain
 from attrs import evolve
 
 from indexledger.files.reading import limits, parquet
-from indexledger.files.reading.archives import ZIP, zipped_format
+from indexledger.files.reading.archives import zipped_format
 from indexledger.files.reading.delimited import text_grid
 from indexledger.files.reading.grid import Grid, Row, Stored
 from indexledger.files.reading.other_workbooks import XLS, other_workbook_grids
 from indexledger.files.reading.report import Report
+from indexledger.files.reading.source import ZIP
 from indexledger.files.reading.text import decode
 from indexledger.files.reading.workbook import workbook_grids
 from indexledger.files.rows import GivenRows

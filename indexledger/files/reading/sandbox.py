@@ -15,10 +15,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from indexledger.files.reading import limits, parquet
-from indexledger.files.reading.archives import ZIP
 from indexledger.files.reading.other_workbooks import XLS
 from indexledger.files.reading.report import refusal
-from indexledger.files.reading.source import GZIP, gunzipped, stored_bytes
+from indexledger.files.reading.source import GZIP, ZIP, gunzipped, stored_bytes
 from indexledger.files.rows import GivenRows, Source
 
 if TYPE_CHECKING:

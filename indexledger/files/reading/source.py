@@ -8,6 +8,7 @@ from pathlib import Path
 from indexledger.files.reading import limits
 from indexledger.files.reading.report import refusal
 
+ZIP = b"PK\x03\x04"
 GZIP = b"\x1f\x8b"
 
 
