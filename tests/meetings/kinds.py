@@ -6,6 +6,7 @@ from datetime import date
 from enum import IntEnum
 from functools import partial
 
+from tests.actions import ACTIONS
 from tests.meetings.days import DAY, days_from, weekdays_on
 from tests.meetings.families import BASKET, EQUAL
 from tests.meetings.families import SUSPENSION_DAYS as LIMIT
@@ -14,7 +15,7 @@ from tests.meetings.market import PER_USD, Security
 # The order within a day. What is PLANNED spans days, and is written before any is played.
 Step = IntEnum(
     "Step",
-    "PLANNED SPIN_OFF REPAYMENT RIGHTS BONUS SPLIT ADJUSTMENT SHARE_CHANGE ENDING "
+    f"PLANNED SPIN_OFF {' '.join(action.name.upper() for action in ACTIONS)} SHARE_CHANGE ENDING "
     "UNIVERSE BASKET CURRENCY FLOAT REPORT RATING RULING DIVIDEND MOVE",
 )
 MEMBERS, ENTRANTS, STRANGERS = ("PEER", "THIRD"), ("ENTRANT", "ADDED"), ("STRANGER", "ABROAD")
@@ -55,14 +56,10 @@ def distribution(market, event):
     market.act(event.day, event.subject, "spin_off", price_by=0.8, **terms)
 
 
-def action(name, price_by, shares_by=1, *, priced=None, **terms):
-    """`priced` holds the terms that are a multiple of the previous close."""
-
-    def happen(market, event):
-        money = {term: part * market.now[event.subject].price for term, part in (priced or {}).items()}
-        market.act(event.day, event.subject, name, price_by=price_by, shares_by=shares_by, **terms, **money)
-
-    return happen
+def corporate_action(market, event, *, action):
+    close = float(market.now[event.subject].price)
+    cells, price, ratio = action.apply(close, action.samples[0], lambda column, due: ({column: due}, due))
+    market.act(event.day, event.subject, action.name, price_by=price / close, shares_by=ratio, **cells)
 
 
 def share_change(market, event):
@@ -220,17 +217,17 @@ def closure(market, event, *, days):
     market.event_days.append(event.day + days * DAY)
 
 
-split = action("split", 1 / 4, 4, new=4, old=1)
+_ACTIONS = {
+    action.name.replace("_", "-"): Kind(Step[action.name.upper()], partial(corporate_action, action=action))
+    for action in ACTIONS
+}
+split = _ACTIONS["split"].happen
 
 MARKET_KINDS = {
     "spin-off": Kind(Step.SPIN_OFF, spin_off, lists="CHILD"),
     "spin-off-outside": Kind(Step.SPIN_OFF, partial(spin_off, in_universes=False), lists="CHILD"),
     "distribution": Kind(Step.SPIN_OFF, distribution, MEMBERS),
-    "repayment": Kind(Step.REPAYMENT, action("capital_repayment", 0.9, priced={"amount": 0.1})),
-    "rights": Kind(Step.RIGHTS, action("rights", 0.75, 2, new=1, old=1, priced={"price": 0.5})),
-    "bonus": Kind(Step.BONUS, action("bonus", 0.8, 1.25, new=1, old=4)),
-    "split": Kind(Step.SPLIT, split),
-    "adjustment": Kind(Step.ADJUSTMENT, action("adjustment", 1.12, priced={"price": 1.12})),
+    **_ACTIONS,
     "share-change": Kind(Step.SHARE_CHANGE, share_change),
     "cash-bid": Kind(Step.ENDING, partial(exit_at, how="takeover", multiple=1.25)),
     "stock-bid-by-member": Kind(Step.ENDING, takeover, MEMBERS),

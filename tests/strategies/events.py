@@ -5,7 +5,9 @@ with `draft.pick`. A day's events apply in this file's order, which for actions 
 """
 
 from fractions import Fraction
+from functools import partial
 
+from tests.actions import ACTIONS
 from tests.strategies.draft import PER_USD, Line, later, rounded
 
 EVENTS = {}
@@ -67,38 +69,20 @@ def distribution(draft, line, traded):
         draft.act(line, "spin_off", line.price - new * worth, other=traded, new=new, old=1)
 
 
-@event(neutral=True)
-def capital_repayment(draft, line, _):
-    amount, currency, left = _payout(draft, line)
-    if not line.ended:
-        draft.act(line, "capital_repayment", left, amount=amount, currency=currency)
+def _corporate_action(action, draft, line, _):
+    def state_money(column, amount):
+        currency = draft.pick(None, None, "EUR")
+        rate = line.price_in(currency or line.currency) / line.price
+        return {column: rounded(amount * rate), "currency": currency}, rounded(amount * rate) / rate
+
+    cells, price, _ = action.apply(line.price, draft.pick(*action.samples), state_money)
+    if not line.ended or "new" in cells:
+        draft.act(line, action.name, price, **cells)
 
 
-@event(neutral=True)
-def rights(draft, line, _):
-    old, offer = draft.pick(1, 4), rounded(line.price * draft.pick(Fraction(1, 2), Fraction(1, 2), 2))
-    draft.act(
-        line, "rights", min(line.price, (old * line.price + offer) / (old + 1)), new=1, old=old, price=offer
-    )
-
-
-@event(neutral=True)
-def bonus(draft, line, _):
-    old = draft.pick(1, 10)
-    draft.act(line, "bonus", line.price * old / (old + 1), new=1, old=old)
-
-
-@event(neutral=True)
-def split(draft, line, _):
-    new, old = draft.pick((2, 1), (1, 2), (7, 3))
-    draft.act(line, "split", line.price * old / new, new=new, old=old)
-
-
-@event(neutral=True)
-def adjustment(draft, line, _):
-    price = rounded(line.price * draft.pick(9, 12) / 10)
-    if not line.ended:
-        draft.act(line, "adjustment", price, price=price)
+for _action in ACTIONS:
+    EVENTS[_action.name] = partial(_corporate_action, _action)
+    NEUTRAL.append(_action.name)
 
 
 @event(neutral=True)
