@@ -50,7 +50,9 @@ _IDLE: dict[str, dict[str, Idle]] = {
     },
     "LoggedBatch": _always("sources closed") | _SIGNED,
     "LoggedEvent": _always("hash"),
-    "Performance": _if_empty("net_return"),
+    "Performance": _if_empty(
+        "net_return annualised_price_return annualised_total_return annualised_net_return"
+    ),
     "Replication": _if_empty("explained_bp"),
     "RestatedLevel": _if_empty("published_net_return corrected_net_return")
     | dict.fromkeys(("published_divisor", "corrected_divisor"), lambda row: row.error_bp != 0),
