@@ -4,7 +4,7 @@ import getpass
 import operator
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time
 from itertools import count
 from pathlib import Path
@@ -112,7 +112,7 @@ def sources(given: Files, earlier: Iterable["Source"] = ()) -> list["Source"]:
     from indexledger.files.rows import is_frame
 
     numbers = count(1 + sum(not isinstance(each, Path) for each in earlier))
-    is_one = isinstance(given, str | os.PathLike) or is_frame(given)
+    is_one = isinstance(given, str | os.PathLike | Mapping) or is_frame(given)
     several = given if isinstance(given, Iterable) and not is_one else [given]
     return [source(each, next(numbers)) if is_frame(each) else source(each) for each in several]
 

@@ -20,6 +20,8 @@ from indexledger.records.performance import GroupWeight, Performance
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
+MOST_DAYS_AHEAD = 3660
+
 
 class IndexMethods(Session):
     @query(Topic.ASK, "indices")
@@ -186,7 +188,7 @@ class IndexMethods(Session):
         from indexledger.queries.upcoming import upcoming
 
         days = arguments.whole(days)
-        if not 1 <= days <= 3660:
+        if not 1 <= days <= MOST_DAYS_AHEAD:
             raise LedgerError(f"Look from 1 to 3,660 days ahead, not {days}.")
         with self._view(known_at) as view:
             return upcoming(view, index, day(on), days)

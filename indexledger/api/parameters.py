@@ -14,6 +14,7 @@ from typing import Any, SupportsIndex, Union, get_args, get_origin
 from attrs import frozen
 
 from indexledger.files.options import ReadOptions
+from ledger.rulebook import WEIGHTINGS
 
 # What a parameter of this name means, unless a method's own docstring says otherwise.
 _SHARED = {
@@ -44,6 +45,7 @@ _WORDS = {
     "answered": "all",
     "threshold_bp": "threshold",
 }
+_CHOICES = {"date_order": ("dmy", "mdy", "ymd"), "decimal": ("point", "comma"), "weighting": WEIGHTINGS}
 _ARGUMENT = re.compile(r"^    (\w+): (.*(?:\n        .*)*)", re.MULTILINE)
 _ONLY_IN_PYTHON = re.compile(r" In Python .*")  # the end of an explanation, which other front ends leave out
 
@@ -77,6 +79,11 @@ class Parameter:
     def word(self) -> str:
         """Its name in an address. A flag is the same, with hyphens."""
         return _WORDS.get(self.name, self.name)
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """The only values that it takes, if they are few and fixed."""
+        return tuple(_CHOICES.get(self.name, ()))
 
     @property
     def flag(self) -> str:

@@ -36,7 +36,7 @@ def command_names() -> dict[str, str]:
 
 
 def operations_of(command: str) -> list[Operation]:
-    """The one that has the command's own name comes first, and gives its help."""
+    """The operations behind a command. The one named after the command is first, and supplies its help."""
     found = [each for each in operations(Ledger).values() if each.command == command]
     return sorted(found, key=lambda each: each.name != command)
 

@@ -30,6 +30,7 @@ from ledger.errors import InputError, LedgerError
 from ledger.facts import BasketRow, Fact, FreeFloat, Listing, ShareReport, UniverseChange
 from ledger.rulebook import WEIGHTINGS
 from ledger.validators import choices
+from projections.index.weighting.base import CLASSES
 
 _WEIGHT = re.compile(r"weight|wgt|^wt|wt$")
 
@@ -227,7 +228,7 @@ class _Launch:
             raise LedgerError(
                 f"The members are in {listed(sorted(currencies))}. Choose the index's with `currency=`."
             )
-        if self.weighting == "market_cap" and (lacking := self._without_shares(members)):
+        if CLASSES[self.weighting].NEEDS_SHARES and (lacking := self._without_shares(members)):
             raise LedgerError(
                 f"The list gives no weights or units, and no shares for {listed(lacking)}. "
                 f"{self._ways_to_weight()}"
@@ -293,7 +294,9 @@ class _Launch:
             yield f"{listed(cash)} may be cash and not shares; {option} leaves one out"
         reports = (row for table in self._tables(ShareReport.KIND) for row in table.rows)
         counts = Counter(cast(ShareReport, row).security for row in reports)
-        if self.weighting == "market_cap" and (changed := [name for name in counts if counts[name] > 1]):
+        if CLASSES[self.weighting].NEEDS_SHARES and (
+            changed := [name for name in counts if counts[name] > 1]
+        ):
             yield (
                 f"the list changes the shares of {listed(changed)}, and the index takes a reported change "
                 "only when it falls due. If they are the index's own shares, which count from each date, "

@@ -44,8 +44,9 @@ class EarlierEdition:
         return cls(published, mended)
 
     def cause(self, *days: date, is_certain: bool = False) -> str:
-        """Words that blame a difference on the change of edition, or an empty string if it changed none of
-        these days.
+        """A phrase that says a difference is due, or probably due, to a newer edition of the calculation.
+
+        It is empty if that edition changes none of these days' published figures.
         """
         edition = next((self.published[day].edition for day in days if day in self.mended), None)
         if edition is None:

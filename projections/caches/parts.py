@@ -1,4 +1,8 @@
-"""The parts of a checkpoint, each named by its digest. A trail's pages can be read here, without numpy."""
+"""A checkpoint is stored as parts, each named by the hash of its content.
+
+Some parts hold the checkpoint's trail: one month's changes to each index and security. This module reads
+those without importing numpy, so that a query of them starts quickly.
+"""
 
 import json
 from collections.abc import Callable, Collection

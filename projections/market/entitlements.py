@@ -1,4 +1,7 @@
-"""What holders get between a close and the next open: more shares, a weekend's move, and dividends."""
+"""What a holder gains between a close and the next open.
+
+That is shares from corporate actions, dividends, and any change in price from trading at the weekend.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date

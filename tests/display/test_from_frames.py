@@ -89,3 +89,8 @@ def test_a_bad_rulebook_is_refused_by_its_setting(closed, given, message):
 def test_a_path_is_sent_to_the_method_for_files(closed):
     with pytest.raises(LedgerError, match="import_files"):
         closed.define(Path("rulebook.toml"))
+
+
+def test_a_mapping_of_columns_is_not_taken_for_paths(closed):
+    with pytest.raises(LedgerError, match="not an object of type dict"):
+        closed.import_files({"date": ["2024-01-02"], "close": [1]})

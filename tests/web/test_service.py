@@ -38,6 +38,19 @@ def test_every_query_of_the_python_api_has_a_route_with_known_at(books):
     assert {name.removesuffix("_with") for name in served} == queries - unserved
 
 
+def test_the_schema_gives_a_generated_client_its_names_choices_and_limits(books):
+    paths = application(books).openapi()["paths"]
+
+    def schema(path, method, name):
+        (found,) = (each["schema"] for each in paths[path][method]["parameters"] if each["name"] == name)
+        return found.get("anyOf", [found])[0]
+
+    assert paths["/api/import"]["post"]["operationId"] == "import_file"
+    assert schema("/api/import", "post", "date_order")["enum"] == ["dmy", "mdy", "ymd"]
+    assert set(schema("/api/launch", "post", "weighting")["enum"]) >= {"equal", "market_cap"}
+    assert schema("/api/upcoming", "get", "days")["maximum"] == 3660
+
+
 def test_a_query_with_a_file_is_marked_and_records_nothing(books, http):
     (first, *_), batches = books.facts("prices"), len(books.log())
     body = f"date,security,close\n{first.date},{first.security},{first.close * 2}"

@@ -6,6 +6,7 @@ The second answers as if the file that is the request's body had been imported.
 import inspect
 from collections.abc import Iterator
 from functools import cache, partial
+from keyword import iskeyword
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any, get_args
@@ -38,6 +39,11 @@ def derived_router(operations: tuple[Operation, ...]) -> APIRouter:
     return router
 
 
+def _client_name(route: str) -> str:
+    """The name of the route's method in a generated client, which cannot be a keyword such as `import`."""
+    return f"{route}_file" if iskeyword(route) else route.replace("-", "_")
+
+
 @frozen
 class _Route:
     operation: Operation
@@ -62,7 +68,7 @@ class _Route:
             f"/with/{operation.route}" if self.is_what_if else f"/{operation.route}",
             endpoint,
             methods=[method],
-            name=str(operation.route).replace("-", "_") + "_with" * self.is_what_if,
+            name=_client_name(str(operation.route)) + "_with" * self.is_what_if,
             description=respell(operation.description, SERVICE),
             tags=["What if" if self.is_what_if else operation.topic.value],
             dependencies=[WRITES] if method == "POST" else [],

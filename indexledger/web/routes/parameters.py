@@ -11,6 +11,7 @@ from fastapi import Depends, Query, Request, Security
 from fastapi.security import HTTPBearer
 
 from indexledger import Ledger
+from indexledger.api.indices import MOST_DAYS_AHEAD
 from indexledger.api.parameters import Form, Parameter
 from indexledger.spelling import SERVICE, respell
 
@@ -27,6 +28,7 @@ _FORMS: dict[Form, tuple[Any, dict[str, Any]]] = {
 }
 _LIMITS: dict[str, dict[str, Any]] = {
     "after": {"ge": 0},
+    "days": {"le": MOST_DAYS_AHEAD},
     "limit": {"le": 10_000},
     "max_bytes": {"le": 16_000_000},
     "reason": {"max_length": None},
@@ -51,6 +53,8 @@ def derived(parameter: Parameter, word: str | None = None) -> inspect.Parameter:
     kind, limits = _FORMS.get(parameter.form, (str, {"max_length": LONGEST_WORD}))
     if kind is bool and parameter.is_required:
         kind, word = Literal["on", "off"], "switch"
+    if parameter.choices:
+        kind, limits = Literal[*parameter.choices], {}
     description = respell(parameter.help, SERVICE) + " Repeat it for more." * (kind == list[str])
     query = Query(
         alias=word or parameter.word,
