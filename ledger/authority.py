@@ -1,6 +1,4 @@
-"""Who may write, and which writes need a second person's approval. Commands and `verify` share
-these rules.
-"""
+"""The rules on who may write, and on which writes need approval. Commands and `verify` both use them."""
 
 import unicodedata
 from collections.abc import Collection

@@ -12,7 +12,7 @@ from ledger.version import __version__
 from ledger.view import LedgerView
 
 _BUFFERED_EVENTS = 200  # bounds memory: one day's prices for a world index take 200 kB
-_CLOCK_SLACK = timedelta(seconds=1)  # between two machines that keep good time
+_CLOCK_SLACK = timedelta(seconds=1)  # how far two accurate clocks may differ
 _LONG_SILENCE = timedelta(days=100)
 
 
@@ -54,7 +54,7 @@ class Batch:
         return [entry.event for entry in self.view().entries(self.topics, after=self.number - 1)]
 
     def reach_back(self, day: date) -> None:
-        """Note that this batch may change the answers from `day` on. Only a day already closed is noted."""
+        """Note that this batch may change the answers from `day` on. A day that is still open is ignored."""
         if self.before.is_closed(day):
             self.reaches_back = min(self.reaches_back or day, day)
 

@@ -60,9 +60,7 @@ _Convert = Callable[[Any], Any]
 
 
 def _stored_record(record: type[attrs.AttrsInstance]) -> Callable[[Json, object], Any]:
-    """A function that reads a stored fact or rulebook. A field that the stored form lacks takes
-    its default.
-    """
+    """A function that reads a stored fact or rulebook. A field that was not stored takes its default."""
     fields = [(field.name, field.default, _reader(field.type)) for field in attrs.fields(record)]
     names = {name for name, _, _ in fields}
 
@@ -80,7 +78,7 @@ def _stored_record(record: type[attrs.AttrsInstance]) -> Callable[[Json, object]
     return read
 
 
-# Only facts and rulebooks have validators.
+# Stored rulebooks are read without running their validators, which are only for new input.
 CONVERTER.register_structure_hook_factory(
     lambda kind: attrs.has(kind) and kind.__module__ == ledger.rulebook.__name__, _stored_record
 )
@@ -227,9 +225,7 @@ def _prices(topic: str, change: str, stored: bytes) -> PricesRecorded:
 
 @cache
 def _columns(kind: str) -> list[tuple[str, Any, _Convert | None, _Convert | None]]:
-    """For each field of a kind of fact, except the date: its name, default, and converters to
-    and from JSON.
-    """
+    """The name, default, JSON writer and JSON reader of each field of a kind of fact, except the date."""
     columns: list[tuple[str, Any, _Convert | None, _Convert | None]] = []
     for field in attrs.fields(KINDS[kind])[1:]:
         if set(get_args(field.type) or [field.type]) <= {str, int, float, bool, type(None)}:

@@ -1,7 +1,7 @@
-"""Rows of facts as columns, which is how files give them and how events store them.
+"""Rows of facts held as columns, which is how files give them and how events store them.
 
-Dividends, rates, share reports and ratings come by the thousand. Their folds read a column at a time, and
-so never pay for a record of each row.
+Dividends, rates, share reports and ratings come by the thousand. A replay reads them a column at a time,
+which avoids building a record for each row.
 """
 
 from collections import deque

@@ -17,9 +17,7 @@ _SPELLINGS |= dict.fromkeys(("ZAc", "ZAC", "zac", "ZAr"), "ZAc")
 
 
 def currency_code(text: str) -> str:
-    """A currency code in the spelling that the ledger stores: `usd` becomes `USD`, and `GBp`
-    becomes `GBX`.
-    """
+    """A currency code as the ledger stores it: `usd` becomes `USD`, and `GBp` becomes `GBX`."""
     if text in _SPELLINGS:
         return _SPELLINGS[text]
     if not (len(text) == 3 and text.isascii() and text.isalpha()):
@@ -35,9 +33,7 @@ def currency_code(text: str) -> str:
 
 
 def major(currency: str) -> str:
-    """The currency of which this is a minor unit, such as GBP for GBX. Any other currency is returned as it
-    is.
-    """
+    """The major currency of a minor unit, such as GBP for GBX. Any other currency is returned unchanged."""
     return _MINOR_UNITS[currency][0] if currency in _MINOR_UNITS else currency
 
 

@@ -13,7 +13,8 @@ from ledger.errors import LostCommitError, NotFoundError, StorageError
 from ledger.postgres import Postgres
 from ledger.sqlite import Sqlite
 
-# A mistyped address must not pass for a file's name, since names are shown and it may hold a password.
+# A mistyped database address must not be taken for a file name: file names are shown in messages, and the
+# address may contain a password.
 _LIKE_AN_ADDRESS = re.compile(
     r"^\s*postgres(ql)?(\+\w+)?:|\b(password|dbname)\s*=|(^|//)[^/\\:]{2,}:.*@", re.IGNORECASE
 )
@@ -29,9 +30,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """A transaction that reads one consistent snapshot. A missing ledger is an error, and
-        is not created.
-        """
+        """A transaction that reads one consistent snapshot. It is an error if the ledger does not exist."""
         missing = NotFoundError(
             f"There is no ledger at {self.name}. "
             "Name one with `Ledger(location)`, or start one with `import_files()`."

@@ -56,7 +56,7 @@ WEEKDAYS = Calendar()
 
 
 def add_months(day: date, months: int) -> date:
-    """The same day of the month, `months` later. In a shorter month it is the last day."""
+    """The same day of the month, `months` later, or that month's last day if the month is too short."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
@@ -72,6 +72,6 @@ def month_end(day: date) -> date:
 
 
 def friday(month: date, nth: int) -> date:
-    """The nth Friday of the month that holds `month`."""
+    """The nth Friday of the month in which the date `month` falls."""
     first = month.replace(day=1)
     return first + timedelta(days=(FRIDAY - first.weekday()) % 7 + 7 * (nth - 1))

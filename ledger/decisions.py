@@ -1,8 +1,9 @@
 """The decisions that `close` and `restate` record.
 
-Funds trade on a decision, so a replay applies it and never takes it again. A field with `eq=False` only
-explains the decision. Two decisions are therefore equal if they have the same effect, even if the figures
-behind them differ, and only an unequal one counts as drift.
+Funds trade on a decision, so a replay applies it and never takes it again.
+
+A field with `eq=False` only explains the decision, and is ignored in comparisons. A decision therefore drifts
+only if its effect would change, and not if only the figures behind it would.
 """
 
 from collections.abc import Sequence
@@ -82,14 +83,14 @@ class ReviewDecided(IndexDecision):
     reserves: tuple[Reserve, ...]  # in the order of their ranks
     at_risk: dict[str, date]  # each company at risk, with the review that first put it at risk
     screened_out: tuple[str, ...]  # member companies that a screen removes
-    barred: tuple[str, ...]  # those of them that must then stay out for a time
+    barred: tuple[str, ...]  # the screened-out companies that must stay out for a time
     verdicts: Sequence[Verdict] = field(eq=False)
     note: str = field(default="", eq=False)
 
 
 @frozen
 class ReviewApplied(IndexDecision):
-    """A review took effect. Its members allow for whatever has happened since the cut-off."""
+    """A review took effect. `members` is the review's choice, adjusted for events since the cut-off."""
 
     TOPIC = "review.applied"
 
@@ -124,7 +125,7 @@ class MemberReinstated(MemberDecision):
 
     TOPIC = "member.reinstated"
 
-    worthless: bool  # if so, it is held for this one day, so that the index takes the loss
+    worthless: bool  # a worthless member is held for one day, so that the index takes the loss
 
 
 @frozen
@@ -185,7 +186,7 @@ class DecisionsSuperseded(DatedEvent):
     indices: tuple[str, ...] = ()  # only these indices' decisions, if any are named
 
 
-FIGURES = ("level", "total_return", "divisor", "net_return")  # those that are published
+FIGURES = ("level", "total_return", "divisor", "net_return")  # the figures that are published
 
 
 class Official(Protocol):
@@ -215,9 +216,7 @@ class OfficialFigures(NamedTuple):
 
 @frozen
 class Publication(DatedEvent):
-    """The base of the events that publish one day's figures. The fields are columns, with a row for each
-    index.
-    """
+    """The base of the events that publish one day's figures. Each tuple has one item for each index."""
 
     class_version = 2
 
@@ -247,7 +246,7 @@ class Publication(DatedEvent):
 
 @frozen
 class DayClosed(Publication):
-    """A weekday was closed. The event holds the figures of the indices for which it is a business day."""
+    """A weekday was closed. The event holds the figures of each index that has a business day then."""
 
     TOPIC = "day.closed"
 
@@ -261,13 +260,13 @@ class LevelsRestated(Publication):
 
 @frozen
 class RestatementMade(DatedEvent):
-    """The event that ends a `restate`. Its `day` is the first that was recalculated."""
+    """The event that ends a `restate`. Its `day` is the first day that was recalculated."""
 
     TOPIC = "restatement.made"
 
     threshold_bp: Decimal  # errors up to this size were left as published
     redecided: bool  # whether decisions were taken again
-    unsettled: date | None  # the first day that still differs or drifts: where the next one starts
+    unsettled: date | None  # the first day that still differs or drifts; the next `restate` starts there
 
 
 DECISION_TOPICS = [topic for topic, event in EVENT_TYPES.items() if issubclass(event, Decision)]

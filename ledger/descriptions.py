@@ -18,7 +18,7 @@ from attrs import fields, has
 
 
 class Description(NamedTuple):
-    """What `says` was given for one setting."""
+    """How to describe one setting. The fields are the arguments of `says`."""
 
     sentence: str | Mapping[object, str]
     heading: str

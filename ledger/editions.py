@@ -126,7 +126,8 @@ EDITIONS = (
 )
 EDITION = EDITIONS[-1].number
 
-# Edition 1 left the order of its sums to numpy and Python, so its last bits depend on their versions.
+# Edition 1 let numpy and Python choose the order of additions, so the last digits of its figures depend on
+# their versions.
 ROUNDING = 1e-12
 
 

@@ -50,7 +50,7 @@ class StandingFact:
 
 
 class StandingFacts:
-    """The facts of one kind that are in effect after some entries, which are added in recorded order."""
+    """The facts of one kind that are in effect, built up by adding journal entries in recorded order."""
 
     def __init__(self, record: type[Fact], entries: Iterable[Entry] = ()) -> None:
         self._identity = record.IDENTITY
@@ -85,9 +85,7 @@ class StandingFacts:
         return self._by_occasion.get(self._identity.occasion(key), [])
 
     def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
-        """The facts on the key's own date that the key could mean. More than one means that it
-        is ambiguous.
-        """
+        """The facts on the key's own date that the key could refer to. With several, the key is ambiguous."""
         found = self.at(key)
         if not (found and self._identity.has_reference) or (len(found) == 1 and key in found[0].stored):
             return list(found)

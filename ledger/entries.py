@@ -1,4 +1,4 @@
-"""The journal's table, an event with its position there, and the hash that chains it to the one before."""
+"""The journal's table, its entries, and the hash that chains each entry to the previous one."""
 
 from collections.abc import Callable
 from datetime import date

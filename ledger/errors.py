@@ -13,7 +13,7 @@ _VALUE_SHOWN = 60
 class LedgerError(Exception):
     """A request was refused. Nothing was recorded, unless the error has a `receipt`."""
 
-    receipt: Any = None  # of the batch that an earlier step of the same call recorded
+    receipt: Any = None  # set if an earlier step of the same call recorded a batch
 
 
 class RevokedError(LedgerError):
@@ -42,7 +42,7 @@ class MissingExtraError(LedgerError):
     def __init__(self, extra: str, purpose: str) -> None:
         from importlib.metadata import distributions  # slow to load
 
-        # An installed package satisfies its own name, so pip then fetches only what the extra adds.
+        # If indexledger is installed, pip keeps it and fetches only the extra's dependencies.
         is_installed = any(distributions(name="indexledger"))
         how = (
             f"Run: pip install 'indexledger[{extra}]'"
@@ -87,12 +87,12 @@ class Problem:
             f"value {value!r}" if value else "",
         ]
         where = ", ".join(part for part in place if part)
-        # One line, whatever a file's name, a heading or a key holds.
+        # Keep the message to one line, even if a file name, heading or key contains a line break.
         return " ".join((f"{where}: {self.message}" if where else self.message).splitlines())
 
 
 class InputError(LedgerError):
-    """Bad input. `problems` holds all that was found, not only the first."""
+    """Bad input. `problems` lists every problem that was found, not only the first."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)

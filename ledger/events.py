@@ -23,7 +23,7 @@ RETRACTED = "retracted"  # withdraws the row, which the event repeats in full
 CHANGES = (RECORDED, LATE, CORRECTED, RETRACTED)
 
 EVENT_TYPES: dict[str, type["Event"]] = {}
-"""Each event class that has a topic of its own, by that topic."""
+"""The event classes that have a fixed `TOPIC`, keyed by that topic."""
 
 
 @frozen
@@ -145,7 +145,7 @@ class BatchRecorded(Event):
     class_version = 2
 
     number: int
-    recorded_at: datetime  # UTC, and later than the batch before, whatever the clock did
+    recorded_at: datetime  # UTC; always later than the previous batch's, even if the clock went back
     actor: str
     reason: str
     command: str
@@ -153,7 +153,7 @@ class BatchRecorded(Event):
     sources: tuple[SourceFile, ...]
     events: int  # not counting this one
     closed: date | None  # the last closed day, once this batch is recorded
-    reaches_back: date | None  # the earliest day already closed whose answers it may change
+    reaches_back: date | None  # the earliest closed day whose answers this batch may change
     edition: int  # of the calculation, in the release that recorded it
     signer: str = ""  # whose key signed the batch; not the actor, if a server signed on the actor's behalf
     proposed_by: str = ""  # the author of the proposal, if this batch approves one

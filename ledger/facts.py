@@ -339,7 +339,7 @@ class Action(Fact, VendorEvent):
     def __attrs_post_init__(self) -> None:
         if self.is_cancelled:
             return  # a cancelled action's terms do not matter
-        # A currency beside no money is harmless, and vendors fill it on every row.
+        # `currency` is not checked: it is harmless without a price or amount, and vendors always fill it.
         columns = ("other", "new", "old", "price", "amount", "shares", "acceptance")
         article = "an" if self.action[0] in "aeiou" else "a"
         self._check_terms(f"{article} {self.action}", ACTION_COLUMNS[self.kind], columns)
@@ -457,7 +457,7 @@ class Ruling(Fact):
             raise FieldError("value", "a capping factor is a fraction of 1; write 0.5 for half")
 
     def cite(self) -> str:
-        """The words by which an answer names this ruling."""
+        """The text that cites this ruling in an answer, with its kind, date and reason."""
         notice = " (short notice)" if self.short_notice else ""
         return f"ruling {self.ruling} of {self.date}: {self.reason}{notice}"
 

@@ -23,7 +23,7 @@ F = TypeVar("F", bound="Fact")
 class Identity:
     """How one kind of fact decides whether two keys name the same fact. By default they must be equal."""
 
-    # For each place in the key that is stored as typed, a function that gives its standard spelling.
+    # Functions that give a key field's standard spelling, by the field's position in the key.
     spellings: Mapping[int, Callable[[Any], str]] = Factory(dict)
     # Whether the key ends in a vendor's reference, which a row may leave out.
     has_reference: bool = False
@@ -33,9 +33,7 @@ class Identity:
         return not (self.spellings or self.has_reference)
 
     def occasion(self, key: Key) -> Key:
-        """The key in its standard spelling and without the vendor's reference. This is called
-        its *occasion*.
-        """
+        """The key's *occasion*: the key in its standard spelling, without the vendor's reference."""
         if self.spellings:
             key = tuple(
                 self.spellings[at](part) if at in self.spellings else part for at, part in enumerate(key)
@@ -57,10 +55,10 @@ def reference_of(row: "Fact") -> str:
 
 
 def meant_by(reference: str, terms: "Fact | None", rows: Sequence[F]) -> list[F]:
-    """Which of the recorded `rows` of one occasion a new row refers to. More than one means it is ambiguous.
+    """The recorded `rows` that a new row could refer to. With several, the new row is ambiguous.
 
-    `reference` is the new row's reference, or empty. `terms` is the new row itself, or None if only a key was
-    given.
+    All the rows have the same key, apart from spelling and the vendor's reference. `reference` is the new
+    row's reference, or empty. `terms` is the new row itself, or None if only a key was given.
     """
     if same := [each for each in rows if reference_of(each) == reference]:
         return same
@@ -71,7 +69,10 @@ def meant_by(reference: str, terms: "Fact | None", rows: Sequence[F]) -> list[F]
 
 
 def agree(row: "Fact", other: "Fact") -> bool:
-    """Whether two rows of one occasion have the same terms, wherever both fill a cell."""
+    """Whether two rows have the same values outside their keys.
+
+    A cell that either leaves empty is ignored.
+    """
     names = (each.name for each in fields(type(row)) if each.eq and each.name not in row.KEY)
     pairs = ((getattr(row, name), getattr(other, name)) for name in names)
     return all(one == two or one in (None, "") or two in (None, "") for one, two in pairs)

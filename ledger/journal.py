@@ -44,7 +44,10 @@ class Journal:
     """
 
     def __init__(self, connection: sa.Connection, memo: Memo | None = None, *, checked: bool = False) -> None:
-        """With `checked`, as for a writer, each seal and each event read by day must match its hash."""
+        """With `checked`, seals and events read by `by_day` are checked against their hashes.
+
+        Writers set it.
+        """
         self.connection = connection
         self.memo = memo or Memo()
         self.checked = checked
@@ -75,9 +78,7 @@ class Journal:
         first: date | None = None,
         last: date | None = None,
     ) -> list[Entry]:
-        """Events in recorded order, from the position `start`. `first` and `last` limit the
-        days of effect.
-        """
+        """Events in recorded order from position `start`. `first` and `last` limit their effective dates."""
         store = self.store
         if first is None and last is None:
             return list(
@@ -105,7 +106,7 @@ class Journal:
         rows whose key has that id, and the decisions of that index.
         """
         query = _by_day(tuple(topics), dated=bool(first or last), checked=self.checked)
-        # No hash covers the subjects, so a writer does not rely on them.
+        # The `subjects` cache is not protected by a hash, so a writer does not rely on it.
         if mentioning is not None and not self.checked and subjects.are_kept(self.connection):
             query = query.where(subjects.may_be_about(self.connection.dialect.name))
         bounds = {"first": first or date.min, "last": last or date.max, "after": after, "through": through}
@@ -118,7 +119,7 @@ class Journal:
         return list(starmap(read_entry, sorted(rows)))
 
     def seal(self, batch: int | None = None) -> Entry | None:
-        """The last event of a batch, which is its `BatchRecorded`. By default, that of the latest batch."""
+        """A batch's last event, which is its `BatchRecorded`. The default is the latest batch."""
         row = self.connection.execute(_LAST if batch is None else _LAST_OF_BATCH, {"batch": batch}).first()
         if row is not None and row.topic != BatchRecorded.TOPIC:
             raise StorageError(
@@ -137,11 +138,12 @@ class Journal:
         self._check_all(sa.true())
 
     def check_topics(self) -> None:
-        """Refuse a journal with an unknown topic. No read would select such an event, so none
-        would check it.
+        """Refuse a journal that has an event of an unknown topic.
+
+        Reads select events by topic, so they would silently skip that event.
         """
         known = [start + topic for start in ("", PROPOSED) for topic in (*fact_topics(), *EVENT_TYPES)]
-        # Asked apart from the row, so that only the index is scanned.
+        # Select only the topic, so that the database scans its index and not the table.
         strange = sa.select(_C.topic).where(_C.topic.not_in(known)).limit(1)
         if (topic := self.connection.scalar(strange)) is not None:
             for row in self.connection.execute(_LINKED.where(_C.topic == topic).limit(1)).all():
@@ -149,9 +151,10 @@ class Journal:
                 read_entry(*row[:5])  # its hash is good, so this raises the error for a newer release
 
     def check_news(self, closed: date | None) -> None:
-        """Check the events recorded since the last close, since a read would miss one whose day is damaged.
+        """Check the hashes of the events recorded since the last close.
 
-        Prices for open days are left out: they are most of the bytes, and are checked when they are read.
+        Reads select events by day, so they would silently skip an event whose day is damaged. Prices for open
+        days are left out here: they are most of the bytes, and are checked when they are read.
         """
         last_close = sa.select(sa.func.max(_C.position + 0)).where(_C.topic == DayClosed.TOPIC)
         read_later = _of(fact_topics(PRICES)) & _C.day.is_not(None) & (_C.day > (closed or date.min))

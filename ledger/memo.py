@@ -10,10 +10,10 @@ K = TypeVar("K", bound=Hashable)
 
 
 class Memo:
-    """A cache of the most recently used values. Its keys contain hashes of the content, so no value goes
-    stale.
+    """A cache of the most recently used values.
 
-    The values are shared between threads, and must not be changed.
+    Each key contains a hash of the data behind its value, so no value goes stale. The values are shared
+    between threads, and must not be changed.
     """
 
     def __init__(self, size: int = 64) -> None:

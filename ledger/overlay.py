@@ -1,4 +1,4 @@
-"""A journal that keeps new batches in memory, on top of a stored one, to try a command with no lock."""
+"""A journal that keeps new batches in memory, so that a command can be tried without the write lock."""
 
 from collections.abc import Collection
 from datetime import date

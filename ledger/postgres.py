@@ -19,7 +19,8 @@ _DURABLE = (
     "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'"
 )
 
-# A bare @, / or ? in a password would spill its end into the host or database, and so into errors.
+# An unescaped @, / or ? in a password would make the rest of the password parse as the host or database name,
+# which error messages show.
 _UNAMBIGUOUS = re.compile(r"[\w+]+://(?P<login>[^@/?]*@)?(?P<hosts>[^@/?]*)(?P<rest>[^@]*)")
 
 # PostgreSQL leaves a schema off the search path, with no error, if the role may not use it.
@@ -51,7 +52,8 @@ class Postgres:
         self.name = f"postgresql://{f'{url.username}@' if url.username else ''}{place}"
         defaults = {"connect_timeout": 10, "application_name": "indexledger"}
         options = {name: value for name, value in defaults.items() if name not in url.query}
-        # Nothing may outlast a transaction, since a pooler gives the session to others: so prepare nothing.
+        # Use no prepared statements: a connection pooler may give the session to another client after each
+        # transaction.
         fixed = {"client_encoding": "utf8", "prepare_threshold": None}
         try:
             self.engine = sa.create_engine(
@@ -72,7 +74,7 @@ class Postgres:
             )
 
     def place(self) -> AbstractContextManager[None]:
-        return nullcontext()  # the database is its administrator's to create
+        return nullcontext()  # only an administrator creates the database
 
     @contextmanager
     def snapshot(self, connection: sa.Connection) -> Iterator[None]:
@@ -99,7 +101,7 @@ class Postgres:
 
 
 def _parse(address: str, options: Collection[str]) -> tuple[sa.URL, str]:
-    """An address as a URL, and its hosts and database as written, which are safe to show."""
+    """Parse an address into a URL, and a text of only its hosts and database, which is safe to show."""
     from psycopg import ProgrammingError
     from psycopg.conninfo import conninfo_to_dict
 
@@ -108,7 +110,8 @@ def _parse(address: str, options: Collection[str]) -> tuple[sa.URL, str]:
         raise _not_an_address()
     with suppress(sa.exc.ArgumentError, ValueError, ProgrammingError):
         url = sa.make_url(f"postgresql+psycopg://{parts['login'] or ''}{parts['rest']}")
-        # libpq reads the hosts, since SQLAlchemy takes a list of them, or a socket, only as options.
+        # Parse the hosts with libpq, since SQLAlchemy accepts several hosts, or a socket, only as query
+        # options.
         hosts = {name: str(each) for name, each in conninfo_to_dict(f"postgresql://{parts['hosts']}").items()}
         query = {**hosts, **url.query}
         if isinstance(port := query.get("port"), str):

@@ -24,7 +24,7 @@ class Proposal:
 
 
 def answers(view: LedgerView) -> dict[int, tuple[ProposalAnswered, int] | None]:
-    """For each proposal's batch, its answer and that answer's batch, if it has one."""
+    """Map each proposal's batch number to (answer, the answer's batch), or to None if it is unanswered."""
     found: dict[int, tuple[ProposalAnswered, int] | None] = {}
     for entry in view.entries([ProposalMade.TOPIC, ProposalApproved.TOPIC, ProposalRejected.TOPIC]):
         if isinstance(entry.event, ProposalAnswered):

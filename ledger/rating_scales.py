@@ -1,4 +1,4 @@
-"""The valid values of the well-known ratings, so that a typing error is refused. Other measures are free."""
+"""The valid values of well-known ratings, to catch typing errors. Other measures may have any value."""
 
 from functools import lru_cache
 

@@ -61,7 +61,7 @@ class Rulebooks:
         return self.policies[bisect_right(self.policies, day, key=lambda policy: policy.date) - 1]
 
     def with_ancestors(self, codes: Iterable[str]) -> set[str]:
-        """These indices and all that they draw members from. Calculating them needs a replay of all those."""
+        """These indices and their ancestors: every index that must be replayed to calculate them."""
         found = set(codes)
         for code in reversed(self.codes):
             if code in found:
@@ -71,7 +71,7 @@ class Rulebooks:
     def with_kin(self, codes: Iterable[str]) -> set[str]:
         """These indices, their ancestors, and every index in the same series as any of them.
 
-        Taking decisions needs a replay of all those, because a review looks at the members of its whole
+        All of these must be replayed to take decisions, because a review looks at the members of its whole
         series.
         """
         found = self.with_ancestors(codes)
@@ -136,7 +136,7 @@ class Rulings:
     def timed_factors(self, index: str, day: date) -> list[Ruling]:
         """The `capping_factor` rulings in force that have an `until`, oldest first.
 
-        A later ruling with no `until` ends those before it.
+        A later ruling with no `until` ends the earlier rulings on the same security.
         """
         found: list[Ruling] = []
         for each in self._factors:
@@ -148,7 +148,7 @@ class Rulings:
         return found
 
     def bar(self, index: str, security: str, day: date) -> Ruling | None:
-        """The ruling that keeps a security out of an index, if one does. An `add` lifts it."""
+        """The ruling that keeps a security out of an index, or None. A later `add` ruling lifts the bar."""
         for ruling in reversed(self._by_security.get(security, ())):
             if ruling.date > day or ruling.index not in ("", index):
                 continue

@@ -71,7 +71,7 @@ _OVER_SIZE = "If a spin-off takes the index over its size"
 
 
 class WeightingKind(NamedTuple):
-    """What a rulebook knows of a weighting. Its arithmetic is in `projections.index.weighting`."""
+    """A weighting method's description and traits. Its arithmetic is in `projections.index.weighting`."""
 
     words: str  # completes "The index is weighted ..."
     detail: str = ""  # follows `words` where there is room
@@ -227,8 +227,9 @@ class Review:
             raise FieldError("country_ceiling", "drops companies, so it cannot go with a fixed size")
 
     def _check_cutoff(self) -> None:
-        """Refuse a cut-off that falls before the previous review applies: only one can be
-        pending at a time.
+        """Refuse a cut-off that falls before the previous review applies.
+
+        Only one review can be pending at a time.
         """
         apart = min((later - month - 1) % 12 + 1 for month in self.months for later in self.months)
         longest = apart * _SHORTEST_MONTH - 1
@@ -643,7 +644,7 @@ class IndexRules(Fact):
     )
 
     def __attrs_post_init__(self) -> None:
-        # Both end up in file names and addresses.
+        # The code and the tracker prefix are used in file names and URLs.
         for name in ("code", "tracker_prefix"):
             if getattr(self, name) is not None and not _SAFE_NAME.fullmatch(getattr(self, name)):
                 raise FieldError(

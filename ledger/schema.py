@@ -1,4 +1,4 @@
-"""The schema's revision: checked with a plain SELECT, and advanced with Alembic only when it must be."""
+"""Checking and upgrading the database schema. Alembic is slow to load, so only an upgrade uses it."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -25,7 +25,7 @@ _USE_SCHEMA = f"""
     {_JOURNAL}
 """
 _OWNER = f"SELECT relowner::regrole::text {_JOURNAL}"
-# A table that nobody has granted anything on has no list, and its owner has every right.
+# `relacl` is NULL for a table with no grants. `acldefault` then gives the owner's default rights.
 _GRANTS = f"""
     SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, privilege_type, is_grantable
     FROM aclexplode((SELECT coalesce(relacl, acldefault('r', relowner)) {_JOURNAL}))
@@ -119,7 +119,7 @@ def _copy_from_the_journal(connection: sa.Connection, table: str) -> None:
         return
     name = connection.dialect.identifier_preparer.quote(table)
     statements = [
-        # The journal is only appended to, but whoever does that must also change and delete cached rows.
+        # A role that may append to the journal must also be able to update and delete cached rows.
         f"GRANT {'INSERT, UPDATE, DELETE' if right == 'INSERT' else right} ON {name} TO {role}"
         + " WITH GRANT OPTION" * may_pass_on
         for role, right, may_pass_on in connection.exec_driver_sql(_GRANTS)

@@ -84,7 +84,7 @@ def public_key(text: str, name: str) -> str:
         key = serialization.load_ssh_public_key(lines[0].encode()) if len(lines) == 1 else None
     except (ValueError, UnsupportedAlgorithm):
         key = None
-    # A hardware key loads as a plain one, and signs otherwise.
+    # A hardware key loads as an ordinary Ed25519 key but signs differently, so check the prefix too.
     if not isinstance(key, Ed25519PublicKey) or not lines[0].startswith(_ALGORITHM.decode() + " "):
         raise LedgerError(f"{name} is not one OpenSSH Ed25519 public key. {_MAKE_ONE}")
     return _spelled(key)
@@ -104,5 +104,5 @@ def signed_by(signature: str, digest: str) -> str | None:
         public.verify(raw, _message(digest))
     except (ValueError, InvalidSignature):
         return None
-    # No hash covers the signature's own text, so nothing else may be hidden in it.
+    # No hash covers the signature's text, so accept only the exact form that `sign` writes.
     return _spelled(public) if signature == _armoured(key, raw) else None

@@ -15,11 +15,11 @@ from ledger.errors import StorageError
 
 _OLDEST = (3, 24)  # for ON CONFLICT DO NOTHING
 
-# SQLite cannot be interrupted while it waits, so it waits in short turns and Ctrl-C is heard.
+# SQLite cannot be interrupted while it waits for a lock, so short waits let Ctrl-C work.
 _TURN_MILLISECONDS = 500
 _PATIENCE_SECONDS = 3600
 
-# SQLite writes -wal and -shm files even to read. These are the ways to read where it cannot.
+# SQLite writes -wal and -shm files even to read. These URI options read a ledger where it cannot write them.
 _FILE_ALONE = "?mode=ro&immutable=1"
 _FILE_AND_LOG = "?mode=ro&vfs=unix-none"  # in exclusive mode, which keeps the log's index in memory
 _WITH_LOCKS = "?mode=ro&readonly_shm=1"  # needs a -shm file, though that may be empty
@@ -85,7 +85,7 @@ class Sqlite:
 
     @contextmanager
     def place(self) -> Iterator[None]:
-        """Wraps a write. If the write creates the file and records nothing, the file is removed again."""
+        """Wrap a write. If the write creates the file but records nothing, the file is removed again."""
         is_new = not self.exists()
         if not self.path.parent.is_dir():
             raise StorageError(
@@ -106,13 +106,15 @@ class Sqlite:
         try:
             yield
         finally:
-            # Somebody with more rights may have written. Then neither an answer nor an error can be trusted.
+            # This connection reads without locks, so another user may have written meanwhile. If so, neither
+            # the result nor an error from the read can be trusted.
             if driver.frozen and driver.stamp != self._stamp(frozen=True):
                 raise StorageError(f"{self.name} changed while it was being read. Ask again.")
 
     def begin_writing(self, connection: sa.Connection, waiting: Callable[[], object]) -> None:
         def begin() -> None:
-            # Somebody else's database is left as it was. A copy of a ledger may have lost its mode.
+            # Set WAL mode on every write, since a copied ledger may have lost it. Leave another application's
+            # database unchanged.
             if connection.exec_driver_sql(_EMPTY_OR_OURS).scalar():
                 connection.exec_driver_sql("PRAGMA page_size = 8192")
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()
@@ -184,7 +186,7 @@ class Sqlite:
             if connection.execute(_ANYTHING).fetchall():
                 return
             self.engine.dispose()
-            # SQLite refuses this while another writer has the file open, which then keeps it.
+            # SQLite refuses this if another writer has the file open, and the file is then kept.
             connection.execute("PRAGMA journal_mode = DELETE").fetchall()
             connection.execute("BEGIN EXCLUSIVE")
             if not connection.execute(_ANYTHING).fetchall():
@@ -193,8 +195,9 @@ class Sqlite:
                 self.path.unlink()
 
     def _renew_if_stale(self, connection: _Connection, *_: object) -> None:
-        """Replace a pooled connection if its file was deleted, or if it reads without locks and the file
-        changed.
+        """Replace a pooled connection whose file was deleted or replaced.
+
+        A connection that reads without locks is also replaced if the file has changed.
         """
         if connection.stamp != self._stamp(frozen=connection.frozen) or (
             connection.frozen and connection.beside != self._beside()
@@ -240,17 +243,16 @@ class Sqlite:
 
 
 def file_uri(path: PurePath) -> str:
-    """A path as a URI for SQLite. A Windows share becomes file:////host/share/name, as SQLite
-    allows no host.
+    """A path as a URI for SQLite.
+
+    A Windows share becomes file:////host/share/name, because SQLite allows no host in a URI.
     """
     text = path.as_posix()
     return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
 
 
 def _drop_if_faulty(connection: _Connection | None, entry: sa.pool.ConnectionPoolEntry) -> None:
-    """Close a connection that a full disk made read-only, since the disk may have room by the
-    next command.
-    """
+    """Close a connection that a full disk made read-only, so that the next command tries the disk again."""
     if connection and connection.fault:
         entry.close()
 

@@ -1,4 +1,7 @@
-"""The journal as an application of the eventsourcing library: one stream, whose version is the position."""
+"""The journal as an application of the eventsourcing library.
+
+All events are in one stream, and an event's version in that stream is its position in the journal.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext

@@ -61,7 +61,10 @@ def stored_subjects(connection: sa.Connection) -> dict[int, str]:
 
 
 def may_be_about(dialect: str) -> sa.ColumnElement[bool]:
-    """A SQL condition for the journal's events that may be about the parameter `subject`, an id in JSON."""
+    """A SQL condition that keeps the events that may be about one id.
+
+    The id is bound, as JSON, to the parameter `subject`.
+    """
     find = sa.func.instr if dialect == "sqlite" else sa.func.strpos
     lacks_it = find(SUBJECTS.c.names, sa.bindparam("subject")) == 0
     return ~sa.exists().where(SUBJECTS.c.position == JOURNAL.c.position, lacks_it)

@@ -13,7 +13,7 @@ from ledger.errors import FieldError
 
 Validator = Callable[[Any, "Attribute[Any]", Any], None]
 
-# Prices, rates and terms stay inside these, so that no product of them overflows or vanishes.
+# Limits on prices, rates and terms, so that their products neither overflow nor round to zero.
 SMALLEST = 1e-12
 LARGEST = 1e15
 MAX_ID_LENGTH = 100
@@ -21,7 +21,7 @@ MAX_ID_LENGTH = 100
 
 def choices(word: str, known: Collection[str]) -> str:
     """Advice for a message about an unknown word: "did you mean ...?", or else a list of the known words."""
-    # The search takes time in the square of the word's length.
+    # A long word gets no suggestion, since the search takes quadratic time.
     if len(word) <= MAX_ID_LENGTH and (close := get_close_matches(word, list(known), n=1)):
         return f"did you mean {close[0]}?"
     shown = sorted(known)[:40]

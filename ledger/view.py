@@ -52,7 +52,7 @@ F = TypeVar("F", bound=Fact)
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
 
-# What the folds read. Ratings and countries matter only when deciding, so replay never pays for them.
+# The facts that a replay reads. Ratings and countries are left out, since only decisions need them.
 _MARKET_TOPICS = fact_topics(
     PRICES,
     "securities",
@@ -193,7 +193,10 @@ class LedgerView:
         return [(header.number, header.reaches_back) for header in self.headers() if header.reaches_back]
 
     def settled_in(self, day: date) -> int:
-        """The batch of the last restatement after which a day's figures were all as published, or 0."""
+        """The batch of the last restatement that left `day` settled, or 0.
+
+        A day is settled if it comes before the first day that still differs or drifts.
+        """
         return max((batch for batch, unsettled in self._restatements if day < unsettled), default=0)
 
     @cached_property
@@ -228,8 +231,11 @@ class LedgerView:
         return self.journal.span(topics, after=after, through=self.batch)
 
     def remembered(self, name: str, topics: Collection[str], make: Callable[[], T]) -> T:
-        """Cache a value that depends only on these topics. Views that hold the same such events share it."""
-        # A writer must not inherit what a query made of events that it did not check.
+        """The result of `make`, which must depend only on the events of these topics.
+
+        The result is cached, and shared by all views that have the same events of these topics.
+        """
+        # `checked` is in the key so that a writer never reuses a value made from unchecked events.
         key = name, self.journal.checked, self.journal.fingerprint(topics, through=self.batch)
         return self.journal.memo.get(key, make)
 
@@ -292,9 +298,7 @@ class LedgerView:
         ]
 
     def reviews(self, code: str, first: date, last: date) -> Iterator[Entry]:
-        """An index's reviews that have not been superseded. They are read a year at a time, as each may be
-        large.
-        """
+        """An index's reviews that have not been superseded, read a year at a time to bound memory."""
         for days in _years(first, last):
             yield from self.decisions(*days, [ReviewDecided.TOPIC], code)
 
@@ -360,7 +364,7 @@ class LedgerView:
         return WEEKDAYS.on_or_after(min(days))
 
     def price_days(self, first: date, last: date) -> list[date]:
-        """The dates in a period that have prices. The prices themselves are seldom read."""
+        """The dates in a period that have prices. Prices are loaded only for dates with a retraction."""
         days = self.journal.days(fact_topics(PRICES), first, last, through=self.batch)
         emptied = self.journal.days(
             fact_topics(PRICES, changes=(RETRACTED,)), first, last, through=self.batch
@@ -383,7 +387,7 @@ class LedgerView:
 
     @cached_property
     def securities(self) -> tuple[str, ...]:
-        """Every id ever listed, in the order of their numbers."""
+        """The id of every security ever listed, in slot order."""
         return self.remembered(
             "securities",
             [SecuritiesNumbered.TOPIC],

@@ -18,7 +18,7 @@ def time_zone(name: str) -> ZoneInfo:
         with files("tzdata").joinpath("zoneinfo", *name.split("/")).open("rb") as file:
             return ZoneInfo.from_file(file, name)
     try:
-        return ZoneInfo(name)  # an earlier release took any name that its own machine knew
+        return ZoneInfo(name)  # earlier releases accepted any zone that the machine knew
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise LedgerError(
             f"This machine has no time zone {name!r}, which live levels need. "
