@@ -1,14 +1,15 @@
 """The HTTP service and the explorer, built on the Python API.
 
 server, app       listening on a port; the application, put together
-owner, worker     with several processes: the first, which has the live desk and the key; the others
-channel, relay    how they hand each other connections; how writes and live levels reach the first
+main_process      the first of several processes, called the owner: it has the live desk and the key
+worker            each of the other processes
+channel, relay    passing connections between processes; passing writes and live requests to the owner
 queues            how many requests a process works on at once
-access, guard     who may do what; the middleware that holds every request to it
-errors            refusals as responses, with nothing of the server in them
+access, guard     who may do what; the middleware that enforces those rules
+errors            error responses, which hide the server's paths and passwords
 spelling          routes and parameters, for the names in the ledger's messages
 routes/           the service under /api
-ticker            the live desk, with its clock and its stream
+live_feed         the live desk, which turns quotes into live levels, with its clock and its stream
 explorer/         the pages for people
 """
 

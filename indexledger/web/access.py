@@ -23,13 +23,16 @@ _LARGEST_FILE = 1 << 20
 
 @frozen
 class Token:
-    name: str  # the actor of all that is recorded with it
+    name: str  # recorded as the actor of every write made with this token
     secret: str = field(repr=False)
     read_only: bool = field(default=False, kw_only=True)
 
 
 def read_tokens(path: Path | None) -> list[Token]:
-    """From a file, or else the environment. Never from the command line, which others can see."""
+    """Read the tokens from a file, or from the environment if `path` is None.
+
+    Tokens are never taken from the command line, because other users can see it.
+    """
     if path is None:
         return parse_tokens(os.environ.get(VARIABLE, "").replace(",", "\n"), VARIABLE)
     with path.open(encoding="utf-8-sig", errors="replace") as file:
@@ -60,20 +63,27 @@ class Access:
         self._hosts = {host.lower(), *map(_allowed, allowed_hosts)}
         self._any_address = not is_loopback(host)
         self.writable = any(not token.read_only for token in self._tokens.values())
-        # A public name on a loopback server means a proxy in front of it, which is just as exposed.
+        # If a loopback server answers to a public name, a proxy exposes it to other machines.
         self.private = not all(map(is_loopback, self._hosts))
         if self.private and not self._tokens:
             raise LedgerError(f"A server that other machines can reach needs a token. {HOW_TO_MAKE}")
 
     def answers_to(self, header: str) -> bool:
-        """A hostile page can point its own name at this machine, but cannot send any other name."""
+        """Whether a request's Host header names this server.
+
+        This stops DNS rebinding: a hostile page can point its own domain at this machine, but the browser
+        still sends that domain as the host.
+        """
         name = _host_name(header)
         if name is None:
             return False
         return name in self._hosts or is_loopback(name) or (self._any_address and _address(name) is not None)
 
     def holder(self, secret: bytes) -> Token | None:
-        """Every token is compared, as digests of one length, so that timing tells nothing."""
+        """The token that has this secret, or None.
+
+        The secret's digest is compared with every token's, so that the time taken reveals nothing.
+        """
         offered = hashlib.sha256(secret).digest()
         found = [token for digest, token in self._tokens.items() if hmac.compare_digest(digest, offered)]
         return found[0] if found else None
@@ -105,7 +115,7 @@ def _allowed(host: str) -> str:
 def _by_digest(tokens: Iterable[Token]) -> dict[bytes, Token]:
     found: dict[bytes, Token] = {}
     for token in tokens:
-        # Tokens are counted rather than named, in case a name and its secret were swapped.
+        # Errors give a token's number and not its name, in case the name and the secret were swapped.
         which = f"Token number {len(found) + 1}"
         if not token.name.strip():
             raise LedgerError(f"{which} has no name. Its name is the actor of all that it records.")

@@ -1,4 +1,4 @@
-"""The application: the service and the explorer, behind one guard."""
+"""Builds the web application: the HTTP API and the explorer, behind the `Guard` middleware."""
 
 from collections.abc import Collection, Iterable
 
@@ -30,9 +30,11 @@ def create_app(
     clock: Clock = wall_clock,
     tape: Tape | None = None,
 ) -> FastAPI:
-    """`host` is the address that it will listen on. Off loopback, reads need a token too.
+    """Build the web application that serves a ledger.
 
-    `clock` gives the time of live levels, and `tape` holds quotes to replay as that time reaches them.
+    `host` is the address that the server will listen on. Unless that is a loopback address, reads need a
+    token too. `clock` gives the time for live levels. `tape` holds quotes to replay, each when the clock
+    reaches its time.
     """
     access, ledger = Access(tokens, host, allowed_hosts), ledger.vouching()
     app = _routes(ledger)
@@ -42,7 +44,7 @@ def create_app(
 
 
 def create_worker_app(ledger: Ledger, owner: Channel, access: Access, max_body_bytes: int) -> FastAPI:
-    """It passes writes and live levels on to the process that has the live desk and the key."""
+    """Build a worker's application, which passes writes and requests for live levels to the main process."""
     app = _routes(ledger)
     app.state.ticker = None
     app.add_middleware(Relay, owner)

@@ -1,6 +1,6 @@
-"""A pair of Unix sockets between two processes, over which either hands the other connections to serve.
+"""A pair of Unix sockets over which two processes hand each other connections to serve.
 
-It has no address, so no third process can reach it.
+The pair has no address, so no third process can connect to it.
 """
 
 import asyncio
@@ -10,15 +10,16 @@ from collections.abc import Callable
 from contextlib import suppress
 
 _READY, _CONNECTION, _TAKEN = b"r", b"c", b"t"
-_MOST_UNTAKEN = 32  # so few that the system's buffer always has room for a message
+_MOST_UNTAKEN = 32  # low enough that the socket's buffer always has room for a message
 _RETRY_SECONDS = 0.01
 
 
 class Channel:
     def __init__(self, end: socket.socket) -> None:
         self._end = end
-        self._untaken: deque[socket.socket] = deque()  # kept open, or macOS may drop them on the way
-        self.was_ready = self.is_closed = False  # of the other process
+        # macOS may drop a connection that is closed in transit, so each stays open until it is taken.
+        self._untaken: deque[socket.socket] = deque()
+        self.was_ready = self.is_closed = False  # both describe the other process
 
     def open(self, serve: Callable[[socket.socket], None]) -> None:
         """Start to take connections, and tell the other process so."""
@@ -27,7 +28,7 @@ class Channel:
         self._say(_READY)
 
     def offer(self, connection: socket.socket) -> bool:
-        """Hand a connection over, unless the other process is starting, behind or gone."""
+        """Hand a connection to the other process. Return False if that process is starting, busy or gone."""
         if not self.was_ready or self.is_closed or len(self._untaken) >= _MOST_UNTAKEN:
             return False
         try:
@@ -42,7 +43,7 @@ class Channel:
         ours, theirs = socket.socketpair()
         while not self.offer(theirs):
             if self.is_closed:
-                theirs.close()  # which the caller reads as a server that hung up
+                theirs.close()  # to the caller, this looks like a server that hung up
                 break
             await asyncio.sleep(_RETRY_SECONDS)
         return ours
@@ -67,11 +68,11 @@ class Channel:
             self._untaken.popleft().close()
         elif message == _CONNECTION:
             self._say(_TAKEN)
-            for handle in handles:  # none, if this process has too many files open
+            for handle in handles:  # empty if this process has too many files open
                 serve(socket.socket(fileno=handle))
         else:
             self.close()
 
     def _say(self, message: bytes) -> None:
-        with suppress(ConnectionError):  # reading finds out that the other has gone
+        with suppress(ConnectionError):  # `_read` will notice that the other process has gone
             self._end.send(message)

@@ -1,4 +1,4 @@
-"""Refusals as responses: each names its cause, and nothing of the server's disks or passwords."""
+"""Error responses. Each gives the error's cause, without revealing the server's paths or passwords."""
 
 import logging
 import re
@@ -41,7 +41,7 @@ _STATUSES = (
     (StorageError, 503),
     (LedgerError, 422),
 )
-COMMITS = "indexledger.commits"  # where the guard keeps them in a request's scope
+COMMITS = "indexledger.commits"  # the key under which the guard keeps a request's commits in its scope
 _PROBLEMS_SHOWN = 100
 _LONGEST_VALUE = 200
 _UNUSABLE = "The ledger cannot be used at present. On the server, `indexledger verify` will say why."
@@ -56,7 +56,7 @@ def refusal(
     headers: Mapping[str, str] | None = None,
     commits: Sequence[Commit] = (),
 ) -> Response:
-    """`commits` are those that the request made before it failed."""
+    """A JSON error response, which also reports any `commits` that the request made before it failed."""
     detail = " ".join([detail, *(respell(each.sentence, SERVICE) for each in commits)])
     receipt = next((each.receipt for each in reversed(commits) if each.receipt), None)
     shown = [asdict(evolve(problem, value=problem.value[:_LONGEST_VALUE])) for problem in problems]
@@ -65,9 +65,9 @@ def refusal(
 
 
 def public_message(error: LedgerError, ledger: Ledger, spelling: Spelling = SERVICE) -> str:
-    """What a client may be told."""
+    """An error's message as a client may see it, without the ledger's location or temporary folders."""
     if isinstance(error, StorageError):
-        return _UNUSABLE  # a driver's words may name any path, host or user
+        return _UNUSABLE  # a database driver's message may name a path, host or user
     message = respell(str(error), spelling).replace(f" at {ledger.name}", "")
     return re.sub(re.escape(gettempdir()) + r"[/\\][^/\\\s]+[/\\]", "", message)
 
@@ -93,7 +93,8 @@ def handle_errors(app: FastAPI, ledger: Ledger) -> None:
 
     @app.exception_handler(ClientDisconnect)
     async def abandoned(_: Request, error: ClientDisconnect) -> Response:
-        return refusal(400, "The body was cut off.")  # nobody reads this, but it is no fault to log
+        # The client has gone, but handling the error keeps it out of the log.
+        return refusal(400, "The body was cut off.")
 
     @app.exception_handler(Exception)
     async def failed(request: Request, error: Exception) -> Response:

@@ -1,4 +1,4 @@
-"""The middleware that every request passes: host, token, size of body, and the headers of the answer."""
+"""The middleware that checks each request's host, token and body size, and sets the response's headers."""
 
 import base64
 import re
@@ -12,7 +12,7 @@ from indexledger.api.commits import watching_commits
 from indexledger.web.access import HOW_TO_MAKE, Access, Token
 from indexledger.web.errors import COMMITS, SECURITY_HEADERS, refusal
 
-WAS_HEAD = "indexledger.was_head"  # a key of a request's scope
+WAS_HEAD = "indexledger.was_head"  # a key in a request's scope, set if the method was HEAD
 _READS = ("GET", "HEAD", "OPTIONS")
 _QUESTIONS_WITH_A_BODY = re.compile("/api/(reconcile|with/[a-z-]+)")
 _ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8"'}
@@ -24,7 +24,7 @@ def is_write(scope: Scope) -> bool:
 
 
 class HeadAsGet:
-    """HEAD is answered as GET is. The server leaves out the body."""
+    """Middleware that handles a HEAD request as a GET. The server then leaves out the body."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -60,7 +60,7 @@ class Guard:
 
     def _secure(self, headers: MutableHeaders) -> None:
         headers.update(SECURITY_HEADERS)
-        # Nothing is kept unless its route says so, or gives a tag to check it by, as a static file's does.
+        # A response may be cached only if its route says so, or if it has an ETag, as static files do.
         keeping = headers.setdefault("Cache-Control", "no-cache" if "etag" in headers else "no-store")
         if self._access.private and keeping != "no-store":
             headers["Cache-Control"] = f"private, {keeping.removeprefix('private, ')}"
@@ -90,7 +90,8 @@ class Guard:
             raise HTTPException(
                 403, f"This server is read-only: it has no token that may write. {HOW_TO_MAKE}"
             )
-        # A browser repeats a password on another site's behalf, and never a bearer token.
+        # Accept only a bearer token here. A browser would attach a saved password even to a request that
+        # another site triggered.
         token = self._access.holder(_secret(scheme, credentials)) if scheme == "bearer" else None
         if token is None:
             words = "This needs a valid token. Send it as `Authorization: Bearer TOKEN`."
@@ -100,7 +101,10 @@ class Guard:
         return token
 
     def _bounded(self, receive: Receive, headers: Headers) -> Receive:
-        """A chunked body declares no length, so it is counted as it comes."""
+        """Wrap `receive` so that it refuses a body that is too large.
+
+        Bytes are counted as they arrive, because a chunked body declares no length.
+        """
         received = 0
         has_body = "transfer-encoding" in headers or headers.get("content-length", "").strip("0")
 
@@ -110,7 +114,8 @@ class Guard:
             received += len(message.get("body", b""))
             if received > self._max_body_bytes:
                 raise self._too_large()
-            # `serve` does not use httptools, but a program that runs the application itself may.
+            # httptools loses the body of a request with an Upgrade header. `serve` avoids httptools, but
+            # another program that runs this application may use it.
             is_last = message["type"] == "http.request" and not message.get("more_body")
             if is_last and has_body and not received and "upgrade" in headers:
                 raise HTTPException(400, "The body was lost. Send it again with no Upgrade header.")

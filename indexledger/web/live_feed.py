@@ -1,4 +1,4 @@
-"""The server's live desk: its clock, a file being replayed into it, and the stream of its levels."""
+"""Live levels in the server: their clock, the replay of a file of quotes, and the stream to clients."""
 
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Iterable
@@ -30,13 +30,16 @@ def wall_clock() -> datetime:
 def replay_clock(
     first: datetime, last: datetime, speed: float, seconds: Callable[[], float] = monotonic
 ) -> Clock:
-    """It starts now at a file's first quote, and stops at its last."""
+    """A clock that runs from `first` at `speed` times real time, starting now, and stops at `last`."""
     started, length = seconds(), (last - first).total_seconds()
     return lambda: first + timedelta(seconds=min((seconds() - started) * speed, length))
 
 
 class Ticker:
-    """With a `tape` of quotes it is a rehearsal, which records nothing."""
+    """Runs the server's live desk, which turns quotes into live levels, and streams those levels.
+
+    Given a `tape` of quotes to replay, the desk runs as a rehearsal and records nothing.
+    """
 
     def __init__(self, ledger: Ledger, clock: Clock, tape: Tape | None) -> None:
         self.desk = ledger.live(rehearsal=tape is not None)
@@ -49,7 +52,7 @@ class Ticker:
         self._latest: tuple[object, str] = None, ""
 
     def now(self) -> datetime:
-        """The time, once every replayed quote that is due has been taken."""
+        """Give the desk any replayed quotes that are now due, and return the clock's time."""
         with self._playing:
             now = self._clock()
             while self._tape and self._tape[0][0] <= now and not self.stopping.is_set():
@@ -65,7 +68,10 @@ class Ticker:
         return self.desk.finish(at=self._clock())
 
     async def stream(self, limit: int | None) -> AsyncIterator[str]:
-        """Nothing is queued: a slow client misses levels, and gets the latest when it is ready."""
+        """Yield the live levels as server-sent events, whenever they change and at intervals in between.
+
+        Nothing is queued: a slow client misses some levels, and gets the latest when it is ready.
+        """
         sent, sent_at, count = None, 0.0, 0
         while not self.stopping.is_set():
             figures, message = await self._message()
@@ -77,7 +83,7 @@ class Ticker:
             await anyio.sleep(_BEAT_SECONDS)
 
     async def _message(self) -> tuple[object, str]:
-        """One look at the desk in each beat serves every client."""
+        """The latest figures and their message. All clients share one reading of the desk in each beat."""
         async with self._asking:
             if monotonic() - self._asked_at >= _BEAT_SECONDS:
                 self._latest, self._asked_at = await run_in_threadpool(self._look), monotonic()

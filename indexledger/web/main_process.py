@@ -1,7 +1,7 @@
-"""The first of a server's processes. It owns the port, the live desk and the key, and keeps the others going.
+"""A server's main process, which owns the port, the live desk and the key, and restarts dead workers.
 
 uvicorn's own supervisor will not do. Its workers are all alike, and outlive it if it is killed. They also
-race to accept, and the first to wake can take every client of a burst, and keep them.
+race to accept connections, so the first worker to wake can take and keep every client in a burst.
 """
 
 import asyncio
@@ -40,7 +40,7 @@ class _Other(NamedTuple):
 
 
 class Owner(Server):
-    """It is itself one of the `workers` that answer."""
+    """The server in the main process. It answers requests too, and so counts as one of the `workers`."""
 
     def __init__(self, app: FastAPI, workers: int, orders: Orders) -> None:
         super().__init__(app)
@@ -58,7 +58,10 @@ class Owner(Server):
             raise LedgerError(self._failure)
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-        """It waits for the others, since a client stays with the process that first answers it."""
+        """Start the other processes, and accept connections only when they are all ready.
+
+        The wait spreads the load, since a client stays with the process that first answers it.
+        """
         await super().startup([])
         try:
             self._others.extend(self._start() for _ in range(self._count - 1))
@@ -85,7 +88,7 @@ class Owner(Server):
         self._kill_others()
 
     async def _deal(self, listener: socket.socket) -> None:
-        """Each process gets a connection in turn."""
+        """Accept connections, and hand them to each process in turn."""
         listener.setblocking(False)
         listener.listen(self.config.backlog)
         for turn in cycle(range(self._count)):
@@ -111,7 +114,7 @@ class Owner(Server):
                 start_new_session=True,  # Ctrl-C reaches only the owner, which stops the others in order
             )
             assert process.stdin
-            with suppress(BrokenPipeError), process.stdin:  # its end is noticed like any other
+            with suppress(BrokenPipeError), process.stdin:  # a dead worker is noticed by `_replace_the_dead`
                 pickle.dump((self._orders, theirs.fileno(), gc.get_threshold()), process.stdin)
         channel = Channel(ours)
         channel.open(self.adopt)
@@ -121,7 +124,7 @@ class Owner(Server):
         for place, (process, channel) in enumerate(self._others):
             if self.should_exit or not channel.is_closed or (status := process.poll()) is None:
                 continue
-            if not channel.was_ready:  # its successor would fare no better
+            if not channel.was_ready:  # it died while starting, and so would a replacement
                 return self._give_up(f"it ended with status {status}")
             _log.warning(f"A worker ended with status {status}, so another is starting.")
             try:
@@ -134,7 +137,7 @@ class Owner(Server):
         self._failure, self.should_exit = f"A worker could not start: {cause}. Try fewer --workers.", True
 
     def _kill_others(self) -> None:
-        """They record nothing, so this is always safe."""
+        """Kill the other processes. That is always safe, because they record nothing."""
         for each in self._others:
             each.process.kill()
             each.process.wait()

@@ -1,4 +1,4 @@
-"""How many requests of each kind are worked on at once. More would share one core, and cost memory."""
+"""Limits on how many requests of each kind run at once. More would only share one core and use memory."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -8,10 +8,11 @@ _HEAD_START_SECONDS = 0.05
 
 
 class Queue:
-    """Each request has the process to itself for its `head_start`, and only a slower one gets company.
+    """Lets up to `places` requests run at once, but tries to run quick requests one after another.
 
-    SQLite gives up the GIL for every row. Threads on different cores then spend as long in handing it to
-    each other as on their work, so quick requests are done sooner one after another.
+    The next request starts when the previous one ends, or has run for `head_start` seconds. The reason is
+    that SQLite releases the GIL for every row, so concurrent threads spend as long passing the GIL between
+    cores as they spend working.
     """
 
     def __init__(self, places: int, head_start: float = 0) -> None:
@@ -39,6 +40,9 @@ class Queue:
 
 
 def queues(*, is_remote: bool) -> dict[str, Queue]:
-    """A request to a database server waits for the network, and meanwhile others may as well work."""
+    """The queues for reads, writes and long work.
+
+    Reads from a remote database get no head start, since others can run while one waits for the network.
+    """
     reads = Queue(4, 0 if is_remote else _HEAD_START_SECONDS)
     return {"reads": reads, "writes": Queue(1), "long work": Queue(1)}

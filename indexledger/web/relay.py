@@ -1,4 +1,4 @@
-"""In a worker, the middleware that passes writes and live levels to the process that owns them."""
+"""A worker's middleware that forwards writes and requests for live levels to the main process."""
 
 import asyncio
 from contextlib import closing, suppress
@@ -13,13 +13,13 @@ from indexledger.web.guard import is_write
 
 _LIVE = "/api/live"
 _CHUNK_BYTES = 1 << 16
-# Each connection frames its own messages, and each server dates its own answers.
+# These headers are not forwarded, since each connection or server sets its own.
 _NOT_PASSED = {b"connection", b"date", b"expect", b"keep-alive", b"transfer-encoding", b"upgrade"}
 _NO_ANSWER = "The server is stopping, and gave no answer. A batch is recorded whole or not at all."
 
 
 class Relay:
-    """The request goes as it came, with its host and token, so the owner's guard judges it again."""
+    """Forwards a request with its host and token unchanged, so that the main process checks them again."""
 
     def __init__(self, app: ASGIApp, owner: Channel) -> None:
         self._app, self._owner = app, owner
@@ -30,7 +30,7 @@ class Relay:
         exchange, refused = _Exchange(scope, receive, send), refusal(503, _NO_ANSWER)
         try:
             await exchange.run(self._owner)
-        except HTTPException as error:  # the guard has counted too long a body
+        except HTTPException as error:  # the guard found that the body is too large
             refused = refusal(error.status_code, error.detail)
         except (OSError, h11.RemoteProtocolError):
             pass
@@ -46,7 +46,11 @@ class _Exchange:
         self.is_answered = False
 
     async def run(self, owner: Channel) -> None:
-        """Both ways at once: a refusal may come before the body ends, and a stream ends with its client."""
+        """Forward the request and relay the response at the same time, until either task ends.
+
+        Both must run at once: a refusal may come before the body ends, and a stream ends only when its client
+        leaves.
+        """
         reader, writer = await asyncio.open_unix_connection(sock=await owner.connect())
         with closing(writer):
             ways = asyncio.create_task(self._ask(writer)), asyncio.create_task(self._answer(reader))
@@ -60,7 +64,7 @@ class _Exchange:
                 way.result()
 
     async def _ask(self, writer: asyncio.StreamWriter) -> None:
-        """It ends when the client has gone."""
+        """Send the request to the main process, and then wait until the client disconnects."""
         scope, http = self._scope, self._http
         target = scope["raw_path"] + b"?" + scope["query_string"]
         headers = [each for each in scope["headers"] if each[0] not in {*_NOT_PASSED, b"content-length"}]
@@ -71,7 +75,7 @@ class _Exchange:
                 writer.write(http.send(h11.Data(body)))
             if not message.get("more_body"):
                 writer.write(http.send(h11.EndOfMessage()))
-            with suppress(ConnectionError):  # the other way finds out what became of it
+            with suppress(ConnectionError):  # `_answer` will report a lost connection
                 await writer.drain()
 
     async def _answer(self, reader: asyncio.StreamReader) -> None:

@@ -19,7 +19,7 @@ _log = logging.getLogger("indexledger")
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Bound here rather than by uvicorn, so that a port in use is an error like any other."""
+    """Open a listening socket here and not in uvicorn, so that a port in use gives an ordinary error."""
     try:
         # With the protocol named, asyncio turns off Nagle's delay on each connection.
         family, kind, protocol, _, place = socket.getaddrinfo(
@@ -42,7 +42,7 @@ def address(listener: socket.socket) -> str:
 
 class Server(uvicorn.Server):
     def __init__(self, app: FastAPI) -> None:
-        # No access log, since an address may hold a reason, or a token put there by mistake.
+        # There is no access log, since a URL may hold a write's reason, or a token put there by mistake.
         # Left to choose, uvicorn takes any httptools or WebSocket library that is installed. With those, a
         # request that offers an upgrade, as Java's client does, loses its body.
         super().__init__(
@@ -75,7 +75,7 @@ class Server(uvicorn.Server):
             connection.close()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        """Streams never end by themselves, and uvicorn would wait for them."""
+        """End the streams of live levels, which uvicorn would wait for indefinitely, and shut down."""
         self._is_stopping = True
         if self._ticker:
             self._ticker.stopping.set()

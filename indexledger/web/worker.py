@@ -1,4 +1,4 @@
-"""A further process of a server. It answers queries itself, and has neither a live desk nor a key."""
+"""A server's worker process. It answers queries itself, and has neither a live desk nor a signing key."""
 
 import gc
 import pickle
@@ -34,12 +34,12 @@ class _WorkerServer(Server):
         self._owner.open(self.adopt)
 
     async def on_tick(self, counter: int) -> bool:
-        """It stops with its owner, even if that was killed."""
+        """Whether to stop. A worker also stops when the main process has gone, even if that was killed."""
         return await super().on_tick(counter) or self._owner.is_closed
 
 
 def work() -> None:
-    """Its orders come on standard input, where no other user can see the tokens."""
+    """Run a worker. Its settings come on standard input, so that no other user can see the tokens."""
     orders: Orders
     orders, handle, thresholds = pickle.load(sys.stdin.buffer)
     gc.set_threshold(*thresholds)

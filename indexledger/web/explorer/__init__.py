@@ -24,7 +24,7 @@ from indexledger.web.routes.parameters import queued
 
 __all__ = ["mount"]
 
-_DATED = {"/today"}  # pages that depend on the clock, and so have no tag
+_DATED = {"/today"}  # pages that depend on the clock, and so get no ETag
 
 
 def mount(app: FastAPI, ledger: Ledger) -> None:
@@ -36,11 +36,11 @@ def mount(app: FastAPI, ledger: Ledger) -> None:
         if path in PAGES:
             page = partial(_answer, ledger, Address(path, query), PAGES[path])
             if path not in _DATED:
-                # Even a page about an old batch offers the newest ones.
-                with suppress(LedgerError):  # a ledger that cannot be read gets the page that says so
+                # Even a page about an old batch links to the newest batches, so its ETag follows the latest.
+                with suppress(LedgerError):  # if the ledger is unreadable, `page` shows the error
                     return Asking(ledger, request).latest(page)
             return page()
-        # Its links and forms lead to the front page, and never repeat a path that a stranger chose.
+        # The error page's links and forms use "/", so that they never repeat a path that a stranger chose.
         return _answer(ledger, Address("/", query), _no_such_page)
 
     async def not_found(request: Request, error: Exception) -> Response:

@@ -1,4 +1,7 @@
-"""A page's address. All state is in it, and ids go in its query, where a slash or a dot means nothing."""
+"""A page's URL, which holds all of the page's state.
+
+Ids go in the query string and not in the path, because an id may contain a slash or a dot.
+"""
 
 import re
 from collections.abc import Collection, Mapping
@@ -14,7 +17,7 @@ CONTROLS = ("on", "known_at")
 @frozen
 class Address:
     path: str
-    query: Mapping[str, str]  # without empty values, which is how a form sends a blank field
+    query: Mapping[str, str]  # empty values are left out, since a form sends them for blank fields
 
     def get(self, name: str) -> str | None:
         return self.query.get(name)
@@ -39,15 +42,18 @@ class Address:
         return value
 
     def link(self, path: str, **query: object) -> str:
-        """Another page, on the same date and as known at the same moment unless `query` says otherwise."""
+        """Another page's URL, with this page's date and `known_at` unless `query` overrides them."""
         return _url(path, {**query, **{name: query.get(name, self.get(name)) for name in CONTROLS}})
 
     def here(self, **changes: object) -> str:
-        """This page with some settings changed. None removes one. Its table starts again at the top."""
+        """This page's URL with some parameters changed, and paging reset.
+
+        A value of None removes a parameter.
+        """
         return _url(self.path, {**self.query, "page": None, **changes})
 
     def kept(self, *asked: str) -> list[tuple[str, str]]:
-        """What a form that asks for some settings must carry in hidden fields."""
+        """The parameters that a form must carry as hidden fields, given that it shows fields for `asked`."""
         return [(name, value) for name, value in self.query.items() if name not in (*asked, "page", "format")]
 
 

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from indexledger.web.explorer import formats
 
-_BUCKETS = 300  # a few pixels each on a wide screen
+_BUCKETS = 300  # slices of a chart's width, each a few pixels on a wide screen
 _DATE_TICKS = 7
 
 
@@ -44,9 +44,10 @@ class Chart:
     value_ticks: list[tuple[float, str]]
     date_ticks: list[tuple[float, str]]
     lanes: list[tuple[Lane, list[Mark]]]
-    points: list[dict[str, object]]  # for the readout: each one's x, y, date, values, events and link
+    points: list[dict[str, object]]  # each point's x, y, date, values, events and link, for the readout
     days: int
-    returns: list[tuple[str, float, date]]  # over the whole chart: a series, its percentage, and from when
+    # Each series' name, percentage return over the chart, and start date.
+    returns: list[tuple[str, float, date]]
 
 
 def draw(
@@ -59,7 +60,10 @@ def draw(
     decimals: int = 2,
     returns: Sequence[Series] = (),
 ) -> Chart:
-    """`days` is in order and not empty. The readout's dot follows the last series, which lies on top."""
+    """Lay out a line chart. `days` must be in order, and not empty.
+
+    The last series is drawn on top, and the dot that marks the selected day follows that series.
+    """
     ticks = value_ticks([value for each in series for value in each.values if value is not None])
     span = (days[-1] - days[0]).days
 
@@ -111,7 +115,10 @@ def _return(series: Series, days: Sequence[date]) -> tuple[str, float, date] | N
 
 
 def thin(values: Sequence[float | None]) -> set[int]:
-    """The places worth drawing: the two ends, and each stretch's highest and lowest, so no spike is lost."""
+    """The positions of the values worth drawing in a long series.
+
+    They are the two ends, and the highest and lowest value of each stretch, so that no spike is lost.
+    """
     size = ceil(len(values) / _BUCKETS)
     if size <= 2:
         return set(range(len(values)))
@@ -135,8 +142,8 @@ def value_ticks(values: Sequence[float]) -> list[float]:
 
 
 def date_ticks(days: Sequence[date]) -> list[tuple[date, str]]:
-    """The first day of each year, or month, or failing those any days."""
-    # By the calendar, since a series of samples has no point at a month's start.
+    """The labelled days of the date axis: starts of years or of months, or any days on a short chart."""
+    # Go through every calendar day, since a sampled series may have no point at a month's start.
     every = (days[0] + timedelta(days=count + 1) for count in range((days[-1] - days[0]).days))
     months = [day for day in every if day.day == 1]
     starts = [(day, f"{day:%Y}") for day in months if day.month == 1]
@@ -148,7 +155,7 @@ def date_ticks(days: Sequence[date]) -> list[tuple[date, str]]:
 
 
 def _spaced(days: Iterable[date], x: Callable[[date], float]) -> list[date]:
-    """Keep only the first of marks that would lie on one another."""
+    """The days to mark. Where marks would overlap, only the earliest is kept."""
     return [next(group) for _, group in groupby(sorted(days), lambda day: round(x(day) * _BUCKETS / 100))]
 
 
@@ -156,7 +163,7 @@ def _path(points: Sequence[tuple[float, float | None]], y: Callable[[float], flo
     parts, drawing = [], False
     for x, value in points:
         if value is not None:
-            # A run starts with a line of no length, which its round cap shows as a dot if it is alone.
+            # Each run of values starts with a line of no length, so that a lone value shows as a dot.
             onward = f"H{x}V{y(value)}" if steps else f"L{x} {y(value)}"
             parts.append(onward if drawing else f"M{x} {y(value)}h0")
         drawing = value is not None

@@ -36,16 +36,16 @@ def fraction(value: float | None) -> str:
 
 
 def weight(value: float) -> str:
-    return f"{figure(value * 100, 4)}%"  # among thousands, most would be 0.00%
+    return f"{figure(value * 100, 4)}%"  # with two decimals, most of a large index would show 0.00%
 
 
 def gain(value: float | None) -> str:
-    """A return that is given as a fraction."""
+    """Format a return, given as a fraction of 1, as a percentage change."""
     return "" if value is None else change(value * 100)
 
 
 def fine(value: float | None) -> str:
-    """A price or a factor: to six decimals, without needless zeros."""
+    """Format a price or a factor with two to six decimals, dropping needless zeros."""
     return re.sub(r"0{1,4}$", "", figure(value, 6))
 
 
@@ -78,7 +78,7 @@ def direction(value: float | None) -> str:
 
 
 def prose(message: str) -> Markup:
-    """One of the ledger's messages, with what it quotes in backticks set as code."""
+    """A message from the ledger as HTML, with any text in backticks shown as code."""
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(respell(message, EXPLORER)))))
 
 

@@ -44,12 +44,14 @@ class Period:
     def levels(
         self, view: View, code: str, currency: str | None = None
     ) -> tuple[Records[Level], list[Level]]:
-        """The business days, and the points to chart. Those include a base date that was a holiday.
+        """The period's levels, twice: as rows for business days, and as points to chart.
 
-        They run from the close at which `performance` starts the period, so that the two give one return.
+        The points also include the base date if it was a holiday. The period starts at the same close as in
+        `performance`, so that the chart and `performance` show the same return.
         """
         ledger = view.ledger
-        # Ask for the last day by itself, so that one not yet closed is refused. A period would be cut short.
+        # Ask for the last day alone, so that it is refused if not yet closed. A query for a range would
+        # silently end early.
         (last,) = ledger.level(code, on=self.end, currency=currency, known_at=view.batch)
         start = self.start and last.date - timedelta(days=_DAYS["1w"])
         if self.name not in ("1w", "all"):
@@ -62,7 +64,10 @@ class Period:
 
 
 def _holiday_base(view: View, first: Level) -> Level | None:
-    """The base, if it is before the first business day. There all series have one value, in any currency."""
+    """A row for the base date, if that date is before the first business day, or else None.
+
+    On the base date, the price and return levels all equal the base value, in any currency.
+    """
     (whole,) = view.ledger.performance(first.index, on=first.date, period="all", known_at=view.batch)
     if (
         whole.start is None

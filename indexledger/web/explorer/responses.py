@@ -57,7 +57,10 @@ def csv(records: Records[Any], view: View) -> Response:
 
 
 def attachment(content: str | bytes, media_type: str, suffix: str, view: View) -> Response:
-    """The name says what the file is of, in characters that are safe in a header and on any disk."""
+    """A file to download, named after the page, its subject, its date and its batch.
+
+    The name uses only characters that are safe in a header and on any file system.
+    """
     address = view.address
     about = [
         address.get(name) for name in ("index", "security", "currency", "range", "batch", "topic", "against")

@@ -17,7 +17,7 @@ PAGE_SIZE = 100
 
 @frozen
 class Bar:
-    """Lengths in percent of a cell's width."""
+    """A bar drawn in a table cell. Its length and its ticks are in percent of the cell's width."""
 
     length: float
     ticks: tuple[float, ...] = ()
@@ -61,7 +61,10 @@ def batch(address: Address) -> TableColumn:
 
 
 def citation(address: Address, about: Callable[[Any], str]) -> list[TableColumn]:
-    """Where in the journal a row comes from. `about` names its security, one of many in the event."""
+    """The columns that cite a row's source: its event, batch, actor and file.
+
+    An event may cover many securities, so `about` gives the row's security for the link to the event.
+    """
 
     def origin(row: Any) -> str:
         return f"{row.source}, line {row.line}" if row.line else row.source
@@ -77,7 +80,7 @@ ACTOR = TableColumn("actor", "Actor", read=lambda row: people(row.actor, row.pro
 
 
 def unofficial(row: Any) -> str:
-    """The class of a row that does not stand as published."""
+    """The CSS class that marks a row whose levels differ from the published ones."""
     return "differs" if is_unofficial(row) else ""
 
 
@@ -85,14 +88,14 @@ def unofficial(row: Any) -> str:
 class Table:
     caption: str
     columns: Sequence[TableColumn]
-    rows: Sequence[Any]  # those of this page
+    rows: Sequence[Any]  # only the rows on the current page
     empty: str = "Nothing to show."
     mark: Callable[[Any], str] | None = None  # a row's CSS class
 
 
 @frozen
 class PagedTable:
-    """The one table of a page that its address filters (`q`), orders (`sort`) and pages (`page`)."""
+    """A page's main table, which the URL can filter (`q`), sort (`sort`) and page through (`page`)."""
 
     table: Table
     sort: str
@@ -103,9 +106,13 @@ class PagedTable:
 
     @classmethod
     def of(cls, address: Address, table: Table, sort: str) -> "PagedTable":
-        """`sort` is the usual order: a field, with a minus sign for largest first, or empty for as given."""
+        """Filter, sort and page a table as the URL asks.
+
+        `sort` is the default order: a field's name, with a minus sign for largest first. If it is empty, the
+        rows keep their order.
+        """
         columns = {column.field: column for column in table.columns}
-        # A column can be missing on another date, and stepping there must not be refused.
+        # Ignore an unknown sort column, since the user may have moved to a date that lacks that column.
         if (asked := address.get("sort") or "").removeprefix("-") in columns:
             sort = asked
         rows = matching(table, address.get("q") or "")
@@ -123,7 +130,7 @@ class PagedTable:
         return (self.page - 1) * PAGE_SIZE + 1
 
     def next_sort(self, column: TableColumn) -> str:
-        """What a click on a heading asks for. Figures start with the largest."""
+        """The `sort` value for a click on this column's heading. Numbers sort largest first to begin with."""
         if self.sort.lstrip("-") == column.field:
             return column.field if self.sort.startswith("-") else f"-{column.field}"
         return f"-{column.field}" if "number" in column.style else column.field
@@ -134,7 +141,7 @@ _PLAIN_LETTERS = str.maketrans(dict(zip("øłđðħıŧæœþ’", [*"olddhit", 
 
 
 def folded(text: str) -> str:
-    """Without case or accents, so that `nestle` finds Nestlé."""
+    """The text without capitals or accents, so that a search for `nestle` finds Nestlé."""
     if not text.isascii():
         text = "".join(each for each in normalize("NFKD", text) if not combining(each))
         return text.casefold().translate(_PLAIN_LETTERS)
@@ -155,7 +162,7 @@ def matching(table: Table, search: str) -> Sequence[Any]:
 
 
 def _ordered(rows: Sequence[Any], column: TableColumn, *, descending: bool) -> list[Any]:
-    """Empty cells come last in either direction."""
+    """The rows sorted by a column, with empty cells last in either direction."""
 
     def key(row: Any) -> Any:
         value = column.value(row)

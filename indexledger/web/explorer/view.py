@@ -1,4 +1,7 @@
-"""The two controls, resolved. A page asks all its questions of one batch, whatever is recorded meanwhile."""
+"""The ledger as one page sees it: on the date, and as known at the batch, that the URL asks for.
+
+All of a page's queries use that one batch, even if another batch is recorded meanwhile.
+"""
 
 import re
 from collections.abc import Callable
@@ -26,7 +29,7 @@ _BATCHES_OFFERED = 20
 class View:
     ledger: Ledger
     address: Address
-    on: date | None  # as asked for
+    on: date | None  # the date in the URL, if any
     seal: LoggedBatch  # the batch that the page is pinned to
     recent: Records[LoggedBatch]
 
@@ -54,20 +57,20 @@ class View:
 
     @property
     def is_now(self) -> bool:
-        """Whether the page follows the latest batch. A link pinned to a batch never does."""
+        """Whether the page shows the present: its URL names no date, and no `known_at` other than "now"."""
         return self.on is None and self.address.get("known_at") in (None, "now")
 
     def pinned(self, path: str | None = None, **query: object) -> str:
-        """An address that will always give what it gives now."""
+        """A permanent link to this page or to `path`. It names the batch, so its content never changes."""
         query["known_at"] = f"batch:{self.batch}"
         if not path and self.address.get("against"):
-            with suppress(LedgerError):  # the page that refuses it has a permanent link too
+            with suppress(LedgerError):  # an error page about a bad `against` needs a link too
                 other = batch_at(self.ledger, self.address.get("against"))
                 query["against"] = other and f"batch:{other.batch}"
         return self.address.link(path, **query) if path else self.address.here(**query)
 
     def step_day(self, step: int) -> str | None:
-        """This page on the weekday before or after, if that is closed."""
+        """This page's URL for the previous (-1) or next (1) weekday, or None past the last close."""
         if self.day is None or self.seal.closed is None:
             return None
         found = self.day + timedelta(days=step)
@@ -82,7 +85,7 @@ class View:
         return self.address.here(known_at=f"batch:{found}") if 1 <= found <= self.recent[-1].batch else None
 
     def remember(self, question: Callable[P, T], *args: P.args, **options: P.kwargs) -> T:
-        """For a slow question about this batch, whose answer never changes: paging need not ask again."""
+        """Run a slow query about this batch and cache its answer, so that paging need not run it again."""
         return cast(T, _remembered(self.seal.hash, question, args, tuple(options.items())))
 
     @cached_property
@@ -91,14 +94,14 @@ class View:
 
     @property
     def index(self) -> IndexSummary | None:
-        """The index that the address names, if it exists. A refusal's page asks too, so this never raises."""
+        """The index that the URL names, or None. Error pages use this too, so it never raises."""
         if code := self.address.get("index"):
             with suppress(LedgerError):
                 return next((each for each in self.indices if each.index == code), None)
         return None
 
     def rulebook(self, on: date | None) -> str:
-        """Of the index that the address names. The ledger would answer for a preset's name too."""
+        """The rulebook of the index that the URL names, as TOML. Unlike the ledger, this refuses a preset."""
         code = self.address.need("index")
         rules = self.ledger.rulebook(code, on=on, known_at=self.batch)
         if self.index is None:
@@ -111,12 +114,15 @@ class View:
 
 
 def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:
-    """The batch that a field means. It takes a bare number too; eight digits would be a date."""
+    """The batch that a user typed as a moment or as a bare number. Eight digits are read as a date."""
     moment = re.sub(r"^[0-9]{1,7}$", r"batch:\g<0>", (typed or "").strip())
     return ledger.log(last=1, known_at=moment)[-1] if moment else None
 
 
 @lru_cache(maxsize=12)
 def _remembered(seal: str, question: Callable[..., object], args: Any, options: Any) -> object:
-    """The seal is in the key because a ledger put in another's place has the same batch numbers."""
+    """The cache behind `View.remember`.
+
+    The key includes the hash `seal`, because a ledger that replaces this one reuses its batch numbers.
+    """
     return question(*args, **dict(options))

@@ -1,4 +1,4 @@
-"""Records as responses, and their schemas, which are derived so that they cannot fall behind."""
+"""Turns records into responses. Their schemas are derived from the record classes, and so stay current."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Answers that a client may keep, and the tags by which it asks whether they still stand."""
+"""Which answers a client may cache, and the ETags with which it checks that they are still current."""
 
 from collections.abc import Callable
 from hashlib import sha256
@@ -12,20 +12,24 @@ from indexledger.api.arguments import moment
 from indexledger.records.following import Head
 from indexledger.web.routes import answers
 
-# Not for ever: an address names neither the release nor the ledger, and either can be replaced.
+# Cache for a day only: the release or the ledger can be replaced while the URL stays the same.
 _KEEP = "max-age=86400"
 _ASK_AGAIN = "no-cache"
 
 
 @frozen
 class Asking:
-    """A request for something that follows from the ledger alone, with no clock in it."""
+    """A request whose answer can be cached, because it depends only on the ledger and not on the time."""
 
     ledger: Ledger
     request: Request
 
     def at(self, known_at: str | None, work: Callable[[Head], Response]) -> Response:
-        """`work` reads nothing after the batch that it is given, so it misses one that lands meanwhile."""
+        """Respond with `work`'s answer as known at `known_at`, or with 304 if the client has that answer.
+
+        `work` must read nothing after the batch that it is given, so that a new batch cannot change the
+        answer.
+        """
         head, key = self.ledger.cache_key(known_at=known_at)
         is_fixed = isinstance(moment(known_at), int)
         headers = {"ETag": self._tag(key), "Cache-Control": _KEEP if is_fixed else _ASK_AGAIN}
@@ -36,7 +40,10 @@ class Asking:
         return response
 
     def latest(self, work: Callable[[], Response]) -> Response:
-        """`work` may read any batch, even when it is asked about an old one."""
+        """Respond with `work`'s answer, tagged by the latest batch, or with 304 if the client has it.
+
+        Use this when `work` may read any batch, even to answer a question about an old one.
+        """
         head, key = self.ledger.cache_key()
         headers = {"ETag": self._tag(key), "Cache-Control": _ASK_AGAIN}
         if self._has(headers["ETag"]):
@@ -47,7 +54,7 @@ class Asking:
         return response
 
     def _tag(self, key: str) -> str:
-        """Weak, since a workbook's bytes hold a time."""
+        """The ETag for this request. It is weak, because a workbook's bytes include the time of writing."""
         scope = self.request.scope
         about = repr((RELEASE, key, scope["path"], scope["query_string"]))
         return f'W/"{sha256(about.encode()).hexdigest()[:32]}"'

@@ -1,6 +1,7 @@
-"""Makes a route of each operation of `Ledger`, and a second under `/api/with` of each query.
+"""Makes a route for each operation of `Ledger`.
 
-The second answers as if the file that is the request's body had been imported.
+Each query also gets a what-if route under `/api/with`, which answers as if the file in the request's body had
+been imported.
 """
 
 import inspect
@@ -83,7 +84,7 @@ class _Route:
             yield keyword("file", Upload)
         for each in operation.parameters.values():
             if each.form is not Form.FILES and is_offered(operation, each):
-                # `name` is the uploaded file's.
+                # The parameter `name` is already used for the uploaded file's name.
                 is_taken = each.name == "name" and self._takes_a_file and not self.is_what_if
                 yield derived(each, "index_name" if is_taken else None)
         if self.is_what_if:
@@ -124,7 +125,7 @@ class _Route:
         respond = partial(self._respond, asked, given, parsed.get("style", "json"))
 
         def pinned(head: Head) -> Response:
-            """The answer names its batch, so that the same question can be asked again."""
+            """Answer as known at `head`. The response names that batch, so that the query can be repeated."""
             return respond(head.batch)
 
         def uncached() -> Response:
@@ -132,7 +133,7 @@ class _Route:
 
         if operation.reads_clock or self._takes_a_file:
             return uncached()
-        # With a second moment, or with none, the answer may rest on any batch.
+        # An operation that takes two moments, or none, may read any batch.
         if [each.form for each in operation.parameters.values()].count(Form.MOMENT) != 1:
             return Asking(ledger, request).latest(uncached)
         return Asking(ledger, request).at(given["known_at"], pinned)
@@ -150,6 +151,6 @@ class _Route:
             response = Response(found.encode(errors="replace"), 200, headers, operation.media_type)
         else:
             response = answers.in_style(found, batch, style)
-        if self.is_what_if:  # CSV has no place for the note that says so
+        if self.is_what_if:  # a header marks a what-if, since CSV has no place for notes
             response.headers[answers.WHAT_IF_HEADER] = "true"
         return response

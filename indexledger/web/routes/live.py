@@ -30,7 +30,7 @@ async def _ticker(request: Request) -> Ticker:
 
 
 def _written(value: object) -> object:
-    """pydantic would take a number too, and guess whether it counts seconds or milliseconds."""
+    """Require a time to be text. Given a number, pydantic would guess between seconds and milliseconds."""
     if not (isinstance(value, str) and ":" in value):
         raise ValueError("write a time with its offset, such as 2024-03-15T09:30:00Z")
     return value
@@ -58,7 +58,7 @@ class SentRate(_StrictBody):
 
 
 class Quotes(_StrictBody):
-    """One with no time counts from its arrival."""
+    """Quotes and exchange rates. Any that has no time is given the time at which it arrives."""
 
     quotes: list[SentQuote] = []
     rates: list[SentRate] = []
@@ -76,7 +76,7 @@ async def stream(
     ticker: Live,
     limit: Annotated[int | None, Query(ge=1, description="End after this many.")] = None,
 ) -> Response:
-    """Server-sent events. The data of each is the list of /api/live, sent whenever it changes."""
+    """Stream live levels as server-sent events. Each holds the list from /api/live, sent when it changes."""
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
     events = () if request.scope.get(WAS_HEAD) else ticker.stream(limit)
     return StreamingResponse(events, 200, headers, "text/event-stream")

@@ -40,7 +40,7 @@ _DEFAULTS = {"limit": 1000}
 
 Format = Annotated[Literal["json", "csv"], Query(alias="format")]
 
-# The guard has checked the token before a route is reached. This puts it in the schema.
+# This only shows in the OpenAPI schema that a token is needed. The guard checks the token.
 WRITES = Security(HTTPBearer(auto_error=False, scheme_name="token"))
 
 
@@ -60,7 +60,8 @@ def derived(parameter: Parameter, word: str | None = None) -> inspect.Parameter:
         alias=word or parameter.word,
         **{"description": description, **limits, **_LIMITS.get(parameter.name, {})},
     )
-    if parameter.is_required and parameter.name != "reason":  # the operation says why it needs a reason
+    # The operation gives its own error for a missing reason.
+    if parameter.is_required and parameter.name != "reason":
         return keyword(parameter.name, Annotated[kind, query])
     default = _DEFAULTS.get(parameter.name, parameter.default)
     if kind == list[str]:
@@ -71,7 +72,7 @@ def derived(parameter: Parameter, word: str | None = None) -> inspect.Parameter:
 
 
 def for_python(parameter: Parameter, value: Any) -> Any:
-    """A parsed value, as the method takes it."""
+    """Convert a parsed value to the form that the `Ledger` method takes."""
     if parameter.form is Form.SWITCH:
         return value in (True, "on")
     return parameter.default if value == [] else value
@@ -99,7 +100,11 @@ Write = Annotated[dict[str, Any], Depends(_write_options)]
 
 
 def queued(queue: str) -> Any:
-    """Wait in the event loop rather than in a thread, so that one kind of work cannot take every thread."""
+    """A dependency that makes a request wait for a place in the named queue.
+
+    The request waits in the event loop and not in a thread, so that one kind of work cannot take every
+    thread.
+    """
 
     async def place(request: Request) -> AsyncIterator[None]:
         async with request.app.state.queues[queue].place():

@@ -12,7 +12,7 @@ from indexledger.web.routes.strict import strict_router
 
 router = strict_router("Record")
 
-_LARGEST_CELL = 1e30  # the reader has each column's own bounds; this keeps out infinity and the absurd
+_LARGEST_CELL = 1e30  # keeps out infinity and absurd values; each column's own bounds are checked later
 _MOST_COLUMNS = 100
 
 
@@ -27,7 +27,7 @@ def _cell(value: JsonValue) -> JsonValue:
 
 
 def _narrow(rows: list[dict[str, JsonValue]]) -> list[dict[str, JsonValue]]:
-    """Rows become a table, whose size is their number times that of all the columns that any has."""
+    """Refuse rows that have too many different columns between them, since they would make a huge table."""
     if len({name for row in rows for name in row}) > _MOST_COLUMNS:
         raise ValueError(f"the rows have more than {_MOST_COLUMNS} different columns")
     return rows
@@ -38,7 +38,7 @@ Cell = Annotated[object, AfterValidator(_cell), WithJsonSchema({"type": ["string
 
 
 class Facts(BaseModel):
-    """Rows with the columns of a kind of input file. Messages count them from 0."""
+    """Rows with the columns of one kind of input file. Error messages number the rows from 0."""
 
     model_config = ConfigDict(extra="forbid")
 

@@ -1,4 +1,4 @@
-"""Routes that ignore nothing. A misspelt `known_at` or `dry_run` would otherwise pass in silence."""
+"""Routes that refuse unknown parameters, so that a misspelt `known_at` or `dry_run` is not ignored."""
 
 from collections import Counter
 from collections.abc import Callable, Coroutine
@@ -14,7 +14,7 @@ from indexledger.web.routes.answers import REFUSALS
 
 class StrictRequest(Request):
     async def json(self) -> Any:
-        """The standard library's parser lets through NaN and lone surrogates, which are not JSON."""
+        """Parse the body as strict JSON. Python's own parser would accept NaN and lone surrogates."""
         try:
             return from_json(await self.body(), allow_inf_nan=False)
         except ValueError as error:

@@ -1,4 +1,4 @@
-"""A file sent as a request's body. The client gives it a name, and never a place."""
+"""A file sent as a request's body. The client chooses the file's name, but never where it is stored."""
 
 import re
 from collections.abc import AsyncIterator

@@ -16,7 +16,10 @@ def downloads(view: View) -> Page:
 
 
 def tracker(view: View) -> Response:
-    """The files of the next open, or of the day asked for. Zipped, since funds rely on their names."""
+    """Download the tracker files for the next open, or for the day asked for.
+
+    They come in a ZIP file, which preserves the file names that funds rely on.
+    """
     code, packed = view.address.need("index"), BytesIO()
     with TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
         for file in view.ledger.tracker(code, out=folder, on=view.on, known_at=view.batch):

@@ -1,4 +1,4 @@
-"""Why an index moved on a day, and what the ledger knew differently about it at two moments."""
+"""Pages that show why an index moved on a day, and how the index differs as known at two moments."""
 
 from collections.abc import Sequence
 

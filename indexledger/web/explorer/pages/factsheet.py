@@ -76,7 +76,10 @@ def factsheet(view: View) -> Page:
 
 
 def _turnover(ledger: Ledger, code: str, since: date, end: date, batch: int) -> float:
-    """It replays its days, so it never covers more than a year."""
+    """The index's total turnover after `since`, through `end`.
+
+    Each day is replayed, so callers ask for a year at most.
+    """
     if since == end:
         return 0.0
     days = ledger.replicate(code, start=since + timedelta(days=1), end=end, known_at=batch)
@@ -84,7 +87,10 @@ def _turnover(ledger: Ledger, code: str, since: date, end: date, batch: int) -> 
 
 
 def _trailing(figures: Sequence[Performance]) -> Iterator[Performance]:
-    """Annualised returns take a row below their period, since the sheet has no room for more columns."""
+    """The rows of the table of returns: each period, followed by its annualised returns if it has any.
+
+    Annualised returns get their own row because the sheet has no room for more columns.
+    """
     for row in figures:
         if row.period in _PERIODS and row.start:
             yield row

@@ -84,7 +84,10 @@ def changes(view: View) -> Page:
 
 
 def _terms(change: Change) -> str:
-    """The figures that changed. For a security that joins or leaves, all of them but a factor of 1."""
+    """The figures that a change altered, as text.
+
+    For a security that joins or leaves, every figure is listed unless its value is 1.
+    """
     found = []
     for name, show in _TERMS.items():
         before, after = getattr(change, f"previous_{name}"), getattr(change, f"new_{name}")

@@ -1,4 +1,4 @@
-"""The record itself: batches, their events, and the corrections among them."""
+"""Pages about the journal: its batches, their events, and corrections."""
 
 from functools import partial
 
@@ -36,7 +36,7 @@ def batches(view: View) -> Page:
 
 
 def events(view: View) -> Page:
-    """Paged by position, since the journal is too long to count or sort."""
+    """The page that lists events. It pages by position, since the journal is too long to count or sort."""
     address, batch = view.address, view.address.number("batch")
     if position := address.number("position"):
         rows = _one_event(view, position)
@@ -74,7 +74,7 @@ def events(view: View) -> Page:
 
 
 def _one_event(view: View, position: int) -> Records[LoggedEvent]:
-    """Summed up for the security in the address, if it concerns that one."""
+    """The event at `position`, summarised for the URL's security if it concerns that security."""
     ask = partial(view.ledger.events, after=position - 1, limit=1, known_at=view.batch)
     if not (whole := ask()):
         raise NotFoundError(f"There is no event {position} as known at batch {view.batch}.")

@@ -1,4 +1,4 @@
-"""An index's level: charts with events marked, and what was published against what is now known."""
+"""The page of an index's level: charts with events marked, and published levels beside corrected ones."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -43,12 +43,12 @@ def levels(view: View) -> Page:
 
 
 def error_bp(published: float | None, corrected: float | None) -> float | None:
-    """Above zero if the published level was too high."""
+    """The error of a published level, in basis points. It is positive if that level was too high."""
     return (published / corrected - 1) * 10_000 if published is not None and corrected else None
 
 
 def _first_published(view: View, rows: Sequence[Level], currency: str | None) -> dict[date, Level]:
-    """For each restated day, what stood as official just before its first restatement."""
+    """For each restated day, the levels that were official just before its first restatement."""
     code, ledger = rows[0].index, view.ledger
     events = ledger.events(
         topic="levels.restated", index=code, start=rows[0].date, end=rows[-1].date, known_at=view.batch
@@ -66,7 +66,10 @@ def _first_published(view: View, rows: Sequence[Level], currency: str | None) ->
 
 
 def _official(rows: Sequence[Level], first: dict[date, Level], figure: str) -> list[Series]:
-    """What was published of one figure, where that is not what is now calculated."""
+    """The chart lines for a figure as first published and as now published.
+
+    The first line is left out if it equals the second, and the second if it equals the calculated figure.
+    """
     published = [getattr(row, _PUBLISHED[figure]) for row in rows]
     at_first = [getattr(first.get(row.date, row), _PUBLISHED[figure]) for row in rows]
     return [
@@ -93,8 +96,8 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, Level], first_d
         found.append(
             charts.draw(f"{title}, {rows[0].currency}", days, [*official, own], link, marks, returns=[own])
         )
-        # An error of a few basis points matters, and is thinner than a line.
-        # Only the first that differs is drawn.
+        # Errors get their own chart, since a few basis points are too small to see on a chart of levels.
+        # That chart shows only the first figure that differs from its published value.
         if official and not errors:
             series = [
                 Series(each.name, each.style, list(map(error_bp, each.values, values))) for each in official
@@ -110,7 +113,7 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, Level]) -> Table
         return view.address.link("/explanation", index=row.index, on=row.date)
 
     def error(row: Level) -> float | None:
-        """The largest of the errors in level and returns."""
+        """The largest error among the row's published price and return levels, in basis points."""
         errors = (
             error_bp(getattr(row, published), getattr(row, own)) for own, published in _PUBLISHED.items()
         )

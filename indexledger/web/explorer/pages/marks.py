@@ -43,7 +43,7 @@ def lanes(view: View, rows: Sequence[Level]) -> list[Lane]:
 
 
 def _shown_on(day: date, days: Sequence[date]) -> date:
-    """An event of a holiday first shows in the level of the next business day."""
+    """The day on which an event shows in the chart: its own day, or the next business day after a holiday."""
     return days[bisect_left(days, day)]
 
 

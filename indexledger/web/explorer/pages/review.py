@@ -27,7 +27,7 @@ _SELECTIONS: dict[str, tuple[str, Callable[[ReviewLine], object]]] = {
 
 @frozen
 class Buffer:
-    """Between the two ranks, a member stays and an outsider waits."""
+    """A review's buffer. A company ranked between `insert_at` and `delete_at` neither joins nor leaves."""
 
     size: int
     insert_at: int
@@ -39,7 +39,7 @@ class Buffer:
         return "entry" if line.rank <= self.insert_at else "buffer" if line.rank < self.delete_at else "exit"
 
     def ladder(self, lines: Sequence[ReviewLine]) -> dict[str, list[ReviewLine]]:
-        """The ranks about the buffer, by zone."""
+        """The companies ranked in or near the buffer, grouped into the entry, buffer and exit zones."""
         last = self.delete_at + 9
         near = [line for line in lines if line.rank and last - _LADDER < line.rank <= last]
         return {
@@ -93,7 +93,7 @@ def review(view: View) -> Page:
 
 
 def _lines_of_companies(view: View, cutoff: date | None) -> dict[str, list[Security]]:
-    """As they were at the cut-off, or at the last close for a preview beyond it."""
+    """Each company's securities at the cut-off, or at the last close if the cut-off is later."""
     on = min(cutoff, view.seal.closed) if cutoff and view.seal.closed else None
     found: dict[str, list[Security]] = {}
     for each in view.remember(view.ledger.securities, on=on, known_at=view.batch):
@@ -109,5 +109,8 @@ def _buffer(rules: RulesInForce) -> Buffer | None:
 
 
 def _follows_another(cutoff: date, rules: RulesInForce) -> bool:
-    """Whether a review is not the first, which is on the base date or the Monday after a weekend one."""
+    """Whether the review with this cut-off comes after the index's first review.
+
+    The first review is on the base date, or on the next Monday if the base date is at a weekend.
+    """
     return cutoff > rules.settings.base_date + timedelta(days=2)

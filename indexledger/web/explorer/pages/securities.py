@@ -18,7 +18,8 @@ from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, word
 from indexledger.web.explorer.view import View
 
 _IDENTIFIERS = {"ticker": "Ticker", "isin": "ISIN", "sedol": "SEDOL"}
-_RANGES = tuple(name for name in RANGES if name != "all")  # each day costs a read of every security's price
+# "all" is too slow, since each day costs a read of every security's price.
+_RANGES = tuple(name for name in RANGES if name != "all")
 
 
 def securities(view: View) -> Page | Response:
@@ -103,13 +104,16 @@ def security(view: View) -> Page:
 
 
 def _newest_first(history: list[TimelineEntry]) -> list[TimelineEntry]:
-    """Of a run of days in suspension only the last, which counts them. The download has them all."""
+    """A security's history, newest first, with each run of suspension ticks cut to its latest tick.
+
+    That tick gives the count of days. The download still has every tick.
+    """
     runs = groupby(reversed(history), lambda row: row.kind == "tick")
     return [row for ticks, run in runs for row in islice(run, 1 if ticks else None)]
 
 
 def _gap(view: View, name: str) -> Table | None:
-    with suppress(NotFoundError):  # a price-weighted index can hold one with no shares
+    with suppress(NotFoundError):  # a member of a price-weighted index may have no share count
         rows = view.ledger.shares(name, on=view.on, known_at=view.batch)
         return Table(
             "Shares", gap_columns(view.ledger.share_thresholds(on=view.day, known_at=view.batch)), rows

@@ -49,7 +49,7 @@ def _price(security: Security, history: SecuritySeries, link: Callable[[date], s
         Lane("Dividend", "return", _marks(history, "dividends", days)),
     ]
     price = Series("Close", "level", [closes.get(day) for day in days])
-    # Across a split, or a new currency, the change in a traded price is nobody's return.
+    # The change in the traded price is not a true return if it spans a split or a change of currency.
     is_comparable = not any(
         fact.kind in ("actions", "securities") and first < fact.date <= last for fact in facts
     )

@@ -1,4 +1,4 @@
-"""Gaps between index shares and reported shares, against the thresholds that close them."""
+"""The page that compares gaps between index shares and reported shares with the thresholds for an update."""
 
 from indexledger.records.answers import ShareGap, ShareThresholds
 from indexledger.web.explorer import formats, tables
@@ -6,7 +6,7 @@ from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number
 from indexledger.web.explorer.view import View
 
-_AT_THRESHOLD = 75  # percent of the bar's room, so that a gap can be seen to pass it
+_AT_THRESHOLD = 75  # the threshold's place, in percent of the bar's width, so that a larger gap shows past it
 
 
 def shares(view: View) -> Page:
