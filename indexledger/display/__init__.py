@@ -1,7 +1,7 @@
-"""Showing records as tables. This module formats the cells, and the full table that goes to a pipe.
+"""Showing records as tables. This module formats cells, and builds the full table for piped output.
 
-`fitting` chooses what a screen has room for, and `text` and `html` draw that. Output to a pipe loads none of
-those.
+`fitting` chooses what a screen has room for, and `text` and `html` draw the result. Piped output loads none
+of those three modules.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -21,7 +21,7 @@ _DECIMALS = {
     "weight": 4,
 }
 _LEVELS = ("level", "total_return", "net_return", "published", "corrected")
-_COUNTERS = ("batch", "position", "line")  # which take no thousands separator
+_COUNTERS = ("batch", "position", "line")  # columns shown without a thousands separator
 
 
 class Emphasis(NamedTuple):
@@ -44,7 +44,7 @@ class Emphasis(NamedTuple):
 
 
 class Showable(Protocol):
-    """What this package needs of a table. `Records` fits it, so nothing here has to import the records."""
+    """What this package needs of a table. `Records` fits this protocol, and so need not be imported here."""
 
     @property
     def record(self) -> type: ...

@@ -7,7 +7,7 @@ from attrs import Factory, define
 
 from indexledger.display import GAP, Showable, ShownColumn, width_of
 
-MOST_ROWS = 70  # so that a quarter's days come whole
+MOST_ROWS = 70  # enough to show a quarter's daily rows in full
 _FEW, _MORE = 5, 15  # the rows kept at each end of a longer answer
 _NARROWEST_TEXT = 14
 _EASY_TEXT = 28
@@ -17,9 +17,9 @@ _EASY_TEXT = 28
 class Fitted:
     """The layout chosen for a table: its columns and their widths, and what was left out."""
 
-    heading: str  # what all rows share, and their order if that is not the answer's
+    heading: str  # the values that all rows share, and the sort order if the rows were re-sorted
     columns: list[ShownColumn]
-    gap_at: int | None  # the rows left out come before this one
+    gap_at: int | None  # the position of the first row shown after the rows that were left out
     rows_left_out: int
     columns_left_out: list[str] = Factory(list)
     beneath: ShownColumn | None = None  # long text, which goes under its row
@@ -34,8 +34,9 @@ class Fitted:
 
 
 def fit(records: Showable, width: int, hide: Collection[str] = (), *, brief: bool = False) -> Fitted:
-    """Lay out a table for a width, by its records' `Emphasis`. Rows are left out only from a series, or if
-    `brief`.
+    """Choose a table's layout for a screen `width` characters wide, guided by the records' `Emphasis`.
+
+    A long table loses its middle rows only if it is a time series, or if `brief` is true.
     """
     emphasis, rows = records._emphasis, list(records)
     twins = emphasis.twins
@@ -67,7 +68,7 @@ def fit(records: Showable, width: int, hide: Collection[str] = (), *, brief: boo
         return fitted
     always = [name for name in emphasis.always.split() if name in columns] or list(columns)[:2]
     ranked = [name for name in dict.fromkeys([*always, *emphasis.then.split(), *columns]) if name in columns]
-    # A column says little if it never varies, or repeats a more important one, as `published` may `level`.
+    # A column is dull if it never varies or repeats a more important one, as `published` may repeat `level`.
     dull = {
         name
         for at, name in enumerate(ranked)
@@ -81,7 +82,8 @@ def fit(records: Showable, width: int, hide: Collection[str] = (), *, brief: boo
 
 def _choose(fitted: Fitted, always: list[ShownColumn], tiers: list[list[ShownColumn]], width: int) -> None:
     sizes = {each: _least(each, _NARROWEST_TEXT) for each in always}
-    # Find the column with the most text in all, so that one long name does not win. A tie goes to the last.
+    # Find the column that overflows most, summed over its rows so that one long name does not decide. A tie
+    # goes to the last column.
     prose = max(
         reversed(always),
         key=lambda each: (
@@ -120,17 +122,13 @@ def _halved(title: str) -> int:
 
 
 def _least(column: ShownColumn, text: int) -> int:
-    """The narrowest that a column can be. Text wraps between words, but a figure, date or hash
-    cannot wrap.
-    """
+    """The least width for a column, if its text may wrap at `text` characters but no word may be split."""
     words = [word for cell in (column.title, *column.cells) for word in cell.split() if word.isascii()]
     return max(min(column.widest, text), *map(width_of, words))
 
 
 def _widen(sizes: dict[ShownColumn, int], wanted: dict[ShownColumn, int], width: int) -> None:
-    """Share out the spare width, first to the columns that need least, since those then need
-    not wrap at all.
-    """
+    """Widen `sizes` towards `wanted`. Columns that need least go first, since they may then not wrap."""
     lacking = sorted(
         (each for each in sizes if wanted[each] > sizes[each]), key=lambda each: wanted[each] - sizes[each]
     )

@@ -28,7 +28,7 @@ def report_html(
 
 
 def _whole(parts: Iterable[str]) -> str:
-    # The classes stop Jupyter from setting what lies between two dollar signs as a formula.
+    # These CSS classes stop Jupyter from rendering text between two dollar signs as a formula.
     return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
 
 

@@ -1,1 +1,1 @@
-"""What `demo` and `init` write. All of it is fictional, and it uses only the public API."""
+"""The fictional examples that `demo` and `init` write. This package uses only the public API."""

@@ -9,32 +9,32 @@ from indexledger.examples.folders import holds, is_free, write_new
 from indexledger.examples.market import CORRECTION, DemoMarket
 
 LEDGER = "indexledger.db"
-# The batches after which the story looks back.
+# The numbers of the batches as of which the demo's story shows the day of the error.
 CLOSED, CORRECTED, RESTATED = 3, 4, 5
 _COMMANDS = ["import", "define", "close", "import", "restate"]
 
 
 def choose_folder(wanted: Path, texts: dict[str, str], db: str | None) -> Path:
-    """`wanted`, or if the user has made that their own, the first free one of `wanted-2` and so on."""
+    """The demo's folder: `wanted`, or if that holds the user's own work, `wanted-2`, `wanted-3` and so on."""
     if db is not None and not _is_ours(db, texts):
         with Ledger(db) as ledger:
             raise LedgerError(
                 f"{ledger.name} already holds a ledger, and the demo adds to none. "
                 "Give `Ledger(location)` a new place, or leave it out."
             )
-    # The folder one stands in has no name to number, and its neighbours are none of our business.
+    # `.` and `..` have no name to add a number to, so fall back on a subfolder, not a neighbouring folder.
     base = wanted if wanted.name not in ("", "..") else wanted / "indexledger-demo"
     for folder in chain([wanted, base], (base.with_name(f"{base.name}-{n}") for n in count(2))):
         try:
             if is_free(folder) or (holds(folder, texts) and (db or _is_ours(str(folder / LEDGER), texts))):
                 break
         except StorageError:
-            continue  # whatever lies there under the ledger's name is not ours
+            continue  # a file with the ledger's name cannot be opened, so the demo did not write it
     return folder
 
 
 def record(ledger: Ledger, market: DemoMarket, folder: Path, actor: str | None, reason: str | None) -> None:
-    """Play the plot into an empty ledger. A second run adds nothing."""
+    """Write the demo's input files, and record its history in an empty ledger. A second run adds nothing."""
     plot, texts = market.plot, market.files()
     if is_free(folder):
         write_new(folder, texts)
@@ -50,7 +50,7 @@ def record(ledger: Ledger, market: DemoMarket, folder: Path, actor: str | None, 
 
 
 def _is_ours(location: str, texts: dict[str, str]) -> bool:
-    """Whether it is empty, or just as this very demo left it."""
+    """Whether the ledger at `location` is empty, or holds only what this same demo recorded."""
     with Ledger(location) as ledger:
         batches = _batches(ledger)
     sources = " ".join(files for _, files in batches)

@@ -27,7 +27,7 @@ def write_new(folder: Path, texts: Mapping[str, str]) -> None:
 
 
 def write_starter(folder: Path, *, dry_run: bool = False) -> list[str]:
-    """A small index to start from. It gives the names of its files."""
+    """Write the input files of a small starter index into `folder`, and return their names."""
     if not is_free(folder):
         raise LedgerError(
             f"{folder} is already in use, and init overwrites nothing. Name a new or empty folder."

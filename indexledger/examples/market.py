@@ -47,7 +47,7 @@ _SECTORS = {
 _TRADES = list(_SECTORS)
 _HOMES = [("DE", "EUR"), ("GB", "GBX"), ("FR", "EUR"), ("CH", "CHF"), ("NL", "EUR")]
 _PER_USD = {"CHF": 0.88, "EUR": 0.92, "GBP": 0.79}
-_POORLY_RATED = 12  # every twelfth company is too low to enter
+_POORLY_RATED = 12  # every twelfth company is rated too low to enter the index
 
 
 @frozen
@@ -91,7 +91,7 @@ class Company:
     shares: int
     free_float: int
     esg: float
-    closes: dict[date, float]  # the true ones
+    closes: dict[date, float]  # the correct closes, without the vendor's error
 
     @property
     def sector(self) -> str:

@@ -1,4 +1,4 @@
-"""The demo's story. Every figure in it is asked of the ledger, as a user could ask it."""
+"""The text that the demo prints. Its results come from the same queries that a user could make."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,7 @@ class DemoStory:
         self._names = {company.id: f"{company.name} ({company.id})" for company in market.companies}
 
     def chapters(self) -> Iterator[tuple[str, str]]:
-        """Each with its heading."""
+        """Each chapter of the story, as a heading and a paragraph."""
         yield "An index", self._index()
         yield "A split", self._split()
         yield "A rating falls", self._downgrade()
@@ -33,7 +33,7 @@ class DemoStory:
         yield "An error, and its correction", self._error()
 
     def views(self) -> Records[DemoView]:
-        """The day of the error, as known at three moments."""
+        """The level on the day of the error, as known at the close, once corrected and once restated."""
         moments = {
             CLOSED: "at the close",
             CORRECTED: "after the correction",
@@ -46,7 +46,7 @@ class DemoStory:
         return Records(DemoView, rows)
 
     def suggestions(self) -> list[str]:
-        """Commands to try, less the program's name and `--db`."""
+        """Commands for the user to try next, without the program's name or `--db`."""
         plot, index = self._plot, self._plot.index
         return [
             f"level {index} --on {plot.error.date} --known-at batch:{CLOSED}",

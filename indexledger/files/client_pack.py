@@ -17,7 +17,7 @@ from indexledger.records.desk import PackFile
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
-_ADVICE = re.compile(r" See `[^`]*`\.")  # for the administrator, and of no use to a client
+_ADVICE = re.compile(r" See `[^`]*`\.")  # advice in a note that is for the administrator, not a client
 
 
 def write_pack(
@@ -58,7 +58,7 @@ def write_pack(
                 f"{path} and {name} differ only in case, so one would replace the other on Windows and "
                 "macOS. Give `out=` another folder."
             )
-    # All are written before any is replaced, so that a full disk leaves the earlier pack whole.
+    # Write every file before replacing any, so that a full disk leaves the earlier pack whole.
     with TemporaryDirectory(dir=folder, prefix=".pack-") as scratch:
         for name, (_, data, _) in contents.items():
             Path(scratch, name).write_bytes(data)
@@ -70,9 +70,7 @@ def write_pack(
 
 
 def _csv(records: Records[Any]) -> str:
-    """Records as CSV with one line for each row, since a client's program may not allow for quoted line
-    breaks.
-    """
+    """Records as CSV with one line for each row, since a client's program may not read quoted line breaks."""
     rows = (row.values() for row in records.to_dicts())
     return rows_to_csv(
         records.columns, ([one_line(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)

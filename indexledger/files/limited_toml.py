@@ -20,7 +20,8 @@ DEPTH = 10  # parts of a dotted key, and brackets within brackets
 WORD_CHARACTERS = 200  # of a number, or a key without quotes
 TEXT_CHARACTERS = 10_000
 
-# A closing quote is optional, so that no text is scanned twice. `tomllib` refuses one that is missing.
+# The pattern makes closing quotes optional, so that no text is scanned twice. `tomllib` refuses an unclosed
+# string later.
 _TOKEN = re.compile(
     "|".join(
         [
@@ -48,8 +49,9 @@ def past_limit(source: str, limit: int, what: str, line: int | None = None) -> I
 
 @define
 class Allowance:
-    """How much TOML one command has read. All its files share the limits, or a zip file could
-    multiply them.
+    """Running totals of the TOML that one command has read.
+
+    The limits apply to all the command's files together, so that a zip of many files cannot get round them.
     """
 
     characters: int = 0

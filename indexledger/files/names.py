@@ -11,7 +11,5 @@ def file_prefix(rules: IndexRules) -> str:
 
 
 def folded(name: str) -> str:
-    """A file's name as Windows and macOS compare it: `EU` and `Eu` give the same text, and are one file
-    there.
-    """
+    """A file's name with case and Unicode form evened out, since Windows and macOS take `EU` for `Eu`."""
     return unicodedata.normalize("NFD", name.upper().casefold())

@@ -1,4 +1,4 @@
-"""Saying once what is noted of many files."""
+"""Merging a note that is repeated for many files into one note."""
 
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
@@ -14,9 +14,10 @@ class _Note(NamedTuple):
 
 
 def grouped_notes(notes: Iterable[str], files: Collection[str]) -> list[str]:
-    """Notes of the form `file: text`, with those that several of the `files` share joined into one.
+    """The notes, each of the form `file: text`, with any that three or more `files` share merged into one.
 
-    Notes that differ only in an id or a number are joined too, and then end with each file's own.
+    Notes that differ only in an id or a number are merged too. The merged note ends by listing each file's id
+    or number.
     """
     kept: dict[int, str] = dict(enumerate(dict.fromkeys(notes)))
     names, alike = set(files), dict[tuple[str, ...], list[_Note]]()

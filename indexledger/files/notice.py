@@ -92,7 +92,7 @@ def _table(levels: list[RestatedLevel]) -> list[str]:
         rows.append(
             _row(str(level.date), *("" if figure is None else f"{figure:,.2f}" for figure in figures))
         )
-    # Where the divisor alone was wrong, the table above shows no difference.
+    # The table above shows no difference for a day on which only the divisor was wrong, so add a line.
     rows += [
         f"  {level.date}: only the divisor changes, from {level.published_divisor:.15g} to "
         f"{level.corrected_divisor:.15g}"
@@ -103,5 +103,5 @@ def _table(levels: list[RestatedLevel]) -> list[str]:
 
 
 def _row(day: str, *cells: str) -> str:
-    *levels, error = cells  # whose narrower column keeps the usual table within 80
+    *levels, error = cells  # the error's column is narrower, to keep the usual table within 80 characters
     return f"  {day:<10}" + "".join(f"{cell:>14}" for cell in levels) + f" {error:>11}"

@@ -25,9 +25,9 @@ class GivenRows:
     """Rows that stand in for a file. They are numbered as in a CSV file, so the first is on line 2."""
 
     name: str  # in angle brackets, which is how messages know to cite a row and not a line
-    data: bytes  # what the batch keeps the hash of; without `rows`, it is Parquet
+    data: bytes  # the bytes whose hash the batch records; Parquet if `rows` is None
     rows: Sequence[Sequence[str]] | None = None  # the headings first
-    floats: Collection[int] = ()  # the places of columns that held floats, whose point is never in doubt
+    floats: Collection[int] = ()  # the positions of float columns, whose decimal mark is not in doubt
 
 
 Source = Path | GivenRows
@@ -38,14 +38,12 @@ def file_kinds() -> list[str]:
 
 
 def is_frame(given: object) -> bool:
-    """Whether this is a pandas or polars frame, judged by its methods so that neither library
-    need be loaded.
-    """
+    """Whether `given` is a pandas or polars frame, judged by its methods to avoid importing either."""
     return _is_polars(given) or _is_pandas(given)
 
 
 def given_rows(kind: str, given: Any) -> GivenRows:
-    """Mappings or a frame as `GivenRows`, with their kind in their name as a file's would be."""
+    """Mappings or a frame as `GivenRows`, with `kind` in the name so that the reader detects the kind."""
     if kind not in file_kinds():
         raise LedgerError(f"There is no kind {kind!r}; {choices(kind, file_kinds())}")
     if is_frame(given):

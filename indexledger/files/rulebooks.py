@@ -48,8 +48,9 @@ class Rulebook:
 def parse_rulebook(
     text: str, source: str, base_date: date | None = None, allowance: Allowance | None = None
 ) -> Rulebook:
-    """Read a rulebook's text. `base_date` replaces every index's own. Raises `InputError` with
-    all problems.
+    """Parse a rulebook's text, or raise `InputError` with all its problems.
+
+    If `base_date` is given, it replaces the base date of every index.
     """
     allowance = allowance or Allowance()
     document = load_toml(text, source, allowance, Decimal)
@@ -74,7 +75,7 @@ def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tu
     text = tomli_w.dumps(_plain(given if is_whole else {"index": [given]}, ""))
     try:
         return text, parse_rulebook(text, _GIVEN, base_date)
-    except InputError as error:  # whose lines are those of a text that the caller never saw
+    except InputError as error:  # drop the line numbers, since the caller never saw the TOML text
         raise InputError(attrs.evolve(each, line=None) for each in error.problems) from None
 
 
@@ -86,7 +87,7 @@ def _plain(value: Any, key: str) -> Any:
         value = value.tolist()
     if isinstance(value, list | tuple | range):
         return [_plain(each, key) for each in value]
-    if isinstance(value, datetime):  # pandas' day is its midnight
+    if isinstance(value, datetime):  # pandas holds a date as a timestamp at midnight
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, str):
         return value.encode(errors="replace").decode()
@@ -128,9 +129,7 @@ def _table(record: Any) -> Any:
 
 
 def _merge(merged: Table, over: Table, source: str) -> None:
-    """Merge the settings `over` into `merged`, in place. Tables are merged key by key, and
-    screens are added.
-    """
+    """Merge the settings `over` into `merged`, in place. Tables merge by key, and screens are appended."""
     for key, value in over.items():
         earlier = merged.get(key)
         if isinstance(value, dict):
@@ -195,7 +194,7 @@ class _Parser:
         names, merged = table.get("extends", []), Table()
         for name in map(str, names if isinstance(names, list) else [names]):
             if name not in templates:
-                # Searching the templates for a likely meaning is slow, so only the first problem gets it.
+                # Finding a similar template's name is slow, so only the first problem gets that advice.
                 advice = "" if self._problems else f"; {choices(name, templates)}"
                 self._refuse("extends", f"there is no template {name!r}{advice}")
                 continue
@@ -269,7 +268,7 @@ class _Parser:
         if lines and not message.startswith("is missing"):
             line = lines[
                 bisect_left(lines, self._start) % len(lines)
-            ]  # in this index or later, else the first
+            ]  # the key's first line from this index's start, or else its first line in the file
         shown = str(value)[:_VALUE_KEPT]
         self._problems.append(Problem(f"{key}{self._owner}: {message}", self._source, line, value=shown))
         if len(self._problems) >= MOST_PROBLEMS:

@@ -25,14 +25,12 @@ class FactTable:
     lines: list[int] = Factory(list)  # of each row or key
     by_ticker: bool = False  # its column of securities is headed as tickers
     is_of_one: bool = False  # no column names its security, which is the same throughout
-    is_implied: bool = False  # a basket's securities, which count only where the ledger lacks them
+    is_implied: bool = False  # true for securities from a basket, used only if the ledger lacks them
 
 
 @define
 class PriceTable:
-    """The prices from one file or sheet, as parallel arrays in the file's order. There can be tens of
-    millions.
-    """
+    """The prices from one file or sheet, as parallel arrays in file order, since there can be millions."""
 
     source: str
     securities: list[str]  # each id once
@@ -51,18 +49,16 @@ class CurrencyClaim(NamedTuple):
     day: date
     security: str
     currency: str
-    is_label: bool  # vendors label closes in pence as GBP, so the major unit may stand for its minor
+    is_label: bool  # from a currency column, where vendors may write GBP for closes in pence
     source: str
     line: int
     heading: str
-    way_out: str = ""  # besides converting the figures
+    way_out: str = ""  # advice for the error message, other than to convert the figures
 
 
 @define
 class Reading:
-    """Everything read from one file: its tables, notes and problems. Good rows are kept even if others are
-    bad.
-    """
+    """The tables, notes and problems from reading one file. Good rows are kept even if others are bad."""
 
     name: str
     sha256: str
@@ -70,9 +66,10 @@ class Reading:
     notes: list[str] = Factory(list)  # what was read as what, and what was left out
     problems: list[Problem] = Factory(list)
     warnings: list[str] = Factory(list)
-    unweighted: bool = False  # it lists a new index's constituents, with neither weights nor units
+    unweighted: bool = False  # the file lists a new index's members, without weights or units
     unread: list[str] = Factory(list)  # the headings of such a list that nothing reads
     kinds: set[str] = Factory(set)  # of its tables, whether or not they could be read
     claims: list[CurrencyClaim] = Factory(list)
-    fitted: set[tuple[str, str]] = Factory(set)  # the options that acted on it, each with its value
-    misfits: dict[tuple[str, str], str] = Factory(dict)  # what it has instead, for a filter that kept nothing
+    fitted: set[tuple[str, str]] = Factory(set)  # the options that applied, as (option, value)
+    # for each `where` filter that matched no row, the values that the file does have
+    misfits: dict[tuple[str, str], str] = Factory(dict)

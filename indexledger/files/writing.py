@@ -1,4 +1,4 @@
-"""Records as CSV and JSON, at full precision. Users' text stays text."""
+"""Records as CSV and JSON, at full precision. Text is escaped so that no spreadsheet runs it as a formula."""
 
 import csv
 import io
@@ -22,9 +22,7 @@ _BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
 
 def replace_file(path: Path, data: bytes) -> None:
-    """Replace a file in one step, so that neither a full disk nor a program watching the folder gets half of
-    it.
-    """
+    """Replace a file in one step, so that it is never seen half written, even if the disk fills up."""
     partial = path.with_name(f".{uuid4().hex}")
     try:
         partial.write_bytes(data)
@@ -82,7 +80,7 @@ def _cell(value: object) -> object:
     if isinstance(value, str):
         if _NEGATIVE_NUMBER.fullmatch(value):
             return value  # a column of text may hold a figure, and a bare number is no formula
-        # The csv module quotes a line break only if it is the one that ends its rows.
+        # The csv module quotes only its own line terminator, so turn every line break into that one.
         return as_text(value).replace("\r\n", "\n").replace("\r", "\n")
     return plain(value) if isinstance(value, Decimal) else _iso(value) if isinstance(value, date) else value
 

@@ -17,7 +17,7 @@ from indexledger.files.rows import Source
 from ledger.errors import InputError
 
 _WORKBOOKS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
-# By a zip file's number for each. Python can be built without any of these.
+# Compression methods and their modules, by zip method number. Python may be built without any of them.
 _OPTIONAL_METHODS = {12: ("bzip2", "bz2"), 14: ("LZMA", "lzma"), 93: ("Zstandard", "compression.zstd")}
 
 
@@ -32,7 +32,7 @@ def zipped_format(file: Path | IO[bytes]) -> str:
 
 @contextmanager
 def unpacked(files: Iterable[Source]) -> Iterator[list[Source]]:
-    """The files, with each .zip replaced by those that it holds. Raises `InputError`."""
+    """The files, with each .zip replaced by temporary copies of its contents. Raises `InputError`."""
     files = list(files)
     if not any(map(_is_archive, files)):
         yield files
@@ -61,7 +61,7 @@ def _unpack(path: Path, folder: Path, *, is_confined: bool = False) -> list[Path
                 raise refusal(path.name, "has no files to read")
             if len(members) > limits.ZIPPED_FILES:
                 raise limits.exceeded(path.name, limits.ZIPPED_FILES, "files")
-            # zipfile yields no more than a member's stated size, so the statement can be trusted.
+            # zipfile yields no more than a member's stated size, so the stated sizes can be trusted.
             if sum(each.file_size for each in members) > (
                 allowed := limits.unpacked_bytes(path.stat().st_size)
             ):

@@ -46,8 +46,10 @@ def read_baskets(
 
 
 def _of_defined_index(body: Body, places: Places, values: Values, own: Values) -> Values:
-    """The columns of a basket for an existing index. A missing or doubled basis is refused once, not on every
-    row.
+    """The columns to record from a basket for an index that is already defined.
+
+    A table with neither weights nor units is refused once, not on every row. So is a table that has both
+    under our own headings.
     """
     report, header = body.grid.report, body.header
     if not {"weight", "units"} & values.keys():
@@ -58,7 +60,7 @@ def _of_defined_index(body: Body, places: Places, values: Values, own: Values) -
     line = next((line for line, weight, units in rows if weight is not None and units is not None), None)
     if line is None:
         return own
-    # A provider publishes both. A file written in our own columns must say which it means.
+    # Providers publish both weights and units, but a file with our own headings must give only one.
     if all(places[name] < header.width and header.words[places[name]] == name for name in _BASIS_COLUMNS):
         heading = header.headings[places["weight"]]
         option = f'`ReadOptions(ignore="{as_typed(heading)}")`'
@@ -108,7 +110,8 @@ def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
     heading = body.header.headings[places["units"]]
     way_out = f'To go by the weights, give `ReadOptions(ignore="{as_typed(heading)}")`'
     if "close" not in values or len(set(values.get("currency", ()))) > 1:
-        is_holding = any("value" in word for word in body.header.words)  # a fund says what each is worth
+        # only a fund's file has market values
+        is_holding = any("value" in word for word in body.header.words)
         if squeezed(heading) == "shares" and not is_holding:
             body.grid.report.reading.warnings.append(
                 f"{body.grid.report.source}: {heading} was taken for the units held, not the shares in "

@@ -34,7 +34,7 @@ class Body:
     lines: list[int]
     cells: dict[int, list[Cell]]  # by place in the row
     distinct: dict[int, dict[Cell, Cell]]  # each cell of a column once, to be parsed once
-    marks: list[int]  # of each row, a hash of the cells that tell it from one with the same values
+    marks: list[int]  # for each row, a hash of the cells that could tell it from an otherwise equal row
 
     def put(self, place: int, cells: list[Cell]) -> None:
         self.cells[place], self.distinct[place] = cells, {cell: cell for cell in cells}
@@ -81,7 +81,7 @@ def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Re
         if (text in condition.values) == condition.keeps:
             yield row
     for value, option in condition.values.items():
-        # A value to leave out need not occur, but one that occurs in other letters was mistyped.
+        # A value to leave out need not occur. But if it occurs in a different case, the user mistyped it.
         if value in seen or not (condition.keeps or value.casefold() in map(str.casefold, seen)):
             report.reading.fitted.add(("where", option))
         else:
@@ -92,9 +92,7 @@ def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Re
 
 
 def _watched_for_split_numbers(grid: Grid, rows: Iterator[Row], width: int) -> Iterator[Row]:
-    """Pass rows through, and report any that an unquoted number such as `1,234.5` has made one
-    cell longer.
-    """
+    """Yield the rows, and report any that has an extra cell because a number like `1,234.5` is unquoted."""
     shortest = limits.LINE_CHARACTERS
     suspects = []
     for line, cells in rows:
@@ -154,7 +152,7 @@ def _is_comment(texts: list[str]) -> bool:
 
 def _is_remark(texts: list[str], width: int, date_at: int | str) -> bool:
     first, *others = filter(None, texts)
-    if first in _TOTALS:  # or a company's id, if there is a date beside it
+    if first in _TOTALS:  # but a word such as TOTAL is a company's id if the row has a date
         is_dated = any(map(looks_like_date, others)) or any(
             is_serial(text) for at, text in enumerate(texts) if at == date_at
         )
@@ -162,7 +160,7 @@ def _is_remark(texts: list[str], width: int, date_at: int | str) -> bool:
     if width == 1 and len(first.split()) <= _WORDS_IN_AN_ID and ":" not in first:
         return False
     is_prose = " " in first and not first[0].isdigit() and not looks_like_date(first)
-    # A row typed with spaces for separators is no footnote.
+    # A data row typed with spaces as separators is not a footnote.
     *words, last = first.split()
     is_row = any(map(looks_like_date, words)) and last.replace(".", "").isdigit()
     return is_prose and not others and not is_row

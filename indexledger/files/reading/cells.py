@@ -14,7 +14,7 @@ from indexledger.files.reading.numerals import MARKS, numeral, unabbreviated
 from indexledger.files.reading.timestamps import in_zone
 from ledger.validators import LARGEST, SMALLEST
 
-# `NA` is a ticker and a country, so a text cell keeps it.
+# Spellings of an empty text cell. `NA` is not among them, because it is a ticker and a country code.
 _NO_TEXT = frozenset({"", "n/a", "#n/a", "null", "-", "–", "—"})
 _NO_NUMBER = _NO_TEXT | {".", "na", "n.a.", "nan", "nat", "none", "--", "#n/a n/a"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
@@ -69,7 +69,7 @@ def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
 def is_blank(cell: Cell, column: Column) -> bool:
     text = trimmed(cell).lower()
     if column.holds is CellType.DATE and not column.required and _NEVER.search(text):
-        return True  # how databases write an open end
+        return True  # databases write the year 9999 for "no end date"
     return text in (_NO_TEXT if column.holds in (CellType.TEXT, CellType.NUMBER_OR_WORD) else _NO_NUMBER)
 
 

@@ -43,9 +43,7 @@ _PIECE_ROWS = 1_000_000
 
 
 def read_clean_prices(data: bytes, report: Report, request: ReadRequest) -> bool:
-    """Try to read a file by the fast path, and return whether that worked. If not, the report
-    is untouched.
-    """
+    """Try to read a file by the fast path, and return whether that worked. Only success changes `report`."""
     is_parquet = data.startswith(parquet.MAGIC)
     if request.retract or request.launching or request.options.security:
         return False
@@ -83,7 +81,7 @@ def read_clean_prices(data: bytes, report: Report, request: ReadRequest) -> bool
 
 
 def _places(header: Header, report: Report, request: ReadRequest) -> tuple[Places, str] | None:
-    """Where the file has each column, and the word that heads its securities."""
+    """Each column's position and the security column's heading, or None if the fast path cannot be used."""
     if not header.headings or not all(header.headings):
         return None
     try:
@@ -122,7 +120,8 @@ def _from_csv(data: bytes, width: int, places: Places, source: str) -> tuple["pl
     rows = count("\n") - data.endswith(b"\n")
     if rows > limits.CLEAN_PRICE_ROWS:
         raise limits.exceeded(source, limits.CLEAN_PRICE_ROWS, "rows")
-    # polars refuses a long row. With this many commas, then, none is short or blank, and row n is line n + 1.
+    # polars refuses a row with too many cells. So if the count of commas is right, no row is short or blank,
+    # and row n is on line n + 1.
     _require(count(",") == (rows + 1) * (width - 1) and b'"' not in data and b"\0" not in data)
     _require(b"\r" not in data or count("\r") == data.count(b"\r\n"))
     names = {place: name for name, place in places.items()}
@@ -184,7 +183,7 @@ def _claims(frame: "pl.LazyFrame", table: PriceTable, heading: str) -> list[Curr
     import polars as pl
 
     labels = frame.select(pl.col("currency").cast(pl.String).cast(pl.Categorical)).collect().to_series()
-    # A day and a line as one number, so that its least and greatest give both.
+    # Pack the day and the line into one number, so that min and max give a row's day together with its line.
     when = pl.col("day").cast(pl.Int64) * 2**32 + pl.col("line")
     rows = pl.LazyFrame({"security": table.security, "label": labels, "day": table.day, "line": table.lines})
     spans = (

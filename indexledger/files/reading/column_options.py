@@ -22,8 +22,9 @@ _WORDS_IN_A_DATE = 3
 def shaped(
     header: Header, options: ReadOptions, columns: Sequence[Column], takes: Callable[[str], bool]
 ) -> Header:
-    """A header with the options applied. `takes(name)` says whether this table can have a column of that
-    name.
+    """The header with the options `ignore`, `column`, `set` and `where` applied.
+
+    `takes(name)` says whether this table can have a column of that name.
     """
     own = list(header.words)
     fitted = set()
@@ -63,9 +64,7 @@ def title_date(header: Header) -> str | None:
 
 
 def name_date(name: str) -> str | None:
-    """The date in a file's name, if there is just one and its year comes first, so that its
-    order is certain.
-    """
+    """The date in a file's name, if there is exactly one. Only the unambiguous year-first order counts."""
     days = {"-".join(parts) for parts in _DATE_IN_NAME.findall(name)}
     return days.pop() if len(days) == 1 else None
 

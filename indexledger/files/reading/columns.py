@@ -41,8 +41,8 @@ class Column:
     holds: CellType
     required: bool = True
     key: bool = False
-    synonyms: tuple[str, ...] = ()  # squeezed
-    is_lax: bool = False  # a heading that is merely like it is no mistake
+    synonyms: tuple[str, ...] = ()  # other headings for the column, as `squeezed` gives them
+    is_lax: bool = False  # a similar heading is not reported as a misspelling of this column
     is_idle: bool = False  # nothing is recorded from it, so a bad cell counts as empty
 
 
@@ -134,7 +134,8 @@ def _holds(kind: str, field: "attrs.Attribute[Any]") -> CellType:
 def kinds() -> Mapping[str, tuple[Column, ...]]:
     prices = (
         column(PRICES, "date", CellType.DATE, key=True),
-        column(PRICES, "security", CellType.TEXT, required=False, key=True),  # else by option or file name
+        # may be left out if an option or the file's name gives the security
+        column(PRICES, "security", CellType.TEXT, required=False, key=True),
         column(PRICES, "close", CellType.PRICE),
         column(PRICES, "volume", CellType.VOLUME, required=False),
         column(PRICES, "dividend", CellType.DECIMAL, required=False),
@@ -149,7 +150,7 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
                 _holds(kind, f),
                 required=f.default is attrs.NOTHING,
                 key=f.name in record.KEY,
-                is_lax="since_edition" in f.metadata,  # the first release took files with any such heading
+                is_lax="since_edition" in f.metadata,  # 0.1.0 accepted files with headings like this column's
             )
             for f in attrs.fields(record)
             if "derived" not in f.metadata
@@ -187,7 +188,7 @@ DESCRIPTIONS = [
     "cusip",
     "ticker",
 ]
-"""The columns with which a basket can list a security."""
+"""The optional columns in which a basket's file can describe a security."""
 
 WIDE, SPELLS, CHANGES, QUOTED = "wide", "spells", "changes", "quoted"
 _UNIVERSE = column("membership", "universe", CellType.TEXT)
@@ -212,7 +213,7 @@ OTHER_FORMS = {
         column(QUOTED, "per", CellType.TEXT, required=False),
     ),
 }
-"""Tables whose rows are not yet facts: membership as spells or changes, and rates per any currency."""
+"""The columns of tables that need converting to facts: membership spells or changes, and quoted rates."""
 
 
 LEVEL_COLUMNS = (
@@ -222,7 +223,7 @@ LEVEL_COLUMNS = (
 )
 TICKERS = ("ticker", "symbol", "tickersymbol", "holdingticker")
 WEIGHT_FACTOR = re.compile(r"factor|float|investab|capping|^(iwf|fif|awf|ff)$")
-"""In a squeezed heading: a column by which shares in issue are multiplied."""
+"""Matches the squeezed heading of a factor that multiplies shares in issue, such as free float."""
 VENDOR_WORDS = frozenset({"open", "high", "low", "adjclose", "adjustedclose"})
 
 

@@ -17,8 +17,9 @@ from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
 
-# From the least likely: a file named as another kind, one whose header is another's, one named as securities,
-# any other table of securities, one that gives membership, and one that gives weights or units.
+# Ranks of how likely a file is to list the constituents, lowest first: named as another kind of file; has
+# another kind's header; named as securities; any other table of securities; gives membership; gives weights
+# or units.
 _NAMED, _OTHER, _SECURITIES, _NAMES, _MEMBERS, _WEIGHTS = range(6)
 _MAY_BE_A_LIST = (None, BASKETS, "securities", "holdings", "universes", "shares")
 

@@ -1,6 +1,4 @@
-"""Reading dates as people and programs write them. A time or an offset is dropped, and never
-changes the day.
-"""
+"""Reading dates as people and programs write them. Any time of day or UTC offset is ignored."""
 
 import re
 from collections.abc import Iterable
@@ -30,7 +28,7 @@ _SPELLINGS = [
         r"(\d{4})年(\d\d?)月(\d\d?)日",
     )
 ]
-# Five digits start in 1927. A shorter number is more likely a year or a slip.
+# A spreadsheet's serial date. Five digits cover 1927 onwards, and fewer are more likely a year or a typo.
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
 _LONGEST = 60
 _CENTURY_PIVOT = 69  # as POSIX has it
@@ -69,7 +67,7 @@ def _date(year: str, month: str, day: str) -> date | None:
 
 
 def _readings(text: str) -> dict[str, date]:
-    """The date that a text means under each order of day, month and year in which it is a valid date."""
+    """The dates that a text could mean, keyed by order (`dmy`, `mdy`, `ymd`). Invalid dates are left out."""
     if not (parts := _parts(text)):
         return {}
     first, second, third = parts
@@ -97,7 +95,8 @@ def settle_order(texts: Iterable[str]) -> tuple[str | None, str]:
     dates = {order: [days[order] for days in varying.values() if order in days] for order in ORDERS}
     most = max(map(len, dates.values()))
     orders = [order for order in ORDERS if len(dates[order]) == most]
-    # 15/01/24 can nearly always be read year first. That is rare, so it counts only if it packs them closer.
+    # A date like 15/01/24 is nearly always valid year first too. That order is rare, so it stays a candidate
+    # only if it makes the file's dates span a shorter period.
     spans = {order: max(dates[order]) - min(dates[order]) for order in orders}
     if orders[0] != "ymd" and "ymd" in orders and spans["ymd"] >= spans[orders[0]]:
         orders.remove("ymd")
@@ -108,9 +107,7 @@ def settle_order(texts: Iterable[str]) -> tuple[str | None, str]:
 
 
 def parse_date(text: str, order: str, epoch: date) -> date:
-    """A date from text in a known order, or from a spreadsheet's serial number. Raises `ValueError` with
-    advice.
-    """
+    """Parse text in a known order, or a spreadsheet's serial number. Raises `ValueError` with advice."""
     if serial := _SERIAL.fullmatch(text):
         day = epoch + timedelta(days=int(serial[1]))
     elif not (days := _readings(text)):

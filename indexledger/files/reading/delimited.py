@@ -32,9 +32,9 @@ def text_grid(text: str, report: Report) -> Grid:
 
 
 def _without_opening_comments(text: str) -> str:
-    """The text with its opening lines that start with `#` made blank, if a header follows them.
+    """The text with its opening `#` lines blanked, provided that a header follows them.
 
-    Without a header below it, such a line could itself be the header, or start with an id.
+    If no header follows, a `#` line could itself be the header, or a row whose id starts with `#`.
     """
     opening = _OPENING_COMMENTS.match(text, 0, limits.LINE_CHARACTERS)
     if opening is None or header_score(re.split(f"[{_DELIMITERS}]", opening[2]))[0] < 2:
@@ -62,9 +62,7 @@ def _blocks_of_lines(text: str, report: Report) -> Iterator[list[str]]:
 
 
 def _delimiter(text: str, report: Report) -> str:
-    """The delimiter that gives the best header. Merely counting would be misled by titles and
-    decimal commas.
-    """
+    """The delimiter that gives the best header. Counting characters would be misled by decimal commas."""
     filled = (line for line in _lines(text, report) if line.strip(_DELIMITERS + " \r\n"))
     lines = list(islice((line for line in filled if not line.startswith("# ")), limits.HEADER_ROWS))
 
@@ -80,7 +78,7 @@ def _unquoted_rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:
     reader = csv.reader(_lines(text, report), delimiter=delimiter, skipinitialspace=True)
     try:
         yield from enumerate(reader, 1)
-    except csv.Error:  # with no quotes, the only one is the limit on a cell
+    except csv.Error:  # without quotes, the only possible error is a cell that is too long
         raise _too_long(report, reader.line_num) from None
 
 

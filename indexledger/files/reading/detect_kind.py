@@ -26,7 +26,7 @@ from indexledger.files.reading.vendors import adjusted_close
 from indexledger.files.reading.wide import wide_kind
 from ledger.errors import is_in_memory
 
-# Each other form's kind, and the columns that mark it: one from each set.
+# For each of OTHER_FORMS: its kind of fact, and sets of columns. A header needs one column from each set.
 _MARKS = {
     SPELLS: ("universes", [{"security"}, {"start_date"}, {"end_date", "last_date"}]),
     CHANGES: ("universes", [{"date"}, {"add", "remove"}]),
@@ -40,7 +40,7 @@ class TableForm:
 
     kind: str
     form: str = ""  # if its rows are not those of its kind: WIDE, or one of OTHER_FORMS
-    stated: str | None = None  # the kind by option or name
+    stated: str | None = None  # the kind that the `kind` option or the file's name gave
 
     @property
     def columns(self) -> Sequence[Column]:
@@ -74,7 +74,8 @@ def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | No
     used = {kind: set(match(header, columns).values()) for kind, columns in kinds().items()}
     stated = named or given
     if named and given and given != named:
-        # The option covers a whole folder, so it yields to a file's name if the header fits the name better.
+        # The option applies to a whole folder, so a file's name wins if the header fits the named kind
+        # better.
         suits_name = fits(header, named, retract) and len(used[named]) > len(used[given])
         stated = given if fits(header, given, retract) and not suits_name else named
         grid.report.note(f"is named as {named} and `ReadOptions.kind` says {given}; read as {stated}")
@@ -85,7 +86,7 @@ def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | No
     if named:
         return other_form(header, stated) or TableForm(stated or named)
     candidates = _candidates(header, used, False) or (_candidates(header, used, True) if retract else [])
-    # The best kind explains every column that any other does.
+    # The best kind is one that reads every column that any other candidate reads.
     best = [kind for kind in candidates if all(used[kind] >= used[other] for other in candidates)]
     if len(best) > 1:
         best = [kind for kind in best if kind != "securities"]
@@ -102,9 +103,7 @@ def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | No
 
 
 def nearest_kind(header: Header) -> tuple[str, Column, list[str]] | None:
-    """For an error message: the kind that a header fits but for one column, that column, and the unused
-    headings.
-    """
+    """The kind that a header would fit with one more column, that column, and the unused headings."""
     found = []
     for kind, columns in kinds().items():
         places = match(header, columns)
@@ -128,12 +127,12 @@ def fits(header: Header, kind: str, retract: bool) -> bool:
 
 def _candidates(header: Header, used: dict[str, set[int]], retract: bool) -> list[str]:
     found = [kind for kind in kinds() if len(used[kind]) > 1 and fits(header, kind, retract)]
-    # Any date and security fit `securities`, so it must show more than that.
+    # Any table with a date and a security fits `securities`, so ask for more evidence of that kind.
     places = match(header, kinds()["securities"])
     explains_all = len(places) == sum(map(bool, header.names)) > 2
     if not (retract or explains_all or {"name", "currency"} <= places.keys()):
         found = [kind for kind in found if kind != "securities"]
     if not (retract or {"weight", "units"} & match(header, kinds()[BASKETS]).keys()):
         found = [kind for kind in found if kind != BASKETS]
-    # Nor is every table with a date and an exchange a list of holidays.
+    # A date and an exchange fit `holidays`, but a table that also has securities does not list holidays.
     return [kind for kind in found if kind != "holidays" or "security" not in places]

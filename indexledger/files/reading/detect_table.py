@@ -102,9 +102,7 @@ def _form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
 
 
 def _list_form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
-    """Identify a table during a launch, when it is taken for the list of constituents unless it plainly is
-    not.
-    """
+    """Identify a table given to a launch, assuming that it lists constituents unless it plainly does not."""
     if request.launching is None:
         return None
     header = loosely_shaped(header, request.options)
@@ -126,9 +124,7 @@ def _list_form(grid: Grid, header: Header, request: ReadRequest) -> TableForm | 
 
 
 def _is_history(grid: Grid, header: Header, places: Places, request: ReadRequest) -> bool:
-    """Whether a table is a history of closes or of securities, so that one date's rows are not all the
-    members.
-    """
+    """Whether a table is a history of closes or of securities' details, and so not a list of members."""
     if "security" not in places:
         return bool(request.options.security or wide_kind(header, request, None) == PRICES)
     if "date" not in places or header.is_constant(places["date"]):
@@ -153,7 +149,7 @@ def _with_currency(header: Header, form: TableForm) -> Header:
     stated = {currency_heading(header.headings[places[name]]) for name in MONEY if name in places}
     if "currency" in places or len(stated) != 1 or not (code := stated.pop()):
         return header
-    # Not in actions, where most rows can have no currency.
+    # Actions are left out, since most kinds of action must not have a currency.
     return header.filling("currency", code) if form.kind in (PRICES, BASKETS, "dividends") else header
 
 

@@ -62,8 +62,9 @@ def _given_grid(given: GivenRows, report: Report) -> Grid:
 
 
 def _measured(sheets: Iterator[Grid], packed: int) -> Iterator[Grid]:
-    """Pass sheets through, refusing too much text. A workbook stores a repeated text once, so each use is
-    counted.
+    """Yield the sheets, and refuse the workbook if its cells hold too much text in all.
+
+    The file's size does not show this, because a workbook stores a repeated text only once.
     """
     allowed, size = limits.unpacked_bytes(packed), 0
 

@@ -12,9 +12,7 @@ EXCEL_EPOCH = date(1899, 12, 30)
 
 
 class Stored(NamedTuple):
-    """A cell that a workbook or Parquet file holds as a number, so that its decimal mark is
-    never in doubt.
-    """
+    """A cell that a workbook or Parquet file holds as a number, so its decimal mark is not in doubt."""
 
     text: str
 
@@ -41,7 +39,7 @@ class Grid:
     ragged: bool = False  # the format leaves out a row's last empty cells
     is_bare: bool = False  # a header and rows, with no title, comment or footnote
     hides_formats: bool = False  # a cell that shows 45% comes as 0.45
-    epoch: date = EXCEL_EPOCH  # of dates given as serial numbers
+    epoch: date = EXCEL_EPOCH  # day zero, for dates given as serial numbers
 
 
 def trimmed(cell: Cell) -> str:

@@ -42,8 +42,8 @@ class Condition(NamedTuple):
     """A filter on rows by the value in one column, from the option `where`."""
 
     place: int
-    keeps: bool  # the rows with one of these values; else it keeps all others
-    values: dict[str, str]  # each with the option that gave it
+    keeps: bool  # true keeps the rows with one of `values`, and false keeps all other rows
+    values: dict[str, str]  # maps each value to the text of the option that gave it
 
 
 @frozen
@@ -56,10 +56,10 @@ class Header:
     starts_with_dates: bool = True
     added: Mapping[int, tuple[str, int | str]] = Factory(
         dict
-    )  # our name, and the place or text that fills it
+    )  # by position: an added column's name, and the position or constant text that fills it
     ignored: frozenset[int] = frozenset()
     conditions: Sequence[Condition] = ()
-    fitted: Collection[tuple[str, str]] = ()  # the options that shaped it
+    fitted: Collection[tuple[str, str]] = ()  # the user's options that applied to this header
 
     @property
     def width(self) -> int:
@@ -91,9 +91,7 @@ class Header:
         return next((at for at, (ours, _) in self.added.items() if squeezed(ours) == squeezed(name)), None)
 
     def places_of(self, heading: str) -> list[int]:
-        """The places of the file's columns that have this heading: exactly, or failing that in any case and
-        spacing.
-        """
+        """The positions of the columns with this heading. If none is exact, ignore case and punctuation."""
         own = list(enumerate(self.headings[: self.width]))
         exact = [at for at, text in own if text == heading]
         return exact or [at for at, text in own if squeezed(text) == squeezed(heading) != ""]
@@ -116,9 +114,9 @@ class Header:
 
 
 def header_score(cells: Sequence[Cell], expected: frozenset[str] = frozenset()) -> tuple[int, bool]:
-    """How much a row looks like a header: how many cells name a column, and whether it is more than a label.
+    """A row's score as a header: how many cells name a known column, and whether the row is plausible.
 
-    A label is a row such as `Date:,2024-01-02`.
+    A plausible header has several filled cells and no date, unlike a label such as `Date:,2024-01-02`.
     """
     texts = [text for text in map(trimmed, cells[: limits.COLUMNS]) if text]
     plausible = len(texts) > 1 and not any(map(looks_like_date, texts[:20]))
@@ -135,7 +133,7 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Ite
     if not top:
         return None
     scores = [header_score(cells, frozenset(map(squeezed, expected))) for _, cells in top]
-    # A row of data can hold a word such as `split`, but a date gives it away.
+    # A data row can hold a heading's word, such as `split`, so prefer rows that have no date.
     place = 0 if grid.is_bare else max(range(len(top)), key=lambda place: scores[place][::-1])
     line, cells = top[place]
     headings = [trimmed(cell) for cell in cells]
@@ -160,7 +158,7 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Ite
 def _is_data(texts: list[str], headings: list[str]) -> bool:
     if len(headings) > 2 or len(texts) > 2:
         return len(texts) > 2 and any(map(looks_like_date, texts[:2]))
-    # Two cells may as well be a label and its date, so the date must be where the header has it.
+    # Two cells could be a label and a date, so the row is data only if its date is in the date column.
     at = match(Header(0, headings), kinds()[PRICES]).get("date")
     return len(texts) == 2 and at is not None and looks_like_date(texts[at])
 
@@ -220,8 +218,9 @@ def spare(header: Header, taken: Collection[int]) -> dict[int, str]:
 
 
 def rivals(header: Header, columns: Sequence[Column], places: Places) -> dict[int, Column]:
-    """The unread places whose headings could also mean a column that was found elsewhere, each with that
-    column.
+    """The unread columns whose headings could mean the same as a column that is read.
+
+    The result maps each unread column's position to the `Column` that it rivals.
     """
     found: dict[int, Column] = {}
     unused = spare(header, set(places.values()))
@@ -314,7 +313,7 @@ def _misspellings(column: Column, unused: list[str]) -> list[tuple[str, str]]:
         word = squeezed(heading)
         if word in VENDOR_WORDS or word.startswith("adj") or word in ("comment", "sector"):
             return False
-        # `Shares (m)` is no misspelling, but dropping it or its unit would be as bad.
+        # `Shares (m)` is not a misspelling, but is reported too: ignoring the column or its unit is unsafe.
         if _UNIT.search(heading) and squeezed(_UNIT.sub("", heading)) in names:
             return True
         if word in vocabulary() and word.rstrip("s") != name.rstrip("s"):

@@ -1,5 +1,6 @@
-"""Layouts: the options that one source's files need, saved as TOML. Built-in ones are
-recognised by header.
+"""Layouts: the options that one source's files need, saved as TOML.
+
+A built-in layout is recognised by a file's header.
 """
 
 import os
@@ -32,7 +33,7 @@ class Layout:
     """The options for reading one source's files, and the headers by which those files are recognised."""
 
     title: str = ""
-    headers: Sequence[str] = ()  # by which it is known
+    headers: Sequence[str] = ()  # the header rows by which the source's files are recognised
     adjusted_for: Sequence[str] = ()  # "splits", "dividends": what the source adjusts earlier closes for
     note: str = ""
     options: ReadOptions = Factory(ReadOptions)

@@ -31,7 +31,7 @@ _SYNONYMS = {
     "net_return": ("nr", "ntr", "nettotalreturn", "netreturnindex"),
 }
 _NAMED = (*LEVEL_COLUMNS, Column("currency", CellType.TEXT, is_lax=True))
-# Every other column that `level` gives is a figure.
+# The remaining columns of the `level` command's output all hold numbers.
 _COLUMNS = _NAMED + tuple(
     Column(name, CellType.DECIMAL, synonyms=_SYNONYMS.get(name, ()), is_lax=True)
     for name in fields_dict(Level)
@@ -46,7 +46,7 @@ class LevelRow(NamedTuple):
     day: date
     code: str | None
     currency: str | None
-    figures: dict[str, Decimal]  # as written, by the columns of `level`, without the empty ones
+    figures: dict[str, Decimal]  # the row's filled figures, keyed by the `level` command's column names
 
 
 def read_levels(source: Source, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:

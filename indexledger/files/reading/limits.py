@@ -6,7 +6,7 @@ MIB = 2**20
 
 FILE_BYTES = 2048 * MIB  # on disk, and once unpacked
 WORKBOOK_BYTES = 512 * MIB  # unpacked
-# Real tables pack 5 to 30 times. A small file may pack better, since it cannot do harm.
+# Real tables compress by a factor of 5 to 30. A small file may exceed the ratio, since it can do no harm.
 PACKING_RATIO = 200
 ALWAYS_UNPACKED_BYTES = 64 * MIB
 
@@ -18,7 +18,7 @@ CELL_CHARACTERS = 10_000
 LINE_CHARACTERS = 1_000_000
 SHEET_ROWS = 1_048_576  # Excel's own
 SHEET_CELLS = 20_000_000  # from column A to each row's last cell
-HEADER_ROWS = 50  # the header is among this many first filled rows
+HEADER_ROWS = 50  # the header is sought in this many non-empty rows from the top
 ZIPPED_FILES = 50_000
 PROBLEMS = 100_000
 
@@ -29,9 +29,7 @@ def unpacked_bytes(packed: int) -> int:
 
 
 def parquet_text_bytes(packed: int) -> int:
-    """The most text that a Parquet file of this size may hold. Repeated figures pack five times
-    better in it.
-    """
+    """The most text that a Parquet file of this size may hold, given that it compresses five times better."""
     return unpacked_bytes(5 * packed)
 
 

@@ -13,7 +13,7 @@ from indexledger.files.tables import FactTable
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
 
-Change = tuple[date, str, str]  # with the security, and join or leave
+Change = tuple[date, str, str]  # the date, the security, and "join" or "leave"
 
 
 def read_membership(body: Body, places: Places, values: dict[str, list[Any]], retract: bool) -> FactTable:
@@ -34,7 +34,7 @@ def read_membership(body: Body, places: Places, values: dict[str, list[Any]], re
             report.problem(error.message, line, body.header.headings[places[error.field]])
     table = FactTable("universes", report.source)
     for (day, universe, security), changes in found.items():
-        change = min(changes)  # a spell that starts as another ends leaves no gap
+        change = min(changes)  # "join" wins, so a spell that starts as another ends leaves no gap
         filled = {"date": day, "universe": universe, "security": security, "change": change}
         try:
             add_record(table, changes[change], filled, retract)
@@ -66,7 +66,7 @@ def _spell(row: dict[str, Any]) -> Iterator[Change]:
 
 def _changes(row: dict[str, Any]) -> Iterator[Change]:
     for name, change in (("add", "join"), ("remove", "leave")):
-        # A cell may hold several, even as Python prints a list.
+        # A cell may hold several securities, even written as a Python list.
         for each in re.split(r"[,;\n]", row.get(name) or ""):
             if security := each.strip(" []'\""):
                 yield row["date"], security, change

@@ -35,14 +35,12 @@ def sign_in(text: str) -> str | None:
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """Split a heading such as `Close (GBP)` into its name and its ending. The ending may not be
-    a currency.
-    """
+    """Split a heading such as `Close (GBP)` into its name and an ending that might be a currency."""
     found = _ENDING.fullmatch(heading) if len(heading) <= _LONGEST_HEADING else None
     return (found[1], found[2]) if found else (heading, "")
 
 
 def currency_heading(heading: str) -> str | None:
-    """The currency in which a heading says that its figures are."""
+    """The code of the currency that a heading such as `Close (GBP)` names, or None."""
     ending = split_heading(heading)[1]
     return currency_named(ending) if ending else None

@@ -9,7 +9,7 @@ CURRENCY_SIGN = re.compile(r"(?:US|HK|NZ|[ACRS])?\$|[€£¥₹₩₪₺₽￥]"
 
 _SIGN = CURRENCY_SIGN.pattern
 _DRESSED = re.compile(rf"([-+]?)(?:(?:{_SIGN})\s?([-+]?))?(.*?)\s?(?:{_SIGN}|%)?")
-# Shortcuts for what nearly every cell is.
+# Fast patterns for plain numbers, which nearly all cells are.
 PLAIN = {name: re.compile(rf"[0-9]{{1,20}}(?:[{mark}][0-9]{{1,20}})?") for name, mark in MARKS.items()}
 _PLAINLY_DECIMAL = re.compile(r"[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
 _AS_ASCII = str.maketrans("−０１２３４５６７８９．，％－", "-0123456789.,%-")  # noqa: RUF001
@@ -53,13 +53,13 @@ def unabbreviated(text: str) -> tuple[str, int]:
 
 
 def settle_decimal(cells: Iterable[tuple[str, bool]], point_is_usual: bool) -> tuple[str | None, str]:
-    """A file's decimal mark, or None if it cannot be told, and an example of a cell that depends on it.
+    """A file's decimal mark, or None and an ambiguous cell if the mark cannot be told.
 
-    Each cell is paired with whether its column is a count, in which a thousands separator is to be expected.
+    Each of `cells` is paired with whether its column holds counts, where a thousands separator is likely.
     """
-    votes: Counter[str] = Counter()  # cells that only this mark can read
-    grouped: set[str] = set()  # marks under which one such cell has thousands separators
-    enlarged: Counter[str] = Counter()  # cells that either can read, and this mark makes 1,000 times more
+    votes: Counter[str] = Counter()  # by mark, the count of cells that are valid only with that mark
+    grouped: set[str] = set()  # the marks for which one of those cells also has a thousands separator
+    enlarged: Counter[str] = Counter()  # by mark, the ambiguous cells that it makes 1,000 times larger
     doubtful: dict[str, str] = {}
     for text, is_count in cells:
         if text.isdigit():

@@ -37,9 +37,7 @@ def other_workbook_grids(data: bytes, report: Report) -> Iterator[Grid]:
 
 
 def _check_extent(data: bytes, report: Report) -> None:
-    """Refuse an ods file with too many cells. A few bytes can repeat a cell, and calamine would hold them
-    all.
-    """
+    """Refuse an ods file with too many cells, since a few bytes can repeat a cell until memory runs out."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked_size(archive, len(data), report)
         lines = place = width = earlier = cells = 0

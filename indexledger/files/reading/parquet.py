@@ -28,9 +28,7 @@ def damage_refused(report: Report) -> Iterator[None]:
 
 
 def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "pl.Schema", int]:
-    """Open a Parquet file lazily, check its size, and return the table, its columns and its
-    number of rows.
-    """
+    """Open a Parquet file lazily and check its size. Return the table, its schema and its number of rows."""
     import polars as pl
 
     with damage_refused(report):
@@ -41,10 +39,10 @@ def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "
         # A run of equal values takes no room in the file, but each row takes a float's room once read.
         if 8 * rows > (allowed := limits.unpacked_bytes(len(data))):
             raise limits.exceeded(report.source, allowed, "bytes unpacked")
-        # polars stops at the footer's count, so a damaged one would drop rows in silence.
+        # polars reads only as many rows as the footer states, so a damaged footer would silently lose rows.
         if schema and _rows_held(frame) != rows:
             raise ValueError("the row groups do not add up")
-        if not rows:  # then polars looks no further, so the room before the footer must tell
+        if not rows:  # polars then reads no data, so check that the file is too small to hold any
             if len(data) - int.from_bytes(data[-8:-4], "little") > _EMPTY_COLUMN_BYTES * (len(schema) + 1):
                 raise ValueError("pages, and no rows")
             report.note("has no rows, by its footer")
@@ -52,9 +50,7 @@ def scan(data: bytes, report: Report, most_rows: int) -> tuple["pl.LazyFrame", "
 
 
 def _rows_held(frame: "pl.LazyFrame") -> int:
-    """The true number of rows, found by decoding a column, since polars would otherwise trust the file's
-    footer.
-    """
+    """The true number of rows, found by decoding a column, since polars otherwise trusts the footer."""
     import polars as pl
 
     counts = frame.select(empty=pl.nth(0).is_null().sum(), filled=pl.nth(0).is_not_null().sum())
@@ -91,7 +87,7 @@ def _rows(
     texts = frame.select(as_text(place, dtype).fill_null("") for place, dtype in enumerate(schema.dtypes()))
     step = _CELLS_AT_A_TIME // (len(schema) + 1) + 1
     pieces = {start: texts.slice(start, step) for start in range(0, count, step)}
-    # One long text or one row can be stored once and stand for many, so all is measured before any is read.
+    # Parquet stores a repeated value once, so measure the size of the whole text before yielding any data.
     size = float(count * len(schema))
     for lazy in pieces.values():
         with damage_refused(report):

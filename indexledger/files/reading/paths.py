@@ -14,9 +14,7 @@ _NOT_INPUT = re.compile(
 
 
 def input_files(paths: Iterable[Source]) -> list[Source]:
-    """The files to read, each once. A folder gives its files in order of name, except those plainly not
-    input.
-    """
+    """The files to read, each once. A folder gives its files by name, skipping the likes of a README."""
     files: dict[Source, Source] = {}
     problems = []
     for path in paths:

@@ -21,12 +21,13 @@ NO_MEMBER = re.compile(
 _NO_CASH = re.compile(r"(stock|shares?|bonus)( (div(idend)?|issue|split))?|split", re.IGNORECASE)
 _WHOSE_LIST = re.compile(r"(index|fund|etf|portfolio|basket|account)(name|id|code|ticker|symbol)?")
 _KIND_OF_PAYMENT = re.compile(r"(div|dividend|distribution|payment|event|action)?(type|kind)|event|action")
-_MOST_CLASSES = 12  # with more words than this a column may hold tickers, such as CASH and OUT
+_MOST_CLASSES = 12  # a column with more distinct values may hold tickers, such as CASH and OUT
 
 
 def qualifier_places(header: Header, places: Places, kind: str) -> list[int]:
-    """The places of the unread columns to check. A column that the user filters on has been seen, and is
-    skipped.
+    """The positions of the unread columns that could change what a row means.
+
+    A column by which the user selects rows is skipped, since the user has already considered it.
     """
     chosen = [condition.place for condition in header.conditions if condition.keeps]
     unread = spare(header, [*places.values(), *chosen])
@@ -36,8 +37,9 @@ def qualifier_places(header: Header, places: Places, kind: str) -> list[int]:
 
 
 def check_qualifiers(body: Body, qualifiers: Iterable[int], kind: str) -> None:
-    """Refuse the first column that sets rows apart. Once those rows are left out, the other columns may be
-    fine.
+    """Refuse a table if one of the `qualifiers` columns marks some rows as different, such as deletions.
+
+    Only the first such column is reported, since leaving out its marked rows may clear the other columns too.
     """
     for place in qualifiers:
         heading = body.header.headings[place]
@@ -45,7 +47,7 @@ def check_qualifiers(body: Body, qualifiers: Iterable[int], kind: str) -> None:
         name, named = as_typed(heading), [text for text in texts if text]
         if not name:
             continue
-        # A list of funds names another on every row.
+        # A column that names a different fund on every row lists holdings, and does not group them.
         is_grouped = 1 < len(named) < len(body.lines)
         if kind == BASKETS and is_grouped and _WHOSE_LIST.fullmatch(body.header.words[place]):
             odd = named[1:]

@@ -70,9 +70,7 @@ def _code(text: str) -> str:
 
 
 def _base(body: Body, series: dict[str, list[Any]], stated: str | None) -> str:
-    """The currency against which a table's rates are quoted. It has no column in the table, or one that is
-    all 1.
-    """
+    """The currency against which a table's rates are quoted. Its own column must be absent or all 1."""
     header, report = body.header, body.grid.report
     at = header.added_as("per")
     given = "EUR" if _ECB_NAME.search(report.source) else USD if stated == "fx" else None

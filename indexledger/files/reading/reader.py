@@ -107,7 +107,7 @@ def check_options(options: ReadOptions) -> None:
 
 def _read_grids(every: Iterable[Grid], report: Report, request: ReadRequest) -> None:
     reading = report.reading
-    asides: list[Found] = []  # sheets with no date column: beside other tables, they are only remarks
+    asides: list[Found] = []  # sheets with no date column, read only if no other sheet has a table
     for grid in every:
         if request.launching and NO_MEMBER.fullmatch(grid.sheet.strip()):
             grid.report.note("skipped, as its name says that it lists no members")

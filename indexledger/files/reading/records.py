@@ -19,7 +19,7 @@ from ledger.errors import FieldError, line_words
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key
 
-# What a sign beside an amount rules out. A pound sign on an amount in pence is a hundredfold error.
+# The currencies that each sign can mean. A pound sign on an amount in pence is a hundredfold error.
 _SIGNED_CURRENCIES = {"£": ("GBP", "EGP", "GIP"), "€": ("EUR",), "¥": ("JPY", "CNY", "CNH")}
 _HOW_TO_COUNT_BOTH = {
     "dividends": "give each its own code or reference",
@@ -73,7 +73,7 @@ def _add_each(
                 report.problem(
                     error.message, line, body.header.headings[place], trimmed(body.cells[place][row])
                 )
-            elif error.field not in lacking:  # one missing column is one mistake
+            elif error.field not in lacking:  # report a missing column once, not on every row
                 lacking.add(error.field)
                 column = next(column for column in kinds()[kind] if column.name == error.field)
                 advice = way_to_supply(column, unused(body, places))

@@ -16,7 +16,7 @@ class NewIndex:
     code: str
     universe: str
     base_date: date | None
-    is_one_file: bool = True  # and not one of a series, each with a date of its own
+    is_one_file: bool = True  # false for one of a series of files, each with its own date
 
 
 @frozen
@@ -27,5 +27,5 @@ class ReadRequest:
     known: Collection[str] = ()  # the ledger's security ids
     aliases: Collection[str] = ()  # their tickers, ISINs and SEDOLs
     retract: bool = False  # only key columns are needed, and tables hold keys instead of rows
-    layout: Layout | None = None  # the one that the user named; once a header is seen, the one that applies
+    layout: Layout | None = None  # the layout that the user named, and later the one that suits the header
     launching: NewIndex | None = None

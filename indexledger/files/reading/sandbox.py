@@ -75,7 +75,8 @@ def in_worker(call: Callable[[], object], name: str, size: int) -> Any:
 
     memory, seconds = limits.memory_bytes(size), limits.processor_seconds(size)
     with _turn:
-        # A used worker may have left for idleness, or still hold an earlier file's memory. A new one decides.
+        # An idle worker may have exited, or still hold an earlier file's memory. So if it dies, try again
+        # with a new worker before blaming the file.
         for is_new in (False, True) if _idle else (True,):
             try:
                 worker = Worker() if is_new else _idle.pop()

@@ -19,8 +19,8 @@ from indexledger.startup import collect_seldom
 from ledger.errors import InputError
 
 _READY = b"indexledger worker\n"
-_IDLE_SECONDS = 10  # it stays for the next file of a folder, and then gives its memory back
-_MOST_THREADS = 4  # their stacks and arenas count against the limit
+_IDLE_SECONDS = 10  # the worker waits this long for another file, and then exits to free its memory
+_MOST_THREADS = 4  # each thread's stack and heap count against the memory limit
 
 
 class WorkerDiedError(Exception):
@@ -37,7 +37,7 @@ class Worker:
             "POLARS_MAX_THREADS": str(min(_MOST_THREADS, os.cpu_count() or 1)),
             "OPENBLAS_NUM_THREADS": "1",
             "MALLOC_ARENA_MAX": "2",
-            "RUST_BACKTRACE": "0",  # writing one with no memory left can hang
+            "RUST_BACKTRACE": "0",  # writing a backtrace with no memory left can hang
         }
         self._process = subprocess.Popen(
             [sys.executable or "", "-P", "-c", f"from {__name__} import serve; serve()"],
@@ -48,14 +48,12 @@ class Worker:
         )
         self._calls = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
-        if not any(line.endswith(_READY) for line in self._answers):  # a site's start-up may print first
+        if not any(line.endswith(_READY) for line in self._answers):  # Python's start-up may print first
             self.stop()
             raise OSError(f"{sys.executable} did not load indexledger")
 
     def answer(self, call: Callable[[], object], memory: int, seconds: int) -> tuple[Any, Exception | None]:
-        """Run a call in the worker, and return its result and any error that it raised. Raises
-        `WorkerDiedError`.
-        """
+        """Run a call in the worker, and return its result and any error. Raises `WorkerDiedError`."""
         try:
             pickle.dump((memory, seconds), self._calls)
             pickle.dump(call, self._calls, pickle.HIGHEST_PROTOCOL)
@@ -96,21 +94,19 @@ def _outcome(call: Callable[[], object]) -> tuple[object, object, str]:
         return call(), (), ""
     except InputError as error:
         return None, error.problems, ""
-    except (MemoryError, SystemError):  # some C code reports a failed allocation as the second
+    except (MemoryError, SystemError):  # some C code raises SystemError when out of memory
         raise
     except Exception:
         return None, (), traceback.format_exc()
 
 
 def _limit(memory: int, seconds: int) -> None:
-    """Limit this process's memory and time, where the system allows. Either way, a crash ends only this
-    process.
-    """
+    """Limit this process's memory and processor time, where the operating system allows it."""
     try:
         import resource
     except ImportError:
         return
-    # The data limit, since libraries reserve far more address space than they use.
+    # Limit data and not address space, since libraries reserve far more address space than they use.
     wanted = {
         resource.RLIMIT_DATA: memory,
         resource.RLIMIT_CPU: int(time.process_time()) + seconds,

@@ -18,9 +18,7 @@ _ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx?|xlsm|ods|parquet|gz))+$", re.IGNOR
 
 
 def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) -> Body:
-    """The table with a column of securities added if it has none. That column's place is added
-    to `places`.
-    """
+    """The table, with a column of securities added if it has none. The new column is put in `places`."""
     header, report, given = body.header, body.grid.report, request.options.security
     at = places.get("security")
     # One ISIN all the way down says no more than the file's name does.
@@ -48,7 +46,8 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
 
 
 def _ids_in(name: str, known: Collection[str]) -> list[str]:
-    # Case counts within a longer name, or `prices-all.csv` would be Allstate's. `BA.L` is not `BA`.
+    # Within a longer name, match case exactly, or `prices-all.csv` would match the ticker ALL. Also, `BA.L`
+    # must not match `BA`.
     found = [
         security
         for security in known

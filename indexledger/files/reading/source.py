@@ -41,7 +41,7 @@ def gunzipped(data: bytes, name: str) -> bytes:
     allowed = limits.unpacked_bytes(len(data))
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            # Measured first and kept second, so that a refusal costs no memory.
+            # Measure the content before keeping it, so that refusing a huge file costs no memory.
             while file.read(limits.MIB):
                 if file.tell() > allowed:
                     raise limits.exceeded(name, allowed, "bytes unpacked")

@@ -34,7 +34,7 @@ from indexledger.files.reading.wide import read_wide_prices
 from indexledger.files.tables import FactTable, PriceTable
 from ledger.errors import InputError
 
-# In these, two equal rows may be two things, where in the rest they say one thing twice.
+# In these kinds, two equal rows may be two separate items. In other kinds they are one fact, repeated.
 _ADDITIVE = ("dividends", "actions", "holdings", BASKETS)
 
 
@@ -118,7 +118,8 @@ def _columns(
                 "is adjusted, and the ledger needs closes as traded; export the unadjusted close as well"
             )
             raise grid.report.refusal(message, header.line, header.headings[adjusted])
-        # A vendor's file withdraws just what it recorded, so its gaps and actions are read even then.
+        # Retracting a vendor's file must withdraw exactly what importing it recorded, so read its closes and
+        # actions as well as its keys.
         if request.retract and is_vendor_layout(header, places):
             columns = [evolve(c, required=c.required and c.key) for c in form.columns]
         if not request.options.with_actions:
@@ -130,9 +131,7 @@ def _columns(
 
 
 def _merge_twins(body: Body, twins: dict[int, Column], places: Places) -> None:
-    """Merge two columns whose headings mean the same, and refuse them if any row gives them
-    different values.
-    """
+    """Merge columns whose headings mean the same. Refuse the table if they disagree in any row."""
     for twin, column in twins.items():
         pairs = list(zip(body.cells[places[column.name]], body.cells[twin], strict=True))
         if any(

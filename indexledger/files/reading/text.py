@@ -1,6 +1,4 @@
-"""Decoding bytes as text: by a byte order mark, or as UTF-8, or in a code page that is named or safe to
-assume.
-"""
+"""Decoding bytes as text: by a byte order mark, as UTF-8, or in a named or safely assumed code page."""
 
 import codecs
 import re
@@ -62,7 +60,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero half of each digit and separator.
+    # Without a byte order mark, UTF-16 is detected by the zero byte in each digit and separator.
     even, odd = data[0:_SAMPLE_BYTES:2], data[1:_SAMPLE_BYTES:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:

@@ -11,7 +11,7 @@ _CLOCK = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _FRIDAY, _SUNDAY = 4, 6
-# From New Zealand's summer to Central Europe's winter, with Adelaide and India.
+# The UTC times of local midnight, from New Zealand to Central Europe. The half hours are Adelaide and India.
 _MIDNIGHTS = {time(hour) for hour in range(11, 24)} | {time(13, 30), time(14, 30), time(18, 30)}
 _AFTER_EVERY_CLOSE = time(22)
 
@@ -32,7 +32,7 @@ def _clock(text: str) -> tuple[time, timedelta | None] | None:
 
 
 def in_zone(day: date, text: str, zone: str) -> date:
-    """A timestamp's date in a time zone. With no offset it is taken as UTC, and midnight as a plain date."""
+    """A timestamp's date in a time zone. A time with no offset is UTC, and 00:00 keeps its written date."""
     if (found := _clock(text)) is None or found[0] == time():
         return day
     return (
@@ -41,8 +41,9 @@ def in_zone(day: date, text: str, zone: str) -> date:
 
 
 def early_stamp(days: Mapping[str, date]) -> tuple[str, bool] | None:
-    """A timestamp that may be some market's midnight written in UTC, and whether the other rows
-    confirm that.
+    """A timestamp that may be a market's local midnight written in UTC, and so dated a day early; or None.
+
+    It is paired with whether that is likely, as when rows fall on Sundays but never on Fridays.
     """
     groups: dict[tuple[time, bool], list[str]] = {}
     for text in days:
@@ -52,7 +53,7 @@ def early_stamp(days: Mapping[str, date]) -> tuple[str, bool] | None:
     for (clock, is_utc), texts in groups.items():
         weekdays = {days[text].weekday(): text for text in reversed(texts)}
         if _FRIDAY in weekdays:
-            continue  # no market's Saturday starts then
+            continue  # as a local midnight this would be a Saturday, when no market trades
         if _SUNDAY in weekdays or (is_utc and clock >= _AFTER_EVERY_CLOSE):
             return weekdays.get(_SUNDAY, texts[0]), True
         if is_utc:

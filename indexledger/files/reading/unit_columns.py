@@ -68,7 +68,7 @@ def check_scales(body: Body, scales: Iterable[int], values: Mapping[str, list[An
             _refuse_adjusted(body, heading, texts)
             continue
         if squeezed(heading) == "units" and any(map(_COUNT.fullmatch, set(texts))):
-            body.grid.report.note(f"ignored the column {heading}")  # a holding, and no scale
+            body.grid.report.note(f"ignored the column {heading}")  # it holds quantities, not a scale
             continue
         harmless = {text for text in set(texts) if _is_harmless(text, heading, kind)}
         own = values.get("currency", [None] * len(texts))
@@ -130,8 +130,9 @@ def claim_currencies(
 
 
 def claim_signs(body: Body, values: Mapping[str, list[Any]], places: Places) -> None:
-    """Check the currency that a sign or a heading gives, as in £25 or `Close (GBP)`, against the row's or
-    security's.
+    """Collect the currencies implied by signs and headings, as in £25 or `Close (GBP)`, for a later check.
+
+    A heading that contradicts the table's own column of currencies is reported at once.
     """
     for name in (name for name in MONEY if name in values and "security" in values):
         place = places[name]
@@ -144,7 +145,7 @@ def claim_signs(body: Body, values: Mapping[str, list[Any]], places: Places) -> 
         if name == "close":
             claim_currencies(body, values, signs, heading)
             continue
-        own = values.get("currency", [None] * len(signs))  # a payment may have its own
+        own = values.get("currency", [None] * len(signs))  # a payment may have its own currency
         if (code := currency_heading(heading)) and (others := set(map(currency_named, own)) - {None, code}):
             message = (
                 f"says {code}, and the column of currencies says {min(map(str, others))}; mend one of them"
@@ -158,7 +159,7 @@ def claim_signs(body: Body, values: Mapping[str, list[Any]], places: Places) -> 
 def claims(
     ends: Mapping[tuple[str, str], Sequence[tuple[date, int]]], source: str, heading: str, *, is_label: bool
 ) -> list[CurrencyClaim]:
-    """The claims about currency, for the first and the last row on which each security has each currency."""
+    """A `CurrencyClaim` for the first and the last row on which a file gives each security each currency."""
     return [
         CurrencyClaim(day, security, currency, is_label, source, line, heading)
         for (security, text), span in ends.items()

@@ -20,7 +20,7 @@ from ledger.validators import LARGEST, SMALLEST
 
 _THOUSANDTHS = re.compile(r"(\d\d?[.,]\d{3}) ?%?")
 BAD = object()
-"""In place of a value whose cell has been reported."""
+"""Stands for the value of a bad cell, whose problem has already been reported."""
 
 
 def parse_columns(body: Body, columns: Mapping[int, Column], options: ReadOptions) -> dict[int, list[Any]]:
@@ -34,7 +34,7 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
     heading = body.header.headings[place] or column.name
     values: dict[Cell, object] = {}
     faults: dict[Cell, str] = {}
-    # Closes, amounts and counts seldom repeat, so the usual spelling is kept clear of the tests for others.
+    # Closes, amounts and counts seldom repeat, so plain numbers take a fast path that avoids `parse_cell`.
     holds, is_plain = column.holds, PLAIN[conventions.decimal].fullmatch
     is_float, is_decimal = holds in (CellType.PRICE, CellType.VOLUME), holds is CellType.DECIMAL
     is_whole = holds is CellType.WHOLE
@@ -99,9 +99,7 @@ def _note_assumptions(values: dict[Cell, Any], holds: CellType, heading: str, bo
 
 
 def _fraction(values: dict[Cell, Any]) -> Cell | None:
-    """The first number with no percent sign, if no such number is above 1, so that they may all
-    be fractions.
-    """
+    """The first non-zero cell with no percent sign, if no such cell is above 1, so all may be fractions."""
     bare = [cell for cell, value in values.items() if value and value is not BAD and "%" not in str(cell)]
     return bare[0] if bare and max(values[cell] for cell in bare) <= 1 else None
 
@@ -152,7 +150,7 @@ def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> It
             if isinstance(cell, str) and not cell.isdigit():  # digits alone tell nothing
                 digits, power = unabbreviated(trimmed(cell)) if is_count else (trimmed(cell), 0)
                 if columns[place].holds is CellType.PERCENT and (found := _THOUSANDTHS.fullmatch(digits)):
-                    digits = f"{found[1]}0"  # 26.375 can be no percentage in the thousands
+                    digits = f"{found[1]}0"  # a percentage written 26.375 cannot mean 26,375
                 yield digits, is_count and not power
 
 

@@ -18,9 +18,9 @@ from indexledger.files.reading.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.errors import FieldError
 
-_PLAIN_SPLIT = 1.25  # a ratio beyond this shows in the closes, whatever else moved them
+_PLAIN_SPLIT = 1.25  # a split at least this large stands out from ordinary moves in the closes
 _FEWEST_BARS = 3
-_TOLERANCE = 0.1  # of a dividend worked out from rounded adjusted closes
+_TOLERANCE = 0.1  # the relative error allowed in a dividend worked out from rounded adjusted closes
 
 
 def adjusted_close(header: Header) -> int | None:
@@ -35,9 +35,7 @@ def adjusted_close(header: Header) -> int | None:
 
 
 def is_vendor_layout(header: Header, places: Places) -> bool:
-    """Whether a table is a vendor's export of prices, in which a row with no close means a day
-    with no price.
-    """
+    """Whether a table is a vendor's export of prices, in which an empty close is not an error."""
     is_of_one = "security" not in places or header.words[places["security"]] in OTHER_IDS
     return is_of_one or header.is_constant(places["security"]) or not VENDOR_WORDS.isdisjoint(header.words)
 
@@ -52,9 +50,7 @@ def note_adjustment(places: Places, layout: Layout | None, report: Report) -> No
 
 
 def refuse_long_bars(body: Body, places: Places, values: dict[str, list[Any]]) -> None:
-    """Refuse weekly or monthly prices. Vendors date such a row by its first day, but give its last day's
-    close.
-    """
+    """Refuse weekly or monthly prices, since vendors date a period's last close on the period's first day."""
     header = body.header
     if "open" not in header.words or not header.is_constant(places["security"]):
         return
@@ -170,7 +166,7 @@ def _implied_dividend(values: dict[str, list[Any]], row: int) -> float | None:
     days, securities = values["date"], values["security"]
     if "adjusted" not in values or "close" not in values:
         return None
-    # Exports run oldest or newest first, so the day before is a neighbour.
+    # Exports run oldest or newest first, so the previous day is in the row above or the row below.
     for before in (row - 1, row + 1):
         if 0 <= before < len(days) and securities[before] == securities[row] and days[before] is not BAD:
             prices = [values[name][at] for at in (before, row) for name in ("close", "adjusted")]

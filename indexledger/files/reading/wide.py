@@ -21,9 +21,7 @@ _TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=:&/ _-]{0,19}")
 
 
 def pairs_in(names: Collection[str]) -> dict[str, tuple[str, str]]:
-    """For each heading that names a pair: the currency, and the one that it is per. EURUSD is dollars per
-    euro.
-    """
+    """The (quote, base) currencies of each heading that names a pair. EURUSD gives (USD, EUR)."""
     dealt = {name: found for name in names if (found := _DEALERS_PAIR.fullmatch(name))}
     if len(dealt) == len(names):
         return {name: (found[2] or found[4], found[1] or found[3]) for name, found in dealt.items()}
@@ -56,7 +54,7 @@ def wide_kind(header: Header, request: ReadRequest, stated: str | None) -> str |
     ids = {name for name in names if name in request.known or name in request.aliases}
     if stated != "fx" and 2 * sum(name in ids for name in names) > len(names):
         return PRICES
-    # A few tickers are words too: LOW, OPEN.
+    # A few tickers, such as LOW and OPEN, are also ordinary headings, so known ids are not counted.
     words = [name for name in names if squeezed(name) in vocabulary() and name not in ids]
     if 4 * len(words) > len(names) or any(squeezed(word) in ("close", "security") for word in words):
         return None

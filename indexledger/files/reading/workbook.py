@@ -32,7 +32,7 @@ def workbook_grids(data: bytes, report: Report) -> Iterator[Grid]:
     with damage_refused(report):
         has_formulas = _inspect(data, report)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        # Only a second view tells a formula that was never calculated from an empty cell.
+        # Load the formulas too, since in the values alone an uncalculated formula looks like an empty cell.
         formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
     for place, sheet in enumerate(book.worksheets):
         of_sheet = Report(report.reading, f"{report.source}[{sheet.title}]")
@@ -71,7 +71,7 @@ def _inspect(data: bytes, report: Report) -> bool:
 
 
 def check_unpacked_size(archive: zipfile.ZipFile, packed: int, report: Report) -> None:
-    # zipfile yields no more than a member's stated size, so the statement can be trusted.
+    # zipfile yields no more than a member's stated size, so the stated sizes can be trusted.
     allowed = min(limits.WORKBOOK_BYTES, limits.unpacked_bytes(packed))
     if sum(member.file_size for member in archive.infolist()) > allowed:
         raise limits.exceeded(report.source, allowed, "bytes unpacked")
