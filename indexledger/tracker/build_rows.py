@@ -35,8 +35,9 @@ _INVESTABILITY_PLACES = 6
 
 
 def trackers(view: LedgerView, code: str, first: date, last: date) -> Iterator[tuple[Tracker, ExchangeRates]]:
-    """For each weekday, its open's rows and the rates of the close before. `first` must be after the base
-    date.
+    """For each weekday, the tracker rows of its open and the exchange rates of the previous close.
+
+    `first` must be after the index's base date.
     """
     for index_day in opens(view, code, first, last):
         rows = [_index_row(index_day)], amendment_rows(index_day), _dividend_rows(index_day)
@@ -61,7 +62,8 @@ def _index_row(index_day: IndexDay) -> IndexRow:
 def amendment_rows(index_day: IndexDay) -> list[AmendmentRow]:
     found = amendments(index_day)
     last, prices = {each.slot: each for each in found}, index_day.market.quotes.price
-    # A row that leaves the price alone shows none, so it cannot tell of a weekend's close before it.
+    # Find the securities that closed at a new price, at the weekend, after their last amendment that shows a
+    # price. An amendment that does not change the price shows none, and so is passed over.
     closed_later = {
         each.slot: each.after.price != prices.item(each.slot)
         for each in found
@@ -107,7 +109,8 @@ def _in_index(index_day: IndexDay, amendment: Amendment, *, closed_later: bool) 
         has_close = close.currency == after.currency and not isnan(close.price)  # a spin-off has no close
         row = _priced(row, close.price if has_close else after.price, after.price)
     elif before and not after and amendment.stated_price is not None:
-        # The note's price is for a share as it is after today's actions; this is for one as it closed.
+        # The note's exit price is per share after today's corporate actions. The row's price is per share as
+        # at the previous close.
         ratio = amendment.stated_price / index_day.market.quotes.price.item(amendment.slot)
         row = _priced(row, before.price, before.price * ratio)
     return evolve(

@@ -146,9 +146,7 @@ def padded(name: str, code: str) -> str:
 def settle_spelling(
     tables: Mapping[type[TrackerRow], list[Line]], delimiter: str, options: ReadOptions, report: Report
 ) -> Spelling:
-    """Work out how a file writes dates and numbers. Dates are day first, unless
-    `options.date_order` differs.
-    """
+    """Work out how a file writes dates and numbers. Dates are day first, unless `options` says otherwise."""
     numbers = [
         (text, column.holds is FieldType.COUNT)
         for record, lines in tables.items()

@@ -30,10 +30,11 @@ MISSING = "missing"
 
 FLOAT_NOISE = Decimal("1e-12")  # two right calculations may add up in different orders
 _RELATIVE_UNITS = {"%": 100, "bp": 10_000}
-_KEYS = ("index", "security", "marker")  # by which the rows were paired
+_KEYS = ("index", "security", "marker")  # the columns by which rows are paired, which need no comparing
 # Each index provider words these cells differently, and no money depends on them.
 _WORDING = ("name", "country", "exchange", "note")
-# A spreadsheet both rounds figures and drops last zeros, but it does not round to fewer digits unasked.
+# The fewest significant digits to which a spreadsheet rounds by default. A shorter figure has only lost its
+# trailing zeros.
 _DIGITS_KEPT, _SCIENTIFIC_DIGITS_KEPT = 7, 3
 
 
@@ -71,11 +72,10 @@ ROUNDING_ONLY = Tolerance()
 
 
 def rounding(number: Decimal, places: int = 0, *, keeps_zeros: bool = False) -> Decimal:
-    """The largest error in a number that was written to `places` decimals, and perhaps saved by a
-    spreadsheet.
+    """The largest rounding error in a number written to `places` decimals, perhaps via a spreadsheet.
 
-    A long figure is taken to be right to its last digit. A short one has only lost zeros, so 0.8 does not
-    stand for 0.84.
+    A long figure is taken to be right to its last digit. A short figure is taken to have lost only trailing
+    zeros, so 0.8 does not stand for 0.84.
     """
     exponent = -_decimals(number)
     digits = 1 if keeps_zeros else _SCIENTIFIC_DIGITS_KEPT if exponent > 0 else _DIGITS_KEPT
@@ -102,7 +102,7 @@ class RowComparison:
 
     tolerance: Tolerance = ROUNDING_ONLY
     formats: frozenset[int] = frozenset()  # see `fixed_formats`
-    unheld: set[str] = Factory(set)  # the ledger has nothing to compare these with
+    unheld: set[str] = Factory(set)  # headings of cells for which the ledger has no value
     reworded: set[str] = Factory(set)
 
     def gaps(self, theirs: TrackerRow, ours: TrackerRow) -> Iterator[Gap]:
@@ -140,8 +140,9 @@ class RowComparison:
 
 
 def fixed_formats(rows: Iterable[TrackerRow]) -> frozenset[int]:
-    """The numbers of decimals to which a file's figures were cut, as shown by its finest figure or a final
-    zero.
+    """The numbers of decimals, fewer than the layout's, to which a file's figures seem to be rounded.
+
+    A number counts if no figure in the file has more decimals, or if a figure with that many ends in zero.
     """
     figures = [
         (number, column.places)
@@ -162,9 +163,7 @@ def _decimals(number: Decimal) -> int:
 
 
 def _implied(row: TrackerRow, name: str, given: object) -> object:
-    """The value implied for a cell that we leave empty: an addition's previous figure, or a deletion's new
-    one.
-    """
+    """The value implied for a cell that we leave empty, such as an addition's previous shares; or None."""
     if not isinstance(row, AmendmentRow):
         return None
     if name == "price_factor":
@@ -173,7 +172,7 @@ def _implied(row: TrackerRow, name: str, given: object) -> object:
     if (side, row.code) not in (("previous", "CA"), ("new", "CD")):
         return None
     if given == 0 and figure != "price":
-        return given  # some write zero for what the index does not hold
+        return given  # some providers write zero for what the index does not hold
     return getattr(row, f"{'new' if side == 'previous' else 'previous'}_{figure}")
 
 
@@ -196,7 +195,7 @@ def _note_gaps(theirs: AmendmentRow, ours: AmendmentRow, tolerance: Tolerance) -
         elif not tolerance.allows(number, held[name], rounding(number, 6)):
             yield Gap(name, plain(number), plain(held[name]), float(number - held[name]))
     for name in held:
-        # FTSE has an exit price in the column alone, where it has been compared already.
+        # FTSE gives an exit price only in the Adjusted Price column, which has already been compared.
         if name not in given and not (name.endswith("price") and theirs.new_price is not None):
             yield Gap(name, MISSING, plain(held[name]))
 
@@ -210,16 +209,12 @@ def _shown(number: int | Decimal, column: TrackerColumn) -> str:
 
 
 def marks(marker: str, code: str) -> bool:
-    """Whether a row's Index Marker includes this index. A marker may name several indices, or be empty for
-    all.
-    """
+    """Whether a row's Index Marker includes the index `code`. An empty marker includes every index."""
     return marker in ("", code) or code in re.split(r"[ ,;/|]+", marker)
 
 
 class Identifiers:
-    """Finds the ledger's security for a row. Another provider's own codes are unknown, so its ISIN or SEDOL
-    is used.
-    """
+    """Finds the ledger's security for a row, by its id or, for another provider's file, its SEDOL or ISIN."""
 
     def __init__(self, view: LedgerView) -> None:
         listings = view.listings

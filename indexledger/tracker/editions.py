@@ -13,14 +13,12 @@ from ledger.view import LedgerView, Published
 
 @frozen
 class EarlierEdition:
-    """One index's figures as an earlier edition published them, whatever has been corrected or restated
-    since.
-    """
+    """One index's figures as an earlier edition published them, before any later restatement."""
 
     published: dict[date, Published] = Factory(dict)
     mended: frozenset[date] = (
         frozenset()
-    )  # the days that this edition calculates otherwise from the same facts
+    )  # the days on which this edition gives different figures from the same facts
 
     @classmethod
     def of(cls, view: LedgerView, code: str, first: date, last: date) -> "EarlierEdition":

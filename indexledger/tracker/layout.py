@@ -13,7 +13,7 @@ END_OF_SECTION, END_OF_FILE = "Y" * 10, "X" * 10
 RATES_PREFIX = "etxr"
 RATE_PLACES = 15
 
-FORMER_VALUE_CODES = ("NC", "SC", "CS", "CU", "SS", "MC")  # whose note is the former value, and nothing else
+FORMER_VALUE_CODES = ("NC", "SC", "CS", "CU", "SS", "MC")  # codes whose note is just the former value
 AMENDMENT_CODES = (*FORMER_VALUE_CODES, "CA", "CD", "IC", "SW", "CP", "CI", "RI", "SB", "CX", "CN", "IS")
 
 
@@ -149,9 +149,7 @@ COLUMNS: dict[type[TrackerRow], tuple[TrackerColumn, ...]] = {
 
 @frozen
 class Tracker:
-    """The contents of a tracker file, which describes one open. FTSE's may hold several indices; ours hold
-    one.
-    """
+    """The contents of a tracker file for one open. FTSE's files may hold several indices; ours hold one."""
 
     day: date
     indices: list[IndexRow]
@@ -170,9 +168,7 @@ class ExchangeRates:
 
 
 def without_unchanged(row: AmendmentRow) -> dict[str, Any]:
-    """The cells that a file shows for an amendment. A previous and a new figure are shown only if they
-    differ.
-    """
+    """The cells that a file shows for an amendment. Unchanged figures are blank, except in a CA or CD row."""
     cells = {column.name: getattr(row, column.name) for column in COLUMNS[AmendmentRow]}
     if row.previous_price == row.new_price:
         cells["price_factor"] = None

@@ -25,8 +25,9 @@ _FREE_FLOAT = re.compile(rf"\b{FREE_FLOAT} ({NUMBER})%", re.I | re.A)
 
 
 def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -> str:
-    """A note with figures added. Its own semicolons are replaced, so that a ruling's reason cannot look like
-    one.
+    """A note with figures appended, each after a semicolon.
+
+    The note's own semicolons become commas, so that a ruling's reason cannot be read as a figure.
     """
     clauses = [
         f"{name} {plain(written(number))}{'%' * (name == FREE_FLOAT)}" for name, number in figures.items()
@@ -36,9 +37,7 @@ def with_figures(note: str, figures: Mapping[str, float], weighting: str = "") -
 
 
 def free_float_in(row: AmendmentRow) -> Decimal | None:
-    """The free float given in a row's note. The last is taken, since a ruling's reason may
-    mention another.
-    """
+    """The last free float in a row's note, since an earlier one may be part of a ruling's reason."""
     found = _FREE_FLOAT.findall(row.note)
     return Decimal(found[-1]) if found else None
 

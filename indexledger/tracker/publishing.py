@@ -36,7 +36,7 @@ def publish(
 ) -> Records[WrittenFile]:
     first, last = _one_open(view, code, on) if on else _period(view, code, start, end)
     _require_known(view, code, last)
-    # All is calculated before anything is written, so that an error leaves no part of a series behind.
+    # Calculate every file before writing any, so that an error does not leave a partial set of files.
     drafts = list(_drafts(view, code, first, last))
     by_year = len({draft.name for draft in drafts}) < len(drafts)
     paths = [(folder / str(draft.day.year) if by_year else folder) / draft.name for draft in drafts]
@@ -106,7 +106,8 @@ def _require_known(view: LedgerView, code: str, day: date) -> None:
 
 
 def _drafts(view: LedgerView, code: str, first: date, last: date) -> Iterator[_Draft]:
-    # An index is calculated on its holidays too. Whoever asks only for business days must not miss those.
+    # An index can change on its holidays too. So also write a file for any holiday just before `first` that
+    # has amendments or dividends.
     after_last_business_day = WEEKDAYS.after(_calendar(view, code, first).before(first))
     for tracker, rates in trackers(view, code, max(after_last_business_day, first_open(view, code)), last):
         day, counts = tracker.day, (len(tracker.amendments), len(tracker.dividends))

@@ -28,9 +28,7 @@ class RateHistory:
         return found
 
     def at_next_open(self, day: date) -> dict[str, Rate]:
-        """The rates that the next open uses: a day's rates, and the first rate of any currency that is new
-        then.
-        """
+        """The rates for the open after `day`: those in force on `day`, plus any new currency's first rate."""
         firsts = {
             code: rates[0] for code, rates in self._history.items() if rates[0].date <= WEEKDAYS.after(day)
         }

@@ -42,25 +42,26 @@ from ledger.errors import InputError
 
 R = TypeVar("R", bound=TrackerRow)
 
-_LARGEST_BYTES = 64 * limits.MIB  # a review of 10,000 securities takes 2
+_LARGEST_BYTES = 64 * limits.MIB  # a review of 10,000 securities takes 2 MiB
 _HEAD_BYTES = 16_000
 _RECORDS = {record.SECTION: record for record in (IndexRow, AmendmentRow, DividendRow)}
 _SECTION = re.compile(r"track ?(0[123])\s*(?:[-–:].*)?", re.I)
-# A section's title, or the last line, which in a file of rates is never far from the first.
+# Matches a tracker section's title, or the end marker, which a short file of rates has near its start.
 _TELLTALE = re.compile(r"(?:^|\r)\W{0,5}(?:track ?0[123]\W.{0,20}level data|x{10}\W{0,99}$)", re.I | re.M)
-# What follows a heading, or else a date. Counting separators is fooled by notices and decimal commas.
+# The delimiter is the character after a known heading, or else after a date. Counting separators would be
+# misled by notices and decimal commas.
 _DELIMITERS = [
     re.compile(rf'{start}[" \xa0]{{0,9}}([,;\t|])', re.I | re.M)
     for start in (r"number.of.constituents", r"(?:^|\r)\W{0,5}\d[-\w/.]{4,10}")
 ]
 _TITLE_DATE = re.compile(r"\d[-\d/.]{4,9}|\d\d?-\w{3}-\d{2,4}")
-_TITLE_END = "tracker service"  # after an index's name, which could look like anything
+_TITLE_END = "tracker service"  # ends the title line, whose index name could look like a date or a section
 
 
 def is_tracker_file(path: Source) -> TypeGuard[Path]:
     """Whether a source is a tracker file or an exchange-rate file, going by its first lines or its name."""
     if not isinstance(path, Path) or not path.is_file():
-        return False  # looking would use up a pipe
+        return False  # reading a pipe here would consume its data
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)

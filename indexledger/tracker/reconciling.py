@@ -75,7 +75,7 @@ def reconcile(
 
 
 def _with_years(check: Reconciliation, path: Source) -> list[Source]:
-    """A source, and if it is a folder, the folders for each year that `tracker` makes inside it."""
+    """A source and, if it is a folder, its subfolders for each year, as `tracker` writes them."""
     if not isinstance(path, Path):
         return [path]
     try:
@@ -150,8 +150,9 @@ def _trackers(check: Reconciliation, files: list[Tracker]) -> None:
 
 
 def _part(check: Reconciliation, file: Tracker, code: str) -> Tracker:
-    """One index's rows of a file. A later TRACK01 row with the same code and another name is a sector, and is
-    skipped.
+    """The part of a tracker file that is about one index.
+
+    A later TRACK01 row with the same code and a different name is taken for a sector, and skipped.
     """
     rows = [row for row in file.indices if row.index == code]
     whole = [row for row in rows if row.name in ("", rows[0].name)]
@@ -193,8 +194,9 @@ def _open(check: Reconciliation, file: Tracker, own: Tracker, ids: Identifiers, 
 def _paired(
     theirs: Sequence[S], ours: Sequence[S], ids: Identifiers
 ) -> Iterator[tuple[str, S | None, S | None]]:
-    """Pair the file's rows with the ledger's, by security and code. Leftover dividends are paired despite
-    their codes.
+    """Pair the file's rows with the ledger's, by security and code.
+
+    Dividends left over are then paired by security alone. A row with no partner is paired with None.
     """
     unpaired: dict[str, list[S]] = {}
     for row in ours:

@@ -1,6 +1,4 @@
-"""Comparing a series with the ledger's, one day's return at a time, so that one miss is not
-carried forward.
-"""
+"""Comparing a series' daily returns with the ledger's, so that one bad day does not affect later days."""
 
 from collections.abc import Collection, Iterator
 from datetime import date
@@ -21,19 +19,17 @@ from projections.index.day import IndexDay
 from projections.index.levels import dividends_paid
 
 _BP = 10_000
-_LEFT_OVER = Decimal("0.1")  # of a miss, after the next one has undone it
+_LEFT_OVER = Decimal("0.1")  # a miss is undone if the next day's miss leaves less than this share of it
 
 
 class _Miss(NamedTuple):
-    """A return in the file that differs from the ledger's by more than is allowed. Returns are fractions of
-    1.
-    """
+    """A return in the file that differs from the ledger's by more than is allowed. 0.01 means 1%."""
 
     variant: str
     before: LevelRow
     row: LevelRow
     theirs: Decimal
-    ours: Decimal | None  # none from a level of zero
+    ours: Decimal | None  # None if the ledger has no such return, as from a level of zero
     allowed: Decimal
 
     @property
@@ -85,7 +81,7 @@ def compare_returns(series: LevelSeries) -> None:
 
 
 def _grouped(misses: list[_Miss]) -> Iterator[list[_Miss]]:
-    """Group the misses that are alike in the level and its return variants, since those have one cause."""
+    """Group one day's equal misses in the level, total return and net return, since they share a cause."""
     while misses:
         group = [each for each in misses if each.is_like(misses[0])]
         yield group
@@ -112,8 +108,9 @@ def _return(before: object, after: object, variant: str) -> Decimal | None:
 
 
 def _edition(series: LevelSeries, miss: _Miss) -> str:
-    """Words that blame a miss on the change of edition, if the file has the return that the earlier one
-    published.
+    """A phrase that says a miss is due to a newer edition of the calculation, or an empty string.
+
+    The phrase is given only if the file's return matches the one that the earlier edition published.
     """
     before, after = map(series.earlier.published.get, miss.period)
     then = _return(before, after, miss.variant)
@@ -124,7 +121,7 @@ def _edition(series: LevelSeries, miss: _Miss) -> str:
 def events_between(
     view: LedgerView, code: str, periods: Collection[tuple[date, date]]
 ) -> dict[tuple[date, date], str]:
-    """For each period from one close to a later one, the securities concerned, by kind of event."""
+    """For each period between two closes, a text that lists its kinds of event and their securities."""
     days = {period: list(WEEKDAYS.days(WEEKDAYS.after(period[0]), period[1])) for period in periods}
     wanted = {day for each in days.values() for day in each}
     index_days = opens(view, code, min(wanted), max(wanted)) if wanted else ()

@@ -18,7 +18,7 @@ from ledger.days import WEEKDAYS
 from ledger.errors import InputError, Problem
 from ledger.numbers import written
 
-_MOST_PLACES = 12  # shown of the ledger's figure
+_MOST_PLACES = 12  # the most decimals shown of the ledger's figure
 
 
 @frozen
@@ -31,7 +31,7 @@ class LevelSeries:
     rows: list[LevelRow]
     ours: dict[date, Level]
     earlier: EarlierEdition
-    places: dict[str, int]  # a spreadsheet drops last zeros, so a column's finest figure shows its rounding
+    places: dict[str, int]  # the most decimals in each column, since a spreadsheet drops trailing zeros
 
     @property
     def shared(self) -> list[LevelRow]:

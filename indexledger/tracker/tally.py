@@ -26,7 +26,7 @@ class Reconciliation:
     tolerance: Tolerance | None
     found: list[Discrepancy] = Factory(list)
     notes: list[str] = Factory(list)
-    skipped: dict[str, list[str]] = Factory(dict)  # the files that hold each thing left out
+    skipped: dict[str, list[str]] = Factory(dict)  # for each thing not compared, the files that hold it
     compared: int = 0
 
     def add(
@@ -46,7 +46,7 @@ class Reconciliation:
         self.skipped.setdefault(what, []).append(source)
 
     def all_notes(self, files: list[str]) -> list[str]:
-        """The notes, grouped across `files`. Those which say that some data was left out are marked."""
+        """The notes, merged across `files`. A note about omitted data starts with `NOT_COMPARED`."""
         notes = (
             f"{NOT_COMPARED} {note}" if _OMISSION.search(note) else note
             for note in grouped_notes(self.notes, files)
@@ -58,8 +58,10 @@ class Reconciliation:
         return [*notes, *skipped]
 
     def matched(self, source: str, codes: list[str]) -> dict[str, str]:
-        """The ledger's code for each index in a file. The option `index` picks one, or renames a file's only
-        index.
+        """Map each index code in a file to the ledger's code, leaving out the indices not to be compared.
+
+        The option `index` selects one index. It also stands in for a file's only code, if the ledger lacks
+        that code.
         """
         rulebooks = self.view.rulebooks
         if self.index and len(codes) == 1 and codes[0] not in rulebooks:

@@ -1,6 +1,4 @@
-"""Working out the corporate action behind an amendment, from the terms in its note or else from
-its figures.
-"""
+"""Working out the corporate action behind an amendment, from the terms in its note or from its figures."""
 
 import re
 from collections.abc import Callable
@@ -30,7 +28,7 @@ ACTIONS = {
 
 
 _PLACES = 6
-_LARGEST_TERM = 1000  # a ratio of share counts that needs larger terms than these is no ratio of terms
+_LARGEST_TERM = 1000  # the largest `old` tried when working out "new for old" from a row's figures
 _RATIO = re.compile(rf"(?<![\w.,])({NUMBER}) ?(?:for|:) ?({NUMBER})(?![.,]?\d)", re.I | re.A)
 _MONEY = re.compile(rf"\b([A-Z]{{2}}[A-Zpc]) ?({NUMBER})(?![.,]?\w)", re.A)
 _PRICE = rf"([A-Za-z]{{3}}) ({NUMBER})(?:;|$)"
@@ -89,7 +87,7 @@ def _rights(row: AmendmentRow, build: Callable[..., Action]) -> Action:
     if not (before and after):
         raise UndeterminedError("it has neither an offer price in its note nor both prices")
     implied = (Fraction(after) * (1 + ratio) - Fraction(before)) / ratio
-    # Offers are round figures, so the shortest that gives the adjusted price is the one.
+    # Offer prices are round figures, so take the one with fewest decimals that gives the adjusted price.
     rounded = [round(Decimal(implied.numerator) / implied.denominator, places) for places in range(13)]
     for price in [noted[1]] if noted else rounded:
         if 0 < price < before and _gives(
@@ -129,7 +127,7 @@ def _noted_money(row: AmendmentRow) -> tuple[str, Decimal] | None:
     import pycountry
 
     found = [(currency_code(code), Decimal(amount)) for code, amount in _MONEY.findall(row.note)]
-    # In a note of capitals, `FOR 4` is no money.
+    # Keep only real currencies, since in an upper-case note `FOR 4` looks like an amount of money.
     sums = [
         each for each in found if each[0] == row.currency or pycountry.currencies.get(alpha_3=major(each[0]))
     ]

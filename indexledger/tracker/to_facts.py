@@ -35,9 +35,7 @@ class Translator:
     listed: Collection[str]
 
     def facts(self, row: AmendmentRow) -> list[Fact]:
-        """The facts that would cause an amendment. Raises `UndeterminedError` if the row does
-        not say enough.
-        """
+        """The facts that would cause an amendment. Raises `UndeterminedError` if the row says too little."""
         if row.code in ACTIONS:
             return [self._action(row)]
         if row.code in _DETAILS:
@@ -56,8 +54,9 @@ class Translator:
         raise UndeterminedError("the file has only the former code; record the new one in a securities file")
 
     def catch_up(self, row: AmendmentRow, held: Terms | None, own_codes: set[str]) -> list[Fact]:
-        """The facts that bring an added security's shares and float up to date. Files do not report on
-        non-members.
+        """The facts that bring a newly added security's shares and free float up to date.
+
+        The ledger's figures may be stale, because tracker files report no changes to non-members.
         """
         prices = {row.previous_price, row.new_price} - {None}
         if len(prices) > 1 and own_codes.isdisjoint(ACTIONS):
@@ -91,7 +90,8 @@ class Translator:
             raise UndeterminedError("its new investability is not filled in")
         if self._is_banded(row):
             raise UndeterminedError("a band does not give the float; record that in a free_float file")
-        # The note has every digit, but it is not the weight where a foreign limit is lower.
+        # The note has the free float unrounded. Use it only if it matches the weight, which a foreign
+        # ownership limit may have lowered.
         weight, noted = row.new_investability, notes.free_float_in(row)
         return FreeFloat(self.day, row.security, noted if noted and is_rounded(weight, noted, 6) else weight)
 
@@ -163,8 +163,9 @@ def _of_own_units(rules: IndexRules) -> UndeterminedError:
 
 
 def _exit_price(row: AmendmentRow) -> Decimal | None:
-    """A deletion's exit price, for a share as it closed. The file leaves out a leaver's other actions that
-    day.
+    """A deletion's exit price, per share as at the previous close, or None if the row states no such price.
+
+    That basis is used because a tracker file omits a deleted security's corporate actions of the same day.
     """
     noted = notes.figures_in(row).get(notes.EXIT_PRICE)
     if row.new_price is None or (noted is not None and is_rounded(row.new_price, noted, 6)):

@@ -22,7 +22,8 @@ from indexledger.tracker.layout import (
 from ledger.numbers import EXACT
 
 _MARKERS = END_OF_FILE, END_OF_SECTION, *(each.SECTION for each in (IndexRow, AmendmentRow, DividendRow))
-# Six decimals of a price-weighted index's divisor, in millions, would be all zeros.
+# A money figure that would show too few significant digits gets more decimals. Otherwise a price-weighted
+# index's divisor, in millions, would be all zeros.
 _FEWEST_DIGITS, _DIGITS_OF_SMALL_FIGURES = 7, 12
 
 
