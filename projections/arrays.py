@@ -27,11 +27,11 @@ Slots = NDArray[np.intp]
 
 
 class Texts(list[str]):
-    """A column of text. It has a type of its own so that checkpoints can share it like an array."""
+    """A column of text. It has its own type so that checkpoints can store and share it as they do arrays."""
 
 
 def per_security(dtype: type | str, blank: object) -> Any:
-    """Declare a field that is an array by slot. `fit` fills it with `blank` for new securities."""
+    """Declare an attrs field that is an array by slot. `fit` gives new securities the value `blank`."""
     empty = Texts if dtype is str else lambda: np.empty(0, dtype)
     return attrs.field(factory=empty, metadata={"blank": blank})
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ledger.currencies import cross_rate
 
-PerUsd = Callable[[str], float]  # a currency's rate at one close
+PerUsd = Callable[[str], float]  # gives a currency's units per US dollar at one close
 
 
 class Figures(NamedTuple):
@@ -21,7 +21,7 @@ class Figures(NamedTuple):
     market_value: float
     xd: float
     constituents: int
-    net_return: float | None  # if its rules ask for one
+    net_return: float | None  # None unless the index's rules ask for a net return
 
 
 def conversion(own: str, other: str, base: PerUsd, now: PerUsd) -> float:

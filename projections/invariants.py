@@ -1,4 +1,4 @@
-"""Checks that hold whatever the facts are. A failure is a fault in this program, so it stops the work."""
+"""Checks of what must be true for any input. A failure is a fault in this program, so it stops the work."""
 
 from ledger.errors import LedgerError
 
@@ -6,8 +6,8 @@ from ledger.errors import LedgerError
 class InvariantError(LedgerError):
     """The calculation broke one of its own rules, which is a fault in this program.
 
-    This is not a `CalculationError`, because callers may take one of those to mean that a fact has yet to
-    arrive.
+    This is not a `CalculationError`, because callers may take a `CalculationError` to mean that a fact has
+    yet to arrive.
     """
 
 

@@ -14,7 +14,8 @@ class Ratings:
     """Every company's ratings as they stood on one day, with the earlier values of each."""
 
     day: date = date.min
-    # By measure and company: a line for each change of value, oldest first. Lists would load far more slowly.
+    # By measure and then company: one string with a line for each change of value, oldest first. A string
+    # loads far faster than a list.
     values: dict[str, dict[str, str]] = Factory(dict)
 
     def latest(self, company: str, measure: str) -> str | None:
@@ -29,7 +30,7 @@ class Ratings:
         return self.values.get(measure, {}).get(company, "").splitlines()
 
     def after(self, dated: Iterable[Sequence[Rating]], day: date) -> "Ratings":
-        """The ratings on a later `day`, given the rows of each date since."""
+        """The ratings on a later `day`. `dated` has the rating rows of each date since `self.day`."""
         changed: dict[str, dict[str, str]] = {}
         for rows in dated:
             for company, measure, value in cells(rows, "company", "measure", "value"):

@@ -1,5 +1,7 @@
-"""The replay loop. Closing, queries, previews, restating and verifying all use it, with
-different deciders.
+"""The replay loop, which calculates the indices day by day.
+
+Closing, queries, previews, restating and verifying all use this loop. They differ in their `Decider`, the
+object that supplies the decisions.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -41,22 +43,23 @@ if TYPE_CHECKING:
 
 D = TypeVar("D", bound=Decision)
 
-# In this order, so that each sees the size that those before it left.
+# Applied in this order, so that each kind of decision sees the member count that the earlier kinds left.
 _MEMBERSHIP_DECISIONS = (ReviewApplied, MemberReinstated, SmallestDropped, ReserveCalled, NewIssueAdded)
 
 
 class Decider(Protocol):
-    """What a replay asks whenever a decision may be due. It answers from the rules, the record, or both."""
+    """Supplies a replay with decisions as they fall due, from the rules, the journal, or both."""
 
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
     ) -> Sequence[D]:
-        """The decisions of this kind to apply now. `index_day` is None for ticks, which belong
-        to no index.
+        """The decisions of this kind to apply now.
+
+        `index_day` is None for suspension ticks, which belong to no index.
         """
 
     def saw_close(self, today: ReplayDay) -> None:
-        """Called when the market has closed, before any index does."""
+        """Called after the market has closed, and before any index closes."""
 
 
 def register_of(view: "LedgerView") -> Register:
@@ -67,12 +70,12 @@ class Replay:
     """Applies a view's events to a state, one weekday at a time, in this order.
 
     At the open, at the previous close's prices and rates:
-      1. corporate actions, and on a Monday the weekend's closes among them, by date
+      1. corporate actions, and on a Monday the weekend's closing prices too, in date order
       2. share changes that fall due, free float, universes and baskets
       3. for each index, parents first: membership, and then capping or a rebalance
-      4. its divisor, and then its XD
+      4. each index's divisor, and then its XD
     At the close:
-      5. prices and rates; then share reports, the interim test and suspension ticks
+      5. prices and rates; then share reports, the test for large share changes, and suspension ticks
       6. each index's level, and then any review that is cut off today, or its launch
 
     If the state has a fund, the fund follows each day too, and `proof` compares it with the engine. If
@@ -128,7 +131,10 @@ class Replay:
             yield self.close(self.open(events))
 
     def opens(self, through: date) -> Iterator[ReplayDay]:
-        """Yield each weekday once it has opened. The last is not closed, since its prices may be to come."""
+        """Yield each weekday once it has opened.
+
+        The last day is left open, since its prices may not have arrived yet.
+        """
         for events in self.view.weekdays(self.next_day, through):
             yield (today := self.open(events))
             if WEEKDAYS.after(today.date) <= through:
@@ -141,7 +147,7 @@ class Replay:
 
     def open(self, events: "DayEvents") -> ReplayDay:
         if self._today:
-            # Break the cycle between a day and its index days, so that its prices are freed at once.
+            # Break the reference cycle between a day and its index days, so its prices are freed at once.
             self._today.index_days = {}
         market, day, rulebooks, running = (
             self.state.market,
@@ -166,7 +172,9 @@ class Replay:
             rules = rulebooks.on(code, day)
             weighting = close.weighting if rules is close.rules else weighting_of(rules)
             today.index_days[code] = IndexDay(today, market, day, running[code], rules, weighting, close)
-            if opening.endings:  # before any index changes, since a whole series shares its buyers' waits
+            # Note the buyers before any index changes, since a wait placed on a buyer applies to the whole
+            # series.
+            if opening.endings:
                 membership.note_buyers(today.index_days[code])
         changed = np.array(sorted(opening.changes_by_slot())) if opening.changes else None
         for index_day in today.index_days.values():
@@ -204,7 +212,10 @@ class Replay:
         return today
 
     def _open_index(self, index_day: IndexDay, changed: Slots | None) -> None:
-        """Run steps 3 and 4 for one index. `changed` has the securities whose terms changed at this open."""
+        """Run steps 3 and 4 of the class docstring for one index.
+
+        `changed` has the slots of the securities that changed at this open.
+        """
         index, deciding = index_day.index, bool(self.decider) or index_day.index.code in self._decided
         if changed is not None:
             index_day.touched = changed[index.since[changed] > 0].tolist()
@@ -234,7 +245,7 @@ class Replay:
 
     def _launch(self, today: ReplayDay, code: str) -> None:
         if not (self.decider or (IndexLaunched, code) in self._recorded):
-            return  # defined after this day was closed: the next close will launch it
+            return  # the index was defined after this day closed, so the next close launches it
         index_day, indices = launch.empty_index(today, code), self.state.indices
         reviews = self._apply(ReviewDecided, index_day)
         launch.take_first_members(index_day, reviews[0] if reviews else None)

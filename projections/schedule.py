@@ -1,7 +1,7 @@
 """When reviews, cappings, rebalances and share tests fall due.
 
-Each has a *nominal day* in its month, which no holiday can move and which therefore identifies it: the third
-Friday, the 1st, or the month's last day. Its cut-off, price date and effective day follow from a calendar.
+Each is identified by a *nominal day*, which no holiday can move: the third Friday, the 1st, or the last day
+of its month. The cut-off, price date and effective day are worked out from the nominal day and a calendar.
 """
 
 from datetime import date, timedelta
@@ -39,8 +39,10 @@ def nominal_day(day: str, month: date) -> date:
 
 
 def actual_day(nominal: date, calendar: Calendar) -> date:
-    """The day that a nominal day stands for: a first or last business day, or a third Friday even if a
-    holiday.
+    """The day that a nominal day stands for in a calendar.
+
+    The 1st becomes the month's first business day, and the month's end becomes its last business day. A third
+    Friday stays as it is, even if it is a holiday.
     """
     if nominal.day == 1:
         return calendar.on_or_after(nominal)
@@ -78,7 +80,7 @@ def _nominal_day_from(months: Months, kind: str, day: date, step: int) -> date:
 
 
 def taking_effect(schedule: Schedule, calendar: Calendar, day: date) -> date | None:
-    """The nominal day whose changes apply at this open, if any does."""
+    """The nominal day of the changes that apply at the open of `day`, or None if none apply then."""
     nominal = previous_nominal_day(schedule, day)
     return nominal if effective_day(nominal, calendar) == day else None
 
@@ -113,7 +115,10 @@ def review_dates(review: Review, calendar: Calendar, nominal: date) -> ReviewDat
 
 
 def first_moved_cutoff(review: Review, was: Calendar, now: Calendar) -> date | None:
-    """The cut-off of the first review whose dates differ between two calendars, by whichever is earlier."""
+    """The cut-off of the first review whose dates differ between two calendars, or None if none differs.
+
+    If the calendars give that review different cut-offs, the earlier is returned.
+    """
     changed = was.holidays ^ now.holidays
     if not changed:
         return None

@@ -14,10 +14,10 @@ from projections.trail import Trail
 class State:
     """The market and every index at one close. A checkpoint is a saved state."""
 
-    day: date | None = None  # the last close folded in
+    day: date | None = None  # the day of the last close applied
     market: Market = Factory(Market)
     indices: Indices = Factory(Indices)
-    # A query leaves these two out, unless it needs them.
+    # A query leaves out the fund and the trail, unless it needs them.
     fund: Fund | None = None
     trail: Trail | None = None
 

@@ -4,14 +4,14 @@ from math import fsum
 
 from projections.arrays import Floats
 
-_SHORT = 64  # part of the edition: another length would change the last bits
+_SHORT = 64  # changing this length changes the last bits of sums, and so needs a new edition
 
 
 def total(values: Floats) -> float:
     """A sum in a fixed order, so that its bits are the same under any version of Python and numpy.
 
-    Both have changed the way their own sums add. This uses only the addition of two arrays and `fsum`, each
-    of which has exactly one right answer.
+    Python and numpy have both changed how their own `sum` adds. This function uses only `fsum` and the
+    addition of two arrays, whose results are exactly defined.
     """
     while len(values) > _SHORT:
         half, odd = divmod(len(values), 2)

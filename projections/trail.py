@@ -60,7 +60,7 @@ def _cells(position: Position | None) -> tuple[float | None, ...]:
     return position.price, position.shares or None, position.investability, position.factor, position.units
 
 
-_Steps = Iterable[tuple[int, str, str, EventName]]  # each with its slot, kind and words
+_Steps = Iterable[tuple[int, str, str, EventName]]  # (slot, kind, description, cause)
 
 
 def _market_steps(today: ReplayDay) -> _Steps:
@@ -82,7 +82,7 @@ def _index_steps(index_day: IndexDay) -> _Steps:
         yield move.slot, kind, move.note + price, EventName.of(move.source or index_day.rules)
     has_units = index_day.weighting.SETS_UNITS
     kind, what = ("units", "Units") if has_units else ("capping", "Capping factor")
-    entrants = {move.slot for move in index_day.moves} if has_units else set()  # they had no units before
+    entrants = {move.slot for move in index_day.moves} if has_units else set()  # entrants had no units before
     for each in index_day.reweightings:
         if each.slot not in entrants:
             words = f"{what} {each.before:.6g} to {each.after:.6g}: {each.note}"

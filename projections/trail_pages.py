@@ -10,11 +10,13 @@ from ledger.decisions import Decision
 from ledger.facts import Fact
 
 AMENDMENTS, STEPS = "amendments", "steps"
-MARKET = ""  # in place of an index's code, for the steps that belong to none
+MARKET = ""  # used in place of an index's code, for changes that belong to no index
 
-PageName = tuple[str, str]  # its kind, and an index's code
+PageName = tuple[str, str]  # the kind of page, and an index's code
 
-_MARKET_PAGES = 16  # pages a month, so that reading one security's history unpacks only a few others
+# A month's market changes are split over this many pages, so that reading one security's history unpacks few
+# other securities.
+_MARKET_PAGES = 16
 
 
 def market_page(slot: int) -> PageName:
@@ -24,9 +26,9 @@ def market_page(slot: int) -> PageName:
 class EventName(NamedTuple):
     """Identifies a fact or a decision without its journal position, which is unknown until it is recorded."""
 
-    kind: str  # of a fact, or a decision's topic
+    kind: str  # a fact's kind, or a decision's topic
     day: str
-    name: str  # tells it from the others of its kind and day
+    name: str  # distinguishes the event from others of the same kind and day
 
     @classmethod
     def of(cls, cause: Fact | Decision) -> "EventName":
@@ -43,7 +45,7 @@ class SecurityStep(NamedTuple):
     day: date
     kind: str
     detail: str
-    source: EventName  # a share report with no name is the last one by that day
+    source: EventName  # a share report with an empty name means the latest report by its day
 
 
 def read_amendments(page: bytes) -> Iterator[list[Any]]:
@@ -54,10 +56,10 @@ def read_amendments(page: bytes) -> Iterator[list[Any]]:
 
 
 def read_steps(page: bytes, security: str) -> Iterator[SecurityStep]:
-    """One security's steps from a page, found without decoding the others.
+    """One security's steps from a page, found without decoding other securities' rows.
 
-    Searching the text is safe because JSON escapes quotes, so no text in a row can look like the start of
-    one.
+    Searching the text is safe because JSON escapes quotes, so no text inside a row can look like the start of
+    a row.
     """
     opening, decoder = f"[{canonical(security).decode()},", json.JSONDecoder()
     text, end = page.decode(), 0

@@ -48,7 +48,7 @@ _NEWEST = (
     .order_by(CHECKPOINTS.c.day.desc())
     .limit(3)
 )
-# Plain SQL, because both databases take the same text, while SQLAlchemy has a construct for each.
+# Plain SQL, because SQLite and PostgreSQL accept the same text, but need different SQLAlchemy constructs.
 _ADD_PART = sa.text("INSERT INTO parts (digest, data) VALUES (:digest, :data) ON CONFLICT DO NOTHING")
 _ADD_USE = sa.text(
     "INSERT INTO checkpoint_parts (root, digest) VALUES (:root, :digest) ON CONFLICT DO NOTHING"
@@ -64,7 +64,7 @@ class Checkpoints:
 
     def __init__(self, connection: sa.Connection, memo: Memo | None = None) -> None:
         self._connection, self._memo = connection, memo or Memo()
-        self._stored: set[str] = set()  # the parts of the last one saved
+        self._stored: set[str] = set()  # the digests of the parts of the last checkpoint saved
 
     def latest(
         self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
@@ -74,7 +74,7 @@ class Checkpoints:
             try:
                 return self.load(root, only, fund=fund, trail=trail)
             except DamagedCheckpointError:
-                continue  # an earlier one gives the same answer, and `verify` reports this one
+                continue  # an earlier checkpoint gives the same answer, and `verify` reports the damage
         return None
 
     def pages(self, batch: int, first: date, last: date, wanted: Collection[PageName]) -> dict[date, Pages]:
@@ -84,7 +84,7 @@ class Checkpoints:
         try:
             return dict(zip(roots, pages_of(list(roots.values()), self._fetch, wanted), strict=True))
         except (DamagedCheckpointError, KeyError, TypeError, ValueError):
-            return {}  # a replay gives the same, and `verify` reports the damage
+            return {}  # the caller replays instead, and `verify` reports the damage
 
     def load(
         self, root: str, only: Collection[str] | None = None, *, fund: bool = True, trail: bool = True
@@ -97,7 +97,6 @@ class Checkpoints:
             return unpack(root, self._fetch, only, self._memo, fund=fund, trail=trail)
         # The parts match their digests, but do not make a state.
         except (ForbiddenExtraKeysError, KeyError, TypeError, ValueError) as error:
-            # The parts match their digests, but they are not those of a state.
             raise DamagedCheckpointError from error
 
     def save(self, state: "State", from_batch: int) -> None:

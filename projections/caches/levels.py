@@ -44,7 +44,7 @@ def write_levels(connection: sa.Connection, rows: Sequence[tuple[Figures, int]])
 
 
 def outdate_levels(connection: sa.Connection, codes: Iterable[str], day: date, batch: int) -> None:
-    # Naming the indices lets the database use the key, which starts with them.
+    # Naming the indices lets the database use the primary key, which starts with the index's code.
     stale = sa.and_(LEVELS.c.code.in_(list(codes)), outdated(LEVELS, day))
     connection.execute(LEVELS.delete().where(stale, is_a_replacement(LEVELS, "code")))
     connection.execute(LEVELS.update().where(stale).values(until_batch=batch))

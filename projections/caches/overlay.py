@@ -1,4 +1,7 @@
-"""The caches of an in-memory overlay, which reads the stored caches and never writes to them."""
+"""The caches of an overlay: a journal that adds batches in memory, on top of a stored journal.
+
+The overlay reads the stored caches, and never writes to them.
+"""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -28,7 +31,7 @@ class CachedOverlay(Overlay):
 
 
 class _OverlayCaches:
-    """The stored caches, up to the first day that the overlay has changed. All writes are ignored."""
+    """The stored caches, for the days before the first that the overlay changed. All writes are ignored."""
 
     are_current = True
 

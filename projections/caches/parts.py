@@ -1,7 +1,7 @@
 """A checkpoint is stored as parts, each named by the hash of its content.
 
 Some parts hold the checkpoint's trail: one month's changes to each index and security. This module reads
-those without importing numpy, so that a query of them starts quickly.
+the trail without importing numpy, so that a query about history starts quickly.
 """
 
 import json

@@ -30,10 +30,10 @@ _LISTED = sa.select(RATINGS.c.day, RATINGS.c.batch, RATINGS.c.mark).order_by(RAT
 
 
 class Snapshot(NamedTuple):
-    """The label of one year's cached ratings."""
+    """Identifies the cached ratings of one year's end."""
 
     day: date
-    batch: int  # the batch that saved them
+    batch: int  # the batch that saved the ratings
     mark: str
 
 

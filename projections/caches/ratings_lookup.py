@@ -14,7 +14,7 @@ _TOPICS = fact_topics(Rating.KIND)
 
 
 def ratings_on(view: LedgerView, day: date, earlier: Ratings | None = None) -> Ratings:
-    """The ratings in effect on a day. Passing those of an `earlier` day may save reading."""
+    """The ratings in effect on a day. Passing an `earlier` day's ratings may save reading older rows."""
     return read_on(view, newest_snapshot(view, day, earlier or Ratings()), day)
 
 

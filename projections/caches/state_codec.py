@@ -1,9 +1,9 @@
 """Saving a `State` as a checkpoint, and loading it again.
 
-A checkpoint is made of parts, each named by the digest of its bytes. Each array, run of texts, table of
-entries and index is its own part, as is the market. Checkpoints therefore share whatever has not changed, and
-a query loads only the indices that it needs. Nothing is pickled, because a ledger may come from somebody
-else.
+A checkpoint is made of parts, each named by the hash of its bytes. The market, each index, each array, each
+large mapping and each *run* (a slice of a text column) is a separate part. Checkpoints therefore share
+whatever has not changed, and a query loads only the indices that it needs. Nothing is pickled, because a
+ledger may come from somebody else.
 """
 
 import json
@@ -28,15 +28,15 @@ from projections.trail_pages import MARKET
 K = TypeVar("K")
 V = TypeVar("V")
 
-_RUN = 2048  # texts in a part. New securities come last, so a column's earlier runs seldom change.
+_RUN = 2048  # texts per part. New securities come last, so a column's earlier runs seldom change.
 _RUNS_REMEMBERED = 512
 
 
 class LazyEntries(MutableMapping[K, V]):
     """A mapping from a checkpoint, by security or company, whose entries are decoded when first read.
 
-    A query reads few of the entries. They are immutable, so an entry that was encoded for an earlier
-    checkpoint need not be encoded again.
+    Decoding is put off because a query reads few of the entries. Entries are immutable, so an entry that was
+    encoded for an earlier checkpoint need not be encoded again.
     """
 
     def __init__(self, lines: dict[K, bytes], decode: Callable[[Any], V]) -> None:
@@ -86,8 +86,9 @@ class Packer:
         self._former_lines = self._lines
 
     def pack(self, state: State) -> tuple[str, Parts]:
-        """Encode a state, and return the digest of its root part with all the parts. Equal states share a
-        root.
+        """Encode a state, and return the digest of its root part, and all its parts.
+
+        Equal states have the same root.
         """
         _packer.set(self)
         self._parts, self._lines, self._former_lines = {}, {}, self._lines

@@ -1,4 +1,4 @@
-"""The entry point to the caches. Caches written by another edition, or in another layout, are ignored."""
+"""The entry point to the caches. Caches from another edition, or with another `LAYOUT`, are ignored."""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -32,7 +32,7 @@ STAMP = sa.Table(
     sa.Column("layout", sa.Integer, nullable=False),
     sa.Column("id", sa.Text),
 )
-TABLES = (levels.LEVELS, CHECKPOINTS, USES, PARTS, RATINGS, SUBJECTS)  # all that the stamp covers
+TABLES = (levels.LEVELS, CHECKPOINTS, USES, PARTS, RATINGS, SUBJECTS)  # the tables that `STAMP` describes
 _STAMPS = sa.select(STAMP.c.edition, STAMP.c.layout)
 
 
@@ -46,15 +46,16 @@ class Caches(Protocol):
     def checkpoint(
         self, batch: int, day: date, only: Collection[str] | None, *, fund: bool, trail: bool
     ) -> "State | None":
-        """The newest undamaged state on or before `day`, with `only` those indices and the
-        parts asked for.
+        """The newest undamaged state on or before `day` that is valid at `batch`, or None.
+
+        `only` limits the indices loaded. `fund` and `trail` say whether to load the fund and the trail.
         """
 
     def pages(self, batch: int, first: date, last: date, wanted: Collection[PageName]) -> dict[date, Pages]:
         """The wanted pages from the trail of each checkpoint in a period, by the checkpoint's day."""
 
     def snapshots(self) -> list[Snapshot]:
-        """The labels of the cached ratings, newest first. The caller must check that one is valid."""
+        """The snapshots of ratings, newest first. The caller must check a snapshot's mark before use."""
 
     def ratings(self, day: date) -> Ratings | None:
         """The ratings cached for a day, or None if they are damaged."""
@@ -75,12 +76,12 @@ class Caches(Protocol):
     def drop_checkpoint(self, day: date) -> None: ...
 
     def reset(self) -> None:
-        """Delete everything that a replay would have to calculate again, and mark the caches as current."""
+        """Delete the cached levels, checkpoints and ratings, and mark the caches as current."""
 
 
 @singledispatch
 def caches_of(journal: Journal) -> Caches:
-    """A journal's caches. A journal that is not stored in SQL registers its own kind with this function."""
+    """A journal's caches. A type of journal that is not stored in SQL registers its own implementation."""
     return SqlCaches(journal)
 
 
@@ -92,7 +93,7 @@ def dropped_tables(connection: sa.Connection) -> list[str]:
 
 
 def stamp(connection: sa.Connection) -> None:
-    """Mark the caches as current. The stamp has a new random id, which tells them from any earlier caches."""
+    """Mark the caches as current, with a new random id that distinguishes them from any earlier caches."""
     connection.execute(STAMP.delete())
     connection.execute(STAMP.insert(), {"edition": EDITION, "layout": LAYOUT, "id": uuid4().hex})
 

@@ -20,8 +20,8 @@ def outdated(table: sa.Table, day: date) -> sa.ColumnElement[bool]:
 def is_a_replacement(table: sa.Table, *same: str) -> sa.ColumnElement[bool]:
     """The cached rows for which an older version of the same day is also cached.
 
-    Only the first version and the newest are kept, or many corrections would multiply the caches. A query as
-    known at a batch between the two is answered by replaying.
+    Only a day's first and newest versions are kept, so that repeated corrections do not keep growing the
+    caches. A query as known at a batch between those two versions is answered by replaying.
     """
     older: Any = table.alias()
     matches = [older.c[name] == table.c[name] for name in ("day", *same)]

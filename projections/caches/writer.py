@@ -1,4 +1,7 @@
-"""Starting a replay from the caches, and filling the caches as it runs, in the batch's own transaction."""
+"""Starting a replay from the caches, and filling the caches as the replay runs.
+
+The caches are written in the same transaction as the batch being recorded.
+"""
 
 from collections.abc import Callable, Collection
 from datetime import date
@@ -44,12 +47,13 @@ class CacheWriter:
         self._view, self._caches = view, caches_of(view.journal)
         self._first, self._last, self._valid_from = first, last, valid_from
         self._rows: list[tuple[Figures, int]] = []
-        self._year = 0  # of the last day kept
+        self._year = 0  # the year of the last day saved
 
     @classmethod
     def for_batch(cls, before: LedgerView, view: LedgerView, first: date, last: date) -> "CacheWriter":
-        """A writer for the batch being recorded. What was cached from `first` on is invalid
-        from this batch.
+        """A writer for the batch being recorded.
+
+        Whatever was cached for `first` or a later day is marked invalid for this batch and later batches.
         """
         if before.is_closed(first):
             caches_of(view.journal).outdate(

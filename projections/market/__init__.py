@@ -1,1 +1,1 @@
-"""What follows from the facts alone: listings, prices, rates, actions, shares, float and universes."""
+"""The state that follows from facts alone: listings, prices, rates, actions, shares, float and universes."""

@@ -24,12 +24,13 @@ class ImpossibleActionError(CalculationError):
 
 
 class UnvaluedActionError(ImpossibleActionError):
-    """An action needs the close of another security, which may yet be imported."""
+    """An action needs another security's close, which is missing but may be imported later."""
 
 
 class CorporateAction(ABC):
-    """A row of the actions file, with what it does to the market. `others` are all the actions
-    of its date.
+    """A row of the actions file, with what it does to the market.
+
+    `others` has all the actions of the same date, including this row.
     """
 
     def __init__(self, row: Action, others: Sequence[Action] = ()) -> None:
@@ -51,8 +52,9 @@ class CorporateAction(ABC):
 
     @property
     def can_be_impossible(self) -> bool:
-        """Whether the terms could leave no positive price, so that `import` should try them on the previous
-        close.
+        """Whether the terms could take the price to zero or below.
+
+        If so, `import` tries the action on the previous close.
         """
         return self.row.amount is not None
 

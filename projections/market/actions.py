@@ -1,4 +1,4 @@
-"""A class for each corporate action: what it does to the previous close and to the shares, and its words."""
+"""A class for each corporate action, with its effect on the previous close and shares, and its wording."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ class PriceAction(CorporateAction):
 
     @property
     def can_be_impossible(self) -> bool:
-        """Whether the action would take more than the whole price of a nearly worthless share."""
+        """Whether the action pays out value, and so could take a low enough price to zero or below."""
         return self.adjusted(Fraction(1, 10**30), Fraction(1)) <= 0
 
     @property
@@ -73,7 +73,7 @@ class PriceAction(CorporateAction):
         if effect.shares != 1:
             market.shares.scale(slot, effect.shares, self.name)
             opening.entitlements.subdivide(slot, effect.shares)
-            # A holding keeps its value through rights, as it does through a subdivision.
+            # Units are scaled so that a holding keeps its value, in a rights issue as in a split.
             ratio = effect.shares if previous is None else previous / effect.on(previous)
             opening.unit_effects.append(UnitEffect(slot, slot, float(ratio), self.row, note))
             if self.is_subdivision:
@@ -82,8 +82,9 @@ class PriceAction(CorporateAction):
 
 
 class SpinOff(PriceAction):
-    """Holders get shares of another company: a new one at a stated price, or a listed one at its previous
-    close.
+    """Holders get shares of another company.
+
+    A new company is valued at the price in the row, and a company that already trades at its previous close.
     """
 
     kind = AmendmentKind.SPIN_OFF
@@ -102,12 +103,12 @@ class SpinOff(PriceAction):
 
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         if market.listings.ended[slot]:
-            return  # the payouts of a target that goes on trading touch no index
+            return  # a takeover target may go on trading, but its payouts affect no index
         child = self.listed(market, self.row.other)
         revalued = market.listings.is_delisted(child) and self.row.price is not None
         established = market.quotes.has_price(child) and market.listings.followed[child] and not revalued
         note = f"Spun off from {self.row.security}"
-        # Of two parents that spin off one company, the first states its price.
+        # If two parents spin off the same company, the first parent's row sets the price.
         if established or opening.is_newcomer(child):
             currency, price = market.currency(child), self.close_of_other(market, opening, child)
         else:
@@ -162,7 +163,7 @@ class Rights(PriceAction):
 
     def effect(self, previous: Fraction | None, money: Fraction) -> PriceEffect | None:
         if previous is not None and money >= previous:
-            return None  # nobody takes them up; any shares issued arrive by a report
+            return None  # nobody takes up the rights; any shares issued come in a later share report
         return PriceEffect(cash=-money * self.ratio, shares=1 + self.ratio)
 
     def words(self, currency: str) -> str:
@@ -202,9 +203,7 @@ class Split(PriceAction):
 
 
 class Adjustment(PriceAction):
-    """The previous close is replaced by the exchange's adjusted one, when the action's terms
-    are not known.
-    """
+    """The previous close is replaced by the exchange's adjusted close, for an action with unknown terms."""
 
     kind = AmendmentKind.ADJUSTMENT
 
@@ -291,11 +290,11 @@ def apply_actions(market: Market, rows: Sequence[Action], opening: Opening) -> N
 
     def place(row: Action) -> tuple[int, int]:
         if row.kind in (ActionKind.TAKEOVER, ActionKind.SPIN_OFF):
-            # Linked actions go in order along the chain. A buyer is bought together with the shares that it
-            # has just issued, and a spun-off company's own spin-off reaches its new holders too.
+            # Chained actions go in order. If A is bought by B and B by C, then C also buys the shares that B
+            # has just issued. Likewise, a spun-off company's own spin-off reaches its new holders.
             return _ORDER[row.kind], -_length_of_chain(row, rows)
         if row.kind is ActionKind.SUSPEND and row.security in halted:
-            return len(_ORDER), 0  # after its resumption of the same date, if it has one
+            return len(_ORDER), 0  # suspend again only after any resumption on the same date
         return _ORDER[row.kind], 0
 
     for row in sorted(rows, key=place):

@@ -1,4 +1,4 @@
-"""Each index's latest basket. Like a universe, it is a fact whether or not the index is defined yet."""
+"""Each index's latest basket. A basket is market data, so it is kept even before its index is defined."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -18,14 +18,15 @@ if TYPE_CHECKING:
 
 @frozen(eq=False)
 class Basket:
-    """An index's latest basket: its securities in id order, with their amounts. Those given as 0 are left
-    out.
+    """An index's latest basket: its securities in id order, with their weights or units.
+
+    Securities with a weight or units of 0 are left out.
     """
 
     day: date
     in_units: bool
     slots: Counts
-    amounts: Floats  # weights, or units as they stand after the actions since
+    amounts: Floats  # weights, or units adjusted for later corporate actions
 
     def by_slot(self) -> dict[int, float]:
         return dict(zip(self.slots.tolist(), self.amounts.tolist(), strict=True))
@@ -34,7 +35,7 @@ class Basket:
 def follow_baskets(
     baskets: dict[str, Basket], events: "DayEvents", register: Register, opening: Opening
 ) -> None:
-    """Adjust the baskets for today's actions, and take any new ones.
+    """Adjust the baskets for today's corporate actions, and store any new baskets.
 
     If an index has several baskets dated from Saturday to Monday, the last is used.
     """
@@ -52,7 +53,7 @@ def follow_baskets(
         later = [each for each in opening.unit_effects if each.action.date > basket.day and each.giver in own]
         closes = (block.numbers for block in events.prices if block.day == basket.day)
         if later and any(np.isin(basket.slots, each).any() for each in closes):
-            # A basket dated on the weekend, before these actions.
+            # The basket's securities traded on its weekend date, so the later actions apply to its units.
             baskets[code] = _carried(basket, later, register, opening)
         elif later and in_units:
             opening.warnings.append(

@@ -46,7 +46,7 @@ class Terms(NamedTuple):
     price: float
     currency: str
     shares: int
-    as_given: float  # investability, under each of a rulebook's two choices
+    as_given: float  # `as_given` and `banded` are the investability without and with free-float bands
     banded: float
 
 
@@ -56,7 +56,7 @@ class SecurityChange(NamedTuple):
     slot: int
     kind: AmendmentKind
     note: str
-    cause: Fact | None  # none when a share test made it
+    cause: Fact | None  # None if the quarterly or interim share test made the change
     before: Terms
     after: Terms
     tested_on: date | None = None  # the close whose reported shares a share test applied

@@ -21,7 +21,7 @@ def close_market(market: Market, events: "DayEvents", opening: Opening, policy: 
         market.quotes.price.copy(),
         market.quotes.last_day.copy(),
     )
-    if events.prices and events.prices[-1].day == events.day:  # a weekend's were taken before the open
+    if events.prices and events.prices[-1].day == events.day:  # weekend prices were applied at the open
         market.quotes.close(events.prices[-1], events.day, suspended)
     if rates := events.of(Rate):
         market.rates.update(rates)
@@ -36,7 +36,7 @@ def close_market(market: Market, events: "DayEvents", opening: Opening, policy: 
 
 
 def _take_reports(market: Market, events: "DayEvents", opening: Opening) -> None:
-    # A first row's shares were taken at the open, in time for that day's actions.
+    # The shares in a security's first row were applied at the open, in time for that day's actions.
     first = {row.key for row in opening.listed}
     later = [row for row in events.of(Listing) if row.shares and row.key not in first]
     reports: Sequence[Listing | ShareReport] = events.of(ShareReport)

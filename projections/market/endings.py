@@ -12,7 +12,9 @@ from projections.market.open_changes import Ending, Newcomer, Opening, UnitEffec
 from projections.market.state import Market
 
 MERGED = "Formed by the merger of "  # a tracker file's reader recognises such an addition by these words
-_LIKELY_GAP = Fraction(1, 10)  # index shares lag the register, and fractions are paid in cash
+# Listed shares may differ this much from the shares that a merger issues, since index shares lag the true
+# count and fractions are paid in cash.
+_LIKELY_GAP = Fraction(1, 10)
 
 
 class Delisting(CorporateAction):
@@ -30,8 +32,9 @@ class Delisting(CorporateAction):
 
 
 class Acquisition(CorporateAction):
-    """A takeover for cash, shares or both. If the buyer has no close yet, it is a company
-    formed by a merger.
+    """A takeover for cash, shares or both.
+
+    If the buyer pays in shares and has no close yet, the buyer is a new company formed by a merger.
     """
 
     def in_words(self, currency: str) -> str:
@@ -61,7 +64,7 @@ class Acquisition(CorporateAction):
         is_listed = bidder is not None and listings.listed[bidder] and not merged
         lines = listings.lines(listings.company[cast(int, bidder)]) if is_listed else []
         note = f"{'Merged into' if merged else 'Taken over by'} {row.other}" if row.other else "Taken over"
-        # A company formed at this open is valued from its targets, so it cannot revalue them in turn.
+        # A company formed at this open is priced from its targets, so its price cannot set their exit price.
         price = None if formed and row.price is None else self._exit_price(market, opening, slot, buyer)
         opening.endings[slot] = Ending(row, price, note, shares, tuple(lines))
         listings.ended[slot] = opening.day.toordinal()
@@ -70,7 +73,7 @@ class Acquisition(CorporateAction):
             return
         before, words = market.terms(buyer), f"Takeover of {row.security}: {self.new_for_old}"
         opening.unit_effects.append(UnitEffect(slot, buyer, float(self.ratio), row, words))
-        # A merged company's listed shares, like a buyer's share_change, already count those issued.
+        # The new shares are already counted in a merged company's listing, or in a buyer's share_change.
         if not (merged or self._has_new_total(row.other)):
             market.shares.issue(buyer, whole_shares(shares * self.ratio), self.name)
             market.changed(opening, buyer, before, AmendmentKind.SHARES, words, row)
@@ -96,9 +99,7 @@ class Acquisition(CorporateAction):
         return float(price)
 
     def _form_merged_company(self, market: Market, opening: Opening, buyer: int) -> None:
-        """Give a merged company its first price: its targets' value, less any cash paid, over the shares
-        issued.
-        """
+        """Give a merged company its first price: (its targets' value - cash paid) / shares issued."""
         targets, value, issued = [], Fraction(0), Fraction(0)
         for row in self.others:
             slot = market.register.slots[row.security]

@@ -22,15 +22,16 @@ class Entitlements:
     The numbers are exact, and are never rounded to whole shares.
     """
 
-    # By the security held, and then by the security received: how many shares for each one held.
+    # shares[held][received] is how many shares of `received` one share of `held` has become.
     shares: dict[int, dict[int, Fraction]] = Factory(dict)
 
     def own(self, slot: int) -> Fraction:
         return self.shares[slot][slot] if slot in self.shares else Fraction(1)
 
     def holders(self, slot: int) -> dict[int, Fraction]:
-        """Which securities' holders now have shares of this security, and how many for each share that they
-        held.
+        """The shares of security `slot` that holders now have for each share held at the previous close.
+
+        The result is keyed by the security that was held.
         """
         return {slot: Fraction(1)} | {held: has[slot] for held, has in self.shares.items() if slot in has}
 
@@ -50,7 +51,7 @@ class Payments:
 
     slots: Slots
     amounts: Floats
-    currencies: Slots  # places in `Rates.currencies`
+    currencies: Slots  # indexes into `Rates.currencies`
 
 
 @frozen(eq=False)
@@ -58,13 +59,15 @@ class WeekendMoves(Payments):
     """One weekend day's price moves, as gains on each share held at the previous close."""
 
     day: date
-    movers: Slots  # the same as `slots`, but for a security that was handed out that weekend
+    # The securities whose prices moved. They equal `slots`, except that a company spun off that weekend also
+    # has an entry with its parent in `slots`.
+    movers: Slots
     before: Floats
     after: Floats
 
 
 class Payout(NamedTuple):
-    """One dividend, as an amount per share. `currency` is a place in `Rates.currencies`."""
+    """One dividend, as an amount per share. `currency` is an index into `Rates.currencies`."""
 
     row: Dividend
     slot: int

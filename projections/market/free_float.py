@@ -12,14 +12,14 @@ from ledger.facts import ALWAYS_RESTRICTED, RESTRICTED_WHEN_LARGE, Shareholding
 from ledger.numbers import plain, written
 from projections.arrays import Floats, Mask, per_security
 
-MINIMUM_FLOAT = 15  # at or below this, a security has no band of its own
+MINIMUM_FLOAT = 15  # a free float at or below this percentage falls in no band
 BANDS = (20, 30, 40, 50, 75, 100)  # each band's ceiling, which is also its weight
 _BUFFER = 5
 _RESTRICTED_FROM, _RESTRICTED_UNTIL_BELOW = 10, 7
 
 
 def next_band(band: int, free_float: Decimal) -> int:
-    """The band that a security has after its free float changes. `band` is the present one, or 0 for none."""
+    """A security's band after its free float changes. `band` is its present band, or 0 if it has none."""
     if free_float <= MINIMUM_FLOAT:
         return band
     place = bisect_left(BANDS, free_float)
@@ -52,8 +52,8 @@ class FreeFloats:
     percent: Floats = per_security("float64", 100.0)
     foreign_limit: Floats = per_security("float64", inf)
     band: Floats = per_security("float64", 0.0)
-    is_stated: Mask = per_security("bool", False)  # its band came from a stated float, not the assumed 100
-    # The investability, as a fraction of 1, under each of a rulebook's two choices.
+    is_stated: Mask = per_security("bool", False)  # false if the band comes from an assumed float of 100%
+    # The investability, as a fraction of 1, without and with bands. Each rulebook chooses which to use.
     as_given: Floats = per_security("float64", 1.0)
     banded: Floats = per_security("float64", 0.0)
     stakes: MutableMapping[int, Mapping[str, Stake]] = Factory(dict)
@@ -62,7 +62,7 @@ class FreeFloats:
         return bool(self.band[slot] or self.percent[slot] <= MINIMUM_FLOAT)
 
     def is_buffered(self, slot: int) -> bool:
-        """Whether the buffer is holding a security in another band than its float alone would give."""
+        """Whether the buffer keeps a security in a different band from the one that its float falls in."""
         return bool(self.band[slot] != next_band(0, written(self.percent[slot])))
 
     def set(self, slot: int, stated: Decimal | None, *, in_a_universe: bool) -> None:

@@ -10,7 +10,7 @@ from ledger.facts import Listing
 from projections.arrays import Days, Mask, Texts, per_security
 from projections.market.changes import AmendmentKind
 
-# The cells whose change is an amendment.
+# The columns of the securities file in which a change is reported as an amendment.
 AMENDED_DETAILS = {
     "name": AmendmentKind.NAME,
     "sedol": AmendmentKind.SEDOL,
@@ -35,10 +35,12 @@ class Listings:
 
     listed: Days = per_security("int32", 0)
     ended: Days = per_security("int32", 0)  # by a takeover or a delisting
-    followed: Mask = per_security("bool", False)  # once a universe, a basket or an `add` ruling has named it
+    # True once a universe, a basket or an `add` ruling has named the security.
+    followed: Mask = per_security("bool", False)
     name: Texts = per_security(str, "")
     company: Texts = per_security(str, "")
-    company_checksum: Days = per_security("int32", 0)  # an array is searched far faster than a list of texts
+    # For finding a company's lines, since an array is searched far faster than a list of texts.
+    company_checksum: Days = per_security("int32", 0)
     country: Texts = per_security(str, "")
     exchange: Texts = per_security(str, "")
     subsector: Texts = per_security(str, "")

@@ -85,9 +85,7 @@ def _by_date(rows: Sequence[F]) -> dict[date, Sequence[F]]:
 
 
 def _take_first_rates(market: Market, events: "DayEvents") -> None:
-    """Take today's rate early for a currency that a listing introduces, since it has none at the previous
-    close.
-    """
+    """Apply today's rate at the open for a new listing's currency, if that currency has no earlier rate."""
     if (
         new := {major(row.currency) for row in events.of(Listing) if row.currency}
         - market.rates.per_usd.keys()
@@ -128,7 +126,8 @@ def _amend_listing(market: Market, row: Listing, opening: Opening) -> None:
 
 def _take_floats(market: Market, events: "DayEvents", opening: Opening) -> None:
     slots = market.register.slots
-    # Only a day's last figure may move a band. None is the 100% assumed of a listing that states no float.
+    # Keep only each security's last figure of the day, since no other may move its band. None means that a
+    # new listing states no float, so 100% is assumed.
     floats: dict[int, tuple[Decimal | None, Fact]] = {
         slots[row.security]: (None, row)
         for row in opening.listed
@@ -139,7 +138,7 @@ def _take_floats(market: Market, events: "DayEvents", opening: Opening) -> None:
         held.setdefault(slots[holding.security], []).append(holding)
     for slot, holdings in held.items():
         floats[slot] = market.floats.hold(slot, holdings), holdings[-1]
-    # On one day, a float that is stated counts before one that is derived.
+    # A stated float overrides a float derived from the same day's shareholdings.
     stated: list[Listing | FreeFloat] = [*events.of(Listing), *events.of(FreeFloat)]
     for row in sorted(stated, key=lambda row: row.date):
         slot = slots[row.security]
@@ -193,7 +192,7 @@ def _change_universe(market: Market, row: UniverseChange, opening: Opening) -> N
     elif listings.is_delisted(slot) or slot in opening.endings:
         opening.warnings.append(f"{row.security} has ended, so its join of {row.universe} is ignored")
     else:
-        listings.ended[slot] = 0  # a target that goes on trading comes back
+        listings.ended[slot] = 0  # a takeover target that still trades is no longer ended once it rejoins
         listings.followed[slot] = True
         days[slot] = days[slot] or opening.day.toordinal()
         opening.joined.setdefault(row.universe, {})[slot] = row

@@ -1,4 +1,4 @@
-"""What happened to the market at one open. The indices follow it, and explanations are built from it."""
+"""What happened to the market at one open. The indices apply these changes, and explanations cite them."""
 
 from datetime import date
 from fractions import Fraction
@@ -57,7 +57,7 @@ class Ending:
     price: float | None  # the exit price in the security's own currency, if the terms state one
     note: str
     shares: int  # the index shares with which it ended
-    buyer: tuple[int, ...] = ()  # the lines of the buying company, if it is listed and not a new one
+    buyer: tuple[int, ...] = ()  # the buyer's lines, unless it is unlisted or formed by this merger
 
     @property
     def is_worthless(self) -> bool:
@@ -66,35 +66,34 @@ class Ending:
 
 @define
 class Opening:
-    """Everything that happened to the market at one open, which each index then applies to its
-    own members.
-    """
+    """Everything that happened to the market at one open. Each index applies it to its own members."""
 
     day: date
-    listed: list[Listing] = Factory(list)  # the rows that were their securities' first
+    listed: list[Listing] = Factory(list)  # the first row of each newly listed security
     changes: list[SecurityChange] = Factory(list)  # in the order applied
-    price_effects: list[tuple[int, PriceEffect]] = Factory(list)  # likewise, each with its slot
-    unit_effects: list[UnitEffect] = Factory(list)  # likewise
+    price_effects: list[tuple[int, PriceEffect]] = Factory(list)  # (slot, effect), in the order applied
+    unit_effects: list[UnitEffect] = Factory(list)  # in the order applied
     newcomers: list[Newcomer] = Factory(list)
     endings: dict[int, Ending] = Factory(dict)
     entitlements: Entitlements = Factory(Entitlements)
     weekend_moves: list[WeekendMoves] = Factory(list)
     weekend_dividends: Dividends | None = None  # on each share held at the previous close
     dividends: Dividends | None = None  # on each share as it stands after this open
-    # By universe, and within it by slot, with the row that moved it.
+    # By universe and then slot: the row that made the security join or leave.
     joined: dict[str, dict[int, Fact]] = Factory(dict)
     left: dict[str, dict[int, Fact]] = Factory(dict)
     baskets: dict[str, dict[int, BasketRow]] = Factory(dict)  # by index, and then by slot
     warnings: list[str] = Factory(list)
     reminders: list[str] = Factory(list)  # warnings that the next day makes out of date
-    # Set at the close: each security's price as the open left it, and the day of the close behind that.
+    # Set at the close: each security's adjusted previous close, and the day on which that close was quoted.
     previous_closes: Floats = field(init=False)
     previous_close_days: Days = field(init=False)
     _by_slot: dict[int, list[SecurityChange]] | None = field(default=None, init=False)
 
     def changes_by_slot(self) -> dict[int, list[SecurityChange]]:
-        """The open's changes, grouped by slot. Call this only after the market has opened, as
-        it is cached.
+        """The open's changes, grouped by slot.
+
+        The result is cached, so call this only after the market has finished opening.
         """
         if self._by_slot is None:
             self._by_slot = {}

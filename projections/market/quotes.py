@@ -16,7 +16,7 @@ class Origin:
     """The start of a company that was spun off, or formed by a merger. Such a company is not a new issue."""
 
     day: date
-    price: float  # its first previous close
+    price: float  # the value that it was given at that open, as its previous close
     adjustment: float  # its `LatestQuotes.adjustment` at that moment
     merged: bool
 
@@ -25,15 +25,16 @@ class Origin:
 class LatestQuotes:
     """Each security's current price, by slot: its latest close, adjusted for any actions since."""
 
-    price: Floats = per_security("float64", nan)  # NaN until the first
-    currency: Days = per_security("int32", 0)  # a place in `Rates.currencies`
+    price: Floats = per_security("float64", nan)  # NaN until the security's first price
+    currency: Days = per_security("int32", 0)  # an index into `Rates.currencies`
     first_day: Days = per_security("int32", 0)
     # The day of its latest close; a price set by an action does not count.
     last_day: Days = per_security("int32", 0)
-    # The product of all price adjustments so far. To adjust an old price, multiply it by this value now,
-    # divided by this value then.
+    # The product of all price adjustment factors so far. Adjusted price = old price * adjustment now /
+    # adjustment then.
     adjustment: Floats = per_security("float64", 1.0)
-    redenomination: Floats = per_security("float64", 1.0)  # the part of that due to changes of currency
+    # The part of `adjustment` due to changes of currency.
+    redenomination: Floats = per_security("float64", 1.0)
     origins: MutableMapping[int, Origin] = Factory(dict)
     unclosed: list[int] = Factory(list)  # merged companies with listed shares and no close of their own yet
     # The date and ratio of each split or bonus issue, for adjusting past volumes.
@@ -60,7 +61,7 @@ class LatestQuotes:
         self.origins[slot] = Origin(day, price, float(self.adjustment[slot]), merged)
 
     def close(self, block: PriceBlock, day: date, frozen: list[int]) -> None:
-        """Take a block's prices, except for the `frozen` securities."""
+        """Apply a block's closing prices, except to the slots in `frozen`."""
         slots = block.numbers.astype("intp")
         if frozen:
             kept = self.price[frozen], self.first_day[frozen], self.last_day[frozen]

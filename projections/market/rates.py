@@ -1,4 +1,4 @@
-"""Exchange rates. A missing one is an error that names it, and never 1."""
+"""Exchange rates. A missing rate raises an error that names the currency, and is never taken to be 1."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -23,11 +23,11 @@ class Rates:
     """The latest exchange rate of each currency against the US dollar."""
 
     per_usd: dict[str, float] = Factory(lambda: {USD: 1.0})
-    currencies: list[str] = Factory(lambda: [USD])  # arrays name a currency by its place here
+    currencies: list[str] = Factory(lambda: [USD])  # arrays store a currency as its index in this list
     _crosses: dict[str, Floats] = field(factory=dict, init=False)
 
     def update(self, rows: Sequence[Rate]) -> None:
-        # New dictionaries, so that a copy keeps the old rates.
+        # Replace the dictionaries instead of changing them, so that a copy keeps the old rates.
         self.per_usd = self.per_usd | dict(cells(rows, "currency", "per_usd"))
         self._crosses = {}
 

@@ -1,7 +1,8 @@
 """Shares in issue (EO 6.6).
 
-A reported number does not reach the indices at once. The difference from the number in use is called the
-*gap*, and it is applied when it passes the quarterly test or the interim test.
+A reported share count does not reach the indices at once. Its difference from the count in use is the *gap*.
+The *quarterly test* applies any gap above a small threshold, four times a year. The *interim test* runs at
+every close, and applies a very large gap after a few days' notice.
 """
 
 from collections.abc import Sequence
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
     from projections.market.state import Market
 
 _QUARTERS = ThirdFridays((3, 6, 9, 12))
-_NEARLY = 1 - 1e-9  # floats pick the candidates, and fractions then judge them
+# Thresholds are lowered by this factor for a quick test in floats, before the exact test in fractions.
+_NEARLY = 1 - 1e-9
 
 
 @define
@@ -38,15 +40,13 @@ class Announcement:
 
     day: date
     shares: int
-    # Counted down rather than dated, so that a holiday recorded meanwhile changes no past state.
+    # A countdown, not a date, so that a holiday recorded during the notice changes no earlier state.
     days_left: int
 
 
 @define(eq=False)
 class Shares:
-    """Each security's shares in issue, by slot: the number that the indices use, and the number last
-    reported.
-    """
+    """Each security's shares in issue, by slot: the count that indices use, and the count last reported."""
 
     index: Counts = per_security("int64", 0)  # what the indices use; 0 if not known
     reported: Counts = per_security("int64", 0)
@@ -54,18 +54,18 @@ class Shares:
     _gapped: Slots | None = field(default=None, init=False)
 
     def gapped(self) -> Slots:
-        """The securities whose reported shares are not their index shares."""
+        """The slots of the securities whose reported shares differ from their index shares."""
         if self._gapped is None:
             self._gapped = np.flatnonzero(self.index != self.reported)
         return self._gapped
 
     def report(self, slots: Sequence[int], totals: Sequence[int]) -> None:
-        """Take reported totals, which are given in date order."""
+        """Store reported share counts, which must be in date order."""
         reported, index = self.reported, self.index
         for slot, shares in zip(slots, totals, strict=True):
             reported[slot] = shares
             if not index.item(slot):
-                index[slot] = shares  # a first figure has nothing to wait for
+                index[slot] = shares  # a security's first count applies at once
         self._gapped = None
 
     def apply(self, slot: int, shares: int) -> None:
@@ -142,7 +142,7 @@ def gap_in_dollars(market: "Market", slot: int, day: date) -> Fraction | None:
     )
 
 
-# At an open: the announced changes whose notice has run, and then the quarterly test.
+# At an open: apply the announced changes whose notice has ended, and then the quarterly test.
 
 
 def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy) -> None:
@@ -167,7 +167,7 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
 
 @lru_cache(maxsize=4)
 def _test_days(calendars: Calendars, third_friday: date) -> set[date]:
-    """The days on which a quarter's test applies: one for each exchange, and one for securities with none."""
+    """The days on which a quarter's share changes apply, under each exchange's calendar and the default."""
     return {effective_day(third_friday, calendars[name]) for name in ("", *calendars.names)}
 
 
@@ -192,9 +192,7 @@ class DueChange(NamedTuple):
 
 
 def next_share_change(market: "Market", slot: int, day: date, rulebooks: Rulebooks) -> DueChange | None:
-    """When a security's gap will be applied if nothing changes after this close, or None if it
-    will not be.
-    """
+    """When a security's gap will be applied if nothing changes after this close, or None if never."""
     calendar, coming = market.calendar(slot), []
     if announcement := market.shares.announced.get(slot):
         coming.append(DueChange(calendar.after(day, announcement.days_left), "interim"))

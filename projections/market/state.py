@@ -33,7 +33,8 @@ class Market:
     shares: Shares = Factory(Shares)
     floats: FreeFloats = Factory(FreeFloats)
     suspensions: Suspensions = Factory(Suspensions)
-    universes: dict[str, Days] = Factory(dict)  # the day on which each present member joined
+    # By universe and slot: the day of joining, or 0 for a non-member.
+    universes: dict[str, Days] = Factory(dict)
     baskets: dict[str, Basket] = Factory(dict)  # by index
     register: Register = field(init=False)
     calendars: Calendars = field(init=False)

@@ -7,7 +7,7 @@ from attrs import Factory, define, evolve, frozen
 
 from ledger.days import Calendar
 
-# A spell still matters on the business days just after it ends: to a deletion, or a reinstatement.
+# How long a finished suspension stays in `recent`, since a deletion or reinstatement may still follow it.
 _AFTERMATH = timedelta(days=21)
 
 
@@ -28,7 +28,7 @@ class Suspensions:
     """Each security's spells of suspension, by slot."""
 
     spells: MutableMapping[int, tuple[Spell, ...]] = Factory(dict)
-    recent: list[int] = Factory(list)  # those whose last spell is running or has just ended
+    recent: list[int] = Factory(list)  # the slots that are suspended, or have recently resumed
 
     def is_suspended(self, slot: int) -> bool:
         return slot in self.spells and self.spells[slot][-1].resumed is None

@@ -1,6 +1,4 @@
-"""Markets that trade on a weekend. A weekend's moves are earned by those who held shares at
-Friday's close.
-"""
+"""Markets that trade at the weekend. A weekend's price moves go to whoever held shares at Friday's close."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -17,14 +15,12 @@ from projections.market.state import Market
 
 
 def take_weekend_closes(market: Market, block: PriceBlock, opening: Opening) -> set[int]:
-    """Take a weekend day's closes as the previous closes for Monday's open. Return the slots
-    that took one.
-    """
+    """Make a weekend day's closes the previous closes for Monday's open, and return the slots updated."""
     quotes, before = market.quotes, market.quotes.price.copy()
     idle = [*market.suspensions.suspended(), *np.flatnonzero(market.listings.ended).tolist()]
     quotes.close(block, opening.day, idle)
     movers = np.flatnonzero(np.abs(quotes.price - before) > 0)  # a first close is no move
-    # In id order, which a sum of the gains must follow.
+    # Sort by id, so that the gains are always added up in the same order.
     movers = np.array(sorted(movers.tolist(), key=market.id), np.intp)
     holders, counts = movers, np.ones(len(movers))
     if opening.entitlements.shares and len(movers):
@@ -45,12 +41,12 @@ def take_weekend_closes(market: Market, block: PriceBlock, opening: Opening) -> 
 class DividendBook:
     """Sorts an open's dividends by which holders receive them.
 
-    A dividend that goes ex before a weekend's close is part of that close's fall, so it goes to Friday's
-    holders. Any other dividend goes to those who are members after the open.
+    If a security trades at the weekend after going ex-dividend, Friday's holders bear the fall in price, so
+    they get the dividend. Any other dividend goes to the indices that hold the security after the open.
     """
 
     _weekend: list[Payout] = Factory(list)
-    # Each comes with the payer's shares that one share of each security had become by then.
+    # Each payout is paired with `Entitlements.holders` of the paying security, as it was on the ex-date.
     _at_open: list[tuple[Payout, dict[int, Fraction]]] = Factory(list)
 
     def note_weekend(self, market: Market, opening: Opening, rows: Sequence[Dividend]) -> None:
