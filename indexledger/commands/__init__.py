@@ -1,3 +1,4 @@
-"""The commands that change a ledger. Each adds events to an open batch, which its caller seals
-or rolls back.
+"""The commands that change a ledger.
+
+Each command adds events to an open batch. The caller then seals that batch or rolls it back.
 """

@@ -1,5 +1,6 @@
-"""`approve` and `reject`. An approval records the proposed events, unless the ledger has
-changed under them.
+"""`approve` and `reject`: answering a proposal.
+
+An approval records the proposed events, unless the facts that they depend on have changed since.
 """
 
 from collections.abc import Iterator
@@ -165,9 +166,9 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
     if closed_since:
         why = f"{min(closed_since)} was closed while proposal {number} waited"
         work.warnings.append(f"{why}, so its rows for days now closed are late")
-        work.batch.reason = work.batch.reason or why  # a late row always has one
+        work.batch.reason = work.batch.reason or why  # late rows need a reason
     now = work.batch.view()
-    _ = now.rulebooks  # refuses a cycle
+    _ = now.rulebooks  # raises an error if an index is now its own ancestor
     work.problems += incomplete_listings(retracted, now.listings)
     validate(work, standing, now.listings)
     work.stop_on_problems()
@@ -181,9 +182,7 @@ def _codes(event: Event) -> list[str]:
 
 
 def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> Iterator[str]:
-    """The reasons why proposed rows would no longer replace exactly the facts that they would
-    have at first.
-    """
+    """A message for each proposed row whose matching recorded facts have changed since the proposal."""
     by_kind: dict[type[Fact], list[Fact]] = {}
     for event in events:
         if isinstance(event, FactsRecorded):
@@ -200,18 +199,16 @@ def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> It
 
 
 def _met(known: KnownFacts, row: Fact) -> tuple[set[Fact], int]:
-    """The stored rows that a row would replace, and how many retracted rows it matches.
+    """The stored rows that `row` would replace, and how many retracted rows it matches.
 
-    The count matters because an event that was recorded and then withdrawn leaves nothing else behind.
+    The count is the only sign of an action or dividend that was recorded and then withdrawn.
     """
     stored = {each.row for fact in known.meant_by(row.key, row) for each in fact.stored.values()}
     return stored, len(known.was_withdrawn(row.key)) if row.IDENTITY.has_reference else 0
 
 
 def _changes(then: LedgerView, now: LedgerView, event: Event) -> Iterator[str]:
-    """What has changed, since a proposal was made, in the securities, prices or indices that an event is
-    about.
-    """
+    """A message for each change since the proposal to the securities, prices or indices in `event`."""
     if isinstance(event, SecuritiesNumbered) and then.securities != now.securities:
         yield "it lists new securities, and others have been listed since"
     elif isinstance(event, PricesRecorded):

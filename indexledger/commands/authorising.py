@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-PROPOSE = "propose "  # starts the command of a proposal's batch
+PROPOSE = "propose "  # the prefix of the command name that is recorded with a proposal
 
 
 @frozen
@@ -32,7 +32,10 @@ class Credentials:
 
 
 def authorised(work: UnitOfWork, do: Callable[[UnitOfWork], T], who: Credentials, *, dry_run: bool) -> T:
-    """Run a command under a signer's name. If it needs approval, the batch is left holding a proposal."""
+    """Run a command under a signer's name.
+
+    If the command needs approval, its events are left in the batch as a proposal.
+    """
     authority = work.batch.before.authority
     if authority.signers and (who.key or not dry_run):
         _refuse_an_unsigned_head(work.batch.before)
@@ -69,7 +72,10 @@ def _sign_as(work: UnitOfWork, signer: SignerRegistered, who: Credentials) -> No
 
 
 def _refuse_an_unsigned_head(view: LedgerView) -> None:
-    """Refuse to write after a batch that lacks a required signature, since a new one would vouch for it."""
+    """Refuse to write if the last batch lacks a required signature.
+
+    A new signature covers the whole hash chain, so it would vouch for the unsigned batch too.
+    """
     from ledger.signatures import signed_by
 
     then = view.at(view.batch - 1).authority if view.batch > 1 else None
@@ -114,8 +120,9 @@ def _under_four_eyes(work: UnitOfWork, do: Callable[[UnitOfWork], T], *, dry_run
 
 
 def _same_proposal(batch: Batch, events: list[Event]) -> int | None:
-    """The batch of an identical proposal that is still waiting, as when a command is retried
-    after a timeout.
+    """The batch number of an identical proposal that is still waiting, or None.
+
+    A command that is retried after a timeout would otherwise be proposed twice.
     """
     view = batch.before
     for number in unanswered(view):

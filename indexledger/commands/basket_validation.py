@@ -1,4 +1,4 @@
-"""Whether baskets agree with one another, with their indices' rules, and with the securities' endings."""
+"""Checking that baskets are consistent, suit their indices' rules, and hold no security that has ended."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -33,7 +33,7 @@ def validate_baskets(work: UnitOfWork, rows: list[Sourced]) -> None:
     )
     for basket in baskets(view, *period):
         cause = touched.get((basket[0].date, basket[0].index))
-        # New rules may leave a basket idle, but must not contradict one that they use.
+        # New rules may ignore a recorded basket, but must not contradict a basket that they use.
         if not cause and basket[0].index in amended and _is_in_force(view, basket[0]):
             cause = amended[basket[0].index]
         if cause and (fault := _fault(view, basket)):
@@ -79,9 +79,7 @@ def _fault(view: LedgerView, basket: list[BasketRow]) -> str | None:
 
 
 def _ended(view: LedgerView, rows: list[Sourced]) -> Iterator[Problem]:
-    """A problem for each security that is in a new basket after it has ended. Each security is
-    reported once.
-    """
+    """One problem for each security that a new basket holds after the security has ended."""
     if not any(isinstance(each.row, BasketRow) for each in rows):
         return
     endings: dict[str, list[Action]] = {}
@@ -104,9 +102,7 @@ def _ended(view: LedgerView, rows: list[Sourced]) -> Iterator[Problem]:
 
 
 def _overtaken(view: LedgerView, rows: list[Sourced]) -> Iterator[str]:
-    """A warning for each new ending of a security that later baskets name. The ending itself is
-    not refused.
-    """
+    """A warning for each new takeover or delisting of a security that later baskets still hold."""
     for ending in (each.row for each in rows if isinstance(each.row, Action) and each.row.ends_security):
         later = view.origins(BasketRow, ending.date, mentioning=ending.security).values()
         named = (row for row, _, _ in later if row.security == ending.security and (row.units or row.weight))
@@ -118,8 +114,9 @@ def _overtaken(view: LedgerView, rows: list[Sourced]) -> Iterator[str]:
 
 
 def _is_out(view: LedgerView, ending: Action, day: date) -> bool:
-    """Whether a security is gone on a day because of its ending. A target comes back if it rejoins a
-    universe.
+    """Whether a takeover or delisting keeps a security out of baskets on `day`.
+
+    A security that was taken over may be held again once it rejoins a universe.
     """
     ended, day = WEEKDAYS.on_or_after(ending.date), WEEKDAYS.on_or_after(day)
     if day <= ended or ending.kind is ActionKind.DELIST:

@@ -14,9 +14,10 @@ _LIBRARY = "holidays library"
 
 
 def record_calendars(work: UnitOfWork, through: date) -> None:
-    """Record holidays from the `holidays` library, to a year beyond `through`, for the cut-offs ahead.
+    """Record holidays from the `holidays` library, up to the end of the year after `through`.
 
-    Once they are recorded, an upgrade of the library cannot change them.
+    The extra year is needed to find the cut-offs of coming reviews. Once the holidays are recorded, an
+    upgrade of the library cannot change them.
     """
     view, rulebooks = work.batch.before, work.batch.before.rulebooks
     since: dict[str, int] = {}
@@ -32,7 +33,7 @@ def record_calendars(work: UnitOfWork, through: date) -> None:
         for row in entry.event.rows
         if isinstance(row, Holiday)
     }
-    # A user who adds one closure to the library's calendar has not taken the calendar over.
+    # Keep extending a calendar that came from the library, even if the user has added holidays to it.
     supplied -= {name for name, _ in years}
     for name in sorted(since.keys() - supplied):
         wanted = range(since[name], min(through.year + 1, LAST_DATE.year) + 1)
@@ -70,8 +71,9 @@ def _record(work: UnitOfWork, name: str, years: list[int]) -> None:
 
 
 def _was_published(view: LedgerView, calendar: str, day: date) -> bool:
-    """Whether an index on this calendar was published on a day. Only the user may make such a
-    day a holiday.
+    """Whether an index on this calendar was published on `day`.
+
+    If so, only the user may make that day a holiday.
     """
     return view.is_closed(day) and any(
         view.rulebooks.on(code, day).calendar == calendar for code, _ in view.published(day, day)

@@ -1,4 +1,4 @@
-"""The warnings that a close gives about the days before and after those that it closes."""
+"""Warnings from `close` about waiting proposals, earlier published levels and the next day's data."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -18,7 +18,7 @@ from projections.replay import Replay
 
 
 def proposals_passed_over(view: LedgerView, last: date) -> Iterator[str]:
-    """A warning for each waiting proposal that affects the days being closed. A close never waits for one."""
+    """A warning for each waiting proposal that affects the days being closed. The close still goes ahead."""
     for batch in unanswered(view):
         events = Proposal.of(view, batch).events
         days = [each.day for each in events if isinstance(each, FactsRecorded | PricesRecorded)]
@@ -30,8 +30,9 @@ def proposals_passed_over(view: LedgerView, last: date) -> Iterator[str]:
 
 
 def departures_from_published(view: LedgerView) -> Iterator[str]:
-    """Warnings that a close continues from a level other than the published one, after a correction or
-    upgrade.
+    """Warnings that a close starts from a level other than the published one.
+
+    That can happen after a correction, or an upgrade to a new edition.
     """
     outdated = view.last_outdated_batch
     is_first_since = outdated and view.closed and view.header(outdated).closed == view.closed
@@ -65,7 +66,7 @@ def doubts_ahead(view: LedgerView, replay: Replay) -> Iterator[str]:
     """
     day = replay.next_day
     found = repeats_ahead(view, WEEKDAYS.before(day))
-    if view.last_price_day and view.last_price_day < day:  # otherwise the next close is at hand
+    if view.last_price_day and view.last_price_day < day:  # otherwise its own close will check it
         try:
             found += index_days.at_open(next(replay.days(day)))
         except CalculationError as error:

@@ -1,4 +1,4 @@
-"""`close`: run each open day by the rules, and record what was decided and published."""
+"""`close`: apply the rules to each day not yet closed, and record the decisions and published levels."""
 
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
@@ -26,9 +26,10 @@ from ledger.view import LedgerView
 from projections.caches.writer import CacheWriter
 from projections.index.day import IndexDay, ReplayDay
 
-# A closed day cannot be opened again, so a mistyped year must not be closed through.
+# The longest gap in prices that a close will cross. A longer gap suggests a mistyped year, and a closed day
+# cannot be reopened.
 LONGEST_SILENCE = timedelta(days=5 * 366)
-# A gap this long is enough, if `check` also finds that the date is a stray.
+# A close also refuses this shorter gap, if `check` reports the date after it as a stray date.
 _ANOTHER_YEAR = timedelta(days=300)
 
 
@@ -41,7 +42,7 @@ class Closed:
     days: int = 0
     decisions: int = 0
     stopped_by: list[Finding] = Factory(list)  # the findings that ended the close early
-    findings: list[Finding] = Factory(list)  # the findings that did not
+    findings: list[Finding] = Factory(list)  # the findings that did not stop the close
     levels: list[ClosingLevel] = Factory(list)
 
 
@@ -67,12 +68,12 @@ def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> Cl
     closed.findings = sorted([*closed.findings, *findings])
     work.warnings += map(
         str, [*closed.findings, *closed.stopped_by]
-    )  # added last, so that a long list cannot bury them
+    )  # added last, so that other warnings cannot bury the findings
     return closed
 
 
 def catch_up(work: UnitOfWork) -> None:
-    """Calculate the closed days of any new index, and close no others."""
+    """Calculate any new index on the days that are already closed, without closing another day."""
     if closed := work.batch.before.closed:
         _close_through(work, closed, strict=False)
 
@@ -118,8 +119,9 @@ def _last_sound_day(view: LedgerView, finding: Finding) -> date:
 
 
 def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
-    """Close the days up to `last`, stopping before a day on which the fund disagrees or a tolerance is
-    breached.
+    """Close the days up to `last`.
+
+    Stop before any day on which the fund disagrees with the engine or a tolerance is breached.
     """
     batch, before = work.batch, work.batch.before
     behind = _indices_behind(before)
@@ -186,7 +188,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
 
 
 def _unproved(before: LedgerView, found: list[Finding]) -> list[Finding]:
-    if found and before.is_closed(found[0].date):  # a new index must catch up with the others whole
+    if found and before.is_closed(found[0].date):  # a new index cannot stop partway through closed days
         raise refusal_to_publish(found[0])
     return found
 
@@ -226,10 +228,10 @@ def _refuse_a_long_silence(days: Iterable[date], longest: timedelta = LONGEST_SI
 
 
 def _indices_behind(view: LedgerView) -> set[str]:
-    """The indices whose closed days are still to be calculated.
+    """The indices that have still to be calculated on days that are already closed.
 
-    Either an index was defined after its base date was closed, or it was skipped and the facts have changed
-    since.
+    Such an index was defined after its base date was closed, or its launch was skipped and the facts have
+    changed since.
     """
     behind: set[str] = set()
     launched, rulebooks = view.launches, view.rulebooks

@@ -41,12 +41,12 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
     ]
     record_rows(work, SharePolicy, [each for each in policies if _is_news(view, cast(SharePolicy, each.row))])
     if not work.problems:
-        _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # which also refuses a cycle
+        _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # also refuses a cycle
     return recorded
 
 
 def note_wandering_weights(work: UnitOfWork, recorded: list[Sourced]) -> None:
-    """Tell of each index that becomes equal, or a basket of weights, with nothing to restore them."""
+    """Add a note for each index that now has equal or basket weights, but no rebalance to restore them."""
     before, view = work.batch.before.rulebooks, work.batch.view()
     for rules in (each.row for each in recorded if isinstance(each.row, IndexRules)):
         was = before.on(rules.code, rules.date) if rules.code in before else None
@@ -55,7 +55,7 @@ def note_wandering_weights(work: UnitOfWork, recorded: list[Sourced]) -> None:
         if rules.weighting == "basket":
             rows = [row for row in view.facts(BasketRow) if row.index == rules.code]
             if not rows or any(row.units is not None for row in rows):
-                continue  # units are meant to be held
+                continue  # a basket given in units is meant to keep those units
         until = " between one basket and the next" if rules.weighting == "basket" else ""
         work.notes.append(
             f"{rules.code} has no rebalance, so its weights will wander with prices{until}. To restore them "
@@ -70,14 +70,14 @@ def _is_never_rebalanced(rules: IndexRules) -> bool:
 
 
 def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> None:
-    """Retract the amendments dated `from_date`, or with no date the indices themselves."""
+    """Retract the amendments dated `from_date`. With no date, retract the indices themselves."""
     rulebooks, keys = work.batch.before.rulebooks, []
     for row, source, line in _indices(books):
         code = cast(IndexRules, row).code
         days = [from_date] if from_date else [rules.date for rules in rulebooks.versions.get(code, [row])]
         keys += [((day, code), source, line) for day in days]
     retract_rows(work, IndexRules, keys)
-    # A policy that only repeated the one in force was never recorded.
+    # A share policy that repeated the policy in force was never recorded, so it cannot be retracted.
     if (day := from_date or FIRST_DATE) in [policy.date for policy in rulebooks.policies[1:]]:
         retract_rows(work, SharePolicy, [((day,), book.source, 1) for book in books if book.shares])
     left = work.batch.view().rulebooks
@@ -186,8 +186,7 @@ def _refuse_a_name_in_use(work: UnitOfWork, each: Sourced) -> None:
 def _refuse_shared_file_names(work: UnitOfWork, recorded: list[Sourced], rulebooks: Rulebooks) -> None:
     """Refuse two indices whose files would have the same name.
 
-    Only a clash that this batch creates is refused, so that an older ledger which has one can still be
-    amended.
+    Only a clash that this batch creates is refused, so an older ledger with a clash can still be amended.
     """
     before = work.batch.before.rulebooks
     by_code: dict[str, list[str]] = {}

@@ -1,4 +1,4 @@
-"""Telling the user that a correction leaves recorded decisions that the rules would now take otherwise."""
+"""Warning the user when, after a correction, the rules would no longer take the recorded decisions."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -19,15 +19,17 @@ from ledger.events import CORRECTED, PRICES, fact_topics
 from projections.index.day import IndexDay, ReplayDay
 from projections.replay import Replay
 
-# A capping, a rebalance or a replacement is priced at most a few weeks before it is decided.
+# A capping, rebalance or replacement uses prices from at most a few weeks before it is decided.
 _PRICE_IS_READ_FOR = timedelta(days=31)
 
 
 class DriftWatch(Auditor):
-    """An auditor for the replay that records a correction. A rule that fails must not refuse that batch.
+    """An `Auditor` that looks for drift while a correction is being recorded.
 
-    Running every rule doubles the time of a replay. So where the batch corrects only closes, the watch
-    checks the reviews that are cut off at those closes, and other decisions for a month after them.
+    A rule that fails gives a warning, so that the correction is still recorded.
+
+    Running every rule doubles the time of a replay. So if the batch corrects only closing prices, reviews are
+    checked only while those prices are in use, and other decisions for a month longer.
     """
 
     def __init__(self, batch: Batch, first: date) -> None:
@@ -53,7 +55,7 @@ class DriftWatch(Auditor):
             self._last_in_use = max(self._last_in_use, today.date)
 
     def follow(self, replay: Replay, work: UnitOfWork, last: date, task: str) -> Iterator[ReplayDay]:
-        """The replay's days, with the watch as its decider for as long as there is anything to check."""
+        """Yield the replay's days, checking decisions for as long as the correction could affect them."""
         replay.decider = self
         for today in tracked(replay, last, work.progress, task):
             yield today
@@ -65,14 +67,17 @@ class DriftWatch(Auditor):
 
 
 def _corrected_closes(batch: Batch) -> tuple[list[int], date]:
-    """Whose closes a batch corrects, and through which day: `date.max` if it does anything else."""
+    """The slots of the securities whose closes a batch corrects, and the last day corrected.
+
+    If the batch changes anything other than closes, the result is `([], date.max)`.
+    """
     topics, view = fact_topics(PRICES, changes=(CORRECTED,)), batch.view()
     span = view.span(topics, after=batch.before.batch)
     if span is None or batch.topics - {*topics, ProposalApproved.TOPIC}:
         return [], date.max
     slots: set[int] = set()
     for was, now in zip(batch.before.prices(*span), view.prices(*span), strict=True):
-        # A liquidity screen reads a year of volumes.
+        # A corrected volume can affect much later reviews, as a liquidity screen reads a year of volumes.
         if not np.array_equal(was.all_volumes(), now.all_volumes(), equal_nan=True):
             return [], date.max
         slots.update(now.numbers[was.closes != now.closes].tolist())
@@ -80,7 +85,7 @@ def _corrected_closes(batch: Batch) -> tuple[list[int], date]:
 
 
 def drift_words(drift: Sequence[Drift]) -> str:
-    """How much has drifted, and the way out. Empty if nothing has."""
+    """A message that says how many decisions have drifted and what to do, or "" if none has."""
     if not drift:
         return ""
     codes = sorted({each.index for each in drift if each.index})

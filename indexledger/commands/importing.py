@@ -61,7 +61,7 @@ class Launching(Protocol):
 
 @contextmanager
 def input_sources(files: Sequence[Source], options: ReadOptions) -> Iterator[list[Source]]:
-    """The files to read: zip files are unpacked, and the layout file is left out if it is among them."""
+    """Yield the files to read, with zip files unpacked and the layout file left out."""
     layout = options.layout and Path(options.layout).resolve()
     with reading.unpacked(
         path for path in files if not is_rulebook(path) or path.resolve() != layout
@@ -79,7 +79,7 @@ def import_files(
     base_date: date | None,
     launch: Launching | None = None,
 ) -> None:
-    reading.request_for(options)  # a bad option is one mistake, however many files there are
+    reading.request_for(options)  # report a bad option once, and not for every file
     with input_sources(files, options) as paths:
         rulebooks = [path for path in paths if is_rulebook(path)]
         if (from_date or base_date) and not rulebooks:
@@ -113,8 +113,8 @@ def _record(
     prices = _price_recorder(work, directory.ids, intake.options, retract=retract)
     tables = []
     for table in intake.tables(directory):
-        # Prices are too many to hold, so they are recorded file by file. Other rows wait until all files are
-        # read.
+        # Prices take too much memory to keep, so they are recorded file by file. Other rows wait until all
+        # files are read.
         if isinstance(table, PriceTable):
             prices.add(table)
         else:
@@ -167,7 +167,7 @@ def define(
     if only:
         select_indices(book, only)
     if base_date is None and from_date is None:
-        # Defining a preset again is no request to move the base dates chosen the first time.
+        # Defining a preset again keeps the base dates that were chosen the first time.
         days = {code: defined.versions[code][0].base_date for code in book.lines if code in defined}
         book.indices = [
             evolve(r, date=days.get(r.code, r.date), base_date=days.get(r.code, r.date)) for r in book.indices
@@ -196,9 +196,7 @@ def define_given(
     from_date: date | None,
     only: Collection[str],
 ) -> None:
-    """Define indices from a rulebook given as text or as a mapping. It is treated as a file,
-    not as a preset.
-    """
+    """Define indices from a rulebook given as text or a mapping, as if it were an imported file."""
     text, book = given_rulebook(given, base_date)
     if only:
         select_indices(book, only)
@@ -208,9 +206,10 @@ def define_given(
 
 
 def _as_first_defined(work: UnitOfWork, rules: IndexRules) -> IndexRules:
-    """A preset's rules without any newer settings, if that is exactly how an earlier release recorded them.
+    """The rules to record for a preset's index: normally `rules`, unchanged.
 
-    A script that defines the preset again after an upgrade then has nothing new to record.
+    If an earlier release recorded the same rules without their newer settings, that older form is returned. A
+    script that defines the preset again after an upgrade then has nothing new to record.
     """
     view, former = work.batch.before, rules.as_read_by(1)
     if (
@@ -249,9 +248,7 @@ def _read_rulebooks(
 def _record_listings(
     work: UnitOfWork, tables: list[FactTable], launch: Launching | None, *, retract: bool
 ) -> list[Sourced]:
-    """Record the securities that securities files list, and then any that baskets name and are
-    still unknown.
-    """
+    """Record the rows of securities files, and then list any unknown securities that baskets name."""
     stated = [table for table in tables if not table.is_implied]
     before = work.batch.before.listings
     if implied := [table for table in tables if table.is_implied]:
@@ -273,10 +270,10 @@ def _record_listings(
 
 
 def _drop_unknown_securities(work: UnitOfWork, *, keep_first: bool) -> None:
-    """Cut down the errors about unknown securities, so that one cause gives one error.
+    """Drop repeated errors about unknown securities, so that one cause gives one error.
 
-    With `keep_first`, each file reports each security once. Otherwise all go, because the failed listing is
-    the real error.
+    With `keep_first`, one error is kept for each security in each file. Without it, all are dropped. That
+    suits an import whose securities file failed, since that failure is the real error.
     """
     seen, kept = set(), []
     for problem in sorted(work.problems, key=lambda problem: problem.line or 0):

@@ -1,4 +1,4 @@
-"""Reading an import's files: first those that list securities, since all the others refer to them."""
+"""Reading an import's files. Files that list securities are read first, as the others refer to them."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -17,7 +17,7 @@ from ledger.events import SourceFile
 from ledger.facts import BasketRow, Listing
 
 _LISTING_KINDS = (Listing.KIND, BasketRow.KIND)
-_MAY_LIST_SECURITIES = 20_000_000  # bytes: a larger file with no telling name is not read twice to find out
+_MAY_LIST_SECURITIES = 20_000_000  # bytes. A larger file is not read early unless its name gives its kind.
 _SPELT = {
     "column": "`ReadOptions.column`",
     "set": "`ReadOptions.set`",
@@ -36,7 +36,7 @@ _WHY_UNFIT = {
 
 @define
 class FileIntake:
-    """Reads the files of one import, in an order that lets each refer to the securities that others list."""
+    """Reads the files of one import, starting with the files that list securities."""
 
     work: UnitOfWork
     sources: Sequence[Source]
@@ -66,7 +66,8 @@ class FileIntake:
             self.work.progress("Importing", at, len(self.sources))
             was_early = at in self._early
             read = self._early.pop(at) if was_early else None
-            # The ids that are now known can settle whose prices a file holds.
+            # Read the file again if need be, as the ids now known can show which securities its prices are
+            # for.
             if read is None or read.problems or "prices" in read.kinds:
                 known, aliases = directory.ids, directory.aliases
                 read = reading.read(source, self.options, known=known, aliases=aliases, retract=self.retract)
@@ -103,12 +104,13 @@ class FileIntake:
             return hint in _LISTING_KINDS or (is_unnamed and len(source.data) < _MAY_LIST_SECURITIES)
         is_workbook = source.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
         is_small = source.stat().st_size < _MAY_LIST_SECURITIES
-        # A fund calls its basket its holdings.
+        # A file named "holdings" may be a basket, since that is what funds call theirs.
         return hint in _LISTING_KINDS or is_workbook or (hint in (None, "holdings") and is_small)
 
     def _unfit_options(self) -> Iterator[Problem]:
-        """A problem for each option that fitted no file, so that a mistyped filter cannot let every row
-        through.
+        """A problem for each read option that applied to no file.
+
+        Otherwise a mistyped filter would silently let every row through.
         """
         options = self.options
         given = [
@@ -126,7 +128,7 @@ class FileIntake:
 
 
 def unlisted(table: FactTable, directory: Directory) -> FactTable:
-    """A table of listings without the securities that are already known, by id or by another code."""
+    """A copy of a table of listings, without the securities already known by id or by another code."""
     kept = [
         (row, line)
         for row, line in zip(cast(list[Listing], table.rows), table.lines, strict=True)

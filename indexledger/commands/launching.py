@@ -1,4 +1,4 @@
-"""`launch`: from a list of constituents to a defined index, in one batch."""
+"""`launch`: define an index from a list of its constituents, in one batch."""
 
 import re
 from collections import Counter
@@ -52,7 +52,7 @@ def launch(work: UnitOfWork, files: list[Source], options: ReadOptions, terms: L
         raise LedgerError(
             f"There is no weighting {terms.weighting!r}; {choices(terms.weighting or '', WEIGHTINGS)}"
         )
-    _rulebook(terms, "USD", date(2000, 1, 3), "price", "any")  # refuses a bad code before any file does
+    _rulebook(terms, "USD", date(2000, 1, 3), "price", "any")  # refuse a bad code before reading files
     with input_sources(files, options) as sources:
         paths = constituent_lists([path for path in sources if not is_rulebook(path)], options)
         index = NewIndex(terms.code, f"{terms.code} members", terms.base_date, is_one_file=len(paths) == 1)
@@ -82,9 +82,7 @@ class _Launch:
         return [table for table in tables if isinstance(table, FactTable) and table.kind in kinds]
 
     def settle(self) -> None:
-        """Choose the base date and the weighting, and convert the lists into the rows that this weighting
-        reads.
-        """
+        """Choose the base date and the weighting, and convert the lists into rows for that weighting."""
         if not self._tables(BasketRow.KIND, UniverseChange.KIND):
             self._join_at_first_rows()
         else:
@@ -132,7 +130,7 @@ class _Launch:
                 read.notes.append(f"{table.source}: took each security to be a member from its first row on")
 
     def _list_members(self) -> None:
-        """Add a listing for each security named in a file of universe changes, as is done for a basket."""
+        """Add a listing for each security that a file of universe changes names."""
         for table in self._tables(UniverseChange.KIND):
             rows = zip(cast(list[UniverseChange], table.rows), table.lines, strict=True)
             if lines := {row.security: line for row, line in rows}:
@@ -168,7 +166,7 @@ class _Launch:
             read.tables = [table for table in read.tables if getattr(table, "kind", "") not in kinds]
 
     def _as_universe(self) -> None:
-        """Convert dated lists of all the members into the joins and leaves between one list and the next."""
+        """Convert the full list of members on each date into joins to, and leaves from, a universe."""
         dated: dict[date, dict[str, tuple[FactTable, int]]] = {}
         for table in self._tables(BasketRow.KIND):
             for row, line in zip(cast(list[BasketRow], table.rows), table.lines, strict=True):
@@ -214,7 +212,7 @@ class _Launch:
         )
 
     def rulebook(self, directory: Directory) -> Rulebook | None:
-        """The new index's rulebook, or None if some members are not listed. The import then reports those."""
+        """The new index's rulebook, or None if the import has problems or a member is not listed."""
         day, terms = self.base_date, self.terms
         members = [
             each for name in self.members for each in directory.holders(name, day, by_ticker=False)[:1]
@@ -263,9 +261,7 @@ class _Launch:
         return f'{among}, as in `ReadOptions(column="weight={heading}")`, or give `weighting="equal"`.'
 
     def _refuse_another_list(self) -> None:
-        """Refuse to launch an existing index from a different list, whose rows would be added
-        to the first's.
-        """
+        """Refuse to launch an existing index from a different list, since the two lists would be merged."""
         tallies = [self.work.tallies.get(kind, Counter()) for kind in (BasketRow.KIND, UniverseChange.KIND)]
         code = self.terms.code
         if code in self.work.batch.before.rulebooks and any(t.total() > t[UNCHANGED] for t in tallies):
@@ -307,8 +303,9 @@ class _Launch:
 
 
 def _first_rows(table: FactTable | PriceTable) -> Iterator[tuple[str, tuple[date, int]]]:
-    """The day and line of each security's first row in a table. A security's last item here is
-    its earliest.
+    """Yield (security, (day, line)) pairs, from which `dict` gives each security's earliest row.
+
+    A security may be yielded more than once, in which case its earliest row comes last.
     """
     if isinstance(table, PriceTable):
         order = np.argsort(table.day, kind="stable")

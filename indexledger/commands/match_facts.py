@@ -39,7 +39,7 @@ class KnownFacts:
     def __init__(self, view: LedgerView, record: type[Fact], keys: Sequence[Key]) -> None:
         self._view, self._record, self._identity = view, record, record.IDENTITY
         wanted = set(map(self._identity.reference, keys))
-        if self._identity.has_reference and "" in wanted:  # an event may have moved away from such a key
+        if self._identity.has_reference and "" in wanted:  # the event may have moved to another date
             unnamed = (key for key in keys if not self._identity.reference(key))
             wanted.update(reference_of(row) for key in unnamed for row in self.was_withdrawn(key))
         wanted.discard("")
@@ -51,7 +51,7 @@ class KnownFacts:
         self.standing = StandingFacts(
             record, (each for each in entries if cast(FactsRecorded, each.event).day in days)
         )
-        # Release 0.2.0 could leave one reference standing on two dates.
+        # Each value is a list, because release 0.2.0 could leave one reference in effect on two dates.
         self.by_reference: dict[str, list[StandingFact]] = {}
         for fact in self.standing:
             if name := reference_of(fact.row):
@@ -60,8 +60,8 @@ class KnownFacts:
     def meant_by(self, key: Key, terms: Fact | None = None) -> list[StandingFact]:
         """The recorded facts that a key could refer to.
 
-        A key with a reference can match two: that reference's event on another date, and an event with no
-        reference on its own date.
+        A key with a reference can match two facts: the action or dividend with that reference on another
+        date, and one with no reference on the key's own date.
         """
         named = self.by_reference.get(self._identity.reference(key), [])
         return list(dict.fromkeys([*self.standing.meant_by(key, terms), *named]))
@@ -74,7 +74,7 @@ class KnownFacts:
 
     @cached_property
     def _retracted(self) -> dict[Key | str, list[Fact]]:
-        """All the retracted rows of this kind, listed under their occasions and under their references."""
+        """All the retracted rows of this kind, indexed both by `Fact.occasion` and by reference."""
         found: dict[Key | str, list[Fact]] = {}
         for entry in self._view.entries(fact_topics(self._record.KIND, changes=(RETRACTED,))):
             for row in cast(FactsRecorded, entry.event).rows:
@@ -92,7 +92,7 @@ def record_facts(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> l
     known = KnownFacts(work.batch.before, record, [each.row.key for each in rows])
     matches = list(_matches(work, known, rows))
     withdrawn: dict[StandingFact, Sourced] = {}
-    renamed: dict[Fact, Sourced] = {}  # by the row that stood with no reference
+    renamed: dict[Fact, Sourced] = {}  # keyed by the recorded row, which had no reference
     others: list[Sourced] = []
     for each, facts in matches:
         row = each.row
@@ -150,8 +150,10 @@ def _withdraw(work: UnitOfWork, facts: dict[StandingFact, Sourced]) -> None:
 
 
 def _need_no_matching(view: LedgerView, record: type[Fact], rows: list[Sourced]) -> bool:
-    """Whether keys alone identify these rows: no reference or status is on them, or recorded
-    for their days.
+    """Whether these rows can be matched to recorded facts by their keys alone.
+
+    They can if their keys have only one spelling, no row has a reference or status, and no fact recorded for
+    their days has a reference.
     """
     if record.IDENTITY.spellings or any(map(any, map(attrgetter("row.reference", "row.status"), rows))):
         return False
@@ -182,15 +184,17 @@ def _one_for_each_fact(work: UnitOfWork, rows: list[Sourced]) -> list[Sourced]:
 def _matches(
     work: UnitOfWork, known: KnownFacts, rows: list[Sourced]
 ) -> Iterator[tuple[Sourced, list[StandingFact]]]:
-    """Pair each row with the recorded facts that it refers to. No fact goes to two rows, whatever their
-    order.
+    """Pair each row with the recorded facts that it refers to.
+
+    No fact is paired with two rows, and the order of the rows does not affect the result.
     """
     claims: dict[StandingFact, Sourced] = {}
     named: dict[Key, list[Sourced]] = {}
     given = {reference_of(each.row) for each in rows}
 
     def precedence(each: Sourced) -> tuple[bool, bool, Key]:
-        # If two rows bring references for an event that had none, the row with that event's terms gets it.
+        # If two rows with references match a recorded event that has none, the row with the same terms as
+        # that event goes first, and so is paired with it.
         held = (fact.row for fact in known.standing.at(each.row.key))
         is_alike = any(not reference_of(row) and agree(each.row, row) for row in held)
         return not reference_of(each.row), not is_alike, each.row.key
@@ -210,8 +214,8 @@ def _matches(
                 )
             continue
         elif rivals := [*named.get(row.occasion, ()), *(claims[fact] for fact in facts if fact in claims)]:
-            # The row with the reference decides the event's terms. This row may repeat those, or the recorded
-            # ones.
+            # Another row is about the same event, and decides its terms. This row has no reference, so it may
+            # only repeat that row's terms or the recorded terms.
             corrected = [fact for fact in facts if fact in claims and _is_live_on(claims[fact].row, row)]
             others = [
                 *(rival.row for rival in rivals),
@@ -233,9 +237,10 @@ def _matches(
 
 
 def _outdated_copy_of(known: KnownFacts, row: Fact, given: set[str]) -> str:
-    """The reference of an event of which this row is an old copy, or an empty string.
+    """If `row` is an outdated copy of an action or dividend, that event's reference. Otherwise "".
 
-    Such an event once had this row's date and terms, and now has another date or is among those `given`.
+    The event once had the row's date and terms. It has since moved to another date, or its reference is in
+    `given`, the references of this import.
     """
     alike = (reference_of(each) for each in known.was_withdrawn(row.key) if agree(each, row))
     return next((name for name in alike if name and (name in given or name in known.by_reference)), "")
@@ -266,7 +271,10 @@ def _ambiguous(references: Iterable[str], source: str, line: int) -> Problem:
 
 
 def _question(work: UnitOfWork, known: KnownFacts, each: Sourced, facts: list[StandingFact]) -> None:
-    """Warn of a vendor's row that may not do what was meant."""
+    """Warn of an action or dividend row with a suspect effect, such as a cancellation that matches nothing.
+
+    A row that would bring back a withdrawn event is refused unless the batch has a reason.
+    """
     row, doubts = cast(Announced, each.row), []
     for was in (cast(Announced, fact.row) for fact in facts):
         if was.security != row.security:
@@ -306,9 +314,9 @@ def _give_references(work: UnitOfWork, renamed: dict[Fact, Sourced]) -> list[Sou
 
 
 def _warn_of_twins(work: UnitOfWork, record: type[Fact], new: list[Sourced], rows: list[Sourced]) -> None:
-    """Warn if a row with a new reference looks like an event recorded without one on a nearby date.
+    """Warn if a row with a new reference looks like an event recorded on a nearby date with no reference.
 
-    The ledger cannot tell that they are one event, so both would apply.
+    The ledger cannot tell whether the two are the same action or dividend, so both will apply.
     """
     new = [each for each in new if reference_of(each.row) and not _is_cancelled(each.row)]
     if not new:

@@ -1,4 +1,4 @@
-"""A recorded restatement, put together again from the journal."""
+"""Rebuilding the report of a past restatement from the journal."""
 
 from typing import cast
 
@@ -40,7 +40,7 @@ def recorded_restatement(latest: LedgerView, batch: int) -> Restatement:
             lambda work: restate(work, redecide=made.redecided, threshold=made.threshold_bp, since=made.day),
         )
         notes = tuple(work.notes)
-    else:  # this edition cannot tell what an earlier one would have made of each correction
+    else:  # an earlier edition's calculation cannot be run again, so only list the corrections
         earlier = before.entries([RestatementMade.TOPIC])
         after, last = earlier[-1].batch if earlier else 0, max((each.date for each in levels), default=None)
         report, notes = RestatementReport(corrections=corrections(before, last=last, after=after)), ()

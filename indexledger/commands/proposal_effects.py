@@ -34,10 +34,10 @@ class _ClosedDays(NamedTuple):
 
 
 def effect(approval: Batch) -> str:
-    """What an approval would change, in words. `approval` is the approval's batch, run in memory.
+    """What an approval would change, in words. `approval` is its batch, which has been run in memory.
 
-    A restatement is described by its effect on published figures, and anything else by its effect on
-    calculated ones.
+    For a restatement, the words describe the change in published figures. For any other proposal, they
+    describe the change in calculated figures.
     """
     if RestatementMade.TOPIC in approval.topics:
         return " ".join(_of_restatement(approval)) or "No level changes."
@@ -71,7 +71,7 @@ def _of_facts(before: LedgerView, after: LedgerView, first: date, gone: list[str
         old = _closed_days(before, first)
     except StorageError:
         raise
-    except LedgerError:  # facts that an earlier edition took, and that this proposal mends
+    except LedgerError:  # the proposal may mend facts that only an earlier edition could calculate
         old = _ClosedDays(before.published(first, None), [])
     try:
         new = _closed_days(after, first)
@@ -93,8 +93,9 @@ def _of_facts(before: LedgerView, after: LedgerView, first: date, gone: list[str
 
 
 def _closed_days(view: LedgerView, first: date) -> _ClosedDays:
-    """The closed days from `first` on, as they will be once the next close has calculated any new index's
-    past.
+    """The figures and drift of the closed days from `first` on.
+
+    Any new index is first calculated for those days in memory, as the next close would do.
     """
     _, work = rehearse(view, catch_up)
     if work.batch.events:
@@ -131,8 +132,9 @@ def _differences(old: _Figures, new: _Figures) -> Iterator[str]:
 
 
 def _moves(code: str, pairs: dict[date, tuple[Published, Published]]) -> Iterator[str]:
-    """Sentences on how an index's figures move. A return is mentioned only for days when the level does not
-    move.
+    """Sentences that say how an index's figures change.
+
+    A change in the total or net return is mentioned only for days when the level is unchanged.
     """
     moved: dict[str, dict[date, tuple[float | None, float | None]]] = {name: {} for name in FIGURES}
     for day, (was, now) in pairs.items():

@@ -1,4 +1,4 @@
-"""Listing the proposals. The effect of a waiting one is found by approving it in memory."""
+"""Listing the proposals. The effect of a waiting proposal is found by approving it in memory."""
 
 from collections import Counter
 from functools import partial
@@ -58,8 +58,9 @@ def _summary(view: LedgerView, batch: int, answer: tuple[ProposalAnswered, int] 
 
 
 def _changes(view: LedgerView, proposal: Proposal) -> str:
-    """What a proposal would record, in words: the first few rows, corrections first, and a count of each
-    kind.
+    """What a proposal would record, in words.
+
+    The first few rows are described, starting with corrections. If there are more, each kind is counted.
     """
     batch = proposal.header.number
     if isinstance(proposal.events[-1], RestatementMade):
@@ -71,7 +72,7 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
         if isinstance(event, FactsRecorded | PricesRecorded):
             rows = list(changed_rows(known, event, batch))
             counts[f"{event.kind} {event.change}"] += len(rows)
-            form = "“{}”" if isinstance(event, FactsRecorded) else "{}"  # where a sentence starts and ends
+            form = "“{}”" if isinstance(event, FactsRecorded) else "{}"  # quote a row's text
             for about, sides in rows[:_NAMED]:
                 was, now = (words and form.format(words) for words in (sides.was_words, sides.now_words))
                 change = f"{was} to {now or 'withdrawn'}" if was else now

@@ -34,13 +34,14 @@ def recalculate(work: UnitOfWork) -> None:
     if batch.closed is None:
         return
     view = batch.view()
-    # A rating moves no level, so it does not reach back, but it can change what a review would decide.
+    # A corrected rating moves no level, so it does not set `reaches_back`. But it can change what a review
+    # would decide.
     doubted = min(
         filter(None, [batch.reaches_back, first_corrected_day(view, batch.before.batch)]), default=None
     )
     if doubted is None or doubted > batch.closed:
         return
-    from indexledger.commands.drift import DriftWatch  # here, so that a day's plain import loads no rules
+    from indexledger.commands.drift import DriftWatch  # late, so an ordinary import loads no rules
 
     doubted = WEEKDAYS.on_or_after(doubted)
     watch = DriftWatch(batch, doubted)
@@ -55,7 +56,10 @@ def recalculate(work: UnitOfWork) -> None:
 def _refill_caches(
     work: UnitOfWork, view: LedgerView, first: date, doubted: date, watch: "DriftWatch"
 ) -> None:
-    """From `first` on. One replay serves the watch too, which may have to start earlier, at `doubted`."""
+    """Recalculate the caches from `first` on, and check for drift from `doubted` on, in one replay.
+
+    `doubted` is the first day whose decisions may have drifted, and may be earlier than `first`.
+    """
     batch = work.batch
     assert batch.closed is not None
     writer = CacheWriter.for_batch(batch.before, view, first, batch.closed)
@@ -75,15 +79,15 @@ def _refill_caches(
 
 
 def first_corrected_day(view: LedgerView, after: int) -> date | None:
-    """The earliest day whose decisions the corrections recorded after a batch can bear on."""
+    """The earliest day whose decisions could be affected by corrections recorded since batch `after`."""
     span = view.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=after)
     return min([*(span[:1] if span else ()), *_moved_cutoffs(view, after)], default=None)
 
 
 def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
-    """The closed cut-offs that newly recorded holidays have moved.
+    """The review cut-offs on closed days that were moved by holidays recorded since batch `after`.
 
-    A cut-off is counted back from its review, so even a holiday still to come can move it.
+    A cut-off is counted back from its review, so even a future holiday can move it.
     """
     for batch in {entry.batch for entry in view.entries(fact_topics(Holiday.KIND), after=max(after, 1))}:
         # The view's own batch may not be sealed yet.
@@ -98,7 +102,7 @@ def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
 
 
 def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list[str]:
-    """A warning for each index that, as now known, has no level on days for which one was published."""
+    """A warning for each index that has published levels on days for which it can no longer be calculated."""
     days = Counter(code for code, _ in uncalculated if code in view.rulebooks)
     return [
         f"as now known, {code} has no level on {count:,} days that were published, since it has no members "
@@ -108,7 +112,7 @@ def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list
 
 
 def renew_caches(view: LedgerView, progress: Progress) -> None:
-    """Rebuild the caches if another edition or layout wrote them. This runs before any write."""
+    """Rebuild the caches if they are from another edition or cache format. This runs before any write."""
     if not caches_of(view.journal).are_current:
         # Facts that this edition cannot calculate must not block the import that would correct them.
         with suppress(CalculationError):

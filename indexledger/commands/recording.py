@@ -16,7 +16,7 @@ from ledger.view import LedgerView
 
 UNCHANGED = "unchanged"
 
-# The folds never read these, so no cache depends on them.
+# Only the rules that take decisions read these kinds of fact, so no checkpoint depends on them.
 _ONLY_FOR_DECIDING = ("ratings", "countries", "accepted")
 _KEY = attrgetter("row.key")
 
@@ -32,9 +32,9 @@ class Sourced(NamedTuple):
 def record_rows(
     work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], *, may_be_late: bool = True
 ) -> list[Sourced]:
-    """Record rows by their keys exactly as given, and return those that the ledger did not already hold.
+    """Record rows, matching them to recorded facts by exact key. Return the new and corrected rows.
 
-    Use `record_facts` for a kind of fact that different keys can name.
+    Use `record_facts` if one fact can have several keys, as with the countries `US` and `USA`.
     """
     closed = work.batch.before.closed if may_be_late else None
     years = _grouped(rows, "row.date.year")
@@ -66,9 +66,7 @@ def record_rows(
 
 
 def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
-    """Whether a row matches the recorded one in every column that the release which recorded it
-    could read.
-    """
+    """Whether `row` equals the recorded row, apart from columns that the recording release ignored."""
     if not view.last_outdated_batch or row.as_read_by(1) == row:
         return False
     standing, entry, _ = view.origins(type(row), row.date, row.date)[row.key]
@@ -90,9 +88,7 @@ def _distinct(work: UnitOfWork, rows: list[Sourced]) -> dict[Key, Sourced]:
 
 
 def retract_rows(work: UnitOfWork, record: type[Fact], keys: Sequence[tuple[Key, str, int]]) -> list[Sourced]:
-    """Retract the rows that have exactly these keys. Each key comes with its source and line,
-    for messages.
-    """
+    """Retract the rows with exactly these keys. Each key comes with its source and line, for messages."""
     before = work.batch.before
     standing = _standing(before, record, [key for key, _, _ in keys])
     found = {key: Sourced(standing[key], source, line) for key, source, line in keys if key in standing}
@@ -129,7 +125,7 @@ def append_rows(work: UnitOfWork, change: str, rows: list[Sourced]) -> None:
 
 
 def _grouped(rows: Iterable[Sourced], *by: str) -> dict[Any, list[Sourced]]:
-    """Group rows by some attributes. Runs of rows are taken together, as files are mostly in date order."""
+    """Group rows by the attributes in `by`. Adjacent rows with equal values are added together, for speed."""
     groups: dict[Any, list[Sourced]] = {}
     for key, run in groupby(rows, attrgetter(*by)):
         groups.setdefault(key, []).extend(run)

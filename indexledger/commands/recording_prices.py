@@ -1,6 +1,4 @@
-"""Recording prices. This does for arrays of prices what `recording` does for rows, with an event for each
-day.
-"""
+"""Recording prices, as one event for each day. This is the counterpart of `recording` for arrays."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -18,7 +16,8 @@ from indexledger.files.tables import PriceTable
 from ledger.events import CORRECTED, LATE, PRICES, RECORDED, RETRACTED, PricesRecorded, fact_topics
 from ledger.prices import PriceBlock
 
-# Tables are gathered up to this many rows, so that a file for each security still packs into whole days.
+# Tables are collected up to this many rows before recording, so that an import with a file for each security
+# still gives few events for each day.
 _ROWS_AT_ONCE = 2_000_000
 _NEARBY_DAYS = 10  # dates further apart than this are looked up separately
 _WITHDRAWALS_SHOWN = 10
@@ -40,9 +39,7 @@ class _Rows:
 
 
 class PriceRecorder:
-    """Collects an import's tables of prices, sorts them into new, late, corrected and known, and records
-    them.
-    """
+    """Collects an import's prices, sorts them into new, late, corrected and unchanged, and records them."""
 
     def __init__(
         self,
@@ -127,8 +124,9 @@ class PriceRecorder:
             self._work.notes.append(f"{source}: left out {len(lines):,} unknown securities: {named}")
 
     def _check_repeats(self, rows: _Rows, earlier: Places, later: Places) -> None:
-        """Report rows that give one security two prices on a day. Of true repeats, the first takes any volume
-        given.
+        """Report rows that give one security two different prices on a day.
+
+        If a repeated price comes first from a file with no volume column, it takes the later row's volume.
         """
         for one, other in zip(earlier[::-1].tolist(), later[::-1].tolist(), strict=True):
             if rows.volume[one] == _NO_COLUMN:
@@ -138,7 +136,7 @@ class PriceRecorder:
         if not self._retract:
             for place, first in zip(later[~same][:1000], earlier[~same], strict=False):
                 problem = conflict(*self._where(rows, place), *self._where(rows, first)[1:])
-                if rows.table[place] == rows.table[first]:  # an exchange lists a symbol for each series
+                if rows.table[place] == rows.table[first]:  # an exchange's file may repeat a symbol
                     problem = evolve(problem, message=f"{problem.message}, as `ReadOptions.where` can")
                 self._work.problems.append(problem)
 
@@ -212,9 +210,7 @@ class PriceRecorder:
             self._firsts.setdefault(change, (what, detail, source, line))
 
     def _mark_seen(self, day: date, numbers: NDArray[np.int32]) -> NDArray[np.bool_]:
-        """Mark these securities as priced on a day, and return which of them an earlier file had already
-        priced.
-        """
+        """Mark these securities as priced on `day`. Return a mask of those priced earlier in the import."""
         size = len(self._ids)
         mask = (
             np.unpackbits(self._seen[day], count=size).view(bool)

@@ -96,7 +96,8 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
     editions = {code: mended_edition(view, code, days[0], days[-1]) for code, days in spans.items()}
     mended = {code: edition for code, edition in editions.items() if edition}
     blamed = {
-        # Any correction may have changed a decision, and that shows in no level until it is taken again.
+        # If decisions were taken again, any earlier correction may be a cause, since it may have changed a
+        # decision.
         code: [each for each in found.corrections if each.date <= days[-1]]
         if found.redecided_from
         else causes(view, found.corrections, code, (days[0], days[-1]), seen.subjects(view, code))
@@ -120,8 +121,9 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
 
 
 def error_bp(published: Published | None, figures: Official) -> float | None:
-    """The largest error among the level and the returns, in basis points. None if nothing
-    published is wrong.
+    """The largest error in the published level and returns, in basis points.
+
+    It is None if no published figure is wrong, and infinite if nothing was published.
     """
     if published is None:
         return inf
@@ -184,7 +186,7 @@ def _earliest_correction(view: LedgerView) -> date | None:
     if entries:
         after = entries[-1].batch
         days.append(cast(RestatementMade, entries[-1].event).unsettled)
-    # A close that calculates a new index's past can move the indices that draw on it.
+    # A close that calculates a new index's past can change the past levels of that index's children.
     days += [
         cast(BatchRecorded, seal.event).reaches_back
         for seal in view.entries([BatchRecorded.TOPIC], after=after)
@@ -193,9 +195,7 @@ def _earliest_correction(view: LedgerView) -> date | None:
 
 
 def _first_outdated_day(view: LedgerView) -> date | None:
-    """The ledger's first day, if an earlier edition closed days and this edition has not yet
-    restated them.
-    """
+    """The ledger's first day if an earlier edition's closes have not yet been restated, or else None."""
     outdated = view.last_outdated_batch
     if (
         outdated

@@ -24,15 +24,16 @@ _NAMING = ("security", "other")
 
 
 class Directory:
-    """Each security's codes and currency on any day. Its first row also serves for the days
-    before that row.
+    """Looks up each security's ticker, ISIN, SEDOL and currency on any day.
+
+    For a day before a security's first row, the values of that first row are used.
     """
 
     def __init__(self, work: UnitOfWork, listings: Sequence[Listing]) -> None:
         self._work = work
         self.ids = {row.security for row in listings}
         self._history: dict[tuple[str, str], list[tuple[date, str]]] = {}
-        self.aliases: dict[str, set[tuple[str, str]]] = {}  # the securities that ever had each, and as what
+        self.aliases: dict[str, set[tuple[str, str]]] = {}  # code -> each (security, column) that had it
         for row in sorted(listings, key=lambda row: row.date):
             for column in (*_OTHER_NAMES, "currency"):
                 if value := getattr(row, column):
@@ -49,8 +50,8 @@ class Directory:
     def holders(self, name: str, day: date, *, by_ticker: bool) -> list[str]:
         """The securities that a name could mean on a day.
 
-        A security's id means that security, unless `by_ticker` and the id is a ticker that has passed to
-        another.
+        A security's id normally means that security. But with `by_ticker`, an id that is also a ticker means
+        whichever security has that ticker on the day.
         """
         found = [
             security
@@ -68,7 +69,10 @@ class Directory:
         return sorted({security for security, _ in self.aliases.get(name, ())})
 
     def check_isins(self, table: FactTable) -> None:
-        """Refuse a row whose ISIN the ledger's security never had. Two markets may use the same ticker."""
+        """Refuse a row that names a known security but gives an ISIN which that security never had.
+
+        The row may be about another security, since two markets can use the same ticker.
+        """
         for row, line in zip(cast(list[Listing], table.rows), table.lines, strict=True):
             for security in self.holders(row.security, row.date, by_ticker=False)[:1]:
                 own = self.value_on(security, "isin", row.date)
@@ -99,12 +103,10 @@ class Directory:
         return {row.security: row.date for row in self._work.batch.before.facts(Action) if row.ends_security}
 
     def with_ids(self, table: FactTable | PriceTable) -> None:
-        """Replace the tickers and other codes in a table with ids. An unknown name is left, to be refused
-        later.
-        """
+        """Replace a table's tickers and other codes with ids. Unknown names are kept, and refused later."""
         renamed: dict[str, str] = {}
         shared: set[str] = set()
-        meant: list[str] = []  # in a table about one security
+        meant: list[str] = []  # for a table about one security, the ids that its names have matched
 
         def id_of(name: str, day: date, line: int) -> str:
             found = self.holders(name, day, by_ticker=table.by_ticker)
@@ -139,7 +141,8 @@ class Directory:
         bounds = np.searchsorted(table.security[order], np.arange(len(places) + 1))
         for at in doubtful:
             name, rows = table.securities[at], order[bounds[at] : bounds[at + 1]]
-            # The answer changes only on the days when one of its holders is listed, renamed or ended.
+            # A name's meaning changes only on days when a security with that name is listed, renamed or
+            # ended.
             periods = np.searchsorted(self._turns(name), table.day[rows], side="right")
             for period in np.unique(periods):
                 some = rows[periods == period]

@@ -1,6 +1,4 @@
-"""`signer` and `four-eyes`: changing who may write, without ever leaving a ledger that nobody
-can write to.
-"""
+"""`signer` and `four-eyes`: changing who may write. A change that would lock everyone out is refused."""
 
 from collections.abc import Sequence
 

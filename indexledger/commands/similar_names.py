@@ -11,8 +11,9 @@ from ledger.view import LedgerView
 
 
 def warn_of_near_names(work: UnitOfWork, sourced: Sequence[Sourced]) -> None:
-    """Warn of sectors and calendars in these rows that nearly match others. The rows are already in the
-    batch.
+    """Warn of sector and calendar names in these rows that nearly match other names in the ledger.
+
+    The rows must already be in the batch.
     """
     rows, view = [each.row for each in sourced], work.batch.view()
     listings = [row for row in rows if isinstance(row, Listing)]
@@ -56,8 +57,9 @@ def _missed_calendars(view: LedgerView, new: Sequence[Listing], brought: Collect
 
 
 def _in_use(view: LedgerView, new: Sequence[Listing], column: str) -> dict[str, str]:
-    """The spellings in a column that are new or are some security's latest, each with a
-    security that has it.
+    """Map each value in use in a column, such as each sector's name, to one security that has it.
+
+    A value is in use if it is in `new`, or is some security's latest value.
     """
     latest = {row.security: row for row in view.listings if getattr(row, column)}
     names: dict[str, str] = {}

@@ -29,7 +29,7 @@ from projections.caches.writer import resume
 
 
 def today(view: LedgerView) -> Today:
-    """The day's work at a glance. An error that would stop a close or a restatement is returned as a note."""
+    """A summary of what a close and a restatement would do now. An error in either becomes a note."""
     next_open = WEEKDAYS.after(view.closed) if view.closed else view.first_day
     priced = WEEKDAYS.on_or_before(view.last_price_day or next_open - ONE_DAY)
     day, notes = max(priced, next_open), []

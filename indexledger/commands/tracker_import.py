@@ -1,4 +1,4 @@
-"""Importing tracker files. A row becomes a fact only if the ledger would not already produce that row."""
+"""Importing tracker files. A row becomes a fact only if the recorded facts do not already imply it."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -91,7 +91,7 @@ def record_rates(work: UnitOfWork, files: list[ExchangeRates]) -> None:
 def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
     """Record the facts that tracker files imply.
 
-    Call this after the batch's other files are recorded, so that nothing in those is counted twice.
+    Call this after recording the batch's other files, so that a fact given in both is not counted twice.
     """
     view = work.batch.view()
     intake = Intake(work, view, Identifiers(view))
@@ -107,8 +107,9 @@ def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
 
 
 def _opens(work: UnitOfWork, view: LedgerView, first: date, last: date) -> Iterator[ReplayDay]:
-    """Each day's open as the ledger replays it, with all its indices, or with only the market
-    if it has none.
+    """Replay the ledger through `last`, and yield each day at its open, including the days from `first`.
+
+    If the ledger has no index, the days hold only the market.
     """
     # The caches do not yet reflect this batch.
     start = min(first, work.batch.reaches_back or first) - ONE_DAY

@@ -1,4 +1,4 @@
-"""Sorts tracker rows into those that the ledger has, those that give new facts, and those left out."""
+"""Sorting the rows of tracker files into three groups: already known, new facts, and skipped."""
 
 from datetime import date, timedelta
 
@@ -23,10 +23,11 @@ from projections.index.day import ReplayDay
 from projections.market.changes import Terms
 from projections.market.endings import MERGED
 
-_AMENDMENTS = "amendments"  # in the tally, for those that the ledger has already
+_AMENDMENTS = "amendments"  # the receipt's label for amendments that the ledger already has
 _NEARBY = timedelta(days=5)
 _OF_THE_INDEX = ("CA", "CD", "SW")  # the other codes are about the security, whichever index holds it
-# Providers differ: one's bonus issue is another's split, and one's spin-off is another's repayment.
+# Amendment codes that count as the same action. One provider's bonus issue is another's split, and one
+# provider's spin-off is another's capital repayment.
 _SORTS = {"CI": "SB", "CN": "SB", "CX": "CP"}
 _EFFECT = (
     "code",
@@ -48,7 +49,7 @@ class Intake:
     view: LedgerView
     ids: Identifiers
     _found: dict[tuple[type[Fact], Key], list[Sourced]] = Factory(dict)
-    _amended: set[str] = Factory(set)  # securities that the replay has wrong, since it lacks what was found
+    _amended: set[str] = Factory(set)  # securities with new facts that the replay has not applied
 
     def rows(self, record: type[Fact]) -> list[Sourced]:
         return [each for (kind, _), rows in self._found.items() if kind is record for each in rows]
@@ -79,7 +80,7 @@ class Intake:
             if row.code == "CX" and row.security in children and not spun_off(row):
                 continue  # its parent's row has the terms
             if row.code in ("IS", "IC") and row is not last[row.security, row.code]:
-                continue  # each holds a total, so the day's last says it all
+                continue  # each row gives the new total, so only the day's last row matters
             if doubt := _doubt(row, file, today):
                 self._leave(file, row, f"{doubt}; record it in an actions file", differs=True)
                 continue
@@ -117,8 +118,9 @@ class Intake:
         return None
 
     def _is_known(self, file: Tracker, row: AmendmentRow, own: list[AmendmentRow]) -> bool:
-        """Whether the ledger has an amendment of the same sort that day. If so, a new fact
-        would apply twice.
+        """Whether the ledger already makes an amendment of the same sort as `row` on that day.
+
+        If so, the row must not become a new fact, or the change would apply twice.
         """
         alike = [
             each
@@ -143,7 +145,7 @@ class Intake:
 
     def _add(self, fact: Fact, file: Tracker, row: AmendmentRow, today: ReplayDay) -> None:
         if isinstance(fact, Listing):
-            # A security has one row a day, so a new name and a new SEDOL go into one, with any that stands.
+            # A security has one listing row a day, so merge this change into any other row for that day.
             earlier = [each.row for each in self._found.pop((Listing, fact.key), [])]
             earlier += [each for each in today.events.of(Listing) if each.key == fact.key]
             filled = {name: value for name, value in asdict(fact).items() if value is not None}
@@ -154,8 +156,9 @@ class Intake:
         self._keep(fact, file, row)
 
     def _rival(self, action: Action) -> Action | None:
-        """A recorded action that is probably this one with another date. Repeating a share
-        total is harmless.
+        """A recorded action on a nearby date that is probably the same as `action`, or None.
+
+        A `share_change` always gives None, because it states a total and so is harmless to repeat.
         """
         near = self.view.facts(Action, action.date - _NEARBY, action.date + _NEARBY)
         same = [each for each in near if each.occasion[1:] == action.occasion[1:]]
@@ -166,8 +169,10 @@ class Intake:
         )
 
     def _take_payouts(self, file: Tracker, rows: list[DividendRow], held: list[Dividend]) -> None:
-        """Match one security's dividends at one open with those `held`. Equal amounts match, whatever their
-        codes.
+        """Compare one security's dividend rows at one open with the recorded dividends in `held`.
+
+        A row with the same amount as a recorded dividend is a repeat, whatever its code. Any other row is
+        kept as a new or corrected dividend, or is skipped with a warning.
         """
         new = []
         for row in sorted(rows, key=lambda row: all(each.code != row.code for each in held)):
@@ -226,7 +231,10 @@ def _doubt(row: AmendmentRow, file: Tracker, today: ReplayDay) -> str | None:
 
 
 def _own_amendments(today: ReplayDay, codes: list[str]) -> dict[str, list[AmendmentRow]]:
-    """The amendments that the ledger makes to these indices, and its changes to any other security."""
+    """By security, the amendments that the ledger itself makes at today's open.
+
+    They are the amendments to the indices in `codes`, and the market's changes to every security.
+    """
     rows = [
         row for code in codes if code in today.index_days for row in amendment_rows(today.index_days[code])
     ]

@@ -38,11 +38,12 @@ def unknown_security(
 
 
 def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing]) -> None:
-    """Add a problem for each bad row. `rows` are already in the batch, and `listings` are all those in
-    effect.
+    """Add a problem for each bad row.
+
+    `rows` must already be in the batch. `listings` are all the listings in effect.
     """
     view, listed = work.batch.view(), {row.security for row in listings}
-    # Ratings can be most of an import, and only their companies need a look.
+    # Ratings can be most of an import, so for speed only their company names are checked.
     rated = {row.company for row, _, _ in rows if type(row) is Rating}
     rows = [each for each in rows if type(each.row) is not Rating] if rated else rows
     work.problems += _unknown_securities(rows, listed)
@@ -67,7 +68,10 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
 
 
 def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
-    """Refuse a new action that would leave no positive price, now and not at some later close."""
+    """Refuse a new corporate action that would make a price zero or negative.
+
+    Otherwise the error would appear only at a later close.
+    """
     payouts = {
         each.row: each
         for each in rows
@@ -90,7 +94,7 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
                 )
                 work.problems.append(Problem(str(error), each.source, each.line, column, plain(value or 0)))
         except CalculationError:
-            return  # a rate, say, may still be on its way; `close` will insist on it
+            return  # missing data, such as an exchange rate, may still arrive before `close` needs it
 
 
 def _unknown_securities(rows: list[Sourced], listed: Collection[str]) -> Iterator[Problem]:
@@ -126,7 +130,7 @@ def _unknown_currencies(rows: list[Sourced], view: LedgerView) -> Iterator[Probl
     import pycountry
 
     codes = {getattr(each.row, "currency", "") for each in used}
-    # A currency that ISO has withdrawn, such as the mark, is known by having rates.
+    # A currency that ISO has withdrawn, such as the German mark, is accepted if the ledger has its rates.
     if strange := {code for code in codes if pycountry.currencies.get(alpha_3=major(code)) is None}:
         strange -= {rate.currency for rate in view.facts(Rate)}
     for row, source, line in used:

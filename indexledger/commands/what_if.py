@@ -31,8 +31,9 @@ def rehearse(
 def supposing(
     view: LedgerView, files: list[Source], options: ReadOptions, from_date: date | None, progress: Progress
 ) -> tuple[LedgerView, list[str]]:
-    """The view as it would be if these files were imported and any new index calculated, with
-    their warnings.
+    """The view as it would be after importing these files, and the warnings that the import gives.
+
+    Any index that the files define is also calculated for the closed days.
     """
 
     def take(work: UnitOfWork) -> None:
