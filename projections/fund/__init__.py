@@ -1,4 +1,4 @@
-"""The second method: a fund that holds shares and cash, and must agree with every published figure.
+"""An independent check of the engine: a fund of shares and cash that must agree with every published figure.
 
 The fund has no divisor and reads no adjusted price. It shares no arithmetic with the engine, on purpose, so
 never merge a calculation here with one in `market` or `index` that looks the same.

@@ -20,7 +20,7 @@ from projections.arrays import Floats, per_security
 if TYPE_CHECKING:
     from ledger.view import DayEvents
 
-_FLOORS = {20: 15, 30: 20, 40: 30, 50: 40, 75: 50, 100: 75}  # by band, in percent
+_FLOORS = {20: 15, 30: 20, 40: 30, 50: 40, 75: 50, 100: 75}  # each band's lower bound, in percent
 _BUFFER = 5
 
 
@@ -31,7 +31,8 @@ class FloatRecord:
     percent: Floats = per_security("float64", 100.0)
     foreign_limit: Floats = per_security("float64", 100.0)
     band: Floats = per_security("float64", 0.0)
-    restricted: MutableMapping[int, Mapping[str, Decimal]] = Factory(dict)  # each such holder's percent
+    # By slot: each restricted holder's percent.
+    restricted: MutableMapping[int, Mapping[str, Decimal]] = Factory(dict)
 
     def investability(self, *, banded: bool) -> Floats:
         return np.minimum(self.band if banded else self.percent, self.foreign_limit) / 100
@@ -39,8 +40,8 @@ class FloatRecord:
     def open(self, events: "DayEvents", slots: Mapping[str, int], index_bands: Floats) -> None:
         """Apply a day's floats and holdings.
 
-        A float inside a band's buffer may keep its band or take the new one. Only then is the engine's
-        choice, in `index_bands`, followed.
+        When a float is inside a band's buffer, either the old band or the new band may be right. In that case
+        only, the fund follows the engine's choice, which is in `index_bands`.
         """
         for holding in events.of(Shareholding):
             self._hold(slots[holding.security], holding)

@@ -46,7 +46,7 @@ _FLOAT_FACTS = frozenset([Listing, FreeFloat, Shareholding, UniverseChange])
 
 
 class Reference(NamedTuple):
-    """What the fund takes from the engine, besides the day's events. It includes no price or share count."""
+    """What the fund takes from the engine, besides the day's events. No price or share count is included."""
 
     slots: Mapping[str, int]
     exchanges: Sequence[str]  # by slot
@@ -59,27 +59,30 @@ class Reference(NamedTuple):
 class Parcel:
     """The shares and cash that one share, held at the previous close, has become."""
 
-    shares: dict[int, float]  # of itself, and of any security that it handed out
-    cash: Cash = Factory(list)  # less what it paid for rights
-    weekend_dividends: Income = Factory(list)  # those that went ex before a weekend's close
+    shares: dict[int, float]  # by slot: shares of the same security, and of any that it spun off
+    cash: Cash = Factory(list)  # money paid for rights is negative
+    weekend_dividends: Income = Factory(list)  # dividends that went ex before a weekend close
 
 
 class Overnight:
-    """Applies one weekday's events to the fund's marks and counts, and notes what each holder received."""
+    """Applies one weekday's events to the fund's prices and share counts, and notes what holders received."""
 
     def __init__(self, fund: Fund, events: "DayEvents", reference: Reference) -> None:
         self.fund, self._events, self._slots = fund, events, reference.slots
         self.previous_marks, self.previous_currency = fund.marks, fund.currency
         self.previous_rates = fund.per_usd
-        self.parcels: dict[int, Parcel] = {}  # only for the shares to which something happened
-        self.dividends: dict[int, Income] = defaultdict(list)  # on each share as it stands at the open
+        self.parcels: dict[int, Parcel] = {}  # only for securities that something happened to overnight
+        self.dividends: dict[int, Income] = defaultdict(list)  # per share held after the open
         self.exits: dict[int, float | None] = {}  # securities that end, each with its price if one is stated
-        # For an index that keeps units: each unit of the first security brings so many of the second.
+        # For equal-weight and basket indices: (from slot, to slot, units received for each unit held).
         self.conversions: list[tuple[int, int, float]] = []
         self._spun_off: set[int] = set()
-        self._merged: set[int] = set()  # companies formed tonight, and so marked from their targets
-        self._reporting: list[Listing] = []  # later rows of a security, whose shares are a report
-        self._due: dict[int, list[tuple[Parcel, float, str, date]]] = defaultdict(list)  # over a weekend
+        # Companies formed by a merger at this open, and priced from their targets.
+        self._merged: set[int] = set()
+        # Securities rows after a security's first, whose shares count as a share report.
+        self._reporting: list[Listing] = []
+        # Weekend dividends that are waiting for a weekend close.
+        self._due: dict[int, list[tuple[Parcel, float, str, date]]] = defaultdict(list)
         self._counts: dict[tuple[str, str], Floats] = {}
         self._open(reference)
         self.opening_marks, self.currency = fund.marks, fund.currency
@@ -88,7 +91,7 @@ class Overnight:
         self.currencies = fund.currencies
         if worthless := [slot for slot, price in self.exits.items() if price == 0]:
             self.closing_marks = fund.marks.copy()
-            self.closing_marks[worthless] = 0.0  # for a write-off, whatever a feed still quotes
+            self.closing_marks[worthless] = 0.0  # a write-off closes at zero, even if a price is still quoted
 
     def counts(self, rules: IndexRules) -> Floats:
         """The units of each security that an index counts, before any capping factor."""
@@ -100,7 +103,7 @@ class Overnight:
         return self._counts[key]
 
     def own_shares(self, slot: int) -> float:
-        """How many shares of a security a holder now has, for each one held at the previous close."""
+        """How many shares of a security a holder now has, for each share held at the previous close."""
         return self.parcels[slot].shares[slot] if slot in self.parcels else 1.0
 
     def _open(self, reference: Reference) -> None:
@@ -186,14 +189,15 @@ class Overnight:
 
     def _halt_or_resume(self, action: Action, slot: int, todays: list[Action]) -> None:
         kinds = {row.kind for row in todays if row.security == action.security}
-        if not {ActionKind.SUSPEND, ActionKind.RESUME} <= kinds:  # both on one date cancel out
+        # A suspension and a resumption on one date cancel out.
+        if not {ActionKind.SUSPEND, ActionKind.RESUME} <= kinds:
             others = [each for each in self.fund.halted if each != slot]
             self.fund.halted = sorted([*others, slot] if action.kind is ActionKind.SUSPEND else others)
 
     def _subdivide(self, slot: int, shares: Fraction, paid_in: float = 0.0) -> None:
-        """Turn each share into `shares`, for which its holder pays `paid_in`.
+        """Turn each share into `shares` shares, for which the holder pays `paid_in`.
 
-        An index that keeps units pays nothing in, and holds the same value afterwards.
+        An equal-weight or basket index pays nothing in. Its units are scaled to keep their value instead.
         """
         mark = self.fund.marks.item(slot)
         self._entitle(slot, cash=-paid_in, shares=float(shares))
@@ -205,7 +209,7 @@ class Overnight:
             sale.shares *= float(shares)
 
     def _entitle(self, slot: int, *, cash: float = 0.0, shares: float = 1.0) -> None:
-        """Pay `cash` on each share, in the share's own currency, and then turn each into `shares`."""
+        """Pay `cash` on each share, in its own currency, and then turn each share into `shares` shares."""
         for parcel in self._parcels_with(slot):
             parcel.cash.append((parcel.shares[slot] * cash, self.fund.currency_of(slot)))
             parcel.shares[slot] *= shares
@@ -217,7 +221,7 @@ class Overnight:
         self.fund.adjustment[slot] *= self._remark(slot, paid_out, shares)
 
     def _remark(self, slot: int, paid_out: float, shares: float) -> float:
-        """Adjust a mark for cash paid out and a change of shares. Return the new mark divided by the old."""
+        """Adjust the fund's price for cash paid out and a change of shares. Return new price / old price."""
         fund, former = self.fund, self.fund.marks.item(slot)
         fund.marks[slot] = (former - paid_out) / shares
         for sale in self._sales(slot):
@@ -321,8 +325,9 @@ class Overnight:
                     self._due[slot].append((parcel, parcel.shares[slot] * float(amount), currency, day))
 
     def _mark_weekend(self, block: "PriceBlock") -> None:
-        """Take a weekend day's closes. A dividend that went ex before such a close is cash by
-        Monday's open.
+        """Apply a weekend day's closes.
+
+        A dividend that went ex on or before that day is paid to Friday's holders, as cash at Monday's open.
         """
         idle = [*self.fund.halted, *np.flatnonzero(self.fund.status != TRADING).tolist()]
         self._mark(block, idle)

@@ -13,7 +13,7 @@ from ledger.reference_data import Calendars
 from ledger.rulebook import SharePolicy
 from projections.arrays import Counts, Floats, Mask, Slots, per_security
 
-_SLACK = 1e-13  # so that a gap worth exactly the threshold reaches it, however floats round
+_SLACK = 1e-13  # lets a gap exactly at the threshold pass the test, despite rounding in floats
 
 
 @define
@@ -21,7 +21,7 @@ class Notice:
     """A change of shares that the fund has announced, and will apply when the notice runs out."""
 
     total: int
-    days_left: int  # business days of the security
+    days_left: int  # in business days of the security's exchange
 
 
 @define(eq=False)
@@ -31,7 +31,8 @@ class ShareCounts:
     counted: Counts = per_security("int64", 0)  # what an index should use; 0 if not known
     reported: Counts = per_security("int64", 0)
     notices: dict[int, Notice] = Factory(dict)
-    merged: list[int] = Factory(list)  # new companies whose listed shares already count those of the merger
+    # Merged companies whose listed shares already include those issued in the merger.
+    merged: list[int] = Factory(list)
 
     def set(self, slot: int, total: int) -> None:
         self.counted[slot] = self.reported[slot] = total
@@ -52,8 +53,9 @@ class ShareCounts:
                 self.counted[slot] = total
 
     def open(self, day: date, policy: SharePolicy, calendars: Calendars, exchanges: Sequence[str]) -> bool:
-        """Apply the notices that have run out, and then the quarterly test. Return whether any
-        count changed.
+        """Apply the share changes whose notice has ended, and then the quarterly test.
+
+        Return whether any count changed.
         """
         changed = False
         for slot, notice in list(self.notices.items()):
@@ -72,7 +74,10 @@ class ShareCounts:
         return changed
 
     def close(self, policy: SharePolicy, in_dollars: Callable[[Slots], Floats]) -> None:
-        """Give notice of the gaps that pass the interim test. `in_dollars` gives the price of each slot."""
+        """Give notice of the share changes that are too large to wait for the quarterly test.
+
+        `in_dollars` gives the US dollar prices of an array of slots.
+        """
         if not len(slots := self._gaps()):
             return
         gaps = np.abs(self.reported[slots] - self.counted[slots]) * (1 + _SLACK)

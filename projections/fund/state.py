@@ -12,7 +12,8 @@ from projections.fund.shares import ShareCounts
 
 TRADING, TAKEN_OVER, DELISTED = 0, 1, 2
 
-# Each minor unit's decimal places. The engine has its own table, so that a slip in either is caught.
+# Each minor unit's major currency and decimal places. The engine has a separate table, so that a mistake in
+# either table is caught.
 _MINOR_UNITS = {"GBX": ("GBP", 2), "ZAc": ("ZAR", 2), "ILA": ("ILS", 2), "KWF": ("KWD", 3)}
 
 
@@ -22,8 +23,8 @@ class Sale:
 
     price: float  # for each share, adjusted for actions since
     shares: float = 0.0  # the number sold, also adjusted for actions since
-    point_value: float = 0.0  # the value of the index's units for each point of its level, just afterwards
-    rescales: bool = False  # the index's units may be on another scale by the time it returns
+    point_value: float = 0.0  # the index's market value / its level, just after the sale
+    rescales: bool = False  # whether the index's units may be on another scale when the member returns
 
 
 @define
@@ -32,17 +33,21 @@ class Account:
 
     level: float = 0.0
     total_return: float = 0.0
-    net_return: float = 0.0  # the total return, while the index publishes no net return
-    capped: dict[int, float] = Factory(dict)  # the factors that hold until the next capping
-    ruled: dict[int, tuple[date, float]] = Factory(dict)  # those that a ruling gave, each with its last day
+    net_return: float = 0.0  # equals the total return if the index publishes no net return
+    capped: dict[int, float] = Factory(dict)  # capping factors that last until the next capping
+    # (last day, factor) for each capping factor set by a ruling with an end date.
+    ruled: dict[int, tuple[date, float]] = Factory(dict)
     sales: dict[int, Sale] = Factory(dict)
-    has_returners: bool = False  # members that were taken back at the last open
-    written_off: list[int] = Factory(list)  # those of them that then closed at zero
+    has_returners: bool = False  # whether any suspended member was reinstated at the last open
+    written_off: list[int] = Factory(list)  # the reinstated members that then closed at zero
     doubted: list[int] = Factory(list)  # members whose units are still wrong, and have been reported
 
 
 class Marks(NamedTuple):
-    """The fund's prices and rates at one close. The fund replaces its arrays, so these never change."""
+    """The fund's prices and rates at one close.
+
+    They never change, because the fund copies its arrays before it updates them.
+    """
 
     prices: Floats
     currency: Days
@@ -52,19 +57,20 @@ class Marks(NamedTuple):
 
 @define(eq=False)
 class Fund:
-    """The fund's state at a close: its own prices, rates, shares and floats, and an account for
-    each index.
-    """
+    """The fund's state at a close: its own prices, rates, shares and floats, and an account per index."""
 
-    marks: Floats = per_security("float64", nan)  # of one share, in its own currency
-    currency: Days = per_security("int32", 0)  # a place in `currencies`
+    # The fund's price for one share, in the share's own currency.
+    marks: Floats = per_security("float64", nan)
+    currency: Days = per_security("int32", 0)  # an index into `currencies`
     status: Days = per_security("int32", TRADING)
-    followed: Days = per_security("int32", 0)  # 1 once a universe, a basket or an `add` ruling has named it
-    adjustment: Floats = per_security("float64", 1.0)  # the product of what all actions did to its mark
-    # For a company that was spun off or formed by a merger: the day, and its first mark as adjusted since.
+    # 1 once a universe, a basket or an `add` ruling has named the security.
+    followed: Days = per_security("int32", 0)
+    adjustment: Floats = per_security("float64", 1.0)  # the product of all price adjustment factors so far
+    # For a company that was spun off or formed by a merger: its first day, and its first price adjusted for
+    # later actions.
     start_day: Days = per_security("int32", 0)
     start_mark: Floats = per_security("float64", nan)
-    currencies: list[str] = Factory(lambda: [""])  # the first stands for a security not yet listed
+    currencies: list[str] = Factory(lambda: [""])  # the empty string stands for a security not yet listed
     per_usd: dict[str, float] = Factory(lambda: {"USD": 1.0})
     halted: list[int] = Factory(list)
     shares: ShareCounts = Factory(ShareCounts)
@@ -88,7 +94,7 @@ class Fund:
 
 
 def major_unit(currency: str) -> tuple[str, int]:
-    """A unit's major currency, and how many of the unit make one of that: ("GBP", 100) for GBX."""
+    """A currency's major currency, and how many units make one major unit: ("GBP", 100) for GBX."""
     major, places = _MINOR_UNITS.get(currency) or (currency, 0)
     return major, 10**places
 

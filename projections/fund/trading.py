@@ -1,6 +1,4 @@
-"""The fund's day: it sells everything at the open, buys the index's new units, and values them
-at the close.
-"""
+"""The fund's day: it sells all at the open, buys the index's new units, and values them at the close."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -15,7 +13,8 @@ from projections.arrays import Floats, Slots
 from projections.fund.overnight import Income, Overnight
 from projections.fund.state import Account, Sale, exchange
 
-AfterTax = Callable[[int, date], float]  # the part of a payer's dividend of some day that withholding leaves
+# Given a payer's slot and an ex-date, the fraction of the dividend left after withholding tax.
+AfterTax = Callable[[int, date], float]
 
 
 class Units(NamedTuple):
@@ -35,19 +34,20 @@ class Trade(NamedTuple):
     buys: bool
     cause: str
     ground: Fact | Decision | None
-    reversible: bool  # the sale of a suspended member, or the purchase that takes one back
+    reversible: bool  # true for a suspended member's sale, and for the purchase that reinstates it
 
 
 class StatedPrices(NamedTuple):
-    """The trades that are made at a stated price, such as an exit price, and not at the fund's own mark."""
+    """The trades that are made at a stated price, such as an exit price, and not at the fund's own price."""
 
     sales: dict[int, float]
-    purchases: dict[int, Sale]  # each reverses this sale
+    purchases: dict[int, Sale]  # by slot, the earlier sale that each purchase reverses
 
 
 def stated_prices(account: Account, night: Overnight, held: Units, trades: Iterable[Trade]) -> StatedPrices:
-    """Find which of an open's trades have a stated price. Sales that may be reversed are noted
-    in `account`.
+    """Find which of an open's trades have a stated price.
+
+    Sales of suspended members are also noted in `account`, since a reinstatement may reverse them.
     """
     prices, traded = StatedPrices({}, {}), set()
     for slot, buys, _, ground, reversible in trades:
@@ -71,12 +71,10 @@ def stated_prices(account: Account, night: Overnight, held: Units, trades: Itera
 
 
 class Payouts(NamedTuple):
-    """A day's dividends, for each share or for each position. A field is None if there are no
-    such dividends.
-    """
+    """A day's dividends, per share or per position. A field is None if there are no such dividends."""
 
-    weekend: Floats | None  # on those held at the previous close
-    today: Floats | None  # on those held after the open
+    weekend: Floats | None  # on shares held at the previous close
+    today: Floats | None  # on shares held after the open
 
 
 class ShareValues:
@@ -148,9 +146,9 @@ class FundDay(NamedTuple):
 
     held: Units
     bought: Units
-    previous: Floats  # of those held
-    proceeds: Floats  # from selling them and all that they brought overnight, but dividends
-    cost: Floats  # of those bought, before today's dividends
+    previous: Floats  # the value of `held` at the previous close
+    proceeds: Floats  # from selling `held` at the open, with all that it brought overnight except dividends
+    cost: Floats  # of buying `bought` at the open, before today's dividends
     closing: Floats
 
     @classmethod
@@ -185,7 +183,8 @@ class FundDay(NamedTuple):
         # With nothing to hold, the fund is in cash.
         at_open, early = (proceeds / previous, early / previous) if previous else (1, 0)
         daytime, paid = (total(self.closing) / cost, paid / cost) if cost else (1, 0)
-        at_open = max(at_open, 0)  # it can lose no more than all, even if it paid in for a worthless share
+        # The fund cannot lose more than everything, even if it paid for rights in a worthless share.
+        at_open = max(at_open, 0)
         level = at_open * daytime
         return Growth((at_open + early) * daytime / (1 - paid), level, level / (1 - early - at_open * paid))
 
@@ -208,7 +207,10 @@ class FundDay(NamedTuple):
 
 
 def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Iterable[int]) -> None:
-    """Record what the fund had left after selling these suspended members, to scale their return later."""
+    """Record the fund's value per index point after it sold these suspended members.
+
+    `returning_units` uses that value to rescale a member's holding if the member is reinstated.
+    """
     sales = {slot: account.sales[slot] for slot in slots}
     sold = fsum(sale.price * values.opening_rates.item(slot) * sale.shares for slot, sale in sales.items())
     rest = total(day.proceeds) - sold
@@ -217,9 +219,7 @@ def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Itera
 
 
 def returning_units(account: Account, day: FundDay, stated: StatedPrices) -> dict[int, float]:
-    """The units with which suspended members return: the shares that were sold, at the index's
-    present scale.
-    """
+    """The units with which suspended members return: the shares sold, at the index's present scale."""
     now = _point_value(account, day, total(day.cost[~np.isin(day.bought.slots, list(stated.purchases))]))
     return {
         slot: sale.shares * (now / sale.point_value if sale.rescales and now and sale.point_value else 1)
@@ -228,7 +228,7 @@ def returning_units(account: Account, day: FundDay, stated: StatedPrices) -> dic
 
 
 def _point_value(account: Account, day: FundDay, worth: float) -> float:
-    """The value `worth`, divided by the index's level at the open. It is 0 if there is no such level."""
+    """`worth` divided by the index's level at the open, or 0 if the level or `worth` is negligible."""
     previous, proceeds = total(day.previous), total(day.proceeds)
     if not (account.level and previous and min(worth, proceeds) > previous * 1e-12):
         return 0.0

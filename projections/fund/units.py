@@ -18,7 +18,8 @@ from projections.fund.overnight import Overnight
 from projections.fund.state import Account
 from projections.fund.trading import Trade, Units
 
-_KEEP_UNITS = ("equal", "basket")  # the other weightings count shares, and cap them with factors
+# These weightings store units; the others count shares and apply capping factors.
+_KEEP_UNITS = ("equal", "basket")
 
 
 class Basket(NamedTuple):
@@ -34,18 +35,18 @@ class IndexOpen(NamedTuple):
 
     day: date
     rules: IndexRules
-    previous_rules: IndexRules | None  # none at the launch
+    previous_rules: IndexRules | None  # None at the launch
     held: Units
     bought: Units
     trades: Sequence[Trade]
-    factors: Mapping[int, float] | None  # of a capping that is recorded for this open
-    rebalanced: Mapping[int, float]  # the relative units of a rebalance, likewise
-    new_rulings: Sequence[Ruling]  # on capping factors, from this open
-    standing_rulings: Sequence[Ruling]  # those in force that have an `until`
+    factors: Mapping[int, float] | None  # the factors of a capping recorded for this open, if any
+    rebalanced: Mapping[int, float]  # the relative units of a rebalance recorded for this open
+    new_rulings: Sequence[Ruling]  # `capping_factor` rulings that start at this open
+    standing_rulings: Sequence[Ruling]  # `capping_factor` rulings in force that have an `until`
     basket: Basket | None
     slots: Mapping[str, int]
     companies: Sequence[str]  # by slot
-    lines: Callable[[str], list[int]]  # of a company, in id order
+    lines: Callable[[str], list[int]]  # gives the slots of a company's securities, in id order
 
     @property
     def has_new_weighting(self) -> bool:
@@ -57,9 +58,7 @@ class IndexOpen(NamedTuple):
         return {slot: trade for slot, trade in last.items() if trade.buys}
 
     def weighable(self) -> list[int]:
-        """The members whose weights may be set. Reinstated members are left out, as they keep their old
-        holding.
-        """
+        """The members whose weights may be set: all but those reinstated, which keep their old holding."""
         returning = {slot for slot, trade in self.entrants.items() if trade.reversible}
         return [slot for slot in self.bought.slots.tolist() if slot not in returning]
 
@@ -75,7 +74,7 @@ def keeps_units(rules: IndexRules) -> bool:
 
 
 def expected_units(account: Account, change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
-    """The units that the index should hold, by slot. Only the values for its members mean anything.
+    """The units that the index should hold, by slot. Ignore the values for non-members.
 
     `prices` are in the index's currency.
     """
@@ -99,7 +98,7 @@ def unexplained_members(change: IndexOpen) -> set[int]:
     return expected.symmetric_difference(change.bought.slots.tolist())
 
 
-# By market value or by price: units are the security's count times a factor.
+# Indices weighted by market value or by price: units = the security's count * its capping factor.
 
 
 def _follow_factors(account: Account, change: IndexOpen) -> None:
@@ -155,7 +154,7 @@ def _follow_trades(account: Account, change: IndexOpen) -> None:
             account.capped.pop(slot, None)
 
 
-# Equal weights and baskets: the index keeps its units.
+# Equal-weight and basket indices, which carry their units from day to day.
 
 
 def _kept_units(change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
@@ -165,7 +164,10 @@ def _kept_units(change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
         units[taker] = units[giver] * ratio + (0 if giver == taker else units[taker])
 
     def set_in_proportion(targets: Mapping[int, float], scale_from: Collection[int] = ()) -> None:
-        """The divisor absorbs the scale, so the index may choose it."""
+        """Set `units` in proportion to `targets`, at the scale that the index actually used.
+
+        Any scale is valid, because the divisor absorbs it.
+        """
         slots, measured = list(targets), list(scale_from or targets)
         units[slots] = list(targets.values())
         units[slots] *= np.median(actual[measured] / units[measured]) if measured else 1
@@ -203,10 +205,10 @@ def _kept_units(change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
 def _entering_units(
     lines: Mapping[str, list[int]], entrants: set[int], values: Floats, prices: Floats
 ) -> dict[int, float]:
-    """The units of the entrants to an index that keeps units.
+    """The units of the entrants to an equal-weight or basket index.
 
-    A new company gets the average value of the others. A member company's new security shares that company's
-    value.
+    A new company gets the average value of the existing companies. If a member company adds a security, the
+    company's value is split equally among its securities.
     """
     worth = {
         company: fsum(values.item(slot) for slot in own if slot not in entrants)

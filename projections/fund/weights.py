@@ -16,7 +16,7 @@ from projections.fund.state import Marks, exchange
 from projections.fund.units import IndexOpen
 
 _CLOSE = 1e-9
-_RUNGS = (0.1, 0.09, 0.08, 0.07, 0.06, 0.04)  # the weights at which a ladder can pin a company
+_RUNGS = (0.1, 0.09, 0.08, 0.07, 0.06, 0.04)  # the weights at which ladder capping can hold a company
 
 Fault = tuple[int, str]  # a security's slot, and what is wrong with it
 
@@ -24,10 +24,10 @@ Fault = tuple[int, str]  # a security's slot, and what is wrong with it
 def carried_prices(
     night: Overnight, change: IndexOpen, then: Marks, day: date, first_close: Callable[[int], Marks | None]
 ) -> Floats:
-    """The members' prices at the close `then`, on `day`, adjusted for later actions. The array is by slot.
+    """The members' prices on `day`, from the close `then`, adjusted for later actions. The array is by slot.
 
-    Prices are converted at that close's rates. A member that had no price then counts at its `first_close`,
-    or else at this open's price.
+    Prices are converted at that close's rates. A member that had no price on `day` is priced at its
+    `first_close`, or else at this open's price.
     """
     fund, members = night.fund, change.bought.slots
     marks, currency = then.prices * fund.adjustment / then.adjustment, then.currency.copy()
@@ -66,10 +66,11 @@ def capping_faults(
     values: Floats,
     group_of: Callable[[int], str],
 ) -> Iterator[Fault]:
-    """What is wrong with a recorded capping. `values` are the uncapped values of the members `slots`."""
+    """What is wrong with a recorded capping. `values` are the uncapped values of the members in `slots`."""
     recorded, names = change.factors or {}, [change.companies[slot] for slot in slots.tolist()]
     line_factors = np.array([recorded.get(slot, 1.0) for slot in slots.tolist()])
-    # A finding names a company by its largest security. Rounding keeps ties exact, and the lower id wins one.
+    # A finding names a company by its largest security. Values are rounded so that float noise cannot break a
+    # tie, which goes to the lower id.
     by_size = (-np.round(np.log(values), 11)).argsort(kind="stable")
     _, firsts, company = np.unique(np.array(names)[by_size], return_index=True, return_inverse=True)
     mains, factors = slots[by_size][firsts], line_factors[by_size][firsts]
@@ -85,7 +86,7 @@ def capping_faults(
     limit = 1 / len(weights) if fallback == "equal" else limit
     yield from faults(~(weights <= limit * (1 + _CLOSE)), "which is above its limit")
 
-    unpinned = np.ones(len(weights))  # the factor of a company that is not at its own limit
+    unpinned = np.ones(len(weights))  # the factor expected of a company that is below its own limit
     if capping.group and not fallback:
         group = np.unique([group_of(slot) for slot in mains.tolist()], return_inverse=True)[1]
         totals, most = np.bincount(group, weights).astype(float), float(capping.group_limit or 100) / 100

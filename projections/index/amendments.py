@@ -36,8 +36,8 @@ class Amendment(NamedTuple):
     kind: AmendmentKind
     note: str
     source: Fact | Decision | None  # the event that caused it
-    before: Position | None  # none for an addition
-    after: Position | None  # none for a deletion
+    before: Position | None  # None for an addition
+    after: Position | None  # None for a deletion
     stated_price: float | None = None  # an exit price, or the price of a reinstatement
     gain: float = 0.0  # the gain from an exit price, which moves the level and is not absorbed by the divisor
     tested_on: date | None = None  # the close whose reported shares a share test applied
@@ -77,7 +77,7 @@ def _stayed(
         return found
     terms = index_day.market.terms(slot)
     before = _position(index_day, terms, factor, former=True)
-    # Units and a capping factor are not alike, so a change from one to the other is a single step.
+    # Units and capping factors cannot be compared, so a switch between them is a single amendment.
     if index_day.weighting.SETS_UNITS == index_day.previous.weighting.SETS_UNITS:
         after = _position(index_day, terms, factor)
         if before != after:
@@ -92,7 +92,7 @@ def _stayed(
 
 
 def _changed(index_day: IndexDay, slot: int, changes: list[SecurityChange]) -> tuple[list[Amendment], float]:
-    """The amendments for a member's own changes, and the member's factor after them."""
+    """The amendments for changes to a member's security, such as a split, and its factor afterwards."""
     found, factor = [], index_day.former_factors.get(slot, index_day.index.factor.item(slot))
     has_units = index_day.previous.weighting.SETS_UNITS
     effects = index_day.today.opening.unit_effects if has_units and changes else []
@@ -103,7 +103,8 @@ def _changed(index_day: IndexDay, slot: int, changes: list[SecurityChange]) -> t
         before = _position(index_day, change.before, factor, former=True)
         factor *= ratios.get(change.cause, 1.0) if ratios else 1.0
         after = _position(index_day, change.after, factor, former=True)
-        # A new float in the same band is no amendment. Nor is a new share count, if the index holds units.
+        # No amendment is made for a new float in the same band, or for a new share count or float in an index
+        # that stores its units.
         if not change.kind.only_reweighs or (before != after and not has_units):
             kind, note, cause = change.kind, change.note, change.cause
             found.append(Amendment(slot, kind, note, cause, before, after, tested_on=change.tested_on))
@@ -119,13 +120,13 @@ def _factor_kind(index_day: IndexDay) -> tuple[AmendmentKind, str]:
 def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]) -> list[Amendment]:
     """The amendments for a security that joined or left.
 
-    A leaver goes on its terms after today's actions, and a joiner comes on its terms after the whole open.
+    A leaver is valued after today's corporate actions. A joiner is valued after all of this open's changes.
     """
     market, first, last, slot = index_day.market, moves[0], moves[-1], moves[0].slot
     found: list[Amendment] = []
     if not first.joined:
         terms = market.terms(slot)
-        # New counts and floats do not reach a holder who sells at this open, unless an action follows them.
+        # A leaver ignores this open's new share counts and floats, unless a corporate action follows them.
         while changes and changes[-1].kind.only_reweighs:
             *changes, unseen = changes
             terms = unseen.before._replace(price=terms.price)

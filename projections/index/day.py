@@ -1,4 +1,4 @@
-"""One weekday of a replay, and one index on that day. The folds change these objects, and rules read them."""
+"""One weekday of a replay, and one index on that day. The engine changes these objects; rules read them."""
 
 from datetime import date
 from functools import cached_property
@@ -64,7 +64,7 @@ class PreviousClose(NamedTuple):
 class ReplayDay:
     """One weekday of a replay: its events, and what they did to the market and to each index.
 
-    It refers to the replay's own state, so it is valid only until the replay opens the next day.
+    This object refers to the replay's own state, so it is valid only until the replay opens the next day.
     """
 
     events: "DayEvents"
@@ -75,8 +75,8 @@ class ReplayDay:
     withholding: WithholdingRates
     opening: Opening
     index_days: dict[str, "IndexDay"] = Factory(dict)  # parents first
-    decisions: list[Decision] = Factory(list)  # all that were applied
-    figures: list[Figures] = Factory(list)  # once it has closed
+    decisions: list[Decision] = Factory(list)  # every decision applied today
+    figures: list[Figures] = Factory(list)  # filled in at the close
 
     @property
     def date(self) -> date:
@@ -104,8 +104,8 @@ class ReplayDay:
 class IndexDay:
     """One index on one weekday of a replay: its state and rules, and the changes made to it at the open.
 
-    Folds change the index's members and factors through its methods, which note each change. Like its
-    `ReplayDay`, it is valid only until the replay opens the next day.
+    The engine changes members and factors through this object's methods, which note each change. Like a
+    `ReplayDay`, this object is valid only until the replay opens the next day.
     """
 
     today: ReplayDay
@@ -114,13 +114,16 @@ class IndexDay:
     index: Index
     rules: IndexRules
     weighting: "Weighting"
-    previous: PreviousClose  # on the base date, one with no members
+    previous: PreviousClose  # has no members on the base date
     moves: list[Move] = Factory(list)
     reweightings: list[Reweighting] = Factory(list)
-    former_factors: dict[int, float] = Factory(dict)  # at the previous close, of those changed since
+    # The previous close's value of each factor changed today.
+    former_factors: dict[int, float] = Factory(dict)
     unweighted: set[int] = Factory(set)  # entrants whose factor the weighting has yet to set
-    taken_back: dict[int, Departure] = Factory(dict)  # how those that return at this open had left
-    touched: list[int] = Factory(list)  # members at the previous close whose terms this open has changed
+    # The earlier exit of each member reinstated at this open.
+    taken_back: dict[int, Departure] = Factory(dict)
+    # Members at the previous close whose price, shares, float or details changed at this open.
+    touched: list[int] = Factory(list)
 
     @property
     def calendar(self) -> Calendar:
@@ -159,7 +162,7 @@ class IndexDay:
     def mirrored(self) -> Mask:
         """Which securities the index takes without a review.
 
-        That is its whole universe if it has no reviews, and otherwise the members of its `include` index.
+        An index with no reviews takes its whole universe. Any other takes the members of its `include` index.
         """
         return self.included() if self.rules.review else self.universe > 0
 
@@ -169,7 +172,7 @@ class IndexDay:
         return self.market.listings.by_company(self.market.register.in_order(counted).tolist())
 
     def parents_move(self, slot: int, *, joined: bool) -> Move | None:
-        """The move by which a parent index took a security, or lost it, at this open."""
+        """The move by which a security joined or left a parent index at this open, if there is one."""
         for name in self.rules.sources:
             parent = self.today.index_days.get(name)
             if parent and parent.index.holds(slot) == joined:
@@ -213,9 +216,10 @@ class IndexDay:
         index, market = self.index, self.market
         ensure(index.holds(slot), "a security left that was no member", index.code, market.id(slot), self.day)
         factor = index.factor.item(slot)
-        # Resuming on the very day of a suspension's expiry is too late.
+        # A member deleted for a long suspension counts as suspended, even if it resumes trading that day.
         halted = isinstance(source, SuspensionExpired) or market.suspensions.is_suspended(slot)
-        place = self.previous.portfolio.places.item(slot)  # one that joined at this open has lost nothing
+        # -1 for a member that joined at this open, and so has no loss to regain.
+        place = self.previous.portfolio.places.item(slot)
         suspended = halted and not market.listings.ended[slot] and place >= 0
         left_at = market.quotes.price.item(slot) if price is None else price
         weighting = self.previous.weighting
@@ -249,15 +253,14 @@ class IndexDay:
         return [(slot, left) for slot, left in found if left and left.suspended]
 
     def end_leavers_factors(self) -> None:
-        """Reset the capping factors of suspended former members, since the capping that set
-        them has ended.
-        """
+        """Reset the capping factors of suspended former members to 1, when the old capping ends."""
         for slot, left in self.suspended_leavers():
             self.index.history.departures[slot] = evolve(left, factor=1.0)
 
     def shared_factor(self, member: int, entrant: int) -> float:
-        """A member's factor, which an entrant is to share. If a ruling set it, the ruling ends for both
-        together.
+        """A member's factor, for an entrant to share.
+
+        If a ruling set that factor for a limited time, the entrant is given the same end date.
         """
         if ruled := self.index.ruled_factors.get(member):
             self.index.ruled_factors[entrant] = ruled

@@ -1,7 +1,6 @@
 """Applying decisions to an index.
 
-A recorded decision is applied as it stands, except that it cannot bring in a security that the facts rule
-out.
+A recorded decision is applied unchanged, except that it cannot add a security that the facts rule out.
 """
 
 from collections.abc import Callable, Collection, Iterable
@@ -30,7 +29,7 @@ from projections.index.rulings import protection, recap_ruling
 from projections.index.state import Cause, PendingReview
 from projections.schedule import previous_nominal_day
 
-_LONGEST_MEMORY = timedelta(days=400)  # a series looks back to its last review, at most a year ago
+_LONGEST_MEMORY = timedelta(days=400)  # a series of indices looks back to its last review, at most a year ago
 
 
 def apply_decision(index_day: IndexDay, decision: IndexDecision) -> None:
@@ -77,7 +76,7 @@ def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
 def _too_little_traded(index_day: IndexDay) -> Mask:
     """Which securities are suspended, or are new issues that may still get fast entry."""
     market, days = index_day.market, index_day.rules.between_reviews.fast_entry_days
-    # Twice the wait leaves room for the holidays of the security's own exchange.
+    # Look back twice the fast-entry wait, to allow for holidays on the security's own exchange.
     since = index_day.calendar.before(index_day.day, 2 * days) if days else index_day.day
     untraded: Mask = market.quotes.first_day > since.toordinal()
     untraded[market.suspensions.suspended()] = True
@@ -159,10 +158,10 @@ def _strike_off(index_day: IndexDay, slot: int) -> None:
 def without(
     index_day: IndexDay, reserves: Iterable[Reserve], companies: Collection[str]
 ) -> tuple[Reserve, ...]:
-    """A list of reserves without those of these companies.
+    """The reserve list with these companies removed.
 
-    A reserve is matched by the company that its securities belong to now, which may have had another id at
-    the review.
+    A reserve is matched by the company that its securities belong to now, since the company's id may have
+    changed after the review.
     """
     slots, company = index_day.market.register.slots, index_day.market.listings.company
     return tuple(
@@ -188,8 +187,9 @@ def _rebalanced(index_day: IndexDay, decision: RebalanceDecided) -> None:
 
 
 def _note_weights(index_day: IndexDay) -> None:
-    """Note which scheduled day these weights were set for, so that a change of calendar cannot
-    repeat them.
+    """Note the scheduled day that these weights were set for.
+
+    Otherwise a change of calendar could make the same capping or rebalance fall due again.
     """
     index, day, schedule = (
         index_day.index,

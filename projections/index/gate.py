@@ -17,14 +17,15 @@ TOO_LONG_SUSPENDED = "has been suspended for too long"
 
 
 def can_hold(index_day: IndexDay, slot: int) -> bool:
-    """Whether the facts allow a security to be a member. A recorded decision faces only this part of the
-    gate.
+    """Whether a security is listed, has a price and has not ended.
+
+    These are the only conditions of the gate that a recorded decision must meet.
     """
     return _unfit(index_day, slot) is None
 
 
 def has_resumed(index_day: IndexDay, slot: int) -> bool:
-    """Whether a suspended security's first business day after its resumption has come."""
+    """Whether a suspended security has resumed, and today is at least one business day later."""
     resumed = index_day.market.suspensions.last(slot).resumed
     return resumed is not None and index_day.market.calendar(slot).after(resumed) <= index_day.day
 
@@ -79,8 +80,9 @@ def _unfit(index_day: IndexDay, slot: int) -> str | None:
 
 
 def _waits(index_day: IndexDay, slot: int, entry_day: date, bought_member_on: date | None) -> Iterator[str]:
-    """The waiting periods still running after a takeover: for the target, or for an outsider that bought a
-    member.
+    """A phrase for each waiting period after a takeover that still keeps a security out.
+
+    A wait may apply to the takeover's target, or to a non-member that bought a member.
     """
     settings, waits = index_day.rules.between_reviews, []
     if takeover := index_day.market.listings.takeovers.get(slot):

@@ -27,7 +27,7 @@ def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> Non
         chosen = market.register.slots_of(review.members)
         slots = [slot for slot in chosen if is_admissible(index_day, slot)]
     if not index_day.rules.universe:
-        return  # its weighting takes its basket
+        return  # a basket index gets its first members from its weighting
     for slot in market.register.in_order(index_day.mirrored() & (market.listings.ended == 0)).tolist():
         if reason := obstacle(index_day, slot):
             index.waiting = True
@@ -58,7 +58,7 @@ def why_skipped(index_day: IndexDay) -> str:
 
 def set_base(index_day: IndexDay) -> None:
     index, rules = index_day.index, index_day.rules
-    # Choosing the first members is not a change to the index, so forget the moves that it made.
+    # Choosing the first members is not a change to the index, so forget those moves.
     index_day.moves, index_day.reweightings, index.portfolio = [], [], None
     departures = index.history.departures
     index.history.departures = {slot: evolve(left, suspended=False) for slot, left in departures.items()}

@@ -55,7 +55,7 @@ def _units(market: Market, index: Index, rules: IndexRules, slots: Slots) -> Flo
 
 
 def _amended_portfolio(index_day: IndexDay) -> Portfolio | None:
-    """Yesterday's portfolio, updated for the few members whose terms changed. None if it must be rebuilt."""
+    """Yesterday's portfolio, updated for the few members that changed, or None if it must be rebuilt."""
     if index_day.moves or index_day.is_amended:
         return None
     market, held = index_day.market, index_day.previous.portfolio
@@ -77,7 +77,7 @@ def previous_close(market: Market, index: Index, rules: IndexRules) -> PreviousC
 def member_values(
     market: Market, index: Index, rules: IndexRules, stated: dict[int, float] | None = None
 ) -> Floats:
-    """Each member's market value, in the portfolio's order, at its `stated` price or else its current one."""
+    """Each member's market value, in portfolio order, at its `stated` price or else its current price."""
     held = portfolio(market, index, rules)
     prices = market.quotes.price[held.slots]
     if stated or index.written_off:
@@ -110,7 +110,7 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
     if move.joined or move.price is None or move.source is None:
         return 0.0
     if next(first for first in index_day.moves if first.slot == slot) is not move:
-        return 0.0  # it came and went at one open
+        return 0.0  # the security joined and left at the same open
     held = index_day.previous.portfolio
     units = held.units.item(held.places[slot]) * float(index_day.today.opening.entitlements.own(slot))
     day, code = WEEKDAYS.before(index_day.day), index_day.index.code
@@ -119,9 +119,9 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
 
 
 def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tuple[Slots, Floats]:
-    """Which of the payments are on securities in a portfolio, and what the portfolio receives from each.
+    """The positions in `payments` of the payments that a portfolio receives, and the value of each.
 
-    Returns their places in `payments`, and their values at the previous close's rates.
+    Values are in the index's currency, at the previous close's rates.
     """
     market = index_day.market
     among = held.places[payments.slots]
@@ -159,7 +159,7 @@ def open_index(index_day: IndexDay) -> None:
     if opening.dividends or opening.weekend_dividends:
         _go_ex_dividend(index_day)
     if not index_day.rules.net_return:
-        # Where a net return would start, if an amendment added one.
+        # Keep the two equal, so that a net return added by a later amendment starts from the total return.
         index.net_reinvestment = index.reinvestment
 
 
@@ -169,12 +169,14 @@ def value_before(index_day: IndexDay) -> float:
     value = closed + fsum(
         [weekend_gain(index_day), *(exit_gain(index_day, move) for move in index_day.moves)]
     )
-    return 0.0 if value < closed * 1e-12 else value  # every member left at zero, and only rounding is left
+    # A tiny value is rounding error, left when every member exits at zero.
+    return 0.0 if value < closed * 1e-12 else value
 
 
 def _reset_divisor(index_day: IndexDay) -> None:
-    """Adjust the divisor for this open's changes, so that only a weekend's move or an exit price moves the
-    level.
+    """Adjust the divisor so that this open's changes do not move the level.
+
+    Only a weekend's price moves, and exits at a stated price, may move the level.
     """
     index, previous = index_day.index, index_day.previous
     index.portfolio = _amended_portfolio(index_day)
@@ -212,13 +214,14 @@ def dividends_paid(index_day: IndexDay) -> Iterator[PaidDividend]:
             yield PaidDividend(row, index_day.market.register.slots[row.security], currency, value / divisor)
 
 
-_Paid = tuple[Dividends, Slots, Floats, float]  # with the members' places and values, and a divisor
+# (dividends, positions of those that the index receives, their values, divisor).
+_Paid = tuple[Dividends, Slots, Floats, float]
 
 
 def _dividends(index_day: IndexDay) -> Iterator[_Paid]:
-    """Today's dividends with their values to the index, and the divisor that turns those into points.
+    """Today's dividends with their values to the index, and the divisor that turns the values into points.
 
-    A weekend's dividends go to Friday's members at Friday's divisor, as the fall in their prices does.
+    A weekend's dividends go to Friday's members at Friday's divisor, as does the fall in their prices.
     """
     opening, previous, index = index_day.today.opening, index_day.previous, index_day.index
     for dividends, held, divisor in (

@@ -12,8 +12,9 @@ from projections.market.open_changes import Newcomer
 
 
 def note_buyers(index_day: IndexDay) -> None:
-    """Note the outsiders that bought a member today. They may have to wait to enter this index
-    or its series.
+    """Note the non-members that bought a member today.
+
+    Such a buyer may have to wait before it enters this index, or another index in the same series.
     """
     index, companies = index_day.index, index_day.market.listings.company
     for slot, ending in index_day.today.opening.endings.items():
@@ -58,8 +59,9 @@ def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None
 
 
 def follow_universe(index_day: IndexDay) -> None:
-    """Drop the members that have left the universe. An index with no reviews also takes those that have
-    joined.
+    """Drop the members that have left the universe.
+
+    An index with no reviews also adds the securities that have joined its universe.
     """
     rules, index, today = index_day.rules, index_day.index, index_day.today
     if not rules.universe or not (
@@ -98,7 +100,8 @@ def drop_weightless(index_day: IndexDay) -> None:
 
 def _drop_outsider(index_day: IndexDay, slot: int, move: Move | None) -> None:
     ruling = protection(index_day, slot, against=Cause.UNIVERSE)
-    # An open-ended `add` excuses a security from being in the universe, but not from then leaving it.
+    # An `add` ruling with no end date keeps a member that is outside the universe. It does not keep a member
+    # that leaves the universe today.
     if ruling and not (move and ruling.ruling == "add" and ruling.until is None):
         index_day.index.waiting = True
     elif move:
@@ -112,7 +115,7 @@ def _mirror(index_day: IndexDay, slot: int, universe: str, move: Move | None) ->
     departure = index.history.departures.get(slot)
     if departure and departure.cause in (Cause.SUSPENSION, Cause.RULING):
         if move is None or departure.day == index_day.day:
-            return  # only a new join brings it back
+            return  # the security returns only if it joins the universe again
         index.history.departures[slot] = evolve(departure, cause=Cause.UNIVERSE)
     returns = move and move.price is not None and departure and departure.suspended
     if move and move.cause is Cause.WRITE_OFF:

@@ -1,8 +1,8 @@
 """Bringing back a member that left while suspended, so that the index regains what it lost (EO 6.5).
 
-The member returns with the holding that left, at the price at which it left. It keeps that holding for one
-day, while its gain or loss reaches the level. At the next open it takes its own shares, float and capping
-factor.
+The member returns with the same units, and at the same price, as when it left. It keeps those units for one
+day, so that its gain or loss reaches the level. From the next open, its units follow its current shares,
+float and capping factor.
 """
 
 from collections.abc import Iterator
@@ -24,8 +24,9 @@ _ROUNDING = 1e-12
 
 
 def begin_day(index_day: IndexDay) -> None:
-    """Finish yesterday's reinstatements, and adjust the holdings that may still return for
-    today's actions.
+    """Finish yesterday's reinstatements, and apply today's corporate actions to suspended leavers.
+
+    A leaver's exit price and units are kept adjusted, because it may yet be reinstated with them.
     """
     index, opening = index_day.index, index_day.today.opening
     departures = index.history.departures
@@ -47,9 +48,7 @@ def begin_day(index_day: IndexDay) -> None:
 
 
 def can_return(index_day: IndexDay, slot: int, left: Departure) -> bool:
-    """Whether this index's own rules would reinstate a former member. Following a parent index does not
-    count.
-    """
+    """Whether this index's own rules would reinstate a former member, whatever a parent index does."""
     return (
         index_day.rules.suspension.reinstate
         and left.cause in (Cause.SUSPENSION, Cause.RULING)
@@ -116,7 +115,7 @@ def _divisor_without(index_day: IndexDay, slots: list[int]) -> float:
 
 
 def _hold(index_day: IndexDay, slot: int, units: float) -> None:
-    """Set a member's factor so that the index holds exactly these units of it."""
+    """Set a member's factor so that the index holds exactly `units` of that member."""
     index, weighting = index_day.index, index_day.weighting
     count, own = weighting.units(index_day.market, np.array([slot])).item(), index.factor.item(slot)
     if not count:

@@ -34,7 +34,7 @@ def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | No
     if ruling.ruling == "add" and against is not Cause.UNIVERSE:
         pending = index_day.index.history.pending
         return ruling if against is Cause.REVIEW and pending and ruling.date > pending.cutoff else None
-    # One dated on the base date acts after the launch, and so lasts to the first review.
+    # A ruling dated on the base date acts after the launch, and so lasts until the first review.
     history = index_day.index.history
     fresh = (
         ruling.date > history.cutoff or WEEKDAYS.on_or_after(ruling.date) == history.cutoff == history.applied
@@ -54,8 +54,9 @@ def relisting_ruling(index_day: IndexDay, slot: int) -> Ruling | None:
 
 
 def recap_ruling(index_day: IndexDay) -> Ruling | None:
-    """The `recap` ruling that resets the weights at this open. If it names no index, it is for
-    capped ones.
+    """The `recap` ruling that resets the weights at this open, if there is one.
+
+    A ruling that names no index applies to every capped index.
     """
     rulings = reversed(index_day.today.rulings.starting(index_day.index.code, index_day.day))
     recaps = (each for each in rulings if each.ruling == "recap")
@@ -103,13 +104,14 @@ def ruled_exit(rulings: list[Ruling], security: str) -> Ruling | None:
 
 
 def apply_factor_rulings(index_day: IndexDay, starting: list[Ruling], *, capped: bool) -> None:
-    """Start and end the `capping_factor` rulings. Each lasts through its `until`, or else to the next
-    capping.
+    """Start and end the `capping_factor` rulings.
+
+    A ruling lasts through its `until` date, or until the next capping if it has no such date.
     """
     market, index = index_day.market, index_day.index
     rulings = [ruling for ruling in starting if ruling.ruling == "capping_factor"]
     if index_day.weighting.SETS_UNITS:
-        index.ruled_factors = {}  # any that a former weighting left
+        index.ruled_factors = {}  # clear any left by an earlier weighting
         for ruling in (each for each in rulings if each.index):
             index_day.warn(f"it has no capping factors, so the {ruling.cite()} does nothing")
         return
@@ -120,7 +122,8 @@ def apply_factor_rulings(index_day: IndexDay, starting: list[Ruling], *, capped:
         index_day.reweigh(
             slot, index.ruled_factors.pop(slot).otherwise, "A ruling on its factor ran out", None
         )
-    # A ruling with an `until` outlasts a capping or a shorter ruling, and binds a company that joins.
+    # A ruling with an `until` applies again after a capping or a shorter ruling, and applies to a company
+    # that joins later.
     unruled = {*expired, *(move.slot for move in index_day.moves if move.joined)}
     is_fresh = capped or index_day.previous.weighting.SETS_UNITS
     standing = index_day.today.rulings.timed_factors(index.code, index_day.day) if is_fresh or unruled else []

@@ -42,7 +42,7 @@ class Arrival:
 
 @frozen
 class Departure:
-    """A former member's latest exit. The fields after `suspended` are for one that may be reinstated."""
+    """A former member's latest exit. The fields after `suspended` are used only to reinstate the member."""
 
     day: date
     cause: Cause
@@ -51,7 +51,7 @@ class Departure:
     suspended: bool  # whether it was suspended when it left
     units: float = 0.0  # the holding that left, adjusted for its actions since
     divisor: float = 0.0  # the index's divisor just after it left
-    # Whether `units` must be rescaled: the index holds units, or has changed its weighting.
+    # Whether `units` must be rescaled on return, because the index stores its units or has a new weighting.
     rescales: bool = False
     refused: bool = False  # whether it was due to return, and the rules kept it out
 
@@ -76,14 +76,12 @@ class PendingReview:
     at_risk: dict[str, date]
     screened_out: tuple[str, ...]
     barred: tuple[str, ...]
-    untraded: tuple[str, ...]  # outsiders that it left out, and that were suspended or newly issued
+    untraded: tuple[str, ...]  # non-members that the review left out, and that were suspended or newly issued
 
 
 @define(eq=False)
 class ReviewHistory:
-    """What an index remembers of its reviews, and of the entries and exits that later reviews
-    must allow for.
-    """
+    """What an index remembers of its reviews, and of the entries and exits that later reviews depend on."""
 
     cutoff: date  # of the last review applied, or the base date
     ratings_date: date
@@ -93,22 +91,20 @@ class ReviewHistory:
     reserves: tuple[Reserve, ...] = ()
     at_risk: dict[str, date] = Factory(dict)
     screened_out: tuple[str, ...] = ()
-    barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and when it removed them
+    barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and the day each was removed
     buyers: MutableMapping[str, date] = Factory(dict)  # outsiders that bought a member, and when
-    arrivals: list[Arrival] = Factory(list)  # that no review has yet judged
+    arrivals: list[Arrival] = Factory(list)  # entries that no review has yet judged
     departures: MutableMapping[int, Departure] = Factory(dict)  # each former member's latest departure
 
 
 @frozen(eq=False)
 class Portfolio:
-    """An index's members in id order, with their units. It is reused from day to day while
-    nothing changes.
-    """
+    """An index's members in id order, with their units. It is reused each day until something changes."""
 
     slots: Slots
-    currencies: Slots  # each member's place in `Rates.currencies`
+    currencies: Slots  # each member's currency, as an index into `Rates.currencies`
     units: Floats  # the weighting's count × the factor
-    places: Slots  # by slot, the security's place in those arrays, or -1 if it is not a member
+    places: Slots  # by slot, the security's position in the arrays above, or -1 for a non-member
 
 
 @define(eq=False)
@@ -118,13 +114,13 @@ class Index:
     code: str
     history: ReviewHistory
     since: Days = per_security("int32", 0)  # the day on which each present member joined
-    # Multiplies the weighting's count to give the units. It is a capping factor, or, for a weighting whose
-    # count is always 1, the units themselves.
+    # Each member's capping factor. In an equal-weight or basket index, this holds the units instead.
     factor: Floats = per_security("float64", 1.0)
     rejected: Mask = per_security("bool", False)  # judged by the pending review, and not chosen
-    waiting: bool = False  # a security is waiting to enter or leave, so its universe is read each day
+    waiting: bool = False  # true while a security waits to enter or leave, so the universe is read daily
     ruled_factors: dict[int, RuledFactor] = Factory(dict)
-    # Members that are held today only, to close at zero (EO 6.5.2), with the units of any that has no float.
+    # Worthless former members that return for today only, to close at zero (EO 6.5.2). The value is the units
+    # of a member with no free float, and otherwise 0.
     written_off: dict[int, float] = Factory(dict)
     # The factors that today's reinstated members take at the next open.
     own_factors: dict[int, float] = Factory(dict)
@@ -136,7 +132,7 @@ class Index:
     # The total return divided by the level. Only a dividend changes it, so a wrong price restates one day and
     # not every later day.
     reinvestment: float = 1.0
-    net_reinvestment: float = 1.0  # the same for the net return; equal to `reinvestment` if there is none
+    net_reinvestment: float = 1.0  # net return / level; equals `reinvestment` if no net return is published
     xd: float = 0.0
     portfolio: Portfolio | None = field(
         default=None, init=False
@@ -162,4 +158,4 @@ class Indices:
     """The state of all the indices that have reached their base dates."""
 
     running: dict[str, Index] = Factory(dict)
-    skipped: dict[str, str] = Factory(dict)  # those that could not launch, and why
+    skipped: dict[str, str] = Factory(dict)  # the indices that could not launch, and why

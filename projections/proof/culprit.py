@@ -1,4 +1,4 @@
-"""Finding the security on whose profit the engine and the fund differ most, so that a finding can name it."""
+"""Finding the security whose profit differs most between the engine and the fund, to name in a finding."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from projections.index import levels
 from projections.index.day import IndexDay
 from projections.market.rates import Rates
 
-_NEGLIGIBLE = 1e-12  # of the index's market value
+_NEGLIGIBLE = 1e-12  # as a fraction of the index's market value
 
 
 def culprit(index_day: IndexDay, opening_rates: Rates, fund: Mapping[int, float]) -> str | None:

@@ -1,4 +1,4 @@
-"""One day's proof. The fund follows every index, and says where it disagrees with what is to be published."""
+"""One day's proof: the fund tracks every index, and reports where it disagrees with the engine's figures."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -35,7 +35,7 @@ _AT_THE_MARKS = StatedPrices({}, {})
 
 
 class Comparison(NamedTuple):
-    """One index's growth over a day, beside the fund's. Each is a closing value divided by the one before."""
+    """One index's growth over a day, beside the fund's. Growth is closing value / previous closing value."""
 
     total_return: float
     fund: float
@@ -53,7 +53,8 @@ class Disagreement(NamedTuple):
 class Proof:
     """One day's comparison of the fund with the engine.
 
-    Create it at the open, which takes the fund through the day. Call `close` once the indices have closed.
+    Create the proof at the open: doing so runs the fund through the whole day. Call `close` once the indices
+    have closed.
     """
 
     def __init__(self, fund: Fund, today: ReplayDay) -> None:
@@ -63,9 +64,10 @@ class Proof:
             market.register.slots, market.listings.exchange, market.calendars, policy, market.floats.band
         )
         self._night = Overnight(fund, today.events, reference)
-        self._opening_rates = market.rates.copy()  # the engine's. The fund never sees them.
+        self._opening_rates = market.rates.copy()  # the engine's rates, which the fund never sees
         self._values: dict[str, ShareValues] = {}
-        self._previous: dict[str, tuple[float, float, float]] = {}  # the figures of the close before
+        # By index: level, total return and net return at the previous close.
+        self._previous: dict[str, tuple[float, float, float]] = {}
         self._worthless: dict[str, list[int]] = {}  # the members that were written off at the close before
         self._stated: dict[str, StatedPrices] = {}
         self._changes: dict[str, IndexOpen] = {}
@@ -91,9 +93,7 @@ class Proof:
     def disagreements(
         self, published: Iterable[Official], decided: Iterable[Decision], history: History
     ) -> Iterator[Disagreement]:
-        """Where the fund disagrees with the figures to be `published`, the units, or the weights `decided`
-        today.
-        """
+        """The fund's disagreements with today's `published` figures, units held, and `decided` weights."""
         official = {each.code: each for each in published}
         for figures in self._today.figures:
             yield from self._wrong_figure(official.get(figures.code, figures))
@@ -105,9 +105,7 @@ class Proof:
             yield from self._wrong_conversions()
 
     def comparison(self, code: str) -> Comparison | None:
-        """An index's growth beside the fund's. None on the base date, and once the index has lost all its
-        value.
-        """
+        """An index's growth beside the fund's, or None on its base date or after it has lost all value."""
         if code not in self._previous or not self._previous[code][1]:
             return None
         index_day = self._today.index_days[code]
@@ -120,7 +118,7 @@ class Proof:
         index_day = self._today.index_days[code]
         return turnover(self._fund_day(index_day), self._night, self._share_values(index_day))
 
-    # The units.
+    # Checking the units.
 
     def _follow(self, index_day: IndexDay, account: Account, decisions: list[fund_inputs.Weights]) -> None:
         code, today = index_day.index.code, self._today
@@ -148,7 +146,7 @@ class Proof:
 
         slots, units = change.bought
         wrong = slots[~(np.abs(units - expected[slots]) <= units * TOLERANCE)].tolist()
-        # A fault in a count of shares lasts, so it is reported on its first day only.
+        # A wrong share count persists from day to day, so it is reported on its first day only.
         if news := [slot for slot in wrong if slot not in account.doubted]:
             held, due = units[slots == news[0]].item(), expected.item(news[0])
             words = (
@@ -162,9 +160,7 @@ class Proof:
             )
 
     def _trade(self, index_day: IndexDay, account: Account, change: IndexOpen) -> dict[int, float]:
-        """Price the open's trades for the fund, and return the units with which any suspended members come
-        back.
-        """
+        """Price the open's trades for the fund, and return the units of any reinstated members."""
         stated = self._stated[index_day.index.code] = stated_prices(
             account, self._night, change.held, change.trades
         )
@@ -180,11 +176,12 @@ class Proof:
             sale.rescales |= change.has_new_weighting
         return returning_units(account, day, stated)
 
-    # The figures.
+    # Checking the figures.
 
     def _wrong_figure(self, published: Official) -> Iterator[Disagreement]:
-        """The first of an index's figures that the fund disputes. A wrong level makes the
-        returns wrong too.
+        """The first of an index's figures that the fund disputes.
+
+        Only the first is reported, since a wrong level makes the returns wrong too.
         """
         code = published.code
         index_day = self._today.index_days[code]
@@ -233,9 +230,7 @@ class Proof:
         return nan if percent is None else (100 - float(percent)) / 100
 
     def _wrong_conversions(self) -> Iterator[Disagreement]:
-        """Check the conversion into every currency that has a rate, since `level --currency` takes any of
-        them.
-        """
+        """Check the conversion into every currency with a rate, since `level --currency` accepts any."""
         before, now = self._night.previous_rates, self._night.closing_rates
         engine = self._opening_rates.per_usd.__getitem__, self._today.market.rates.per_usd.__getitem__
         codes = {each.rules.currency: code for code, each in self._today.index_days.items()}
@@ -271,7 +266,7 @@ class Proof:
         if worthless := self._worthless.get(index_day.index.code):
             held = Units(held.slots, np.where(np.isin(held.slots, worthless), 0.0, held.counts))
         stated = self._stated.get(index_day.index.code, _AT_THE_MARKS)
-        # An index with no divisor is out of the market, whatever its members.
+        # An index that had no divisor counts as holding nothing, even if it had members.
         return FundDay.of(
             self._share_values(index_day), held if index_day.previous.divisor else _NOTHING, bought, stated
         )

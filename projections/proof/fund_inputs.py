@@ -11,8 +11,9 @@ Weights = CappingDecided | RebalanceDecided
 
 
 def holdings(index_day: IndexDay) -> tuple[Units, Units]:
-    """An index's units at the previous close, and after this open. If nothing changed, both are the same
-    object.
+    """An index's units at the previous close, and after this open.
+
+    If nothing changed, the same object is returned twice.
     """
     before, now = (
         index_day.previous.portfolio,
@@ -36,9 +37,7 @@ def trades(index_day: IndexDay) -> list[Trade]:
 
 
 def index_open(index_day: IndexDay, decisions: list[Weights], *, is_launch: bool) -> IndexOpen:
-    """Gather what the fund is told of an index's open. `decisions` are its recorded cappings
-    and rebalances.
-    """
+    """What the fund is told of an index's open. `decisions` are today's cappings and rebalances."""
     market, code, day = index_day.market, index_day.index.code, index_day.day
     slots, rulings = market.register.slots, index_day.today.rulings
     factors, rebalanced = None, {}
@@ -65,8 +64,9 @@ def index_open(index_day: IndexDay, decisions: list[Weights], *, is_launch: bool
 
 
 def _basket(index_day: IndexDay, *, is_launch: bool) -> Basket | None:
-    """An index's latest basket: from its rows if it is dated today, and otherwise as the engine has adjusted
-    it.
+    """An index's latest basket, or None if the index uses no basket.
+
+    A basket dated today is read from its rows. An older basket is taken as the engine has adjusted it.
     """
     market, code = index_day.market, index_day.index.code
     if index_day.rules.weighting != "basket" or (basket := market.baskets.get(code)) is None:

@@ -16,7 +16,7 @@ from projections.proof.fund_inputs import Weights
 
 
 class History(Protocol):
-    """What the proof of a decision needs from before today."""
+    """The earlier data that is needed to check a capping or a rebalance."""
 
     def marks(self, day: date) -> Marks:
         """The fund's prices and rates at an earlier close."""
@@ -47,7 +47,7 @@ def weight_faults(
     else:
         then = history.marks(decision.priced_on)
     prices = carried_prices(night, change, then, decision.priced_on, first_close)
-    # Leaves out a member that is being written off.
+    # Leave out any member that is being written off.
     members = change.bought.slots[fund.status[change.bought.slots] == TRADING]
     if not isinstance(decision, CappingDecided):
         yield from rebalance_faults(change, prices)

@@ -1,8 +1,8 @@
 """A class for each weighting: how many units of a member an index holds, and what each event does to them.
 
 base     what the replay asks of any weighting
-counted  by market value and by price, whose units follow from a security's own terms
-units    what equal weights and baskets share: units that the index keeps, through actions and rebalances
+counted  weighting by market value or by price, where units follow from a security's own figures
+units    what equal weights and baskets have in common: units that the index stores
 """
 
 from functools import cache

@@ -25,14 +25,14 @@ CLASSES: dict[str, type["Weighting"]] = {}
 class Weighting(ABC):
     """A way of deciding how many units of each member an index holds.
 
-    units = count × factor. The *count* comes from the security's own figures, such as shares × investability.
-    The *factor* belongs to the index: it is a capping factor, or the units themselves if the count is always
-    1.
+    units = count × factor. The *count* comes from the security's own figures, such as shares × investability,
+    and the *factor* is the index's capping factor. Equal weights and baskets have a count of 1, so their
+    factor is the units.
     """
 
-    NAME: ClassVar[str]  # in a rulebook
+    NAME: ClassVar[str]  # the weighting's name in a rulebook
     NEEDS_SHARES: ClassVar[bool] = False
-    SETS_UNITS: ClassVar[bool] = False  # its factors are units, and not capping factors
+    SETS_UNITS: ClassVar[bool] = False  # true if its factors are units, and not capping factors
 
     def __init_subclass__(cls) -> None:
         if "NAME" in vars(cls):
@@ -61,8 +61,9 @@ class Weighting(ABC):
         return _exact_count(self, market.shares.index.item(slot), self.investability(market).item(slot))
 
     def gives_weight(self, market: Market, slot: int) -> bool:
-        """Whether a security's free float gives it any weight. Missing shares are reported elsewhere, as an
-        error.
+        """Whether a security's free float gives it any weight.
+
+        The share count is ignored here, because a missing count is reported elsewhere as an error.
         """
         return self.count(1.0, float(self.investability(market)[slot])) > 0
 
@@ -73,14 +74,13 @@ class Weighting(ABC):
 
     @abstractmethod
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
-        """Adjust the members' factors for today's actions. Return the factor with which each newcomer would
-        join.
+        """Adjust the members' factors for today's corporate actions.
+
+        Return, by slot, the factor with which each spun-off or merged company would join.
         """
 
     def newcomers(self, index_day: IndexDay) -> Iterable[Newcomer]:
-        """The companies, spun off or formed by a merger at this open, that may follow their parents into the
-        index.
-        """
+        """The companies spun off or merged at this open that may follow their parents into the index."""
         newcomers = index_day.today.opening.newcomers
         return (
             each for each in newcomers if index_day.universe[each.slot] or index_day.included()[each.slot]
@@ -96,9 +96,7 @@ class Weighting(ABC):
 
     @abstractmethod
     def settle(self, index_day: IndexDay) -> None:
-        """Set any factors that are still open, once the members have been chosen at an open or
-        at the launch.
-        """
+        """Set any factors not yet set, once the members have been chosen at an open or at the launch."""
 
     def target_weights(self, index_day: IndexDay) -> dict[int, Fraction]:
         """The relative weights that a rebalance at this open would restore. Empty if there are none."""

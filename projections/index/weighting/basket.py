@@ -1,4 +1,4 @@
-"""A basket: dated weights or units, which are the index's whole membership from their open."""
+"""The basket weighting: from its date, the user's list of weights or units is the whole membership."""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -36,8 +36,9 @@ class BasketWeighting(UnitWeighting):
     NAME = "basket"
 
     def newcomers(self, index_day: IndexDay) -> Iterable[Newcomer]:
-        """A basket has no universe, so it keeps every company spun off to it, even one that
-        already trades.
+        """Every company spun off or formed by a merger at this open, since a basket has no universe.
+
+        A spun-off company is included even if it already trades.
         """
         opening = index_day.today.opening
         return opening.newcomers + [
@@ -73,7 +74,10 @@ class BasketWeighting(UnitWeighting):
 
 
 def _restorable(index_day: IndexDay) -> Basket | None:
-    """The basket whose weights a rebalance would restore. None if it gives units, or is new at this open."""
+    """The basket whose weights a rebalance would restore.
+
+    None if there is no basket, if the basket gives units, or if it is new at this open.
+    """
     basket = index_day.market.baskets.get(index_day.index.code)
     is_new = index_day.index.code in index_day.today.opening.baskets or is_launch(index_day)
     return None if basket is None or basket.in_units or is_new else basket
@@ -98,7 +102,7 @@ def _take_basket(index_day: IndexDay, basket: Basket) -> None:
 
 
 def _take_latecomers(index_day: IndexDay, basket: Basket) -> None:
-    """Admit the basket's securities that the gate held back, at their units or at their relative weight."""
+    """Admit the basket's securities that could not join earlier, at their units or relative weight."""
     index, amounts = index_day.index, basket.by_slot()
     others = [slot for slot in weighable(index_day) if slot in amounts and slot not in index_day.unweighted]
     index.waiting = False
@@ -118,7 +122,7 @@ def _take_latecomers(index_day: IndexDay, basket: Basket) -> None:
 
 
 def _admit(index_day: IndexDay, basket: Basket, slot: int) -> str | None:
-    """Let one of the basket's securities join, or return the reason why it cannot."""
+    """Add a security from the basket to the index, or return the reason why it cannot join."""
     index, left = index_day.index, index_day.index.history.departures.get(slot)
     if index_day.market.listings.ended[slot]:
         return "has ended"
@@ -135,7 +139,8 @@ def _admit(index_day: IndexDay, basket: Basket, slot: int) -> str | None:
 def _awaits_reinstatement(index_day: IndexDay, slot: int) -> str | None:
     """The reason to keep out a suspended former member that is still to be reinstated, or None.
 
-    If the basket bought it at its full price, the index would never regain what it lost when the member left.
+    If the index bought the security at its full price, it would never regain what it lost when the member
+    left.
     """
     market, left = index_day.market, index_day.index.history.departures.get(slot)
     if not (left and left.suspended and index_day.rules.suspension.reinstate):

@@ -9,9 +9,7 @@ from projections.index.weighting.base import N, Weighting
 
 
 class CountedWeighting(Weighting):
-    """The base of the weightings whose factors are capping factors, and so are 1 unless the
-    index is capped.
-    """
+    """The base of the weightings whose factors are capping factors, which are 1 in an uncapped index."""
 
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
         return {}  # an action changes a security's shares, and no factor
@@ -43,8 +41,9 @@ class CountedWeighting(Weighting):
         index_day.end_leavers_factors()
 
     def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None:
-        """Do nothing. Such a decision was recorded before the rulebook was corrected, and is reported as
-        drift.
+        """Do nothing, since these weightings are never rebalanced.
+
+        A rebalance can have been recorded only before the rulebook was corrected, and is reported as drift.
         """
 
 
@@ -54,7 +53,7 @@ def _factor_of_other_lines(index_day: IndexDay, slot: int) -> float | None:
     for line in (each for each in lines if each != slot):
         if index.holds(line):
             return index_day.shared_factor(line, slot)
-    # A company that swaps one line for another at this open has not been away.
+    # A company that swaps one line for another at this open keeps the old line's factor.
     gone = {move.slot for move in index_day.moves if not move.joined}
     return next(
         (index.history.departures[line].factor for line in lines if line in gone and line != slot), None

@@ -7,9 +7,7 @@ from projections.index.weighting.units import UnitWeighting, is_launch, weighabl
 
 
 class EqualWeighting(UnitWeighting):
-    """Each company has the same value at a rebalance, and that value is split equally among its
-    securities.
-    """
+    """Each company gets the same value at a rebalance, split equally among its securities."""
 
     NAME = "equal"
 

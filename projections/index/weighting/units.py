@@ -16,11 +16,11 @@ from projections.index.weighting.base import Weighting
 from projections.sums import total
 
 _BY_AN_ACTION = (Cause.SPIN_OFF, Cause.MERGER, Cause.ENDED)
-_ROUNDING = 1e-12  # units this close are the same units, reached by other arithmetic
+_ROUNDING = 1e-12  # a relative difference this small is only rounding, so the units count as unchanged
 
 
 class UnitWeighting(Weighting):
-    """The base of the weightings whose factors are the units. Share counts and floats do not change them."""
+    """The base of the weightings that store units as their factors, and ignore share counts and floats."""
 
     SETS_UNITS = True
 
@@ -46,8 +46,8 @@ class UnitWeighting(Weighting):
     def settle(self, index_day: IndexDay) -> None:
         """Give the entrants their units.
 
-        A new company gets the average value of the others. A member company's new security shares that
-        company's value.
+        A new company gets the average value of the existing companies. If a member company adds a security,
+        the company's value is split equally among its securities.
         """
         if not index_day.unweighted:
             return
@@ -79,7 +79,7 @@ class UnitWeighting(Weighting):
 
 
 def weighable(index_day: IndexDay) -> list[int]:
-    """The members whose weights may be set. Those reinstated at this open must keep the units that left."""
+    """The members whose weights may be set: all but those reinstated today, which keep their old units."""
     returning = index_day.entry_prices()
     return [slot for slot in index_day.members() if slot not in returning]
 
@@ -108,9 +108,7 @@ def is_launch(index_day: IndexDay) -> bool:
 
 
 def value_to_keep(index_day: IndexDay) -> float:
-    """The total value that new units must have: all that the index held after this open's
-    corporate actions.
-    """
+    """The total value that new units must have: the index's value after this open's corporate actions."""
     if is_launch(index_day):
         if index_day.rules.base_value is None:
             raise CalculationError(
@@ -137,18 +135,19 @@ def _units_after_actions(index_day: IndexDay) -> dict[int, float]:
             held[move.slot] = move.factor
     for each in reversed(index_day.reweightings):
         if each.slot not in entrants and not isinstance(each.source, Action):
-            held[each.slot] = each.before  # it has shared its value with a new line
+            # Undo the sharing of this member's value with its company's new line.
+            held[each.slot] = each.before
     return held
 
 
 def scaled_to_fit(index_day: IndexDay, units: Mapping[int, float]) -> dict[int, float]:
-    """These units scaled by one number, so that taking them leaves the index's market value unchanged."""
+    """`units`, all scaled by the same number so that holding them leaves the market value unchanged."""
     scale = value_to_keep(index_day) / value_of(index_day, units)
     return {slot: each * scale for slot, each in units.items()}
 
 
 def set_units(index_day: IndexDay, units: Mapping[int, float], note: str, source: Fact | Decision) -> None:
-    """Set members' units. The cause noted is the member's row in this open's basket, or else `source`."""
+    """Set members' units. Each change cites the member's row in this open's basket, or else `source`."""
     rows = index_day.today.opening.baskets.get(index_day.index.code, {})
     for (slot, new), old in zip(units.items(), index_day.index.factor[list(units)].tolist(), strict=True):
         if not isclose(new, old, rel_tol=_ROUNDING):
