@@ -75,8 +75,9 @@ def _value(index_day: IndexDay, valuer: Valuer, slot: int) -> Fraction:
 
 
 def _group(index_day: IndexDay, lookback: Lookback, kind: str, slot: int) -> str:
-    """A member's sector, subsector, country or region. A member with none is refused, as it could hide a
-    breach.
+    """A member's sector, subsector, country or region.
+
+    A member with none raises an error, since leaving the member out could hide a breach of the limit.
     """
     market, column = index_day.market, "country" if kind == "region" else kind
     name: str = getattr(market.listings, column)[slot]

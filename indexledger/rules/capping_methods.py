@@ -46,8 +46,9 @@ def cap(values: Sequence[int], method: str, limit: Decimal | None = None) -> Cap
 def cap_groups(
     values: Sequence[int], groups: Sequence[str], limit: Decimal | None, group_limit: Decimal
 ) -> Capped:
-    """Cap companies and their groups. All weights grow together, until a company or its group reaches its
-    limit.
+    """Cap companies and their groups.
+
+    All weights are scaled up together. A company stops growing when it, or its group, reaches its limit.
     """
     ceilings = [Fraction(limit or 100) / 100] * len(values)
     places: dict[str, list[int]] = {}
@@ -66,9 +67,7 @@ def cap_groups(
 
 
 def _scale_to_weigh(weight: Fraction, companies: list[tuple[int, Fraction]]) -> Fraction | None:
-    """The smallest scale at which the sum of min(value × scale, ceiling) is `weight`, or None if there is
-    none.
-    """
+    """The smallest scale at which the sum of min(value × scale, ceiling) reaches `weight`, or None."""
     free_value = sum(value for value, _ in companies)
     for value, ceiling in sorted(
         companies, key=lambda each: each[1] / each[0]
@@ -96,7 +95,8 @@ class _Weights:
             self._pin(over, limit)
 
     def climb(self) -> None:
-        # Each round pins another company or ends, since 10 + 9 + 8 + 7 + 6 is not more than 40.
+        # The loop ends: a round that pins no new company is settled, since the five limits add up to only
+        # 40%.
         while True:
             for place, limit in enumerate(_RUNGS, 1):
                 if self._weight(place) > limit:

@@ -19,7 +19,7 @@ from projections.index.launch import why_skipped
 
 D = TypeVar("D", bound=Decision)
 Rule = Callable[[IndexDay, Lookback], Sequence[Any]]
-# Whether the rules have a say on this day, for this index or (with None) for the market as a whole.
+# Whether to apply the rules on this day, for this index or (with None) for the market as a whole.
 DecisionScope = Callable[[ReplayDay, IndexDay | None], bool]
 
 
@@ -42,9 +42,7 @@ RULES: dict[type[Decision], Rule] = {
 
 
 class Administrator:
-    """A decider that applies the rules wherever `scope` is true, and elsewhere follows the recorded
-    decisions.
-    """
+    """A decider that applies the rules where `scope` is true, and elsewhere follows recorded decisions."""
 
     def __init__(self, lookback: Lookback, scope: DecisionScope) -> None:
         self.lookback, self.scope = lookback, scope

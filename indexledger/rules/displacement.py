@@ -34,10 +34,10 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
     valuer = (
         at_open(index_day) if ranked_on == index_day.day else Valuer(index_day, lookback.close(ranked_on))
     )
-    # A reinstatement is pointless if it is undone at the open that makes it.
+    # A member reinstated today is not dropped, since that would undo the reinstatement at once.
     reinstated = [arrival for arrival in due if arrival.cause is Cause.REINSTATEMENT]
     safe = {arrival.slot for arrival in reinstated if arrival.day == index_day.day}
-    # A spin-off whose notice is still running has had no room made for it, so dropping it would free none.
+    # Nor is a spin-off that is still in its notice period. It has no place yet, so dropping it frees none.
     safe |= {
         each.slot
         for each in index_day.index.history.arrivals
@@ -59,10 +59,10 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
 
 
 def _needs_room_today(index_day: IndexDay, arrival: Arrival) -> bool:
-    """Whether room must be made for an entrant today.
+    """Whether a member must be dropped today to make room for this arrival.
 
-    That is so on the day that the rule names, and again when a review applies that was cut off before the
-    entrant came.
+    Room is made on the day that the rules name. It is made again on the day that a review applies, if the
+    arrival came after that review's cut-off.
     """
     policy, history = index_day.rules.between_reviews.spin_off, index_day.index.history
     outlasted_review = history.applied == index_day.day
@@ -77,7 +77,7 @@ def _needs_room_today(index_day: IndexDay, arrival: Arrival) -> bool:
 
 
 def _end_of_notice(index_day: IndexDay, arrival: Arrival) -> date | None:
-    """The open at which room is made for a spin-off, or None if the rules give no notice of that."""
+    """The open at which a member is dropped for a spin-off, or None if there is no notice period."""
     after_notice = index_day.rules.between_reviews.spin_off == "smallest_after_notice"
     if after_notice and arrival.cause is Cause.SPIN_OFF:
         return index_day.calendar.after(arrival.day, _NOTICE_DAYS)

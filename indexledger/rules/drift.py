@@ -26,8 +26,7 @@ from projections.index.day import IndexDay, ReplayDay
 
 
 class Auditor(Administrator):
-    """A decider that follows the recorded decisions, and notes wherever the rules would now decide
-    differently.
+    """A decider that follows the recorded decisions, and notes where the rules would now differ.
 
     `collect` returns the recorded decisions that the rules confirm.
     """
@@ -35,7 +34,8 @@ class Auditor(Administrator):
     def __init__(self, lookback: Lookback, scope: DecisionScope) -> None:
         super().__init__(lookback, scope)
         self.drift: list[Drift] = []
-        # Even a decision that stands may rest on figures that have changed, such as a company's value.
+        # The first day on which a decision differs at all, even if only in a figure such as a company's
+        # value.
         self.first_difference: date | None = None
         self._overdue: set[tuple[type[Decision], str, object]] = set()
 
@@ -59,9 +59,7 @@ class Auditor(Administrator):
     def _is_news(
         self, kind: type[D], index_day: IndexDay | None, recorded: Sequence[D], due: Sequence[D]
     ) -> bool:
-        """Whether a difference is worth reporting. A missed decision is due again each day, but is reported
-        once.
-        """
+        """Whether to report a difference. A missed decision falls due every day, but is reported once."""
         if recorded or index_day is None:
             return True
         names = {(kind, index_day.index.code, _subject(each)) for each in due}
@@ -90,7 +88,7 @@ def _have_one_effect(recorded: Sequence[Decision], due: Sequence[Decision]) -> b
                 for name in {*was.factors, *now.factors}
             )
         case [ReviewDecided() as then], [ReviewDecided() as review]:
-            # Edition 1 also listed as screened out those that had already been deleted.
+            # Edition 1 also listed companies that had already been deleted as screened out.
             same = evolve(then, screened_out=review.screened_out) == review
             return same and set(review.screened_out) <= set(then.screened_out)
     return False

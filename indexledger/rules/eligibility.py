@@ -22,7 +22,7 @@ _PASS, _FAIL = Result.PASS, Result.FAIL  # an enum's members are slow to look up
 class Judgement:
     """Whether a company is eligible at a review: which of its securities are, and the reasons."""
 
-    lines: list[int] = Factory(list)  # the eligible ones
+    lines: list[int] = Factory(list)  # the slots of its eligible securities
     reasons: list[str] = Factory(list)
     at_risk_since: date | None = None
     bars: bool = False  # whether a failed screen also bars it for a time
@@ -62,8 +62,9 @@ def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, 
 
 
 def _merged(said: dict[str, list[str]]) -> list[str]:
-    """A company's reasons: once if they hold for all its securities, and otherwise after each
-    security's id.
+    """The reasons for all of a company's securities, as one list.
+
+    A reason that holds for every security appears once. Any other is prefixed with its security's id.
     """
     first, *others = said.values()
     if not others:
@@ -76,8 +77,9 @@ def _merged(said: dict[str, list[str]]) -> list[str]:
 
 
 def _why_outside(index_day: IndexDay, company: str) -> str:
-    """Why a company is outside the universe, with the parent's reason if the parent drops it at
-    this review.
+    """Why a company is outside the universe.
+
+    If a parent index is dropping it, the parent's reason is given.
     """
     for decision in index_day.today.decisions:
         if isinstance(decision, ReviewDecided) and decision.index in index_day.rules.sources:
@@ -121,7 +123,7 @@ def _at_risk(
         month = add_months(since, min(graces)).replace(day=1)
         last = next_nominal_day(context.review, index_day.calendar, month)
         return True, [*reasons, f"{state}, and leaves at that of {last:%Y-%m} if it still is"]
-    # Grace is the company's, whichever of its lines the ruling names.
+    # A ruling on any one of a company's lines extends the whole company's grace.
     for slot in index_day.market.listings.lines(candidate.company):
         if ruling := index_day.today.rulings.latest(
             ["extend_grace"], index_day.index.code, index_day.market.id(slot), index_day.day

@@ -54,7 +54,10 @@ def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssu
 
 
 def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
-    """The last day of a new issue's wait, if it is due to enter today or a parent index has just taken it."""
+    """The last day of a new issue's wait, or None if the security is not due to enter today.
+
+    It is also due if a parent index has just added it as a new issue.
+    """
     if parent_took(index_day, slot, Cause.NEW_ISSUE):
         return index_day.calendar.before(index_day.day)
     issued, calendar = issued_on(index_day, slot), index_day.market.calendar(slot)
@@ -64,7 +67,7 @@ def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
     return last if entry == index_day.day else None
 
 
-@lru_cache(maxsize=4096)  # each index asks of each recent issue, every day
+@lru_cache(maxsize=4096)  # called daily for each index and recent issue
 def _wait(issued: date, days: int, exchange: Calendar, index: Calendar) -> tuple[date, date]:
     """The last day of a new issue's wait, and the index's next open after that day."""
     last = exchange.after(exchange.on_or_after(issued), days - 1)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Fact)
 T = TypeVar("T")
 
-# Enough for the usual lookbacks and price dates, and for the month-ends that seasoning looks back to.
+# How long closes and ratings stay in memory. Month-ends stay longer, because seasoning ranks by them.
 _RECENT, _MONTH_ENDS = timedelta(days=21), timedelta(days=200)
 
 

@@ -8,7 +8,7 @@ from projections.index.state import Cause
 
 
 def parent_took(index_day: IndexDay, slot: int, *causes: Cause) -> bool:
-    """Whether a parent index took a security at this open, for one of these causes."""
+    """Whether a parent index added a security at this open, for one of these causes."""
     move = index_day.parents_move(slot, joined=True)
     return move is not None and move.cause in causes
 

@@ -12,14 +12,14 @@ from projections.index.rulings import recap_ruling
 
 
 class Occasion(NamedTuple):
-    """One setting of weights: the prices to use, and words that say why it is held."""
+    """A capping or rebalance that is due: the prices to use, and a phrase for the decision's note."""
 
     valuer: Valuer
-    words: str  # which follow "Capping" or "Rebalance"
+    words: str  # such as "at launch"; follows "Capping" or "Rebalance"
 
 
 def occasion(index_day: IndexDay, lookback: Lookback) -> Occasion | None:
-    """The occasion for setting an index's weights at this open or launch, or None if there is none."""
+    """The capping or rebalance that is due at this open or launch, or None."""
     today, day, code, history = index_day.today, index_day.day, index_day.index.code, index_day.index.history
     if day == today.rulebooks.launch_day(code):
         return Occasion(Valuer(index_day, lookback.close(day)), "at launch")

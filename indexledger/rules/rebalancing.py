@@ -25,9 +25,7 @@ def decide_rebalance(index_day: IndexDay, lookback: Lookback) -> list[RebalanceD
 
 
 def _unit_value(index_day: IndexDay, lookback: Lookback, valuer: Valuer, slot: int) -> Fraction:
-    """The value of one share at the price date. A member that had no close by then counts at
-    its first close.
-    """
+    """The value of one share at the price date, or at the member's first close if that came later."""
     then, first = valuer.close, index_day.market.first_price_day(slot)
     if isnan(then.price[slot]) and first < index_day.day and slot not in index_day.market.quotes.origins:
         then = lookback.close(first)

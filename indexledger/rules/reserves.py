@@ -37,7 +37,7 @@ def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[Reserve
 def reserve_valuer(index_day: IndexDay, lookback: Lookback) -> Valuer:
     """A valuer at the close on which reserves are ranked for a vacancy at this open."""
     review = index_day.rules.review
-    # At the open at which a review applies it is still pending, until its gaps are filled.
+    # A review still counts as pending at the open at which it applies, while its vacancies are filled.
     if review is None or (index_day.index.history.pending and review.pending_reserves == "previous_close"):
         return Valuer(index_day, lookback.close(WEEKDAYS.before(index_day.day)))
     return Valuer(index_day, lookback.close(index_day.calendar.before(index_day.day, review.lookback_days)))
@@ -66,8 +66,10 @@ def passes_gate(index_day: IndexDay, slot: int) -> bool:
 
 
 def may_enter(index_day: IndexDay, slot: int, since: date) -> bool:
-    """Whether a review or a vacancy may bring a security in. It may not if it was removed on or after
-    `since`.
+    """Whether a security may enter at a review or to fill a vacancy.
+
+    It must pass the gate, and must not be suspended, have left the index on or after `since`, or have been
+    deleted by a ruling since the cut-off.
     """
     market = index_day.market
     if not passes_gate(index_day, slot):

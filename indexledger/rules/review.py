@@ -1,6 +1,4 @@
-"""Deciding a review at its cut-off: screen the companies, rank them, choose the members, and name the
-reserves.
-"""
+"""Deciding a review at its cut-off: screen and rank the companies, then choose members and reserves."""
 
 from datetime import date
 from decimal import Decimal
@@ -43,9 +41,7 @@ def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided
 def hold_review(
     index_day: IndexDay, lookback: Lookback, review: Review, friday: date | None
 ) -> ReviewDecided:
-    """Decide a review with today as its cut-off. `friday` is the review's nominal day, or None for the
-    launch.
-    """
+    """Decide a review with today as its cut-off. `friday` is its scheduled day, or None for a launch."""
     market, day, company = index_day.market, index_day.day, index_day.market.listings.company
     included = _prospective(index_day.today, index_day.rules.include or "", friday)
     universe = _prospective(index_day.today, index_day.rules.universe, friday) & ~included
@@ -114,7 +110,10 @@ def hold_review(
 
 
 def _prospective(today: ReplayDay, name: str, friday: date | None) -> Mask:
-    """Which securities a universe holds, or which a parent index will hold once this same review applies."""
+    """A mask of the securities in the universe or parent index `name`.
+
+    If the parent has decided a review for the same `friday`, the mask has the members that it chose.
+    """
     members, parent = today.members_of(name) > 0, today.index_days.get(name)
     if parent is None or friday is None:
         return members

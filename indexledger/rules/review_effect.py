@@ -1,4 +1,4 @@
-"""Applying a review. It changes only the companies that it judged, and fills vacancies since its cut-off."""
+"""Applying a review: adding and deleting the companies that it judged, and filling any vacancies."""
 
 from datetime import date
 
@@ -76,9 +76,7 @@ def _unjudged_members(index_day: IndexDay, lookback: Lookback, pending: PendingR
 def _failed_while_untraded(
     index_day: IndexDay, lookback: Lookback, pending: PendingReview, slot: int
 ) -> bool:
-    """Whether a security that the review left out for not trading also fails one of the
-    rulebook's screens.
-    """
+    """Whether a security that the review left out for not trading also fails a rulebook's screen."""
     review, market = index_day.rules.review, index_day.market
     if review is None or market.id(slot) not in pending.untraded:
         return False
@@ -95,7 +93,7 @@ def _context(
     slots: list[int],
     classified_on: date,
 ) -> ScreenContext:
-    """A context for screening some securities again as the review applies, with the ratings that it used."""
+    """A context for screening securities again on the day a review applies, with that review's ratings."""
     return ScreenContext(
         index_day,
         lookback,
@@ -113,9 +111,9 @@ def _context(
 
 def _still_stands(index_day: IndexDay, pending: PendingReview, slot: int) -> bool:
     if index_day.index.holds(slot):
-        return True  # whatever would bar its entry has removed it already, unless a ruling keeps it
-    # A security that joined the universe after the cut-off must have left it meanwhile, so its verdict
-    # lapses. A parent index's own additions, which arrive after the review's day, are exempt.
+        return True  # a member that became ineligible has already left, unless a ruling keeps it
+    # A chosen security whose date of joining the universe is after the cut-off has left and rejoined, so the
+    # review's choice lapses. This does not apply to a parent index's additions after the review's day.
     has_parent = index_day.rules.universe in index_day.today.index_days
     latest = actual_day(pending.friday, index_day.calendar) if has_parent else index_day.day
     rejoined = pending.cutoff.toordinal() < index_day.universe[slot] <= latest.toordinal()
@@ -126,7 +124,7 @@ def _reserves_left(index_day: IndexDay, pending: PendingReview) -> list[Reserve]
     review, serving = index_day.rules.review, index_day.index.history.reserves
     if review is None or review.reserves_from != "cutoff":
         return list(pending.reserves)
-    # A reserve that was called was struck off, and can return to the list only while it is a member.
+    # A reserve that filled a vacancy was taken off the list. It goes back on only if it is still a member.
     unspent = {*(reserve.company for reserve in serving), *index_day.companies()}
     reserves = [reserve for reserve in pending.reserves if reserve.company in unspent]
     listed = {reserve.company for reserve in reserves}
@@ -134,7 +132,7 @@ def _reserves_left(index_day: IndexDay, pending: PendingReview) -> list[Reserve]
 
 
 def _stand_ins(index_day: IndexDay, pending: PendingReview) -> dict[str, list[int]]:
-    """The reserves called since the cut-off, in the order in which they came."""
+    """The reserves that have filled vacancies since the cut-off, by company, in order of joining."""
     arrivals = index_day.index.history.arrivals
     called = [each.slot for each in arrivals if each.day > pending.cutoff and each.cause is Cause.RESERVE]
     return index_day.market.listings.by_company(called)

@@ -8,9 +8,7 @@ from ledger.rulebook import Review
 def select(
     ranked: Sequence[str], members: Collection[str], review: Review, kept: Collection[str] = ()
 ) -> dict[str, tuple[bool, str]]:
-    """For each company, best first: whether it is chosen, and why. Those in `kept` stay
-    whatever their rank.
-    """
+    """For each company, best first: whether it is chosen, and why. Members in `kept` stay at any rank."""
     if review.size is None:
         return dict.fromkeys(ranked, (True, ""))
     size = review.size
@@ -31,7 +29,8 @@ def select(
             verdicts[company] = enters, f"rank {place} is {how} {insert_at}, the rank for entry"
 
     chosen = [company for company in ranked if verdicts[company][0]]
-    # Members give way first; entrants only if rulings keep more members than there is room for.
+    # If too many are chosen, drop the lowest-ranked members first. Entrants are dropped only if the members
+    # that rulings keep leave too little room.
     droppable = sorted(
         (c for c in chosen if c not in kept), key=lambda c: (c in members, rank[c]), reverse=True
     )

@@ -1,6 +1,4 @@
-"""Who counts as a member when screening: an index's own members, and those of its series
-(FTSE4Good 6.1.10).
-"""
+"""Who is screened as a member: an index's own members, and those of its series (FTSE4Good 6.1.10)."""
 
 from collections.abc import Collection
 from datetime import date
@@ -30,7 +28,7 @@ def kin(index_day: IndexDay) -> list[IndexDay]:
 
 
 def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -> SeriesStanding:
-    """The companies' standing in an index's series.
+    """Which companies count as members, as at risk and as barred, across an index's series.
 
     Only reviews that have taken effect are read, so the order of one day's reviews does not matter. `moving`
     has the companies that are coming from another index of the series at this open.
@@ -46,8 +44,8 @@ def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -
     for history in (each.index.history for each in series):
         at_risk |= {name: min(since, at_risk.get(name, since)) for name, since in history.at_risk.items()}
         barred |= {name: max(day, barred.get(name, day)) for name, day in history.barred.items()}
-    # A member's time at risk is counted by this index, so that one reviewed more often does not shorten it.
-    # The series' earlier date is used only for a company that is new here: at the launch, or by a move.
+    # Each index counts its own members' time at risk, so that an index reviewed more often cannot shorten the
+    # grace. The series' earlier date is used only for a company that is new to this index.
     joined = {company[slot]: index.since.item(slot) for slot in index_day.members()} if at_risk else {}
     at_risk = {
         name: since
@@ -59,8 +57,9 @@ def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -
 
 
 def _moved(index_day: IndexDay, series: list[IndexDay]) -> set[str]:
-    """The companies that left an index of the series since the last cut-off, only to move to another's
-    universe.
+    """The companies that have moved from one universe of the series to another since the last cut-off.
+
+    A company that was also screened out, or deleted for another reason, is left out.
     """
     company, cutoff = index_day.market.listings.company, index_day.index.history.cutoff
     moved, deleted = set[str](), set[str]()
@@ -79,8 +78,9 @@ def _joined_since(series: list[IndexDay], slot: int, day: date) -> bool:
 
 
 def is_moving_in(index_day: IndexDay, slot: int, since: date) -> bool:
-    """Whether a security is leaving the universe of another index in the series, whichever
-    index opens first.
+    """Whether a security is moving here from the universe of another index in the series.
+
+    The answer is the same whether or not the replay has yet opened the other index today.
     """
     for other in kin(index_day)[1:]:
         left = other.index.history.departures.get(slot)
@@ -91,8 +91,9 @@ def is_moving_in(index_day: IndexDay, slot: int, since: date) -> bool:
 
 
 def bought_member_on(index_day: IndexDay, slot: int) -> date | None:
-    """The day on which a security's company last bought a member of the series, if it is not a
-    member itself.
+    """The day on which a security's company last bought a member of the series.
+
+    None if the company has bought no member, or is a member itself.
     """
     listings, series = index_day.market.listings, kin(index_day)
     days = [day for each in series if (day := each.index.history.buyers.get(listings.company[slot]))]

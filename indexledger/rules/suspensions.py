@@ -68,8 +68,9 @@ def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionE
 
 
 def _leaves_with_parent(index_day: IndexDay, slot: int, price: float | None) -> bool:
-    """Whether a security leaves because a parent index loses it today. The parent's exit price
-    is then used.
+    """Whether a suspended member should leave with its parent index today, at the parent's exit price.
+
+    False if the parent also deletes it for the suspension, and at the same `price`.
     """
     move = index_day.parents_move(slot, joined=False)
     if move is None or protection(index_day, slot, against=Cause.UNIVERSE):
@@ -96,9 +97,7 @@ def decide_reinstatements(index_day: IndexDay, lookback: Lookback) -> list[Membe
 
 
 def _proved_worthless(index_day: IndexDay, slot: int, departure: Departure) -> bool:
-    """Whether a former member that left at a price above zero has ended as worthless, without
-    trading again.
-    """
+    """Whether a former member that left at a price above zero has ended worthless, without trading again."""
     ending, resumed = (
         index_day.today.opening.endings.get(slot),
         index_day.market.suspensions.last(slot).resumed,

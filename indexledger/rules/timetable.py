@@ -52,7 +52,7 @@ class Timetable:
         self._launch_day = rulebooks.launch_day(index.code)
 
     def review_cut_off(self, day: date) -> date | None:
-        """The nominal day of the review that is to be decided at this close, if one is."""
+        """The scheduled day of the review whose cut-off is at this close or overdue, or None."""
         rules, calendar = self._on(day)
         if (review := rules.review) is None:
             return None
@@ -89,8 +89,9 @@ class Timetable:
         return None
 
     def weights_priced_on(self, day: date, review: AppliedReview | None) -> date | None:
-        """The price date of any capping or rebalance that applies at an open. Dates up to the launch give
-        None.
+        """The price date of the capping or rebalance that applies at this open.
+
+        None if none applies, or if the price date is on or before the launch.
         """
         rules, calendar = self._on(day)
         schedule = _weights_schedule(rules)
@@ -132,11 +133,11 @@ class Timetable:
     def _versions(
         self, day: date, month: date, schedule_of: Callable[[IndexRules], S | None]
     ) -> Iterator[tuple[date, S, Calendar, date]]:
-        """The rules in force on `day`, then each earlier version, for as long as their schedules include this
-        month.
+        """The versions of the rules that schedule something in `month`, from the one in force on `day` back.
 
-        Each is given as its first day, its schedule, its calendar and its nominal day in that month. A review
-        or capping is owed only if one of these versions began before its own date for that month.
+        It stops at the first version whose schedule lacks the month. Each item is (the version's first day,
+        its schedule, its calendar, its scheduled day in the month). A review or capping is due only if one of
+        these versions was already in force by the date that it sets.
         """
         for rules in reversed(self._rulebooks.versions[self._index.code]):
             if rules.date <= day:
@@ -155,9 +156,9 @@ def _weights_schedule(rules: IndexRules) -> Capping | Rebalance | None:
 
 
 def _comes_with_review(rules: IndexRules, at_cutoff: IndexRules, nominal: date) -> bool:
-    """Whether the weights are set again as a review applies.
+    """Whether a capping or rebalance takes place as a review applies.
 
-    For a capping, that is so even if an amendment since the cut-off has changed its months.
+    A capping that was scheduled at the cut-off still happens if an amendment has since changed its months.
     """
     if rules.capping is None:
         return weighting_of(rules).SETS_UNITS

@@ -24,16 +24,14 @@ class Valuer:
             self._rates[currency] = self.close.rates.exact_cross(
                 currency, rules.currency, self.close.day, purpose
             )
-        # As one fraction, since each product of two would search for a common factor.
+        # Build one Fraction, since each multiplication of Fractions would search for a common factor.
         rate, (cents, scale) = self._rates[currency], written(price).as_integer_ratio()
         return Fraction(
             cents * rate.numerator * units.numerator, scale * rate.denominator * units.denominator
         )
 
     def full_value(self, slots: Iterable[int]) -> Fraction:
-        """A company's value before investability, summed over its securities. One with no price
-        adds nothing.
-        """
+        """The full market value of a company's securities. A security with no price adds nothing."""
         close = self.close
         return exact_sum(
             self.value(

@@ -1,4 +1,4 @@
-"""The tests of eligibility. Each module gives one `Screening`; to add one, list it here."""
+"""The tests of eligibility. Each test is a module with a `screening` function, listed in `SCREENINGS`."""
 
 from indexledger.rules.screens import basics, liquidity, rank_measure, reentry_bars, seasoning, thresholds
 from indexledger.rules.screens.context import Screening

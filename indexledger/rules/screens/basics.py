@@ -27,7 +27,7 @@ def screening(context: ScreenContext) -> ScreenTest:
         )
         too_small = rules.free_float == "banded" and market.floats.percent[slot] <= MINIMUM_FLOAT
         for reason in obstacles(index_day, slot, context.effective, bought):
-            # A review's own tests of suspension and float, below, are the stricter.
+            # Skip the gate's tests of suspension and float, since the review's own tests below are stricter.
             if reason != TOO_LONG_SUSPENDED and not (reason == NO_WEIGHT and too_small):
                 yield ScreenResult(Result.FAIL, reason)
         if needs_shares and not market.shares.index[slot] and can_hold(index_day, slot):

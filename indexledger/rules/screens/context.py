@@ -29,7 +29,7 @@ class ScreenContext:
     classified_on: date  # the day on which countries' regions and markets are read
     friday: date  # the review's nominal day; for a launch or a fast entry, the cut-off
     effective: date
-    slots: list[int]  # all that are to be judged
+    slots: list[int]  # the securities to be judged
     standing: SeriesStanding
 
     @cached_property
@@ -70,7 +70,7 @@ class ScreenResult(NamedTuple):
 
     result: Result
     text: str  # the measure, its value, the threshold and the rule
-    grace_months: int | None = None  # how long it may be at risk; none if no clock runs
+    grace_months: int | None = None  # how long the member may stay at risk; None for no time limit
     bars: bool = False  # failing this keeps a member out for a time
 
 

@@ -1,4 +1,4 @@
-"""The liquidity test (EO 5.3): the median day's volume, month by month, against the investable shares."""
+"""The liquidity test (EO 5.3), which compares each month's median daily volume with investable shares."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -77,7 +77,7 @@ def _judge(
     investability = written(index_day.weighting.investability(market)[candidate.slot])
     investable = EXACT.multiply(investability, market.shares.index.item(candidate.slot))
     threshold = EXACT.multiply(investable, percent / 100)
-    # Floats settle all but the medians that are near the threshold.
+    # Compare floats for speed, and decimals only for a median that is very near the threshold.
     low, high = float(threshold) * (1 - _NEAR), float(threshold) * (1 + _NEAR)
     met = sum(each > high or (each >= low and Decimal(f"{each:.15g}") >= threshold) for each in medians)
     text = (
@@ -88,8 +88,9 @@ def _judge(
 
 
 def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
-    """The volumes, adjusted for splits, with a row for each weekday and a column for each candidate; NaN if
-    none.
+    """Split-adjusted volumes, with a row for each weekday and a column for each candidate.
+
+    NaN is no volume.
     """
     market = context.index_day.market
     row = {day: place for place, day in enumerate(days)}
@@ -128,9 +129,7 @@ def _leave_out_idle_days(context: ScreenContext, days: list[date], volumes: Floa
 
 
 def _monthly_medians(days: list[date], volumes: Floats) -> Floats:
-    """Each candidate's median volume, with a row for each month, and NaN where the month has no
-    day to test.
-    """
+    """Median volumes, with a row for each month and a column for each candidate. NaN is no day to test."""
     medians, start = [], 0
     columns = np.arange(volumes.shape[1])
     for _, month in groupby(days, key=lambda day: day.month):

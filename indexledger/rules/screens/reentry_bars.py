@@ -18,7 +18,7 @@ def screening(context: ScreenContext) -> ScreenTest | None:
         return None
 
     def check(candidate: Candidate) -> Iterator[ScreenResult]:
-        # A bar holds even while an index that is reviewed less often has yet to remove the company.
+        # The bar applies even if another index of the series, reviewed less often, still holds the company.
         if not candidate.held and (removed := context.standing.barred.get(candidate.company)):
             for screen in bars:
                 yield from _bar(context, screen, candidate.company, removed)
@@ -31,7 +31,7 @@ def _bar(context: ScreenContext, screen: Screen, company: str, removed: date) ->
     history = context.lookback.ratings(context.ratings_date).history(company, keyword(name))
     since_failing = list(takewhile(lambda value: judge(screen, name, value)[0], reversed(history)))
     if screen.measure and len(since_failing) == len(history):
-        return  # it never failed this screen, so another barred it
+        return  # the company never failed this screen, so its bar came from another
     text = f"was removed on {removed} for its {name}, and is barred"
     if not context.has_waited(removed, screen.bar_months):
         yield ScreenResult(Result.FAIL, f"{text} for {screen.bar_months} months{cite(screen.rule)}")

@@ -43,8 +43,9 @@ def screening(context: ScreenContext) -> ScreenTest | None:
 
 
 def _is_returning_target(context: ScreenContext, slot: int) -> bool:
-    """Whether a security is a former member that was taken over. It has its own wait, and needs
-    no seasoning.
+    """Whether a security is a former member that was taken over.
+
+    Such a security needs no seasoning, because a separate waiting period applies to it.
     """
     departures = (each.index.history.departures.get(slot) for each in kin(context.index_day))
     return any(left and left.cause is Cause.ENDED for left in departures)
@@ -53,8 +54,9 @@ def _is_returning_target(context: ScreenContext, slot: int) -> bool:
 def _crowded_out(
     context: ScreenContext, seasoning: Seasoning, joined: dict[str, date], lines: dict[str, list[int]]
 ) -> dict[str, str]:
-    """The companies that first qualify at this review but are not among their region's largest,
-    with reasons.
+    """The companies that the limit on each region's newcomers keeps out, each with its reason.
+
+    A newcomer is a company that completes its seasoning at this review. Only the largest may enter.
     """
     index_day, limit = context.index_day, seasoning.per_region
     previous = index_day.index.history.friday or previous_nominal_day(context.review, context.friday)

@@ -83,9 +83,7 @@ def _listed(screen: Screen, value: str) -> tuple[bool, str]:
 
 
 class _Test:
-    """One screen at one review. Thousands of companies share a few values, so each value is
-    judged only once.
-    """
+    """Applies one screen at one review. Results are cached by value, since many companies share a value."""
 
     def __init__(self, context: ScreenContext, screen: Screen) -> None:
         self._context, self._screen = context, screen
@@ -115,11 +113,11 @@ class _Test:
         as_at = context.ratings_date if screen.measure and context.ratings_date != context.cutoff else None
         passed, text = judge(screen, name, value, as_at) if value else (True, "")
         if passed:
-            # A flag that is not raised goes without saying, like one that is missing.
+            # If a missing value passes, the screen only excludes, so a pass is not worth giving as a reason.
             result = None if screen.missing == "pass" else ScreenResult(Result.PASS, text)
         else:
             result = _failing(context, screen, candidate, text)
-        if passed or not screen.or_at_previous_review:  # or it rests on the company's own past
+        if passed or not screen.or_at_previous_review:  # otherwise the result depends on the company
             self._results[candidate.as_member][reading] = result
         return result
 
