@@ -19,7 +19,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def is_about_an_action(episode: Episode) -> bool:
-    """Whether the action is at fault, rather than a bad price that happens to fall on its ex-date."""
+    """Whether a recorded action is to blame for an unexplained move, and not a bad price on its ex-date."""
     move, back = episode
     if _misdated(episode) or _not_in_prices(move):
         return True

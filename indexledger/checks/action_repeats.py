@@ -1,6 +1,4 @@
-"""Finds one action recorded on two nearby dates, as when it was postponed and the first row
-never withdrawn.
-"""
+"""Finds one action recorded on two nearby dates, as when a postponed action's first row was left in."""
 
 from collections.abc import Iterator
 from operator import attrgetter
@@ -9,7 +7,7 @@ from indexledger.checks.period_data import REPEAT_WITHIN, Evidence, is_updated_c
 from indexledger.records.checks import Finding
 from ledger.actions import ActionKind
 
-# A repayment that stands twice is `dividend_twice`, and the other kinds do no harm.
+# The check `dividend_twice` finds repeated capital repayments. Repeating any other kind does no harm.
 _APPLY_TWICE = (ActionKind.SPLIT, ActionKind.BONUS, ActionKind.RIGHTS, ActionKind.SPIN_OFF)
 _terms = attrgetter("action", "other", "new", "old")
 

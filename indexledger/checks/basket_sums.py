@@ -8,7 +8,7 @@ from indexledger.queries.baskets import baskets
 from indexledger.records.checks import Finding
 from ledger.numbers import plain
 
-_MOST_ROUNDING = Decimal("0.01")  # of the whole, however few decimals the weights have
+_MOST_ROUNDING = Decimal("0.01")  # the most allowed for rounding, as a fraction of the total
 _LEAST_ROUNDING = Decimal("1e-9")  # for weights that were floats
 
 

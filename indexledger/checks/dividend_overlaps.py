@@ -16,10 +16,10 @@ from ledger.facts import Action, Dividend
 from ledger.numbers import exact, plain
 from projections.market.actions import PriceAction, action_of
 
-# How far a dividend may be from the value, as fractions of it.
+# How far a dividend may differ from an action's payout and still match it, as fractions of the payout.
 _STATED = 0.01  # an amount of cash in the dividend's own currency
 _ESTIMATED = 0.05  # a vendor may have used another day's price or rate
-_MOST_ROUNDING = 0.1  # or a dividend of 1 would match anything from 0.5 to 1.5
+_MOST_ROUNDING = 0.1  # the most allowed for rounding, or a dividend of 1 would match 0.5 to 1.5
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
@@ -70,9 +70,7 @@ def _matching_value(
 
 
 def _handed_out(evidence: Evidence, row: Action, own: str) -> list[float]:
-    """The different values that a vendor might put on an action's payout for one share, in the security's
-    currency.
-    """
+    """The values that a vendor might give for an action's payout per share, in the security's currency."""
     terms, history = action_of(row), evidence.history
     if row.kind in ENDINGS:
         rate = evidence.cross(row.currency or own, own, row.date)
@@ -92,7 +90,8 @@ def _handed_out(evidence: Evidence, row: Action, own: str) -> list[float]:
         if row.amount or isnan(close + money):
             values = [money if row.amount else nan]
         else:
-            # What the share's price loses; and the new shares valued at the close before.
+            # Two ways to value the payout: the fall in the share's price, or that fall on the enlarged
+            # holding.
             fall = close - float(terms.adjusted(exact(close), exact(money)))
             values = [fall, fall * float(terms.share_ratio)]
     else:

@@ -1,6 +1,4 @@
-"""Finds one payout entered twice: on nearby days, under two codes, or as a dividend and a
-capital repayment.
-"""
+"""Finds one payout entered twice: on nearby days, under two codes, or as dividend and capital repayment."""
 
 from collections.abc import Iterator
 from decimal import Decimal

@@ -15,13 +15,13 @@ from ledger.facts import Dividend
 from ledger.numbers import plain
 
 # As fractions of the price.
-_LARGE = 0.1  # no ordinary day's rise hides the fall of such a dividend
-_VISIBLE = 0.05  # in a quiet share, no ordinary rise hides the fall of this one either
+_LARGE = 0.1  # a dividend this large should show as a fall in any share's price
+_VISIBLE = 0.05  # a dividend this large should show as a fall in a quiet share's price
 _SHARP = 0.03  # a fall of this size is sharp
 _SMALL = 0.0004
 _CLEAR = 5  # times a share's usual daily move
-_FEWEST_MOVES = 10  # that tell what is usual
-# Feeds mix up the two units of these, and token dividends are rare in their markets.
+_FEWEST_MOVES = 10  # daily moves needed to measure a share's usual move
+# Feeds confuse these currencies with their minor units, and tiny dividends are rare in their markets.
 _WITH_TWO_UNITS = ("GBP", "ZAR", "ILS", "KWD")
 
 
@@ -34,7 +34,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
         own = history.detail(row.security, "currency", row.date)
         paid_in = row.currency or own
         amount *= evidence.cross(paid_in, own, row.date)
-        # With no close of its own day, the price may be from before a split.
+        # With no close on the ex-date, the price is an earlier close, which may be from before a split.
         if isnan(ex) and evidence.adjustments(row.security, row.date - BEHIND, row.date):
             continue
         if cause := _cause(evidence, row, paid_in, amount / price, _fall(evidence, row, cum, ex) / price):
@@ -46,15 +46,14 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _is_ordinary(amount: float, price: float, fall: float) -> bool:
-    """Whether a dividend is plainly of a normal size. This quick test spares most dividends the
-    slower ones.
-    """
+    """Whether a dividend is plainly of a normal size, so that the slower tests can be skipped."""
     return _SMALL < amount / price < _VISIBLE and not fall > 50 * amount
 
 
 def _cause(evidence: Evidence, row: Dividend, paid_in: str, size: float, fall: float) -> str | None:
-    """Why a dividend looks wrong, if it does. `size` and `fall` are fractions of the price, or NaN if
-    unknown.
+    """Why a dividend looks wrong, or None.
+
+    `size` is the dividend and `fall` is the price's fall, each as a fraction of the price or NaN if unknown.
     """
     if (size >= _LARGE and not fall > size / 2) or (
         size >= _VISIBLE and fall < size / 4 and _stands_out(evidence, row, size - fall)
@@ -82,8 +81,9 @@ def _fall(evidence: Evidence, row: Dividend, cum: float, ex: float) -> float:
 
 
 def _stands_out(evidence: Evidence, row: Dividend, move: float) -> bool:
-    """Whether a move is far larger than the share's usual ones in the weeks before, ignoring unchanged
-    closes.
+    """Whether a move is far larger than the share's average daily move in the weeks before the dividend.
+
+    Days with an unchanged close are left out of the average.
     """
     closes = [close for _, close in evidence.closes(row.security, row.date - BEHIND, row.date - ONE_DAY)]
     moves = [abs(log(after / before)) for before, after in pairwise(closes) if after != before]

@@ -1,5 +1,4 @@
-"""Finds what looks wrong in an index's day: its prices, its entries and exits, and breaches of its
-tolerances.
+"""Finds missing prices, suspect entry and exit prices, and breached tolerances in an index's day.
 
 These checks need a replay, so `close` runs them on each day as it goes.
 """
@@ -32,8 +31,8 @@ _CURE = "Mend the data, or accept the finding."
 def in_period(view: LedgerView, first: date, last: date) -> Iterator[Finding]:
     """The findings for a period. Days not yet closed are decided as `close` would, which may raise an error.
 
-    A period is cut off at the open after the last prices. A single day may be later than that, as a close may
-    be.
+    The period ends no later than the open after the last prices. A single day is checked even if it is later,
+    because `close` can close a day that has no prices.
     """
     priced = max(view.closed or date.min, view.last_price_day or date.min)
     if first == last:
@@ -82,7 +81,7 @@ def _of_moves(index_day: IndexDay) -> Iterator[Finding]:
 
 def _far_exit_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
     market, close = index_day.market, index_day.today.opening.previous_closes.item(move.slot)
-    # A frozen price says nothing of what a suspended company fetches, and zero is never a slip of the unit.
+    # Skip a suspended member, whose last close is out of date, and a price of zero, which is no unit error.
     if (
         move.price
         and not market.suspensions.is_suspended(move.slot)
@@ -187,5 +186,5 @@ def _excessive_move(pricing: Pricing, limit: float) -> str | None:
 
 
 def _exceeds(figure: float, limit: float) -> bool:
-    """Whether a figure is beyond a limit. One exactly at the limit is not, however it was rounded."""
+    """Whether a figure is above a limit by more than floating-point rounding."""
     return round(figure - limit, 9) > 0

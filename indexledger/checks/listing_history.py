@@ -34,14 +34,12 @@ class End(NamedTuple):
 
 
 class SecurityHistory:
-    """The securities' details, suspensions and endings, for the days from `first - BEHIND` to
-    `last + AHEAD`.
-    """
+    """The securities' details, suspensions and endings, from `first - BEHIND` to `last + AHEAD`."""
 
     def __init__(self, view: LedgerView, first: date, last: date) -> None:
         state = resume(view, first - BEHIND - ONE_DAY, only=()).state
         self.view, self.last, self.market = view, last, state.market
-        self.since = state.day + ONE_DAY if state.day else FIRST_DATE  # `market` holds all before this
+        self.since = state.day + ONE_DAY if state.day else FIRST_DATE  # `market` covers earlier days
         self.slots = self.market.register.slots
         self.listings = _by_security(view.facts(Listing, self.since, last + AHEAD))
         self.actions = _by_security(view.facts(Action, self.since, last + AHEAD + BEHIND))
@@ -90,9 +88,7 @@ class SecurityHistory:
 
     @cached_property
     def suspensions(self) -> dict[str, list[tuple[date, date]]]:
-        """By security, each spell's first day and the day on which trading resumed, or `date.max` if it has
-        not.
-        """
+        """Each security's suspensions, as (first day, day of resuming). A current one ends at `date.max`."""
         spells = {
             self.market.id(slot): [(each[-1].since, each[-1].resumed or date.max)]
             for slot, each in self.market.suspensions.spells.items()
@@ -148,9 +144,7 @@ class SecurityHistory:
 
     @cached_property
     def _basket_spells(self) -> dict[str, list[tuple[date, date]]]:
-        """By security, its periods in baskets: the day a basket first named it, and the day a later one did
-        not.
-        """
+        """Each security's periods in baskets, as (day of joining, day of leaving or `date.max`)."""
         spells: dict[str, list[tuple[date, date]]] = defaultdict(list)
         running = {
             code: dict.fromkeys(map(self.market.id, basket.slots.tolist()), basket.day)
@@ -170,7 +164,7 @@ class SecurityHistory:
 
 
 def _suspend_or_resume(spells: list[tuple[date, date]], row: Action) -> None:
-    """Start or end a spell on the row's own date, even on a weekend, when its market may trade."""
+    """Start or end a suspension on the row's own date, even at a weekend, since some markets trade then."""
     day, running = row.date, bool(spells) and spells[-1][1] == date.max
     if row.action == "suspend" and not running:
         spells.append((day, date.max))

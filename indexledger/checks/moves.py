@@ -26,9 +26,7 @@ class UnexplainedMove(NamedTuple):
 
     @property
     def surprise(self) -> float:
-        """The logarithm of the actual value over the expected one, so that a halving and a
-        doubling cancel.
-        """
+        """log(actual value / expected value). As logarithms, a halving and a doubling add up to zero."""
         return log((self.value + self.paid) / self.expected)
 
     @property
@@ -44,7 +42,7 @@ class UnexplainedMove(NamedTuple):
 
 
 class Episode(NamedTuple):
-    """An unexplained move, and any later move `back` that undoes it. One bad value causes both."""
+    """An unexplained move, and any later move `back` that undoes it. A single bad value makes such a pair."""
 
     move: UnexplainedMove
     back: UnexplainedMove | None
@@ -66,9 +64,7 @@ def episodes(moves: Iterable[UnexplainedMove]) -> Iterator[Episode]:
 
 
 def needed_since(moves: Iterable[UnexplainedMove], first: date) -> date:
-    """The date from which moves must be read, to tell which of those from `first` on only undo an earlier
-    one.
-    """
+    """How far back to read moves, to tell whether a move from `first` on only undoes an earlier move."""
     earliest: dict[str, date] = {}
     for move in sorted(moves, key=lambda move: move.day, reverse=True):
         later = earliest.get(move.subject)

@@ -84,9 +84,7 @@ class Evidence:
         )
 
     def closes(self, security: str, first: date, last: date) -> Iterator[tuple[date, float]]:
-        """One security's closes in a period. This reads whole days of prices, so use it only
-        for a few rows.
-        """
+        """One security's closes in a period. This reads every security's prices, so call it sparingly."""
         slot = self.history.slots[security]
         for block in self.view.prices(first, last):
             place = block.numbers.searchsorted(slot)
@@ -94,8 +92,9 @@ class Evidence:
                 yield block.day, block.closes.item(place)
 
     def adjusted(self, security: str, price: float, since: date, day: date) -> float:
-        """The close of the day `since`, adjusted for actions up to a later day, or NaN if that cannot be
-        done.
+        """`price`, the close on `since`, adjusted for the actions up to `day`.
+
+        NaN if it cannot be adjusted.
         """
         handed_out = any(since < each <= day for each in self.history.spin_offs.get(security, ()))
         if handed_out and not self.history.has_joined(security, since):
@@ -107,7 +106,7 @@ class Evidence:
             terms = cast(PriceAction, action_of(action))
             paid_in = action.currency or self.history.detail(action.other or security, "currency", day)
             money = float(action.price or action.amount or 0) * self.cross(paid_in, currency, day)
-            # A company that already trades is handed out at its own close, which this does not follow.
+            # A spun-off company that already trades is valued at its own close, which is not looked up here.
             trades = action.other and self.history.has_joined(action.other, action.date - ONE_DAY)
             if trades or isnan(price + money) or not (money or terms.is_subdivision):
                 return nan
@@ -128,9 +127,7 @@ class Evidence:
         return rates[place] if place >= 0 and day - days[place] <= BEHIND else nan
 
     def _episodes(self, read: Callable[["Evidence"], Iterator[UnexplainedMove]], kind: str) -> list[Episode]:
-        """The episodes that start in the period. Earlier data is read only if there is a move
-        near its start.
-        """
+        """The episodes that start in the period. Earlier data is read only if a move is near the start."""
         moves, evidence = list(read(self)), self
         span = self.view.span(fact_topics(kind)) if moves else None
         while (
@@ -160,7 +157,7 @@ class Evidence:
         return with_dividends if helps else move
 
     def _paid(self, security: str, since: date, day: date) -> float:
-        """The dividends that went ex between two closes, in the currency of the later."""
+        """The total of the dividends that went ex between two closes, in the later close's currency."""
         if (since, day) not in self._gone_ex:
             self._gone_ex[since, day] = self.view.facts(Dividend, since + ONE_DAY, day)
         own = self.history.detail(security, "currency", day)

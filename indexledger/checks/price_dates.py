@@ -16,7 +16,7 @@ STRAY_DATE = "stray_date"
 _FAR = timedelta(days=90)
 _FEW = 3  # dates, in a group that is far from all others
 _DAILY = 5  # this many dates within ten days show a daily feed
-_LONGEST_CLOSURE = 4  # weekdays, where no holidays are recorded to tell by
+_LONGEST_CLOSURE = 4  # weekdays that may lack prices, if no holidays are recorded
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ from projections.arrays import Days, Floats, Mask
 
 NOTABLE = 1.18  # a smaller move is never a finding; a 5-for-4 split is larger
 LULL_DAYS = 5
-LONGEST_LULL = timedelta(days=21)  # in which those days must fall, or the prices are not daily
+LONGEST_LULL = timedelta(days=21)  # LULL_DAYS must fit in this span, or the prices are not daily
 _REMEMBERED = (BEHIND - LONGEST_LULL).days  # after a longer gap, even an unchanged close counts as new
 _CELLS_AT_ONCE = 150_000  # small enough for the processor's cache
 
@@ -33,9 +33,11 @@ class Step(NamedTuple):
 class Tape:
     """The result of scanning the closes from `first` to `last`. A suspended security's closes are ignored.
 
-    `steps` has each notable move, each close after a long silence, and the first close on or after each
-    `watched` day. A *lull* is a run of days with no new price: `lulls` has the slot and day of each close
-    that began one, and `stirrings` has, by slot, the days of the closes that ended one.
+    `steps` has each notable move, each close after a long gap, and the first close on or after each `watched`
+    day.
+
+    A *lull* is a run of days on which a security's close is missing or unchanged. `lulls` has the slot and
+    day of the last new close before each lull. `stirrings` has, by slot, the days on which lulls ended.
     """
 
     def __init__(
@@ -95,8 +97,9 @@ class Tape:
         self._close, self._seen = closes[-1], seen[-1]
 
     def _carried(self, blocks: list[PriceBlock], days: Days) -> tuple[Floats, Days]:
-        """Each security's latest close and its day, as a row before the first block and a row after each
-        block.
+        """Two arrays: each security's latest close, and the day of that close.
+
+        Each has a column for each security. Row 0 is before the first block, and row n is after the nth.
         """
         size, dates = len(self._close), days.tolist()
         closes, seen = np.empty((len(blocks) + 1, size)), np.empty((len(blocks) + 1, size), np.int32)
@@ -134,7 +137,8 @@ class Tape:
         between = both[1 : rows + 1].copy()
         for shift in range(2, LULL_DAYS):
             between |= both[shift : rows + shift]
-        # With no new close between, one at the earlier end starts a lull, and one at the later end ends it.
+        # Look at windows with no new close inside. A new close just before the window starts a lull, and a
+        # new close just after it ends a lull.
         for row, slot in _cells(~between & (both[:rows] != news)):
             if news[row, slot]:
                 self.stirrings.setdefault(slot, []).append(self.days[offset + row])
@@ -144,7 +148,5 @@ class Tape:
 
 
 def _cells(mask: Mask) -> list[tuple[int, int]]:
-    """The row and column of each true cell. This is several times quicker than `nonzero` in two
-    dimensions.
-    """
+    """The row and column of each true cell. This is several times quicker than a 2-D `nonzero`."""
     return [divmod(place, mask.shape[1]) for place in np.flatnonzero(mask).tolist()]

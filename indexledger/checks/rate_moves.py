@@ -40,7 +40,7 @@ def _out_of_range(evidence: Evidence) -> Iterator[Finding]:
         latest, wrong = date.min, nan  # the last implausible rate, with no correction since
         for day, rate, before in zip(days, rates, [nan, *rates], strict=False):
             if check := fault(currency, day, rate):
-                # Near parity a currency can drift out of its range, and then its inverse means nothing.
+                # A rate near 1 can drift out of its range. Its inverse is then in range only by chance.
                 has_drifted = abs(log(rate)) < _JUMP and abs(log(rate / before)) < _DRIFT
                 if day - latest > BEHIND and not has_drifted:
                     yield Finding(day, currency, check, _implausible(currency, rate, check))

@@ -1,5 +1,6 @@
-"""Finds new data under the id of a security that has ended. No index will hold it, so it may
-need a new id.
+"""Finds new data under the id of a security that has ended.
+
+No index will hold an ended security, so a new security that reuses the id needs an id of its own.
 """
 
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from indexledger.checks.period_data import LAST_TRADES, Evidence
 from indexledger.checks.price_scan import Step
 from indexledger.records.checks import Finding
 
-_SILENCE = timedelta(days=14)  # a target that goes on trading does so without a break
+_SILENCE = timedelta(days=14)  # a takeover's target that keeps trading has no gap this long
 _UNLIKE = 2  # a close this many times another is not of the same security
 
 

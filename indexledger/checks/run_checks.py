@@ -113,7 +113,7 @@ def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
         row, entry, _ = accepted[identity(finding)]
         if finding.check not in index_days.BREACHES or view.is_closed(finding.date):
             return True
-        # Whoever accepted a breach vouched for that figure, and not for one that has since replaced it.
+        # Accepting a breach covers only the figure that was seen, so a changed figure must be accepted again.
         if row.detail:
             return row.detail == finding.detail
         return not view.entries(fact_topics(*_KINDS), finding.date, finding.date, after=entry.batch)
@@ -122,9 +122,7 @@ def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
 
 
 def repeats_ahead(view: LedgerView, day: date) -> list[Finding]:
-    """Findings of actions recorded twice in the days after `day`, while there is still time to
-    withdraw one.
-    """
+    """Findings of actions recorded twice in the days after `day`, so that one can be withdrawn in time."""
     first, last = day + ONE_DAY, day + REPEAT_WITHIN
     if not view.entries(fact_topics(Action.KIND), first, last):
         return []

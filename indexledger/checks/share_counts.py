@@ -19,9 +19,7 @@ _SAME = 0.03
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
-    """Check the period's share reports. This follows each count through time, so it needs the period in one
-    piece.
-    """
+    """Check the period's share reports. The period must not be split, as each count builds on the last."""
     history = evidence.history
     counts = _Counts(history)
     found = list(counts.findings())
@@ -32,9 +30,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 class _Counts:
-    """Follows each security's expected number of shares through its actions, and compares each report with
-    it.
-    """
+    """Tracks each security's expected share count through its actions, and checks reports against it."""
 
     def __init__(self, history: SecurityHistory) -> None:
         shares, ids = history.market.shares, history.market.register.ids
@@ -45,7 +41,7 @@ class _Counts:
         for row in (row for own in history.actions.values() for row in own if row.new and row.ends_security):
             self._bids.setdefault(row.other, []).append(row)
         self._errors: dict[str, float] = {}  # the factor by which a suspect count is out, as a logarithm
-        self.last_doubt = date.min  # of the latest report that was suspect, or put one right
+        self.last_doubt = date.min  # the date of the last report that was suspect or corrected a suspect one
 
     def findings(self) -> Iterator[Finding]:
         for row in self._rows():

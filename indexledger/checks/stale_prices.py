@@ -29,9 +29,10 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def stale_on(evidence: Evidence, since: date, calendar: Calendar, days: int = LULL_DAYS) -> date | None:
-    """The day on which a figure from `since` becomes stale, if that day is in the period.
+    """The day on which a price or rate from `since` becomes stale, or None if not within the period.
 
-    Only days that have some price are counted, so a closure of the whole market needs no calendar.
+    Only days on which some security has a price are counted, so a closure of the whole market is skipped even
+    if no holiday is recorded.
     """
     priced = evidence.tape.days
     later = priced[bisect_right(priced, since) : bisect_right(priced, since + LONGEST_LULL)]

@@ -24,8 +24,9 @@ def find(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _undelivered(evidence: Evidence) -> Iterator[Finding]:
-    """Findings for days that have prices but no rates at all, though rates came daily and it is
-    no holiday.
+    """Findings for days that have prices but no rates at all, although rates had been arriving daily.
+
+    Holidays are skipped.
     """
     view, lacking = evidence.view, defaultdict(list)
     for currency, (days, rates) in evidence.rates.items():
@@ -61,9 +62,7 @@ def _stale(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _lulls(days: list[date], rates: list[float]) -> Iterator[tuple[date, date, str]]:
-    """Each long wait for the next rate, and each run of unchanged rates: its start, its end,
-    and which it is.
-    """
+    """Each long gap between rates, and each run of equal rates, as (start, end, "missing" or "unchanged")."""
     start = 0
     for place, (day, after) in enumerate(zip(days, [*days[1:], date.max], strict=True)):
         waits = (after - day).days > LULL_DAYS

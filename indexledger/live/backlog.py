@@ -1,4 +1,4 @@
-"""Recording a desk's holds on a separate thread, so that no quote has to wait for the write lock."""
+"""Recording live levels' holds on a separate thread, so that no quote has to wait for the write lock."""
 
 import logging
 from collections.abc import Callable
@@ -11,7 +11,8 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import StorageError
 
 Write = Callable[[UnitOfWork, datetime], None]  # called with the time, as read under the write lock
-Writer = Callable[[Write, str, Callable[[], object]], None]  # takes a reason, and whom to tell of a delay
+# takes a write, its reason, and a function to call if the write lock is busy
+Writer = Callable[[Write, str, Callable[[], object]], None]
 
 _RETRY = timedelta(seconds=1)  # each try takes the write lock, so do not try for every quote
 _log = logging.getLogger("indexledger")
@@ -21,13 +22,13 @@ _log = logging.getLogger("indexledger")
 class Unrecorded:
     """One write that is waiting to be recorded."""
 
-    what: str  # the subject of a warning, which tells an operator what to declare if the write never succeeds
+    what: str  # names the write in a warning, so that an operator can declare it by hand if it fails
     write: Write
     reason: str
 
 
 class Backlog:
-    """The writes that a desk has yet to record. Each index has at most one, as a later one replaces it."""
+    """The writes that a `Desk` has yet to record. Only the latest write for each index is kept."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
@@ -47,8 +48,9 @@ class Backlog:
             self._writes.pop(index, None)
 
     def record(self, now: datetime) -> tuple[str, ...]:
-        """Try to record everything, stopping at the first failure or delay. Return warnings of
-        what is left.
+        """Try to record the waiting writes, and return a warning for each that is still unrecorded.
+
+        The call returns as soon as a write fails or has to wait for the write lock.
         """
         if not (self._fault and self._tried_at and timedelta() < now - self._tried_at < _RETRY):
             self._tried_at = now
@@ -56,7 +58,7 @@ class Backlog:
         return self._warnings()
 
     def finish(self, seconds: float | None = None) -> tuple[str, ...]:
-        """Record everything, waiting up to `seconds` for the write lock. Return warnings of what is left."""
+        """Record the waiting writes, allowing up to `seconds`. Return a warning for each that is left."""
         self._start()
         if thread := self._thread:
             thread.join(seconds)
@@ -77,9 +79,7 @@ class Backlog:
         return stop_waiting
 
     def _run(self, stop_waiting: Event) -> None:
-        """The thread's work: write until nothing is left. After a failure it stops, and a later call tries
-        again.
-        """
+        """Record writes until none is left. A failure ends the thread, and a later call starts another."""
         try:
             while next_write := self._next():
                 index, unrecorded = next_write
@@ -88,12 +88,12 @@ class Backlog:
                     self._fault = None
                     if self._writes.get(index) is unrecorded:
                         del self._writes[index]
-        except Exception as error:  # a hold stands in memory whatever went wrong
+        except Exception as error:  # whatever the error, the hold still applies in memory
             self._fault = error
             if (warnings := self._warnings()) != self._logged:
                 self._logged = warnings
                 for warning in warnings:
-                    _log.warning(warning)  # the feed may not read its receipts
+                    _log.warning(warning)  # the sender of the quotes may never read its receipts
             self._thread = None
         finally:
             stop_waiting.set()

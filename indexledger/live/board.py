@@ -46,9 +46,7 @@ class Board:
             row[line.opening.portfolio.slots] = True
 
     def take(self, ticks: Ticks, now: datetime) -> tuple[Mask, list[bool]]:
-        """Apply a batch of quotes and rates. Return which of the quotes, and which of the
-        rates, were used.
-        """
+        """Apply a batch of quotes and rates. Return flags for the quotes and for the rates that were used."""
         taken = self._take_prices(ticks)
         rates_taken = [self._take_rate(*rate) for rate in ticks.rates]
         currencies = {currency for (_, currency, _), was in zip(ticks.rates, rates_taken, strict=True) if was}
@@ -61,9 +59,7 @@ class Board:
         return taken, rates_taken
 
     def inherit(self, former: "Board", now: datetime) -> None:
-        """Take over the quotes of an earlier board for the same day, after the ledger or the clock has
-        changed.
-        """
+        """Copy the quotes of the same day's earlier board, after a change to the ledger or the clock."""
         slots: Slots = np.flatnonzero(former._firm)
         times = np.minimum(former._times[slots], now.timestamp())  # or the next quotes would look stale
         self._take_prices(Ticks(slots, former._prices[slots], times, []))
@@ -85,8 +81,9 @@ class Board:
         return bool(settled.all()) and (len(currencies) == 1 or currencies <= {USD, *self._quoted_rates})
 
     def calculate(self, now: datetime) -> list[str]:
-        """Recalculate the indices that quotes have affected and whose hours have begun. Return
-        their codes.
+        """Recalculate the indices that quotes have affected and whose hours have begun.
+
+        Return their codes.
         """
         due = [
             code
@@ -98,7 +95,8 @@ class Board:
         return due
 
     def _calculate(self, line: BoardEntry) -> None:
-        # The same products, summed in the same order, as at the close: so closing prices give the same bits.
+        # Multiply and add in the same order as the close does, so that closing prices give an identical
+        # level.
         portfolio, rates = line.opening.portfolio, self._rates.into(line.opening.rules.currency)
         values = self._prices[portfolio.slots] * rates[portfolio.currencies] * portfolio.units
         value = total(values)
@@ -116,7 +114,7 @@ class Board:
             & (times >= self._times[slots])
             & ~self.opening.suspended[slots]
         )
-        # numpy does not promise which of two assignments to one place wins, so keep each one's last.
+        # Keep only each security's last quote, since numpy does not say which of two assignments wins.
         backwards = np.flatnonzero(taken)[::-1]
         quoted, first = np.unique(slots[backwards], return_index=True)
         latest = backwards[first]

@@ -13,7 +13,7 @@ from ledger.zones import time_zone
 
 CLOCK_SKEW = timedelta(minutes=1)  # how far ahead of ours another machine's clock may run
 AUTOMATIC = "indexledger"  # the actor of what a desk records by itself
-COMMAND = "declare"  # a batch of this command holds nothing else, so it changes no opening state
+COMMAND = "declare"  # its batches hold only declarations, so they never change an opening state
 HOLD, RELEASE, INDICATIVE, FIRM = CHANGES = ("hold", "release", "indicative", "firm")
 
 _PAIRS = ((HOLD, RELEASE), (INDICATIVE, FIRM))
@@ -44,8 +44,9 @@ def declaration(
 def declare(
     work: UnitOfWork, index: str, change: str, at: datetime, level: float | None, now: datetime
 ) -> None:
-    """Record an operator's declaration. An earlier one that a wrong clock dated after `now` does not block
-    it.
+    """Record an operator's declaration, unless it changes nothing.
+
+    It is refused if it is timed before the last declaration, unless a wrong clock put that in the future.
     """
     view = work.batch.before
     event, earlier = declaration(view, index, change, at, level), declarations(view).get(index, [])
@@ -70,7 +71,7 @@ def record_breach(work: UnitOfWork, now: datetime, *, index: str, at: datetime, 
 
 
 def supply_level(work: UnitOfWork, now: datetime, *, event: StatusChanged, level: float) -> None:
-    """Record a hold or a release again, with the level that it lacked, unless a later one has replaced it."""
+    """Record a hold or release again with its missing level, unless a later one has replaced it."""
     if _standing(declarations(work.batch.before)[event.index], event.change) == event:
         work.batch.append([evolve(event, level=level)])
 

@@ -1,4 +1,4 @@
-"""The live calculator, which keeps boards and statuses in step with the ledger and the caller's time."""
+"""The calculator of live levels, which keeps them in step with the ledger and the caller's time."""
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
@@ -27,8 +27,8 @@ from ledger.events import StatusChanged
 from ledger.view import LedgerView
 from ledger.zones import time_zone
 
-# Asking the database for news costs more than a small batch of quotes, so a burst of them asks only this
-# often. Whoever reads levels always asks.
+# Checking the database for new batches costs more than applying a few quotes, so `take` checks at most this
+# often. `levels` always checks.
 _BURST = timedelta(milliseconds=100)
 _NEVER = datetime.min.replace(tzinfo=UTC)
 _LONGEST_GAP = 10  # weekdays with no prices, after which the ledger is too far behind for live levels
@@ -72,14 +72,17 @@ class Desk:
         self._boards: dict[str, Board] = {}  # by time zone
         self._watches: dict[str, Watch] = {}
         self._declared: dict[str, list[StatusChanged]] = {}
-        # By time zone, the last day that had quotes, in case the clock that ended it was wrong.
+        # By time zone, the last finished day that had quotes. It is kept in case a wrong clock ended it
+        # early.
         self._ended: dict[str, tuple[Board, dict[str, Watch]]] = {}
-        self._since: datetime | None = None  # it may have missed quotes from before then
-        self._left: set[tuple[str, date]] = set()  # zones and days: one that comes again has lost its quotes
+        self._since: datetime | None = None  # the desk may have missed quotes before this time
+        # The (zone, day) pairs that the desk has left. If the clock returns to one, its quotes may be lost.
+        self._left: set[tuple[str, date]] = set()
 
     def start(self, *, at: datetime) -> None:
-        """Say that the desk has missed no quote since this time. By default that is the time of its first
-        call.
+        """Tell the desk that it has missed no quote since `at`.
+
+        Without this call, the desk assumes that it may have missed any quote before it was first used.
         """
         self._since = at
 
@@ -98,9 +101,9 @@ class Desk:
     def take(
         self, quotes: Iterable[Quote | RateQuote], *, at: datetime, actor: str | None = None
     ) -> QuoteReceipt:
-        """Take quotes and rates that arrive together. Each index's limit is tested once they are all applied.
+        """Apply quotes and rates that arrive together, and then test each index's move against its limit.
 
-        They are refused if `actor`, who sends them, is a revoked signer.
+        The quotes are refused if their sender, `actor`, is a revoked signer.
         """
         with self._lock:
             self._advance(at, patience=_BURST)
@@ -121,8 +124,9 @@ class Desk:
         reason: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        """Do `Ledger.declare` with this desk's level: the last good one for a hold, or the current one for a
-        release.
+        """Call `Ledger.declare`, supplying the level from this desk.
+
+        A hold gets the last good level, and a release gets the current level.
         """
         with self._lock:
             self._advance(at)
@@ -137,7 +141,7 @@ class Desk:
             with self._view() as view:
                 event = declaring.declaration(view, index, change, self._now, level or None)
             if self._recorder is None and line is not None and not dry_run:
-                self._watches[index].said = None  # so that no release passes for a repeat
+                self._watches[index].said = None  # so that a release is not mistaken for a repeat
                 self._watches[index].hear(event, line)
                 self._watches[index].check(line)
         if self._recorder is None:
@@ -152,7 +156,10 @@ class Desk:
         return receipt
 
     def finish(self, *, at: datetime, seconds: float = 30) -> tuple[str, ...]:
-        """Record whatever a restart would lose, waiting up to `seconds`. Return warnings of what is left."""
+        """Record any unrecorded holds and levels, which a restart would lose.
+
+        Wait up to `seconds`, and return a warning for each that is still unrecorded.
+        """
         with self._lock, suppress(LedgerError):  # what is queued may still be recorded
             if any(board.has_quotes for board in self._boards.values()):
                 self._advance(at)  # a hold from elsewhere may be waiting for its level
@@ -161,13 +168,13 @@ class Desk:
     def _advance(self, at: datetime, patience: timedelta = timedelta()) -> None:
         if at.tzinfo is None or not FIRST_DATE < at.date() < LAST_DATE:
             raise LedgerError(f"{at.isoformat()} needs an offset, such as Z, and a year from 1900 to 2099.")
-        # Requests overtake each other by a little. A longer step back is a clock being put right.
+        # Requests may arrive slightly out of order. A longer step back means that the clock was corrected.
         if self._now - at > declaring.CLOCK_SKEW:
             self._now = self._turns_at = _NEVER
         self._now = max(self._now, at.astimezone(UTC))
         self._since = min(self._now, self._since or self._now)
         turned = self._now >= self._turns_at
-        # A clock that has stood still, as at the end of a replay, does not say how long ago it asked.
+        # If the clock has not moved, as at the end of a replay, the last check's age is unknown: check again.
         if turned or not timedelta() < self._now - self._asked_at < patience:
             self._asked_at = _NEVER  # until it has succeeded
             with self._view() as view:
@@ -211,7 +218,7 @@ class Desk:
                 self._watches.setdefault(code, Watch()).start(board.opening.day, line, late=late)
 
     def _is_late(self, zone: str, day: date, line: BoardEntry) -> bool:
-        """Whether the desk may have missed some of an index's quotes today. A rehearsal never has."""
+        """Whether the desk may have missed some of an index's quotes today. Always false in a rehearsal."""
         since = self._now if (zone, day) in self._left else self._since or self._now
         return self._recorder is not None and since > line.opening.opens
 
@@ -240,7 +247,8 @@ class Desk:
         for board in self._boards.values():
             for code in board.lines.keys() & self._declared.keys():
                 watch, line, events = self._watches[code], board.lines[code], self._declared[code]
-                # Up to the last that is due, since one before it may have been dated by a fast clock.
+                # Apply all declarations up to the last that is due. An earlier one may be dated in the future
+                # only because a clock was fast.
                 due = [n for n in range(watch.heard, len(events)) if events[n].at <= self._now]
                 if not due:
                     continue
@@ -259,7 +267,7 @@ class Desk:
             reason = f"The level at the {event.change}, from the day's quotes"
             self._backlog.put(event.index, Unrecorded(what, write, reason))
         elif event.change == (declaring.RELEASE if watch.held is None else declaring.HOLD):
-            self._backlog.drop(event.index)  # the journal now says what the desk does
+            self._backlog.drop(event.index)  # the journal now agrees with the desk
 
     def _take(self, ticks: Ticks) -> tuple[int, int, int]:
         taken, frozen = np.zeros((2, len(ticks.slots)), bool)
@@ -276,7 +284,8 @@ class Desk:
         """Recalculate the levels, and return the indices that have just breached their limit."""
         breached = []
         for board in self._boards.values():
-            refilling = [code for code in board.lines if self._watches[code].refilling]  # time can end that
+            # refilling can time out
+            refilling = [code for code in board.lines if self._watches[code].refilling]
             for code in dict.fromkeys([*board.calculate(self._now), *refilling]):
                 if self._check(code, board):
                     breached.append(code)
@@ -293,9 +302,7 @@ class Desk:
         return bool(why)
 
     def _record(self) -> tuple[str, ...]:
-        """Try to record the backlog. Call this outside the lock; a hold applies even if it cannot be
-        recorded.
-        """
+        """Try to record the backlog, and return its warnings. Call this without holding `self._lock`."""
         return self._backlog.record(self._now) if self._backlog else ()
 
     def _warnings(self) -> tuple[str, ...]:

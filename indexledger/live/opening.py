@@ -27,7 +27,7 @@ class OpeningIndex:
 
     rules: IndexRules
     portfolio: Portfolio
-    currencies: frozenset[str]  # those whose rates can move it
+    currencies: frozenset[str]  # the currencies whose rates can move the level
     divisor: float
     level: float  # before any quote: the previous close, with any gain or loss at an exit price
     previous: float  # the close of the business day before

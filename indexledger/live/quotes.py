@@ -89,6 +89,6 @@ class Quotable:
 
 
 def _currencies(view: LedgerView) -> set[str]:
-    # The last close has every rate up to it, which spares reading years of them.
+    # The state at the last close lists every currency so far, which avoids reading years of rates.
     closed = state_on(view, view.closed, ()).market.rates.per_usd if view.closed else {}
     return {*closed, *(rate.currency for rate in view.facts(Rate, view.closed))}

@@ -1,6 +1,4 @@
-"""An index's status during the day (EO 2.1), which follows from its limit and from operators'
-declarations.
-"""
+"""An index's status during the day (EO 2.1), set by its limit on moves and by operators' declarations."""
 
 from datetime import date, datetime, timedelta
 
@@ -13,16 +11,17 @@ from ledger.events import StatusChanged
 
 _FIRM_PERCENT = 75
 _ROUNDING = 1e-12  # a move of exactly the limit is no breach, whichever way its last bit falls
-_REFILL = timedelta(minutes=5)  # for quotes to be sent again, since some members may have none to send
+_REFILL = timedelta(minutes=5)  # how long to wait for missed quotes, since some members may have none
 
 
 @define
 class Watch:
     """Tracks one index's status: whether it is held or indicative, and its last level within the limit.
 
-    A hold or a declaration lasts beyond the day, but the limit is measured afresh from each open. A watch
-    that has missed some of the day's quotes is *refilling*. Its level then mixes today's prices with
-    yesterday's, so it cannot tell a breach from a gap, and it holds nothing.
+    A hold or a declaration lasts beyond the day, but the limit is measured afresh from each open.
+
+    A watch that may have missed some of the day's quotes is *refilling*. The level then mixes today's prices
+    with yesterday's, so a large move may not be real, and the watch starts no hold.
     """
 
     heard: int = 0  # how many of the index's events have been applied
@@ -32,21 +31,19 @@ class Watch:
     indicative: bool = False
     day: date = date.min
     good: float = 0.0  # the last level within the limit
-    accepted: float | None = None  # by an operator, today
+    accepted: float | None = None  # the level that an operator's release accepted today
     refilling: bool = False
-    first_quoted: datetime | None = None  # while refilling
+    first_quoted: datetime | None = None  # when the first quote came, while refilling
 
     def start(self, day: date, line: BoardEntry, *, late: bool) -> None:
         if day != self.day:
             self.day, self.good, self.accepted = day, line.opening.level, None
             self.refilling, self.first_quoted = late and _has_limit(line), None
-            if self.said and self.said.day == day and self.said.level:  # the clock has been here before
+            if self.said and self.said.day == day and self.said.level:  # the clock returned to this day
                 self._settle(self.said.change, self.said.level)
 
     def resume(self, former: "Watch") -> None:
-        """Go back to a day that ended early because the clock was wrong. Any hold or release
-        since is kept.
-        """
+        """Return to a day that a wrong clock ended early. Any later hold or release is kept."""
         self.day, self.good, self.accepted = former.day, former.good, former.accepted
         self.refilling, self.first_quoted = former.refilling, former.first_quoted
         if self.said is not former.said and self.said and self.said.day == self.day and self.said.level:
@@ -58,9 +55,7 @@ class Watch:
             self.accepted = level
 
     def level_for(self, change: str, line: BoardEntry) -> float | None:
-        """The level that a hold would show, or that a release would accept. None if the watch lacks the
-        quotes.
-        """
+        """The level that a hold would show or a release would accept, or None if quotes are missing."""
         if not line.firm_percent:
             return None
         if change == HOLD:
@@ -73,7 +68,7 @@ class Watch:
             self.indicative = event.change == INDICATIVE
             return None
         today = event.day == self.day
-        repeat = self.said is not None and self.said.change == event.change  # which only adds the level
+        repeat = self.said is not None and self.said.change == event.change  # a repeat only adds the level
         level, self.said = event.level or (self.level_for(event.change, line) if today else None), event
         if event.change == HOLD:
             self.held, self.guessed = level or self.held or self.good, level is None
