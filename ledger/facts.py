@@ -116,9 +116,7 @@ class Fact:
 
 @frozen
 class Listing(Fact):
-    """A security's details. Its first row lists the security, and a later row changes the cells that it
-    fills.
-    """
+    """A security's details. The first row lists the security. A later row changes only the cells it fills."""
 
     KIND = "securities"
     KEY = ("date", "security")
@@ -218,9 +216,7 @@ class UniverseChange(Fact):
 
 @frozen
 class ShareReport(Fact):
-    """A company's report of the shares in issue. The indices take the number when the share
-    policy says so.
-    """
+    """A company's report of its shares in issue. The share policy decides when the indices use the number."""
 
     KIND = "shares"
     KEY = ("date", "security")

@@ -566,9 +566,7 @@ class Tolerances:
 
 @frozen
 class IndexRules(Fact):
-    """An `[[index]]` table: one index's rules from `date`, which is its base date or the day of
-    an amendment.
-    """
+    """An `[[index]]` table: one index's rules from `date`, which is its base date or an amendment's date."""
 
     KIND = "rulebook"
     KEY = ("date", "code")
@@ -701,9 +699,7 @@ class IndexRules(Fact):
 
 @frozen
 class SharePolicy(Fact):
-    """The `[shares]` table: when reported changes in shares reach the indices. All indices
-    share one policy.
-    """
+    """The `[shares]` table: when reported share counts become index shares. It applies to all indices."""
 
     KIND = "share_policy"
     KEY = ("date",)

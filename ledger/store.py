@@ -133,7 +133,7 @@ def _within(column: Any, low: object, high: object, *, inclusive: bool = True) -
 class EntryMapper(Mapper[str]):
     """Converts between entries and stored rows with our own codec.
 
-    The library's mapper would name topics after modules, skip validators and accept events of newer versions.
+    The library's mapper would name topics after modules, and would accept events of newer versions.
     """
 
     def to_stored_event(self, domain_event: Any) -> JournalRow:
