@@ -122,3 +122,17 @@ def test_it_finds_just_the_days_on_which_the_two_answers_differ(books, seed, kin
             assert {row.subject for row in runs} == members
         assert [row.date for row in rows if row.kind == "level"] == moved
         assert told(rows, "facts") or not moved
+
+
+def test_two_states_may_begin_on_different_days(books):
+    books.start(prices_more="date,security,close\n2021-01-05,A,40")
+    books.publish()
+    earlier = "date,security,name,currency,shares\n2020-12-28,EARLY,Early,USD,100"
+    books.load(
+        rulebook=index("Y", universe="V", base="2020-12-28"),
+        securities=earlier,
+        universes="date,universe,security,change\n2020-12-28,V,EARLY,join",
+        prices="date,security,close\n2020-12-28,EARLY,5",
+        reason="Older history",
+    )
+    assert told(books.diff("X", against=2), "membership") == told(books.diff("X", against=2), "levels") == []

@@ -63,7 +63,7 @@ def test_only_a_query_takes_it(closed):
     supposed = closed.supposing(closed.write(**FILES["a correction"]))
     out = closed.folder / "out"
     for ask in (supposed.publish, lambda: supposed.export(out), lambda: supposed.pack("X", out=out)):
-        with pytest.raises(LedgerError, match="Only a query"):
+        with pytest.raises(LedgerError, match="only answers queries"):
             ask()
     assert not out.exists()
 

@@ -67,7 +67,7 @@ def test_a_notice_that_does_not_fit_on_the_disk(corrected, tmp_path, monkeypatch
 
 def test_a_restore_that_cannot_say_so(corrected, tmp_path, monkeypatch):
     head = corrected.export(tmp_path / "journal.jsonl").head
-    monkeypatch.setattr("indexledger.cli.audit.say", failing(OSError(errno.ENOSPC, "No space")))
+    monkeypatch.setattr("indexledger.cli.receipts.say", failing(OSError(errno.ENOSPC, "No space")))
     ran = run("restore", tmp_path / "journal.jsonl", "--db", tmp_path / "new.db")
     assert ran.status == 1
     assert f"Restored batches 1 to 3. Head: {head}" in ran.err

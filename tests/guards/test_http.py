@@ -28,7 +28,7 @@ def test_a_launch_whose_close_fails_gives_its_receipt(books, no_rate):
 
 
 def test_a_bug_after_a_commit_gives_the_receipt_too(corrected, monkeypatch):
-    monkeypatch.setattr("indexledger.web.routes.writes.answer", lambda _: 1 / 0)
+    monkeypatch.setattr("indexledger.web.routes.answers.answer", lambda _: 1 / 0)
     http = TestClient(application(corrected), "http://localhost", False, headers=WRITER)
     answer = http.post("/api/restate")
     assert (answer.status_code, answer.json()["receipt"]["head"]) == (500, corrected.head().hash)

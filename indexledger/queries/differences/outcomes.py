@@ -69,15 +69,21 @@ def _runs(
     later does.
     """
     running: dict[tuple[int, bool], date] = {}
-    replays = (replay_before(view, first, last, [code]).days(last) for view in (earlier, later))
-    for one_day, other_day in zip(*replays, strict=True):
-        was, now = _members(one_day.indices, code), _members(other_day.indices, code)
+    histories = (_daily_members(view, code, first, last) for view in (earlier, later))
+    for day, was, now in zip(WEEKDAYS.days(first, last), *histories, strict=True):
         differing = [(slot, slot in now) for slot in sorted(was ^ now, key=later.securities.__getitem__)]
         for slot, held in [run for run in running if run not in differing]:
-            yield slot, (running.pop((slot, held)), WEEKDAYS.before(one_day.date)), held
-        running = {run: running.get(run, one_day.date) for run in differing}
+            yield slot, (running.pop((slot, held)), WEEKDAYS.before(day)), held
+        running = {run: running.get(run, day) for run in differing}
     for (slot, held), since in running.items():
         yield slot, (since, last), held
+
+
+def _daily_members(view: LedgerView, code: str, first: date, last: date) -> Iterator[set[int]]:
+    """The index's members on each weekday. It has none before the first day that this state calculates."""
+    replay = replay_before(view, first, last, [code]).days(last)
+    for day in WEEKDAYS.days(first, last):
+        yield _members(next(replay).indices, code) if day >= view.first_day else set()
 
 
 def _members(indices: Indices, code: str) -> set[int]:
