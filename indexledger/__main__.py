@@ -15,7 +15,7 @@ def run() -> None:
     try:
         main()
     finally:
-        gc.freeze()  # spares a last collection of what the system is about to take back anyway
+        gc.freeze()  # skip the final garbage collection, since the process is about to exit
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How long work reports that it is getting on."""
+"""The callback through which long work reports its progress."""
 
 from collections.abc import Callable
 
@@ -7,4 +7,4 @@ Progress = Callable[[str, int, int], None]
 
 
 def quiet(task: str, done: int, total: int) -> None:
-    """The progress report for a caller who wants none."""
+    """A progress callback that does nothing."""

@@ -1,4 +1,4 @@
-"""Messages name methods and parameters as Python spells them. Each front end puts in its own spelling.
+"""Rewrites the Python names in a message as the commands, flags or routes that its reader would use.
 
 A message writes the name in backticks: `publish()`, `approve("12")`, `restate(dry_run=True)`, `reason=`,
 `through="2024-03-15"` or `ReadOptions.kind`. The flag or the route follows from the operation's declaration.
@@ -24,13 +24,13 @@ _PLAIN_WORD = re.compile(r"(!?=|[\w./:+-])+")
 
 @frozen
 class Spelling:
-    """One front end's words for Python's names."""
+    """How one front end, such as the command line, writes the names of Python's methods and parameters."""
 
-    is_remote: bool  # its user has routes, and no shell on the server
-    own_words: Mapping[str, str] = Factory(dict)  # by Python's name, with `{}` for a value
+    is_remote: bool  # its user calls routes, and has no shell on the server
+    own_words: Mapping[str, str] = Factory(dict)  # special wordings by Python name, with `{}` for a value
 
     def of(self, name: str, value: str | None) -> str | None:
-        """None for a name that is no operation's."""
+        """This front end's wording for a Python name, or None if no operation or parameter has that name."""
         if name in self.own_words:
             return self.own_words[name].format(value)
         parts, known = _PARTS.fullmatch(name), operations(Ledger)
@@ -77,7 +77,7 @@ SERVICE = Spelling(
         "Ledger(passphrase)": "INDEXLEDGER_PASSPHRASE on the server",
     },
 )
-# The explorer only reads, so it sends whoever must write to the server.
+# The explorer is read-only, so its messages refer anyone who must write to the server.
 EXPLORER = Spelling(
     True,
     {
@@ -99,7 +99,10 @@ EXPLORER = Spelling(
 
 
 def respell(message: str, spelling: Spelling) -> str:
-    """For messages only: a cell of data may hold a user's own text, which must stay as it was written."""
+    """A message with its Python names rewritten for a front end.
+
+    Never use this on a cell of data, which may hold a user's own text and must stay as written.
+    """
 
     def replacement(found: re.Match[str]) -> str:
         start, value, end = found.groups()
@@ -110,14 +113,14 @@ def respell(message: str, spelling: Spelling) -> str:
 
 
 def respell_notes(record: Any, spelling: Spelling) -> Any:
-    """A record whose `notes` and `warnings`, if it has them, are in a front end's words."""
+    """A copy of a record, with any `notes` and `warnings` rewritten for a front end."""
     given = {name: getattr(record, name) for name in ("notes", "warnings") if hasattr(record, name)}
     spelled = {name: tuple(respell(each, spelling) for each in own) for name, own in given.items()}
     return evolve(record, **spelled) if spelled else record
 
 
 def respell_verification(result: Verification, spelling: Spelling) -> Verification:
-    """An audit finding's detail is the one cell that may quote an error's message."""
+    """A verification with each finding's `detail` rewritten for a front end, since it may quote an error."""
     findings = [evolve(each, detail=respell(each.detail, spelling)) for each in result.findings]
     return evolve(result, findings=Records(AuditFinding, findings, result.findings.notes))
 
@@ -129,14 +132,18 @@ def http_method(operation: Operation) -> str:
 
 
 def is_offered(operation: Operation, parameter: Parameter) -> bool:
-    """Whether a route takes it. A caller never names a path on the server, and the token names the actor."""
+    """Whether an operation's route takes this parameter.
+
+    A route never takes a path on the server, nor `actor`, which comes from the caller's token.
+    """
     is_path = parameter.form is Form.PATH and parameter.name not in ("public_key", "layout")
     return not (is_path or parameter.name == "actor" or parameter.name in operation.local)
 
 
 def _flag(parameter: Parameter, value: str | None) -> str:
     if value and not _PLAIN_WORD.fullmatch(value):
-        value = shlex.quote(value)  # it may be a file's text, and the flag is there to be pasted
+        # The value may come from a file, and the user will paste this flag into a shell.
+        value = shlex.quote(value)
     return parameter.flag if value is None else f"{parameter.flag} {value}"
 
 

@@ -38,7 +38,10 @@ def refuse_hidden_packages() -> None:
 
 
 def _is_command() -> bool:
-    """The command imports this package before any of its own code can catch an error."""
-    # While `python -m` looks for its module, only the interpreter's own arguments name it.
+    """Whether this process is the `indexledger` command, rather than a program that uses the package.
+
+    The command imports this package before it can catch errors, so an error here must be printed directly.
+    """
+    # While `python -m` looks for its module, `sys.argv[0]` is "-m" and only `orig_argv` has the name.
     program = sys.orig_argv[-len(sys.argv)].removeprefix("-m") if sys.argv[0] == "-m" else sys.argv[0]
     return Path(program).stem == "indexledger"

@@ -1,8 +1,8 @@
-"""The Python API. The command line and the web service are built on it, and on nothing below it.
+"""The Python API. The command line and the web service use this API, and no lower layer.
 
-Each module holds the methods about one subject. A method is also the one declaration of its command and its
-route: see `operations`. Methods import what does the work only when they are called, so that a query of
-levels loads neither numpy nor polars.
+Each module holds the methods about one subject. Each method's command and route are derived from it: see
+`operations`. Methods put off their imports until they are called, so that a query of levels loads neither
+numpy nor polars.
 """
 
 from indexledger.api.audit import AuditMethods
@@ -19,7 +19,7 @@ from indexledger.api.securities import SecurityMethods
 from indexledger.api.storage import StorageMethods
 from indexledger.api.tracker import TrackerMethods
 from ledger.editions import EDITION
-from ledger.errors import RevokedError as RevokedError  # for the web, which may not import `ledger`
+from ledger.errors import RevokedError as RevokedError  # for `web`, which may not import `ledger`
 from ledger.version import __version__
 
 RELEASE = __version__, EDITION  # all that an answer depends on, besides the ledger and the question

@@ -1,4 +1,4 @@
-"""Arguments as callers give them, checked and made exact."""
+"""Checks the arguments that callers give, and converts them to the types used inside."""
 
 import getpass
 import operator
@@ -23,7 +23,7 @@ PathLike = str | os.PathLike[str]
 
 
 class Frame(Protocol):
-    """A pandas or polars DataFrame. It is described by a method, since neither library need be installed."""
+    """A pandas or polars DataFrame. This is a protocol, since neither library need be installed."""
 
     def head(self) -> object: ...
 
@@ -49,7 +49,7 @@ def day(value: Day | None) -> date | None:
 
 
 def moment(value: Moment | None) -> int | datetime | None:
-    """A batch number, a time in UTC, or None for now."""
+    """Parse a moment such as `known_at` into a batch number, a time in UTC, or None for now."""
     if value is None or (isinstance(value, str) and value == "now"):
         return None
     try:
@@ -59,7 +59,7 @@ def moment(value: Moment | None) -> int | datetime | None:
                 return int(value.removeprefix("batch:"))
             value = date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
         if isinstance(value, datetime):
-            # A plain one, since pandas' missing time passes for a datetime, and compares false with all.
+            # Rebuild the datetime to refuse pandas' NaT, which passes for one but cannot be compared.
             value = datetime.combine(value.date(), value.timetz())
             return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
         return datetime.combine(value, time.max, UTC) if isinstance(value, date) else operator.index(value)
@@ -79,7 +79,7 @@ def whole(value: SupportsIndex | None) -> int | None: ...
 
 
 def whole(value: SupportsIndex | None) -> int | None:
-    """A frame's integers are numpy's, which a database would take for bytes and match with nothing."""
+    """The value as a plain `int`. A database would take a numpy integer for bytes, and match nothing."""
     try:
         return None if value is None else operator.index(value)
     except TypeError:
@@ -87,14 +87,14 @@ def whole(value: SupportsIndex | None) -> int | None:
 
 
 def batch_number(value: int | str) -> int:
-    """Messages give a batch's number as text."""
+    """Parse a batch's number. Text is accepted too, since messages suggest calls like `approve("12")`."""
     if not (found := re.fullmatch(r"(?:batch:)?(-?[0-9]{1,30})", str(value))):
         raise LedgerError(f"{value!r} is not the number of a batch. See `log()`.")
     return int(found[1])
 
 
 def source(given: object, number: int = 1) -> "Source":
-    """A path, or a frame's rows. `number` tells a frame from the others of the same call."""
+    """An input as a path, or as a DataFrame's rows. Messages call the frame `<DataFrame number>`."""
     from indexledger.files.rows import frame_rows, is_frame
 
     if isinstance(given, str | os.PathLike):
@@ -108,7 +108,7 @@ def source(given: object, number: int = 1) -> "Source":
 
 
 def sources(given: Files, earlier: Iterable["Source"] = ()) -> list["Source"]:
-    """Frames are numbered from 1, or on from those among the `earlier` sources."""
+    """One input or several, as a list. DataFrames are numbered from 1, counting any in `earlier` first."""
     from indexledger.files.rows import is_frame
 
     numbers = count(1 + sum(not isinstance(each, Path) for each in earlier))
@@ -138,7 +138,7 @@ def key_file(path: PathLike) -> bytes:
         with Path(path).expanduser().open("rb") as file:
             return file.read(_LONGEST_TEXT)
     except (OSError, ValueError, RuntimeError) as error:
-        # The name is cut short, since a key's own text may have been given in its place.
+        # The name is cut short, since the user may have passed the key itself instead of its path.
         name, why = (
             os.fspath(path).partition("\n")[0][:200],
             getattr(error, "strerror", None) or "it is no path",
@@ -147,7 +147,7 @@ def key_file(path: PathLike) -> bytes:
 
 
 def public_key(given: PathLike | None) -> str | None:
-    """From a `.pub` file, or its line."""
+    """Read a public key, given either the path of a `.pub` file or the line that the file holds."""
     if given is None:
         return None
     from ledger.signatures import public_key

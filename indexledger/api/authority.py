@@ -84,7 +84,7 @@ class AuthorityMethods(Session):
         """
         from indexledger.commands.signers import set_four_eyes
 
-        if not isinstance(on, bool):  # or "off" would turn it on
+        if not isinstance(on, bool):  # otherwise the string "off" would count as true
             raise LedgerError(f"Give True or False, and not {on!r}.")
         return self._plain_write("four-eyes", lambda work: set_four_eyes(work, on=on), actor, reason, dry_run)
 

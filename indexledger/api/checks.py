@@ -1,4 +1,4 @@
-"""Data that is well-formed but looks wrong."""
+"""Finding data that is well-formed but looks wrong, and accepting it where it is right."""
 
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.operations import Topic, query, write

@@ -1,4 +1,4 @@
-"""What has been committed, so that a later failure cannot pass for a refusal that recorded nothing."""
+"""Tracks what has been committed, so that a later failure is not reported as if nothing was recorded."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from indexledger.records.journal import Receipt
 
 @frozen
 class Commit:
-    sentence: str  # for the user
+    sentence: str  # tells the user what was committed
     receipt: Receipt | None = None  # none for a restore, or if the commit's outcome is unknown
 
 
@@ -20,7 +20,7 @@ _WATCHED: ContextVar[list[Commit] | None] = ContextVar("commits", default=None)
 
 @contextmanager
 def watching_commits() -> Iterator[list[Commit]]:
-    """Gives a list that gains each commit made within the block, by whichever `Ledger`."""
+    """Yield a list that collects every commit made inside the `with` block, by any `Ledger`."""
     commits: list[Commit] = []
     token = _WATCHED.set(commits)
     try:

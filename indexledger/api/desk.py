@@ -36,7 +36,7 @@ class DeskMethods(Session):
         """List corporate actions and dividends, with the status of each.
 
         The status is announced, amended, cancelled or applied. Each row also names the indices that hold
-        either party at that open.
+        a security involved, at the open of the ex-date.
 
         Args:
             index: List only those that touch this index.
@@ -75,7 +75,7 @@ class DeskMethods(Session):
 
     @read(Topic.AUDIT, "notice 5", slow=True)
     def notice(self, batch: int | str) -> str:
-        """Give the notice of a restatement, at any later time.
+        """Give the notice for a restatement that has already been recorded.
 
         Args:
             batch: The number of the batch that recorded the restatement.

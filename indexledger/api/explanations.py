@@ -1,4 +1,4 @@
-"""Why an index moved, and what differs between two states of knowledge."""
+"""Why an index moved, and how the ledger differs as known at two moments."""
 
 from indexledger.api.arguments import Day, Moment, day, moment
 from indexledger.api.operations import Topic, query
@@ -37,7 +37,7 @@ class ExplanationMethods(Session):
 
     @query(Topic.AUDIT, "diff 4G-EUROPE-50 --against 3")
     def diff(self, index: str, *, against: Moment, known_at: Moment | None = None) -> Records[Difference]:
-        """Show what differs between two moments of recording.
+        """Show what differs in the ledger as known at two moments.
 
         It compares the facts, the decisions, the members and the levels.
 

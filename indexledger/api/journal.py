@@ -23,10 +23,10 @@ class JournalMethods(Session):
 
     @documented
     def cache_key(self, *, known_at: Moment | None = None) -> tuple[Head, str]:
-        """Give the head, and a text under which answers may be cached within one release.
+        """Give the head, and a key under which answers may be cached within one release.
 
-        The text also changes after a `rebuild`, which may have put a wrong answer right without recording a
-        batch.
+        The key changes with the head. It also changes after a `rebuild`, which may correct an answer without
+        recording a batch.
         """
         from indexledger.queries.feed import head
         from projections.caches.store import cache_id
@@ -87,7 +87,7 @@ class JournalMethods(Session):
     def corrections(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
     ) -> Records[Correction]:
-        """List the rows that were corrected, retracted or late, with what stood before."""
+        """List the rows that were corrected, retracted or late, with their earlier values."""
         from indexledger.queries.corrections import corrections
 
         with self._view(known_at) as view:

@@ -1,4 +1,4 @@
-"""Live levels: quotes, and what operators declare."""
+"""Live levels: reading and replaying quotes, and operators' declarations such as a hold."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -39,9 +39,9 @@ class LiveMethods(Session):
         from indexledger.live.declaring import AUTOMATIC, COMMAND
 
         def progress(*_: object) -> None:
-            delayed()  # by another writer, or by filling the caches
+            delayed()  # the write is held up by another writer, or by filling the caches
 
-        session = self.vouching()  # the desk is the actor, whoever's key signs
+        session = self.vouching()  # the live desk is recorded as the actor, whoever's key signs
         session._progress = progress
         session._write(
             COMMAND,
@@ -86,7 +86,7 @@ class LiveMethods(Session):
         with self._view(known_at) as view:
             tape = read_quotes(arguments.source(path), Quotable(view).fault)
             if index is not None:
-                view.rulebooks.on(index, tape[0][0].date())  # refuses an unknown one
+                view.rulebooks.on(index, tape[0][0].date())  # raises an error for an unknown index
             return replay(Desk(lambda: nullcontext(view)), tape, index)
 
     @write(Topic.SHARE, 'declare 4G-EUROPE-50 indicative --reason "Fast market"', route=None)

@@ -1,7 +1,7 @@
-"""The one declaration of each operation: a method of `Ledger` that carries `@query`, `@read` or `@write`.
+"""Operations: the methods of `Ledger` that are marked `@query`, `@read` or `@write`.
 
-The command line, the HTTP routes, their help and the reference pages are all derived from it. They take the
-parameters from the method's signature, and the words from its docstring.
+The command line, the HTTP routes, their help and the reference pages are all derived from these methods.
+Parameters come from a method's signature, and help text from its docstring.
 """
 
 import inspect
@@ -38,7 +38,7 @@ class Kind(Enum):
 
 
 class Settings(TypedDict, total=False):
-    """What a signature and a docstring cannot say. `Operation` explains each."""
+    """The decorators' optional settings. `Operation` explains each one."""
 
     command: str | None
     route: str | None
@@ -59,13 +59,13 @@ class Operation:
     topic: Topic
     examples: tuple[str, ...]  # command lines that run on the demo
     command: str | None  # by default the method's name. Two operations may share a command.
-    route: str | None  # the path under /api; likewise
+    route: str | None  # the path under /api, by default the method's name
     slow: bool = False  # it gets a progress bar, and the server's queue for long work
-    reads_clock: bool = False  # so no client may keep its answer
+    reads_clock: bool = False  # its answer depends on the time, so no client may cache it
     flags: Mapping[str, str] = Factory(dict)  # positional parameters that a command takes as these flags
     local: Collection[str] = ()  # parameters that the route does not offer
-    without: Collection[str] = ()  # reading options that mean nothing here
-    media_type: str = "text/plain"  # of an answer that is text
+    without: Collection[str] = ()  # fields of `ReadOptions` that do not apply to this operation
+    media_type: str = "text/plain"  # used if the answer is text
 
     @property
     def name(self) -> str:
@@ -78,7 +78,7 @@ class Operation:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        """In the signature's order, with each of the reading options in place of `options`."""
+        """The method's parameters by name, in order, with `options` expanded into `ReadOptions`' fields."""
         found: dict[str, Parameter] = {}
         for each in parameters_of(self.method):
             if each.form is Form.READING:
@@ -96,7 +96,7 @@ class Operation:
         return get_origin(self.returns) is Records
 
     def call(self, ledger: object, given: Mapping[str, Any]) -> Any:
-        """`given` has what a front end has parsed, by parameter. Whatever else it holds is passed over."""
+        """Call the method on `ledger` with the arguments in `given`, ignoring any that it does not take."""
         arguments = {name: value for name, value in given.items() if name in self.parameters}
         if "options" in self.method.__annotations__:
             reading = {name: arguments.pop(name) for name in fields_dict(ReadOptions) if name in arguments}
@@ -130,7 +130,7 @@ def documented(method: M) -> M:
 
 
 def operations(ledger_class: type) -> dict[str, Operation]:
-    """By method name, in the order of their topics and then of their names."""
+    """A class's operations by method name, sorted by topic and then by name."""
     members = (member for base in reversed(ledger_class.__mro__) for member in vars(base).values())
     found: list[Operation] = [each.operation for each in members if hasattr(each, "operation")]
     topics = list(Topic)

@@ -36,7 +36,7 @@ _SHARED = {
     "reason": "Why. It is kept with the batch.",
     "dry_run": "Show what would happen, and record nothing.",
 }
-# Python cannot call these `from`, `open` or `all`, as the other front ends do.
+# Parameters that commands and routes call `from`, `open` or `all`, which Python reserves or already uses.
 _WORDS = {
     "start": "from",
     "from_date": "from",
@@ -47,7 +47,8 @@ _WORDS = {
 }
 _CHOICES = {"date_order": ("dmy", "mdy", "ymd"), "decimal": ("point", "comma"), "weighting": WEIGHTINGS}
 _ARGUMENT = re.compile(r"^    (\w+): (.*(?:\n        .*)*)", re.MULTILINE)
-_ONLY_IN_PYTHON = re.compile(r" In Python .*")  # the end of an explanation, which other front ends leave out
+# The end of a parameter's help, which commands and routes leave out.
+_ONLY_IN_PYTHON = re.compile(r" In Python .*")
 
 
 class Form(Enum):
@@ -77,12 +78,12 @@ class Parameter:
 
     @property
     def word(self) -> str:
-        """Its name in an address. A flag is the same, with hyphens."""
+        """The parameter's name in a URL. Its command-line flag is the same name, with hyphens."""
         return _WORDS.get(self.name, self.name)
 
     @property
     def choices(self) -> tuple[str, ...]:
-        """The only values that it takes, if they are few and fixed."""
+        """The values that the parameter allows, or an empty tuple if there is no fixed list."""
         return tuple(_CHOICES.get(self.name, ()))
 
     @property

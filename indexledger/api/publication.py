@@ -128,7 +128,7 @@ class PublicationMethods(Session):
 
 
 def _warn_caller(message: str) -> None:
-    """The warning names the user's line, even when `contextlib.closing` made the call."""
+    """Issue a warning that points at the user's own line, even if `contextlib.closing` made the call."""
     level, frame = 3, sys._getframe(2)
     while frame.f_back and frame.f_globals.get("__name__") == "contextlib":
         level, frame = level + 1, frame.f_back

@@ -42,7 +42,7 @@ _ONLY_QUERIES = "A what-if only answers queries. Call this on the ledger itself.
 
 @frozen
 class Supposition:
-    """Files that a query is to take as imported."""
+    """The files of a what-if, which queries treat as if they had been imported."""
 
     files: list["Source"]
     options: ReadOptions
@@ -50,7 +50,7 @@ class Supposition:
 
 
 def under_what_if(method: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P], T]:
-    """Lets a method be asked of a what-if. The notes of its answer then say so."""
+    """Decorate a query so that it can run on a what-if. Its answer's notes then say that it is a what-if."""
 
     @wraps(method)
     def marked(session: S, /, *arguments: P.args, **options: P.kwargs) -> T:
@@ -73,7 +73,10 @@ def under_what_if(method: Callable[Concatenate[S, P], T]) -> Callable[Concatenat
 
 @define
 class _Answered:
-    """The latest moment, then already past, as known at which a query has been answered."""
+    """The latest `known_at` time that a query has used, capped at the time of that query.
+
+    No new batch may be timed before this moment, or the query's answer would change.
+    """
 
     moment: datetime | None = None
 
@@ -109,8 +112,8 @@ class Session:
         self._read_only = read_only
         self._memo = Memo()
         self._supposition: Supposition | None = None
-        self._last_recorded = 0  # the batch on which a supposition rests
-        self._caveats: list[str] | None = None  # gathered while a query runs under a supposition
+        self._last_recorded = 0  # the last real batch beneath a what-if
+        self._caveats: list[str] | None = None  # notes gathered while a query runs on a what-if
 
     def supposing(
         self,
@@ -137,10 +140,10 @@ class Session:
         return supposed
 
     def vouching(self) -> Self:
-        """Give a ledger for a server that checks who is calling. A write keeps its `actor`, and the key signs
-        for it.
+        """Give a copy of this ledger for a server that identifies its own callers.
 
-        The key is read now, so that any passphrase is asked for at the start.
+        Each write keeps the `actor` that it is given, and the server's key signs on that actor's behalf. The
+        key is read now, so that any passphrase is asked for at the start.
         """
         self._key()
         vouching = copy(self)
@@ -153,7 +156,7 @@ class Session:
         return self._database.name
 
     def disconnect(self) -> None:
-        """Give up the connections. Leaving a `with` block does the same."""
+        """Close the database connections. Leaving a `with` block does the same."""
         self._database.close()
 
     def __enter__(self) -> Self:
@@ -168,7 +171,8 @@ class Session:
     @contextmanager
     def _view(self, known_at: Moment | None = None, *, checked: bool = False) -> Iterator[LedgerView]:
         moment = arguments.moment(known_at)
-        if isinstance(moment, datetime):  # no later batch may be timed before it, whatever the clock does
+        # No later batch may be timed before this moment, even if the clock goes back.
+        if isinstance(moment, datetime):
             past = min(moment, datetime.now(UTC))
             self._answered.moment = max(past, self._answered.moment or past)
         with self._database.reading() as connection:
@@ -203,9 +207,10 @@ class Session:
         creates: bool = False,
         automatic: bool = False,
     ) -> tuple[T, UnitOfWork, dict[str, Any]]:
-        """Run `do` on a batch under the write lock. The dictionary holds the fields of a `Receipt`.
+        """Run `do` on a new batch under the write lock.
 
-        An `automatic` write is the program's own, so its actor names no caller.
+        Returns `do`'s result, the unit of work, and the fields for a `Receipt`. An `automatic` write is made
+        by the program itself, so its actor is not a caller's name.
         """
         from indexledger.commands.recalculating import renew_caches
 
@@ -249,7 +254,10 @@ class Session:
         return result, work, fields
 
     def _was_committed(self, seal: Entry, lost: LostCommitError) -> bool:
-        """Asked under the write lock, which the lost transaction holds until the server has settled it."""
+        """Whether a batch was recorded, after the connection was lost during its commit.
+
+        The check takes the write lock, and so waits until the server has finished the lost transaction.
+        """
         try:
             with self._database.writing(commit=False, waiting=self._waiting) as connection:
                 found = Journal(connection).seal(seal.batch)
@@ -261,7 +269,7 @@ class Session:
         return found is not None and found.hash == seal.hash
 
     def _refuse_if_read_only(self) -> None:
-        """A dry run is refused too, since it takes the write lock."""
+        """Refuse a write to a what-if or a read-only ledger. A dry run counts, since it takes the lock."""
         if self._supposition:
             raise LedgerError(_ONLY_QUERIES)
         if self._read_only:
@@ -278,7 +286,7 @@ class Session:
         if not dry_run or self._database.backend.exists():
             yield self._database
             return
-        # Even a rolled-back write would leave an empty file behind.
+        # Use a scratch ledger, since even a rolled-back write would leave an empty file behind.
         with TemporaryDirectory() as folder:
             scratch = Database(Path(folder, "scratch.db"))
             try:

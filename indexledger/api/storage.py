@@ -91,7 +91,7 @@ class StorageMethods(Session):
             journal.check_hashes()
             view = LedgerView.latest(journal)
             if not view.batch:
-                raise missing  # which rolls back the tables just made
+                raise missing  # raising also rolls back the tables that were just created
             schema.share_like_the_journal(connection, [table.name for table in (STAMP, *TABLES)])
             if cluster and view.closed:
                 from indexledger.audit.partitions import rebuild_on

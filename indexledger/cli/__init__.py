@@ -1,8 +1,8 @@
 """The command line. Its commands are derived from the operations of `Ledger`.
 
 deriving, options  an operation as a command, and its parameters as arguments and options
-call               running it, and printing its answer by default
-layouts, commands  the answers that need their own layout, and the commands that are no operation
+call               running a command, and the default way to print its answer
+layouts, commands  the answers that need their own layout, and the hand-written commands
 """
 
 import sys
@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _failure(error: BaseException, *, has_recorded: bool) -> tuple[int, str] | None:
-    """The status and the message. None for a command's own exit, and for a bug."""
+    """The exit status and the message for an error. None for a command's deliberate exit, or for a bug."""
     if isinstance(error, InputError):
         return BAD_INPUT, str(error)
     if isinstance(error, LedgerError):
@@ -55,14 +55,17 @@ def _failure(error: BaseException, *, has_recorded: bool) -> tuple[int, str] | N
     if isinstance(error, OSError):
         name = printable(str(error.filename or "A file"))
         return BAD_INPUT, f"{name} cannot be used: {error.strerror}. Check the path and the disk."
-    # Typer ends quietly when a pipe is closed, which suits only a query.
+    # Typer exits quietly when a pipe is closed, but after a write the user must be told.
     if has_recorded and isinstance(error, SystemExit) and isinstance(error.__context__, BrokenPipeError):
         return BAD_INPUT, "The output was cut off, since its reader has gone."
     return None
 
 
 class _Subcommand(TyperCommand):
-    """With our own help, since Typer's shows Python's types. Click's classes differ between its releases."""
+    """A command with our own help, since Typer's help shows Python's types.
+
+    The parameters are typed `Any` because Click's classes differ between its releases.
+    """
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         arguments = [each.metavar or "" for each in self.params if each.param_type_name == "argument"]
@@ -101,7 +104,7 @@ def _application(asked: str) -> typer.Typer:
 
 
 def _command_first(words: list[str]) -> list[str]:
-    """`--db` may come before the command's name too."""
+    """Move a leading `--db` option after the command's name, so that users can write it in either place."""
     length = 2 if words[:1] == ["--db"] else 1 if words and words[0].startswith("--db=") else 0
     return (
         [*words[length : length + 1], *words[:length], *words[length + 1 :]] if len(words) > length else words

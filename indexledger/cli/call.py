@@ -28,7 +28,7 @@ _DATED = re.compile(r"(.+)@(\d{4}-\d\d-\d\d)")
 @define
 class Call:
     operation: Operation
-    given: dict[str, Any]  # by the parameters of the command's operations
+    given: dict[str, Any]  # the user's arguments, by parameter name
     db: str | None
     key: Path | None = None
     supposed: list[Path] | None = None  # the files of `--with`
@@ -39,7 +39,7 @@ class Call:
         return bool(self.given.get("dry_run"))
 
     def run(self, name: str | None = None, **changes: Any) -> Any:
-        """The command's own operation, or the one named."""
+        """Run the command's operation, or the one called `name`. `changes` override the user's arguments."""
         operation = operations(Ledger)[name] if name else self.operation
         is_long = operation.slow or operation.kind is Kind.WRITE
         with _opened(self.db, self.key, shows_progress=is_long) as ledger:
@@ -56,7 +56,7 @@ class Call:
             raise LedgerError(
                 "A dry run records no prices to close on. Import them, and then try `close --dry-run`."
             )
-        # The close is run apart, so that the first receipt is shown even if it fails.
+        # The close runs separately, so that the import's receipt is shown even if the close fails.
         self.show(receipt := self.run(close=False))
         if receipt.proposed:
             warn([NOT_CLOSED])
@@ -88,11 +88,11 @@ class Call:
                 if self.style is Style.CSV
                 else record_to_json(respell_notes(answer, COMMAND_LINE))
             )
-            if self.style is Style.CSV:  # which has no place for them
+            if self.style is Style.CSV:  # CSV has no place for notes
                 say_notes(getattr(answer, "notes", ()), style=self.style)
 
 
-@cache  # an import and its close ask once
+@cache  # so that an import and its close ask for the passphrase only once
 def ask_passphrase() -> str:
     return getpass("The key's passphrase: ") if sys.stdin and sys.stdin.isatty() else ""
 
@@ -115,7 +115,7 @@ def _what_if(ledger: Ledger, paths: list[Path]) -> Iterator[Ledger]:
 
 @contextmanager
 def _opened(db: str | None, key: Path | None, *, shows_progress: bool) -> Iterator[Ledger]:
-    """Long work shows a progress bar, if there is a terminal to show it on."""
+    """Open the ledger, with a progress bar if `shows_progress` is set and standard error is a terminal."""
     if not (shows_progress and sys.stderr.isatty()):
         with Ledger(db, key=key, passphrase=ask_passphrase) as ledger:
             yield ledger

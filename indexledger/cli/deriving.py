@@ -23,7 +23,7 @@ class Command(NamedTuple):
 
 
 def command_names() -> dict[str, str]:
-    """Each command, by its own name and by Python's word for it, such as `publish` for `close`."""
+    """Map each name that a user may type to its command. A method's name works too: `publish` is `close`."""
     names = {module.name: module.name for module in pkgutil.iter_modules(commands.__path__)}
     declared = operations(Ledger)
     for name, each in declared.items():
@@ -59,7 +59,8 @@ def load(name: str) -> Command:
 
     options = {each.name: derived(operation, each) for each in operation.parameters.values()}
     options |= {each.name: option(each.name, each.annotation, each.default) for each in extra}
-    for key in (key for key in parameters if key not in options):  # another operation's, and so optional
+    # These belong to another operation of the command, so they are optional.
+    for key in (key for key in parameters if key not in options):
         options[key] = derived(operation, evolve(parameters[key], is_positional=False, is_required=False))
     options |= {each.name: each for each in _shared(operation) if each.name not in options}
     function.__signature__ = inspect.Signature(list(options.values()))  # type: ignore[attr-defined]

@@ -51,7 +51,7 @@ def describe_command(command: TyperCommand, context: Any, page: Any) -> None:
 
 
 def _continued(example: str, width: int) -> str:
-    """Broken as a shell allows, so that it can still be pasted."""
+    """An example command, wrapped with backslashes so that it can still be pasted into a shell."""
     lines = ["  indexledger"]
     for piece in _PIECE.findall(example):
         if len(f"{lines[-1]} {piece}") > width:
@@ -67,7 +67,7 @@ def _parameters(parameters: Iterable[Any], page: Any) -> None:
 
 
 def parameter_rows(parameters: Iterable[Any]) -> dict[str, list[tuple[str, str]]]:
-    """By section: each argument or option as it is written, and what it means."""
+    """The rows of a command's help, by section. Each is an argument or option, and its meaning."""
     sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
     for each in parameters:
         if each.param_type_name == "argument":

@@ -15,12 +15,12 @@ def command_line(*words: str) -> str:
 
 
 def install_line(extra: str) -> str:
-    """The installed package satisfies the name, so pip fetches only what the extra adds."""
+    """The pip command that installs an extra. It fetches only what the extra adds to this installation."""
     return _join([_short(Path(sys.executable)), "-m", "pip", "install", f"{_NAME}[{extra}]"])
 
 
 def path_word(path: str | Path) -> str:
-    """A path that cannot pass for an option."""
+    """A path as a command's argument, with `./` added if it would otherwise look like a flag."""
     return f".{os.sep}{path}" if str(path).startswith("-") else str(path)
 
 
@@ -28,7 +28,7 @@ def _program() -> list[str]:
     started, on_path = Path(sys.argv[0]), shutil.which(_NAME)
     if started.stem != _NAME:
         return [_short(Path(sys.executable)), "-m", _NAME]
-    # A shell gives the whole path of what it found on PATH.
+    # If the shell found the program on PATH, it gave the full path, but the bare name is enough.
     if on_path and started.is_absolute() and Path(on_path).parent.resolve() == started.parent.resolve():
         return [_NAME]
     return [_short(started.absolute())]

@@ -63,7 +63,7 @@ _FORMS: dict[Form, tuple[Any, str | None]] = {
     Form.PATH: (Path, "FILE"),
     Form.FILES: (list[Path], "FILE"),
 }
-# By parameter, where its form or its own name would say too little.
+# What help calls a parameter's value, where the default word would say too little.
 _VALUES = {
     "actor": "NAME",
     "base_value": "N",
@@ -101,7 +101,8 @@ def derived(operation: Operation, parameter: Parameter) -> inspect.Parameter:
     if kind is str and default is not None:
         default = ",".join(default) if parameter.form is Form.CODES else str(default)
     is_reading = parameter in parameters_of(ReadOptions)
-    kind = str if is_reading and kind is Path else kind  # a layout may be a name
+    # A layout may be a built-in one's name, and not a path.
+    kind = str if is_reading and kind is Path else kind
     flag = Option(
         operation.flags.get(parameter.name, parameter.flag),
         metavar=None if kind is bool else _VALUES.get(parameter.name, value or parameter.name.upper()),
@@ -109,7 +110,7 @@ def derived(operation: Operation, parameter: Parameter) -> inspect.Parameter:
         min=1 if kind is int and default is None else None,
         rich_help_panel=READING_PANEL if is_reading else None,
     )
-    # The operation itself says why it needs a reason.
+    # `reason` is optional here, since the operation gives its own error for a missing reason.
     is_required = parameter.is_required and parameter.name != "reason"
     hint = Annotated[kind, flag]  # type: ignore[valid-type]
     return option(parameter.name, hint, inspect.Parameter.empty if is_required else default)
@@ -128,7 +129,7 @@ def _argument(parameter: Parameter) -> inspect.Parameter:
 
 
 def for_python(parameter: Parameter, value: Any) -> Any:
-    """A parsed value, as the method takes it."""
+    """Convert a parsed value to the form that the `Ledger` method takes."""
     if isinstance(value, Switch):
         return value is Switch.ON
     if parameter.form is Form.CODES and isinstance(value, str):

@@ -1,4 +1,4 @@
-"""What commands print. Answers go alone to standard output; notes, warnings and errors to standard error."""
+"""What commands print. Only answers go to standard output; notes, warnings and errors to standard error."""
 
 import io
 import os
@@ -24,7 +24,7 @@ _WARNINGS_SHOWN = 200
 
 
 def screen_width(*, err: bool = False) -> int | None:
-    """None for a pipe or a file, which gets every line whole."""
+    """The terminal's width, or None if output goes to a pipe or a file, where lines are never cut."""
     stream = sys.stderr if err else sys.stdout
     if not stream.isatty():
         return None
@@ -43,9 +43,10 @@ def show(
     heading: str = "",
     rest: str = "add `--format csv`",
 ) -> None:
-    """`hide` names columns that a table can do without, besides those that `tables` lists.
+    """Print records as a table, CSV or JSON, and then their notes.
 
-    A terminal gets the `heading` too, and `rest` tells it how to see whatever did not fit.
+    `hide` names columns to leave out of a table, besides those that the module `tables` lists. On a terminal,
+    `heading` is printed too, and `rest` tells the user how to see whatever did not fit.
     """
     if style is not Style.TABLE:
         emit(to_csv(records) if style is Style.CSV else to_json(records))
@@ -83,7 +84,7 @@ def _show_fitted(records: Records[Any], width: int, hide: Collection[str], headi
 
 
 def emit(document: str) -> None:
-    """A file's worth, in UTF-8 whatever the locale, so that it reads back the same anywhere."""
+    """Print a whole document, such as CSV. It is always UTF-8, so that it reads back the same anywhere."""
     if sys.stdout.isatty():
         document = "\n".join(map(printable, document.split("\n")))
     sys.stdout.flush()
@@ -100,12 +101,12 @@ def _write(text: str, *, err: bool = False, **look: Any) -> None:
 
 
 def say(text: str, *, style: Style = Style.TABLE) -> None:
-    """A line for people, which must not get into a CSV or JSON answer."""
+    """Print a line for people. With CSV or JSON it goes to standard error, to keep it out of the answer."""
     _write(text, err=style is not Style.TABLE)
 
 
 def say_verbatim(line: str) -> None:
-    """A line to be copied, which must not be broken to fit a terminal."""
+    """Print a line without wrapping it, so that it can be copied."""
     typer.echo(printable(line))
 
 
@@ -132,9 +133,10 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def _newest_of_each_kind(warnings: list[str]) -> list[str]:
-    """Those can still be acted on, and a common kind must not bury a rare one.
+    """The last few warnings of each kind, with a count of the earlier ones.
 
-    Warnings are of a kind if they differ only in ids, dates and numbers.
+    The newest warnings can still be acted on, and the limit stops a common kind from burying a rare one. Two
+    warnings are of the same kind if they differ only in ids, dates and numbers.
     """
     kinds: dict[tuple[str, ...], list[int]] = {}
     for place, warning in enumerate(warnings):
@@ -158,7 +160,10 @@ def prepare_streams() -> None:
 
 
 def report_failure(message: str, receipts: list[str]) -> None:
-    """The `receipts` go to standard output if standard error is broken, which may be the failure itself."""
+    """Print an error, and the `receipts` of anything that was committed before it.
+
+    If standard error is broken, which may be the failure itself, the receipts go to standard output.
+    """
     lines = ["The failure came after a commit, and does not undo it:", *receipts] if receipts else []
     try:
         for line in f"Error: {message}".split("\n"):
@@ -172,6 +177,6 @@ def report_failure(message: str, receipts: list[str]) -> None:
         try:
             stream.flush()
         except OSError:
-            # Python would try again as it exits, and then replace the status with 120.
+            # Discard the output, or Python would flush it again at exit and change the status to 120.
             with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
                 os.dup2(nowhere.fileno(), stream.fileno())

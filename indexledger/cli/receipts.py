@@ -13,7 +13,7 @@ from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 
 
 def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) -> None:
-    """Exits with status 1 if it is the receipt of a close that stopped early."""
+    """Print a receipt. Exit with status 1 if it is for a close that stopped early."""
     if isinstance(receipt, ImportReceipt) and receipt.tallies:
         show(receipt.tallies, Style.TABLE)
     if isinstance(receipt, CloseReceipt):

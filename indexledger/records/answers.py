@@ -241,7 +241,7 @@ class ReviewLine:
     reason: str
     """The reason for the outcome, in words."""
     at_risk_since: datetime.date | None
-    """For a member in its period of grace, the nominal day of the review at which it first failed."""
+    """For a member at risk, the scheduled day of the review at which it first failed a screen."""
     cutoff: datetime.date
     """The day whose data the review used."""
     name: str = ""
@@ -265,9 +265,9 @@ class Upcoming:
     security: str | None
     """The id of the security concerned. Empty if it is not about one security."""
     detail: str
-    """The particulars, in a form that stays the same between releases."""
+    """The details, in a form that stays the same between releases."""
     words: str = same_as("detail")
-    """The same particulars, written for people."""
+    """The same details, written for people."""
 
     _EMPHASIS = Emphasis(always="date kind index security detail", worded="detail:words")
 
@@ -277,7 +277,7 @@ class Replication:
     """One business day's return of an index, beside that of a fund which holds its members."""
 
     date: datetime.date
-    """The day on whose close the return ends. It starts at the close of the business day before."""
+    """The day at whose close the return ends. The return starts at the previous business day's close."""
     index_return: float
     """The return of the total return index, as a fraction of 1."""
     fund_return: float

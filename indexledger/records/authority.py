@@ -1,4 +1,4 @@
-"""Answers about who may write, and what waits for a second person."""
+"""Answers about signers, and about proposals that need a second person's approval."""
 
 import datetime
 
@@ -44,7 +44,7 @@ class ProposalSummary:
     changes: str
     """What the proposal would record, in words."""
     effect: str
-    """What approval would now do to levels; or why it is overtaken; or the reason for its answer."""
+    """What approval would now do to levels, or why it is overtaken, or why it was approved or rejected."""
     status: str
     """`waiting`, `overtaken` (by a later change to the ledger), `approved` or `rejected`."""
     answered_by: str

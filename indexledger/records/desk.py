@@ -66,7 +66,7 @@ class Delivery:
     rows: int
     """The number of rows recorded for the day."""
     missing: int
-    """How many members have no price though their market was open, or needed currencies have no rate."""
+    """The number of members unpriced though their market was open, or of needed currencies with no rate."""
     names: str
     """The first few of the securities or currencies that are missing."""
 

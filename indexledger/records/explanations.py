@@ -1,6 +1,4 @@
-"""Answers to "why?". An explanation cites the event behind each of its lines, so that it can be
-followed up.
-"""
+"""Records that explain a level, a membership or a difference, and cite the events behind them."""
 
 import datetime
 
@@ -13,8 +11,8 @@ from indexledger.records.table import Emphasis, same_as
 class Explanation:
     """One part of a day's move in an index, or the total of such parts.
 
-    For example, the `change` of the rows in the section `level` adds up to that of the row whose section is
-    `total` and whose cause is `level`. The same holds for `divisor` and `xd`.
+    For example, take the rows whose `section` is `level`. Their `change` values add up to the `change` of the
+    row whose `section` is `total` and whose `cause` is `level`. The same holds for `divisor` and `xd`.
     """
 
     section: str
@@ -22,7 +20,7 @@ class Explanation:
     cause: str
     """For a level, `price`, `currency` or `exit_price`; for a divisor, an amendment code; or `dividend`."""
     date: datetime.date
-    """The day on which it happened, which may be a holiday before the day asked about."""
+    """The day of the cause, which may be a holiday before the day asked about."""
     subject: str
     """The security, currency or index that the row is about."""
     name: str
@@ -62,13 +60,13 @@ class TimelineEntry:
     section: str
     """`status` for where the security stands now, or `history` for something that happened to it."""
     date: datetime.date
-    """The day on which it happened, or since which it has been so."""
+    """The day on which the event happened, or since which the status has held."""
     kind: str
     """What the line is about, such as `review` or `join`. The first line's kind is `in` or `out`."""
     index: str | None
     """The index concerned: the one asked about, or one from which it chooses its members."""
     detail: str
-    """The particulars, in a form that stays the same between releases."""
+    """The details, in a form that stays the same between releases."""
     position: int | None
     """The journal position of the event behind the line."""
     batch: int | None

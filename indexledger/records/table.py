@@ -114,7 +114,7 @@ def counted(records: Records[Any]) -> str:
 
 
 def same_as(name: str) -> Any:
-    """A default for a field that is written for people: the text of the field `name`."""
+    """An attrs default that copies the field `name`, for a field that words the same text for people."""
     return attrs.Factory(attrgetter(name), takes_self=True)
 
 

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from indexledger.records.table import Emphasis
 
-NOT_COMPARED = "Not compared:"  # starts each note of something that `reconcile` left out
+NOT_COMPARED = "Not compared:"  # the prefix of each note about something that `reconcile` left out
 
 
 @frozen

@@ -1,1 +1,4 @@
-"""The commands that are no operation of a ledger. Each module has its `command`, `TOPIC` and `EXAMPLES`."""
+"""Hand-written commands, which no `Ledger` method declares.
+
+Each module defines `command`, `TOPIC` and `EXAMPLES`.
+"""

@@ -40,7 +40,7 @@ def command(
     """
     market = DemoMarket(read_plot())
     if dry_run:
-        # The scratch ledger's commits are watched apart, so that no failure reports them as the user's.
+        # Collect the scratch ledger's commits separately, so that an error never reports them as real.
         with watching_commits(), TemporaryDirectory() as scratch, Ledger(Path(scratch, LEDGER)) as ledger:
             record(ledger, market, Path(scratch), actor, reason)
             _tell(DemoStory(ledger, market))

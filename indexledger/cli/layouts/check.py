@@ -22,10 +22,10 @@ def present(call: Call) -> None:
 
 
 def _list(findings: Records[Finding]) -> None:
-    """In paragraphs, since a table would cut off the cure."""
+    """Print the findings as paragraphs, since a table would cut off the advice at the end of each."""
     for finding in findings:
         say(f"{finding.date}  {finding.security}  {finding.check}")
-        # `say` fits a terminal.
+        # On a terminal, `say` wraps the text itself.
         for line in (
             [finding.detail]
             if screen_width()

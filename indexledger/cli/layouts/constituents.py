@@ -6,7 +6,8 @@ from indexledger.cli.tables import idle_columns
 
 def present(call: Call) -> None:
     batch = call.run("head").batch if call.style is Style.TABLE and screen_width() else None
-    rows = call.run(known_at=batch or call.given["known_at"])  # the heading's, whatever is recorded meanwhile
+    # Use the batch that the heading names, even if another has been recorded since.
+    rows = call.run(known_at=batch or call.given["known_at"])
     hide = [] if len({row.price_date for row in rows}) > 1 else ["price_date"]
     if "units" not in idle_columns(rows):
         hide += ["shares", "investability", "capping_factor"]

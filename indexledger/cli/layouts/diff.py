@@ -52,7 +52,7 @@ def _show_rows(rows: Sequence[Difference]) -> None:
 
 
 def _show_levels(rows: Sequence[Difference]) -> None:
-    """A missed split moves every later day, so each figure shows only its first, worst and last."""
+    """Print the first, worst and last difference in each figure, since one error can move every later day."""
     kinds = _by_kind(rows)
     days = kinds.pop("days", [])
     figures = []

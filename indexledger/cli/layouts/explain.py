@@ -21,7 +21,10 @@ _SMALL_DIVISOR = 100_000
 
 @frozen
 class _Part:
-    """The table printer takes a column's decimals from its name, so each kind of change has its own."""
+    """One row of an explanation's table.
+
+    Each kind of change has its own field, because the table printer chooses decimals by column name.
+    """
 
     date: datetime.date | None = None
     cause: str = ""
@@ -29,7 +32,7 @@ class _Part:
     before: float | None = None
     after: float | None = None
     points: float | None = None
-    divisor: float | None = None  # a small one, to ten decimals
+    divisor: float | None = None  # the change in a small divisor, shown to ten decimals
     divisor_change: float | None = None
     note: str = ""
     event: str = ""
@@ -121,7 +124,7 @@ def _largest(parts: Sequence[Explanation]) -> Iterator[_Part]:
         before, after = (
             figure and round(figure, 4 if figure > 0.1 else 6) for figure in (part.before, part.after)
         )
-        # An exit price's note is in the divisor's table too.
+        # An exit price's note is left out here, since the divisor's table shows it.
         note = "" if part.cause in ("currency", "exit_price") else part.note
         event, batch, source = _evidence(part)
         yield _Part(*who, before, after, part.change, note=note, event=event, batch=batch, source=source)

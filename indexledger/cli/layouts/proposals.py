@@ -8,7 +8,7 @@ def present(call: Call) -> None:
     if call.style is not Style.TABLE or not found:
         call.show(found)
         return
-    for each in found:  # sentences, which no table could hold
+    for each in found:  # printed as paragraphs, since the sentences would not fit a table
         answer = f" by {each.answered_by} in batch {each.answered_in}" if each.answered_in else ""
         when = f"{each.recorded_at:%Y-%m-%d %H:%M} UTC"
         say(f"Batch {each.batch}, {each.status}{answer}: {each.command} by {each.author}, {when}")

@@ -24,7 +24,8 @@ def present(
     if notice:
         check_notice_path(notice)
     result = call.run()
-    if notice and (result.levels or result.drift):  # first, since a closed pipe would end the command
+    # Write the notice before printing, since a closed pipe would end the command.
+    if notice and (result.levels or result.drift):
         try:
             write_notice(notice, result)
         except LedgerError:
@@ -63,12 +64,12 @@ def _report(result: Restatement) -> None:
         ("Levels", result.levels, "--format csv lists them all"),
         ("Drift: decisions that would now be taken otherwise", result.drift, ""),
     ]
-    is_recorded = result.batch and not result.proposed  # so that to run it again would find nothing
+    is_recorded = result.batch and not result.proposed  # if so, running `restate` again would show nothing
     again = f"run `indexledger notice {result.batch}`" if is_recorded else "add `--format csv`"
     for title, records, rest in sections:
         if records:
             say_title(title)
-            # A terminal shortens the levels in its own way.
+            # On a terminal, `show` shortens the table of levels itself.
             is_cut = rest and len(records) > _ROWS_SHOWN and not (records is result.levels and screen_width())
             whole = "run `indexledger corrections`" if records is result.corrections else again
             show(records[:_ROWS_SHOWN] if is_cut else records, Style.TABLE, hide=["source"], rest=whole)

@@ -29,7 +29,7 @@ def present(call: Call) -> None:
         call.show(result.findings)
     else:
         say_notes(result.findings.notes)
-    if call.given["pack"] is None:  # the holder of a pack has no ledger to mend
+    if call.given["pack"] is None:  # someone who checks an audit pack has no ledger to repair
         for advice in dict.fromkeys(_ADVICE[each.kind] for each in result.findings if each.kind in _ADVICE):
             say(advice, style=style)
     say(_verdict(result), style=style)
