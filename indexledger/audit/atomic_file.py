@@ -1,4 +1,4 @@
-"""Writing a file so that it appears whole or not at all, and replaces another only if asked to."""
+"""Writing a file so that it appears whole or not at all. An existing file is replaced only on request."""
 
 import os
 import sys
@@ -23,7 +23,7 @@ def new_file(path: Path, source: Database, *, overwrite: bool) -> Iterator[Path]
         yield partial
         with partial.open("r+b") as file:
             _sync(file.fileno())
-        _check(path, source, overwrite=overwrite)  # a long copy gives others time to take the name
+        _check(path, source, overwrite=overwrite)  # another process may have made the file meanwhile
         partial.replace(path)
     if os.name == "posix":
         handle = os.open(path.parent, os.O_RDONLY)
@@ -35,7 +35,7 @@ def new_file(path: Path, source: Database, *, overwrite: bool) -> Iterator[Path]
 
 def _sync(handle: int) -> None:
     os.fsync(handle)
-    if sys.platform == "darwin":  # where fsync leaves the data in the drive's cache
+    if sys.platform == "darwin":  # on macOS, fsync leaves the data in the drive's cache
         import fcntl
 
         with suppress(OSError):  # some file systems cannot do more
@@ -53,6 +53,6 @@ def _check(path: Path, source: Database, *, overwrite: bool) -> None:
         raise LedgerError(f"{path} is a folder or a device. Give the name of a file.")
     if os.path.lexists(path) and not overwrite:
         raise LedgerError(f"{path} exists. Give another name, or replace it with `overwrite=True`.")
-    # SQLite would apply a leftover log of that name to the new file.
+    # SQLite would apply a leftover write-ahead log of that name to the new file.
     if Path(f"{path}-wal").exists():
         raise LedgerError(f"{path}-wal exists, so a database of that name may be in use. Give another name.")

@@ -9,12 +9,12 @@ from ledger.events import LATE, PROPOSED, RECORDED, BatchRecorded, Event
 
 
 class AuthorityCheck:
-    """Checks signatures and approvals, as it is shown each event of a sound chain in order."""
+    """Checks signatures and approvals. Pass each event of an intact hash chain to `follow`, in order."""
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
-        self.signed = 0  # batches
-        self.last_signed: dict[str, int] = {}  # by public key
+        self.signed = 0  # the number of validly signed batches
+        self.last_signed: dict[str, int] = {}  # the last batch that each public key signed
         self._before = self._after = Authority()
         self._waiting: dict[int, tuple[BatchRecorded, bytes]] = {}  # each proposal, and its events' digest
         self._begin()
@@ -40,7 +40,7 @@ class AuthorityCheck:
         if isinstance(event, ProposalAnswered):
             self._answers.append(event)
         elif self._before.signers and not isinstance(event, ProposalMade):
-            # A proposed row becomes late if its day closes before the approval.
+            # Treat late and recorded rows alike: a proposed row becomes late if its day closes first.
             topic = row.topic.removeprefix(PROPOSED).replace(f".{LATE}", f".{RECORDED}")
             self._contents.update(f"{topic}\n{len(row.state)}\n".encode())
             self._contents.update(row.state)

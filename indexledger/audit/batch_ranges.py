@@ -1,4 +1,4 @@
-"""The ranges of batches over which a day's answers stayed the same, worked out from the batches' headers.
+"""Finding, from the batches' headers, the ranges of batches over which a day's answers are the same.
 
 A day's answers change only at a batch that records something dated on or before that day. So a figure cached
 or published at one batch can be checked by a replay as known at any batch before the next such change.
@@ -26,7 +26,7 @@ class BatchHistory:
 
     def stands_through(self, day: date, batch: int) -> int:
         """The last batch at which a day's answers are still the same as at `batch`."""
-        if (day, batch) not in self._ends:  # every index's row for the day asks the same
+        if (day, batch) not in self._ends:  # cached, since this is asked once for each index
             later = self._reaches[bisect_right(self._reaches, (batch, date.max)) :]
             self._ends[day, batch] = next(
                 (number - 1 for number, since in later if since <= day), self.latest

@@ -19,7 +19,7 @@ _TYPES = (int, int, str, str | None, str, bytes, str, int, str | None)
 class Chain:
     """Checks each row of a journal, in order, and collects the faults.
 
-    After a bad row it continues from that row's own hash, so that one fault gives one finding.
+    After a bad row, checking continues from that row's stored hash, so that one fault gives one finding.
     """
 
     def __init__(self, saw: Callable[[int, Event], object] = lambda *_: None) -> None:
@@ -72,14 +72,14 @@ class Chain:
         try:
             event = codec.decode(row.topic, row.state)
         except Exception as error:  # damaged bytes can fail in any way
-            # A StorageError says that a newer release wrote it.
+            # A StorageError means that a newer release wrote the event.
             why = f". {str(error).rstrip('.')}" if isinstance(error, StorageError) else ""
             self._fault("decoding", row.position, f"the event ({row.topic[:60]}) cannot be decoded{why}")
             return
         self._saw(row.position, event)
         if problem := self._misfit(row, event):
             self._fault("misfit", row.position, problem)
-        if not self._is_broken:  # or one altered event would be many findings
+        if not self._is_broken:  # otherwise one altered event would give many findings
             self.authority.follow(row, event)
         if isinstance(event, BatchRecorded):
             self.untimed += [event.number] * bool(event.clock)

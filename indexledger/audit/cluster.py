@@ -81,9 +81,7 @@ class Cluster:
         progress: Progress,
         doing: str,
     ) -> list[T]:
-        """Run `task` on each job, and return the results in order. `jobs(n)` divides the work
-        for n workers.
-        """
+        """Run `task` on each job, and return the results in order. `jobs(n)` makes the jobs for n workers."""
         ticket = Ticket(self._location(), view.batch, _head(view, view.batch), __version__)
         with self._client() as client:
             run, results = uuid4().hex, list[T]()
@@ -145,7 +143,7 @@ class _Job:
 
 
 def _work(task: Callable[[LedgerView, Any], T], job: _Job) -> T | LedgerError:
-    """Run one job on a worker. A `LedgerError` is returned, since Dask would log a raised one as a crash."""
+    """Run one job on a worker. A `LedgerError` is returned, not raised, so Dask does not log a crash."""
     try:
         with job.ticket.open() as view:
             return task(view, job.work)
@@ -160,7 +158,7 @@ def _result(client: "Client", future: "Future[Any]") -> Any:
     try:
         while True:
             if future.done():  # type: ignore[no-untyped-call]
-                return future.result()  # so that a task's own TimeoutError is not taken for a wait
+                return future.result()  # outside `suppress`, so a task's own TimeoutError is raised
             with suppress(TimeoutError):
                 return future.result(timeout=_TURN_SECONDS)
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)

@@ -29,7 +29,7 @@ def export(view: LedgerView, path: Path, progress: Progress, *, compress: bool) 
     chain = Chain()
     with (
         path.open("wb") as file,
-        # With no name and no time in it, the same ledger always gives the same file.
+        # Leave the name and time out of the gzip header, so the same ledger always gives the same file.
         gzip.GzipFile("", "wb", 1, file, mtime=0) if compress else nullcontext(file) as out,
     ):
         out.writelines(format_lines(_own_rows(view, chain, progress), chain))
@@ -37,9 +37,7 @@ def export(view: LedgerView, path: Path, progress: Progress, *, compress: bool) 
 
 
 def backup(view: LedgerView, path: Path, progress: Progress) -> Copy:
-    """Copy the snapshot that `view` reads to a new ledger. Writers neither wait for the copy
-    nor disturb it.
-    """
+    """Copy the database snapshot that `view` reads to a new ledger. Others can write during the copy."""
     chain = Chain()
     with closing(Database(path)) as database, database.writing() as target:
         _insert(target, _own_rows(view, chain, progress))
@@ -88,7 +86,8 @@ def load(connection: sa.Connection, source: Source, name: str, chain: Chain, pro
 def fill_caches(connection: sa.Connection, name: str, progress: Progress) -> None:
     try:
         view = LedgerView.latest(Journal(connection))
-        # A ledger that an earlier edition could calculate must open, so that it can be corrected.
+        # Restore an earlier edition's ledger even if this edition cannot calculate it, so that its facts can
+        # be corrected.
         with suppress(CalculationError) if view.last_outdated_batch else nullcontext():
             rebuild(view, progress)
     except (sa.exc.DBAPIError, OSError, MemoryError):

@@ -16,7 +16,8 @@ from ledger.events import PRICES, PROPOSED
 
 FORMAT, VERSION = "indexledger-journal", 1
 LONGEST_LINE, MOST_VALUES = 128 * 2**20, 4_000_000
-# An escape can spell a comma or a bracket inside the text of an event, which is parsed in its turn.
+# Bytes that are counted to estimate how many JSON values a line holds. Unicode escapes count too, since they
+# can hide a comma or bracket in an event's text, which is itself parsed as JSON later.
 _VALUE_MARKS = (b",", b"[", b"{", b"\\u00")
 
 _SMALL_JOURNAL, _GREATEST_RATIO = 2**24, 200
@@ -26,7 +27,7 @@ _ANOTHER_COPY = "use another copy, or export again"
 
 
 class LimitError(InputError):
-    """The input is too large to read safely, whether or not it is sound."""
+    """The input is too large to read safely. It is not necessarily damaged."""
 
 
 class Source(Protocol):
@@ -52,12 +53,13 @@ class Unpacking:
 
 
 def format_lines(rows: Iterable[RawRow], chain: Chain) -> Iterator[bytes]:
-    """The lines of an export. `chain` must be checking the same `rows`, since the trailer is
-    taken from it.
+    """The lines of an export.
+
+    `chain` must be checking `rows` as they are read, since the trailer gives the chain's head and counts.
     """
     yield _line({"format": FORMAT, "version": VERSION})
     for row in rows:
-        # The JSON stays text: parsed and written again, it might not give the bytes that were hashed.
+        # Keep the event's JSON as text. Parsing and rewriting it might change the bytes that were hashed.
         text, packed, arrays = row.state.partition(b"\n")
         fields = {name: getattr(row, name) for name in _COLUMNS} | {"event": text.decode()}
         fields |= {"arrays": b64encode(arrays).decode()} if packed else {}
@@ -90,8 +92,9 @@ def _line(fields: dict[str, Any]) -> bytes:
 
 
 def _excess(line: bytes) -> str | None:
-    """Which limit a line exceeds, if any. Values are counted too, since parsing can multiply their size by
-    30.
+    """The size limit that a line exceeds, in words, or None.
+
+    The number of JSON values is limited too, since parsed values can take 30 times the memory of their text.
     """
     if len(line) > LONGEST_LINE:
         return f"more than {LONGEST_LINE:,} bytes"
@@ -141,7 +144,7 @@ def _row(fields: dict[str, Any], name: str, number: int) -> RawRow:
         if "arrays" in fields and str(topic).removeprefix(PROPOSED).startswith(f"{PRICES}."):
             state += b"\n" + b64decode(fields.pop("arrays"), validate=True)
         signature = fields.pop("signature", None)
-        # Refuse any content that neither the hash nor the signature's own check covers.
+        # Refuse extra fields, since neither the hash nor the signature would cover them.
         if not fields and type(position) is type(batch) is int and f"{topic}{day}".isascii():
             return RawRow(position, batch, topic, day, digest, state, STREAM, position, signature)
     except (KeyError, AttributeError, TypeError, ValueError):

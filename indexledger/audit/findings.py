@@ -1,4 +1,4 @@
-"""The findings of `verify`, grouped so that a thousand of one sort take one line."""
+"""The findings of `verify`, grouped so that many similar findings take one line."""
 
 from datetime import date
 
@@ -24,7 +24,7 @@ def _place(finding: AuditFinding) -> tuple[int, int, date, str, str]:
 class Findings:
     """Collects findings, keeping the earliest of each sort and a count of the rest."""
 
-    # By kind, index and sort: the earliest, and how many there are.
+    # For each (kind, index, sort): the earliest finding, and how many there are.
     _sorts: dict[tuple[str, str | None, str], tuple[AuditFinding, int]] = Factory(dict)
 
     def add(
@@ -37,7 +37,11 @@ class Findings:
         day: date | None = None,
         index: str | None = None,
     ) -> None:
-        """Add a finding. Of those that share a kind, a `sort` and an index, only the earliest is listed."""
+        """Add a finding.
+
+        `sort` is a label for similar findings. Of findings with the same kind, `sort` and index, only the
+        earliest is listed.
+        """
         finding = AuditFinding(kind, kind in _FAULTS, position, day, index, detail)
         self._count((kind, index, sort or f"{position} {day} {detail}"), finding, 1)
 

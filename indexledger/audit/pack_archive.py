@@ -1,4 +1,4 @@
-"""Reading an audit pack's ZIP file, which may come from anybody. Nothing in it is ever extracted."""
+"""Reading an audit pack's ZIP file, which is untrusted. Its files are never extracted to disk."""
 
 import io
 import json
@@ -47,8 +47,9 @@ class Manifest:
 
 
 class _SmallReads(io.FileIO):
-    """A file that refuses a large read. `zipfile` reads an archive's list of files whole,
-    however long it is.
+    """A file that refuses any very large read.
+
+    `zipfile` reads an archive's whole list of files at once, so a huge list could exhaust memory.
     """
 
     def read(self, size: int | None = -1, /) -> bytes:
@@ -67,10 +68,10 @@ class Archive:
         self.size = sum(member.file_size for member in members)
         if len(members) > MOST_FILES or self.size > LARGEST_PACK:
             raise _refusal(name, f"it holds over {MOST_FILES:,} files or {LARGEST_PACK:,} bytes")
-        # Other methods can unpack without bound from one small read.
+        # With other compression methods, one small read can expand without limit.
         if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in members):
             raise _refusal(name, "it is compressed by a method other than deflate")
-        # Of two files with one name, a person might read the one that was not checked.
+        # If two files had the same name, a person might read the copy that was not checked.
         if len(members) != len(self.names) + 1 or not {MANIFEST, JOURNAL_FILE} <= set(archive.namelist()):
             raise _refusal(name, f"it must hold {MANIFEST} and {JOURNAL_FILE}, and no name twice")
         self.manifest = self._manifest()

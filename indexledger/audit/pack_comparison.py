@@ -1,4 +1,4 @@
-"""Comparing a file in an audit pack that another release made with the file that this release derives.
+"""Comparing a file in another release's audit pack with the same file as this release derives it.
 
 The bytes may differ for innocent reasons: a new column, new wording, or an earlier edition's rounding.
 """
@@ -13,11 +13,11 @@ from typing import IO
 from ledger.editions import is_same_figure
 
 LEVELS_FILE = "levels.csv"
-# These follow from the calculation, so an edition may change them. All others only list the journal.
+# The files that hold calculated results, which an edition may change. The others only list recorded events.
 CALCULATED = (LEVELS_FILE, "constituents.csv", "changes.csv", "drift.csv", "summary.txt")
 
 _WORDING = ("note", "summary", "was", "now", "detail", "was_words", "now_words")
-_LARGEST_GROWTH = 4  # no release's file is this many times another's, so a larger one is not read
+_LARGEST_GROWTH = 4  # read at most this many times the size of this release's file
 
 
 def read_counterpart(file: IO[bytes], ours: str) -> str:
@@ -25,7 +25,10 @@ def read_counterpart(file: IO[bytes], ours: str) -> str:
 
 
 def differences(name: str, theirs: str, ours: str, edition: int) -> Iterator[tuple[date | None, str]]:
-    """For each cell that differs, its row's date if it has one, and its column."""
+    """Yield (row's date or None, column) for each cell that differs.
+
+    A difference that is not in any one cell, such as a missing row, gives `(None, "")`.
+    """
     if not name.endswith(".csv"):
         # A later release may add lines, such as a new setting of a rulebook.
         if not set(theirs.splitlines()) <= set(ours.splitlines()):

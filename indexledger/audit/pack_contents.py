@@ -92,7 +92,7 @@ class PackContents:
         )
 
     def _rulebooks(self) -> Iterator[tuple[str, str]]:
-        """The rulebooks in force at the start, and on each day that they or the share policy changed."""
+        """Name and text of each rulebook at the period's start, and after each change of rules or policy."""
         rulebooks, first, last = self.view.rulebooks, self.scope.first, self.scope.last
         for code in sorted(self.codes):
             amended = {each.date for each in (*rulebooks.versions[code], *rulebooks.policies)}
@@ -101,7 +101,7 @@ class PackContents:
                 yield f"rulebooks/{day}-{quote(code, safe='')}.toml", text
 
     def _history(self, record: type[F]) -> Iterator[tuple[F, str, bool, Entry]]:
-        """Every row of one kind that was ever recorded, with its change and whether it is still in effect."""
+        """Every row of one kind up to the period's end, as (row, change, still in effect, entry)."""
         standing = self.view.origins(record, last=self.scope.last)
         for entry in self.view.entries(fact_topics(record.KIND), last=self.scope.last):
             event = cast(FactsRecorded, entry.event)

@@ -1,7 +1,7 @@
 """Making and checking audit packs.
 
-Both derive the pack's files from its journal alone, in a scratch ledger, so no cache of the original ledger
-can affect them.
+In both cases the pack's files are derived from its journal alone, in a temporary ledger. So the original
+ledger's caches cannot affect them.
 """
 
 import json
@@ -113,7 +113,7 @@ def verify_pack(path: Path, anchors: Anchors, progress: Progress) -> Verificatio
     result = report(chain, outcome)
     if contents is None:
         return result
-    # The journal is the whole ledger's, but only a fault matters beyond the pack's index and period.
+    # The journal covers the whole ledger. Outside the pack's index and period, report only faults.
     findings = [each for each in result.findings if each.fault or contents.concerns(each.index, each.date)]
     note = (
         f"Reproduced from the journal alone: {manifest.index} from {manifest.first} to {manifest.last}, "
@@ -185,7 +185,7 @@ def _reproduce(
         return None
     if (scope.first, scope.last) != (manifest.first, manifest.last):
         outcome.findings.add(PACK, "the manifest names a longer period than the journal covers")
-    # A pack is no older than its journal, whatever its manifest claims.
+    # A pack's edition cannot be earlier than its journal's, whatever the manifest claims.
     edition = max(manifest.edition, chain.edition)
     by_this_release = manifest.software == f"indexledger {__version__}" and edition == editions.EDITION
     for name in (made.keys() | digests.keys()) - {JOURNAL_FILE}:
@@ -208,7 +208,8 @@ def _compare(
         return
     excused = edition < editions.EDITION and name in CALCULATED
     if excused and name == LEVELS_FILE:
-        # An edition cannot excuse a changed published figure, or a changed level on a day that it left alone.
+        # A new edition cannot explain a different published figure. It explains a different level only on a
+        # day that the edition changes, or from the first correction on.
         unsettled = {day for days in outcome.mended.values() for day in days}
         corrected = min((each.date for each in contents.corrections), default=date.max)
         excused = all(

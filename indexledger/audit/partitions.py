@@ -1,4 +1,4 @@
-"""Rebuilding the caches on several workers. Each family of indices can be replayed on its own."""
+"""Rebuilding the caches on several workers, each of which replays its own group of indices."""
 
 import zlib
 from collections.abc import Collection
@@ -31,8 +31,8 @@ from projections.trail_pages import MARKET
 class Partition:
     """One worker's part of the caches."""
 
-    codes: list[str]  # no other partition has these, though another may replay them as ancestors
-    has_market: bool  # every replay folds the same market, so only one sends it back
+    codes: list[str]  # the indices that only this partition saves; others may replay them as ancestors
+    has_market: bool  # every worker calculates the same market, so only one returns it
     figures: list[Figures] = Factory(list)
     roots: dict[date, str] = Factory(dict)
     parts: Parts = Factory(dict)  # compressed
@@ -86,8 +86,9 @@ def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progres
 
 
 def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
-    """Split the indices into at most `count` even groups, keeping parents with children so few are replayed
-    twice.
+    """Split the indices into at most `count` groups of about equal size.
+
+    Parents are kept with their children where possible, since a child's replay also replays its parents.
     """
 
     def lineage(code: str) -> list[str]:

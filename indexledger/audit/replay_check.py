@@ -46,11 +46,12 @@ class Outcome:
     drift: list[Drift] = Factory(list)
     figures: int = 0
     complete: bool = True
-    # By index and earlier edition: the days that still stand as it published them, and how each differs.
+    # For each (index, earlier edition): the days whose published figures this edition calculates differently
+    # and that have not been restated, each with a description of the difference.
     mended: dict[tuple[str, int], dict[date, str]] = Factory(dict)
     unconfirmed: Counter[int] = Factory(
         Counter
-    )  # by earlier edition: its figures that differ, restated or not
+    )  # for each earlier edition, how many of its published figures differ, restated or not
 
     def merge(self, other: "Outcome") -> None:
         self.findings.merge(other.findings)
@@ -63,8 +64,9 @@ class Outcome:
 
 
 class _PatientAuditor(Auditor):
-    """An auditor that carries on if corrected facts leave the rules unable to decide. The record still
-    applies.
+    """An `Auditor` that reports a rule's failure as drift, and goes on with the recorded decision.
+
+    Corrected facts can leave the rules unable to take a decision that they once took.
     """
 
     def decide(
@@ -117,7 +119,7 @@ class StretchCheck:
                 if not self._is_now and is_month_end(today.date):
                     self._trusted.keep(view, today.date, replay.state)
         except (sa.exc.DBAPIError, OSError, MemoryError):
-            raise  # the machine's trouble, which says nothing about the ledger
+            raise  # a failure of the machine, not a fault in the ledger
         except Exception as error:  # events that decode can still be nonsense
             self._note_failure(error, reached)
         for drift in auditor.drift if auditor else ():
@@ -136,7 +138,7 @@ class StretchCheck:
             view.last_outdated_batch,
         )
         if outdated and not self._is_now and reached < (view.header(outdated).closed or date.min):
-            # An earlier edition took facts that this one refuses, and they have since been corrected.
+            # An earlier edition accepted facts that this edition refuses, and they were later corrected.
             self._found.add(
                 findings.EDITION,
                 f"{detail} That has been corrected, and {confirmed_by(view.edition(outdated))}.",
@@ -154,7 +156,9 @@ class StretchCheck:
         )
 
     def _check_start(self, replay: Replay) -> None:
-        """Check the stretch's days before the replay's first. A retraction can leave such days with no true
+        """Check any days of the stretch that come before the replay's first day.
+
+        A retraction can move the ledger's start later, and leave stored figures for days that now have no
         level.
         """
         for day in WEEKDAYS.days(self._stretch.first, min(replay.next_day - ONE_DAY, self._stretch.last)):

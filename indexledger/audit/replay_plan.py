@@ -46,14 +46,16 @@ class Plan:
         self._spans[view] = min(first, day), max(last, day)
 
     def stretches(self) -> list[Stretch]:
-        """The stretches, newest batch first, since older ones start from checkpoints that newer
-        ones confirm.
+        """The stretches to replay, newest batch first.
+
+        That order lets an older batch's replay start from a checkpoint that a newer batch's replay confirmed.
         """
         return [Stretch(batch, *span) for batch, span in sorted(self._spans.items(), reverse=True)]
 
     def partitions(self, count: int) -> list[list[Stretch]]:
-        """The stretches divided into jobs for `count` workers. Those of past batches are short, so they are
-        grouped.
+        """The stretches, divided into jobs for `count` workers.
+
+        The stretches of past batches are short, so several share a job.
         """
         pieces = list(self._pieces(count))
         past = [each for each in pieces if each.batch != self.history.latest]
@@ -72,9 +74,7 @@ class Plan:
 
 
 def plan(view: LedgerView, findings: Findings) -> Plan:
-    """Plan the replays. A stored row that names an impossible batch or day is reported here,
-    with no replay.
-    """
+    """Plan the replays, and add a finding for each stored row that names an impossible batch or day."""
     found, connection = Plan(BatchHistory(view)), view.journal.connection
     if view.closed:
         found.cover(view.first_day, view.batch)
@@ -96,8 +96,9 @@ def plan(view: LedgerView, findings: Findings) -> Plan:
 
 
 def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings, *, current: bool) -> None:
-    """Add the cached rows to the plan. Even outdated ones are read, since one from a missing batch shows a
-    loss.
+    """Add the cached rows to the plan.
+
+    Outdated caches are read too, since a row that names a missing batch shows that the journal was cut off.
     """
 
     def sound(what: str, day: date, since: int, until: int | None) -> bool:
@@ -107,7 +108,8 @@ def _plan_caches(found: Plan, connection: sa.Connection, findings: Findings, *, 
         if closed:
             found.cover(day, since)
         if (newest := max(since, until or 0)) > history.latest:
-            # Not called a fault of the cache, since a rebuild would destroy the only sign of the loss.
+            # Report a fault of the head, not of the cache. A cache fault would prompt a rebuild, which would
+            # destroy the only sign that batches were lost.
             detail = (
                 f"a cache names batch {newest}, but the journal ends at {history.latest}: was it cut off?"
             )

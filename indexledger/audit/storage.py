@@ -1,4 +1,4 @@
-"""Checks of the database around the journal: its guards, its structure and its cached ratings."""
+"""Checking the database itself: its append-only triggers, its structure and its cached ratings."""
 
 import sqlalchemy as sa
 
@@ -46,8 +46,9 @@ def check_structure(connection: sa.Connection, findings: Findings) -> None:
 
 
 def check_snapshots(latest: LedgerView, findings: Findings) -> None:
-    """Check each year's cached ratings against the journal, starting from the year before, which is checked
-    too.
+    """Check each year's cached ratings against the journal.
+
+    Each year is recalculated from the previous year's cached ratings, which are checked in the same way.
     """
     caches = caches_of(latest.journal)
     for day, batch, marked in caches.snapshots():

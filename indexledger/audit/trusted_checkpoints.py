@@ -1,5 +1,6 @@
-"""The states from which a verifying replay may start. A checkpoint that has not been confirmed
-is never used.
+"""The states from which `verify` may start a replay.
+
+A stored checkpoint is trusted only if another replay confirms that it is right.
 """
 
 import zlib
@@ -17,10 +18,10 @@ from projections.state import State
 
 
 class TrustedCheckpoint(NamedTuple):
-    """A checkpoint's label: its day, a batch at which it is right, and the digest of its root."""
+    """Identifies a checkpoint by its day, a batch, and `root`, the digest that names its saved state."""
 
     day: date
-    batch: int  # a batch as known at which the state is right
+    batch: int  # the state is right as known at this batch
     root: str
 
 

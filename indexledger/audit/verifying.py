@@ -130,8 +130,9 @@ def _follow_chain(
 
 
 def _subject_check(connection: sa.Connection, findings: Findings) -> Callable[[int, Event], None]:
-    """A function that checks each event against the cache of subjects, while the chain is
-    decoding it anyway.
+    """A function that checks an event against its cached subjects: the securities or index it is about.
+
+    `Chain` calls the function, so that each event is decoded only once.
     """
     subjects = {}
     try:
@@ -179,8 +180,8 @@ def _replay(
 def _fan_out(view: LedgerView, todo: Plan, cluster: Cluster, progress: Progress) -> Outcome | None:
     """Replay on a cluster, or return None if the caller must replay serially after all.
 
-    Each piece starts from a checkpoint that another piece confirms. If any is not confirmed, the pieces after
-    it prove nothing.
+    Each worker starts from a stored checkpoint that another worker is still checking. If any checkpoint is
+    not confirmed, the workers' results cannot be trusted.
     """
 
     def jobs(workers: int) -> list[tuple[Plan, list[Stretch]]]:

@@ -16,7 +16,7 @@ from ledger.view import LedgerView
 
 UNCHANGED = "unchanged"
 
-# Only the rules that take decisions read these kinds of fact, so no checkpoint depends on them.
+# Only decisions and checks read these kinds of fact, so no checkpoint depends on them.
 _ONLY_FOR_DECIDING = ("ratings", "countries", "accepted")
 _KEY = attrgetter("row.key")
 

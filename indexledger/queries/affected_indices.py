@@ -22,17 +22,18 @@ D = TypeVar("D", bound=Decision)
 class Reach(NamedTuple):
     """The indices that one fact affects, and the market on that fact's day.
 
-    `market` is the replay's own, so it is valid only until the next `Reach` is asked for.
+    `market` changes as the replay advances, so use it before asking for the next `Reach`.
     """
 
     indices: list[str]
-    market: Market  # at the fact's own open, or as near as it can be calculated
-    opening: Opening | None  # that open, if it was reached
+    market: Market  # at the open of the fact's day, or as far as the replay could go
+    opening: Opening | None  # the open of the fact's day, if the replay reached it
 
 
 class _Foresight(Administrator):
-    """A decider for days still to come. It takes the decisions that follow from known facts, but no new
-    review.
+    """A decider for future days. It applies the rules, but holds no new review or capping.
+
+    The exception is the review that launches an index.
     """
 
     def by_the_rules(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
@@ -74,7 +75,7 @@ def reaches(
         names = [getattr(row, name, "") for name in ("security", "other")]
         slots = [market.register.slots[name] for name in names if name in market.register.slots]
         holders = {code for code, index in running.items() if any(map(index.holds, slots))}
-        if today and is_its_day and isinstance(row, Action):  # actions come before an open's exits
+        if today and is_its_day and isinstance(row, Action):  # a member that left today still counts
             index_days = today.index_days.items()
             holders |= {code for code, each in index_days if any(move.slot in slots for move in each.moves)}
         wanted = sorted(code for code in holders if codes is None or code in codes)

@@ -1,10 +1,11 @@
-"""One weekday's change in an index's level, divisor and XD, each split into parts that add up to it.
+"""Splitting one weekday's change in an index's level and divisor, and its XD, into their causes.
 
-Let `u` be the units held after the open, `D` the new divisor, `p` a price and `r` a rate, with 0 for the
-previous close and 1 for this one. A member's price adds `(p1 - p0) × r0 × u / D` points, and its currency
-adds `p1 × (r1 - r0) × u / D`. An exit price, or a weekend's move, adds its gain divided by the old divisor.
-Any other change in market value at the open changes the divisor, by that value divided by the level at the
-open.
+Let `u` be the units held after the open, `D` the new divisor, `p` a price and `r` an exchange rate. 0 marks
+the previous close, and 1 marks today's. A member's price adds `(p1 - p0) × r0 × u / D` points, and its
+currency adds `p1 × (r1 - r0) × u / D`.
+
+A gain from an exit price, or from trading at the weekend, adds `gain / old divisor` points. Any other change
+in market value at the open adds `change / opening level` to the divisor.
 """
 
 from collections.abc import Iterator
@@ -79,14 +80,14 @@ def _amendments(index_day: IndexDay, previous_values: Floats, cite: Citations) -
     wiped_out = opening_level <= level * 1e-12
     for each in found:
         before, after = (side.value if side else None for side in (each.before, each.after))
-        if wiped_out:  # nothing is left to measure by, and the leavers take the whole divisor with them
+        if wiped_out:  # the opening level is 0, so measure by the previous level
             change = each.gain / level if level else 0.0
         else:
             change = (each.value_change - each.gain + unseen.pop(each.slot, 0.0)) / opening_level
         cited, who = _cause(index_day, each, cite), _who(index_day, each.slot)
         yield row_of(DIVISOR, each.kind.code, who, (before, after, change), each.note, cited)
         if each.gain and each.before and divisor:
-            # The stated price is for a share as it is after today's actions.
+            # The exit price is per share after today's corporate actions.
             figures = index_day.market.quotes.price.item(each.slot), each.stated_price, each.gain / divisor
             yield row_of(LEVEL, "exit_price", who, figures, each.note, cited)
 
@@ -94,10 +95,10 @@ def _amendments(index_day: IndexDay, previous_values: Floats, cite: Citations) -
 def _weekend_recounts(
     index_day: IndexDay, previous_values: Floats, found: list[Amendment]
 ) -> dict[int, float]:
-    """Each amended member's change in value that neither its amendments nor a weekend's move explain.
+    """By slot, the change in a member's value that its amendments and weekend trading do not explain.
 
-    This arises when an action on a weekend leaves a holder with other shares than the index counts. The
-    divisor absorbs it.
+    Such a change arises when a corporate action at the weekend leaves a holder with a different number of
+    shares than the index counts. The divisor absorbs it.
     """
     market, index, held = index_day.market, index_day.index, index_day.previous.portfolio
     opened = member_values(market, index, index_day.rules, index_day.entry_prices())
@@ -186,7 +187,7 @@ class _Opened:
             value = total(own_values[held.currencies == place])
             before, after, currency = self._rates.item(place), rates.item(place), names[place]
             if value and before != after:
-                # A cross goes through the dollar, so either of two rows may have moved it.
+                # A cross rate is made from two dollar rates, and either may have moved it.
                 cited, *others = [
                     cite.of(latest[name]) for name in map(major, (currency, own)) if name in latest
                 ]

@@ -1,4 +1,4 @@
-"""Recorded baskets, one date at a time, since an index may have one for every day."""
+"""Reading recorded baskets one date at a time, since an index may have a basket for every day."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -11,7 +11,7 @@ from ledger.view import LedgerView
 
 
 def baskets(view: LedgerView, first: date, last: date) -> Iterator[list[BasketRow]]:
-    """The baskets in effect in a period, each as a list of rows, in order of date and then of index."""
+    """The baskets dated in a period, each as a list of rows, in order of date and then of index."""
     for day in sorted(view.journal.days(fact_topics(BasketRow.KIND), first, last, through=view.batch)):
         for _, rows in groupby(view.facts(BasketRow, day, day), key=lambda row: row.index):
             yield list(rows)

@@ -26,7 +26,7 @@ from projections.market.state import Market
 
 @define
 class _Life:
-    """One event's history: its row as first announced, and as it is now."""
+    """The history of one action or dividend: its row as first announced, and as it is now."""
 
     first: Announced
     announced_in: int
@@ -69,9 +69,7 @@ def _lives(
     entries = view.entries(fact_topics(record.KIND), first, last)
     events = (cast(FactsRecorded, entry.event) for entry in entries)
     if (first or last) and any(cast(Announced, row).reference for event in events for row in event.rows):
-        entries = view.entries(
-            fact_topics(record.KIND)
-        )  # it may have been moved from another date, or to one
+        entries = view.entries(fact_topics(record.KIND))  # an event may have moved into or out of the period
     lives: dict[Key, _Life] = {}
 
     def note(row: Announced, batch: int, *, cancelled: bool) -> None:
@@ -94,7 +92,7 @@ def _lives(
             if former and (unnamed in fact.stored or (former.cancelled and former.batch == entry.batch)):
                 lives.setdefault(_name(now), lives.pop(unnamed))
             note(now, entry.batch, cancelled=False)
-    for fact in standing:  # withdrawing one of a reference's two dates leaves the event live on the other
+    for fact in standing:  # an event on two dates stays live if only one is withdrawn
         row = cast(Announced, fact.row)
         if (life := lives[_name(row)]).cancelled:
             life.row, life.cancelled = row, False
@@ -107,8 +105,9 @@ def _name(row: Announced) -> Key:
 
 
 def _is_void(row: Announced, opening: Opening | None) -> bool:
-    """Whether an action had no effect: rights priced at or above the close, or a bid with too few
-    acceptances.
+    """Whether an action had no effect.
+
+    That is true of a rights issue priced at or above the close, and of a takeover with too few acceptances.
     """
     if opening is None or not isinstance(row, Action):
         return False
@@ -120,7 +119,7 @@ def _is_void(row: Announced, opening: Opening | None) -> bool:
 def _entry(view: LedgerView, life: _Life, reach: Reach) -> CalendarEntry:
     row, first = life.row, life.first
     changes = [f"moved from {first.date}"] if first.date != row.date else []
-    sides = Sides.of(evolve(first, reference=""), evolve(row, reference=""))  # which has its own column
+    sides = Sides.of(evolve(first, reference=""), evolve(row, reference=""))  # references are shown apart
     changes += [f"was “{sides.was_words}”; now “{sides.now_words}”"] if sides.was else []
     changes += ["cancelled, and then reinstated"] if life.reinstated else []
     if life.cancelled:

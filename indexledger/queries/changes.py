@@ -13,7 +13,7 @@ from projections.trail_pages import AMENDMENTS, read_amendments
 
 def changes(view: LedgerView, code: str, first: date | None, last: date | None) -> Records[Change]:
     first, last = closed_range(view, code, first, last)
-    weekday_figures(view, code, last, last)  # which refuses an index that does not run
+    weekday_figures(view, code, last, last)  # refuses an index that has no levels
     months = monthly_pages(view, [(AMENDMENTS, code)], first, last)
     rows = (row for pages in months for row in read_amendments(pages.get((AMENDMENTS, code), b"")))
     return Records(Change, (Change(*row) for row in rows if first <= row[0] <= last))

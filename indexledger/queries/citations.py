@@ -63,7 +63,7 @@ class Citations:
         if source.kind in KINDS:
             mentioning = self._security if self._security in names else None
         else:
-            mentioning = names[0] or None  # its index
+            mentioning = names[0] or None  # the decision's index
         return self.entry(*self._citations(source.kind, day, mentioning)[source])
 
     def _of_day(
@@ -89,8 +89,9 @@ class Citations:
         return {slot: cited for dated in sorted(standing) for slot, cited in standing[dated].items()}
 
     def share_report(self, security: str, by: date) -> Citation:
-        """The citation of a security's last share report up to a day, which is the one that a share test
-        used.
+        """The citation of a security's last share report on or before `by`.
+
+        That report is the one against which the index shares were compared on that day.
         """
         for year in range(by.year, self._view.first_day.year - 2, -1):  # the report is seldom far back
             if reports := [cited for day, cited in self._reports_of(year).get(security, ()) if day <= by]:

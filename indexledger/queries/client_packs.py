@@ -28,7 +28,10 @@ class ClientPack(NamedTuple):
 def client_packs(
     view: LedgerView, codes: Sequence[str] | None, on: date | None
 ) -> tuple[list[ClientPack], list[str]]:
-    """A pack for each index, and notes. All are worked out before any is written, so an error writes none."""
+    """The contents of each index's pack, and notes for the user.
+
+    All the packs are calculated before any is written, so an error leaves no files.
+    """
     day = on or last_closed(view)
     if codes is None:
         codes, notes = _published_on(view, day)
@@ -48,7 +51,10 @@ def client_packs(
 
 
 def _published_on(view: LedgerView, day: date) -> tuple[list[str], list[str]]:
-    """The indices that have a close of their own on `day`, or on the last day before it that any has."""
+    """The codes of the indices published on `day`, and a note that names the other indices.
+
+    If no index has a close on `day`, the latest earlier day with a close is used.
+    """
     closed = last_closed(view)
     recent = view.published(min(day, closed) - _LONGEST_CLOSURE, day)
     if not recent:

@@ -46,7 +46,7 @@ def constituents(view: LedgerView, code: str, on: date | None) -> Records[Consti
 
 
 def at_next_open(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
-    """An index's members at the open of its next business day, at the last prices as adjusted for actions."""
+    """An index's members at its next business day's open, at the last closes adjusted for actions."""
     closed = closed_day(view, code, on)
     day = view.calendars[view.rulebooks.on(code, closed).calendar].after(closed)
     (index_day,) = opens(view, code, day, day)
@@ -97,7 +97,7 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
 
 
 def pending_reviews(view: LedgerView, indices: Indices, code: str, day: date) -> dict[date, str]:
-    """The pending reviews of an index and its ancestors: for each effective day, the code of the index."""
+    """The pending reviews of an index and its ancestors, as {effective day: code of the reviewed index}."""
     found = {}
     for name in sorted(view.rulebooks.with_ancestors([code]), key=code.__eq__):
         if name in indices.running and (pending := indices.running[name].history.pending):
@@ -109,8 +109,9 @@ def pending_reviews(view: LedgerView, indices: Indices, code: str, day: date) ->
 def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> date | None:
     """The day at whose open an index's next known change applies, or None.
 
-    The index's own pending review comes first. Otherwise it is the earliest of: an ancestor's pending review,
-    a capping or rebalance whose price date has passed, and a recorded basket.
+    If the index's own review is pending, this is that review's effective day. Otherwise it is the earliest
+    of: an ancestor's pending review, a capping or rebalance whose price date has passed, and a recorded
+    basket.
     """
     index, reviews = indices.running[code], pending_reviews(view, indices, code, day)
     if index.history.pending:
@@ -125,7 +126,7 @@ def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> 
 def _members(
     market: Market, index: Index, rules: IndexRules, day: date, prices: dict[int, float] | None = None
 ) -> Iterator[Constituent]:
-    """An index's members as records. `prices` overrides the price of some, such as those just reinstated."""
+    """An index's members as records. `prices` overrides prices by slot, as for a member just reinstated."""
     held, listings, prices = portfolio(market, index, rules), market.listings, prices or {}
     values, rates = member_values(market, index, rules, prices).tolist(), market.rates.into(rules.currency)
     weighting = weighting_of(rules)
@@ -157,7 +158,7 @@ def _members(
 
 
 def carried_prices(market: Market, index: Index, day: date) -> list[str]:
-    """A note that names the members with no close of that day."""
+    """A note that names the members whose prices were carried on `day`, if there are any."""
     carried = (index.since > 0) & (market.quotes.last_day != day.toordinal())
     names = [market.id(slot) for slot in market.register.in_order(carried).tolist()]
     return [f"Carried forward, with no close on {day}: {first_few(names)}."] if names else []

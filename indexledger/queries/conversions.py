@@ -1,4 +1,4 @@
-"""`level --currency`: the ratio that converts each day's figures, at the rates known at any batch."""
+"""`level --currency`: converting an index's figures at the exchange rates known at any batch."""
 
 from bisect import bisect_right
 from datetime import date
@@ -13,7 +13,7 @@ from ledger.facts import Rate
 from ledger.view import LedgerView
 from projections.figures import conversion
 
-Versions = list[tuple[int, float | None]]  # of one rate, each with its batch. None is a retraction.
+Versions = list[tuple[int, float | None]]  # one rate's (batch, value) pairs; None is a retraction
 
 
 class Converter:
@@ -37,9 +37,7 @@ class Converter:
         return conversion(self._own, self._other, base, now)
 
     def ratio_as_published(self, day: date, batch: int) -> float | None:
-        """A day's ratio at the rates known in the batch that published it, or None if a rate was missing
-        then.
-        """
+        """A day's conversion ratio at the rates known at `batch`, or None if a rate was then missing."""
         try:
             return self.ratio(day, batch)
         except CalculationError:

@@ -22,9 +22,7 @@ from ledger.view import LedgerView
 def corrections(
     view: LedgerView, first: date | None = None, last: date | None = None, *, after: int = 0
 ) -> list[Correction]:
-    """A record for each row corrected, retracted or recorded late after the batch `after`, in
-    recorded order.
-    """
+    """A record for each row corrected, retracted or recorded late since batch `after`, oldest first."""
     found = []
     for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
         event, header = cast(FactsRecorded | PricesRecorded, entry.event), view.header(entry.batch)
@@ -82,8 +80,9 @@ def changed_rows(
 
 
 def _once_each(view: LedgerView, event: FactsRecorded, batch: int) -> FactsRecorded:
-    """A retraction with one row for each fact. As stored, it repeats every row under which a fact was
-    recorded.
+    """A copy of a retraction event, with one row for each fact.
+
+    The stored event has several rows for a fact that was recorded under several keys.
     """
     if len({row.occasion for row in event.rows}) == len(event.rows):
         return event
@@ -100,8 +99,9 @@ def _replaced(before: LedgerView, event: FactsRecorded) -> dict[Key, Fact]:
 def _successor(
     view: LedgerView, event: FactsRecorded | PricesRecorded, place: int, batch: int
 ) -> tuple[str, str]:
-    """The row that replaced a retracted one, as cells and as a sentence, if its reference was
-    recorded again.
+    """The row that replaced a retracted row, as cells and as a sentence.
+
+    A replacement is a row with the same reference. If there is none, both strings are empty.
     """
     if isinstance(event, FactsRecorded) and (reference := getattr(event.rows[place], "reference", "")):
         for row in view.at(batch).history(type(event.rows[place]), reference):

@@ -1,4 +1,4 @@
-"""Which days an index can be asked about. A day that cannot be is refused with the reason."""
+"""Checking the dates in a question about an index, and finding the closed day that answers it."""
 
 from datetime import date
 from typing import NoReturn
@@ -15,7 +15,7 @@ def last_closed(view: LedgerView) -> date:
 
 
 def closed_day(view: LedgerView, code: str, day: date | None) -> date:
-    """The closed weekday that answers a question about `day`. With no `day`, it is the last one closed."""
+    """The closed weekday that answers a question about `day`. With no `day`, the last closed day."""
     launch_day, closed = view.rulebooks.launch_day(code), last_closed(view)
     if day is not None and day < launch_day:
         raise NotFoundError(f"{day} is before the base date of {code}, which is {launch_day}.")
@@ -32,7 +32,7 @@ def closed_day(view: LedgerView, code: str, day: date | None) -> date:
 
 
 def stand_in(asked: date | None, given: date) -> list[str]:
-    """A note that the answer is for another day than the one asked for, if that is so."""
+    """A note that the answer is for the day `given`, if that is not the day `asked`."""
     if asked is None or asked == given:
         return []
     return [f"{asked}, a {asked:%A}, has no close of its own. This is the close of {given:%A} {given}."]

@@ -90,7 +90,7 @@ def _caveats(view: LedgerView, code: str, day: date, previous: date, index: Inde
 
 
 def _corrections(view: LedgerView, previous: date, day: date, subjects: set[str]) -> list[str]:
-    """Notes on any corrections to these subjects at the two closes between which a move is measured."""
+    """Notes on corrections to rows about `subjects` that are dated from `previous` to `day`."""
     notes = [
         f"{each.subject}: the {each.kind} row of {each.date} was {each.change} in batch {each.batch} "
         f"({each.was_words or 'nothing'}, then {each.now_words or 'nothing'}): {each.reason}"

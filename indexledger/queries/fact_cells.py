@@ -67,7 +67,7 @@ def _spelled(value: object) -> str:
 
 
 def runs_of(days: Iterable[date]) -> str:
-    """Every day, with neighbouring weekdays joined: `2021-01-04 to 2021-01-12, 2021-02-01`."""
+    """Dates as text, with consecutive weekdays shown as a range: `2021-01-04 to 2021-01-12, 2021-02-01`."""
     runs: list[list[date]] = []
     for day in sorted(days):
         if runs and WEEKDAYS.after(runs[-1][1]) == day:

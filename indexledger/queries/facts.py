@@ -1,4 +1,4 @@
-"""The recorded rows of any kind of input that are in effect, in the columns that `import` takes."""
+"""Listing the facts of one kind that are in effect, in the columns that `import` reads."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""The journal as a feed: whole events in recorded order, a bounded page at a time."""
+"""The journal as a feed: whole events in recorded order, in pages of limited size."""
 
 from base64 import b64encode
 from collections.abc import Iterator
@@ -24,8 +24,9 @@ def head(view: LedgerView) -> Head:
 
 
 def page(view: LedgerView, after: int, limit: int, max_bytes: int, *, stored: bool) -> FeedPage:
-    """The events after a position, within both limits. The first is included whatever its size, so no page is
-    stuck.
+    """A page of the events after position `after`, limited to `limit` events and `max_bytes` bytes.
+
+    The first event is included whatever its size, so that a reader can always move on.
     """
     end = view.end(view.batch)
     if after > end:

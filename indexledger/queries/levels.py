@@ -46,8 +46,9 @@ def last_business_day(view: LedgerView, code: str, on: date | None) -> date:
 
 
 def level_history(view: LedgerView, code: str, first: date, last: date) -> Records[Level]:
-    """An index's levels from the last close on or before `first`. The notes say if any differ from the
-    published.
+    """An index's levels from the last close on or before `first`, through `last`.
+
+    The notes say if any of them differ from the published levels.
     """
     before = _latest(view, code, first, 1)
     rows = business_days(view, code, before[0].day if before else first, last)
@@ -119,9 +120,7 @@ def _is_unexplained(view: LedgerView, row: Figures, official: Published | None) 
 def _despite_damage(
     view: LedgerView, code: str, rows: list[Figures], published: Mapping[tuple[str, date], Published]
 ) -> tuple[list[Figures], list[str]]:
-    """The rows, with any cached ones that cannot be right calculated again, and a note if any
-    were damaged.
-    """
+    """The rows with any suspect cached figures recalculated, and a note if the cache proved damaged."""
     suspect = [row for row in rows if _is_suspect(view, row, published.get((code, row.day)))]
     if not suspect:
         return rows, []
@@ -143,13 +142,15 @@ def _is_suspect(view: LedgerView, row: Figures, official: Published | None) -> b
         return True
     if official is None or official.edition < EDITION or not official.differences(row):
         return False
-    # A restatement does not republish a day whose figures were right, so it confirms that day.
+    # A restatement skips days that were right, so only a correction since the last restatement can explain a
+    # difference.
     return not view.was_corrected(row.day, after=max(official.batch, view.settled_in(row.day)))
 
 
 def _holiday_dividends(view: LedgerView, code: str, day: date) -> list[str]:
-    """Notes on dividends that went ex on holidays just before a day. The total return has them, but no row
-    does.
+    """Notes on dividends that went ex on the holidays just before `day`.
+
+    The total return includes those dividends, but a holiday has no row to show its XD.
     """
     calendar = view.calendars[view.rulebooks.on(code, day).calendar]
     first = WEEKDAYS.after(max(calendar.before(day), view.rulebooks.launch_day(code)))
@@ -166,9 +167,7 @@ def _converted(figure: float | None, ratio: float | None) -> float | None:
 
 
 def as_published(figures: Figures, official: Published | None) -> Figures:
-    """The figures, using the value that an earlier edition published wherever the two differ only by
-    rounding.
-    """
+    """The figures, with an earlier edition's published value wherever the two differ only by rounding."""
     if official is None or official.edition == EDITION:
         return figures
     same = set(FIGURES) - set(official.differences(figures))
@@ -192,7 +191,7 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
 
 
 def mended_edition(view: LedgerView, code: str, first: date, last: date) -> int | None:
-    """An earlier edition whose published figures for these days differ from this edition's, if there is one.
+    """The earlier edition, if any, that published figures for these days which differ from this edition's.
 
     Corrections recorded since the upgrade are left out of the comparison.
     """

@@ -67,15 +67,15 @@ def _batch(head: BatchRecorded, digest: str) -> LoggedBatch:
 
 @attrs.frozen
 class EventFilter:
-    """Which events to list. A field that is None lets all events through."""
+    """Which events to list. A field that is None does not filter."""
 
     batch: int | None = None
-    topic: str | None = None  # whole, or the part before or after its dot
+    topic: str | None = None  # a whole topic, or the part before or after its dot
     security: str | None = None
     index: str | None = None
     first: date | None = None
     last: date | None = None
-    after: int = 0  # a position
+    after: int = 0  # list only the events after this position
 
 
 def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[LoggedEvent]:
@@ -110,8 +110,9 @@ def _summary(view: LedgerView, entry: Entry, wanted: EventFilter) -> str | None:
 
 
 def _proposed_rows(wanted: EventFilter) -> int | None:
-    """How many proposed rows to show. Someone who asks for the batch may be its approver, and so sees them
-    all.
+    """How many of a proposal's rows to show, or None for all.
+
+    All are shown when one batch is asked for, since the reader may be about to approve it.
     """
     return None if wanted.batch else _ROWS_NAMED
 
@@ -126,8 +127,9 @@ def _in_words(event: Event, wanted: EventFilter) -> str | None:
 
 
 def with_proposed_ids(view: LedgerView, batch: int) -> LedgerView:
-    """The view at a proposal's batch, with the securities that it would list added, so its prices can be
-    named.
+    """The view at a proposal's batch, with the ids of the proposal's new securities added.
+
+    The ids are needed to say which security each proposed price is for.
     """
     known = view.at(batch)
     for entry in known.entries([PROPOSED + SecuritiesNumbered.TOPIC], after=batch - 1):

@@ -54,7 +54,7 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
         closes = series[max(start, 0) : stop]
         if start < 0 and name in _MONTHS:
             rows.append(Performance(name, None, end, None, None, None, None, None))
-        elif len(closes) > 1 or name in _TRAILING:  # the year of a launch at its last close has no return
+        elif len(closes) > 1 or name in _TRAILING:  # skip a year whose only close is the launch
             rows.append(_measure(name, closes))
             partial += [name] * (start < 0 and name != "all")
     notes = stand_in(on, end)
@@ -68,14 +68,14 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
 
 
 def _bounds(name: str, end: date, calendar: Calendar) -> tuple[date, date]:
-    """The two dates of a named period. The period runs between the last closes on or before them."""
+    """The start and end of a period such as "3m". Returns use the last close on or before each date."""
     if name == "all":
         return date.min, end
     if name not in _MONTHS:
         year = end.year if name == "ytd" else int(name)
         return date(year - 1, 12, 31), min(date(year, 12, 31), end)
     since = add_months(end, -_MONTHS[name])
-    # A period that ends at a month's last close starts at one too, so that monthly returns compound.
+    # A period that ends at a month's last close also starts at a month end, so that monthly returns compound.
     return month_end(since) if calendar.after(end).month != end.month else since, end
 
 

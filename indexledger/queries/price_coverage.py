@@ -32,7 +32,7 @@ class LastLevel(NamedTuple):
     day: date
     calculated: float
     official: float  # the level that clients last saw, which a correction does not change
-    reinvestment: float  # the official total return over the official level
+    reinvestment: float  # official total return / official level
 
     @classmethod
     def of(cls, day: date, calculated: float, official: Figures | PreviousClose | Published) -> "LastLevel":
@@ -42,7 +42,7 @@ class LastLevel(NamedTuple):
 
 
 class _Weighing(NamedTuple):
-    """An index's members, and the value of each."""
+    """An index's members, and the market value of each at one moment."""
 
     slots: Slots
     values: Floats
@@ -54,7 +54,7 @@ class _Weighing(NamedTuple):
 class Pricing:
     """How one index was priced on a day that has just closed: its move, and which members had no price.
 
-    `per_usd` and `yesterday` are the rates and the members' values at the previous close.
+    `per_usd` has the exchange rates at the previous close, and `yesterday` has the members' values then.
     """
 
     def __init__(
@@ -113,15 +113,15 @@ class Pricing:
 
     @property
     def dividends_percent(self) -> float:
-        """What dividends have added to the total return since the last official one."""
+        """The percentage that dividends have added to the total return since it was last published."""
         return 100 * (self.index_day.index.reinvestment / self.last.reinvestment - 1) if self.last else 0.0
 
     @cached_property
     def _weighings(self) -> list[_Weighing]:
-        """The members' values at today's open and at the previous close.
+        """Two valuations of the members: at today's open, and at the previous close.
 
-        Neither uses today's prices or rates, since a wrong one could hide what a check is looking for. The
-        first includes today's joiners. The second cannot be affected by a wrong number of shares or units
+        Both avoid today's prices and rates, since a wrong price could hide the error that a check looks for.
+        The first includes today's new members. The second is safe from a wrong number of shares or units
         today.
         """
         index_day, market = self.index_day, self.index_day.market
@@ -134,13 +134,14 @@ class Pricing:
         return [_Weighing(held.slots, values), *([self._yesterday] if self._yesterday else [])]
 
     def share(self, slots: Slots | Sequence[int]) -> float:
-        """The fraction of the index's value that is in these members, by whichever weighing gives more."""
+        """These members' weight in the index: the larger of their weights in the two `_weighings`."""
         wholes = ((each, float(each.values.sum())) for each in self._weighings)
         return max(each.of(slots) / whole if whole else 0.0 for each, whole in wholes)
 
     def priced_share(self) -> float:
-        """The fraction of value that has a close, among members that should have one, by whichever weighing
-        gives less.
+        """Of the members that should have a close today, the fraction by value that do.
+
+        The fraction is worked out for each of the two `_weighings`, and the smaller is returned.
         """
         priced = np.setdiff1d(self.slots, self.unpriced)
         parts = ((each.of(priced), each.of(self.missing)) for each in self._weighings)
@@ -190,7 +191,7 @@ def _known(earlier: Floats, later: Floats) -> Floats:
 
 
 class Pricings:
-    """Makes each index's `Pricing` as a replay closes its days. It must be shown every day, in order."""
+    """Makes each index's `Pricing` as a replay closes its days. Call `of` for every day, in order."""
 
     def __init__(self, view: LedgerView, start: State) -> None:
         self._view = view

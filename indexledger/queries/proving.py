@@ -1,4 +1,4 @@
-"""Running the proof on each day of a replay, for `close`, `verify` and `replicate`."""
+"""Comparing the fund with the engine on each day of a replay, for `close`, `verify` and `replicate`."""
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
@@ -22,11 +22,11 @@ from projections.state import State
 
 FUND_CHECK = "fund_disagrees"
 
-_RECENT = timedelta(days=21)  # enough for the usual price dates. Earlier ones are replayed.
+_RECENT = timedelta(days=21)  # how long to keep the fund's prices. Older price dates need a replay.
 
 
 class Prover:
-    """Turns the proof's disagreements into findings, for each day that one replay closes.
+    """Reports disagreements between the fund and the engine as findings, for each day of one replay.
 
     `state_on(day)` gives the market and the fund at an earlier close. By default it replays from a
     checkpoint.
@@ -40,11 +40,10 @@ class Prover:
         self._marks: dict[date, Marks] = {}
 
     def findings(self, publication: Publication, decided: Iterable[Decision]) -> list[Finding]:
-        """A finding for each security on which the fund disagrees with any index, or for `*` if none is to
-        blame.
+        """A finding for each security on which the fund disagrees with any index.
 
-        `publication` has the day's figures as they are to be recorded, and `decided` has what the rules
-        decided.
+        A disagreement that no one security explains is reported under `*`. `publication` has the day's
+        figures as they are to be recorded, and `decided` has the day's decisions.
         """
         day, by_subject = publication.day, dict[str, list[str]]()
         for each in self._replay.proof.disagreements(publication.figures(), decided, self):
@@ -87,9 +86,7 @@ def refusal_to_publish(finding: Finding) -> CalculationError:
 
 
 def fund_findings_on(view: LedgerView, day: date) -> Iterator[Finding]:
-    """The fund's findings for one day: those that `verify` gives if it is closed, or that a
-    close would give.
-    """
+    """The fund's findings for one day, as `verify` would report them, or `close` if the day is not closed."""
     if not WEEKDAYS.is_open(day) or day < view.first_day:
         return
     ahead = look_ahead(view, day)
@@ -136,4 +133,4 @@ def replicate(view: LedgerView, code: str, first: date | None, last: date | None
 
 
 def _basis_points(difference: float) -> float:
-    return round(difference * 10_000, 8) + 0.0  # further digits are rounding; adding 0.0 removes a -0.0
+    return round(difference * 10_000, 8) + 0.0  # drop float noise; adding 0.0 turns -0.0 into 0.0

@@ -25,7 +25,7 @@ _FURTHEST_AHEAD = timedelta(days=366)
 
 
 def state_on(view: LedgerView, day: date, only: Collection[str] | None = None) -> State:
-    """The state at a day's close, under the recorded decisions. With `only=()`, the market alone."""
+    """The state at a day's close, under the recorded decisions. With `only=()`, no index is calculated."""
     return resume(view, day, only=only).run(day)
 
 
@@ -43,8 +43,9 @@ def lookback_of(view: LedgerView) -> "Lookback":
 
 
 def closed_scope(view: LedgerView, first: date) -> "DecisionScope":
-    """The scope of the decisions that past closes took from `first` on, for checking them or taking them
-    again.
+    """A `DecisionScope` that covers the launched indices from `first` on.
+
+    It is used to check the decisions of past closes, or to take them again.
     """
     launched, span = view.launches, view.span([DayClosed.TOPIC])
     first = max(first, span[0]) if span else date.max
@@ -54,7 +55,7 @@ def closed_scope(view: LedgerView, first: date) -> "DecisionScope":
 
 
 def horizon(view: LedgerView) -> date:
-    """The last day to which it is worth looking ahead."""
+    """The furthest day that a query may look ahead to: a year after the last close or price."""
     return max(view.closed or date.min, view.last_price_day or view.first_day) + _FURTHEST_AHEAD
 
 
@@ -72,9 +73,7 @@ def look_ahead(view: LedgerView, day: date) -> "Administrator":
 
 
 def replay_before(view: LedgerView, first: date, last: date, codes: Collection[str]) -> Replay:
-    """A replay that stands at the close before `first`, and can run on to `last` even if that day is not
-    closed.
-    """
+    """A replay that has run to the close before `first`, and can run on to `last`, closed or not."""
     if view.is_closed(last):
         replay = resume(view, first - ONE_DAY, only=codes)
     else:
@@ -84,7 +83,7 @@ def replay_before(view: LedgerView, first: date, last: date, codes: Collection[s
 
 
 def opens(view: LedgerView, code: str, first: date, last: date) -> Iterator[IndexDay]:
-    """The index's `IndexDay` for each weekday, between the open and the close. The base date has none."""
+    """Yield an index's `IndexDay` just after each weekday's open, except on the base date."""
     replay, launch_day = replay_before(view, first, last, [code]), view.rulebooks.launch_day(code)
     for today in replay.opens(last):
         if code in today.index_days:

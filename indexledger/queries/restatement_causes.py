@@ -18,7 +18,7 @@ from ledger.prices import PriceBlock
 from ledger.view import LedgerView
 from projections.caches.overlay import CachedOverlay
 
-# Each trial costs a replay.
+# Limits on the search for causes, since testing each batch or row needs a replay.
 _BATCHES_TRIED = 25
 _ROWS_TRIED = 12
 _LARGEST_BATCH_TRIED = 200  # events
@@ -27,10 +27,10 @@ _LARGEST_BATCH_TRIED = 200  # events
 def causes(
     view: LedgerView, found: list[Correction], code: str, days: tuple[date, date], subjects: Collection[str]
 ) -> list[Correction]:
-    """Which of the corrections `found` moved an index's figures.
+    """The corrections in `found` that moved an index's figures.
 
-    A batch is ruled out if the figures were the same before it, and a row is ruled out if they are the same
-    without it. `subjects` are the securities that the index held, and their companies.
+    A batch is ruled out if it left the figures unchanged. A row is ruled out if its batch gives the same
+    figures without that row. `subjects` are the securities that the index held, and their companies.
     """
     securities = set(view.securities)
 

@@ -76,8 +76,9 @@ def preview(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]
 
 
 class _Previewer(Administrator):
-    """A decider that treats a day as the cut-off of an index's next review, and of its parents' on the same
-    date.
+    """A decider that holds an index's next review early, with `day` as its cut-off.
+
+    Any ancestor whose next review is on the same date is reviewed early too.
     """
 
     def __init__(self, ahead: Administrator, day: date, friday: date, codes: set[str]) -> None:
@@ -147,9 +148,7 @@ def _present_names(market: Market) -> dict[str, str]:
 
 
 def _company_names(lines: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Each company's name, from pairs of a company and one of its securities' names. Different names are
-    joined.
-    """
+    """Each company's name, from (company, security name) pairs. Different names are joined with " / "."""
     names: dict[str, list[str]] = {}
     for company, name in lines:
         names.setdefault(company, []).append(name)

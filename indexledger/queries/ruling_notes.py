@@ -1,4 +1,4 @@
-"""The notes in which an answer names the rulings that touched it."""
+"""Notes that tell the user which rulings affect an answer."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ _MOST_NOTES = 5  # in an answer for a period
 
 
 def ruling_notes(rulings: Iterable[Ruling], code: str) -> list[str]:
-    """Every ruling with its reason. Those of one kind, date and reason share a note."""
+    """Notes that give each ruling and its reason. Rulings of one kind, date and reason share a note."""
     subjects: dict[str, list[str]] = {}
     for ruling in rulings:
         subjects.setdefault(ruling.cite(), []).append(ruling.security or code)
@@ -17,7 +17,7 @@ def ruling_notes(rulings: Iterable[Ruling], code: str) -> list[str]:
 
 
 def period_ruling_notes(rulings: Sequence[Ruling], code: str) -> list[str]:
-    """The same if they are few, and otherwise one note that counts them."""
+    """The `ruling_notes` if there are few, and otherwise one note that counts the rulings."""
     if len(notes := ruling_notes(rulings, code)) <= _MOST_NOTES:
         return notes
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in Counter(r.ruling for r in rulings).most_common())

@@ -1,5 +1,6 @@
-"""One security's prices, weights and shares over a period. A long period is sampled, so it
-costs little more.
+"""One security's prices, weights and shares over a period.
+
+For speed, the weights and shares of a long period are given only for a sample of days.
 """
 
 from bisect import insort
@@ -24,8 +25,8 @@ from projections.state import State
 
 _DAILY = timedelta(days=100)  # the longest period that is replayed whole
 _MONTH_ENDS = 24
-_REPORTS = 6  # the latest share reports and actions, each of which may cost two samples
-_WORTH_REPLAYING = timedelta(days=10)  # rather than load a checkpoint
+_REPORTS = 6  # how many of the latest share reports and actions get their own samples
+_WORTH_REPLAYING = timedelta(days=10)  # across a longer gap, loading a checkpoint is quicker
 
 
 def security_history(
@@ -68,8 +69,10 @@ def _facts(view: LedgerView, security: str, start: date, end: date) -> Iterator[
 def _samples(
     view: LedgerView, code: str, slot: int, days: list[date], reports: list[date]
 ) -> Iterator[SecuritySample]:
-    """A sample for each of `days`. The day on which a share report falls due is added, to show its gap
-    closing.
+    """The security's weight and shares on each of `days`.
+
+    A sample is added for the day when each share report is due to apply, to show the index shares catching
+    up.
     """
     replay = None
     while days:

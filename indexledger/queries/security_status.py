@@ -14,7 +14,7 @@ from projections.index.rulings import protection
 from projections.index.state import Cause
 from projections.schedule import actual_day
 
-_Why = tuple[str, TimelineEntry | Fact | None]  # in words, and what they rest on
+_Why = tuple[str, TimelineEntry | Fact | None]  # a reason in words, and the event behind it
 
 
 @frozen
@@ -28,9 +28,7 @@ class SecurityStatus:
     cite: Citations
 
     def entries(self, code: str) -> Iterator[TimelineEntry]:
-        """The status lines for one index, followed by those for any parent index that is part
-        of the answer.
-        """
+        """The security's status lines for one index, and for any parent index that helps to explain them."""
         index_day = self.today.index_days[code]
         held = index_day.index.holds(self.slot)
         yield self._entry(
@@ -102,7 +100,8 @@ class SecurityStatus:
             self._last("review", index_day.index.code),
             index_day.index.history.departures.get(self.slot),
         )
-        # A review's own reason says more than its taking effect. A bar or a lost universe is over by now.
+        # If a review removed the security, its verdict explains more than the departure does. A bar or an
+        # exit from the universe is no longer the reason, or `_barrier` would have found it.
         spent = (
             (Cause.BAR, Cause.UNIVERSE, Cause.BASKET, Cause.NO_WEIGHT)
             if index_day.rules.review is None
@@ -146,10 +145,9 @@ class SecurityStatus:
                 yield self._entry("ruling", code, f"Held by the {ruling.cite()}", ruling)
 
     def _in_universe_since(self, index_day: IndexDay) -> date:
-        """The day on which the security joined the universe, or the earliest date if the universe is an
-        index.
+        """The day on which the security joined the universe, or `date.min` if the universe is a parent index.
 
-        A review can see a parent's new member before it joins the parent, so that date would mislead.
+        The day of joining a parent would mislead, since a child's review can judge the security before then.
         """
         if index_day.rules.universe in self.today.index_days:
             return date.min

@@ -1,4 +1,4 @@
-"""Events in full sentences, for people. `fact_cells` lists their cells in a fixed form, for programs."""
+"""Describing events in full sentences, for people. `fact_cells` gives a fixed form, for programs."""
 
 from typing import NamedTuple
 
@@ -125,8 +125,9 @@ def whole_sentence(row: Fact) -> str:
 
 
 class Sides(NamedTuple):
-    """A row before and after a change, as cells and as sentences. A side is empty if there was
-    no such row.
+    """A row before and after a change, each as a list of cells and as a sentence.
+
+    The strings for a side are empty if the row did not exist on that side.
     """
 
     was: str
@@ -136,7 +137,7 @@ class Sides(NamedTuple):
 
     @classmethod
     def worded(cls, was: str, now: str) -> "Sides":
-        """The sides of a change whose text is already in words."""
+        """`Sides` from two ready-made texts, each of which serves as both the cells and the sentence."""
         return cls(was, now, was, now)
 
     @classmethod
@@ -147,7 +148,8 @@ class Sides(NamedTuple):
         cells, words = differences(was, now), (whole_sentence(was), whole_sentence(now))
         if isinstance(was, Listing) and isinstance(now, Listing):
             words = _sentence(_listing(was, now) or "not given"), _sentence(_listing(now, was) or "not given")
-        # Rules are too long to give whole, and sentences that read alike would hide the change.
+        # Show the changed cells in place of sentences for a rulebook, which is too long to give whole, or if
+        # the two sentences are the same.
         return cls(*cells, *(cells if isinstance(now, IndexRules) or words[0] == words[1] else words))
 
 

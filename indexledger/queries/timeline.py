@@ -71,7 +71,7 @@ class _Story:
         versions = [rules for each in self._codes for rules in view.rulebooks.versions[each]]
         self._universes = {name for rules in versions for name in rules.sources}
         self._companies: set[str] = set()
-        self.rows: list[Fact] = []  # those that `facts` found
+        self.rows: list[Fact] = []  # the rows that `facts` has found
 
     def facts(self, last: date) -> Iterator[TimelineEntry]:
         for record, kind in _KINDS.items():
@@ -86,7 +86,8 @@ class _Story:
     def _concerns(self, row: Fact) -> bool:
         match row:
             case Listing() if row.security == self._security:
-                # Listings are read before ratings. Only a first row leaves the company to its default.
+                # Note the security's companies, to match its ratings later. Only in a first listing does an
+                # empty company mean the security's own id.
                 if row.company or not self._companies:
                     self._companies.add(row.company or row.security)
             case Rating():
@@ -98,8 +99,9 @@ class _Story:
         return self._security in (getattr(row, "security", None), getattr(row, "other", None))
 
     def _whose(self, row: Fact) -> str:
-        """A prefix that names the other security, if the row is another's action with this one as buyer or
-        spin-off.
+        """The prefix "ID: " if the row is another security's action, and otherwise "".
+
+        Such an action names this security as the buyer or the spun-off company.
         """
         return f"{row.security}: " if isinstance(row, Action) and row.security != self._security else ""
 
@@ -120,9 +122,7 @@ class _Story:
         return row_words(row)
 
     def steps(self, slot: int, first: date, last: date) -> Iterator[TimelineEntry]:
-        """The security's changes in a period, read from the trails. A day's steps are in the
-        order applied.
-        """
+        """The security's changes in a period, read from the trails. Each day's are in the order applied."""
         codes = [code for code in self._view.rulebooks.codes if code in self._codes]
         wanted = [market_page(slot), *((STEPS, code) for code in codes)]
         found = [

@@ -1,4 +1,4 @@
-"""The pages of the months' trails: from checkpoints, or by a replay for a month that has none."""
+"""Reading each month's trail from its checkpoint, or by a replay if the month has no checkpoint."""
 
 from collections.abc import Collection, Iterator
 from datetime import date
@@ -15,12 +15,13 @@ if TYPE_CHECKING:
 
 
 def monthly_pages(view: LedgerView, wanted: Collection[PageName], first: date, last: date) -> Iterator[Pages]:
-    """The wanted pages of each month that overlaps a period of closed days. They may hold days outside the
-    period.
+    """Yield the `wanted` pages of the trail for each month that overlaps a period of closed days.
+
+    A page is one named part of a trail, such as an index's amendments. It may hold days outside the period.
     """
     ends = list(_month_ends(first, last, view.closed or date.min))
     replay: Replay | None = None
-    for year in sorted({day.year for day in ends}):  # to bound the memory
+    for year in sorted({day.year for day in ends}):  # a year at a time, to limit memory
         days = [day for day in ends if day.year == year]
         cached = caches_of(view.journal).pages(view.batch, days[0], days[-1], wanted)
         for day in days:

@@ -1,6 +1,4 @@
-"""What is due after a close. Changes are found by replaying ahead, so they are exactly what a
-close will do.
-"""
+"""The changes due after a close. They are found by replaying ahead, with the same code as `close`."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -92,7 +90,7 @@ def _next_weights(view: LedgerView, index_day: IndexDay, horizon: date) -> Itera
 
 
 def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[Upcoming]:
-    """What each pending review will do, and what will become of each suspended member, in or out."""
+    """The coming additions and deletions from pending reviews, suspensions and reinstatements."""
     market = today.market
     reviews = {
         (day, each.index.code)

@@ -1,7 +1,7 @@
-"""`diff`: what differs for an index between the ledger as known at two batches, called *states* here.
+"""`diff`: what differs for an index between two *states*, which are the ledger as known at two batches.
 
-Each module compares the earlier state with the later, and the two sides are swapped at the end if the user
-asked the other way round. What the later state simply adds, such as years of new prices, is summed up in one
+Each module compares the earlier state with the later. If the user asked the other way round, the two sides
+are swapped at the end. Plain additions in the later state, such as years of new prices, are summarised in one
 row for each kind.
 """
 

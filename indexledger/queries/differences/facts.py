@@ -1,4 +1,4 @@
-"""The facts that differ between two states of the ledger, limited to those that could affect some indices."""
+"""The facts that differ between two states of the ledger, and could affect the indices being compared."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -42,7 +42,7 @@ def facts(earlier: LedgerView, later: LedgerView, codes: set[str]) -> Iterator[D
 
 
 class _Subjects:
-    """The securities and other subjects that the indices could draw on, in either state."""
+    """The securities, companies and universes whose facts could affect some indices, in either state."""
 
     def __init__(self, codes: set[str], *views: LedgerView) -> None:
         self.codes = codes
@@ -58,7 +58,7 @@ class _Subjects:
         if not all(rules.universe for rules in versions):
             rows = (row for view in views for row in view.history(BasketRow))
             self.securities |= {row.security for row in rows if row.index in codes}
-        # A target outside the index matters too, when a member pays for it in the member's own shares.
+        # A takeover target outside the index matters too, if a member buys it with the member's own shares.
         actions = [row for view in views for row in view.facts(Action)]
         self.securities |= {row.security for row in actions if row.other and row.other in self.securities}
         listings = (row for view in views for row in view.listings if row.security in self.securities)
@@ -89,7 +89,7 @@ def _rows(
     standing = StandingFacts(record, known)
     former = {fact: fact.row for fact in standing}
     batches = {fact: entry.batch for entry in entries for fact in standing.add(entry)}
-    # A fact that was withdrawn and recorded again is compared with what it was.
+    # A fact that was withdrawn and recorded again is compared with its row before the withdrawal.
     before = {former[fact].key: former[fact] for fact in batches if fact in former and not fact.stored}
     changes: dict[Key, tuple[Fact, Fact | None, Fact | None, int]] = {}
     for fact, batch in batches.items():
@@ -130,7 +130,7 @@ def _prices(earlier: LedgerView, later: LedgerView, numbers: list[int]) -> Itera
         added = np.setdiff1d(added, was.numbers) if was else added
         plain = len(added) > 0 and not earlier.is_closed(day)
         if plain and not additions.add(day, len(added)) and was is None:
-            continue  # the usual day, which is counted without a look at any price
+            continue  # a day of new prices only, which is counted but not listed
         new = set(added.tolist()) if plain else set()
         for number, row in _day_of_prices(earlier, later, day, was, now):
             if number in new:

@@ -65,8 +65,9 @@ def _first_unsettled(earlier: LedgerView, later: LedgerView) -> date | None:
 def _runs(
     earlier: LedgerView, later: LedgerView, code: str, first: date, last: date
 ) -> Iterator[tuple[int, tuple[date, date], bool]]:
-    """Each run of weekdays on which only one state holds a security: its slot, the days, and whether the
-    later does.
+    """Each run of weekdays on which a security is a member in only one of the two states.
+
+    A run is (slot, (first day, last day), whether the security is a member in the later state).
     """
     running: dict[tuple[int, bool], date] = {}
     histories = (_daily_members(view, code, first, last) for view in (earlier, later))
@@ -102,7 +103,7 @@ def _has_levels(view: LedgerView, code: str) -> bool:
 def _levels(view: LedgerView, code: str, first: date) -> dict[date, Level]:
     try:
         return {row.date: row for row in levels(view, code, None, first, None, None)}
-    except NotFoundError:  # in that state it is not defined, not yet launched, or was skipped
+    except NotFoundError:  # in this state the index is undefined, not yet launched, or skipped
         return {}
 
 

@@ -7,7 +7,7 @@ from attrs import Factory, define
 from indexledger.queries.sentences import Sides
 from indexledger.records.explanations import Difference
 
-_FEW = 5  # this many additions are listed one by one
+_FEW = 5  # up to this many additions are listed one by one
 
 
 def one(
