@@ -214,7 +214,7 @@ def _compare(
         corrected = min((each.date for each in contents.corrections), default=date.max)
         excused = all(
             day
-            and column != "published"
+            and not column.startswith("published")
             and (column == "constituents" or day in unsettled or day >= corrected)
             for day, column in found
         )

@@ -80,7 +80,7 @@ class Quotable:
 
     def _rate_fault(self, quote: RateQuote) -> str | None:
         if major(quote.currency) != quote.currency:
-            return f"is a hundredth of {major(quote.currency)}; quote that rate instead"
+            return f"is a minor unit of {major(quote.currency)}; quote that rate instead"
         if quote.currency not in self._currencies:
             return "has no rate in the ledger; import an fx row for it"
         if quote.currency == USD and quote.per_usd != 1:

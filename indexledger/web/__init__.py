@@ -7,7 +7,6 @@ channel, relay    passing connections between processes; passing writes and live
 queues            how many requests a process works on at once
 access, guard     who may do what; the middleware that enforces those rules
 errors            error responses, which hide the server's paths and passwords
-spelling          routes and parameters, for the names in the ledger's messages
 routes/           the service under /api
 live_feed         the live desk, which turns quotes into live levels, with its clock and its stream
 explorer/         the pages for people

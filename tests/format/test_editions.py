@@ -126,15 +126,16 @@ class TestPacks:
         assert "indexledger 0.1.0 can confirm" in run("verify", "--pack", HERE / "v1-faults.pack.zip").out
 
     @pytest.mark.parametrize(
-        ("name", "was", "now"),
+        ("version", "name", "was", "now"),
         [
-            ("levels.csv", b"2021-01-05,ONE,USD,1000.0", b"2021-01-05,ONE,USD,1001.0"),
-            ("levels.csv", b"1,1250.0", b"1,1251.0"),
-            ("batches.csv", b"operations", b"somebody"),
+            ("v1", "levels.csv", b"2021-01-05,ONE,USD,1000.0", b"2021-01-05,ONE,USD,1001.0"),
+            ("v1", "levels.csv", b"1,1250.0", b"1,1251.0"),
+            ("v1", "batches.csv", b"operations", b"somebody"),
+            ("v2", "levels.csv", b"2,1500.0,1500.0,,", b"2,1500.0,1501.0,,"),  # a published total return
         ],
     )
-    def test_its_age_excuses_no_forgery(self, tmp_path, name, was, now):
-        with zipfile.ZipFile(HERE / "v1-faults.pack.zip") as archive:
+    def test_its_age_excuses_no_forgery(self, tmp_path, version, name, was, now):
+        with zipfile.ZipFile(HERE / f"{version}-faults.pack.zip") as archive:
             files = {each: archive.read(each) for each in archive.namelist()}
         assert was in files[name]
         files[name] = files[name].replace(was, now, 1)

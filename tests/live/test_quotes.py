@@ -101,7 +101,7 @@ def test_a_rate_moves_only_the_indices_that_need_it(books):
         (Quote("A", 1, at("10:00")), "in the future"),
         (Quote("A", 1, datetime(2021, 1, 5, 8)), "needs an offset"),
         (RateQuote("XXX", 1), "has no rate"),
-        (RateQuote("GBX", 50), "hundredth of GBP"),
+        (RateQuote("GBX", 50), "minor unit of GBP"),
         (RateQuote("USD", 2), "can only be 1"),
         (RateQuote("EUR", nan), "above zero"),
     ],
