@@ -130,7 +130,7 @@ class MemberReinstated(MemberDecision):
 
 @frozen
 class SmallestDropped(MemberDecision):
-    """A security of the smallest company left a fixed-size index, to make room for a newcomer."""
+    """A security left a fixed-size index to make room: its company was the smallest that may be dropped."""
 
     TOPIC = "member.smallest_dropped"
 

@@ -120,8 +120,8 @@ class _Counts:
     def _has_total(self, bid: Action) -> bool:
         """Whether the buyer has a `share_change` on the day of the takeover.
 
-    If so, that row gives all of the buyer's shares, including those issued for the takeover.
-    """
+        If so, that row gives all of the buyer's shares, including those issued for the takeover.
+        """
         return any(each.shares and each.date == bid.date for each in self._history.actions.get(bid.other, ()))
 
     def _before_split(self, day: date, security: str, change: float) -> tuple[str, str] | None:
