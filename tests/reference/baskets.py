@@ -17,11 +17,21 @@ def hold_closing_files(world, date):
             world.holders[code, date] = Holder({}, counts)
 
 
+def carried(world, amounts):
+    """What a holder of these units has after this open's actions. A basket always takes a spin-off."""
+    kept, counts = {*amounts, *(child for _, child in world.handed_out), *world.mergers}, {}
+    for name, amount in amounts.items():
+        for held, count in world.holders[name].units.items():
+            if held in kept:
+                counts[held] = counts.get(held, 0) + amount * count
+    return counts
+
+
 def take_rows(world):
     """A date's rows replace the basket before. Until then, its units follow their securities' actions."""
     for basket in world.baskets.values():
-        for name in basket.amounts if basket.in_units else ():
-            basket.amounts[name] *= world.holders[name].units[name]
+        if basket.in_units:
+            basket.amounts = carried(world, basket.amounts)
     for row in world.inputs.on("baskets", world.day):
         name, code = row["security"], row["index"]
         if code not in world.baskets or world.baskets[code].date != row["date"]:

@@ -207,3 +207,17 @@ def test_withdrawing_the_first_basket_is_warned_of(books):
     receipt = books.load(baskets=basket("units", (BASE, {"A": 100})), retract=True, reason="A slip")
     for warnings in (receipt.warnings, books.restate().warnings):
         assert any("X has no level on 2 days that were published" in each for each in warnings)
+
+
+def test_a_barred_securitys_spin_off_joins_a_basket_of_units(books):
+    start(
+        books,
+        "units",
+        (BASE, {"A": 100, "B": 50}),
+        rulings=f"date,security,ruling,until,reason\n{DAY},B,bar,2021-01-07,In doubt",
+        securities=f"date,security,name,currency\n{NEXT},N,N,USD",
+        actions=f"{ACTION}{NEXT},B,spin_off,N,1,2,4,",
+    )
+    assert not books.publish(through="2021-01-08").stopped
+    assert units(books, NEXT) == {"A": 100, "N": 25}
+    assert units(books, "2021-01-08") == {"A": 100, "B": 50, "N": 25}
