@@ -98,7 +98,7 @@ def events(view: LedgerView, wanted: EventFilter, limit: int | None) -> Records[
     return Records(
         LoggedEvent,
         shown,
-        [f"These are the first {len(shown):,}. For more, give `after={shown[-1].position}`."],
+        [f"These are the first {len(shown):,}. For more, set `after=` to {shown[-1].position}."],
     )
 
 

@@ -198,5 +198,5 @@ def test_a_preview_on_a_day_that_is_no_cut_off_promises_no_effective_date(books)
 
 def test_a_list_of_events_that_is_cut_short_says_so(books):
     books.start()
-    assert books.events(limit=2).notes == ("These are the first 2. For more, give `after=2`.",)
+    assert books.events(limit=2).notes == ("These are the first 2. For more, set `after=` to 2.",)
     assert books.events(limit=len(books.events())).notes == ()
