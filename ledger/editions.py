@@ -95,6 +95,10 @@ EDITIONS = (
         "0.3.0",
         (
             "A reinstatement or a write-off brings back the holding that left the index, and no more.",
+            (
+                "In an equal index or a basket, a member that leaves at a stated price on the day of its "
+                "rights issue gains or loses on the units that the index held."
+            ),
             "A change of an index's weighting does not cancel a reinstatement or a write-off.",
             (
                 "If a holiday or an amendment moves a review, capping, rebalance or reinstatement onto a "

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from math import fsum, isnan
+from math import fsum, isnan, prod
 from typing import TYPE_CHECKING, NamedTuple, assert_never
 
 import numpy as np
@@ -102,8 +102,13 @@ class Overnight:
             self._counts[key] = np.ones(len(floats)) if by_price else self.fund.shares.counted * floats
         return self._counts[key]
 
-    def own_shares(self, slot: int) -> float:
-        """How many shares of a security a holder now has, for each share held at the previous close."""
+    def own_shares(self, slot: int, *, in_units: bool) -> float:
+        """How many shares of a security a holder now has, for each one held at the previous close.
+
+        A holder `in_units` is an equal-weight or basket index, which pays nothing for rights.
+        """
+        if in_units:
+            return prod(ratio for giver, taker, ratio in self.conversions if giver == taker == slot)
         return self.parcels[slot].shares[slot] if slot in self.parcels else 1.0
 
     def _open(self, reference: Reference) -> None:

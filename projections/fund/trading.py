@@ -40,11 +40,13 @@ class Trade(NamedTuple):
 class StatedPrices(NamedTuple):
     """The trades that are made at a stated price, such as an exit price, and not at the fund's own price."""
 
-    sales: dict[int, float]
+    sales: dict[int, tuple[float, float]]  # by slot: the price, and the shares sold for each one held before
     purchases: dict[int, Sale]  # by slot, the earlier sale that each purchase reverses
 
 
-def stated_prices(account: Account, night: Overnight, held: Units, trades: Iterable[Trade]) -> StatedPrices:
+def stated_prices(
+    account: Account, night: Overnight, held: Units, trades: Iterable[Trade], *, in_units: bool
+) -> StatedPrices:
     """Find which of an open's trades have a stated price.
 
     Sales of suspended members are also noted in `account`, since a reinstatement may reverse them.
@@ -56,15 +58,15 @@ def stated_prices(account: Account, night: Overnight, held: Units, trades: Itera
         if buys and reversible:
             prices.purchases[slot] = former or Sale(nan)
         elif not buys:
-            price = night.exits.get(slot)
+            price, ratio = night.exits.get(slot), night.own_shares(slot, in_units=in_units)
             if isinstance(ground, Ruling) and ground.price is not None:
                 price = float(ground.price)
             elif isinstance(ground, SuspensionExpired) and ground.at_zero:
                 price = 0.0
             if price is not None and slot not in traded:
-                prices.sales[slot] = price
+                prices.sales[slot] = price, ratio
             if reversible:
-                shares = total(held.counts[held.slots == slot]) * night.own_shares(slot)
+                shares = total(held.counts[held.slots == slot]) * ratio
                 account.sales[slot] = Sale(night.opening_marks.item(slot) if price is None else price, shares)
         traded.add(slot)
     return prices
@@ -161,10 +163,8 @@ class FundDay(NamedTuple):
             if unchanged and bought is held and not stated.purchases
             else bought.worth(values.opening)
         )
-        for slot, price in stated.sales.items():
-            above = (price * values.opening_rates[slot] - values.opening[slot]) * values.night.own_shares(
-                slot
-            )
+        for slot, (price, ratio) in stated.sales.items():
+            above = (price * values.opening_rates[slot] - values.opening[slot]) * ratio
             proceeds[held.slots == slot] += above * held.counts[held.slots == slot]
         for slot, sale in stated.purchases.items():
             place = bought.slots == slot

@@ -226,9 +226,7 @@ class IndexDay:
         capping_factor = weighting.capping_factor(index.unruled_factor(slot))
         left = Departure(self.day, cause, left_at, capping_factor, suspended)
         if suspended:
-            units = self.previous.portfolio.units.item(place) * float(
-                self.today.opening.entitlements.own(slot)
-            )
+            units = self.previous.portfolio.units.item(place) * weighting.holding_ratio(self, slot)
             left = evolve(left, units=units, rescales=weighting.SETS_UNITS or self.has_new_weighting)
         index.history.departures[slot] = left
         index.history.arrivals = [arrival for arrival in index.history.arrivals if arrival.slot != slot]

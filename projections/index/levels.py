@@ -112,7 +112,7 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
     if next(first for first in index_day.moves if first.slot == slot) is not move:
         return 0.0  # the security joined and left at the same open
     held = index_day.previous.portfolio
-    units = held.units.item(held.places[slot]) * float(index_day.today.opening.entitlements.own(slot))
+    units = held.units.item(held.places[slot]) * index_day.previous.weighting.holding_ratio(index_day, slot)
     day, code = WEEKDAYS.before(index_day.day), index_day.index.code
     rate = market.rates.cross(market.currency(slot), index_day.rules.currency, day, code)
     return float((move.price - closes.item(slot)) * rate * units)

@@ -162,7 +162,7 @@ class Proof:
     def _trade(self, index_day: IndexDay, account: Account, change: IndexOpen) -> dict[int, float]:
         """Price the open's trades for the fund, and return the units of any reinstated members."""
         stated = self._stated[index_day.index.code] = stated_prices(
-            account, self._night, change.held, change.trades
+            account, self._night, change.held, change.trades, in_units=keeps_units(index_day.previous.rules)
         )
         account.written_off = [slot for slot in stated.purchases if slot in self._night.exits]
         sold = [each.slot for each in change.trades if not each.buys and each.slot in account.sales]

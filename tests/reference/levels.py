@@ -43,7 +43,8 @@ def open_divisor(world, index, previous):
         security, holder = world.securities[name], world.holders[name]
         before += earned(world, index, member, holder.gains)
         if index.exits.get(name) is not None:
-            gain = (index.exits[name] - security.price) * holder.shares[name]
+            held = holder.units if index.weighting in ("equal", "basket") else holder.shares
+            gain = (index.exits[name] - security.price) * held[name]
             before += earned(world, index, member, [(gain, security.currency)])
     return rounded(previous.divisor * sum(market_values(world, index).values()) / before)
 

@@ -205,3 +205,11 @@ def test_no_rebalance_moves_the_level(tmp_path_factory, first, priced, last, lea
         expected = float(1000 * sum(now / then for now, then in zip(last, first, strict=True)) / 3)
         for row in books.level("X", start="2021-01-15"):
             assert (row.level, row.market_value) == pytest.approx((expected, expected), rel=1e-12)
+
+
+@pytest.mark.parametrize(("exit_price", "level"), [(0, 500), (8, 1000), (12, 1250)])
+def test_an_exit_on_the_day_of_a_rights_issue_is_on_the_units_held(books, exit_price, level):
+    """The rights take A to 8, and its 50 units to 62.5."""
+    books.start(EQUAL, actions=f"{ACTION}{DAY},A,rights,,1,1,6,\n{DAY},A,delist,,,,{exit_price},")
+    assert not books.publish(through=DAY).stopped
+    assert books.on(DAY).level == pytest.approx(level)

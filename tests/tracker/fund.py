@@ -34,6 +34,15 @@ class Holding:
     written_off: bool = False
 
 
+def shares_for_one(amendment, price):
+    """How many shares the amendment turns one share into, counting any that are paid for."""
+    if amendment["Amendment Code"] == "RI":
+        new, old = map(float, re.search(r"([\d.]+) for ([\d.]+)", amendment["Amendment Notes"]).groups())
+        return (old + new) / old
+    is_split = amendment["Amendment Code"] in ("CI", "SB", "CN")
+    return price / float(amendment["Adjusted Price"]) if is_split else 1
+
+
 class Fund:
     def __init__(self, constituents, currency, weighting):
         self.currency, self.weighting = currency, weighting
@@ -82,8 +91,8 @@ class Fund:
             if code == "CA":
                 self.held[security] = Holding(row["Currency Code"])
             holding = self.held[security]
-            if self.weighting == "price" and code in ("CI", "SB", "CN"):  # one share has become several
-                splits[security] *= holding.price / float(row["Adjusted Price"])
+            if self.weighting == "price":
+                splits[security] *= shares_for_one(row, holding.price)
             holding.currency = row["Currency Code"]
             holding.price = float(row["Adjusted Price"] or holding.price)
             holding.shares = int(row["New Shares In Issue"] or holding.shares or 0)

@@ -72,6 +72,10 @@ class Weighting(ABC):
 
     # The steps of an open, in their order.
 
+    def holding_ratio(self, index_day: "IndexDay", slot: int) -> float:
+        """What each unit held at the previous close has become through this open's corporate actions."""
+        return float(index_day.today.opening.entitlements.own(slot))
+
     @abstractmethod
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
         """Adjust the members' factors for today's corporate actions.

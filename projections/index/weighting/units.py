@@ -1,7 +1,7 @@
 """What equal weights and baskets share: units that the index stores, and that need not be whole numbers."""
 
 from collections.abc import Mapping
-from math import isclose
+from math import isclose, prod
 
 import numpy as np
 
@@ -23,6 +23,11 @@ class UnitWeighting(Weighting):
     """The base of the weightings that store units as their factors, and ignore share counts and floats."""
 
     SETS_UNITS = True
+
+    def holding_ratio(self, index_day: IndexDay, slot: int) -> float:
+        """The index pays nothing for rights, so its units grow by less than a holder's shares do."""
+        effects = index_day.today.opening.unit_effects
+        return prod((each.ratio for each in effects if each.giver == each.taker == slot), start=1.0)
 
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
         index = index_day.index
