@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from itertools import starmap
+from operator import eq
 from typing import Any, cast, get_args
 
 import attrs
@@ -14,7 +16,7 @@ from cattrs import Converter
 import ledger.authority  # importing it registers its events' topics
 import ledger.rulebook
 from ledger.columns import StoredRows, column
-from ledger.decisions import ReviewDecided, Verdict
+from ledger.decisions import Reason, ReviewDecided, Verdict, worded_verdict
 from ledger.editions import EDITION
 from ledger.errors import StorageError
 from ledger.events import (
@@ -30,6 +32,7 @@ from ledger.events import (
 )
 from ledger.facts import KINDS
 from ledger.numbers import plain
+from ledger.rulebook.limits import LIMITS, Limit
 from ledger.stored_records import restore
 from ledger.version import __version__
 
@@ -49,8 +52,16 @@ def json_converter(*, forbid_extra_keys: bool = False) -> Converter:
 
 
 CONVERTER = json_converter()
-# Lists of ids run to thousands, and need no converting.
-CONVERTER.register_structure_hook_func(lambda kind: kind == tuple[str, ...], lambda ids, _: tuple(ids))
+# Lists of ids and weights run to thousands, and need no converting.
+for _plain in (tuple[str, ...], tuple[float, ...]):
+    CONVERTER.register_structure_hook_func(partial(eq, _plain), lambda items, _: tuple(items))
+    CONVERTER.register_unstructure_hook_func(partial(eq, _plain), tuple)
+# So do a review's verdicts and reasons, each of which is stored as a list of its fields.
+for _rows in (Sequence[Verdict], Sequence[Reason]):
+    CONVERTER.register_structure_hook_func(
+        partial(eq, _rows), lambda rows, kind: tuple(starmap(get_args(kind)[0], rows))
+    )
+    CONVERTER.register_unstructure_hook_func(partial(eq, _rows), list)
 CONVERTER.register_structure_hook_func(
     lambda kind: kind == str | int, lambda word_or_number, _: word_or_number
 )
@@ -80,7 +91,20 @@ def _stored_record(record: type[attrs.AttrsInstance]) -> Callable[[Json, object]
 
 # Stored rulebooks are read without running their validators, which are only for new input.
 CONVERTER.register_structure_hook_factory(
-    lambda kind: attrs.has(kind) and kind.__module__ == ledger.rulebook.__name__, _stored_record
+    lambda kind: attrs.has(kind) and kind.__module__.startswith(ledger.rulebook.__name__), _stored_record
+)
+
+
+def _stored_limit(state: Json, _: object) -> Any:
+    ((key, figures),) = state.items()
+    if key not in LIMITS:
+        raise _from_newer_release(f"the limit {key!r}")
+    return _stored_record(LIMITS[key])(figures, None)
+
+
+CONVERTER.register_structure_hook_func(lambda kind: kind is Limit, _stored_limit)
+CONVERTER.register_unstructure_hook_func(
+    lambda kind: kind is Limit, lambda limit: {limit.KEY: CONVERTER.unstructure(limit)}
 )
 
 
@@ -165,12 +189,14 @@ class _Verdicts(Sequence[Verdict]):
         """The verdict on one company, found without decoding the others.
 
         Searching the bytes is safe because JSON escapes quotes, so no text in a verdict can look like the
-        start of one.
+        start of one, and a verdict is the only list there that starts with a text.
         """
-        start = self._stored.find(b'{"company":' + canonical(company) + b',"outcome":')
-        return (
-            None if start < 0 else Verdict(**json.JSONDecoder().raw_decode(self._stored[start:].decode())[0])
-        )
+        is_worded, name = self._stored.endswith(b'"version":1}'), canonical(company)
+        opening = b'{"company":' + name + b',"outcome":' if is_worded else b"[" + name + b","
+        if (start := self._stored.find(opening, self._stored.find(b',"verdicts":['))) < 0:
+            return None
+        stored, _ = json.JSONDecoder().raw_decode(self._stored[start:].decode())
+        return worded_verdict(stored) if is_worded else Verdict(*stored)
 
     def __getitem__(self, place: Any) -> Any:
         return self._all[place]

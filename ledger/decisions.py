@@ -6,13 +6,13 @@ A field with `eq=False` only explains the decision, and is ignored in comparison
 only if its effect would change, and not if only the figures behind it would.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import starmap
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
-from attrs import field, frozen
+from attrs import Factory, field, frozen
 
 from ledger.events import EVENT_TYPES, DatedEvent
 
@@ -48,15 +48,28 @@ class IndexLaunched(IndexDecision):
     skipped: str = ""  # if the index could not start after all, the reason
 
 
-@frozen
-class Verdict:
+class Reason(NamedTuple):
+    """Something that a review found, for any number of companies. `ledger.reasons` puts it into words."""
+
+    code: str
+    terms: Mapping[str, Any]  # what is the same for every company, such as a threshold
+    figures: Sequence[str] = ()  # the names of what differs, such as a rating
+
+
+Ground = Sequence[Any]
+"""One company's case of a reason: the reason's position in `ReviewDecided.reasons`, and then its figures."""
+
+
+class Verdict(NamedTuple):
     """What a review decided about one company."""
 
     company: str
-    rank: int | None  # none if it failed a screen
+    rank: int | None  # none if it was not eligible
     value: float | None  # full market value, in the index's currency
     outcome: str  # stay, add, delete or out
-    reason: str
+    step: str  # where it fell out: screen, weight, stage 1, stage 2 and so on, or selection
+    grounds: Sequence[Ground]
+    measures: Sequence[float | None] = ()  # its values of `ReviewDecided.measures`
 
 
 @frozen
@@ -75,6 +88,7 @@ class ReviewDecided(IndexDecision):
     """
 
     TOPIC = "review.decided"
+    class_version = 2
 
     # The review's nominal day, which is a third Friday unless its rules say otherwise. A launch has none.
     friday: date | None
@@ -86,6 +100,20 @@ class ReviewDecided(IndexDecision):
     barred: tuple[str, ...]  # the screened-out companies that must stay out for a time
     verdicts: Sequence[Verdict] = field(eq=False)
     note: str = field(default="", eq=False)
+    reasons: Sequence[Reason] = field(default=(), eq=False)
+    measures: tuple[str, ...] = field(default=(), eq=False)  # the names of the measures that it used
+
+    @staticmethod
+    def upcast_v1_v2(state: dict[str, Any]) -> None:
+        state["verdicts"] = list(map(worded_verdict, state["verdicts"]))
+        state["reasons"] = [Reason("text", {}, ["text"])]
+
+
+def worded_verdict(stored: Mapping[str, Any]) -> Verdict:
+    """A verdict of a version 1 review, which recorded its reasons as one text."""
+    company, rank, value, outcome = (stored[name] for name in ("company", "rank", "value", "outcome"))
+    step = "" if outcome in ("stay", "add") else "selection" if rank else "screen"
+    return Verdict(company, rank, value, outcome, step, [(0, stored["reason"])])
 
 
 @frozen
@@ -97,6 +125,17 @@ class ReviewApplied(IndexDecision):
     members: tuple[str, ...]
     reserves: tuple[Reserve, ...]
     notes: dict[str, str] = field(eq=False)  # why each security joins or leaves
+
+
+@frozen
+class MembersScreened(IndexDecision):
+    """A carve-out screened its parent's members at an open, and some of them have a new result."""
+
+    TOPIC = "members.screened"
+
+    passed: tuple[str, ...]  # the securities that join
+    failed: tuple[str, ...]  # those that leave, or that are new to the parent and stay out
+    notes: dict[str, str] = field(eq=False)  # why each one failed
 
 
 @frozen
@@ -152,6 +191,23 @@ class NewIssueAdded(MemberDecision):
 
 
 @frozen
+class Weights:
+    """The weights behind a capping or a rebalance, in percent. Each tuple has an item for each company."""
+
+    companies: tuple[str, ...] = ()
+    raw: tuple[float, ...] = ()
+    final: tuple[float, ...] = ()
+    # The limit that bound each weight, or "". It is a key of the capping table, or else the kinds of the
+    # groups that are at their limits, such as "sector country".
+    limits: tuple[str, ...] = ()
+    group_limits: dict[str, Decimal] = Factory(dict)  # by kind, after any rise
+    limit_rise: Decimal = Decimal(0)  # how far `relax` raised the limit for each company
+    group_rise: Decimal = Decimal(0)  # and how far it raised the limits for groups
+    # For a rebalance: the security that decided the groups of each company that has several in the index.
+    main_lines: dict[str, str] = Factory(dict)
+
+
+@frozen
 class CappingDecided(IndexDecision):
     """An index's capping factors were set, from the prices of the day `priced_on`."""
 
@@ -161,6 +217,17 @@ class CappingDecided(IndexDecision):
     priced_on: date
     factors: dict[str, float]  # by security; all others have 1
     fallback: str = ""  # the method used instead, when there were too few companies or groups
+    note: str = field(default="", eq=False)
+    weights: Weights = field(factory=Weights, eq=False)
+
+
+@frozen
+class EntrantsCapped(IndexDecision):
+    """Companies that joined between two cappings were given the factors that put them at the limit."""
+
+    TOPIC = "entrants.capped"
+
+    factors: dict[str, float]  # by security; all others keep theirs
     note: str = field(default="", eq=False)
 
 
@@ -175,6 +242,8 @@ class RebalanceDecided(IndexDecision):
     # applied, so that only a correction to the price date makes this decision drift.
     units: dict[str, float]
     note: str = field(default="", eq=False)
+    weights: Weights = field(factory=Weights, eq=False)
+    fallback: str = field(default="", eq=False)  # as for a capping
 
 
 @frozen
@@ -269,4 +338,5 @@ class RestatementMade(DatedEvent):
     unsettled: date | None  # the first day that still differs or drifts; the next `restate` starts there
 
 
-DECISION_TOPICS = [topic for topic, event in EVENT_TYPES.items() if issubclass(event, Decision)]
+DECISIONS = [event for event in EVENT_TYPES.values() if issubclass(event, Decision)]
+DECISION_TOPICS = [decision.TOPIC for decision in DECISIONS]

@@ -8,6 +8,7 @@ In a sentence, `{}` is the setting's own value, and `{name}` is another setting 
 After a colon comes a style from `_STYLES`, or a noun to count: `{:month}` gives "1 month" or "6 months".
 """
 
+import re
 from calendar import month_name
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -15,6 +16,8 @@ from string import Formatter
 from typing import Any, NamedTuple
 
 from attrs import fields, has
+
+_WEEKDAY = re.compile("_(mon|tues|wednes|thurs|fri)day")
 
 
 class Description(NamedTuple):
@@ -45,18 +48,24 @@ def said_with(other: str) -> dict[str, Any]:
     return {"said_with": other}
 
 
+CITED = said_with("the first sentence of its table")  # for `rule`, the number of a ground rule
+
+
 def describe(rules: Any, heading: str) -> Iterator[tuple[str, str]]:
     """Each paragraph about `rules`, with its heading. Settings that name no heading come under `heading`."""
     plain: dict[str, list[str]] = {}
     tables = []
     for name, description in _descriptions(rules, rules):
         value, under = getattr(rules, name), description.heading or heading
-        inner = [each for each in (value if isinstance(value, tuple) else [value]) if has(type(each))]
-        tables += [(under, _paragraph(each, rules)) for each in inner]
+        tables += [(under, _paragraph(each, rules)) for each in _tables_in(value)]
         if sentence := _sentence(rules, name, description):
             plain.setdefault(under, []).append(sentence)
     yield from ((under, " ".join(sentences)) for under, sentences in plain.items())
     yield from ((under, text) for under, text in tables if text)
+
+
+def _tables_in(value: Any) -> list[Any]:
+    return [each for each in (value if isinstance(value, tuple) else [value]) if has(type(each))]
 
 
 def _descriptions(table: Any, rules: Any) -> Iterator[tuple[str, Description]]:
@@ -69,7 +78,10 @@ def _descriptions(table: Any, rules: Any) -> Iterator[tuple[str, Description]]:
 
 
 def _paragraph(table: Any, rules: Any) -> str:
-    sentences = [_sentence(table, name, description) for name, description in _descriptions(table, rules)]
+    sentences = []
+    for name, description in _descriptions(table, rules):
+        sentences.append(_sentence(table, name, description))
+        sentences += [_paragraph(each, rules) for each in _tables_in(getattr(table, name))]
     if not (sentences := list(filter(None, sentences))):
         return ""
     first, *others = sentences
@@ -113,7 +125,7 @@ def in_months(months: Sequence[int]) -> str:
 
 def spaced(keyword: str) -> str:
     """A keyword in words: `third_friday` becomes "third Friday"."""
-    return keyword.replace("_friday", " Friday").replace("_", " ")
+    return _WEEKDAY.sub(lambda found: found[0].title(), keyword).replace("_", " ")
 
 
 _STYLES: dict[str, Callable[[Any], str]] = {
@@ -124,4 +136,5 @@ _STYLES: dict[str, Callable[[Any], str]] = {
     "either": lambda values: listed(map(spaced, values), "or"),
     "months": in_months,
     "lead": lambda days: f"{_styled(days, 'business day')} before" if days else "that day",
+    "shift": lambda days: f"{_styled(abs(days), 'business day')} {'later' if days > 0 else 'earlier'}",
 }

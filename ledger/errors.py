@@ -28,6 +28,14 @@ class CalculationError(LedgerError):
     """The recorded facts do not allow a level to be calculated, for example because a rate is missing."""
 
 
+class LimitsError(CalculationError):
+    """An index's limits on weights cannot all hold on a day."""
+
+    def __init__(self, message: str, index: str = "", day: date = date.min) -> None:
+        super().__init__(message)
+        self.index, self.day = index, day
+
+
 class StorageError(LedgerError):
     """The database is missing, busy, full, damaged or from a newer release."""
 

@@ -55,6 +55,7 @@ _RULING_TERMS = {
 
 # Marks a column or a setting that the first release did not record.
 SECOND_RELEASE = {"since_edition": 2}
+THIRD_RELEASE = {"since_edition": 3}
 
 _share_count = between(1, MAX_SHARES)
 

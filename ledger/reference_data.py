@@ -111,6 +111,18 @@ class Rulings:
             if ruling.ruling == "capping_factor":
                 self._factors.append(ruling)
 
+    @cached_property
+    def securities(self) -> list[str]:
+        """The securities that any ruling names."""
+        return [security for security in self._by_security if security]
+
+    @cached_property
+    def relisted(self) -> list[str]:
+        """The securities that a `new_issue` ruling names."""
+        return [
+            name for name, own in self._by_security.items() if any(each.ruling == "new_issue" for each in own)
+        ]
+
     def starting(self, index: str, day: date) -> list[Ruling]:
         """The rulings that take effect for an index at this open.
 

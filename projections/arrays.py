@@ -10,7 +10,8 @@ no result may depend on their order: `Register.in_order` sorts them by id.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from copy import copy
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -24,6 +25,8 @@ Counts = NDArray[np.int64]
 Days = NDArray[np.int32]  # as `date.toordinal`, with 0 for never
 Mask = NDArray[np.bool_]
 Slots = NDArray[np.intp]
+
+F = TypeVar("F", bound=attrs.AttrsInstance)
 
 
 class Texts(list[str]):
@@ -56,6 +59,15 @@ def fit(fold: attrs.AttrsInstance, size: int) -> None:
                 setattr(fold, field.name, Texts(column[:size] + [blank] * (size - len(column))))
             else:
                 setattr(fold, field.name, resized(column, size, blank))
+
+
+def copied(fold: F) -> F:
+    """A copy of an object, with its own `per_security` arrays. Its other fields are shared."""
+    twin = copy(fold)
+    for field in attrs.fields(type(fold)):
+        if "blank" in field.metadata:
+            setattr(twin, field.name, getattr(fold, field.name).copy())
+    return twin
 
 
 class Register:

@@ -6,17 +6,20 @@ object that supplies the decisions.
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 
 from ledger.days import WEEKDAYS
 from ledger.decisions import (
+    DECISIONS,
     CappingDecided,
     Decision,
+    EntrantsCapped,
     IndexDecision,
     IndexLaunched,
     MemberReinstated,
+    MembersScreened,
     NewIssueAdded,
     RebalanceDecided,
     ReserveCalled,
@@ -31,7 +34,7 @@ from projections.arrays import Register, Slots, fit
 from projections.index import launch, levels, membership, reinstatement
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.decisions import apply_decision
-from projections.index.rulings import apply_factor_rulings, apply_membership_rulings
+from projections.index.rulings import apply_membership_rulings
 from projections.index.weighting import weighting_of
 from projections.market.close import close_market
 from projections.market.open import open_market
@@ -44,11 +47,32 @@ if TYPE_CHECKING:
 D = TypeVar("D", bound=Decision)
 
 # Applied in this order, so that each kind of decision sees the member count that the earlier kinds left.
-_MEMBERSHIP_DECISIONS = (ReviewApplied, MemberReinstated, SmallestDropped, ReserveCalled, NewIssueAdded)
+_MEMBERSHIP_DECISIONS = (
+    MembersScreened,
+    ReviewApplied,
+    MemberReinstated,
+    SmallestDropped,
+    ReserveCalled,
+    NewIssueAdded,
+)
+
+
+class Agenda(NamedTuple):
+    """The kinds of decision that a replay must ask about, for one index on one day."""
+
+    due: Collection[type[Decision]] = ()
+    after_moves: Collection[type[Decision]] = ()  # due only once a member has joined or left at this open
+
+
+_NOTHING_DUE = Agenda()
+_EVERYTHING_DUE = Agenda(frozenset(DECISIONS))
 
 
 class Decider(Protocol):
     """Supplies a replay with decisions as they fall due, from the rules, the journal, or both."""
+
+    def agenda(self, index_day: IndexDay) -> Agenda:
+        """What may be due for an index today. This is asked just before the index opens."""
 
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
@@ -102,7 +126,7 @@ class Replay:
         self._recorded: dict[tuple[type[Decision], str], list[Decision]] = {}
         self._today: ReplayDay | None = None
         self._proof: Proof | None = None
-        self._decided: set[str] = set()  # the indices that have a recorded decision today
+        self._agendas: dict[str, Agenda] = {}  # today's, by index
 
         register = register_of(view)
         indices = self.state.indices
@@ -167,7 +191,7 @@ class Replay:
         self._recorded = {}
         for decision in events.decisions:
             self._recorded.setdefault((type(decision), getattr(decision, "index", "")), []).append(decision)
-        self._decided = {code for _, code in self._recorded}
+        self._agendas = {code: _EVERYTHING_DUE for _, code in self._recorded}
         for code, close in previous.items():
             rules = rulebooks.on(code, day)
             weighting = close.weighting if rules is close.rules else weighting_of(rules)
@@ -200,8 +224,7 @@ class Replay:
                 self._launch(today, code)
             elif index_day := today.index_days.get(code):
                 levels.close_index(index_day)
-                if self.decider or code in self._decided:
-                    self._apply(ReviewDecided, index_day)
+                self._apply(ReviewDecided, index_day)
             if code in today.index_days:
                 today.figures.append(levels.figures(today.index_days[code]))
         if self._proof:
@@ -216,7 +239,10 @@ class Replay:
 
         `changed` has the slots of the securities that changed at this open.
         """
-        index, deciding = index_day.index, bool(self.decider) or index_day.index.code in self._decided
+        index, weighting = index_day.index, index_day.weighting
+        if self.decider and index.code not in self._agendas:
+            self._agendas[index.code] = self.decider.agenda(index_day)
+        due = self._agendas.get(index.code, _NOTHING_DUE).due
         if changed is not None:
             index_day.touched = changed[index.since[changed] > 0].tolist()
         rulings = self.rulings.starting(index.code, index_day.day)
@@ -224,21 +250,22 @@ class Replay:
         membership.follow_actions(index_day, rulings)
         if rulings:
             apply_membership_rulings(index_day, rulings)
-        if deciding:
+        if due or index_day.moves:
             self._apply(SuspensionExpired, index_day)
         membership.follow_universe(index_day)
         if index_day.touched or index_day.is_amended:
             membership.drop_weightless(index_day)
-        if deciding:
-            for kind in _MEMBERSHIP_DECISIONS:
-                self._apply(kind, index_day)
+        for kind in _MEMBERSHIP_DECISIONS if due or index_day.moves else ():
+            self._apply(kind, index_day)
         reinstatement.note_refusals(index_day)
-        index_day.weighting.settle(index_day)
-        if deciding:
+        weighting.settle(index_day)
+        capped = False
+        if due or index_day.moves:
             self._apply(RebalanceDecided, index_day)
-        capped = deciding and bool(self._apply(CappingDecided, index_day))
+            capped = bool(self._apply(CappingDecided, index_day))
+            self._apply(EntrantsCapped, index_day)
         if rulings or capped or index.ruled_factors or index_day.moves or index_day.is_amended:
-            apply_factor_rulings(index_day, rulings, capped=capped)
+            weighting.follow_rulings(index_day, rulings, capped=capped)
         if index_day.moves:
             reinstatement.set_holdings(index_day)
         levels.open_index(index_day)
@@ -247,8 +274,10 @@ class Replay:
         if not (self.decider or (IndexLaunched, code) in self._recorded):
             return  # the index was defined after this day closed, so the next close launches it
         index_day, indices = launch.empty_index(today, code), self.state.indices
+        self._agendas[code] = _EVERYTHING_DUE
         reviews = self._apply(ReviewDecided, index_day)
         launch.take_first_members(index_day, reviews[0] if reviews else None)
+        self._apply(MembersScreened, index_day)
         rulings = self.rulings.starting(code, today.date)
         apply_membership_rulings(index_day, rulings)
         index_day.weighting.settle(index_day)
@@ -262,7 +291,7 @@ class Replay:
         indices.running[code], today.index_days[code] = index_day.index, index_day
         self._apply(RebalanceDecided, index_day)
         self._apply(CappingDecided, index_day)
-        apply_factor_rulings(index_day, rulings, capped=True)
+        index_day.weighting.follow_rulings(index_day, rulings, capped=True)
         launch.set_base(index_day)
 
     def _decide(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
@@ -275,6 +304,9 @@ class Replay:
         return decisions
 
     def _apply(self, kind: type[D], index_day: IndexDay) -> Sequence[D]:
+        due, after_moves = self._agendas.get(index_day.index.code, _NOTHING_DUE)
+        if not (kind in due or (index_day.moves and kind in after_moves)):
+            return ()
         decisions = self._decide(kind, index_day.today, index_day)
         for decision in decisions:
             apply_decision(index_day, cast(IndexDecision, decision))

@@ -1,7 +1,8 @@
 """When reviews, cappings, rebalances and share tests fall due.
 
-Each is identified by a *nominal day*, which no holiday can move: the third Friday, the 1st, or the last day
-of its month. The cut-off, price date and effective day are worked out from the nominal day and a calendar.
+Each is identified by a *nominal day*, which no holiday can move: the date of its weekday, such as the third
+Friday; the 1st to the 4th for the first business days; or the month's last day. The cut-off, price date and
+effective day are worked out from the nominal day, the schedule and a calendar.
 """
 
 from datetime import date, timedelta
@@ -12,8 +13,11 @@ from attrs import frozen
 
 from ledger.days import ONE_DAY, WEEKDAYS, Calendar, add_months, friday, month_end, months_between
 from ledger.rulebook import Review
+from ledger.rulebook.dates import PLACES, WEEKDAY_NAMES
 
 Months = tuple[int, ...]
+
+_BUSINESS_DAY = "business_day"
 
 
 class Schedule(Protocol):
@@ -23,46 +27,72 @@ class Schedule(Protocol):
     def months(self) -> Months: ...
     @property
     def day(self) -> str: ...
+    @property
+    def shift(self) -> int: ...
 
 
-class ThirdFridays(NamedTuple):
-    """A schedule on the third Friday of some months."""
+class Recurrence(NamedTuple):
+    """A schedule that is not a rulebook's, such as that of the quarterly share test."""
 
     months: Months
     day: str = "third_friday"
+    shift: int = 0
 
 
+@lru_cache(maxsize=4096)
 def nominal_day(day: str, month: date) -> date:
-    if day == "third_friday":
-        return friday(month, 3)
-    return month.replace(day=1) if day == "first_business_day" else month_end(month)
+    place, _, unit = day.partition("_")
+    if place == "last":
+        end = month_end(month)
+        return end if unit == _BUSINESS_DAY else end - timedelta((end.weekday() - _weekday(unit)) % 7)
+    first, later = month.replace(day=1), PLACES.index(place)
+    if unit == _BUSINESS_DAY:
+        return first + timedelta(later)
+    return first + timedelta((_weekday(unit) - first.weekday()) % 7, weeks=later)
 
 
-def actual_day(nominal: date, calendar: Calendar) -> date:
-    """The day that a nominal day stands for in a calendar.
+def _weekday(name: str) -> int:
+    return WEEKDAY_NAMES.index(name)
 
-    The 1st becomes the month's first business day, and the month's end becomes its last business day. A third
-    Friday stays as it is, even if it is a holiday.
+
+def actual_day(schedule: Schedule | None, nominal: date, calendar: Calendar) -> date:
+    """The day after whose close the changes apply.
+
+    A weekday stays as it is, even if it is a holiday, unless the schedule shifts it.
     """
-    if nominal.day == 1:
-        return calendar.on_or_after(nominal)
-    return calendar.on_or_before(nominal) if nominal == month_end(nominal) else nominal
+    if schedule is None or nominal != nominal_day(schedule.day, nominal):
+        # The rules that set this day have since been corrected, so only the date can tell its kind.
+        kind = {1: "first", month_end(nominal).day: "last"}.get(nominal.day)
+        return actual_day(Recurrence((), f"{kind}_{_BUSINESS_DAY}"), nominal, calendar) if kind else nominal
+    day = nominal
+    if schedule.day == f"last_{_BUSINESS_DAY}":
+        day = calendar.on_or_before(nominal)
+    elif schedule.day.endswith(_BUSINESS_DAY):
+        day = calendar.after(nominal.replace(day=1) - ONE_DAY, nominal.day)
+    if schedule.shift:
+        move = calendar.after if schedule.shift > 0 else calendar.before
+        day = move(calendar.on_or_before(day), abs(schedule.shift))
+    return day
 
 
-def effective_day(nominal: date, calendar: Calendar) -> date:
+def effective_day(schedule: Schedule | None, nominal: date, calendar: Calendar) -> date:
     """The day at whose open the changes apply: the next business day, even if that is in the next month."""
-    return calendar.after(actual_day(nominal, calendar))
+    return calendar.after(actual_day(schedule, nominal, calendar))
 
 
 def next_nominal_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
     """The first nominal day of a schedule whose actual day is on or after `day`."""
-    earlier = _nominal_day_from(schedule.months, schedule.day, day - ONE_DAY, -1)
-    if actual_day(earlier, calendar) >= day:
-        return earlier
-    later = _nominal_day_from(schedule.months, schedule.day, day, 1)
-    if actual_day(later, calendar) >= day:
-        return later
-    return _nominal_day_from(schedule.months, schedule.day, later + ONE_DAY, 1)
+    nominal = previous_nominal_day(schedule, day)
+    while actual_day(schedule, nominal, calendar) >= day:
+        nominal = previous_nominal_day(schedule, nominal)
+    while actual_day(schedule, nominal, calendar) < day:
+        nominal = _nominal_day_from(schedule.months, schedule.day, nominal + ONE_DAY, 1)
+    return nominal
+
+
+def last_nominal_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
+    """The last nominal day of a schedule whose actual day is before `day`."""
+    return previous_nominal_day(schedule, next_nominal_day(schedule, calendar, day))
 
 
 def previous_nominal_day(schedule: Schedule, day: date) -> date:
@@ -81,18 +111,15 @@ def _nominal_day_from(months: Months, kind: str, day: date, step: int) -> date:
 
 def taking_effect(schedule: Schedule, calendar: Calendar, day: date) -> date | None:
     """The nominal day of the changes that apply at the open of `day`, or None if none apply then."""
-    nominal = previous_nominal_day(schedule, day)
-    return nominal if effective_day(nominal, calendar) == day else None
+    nominal = last_nominal_day(schedule, calendar, day)
+    return nominal if effective_day(schedule, nominal, calendar) == day else None
 
 
 def next_effective_day(schedule: Schedule, calendar: Calendar, day: date) -> date:
     """The first day on or after `day` at whose open a schedule's changes apply."""
-    put_off = effective_day(previous_nominal_day(schedule, day), calendar)
-    return put_off if put_off >= day else effective_day(next_nominal_day(schedule, calendar, day), calendar)
-
-
-def _days_before(nominal: date, calendar: Calendar, count: int) -> date:
-    return calendar.on_or_before(calendar.before(actual_day(nominal, calendar), count))
+    put_off = effective_day(schedule, last_nominal_day(schedule, calendar, day), calendar)
+    coming = next_nominal_day(schedule, calendar, day)
+    return put_off if put_off >= day else effective_day(schedule, coming, calendar)
 
 
 @frozen
@@ -105,13 +132,21 @@ class ReviewDates:
 
 
 def review_dates(review: Review, calendar: Calendar, nominal: date) -> ReviewDates:
+    actual = actual_day(review, nominal, calendar)
     if isinstance(review.cutoff, int):
-        cutoff = _days_before(nominal, calendar, review.cutoff)
+        cutoff = calendar.before(actual, review.cutoff)
     elif review.cutoff == "four_weeks_before":
-        cutoff = effective_day(nominal, WEEKDAYS) - timedelta(weeks=4)
+        cutoff = effective_day(review, nominal, WEEKDAYS) - timedelta(weeks=4)
     else:
-        cutoff = nominal.replace(day=1) - ONE_DAY
-    return ReviewDates(nominal, calendar.on_or_before(cutoff), effective_day(nominal, calendar))
+        cutoff = min(nominal.replace(day=1) - ONE_DAY, actual)  # a shift can reach the month before
+    return ReviewDates(nominal, calendar.on_or_before(cutoff), calendar.after(actual))
+
+
+def is_same_review_day(
+    one: Schedule | None, nominal: date, other: Schedule | None, its_nominal: date, calendar: Calendar
+) -> bool:
+    """Whether two indices' reviews are on the same day, leaving aside any difference in their calendars."""
+    return effective_day(one, nominal, calendar) == effective_day(other, its_nominal, calendar)
 
 
 def first_moved_cutoff(review: Review, was: Calendar, now: Calendar) -> date | None:
@@ -122,7 +157,7 @@ def first_moved_cutoff(review: Review, was: Calendar, now: Calendar) -> date | N
     changed = was.holidays ^ now.holidays
     if not changed:
         return None
-    nominal = previous_nominal_day(review, min(changed))
+    nominal = min(last_nominal_day(review, calendar, min(changed)) for calendar in (was, now))
     while True:
         both = {review_dates(review, calendar, nominal) for calendar in (was, now)}
         cutoff = min(dates.cutoff for dates in both)
@@ -139,12 +174,12 @@ def ratings_date(review: Review, nominal: date, cutoff: date) -> date:
     return min(nearest, cutoff)
 
 
-def price_date(prices: str | int, calendar: Calendar, nominal: date) -> date:
+def price_date(schedule: Schedule | None, prices: str | int, calendar: Calendar, nominal: date) -> date:
     """The day whose prices a capping or a rebalance uses. It is never later than the scheduled day itself."""
+    actual = actual_day(schedule, nominal, calendar)
     if isinstance(prices, int):
-        return _days_before(nominal, calendar, prices)
-    named = friday(nominal, 2 if prices == "second_friday" else 3)
-    return calendar.on_or_before(min(named, actual_day(nominal, calendar)))
+        return calendar.on_or_before(calendar.before(actual, prices))
+    return calendar.on_or_before(min(nominal_day(prices, nominal), actual))
 
 
 def has_waited(since: date, months: int, effective: date, review: Review | None, calendar: Calendar) -> bool:

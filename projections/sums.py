@@ -20,3 +20,11 @@ def total(values: Floats) -> float:
             folded[0] += values[-1]
         values = folded
     return fsum(values.tolist())
+
+
+def column_totals(rows: Floats) -> Floats:
+    """The sum of each column of a table, added from the first row to the last."""
+    totals: Floats = rows[0].copy()
+    for row in rows[1:]:
+        totals += row
+    return totals

@@ -13,6 +13,7 @@ from ledger.decisions import IndexLaunched, SuspensionTicked
 from ledger.facts import ShareReport
 from projections.index.amendments import Amendment, Position, amendments
 from projections.index.day import IndexDay, ReplayDay
+from projections.market.changes import AmendmentKind
 from projections.trail_pages import AMENDMENTS, STEPS, EventName, PageName, market_page
 
 
@@ -80,8 +81,8 @@ def _index_steps(index_day: IndexDay) -> _Steps:
         price = "" if move.price is None else f"; at a price of {move.price:.10g}"
         kind = "join" if move.joined else "leave"
         yield move.slot, kind, move.note + price, EventName.of(move.source or index_day.rules)
-    has_units = index_day.weighting.SETS_UNITS
-    kind, what = ("units", "Units") if has_units else ("capping", "Capping factor")
+    has_units, what = index_day.weighting.FACTOR is AmendmentKind.UNITS, index_day.weighting.FACTOR_NAME
+    kind = "units" if has_units else "capping"
     entrants = {move.slot for move in index_day.moves} if has_units else set()  # entrants had no units before
     for each in index_day.reweightings:
         if each.slot not in entrants:

@@ -36,7 +36,7 @@ def close_to(cell):
     return pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
 
 
-@pytest.mark.parametrize("case", ["actions", "maintenance", "reviews", "baskets", "groups"])
+@pytest.mark.parametrize("case", ["actions", "maintenance", "reviews", "baskets", "groups", "formulas"])
 def test_a_generated_case_matches(shared, books, case):
     assert books.cli("import", shared / "cases" / case / "input").status == 0
     assert books.cli("close").status == 0
@@ -132,7 +132,7 @@ def steps_of(*groups):
     )
 
 
-@steps_of("events", "files")
+@steps_of("events", "files", "rulebooks")
 def test_a_small_case_holds(shared, books, case, monkeypatch):
     monkeypatch.chdir(case)
     for step in tomllib.loads((case / "case.toml").read_text())["steps"]:

@@ -16,6 +16,7 @@ from indexledger.records.answers import (
     ReviewLine,
     Upcoming,
 )
+from indexledger.records.measures import CompanyMeasures
 from indexledger.records.performance import GroupWeight, Performance
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
@@ -169,6 +170,21 @@ class IndexMethods(Session):
 
         with self._view(known_at) as view:
             return (reviews.preview if preview else reviews.review)(view, index, day(on))
+
+    @query(Topic.ASK)
+    def measures(
+        self, index: str, *, on: Day | None = None, known_at: Moment | None = None
+    ) -> Records[CompanyMeasures]:
+        """Show the values of an index's formulas, for every company in its universe.
+
+        There is a column for each name under `[index.measures]` in the rulebook. The values are calculated
+        from all that is known, so after a correction they may differ from those that a review recorded. The
+        day may be any that has prices, even before the base date.
+        """
+        from indexledger.queries.measures import measures
+
+        with self._view(known_at) as view:
+            return measures(view, index, day(on))
 
     @query(Topic.ASK, "upcoming --on 2024-06-14 --days 14")
     def upcoming(

@@ -45,7 +45,11 @@ _WORDS = {
     "answered": "all",
     "threshold_bp": "threshold",
 }
-_CHOICES = {"date_order": ("dmy", "mdy", "ymd"), "decimal": ("point", "comma"), "weighting": WEIGHTINGS}
+_CHOICES = {
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": ("point", "comma"),
+    "weighting": [name for name, kind in WEIGHTINGS.items() if not kind.needs_rulebook],
+}
 _ARGUMENT = re.compile(r"^    (\w+): (.*(?:\n        .*)*)", re.MULTILINE)
 # The end of a parameter's help, which commands and routes leave out.
 _ONLY_IN_PYTHON = re.compile(r" In Python .*")

@@ -3,8 +3,9 @@
 from datetime import date
 from typing import NamedTuple, Self
 
+from indexledger.rules.wording import sections, summary
 from ledger.reference_data import Rulebooks
-from ledger.rulebook import IndexRules, sections, summary
+from ledger.rulebook import IndexRules
 
 
 class RulesInForce(NamedTuple):

@@ -104,7 +104,7 @@ class StretchCheck:
         reached = first - ONE_DAY
         try:
             replay = Replay(view, self._trusted.latest(view, reached), auditor)
-            prover = auditor and Prover(replay, auditor.lookback, partial(self._state_on, fund=True))
+            prover = auditor and Prover(replay, auditor.lookback, self._fund_on)
             self._check_start(replay)
             for today in replay.days(last):
                 if today.date >= first:
@@ -147,13 +147,14 @@ class StretchCheck:
             self._found.add(REPLAY, detail)
 
     def _lookback(self) -> Lookback:
-        return Lookback(self._view, lambda day: self._state_on(day).market, partial(ratings_on, self._view))
+        return Lookback(self._view, self._replay_from, partial(ratings_on, self._view))
 
-    def _state_on(self, day: date, *, fund: bool = False) -> State:
+    def _replay_from(self, day: date, *, fund: bool = False) -> Replay:
         state = self._trusted.latest(self._view, day, ())
-        return Replay(self._view, evolve(state, fund=state.fund if fund else None, trail=None), only=()).run(
-            day
-        )
+        return Replay(self._view, evolve(state, fund=state.fund if fund else None, trail=None), only=())
+
+    def _fund_on(self, day: date) -> State:
+        return self._replay_from(day, fund=True).run(day)
 
     def _check_start(self, replay: Replay) -> None:
         """Check any days of the stretch that come before the replay's first day.

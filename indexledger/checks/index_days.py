@@ -1,4 +1,4 @@
-"""Finds missing prices, suspect entry and exit prices, and breached tolerances in an index's day.
+"""Finds missing prices, suspect entries and exits, and breached tolerances in an index's day.
 
 These checks need a replay, so `close` runs them on each day as it goes.
 """
@@ -11,6 +11,7 @@ import numpy as np
 from indexledger.queries.price_coverage import Pricing, Pricings
 from indexledger.queries.replaying import look_ahead
 from indexledger.records.checks import Finding
+from indexledger.rules.weights.entrants import entering_companies
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.numbers import plain
 from ledger.rulebook import Tolerances
@@ -67,6 +68,8 @@ def _once_each(findings: Iterable[Finding]) -> list[Finding]:
 
 def _of_index(pricing: Pricing) -> Iterator[Finding]:
     yield from _of_moves(pricing.index_day)
+    if pricing.index_day.moves:
+        yield from _heavy_entrants(pricing)
     if len(pricing.unpriced):
         yield from _few_prices(pricing)
         yield from _never_closed(pricing)
@@ -103,6 +106,21 @@ def _old_entry_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
             f"its whole move since. Import its close of {WEEKDAYS.before(index_day.day)}."
         )
         yield Finding(index_day.day, index_day.market.id(move.slot), "old_entry_price", detail)
+
+
+def _heavy_entrants(pricing: Pricing) -> Iterator[Finding]:
+    index_day, capping = pricing.index_day, pricing.index_day.rules.capping
+    if not (capping and capping.limit and index_day.previous.divisor):
+        return
+    for slots in entering_companies(index_day).values():
+        if _exceeds(percent := 100 * pricing.share(slots), float(capping.limit)):
+            can_cap = index_day.rules.weighting == "market_cap" and not capping.cap_entrants
+            detail = (
+                f"It joins {index_day.index.code} with a weight of {percent:.2f}%, above the limit of "
+                f"{plain(capping.limit)}%. A recap ruling for this day applies the limits again"
+                f"{', and cap_entrants = true caps every entrant as it joins' * can_cap}."
+            )
+            yield Finding(index_day.day, index_day.market.id(slots[0]), "entrant_above_limit", detail)
 
 
 def _few_prices(pricing: Pricing) -> Iterator[Finding]:

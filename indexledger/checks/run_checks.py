@@ -21,13 +21,14 @@ from indexledger.checks import (
     share_counts,
     stale_prices,
     stale_rates,
+    unmatched_names,
 )
 from indexledger.checks.listing_history import SecurityHistory
 from indexledger.checks.period_data import REPEAT_WITHIN, Evidence
 from indexledger.progress import Progress, quiet
-from indexledger.records.checks import Finding
+from indexledger.records.checks import LIMITS_CANNOT_HOLD, Finding
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY
-from ledger.errors import CalculationError
+from ledger.errors import CalculationError, LimitsError
 from ledger.events import fact_topics
 from ledger.facts import Acceptance, Action
 from ledger.view import LedgerView
@@ -74,6 +75,9 @@ def survey_with_indices(
     try:
         for finding in index_days.in_period(view, first or FIRST_DATE, last or LAST_DATE):
             found.append(finding)
+    except LimitsError as error:
+        found.append(Finding(error.day, error.index, LIMITS_CANNOT_HOLD, str(error)))
+        notes.append(f"The indices' own days were checked only up to {error.day}.")
     except CalculationError as error:
         notes.append(f"The indices' own days were checked only up to this: {error}")
     return sorted(found), notes
@@ -86,11 +90,12 @@ def survey(
     span = view.span(fact_topics(*_KINDS))
     if span is None:
         return []
+    found = list(unmatched_names.find(view, first or FIRST_DATE, last or LAST_DATE))
     first, last = max(first or span[0], span[0]), min(last or span[1], span[1])
     if first > last:
-        return []
+        return sorted(found)
     history = SecurityHistory(view, first, last)
-    found = list(_run(_OF_THE_WHOLE, Evidence(history, first, last)))
+    found += list(_run(_OF_THE_WHOLE, Evidence(history, first, last)))
     start = first
     while start <= last:
         progress("Checking", (start - first).days, (last - first).days + 1)

@@ -8,7 +8,7 @@ from indexledger.api.commits import receipt_line
 from indexledger.cli.options import Style
 from indexledger.cli.output import FOUND_SOMETHING, say, say_notes, say_verbatim, show, warn
 from indexledger.records.audit import Copy
-from indexledger.records.checks import FUTURE_DATE, Finding
+from indexledger.records.checks import FUTURE_DATE, LIMITS_CANNOT_HOLD, Finding
 from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 
 
@@ -37,6 +37,9 @@ def _explain_stop(finding: Finding) -> None:
     stop = f"Stopped before {finding.date}, at {finding.security} {finding.check}."
     if finding.check == FUTURE_DATE:
         say(f"{stop} That day has not come yet.")
+        return
+    if finding.check == LIMITS_CANNOT_HOLD:
+        say(f"{stop} Change the index's rules and close again.")
         return
     say(f"{stop} Mend the data and close again. If the data is right, first say so with this command:")
     say_verbatim(

@@ -7,6 +7,7 @@ from indexledger.checks.run_checks import identity, survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.proving import FUND_CHECK, fund_findings_on
+from indexledger.records.checks import LIMITS_CANNOT_HOLD
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Acceptance, keyword
 
@@ -26,6 +27,10 @@ def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
         raise NotFoundError(
             f"There is no finding {check!r} for {security!r} on {day}. "
             + (f"That day has: {others}." if found else "`check()` lists them.")
+        )
+    if matching[0].check == LIMITS_CANNOT_HOLD:
+        raise LedgerError(
+            f"That finding cannot be accepted, since there are no weights to publish. {matching[0].detail}"
         )
     detail = matching[0].detail if matching[0].check in BREACHES else ""
     if record_rows(work, Acceptance, [Sourced(Acceptance(*identity(matching[0]), detail), "accept", 0)]):

@@ -1,6 +1,6 @@
 """`close`: apply the rules to each day not yet closed, and record the decisions and published levels."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
@@ -15,12 +15,12 @@ from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.price_coverage import Pricings
 from indexledger.queries.proving import Prover, refusal_to_publish
 from indexledger.queries.replaying import lookback_of
-from indexledger.records.checks import FUTURE_DATE, Finding
+from indexledger.records.checks import FUTURE_DATE, LIMITS_CANNOT_HOLD, Finding
 from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, DecisionsSuperseded
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, LimitsError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
 from projections.caches.writer import CacheWriter
@@ -153,7 +153,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     replay = writer.resume(administrator)
     warnings: dict[str, date] = {}
     closed, pricings, prover = Closed(), Pricings(view, replay.state), Prover(replay, administrator.lookback)
-    for today in tracked(replay, last, work.progress, "Closing"):
+    for today in _until_limits_fail(tracked(replay, last, work.progress, "Closing"), before, closed):
         whole, priced = is_open(today.date), pricings.of(today)
         official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
         taken, publication = administrator.collect(), DayClosed.of(today.date, official)
@@ -167,8 +167,6 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
             closed.levels = [each.summary(held=bool(closed.stopped_by)) for each in priced]
             warnings |= dict.fromkeys(today.opening.reminders, today.date)
         if closed.stopped_by:
-            writer.flush()
-            last = WEEKDAYS.before(today.date)
             break
         writer.keep(today, replay.state)
         if whole or official or taken:
@@ -176,15 +174,30 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
             closed.days, closed.decisions = closed.days + 1, closed.decisions + len(taken)
             for warning in today.opening.warnings:
                 warnings.setdefault(warning, today.date)
+    if closed.stopped_by:
+        writer.flush()
+        last = WEEKDAYS.before(closed.stopped_by[0].date)
     work.warnings += [f"{day}: {warning}" for warning, day in warnings.items()]
     if last >= first_open and not closed.stopped_by:
         writer.retire(before.closed)
         work.warnings += doubts_ahead(view, replay)
-    if view.last_price_day and last > max(view.last_price_day, before.closed or FIRST_DATE):
-        work.warnings.append(
-            f"there are no prices after {view.last_price_day}, so later days carry those forward"
-        )
+    work.warnings += _days_without_prices(view, before, last)
     return evolve(closed, first=first, last=last) if closed.days else closed
+
+
+def _days_without_prices(view: LedgerView, before: LedgerView, last: date) -> Iterator[str]:
+    if view.last_price_day and last > max(view.last_price_day, before.closed or FIRST_DATE):
+        yield f"there are no prices after {view.last_price_day}, so later days carry those forward"
+
+
+def _until_limits_fail(days: Iterable[ReplayDay], before: LedgerView, closed: Closed) -> Iterator[ReplayDay]:
+    """The days of a replay, up to any on which an index's limits cannot hold. That day stops the close."""
+    try:
+        yield from days
+    except LimitsError as error:
+        if before.is_closed(error.day):  # a new index cannot stop partway through closed days
+            raise
+        closed.stopped_by = [Finding(error.day, error.index, LIMITS_CANNOT_HOLD, str(error))]
 
 
 def _unproved(before: LedgerView, found: list[Finding]) -> list[Finding]:

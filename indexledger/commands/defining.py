@@ -7,6 +7,7 @@ from typing import cast
 from attrs import evolve
 
 from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, record_rows, retract_rows
+from indexledger.commands.rulebook_advice import refuse_impossible_rules
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.names import file_prefix, folded
 from indexledger.files.presets import preset_names
@@ -15,9 +16,8 @@ from ledger.days import FIRST_DATE
 from ledger.decisions import DecisionsSuperseded
 from ledger.errors import NotFoundError, Problem
 from ledger.events import CORRECTED, RETRACTED
-from ledger.facts import BasketRow
 from ledger.reference_data import Rulebooks
-from ledger.rulebook import WEIGHTINGS, IndexRules, SharePolicy
+from ledger.rulebook import IndexRules, SharePolicy
 from ledger.validators import choices
 from ledger.view import LedgerView
 
@@ -42,31 +42,8 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
     record_rows(work, SharePolicy, [each for each in policies if _is_news(view, cast(SharePolicy, each.row))])
     if not work.problems:
         _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # also refuses a cycle
+        refuse_impossible_rules(work, recorded)
     return recorded
-
-
-def note_wandering_weights(work: UnitOfWork, recorded: list[Sourced]) -> None:
-    """Add a note for each index that now has equal or basket weights, but no rebalance to restore them."""
-    before, view = work.batch.before.rulebooks, work.batch.view()
-    for rules in (each.row for each in recorded if isinstance(each.row, IndexRules)):
-        was = before.on(rules.code, rules.date) if rules.code in before else None
-        if not _is_never_rebalanced(rules) or (was and _is_never_rebalanced(was)):
-            continue
-        if rules.weighting == "basket":
-            rows = [row for row in view.facts(BasketRow) if row.index == rules.code]
-            if not rows or any(row.units is not None for row in rows):
-                continue  # a basket given in units is meant to keep those units
-        until = " between one basket and the next" if rules.weighting == "basket" else ""
-        work.notes.append(
-            f"{rules.code} has no rebalance, so its weights will wander with prices{until}. To restore them "
-            "each quarter, add the line rebalance = { months = [3, 6, 9, 12] } to its rulebook, which "
-            f'`rulebook("{rules.code}")` prints. Import that with `from_date=` (from a date) or `reason=` '
-            "(from its base date)."
-        )
-
-
-def _is_never_rebalanced(rules: IndexRules) -> bool:
-    return WEIGHTINGS[rules.weighting].sets_units and not (rules.rebalance or rules.review)
 
 
 def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> None:

@@ -69,11 +69,13 @@ class DriftWatch(Auditor):
 def _corrected_closes(batch: Batch) -> tuple[list[int], date]:
     """The slots of the securities whose closes a batch corrects, and the last day corrected.
 
-    If the batch changes anything other than closes, the result is `([], date.max)`.
+    If the batch changes anything other than closes, the result is `([], date.max)`. So it is if any index has
+    formulas, since they can read a close for years.
     """
     topics, view = fact_topics(PRICES, changes=(CORRECTED,)), batch.view()
     span = view.span(topics, after=batch.before.batch)
-    if span is None or batch.topics - {*topics, ProposalApproved.TOPIC}:
+    has_formulas = any(rules.measures for own in view.rulebooks.versions.values() for rules in own)
+    if span is None or has_formulas or batch.topics - {*topics, ProposalApproved.TOPIC}:
         return [], date.max
     slots: set[int] = set()
     for was, now in zip(batch.before.prices(*span), view.prices(*span), strict=True):

@@ -10,7 +10,6 @@ from typing import Any, Protocol, TypeGuard, cast
 from attrs import evolve
 
 from indexledger.commands.defining import (
-    note_wandering_weights,
     record_rulebooks,
     retract_rulebooks,
     select_indices,
@@ -20,6 +19,7 @@ from indexledger.commands.match_facts import record_facts, retract_facts
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced
 from indexledger.commands.recording_prices import PriceRecorder
+from indexledger.commands.rulebook_advice import advise
 from indexledger.commands.security_codes import Directory
 from indexledger.commands.similar_names import warn_of_near_names
 from indexledger.commands.tracker_import import (
@@ -34,7 +34,7 @@ from indexledger.files import reading
 from indexledger.files.limited_toml import Allowance
 from indexledger.files.notes import grouped_notes
 from indexledger.files.options import ReadOptions
-from indexledger.files.presets import preset_text
+from indexledger.files.presets import PRESET_SOURCE, preset_text
 from indexledger.files.reading.single_security import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
@@ -138,7 +138,7 @@ def _record(
         validate(work, recorded + defined, listings)
         _drop_unknown_securities(work, keep_first=True)
         work.stop_on_problems()
-        note_wandering_weights(work, defined)
+        advise(work, defined)
         if tracker_files.trackers:
             derived = record_trackers(work, tracker_files.trackers)
             validate(work, derived, work.batch.view().listings)
@@ -154,7 +154,7 @@ def _record(
 def define(
     work: UnitOfWork, preset: str, *, base_date: date | None, from_date: date | None, only: Collection[str]
 ) -> None:
-    text, source, defined = preset_text(preset), f"preset {preset}", work.batch.before.rulebooks
+    text, source, defined = preset_text(preset), PRESET_SOURCE + preset, work.batch.before.rulebooks
     # With `from_date`, the indices that the ledger lacks start on that day.
     try:
         book = parse_rulebook(text, source, base_date or from_date)

@@ -48,6 +48,10 @@ class LaunchTerms:
 
 
 def launch(work: UnitOfWork, files: list[Source], options: ReadOptions, terms: LaunchTerms) -> None:
+    if terms.weighting in WEIGHTINGS and WEIGHTINGS[terms.weighting].needs_rulebook:
+        raise LedgerError(
+            f"The weighting {terms.weighting} needs other settings, so write a rulebook and import that."
+        )
     if terms.weighting not in (None, *WEIGHTINGS):
         raise LedgerError(
             f"There is no weighting {terms.weighting!r}; {choices(terms.weighting or '', WEIGHTINGS)}"

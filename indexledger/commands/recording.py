@@ -12,6 +12,7 @@ from ledger.errors import Problem, line_words
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Fact
 from ledger.identity import Key
+from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 
 UNCHANGED = "unchanged"
@@ -67,7 +68,8 @@ def record_rows(
 
 def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
     """Whether `row` equals the recorded row, apart from columns that the recording release ignored."""
-    if not view.last_outdated_batch or row.as_read_by(1) == row:
+    # An earlier release refused a rulebook's unknown settings, so a new setting is always a change.
+    if not view.last_outdated_batch or isinstance(row, IndexRules) or row.as_read_by(1) == row:
         return False
     standing, entry, _ = view.origins(type(row), row.date, row.date)[row.key]
     return standing == row.as_read_by(view.edition(entry.batch))

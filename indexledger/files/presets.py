@@ -7,6 +7,8 @@ from ledger.validators import choices
 
 _FOLDER = files("indexledger") / "rules" / "presets"
 
+PRESET_SOURCE = "preset "  # the start of the source that is recorded for a preset's rules
+
 
 def preset_names() -> list[str]:
     return sorted(

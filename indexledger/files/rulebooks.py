@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cached_property
+from itertools import starmap
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
@@ -15,13 +16,14 @@ from attrs import Factory, define
 from indexledger.files.limited_toml import Allowance, load_toml, past_limit
 from ledger.days import FIRST_DATE
 from ledger.errors import FieldError, InputError, LedgerError, Problem
-from ledger.rulebook import IndexRules, SharePolicy
+from ledger.rulebook import IndexRules, Measure, SharePolicy
+from ledger.rulebook.limits import LIMITS, Limit
 from ledger.validators import MAX_ID_LENGTH, choices
 
 Table = dict[str, Any]
 
 MOST_PROBLEMS = 100  # reading stops at this many
-_TEMPLATES, _SCREENS, _VALUE_KEPT = 200, 100, 1_000
+_TEMPLATES, _SCREENS, _STAGES, _VALUE_KEPT = 200, 100, 20, 1_000
 _INDEX_HEADER = re.compile(r"\[\[\s*index\s*\]\]")
 _KEY = re.compile(r"(?:^|[{,.\[])\s*+([\w-]++)\s*+(?=[=\]])")
 _GIVEN = "the rulebook given"
@@ -109,6 +111,10 @@ def format_rulebook(rules: IndexRules, shares: SharePolicy) -> str:
 
 
 def _table(record: Any) -> Any:
+    if isinstance(record, tuple) and record and isinstance(record[0], Measure):
+        return {each.name: each.formula for each in record}
+    if isinstance(record, Limit) and _is_one_figure(type(record)):
+        return _table(attrs.astuple(record)[0])
     if isinstance(record, tuple):
         return [_table(each) for each in record]
     if isinstance(record, Decimal) and record == record.to_integral_value():
@@ -121,11 +127,16 @@ def _table(record: Any) -> Any:
         for field in attrs.fields(type(record))
         if "since_edition" not in field.metadata or getattr(record, field.name) != field.default
     }
+    values |= {limit.KEY: limit for limit in values.pop("limits", ())}
     return {
         name: _table(value)
         for name, value in values.items()
         if name != "date" and value not in (None, (), "")
     }
+
+
+def _is_one_figure(limit: type[Limit]) -> bool:
+    return list(attrs.fields_dict(limit)) == ["value"]
 
 
 def _merge(merged: Table, over: Table, source: str) -> None:
@@ -186,6 +197,8 @@ class _Parser:
         rules = self._record(IndexRules, table, "", date=FIRST_DATE)
         if rules and rules.code in book.lines:
             self._refuse("code", f"{rules.code} is defined twice; remove one")
+        elif rules and len(rules.stage) > _STAGES:
+            raise past_limit(self._source, _STAGES, "stages in an index", self._start)
         elif rules:
             book.indices.append(attrs.evolve(rules, date=rules.base_date))
             book.lines[rules.code] = self._start
@@ -214,7 +227,13 @@ class _Parser:
             return self._refuse(path.rstrip("."), "must be a table of settings", table)
         fields = {field.name: field for field in attrs.fields(record) if field.name not in given}
         found = len(self._problems)
-        self._refuse_unknown(table, fields, path)
+        if fields.pop("limits", None):
+            self._refuse_unknown(table, [*fields, *LIMITS], path)
+            given["limits"] = tuple(
+                self._limit(key, table[key], path) for key in sorted(LIMITS) if key in table
+            )
+        else:
+            self._refuse_unknown(table, fields, path)
         for name, field in fields.items():
             if name in table:
                 given[name] = self._value(field.type, table[name], path + name)
@@ -226,9 +245,34 @@ class _Parser:
         try:
             return record(**given) if len(self._problems) == found else None
         except FieldError as error:
-            return self._refuse(path + error.field, error.message, table.get(error.field, ""))
+            return self._refuse((path + error.field).rstrip("."), error.message, table.get(error.field, ""))
+
+    def _limit(self, key: str, value: Any, path: str) -> Any:
+        limit: Any = LIMITS[key]
+        if not _is_one_figure(limit):
+            return self._record(limit, value, f"{path}{key}.")
+        figure = self._value(attrs.fields(limit).value.type, value, path + key)
+        try:
+            return None if figure is None else limit(figure)
+        except FieldError as error:
+            return self._refuse(path + key, error.message, value)
+
+    def _measures(self, table: Any, key: str) -> Any:
+        from indexledger.rules.measures.formulas import formula_faults  # most rulebooks have no formula
+
+        if not isinstance(table, dict):
+            return self._refuse(key, 'must be a table of formulas, such as { size = "market_cap()" }', table)
+        formulas = {name: self._value(str, each, f"{key}.{name}") for name, each in table.items()}
+        if None in formulas.values():
+            return None
+        faults = list(formula_faults(formulas))
+        for name, message in faults:
+            self._refuse(f"{key}.{name}", message, formulas[name])
+        return None if faults else tuple(starmap(Measure, formulas.items()))
 
     def _value(self, kind: Any, value: Any, key: str) -> Any:
+        if kind == tuple[Measure, ...]:
+            return self._measures(value, key)
         if get_origin(kind) is UnionType:
             kinds = [each for each in get_args(kind) if each is not NoneType]
             kind = kinds[0] if isinstance(value, str) else kinds[-1]  # a word, or else a number

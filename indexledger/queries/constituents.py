@@ -102,7 +102,7 @@ def pending_reviews(view: LedgerView, indices: Indices, code: str, day: date) ->
     for name in sorted(view.rulebooks.with_ancestors([code]), key=code.__eq__):
         if name in indices.running and (pending := indices.running[name].history.pending):
             timetable = Timetable(view.rulebooks, view.calendars, indices.running[name])
-            found[timetable.effective_day(pending.friday, day)] = name
+            found[timetable.effective_day(pending, day)] = name
     return found
 
 

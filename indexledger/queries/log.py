@@ -16,6 +16,8 @@ from ledger import codec
 from ledger.decisions import (
     CappingDecided,
     Decision,
+    EntrantsCapped,
+    MembersScreened,
     Publication,
     RebalanceDecided,
     ReviewApplied,
@@ -212,7 +214,9 @@ def _indices(event: Any) -> list[str]:
 
 def _securities(event: Any) -> set[str]:
     companies = [verdict.company for verdict in getattr(event, "verdicts", ())]
-    groups = [getattr(event, name, ()) for name in ("members", "factors", "units", "notes", "securities")]
+    groups = [
+        getattr(event, name, ()) for name in ("members", "factors", "units", "notes", "securities", "passed")
+    ]
     return {getattr(event, "security", ""), *companies, *(name for group in groups for name in group)}
 
 
@@ -230,6 +234,10 @@ def _decision(event: Event) -> str:
             return f"{event.index}: {len(event.members)} members, after {len(event.notes)} changes"
         case CappingDecided():
             return f"{event.index}: {len(event.factors)} securities capped by {event.method}. {event.note}"
+        case EntrantsCapped():
+            return f"{event.index}: {', '.join(event.factors)}. {event.note}"
+        case MembersScreened():
+            return f"{event.index}: {len(event.passed)} passed the screens, and {len(event.failed)} failed"
         case RebalanceDecided():
             return f"{event.index}: units for {len(event.units)} securities. {event.note}"
         case BatchRecorded():

@@ -39,7 +39,7 @@ def index_on(view: LedgerView, code: str, day: date) -> tuple[State, Index]:
 def lookback_of(view: LedgerView) -> "Lookback":
     from indexledger.rules.lookback import Lookback
 
-    return Lookback(view, lambda day: state_on(view, day, ()).market, partial(ratings_on, view))
+    return Lookback(view, lambda day: resume(view, day, only=()), partial(ratings_on, view))
 
 
 def closed_scope(view: LedgerView, first: date) -> "DecisionScope":

@@ -6,20 +6,24 @@ from typing import cast
 
 from indexledger.queries.dates import closed_day, not_running
 from indexledger.queries.replaying import look_ahead
+from indexledger.queries.weights import weight_figures, weights_on
 from indexledger.records.answers import ReviewLine
 from indexledger.records.table import Records
 from indexledger.rules.deciders import Administrator, D
 from indexledger.rules.review import hold_review
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import ReviewDecided
+from ledger.decisions import CappingDecided, RebalanceDecided, ReviewApplied, ReviewDecided
 from ledger.errors import NotFoundError
+from ledger.reasons import measure_words, verdict_words
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
 from projections.market.state import Market
+from projections.replay import Agenda
 from projections.schedule import effective_day, next_nominal_day, review_dates
 
 _STEP_BACK = timedelta(days=62)
+_LONGEST_WAIT = timedelta(days=150)  # from a cut-off until its review applies
 
 
 def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
@@ -38,7 +42,7 @@ def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
         if on and on > WEEKDAYS.after(day)
         else []
     )
-    return _lines(view, decision, _recorded_names(view, decision.day), "The", notes)
+    return _lines(view, decision, _recorded_names(view, decision.day), "The", notes, is_recorded=True)
 
 
 def last_review(view: LedgerView, code: str, day: date) -> ReviewDecided | None:
@@ -85,6 +89,10 @@ class _Previewer(Administrator):
         super().__init__(ahead.lookback, ahead.scope)
         self._day, self._friday, self._codes = day, friday, codes
 
+    def agenda(self, index_day: IndexDay) -> Agenda:
+        due, after_moves = super().agenda(index_day)
+        return Agenda([*due, ReviewDecided], after_moves)
+
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
     ) -> Sequence[D]:
@@ -105,9 +113,18 @@ class _Previewer(Administrator):
 
 
 def _lines(
-    view: LedgerView, decision: ReviewDecided, names: dict[str, str], lead: str, notes: list[str]
+    view: LedgerView,
+    decision: ReviewDecided,
+    names: dict[str, str],
+    lead: str,
+    notes: list[str],
+    *,
+    is_recorded: bool = False,
 ) -> Records[ReviewLine]:
     places = {reserve.company: place for place, reserve in enumerate(decision.reserves, 1)}
+    weighed = _weights_with(view, decision) if is_recorded else None
+    weights = weight_figures(weighed.weights) if weighed else {}
+    unweighed: tuple[float | None, float | None, str] = None, None, ""
     lines = (
         ReviewLine(
             each.rank,
@@ -115,21 +132,40 @@ def _lines(
             each.value,
             each.outcome,
             places.get(each.company),
-            each.reason,
+            verdict_words(decision, each),
             decision.at_risk.get(each.company),
             decision.day,
             names.get(each.company, ""),
+            each.step,
+            *(weights.get(each.company) or unweighed),
+            measure_words(decision, each),
         )
         for each in decision.verdicts
     )
     what = f"launch of {decision.index} on {decision.day}"
     if decision.friday:
-        calendar = view.calendars[view.rulebooks.on(decision.index, decision.day).calendar]
-        effective = effective_day(decision.friday, calendar)
+        rules = view.rulebooks.on(decision.index, decision.day)
+        effective = effective_day(rules.review, decision.friday, view.calendars[rules.calendar])
         what = (
             f"review of {decision.index} cut off on {decision.day}, with effect from the open of {effective}"
         )
+    if weighed and (weighed.weights.limit_rise or weighed.weights.group_rise):
+        notes = [f"{weighed.note}.", *notes]
     return Records(ReviewLine, lines, [f"{lead} {what}.", *filter(None, [decision.note]), *notes])
+
+
+def _weights_with(view: LedgerView, review: ReviewDecided) -> CappingDecided | RebalanceDecided | None:
+    """The capping or rebalance that came with a launch, or with a review as it applied."""
+    if review.friday is None:
+        return weights_on(view, review.index, review.day)
+    applied = view.decisions(
+        review.day + ONE_DAY, review.day + _LONGEST_WAIT, [ReviewApplied.TOPIC], review.index
+    )
+    return (
+        weights_on(view, review.index, min(cast(ReviewApplied, each.event).day for each in applied))
+        if applied
+        else None
+    )
 
 
 def _recorded_names(view: LedgerView, day: date) -> dict[str, str]:
@@ -156,5 +192,7 @@ def _company_names(lines: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 
 def _not_reviewed(view: LedgerView, code: str, day: date) -> NotFoundError:
-    instead = "mirrors its universe" if view.rulebooks.on(code, day).universe else "follows its baskets"
+    rules = view.rulebooks.on(code, day)
+    instead = "mirrors its universe" if rules.universe else "follows its baskets"
+    instead = f"screens the members of {rules.universe} at every open" if rules.is_carve_out else instead
     return NotFoundError(f'{code} has no reviews: it {instead}. See `changes("{code}")`.')

@@ -2,25 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import cast
 
 from attrs import evolve, frozen
 
 from indexledger.queries.citations import Citation, Citations
+from indexledger.queries.weights import weight_figures, weights_on
 from indexledger.records.explanations import TimelineEntry
+from indexledger.rules.timetable import timetable_of
+from ledger.decisions import Decision, MembersScreened
 from ledger.facts import Action, Fact, UniverseChange
+from ledger.view import LedgerView
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.gate import bar, obstacle
 from projections.index.rulings import protection
 from projections.index.state import Cause
-from projections.schedule import actual_day
 
-_Why = tuple[str, TimelineEntry | Fact | None]  # a reason in words, and the event behind it
+_Why = tuple[str, TimelineEntry | Fact | Decision | None]  # a reason in words, and the event behind it
 
 
 @frozen
 class SecurityStatus:
     """Works out the `status` section of the explanation of one security."""
 
+    view: LedgerView
     today: ReplayDay
     slot: int
     history: list[TimelineEntry]  # oldest first
@@ -39,6 +44,8 @@ class SecurityStatus:
         if not (held or index_day.universe[self.slot]) and index_day.rules.universe in self.today.index_days:
             yield from self.entries(index_day.rules.universe)
             return
+        if held:
+            yield from self._weight(index_day)
         lineage = self.today.rulebooks.with_ancestors([code])
         for each in reversed(self.today.index_days.values()):
             if each.index.code in lineage:
@@ -48,6 +55,35 @@ class SecurityStatus:
             words = f"Suspended since {spell.since}, for {spell.ticks} business days so far"
             yield self._entry("suspended", None, words, self._last("tick") or self._last("action"))
 
+    def _weight(self, index_day: IndexDay) -> Iterator[TimelineEntry]:
+        """The company's weight at the last capping or rebalance, if limits or a measure had a part in it."""
+        rules, company = index_day.rules, index_day.market.listings.company[self.slot]
+        decision = (
+            weights_on(self.view, rules.code, index_day.index.weighted_on)
+            if rules.capping or rules.weight_by
+            else None
+        )
+        if decision and (figures := weight_figures(decision.weights).get(company)):
+            raw, final, limit = figures
+            words = (
+                f"On {decision.day} its company's raw weight of {raw:.4%} became {final:.4%}, "
+                f"bound by {limit or 'no limit'}. {decision.note}"
+            )
+            yield TimelineEntry(
+                "status", self.today.date, "weight", rules.code, words, *self.cite.of(decision)
+            )
+
+    def _screened_out(self, index_day: IndexDay) -> _Why | None:
+        """Why a carve-out's screens last kept the security out, unless it has joined since."""
+        security, code = index_day.market.id(self.slot), index_day.index.code
+        for entry in reversed(self.view.decisions(None, index_day.day, [MembersScreened.TOPIC], code)):
+            decision = cast(MembersScreened, entry.event)
+            if security in decision.failed:
+                return f"It failed the screens on {decision.day}: {decision.notes[security]}", decision
+            if security in decision.passed:
+                break
+        return None
+
     def _why_in(self, index_day: IndexDay) -> _Why:
         code = index_day.index.code
         since, joined = date.fromordinal(index_day.index.since.item(self.slot)), self._last("join", code)
@@ -55,7 +91,8 @@ class SecurityStatus:
 
     def _why_out(self, index_day: IndexDay) -> _Why:
         left = self._last("leave", index_day.index.code)
-        words, ground = self._barrier(index_day, left) or self._judgement(index_day, left)
+        screened = self._screened_out(index_day) if index_day.rules.is_carve_out else None
+        words, ground = self._barrier(index_day, left) or screened or self._judgement(index_day, left)
         lead = (
             f"Out of {index_day.index.code} since {left.date}" if left else f"Not in {index_day.index.code}"
         )
@@ -131,7 +168,8 @@ class SecurityStatus:
                 and pending.cutoff == judged
                 and (index_day.market.id(self.slot) in pending.members) != held
             ):
-                words += f". That applies after the close of {actual_day(pending.friday, index_day.calendar)}"
+                day = timetable_of(index_day).review_day(pending, index_day.day)
+                words += f". That applies after the close of {day}"
                 yield self._entry("leaving" if held else "joining", code, words, verdict)
             elif held:
                 kind = "at_risk" if company in (pending or history).at_risk else "review"
@@ -159,7 +197,7 @@ class SecurityStatus:
         )
 
     def _entry(
-        self, kind: str, code: str | None, words: str, ground: TimelineEntry | Fact | None
+        self, kind: str, code: str | None, words: str, ground: TimelineEntry | Fact | Decision | None
     ) -> TimelineEntry:
         if isinstance(ground, TimelineEntry):
             return evolve(

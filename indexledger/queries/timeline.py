@@ -30,6 +30,7 @@ from ledger.facts import (
     ShareReport,
     UniverseChange,
 )
+from ledger.reasons import verdict_words
 from ledger.view import LedgerView
 from projections.replay import register_of
 from projections.trail_pages import STEPS, market_page, read_steps
@@ -57,7 +58,8 @@ def explain_security(view: LedgerView, code: str, security: str, on: date | None
         not_running(view, code)
     history = sorted([*facts, *story.steps(slot, first, day)], key=lambda entry: entry.date)
     return Records(
-        TimelineEntry, [*SecurityStatus(today, slot, history, story.rows, story.cite).entries(code), *history]
+        TimelineEntry,
+        [*SecurityStatus(view, today, slot, history, story.rows, story.cite).entries(code), *history],
     )
 
 
@@ -161,7 +163,7 @@ class _Story:
         ]
         if verdict.outcome in ("stay", "add") and self._security not in review.members:
             words.append("but without this line of the company")
-        return f"{', '.join(words)}: {verdict.reason}"
+        return f"{', '.join(words)}: {verdict_words(review, verdict)}"
 
 
 def _entry(day: date, kind: str, index: str | None, detail: str, cited: Citation) -> TimelineEntry:

@@ -22,6 +22,7 @@ from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Action, Dividend, FreeFloat, Listing, Ruling, Shareholding, UniverseChange
 from ledger.numbers import plain
 from ledger.rulebook import IndexRules
+from ledger.rulebook.weights import CAPPING
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
@@ -84,7 +85,7 @@ def _next_weights(view: LedgerView, index_day: IndexDay, horizon: date) -> Itera
         yield Upcoming(rows[0].date, "basket", code, None, detail)
     due = timetable_of(index_day).next_weights(index_day.day, horizon)
     if due and due.day not in opens:
-        capping = view.rulebooks.on(code, due.day).capping
+        capping = view.rulebooks.on(code, due.day).capping if due.kind == CAPPING else None
         detail = f"{capping.method + ', at' if capping else 'At'} the prices of {due.priced_on}"
         yield Upcoming(due.day, due.kind, code, None, detail)
 
@@ -173,7 +174,7 @@ def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay
     due = {
         slot: coming.day
         for slot in {*market.shares.gapped().tolist(), *market.shares.announced}
-        if any(each.index.holds(slot) and not each.weighting.SETS_UNITS for each in index_days)
+        if any(each.index.holds(slot) and each.weighting.follows_shares() for each in index_days)
         and (coming := next_share_change(market, slot, today.date, view.rulebooks))
     }
     if not due:

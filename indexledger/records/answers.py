@@ -229,7 +229,7 @@ class ReviewLine:
     """What a review decided about one company."""
 
     rank: int | None
-    """The company's rank, where 1 is the first. Empty if it failed a screen."""
+    """The company's rank, where 1 is the first. Empty if it was not eligible."""
     company: str
     """The company's id."""
     full_market_value: float | None
@@ -246,9 +246,22 @@ class ReviewLine:
     """The day whose data the review used."""
     name: str = ""
     """The company's name at the cut-off. If its securities' names differ, " / " separates them."""
+    step: str = ""
+    """Where the company fell out: `screen`, `weight`, `stage 1`, `stage 2` and so on, or `selection`."""
+    raw_weight: float | None = None
+    """Its weight before any limit, as a fraction of 1, in the review's own capping or rebalance."""
+    weight: float | None = None
+    """Its weight after the limits. Both weights are empty until the review has applied."""
+    limit: str = ""
+    """The limit that bound its weight, such as `limit at 8%` or `sector at 25% in all`."""
+    measures: str = ""
+    """Its values of the rulebook's formulas, as the review recorded them."""
 
     _EMPHASIS = Emphasis(
-        always="rank company name full_market_value outcome reserve reason", heading="cutoff"
+        always="rank company name full_market_value outcome reserve reason",
+        then="weight limit step",
+        heading="cutoff",
+        percents="raw_weight",
     )
 
 

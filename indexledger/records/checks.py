@@ -6,7 +6,8 @@ from attrs import frozen
 
 from indexledger.records.table import Emphasis
 
-FUTURE_DATE = "future_date"  # the one finding that stops a close and cannot be accepted
+# The findings that stop a close and cannot be accepted.
+FUTURE_DATE, LIMITS_CANNOT_HOLD = "future_date", "limits_cannot_hold"
 
 
 @frozen(order=True)

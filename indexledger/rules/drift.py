@@ -1,6 +1,6 @@
 """Finding drift: recorded decisions that the rules would take differently, given the facts as now known."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from math import isclose
 
@@ -13,16 +13,19 @@ from ledger.codec import encode
 from ledger.decisions import (
     CappingDecided,
     Decision,
+    EntrantsCapped,
     IndexLaunched,
     MemberDecision,
     MemberReinstated,
+    MembersScreened,
     RebalanceDecided,
     ReviewApplied,
     ReviewDecided,
     SuspensionTicked,
 )
-from ledger.editions import ROUNDING
 from projections.index.day import IndexDay, ReplayDay
+
+_SAME_WEIGHT = 1e-9  # a relative difference in a weight up to this is not drift
 
 
 class Auditor(Administrator):
@@ -46,7 +49,7 @@ class Auditor(Administrator):
             due = self.by_the_rules(kind, today, index_day)
             # An earlier edition may have rounded or worded the same decision otherwise.
             outdated = 0 < today.events.decided_in <= self.lookback.view.last_outdated_batch
-            drifted = list(due) != list(recorded) and not (outdated and _have_one_effect(recorded, due))
+            drifted = list(due) != list(recorded) and not _have_one_effect(recorded, due, outdated=outdated)
             self._taken += () if drifted else recorded
             if drifted and self._is_news(kind, index_day, recorded, due):
                 self.drift.append(_drift(kind, today, index_day, recorded, due))
@@ -62,36 +65,45 @@ class Auditor(Administrator):
         """Whether to report a difference. A missed decision falls due every day, but is reported once."""
         if recorded or index_day is None:
             return True
-        names = {(kind, index_day.index.code, _subject(each)) for each in due}
+        names = {(kind, index_day.index.code, subject) for each in due for subject in _subjects(each)}
         is_news = not names <= self._overdue
         self._overdue |= names
         return is_news
 
 
-def _subject(decision: Decision) -> object:
+def _subjects(decision: Decision) -> Iterable[object]:
     """What identifies a decision among those of its kind and index, whichever day it is taken on."""
     match decision:
         case ReviewDecided():
-            return decision.friday
+            return [decision.friday]
         case CappingDecided() | RebalanceDecided():
-            return decision.priced_on
+            return [decision.priced_on]
         case MemberReinstated():
-            return decision.security, decision.note
-    return decision.day
+            return [(decision.security, decision.note)]
+        case MembersScreened():
+            return effects(decision).items()
+    return [decision.day]
 
 
-def _have_one_effect(recorded: Sequence[Decision], due: Sequence[Decision]) -> bool:
+def _have_one_effect(recorded: Sequence[Decision], due: Sequence[Decision], *, outdated: bool) -> bool:
+    """Whether two decisions that are not equal differ only in ways that do not count as drift."""
     match recorded, due:
-        case [CappingDecided() as was], [CappingDecided() as now]:
-            return evolve(was, factors=now.factors) == now and all(
-                isclose(was.factors.get(name, 1), now.factors.get(name, 1), rel_tol=ROUNDING)
-                for name in {*was.factors, *now.factors}
-            )
-        case [ReviewDecided() as then], [ReviewDecided() as review]:
+        case [CappingDecided() | EntrantsCapped() as was], [CappingDecided() | EntrantsCapped() as now]:
+            return evolve(was, factors=now.factors) == now and _are_close(was.factors, now.factors, 1)
+        case [RebalanceDecided() as old], [RebalanceDecided() as new]:
+            return evolve(old, units=new.units) == new and _are_close(old.units, new.units, 0)
+        case [ReviewDecided() as then], [ReviewDecided() as review] if outdated:
             # Edition 1 also listed companies that had already been deleted as screened out.
             same = evolve(then, screened_out=review.screened_out) == review
             return same and set(review.screened_out) <= set(then.screened_out)
     return False
+
+
+def _are_close(was: Mapping[str, float], now: Mapping[str, float], otherwise: float) -> bool:
+    return all(
+        isclose(was.get(name, otherwise), now.get(name, otherwise), rel_tol=_SAME_WEIGHT)
+        for name in {*was, *now}
+    )
 
 
 def _drift(
@@ -143,7 +155,9 @@ def effects(decision: Decision) -> dict[str, str]:
                     decision.barred, "barred"
                 )
             return found
-        case CappingDecided():
+        case MembersScreened():
+            return dict.fromkeys(decision.passed, "in") | dict.fromkeys(decision.failed, "screened out")
+        case CappingDecided() | EntrantsCapped():
             return {security: f"factor {factor!r}" for security, factor in decision.factors.items()}
         case RebalanceDecided():
             return {security: f"relative units {units!r}" for security, units in decision.units.items()}

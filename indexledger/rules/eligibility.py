@@ -1,146 +1,191 @@
 """Combining the screens' results into one judgement of each company."""
 
+from collections.abc import Iterable
 from datetime import date
+from itertools import repeat
 
+import numpy as np
 from attrs import Factory, define
 
+from indexledger.rules.frame import Frame, Result, ScreenResult, reason
 from indexledger.rules.screens import SCREENINGS, basics
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
+from ledger.codec import verdict_on
 from ledger.days import add_months, months_between
-from ledger.decisions import ReviewDecided
-from ledger.descriptions import cite
-from projections.index.day import IndexDay
+from ledger.decisions import Ground, Reason, ReviewDecided
+from ledger.reasons import LINE, clauses, verdict_words
+from projections.arrays import Mask
 from projections.index.gate import can_hold
 from projections.index.rulings import protection
 from projections.index.state import Cause
 from projections.schedule import next_nominal_day
 
-_PASS, _FAIL = Result.PASS, Result.FAIL  # an enum's members are slow to look up
-
 
 @define
 class Judgement:
-    """Whether a company is eligible at a review: which of its securities are, and the reasons."""
+    """Which of a frame's companies are eligible, and why. The later steps of a review narrow it."""
 
-    lines: list[int] = Factory(list)  # the slots of its eligible securities
-    reasons: list[str] = Factory(list)
-    at_risk_since: date | None = None
-    bars: bool = False  # whether a failed screen also bars it for a time
-    kept: bool = False  # whether a ruling keeps it, whatever its rank
+    lines: dict[str, list[int]] = Factory(dict)  # each eligible company, with its eligible lines' slots
+    grounds: dict[str, list[Ground]] = Factory(dict)  # for every company
+    fell_at: dict[str, str] = Factory(dict)  # the step that dropped a company, if it passed the screens
+    at_risk: dict[str, date] = Factory(dict)
+    barred: set[str] = Factory(set)  # those that failed a screen which also bars them for a time
+    kept: set[str] = Factory(set)  # those that a ruling keeps, whatever their rank
+    reasons: list[Reason] = Factory(list)  # what the grounds refer to
+    _places: dict[object, int] = Factory(dict)
 
+    def place(self, why: Reason) -> int:
+        """A reason's position in `reasons`, which is the start of each ground that refers to it."""
+        key = (why.code, *why.figures, *why.terms.items())
+        if key not in self._places:
+            self._places[key] = len(self.reasons)
+            self.reasons.append(why)
+        return self._places[key]
 
-def judge_companies(context: ScreenContext, in_universe: set[int]) -> dict[str, Judgement]:
-    index_day, market = context.index_day, context.index_day.market
-    checks = [check for screening in SCREENINGS if (check := screening(context))]
-    companies: dict[str, list[Candidate]] = {}
-    for each in context.candidates:
-        companies.setdefault(each.company, []).append(each)
-    judgements = {}
-    for company, lines in companies.items():
-        judgement = judgements[company] = Judgement()
-        said = {}
-        if lines[0].as_member and index_day.rules.series and not any(line.held for line in lines):
-            judgement.reasons.append(f"is judged as a member of the {index_day.rules.series} series")
-        for candidate in lines:
-            slot = candidate.slot
-            if slot in in_universe:
-                eligible, reasons = _judge_line(context, candidate, checks, judgement)
-            else:
-                eligible, reasons = False, [_why_outside(index_day, company)]
-            if (
-                candidate.held
-                and (ruling := protection(index_day, slot, against=Cause.REVIEW))
-                and can_hold(index_day, slot)
-            ):
-                eligible, judgement.kept = True, True
-                reasons.append(f"is kept by the {ruling.cite()}")
-            if eligible:
-                judgement.lines.append(slot)
-            said[market.id(slot)] = reasons
-        judgement.reasons += _merged(said)
-    return judgements
+    def ground(self, code: str, /, **terms: object) -> Ground:
+        return (self.place(reason(code, **terms)),)
+
+    def drop(self, company: str, step: str, ground: Ground) -> None:
+        """Make an eligible company ineligible, unless a ruling keeps it."""
+        if company in self.kept:
+            self.grounds[company].append(ground)
+        else:
+            del self.lines[company]
+            self.fell_at[company], self.grounds[company] = step, [ground]
+
+    def words(self, company: str) -> list[str]:
+        return clauses(self.reasons, self.grounds[company])
 
 
-def _merged(said: dict[str, list[str]]) -> list[str]:
-    """The reasons for all of a company's securities, as one list.
-
-    A reason that holds for every security appears once. Any other is prefixed with its security's id.
-    """
-    first, *others = said.values()
-    if not others:
-        return first
-    common = [reason for reason in first if all(reason in reasons for reasons in others)]
-    own = (
-        f"{line}: {reason}" for line, reasons in said.items() for reason in reasons if reason not in common
-    )
-    return [*common, *own]
-
-
-def _why_outside(index_day: IndexDay, company: str) -> str:
-    """Why a company is outside the universe.
-
-    If a parent index is dropping it, the parent's reason is given.
-    """
-    for decision in index_day.today.decisions:
-        if isinstance(decision, ReviewDecided) and decision.index in index_day.rules.sources:
-            for verdict in decision.verdicts:
-                if verdict.company == company and verdict.outcome == "delete":
-                    return f"leaves {decision.index} at this review: {verdict.reason}"
-    return f"is not in {' or '.join(index_day.rules.sources)} from this review"
-
-
-def _judge_line(
-    context: ScreenContext, candidate: Candidate, checks: list[ScreenTest], judgement: Judgement
-) -> tuple[bool, list[str]]:
-    if exemption := _spin_off_exemption(context, candidate):
-        findings = [*basics.screening(context)(candidate), ScreenResult(Result.PASS, exemption)]
-    else:
-        findings = [finding for check in checks for finding in check(candidate)]
-    doubts = [finding for finding in findings if finding.result is not _PASS]
-    if failures := [finding for finding in doubts if finding.result is _FAIL]:
-        judgement.bars |= any(finding.bars for finding in failures)
-        return False, list(dict.fromkeys(finding.text for finding in failures))
-    if doubts:
-        return _at_risk(context, candidate, doubts, judgement)
-    return True, [finding.text for finding in findings]
+def judge_companies(frame: Frame, in_universe: Mask | None = None) -> Judgement:
+    """Screen a frame. `in_universe` has the rows that may be eligible, which by default is all of them."""
+    judgement, exempt = Judgement(), _exempt_spin_offs(frame)
+    results = [
+        each._replace(rows=np.setdiff1d(each.rows, list(exempt)))
+        if exempt and test is not basics.screening
+        else each
+        for test in SCREENINGS
+        for each in test(frame)
+    ]
+    worst, said = combine(frame, results, judgement)
+    eligible = worst != Result.FAIL
+    for row, why in exempt.items():
+        said[row] += [(judgement.place(why),)] * bool(eligible[row])
+    if in_universe is not None:
+        eligible &= in_universe
+        for row in np.flatnonzero(~in_universe).tolist():
+            said[row] = [_why_outside(frame, frame.companies[row], judgement)]
+    for each in (each for each in results if each.bars):
+        rows = each.rows if in_universe is None else each.rows[in_universe[each.rows]]
+        judgement.barred.update(map(frame.companies.__getitem__, rows.tolist()))
+    risks = [each for each in results if each.result is Result.AT_RISK]
+    for row in np.flatnonzero(eligible & (worst == Result.AT_RISK)).tolist():
+        graces = [each.grace_months for each in risks if each.grace_months and row in each.rows]
+        eligible[row], ground = _grace(frame, frame.companies[row], min(graces, default=0), judgement)
+        said[row].append(ground)
+    _keep_by_rulings(frame, eligible, said, judgement)
+    _gather_by_company(frame, eligible, said, judgement)
+    return judgement
 
 
-def _at_risk(
-    context: ScreenContext, candidate: Candidate, risks: list[ScreenResult], judgement: Judgement
-) -> tuple[bool, list[str]]:
-    """Whether a failing member is still within its grace, and the reasons.
+def combine(
+    frame: Frame, results: Iterable[ScreenResult], judgement: Judgement
+) -> tuple[np.ndarray, list[list[Ground]]]:
+    """Each row's worst result, and the grounds of that result. Better results are not worth recording."""
+    results = [each for each in results if len(each.rows)]
+    worst = np.zeros(len(frame), np.int8)
+    for each in sorted(results, key=lambda each: each.result):
+        worst[each.rows] = each.result
+    said: list[list[Ground]] = [[] for _ in range(len(frame))]
+    for each in results:
+        if rows := each.rows[worst[each.rows] == int(each.result)].tolist():
+            figures = (map(column.__getitem__, rows) for column in each.figures)
+            grounds = zip(repeat(judgement.place(each.reason)), *figures, strict=False)
+            for row, ground in zip(rows, grounds, strict=False):
+                if ground not in said[row]:
+                    said[row].append(ground)
+    return worst, said
+
+
+def _exempt_spin_offs(frame: Frame) -> dict[int, Reason]:
+    """The rows of members that were spun off too recently to be screened, each with that reason."""
+    settings, origins = frame.index_day.rules.between_reviews, frame.index_day.market.quotes.origins
+    months, exempt = settings.spin_off_screen_months, {}
+    for row in np.flatnonzero(frame.held & np.isin(frame.slots, list(origins))).tolist() if months else ():
+        spin_off = origins[frame.slots.item(row)]
+        if not (spin_off.merged or frame.has_waited(spin_off.day, months)):
+            exempt[row] = reason("exempt", day=spin_off.day, months=months, rule=settings.rule)
+    return exempt
+
+
+def _why_outside(frame: Frame, company: str, judgement: Judgement) -> Ground:
+    """Why a company is outside the universe. If a parent is dropping it, the parent's reason is given."""
+    sources = frame.index_day.rules.sources
+    for decision in frame.index_day.today.decisions:
+        if isinstance(decision, ReviewDecided) and decision.index in sources:
+            verdict = verdict_on(decision, company)
+            if verdict and verdict.outcome == "delete":
+                why = reason("leaves_parent", ["why"], index=decision.index)
+                return judgement.place(why), verdict_words(decision, verdict)
+    return judgement.ground("outside", sources=" or ".join(sources))
+
+
+def _grace(frame: Frame, company: str, months: int, judgement: Judgement) -> tuple[bool, Ground]:
+    """Whether a failing member is still within its grace of `months`, and why. 0 months is no time limit.
 
     The grace runs from the review that first found the company failing any screen (FTSE4Good 6.1.9).
     """
-    index_day, reasons = context.index_day, [risk.text for risk in risks]
-    since = context.standing.at_risk.get(candidate.company, context.friday)
-    judgement.at_risk_since = since
-    graces = [risk.grace_months for risk in risks if risk.grace_months]
-    state = f"at risk since the review of {since:%Y-%m}"
-    if not graces:
-        return True, [*reasons, state]
-    if months_between(since, context.friday) < min(graces):
-        month = add_months(since, min(graces)).replace(day=1)
-        last = next_nominal_day(context.review, index_day.calendar, month)
-        return True, [*reasons, f"{state}, and leaves at that of {last:%Y-%m} if it still is"]
+    index_day = frame.index_day
+    start = judgement.at_risk[company] = frame.standing.at_risk.get(company, frame.friday)
+    since = f"{start:%Y-%m}"
+    if not months:
+        return True, judgement.ground("at_risk", since=since)
+    if months_between(start, frame.friday) < months:
+        last = next_nominal_day(frame.review, index_day.calendar, add_months(start, months).replace(day=1))
+        return True, judgement.ground("grace", since=since, last=f"{last:%Y-%m}")
     # A ruling on any one of a company's lines extends the whole company's grace.
-    for slot in index_day.market.listings.lines(candidate.company):
+    for slot in index_day.market.listings.lines(company):
         if ruling := index_day.today.rulings.latest(
             ["extend_grace"], index_day.index.code, index_day.market.id(slot), index_day.day
         ):
-            return True, [*reasons, f"{state}, with its grace extended by the {ruling.cite()}"]
-    return False, [*reasons, f"{state}, and its {min(graces)} months' grace is over"]
+            return True, judgement.ground("grace_extended", since=since, ruling=ruling.cite())
+    return False, judgement.ground("grace_over", since=since, months=months)
 
 
-def _spin_off_exemption(context: ScreenContext, candidate: Candidate) -> str | None:
-    settings = context.index_day.rules.between_reviews
-    months = settings.spin_off_screen_months
-    if (
-        months
-        and candidate.held
-        and (spin_off := context.index_day.market.quotes.origins.get(candidate.slot))
-        and not spin_off.merged
-        and not context.has_waited(spin_off.day, months)
-    ):
-        return f"was spun off on {spin_off.day}, and is not screened for {months} months{cite(settings.rule)}"
-    return None
+def _keep_by_rulings(frame: Frame, eligible: Mask, said: list[list[Ground]], judgement: Judgement) -> None:
+    index_day = frame.index_day
+    ruled = index_day.market.register.slots_of(index_day.today.rulings.securities)
+    for row in np.flatnonzero(frame.held & np.isin(frame.slots, ruled)).tolist() if ruled else ():
+        slot = frame.slots.item(row)
+        if (ruling := protection(index_day, slot, against=Cause.REVIEW)) and can_hold(index_day, slot):
+            eligible[row] = True
+            judgement.kept.add(frame.companies[row])
+            said[row].append(judgement.ground("kept", ruling=ruling.cite()))
+
+
+def _gather_by_company(frame: Frame, eligible: Mask, said: list[list[Ground]], judgement: Judgement) -> None:
+    listings, companies = frame.index_day.market.listings, frame.companies
+    judgement.lines = listings.by_company(frame.slots[eligible].tolist())
+    judgement.grounds = dict(zip(companies, said, strict=True))
+    if len(judgement.grounds) < len(frame):
+        rows: dict[str, list[int]] = {}
+        for row, company in enumerate(companies):
+            rows.setdefault(company, []).append(row)
+        for company in (company for company, own in rows.items() if len(own) > 1):
+            lines = {frame.market.id(frame.slots.item(row)): said[row] for row in rows[company]}
+            judgement.grounds[company] = _merged(lines, judgement)
+    if series := frame.index_day.rules.series:
+        held = {companies[row] for row in np.flatnonzero(frame.held).tolist()}
+        for company in sorted(frame.standing.members.intersection(companies) - held):
+            judgement.grounds[company].insert(0, judgement.ground("series_member", series=series))
+
+
+def _merged(lines: dict[str, list[Ground]], judgement: Judgement) -> list[Ground]:
+    """The grounds of all a company's securities, as one list.
+
+    A ground that holds for every security appears once. Any other names its security.
+    """
+    first, *others = lines.values()
+    common = [ground for ground in first if all(ground in grounds for grounds in others)]
+    place = judgement.place(reason(LINE, ["security", "ground"]))
+    own = ((place, line, each) for line, grounds in lines.items() for each in grounds if each not in common)
+    return [*common, *own]

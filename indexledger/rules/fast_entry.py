@@ -1,14 +1,15 @@
 """Fast entry: a new issue joins after its first few days, without waiting for a review (EO 6.1.1)."""
 
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from indexledger.rules.eligibility import judge_companies
+from indexledger.rules.frame import Frame
 from indexledger.rules.lookback import Lookback
-from indexledger.rules.new_issues import issued_on, parent_took
-from indexledger.rules.screens.context import ScreenContext
+from indexledger.rules.measures.values import Measures
+from indexledger.rules.new_issues import issue_days, parent_took, relisted
 from indexledger.rules.series import standing
 from ledger.days import Calendar
 from ledger.decisions import NewIssueAdded
@@ -18,39 +19,56 @@ from projections.index.state import Cause
 
 
 def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssueAdded]:
-    settings, review, market = index_day.rules.between_reviews, index_day.rules.review, index_day.market
-    days = settings.fast_entry_days
-    if days is None or review is None:
-        return []
-    # A generous bound, in calendar days, on a wait of `days` business days.
-    recent = market.quotes.first_day > index_day.day.toordinal() - 2 * days - 21
-    recent[market.suspensions.recent] = True
-    if parent := index_day.today.index_days.get(index_day.rules.universe):
-        recent[[move.slot for move in parent.moves]] = True
-    decisions, slots = [], np.flatnonzero(recent)
-    outsiders = slots[(index_day.universe[slots] > 0) & (index_day.index.since[slots] == 0)]
-    for slot in sorted(outsiders.tolist(), key=market.id):
-        if last := _last_day_of_wait(index_day, slot, days):
-            context = ScreenContext(
+    settings, market, decisions = index_day.rules.between_reviews, index_day.market, []
+    for slot in sorted(candidates(index_day), key=market.id):
+        if last := _last_day_of_wait(index_day, slot, settings.fast_entry_days or 0):
+            frame = Frame(
                 index_day,
                 lookback,
-                review,
                 "fast_entry",
+                np.array([slot]),
+                standing(index_day, "fast_entry"),
+                Measures.looking_back(index_day, lookback, last, last, [slot]),
+                market,
                 cutoff=last,
-                ratings_date=last,
                 classified_on=last,
                 friday=last,
                 effective=index_day.day,
-                slots=[slot],
-                standing=standing(index_day, "fast_entry"),
             )
-            (judgement,) = judge_companies(context, {slot}).values()
-            if judgement.lines:
-                note = "; ".join(
-                    [f"New issue, after the close of {last}{cite(settings.rule)}", *judgement.reasons]
-                )
+            judgement = judge_companies(frame)
+            for company in judgement.lines:
+                lead = f"New issue, after the close of {last}{cite(settings.rule)}"
+                note = "; ".join([lead, *judgement.words(company)])
                 decisions.append(NewIssueAdded(index_day.day, index_day.index.code, market.id(slot), note))
     return decisions
+
+
+def candidates(index_day: IndexDay) -> set[int]:
+    """The non-members in the universe that may be new issues whose wait ends at this open."""
+    days, calendar = index_day.rules.between_reviews.fast_entry_days, index_day.calendar
+    if days is None or index_day.rules.review is None:
+        return set()
+    slots = index_day.today.remembered((_waited, days, calendar), partial(_waited, index_day, days))
+    if (parent := index_day.parent) and parent.moves:
+        slots = [*slots, *(move.slot for move in parent.moves)]
+    recent = index_day.market.suspensions.recent
+    slots = [*slots, *(slot for slot in relisted(index_day) if slot in recent)]
+    return {slot for slot in slots if index_day.universe[slot] and not index_day.index.holds(slot)}
+
+
+def _waited(index_day: IndexDay, days: int) -> list[int]:
+    """The securities that had their first close `days` business days before this open."""
+    market, day, calendar = index_day.market, index_day.day, index_day.calendar
+    # A generous bound, in calendar days, on a wait of `days` business days.
+    earliest = day.toordinal() - 2 * days - 21
+    # A security that was priced before any index began is no new issue.
+    launch_day = min(map(index_day.today.rulebooks.launch_day, index_day.today.index_days))
+    recent = np.flatnonzero(market.quotes.first_day > max(earliest, launch_day.toordinal()))
+    return [
+        slot
+        for slot in recent.tolist()
+        if _wait(market.first_price_day(slot), days, market.calendar(slot), calendar)[1] == day
+    ]
 
 
 def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
@@ -60,10 +78,9 @@ def _last_day_of_wait(index_day: IndexDay, slot: int, days: int) -> date | None:
     """
     if parent_took(index_day, slot, Cause.NEW_ISSUE):
         return index_day.calendar.before(index_day.day)
-    issued, calendar = issued_on(index_day, slot), index_day.market.calendar(slot)
-    if issued is None:
+    if not (issued := issue_days(index_day, np.array([slot])).item()):
         return None
-    last, entry = _wait(issued, days, calendar, index_day.calendar)
+    last, entry = _wait(date.fromordinal(issued), days, index_day.market.calendar(slot), index_day.calendar)
     return last if entry == index_day.day else None
 
 

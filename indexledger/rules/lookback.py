@@ -1,20 +1,26 @@
-"""What the rules need from before today: earlier closes, ratings, countries and volumes.
+"""What the rules need from before today: earlier closes, ratings, countries, volumes and dividends.
 
 None of this is in the replay's state, because applying a recorded decision does not need it.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, TypeVar
 
 from attrs import frozen
 
+from indexledger.rules.bars import Bar
+from indexledger.rules.measures.formulas import longest_window
 from ledger.countries import country_key
 from ledger.days import WEEKDAYS
 from ledger.facts import Classification, Fact
+from ledger.rulebook import IndexRules
+from ledger.rulebook.weights import REBALANCE
 from projections.arrays import Counts, Days, Floats
+from projections.index.day import ReplayDay
 from projections.market.rates import Rates
 from projections.market.state import Market
 from projections.ratings import Ratings
@@ -22,12 +28,14 @@ from projections.ratings import Ratings
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
     from ledger.view import LedgerView
+    from projections.replay import Replay
 
 F = TypeVar("F", bound=Fact)
 T = TypeVar("T")
 
 # How long closes and ratings stay in memory. Month-ends stay longer, because seasoning ranks by them.
 _RECENT, _MONTH_ENDS = timedelta(days=21), timedelta(days=200)
+_DAYS_PER_BUSINESS_DAY = 1.5  # allowing for weekends and holidays
 
 
 @frozen(eq=False)
@@ -59,29 +67,63 @@ class Close:
 class Lookback:
     """The rules' access to the past. It remembers recent closes as the replay passes them.
 
-    `market_on(day)` replays the market to any other close. `ratings_on(day, earlier)` gives a day's ratings,
-    and may start from those of an earlier day.
+    `replay_from(day)` gives a replay of the market alone, which stands at or before that day's close.
+    `ratings_on(day, earlier)` gives a day's ratings, and may start from those of an earlier day.
     """
 
     def __init__(
         self,
         view: "LedgerView",
-        market_on: Callable[[date], Market],
+        replay_from: Callable[[date], "Replay"],
         ratings_on: Callable[[date, Ratings | None], Ratings],
     ) -> None:
-        self.view, self._market_on, self._ratings_on = view, market_on, ratings_on
+        self.view, self._replay_from, self._ratings_on = view, replay_from, ratings_on
         self._closes: dict[date, Close] = {}
+        self._markets: dict[date, Market] = {}
+        self._bars: dict[date, Bar] = {}
         self._ratings: dict[date, Ratings] = {}
+        # Bars and whole markets take time and memory, so they are kept only if some rulebook reads them.
+        versions = list(chain.from_iterable(view.rulebooks.versions.values()))
+        self._keeps_markets = any(map(_reads_markets, versions))
+        window = max((longest_window(rules.formulas) for rules in versions if rules.measures), default=0)
+        self._bars_last = timedelta(days=window * _DAYS_PER_BUSINESS_DAY) + _RECENT if window else None
 
-    def remember(self, market: Market, day: date) -> None:
-        self._closes[day] = Close.of(market, day)
+    def remember(self, today: ReplayDay) -> None:
+        day = today.date
+        self._closes[day] = Close.of(today.market, day)
+        if self._keeps_markets:
+            self._markets[day] = today.market.snapshot()
+        if self._bars_last:
+            self._bars[day] = Bar.of(today, lambda: self.close(WEEKDAYS.before(day)))
         if day.weekday() == 0:
             self._closes, self._ratings = _still_needed(self._closes, day), _still_needed(self._ratings, day)
+            self._markets = {then: each for then, each in self._markets.items() if day - then <= _RECENT}
+            oldest = day - (self._bars_last or _RECENT)
+            self._bars = {then: each for then, each in self._bars.items() if then >= oldest}
 
     def close(self, day: date) -> Close:
         if day not in self._closes:
-            self._closes[day] = Close.of(self._market_on(day), day)
+            self._closes[day] = Close.of(self.market(day), day)
         return self._closes[day]
+
+    def market(self, day: date) -> Market:
+        """The market at a close. Read only what `Market.snapshot` keeps."""
+        if day not in self._markets:
+            self._markets[day] = self._replay_from(day).run(day).market
+        return self._markets[day]
+
+    def bars(self, days: Sequence[date]) -> list[Bar]:
+        """The bars of some weekdays, in order. A day before the ledger's first has none."""
+        days = [day for day in days if day >= self.view.first_day]
+        missing = {day for day in days if day not in self._bars}
+        if missing:
+            eve = WEEKDAYS.before(min(missing))
+            replay = self._replay_from(eve)
+            previous = [Close.of(replay.run(eve).market, eve)]
+            for today in replay.days(max(missing)):
+                self._bars.setdefault(today.date, Bar.of(today, lambda: previous[0]))
+                previous[0] = Close.of(today.market, today.date)
+        return [self._bars[day] for day in days]
 
     def ratings(self, day: date) -> Ratings:
         if day not in self._ratings:
@@ -102,6 +144,11 @@ class Lookback:
         for row in self.view.facts(Classification):
             found.setdefault(country_key(row.country), []).append(row)
         return found
+
+
+def _reads_markets(rules: IndexRules) -> bool:
+    has_limits = rules.capping and (rules.capping.limits or rules.weights_set_by == REBALANCE)
+    return bool(rules.measures or rules.stage or rules.weight_by or rules.is_carve_out or has_limits)
 
 
 def _still_needed(kept: dict[date, T], day: date) -> dict[date, T]:

@@ -23,10 +23,15 @@ def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[Reserve
     if vacancies <= 0:
         return []
     valuer = reserve_valuer(index_day, lookback)
-    called = list(largest_reserves(index_day, history.reserves, held, valuer).items())[:vacancies]
+    called = list(next_reserves(index_day, history.reserves, held, valuer).items())[:vacancies]
     if len(called) < vacancies and review.reserves:
         index_day.warn("no reserve is left, so it runs short until the next review")
-    note = f"Replaces {', '.join(gone)}, as the largest reserve at the close of {valuer.close.day}"
+    why = (
+        "first reserve"
+        if review.reserves_by == "rank"
+        else f"largest reserve at the close of {valuer.close.day}"
+    )
+    note = f"Replaces {', '.join(gone)}, as the {why}"
     return [
         ReserveCalled(index_day.day, index_day.index.code, index_day.market.id(slot), note)
         for _, slots in called
@@ -43,15 +48,17 @@ def reserve_valuer(index_day: IndexDay, lookback: Lookback) -> Valuer:
     return Valuer(index_day, lookback.close(index_day.calendar.before(index_day.day, review.lookback_days)))
 
 
-def largest_reserves(
+def next_reserves(
     index_day: IndexDay, reserves: Iterable[Reserve], held: Collection[str], valuer: Valuer
 ) -> dict[str, list[int]]:
-    """The reserve companies that may enter, largest first, each with the slots of its securities."""
+    """The reserve companies that may enter, in the order of calling, each with its securities' slots."""
     slots = index_day.market.register.slots
     listed = [slots[line] for reserve in without(index_day, reserves, held) for line in reserve.securities]
     lines = index_day.market.listings.by_company(
         [slot for slot in listed if may_enter(index_day, slot, index_day.day)]
     )
+    if index_day.rules.review and index_day.rules.review.reserves_by == "rank":
+        return lines
     # A company that had not begun to trade by the ranking close counts at its previous close.
     values = {
         name: valuer.full_value(each) or at_open(index_day).full_value(each)

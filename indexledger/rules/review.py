@@ -1,28 +1,32 @@
-"""Deciding a review at its cut-off: screen and rank the companies, then choose members and reserves."""
+"""Deciding a review at its cut-off: screen, narrow and rank the companies, and choose among them."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain, repeat
+from math import isnan
 
 import numpy as np
 
 from indexledger.rules.country_ceiling import over_ceiling
 from indexledger.rules.eligibility import Judgement, judge_companies
+from indexledger.rules.frame import Frame, reason
 from indexledger.rules.lookback import Lookback
-from indexledger.rules.screens.context import ScreenContext
-from indexledger.rules.screens.rank_measure import score
-from indexledger.rules.selection import select
+from indexledger.rules.measures.values import Measures
+from indexledger.rules.selection import buffers, select
 from indexledger.rules.series import standing
+from indexledger.rules.stages import narrow, rank
 from indexledger.rules.timetable import timetable_of
-from indexledger.rules.valuation import Valuer, exact_sum, ranking
+from indexledger.rules.valuation import Valuation, Valuer, exact_sum
 from ledger.countries import country_key
 from ledger.decisions import Reserve, ReviewDecided, Verdict
 from ledger.descriptions import cite
 from ledger.numbers import plain
 from ledger.rulebook import Review
 from projections.arrays import Mask
-from projections.index.day import IndexDay, ReplayDay
-from projections.schedule import effective_day, ratings_date
+from projections.index.day import IndexDay
+from projections.schedule import effective_day, is_same_review_day, ratings_date
 
 _OUTCOMES = {(True, True): "stay", (False, True): "add", (True, False): "delete", (False, False): "out"}
 
@@ -42,101 +46,150 @@ def hold_review(
     index_day: IndexDay, lookback: Lookback, review: Review, friday: date | None
 ) -> ReviewDecided:
     """Decide a review with today as its cut-off. `friday` is its scheduled day, or None for a launch."""
-    market, day, company = index_day.market, index_day.day, index_day.market.listings.company
-    included = _prospective(index_day.today, index_day.rules.include or "", friday)
-    universe = _prospective(index_day.today, index_day.rules.universe, friday) & ~included
-    held = index_day.index.since > 0
-    occasion = "review" if friday else "launch"
-    context = ScreenContext(
-        index_day,
-        lookback,
-        review,
-        occasion,
-        cutoff=day,
-        ratings_date=ratings_date(review, friday, day) if friday else day,
-        classified_on=day,
-        friday=friday or day,
-        effective=effective_day(friday, index_day.calendar) if friday else day,
-        slots=market.register.in_order((universe | held) & ~included).tolist(),
-        standing=standing(index_day, occasion),
-    )
-    judged = judge_companies(context, set(np.flatnonzero(universe).tolist()))
-    members = {company[slot] for slot in index_day.members()}
-    valuer = Valuer(index_day, lookback.close(day))
-    values = {name: valuer.full_value(each.lines) for name, each in judged.items() if each.lines}
-    ranked = ranking(values)
-    if review.rank_by:
-        # A member that is kept without the measure comes last. The sort is stable, so value breaks ties.
-        scores = {name: score(context, name) for name in ranked}
-        ranked.sort(key=lambda name: (scores[name] is not None, scores[name] or 0), reverse=True)
-    chosen = select(ranked, members, review, {name for name in ranked if judged[name].kept})
-    note = _apply_ceiling(context, valuer, judged, chosen) if review.country_ceiling else ""
+    frame, universe, included = review_frame(index_day, lookback, review, friday)
+    market, company = index_day.market, index_day.market.listings.company
+    judgement = judge_companies(frame, universe[frame.slots])
+    valuer = Valuer(index_day, lookback.close(index_day.day))
+    valuation = Valuation(valuer, judgement.lines)
+    narrow(frame, judgement, valuation)
+    ranked = rank(frame, valuation, list(judgement.lines), review.rank_by, review.order)
+    members = set(map(company.__getitem__, np.flatnonzero(index_day.index.since).tolist()))
+    chosen = _select(frame, judgement, ranked, members)
+    note = _apply_ceiling(frame, valuer, judgement, chosen) if review.country_ceiling else ""
 
-    verdicts = []
-    for rank, name in enumerate(ranked, 1):
-        is_in, why = chosen[name]
-        reasons = [why + cite(review.rule)] * bool(why) + judged[name].reasons
-        reason = "; ".join([*reasons, note] if note else reasons) or "is eligible"
-        verdicts.append(Verdict(name, rank, float(values[name]), _OUTCOMES[name in members, is_in], reason))
-    for name in sorted({company[slot] for slot in np.flatnonzero(included).tolist()}):
-        verdicts.append(
-            Verdict(name, None, None, _OUTCOMES[name in members, True], f"is in {index_day.rules.include}")
-        )
-    failed = sorted(name for name in judged if name not in values)
-    for name in failed:
-        verdicts.append(
-            Verdict(name, None, None, _OUTCOMES[name in members, False], "; ".join(judged[name].reasons))
-        )
+    outright = sorted(set(map(company.__getitem__, np.flatnonzero(included).tolist())))
+    failed = sorted(judgement.grounds.keys() - judgement.lines.keys())
+    screened_out = tuple(
+        name for name in failed if name in frame.standing.members and name not in judgement.fell_at
+    )
 
     def lines(name: str) -> tuple[str, ...]:
-        return tuple(map(market.id, judged[name].lines))
+        return tuple(map(market.id, judgement.lines[name]))
 
-    screened_out = tuple(name for name in failed if name in context.standing.members)
+    slots = chain.from_iterable(judgement.lines[name] for name in ranked if chosen[name])
     return ReviewDecided(
-        day,
+        index_day.day,
         index_day.index.code,
         friday,
-        ratings_date=context.ratings_date,
-        members=tuple(sorted(line for name in ranked if chosen[name][0] for line in lines(name))),
+        ratings_date=frame.ratings_date,
+        members=tuple(sorted(map(market.register.ids.__getitem__, slots))),
         reserves=tuple(
-            Reserve(name, lines(name)) for name in [n for n in ranked if not chosen[n][0]][: review.reserves]
+            Reserve(name, lines(name)) for name in [n for n in ranked if not chosen[n]][: review.reserves]
         ),
-        at_risk={name: since for name in ranked if (since := judged[name].at_risk_since)},
+        at_risk={name: judgement.at_risk[name] for name in ranked if name in judgement.at_risk},
         screened_out=screened_out,
-        barred=tuple(name for name in screened_out if judged[name].bars),
-        verdicts=tuple(verdicts),
+        barred=tuple(name for name in screened_out if name in judgement.barred),
+        verdicts=_verdicts(frame, judgement, valuation, members, chosen, outright, failed),
         note=note,
+        reasons=judgement.reasons,
+        measures=tuple(frame.measures.formulas),
     )
 
 
-def _prospective(today: ReplayDay, name: str, friday: date | None) -> Mask:
-    """A mask of the securities in the universe or parent index `name`.
+def review_frame(
+    index_day: IndexDay, lookback: Lookback, review: Review, friday: date | None
+) -> tuple[Frame, Mask, Mask]:
+    """The frame of a review, and masks by slot of its universe and of the index that it includes."""
+    day, rules, occasion = index_day.day, index_day.rules, "review" if friday else "launch"
+    effective = effective_day(review, friday, index_day.calendar) if friday else day
+    included = _prospective(index_day, rules.include or "", friday)
+    universe = _prospective(index_day, rules.universe, friday) & ~included
+    rated_on = ratings_date(review, friday, day) if friday else day
+    frame = Frame(
+        index_day,
+        lookback,
+        occasion,
+        index_day.market.register.in_order((universe | (index_day.index.since > 0)) & ~included),
+        standing(index_day, occasion),
+        Measures(rules, lookback, day, rated_on, lambda _: universe | included),
+        index_day.market,
+        cutoff=day,
+        classified_on=day,
+        friday=friday or day,
+        effective=effective,
+    )
+    return frame, universe, included
 
-    If the parent has decided a review for the same `friday`, the mask has the members that it chose.
+
+def _select(frame: Frame, judgement: Judgement, ranked: list[str], members: set[str]) -> dict[str, bool]:
+    """Whether each ranked company is chosen. The reason goes first among its grounds."""
+    review = frame.review
+    selected, (insert_at, delete_at) = select(ranked, members, review, judgement.kept), buffers(review)
+    terms = {"size": review.size, "insert_at": insert_at, "delete_at": delete_at, "rule": review.rule}
+    codes = dict.fromkeys(code for _, code in selected.values() if code)
+    grounds = {code: judgement.ground(code, **terms) for code in codes}
+    for name, (_, code) in selected.items() if grounds else ():
+        judgement.grounds[name].insert(0, grounds[code])
+    return {name: is_in for name, (is_in, _) in selected.items()}
+
+
+def _verdicts(
+    frame: Frame,
+    judgement: Judgement,
+    valuation: Valuation,
+    members: set[str],
+    chosen: dict[str, bool],
+    included: list[str],
+    failed: list[str],
+) -> list[Verdict]:
+    """A verdict on each company: those ranked, then those of an included index, and then the ineligible."""
+    grounds, values = judgement.grounds, valuation.values
+    figures = _figures(frame.measures, [*chosen, *included, *failed])
+    verdicts = [
+        Verdict(
+            name,
+            place,
+            values[name],
+            _OUTCOMES[name in members, is_in],
+            "" if is_in else "selection",
+            grounds[name],
+            next(figures),
+        )
+        for place, (name, is_in) in enumerate(chosen.items(), 1)
+    ]
+    for name in included:
+        why = [judgement.ground("included", index=frame.index_day.rules.include)]
+        verdicts.append(Verdict(name, None, None, _OUTCOMES[name in members, True], "", why, next(figures)))
+    for name in failed:
+        outcome, step = _OUTCOMES[name in members, False], judgement.fell_at.get(name, "screen")
+        verdicts.append(Verdict(name, None, None, outcome, step, grounds[name], next(figures)))
+    return verdicts
+
+
+def _figures(measures: Measures, companies: list[str]) -> Iterator[Sequence[float | None]]:
+    """Each company's values of the rulebook's formulas."""
+    columns = (measures.of(name, companies).tolist() for name in measures.formulas)
+    known = [[None if isnan(value) else value for value in column] for column in columns]
+    return zip(*known, strict=True) if known else repeat(())
+
+
+def _prospective(child: IndexDay, name: str, friday: date | None) -> Mask:
+    """A mask of the securities in the universe or parent index `name`, for the review of `child`.
+
+    If the parent has decided a review for the same day, the mask has the members that it chose.
     """
+    today = child.today
     members, parent = today.members_of(name) > 0, today.index_days.get(name)
     if parent is None or friday is None:
         return members
     if parent.rules.review is None:
-        coming = _prospective(today, parent.rules.universe, friday)
+        coming = _prospective(child, parent.rules.universe, friday)
         coming &= members | (parent.universe == 0)
         return coming
     pending = parent.index.history.pending
-    if pending is None or pending.friday != friday:
+    if pending is None or not is_same_review_day(
+        child.rules.review, friday, parent.rules.review, pending.friday, child.calendar
+    ):
         return members
-    decided = _prospective(today, parent.rules.include or "", friday)
+    decided = _prospective(child, parent.rules.include or "", friday)
     decided[today.market.register.slots_of(pending.members)] = True
     return decided
 
 
-def _apply_ceiling(
-    context: ScreenContext, valuer: Valuer, judged: dict[str, Judgement], chosen: dict[str, tuple[bool, str]]
-) -> str:
-    index_day, market, ceiling = (
-        context.index_day,
-        context.index_day.market,
-        context.review.country_ceiling or Decimal(100),
-    )
+def _apply_ceiling(frame: Frame, valuer: Valuer, judgement: Judgement, chosen: dict[str, bool]) -> str:
+    """Drop companies from `chosen` until no country is above the ceiling. Return a note if that cannot be."""
+    index_day, market, review = frame.index_day, frame.index_day.market, frame.review
+    ceiling = review.country_ceiling or Decimal(100)
 
     def investable(slot: int) -> Fraction:
         return valuer.value(
@@ -146,13 +199,22 @@ def _apply_ceiling(
             index_day.weighting.exact_units(market, slot),
         )
 
-    country = {name: country_key(market.listings.country[judged[name].lines[0]]) for name in chosen}
-    values = {name: exact_sum(map(investable, judged[name].lines)) for name in chosen}
+    country = {name: country_key(market.listings.country[judgement.lines[name][0]]) for name in chosen}
+    values = {name: exact_sum(map(investable, judgement.lines[name])) for name in chosen}
     # Companies that a ruling keeps go to the front, so that they are the last to be dropped.
-    dropped = over_ceiling(sorted(chosen, key=lambda name: not judged[name].kept), country, values, ceiling)
+    dropped = over_ceiling(
+        sorted(chosen, key=lambda name: name not in judgement.kept), country, values, ceiling
+    )
     if dropped is None and chosen:
         note = f"too few countries can meet the ceiling of {plain(ceiling)}% each, so none is dropped for it"
         index_day.warn(note)
-        return note + cite(context.review.rule)
-    chosen |= {name: (False, reason) for name, reason in (dropped or {}).items()}
+        for name in chosen:
+            judgement.grounds[name].append(
+                judgement.ground("no_ceiling", ceiling=plain(ceiling), rule=review.rule)
+            )
+        return note + cite(review.rule)
+    for name, figures in (dropped or {}).items():
+        why = reason("over_ceiling", ["country", "weight"], ceiling=plain(ceiling), rule=review.rule)
+        chosen[name] = False
+        judgement.grounds[name].insert(0, (judgement.place(why), *figures))
     return ""

@@ -2,26 +2,27 @@
 
 from datetime import date
 
+import numpy as np
+
 from indexledger.rules.eligibility import judge_companies
+from indexledger.rules.frame import Frame, Result
 from indexledger.rules.lookback import Lookback
-from indexledger.rules.reserves import largest_reserves, may_enter, reserve_valuer
+from indexledger.rules.measures.values import Measures
+from indexledger.rules.reserves import may_enter, next_reserves, reserve_valuer
 from indexledger.rules.screens import thresholds
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext
-from indexledger.rules.series import is_moving_in, kin, standing
+from indexledger.rules.series import NO_STANDING, SeriesStanding, is_moving_in, kin, standing
 from indexledger.rules.timetable import timetable_of
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import Reserve, ReviewApplied
-from ledger.rulebook import Review
 from projections.index.day import IndexDay
 from projections.index.decisions import without
 from projections.index.rulings import protection
 from projections.index.state import Cause, PendingReview
-from projections.schedule import actual_day
 
 
 def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[ReviewApplied]:
     pending = index_day.index.history.pending
-    if pending is None or not timetable_of(index_day).review_applies(pending.friday, index_day.day):
+    if pending is None or not timetable_of(index_day).review_applies(pending, index_day.day):
         return []
     market, index, size = index_day.market, index_day.index, index_day.rules.size
     note = f"Review cut off on {pending.cutoff}"
@@ -42,7 +43,7 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
         stand_ins = {
             name: slots for name, slots in _stand_ins(index_day, pending).items() if name not in companies
         }
-        called = largest_reserves(
+        called = next_reserves(
             index_day, reserves, {*companies, *stand_ins}, reserve_valuer(index_day, lookback)
         )
         for slots in [*stand_ins.values(), *called.values()][: max(size - len(companies), 0)]:
@@ -80,32 +81,31 @@ def _failed_while_untraded(
     review, market = index_day.rules.review, index_day.market
     if review is None or market.id(slot) not in pending.untraded:
         return False
-    context = _context(index_day, lookback, review, pending, [slot], pending.cutoff)
-    entrant = Candidate(slot, market.listings.company[slot], held=False, as_member=False)
-    return any(found.result is Result.FAIL for found in thresholds.results_of(context, [entrant])[entrant])
+    frame = _frame(index_day, lookback, pending, [slot], pending.cutoff, NO_STANDING)
+    return any(each.result is Result.FAIL and len(each.rows) for each in thresholds.screening(frame))
 
 
-def _context(
+def _frame(
     index_day: IndexDay,
     lookback: Lookback,
-    review: Review,
     pending: PendingReview,
     slots: list[int],
     classified_on: date,
-) -> ScreenContext:
-    """A context for screening securities again on the day a review applies, with that review's ratings."""
-    return ScreenContext(
+    members: SeriesStanding,
+) -> Frame:
+    """A frame for screening securities again on the day a review applies, with that review's measures."""
+    return Frame(
         index_day,
         lookback,
-        review,
         "review",
+        np.array(slots),
+        members,
+        Measures.looking_back(index_day, lookback, pending.cutoff, pending.ratings_date, slots),
+        index_day.market,
         cutoff=WEEKDAYS.before(index_day.day),
-        ratings_date=pending.ratings_date,
         classified_on=classified_on,
         friday=pending.friday,
         effective=index_day.day,
-        slots=slots,
-        standing=standing(index_day, "review", moving=index_day.market.listings.by_company(slots)),
     )
 
 
@@ -115,7 +115,7 @@ def _still_stands(index_day: IndexDay, pending: PendingReview, slot: int) -> boo
     # A chosen security whose date of joining the universe is after the cut-off has left and rejoined, so the
     # review's choice lapses. This does not apply to a parent index's additions after the review's day.
     has_parent = index_day.rules.universe in index_day.today.index_days
-    latest = actual_day(pending.friday, index_day.calendar) if has_parent else index_day.day
+    latest = timetable_of(index_day).review_day(pending, index_day.day) if has_parent else index_day.day
     rejoined = pending.cutoff.toordinal() < index_day.universe[slot] <= latest.toordinal()
     return not rejoined and may_enter(index_day, slot, pending.cutoff + ONE_DAY)
 
@@ -157,10 +157,11 @@ def _transfers(index_day: IndexDay, lookback: Lookback, pending: PendingReview) 
     # A company that another index of the series has screened out gets no grace here.
     histories = [other.index.history for other in kin(index_day)]
     removed = {name for history in histories for name in (history.pending or history).screened_out}
-    judged = judge_companies(_context(index_day, lookback, review, pending, slots, day), set(slots))
+    members = standing(index_day, "review", moving=index_day.market.listings.by_company(slots))
+    judgement = judge_companies(_frame(index_day, lookback, pending, slots, day, members))
     return [
         slot
-        for name, each in judged.items()
-        if not (each.at_risk_since and name in removed)
-        for slot in each.lines
+        for name, lines in judgement.lines.items()
+        if not (name in judgement.at_risk and name in removed)
+        for slot in lines
     ]

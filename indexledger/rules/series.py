@@ -20,6 +20,9 @@ class SeriesStanding:
     barred: dict[str, date]
 
 
+NO_STANDING = SeriesStanding(frozenset(), {}, {})  # every company is judged as an entrant
+
+
 def kin(index_day: IndexDay) -> list[IndexDay]:
     """This index, followed by the other indices of its series."""
     series = index_day.rules.series
@@ -38,7 +41,7 @@ def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -
     if occasion == "launch":
         series = [each for each in series if each.today.rulebooks.launch_day(each.index.code) < index_day.day]
     held = reduce(or_, (each.index.since > 0 for each in {index_day, *series}))
-    present = {company[slot] for slot in held.nonzero()[0].tolist()}
+    present = set(map(company.__getitem__, held.nonzero()[0].tolist()))
     at_risk: dict[str, date] = {}
     barred = dict(own.barred)
     for history in (each.index.history for each in series):

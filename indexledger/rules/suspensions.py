@@ -28,6 +28,8 @@ def decide_ticks(today: ReplayDay) -> list[SuspensionTicked]:
 
 def coming_deletion(index_day: IndexDay, slot: int) -> tuple[date, str]:
     """The open at which a suspended member will leave if nothing changes, and its exit price in words."""
+    while index_day.rules.is_carve_out and index_day.parent:
+        index_day = index_day.parent
     market, settings = index_day.market, index_day.rules.suspension
     ticks_left = max(settings.days - market.suspensions.last(slot).ticks, 0)
     day = market.calendar(slot).after(index_day.day, ticks_left + 1)
@@ -48,10 +50,25 @@ def _warn(today: ReplayDay, slot: int, tick: int) -> None:
         )
 
 
+def may_expire(index_day: IndexDay) -> bool:
+    """Whether any member has been suspended for long enough to be deleted."""
+    suspensions, days = index_day.market.suspensions, index_day.rules.suspension.days
+    overdue = index_day.today.remembered(
+        (may_expire, days),
+        lambda: [slot for slot in suspensions.recent if suspensions.last(slot).ticks >= days],
+    )
+    return any(map(index_day.index.holds, overdue))
+
+
+def may_return(index_day: IndexDay) -> bool:
+    """Whether any security that left while suspended could be reinstated."""
+    return bool(index_day.suspended_leavers())
+
+
 def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionExpired]:
     market, settings, day, expired = index_day.market, index_day.rules.suspension, index_day.day, []
     at_zero = settings.exit_price == "zero"
-    for slot in market.suspensions.recent:
+    for slot in () if index_day.rules.is_carve_out else market.suspensions.recent:  # its parent decides
         spell = market.suspensions.last(slot)
         if spell.ticks < settings.days or not index_day.index.holds(slot):
             continue

@@ -6,17 +6,19 @@ review, capping or rebalance is then overdue, and it is held at once.
 
 from collections.abc import Callable, Iterator
 from datetime import date
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from ledger.days import ONE_DAY, WEEKDAYS, Calendar, months_between
 from ledger.reference_data import Calendars, Rulebooks
 from ledger.rulebook import Capping, IndexRules, Rebalance, Review
+from ledger.rulebook.weights import CAPPING, REBALANCE
 from projections.index.day import IndexDay
 from projections.index.state import Index
-from projections.index.weighting import weighting_of
 from projections.schedule import (
+    Schedule,
     actual_day,
     effective_day,
+    last_nominal_day,
     next_nominal_day,
     nominal_day,
     previous_nominal_day,
@@ -26,14 +28,21 @@ from projections.schedule import (
 
 S = TypeVar("S", bound=Review | Capping | Rebalance)
 
-CAPPING, REBALANCE = "capping", "rebalance"
+
+class ReviewDates(Protocol):
+    """The dates of a review that has been decided."""
+
+    @property
+    def cutoff(self) -> date: ...
+    @property
+    def friday(self) -> date: ...
 
 
-class AppliedReview(NamedTuple):
-    """The dates of a review that applies at an open."""
+class DecidedReview(NamedTuple):
+    """A review's cut-off and nominal day."""
 
     cutoff: date
-    nominal: date
+    friday: date
 
 
 class Due(NamedTuple):
@@ -69,41 +78,60 @@ class Timetable:
                     return nominal
         return None
 
-    def review_applies(self, nominal: date, day: date) -> bool:
-        """Whether a review that has been decided is due at this open, or overdue."""
-        calendar = self._on(day)[1]
-        return calendar.is_open(day) and day >= effective_day(nominal, calendar)
+    def review_day(self, review: ReviewDates, day: date) -> date:
+        """The day after whose close a decided review applies, by the calendar in force on `day`."""
+        return actual_day(self._on(review.cutoff)[0].review, review.friday, self._on(day)[1])
 
-    def effective_day(self, nominal: date, cutoff: date) -> date:
-        """The open at which a review will apply, given that it has not applied by the close `cutoff`."""
-        days = WEEKDAYS.days(cutoff + ONE_DAY, date.max)
-        return next(day for day in days if self.review_applies(nominal, day))
+    def review_applies(self, review: ReviewDates, day: date) -> bool:
+        """Whether a review that has been decided is due at this open, or overdue."""
+        return self._on(day)[1].is_open(day) and day > self.review_day(review, day)
+
+    def effective_day(self, review: ReviewDates, day: date) -> date:
+        """The open at which a review will apply, given that it has not applied by the close of `day`."""
+        days = WEEKDAYS.days(day + ONE_DAY, date.max)
+        return next(each for each in days if self.review_applies(review, each))
+
+    def quiet_until(self, day: date) -> date:
+        """The first day on which anything could fall due, given that nothing is due on `day`."""
+        (rules, calendar), pending = self._on(day), self._index.history.pending
+        if not calendar.is_open(day):
+            return day + ONE_DAY  # something that is overdue waits for a business day
+        days = [each.date for each in self._rulebooks.versions[self._index.code]]
+        if pending:
+            days.append(self.review_day(pending, day) + ONE_DAY)
+        for schedule in filter(None, (rules.review, rules.weights_schedule)):
+            coming = next_nominal_day(schedule, calendar, day)
+            days.append(actual_day(schedule, coming, calendar) + ONE_DAY)
+            if isinstance(schedule, Review):
+                days.append(review_dates(schedule, calendar, coming).cutoff)
+        return min((each for each in days if each > day), default=date.max)
 
     def next_review(self, day: date, last: date) -> tuple[date, date] | None:
         """The cut-off and the effective day of the first review to be cut off after a close, up to `last`."""
         pending = self._index.history.pending
-        first = self.effective_day(pending.friday, day) if pending else day + ONE_DAY
+        first = self.effective_day(pending, day) if pending else day + ONE_DAY
         for cutoff in WEEKDAYS.days(first, last):
             if nominal := self.review_cut_off(cutoff):
-                return cutoff, self.effective_day(nominal, cutoff)
+                return cutoff, self.effective_day(DecidedReview(cutoff, nominal), cutoff)
         return None
 
-    def weights_priced_on(self, day: date, review: AppliedReview | None) -> date | None:
+    def weights_priced_on(self, day: date, review: ReviewDates | None) -> date | None:
         """The price date of the capping or rebalance that applies at this open.
 
         None if none applies, or if the price date is on or before the launch.
         """
         rules, calendar = self._on(day)
-        schedule = _weights_schedule(rules)
-        if review and _comes_with_review(rules, self._on(review.cutoff)[0], review.nominal):
-            nominal = review.nominal
+        schedule = rules.weights_schedule
+        dated_by: Schedule | None = schedule
+        if review and _comes_with_review(rules, at_cutoff := self._on(review.cutoff)[0], review.friday):
+            nominal, dated_by = review.friday, at_cutoff.review
         elif schedule and calendar.is_open(day):
-            nominal = previous_nominal_day(schedule, day)
-            if not self._are_weights_due(nominal, calendar, day):
+            nominal = last_nominal_day(schedule, calendar, day)
+            if not self._are_weights_due(schedule, nominal, calendar, day):
                 return None
         else:
             return None
-        priced_on = price_date(schedule.prices if schedule else 0, calendar, nominal)
+        priced_on = price_date(dated_by, schedule.prices if schedule else 0, calendar, nominal)
         return priced_on if priced_on > self._launch_day else None
 
     def next_weights(self, day: date, last: date) -> Due | None:
@@ -111,23 +139,21 @@ class Timetable:
         pending = self._index.history.pending
         if not (pending or any(map(_weights_schedule, self._rulebooks.versions[self._index.code]))):
             return None
-        reviews = {}
-        if pending:
-            reviews[self.effective_day(pending.friday, day)] = AppliedReview(pending.cutoff, pending.friday)
+        reviews = {self.effective_day(pending, day): pending} if pending else {}
         for each in WEEKDAYS.days(day + ONE_DAY, last):
             if priced_on := self.weights_priced_on(each, reviews.get(each)):
-                return Due(CAPPING if self._on(each)[0].capping else REBALANCE, each, priced_on)
+                return Due(self._on(each)[0].weights_set_by, each, priced_on)
         return None
 
-    def _are_weights_due(self, nominal: date, calendar: Calendar, day: date) -> bool:
-        effective, last = effective_day(nominal, calendar), self._index.weighted_on
+    def _are_weights_due(self, schedule: Schedule, nominal: date, calendar: Calendar, day: date) -> bool:
+        actual, last = actual_day(schedule, nominal, calendar), self._index.weighted_on
         if self._index.served == nominal:
             return False
-        if effective >= day or last > actual_day(nominal, calendar):
+        if (effective := calendar.after(actual)) >= day or last > actual:
             return effective == day
         return any(
-            effective_day(own, calendar_then) >= since and last <= actual_day(own, calendar_then)
-            for since, _, calendar_then, own in self._versions(day, nominal, _weights_schedule)
+            effective_day(then, own, calendar_then) >= since and last <= actual_day(then, own, calendar_then)
+            for since, then, calendar_then, own in self._versions(day, nominal, _weights_schedule)
         )
 
     def _versions(
@@ -152,7 +178,7 @@ class Timetable:
 
 
 def _weights_schedule(rules: IndexRules) -> Capping | Rebalance | None:
-    return rules.capping or rules.rebalance
+    return rules.weights_schedule
 
 
 def _comes_with_review(rules: IndexRules, at_cutoff: IndexRules, nominal: date) -> bool:
@@ -160,8 +186,8 @@ def _comes_with_review(rules: IndexRules, at_cutoff: IndexRules, nominal: date) 
 
     A capping that was scheduled at the cut-off still happens if an amendment has since changed its months.
     """
-    if rules.capping is None:
-        return weighting_of(rules).SETS_UNITS
+    if rules.weights_set_by != CAPPING or rules.capping is None:
+        return rules.weights_set_by == REBALANCE
     caps_every_review = rules.review and set(rules.review.months) <= set(rules.capping.months)
     return bool(caps_every_review or (at_cutoff.capping and nominal.month in at_cutoff.capping.months))
 

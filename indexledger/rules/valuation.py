@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
+from itertools import chain, groupby, starmap
 from math import isnan
+from operator import truediv
 
 from indexledger.rules.lookback import Close
 from ledger.days import WEEKDAYS
@@ -15,34 +18,61 @@ class Valuer:
 
     def __init__(self, index_day: IndexDay, close: Close) -> None:
         self._index_day, self.close = index_day, close
-        self._rates: dict[str, Fraction] = {}
+        self._rates: dict[str, tuple[int, int]] = {}
+
+    def company(self, slot: int) -> str:
+        return self._index_day.market.listings.company[slot]
 
     def value(self, slot: int, price: float, currency: str, units: Fraction | int) -> Fraction:
+        return Fraction(*self.ratio(slot, price, currency, units))
+
+    def ratio(self, slot: int, price: float, currency: str, units: Fraction | int) -> tuple[int, int]:
+        """A value as a numerator and a denominator. A `Fraction` is slower, since it seeks common factors."""
         if currency not in self._rates:
             rules = self._index_day.rules
             purpose = f"the value of {self._index_day.market.id(slot)} for {rules.code}"
             self._rates[currency] = self.close.rates.exact_cross(
                 currency, rules.currency, self.close.day, purpose
-            )
-        # Build one Fraction, since each multiplication of Fractions would search for a common factor.
-        rate, (cents, scale) = self._rates[currency], written(price).as_integer_ratio()
-        return Fraction(
-            cents * rate.numerator * units.numerator, scale * rate.denominator * units.denominator
-        )
+            ).as_integer_ratio()
+        (times, over), (cents, scale) = self._rates[currency], _as_written(price)
+        return cents * times * units.numerator, scale * over * units.denominator
+
+    def full_ratio(self, slots: Iterable[int]) -> tuple[int, int]:
+        """The full market value of a company's securities. A security with no price adds nothing."""
+        close, numerator, denominator = self.close, 0, 1
+        for slot in slots:
+            if not isnan(price := close.price.item(slot)):
+                currency = close.rates.currencies[close.currency.item(slot)]
+                above, below = self.ratio(slot, price, currency, close.shares.item(slot))
+                numerator, denominator = numerator * below + above * denominator, denominator * below
+        return numerator, denominator
 
     def full_value(self, slots: Iterable[int]) -> Fraction:
-        """The full market value of a company's securities. A security with no price adds nothing."""
-        close = self.close
-        return exact_sum(
-            self.value(
-                slot,
-                close.price.item(slot),
-                close.rates.currencies[close.currency[slot]],
-                close.shares.item(slot),
-            )
-            for slot in slots
-            if not isnan(close.price[slot])
-        )
+        return Fraction(*self.full_ratio(slots))
+
+
+@lru_cache(maxsize=32768)  # the indices that are reviewed on one day have many securities in common
+def _as_written(price: float) -> tuple[int, int]:
+    return written(price).as_integer_ratio()
+
+
+class Valuation:
+    """Many companies' full market values at one close. `lines` has each company's slots."""
+
+    def __init__(self, valuer: Valuer, lines: Mapping[str, list[int]]) -> None:
+        self._ratios = dict(zip(lines, map(valuer.full_ratio, lines.values()), strict=True))
+        self.values = dict(zip(lines, starmap(truediv, self._ratios.values()), strict=True))
+
+    def ranking(self, companies: Iterable[str], *, ascending: bool = False) -> list[str]:
+        """Companies by value, largest first unless `ascending`, with ties to the lower id."""
+        ranked = sorted(sorted(companies), key=self.values.__getitem__, reverse=not ascending)
+        if len(set(map(self.values.__getitem__, ranked))) < len(ranked):
+            # Values that are the same as floats may still differ.
+            runs = [list(run) for _, run in groupby(ranked, self.values.__getitem__)]
+            for run in (run for run in runs if len(run) > 1):
+                run.sort(key=lambda name: Fraction(*self._ratios[name]), reverse=not ascending)
+            return list(chain.from_iterable(runs))
+        return ranked
 
 
 def at_open(index_day: IndexDay) -> Valuer:

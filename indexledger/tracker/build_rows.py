@@ -135,7 +135,7 @@ def _note(index_day: IndexDay, amendment: Amendment, *, closed_later: bool) -> s
         m.slot == amendment.slot and m.cause is Cause.WRITE_OFF for m in index_day.moves
     ):
         figures[notes.CLOSES_AT] = 0.0
-    if after and index_day.weighting.SETS_UNITS:
+    if after and index_day.weighting.FACTOR is AmendmentKind.UNITS:
         if amendment.before is None or amendment.before.units != after.units:
             figures[notes.UNITS] = after.units
     elif after and (kind is AmendmentKind.CAPPING or (kind is AmendmentKind.ADDITION and after.factor != 1)):

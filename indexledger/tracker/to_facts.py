@@ -14,7 +14,7 @@ from ledger.facts import Action, Fact, FreeFloat, Listing, Ruling, UniverseChang
 from ledger.numbers import written
 from ledger.reference_data import Rulebooks
 from ledger.rulebook import IndexRules
-from projections.index.weighting import weighting_of
+from ledger.rulebook.weights import CAPPING
 from projections.market.changes import Terms
 
 # The cell of a securities row that each code changes, and the column that holds its new value.
@@ -97,7 +97,7 @@ class Translator:
 
     def _capping(self, row: AmendmentRow) -> Ruling:
         rules, factor = self._index(row), notes.figures_in(row).get(notes.CAPPING_FACTOR)
-        if weighting_of(rules).SETS_UNITS:
+        if rules.weights_set_by != CAPPING:
             raise _of_own_units(rules)
         if rules.capping:
             raise UndeterminedError(

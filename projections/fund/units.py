@@ -19,7 +19,7 @@ from projections.fund.state import Account
 from projections.fund.trading import Trade, Units
 
 # These weightings store units; the others count shares and apply capping factors.
-_KEEP_UNITS = ("equal", "basket")
+_KEEP_UNITS = ("equal", "basket", "measure", "parent")
 
 
 class Basket(NamedTuple):
@@ -40,10 +40,12 @@ class IndexOpen(NamedTuple):
     bought: Units
     trades: Sequence[Trade]
     factors: Mapping[int, float] | None  # the factors of a capping recorded for this open, if any
+    entrant_factors: Mapping[int, float]  # the factors recorded for entrants between cappings
     rebalanced: Mapping[int, float]  # the relative units of a rebalance recorded for this open
     new_rulings: Sequence[Ruling]  # `capping_factor` rulings that start at this open
     standing_rulings: Sequence[Ruling]  # `capping_factor` rulings in force that have an `until`
     basket: Basket | None
+    parent: Units | None  # for a carve-out, its parent's units after this open
     slots: Mapping[str, int]
     companies: Sequence[str]  # by slot
     lines: Callable[[str], list[int]]  # gives the slots of a company's securities, in id order
@@ -111,6 +113,11 @@ def _follow_factors(account: Account, change: IndexOpen) -> None:
         members = set(change.bought.slots.tolist())
         account.capped = {slot: factor for slot, factor in change.factors.items() if slot in members}
         account.ruled = {}
+    account.capped |= {
+        slot: factor
+        for slot, factor in change.entrant_factors.items()
+        if slot in change.bought.slots and slot not in account.ruled
+    }
     expired = [slot for slot, (until, _) in account.ruled.items() if until < change.day]
     account.ruled = {slot: ruled for slot, ruled in account.ruled.items() if slot not in expired}
     is_fresh = change.factors is not None or previous is None or keeps_units(previous)
@@ -154,7 +161,7 @@ def _follow_trades(account: Account, change: IndexOpen) -> None:
             account.capped.pop(slot, None)
 
 
-# Equal-weight and basket indices, which carry their units from day to day.
+# The other indices, which carry their units from day to day.
 
 
 def _kept_units(change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
@@ -175,6 +182,9 @@ def _kept_units(change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
     members, basket = change.weighable(), change.basket
     newcomers = {slot for slot, trade in change.entrants.items() if trade.cause not in ("spin_off", "merger")}
     unweighted = {slot for slot in members if change.has_new_weighting or slot in newcomers}
+    if change.parent:
+        units[change.parent.slots] = change.parent.counts
+        unweighted.difference_update(change.parent.slots.tolist())
     if basket:
         listed = [slot for slot in members if slot in basket.amounts]
         late = [slot for slot, trade in change.entrants.items() if trade.cause == "basket" and slot in listed]
@@ -205,7 +215,7 @@ def _kept_units(change: IndexOpen, night: Overnight, prices: Floats) -> Floats:
 def _entering_units(
     lines: Mapping[str, list[int]], entrants: set[int], values: Floats, prices: Floats
 ) -> dict[int, float]:
-    """The units of the entrants to an equal-weight or basket index.
+    """The units of the entrants to an index that keeps units.
 
     A new company gets the average value of the existing companies. If a member company adds a security, the
     company's value is split equally among its securities.

@@ -1,24 +1,26 @@
-"""Whether a capping or a rebalance, at the fund's own prices, gives the weights that the rules ask for.
-
-The fund does not solve a capping again. It checks the answer: every limit holds, and no company is cut by
-more than a limit requires.
-"""
+"""Whether a capping or a rebalance, at the fund's own prices, gives the weights that the rules ask for."""
 
 from collections.abc import Callable, Iterator
 from datetime import date
+from math import fsum, isclose, nan
 
 import numpy as np
 
-from ledger.rulebook import Capping
-from projections.arrays import Floats, Mask, Slots
+from ledger.decisions import CappingDecided, RebalanceDecided
+from projections.arrays import Floats, Slots
+from projections.fund.limits import (
+    CLOSE,
+    Fault,
+    GroupOf,
+    Weighed,
+    are_close,
+    largest_first,
+    limit_faults,
+    shares_of,
+)
 from projections.fund.overnight import Overnight
 from projections.fund.state import Marks, exchange
 from projections.fund.units import IndexOpen
-
-_CLOSE = 1e-9
-_RUNGS = (0.1, 0.09, 0.08, 0.07, 0.06, 0.04)  # the weights at which ladder capping can hold a company
-
-Fault = tuple[int, str]  # a security's slot, and what is wrong with it
 
 
 def carried_prices(
@@ -45,65 +47,61 @@ def carried_prices(
     return marks * rates[currency]
 
 
-def rebalance_faults(change: IndexOpen, prices: Floats) -> Iterator[Fault]:
-    members = change.weighable()
+def rebalance_faults(
+    change: IndexOpen, decision: RebalanceDecided, prices: Floats, group_of: GroupOf
+) -> Iterator[Fault]:
+    """What is wrong with a recorded rebalance. A measure's raw weights are taken as they were recorded."""
+    members, rules = change.weighable(), change.rules
+    lines = change.by_company(members)
+    values = {slot: change.rebalanced.get(slot, 0.0) * prices.item(slot) for slot in members}
+    worth = {company: fsum(map(values.__getitem__, own)) for company, own in lines.items()}
     if change.basket:
         targets = {slot: change.basket.amounts[slot] for slot in members if slot in change.basket.amounts}
+    elif rules.weight_by:
+        targets = {}  # the fund does not know the investable values by which lines share a weight
     else:
-        targets = {slot: 1 / len(lines) for lines in change.by_company(members).values() for slot in lines}
-    slots, wanted = list(targets), _shares_of(np.array(list(targets.values())))
-    weights = _shares_of(np.array([change.rebalanced.get(slot, 0.0) for slot in slots]) * prices[slots])
-    if not _are_close(weights, wanted).all():
+        targets = {
+            slot: (worth[name] if rules.capping else 1) / len(own)
+            for name, own in lines.items()
+            for slot in own
+        }
+    slots, wanted = list(targets), shares_of(np.array(list(targets.values())))
+    weights = shares_of(np.array([values[slot] for slot in slots]))
+    if not are_close(weights, wanted).all():
         worst = int(np.abs(weights - wanted).argmax())
         yield slots[worst], f"a weight of {weights[worst]:.6%}, where its rules ask for {wanted[worst]:.6%}"
+    if lines and (rules.weight_by or rules.capping):
+        names, recorded = sorted(lines), decision.weights
+        given = dict(zip(recorded.companies, recorded.raw, strict=True))
+        raw = shares_of(np.array([given.get(name, nan) if rules.weight_by else 1.0 for name in names]))
+        final = shares_of(np.array([worth[name] for name in names]))
+        mains = [change.slots.get(recorded.main_lines.get(name, ""), lines[name][0]) for name in names]
+        weighed = Weighed(names, np.array(mains), raw, final, final / raw, None)
+        yield from limit_faults(weighed, rules.capping, decision, group_of)
 
 
 def capping_faults(
-    change: IndexOpen,
-    capping: Capping,
-    fallback: str,
-    slots: Slots,
-    values: Floats,
-    group_of: Callable[[int], str],
+    change: IndexOpen, decision: CappingDecided, slots: Slots, values: Floats, group_of: GroupOf
 ) -> Iterator[Fault]:
     """What is wrong with a recorded capping. `values` are the uncapped values of the members in `slots`."""
     recorded, names = change.factors or {}, [change.companies[slot] for slot in slots.tolist()]
     line_factors = np.array([recorded.get(slot, 1.0) for slot in slots.tolist()])
-    # A finding names a company by its largest security. Values are rounded so that float noise cannot break a
-    # tie, which goes to the lower id.
-    by_size = (-np.round(np.log(values), 11)).argsort(kind="stable")
-    _, firsts, company = np.unique(np.array(names)[by_size], return_index=True, return_inverse=True)
+    by_size = largest_first(values)  # a finding names a company by its largest security
+    companies, firsts, company = np.unique(np.array(names)[by_size], return_index=True, return_inverse=True)
     mains, factors = slots[by_size][firsts], line_factors[by_size][firsts]
-    weights = _shares_of(np.bincount(company, values[by_size]) * factors)
-
-    def faults(where: Mask, what: str) -> Iterator[Fault]:
-        for place in np.flatnonzero(where).tolist():
-            yield mains.item(place), f"a weight of {weights[place]:.6%}, {what}"
-
+    raw = shares_of(np.bincount(company, values[by_size]).astype(float))
+    weighed = Weighed(companies.tolist(), mains, raw, shares_of(raw * factors), factors, 1.0)
     differ = np.bincount(company, line_factors[by_size] != factors[company]) > 0
-    yield from faults(differ | (factors > 1), "with a factor above 1, or another for each of its lines")
-    limit = float(capping.limit or (100 if capping.group else 10)) / 100
-    limit = 1 / len(weights) if fallback == "equal" else limit
-    yield from faults(~(weights <= limit * (1 + _CLOSE)), "which is above its limit")
-
-    unpinned = np.ones(len(weights))  # the factor expected of a company that is below its own limit
-    if capping.group and not fallback:
-        group = np.unique([group_of(slot) for slot in mains.tolist()], return_inverse=True)[1]
-        totals, most = np.bincount(group, weights).astype(float), float(capping.group_limit or 100) / 100
-        yield from faults((totals > most * (1 + _CLOSE))[group], f"in a {capping.group} above its limit")
-        for full in np.flatnonzero(_are_close(totals, most)).tolist():
-            unpinned[group == full] = factors[group == full].max()
-    is_ladder = capping.method != "single" and not fallback
-    pinned = np.any([_are_close(weights, each) for each in (_RUNGS if is_ladder else [limit])], axis=0)
-    yield from faults(~(pinned | _are_close(factors, unpinned)), "which is less than any limit requires")
-    large = weights > 0.05 * (1 + _CLOSE)
-    if is_ladder and weights[large].sum() > 0.4 * (1 + _CLOSE):
-        yield from faults(large, "among weights above 5% that add up to more than 40%")
+    yield from weighed.faults(differ, "with another factor for each of its lines")
+    yield from limit_faults(weighed, change.rules.capping, decision, group_of)
 
 
-def _shares_of(values: Floats) -> Floats:
-    return values / (float(values.sum()) or 1.0)
-
-
-def _are_close(values: Floats, wanted: Floats | float) -> Mask:
-    return np.abs(values - wanted) <= wanted * _CLOSE
+def entrant_faults(change: IndexOpen, prices: Floats) -> Iterator[Fault]:
+    """The capped entrants that do not weigh the limit, at the `prices` of the open."""
+    limit = float(change.rules.capping.company_limit or 0) / 100 if change.rules.capping else 0
+    weights = dict(
+        zip(change.bought.slots.tolist(), shares_of(change.bought.worth(prices)).tolist(), strict=True)
+    )
+    for lines in change.by_company([slot for slot in change.entrant_factors if slot in weights]).values():
+        if not isclose(weight := fsum(map(weights.__getitem__, lines)), limit, rel_tol=CLOSE):
+            yield lines[0], f"a weight of {weight:.6%}, where its limit is {limit:.6%}"

@@ -78,14 +78,14 @@ def _stayed(
     terms = index_day.market.terms(slot)
     before = _position(index_day, terms, factor, former=True)
     # Units and capping factors cannot be compared, so a switch between them is a single amendment.
-    if index_day.weighting.SETS_UNITS == index_day.previous.weighting.SETS_UNITS:
+    if not index_day.has_new_factors:
         after = _position(index_day, terms, factor)
         if before != after:
             words = "The rules were amended"
             found.append(Amendment(slot, AmendmentKind.INVESTABILITY, words, index_day.rules, before, after))
         before = after
     if before != (after := _position(index_day, terms, now)):
-        kind, words = _factor_kind(index_day)
+        kind, words = index_day.weighting.FACTOR, index_day.weighting.FACTOR_NAME
         why, source = (last.note, last.source) if last else ("The weighting was amended", index_day.rules)
         found.append(Amendment(slot, kind, f"{words} {_number(now)}; {why}", source, before, after))
     return found
@@ -94,27 +94,18 @@ def _stayed(
 def _changed(index_day: IndexDay, slot: int, changes: list[SecurityChange]) -> tuple[list[Amendment], float]:
     """The amendments for changes to a member's security, such as a split, and its factor afterwards."""
     found, factor = [], index_day.former_factors.get(slot, index_day.index.factor.item(slot))
-    has_units = index_day.previous.weighting.SETS_UNITS
-    effects = index_day.today.opening.unit_effects if has_units and changes else []
-    ratios: dict[object, float] = {
-        each.action: each.ratio for each in effects if each.giver == each.taker == slot
-    }
+    weighting = index_day.previous.weighting
+    ratios = weighting.own_ratios(index_day, slot) if changes else {}
     for change in changes:
         before = _position(index_day, change.before, factor, former=True)
         factor *= ratios.get(change.cause, 1.0) if ratios else 1.0
         after = _position(index_day, change.after, factor, former=True)
         # No amendment is made for a new float in the same band, or for a new share count or float in an index
         # that stores its units.
-        if not change.kind.only_reweighs or (before != after and not has_units):
+        if not change.kind.only_reweighs or (before != after and weighting.follows_shares()):
             kind, note, cause = change.kind, change.note, change.cause
             found.append(Amendment(slot, kind, note, cause, before, after, tested_on=change.tested_on))
     return found, factor
-
-
-def _factor_kind(index_day: IndexDay) -> tuple[AmendmentKind, str]:
-    if index_day.weighting.SETS_UNITS:
-        return AmendmentKind.UNITS, "Units"
-    return AmendmentKind.CAPPING, "Capping factor"
 
 
 def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]) -> list[Amendment]:
@@ -144,8 +135,8 @@ def _moved(index_day: IndexDay, moves: list[Move], changes: list[SecurityChange]
             terms, note = terms._replace(price=last.price), f"{note}; entry price {_number(last.price)}"
         if last.cause is Cause.WRITE_OFF:
             note += "; it closes at 0"
-        if factor != 1 or index_day.weighting.SETS_UNITS:
-            note += f"; {_factor_kind(index_day)[1].lower()} {_number(factor)}"
+        if factor != 1 or index_day.weighting.FACTOR is AmendmentKind.UNITS:
+            note += f"; {index_day.weighting.FACTOR_NAME.lower()} {_number(factor)}"
         after = _position(index_day, terms, factor, units=index_day.index.written_off.get(slot))
         found.append(Amendment(slot, AmendmentKind.ADDITION, note, last.source, None, after, last.price))
     return found

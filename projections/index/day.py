@@ -1,12 +1,13 @@
 """One weekday of a replay, and one index on that day. The engine changes these objects; rules read them."""
 
+from collections.abc import Callable, Hashable
 from datetime import date
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 import numpy as np
-from attrs import Factory, define, evolve
+from attrs import Factory, define, evolve, field
 
 from ledger.days import Calendar
 from ledger.decisions import Decision, SuspensionExpired
@@ -23,6 +24,8 @@ from projections.market.state import Market
 if TYPE_CHECKING:
     from ledger.view import DayEvents
     from projections.index.weighting import Weighting
+
+T = TypeVar("T")
 
 
 class Move(NamedTuple):
@@ -77,6 +80,7 @@ class ReplayDay:
     index_days: dict[str, "IndexDay"] = Factory(dict)  # parents first
     decisions: list[Decision] = Factory(list)  # every decision applied today
     figures: list[Figures] = Factory(list)  # filled in at the close
+    _memo: dict[Hashable, object] = field(factory=dict, init=False)
 
     @property
     def date(self) -> date:
@@ -87,6 +91,12 @@ class ReplayDay:
         """The securities whose suspension ended in the last few weeks."""
         suspensions = self.market.suspensions
         return [slot for slot in suspensions.recent if not suspensions.is_suspended(slot)]
+
+    def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
+        """The result of `make`, worked out once for this day, however many indices ask."""
+        if key not in self._memo:
+            self._memo[key] = make()
+        return cast(T, self._memo[key])
 
     def members_of(self, name: str) -> Days:
         """The day on which each member joined a universe or an index, by slot, with 0 for non-members.
@@ -151,6 +161,16 @@ class IndexDay:
     @property
     def has_new_weighting(self) -> bool:
         return self.rules.weighting != self.previous.rules.weighting
+
+    @property
+    def has_new_factors(self) -> bool:
+        """Whether the factors change their meaning at this open, between capping factors and units."""
+        return self.weighting.FACTOR is not self.previous.weighting.FACTOR
+
+    @property
+    def parent(self) -> "IndexDay | None":
+        """The index that is this one's universe, or None if the universe is not a running index."""
+        return self.today.index_days.get(self.rules.universe)
 
     def members(self) -> list[int]:
         return list(self.market.register.in_order(self.index.since > 0).tolist())
@@ -227,7 +247,7 @@ class IndexDay:
         left = Departure(self.day, cause, left_at, capping_factor, suspended)
         if suspended:
             units = self.previous.portfolio.units.item(place) * weighting.holding_ratio(self, slot)
-            left = evolve(left, units=units, rescales=weighting.SETS_UNITS or self.has_new_weighting)
+            left = evolve(left, units=units, rescales=weighting.rescales_returns() or self.has_new_weighting)
         index.history.departures[slot] = left
         index.history.arrivals = [arrival for arrival in index.history.arrivals if arrival.slot != slot]
         index.since[slot], index.factor[slot] = 0, 1

@@ -11,8 +11,10 @@ import numpy as np
 
 from ledger.decisions import (
     CappingDecided,
+    EntrantsCapped,
     IndexDecision,
     MemberReinstated,
+    MembersScreened,
     NewIssueAdded,
     RebalanceDecided,
     Reserve,
@@ -25,9 +27,11 @@ from ledger.decisions import (
 from projections.arrays import Mask
 from projections.index.day import IndexDay
 from projections.index.gate import can_hold
+from projections.index.membership import follow_parent
 from projections.index.rulings import protection, recap_ruling
 from projections.index.state import Cause, PendingReview
-from projections.schedule import previous_nominal_day
+from projections.index.weighting.base import WeightsDecision
+from projections.schedule import last_nominal_day
 
 _LONGEST_MEMORY = timedelta(days=400)  # a series of indices looks back to its last review, at most a year ago
 
@@ -169,21 +173,23 @@ def without(
     )
 
 
-def _capped(index_day: IndexDay, decision: CappingDecided) -> None:
-    if index_day.weighting.SETS_UNITS:
-        return  # the rulebook has since been corrected to have no capping, so this decision is drift
-    market, factors = index_day.market, index_day.index.factor
-    decided = {market.register.slots[security]: factor for security, factor in decision.factors.items()}
-    for slot in sorted({*decided, *(factors != 1).nonzero()[0].tolist()}, key=market.id):
-        if index_day.index.holds(slot) and not market.listings.ended[slot]:
-            index_day.reweigh(slot, decided.get(slot, 1.0), decision.note, decision)
-    index_day.end_leavers_factors()
-    _note_weights(index_day)
+def _screened(index_day: IndexDay, decision: MembersScreened) -> None:
+    if not index_day.rules.is_carve_out:
+        return  # the rulebook has since been corrected, so this decision is drift
+    slots, index = index_day.market.register.slots, index_day.index
+    for security in decision.failed:
+        if index.holds(slots[security]):
+            index_day.leave(
+                slots[security], Cause.SCREEN, f"Screened out: {decision.notes[security]}", decision
+            )
+    universe = index_day.universe
+    passed = [slots[security] for security in decision.passed]
+    follow_parent(index_day, [slot for slot in passed if universe[slot] and not index.holds(slot)], decision)
 
 
-def _rebalanced(index_day: IndexDay, decision: RebalanceDecided) -> None:
-    index_day.weighting.rebalance(index_day, decision)
-    _note_weights(index_day)
+def _weighted(index_day: IndexDay, decision: WeightsDecision) -> None:
+    if index_day.weighting.set_weights(index_day, decision):
+        _note_weights(index_day)
 
 
 def _note_weights(index_day: IndexDay) -> None:
@@ -191,15 +197,14 @@ def _note_weights(index_day: IndexDay) -> None:
 
     Otherwise a change of calendar could make the same capping or rebalance fall due again.
     """
-    index, day, schedule = (
-        index_day.index,
-        index_day.day,
-        index_day.rules.capping or index_day.rules.rebalance,
-    )
+    index, day, schedule = index_day.index, index_day.day, index_day.rules.weights_schedule
     index.weighted_on = day
     if schedule and not recap_ruling(index_day):
         with_review = index.history.friday if index.history.applied == day else None
-        index.served = with_review or previous_nominal_day(schedule, day)
+        review = index_day.rules.review
+        if review and review.shift != schedule.shift:
+            with_review = None  # the two have the same nominal day, but are on different days
+        index.served = with_review or last_nominal_day(schedule, index_day.calendar, day)
 
 
 _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {
@@ -210,6 +215,8 @@ _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {
     SmallestDropped: _smallest_dropped,
     ReserveCalled: _added,
     NewIssueAdded: _added,
-    CappingDecided: _capped,
-    RebalanceDecided: _rebalanced,
+    MembersScreened: _screened,
+    CappingDecided: _weighted,
+    EntrantsCapped: _weighted,
+    RebalanceDecided: _weighted,
 }

@@ -8,6 +8,7 @@ from datetime import date
 
 from ledger.descriptions import cite
 from ledger.facts import Ruling
+from projections.arrays import Mask
 from projections.index.day import IndexDay
 from projections.market.free_float import MINIMUM_FLOAT
 from projections.schedule import has_waited
@@ -56,10 +57,22 @@ def obstacles(
     if market.listings.listed[slot] and not index_day.weighting.gives_weight(market, slot):
         yield NO_WEIGHT
     if not index_day.index.holds(slot):
-        suspensions = market.suspensions
-        if suspensions.is_suspended(slot) and suspensions.last(slot).ticks >= index_day.rules.suspension.days:
+        suspensions, rules = market.suspensions, index_day.rules
+        ticks = suspensions.last(slot).ticks if suspensions.is_suspended(slot) else 0
+        if ticks >= rules.suspension.days and not rules.is_carve_out:  # the parent decides for a carve-out
             yield TOO_LONG_SUSPENDED
         yield from _waits(index_day, slot, entry_day, bought_member_on)
+
+
+def may_have_obstacles(index_day: IndexDay) -> Mask:
+    """By slot: false where `obstacles` is sure to find nothing, unless the company has bought a member."""
+    market = index_day.market
+    listings, weighting = market.listings, index_day.weighting
+    doubtful: Mask = (listings.listed == 0) | (listings.ended > 0) | (market.quotes.first_day == 0)
+    doubtful |= ~(weighting.investability(market) > 0)
+    ruled = market.register.slots_of(index_day.today.rulings.securities)
+    doubtful[[*ruled, *market.suspensions.suspended(), *listings.takeovers]] = True
+    return doubtful
 
 
 def _deletion(index_day: IndexDay, slot: int) -> Ruling | None:

@@ -26,8 +26,8 @@ def take_first_members(index_day: IndexDay, review: ReviewDecided | None) -> Non
     if review is not None and index_day.rules.review is not None:
         chosen = market.register.slots_of(review.members)
         slots = [slot for slot in chosen if is_admissible(index_day, slot)]
-    if not index_day.rules.universe:
-        return  # a basket index gets its first members from its weighting
+    if not index_day.rules.universe or index_day.rules.is_carve_out:
+        return  # a basket gets its first members from its weighting, and a carve-out from its screens
     for slot in market.register.in_order(index_day.mirrored() & (market.listings.ended == 0)).tolist():
         if reason := obstacle(index_day, slot):
             index.waiting = True

@@ -3,9 +3,10 @@
 from attrs import evolve
 
 from ledger.actions import ActionKind
+from ledger.decisions import Decision
 from ledger.facts import Ruling
 from projections.index.day import IndexDay, Move
-from projections.index.gate import obstacle
+from projections.index.gate import can_hold, obstacle
 from projections.index.rulings import protection, ruled_exit
 from projections.index.state import Cause
 from projections.market.open_changes import Newcomer
@@ -61,7 +62,7 @@ def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None
 def follow_universe(index_day: IndexDay) -> None:
     """Drop the members that have left the universe.
 
-    An index with no reviews also adds the securities that have joined its universe.
+    An index with no reviews or screens also adds the securities that have joined its universe.
     """
     rules, index, today = index_day.rules, index_day.index, index_day.today
     if not rules.universe or not (
@@ -81,9 +82,20 @@ def follow_universe(index_day: IndexDay) -> None:
     in_order = index_day.market.register.in_order
     for slot in in_order((index.since > 0) & outside).tolist():
         _drop_outsider(index_day, slot, left.get(slot))
-    if mirrored := (rules.include if rules.review else rules.universe):
+    if not rules.is_carve_out and (mirrored := rules.include if rules.review else rules.universe):
         for slot in in_order((today.members_of(mirrored) > 0) & (index.since == 0)).tolist():
             _mirror(index_day, slot, mirrored, joined.get(slot))
+
+
+def follow_parent(index_day: IndexDay, slots: list[int], decision: Decision) -> None:
+    """Add some of the parent's members to a carve-out, which `decision` has found to pass its screens."""
+    parent = index_day.rules.universe
+    joined = _moves(index_day, parent, joined=True)
+    for slot in slots:
+        if slot in joined:
+            _mirror(index_day, slot, parent, joined[slot])
+        elif can_hold(index_day, slot):
+            index_day.join(slot, Cause.UNIVERSE, f"In {parent}, and passes the screens", decision)
 
 
 def drop_weightless(index_day: IndexDay) -> None:

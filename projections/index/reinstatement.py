@@ -6,9 +6,8 @@ float and capping factor.
 """
 
 from collections.abc import Iterator
-from math import fsum, isclose
+from math import fsum
 
-import numpy as np
 from attrs import evolve
 
 from ledger.days import WEEKDAYS
@@ -92,7 +91,8 @@ def set_holdings(index_day: IndexDay) -> None:
     divisor = _divisor_without(index_day, list(returning)) if returning else 0.0
     for slot, left in returning.items():
         rescales = left.rescales and left.divisor and divisor
-        _hold(index_day, slot, left.units * (divisor / left.divisor) if rescales else left.units)
+        units = left.units * (divisor / left.divisor) if rescales else left.units
+        index_day.weighting.hold_again(index_day, slot, units)
 
 
 def _divisor_after(index_day: IndexDay, gone: dict[int, Departure]) -> float:
@@ -112,15 +112,3 @@ def _divisor_without(index_day: IndexDay, slots: list[int]) -> float:
     others = levels.market_value(index_day, WEEKDAYS.before(index_day.day), dict.fromkeys(slots, 0.0))
     before = levels.value_before(index_day)
     return index_day.previous.divisor * (others / before) if before else 0.0
-
-
-def _hold(index_day: IndexDay, slot: int, units: float) -> None:
-    """Set a member's factor so that the index holds exactly `units` of that member."""
-    index, weighting = index_day.index, index_day.weighting
-    count, own = weighting.units(index_day.market, np.array([slot])).item(), index.factor.item(slot)
-    if not count:
-        index.written_off[slot] = units  # only a write-off can come back with no float
-    elif not isclose(units / count, own, rel_tol=_ROUNDING):
-        index_day.set_factor(slot, units / count)
-        if not weighting.SETS_UNITS and slot not in index.written_off:
-            index.own_factors[slot] = own

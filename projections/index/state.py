@@ -29,6 +29,7 @@ class Cause(StrEnum):
     RESERVE = "reserve"
     NEW_ISSUE = "new_issue"
     BASKET = "basket"
+    SCREEN = "screen"
 
 
 @frozen
@@ -114,7 +115,7 @@ class Index:
     code: str
     history: ReviewHistory
     since: Days = per_security("int32", 0)  # the day on which each present member joined
-    # Each member's capping factor. In an equal-weight or basket index, this holds the units instead.
+    # Each member's capping factor. If the weighting stores units, this holds the units instead.
     factor: Floats = per_security("float64", 1.0)
     rejected: Mask = per_security("bool", False)  # judged by the pending review, and not chosen
     waiting: bool = False  # true while a security waits to enter or leave, so the universe is read daily

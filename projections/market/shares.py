@@ -24,12 +24,12 @@ from ledger.rulebook import SharePolicy
 from projections.arrays import Counts, Slots, per_security
 from projections.market.changes import AmendmentKind, SecurityChange
 from projections.market.open_changes import Opening
-from projections.schedule import ThirdFridays, effective_day, next_effective_day, previous_nominal_day
+from projections.schedule import Recurrence, effective_day, next_effective_day, previous_nominal_day
 
 if TYPE_CHECKING:
     from projections.market.state import Market
 
-_QUARTERS = ThirdFridays((3, 6, 9, 12))
+_QUARTERS = Recurrence((3, 6, 9, 12))
 # Thresholds are lowered by this factor for a quick test in floats, before the exact test in fractions.
 _NEARLY = 1 - 1e-9
 
@@ -158,7 +158,7 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
     ):
         least = shares.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
         for slot in market.register.in_order(np.abs(shares.reported - shares.index) > least).tolist():
-            if effective_day(third, market.calendar(slot)) == day and _passes_quarterly_test(
+            if effective_day(_QUARTERS, third, market.calendar(slot)) == day and _passes_quarterly_test(
                 shares, slot, policy
             ):
                 note = "Share Change at the quarterly test"
@@ -168,7 +168,7 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
 @lru_cache(maxsize=4)
 def _test_days(calendars: Calendars, third_friday: date) -> set[date]:
     """The days on which a quarter's share changes apply, under each exchange's calendar and the default."""
-    return {effective_day(third_friday, calendars[name]) for name in ("", *calendars.names)}
+    return {effective_day(_QUARTERS, third_friday, calendars[name]) for name in ("", *calendars.names)}
 
 
 def _passes_quarterly_test(shares: Shares, slot: int, policy: SharePolicy) -> bool:

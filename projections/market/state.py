@@ -8,7 +8,7 @@ from ledger.days import Calendar
 from ledger.facts import Fact
 from ledger.numbers import exact
 from ledger.reference_data import Calendars
-from projections.arrays import Days, Register, fit, resized
+from projections.arrays import Days, Register, copied, fit, resized
 from projections.market.baskets import Basket
 from projections.market.changes import AmendmentKind, SecurityChange, Terms
 from projections.market.free_float import FreeFloats
@@ -44,6 +44,19 @@ class Market:
         for fold in (self.listings, self.quotes, self.shares, self.floats):
             fit(fold, len(register))
         self.universes = {name: resized(days, len(register)) for name, days in self.universes.items()}
+
+    def snapshot(self) -> "Market":
+        """A copy whose arrays, universes and rates stay as they are now. Read nothing else of it."""
+        market = Market(
+            copied(self.listings),
+            copied(self.quotes),
+            self.rates.copy(),
+            copied(self.shares),
+            copied(self.floats),
+            universes={name: days.copy() for name, days in self.universes.items()},
+        )
+        market.register, market.calendars = self.register, self.calendars
+        return market
 
     def id(self, slot: int) -> str:
         return self.register.ids[slot]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledger.decisions import CappingDecided, Decision, Official, RebalanceDecided
+from ledger.decisions import Decision, EntrantsCapped, Official, RebalanceDecided
 from projections.figures import conversion
 from projections.fund.overnight import Overnight, Reference
 from projections.fund.state import Account, Fund, exchange
@@ -23,6 +23,7 @@ from projections.fund.trading import (
     turnover,
 )
 from projections.fund.units import IndexOpen, expected_units, keeps_units, unexplained_members
+from projections.fund.weights import entrant_faults
 from projections.index.day import IndexDay, ReplayDay
 from projections.proof import fund_inputs
 from projections.proof.culprit import culprit
@@ -76,7 +77,7 @@ class Proof:
     def close(self) -> None:
         today, accounts, decided = self._today, self._fund.accounts, dict[str, list[fund_inputs.Weights]]()
         for each in today.decisions:
-            if isinstance(each, CappingDecided | RebalanceDecided):
+            if isinstance(each, fund_inputs.Weights):
                 decided.setdefault(each.index, []).append(each)
         for figures in today.figures:
             code = figures.code
@@ -99,7 +100,7 @@ class Proof:
             yield from self._wrong_figure(official.get(figures.code, figures))
         yield from self._wrong_units
         for each in decided:
-            if isinstance(each, CappingDecided | RebalanceDecided) and each.index in self._changes:
+            if isinstance(each, fund_inputs.Weights) and each.index in self._changes:
                 yield from self._wrong_weight(each, history)
         if self._night.closing_rates is not self._night.previous_rates:
             yield from self._wrong_conversions()
@@ -131,6 +132,7 @@ class Proof:
             or account.has_returners
             or today.rulings.starting(code, today.date)
             or code in today.opening.baskets
+            or ((parent := fund_inputs.followed(index_day)) and parent.has_changed)
         )
         if is_quiet:
             return
@@ -141,6 +143,8 @@ class Proof:
         )
         returning = self._trade(index_day, account, change) if change.trades else {}
         expected[list(returning)], account.has_returners = list(returning.values()), bool(returning)
+        if change.parent:
+            expected[change.parent.slots] = change.parent.counts
         for sale in account.sales.values() if change.has_new_weighting else ():
             sale.rescales = True
 
@@ -162,7 +166,11 @@ class Proof:
     def _trade(self, index_day: IndexDay, account: Account, change: IndexOpen) -> dict[int, float]:
         """Price the open's trades for the fund, and return the units of any reinstated members."""
         stated = self._stated[index_day.index.code] = stated_prices(
-            account, self._night, change.held, change.trades, in_units=keeps_units(index_day.previous.rules)
+            account,
+            self._night,
+            change.held,
+            change.trades,
+            in_units=fund_inputs.pays_nothing_for_rights(index_day),
         )
         account.written_off = [slot for slot in stated.purchases if slot in self._night.exits]
         sold = [each.slot for each in change.trades if not each.buys and each.slot in account.sales]
@@ -246,13 +254,21 @@ class Proof:
                     break
 
     def _wrong_weight(self, decision: fund_inputs.Weights, history: History) -> Iterator[Disagreement]:
-        code, kind = decision.index, "capping" if isinstance(decision, CappingDecided) else "rebalance"
-        faults = weight_faults(
-            self._today.index_days[code], self._changes[code], decision, self._night, history
-        )
+        code, index_day = decision.index, self._today.index_days[decision.index]
+        if isinstance(decision, EntrantsCapped):
+            # A ruling or a reinstatement at this open moves the weights after the entrants are capped.
+            is_last = all(each.source is decision for each in index_day.reweightings) and not (
+                index_day.entry_prices() or index_day.index.ruled_factors
+            )
+            prices, when = self._share_values(index_day).opening, "the open"
+            faults = entrant_faults(self._changes[code], prices) if is_last else iter(())
+        else:
+            faults = weight_faults(index_day, self._changes[code], decision, self._night, history)
+            when = str(decision.priced_on)
         if fault := next(faults, None):
             security = self._today.market.id(fault[0])
-            words = f"at the fund's prices of {decision.priced_on}, the {kind} of {code} gives {security} "
+            kind = "rebalance" if isinstance(decision, RebalanceDecided) else "capping"
+            words = f"at the fund's prices of {when}, the {kind} of {code} gives {security} "
             yield Disagreement(code, security, words + fault[1])
 
     def _share_values(self, index_day: IndexDay) -> ShareValues:

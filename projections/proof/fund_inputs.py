@@ -1,13 +1,13 @@
 """What the fund is told of an index's open: its units, and the recorded cause of each change."""
 
-from ledger.decisions import CappingDecided, RebalanceDecided
+from ledger.decisions import CappingDecided, EntrantsCapped, RebalanceDecided
 from ledger.facts import BasketRow
 from projections.fund.trading import Trade, Units
-from projections.fund.units import Basket, IndexOpen
+from projections.fund.units import Basket, IndexOpen, keeps_units
 from projections.index import levels
 from projections.index.day import IndexDay
 
-Weights = CappingDecided | RebalanceDecided
+Weights = CappingDecided | EntrantsCapped | RebalanceDecided
 
 
 def holdings(index_day: IndexDay) -> tuple[Units, Units]:
@@ -21,6 +21,18 @@ def holdings(index_day: IndexDay) -> tuple[Units, Units]:
     )
     held = Units(before.slots, before.units)
     return held, held if now is before else Units(now.slots, now.units)
+
+
+def followed(index_day: IndexDay) -> IndexDay | None:
+    """The parent whose units an index holds, if it is a carve-out."""
+    return index_day.parent if index_day.rules.is_carve_out else None
+
+
+def pays_nothing_for_rights(index_day: IndexDay) -> bool:
+    """Whether the index kept units at the previous close. A carve-out does as its parent does."""
+    if index_day.previous.rules.is_carve_out and index_day.parent:
+        return pays_nothing_for_rights(index_day.parent)
+    return keeps_units(index_day.previous.rules)
 
 
 def trades(index_day: IndexDay) -> list[Trade]:
@@ -40,10 +52,12 @@ def index_open(index_day: IndexDay, decisions: list[Weights], *, is_launch: bool
     """What the fund is told of an index's open. `decisions` are today's cappings and rebalances."""
     market, code, day = index_day.market, index_day.index.code, index_day.day
     slots, rulings = market.register.slots, index_day.today.rulings
-    factors, rebalanced = None, {}
+    factors, entrants, rebalanced = None, {}, {}
     for decision in decisions:
         if isinstance(decision, CappingDecided):
             factors = {slots[security]: factor for security, factor in decision.factors.items()}
+        elif isinstance(decision, EntrantsCapped):
+            entrants = {slots[security]: factor for security, factor in decision.factors.items()}
         else:
             rebalanced = {slots[security]: units for security, units in decision.units.items()}
     return IndexOpen(
@@ -53,10 +67,12 @@ def index_open(index_day: IndexDay, decisions: list[Weights], *, is_launch: bool
         *holdings(index_day),
         trades(index_day),
         factors,
+        entrants,
         rebalanced,
         [ruling for ruling in rulings.starting(code, day) if ruling.ruling == "capping_factor"],
         rulings.timed_factors(code, day),
         _basket(index_day, is_launch=is_launch),
+        holdings(parent)[1] if (parent := followed(index_day)) else None,
         slots,
         market.listings.company,
         lambda company: sorted(market.listings.lines(company), key=market.id),

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from indexledger.rules.capping_methods import cap
+from tests.rules.limiting import cap
 from tests.support import index
 
 METHODS = ["single", "ladder_2012", "ladder_2019"]

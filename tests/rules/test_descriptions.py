@@ -10,9 +10,11 @@ import pytest
 
 from indexledger.files.presets import preset_names, preset_text
 from indexledger.files.rulebooks import parse_rulebook
+from indexledger.rules.wording import sections, summary
 from ledger.days import FIRST_DATE
 from ledger.descriptions import describe, says
-from ledger.rulebook import WEIGHTINGS, IndexRules, Rebalance, SharePolicy, sections, summary
+from ledger.rulebook import WEIGHTINGS, IndexRules, Rebalance, SharePolicy
+from ledger.rulebook.weights import CAPPING
 from projections.index.weighting.base import CLASSES
 from tests.support import basket_index, index
 
@@ -142,6 +144,6 @@ def test_a_bound_of_zero_is_told_and_braces_in_a_name_stay_text():
 
 
 def test_each_weighting_has_a_class_that_agrees_with_its_entry():
-    assert {name: each.SETS_UNITS for name, each in CLASSES.items()} == {
-        name: each.sets_units for name, each in WEIGHTINGS.items()
+    assert {name: each.FACTOR_NAME == "Capping factor" for name, each in CLASSES.items()} == {
+        name: each.set_by == CAPPING for name, each in WEIGHTINGS.items()
     }

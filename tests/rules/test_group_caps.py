@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indexledger import CalculationError
-from indexledger.rules.capping_methods import cap_groups
+from ledger.rulebook import Capping
+from tests.rules.limiting import limited
 from tests.support import BASE, index
 
 PRICES = {"A": 40, "B": 20, "C": 20, "D": 10, "E": 10}
@@ -74,7 +75,8 @@ def test_a_member_with_no_group_is_refused(books):
 )
 def test_capped_weights_meet_both_limits_whenever_any_could(companies, limit, group_limit):
     values, groups = zip(*sorted(companies, reverse=True), strict=True)
-    capped = cap_groups(values, groups, limit and Decimal(limit), Decimal(group_limit))
+    capping = Capping(limit=limit and Decimal(limit), group="sector", group_limit=Decimal(group_limit))
+    capped = limited(values, capping, give_way=True, sector=groups)
     room = sum(min(group_limit, groups.count(group) * (limit or 100)) for group in set(groups))
     assert bool(capped.fallback) == (room < 100)
     held = [value * capped.factors.get(place, Fraction(1)) for place, value in enumerate(values)]

@@ -6,11 +6,12 @@ from textwrap import dedent
 import pytest
 
 from indexledger.commands import closing
-from indexledger.rules import capping_methods, price_dates, valuation
+from indexledger.rules import valuation
+from indexledger.rules.weights import price_dates, solver
 from ledger import currencies, decisions
 from projections import figures
-from projections.index import launch, levels, reinstatement, rulings
-from projections.index.weighting import basket, counted, units
+from projections.index import launch, levels, reinstatement
+from projections.index.weighting import basket, capping_factors, counted, units
 from projections.market import actions, endings, free_float, shares
 from projections.market.open import open_market
 from tests.support import BASE, basket_index, index
@@ -91,9 +92,9 @@ BUGS = {
         "2021-01-07",
     ),
     "a rebalance ignores exchange rates": (
-        valuation.Valuer.value,
-        "self._rates[currency], written",
-        "(1 if units == 1 else self._rates[currency]), written",
+        valuation.Valuer.ratio,
+        "self._rates[currency], _as",
+        "((1, 1) if units == 1 else self._rates[currency]), _as",
         BASE,
     ),
     "a rebalance ignores the actions since its price date": (
@@ -122,9 +123,9 @@ BUGS = {
     ),
     "withholding is inverted": (levels._after_tax, "100 - percent", "percent", "2021-01-06"),
     "a capping factor is wrong": (
-        capping_methods._Weights.factors,
-        "self._free_value / self._free_weight",
-        "Fraction(sum(self._values))",
+        solver.Solver.factors,
+        "scale(multipliers == 1, left)",
+        "left / sum(values)",
         BASE,
     ),
     "free float is ignored": (counted.MarketCapWeighting.count, "shares * investability", "shares", BASE),
@@ -186,7 +187,7 @@ BUGS = {
         "2021-01-26",
     ),
     "a ruled factor never runs out": (
-        rulings.apply_factor_rulings,
+        capping_factors.apply_factor_rulings,
         "< index_day.day",
         "is None",
         "2021-02-04",

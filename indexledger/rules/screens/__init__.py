@@ -1,7 +1,7 @@
 """The tests of eligibility. Each test is a module with a `screening` function, listed in `SCREENINGS`."""
 
+from indexledger.rules.frame import Screening
 from indexledger.rules.screens import basics, liquidity, rank_measure, reentry_bars, seasoning, thresholds
-from indexledger.rules.screens.context import Screening
 
 SCREENINGS: tuple[Screening, ...] = (
     basics.screening,

@@ -5,41 +5,45 @@ Only a non-member fails for being suspended.
 
 from collections.abc import Iterator
 
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
+import numpy as np
+
+from indexledger.rules.frame import Frame, ScreenResult, fails
 from indexledger.rules.series import bought_member_on, kin
-from ledger.numbers import plain, written
-from projections.index.gate import NO_WEIGHT, TOO_LONG_SUSPENDED, can_hold, obstacles
+from ledger.rulebook import IndexRules
+from projections.index.gate import NO_WEIGHT, TOO_LONG_SUSPENDED, can_hold, may_have_obstacles, obstacles
 from projections.market.free_float import MINIMUM_FLOAT
 
 
-def screening(context: ScreenContext) -> ScreenTest:
-    index_day = context.index_day
+def screening(frame: Frame) -> Iterator[ScreenResult]:
+    index_day, slots = frame.index_day, frame.slots
     market, rules = index_day.market, index_day.rules
-    needs_shares = index_day.weighting.NEEDS_SHARES or (rules.size is not None and not context.review.rank_by)
     buyers = {company for each in kin(index_day) for company in each.index.history.buyers}
-
-    def check(candidate: Candidate) -> Iterator[ScreenResult]:
-        slot = candidate.slot
-        bought = (
-            bought_member_on(index_day, slot)
-            if candidate.company in buyers and not candidate.as_member
-            else None
-        )
-        too_small = rules.free_float == "banded" and market.floats.percent[slot] <= MINIMUM_FLOAT
-        for reason in obstacles(index_day, slot, context.effective, bought):
+    has_bought = frame.where(buyers.__contains__, frame.companies) & ~frame.as_member
+    no_shares = (market.shares.index[slots] == 0) & (
+        index_day.weighting.NEEDS_SHARES or _ranks_by_value(rules)
+    )
+    too_small = (market.floats.percent[slots] <= MINIMUM_FLOAT) & (rules.free_float == "banded")
+    for row in np.flatnonzero(
+        may_have_obstacles(index_day)[slots] | has_bought | no_shares | too_small
+    ).tolist():
+        slot = slots.item(row)
+        bought = bought_member_on(index_day, slot) if has_bought[row] else None
+        for text in obstacles(index_day, slot, frame.effective, bought):
             # Skip the gate's tests of suspension and float, since the review's own tests below are stricter.
-            if reason != TOO_LONG_SUSPENDED and not (reason == NO_WEIGHT and too_small):
-                yield ScreenResult(Result.FAIL, reason)
-        if needs_shares and not market.shares.index[slot] and can_hold(index_day, slot):
-            index_day.warn(f"{market.id(slot)} has no shares in issue, so it is not eligible")
-            yield ScreenResult(Result.FAIL, "has no shares in issue on record")
-        if not candidate.held and market.suspensions.is_suspended(slot):
-            since = market.suspensions.last(slot).since
-            yield ScreenResult(Result.FAIL, f"is suspended, since {since}")
-        if too_small:
-            percent = plain(written(market.floats.percent[slot]))
-            yield ScreenResult(
-                Result.FAIL, f"free_float {percent} is not above {MINIMUM_FLOAT} (rule EO 5.2.3)"
+            if text != TOO_LONG_SUSPENDED and not (text == NO_WEIGHT and too_small[row]):
+                yield fails(row, "text", text=text)
+        if no_shares[row] and can_hold(index_day, slot):
+            if index_day.universe[slot]:
+                index_day.warn(f"{market.id(slot)} has no shares in issue, so it is not eligible")
+            yield fails(row, "no_shares")
+        if not frame.held[row] and market.suspensions.is_suspended(slot):
+            yield fails(row, "suspended", since=market.suspensions.last(slot).since)
+        if too_small[row]:
+            yield fails(
+                row, "low_float", "EO 5.2.3", percent=market.floats.percent.item(slot), least=MINIMUM_FLOAT
             )
 
-    return check
+
+def _ranks_by_value(rules: IndexRules) -> bool:
+    by_selection = rules.review and rules.review.size and not rules.review.rank_by
+    return bool(by_selection or any(stage.coverage or not stage.rank_by for stage in rules.stage))

@@ -3,133 +3,126 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache, partial
 from itertools import groupby
-from math import isnan
 
 import numpy as np
 
-from indexledger.rules.new_issues import issued_on
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
+from indexledger.rules.frame import Frame, Result, ScreenResult, reason
+from indexledger.rules.new_issues import issue_days
 from ledger.days import WEEKDAYS, add_months
-from ledger.descriptions import cite
 from ledger.numbers import EXACT, plain, written
-from ledger.rulebook import Liquidity
-from projections.arrays import Floats
+from projections.arrays import Days, Floats, Mask
 
 _MONTHS = 12
 _NEAR = 1e-9
 
 
-def months_needed(out_of_twelve: int, testable: int) -> int:
-    """How many months must pass when only `testable` of the twelve can be tested: pro rata, rounded up."""
-    return -(-out_of_twelve * testable // _MONTHS)
-
-
-def screening(context: ScreenContext) -> ScreenTest | None:
-    liquidity = context.index_day.rules.liquidity
-    if liquidity is None or context.occasion == "fast_entry":
-        return None
-    days = list(WEEKDAYS.days(add_months(context.cutoff.replace(day=1), 1 - _MONTHS), context.cutoff))
-    volumes = _reported_volumes(context, days)
+def screening(frame: Frame) -> Iterator[ScreenResult]:
+    liquidity = frame.index_day.rules.liquidity
+    if liquidity is None or frame.occasion == "fast_entry":
+        return
+    days = list(WEEKDAYS.days(add_months(frame.cutoff.replace(day=1), 1 - _MONTHS), frame.cutoff))
+    volumes, issued = _reported_volumes(frame, days), issue_days(frame.index_day, frame.slots)
     reported = ~np.isnan(volumes)
     volumes[~reported] = 0
-    _leave_out_idle_days(context, days, volumes)
-    if context.occasion == "launch":
+    _leave_out_idle_days(frame, days, issued, volumes)
+    if frame.occasion == "launch":
         volumes[~np.logical_or.accumulate(reported)] = np.nan  # history from before volumes were kept
-    medians, trading_days = _monthly_medians(days, volumes).T.tolist(), (~np.isnan(volumes)).sum(axis=0)
-    has_volume = reported.sum(axis=0) > 0
-    column = {slot: place for place, slot in enumerate(context.slots)}
+    has_volume, trading_days = reported.any(axis=0), (~np.isnan(volumes)).sum(axis=0)
+    medians, rule = _monthly_medians(days, volumes), liquidity.rule or None
+    is_new = ~frame.held & frame.where(partial(_is_new_issue, frame.cutoff), issued.tolist())
+    too_new = has_volume & is_new & (trading_days < liquidity.new_issue_days)
 
-    def check(candidate: Candidate) -> Iterator[ScreenResult]:
-        place = column[candidate.slot]
-        if has_volume[place]:
-            tested = [median for median in medians[place] if not isnan(median)]
-            yield _judge(context, liquidity, candidate, tested, int(trading_days[place]))
-        else:
-            text = f"has reported no volume since {days[0]}, so its liquidity is unknown"
-            yield ScreenResult(Result.FAIL, text + cite(liquidity.rule))
+    yield ScreenResult(
+        np.flatnonzero(~has_volume), Result.FAIL, reason("no_volume", since=days[0], rule=rule)
+    )
+    why = reason("too_new", ["days"], least=liquidity.new_issue_days, rule=rule)
+    yield ScreenResult(np.flatnonzero(too_new), Result.FAIL, why, [trading_days.tolist()])
+    for rows, purpose, percent, months in (
+        (frame.held, "to stay", liquidity.stay_percent, liquidity.stay_months),
+        (~frame.held & ~is_new, "to enter", liquidity.entry_percent, liquidity.entry_months),
+        (is_new & ~too_new, "to enter as a new issue", liquidity.entry_percent, _MONTHS),
+    ):
+        yield from _test(frame, rows & has_volume, medians, percent, months, purpose=purpose, rule=rule)
 
-    return check
+
+@lru_cache(maxsize=4096)
+def _is_new_issue(cutoff: date, issued: int) -> bool:
+    return bool(issued) and add_months(date.fromordinal(issued), _MONTHS) > cutoff
 
 
-def _judge(
-    context: ScreenContext, liquidity: Liquidity, candidate: Candidate, medians: list[float], days: int
-) -> ScreenResult:
-    index_day, testable = context.index_day, len(medians)
-    purpose = "to stay" if candidate.held else "to enter"
-    if candidate.held:
-        percent, needed = liquidity.stay_percent, months_needed(liquidity.stay_months, testable)
-    else:
-        percent, needed = liquidity.entry_percent, months_needed(liquidity.entry_months, testable)
-        issued = issued_on(index_day, candidate.slot)
-        if issued and add_months(issued, _MONTHS) > context.cutoff:
-            needed, purpose = testable, "to enter as a new issue"
-            if days < liquidity.new_issue_days:
-                record = f"{days} trading days, fewer than {liquidity.new_issue_days}"
-                return ScreenResult(Result.FAIL, f"is a new issue with {record}{cite(liquidity.rule)}")
-    why = cite(liquidity.rule)
+def _test(
+    frame: Frame, rows: Mask, medians: Floats, percent: Decimal, months: int, **terms: str | None
+) -> Iterator[ScreenResult]:
+    """Whether the median volume reached `percent` of the investable shares in `months` of twelve."""
+    index_day, market = frame.index_day, frame.index_day.market
     ruling = index_day.today.rulings.latest(["liquidity_threshold"], index_day.index.code, "", index_day.day)
     # A ruling with no end date applies only to the next review (EO 5.3.6).
-    last_review = date.min if context.occasion == "launch" else index_day.index.history.cutoff
+    last_review = date.min if frame.occasion == "launch" else index_day.index.history.cutoff
     if ruling and ruling.value and (ruling.until or ruling.date > last_review):
-        percent, why = min(percent, ruling.value), f"{why}, under the {ruling.cite()}"
-    market = index_day.market
-    investability = written(index_day.weighting.investability(market)[candidate.slot])
-    investable = EXACT.multiply(investability, market.shares.index.item(candidate.slot))
-    threshold = EXACT.multiply(investable, percent / 100)
+        percent, terms["ruling"] = min(percent, ruling.value), ruling.cite()
+    shares = market.shares.index[frame.slots]
+    investability = index_day.weighting.investability(market)[frame.slots]
+    threshold = shares * investability * (float(percent) / 100)
     # Compare floats for speed, and decimals only for a median that is very near the threshold.
-    low, high = float(threshold) * (1 - _NEAR), float(threshold) * (1 + _NEAR)
-    met = sum(each > high or (each >= low and Decimal(f"{each:.15g}") >= threshold) for each in medians)
-    text = (
-        f"median daily volume reached {plain(percent)}% of investable shares ({plain(threshold)} a day) "
-        f"in {met} of {testable} months, with {needed} needed {purpose}{why}"
-    )
-    return ScreenResult(Result.PASS if met >= needed else Result.FAIL, text)
+    reached = medians > threshold * (1 + _NEAR)
+    for month, row in np.argwhere(rows & ~reached & (medians >= threshold * (1 - _NEAR))).tolist():
+        exactly = EXACT.multiply(EXACT.multiply(written(investability[row]), shares.item(row)), percent / 100)
+        reached[month, row] = Decimal(f"{medians[month, row]:.15g}") >= exactly
+    met, tested = reached.sum(axis=0), (~np.isnan(medians)).sum(axis=0)
+    needed = -(-months * tested // _MONTHS)  # pro rata for the months that can be tested, rounded up
+    figures = {
+        "investability": investability,
+        "shares": shares,
+        "met": met,
+        "tested": tested,
+        "needed": needed,
+    }
+    why = reason("liquidity", figures, percent=plain(percent), **terms)
+    columns = [each.tolist() for each in figures.values()]
+    yield ScreenResult(np.flatnonzero(rows & (met >= needed)), Result.PASS, why, columns)
+    yield ScreenResult(np.flatnonzero(rows & (met < needed)), Result.FAIL, why, columns)
 
 
-def _reported_volumes(context: ScreenContext, days: list[date]) -> Floats:
-    """Split-adjusted volumes, with a row for each weekday and a column for each candidate.
+def _reported_volumes(frame: Frame, days: list[date]) -> Floats:
+    """Split-adjusted volumes, with a row for each weekday and a column for each security.
 
     NaN is no volume.
     """
-    market = context.index_day.market
+    market = frame.index_day.market
     row = {day: place for place, day in enumerate(days)}
-    volumes, slots = np.full((len(days), len(context.slots)), np.nan), np.array(context.slots, np.intp)
-    for block in context.lookback.prices(days[0], days[-1]):
+    volumes, slots = np.full((len(days), len(frame)), np.nan), frame.slots
+    for block in frame.lookback.prices(days[0], days[-1]):
         if block.volumes is not None and block.day in row:
             whole = np.full(len(market.register), np.nan)
             whole[block.numbers] = block.volumes
             volumes[row[block.day]] = whole[slots]
     ordinals = np.array([day.toordinal() for day in days])
-    for place, slot in enumerate(context.slots):
+    for place, slot in enumerate(slots.tolist()):
         for day, ratio in market.quotes.splits.get(slot, ()):
             if day > days[0]:
                 volumes[ordinals < day.toordinal(), place] *= ratio
     return volumes
 
 
-def _leave_out_idle_days(context: ScreenContext, days: list[date], volumes: Floats) -> None:
+def _leave_out_idle_days(frame: Frame, days: list[date], issued: Days, volumes: Floats) -> None:
     """Blank the volumes for holidays, suspensions, and the days before a security's first price."""
-    index_day, market = context.index_day, context.index_day.market
-    ordinals = np.array([day.toordinal() for day in days])
-    closed = {
-        name: [not market.calendars[name].is_open(day) for day in days]
-        for name in set(market.listings.exchange)
-    }
-    holidays = {name: np.array(flags) for name, flags in closed.items()}
-    for place, slot in enumerate(context.slots):
-        issued = issued_on(index_day, slot)
-        first = issued.toordinal() if issued else market.quotes.first_day[slot]
-        idle = holidays[market.listings.exchange[slot]] | (ordinals < first)
-        for spell in market.suspensions.spells.get(slot, ()):
-            idle |= (ordinals >= spell.since.toordinal()) & (
-                ordinals < (spell.resumed or date.max).toordinal()
-            )
-        volumes[idle, place] = np.nan
+    market, ordinals = frame.index_day.market, np.array([day.toordinal() for day in days])
+    exchanges, place = np.unique(frame.column(market.listings.exchange), return_inverse=True)
+    closed = np.array([[day in market.calendars[name].holidays for name in exchanges] for day in days], bool)
+    idle = closed[:, place] | (
+        ordinals[:, None] < np.where(issued, issued, market.quotes.first_day[frame.slots])
+    )
+    for row in np.flatnonzero(np.isin(frame.slots, list(market.suspensions.spells))).tolist():
+        for spell in market.suspensions.spells[frame.slots.item(row)]:
+            ended = (spell.resumed or date.max).toordinal()
+            idle[(ordinals >= spell.since.toordinal()) & (ordinals < ended), row] = True
+    volumes[idle] = np.nan
 
 
 def _monthly_medians(days: list[date], volumes: Floats) -> Floats:
-    """Median volumes, with a row for each month and a column for each candidate. NaN is no day to test."""
+    """Median volumes, with a row for each month and a column for each security. NaN is no day to test."""
     medians, start = [], 0
     columns = np.arange(volumes.shape[1])
     for _, month in groupby(days, key=lambda day: day.month):

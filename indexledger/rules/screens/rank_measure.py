@@ -1,29 +1,26 @@
 """If a review ranks by a measure, a company that lacks the measure is not eligible."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
-from ledger.numbers import as_number, plain
+import numpy as np
 
-
-def score(context: ScreenContext, company: str) -> Decimal | None:
-    measure = context.review.rank_by
-    return (
-        as_number(context.lookback.ratings(context.ratings_date).latest(company, measure) or "")
-        if measure
-        else None
-    )
+from indexledger.rules.frame import Frame, Result, ScreenResult, reason
+from ledger.decisions import Reason
 
 
-def screening(context: ScreenContext) -> ScreenTest | None:
-    measure = context.review.rank_by
+def screening(frame: Frame) -> Iterator[ScreenResult]:
+    """The test for an index with no stages. In any other it comes after the stages, as `stages` explains."""
+    if (name := frame.review.rank_by) and not frame.index_day.rules.stage:
+        scores = frame.measures.of(name, frame.companies)
+        yield ScreenResult(np.flatnonzero(np.isnan(scores)), Result.FAIL, unranked(frame, name))
+        yield ScreenResult(np.flatnonzero(~np.isnan(scores)), Result.PASS, ranked_by(name), [scores.tolist()])
 
-    def check(candidate: Candidate) -> Iterator[ScreenResult]:
-        if (number := score(context, candidate.company)) is None:
-            text = f"has no number for {measure} dated {context.ratings_date} or earlier, to be ranked by"
-            yield ScreenResult(Result.FAIL, text)
-        else:
-            yield ScreenResult(Result.PASS, f"is ranked by its {measure} of {plain(number)}")
 
-    return check if measure else None
+def ranked_by(name: str) -> Reason:
+    return reason("ranked_by", ["value"], name=name)
+
+
+def unranked(frame: Frame, name: str) -> Reason:
+    if name in frame.measures.formulas:
+        return reason("unmeasured", name=name)
+    return reason("unranked", name=name, day=frame.ratings_date)

@@ -2,83 +2,91 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import compress
 
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
+import numpy as np
+
+from indexledger.rules.frame import Frame, ScreenResult, fails
 from indexledger.rules.series import kin
 from indexledger.rules.valuation import Valuer, ranking
 from ledger.days import month_end
-from ledger.descriptions import cite
 from ledger.rulebook import Seasoning
 from projections.index.state import Cause
 from projections.schedule import effective_day, has_waited, previous_nominal_day
 
 
-def screening(context: ScreenContext) -> ScreenTest | None:
-    index_day, seasoning = context.index_day, context.index_day.rules.seasoning
-    if seasoning is None or context.occasion == "launch":
-        return None
-    universe, launch_day = index_day.universe, index_day.today.rulebooks.launch_day(index_day.index.code)
-    lines = index_day.market.listings.by_company(context.slots)
+def screening(frame: Frame) -> Iterator[ScreenResult]:
+    index_day, seasoning = frame.index_day, frame.index_day.rules.seasoning
+    if seasoning is None or frame.occasion == "launch":
+        return
+    # A company joined the universe with its first line. One that is not in it yet joins with this review.
+    days, launch_day = (
+        index_day.universe[frame.slots],
+        index_day.today.rulebooks.launch_day(index_day.index.code),
+    )
+    founders = set(compress(frame.companies, ((days > 0) & (days <= launch_day.toordinal())).tolist()))
+    rows = np.flatnonzero(~frame.where(founders.__contains__, frame.companies))
+    lines = index_day.market.listings.by_company(frame.slots[rows].tolist())
+    universe = index_day.universe
     joined = {
         company: min(
-            (date.fromordinal(universe[slot]) for slot in slots if universe[slot]), default=context.effective
+            (date.fromordinal(universe[slot]) for slot in slots if universe[slot]), default=frame.effective
         )
         for company, slots in lines.items()
     }
-    joined = {company: day for company, day in joined.items() if day > launch_day}
-    crowded_out = _crowded_out(context, seasoning, joined, lines)
-
-    def check(candidate: Candidate) -> Iterator[ScreenResult]:
-        since = joined.get(candidate.company)
-        if candidate.as_member or since is None or _is_returning_target(context, candidate.slot):
-            return
-        if not context.has_waited(since, seasoning.months):
-            wait = f"under {seasoning.months} months before {context.effective}"
-            text = f"joined {index_day.rules.universe} on {since}, {wait}"
-            yield ScreenResult(Result.FAIL, text + cite(seasoning.rule))
-        elif candidate.company in crowded_out:
-            yield ScreenResult(Result.FAIL, crowded_out[candidate.company] + cite(seasoning.rule))
-
-    return check
+    crowded_out = _crowded_out(frame, seasoning, joined, lines)
+    for row in rows[~frame.as_member[rows]].tolist():
+        company = frame.companies[row]
+        if _is_returning_target(frame, frame.slots.item(row)):
+            continue
+        if not frame.has_waited(since := joined[company], seasoning.months):
+            figures = {"universe": index_day.rules.universe, "since": since, "months": seasoning.months}
+            yield fails(row, "unseasoned", seasoning.rule, effective=frame.effective, **figures)
+        elif company in crowded_out:
+            yield fails(row, "crowded_out", seasoning.rule, **crowded_out[company])
 
 
-def _is_returning_target(context: ScreenContext, slot: int) -> bool:
+def _is_returning_target(frame: Frame, slot: int) -> bool:
     """Whether a security is a former member that was taken over.
 
     Such a security needs no seasoning, because a separate waiting period applies to it.
     """
-    departures = (each.index.history.departures.get(slot) for each in kin(context.index_day))
+    departures = (each.index.history.departures.get(slot) for each in kin(frame.index_day))
     return any(left and left.cause is Cause.ENDED for left in departures)
 
 
 def _crowded_out(
-    context: ScreenContext, seasoning: Seasoning, joined: dict[str, date], lines: dict[str, list[int]]
-) -> dict[str, str]:
-    """The companies that the limit on each region's newcomers keeps out, each with its reason.
+    frame: Frame, seasoning: Seasoning, joined: dict[str, date], lines: dict[str, list[int]]
+) -> dict[str, dict[str, object]]:
+    """The companies that the limit on each region's newcomers keeps out, each with its figures.
 
     A newcomer is a company that completes its seasoning at this review. Only the largest may enter.
     """
-    index_day, limit = context.index_day, seasoning.per_region
-    previous = index_day.index.history.friday or previous_nominal_day(context.review, context.friday)
-    then = effective_day(previous, index_day.calendar)
+    index_day, limit = frame.index_day, seasoning.per_region
+    previous = index_day.index.history.friday or previous_nominal_day(frame.review, frame.friday)
+    then = effective_day(frame.review, previous, index_day.calendar)
     regions: dict[str, list[str]] = {}
     for company, since in joined.items():
-        earlier = has_waited(since, seasoning.months, then, context.review, index_day.calendar)
-        if not earlier and context.has_waited(since, seasoning.months):
-            classification = context.classification(lines[company][0])
+        earlier = has_waited(since, seasoning.months, then, frame.review, index_day.calendar)
+        if not earlier and frame.has_waited(since, seasoning.months):
+            country = index_day.market.listings.country[lines[company][0]]
+            classification = frame.lookback.classification(country, frame.classified_on)
             regions.setdefault(classification.region if classification else "no known region", []).append(
                 company
             )
 
-    reasons = {}
+    reasons: dict[str, dict[str, object]] = {}
     for region, companies in regions.items():
         if limit is not None and len(companies) > limit:
-            day = index_day.calendar.on_or_before(min(month_end(previous), context.cutoff))
-            valuer = Valuer(index_day, context.lookback.close(day))
+            day = index_day.calendar.on_or_before(min(month_end(previous), frame.cutoff))
+            valuer = Valuer(index_day, frame.lookback.close(day))
             ranked = ranking({company: valuer.full_value(lines[company]) for company in companies})
             for place, company in enumerate(ranked[limit:], limit + 1):
-                reasons[company] = (
-                    f"was number {place} by value on {day} of {len(ranked)} newcomers from {region}, "
-                    f"of which {limit} may enter"
-                )
+                reasons[company] = {
+                    "place": place,
+                    "day": day,
+                    "of": len(ranked),
+                    "region": region,
+                    "most": limit,
+                }
     return reasons

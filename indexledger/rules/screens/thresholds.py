@@ -1,179 +1,209 @@
-"""A rulebook's own screens: tests of a company's ratings, or of a security's attributes."""
+"""A rulebook's own screens: tests of a company's measures, or of a security's attributes."""
 
-import operator
-from collections.abc import Sequence
-from datetime import date
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import repeat
+from math import inf
+from typing import Any, NamedTuple
 
-from indexledger.rules.screens.context import Candidate, Result, ScreenContext, ScreenResult, ScreenTest
-from ledger.countries import country_key
-from ledger.descriptions import cite
+import numpy as np
+
+from indexledger.rules.frame import Figures, Frame, Result, ScreenResult, reason
+from indexledger.rules.measures.values import Measures, numbers_in
+from ledger.countries import country_named
 from ledger.facts import keyword
-from ledger.numbers import as_number, plain, written
+from ledger.numbers import plain, written
 from ledger.rating_scales import rating_value
+from ledger.reasons import BOUNDS
 from ledger.rulebook import Screen
+from projections.arrays import Floats, Mask
 
-_BOUNDS = (
-    ("at_least", operator.ge, "is at least", "is below"),
-    ("above", operator.gt, "is above", "is not above"),
-    ("at_most", operator.le, "is at most", "is above"),
-    ("below", operator.lt, "is below", "is not below"),
-)
-_PURPOSES = {"all": "", "entrants": " to enter", "members": " to stay"}
-
-_Reading = tuple[str, str | None]  # the name and value of what a screen tests
+Value = str | float | None  # a rating or an attribute as it was written, a formula's result, or no value
 
 
-def screening(context: ScreenContext) -> ScreenTest | None:
-    return results_of(context, context.candidates).__getitem__ if context.index_day.rules.screen else None
+class _Column(NamedTuple):
+    """What a screen tests, by row."""
+
+    values: Sequence[Value]
+    numbers: Floats  # NaN for a word, or for no value
+    given: Mask  # false for no value
+    names: Sequence[str] = ()  # for the best of several measures: which one that is
 
 
-def results_of(context: ScreenContext, lines: list[Candidate]) -> dict[Candidate, Sequence[ScreenResult]]:
-    """Each candidate's results from the rulebook's screens. Each screen tests many candidates at once."""
-    screens, countries = context.index_day.rules.screen, context.index_day.market.listings.country
-    tests = [_Test(context, screen) for screen in screens if context.occasion in screen.at]
-    # The tests that apply to a line follow from its country, and from whether it is judged as a member.
-    groups: dict[tuple[bool, str], list[Candidate]] = {}
-    for line in lines:
-        groups.setdefault((line.as_member, countries[line.slot]), []).append(line)
-    return {
-        line: list(filter(None, results))
-        for alike in groups.values()
-        for line, *results in zip(alike, *(test.results(alike) for test in tests), strict=True)
-    }
+def screening(frame: Frame) -> Iterator[ScreenResult]:
+    reader = _Reader(frame, frame.measures)
+    for screen in frame.index_day.rules.screen:
+        if frame.occasion in screen.at:
+            yield from _apply(frame, screen, reader)
 
 
-@lru_cache(maxsize=65536)
-def judge(screen: Screen, name: str, value: str, as_at: date | None = None) -> tuple[bool, str]:
-    """Whether a value passes a screen, and the reason in words."""
+def passes(screen: Screen, values: Sequence[Value], numbers: Floats) -> Mask:
+    """Which values pass a screen. `numbers` has the same values as numbers."""
     if screen.one_of or screen.none_of:
-        passed, words = _listed(screen, value)
-    elif (number := as_number(value)) is None:
-        passed, words = False, "is not a number"
-    else:
-        tests = [
-            (compare(number, bound), good, bad, plain(bound))
-            for key, compare, good, bad in _BOUNDS
-            if (bound := getattr(screen, key)) is not None
-        ]
-        passed = all(met for met, *_ in tests)
-        words = " and ".join(
-            f"{good if met else bad} {bound}" for met, good, bad, bound in tests if met == passed
-        )
-        if purpose := _PURPOSES[screen.applies_to]:
-            words += f", the threshold{purpose}"
-    where = f" in {screen.market} markets" if screen.market else ""
-    best = f" (the best of {', '.join(screen.measure)})" if len(screen.measure) > 1 else ""
-    when = f" as at {as_at}" if as_at else ""
-    return passed, f"{name} {value}{best}{when} {words}{where}{cite(screen.rule)}"
-
-
-def _listed(screen: Screen, value: str) -> tuple[bool, str]:
-    def same(text: str) -> str:
-        return country_key(text) if screen.attribute == "country" else keyword(rating_value(text))
-
-    if same(value) in map(same, screen.none_of):
-        return False, "is excluded"
-    if not screen.one_of:
-        return True, "is not excluded"
-    wanted = " or ".join(screen.one_of)
-    return (True, "qualifies") if same(value) in map(same, screen.one_of) else (False, f"is not {wanted}")
-
-
-class _Test:
-    """Applies one screen at one review. Results are cached by value, since many companies share a value."""
-
-    def __init__(self, context: ScreenContext, screen: Screen) -> None:
-        self._context, self._screen = context, screen
-        self._results: dict[bool, dict[_Reading, ScreenResult | None]] = {True: {}, False: {}}
-
-    def results(self, alike: list[Candidate]) -> Sequence[ScreenResult | None]:
-        context, screen, first = self._context, self._screen, alike[0]
-        applies = screen.applies_to != ("entrants" if first.as_member else "members")
-        if applies and screen.market:
-            if (classification := context.classification(first.slot)) is None:
-                return [ScreenResult(Result.FAIL, _missing(context, first, "market"))] * len(alike)
-            applies = classification.market == screen.market
-        if not applies:
-            return [None] * len(alike)
-        known, readings = self._results[first.as_member], _read(context, screen, context.ratings_date, alike)
-        return [
-            known[reading] if reading in known else self._apply(candidate, reading)
-            for candidate, reading in zip(alike, readings, strict=True)
-        ]
-
-    def _apply(self, candidate: Candidate, reading: _Reading) -> ScreenResult | None:
-        context, screen, (name, value) = self._context, self._screen, reading
-        if not value and screen.missing != "pass":
-            unrated = f"has no {name} rating dated {context.ratings_date} or earlier"
-            text = unrated if screen.measure else _missing(context, candidate, name)
-            return ScreenResult(Result.FAIL, text + cite(screen.rule))
-        as_at = context.ratings_date if screen.measure and context.ratings_date != context.cutoff else None
-        passed, text = judge(screen, name, value, as_at) if value else (True, "")
-        if passed:
-            # If a missing value passes, the screen only excludes, so a pass is not worth giving as a reason.
-            result = None if screen.missing == "pass" else ScreenResult(Result.PASS, text)
-        else:
-            result = _failing(context, screen, candidate, text)
-        if passed or not screen.or_at_previous_review:  # otherwise the result depends on the company
-            self._results[candidate.as_member][reading] = result
-        return result
-
-
-def _failing(context: ScreenContext, screen: Screen, candidate: Candidate, text: str) -> ScreenResult:
-    """The result of failing a screen. A member may be only at risk, or may be barred as well as removed."""
-    if candidate.as_member and screen.grace_months:
-        return ScreenResult(Result.AT_RISK, text, screen.grace_months)
-    if candidate.as_member and screen.or_at_previous_review:
-        then = context.index_day.index.history.ratings_date
-        ((name, value),) = _read(context, screen, then, [candidate])
-        if value and judge(screen, name, value)[0]:
-            return ScreenResult(
-                Result.AT_RISK, f"{text}, but it had {value} at the previous review, on {then}"
-            )
-        text += f", and it had {value or 'no rating'} at the previous review, on {then}"
-    terms = [f"for {screen.bar_months} months"] if screen.bar_months else []
-    terms += [f"until {screen.bar_until}"] if screen.bar_until else []
-    if terms and candidate.as_member:
-        text += f", which bars it {' and '.join(terms)}"
-    return ScreenResult(Result.FAIL, text, bars=bool(terms))
-
-
-def _read(context: ScreenContext, screen: Screen, day: date, lines: list[Candidate]) -> list[_Reading]:
-    if attribute := screen.attribute:
-        return [(attribute, _attribute(context, attribute, line.slot)) for line in lines]
-    ratings, companies = context.lookback.ratings(day), [line.company for line in lines]
-    columns = [ratings.column(companies, keyword(name)) for name in screen.measure]
-    if len(columns) == 1:
-        return list(zip(repeat(screen.measure[0]), columns[0]))
-    return list(map(partial(_best, screen.measure), zip(*columns, strict=True)))
-
-
-def _best(names: Sequence[str], values: Sequence[str | None]) -> _Reading:
-    rated = [(name, value) for name, value in zip(names, values, strict=True) if value]
-    return max(rated, key=lambda pair: _size(pair[1])) if rated else (" or ".join(names), None)
+        wanted, excluded = _matches(screen, screen.one_of, values), _matches(screen, screen.none_of, values)
+        return (wanted if screen.one_of else True) & ~excluded
+    passed = ~np.isnan(numbers)
+    for key, holds in BOUNDS.items():
+        if (bound := getattr(screen, key)) is not None:
+            passed &= holds(numbers, float(bound))
+    return passed
 
 
 @lru_cache(maxsize=65536)
-def _size(value: str) -> tuple[bool, Decimal]:
-    """A sort key for the values of ratings, in which any number is higher than a word."""
-    number = as_number(value)
-    return number is not None, number or Decimal(0)
+def spelling(attribute: str | None, value: Value) -> str:
+    """A listed value in the standard spelling in which it is compared."""
+    return country_named(str(value)) if attribute == "country" else keyword(rating_value(str(value)))
 
 
-def _attribute(context: ScreenContext, name: str, slot: int) -> str | None:
-    market = context.index_day.market
-    if name in ("region", "market"):
-        return getattr(context.classification(slot), name, None)
-    if name == "free_float":
-        return plain(written(market.floats.percent[slot]))
-    return market.currency(slot) if name == "currency" else str(getattr(market.listings, name)[slot])
+def _matches(screen: Screen, listed: Sequence[str], values: Sequence[Value]) -> Mask:
+    if not listed:
+        return np.zeros(len(values), bool)
+    standard = {spelling(screen.attribute, each) for each in listed}
+    matching = {each for each in set(values) if spelling(screen.attribute, each) in standard}
+    return np.fromiter(map(matching.__contains__, values), bool, len(values))
 
 
-def _missing(context: ScreenContext, candidate: Candidate, name: str) -> str:
-    country = context.index_day.market.listings.country[candidate.slot]
-    if name in ("region", "market"):
-        return f"its country, {country}, is not in the countries file" if country else "has no country"
-    return f"has no {name}"
+class _Reader:
+    """Reads the columns that screens test, each only once."""
+
+    def __init__(self, frame: Frame, measures: Measures) -> None:
+        self._frame, self._measures = frame, measures
+        self._columns: dict[tuple[str | None, tuple[str, ...]], _Column] = {}
+
+    def of(self, attribute: str | None, measures: tuple[str, ...] = ()) -> _Column:
+        if (attribute, measures) not in self._columns:
+            if attribute:
+                column = self._texts(self._attribute(attribute))
+            else:
+                column = self._best(measures) if len(measures) > 1 else self._measure(keyword(measures[0]))
+            self._columns[attribute, measures] = column
+        return self._columns[attribute, measures]
+
+    def _texts(self, values: Sequence[str | None]) -> _Column:
+        return _Column(values, numbers_in(values), self._frame.where(bool, values))
+
+    def _measure(self, name: str) -> _Column:
+        frame, measures = self._frame, self._measures
+        if name not in measures.formulas:
+            return self._texts(frame.lookback.ratings(measures.ratings_date).column(frame.companies, name))
+        numbers = measures.of(name, frame.companies)
+        return _Column(numbers.tolist(), numbers, ~np.isnan(numbers))
+
+    def _best(self, names: tuple[str, ...]) -> _Column:
+        """The highest of several measures. Any number is higher than a word, and a word than no value."""
+        columns = [self.of(None, (name,)) for name in names]
+        numbers, given = (
+            np.array([each.numbers for each in columns]),
+            np.array([each.given for each in columns]),
+        )
+        best = np.where(given, np.nan_to_num(numbers, nan=-1e300), -inf).argmax(axis=0)
+        return _Column(
+            [columns[place].values[row] for row, place in enumerate(best.tolist())],
+            numbers[best, np.arange(len(best))],
+            np.logical_or.reduce(given),
+            list(map(names.__getitem__, best.tolist())),
+        )
+
+    def _attribute(self, name: str) -> Sequence[str | None]:
+        frame, market = self._frame, self._frame.market
+        if name in ("region", "market"):
+            return [getattr(each, name, None) for each in frame.classifications]
+        if name == "free_float":
+            return [plain(written(each)) for each in market.floats.percent[frame.slots].tolist()]
+        if name == "currency":
+            return list(map(market.currency, frame.slots.tolist()))
+        return frame.column(getattr(market.listings, name))
+
+
+def _apply(frame: Frame, screen: Screen, reader: _Reader) -> Iterator[ScreenResult]:
+    rows = np.ones(len(frame), bool)
+    if screen.applies_to != "all":
+        rows = frame.as_member if screen.applies_to == "members" else ~frame.as_member
+    if screen.market:
+        markets = reader.of("market")
+        yield from _unclassified(frame, rows & ~markets.given, None)
+        rows = rows & frame.where(lambda each: each == screen.market, markets.values)
+    if not rows.any():
+        return
+    column = reader.of(screen.attribute, screen.measure)
+    passed = passes(screen, column.values, column.numbers)
+    # If a missing value passes, the screen only excludes, so a pass is not worth giving as a reason.
+    if screen.missing != "pass":
+        yield from _missing(frame, screen, rows & ~column.given)
+        code = "listed" if screen.one_of else "not_excluded" if screen.none_of else "within_bounds"
+        yield from _result(frame, screen, column, code, rows & column.given & passed, Result.PASS)
+    if (failed := rows & column.given & ~passed).any():
+        if screen.one_of or screen.none_of:
+            special, codes = _matches(screen, screen.none_of, column.values), ("excluded", "not_listed")
+        else:
+            special, codes = np.isnan(column.numbers), ("not_a_number", "beyond_bounds")
+        for code, alike in zip(codes, (failed & special, failed & ~special), strict=True):
+            yield from _failures(frame, screen, column, code, alike)
+
+
+def _failures(frame: Frame, screen: Screen, column: _Column, code: str, rows: Mask) -> Iterator[ScreenResult]:
+    """The results of failing a screen. A member may be only at risk, or may be barred as well as removed."""
+    result, members = partial(_result, frame, screen, column, code), rows & frame.as_member
+    yield from result(rows & ~members, Result.FAIL)
+    bar: dict[str, Any] = {"bar_months": screen.bar_months or None, "bar_until": screen.bar_until or None}
+    if screen.grace_months:
+        yield from result(members, Result.AT_RISK)
+    elif screen.or_at_previous_review and members.any():
+        history = frame.index_day.index.history
+        then = Measures.looking_back(frame.index_day, frame.lookback, history.cutoff, history.ratings_date)
+        before = _Reader(frame, then).of(None, screen.measure)
+        passed = before.given & passes(screen, before.values, before.numbers)
+        values = [each if given else None for each, given in zip(before.values, before.given, strict=True)]
+        result = partial(result, before=values, previous=history.ratings_date)
+        yield from result(members & passed, Result.AT_RISK, passed_before=True)
+        yield from result(members & ~passed, Result.FAIL, passed_before=False, **bar)
+    else:
+        yield from result(members, Result.FAIL, **bar)
+
+
+def _result(
+    frame: Frame,
+    screen: Screen,
+    column: _Column,
+    code: str,
+    rows: Mask,
+    result: Result,
+    before: Figures | None = None,
+    **terms: Any,
+) -> Iterator[ScreenResult]:
+    if not rows.any():
+        return
+    figures: dict[str, Figures] = {"value": column.values} | ({"before": before} if before else {})
+    if column.names:
+        figures["name"], terms["best_of"] = column.names, screen.measure
+    else:
+        terms["name"] = screen.attribute or screen.measure[0]
+    if frame.ratings_date != frame.cutoff and not _are_formulas(frame, screen):
+        terms["as_at"] = frame.ratings_date
+    terms |= {key: plain(bound) for key in BOUNDS if (bound := getattr(screen, key)) is not None}
+    terms |= {key: getattr(screen, key) or None for key in ("one_of", "applies_to", "market", "rule")}
+    why, bars = reason(code, figures, **terms), bool(terms.get("bar_months") or terms.get("bar_until"))
+    yield ScreenResult(np.flatnonzero(rows), result, why, list(figures.values()), screen.grace_months, bars)
+
+
+def _are_formulas(frame: Frame, screen: Screen) -> bool:
+    """Whether a screen reads no rating directly."""
+    return all(keyword(name) in frame.measures.formulas for name in screen.measure)
+
+
+def _missing(frame: Frame, screen: Screen, rows: Mask) -> Iterator[ScreenResult]:
+    rule, name = screen.rule or None, screen.attribute or " or ".join(screen.measure)
+    if screen.attribute in ("region", "market"):
+        yield from _unclassified(frame, rows, rule)
+    elif rows.any():
+        code = "lacks" if screen.attribute else "no_value" if _are_formulas(frame, screen) else "unrated"
+        why = reason(code, name=name, day=frame.ratings_date, rule=rule)
+        yield ScreenResult(np.flatnonzero(rows), Result.FAIL, why)
+
+
+def _unclassified(frame: Frame, rows: Mask, rule: str | None) -> Iterator[ScreenResult]:
+    if rows.any():
+        has_country, why = frame.where(bool, frame.countries), reason("unclassified", ["country"], rule=rule)
+        yield ScreenResult(np.flatnonzero(rows & has_country), Result.FAIL, why, [frame.countries])
+        yield ScreenResult(
+            np.flatnonzero(rows & ~has_country), Result.FAIL, reason("lacks", name="country", rule=rule)
+        )

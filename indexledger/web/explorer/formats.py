@@ -35,8 +35,9 @@ def fraction(value: float | None) -> str:
     return "" if value is None else percent(value * 100)
 
 
-def weight(value: float) -> str:
-    return f"{figure(value * 100, 4)}%"  # with two decimals, most of a large index would show 0.00%
+def weight(value: float | None) -> str:
+    # With two decimals, most of a large index would show 0.00%.
+    return "" if value is None else f"{figure(value * 100, 4)}%"
 
 
 def gain(value: float | None) -> str:

@@ -1,14 +1,18 @@
 """A class for each weighting: how many units of a member an index holds, and what each event does to them.
 
-base     what the replay asks of any weighting
-counted  weighting by market value or by price, where units follow from a security's own figures
-units    what equal weights and baskets have in common: units that the index stores
+base             what the replay asks of any weighting
+counted          weighting by market value or by price, where units follow from a security's own figures
+capping_factors  the rulings on those weightings' capping factors
+units            what the other weightings have in common: units that the index stores
+equal            equal weights and weights from a measure, which differ only at a rebalance
+basket           weights or units from the user's list
+parent           a carve-out, which holds its parent's units
 """
 
 from functools import cache
 
 from ledger.rulebook import IndexRules
-from projections.index.weighting import basket, counted, equal  # noqa: F401 (importing a class registers it)
+from projections.index.weighting import basket, counted, equal, parent  # noqa: F401 (this registers each)
 from projections.index.weighting.base import CLASSES, Weighting
 
 __all__ = ["Weighting", "weighting_of"]

@@ -6,16 +6,20 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import ClassVar, TypeVar
 
-from ledger.decisions import RebalanceDecided
+from ledger.decisions import CappingDecided, EntrantsCapped, RebalanceDecided
+from ledger.facts import Ruling
 from ledger.numbers import exact
 from projections.arrays import Floats, Slots
 from projections.index.day import IndexDay
 from projections.index.state import Departure
-from projections.market.changes import Terms
+from projections.market.changes import AmendmentKind, Terms
 from projections.market.open_changes import Newcomer
 from projections.market.state import Market
 
 N = TypeVar("N", float, Fraction, Floats)
+WeightsDecision = CappingDecided | EntrantsCapped | RebalanceDecided
+
+ROUNDING = 1e-12  # a relative difference this small is only rounding, so the units count as unchanged
 
 
 CLASSES: dict[str, type["Weighting"]] = {}
@@ -26,13 +30,14 @@ class Weighting(ABC):
     """A way of deciding how many units of each member an index holds.
 
     units = count × factor. The *count* comes from the security's own figures, such as shares × investability,
-    and the *factor* is the index's capping factor. Equal weights and baskets have a count of 1, so their
+    and the *factor* is the index's capping factor. A weighting that stores units has a count of 1, so its
     factor is the units.
     """
 
     NAME: ClassVar[str]  # the weighting's name in a rulebook
     NEEDS_SHARES: ClassVar[bool] = False
-    SETS_UNITS: ClassVar[bool] = False  # true if its factors are units, and not capping factors
+    FACTOR: ClassVar[AmendmentKind]  # the kind of amendment that a change of factor is
+    FACTOR_NAME: ClassVar[str]  # what users call the factor
 
     def __init_subclass__(cls) -> None:
         if "NAME" in vars(cls):
@@ -67,8 +72,17 @@ class Weighting(ABC):
         """
         return self.count(1.0, float(self.investability(market)[slot])) > 0
 
+    @abstractmethod
     def capping_factor(self, factor: float) -> float:
-        return 1.0 if self.SETS_UNITS else factor
+        """The capping factor to show for a member that has this factor."""
+
+    @abstractmethod
+    def follows_shares(self) -> bool:
+        """Whether a new share count or free float is an amendment of the index."""
+
+    def own_ratios(self, index_day: IndexDay, slot: int) -> dict[object, float]:
+        """For each of a member's own actions at this open, the number that it multiplies the factor by."""
+        return {}
 
     # The steps of an open, in their order.
 
@@ -103,11 +117,27 @@ class Weighting(ABC):
         """Set any factors not yet set, once the members have been chosen at an open or at the launch."""
 
     def target_weights(self, index_day: IndexDay) -> dict[int, Fraction]:
-        """The relative weights that a rebalance at this open would restore. Empty if there are none."""
+        """The relative weights that a rebalance at this open starts from. Empty if there are none."""
         return {}
 
     @abstractmethod
-    def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None: ...
+    def set_weights(self, index_day: IndexDay, decision: WeightsDecision) -> bool:
+        """Apply a decision on weights, and return whether that counts as a capping or rebalance.
+
+        A decision of the wrong kind is ignored: the rulebook has since been corrected, so it is drift.
+        """
+
+    @abstractmethod
+    def follow_rulings(self, index_day: IndexDay, starting: list[Ruling], *, capped: bool) -> None:
+        """Start and end the `capping_factor` rulings. `capped` is true if a capping has just applied."""
+
+    @abstractmethod
+    def hold_again(self, index_day: IndexDay, slot: int, units: float) -> None:
+        """Set a reinstated member's factor so that the index holds `units` of it."""
+
+    @abstractmethod
+    def rescales_returns(self) -> bool:
+        """Whether a holding that left must be scaled by the change in the divisor before it returns."""
 
 
 @lru_cache(maxsize=16384)  # most members' terms are the same from one capping to the next

@@ -1,15 +1,32 @@
 """The weightings by market value and by price, whose units come from each security's own figures."""
 
+from math import isclose
+
+import numpy as np
 from attrs import evolve
 
-from ledger.decisions import RebalanceDecided
+from ledger.decisions import CappingDecided, RebalanceDecided
+from ledger.facts import Ruling
 from projections.index.day import IndexDay
 from projections.index.state import Departure
-from projections.index.weighting.base import N, Weighting
+from projections.index.weighting.base import ROUNDING, N, Weighting, WeightsDecision
+from projections.index.weighting.capping_factors import apply_factor_rulings
+from projections.market.changes import AmendmentKind
 
 
 class CountedWeighting(Weighting):
     """The base of the weightings whose factors are capping factors, which are 1 in an uncapped index."""
+
+    FACTOR, FACTOR_NAME = AmendmentKind.CAPPING, "Capping factor"
+
+    def capping_factor(self, factor: float) -> float:
+        return factor
+
+    def follows_shares(self) -> bool:
+        return True
+
+    def rescales_returns(self) -> bool:
+        return False
 
     def follow_actions(self, index_day: IndexDay) -> dict[int, float]:
         return {}  # an action changes a security's shares, and no factor
@@ -26,7 +43,7 @@ class CountedWeighting(Weighting):
     def settle(self, index_day: IndexDay) -> None:
         if not index_day.is_amended:
             return
-        if index_day.previous.weighting.SETS_UNITS:
+        if index_day.has_new_factors:
             note = "The weighting was amended"
         elif index_day.previous.rules.capping and not index_day.rules.capping:
             note = "The amended rules have no capping"
@@ -40,11 +57,36 @@ class CountedWeighting(Weighting):
                 index_day.reweigh(slot, 1.0, note, index_day.rules)
         index_day.end_leavers_factors()
 
-    def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None:
-        """Do nothing, since these weightings are never rebalanced.
+    def set_weights(self, index_day: IndexDay, decision: WeightsDecision) -> bool:
+        if isinstance(decision, RebalanceDecided):
+            return True
+        market, factors = index_day.market, index_day.index.factor
+        decided = {market.register.slots[security]: factor for security, factor in decision.factors.items()}
+        if is_capping := isinstance(decision, CappingDecided):
+            decided = dict.fromkeys((factors != 1).nonzero()[0].tolist(), 1.0) | decided
+            index_day.end_leavers_factors()
+        else:  # an entrant that shares a ruling's factor keeps it
+            decided = {
+                slot: each for slot, each in decided.items() if slot not in index_day.index.ruled_factors
+            }
+        for slot in sorted(decided, key=market.id):
+            if index_day.index.holds(slot) and not market.listings.ended[slot]:
+                index_day.reweigh(slot, decided[slot], decision.note, decision)
+        return is_capping
 
-        A rebalance can have been recorded only before the rulebook was corrected, and is reported as drift.
-        """
+    def follow_rulings(self, index_day: IndexDay, starting: list[Ruling], *, capped: bool) -> None:
+        apply_factor_rulings(index_day, starting, capped=capped)
+
+    def hold_again(self, index_day: IndexDay, slot: int, units: float) -> None:
+        """The member keeps that factor for one day, and then takes its own again."""
+        index = index_day.index
+        count, own = self.units(index_day.market, np.array([slot])).item(), index.factor.item(slot)
+        if not count:
+            index.written_off[slot] = units  # only a write-off can come back with no float
+        elif not isclose(units / count, own, rel_tol=ROUNDING):
+            index_day.set_factor(slot, units / count)
+            if slot not in index.written_off:
+                index.own_factors[slot] = own
 
 
 def _factor_of_other_lines(index_day: IndexDay, slot: int) -> float | None:

@@ -1,4 +1,4 @@
-"""What equal weights and baskets share: units that the index stores, and that need not be whole numbers."""
+"""The weightings that store units, which need not be whole numbers."""
 
 from collections.abc import Mapping
 from math import isclose, prod
@@ -8,21 +8,34 @@ import numpy as np
 from ledger.days import WEEKDAYS
 from ledger.decisions import Decision, RebalanceDecided
 from ledger.errors import CalculationError
-from ledger.facts import Action, Fact
+from ledger.facts import Action, Fact, Ruling
 from projections.arrays import Floats
 from projections.index.day import IndexDay
 from projections.index.state import Cause
-from projections.index.weighting.base import Weighting
+from projections.index.weighting.base import ROUNDING, Weighting, WeightsDecision
+from projections.market.changes import AmendmentKind
 from projections.sums import total
 
 _BY_AN_ACTION = (Cause.SPIN_OFF, Cause.MERGER, Cause.ENDED)
-_ROUNDING = 1e-12  # a relative difference this small is only rounding, so the units count as unchanged
 
 
 class UnitWeighting(Weighting):
     """The base of the weightings that store units as their factors, and ignore share counts and floats."""
 
-    SETS_UNITS = True
+    FACTOR, FACTOR_NAME = AmendmentKind.UNITS, "Units"
+
+    def capping_factor(self, factor: float) -> float:
+        return 1.0
+
+    def follows_shares(self) -> bool:
+        return False
+
+    def rescales_returns(self) -> bool:
+        return True
+
+    def own_ratios(self, index_day: IndexDay, slot: int) -> dict[object, float]:
+        effects = index_day.today.opening.unit_effects
+        return {each.action: each.ratio for each in effects if each.giver == each.taker == slot}
 
     def holding_ratio(self, index_day: IndexDay, slot: int) -> float:
         """The index pays nothing for rights, so its units grow by less than a holder's shares do."""
@@ -75,6 +88,21 @@ class UnitWeighting(Weighting):
                 units = values.get(company, average) / len(slots) / unit_values(index_day, slots)
                 set_units(index_day, dict(zip(slots, units.tolist(), strict=True)), note, index_day.rules)
         index_day.unweighted.clear()
+
+    def set_weights(self, index_day: IndexDay, decision: WeightsDecision) -> bool:
+        if isinstance(decision, RebalanceDecided):
+            self.rebalance(index_day, decision)
+        return isinstance(decision, RebalanceDecided)
+
+    def follow_rulings(self, index_day: IndexDay, starting: list[Ruling], *, capped: bool) -> None:
+        index_day.index.ruled_factors = {}  # clear any left by an earlier weighting
+        for ruling in starting:
+            if ruling.ruling == "capping_factor" and ruling.index:
+                index_day.warn(f"it has no capping factors, so the {ruling.cite()} does nothing")
+
+    def hold_again(self, index_day: IndexDay, slot: int, units: float) -> None:
+        if not isclose(units, index_day.index.factor.item(slot), rel_tol=ROUNDING):
+            index_day.set_factor(slot, units)
 
     def rebalance(self, index_day: IndexDay, decision: RebalanceDecided) -> None:
         ids, members = index_day.market.register.ids, weighable(index_day)
@@ -155,5 +183,5 @@ def set_units(index_day: IndexDay, units: Mapping[int, float], note: str, source
     """Set members' units. Each change cites the member's row in this open's basket, or else `source`."""
     rows = index_day.today.opening.baskets.get(index_day.index.code, {})
     for (slot, new), old in zip(units.items(), index_day.index.factor[list(units)].tolist(), strict=True):
-        if not isclose(new, old, rel_tol=_ROUNDING):
+        if not isclose(new, old, rel_tol=ROUNDING):
             index_day.reweigh(slot, new, note, rows.get(slot, source))

@@ -21,8 +21,16 @@ _SELECTIONS: dict[str, tuple[str, Callable[[ReviewLine], object]]] = {
     "stay": ("Staying", lambda line: line.outcome == "stay"),
     "reserve": ("Reserves", lambda line: line.reserve),
     "risk": ("At risk", lambda line: line.at_risk_since),
-    "unranked": ("Failed a screen", lambda line: line.rank is None),
+    "unranked": ("Not eligible", lambda line: line.rank is None),
 }
+# These columns are shown only if some company has a value in them.
+_WHERE_USED = [
+    words("step", "Fell out at"),
+    number("raw_weight", "Raw weight", formats.weight),
+    number("weight", "Weight", formats.weight),
+    words("limit", "Bound by"),
+    words("measures", "Measures"),
+]
 
 
 @frozen
@@ -76,6 +84,7 @@ def review(view: View) -> Page:
         *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
         number("reserve", "Reserve", formats.whole),
         TableColumn("at_risk_since", "At risk since"),
+        *(column for column in _WHERE_USED if any(getattr(line, column.field) for line in lines)),
         words("reason", "Reason"),
     ]
     shown = [line for line in lines if _SELECTIONS[chosen][1](line)]

@@ -1,11 +1,10 @@
-"""The capping methods (EO 9.2, FTSE4Good Appendix A), in exact arithmetic.
+"""The ladders: FTSE's stepped capping (EO 9.2, FTSE4Good Appendix A), in exact arithmetic.
 
 To *pin* a company is to fix its weight at a limit. The companies that are not pinned share the remaining
 weight in proportion to their value.
 """
 
 from collections.abc import Sequence
-from decimal import Decimal
 from fractions import Fraction
 from itertools import takewhile
 
@@ -16,66 +15,32 @@ _RUNGS = [Fraction(percent, 100) for percent in (9, 8, 7, 6)]  # for ranks 2 to 
 _REST = Fraction(4, 100)
 _LARGE, _LARGE_TOGETHER = Fraction(5, 100), Fraction(40, 100)
 
-NO_GROUP_LIMIT = "no_group_limit"
-
 
 @frozen
 class Capped:
     """The result of a capping: the factors, and the fallback method if one had to be used."""
 
     factors: dict[int, Fraction]  # by place in the ranking; all others have 1
-    # "single" or "equal" if the method would have pinned every company, or else `NO_GROUP_LIMIT`.
-    fallback: str
+    fallback: str  # "single" or "equal" if the ladder would have pinned every company
 
 
-def cap(values: Sequence[int], method: str, limit: Decimal | None = None) -> Capped:
-    """Cap companies by one method. `values` must be above zero and largest first, and may be in any unit."""
-    attempts = [method] if method == "single" else [method, "single"]
-    for attempt in attempts:
+def climb_ladder(values: Sequence[int], method: str) -> Capped:
+    """Cap companies by a ladder. `values` must be above zero and largest first, and may be in any unit."""
+    for fallback in ("", "single"):
         weights = _Weights(values)
         try:
-            weights.single(Fraction(limit) / 100 if limit else _TOP)
-            if attempt == "ladder_2019" or (attempt == "ladder_2012" and weights.is_concentrated()):
+            weights.single(_TOP)
+            if not fallback and (method == "ladder_2019" or weights.is_concentrated()):
                 weights.climb()
         except _AllPinnedError:
             continue
-        return Capped(weights.factors(), "" if attempt == method else attempt)
+        return Capped(weights.factors(), fallback)
+    return equalised(values)
+
+
+def equalised(values: Sequence[int]) -> Capped:
+    """The last resort when a limit cannot hold: equal weights, with a factor of 1 for the smallest."""
     return Capped({place: Fraction(values[-1], value) for place, value in enumerate(values)}, "equal")
-
-
-def cap_groups(
-    values: Sequence[int], groups: Sequence[str], limit: Decimal | None, group_limit: Decimal
-) -> Capped:
-    """Cap companies and their groups.
-
-    All weights are scaled up together. A company stops growing when it, or its group, reaches its limit.
-    """
-    ceilings = [Fraction(limit or 100) / 100] * len(values)
-    places: dict[str, list[int]] = {}
-    for place, group in enumerate(groups):
-        places.setdefault(group, []).append(place)
-    for own in places.values():
-        if full := _scale_to_weigh(Fraction(group_limit) / 100, [(values[i], ceilings[i]) for i in own]):
-            for place in own:
-                ceilings[place] = min(ceilings[place], values[place] * full)
-    scale = _scale_to_weigh(Fraction(1), list(zip(values, ceilings, strict=True)))
-    if scale is None:
-        alone = cap(values, "single", limit) if limit else Capped({}, "")
-        return Capped(alone.factors, alone.fallback or NO_GROUP_LIMIT)
-    factors = (ceiling / (value * scale) for value, ceiling in zip(values, ceilings, strict=True))
-    return Capped({place: factor for place, factor in enumerate(factors) if factor < 1}, "")
-
-
-def _scale_to_weigh(weight: Fraction, companies: list[tuple[int, Fraction]]) -> Fraction | None:
-    """The smallest scale at which the sum of min(value × scale, ceiling) reaches `weight`, or None."""
-    free_value = sum(value for value, _ in companies)
-    for value, ceiling in sorted(
-        companies, key=lambda each: each[1] / each[0]
-    ):  # in the order in which they reach their ceilings
-        if weight * value <= ceiling * free_value:
-            return weight / free_value
-        weight, free_value = weight - ceiling, free_value - value
-    return None
 
 
 class _AllPinnedError(Exception):

@@ -1,0 +1,48 @@
+"""A rulebook in words, for the explorer and the factsheet."""
+
+from indexledger.rules.measures.formulas import terms_in
+from ledger.descriptions import describe, in_months, listed
+from ledger.rulebook import IndexRules, SharePolicy
+
+_HEADINGS = (
+    "The index",
+    "Measures",
+    "Reviews",
+    "Eligibility",
+    "Weights",
+    "Between reviews",
+    "Suspensions and shares",
+    "Publication",
+)
+
+
+def summary(rules: IndexRules) -> str:
+    """What the index holds and how often that changes, in two or three sentences, for a factsheet."""
+    if not rules.universe:
+        held = "the securities in its baskets"
+    elif rules.is_carve_out:
+        held = f"the members of {rules.universe}" + " that pass its screens" * bool(rules.screen)
+    elif rules.review:
+        held = f"{rules.size or 'the'} eligible companies of {rules.universe}"
+    else:
+        held = f"every security of {rules.universe}"
+    held += f" and all of {rules.include}" if rules.include else ""
+    schedules: dict[str, list[str]] = {}
+    for table, done in (
+        (rules.review, "reviewed"),
+        (rules.capping, "capped"),
+        (rules.rebalance, "rebalanced"),
+    ):
+        if table and table.months:
+            schedules.setdefault(in_months(table.months), []).append(done)
+    often = [f"It is {listed(done)} {months}." for months, done in schedules.items()]
+    return " ".join([f"It holds {held}, weighted {rules.weighted}.", *often])
+
+
+def sections(rules: IndexRules, shares: SharePolicy) -> dict[str, list[str]]:
+    """The whole rulebook in words: paragraphs by heading."""
+    found: dict[str, list[str]] = {heading: [] for heading in _HEADINGS}
+    for heading, paragraph in (*describe(rules, "The index"), *describe(shares, "Suspensions and shares")):
+        found.setdefault(heading, []).append(paragraph)
+    found["Measures"] += [f"{term} is {term.words}." for term in terms_in(rules.formulas)]
+    return {heading: paragraphs for heading, paragraphs in found.items() if paragraphs}
