@@ -106,6 +106,11 @@ EDITIONS = (
             ),
             "A change of calendar does not make a capping or a rebalance happen twice.",
             (
+                "An index that is launched just before a month's first business day is capped or rebalanced "
+                "on that day."
+            ),
+            "A country's name, such as Japan, matches its code in a screen and in a cap on countries.",
+            (
                 "A capping factor ends when the ruling that set it expires, or when an amendment ends the "
                 "index's capping."
             ),

@@ -17,7 +17,7 @@ from indexledger.cli import _application
 from indexledger.web.access import Token
 from indexledger.web.app import create_app
 from tests.keys import key_file, public_key
-from tests.support import run
+from tests.support import index, run
 from tools import reference
 
 SECRET = "a-token-that-is-long-enough-to-serve"
@@ -155,6 +155,11 @@ def test_every_example_in_the_help_runs_on_the_demo(tmp_path, monkeypatch):
         (folder / f"{name}.pub").write_text(public_key(name))
     (folder / "quotes.csv").write_text("at,security,price\n2024-08-01T09:00:00Z,LARH,90\n")
     (folder / "late.csv").write_text("date,security,close\n2024-07-31,LARH,151\n")
+    formulas = 'measures = { rise = "price_return(63)" }'
+    momentum = index(
+        "MOMENTUM", universe="DEVELOPED-EUROPE", currency="EUR", base="2024-06-28", more=formulas
+    )
+    (folder / "momentum.toml").write_text(momentum)
     examples = {
         name: each.epilog.splitlines()
         for name, each in typer.main.get_command(_application("")).commands.items()

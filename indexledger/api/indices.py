@@ -171,7 +171,7 @@ class IndexMethods(Session):
         with self._view(known_at) as view:
             return (reviews.preview if preview else reviews.review)(view, index, day(on))
 
-    @query(Topic.ASK)
+    @query(Topic.ASK, "measures MOMENTUM --with momentum.toml --on 2024-06-28")
     def measures(
         self, index: str, *, on: Day | None = None, known_at: Moment | None = None
     ) -> Records[CompanyMeasures]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ledger.days import WEEKDAYS
 from ledger.decisions import (
     CappingDecided,
     EntrantsCapped,
@@ -199,12 +200,20 @@ def _note_weights(index_day: IndexDay) -> None:
     """
     index, day, schedule = index_day.index, index_day.day, index_day.rules.weights_schedule
     index.weighted_on = day
-    if schedule and not recap_ruling(index_day):
-        with_review = index.history.friday if index.history.applied == day else None
-        review = index_day.rules.review
-        if review and review.shift != schedule.shift:
-            with_review = None  # the two have the same nominal day, but are on different days
-        index.served = with_review or last_nominal_day(schedule, index_day.calendar, day)
+    if schedule is None or recap_ruling(index_day):
+        return
+    review, calendars = index_day.rules.review, [index_day.calendar]
+    # With another shift, a review has the same nominal day and yet is on a different day.
+    if (
+        index.history.applied == day
+        and index.history.friday
+        and not (review and review.shift != schedule.shift)
+    ):
+        index.served = index.history.friday
+        return
+    if day != index_day.today.rulebooks.launch_day(index.code):
+        calendars.append(WEEKDAYS)  # a holiday recorded since may have put the scheduled day after this one
+    index.served = max(last_nominal_day(schedule, calendar, day) for calendar in calendars)
 
 
 _APPLY: dict[type[IndexDecision], Callable[[IndexDay, Any], None]] = {

@@ -27,6 +27,8 @@ EVERYTHING = index(
     tracker_prefix = "x"
     tracker_notice = "Ours"
     net_return = true
+    measures = { size = "market_cap()" }
+    stage = [{ rank_by = "size", per = "sector", keep = 20, members = 25, rule = "6" }]
     review = { months = [3], day = "last_business_day", cutoff = 5, ratings_date = "mid_month_friday", \
 size = 9, insert_at = 7, delete_at = 12, reserves = 3, lookback_days = 2, reserves_from = "effective", \
 pending_reserves = "lookback", rank_by = "esg", rule = "1" }

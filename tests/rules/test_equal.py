@@ -169,11 +169,11 @@ def test_an_amendment_to_equal_weights_leaves_the_level(books):
     [
         (
             'weighting = "equal"\ncapping = { method = "single", limit = 10, months = [3] }',
-            "sets the weights itself",
+            "the limits apply at each rebalance",
         ),
         ("rebalance = { months = [3] }", "has no weights to restore"),
         ('weighting = "basket"', "the baskets file gives the members"),
-        ('weighting = "equal"\nrebalance = { months = [3], day = "friday" }', "third_friday"),
+        ('weighting = "equal"\nrebalance = { months = [3], day = "3rd_friday" }', "third_friday"),
         ("review = { months = [1, 2], cutoff = 30 }", "before the previous review has applied"),
         ('capping = { method = "single", months = [3], group = "sector" }', "go together"),
         (
