@@ -25,7 +25,7 @@ Table = dict[str, Any]
 MOST_PROBLEMS = 100  # reading stops at this many
 _TEMPLATES, _SCREENS, _STAGES, _VALUE_KEPT = 200, 100, 20, 1_000
 _INDEX_HEADER = re.compile(r"\[\[\s*index\s*\]\]")
-_KEY = re.compile(r"(?:^|[{,.\[])\s*+([\w-]++)\s*+(?=[=\]])")
+_KEY = re.compile(r"(?:^|[{,.\[])\s*+[\"']?([\w-]++)[\"']?\s*+(?=[=\]])")
 _GIVEN = "the rulebook given"
 _EXPECTED = {
     str: "text in quotes",
@@ -307,12 +307,11 @@ class _Parser:
                 self._refuse(path + key, f"is not a setting; {choices(key, known)}")
 
     def _refuse(self, key: str, message: str, value: object = "") -> None:
-        lines = self._lines_of_keys.get(key.rpartition(".")[2])
         line = self._start
-        if lines and not message.startswith("is missing"):
-            line = lines[
-                bisect_left(lines, self._start) % len(lines)
-            ]  # the key's first line from this index's start, or else its first line in the file
+        for name in () if message.startswith("is missing") else key.split("."):
+            # The name's first line from its table's start, or else its first line in the file.
+            if lines := self._lines_of_keys.get(name):
+                line = lines[bisect_left(lines, line) % len(lines)]
         shown = str(value)[:_VALUE_KEPT]
         self._problems.append(Problem(f"{key}{self._owner}: {message}", self._source, line, value=shown))
         if len(self._problems) >= MOST_PROBLEMS:

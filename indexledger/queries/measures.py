@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from math import isnan
+from typing import Any
 
 import attrs
 import numpy as np
@@ -64,8 +65,9 @@ def _universe(view: LedgerView, rules: IndexRules, market: Market, day: date) ->
 
 @lru_cache(maxsize=256)
 def _record_for(names: Sequence[str]) -> type[CompanyMeasures]:
-    """The record class for some measures. attrs writes no methods for it, since a name may be `yield`."""
-    fields = {name: attrs.field(type=float | None) for name in names}  # type: ignore[arg-type]
+    """The record class for some measures. The names stay out of attrs' methods, since one may be `yield`."""
+    kind: Any = float | None
+    fields = {name: attrs.field(type=kind, alias=f"value_{place}") for place, name in enumerate(names)}
     return attrs.make_class(
         "CompanyMeasures", fields, (CompanyMeasures,), frozen=True, init=False, eq=False, repr=False
     )

@@ -11,7 +11,7 @@ from indexledger.rules.weights import price_dates, solver
 from ledger import currencies, decisions
 from projections import figures
 from projections.index import launch, levels, reinstatement
-from projections.index.weighting import basket, capping_factors, counted, units
+from projections.index.weighting import basket, capping_factors, counted, parent, units
 from projections.market import actions, endings, free_float, shares
 from projections.market.open import open_market
 from tests.support import BASE, basket_index, index
@@ -27,6 +27,8 @@ RULEBOOK = (
     )
     + index("EQUAL", more='weighting = "equal"\nrebalance = { months = [2], prices = 5 }')
     + basket_index("LIST")
+    + index("LEAST", more="capping = { floor = 10, limit = 30, cap_entrants = true, months = [3] }")
+    + index("PART", universe="CAP", more='weighting = "parent"')
 )
 FILES = {
     "securities": f"""
@@ -197,6 +199,13 @@ BUGS = {
         " / unit_values(index_day, list(values))",
         "",
         BASE,
+    ),
+    "a floor is ignored": (solver.Solver._bounds, "np.minimum(most, self._least)", "most * 0", BASE),
+    "a carve-out misses a change of its parent's units": (
+        parent._copy_units,
+        "units != index.factor[slots]",
+        "index.factor[slots] == 1",
+        "2021-01-11",
     ),
     "the base value is wrong": (launch.set_base, "float(rules.base_value or 0)", "100.0", BASE),
     "the wrong divisor is recorded": (
