@@ -54,7 +54,7 @@ def check_snapshots(latest: LedgerView, findings: Findings) -> None:
     for day, batch, marked in caches.snapshots():
         if 1 <= batch <= latest.batch and marked == mark(view := latest.at(batch), day):
             true = read_on(view, newest_snapshot(view, day - ONE_DAY, Ratings()), day)
-            if caches.ratings(day) == true:
+            if true.is_same(caches.ratings(day)):
                 continue
         findings.add(
             CACHE, "the cached ratings are not those that the journal gives", sort="ratings", day=day

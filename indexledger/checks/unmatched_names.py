@@ -17,7 +17,7 @@ from ledger.rulebook.eligibility import ATTRIBUTES
 from ledger.validators import choices
 from ledger.view import LedgerView
 from projections.caches.ratings_lookup import ratings_on
-from projections.ratings import Ratings
+from projections.ratings import Histories
 
 CHECK = "unmatched_name"
 
@@ -56,9 +56,9 @@ class Vocabulary:
         return " ".join(dict.fromkeys(filter(None, found)))
 
     def _measure(self, name: str, rules: IndexRules) -> str:
-        if name in rules.formulas or name in self._ratings.values:
+        if name in rules.formulas or name in self._ratings:
             return ""
-        known = [*rules.formulas, *self._ratings.values]
+        known = [*rules.formulas, *self._ratings]
         advice = (
             f'to test it, write attribute = "{name}" in a screen'
             if name in ATTRIBUTES
@@ -73,7 +73,7 @@ class Vocabulary:
             name, known = screen.attribute, self._attribute(screen.attribute)
         else:
             name = keyword(screen.measure[0])
-            histories = self._ratings.values.get(name, {}).values()
+            histories = self._ratings.get(name, {}).values()
             known = {each for history in set(histories) for each in history.splitlines()}
         is_figure = name == "free_float" or (screen.measure and (as_number(value) is not None or not known))
         if is_figure or _has(screen.attribute, known, value):
@@ -93,8 +93,8 @@ class Vocabulary:
         return defaults | {value for row in rows if (value := getattr(row, name))}
 
     @cached_property
-    def _ratings(self) -> Ratings:
-        return ratings_on(self._view, LAST_DATE)
+    def _ratings(self) -> Histories:
+        return ratings_on(self._view, LAST_DATE).values
 
 
 def _inputs(rules: IndexRules) -> list[str]:

@@ -27,7 +27,7 @@ def decide_fast_entries(index_day: IndexDay, lookback: Lookback) -> list[NewIssu
                 lookback,
                 "fast_entry",
                 np.array([slot]),
-                standing(index_day, "fast_entry"),
+                standing(index_day, "fast_entry", only=market.listings.company[slot]),
                 Measures.looking_back(index_day, lookback, last, last, [slot]),
                 market,
                 cutoff=last,

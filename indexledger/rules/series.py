@@ -30,18 +30,22 @@ def kin(index_day: IndexDay) -> list[IndexDay]:
     return [index_day, *(each for each in others if each is not index_day)]
 
 
-def standing(index_day: IndexDay, occasion: str, moving: Collection[str] = ()) -> SeriesStanding:
+def standing(
+    index_day: IndexDay, occasion: str, moving: Collection[str] = (), only: str | None = None
+) -> SeriesStanding:
     """Which companies count as members, as at risk and as barred, across an index's series.
 
     Only reviews that have taken effect are read, so the order of one day's reviews does not matter. `moving`
-    has the companies that are coming from another index of the series at this open.
+    has the companies that are coming from another index of the series at this open. With `only`, the answer
+    is right for that company alone, which is quicker.
     """
     company, index, own = index_day.market.listings.company, index_day.index, index_day.index.history
     series = kin(index_day)
     if occasion == "launch":
         series = [each for each in series if each.today.rulebooks.launch_day(each.index.code) < index_day.day]
     held = reduce(or_, (each.index.since > 0 for each in {index_day, *series}))
-    present = set(map(company.__getitem__, held.nonzero()[0].tolist()))
+    slots = filter(held.item, index_day.market.listings.lines(only)) if only else held.nonzero()[0].tolist()
+    present = set(map(company.__getitem__, slots))
     at_risk: dict[str, date] = {}
     barred = dict(own.barred)
     for history in (each.index.history for each in series):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
 from itertools import chain, groupby, starmap
 from math import isnan
 from operator import truediv
@@ -19,6 +18,8 @@ class Valuer:
     def __init__(self, index_day: IndexDay, close: Close) -> None:
         self._index_day, self.close = index_day, close
         self._rates: dict[str, tuple[int, int]] = {}
+        # Full values by slot. The indices that are reviewed on one day have many securities in common.
+        self._full = index_day.today.remembered((close, index_day.rules.currency), dict[int, tuple[int, int]])
 
     def company(self, slot: int) -> str:
         return self._index_day.market.listings.company[slot]
@@ -34,33 +35,37 @@ class Valuer:
             self._rates[currency] = self.close.rates.exact_cross(
                 currency, rules.currency, self.close.day, purpose
             ).as_integer_ratio()
-        (times, over), (cents, scale) = self._rates[currency], _as_written(price)
+        (times, over), (cents, scale) = self._rates[currency], written(price).as_integer_ratio()
         return cents * times * units.numerator, scale * over * units.denominator
 
     def full_ratio(self, slots: Iterable[int]) -> tuple[int, int]:
         """The full market value of a company's securities. A security with no price adds nothing."""
-        close, numerator, denominator = self.close, 0, 1
-        for slot in slots:
-            if not isnan(price := close.price.item(slot)):
-                currency = close.rates.currencies[close.currency.item(slot)]
-                above, below = self.ratio(slot, price, currency, close.shares.item(slot))
-                numerator, denominator = numerator * below + above * denominator, denominator * below
+        (numerator, denominator), *others = [self._of_line(slot) for slot in slots] or [(0, 1)]
+        for above, below in others:
+            numerator, denominator = numerator * below + above * denominator, denominator * below
         return numerator, denominator
+
+    def full_ratios(self, lines: Iterable[list[int]]) -> list[tuple[int, int]]:
+        known = self._full.get
+        return [(len(slots) == 1 and known(slots[0])) or self.full_ratio(slots) for slots in lines]
+
+    def _of_line(self, slot: int) -> tuple[int, int]:
+        close = self.close
+        if isnan(price := close.price.item(slot)):
+            return 0, 1
+        currency = close.rates.currencies[close.currency.item(slot)]
+        self._full[slot] = self.ratio(slot, price, currency, close.shares.item(slot))
+        return self._full[slot]
 
     def full_value(self, slots: Iterable[int]) -> Fraction:
         return Fraction(*self.full_ratio(slots))
-
-
-@lru_cache(maxsize=32768)  # the indices that are reviewed on one day have many securities in common
-def _as_written(price: float) -> tuple[int, int]:
-    return written(price).as_integer_ratio()
 
 
 class Valuation:
     """Many companies' full market values at one close. `lines` has each company's slots."""
 
     def __init__(self, valuer: Valuer, lines: Mapping[str, list[int]]) -> None:
-        self._ratios = dict(zip(lines, map(valuer.full_ratio, lines.values()), strict=True))
+        self._ratios = dict(zip(lines, valuer.full_ratios(lines.values()), strict=True))
         self.values = dict(zip(lines, starmap(truediv, self._ratios.values()), strict=True))
 
     def ranking(self, companies: Iterable[str], *, ascending: bool = False) -> list[str]:

@@ -95,8 +95,8 @@ BUGS = {
     ),
     "a rebalance ignores exchange rates": (
         valuation.Valuer.ratio,
-        "self._rates[currency], _as",
-        "((1, 1) if units == 1 else self._rates[currency]), _as",
+        "self._rates[currency], written",
+        "((1, 1) if units == 1 else self._rates[currency]), written",
         BASE,
     ),
     "a rebalance ignores the actions since its price date": (

@@ -121,7 +121,7 @@ def _apply(frame: Frame, screen: Screen, reader: _Reader) -> Iterator[ScreenResu
     if screen.market:
         markets = reader.of("market")
         yield from _unclassified(frame, rows & ~markets.given, None)
-        rows = rows & frame.where(lambda each: each == screen.market, markets.values)
+        rows = rows & frame.where({screen.market}.__contains__, markets.values)
     if not rows.any():
         return
     column = reader.of(screen.attribute, screen.measure)
