@@ -1,8 +1,9 @@
-"""Results that were calculated elsewhere: generated and small cases, and three real indices."""
+"""Results that were calculated elsewhere: generated and small cases, and real indices."""
 
 import csv
 import shlex
 import tomllib
+from datetime import date
 from itertools import pairwise
 from statistics import mean, median
 
@@ -87,6 +88,8 @@ def misses_of_returns(books, folder):
     (code,) = [each.index for each in books.indices()]
     ours = {str(row.date): row.level for row in books.level(code)}
     published = read(folder / "published-levels.csv")
+    # No level is published here for a weekend's session, so Monday's return is taken from Friday.
+    published = [row for row in published if date.fromisoformat(row["date"]).weekday() < 5]
     theirs = [(row["date"], float(row["level"])) for row in published if row["date"] <= max(ours)]
     return [abs(ours[day] / ours[eve] - now / was) * 10_000 for (eve, was), (day, now) in pairwise(theirs)]
 
@@ -123,6 +126,30 @@ def test_the_kospi_returns_are_the_published_ones(shared):
             misses += misses_in_basis_points(books, year)
     assert len(misses) == 143
     assert median(misses) < 0.11
+
+
+def test_the_nifty50_equal_weight_returns_are_the_published_ones(shared):
+    with MemoryBooks() as books:
+        misses = misses_in_basis_points(books, shared / "data/nifty/equal")
+    assert len(misses) == 483
+    assert sum(miss <= 1 for miss in misses) >= 466
+
+
+def test_the_moscow_exchanges_capped_weights_are_the_published_ones(shared):
+    """Each capping is an index of its own, launched on the day whose prices the exchange used."""
+    folder, published, worst = shared / "data/moex/capping", {}, {}
+    for row in read(folder / "published-weights.csv"):
+        published.setdefault((row["index"], row["date"]), {})[row["security"]] = float(row["weight"])
+    with MemoryBooks() as books:
+        books.import_files(folder / "input")
+        assert not books.publish().stopped
+        for (code, day), theirs in published.items():
+            ours = {row.security: row.weight for row in books.constituents(code, on=day)}
+            assert ours.keys() == theirs.keys()
+            worst[code] = max(abs(ours[security] - theirs[security]) for security in theirs) * 10_000
+    assert len(worst) == 11
+    # In June 2020 the exchange shared the cut among its five largest companies by a method of its own.
+    assert {code: round(miss) for code, miss in worst.items() if miss > 1} == {"CAP2006": 14}
 
 
 def steps_of(*groups):
