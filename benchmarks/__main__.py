@@ -8,12 +8,15 @@ from tempfile import TemporaryDirectory
 from benchmarks.fund import fund_cost
 from benchmarks.growth import corrections, scaling
 from benchmarks.measure import Row
+from benchmarks.methodology import one_review
 from benchmarks.peer import against_peer
 from benchmarks.world import FULL, QUICK, fanning_out, world
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has py-beacon-kit")
-parser.add_argument("--only", default="peer,scaling,corrections,fund,world,dask", help="some of: %(default)s")
+parser.add_argument(
+    "--only", default="methodology,peer,scaling,corrections,fund,world,dask", help="some of: %(default)s"
+)
 parser.add_argument("--quick", action="store_true", help="a small world and fewer runs, for everyday use")
 parser.add_argument("--days", type=int, help="of the world, in place of its size's own")
 parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the data there, to profile")
@@ -22,6 +25,7 @@ size = QUICK if options.quick else FULL
 size = size._replace(days=options.days or size.days)
 
 SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
+    "methodology": lambda folder: one_review(folder, size.runs),
     "peer": lambda folder: against_peer(folder, options.peer_python, size.runs),
     "scaling": scaling,
     "corrections": corrections,
@@ -33,7 +37,7 @@ if unknown := set(options.only.split(",")) - SECTIONS.keys():
     parser.error(f"no such section: {', '.join(sorted(unknown))}")
 
 print("| work | measured | ratio | target | met |\n|---|---|---|---|---|")
-# The peer goes first, since a child process starts with the peak memory of this one.
+# The first two measure memory. A child process starts with this one's peak, which the others raise.
 for name in (name for name in SECTIONS if name in options.only.split(",")):
     with TemporaryDirectory() as scratch:
         folder = Path(options.keep or scratch, name)
