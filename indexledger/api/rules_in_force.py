@@ -3,7 +3,6 @@
 from datetime import date
 from typing import NamedTuple, Self
 
-from indexledger.rules.wording import sections, summary
 from ledger.reference_data import Rulebooks
 from ledger.rulebook import IndexRules
 
@@ -17,5 +16,7 @@ class RulesInForce(NamedTuple):
 
     @classmethod
     def of(cls, rulebooks: Rulebooks, index: str, day: date) -> Self:
+        from indexledger.rules.wording import sections, summary  # the rules are slow to load
+
         rules = rulebooks.on(index, day)
         return cls(rules, summary(rules), sections(rules, rulebooks.share_policy(day)))

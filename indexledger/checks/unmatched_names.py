@@ -7,6 +7,7 @@ from functools import cached_property
 from indexledger.files.presets import PRESET_SOURCE
 from indexledger.records.checks import Finding
 from indexledger.rules.measures.formulas import names_in
+from indexledger.rules.measures.terms import TERMS
 from indexledger.rules.screens.thresholds import spelling
 from ledger.days import LAST_DATE, WEEKDAYS
 from ledger.descriptions import listed
@@ -58,14 +59,12 @@ class Vocabulary:
     def _measure(self, name: str, rules: IndexRules) -> str:
         if name in rules.formulas or name in self._ratings:
             return ""
-        known = [*rules.formulas, *self._ratings]
-        advice = (
-            f'to test it, write attribute = "{name}" in a screen'
-            if name in ATTRIBUTES
-            else choices(name, known)
-            if known
-            else "import it"
-        )
+        if name in TERMS:
+            advice = f"{name}(...), with brackets, is a term that a formula under [index.measures] can use"
+        elif name in ATTRIBUTES:
+            advice = f'to test it, write attribute = "{name}" in a screen'
+        else:
+            advice = choices(name, known) if (known := {*rules.formulas, *self._ratings}) else "import it"
         return _sentence(f"The measure {name} is neither a formula nor a rating in the ledger", advice)
 
     def _value(self, screen: Screen, value: str) -> str:

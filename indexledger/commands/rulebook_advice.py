@@ -27,11 +27,19 @@ def refuse_impossible_rules(work: UnitOfWork, recorded: list[Sourced]) -> None:
 
 
 def _faults(rules: IndexRules, rulebooks: Rulebooks) -> Iterator[str]:
+    from indexledger.rules.measures.formulas import is_a_call  # late, so an ordinary import loads no rules
+
     if rules.is_carve_out and rules.universe not in rulebooks:
         yield (
             f'weighting = "parent" needs an index as the universe, and there is no index {rules.universe}; '
             "define that first, or in the same file"
         )
+    for name in rules.measure_names:
+        if is_a_call(name):
+            yield (
+                f"{name} is a formula, where the name of a measure is needed; "
+                'name it under [index.measures], as in size = "market_cap()", and give that name here'
+            )
     capping, size = rules.capping, rules.size
     if size and capping and capping.limit and not (rules.include or capping.relax or rules.limits_give_way):
         most = capping.limit * (size - 1) + (capping.largest or capping.limit)
@@ -53,6 +61,7 @@ def advise(work: UnitOfWork, recorded: list[Sourced]) -> None:
     vocabulary, codes = Vocabulary(view), {rules.code for rules in changed}
     for rules in changed:
         work.notes += _wandering_weights(work, rules)
+        work.warnings += _odd_stages(rules)
         if view.listings and (unmatched := vocabulary.unmatched(rules)):
             work.warnings.append(f"{rules.code}: {unmatched}")
     # A change to a parent can matter to a child that has not changed.
@@ -67,6 +76,15 @@ def advise(work: UnitOfWork, recorded: list[Sourced]) -> None:
                 *_weights_left_behind(child, parent),
                 *_earlier_cutoff(view, child, parent, day),
             ]
+
+
+def _odd_stages(rules: IndexRules) -> Iterator[str]:
+    for number, stage in enumerate(rules.stage, 1):
+        percent, lead = stage.keep_percent or stage.coverage, f"{rules.code}: stage {number}"
+        if percent and percent <= 1:
+            yield f"{lead} keeps only {plain(percent)}%. Its figure is in percent, so write 85 for 85%"
+        if stage.members and stage.members < (stage.keep or percent or 0):
+            yield f"{lead} is stricter for members than for outsiders. For a buffer, give members more"
 
 
 def _weights_left_behind(child: IndexRules, parent: IndexRules) -> Iterator[str]:

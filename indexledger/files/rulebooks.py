@@ -16,7 +16,7 @@ from attrs import Factory, define
 from indexledger.files.limited_toml import Allowance, load_toml, past_limit
 from ledger.days import FIRST_DATE
 from ledger.errors import FieldError, InputError, LedgerError, Problem
-from ledger.rulebook import IndexRules, Measure, SharePolicy
+from ledger.rulebook import Capping, IndexRules, Measure, SharePolicy
 from ledger.rulebook.limits import LIMITS, Limit
 from ledger.validators import MAX_ID_LENGTH, choices
 
@@ -127,6 +127,8 @@ def _table(record: Any) -> Any:
         for field in attrs.fields(type(record))
         if "since_edition" not in field.metadata or getattr(record, field.name) != field.default
     }
+    if isinstance(record, Capping) and not record.months:
+        del values["prices"]  # it acts at each rebalance, on that one's prices
     values |= {limit.KEY: limit for limit in values.pop("limits", ())}
     return {
         name: _table(value)

@@ -87,7 +87,10 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
     index_day = today.index_days[code]
     notes = [f"Pro forma for the open of {effective}, at the prices and rates of {day}."]
     for each in today.decisions:
-        if not isinstance(each, CappingDecided | RebalanceDecided) or each.index != code:
+        if (
+            not isinstance(each, CappingDecided | RebalanceDecided)
+            or each.index != index_day.leader.index.code
+        ):
             continue
         if each.priced_on > day and not view.is_closed(effective):
             what = "capping factors" if isinstance(each, CappingDecided) else "units"
@@ -113,6 +116,8 @@ def pending_change(view: LedgerView, indices: Indices, code: str, day: date) -> 
     of: an ancestor's pending review, a capping or rebalance whose price date has passed, and a recorded
     basket.
     """
+    while (rules := view.rulebooks.on(code, day)).is_carve_out and rules.universe in indices.running:
+        code = rules.universe  # a carve-out changes when its parent does
     index, reviews = indices.running[code], pending_reviews(view, indices, code, day)
     if index.history.pending:
         return next(effective for effective, name in reviews.items() if name == code)

@@ -48,7 +48,9 @@ def _cells(record: attrs.AttrsInstance, prefix: str = "") -> dict[str, object]:
             cells |= _cells(value, f"{name}.")
         elif isinstance(value, tuple) and value and attrs.has(type(value[0])):
             for number, each in enumerate(value, 1):
-                cells |= _cells(each, f"{name}.{number}.")
+                cells |= _cells(each, f"{name}.{getattr(each, 'KEY', number)}.")
+        elif field.metadata.get("since_edition", 1) > 2 and value == field.default:
+            continue  # so that a rulebook which uses no newer setting reads as it always has
         elif name != "date" and field.eq and value not in (None, "", ()):
             cells[name] = value
     return cells

@@ -1,12 +1,8 @@
 """An index's named measures, for every company of its universe at one close."""
 
-from collections.abc import Sequence
 from datetime import date
-from functools import lru_cache
 from math import isnan
-from typing import Any
 
-import attrs
 import numpy as np
 
 from indexledger.queries.dates import stand_in
@@ -35,7 +31,7 @@ def measures(view: LedgerView, code: str, on: date | None) -> Records[CompanyMea
     if not view.first_day <= day <= latest:
         raise NotFoundError(f"There are no prices for {day}, as known at batch {view.batch}.")
     found = Measures(rules, lookback_of(view), day, day, lambda market: _universe(view, rules, market, day))
-    companies, record = found.companies.names, _record_for(tuple(rules.formulas))
+    companies, record = found.companies.names, CompanyMeasures._of(tuple(rules.formulas))
     columns = (
         [None if isnan(each) else each for each in found.of(name, companies).tolist()]
         for name in rules.formulas
@@ -61,13 +57,3 @@ def _universe(view: LedgerView, rules: IndexRules, market: Market, day: date) ->
     if not rules.universe and (basket := market.baskets.get(rules.code)):
         mask[basket.slots] = True
     return mask
-
-
-@lru_cache(maxsize=256)
-def _record_for(names: Sequence[str]) -> type[CompanyMeasures]:
-    """The record class for some measures. The names stay out of attrs' methods, since one may be `yield`."""
-    kind: Any = float | None
-    fields = {name: attrs.field(type=kind, alias=f"value_{place}") for place, name in enumerate(names)}
-    return attrs.make_class(
-        "CompanyMeasures", fields, (CompanyMeasures,), frozen=True, init=False, eq=False, repr=False
-    )

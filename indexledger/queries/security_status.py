@@ -10,7 +10,7 @@ from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.weights import weight_figures, weights_on
 from indexledger.records.explanations import TimelineEntry
 from indexledger.rules.timetable import timetable_of
-from ledger.decisions import Decision, MembersScreened
+from ledger.decisions import Decision, EntrantsCapped, MembersScreened
 from ledger.facts import Action, Fact, UniverseChange
 from ledger.view import LedgerView
 from projections.index.day import IndexDay, ReplayDay
@@ -45,7 +45,7 @@ class SecurityStatus:
             yield from self.entries(index_day.rules.universe)
             return
         if held:
-            yield from self._weight(index_day)
+            yield from [*self._capped_on_entry(index_day.leader)] or self._weight(index_day.leader)
         lineage = self.today.rulebooks.with_ancestors([code])
         for each in reversed(self.today.index_days.values()):
             if each.index.code in lineage:
@@ -72,6 +72,14 @@ class SecurityStatus:
             yield TimelineEntry(
                 "status", self.today.date, "weight", rules.code, words, *self.cite.of(decision)
             )
+
+    def _capped_on_entry(self, index_day: IndexDay) -> Iterator[TimelineEntry]:
+        code, joined = index_day.index.code, date.fromordinal(index_day.index.since.item(self.slot))
+        is_since = index_day.rules.capping and joined > index_day.index.weighted_on
+        for entry in self.view.decisions(joined, joined, [EntrantsCapped.TOPIC], code) if is_since else ():
+            decision = cast(EntrantsCapped, entry.event)
+            if index_day.market.id(self.slot) in decision.factors:
+                yield self._entry("weight", code, decision.note, decision)
 
     def _screened_out(self, index_day: IndexDay) -> _Why | None:
         """Why a carve-out's screens last kept the security out, unless it has joined since."""

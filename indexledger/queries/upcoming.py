@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
+from attrs import evolve
+
 from indexledger.queries.affected_indices import reaches
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.calendar import terms_in_words
@@ -54,7 +56,11 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
     found = list(_facts_of_members(view, today, [each.index.code for each in index_days], horizon, notes))
     found += _recorded_ahead(view, today, index_days, horizon)
     for index_day in index_days:
-        found += [*_next_cutoff(index_day, horizon), *_next_weights(view, index_day, horizon)]
+        found += _next_cutoff(index_day, horizon)
+        found += (
+            evolve(each, index=index_day.index.code)
+            for each in _next_weights(view, index_day.leader, horizon)
+        )
     for changes in (_share_changes, _membership_changes):
         try:
             found.extend(changes(view, today, index_days))
@@ -174,7 +180,7 @@ def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay
     due = {
         slot: coming.day
         for slot in {*market.shares.gapped().tolist(), *market.shares.announced}
-        if any(each.index.holds(slot) and each.weighting.follows_shares() for each in index_days)
+        if any(each.index.holds(slot) and each.leader.weighting.follows_shares() for each in index_days)
         and (coming := next_share_change(market, slot, today.date, view.rulebooks))
     }
     if not due:

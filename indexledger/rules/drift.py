@@ -63,9 +63,10 @@ class Auditor(Administrator):
         self, kind: type[D], index_day: IndexDay | None, recorded: Sequence[D], due: Sequence[D]
     ) -> bool:
         """Whether to report a difference. A missed decision falls due every day, but is reported once."""
-        if recorded or index_day is None:
+        if index_day is None or (recorded and kind is not MembersScreened):
             return True
-        names = {(kind, index_day.index.code, subject) for each in due for subject in _subjects(each)}
+        was, now = ({subject for each in side for subject in _subjects(each)} for side in (recorded, due))
+        names = {(kind, index_day.index.code, subject) for subject in was ^ now}
         is_news = not names <= self._overdue
         self._overdue |= names
         return is_news
@@ -106,6 +107,13 @@ def _are_close(was: Mapping[str, float], now: Mapping[str, float], otherwise: fl
     )
 
 
+def _sizes(decision: Decision) -> Mapping[str, float]:
+    """The factors or units that a decision sets, by security."""
+    if isinstance(decision, RebalanceDecided):
+        return decision.units
+    return decision.factors if isinstance(decision, CappingDecided | EntrantsCapped) else {}
+
+
 def _drift(
     kind: type[Decision],
     today: ReplayDay,
@@ -116,7 +124,11 @@ def _drift(
     was, now = (
         {name: what for each in side for name, what in effects(each).items()} for side in (recorded, due)
     )
-    differing = sorted(name for name in {*was, *now} if was.get(name) != now.get(name))
+    old, new = (
+        {name: size for each in side for name, size in _sizes(each).items()} for side in (recorded, due)
+    )
+    alike = {name for name in old.keys() & new.keys() if isclose(old[name], new[name], rel_tol=_SAME_WEIGHT)}
+    differing = sorted(name for name in {*was, *now} - alike if was.get(name) != now.get(name))
     market = today.market
 
     def company(name: str) -> str:

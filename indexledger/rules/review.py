@@ -1,5 +1,6 @@
 """Deciding a review at its cut-off: screen, narrow and rank the companies, and choose among them."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -13,6 +14,7 @@ from indexledger.rules.country_ceiling import over_ceiling
 from indexledger.rules.eligibility import Judgement, judge_companies
 from indexledger.rules.frame import Frame, reason
 from indexledger.rules.lookback import Lookback
+from indexledger.rules.measures.formulas import longest_window
 from indexledger.rules.measures.values import Measures
 from indexledger.rules.selection import buffers, select
 from indexledger.rules.series import standing
@@ -23,6 +25,7 @@ from ledger.countries import country_key
 from ledger.decisions import Reserve, ReviewDecided, Verdict
 from ledger.descriptions import cite
 from ledger.numbers import plain
+from ledger.reasons import verdict_words
 from ledger.rulebook import Review
 from projections.arrays import Mask
 from projections.index.day import IndexDay
@@ -37,9 +40,23 @@ def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided
         return []
     launch_day = index_day.today.rulebooks.launch_day(index_day.index.code)
     if day == launch_day:
-        return [hold_review(index_day, lookback, review, None)]
+        launch = hold_review(index_day, lookback, review, None)
+        if launch.verdicts and not (launch.members or index_day.rules.include):
+            index_day.warn(_why_none(index_day, launch))
+        return [launch]
     nominal = None if history.pending else timetable_of(index_day).review_cut_off(day)
     return [hold_review(index_day, lookback, review, nominal)] if nominal else []
+
+
+def _why_none(index_day: IndexDay, launch: ReviewDecided) -> str:
+    """The commonest reason why a launch found no company eligible."""
+    reasons = Counter(verdict_words(launch, verdict) for verdict in launch.verdicts)
+    ((why, count),), window = reasons.most_common(1), longest_window(index_day.rules.formulas)
+    history = f" Its formulas look back up to {window:,} business days before the base date." * bool(window)
+    return (
+        f"no company is eligible. The reason for {count:,} of {len(launch.verdicts):,}: {why}.{history} "
+        f'See `review("{launch.index}")`'
+    )
 
 
 def hold_review(

@@ -110,7 +110,14 @@ def _groups(frame: Frame, stage: Stage) -> Mapping[str, str]:
     if not stage.per:
         return {}
     companies = frame.measures.companies
-    return dict(zip(companies.names, companies.groups(stage.per), strict=True))
+    groups, spellings = companies.groups(stage.per), dict[str, str]()
+    if stage.per != "region":  # name each group as its first company's listing does
+        listed = getattr(companies.market.listings, stage.per)
+        groups = [
+            spellings.setdefault(each, listed[slot])
+            for each, slot in zip(groups, companies.main.tolist(), strict=True)
+        ]
+    return dict(zip(companies.names, groups, strict=True))
 
 
 def _tests(frame: Frame, stage: Stage, ranked: list[str]) -> Iterator[tuple[object, ...]]:

@@ -28,8 +28,7 @@ def decide_ticks(today: ReplayDay) -> list[SuspensionTicked]:
 
 def coming_deletion(index_day: IndexDay, slot: int) -> tuple[date, str]:
     """The open at which a suspended member will leave if nothing changes, and its exit price in words."""
-    while index_day.rules.is_carve_out and index_day.parent:
-        index_day = index_day.parent
+    index_day = index_day.leader
     market, settings = index_day.market, index_day.rules.suspension
     ticks_left = max(settings.days - market.suspensions.last(slot).ticks, 0)
     day = market.calendar(slot).after(index_day.day, ticks_left + 1)

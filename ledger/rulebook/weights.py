@@ -137,13 +137,13 @@ class Capping:
             )
 
     def _check_limits(self) -> None:
+        for name in ("largest", "cap_entrants"):
+            if getattr(self, name) and self.limit is None:
+                raise FieldError(name, "needs limit, which is the most for each company; add it")
         if self.limit is None and not self.all_limits:
             raise FieldError("limit", "the method single needs a limit, in percent, or a group")
         if self.group and any(isinstance(each, Groups) for each in self.limits):
             raise FieldError("group", "cannot go with groups; put this limit in groups too")
-        for name in ("largest", "cap_entrants"):
-            if getattr(self, name) and self.limit is None:
-                raise FieldError(name, "needs limit, which is the most for each company; add it")
         if self.largest and self.limit and self.largest < self.limit:
             raise FieldError("largest", f"is below limit ({self.limit}); it must be at least that")
         keys = {each.KEY for each in self.all_limits}

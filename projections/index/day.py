@@ -172,6 +172,11 @@ class IndexDay:
         """The index that is this one's universe, or None if the universe is not a running index."""
         return self.today.index_days.get(self.rules.universe)
 
+    @property
+    def leader(self) -> "IndexDay":
+        """The index whose rules set this one's units: itself, or for a carve-out, its parent's leader."""
+        return self.parent.leader if self.rules.is_carve_out and self.parent else self
+
     def members(self) -> list[int]:
         return list(self.market.register.in_order(self.index.since > 0).tolist())
 

@@ -32,6 +32,15 @@ EVEN = """
     review = { months = [2], day = "last_business_day", cutoff = 2 }
     rebalance = { months = [3], day = "first_business_day", prices = 1 }
 """
+SCORED = """
+    weighting = "measure"
+    weight_by = "size"
+    measures = { size = "float_cap() * (1 + fill(price_return(5), 0) / 100)" }
+    stage = [{ rank_by = "size", keep = 3, members = 4 }]
+    review = { months = [2], day = "second_wednesday", shift = -1, order = "ascending" }
+    capping = { limit = 30, floor = 5, relax = 5, aggregate = { above = 45, limit = 60 } }
+"""
+PART = 'weighting = "parent"\nscreen = [{ measure = "score", below = 3, missing = "pass" }]'
 # For each kind: its header, a row with a place for its date and its value, and two values.
 ROWS = {
     "prices": ("date,security,close,volume", "{},D,{},500", 41, 42),
@@ -66,11 +75,14 @@ def tell(books):
         + index("BROAD", more="tolerance = { move_percent = 90 }\n" + BROAD)
         + index("EVEN", more=EVEN)
         + index("MINE", more='weighting = "basket"').replace('universe = "U"', "")
+        + index("SCORED", more=SCORED)
+        + index("PART", universe="BROAD", more=PART)
+        + index("LEVEL", more="capping = { limit = 30, months = [6], cap_entrants = true }")
         + "[shares]\nnotice_days = 2",
         securities_countries="date,security,country\n" + "\n".join(f"2021-01-05,{each},GB" for each in "BCD"),
         baskets_first="date,index,security,units\n2021-01-04,MINE,B,2.5",
         prices={"A": 70, "B": 60, "C": 50, "D": 40, "N": None},
-        prices_later="date,security,close\n2021-01-20,N,30\n2021-02-01,A,75\n2021-03-22,B,66",
+        prices_later="date,security,close\n2021-01-20,N,130\n2021-02-01,A,75\n2021-03-22,B,66",
         actions_later="date,security,action\n2021-01-25,A,suspend\n2021-02-01,A,resume",
         actions_priced="date,security,action,other,new,old,price,amount\n2021-01-13,C,adjustment,,,,51,\n"
         "2021-03-17,N,takeover,D,1,2,,12",
@@ -117,10 +129,10 @@ def questions(books):
     yield "proposals", {"answered": True}
     for batch in (batch.batch for batch in books.log() if batch.closed and batch.command != "signer"):
         yield "shares", {"known_at": batch}
-        for code in ("TOP", "BROAD", "EVEN", "MINE"):
+        for code in ("TOP", "BROAD", "EVEN", "MINE", "SCORED", "PART", "LEVEL"):
             yield "level", {"index": code, "start": "2021-03-18", "known_at": batch}
             yield "constituents", {"index": code, "known_at": batch}
-    for code in ("TOP", "BROAD"):
+    for code in ("TOP", "BROAD", "SCORED"):
         for query in ("level", "changes", "review"):
             yield query, {"index": code}
 

@@ -152,3 +152,18 @@ def test_a_carve_out_with_rules_of_its_own_is_refused(books, child, says):
 def test_any_other_child_is_warned_that_its_parents_weights_stay_behind(books, parent, warns):
     receipt = books.start(index(more=parent) + index("CHILD", universe="X") + carve_out(screen=""))
     assert [each[:5] for each in receipt.warnings] == ["CHILD"] * warns
+
+
+def test_one_late_rating_drifts_once(books):
+    run(books, ratings_later=f"{HARM}2021-01-07,C,harm,2")
+    books.load(ratings=f"{HARM}2021-01-05,B,harm,2", reason="It was missed")
+    assert [(str(each.date), each.companies) for each in books.restate(dry_run=True).drift] == [
+        ("2021-01-06", "B")
+    ]
+
+
+def test_it_looks_ahead_to_its_parents_capping(books):
+    later = "date,security,close\n2021-01-08,A,200"
+    run(books, "capping = { limit = 40, months = [1] }", prices_later=later)
+    assert [(each.kind, str(each.date)) for each in books.upcoming("EX")] == [("capping", "2021-01-18")]
+    assert books.constituents("EX", pro_forma=True)[0].weight == pytest.approx(40 / 85)

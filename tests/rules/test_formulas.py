@@ -1,5 +1,7 @@
 """Formulas: what they may say, and what they come to."""
 
+import pickle
+
 import attrs
 import numpy as np
 import pytest
@@ -150,3 +152,22 @@ def test_a_new_term_is_one_class(books):
         )
     finally:
         del TERMS["close_times"]
+
+
+def test_a_formula_where_a_name_is_needed_is_refused(books):
+    with pytest.raises(InputError, match=r"name it under \[index.measures\]"):
+        books.start(index(more='review = { months = [3], rank_by = "2 * float_cap()" }'))
+
+
+def test_a_launch_with_too_little_history_says_so(books):
+    books.start(index(more='measures = { m = "volatility(20)" }\nreview = { months = [3], rank_by = "m" }'))
+    (warning, _) = books.publish().warnings
+    assert (
+        "2 of 2: has no value of m, to be ranked by. Its formulas look back up to 20 business days" in warning
+    )
+
+
+def test_measures_can_be_pickled(books):
+    books.start(index(more='measures = { self = "1" }'))
+    rows = list(books.measures("X"))
+    assert pickle.loads(pickle.dumps(rows)) == rows

@@ -274,3 +274,23 @@ def test_a_size_too_small_for_its_limit_is_refused_at_once(books):
     more = "review = { months = [3], size = 4 }\ncapping = { months = [3], limit = 20, floor = 1 }"
     with pytest.raises(InputError, match="weigh only 80% in all"):
         books.start(index(more=more))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("floor = 40", "floors add up to 120%. Lower the floor$"),
+        ("limit = 30, floor = 1", "may weigh only 90%.*add relax"),
+        ('limit_by = "room"', "limit_by gives one a most of 0%"),
+        ("groups = { sector = 40 }", "in 2 sector groups.*add relax"),
+        ("top = { count = 3, limit = 50 }", "Loosen the limits$"),
+    ],
+)
+def test_limits_that_cannot_hold_give_the_cause_and_a_way_out_that_would_help(keys, message):
+    with pytest.raises(CannotHoldError, match=message):
+        solved([3, 2, 1], keys, room=[90, 90, 0], sector=[*"PPQ"])
+
+
+def test_falling_back_to_equal_weights_is_warned_of(books):
+    books.start(index(more="capping = { months = [3], limit = 20 }"))
+    assert "cannot hold among 2, so all weigh the same" in books.publish().warnings[0]

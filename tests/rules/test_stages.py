@@ -65,7 +65,7 @@ def test_stages_follow_each_other_and_a_review_says_where_each_company_fell(book
         "Z": "stage 2",
     }
     assert (
-        lines["A"].reason == "stage 1: ranks 2 of 2 in its sector, p, by its score of 1, outside the first 1"
+        lines["A"].reason == "stage 1: ranks 2 of 2 in its sector, P, by its score of 1, outside the first 1"
     )
     assert lines["E"].reason == "stage 1: has no sector, to be ranked by"
     assert "stage 2: ranks 2 of 3" in books.explain_security("X", "D")[0].detail

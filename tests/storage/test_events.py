@@ -15,7 +15,7 @@ from indexledger.files.presets import preset_names, preset_text
 from indexledger.files.rulebooks import parse_rulebook
 from ledger.codec import encode
 from ledger.database import Database
-from ledger.decisions import IndexLaunched
+from ledger.decisions import IndexLaunched, Reason, Verdict
 from ledger.editions import EDITION
 from ledger.entries import STREAM, Entry
 from ledger.errors import StorageError
@@ -34,6 +34,8 @@ EXAMPLES = {
     date: DAY,
     datetime: datetime(2021, 3, 19, 16, 30, 0, 123456, UTC),
     Decimal: Decimal("0.12345678901234567890123"),
+    Verdict: Verdict(AWKWARD, 1, 0.1 + 0.2, "out", "stage 1", [[0, AWKWARD, 0.5]], [0.1 + 0.2, None]),
+    Reason: Reason("text", {"rule": AWKWARD}, ["text"]),
 }
 FRACTION = EXAMPLES[Decimal]
 ROWS = {
@@ -105,7 +107,9 @@ def read_back(database, topic, state):
 
 def in_full(event):
     if hasattr(event, "verdicts"):
-        event = attrs.evolve(event, verdicts=tuple(event.verdicts))
+        event = attrs.evolve(
+            event, verdicts=list(map(list, event.verdicts)), reasons=list(map(list, event.reasons))
+        )
     if hasattr(event, "rows"):
         event = attrs.evolve(event, rows=tuple(event.rows))
     return type(event), attrs.asdict(event)

@@ -115,6 +115,11 @@ def _term(name: str, arguments: tuple[Node, ...]) -> Term:
         raise FormulaError(f"in {name}, {error.field} {error.message}") from None
 
 
+def is_a_call(text: str) -> bool:
+    """Whether some text calls a term or a function, and so is a formula and not a rating's name."""
+    return any(name in (*TERMS, *FUNCTIONS, *COMPARISONS) for name in re.findall(r"([a-z][a-z_]*)\(", text))
+
+
 def leaves(node: Node) -> Iterator[float | str | Term]:
     """A formula's numbers, names and terms, from left to right."""
     if isinstance(node, Operation):

@@ -66,7 +66,7 @@ def apply_limits(
     try:
         limited = within_limits(columns, capping, give_way=index_day.rules.limits_give_way)
     except CannotHoldError as error:
-        raise _refusal(index_day, lookback, error) from None
+        raise _refusal(index_day, lookback, error, companies) from None
     if limited.warning:
         index_day.warn(limited.warning)
     return limited
@@ -93,7 +93,8 @@ def within_limits(columns: Columns, capping: Capping | None, *, give_way: bool) 
     except CannotHoldError:
         alone = _by_factors(columns, equalised(columns.values), capping.method)
     if not (capping.group and capping.group_limit):
-        return alone
+        count, limit = len(columns.values), plain(capping.limit or 0)
+        return alone._replace(warning=f"a limit of {limit}% cannot hold among {count}, so all weigh the same")
     each_company = f" with {plain(capping.limit)}% for each company" if capping.limit else ""
     dropped = (
         f"the limit of {plain(capping.group_limit)}% for each {capping.group} cannot hold among "
@@ -147,21 +148,17 @@ def _by_factors(columns: Columns, capped: Capped, method: str) -> Limited:
     )
 
 
-def _refusal(index_day: IndexDay, lookback: Lookback, error: CannotHoldError) -> LimitsError:
-    rules = index_day.rules
+def _refusal(
+    index_day: IndexDay, lookback: Lookback, error: CannotHoldError, companies: list[str]
+) -> LimitsError:
+    rules, day = index_day.rules, index_day.day
     _, entry, line = lookback.view.origins(IndexRules, rules.date, rules.date)[rules.key]
-    source = getattr(entry.event, "source", "its rulebook")
-    advice = (
-        "relax raises only limit and the groups' limits, which is not enough. Loosen the other limits"
-        if rules.capping and rules.capping.relax
-        else "Loosen them, or add relax = 0.5 to let limit and the groups' limits rise in steps"
-    )
-    return LimitsError(
-        f"The limits of {rules.code} ({source}, line {line}) cannot be met on {index_day.day}: {error}. "
-        f"{advice}, or let more companies in. Then import the rulebook with `reason=` or `from_date=`.",
-        rules.code,
-        index_day.day,
-    )
+    where = f"{getattr(entry.event, 'source', 'its rulebook')}, line {line}"
+    whose = "" if error.place is None else f" for {companies[error.place]}"
+    is_launch = day == index_day.today.rulebooks.launch_day(rules.code)
+    how = "`reason=`" if is_launch else f'`from_date="{day}"`'
+    message = f"The limits of {rules.code} ({where}) cannot be met{whose} on {day}: {error}."
+    return LimitsError(f"{message} Then import the rulebook with {how}.", rules.code, day)
 
 
 def _group(index_day: IndexDay, lookback: Lookback, kind: str, slot: int) -> str:

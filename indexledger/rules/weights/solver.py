@@ -29,7 +29,11 @@ _MOST_ROUNDS = 20_000
 
 
 class CannotHoldError(Exception):
-    """No weights meet the limits. The message names the limits."""
+    """No weights meet the limits. The message names the limits and the cause, and gives the way out."""
+
+    def __init__(self, message: str, place: int | None = None) -> None:
+        super().__init__(message)
+        self.place = place  # of the company at fault, if there is one
 
 
 @define
@@ -108,7 +112,7 @@ class Solver:
             if (miss := max(map(self._miss, self._groupings[:-1], [weights]), default=0.0)) <= _SETTLED:
                 break
         if miss > NOISE:
-            raise CannotHoldError(f"{self._words()} leave almost no room")
+            raise CannotHoldError(f"{self._words()} leave almost no room. Loosen one of them")
         return weights
 
     # The answer.
@@ -195,7 +199,29 @@ class Solver:
             steps = range(int(100 / step) + 2)
             if (needed := bisect_left(steps, True, key=lambda count: holds(count * step))) < len(steps):
                 return needed * step
-        raise CannotHoldError(f"{self._words()} cannot hold among {len(self.raw):,} companies")
+        raise self._refusal()
+
+    def _refusal(self) -> CannotHoldError:
+        capping, (least, most) = self._capping, self._bounds(self.limit_rise)
+        lead = f"{self._words()} cannot hold among {len(self.raw):,} companies"
+        relax = "" if capping.relax else ", or add relax = 0.5 to let {} rise in steps"
+        if most.min() <= 0:
+            cause = (
+                f"{self._most_keys[most.argmin()]} gives one a most of {most.min():g}%, and a member needs"
+            )
+            way_out = "some weight. Screen out such companies, or use max(...) in the formula"
+            return CannotHoldError(f"{lead}: {cause} {way_out}", int(most.argmin()))
+        if total(least) > 100 + NOISE:
+            return CannotHoldError(f"{lead}: their floors add up to {total(least):.6g}%. Lower the floor")
+        if total(most) < 100 - NOISE:
+            way_out = "Raise the limits or let more companies in" + relax.format("limit") * bool(
+                capping.limit
+            )
+            return CannotHoldError(f"{lead}: together they may weigh only {total(most):.6g}%. {way_out}")
+        groupings = [each for each in self._groupings if each.relaxes]
+        counts = " and ".join(f"{len(each.names)} {each.key} groups" for each in groupings)
+        way_out = "Loosen the limits" + relax.format("the groups' limits") * bool(groupings)
+        return CannotHoldError(f"{lead}{f' in {counts}' * bool(counts)}. {way_out}")
 
     def _multipliers(self, but: _Grouping | None = None) -> Floats:
         product = np.ones(len(self.raw))
