@@ -78,7 +78,7 @@ AUTHORITY_TOPICS = (SignerRegistered.TOPIC, SignerRevoked.TOPIC, FourEyesOn.TOPI
 
 _NEED_APPROVAL = {
     *fact_topics(changes=(LATE, CORRECTED, RETRACTED)),
-    *fact_topics("rulings", "rulebook", "share_policy", "accepted"),
+    *fact_topics("rulings", "rulebook", "derived", "share_policy", "accepted"),
     LevelsRestated.TOPIC,
     RestatementMade.TOPIC,
     *set(AUTHORITY_TOPICS) - {FourEyesOn.TOPIC},

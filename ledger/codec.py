@@ -1,7 +1,7 @@
 """Events to bytes and back: one line of canonical JSON, then any packed arrays."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -13,10 +13,9 @@ from typing import Any, cast, get_args
 import attrs
 from cattrs import Converter
 
-import ledger.authority  # importing it registers its events' topics
-import ledger.rulebook
 from ledger.columns import StoredRows, column
 from ledger.decisions import Reason, ReviewDecided, Verdict, worded_verdict
+from ledger.derivations import Derivation, derivations
 from ledger.editions import EDITION
 from ledger.errors import StorageError
 from ledger.events import (
@@ -53,7 +52,7 @@ def json_converter(*, forbid_extra_keys: bool = False) -> Converter:
 
 CONVERTER = json_converter()
 # Lists of ids and weights run to thousands, and need no converting.
-for _plain in (tuple[str, ...], tuple[float, ...]):
+for _plain in (tuple[str, ...], tuple[float, ...], tuple[float | None, ...]):
     CONVERTER.register_structure_hook_func(partial(eq, _plain), lambda items, _: tuple(items))
     CONVERTER.register_unstructure_hook_func(partial(eq, _plain), tuple)
 # So do a review's verdicts and reasons, each of which is stored as a list of its fields.
@@ -70,6 +69,7 @@ CONVERTER.register_structure_hook_func(
 _Convert = Callable[[Any], Any]
 
 
+@cache
 def _stored_record(record: type[attrs.AttrsInstance]) -> Callable[[Json, object], Any]:
     """A function that reads a stored fact or rulebook. A field that was not stored takes its default."""
     fields = [(field.name, field.default, _reader(field.type)) for field in attrs.fields(record)]
@@ -91,21 +91,28 @@ def _stored_record(record: type[attrs.AttrsInstance]) -> Callable[[Json, object]
 
 # Stored rulebooks are read without running their validators, which are only for new input.
 CONVERTER.register_structure_hook_factory(
-    lambda kind: attrs.has(kind) and kind.__module__.startswith(ledger.rulebook.__name__), _stored_record
+    lambda kind: attrs.has(kind) and kind.__module__.startswith(("ledger.rulebook", "ledger.derivations")),
+    _stored_record,
 )
 
 
-def _stored_limit(state: Json, _: object) -> Any:
-    ((key, figures),) = state.items()
-    if key not in LIMITS:
-        raise _from_newer_release(f"the limit {key!r}")
-    return _stored_record(LIMITS[key])(figures, None)
+def _store_by_name(base: type, classes: Callable[[], Mapping[str, Any]], named_by: str, what: str) -> None:
+    """Store each subclass of `base` as {its name: its fields}."""
+
+    def read(state: Json, _: object) -> Any:
+        ((name, cells),) = state.items()
+        if name not in classes():
+            raise _from_newer_release(f"the {what} {name!r}")
+        return _stored_record(classes()[name])(cells, None)
+
+    CONVERTER.register_structure_hook_func(lambda kind: kind is base, read)
+    CONVERTER.register_unstructure_hook_func(
+        lambda kind: kind is base, lambda record: {getattr(record, named_by): CONVERTER.unstructure(record)}
+    )
 
 
-CONVERTER.register_structure_hook_func(lambda kind: kind is Limit, _stored_limit)
-CONVERTER.register_unstructure_hook_func(
-    lambda kind: kind is Limit, lambda limit: {limit.KEY: CONVERTER.unstructure(limit)}
-)
+_store_by_name(Limit, lambda: LIMITS, "KEY", "limit")
+_store_by_name(Derivation, derivations, "KIND", "kind of derived index")
 
 
 def canonical(state: object) -> bytes:

@@ -6,15 +6,17 @@ A field with `eq=False` only explains the decision, and is ignored in comparison
 only if its effect would change, and not if only the figures behind it would.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import starmap
+from operator import attrgetter
 from typing import Any, NamedTuple, Protocol, Self
 
 from attrs import Factory, field, frozen
 
 from ledger.events import EVENT_TYPES, DatedEvent
+from ledger.numbers import half_up
 
 
 @frozen
@@ -255,32 +257,50 @@ class DecisionsSuperseded(DatedEvent):
     indices: tuple[str, ...] = ()  # only these indices' decisions, if any are named
 
 
-FIGURES = ("level", "total_return", "divisor", "net_return")  # the figures that are published
+class OfficialFigures(NamedTuple):
+    """The figures that are published for one index on one day. A derived index has only a level."""
+
+    code: str
+    level: float
+    total_return: float | None
+    divisor: float | None
+    net_return: float | None
+
+    @property
+    def decimals(self) -> None:
+        """None, since they are rounded already."""
+
+
+FIGURES = OfficialFigures._fields[1:]
 
 
 class Official(Protocol):
-    """Anything that has one index's figures for publication."""
+    """Anything that has one index's `FIGURES`, with the number of decimals to which they are published."""
 
     @property
     def code(self) -> str: ...
     @property
     def level(self) -> float: ...
     @property
-    def total_return(self) -> float: ...
+    def total_return(self) -> float | None: ...
     @property
-    def divisor(self) -> float: ...
+    def divisor(self) -> float | None: ...
     @property
     def net_return(self) -> float | None: ...
+    @property
+    def decimals(self) -> int | None: ...
 
 
-class OfficialFigures(NamedTuple):
-    """The figures that are published for one index on one day."""
+_figures_of = attrgetter(*FIGURES)
 
-    code: str
-    level: float
-    total_return: float
-    divisor: float
-    net_return: float | None
+
+def official(calculated: Official) -> OfficialFigures:
+    """Figures as they are published."""
+    figures: Iterable[Any] = _figures_of(calculated)
+    decimals = calculated.decimals
+    if decimals is not None:
+        figures = (each and half_up(each, decimals) for each in figures)
+    return OfficialFigures(getattr(calculated, "code", ""), *figures)
 
 
 @frozen
@@ -291,15 +311,16 @@ class Publication(DatedEvent):
 
     indices: tuple[str, ...]
     levels: tuple[float, ...]
-    total_returns: tuple[float, ...]
-    divisors: tuple[float, ...]
+    total_returns: tuple[float | None, ...]
+    divisors: tuple[float | None, ...]
     net_returns: tuple[float | None, ...] = ()  # empty if no index has one
 
     @classmethod
     def of(cls, day: date, figures: Sequence[Official]) -> Self:
-        codes, levels, total_returns, divisors, net_returns = (
-            tuple(getattr(each, name) for each in figures) for name in OfficialFigures._fields
+        columns = (
+            zip(*map(official, figures), strict=True) if figures else [()] * len(OfficialFigures._fields)
         )
+        codes, levels, total_returns, divisors, net_returns = columns
         has_net = any(each is not None for each in net_returns)
         return cls(day, codes, levels, total_returns, divisors, net_returns if has_net else ())
 

@@ -402,6 +402,35 @@ class Withholding(Fact):
 
 
 @frozen
+class Benchmark(Fact):
+    """Another publisher's index level, or an interest rate, from which an index may be derived."""
+
+    KIND = "benchmarks"
+    KEY = ("date", "benchmark")
+
+    benchmark: str = field(validator=identifier)
+    """The name by which rulebooks refer to it."""
+    value: float = field(validator=between(-1000, 10**15))
+    """The level at that day's close, or the rate in percent a year."""
+
+
+@frozen
+class Forward(Fact):
+    """A currency's one-month forward rate against the US dollar at one day's close, for hedged indices."""
+
+    KIND = "forwards"
+    KEY = ("date", "currency")
+
+    currency: str = field(converter=currency_code)
+    """The currency's ISO 4217 code."""
+    per_usd: float = field(validator=positive)
+    """The outright rate, and not the forward points: the amount of the currency for one US dollar."""
+
+    def __attrs_post_init__(self) -> None:
+        Rate(self.date, self.currency, self.per_usd)  # refuses a minor unit, and a dollar that is not 1
+
+
+@frozen
 class Rating(Fact):
     """One measure of a company, such as an ESG score, which screens test and reviews may rank by."""
 

@@ -1,10 +1,11 @@
 """Converting between exact numbers (terms, thresholds, share counts) and floats (prices, levels)."""
 
-from decimal import Context, Decimal, InvalidOperation
+from decimal import ROUND_HALF_UP, Context, Decimal, InvalidOperation
 from fractions import Fraction
 
 # Wide enough that a product of a price, a rate, a share count and two factors is never rounded.
 EXACT = Context(prec=120)
+_WIDE = Context(prec=330)  # for every digit of the largest float
 
 MAX_SHARES = 10**15  # below 2**53, so that float64 holds every count exactly
 
@@ -17,6 +18,11 @@ def written(number: float) -> Decimal:
 def exact(number: float) -> Fraction:
     """The decimal that a float was read from, as a fraction: 0.1 gives exactly 1/10."""
     return Fraction(written(number))
+
+
+def half_up(number: float, decimals: int) -> float:
+    """A float rounded half up from its shortest decimal form, so that 2.675 becomes 2.68."""
+    return float(written(number).quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE))
 
 
 def whole_shares(shares: Fraction) -> int:

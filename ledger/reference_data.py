@@ -2,59 +2,128 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
-from datetime import date
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 from ledger.countries import country_key
 from ledger.days import FIRST_DATE, WEEKDAYS, Calendar
+from ledger.derivations.base import Source
+from ledger.descriptions import listed
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Holiday, Ruling, Withholding
-from ledger.rulebook import IndexRules, SharePolicy
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy
 from ledger.validators import choices
 
 MEMBERSHIP = ("add", "retain", "delete", "bar")  # the rulings on who is in an index
 
 
 class Rulebooks:
-    """Each index's rules through time, and the ledger's share policy."""
+    """Each index's rules through time, and the ledger's share policy.
 
-    def __init__(self, versions: Iterable[IndexRules], policies: Iterable[SharePolicy] = ()) -> None:
+    `codes`, `versions`, `on` and `in` concern the indices that have members, and `on` refuses a derived index
+    with an error that says so. `published`, `history`, `of` and `knows` concern every index.
+    """
+
+    def __init__(self, versions: Iterable[AnyRules], policies: Iterable[SharePolicy] = ()) -> None:
         self.versions: dict[str, list[IndexRules]] = {}
+        self.derived: dict[str, list[DerivedRules]] = {}
         for rules in sorted(versions, key=lambda rules: (rules.code, rules.date)):
-            self.versions.setdefault(rules.code, []).append(rules)
+            if isinstance(rules, IndexRules):
+                self.versions.setdefault(rules.code, []).append(rules)
+            else:
+                self.derived.setdefault(rules.code, []).append(rules)
+        self.history: Mapping[str, Sequence[AnyRules]] = {**self.versions, **self.derived}
         self.policies = [SharePolicy(FIRST_DATE), *sorted(policies, key=lambda policy: policy.date)]
         self._launch_days: dict[str, date] = {}
         self._parents = {
-            code: sorted({name for rules in history for name in rules.sources if name in self.versions})
-            for code, history in self.versions.items()
+            code: sorted({name for rules in history for name in rules.sources if name in self.history})
+            for code, history in self.history.items()
         }
+        # Parents come first. Derived indices are sorted apart, so that they cannot move the others' order.
+        self.codes = self._in_order(self.versions, "Give one of them a universe from the universes file.")
+        self.derived_codes = self._in_order(self.derived, "Derive one of them from something else.")
+        self.published = self.codes + self.derived_codes
+
+    def _in_order(self, codes: Collection[str], way_out: str) -> tuple[str, ...]:
+        parents = {code: [name for name in self._parents[code] if name in codes] for code in codes}
         try:
-            self.codes = tuple(TopologicalSorter(self._parents).static_order())  # parents first
+            return tuple(TopologicalSorter(parents).static_order())
         except CycleError as error:
-            raise LedgerError(
-                f"These indices draw on each other in a cycle: {' -> '.join(error.args[1])}. "
-                "Give one of them a universe from the universes file."
-            ) from None
+            cycle = " -> ".join(error.args[1])
+            raise LedgerError(f"These indices draw on each other in a cycle: {cycle}. {way_out}") from None
 
     def __contains__(self, code: object) -> bool:
         return code in self.versions
 
-    def on(self, code: str, day: date) -> IndexRules:
-        """An index's rules in force on a day. For a day before the base date, its first rules."""
-        if code not in self.versions:
-            hint = choices(code, self.versions) if self.versions else "import a rulebook or define a preset"
+    def knows(self, code: str) -> bool:
+        return code in self.history
+
+    def of(self, code: str, day: date) -> AnyRules:
+        """Any index's rules in force on a day. For a day before the base date, its first rules."""
+        if code not in self.history:
+            hint = choices(code, self.history) if self.history else "import a rulebook or define a preset"
             raise NotFoundError(f"There is no index {code!r}; {hint}")
-        history = self.versions[code]
+        history = self.history[code]
         if len(history) == 1:
             return history[0]
         return history[max(bisect_right(history, day, key=lambda rules: rules.date) - 1, 0)]
 
+    def on(self, code: str, day: date) -> IndexRules:
+        """Like `of`, for an index that must have members."""
+        if isinstance(rules := self.of(code, day), IndexRules):
+            return rules
+        underneath = [name for name in self.roots(code, day) if name in self]
+        way_out = (
+            f"Ask this of {listed(underneath, 'or')}, which is underneath it."
+            if underneath
+            else (f"It rests on {listed(self.roots(code, day))}, whose members are not in the ledger.")
+        )
+        raise NotFoundError(f"{code} is a derived index, and has no members. {way_out}")
+
+    def roots(self, code: str, day: date) -> list[str]:
+        """The indices with members, and the outside benchmarks, that an index rests on. It may be itself."""
+        found, waiting = dict[str, None](), [code]
+        for name in waiting:
+            if name in self.derived:
+                waiting += [each for each in self.of(name, day).sources if each not in waiting]
+            else:
+                found[name] = None
+        return list(found)
+
+    def currency(self, code: str) -> str:
+        """An index's currency, or "" if it rests on an outside benchmark whose currency is not given."""
+        rules = self.of(code, FIRST_DATE)
+        while isinstance(rules, DerivedRules):
+            source = rules.method.sources[0]
+            if rules.method.own_currency or not self.knows(source.of):
+                return rules.method.own_currency or source.source_currency or ""
+            rules = self.of(source.of, FIRST_DATE)
+        return rules.currency
+
+    def source_currency(self, source: Source) -> str:
+        return self.currency(source.of) if self.knows(source.of) else source.source_currency or ""
+
+    @cached_property
+    def outside_sources(self) -> set[str]:
+        """The benchmarks that any index is derived from."""
+        names = {name for own in self.derived.values() for rules in own for name in rules.sources}
+        return names - self.history.keys()
+
+    def watching_from(self, rules: DerivedRules) -> date:
+        """The day from which a derived index must note its sources, to follow these rules from their date."""
+        needed = rules.method.history - (rules.date == rules.base_date)
+        if not needed:
+            return rules.date
+        # An index has a level on most weekdays, but an outside benchmark may have only one a month.
+        is_daily = all(name in self for name in self.roots(rules.code, rules.date))
+        return max(rules.date - timedelta(days=needed * (2 if is_daily else 31) + 31), FIRST_DATE)
+
     def launch_day(self, code: str) -> date:
         if code not in self._launch_days:
-            self._launch_days[code] = WEEKDAYS.on_or_after(self.on(code, FIRST_DATE).base_date)
+            self._launch_days[code] = WEEKDAYS.on_or_after(self.of(code, FIRST_DATE).base_date)
         return self._launch_days[code]
 
     def share_policy(self, day: date) -> SharePolicy:
@@ -63,7 +132,7 @@ class Rulebooks:
     def with_ancestors(self, codes: Iterable[str]) -> set[str]:
         """These indices and their ancestors: every index that must be replayed to calculate them."""
         found = set(codes)
-        for code in reversed(self.codes):
+        for code in reversed(self.published):
             if code in found:
                 found.update(self._parents[code])
         return found

@@ -11,7 +11,7 @@ from ledger.errors import StorageError
 from ledger.version import __version__
 
 # Oldest first. A test checks this list against the migrations.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()

@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
 from itertools import chain
+from operator import and_
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import Factory, define, frozen
 
 from ledger.authority import AUTHORITY_TOPICS, Authority
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.decisions import (
     DECISION_TOPICS,
     FIGURES,
@@ -24,6 +25,7 @@ from ledger.decisions import (
     Publication,
     RestatementMade,
     ReviewDecided,
+    official,
 )
 from ledger.editions import EDITION, is_same_figure
 from ledger.effective_rows import standing_blocks, standing_by_date, standing_origins
@@ -39,11 +41,11 @@ from ledger.events import (
     SecuritiesNumbered,
     fact_topics,
 )
-from ledger.facts import KINDS, Fact, Holiday, Listing, Ruling, Withholding
+from ledger.facts import KINDS, Benchmark, Fact, Holiday, Listing, Ruling, Withholding
 from ledger.identity import Key
 from ledger.journal import Journal
 from ledger.reference_data import Calendars, Rulebooks, Rulings, WithholdingRates
-from ledger.rulebook import IndexRules, SharePolicy
+from ledger.rulebook import RULEBOOK_KINDS, DerivedRules, IndexRules, SharePolicy
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
@@ -65,6 +67,8 @@ _MARKET_TOPICS = fact_topics(
     "actions",
     "rulings",
     "baskets",
+    "benchmarks",
+    "forwards",
 )
 _DAYS_PER_READ = timedelta(days=45)
 
@@ -88,22 +92,25 @@ class Published:
     """The official figures of one index and day, with the batch and the edition that published them."""
 
     level: float
-    total_return: float
-    divisor: float
+    total_return: float | None
+    divisor: float | None
     net_return: float | None
     batch: int
     edition: int
 
+    decimals = None  # they are rounded already
+
     @classmethod
     def of(cls, figures: Official, batch: int, edition: int) -> "Published":
-        return cls(figures.level, figures.total_return, figures.divisor, figures.net_return, batch, edition)
+        return cls(*official(figures)[1:], batch, edition)
 
     def differences(self, calculated: Official) -> list[str]:
-        """The names of the figures in which a new calculation differs from these."""
+        """The names of the figures in which a new calculation, once rounded, differs from these."""
+        now = official(calculated)
         return [
             name
             for name in FIGURES
-            if not is_same_figure(getattr(self, name), getattr(calculated, name), self.edition)
+            if not is_same_figure(getattr(self, name), getattr(now, name), self.edition)
         ]
 
 
@@ -358,7 +365,7 @@ class LedgerView:
     def first_day(self) -> date:
         """The first weekday of a replay that starts with no checkpoint."""
         span = self.span(_MARKET_TOPICS)
-        days = [*(span or ()), *map(self.rulebooks.launch_day, self.rulebooks.codes)]
+        days = [*(span or ()), *map(self.rulebooks.launch_day, self.rulebooks.published)]
         if not days:
             raise NotFoundError("The ledger holds no securities yet. Record some with `import_files()`.")
         return WEEKDAYS.on_or_after(min(days))
@@ -377,6 +384,26 @@ class LedgerView:
         # The last day's prices may all have been retracted.
         days = span and (self.price_days(span[1], span[1]) or self.price_days(*span))
         return days[-1] if days else None
+
+    def delivered_days(self, first: date, last: date) -> list[date]:
+        """The dates in a period that have prices, or else benchmarks if no index has members."""
+        if self.rulebooks.codes or not self.rulebooks.derived:
+            return self.price_days(first, last)
+        last = min(last, self.last_delivered_day or FIRST_DATE)
+        return sorted(self.journal.days(fact_topics(Benchmark.KIND), first, last, through=self.batch))
+
+    @cached_property
+    def last_delivered_day(self) -> date | None:
+        """The last date that has prices. If no index has members, the last with an outside source's level."""
+        if self.rulebooks.codes or not self.rulebooks.derived:
+            return self.last_price_day
+        days = self.journal.days(fact_topics(Benchmark.KIND), FIRST_DATE, LAST_DATE, through=self.batch)
+        for day in sorted(days, reverse=True):
+            if any(
+                row.benchmark in self.rulebooks.outside_sources for row in self.facts(Benchmark, day, day)
+            ):
+                return day
+        return None
 
     @cached_property
     def launches(self) -> dict[str, tuple[IndexLaunched, int]]:
@@ -400,10 +427,38 @@ class LedgerView:
 
     @cached_property
     def rulebooks(self) -> Rulebooks:
-        topics = fact_topics(IndexRules.KIND, SharePolicy.KIND)
-        return self.remembered(
-            "rulebooks", topics, lambda: Rulebooks(self.facts(IndexRules), self.facts(SharePolicy))
-        )
+        def read() -> Rulebooks:
+            return Rulebooks([*self.facts(IndexRules), *self.facts(DerivedRules)], self.facts(SharePolicy))
+
+        return self.remembered("rulebooks", fact_topics(*RULEBOOK_KINDS, SharePolicy.KIND), read)
+
+    def calendar_of(self, code: str, day: date) -> Calendar:
+        """Any index's calendar, under the rules of `day`.
+
+        A derived index is open when any of its sources is. An outside benchmark is open on the weekdays for
+        which it has a row, and is taken to be open on those still to come.
+        """
+        holidays = []
+        for name in self.rulebooks.roots(code, day) if code in self.rulebooks.derived else [code]:
+            if name in self.rulebooks or name == code:
+                calendar = self.calendars[self.rulebooks.on(name, day).calendar]
+                if name == code:
+                    return calendar
+                holidays.append(calendar.holidays)
+            else:
+                rows = set(self.benchmark_days(name))
+                days = WEEKDAYS.days(min(rows, default=day), max([*rows, self.closed or day]))
+                holidays.append(frozenset(days) - rows)
+        return Calendar(reduce(and_, holidays))
+
+    def benchmark_days(self, name: str) -> Sequence[date]:
+        """The weekdays on which a benchmark has a row, in order."""
+
+        def read() -> list[date]:
+            rows = self.history(Benchmark, name)
+            return [row.date for row in rows if row.benchmark == name and WEEKDAYS.is_open(row.date)]
+
+        return self.remembered(f"days of {name}", fact_topics(Benchmark.KIND), read)
 
     @cached_property
     def authority(self) -> Authority:

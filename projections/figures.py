@@ -10,18 +10,19 @@ PerUsd = Callable[[str], float]  # gives a currency's units per US dollar at one
 
 
 class Figures(NamedTuple):
-    """An index's figures at one weekday's close."""
+    """An index's figures at one weekday's close, unrounded. A derived index has only a level."""
 
     code: str
     day: date
     business_day: bool
     level: float
-    total_return: float
-    divisor: float
-    market_value: float
-    xd: float
-    constituents: int
-    net_return: float | None  # None unless the index's rules ask for a net return
+    total_return: float | None = None
+    divisor: float | None = None
+    market_value: float | None = None
+    xd: float | None = None
+    constituents: int | None = None
+    net_return: float | None = None  # None unless the index's rules ask for a net return
+    decimals: int | None = None  # to which the figures are rounded when they are published
 
 
 def conversion(own: str, other: str, base: PerUsd, now: PerUsd) -> float:

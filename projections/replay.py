@@ -6,6 +6,7 @@ object that supplies the decisions.
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
@@ -31,6 +32,7 @@ from ledger.decisions import (
 )
 from ledger.events import SecuritiesNumbered
 from projections.arrays import Register, Slots, fit
+from projections.derived.steps import DerivedDay, DerivedIndices
 from projections.index import launch, levels, membership, reinstatement
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.decisions import apply_decision
@@ -82,6 +84,11 @@ class Decider(Protocol):
         `index_day` is None for suspension ticks, which belong to no index.
         """
 
+    def launch(
+        self, today: ReplayDay, due: IndexLaunched, recorded: Sequence[IndexLaunched]
+    ) -> Sequence[IndexLaunched]:
+        """The launch of a derived index to apply now, if any. `due` is the one that the facts call for."""
+
     def saw_close(self, today: ReplayDay) -> None:
         """Called after the market has closed, and before any index closes."""
 
@@ -101,6 +108,7 @@ class Replay:
     At the close:
       5. prices and rates; then share reports, the test for large share changes, and suspension ticks
       6. each index's level, and then any review that is cut off today, or its launch
+      7. each derived index's level, sources first
 
     If the state has a fund, the fund follows each day too, and `proof` compares it with the engine. If
     the state has a trail, each day's changes are written there.
@@ -118,8 +126,11 @@ class Replay:
     ) -> None:
         self.view, self.state, self.decider = view, state or State(), decider
         self.rulebooks, self.rulings = view.rulebooks, view.rulings
-        wanted = self.rulebooks.with_ancestors(self.rulebooks.codes if only is None else only)
+        wanted = self.rulebooks.with_ancestors(self.rulebooks.published if only is None else only)
         self.codes = [code for code in self.rulebooks.codes if code in wanted]
+        derived = [code for code in self.rulebooks.derived_codes if code in wanted]
+        self._derived = DerivedIndices(view, derived) if derived else None
+        self.derived_day: DerivedDay | None = None  # for the day just closed, if any index is derived
         self._launches: dict[date, list[str]] = {}
         for code in self.codes:
             self._launches.setdefault(self.rulebooks.launch_day(code), []).append(code)
@@ -132,6 +143,7 @@ class Replay:
         indices = self.state.indices
         self.state.market.attach(register, view.calendars)
         indices.running = {code: indices.running[code] for code in self.codes if code in indices.running}
+        indices.derived = {code: indices.derived[code] for code in derived if code in indices.derived}
         for index in indices.running.values():
             fit(index, len(register))
             index.portfolio = None
@@ -227,8 +239,10 @@ class Replay:
                 self._apply(ReviewDecided, index_day)
             if code in today.index_days:
                 today.figures.append(levels.figures(today.index_days[code]))
+        if self._derived:  # step 7
+            self.derived_day = self._derived.close(today, partial(self._launch_derived, today))
         if self._proof:
-            self._proof.close()
+            self._proof.close(self.derived_day)
         if self.state.trail:
             self.state.trail.note_close(today)
         self.state.day = today.date
@@ -293,6 +307,13 @@ class Replay:
         self._apply(CappingDecided, index_day)
         index_day.weighting.follow_rulings(index_day, rulings, capped=True)
         launch.set_base(index_day)
+
+    def _launch_derived(self, today: ReplayDay, due: IndexLaunched) -> IndexLaunched | None:
+        decisions = cast(Sequence[IndexLaunched], self._recorded.get((IndexLaunched, due.index), ()))
+        if self.decider:
+            decisions = self.decider.launch(today, due, decisions)
+        today.decisions += decisions
+        return decisions[0] if decisions else None
 
     def _decide(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
         decisions = cast(

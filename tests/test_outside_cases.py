@@ -37,7 +37,9 @@ def close_to(cell):
     return pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
 
 
-@pytest.mark.parametrize("case", ["actions", "maintenance", "reviews", "baskets", "groups", "formulas"])
+@pytest.mark.parametrize(
+    "case", ["actions", "maintenance", "reviews", "baskets", "groups", "formulas", "derived"]
+)
 def test_a_generated_case_matches(shared, books, case):
     assert books.cli("import", shared / "cases" / case / "input").status == 0
     assert books.cli("close").status == 0

@@ -229,7 +229,7 @@ class IndexMethods(Session):
             return preset_text(name)
         with self._view(known_at) as view:
             when = day(on) or date.max
-            return format_rulebook(view.rulebooks.on(name, when), view.rulebooks.share_policy(when))
+            return format_rulebook(view.rulebooks.of(name, when), view.rulebooks.share_policy(when))
 
     def _rules_in_force(self, index: str, on: date | None, batch: int) -> RulesInForce:
         with self._view(batch) as view:

@@ -59,8 +59,9 @@ class PackContents:
     def files(self) -> Iterator[tuple[str, str]]:
         view, (code, first, last) = self.view, (self.scope.index, self.scope.first, self.scope.last)
         yield "levels.csv", to_csv(self.levels)
-        yield "constituents.csv", to_csv(constituents(view, code, last))
-        yield "changes.csv", to_csv(changes(view, code, first, last))
+        if code in view.rulebooks:
+            yield "constituents.csv", to_csv(constituents(view, code, last))
+            yield "changes.csv", to_csv(changes(view, code, first, last))
         yield from self._rulebooks()
         terms = ("date", "index", "security", "ruling", "reason", "price", "value", "until", "short_notice")
         yield "rulings.csv", rows_to_csv((*terms, "change", "stands", *_WHO), self.rulings)
@@ -95,9 +96,9 @@ class PackContents:
         """Name and text of each rulebook at the period's start, and after each change of rules or policy."""
         rulebooks, first, last = self.view.rulebooks, self.scope.first, self.scope.last
         for code in sorted(self.codes):
-            amended = {each.date for each in (*rulebooks.versions[code], *rulebooks.policies)}
+            amended = {each.date for each in (*rulebooks.history[code], *rulebooks.policies)}
             for day in [first, *sorted(day for day in amended if first < day <= last)]:
-                text = format_rulebook(rulebooks.on(code, day), rulebooks.share_policy(day))
+                text = format_rulebook(rulebooks.of(code, day), rulebooks.share_policy(day))
                 yield f"rulebooks/{day}-{quote(code, safe='')}.toml", text
 
     def _history(self, record: type[F]) -> Iterator[tuple[F, str, bool, Entry]]:

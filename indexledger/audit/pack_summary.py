@@ -36,7 +36,7 @@ The letters are those of Article 8(1) of Regulation (EU) 2016/1011, on an admini
 are a guide to the contents. This pack is not a certification, and is no claim of compliance.
 
 (a) Inputs, and their use   journal.jsonl: every event of the whole ledger, other indices' too
-                            levels.csv, changes.csv, and constituents.csv at the period's end
+                            {inputs}
 (b) Methodology             rulebooks/: this index's and its parents', from each day named
 (c) Judgement, and why      rulings.csv; accepted.csv: suspect data that a person let stand
 (d) Disregarded data        corrections.csv: what was superseded or withdrawn, by whom and why
@@ -53,20 +53,23 @@ that an import refused.
 
 def summary(contents: PackContents, head: str) -> str:
     view, scope, levels = contents.view, contents.scope, contents.levels
-    rules = view.rulebooks.on(scope.index, scope.last)
+    rules = view.rulebooks.of(scope.index, scope.last)
     ends = [levels[0], levels[-1]] if len(levels) > 1 else levels
     return _PAGE.format(
         code=_one_line(scope.index),
         name=_one_line(rules.name),
-        currency=rules.currency,
+        currency=view.rulebooks.currency(scope.index) or "no stated currency",
         first=scope.first,
         last=scope.last,
         batch=view.batch,
         recorded=view.header(view.batch).recorded_at.isoformat(),
         head=head,
+        inputs="levels.csv, changes.csv, and constituents.csv at the period's end"
+        if scope.index in view.rulebooks
+        else "levels.csv; for the members underneath, ask for a pack of that index",
         days=len(levels),
         levels="".join(f"{f'Level on {each.date}':<43}{each.level:,.2f}\n" for each in ends),
-        pending=sum(each.level != each.published for each in levels),
+        pending=sum(not each.official for each in levels),
         restated=len(contents.restatements),
         corrections=len(contents.corrections),
         rulings=len(contents.rulings),

@@ -40,6 +40,7 @@ class Partition:
     def keep(self, day: date, state: State, packer: Packer) -> None:
         running, skipped = state.indices.running, state.indices.skipped
         own = Indices({code: running[code] for code in self.codes if code in running}, skipped)
+        own.derived = {code: each for code, each in state.indices.derived.items() if code in self.codes}
         fund = state.fund and evolve(
             state.fund if self.has_market else Fund(),
             accounts={code: prices for code, prices in state.fund.accounts.items() if code in self.codes},
@@ -74,6 +75,7 @@ def rebuild_on(cluster: Cluster, view: LedgerView, last: date, progress: Progres
         state, *others = (unpack(partition.roots[day], partition.fetch, None) for partition in partitions)
         for other in others:
             state.indices.running |= other.indices.running
+            state.indices.derived |= other.indices.derived
             state.indices.skipped |= other.indices.skipped
             if state.fund and other.fund:
                 state.fund.accounts |= other.fund.accounts
@@ -93,9 +95,9 @@ def families(rulebooks: Rulebooks, count: int) -> list[list[str]]:
 
     def lineage(code: str) -> list[str]:
         ancestors = rulebooks.with_ancestors([code])
-        return [each for each in rulebooks.codes if each in ancestors]
+        return [each for each in rulebooks.published if each in ancestors]
 
-    codes = sorted(rulebooks.codes, key=lineage)
+    codes = sorted(rulebooks.published, key=lineage)
     count = max(min(count, len(codes)), 1)
     return [codes[len(codes) * place // count : len(codes) * (place + 1) // count] for place in range(count)]
 

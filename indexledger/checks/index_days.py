@@ -8,6 +8,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from indexledger.checks.derived_days import DerivedCloses
 from indexledger.queries.price_coverage import Pricing, Pricings
 from indexledger.queries.replaying import look_ahead
 from indexledger.records.checks import Finding
@@ -35,17 +36,19 @@ def in_period(view: LedgerView, first: date, last: date) -> Iterator[Finding]:
     The period ends no later than the open after the last prices. A single day is checked even if it is later,
     because `close` can close a day that has no prices.
     """
-    priced = max(view.closed or date.min, view.last_price_day or date.min)
+    priced = max(view.closed or date.min, view.last_delivered_day or date.min)
     if first == last:
         priced = max(priced, last)
     last = min(last, WEEKDAYS.after(priced))
-    if view.rulebooks.codes and first <= last:
+    if view.rulebooks.published and first <= last:
         replay = resume(view, first - ONE_DAY, None if view.is_closed(last) else look_ahead(view, last))
         pricings = Pricings(view, replay.state)
         for today in replay.days(last):
             priced_days = pricings.of(today)
             if today.date >= first:
                 yield from on_day(priced_days) if today.date <= priced else at_open(today)
+            if first <= today.date <= priced:
+                yield from DerivedCloses(view, today, replay.derived_day).findings()
 
 
 def on_day(pricings: Iterable[Pricing]) -> list[Finding]:

@@ -53,7 +53,18 @@ _OF_A_STRETCH = (
 _OF_THE_WHOLE = (price_dates.find, share_counts.find)
 _STRETCH = timedelta(days=1500)  # bounds the dividends and rates held at once
 
-_KINDS = ("prices", "securities", "fx", "shares", "free_float", "dividends", "actions", "baskets")
+_KINDS = (
+    "prices",
+    "securities",
+    "fx",
+    "shares",
+    "free_float",
+    "dividends",
+    "actions",
+    "baskets",
+    "benchmarks",
+    "forwards",
+)
 # This many findings of one check on one day probably have one cause, such as a file in the wrong unit.
 _CROWD = 10
 _MAY_CROWD = (

@@ -83,7 +83,9 @@ def _was_floating(days: list[date], rates: list[float], since: date, day: date) 
 
 def _is_needed(evidence: Evidence, currency: str, day: date) -> bool:
     history, rulebooks = evidence.history, evidence.view.rulebooks
-    used = {major(rulebooks.on(code, day).currency) for code in rulebooks.codes}
+    used = {major(rulebooks.currency(code)) for code in rulebooks.published}
+    sources = (each for own in rulebooks.derived.values() for each in own[-1].method.sources)
+    used |= {major(each.source_currency) for each in sources if each.source_currency}
     for security in history.slots:
         if currency in used and len(used) > 1:
             break

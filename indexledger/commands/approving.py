@@ -42,7 +42,7 @@ from ledger.facts import Fact
 from ledger.identity import reference_of
 from ledger.prices import PriceBlock
 from ledger.proposals import Proposal, answers
-from ledger.rulebook import IndexRules
+from ledger.rulebook import RULEBOOK_KINDS, AnyRules
 from ledger.view import LedgerView
 
 
@@ -147,8 +147,8 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
             continue
         # A row is late if its day has closed since the proposal. A new index is never late, because `close`
         # calculates its missed days.
-        is_new_index = event.kind == IndexRules.KIND and not any(
-            code in view.rulebooks for code in _codes(event)
+        is_new_index = event.kind in RULEBOOK_KINDS and not any(
+            view.rulebooks.knows(code) for code in _codes(event)
         )
         has_closed = view.is_closed(event.day) and not then.is_closed(event.day)
         is_late = event.change == RECORDED and has_closed and not is_new_index
@@ -178,7 +178,7 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
 
 
 def _codes(event: Event) -> list[str]:
-    return [row.code for row in getattr(event, "rows", ()) if isinstance(row, IndexRules)]
+    return [row.code for row in getattr(event, "rows", ()) if isinstance(row, AnyRules)]
 
 
 def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> Iterator[str]:
@@ -219,7 +219,7 @@ def _changes(then: LedgerView, now: LedgerView, event: Event) -> Iterator[str]:
     elif isinstance(event, FactsRecorded):
         for code in _codes(event):
             has_run = event.change == RETRACTED and then.launches.get(code) != now.launches.get(code)
-            if has_run or then.rulebooks.versions.get(code) != now.rulebooks.versions.get(code):
+            if has_run or then.rulebooks.history.get(code) != now.rulebooks.history.get(code):
                 yield f"{code} has been defined, amended or launched since"
 
 

@@ -76,5 +76,6 @@ def _was_published(view: LedgerView, calendar: str, day: date) -> bool:
     If so, only the user may make that day a holiday.
     """
     return view.is_closed(day) and any(
-        view.rulebooks.on(code, day).calendar == calendar for code, _ in view.published(day, day)
+        code in view.rulebooks and view.rulebooks.on(code, day).calendar == calendar
+        for code, _ in view.published(day, day)
     )

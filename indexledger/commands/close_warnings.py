@@ -66,7 +66,7 @@ def doubts_ahead(view: LedgerView, replay: Replay) -> Iterator[str]:
     """
     day = replay.next_day
     found = repeats_ahead(view, WEEKDAYS.before(day))
-    if view.last_price_day and view.last_price_day < day:  # otherwise its own close will check it
+    if view.last_delivered_day and view.last_delivered_day < day:  # otherwise its own close will check it
         try:
             found += index_days.at_open(next(replay.days(day)))
         except CalculationError as error:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from attrs import Factory, define, evolve
 
 from indexledger.checks import index_days
+from indexledger.checks.derived_days import DerivedCloses
 from indexledger.checks.price_dates import ALL, STRAY_DATE
 from indexledger.checks.run_checks import survey, unaccepted
 from indexledger.commands.calendars import record_calendars
@@ -20,11 +21,12 @@ from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed, DecisionsSuperseded
+from ledger.descriptions import listed
 from ledger.errors import LedgerError, LimitsError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
 from projections.caches.writer import CacheWriter
-from projections.index.day import IndexDay, ReplayDay
+from projections.index.day import ReplayDay
 
 # The longest gap in prices that a close will cross. A longer gap suggests a mistyped year, and a closed day
 # cannot be reopened.
@@ -85,20 +87,20 @@ def _first_future_price(view: LedgerView) -> Finding | None:
     """
     today = datetime.now(UTC).date()
     after = max(today, view.closed or today) + ONE_DAY
-    if not (days := view.price_days(after, LAST_DATE)):
+    if not (days := view.delivered_days(after, LAST_DATE)):
         return None
-    (block,) = view.prices(days[0], days[0])
+    numbers = [number for block in view.prices(days[0], days[0]) for number in block.numbers[:2].tolist()]
     detail = (
         f"This price is dated in the future: today is {today} (UTC). The close ends at the last prices up to "
         "today. If the date is mistyped, retract the price and import it with the right date. "
         "To close a future day on purpose, name it with `through=`."
     )
-    security = view.securities[block.numbers[0]] if len(block.numbers) == 1 else ALL
+    security = view.securities[numbers[0]] if len(numbers) == 1 else ALL
     return Finding(days[0], security, FUTURE_DATE, detail)
 
 
 def _last_priced_day(view: LedgerView, day: date) -> date:
-    return WEEKDAYS.on_or_before(max(view.price_days(FIRST_DATE, day), default=FIRST_DATE))
+    return WEEKDAYS.on_or_before(max(view.delivered_days(FIRST_DATE, day), default=FIRST_DATE))
 
 
 def _refuse_a_stray_year(view: LedgerView, findings: list[Finding]) -> None:
@@ -109,7 +111,7 @@ def _refuse_a_stray_year(view: LedgerView, findings: list[Finding]) -> None:
 
 
 def _first_base(view: LedgerView) -> date:
-    return min(map(view.rulebooks.launch_day, view.rulebooks.codes))
+    return min(map(view.rulebooks.launch_day, view.rulebooks.published))
 
 
 def _last_sound_day(view: LedgerView, finding: Finding) -> date:
@@ -143,8 +145,8 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     def is_open(day: date) -> bool:
         return day >= first_open or (ever_closed is not None and first <= day < ever_closed[0])
 
-    def scope(today: ReplayDay, index_day: IndexDay | None) -> bool:
-        return is_open(today.date) or (index_day is not None and index_day.index.code in behind)
+    def scope(today: ReplayDay, code: str | None) -> bool:
+        return is_open(today.date) or code in behind
 
     view = batch.view()
     start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else view.first_day))
@@ -158,13 +160,16 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
         official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
         taken, publication = administrator.collect(), DayClosed.of(today.date, official)
         unproved = _unproved(before, prover.unaccepted(publication, taken)) if today.date >= first else []
-        doubts = unaccepted(view, index_days.on_day(priced)) if today.date >= first_open else []
+        derived = DerivedCloses(view, today, replay.derived_day)
+        found = [*index_days.on_day(priced), *derived.findings()] if today.date >= first_open else []
+        doubts = unaccepted(view, sorted(found))
         closed.stopped_by = unproved + [
             each for each in doubts if strict or each.check in index_days.BREACHES
         ]
         closed.findings += [each for each in doubts if each not in closed.stopped_by]
         if closed.stopped_by or today.date == last:
-            closed.levels = [each.summary(held=bool(closed.stopped_by)) for each in priced]
+            held = bool(closed.stopped_by)
+            closed.levels = [*(each.summary(held=held) for each in priced), *derived.summaries(held=held)]
             warnings |= dict.fromkeys(today.opening.reminders, today.date)
         if closed.stopped_by:
             break
@@ -186,8 +191,8 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
 
 
 def _days_without_prices(view: LedgerView, before: LedgerView, last: date) -> Iterator[str]:
-    if view.last_price_day and last > max(view.last_price_day, before.closed or FIRST_DATE):
-        yield f"there are no prices after {view.last_price_day}, so later days carry those forward"
+    if view.last_delivered_day and last > max(view.last_delivered_day, before.closed or FIRST_DATE):
+        yield f"there are no prices after {view.last_delivered_day}, so later days carry those forward"
 
 
 def _until_limits_fail(days: Iterable[ReplayDay], before: LedgerView, closed: Closed) -> Iterator[ReplayDay]:
@@ -207,11 +212,16 @@ def _unproved(before: LedgerView, found: list[Finding]) -> list[Finding]:
 
 
 def _last_day(view: LedgerView, through: date | None) -> date:
-    if not view.rulebooks.codes:
+    if not view.rulebooks.published:
         raise LedgerError("The ledger has no index. Import a rulebook, or `define()` a preset.")
-    priced = view.last_price_day
+    priced = view.last_delivered_day
     if priced is None:
-        raise LedgerError("The ledger has no prices. Import them, and close again.")
+        lacking = (
+            "prices"
+            if view.rulebooks.codes
+            else f"levels of {listed(sorted(view.rulebooks.outside_sources))}"
+        )
+        raise LedgerError(f"The ledger has no {lacking}. Import them, and close again.")
     latest = max(WEEKDAYS.after(priced), min(priced + LONGEST_SILENCE, datetime.now(UTC).date()))
     if through is not None and through > latest:
         raise LedgerError(
@@ -220,14 +230,14 @@ def _last_day(view: LedgerView, through: date | None) -> date:
     last = WEEKDAYS.on_or_before(through or priced)
     base = _first_base(view)
     if last < base:
-        earliest = next(code for code in view.rulebooks.codes if view.rulebooks.launch_day(code) == base)
+        earliest = next(code for code in view.rulebooks.published if view.rulebooks.launch_day(code) == base)
         raise LedgerError(
             f"There is nothing to close through {last}: the first base date is {base}, that of {earliest}."
         )
     if last - (view.closed or base) > LONGEST_SILENCE:
         # Measure gaps from the last priced day before the start, if there is one.
         start = view.closed or base
-        _refuse_a_long_silence(view.price_days(FIRST_DATE, start)[-1:] + view.price_days(start, last))
+        _refuse_a_long_silence(view.delivered_days(FIRST_DATE, start)[-1:] + view.delivered_days(start, last))
     return last
 
 
@@ -248,13 +258,13 @@ def _indices_behind(view: LedgerView) -> set[str]:
     """
     behind: set[str] = set()
     launched, rulebooks = view.launches, view.rulebooks
-    for code in rulebooks.codes:
+    for code in rulebooks.published:
         day = rulebooks.launch_day(code)
         if code not in launched:
             if view.is_closed(day):
                 behind.add(code)
         elif launched[code][0].skipped:
             news = view.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=launched[code][1])
-            if (news and news[0] <= day) or behind.intersection(rulebooks.on(code, day).sources):
+            if (news and news[0] <= day) or behind.intersection(rulebooks.of(code, day).sources):
                 behind.add(code)
     return behind

@@ -6,6 +6,7 @@ from typing import cast
 
 from attrs import evolve
 
+from indexledger.commands.derived_validation import refuse_impossible_sources
 from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, record_rows, retract_rows
 from indexledger.commands.rulebook_advice import refuse_impossible_rules
 from indexledger.commands.unit_of_work import UnitOfWork
@@ -17,7 +18,7 @@ from ledger.decisions import DecisionsSuperseded
 from ledger.errors import NotFoundError, Problem
 from ledger.events import CORRECTED, RETRACTED
 from ledger.reference_data import Rulebooks
-from ledger.rulebook import IndexRules, SharePolicy
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy
 from ledger.validators import choices
 from ledger.view import LedgerView
 
@@ -26,16 +27,24 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
     view = work.batch.before
     new, changed = [], []
     for each in _indices(books):
-        rules = cast(IndexRules, each.row)
-        if rules.code not in view.rulebooks:
+        rules = cast(AnyRules, each.row)
+        if not view.rulebooks.knows(rules.code):
             new.append(each)
             _refuse_a_name_in_use(work, each)
+        elif type(view.rulebooks.of(rules.code, FIRST_DATE)) is not type(rules):
+            message = f"{rules.code} cannot change between [[index]] and [[derived]]; use a new code"
+            work.problems.append(Problem(message, each.source, each.line))
         elif from_date is not None:
             changed += _amendment(work, each, from_date)
         else:
             changed += _correction(work, each)
     # A new index is never late: `close` calculates the days that it has missed.
-    recorded = record_rows(work, IndexRules, new, may_be_late=False) + record_rows(work, IndexRules, changed)
+    recorded = []
+    for record in (IndexRules, DerivedRules):
+        recorded += record_rows(
+            work, record, [each for each in new if type(each.row) is record], may_be_late=False
+        )
+        recorded += record_rows(work, record, [each for each in changed if type(each.row) is record])
     policies = [
         Sourced(evolve(b.shares, date=from_date or FIRST_DATE), b.source, 1) for b in books if b.shares
     ]
@@ -43,24 +52,27 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
     if not work.problems:
         _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # also refuses a cycle
         refuse_impossible_rules(work, recorded)
+        refuse_impossible_sources(work, recorded)
     return recorded
 
 
 def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None) -> None:
     """Retract the amendments dated `from_date`. With no date, retract the indices themselves."""
-    rulebooks, keys = work.batch.before.rulebooks, []
-    for row, source, line in _indices(books):
-        code = cast(IndexRules, row).code
-        days = [from_date] if from_date else [rules.date for rules in rulebooks.versions.get(code, [row])]
-        keys += [((day, code), source, line) for day in days]
-    retract_rows(work, IndexRules, keys)
+    rulebooks = work.batch.before.rulebooks
+    for record in (IndexRules, DerivedRules):
+        keys = []
+        for row, source, line in (each for each in _indices(books) if type(each.row) is record):
+            code = cast(AnyRules, row).code
+            days = [from_date] if from_date else [rules.date for rules in rulebooks.history.get(code, [row])]
+            keys += [((day, code), source, line) for day in days]
+        retract_rows(work, record, keys)
     # A share policy that repeated the policy in force was never recorded, so it cannot be retracted.
     if (day := from_date or FIRST_DATE) in [policy.date for policy in rulebooks.policies[1:]]:
         retract_rows(work, SharePolicy, [((day,), book.source, 1) for book in books if book.shares])
     left = work.batch.view().rulebooks
-    if gone := tuple(sorted(set(rulebooks.codes) - set(left.codes))):
-        for code in left.codes:
-            if parents := [name for rules in left.versions[code] for name in rules.sources if name in gone]:
+    if gone := tuple(sorted(set(rulebooks.published) - set(left.published))):
+        for code in left.published:
+            if parents := [name for rules in left.history[code] for name in rules.sources if name in gone]:
                 work.problems.append(
                     Problem(f"{code} draws on {parents[0]}; retract it too", books[0].source)
                 )
@@ -80,20 +92,25 @@ def _indices(books: list[Rulebook]) -> list[Sourced]:
     return [Sourced(rules, book.source, book.lines[rules.code]) for book in books for rules in book.indices]
 
 
-def _with_base(rules: IndexRules, first: IndexRules, day: date) -> IndexRules:
-    base = {name: getattr(first, name) for name in ("base_date", "base_value", "base_divisor", "currency")}
+def _with_base(rules: AnyRules, first: AnyRules, day: date) -> AnyRules:
+    names = ("base_date", "base_value", "base_divisor", "currency")
+    base = {name: getattr(first, name) for name in names if hasattr(first, name)}
     return evolve(rules, date=day, **base)
 
 
 def _amendment(work: UnitOfWork, each: Sourced, day: date) -> list[Sourced]:
-    rules = cast(IndexRules, each.row)
-    current = work.batch.before.rulebooks.on(rules.code, day)
+    rules = cast(AnyRules, each.row)
+    current = work.batch.before.rulebooks.of(rules.code, day)
     amended = _with_base(rules, current, day)
     if day <= current.base_date:
         problem = (
             f"`from_date=` must be after the base date of {rules.code}, {current.base_date}; or leave it out"
         )
-    elif rules.currency != current.currency:
+    elif (
+        isinstance(rules, IndexRules)
+        and isinstance(current, IndexRules)
+        and rules.currency != current.currency
+    ):
         problem = f"an amendment cannot move {rules.code} out of {current.currency}; use a new code"
     elif evolve(current, date=day) == amended:
         work.count(rules.KIND, UNCHANGED, 1)
@@ -105,8 +122,8 @@ def _amendment(work: UnitOfWork, each: Sourced, day: date) -> list[Sourced]:
 
 
 def _correction(work: UnitOfWork, each: Sourced) -> list[Sourced]:
-    rules = cast(IndexRules, each.row)
-    first, *amendments = versions = work.batch.before.rulebooks.versions[rules.code]
+    rules = cast(AnyRules, each.row)
+    first, *amendments = versions = work.batch.before.rulebooks.history[rules.code]
     if same := [version for version in versions if evolve(version, date=rules.date) == rules]:
         work.count(rules.KIND, UNCHANGED, 1)
         if same[0] is not first:
@@ -127,10 +144,10 @@ def _correction(work: UnitOfWork, each: Sourced) -> list[Sourced]:
     return [each, *(each._replace(row=_with_base(later, rules, later.date)) for later in amendments)]
 
 
-def _move_base_date(work: UnitOfWork, each: Sourced, first: IndexRules) -> list[Sourced]:
+def _move_base_date(work: UnitOfWork, each: Sourced, first: AnyRules) -> list[Sourced]:
     before = work.batch.before
     launch, _ = before.launches.get(first.code, (None, 0))
-    if (launch and not launch.skipped) or len(before.rulebooks.versions[first.code]) > 1:
+    if (launch and not launch.skipped) or len(before.rulebooks.history[first.code]) > 1:
         message = (
             f"{first.code} has run from {first.base_date}. To start it on another day, "
             "use a new code, or `retract=True` it first"
@@ -145,18 +162,17 @@ def _move_base_date(work: UnitOfWork, each: Sourced, first: IndexRules) -> list[
 
 
 def _refuse_a_name_in_use(work: UnitOfWork, each: Sourced) -> None:
-    view, code = work.batch.before, cast(IndexRules, each.row).code
+    view, code = work.batch.before, cast(AnyRules, each.row).code
     if code in preset_names():
         work.problems.append(
             Problem(f"{code} is the name of a preset; give the index another code", each.source, each.line)
         )
-    for other, versions in view.rulebooks.versions.items():
+    for other, versions in view.rulebooks.history.items():
         if any(code in rules.sources for rules in versions):
             launch, _ = view.launches.get(other, (None, 0))
             if launch and not launch.skipped:
-                message = (
-                    f"{other} has been running on a plain universe named {code}; give this index another code"
-                )
+                what = "a plain universe" if other in view.rulebooks else "an outside benchmark"
+                message = f"{other} has been running on {what} named {code}; give this index another code"
                 work.problems.append(Problem(message, each.source, each.line))
 
 
@@ -168,20 +184,23 @@ def _refuse_shared_file_names(work: UnitOfWork, recorded: list[Sourced], ruleboo
     before = work.batch.before.rulebooks
     by_code: dict[str, list[str]] = {}
     by_prefix: dict[str, set[str]] = {}
-    for code, versions in rulebooks.versions.items():
+    for code in rulebooks.published:
         by_code.setdefault(folded(code), []).append(code)
-        for rules in versions:
-            by_prefix.setdefault(folded(file_prefix(rules)), set()).add(code)
+    for code, versions in rulebooks.versions.items():
+        for version in versions:
+            by_prefix.setdefault(folded(file_prefix(version)), set()).add(code)
     for row, source, line in recorded:
-        rules = cast(IndexRules, row)
-        code, prefix = rules.code, folded(file_prefix(rules))
-        if code not in before and (twins := [each for each in by_code[folded(code)] if each != code]):
+        rules = cast(AnyRules, row)
+        code, prefix = rules.code, folded(file_prefix(rules)) if isinstance(rules, IndexRules) else None
+        if not before.knows(code) and (twins := [each for each in by_code[folded(code)] if each != code]):
             message = (
                 f"{code} and {twins[0]} differ only in case, so their files would replace each other on "
                 "Windows and macOS; give this index another code"
             )
-        elif prefix not in (folded(file_prefix(each)) for each in before.versions.get(code, ())) and (
-            others := by_prefix[prefix] - {code}
+        elif (
+            prefix
+            and prefix not in (folded(file_prefix(each)) for each in before.versions.get(code, ()))
+            and (others := by_prefix[prefix] - {code})
         ):
             message = (
                 f"the tracker files of {code} and {min(others)} would have the same names; "

@@ -44,7 +44,7 @@ from ledger.days import WEEKDAYS
 from ledger.errors import InputError, LedgerError
 from ledger.events import SecuritiesNumbered, SourceFile
 from ledger.facts import KINDS, Listing, Ruling
-from ledger.rulebook import IndexRules
+from ledger.rulebook import AnyRules
 
 _RECAP_NOTICE_DAYS = 5  # FTSE4Good 9.5.2
 
@@ -205,7 +205,7 @@ def define_given(
     _record(FileIntake(work, [], ReadOptions(), False), [book], no_trackers, from_date, None)
 
 
-def _as_first_defined(work: UnitOfWork, rules: IndexRules) -> IndexRules:
+def _as_first_defined(work: UnitOfWork, rules: AnyRules) -> AnyRules:
     """The rules to record for a preset's index: normally `rules`, unchanged.
 
     If an earlier release recorded the same rules without their newer settings, that older form is returned. A

@@ -43,7 +43,7 @@ def effect(approval: Batch) -> str:
         return " ".join(_of_restatement(approval)) or "No level changes."
     before, closed = approval.before, approval.before.closed
     days = [each.day for each in approval.appended() if isinstance(each, FactsRecorded | PricesRecorded)]
-    gone = sorted(set(before.rulebooks.codes) - set(approval.view().rulebooks.codes))
+    gone = sorted(set(before.rulebooks.published) - set(approval.view().rulebooks.published))
     sentences = [_removal(before, code) for code in gone]
     if closed and days and (first := min(days) - _LOOK_AHEAD) <= closed:
         approval.seal()

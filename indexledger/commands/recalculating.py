@@ -103,7 +103,7 @@ def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
 
 def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list[str]:
     """A warning for each index that has published levels on days for which it can no longer be calculated."""
-    days = Counter(code for code, _ in uncalculated if code in view.rulebooks)
+    days = Counter(code for code, _ in uncalculated if view.rulebooks.knows(code))
     return [
         f"as now known, {code} has no level on {count:,} days that were published, since it has no members "
         "on its base date. The published figures stand and cannot be restated; import its first members again"

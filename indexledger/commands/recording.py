@@ -10,9 +10,9 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.fact_cells import differences, key_words
 from ledger.errors import Problem, line_words
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
-from ledger.facts import Fact
+from ledger.facts import Fact, Holiday
 from ledger.identity import Key
-from ledger.rulebook import IndexRules
+from ledger.rulebook import AnyRules, DerivedRules
 from ledger.view import LedgerView
 
 UNCHANGED = "unchanged"
@@ -69,7 +69,7 @@ def record_rows(
 def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
     """Whether `row` equals the recorded row, apart from columns that the recording release ignored."""
     # An earlier release refused a rulebook's unknown settings, so a new setting is always a change.
-    if not view.last_outdated_batch or isinstance(row, IndexRules) or row.as_read_by(1) == row:
+    if not view.last_outdated_batch or isinstance(row, AnyRules) or row.as_read_by(1) == row:
         return False
     standing, entry, _ = view.origins(type(row), row.date, row.date)[row.key]
     return standing == row.as_read_by(view.edition(entry.batch))
@@ -124,6 +124,25 @@ def append_rows(work: UnitOfWork, change: str, rows: list[Sourced]) -> None:
     # Giving a closed day's event a reference moves no figure, but changes that day's trail.
     if (change != RECORDED or rows[0].row.IDENTITY.has_reference) and kind not in _ONLY_FOR_DECIDING:
         work.batch.reach_back(min(groups)[0])
+    if work.batch.before.closed and (day := _read_early_by_derived(work, rows)):
+        work.batch.reach_back(day)
+
+
+def _read_early_by_derived(work: UnitOfWork, rows: list[Sourced]) -> date | None:
+    """The first day on which derived indices would read these rows, if that is before the rows' own dates."""
+    if isinstance(rows[0].row, Holiday):
+        # A hedge is valued to the month's last business day, so a holiday bears on all of its month.
+        is_read = work.batch.before.rulebooks.derived
+        return min(each.row.date for each in rows).replace(day=1) if is_read else None
+    if not isinstance(rows[0].row, DerivedRules):
+        return None
+    # An index notes its sources before its rules start, and checkpoints hold those notes.
+    codes = {cast(DerivedRules, each.row).code for each in rows}
+    books = work.batch.before.rulebooks, work.batch.view().rulebooks
+    changed = min(each.row.date for each in rows)
+    versions = ((each, rules) for each in books for code in codes for rules in each.derived.get(code, ()))
+    days = [(each.watching_from(rules), rules.date) for each, rules in versions if rules.date >= changed]
+    return min((first for first, day in days if first < day), default=None)
 
 
 def _grouped(rows: Iterable[Sourced], *by: str) -> dict[Any, list[Sourced]]:

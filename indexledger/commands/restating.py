@@ -22,7 +22,15 @@ from indexledger.records.corrections import Correction, Drift, Impact, RestatedL
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
 from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
-from ledger.decisions import FIGURES, Decision, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
+from ledger.decisions import (
+    FIGURES,
+    Decision,
+    DecisionsSuperseded,
+    LevelsRestated,
+    Official,
+    RestatementMade,
+    official,
+)
 from ledger.editions import EDITION
 from ledger.events import BatchRecorded
 from ledger.view import LedgerView, Published
@@ -68,7 +76,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         raise refusal_to_publish(unproved[0])
 
     published, spared = view.published(seen.first, view.closed), 0
-    work.warnings += vanished(view, (key for key in published if key[0] not in seen.held))
+    work.warnings += vanished(view, (key for key in published if key[0] not in seen.codes))
     for day, figures in seen.figures.items():
         errors = {
             each: error
@@ -129,6 +137,7 @@ def error_bp(published: Published | None, figures: Official) -> float | None:
         return inf
     if not published.differences(figures):
         return None
+    figures = official(figures)
     pairs = ((getattr(published, name), getattr(figures, name)) for name in FIGURES if name != "divisor")
     errors = (
         (was - now) / now * 10_000 if now and was is not None else inf for was, now in pairs if was != now
@@ -143,6 +152,7 @@ class _Seen:
     first: date
     figures: dict[date, list[Figures]] = Factory(dict)  # of business days
     held: dict[str, Mask] = Factory(dict)  # by index, the securities that it held at any time
+    codes: set[str] = Factory(set)  # of the indices that were calculated
     unproved: dict[date, list[Finding]] = Factory(dict)  # where the fund disagrees
     companies: list[str] = Factory(list)
 
@@ -151,14 +161,16 @@ class _Seen:
             if code not in self.held or index_day.moves:
                 self.held[code] = self.held.get(code, np.False_) | (index_day.index.since > 0)
                 self.held[code][[move.slot for move in index_day.moves]] = True
+        self.codes.update(each.code for each in today.figures)
         if today.date >= self.first:
             figures = self.figures[today.date] = [each for each in today.figures if each.business_day]
             self.unproved[today.date] = prover.unaccepted(LevelsRestated.of(today.date, figures), decided)
         self.companies = today.market.listings.company
 
     def subjects(self, view: LedgerView, code: str) -> set[str]:
-        """The securities that an index held at any time, and their companies."""
-        slots = np.flatnonzero(self.held[code]).tolist()
+        """The securities that an index or its sources held at any time, and their companies."""
+        holders = [code] if code in self.held else self.held.keys() & view.rulebooks.with_ancestors([code])
+        slots = [slot for holder in holders for slot in np.flatnonzero(self.held[holder]).tolist()]
         return {view.securities[slot] for slot in slots} | {self.companies[slot] for slot in slots}
 
 
@@ -211,7 +223,7 @@ def _mend(edition: int) -> str:
 
 
 def restated_level(day: date, published: Published | None, figures: Official) -> RestatedLevel:
-    error = error_bp(published, figures) or 0.0
+    error, figures = error_bp(published, figures) or 0.0, official(figures)
     return RestatedLevel(
         day,
         figures.code,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import cast
 
+from indexledger.commands.derived_validation import unknown_benchmarks
 from indexledger.commands.recording import Sourced
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import Problem
@@ -19,7 +20,7 @@ from projections.schedule import is_same_review_day, next_nominal_day, review_da
 def refuse_impossible_rules(work: UnitOfWork, recorded: list[Sourced]) -> None:
     """Refuse the rules that no data could make work."""
     rulebooks = work.batch.view().rulebooks
-    for row, source, line in recorded:
+    for row, source, line in (each for each in recorded if isinstance(each.row, IndexRules)):
         rules = cast(IndexRules, row)
         work.problems += [
             Problem(f"{rules.code}: {each}", source, line) for each in _faults(rules, rulebooks)
@@ -53,6 +54,7 @@ def _faults(rules: IndexRules, rulebooks: Rulebooks) -> Iterator[str]:
 def advise(work: UnitOfWork, recorded: list[Sourced]) -> None:
     """Add the warnings and notes for the rulebooks among `recorded`."""
     view = work.batch.view()
+    work.warnings += unknown_benchmarks(view, recorded)
     changed = [each.row for each in recorded if isinstance(each.row, IndexRules)]
     if not changed:
         return

@@ -22,7 +22,7 @@ from indexledger.records.table import Records
 from ledger.currencies import USD, major
 from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError, LedgerError
-from ledger.facts import Rate
+from ledger.facts import Benchmark, Forward, Rate
 from ledger.proposals import unanswered
 from ledger.view import LedgerView
 from projections.caches.writer import resume
@@ -31,7 +31,7 @@ from projections.caches.writer import resume
 def today(view: LedgerView) -> Today:
     """A summary of what a close and a restatement would do now. An error in either becomes a note."""
     next_open = WEEKDAYS.after(view.closed) if view.closed else view.first_day
-    priced = WEEKDAYS.on_or_before(view.last_price_day or next_open - ONE_DAY)
+    priced = WEEKDAYS.on_or_before(view.last_delivered_day or next_open - ONE_DAY)
     day, notes = max(priced, next_open), []
     deliveries: list[Delivery] = []
     findings: list[Finding] = []
@@ -80,7 +80,8 @@ def today(view: LedgerView) -> Today:
 
 
 def _deliveries(view: LedgerView, day: date) -> list[Delivery]:
-    *_, run = resume(view, day - ONE_DAY, look_ahead(view, day)).days(day)
+    replay = resume(view, day - ONE_DAY, look_ahead(view, day))
+    *_, run = replay.days(day)
     market, unpriced, currencies = run.market, set(), set()
     for index_day in run.index_days.values():
         unpriced |= set(map(market.id, Pricing(index_day).missing))
@@ -91,10 +92,16 @@ def _deliveries(view: LedgerView, day: date) -> list[Delivery]:
         currencies |= needed if len(needed) > 1 else set()
     rated = {row.currency for row in run.events.of(Rate)}
     prices = sum(len(block.numbers) for block in run.events.prices if block.day == day)
-    return [
-        Delivery(kind, rows, len(missing), first_few(sorted(missing)))
-        for kind, rows, missing in (
-            ("prices", prices, unpriced),
-            ("fx", len(rated), currencies - rated - {USD}),
+    found = [("prices", prices, unpriced), ("fx", len(rated), currencies - rated - {USD})]
+    if replay.derived_day:
+        quotes, sources = replay.derived_day.quotes, view.rulebooks.outside_sources
+        forwards = {major(name) for pair in quotes.forwards for name in pair} - {USD}
+        found[1][2].update(
+            {major(name) for pair in quotes.spots if len(set(map(major, pair))) > 1 for name in pair}
+            - rated
+            - {USD}
         )
-    ]
+        for record, needed in ((Benchmark, {*sources, *quotes.rates}), (Forward, forwards)):
+            given = {row.key[1] for row in run.events.of(record) if row.date == day}
+            found += [(record.KIND, len(given), needed - given)] * bool(needed)
+    return [Delivery(kind, rows, len(missing), first_few(sorted(missing))) for kind, rows, missing in found]

@@ -15,8 +15,9 @@ from attrs import Factory, define
 
 from indexledger.files.limited_toml import Allowance, load_toml, past_limit
 from ledger.days import FIRST_DATE
+from ledger.derivations import derivations
 from ledger.errors import FieldError, InputError, LedgerError, Problem
-from ledger.rulebook import Capping, IndexRules, Measure, SharePolicy
+from ledger.rulebook import AnyRules, Capping, DerivedRules, IndexRules, Measure, SharePolicy
 from ledger.rulebook.limits import LIMITS, Limit
 from ledger.validators import MAX_ID_LENGTH, choices
 
@@ -24,7 +25,7 @@ Table = dict[str, Any]
 
 MOST_PROBLEMS = 100  # reading stops at this many
 _TEMPLATES, _SCREENS, _STAGES, _VALUE_KEPT = 200, 100, 20, 1_000
-_INDEX_HEADER = re.compile(r"\[\[\s*index\s*\]\]")
+_HEADER = re.compile(r"\[\[\s*(index|derived)\s*\]\]")
 _KEY = re.compile(r"(?:^|[{,.\[])\s*+[\"']?([\w-]++)[\"']?\s*+(?=[=\]])")
 _GIVEN = "the rulebook given"
 _EXPECTED = {
@@ -42,7 +43,7 @@ class Rulebook:
     """The indices and the share policy that one file defines. Each index is dated by its base date."""
 
     source: str
-    indices: list[IndexRules] = Factory(list)
+    indices: list[AnyRules] = Factory(list)
     lines: dict[str, int] = Factory(dict)  # where each index starts
     shares: SharePolicy | None = None
 
@@ -62,7 +63,7 @@ def parse_rulebook(
 def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tuple[str, Rulebook]:
     """Read a rulebook given as text or as a mapping, and return its TOML text too.
 
-    A mapping has the shape of a whole file, or of one [[index]] table.
+    A mapping has the shape of a whole file, or of one [[index]] or [[derived]] table.
     """
     import tomli_w
 
@@ -73,8 +74,10 @@ def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tu
         raise LedgerError(
             "Give a preset's name, or a rulebook as TOML text or a mapping. A file goes to `import_files()`."
         )
-    is_whole = given.keys() & {"index", "shares", "template"} and "code" not in given
-    text = tomli_w.dumps(_plain(given if is_whole else {"index": [given]}, ""))
+    is_whole = given.keys() & {"index", "derived", "shares", "template"} and "code" not in given
+    text = tomli_w.dumps(
+        _plain(given if is_whole else {"derived" if "kind" in given else "index": [given]}, "")
+    )
     try:
         return text, parse_rulebook(text, _GIVEN, base_date)
     except InputError as error:  # drop the line numbers, since the caller never saw the TOML text
@@ -101,9 +104,13 @@ def _plain(value: Any, key: str) -> Any:
     raise InputError([Problem(message, _GIVEN, value=repr(value))])
 
 
-def format_rulebook(rules: IndexRules, shares: SharePolicy) -> str:
+def format_rulebook(rules: AnyRules, shares: SharePolicy) -> str:
     import tomli_w
 
+    if isinstance(rules, DerivedRules):
+        table = _table(rules)
+        method = table.pop("method")
+        return tomli_w.dumps({"derived": [table | {"kind": rules.method.KIND} | method]})
     document: Table = (
         {} if attrs.evolve(shares, date=FIRST_DATE) == SharePolicy(FIRST_DATE) else {"shares": _table(shares)}
     )
@@ -157,6 +164,10 @@ def _merge(merged: Table, over: Table, source: str) -> None:
             merged[key] = value
 
 
+def _are_tables(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
+
+
 class _Parser:
     """Builds one file's rulebook from its parsed TOML, collecting every problem with its line."""
 
@@ -168,42 +179,59 @@ class _Parser:
 
     def rulebook(self, document: Table, base_date: date | None) -> Rulebook:
         book = Rulebook(self._source)
-        self._refuse_unknown(document, ("index", "shares", "template"), "")
+        self._refuse_unknown(document, ("index", "derived", "shares", "template"), "")
         if "shares" in document:
             book.shares = self._record(SharePolicy, document["shares"], "shares.", date=FIRST_DATE)
-        templates, tables = document.get("template", {}), document.get("index", [])
-        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-            self._refuse("index", "start each index with [[index]], in double brackets")
-        elif not isinstance(templates, dict) or not all(
-            isinstance(table, dict) for table in templates.values()
-        ):
+        templates = document.get("template", {})
+        lists = {kind: document.get(kind, []) for kind in ("index", "derived")}
+        if wrong := [kind for kind, tables in lists.items() if not _are_tables(tables)]:
+            self._refuse(wrong[0], f"start each index with [[{wrong[0]}]], in double brackets")
+        elif not isinstance(templates, dict) or not _are_tables(list(templates.values())):
             self._refuse("template", "start each template with [template.NAME]")
-        elif not tables and "shares" not in document:
+        elif not any(lists.values()) and "shares" not in document:
             self._refuse("index", "the file defines nothing; add an [[index]]")
         elif len(templates) > _TEMPLATES:
             raise past_limit(self._source, _TEMPLATES, "templates")
         else:
-            self._allowance.spend(self._source, indices=len(tables))
-            starts = (n for n, line in enumerate(self._lines, 1) if _INDEX_HEADER.match(line.strip()))
-            for table in tables:
-                code = str(table.get("code", ""))[:MAX_ID_LENGTH]
-                self._start, self._owner = next(starts, 0), f" of the index {code}".rstrip()
-                self._index(book, self._extend(table, templates), base_date)
+            self._allowance.spend(self._source, indices=sum(map(len, lists.values())))
+            headers = [(_HEADER.match(line.strip()), number) for number, line in enumerate(self._lines, 1)]
+            for kind, tables in lists.items():
+                starts = iter([number for header, number in headers if header and header[1] == kind])
+                for table in tables:
+                    code = str(table.get("code", ""))[:MAX_ID_LENGTH]
+                    self._start, self._owner = next(starts, 0), f" of the index {code}".rstrip()
+                    self._index(book, kind, self._extend(table, templates), base_date)
         if self._problems:
             raise InputError(dict.fromkeys(self._problems))
         return book
 
-    def _index(self, book: Rulebook, table: Table, base_date: date | None) -> None:
+    def _index(self, book: Rulebook, kind: str, table: Table, base_date: date | None) -> None:
         if base_date is not None:
             table["base_date"] = base_date
-        rules = self._record(IndexRules, table, "", date=FIRST_DATE)
+        rules = (
+            self._record(IndexRules, table, "", date=FIRST_DATE) if kind == "index" else self._derived(table)
+        )
         if rules and rules.code in book.lines:
             self._refuse("code", f"{rules.code} is defined twice; remove one")
-        elif rules and len(rules.stage) > _STAGES:
+        elif len(getattr(rules, "stage", ())) > _STAGES:
             raise past_limit(self._source, _STAGES, "stages in an index", self._start)
         elif rules:
             book.indices.append(attrs.evolve(rules, date=rules.base_date))
             book.lines[rules.code] = self._start
+
+    def _derived(self, table: Table) -> Any:
+        """A `[[derived]]` table has the settings that all kinds share, and those of its own kind."""
+        kinds, kind = derivations(), table.get("kind")
+        if not isinstance(kind, str) or kind not in kinds:
+            problem = "is missing" if kind is None else "is not a kind of derived index"
+            return self._refuse("kind", f"{problem}; {choices(str(kind or ''), kinds)}", kind or "")
+        record: Any = kinds[kind]
+        own, shared = attrs.fields_dict(record), attrs.fields_dict(DerivedRules).keys() - {"date", "method"}
+        self._refuse_unknown(table, [*own, *shared, "kind"], "")
+        method = self._record(record, {key: each for key, each in table.items() if key in own}, "")
+        others = {key: each for key, each in table.items() if key in shared}
+        rules = self._record(DerivedRules, others, "", date=FIRST_DATE, method=method)
+        return method and rules
 
     def _extend(self, table: Table, templates: dict[str, Table]) -> Table:
         names, merged = table.get("extends", []), Table()

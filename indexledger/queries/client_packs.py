@@ -64,7 +64,7 @@ def _published_on(view: LedgerView, day: date) -> tuple[list[str], list[str]]:
     }
     latest = max(closes.values())
     codes = [code for code, close in closes.items() if close == latest and (code, close) in recent]
-    others = ", ".join(code for code in sorted(view.rulebooks.codes) if code not in codes)
+    others = ", ".join(code for code in sorted(view.rulebooks.published) if code not in codes)
     return codes, [f"Left out, as no close was published for {latest}: {others}."] if others else []
 
 
@@ -77,6 +77,8 @@ def _pack(view: LedgerView, code: str, level: Records[Level]) -> ClientPack:
         "hash": head.hash,
         "software": f"indexledger {__version__}",
     }
+    if code in view.rulebooks.derived:
+        return ClientPack(f"{code}-{day}", about, {"levels": level})
     parts: dict[str, Records[Any] | None] = {
         "levels": level,
         "close": constituents.constituents(view, code, day),

@@ -7,7 +7,7 @@ from typing import cast
 
 from ledger.columns import cells
 from ledger.currencies import USD, major
-from ledger.errors import CalculationError, missing_rate
+from ledger.errors import CalculationError, NotFoundError, missing_rate
 from ledger.events import RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Rate
 from ledger.view import LedgerView
@@ -21,7 +21,9 @@ class Converter:
 
     def __init__(self, view: LedgerView, code: str, currency: str, last: date) -> None:
         self._base, self._batch = view.rulebooks.launch_day(code), view.batch
-        self._own, self._other = view.rulebooks.on(code, last).currency, currency
+        self._own, self._other = view.rulebooks.currency(code), currency
+        if not self._own:
+            raise NotFoundError(f"The currency of {code} is not known. Give its rulebook a source_currency.")
         self._purpose = f"the level of {code} in {currency}"
         self._rates: dict[str, dict[date, Versions]] = {major(self._own): {}, major(currency): {}}
         for entry in view.entries(fact_topics(Rate.KIND), last=last):

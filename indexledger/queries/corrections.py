@@ -15,7 +15,7 @@ from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecor
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key
 from ledger.prices import PriceBlock
-from ledger.rulebook import IndexRules
+from ledger.rulebook import RULEBOOK_KINDS, AnyRules
 from ledger.view import LedgerView
 
 
@@ -64,10 +64,10 @@ def changed_rows(
         ]
     else:
         old = _replaced(before, event) if before else {}
-        if event.kind == IndexRules.KIND and event.change != RETRACTED and batch > 1:
+        if event.kind in RULEBOOK_KINDS and event.change != RETRACTED and batch > 1:
             # An amendment of a rulebook is shown as its changes from the rules in force before.
-            books, amended = view.at(batch - 1).rulebooks, cast(tuple[IndexRules, ...], event.rows)
-            old |= {row.key: books.on(row.code, row.date) for row in amended if row.code in books}
+            books, amended = view.at(batch - 1).rulebooks, cast(tuple[AnyRules, ...], event.rows)
+            old |= {row.key: books.of(row.code, row.date) for row in amended if books.knows(row.code)}
         if event.change == RETRACTED:
             event = _once_each(view, event, batch)
         rows = [(subject(row), Sides.of(old.get(row.key), row)) for row in event.rows]

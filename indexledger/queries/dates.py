@@ -23,7 +23,7 @@ def closed_day(view: LedgerView, code: str, day: date | None) -> date:
         raise NotFoundError(f"{code} starts on {launch_day}, and the ledger is closed only through {closed}.")
     if day is None:
         return closed
-    if day > closed and view.calendars[view.rulebooks.on(code, day).calendar].on_or_before(day) > closed:
+    if day > closed and view.calendar_of(code, day).on_or_before(day) > closed:
         raise NotFoundError(
             f"{day} is not closed as known at batch {view.batch}: the last closed day is {closed}. "
             "Ask for that day, or run `publish()` once the later prices are in."
@@ -53,7 +53,8 @@ def closed_range(view: LedgerView, code: str, first: date | None, last: date | N
 def not_running(view: LedgerView, code: str) -> NoReturn:
     day = view.rulebooks.launch_day(code)
     if code in view.launches:
-        why = view.launches[code][0].skipped or f"it has no members on its base date, {day}, as now known"
+        lacking = "no source with a level" if code in view.rulebooks.derived else "no members"
+        why = view.launches[code][0].skipped or f"it has {lacking} on its base date, {day}, as now known"
         raise NotFoundError(
             f"{code} has no levels: it was skipped, since {why}. "
             "Import what it lacks, or define it again with another `base_date=`, and close."

@@ -8,22 +8,25 @@ from indexledger.queries.citations import Citations
 from indexledger.queries.constituents import carried_prices, rulings_in_force
 from indexledger.queries.corrections import corrections
 from indexledger.queries.dates import closed_day, not_running, stand_in
+from indexledger.queries.derived_rows import derived_rows
+from indexledger.queries.levels import last_business_day, weekday_figures
 from indexledger.queries.replaying import replay_before
 from indexledger.records.explanations import Explanation
 from indexledger.records.table import Records
 from ledger.currencies import major
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import OfficialFigures
 from ledger.editions import EDITION
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
-from projections.index.state import Index
+from projections.figures import Figures
 
 _SECTIONS = (LEVEL, DIVISOR, XD)
 _CORRECTIONS_NAMED = 10
 
 
 def explain(view: LedgerView, code: str, on: date | None) -> Records[Explanation]:
+    if code in view.rulebooks.derived:
+        return _explain_derived(view, code, on)
     launch_day, cite = view.rulebooks.launch_day(code), Citations(view)
     day = _business_day(view, code, closed_day(view, code, on))
     if day is None:
@@ -46,12 +49,10 @@ def explain(view: LedgerView, code: str, on: date | None) -> Records[Explanation
         XD: (None, None, xd if WEEKDAYS.after(previous) < day else index.xd),
     }
     totals = [row_of("total", cause, who, figures, note, cited) for cause, figures in wholes.items()]
-    market = replay.state.market
+    market, (figures,) = replay.state.market, weekday_figures(view, code, day, day)
     members = [market.id(slot) for slot in index.since.nonzero()[0].tolist()]
     subjects = {view.rulebooks.on(code, day).currency, *members, *(part.subject for part in parts)}
-    notes = (
-        stand_in(on, day) + _caveats(view, code, day, previous, index) + carried_prices(market, index, day)
-    )
+    notes = stand_in(on, day) + _caveats(view, previous, figures) + carried_prices(market, index, day)
     notes += _corrections(view, previous, day, {code, *subjects, *map(major, subjects)})
     notes += rulings_in_force(view, market, index, day)
     return Records(Explanation, [*totals, *parts], notes)
@@ -66,13 +67,28 @@ def _business_day(view: LedgerView, code: str, day: date) -> date | None:
     return None
 
 
-def _caveats(view: LedgerView, code: str, day: date, previous: date, index: Index) -> list[str]:
-    notes = []
+def _explain_derived(view: LedgerView, code: str, on: date | None) -> Records[Explanation]:
+    day = last_business_day(view, code, on)
+    replay = replay_before(view, day, day, [code])
+    (today,) = replay.days(day)
+    step = (replay.derived_day.steps.get(code) if replay.derived_day else None) or not_running(view, code)
+    previous = step.past.last.day if step.past else day
+    notes = stand_in(on, day) + _caveats(
+        view, previous, next(each for each in today.figures if each.code == code)
+    )
+    method = step.rules.method
+    currencies = {major(name.partition(" ")[2]) for name in step.now.quotes} | {
+        major(view.rulebooks.currency(code))
+    }
+    notes += _corrections(view, previous, day, {code, *step.rules.sources, *method.rates, *currencies})
+    return Records(Explanation, derived_rows(view, step), [f"It is {method.words}.", *notes])
+
+
+def _caveats(view: LedgerView, previous: date, figures: Figures) -> list[str]:
+    code, day, notes = figures.code, figures.day, []
     if holidays := [str(each) for each in WEEKDAYS.days(previous + ONE_DAY, day - ONE_DAY)]:
         notes.append(f"{code} was not published on {', '.join(holidays)}; what happened then counts here.")
     official = view.published(day, day, code).get((code, day))
-    net_return = index.net_return(view.rulebooks.on(code, day))
-    figures = OfficialFigures(code, index.level, index.total_return, index.divisor, net_return)
     differences = official.differences(figures) if official else ["level"]
     if differences:
         name = differences[0]

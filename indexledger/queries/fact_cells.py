@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from typing import cast
 
 import attrs
 
 from ledger.days import WEEKDAYS
+from ledger.derivations import Derivation
 from ledger.facts import Fact
 from ledger.numbers import plain
 
@@ -18,7 +20,7 @@ def key_words(row: Fact) -> str:
 
 def subject(row: Fact) -> str:
     """Whom or what a row is about."""
-    for name in ("security", "company", "code", "currency", "calendar", "country", "index"):
+    for name in ("security", "company", "code", "benchmark", "currency", "calendar", "country", "index"):
         if value := getattr(row, name, None):
             return str(value)
     return ""
@@ -44,7 +46,9 @@ def _cells(record: attrs.AttrsInstance, prefix: str = "") -> dict[str, object]:
     cells: dict[str, object] = {}
     for field in attrs.fields(type(record)):
         name, value = prefix + field.name, getattr(record, field.name)
-        if attrs.has(type(value)):
+        if isinstance(value, Derivation):
+            cells |= {"kind": value.KIND, **_cells(cast(attrs.AttrsInstance, value))}
+        elif attrs.has(type(value)):
             cells |= _cells(value, f"{name}.")
         elif isinstance(value, tuple) and value and attrs.has(type(value[0])):
             for number, each in enumerate(value, 1):

@@ -16,6 +16,7 @@ from ledger.decisions import FIGURES
 from ledger.editions import EDITION, confirmed_by
 from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Ruling
+from ledger.rulebook import IndexRules
 from ledger.view import LedgerView, Published
 from projections.caches.store import caches_of
 from projections.figures import Figures
@@ -35,9 +36,9 @@ def levels(
         return Records(Level, [])
     found = _beside_published(view, code, rows, currency)
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
-    own = [each for each in rulings if each.index in ("", code)]
+    own = [each for each in rulings if each.index in ("", code) and code in view.rulebooks]
     notes = ruling_notes(own, code) if len(rows) == 1 else period_ruling_notes(own, code)
-    notes += _holiday_dividends(view, code, rows[0].day) if on else []
+    notes += _holiday_dividends(view, code, rows[0].day) if on and code in view.rulebooks else []
     return Records(Level, found, [*stand_in(on, rows[0].day), *notes, *found.notes])
 
 
@@ -65,7 +66,7 @@ def _last_close(view: LedgerView, code: str, on: date | None) -> Figures:
 def _beside_published(
     view: LedgerView, code: str, rows: list[Figures], currency: str | None
 ) -> Records[Level]:
-    own = view.rulebooks.on(code, rows[0].day).currency
+    own = view.rulebooks.currency(code)
     converter = Converter(view, code, currency, rows[-1].day) if currency and currency != own else None
     published = view.published(rows[0].day, rows[-1].day, code)
     rows, damage = _despite_damage(view, code, rows, published)
@@ -86,7 +87,7 @@ def _beside_published(
                 code,
                 currency or own,
                 row.level * ratio,
-                row.total_return * ratio,
+                _converted(row.total_return, ratio),
                 row.divisor,
                 row.market_value,
                 row.xd,
@@ -95,6 +96,7 @@ def _beside_published(
                 _converted(official.total_return if official else None, then),
                 _converted(row.net_return, ratio),
                 _converted(official.net_return if official else None, then),
+                _is_official(row, official) and then == ratio,
             )
         )
     notes = damage + difference_notes(view, differing)
@@ -105,6 +107,10 @@ def _beside_published(
             "if there was none."
         )
     return Records(Level, found, notes)
+
+
+def _is_official(row: Figures, official: Published | None) -> bool:
+    return official is not None and official.differences(row) in ([], ["divisor"])
 
 
 def _is_unexplained(view: LedgerView, row: Figures, official: Published | None) -> bool:
@@ -138,7 +144,7 @@ def _despite_damage(
 
 
 def _is_suspect(view: LedgerView, row: Figures, official: Published | None) -> bool:
-    if not isclose(row.market_value, row.level * row.divisor, rel_tol=_ROUNDING):
+    if not isclose(row.market_value or 0, row.level * (row.divisor or 0), rel_tol=_ROUNDING):
         return True
     if official is None or official.edition < EDITION or not official.differences(row):
         return False
@@ -168,7 +174,7 @@ def _converted(figure: float | None, ratio: float | None) -> float | None:
 
 def as_published(figures: Figures, official: Published | None) -> Figures:
     """The figures, with an earlier edition's published value wherever the two differ only by rounding."""
-    if official is None or official.edition == EDITION:
+    if official is None or official.edition == EDITION or figures.decimals is not None:
         return figures
     same = set(FIGURES) - set(official.differences(figures))
     return figures._replace(**{name: getattr(official, name) for name in same})
@@ -241,7 +247,7 @@ def _replayed(view: LedgerView, code: str, first: date, last: date) -> list[Figu
 
 def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
     damage: list[str] = []
-    rows = [_summary(view, code, on, damage) for code in sorted(view.rulebooks.codes)]
+    rows = [_summary(view, code, on, damage) for code in sorted(view.rulebooks.published)]
     unofficial = [row.index for row in rows if is_unofficial(row)]
     note = (
         f"The level or a return is not the published one for {', '.join(unofficial)}. "
@@ -253,8 +259,9 @@ def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
 def _summary(view: LedgerView, code: str, on: date | None, damage: list[str]) -> IndexSummary:
     """One index's row for `indices`. Any note about damaged caches is added to `damage`."""
     day = min(on or date.max, view.closed or date.min)
-    rules = view.rulebooks.on(code, day)
-    head = code, rules.name, rules.currency, rules.base_date, rules.universe
+    rules = view.rulebooks.of(code, day)
+    drawn_from = rules.universe if isinstance(rules, IndexRules) else ", ".join(rules.sources)
+    head = code, rules.name, view.rulebooks.currency(code), rules.base_date, drawn_from
     launch, _ = view.launches.get(code, (None, 0))
     if launch is None or launch.day > day or launch.skipped:
         return IndexSummary(
@@ -285,6 +292,7 @@ def _summary(view: LedgerView, code: str, on: date | None, damage: list[str]) ->
         published_return,
         row.net_return,
         official.net_return if official else None,
+        _is_official(row, official),
     )
 
 

@@ -28,13 +28,13 @@ class _DayLevels(NamedTuple):
 
     date: date
     level: float
-    total_return: float
+    total_return: float | None
     net_return: float | None
 
 
 def performance(view: LedgerView, code: str, on: date | None, only: str | None) -> Records[Performance]:
     end, launch = last_business_day(view, code, on), view.rulebooks.launch_day(code)
-    calendar = view.calendars[view.rulebooks.on(code, end).calendar]
+    calendar = view.calendar_of(code, end)
     names = [*_TRAILING, *map(str, range(launch.year, end.year + 1))]
     if only is not None and only not in names:
         raise LedgerError(f"{code} has no period {only!r} by {end}; {choices(only, names)}")
@@ -58,6 +58,8 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
             rows.append(_measure(name, closes))
             partial += [name] * (start < 0 and name != "all")
     notes = stand_in(on, end)
+    if code in view.rulebooks.derived:
+        notes.append(f"{code} has only its level, so price_return and the risks are those of the level.")
     if too_long := [row.period for row in rows if row.start is None]:
         notes.append(f"The first level of {code} is of {days[0]}, so it has no {', '.join(too_long)}.")
     if partial:
@@ -80,9 +82,10 @@ def _bounds(name: str, end: date, calendar: Calendar) -> tuple[date, date]:
 
 
 def _measure(name: str, closes: Sequence[_DayLevels]) -> Performance:
-    values = [row.total_return for row in closes]
+    # The risks are those of the total return, or of the level for an index that has nothing else.
+    values = [row.level if row.total_return is None else row.total_return for row in closes]
     start, end = closes[0].date, closes[-1].date
-    price, total = _return([row.level for row in closes]), _return(values)
+    price, total = _return([row.level for row in closes]), _return([row.total_return for row in closes])
     net = _return([row.net_return for row in closes])
     # A period of one year can span 368 days between closes, and is still not longer than a year.
     is_long = name in _LONG and add_months(start, 12) < end

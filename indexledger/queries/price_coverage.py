@@ -36,9 +36,8 @@ class LastLevel(NamedTuple):
 
     @classmethod
     def of(cls, day: date, calculated: float, official: Figures | PreviousClose | Published) -> "LastLevel":
-        return cls(
-            day, calculated, official.level, official.total_return / official.level if official.level else 1.0
-        )
+        total_return = official.total_return or 0.0
+        return cls(day, calculated, official.level, total_return / official.level if official.level else 1.0)
 
 
 class _Weighing(NamedTuple):
@@ -211,7 +210,7 @@ class Pricings:
         self._per_usd = today.market.rates.per_usd
         self._weights = {each.index_day.index.code: _Weighing(each.slots, each.values) for each in found}
         for each in today.figures:
-            if each.business_day or each.code not in self._last:
+            if each.code in today.index_days and (each.business_day or each.code not in self._last):
                 self._last[each.code] = LastLevel.of(each.day, each.level, each)
         return found
 
@@ -231,5 +230,10 @@ class Pricings:
         last = self._last[code]
         if view.is_closed(last.day) and not view.is_closed(day):
             published = view.published(last.day, last.day, code).get((code, last.day))
-            return LastLevel.of(last.day, last.calculated, published) if published else last
+            # A published level that differs only by its rounding is no correction.
+            if published and (
+                index_day.rules.decimals is None
+                or published.differences(weekday_figures(view, code, last.day, last.day)[0])
+            ):
+                return LastLevel.of(last.day, last.calculated, published)
         return last

@@ -90,12 +90,10 @@ def fund_findings_on(view: LedgerView, day: date) -> Iterator[Finding]:
     if not WEEKDAYS.is_open(day) or day < view.first_day:
         return
     ahead = look_ahead(view, day)
-    late = [code for code in view.rulebooks.codes if code not in view.launches]
+    late = [code for code in view.rulebooks.published if code not in view.launches]
     decider = Administrator(
         ahead.lookback,
-        lambda today, index_day: (
-            ahead.scope(today, index_day) or bool(index_day and index_day.index.code in late)
-        ),
+        lambda today, code: ahead.scope(today, code) or code in late,
     )
     replay = resume(view, min([day, *map(view.rulebooks.launch_day, late)]) - ONE_DAY, decider, fund=True)
     *_, today = replay.days(day)

@@ -30,6 +30,7 @@ def state_on(view: LedgerView, day: date, only: Collection[str] | None = None) -
 
 
 def index_on(view: LedgerView, code: str, day: date) -> tuple[State, Index]:
+    view.rulebooks.on(code, day)  # refuses a derived index
     state = state_on(view, day, [code])
     if code not in state.indices.running:
         not_running(view, code)
@@ -49,14 +50,12 @@ def closed_scope(view: LedgerView, first: date) -> "DecisionScope":
     """
     launched, span = view.launches, view.span([DayClosed.TOPIC])
     first = max(first, span[0]) if span else date.max
-    return lambda today, index_day: (
-        today.date >= first and (index_day is None or index_day.index.code in launched)
-    )
+    return lambda today, code: today.date >= first and (code is None or code in launched)
 
 
 def horizon(view: LedgerView) -> date:
     """The furthest day that a query may look ahead to: a year after the last close or price."""
-    return max(view.closed or date.min, view.last_price_day or view.first_day) + _FURTHEST_AHEAD
+    return max(view.closed or date.min, view.last_delivered_day or view.first_day) + _FURTHEST_AHEAD
 
 
 def look_ahead(view: LedgerView, day: date) -> "Administrator":
@@ -66,7 +65,7 @@ def look_ahead(view: LedgerView, day: date) -> "Administrator":
     if day > horizon(view):
         raise NotFoundError(f"{day} is more than a year beyond the last prices. Check the date.")
 
-    def scope(today: ReplayDay, index_day: IndexDay | None) -> bool:
+    def scope(today: ReplayDay, code: str | None) -> bool:
         return not view.is_closed(today.date)
 
     return Administrator(lookback_of(view), scope)
@@ -84,6 +83,7 @@ def replay_before(view: LedgerView, first: date, last: date, codes: Collection[s
 
 def opens(view: LedgerView, code: str, first: date, last: date) -> Iterator[IndexDay]:
     """Yield an index's `IndexDay` just after each weekday's open, except on the base date."""
+    view.rulebooks.on(code, first)  # refuses a derived index
     replay, launch_day = replay_before(view, first, last, [code]), view.rulebooks.launch_day(code)
     for today in replay.opens(last):
         if code in today.index_days:

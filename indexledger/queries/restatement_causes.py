@@ -12,6 +12,7 @@ from indexledger.queries.fact_cells import subject
 from indexledger.queries.levels import business_days
 from indexledger.records.corrections import Correction
 from ledger.batch import Batch
+from ledger.decisions import official
 from ledger.errors import LedgerError
 from ledger.events import Event, FactsRecorded, PricesRecorded
 from ledger.prices import PriceBlock
@@ -39,7 +40,7 @@ def causes(
             rows = business_days(known, code, days[0], min(days[1], known.closed or date.min))
         except LedgerError:
             return None
-        return [(row.day, row.level, row.total_return, row.divisor, row.net_return) for row in rows]
+        return [(row.day, official(row)) for row in rows]
 
     @cache
     def after(batch: int) -> object:

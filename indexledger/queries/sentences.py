@@ -18,9 +18,11 @@ from ledger.facts import (
     Acceptance,
     Action,
     BasketRow,
+    Benchmark,
     Classification,
     Dividend,
     Fact,
+    Forward,
     FreeFloat,
     Holiday,
     Listing,
@@ -33,7 +35,7 @@ from ledger.facts import (
     Withholding,
 )
 from ledger.numbers import plain
-from ledger.rulebook import IndexRules, SharePolicy
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy
 
 _ACTIONS = {
     ActionKind.SPIN_OFF: "Spin-off",
@@ -118,7 +120,7 @@ def fact_sentence(row: Fact) -> str:
 
 def whole_sentence(row: Fact) -> str:
     """A fact as a sentence with no cell left out, for someone who must compare or approve rows."""
-    if isinstance(row, IndexRules):
+    if isinstance(row, AnyRules):
         return row_words(row)
     remarks = [f"{name} {text}" for name in ("reference", "note") if (text := getattr(row, name, ""))]
     return "; ".join([fact_sentence(row), *remarks])
@@ -150,7 +152,7 @@ class Sides(NamedTuple):
             words = _sentence(_listing(was, now) or "not given"), _sentence(_listing(now, was) or "not given")
         # Show the changed cells in place of sentences for a rulebook, which is too long to give whole, or if
         # the two sentences are the same.
-        return cls(*cells, *(cells if isinstance(now, IndexRules) or words[0] == words[1] else words))
+        return cls(*cells, *(cells if isinstance(now, AnyRules) or words[0] == words[1] else words))
 
 
 def _sentence(words: str) -> str:
@@ -185,7 +187,11 @@ def _of_the_market(row: Fact) -> str:
             return f"{plain(row.percent)}% is withheld from dividends"
         case Acceptance():
             return f"the finding {row.check} is accepted" + f": {row.detail}" * bool(row.detail)
-        case IndexRules():
+        case Benchmark():
+            return f"a value of {row.value:.15g}"
+        case Forward():
+            return f"{row.per_usd:.15g} to the US dollar, one month forward"
+        case IndexRules() | DerivedRules():
             return f"rules for {row.name}"
         case SharePolicy():
             return (

@@ -49,6 +49,7 @@ _KINDS: dict[type[Fact], str] = {
 
 
 def explain_security(view: LedgerView, code: str, security: str, on: date | None) -> Records[TimelineEntry]:
+    view.rulebooks.on(code, date.max)  # refuses a derived index
     day, slot = closed_day(view, code, on), register_of(view).slot(security)
     story = _Story(view, code, security)
     facts = list(story.facts(day))

@@ -20,7 +20,7 @@ class IndexSummary:
     base_date: datetime.date
     """The index's first day."""
     universe: str
-    """The universe, or the parent index, from which the index chooses its members."""
+    """The universe or parent index that its members come from. For a derived index, its sources."""
     status: str
     """`running`, `waiting` (for its base date to be closed) or `skipped` (it could not start)."""
     date: datetime.date | None
@@ -41,6 +41,8 @@ class IndexSummary:
     """The level with dividends reinvested after withholding tax, in index points, if the index has one."""
     published_net_return: float | None = None
     """The official net return level, in index points."""
+    official: bool = True
+    """Whether the level and the returns are the published ones, once rounded as the index's rules say."""
 
     _EMPHASIS = Emphasis(
         always="index level",
@@ -53,7 +55,8 @@ class IndexSummary:
 class Level:
     """An index's figures at one close, as now calculated and as published.
 
-    The two differ after a correction, until the day is restated.
+    The two differ after a correction, until the day is restated. A derived index has only a level, so its
+    other figures are empty.
     """
 
     date: datetime.date
@@ -64,15 +67,15 @@ class Level:
     """The currency of the levels in this row."""
     level: float
     """The price level, in index points, calculated with every known correction."""
-    total_return: float
+    total_return: float | None
     """The level with dividends reinvested, in index points."""
-    divisor: float
+    divisor: float | None
     """The market value divided by the level, in the index's own currency per point."""
-    market_value: float
+    market_value: float | None
     """The total value of the index's holdings, in the index's own currency."""
-    xd: float
+    xd: float | None
     """The dividends that went ex on this day, in points of the index in its own currency."""
-    constituents: int
+    constituents: int | None
     """The number of securities in the index."""
     published: float | None
     """The official price level, in index points. Empty if the day has not been published."""
@@ -82,6 +85,8 @@ class Level:
     """The level with dividends reinvested after withholding tax, in index points, if the index has one."""
     published_net_return: float | None = None
     """The official net return level, in index points."""
+    official: bool = True
+    """Whether the level and the returns are the published ones, once rounded as the index's rules say."""
 
     _EMPHASIS = Emphasis(
         always="date level",
@@ -93,8 +98,7 @@ class Level:
 
 def is_unofficial(row: Level | IndexSummary) -> bool:
     """Whether the row's level, or either of its return levels, differs from the published one."""
-    published = row.published, row.published_total_return, row.published_net_return
-    return (row.level, row.total_return, row.net_return) != published
+    return not row.official
 
 
 @frozen

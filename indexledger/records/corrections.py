@@ -78,7 +78,7 @@ class RestatedLevel:
     """The corrected price level, in index points."""
     published_total_return: float | None
     """The total return level as published before, in index points."""
-    corrected_total_return: float
+    corrected_total_return: float | None
     """The corrected total return level, in index points."""
     error_bp: float | None
     """The largest error of the three levels, in basis points: positive if the published one was higher."""

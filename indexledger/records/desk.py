@@ -62,7 +62,7 @@ class Delivery:
     """How much of one kind of input has arrived for the day."""
 
     kind: str
-    """`prices` or `fx`."""
+    """`prices` or `fx`, and `benchmarks` or `forwards` if a derived index reads them."""
     rows: int
     """The number of rows recorded for the day."""
     missing: int

@@ -112,8 +112,8 @@ class ClosingLevel:
     """The index's code."""
     level: float
     """The price level, in index points."""
-    total_return: float
-    """The level with dividends reinvested, in index points."""
+    total_return: float | None
+    """The level with dividends reinvested, in index points. Empty for a derived index."""
     change_percent: float | None
     """The change from the last official level, in percent. Empty on the base date."""
     carried: int

@@ -23,8 +23,8 @@ from projections.index.launch import why_skipped
 from projections.replay import Agenda
 
 D = TypeVar("D", bound=Decision)
-# Whether to apply the rules on this day, for this index or (with None) for the market as a whole.
-DecisionScope = Callable[[ReplayDay, IndexDay | None], bool]
+# Whether to apply the rules on this day, for the index of this code or (with None) for the market as a whole.
+DecisionScope = Callable[[ReplayDay, str | None], bool]
 
 
 class Rule(NamedTuple):
@@ -113,7 +113,7 @@ class Administrator:
         self._diaries: dict[str, _Diary] = {}
 
     def agenda(self, index_day: IndexDay) -> Agenda:
-        if not self.scope(index_day.today, index_day):
+        if not self.scope(index_day.today, index_day.index.code):
             return Agenda()
         diary = self._diaries.get(index_day.index.code)
         if diary is None or diary.rules is not index_day.rules:
@@ -123,11 +123,19 @@ class Administrator:
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
     ) -> Sequence[D]:
-        if not self.scope(today, index_day):
+        if not self.scope(today, index_day.index.code if index_day else None):
             return recorded
         taken = self.by_the_rules(kind, today, index_day)
         self._taken += taken
         return taken
+
+    def launch(
+        self, today: ReplayDay, due: IndexLaunched, recorded: Sequence[IndexLaunched]
+    ) -> Sequence[IndexLaunched]:
+        if not self.scope(today, due.index):
+            return recorded
+        self._taken.append(due)
+        return [due]
 
     def by_the_rules(self, kind: type[D], today: ReplayDay, index_day: IndexDay | None) -> Sequence[D]:
         if index_day is None:

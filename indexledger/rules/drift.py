@@ -45,7 +45,7 @@ class Auditor(Administrator):
     def decide(
         self, kind: type[D], today: ReplayDay, index_day: IndexDay | None, recorded: Sequence[D]
     ) -> Sequence[D]:
-        if self.scope(today, index_day):
+        if self.scope(today, index_day.index.code if index_day else None):
             due = self.by_the_rules(kind, today, index_day)
             # An earlier edition may have rounded or worded the same decision otherwise.
             outdated = 0 < today.events.decided_in <= self.lookback.view.last_outdated_batch
@@ -57,6 +57,12 @@ class Auditor(Administrator):
                 drifted or (not outdated and list(map(encode, due)) != list(map(encode, recorded)))
             ):
                 self.first_difference = today.date
+        return recorded
+
+    def launch(
+        self, today: ReplayDay, due: IndexLaunched, recorded: Sequence[IndexLaunched]
+    ) -> Sequence[IndexLaunched]:
+        """A derived index follows its source, whose own launch is checked, so nothing here can drift."""
         return recorded
 
     def _is_news(

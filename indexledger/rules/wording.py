@@ -2,10 +2,11 @@
 
 from indexledger.rules.measures.formulas import terms_in
 from ledger.descriptions import describe, in_months, listed
-from ledger.rulebook import IndexRules, SharePolicy
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy
 
 _HEADINGS = (
     "The index",
+    "Calculation",
     "Measures",
     "Reviews",
     "Eligibility",
@@ -16,8 +17,10 @@ _HEADINGS = (
 )
 
 
-def summary(rules: IndexRules) -> str:
+def summary(rules: AnyRules) -> str:
     """What the index holds and how often that changes, in two or three sentences, for a factsheet."""
+    if isinstance(rules, DerivedRules):
+        return f"It is {rules.method.words}."
     if not rules.universe:
         held = "the securities in its baskets"
     elif rules.is_carve_out:
@@ -39,10 +42,13 @@ def summary(rules: IndexRules) -> str:
     return " ".join([f"It holds {held}, weighted {rules.weighted}.", *often])
 
 
-def sections(rules: IndexRules, shares: SharePolicy) -> dict[str, list[str]]:
+def sections(rules: AnyRules, shares: SharePolicy) -> dict[str, list[str]]:
     """The whole rulebook in words: paragraphs by heading."""
     found: dict[str, list[str]] = {heading: [] for heading in _HEADINGS}
-    for heading, paragraph in (*describe(rules, "The index"), *describe(shares, "Suspensions and shares")):
+    paragraphs = list(describe(rules, "The index"))
+    if isinstance(rules, IndexRules):
+        paragraphs += describe(shares, "Suspensions and shares")
+        paragraphs += [("Measures", f"{term} is {term.words}.") for term in terms_in(rules.formulas)]
+    for heading, paragraph in paragraphs:
         found.setdefault(heading, []).append(paragraph)
-    found["Measures"] += [f"{term} is {term.words}." for term in terms_in(rules.formulas)]
     return {heading: paragraphs for heading, paragraphs in found.items() if paragraphs}

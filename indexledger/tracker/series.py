@@ -46,7 +46,11 @@ class LevelSeries:
     def compare_figures(self) -> None:
         for row in self.shared:
             ours, then = self.ours[row.day], self.earlier.published.get(row.day)
-            names = [name for name in row.figures if not self._agrees(row, name, getattr(ours, name))]
+            names = [
+                name
+                for name in row.figures
+                if not any(self._agrees(row, name, each) for each in _forms(ours, name))
+            ]
             agreed_then = [
                 self._agrees(row, name, getattr(then, name)) for name in names if hasattr(then, name)
             ]
@@ -66,14 +70,13 @@ class LevelSeries:
             )
             return
         for day in absent:
-            gap = Gap(words(name), MISSING, self._shown(name, getattr(self.ours[day], name)))
+            held = getattr(self.ours[day], name)
+            gap = Gap(words(name), MISSING, MISSING if held is None else self._shown(name, held))
             self.check.add([gap], day, self.code, None, self.source, 0)
 
     def note_corrections(self) -> None:
         if any(
-            row.published is not None
-            and (row.published, row.published_total_return) != (row.level, row.total_return)
-            and day not in self.earlier.mended
+            row.published is not None and not row.official and day not in self.earlier.mended
             for day, row in self.ours.items()
         ):
             self.check.notes.append(
@@ -97,8 +100,14 @@ class LevelSeries:
         return f"{written(held):.{places}f}"
 
 
+def _forms(ours: Level, name: str) -> list[float | None]:
+    """One of the ledger's figures, and its published form if that differs only by rounding."""
+    published = getattr(ours, "published" if name == "level" else f"published_{name}", None)
+    return [getattr(ours, name), published if ours.official else None]
+
+
 def series_in(check: Reconciliation, source: str, rows: list[LevelRow]) -> Iterator[LevelSeries]:
-    codes = check.view.rulebooks.codes
+    codes = check.view.rulebooks.published
     default = check.index or (codes[0] if len(codes) == 1 else None)
     by_code: dict[str, dict[str | None, list[LevelRow]]] = {}
     for row in sorted(rows, key=lambda row: row.day):

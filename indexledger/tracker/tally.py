@@ -64,12 +64,12 @@ class Reconciliation:
         that code.
         """
         rulebooks = self.view.rulebooks
-        if self.index and len(codes) == 1 and codes[0] not in rulebooks:
+        if self.index and len(codes) == 1 and not rulebooks.knows(codes[0]):
             return {codes[0]: self.index}
-        wanted = [code for code in codes if code in rulebooks and self.index in (None, code)]
+        wanted = [code for code in codes if rulebooks.knows(code) and self.index in (None, code)]
         if not wanted:
             advice = f"not {self.index}" if self.index else "which the ledger lacks; give `index=`, and "
-            advice += "" if self.index else choices(codes[0], rulebooks.codes)
+            advice += "" if self.index else choices(codes[0], rulebooks.published)
             raise InputError([Problem(f"is of {listed(codes)}, {advice}", source)])
         if others := [code for code in codes if code not in wanted]:
             self.skip(f"the rows of {listed(others)}", source)

@@ -1,7 +1,6 @@
 """An index's whole rulebook, and the share policy that all indices have in common."""
 
 import datetime
-import re
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
@@ -13,7 +12,7 @@ from ledger.descriptions import listed, said_with, says, spaced
 from ledger.errors import FieldError
 from ledger.facts import SECOND_RELEASE, THIRD_RELEASE, Fact, keyword
 from ledger.rulebook.eligibility import OCCASIONS, Liquidity, Measure, Screen, Seasoning, measure_setting
-from ledger.rulebook.operation import Hours, Suspension, Tolerances
+from ledger.rulebook.operation import Hours, Suspension, Tolerances, check_names, decimals_setting
 from ledger.rulebook.reviews import BetweenReviews, Review, Stage
 from ledger.rulebook.weights import CAPPING, REBALANCE, WEIGHTINGS, Capping, Rebalance
 from ledger.validators import (
@@ -25,8 +24,6 @@ from ledger.validators import (
     positive,
     when_given,
 )
-
-_SAFE_NAME = re.compile(r"[^\W_][\w.&+ -]*")
 
 
 def _known_weighting(record: object, setting: "Attribute[Any]", value: str) -> None:
@@ -114,16 +111,16 @@ class IndexRules(Fact):
     )
     measures: tuple[Measure, ...] = field(default=(), metadata=THIRD_RELEASE | says(heading="Measures"))
     stage: tuple[Stage, ...] = field(default=(), metadata=THIRD_RELEASE | says(heading="Eligibility"))
+    reinvest: str = field(
+        default="open",
+        validator=one_of("open", "close"),
+        metadata=THIRD_RELEASE
+        | says({"close": "Dividends are reinvested at the close of their ex-date."}, heading="Publication"),
+    )
+    decimals: int | None = decimals_setting()
 
     def __attrs_post_init__(self) -> None:
-        # The code and the tracker prefix are used in file names and URLs.
-        for name in ("code", "tracker_prefix"):
-            if getattr(self, name) is not None and not _SAFE_NAME.fullmatch(getattr(self, name)):
-                raise FieldError(
-                    name, "start with a letter or digit, and go on with those, spaces or . & + - _"
-                )
-        if not self.name:
-            raise FieldError("name", "is empty; give the index a name")
+        check_names(self)
         if (self.base_value is None) == (self.base_divisor is None):
             raise FieldError("base_value", "give either base_value or base_divisor")
         self._check_members()

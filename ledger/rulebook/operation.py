@@ -1,12 +1,15 @@
-"""The settings for an index's daily operation: suspensions, live hours and tolerances."""
+"""The settings for an index's daily operation: its names, rounding, suspensions, hours and tolerances."""
 
 import datetime
+import re
 from decimal import Decimal
+from typing import Any
 
 from attrs import field, frozen
 
 from ledger.descriptions import said_with, says
 from ledger.errors import FieldError
+from ledger.facts import THIRD_RELEASE
 from ledger.validators import (
     between,
     one_of,
@@ -14,6 +17,27 @@ from ledger.validators import (
     positive,
 )
 from ledger.zones import zone_names
+
+_SAFE_NAME = re.compile(r"[^\W_][\w.&+ -]*")
+
+
+def check_names(rules: Any) -> None:
+    """Refuse an index with no name, or with a code or tracker prefix that could not be in a file's name."""
+    for setting in ("code", "tracker_prefix"):
+        if (name := getattr(rules, setting, None)) is not None and not _SAFE_NAME.fullmatch(name):
+            raise FieldError(
+                setting, "start with a letter or digit, and go on with those, spaces or . & + - _"
+            )
+    if not rules.name:
+        raise FieldError("name", "is empty; give the index a name")
+
+
+def decimals_setting() -> Any:
+    """Declare `decimals`, which any index may have."""
+    sentence: dict[object, str] = {...: "Published figures are rounded to {:decimal place}."}
+    return field(
+        default=None, validator=between(0, 12), metadata=THIRD_RELEASE | says(sentence, heading="Publication")
+    )
 
 
 @frozen

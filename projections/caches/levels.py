@@ -15,14 +15,13 @@ LEVELS = sa.Table(
     sa.Column("code", sa.Text, primary_key=True),
     sa.Column("day", sa.Date, primary_key=True),
     sa.Column("business_day", sa.Boolean, nullable=False),
-    *(
-        sa.Column(name, sa.Double, nullable=False)
-        for name in ("level", "total_return", "divisor", "market_value", "xd")
-    ),
-    sa.Column("constituents", sa.Integer, nullable=False),
+    sa.Column("level", sa.Double, nullable=False),
+    *(sa.Column(name, sa.Double) for name in ("total_return", "divisor", "market_value", "xd")),
+    sa.Column("constituents", sa.Integer),
     sa.Column("from_batch", sa.BigInteger, primary_key=True),
     sa.Column("until_batch", sa.BigInteger),
     sa.Column("net_return", sa.Double),
+    sa.Column("decimals", sa.Integer),
     sqlite_with_rowid=False,
 )
 _FIGURES = sa.select(*(LEVELS.c[name] for name in Figures._fields))

@@ -15,9 +15,11 @@ from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 import numpy as np
 
 from ledger.codec import canonical, json_converter
+from ledger.derivations.base import Reading
 from ledger.memo import Memo
 from projections.arrays import Counts, Days, Floats, Mask, Texts
 from projections.caches.parts import Fetch, Parts, digest
+from projections.derived_state import DerivedIndex
 from projections.fund.state import Fund
 from projections.index.state import Index, Indices
 from projections.market.state import Market
@@ -96,6 +98,7 @@ class Packer:
             "day": str(state.day),
             "market": self._put_document(state.market),
             "running": {code: self._put_document(index) for code, index in state.indices.running.items()},
+            "derived": {code: self._put_document(index) for code, index in state.indices.derived.items()},
             "skipped": state.indices.skipped,
             "fund": state.fund and self._put_document(state.fund),
             "trail": {},
@@ -135,7 +138,7 @@ class Packer:
                 lines.append(known[1])
         return self.put(b"\n".join(lines) + b"\n")
 
-    def _put_document(self, fold: Market | Index | Fund) -> str:
+    def _put_document(self, fold: Market | Index | DerivedIndex | Fund) -> str:
         others, self._parts = self._parts, {}
         document = {"fields": _CONVERTER.unstructure(fold), "parts": sorted(self._parts)}
         self._parts |= others
@@ -156,8 +159,16 @@ def unpack(
     trail: bool = True,
 ) -> State:
     head = json.loads(fetch([root])[root])
-    running = {code: name for code, name in head["running"].items() if only is None or code in only}
-    wanted = [head["market"], *running.values(), *([head["fund"]] if fund and head["fund"] else [])]
+    running, derived = (
+        {code: name for code, name in head[kind].items() if only is None or code in only}
+        for kind in ("running", "derived")
+    )
+    wanted = [
+        head["market"],
+        *running.values(),
+        *derived.values(),
+        *([head["fund"]] if fund and head["fund"] else []),
+    ]
     documents = {name: json.loads(data) for name, data in fetch(wanted).items()}
     names = {name for document in documents.values() for name in document["parts"]}
     remembered = (memo or Memo()).get("runs of texts", lambda: Memo(_RUNS_REMEMBERED))
@@ -169,6 +180,8 @@ def unpack(
         _CONVERTER.structure(documents[head["fund"]]["fields"], Fund) if head["fund"] in documents else None
     )
     state = State(date.fromisoformat(head["day"]), market, Indices(indices, head["skipped"]), books)
+    for code, name in derived.items():
+        state.indices.derived[code] = _CONVERTER.structure(documents[name]["fields"], DerivedIndex)
     if trail:
         pages = {
             (kind, code): name
@@ -243,5 +256,12 @@ _CONVERTER.register_unstructure_hook_func(
     lambda kind: kind is Texts, lambda texts: _packer.get().put_texts(texts)
 )
 _CONVERTER.register_structure_hook_func(lambda kind: kind is Texts, _texts)
+# A volatility target keeps dozens of readings, and these hooks are quicker than the general ones.
+_CONVERTER.register_unstructure_hook_func(
+    lambda kind: kind is Reading, lambda reading: [reading.day.toordinal(), *reading[1:]]
+)
+_CONVERTER.register_structure_hook_func(
+    lambda kind: kind is Reading, lambda row, _: Reading(date.fromordinal(row[0]), tuple(row[1]), *row[2:])
+)
 _CONVERTER.register_unstructure_hook_factory(_is_entries, _entries_writer)
 _CONVERTER.register_structure_hook_factory(_is_entries, _entries_reader)

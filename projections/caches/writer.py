@@ -57,7 +57,7 @@ class CacheWriter:
         """
         if before.is_closed(first):
             caches_of(view.journal).outdate(
-                {*before.rulebooks.codes, *view.rulebooks.codes}, first, view.batch
+                {*before.rulebooks.published, *view.rulebooks.published}, first, view.batch
             )
         return cls(view, first, last, lambda _: view.batch)
 

@@ -75,6 +75,9 @@ class Fund:
     halted: list[int] = Factory(list)
     shares: ShareCounts = Factory(ShareCounts)
     floats: FloatRecord = Factory(FloatRecord)
+    benchmarks: dict[str, float] = Factory(dict)
+    # By currency: the last forward per US dollar less the spot rate of its date, if there was a spot rate.
+    premiums: dict[str, float | None] = Factory(dict)
     accounts: dict[str, Account] = Factory(dict)  # by index
 
     def fit(self, size: int) -> None:

@@ -138,7 +138,7 @@ class ShareValues:
 class Growth(NamedTuple):
     """One day's growth factors: each is a value at the close, divided by the value at the close before."""
 
-    fund: float  # with its dividends reinvested at the open
+    fund: float  # with its dividends reinvested
     level: float  # with no dividends
     total_return: float  # what an index should show, given what the fund earned
 
@@ -171,11 +171,12 @@ class FundDay(NamedTuple):
             cost[place] = sale.price * values.opening_rates[slot] * bought.counts[place]
         return cls(held, bought, previous, proceeds, cost, bought.worth(values.closing))
 
-    def growth(self, dividends: Payouts) -> Growth:
+    def growth(self, dividends: Payouts, reinvest: str) -> Growth:
         """The day's growth of the fund, and the growth that the index's level and total return should show.
 
         The fund and the total return differ only on a day with both dividends and a gain before the open. The
-        index's formula reinvests dividends at the previous level, and a fund at the level of the open.
+        index's formula reinvests dividends at the previous level, and a fund at the level of the open. If
+        `reinvest` is "close", the fund keeps its dividends as cash until then, and the two never differ.
         """
         previous, (early, paid) = total(self.previous), map(total, self._received(dividends))
         proceeds = previous if self.proceeds is self.previous else total(self.proceeds)
@@ -186,6 +187,9 @@ class FundDay(NamedTuple):
         # The fund cannot lose more than everything, even if it paid for rights in a worthless share.
         at_open = max(at_open, 0)
         level = at_open * daytime
+        if reinvest == "close":
+            wealth = level and level + early + at_open * paid  # an index that closes at zero has no return
+            return Growth(wealth, level, wealth)
         return Growth((at_open + early) * daytime / (1 - paid), level, level / (1 - early - at_open * paid))
 
     def profits(self, dividends: Payouts) -> dict[int, float]:

@@ -134,6 +134,7 @@ class IndexDay:
     taken_back: dict[int, Departure] = Factory(dict)
     # Members at the previous close whose price, shares, float or details changed at this open.
     touched: list[int] = Factory(list)
+    net_xd: float = 0.0  # today's XD after withholding tax
 
     @property
     def calendar(self) -> Calendar:

@@ -244,9 +244,10 @@ def _go_ex_dividend(index_day: IndexDay) -> None:
             f"The dividends of {index_day.day} are worth more than all of {index.code}. Check the amount and "
             f"currency of the largest, from {largest.row.security}."
         )
-    index.reinvestment *= level / (level - index.xd)
-    if index_day.rules.net_return:
-        index.net_reinvestment *= level / (level - fsum(_net_points(index_day, parts)))
+    index_day.net_xd = fsum(_net_points(index_day, parts)) if index_day.rules.net_return else index.xd
+    if index_day.rules.reinvest == "open":
+        index.reinvestment *= level / (level - index.xd)
+        index.net_reinvestment *= level / (level - index_day.net_xd)
 
 
 def _net_points(index_day: IndexDay, paid: Iterable[_Paid]) -> Iterator[float]:
@@ -280,6 +281,9 @@ def close_index(index_day: IndexDay) -> None:
     index.market_value = market_value(index_day, index_day.day)
     if index.divisor:
         index.level = index.market_value / index.divisor
+    if index.xd and index.level and index_day.rules.reinvest == "close":
+        index.reinvestment *= (index.level + index.xd) / index.level
+        index.net_reinvestment *= (index.level + index_day.net_xd) / index.level
 
 
 def figures(index_day: IndexDay) -> Figures:
@@ -298,4 +302,5 @@ def figures(index_day: IndexDay) -> Figures:
         index.xd,
         len(portfolio(index_day.market, index, index_day.rules).slots),
         index.net_return(index_day.rules),
+        index_day.rules.decimals,
     )

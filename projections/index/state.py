@@ -9,6 +9,7 @@ from attrs import Factory, define, field, frozen
 from ledger.decisions import Reserve
 from ledger.rulebook import IndexRules
 from projections.arrays import Days, Floats, Mask, Slots, per_security
+from projections.derived_state import DerivedIndex
 
 
 class Cause(StrEnum):
@@ -130,8 +131,8 @@ class Index:
     divisor: float = 0.0  # zero while it has no members
     market_value: float = 0.0
     level: float = 0.0
-    # The total return divided by the level. Only a dividend changes it, so a wrong price restates one day and
-    # not every later day.
+    # The total return divided by the level. Only a dividend changes it, so a wrong price seldom restates more
+    # than one day.
     reinvestment: float = 1.0
     net_reinvestment: float = 1.0  # net return / level; equals `reinvestment` if no net return is published
     xd: float = 0.0
@@ -160,3 +161,4 @@ class Indices:
 
     running: dict[str, Index] = Factory(dict)
     skipped: dict[str, str] = Factory(dict)  # the indices that could not launch, and why
+    derived: dict[str, DerivedIndex] = Factory(dict)

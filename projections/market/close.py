@@ -1,10 +1,10 @@
-"""The market's close: prices and rates, share reports and the interim test, and suspension ticks."""
+"""The market's close: prices, rates, benchmarks, share reports and tests, and suspension ticks."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ledger.columns import column
-from ledger.facts import Listing, Rate, ShareReport
+from ledger.facts import Benchmark, Forward, Listing, Rate, ShareReport
 from ledger.rulebook import SharePolicy
 from projections.market.open_changes import Opening
 from projections.market.shares import announce_large_gaps
@@ -23,6 +23,10 @@ def close_market(market: Market, events: "DayEvents", opening: Opening, policy: 
     )
     if events.prices and events.prices[-1].day == events.day:  # weekend prices were applied at the open
         market.quotes.close(events.prices[-1], events.day, suspended)
+    if Forward in events.facts:
+        market.outside.take_forwards(events.of(Forward), market.rates.per_usd, events.of(Rate))
+    if Benchmark in events.facts:
+        market.outside.take_benchmarks(events.of(Benchmark))
     if rates := events.of(Rate):
         market.rates.update(rates)
     if Listing in events.facts or ShareReport in events.facts:

@@ -14,6 +14,7 @@ from projections.market.changes import AmendmentKind, SecurityChange, Terms
 from projections.market.free_float import FreeFloats
 from projections.market.listings import Listings
 from projections.market.open_changes import Opening, PriceEffect
+from projections.market.outside import Outside
 from projections.market.quotes import LatestQuotes
 from projections.market.rates import Rates
 from projections.market.shares import Shares
@@ -36,6 +37,7 @@ class Market:
     # By universe and slot: the day of joining, or 0 for a non-member.
     universes: dict[str, Days] = Factory(dict)
     baskets: dict[str, Basket] = Factory(dict)  # by index
+    outside: Outside = Factory(Outside)
     register: Register = field(init=False)
     calendars: Calendars = field(init=False)
 

@@ -3,6 +3,7 @@
 day          one day's proof: the figures, the units and the weights
 weights      a capping or a rebalance at the fund's own prices
 fund_inputs  what the fund is told of an index's open
+derived      the derived indices, against what a holder of each has
 culprit      the security to blame when the two returns differ
 """
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger.decisions import Decision, EntrantsCapped, Official, RebalanceDecided
+from projections.derived.steps import DerivedDay
 from projections.figures import conversion
 from projections.fund.overnight import Overnight, Reference
-from projections.fund.state import Account, Fund, exchange
+from projections.fund.state import Account, Fund, exchange, major_unit
 from projections.fund.trading import (
     FundDay,
     ShareValues,
@@ -27,9 +28,9 @@ from projections.fund.weights import entrant_faults
 from projections.index.day import IndexDay, ReplayDay
 from projections.proof import fund_inputs
 from projections.proof.culprit import culprit
+from projections.proof.derived import OutsideRows, derived_disagreements
+from projections.proof.disagreement import TOLERANCE, Disagreement, wrongly_rounded
 from projections.proof.weights import History, weight_faults
-
-TOLERANCE = 1e-9
 
 _NOTHING = Units(np.empty(0, np.intp), np.empty(0))
 _AT_THE_MARKS = StatedPrices({}, {})
@@ -41,14 +42,6 @@ class Comparison(NamedTuple):
     total_return: float
     fund: float
     expected: float  # the total return that the fund's figures imply
-
-
-class Disagreement(NamedTuple):
-    """One point on which the fund and the engine disagree about an index."""
-
-    code: str  # of the index
-    subject: str | None  # the security or currency at fault, if there is one
-    words: str
 
 
 class Proof:
@@ -73,23 +66,26 @@ class Proof:
         self._stated: dict[str, StatedPrices] = {}
         self._changes: dict[str, IndexOpen] = {}
         self._wrong_units: list[Disagreement] = []
+        self._outside = OutsideRows(fund, today.events, self._night.previous_rates)
+        self._derived: DerivedDay | None = None
 
-    def close(self) -> None:
+    def close(self, derived: DerivedDay | None) -> None:
+        self._derived = derived
         today, accounts, decided = self._today, self._fund.accounts, dict[str, list[fund_inputs.Weights]]()
         for each in today.decisions:
             if isinstance(each, fund_inputs.Weights):
                 decided.setdefault(each.index, []).append(each)
-        for figures in today.figures:
-            code = figures.code
+        for code, index_day in today.index_days.items():
             if account := accounts.get(code):
                 self._previous[code] = account.level, account.total_return, account.net_return
                 if account.written_off:
                     self._worthless[code], account.written_off = account.written_off, []
             else:
                 account = accounts[code] = Account()
-            self._follow(today.index_days[code], account, decided.get(code, []))
-            account.level, account.total_return = figures.level, figures.total_return
-            account.net_return = figures.total_return if figures.net_return is None else figures.net_return
+            self._follow(index_day, account, decided.get(code, []))
+            index, net_return = index_day.index, index_day.index.net_return(index_day.rules)
+            account.level, account.total_return = index.level, index.total_return
+            account.net_return = index.total_return if net_return is None else net_return
 
     def disagreements(
         self, published: Iterable[Official], decided: Iterable[Decision], history: History
@@ -97,7 +93,15 @@ class Proof:
         """The fund's disagreements with today's `published` figures, units held, and `decided` weights."""
         official = {each.code: each for each in published}
         for figures in self._today.figures:
-            yield from self._wrong_figure(official.get(figures.code, figures))
+            given = official.get(figures.code)
+            if figures.code in self._today.index_days:
+                yield from self._wrong_figure(given if given and figures.decimals is None else figures)
+            if given and (figures.decimals is not None or figures.code not in self._today.index_days):
+                yield from wrongly_rounded(figures, given)
+        if self._derived:
+            yield from derived_disagreements(
+                self._derived, self._today, self._outside, self._currency_weights
+            )
         yield from self._wrong_units
         for each in decided:
             if isinstance(each, fund_inputs.Weights) and each.index in self._changes:
@@ -110,7 +114,9 @@ class Proof:
         if code not in self._previous or not self._previous[code][1]:
             return None
         index_day = self._today.index_days[code]
-        growth = self._fund_day(index_day).growth(self._share_values(index_day).dividends)
+        growth = self._fund_day(index_day).growth(
+            self._share_values(index_day).dividends, index_day.rules.reinvest
+        )
         return Comparison(
             index_day.index.total_return / self._previous[code][1], growth.fund, growth.total_return
         )
@@ -216,21 +222,29 @@ class Proof:
         rules, worth = index_day.rules, total(day.closing)
         if published.code in self._previous:
             level, total_return, net_return = self._previous[published.code]
-            growth = day.growth(values.dividends)
+            growth = day.growth(values.dividends, rules.reinvest)
             price, gross = growth.level, growth.total_return
-            net = day.growth(values.net_dividends(self._after_tax)).total_return if rules.net_return else 1
+            net = (
+                day.growth(values.net_dividends(self._after_tax), rules.reinvest).total_return
+                if rules.net_return
+                else 1
+            )
         else:
             level = total_return = net_return = float(
                 rules.base_value or worth / float(rules.base_divisor or 1)
             )
             price = gross = net = 1
-        yield "total return", published.total_return, total_return * gross, total_return
+        yield "total return", _number(published.total_return), total_return * gross, total_return
         yield "level", published.level, level * price, level
         if rules.net_return or published.net_return is not None:
-            figure = nan if published.net_return is None else published.net_return
-            yield "net return", figure, net_return * net if rules.net_return else 0, net_return
+            yield (
+                "net return",
+                _number(published.net_return),
+                net_return * net if rules.net_return else 0,
+                net_return,
+            )
         if published.level:
-            yield "divisor", published.divisor, worth / published.level, 0
+            yield "divisor", _number(published.divisor), worth / published.level, 0
 
     def _after_tax(self, payer: int, day: date) -> float:
         country = self._today.market.listings.country[payer]
@@ -271,6 +285,14 @@ class Proof:
             words = f"at the fund's prices of {when}, the {kind} of {code} gives {security} "
             yield Disagreement(code, security, words + fault[1])
 
+    def _currency_weights(self, code: str) -> dict[str, float]:
+        """The part of the fund's holding of an index that is priced in each major currency, at the close."""
+        day, weights = self._fund_day(self._today.index_days[code]), dict[str, float]()
+        worth = np.bincount(self._night.currency[day.bought.slots], day.closing / (total(day.closing) or 1))
+        for currency, weight in zip(self._night.currencies, worth.tolist(), strict=False):
+            weights[major_unit(currency)[0]] = weights.get(major_unit(currency)[0], 0) + weight
+        return weights
+
     def _share_values(self, index_day: IndexDay) -> ShareValues:
         currency = index_day.rules.currency
         if currency not in self._values:
@@ -286,3 +308,7 @@ class Proof:
         return FundDay.of(
             self._share_values(index_day), held if index_day.previous.divisor else _NOTHING, bought, stated
         )
+
+
+def _number(figure: float | None) -> float:
+    return nan if figure is None else figure

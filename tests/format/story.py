@@ -41,6 +41,20 @@ SCORED = """
     capping = { limit = 30, floor = 5, relax = 5, aggregate = { above = 45, limit = 60 } }
 """
 PART = 'weighting = "parent"\nscreen = [{ measure = "score", below = 3, missing = "pass" }]'
+DERIVED = """
+    [[derived]]
+    code = "{code}"
+    name = "Derived"
+    base_date = 2021-01-07
+    base_value = 100
+    {settings}
+"""
+HEDGED = DERIVED.format(code="HEDGED", settings='kind = "hedged"\nof = "TOP"\ncurrency = "EUR"')
+CALM = DERIVED.format(
+    code="CALM",
+    settings='kind = "volatility_target"\nof = "HEDGED"\ntarget = 10\nwindows = [1]\nlag = 0\nrate = "RATE"\n'
+    "decimals = 2",
+)
 # For each kind: its header, a row with a place for its date and its value, and two values.
 ROWS = {
     "prices": ("date,security,close,volume", "{},D,{},500", 41, 42),
@@ -56,6 +70,8 @@ ROWS = {
     "actions": ("date,security,action,amount", "{},B,capital_repayment,{}", 1, 2),
     "baskets": ("date,index,security,weight", "{},MINE,D,{}", 1, 100),
     "withholding": ("date,country,percent", "{},GB,{}", 10, 15),
+    "benchmarks": ("date,benchmark,value", "{},RATE,{}", 1.5, -0.5),
+    "forwards": ("date,currency,per_usd", "{},EUR,{}", 0.79, 0.805),
     "ratings": ("date,company,measure,value", "{},D,score,{}", 3, 4),
     "rulings": ("date,security,ruling,reason", "{},D,extend_grace,{}", "Progress", "Good progress"),
     "accepted": ("date,security,check,detail", "{},D,stale_price,{}", "Five days", "Six days"),
@@ -78,6 +94,8 @@ def tell(books):
         + index("SCORED", more=SCORED)
         + index("PART", universe="BROAD", more=PART)
         + index("LEVEL", more="capping = { limit = 30, months = [6], cap_entrants = true }")
+        + HEDGED
+        + CALM
         + "[shares]\nnotice_days = 2",
         securities_countries="date,security,country\n" + "\n".join(f"2021-01-05,{each},GB" for each in "BCD"),
         baskets_first="date,index,security,units\n2021-01-04,MINE,B,2.5",
@@ -93,7 +111,8 @@ def tell(books):
     )
     books.publish()
     for value, retract in ((0, False), (1, False), (1, True)):
-        amendment = index("TOP", more=TOP.replace("52", str(51 - value))) + f"[shares]\nnotice_days = {value}"
+        amendment = index("TOP", more=TOP.replace("52", str(51 - value)))
+        amendment += CALM.replace("target = 10", f"target = {8 + value}") + f"[shares]\nnotice_days = {value}"
         amended = {"rulebook": amendment, "from_date": "2021-03-01"}
         books.load(reason="Second thoughts", retract=retract, **amended, **rows("2021-02-10", value))
     books.load(prices="date,security,close\n2021-02-01,A,99", reason="A wrong close")
@@ -132,6 +151,8 @@ def questions(books):
         for code in ("TOP", "BROAD", "EVEN", "MINE", "SCORED", "PART", "LEVEL"):
             yield "level", {"index": code, "start": "2021-03-18", "known_at": batch}
             yield "constituents", {"index": code, "known_at": batch}
+    for code in ("HEDGED", "CALM"):
+        yield "level", {"index": code}
     for code in ("TOP", "BROAD", "SCORED"):
         for query in ("level", "changes", "review"):
             yield query, {"index": code}

@@ -51,10 +51,21 @@ ROWS = {
     "actions": {"security": "A", "action": "takeover", "other": "B", "new": FRACTION, "old": Decimal(3)},
     "baskets": {"index": "X", "security": "A", "weight": FRACTION},
     "withholding": {"country": "DE", "percent": FRACTION},
+    "benchmarks": {"benchmark": "SOFR", "value": -0.1 - 0.2},
+    "forwards": {"currency": "JPY", "per_usd": 0.1 + 0.2},
     "ratings": {"company": "A", "measure": "esg", "value": "3.5"},
     "rulings": {"ruling": "recap", "reason": AWKWARD, "short_notice": True},
     "accepted": {"security": "A", "check": "price_jump"},
     "share_policy": {"quarterly_percent": FRACTION, "notice_days": 0},
+}
+SHAPES = '[[derived]]\ncode = "{kind}"\nname = "N"\nbase_value = 1.5\ndecimals = 0\nkind = "{kind}"\n{own}'
+DERIVED = {
+    "currency": 'of = "X"\ncurrency = "GBp"\nsource_currency = "EUR"',
+    "hedged": 'of = "X"\nfigure = "net_return"\ncurrency = "EUR"\nhedge_percent = 50.5',
+    "decrement": 'of = "X"\npoints = 0',
+    "leveraged": 'of = "X"\nfactor = -1.5\nrate = "R"\nfunded = false',
+    "volatility_target": 'of = "X"\ntarget = 10\nwindows = [5, 9]',
+    "blend": 'parts = [{ of = "X", weight = 1 }, { of = "Y", weight = 2.5 }]\nmonths = [3]',
 }
 
 
@@ -79,6 +90,8 @@ def every_event():
     rows = {kind: (KINDS[kind](date=DAY, **cells),) for kind, cells in ROWS.items()}
     presets = [parse_rulebook(preset_text(name), name, DAY) for name in preset_names()]
     rows["rulebook"] = tuple(attrs.evolve(rules, date=DAY) for book in presets for rules in book.indices)
+    derived = (SHAPES.format(kind=kind, own=own) for kind, own in DERIVED.items())
+    rows["derived"] = tuple(parse_rulebook("\n".join(derived), "", DAY).indices)
     assert rows.keys() == KINDS.keys()
     for change in CHANGES:
         for kind, found in rows.items():

@@ -15,7 +15,7 @@ from ledger.facts import KINDS
 from ledger.validators import percentage
 
 PRICES, BASKETS = "prices", "baskets"
-_NOT_TABLES = ("rulebook", "share_policy")
+_NOT_TABLES = ("rulebook", "derived", "share_policy")
 
 
 class CellType(Enum):
@@ -90,6 +90,9 @@ _SYNONYMS = {
     "baskets.security": f"{_SECURITY} holdingticker",
     "baskets.sector": "gicssector",
     "withholding.percent": "percentage pct rate taxrate withholdingrate withholding",
+    "benchmarks.benchmark": "index indexcode code series",
+    "benchmarks.value": "level close indexlevel rate",
+    "forwards.per_usd": "forward forwardrate outright",
     "dividends.amount": "dividend dividends dividendamount dividendpershare cashamount",
     "prices.currency": f"{_CURRENCY} pricecurrency priceccy quotecurrency quoteccy "
     "tradingcurrency localcurrency",

@@ -17,7 +17,7 @@ from ledger.view import LedgerView
 
 def diff(view: LedgerView, against: LedgerView, code: str) -> Records[Difference]:
     earlier, later = sorted((against, view), key=lambda view: view.batch)
-    if code not in earlier.rulebooks:
+    if not earlier.rulebooks.knows(code):
         later.rulebooks.launch_day(code)  # refuses an index that neither knows
     notes = [f"As known at {_state(view)}, against {_state(against)}."]
     if earlier.batch == later.batch:

@@ -24,10 +24,10 @@ from ledger.events import (
     PricesRecorded,
     fact_topics,
 )
-from ledger.facts import KINDS, Action, BasketRow, Fact, Rating, Ruling, UniverseChange
+from ledger.facts import KINDS, Action, BasketRow, Benchmark, Fact, Forward, Rating, Ruling, UniverseChange
 from ledger.identity import Key
 from ledger.prices import PriceBlock
-from ledger.rulebook import IndexRules
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules
 from ledger.view import LedgerView
 
 _SECTION = "facts"
@@ -49,6 +49,10 @@ class _Subjects:
         versions = [
             rules for view in views for code in codes for rules in view.rulebooks.versions.get(code, ())
         ]
+        self._derived = [
+            rules for view in views for code in codes for rules in view.rulebooks.derived.get(code, ())
+        ]
+        self.benchmarks = {name for rules in self._derived for name in (*rules.sources, *rules.method.rates)}
         self.universes = {name for rules in versions for name in rules.sources}
         named: list[UniverseChange | Ruling] = [
             *(row for view in views for row in view.facts(UniverseChange)),
@@ -70,7 +74,11 @@ class _Subjects:
                 return row.universe in self.universes
             case Ruling() | BasketRow():
                 return not row.index or row.index in self.codes
-            case IndexRules():
+            case Benchmark():
+                return row.benchmark in self.benchmarks
+            case Forward():
+                return bool(self._derived)
+            case IndexRules() | DerivedRules():
                 return row.code in self.codes
             case Rating():
                 return row.company in self.companies
@@ -114,8 +122,8 @@ def _sides(was: Fact | None, now: Fact | None) -> Sides:
     sides, row = Sides.of(was, now), was or now
     if was and now:
         return sides
-    if isinstance(row, IndexRules):
-        words = f"{row.name}, on {row.universe or 'its baskets'}"
+    if isinstance(row, AnyRules):
+        words = f"{row.name}, on {next(iter(row.sources), 'its baskets')}"
         return Sides.worded(words, "") if was else Sides.worded("", words)
     return sides._replace(was=sides.was or "recorded") if was else sides._replace(now=sides.now or "recorded")
 

@@ -49,7 +49,9 @@ def _shown_on(day: date, days: Sequence[date]) -> date:
 
 def _divisor_moves(rows: Sequence[Level]) -> dict[date, str]:
     moves = [
-        ((row.divisor / last.divisor - 1) * 100, row.date) for last, row in pairwise(rows) if last.divisor
+        ((row.divisor / last.divisor - 1) * 100, row.date)
+        for last, row in pairwise(rows)
+        if last.divisor and row.divisor is not None
     ]
     largest = sorted(moves, key=lambda move: -abs(move[0]))[:_DIVISOR_MARKS]
     return {day: f"The divisor moved {formats.signed(move, 4)}%" for move, day in largest if round(move, 4)}

@@ -1,0 +1,89 @@
+"""Checking a derived index's rules against its sources, as they are recorded."""
+
+from collections.abc import Iterator
+from typing import cast
+
+from indexledger.commands.recording import Sourced
+from indexledger.commands.unit_of_work import UnitOfWork
+from ledger.days import WEEKDAYS
+from ledger.derivations.base import Source
+from ledger.descriptions import listed
+from ledger.errors import Problem
+from ledger.reference_data import Rulebooks
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules
+from ledger.validators import choices
+from ledger.view import LedgerView
+
+
+def refuse_impossible_sources(work: UnitOfWork, recorded: list[Sourced]) -> None:
+    """Add a problem for each fault of a recorded rulebook, and of each derived index that rests on one."""
+    rulebooks = work.batch.view().rulebooks
+    changed = {cast(AnyRules, each.row).code: each for each in recorded}
+    for code in rulebooks.published if rulebooks.derived else ():
+        causes = [
+            changed[name] for name in (code, *sorted(rulebooks.with_ancestors([code]))) if name in changed
+        ]
+        faults = (
+            (fault for rules in rulebooks.history[code] for fault in _faults(rules, rulebooks))
+            if causes
+            else ()
+        )
+        work.problems += [
+            Problem(f"{code}: {each}", causes[0].source, causes[0].line) for each in dict.fromkeys(faults)
+        ]
+
+
+def _faults(rules: AnyRules, rulebooks: Rulebooks) -> Iterator[str]:
+    if isinstance(rules, IndexRules):
+        for name in rulebooks.derived.keys() & rules.sources:
+            yield f"{name} is a derived index, and has no members to draw on; name an index that has"
+        return
+    method = rules.method
+    for source in method.sources:
+        yield from _source_faults(rules, source, rulebooks)
+    currencies = {each.of: rulebooks.source_currency(each) for each in method.sources}
+    if len(set(currencies.values())) > 1:
+        each_in = listed(
+            f"{name} is in {currency or 'no stated currency'}" for name, currency in currencies.items()
+        )
+        yield f'its parts must be in one currency, but {each_in}; convert a part with kind = "currency" first'
+    elif (method.own_currency or currencies[method.sources[0].of]) != rulebooks.currency(rules.code):
+        yield f"an amendment cannot move it out of {rulebooks.currency(rules.code)}; use a new code"
+    if rules.date == rules.base_date and not WEEKDAYS.is_open(rules.date):
+        yield f"its base date is a {rules.date:%A}; the next that would do is {WEEKDAYS.after(rules.date)}"
+
+
+def _source_faults(rules: DerivedRules, source: Source, rulebooks: Rulebooks) -> Iterator[str]:
+    name, method = source.of, rules.method
+    if source.figure != "level" and name not in rulebooks:
+        yield f"only an index with members has a figure, and there is no such index {name}; remove figure"
+    if method.own_currency and not rulebooks.source_currency(source):
+        yield f"the currency of {name} is not known; if it is an outside benchmark, give its source_currency"
+    if name in rulebooks.derived and method.NEEDS_WEIGHTS:
+        yield (
+            f"a {method.KIND} index needs the currencies of its source's members, and {name} is derived; "
+            f"derive it from {listed(rulebooks.roots(name, rules.date), 'or')}, and the other from this one"
+        )
+    if not rulebooks.knows(name):
+        return
+    if source.source_currency not in (None, rulebooks.currency(name)):
+        yield f"{name} is not in {source.source_currency}; remove source_currency"
+    if rules.date < (first := rulebooks.launch_day(name)):
+        yield f"it starts on {rules.date}, before {name}; the earliest date that would do is {first}"
+    if source.figure == "net_return" and name in rulebooks and not rulebooks.on(name, rules.date).net_return:
+        yield f"{name} has no net return on {rules.date}; give it net_return = true, or choose another figure"
+
+
+def unknown_benchmarks(view: LedgerView, recorded: list[Sourced]) -> Iterator[str]:
+    """A warning for each source or interest rate that these rulebooks name, and the ledger lacks."""
+    for rules in (each.row for each in recorded if isinstance(each.row, DerivedRules)):
+        for name in dict.fromkeys([*rules.sources, *rules.method.rates]):
+            is_index = name in rules.sources and view.rulebooks.knows(name)
+            if not (is_index or view.benchmark_days(name)):
+                others = set(view.rulebooks.published) - {rules.code}
+                hint = (
+                    f" If an index is meant, {choices(name, others)}"
+                    if others and name in rules.sources
+                    else ""
+                )
+                yield f"{rules.code}: there is no benchmark {name} yet; import it before closing.{hint}"

@@ -1,0 +1,107 @@
+"""Proving the derived indices: each day's level must be the previous one plus the gains of a holder.
+
+The holder has units of the sources, cash and forwards, as each kind's `holdings` says. The sources' figures
+have been proved already. The rates, forwards and currency weights are checked against the fund's own.
+"""
+
+from collections.abc import Callable, Iterator
+from math import fsum, isclose, isnan, nan
+from typing import TYPE_CHECKING
+
+from ledger.columns import cells
+from ledger.facts import Benchmark, Forward, Rate
+from projections.derived.steps import DerivedDay, Step
+from projections.fund.state import Fund, exchange
+from projections.index.day import ReplayDay
+from projections.proof.disagreement import TOLERANCE, Disagreement
+
+if TYPE_CHECKING:
+    from ledger.view import DayEvents
+
+
+class OutsideRows:
+    """Applies one weekday's benchmarks and forwards to the fund, which has just taken its spot rates."""
+
+    def __init__(self, fund: Fund, events: "DayEvents", previous_rates: dict[str, float]) -> None:
+        self.fund, self._quoted = fund, {"USD": 1.0}
+        if Benchmark in events.facts:
+            fund.benchmarks.update(cells(events.of(Benchmark), "benchmark", "value"))
+        for day, currency, forward in cells(events.of(Forward), "date", "currency", "per_usd"):
+            spot = fund.per_usd.get(currency)
+            if day == events.day:
+                self._quoted[currency] = forward
+            else:  # a weekend's row goes with the spot rate of its own date
+                rows = [
+                    row.per_usd for row in events.of(Rate) if row.currency == currency and row.date <= day
+                ]
+                spot = rows[-1] if rows else previous_rates.get(currency)
+            fund.premiums[currency] = None if spot is None else forward - spot
+
+    def forwards(self) -> dict[str, float]:
+        """Each currency's forward per US dollar at the close."""
+        premiums, spots = self.fund.premiums.items(), self.fund.per_usd
+        return {
+            name: spots[name] + premium for name, premium in premiums if premium is not None
+        } | self._quoted
+
+
+def derived_disagreements(
+    derived: DerivedDay, today: ReplayDay, outside: OutsideRows, weights_of: Callable[[str], dict[str, float]]
+) -> Iterator[Disagreement]:
+    """`weights_of` gives the fund's weights by currency in an index that has members."""
+    figures = {each.code: each for each in today.figures}
+    for code, step in derived.steps.items():
+        level, expected = figures[code].level, _holders_worth(step)
+        if not isclose(
+            level, expected, rel_tol=TOLERANCE, abs_tol=step.past.last.level * 1e-12 if step.past else 0
+        ):
+            words = f"the level of {code} is {level:,.10g}, but a holder's account makes it {expected:,.10g}"
+            yield Disagreement(code, None, words)
+        for source, value in zip(step.rules.method.sources, step.now.values, strict=True):
+            own = figures.get(source.of)
+            given = getattr(own, source.figure) if own else outside.fund.benchmarks.get(source.of)
+            if value != given and (own is None or own.business_day):
+                yield Disagreement(
+                    code, source.of, f"{code} reads {value} for {source.source}, which is {given}"
+                )
+    for subject, what, read, expected in _quotes(derived, outside, weights_of):
+        if not (
+            isnan(expected) if read is None else isclose(read, expected, rel_tol=TOLERANCE, abs_tol=1e-15)
+        ):
+            yield Disagreement(
+                "", subject, f"derived indices read {read} for {what}, and the fund {expected}"
+            )
+
+
+def _holders_worth(step: Step) -> float:
+    if step.past is None:
+        return float(step.rules.base_value)
+    positions = step.rules.method.holdings(step.past, step.now) if step.is_moving else ()
+    return max(step.past.last.level + fsum(each.gain for each in positions), 0.0)
+
+
+def _quotes(
+    derived: DerivedDay, outside: OutsideRows, weights_of: Callable[[str], dict[str, float]]
+) -> Iterator[tuple[str, str, float | None, float]]:
+    """Each quote that was read today: its subject, its name, the engine's figure and the fund's."""
+    quotes, fund = derived.quotes, outside.fund
+    for name, rate in quotes.rates.items():
+        yield name, f"the rate {name}", rate, fund.benchmarks.get(name, nan)
+    forwards = outside.forwards() if quotes.forwards else {}
+    for kind, read, per_usd in (("spot", quotes.spots, fund.per_usd), ("forward", quotes.forwards, forwards)):
+        for (currency, per), rate in read.items():
+            yield (
+                currency,
+                f"the {kind} rate of {currency} per {per}",
+                rate,
+                exchange(1.0, per, currency, per_usd),
+            )
+    for code, weights in quotes.weighed.items():
+        own = weights_of(code)
+        for currency in sorted({*weights, *own}):
+            yield (
+                currency,
+                f"the weight of {currency} in {code}",
+                weights.get(currency, 0),
+                own.get(currency, 0),
+            )
