@@ -37,26 +37,32 @@ _IDLE: dict[str, dict[str, Idle]] = {
     ),
     "ClosingLevel": {
         "status": lambda row: row.status == "sound",
-        "total_return": lambda row: row.total_return == row.level,
+        "total_return": lambda row: row.total_return in (None, row.level),
     },
     "Constituent": _always("date index rate isin sedol ticker country sector") | {"units": _is_by_value},
     "Correction": _SIGNED,
     "Discrepancy": _if_empty("detail"),
-    "IndexSummary": _always("total_return published_total_return net_return published_net_return"),
+    "IndexSummary": _always("total_return published_total_return net_return published_net_return")
+    | {"official": lambda row: row.official},
     "Level": {
-        "published_total_return": lambda row: row.total_return == row.published_total_return,
+        "published_total_return": lambda row: row.official or row.total_return == row.published_total_return,
         "net_return": lambda row: row.net_return is None,
-        "published_net_return": lambda row: row.net_return == row.published_net_return,
+        "published_net_return": lambda row: row.official or row.net_return == row.published_net_return,
+        "official": lambda row: row.official,
+        **dict.fromkeys(
+            ("total_return", "divisor", "market_value", "xd", "constituents"), lambda row: row.divisor is None
+        ),
     },
     "LoggedBatch": _always("sources closed") | _SIGNED,
     "LoggedEvent": _always("hash"),
     "Performance": _if_empty(
         "net_return annualised_price_return annualised_total_return annualised_net_return"
-    ),
+    )
+    | {"total_return": lambda row: row.total_return is None},
     "Replication": _if_empty("explained_bp"),
     "RestatedLevel": _if_empty("published_net_return corrected_net_return")
     | dict.fromkeys(("published_divisor", "corrected_divisor"), lambda row: row.error_bp != 0),
-    "ReviewLine": _always("cutoff at_risk_since"),
+    "ReviewLine": _always("cutoff at_risk_since measures") | _if_empty("step raw_weight weight limit"),
     "Security": _if_empty("ticker isin sedol sector"),
     "Signer": _always("public_key"),
     "Tally": _if_empty("late corrected retracted unchanged"),

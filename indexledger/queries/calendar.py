@@ -41,7 +41,7 @@ def actions(
 ) -> Records[CalendarEntry]:
     refuse_backwards(first, last)
     if code is not None:
-        view.rulebooks.launch_day(code)  # refuses an unknown code
+        view.rulebooks.on(code, date.max)  # refuses an unknown code, or a derived index
     lives = sorted(
         (life for record in (Action, Dividend) for life in _lives(view, record, first, last)),
         key=lambda life: (life.row.date, life.row.security, life.row.KIND, life.row.key),

@@ -12,6 +12,7 @@ from projections.trail_pages import AMENDMENTS, read_amendments
 
 
 def changes(view: LedgerView, code: str, first: date | None, last: date | None) -> Records[Change]:
+    view.rulebooks.on(code, date.max)  # refuses a derived index, which has no members
     first, last = closed_range(view, code, first, last)
     weekday_figures(view, code, last, last)  # refuses an index that has no levels
     months = monthly_pages(view, [(AMENDMENTS, code)], first, last)

@@ -7,6 +7,7 @@ from math import fsum
 from indexledger.queries.attribution import LEVEL, row_of
 from indexledger.queries.citations import Citation, Citations
 from indexledger.records.explanations import Explanation
+from ledger.currencies import USD, major
 from ledger.days import FIRST_DATE
 from ledger.derivations.base import Position
 from ledger.facts import Benchmark, Fact, Forward
@@ -48,10 +49,10 @@ def derived_rows(view: LedgerView, step: Step) -> Iterator[Explanation]:
         subject = now.day, each.subject, _name(view, each, now.day)
         if each.cause == "source":
             exposure = each.amount * each.was / last.level
-            note = f"An exposure of {exposure:.2%} at the previous close"
+            note = f"An exposure of {exposure:.2%} to {each.subject}, at the previous close"
             yield row_of(HELD, "exposure", subject, (None, exposure, 0.0), note, cite.of(rules))
         elif each.cause == "hedge":
-            note = f"{each.subject} sold forward at the close of {past.reset.day}, for each index held"
+            note = f"{-each.amount:,.4f} {each.subject} sold forward on {past.reset.day}, for one unit of the index"
             yield row_of(HELD, "forward", subject, (None, -each.amount, 0.0), note, cite.of(rules))
 
 
@@ -88,6 +89,8 @@ def _citation(view: LedgerView, cite: Citations, step: Step, position: Position)
     day, name = step.now.day, position.subject
     if position.cause == "source" and view.rulebooks.knows(name):
         return cite.publication(name, day)
+    if position.cause == "hedge" and name == USD:
+        name = major(view.rulebooks.currency(step.rules.code))  # forwards are quoted against the dollar
     kinds: dict[str, type[Fact]] = {"source": Benchmark, "financing": Benchmark, "hedge": Forward}
     if record := kinds.get(position.cause):
         last = step.past.last.day if position.cause == "financing" else day

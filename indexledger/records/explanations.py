@@ -16,9 +16,16 @@ class Explanation:
     """
 
     section: str
-    """The figure that this row is a part of: `level`, `divisor` or `xd`; or `total` for a whole."""
+    """The figure that this row is a part of: `level`, `divisor` or `xd`; or `total` for a whole.
+
+    For a derived index, `held` gives the exposure to each source and the forwards sold.
+    """
     cause: str
-    """For a level, `price`, `currency` or `exit_price`; for a divisor, an amendment code; or `dividend`."""
+    """For a level, `price`, `currency` or `exit_price`; for a divisor, an amendment code; or `dividend`.
+
+    A derived level's causes are `source`, `currency`, `financing`, `fee`, `hedge` and `floor`.
+    What it holds is an `exposure` or a `forward`.
+    """
     date: datetime.date
     """The day of the cause, which may be a holiday before the day asked about."""
     subject: str

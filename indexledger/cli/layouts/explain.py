@@ -64,20 +64,27 @@ def present(call: Call) -> None:
 
 
 def _show_move(explained: Records[Explanation]) -> None:
-    level, divisor, xd = explained[:3]
+    level, *others = (row for row in explained if row.section == "total")
     say(f"{level.name} ({level.subject}) on {level.date}. {level.note}.")
     move = f": {level.change:+z,.3f} points, or {level.change / level.before:+z.2%}" if level.before else ""
-    small = max(divisor.before or 0, divisor.after or 0) <= _SMALL_DIVISOR
-    headings = {
-        "level": f"Level {_span(level, 2)}{move}",
-        "divisor": f"Divisor {_span(divisor, 10 if small else 2)}",
-        "xd": f"XD {xd.change:,.3f} points",
-    }
+    headings, small = {"level": f"Level {_span(level, 2)}{move}"}, True
+    if others:  # a derived index has only its level
+        divisor, xd = others
+        small = max(divisor.before or 0, divisor.after or 0) <= _SMALL_DIVISOR
+        headings |= {
+            "divisor": f"Divisor {_span(divisor, 10 if small else 2)}",
+            "xd": f"XD {xd.change:,.3f} points",
+        }
     for section, heading in headings.items():
         say("")
         say_title(heading)
         if parts := [part for part in explained if part.section == section]:
             _show_parts(parts, level.date, small=small)
+    if held := [row for row in explained if row.section == "held"]:
+        say("")
+        say_title("Held through the day")
+        for row in held:
+            say(f"- {row.note}.")
     _show_footnotes(explained, explained.notes)
 
 
@@ -103,9 +110,8 @@ def _span(total: Explanation, decimals: int) -> str:
 def _show_parts(parts: Sequence[Explanation], day: datetime.date, *, small: bool) -> None:
     section, groups = parts[0].section, [parts]
     if section == "level":
-        groups = [
-            [part for part in parts if part.cause == cause] for cause in ("price", "currency", "exit_price")
-        ]
+        causes = dict.fromkeys(["price", "source", "currency", "exit_price", *(part.cause for part in parts)])
+        groups = [[part for part in parts if part.cause == cause] for cause in causes]
     rows = [row for group in groups for row in _largest(group)]
     rows.append(_Part(cause="total", points=fsum(part.change for part in parts)))
     if section == "divisor":
