@@ -52,7 +52,8 @@ def derived_rows(view: LedgerView, step: Step) -> Iterator[Explanation]:
             note = f"An exposure of {exposure:.2%} to {each.subject}, at the previous close"
             yield row_of(HELD, "exposure", subject, (None, exposure, 0.0), note, cite.of(rules))
         elif each.cause == "hedge":
-            note = f"{-each.amount:,.4f} {each.subject} sold forward on {past.reset.day}, for one unit of the index"
+            sold = f"{-each.amount:,.4f} {each.subject} sold forward on {past.reset.day}"
+            note = f"{sold}, for one unit of the index"
             yield row_of(HELD, "forward", subject, (None, -each.amount, 0.0), note, cite.of(rules))
 
 
