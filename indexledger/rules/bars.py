@@ -1,6 +1,6 @@
 """What formulas need to remember of each past day: a few figures for every security."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,8 +14,6 @@ from projections.market.rates import Rates
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-    from indexledger.rules.lookback import Close
 
 
 class PastDividend(NamedTuple):
@@ -51,8 +49,8 @@ class Bar(NamedTuple):
     dividends: list[PastDividend]
 
     @classmethod
-    def of(cls, today: ReplayDay, previous: Callable[[], "Close"]) -> "Bar":
-        """The bar of a day whose market has closed. `previous` gives the close before it."""
+    def of(cls, today: ReplayDay) -> "Bar":
+        """The bar of a day whose market has closed."""
         market, quotes = today.market, today.market.quotes
         return cls(
             today.date,
@@ -60,7 +58,7 @@ class Bar(NamedTuple):
             _traded(today),
             quotes.currency.astype(np.int16),
             market.rates.copy(),
-            list(_dividends(today, previous)),
+            list(_dividends(today)),
         )
 
 
@@ -75,21 +73,17 @@ def _traded(today: ReplayDay) -> Floats | None:
     return traded
 
 
-def _dividends(today: ReplayDay, previous: Callable[[], "Close"]) -> Iterator[PastDividend]:
-    market, opening = today.market, today.opening
-    for paid in filter(None, (opening.weekend_dividends, opening.dividends)):
-        before, currencies = previous(), market.rates.currencies
-        # A weekend's dividend is on the shares of Friday's close, and any other on those after this open.
-        quotes = before if paid is opening.weekend_dividends else market.quotes
+def _dividends(today: ReplayDay) -> Iterator[PastDividend]:
+    currencies = today.market.rates.currencies
+    for paid, adjustments, quoted, rates in today.opening.ex_dates:
         for (security, ex_date), slot, amount, paid_in, quoted_in in zip(
             cells(paid.rows, "security", "date"),
             paid.slots.tolist(),
-            (paid.amounts / quotes.adjustment[paid.slots]).tolist(),
+            (paid.amounts / adjustments).tolist(),
             paid.currencies.tolist(),
-            quotes.currency[paid.slots].tolist(),
+            quoted.tolist(),
             strict=True,
         ):
-            if market.id(slot) == security:  # and not its parent, whose holders receive it at a weekend
-                yield PastDividend(
-                    slot, security, ex_date, amount, currencies[paid_in], currencies[quoted_in], before.rates
-                )
+            yield PastDividend(
+                slot, security, ex_date, amount, currencies[paid_in], currencies[quoted_in], rates
+            )

@@ -52,9 +52,9 @@ RULES: dict[type[Decision], Rule] = {
         True,
     ),
     decisions.SmallestDropped: Rule(
-        decide_room, lambda rules: rules.size, lambda index_day: index_day.index.history.arrivals, True
+        decide_room, lambda rules: rules.review, lambda index_day: index_day.index.history.arrivals, True
     ),
-    decisions.ReserveCalled: Rule(decide_replacements, lambda rules: rules.size, follows_moves=True),
+    decisions.ReserveCalled: Rule(decide_replacements, lambda rules: rules.review, follows_moves=True),
     decisions.NewIssueAdded: Rule(
         fast_entry.decide_fast_entries,
         lambda rules: rules.between_reviews.fast_entry_days,

@@ -15,7 +15,7 @@ _NOTICE_DAYS = 3  # ranked at day one's close, and two more days of notice
 
 def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped]:
     review, settings = index_day.rules.review, index_day.rules.between_reviews
-    if review is None or review.size is None:
+    if review is None or (size := index_day.size()) is None:
         return []
     if not (
         due := [
@@ -25,7 +25,7 @@ def decide_room(index_day: IndexDay, lookback: Lookback) -> list[SmallestDropped
         return []
     market, held = index_day.market, index_day.companies()
     newcomers = sorted(market.listings.by_company([arrival.slot for arrival in due]))
-    surplus = min(len(newcomers), len(held) - review.size)
+    surplus = min(len(newcomers), len(held) - size)
     if surplus <= 0:
         return []
     ranked_on = min(

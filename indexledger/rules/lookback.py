@@ -94,7 +94,7 @@ class Lookback:
         if self._keeps_markets:
             self._markets[day] = today.market.snapshot()
         if self._bars_last:
-            self._bars[day] = Bar.of(today, lambda: self.close(WEEKDAYS.before(day)))
+            self._bars[day] = Bar.of(today)
         if day.weekday() == 0:
             self._closes, self._ratings = _still_needed(self._closes, day), _still_needed(self._ratings, day)
             self._markets = {then: each for then, each in self._markets.items() if day - then <= _RECENT}
@@ -119,10 +119,9 @@ class Lookback:
         if missing:
             eve = WEEKDAYS.before(min(missing))
             replay = self._replay_from(eve)
-            previous = [Close.of(replay.run(eve).market, eve)]
+            replay.run(eve)
             for today in replay.days(max(missing)):
-                self._bars.setdefault(today.date, Bar.of(today, lambda: previous[0]))
-                previous[0] = Close.of(today.market, today.date)
+                self._bars.setdefault(today.date, Bar.of(today))
         return [self._bars[day] for day in days]
 
     def ratings(self, day: date) -> Ratings:

@@ -15,11 +15,11 @@ from projections.index.gate import obstacle
 
 def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[ReserveCalled]:
     review, history = index_day.rules.review, index_day.index.history
-    if review is None or review.size is None or not index_day.moves:
+    if review is None or not index_day.moves or (size := index_day.size()) is None:
         return []
     held, company = index_day.companies(), index_day.market.listings.company
     gone = sorted({company[move.slot] for move in index_day.moves if not move.joined} - held.keys())
-    vacancies = min(len(gone), review.size - len(held))
+    vacancies = min(len(gone), size - len(held))
     if vacancies <= 0:
         return []
     valuer = reserve_valuer(index_day, lookback)

@@ -24,7 +24,7 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
     pending = index_day.index.history.pending
     if pending is None or not timetable_of(index_day).review_applies(pending, index_day.day):
         return []
-    market, index, size = index_day.market, index_day.index, index_day.rules.size
+    market, index, size = index_day.market, index_day.index, index_day.size(pending.cutoff)
     note = f"Review cut off on {pending.cutoff}"
     decided = market.register.slots_of(pending.members)
     chosen = {slot: note for slot in decided if _still_stands(index_day, pending, slot)}

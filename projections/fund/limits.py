@@ -65,7 +65,7 @@ def limit_faults(
         yield from weighed.faults(members & (total > limit * (1 + CLOSE)), f"in a {kind} above its limit")
         full += [members] * (total >= limit * (1 - CLOSE))
 
-    at_least = are_close(weights, least)
+    at_least = are_close(weights, least) | (believed & (weights < least))  # its own most is below the floor
     free = ~(at_most | at_least)
     untouched = free & ~np.any([np.zeros(len(free), bool), *full], axis=0)
     unbound = weighed.unbound or (float(np.median(factors[untouched])) if untouched.any() else None)

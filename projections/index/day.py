@@ -151,6 +151,14 @@ class IndexDay:
             days[basket.slots] = basket.day.toordinal()
         return days
 
+    def size(self, cutoff: date | None = None) -> int | None:
+        """The fixed number of companies by the rules at a cut-off, which is by default the last review's.
+
+        An amended size thus first acts at the first review that is cut off under it.
+        """
+        rules = self.today.rulebooks.on(self.index.code, cutoff or self.index.history.cutoff)
+        return rules.size if self.rules.review else None
+
     @property
     def is_amended(self) -> bool:
         return self.rules is not self.previous.rules

@@ -211,7 +211,7 @@ def _note_weights(index_day: IndexDay) -> None:
     ):
         index.served = index.history.friday
         return
-    if day != index_day.today.rulebooks.launch_day(index.code):
+    if day != index.history.applied:  # which is the day of a launch or of a review
         calendars.append(WEEKDAYS)  # a holiday recorded since may have put the scheduled day after this one
     index.served = max(last_nominal_day(schedule, calendar, day) for calendar in calendars)
 

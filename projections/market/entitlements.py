@@ -12,7 +12,8 @@ import numpy as np
 from attrs import Factory, define, frozen
 
 from ledger.facts import Dividend
-from projections.arrays import Floats, Slots
+from projections.arrays import Days, Floats, Slots
+from projections.market.rates import Rates
 
 
 @define
@@ -90,3 +91,12 @@ class Dividends(Payments):
             return None
         rows, slots, amounts, currencies = zip(*payouts, strict=True)
         return cls(np.array(slots), np.array(amounts), np.array(currencies), rows)
+
+
+class ExDate(NamedTuple):
+    """One ex-date's dividends, with how each paying security was quoted then. Yields are measured from it."""
+
+    dividends: Dividends
+    adjustments: Floats  # each one's `LatestQuotes.adjustment`
+    quoted_in: Days  # each one's currency, as an index into `Rates.currencies`
+    rates: Rates  # at the previous close, with the first rate of any currency that is new

@@ -10,7 +10,7 @@ from ledger.actions import ActionKind
 from ledger.facts import Action, BasketRow, Fact, Listing
 from projections.arrays import Days, Floats
 from projections.market.changes import SecurityChange
-from projections.market.entitlements import Dividends, Entitlements, WeekendMoves
+from projections.market.entitlements import Dividends, Entitlements, ExDate, WeekendMoves
 
 
 class PriceEffect(NamedTuple):
@@ -79,6 +79,7 @@ class Opening:
     weekend_moves: list[WeekendMoves] = Factory(list)
     weekend_dividends: Dividends | None = None  # on each share held at the previous close
     dividends: Dividends | None = None  # on each share as it stands after this open
+    ex_dates: list[ExDate] = Factory(list)  # the same dividends, as they were declared
     # By universe and then slot: the row that made the security join or leave.
     joined: dict[str, dict[int, Fact]] = Factory(dict)
     left: dict[str, dict[int, Fact]] = Factory(dict)

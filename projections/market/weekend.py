@@ -9,7 +9,7 @@ from attrs import Factory, define
 from ledger.columns import column
 from ledger.facts import Dividend
 from ledger.prices import PriceBlock
-from projections.market.entitlements import Dividends, Payout, WeekendMoves
+from projections.market.entitlements import Dividends, ExDate, Payout, WeekendMoves
 from projections.market.open_changes import Opening
 from projections.market.state import Market
 
@@ -50,7 +50,7 @@ class DividendBook:
     _at_open: list[tuple[Payout, dict[int, Fraction]]] = Factory(list)
 
     def note_weekend(self, market: Market, opening: Opening, rows: Sequence[Dividend]) -> None:
-        for payout in _as_quoted(market, rows).payouts():
+        for payout in _go_ex(market, opening, rows).payouts():
             self._at_open.append((payout, opening.entitlements.holders(payout.slot)))
 
     def note_closes(self, slots: set[int]) -> None:
@@ -63,7 +63,7 @@ class DividendBook:
         self._at_open = [each for each in self._at_open if each[0].slot not in slots]
 
     def settle(self, market: Market, opening: Opening, todays: Sequence[Dividend]) -> None:
-        due, ended = _as_quoted(market, todays), market.listings.ended
+        due, ended = _go_ex(market, opening, todays), market.listings.ended
         if self._at_open or ended[due.slots].any():
             payouts = [*self._left_from_the_weekend(opening), *due.payouts()]
             opening.dividends = Dividends.of([each for each in payouts if not ended[each.slot]])
@@ -78,11 +78,16 @@ class DividendBook:
             yield payout._replace(amount=payout.amount * float(ratio))
 
 
-def _as_quoted(market: Market, rows: Sequence[Dividend]) -> Dividends:
+def _go_ex(market: Market, opening: Opening, rows: Sequence[Dividend]) -> Dividends:
     """Dividends as arrays. A dividend that names no currency is in its security's present currency."""
     slots = np.array(market.register.slots_of(column(rows, "security")), np.intp)
     currencies = market.quotes.currency[slots].astype(np.intp)
     for place, currency in enumerate(column(rows, "currency")):
         if currency:
             currencies[place] = market.rates.place(currency)
-    return Dividends(slots, np.array(list(map(float, column(rows, "amount")))), currencies, rows)
+    dividends = Dividends(slots, np.array(list(map(float, column(rows, "amount")))), currencies, rows)
+    quotes = market.quotes
+    opening.ex_dates.append(
+        ExDate(dividends, quotes.adjustment[slots], quotes.currency[slots], market.rates.copy())
+    )
+    return dividends

@@ -294,3 +294,14 @@ def test_limits_that_cannot_hold_give_the_cause_and_a_way_out_that_would_help(ke
 def test_falling_back_to_equal_weights_is_warned_of(books):
     books.start(index(more="capping = { months = [3], limit = 20 }"))
     assert "cannot hold among 2, so all weigh the same" in books.publish().warnings[0]
+
+
+def test_a_company_whose_own_most_is_below_the_floor_is_raised_to_its_most(books):
+    books.start(
+        index(more='capping = { months = [3], floor = 20, limit_by = "room" }'),
+        prices={"A": 70, "B": 25, "C": 5},
+        ratings="date,company,measure,value\n2021-01-04,C,room,10",
+    )
+    books.publish(through="2021-03-23")
+    weights = {row.security: row.weight for row in books.constituents("X", on="2021-03-23")}
+    assert weights == pytest.approx({"A": 0.9 * 70 / 95, "B": 0.9 * 25 / 95, "C": 0.1})

@@ -241,3 +241,21 @@ def test_a_reserve_that_was_called_and_lost_is_not_called_again(books):
 def test_upcoming_leaves_out_review_changes_that_events_have_overtaken(books):
     run(books, through="2021-03-03", actions=delist(("2021-03-02", "A")))
     assert [row for row in books.upcoming() if row.kind.startswith("review")] == []
+
+
+@pytest.mark.parametrize("size", [1, 4])
+def test_a_review_that_is_past_its_cut_off_keeps_the_size_that_it_was_decided_under(books, size):
+    books.start(index(more="review = { months = [3, 9], size = 2, reserves = 3 }"), prices=PRICES)
+    amended = index(more=f"review = {{ months = [3, 9], size = {size}, reserves = 3 }}")
+    books.load(rulebook=amended, from_date="2021-03-10")
+    books.publish(through="2021-09-20")
+    held = [[row.security for row in books.constituents("X", on=day)] for day in ("2021-03-22", "2021-09-20")]
+    assert held == [["A", "B"], list(PRICES)[:size]]
+
+
+def test_a_reserve_fills_a_vacancy_until_a_review_ends_the_fixed_size(books):
+    rules = index(more="review = { months = [3], size = 2, reserves = 3 }")
+    books.start(rules, prices=PRICES, actions="date,security,action\n2021-01-20,A,delist")
+    books.load(rulebook=index(more="review = { months = [3] }"), from_date="2021-01-11")
+    books.publish(through="2021-01-20")
+    assert [row.security for row in books.constituents("X", on="2021-01-20")] == ["B", "C"]

@@ -56,3 +56,15 @@ def test_a_rebalance_still_follows_a_review_that_is_shifted_from_the_same_friday
     books.start(index(more=more))
     books.publish(through="2021-03-31")
     assert days(books, "rebalance.decided") == ["03-18", "03-22"]
+
+
+def test_a_holiday_that_parts_a_rebalance_from_the_reviews_day_loses_neither(books):
+    more = """
+        calendar = "HOME"
+        weighting = "equal"
+        review = { months = [3] }
+        rebalance = { months = [3], day = "third_tuesday", shift = 3 }
+    """
+    books.start(index(more=more), holidays="date,calendar\n2021-03-17,HOME")
+    books.publish(through="2021-04-02")
+    assert days(books, "rebalance.decided") == ["03-22", "03-23"]

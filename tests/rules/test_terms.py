@@ -128,3 +128,30 @@ def test_a_review_measures_alike_whether_it_remembers_the_days_or_replays_them(b
     spread = stdev([1] + [0] * 19) * 252**0.5
     expected = [20 * spread + 6 / 1e6, 5 * spread + 100 / 21 + 14.7 / 1e6]
     assert [float(row.measures.split()[1]) for row in books.review("X")] == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize("ex_date", ["2021-01-15", "2021-01-17"])
+def test_a_weekends_dividend_is_adjusted_for_mondays_action(books, ex_date):
+    found = measured(
+        books,
+        "dividend_yield(1)",
+        on="2021-01-19",
+        dividends=f"date,security,amount\n{ex_date},A,0.2",
+        actions="date,security,action,amount\n2021-01-18,A,capital_repayment,5",
+        prices_more="date,security,close\n2021-01-19,A,5",
+    )
+    assert found["A"] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("ex_date", ["2021-01-16", "2021-01-18"])
+def test_a_dividend_converts_at_the_first_rate_of_a_lines_new_currency(books, ex_date):
+    found = measured(
+        books,
+        "dividend_yield(1)",
+        on="2021-01-18",
+        securities_more="date,security,currency\n2021-01-18,A,TRY",
+        fx="date,currency,per_usd\n2021-01-18,TRY,2",
+        dividends=f"date,security,amount,currency\n{ex_date},A,0.2,USD",
+        prices_more="date,security,close\n2021-01-18,A,20",
+    )
+    assert found["A"] == pytest.approx(2)
