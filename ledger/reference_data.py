@@ -115,6 +115,8 @@ class Rulebooks:
     def watching_from(self, rules: DerivedRules) -> date:
         """The day from which a derived index must note its sources, to follow these rules from their date."""
         needed = rules.method.history - (rules.date == rules.base_date)
+        if len(rules.sources) > 1:
+            needed = max(needed, 1)  # a part that is shut on the first day carries its last value
         if not needed:
             return rules.date
         # An index has a level on most weekdays, but an outside benchmark may have only one a month.

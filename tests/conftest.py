@@ -1,11 +1,14 @@
 import gc
+import inspect
 import os
+from textwrap import dedent
 
 import pytest
 import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
 import indexledger.files.reading  # noqa: F401  (if first loaded under a frozen clock, it gets a fake `date`)
+from ledger import currencies
 from tests.memory import NEEDS_STORAGE, MemoryBooks
 from tests.support import EFFORT, ROOT, SHARED, Books
 
@@ -19,7 +22,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 # A test's tier is its own marker, or else that of its nearest path here, or else `storage`.
 TIERS = {
-    "fast": """checks desk families promises reading rules tracker/test_fund.py
+    "fast": """checks derived desk families promises reading rules tracker/test_fund.py
         test_against_reference.py test_diff.py test_explain.py test_markets.py test_reference.py""",
     "storage": "checks/test_commands.py families/test_presets.py",
     "system": """simulation web world audit/test_cluster.py live/test_signing.py reading/test_real_command.py
@@ -80,3 +83,20 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"CI skips nothing, but: {report.longrepr[-1]}"
     return report
+
+
+@pytest.fixture
+def plant(monkeypatch):
+    """Plants a bug, by replacing some text in the source of one function."""
+
+    def plant(function, right, wrong):
+        function = getattr(function, "__func__", function)
+        source = dedent(inspect.getsource(function)).removeprefix("@classmethod\n")
+        assert source.count(right) == 1
+        made = {}
+        exec("from __future__ import annotations\n" + source.replace(right, wrong), {}, made)
+        monkeypatch.setattr(function, "__code__", made[function.__name__].__code__)
+        currencies._legs.cache_clear()
+
+    yield plant
+    currencies._legs.cache_clear()

@@ -16,6 +16,7 @@ _CARRIED = 5  # weekdays for which a row may be carried
 _JUMP = 1.4  # as a factor: few indices have ever moved so far in a day
 _SOON = 7  # days; a source with a longer gap between its levels may move further
 _FAR_PREMIUM = 0.1  # of the spot rate
+_HIGH_RATE = 150  # percent a year
 
 
 class DerivedCloses:
@@ -31,6 +32,16 @@ class DerivedCloses:
         found = [each for step in self._derived.steps.values() if step.past for each in self._of_step(step)]
         found += self._of_quotes(self._derived)
         return list({(each.security, each.check): each for each in reversed(found)}.values())
+
+    def reminders(self) -> Iterator[str]:
+        """A benchmark with no row today counts as shut, though its row may only be late."""
+        for name in sorted(filter(self._is_used, self._shut_benchmarks())):
+            yield f"{name} has no row, so it counts as shut. If the row is late, import it and restate"
+
+    def _shut_benchmarks(self) -> set[str]:
+        levels = self._today.market.outside.levels
+        names = self._view.rulebooks.outside_sources & levels.keys()
+        return {name for name in names if levels[name].day < self._today.date}
 
     def summaries(self, *, held: bool) -> Iterator[ClosingLevel]:
         steps = self._derived.steps if self._derived else {}
@@ -50,7 +61,7 @@ class DerivedCloses:
                 figures.level,
                 None,
                 step and self._change_percent(step),
-                0,
+                len(self._shut_benchmarks().intersection(step.rules.sources)) if step else 0,
                 ", ".join(f"{name} {points:+,.2f}" for name, points in largest if round(points, 2)),
                 "held" if held else "sound" if step else "holiday",
             )
@@ -93,6 +104,8 @@ class DerivedCloses:
         for name in derived.quotes.rates:
             if (row := outside.benchmarks.get(name)) and self._is_newly_stale(row.day, derived):
                 yield Finding(day, name, "stale_interest_rate", _carried("rate", row.day, "benchmarks"))
+            if row and (doubt := doubt_of_rate(row.value)):
+                yield Finding(day, name, "interest_rate_size", doubt)
         for name in sorted(currencies & outside.forwards.keys()):
             row = outside.forwards[name]
             if self._is_newly_stale(row.day, derived):
@@ -103,8 +116,8 @@ class DerivedCloses:
                     "the outright rate in units per US dollar, and not forward points or dollars per unit."
                 )
                 yield Finding(day, name, "forward_far_from_spot", detail)
-        for name in sorted(self._view.rulebooks.outside_sources & outside.benchmarks.keys()):
-            row = outside.benchmarks[name]
+        for name in sorted(self._view.rulebooks.outside_sources & outside.levels.keys()):
+            row = outside.levels[name]
             if (
                 (day - row.day).days >= _SOON
                 and WEEKDAYS.after(row.day, _CARRIED + 1) == day
@@ -124,6 +137,12 @@ class DerivedCloses:
         stale = WEEKDAYS.after(dated, _CARRIED + 1)
         days = (step.past.last.day if step.past else date.min for step in derived.steps.values())
         return min(days, default=date.max) < stale <= self._today.date
+
+
+def doubt_of_rate(percent: float) -> str:
+    """Why a benchmark's value does not look like an interest rate, or "" if it does."""
+    words = f"It is {percent:,.10g}% a year. Is it an index's level, or in basis points?"
+    return words if abs(percent) > _HIGH_RATE else ""
 
 
 def _carried(what: str, dated: date, kind: str) -> str:

@@ -170,7 +170,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
         if closed.stopped_by or today.date == last:
             held = bool(closed.stopped_by)
             closed.levels = [*(each.summary(held=held) for each in priced), *derived.summaries(held=held)]
-            warnings |= dict.fromkeys(today.opening.reminders, today.date)
+            warnings |= dict.fromkeys([*today.opening.reminders, *derived.reminders()], today.date)
         if closed.stopped_by:
             break
         writer.keep(today, replay.state)

@@ -9,6 +9,7 @@ from ledger.days import WEEKDAYS
 from ledger.derivations.base import Source
 from ledger.descriptions import listed
 from ledger.errors import Problem
+from ledger.facts import Benchmark
 from ledger.reference_data import Rulebooks
 from ledger.rulebook import AnyRules, DerivedRules, IndexRules
 from ledger.validators import choices
@@ -46,7 +47,12 @@ def _faults(rules: AnyRules, rulebooks: Rulebooks) -> Iterator[str]:
         each_in = listed(
             f"{name} is in {currency or 'no stated currency'}" for name, currency in currencies.items()
         )
-        yield f'its parts must be in one currency, but {each_in}; convert a part with kind = "currency" first'
+        way_out = (
+            'convert a part with kind = "currency" first'
+            if all(currencies.values())
+            else "give each outside part its source_currency"
+        )
+        yield f"its parts must be in one currency, but {each_in}; {way_out}"
     elif (method.own_currency or currencies[method.sources[0].of]) != rulebooks.currency(rules.code):
         yield f"an amendment cannot move it out of {rulebooks.currency(rules.code)}; use a new code"
     if rules.date == rules.base_date and not WEEKDAYS.is_open(rules.date):
@@ -56,7 +62,7 @@ def _faults(rules: AnyRules, rulebooks: Rulebooks) -> Iterator[str]:
 def _source_faults(rules: DerivedRules, source: Source, rulebooks: Rulebooks) -> Iterator[str]:
     name, method = source.of, rules.method
     if source.figure != "level" and name not in rulebooks:
-        yield f"only an index with members has a figure, and there is no such index {name}; remove figure"
+        yield f"only an index with members has a figure, and {name} is not one; remove figure"
     if method.own_currency and not rulebooks.source_currency(source):
         yield f"the currency of {name} is not known; if it is an outside benchmark, give its source_currency"
     if name in rulebooks.derived and method.NEEDS_WEIGHTS:
@@ -74,16 +80,22 @@ def _source_faults(rules: DerivedRules, source: Source, rulebooks: Rulebooks) ->
         yield f"{name} has no net return on {rules.date}; give it net_return = true, or choose another figure"
 
 
-def unknown_benchmarks(view: LedgerView, recorded: list[Sourced]) -> Iterator[str]:
-    """A warning for each source or interest rate that these rulebooks name, and the ledger lacks."""
+def doubts_of_sources(view: LedgerView, recorded: list[Sourced]) -> Iterator[str]:
+    """Warnings of what would stop these derived indices, or spoil them. Later facts may yet cure it."""
     for rules in (each.row for each in recorded if isinstance(each.row, DerivedRules)):
+        # Imported late, so that an ordinary import loads no engine.
+        from indexledger.checks.derived_days import doubt_of_rate
+        from projections.derived.errors import Troubles
+
         for name in dict.fromkeys([*rules.sources, *rules.method.rates]):
             is_index = name in rules.sources and view.rulebooks.knows(name)
             if not (is_index or view.benchmark_days(name)):
-                others = set(view.rulebooks.published) - {rules.code}
-                hint = (
-                    f" If an index is meant, {choices(name, others)}"
-                    if others and name in rules.sources
-                    else ""
-                )
+                others = set(view.rulebooks.published) - {rules.code} if name in rules.sources else ()
+                hint = f" If an index is meant, {choices(name, others)}" if others else ""
                 yield f"{rules.code}: there is no benchmark {name} yet; import it before closing.{hint}"
+        for name in rules.method.rates:
+            values = [row.value for row in view.history(Benchmark, name) if row.benchmark == name]
+            if values and (doubt := doubt_of_rate(values[-1])):
+                yield f"{rules.code}: {name} does not look like an interest rate. {doubt}"
+        if why := Troubles(view).bad_start(rules):
+            yield f"{why} Until that is mended, no index can be closed past that day."

@@ -5,11 +5,12 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import date
-from itertools import chain
+from itertools import chain, groupby
 from typing import TYPE_CHECKING
 
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.progress import Progress
+from indexledger.queries.fact_cells import runs_of
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
@@ -64,13 +65,14 @@ def _refill_caches(
     assert batch.closed is not None
     writer = CacheWriter.for_batch(batch.before, view, first, batch.closed)
     replay = resume(view, doubted - ONE_DAY, fund=True, trail=True)
-    published, differing = view.published(first, batch.closed), 0
+    published, differing, shut = view.published(first, batch.closed), 0, []
     for today in watch.follow(replay, work, batch.closed, "Recalculating"):
         writer.keep(today, replay.state)
         for figures in today.figures:
             if official := published.pop((figures.code, figures.day), None):
                 differing += bool(set(official.differences(figures)) - {"divisor"})
-    work.warnings += vanished(view, published)
+                shut += [(figures.code, figures.day)] * (not figures.business_day)
+    work.warnings += [*vanished(view, published), *withdrawn(shut)]
     if differing:
         work.notes.append(
             f"Published levels that now differ from the calculated ones: {differing:,}. "
@@ -108,6 +110,15 @@ def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list
         f"as now known, {code} has no level on {count:,} days that were published, since it has no members "
         "on its base date. The published figures stand and cannot be restated; import its first members again"
         for code, count in sorted(days.items())
+    ]
+
+
+def withdrawn(shut: Iterable[tuple[str, date]]) -> list[str]:
+    """A warning for each index that was published on days that have since turned out not to be its own."""
+    return [
+        f"as now known, {code} was shut on {runs_of(day for _, day in own)[:200]}, so the level that was "
+        "published then is withdrawn. Tell its users; the ledger as known earlier still has that level"
+        for code, own in groupby(sorted(shut), key=lambda pair: pair[0])
     ]
 
 

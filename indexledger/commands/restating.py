@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 from attrs import Factory, define
 
-from indexledger.commands.recalculating import first_corrected_day, vanished
+from indexledger.commands.recalculating import first_corrected_day, vanished, withdrawn
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.corrections import corrections
 from indexledger.queries.levels import mended_edition
@@ -77,6 +77,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
 
     published, spared = view.published(seen.first, view.closed), 0
     work.warnings += vanished(view, (key for key in published if key[0] not in seen.codes))
+    work.warnings += withdrawn(published.keys() & seen.shut)
     for day, figures in seen.figures.items():
         errors = {
             each: error
@@ -151,6 +152,7 @@ class _Seen:
 
     first: date
     figures: dict[date, list[Figures]] = Factory(dict)  # of business days
+    shut: set[tuple[str, date]] = Factory(set)  # each index with each of its holidays
     held: dict[str, Mask] = Factory(dict)  # by index, the securities that it held at any time
     codes: set[str] = Factory(set)  # of the indices that were calculated
     unproved: dict[date, list[Finding]] = Factory(dict)  # where the fund disagrees
@@ -164,6 +166,7 @@ class _Seen:
         self.codes.update(each.code for each in today.figures)
         if today.date >= self.first:
             figures = self.figures[today.date] = [each for each in today.figures if each.business_day]
+            self.shut.update((each.code, each.day) for each in today.figures if not each.business_day)
             self.unproved[today.date] = prover.unaccepted(LevelsRestated.of(today.date, figures), decided)
         self.companies = today.market.listings.company
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import cast
 
-from indexledger.commands.derived_validation import unknown_benchmarks
+from indexledger.commands.derived_validation import doubts_of_sources
 from indexledger.commands.recording import Sourced
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.errors import Problem
@@ -54,7 +54,7 @@ def _faults(rules: IndexRules, rulebooks: Rulebooks) -> Iterator[str]:
 def advise(work: UnitOfWork, recorded: list[Sourced]) -> None:
     """Add the warnings and notes for the rulebooks among `recorded`."""
     view = work.batch.view()
-    work.warnings += unknown_benchmarks(view, recorded)
+    work.warnings += doubts_of_sources(view, recorded)
     changed = [each.row for each in recorded if isinstance(each.row, IndexRules)]
     if not changed:
         return

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import starmap
 from types import NoneType, UnionType
-from typing import Any, get_args, get_origin
+from typing import Any, cast, get_args, get_origin
 
 import attrs
 from attrs import Factory, define
@@ -227,10 +227,19 @@ class _Parser:
             return self._refuse("kind", f"{problem}; {choices(str(kind or ''), kinds)}", kind or "")
         record: Any = kinds[kind]
         own, shared = attrs.fields_dict(record), attrs.fields_dict(DerivedRules).keys() - {"date", "method"}
-        self._refuse_unknown(table, [*own, *shared, "kind"], "")
+        for key in (key for key in table if key not in own):
+            if others := [name for name, each in kinds.items() if key in attrs.fields_dict(cast(Any, each))]:
+                way_out = "to combine two kinds, derive one index from the other"
+                self._refuse(
+                    key, f"is a setting of the kind {' or '.join(others)}, and not of {kind}; {way_out}"
+                )
+            elif key not in (*shared, "kind"):
+                self._refuse_unknown({key: table[key]}, [*own, *shared, "kind"], "")
+        if "rate" in own and not isinstance(table.get("rate", ""), str):
+            return self._refuse("rate", "must be the name of a benchmark that holds the rates", table["rate"])
         method = self._record(record, {key: each for key, each in table.items() if key in own}, "")
-        others = {key: each for key, each in table.items() if key in shared}
-        rules = self._record(DerivedRules, others, "", date=FIRST_DATE, method=method)
+        common = {key: each for key, each in table.items() if key in shared}
+        rules = self._record(DerivedRules, common, "", date=FIRST_DATE, method=method)
         return method and rules
 
     def _extend(self, table: Table, templates: dict[str, Table]) -> Table:

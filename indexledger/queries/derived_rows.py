@@ -10,11 +10,17 @@ from indexledger.records.explanations import Explanation
 from ledger.currencies import USD, major
 from ledger.days import FIRST_DATE
 from ledger.derivations.base import Position
-from ledger.facts import Benchmark, Fact, Forward
+from ledger.facts import Benchmark, Fact, Forward, Rate
 from ledger.view import LedgerView
 from projections.derived.steps import Step
 
 HELD = "held"  # the section that gives the exposure to each source, and the forwards
+_VALUED_BY: dict[str, type[Fact]] = {
+    "source": Benchmark,
+    "financing": Benchmark,
+    "currency": Rate,
+    "hedge": Forward,
+}
 
 
 def derived_rows(view: LedgerView, step: Step) -> Iterator[Explanation]:
@@ -48,8 +54,9 @@ def derived_rows(view: LedgerView, step: Step) -> Iterator[Explanation]:
     for each in positions:
         subject = now.day, each.subject, _name(view, each, now.day)
         if each.cause == "source":
-            exposure = each.amount * each.was / last.level
+            exposure = each.amount * each.was * each.rate / last.level
             note = f"An exposure of {exposure:.2%} to {each.subject}, at the previous close"
+            note = "; ".join(filter(None, (note, rules.method.why_exposed(past, now))))
             yield row_of(HELD, "exposure", subject, (None, exposure, 0.0), note, cite.of(rules))
         elif each.cause == "hedge":
             sold = f"{-each.amount:,.4f} {each.subject} sold forward on {past.reset.day}"
@@ -67,11 +74,12 @@ def _note(view: LedgerView, step: Step, position: Position) -> str:
     days = (step.now.day - step.past.last.day).days
     period = f"{days} day{'s' * (days != 1)}"
     move = f"{position.now / position.was - 1:+.4%}" if position.was else "nothing"
+    own = view.rulebooks.currency(step.rules.code)
     match position.cause:
         case "source":
             return f"{position.amount:,.6g} units of {position.subject}, which moved {move}"
         case "currency":
-            return f"The source's currency moved {move} against {view.rulebooks.currency(step.rules.code)}"
+            return f"The source's currency moved {move} against {own}"
         case "financing":
             rate = step.past.last.quotes[f"rate {position.subject}"]
             cash = f"{abs(position.amount):,.6g} points {'lent' if position.amount >= 0 else 'borrowed'}"
@@ -79,8 +87,7 @@ def _note(view: LedgerView, step: Step, position: Position) -> str:
         case "fee":
             return f"The deduction for {period}"
         case "hedge":
-            was, now = 1 / position.was, 1 / position.now
-            return f"The forward rate to the month's end went from {was:.8g} to {now:.8g}"
+            return f"The worth in {own} of one {position.subject} that is due at the month's end moved {move}"
     return ""
 
 
@@ -90,10 +97,11 @@ def _citation(view: LedgerView, cite: Citations, step: Step, position: Position)
     day, name = step.now.day, position.subject
     if position.cause == "source" and view.rulebooks.knows(name):
         return cite.publication(name, day)
-    if position.cause == "hedge" and name == USD:
-        name = major(view.rulebooks.currency(step.rules.code))  # forwards are quoted against the dollar
-    kinds: dict[str, type[Fact]] = {"source": Benchmark, "financing": Benchmark, "hedge": Forward}
-    if record := kinds.get(position.cause):
+    if position.cause == "currency":
+        name = major(view.rulebooks.source_currency(step.rules.method.sources[0]))
+    if position.cause in ("hedge", "currency") and name == USD:
+        name = major(view.rulebooks.currency(step.rules.code))  # rates are quoted against the dollar
+    if record := _VALUED_BY.get(position.cause):
         last = step.past.last.day if position.cause == "financing" else day
         origins = view.origins(record, FIRST_DATE, last, mentioning=name)
         if keys := [key for key in origins if key[1] == name]:

@@ -14,7 +14,7 @@ from indexledger.records.desk import Price
 from indexledger.records.table import Records
 from ledger.errors import LedgerError, NotFoundError
 from ledger.events import PRICES, fact_topics
-from ledger.facts import KINDS
+from ledger.facts import KINDS, Benchmark
 from ledger.validators import choices
 from ledger.view import LedgerView
 
@@ -25,6 +25,9 @@ def facts(
     if kind not in file_kinds():
         raise LedgerError(f"There is no kind {kind!r}; {choices(kind, file_kinds())}")
     refuse_backwards(first, last)
+    if kind == Benchmark.KIND and security is not None:
+        found = facts(view, kind, None, first, last)
+        return Records(found.record, (row for row in found if row.benchmark == security))
     if security is not None and security not in view.securities:
         raise NotFoundError(f"There is no security {security!r}; {choices(security, view.securities)}")
     if kind == PRICES:

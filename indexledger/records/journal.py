@@ -117,7 +117,7 @@ class ClosingLevel:
     change_percent: float | None
     """The change from the last official level, in percent. Empty on the base date."""
     carried: int
-    """The number of members that had no close that day, so that an earlier price was used."""
+    """The number of members or benchmarks that had no close that day, so that an earlier one was used."""
     contributors: str
     """The largest contributions to the move, in index points."""
     status: str

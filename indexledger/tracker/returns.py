@@ -91,11 +91,12 @@ def _grouped(misses: list[_Miss]) -> Iterator[list[_Miss]]:
 def _misses(series: LevelSeries, variant: str, rows: list[LevelRow]) -> Iterator[_Miss]:
     for before, row in pairwise(rows):
         start, end = before.figures[variant], row.figures[variant]
+        if not start:
+            continue  # there is no return from zero
         if tolerance := series.check.tolerance:
             allowed = tolerance.absolute / _BP + tolerance.relative
         else:
-            slack = series.rounding(before, variant) / start + series.rounding(row, variant) / end
-            allowed = slack * end / start
+            allowed = (series.rounding(before, variant) * end / start + series.rounding(row, variant)) / start
         ours = _return(series.ours[before.day], series.ours[row.day], variant)
         miss = _Miss(variant, before, row, end / start - 1, ours, allowed + FLOAT_NOISE)
         if ours is None or abs(miss.size) > miss.allowed:
@@ -121,11 +122,17 @@ def _edition(series: LevelSeries, miss: _Miss) -> str:
 def events_between(
     view: LedgerView, code: str, periods: Collection[tuple[date, date]]
 ) -> dict[tuple[date, date], str]:
-    """For each period between two closes, a text that lists its kinds of event and their securities."""
+    """For each period between two closes, a text that lists its kinds of event and their securities.
+
+    A derived index's events are those of the indices underneath it.
+    """
     days = {period: list(WEEKDAYS.days(WEEKDAYS.after(period[0]), period[1])) for period in periods}
     wanted = {day for each in days.values() for day in each}
-    index_days = opens(view, code, min(wanted), max(wanted)) if wanted else ()
-    events = {each.day: list(_events(each)) for each in index_days if each.day in wanted}
+    events: dict[date, list[tuple[str, str]]] = {day: [] for day in wanted}
+    for root in view.rulebooks.roots(code, max(wanted)) if wanted else ():
+        for each in opens(view, root, min(wanted), max(wanted)) if root in view.rulebooks else ():
+            if each.day in wanted:
+                events[each.day] += _events(each)
     found = {}
     for period, own in days.items():
         kinds: dict[str, set[str]] = {}

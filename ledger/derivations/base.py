@@ -85,10 +85,11 @@ class Position(NamedTuple):
     amount: float  # units of a source, cash, or an amount of currency sold forward
     was: float  # the worth of one unit of the amount at the previous close
     now: float
+    rate: float = 1.0  # converts `was` and `now` to the index's currency
 
     @property
     def gain(self) -> float:
-        return self.amount * (self.now - self.was)
+        return self.amount * (self.now - self.was) * self.rate
 
 
 @frozen(kw_only=True)
@@ -147,8 +148,16 @@ class Derivation(ABC):
         """What the index is, to follow "It is"."""
 
     def read(self, quotes: Quotes, values: Sequence[float], past: Past | None) -> Mapping[str, float | None]:
-        """The quotes to note at a close. Name each by its method and its subject, as in "rate SOFR"."""
+        """The quotes to note at a close. The proof checks those that are named in these ways:
+
+        "rate SOFR" is an interest rate. "spot JPY" and "forward JPY" are yen for one unit of the index's
+        currency. "spot" alone is the index's currency for one unit of its source's.
+        """
         return {}
+
+    def why_exposed(self, past: Past, now: Reading) -> str:
+        """What set the day's exposure, for `explain`, if the rulebook does not fix it."""
+        return ""
 
     def resets(self, previous: date, day: date) -> bool:
         """Whether there was a reset at the close of `previous`, given that the index's next day is `day`."""

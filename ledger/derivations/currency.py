@@ -40,6 +40,6 @@ class Currency(Source, Derivation):
 def converted(source: Source, units: float, last: Reading, now: Reading) -> Iterator[Position]:
     """Units of a source in another currency: their gain at the previous close's rate, and then the rate's."""
     (was,), (value,), rate = last.values, now.values, last.quote("spot")
-    yield Position("source", source.of, units, was * rate, value * rate)
+    yield Position("source", source.of, units, was, value, rate)
     if now.quote("spot") != rate:
         yield Position("currency", source.of, units * value, rate, now.quote("spot"))

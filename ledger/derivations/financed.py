@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from attrs import field, frozen
+from attrs.validators import optional
 
 from ledger.derivations.base import Derivation, Past, Position, Quotes, Reading, Source, units_worth
 from ledger.descriptions import says
-from ledger.validators import between, identifier, percentage, when_given
+from ledger.validators import between, identifier, percentage
 
 
 @frozen(kw_only=True)
@@ -20,7 +21,7 @@ class Financed(Source, Derivation):
 
     rate: str | None = field(
         default=None,
-        validator=when_given(identifier),
+        validator=optional(identifier),
         metadata=says({None: "Cash earns no interest.", ...: "Cash is lent or borrowed at the rate {}."}),
     )
     funded: bool = field(

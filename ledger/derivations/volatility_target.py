@@ -70,10 +70,18 @@ class VolatilityTarget(Financed):
         return min(most, float(self.target) / (100 * sqrt(_DAYS_A_YEAR * variance))) if variance else most
 
     def holders_exposure(self, past: Past, now: Reading) -> float:
+        risks = self._volatilities(past, now)
+        return min([float(self.max_exposure) / 100, *(float(self.target) / risk for risk in risks if risk)])
+
+    def why_exposed(self, past: Past, now: Reading) -> str:
+        risks = zip(self._volatilities(past, now), self.windows, strict=True)
+        each = listed(f"{risk:.2f}% over {days} days" for risk, days in risks)
+        return f"its volatility to {self._lagged(past, now)[-1].day} was {each}"
+
+    def _volatilities(self, past: Past, now: Reading) -> list[float]:
         closes = [each.values[0] for each in self._lagged(past, now)]
         squares = [log(after / before) ** 2 if before and after else 0 for before, after in pairwise(closes)]
-        risks = [100 * sqrt(sum(squares[-days:]) * _DAYS_A_YEAR / days) for days in self.windows]
-        return min([float(self.max_exposure) / 100, *(float(self.target) / risk for risk in risks if risk)])
+        return [100 * sqrt(sum(squares[-days:]) * _DAYS_A_YEAR / days) for days in self.windows]
 
     def _lagged(self, past: Past, now: Reading) -> Sequence[Reading]:
         """The readings up to that of `lag` days before `now`."""

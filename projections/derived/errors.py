@@ -26,7 +26,7 @@ class Troubles:
     def missing(self, rules: DerivedRules, error: MissingQuoteError) -> CalculationError:
         rulebooks = self._view.rulebooks
         if error.kind == "rate":
-            what, name, columns = "interest rate", error.subject, "benchmarks file (date,benchmark,value)"
+            what, name, columns = "interest rate", error.subject, "benchmarks (date,benchmark,value)"
             first = self._first(Benchmark, name)
         else:
             other = error.subject or rulebooks.source_currency(rules.method.sources[0])
@@ -36,35 +36,41 @@ class Troubles:
             firsts = {(each, name): self._first(each, name) for each in records for name in currencies}
             (record, name), first = max(firsts.items(), key=lambda pair: pair[1] or LAST_DATE)
             what = "forward rate" if record is Forward else "exchange rate"
-            columns = f"{record.KIND} file (date,currency,per_usd)"
+            columns = f"{record.KIND} (date,currency,per_usd)"
         problem = f"There is no {what} for {name} on or before {error.day}, which {rules.code} needs."
-        advice = f"Import a {columns} with a row for {name} by that day"
+        advice = f"Import a file of {columns} with a row for {name} by that day"
         if first and first > error.day and error.day <= rules.date:
             advice += f", or {self._move(rules, first)}"
         return CalculationError(f"{problem} {advice}.")
 
-    def too_early(self, rules: DerivedRules, readings: int) -> CalculationError:
+    def too_early(self, rules: DerivedRules) -> CalculationError:
         """The error for rules that start on none of their sources' days, or after too few of them."""
-        needed = rules.method.history
-        firsts = {name: self._first_level(name) for name in rules.sources}
-        if unknown := [name for name, first in firsts.items() if first is None]:
+        if unknown := [name for name in rules.sources if self._first_level(name) is None]:
             return CalculationError(
                 f"{rules.code} is derived from {listed(unknown)}, which is neither an index nor a "
                 "benchmark with any rows. Mend the name, or import its rows in a benchmarks file."
             )
-        days = self._view.calendar_of(rules.code, rules.date).days(
-            max(filter(None, firsts.values())), LAST_DATE
-        )
-        earliest = next(islice(days, needed - (rules.date == rules.base_date), None), LAST_DATE)
-        sources = listed(rules.sources)
+        return CalculationError(self.bad_start(rules) or self._cannot_start(rules, rules.date))
+
+    def bad_start(self, rules: DerivedRules) -> str:
+        """Why some rules cannot start on their date, going by their sources' calendars. Empty if they can."""
+        firsts = [first for name in rules.sources if (first := self._first_level(name))]
+        if len(firsts) < len(rules.sources):
+            return ""
+        calendar, is_launch = self._view.calendar_of(rules.code, rules.date), rules.date == rules.base_date
+        days = calendar.days(max(firsts), LAST_DATE)
+        earliest = next(islice(days, rules.method.history - is_launch, None), LAST_DATE)
+        can_start = earliest <= rules.date and (calendar.is_open(rules.date) or not is_launch)
+        return "" if can_start else self._cannot_start(rules, earliest)
+
+    def _cannot_start(self, rules: DerivedRules, earliest: date) -> str:
+        needed, sources = rules.method.history, listed(rules.sources)
         if earliest <= rules.date or needed == 1:
             problem = f"that is not one of the days of {sources}"
         else:
-            problem = f"it needs {needed:,} levels of {sources} by then, and has {readings:,}"
+            problem = f"it needs {needed:,} levels of {sources} by then"
         way_out = self._move(rules, earliest)
-        return CalculationError(
-            f"{rules.code} cannot start on {rules.date}: {problem}. {way_out.capitalize()}."
-        )
+        return f"{rules.code} cannot start on {rules.date}: {problem}. {way_out.capitalize()}."
 
     def no_figure(self, rules: DerivedRules, source: Source, day: date) -> CalculationError:
         return CalculationError(

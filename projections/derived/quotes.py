@@ -15,7 +15,7 @@ from projections.sums import total
 
 
 class DayQuotes:
-    """The engine's `Quotes` for one close. Each answer is kept, for other indices and for the proof."""
+    """The engine's `Quotes` for one close. Each answer is kept, for other indices and for the checks."""
 
     def __init__(self, today: ReplayDay) -> None:
         self.day, self._today, self._market = today.date, today, today.market

@@ -151,7 +151,7 @@ class DerivedIndices:
                     raise self._troubles.no_figure(rules, source, day)
             elif (
                 source.of in self._rulebooks.history
-                or (row := today.market.outside.benchmarks.get(source.of)) is None
+                or (row := today.market.outside.levels.get(source.of)) is None
             ):
                 return None
             else:
@@ -192,7 +192,7 @@ class DerivedIndices:
             today.opening.warnings.append(f"{rules.code}: skipped, since {skipped}")
             return None
         if now is None or rules.base_date != today.date:
-            raise self._troubles.too_early(rules, 0)
+            raise self._troubles.too_early(rules)
         _note(memory, now, spell.history)
         past = self._start(rules, spell, memory, float(rules.base_value))
         if _can_move(past):
@@ -202,7 +202,7 @@ class DerivedIndices:
     def _start(self, rules: DerivedRules, spell: _Spell, memory: Memory, level: float) -> Past:
         """Bring a method into force from its last reading, at which the index had `level`."""
         if len(memory.recent) < spell.history:
-            raise self._troubles.too_early(rules, len(memory.recent))
+            raise self._troubles.too_early(rules)
         memory.reset = memory.before_reset = memory.recent[-1] = memory.recent[-1]._replace(level=level)
         return Past(memory.recent[:], memory.reset, memory.before_reset)
 

@@ -8,6 +8,7 @@ from attrs import Factory, define
 
 from ledger.columns import cells
 from ledger.currencies import USD
+from ledger.days import WEEKDAYS
 from ledger.facts import Benchmark, Forward, Rate
 
 
@@ -24,11 +25,14 @@ class Outside:
     """The latest benchmarks by name, and the latest forwards by currency."""
 
     benchmarks: dict[str, Latest] = Factory(dict)
+    levels: dict[str, Latest] = Factory(dict)  # the same without weekends' rows, which are no index's days
     forwards: dict[str, Latest] = Factory(dict)
 
     def take_benchmarks(self, rows: Sequence[Benchmark]) -> None:
         for day, name, value in cells(rows, "date", "benchmark", "value"):
             self.benchmarks[name] = Latest(day, value)
+            if WEEKDAYS.is_open(day):
+                self.levels[name] = self.benchmarks[name]
 
     def take_forwards(
         self, rows: Sequence[Forward], per_usd: dict[str, float], rates: Sequence[Rate]

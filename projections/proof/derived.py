@@ -5,7 +5,7 @@ have been proved already. The rates, forwards and currency weights are checked a
 """
 
 from collections.abc import Callable, Iterator
-from math import fsum, isclose, isnan, nan
+from math import fsum, isclose, nan
 from typing import TYPE_CHECKING
 
 from ledger.columns import cells
@@ -24,8 +24,11 @@ class OutsideRows:
 
     def __init__(self, fund: Fund, events: "DayEvents", previous_rates: dict[str, float]) -> None:
         self.fund, self._quoted = fund, {"USD": 1.0}
-        if Benchmark in events.facts:
-            fund.benchmarks.update(cells(events.of(Benchmark), "benchmark", "value"))
+        self.levels: dict[str, float] = {}  # the benchmarks that have a row dated today
+        for day, name, value in cells(events.of(Benchmark), "date", "benchmark", "value"):
+            fund.benchmarks[name] = value
+            if day == events.day:
+                self.levels[name] = value
         for day, currency, forward in cells(events.of(Forward), "date", "currency", "per_usd"):
             spot = fund.per_usd.get(currency)
             if day == events.day:
@@ -57,17 +60,17 @@ def derived_disagreements(
         ):
             words = f"the level of {code} is {level:,.10g}, but a holder's account makes it {expected:,.10g}"
             yield Disagreement(code, None, words)
-        for source, value in zip(step.rules.method.sources, step.now.values, strict=True):
+        carried = (step.past.last if step.past else step.now).values
+        for source, value, last in zip(step.rules.method.sources, step.now.values, carried, strict=True):
             own = figures.get(source.of)
-            given = getattr(own, source.figure) if own else outside.fund.benchmarks.get(source.of)
-            if value != given and (own is None or own.business_day):
+            is_open = own and own.business_day
+            given = getattr(own, source.figure) if is_open else outside.levels.get(source.of, last)
+            if value != given:
                 yield Disagreement(
                     code, source.of, f"{code} reads {value} for {source.source}, which is {given}"
                 )
-    for subject, what, read, expected in _quotes(derived, outside, weights_of):
-        if not (
-            isnan(expected) if read is None else isclose(read, expected, rel_tol=TOLERANCE, abs_tol=1e-15)
-        ):
+    for subject, what, read, expected in _quotes(derived, today, outside, weights_of):
+        if not isclose(read, expected, rel_tol=TOLERANCE, abs_tol=1e-15):
             yield Disagreement(
                 "", subject, f"derived indices read {read} for {what}, and the fund {expected}"
             )
@@ -81,27 +84,30 @@ def _holders_worth(step: Step) -> float:
 
 
 def _quotes(
-    derived: DerivedDay, outside: OutsideRows, weights_of: Callable[[str], dict[str, float]]
-) -> Iterator[tuple[str, str, float | None, float]]:
-    """Each quote that was read today: its subject, its name, the engine's figure and the fund's."""
-    quotes, fund = derived.quotes, outside.fund
-    for name, rate in quotes.rates.items():
-        yield name, f"the rate {name}", rate, fund.benchmarks.get(name, nan)
-    forwards = outside.forwards() if quotes.forwards else {}
-    for kind, read, per_usd in (("spot", quotes.spots, fund.per_usd), ("forward", quotes.forwards, forwards)):
-        for (currency, per), rate in read.items():
-            yield (
-                currency,
-                f"the {kind} rate of {currency} per {per}",
-                rate,
-                exchange(1.0, per, currency, per_usd),
-            )
-    for code, weights in quotes.weighed.items():
-        own = weights_of(code)
-        for currency in sorted({*weights, *own}):
+    derived: DerivedDay, today: ReplayDay, outside: OutsideRows, weights_of: Callable[[str], dict[str, float]]
+) -> Iterator[tuple[str, str, float, float]]:
+    """Each quote that was noted today: its subject, its name, the engine's figure and the fund's."""
+    fund, rulebooks, noted = outside.fund, today.rulebooks, dict[tuple[str, str], set[tuple[str, float]]]()
+    for code, step in derived.steps.items():
+        if step.now.quotes:
+            currencies = rulebooks.currency(code), rulebooks.source_currency(step.rules.method.sources[0])
+            noted.setdefault(currencies, set()).update(step.now.quotes.items())
+    per_usd = {"spot": fund.per_usd, "forward": outside.forwards() if derived.quotes.forwards else {}}
+    for (own, source), quotes in noted.items():
+        for name, read in sorted(quotes):
+            kind, _, subject = name.partition(" ")
+            if kind == "rate":
+                yield subject, f"the rate {subject}", read, fund.benchmarks.get(subject, nan)
+            elif kind in per_usd:
+                currency, per = (subject, own) if subject else (own, source)
+                words = f"the {kind} rate of {currency} per {per}"
+                yield currency, words, read, exchange(1.0, per, currency, per_usd[kind])
+    for code, weights in derived.quotes.weighed.items():
+        held = weights_of(code)
+        for currency in sorted({*weights, *held}):
             yield (
                 currency,
                 f"the weight of {currency} in {code}",
                 weights.get(currency, 0),
-                own.get(currency, 0),
+                held.get(currency, 0),
             )

@@ -144,6 +144,7 @@ def test_one_row_too_wide_is_a_list_that_leaves_nothing_out():
         ["xd", "0.000"],
         ["constituents", "30"],
         ["published", "1,000.00"],
+        ["official", "yes"],
     ]
 
 

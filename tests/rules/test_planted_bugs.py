@@ -1,8 +1,5 @@
 """Realistic bugs are planted in the engine's source, one at a time. `close` must stop for each."""
 
-import inspect
-from textwrap import dedent
-
 import pytest
 
 from indexledger.commands import closing
@@ -215,21 +212,6 @@ BUGS = {
         BASE,
     ),
 }
-
-
-@pytest.fixture
-def plant(monkeypatch):
-    def plant(function, right, wrong):
-        function = getattr(function, "__func__", function)
-        source = dedent(inspect.getsource(function)).removeprefix("@classmethod\n")
-        assert source.count(right) == 1
-        made = {}
-        exec("from __future__ import annotations\n" + source.replace(right, wrong), {}, made)
-        monkeypatch.setattr(function, "__code__", made[function.__name__].__code__)
-        currencies._legs.cache_clear()
-
-    yield plant
-    currencies._legs.cache_clear()
 
 
 def test_the_sound_engine_closes_every_day(books):

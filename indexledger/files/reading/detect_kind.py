@@ -26,6 +26,8 @@ from indexledger.files.reading.vendors import adjusted_close
 from indexledger.files.reading.wide import wide_kind
 from ledger.errors import is_in_memory
 
+_FORWARDS = re.compile(r"forward|fwd", re.IGNORECASE)
+
 # For each of OTHER_FORMS: its kind of fact, and sets of columns. A header needs one column from each set.
 _MARKS = {
     SPELLS: ("universes", [{"security"}, {"start_date"}, {"end_date", "last_date"}]),
@@ -70,6 +72,13 @@ def needed(kind: str, retract: bool) -> Sequence[Column]:
 
 def identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
     """Work out what a table holds. The result is None if no option, name or header says."""
+    form = _identify(grid, header, request)
+    if form and form.kind == "fx" and _FORWARDS.search(f"{grid.report.reading.name} {grid.sheet}"):
+        grid.report.note("read as spot rates; if it holds forwards, start its name with forwards")
+    return form
+
+
+def _identify(grid: Grid, header: Header, request: ReadRequest) -> TableForm | None:
     named, given, retract = named_kind(grid), request.options.kind, request.retract
     used = {kind: set(match(header, columns).values()) for kind, columns in kinds().items()}
     stated = named or given
@@ -127,6 +136,8 @@ def fits(header: Header, kind: str, retract: bool) -> bool:
 
 def _candidates(header: Header, used: dict[str, set[int]], retract: bool) -> list[str]:
     found = [kind for kind in kinds() if len(used[kind]) > 1 and fits(header, kind, retract)]
+    # Forwards have the columns of spot rates, so only a name or the option can say that a table holds them.
+    found = [kind for kind in found if kind != "forwards"]
     # Any table with a date and a security fits `securities`, so ask for more evidence of that kind.
     places = match(header, kinds()["securities"])
     explains_all = len(places) == sum(map(bool, header.names)) > 2

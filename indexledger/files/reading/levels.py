@@ -102,8 +102,6 @@ def _rows(grid: Grid, options: ReadOptions) -> Iterator[LevelRow]:
 def _checked(name: str, value: Any) -> object:
     if name == "currency":
         return currency_code(value)
-    if isinstance(value, Decimal) and not (
-        SMALLEST <= value <= LARGEST or (value == 0 and name not in VARIANTS)
-    ):
-        raise FieldError(name, "must be above zero; mend or remove the row")
+    if isinstance(value, Decimal) and not (SMALLEST <= value <= LARGEST or value == 0):
+        raise FieldError(name, "must be zero or above; mend or remove the row")
     return value

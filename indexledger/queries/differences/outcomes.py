@@ -51,7 +51,7 @@ def figures(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Diffe
                 yield one("levels", figure, day, "", Sides.worded(_exactly(was), _exactly(now)), None, code)
     for own, other in ((former, present), (present, former)):
         if days := sorted(own.keys() - other.keys()):
-            words = f"{len(days):,} days, ending at {own[days[-1]].level:,.2f}"
+            words = f"{len(days):,} day{'s' * (len(days) != 1)}, ending at {own[days[-1]].level:,.2f}"
             sides = (words, "") if own is former else ("", words)
             yield Difference("levels", "days", code, "", days[0], days[-1], len(days), *sides, None, None)
 
