@@ -5,7 +5,7 @@ from datetime import date
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.operations import Topic, query
-from indexledger.api.rules_in_force import RulesInForce
+from indexledger.api.rules_in_force import AllRules
 from indexledger.api.session import Session
 from indexledger.records.answers import (
     Change,
@@ -231,9 +231,9 @@ class IndexMethods(Session):
             when = day(on) or date.max
             return format_rulebook(view.rulebooks.of(name, when), view.rulebooks.share_policy(when))
 
-    def _rules_in_force(self, index: str, on: date | None, batch: int) -> RulesInForce:
+    def _all_rules(self, batch: int) -> AllRules:
         with self._view(batch) as view:
-            return RulesInForce.of(view.rulebooks, index, on or date.max)
+            return AllRules(view.rulebooks)
 
     @staticmethod
     def presets() -> list[str]:

@@ -59,7 +59,7 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
             partial += [name] * (start < 0 and name != "all")
     notes = stand_in(on, end)
     if code in view.rulebooks.derived:
-        notes.append(f"{code} has only its level, so price_return and the risks are those of the level.")
+        notes.append(f"{code} has only its level, so the price return and the risks are those of the level.")
     if too_long := [row.period for row in rows if row.start is None]:
         notes.append(f"The first level of {code} is of {days[0]}, so it has no {', '.join(too_long)}.")
     if partial:

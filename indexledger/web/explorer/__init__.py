@@ -60,6 +60,8 @@ def _answer(ledger: Ledger, address: Address, build: Callable[[View], Page | Res
     view = None
     try:
         view = View.of(ledger, address)
+        if not view.offers(address.path, address.get("index")):
+            view.all_rules.of_members(address.need("index"), view.day)  # refuses, and says why
         page = build(view)
         if isinstance(page, Response):
             return page

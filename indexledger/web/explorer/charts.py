@@ -57,7 +57,7 @@ def draw(
     link: Callable[[date], str],
     lanes: Sequence[Lane] = (),
     *,
-    decimals: int = 2,
+    decimals: int | None = None,
     returns: Sequence[Series] = (),
 ) -> Chart:
     """Lay out a line chart. `days` must be in order, and not empty.

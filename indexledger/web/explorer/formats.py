@@ -5,12 +5,16 @@ from datetime import datetime
 
 from markupsafe import Markup, escape
 
+from indexledger.api.rules_in_force import Rounded
 from indexledger.spelling import EXPLORER, respell
 
 _BRIEF = 240
 
 
-def figure(value: float | None, decimals: int = 2, sign: str = "") -> str:
+def figure(value: float | None, decimals: int | None = None, sign: str = "") -> str:
+    """Format a number, by default to the decimals to which it is published, or else to two."""
+    if decimals is None:
+        decimals = value.decimals if isinstance(value, Rounded) else 2
     # A true minus is as wide as a digit, so columns stay aligned.
     return "" if value is None else f"{value:{sign}z,.{decimals}f}".replace("-", "−")
 
@@ -70,6 +74,11 @@ def spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
+def captioned(words: str, currency: str) -> str:
+    """A caption with its currency. An index that is derived from an outside benchmark may have none."""
+    return f"{words}, {currency}" if currency else words
+
+
 def brief(line: str) -> str:
     return line if len(line) <= _BRIEF else f"{line[:_BRIEF]}…"
 
@@ -85,5 +94,18 @@ def prose(message: str) -> Markup:
 
 FILTERS = {
     each.__name__: each
-    for each in (figure, whole, signed, change, percent, fraction, fine, divisor, moment, direction, prose)
+    for each in (
+        figure,
+        whole,
+        signed,
+        change,
+        percent,
+        fraction,
+        fine,
+        divisor,
+        moment,
+        direction,
+        prose,
+        captioned,
+    )
 }

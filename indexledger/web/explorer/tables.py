@@ -48,6 +48,11 @@ def words(field: str, heading: str, **more: Any) -> TableColumn:
     return TableColumn(field, heading, style="words" if field == "name" else "words long", **more)
 
 
+def filled(rows: Sequence[Any], *columns: TableColumn) -> list[TableColumn]:
+    """Those of the columns in which some row has a value."""
+    return [each for each in columns if any(each.value(row) is not None for row in rows)]
+
+
 def security(address: Address, field: str = "security", index: str | None = None) -> TableColumn:
     def link(row: Any) -> str | None:
         name = getattr(row, field)

@@ -7,22 +7,32 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, ParamSpec, TypeVar, cast
 
-from attrs import define
+from attrs import define, evolve
 
 from indexledger import Ledger, LedgerError, NotFoundError, Records
 from indexledger.api.arguments import day
-from indexledger.api.rules_in_force import RulesInForce
-from indexledger.records.answers import IndexSummary
-from indexledger.records.journal import LoggedBatch
+from indexledger.api.rules_in_force import AllRules, RulesInForce
+from indexledger.records.answers import IndexSummary, Level
+from indexledger.records.journal import ClosingLevel, LoggedBatch
 from indexledger.web.explorer.address import Address
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Row = TypeVar("Row", Level, IndexSummary, ClosingLevel)
 
 _BATCHES_OFFERED = 20
+
+# The pages that cannot be shown for a derived index.
+NEEDS_MEMBERS = ("/constituents", "/changes", "/review", "/upcoming", "/securities", "/security", "/tracker")
+# Each calculated figure of a row, with the field for its published value.
+PUBLISHED = {
+    "level": "published",
+    "total_return": "published_total_return",
+    "net_return": "published_net_return",
+}
 
 
 @define(slots=False)
@@ -110,7 +120,31 @@ class View:
 
     def rules(self, on: date | None) -> RulesInForce:
         """The rules of the index that the address names."""
-        return self.ledger._rules_in_force(self.address.need("index"), on, self.batch)
+        return self.all_rules.in_force(self.address.need("index"), on)
+
+    @cached_property
+    def all_rules(self) -> AllRules:
+        return self.ledger._all_rules(self.batch)
+
+    def offers(self, path: str, code: str | None) -> bool:
+        """Whether a page applies to an index, or to no index in particular."""
+        if code is None or path not in NEEDS_MEMBERS:
+            return True
+        return self.all_rules.has_members(code) or not self.all_rules.knows(code)
+
+    def shown(self, row: Row) -> Row:
+        """A row with its levels rounded as its index publishes them, so that the two compare exactly."""
+        rounded = partial(self.all_rules.rounded, row.index, row.date)
+        if rounded(row.level) is row.level:  # the index sets no decimals, or has no level yet
+            return row
+        figures: dict[str, Any] = {}
+        for own, published in PUBLISHED.items():
+            if hasattr(row, published):
+                figures[published] = rounded(getattr(row, published))
+            if hasattr(row, own):
+                # In another currency, the rounded figure is converted, and so differs from the calculated.
+                figures[own] = rounded(getattr(row, published if getattr(row, "official", False) else own))
+        return evolve(row, **figures)
 
 
 def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:

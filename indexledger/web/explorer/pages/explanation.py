@@ -1,6 +1,9 @@
 """Pages that show why an index moved on a day, and how the index differs as known at two moments."""
 
 from collections.abc import Sequence
+from functools import partial
+
+from attrs import evolve
 
 from indexledger import NotFoundError
 from indexledger.records.explanations import Explanation
@@ -9,26 +12,32 @@ from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View, batch_at
 
-_SECTIONS = {"level": "Level", "divisor": "Divisor", "xd": "Dividends"}
+_SECTIONS = {"level": "Level", "divisor": "Divisor", "xd": "Dividends", "held": "Held"}
+_OF_A_SOURCE = ("source", "currency", "exposure")  # a derived index's rows whose subject is its source
 _EMPTY = {
     "level": "No price or rate moved the level.",
     "divisor": "Nothing moved the divisor.",
     "xd": "No constituent went ex-dividend.",
+    "held": "Nothing was held through the day.",
 }
 
 
 def explanation(view: View) -> Page:
     address, code = view.address, view.address.need("index")
     rows = view.ledger.explain(code, on=view.on, known_at=view.batch)
-    parts = {section: [row for row in rows if row.section == section] for section in _SECTIONS}
-    chosen = address.choice("show", _SECTIONS, "level")
+    totals = {row.cause: row for row in rows if row.section == "total"}
+    sections = list(totals) if view.all_rules.has_members(code) else ["level", "held"]
+    parts = {section: [row for row in rows if row.section == section] for section in sections}
+    chosen = address.choice("show", sections, "level")
     causes = {row.cause: 0.0 for row in parts["level"]}
     for row in parts["level"]:
         causes[row.cause] += row.change
-    groups = {section: f"{name} ({len(parts[section]):,})" for section, name in _SECTIONS.items()}
+    groups = {section: f"{_SECTIONS[section]} ({len(own):,})" for section, own in parts.items()}
+    level, rounded = totals["level"], partial(view.all_rules.rounded, code, totals["level"].date)
+    totals["level"] = evolve(level, before=rounded(level.before), after=rounded(level.after))
     context = {
-        "totals": {row.cause: row for row in rows if row.section == "total"},
-        "close": view.ledger.level(code, on=view.day, known_at=view.batch)[0],
+        "totals": totals,
+        "close": view.shown(view.ledger.level(code, on=view.day, known_at=view.batch)[0]),
         "causes": causes,
         "chips": ("Parts of", "show", groups, chosen),
         "listing": PagedTable.of(address, _table(view, code, chosen, parts[chosen]), ""),
@@ -44,17 +53,16 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
     decimals = 2 if section == "divisor" and largest > 1000 else 4
 
     def link(row: Explanation) -> str | None:
+        if not view.all_rules.has_members(code):
+            is_index = row.cause in _OF_A_SOURCE and view.all_rules.knows(row.subject)
+            return view.address.link("/explanation", index=row.subject, on=row.date) if is_index else None
         is_security = row.cause != "currency" and row.subject != code
         return view.address.link("/security", security=row.subject, index=code) if is_security else None
 
     def bar(row: Explanation) -> Bar:
         return Bar(abs(row.change) / largest * 100, style=formats.direction(row.change))
 
-    columns = [
-        TableColumn("subject", "Subject", link=link),
-        words("name", "Name"),
-        TableColumn("cause", "Cause", formats.spaced, "tag"),
-        *([TableColumn("date", "Date")] if len({row.date for row in rows}) > 1 else []),
+    figures = [
         number(
             "change",
             "Divisor" if section == "divisor" else "Points",
@@ -63,6 +71,13 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
             bar=bar,
         ),
         *([] if section == "xd" else [number("before", before, show), number("after", after, show)]),
+    ]
+    columns = [
+        TableColumn("subject", "Subject", link=link),
+        words("name", "Name"),
+        TableColumn("cause", "Cause", formats.spaced, "tag"),
+        *([TableColumn("date", "Date")] if len({row.date for row in rows}) > 1 else []),
+        *([] if section == "held" else figures),  # a holding's amount is in its note, with its unit
         words("note", "Note"),
         *tables.citation(view.address, lambda row: row.subject),
     ]

@@ -8,7 +8,8 @@ from math import fsum
 from attrs import evolve
 
 from indexledger import Ledger
-from indexledger.records.answers import Constituent, is_unofficial
+from indexledger.api.rules_in_force import Ingredient
+from indexledger.records.answers import Constituent, Level, is_unofficial
 from indexledger.records.performance import GroupWeight, Performance
 from indexledger.web.explorer import charts, formats
 from indexledger.web.explorer.charts import Series
@@ -39,40 +40,67 @@ def factsheet(view: View) -> Page:
     closes, points = period.levels(view, code)
     last = closes[-1]
     figures = view.ledger.performance(code, on=last.date, known_at=view.batch)
-    members = view.ledger.constituents(code, on=last.date, known_at=view.batch)
-    groups = view.ledger.breakdown(code, on=last.date, known_at=view.batch)
+    rules, shown = view.rules(last.date), [view.shown(row) for row in points]
+    drawn = {"level": "level"} | ({} if last.total_return is None else {"total_return": "return"})
+
+    def series(rows: Sequence[Level]) -> list[Series]:
+        return [
+            Series(formats.spaced(figure).capitalize(), style, [getattr(row, figure) for row in rows])
+            for figure, style in drawn.items()
+        ]
+
+    years = [row for row in reversed(figures) if row.period not in _PERIODS][:_YEARS]
+    context: dict[str, object] = {
+        "period": period,
+        "last": view.shown(last),
+        "about": rules.summary,
+        "chart": charts.draw(
+            formats.captioned(" and ".join(map(formats.spaced, drawn)).capitalize(), last.currency),
+            [row.date for row in points],
+            series(shown)[::-1],
+            lambda day: address.link("/explanation", index=code, on=max(day, closes[0].date)),
+            returns=series(points),
+        ),
+        "recent": _returns("Period", list(_trailing(figures)), last),
+        "years": _returns("Year", years, last),
+        "unofficial": sum(map(is_unofficial, closes)),
+    }
+    if view.all_rules.has_members(code):
+        return Page("factsheet.html", "Factsheet", context | _members(view, last, figures), figures)
+    context |= {"sources": _sources(view, last), "method": rules.sections["Calculation"]}
+    return Page("derived_factsheet.html", "Factsheet", context, figures)
+
+
+def _members(view: View, last: Level, figures: Sequence[Performance]) -> dict[str, object]:
+    members = view.ledger.constituents(last.index, on=last.date, known_at=view.batch)
+    groups = view.ledger.breakdown(last.index, on=last.date, known_at=view.batch)
     periods = {row.period: row for row in figures}
     since = periods["1y"].start or periods["all"].start or last.date
-    series = [
-        Series("Total return", "return", [row.total_return for row in points]),
-        Series("Level", "level", [row.level for row in points]),
-    ]
-    years = [row for row in reversed(figures) if row.period not in _PERIODS][:_YEARS]
     largest = nlargest(_MEMBERS, members, lambda row: row.weight)
-    context = {
-        "period": period,
-        "last": last,
-        "about": view.rules(last.date).summary,
-        "chart": charts.draw(
-            f"Level and total return, {last.currency}",
-            [row.date for row in points],
-            series,
-            lambda day: address.link("/explanation", index=code, on=max(day, closes[0].date)),
-            returns=series[::-1],
-        ),
-        "recent": _returns("Period", list(_trailing(figures)), last.date),
-        "years": _returns("Year", years, last.date),
-        "largest": _largest(view, code, largest),
+    return {
+        "largest": _largest(view, last.index, largest),
         "largest_weight": fsum(row.weight for row in largest),
         "breakdowns": [
             _breakdown(by, [row for row in groups if row.by == by])
             for by in ("sector", "country", "currency")
         ],
-        "turnover": view.remember(_turnover, view.ledger, code, since, last.date, view.batch),
+        "turnover": view.remember(_turnover, view.ledger, last.index, since, last.date, view.batch),
         "turnover_since": None if periods["1y"].start else since,
-        "unofficial": sum(map(is_unofficial, closes)),
     }
-    return Page("factsheet.html", "Factsheet", context, figures)
+
+
+def _sources(view: View, last: Level) -> Table:
+    def link(row: Ingredient) -> str | None:
+        return row.name and view.address.link("/factsheet", index=row.code)
+
+    rows = view.all_rules.ingredients(last.index, last.date)
+    columns = [
+        TableColumn("code", "Source", link=link),
+        TableColumn("name", "Name", lambda name: name or "An outside benchmark", "words"),
+        TableColumn("figure", "Figure", formats.spaced),
+    ]
+    caption = f"The first {_MEMBERS} of its {len(rows)} sources" if len(rows) > _MEMBERS else "Sources"
+    return Table(caption, columns, rows[:_MEMBERS])
 
 
 def _turnover(ledger: Ledger, code: str, since: date, end: date, batch: int) -> float:
@@ -99,7 +127,9 @@ def _trailing(figures: Sequence[Performance]) -> Iterator[Performance]:
             yield Performance("annualised", row.start, row.end, *rates, None, None)
 
 
-def _returns(heading: str, rows: Sequence[Performance], end: date) -> Table:
+def _returns(heading: str, rows: Sequence[Performance], last: Level) -> Table:
+    end = last.date
+
     def name(row: Performance) -> str:
         start, words = row.start or row.end, _PERIODS.get(row.period, row.period)
         is_year = row.period not in _PERIODS
@@ -112,8 +142,11 @@ def _returns(heading: str, rows: Sequence[Performance], end: date) -> Table:
 
     columns = [
         TableColumn("period", heading, read=name),
-        gain("price_return", "Price"),
-        gain("total_return", "Total"),
+        *(
+            [gain("price_return", "Return")]
+            if last.total_return is None
+            else [gain("price_return", "Price"), gain("total_return", "Total")]
+        ),
         *([gain("net_return", "Net")] if any(row.net_return is not None for row in rows) else []),
         number("volatility", "Volatility", formats.fraction),
         number("max_drawdown", "Drawdown", formats.fraction),

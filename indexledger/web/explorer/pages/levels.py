@@ -5,31 +5,29 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
+from attrs import evolve
+
 from indexledger.records.answers import Level
 from indexledger.web.explorer import charts, formats
 from indexledger.web.explorer.charts import Chart, Series
 from indexledger.web.explorer.pages.marks import lanes
 from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, unofficial
-from indexledger.web.explorer.view import View
-
-_PUBLISHED = {
-    "level": "published",
-    "total_return": "published_total_return",
-    "net_return": "published_net_return",
-}
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, filled, number, unofficial
+from indexledger.web.explorer.view import PUBLISHED, View
 
 
 def levels(view: View) -> Page:
     address, code, period = view.address, view.address.need("index"), Period.of(view, "1y")
     currency = (address.get("currency") or "").strip().upper() or None
     rows, points = period.levels(view, code, currency)
-    last, first = rows[-1], _first_published(view, rows, currency)
+    last, first = view.shown(rows[-1]), _first_published(view, rows, currency)
     context = {
         "period": period,
         "last": last,
-        "change": (last.level / points[-2].level - 1) * 100 if len(points) > 1 and points[-2].level else None,
+        "change": (rows[-1].level / points[-2].level - 1) * 100
+        if len(points) > 1 and points[-2].level
+        else None,
         "error": error_bp(last.published, last.level),
         "return_error": error_bp(last.published_total_return, last.total_return),
         "net_error": error_bp(last.published_net_return, last.net_return),
@@ -58,7 +56,7 @@ def _first_published(view: View, rows: Sequence[Level], currency: str | None) ->
     for day, batch in earliest.items():
         restated[batch].add(day)
     return {
-        row.date: row
+        row.date: view.shown(row)
         for batch, days in restated.items()
         for row in ledger.level(code, start=min(days), end=max(days), currency=currency, known_at=batch - 1)
         if row.date in days and row.published is not None
@@ -70,8 +68,8 @@ def _official(rows: Sequence[Level], first: dict[date, Level], figure: str) -> l
 
     The first line is left out if it equals the second, and the second if it equals the calculated figure.
     """
-    published = [getattr(row, _PUBLISHED[figure]) for row in rows]
-    at_first = [getattr(first.get(row.date, row), _PUBLISHED[figure]) for row in rows]
+    published = [getattr(row, PUBLISHED[figure]) for row in rows]
+    at_first = [getattr(first.get(row.date, row), PUBLISHED[figure]) for row in rows]
     return [
         *[Series("First published", "first", at_first)] * (at_first != published),
         *[Series("Published", "published", published)]
@@ -79,22 +77,31 @@ def _official(rows: Sequence[Level], first: dict[date, Level], figure: str) -> l
     ]
 
 
-def _charts(view: View, rows: Sequence[Level], first: dict[date, Level], first_day: date) -> list[Chart]:
+def _charts(view: View, exact: Sequence[Level], first: dict[date, Level], first_day: date) -> list[Chart]:
+    rows = [view.shown(row) for row in exact]
     days, found = [row.date for row in rows], []
     errors: list[Chart] = []
 
     def link(day: date) -> str:
         return view.address.link("/explanation", index=rows[0].index, on=max(day, first_day))
 
-    for figure in _PUBLISHED:
+    for figure in PUBLISHED:
         title, values = figure.replace("_", " ").capitalize(), [getattr(row, figure) for row in rows]
         if all(value is None for value in values):
             continue
         official, is_level = _official(rows, first, figure), figure == "level"
         own = Series("Corrected" if official else title, "level" if is_level else "return", values)
         marks = lanes(view, rows) if is_level else []
+        gain = evolve(own, values=[getattr(row, figure) for row in exact])
         found.append(
-            charts.draw(f"{title}, {rows[0].currency}", days, [*official, own], link, marks, returns=[own])
+            charts.draw(
+                formats.captioned(title, rows[0].currency),
+                days,
+                [*official, own],
+                link,
+                marks,
+                returns=[gain],
+            )
         )
         # Errors get their own chart, since a few basis points are too small to see on a chart of levels.
         # That chart shows only the first figure that differs from its published value.
@@ -108,26 +115,33 @@ def _charts(view: View, rows: Sequence[Level], first: dict[date, Level], first_d
     return found + errors
 
 
-def _table(view: View, rows: Sequence[Level], first: dict[date, Level]) -> Table:
+def _table(view: View, exact: Sequence[Level], first: dict[date, Level]) -> Table:
+    rows = [view.shown(row) for row in exact]
+
     def link(row: Level) -> str:
         return view.address.link("/explanation", index=row.index, on=row.date)
 
     def error(row: Level) -> float | None:
         """The largest error among the row's published price and return levels, in basis points."""
         errors = (
-            error_bp(getattr(row, published), getattr(row, own)) for own, published in _PUBLISHED.items()
+            error_bp(getattr(row, published), getattr(row, own)) for own, published in PUBLISHED.items()
         )
         return max(filter(None, errors), key=abs, default=None)
 
     def first_published(figure: str, heading: str) -> list[TableColumn]:
-        name = _PUBLISHED[figure]
+        name = PUBLISHED[figure]
         was = {row.date: getattr(first[row.date], name) for row in rows if row.date in first}
         differs = any(was[row.date] != getattr(row, name) for row in rows if row.date in was)
         return [number(f"first_{figure}", heading, read=lambda row: was.get(row.date))] * differs
 
-    changes = {row.date: (row.level / last.level - 1) * 100 for last, row in pairwise(rows) if last.level}
+    def returns(figure: str) -> list[TableColumn]:
+        name = formats.spaced(figure)
+        own = filled(rows, number(figure, name.capitalize()))
+        published = [number(PUBLISHED[figure], f"Published {name}")] if own and differs else []
+        return [*own, *published, *first_published(figure, f"First published {name}")]
+
+    changes = {row.date: (row.level / last.level - 1) * 100 for last, row in pairwise(exact) if last.level}
     differs = any(map(unofficial, rows))
-    has_net = any(row.net_return is not None for row in rows)
     columns = [
         TableColumn("date", "Date", link=link),
         number("level", "Level"),
@@ -135,15 +149,14 @@ def _table(view: View, rows: Sequence[Level], first: dict[date, Level]) -> Table
         number("published", "Published"),
         *([number("error", "Error, bp", formats.signed, read=error)] if differs else []),
         *first_published("level", "First published"),
-        number("total_return", "Total return"),
-        *([number("published_total_return", "Published total return")] if differs else []),
-        *first_published("total_return", "First published total return"),
-        *([number("net_return", "Net return")] if has_net else []),
-        *([number("published_net_return", "Published net return")] if has_net and differs else []),
-        *first_published("net_return", "First published net return"),
-        number("xd", "XD points", lambda points: formats.figure(points or None, 3)),
-        number("divisor", "Divisor", formats.divisor),
-        number("market_value", "Market value", formats.whole),
-        number("constituents", "Constituents", formats.whole),
+        *returns("total_return"),
+        *returns("net_return"),
+        *filled(
+            rows,
+            number("xd", "XD points", lambda points: formats.figure(points or None, 3)),
+            number("divisor", "Divisor", formats.divisor),
+            number("market_value", "Market value", formats.whole),
+            number("constituents", "Constituents", formats.whole),
+        ),
     ]
     return Table("Daily levels", columns, rows, mark=unofficial)

@@ -2,6 +2,7 @@
 
 from fastapi import Response
 
+from indexledger.records.answers import IndexSummary
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page, attachment
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
@@ -11,7 +12,11 @@ _HORIZONS = {"30": "30 days", "100": "100 days", "366": "1 year"}
 
 
 def indices(view: View) -> Page:
-    address, rows = view.address, view.indices
+    address, rows = view.address, [view.shown(row) for row in view.indices]
+
+    def sources(row: IndexSummary) -> str | None:
+        return None if view.all_rules.has_members(row.index) else formats.brief(row.universe)
+
     columns = [
         TableColumn("index", "Index", link=lambda row: address.link("/levels", index=row.index)),
         TableColumn("name", "Name", style="words spare"),
@@ -30,10 +35,11 @@ def indices(view: View) -> Page:
         TableColumn("currency", "Currency"),
         TableColumn("date", "Close of"),
         number("constituents", "Constituents", formats.whole),
+        *tables.filled(rows, words("universe", "Derived from", read=sources)),
         *([TableColumn("status", "Status", style="tag")] if any(row.level is None for row in rows) else []),
     ]
     table = Table("Indices", columns, rows, "No index had been defined.", tables.unofficial)
-    return Page("listing.html", "Indices", {"listing": PagedTable.of(address, table, "index")}, rows)
+    return Page("listing.html", "Indices", {"listing": PagedTable.of(address, table, "index")}, view.indices)
 
 
 def upcoming(view: View) -> Page:

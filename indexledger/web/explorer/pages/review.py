@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from attrs import frozen
 
-from indexledger.api.rules_in_force import RulesInForce
+from indexledger.api.rules_in_force import IndexRules
 from indexledger.records.answers import ReviewLine
 from indexledger.records.explanations import Security
 from indexledger.web.explorer import formats
@@ -58,11 +58,11 @@ class Buffer:
 def review(view: View) -> Page:
     address, code = view.address, view.address.need("index")
     preview = address.choice("preview", ("no", "yes"), "no") == "yes"
-    if view.rules(view.day).settings.review is None:
+    if view.all_rules.of_members(code, view.day).review is None:
         return Page("unreviewed.html", "Review")
     lines = view.remember(view.ledger.review, code, on=view.on, preview=preview, known_at=view.batch)
     cutoff = lines[0].cutoff if lines else view.day
-    rules = view.rules(cutoff)
+    rules = view.all_rules.of_members(code, cutoff)
     buffer, chosen = _buffer(rules), address.choice("show", _SELECTIONS, "all")
     counts = {
         key: f"{name} ({sum(bool(test(line)) for line in lines):,})"
@@ -80,7 +80,7 @@ def review(view: View) -> Page:
         TableColumn("company", "Company", link=link),
         words("name", "Name"),
         TableColumn("outcome", "Outcome", style="tag"),
-        number("full_market_value", f"Full market value, {rules.settings.currency}", formats.whole),
+        number("full_market_value", f"Full market value, {rules.currency}", formats.whole),
         *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
         number("reserve", "Reserve", formats.whole),
         TableColumn("at_risk_since", "At risk since"),
@@ -110,16 +110,16 @@ def _lines_of_companies(view: View, cutoff: date | None) -> dict[str, list[Secur
     return found
 
 
-def _buffer(rules: RulesInForce) -> Buffer | None:
-    review = rules.settings.review
+def _buffer(rules: IndexRules) -> Buffer | None:
+    review = rules.review
     if review is None or review.size is None:
         return None
     return Buffer(review.size, review.insert_at or review.size, review.delete_at or review.size + 1)
 
 
-def _follows_another(cutoff: date, rules: RulesInForce) -> bool:
+def _follows_another(cutoff: date, rules: IndexRules) -> bool:
     """Whether the review with this cut-off comes after the index's first review.
 
     The first review is on the base date, or on the next Monday if the base date is at a weekend.
     """
-    return cutoff > rules.settings.base_date + timedelta(days=2)
+    return cutoff > rules.base_date + timedelta(days=2)

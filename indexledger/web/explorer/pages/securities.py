@@ -57,7 +57,11 @@ def security(view: View) -> Page:
     (found,) = view.remember(
         view.ledger.securities, address.need("security"), on=view.on, known_at=view.batch
     )
-    running = [each.index for each in view.indices if each.status == "running"]
+    running = [
+        each.index
+        for each in view.indices
+        if each.status == "running" and view.offers("/security", each.index)
+    ]
     holders = [code for code in found.indices.split(", ") if code]
     code = address.get("index") or next(iter([*holders, *running]), None)
     if code is None:

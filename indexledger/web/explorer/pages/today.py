@@ -48,7 +48,7 @@ def today(view: View) -> Page:
                 words("contributors", "Largest moves, in points"),
                 tag,
             ],
-            found.levels,
+            [view.shown(row) for row in found.levels],
             "There is no day to close.",
             lambda row: "differs" if row.status == "held" else "",
         ),
