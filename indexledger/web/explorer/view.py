@@ -139,11 +139,14 @@ class View:
             return row
         figures: dict[str, Any] = {}
         for own, published in PUBLISHED.items():
-            if hasattr(row, published):
-                figures[published] = rounded(getattr(row, published))
             if hasattr(row, own):
-                # In another currency, the rounded figure is converted, and so differs from the calculated.
-                figures[own] = rounded(getattr(row, published if getattr(row, "official", False) else own))
+                figures[own] = rounded(getattr(row, own))
+            if hasattr(row, published):
+                # One that was converted, or published under other rules, must not be rounded again.
+                value = getattr(row, published)
+                figures[published] = rounded(value) if rounded(value) == value else value
+                if getattr(row, "official", False):
+                    figures[own] = figures[published]
         return evolve(row, **figures)
 
 

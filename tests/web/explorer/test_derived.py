@@ -109,6 +109,17 @@ def test_a_correction_shows_only_if_it_changes_the_rounded_level(books, browse):
     assert get("/corrections").column("Subject") == ["OUT"] * 2
 
 
+def test_a_published_figure_is_not_rounded_by_later_rules(books, browse):
+    rules = 'of = "OUT"\npoints = 36.5\ndecimals = '
+    levels = f"date,benchmark,value\n{BASE},OUT,100\n{SECOND},OUT,101"
+    books.load(rulebook=derived("LESS", "decrement", f"{rules}2"), benchmarks=levels)
+    books.publish()
+    books.load(rulebook=derived("LESS", "decrement", f"{rules}0"), reason="Whole points")
+    books.restate()
+    figures = browse(books)("/levels", index="LESS").figures
+    assert (figures["Published"], figures["First published"]) == ("1,010", "1,009.90")
+
+
 def test_a_day_is_split_into_its_causes(stacked, browse):
     get = browse(stacked)
     page = get("/explanation", index="DOUBLE")
