@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
 from itertools import chain
+from math import isclose
 from operator import and_
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -27,7 +28,7 @@ from ledger.decisions import (
     ReviewDecided,
     official,
 )
-from ledger.editions import EDITION, is_same_figure
+from ledger.editions import EDITION, ROUNDING, is_same_figure
 from ledger.effective_rows import standing_blocks, standing_by_date, standing_origins
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
@@ -107,6 +108,9 @@ class Published:
     def differences(self, calculated: Official) -> list[str]:
         """The names of the figures in which a new calculation, once rounded, differs from these."""
         now = official(calculated)
+        # Rescaling a source, as a dividend before a derived index's base date does, moves only the last bits.
+        if self.divisor is None and isclose(self.level, now.level, rel_tol=ROUNDING):
+            return []
         return [
             name
             for name in FIGURES

@@ -8,7 +8,7 @@ from itertools import islice
 from indexledger.checks.period_data import Evidence
 from indexledger.checks.price_scan import LONGEST_LULL, LULL_DAYS
 from indexledger.records.checks import Finding
-from ledger.days import Calendar
+from ledger.days import ONE_DAY, Calendar
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
@@ -36,5 +36,7 @@ def stale_on(evidence: Evidence, since: date, calendar: Calendar, days: int = LU
     """
     priced = evidence.tape.days
     later = priced[bisect_right(priced, since) : bisect_right(priced, since + LONGEST_LULL)]
+    if not priced:  # a ledger of benchmarks alone
+        later = evidence.view.delivered_days(since + ONE_DAY, since + LONGEST_LULL)
     day = next(islice(filter(calendar.is_open, later), days - 1, None), None)
     return day if day and evidence.covers(day) else None

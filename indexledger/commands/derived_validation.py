@@ -76,8 +76,11 @@ def _source_faults(rules: DerivedRules, source: Source, rulebooks: Rulebooks) ->
         yield f"{name} is not in {source.source_currency}; remove source_currency"
     if rules.date < (first := rulebooks.launch_day(name)):
         yield f"it starts on {rules.date}, before {name}; the earliest date that would do is {first}"
-    if source.figure == "net_return" and name in rulebooks and not rulebooks.on(name, rules.date).net_return:
-        yield f"{name} has no net return on {rules.date}; give it net_return = true, or choose another figure"
+    if source.figure == "net_return" and name in rulebooks:
+        days = (max(each.date, rules.date) for each in rulebooks.versions[name])
+        for day in (day for day in days if rulebooks.of(rules.code, day) is rules):
+            if not rulebooks.on(name, day).net_return:
+                yield f"{name} has no net return on {day}; give it net_return = true, or change the figure"
 
 
 def doubts_of_sources(view: LedgerView, recorded: list[Sourced]) -> Iterator[str]:

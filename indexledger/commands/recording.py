@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.fact_cells import differences, key_words
+from ledger.days import month_end
 from ledger.errors import Problem, line_words
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
 from ledger.facts import Fact, Holiday
@@ -38,7 +39,7 @@ def record_rows(
     Use `record_facts` if one fact can have several keys, as with the countries `US` and `USA`.
     """
     closed = work.batch.before.closed if may_be_late else None
-    years = _grouped(rows, "row.date.year")
+    years, month_ends = _grouped(rows, "row.date.year"), _month_ends_in_use(work.batch.before, record)
     changes: dict[str, list[Sourced]] = {RECORDED: [], LATE: [], CORRECTED: [], UNCHANGED: []}
     # A year at a time, since a dictionary of every key would take more memory than the rows do.
     for year in sorted(years):
@@ -50,6 +51,9 @@ def record_rows(
         if closed and closed.year >= year:
             changes[LATE] += [each for each in new if each.row.date <= closed]
             new = [each for each in new if each.row.date > closed]
+            if month_ends:
+                changes[LATE] += [each for each in new if each.row in month_ends]
+                new = [each for each in new if each.row not in month_ends]
         changes[RECORDED] += new
         for key, each in distinct.items() if standing else ():
             if key in standing:
@@ -61,9 +65,21 @@ def record_rows(
             row = found[0].row
             was = _standing(work.batch.before, record, [row.key]).get(row.key)
             detail = " to ".join(differences(was, row)) if was else ""
+            detail += ", and its hedged indices are valued to that day" * (row in month_ends)
             need_reason(work, change, len(found), key_words(row), detail, found[0].source, found[0].line)
         append_rows(work, change, found)
     return [each for found in changes.values() for each in found]
+
+
+def _month_ends_in_use(view: LedgerView, record: type[Fact]) -> list[Holiday]:
+    """The holidays that would be late before their day, since published hedges were valued to that day."""
+    if record is not Holiday or not (closed := view.closed):
+        return []
+    running = (view.rulebooks.of(code, closed) for code in view.rulebooks.derived if code in view.launches)
+    hedges = (each for each in running if isinstance(each, DerivedRules) and each.method.NEEDS_WEIGHTS)
+    sources = {name for each in hedges for name in each.sources if name in view.rulebooks}
+    calendars = filter(None, (view.rulebooks.on(name, closed).calendar for name in sources))
+    return [Holiday(view.calendars[name].on_or_before(month_end(closed)), name) for name in calendars]
 
 
 def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
@@ -159,7 +175,7 @@ def need_reason(
     if work.batch.reason:
         return
     what = {
-        LATE: f"{first} is late: the ledger is closed through {work.batch.before.closed}",
+        LATE: f"{first} is late: the ledger is closed through {work.batch.before.closed}{detail}",
         CORRECTED: f"{first} is already recorded, and this would correct it from {detail}",
         RETRACTED: f"this would retract {first}",
     }[change]

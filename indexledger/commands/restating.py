@@ -16,7 +16,7 @@ from indexledger.queries.corrections import corrections
 from indexledger.queries.levels import mended_edition
 from indexledger.queries.proving import Prover, refusal_to_publish
 from indexledger.queries.replaying import closed_scope, lookback_of
-from indexledger.queries.restatement_causes import causes
+from indexledger.queries.restatement_causes import bears_on, causes
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel
 from indexledger.rules.deciders import Administrator
@@ -117,7 +117,7 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         named = {each for own in blamed.values() for each in own}
         found.corrections = [each for each in found.corrections if each in named]
     else:
-        found.corrections = [each for each in found.corrections if each.date <= view.closed]
+        found.corrections = [each for each in found.corrections if bears_on(each, view.closed)]
     if batch.events:
         reasons = [*map(_mend, mended.values()), *(each.reason for each in found.corrections if each.reason)]
         if not reasons and view.last_outdated_batch:  # only decisions were taken again

@@ -104,4 +104,8 @@ def _deliveries(view: LedgerView, day: date) -> list[Delivery]:
         for record, needed in ((Benchmark, {*sources, *quotes.rates}), (Forward, forwards)):
             given = {row.key[1] for row in run.events.of(record) if row.date == day}
             found += [(record.KIND, len(given), needed - given)] * bool(needed)
-    return [Delivery(kind, rows, len(missing), first_few(sorted(missing))) for kind, rows, missing in found]
+    return [
+        Delivery(kind, rows, len(missing), first_few(sorted(missing)))
+        for kind, rows, missing in found
+        if rows or missing or view.rulebooks.codes or not view.rulebooks.derived
+    ]

@@ -98,7 +98,11 @@ def aligned(columns: Sequence[ShownColumn], cells: Iterable[str]) -> str:
 
 def _decimals(name: str, sizes: list[float]) -> int:
     if name.endswith(_LEVELS):
-        return 2
+        # An official figure that is rounded to a few more decimals is shown whole.
+        more = range(2, 9) if name.startswith(("published", "corrected")) else ()
+        return next(
+            (decimals for decimals in more if all(round(size, decimals) == size for size in sizes)), 2
+        )
     for ending, decimals in _DECIMALS.items():
         if name.endswith(ending):
             return decimals or (2 if max(sizes) < 100_000 else 0)

@@ -15,6 +15,7 @@ from ledger.batch import Batch
 from ledger.decisions import official
 from ledger.errors import LedgerError
 from ledger.events import Event, FactsRecorded, PricesRecorded
+from ledger.facts import Holiday
 from ledger.prices import PriceBlock
 from ledger.view import LedgerView
 from projections.caches.overlay import CachedOverlay
@@ -23,6 +24,11 @@ from projections.caches.overlay import CachedOverlay
 _BATCHES_TRIED = 25
 _ROWS_TRIED = 12
 _LARGEST_BATCH_TRIED = 200  # events
+
+
+def bears_on(correction: Correction, day: date) -> bool:
+    """Whether a correction can move a figure by `day`. A holiday moves a hedge throughout its month."""
+    return (correction.date.replace(day=1) if correction.kind == Holiday.KIND else correction.date) <= day
 
 
 def causes(
@@ -54,7 +60,7 @@ def causes(
         is_small = view.header(row.batch).events <= _LARGEST_BATCH_TRIED
         return not is_small or figures(_without(view, row)) != after(row.batch)
 
-    suspects = [each for each in found if each.date <= days[1]]
+    suspects = [each for each in found if bears_on(each, days[1])]
     if 1 < len(batches := {each.batch for each in suspects}) <= _BATCHES_TRIED:
         moving = set(filter(moved, batches))
         suspects = [each for each in suspects if each.batch in moving]

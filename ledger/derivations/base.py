@@ -138,6 +138,11 @@ class Derivation(ABC):
         return None
 
     @property
+    def terms(self) -> object:
+        """The settings whose amendment starts the method afresh, from the previous close."""
+        return self
+
+    @property
     def history(self) -> int:
         """How many readings it needs before it can calculate a day, that of the base date included."""
         return 1

@@ -55,6 +55,10 @@ class Blend(Derivation):
         return self.parts
 
     @property
+    def terms(self) -> object:
+        return self.parts  # new months only move the next reset
+
+    @property
     def words(self) -> str:
         return f"a blend of {listed(each.source for each in self.parts)}"
 

@@ -23,7 +23,7 @@ class Leveraged(Financed):
 
     @property
     def words(self) -> str:
-        return f"{plain(self.factor)} times the daily return of {self.source}"
+        return f"{self.source}, with each day's move multiplied by {plain(self.factor)}"
 
     def exposure(self, past: Past, now: Reading) -> float:
         return float(self.factor)

@@ -10,8 +10,11 @@ _OF_MEMBERS = ("total_return", "divisor", "market_value", "xd", "constituents")
 
 
 def upgrade() -> None:
-    if not sa.inspect(op.get_bind()).has_table("levels"):
-        return  # a cache may have been dropped, and the next write makes it again
+    tables = sa.inspect(op.get_bind())
+    if not tables.has_table("levels") or "decimals" in [
+        each["name"] for each in tables.get_columns("levels")
+    ]:
+        return  # a cache may have been dropped, and any write makes it again in today's form
     # SQLite cannot alter a column, so there Alembic copies the table.
     with op.batch_alter_table("levels", table_kwargs={"sqlite_with_rowid": False}) as table:
         for name in _OF_MEMBERS:

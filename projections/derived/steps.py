@@ -63,7 +63,9 @@ class DerivedIndices:
         self._spells = {code: self._spells_of(code) for code in codes}
 
     def _spells_of(self, code: str) -> list[_Spell]:
-        firsts = [next(run) for _, run in groupby(self._rulebooks.derived[code], lambda rules: rules.method)]
+        firsts = [
+            next(run) for _, run in groupby(self._rulebooks.derived[code], lambda each: each.method.terms)
+        ]
         ends = [*(rules.date for rules in firsts[1:]), date.max]
         return [
             _Spell(
@@ -119,6 +121,8 @@ class DerivedIndices:
             if not spell.watched <= day < spell.until:
                 index.memories.pop(spell.key, None)
                 continue
+            if day >= spell.first and spell.method is not rules.method:
+                spell = spell._replace(method=rules.method)
             memory = index.memories.get(spell.key) or Memory()
             now = self._read(today, rules, spell, memory, figures, quotes)
             if day == spell.first == self._rulebooks.launch_day(rules.code):

@@ -39,3 +39,10 @@ def test_a_restatement_is_due_only_if_a_rounded_figure_changes(books, close, res
     books.publish()
     books.load(prices=closes(A=f"01-05={close}"), reason="A typo")
     assert [row.corrected for row in books.restate().levels] == restated
+
+
+def test_a_table_shows_all_the_decimals_of_an_official_level(books):
+    rules = derived("leveraged", 'of = "A"; factor = 1; decimals = 4')
+    books.load(rulebook=rules, benchmarks=benchmarks(A="01-04=3 01-05=4"))
+    books.publish()
+    assert "1,333.3333" in repr(books.level("D"))

@@ -4,6 +4,7 @@ from math import fsum
 
 import pytest
 
+from indexledger import InputError
 from tests.derived.inputs import benchmarks, closes, derived, levels, per_usd
 from tests.memory import under_four_eyes
 from tests.support import BASE, index
@@ -111,12 +112,35 @@ def test_a_holiday_recorded_late_moves_the_end_of_a_hedges_month(books):
         forwards=per_usd(EUR="01-04=1"),
     )
     books.publish()
+    books.load(holidays="date,calendar\n2021-01-27,HOME")  # which moves nothing
+    with pytest.raises(InputError, match="hedged indices are valued to that day"):
+        books.load(holidays="date,calendar\n2021-01-29,HOME")
     books.load(holidays="date,calendar\n2021-01-29,HOME", reason="Just announced")
     sold, now = (1.25 - 0.25 * days / 31 for days in (24, 23))
     assert books.on("2021-01-05", "D").level == pytest.approx(
         1000 * (1 + 1.25 * (1 / sold - 1 / now)), rel=1e-12
     )
-    assert [each.index for each in books.restate().impacts] == ["D"]
+    restated = books.restate()
+    assert [(each.index, each.causes[:8]) for each in restated.impacts] == [("D", "holidays")]
+    assert restated.reason == "Just announced"
+
+
+def test_new_months_of_a_blend_do_not_reset_it(books):
+    blend = 'parts = [{ of = "A", weight = 1 }, { of = "B", weight = 1 }]; months = '
+    moves = benchmarks(A="01-04=100 01-05=120 01-06=140 02-01=168", B="01-04=50 02-01=50")
+    books.load(rulebook=derived("blend", f"{blend}[6]"), benchmarks=moves)
+    books.load(rulebook=derived("blend", f"{blend}[1, 6]"), from_date="2021-01-06")
+    assert list(levels(books).values()) == pytest.approx([1000, 1100, 1200, 1320])
+
+
+def test_a_dividend_before_the_base_date_restates_nothing_of_a_derived_index(books):
+    rules = derived("decrement", 'of = "X"; figure = "total_return"; percent = 5', base="2021-01-06")
+    books.start(
+        index() + rules, prices_more=closes(A=" ".join(f"01-{day}={day / 7}" for day in range(11, 16)))
+    )
+    books.publish()
+    books.load(dividends="date,security,amount\n2021-01-05,A,0.37", reason="Missed")
+    assert [each.index for each in books.restate().impacts] == ["X"]
 
 
 def test_a_move_beyond_the_tolerance_holds_the_day_until_it_is_accepted(books):

@@ -151,3 +151,16 @@ def test_a_table_of_rates_is_one_of_spot_rates_unless_its_name_starts_with_forwa
     receipt = books.load(fx_forwards=per_usd(EUR="01-04=0.8"), export=per_usd(GBP="01-04=0.7"))
     assert (len(books.facts("fx")), len(books.facts("forwards"))) == (2, 0)
     assert sum("start its name with forwards" in each for each in receipt.notes) == 1
+
+
+def test_a_spot_rate_can_be_stale_in_a_ledger_with_no_prices(books):
+    books.load(rulebook=derived("currency", EUROS), benchmarks=DAILY, fx=per_usd(EUR="01-04=0.8"))
+    assert [(each.security, each.check) for each in books.check()] == [("EUR", "stale_rate")]
+
+
+def test_an_amendment_cannot_take_away_a_figure_that_an_index_follows(books):
+    books.start(
+        index(more="net_return = true") + derived("decrement", 'of = "X"; figure = "net_return"; percent = 1')
+    )
+    with pytest.raises(LedgerError, match="D: X has no net return on 2021-06-01"):
+        books.load(rulebook=index(), from_date="2021-06-01")

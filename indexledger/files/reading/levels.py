@@ -31,9 +31,14 @@ _SYNONYMS = {
     "net_return": ("nr", "ntr", "nettotalreturn", "netreturnindex"),
 }
 _NAMED = (*LEVEL_COLUMNS, Column("currency", CellType.TEXT, is_lax=True))
-# The remaining columns of the `level` command's output all hold numbers.
+# The remaining columns of the `level` command's output hold numbers, except `official`, which is no figure.
 _COLUMNS = _NAMED + tuple(
-    Column(name, CellType.DECIMAL, synonyms=_SYNONYMS.get(name, ()), is_lax=True)
+    Column(
+        name,
+        CellType.TEXT if name == "official" else CellType.DECIMAL,
+        synonyms=_SYNONYMS.get(name, ()),
+        is_lax=True,
+    )
     for name in fields_dict(Level)
     if all(name != column.name for column in _NAMED)
 )
@@ -84,7 +89,7 @@ def _rows(grid: Grid, options: ReadOptions) -> Iterator[LevelRow]:
     for number, line in enumerate(body.lines):
         cells: dict[str, Any] = {}
         for name, place in places.items():
-            if (value := values[place][number]) is not None and value is not BAD:
+            if (value := values[place][number]) is not None and value is not BAD and name != "official":
                 try:
                     cells[name] = _checked(name, value)
                 except FieldError as error:
