@@ -109,7 +109,7 @@ class Published:
         """The names of the figures in which a new calculation, once rounded, differs from these."""
         now = official(calculated)
         # Rescaling a source, as a dividend before a derived index's base date does, moves only the last bits.
-        if self.divisor is None and isclose(self.level, now.level, rel_tol=ROUNDING):
+        if now.divisor is None and isclose(self.level, now.level, rel_tol=ROUNDING):
             return []
         return [
             name
