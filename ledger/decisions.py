@@ -10,11 +10,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import starmap
+from math import isclose
 from operator import attrgetter
 from typing import Any, NamedTuple, Protocol, Self
 
 from attrs import Factory, field, frozen
 
+from ledger.editions import ROUNDING, is_same_figure
 from ledger.events import EVENT_TYPES, DatedEvent
 from ledger.numbers import half_up
 
@@ -271,7 +273,10 @@ class OfficialFigures(NamedTuple):
         """None, since they are rounded already."""
 
 
+# Whatever compares, restates, packs or shows figures goes by these lists, and names no figure itself.
 FIGURES = OfficialFigures._fields[1:]
+RETURNS = tuple(name for name in FIGURES if name.endswith("_return"))
+VARIANTS = ("level", *RETURNS)  # the figures that are in index points
 
 
 class Official(Protocol):
@@ -301,6 +306,36 @@ def official(calculated: Official) -> OfficialFigures:
     if decimals is not None:
         figures = (each and half_up(each, decimals) for each in figures)
     return OfficialFigures(getattr(calculated, "code", ""), *figures)
+
+
+@frozen
+class Published:
+    """The official figures of one index and day, with the batch and the edition that published them."""
+
+    level: float
+    total_return: float | None
+    divisor: float | None
+    net_return: float | None
+    batch: int
+    edition: int
+
+    decimals = None  # they are rounded already
+
+    @classmethod
+    def of(cls, figures: Official, batch: int, edition: int) -> "Published":
+        return cls(*official(figures)[1:], batch, edition)
+
+    def differences(self, calculated: Official) -> list[str]:
+        """The names of the figures in which a new calculation, once rounded, differs from these."""
+        now = official(calculated)
+        # Rescaling a source, as a dividend before a derived index's base date does, moves only the last bits.
+        if now.divisor is None and isclose(self.level, now.level, rel_tol=ROUNDING):
+            return []
+        return [
+            name
+            for name in FIGURES
+            if not is_same_figure(getattr(self, name), getattr(now, name), self.edition)
+        ]
 
 
 @frozen

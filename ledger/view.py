@@ -6,29 +6,26 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
 from itertools import chain
-from math import isclose
 from operator import and_
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define
 
 from ledger.authority import AUTHORITY_TOPICS, Authority
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.decisions import (
     DECISION_TOPICS,
-    FIGURES,
     DayClosed,
     Decision,
     DecisionsSuperseded,
     IndexLaunched,
     LevelsRestated,
-    Official,
     Publication,
+    Published,
     RestatementMade,
     ReviewDecided,
-    official,
 )
-from ledger.editions import EDITION, ROUNDING, is_same_figure
+from ledger.editions import EDITION
 from ledger.effective_rows import standing_blocks, standing_by_date, standing_origins
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
@@ -86,36 +83,6 @@ class DayEvents:
 
     def of(self, record: type[F]) -> Sequence[F]:
         return self.facts.get(record, ())
-
-
-@frozen
-class Published:
-    """The official figures of one index and day, with the batch and the edition that published them."""
-
-    level: float
-    total_return: float | None
-    divisor: float | None
-    net_return: float | None
-    batch: int
-    edition: int
-
-    decimals = None  # they are rounded already
-
-    @classmethod
-    def of(cls, figures: Official, batch: int, edition: int) -> "Published":
-        return cls(*official(figures)[1:], batch, edition)
-
-    def differences(self, calculated: Official) -> list[str]:
-        """The names of the figures in which a new calculation, once rounded, differs from these."""
-        now = official(calculated)
-        # Rescaling a source, as a dividend before a derived index's base date does, moves only the last bits.
-        if now.divisor is None and isclose(self.level, now.level, rel_tol=ROUNDING):
-            return []
-        return [
-            name
-            for name in FIGURES
-            if not is_same_figure(getattr(self, name), getattr(now, name), self.edition)
-        ]
 
 
 class LedgerView:

@@ -17,7 +17,7 @@ from indexledger.queries.levels import levels
 from indexledger.queries.log import batches, summarise
 from indexledger.records.corrections import Correction, Drift
 from indexledger.records.table import Records
-from ledger.decisions import DECISION_TOPICS, Decision, LevelsRestated, Publication, RestatementMade
+from ledger.decisions import DECISION_TOPICS, FIGURES, Decision, LevelsRestated, Publication, RestatementMade
 from ledger.entries import Entry
 from ledger.events import RETRACTED, DatedEvent, FactsRecorded, StatusChanged, fact_topics
 from ledger.facts import Acceptance, Fact, Ruling
@@ -26,7 +26,7 @@ from ledger.view import LedgerView
 F = TypeVar("F", bound=Fact)
 
 _WHO = ("position", "batch", "recorded_at", "actor", "batch_reason", "proposed_by")
-_FIGURES = ("level", "total_return", "divisor")
+_FIGURES = ("level", "total_return", "divisor")  # the columns of any other figure go at the end
 
 
 @frozen
@@ -73,8 +73,7 @@ class PackContents:
             *(f"was_{name}" for name in _FIGURES),
             *_FIGURES,
             *_WHO,
-            "was_net_return",
-            "net_return",
+            *(f"{when}{name}" for name in FIGURES if name not in _FIGURES for when in ("was_", "")),
         )
         yield "restatements.csv", rows_to_csv(columns, self.restatements)
         yield "drift.csv", to_csv(Records(Drift, self.drift))

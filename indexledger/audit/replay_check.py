@@ -20,11 +20,11 @@ from indexledger.rules.deciders import D
 from indexledger.rules.drift import Auditor
 from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed, Publication
+from ledger.decisions import DayClosed, Publication, Published
 from ledger.editions import EDITION, confirmed_by
 from ledger.entries import Entry
 from ledger.errors import CalculationError
-from ledger.view import LedgerView, Published
+from ledger.view import LedgerView
 from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.levels import LEVELS
 from projections.caches.ratings_lookup import ratings_on

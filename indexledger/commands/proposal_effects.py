@@ -12,16 +12,24 @@ from indexledger.records.corrections import Drift
 from indexledger.rules.drift import Auditor
 from ledger.batch import Batch
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import FIGURES, DecisionsSuperseded, LevelsRestated, Official, RestatementMade
+from ledger.decisions import (
+    FIGURES,
+    RETURNS,
+    DecisionsSuperseded,
+    LevelsRestated,
+    Official,
+    Published,
+    RestatementMade,
+)
+from ledger.descriptions import spaced
 from ledger.editions import EDITION
 from ledger.errors import LedgerError, StorageError
 from ledger.events import FactsRecorded, PricesRecorded
-from ledger.view import LedgerView, Published
+from ledger.view import LedgerView
 from projections.caches.writer import resume
 
 # A review looks ahead to its effective date, so a row for an open day can change a closed day's decision.
 _LOOK_AHEAD = timedelta(days=100)
-_RETURNS = {"total_return": "total return", "net_return": "net return"}
 
 _Figures = dict[tuple[str, date], Published]
 
@@ -147,7 +155,7 @@ def _moves(code: str, pairs: dict[date, tuple[Published, Published]]) -> Iterato
         else:
             for name in names:
                 moved[name][day] = getattr(was, name), getattr(now, name)
-    subjects = {"level": code} | {name: f"The {words} of {code}" for name, words in _RETURNS.items()}
+    subjects = {"level": code} | {name: f"The {spaced(name)} of {code}" for name in RETURNS}
     for name, subject in subjects.items():
         if moved[name]:
             largest = max((_move_bp(*pair) for pair in moved[name].values()), key=abs)

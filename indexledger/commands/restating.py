@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from math import inf
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from attrs import Factory, define
@@ -28,12 +28,13 @@ from ledger.decisions import (
     DecisionsSuperseded,
     LevelsRestated,
     Official,
+    Published,
     RestatementMade,
     official,
 )
 from ledger.editions import EDITION
 from ledger.events import BatchRecorded
-from ledger.view import LedgerView, Published
+from ledger.view import LedgerView
 from projections.arrays import Mask
 from projections.caches.writer import CacheWriter, resume
 from projections.figures import Figures
@@ -227,19 +228,12 @@ def _mend(edition: int) -> str:
 
 def restated_level(day: date, published: Published | None, figures: Official) -> RestatedLevel:
     error, figures = error_bp(published, figures) or 0.0, official(figures)
-    return RestatedLevel(
-        day,
-        figures.code,
-        published.level if published else None,
-        figures.level,
-        published.total_return if published else None,
-        figures.total_return,
-        None if error == inf else error,
-        published.net_return if published else None,
-        figures.net_return,
-        published.divisor if published else None,
-        figures.divisor,
-    )
+    pairs = {
+        f"{side}_{name}".removesuffix("_level"): getattr(source, name) if source else None
+        for side, source in (("published", published), ("corrected", figures))
+        for name in FIGURES
+    }
+    return RestatedLevel(day, figures.code, error_bp=None if error == inf else error, **cast(Any, pairs))
 
 
 def _impacts(

@@ -8,6 +8,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple, Protocol
 
+from ledger.decisions import VARIANTS
+
 GAP = "  "
 # How many decimals a column shows, by the end of its name.
 _DECIMALS = {
@@ -20,7 +22,7 @@ _DECIMALS = {
     "points": 3,
     "weight": 4,
 }
-_LEVELS = ("level", "total_return", "net_return", "published", "corrected")
+_LEVELS = (*VARIANTS, "published", "corrected")
 _COUNTERS = ("batch", "position", "line")  # columns shown without a thousands separator
 
 
@@ -96,13 +98,14 @@ def aligned(columns: Sequence[ShownColumn], cells: Iterable[str]) -> str:
     return GAP.join(pad + cell if right else cell + pad for cell, pad, right in pads).rstrip()
 
 
+def official_decimals(figures: Collection[float]) -> int:
+    """The decimals for showing published figures: two, or more if they are rounded to a few more."""
+    return next((places for places in range(2, 9) if all(round(each, places) == each for each in figures)), 2)
+
+
 def _decimals(name: str, sizes: list[float]) -> int:
     if name.endswith(_LEVELS):
-        # An official figure that is rounded to a few more decimals is shown whole.
-        more = range(2, 9) if name.startswith(("published", "corrected")) else ()
-        return next(
-            (decimals for decimals in more if all(round(size, decimals) == size for size in sizes)), 2
-        )
+        return official_decimals(sizes) if name.startswith(("published", "corrected")) else 2
     for ending, decimals in _DECIMALS.items():
         if name.endswith(ending):
             return decimals or (2 if max(sizes) < 100_000 else 0)

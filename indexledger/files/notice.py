@@ -3,13 +3,17 @@
 from itertools import groupby
 from pathlib import Path
 
-from indexledger.display import printable
+from indexledger.display import official_decimals, printable
 from indexledger.files.writing import replace_file
 from indexledger.records.corrections import RestatedLevel, Restatement
+from ledger.decisions import VARIANTS
+from ledger.descriptions import spaced
 from ledger.errors import LedgerError
 
 _TITLE = "NOTICE OF RECALCULATION"
 _DRAFT = "DRAFT: nothing has been recorded."
+
+_SHORT = {"level": "", "total_return": " TR", "net_return": " NTR"}
 
 
 def check_notice_path(path: Path) -> None:
@@ -76,22 +80,24 @@ def restatement_notice(restatement: Restatement) -> str:
     return "\n".join(map(printable, lines)) + "\n"
 
 
+def _cells(figures: list[float | None]) -> list[str]:
+    decimals = official_decimals(list(filter(None, figures)))
+    return ["" if figure is None else f"{figure:,.{decimals}f}" for figure in figures]
+
+
 def _table(levels: list[RestatedLevel]) -> list[str]:
-    columns = {
-        "Published": "published",
-        "Restated": "corrected",
-        "Published TR": "published_total_return",
-        "Restated TR": "corrected_total_return",
-    }
-    if any(level.published_net_return or level.corrected_net_return for level in levels):
-        columns |= {"Published NTR": "published_net_return", "Restated NTR": "corrected_net_return"}
-    columns["Error, bp"] = "error_bp"
-    rows = [_row("Date", *columns)]
-    for level in levels:
-        figures = (getattr(level, name) for name in columns.values())
-        rows.append(
-            _row(str(level.date), *("" if figure is None else f"{figure:,.2f}" for figure in figures))
+    columns: dict[str, list[str]] = {}
+    for name in VARIANTS:
+        was, now = (
+            _cells([getattr(level, f"{side}_{name}".removesuffix("_level")) for level in levels])
+            for side in ("published", "corrected")
         )
+        if any(was + now):
+            short = _SHORT.get(name, f" {spaced(name)}")
+            columns |= {f"Published{short}": was, f"Restated{short}": now}
+    columns["Error, bp"] = ["" if level.error_bp is None else f"{level.error_bp:,.2f}" for level in levels]
+    days = (str(level.date) for level in levels)
+    rows = [_row("Date", *columns), *map(_row, days, *columns.values())]
     # The table above shows no difference for a day on which only the divisor was wrong, so add a line.
     rows += [
         f"  {level.date}: only the divisor changes, from {level.published_divisor:.15g} to "

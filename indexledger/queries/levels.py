@@ -4,20 +4,21 @@ from collections import Counter
 from collections.abc import Mapping
 from datetime import date, timedelta
 from math import isclose
+from typing import Any
 
 from indexledger.queries.conversions import Converter
 from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
 from indexledger.queries.fact_cells import runs_of
 from indexledger.queries.ruling_notes import period_ruling_notes, ruling_notes
-from indexledger.records.answers import IndexSummary, Level, is_unofficial
+from indexledger.records.answers import PUBLISHED, IndexSummary, Level, is_unofficial
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import FIGURES
+from ledger.decisions import FIGURES, Published
 from ledger.editions import EDITION, confirmed_by
 from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Ruling
 from ledger.rulebook import IndexRules
-from ledger.view import LedgerView, Published
+from ledger.view import LedgerView
 from projections.caches.store import caches_of
 from projections.figures import Figures
 
@@ -86,17 +87,12 @@ def _beside_published(
                 row.day,
                 code,
                 currency or own,
-                row.level * ratio,
-                _converted(row.total_return, ratio),
-                row.divisor,
-                row.market_value,
-                row.xd,
-                row.constituents,
-                _converted(official.level if official else None, then),
-                _converted(official.total_return if official else None, then),
-                _converted(row.net_return, ratio),
-                _converted(official.net_return if official else None, then),
-                _is_official(row, official) and then == ratio,
+                divisor=row.divisor,
+                market_value=row.market_value,
+                xd=row.xd,
+                constituents=row.constituents,
+                official=_is_official(row, official) and then == ratio,
+                **_points(row, ratio, official, then),
             )
         )
     notes = damage + difference_notes(view, differing)
@@ -107,6 +103,15 @@ def _beside_published(
             "if there was none."
         )
     return Records(Level, found, notes)
+
+
+def _points(row: Figures, ratio: float, official: Published | None, then: float | None) -> dict[str, Any]:
+    """The fields in index points: those calculated × `ratio`, and those published × `then`."""
+    found = {}
+    for name, published in PUBLISHED.items():
+        found[name] = _converted(getattr(row, name), ratio)
+        found[published] = _converted(getattr(official, name) if official else None, then)
+    return found
 
 
 def _is_official(row: Figures, official: Published | None) -> bool:
@@ -279,20 +284,14 @@ def _summary(view: LedgerView, code: str, on: date | None, damage: list[str]) ->
     official = standing.get((code, row.day))
     row = as_published(row, official)
     change = (row.level / earlier[0].level - 1) * 100 if earlier and earlier[0].level else None
-    published, published_return = (official.level, official.total_return) if official else (None, None)
     return IndexSummary(
         *head,
         "running",
         row.day,
-        row.level,
-        change,
-        row.constituents,
-        published,
-        row.total_return,
-        published_return,
-        row.net_return,
-        official.net_return if official else None,
-        _is_official(row, official),
+        change_percent=change,
+        constituents=row.constituents,
+        official=_is_official(row, official),
+        **_points(row, 1.0, official, 1.0),
     )
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from indexledger.queries.levels import weekday_figures
 from indexledger.records.journal import ClosingLevel
 from ledger.days import WEEKDAYS
-from ledger.view import LedgerView, Published
+from ledger.decisions import Published
+from ledger.view import LedgerView
 from projections.arrays import Floats, Slots
 from projections.figures import Figures
 from projections.index.day import IndexDay, PreviousClose, ReplayDay

@@ -5,6 +5,7 @@ import datetime
 from attrs import frozen
 
 from indexledger.records.table import Emphasis, same_as
+from ledger.decisions import VARIANTS
 
 
 @frozen
@@ -94,6 +95,10 @@ class Level:
         heading="index currency",
         is_series=True,
     )
+
+
+# Each calculated figure of a `Level` or an `IndexSummary`, with the field for its published value.
+PUBLISHED = {name: f"published_{name}".removesuffix("_level") for name in VARIANTS}
 
 
 def is_unofficial(row: Level | IndexSummary) -> bool:

@@ -75,4 +75,5 @@ def _changes(
 def _may_join(index_day: IndexDay, slot: int) -> bool:
     """Whether a member of the parent may join. One that a ruling deleted must first rejoin the parent."""
     left = index_day.index.history.departures.get(slot)
-    return not (obstacle(index_day, slot) or (left and left.cause is Cause.RULING))
+    is_ruled_out = left and left.cause is Cause.RULING and index_day.universe[slot] <= left.day.toordinal()
+    return not (obstacle(index_day, slot) or is_ruled_out)

@@ -6,12 +6,13 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from indexledger.files.reading.levels import VARIANTS, LevelRow
+from indexledger.files.reading.levels import LevelRow
 from indexledger.files.reading.report import listed
 from indexledger.queries.replaying import opens
 from indexledger.tracker.comparing import FLOAT_NOISE, MISSING, Gap
 from indexledger.tracker.series import LevelSeries, words
 from ledger.days import WEEKDAYS
+from ledger.decisions import VARIANTS
 from ledger.numbers import written
 from ledger.view import LedgerView
 from projections.index.amendments import amendments

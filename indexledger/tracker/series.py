@@ -6,15 +6,16 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from indexledger.files.reading.levels import VARIANTS, LevelRow
+from indexledger.files.reading.levels import LevelRow
 from indexledger.files.reading.report import listed
 from indexledger.queries.dates import last_closed
 from indexledger.queries.levels import levels
-from indexledger.records.answers import Level
+from indexledger.records.answers import PUBLISHED, Level
 from indexledger.tracker.comparing import MISSING, Gap, Tolerance, rounding
 from indexledger.tracker.editions import EarlierEdition
 from indexledger.tracker.tally import Reconciliation
 from ledger.days import WEEKDAYS
+from ledger.decisions import VARIANTS
 from ledger.errors import InputError, Problem
 from ledger.numbers import written
 
@@ -102,7 +103,7 @@ class LevelSeries:
 
 def _forms(ours: Level, name: str) -> list[float | None]:
     """One of the ledger's figures, and its published form if that differs only by rounding."""
-    published = getattr(ours, "published" if name == "level" else f"published_{name}", None)
+    published = getattr(ours, PUBLISHED.get(name, ""), None)
     return [getattr(ours, name), published if ours.official else None]
 
 

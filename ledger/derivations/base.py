@@ -9,12 +9,11 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from ledger.currencies import currency_code
+from ledger.decisions import VARIANTS
 from ledger.descriptions import said_with, says, spaced
 from ledger.validators import identifier, one_of
 
 DERIVATIONS: dict[str, type["Derivation"]] = {}
-
-SOURCE_FIGURES = ("level", "total_return", "net_return")
 
 
 class Reading(NamedTuple):
@@ -97,7 +96,7 @@ class Source:
     """A figure that an index is derived from."""
 
     of: str = field(validator=identifier, metadata=says("It is calculated from {source}."))
-    figure: str = field(default="level", validator=one_of(*SOURCE_FIGURES), metadata=said_with("of"))
+    figure: str = field(default="level", validator=one_of(*VARIANTS), metadata=said_with("of"))
     source_currency: str | None = field(
         default=None, converter=optional(currency_code), metadata=says("That is in {}.")
     )

@@ -6,6 +6,7 @@ from itertools import starmap
 
 import sqlalchemy as sa
 
+from ledger.decisions import RETURNS
 from projections.caches.validity import is_a_replacement, outdated, valid_at
 from projections.figures import Figures
 
@@ -16,11 +17,10 @@ LEVELS = sa.Table(
     sa.Column("day", sa.Date, primary_key=True),
     sa.Column("business_day", sa.Boolean, nullable=False),
     sa.Column("level", sa.Double, nullable=False),
-    *(sa.Column(name, sa.Double) for name in ("total_return", "divisor", "market_value", "xd")),
+    *(sa.Column(name, sa.Double) for name in (*RETURNS, "divisor", "market_value", "xd")),
     sa.Column("constituents", sa.Integer),
     sa.Column("from_batch", sa.BigInteger, primary_key=True),
     sa.Column("until_batch", sa.BigInteger),
-    sa.Column("net_return", sa.Double),
     sa.Column("decimals", sa.Integer),
     sqlite_with_rowid=False,
 )

@@ -167,3 +167,15 @@ def test_it_looks_ahead_to_its_parents_capping(books):
     run(books, "capping = { limit = 40, months = [1] }", prices_later=later)
     assert [(each.kind, str(each.date)) for each in books.upcoming("EX")] == [("capping", "2021-01-18")]
     assert books.constituents("EX", pro_forma=True)[0].weight == pytest.approx(40 / 85)
+
+
+def test_a_deleted_member_that_the_parent_took_back_joins_once_it_passes(books):
+    screened = 'weighting = "parent"\nscreen = [{ measure = "esg", at_least = 3, missing = "pass" }]'
+    books.start(
+        index("P") + index(universe="P", more=screened),
+        rulings="date,security,ruling,reason\n2021-01-06,A,delete,A scandal",
+        universes="date,universe,security,change\n2021-01-12,U,A,join",
+        ratings="date,company,measure,value\n2021-01-08,A,esg,1\n2021-01-14,A,esg,5",
+    )
+    books.publish(through="2021-01-15")
+    assert [books.members(day) for day in ("2021-01-14", "2021-01-15")] == [["B"], ["A", "B"]]

@@ -22,10 +22,10 @@ from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from indexledger.records.answers import Level
 from ledger.currencies import currency_code
+from ledger.decisions import VARIANTS
 from ledger.errors import FieldError, InputError
 from ledger.validators import LARGEST, SMALLEST
 
-VARIANTS = ("level", "total_return", "net_return")  # the figures that have returns
 _SYNONYMS = {
     "total_return": ("tr", "tri", "totalreturnindex", "totalreturnlevel", "grossreturn", "grosstotalreturn"),
     "net_return": ("nr", "ntr", "nettotalreturn", "netreturnindex"),

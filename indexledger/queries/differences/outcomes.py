@@ -12,12 +12,12 @@ from indexledger.queries.sentences import Sides
 from indexledger.records.answers import Level
 from indexledger.records.explanations import Difference
 from ledger.days import WEEKDAYS
-from ledger.decisions import DayClosed, LevelsRestated
+from ledger.decisions import FIGURES, DayClosed, LevelsRestated
 from ledger.errors import NotFoundError
 from ledger.view import LedgerView
 from projections.index.state import Indices
 
-_FIGURES = ("level", "published", "total_return", "divisor", "net_return")
+_FIGURES = ("level", "published", *FIGURES[1:])
 
 
 def membership(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Difference]:

@@ -6,19 +6,12 @@ from typing import Any
 from attrs import evolve, frozen
 
 from indexledger import Records
-from indexledger.records.answers import Level
+from indexledger.records.answers import PUBLISHED, Level
 from indexledger.web.explorer.view import View
 
 _DAYS = {"1w": 7, "1m": 31, "3m": 92, "1y": 366, "5y": 1827}
 _WEEKEND = timedelta(days=2)  # an index with a weekend base date starts on the Monday
-_SERIES = (
-    "level",
-    "total_return",
-    "net_return",
-    "published",
-    "published_total_return",
-    "published_net_return",
-)
+_SERIES = (*PUBLISHED, *PUBLISHED.values())
 RANGES = ("1w", "1m", "3m", "ytd", "1y", "5y", "all")
 
 

@@ -15,7 +15,7 @@ from attrs import define, evolve
 from indexledger import Ledger, LedgerError, NotFoundError, Records
 from indexledger.api.arguments import day
 from indexledger.api.rules_in_force import AllRules, RulesInForce
-from indexledger.records.answers import IndexSummary, Level
+from indexledger.records.answers import PUBLISHED, IndexSummary, Level
 from indexledger.records.journal import ClosingLevel, LoggedBatch
 from indexledger.web.explorer.address import Address
 
@@ -27,12 +27,6 @@ _BATCHES_OFFERED = 20
 
 # The pages that cannot be shown for a derived index.
 NEEDS_MEMBERS = ("/constituents", "/changes", "/review", "/upcoming", "/securities", "/security", "/tracker")
-# Each calculated figure of a row, with the field for its published value.
-PUBLISHED = {
-    "level": "published",
-    "total_return": "published_total_return",
-    "net_return": "published_net_return",
-}
 
 
 @define(slots=False)

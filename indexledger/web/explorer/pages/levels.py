@@ -7,14 +7,14 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from indexledger.records.answers import Level
+from indexledger.records.answers import PUBLISHED, Level
 from indexledger.web.explorer import charts, formats
 from indexledger.web.explorer.charts import Chart, Series
 from indexledger.web.explorer.pages.marks import lanes
 from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, filled, number, unofficial
-from indexledger.web.explorer.view import PUBLISHED, View
+from indexledger.web.explorer.view import View
 
 
 def levels(view: View) -> Page:
@@ -29,8 +29,12 @@ def levels(view: View) -> Page:
         if len(points) > 1 and points[-2].level
         else None,
         "error": error_bp(last.published, last.level),
-        "return_error": error_bp(last.published_total_return, last.total_return),
-        "net_error": error_bp(last.published_net_return, last.net_return),
+        "returns": [
+            (formats.spaced(name), own, published, error_bp(published, own))
+            for name in list(PUBLISHED)[1:]
+            for own, published in [(getattr(last, name), getattr(last, PUBLISHED[name]))]
+            if own is not None
+        ],
         "restated_from": was.published
         if (was := first.get(last.date)) and was.published != last.published
         else None,
@@ -149,8 +153,7 @@ def _table(view: View, exact: Sequence[Level], first: dict[date, Level]) -> Tabl
         number("published", "Published"),
         *([number("error", "Error, bp", formats.signed, read=error)] if differs else []),
         *first_published("level", "First published"),
-        *returns("total_return"),
-        *returns("net_return"),
+        *(column for figure in list(PUBLISHED)[1:] for column in returns(figure)),
         *filled(
             rows,
             number("xd", "XD points", lambda points: formats.figure(points or None, 3)),
