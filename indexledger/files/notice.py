@@ -110,4 +110,4 @@ def _table(levels: list[RestatedLevel]) -> list[str]:
 
 def _row(day: str, *cells: str) -> str:
     *levels, error = cells  # the error's column is narrower, to keep the usual table within 80 characters
-    return f"  {day:<10}" + "".join(f"{cell:>14}" for cell in levels) + f" {error:>11}"
+    return f"  {day:<10}" + "".join(f" {cell:>13}" for cell in levels) + f" {error:>11}"
