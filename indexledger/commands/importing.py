@@ -35,7 +35,7 @@ from indexledger.files.limited_toml import Allowance
 from indexledger.files.notes import grouped_notes
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import PRESET_SOURCE, preset_text
-from indexledger.files.reading.single_security import NO_KNOWN_ID
+from indexledger.files.reading.tables.single_security import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading

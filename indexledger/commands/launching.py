@@ -17,10 +17,10 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.columns import WEIGHT_FACTOR, squeezed
-from indexledger.files.reading.constituent_lists import constituent_lists
-from indexledger.files.reading.header import as_typed
+from indexledger.files.reading.kinds.constituent_lists import constituent_lists
 from indexledger.files.reading.report import counted, listed
-from indexledger.files.reading.request import NewIndex
+from indexledger.files.reading.tables.header import as_typed
+from indexledger.files.reading.tables.request import NewIndex
 from indexledger.files.rows import Source
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading

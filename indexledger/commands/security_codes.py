@@ -10,7 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from indexledger.commands.unit_of_work import UnitOfWork
-from indexledger.files.reading.money import ANY_DOLLAR, NOT_DOLLARS
+from indexledger.files.reading.cells.money import ANY_DOLLAR, NOT_DOLLARS
 from indexledger.files.reading.report import listed
 from indexledger.files.tables import CurrencyClaim, FactTable, PriceTable
 from ledger.currencies import major

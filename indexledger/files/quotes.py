@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading.body import gather
 from indexledger.files.reading.columns import CellType, Column
-from indexledger.files.reading.formats import grids
+from indexledger.files.reading.formats.detect import grids
+from indexledger.files.reading.formats.sandbox import read_source
 from indexledger.files.reading.grid import Grid
-from indexledger.files.reading.header import check_match, find_header, match
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.sandbox import read_source
-from indexledger.files.reading.values import BAD, parse_columns
+from indexledger.files.reading.tables.body import gather
+from indexledger.files.reading.tables.header import check_match, find_header, match
+from indexledger.files.reading.tables.values import BAD, parse_columns
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from indexledger.records.following import Quote, RateQuote

@@ -10,9 +10,9 @@ from attrs import frozen
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading import limits
-from indexledger.files.reading.dates import parse_date
+from indexledger.files.reading.cells.dates import parse_date
+from indexledger.files.reading.cells.numerals import numeral, settle_decimal
 from indexledger.files.reading.grid import EXCEL_EPOCH
-from indexledger.files.reading.numerals import numeral, settle_decimal
 from indexledger.files.reading.report import Report
 from indexledger.files.writing import one_line
 from indexledger.tracker.layout import (

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from indexledger.files.reading.levels import LevelRow
+from indexledger.files.reading.kinds.levels import LevelRow
 from indexledger.files.reading.report import listed
 from indexledger.queries.replaying import opens
 from indexledger.tracker.comparing import FLOAT_NOISE, MISSING, Gap

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from indexledger.files.reading.levels import LevelRow
+from indexledger.files.reading.kinds.levels import LevelRow
 from indexledger.files.reading.report import listed
 from indexledger.queries.dates import last_closed
 from indexledger.queries.levels import levels

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from indexledger import InputError, ReadOptions
-from indexledger.files.reading import clean_prices
+from indexledger.files.reading.kinds import clean_prices
 from tests.support import BASE
 
 LISTED = f"""date,security,name,currency,ticker,isin,sedol

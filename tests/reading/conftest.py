@@ -8,7 +8,8 @@ import pytest
 import xlsxwriter
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import read, sandbox
+from indexledger.files.reading import read
+from indexledger.files.reading.formats import sandbox
 
 
 class Files:

@@ -9,7 +9,8 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from indexledger.files.reading import clean_prices, reader
+from indexledger.files.reading import reader
+from indexledger.files.reading.kinds import clean_prices
 from ledger.facts import ShareReport
 
 DAY = date(2024, 1, 2)

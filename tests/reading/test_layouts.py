@@ -7,7 +7,7 @@ import pytest
 
 from indexledger import LedgerError, ReadOptions
 from indexledger.files.reading.columns import squeezed
-from indexledger.files.reading.layout import built_in, recognised
+from indexledger.files.reading.tables.layout import built_in, recognised
 from ledger.facts import Action, BasketRow, Dividend, Listing, Rate
 
 DAY = date(2024, 1, 2)

@@ -8,7 +8,8 @@ import polars as pl
 import pytest
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import clean_prices, limits, read
+from indexledger.files.reading import limits, read
+from indexledger.files.reading.kinds import clean_prices
 
 pytestmark = pytest.mark.usefixtures("unconfined")
 

@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from indexledger.files.reading import limits, sandbox
+from indexledger.files.reading import limits
+from indexledger.files.reading.formats import sandbox
+from indexledger.files.reading.formats.sandbox import confined
 from indexledger.files.reading.report import refusal
-from indexledger.files.reading.sandbox import confined
 from ledger.errors import InputError
 
 pytestmark = pytest.mark.system

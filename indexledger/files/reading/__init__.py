@@ -11,13 +11,13 @@ records, prices, baskets, membership, rates  values as facts and prices
 clean_prices                                 the same result as all the above, faster, for big price files
 """
 
-from indexledger.files.reading.archives import unpacked
-from indexledger.files.reading.detect_kind import kind_hint
-from indexledger.files.reading.levels import read_levels
-from indexledger.files.reading.paths import input_files
+from indexledger.files.reading.formats.archives import unpacked
+from indexledger.files.reading.formats.paths import input_files
+from indexledger.files.reading.formats.source import read_bytes
+from indexledger.files.reading.formats.text import decode_text
+from indexledger.files.reading.kinds.detect_kind import kind_hint
+from indexledger.files.reading.kinds.levels import read_levels
 from indexledger.files.reading.reader import read, request_for
-from indexledger.files.reading.source import read_bytes
-from indexledger.files.reading.text import decode_text
 
 __all__ = [
     "decode_text",

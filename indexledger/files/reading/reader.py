@@ -8,22 +8,27 @@ from pathlib import Path
 from attrs import evolve
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading.clean_prices import read_clean_prices
+from indexledger.files.reading.cells.dates import ORDERS
+from indexledger.files.reading.cells.numerals import MARKS
 from indexledger.files.reading.columns import PRICES, kinds
-from indexledger.files.reading.dates import ORDERS
-from indexledger.files.reading.detect_kind import kind_in_name, nearest_kind
-from indexledger.files.reading.detect_table import locate_header, loosely_shaped, understand, with_layout
-from indexledger.files.reading.formats import grids
+from indexledger.files.reading.formats.detect import grids
+from indexledger.files.reading.formats.sandbox import confined
+from indexledger.files.reading.formats.source import stored_bytes
 from indexledger.files.reading.grid import Grid, Row
-from indexledger.files.reading.header import Header, match, way_to_supply
-from indexledger.files.reading.layout import load_layout
-from indexledger.files.reading.numerals import MARKS
-from indexledger.files.reading.qualifiers import NO_MEMBER
+from indexledger.files.reading.kinds.clean_prices import read_clean_prices
+from indexledger.files.reading.kinds.detect_kind import kind_in_name, nearest_kind
+from indexledger.files.reading.kinds.detect_table import (
+    locate_header,
+    loosely_shaped,
+    understand,
+    with_layout,
+)
+from indexledger.files.reading.kinds.table import read_table
 from indexledger.files.reading.report import Report, listed
-from indexledger.files.reading.request import NewIndex, ReadRequest
-from indexledger.files.reading.sandbox import confined
-from indexledger.files.reading.source import stored_bytes
-from indexledger.files.reading.table import read_table
+from indexledger.files.reading.tables.header import Header, match, way_to_supply
+from indexledger.files.reading.tables.layout import load_layout
+from indexledger.files.reading.tables.qualifiers import NO_MEMBER
+from indexledger.files.reading.tables.request import NewIndex, ReadRequest
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from ledger.errors import InputError, Problem, is_in_memory

@@ -1,0 +1,9 @@
+"""From a table to facts: a reader for each kind of table.
+
+base, choice                          what a reader is, and which one gets a table
+records, prices, baskets, membership  tables with a row for each fact
+wide, rates                           tables with a column for each security or currency, and quoted rates
+vendors                               the splits and dividends in a file of prices
+clean_prices                          the same result as `prices`, faster, for big files
+levels, constituent_lists             what `reconcile` and `launch` look for
+"""

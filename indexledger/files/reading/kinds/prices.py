@@ -1,0 +1,84 @@
+"""Reading prices that have a row for each close, whether of many securities or of one."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+import attrs
+
+from indexledger.files.reading.kinds.vendors import note_adjustment, refuse_long_bars, vendor_actions
+from indexledger.files.reading.report import Report, counted
+from indexledger.files.reading.tables.body import Body
+from indexledger.files.reading.tables.header import Places
+from indexledger.files.reading.tables.request import ReadRequest
+from indexledger.files.reading.tables.unit_columns import claim_currencies
+from indexledger.files.reading.tables.values import BAD
+from indexledger.files.tables import FactTable, PriceTable
+from ledger.errors import FieldError
+from ledger.facts import ShareReport
+from ledger.validators import identifier
+
+PriceRow = tuple[int, date, str, float | None, float | None]  # line, day, security, close, volume
+
+
+def id_fault(security: str) -> str | None:
+    try:
+        identifier(None, attrs.fields(ShareReport).security, security)
+    except FieldError as error:
+        return error.message
+    return None
+
+
+def price_table(rows: Iterable[PriceRow], report: Report, *, with_volume: bool) -> PriceTable:
+    from array import array
+
+    import numpy as np
+
+    places: dict[str, int] = {}
+    lines, days, securities, closes, volumes = array("i"), array("i"), array("i"), array("d"), array("d")
+    for line, day, security, close, volume in rows:
+        if security not in places and (fault := id_fault(security)):
+            report.problem(fault, line, "security", security)
+            continue
+        lines.append(line)
+        days.append(day.toordinal())
+        securities.append(places.setdefault(security, len(places)))
+        closes.append(np.nan if close is None else close)
+        volumes.append(np.nan if volume is None else volume)
+    return PriceTable(
+        source=report.source,
+        securities=list(places),
+        security=np.array(securities, np.int32),
+        day=np.array(days, np.int32),
+        close=np.array(closes, np.float64),
+        volume=np.array(volumes, np.float64) if with_volume else None,
+        lines=np.array(lines, np.int32),
+    )
+
+
+def read_prices(
+    body: Body, places: Places, values: dict[str, list[Any]], request: ReadRequest
+) -> list[FactTable | PriceTable]:
+    if not request.retract:
+        refuse_long_bars(body, places, values)
+    table = closes_of(body, places, values, retract=request.retract)
+    note_adjustment(places, request.layout, body.grid.report)
+    return [table, *vendor_actions(body, places, values, request)]
+
+
+def closes_of(body: Body, places: Places, values: dict[str, list[Any]], *, retract: bool) -> PriceTable:
+    nothing = [None] * len(body.lines)
+    closes, volumes = values.get("close", nothing), values.get("volume", nothing)
+    if gaps := "close" in values and closes.count(None):
+        body.grid.report.note(f"skipped {counted(gaps, 'row')} with no close")
+    rows = (
+        (line, day, security, None if retract else close, volume)
+        for line, day, security, close, volume in zip(
+            body.lines, values["date"], values["security"], closes, volumes, strict=True
+        )
+        if BAD not in (day, security, close, volume) and not (gaps and close is None)
+    )
+    if "currency" in values and not retract:
+        labels = [None if text is BAD else text for text in values["currency"]]
+        claim_currencies(body, values, labels, body.header.headings[places["currency"]], is_label=True)
+    return price_table(rows, body.grid.report, with_volume="volume" in values)

@@ -1,0 +1,62 @@
+"""Finding the one security that a file is about, when no column names it."""
+
+import re
+from collections.abc import Collection
+
+from attrs import evolve
+
+from indexledger.files.reading.columns import PRICES, kinds
+from indexledger.files.reading.report import listed
+from indexledger.files.reading.tables.body import Body
+from indexledger.files.reading.tables.header import OTHER_IDS, Places, spare, way_to_supply
+from indexledger.files.reading.tables.request import ReadRequest
+from ledger.errors import is_in_memory
+
+ABOUT_ONE = (PRICES, "dividends", "actions", "shares", "free_float", "holdings")
+NO_KNOWN_ID = "holds no known security's id"
+_ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx?|xlsm|ods|parquet|gz))+$", re.IGNORECASE)
+
+
+def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) -> Body:
+    """The table, with a column of securities added if it has none. The new column is put in `places`."""
+    header, report, given = body.header, body.grid.report, request.options.security
+    at = places.get("security")
+    # One ISIN all the way down says no more than the file's name does.
+    if at is not None and not (header.words[at] in OTHER_IDS and len(body.distinct[at]) == 1):
+        if given:
+            report.note("has a column of securities, so `ReadOptions.security` was not used")
+        return body
+    is_file = not is_in_memory(report.reading.name)  # `<DataFrame 1>` is not about a security with the id 1
+    names = (body.grid.sheet, _ENDINGS.sub("", report.reading.name)) if is_file else ()
+    searches = (_ids_in(name, ids) for ids in (request.known, request.aliases) for name in names)
+    found = [given] if given else next(filter(None, searches), [])
+    if len(found) == 1:
+        report.note(f"read as the {kind} of {found[0]}")
+        places["security"] = len(header.headings)
+        body.put(len(header.headings), [found[0]] * len(body.lines))
+        return evolve(body, header=header.filling("security", found[0]))
+    if at is not None:
+        return body
+    cause = f"could mean any of {listed(found)}" if found else NO_KNOWN_ID
+    advice = way_to_supply(kinds()[PRICES][1], list(spare(header, places.values()).values()))
+    for_one = 'For one security, give `ReadOptions(security="ID")`'
+    lack = f"is missing, and the file's name {cause}" if is_file else "is missing"
+    message = f"{lack}. {for_one}. {advice}"
+    raise report.refusal(message, header.line, "security")
+
+
+def _ids_in(name: str, known: Collection[str]) -> list[str]:
+    # Within a longer name, match case exactly, or `prices-all.csv` would match the ticker ALL. Also, `BA.L`
+    # must not match `BA`.
+    found = [
+        security
+        for security in known
+        if security in name
+        and re.search(rf"(?<![^\W_])(?<![A-Z]\.){re.escape(security)}(?![^\W_]|\.[A-Z])", name)
+    ]
+    found = [
+        part
+        for part in found
+        if not any(part != whole and name.count(part) == whole.count(part) for whole in found)
+    ]
+    return sorted(found or [security for security in known if security.casefold() == name.casefold()])
