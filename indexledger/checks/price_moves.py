@@ -45,9 +45,14 @@ def _spike(episode: Episode) -> tuple[str, str] | None:
     return "price_spike", "It is probably mistyped, or another security's. Correct or retract that price."
 
 
+def nearest_split(growth: float) -> tuple[float, int, int]:
+    """The usual split whose log(new / old) is nearest to `growth`: the miss, the new shares and the old."""
+    return min((abs(growth - log(new / old)), new, old) for new, old in _TERMS)
+
+
 def _split(episode: Episode) -> tuple[str, str] | None:
     move = episode.move
-    miss, new, old = min((abs(move.surprise + log(new / old)), new, old) for new, old in _TERMS)
+    miss, new, old = nearest_split(-move.surprise)
     if episode.back or miss > min(0.08, 0.1 * abs(move.surprise)) or not _exceeds(move, 0.9 * _JUMP):
         return None
     return "missing_split", (

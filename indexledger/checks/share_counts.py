@@ -2,20 +2,23 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import pairwise
 from math import log
 
 from indexledger.checks.listing_history import BEHIND, SecurityHistory
 from indexledger.checks.period_data import Evidence
+from indexledger.checks.price_moves import nearest_split
 from indexledger.records.checks import Finding
 from ledger.days import FIRST_DATE, ONE_DAY
 from ledger.events import fact_topics
 from ledger.facts import Action, Listing, ShareReport
 from projections.market.actions import PriceAction, action_of
 
-_UNITS = (100, 1000, 1_000_000)
+_UNITS = tuple(10**power for power in range(2, 10))
 _YEAR = timedelta(days=366)
 _SPLIT = log(1.2)  # a smaller split cannot be told from an ordinary issue of shares
 _SAME = 0.03
+_WEEK, _NEAR = timedelta(days=7), timedelta(days=65)  # the second holds two month-ends
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
@@ -105,6 +108,29 @@ class _Counts:
             self._errors[security], self.last_doubt = change, day
             seen = f"The report of {shares:,} shares follows a count of {standing:,.0f}."
             yield Finding(day, security, found[0], f"{seen} {found[1]}")
+        else:
+            yield from self._unrecorded_split(day, security, change)
+
+    def _unrecorded_split(self, day: date, security: str, change: float) -> Iterator[Finding]:
+        """A finding if the count changes by a split's ratio, and closes that are weeks apart do the opposite.
+
+        The check of prices lets such closes move a long way.
+        """
+        miss, new, old = nearest_split(change)
+        if miss > _SAME or self._history.actions_between(security, day - BEHIND, day + BEHIND):
+            return
+        slot, blocks = self._history.slots[security], self._history.view.prices(day - _NEAR, day + _NEAR)
+        closes = [
+            (each.day, close) for each in blocks for close in each.closes[each.numbers == slot].tolist()
+        ]
+        for (before, was), (after, now) in pairwise(closes):
+            if after - before > _WEEK and abs(log(now / was) + change) < abs(change) / 3:
+                detail = (
+                    f"The close goes from {was:g} on {before} to {now:g}, and the share count changes as "
+                    f"for a {new} for {old} split, but none is recorded. "
+                    f"Import it as an action: split, new {new}, old {old}."
+                )
+                yield Finding(after, security, "missing_split", detail)
 
     def _counted_takeover(self, day: date, buyer: str, rise: float) -> Action | None:
         for bid in self._bids.get(buyer, ()):

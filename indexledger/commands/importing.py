@@ -35,6 +35,7 @@ from indexledger.files.limited_toml import Allowance
 from indexledger.files.notes import grouped_notes
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import PRESET_SOURCE, preset_text
+from indexledger.files.reading.cells.ids import near_ids
 from indexledger.files.reading.tables.single_security import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
@@ -46,6 +47,7 @@ from ledger.events import SecuritiesNumbered, SourceFile
 from ledger.facts import KINDS, Listing, Ruling
 from ledger.rulebook import AnyRules
 
+_NEAR_IDS_SOUGHT = 50  # each search goes through all the ids
 _RECAP_NOTICE_DAYS = 5  # FTSE4Good 9.5.2
 
 
@@ -137,6 +139,7 @@ def _record(
         defined = record_rulebooks(work, books, from_date)
         validate(work, recorded + defined, listings)
         _drop_unknown_securities(work, keep_first=True)
+        _name_near_ids(work, directory)
         work.stop_on_problems()
         advise(work, defined)
         if tracker_files.trackers:
@@ -283,6 +286,20 @@ def _drop_unknown_securities(work: UnitOfWork, *, keep_first: bool) -> None:
         if is_unknown:
             seen.add((problem.file, problem.value))
     work.problems[:] = kept
+
+
+def _name_near_ids(work: UnitOfWork, directory: Directory) -> None:
+    """Add to the first errors about unknown securities the ids that they may be other spellings of."""
+    unknown = [at for at, each in enumerate(work.problems) if each.message.startswith("unknown security")]
+    for at in unknown[:_NEAR_IDS_SOUGHT]:
+        problem = work.problems[at]
+        if near := near_ids(problem.value, {*directory.ids, *directory.aliases}):
+            message = (
+                f"unknown security; is it {' or '.join(near[:3])}? If so, write it so, give that security "
+                f"the ticker {problem.value} in a securities file, or if the file has no other, give "
+                f'`ReadOptions(security="{near[0]}")`. If not,{problem.message.partition(";")[2]}'
+            )
+            work.problems[at] = evolve(problem, message=message)
 
 
 def _price_recorder(

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Any, cast
 
 import numpy as np
@@ -19,7 +20,7 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.reading.columns import WEIGHT_FACTOR, squeezed
 from indexledger.files.reading.kinds.constituent_lists import constituent_lists
 from indexledger.files.reading.report import counted, listed
-from indexledger.files.reading.tables.header import as_typed
+from indexledger.files.reading.tables.advice import as_typed
 from indexledger.files.reading.tables.request import NewIndex
 from indexledger.files.rows import Source
 from indexledger.files.rulebooks import Rulebook, parse_rulebook
@@ -255,7 +256,10 @@ class _Launch:
     def _unread_weights(self) -> str | None:
         headings = (heading for read in self.lists for heading in read.unread)
         words = {squeezed(heading): as_typed(heading) for heading in headings}
-        return next((words[w] for w in words if WEIGHT_FACTOR.search(w) or _WEIGHT.search(w)), None)
+        likely = (as_typed(heading) for read in self.lists for heading in read.likely_weights)
+        return next(
+            chain((words[w] for w in words if WEIGHT_FACTOR.search(w) or _WEIGHT.search(w)), likely), None
+        )
 
     def _ways_to_weight(self) -> str:
         unread = list(dict.fromkeys(heading for read in self.lists for heading in read.unread))

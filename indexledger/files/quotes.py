@@ -9,8 +9,9 @@ from indexledger.files.reading.formats.detect import grids
 from indexledger.files.reading.formats.sandbox import read_source
 from indexledger.files.reading.grid import Grid
 from indexledger.files.reading.report import Report
+from indexledger.files.reading.tables.advice import check_match
 from indexledger.files.reading.tables.body import gather
-from indexledger.files.reading.tables.header import check_match, find_header, match
+from indexledger.files.reading.tables.header import find_header, match
 from indexledger.files.reading.tables.values import BAD, parse_columns
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading

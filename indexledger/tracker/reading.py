@@ -20,8 +20,8 @@ from indexledger.files.reading.columns import squeezed
 from indexledger.files.reading.formats.source import gunzipped, stored_bytes
 from indexledger.files.reading.formats.text import decode
 from indexledger.files.reading.grid import trimmed
-from indexledger.files.reading.reader import check_options
 from indexledger.files.reading.report import Report, listed
+from indexledger.files.reading.tables.request import check_options
 from indexledger.files.rows import Source
 from indexledger.files.tables import Reading
 from indexledger.tracker.cells import Line, Spelling, settle_spelling

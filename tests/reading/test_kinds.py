@@ -148,7 +148,7 @@ def test_levels_are_read_as_written(files):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "date,divisor\n2024-01-02,1", "date,level\n2024-01-02,0", "date,level\nx,1"]
+    "text", ["", "date,divisor\n2024-01-02,1", "date,level\n2024-01-02,-1", "date,level\nx,1"]
 )
 def test_bad_levels_are_refused(files, text):
     with pytest.raises(InputError, match=r"levels\.csv"):

@@ -34,7 +34,7 @@ def test_vendors_that_back_adjust_get_a_note(files, text, vendor):
     [
         ("dividends.csv", "amount", "3", "code"),
         ("actions.csv", "action,new,old", "bonus,1,10", "reference"),
-        ("baskets.csv", "index,units", "X,5", "add them up"),
+        ("baskets.csv", "index,units", "X,5", "security=security+HEADING"),
     ],
 )
 def test_rows_that_differ_only_in_an_unread_column_are_no_repeats(files, name, header, row, way_out):

@@ -85,7 +85,7 @@ _SYNONYMS = {
     "add": "added addition additions adds join joins in",
     "remove": "removed removal removals removes delete deleted deletion deletions leave leaves out",
     "membership.universe": "index indexcode",
-    "baskets.name": "securityname companyname constituentname holdingname description",
+    "baskets.name": "securityname companyname constituentname holdingname description holding holdings",
     "baskets.currency": f"{_CURRENCY} localcurrency pricecurrency tradingcurrency",
     "baskets.security": f"{_SECURITY} holdingticker",
     "baskets.sector": "gicssector",
@@ -100,6 +100,9 @@ _SYNONYMS = {
     "dividends.code": "dividendcode",
     "dividends.note": "notes dividendnote dividendnotes",
     "actions.action": "type actiontype event",
+    # A split from a face value of 10 to one of 2 gives 10 new shares for 2 old.
+    "actions.new": "oldfacevalue oldfv oldparvalue",
+    "actions.old": "newfacevalue newfv newparvalue",
     "holdings.kind": "type holdertype",
     "holidays.date": "holiday holidaydate day",
     "ratings.value": "score rating",
@@ -193,7 +196,7 @@ DESCRIPTIONS = [
 ]
 """The optional columns in which a basket's file can describe a security."""
 
-WIDE, SPELLS, CHANGES, QUOTED = "wide", "spells", "changes", "quoted"
+SPELLS, CHANGES, QUOTED = "spells", "changes", "quoted"
 _UNIVERSE = column("membership", "universe", CellType.TEXT)
 OTHER_FORMS = {
     SPELLS: (

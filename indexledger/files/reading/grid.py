@@ -37,6 +37,7 @@ class Grid:
     sheet: str = ""
     point_is_usual: bool = False  # `1.234` is a little over one, unless the file shows otherwise
     ragged: bool = False  # the format leaves out a row's last empty cells
+    is_part: bool = False  # it is one of several tables in its file or sheet
     is_bare: bool = False  # a header and rows, with no title, comment or footnote
     hides_formats: bool = False  # a cell that shows 45% comes as 0.45
     epoch: date = EXCEL_EPOCH  # day zero, for dates given as serial numbers

@@ -12,6 +12,12 @@ _WORDS = {"p": "GBX", "pence": "GBX", "£": "GBP", "€": "EUR", "us$": "USD"}
 _SIGN = re.compile(r"US\$|[£€$]")
 _ENDING = re.compile(r"(.+?)[ _(\[]+(?:in[ _])?([A-Za-z]{3}|p|pence|US\$|[£€])[)\]]?")
 _LONGEST_HEADING = 60
+_DEALERS_PAIR = re.compile(r"(?<![A-Za-z])(?:([A-Z]{3})[ _-]?([A-Z]{3})|([A-Z]{3})=X)(?![A-Za-z])")
+# Codes that ISO 4217 has withdrawn, which histories still hold, and the offshore yuan.
+_NOT_CURRENT = (
+    "ANG ATS AZM BEF BGN BYR CNH CSD CUC CYP DEM EEK ESP FIM FRF GHC GRD HRK IEP ITL LTL LUF LVL MRO MTL "
+    "MZM NLG PTE ROL RUR SIT SKK SLL STD TRL VEB VEF XEU ZMK ZWD ZWL"
+)
 
 
 @lru_cache(maxsize=256)
@@ -27,6 +33,22 @@ def currency_named(text: object) -> str | None:
         named = pycountry.currencies.get(name=text)
         return str(named.alpha_3) if named else None
     return code if pycountry.currencies.get(alpha_3=major(code)) else None
+
+
+def is_iso_currency(text: str) -> bool:
+    """Whether a text is a currency's code, present or withdrawn. `Top` and `Low` are words, and not codes."""
+    if len(text) != 3 or text.istitle():
+        return False
+    return text.isalpha() and (text.upper() in _NOT_CURRENT or currency_named(text) is not None)
+
+
+def pair_in(name: str) -> tuple[str, str] | None:
+    """The (quote, base) currencies of a pair as dealers write it. EURUSD gives (USD, EUR)."""
+    for found in _DEALERS_PAIR.finditer(name):
+        base, quote = (found[1], found[2]) if found[1] else ("USD", found[3])
+        if base != quote and is_iso_currency(base) and is_iso_currency(quote):
+            return quote, base
+    return None
 
 
 def sign_in(text: str) -> str | None:

@@ -16,7 +16,8 @@ from ledger.validators import LARGEST, SMALLEST
 
 # Spellings of an empty text cell. `NA` is not among them, because it is a ticker and a country code.
 _NO_TEXT = frozenset({"", "n/a", "#n/a", "null", "-", "–", "—"})
-_NO_NUMBER = _NO_TEXT | {".", "na", "n.a.", "nan", "nat", "none", "--", "#n/a n/a"}
+NO_FIGURE = (".", "ND")  # how statisticians say that there is no figure
+_NO_NUMBER = _NO_TEXT | {".", "nd", "n.d.", "---", "na", "n.a.", "nan", "nat", "none", "--", "#n/a n/a"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 UNCALCULATED = "#CALC!"  # stands for a formula that was saved without its result
 MISQUOTED = "a quote is out of place; close it, and double each quote inside a quoted cell"

@@ -12,11 +12,23 @@ from ledger.facts import keyword
 _LARGEST_TERM = 100
 _NUMBER = r"(\d{1,12}(?:\.\d{1,20})?)"
 _RATIO = re.compile(rf"{_NUMBER}(?:(?: ?[:/] ?|[ -]?for[ -]?){_NUMBER}| ?(%))?", re.IGNORECASE | re.ASCII)
+_WITH_RATIO = re.compile(
+    r"(?P<action>bonus|(stock )?split|reverse split)( issue)?[ -]+(?P<ratio>\d+ ?(:|[ -]?for[ -]?) ?\d+)",
+    re.IGNORECASE | re.ASCII,
+)
+# The whole cell must match, since one that also has a bonus or a dividend holds two events.
+_FACE_VALUES = re.compile(
+    r"(?!.*(?:bonus|div(?!is)|rights))\D{0,30}?(spli?t|sub-?division|consolidation)"
+    rf"\D{{0,60}}?{_NUMBER}\D{{0,30}}?\bto\b\D{{0,10}}?{_NUMBER}\D{{0,30}}",
+    re.IGNORECASE,
+)
+_OF_MONEY = re.compile(r"\b(rs|re|inr|fv|face|par|nominal)(?![a-z])|[₹$£€]", re.IGNORECASE)
 _FEWER_SHARES = re.compile("reverse|consolidation")
 
 
 def with_terms(filled: dict[str, Any]) -> dict[str, Any]:
     """A row of the actions file, with any `ratio` converted to `new` and `old`. Raises `FieldError`."""
+    filled |= _in_words(filled["action"]) if not {"new", "old"} & filled.keys() else {}
     ratio, word = filled.pop("ratio", None), keyword(filled["action"])
     action = ALIASES.get(word, word)
     takes_terms = any(
@@ -31,6 +43,21 @@ def with_terms(filled: dict[str, Any]) -> dict[str, Any]:
         )
         raise FieldError("ratio" if is_ratio else "new", message)
     return filled
+
+
+def _in_words(text: str) -> dict[str, Any]:
+    """The action and terms of a cell that has both, such as `Bonus 1:2` or `Split from Rs 10 to Rs 2`."""
+    if found := _WITH_RATIO.fullmatch(text):
+        return {"action": found["action"], "ratio": found["ratio"]}
+    if not (found := _FACE_VALUES.fullmatch(text)) or not _OF_MONEY.search(text):
+        return {}
+    # The company's capital stays the same, so a face value of a fifth means five times the shares.
+    was, now = Fraction(found[2]), Fraction(found[3])
+    is_fewer = bool(_FEWER_SHARES.search(text.lower()))
+    if not (was and now) or was == now or (now > was) != is_fewer:
+        raise FieldError("action", "its face values do not fit the action; give the columns new and old")
+    terms = was / now
+    return {"action": "split", "new": Decimal(terms.numerator), "old": Decimal(terms.denominator)}
 
 
 def _parse(ratio: str, action: str) -> tuple[Decimal, Decimal]:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from indexledger.files.reading import limits
+from indexledger.files.reading.cells.headings import header_score
 from indexledger.files.reading.cells.parsing import MISQUOTED
 from indexledger.files.reading.grid import Grid, Misquoted, Row
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.tables.header import header_score
 from ledger.errors import InputError
 
 _DELIMITERS = ",;\t|"
@@ -17,6 +17,8 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel'
 _OPENING_COMMENTS = re.compile(r"((?:[\r\n]*+#[^\r\n]*+)++[\r\n]++)([^\r\n]+)")
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r\n?|\n")
 _BLOCK_CHARACTERS = 20_000
+_PADDING = re.compile(r"\S  +\S")
+_LONGEST_NAME = 30  # characters; longer lines, all of one length, are no list of ids
 
 
 def text_grid(text: str, report: Report) -> Grid:
@@ -70,7 +72,20 @@ def _delimiter(text: str, report: Report) -> str:
         rows = (line.replace('"', "").split(delimiter, limits.COLUMNS) for line in lines)
         return max(((*header_score(cells), len(cells)) for cells in rows), default=())
 
-    return max(_DELIMITERS, key=score)
+    best = max(_DELIMITERS, key=score)
+    if 2 * sum(best in line for line in lines) < len(lines) and not score(best)[0] and _is_aligned(lines):
+        raise report.refusal(
+            "has fixed-width columns, which cannot be read; export it as CSV, or split its columns in a "
+            "spreadsheet and save that"
+        )
+    return best
+
+
+def _is_aligned(lines: list[str]) -> bool:
+    """Whether lines are long records of one length, or are padded with spaces into columns."""
+    lengths = {len(line.rstrip("\r\n")) for line in lines}
+    is_padded = 2 * sum(bool(_PADDING.search(line)) for line in lines) > len(lines)
+    return len(lines) > 1 and (is_padded or (len(lengths) == 1 and min(lengths) > _LONGEST_NAME))
 
 
 def _unquoted_rows(text: str, delimiter: str, report: Report) -> Iterator[Row]:

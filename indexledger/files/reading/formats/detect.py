@@ -15,6 +15,7 @@ from indexledger.files.reading.formats.source import ZIP
 from indexledger.files.reading.formats.text import decode
 from indexledger.files.reading.formats.workbook import workbook_grids
 from indexledger.files.reading.grid import Grid, Row, Stored
+from indexledger.files.reading.protocol import Reader, first_claiming
 from indexledger.files.reading.report import Report
 from indexledger.files.rows import GivenRows
 
@@ -27,31 +28,67 @@ _UNREAD = {
 }
 
 
+class Format(Reader[Iterator[Grid]]):
+    """Reads a file's bytes as grids. A format that holds no table, such as a message, makes its own rows."""
+
+    def __init__(self, data: bytes, report: Report, encoding: str | None) -> None:
+        self.data, self.report, self.encoding = data, report, encoding
+
+
+class _Unread(Format):
+    """A format that is known, so that it can be refused by name."""
+
+    def claims(self) -> bool:
+        return self.data.startswith(tuple(_UNREAD))
+
+    def extract(self) -> Iterator[Grid]:
+        what = next(what for start, what in _UNREAD.items() if self.data.startswith(start))
+        raise self.report.refusal(f"is {what}")
+
+
+class _Workbook(Format):
+    def claims(self) -> bool:
+        return self.data.startswith((ZIP, XLS))
+
+    def extract(self) -> Iterator[Grid]:
+        inside = zipped_format(io.BytesIO(self.data)) if self.data.startswith(ZIP) else "xls"
+        if inside == "zip":
+            raise self.report.refusal("is a zip file of other files; unpack it first")
+        if inside == "xlsb":
+            raise self.report.refusal("is a binary Excel workbook; save it as xlsx or CSV")
+        sheets = other_workbook_grids if inside in ("ods", "xls") else workbook_grids
+        return _measured(sheets(self.data, self.report), len(self.data))
+
+
+class _Parquet(Format):
+    def claims(self) -> bool:
+        return self.data.startswith(parquet.MAGIC)
+
+    def extract(self) -> Iterator[Grid]:
+        yield parquet.parquet_grid(self.data, self.report, limits.parquet_text_bytes(len(self.data)))
+
+
+class _Delimited(Format):
+    def claims(self) -> bool:
+        return True  # text has no first bytes of its own
+
+    def extract(self) -> Iterator[Grid]:
+        text, assumed = decode(self.data, self.report.source, self.encoding)
+        if assumed:
+            self.report.note(
+                f"is not UTF-8, and was read as {assumed}; if names look wrong, give `ReadOptions.encoding`"
+            )
+        yield text_grid(text, self.report)
+
+
+_FORMATS = (_Unread, _Workbook, _Parquet, _Delimited)  # in the order in which they are asked
+
+
 def grids(data: bytes | GivenRows, report: Report, encoding: str | None) -> Iterator[Grid]:
     if isinstance(data, GivenRows):
         yield evolve(_given_grid(data, report), is_bare=True)
-        return
-    for start, what in _UNREAD.items():
-        if data.startswith(start):
-            raise report.refusal(f"is {what}")
-    inside = zipped_format(io.BytesIO(data)) if data.startswith(ZIP) else None
-    if inside == "zip":
-        raise report.refusal("is a zip file of other files; unpack it first")
-    if inside == "xlsb":
-        raise report.refusal("is a binary Excel workbook; save it as xlsx or CSV")
-    if inside == "ods" or data.startswith(XLS):
-        yield from _measured(other_workbook_grids(data, report), len(data))
-    elif inside:
-        yield from _measured(workbook_grids(data, report), len(data))
-    elif data.startswith(parquet.MAGIC):
-        yield parquet.parquet_grid(data, report, limits.parquet_text_bytes(len(data)))
-    else:
-        text, assumed = decode(data, report.source, encoding)
-        if assumed:
-            report.note(
-                f"is not UTF-8, and was read as {assumed}; if names look wrong, give `ReadOptions.encoding`"
-            )
-        yield text_grid(text, report)
+    elif reader := first_claiming(each(data, report, encoding) for each in _FORMATS):
+        yield from reader.extract()
 
 
 def _given_grid(given: GivenRows, report: Report) -> Grid:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 MAGIC = b"PAR1"
+_NO_TEXT = "#VALUE!"  # an error only if its column is read
 _CELLS_AT_A_TIME = 500_000
 _EMPTY_COLUMN_BYTES = 500  # some writers give an empty column a page and a copy of its metadata
 
@@ -70,14 +71,23 @@ def as_text(place: int, dtype: "pl.DataType") -> "pl.Expr":
     import polars as pl
 
     column = pl.nth(place)
-    if dtype.is_nested():
-        return pl.when(column.is_not_null()).then(pl.lit("#VALUE!")).alias(str(place))
+    if dtype == pl.Binary:  # some writers store text so
+        return column.map_elements(_decoded, pl.String).alias(str(place))
+    if dtype.is_nested() or dtype in (pl.Duration, pl.Object):
+        return pl.when(column.is_not_null()).then(pl.lit(_NO_TEXT)).alias(str(place))
     if dtype == pl.Datetime:
         # In the column's own time zone.
         return column.dt.to_string("%F %T%.f%:z" if getattr(dtype, "time_zone", None) else "%F %T%.f").alias(
             str(place)
         )
     return column.cast(pl.String).alias(str(place))
+
+
+def _decoded(value: bytes) -> str:
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return _NO_TEXT
 
 
 def _rows(

@@ -8,7 +8,8 @@ from indexledger.files.rows import GivenRows, Source
 from ledger.errors import InputError, Problem
 
 _NOT_INPUT = re.compile(
-    r"^(\.|~\$|readme|licen[cs]e|desktop\.ini$)|\.md$|\.db([-.](?!csv|xlsx|parquet|toml)\w+|\d*)$",
+    r"^(\.|~\$|readme|licen[cs]e|desktop\.ini$|_(success|(common_)?metadata|(started|committed)_\d+)$)"
+    r"|\.md$|\.db([-.](?!csv|xlsx|parquet|toml)\w+|\d*)$",
     re.IGNORECASE,
 )
 

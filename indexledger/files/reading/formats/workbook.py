@@ -23,6 +23,7 @@ from indexledger.files.reading.report import Report
 from ledger.errors import InputError
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
+_STRICT = b"//purl.oclc.org/ooxml/spreadsheetml/"  # part of that format's XML namespace
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # parts of a number format that scale nothing
 
 
@@ -59,6 +60,9 @@ def _inspect(data: bytes, report: Report) -> bool:
     """Check a workbook's unpacked size, and return whether it has any formulas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked_size(archive, len(data), report)
+        with archive.open("xl/workbook.xml") as member:
+            if _STRICT in member.read(limits.MIB):
+                raise report.refusal("is a Strict Open XML workbook; save it as an ordinary xlsx, or as CSV")
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 with archive.open(name) as member:

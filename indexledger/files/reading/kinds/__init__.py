@@ -1,6 +1,7 @@
 """From a table to facts: a reader for each kind of table.
 
-base, choice                          what a reader is, and which one gets a table
+table, names                          a table as found, and what its name says
+base, choice                          what the readers share, and which one gets a table
 records, prices, baskets, membership  tables with a row for each fact
 wide, rates                           tables with a column for each security or currency, and quoted rates
 vendors                               the splits and dividends in a file of prices

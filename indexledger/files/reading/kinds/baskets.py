@@ -1,29 +1,139 @@
 """Reading baskets, and any closes and securities that come in the same rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
 from attrs import evolve
 
-from indexledger.files.reading.columns import BASKETS, DESCRIPTIONS, CellType, column, squeezed
-from indexledger.files.reading.kinds.prices import closes_of
-from indexledger.files.reading.kinds.records import read_records, unused
+from indexledger.files.reading.cells.numerals import MARKS, numeral
+from indexledger.files.reading.columns import (
+    BASKETS,
+    DESCRIPTIONS,
+    PRICES,
+    VENDOR_WORDS,
+    WEIGHT_FACTOR,
+    CellType,
+    Column,
+    column,
+    kinds,
+    squeezed,
+)
+from indexledger.files.reading.grid import trimmed
+from indexledger.files.reading.kinds.base import RowReader, Tables, Values
+from indexledger.files.reading.kinds.prices import read_closes
+from indexledger.files.reading.kinds.records import read_records, unused, way_to_tell_apart
+from indexledger.files.reading.kinds.table import Table
+from indexledger.files.reading.kinds.vendors import with_action_columns
 from indexledger.files.reading.report import listed
+from indexledger.files.reading.tables.advice import as_typed, way_to_supply
 from indexledger.files.reading.tables.body import Body
-from indexledger.files.reading.tables.header import Places, as_typed, way_to_supply
+from indexledger.files.reading.tables.column_options import name_date
+from indexledger.files.reading.tables.header import Header, Places, spare
+from indexledger.files.reading.tables.qualifiers import NO_MEMBER
 from indexledger.files.reading.tables.request import NewIndex, ReadRequest
 from indexledger.files.reading.tables.values import BAD
 from indexledger.files.tables import FactTable, PriceTable
+from ledger.errors import line_words
 
-Values = dict[str, list[Any]]
 _BASIS_COLUMNS = ("index", "weight", "units")
 _WEIGHT_TOLERANCE = 0.01  # of the whole basket: published weights are rounded, and may count cash
 
 
-def read_baskets(
-    body: Body, places: Places, values: Values, request: ReadRequest
-) -> list[FactTable | PriceTable]:
+class Baskets(RowReader):
+    """Reads baskets, and any list of constituents that is given to a launch."""
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        is_history = not VENDOR_WORDS.isdisjoint(self.table.header.words)
+        actions = [each for each in kinds()[PRICES] if is_history and each.name in ("split", "dividend")]
+        return [*kinds()[BASKETS], *actions]
+
+    def completed(self) -> Header:
+        header, index = super().completed(), self.request.launching
+        is_settled = index and index.base_date and index.is_one_file
+        if "date" not in self.places and not is_settled and (day := name_date(self.report.source)):
+            header = header.filling("date", day)
+        if "shares" in header.words:
+            # Plain `shares` are what a fund holds, unless the table is one of shares in issue.
+            found = self.places
+            is_holding = "weight" in found or not index
+            are_in_issue = {"units", "free_float"} & found.keys() or any(
+                map(WEIGHT_FACTOR.search, header.words)
+            )
+            if is_holding and not are_in_issue and found["shares"] < header.width:
+                header = header.renaming([found["shares"]], "units")
+        return self.for_launch(header)
+
+    def wanted(self, header: Header, places: Places) -> Sequence[Column]:
+        return with_action_columns(super().wanted(header, places), header, places, self.request)
+
+    def convert(self, body: Body, places: Places, values: Values) -> Tables:
+        _refuse_shared_ids(body, places, values)
+        return _baskets(body, places, values, self.request)
+
+
+def without_other_assets(tables: Iterable[Table]) -> Iterator[Table]:
+    """A grid's tables, less those in which a fund lists what is not its shares, such as cash or futures.
+
+    The shares are in its longest table of holdings, and in any other with the same header.
+    """
+    parts: list[Table] = []
+    for table in tables:
+        if table.grid.is_part:
+            parts.append(table)
+        else:
+            yield table
+    holdings = [table for table in parts if _lists_holdings(table)]
+    shares = [table for table in holdings if not _is_titled_otherwise(table.header)]
+    main = max(shares, key=lambda table: (_is_weighted(table), table.size), default=None)
+    for table in parts:
+        if (
+            main is None
+            or table not in holdings
+            or (table in shares and table.header.words == main.header.words)
+        ):
+            yield table
+        else:
+            line = table.header.line
+            table.grid.report.note(
+                f"skipped the table at line {line}, taking that at line {main.header.line} for the shares"
+            )
+
+
+def _is_weighted(table: Table) -> bool:
+    return bool({"weight", "units"} & Baskets(table, BASKETS).places.keys())
+
+
+def _lists_holdings(table: Table) -> bool:
+    places = Baskets(table, BASKETS).places
+    return _is_weighted(table) or bool(
+        table.request.launching and "security" in places and "close" not in places
+    )
+
+
+def _is_titled_otherwise(header: Header) -> bool:
+    return any(NO_MEMBER.fullmatch(texts[0].rstrip(":")) for texts in header.titles[-1:])
+
+
+def _refuse_shared_ids(body: Body, places: Places, values: Values) -> None:
+    """Refuse two rows of one date that have the same id, but whose other codes or markets differ."""
+    names = [name for name in ("isin", "sedol", "cusip", "exchange", "country") if name in values]
+    firsts: dict[tuple[object, ...], int] = {}
+    for row, key in enumerate(zip(values["date"], values["index"], values["security"], strict=True)):
+        first = firsts.setdefault(key, row)
+        differing = [name for name in names if len({values[name][first], values[name][row]} - {None}) > 1]
+        if differing and BAD not in key:
+            headings = [body.header.headings[places[name]] for name in differing]
+            other = line_words(body.grid.report.source, body.lines[first])
+            message = (
+                f"is also the id in {other}, which has another {headings[0]}, so they are two securities; "
+                f"{way_to_tell_apart(body, places, headings)}"
+            )
+            raise body.grid.report.refusal(message, body.lines[row], "security", key[2])
+
+
+def _baskets(body: Body, places: Places, values: Values, request: ReadRequest) -> Tables:
     own: Values = {
         name: values[name] for name in ("date", "index", "security", "weight", "units") if name in values
     }
@@ -35,7 +145,7 @@ def read_baskets(
         own = _of_defined_index(body, places, values, own)
     tables: list[FactTable | PriceTable] = [read_records(body, BASKETS, places, own, request.retract)]
     if "close" in values:
-        tables.append(closes_of(body, places, values, retract=False))
+        tables += read_closes(body, places, values, request)
     if request.launching or {"name", "currency"} <= values.keys():
         tables.append(_listings(body, places, values))
     if request.launching:
@@ -88,7 +198,24 @@ def _of_new_index(body: Body, places: Places, values: Values, index: NewIndex) -
         basis = {"weight": [Decimal(1)] * count}
         report.reading.unweighted = True
         report.reading.unread += unused(body, places)
+        report.reading.likely_weights += _likely_weights(body, places, values)
     return {"index": [index.code] * count} | basis
+
+
+def _likely_weights(body: Body, places: Places, values: Values) -> Iterator[str]:
+    """The headings of the unread columns whose figures add up to about 100, or to 1, on the first date."""
+    rows = [row for row, day in enumerate(values["date"]) if day == values["date"][0]]
+    for at, heading in spare(body.header, places.values()).items():
+        for mark in MARKS if at in body.cells and len(rows) > 1 else ():
+            figures = [numeral(trimmed(body.cells[at][row]), mark) for row in rows]
+            total = sum(map(float, filter(None, figures)))
+            if (
+                all(figures)
+                and any("." in str(each) for each in figures)
+                and (0.9 < total < 1.01 or 90 < total < 101)
+            ):
+                yield heading
+                break
 
 
 def _units(body: Body, places: Places, values: Values) -> Values:

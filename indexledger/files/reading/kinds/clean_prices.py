@@ -16,12 +16,13 @@ from indexledger.files.reading.cells.timestamps import early_stamp
 from indexledger.files.reading.columns import PRICES, TICKERS, kinds
 from indexledger.files.reading.formats import parquet
 from indexledger.files.reading.grid import EXCEL_EPOCH, Grid, trimmed
-from indexledger.files.reading.kinds.detect_kind import TableForm
-from indexledger.files.reading.kinds.detect_table import understand
-from indexledger.files.reading.kinds.prices import id_fault
+from indexledger.files.reading.kinds.choice import reader_of
+from indexledger.files.reading.kinds.prices import Prices, id_fault
+from indexledger.files.reading.kinds.table import Table
 from indexledger.files.reading.kinds.vendors import note_adjustment
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.tables.header import OTHER_IDS, Header, Places, check_match, match
+from indexledger.files.reading.tables.advice import check_match
+from indexledger.files.reading.tables.header import OTHER_IDS, Header, Places, match
 from indexledger.files.reading.tables.request import ReadRequest
 from indexledger.files.reading.tables.unit_columns import claims, scale_places
 from indexledger.files.tables import CurrencyClaim, PriceTable, Reading
@@ -86,18 +87,23 @@ def _places(header: Header, report: Report, request: ReadRequest) -> tuple[Place
     if not header.headings or not all(header.headings):
         return None
     try:
-        understood = understand(Grid(report, iter(())), header, request)
-        header, options = understood.header, understood.request.options
+        reader = reader_of(Table.of(Grid(report, iter(())), header, iter(()), request))
+        if not isinstance(reader, Prices):
+            return None
+        reader.begin()
+        header, options = reader.completed(), reader.request.options
         places = match(header, kinds()[PRICES])
         check_match(header, kinds()[PRICES], places, PRICES, report)
     except InputError:
         return None
-    note_adjustment(places, understood.request.layout, report)
+    note_adjustment(places, reader.request.layout, report)
     origins = {name: at for name, place in places.items() if isinstance(at := header.origin(place), int)}
-    is_plain = not (header.conditions or scale_places(header, places, PRICES) or options.time_zone)
+    is_plain = not (
+        header.conditions or header.joined or scale_places(header, places, PRICES) or options.time_zone
+    )
     is_plain &= not any(map(currency_heading, header.headings))
     is_whole = len(set(origins.values())) == len(places) and places.keys() - {"volume", "currency"} == _NEEDED
-    if understood.form != TableForm(PRICES) or options.decimal == "comma" or not (is_plain and is_whole):
+    if options.decimal == "comma" or not (is_plain and is_whole):
         return None
     word = header.words[places["security"]]
     return None if word in OTHER_IDS else (origins, word)

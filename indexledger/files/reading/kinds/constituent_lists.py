@@ -7,12 +7,13 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.reading.columns import BASKETS, kinds
 from indexledger.files.reading.formats.detect import grids
 from indexledger.files.reading.formats.sandbox import read_source
-from indexledger.files.reading.kinds.detect_kind import fits, kind_in_name, named_kind, other_form
-from indexledger.files.reading.kinds.detect_table import locate_header, loosely_shaped, with_layout
-from indexledger.files.reading.reader import encoding_of, request_for
+from indexledger.files.reading.kinds.choice import reshaping_reader
+from indexledger.files.reading.kinds.names import kind_in_name, named_kind
+from indexledger.files.reading.kinds.table import Table, fits, tables_in
 from indexledger.files.reading.report import Report
-from indexledger.files.reading.tables.header import Header, match
-from indexledger.files.reading.tables.request import ReadRequest
+from indexledger.files.reading.tables.column_options import loosely_shaped
+from indexledger.files.reading.tables.header import match
+from indexledger.files.reading.tables.request import ReadRequest, request_for
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
@@ -37,19 +38,17 @@ def constituent_lists(files: Sequence[Source], options: ReadOptions) -> list[Sou
 
 
 def _tables(data: bytes | GivenRows, name: str, request: ReadRequest) -> list[tuple[int, list[str]]]:
-    tables = []
-    for grid in grids(data, Report(Reading(name, ""), name), encoding_of(request)):
-        if found := locate_header(grid, request):
-            header = loosely_shaped(found[0], with_layout(grid, found[0], request).options)
-            tables.append((_rank(header, named_kind(grid)), found[0].words))
-    return tables
+    found = grids(data, Report(Reading(name, ""), name), request.encoding)
+    tables = (table for grid in found for table in tables_in(grid, request))
+    return [(_rank(table), table.header.words) for table in tables]
 
 
-def _rank(header: Header, named: str | None) -> int:
+def _rank(table: Table) -> int:
+    header, named = loosely_shaped(table.header, table.request.options), named_kind(table.grid)
     places = match(header, kinds()[BASKETS])
     if {"weight", "units"} & places.keys():
         return _WEIGHTS if "security" in places else _NAMES
-    if other_form(header, "universes") or fits(header, "universes", False):
+    if reshaping_reader(table, "universes") or fits(header, "universes", False):
         return _MEMBERS
     if named == "securities":
         return _SECURITIES

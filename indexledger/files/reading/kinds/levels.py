@@ -12,11 +12,12 @@ from indexledger.files.reading.columns import LEVEL_COLUMNS, CellType, Column, s
 from indexledger.files.reading.formats.detect import grids
 from indexledger.files.reading.formats.sandbox import read_source
 from indexledger.files.reading.grid import Grid
-from indexledger.files.reading.reader import check_options
 from indexledger.files.reading.report import Report, counted
+from indexledger.files.reading.tables.advice import check_match
 from indexledger.files.reading.tables.body import gather
 from indexledger.files.reading.tables.column_options import shaped
-from indexledger.files.reading.tables.header import check_match, find_header, match
+from indexledger.files.reading.tables.header import find_header, match
+from indexledger.files.reading.tables.request import check_options
 from indexledger.files.reading.tables.values import BAD, parse_columns
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading

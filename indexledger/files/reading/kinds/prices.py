@@ -1,19 +1,28 @@
 """Reading prices that have a row for each close, whether of many securities or of one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
 import attrs
 
-from indexledger.files.reading.kinds.vendors import note_adjustment, refuse_long_bars, vendor_actions
+from indexledger.files.reading.columns import Column
+from indexledger.files.reading.kinds.base import RowReader, Tables, Values
+from indexledger.files.reading.kinds.vendors import (
+    adjusted_close,
+    is_vendor_layout,
+    note_adjustment,
+    vendor_actions,
+    with_action_columns,
+)
 from indexledger.files.reading.report import Report, counted
 from indexledger.files.reading.tables.body import Body
-from indexledger.files.reading.tables.header import Places
+from indexledger.files.reading.tables.header import Header, Places
+from indexledger.files.reading.tables.periods import refuse_long_periods
 from indexledger.files.reading.tables.request import ReadRequest
 from indexledger.files.reading.tables.unit_columns import claim_currencies
 from indexledger.files.reading.tables.values import BAD
-from indexledger.files.tables import FactTable, PriceTable
+from indexledger.files.tables import PriceTable
 from ledger.errors import FieldError
 from ledger.facts import ShareReport
 from ledger.validators import identifier
@@ -56,17 +65,43 @@ def price_table(rows: Iterable[PriceRow], report: Report, *, with_volume: bool) 
     )
 
 
-def read_prices(
-    body: Body, places: Places, values: dict[str, list[Any]], request: ReadRequest
-) -> list[FactTable | PriceTable]:
+class Prices(RowReader):
+    """Reads closes, with any splits and dividends that a vendor puts beside them."""
+
+    def has_gaps(self, header: Header, places: Places) -> bool:
+        return is_vendor_layout(header, places)
+
+    def wanted(self, header: Header, places: Places) -> Sequence[Column]:
+        columns, retract = super().wanted(header, places), self.request.retract
+        if (adjusted := adjusted_close(header)) is not None and "close" not in places and not retract:
+            message = (
+                "is adjusted, and the ledger needs closes as traded; export the unadjusted close as well"
+            )
+            raise self.report.refusal(message, header.line, header.headings[adjusted])
+        # Retracting a vendor's file must withdraw exactly what importing it recorded, so read its closes and
+        # actions as well as its keys.
+        if retract and is_vendor_layout(header, places):
+            columns = [attrs.evolve(each, required=each.required and each.key) for each in self.columns]
+        return with_action_columns(columns, header, places, self.request)
+
+    def convert(self, body: Body, places: Places, values: Values) -> Tables:
+        return read_closes(body, places, values, self.request)
+
+
+def read_closes(body: Body, places: Places, values: Values, request: ReadRequest) -> Tables:
+    """A table's closes and actions, with the same checks and notes whether it is imported or launched."""
+    header = body.header
     if not request.retract:
-        refuse_long_bars(body, places, values)
-    table = closes_of(body, places, values, retract=request.retract)
+        is_vendors, has_opens = is_vendor_layout(header, places), "open" in header.words
+        refuse_long_periods(
+            body, places["date"], values["date"], request.options, is_vendors=is_vendors, is_certain=has_opens
+        )
+    table = _closes(body, places, values, retract=request.retract)
     note_adjustment(places, request.layout, body.grid.report)
     return [table, *vendor_actions(body, places, values, request)]
 
 
-def closes_of(body: Body, places: Places, values: dict[str, list[Any]], *, retract: bool) -> PriceTable:
+def _closes(body: Body, places: Places, values: dict[str, list[Any]], *, retract: bool) -> PriceTable:
     nothing = [None] * len(body.lines)
     closes, volumes = values.get("close", nothing), values.get("volume", nothing)
     if gaps := "close" in values and closes.count(None):

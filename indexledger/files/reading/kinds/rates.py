@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any, NamedTuple
 
-from attrs import evolve
-
+from indexledger.files.reading.cells.money import is_iso_currency
+from indexledger.files.reading.columns import OTHER_FORMS, QUOTED
+from indexledger.files.reading.kinds.base import ReshapingReader, Tables, Values
 from indexledger.files.reading.kinds.records import add_record
-from indexledger.files.reading.kinds.wide import pairs_in, series_names, series_of
+from indexledger.files.reading.kinds.wide import WideReader, are_currencies, pairs_in
 from indexledger.files.reading.report import Report, listed
 from indexledger.files.reading.tables.body import Body
 from indexledger.files.reading.tables.header import Places
-from indexledger.files.reading.tables.request import ReadRequest
+from indexledger.files.reading.tables.periods import refuse_long_periods
 from indexledger.files.reading.tables.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.currencies import USD
@@ -34,35 +35,62 @@ class QuotedRate(NamedTuple):
     per: str
 
 
-def read_quoted_rates(body: Body, places: Places, values: dict[str, list[Any]], retract: bool) -> FactTable:
-    if "per" not in values or None in values["per"]:
-        message = (
-            "does not say what each rate is per. If each is the units of its currency for one US dollar, "
-            'as JPY 150 is, give `ReadOptions(set="per=USD")`, and likewise for another currency. '
-            "Dollars for one unit must be turned round first"
+class QuotedRates(ReshapingReader):
+    """Reads a row for each rate, which may be against any currency."""
+
+    KIND, COLUMNS, MARKS = "fx", OTHER_FORMS[QUOTED], ({"date"}, {"currency"}, {"rate"})
+
+    def convert(self, body: Body, places: Places, values: Values) -> Tables:
+        if "per" not in values or None in values["per"]:
+            message = (
+                "does not say what each rate is per. If each is the units of its currency for one US dollar, "
+                'as JPY 150 is, give `ReadOptions(set="per=USD")`, and likewise for another currency. '
+                "Dollars for one unit must be turned round first"
+            )
+            line = body.lines[values["per"].index(None)] if "per" in values else body.header.line
+            raise self.report.refusal(message, line, body.header.headings[places["rate"]])
+        if not self.request.retract:
+            options = self.request.options
+            refuse_long_periods(
+                body, places["date"], values["date"], options, is_vendors=True, is_certain=True
+            )
+        rows = zip(body.lines, *(values[name] for name in ("date", "currency", "rate", "per")), strict=True)
+        return [_per_dollar(rows, self.report, self.request.retract)]
+
+
+class WideRates(WideReader):
+    """Reads a column for each currency, or for each pair of currencies."""
+
+    KIND = "fx"
+
+    def claims(self) -> bool:
+        if not self.is_possible():
+            return False
+        names = list(filter(None, self.names.values()))
+        if pairs_in(names) and not set(names) <= set(self.request.known):
+            return True
+        return not self.has_column_words() and are_currencies(names)
+
+    def extract(self) -> Tables:
+        pairs = pairs_in(list(filter(None, self.names.values())))
+        others = [
+            name for name in self.names.values() if name and name not in pairs and not is_iso_currency(name)
+        ]
+        if others:
+            self.report.note(f"ignored the column{'s' * (len(others) > 1)} {listed(others)}")
+        body, days, series = self.series({at: name for at, name in self.names.items() if name not in others})
+        plain = [name for name in series if name not in pairs]
+        if (at := self.header.added_as("in")) is not None:
+            pairs |= {name: (str(self.header.origin(at)), name) for name in plain}
+        elif plain:
+            base = _base(body, {_code(name): series[name] for name in plain}, self.stated)
+            pairs |= {name: (name, base) for name in plain}
+        rows = (
+            (line, day, pairs[name][0], rate, pairs[name][1])
+            for line, day, *rates in zip(body.lines, days, *series.values(), strict=True)
+            for name, rate in zip(series, rates, strict=True)
         )
-        line = body.lines[values["per"].index(None)] if "per" in values else body.header.line
-        raise body.grid.report.refusal(message, line, body.header.headings[places["rate"]])
-    rows = zip(body.lines, *(values[name] for name in ("date", "currency", "rate", "per")), strict=True)
-    return _per_dollar(rows, body.grid.report, retract)
-
-
-def read_wide_rates(body: Body, request: ReadRequest, stated: str | None) -> FactTable:
-    names = {at: name for at, name in series_names(body.header).items() if name}
-    pairs = pairs_in(names.values())
-    if pairs and (others := {at: name for at, name in names.items() if name not in pairs and len(name) != 3}):
-        body.grid.report.note(f"ignored the column{'s' * (len(others) > 1)} {listed(list(others.values()))}")
-        body = evolve(body, header=evolve(body.header, ignored=body.header.ignored | set(others)))
-    days, series = series_of(body, request.options)
-    if plain := {_code(name): rates for name, rates in series.items() if name not in pairs}:
-        base = _base(body, plain, stated)
-        pairs |= {name: (name, base) for name in series if name not in pairs}
-    rows = (
-        (line, day, pairs[name][0], rate, pairs[name][1])
-        for line, day, *rates in zip(body.lines, days, *series.values(), strict=True)
-        for name, rate in zip(series, rates, strict=True)
-    )
-    return _per_dollar(rows, body.grid.report, request.retract)
+        return [_per_dollar(rows, self.report, self.request.retract)]
 
 
 def _code(text: str) -> str:
@@ -79,7 +107,8 @@ def _base(body: Body, series: dict[str, list[Any]], stated: str | None) -> str:
     if at is None and (found := _IN_DOLLARS.search(titles)):
         message = (
             f'says "{found[0]}" above its header, but a plain heading means units per dollar. '
-            'Say which way each rate runs, as in `ReadOptions(column="USD_per_GBP=GBP")`'
+            'If all are in dollars, give `ReadOptions(set="in=USD")`; or say which way each rate runs, as in '
+            '`ReadOptions(column="USD_per_GBP=GBP")`'
         )
         raise report.refusal(message, header.line)
     figures = {name: set(rates) - {None, BAD} for name, rates in series.items()}
@@ -89,7 +118,8 @@ def _base(body: Body, series: dict[str, list[Any]], stated: str | None) -> str:
         return given
     raise report.refusal(
         "has a column for each currency, but does not show what the rates are per. Say so, as in "
-        '`ReadOptions(set="per=EUR")`; unless that is the dollar, the file needs a column for USD',
+        '`ReadOptions(set="per=EUR")`; or if each is the price of one unit in some currency, say which, as '
+        'in `ReadOptions(set="in=CAD")`. Unless that is the dollar, the file needs a column for USD',
         header.line,
     )
 
@@ -100,24 +130,41 @@ def _per_dollar(rows: Iterable[tuple[Any, ...]], report: Report, retract: bool) 
         for line, day, currency, rate, per in rows
         if rate is not None and BAD not in (day, currency, rate, per)
     ]
-    dollars = {(quote.day, quote.per): quote.rate for quote in quotes if quote.currency == USD}
-    for per in sorted({quote.per for quote in quotes}):
-        name = {USD: "US dollar", "EUR": "euro"}.get(per, per)
-        report.note(
-            f"read rates as units per {name}" + ", and turned them into units per dollar" * (per != USD)
-        )
+    _note_quotation(quotes, report)
+    # For each day and currency that is quoted against the dollar: some units, and their worth in dollars.
+    direct = {(each.day, each.currency): (each.rate, 1.0) for each in quotes if each.per == USD}
+    direct |= {(each.day, each.per): (1.0, each.rate) for each in quotes if each.currency == USD}
     table, lacking = FactTable("fx", report.source), set[int]()
     faulty = {problem.line for problem in report.reading.problems if problem.file == report.source}
     for line, day, currency, rate, per in quotes:
-        dollar = 1.0 if per == USD else dollars.get((day, per))
-        if dollar is None:
+        if currency == per and rate == 1:
+            continue
+        if USD in (currency, per):
+            name, per_usd = (per, 1 / rate) if currency == USD else (currency, rate)
+        elif (day, per) in direct:
+            if (day, currency) in direct and currency != per:
+                continue  # both have a rate against the dollar
+            name, per_usd = currency, rate * direct[day, per][0] / direct[day, per][1]
+        elif (day, currency) in direct:
+            name, per_usd = per, direct[day, currency][0] / direct[day, currency][1] / rate
+        else:
             lacking.add(line)
-        elif currency != per or rate != 1:
-            row = {"currency": per, "per_usd": 1 / rate} if currency == USD else {"per_usd": rate / dollar}
-            try:
-                add_record(table, line, {"date": day, "currency": currency} | row, retract)
-            except FieldError as error:
-                report.problem(error.message, line, currency, repr(rate))
+            continue
+        try:
+            add_record(table, line, {"date": day, "currency": name, "per_usd": per_usd}, retract)
+        except FieldError as error:
+            report.problem(error.message, line, currency, repr(rate))
     for line in sorted(lacking - faulty):
         report.problem("is needed to cross the day's other rates; fill it in, or remove the row", line, USD)
     return table
+
+
+def _note_quotation(quotes: list[QuotedRate], report: Report) -> None:
+    bases, quoted_in = {each.per for each in quotes}, {each.currency for each in quotes}
+    turned = ", and turned them into units per dollar"
+    if len(quoted_in) == 1 < len(bases):
+        report.note(f"read rates as {quoted_in.pop()} for one unit of each currency{turned}")
+        return
+    for per in sorted(bases):
+        name = {USD: "US dollar", "EUR": "euro"}.get(per, per)
+        report.note(f"read rates as units per {name}" + turned * (per != USD))

@@ -1,5 +1,6 @@
 """Turning rows of values into the records of `ledger.facts`, or into their keys."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -7,11 +8,13 @@ import attrs
 
 from indexledger.files.reading.cells.money import NOT_DOLLARS
 from indexledger.files.reading.cells.terms import with_terms
-from indexledger.files.reading.columns import kinds
+from indexledger.files.reading.columns import BASKETS, kinds, squeezed
 from indexledger.files.reading.grid import trimmed
+from indexledger.files.reading.kinds.base import RowReader, Tables, Values
 from indexledger.files.reading.report import listed
+from indexledger.files.reading.tables.advice import as_typed, way_to_supply
 from indexledger.files.reading.tables.body import Body
-from indexledger.files.reading.tables.header import Places, as_typed, spare, way_to_supply
+from indexledger.files.reading.tables.header import OTHER_IDS, Places, spare
 from indexledger.files.reading.tables.values import BAD
 from indexledger.files.tables import FactTable
 from ledger.columns import checked_rows
@@ -21,10 +24,18 @@ from ledger.identity import Key
 
 # The currencies that each sign can mean. A pound sign on an amount in pence is a hundredfold error.
 _SIGNED_CURRENCIES = {"£": ("GBP", "EGP", "GIP"), "€": ("EUR",), "¥": ("JPY", "CNY", "CNH")}
+_MARKET = re.compile(r"exchange(?!rate)|^mic$|^market$|country|location")
 _HOW_TO_COUNT_BOTH = {
     "dividends": "give each its own code or reference",
     "actions": "give each its own reference",
 }
+
+
+class Records(RowReader):
+    """Reads a table whose rows are facts as they stand."""
+
+    def convert(self, body: Body, places: Places, values: Values) -> Tables:
+        return [read_records(body, self.kind, places, values, self.request.retract)]
 
 
 def read_records(
@@ -94,6 +105,9 @@ def _refuse_lookalikes(body: Body, table: FactTable, places: Places) -> None:
     marks = dict(zip(body.lines, body.marks, strict=True))
     headings = unused(body, places)
     way = _HOW_TO_COUNT_BOTH.get(table.kind, "add them up")
+    if table.kind == BASKETS:
+        way = f"and they are two securities, {way_to_tell_apart(body, places, headings)}"
+        way += "; if they are two lots of one security, merge them"
     if len(headings) == 1 and table.kind in _HOW_TO_COUNT_BOTH:
         option = f'`ReadOptions(column="reference={as_typed(headings[0])}")`'
         way += f", as {option} does if no two rows share one"
@@ -107,6 +121,15 @@ def _refuse_lookalikes(body: Body, table: FactTable, places: Places) -> None:
                 line,
             )
             table.rows[at] = earlier  # so that it is not refused again, as a conflict
+
+
+def way_to_tell_apart(body: Body, places: Places, headings: list[str]) -> str:
+    """Advice on an id for two securities that share a ticker, given the headings under which they differ."""
+    own = as_typed(body.header.source_of(places["security"]))
+    codes = [as_typed(each) for each in headings if squeezed(each) in (*OTHER_IDS, "cusip")]
+    markets = [as_typed(each) for each in headings if _MARKET.search(squeezed(each))]
+    column = codes[0] if codes else f"{own}+{markets[0] if markets else 'HEADING'}"
+    return f'give each an id of its own, as in `ReadOptions(column="security={column}")`'
 
 
 def add_record(table: FactTable, line: int, filled: dict[str, Any], retract: bool) -> None:

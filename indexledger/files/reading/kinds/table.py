@@ -1,141 +1,77 @@
-"""Reading one grid, from its header and rows to its facts or prices."""
+"""The tables of a grid, each with its header and the layout that suits it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from attrs import evolve
+from attrs import evolve, frozen
 
-from indexledger.files.reading.cells.parsing import is_blank
-from indexledger.files.reading.columns import BASKETS, PRICES, QUOTED, TICKERS, WIDE, CellType, Column
-from indexledger.files.reading.grid import Grid, Row, trimmed
-from indexledger.files.reading.kinds.baskets import read_baskets
-from indexledger.files.reading.kinds.detect_kind import TableForm, needed
-from indexledger.files.reading.kinds.membership import read_membership
-from indexledger.files.reading.kinds.prices import read_prices
-from indexledger.files.reading.kinds.rates import read_quoted_rates, read_wide_rates
-from indexledger.files.reading.kinds.records import read_records
-from indexledger.files.reading.kinds.vendors import adjusted_close, is_vendor_layout
-from indexledger.files.reading.kinds.wide import read_wide_prices
-from indexledger.files.reading.tables.body import Body, gather
-from indexledger.files.reading.tables.header import (
-    Condition,
-    Header,
-    Places,
-    check_match,
-    match,
-    rivalry,
-    rivals,
-    spare,
-)
-from indexledger.files.reading.tables.qualifiers import check_qualifiers, qualifier_places
+from indexledger.files.reading.columns import kinds
+from indexledger.files.reading.grid import Grid, Row
+from indexledger.files.reading.kinds.names import named_kind
+from indexledger.files.reading.tables.column_options import title_date
+from indexledger.files.reading.tables.header import Header, find_header, match
+from indexledger.files.reading.tables.layout import built_in, recognised
 from indexledger.files.reading.tables.request import ReadRequest
-from indexledger.files.reading.tables.single_security import ABOUT_ONE, with_subject
-from indexledger.files.reading.tables.unit_columns import check_scales, claim_signs, scale_places
-from indexledger.files.reading.tables.values import parse_columns
-from indexledger.files.tables import FactTable, PriceTable
-from ledger.errors import InputError
-
-# In these kinds, two equal rows may be two separate items. In other kinds they are one fact, repeated.
-_ADDITIVE = ("dividends", "actions", "holdings", BASKETS)
+from indexledger.files.reading.tables.sections import sections
 
 
-def read_table(
-    grid: Grid, header: Header, rows: Iterator[Row], form: TableForm, request: ReadRequest
-) -> list[FactTable | PriceTable]:
-    if form.form == WIDE:
-        body = gather(grid, header, rows, range(len(header.headings)), full=True)
-        if form.kind == PRICES:
-            return [read_wide_prices(body, request)]
-        return [read_wide_rates(body, request, form.stated)]
+@frozen(eq=False)
+class Table:
+    """One table as its file has it, before any option is applied."""
 
-    places = match(header, form.columns)
-    columns = _columns(grid, header, places, form, request)
-    twins = rivals(header, columns, places)
-    scales = [] if request.retract else scale_places(header, places, form.kind)
-    check_match(header, columns, places, form.kind, grid.report, [*twins, *scales])
-    qualifiers = [] if request.retract else qualifier_places(header, places, form.kind)
-    telling = [*spare(header, places.values()), *(at for name, at in places.items() if name == "action")]
-    places = {column.name: places[column.name] for column in columns if column.name in places}
-    is_vendors = form.kind == PRICES and is_vendor_layout(header, places)
-    for name in ("close", "per_usd"):
-        if name in places and form.kind != BASKETS and not (is_vendors or header.is_constant(places[name])):
-            # An empty cell may be a slip, but a full stop is how statisticians say that there is no figure.
-            no_figure = Condition(int(header.origin(places[name])), False, {".": ""})
-            header = evolve(header, conditions=[*header.conditions, no_figure])
-    body = gather(
-        grid,
-        header,
-        rows,
-        [*places.values(), *twins, *scales, *qualifiers],
-        full=is_vendors,
-        telling=telling if form.kind in _ADDITIVE else (),
-    )
-    check_qualifiers(body, qualifiers, form.kind)
-    _merge_twins(body, twins, places)
-    if form.kind in ABOUT_ONE:
-        body = with_subject(body, places, request, form.kind)
-    if is_vendors:
-        columns = [evolve(c, required=False) if c.name == "close" else c for c in columns]
-    present = {
-        places[c.name]: evolve(c, required=c.required or _is_subject(c, form))
-        for c in columns
-        if c.name in places
-    }
-    parsed = parse_columns(body, present, request.options)
-    values = {column.name: parsed[place] for place, column in present.items()}
-    check_scales(body, scales, values, form.kind)
-    if not request.retract:
-        claim_signs(body, values, places)
+    grid: Grid
+    header: Header
+    rows: Iterator[Row]
+    request: ReadRequest  # with the table's layout, and that layout's options
+    size: int = 0  # its number of rows, if it shares its grid with other tables
 
-    tables: list[FactTable | PriceTable]
-    if form.form:
-        read = read_quoted_rates if form.form == QUOTED else read_membership
-        tables = [read(body, places, values, request.retract)]
-    elif form.kind in (PRICES, BASKETS):
-        tables = (read_prices if form.kind == PRICES else read_baskets)(body, places, values, request)
-    else:
-        tables = [read_records(body, form.kind, places, values, request.retract)]
-    for table in tables:
-        table.by_ticker = "security" in places and body.header.words[places["security"]] in TICKERS
-        table.is_of_one = "security" in places and body.header.is_constant(places["security"])
-    return tables
+    @classmethod
+    def of(cls, grid: Grid, header: Header, rows: Iterator[Row], request: ReadRequest) -> "Table":
+        return cls(grid, header, rows, _with_layout(grid, header, request))
+
+    @property
+    def named(self) -> str | None:
+        """The kind that its layout, its sheet's name or its file's name gives."""
+        layout = self.request.layout
+        # A fund's `holdings.csv` is not of the kind `holdings`.
+        own = layout.options.kind if layout and layout.knows(self.header.signature) else None
+        return own or named_kind(self.grid)
 
 
-def _is_subject(column: Column, form: TableForm) -> bool:
-    return column.name == "security" and form.kind in ABOUT_ONE
+def tables_in(grid: Grid, request: ReadRequest) -> Iterator[Table]:
+    layouts = [request.layout] if request.layout else built_in().values()
+    every = [request.options, *(layout.options for layout in layouts)]
+    expected = [theirs for options in every for _, theirs in options.column]
+    first: Header | None = None
+    for part in sections(grid, expected):
+        if not (found := find_header(part, expected)):
+            continue
+        header, rows = found
+        if first and not title_date(header):  # the file's own title may date all its tables
+            header = evolve(header, titles=[*first.titles, *header.titles])
+        first = first or header
+        table = Table.of(part, header, rows, request)
+        if part.is_part:
+            held = list(rows)  # so that the next table can be found before this one is read
+            table = evolve(table, rows=iter(held), size=len(held))
+        yield table
 
 
-def _columns(
-    grid: Grid, header: Header, places: Places, form: TableForm, request: ReadRequest
-) -> Sequence[Column]:
-    """The columns to read from a table. A table about one security need not have a column that names it."""
-    if form.form:
-        return form.columns
-    columns = list(needed(form.kind, request.retract))
-    if form.kind == PRICES:
-        adjusted = adjusted_close(header)
-        if adjusted is not None and "close" not in places and not request.retract:
-            message = (
-                "is adjusted, and the ledger needs closes as traded; export the unadjusted close as well"
-            )
-            raise grid.report.refusal(message, header.line, header.headings[adjusted])
-        # Retracting a vendor's file must withdraw exactly what importing it recorded, so read its closes and
-        # actions as well as its keys.
-        if request.retract and is_vendor_layout(header, places):
-            columns = [evolve(c, required=c.required and c.key) for c in form.columns]
-        if not request.options.with_actions:
-            columns = [evolve(c, is_idle=True) if c.name in ("split", "dividend") else c for c in columns]
-        elif adjusted is not None and adjusted not in places.values():
-            places["adjusted"] = adjusted
-            columns.append(Column("adjusted", CellType.FLOAT, required=False, is_lax=True, is_idle=True))
-    return [evolve(c, required=False) if _is_subject(c, form) else c for c in columns]
+def _with_layout(grid: Grid, header: Header, request: ReadRequest) -> ReadRequest:
+    """The request with the layout that applies: the user's if it suits the table, or else a built-in one."""
+    stated = named_kind(grid) or request.options.kind
+    for layout in (request.layout, recognised(header.signature)):
+        if layout is None or not layout.suits(header.signature):
+            continue
+        kind = layout.options.kind
+        if kind and stated and stated != kind and fits(header, stated, request.retract):
+            continue
+        if layout is request.layout:
+            grid.report.reading.fitted.add(("layout", str(request.options.layout)))
+        return evolve(request, layout=layout, options=layout.under(request.options))
+    return evolve(request, layout=None)
 
 
-def _merge_twins(body: Body, twins: dict[int, Column], places: Places) -> None:
-    """Merge columns whose headings mean the same. Refuse the table if they disagree in any row."""
-    for twin, column in twins.items():
-        pairs = list(zip(body.cells[places[column.name]], body.cells[twin], strict=True))
-        if any(
-            trimmed(a) != trimmed(b) and not (is_blank(a, column) or is_blank(b, column)) for a, b in pairs
-        ):
-            raise InputError([rivalry(body.header, twin, column, places, body.grid.report)])
-        body.put(places[column.name], [b if is_blank(a, column) and trimmed(b) else a for a, b in pairs])
+def fits(header: Header, kind: str, retract: bool) -> bool:
+    """Whether a header has every column that a kind of fact needs. To retract a fact, its key is enough."""
+    places = match(header, kinds()[kind])
+    return all(each.name in places for each in kinds()[kind] if each.required and (each.key or not retract))

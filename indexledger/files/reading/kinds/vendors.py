@@ -1,13 +1,16 @@
 """What vendors' price exports hold besides the close: adjusted prices, splits and dividends."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from math import log, prod
 from typing import Any
 
+from attrs import evolve
+
 from indexledger.files.reading.cells.terms import split_terms
-from indexledger.files.reading.columns import VENDOR_WORDS
+from indexledger.files.reading.columns import VENDOR_WORDS, CellType, Column
 from indexledger.files.reading.kinds.records import add_record
 from indexledger.files.reading.report import Report, counted
 from indexledger.files.reading.tables.body import Body
@@ -19,7 +22,6 @@ from indexledger.files.tables import FactTable
 from ledger.errors import FieldError
 
 _PLAIN_SPLIT = 1.25  # a split at least this large stands out from ordinary moves in the closes
-_FEWEST_BARS = 3
 _TOLERANCE = 0.1  # the relative error allowed in a dividend worked out from rounded adjusted closes
 
 
@@ -37,6 +39,7 @@ def adjusted_close(header: Header) -> int | None:
 def is_vendor_layout(header: Header, places: Places) -> bool:
     """Whether a table is a vendor's export of prices, in which an empty close is not an error."""
     is_of_one = "security" not in places or header.words[places["security"]] in OTHER_IDS
+    is_of_one |= header.is_stacked
     return is_of_one or header.is_constant(places["security"]) or not VENDOR_WORDS.isdisjoint(header.words)
 
 
@@ -49,22 +52,18 @@ def note_adjustment(places: Places, layout: Layout | None, report: Report) -> No
         )
 
 
-def refuse_long_bars(body: Body, places: Places, values: dict[str, list[Any]]) -> None:
-    """Refuse weekly or monthly prices, since vendors date a period's last close on the period's first day."""
-    header = body.header
-    if "open" not in header.words or not header.is_constant(places["security"]):
-        return
-    days = sorted(set(values["date"]) - {BAD})[:-1]  # the last may be the day of the download
-    period = (
-        "month" if all(d.day == 1 for d in days) else "week" if all(d.weekday() == 0 for d in days) else ""
-    )
-    if period and len(days) >= _FEWEST_BARS:
-        message = (
-            f"each row is dated at the start of a {period}, so its close is probably that of the "
-            f"{period}'s end; export daily prices, or if these are the closes of those very days, "
-            'give `ReadOptions(ignore="Open")`'
-        )
-        raise body.grid.report.refusal(message, header.line, header.headings[places["date"]])
+def with_action_columns(
+    columns: Sequence[Column], header: Header, places: Places, request: ReadRequest
+) -> list[Column]:
+    """The columns to read, given whether splits and dividends are wanted. It may add to `places`."""
+    if not request.options.with_actions:
+        return [
+            evolve(each, is_idle=True) if each.name in ("split", "dividend") else each for each in columns
+        ]
+    if (adjusted := adjusted_close(header)) is None or adjusted in places.values():
+        return list(columns)
+    places["adjusted"] = adjusted
+    return [*columns, Column("adjusted", CellType.FLOAT, required=False, is_lax=True, is_idle=True)]
 
 
 def vendor_actions(

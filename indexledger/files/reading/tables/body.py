@@ -18,6 +18,7 @@ _CELLS_AT_A_TIME = 2_000
 _MOST_FOOTNOTES = 20
 _WORDS_IN_AN_ID = 3  # VOD LN Equity
 _SPLIT_NUMBER = re.compile(r"(?<![^,])\d+,\d[\d.]*(?![^,])")
+_FOOTNOTE_MARK = re.compile(r"^[*†※・]|[。、]|\N{FULLWIDTH LEFT PARENTHESIS}注|:$")
 _TOTALS = frozenset(
     word + end
     for word in ("Total", "TOTAL", "total", "Totals", "Grand Total", "Grand total", "Sum")
@@ -67,6 +68,8 @@ def gather(
         for place, column in body.cells.items():
             origin = header.origin(place)
             cells = [origin] * len(chunk) if isinstance(origin, str) else [row[origin] for _, row in chunk]
+            if parts := header.joined.get(place):
+                cells = [".".join(filter(None, (trimmed(row[at]) for at in parts))) for _, row in chunk]
             column.extend(map(body.distinct[place].setdefault, cells, cells))
         if marked:
             body.marks.extend([hash(tuple([str(row[at]).strip() for at in marked])) for _, row in chunk])
@@ -159,7 +162,12 @@ def _is_remark(texts: list[str], width: int, date_at: int | str) -> bool:
         return not is_dated and (texts[0] == first or not first.isupper())
     if width == 1 and len(first.split()) <= _WORDS_IN_AN_ID and ":" not in first:
         return False
-    is_prose = " " in first and not first[0].isdigit() and not looks_like_date(first)
+    is_misplaced = date_at == 0 and first == texts[0]  # words where a date belongs
+    has_words = " " in first or _FOOTNOTE_MARK.search(first) or (is_misplaced and not first.isascii())
+    is_prose = bool(has_words) and not first[0].isdigit() and not looks_like_date(first)
+    # A note may follow a label such as `Source:`, or have been split at its commas.
+    if others and (first.endswith(":") or is_misplaced) and not any(each[0].isdigit() for each in others):
+        others = [] if first.endswith(":") or len(first.split()) > _WORDS_IN_AN_ID else others
     # A data row typed with spaces as separators is not a footnote.
     *words, last = first.split()
     is_row = any(map(looks_like_date, words)) and last.replace(".", "").isdigit()

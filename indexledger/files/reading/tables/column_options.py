@@ -7,7 +7,7 @@ from attrs import evolve
 
 from indexledger.files.options import ReadOptions
 from indexledger.files.reading.cells.dates import looks_like_date
-from indexledger.files.reading.columns import Column, squeezed
+from indexledger.files.reading.columns import PRICES, Column, kinds, squeezed
 from indexledger.files.reading.tables.header import Condition, Header, match
 
 _AS_OF = re.compile(r"\bas (of|at|on)\b|effective", re.IGNORECASE)
@@ -37,6 +37,9 @@ def shaped(
             if header.added_as(ours) is None:
                 header = header.renaming(places, ours)
             fitted.add(("column", f"{ours}={theirs}"))
+        elif takes(ours) and all(parts := [header.places_of(each.strip()) for each in theirs.split("+")]):
+            header = header.joining([each[0] for each in parts], ours)
+            fitted.add(("column", f"{ours}={theirs}"))
     for name, value in options.set:
         if takes(name) and squeezed(name) not in [*header.words, *map(squeezed, match(header, columns))]:
             header = header.filling(name, value)
@@ -51,6 +54,17 @@ def shaped(
                 f"{name}={value}"
             )
     return evolve(header, conditions=list(conditions.values()), fitted=fitted)
+
+
+def loosely_shaped(header: Header, options: ReadOptions) -> Header:
+    """A header with every option applied that could fit, for use while the table's kind is unknown."""
+    return shaped(header, options, (), lambda _: True)
+
+
+def dated(header: Header) -> Header:
+    """The header, with a column of dates from its titles if it has none."""
+    day = title_date(header) if header.titles and "date" not in match(header, kinds()[PRICES][:1]) else None
+    return header.filling("date", day) if day else header
 
 
 def title_date(header: Header) -> str | None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
@@ -11,13 +10,13 @@ from attrs import Factory, evolve, frozen
 
 from indexledger.files.reading import limits
 from indexledger.files.reading.cells.dates import is_serial, looks_like_date
+from indexledger.files.reading.cells.headings import header_score
 from indexledger.files.reading.cells.money import currency_heading, split_heading
-from indexledger.files.reading.columns import PRICES, VENDOR_WORDS, Column, kinds, squeezed, vocabulary
-from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
-from indexledger.files.reading.report import Report, listed
-from ledger.errors import InputError, Problem
+from indexledger.files.reading.columns import PRICES, Column, kinds, squeezed
+from indexledger.files.reading.grid import Grid, Row, is_filled, trimmed
+from indexledger.files.reading.report import listed
+from indexledger.files.reading.tables.stacked import find_stack
 
-_UNIT = re.compile(r"[(\[].*|[ _](in[ _])?(m|mn|k|bn|[mb]illions?|thousands)$", re.IGNORECASE)
 _AS_TRADED = "(unadj(usted)?|nonadj(usted)?|notadjusted|noadj|raw|astraded|actual|original|nominal)"
 _CLOSE = "(close|closeprice|closingprice|price|last|lastprice|pxlast)"
 _TRADED = {
@@ -30,9 +29,10 @@ _REVISED = {
     name: re.compile(f"{_LATER}(index)?{words}.*|(index)?{words}{_LATER}.*")
     for name, words in (("weight", "(weight|wt)"), ("units", "(units|shares|quantity)"))
 }
+_WHOLE = r"(the |total |net |fund )*(market value|assets|funds?|nav|aum|portfolio|index|holdings|total)"
+_SHARE_OF_WHOLE = re.compile(rf"(%|pct\.?|percent(age)?) ?(of )?{_WHOLE}\W*|{_WHOLE} \(?%\)?", re.IGNORECASE)
 MONEY = ("close", "amount", "price")
 OTHER_IDS = ("isin", "sedol")
-_HEADINGS_SHOWN = 30
 
 Places = dict[str, int]
 """Where each column that a file has is found in its rows, by the column's own name."""
@@ -60,6 +60,20 @@ class Header:
     ignored: frozenset[int] = frozenset()
     conditions: Sequence[Condition] = ()
     fitted: Collection[tuple[str, str]] = ()  # the user's options that applied to this header
+    joined: Mapping[int, Sequence[int]] = Factory(dict)  # for an added column, the columns that make it up
+    labels: Sequence[str] | None = None  # for a header of several rows, the words that start them
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether the file has a block of columns for each security. Its second column is then our own."""
+        return self.labels is not None
+
+    @property
+    def signature(self) -> list[str]:
+        """The words by which a layout recognises the header."""
+        if self.labels is None:
+            return self.words
+        return [*map(squeezed, self.labels), self.words[0], *self.words[2:]]
 
     @property
     def width(self) -> int:
@@ -107,21 +121,20 @@ class Header:
             ignored=self.ignored | displaced | set(places),
         )
 
+    def joining(self, places: Sequence[int], name: str) -> "Header":
+        """A header with a column `name` that joins these columns' cells. They can still be read alone."""
+        header, at = self.renaming(places[:1], name), len(self.headings)
+        return evolve(
+            header,
+            headings=[*self.headings, "+".join(self.headings[place] for place in places)],
+            ignored=header.ignored - {each for each in places if self.words[each] != squeezed(name)},
+            joined={**self.joined, at: places},
+        )
+
     def filling(self, name: str, text: str) -> "Header":
         return evolve(
             self, headings=[*self.headings, name], added={**self.added, len(self.headings): (name, text)}
         )
-
-
-def header_score(cells: Sequence[Cell], expected: frozenset[str] = frozenset()) -> tuple[int, bool]:
-    """A row's score as a header: how many cells name a known column, and whether the row is plausible.
-
-    A plausible header has several filled cells and no date, unlike a label such as `Date:,2024-01-02`.
-    """
-    texts = [text for text in map(trimmed, cells[: limits.COLUMNS]) if text]
-    plausible = len(texts) > 1 and not any(map(looks_like_date, texts[:20]))
-    words = set(map(squeezed, texts))
-    return len(words & vocabulary() | words & expected), plausible
 
 
 def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Iterator[Row]] | None:
@@ -141,32 +154,30 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Ite
         headings.pop()
     if len(headings) > limits.COLUMNS:
         raise limits.exceeded(grid.report.source, limits.COLUMNS, "columns", line)
-    titles = [[text for text in map(trimmed, cells) if text] for _, cells in top[:place]]
-    for (above, _), texts in zip(top, titles, strict=False):
-        if _is_data(texts, headings):
-            grid.report.problem("this row is above the header; move it below", above, value=", ".join(texts))
-        else:
-            grid.report.note(f"skipped line {above}, above the header: {listed(texts)}")
-    below = top[place + 1 :]
-    if _is_stacked(headings, below):
-        headings[0], below = "Date", below[2:]
+    stack = None if grid.is_bare else find_stack(top, place)
+    above, below = (
+        (top[: stack.rows.start], top[stack.rows.stop :]) if stack else (top[:place], top[place + 1 :])
+    )
     starts = [trimmed(cells[0]) for _, cells in below]
     is_dated = not starts or any(looks_like_date(text) or is_serial(text) for text in starts)
+    titles = [[text for text in map(trimmed, cells) if text] for _, cells in above]
+    for (at, _), texts in zip(above, titles, strict=True):
+        if _is_data(texts, headings, any(map(looks_like_date, starts))):
+            grid.report.problem("this row is above the header; move it below", at, value=", ".join(texts))
+        else:
+            grid.report.note(f"skipped line {at}, above the header: {listed(texts)}")
+    if stack:
+        header = Header(line, stack.headings, titles, labels=stack.labels)
+        return header, stack.unstacked(grid, chain(below, grid.rows))
     return Header(line, headings, titles, is_dated), chain(below, grid.rows)
 
 
-def _is_data(texts: list[str], headings: list[str]) -> bool:
+def _is_data(texts: list[str], headings: list[str], starts_with_dates: bool) -> bool:
     if len(headings) > 2 or len(texts) > 2:
-        return len(texts) > 2 and any(map(looks_like_date, texts[:2]))
+        return len(texts) > 2 and any(map(looks_like_date, texts[: 1 if starts_with_dates else 2]))
     # Two cells could be a label and a date, so the row is data only if its date is in the date column.
     at = match(Header(0, headings), kinds()[PRICES]).get("date")
     return len(texts) == 2 and at is not None and looks_like_date(texts[at])
-
-
-def _is_stacked(headings: list[str], below: list[Row]) -> bool:
-    """Whether this is yfinance's header of three rows, which start with Price, Ticker and Date."""
-    starts = [trimmed(cells[0]) for _, cells in below[:2]]
-    return [headings[0], *starts] == ["Price", "Ticker", "Date"] and len(set(below[0][1][1:])) == 1
 
 
 def match(header: Header, columns: Sequence[Column]) -> Places:
@@ -188,6 +199,10 @@ def match(header: Header, columns: Sequence[Column]) -> Places:
         found = [words.index(word) for word in column.synonyms if word in words]
         if free := [place for place in found if place not in places.values()]:
             places.setdefault(column.name, free[0])
+    if "weight" in names - places.keys() and (
+        shares := list(filter(_SHARE_OF_WHOLE.fullmatch, header.names))
+    ):
+        places["weight"] = header.names.index(shares[0])
     for column in (column for column in columns if column.name in MONEY and column.name not in places):
         if len(priced := _in_a_currency(header, column)) == 1:
             places[column.name] = priced[0]
@@ -210,10 +225,11 @@ def _in_a_currency(header: Header, column: Column) -> list[int]:
 
 def spare(header: Header, taken: Collection[int]) -> dict[int, str]:
     """The headings, by place, that no column reads and no option has dealt with."""
+    dealt_with = header.ignored.union(*header.joined.values())
     return {
         at: text or f"no. {at + 1}"
         for at, text in enumerate(header.headings)
-        if at not in taken and at not in header.ignored and not header.is_constant(at)
+        if at not in taken and at not in dealt_with and not header.is_constant(at)
     }
 
 
@@ -241,92 +257,3 @@ def rivals(header: Header, columns: Sequence[Column], places: Places) -> dict[in
             words.update(filter(_REVISED[column.name].fullmatch, header.words))
         found |= {at: column for at in unused if header.words[at] in words}
     return found
-
-
-def rivalry(header: Header, place: int, column: Column, places: Places, report: Report) -> Problem:
-    chosen = header.headings[places[column.name]]
-    message = (
-        f"this and {chosen} could each be {column.name}; remove one of them, or choose with "
-        f"{_column_option(column.name, header.headings[place])}"
-    )
-    return Problem(message, report.source, header.line, header.headings[place])
-
-
-def check_match(
-    header: Header,
-    columns: Sequence[Column],
-    places: Places,
-    kind: str,
-    report: Report,
-    excused: Collection[int] = (),
-) -> None:
-    """Refuse a missing, doubled or misspelt column, and note which heading was read as which column."""
-    unused = spare(header, {*places.values(), *excused})
-    doubled = rivals(header, columns, places)
-    problems = [rivalry(header, at, doubled[at], places, report) for at in doubled if at in unused]
-    for column in (column for column in columns if column.name not in places):
-        faults = _misspellings(column, list(unused.values()))
-        if column.required and not faults:
-            needed = ", ".join(c.name for c in columns if c.required)
-            advice = way_to_supply(column, list(unused.values()))
-            faults = [(column.name, f"is missing; a file of {kind} needs {needed}. {advice}")]
-        problems += [Problem(message, report.source, header.line, heading) for heading, message in faults]
-    if problems:
-        raise InputError(problems)
-    read_as = [
-        f"{header.source_of(place)} as {name}"
-        for name, place in places.items()
-        if squeezed(header.headings[place]) != squeezed(name) or header.is_constant(place)
-    ]
-    if read_as:
-        report.note(f"read {', '.join(read_as)}")
-    if unused:
-        report.note(f"ignored the column{'s' * (len(unused) > 1)} {listed(list(unused.values()))}")
-
-
-def way_to_supply(column: Column, unused: list[str]) -> str:
-    """Advice on the options that would supply a missing column, naming the heading most likely to be it."""
-    fill = f'one value with `ReadOptions(set="{column.name}=VALUE")`'
-    if not unused:
-        return f"Add the column, or give every row {fill}"
-    names = [squeezed(column.name), *(word for word in column.synonyms if len(word) > 3)]
-    alike = [heading for name in names for heading in unused if name in squeezed(heading)]
-    option = _column_option(column.name, alike[0] if alike else unused[0] if len(unused) == 1 else "HEADING")
-    headings = listed(unused, _HEADINGS_SHOWN)
-    return f"If it is among {headings}, say which, as in {option}; or give every row {fill}"
-
-
-def as_typed(heading: str) -> str:
-    """A form of a heading that options will match, and that needs no quotes in a shell."""
-    return re.sub(r"\W+", "_", heading).strip("_")
-
-
-def _column_option(name: str, heading: str) -> str:
-    return f'`ReadOptions(column="{name}={as_typed(heading)}")`'
-
-
-def _misspellings(column: Column, unused: list[str]) -> list[tuple[str, str]]:
-    name = squeezed(column.name)
-    names = {name, *column.synonyms}
-
-    def is_near(heading: str) -> bool:
-        word = squeezed(heading)
-        if word in VENDOR_WORDS or word.startswith("adj") or word in ("comment", "sector"):
-            return False
-        # `Shares (m)` is not a misspelling, but is reported too: ignoring the column or its unit is unsafe.
-        if _UNIT.search(heading) and squeezed(_UNIT.sub("", heading)) in names:
-            return True
-        if word in vocabulary() and word.rstrip("s") != name.rstrip("s"):
-            return False
-        return sorted(word) == sorted(name) or bool(get_close_matches(word, [name], cutoff=0.75))
-
-    return [
-        (
-            heading,
-            f"looks like {column.name}; if it is, and in that column's own unit, give "
-            f"{_column_option(column.name, heading)}, and if not, "
-            f'`ReadOptions(ignore="{as_typed(heading)}")`',
-        )
-        for heading in unused
-        if is_near(heading) and not column.is_lax
-    ]

@@ -9,13 +9,14 @@ from collections.abc import Iterable
 from indexledger.files.reading.columns import BASKETS
 from indexledger.files.reading.grid import trimmed
 from indexledger.files.reading.report import listed
+from indexledger.files.reading.tables.advice import as_typed
 from indexledger.files.reading.tables.body import Body
-from indexledger.files.reading.tables.header import Header, Places, as_typed, spare
+from indexledger.files.reading.tables.header import Header, Places, spare
 
 NO_MEMBER = re.compile(
-    r"(delet(e|ed|ions?)|remov(e|ed|als?)|drop(ped)?|exit|out|exclu(ded?|sions?)|rejected|ineligible|reserves?|watch"
-    r"|short|cash( (and|&).*| collateral.*)?|money market|futures?|forwards?|swaps?|options?|derivatives?|fx"
-    r"|bonds?|fixed income)( ?list)?",
+    r"(delet(e|ed|ions?)|remov(e|ed|als?)|drop(ped)?|exit|out|exclu(ded?|sions?)|rejected|ineligible|watch"
+    r"|(short.term )?reserves?|short|cash( (and|&).*| collateral.*)?|money market|derivatives?|fx"
+    r"|(futures?|forwards?|swaps?|options?)( contracts?)?|bonds?|fixed income)( ?list)?",
     re.IGNORECASE,
 )
 _NO_CASH = re.compile(r"(stock|shares?|bonus)( (div(idend)?|issue|split))?|split", re.IGNORECASE)

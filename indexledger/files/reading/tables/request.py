@@ -6,7 +6,13 @@ from datetime import date
 from attrs import frozen
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading.tables.layout import Layout
+from indexledger.files.reading.cells.dates import ORDERS
+from indexledger.files.reading.cells.numerals import MARKS
+from indexledger.files.reading.columns import kinds
+from indexledger.files.reading.tables.layout import Layout, load_layout
+from ledger.errors import InputError, Problem
+from ledger.validators import choices
+from ledger.zones import zone_names
 
 
 @frozen
@@ -29,3 +35,30 @@ class ReadRequest:
     retract: bool = False  # only key columns are needed, and tables hold keys instead of rows
     layout: Layout | None = None  # the layout that the user named, and later the one that suits the header
     launching: NewIndex | None = None
+
+    @property
+    def encoding(self) -> str | None:
+        return self.options.encoding or (self.layout.options.encoding if self.layout else None)
+
+
+def request_for(options: ReadOptions) -> ReadRequest:
+    """A request with these options checked, and any layout loaded. Raises `InputError`."""
+    layout = None if options.layout is None else load_layout(options.layout)
+    check_options(layout.under(options) if layout else options)
+    return ReadRequest(options, layout=layout)
+
+
+def check_options(options: ReadOptions) -> None:
+    flags = (
+        ("`ReadOptions.kind`", options.kind, kinds()),
+        ("`ReadOptions.date_order`", options.date_order, ORDERS),
+        ("`ReadOptions.decimal`", options.decimal, MARKS),
+        ("`ReadOptions.time_zone`", options.time_zone, zone_names() if options.time_zone else ()),
+    )
+    problems = [
+        Problem(f"unknown {flag} {value}; {choices(value, allowed)}")
+        for flag, value, allowed in flags
+        if value is not None and value not in allowed
+    ]
+    if problems:
+        raise InputError(problems)

@@ -5,10 +5,14 @@ from collections.abc import Collection
 
 from attrs import evolve
 
+from indexledger.files.reading.cells.ids import near_ids
+from indexledger.files.reading.cells.money import pair_in
 from indexledger.files.reading.columns import PRICES, kinds
+from indexledger.files.reading.grid import trimmed
 from indexledger.files.reading.report import listed
+from indexledger.files.reading.tables.advice import as_typed, way_to_supply
 from indexledger.files.reading.tables.body import Body
-from indexledger.files.reading.tables.header import OTHER_IDS, Places, spare, way_to_supply
+from indexledger.files.reading.tables.header import OTHER_IDS, Places, spare
 from indexledger.files.reading.tables.request import ReadRequest
 from ledger.errors import is_in_memory
 
@@ -21,8 +25,7 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
     """The table, with a column of securities added if it has none. The new column is put in `places`."""
     header, report, given = body.header, body.grid.report, request.options.security
     at = places.get("security")
-    # One ISIN all the way down says no more than the file's name does.
-    if at is not None and not (header.words[at] in OTHER_IDS and len(body.distinct[at]) == 1):
+    if at is not None and not _may_yield(body, at, request):
         if given:
             report.note("has a column of securities, so `ReadOptions.security` was not used")
         return body
@@ -37,12 +40,27 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
         return evolve(body, header=header.filling("security", found[0]))
     if at is not None:
         return body
+    if kind == PRICES and (pair := next(filter(None, map(pair_in, names)), None)):
+        option = f'column="{pair[0]} per {pair[1]}={as_typed(header.source_of(places.get("close", 0)))}"'
+        message = 'is named for a pair of currencies; if it holds their rates, give `ReadOptions(kind="fx")`'
+        raise report.refusal(f"{message} and `ReadOptions({option})`", header.line)
     cause = f"could mean any of {listed(found)}" if found else NO_KNOWN_ID
     advice = way_to_supply(kinds()[PRICES][1], list(spare(header, places.values()).values()))
     for_one = 'For one security, give `ReadOptions(security="ID")`'
     lack = f"is missing, and the file's name {cause}" if is_file else "is missing"
     message = f"{lack}. {for_one}. {advice}"
     raise report.refusal(message, header.line, "security")
+
+
+def _may_yield(body: Body, at: int, request: ReadRequest) -> bool:
+    """Whether a column of securities says no more than the file's name or the option does."""
+    if len(body.distinct[at]) != 1:
+        return False
+    name, given = trimmed(next(iter(body.distinct[at]))), request.options.security
+    is_known = name in request.known or name in request.aliases
+    if given and not (is_known or request.launching) and near_ids(name, [given]):
+        return True  # the vendor's spelling of the same id
+    return body.header.words[at] in OTHER_IDS or (body.header.is_stacked and not is_known)
 
 
 def _ids_in(name: str, known: Collection[str]) -> list[str]:

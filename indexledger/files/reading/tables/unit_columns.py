@@ -8,8 +8,9 @@ from typing import Any
 from indexledger.files.reading.cells.money import ANY_DOLLAR, currency_heading, currency_named, sign_in
 from indexledger.files.reading.columns import squeezed
 from indexledger.files.reading.grid import trimmed
+from indexledger.files.reading.tables.advice import as_typed
 from indexledger.files.reading.tables.body import Body
-from indexledger.files.reading.tables.header import MONEY, Header, Places, as_typed, spare
+from indexledger.files.reading.tables.header import MONEY, Header, Places, spare
 from indexledger.files.reading.tables.values import BAD
 from indexledger.files.tables import CurrencyClaim
 from ledger.currencies import major

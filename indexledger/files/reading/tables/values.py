@@ -14,6 +14,7 @@ from indexledger.files.reading.cells.timestamps import early_stamp
 from indexledger.files.reading.columns import CellType, Column
 from indexledger.files.reading.grid import Cell, Stored, trimmed
 from indexledger.files.reading.report import listed
+from indexledger.files.reading.tables.advice import as_typed
 from indexledger.files.reading.tables.body import Body
 from ledger.errors import InputError, Problem
 from ledger.validators import LARGEST, SMALLEST
@@ -53,7 +54,9 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
     if faults and not column.is_idle:
         for line, cell in zip(body.lines, body.cells[place], strict=True):
             if cell in faults:
-                report.problem(faults[cell], line, heading, trimmed(cell))
+                report.problem(
+                    faults[cell] + _way_to_drop(cell, column, heading), line, heading, trimmed(cell)
+                )
                 if body.header.is_constant(place):
                     break
     if doubt := _doubt(values, column.holds, body, conventions):
@@ -62,6 +65,13 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
     if not column.is_idle:
         _note_assumptions(values, column.holds, heading, body)
     return list(map(values.__getitem__, body.cells[place]))
+
+
+def _way_to_drop(cell: Cell, column: Column, heading: str) -> str:
+    """For a close of zero, such as a fund gives for a lapsed right, the option that leaves out its row."""
+    text = trimmed(cell)
+    is_zero = column.name == "close" and "0" in text and not text.strip("0.,$£€")
+    return f', as `ReadOptions(where="{as_typed(heading)}!={text}")` does' if is_zero else ""
 
 
 def _doubt(
