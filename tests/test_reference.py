@@ -31,6 +31,9 @@ def answer(result, name):
             return [vars(members[security]) | {"security": security} for security in sorted(members)]
         case ["review", code, day]:
             return [vars(row) for row in result.reviews[code][date.fromisoformat(day)]]
+        case ["measures", code, day]:
+            measures = result.measures[code][date.fromisoformat(day)]()
+            return [measures[company] | {"company": company} for company in sorted(measures)]
         case ["shares", day]:
             shares = result.shares[date.fromisoformat(day)]
             return [vars(shares[security]) | {"security": security} for security in sorted(shares)]
@@ -38,12 +41,12 @@ def answer(result, name):
 
 
 def agrees(value, text):
-    if isinstance(value, Fraction):
+    if isinstance(value, Fraction) and text:
         return abs(value - Fraction(text)) <= abs(Fraction(text)) / 10**9
     return ("" if value is None else str(value)) == text
 
 
-@pytest.mark.parametrize("case", ["actions", "maintenance", "reviews"])
+@pytest.mark.parametrize("case", ["actions", "maintenance", "reviews", "formulas"])
 def test_reference_matches_the_worked_cases(case):
     if not (CASES / case).is_dir():
         stop = pytest.fail if "CI" in os.environ else pytest.skip

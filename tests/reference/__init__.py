@@ -3,8 +3,18 @@
 It shares no code with the product, so that one mistake cannot be made in both.
 """
 
-from tests.reference.inputs import InvalidMarketError
+from tests.reference.inputs import EmptyIndexError, InvalidMarketError, LimitsError
 from tests.reference.replay import calculate
 from tests.reference.result import IndexDay, Member, Ranked, Result, Shares
 
-__all__ = ["IndexDay", "InvalidMarketError", "Member", "Ranked", "Result", "Shares", "calculate"]
+__all__ = [
+    "EmptyIndexError",
+    "IndexDay",
+    "InvalidMarketError",
+    "LimitsError",
+    "Member",
+    "Ranked",
+    "Result",
+    "Shares",
+    "calculate",
+]

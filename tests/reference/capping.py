@@ -1,11 +1,13 @@
 """When an index is capped, and from which prices."""
 
+from tests.reference import limits
 from tests.reference.calendars import month_taking_effect, price_date
-from tests.reference.inputs import InvalidMarketError
-from tests.reference.levels import investable_shares
+from tests.reference.inputs import InvalidMarketError, LimitsError
+from tests.reference.levels import investable_shares, market_values
+from tests.reference.measures import Measures, attribute
 from tests.reference.rates import convert
 from tests.reference.state import by_company
-from tests.reference.weights import capping_factors, group_factors
+from tests.reference.weights import AllPinnedError, Weights
 
 
 def capping_price(world, security, priced):
@@ -19,42 +21,66 @@ def capping_price(world, security, priced):
 
 
 def group_of(world, security, kind):
-    group = world.regions.get(security.country) if kind == "region" else getattr(security, kind)
+    group = attribute(security, kind, world.countries)
     if group is None:
         raise InvalidMarketError(f"{security.id} has no {kind}")
     return group
 
 
+def measures_on(world, index, day, rated_on=None):
+    """A member is measured even if its universe gained it later, as a parent does at a shared review."""
+    return Measures(world, index, day, index.past_universes[day] | index.members.keys(), rated_on)
+
+
+def limited(world, index, raw, line_value, measures):
+    """Each company's factor, and the method used. A company's largest line gives it its groups."""
+    rules, groups, own_most = index.rules["capping"], {}, {}
+    for kind in limits.group_limits(rules):
+        named = {}
+        for company, lines in by_company(world, index.members).items():
+            largest = world.securities[max(sorted(lines), key=line_value)]
+            named.setdefault(group_of(world, largest, kind), set()).add(company)
+        groups[kind] = list(named.values())
+    for company in raw if "limit_by" in rules else ():
+        if (most := measures.number(rules["limit_by"], company)) is not None:
+            own_most[company] = most
+    return limits.factors(raw, rules, groups, own_most)
+
+
 def cap(world, index, priced):
     """Returns the method used."""
 
-    def value(security):
+    def value(name):
+        security = world.securities[name]
         price = convert(*capping_price(world, security, priced), index.currency, world.past_rates[priced])
         return price * investable_shares(index, security)
 
-    rules = index.rules["capping"]
     companies = by_company(world, index.members)
-    values = {
-        company: sum(value(world.securities[line]) for line in lines) for company, lines in companies.items()
-    }
-    factors, method, limit = None, rules["method"], rules.get("limit", 100 if "group" in rules else 10)
-    if "group" in rules:
-        groups = {}
-        for company, lines in companies.items():
-            largest = max((world.securities[line] for line in sorted(lines)), key=value)
-            groups.setdefault(group_of(world, largest, rules["group"]), []).append(company)
-        factors = group_factors(values, groups.values(), limit, rules["group_limit"])
-    if factors is None:
-        factors, method = capping_factors(values, method, limit)
+    values = {company: sum(map(value, lines)) for company, lines in companies.items()}
+    factors, method = limited(world, index, values, value, measures_on(world, index, priced))
     index.members = {line: factors[company] for company, lines in companies.items() for line in lines}
     return method
 
 
+def cap_entrants(world, index, previous):
+    """Those that would weigh over the limit are pinned at it together, and the others keep their factors."""
+    companies, lines = by_company(world, index.members), market_values(world, index)
+    weights = Weights({company: sum(lines[name] for name in names) for company, names in companies.items()})
+    entrants = companies.keys() - by_company(world, previous.members).keys()
+    try:
+        weights.hold(entrants, index.rules["capping"]["limit"])
+    except AllPinnedError:
+        raise LimitsError(f"{index.code} has only entrants, and too few for its limit") from None
+    factors = weights.factors()
+    for company in weights.pins:
+        index.members |= {name: index.members[name] * factors[company] for name in companies[company]}
+
+
 def price_date_due(index, day):
     """The price date of the capping that applies at this open, if one does."""
-    rules = index.rules.get("capping")
+    rules = index.sets_factors and index.rules.get("capping")
     month = rules and month_taking_effect(index.calendar, day, rules)
     if not month:
         return None
-    priced = price_date(index.calendar, *month, rules.get("prices", "second_friday"), rules.get("day"))
+    priced = price_date(index.calendar, *month, rules.get("prices", "second_friday"), rules)
     return priced if priced > index.rules["base_date"] else None

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from tests.reference.state import Dividend, Holder
+from tests.reference.state import Dividend, Holder, Payout
 
 
 def start(world):
@@ -46,6 +46,10 @@ def declare_dividends(world, rows):
         claims = [(holder, count * row["amount"]) for holder, count in holding(world, security)]
         withheld = world.withholding.get(security.country)
         world.dividends.append(Dividend(security.id, row["amount"], currency, claims, withheld))
+        payout = Payout(
+            row["date"], row["amount"], currency, security.currency, security.scale, dict(world.rates)
+        )
+        world.payouts[security.id].append(payout)
 
 
 def take_weekend_close(world, security, close):

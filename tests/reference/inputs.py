@@ -9,7 +9,7 @@ from tests.reference.calendars import WEEKDAYS, Calendar
 
 NUMBERS = {
     *("close", "per_usd", "free_float", "foreign_limit", "percent"),
-    *("amount", "new", "old", "price", "acceptance", "weight", "units"),
+    *("amount", "new", "old", "price", "acceptance", "weight", "units", "volume"),
 }
 ALIASES = {"special_dividend": "capital_repayment", "scrip": "bonus"}
 SHARE_POLICY = {"quarterly_percent": 1, "interim_percent": 10, "interim_usd": 2_000_000_000, "notice_days": 4}
@@ -17,6 +17,16 @@ SHARE_POLICY = {"quarterly_percent": 1, "interim_percent": 10, "interim_usd": 2_
 
 class InvalidMarketError(Exception):
     """The rules give this market no result."""
+
+    day = None  # the first that cannot be calculated
+
+
+class EmptyIndexError(InvalidMarketError):
+    """An index has no members."""
+
+
+class LimitsError(InvalidMarketError):
+    """An index's limits cannot hold, which stops the close."""
 
 
 def typed(column, text):
@@ -36,6 +46,11 @@ class Inputs:
         rulebook = tomllib.loads(market.rulebook, parse_float=Fraction)
         self.indices = rulebook.get("index", [])
         self.share_policy = SHARE_POLICY | rulebook.get("shares", {})
+        self.amendments = {
+            (rules["code"], WEEKDAYS.on_or_after(date.fromisoformat(day))): rules
+            for day, amended in market.amendments
+            for rules in tomllib.loads(amended.rulebook, parse_float=Fraction)["index"]
+        }
         self._rows = defaultdict(list)
         holidays = defaultdict(set)
         for kind, texts in market.rows.items():

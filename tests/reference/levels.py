@@ -43,7 +43,7 @@ def open_divisor(world, index, previous):
         security, holder = world.securities[name], world.holders[name]
         before += earned(world, index, member, holder.gains)
         if index.exits.get(name) is not None:
-            held = holder.units if index.weighting in ("equal", "basket") else holder.shares
+            held = holder.units if previous.in_units else holder.shares
             gain = (index.exits[name] - security.price) * held[name]
             before += earned(world, index, member, [(gain, security.currency)])
     return rounded(previous.divisor * sum(market_values(world, index).values()) / before)
@@ -83,7 +83,8 @@ def close_index(world, index, divisor, xd, net_xd, previous):
     total_return = rounded(previous.total_return * level / (previous.level - xd)) if previous else level
     net_return = None
     if index.rules.get("net_return"):
-        net_return = rounded(previous.net_return * level / (previous.level - net_xd)) if previous else level
+        before = previous and (previous.net_return or previous.total_return)  # an amendment may switch it on
+        net_return = rounded(before * level / (previous.level - net_xd)) if previous else level
     members = {}
     for name, value in values.items():
         security = world.securities[name]
@@ -92,11 +93,10 @@ def close_index(world, index, divisor, xd, net_xd, previous):
             price=security.price,
             shares=security.index_shares,
             investability=investability(security, index.banded),
-            capping_factor=1 if index.weighting in ("equal", "basket") else index.members[name],
+            capping_factor=index.members[name] if index.sets_factors else 1,
             units=investable_shares(index, security) * index.members[name],
             market_value=value,
             weight=value / total,
         )
-    return IndexDay(
-        level, total_return, divisor, total, xd, members, index.calendar.is_open(world.day), net_return
-    )
+    is_open = index.calendar.is_open(world.day)
+    return IndexDay(level, total_return, divisor, total, xd, members, is_open, net_return, index.holds_units)

@@ -19,19 +19,18 @@ def list_securities(world):
                 reported_shares=row.get("shares"),
             )
         security = world.securities[name]
-        security.company = row.get("company", security.company)
-        security.country = row.get("country", security.country)
-        security.sector = row.get("sector", security.sector)
+        for column in row.keys() & {"company", "country", "sector", "subsector", "exchange", "security_type"}:
+            setattr(security, column, row[column])
         if "exchange" in row:
             security.calendar = world.inputs.calendar(row["exchange"])
 
 
 def take_tables(world, date):
-    """The rates of withholding tax, the regions and the ratings of one date."""
+    """The rates of withholding tax, the countries and the ratings of one date."""
     for row in world.inputs.dated("withholding", date):
         world.withholding[row["country"]] = row["percent"]
     for row in world.inputs.dated("countries", date):
-        world.regions[row["country"]] = row["region"]
+        world.countries[row["country"]] = row
     for row in world.inputs.dated("ratings", date):
         world.ratings[row["company"], row["measure"]] = row["value"]
 
@@ -44,7 +43,8 @@ def change_currencies(world, rows):
             # A currency with no earlier rate converts at its first.
             if new in world.inputs.first_rates:
                 world.rates.setdefault(new, world.inputs.first_rates[new])
-            security.price = convert(security.price, old, new, world.rates)
+            rate = convert(1, old, new, world.rates)
+            security.price, security.conversion = security.price * rate, security.conversion * rate
         security.currency = new
 
 

@@ -92,7 +92,7 @@ def mirror(world, index):
 
 
 def draw_reserves(world, index, count, held, valued_on):
-    """Strikes the largest reserves that can serve off the list, and returns their lines."""
+    """Strikes the first reserves that can serve off the list, and returns their lines."""
     ready = {}
     for company, lines in index.reserves.items():
         free = {name for name in lines if can_enter(world, index, name)}
@@ -100,7 +100,8 @@ def draw_reserves(world, index, count, held, valued_on):
         if free and company not in held:
             ready[company] = free
     values = {company: full_market_value(world, index, ready[company], valued_on) for company in ready}
-    drawn = largest_first(values)[: max(count, 0)]
+    by_rank = index.rules["review"].get("reserves_by") == "rank"
+    drawn = (sorted(ready, key=index.ranking.index) if by_rank else largest_first(values))[: max(count, 0)]
     for company in drawn:
         del index.reserves[company]
     return {company: ready[company] for company in drawn}
@@ -145,6 +146,7 @@ def apply_review(world, index):
             rejected.add(name)  # and so are its own children
         elif name in index.members and name not in rejected:
             chosen.add(name)
+    index.size = index.pending.size
     if index.size:
         chosen = fill_gaps(world, index, chosen)
     admit(world, index, chosen)

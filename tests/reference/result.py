@@ -1,5 +1,6 @@
 """What a calculation returns. Figures are fractions; share counts are integers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -29,6 +30,7 @@ class IndexDay:
     members: dict[str, Member]
     business_day: bool
     net_return: Fraction | None
+    in_units: bool
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Result:
     levels: dict[str, dict[date, IndexDay]] = field(default_factory=dict)  # every weekday from the base date
     reviews: dict[str, dict[date, list[Ranked]]] = field(default_factory=dict)  # by cut-off; the launch too
     cappings: dict[str, dict[date, str]] = field(default_factory=dict)  # the method used, after any fallback
+    measures: dict[str, dict[date, Callable]] = field(default_factory=dict)  # gives them by company and name
     shares: dict[date, dict[str, Shares]] = field(default_factory=dict)
     rates: dict[date, dict[str, Fraction]] = field(default_factory=dict)
     currencies: dict[str, str] = field(default_factory=dict)

@@ -1,13 +1,12 @@
 """A review's decision, at the close of its cut-off."""
 
-from fractions import Fraction
-
-from tests.reference import free_float
+from tests.reference import free_float, screens, stages
 from tests.reference.calendars import cutoff_date, effective_date
 from tests.reference.levels import investable_shares
+from tests.reference.measures import Measures
 from tests.reference.rates import convert
 from tests.reference.result import Ranked
-from tests.reference.state import PendingReview, by_company, largest_first
+from tests.reference.state import PendingReview, by_company
 
 
 def full_market_value(world, index, lines, day):
@@ -27,11 +26,11 @@ def is_judged(world, index, name):
     return security.price is not None and (name in index.members or not security.suspended)
 
 
-def is_eligible(world, index, name):
-    security, measure = world.securities[name], index.rules["review"].get("rank_by")
+def is_eligible(world, index, name, measures, held):
+    security = world.securities[name]
     return (
         is_judged(world, index, name)
-        and (not measure or (security.company, measure) in world.ratings)
+        and screens.passes(index, security, security.company in held, measures.value, world.countries)
         and investable_shares(index, security) > 0
         and not index.is_barred(name, world.day)
         and not (index.banded and security.free_float <= free_float.MINIMUM)
@@ -52,20 +51,19 @@ def select(ranking, held, rules):
     return kept + outsiders[: size - len(kept)]
 
 
-def decide(world, index, universe):
-    """Sets the reserve list, and returns the chosen lines and the ranking."""
-    rules = index.rules["review"]
-    lines = by_company(world, [name for name in universe if is_eligible(world, index, name)])
+def decide(world, index, universe, result, ruled_out=frozenset()):
+    """Sets the reserve list, records the ranking, and returns the chosen lines."""
+    rules, held = index.rules["review"], by_company(world, index.members)
+    measures = Measures(world, index, world.day, universe)
+    eligible = [name for name in universe - ruled_out if is_eligible(world, index, name, measures, held)]
+    lines = by_company(world, eligible)
     values = {company: full_market_value(world, index, lines[company], world.day) for company in lines}
-    ranking = largest_first(values)
-    if "rank_by" in rules:  # the sort is stable, so market value breaks ties
-        ranking.sort(key=lambda company: -Fraction(world.ratings[company, rules["rank_by"]]))
-    held = by_company(world, index.members)
+    ranking = index.ranking = stages.ranking(measures, stages.narrow(measures, values, held), rules)
     chosen = select(ranking, held, rules)
     reserves = [company for company in ranking if company not in chosen][: rules.get("reserves", 0)]
     index.reserves = {company: lines[company] for company in reserves}
     outcomes = {(True, True): "stay", (False, True): "add", (True, False): "delete", (False, False): "out"}
-    table = [
+    result.reviews[index.code][world.day] = [
         Ranked(
             rank=rank,
             company=company,
@@ -75,7 +73,7 @@ def decide(world, index, universe):
         )
         for rank, company in enumerate(ranking, 1)
     ]
-    return {line for company in chosen for line in lines[company]}, table
+    return {line for company in chosen for line in lines[company]}
 
 
 def month_cut_off(index, day):
@@ -83,17 +81,17 @@ def month_cut_off(index, day):
     rules = index.rules.get("review", {})
     for year in (day.year, day.year + 1):
         for month in rules.get("months", ()):
-            if day == cutoff_date(index.calendar, year, month, rules.get("cutoff"), rules.get("day")):
+            if day == cutoff_date(index.calendar, year, month, rules.get("cutoff"), rules):
                 return year, month
     return None
 
 
-def review(world, index, month):
+def review(world, index, month, result):
     universe = index.source(world)
     if index.parent and index.parent.pending and index.parent.pending.month == month:
         universe = index.parent.pending.lines
-    lines, table = decide(world, index, universe)
+    lines = decide(world, index, universe, result)
     judged = {name for name in universe | index.members.keys() if is_judged(world, index, name)}
-    effective = effective_date(index.calendar, *month, index.rules["review"].get("day"))
-    index.pending = PendingReview(month, effective, lines, judged - lines)
-    return table
+    rules = index.rules["review"]
+    effective = effective_date(index.calendar, *month, rules)
+    index.pending = PendingReview(month, world.day, effective, rules.get("size"), lines, judged - lines)

@@ -18,8 +18,13 @@ class Security:
     listed: date
     country: str | None = None
     sector: str | None = None
+    subsector: str | None = None
+    exchange: str | None = None
+    security_type: str | None = None
     price: Fraction | None = None  # the last close, as adjusted since
     adjustment: Fraction = Fraction(1)  # the product of every price adjustment so far
+    conversion: Fraction = Fraction(1)  # and of the rates at which it has changed currency
+    volume: Fraction = Fraction(0)  # at the last close
     first_value: tuple | None = None  # the price and currency at which a spin-off or merger began
     index_shares: int | None = None
     reported_shares: int | None = None
@@ -36,15 +41,22 @@ class Security:
     ticks: int = 0
     removal_date: date | None = None
 
+    @property
+    def scale(self):
+        """A past price, times the growth of this since, is in today's terms."""
+        return self.adjustment * self.conversion
+
 
 @dataclass(frozen=True)
-class Close:
-    """A security at a past close, which cappings and replacements look back to."""
+class Payout:
+    """A past dividend, with its line's currency and scale, and the rates, as it went ex."""
 
-    price: Fraction
+    date: date
+    amount: Fraction
     currency: str
-    adjustment: Fraction
-    index_shares: int | None
+    line_currency: str
+    scale: Fraction
+    rates: dict
 
 
 @dataclass
@@ -84,11 +96,14 @@ class World:
     universes: dict = field(default_factory=lambda: defaultdict(set))
     rates: dict = field(default_factory=dict)  # the last close's
     past_rates: dict = field(default_factory=dict)
-    past_closes: dict = field(default_factory=dict)
+    past_closes: dict = field(default_factory=dict)  # by day: a copy of each security that had a price
+    past_ratings: dict = field(default_factory=dict)
+    past_countries: dict = field(default_factory=dict)
+    payouts: dict = field(default_factory=lambda: defaultdict(list))  # by security
     ended: set = field(default_factory=set)
     baskets: dict = field(default_factory=dict)  # each index's latest
     withholding: dict = field(default_factory=dict)  # percent, by country
-    regions: dict = field(default_factory=dict)  # by country
+    countries: dict = field(default_factory=dict)  # each one's row
     ratings: dict = field(default_factory=dict)  # by company and measure
     # The rest concern today's open alone.
     exits: dict = field(default_factory=dict)  # security: its exit price, or None for the previous close
@@ -107,7 +122,9 @@ class PendingReview:
     """A review between its cut-off and its effective date."""
 
     month: tuple[int, int]
+    cutoff: date
     effective: date
+    size: int | None
     lines: set  # the decided members, less those lost since
     rejected: set  # the lines judged and not chosen
     replacements: dict = field(default_factory=dict)  # company: lines, in order of arrival
@@ -126,6 +143,10 @@ class Index:
     bars: list = field(default_factory=list)
     deleted: set = field(default_factory=set)  # by a ruling, today
     reserves: dict = field(default_factory=dict)  # company: the lines that were eligible
+    ranking: list = field(default_factory=list)  # the last review's
+    size: int | None = None  # an amended one waits for a review
+    past_universes: dict = field(default_factory=dict)  # at each close
+    reweighted: bool = False  # by an amendment, today
     pending: PendingReview | None = None
     exits: dict = field(default_factory=dict)  # today's, as in World
     arrivals: set = field(default_factory=set)  # today's
@@ -145,8 +166,14 @@ class Index:
         return self.rules["currency"]
 
     @property
-    def size(self):
-        return self.rules.get("review", {}).get("size")
+    def holds_units(self):
+        """So that a rights issue keeps a holding's value."""
+        return self.parent.holds_units if self.weighting == "parent" else not self.sets_factors
+
+    @property
+    def sets_factors(self):
+        """Whether `members` holds capping factors."""
+        return self.weighting in ("market_cap", "price")
 
     @property
     def banded(self):

@@ -1,4 +1,4 @@
-"""The units of an equal index or a basket: through actions, for entrants, and at a rebalance."""
+"""The units of an index that holds them: through actions, for entrants, and at a rebalance."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -39,11 +39,6 @@ def weigh_entrants(world, index, entrants):
             index.members[name] = rounded(value / unit_value(world, index, name))
 
 
-def equal_weights(world, index):
-    companies = by_company(world, index.members).values()
-    return {name: Fraction(1, len(lines)) for lines in companies for name in lines}
-
-
 def past_value(world, index, name, priced):
     """Of one unit at a price date: its close then, or else its first value, adjusted since."""
     security = world.securities[name]
@@ -74,5 +69,5 @@ def price_date_due(index, day, reviewed):
         month, rules = own and month_taking_effect(index.calendar, day, own), own
     if not month:
         return None
-    priced = price_date(index.calendar, *month, (own or {}).get("prices", 0), rules.get("day"))
+    priced = price_date(index.calendar, *month, (own or {}).get("prices", 0), rules)
     return priced if priced > index.rules["base_date"] else None
