@@ -3,7 +3,7 @@
 from tests.reference import limits
 from tests.reference.calendars import month_taking_effect, price_date
 from tests.reference.inputs import InvalidMarketError, LimitsError
-from tests.reference.levels import investable_shares, market_values
+from tests.reference.levels import investable_shares, market_values, rounded
 from tests.reference.measures import Measures, attribute
 from tests.reference.rates import convert
 from tests.reference.state import by_company
@@ -73,7 +73,9 @@ def cap_entrants(world, index, previous):
         raise LimitsError(f"{index.code} has only entrants, and too few for its limit") from None
     factors = weights.factors()
     for company in weights.pins:
-        index.members |= {name: index.members[name] * factors[company] for name in companies[company]}
+        index.members |= {
+            name: rounded(index.members[name] * factors[company]) for name in companies[company]
+        }
 
 
 def price_date_due(index, day):

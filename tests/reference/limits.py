@@ -5,6 +5,7 @@ from fractions import Fraction
 from tests.reference import solver
 from tests.reference.formulas import significant
 from tests.reference.inputs import LimitsError
+from tests.reference.levels import rounded
 from tests.reference.state import largest_first
 from tests.reference.weights import capping_factors, group_factors
 
@@ -58,7 +59,7 @@ def solve_aggregate(raw, bounds, groupings, aggregate):
     while True:
         weights, scale = solved(raw, bounds, groupings)
         # Two groupings are solved in floats, whose last digits must decide nothing.
-        above = [each for each in sorted(raw, reverse=True) if significant(weights[each]) > line]
+        above = [each for each in sorted(raw, reverse=True) if significant(weights[each]) > significant(line)]
         if significant(sum(weights[each] for each in above)) <= aggregate["limit"]:
             return weights, scale
         smallest = min(above, key=lambda each: (significant(weights[each]), raw[each]))
@@ -79,7 +80,7 @@ def strict_factors(raw, rules, groups, own_most):
         weights, scale = solve_aggregate(raw, bounds, grouped, rules["aggregate"])
     else:
         weights, scale = solver.solve(raw, bounds, grouped)
-    return {each: weights[each] / (raw[each] * scale) for each in raw}
+    return {each: rounded(weights[each] / (raw[each] * scale)) for each in raw}
 
 
 def factors(raw, rules, groups, own_most):
