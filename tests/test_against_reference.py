@@ -2,9 +2,10 @@
 
 import pytest
 
-from tests.markets import random_market
+from tests.markets import methodical_market, random_market
 from tests.memory import MemoryBooks
-from tests.reference import calculate
+from tests.reference import EmptyIndexError, LimitsError, calculate
+from tests.reference.calendars import WEEKDAYS
 from tests.support import EFFORT
 
 FIGURES = ("level", "total_return", "divisor", "market_value", "xd", "net_return")
@@ -18,12 +19,32 @@ def books():
 
 @pytest.mark.parametrize("seed", range(12 * EFFORT))
 def test_levels_reviews_and_shares_agree(books, seed):
-    market = random_market(seed, days=[50, 50, 150][seed % 3], securities=30 if seed % 4 == 0 else None)
-    books.import_files(market.write(books.folder / "market"))
-    assert not books.publish().stopped
-    expected = calculate(market)
+    draw = methodical_market if seed % 12 < 6 else random_market
+    compare(books, draw(seed, days=[50, 50, 150][seed % 3], securities=30 if seed % 4 == 0 else None))
 
-    for code in expected.levels:
+
+def close_both(books, market):
+    """Gives the reference's result. It ends before limits that cannot hold, or an index with no members."""
+    books.import_files(market.write(books.folder / "market"))
+    for day, amended in market.amendments:
+        books.load(rulebook=amended.rulebook, from_date=day)
+    try:
+        expected = calculate(market)
+    except (LimitsError, EmptyIndexError) as error:
+        stop = error
+    else:
+        assert not books.publish().stopped
+        return expected
+    last = WEEKDAYS.before(stop.day)
+    assert not books.publish(through=last).stopped
+    if isinstance(stop, LimitsError):
+        assert books.publish(through=stop.day).stopped
+    return calculate(market, through=last)
+
+
+def compare(books, market):
+    expected = close_both(books, market)
+    for code in filter(expected.levels.get, expected.levels):
         days, rows = expected.published(code), books.level(code)
         assert [row.date for row in rows] == list(days)
         for row in rows:

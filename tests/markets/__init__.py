@@ -1,6 +1,12 @@
 """Small fictional markets in the user's own input format, drawn from a seed."""
 
-from tests.markets.generate import FEATURES, NEUTRAL_FEATURES, neutral_market, random_market
+from tests.markets.generate import (
+    FEATURES,
+    NEUTRAL_FEATURES,
+    methodical_market,
+    neutral_market,
+    random_market,
+)
 from tests.markets.market import KEYS, KINDS, Market
 from tests.markets.mistakes import HOWS, SPOILABLE, Spoiled, spoil
 
@@ -13,6 +19,7 @@ __all__ = [
     "SPOILABLE",
     "Market",
     "Spoiled",
+    "methodical_market",
     "neutral_market",
     "random_market",
     "spoil",

@@ -1,11 +1,14 @@
 """Whole markets, each a function of its seed."""
 
+from dataclasses import replace
+
 import tomli_w
 
 from tests.markets import (
     backdrop,
     departures,
     listings,
+    methodologies,
     reports,
     restructurings,
     rulebooks,
@@ -42,6 +45,22 @@ def random_market(seed, *, days=50, securities=None, features=FEATURES):
     return _draw("random_market", seed, days, securities, frozenset(features), flat=False)
 
 
+def methodical_market(seed, *, days=50, securities=None):
+    """The same market, with indices of the kinds in `methodologies` in place of some of its own.
+
+    It has amendments, which `write` leaves out. Rarely, an index empties or its limits cannot hold.
+    """
+    draft = Draft(seed, days, FEATURES, flat=False)
+    policy = _draw_rows(draft, securities)
+    named = {row.get("index") for kind in ("rulings", "baskets") for row in draft.market("", "").rows[kind]}
+    named |= {index.get("universe") for index in draft.indices}
+    draft.indices = [index for index in draft.indices if index["code"] in named or draft.chance(0.3)]
+    amendments = methodologies.draw_methodologies(draft)
+    origin = f"methodical_market({seed!r}, days={days}, securities={securities})"
+    market = draft.market(tomli_w.dumps(policy | {"index": draft.indices}), origin)
+    return replace(market, amendments=amendments)
+
+
 def neutral_market(seed, *, days=50, securities=None, features=NEUTRAL_FEATURES):
     """A market in which nobody gains or loses, so that every level and total return stays at its base."""
     return _draw("neutral_market", seed, days, securities, frozenset(features), flat=True)
@@ -54,6 +73,14 @@ def _draw(name, seed, days, securities, features, flat):
     if days < MIN_DAYS or (securities is not None and securities < MIN_SECURITIES):
         raise ValueError(f"a market needs {MIN_DAYS} days and {MIN_SECURITIES} securities")
     draft = Draft(seed, days, features, flat)
+    policy = _draw_rows(draft, securities)
+    rulebook = tomli_w.dumps(policy | {"index": draft.indices})
+    chosen = "" if features == allowed else f", features={sorted(features)}"
+    return draft.market(rulebook, f"{name}({seed!r}, days={days}, securities={securities}{chosen})")
+
+
+def _draw_rows(draft, securities):
+    """And the indices. Gives the share policy."""
     backdrop.draw_rates(draft)
     backdrop.draw_holidays(draft)
     backdrop.draw_closures(draft)
@@ -77,6 +104,4 @@ def _draw(name, seed, days, securities, features, flat):
     reports.draw_details(draft)
     reports.draw_ratings(draft)
     weightings.draw_weightings(draft)
-    rulebook = tomli_w.dumps(policy | {"index": draft.indices})
-    chosen = "" if features == allowed else f", features={sorted(features)}"
-    return draft.market(rulebook, f"{name}({seed!r}, days={days}, securities={securities}{chosen})")
+    return policy
