@@ -105,5 +105,5 @@ class Draft:
 
     def close(self):
         for line in self._to_quote.values():
-            self.add("prices", security=line, close=line.price)
+            self.add("prices", security=line, close=line.price, volume=line.shares // 20)
         self._to_quote = {}

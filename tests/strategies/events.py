@@ -159,6 +159,15 @@ def new_issue(draft, line, _):
 
 
 @event(neutral=True)
+def two_large_issues(draft, line, _):
+    """They enter a mirror at one open, each over any limit."""
+    for letter in "pq":
+        newcomer = Line(f"{line}{letter}{draft.day[-2:]}", Fraction(25), draft.pick(60_000, 90_000))
+        if draft.list(newcomer, "UV", score=None):
+            draft.reprice(newcomer, newcomer.price)
+
+
+@event(neutral=True)
 def universe_change(draft, line, _):
     draft.add("universes", security=line, change=draft.pick("leave", "join"), universe=draft.pick("U", "V"))
 

@@ -9,12 +9,36 @@ from tests.strategies.draft import BASE
 FIRST = date.fromisoformat(BASE)
 CODES = ("W", "X", "Y", "Z")
 GROUPS = ("sector", "country", "subsector", "region")
-WEIGHTINGS = ("market_cap", "price", "equal", "basket", "equal", "basket")
+DAYS = ("first_monday", "second_wednesday", "third_friday", "second_business_day", "fourth_monday")
+WEIGHTINGS = (
+    "market_cap",
+    "price",
+    "equal",
+    "basket",
+    "equal",
+    "basket",
+    "measure",
+    "measure",
+    "parent",
+    "parent",
+)
 SCREENS = (
     {"measure": "esg", "at_least": 3, "missing": "pass"},
     {"measure": "esg", "at_least": 3, "missing": "pass", "grace_months": 1},
     {"attribute": "market", "none_of": ["emerging"], "missing": "pass"},
     {"attribute": "free_float", "above": 15},
+    {"attribute": "sector", "none_of": ["Banks"]},
+    {"measure": "score", "above": 1, "applies_to": "members"},
+    {"measure": "merit", "above": 0, "applies_to": "entrants"},
+)
+# For the measure `merit`. Between them they tie, and give a member zero, less or no value.
+FORMULAS = (
+    "score",
+    "float_cap() * (score - 2)",
+    "1 + dividend_yield(1) + fill(abs(price_return(3)), 0)",
+    "fill(traded_value(5), 0) / 100 + share(market_cap(), sector)",
+    "percentile(score) + fill(volatility(4), 9)",
+    "2 + zscore(log(market_cap()), country)",
 )
 
 
@@ -34,6 +58,7 @@ def _fixed_size(size):
         delete_at=(size + 2,),
         lookback_days=(2,),
         reserves_from=("effective",),
+        reserves_by=("rank",),
     )
 
 
@@ -49,24 +74,45 @@ def _schedules(lead, *words):
         table({"months": ([2],), "day": ("last_business_day",), lead: (0, 3)}),
         table({"months": ([3],), "day": ("first_business_day",), lead: (0, 2, 10)}),
         table({"months": ([4],), lead: (20, 25, 35)}) | table({"months": ([5],), lead: (45, 60)}),
+        table({"months": ([3],), "day": DAYS, lead: (0, 2, 10)}, shift=(-1, 2)),
     )
 
 
+_rankings = table(rank_by=("score", "merit"), order=("ascending",))
+_stages = _merged(
+    _rankings,
+    table(per=("sector",)),
+    table({"keep": (3, 1)}, members=(4,))
+    | table({"keep_percent": (60,)})
+    | table({"coverage": (80,)}, members=(95,)),
+)
+_formulas = st.sampled_from(FORMULAS).map(lambda formula: {"merit": formula})
+_screens = st.sampled_from(SCREENS).map(lambda screen: [screen])
+# An index may have one member, and no close may stop, so these are the limits that `relax` can always mend.
+_limits = table(
+    {"limit": (30, 50), "relax": (7,)},
+    largest=(60,),
+    floor=(1.5,),
+    groups=({"sector": 61}, {"sector": 47, "country": 71}),
+    cap_entrants=(True,),
+)
 reviews = _merged(
     _schedules("cutoff", "four_weeks_before"),
-    table(rank_by=("score",)),
+    _rankings,
     st.one_of(st.just({}), *map(_fixed_size, (1, 2, 4))),
 )
 cappings = _merged(
     table({"method": ("single",), "limit": (50, 30)})
     | table({"method": ("ladder_2012", "ladder_2019")})
-    | table({"method": ("single",), "group": GROUPS, "group_limit": (60, 50, 35)}, limit=(50, 30)),
+    | table({"method": ("single",), "group": GROUPS, "group_limit": (60, 50, 35)}, limit=(50, 30))
+    | _limits
+    | _limits.map(lambda limits: limits | {"cap_entrants": True}),
     _schedules("prices", "third_friday"),
 )
 rebalances = _schedules("prices")
 _reviewed = table(
     {"review": reviews},
-    screen=st.sampled_from(SCREENS).map(lambda screen: [screen]),
+    stage=st.lists(_stages, min_size=1, max_size=2),
     between_reviews=table(
         spin_off=("smallest_leaves", "smallest_to_reserves", "smallest_after_notice"), buyer_wait_months=(6,)
     ),
@@ -78,6 +124,8 @@ _common = table(
     weighting=WEIGHTINGS,
     in_units=(True,),  # not a setting: it says how a basket's rows are written
     rebalance=rebalances,
+    measures=_formulas,
+    screen=_screens,
     net_return=(True,),
     free_float=("banded",),
     capping=cappings,
@@ -96,6 +144,7 @@ amended_settings = st.lists(
         table({"review": reviews | st.none()}),
         table({"capping": cappings | st.none()}),
         table({"rebalance": rebalances | st.none()}),
+        table({"measures": _formulas}) | table({"screen": _screens | st.none()}),
         table({"suspension": _suspensions}),
         table({"free_float": ("banded", None)}) | table({"net_return": (True, None)}),
     ),
@@ -111,18 +160,47 @@ timetabled_indices = _merged(
 share_policies = table(shares=({"quarterly_percent": 0.5, "interim_percent": 5, "notice_days": 2},))
 
 
+def _weighting(settings):
+    """The one drawn, or a plainer one if it lacks what that needs."""
+    weighting = settings.get("weighting")
+    if weighting == "measure" and not settings.get("review"):
+        return "equal"
+    return None if weighting == "parent" and settings.get("universe") not in CODES else weighting
+
+
+def _capping(capping, weighting):
+    """An index of units has no capping dates, and one that ceases to hold units needs some."""
+    if weighting in ("equal", "measure"):
+        refused = ("months", "day", "shift", "prices", "cap_entrants")
+        return {name: value for name, value in capping.items() if name not in refused}
+    return None if weighting == "price" and "relax" in capping else {"months": [3]} | capping
+
+
 def consistent(settings):
     """Without the settings that its weighting refuses, or that need a review which it lacks."""
+    weighting = _weighting(settings)
+    settings = settings | {"weighting": weighting, "weight_by": "merit" if weighting == "measure" else None}
+    settings["capping"] = settings.get("capping") and _capping(settings["capping"], weighting)
+    of_reviews = ["review", "stage", "between_reviews"]
     refused = {
-        "equal": ["capping"],
-        "basket": ["capping", "universe", "review", "screen", "between_reviews"],
-    }.get(settings.get("weighting"), ["rebalance"])
-    if settings.get("weighting") == "basket" and settings.get("in_units"):
+        "equal": [],
+        "measure": [],
+        "basket": ["capping", "universe", "screen", *of_reviews],
+        "parent": ["capping", "rebalance", "free_float", "suspension", *of_reviews],
+    }.get(weighting, ["rebalance"])
+    if weighting == "basket" and settings.get("in_units"):
         refused.append("rebalance")
-    if not settings.get("review"):
-        refused += ["screen", "between_reviews"]
-    refused.append("in_units")
-    return {name: value for name, value in settings.items() if name not in refused and value is not None}
+    if weighting == "parent":
+        screens = settings.get("screen") or ()
+        plain = [each for each in screens if "grace_months" not in each and each.get("measure") != "merit"]
+        settings["screen"] = plain or [SCREENS[0]]
+    elif not settings.get("review"):
+        refused += ["screen", *of_reviews]
+    refused += ["in_units", "measures"]
+    kept = {name: value for name, value in settings.items() if name not in refused and value is not None}
+    return kept | (
+        {"measures": settings.get("measures", {"merit": FORMULAS[0]})} if "merit" in str(kept) else {}
+    )
 
 
 def without_losses(rules):
@@ -134,6 +212,7 @@ def index_tables(drawn, *, neutral):
     tables = {}
     for code, settings in zip(CODES, drawn, strict=False):
         sources = ("U", *tables, "V")
+        sources = tuple(tables) if tables and settings.get("weighting") == "parent" else sources
         universe = sources[settings["universe"] % len(sources)]
         rules = {"code": code, "name": code, "currency": "USD", "base_date": FIRST}
         rules |= {"base_value": 1000, **settings, "universe": universe}

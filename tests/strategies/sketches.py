@@ -219,6 +219,8 @@ def _misruled(right, wrong):
 
     Nor can one turn a basket's weights into units while the rows that it will retract still stand.
     """
+    if "parent" in (right.get("weighting"), wrong.get("weighting")):  # which chooses among other universes
+        wrong = wrong | {"weighting": right.get("weighting")}
     kept = {"base_date": right.get("base_date", FIRST), "in_units": right.get("in_units")}
     return [wrong | kept | {"universe": right["universe"]}]
 
