@@ -4,7 +4,7 @@ from datetime import date
 from functools import partial
 
 from tests.meetings.days import DAY, days_from, weekday_before, weekdays_on
-from tests.meetings.families import EQUAL, MIRROR, PRICE, SUSPENSION_DAYS
+from tests.meetings.families import BY_MEASURE, CARVED, LIMITS, MIRROR, PRICE, SUSPENSION_DAYS
 from tests.meetings.kinds import Kind, Step, new_basket
 from tests.meetings.timetable import nominal_day
 
@@ -13,9 +13,11 @@ def amendment(change, **terms):
     """`change` takes one index's rules and the family."""
 
     def happen(market, event):
-        market.amend(
-            event.day, lambda rules: [change(each, market.family, **terms) for each in rules.values()]
-        )
+        def change_all(rules):
+            for code in rules.keys() - {CARVED}:  # which follows whatever its parent becomes
+                change(rules[code], market.family, **terms)
+
+        market.amend(event.day, change_all)
         if "day" in terms:  # so that the meeting lasts until then
             market.event_days.append(nominal_day(market.family, terms["day"]))
 
@@ -23,16 +25,18 @@ def amendment(change, **terms):
 
 
 def new_size(rules, family):
-    if rules["code"] in (family.top, PRICE, EQUAL):
+    if rules["code"] in (family.top, PRICE, family.rebalanced):
         rules["review"].update(size=5, insert_at=4)
 
 
 def reschedule(rules, family, *, tables, **settings):
     for table in rules.keys() & tables.split():
+        if "months" not in rules[table]:  # the limits of an index of units have no dates
+            continue
         rules[table] |= settings
         if table == "review" and "day" in settings:  # the cut-off stays, but is now counted back to
             days = days_from(family.cutoff + DAY, nominal_day(family, settings["day"]))
-            rules[table]["cutoff"] = sum(day.weekday() < 5 for day in days)
+            rules[table]["cutoff"] = sum(day.weekday() < 5 for day in days) + rules[table].get("shift", 0)
         if table != "review" and "day" in settings:
             rules[table]["prices"] = 2
 
@@ -41,15 +45,22 @@ def earlier_cutoff(rules, family):
     """By six business days."""
     if review := rules.get("review"):
         days = days_from(family.cutoff + DAY, nominal_day(family, review.get("day", "third_friday")))
-        review["cutoff"] = 6 + sum(day.weekday() < 5 for day in days)
+        review["cutoff"] = 6 + sum(day.weekday() < 5 for day in days) + review.get("shift", 0)
 
 
 def begin_capping(rules, family):
-    if rules.get("weighting") not in ("equal", "basket"):
-        schedule = {key: value for key, value in rules.get("review", {}).items() if key in ("months", "day")}
+    if rules.get("weighting") not in ("equal", "measure", "basket"):
+        schedule = {
+            key: value for key, value in rules.get("review", {}).items() if key in ("months", "day", "shift")
+        }
         rules.setdefault(
             "capping", {"method": "single", "limit": 12, "months": [family.friday.month]} | schedule
         )
+
+
+def general_limits(rules, _):
+    if "capping" in rules and rules.get("weighting", "market_cap") == "market_cap":
+        rules["capping"] |= LIMITS | {"method": "single", "cap_entrants": True}
 
 
 def end_capping(rules, _):
@@ -59,11 +70,20 @@ def end_capping(rules, _):
 def reweigh(rules, family, *, weighting):
     """A basket takes only the weighting by market value, and then mirrors the universe."""
     if rules.get("weighting") != "basket" or weighting == "market_cap":
+        if rules.get("weighting") == "measure":
+            for key in (*BY_MEASURE, "capping"):
+                rules.pop(key, None)
         rules["weighting"] = weighting
         rules.setdefault("universe", family.universe)
         rules.pop("capping" if weighting == "equal" else "rebalance", None)
         if weighting == "equal":
             rules.setdefault("rebalance", family.rebalance)
+
+
+def weigh_by_measure(rules, family):
+    if rules["code"] in (family.top, PRICE, family.rebalanced):
+        rules |= BY_MEASURE | {"capping": dict(LIMITS)}
+        rules.setdefault("rebalance", family.rebalance)
 
 
 def become_a_basket(market, event):
@@ -109,13 +129,16 @@ AMENDMENTS = {
     "new-months-for-weights": amendment(reschedule, tables=WEIGHTS, months=[11]),
     "earlier-day": amendment(reschedule, tables=ALL, day="first_business_day"),
     "later-day": amendment(reschedule, tables=ALL, day="last_business_day"),
+    "shifted-day": amendment(reschedule, tables=ALL, day="third_wednesday", shift=-1),
     "earlier-day-for-weights": amendment(reschedule, tables=WEIGHTS, day="first_business_day"),
     "earlier-cutoff": amendment(earlier_cutoff),
     "capping-begun": amendment(begin_capping),
+    "general-limits": amendment(general_limits),
     "capping-ended": amendment(end_capping),
     "to-market-value": amendment(reweigh, weighting="market_cap"),
     "to-price": amendment(reweigh, weighting="price"),
     "to-equal": amendment(reweigh, weighting="equal"),
+    "to-measure": amendment(weigh_by_measure),
     "to-basket": Kind(Step.BASKET, become_a_basket),
     "shorter-suspension": amendment(suspension, days=1),
     "longer-suspension": amendment(suspension, days=SUSPENSION_DAYS + 2),

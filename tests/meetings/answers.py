@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tests.meetings.days import weekday_before
+from tests.meetings.families import CARVED
 from tests.meetings.market import Market
 from tests.meetings.telling import Desk
 from tests.meetings.timetable import Timetable
@@ -61,6 +62,7 @@ class Answers:
     market: Market
     receipt: object
     indices: dict = field(default_factory=dict)
+    carve_out: IndexAnswers | None = None  # apart, since it has no rules of membership of its own
     upcoming: dict = field(default_factory=dict)  # close: rows
     restatement: object = None
     actions: list = field(default_factory=list)
@@ -74,11 +76,14 @@ def ask(market):
             (held_on,) = {line.cutoff for line in books.review(market.family.top, on=market.last)}
             market.timetable = Timetable(market, cut_off_on=held_on)
             answers.indices = {code: _ask_about(books, market, code) for code in market.rules}
+            answers.carve_out = answers.indices.pop(CARVED, None)
             # A promise lapses when news arrives, so only those since the last news are asked for.
             since = max([market.base, *market.mistaken_days.values(), *market.redecided])
             closes = {since, market.cutoff, weekday_before(market.effective), *market.days_of_events()}
             closes = sorted(day for day in closes if since <= day <= market.last)
-            answers.upcoming = {day: list(books.upcoming(on=day)) for day in closes}
+            answers.upcoming = {
+                day: [row for row in books.upcoming(on=day) if row.index != CARVED] for day in closes
+            }
             answers.restatement = books.restate(dry_run=True, start=market.base)
             answers.actions = list(books.actions(start=market.base, end=market.last))
             answers.shares = {row.security: row.index_shares for row in books.shares(on=market.last)}

@@ -1,9 +1,11 @@
 """Capping factors: each has a source, and ends with the ruling or the capping that gave it."""
 
+from math import isclose
+
 from tests.meetings.days import weekday_before
 from tests.meetings.standing import Standing
 
-UNSEEN = "unseen"  # a capping's factor that a ruling hid
+UNSEEN = "unseen"  # a capping's factor that a ruling hid, or an entrant's own
 
 
 def factors_end_with_their_source(answers):
@@ -39,8 +41,33 @@ def factors_end_with_their_source(answers):
                     yield f"{index.code} on {day}: {name} has the factor {found}, not {allowed}"
 
 
+def entrants_come_capped(answers):
+    """With `cap_entrants`, one that joins between cappings is at the limit, or under it and not capped."""
+    market = answers.market
+    for index, entry in ((each, move) for each in answers.indices.values() for move in each.moves("CA")):
+        day, name = entry.date, entry.security
+        capping = market.rules_on(day)[index.code].get("capping", {})
+        entrants = [Standing(answers, index, e.security, day) for e in index.moves("CA") if e.date == day]
+        has_other_source = day in market.occasions(index.code) or market.facts(
+            "rulings", ruling="capping_factor"
+        )
+        if not capping.get("cap_entrants") or has_other_source:
+            continue
+        if any(each.left_suspended() or each.parent_takes_it_back() for each in entrants):
+            continue  # it has the holding that left, at the price at which it left
+        values = {
+            each: held.units * market.closes[day][each].opening for each, held in index.held[day].items()
+        }
+        weight, factor = 100 * values[name] / sum(values.values()), index.held[day][name].capping_factor
+        is_under = weight < capping["limit"] and (factor == 1 or market.now[name].origin == "spin_off")
+        if not (is_under or isclose(weight, capping["limit"], rel_tol=1e-7)):
+            yield f"{index.code} on {day}: {name} enters at {weight:.4f}%, with the factor {factor}"
+
+
 def _on_entry(entrant, given):
     """A spun-off company has its parent's. One that is reinstated may keep its own."""
+    if entrant.rules.get("capping", {}).get("cap_entrants"):
+        return {UNSEEN}
     if entrant.is_heir() and entrant.security.origin == "spin_off":
         return given.get(entrant.security.parents[0], {1})
     return {1} | (given.get(entrant.name, set()) if entrant.left_suspended() else set())

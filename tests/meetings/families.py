@@ -13,8 +13,11 @@ EXCHANGE = "XHOM"  # every security's exchange, and unless it is amended every i
 SUSPENSION_DAYS = 4
 TOP = {"size": 6, "insert_at": 5, "delete_at": 8, "reserves": 3}
 MIRROR, PRICE, EQUAL, BASKET = "MIRROR", "PRICE", "EQUAL", "BASKET"
+MEASURED, CARVED = "MEASURED", "CARVED"
 WITHHOLDING = 25  # percent, in every country
 REBALANCE_PRICES = 5  # business days before the review's Friday
+BY_MEASURE = {"weighting": "measure", "weight_by": "weight", "measures": {"weight": "tilt * tilt"}}
+LIMITS = {"limit": 20, "largest": 25, "floor": 9, "relax": 3}
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Family:
     ratings_date: date | None = None  # of the review, if that is not its cut-off
     in_units: bool = False  # whether its basket's rows give units, or weights
     suspension: dict = field(default_factory=dict)  # for the indices that are no preset's and have no parent
+    rebalanced: str = EQUAL  # the copy of its top index that holds units
+    carved_from: str | None = None
 
     @property
     def base(self):
@@ -58,6 +63,7 @@ FAMILIES = {
         poor={"environmental": 3},
         expelling={"environmental": 3},
         suspension={"reinstate": True, "exit_price": "halt"},
+        carved_from="4ELE",
     ),
     "4G12": Family(
         "ftse4good-2012",
@@ -85,6 +91,7 @@ FAMILIES = {
         expelling={"excluded_activity": "tobacco"},
         second_universe="DEVELOPED-EUROPE",
         suspension={"reinstate": True},
+        rebalanced=MEASURED,
     ),
     "EO": Family(
         "environmental-opportunities-2012",
@@ -97,6 +104,8 @@ FAMILIES = {
         poor={"eo_revenue": 5, "eo_sector": "renewable"},
         expelling={"eo_revenue": 5},
         in_units=True,
+        rebalanced=MEASURED,
+        carved_from=MEASURED,
     ),
 }
 
@@ -104,7 +113,8 @@ FAMILIES = {
 def rules_of(family):
     """Each index's settings by its code, with the templates written out.
 
-    Beside the preset's are a mirror, a basket, and the top index again by price and with equal weights.
+    Beside the preset's are a mirror, a basket, and the top index again by price and in units.
+    Two families also have a carve-out.
     """
     preset = _preset(family.preset)
     listed = {each["code"]: each for each in preset["index"]}
@@ -118,12 +128,15 @@ def rules_of(family):
     others = {
         MIRROR: plain | {"universe": family.universe},
         PRICE: top | {"weighting": "price"},
-        EQUAL: top | {"weighting": "equal", "rebalance": family.rebalance},
+        family.rebalanced: top | {"weighting": "equal", "rebalance": family.rebalance},
         BASKET: plain
         | {"weighting": "basket"}
         | ({} if family.in_units else {"rebalance": family.rebalance}),
     }
-    del others[EQUAL]["capping"]
+    if family.rebalanced == MEASURED:
+        others[MEASURED] |= BY_MEASURE | {"capping": LIMITS}
+    else:
+        del others[EQUAL]["capping"]
     for code, each in others.items():
         rules[code] = deepcopy(each) | {"code": code, "name": code.title()}
         if each.get("universe") not in rules:
@@ -132,7 +145,21 @@ def rules_of(family):
     for each in rules.values():
         each.update(base_date=family.base, base_value=5000)
         each.setdefault("suspension", {})["days"] = SUSPENSION_DAYS
-    return rules
+    return rules | ({CARVED: _carve_out(family)} if family.carved_from else {})
+
+
+def _carve_out(family):
+    measure, good = next(iter(family.good.items()))
+    return {
+        "code": CARVED,
+        "name": "Carved",
+        "currency": "USD",
+        "base_date": family.base,
+        "base_value": 5000,
+        "universe": family.carved_from,
+        "weighting": "parent",
+        "screen": [{"measure": measure, "at_least": good}, {"attribute": "country", "none_of": ["GBR"]}],
+    }
 
 
 def as_toml(rules):

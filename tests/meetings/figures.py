@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from fractions import Fraction
 from itertools import pairwise
 from math import isclose, prod
 
@@ -14,6 +15,7 @@ from tests.meetings.families import WITHHOLDING
 from tests.meetings.market import PER_USD
 from tests.meetings.standing import Standing
 from tests.meetings.timetable import AT_THE_OPEN, NOT_HELD, Timetable
+from tests.reference import limits
 
 TOLERANCE = 1e-7  # share counts are rounded, and a merged company's first price comes from them
 
@@ -118,7 +120,14 @@ def _over_the_limit(market, index, day, price_day):
     values = {name: each.units * _capping_price(market, name, day, price_day) for name, each in held.items()}
     if not values or any(ruled_factor(market, name, day, since=day) for name in held):
         return
-    limit = max(market.rules_on(day)[index.code]["capping"].get("limit", 10) / 100, 1 / len(values))
+    capping = market.rules_on(day)[index.code]["capping"]
+    if "floor" in capping:
+        raw = {name: Fraction(value / held[name].capping_factor) for name, value in values.items()}
+        for name, factor in limits.factors(raw, capping, {}, {})[0].items():
+            if not isclose(found := held[name].capping_factor, factor, rel_tol=TOLERANCE):
+                yield f"{index.code} on {day}: {name} has the factor {found}; the limits give {float(factor)}"
+        return
+    limit = max(capping.get("limit", 10) / 100, 1 / len(values))
     for name, value in values.items():
         weight, factor = value / sum(values.values()), held[name].capping_factor
         if weight > limit + TOLERANCE or (factor < 1 and weight < limit - TOLERANCE):

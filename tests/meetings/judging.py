@@ -3,7 +3,7 @@
 import traceback
 from typing import NamedTuple
 
-from tests.meetings import entries, exits, factors, figures, returns, sizes, units
+from tests.meetings import carve_outs, entries, exits, factors, figures, returns, sizes, units
 from tests.meetings.answers import ask
 from tests.meetings.meeting import Meeting
 
@@ -12,7 +12,9 @@ INVARIANTS = (
     exits.nobody_leaves_without_cause,
     entries.every_entry_passes_the_gate,
     sizes.sizes_and_parents_hold,
+    carve_outs.a_carve_out_follows_its_parent,
     figures.reviews_come_capped,
+    factors.entrants_come_capped,
     units.units_follow_the_rules,
     figures.promises_are_kept,
     figures.nothing_scheduled_is_lost,

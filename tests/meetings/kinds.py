@@ -8,7 +8,7 @@ from functools import partial
 
 from tests.actions import ACTIONS
 from tests.meetings.days import DAY, days_from, weekdays_on
-from tests.meetings.families import BASKET, EQUAL
+from tests.meetings.families import BASKET
 from tests.meetings.families import SUSPENSION_DAYS as LIMIT
 from tests.meetings.market import PER_USD, Security
 
@@ -200,7 +200,7 @@ def factor_for_a_while(market, event):
 
 
 def rebalance(market, event):
-    for code in (EQUAL, BASKET):
+    for code in (market.family.rebalanced, BASKET):
         market.row("rulings", event.day, index=code, ruling="recap", reason="The committee says so")
 
 

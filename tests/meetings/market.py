@@ -48,6 +48,8 @@ CAST = {
     "STRANGER": (800, "USA", "USD"),  # in no universe
     "ABROAD": (350, "DEU", "EUR"),  # in the second universe
 }
+# A rating to weigh by. Some tie, and a newcomer has none.
+TILTS = {name: len(name) for name in CAST}
 
 
 @dataclass
@@ -120,6 +122,7 @@ class Market(Calendar):
             price = (4, 5, 8, 10)[place % 4]
             universes = {"STRANGER": [], "ABROAD": [family.second_universe]}.get(name, [family.universe])
             self.list(base, name, Security(price, millions * 1e6 / price, country, currency), universes)
+            self.rate(base, name, {"tilt": TILTS[name]})
         for name in ("ADDED", "ENTRANT"):
             self.rate(base, name, family.poor)
             self.rate(base + DAY, name, family.good)
@@ -267,7 +270,7 @@ class Market(Calendar):
         return self.weighting(code, day) != self.weighting(code, weekday_before(day))
 
     def holds_units(self, code, day):
-        return self.weighting(code, day) in ("equal", "basket")
+        return self.weighting(code, day) in ("equal", "measure", "basket")
 
     def holidays_as_known(self, day, closed):
         """The indices' holidays on a day, as the ledger has them once it has `closed` another."""

@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 from indexledger.records.answers import Change, Upcoming
-from tests.meetings import entries, exits, factors, figures, returns, sizes, units
+from tests.meetings import carve_outs, entries, exits, factors, figures, returns, sizes, units
 from tests.meetings.answers import ask
 from tests.meetings.meeting import Meeting
 
@@ -21,7 +21,7 @@ def breaches(invariant, name, doctor):
     answers = ask(Meeting.named(name).market())
     assert list(invariant(answers)) == []
     doctor(answers)
-    for index in answers.indices.values():
+    for index in filter(None, [*answers.indices.values(), answers.carve_out]):
         index.follow_changes(list(answers.market.closes))
     return "\n".join(invariant(answers))
 
@@ -191,6 +191,31 @@ def test_a_return_with_another_holding_is_a_breach(name):
         altering(mirror.changes, lambda row: row == entry, new_units=entry.new_units * 1.001)
 
     assert "KEPT brings back" in breaches(returns.the_holding_that_left_comes_back, name, doctor)
+
+
+def test_a_carve_out_with_other_members_or_units_is_a_breach():
+    def doctor(answers):
+        changes = answers.carve_out.changes
+        changes[:] = [each for each in changes if each.security != "KEPT"]
+        altering(changes, lambda row: row.code == "CA", new_units=1, new_price=1)
+
+    name = "ELE.pending.KEPT.rating-fall.extend-grace.one.0"
+    found = breaches(carve_outs.a_carve_out_follows_its_parent, name, doctor)
+    assert all(words in found for words in ("2021-03-16: KEPT has", "ADDED has 1 units", "ADDED moves at 1"))
+
+
+def test_weights_that_miss_their_measure_or_limits_are_a_breach():
+    name = "EO.pending.KEPT.spin-off.general-limits.one.0"
+    assert "MEASURED on" in breaches(units.units_follow_the_rules, name, dropping("MEASURED", "SW"))
+    assert "the limits give" in breaches(figures.reviews_come_capped, name, dropping("EO-100", "SW"))
+
+
+def test_an_entrant_over_the_limit_is_a_breach():
+    def doctor(answers):
+        altering(answers.indices["4ELE"].changes, lambda row: row.code == "CA", new_units=1e10)
+
+    name = "ELE.before.KEPT.general-limits.merger.one.1"
+    assert "MERGED2 enters at" in breaches(factors.entrants_come_capped, name, doctor)
 
 
 def test_an_event_that_is_held_or_paid_twice_is_a_breach():

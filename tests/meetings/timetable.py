@@ -65,13 +65,13 @@ class Timetable:
 
     def _comes_with_the_review(self, code):
         rules, then = (self.market.rules_on(day)[code] for day in (self.effective, self.cutoff))
-        if "review" not in rules or "capping" not in rules:
+        if "review" not in rules or not _has_capping_dates(rules):
             return "review" in rules
         months = rules["capping"]["months"]
         return self.month in then.get("capping", {}).get("months", ()) or months == rules["review"]["months"]
 
     def _priced(self, rules, schedule, day):
-        lead = (_schedule(rules) or {}).get("prices", "second_friday" if "capping" in rules else 0)
+        lead = (_schedule(rules) or {}).get("prices", "second_friday" if _has_capping_dates(rules) else 0)
         priced = self._counted_back(schedule, lead, day)
         return [priced if priced > self.market.base else NOT_HELD]
 
@@ -79,9 +79,10 @@ class Timetable:
         """The `day` of a schedule, by the calendar of another day."""
         calendar, name = self.calendars[day], schedule.get("day", "third_friday")
         nominal = nominal_day(self.market.family, name)
-        if name == "third_friday":
-            return nominal
-        return calendar.on_or_after(nominal) if nominal.day == 1 else calendar.on_or_before(nominal)
+        if name.endswith("business_day"):
+            nominal = calendar.on_or_after(nominal) if nominal.day == 1 else calendar.on_or_before(nominal)
+        shift = schedule.get("shift")
+        return calendar.after(calendar.on_or_before(nominal), shift) if shift else nominal
 
     def _counted_back(self, schedule, lead, day):
         calendar, family, named = self.calendars[day], self.market.family, self._named_day(schedule, day)
@@ -100,11 +101,16 @@ class Timetable:
 def nominal_day(family, name):
     first = family.friday.replace(day=1)
     last = first.replace(month=first.month + 1) - DAY
-    return {"third_friday": family.friday, "first_business_day": first, "last_business_day": last}[name]
+    weekdays = {"third_friday": family.friday, "third_wednesday": family.friday - 2 * DAY}  # in these months
+    return (weekdays | {"first_business_day": first, "last_business_day": last})[name]
+
+
+def _has_capping_dates(rules):
+    return "months" in rules.get("capping", ())
 
 
 def _schedule(rules):
-    return rules.get("capping") or rules.get("rebalance")
+    return rules.get("capping" if _has_capping_dates(rules) else "rebalance")
 
 
 def _can_be_held(market, code, day):

@@ -1,11 +1,13 @@
-"""What an equal index and a basket hold: their units through each open, and their weights when set."""
+"""What an index of units holds: its units through each open, and its weights when they are set."""
 
 from collections import defaultdict
+from fractions import Fraction
 from math import isclose
 
-from tests.meetings.market import PER_USD
+from tests.meetings.market import PER_USD, TILTS
 from tests.meetings.standing import Standing
 from tests.meetings.timetable import AT_THE_OPEN, NOT_HELD
+from tests.reference import limits
 
 TOLERANCE = 1e-7  # share counts are rounded, and a merged company's first price comes from them
 
@@ -30,7 +32,7 @@ def _expected(answers, index, day, priced):
     market, held = answers.market, index.held[day]
     is_basket = market.weighting(index.code, day) == "basket"
     if day == market.base:
-        weights = market.basket_on(day)[1] if is_basket else dict.fromkeys(held, 1)
+        weights = market.basket_on(day)[1] if is_basket else _targets(market, index, day, held)
         if is_basket and market.family.in_units:
             return weights
         value = 5000 / PER_USD[market.rules[index.code]["currency"]]
@@ -42,10 +44,12 @@ def _expected(answers, index, day, priced):
     returning = {each.name for each in entrants if each.left_suspended() or each.parent_takes_it_back()}
     members = held.keys() - returning
     opening = {name: market.closes[day][name].opening for name in members}
-    since, amounts = market.basket_on(day) if is_basket else (None, dict.fromkeys(members, 1))
+    since, amounts = market.basket_on(day) if is_basket else (None, _targets(market, index, day, members))
     amounts = {name: amount for name, amount in amounts.items() if name in members}
     if since == day and market.family.in_units:
         return amounts
+    if returning and priced != NOT_HELD and market.weighting(index.code, day) == "measure":
+        return {}  # the rules do not say whether the limits count one that is back for the day
     if since == day or priced != NOT_HELD:
         priced = None if since == day or priced == AT_THE_OPEN else priced
         prices = {name: _past_price(market, name, day, priced) for name in amounts}
@@ -58,6 +62,19 @@ def _expected(answers, index, day, priced):
         average = sum(count * opening[name] for name, count in units.items()) / len(units)
         units |= {name: average / opening[name] for name in joiners - returning}
     return units
+
+
+def _targets(market, index, day, names):
+    """Relative weights. A company with no tilt takes the smallest of the others'."""
+    rules = market.rules_on(day)[index.code]
+    if rules["weighting"] == "equal":
+        return dict.fromkeys(names, 1)
+    smallest = min(TILTS[name] for name in names if name in TILTS)
+    raw = {name: Fraction(TILTS.get(name, smallest) ** 2) for name in names}
+    factors = (
+        limits.factors(raw, rules["capping"], {}, {})[0] if "capping" in rules else dict.fromkeys(raw, 1)
+    )
+    return {name: float(raw[name] * factors[name]) for name in raw}
 
 
 def _shared_out(value, weights, prices):
