@@ -9,6 +9,7 @@ from tests.reference.calendars import WEEKDAYS
 from tests.support import EFFORT
 
 FIGURES = ("level", "total_return", "divisor", "market_value", "xd", "net_return")
+SCALED = ("divisor", "market_value")  # the rules give no scale to the units of a new weighting
 
 
 @pytest.fixture
@@ -50,6 +51,7 @@ def compare(books, market):
         for row in rows:
             assert (row.net_return is None) == (days[row.date].net_return is None)
             names = [name for name in FIGURES if getattr(row, name) is not None]
+            names = [name for name in names if name not in SCALED or code not in expected.reweighted]
             wanted = {name: float(getattr(days[row.date], name)) for name in names}
             assert {name: getattr(row, name) for name in names} == pytest.approx(wanted, rel=1e-9), (
                 code,

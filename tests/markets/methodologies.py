@@ -8,6 +8,7 @@ import tomli_w
 from tests.markets.draft import QUIET_DAYS
 from tests.markets.market import Market
 from tests.markets.rulebooks import add_index, months, review
+from tests.reference.calendars import Calendar, month_taking_effect
 
 ORDINALS = ("first", "second", "third", "fourth", "last")
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "business_day", "business_day")
@@ -201,7 +202,7 @@ def draw_ratings(draft):
             )
 
 
-def amended(draft, rules):
+def amended(draft, day, rules):
     """With other figures or another weighting, and the same dates."""
     if rules.get("weighting") == "parent":
         return rules | {"screen": screens(draft, SCREENS, 1)}
@@ -210,7 +211,10 @@ def amended(draft, rules):
     if "review" in rules:
         kept = {name: value for name, value in rules["review"].items() if name in dates}
         rules |= {"review": kept | selection(draft), **narrowing(draft)}
-    if draft.chance(0.4):
+    calendar = Calendar(frozenset(draft.holidays.get(rules.get("calendar"), ())))
+    # The rules leave open whose prices count if a new weighting and a review's rebalance share an open.
+    is_reviewed = "review" in rules and month_taking_effect(calendar, day, rules["review"])
+    if draft.chance(0.4) and not is_reviewed:
         weightings = ["market_cap", "equal", *["measure"] * ("review" in rules)]
         weightings.remove(rules.get("weighting", "market_cap"))
         rules = {name: rules[name] for name in rules if name not in ("capping", "rebalance", "weight_by")}
@@ -230,5 +234,5 @@ def draw_methodologies(draft):
     if draft.chance(0.2):
         draw_carve_out(draft, "CARVED-AGAIN", drawn[-1])
     changes = [(draft.eventful_day(), rules) for rules in draft.rng.sample(drawn, 2)]
-    changes = [(day, amended(draft, rules)) for day, rules in changes if day > rules["base_date"]]
+    changes = [(day, amended(draft, day, rules)) for day, rules in changes if day > rules["base_date"]]
     return tuple((str(day), Market(tomli_w.dumps({"index": [rules]}))) for day, rules in changes)

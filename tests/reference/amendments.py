@@ -29,6 +29,8 @@ def moves_a_date(old, new):
 
 def amend(world, index, result):
     index.reweighted = False
+    if index.weighting == "parent" and index.parent.code in result.reweighted:
+        result.reweighted.add(index.code)
     rules = world.inputs.amendments.get((index.code, world.day))
     if not rules:
         return
@@ -36,6 +38,8 @@ def amend(world, index, result):
         raise NotImplementedError(f"an amendment of the dates or the source of {index.code}")
     weighting, index.rules = index.weighting, rules
     index.reweighted = index.weighting != weighting
+    if index.reweighted:
+        result.reweighted.add(index.code)
     previous = result.levels[index.code].get(WEEKDAYS.before(world.day))
     if previous and index.holds_units and index.reweighted:
         index.members = {name: member.units for name, member in previous.members.items()}

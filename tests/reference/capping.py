@@ -28,8 +28,9 @@ def group_of(world, security, kind):
 
 
 def measures_on(world, index, day, rated_on=None):
-    """A member is measured even if its universe gained it later, as a parent does at a shared review."""
-    return Measures(world, index, day, index.past_universes[day] | index.members.keys(), rated_on)
+    """As at a review, a child sees its parent's new members, or those just added would have no measures."""
+    universe = index.source(world) if index.parent else index.past_universes[day]
+    return Measures(world, index, day, universe, rated_on)
 
 
 def limited(world, index, raw, line_value, measures):
@@ -44,7 +45,8 @@ def limited(world, index, raw, line_value, measures):
     for company in raw if "limit_by" in rules else ():
         if (most := measures.number(rules["limit_by"], company)) is not None:
             own_most[company] = most
-    return limits.factors(raw, rules, groups, own_most)
+    has_formulas = any(map(index.rules.get, ("measures", "stage", "weight_by")))
+    return limits.factors(raw, rules, groups, own_most, has_formulas=has_formulas)
 
 
 def cap(world, index, priced):

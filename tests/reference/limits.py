@@ -9,8 +9,8 @@ from tests.reference.levels import rounded
 from tests.reference.state import largest_first
 from tests.reference.weights import capping_factors, group_factors
 
-# A capping with none of these falls back to a simpler one, where any other stops the close.
-STRICT = {"largest", "limit_by", "floor", "groups", "aggregate", "top", "relax", "cap_entrants"}
+# With none of these, and no formulas, limits that cannot hold give way to simpler ones.
+STRICT = {"largest", "limit_by", "floor", "groups", "aggregate", "top", "relax", "cap_entrants", "shift"}
 
 
 def group_limits(rules):
@@ -83,10 +83,10 @@ def strict_factors(raw, rules, groups, own_most):
     return {each: rounded(weights[each] / (raw[each] * scale)) for each in raw}
 
 
-def factors(raw, rules, groups, own_most):
+def factors(raw, rules, groups, own_most, *, has_formulas=False):
     """With the method that gave them. `groups` has the sets of companies for each kind of group."""
     method = rules.get("method", "single")
-    if rules.keys() & STRICT:
+    if method == "single" and (has_formulas or rules.keys() & STRICT):
         return strict_factors(raw, rules, groups, own_most), method
     limit = rules.get("limit", 100 if "group" in rules else 10)
     found = "group" in rules and group_factors(raw, groups[rules["group"]], limit, rules["group_limit"])

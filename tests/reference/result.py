@@ -54,6 +54,9 @@ class Result:
     reviews: dict[str, dict[date, list[Ranked]]] = field(default_factory=dict)  # by cut-off; the launch too
     cappings: dict[str, dict[date, str]] = field(default_factory=dict)  # the method used, after any fallback
     measures: dict[str, dict[date, Callable]] = field(default_factory=dict)  # gives them by company and name
+    reweighted: set[str] = field(
+        default_factory=set
+    )  # by an amendment, to it or to the index it is carved from
     shares: dict[date, dict[str, Shares]] = field(default_factory=dict)
     rates: dict[date, dict[str, Fraction]] = field(default_factory=dict)
     currencies: dict[str, str] = field(default_factory=dict)

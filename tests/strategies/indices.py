@@ -173,7 +173,8 @@ def _capping(capping, weighting):
     if weighting in ("equal", "measure"):
         refused = ("months", "day", "shift", "prices", "cap_entrants")
         return {name: value for name, value in capping.items() if name not in refused}
-    return None if weighting == "price" and "relax" in capping else {"months": [3]} | capping
+    refused = ("cap_entrants",) if weighting == "price" else ()
+    return {"months": [3]} | {name: value for name, value in capping.items() if name not in refused}
 
 
 def consistent(settings):
@@ -198,9 +199,13 @@ def consistent(settings):
         refused += ["screen", *of_reviews]
     refused += ["in_units", "measures"]
     kept = {name: value for name, value in settings.items() if name not in refused and value is not None}
-    return kept | (
-        {"measures": settings.get("measures", {"merit": FORMULAS[0]})} if "merit" in str(kept) else {}
-    )
+    if "merit" in str(kept):
+        kept["measures"] = settings.get("measures", {"merit": FORMULAS[0]})
+    capping = kept.get("capping", {})
+    # Only a plain rulebook falls back when its limits cannot hold. Any other would stop the close.
+    if capping.get("method") == "single" and (kept.keys() & {"measures", "stage"} or "shift" in capping):
+        kept["capping"] = capping | {"relax": 7}
+    return kept
 
 
 def without_losses(rules):
