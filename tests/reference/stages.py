@@ -21,7 +21,8 @@ def passing(measures, ranked, stage, held):
     for place, company in enumerate(ranked):
         figure = stage.get("members", stage[key]) if company in held else stage[key]
         if key == "coverage":
-            passes = 100 * sum(sizes[:place]) < figure * sum(sizes)
+            before = sum(sizes[:place])  # nothing is 0%, even of a group that has no float at all
+            passes = not before or 100 * before < figure * sum(sizes)
         else:
             passes = place < (figure if key == "keep" else math.ceil(Fraction(figure * len(ranked), 100)))
         if passes:
