@@ -154,6 +154,53 @@ def test_the_moscow_exchanges_capped_weights_are_the_published_ones(shared):
     assert {code: round(miss) for code, miss in worst.items() if miss > 1} == {"CAP2006": 14}
 
 
+def misses_of_figure(levels, published, figure):
+    """Of each daily return of one figure, in basis points. Monday's is taken from Friday, as above."""
+    ours = {str(row.date): getattr(row, figure) for row in levels}
+    theirs = [(row["date"], float(row[figure])) for row in published]
+    theirs = [(day, value) for day, value in theirs if date.fromisoformat(day).weekday() < 5]
+    return [abs(ours[day] / ours[eve] - now / was) * 10_000 for (eve, was), (day, now) in pairwise(theirs)]
+
+
+def test_the_dow_jones_total_returns_are_the_published_ones(shared):
+    folder = shared / "data/djia"
+    published = read(folder / "total-return/published-levels.csv")
+    with MemoryBooks() as books:
+        rulebook = books.write(rulebook=(folder / "input/rulebook.toml").read_text() + 'reinvest = "close"')
+        books.import_files(
+            [rulebook, *(folder / "input").glob("*.csv"), folder / "total-return/dividends.csv"]
+        )
+        assert not books.publish(through=published[-1]["date"]).stopped
+        misses = misses_of_figure(books.level("DJIA"), published, "total_return")
+    assert len(misses) == 2113
+    assert sum(miss <= 0.01 for miss in misses) >= 1800
+
+
+def test_the_moscow_exchanges_gross_and_net_returns_are_the_published_ones(shared):
+    with MemoryBooks() as books:
+        books.import_files(shared / "data/moex/input")
+        assert not books.publish().stopped
+        levels = books.level("IMOEX")
+    for figure in ("total_return", "net_return"):
+        misses = misses_of_figure(levels, read(shared / "data/moex/published-levels.csv"), figure)
+        assert len(misses) == 623
+        assert median(misses) < 0.031, figure
+
+
+# The inverse is published to the nearest 0.05, on a level of a few hundred.
+@pytest.mark.parametrize(("code", "usual_miss"), [("PR_2X", 0.05), ("PR_INVERSE", 0.4)])
+def test_the_nifty_50s_leveraged_returns_are_the_published_ones(shared, code, usual_miss):
+    folder = shared / "data/nifty/leveraged"
+    published = [row for row in read(folder / "published-levels.csv") if row["index"] == code]
+    with MemoryBooks() as books:
+        books.import_files(folder / "input")
+        assert not books.publish().stopped
+        misses = misses_of_figure(books.level(code), published, "level")
+    assert len(misses) == 742
+    assert median(misses) < usual_miss
+    assert max(misses) < 2.5
+
+
 def steps_of(*groups):
     cases = sorted(path for group in groups for path in (SHARED / "cases" / group).glob("*/case.toml"))
     return pytest.mark.parametrize(
