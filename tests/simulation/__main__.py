@@ -1,6 +1,6 @@
 """Run the simulation for as long as asked, one story for each seed from the first, and print the counts.
 
-An odd seed has signers and four eyes.
+An odd seed has signers and four eyes. Of every four seeds, the first two have derived indices.
 """
 
 import argparse
@@ -13,10 +13,12 @@ from contextlib import nullcontext
 from itertools import count
 
 from tests import postgres
+from tests.simulation.derived import DerivedFourEyesStory, DerivedStory
 from tests.simulation.four_eyes import FourEyesStory
 from tests.simulation.story import Story
 
 STEPS = 20
+STORIES = (DerivedStory, DerivedFourEyesStory, Story, FourEyesStory)
 COMMANDS = ("import", "define", "close", "restate", "rebuild", "restore")
 SIGNERS_COMMANDS = ("signer", "four-eyes", "approve", "reject")
 
@@ -40,7 +42,7 @@ def main(words=None):
 
 
 def holds(seed, server, counts):
-    with (FourEyesStory if seed % 2 else Story)(seed, server, counts) as story:
+    with STORIES[seed % len(STORIES)](seed, server, counts) as story:
         try:
             story.live(STEPS)
         except Exception:

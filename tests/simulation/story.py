@@ -140,7 +140,7 @@ class Story(ExitStack):
         self._tell()
         self.settle()
         asked = self.days[-1:], self.rng.sample(codes(self.right), 3)
-        with scratch(self.right, through=self.closed, shuffle=self.rng.random(), parts=2) as clean:
+        with self._clean() as clean:
             assert_same(answers(self.ledger, *asked), answers(clean, *asked))
         self.counts["checked", "ledgers equal to a clean one, bit for bit"] += 1
         for index in tomllib.loads(self.right.rulebook)["index"] if self.neutral else ():
@@ -177,6 +177,9 @@ class Story(ExitStack):
             self._account(before, [ran])
         self.counts["run", command] += 1
         return fault if outcomes else None
+
+    def _clean(self):
+        return scratch(self.right, through=self.closed, shuffle=self.rng.random(), parts=2)
 
     def _account(self, before, outcomes):
         self.acknowledged |= checks.acknowledgements(outcomes)

@@ -6,6 +6,7 @@ from ledger.authority import Authority
 from tests.promises.answers import sql
 from tests.simulation import __main__ as simulation
 from tests.simulation import checks, faults
+from tests.simulation.derived import DerivedStory
 from tests.simulation.four_eyes import FourEyesStory
 from tests.simulation.story import Story
 
@@ -61,6 +62,28 @@ def test_each_fate_of_a_proposal_survives(request, database, fault):
         )
 
 
+@pytest.mark.parametrize(
+    ("database", "fault"), [ALWAYS[0], pytest.param(*ALWAYS[1], marks=pytest.mark.thorough)]
+)
+def test_derived_indices_survive_a_close_and_a_restatement(request, database, fault):
+    server = request.getfixturevalue("postgres_server") if database == "postgres" else None
+    with DerivedStory(1, server, database=database, **SMALL | {"features": {"currencies"}}) as story:
+        story.choose_fault = lambda _: None
+        story.horizon = story.days[-2]
+        story.advance()
+        story.err("benchmarks", "value")
+        story.err("forwards", "missing")
+        story.choose_fault = lambda _: fault
+        story.closed = story.horizon
+        story.perform("close", "--through", story.closed)
+        story.choose_fault = lambda command: fault if command == "restate" else None
+        story.mend()
+        story.mend()
+        story.settle()
+        assert all(story.counts[fault.__name__, name] for name in ("close", "restate"))
+        assert story.counts["checked", "derived and rounded figures against the reference"] > 100
+
+
 def test_a_proposal_waits_through_a_close_and_a_move_and_none_may_be_skipped(monkeypatch):
     with FourEyesStory(1, **SMALL) as story:
         story.choose_fault, story.choose_fate = lambda _: None, lambda: story.approve
@@ -79,7 +102,7 @@ def test_a_proposal_waits_through_a_close_and_a_move_and_none_may_be_skipped(mon
             story.mend()
 
 
-@pytest.mark.parametrize("seed", ["2", pytest.param("3", marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("seed", ["2", *(pytest.param(n, marks=pytest.mark.thorough) for n in "345")])
 def test_a_story_from_its_seed(capsys, monkeypatch, seed):
     monkeypatch.setattr(simulation, "STEPS", 8)
     status = simulation.main(["--minutes", "0", "--seed", seed])
