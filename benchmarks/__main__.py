@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.derived import derived_cost
 from benchmarks.fund import fund_cost
 from benchmarks.growth import corrections, scaling
 from benchmarks.measure import Row
@@ -15,7 +16,9 @@ from benchmarks.world import FULL, QUICK, fanning_out, world
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has py-beacon-kit")
 parser.add_argument(
-    "--only", default="methodology,peer,scaling,corrections,fund,world,dask", help="some of: %(default)s"
+    "--only",
+    default="methodology,peer,scaling,corrections,fund,world,derived,dask",
+    help="some of: %(default)s",
 )
 parser.add_argument("--quick", action="store_true", help="a small world and fewer runs, for everyday use")
 parser.add_argument("--days", type=int, help="of the world, in place of its size's own")
@@ -31,6 +34,7 @@ SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "corrections": corrections,
     "fund": fund_cost,
     "world": lambda folder: world(folder, size),
+    "derived": lambda folder: derived_cost(folder, size),
     "dask": lambda folder: fanning_out(folder, size),
 }
 if unknown := set(options.only.split(",")) - SECTIONS.keys():

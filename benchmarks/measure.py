@@ -24,6 +24,7 @@ class Cost:
     seconds: float
     megabytes: float  # at the peak
     output: str = ""
+    processor_seconds: float = 0
 
 
 def process(*words: object) -> Cost:
@@ -36,9 +37,8 @@ def process(*words: object) -> Cost:
         errors.seek(0)
         if child.returncode:
             raise RuntimeError(f"{words} failed: {errors.read().decode()[-2000:]}")
-        return Cost(
-            seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output.read().decode()
-        )
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return Cost(seconds, megabytes, output.read().decode(), usage.ru_utime + usage.ru_stime)
 
 
 def command(*words: object) -> Cost:

@@ -186,6 +186,9 @@ class _Draft:
             settings |= self._maybe(months=(list(range(1, 13)), [1, 3, 5, 7, 9, 11]))
             first = max(each.days[0] for each in parts)
             days = sorted({day for each in parts for day in each.days if day >= first})
+            if rng.random() < 0.4:  # start on a day when a part is shut
+                shut = (day for day in days[:15] if any(day not in each.days for each in parts))
+                days = days[days.index(next(shut, first)) :]
         history = max(settings["windows"]) + settings.get("lag", 2) - 1 if "windows" in settings else 0
         days = days[history + rng.choice((0, 0, 1, rng.randrange((len(days) - history) // 2))) :]
         code = self._add(kind, days[0], settings)
