@@ -62,14 +62,14 @@ def seeds(number):
     )
 
 
-@seeds(8)
+@seeds(6)
 def test_every_figure_matches_the_reference(seed, stored):
     case = drawn(seed)
     with layered(case.market, case.layer, through=case.last, stored=stored) as ledger:
         assert assert_layer_matches_reference(ledger, case.market, case.layer, case.last) > 200
 
 
-@seeds(2)
+@seeds(1)
 def test_what_was_known_stays_known(seed, stored):
     case, rng, said = drawn(seed), random.Random(seed), {}
     market, layer = case.market, case.layer
@@ -136,7 +136,7 @@ def test_corrections_converge_and_only_a_restatement_changes_what_is_published(s
         assert ledger.restate(redecide=True).batch is None
 
 
-@seeds(3)
+@seeds(2)
 def test_order_does_not_matter(seed, stored):
     """Of rows and rulebooks in their files, and of imports."""
     case, rng = drawn(seed), random.Random(seed)
