@@ -1,10 +1,12 @@
 """A market with a layer of derived indices: telling it to a ledger, and what the ledger must then say."""
 
+import csv
 from contextlib import contextmanager
 from math import isclose
 
 from tests.markets import HOWS, spoil
 from tests.markets.derived import KEYS, Layer, expected, is_valid, spoil_layer
+from tests.promises.answers import assert_same
 from tests.promises.scratch import scratch
 from tests.reference.derived import rounded
 
@@ -13,6 +15,7 @@ PUBLISHED = {
     "total_return": "published_total_return",
     "net_return": "published_net_return",
 }
+NOISE = 1e-12  # a derived level that moves by less is not restated
 UNDERNEATH = ("prices", "fx", "dividends", "holidays")
 
 
@@ -53,6 +56,18 @@ def published(ledger):
     return {(row.index, row.date): tuple(getattr(row, name) for name in PUBLISHED.values()) for row in rows}
 
 
+def assert_converged(found, clean, layer):
+    """The same answers to the bit, but for `NOISE` in what a derived index has published."""
+    assert found.keys() == clean.keys()
+    derived = {f"level {rules['code']}" for rules in layer.derived}
+    assert_same(*({name: each[name] for name in each.keys() - derived} for each in (found, clean)))
+    for name in sorted(derived & clean.keys()):
+        tables = (csv.DictReader(each[name].splitlines()) for each in (found, clean))
+        for row, wanted in zip(*tables, strict=True):
+            assert isclose(float(row.pop("published")), float(wanted.pop("published")), rel_tol=NOISE), row
+            assert row == wanted, (row, wanted)
+
+
 def assert_layer_matches_reference(ledger, market, layer, closed):
     """And is published as calculated, but for `decimals`. Gives the number of figures compared."""
     compared = 0
@@ -63,7 +78,8 @@ def assert_layer_matches_reference(ledger, market, layer, closed):
         for row in rows:
             value, rules = getattr(row, figure), layer.rules[code]
             assert isclose(value, wanted[row.date], rel_tol=1e-9), (row, figure, wanted[row.date], rules)
-            assert getattr(row, PUBLISHED[figure]) == rounded(value, rules.get("decimals")), (row, rules)
+            official, noise = rounded(value, rules.get("decimals")), NOISE if "kind" in rules else 0
+            assert isclose(getattr(row, PUBLISHED[figure]), official, rel_tol=noise), (row, rules)
             assert row.official, row
         compared += len(rows)
     return compared

@@ -12,6 +12,7 @@ from tests.markets.derived import KEYS, Layer, random_layer
 from tests.promises.answers import answers, assert_same, history
 from tests.promises.layers import (
     UNDERNEATH,
+    assert_converged,
     assert_layer_matches_reference,
     layered,
     mistaken,
@@ -132,7 +133,7 @@ def test_corrections_converge_and_only_a_restatement_changes_what_is_published(s
             assert (row.published, row.corrected) == (meanwhile.get(day, [None])[0], after[day][0])
             assert day in moved or row.published_divisor != row.corrected_divisor, row
 
-        assert_same(levels(ledger), case.said)
+        assert_converged(levels(ledger), case.said, case.layer)
         assert ledger.restate(redecide=True).batch is None
 
 
@@ -170,4 +171,4 @@ def test_a_failure_at_any_write_leaves_no_trace(seed, stored):
                     command()
             assert ledger.contents() == before
             command()
-        assert_same(levels(ledger), case.said)
+        assert_converged(levels(ledger), case.said, case.layer)

@@ -2,7 +2,7 @@
 
 from tests.markets import HOWS, SPOILABLE
 from tests.markets.derived import KEYS, Layer, random_layer
-from tests.promises.layers import assert_layer_matches_reference, layered, mistaken
+from tests.promises.layers import assert_converged, assert_layer_matches_reference, layered, mistaken
 from tests.simulation.four_eyes import FourEyesStory
 from tests.simulation.story import Story
 
@@ -35,6 +35,9 @@ class DerivedStory(Story):
 
     def _clean(self):
         return layered(self.right, self.layers[0], through=self.closed, shuffle=self.rng.random())
+
+    def _assert_converged(self, found, clean):
+        assert_converged(found, clean, self.layers[0])
 
     def _tell(self):
         super()._tell()

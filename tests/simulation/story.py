@@ -141,7 +141,7 @@ class Story(ExitStack):
         self.settle()
         asked = self.days[-1:], self.rng.sample(codes(self.right), 3)
         with self._clean() as clean:
-            assert_same(answers(self.ledger, *asked), answers(clean, *asked))
+            self._assert_converged(answers(self.ledger, *asked), answers(clean, *asked))
         self.counts["checked", "ledgers equal to a clean one, bit for bit"] += 1
         for index in tomllib.loads(self.right.rulebook)["index"] if self.neutral else ():
             rows = self.ledger.level(index["code"])
@@ -180,6 +180,9 @@ class Story(ExitStack):
 
     def _clean(self):
         return scratch(self.right, through=self.closed, shuffle=self.rng.random(), parts=2)
+
+    def _assert_converged(self, found, clean):
+        assert_same(found, clean)
 
     def _account(self, before, outcomes):
         self.acknowledged |= checks.acknowledgements(outcomes)
