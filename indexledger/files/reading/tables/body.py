@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from attrs import frozen
@@ -115,10 +115,11 @@ def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> I
     width = header.width
     unusual = {header.headings[0], *_TOTALS}
     date_at = header.origin(match(header, kinds()[PRICES][:1]).get("date", -1))
+    starts_well = str.isdigit if date_at == 0 else str.isalnum
     remarks: list[tuple[int, str]] = []  # footnotes if no data follows, else bad rows
     for line, cells in rows:
         # Nearly every row passes this one test.
-        if len(cells) == width and not remarks and _is_plain(cells, unusual):
+        if len(cells) == width and not remarks and _is_plain(cells, unusual, starts_well):
             yield line, cells
             continue
         texts = [trimmed(cell) for cell in cells]
@@ -139,9 +140,10 @@ def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> I
         grid.report.note(f"skipped line {line}, below the table: {remark[:60]}")
 
 
-def _is_plain(cells: Sequence[Cell], unusual: set[str]) -> bool:
-    start = str(cells[0])
-    return start[:1].isalnum() and start.rstrip() not in unusual and bool(str(cells[1 % len(cells)]).strip())
+def _is_plain(cells: Sequence[Cell], unusual: set[str], starts_well: Callable[[str], bool]) -> bool:
+    start = str(cells[0]).rstrip()
+    is_usual = starts_well(start[:1]) and start not in unusual and start[-1] != ":"
+    return is_usual and bool(str(cells[1 % len(cells)]).strip())
 
 
 def _is_comment(texts: list[str]) -> bool:
