@@ -63,7 +63,7 @@ def test_a_note_below_a_table_is_skipped(files, note):
     ("text", "options"),
     [
         ("Date,EUR=X,JPY=X\n2024-03-04,0.8,160", {}),
-        ("Date,EURUSD,EURJPY\n2024-03-04,1.25,200", {}),
+        ("Date,eurusd,eurjpy,Remark\n2024-03-04,1.25,200,none", {}),
         ("Date,JPY per USD,JPY per EUR,Low\n2024-03-04,160,200,1", {}),
         ("Date,USD,EUR,TWI\n2024-03-04,160,200,60\n2024-03-05,ND,ND,ND", {"set": "in=JPY"}),
         ("date,currency,rate,per\n2024-03-04,JPY,160,USD\n2024-03-04,JPY,200,EUR", {}),

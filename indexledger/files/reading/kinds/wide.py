@@ -21,7 +21,7 @@ from ledger.errors import InputError
 from ledger.validators import choices
 
 _WORDED_PAIR = re.compile(r"([A-Za-z]{3})[ _]per[ _]([A-Za-z]{3})", re.IGNORECASE)
-_DEALT_PAIR = re.compile(r"[A-Z]{6}(=X)?|[A-Z]{3}=X")
+_DEALT_PAIR = re.compile(r"[A-Z]{6}(=X)?|[A-Z]{3}=X", re.IGNORECASE)
 _TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=:&/ _-]{0,19}")
 # The fields of one security, as research databases and terminals head them. They look like tickers.
 _FIELD = re.compile(
@@ -163,8 +163,8 @@ def _is_wild(figures: list[Any]) -> bool:
 def pairs_in(names: Collection[str]) -> dict[str, tuple[str, str]]:
     """The (quote, base) currencies of each heading that names a pair, as `USD per EUR` and `EURUSD` do."""
     worded = {name: (found[1], found[2]) for name in names if (found := _WORDED_PAIR.fullmatch(name))}
-    dealt = {name: pair for name in names if _DEALT_PAIR.fullmatch(name) and (pair := pair_in(name))}
-    return worded | dealt if len(worded) + len(dealt) == len(names) else worded
+    dealt = {name: pair for name in names if _DEALT_PAIR.fullmatch(name) and (pair := pair_in(name.upper()))}
+    return worded | dealt if 2 * (len(worded) + len(dealt)) > len(names) else worded
 
 
 def are_currencies(names: Collection[str]) -> bool:
