@@ -229,7 +229,7 @@ def check_step(books, step):
     assert [text for text in step.get("omits", ()) if text.lower() in said] == [], step
     if is_table:
         rows = [{name: number_or_text(cell) for name, cell in row.items()} for row in ran.rows]
-        ids = {row.get("security") for row in rows}
+        ids = {row.get("security") for row in ran.rows}
         assert (set(step.get("holds", ())) - ids, set(step.get("lacks", ())) & ids) == (set(), set()), step
         assert len(rows) == step.get("rows", len(rows)), step
         found = next((row for row in rows if step.get("where", {}).items() <= row.items()), {})

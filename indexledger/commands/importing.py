@@ -36,6 +36,7 @@ from indexledger.files.notes import grouped_notes
 from indexledger.files.options import ReadOptions
 from indexledger.files.presets import PRESET_SOURCE, preset_text
 from indexledger.files.reading.cells.ids import near_ids
+from indexledger.files.reading.cells.money import pair_in
 from indexledger.files.reading.tables.single_security import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
@@ -298,6 +299,11 @@ def _name_near_ids(work: UnitOfWork, directory: Directory) -> None:
                 f"unknown security; is it {' or '.join(near[:3])}? If so, write it so, give that security "
                 f"the ticker {problem.value} in a securities file, or if the file has no other, give "
                 f'`ReadOptions(security="{near[0]}")`. If not,{problem.message.partition(";")[2]}'
+            )
+            work.problems[at] = evolve(problem, message=message)
+        elif pair_in(problem.value):
+            message = (
+                'unknown security, named as a pair of currencies; for rates give `ReadOptions(kind="fx")`'
             )
             work.problems[at] = evolve(problem, message=message)
 

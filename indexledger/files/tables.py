@@ -69,6 +69,8 @@ class Reading:
     unweighted: bool = False  # the file lists a new index's members, without weights or units
     unread: list[str] = Factory(list)  # the headings of such a list that nothing reads
     likely_weights: list[str] = Factory(list)  # those of them whose figures add up to a whole
+    # by sheet and kind, whether the title names the security of each table that has no column for it
+    titled: dict[tuple[str, str], list[bool]] = Factory(dict)
     kinds: set[str] = Factory(set)  # of its tables, whether or not they could be read
     claims: list[CurrencyClaim] = Factory(list)
     fitted: set[tuple[str, str]] = Factory(set)  # the options that applied, as (option, value)

@@ -155,3 +155,37 @@ def test_a_parquet_files_unread_columns_may_be_of_any_type(files):
 def test_the_marker_of_a_finished_export_is_passed_over(files):
     files.write("_SUCCESS", "")
     assert input_files([files.write("prices.csv", "").parent]) == [files.folder / "prices.csv"]
+
+
+def test_tables_of_one_security_each_go_by_their_titles(files):
+    text = "Ticker: AA\nDate,Close\n2024-03-04,1\n\nTicker: BB\nDate,Close\n2024-03-05,3\n"
+    assert files.rows("AA.csv", text, known=["AA", "BB"]) == [CLOSES[0], CLOSES[2]]
+    assert "several tables of prices" in files.problem("AA.csv", text, known=["AA"], security="AA").message
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (
+            "Price,Close,Close,Low,Low\nTicker,JPY=X,EURUSD=X,JPY=X,EURUSD=X\nDate,,,,\n2024-03-04,160,1.25,1,1",
+            {},
+        ),
+        ("data;1 EUR;100JPY\n20240304;1,25;0,6250", {"set": "in=USD", "column": "date=data"}),
+        ("date,amount,currency,rate\n2024-03-04,1,EUR,1.25\n2024-03-04,100,JPY,0.625", {"set": "in=USD"}),
+        ("Date,EUR=X,JPY=X\nUnit,euro,yen\nDecimals,4,2\n2024-03-04,0.8,160\n\nERRORS", {}),
+        ("Unit:,USD,JPY\nTime Period,RXI$US_N.B.EU,RXI_N.B.JA\n2024-03-04,1.25,160", {}),
+    ],
+)
+def test_a_banks_rates_are_read_with_their_amounts_and_without_their_remarks(files, text, options):
+    assert set(files.rows("rates.csv", text, **options)) == {Rate(DAY, "EUR", 0.8), Rate(DAY, "JPY", 160)}
+
+
+def test_a_rate_that_may_be_for_a_hundred_units_is_refused(files):
+    text = "date,amount,currency,rate\n2024-03-04,100,JPY,0.625"
+    assert "in=CZK" in files.problem("rates.csv", text, set="per=USD").message
+
+
+def test_shares_beside_weights_are_a_funds_and_its_smallest_weights_may_be_vague(files):
+    text = "Date,Ticker,Shares,% Net Assets\n2024-03-04,AA,900,99.99%\n2024-03-04,BB,1,<0.01%"
+    assert files.problem("fund.csv", text).column == "index"
+    assert [row.units for row in files.rows("fund.csv", text, set="index=X")] == [900, 1]

@@ -78,7 +78,9 @@ _SYNONYMS = {
     "units": "quantity sharesheld indexshares sharesparvalue",
     "ratio": "splitratio terms",
     "rate": "exchangerate fxrate",
-    "per": "base basecurrency",
+    "per": "basecur base basecurrency",
+    "quoted.currency": f"{_CURRENCY} quotecur quotecurrency",
+    "quoted.amount": "nominal quantity",
     "start_date": "start from fromdate datefrom dateadded added joined optin",
     "end_date": "end to todate dateto dateremoved removed left optout",
     "last_date": "thru through ending lastday",
@@ -217,6 +219,8 @@ OTHER_FORMS = {
         column(QUOTED, "currency", CellType.TEXT),
         column(QUOTED, "rate", CellType.PRICE, required=False),
         column(QUOTED, "per", CellType.TEXT, required=False),
+        column(QUOTED, "in", CellType.TEXT, required=False, is_lax=True),
+        column(QUOTED, "amount", CellType.FLOAT, required=False, is_lax=True),
     ),
 }
 """The columns of tables that need converting to facts: membership spells or changes, and quoted rates."""

@@ -71,6 +71,8 @@ def is_blank(cell: Cell, column: Column) -> bool:
     text = trimmed(cell).lower()
     if column.holds is CellType.DATE and not column.required and _NEVER.search(text):
         return True  # databases write the year 9999 for "no end date"
+    if column.holds is CellType.WEIGHT and text.startswith("<"):
+        return True  # a fund gives no figure for its smallest holdings, such as <0.01%
     return text in (_NO_TEXT if column.holds in (CellType.TEXT, CellType.NUMBER_OR_WORD) else _NO_NUMBER)
 
 

@@ -70,7 +70,8 @@ def _delimiter(text: str, report: Report) -> str:
 
     def score(delimiter: str) -> tuple[int, ...]:
         rows = (line.replace('"', "").split(delimiter, limits.COLUMNS) for line in lines)
-        return max(((*header_score(cells), len(cells)) for cells in rows), default=())
+        is_steady = all(delimiter in line for line in lines[:3])
+        return max(((*header_score(cells), is_steady, len(cells)) for cells in rows), default=())
 
     best = max(_DELIMITERS, key=score)
     if 2 * sum(best in line for line in lines) < len(lines) and not score(best)[0] and _is_aligned(lines):

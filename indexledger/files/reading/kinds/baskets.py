@@ -54,15 +54,8 @@ class Baskets(RowReader):
         is_settled = index and index.base_date and index.is_one_file
         if "date" not in self.places and not is_settled and (day := name_date(self.report.source)):
             header = header.filling("date", day)
-        if "shares" in header.words:
-            # Plain `shares` are what a fund holds, unless the table is one of shares in issue.
-            found = self.places
-            is_holding = "weight" in found or not index
-            are_in_issue = {"units", "free_float"} & found.keys() or any(
-                map(WEIGHT_FACTOR.search, header.words)
-            )
-            if is_holding and not are_in_issue and found["shares"] < header.width:
-                header = header.renaming([found["shares"]], "units")
+        if has_funds_shares(self, needs_weights=bool(index)):
+            header = header.renaming([self.places["shares"]], "units")
         return self.for_launch(header)
 
     def wanted(self, header: Header, places: Places) -> Sequence[Column]:
@@ -71,6 +64,15 @@ class Baskets(RowReader):
     def convert(self, body: Body, places: Places, values: Values) -> Tables:
         _refuse_shared_ids(body, places, values)
         return _baskets(body, places, values, self.request)
+
+
+def has_funds_shares(reader: RowReader, *, needs_weights: bool = True) -> bool:
+    """Whether a basket's plain `shares` are what a fund holds, and not the shares in issue."""
+    header, places = reader.header, reader.places
+    if "shares" not in header.words or places["shares"] >= header.width:
+        return False
+    are_in_issue = {"units", "free_float"} & places.keys() or any(map(WEIGHT_FACTOR.search, header.words))
+    return not are_in_issue and ("weight" in places or not needs_weights)
 
 
 def without_other_assets(tables: Iterable[Table]) -> Iterator[Table]:
@@ -198,6 +200,11 @@ def _of_new_index(body: Body, places: Places, values: Values, index: NewIndex) -
         basis = {"weight": [Decimal(1)] * count}
         report.reading.unweighted = True
         report.reading.unread += unused(body, places)
+        if "shares" in values and "marketvalue" in body.header.words:
+            report.reading.warnings.append(
+                f"{report.source}: its shares were taken for the shares in issue. If they are a fund's "
+                'holdings, give `ReadOptions(column="units=shares")`'
+            )
         report.reading.likely_weights += _likely_weights(body, places, values)
     return {"index": [index.code] * count} | basis
 
@@ -207,13 +214,11 @@ def _likely_weights(body: Body, places: Places, values: Values) -> Iterator[str]
     rows = [row for row, day in enumerate(values["date"]) if day == values["date"][0]]
     for at, heading in spare(body.header, places.values()).items():
         for mark in MARKS if at in body.cells and len(rows) > 1 else ():
-            figures = [numeral(trimmed(body.cells[at][row]), mark) for row in rows]
+            texts = [trimmed(body.cells[at][row]) for row in rows]
+            figures = [numeral(text, mark) for text in texts]
             total = sum(map(float, filter(None, figures)))
-            if (
-                all(figures)
-                and any("." in str(each) for each in figures)
-                and (0.9 < total < 1.01 or 90 < total < 101)
-            ):
+            is_whole = all(figures) and (0.9 < total < 1.01 or 90 < total < 101)
+            if is_whole and (total == 100 or not "".join(texts).isdigit()):  # and not ranks or codes
                 yield heading
                 break
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from indexledger.files.reading.columns import BASKETS, PRICES, kinds
 from indexledger.files.reading.kinds.base import RowReader, TableReader
-from indexledger.files.reading.kinds.baskets import Baskets
+from indexledger.files.reading.kinds.baskets import Baskets, has_funds_shares
 from indexledger.files.reading.kinds.membership import Changes, Spells
 from indexledger.files.reading.kinds.names import kind_in_name, named_kind
 from indexledger.files.reading.kinds.prices import Prices
@@ -49,6 +49,8 @@ def _of_any(table: Table, readers: Readers) -> TableReader | None:
         return readers[stated]
     candidates = [] if table.named else _candidates(table, readers)
     if (best := _best(candidates)) and best.claims():
+        if not stated and "shares" in best.places and has_funds_shares(readers[BASKETS]):
+            best = readers[BASKETS]
         report.note(f"read as {best.kind}, going by its header")
         return best
     if stated:
@@ -79,6 +81,7 @@ def _candidates(table: Table, readers: Readers) -> list[RowReader]:
     needs_more = {
         # Any table with a date and a security fits `securities`.
         "securities": not (explains_all or {"name", "currency"} <= listing.places.keys()),
+        "benchmarks": "benchmark" not in readers["benchmarks"].header.words,  # its synonyms are common words
         BASKETS: not {"weight", "units"} & basket.places.keys(),
     }
     # Forwards have the columns of spot rates. A date and an exchange beside securities are no holidays.

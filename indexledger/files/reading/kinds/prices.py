@@ -23,6 +23,7 @@ from indexledger.files.reading.tables.request import ReadRequest
 from indexledger.files.reading.tables.unit_columns import claim_currencies
 from indexledger.files.reading.tables.values import BAD
 from indexledger.files.tables import PriceTable
+from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
 from ledger.facts import ShareReport
 from ledger.validators import identifier
@@ -90,12 +91,16 @@ class Prices(RowReader):
 
 def read_closes(body: Body, places: Places, values: Values, request: ReadRequest) -> Tables:
     """A table's closes and actions, with the same checks and notes whether it is imported or launched."""
-    header = body.header
     if not request.retract:
-        is_vendors, has_opens = is_vendor_layout(header, places), "open" in header.words
-        refuse_long_periods(
-            body, places["date"], values["date"], request.options, is_vendors=is_vendors, is_certain=has_opens
+        # Opens show that a row spans a period. So does a weekend's date, in a file of one security.
+        header, days = body.header, (day for day in values["date"] if day is not BAD)
+        is_of_one = is_vendor_layout(header, places) and not header.ignored
+        is_vendors = (
+            "open" in header.words
+            or header.is_stacked
+            or (is_of_one and not all(map(WEEKDAYS.is_open, days)))
         )
+        refuse_long_periods(body, places["date"], values["date"], request.options, is_vendors=is_vendors)
     table = _closes(body, places, values, retract=request.retract)
     note_adjustment(places, request.layout, body.grid.report)
     return [table, *vendor_actions(body, places, values, request)]

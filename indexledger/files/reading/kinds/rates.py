@@ -9,8 +9,9 @@ from indexledger.files.reading.cells.money import is_iso_currency
 from indexledger.files.reading.columns import OTHER_FORMS, QUOTED
 from indexledger.files.reading.kinds.base import ReshapingReader, Tables, Values
 from indexledger.files.reading.kinds.records import add_record
-from indexledger.files.reading.kinds.wide import WideReader, are_currencies, pairs_in
+from indexledger.files.reading.kinds.wide import WideReader, amount_of, are_currencies, pairs_in
 from indexledger.files.reading.report import Report, listed
+from indexledger.files.reading.tables.advice import as_typed
 from indexledger.files.reading.tables.body import Body
 from indexledger.files.reading.tables.header import Places
 from indexledger.files.reading.tables.periods import refuse_long_periods
@@ -20,6 +21,7 @@ from ledger.currencies import USD
 from ledger.errors import FieldError
 
 _ECB_NAME = re.compile(r"eurofxref|(?<![a-z])ecb(?![a-z])", re.IGNORECASE)
+_AMOUNTS = {10**power for power in range(7)}
 _IN_DOLLARS = re.compile(
     r"(dollars?|usd|\$) per (unit|currency|foreign|national|local|one|1)\b", re.IGNORECASE
 )
@@ -41,20 +43,34 @@ class QuotedRates(ReshapingReader):
     KIND, COLUMNS, MARKS = "fx", OTHER_FORMS[QUOTED], ({"date"}, {"currency"}, {"rate"})
 
     def convert(self, body: Body, places: Places, values: Values) -> Tables:
-        if "per" not in values or None in values["per"]:
+        is_priced = "in" in values  # each rate is then the price of its row's currency
+        other = "in" if is_priced else "per"
+        if other not in values or None in values[other]:
             message = (
                 "does not say what each rate is per. If each is the units of its currency for one US dollar, "
-                'as JPY 150 is, give `ReadOptions(set="per=USD")`, and likewise for another currency. '
-                "Dollars for one unit must be turned round first"
+                'as JPY 150 is, give `ReadOptions(set="per=USD")`. If each is the price of its currency in '
+                'dollars, as JPY 0.0067 is, give `ReadOptions(set="in=USD")`. Either takes any currency'
             )
-            line = body.lines[values["per"].index(None)] if "per" in values else body.header.line
+            line = body.lines[values[other].index(None)] if other in values else body.header.line
             raise self.report.refusal(message, line, body.header.headings[places["rate"]])
         if not self.request.retract:
-            options = self.request.options
-            refuse_long_periods(
-                body, places["date"], values["date"], options, is_vendors=True, is_certain=True
-            )
-        rows = zip(body.lines, *(values[name] for name in ("date", "currency", "rate", "per")), strict=True)
+            refuse_long_periods(body, places["date"], values["date"], self.request.options, is_vendors=True)
+        rates = values["rate"]
+        for row, amount in enumerate(values.get("amount", ())):
+            if is_priced and amount in _AMOUNTS and isinstance(rates[row], float):
+                rates[row] /= amount
+            elif amount not in (None, BAD, 1):
+                heading = body.header.headings[places["amount"]]
+                message = (
+                    "may be the amount of the currency that the rate is the price of. If so, say in which "
+                    'currency that price is, as with `ReadOptions(set="in=CZK")`; if not, give '
+                    f'`ReadOptions(ignore="{as_typed(heading)}")`'
+                )
+                raise self.report.refusal(message, body.lines[row], heading)
+        quoted, bases = (
+            (values["in"], values["currency"]) if is_priced else (values["currency"], values["per"])
+        )
+        rows = zip(body.lines, values["date"], quoted, rates, bases, strict=True)
         return [_per_dollar(rows, self.report, self.request.retract)]
 
 
@@ -74,14 +90,24 @@ class WideRates(WideReader):
     def extract(self) -> Tables:
         pairs = pairs_in(list(filter(None, self.names.values())))
         others = [
-            name for name in self.names.values() if name and name not in pairs and not is_iso_currency(name)
+            name
+            for name in self.names.values()
+            if name and name not in pairs and not is_iso_currency(amount_of(name)[1])
         ]
         if others:
             self.report.note(f"ignored the column{'s' * (len(others) > 1)} {listed(others)}")
         body, days, series = self.series({at: name for at, name in self.names.items() if name not in others})
         plain = [name for name in series if name not in pairs]
         if (at := self.header.added_as("in")) is not None:
-            pairs |= {name: (str(self.header.origin(at)), name) for name in plain}
+            pairs |= {name: (str(self.header.origin(at)), amount_of(name)[1]) for name in plain}
+            for name in plain:
+                amount = amount_of(name)[0] or 1
+                series[name] = [each / amount if isinstance(each, float) else each for each in series[name]]
+        elif any(amount_of(name)[0] for name in plain):
+            message = (
+                'has the prices of currencies; say in which currency, as with `ReadOptions(set="in=CZK")`'
+            )
+            raise self.report.refusal(message, self.header.line)
         elif plain:
             base = _base(body, {_code(name): series[name] for name in plain}, self.stated)
             pairs |= {name: (name, base) for name in plain}

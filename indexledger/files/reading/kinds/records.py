@@ -81,9 +81,13 @@ def _add_each(
             add_record(table, line, with_terms(filled) if kind == "actions" else filled, retract)
         except FieldError as error:
             if (place := places.get(error.field)) is not None and place in body.cells:
-                report.problem(
-                    error.message, line, body.header.headings[place], trimmed(body.cells[place][row])
+                heading, text = body.header.headings[place], trimmed(body.cells[place][row])
+                # An exchange's list has meetings and dividends too, in words that are no slip of ours.
+                is_other_event = (
+                    error.field == "action" and " " in text and "did you mean" not in error.message
                 )
+                way = f'. To leave such rows out, give `ReadOptions(where="{as_typed(heading)}!={text}")`'
+                report.problem(error.message + way * is_other_event, line, heading, text)
             elif error.field not in lacking:  # report a missing column once, not on every row
                 lacking.add(error.field)
                 column = next(column for column in kinds()[kind] if column.name == error.field)

@@ -22,11 +22,12 @@ from ledger.validators import choices
 
 _WORDED_PAIR = re.compile(r"([A-Za-z]{3})[ _]per[ _]([A-Za-z]{3})", re.IGNORECASE)
 _DEALT_PAIR = re.compile(r"[A-Z]{6}(=X)?|[A-Z]{3}=X", re.IGNORECASE)
+_AMOUNT = re.compile(r"(10{0,6}) ?([A-Z]{3})")
 _TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=:&/ _-]{0,19}")
 # The fields of one security, as research databases and terminals head them. They look like tickers.
 _FIELD = re.compile(
     r"PERMNO|PERMCO|GVKEY|A?PRC\w{0,2}|OPENPRC|SHROUT|CSHOC|CSHTRD|RETX?|VOL|BIDLO|ASKHI|BID|ASK|CFAC\w+|AJEX\w*"
-    r"|TRFD|DIVAMT|MKTCAP|(PX|CUR|EQY|TOT)_\w+"
+    r"|TRFD|DIVAMT|MKTCAP|NOSH|VWAP|PE|PB|EPS|DPS|DY|ROE|ROA|BETA|EBITDA|SMB|HML|RF|(PX|CUR|EQY|TOT)_\w+"
 )
 _FEWEST_MOVES = 4
 _WILD = 1.25  # no security's close moves by this factor on most days
@@ -99,7 +100,7 @@ class WideReader(TableReader):
         }
         parsed = parse_columns(body, {at: Column("date", CellType.DATE)} | columns, options)
         if not self.request.retract:
-            refuse_long_periods(body, at, parsed[at], options, is_vendors=True, is_certain=self.kind == "fx")
+            refuse_long_periods(body, at, parsed[at], options, is_vendors=True)
         return body, parsed[at], {column.name: parsed[place] for place, column in columns.items()}
 
 
@@ -123,7 +124,8 @@ class WidePrices(WideReader):
     def extract(self) -> Tables:
         given, line = self.request.options.security, self.header.line
         is_in_doubt = not (self.known or self.stated or given in self.names.values())
-        if is_in_doubt and len(fields := list(filter(_FIELD.fullmatch, self.names.values()))) > 1:
+        fields = list(filter(_FIELD.fullmatch, self.names.values()))
+        if is_in_doubt and len(fields) > max(1, len(self.names) // 4):
             raise self._no_securities(f"{listed(fields)} look like the fields of one security")
         body, days, series = self.series(self.names)
         if is_in_doubt and (wild := [name for name, figures in series.items() if _is_wild(figures)]):
@@ -168,4 +170,10 @@ def pairs_in(names: Collection[str]) -> dict[str, tuple[str, str]]:
 
 
 def are_currencies(names: Collection[str]) -> bool:
-    return all(len(name) == 3 for name in names) and 2 * sum(map(is_iso_currency, names)) > len(names)
+    return 2 * sum(is_iso_currency(amount_of(name)[1]) for name in names) > len(names)
+
+
+def amount_of(heading: str) -> tuple[int | None, str]:
+    """The amount and the currency of a heading such as `100 JPY`. Any other heading has no amount."""
+    found = _AMOUNT.fullmatch(heading)
+    return (int(found[1]), found[2]) if found else (None, heading)

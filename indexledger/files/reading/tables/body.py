@@ -165,7 +165,11 @@ def _is_remark(texts: list[str], width: int, date_at: int | str) -> bool:
     if width == 1 and len(first.split()) <= _WORDS_IN_AN_ID and ":" not in first:
         return False
     is_misplaced = date_at == 0 and first == texts[0]  # words where a date belongs
-    has_words = " " in first or _FOOTNOTE_MARK.search(first) or (is_misplaced and not first.isascii())
+    has_words = (
+        " " in first
+        or _FOOTNOTE_MARK.search(first)
+        or (is_misplaced and (first.isalpha() or not first.isascii()))
+    )
     is_prose = bool(has_words) and not first[0].isdigit() and not looks_like_date(first)
     # A note may follow a label such as `Source:`, or have been split at its commas.
     if others and (first.endswith(":") or is_misplaced) and not any(each[0].isdigit() for each in others):

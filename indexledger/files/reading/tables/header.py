@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
 from attrs import Factory, evolve, frozen
@@ -31,6 +31,7 @@ _REVISED = {
 }
 _WHOLE = r"(the |total |net |fund )*(market value|assets|funds?|nav|aum|portfolio|index|holdings|total)"
 _SHARE_OF_WHOLE = re.compile(rf"(%|pct\.?|percent(age)?) ?(of )?{_WHOLE}\W*|{_WHOLE} \(?%\)?", re.IGNORECASE)
+_LABEL = re.compile(r"(?!null|none)[^\W\d_]{4}\D*", re.IGNORECASE)
 MONEY = ("close", "amount", "price")
 OTHER_IDS = ("isin", "sedol")
 
@@ -158,6 +159,7 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Ite
     above, below = (
         (top[: stack.rows.start], top[stack.rows.stop :]) if stack else (top[:place], top[place + 1 :])
     )
+    below = below if grid.is_bare else _without_descriptions(grid, below)
     starts = [trimmed(cells[0]) for _, cells in below]
     is_dated = not starts or any(looks_like_date(text) or is_serial(text) for text in starts)
     titles = [[text for text in map(trimmed, cells) if text] for _, cells in above]
@@ -170,6 +172,21 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Ite
         header = Header(line, stack.headings, titles, labels=stack.labels)
         return header, stack.unstacked(grid, chain(below, grid.rows))
     return Header(line, headings, titles, is_dated), chain(below, grid.rows)
+
+
+def _without_descriptions(grid: Grid, rows: list[Row]) -> list[Row]:
+    """The rows below a header, less any labelled ones, such as `Unit,USD`, before the first date."""
+    labelled = list(takewhile(lambda row: _LABEL.fullmatch(trimmed(row[1][0])), rows))
+    data = rows[len(labelled) :]
+    # One such row with a figure in it is more likely a mistyped date.
+    is_doubtful = len(labelled) == 1 and any(trimmed(cell)[:1].isdigit() for cell in labelled[0][1])
+    if is_doubtful or not data or not looks_like_date(trimmed(data[0][1][0])):
+        return rows
+    for line, cells in labelled:
+        grid.report.note(
+            f"skipped line {line}, below the header: {listed(list(filter(None, map(trimmed, cells))))}"
+        )
+    return data
 
 
 def _is_data(texts: list[str], headings: list[str], starts_with_dates: bool) -> bool:

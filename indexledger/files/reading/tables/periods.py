@@ -15,12 +15,11 @@ _MONDAY, _SUNDAY = 0, 6
 
 
 def refuse_long_periods(
-    body: Body, at: int, dates: Iterable[object], options: ReadOptions, *, is_vendors: bool, is_certain: bool
+    body: Body, at: int, dates: Iterable[object], options: ReadOptions, *, is_vendors: bool
 ) -> None:
     """Refuse a table whose dates, in the column `at`, each start a week or a month.
 
-    A user's own table may well have one close a month, so only Sundays alone count against it. A vendor's is
-    refused if any date is at a weekend, or if `is_certain` says that nothing else would be dated so.
+    A user's own table may well have one close a month, so only Sundays count against it.
     """
     for name, value in options.set:
         if (squeezed(name), value.lower()) == ("frequency", "daily"):
@@ -31,7 +30,7 @@ def refuse_long_periods(
     is_monthly = all(day.day == 1 for day in days)
     if len(days) < _FEWEST_PERIODS or not (is_monthly or weekdays in ({_MONDAY}, {_SUNDAY})):
         return
-    if weekdays == {_SUNDAY} or is_certain or (is_vendors and max(weekdays) > 4):
+    if weekdays == {_SUNDAY} or is_vendors:
         period = "month" if is_monthly else "week"
         message = (
             f"each row is dated at the start of a {period}, so its figure is probably that of the {period}'s "

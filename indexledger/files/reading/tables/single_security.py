@@ -33,6 +33,8 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
     names = (body.grid.sheet, _ENDINGS.sub("", report.reading.name)) if is_file else ()
     searches = (_ids_in(name, ids) for ids in (request.known, request.aliases) for name in names)
     found = [given] if given else next(filter(None, searches), [])
+    if at is None:
+        found = _in_title(body, request, kind) or found
     if len(found) == 1:
         report.note(f"read as the {kind} of {found[0]}")
         places["security"] = len(header.headings)
@@ -50,6 +52,25 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
     lack = f"is missing, and the file's name {cause}" if is_file else "is missing"
     message = f"{lack}. {for_one}. {advice}"
     raise report.refusal(message, header.line, "security")
+
+
+def _in_title(body: Body, request: ReadRequest, kind: str) -> list[str]:
+    """The security that a table's title names, if its file has other tables.
+
+    Of several tables of one kind, each must have such a title, since they may be about different securities.
+    """
+    report, titles = body.grid.report, body.header.titles
+    title = " ".join(titles[-1]) if titles and body.grid.is_part else ""
+    found = _ids_in(title, request.known) or _ids_in(title, request.aliases)
+    are_titled = report.reading.titled.setdefault((report.source, kind), [])
+    are_titled.append(len(found) == 1)
+    if len(are_titled) > 1 and not all(are_titled):
+        message = (
+            f"is missing, and the file has several tables of {kind}. Put the id of a listed security on the "
+            "line above each header, or split the file"
+        )
+        raise report.refusal(message, body.header.line, "security")
+    return found if len(found) == 1 else []
 
 
 def _may_yield(body: Body, at: int, request: ReadRequest) -> bool:

@@ -9,12 +9,16 @@ from itertools import accumulate, zip_longest
 from attrs import frozen
 
 from indexledger.files.reading.cells.dates import is_serial, looks_like_date
+from indexledger.files.reading.cells.money import pair_in
 from indexledger.files.reading.columns import PRICES, kinds, squeezed
 from indexledger.files.reading.grid import Grid, Row, is_filled, trimmed
 
 _DATE, _SECURITY = ({column.name, *column.synonyms} for column in kinds()[PRICES][:2])
 _LABELS = {*_SECURITY, "tickers", "symbols"}  # in the first cell of a row of securities
 _OTHER_ROWS = 2  # of a header, above or below its row of fields
+
+# For each security, or pair of currencies: the places of its date and of each field.
+Blocks = dict[tuple[str, ...], list[int | None]]
 
 
 @frozen
@@ -24,7 +28,7 @@ class Stack:
     rows: range  # its places among the grid's first filled rows
     headings: list[str]  # the date, the security, and each field once
     labels: list[str]  # the words that start its rows, such as Price and Ticker
-    blocks: dict[str, list[int | None]]  # for each security, the places of its date and of each field
+    blocks: Blocks
     width: int
 
     def unstacked(self, grid: Grid, rows: Iterable[Row]) -> Iterator[Row]:
@@ -36,10 +40,10 @@ class Stack:
                 message = f"has {len(cells)} cells where the header has {self.width}; mend or remove it"
                 grid.report.problem(message, line)
             else:
-                for security, places in self.blocks.items():
+                for subject, places in self.blocks.items():
                     day, *figures = ("" if at is None or at >= len(cells) else cells[at] for at in places)
                     if is_filled(figures):
-                        yield line, [day, security, *figures]
+                        yield line, [day, *subject, *figures]
 
 
 def find_stack(top: Sequence[Row], place: int) -> Stack | None:
@@ -70,7 +74,13 @@ def find_stack(top: Sequence[Row], place: int) -> Stack | None:
     starts = [text for at in rows if (text := trimmed(top[at][1][0]))]
     day = next((text for text in starts if squeezed(text) in _DATE), "Date")
     labels = [text for text in starts if text != day and text not in blocks]
-    return Stack(rows, [day, "Ticker", *headings], labels, blocks, len(fields))
+    pairs = {pair: own for name, own in blocks.items() if name.endswith("=X") and (pair := pair_in(name))}
+    if len(pairs) == len(blocks) and "Close" in headings:
+        close = 1 + headings.index("Close")
+        closes: Blocks = {pair: [own[0], own[close]] for pair, own in pairs.items()}
+        return Stack(rows, [day, "Currency", "Per", "Rate"], labels, closes, len(fields))
+    subjects: Blocks = {(name,): own for name, own in blocks.items()}
+    return Stack(rows, [day, "Ticker", *headings], labels, subjects, len(fields))
 
 
 def _securities(row: Row, figures: dict[int, str]) -> dict[int, str]:
@@ -78,7 +88,7 @@ def _securities(row: Row, figures: dict[int, str]) -> dict[int, str]:
     texts = [
         trimmed(cell) for cell, _ in zip_longest(row[1], range(max(figures, default=0) + 1), fillvalue="")
     ]
-    carried: list[str] = list(accumulate(texts, lambda last, text: text or last))  # a name may span cells
+    carried = list(accumulate(texts, _or_last))  # a name may span cells
     names = {at: carried[at] for at in figures}
     if len({(names[at], figures[at]) for at in figures}) < len(figures) or not all(names.values()):
         return {}
@@ -86,6 +96,10 @@ def _securities(row: Row, figures: dict[int, str]) -> dict[int, str]:
     is_labelled = squeezed(texts[0]) in _LABELS and all(texts[at] for at in figures) and len(figures) > 1
     is_named = not any(map(looks_like_date, names.values()))
     return names if is_named and (is_repeated or (is_labelled and len(set(names.values())) == 1)) else {}
+
+
+def _or_last(last: str, text: str) -> str:
+    return text or last
 
 
 def _is_date(text: str) -> bool:

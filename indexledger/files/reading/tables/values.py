@@ -68,10 +68,11 @@ def _parse_column(body: Body, place: int, column: Column, conventions: Conventio
 
 
 def _way_to_drop(cell: Cell, column: Column, heading: str) -> str:
-    """For a close of zero, such as a fund gives for a lapsed right, the option that leaves out its row."""
+    """The option that leaves out a row with no id or a close of zero, as funds list cash or lapsed rights."""
     text = trimmed(cell)
     is_zero = column.name == "close" and "0" in text and not text.strip("0.,$£€")
-    return f', as `ReadOptions(where="{as_typed(heading)}!={text}")` does' if is_zero else ""
+    option = f'`ReadOptions(where="{as_typed(heading)}!={text}")`'
+    return f", as {option} does" if is_zero or (column.name == "security" and not text) else ""
 
 
 def _doubt(
