@@ -171,7 +171,10 @@ def test_tables_of_one_security_each_go_by_their_titles(files):
             {},
         ),
         ("data;1 EUR;100JPY\n20240304;1,25;0,6250", {"set": "in=USD", "column": "date=data"}),
-        ("date,amount,currency,rate\n2024-03-04,1,EUR,1.25\n2024-03-04,100,JPY,0.625", {"set": "in=USD"}),
+        (
+            "4 March 2024\ncountry,amount,currency,rate\nEMU,1,EUR,1.25\nJapan,100,JPY,0.625",
+            {"set": "in=USD"},
+        ),
         ("Date,EUR=X,JPY=X\nUnit,euro,yen\nDecimals,4,2\n2024-03-04,0.8,160\n\nERRORS", {}),
         ("Unit:,USD,JPY\nTime Period,RXI$US_N.B.EU,RXI_N.B.JA\n2024-03-04,1.25,160", {}),
     ],

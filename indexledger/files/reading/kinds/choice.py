@@ -82,6 +82,7 @@ def _candidates(table: Table, readers: Readers) -> list[RowReader]:
         # Any table with a date and a security fits `securities`.
         "securities": not (explains_all or {"name", "currency"} <= listing.places.keys()),
         "benchmarks": "benchmark" not in readers["benchmarks"].header.words,  # its synonyms are common words
+        "withholding": QuotedRates(table).claims(),  # banks list a country beside each currency's rate
         BASKETS: not {"weight", "units"} & basket.places.keys(),
     }
     # Forwards have the columns of spot rates. A date and an exchange beside securities are no holidays.

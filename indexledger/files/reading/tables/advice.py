@@ -74,7 +74,8 @@ def way_to_supply(column: Column, unused: list[str]) -> str:
         return f"Add the column, or give every row {fill}"
     names = [squeezed(column.name), *(word for word in column.synonyms if len(word) > 3)]
     alike = [heading for name in names for heading in unused if name in squeezed(heading)]
-    option = _column_option(column.name, alike[0] if alike else unused[0] if len(unused) == 1 else "HEADING")
+    is_likely = len(unused) == 1 and column.name not in ("index", "universe")  # few files have those
+    option = _column_option(column.name, alike[0] if alike else unused[0] if is_likely else "HEADING")
     headings = listed(unused, _HEADINGS_SHOWN)
     return f"If it is among {headings}, say which, as in {option}; or give every row {fill}"
 

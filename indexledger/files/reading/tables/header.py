@@ -176,10 +176,10 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Ite
 
 def _without_descriptions(grid: Grid, rows: list[Row]) -> list[Row]:
     """The rows below a header, less any labelled ones, such as `Unit,USD`, before the first date."""
-    labelled = list(takewhile(lambda row: _LABEL.fullmatch(trimmed(row[1][0])), rows))
+    labelled = list(takewhile(_is_labelled, rows))
     data = rows[len(labelled) :]
     # One such row with a figure in it is more likely a mistyped date.
-    is_doubtful = len(labelled) == 1 and any(trimmed(cell)[:1].isdigit() for cell in labelled[0][1])
+    is_doubtful = len(labelled) == 1 and _has_figure(labelled[0])
     if is_doubtful or not data or not looks_like_date(trimmed(data[0][1][0])):
         return rows
     for line, cells in labelled:
@@ -187,6 +187,15 @@ def _without_descriptions(grid: Grid, rows: list[Row]) -> list[Row]:
             f"skipped line {line}, below the header: {listed(list(filter(None, map(trimmed, cells))))}"
         )
     return data
+
+
+def _is_labelled(row: Row) -> bool:
+    label = trimmed(row[1][0])
+    return bool(_LABEL.fullmatch(label)) if label else not _has_figure(row)
+
+
+def _has_figure(row: Row) -> bool:
+    return any(trimmed(cell)[:1].isdigit() for cell in row[1])
 
 
 def _is_data(texts: list[str], headings: list[str], starts_with_dates: bool) -> bool:
