@@ -43,9 +43,12 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
     if at is not None:
         return body
     if kind == PRICES and (pair := next(filter(None, map(pair_in, names)), None)):
-        option = f'column="{pair[0]} per {pair[1]}={as_typed(header.source_of(places.get("close", 0)))}"'
-        message = 'is named for a pair of currencies; if it holds their rates, give `ReadOptions(kind="fx")`'
-        raise report.refusal(f"{message} and `ReadOptions({option})`", header.line)
+        heading = as_typed(header.source_of(places.get("close", 0)))
+        message = (
+            'is named for a pair of currencies; if it holds their rates, give `ReadOptions(kind="fx")` and '
+            f'`ReadOptions(column="{pair[0]} per {pair[1]}={heading}")`'
+        )
+        raise report.refusal(message, header.line)
     cause = f"could mean any of {listed(found)}" if found else NO_KNOWN_ID
     advice = way_to_supply(kinds()[PRICES][1], list(spare(header, places.values()).values()))
     for_one = 'For one security, give `ReadOptions(security="ID")`'
