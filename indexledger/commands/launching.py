@@ -33,6 +33,7 @@ from ledger.rulebook import WEIGHTINGS
 from ledger.validators import choices
 from projections.index.weighting.base import CLASSES
 
+_NO_SHARE = re.compile(r"\bcash$|\bfutures\b|\be-?mini\b|\b(mar|jun|sep|dec) ?\d\d$", re.IGNORECASE)
 _WEIGHT = re.compile(r"weight|wgt|^wt|wt$")
 
 
@@ -284,18 +285,17 @@ class _Launch:
         return sorted(set(members) - {row.security for row in rows if row.shares})
 
     def _doubts(self, members: list[str], directory: Directory) -> Iterator[str]:
-        names = {
-            row.security: row.name.lower().split() for row in self.work.batch.view().listings if row.name
-        }
+        names = {row.security: row.name for row in self.work.batch.view().listings if row.name}
         cash = [
             security
             for security in members
-            if security in ("-", directory.value_on(security, "currency", self.base_date))
-            or "cash" in names.get(security, [])[-1:] + security.lower().split("_")
+            if security.strip("-") in ("", directory.value_on(security, "currency", self.base_date))
+            or "cash" in security.lower().split("_")
+            or _NO_SHARE.search(names.get(security, ""))
         ]
         if cash:
             option = f'`ReadOptions(where="security!={cash[0]}")`'
-            yield f"{listed(cash)} may be cash and not shares; {option} leaves one out"
+            yield f"{listed(cash)} may be cash or futures, and not shares; {option} leaves one out"
         reports = (row for table in self._tables(ShareReport.KIND) for row in table.rows)
         counts = Counter(cast(ShareReport, row).security for row in reports)
         if CLASSES[self.weighting].NEEDS_SHARES and (

@@ -79,3 +79,10 @@ def test_month_end_closes_and_share_counts_are_checked_together(books, shares, c
         shares_more=f"date,security,shares\n2021-02-10,A,{shares}",
     )
     assert [each.check for each in books.check() if each.security == "A"] == checks
+
+
+def test_a_funds_number_of_shares_is_its_units_and_its_futures_are_pointed_out(books):
+    rows = "AA,A plc,10,9,90\nESM4,S&P 500 EMINI JUN 24,1,5,5\n--,Other/Cash,5,1,5"
+    receipt = launched(books, f"Ticker,Name,Number of Shares,Price,Weight\n{rows}")
+    assert {row.security: row.units for row in books.facts("baskets")}["AA"] == 10
+    assert "--, ESM4 may be cash or futures" in " ".join(receipt.warnings)

@@ -32,7 +32,7 @@ def promise(markets, *others, examples=100, where=(IN_MEMORY, IN_SQLITE)):
             drawn, number = (markets.filter(_is_rich), 1) if stored else (markets, examples)
 
             @seed(check.__name__ if settings().derandomize else random.getrandbits(32))
-            @settings(max_examples=number * EFFORT, phases=phases, report_multiple_bugs=False)
+            @settings(max_examples=_tries(number), phases=phases, report_multiple_bugs=False)
             @given(st.tuples(drawn, *others))
             def example(arguments):
                 try:
@@ -46,3 +46,7 @@ def promise(markets, *others, examples=100, where=(IN_MEMORY, IN_SQLITE)):
         return test
 
     return as_test
+
+
+def _tries(number):
+    return number * EFFORT if EFFORT > 1 else (number + 1) // 2

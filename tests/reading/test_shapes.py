@@ -53,7 +53,14 @@ def test_a_funds_shares_are_all_its_tables_like_the_longest_that_are_not_titled_
 
 
 @pytest.mark.parametrize(
-    "note", ["Source:,an exchange,", "注記,,", "*Provisional,,", "Prices of the past are no guide, as ever,"]
+    "note",
+    [
+        "Source:,an exchange,",
+        "注記,,",
+        "*Provisional,,",
+        "number of units,1,100",
+        "Prices of the past are no guide, as ever,",
+    ],
 )
 def test_a_note_below_a_table_is_skipped(files, note):
     assert files.rows("prices.csv", f"date,security,close\n2024-03-04,AA,1\n{note}") == CLOSES[:1]
@@ -192,3 +199,14 @@ def test_shares_beside_weights_are_a_funds_and_its_smallest_weights_may_be_vague
     text = "Date,Ticker,Shares,% Net Assets\n2024-03-04,AA,900,99.99%\n2024-03-04,BB,1,<0.01%"
     assert files.problem("fund.csv", text).column == "index"
     assert [row.units for row in files.rows("fund.csv", text, set="index=X")] == [900, 1]
+
+
+def test_six_digits_are_a_date_only_in_a_given_order(files):
+    text = "date;ticker;close\n240304;AA;1"
+    assert "date_order" in files.problem("prices.csv", text).message
+    assert files.rows("prices.csv", text, date_order="ymd") == CLOSES[:1]
+
+
+def test_dates_across_the_top_are_refused_as_such(files):
+    text = "Currency,2024-03-04,2024-03-05\nEuro,1.1,1.2"
+    assert "transpose" in files.problem("rates.csv", text).message

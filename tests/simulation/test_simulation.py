@@ -16,8 +16,8 @@ CASES = [
     *(("sqlite", fault) for fault in (*EITHER, faults.full_disk, faults.clock_steps_back)),
     *(("postgres", fault) for fault in (*EITHER, faults.server_restart)),
 ]
-ALWAYS = [("sqlite", faults.kill), ("postgres", faults.server_restart)]
-CASES = [case if case in ALWAYS else pytest.param(*case, marks=pytest.mark.thorough) for case in CASES]
+KILL, RESTART = ("sqlite", faults.kill), ("postgres", faults.server_restart)
+CASES = [case if case == KILL else pytest.param(*case, marks=pytest.mark.thorough) for case in CASES]
 
 
 def mispriced(story):
@@ -62,9 +62,7 @@ def test_each_fate_of_a_proposal_survives(request, database, fault):
         )
 
 
-@pytest.mark.parametrize(
-    ("database", "fault"), [ALWAYS[0], pytest.param(*ALWAYS[1], marks=pytest.mark.thorough)]
-)
+@pytest.mark.parametrize(("database", "fault"), [KILL, pytest.param(*RESTART, marks=pytest.mark.thorough)])
 def test_derived_indices_survive_a_close_and_a_restatement(request, database, fault):
     server = request.getfixturevalue("postgres_server") if database == "postgres" else None
     with DerivedStory(1, server, database=database, **SMALL | {"features": {"currencies"}}) as story:

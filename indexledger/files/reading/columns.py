@@ -67,7 +67,7 @@ _SYNONYMS = {
     "calendar": "exchange mic",
     "percent": "percentage pct stake",
     "holder": "shareholder holdername",
-    "close": "closeprice closingprice closing closelast last lastprice price pxlast",
+    "close": "closeprice closingprice closing closelast last lastprice price pxlast localprice",
     "volume": "vol tradedvolume sharestraded pxvolume",
     "dividend": "dividends dividendamount exdividend divcash",
     "split": "splits stocksplits splitratio splitcoefficient splitfactor",
@@ -75,7 +75,7 @@ _SYNONYMS = {
     "index": "indexcode",
     "weight": "weighting indexweight idxwt wt weightpercent weightpct targetweight allocation ofnetassets "
     "percentofnetassets offund oftotal ofportfolio portfolioweight fundweight weightage",
-    "units": "quantity sharesheld indexshares sharesparvalue",
+    "units": "quantity sharesheld indexshares sharesparvalue sharesunits",
     "ratio": "splitratio terms",
     "rate": "exchangerate fxrate",
     "per": "basecur base basecurrency",

@@ -22,6 +22,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|C
 UNCALCULATED = "#CALC!"  # stands for a formula that was saved without its result
 MISQUOTED = "a quote is out of place; close it, and double each quote inside a quoted cell"
 _NEVER = re.compile(r"^9999-?12-?31|[/.]9999$")
+_SIX_DIGITS = re.compile(r"(\d\d)(\d\d)(\d\d)", re.ASCII)
 _SHORTENED = re.compile(r"\d\.(\d+)E\+(\d+)")
 
 
@@ -33,6 +34,7 @@ class Conventions:
     decimal: str
     epoch: date
     zone: str | None = None
+    is_order_given: bool = False  # six digits are a date only if the user says in which order
 
 
 def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
@@ -52,6 +54,10 @@ def parse_cell(cell: Cell, column: Column, conventions: Conventions) -> object:
     if column.holds is CellType.TEXT:
         return _text(text)
     if column.holds is CellType.DATE:
+        if six := _SIX_DIGITS.fullmatch(text):
+            if not conventions.is_order_given:
+                raise ValueError("is not a date, unless `ReadOptions.date_order` says how to read it")
+            text = "-".join(six.groups())
         day = parse_date(text, conventions.date_order, conventions.epoch)
         return in_zone(day, text, conventions.zone) if conventions.zone else day
     decimal = "point" if isinstance(cell, Stored) else conventions.decimal

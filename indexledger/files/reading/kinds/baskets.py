@@ -69,7 +69,11 @@ class Baskets(RowReader):
 def has_funds_shares(reader: RowReader, *, needs_weights: bool = True) -> bool:
     """Whether a basket's plain `shares` are what a fund holds, and not the shares in issue."""
     header, places = reader.header, reader.places
-    if "shares" not in header.words or places["shares"] >= header.width:
+    if "shares" not in places or places["shares"] >= header.width:
+        return False
+    word = header.words[places["shares"]]
+    # A provider's list may have a number of shares too, so ask for closes by which to check them as units.
+    if word != "shares" and not (word == "numberofshares" and {"weight", "close"} <= places.keys()):
         return False
     are_in_issue = {"units", "free_float"} & places.keys() or any(map(WEIGHT_FACTOR.search, header.words))
     return not are_in_issue and ("weight" in places or not needs_weights)
@@ -244,7 +248,7 @@ def _compare_with_weights(body: Body, places: Places, values: Values) -> None:
     if "close" not in values or len(set(values.get("currency", ()))) > 1:
         # only a fund's file has market values
         is_holding = any("value" in word for word in body.header.words)
-        if squeezed(heading) == "shares" and not is_holding:
+        if squeezed(heading) in ("shares", "numberofshares") and not is_holding:
             body.grid.report.reading.warnings.append(
                 f"{body.grid.report.source}: {heading} was taken for the units held, not the shares in "
                 f"issue, and the file has no closes in one currency by which to check that. {way_out}"

@@ -172,8 +172,9 @@ def _is_remark(texts: list[str], width: int, date_at: int | str) -> bool:
     )
     is_prose = bool(has_words) and not first[0].isdigit() and not looks_like_date(first)
     # A note may follow a label such as `Source:`, or have been split at its commas.
-    if others and (first.endswith(":") or is_misplaced) and not any(each[0].isdigit() for each in others):
-        others = [] if first.endswith(":") or len(first.split()) > _WORDS_IN_AN_ID else others
+    is_label = first.endswith(":") and not any(each[0].isdigit() for each in others)
+    if is_label or (is_misplaced and " " in first and not any(map(str.isdigit, first))):
+        others = []
     # A data row typed with spaces as separators is not a footnote.
     *words, last = first.split()
     is_row = any(map(looks_like_date, words)) and last.replace(".", "").isdigit()

@@ -165,6 +165,9 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> tuple[Header, Ite
     titles = [[text for text in map(trimmed, cells) if text] for _, cells in above]
     for (at, _), texts in zip(above, titles, strict=True):
         if _is_data(texts, headings, any(map(looks_like_date, starts))):
+            if all(map(looks_like_date, texts[1:])) and len(texts) > 2:
+                message = "has its dates across the top; transpose the table, so that each date has a row"
+                raise grid.report.refusal(message, at)
             grid.report.problem("this row is above the header; move it below", at, value=", ".join(texts))
         else:
             grid.report.note(f"skipped line {at}, above the header: {listed(texts)}")

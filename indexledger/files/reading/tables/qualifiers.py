@@ -16,7 +16,8 @@ from indexledger.files.reading.tables.header import Header, Places, spare
 NO_MEMBER = re.compile(
     r"(delet(e|ed|ions?)|remov(e|ed|als?)|drop(ped)?|exit|out|exclu(ded?|sions?)|rejected|ineligible|watch"
     r"|(short.term )?reserves?|short|cash( (and|&).*| collateral.*)?|money market|derivatives?|fx"
-    r"|(futures?|forwards?|swaps?|options?)( contracts?)?|bonds?|fixed income)( ?list)?",
+    r"|(index |equity |fx )?(futures?|forwards?|swaps?|options?)( contracts?)?|bonds?|fixed income"
+    r")( ?list)?",
     re.IGNORECASE,
 )
 _NO_CASH = re.compile(r"(stock|shares?|bonus)( (div(idend)?|issue|split))?|split", re.IGNORECASE)

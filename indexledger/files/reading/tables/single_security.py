@@ -42,11 +42,13 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
         return evolve(body, header=header.filling("security", found[0]))
     if at is not None:
         return body
-    if kind == PRICES and (pair := next(filter(None, map(pair_in, names)), None)):
+    pair = next(filter(None, map(pair_in, names)), None)
+    if kind == PRICES and (pair or request.options.kind == "fx"):
+        quote, base = pair or ("JPY", "USD")
         heading = as_typed(header.source_of(places.get("close", 0)))
         message = (
-            'is named for a pair of currencies; if it holds their rates, give `ReadOptions(kind="fx")` and '
-            f'`ReadOptions(column="{pair[0]} per {pair[1]}={heading}")`'
+            'may hold the rates of one pair of currencies. If so, give `ReadOptions(kind="fx")` and say '
+            f'which pair, as in `ReadOptions(column="{quote} per {base}={heading}")`'
         )
         raise report.refusal(message, header.line)
     cause = f"could mean any of {listed(found)}" if found else NO_KNOWN_ID

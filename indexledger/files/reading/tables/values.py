@@ -151,7 +151,7 @@ def _conventions(body: Body, columns: Mapping[int, Column], options: ReadOptions
 
     if order is None or decimal is None:
         raise InputError(problems)
-    return Conventions(order, decimal, body.grid.epoch, options.time_zone)
+    return Conventions(order, decimal, body.grid.epoch, options.time_zone, bool(options.date_order))
 
 
 def _numbers(body: Body, columns: Mapping[int, Column], places: list[int]) -> Iterator[tuple[str, bool]]:
