@@ -45,7 +45,18 @@ def is_admissible(index_day: IndexDay, slot: int) -> bool:
     """Whether the facts allow a decision to bring a security into the index."""
     ruling = None if index_day.universe[slot] else protection(index_day, slot, against=Cause.UNIVERSE)
     excused = ruling and (ruling.ruling == "add" or index_day.index.holds(slot))  # `retain` is for members
-    return bool(index_day.universe[slot] or excused) and can_hold(index_day, slot)
+    return bool(index_day.universe[slot] or excused or _is_owed(index_day, slot)) and can_hold(
+        index_day, slot
+    )
+
+
+def _is_owed(index_day: IndexDay, slot: int) -> bool:
+    """Whether a basket would still hold a security that it does not list, but for a suspension.
+
+    A company that a spin-off or a merger brings in stays until the next basket or rebalance.
+    """
+    left = None if index_day.rules.universe else index_day.index.history.departures.get(slot)
+    return bool(left and left.suspended and left.day > index_day.index.weighted_on)
 
 
 def _suspension_expired(index_day: IndexDay, decision: SuspensionExpired) -> None:

@@ -147,3 +147,20 @@ def test_the_fund_knows_that_a_write_off_is_worthless_on_the_next_day(books):
     books.start(index(more=AT_HALT), prices=prices, actions=rows)
     close(books)
     assert [books.on(day).level for day in (BACK, NEXT)] == pytest.approx([750, 600])
+
+
+def test_a_basket_of_weights_regains_a_spun_off_company_that_it_does_not_list(books):
+    books.start(
+        basket_index(more=RETURNS),
+        prices={"A": 10, "B": 10, "C": None},
+        baskets=f"date,index,security,weight\n{BASE},X,A,1\n{BASE},X,B,1",
+        actions="""
+            date,security,action,other,new,old,price
+            2021-01-05,A,spin_off,C,1,1,4
+            2021-01-06,C,suspend,,,,
+            2021-01-11,C,resume,,,,
+        """,
+        prices_more="date,security,close\n2021-01-05,A,6\n2021-01-05,C,4\n2021-01-11,C,4",
+    )
+    close(books)
+    assert [books.on(day).level for day in ("2021-01-11", NEXT)] == pytest.approx([800, 1000])
