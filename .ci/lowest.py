@@ -18,6 +18,14 @@ from indexledger.web.explorer.pages import PAGES
 TOKEN = secrets.token_hex(24)
 
 
+def define_measures():
+    """The demo's indices have no formulas, and `/api/measures` needs an index that has."""
+    with Ledger() as ledger:
+        rules = {"code": "MEASURED", "name": "Measured", "currency": "USD", "base_date": "2099-01-05"}
+        rules |= {"base_value": 100, "universe": ledger.indices()[0].universe}
+        ledger.define({"index": [rules | {"measures": {"risk": "volatility(5)"}}]})
+
+
 def register_key():
     key, locked = Ed25519PrivateKey.generate(), forms.BestAvailableEncryption(TOKEN.encode())
     Path("key").write_bytes(key.private_bytes(forms.Encoding.PEM, forms.PrivateFormat.OpenSSH, locked))
@@ -41,7 +49,8 @@ def tour(address):
     for path, methods in json.loads(ask(address, "/openapi.json"))["paths"].items():
         needed = [each["name"] for each in methods.get("get", {}).get("parameters", ()) if each["required"]]
         if "get" in methods and set(needed) <= given.keys() and path != "/api/live/stream":
-            paths.append(f"{path}?" + "&".join(f"{name}={given[name]}" for name in needed))
+            values = given | {"index": "MEASURED"} if path == "/api/measures" else given
+            paths.append(f"{path}?" + "&".join(f"{name}={values[name]}" for name in needed))
     for path in [*paths, "/api/live/stream?limit=1"]:
         print(path, end=" ", flush=True)
         ask(address, path)
@@ -54,6 +63,7 @@ def tour(address):
 
 
 if __name__ == "__main__":
+    define_measures()
     register_key()
     command = [sys.executable, "-m", "indexledger", "serve", "--port", "0"]
     environment = {**os.environ, "INDEXLEDGER_TOKENS": f"ci={TOKEN}"}
