@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 
 from ledger.decisions import DayClosed, LevelsRestated, RestatementMade
 from ledger.errors import RevokedError
-from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, Event, fact_topics
+from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, Event, SourcePreferred, fact_topics
 
 
 @frozen
@@ -78,7 +78,8 @@ AUTHORITY_TOPICS = (SignerRegistered.TOPIC, SignerRevoked.TOPIC, FourEyesOn.TOPI
 
 _NEED_APPROVAL = {
     *fact_topics(changes=(LATE, CORRECTED, RETRACTED)),
-    *fact_topics("rulings", "rulebook", "derived", "share_policy", "accepted"),
+    *fact_topics("rulings", "rulebook", "derived", "share_policy", "source_policy", "accepted"),
+    SourcePreferred.TOPIC,
     LevelsRestated.TOPIC,
     RestatementMade.TOPIC,
     *set(AUTHORITY_TOPICS) - {FourEyesOn.TOPIC},

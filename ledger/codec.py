@@ -19,15 +19,19 @@ from ledger.derivations import Derivation, derivations
 from ledger.editions import EDITION
 from ledger.errors import StorageError
 from ledger.events import (
+    ANNOUNCED,
     CHANGES,
     EVENT_TYPES,
     PRICES,
     PROPOSED,
+    SOURCED_KINDS,
     BatchRecorded,
     Event,
     FactsRecorded,
     PricesRecorded,
     Proposed,
+    announced_topics,
+    fact_topics,
 )
 from ledger.facts import KINDS
 from ledger.numbers import plain
@@ -144,10 +148,10 @@ def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
     """
     if topic.startswith(PROPOSED) and not topic.startswith(PROPOSED * 2):
         return Proposed(decode(topic.removeprefix(PROPOSED), stored, mentioning))
-    kind, _, change = topic.partition(".")
-    if kind == PRICES and change in CHANGES:
+    kind, _, change = topic.removeprefix(ANNOUNCED).partition(".")
+    if topic.startswith(PRICES) and kind == PRICES and change in CHANGES:
         return _prices(topic, change, stored)
-    if kind in KINDS and change in CHANGES:
+    if kind in KINDS and topic in _topics_of_rows():
         state = _upcast(topic, FactsRecorded, _loads(stored))
         return _facts(kind, change, state if mentioning is None else _only_rows_with(mentioning, state))
     if topic not in EVENT_TYPES:
@@ -155,6 +159,11 @@ def decode(topic: str, stored: bytes, mentioning: str | None = None) -> Event:
     if topic == ReviewDecided.TOPIC:
         return _review(stored)
     return _structure(topic, stored)
+
+
+@cache
+def _topics_of_rows() -> set[str]:
+    return {*fact_topics(), *announced_topics()}
 
 
 def _structure(topic: str, stored: bytes) -> Event:
@@ -261,12 +270,19 @@ def _columns(kind: str) -> list[tuple[str, Any, _Convert | None, _Convert | None
     """The name, default, JSON writer and JSON reader of each field of a kind of fact, except the date."""
     columns: list[tuple[str, Any, _Convert | None, _Convert | None]] = []
     for field in attrs.fields(KINDS[kind])[1:]:
-        if set(get_args(field.type) or [field.type]) <= {str, int, float, bool, type(None)}:
+        if kind in SOURCED_KINDS and field.name in ("amount", "price"):
+            # Trailing zeros are kept, because 0.54 agrees with another source's 0.5 but not with its 0.50.
+            columns.append((field.name, field.default, _as_written, _reader(field.type)))
+        elif set(get_args(field.type) or [field.type]) <= {str, int, float, bool, type(None)}:
             columns.append((field.name, field.default, None, None))
         else:
             write, read = CONVERTER.get_unstructure_hook(field.type), _reader(field.type)
             columns.append((field.name, field.default, write, read))
     return columns
+
+
+def _as_written(number: Decimal | None) -> str | None:
+    return None if number is None else f"{number:f}"
 
 
 def _reader(kind: Any) -> _Convert:
@@ -284,14 +300,18 @@ def _facts_state(event: FactsRecorded) -> Json:
         values = column(event.rows, name)
         if values.count(default) < len(values):
             rows[name] = list(map(write, values)) if write else values
-    return {"day": event.day.isoformat(), "source": event.source, "lines": event.lines, "rows": rows}
+    state = {"day": event.day.isoformat(), "source": event.source, "lines": event.lines, "rows": rows}
+    return state | {name: value for name in ("announced_by", "cites") if (value := getattr(event, name))}
 
 
 def _only_rows_with(text: str, state: Json) -> Json:
     rows = state["rows"]
     keep = sorted({place for cells in rows.values() for place in _places(text, cells)})
     kept = {name: [cells[place] for place in keep] for name, cells in rows.items()}
-    return {**state, "rows": kept, "lines": [state["lines"][place] for place in keep]}
+    beside: Json = {
+        name: [state[name][place] for place in keep] for name in ("lines", "cites") if name in state
+    }
+    return {**state, **beside, "rows": kept}
 
 
 def _places(text: str, cells: list[Any]) -> Iterator[int]:
@@ -314,4 +334,8 @@ def _facts(kind: str, change: str, state: Json) -> FactsRecorded:
             columns[name] = list(map(read, values)) if read else values
     if stored:
         raise _from_newer_release(f"the column {min(stored)!r} in {kind}")
-    return FactsRecorded(day, kind, change, state["source"], StoredRows(KINDS[kind], columns), tuple(lines))
+    rows, sort = (
+        StoredRows(KINDS[kind], columns),
+        (state.get("announced_by", ""), tuple(state.get("cites", ()))),
+    )
+    return FactsRecorded(day, kind, change, state["source"], rows, tuple(lines), *sort)

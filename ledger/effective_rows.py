@@ -9,7 +9,7 @@ from attrs import Factory, define
 
 from ledger.columns import cells, column
 from ledger.entries import Entry
-from ledger.events import RETRACTED, FactsRecorded, PricesRecorded
+from ledger.events import FactsRecorded, PricesRecorded
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key, agree, meant_by, reference_of, with_key
 
@@ -67,7 +67,7 @@ class StandingFacts:
         for row, line in zip(event.rows, event.lines, strict=True):
             rivals = self._by_occasion.setdefault(self._identity.occasion(row.key), [])
             fact = next((each for each in rivals if row.key in each.stored), None)
-            if event.change == RETRACTED:
+            if event.withdraws:
                 # A retraction withdraws one stored row. To withdraw a whole fact, a command retracts all its
                 # rows.
                 if fact and fact.stored.pop(row.key) and not fact.stored:
@@ -122,7 +122,7 @@ def standing_origins(entries: Sequence[Entry]) -> dict[Key, RowOrigin]:
     found: dict[Key, RowOrigin] = {}
     for entry, event in zip(entries, events, strict=True):
         for row, line in zip(event.rows, event.lines, strict=True):
-            if event.change == RETRACTED:
+            if event.withdraws:
                 found.pop(row.key, None)
             else:
                 found[row.key] = RowOrigin(row, entry, line)
@@ -141,7 +141,7 @@ def standing_blocks(events: Iterable[PricesRecorded]) -> list["PriceBlock"]:
 
 def _rows_of_a_day(entries: list[Entry]) -> Sequence[Fact]:
     first = cast(FactsRecorded, entries[0].event)
-    if len(entries) == 1 and first.change != RETRACTED and not _has_twins([first]):
+    if len(entries) == 1 and not first.withdraws and not _has_twins([first]):
         return first.rows  # which are in key order already
     return sorted((each.row for each in standing_origins(entries).values()), key=attrgetter("key"))
 

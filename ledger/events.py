@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from attrs import field, frozen
 
-from ledger.facts import KINDS, Fact
+from ledger.facts import KINDS, Action, Dividend, Fact
 from ledger.validators import one_of
 
 PRICES = "prices"
@@ -21,6 +21,10 @@ LATE = "late"  # a new row for a day already closed
 CORRECTED = "corrected"  # supersedes the row that had the same key
 RETRACTED = "retracted"  # withdraws the row, which the event repeats in full
 CHANGES = (RECORDED, LATE, CORRECTED, RETRACTED)
+WITHDRAWN = "withdrawn"  # takes a row out of the golden copy, where that is no correction
+
+ANNOUNCED = "announced."  # the prefix of the topics of what sources say, which no replay reads
+SOURCED_KINDS = (Action.KIND, Dividend.KIND)
 
 EVENT_TYPES: dict[str, type["Event"]] = {}
 """The event classes that have a fixed `TOPIC`, keyed by that topic."""
@@ -52,17 +56,27 @@ class DatedEvent(Event):
 
 @frozen
 class FactsRecorded(DatedEvent):
-    """One day's rows of one kind of fact, from one source. The topic is, for example, `dividends.late`."""
+    """One day's rows of one kind of fact, from one file. The topic is, for example, `dividends.late`.
+
+    Actions and dividends are of three sorts: the desk's own, a source's announcements, and the golden copy
+    that is derived from both.
+    """
 
     kind: str  # the kind of fact, such as "dividends"
-    change: str = field(validator=one_of(*CHANGES))
+    change: str = field(validator=one_of(*CHANGES, WITHDRAWN))
     source: str  # the name of the file
     rows: Sequence[Fact]  # in key order
     lines: tuple[int, ...]  # each row's line in that file
+    announced_by: str = ""  # for announcements, the name of their source
+    cites: tuple[str, ...] = ()  # for the golden copy, the announcements behind each row
 
     @property
     def topic(self) -> str:
-        return f"{self.kind}.{self.change}"
+        return f"{ANNOUNCED if self.announced_by else ''}{self.kind}.{self.change}"
+
+    @property
+    def withdraws(self) -> bool:
+        return self.change in (RETRACTED, WITHDRAWN)
 
 
 @frozen
@@ -109,6 +123,19 @@ class StatusChanged(DatedEvent):
     change: str = field(validator=one_of("hold", "release", "indicative", "firm"))
     at: datetime
     level: float | None = None  # for a hold the last good level; for a release the one accepted
+
+
+@frozen
+class SourcePreferred(DatedEvent):
+    """A person chose one source's version of an action or dividend. `day` is that version's ex-date."""
+
+    TOPIC = "source.preferred"
+
+    security: str
+    action: str  # the kind of corporate action, or "dividend"
+    source: str
+    terms: str  # as `Announcement.version` spells them
+    over: tuple[str, ...]  # the other sources' versions, for which any earlier preference ends
 
 
 PROPOSED = "proposed."
@@ -164,6 +191,21 @@ class BatchRecorded(Event):
         state["edition"] = 1
 
 
-def fact_topics(*kinds: str, changes: tuple[str, ...] = CHANGES) -> list[str]:
+def fact_topics(*kinds: str, changes: tuple[str, ...] | None = None) -> list[str]:
     """The topics of these kinds of fact, or of all kinds."""
-    return [f"{kind}.{change}" for kind in kinds or (PRICES, *KINDS) for change in changes]
+    return [
+        f"{kind}.{change}"
+        for kind in kinds or (PRICES, *KINDS)
+        for change in changes or ((*CHANGES, WITHDRAWN) if kind in SOURCED_KINDS else CHANGES)
+    ]
+
+
+def announced_topics(*kinds: str) -> list[str]:
+    """The topics of the sources' announcements. An announcement is never late, since it moves no level."""
+    topics = fact_topics(*kinds or SOURCED_KINDS, changes=(RECORDED, CORRECTED, RETRACTED))
+    return [ANNOUNCED + topic for topic in topics]
+
+
+def all_topics() -> list[str]:
+    """Every topic, apart from those of proposed events."""
+    return [*fact_topics(), *announced_topics(), *EVENT_TYPES]

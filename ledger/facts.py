@@ -27,6 +27,7 @@ from ledger.validators import (
     one_of,
     percentage,
     positive,
+    when_given,
     zero_or_positive,
 )
 
@@ -35,6 +36,7 @@ KINDS: dict[str, type["Fact"]] = {}
 
 REGIONS = ("uk", "europe", "north_america", "latin_america", "asia_pacific", "middle_east_africa")
 MARKETS = ("developed", "emerging")
+CANCELLED = "cancelled"
 DIVIDEND_CODES = tuple("FIQDRTHJKSMY")
 
 ALWAYS_RESTRICTED = ("government", "director", "employee_plan", "public_company", "locked_in", "strategic")
@@ -58,6 +60,7 @@ SECOND_RELEASE = {"since_edition": 2}
 THIRD_RELEASE = {"since_edition": 3}
 
 _share_count = between(1, MAX_SHARES)
+_basis = when_given(one_of("old", "new"))
 
 
 def keyword(text: str) -> str:
@@ -273,7 +276,7 @@ class VendorEvent:
 
     @property
     def is_cancelled(self) -> bool:
-        return self.status in ("cancelled", "canceled")
+        return self.status in (CANCELLED, "canceled")
 
 
 @frozen
@@ -297,7 +300,13 @@ class Dividend(Fact, VendorEvent):
     reference: str = field(default="", metadata=SECOND_RELEASE)
     """The vendor's id for the event."""
     status: str = field(default="", converter=keyword, eq=False, metadata=SECOND_RELEASE)
-    """The vendor's status, where `cancelled` withdraws the event. It is read from a file but never stored."""
+    """The vendor's status. `cancelled` withdraws the event, and any other means that it is live."""
+    basis: str = field(default="", converter=keyword, validator=_basis, metadata=THIRD_RELEASE)
+    """`old` if the terms are for the shares held the night before, and otherwise `new` or empty."""
+    source: str = field(default="", validator=when_given(identifier), eq=False, metadata=THIRD_RELEASE)
+    """The vendor or custodian that announced it. If it is empty, the row is the desk's own."""
+    sent: str = field(default="", eq=False, metadata=THIRD_RELEASE | {"derived": True})
+    """For a row from a message, when the message was made, so that an older message replaces no newer one."""
 
 
 @frozen
@@ -331,7 +340,13 @@ class Action(Fact, VendorEvent):
     reference: str = field(default="", metadata=SECOND_RELEASE)
     """The vendor's id for the event."""
     status: str = field(default="", converter=keyword, eq=False, metadata=SECOND_RELEASE)
-    """The vendor's status, where `cancelled` withdraws the event. It is read from a file but never stored."""
+    """The vendor's status. `cancelled` withdraws the event, and any other means that it is live."""
+    basis: str = field(default="", converter=keyword, validator=_basis, metadata=THIRD_RELEASE)
+    """`old` if the terms are for the shares held the night before, and otherwise `new` or empty."""
+    source: str = field(default="", validator=when_given(identifier), eq=False, metadata=THIRD_RELEASE)
+    """The vendor or custodian that announced it. If it is empty, the row is the desk's own."""
+    sent: str = field(default="", eq=False, metadata=THIRD_RELEASE | {"derived": True})
+    """For a row from a message, when the message was made, so that an older message replaces no newer one."""
 
     def __attrs_post_init__(self) -> None:
         if self.is_cancelled:

@@ -79,8 +79,10 @@ def agree(row: "Fact", other: "Fact") -> bool:
 
 
 def with_key(row: F, key: Key) -> F:
-    """A copy of a row under another key. No validator runs, since the row may be a stored one."""
-    if row.key == key:
-        return row
-    cells = dict(zip(row.KEY, key, strict=True))
+    """A copy of a row under another key."""
+    return row if row.key == key else with_cells(row, **dict(zip(row.KEY, key, strict=True)))
+
+
+def with_cells(row: F, **cells: object) -> F:
+    """A copy of a row with some cells changed. No validator runs, since the row may be a stored one."""
     return restore(type(row), (cells.get(each.name, getattr(row, each.name)) for each in fields(type(row))))

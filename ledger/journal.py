@@ -13,7 +13,7 @@ from ledger.codec import canonical
 from ledger.decisions import DECISION_TOPICS, DayClosed
 from ledger.entries import GENESIS, JOURNAL, Entry, Sign, link, read_entry
 from ledger.errors import StorageError
-from ledger.events import EVENT_TYPES, PRICES, PROPOSED, BatchRecorded, fact_topics
+from ledger.events import PRICES, PROPOSED, BatchRecorded, all_topics, announced_topics, fact_topics
 from ledger.facts import KINDS
 from ledger.memo import Memo
 
@@ -64,7 +64,7 @@ class Journal:
 
     def note_subjects_again(self) -> None:
         self.connection.execute(subjects.SUBJECTS.delete())
-        topics, start = [*fact_topics(*KINDS), *DECISION_TOPICS], 1
+        topics, start = [*fact_topics(*KINDS), *announced_topics(), *DECISION_TOPICS], 1
         while entries := self.page(start, _PAGE, topics=topics):
             subjects.note_subjects(self.connection, entries)
             start = entries[-1].position + 1
@@ -142,7 +142,7 @@ class Journal:
 
         Reads select events by topic, so they would silently skip that event.
         """
-        known = [start + topic for start in ("", PROPOSED) for topic in (*fact_topics(), *EVENT_TYPES)]
+        known = [start + topic for start in ("", PROPOSED) for topic in all_topics()]
         # Select only the topic, so that the database scans its index and not the table.
         strange = sa.select(_C.topic).where(_C.topic.not_in(known)).limit(1)
         if (topic := self.connection.scalar(strange)) is not None:

@@ -5,7 +5,7 @@ from typing import cast
 from attrs import frozen
 
 from ledger.authority import ProposalAnswered, ProposalApproved, ProposalMade, ProposalRejected
-from ledger.events import EVENT_TYPES, PROPOSED, BatchRecorded, Event, Proposed, fact_topics
+from ledger.events import PROPOSED, BatchRecorded, Event, Proposed, all_topics
 from ledger.view import LedgerView
 
 
@@ -18,7 +18,7 @@ class Proposal:
 
     @classmethod
     def of(cls, view: LedgerView, batch: int) -> "Proposal":
-        topics = [PROPOSED + topic for topic in (*fact_topics(), *EVENT_TYPES)]
+        topics = [PROPOSED + topic for topic in all_topics()]
         entries = view.at(batch).entries(topics, after=batch - 1)
         return cls(view.header(batch), [cast(Proposed, entry.event).event for entry in entries])
 

@@ -14,20 +14,25 @@ from ledger.derivations.base import Source
 from ledger.descriptions import listed
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Holiday, Ruling, Withholding
-from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy, SourcePolicy
 from ledger.validators import choices
 
 MEMBERSHIP = ("add", "retain", "delete", "bar")  # the rulings on who is in an index
 
 
 class Rulebooks:
-    """Each index's rules through time, and the ledger's share policy.
+    """Each index's rules through time, and the ledger's policies on shares and on sources.
 
     `codes`, `versions`, `on` and `in` concern the indices that have members, and `on` refuses a derived index
     with an error that says so. `published`, `history`, `of` and `knows` concern every index.
     """
 
-    def __init__(self, versions: Iterable[AnyRules], policies: Iterable[SharePolicy] = ()) -> None:
+    def __init__(
+        self,
+        versions: Iterable[AnyRules],
+        policies: Iterable[SharePolicy] = (),
+        sources: Iterable[SourcePolicy] = (),
+    ) -> None:
         self.versions: dict[str, list[IndexRules]] = {}
         self.derived: dict[str, list[DerivedRules]] = {}
         for rules in sorted(versions, key=lambda rules: (rules.code, rules.date)):
@@ -37,6 +42,7 @@ class Rulebooks:
                 self.derived.setdefault(rules.code, []).append(rules)
         self.history: Mapping[str, Sequence[AnyRules]] = {**self.versions, **self.derived}
         self.policies = [SharePolicy(FIRST_DATE), *sorted(policies, key=lambda policy: policy.date)]
+        self.source_policies = [SourcePolicy(FIRST_DATE), *sorted(sources, key=lambda policy: policy.date)]
         self._launch_days: dict[str, date] = {}
         self._parents = {
             code: sorted({name for rules in history for name in rules.sources if name in self.history})
@@ -130,6 +136,10 @@ class Rulebooks:
 
     def share_policy(self, day: date) -> SharePolicy:
         return self.policies[bisect_right(self.policies, day, key=lambda policy: policy.date) - 1]
+
+    def source_policy(self, day: date) -> SourcePolicy:
+        policies = self.source_policies
+        return policies[bisect_right(policies, day, key=lambda policy: policy.date) - 1]
 
     def with_ancestors(self, codes: Iterable[str]) -> set[str]:
         """These indices and their ancestors: every index that must be replayed to calculate them."""

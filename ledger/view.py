@@ -43,7 +43,15 @@ from ledger.facts import KINDS, Benchmark, Fact, Holiday, Listing, Ruling, Withh
 from ledger.identity import Key
 from ledger.journal import Journal
 from ledger.reference_data import Calendars, Rulebooks, Rulings, WithholdingRates
-from ledger.rulebook import RULEBOOK_KINDS, DerivedRules, IndexRules, SharePolicy
+from ledger.rulebook import (
+    POLICY_KINDS,
+    RULEBOOK_KINDS,
+    AnyRules,
+    DerivedRules,
+    IndexRules,
+    SharePolicy,
+    SourcePolicy,
+)
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
@@ -95,7 +103,7 @@ class LedgerView:
         self.journal = journal
         self.batch = batch
         self.closed = closed  # the last closed day
-        self._is_open = is_open
+        self.is_open = is_open  # whether the batch is still being recorded
         self._seals: dict[int, Entry] = {}
 
     @classmethod
@@ -145,7 +153,7 @@ class LedgerView:
 
         def is_current(batch: int) -> bool:
             # The view's own batch may still be open, and then it has no seal to read.
-            return (batch == self.batch and self._is_open) or self.header(batch).edition == EDITION
+            return (batch == self.batch and self.is_open) or self.header(batch).edition == EDITION
 
         batches = range(1, self.batch + 1)
         return 0 if not batches or is_current(1) else bisect_left(batches, True, key=is_current)
@@ -399,9 +407,10 @@ class LedgerView:
     @cached_property
     def rulebooks(self) -> Rulebooks:
         def read() -> Rulebooks:
-            return Rulebooks([*self.facts(IndexRules), *self.facts(DerivedRules)], self.facts(SharePolicy))
+            versions: list[AnyRules] = [*self.facts(IndexRules), *self.facts(DerivedRules)]
+            return Rulebooks(versions, self.facts(SharePolicy), self.facts(SourcePolicy))
 
-        return self.remembered("rulebooks", fact_topics(*RULEBOOK_KINDS, SharePolicy.KIND), read)
+        return self.remembered("rulebooks", fact_topics(*RULEBOOK_KINDS, *POLICY_KINDS), read)
 
     def calendar_of(self, code: str, day: date) -> Calendar:
         """Any index's calendar, under the rules of `day`.

@@ -16,6 +16,7 @@ from indexledger.api.journal import JournalMethods
 from indexledger.api.live import LiveMethods
 from indexledger.api.publication import PublicationMethods
 from indexledger.api.securities import SecurityMethods
+from indexledger.api.sources import SourceMethods
 from indexledger.api.storage import StorageMethods
 from indexledger.api.tracker import TrackerMethods
 from ledger.editions import EDITION
@@ -37,6 +38,7 @@ class Ledger(
     LiveMethods,
     PublicationMethods,
     SecurityMethods,
+    SourceMethods,
     StorageMethods,
     TrackerMethods,
 ):

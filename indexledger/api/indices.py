@@ -229,7 +229,8 @@ class IndexMethods(Session):
             return preset_text(name)
         with self._view(known_at) as view:
             when = day(on) or date.max
-            return format_rulebook(view.rulebooks.of(name, when), view.rulebooks.share_policy(when))
+            books = view.rulebooks
+            return format_rulebook(books.of(name, when), books.share_policy(when), books.source_policy(when))
 
     def _all_rules(self, batch: int) -> AllRules:
         with self._view(batch) as view:

@@ -10,6 +10,7 @@ from attrs import frozen
 from indexledger.audit.replay_plan import PUBLICATIONS
 from indexledger.files.rulebooks import format_rulebook
 from indexledger.files.writing import rows_to_csv, to_csv
+from indexledger.queries.announcements import announcements
 from indexledger.queries.changes import changes
 from indexledger.queries.constituents import constituents
 from indexledger.queries.corrections import corrections
@@ -21,6 +22,7 @@ from ledger.decisions import DECISION_TOPICS, FIGURES, Decision, LevelsRestated,
 from ledger.entries import Entry
 from ledger.events import RETRACTED, DatedEvent, FactsRecorded, StatusChanged, fact_topics
 from ledger.facts import Acceptance, Fact, Ruling
+from ledger.source_view import has_sources
 from ledger.view import LedgerView
 
 F = TypeVar("F", bound=Fact)
@@ -66,6 +68,8 @@ class PackContents:
         terms = ("date", "index", "security", "ruling", "reason", "price", "value", "until", "short_notice")
         yield "rulings.csv", rows_to_csv((*terms, "change", "stands", *_WHO), self.rulings)
         yield "accepted.csv", rows_to_csv(("date", "security", "check", "stands", *_WHO), self._accepted())
+        if code in view.rulebooks and has_sources(view):
+            yield "announcements.csv", to_csv(announcements(view, None, None, last))
         yield "corrections.csv", to_csv(Records(Correction, self.corrections))
         columns = (
             "date",
@@ -95,9 +99,13 @@ class PackContents:
         """Name and text of each rulebook at the period's start, and after each change of rules or policy."""
         rulebooks, first, last = self.view.rulebooks, self.scope.first, self.scope.last
         for code in sorted(self.codes):
-            amended = {each.date for each in (*rulebooks.history[code], *rulebooks.policies)}
+            amended = {
+                each.date
+                for each in (*rulebooks.history[code], *rulebooks.policies, *rulebooks.source_policies)
+            }
             for day in [first, *sorted(day for day in amended if first < day <= last)]:
-                text = format_rulebook(rulebooks.of(code, day), rulebooks.share_policy(day))
+                policies = rulebooks.share_policy(day), rulebooks.source_policy(day)
+                text = format_rulebook(rulebooks.of(code, day), *policies)
                 yield f"rulebooks/{day}-{quote(code, safe='')}.toml", text
 
     def _history(self, record: type[F]) -> Iterator[tuple[F, str, bool, Entry]]:

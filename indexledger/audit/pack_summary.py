@@ -40,6 +40,7 @@ are a guide to the contents. This pack is not a certification, and is no claim o
 (b) Methodology             rulebooks/: this index's and its parents', from each day named
 (c) Judgement, and why      rulings.csv; accepted.csv: suspect data that a person let stand
 (d) Disregarded data        corrections.csv: what was superseded or withdrawn, by whom and why
+                            announcements.csv, if there are sources: what each said, and which was believed
 (e) Deviations              restatements.csv, drift.csv; decisions.csv, with those superseded
 (f) Who did what            batches.csv: each actor as stated, the time, and each source file's SHA-256
                             With signers, it also names who signed, and who proposed what was approved

@@ -19,6 +19,7 @@ from indexledger.checks import (
     rate_moves,
     reused_ids,
     share_counts,
+    source_conflicts,
     stale_prices,
     stale_rates,
     unmatched_names,
@@ -26,7 +27,7 @@ from indexledger.checks import (
 from indexledger.checks.listing_history import SecurityHistory
 from indexledger.checks.period_data import REPEAT_WITHIN, Evidence
 from indexledger.progress import Progress, quiet
-from indexledger.records.checks import LIMITS_CANNOT_HOLD, Finding
+from indexledger.records.checks import LIMITS_CANNOT_HOLD, SOURCES_DISAGREE, Finding
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY
 from ledger.errors import CalculationError, LimitsError
 from ledger.events import fact_topics
@@ -51,6 +52,7 @@ _OF_A_STRETCH = (
     basket_sums.find,
 )
 _OF_THE_WHOLE = (price_dates.find, share_counts.find)
+_OF_THE_LEDGER = (unmatched_names.find, source_conflicts.find)
 _STRETCH = timedelta(days=1500)  # bounds the dividends and rates held at once
 
 _KINDS = (
@@ -101,7 +103,7 @@ def survey(
     span = view.span(fact_topics(*_KINDS))
     if span is None:
         return []
-    found = list(unmatched_names.find(view, first or FIRST_DATE, last or LAST_DATE))
+    found = [each for find in _OF_THE_LEDGER for each in find(view, first or FIRST_DATE, last or LAST_DATE)]
     first, last = max(first or span[0], span[0]), min(last or span[1], span[1])
     if first > last:
         return sorted(found)
@@ -124,7 +126,7 @@ def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
     accepted = view.origins(Acceptance, findings[0].date, findings[-1].date)
 
     def is_accepted(finding: Finding) -> bool:
-        if identity(finding) not in accepted:
+        if identity(finding) not in accepted or finding.check == SOURCES_DISAGREE:
             return False
         row, entry, _ = accepted[identity(finding)]
         if finding.check not in index_days.BREACHES or view.is_closed(finding.date):
@@ -137,12 +139,13 @@ def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
     return [each for each in findings if not is_accepted(each)]
 
 
-def repeats_ahead(view: LedgerView, day: date) -> list[Finding]:
-    """Findings of actions recorded twice in the days after `day`, so that one can be withdrawn in time."""
+def findings_ahead(view: LedgerView, day: date) -> list[Finding]:
+    """Findings about the actions of the days after `day`, so that they can be mended in time."""
     first, last = day + ONE_DAY, day + REPEAT_WITHIN
-    if not view.entries(fact_topics(Action.KIND), first, last):
-        return []
-    return sorted(_run([action_repeats.find], Evidence(SecurityHistory(view, first, last), first, last)))
+    found = list(source_conflicts.find(view, first, last))
+    if view.entries(fact_topics(Action.KIND), first, last):
+        found += _run([action_repeats.find], Evidence(SecurityHistory(view, first, last), first, last))
+    return sorted(found)
 
 
 def identity(finding: Finding) -> tuple[date, str, str]:

@@ -7,7 +7,7 @@ from indexledger.checks.run_checks import identity, survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.proving import FUND_CHECK, fund_findings_on
-from indexledger.records.checks import LIMITS_CANNOT_HOLD
+from indexledger.records.checks import LIMITS_CANNOT_HOLD, SOURCES_DISAGREE
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Acceptance, keyword
 
@@ -32,6 +32,8 @@ def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
         raise LedgerError(
             f"That finding cannot be accepted, since there are no weights to publish. {matching[0].detail}"
         )
+    if matching[0].check == SOURCES_DISAGREE:
+        raise LedgerError("That finding cannot be accepted. Say which source is right with `prefer()`.")
     detail = matching[0].detail if matching[0].check in BREACHES else ""
     if record_rows(work, Acceptance, [Sourced(Acceptance(*identity(matching[0]), detail), "accept", 0)]):
         work.notes.append(f"Accepted: {matching[0]}")

@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 from attrs import evolve
 
+from indexledger.commands.golden_copy import due_changes
 from indexledger.commands.match_facts import KnownFacts
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, append_rows
@@ -19,6 +20,7 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
 from indexledger.queries.corrections import price_words
 from indexledger.queries.fact_cells import key_words
+from indexledger.sources.events import sourced_events
 from ledger import codec
 from ledger.authority import (
     AUTHORITY_TOPICS,
@@ -32,17 +34,20 @@ from ledger.events import (
     LATE,
     RECORDED,
     RETRACTED,
+    WITHDRAWN,
     BatchRecorded,
     Event,
     FactsRecorded,
     PricesRecorded,
     SecuritiesNumbered,
+    SourcePreferred,
 )
 from ledger.facts import Fact
 from ledger.identity import reference_of
 from ledger.prices import PriceBlock
 from ledger.proposals import Proposal, answers
-from ledger.rulebook import RULEBOOK_KINDS, AnyRules
+from ledger.rulebook import RULEBOOK_KINDS, AnyRules, SourcePolicy
+from ledger.source_view import said_by
 from ledger.view import LedgerView
 
 
@@ -142,7 +147,7 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
     retracted: list[Sourced] = []
     closed_since: list[date] = []
     for event in proposal.events:
-        if not isinstance(event, FactsRecorded | PricesRecorded):
+        if not isinstance(event, FactsRecorded | PricesRecorded) or _moves_no_level(event):
             work.batch.append([event])
             continue
         # A row is late if its day has closed since the proposal. A new index is never late, because `close`
@@ -153,13 +158,19 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         has_closed = view.is_closed(event.day) and not then.is_closed(event.day)
         is_late = event.change == RECORDED and has_closed and not is_new_index
         change = LATE if is_late else event.change
+        if event.change == WITHDRAWN and has_closed:
+            raise OvertakenError(number, f"{event.day} has closed since, with a row that it takes out")
         closed_since += [event.day] * is_late
         if isinstance(event, FactsRecorded):
             rows = [
                 Sourced(row, event.source, line) for row, line in zip(event.rows, event.lines, strict=True)
             ]
-            append_rows(work, change, rows)
-            (retracted if change == RETRACTED else standing).extend(rows)
+            if event.cites:
+                work.batch.append([evolve(event, change=change)])
+                work.batch.reach_back(event.day)
+            else:
+                append_rows(work, change, rows)
+            (retracted if event.withdraws else standing).extend(rows)
         else:
             work.batch.append([evolve(event, change=change)])
             work.batch.reach_back(event.day)
@@ -169,6 +180,8 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         work.batch.reason = work.batch.reason or why  # late rows need a reason
     now = work.batch.view()
     _ = now.rulebooks  # raises an error if an index is now its own ancestor
+    if due := due_changes(now)[0]:
+        raise OvertakenError(number, f"the sources now say otherwise of {key_words(due[0].golden.row)}")
     work.problems += incomplete_listings(retracted, now.listings)
     validate(work, standing, now.listings)
     work.stop_on_problems()
@@ -177,18 +190,24 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
     recalculate(work)
 
 
+def _moves_no_level(event: FactsRecorded | PricesRecorded) -> bool:
+    """Whether an event reaches the indices only through the golden copy, and so is never late."""
+    return isinstance(event, FactsRecorded) and bool(event.announced_by or event.kind == SourcePolicy.KIND)
+
+
 def _codes(event: Event) -> list[str]:
     return [row.code for row in getattr(event, "rows", ()) if isinstance(row, AnyRules)]
 
 
 def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> Iterator[str]:
     """A message for each proposed row whose matching recorded facts have changed since the proposal."""
-    by_kind: dict[type[Fact], list[Fact]] = {}
+    by_kind: dict[tuple[type[Fact], str], list[Fact]] = {}
     for event in events:
-        if isinstance(event, FactsRecorded):
-            by_kind.setdefault(type(event.rows[0]), []).extend(event.rows)
-    for record, rows in by_kind.items():
-        before, after = (KnownFacts(view, record, [row.key for row in rows]) for view in (then, now))
+        if isinstance(event, FactsRecorded) and not event.cites:  # the golden copy is derived again instead
+            by_kind.setdefault((type(event.rows[0]), event.announced_by), []).extend(event.rows)
+    for (record, source), rows in by_kind.items():
+        keys = [row.key for row in rows]
+        before, after = (KnownFacts(said_by(view, source), record, keys) for view in (then, now))
         for row in rows:
             if _met(before, row) == _met(after, row):
                 continue
@@ -209,7 +228,11 @@ def _met(known: KnownFacts, row: Fact) -> tuple[set[Fact], int]:
 
 def _changes(then: LedgerView, now: LedgerView, event: Event) -> Iterator[str]:
     """A message for each change since the proposal to the securities, prices or indices in `event`."""
-    if isinstance(event, SecuritiesNumbered) and then.securities != now.securities:
+    if isinstance(event, SourcePreferred):
+        near = sourced_events(now, event.day, event.day, event.security)
+        if {event.terms, *event.over} not in ({each.version for each in one.announcements} for one in near):
+            yield f"the sources' terms for {event.security} on {event.day} have changed since"
+    elif isinstance(event, SecuritiesNumbered) and then.securities != now.securities:
         yield "it lists new securities, and others have been listed since"
     elif isinstance(event, PricesRecorded):
         numbers = PriceBlock.unpack(event).numbers

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from indexledger.checks import index_days
-from indexledger.checks.run_checks import repeats_ahead, unaccepted
+from indexledger.checks.run_checks import findings_ahead, unaccepted
 from indexledger.queries.levels import business_days, indices
 from indexledger.records.answers import is_unofficial
 from ledger.days import WEEKDAYS
@@ -65,7 +65,7 @@ def doubts_ahead(view: LedgerView, replay: Replay) -> Iterator[str]:
     This advances `replay`, which cannot be used afterwards.
     """
     day = replay.next_day
-    found = repeats_ahead(view, WEEKDAYS.before(day))
+    found = findings_ahead(view, WEEKDAYS.before(day))
     if view.last_delivered_day and view.last_delivered_day < day:  # otherwise its own close will check it
         try:
             found += index_days.at_open(next(replay.days(day)))

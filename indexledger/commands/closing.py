@@ -9,7 +9,8 @@ from attrs import Factory, define, evolve
 from indexledger.checks import index_days
 from indexledger.checks.derived_days import DerivedCloses
 from indexledger.checks.price_dates import ALL, STRAY_DATE
-from indexledger.checks.run_checks import survey, unaccepted
+from indexledger.checks.run_checks import identity, survey, unaccepted
+from indexledger.checks.source_conflicts import Disputes
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.close_warnings import departures_from_published, doubts_ahead, proposals_passed_over
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
@@ -67,7 +68,8 @@ def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> Cl
         closed.stopped_by = [findings.pop(0)]
     if future and not closed.stopped_by:
         closed.stopped_by = [future]
-    closed.findings = sorted([*closed.findings, *findings])
+    stops = set(map(identity, closed.stopped_by))
+    closed.findings = sorted(each for each in (*closed.findings, *findings) if identity(each) not in stops)
     work.warnings += map(
         str, [*closed.findings, *closed.stopped_by]
     )  # added last, so that other warnings cannot bury the findings
@@ -155,6 +157,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
     replay = writer.resume(administrator)
     warnings: dict[str, date] = {}
     closed, pricings, prover = Closed(), Pricings(view, replay.state), Prover(replay, administrator.lookback)
+    disputes, stopped_on = Disputes(view, first_open, last), first
     for today in _until_limits_fail(tracked(replay, last, work.progress, "Closing"), before, closed):
         whole, priced = is_open(today.date), pricings.of(today)
         official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
@@ -163,15 +166,16 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
         derived = DerivedCloses(view, today, replay.derived_day)
         found = [*index_days.on_day(priced), *derived.findings()] if today.date >= first_open else []
         doubts = unaccepted(view, sorted(found))
-        closed.stopped_by = unproved + [
-            each for each in doubts if strict or each.check in index_days.BREACHES
-        ]
+        disputed = [finding for finding, _ in disputes.on(today)] if today.date >= first_open else []
+        breaches = [each for each in doubts if strict or each.check in index_days.BREACHES]
+        closed.stopped_by = [*unproved, *disputed, *breaches]
         closed.findings += [each for each in doubts if each not in closed.stopped_by]
         if closed.stopped_by or today.date == last:
             held = bool(closed.stopped_by)
             closed.levels = [*(each.summary(held=held) for each in priced), *derived.summaries(held=held)]
             warnings |= dict.fromkeys([*today.opening.reminders, *derived.reminders()], today.date)
         if closed.stopped_by:
+            stopped_on = today.date
             break
         writer.keep(today, replay.state)
         if whole or official or taken:
@@ -181,7 +185,7 @@ def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
                 warnings.setdefault(warning, today.date)
     if closed.stopped_by:
         writer.flush()
-        last = WEEKDAYS.before(closed.stopped_by[0].date)
+        last = WEEKDAYS.before(max(closed.stopped_by[0].date, stopped_on))
     work.warnings += [f"{day}: {warning}" for warning, day in warnings.items()]
     if last >= first_open and not closed.stopped_by:
         writer.retire(before.closed)

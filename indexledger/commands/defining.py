@@ -17,6 +17,8 @@ from ledger.days import FIRST_DATE
 from ledger.decisions import DecisionsSuperseded
 from ledger.errors import NotFoundError, Problem
 from ledger.events import CORRECTED, RETRACTED
+from ledger.facts import Fact
+from ledger.identity import with_cells
 from ledger.reference_data import Rulebooks
 from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy
 from ledger.validators import choices
@@ -45,10 +47,10 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
             work, record, [each for each in new if type(each.row) is record], may_be_late=False
         )
         recorded += record_rows(work, record, [each for each in changed if type(each.row) is record])
-    policies = [
-        Sourced(evolve(b.shares, date=from_date or FIRST_DATE), b.source, 1) for b in books if b.shares
-    ]
-    record_rows(work, SharePolicy, [each for each in policies if _is_news(view, cast(SharePolicy, each.row))])
+    for policy, own in _policies(books, from_date).items():
+        news = [each for each in own if _is_news(view, each.row)]
+        # Whether a change of precedence reaches a closed day depends on the golden copy, and not on its date.
+        record_rows(work, policy, news, may_be_late=policy is SharePolicy)
     if not work.problems:
         _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # also refuses a cycle
         refuse_impossible_rules(work, recorded)
@@ -66,9 +68,12 @@ def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date |
             days = [from_date] if from_date else [rules.date for rules in rulebooks.history.get(code, [row])]
             keys += [((day, code), source, line) for day in days]
         retract_rows(work, record, keys)
-    # A share policy that repeated the policy in force was never recorded, so it cannot be retracted.
-    if (day := from_date or FIRST_DATE) in [policy.date for policy in rulebooks.policies[1:]]:
-        retract_rows(work, SharePolicy, [((day,), book.source, 1) for book in books if book.shares])
+    for policy, own in _policies(books, from_date).items():
+        # A policy that repeated the policy in force was never recorded, so it cannot be retracted.
+        recorded = {each.key for each in work.batch.before.facts(policy)}
+        retract_rows(
+            work, policy, [(row.key, source, line) for row, source, line in own if row.key in recorded]
+        )
     left = work.batch.view().rulebooks
     if gone := tuple(sorted(set(rulebooks.published) - set(left.published))):
         for code in left.published:
@@ -90,6 +95,16 @@ def select_indices(book: Rulebook, only: Collection[str]) -> None:
 
 def _indices(books: list[Rulebook]) -> list[Sourced]:
     return [Sourced(rules, book.source, book.lines[rules.code]) for book in books for rules in book.indices]
+
+
+def _policies(books: list[Rulebook], from_date: date | None) -> dict[type[Fact], list[Sourced]]:
+    """The `[shares]` and `[sources]` tables of these rulebooks, by kind."""
+    found: dict[type[Fact], list[Sourced]] = {}
+    for book in books:
+        for policy in filter(None, (book.shares, book.sources)):
+            dated = with_cells(policy, date=from_date or FIRST_DATE)
+            found.setdefault(type(policy), []).append(Sourced(dated, book.source, 1))
+    return found
 
 
 def _with_base(rules: AnyRules, first: AnyRules, day: date) -> AnyRules:
@@ -211,10 +226,9 @@ def _refuse_shared_file_names(work: UnitOfWork, recorded: list[Sourced], ruleboo
         work.problems.append(Problem(message, source, line))
 
 
-def _is_news(view: LedgerView, policy: SharePolicy) -> bool:
-    rulebooks = view.rulebooks
+def _is_news(view: LedgerView, policy: Fact) -> bool:
+    recorded = view.facts(type(policy))
+    in_force = [type(policy)(FIRST_DATE), *(each for each in recorded if each.date <= policy.date)][-1]
     # An undated policy may be a copy of any earlier one, since `rulebook` prints them without a date.
-    amended = rulebooks.policies[1:] if policy.date == FIRST_DATE else []
-    return all(
-        evolve(each, date=policy.date) != policy for each in [rulebooks.share_policy(policy.date), *amended]
-    )
+    amended = recorded if policy.date == FIRST_DATE else []
+    return all(with_cells(each, date=policy.date) != policy for each in [in_force, *amended])

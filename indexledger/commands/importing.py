@@ -9,11 +9,13 @@ from typing import Any, Protocol, TypeGuard, cast
 
 from attrs import evolve
 
+from indexledger.commands.announcing import announce, retract_announcements
 from indexledger.commands.defining import (
     record_rulebooks,
     retract_rulebooks,
     select_indices,
 )
+from indexledger.commands.golden_copy import settle_golden_copy
 from indexledger.commands.input_files import FileIntake, unlisted
 from indexledger.commands.match_facts import record_facts, retract_facts
 from indexledger.commands.recalculating import recalculate
@@ -29,7 +31,7 @@ from indexledger.commands.tracker_import import (
     record_trackers,
 )
 from indexledger.commands.unit_of_work import UnitOfWork
-from indexledger.commands.validation import incomplete_listings, refuse_impossible_actions, validate
+from indexledger.commands.validation import incomplete_listings, validate
 from indexledger.files import reading
 from indexledger.files.limited_toml import Allowance
 from indexledger.files.notes import grouped_notes
@@ -37,15 +39,16 @@ from indexledger.files.options import ReadOptions
 from indexledger.files.presets import PRESET_SOURCE, preset_text
 from indexledger.files.reading.cells.ids import near_ids
 from indexledger.files.reading.cells.money import pair_in
+from indexledger.files.reading.report import listed
 from indexledger.files.reading.tables.single_security import NO_KNOWN_ID
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook, parse_rulebook
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
-from ledger.errors import InputError, LedgerError
-from ledger.events import SecuritiesNumbered, SourceFile
-from ledger.facts import KINDS, Listing, Ruling
+from ledger.errors import InputError, LedgerError, Problem
+from ledger.events import SOURCED_KINDS, SecuritiesNumbered, SourceFile
+from ledger.facts import KINDS, Announced, Listing, Ruling
 from ledger.rulebook import AnyRules
 
 _NEAR_IDS_SOUGHT = 50  # each search goes through all the ids
@@ -126,14 +129,17 @@ def _record(
     if intake.listing_failed:
         _drop_unknown_securities(work, keep_first=False)
         work.stop_on_problems()
+    _take_options_for_sources(work, tables, intake.options, directory)
     for kind in KINDS:
         if kind != Listing.KIND:
-            recorded += _record_kind(work, kind, tables, retract=retract)
+            recorded += _record_kind(work, kind, tables, retract=retract, source=intake.options.source)
     if launch and (book := launch.rulebook(directory)):
         books = [*books, book]
 
     if retract:
         retract_rulebooks(work, books, from_date)
+        work.stop_on_problems()
+        settle_golden_copy(work)
         work.problems += incomplete_listings(recorded, work.batch.view().listings)
     else:
         record_rates(work, tracker_files.rates)
@@ -148,7 +154,7 @@ def _record(
             validate(work, derived, work.batch.view().listings)
             work.stop_on_problems()
             recorded += derived
-        refuse_impossible_actions(work, recorded)
+        settle_golden_copy(work, recorded)
     work.stop_on_problems()
     names = [source.name for source in work.batch.sources]
     work.notes[:], work.warnings[:] = grouped_notes(work.notes, names), grouped_notes(work.warnings, names)
@@ -273,6 +279,25 @@ def _record_listings(
     return _record_kind(work, Listing.KIND, stated, retract=retract)
 
 
+def _take_options_for_sources(
+    work: UnitOfWork, tables: list[FactTable], options: ReadOptions, directory: Directory
+) -> None:
+    """Apply `skip_unknown` to actions and dividends, and refuse a `source` that has none to apply to."""
+    sourced = [table for table in tables if table.kind in SOURCED_KINDS]
+    if options.source and not sourced and not work.problems:
+        message = (
+            "`ReadOptions.source` is for actions and dividends, and these files have none. Leave it out; "
+            "or to compare another vendor's figures with the ledger, use `reconcile()`"
+        )
+        work.problems.append(Problem(message))
+    for table in sourced if options.skip_unknown else ():
+        named = [cast(Announced, row).security for row in table.rows]
+        if unknown := sorted(set(named) - directory.ids):
+            kept = [at for at, name in enumerate(named) if name in directory.ids]
+            table.rows, table.lines = [table.rows[at] for at in kept], [table.lines[at] for at in kept]
+            work.notes.append(f"{table.source}: left out the rows of unknown securities: {listed(unknown)}")
+
+
 def _drop_unknown_securities(work: UnitOfWork, *, keep_first: bool) -> None:
     """Drop repeated errors about unknown securities, so that one cause gives one error.
 
@@ -309,17 +334,19 @@ def _name_near_ids(work: UnitOfWork, directory: Directory) -> None:
 
 
 def _price_recorder(
-    work: UnitOfWork, listed: set[str], options: ReadOptions, *, retract: bool
+    work: UnitOfWork, known: set[str], options: ReadOptions, *, retract: bool
 ) -> PriceRecorder:
     ids = work.batch.before.securities
-    if new := tuple(sorted(listed - set(ids))):
+    if new := tuple(sorted(known - set(ids))):
         work.batch.append([SecuritiesNumbered(new)])
         ids += new
-    numbers = {security: number for number, security in enumerate(ids) if retract or security in listed}
+    numbers = {security: number for number, security in enumerate(ids) if retract or security in known}
     return PriceRecorder(work, ids, numbers, retract=retract, skip_unknown=options.skip_unknown)
 
 
-def _record_kind(work: UnitOfWork, kind: str, tables: list[FactTable], *, retract: bool) -> list[Sourced]:
+def _record_kind(
+    work: UnitOfWork, kind: str, tables: list[FactTable], *, retract: bool, source: str | None = None
+) -> list[Sourced]:
     own = [table for table in tables if table.kind == kind]
     if not own:
         return []
@@ -330,12 +357,17 @@ def _record_kind(work: UnitOfWork, kind: str, tables: list[FactTable], *, retrac
             for table in own
             for key, line in zip(table.keys, table.lines, strict=True)
         ]
-        return retract_facts(work, record, keys)
+        if kind not in SOURCED_KINDS:
+            return retract_facts(work, record, keys)
+        names = [source or name for table in own for name in table.announcers or [""] * len(table.keys)]
+        return retract_announcements(work, record, zip(names, keys, strict=True))
     rows = [
         Sourced(row, table.source, line)
         for table in own
         for row, line in zip(table.rows, table.lines, strict=True)
     ]
+    if kind in SOURCED_KINDS:
+        return announce(work, record, rows, source)
     if record is not Ruling:
         return record_facts(work, record, rows)
     recorded = record_facts(work, Ruling, list(map(_flag_short_notice, rows)))

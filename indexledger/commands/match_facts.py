@@ -23,9 +23,9 @@ from indexledger.queries.fact_cells import differences, key_words
 from ledger.columns import cells, column
 from ledger.effective_rows import StandingFact, StandingFacts
 from ledger.errors import Problem, place_words
-from ledger.events import CORRECTED, RECORDED, RETRACTED, FactsRecorded, fact_topics
-from ledger.facts import Announced, Fact, VendorEvent
-from ledger.identity import Key, agree, reference_of, with_key
+from ledger.events import CORRECTED, RECORDED, RETRACTED, FactsRecorded, announced_topics, fact_topics
+from ledger.facts import CANCELLED, Announced, Fact, VendorEvent
+from ledger.identity import Key, agree, reference_of, with_cells, with_key
 from ledger.view import LedgerView
 
 _LOOKED_UP_SINGLY = 20
@@ -86,22 +86,25 @@ class KnownFacts:
 
 def record_facts(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> list[Sourced]:
     """Record rows of one kind, and return those that the ledger did not already hold."""
-    if record.IDENTITY.is_the_key or not rows or _need_no_matching(work.batch.before, record, rows):
+    if record.IDENTITY.is_the_key or not rows or _need_no_matching(work.recorded, record, rows):
         return record_rows(work, record, rows)
     rows = _one_for_each_fact(work, list(_as_first_read(work, rows)))
-    known = KnownFacts(work.batch.before, record, [each.row.key for each in rows])
+    known = KnownFacts(work.recorded, record, [each.row.key for each in rows])
     matches = list(_matches(work, known, rows))
     withdrawn: dict[StandingFact, Sourced] = {}
     renamed: dict[Fact, Sourced] = {}  # keyed by the recorded row, which had no reference
     others: list[Sourced] = []
+    unheard_of: list[Sourced] = []  # cancellations of events that this source never announced
     for each, facts in matches:
         row = each.row
         kept = (
             None if _is_cancelled(row) else next((f for f in facts if f in known.standing.at(row.key)), None)
         )
-        withdrawn |= {fact: each._replace(row=fact.row) for fact in facts if fact is not kept}
+        withdrawn |= {fact: each for fact in facts if fact is not kept}
         if _is_cancelled(row):
-            work.count(record.KIND, UNCHANGED, not facts)
+            is_news = not facts and not known.was_withdrawn(row.key) and _may_dispute(work, row)
+            unheard_of += [each] * is_news
+            work.count(record.KIND, UNCHANGED, not (facts or is_news))
             continue
         row = evolve(cast(Announced, row), status="") if getattr(row, "status", "") else row
         if kept and reference_of(row) and not reference_of(kept.row):
@@ -109,6 +112,10 @@ def record_facts(work: UnitOfWork, record: type[Fact], rows: list[Sourced]) -> l
         else:
             others.append(each._replace(row=with_key(row, kept.row.key) if kept else row))
     _withdraw(work, withdrawn)
+    if unheard_of:
+        row, source, line = unheard_of[0]
+        need_reason(work, RETRACTED, len(unheard_of), key_words(row), "", source, line)
+        append_rows(work, RETRACTED, unheard_of)
     _warn_of_twins(work, record, [each for each, facts in matches if not facts], rows)
     return _give_references(work, renamed) + record_rows(work, record, others)
 
@@ -117,7 +124,7 @@ def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, st
     """Retract the facts that some keys name. Each key comes with its source and line, for messages."""
     if record.IDENTITY.is_the_key:
         return retract_rows(work, record, keys)
-    known = KnownFacts(work.batch.before, record, [key for key, _, _ in keys])
+    known = KnownFacts(work.recorded, record, [key for key, _, _ in keys])
     found: dict[StandingFact, Sourced] = {}
     for key, source, line in keys:
         facts = known.meant_by(key)
@@ -139,14 +146,38 @@ def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, st
 
 
 def _withdraw(work: UnitOfWork, facts: dict[StandingFact, Sourced]) -> None:
-    """Retract every stored row of these facts. Otherwise an older row of a fact would be in effect again."""
+    """Retract every stored row of these facts. Otherwise an older row of a fact would be in effect again.
+
+    Each fact comes with the row that withdraws it. A cancellation leaves its status on the retracted rows,
+    because it disagrees with another source that still has the event.
+    """
     if not facts:
         return
-    first = next(iter(facts.values()))
-    need_reason(work, RETRACTED, len(facts), key_words(first.row), "", first.source, first.line)
-    rows = [each._replace(row=origin.row) for fact, each in facts.items() for origin in fact.stored.values()]
+    fact, first = next(iter(facts.items()))
+    need_reason(work, RETRACTED, len(facts), key_words(fact.row), "", first.source, first.line)
+    rows = [
+        each._replace(row=_cancelled_by(each.row, origin.row))
+        for fact, each in facts.items()
+        for origin in fact.stored.values()
+    ]
     append_rows(work, RETRACTED, rows)
-    work.count(first.row.KIND, RETRACTED, len(facts) - len(rows))  # the receipt counts each fact once
+    work.count(fact.row.KIND, RETRACTED, len(facts) - len(rows))  # the receipt counts each fact once
+
+
+def _cancelled_by(news: Fact, stored: Fact) -> Fact:
+    if not _is_cancelled(news):
+        return stored
+    return with_cells(stored, status=CANCELLED, sent=cast(Announced, news).sent)
+
+
+def _may_dispute(work: UnitOfWork, row: Fact) -> bool:
+    """Whether a cancellation that withdraws nothing must be kept, since another source may have the event."""
+    near = row.date - _POSTPONEMENT, row.date + _POSTPONEMENT
+    security = cast(Announced, row).security
+    view = work.batch.view()
+    return security in view.securities and bool(
+        work.source or view.entries(announced_topics(row.KIND), *near, mentioning=security)
+    )
 
 
 def _need_no_matching(view: LedgerView, record: type[Fact], rows: list[Sourced]) -> bool:
@@ -323,7 +354,7 @@ def _warn_of_twins(work: UnitOfWork, record: type[Fact], new: list[Sourced], row
         return
     days, in_file = [each.row.date for each in new], {each.row.occasion for each in rows}
     unnamed: dict[Key, list[Fact]] = {}
-    for held in work.batch.before.facts(record, min(days) - _POSTPONEMENT, max(days) + _POSTPONEMENT):
+    for held in work.recorded.facts(record, min(days) - _POSTPONEMENT, max(days) + _POSTPONEMENT):
         if not reference_of(held) and held.occasion not in in_file:
             unnamed.setdefault(held.occasion[1:], []).append(held)
     for row, source, line in new:
@@ -340,7 +371,7 @@ def _as_first_read(work: UnitOfWork, rows: list[Sourced]) -> Iterator[Sourced]:
 
     That release ignored those columns, and importing the same file again must change nothing.
     """
-    view, earlier = work.batch.before, set()
+    view, earlier = work.recorded, set()
     if view.last_outdated_batch:
         headers = view.at(view.last_outdated_batch).headers()
         digests = {source.sha256 for header in headers if header.edition == 1 for source in header.sources}

@@ -13,7 +13,7 @@ from indexledger.records.authority import ProposalSummary
 from indexledger.records.table import Records
 from ledger.authority import ProposalAnswered, ProposalApproved, SignerRegistered, SignerRevoked
 from ledger.decisions import Decision, LevelsRestated, RestatementMade
-from ledger.events import RECORDED, Event, FactsRecorded, PricesRecorded, SecuritiesNumbered
+from ledger.events import RECORDED, Event, FactsRecorded, PricesRecorded, SecuritiesNumbered, SourcePreferred
 from ledger.proposals import Proposal, answers
 from ledger.signatures import fingerprint
 from ledger.view import LedgerView
@@ -69,7 +69,9 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
         return f"Days restated: {days:,}." + f" Decisions taken again: {decisions:,}." * bool(decisions)
     known, named, counts = with_proposed_ids(view, batch), [], Counter[str]()
     for event in sorted(proposal.events, key=lambda event: getattr(event, "change", "") == RECORDED):
-        if isinstance(event, FactsRecorded | PricesRecorded):
+        if isinstance(event, FactsRecorded) and event.announced_by:
+            counts[f"{event.kind} from {event.announced_by}"] += len(event.rows)
+        elif isinstance(event, FactsRecorded | PricesRecorded):
             rows = list(changed_rows(known, event, batch))
             counts[f"{event.kind} {event.change}"] += len(rows)
             form = "“{}”" if isinstance(event, FactsRecorded) else "{}"  # quote a row's text
@@ -86,6 +88,8 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
 def _other_words(view: LedgerView, event: Event) -> str:
     """An event that is not a fact, in words. A key is shown by its fingerprint, for the approver to check."""
     match event:
+        case SourcePreferred():
+            return f"prefers {event.source} for the {event.action} of {event.security} on {event.day}"
         case SignerRegistered():
             role = "a server that may speak for anybody" if event.server else "a person"
             return f"registers the key {fingerprint(event.public_key)} to {event.name}, {role}"

@@ -19,7 +19,7 @@ from ledger.view import LedgerView
 UNCHANGED = "unchanged"
 
 # Only decisions and checks read these kinds of fact, so no checkpoint depends on them.
-_ONLY_FOR_DECIDING = ("ratings", "countries", "accepted")
+_ONLY_FOR_DECIDING = ("ratings", "countries", "accepted", "source_policy")
 _KEY = attrgetter("row.key")
 
 
@@ -38,13 +38,14 @@ def record_rows(
 
     Use `record_facts` if one fact can have several keys, as with the countries `US` and `USA`.
     """
-    closed = work.batch.before.closed if may_be_late else None
-    years, month_ends = _grouped(rows, "row.date.year"), _month_ends_in_use(work.batch.before, record)
+    before = work.recorded
+    closed = before.closed if may_be_late else None
+    years, month_ends = _grouped(rows, "row.date.year"), _month_ends_in_use(before, record)
     changes: dict[str, list[Sourced]] = {RECORDED: [], LATE: [], CORRECTED: [], UNCHANGED: []}
     # A year at a time, since a dictionary of every key would take more memory than the rows do.
     for year in sorted(years):
         distinct = _distinct(work, years.pop(year))
-        standing = _standing(work.batch.before, record, list(distinct))
+        standing = _standing(before, record, list(distinct))
         new = (
             [each for key, each in distinct.items() if key not in standing] if standing else distinct.values()
         )
@@ -57,13 +58,13 @@ def record_rows(
         changes[RECORDED] += new
         for key, each in distinct.items() if standing else ():
             if key in standing:
-                same = standing[key] == each.row or _is_same_as_first_read(work.batch.before, each.row)
+                same = standing[key] == each.row or _is_same_as_first_read(before, each.row)
                 changes[UNCHANGED if same else CORRECTED].append(each)
     work.count(record.KIND, UNCHANGED, len(changes.pop(UNCHANGED)))
     for change, found in changes.items():
         if found and change != RECORDED:
             row = found[0].row
-            was = _standing(work.batch.before, record, [row.key]).get(row.key)
+            was = _standing(before, record, [row.key]).get(row.key)
             detail = " to ".join(differences(was, row)) if was else ""
             detail += ", and its hedged indices are valued to that day" * (row in month_ends)
             need_reason(work, change, len(found), key_words(row), detail, found[0].source, found[0].line)
@@ -107,7 +108,7 @@ def _distinct(work: UnitOfWork, rows: list[Sourced]) -> dict[Key, Sourced]:
 
 def retract_rows(work: UnitOfWork, record: type[Fact], keys: Sequence[tuple[Key, str, int]]) -> list[Sourced]:
     """Retract the rows with exactly these keys. Each key comes with its source and line, for messages."""
-    before = work.batch.before
+    before = work.recorded
     standing = _standing(before, record, [key for key, _, _ in keys])
     found = {key: Sourced(standing[key], source, line) for key, source, line in keys if key in standing}
     if len(found) < len(keys):
@@ -135,8 +136,10 @@ def append_rows(work: UnitOfWork, change: str, rows: list[Sourced]) -> None:
     groups = _grouped(rows, "row.date", "source")
     for day, source in sorted(groups):
         facts, _, lines = zip(*sorted(groups[day, source], key=_KEY), strict=True)
-        work.batch.append([FactsRecorded(day, kind, change, source, facts, lines)])
+        work.batch.append([FactsRecorded(day, kind, change, source, facts, lines, work.source)])
     work.count(kind, change, len(rows))
+    if work.source:
+        return
     # Giving a closed day's event a reference moves no figure, but changes that day's trail.
     if (change != RECORDED or rows[0].row.IDENTITY.has_reference) and kind not in _ONLY_FOR_DECIDING:
         work.batch.reach_back(min(groups)[0])
@@ -172,7 +175,7 @@ def _grouped(rows: Iterable[Sourced], *by: str) -> dict[Any, list[Sourced]]:
 def need_reason(
     work: UnitOfWork, change: str, rows: int, first: str, detail: str, source: str, line: int
 ) -> None:
-    if work.batch.reason:
+    if work.batch.reason or work.source:  # a source may change its mind; the golden copy has its own test
         return
     what = {
         LATE: f"{first} is late: the ledger is closed through {work.batch.before.closed}{detail}",

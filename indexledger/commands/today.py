@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from indexledger.checks.index_days import in_period
-from indexledger.checks.run_checks import repeats_ahead, unaccepted
+from indexledger.checks.run_checks import findings_ahead, unaccepted
 from indexledger.commands.closing import close
 from indexledger.commands.drift import drift_words
 from indexledger.commands.restating import restate
@@ -44,10 +44,10 @@ def today(view: LedgerView) -> Today:
             findings, levels = [*closed.stopped_by, *closed.findings], closed.levels
             listed = set(map(str, findings))
             notes += [each for each in work.warnings if each not in listed]
-            day = min([day, *(each.date for each in closed.stopped_by)])
+            day = min([day, *(max(each.date, next_open) for each in closed.stopped_by)])
         elif view.closed:
             findings = unaccepted(
-                view, sorted([*in_period(view, day, LAST_DATE), *repeats_ahead(view, view.closed)])
+                view, sorted([*in_period(view, day, LAST_DATE), *findings_ahead(view, view.closed)])
             )
         deliveries = _deliveries(view, day)
     except LedgerError as error:

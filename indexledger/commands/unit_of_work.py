@@ -10,6 +10,8 @@ from attrs import Factory, define
 from indexledger.progress import Progress
 from ledger.batch import Batch
 from ledger.errors import InputError, Problem
+from ledger.source_view import said_by
+from ledger.view import LedgerView
 
 if TYPE_CHECKING:
     from projections.index.day import ReplayDay
@@ -34,8 +36,15 @@ class UnitOfWork:
     problems: list[Problem] = Factory(list)
     tallies: dict[str, Counter[str]] = Factory(dict)  # by kind, and then by what became of the rows
     proposed: bool = False  # whether the changes are waiting for approval, in this batch or an earlier one
+    source: str = ""  # the source whose announcements are being recorded, if any
+
+    @property
+    def recorded(self) -> LedgerView:
+        """The view against which new rows are matched: what their source, or else the desk, has said."""
+        return said_by(self.batch.view() if self.source else self.batch.before, self.source)
 
     def count(self, kind: str, change: str, rows: int) -> None:
+        kind = f"{kind} from {self.source}" if self.source else kind
         self.tallies.setdefault(kind, Counter())[change] += rows
 
     def stop_on_problems(self) -> None:

@@ -97,6 +97,11 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
             return  # missing data, such as an exchange rate, may still arrive before `close` needs it
 
 
+def refuse_payouts_counted_twice(work: UnitOfWork, rows: list[Sourced]) -> None:
+    view = work.batch.view()
+    work.problems += _paid_twice(rows, view.listings, view)
+
+
 def _unknown_securities(rows: list[Sourced], listed: Collection[str]) -> Iterator[Problem]:
     for row, source, line in rows:
         # A bidder that pays in cash need not be a security at all.

@@ -46,13 +46,14 @@ class ReadOptions:
         encoding: The files' code page, such as cp1252.
         date_order: How to read a date such as 01/02/2024: dmy, mdy or ymd.
         decimal: The decimal mark in a number such as 1.234: point or comma.
-        skip_unknown: Leave out the prices of securities that the ledger does not know.
+        skip_unknown: Leave out the prices, actions and dividends of securities that the ledger does not know.
         column: Read one of the file's columns under our name, written as OURS=THEIRS.
         set: Fill a column that the file lacks, written as COLUMN=VALUE.
         where: Keep only the rows with COLUMN=VALUE, or leave out rows with COLUMN!=VALUE.
         ignore: Pass over this column.
         layout: A set of these options: the name of a built-in layout, or a .toml file.
         time_zone: The market's time zone, for dates that are written with a time in UTC.
+        source: The vendor or custodian that the actions and dividends are from.
     """
 
     kind: str | None = None
@@ -68,3 +69,4 @@ class ReadOptions:
     ignore: tuple[str, ...] = field(default=(), converter=_names)
     layout: str | os.PathLike[str] | None = None
     time_zone: str | None = None
+    source: str | None = None

@@ -13,7 +13,7 @@ from attrs import frozen
 from ledger.errors import LedgerError
 from ledger.events import PRICES
 from ledger.facts import KINDS
-from ledger.rulebook import RULEBOOK_KINDS, SharePolicy
+from ledger.rulebook import POLICY_KINDS, RULEBOOK_KINDS
 from ledger.validators import choices
 
 _MISSING = ("nan", "NaT", "<NA>")  # how a frame's empty cells print
@@ -34,7 +34,7 @@ Source = Path | GivenRows
 
 
 def file_kinds() -> list[str]:
-    return [PRICES, *(kind for kind in KINDS if kind not in (*RULEBOOK_KINDS, SharePolicy.KIND))]
+    return [PRICES, *(kind for kind in KINDS if kind not in (*RULEBOOK_KINDS, *POLICY_KINDS))]
 
 
 def is_frame(given: object) -> bool:

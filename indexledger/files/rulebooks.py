@@ -17,7 +17,7 @@ from indexledger.files.limited_toml import Allowance, load_toml, past_limit
 from ledger.days import FIRST_DATE
 from ledger.derivations import derivations
 from ledger.errors import FieldError, InputError, LedgerError, Problem
-from ledger.rulebook import AnyRules, Capping, DerivedRules, IndexRules, Measure, SharePolicy
+from ledger.rulebook import AnyRules, Capping, DerivedRules, IndexRules, Measure, SharePolicy, SourcePolicy
 from ledger.rulebook.limits import LIMITS, Limit
 from ledger.validators import MAX_ID_LENGTH, choices
 
@@ -27,6 +27,7 @@ MOST_PROBLEMS = 100  # reading stops at this many
 _TEMPLATES, _SCREENS, _STAGES, _VALUE_KEPT = 200, 100, 20, 1_000
 _HEADER = re.compile(r"\[\[\s*(index|derived)\s*\]\]")
 _KEY = re.compile(r"(?:^|[{,.\[])\s*+[\"']?([\w-]++)[\"']?\s*+(?=[=\]])")
+_TABLES = ("index", "derived", "shares", "sources", "template")
 _GIVEN = "the rulebook given"
 _EXPECTED = {
     str: "text in quotes",
@@ -40,12 +41,13 @@ _EXPECTED = {
 
 @define
 class Rulebook:
-    """The indices and the share policy that one file defines. Each index is dated by its base date."""
+    """The indices and the policies that one file defines. Each index is dated by its base date."""
 
     source: str
     indices: list[AnyRules] = Factory(list)
     lines: dict[str, int] = Factory(dict)  # where each index starts
     shares: SharePolicy | None = None
+    sources: SourcePolicy | None = None
 
 
 def parse_rulebook(
@@ -74,7 +76,7 @@ def given_rulebook(given: str | Mapping[str, Any], base_date: date | None) -> tu
         raise LedgerError(
             "Give a preset's name, or a rulebook as TOML text or a mapping. A file goes to `import_files()`."
         )
-    is_whole = given.keys() & {"index", "derived", "shares", "template"} and "code" not in given
+    is_whole = given.keys() & set(_TABLES) and "code" not in given
     text = tomli_w.dumps(
         _plain(given if is_whole else {"derived" if "kind" in given else "index": [given]}, "")
     )
@@ -104,16 +106,18 @@ def _plain(value: Any, key: str) -> Any:
     raise InputError([Problem(message, _GIVEN, value=repr(value))])
 
 
-def format_rulebook(rules: AnyRules, shares: SharePolicy) -> str:
+def format_rulebook(rules: AnyRules, shares: SharePolicy, sources: SourcePolicy | None = None) -> str:
     import tomli_w
 
     if isinstance(rules, DerivedRules):
         table = _table(rules)
         method = table.pop("method")
         return tomli_w.dumps({"derived": [table | {"kind": rules.method.KIND} | method]})
-    document: Table = (
-        {} if attrs.evolve(shares, date=FIRST_DATE) == SharePolicy(FIRST_DATE) else {"shares": _table(shares)}
-    )
+    document: Table = {
+        name: _table(policy)
+        for name, policy in (("shares", shares), ("sources", sources))
+        if policy and policy != type(policy)(policy.date)
+    }
     return tomli_w.dumps(document | {"index": [_table(rules)]})
 
 
@@ -179,16 +183,18 @@ class _Parser:
 
     def rulebook(self, document: Table, base_date: date | None) -> Rulebook:
         book = Rulebook(self._source)
-        self._refuse_unknown(document, ("index", "derived", "shares", "template"), "")
+        self._refuse_unknown(document, _TABLES, "")
         if "shares" in document:
             book.shares = self._record(SharePolicy, document["shares"], "shares.", date=FIRST_DATE)
+        if "sources" in document:
+            book.sources = self._record(SourcePolicy, document["sources"], "sources.", date=FIRST_DATE)
         templates = document.get("template", {})
         lists = {kind: document.get(kind, []) for kind in ("index", "derived")}
         if wrong := [kind for kind, tables in lists.items() if not _are_tables(tables)]:
             self._refuse(wrong[0], f"start each index with [[{wrong[0]}]], in double brackets")
         elif not isinstance(templates, dict) or not _are_tables(list(templates.values())):
             self._refuse("template", "start each template with [template.NAME]")
-        elif not any(lists.values()) and "shares" not in document:
+        elif not any(lists.values()) and not document.keys() & {"shares", "sources"}:
             self._refuse("index", "the file defines nothing; add an [[index]]")
         elif len(templates) > _TEMPLATES:
             raise past_limit(self._source, _TEMPLATES, "templates")

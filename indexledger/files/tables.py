@@ -23,6 +23,7 @@ class FactTable:
     rows: list[Fact] = Factory(list)
     keys: list[Key] = Factory(list)  # instead of rows, when the file was read for retracting
     lines: list[int] = Factory(list)  # of each row or key
+    announcers: list[str] = Factory(list)  # the cell `source` of each key, which is no part of the key
     by_ticker: bool = False  # its column of securities is headed as tickers
     is_of_one: bool = False  # no column names its security, which is the same throughout
     is_implied: bool = False  # true for securities from a basket, used only if the ledger lacks them

@@ -11,7 +11,7 @@ from indexledger.queries.fact_cells import row_words, subject
 from indexledger.queries.sentences import Sides, whole_sentence
 from indexledger.records.corrections import Correction
 from ledger.effective_rows import StandingFacts
-from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
+from ledger.events import CORRECTED, LATE, RETRACTED, WITHDRAWN, FactsRecorded, PricesRecorded, fact_topics
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key
 from ledger.prices import PriceBlock
@@ -72,7 +72,7 @@ def changed_rows(
             event = _once_each(view, event, batch)
         rows = [(subject(row), Sides.of(old.get(row.key), row)) for row in event.rows]
     for place, (about, sides) in enumerate(rows):
-        if event.change == RETRACTED:
+        if event.change in (RETRACTED, WITHDRAWN):
             cells, words = _successor(view, event, place, batch)
             yield about, Sides(sides.now, cells, sides.now_words, words)
         else:
@@ -103,7 +103,12 @@ def _successor(
 
     A replacement is a row with the same reference. If there is none, both strings are empty.
     """
-    if isinstance(event, FactsRecorded) and (reference := getattr(event.rows[place], "reference", "")):
+    is_desks = isinstance(event, FactsRecorded) and not event.cites  # two sources may use one reference
+    if (
+        isinstance(event, FactsRecorded)
+        and is_desks
+        and (reference := getattr(event.rows[place], "reference", ""))
+    ):
         for row in view.at(batch).history(type(event.rows[place]), reference):
             if getattr(row, "reference", "") == reference:
                 return f"on {row.date}: {row_words(row)}", f"On {row.date}: {whole_sentence(row)}"

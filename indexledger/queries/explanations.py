@@ -3,6 +3,7 @@
 from datetime import date
 from math import fsum
 
+from indexledger.queries.announcements import trail_notes
 from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute, row_of
 from indexledger.queries.citations import Citations
 from indexledger.queries.constituents import carried_prices, rulings_in_force
@@ -54,6 +55,7 @@ def explain(view: LedgerView, code: str, on: date | None) -> Records[Explanation
     subjects = {view.rulebooks.on(code, day).currency, *members, *(part.subject for part in parts)}
     notes = stand_in(on, day) + _caveats(view, previous, figures) + carried_prices(market, index, day)
     notes += _corrections(view, previous, day, {code, *subjects, *map(major, subjects)})
+    notes += trail_notes(view, previous + ONE_DAY, day, subjects)
     notes += rulings_in_force(view, market, index, day)
     return Records(Explanation, [*totals, *parts], notes)
 

@@ -62,9 +62,10 @@ def _data(view: LedgerView, event: Event) -> dict[str, Any]:
         return {"source": event.source, "rows": _prices(view, event)}
     if isinstance(event, FactsRecorded):
         rows = [codec.CONVERTER.unstructure(row) for row in event.rows]
-        return {"source": event.source, "rows": rows, "lines": list(event.lines)}
-    data: dict[str, Any] = codec.CONVERTER.unstructure(event)
-    return data
+        sort = {"announced_by": event.announced_by, "cites": list(event.cites)}
+        data = {"source": event.source, "rows": rows, "lines": list(event.lines)}
+        return data | {name: value for name, value in sort.items() if value}
+    return dict(codec.CONVERTER.unstructure(event))
 
 
 def _prices(view: LedgerView, event: PricesRecorded) -> list[dict[str, Any]]:

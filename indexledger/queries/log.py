@@ -26,7 +26,6 @@ from ledger.decisions import (
 from ledger.entries import Entry
 from ledger.errors import NotFoundError
 from ledger.events import (
-    EVENT_TYPES,
     PROPOSED,
     BatchRecorded,
     Event,
@@ -34,7 +33,8 @@ from ledger.events import (
     PricesRecorded,
     Proposed,
     SecuritiesNumbered,
-    fact_topics,
+    SourcePreferred,
+    all_topics,
 )
 from ledger.facts import Fact
 from ledger.validators import choices
@@ -153,7 +153,7 @@ def entries(view: LedgerView, wanted: EventFilter) -> Iterator[Entry]:
 
 
 def _topics(word: str) -> list[str]:
-    every = [*fact_topics(), *EVENT_TYPES]
+    every = all_topics()
     proposed = [PROPOSED + topic for topic in every if word in (PROPOSED.rstrip("."), PROPOSED + topic)]
     if found := proposed or [topic for topic in every if word in (topic, *topic.split("."))]:
         return found
@@ -185,7 +185,8 @@ def _facts(
     event: FactsRecorded, security: str | None, words: Callable[[Fact], str], most: int | None
 ) -> str | None:
     rows = [row for row in event.rows if security in (None, subject(row), getattr(row, "other", None))]
-    return _some([f"{subject(row)}: {words(row)}" for row in rows[:most]], len(rows), event.source)
+    origin = f"{event.announced_by}, in {event.source}" if event.announced_by else event.source
+    return _some([f"{subject(row)}: {words(row)}" for row in rows[:most]], len(rows), origin)
 
 
 def _prices(view: LedgerView, event: PricesRecorded, security: str | None, most: int | None) -> str | None:
@@ -240,6 +241,8 @@ def _decision(event: Event) -> str:
             return f"{event.index}: {len(event.passed)} passed the screens, and {len(event.failed)} failed"
         case RebalanceDecided():
             return f"{event.index}: units for {len(event.units)} securities. {event.note}"
+        case SourcePreferred():
+            return f"{event.security}: {event.source} is preferred for the {event.action}"
         case BatchRecorded():
             return (
                 f"{event.command} by {people(event.actor, event.proposed_by)}"

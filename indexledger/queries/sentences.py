@@ -35,7 +35,7 @@ from ledger.facts import (
     Withholding,
 )
 from ledger.numbers import plain
-from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy, SourcePolicy
 
 _ACTIONS = {
     ActionKind.SPIN_OFF: "Spin-off",
@@ -193,6 +193,9 @@ def _of_the_market(row: Fact) -> str:
             return f"{row.per_usd:.15g} to the US dollar, one month forward"
         case IndexRules() | DerivedRules():
             return f"rules for {row.name}"
+        case SourcePolicy():
+            order = f"sources are believed in the order {', '.join(row.precedence) or 'of their names'}"
+            return order + f", and {row.confirm} should announce each event" * bool(row.confirm)
         case SharePolicy():
             return (
                 f"share gaps apply quarterly above {plain(row.quarterly_percent)}%, and after "

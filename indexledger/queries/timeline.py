@@ -7,6 +7,7 @@ from typing import cast
 
 from attrs import evolve
 
+from indexledger.queries.announcements import announcements
 from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.dates import closed_day, not_running
 from indexledger.queries.fact_cells import row_words
@@ -57,7 +58,9 @@ def explain_security(view: LedgerView, code: str, security: str, on: date | None
     *_, today = replay_before(view, day, day, [code]).days(day)
     if code not in today.index_days:
         not_running(view, code)
-    history = sorted([*facts, *story.steps(slot, first, day)], key=lambda entry: entry.date)
+    history = sorted(
+        [*story.announcements(day), *facts, *story.steps(slot, first, day)], key=lambda entry: entry.date
+    )
     return Records(
         TimelineEntry,
         [*SecurityStatus(view, today, slot, history, story.rows, story.cite).entries(code), *history],
@@ -85,6 +88,20 @@ class _Story:
                     index = getattr(row, "index", None) or None
                     step = _entry(row.date, kind, index, self._detail(row), self.cite.entry(entry, line))
                     yield evolve(step, words=self._whose(row) + fact_sentence(row))
+
+    def announcements(self, last: date) -> Iterator[TimelineEntry]:
+        """What each source said of the security's actions and dividends, under each event's ex-date."""
+        for each in announcements(self._view, self._security, None, last):
+            if each.date <= last:
+                moved = f", on {each.ex_date}" * (each.ex_date != each.date)
+                detail = (
+                    f"{each.source} on its {each.action}: {each.terms}{moved} ({each.outcome}). {each.why}"
+                )
+                header = self._view.header(each.batch)
+                cited = Citation(
+                    None, each.batch, header.actor, header.reason, each.file, each.line, header.proposed_by
+                )
+                yield _entry(each.date, "announcement", None, detail.strip(), cited)
 
     def _concerns(self, row: Fact) -> bool:
         match row:

@@ -8,6 +8,7 @@ from indexledger.records.table import Emphasis
 
 # The findings that stop a close and cannot be accepted.
 FUTURE_DATE, LIMITS_CANNOT_HOLD = "future_date", "limits_cannot_hold"
+SOURCES_DISAGREE = "sources_disagree"
 
 
 @frozen(order=True)

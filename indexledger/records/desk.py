@@ -35,9 +35,15 @@ class CalendarEntry:
     """The codes of the indices that it affects, separated by spaces."""
     batch: int
     """The batch that last changed the event."""
+    source: str = ""
+    """The source whose terms stand, if any source has announced the event."""
+    announcements: str = ""
+    """What each source says, and when that was recorded."""
+    why: str = ""
+    """Why that source stands, with the person and the reason if it was preferred."""
 
     _EMPHASIS = Emphasis(
-        always="date security action terms status", then="changes indices reference", is_series=True
+        always="date security action terms status", then="changes indices reference source", is_series=True
     )
 
 

@@ -10,6 +10,7 @@ reviews      when and how members are chosen
 eligibility  the measures, and the tests that a security must pass
 weights      the weightings, the capping and the rebalance
 limits/      a file for each limit on weights
+sources      the `[sources]` table
 operation    suspensions, hours and tolerances
 """
 
@@ -19,15 +20,18 @@ from ledger.rulebook.eligibility import Liquidity, Measure, Screen, Seasoning
 from ledger.rulebook.index import IndexRules, SharePolicy
 from ledger.rulebook.operation import Tolerances
 from ledger.rulebook.reviews import Review, Stage
+from ledger.rulebook.sources import SourcePolicy
 from ledger.rulebook.weights import WEIGHTINGS, Capping, Rebalance, WeightingKind
 
 AnyRules = IndexRules | DerivedRules
 """The rules of anything that is published, whether or not it has members."""
 
 RULEBOOK_KINDS = (IndexRules.KIND, DerivedRules.KIND)
+POLICY_KINDS = (SharePolicy.KIND, SourcePolicy.KIND)  # the tables that apply to all indices
 
 __all__ = [
     "LONGEST_LEAD",
+    "POLICY_KINDS",
     "RULEBOOK_KINDS",
     "WEIGHTINGS",
     "AnyRules",
@@ -41,6 +45,7 @@ __all__ = [
     "Screen",
     "Seasoning",
     "SharePolicy",
+    "SourcePolicy",
     "Stage",
     "Tolerances",
     "WeightingKind",

@@ -23,7 +23,7 @@ from projections.trail_pages import PageName
 if TYPE_CHECKING:
     from projections.state import State
 
-LAYOUT = 7  # raise it with any change to a field of `State`, or to a cached table
+LAYOUT = 8  # raise it with any change to a field of `State`, or to a cached table
 
 STAMP = sa.Table(
     "cache_stamp",

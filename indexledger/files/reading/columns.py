@@ -15,7 +15,7 @@ from ledger.facts import KINDS
 from ledger.validators import percentage
 
 PRICES, BASKETS = "prices", "baskets"
-_NOT_TABLES = ("rulebook", "derived", "share_policy")
+_NOT_TABLES = ("rulebook", "derived", "share_policy", "source_policy")
 
 
 class CellType(Enum):

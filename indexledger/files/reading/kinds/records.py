@@ -140,6 +140,7 @@ def add_record(table: FactTable, line: int, filled: dict[str, Any], retract: boo
     """Add one row to a table, as a record or, if retracting, as a key. Raises `FieldError`."""
     if retract:
         table.keys.append(_key(table.kind, filled))
+        table.announcers.append(filled.get("source", ""))
     else:
         table.rows.append(KINDS[table.kind](**filled))
     table.lines.append(line)

@@ -11,7 +11,7 @@ from indexledger.files.reading.cells.numerals import MARKS
 from indexledger.files.reading.columns import kinds
 from indexledger.files.reading.tables.layout import Layout, load_layout
 from ledger.errors import InputError, Problem
-from ledger.validators import choices
+from ledger.validators import MAX_ID_LENGTH, choices
 from ledger.zones import zone_names
 
 
@@ -60,5 +60,10 @@ def check_options(options: ReadOptions) -> None:
         for flag, value, allowed in flags
         if value is not None and value not in allowed
     ]
+    if (name := options.source) is not None and not (
+        name == name.strip() and name.isprintable() and 0 < len(name) <= MAX_ID_LENGTH
+    ):
+        rule = f"one line of at most {MAX_ID_LENGTH} characters, with no space at either end"
+        problems.append(Problem(f"`ReadOptions.source` must be a name: {rule}"))
     if problems:
         raise InputError(problems)

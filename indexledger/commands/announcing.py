@@ -1,0 +1,53 @@
+"""Recording actions and dividends, each as its source's announcement or as the desk's own row."""
+
+from collections.abc import Iterable
+from typing import cast
+
+from attrs import evolve
+
+from indexledger.commands.match_facts import record_facts, retract_facts
+from indexledger.commands.recording import Sourced
+from indexledger.commands.unit_of_work import UnitOfWork
+from ledger.facts import Announced, Fact
+from ledger.identity import Key, with_cells
+from ledger.source_view import DESK, source_key
+
+
+def announce(
+    work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], source: str | None
+) -> list[Sourced]:
+    """Record rows under `source`, or else under the source that each names. Return those that are news.
+
+    A source's rows are matched with all that it has said, even in this batch. So if this is called twice,
+    the second call's rows amend or cancel those of the first.
+    """
+    by_source: dict[str, list[Sourced]] = {}
+    spelt: dict[str, str] = {}
+    for each in rows:
+        named = cast(Announced, each.row).source
+        key = source_key(source or named)
+        spelt.setdefault(key, source or named)
+        by_source.setdefault(key, []).append(
+            each._replace(row=with_cells(each.row, source="")) if named else each
+        )
+    # The desk goes last, since it may cancel what a source announces in the same batch.
+    keys = sorted(by_source, key=lambda key: (key == DESK, key))
+    return [each for key in keys for each in record_facts(_as(work, spelt[key]), record, by_source[key])]
+
+
+def retract_announcements(
+    work: UnitOfWork, record: type[Fact], keys: Iterable[tuple[str, tuple[Key, str, int]]]
+) -> list[Sourced]:
+    """Retract rows as if their sources had never sent them. Each key comes after its source's name."""
+    by_source: dict[str, list[tuple[Key, str, int]]] = {}
+    for source, key in keys:
+        by_source.setdefault(source, []).append(key)
+    return [
+        each
+        for name, own in sorted(by_source.items())
+        for each in retract_facts(_as(work, name), record, own)
+    ]
+
+
+def _as(work: UnitOfWork, source: str) -> UnitOfWork:
+    return work if source_key(source) == DESK else evolve(work, source=source)
