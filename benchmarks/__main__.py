@@ -11,13 +11,14 @@ from benchmarks.growth import corrections, scaling
 from benchmarks.measure import Row
 from benchmarks.methodology import one_review
 from benchmarks.peer import against_peer
+from benchmarks.sources import three_sources
 from benchmarks.world import FULL, QUICK, fanning_out, world
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has py-beacon-kit")
 parser.add_argument(
     "--only",
-    default="methodology,peer,scaling,corrections,fund,world,derived,dask",
+    default="methodology,sources,peer,scaling,corrections,fund,world,derived,dask",
     help="some of: %(default)s",
 )
 parser.add_argument("--quick", action="store_true", help="a small world and fewer runs, for everyday use")
@@ -29,6 +30,7 @@ size = size._replace(days=options.days or size.days)
 
 SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "methodology": lambda folder: one_review(folder, size.runs),
+    "sources": lambda folder: three_sources(folder, size),
     "peer": lambda folder: against_peer(folder, options.peer_python, size.runs),
     "scaling": scaling,
     "corrections": corrections,
@@ -41,7 +43,7 @@ if unknown := set(options.only.split(",")) - SECTIONS.keys():
     parser.error(f"no such section: {', '.join(sorted(unknown))}")
 
 print("| work | measured | ratio | target | met |\n|---|---|---|---|---|")
-# The first two measure memory. A child process starts with this one's peak, which the others raise.
+# The first three measure memory. A child process starts with this one's peak, which the others raise.
 for name in (name for name in SECTIONS if name in options.only.split(",")):
     with TemporaryDirectory() as scratch:
         folder = Path(options.keep or scratch, name)

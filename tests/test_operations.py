@@ -155,6 +155,9 @@ def test_every_example_in_the_help_runs_on_the_demo(tmp_path, monkeypatch):
         (folder / f"{name}.pub").write_text(public_key(name))
     (folder / "quotes.csv").write_text("at,security,price\n2024-08-01T09:00:00Z,LARH,90\n")
     (folder / "late.csv").write_text("date,security,close\n2024-07-31,LARH,151\n")
+    (folder / "feeds.csv").write_text(
+        "date,security,amount,source\n2024-08-15,LARH,1,A\n2024-08-15,LARH,2,BETA"
+    )
     formulas = 'measures = { rise = "price_return(63)" }'
     momentum = index(
         "MOMENTUM", universe="DEVELOPED-EUROPE", currency="EUR", base="2024-06-28", more=formulas
@@ -167,6 +170,7 @@ def test_every_example_in_the_help_runs_on_the_demo(tmp_path, monkeypatch):
     late = "import late.csv --kind prices --reason Late"
     proposal = [*examples["signer"], *examples["four-eyes"], f"{late} --key ana"]
     before = {"four-eyes": examples["signer"], "approve": proposal, "reject": proposal, "accept": [late]}
+    before["prefer"] = ["import feeds.csv --kind dividends"]
     # These three make the files that others read, and `serve` never ends.
     for name in dict.fromkeys(["audit-pack", "export", "tracker", *examples.keys() - {"serve"}]):
         shutil.copy(tmp_path / "indexledger.db", folder)

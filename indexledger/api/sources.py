@@ -23,7 +23,7 @@ class SourceMethods(Session):
         with self._view(known_at) as view:
             return conflicts(view, day(start), day(end))
 
-    @write(Topic.RECORD)
+    @write(Topic.RECORD, 'prefer LARH 2024-08-15 --source BETA --reason "The company announced it"')
     def prefer(
         self,
         security: str,

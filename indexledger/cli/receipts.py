@@ -8,7 +8,7 @@ from indexledger.api.commits import receipt_line
 from indexledger.cli.options import Style
 from indexledger.cli.output import FOUND_SOMETHING, say, say_notes, say_verbatim, show, warn
 from indexledger.records.audit import Copy
-from indexledger.records.checks import FUTURE_DATE, LIMITS_CANNOT_HOLD, Finding
+from indexledger.records.checks import FUTURE_DATE, LIMITS_CANNOT_HOLD, SOURCES_DISAGREE, Finding
 from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 
 
@@ -40,6 +40,12 @@ def _explain_stop(finding: Finding) -> None:
         return
     if finding.check == LIMITS_CANNOT_HOLD:
         say(f"{stop} Change the index's rules and close again.")
+        return
+    if finding.check == SOURCES_DISAGREE:
+        say(f"{stop} Import a source's amendment, or choose a source with this command, and close again:")
+        say_verbatim(
+            f"  {shlex.join(['prefer', finding.security, str(finding.date)])} --source NAME --reason WHY"
+        )
         return
     say(f"{stop} Mend the data and close again. If the data is right, first say so with this command:")
     say_verbatim(

@@ -175,7 +175,8 @@ def _grouped(rows: Iterable[Sourced], *by: str) -> dict[Any, list[Sourced]]:
 def need_reason(
     work: UnitOfWork, change: str, rows: int, first: str, detail: str, source: str, line: int
 ) -> None:
-    if work.batch.reason or work.source:  # a source may change its mind; the golden copy has its own test
+    # A source may change its mind, but an old file of its must not undo what it has said since.
+    if work.batch.reason or (work.source and not (change == CORRECTED and _was_imported(work, source))):
         return
     what = {
         LATE: f"{first} is late: the ledger is closed through {work.batch.before.closed}{detail}",
@@ -184,6 +185,12 @@ def need_reason(
     }[change]
     others = f" (and {rows - 1:,} more like it)" if rows > 1 else ""
     work.problems.append(Problem(f"{what}{others}. If that is meant, say why with `reason=`", source, line))
+
+
+def _was_imported(work: UnitOfWork, name: str) -> bool:
+    # A sheet's name starts with its workbook's.
+    digests = {file.sha256 for file in work.batch.sources if name.startswith(file.name)}
+    return any(file.sha256 in digests for header in work.batch.before.headers() for file in header.sources)
 
 
 def conflict(what: str, source: str, line: int, other_source: str, other_line: int | None) -> Problem:

@@ -109,16 +109,38 @@ def tell(books):
         reason="The start",
         **rows("2021-01-06", 0),
     )
+    hear_vendors(books)
     books.publish()
     for value, retract in ((0, False), (1, False), (1, True)):
         amendment = index("TOP", more=TOP.replace("52", str(51 - value)))
         amendment += CALM.replace("target = 10", f"target = {8 + value}") + f"[shares]\nnotice_days = {value}"
+        amendment += f"\n[sources]\nconfirm = {value + 1}"
         amended = {"rulebook": amendment, "from_date": "2021-03-01"}
         books.load(reason="Second thoughts", retract=retract, **amended, **rows("2021-02-10", value))
     books.load(prices="date,security,close\n2021-02-01,A,99", reason="A wrong close")
     books.restate(redecide=True, reason="A wrong close")
     books.declare("TOP", "indicative", actor="operations", reason="A fast market")
     sign(books)
+
+
+def hear_vendors(books):
+    """BETA and ALPHA disagree on a dividend and a split, and BETA is preferred for the dividend."""
+    dividend = "date,security,amount,reference,source,status\n{},C,{},1,{},{}"
+    split = "date,security,action,new,old,source,status\n{},C,split,{},100,{},{}"
+    said = [
+        ("2021-03-03", 101, "BETA", ""),
+        ("2021-03-03", 102, "BETA", ""),
+        ("2021-03-04", 103, "ALPHA", ""),
+    ]
+    for day, figure, source, status in said:
+        books.load(
+            dividends=dividend.format(day, figure / 100, source, status),
+            actions=split.format(day, figure, source, status),
+        )
+    books.load(rulebook='[sources]\nprecedence = ["ALPHA"]')
+    books.load(actions=split.format("2021-03-04", 103, "ALPHA", "cancelled"))
+    books.load(dividends=dividend.format("2021-03-04", 1.03, "ALPHA", "cancelled"))
+    books.prefer("C", "2021-03-03", source="BETA", reason="The company's notice")
 
 
 def sign(books):
@@ -144,6 +166,7 @@ def ask(books, query, arguments):
 def questions(books):
     yield "log", {}
     yield "corrections", {}
+    yield "announcements", {}
     yield "signers", {}
     yield "proposals", {"answered": True}
     for batch in (batch.batch for batch in books.log() if batch.closed and batch.command != "signer"):

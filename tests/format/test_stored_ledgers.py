@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ledger.events import EVENT_TYPES, fact_topics
+from ledger.events import all_topics
 from tests.format.story import HERE, ask
 from tests.keys import key_file
 from tests.support import Books
@@ -59,4 +59,4 @@ def test_the_newest_stored_ledger_holds_every_type_of_event(books):
     topics = {event.topic for event in books.events()}
     proposed = {topic for topic in topics if topic.startswith("proposed.")}
     assert proposed
-    assert topics - proposed == {*EVENT_TYPES, *fact_topics()} - impossible
+    assert topics - proposed == set(all_topics()) - impossible

@@ -57,6 +57,7 @@ ROWS = {
     "rulings": {"ruling": "recap", "reason": AWKWARD, "short_notice": True},
     "accepted": {"security": "A", "check": "price_jump"},
     "share_policy": {"quarterly_percent": FRACTION, "notice_days": 0},
+    "source_policy": {"precedence": (AWKWARD.strip(), "B"), "confirm": 2},
 }
 SHAPES = '[[derived]]\ncode = "{kind}"\nname = "N"\nbase_value = 1.5\ndecimals = 0\nkind = "{kind}"\n{own}'
 DERIVED = {
@@ -100,6 +101,9 @@ def every_event():
         arrays = struct.pack("<2i", 0, 10), struct.pack("<2d", 5e-324, 0.1)
         for volumes in (b"", struct.pack("<2d", float("nan"), 0)):
             yield PricesRecorded(DAY, change, AWKWARD, *arrays, volumes)
+    for kind in ("actions", "dividends"):
+        yield FactsRecorded(DAY, kind, "corrected", AWKWARD, rows[kind], (2,), announced_by=AWKWARD)
+        yield FactsRecorded(DAY, kind, "withdrawn", AWKWARD, rows[kind], (2,), cites=(AWKWARD,))
     yield from map(example, EVENT_TYPES.values())
 
 

@@ -15,6 +15,7 @@ from indexledger.web.explorer.pages import (
     review,
     securities,
     shares,
+    sources,
     today,
 )
 from indexledger.web.explorer.responses import Page
@@ -35,6 +36,7 @@ PAGES: dict[str, Callable[[View], Page | Response]] = {
     "/security": securities.security,
     "/shares": shares.shares,
     "/upcoming": overview.upcoming,
+    "/sources": sources.sources,
     "/corrections": journal.corrections,
     "/journal": journal.batches,
     "/events": journal.events,
