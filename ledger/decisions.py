@@ -10,13 +10,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import starmap
-from math import isclose
+from math import inf, isclose
 from operator import attrgetter
 from typing import Any, NamedTuple, Protocol, Self
 
 from attrs import Factory, field, frozen
 
-from ledger.editions import ROUNDING, is_same_figure
+from ledger.editions import EDITION, ROUNDING, is_same_figure
 from ledger.events import EVENT_TYPES, DatedEvent
 from ledger.numbers import half_up
 
@@ -318,6 +318,7 @@ class Published:
     net_return: float | None
     batch: int
     edition: int
+    left: OfficialFigures | None = None  # the right figures, if a person has decided to leave these standing
 
     decimals = None  # they are rounded already
 
@@ -336,6 +337,28 @@ class Published:
             for name in FIGURES
             if not is_same_figure(getattr(self, name), getattr(now, name), self.edition)
         ]
+
+    def error(self, calculated: Official) -> tuple[float, str]:
+        """The largest error in these figures, in basis points, with its figure's name.
+
+        It is positive if the figure is too high. A divisor counts only if no level or return is wrong, and
+        its error is then 0.
+        """
+        right = official(calculated)
+        pairs = ((getattr(self, name), getattr(right, name), name) for name in VARIANTS)
+        errors = (
+            ((was - now) / now * 10_000 if now and was is not None else inf, name)
+            for was, now, name in pairs
+            if was != now
+        )
+        return max(errors, key=lambda each: abs(each[0]), default=(0.0, "divisor"))
+
+    def was_left(self, calculated: Official) -> bool:
+        """Whether a person has seen this very error, and decided not to restate it."""
+        return self.left is not None and not Published.of(self.left, 0, EDITION).differences(calculated)
+
+    def awaits_restatement(self, calculated: Official) -> bool:
+        return bool(self.differences(calculated)) and not self.was_left(calculated)
 
 
 @frozen
@@ -384,6 +407,46 @@ class LevelsRestated(Publication):
 
 
 @frozen
+class LevelsLeft(Publication):
+    """A day's published figures are wrong, and were left standing. The event holds the right ones."""
+
+    TOPIC = "levels.left"
+
+
+@frozen
+class DriftLeft(DatedEvent):
+    """A decision that the rules would now take otherwise was left standing by a restatement."""
+
+    TOPIC = "drift.left"
+
+    index: str  # empty for a suspension tick
+    decision: str  # its topic
+    companies: str  # those for which it would differ
+
+
+@frozen
+class CloseHeld(DatedEvent):
+    """An index is neither decided nor published from `day` on, although the ledger's days go on closing."""
+
+    TOPIC = "close.held"
+
+    index: str
+    # The finding that holds it, which may be that of an index that it draws on.
+    subject: str
+    check: str
+    detail: str
+
+
+@frozen
+class CloseResumed(DatedEvent):
+    """The hold on an index from `day` ended. The same batch publishes the days that it had missed."""
+
+    TOPIC = "close.resumed"
+
+    index: str
+
+
+@frozen
 class RestatementMade(DatedEvent):
     """The event that ends a `restate`. Its `day` is the first day that was recalculated."""
 
@@ -391,7 +454,7 @@ class RestatementMade(DatedEvent):
 
     threshold_bp: Decimal  # errors up to this size were left as published
     redecided: bool  # whether decisions were taken again
-    unsettled: date | None  # the first day that still differs or drifts; the next `restate` starts there
+    unsettled: date | None  # the first day that still drifts; the next `restate` starts there
 
 
 DECISIONS = [event for event in EVENT_TYPES.values() if issubclass(event, Decision)]

@@ -27,6 +27,14 @@ class NotFoundError(LedgerError):
 class CalculationError(LedgerError):
     """The recorded facts do not allow a level to be calculated, for example because a rate is missing."""
 
+    # If only one index cannot be calculated: its code, and the day.
+    index = ""
+    day = date.min
+
+    def blame(self, index: str, day: date) -> None:
+        if not self.index:
+            self.index, self.day = index, day
+
 
 class LimitsError(CalculationError):
     """An index's limits on weights cannot all hold on a day."""

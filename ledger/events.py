@@ -186,6 +186,11 @@ class BatchRecorded(Event):
     proposed_by: str = ""  # the author of the proposal, if this batch approves one
     clock: datetime | None = None  # the clock's reading, only if the clock had gone back
 
+    @property
+    def proposer_and_approver(self) -> tuple[str, str]:
+        """Who made the batch's changes, and who approved them. The second is empty if nobody had to."""
+        return (self.proposed_by, self.actor) if self.proposed_by else (self.actor, "")
+
     @staticmethod
     def upcast_v1_v2(state: dict[str, object]) -> None:
         state["edition"] = 1

@@ -134,6 +134,24 @@ class Rulebooks:
             self._launch_days[code] = WEEKDAYS.on_or_after(self.of(code, FIRST_DATE).base_date)
         return self._launch_days[code]
 
+    @cached_property
+    def ends(self) -> dict[str, date]:
+        """The last day of each index that has one. An amendment from that day or earlier can change it."""
+        found = {}
+        for code, history in self.history.items():
+            for rules, following in zip(history, [*history[1:], None], strict=True):
+                if rules.end_date and (following is None or rules.end_date < following.date):
+                    found[code] = rules.end_date
+                    break
+        return found
+
+    def end_day(self, code: str) -> date:
+        return self.ends.get(code, date.max)
+
+    def live_date(self, code: str) -> date | None:
+        """The day from which an index's levels are live, as the latest rules that give one have it."""
+        return next((rules.live_date for rules in reversed(self.history[code]) if rules.live_date), None)
+
     def share_policy(self, day: date) -> SharePolicy:
         return self.policies[bisect_right(self.policies, day, key=lambda policy: policy.date) - 1]
 

@@ -9,16 +9,19 @@ from itertools import chain
 from operator import and_
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from ledger.authority import AUTHORITY_TOPICS, Authority
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.decisions import (
     DECISION_TOPICS,
+    CloseHeld,
+    CloseResumed,
     DayClosed,
     Decision,
     DecisionsSuperseded,
     IndexLaunched,
+    LevelsLeft,
     LevelsRestated,
     Publication,
     Published,
@@ -172,7 +175,10 @@ class LedgerView:
 
     def was_corrected(self, day: date, *, after: int) -> bool:
         """Whether any batch later than `after` may have changed the answers for a closed day."""
-        return any(batch > after and since <= day for batch, since in self._reaches)
+        return next(self.corrections_since(day, after=after), None) is not None
+
+    def corrections_since(self, day: date, *, after: int) -> Iterator[int]:
+        return (batch for batch, since in self._reaches if batch > after and since <= day)
 
     @cached_property
     def _reaches(self) -> list[tuple[int, date]]:
@@ -192,6 +198,29 @@ class LedgerView:
 
     def is_closed(self, day: date) -> bool:
         return self.closed is not None and day <= self.closed
+
+    @cached_property
+    def held(self) -> dict[str, CloseHeld]:
+        """The indices that a close has left behind, each with its first unpublished day and the cause."""
+        found: dict[str, CloseHeld] = {}
+        for entry in self.entries([CloseHeld.TOPIC, CloseResumed.TOPIC]):
+            if isinstance(entry.event, CloseHeld):
+                found[entry.event.index] = entry.event
+            else:
+                found.pop(cast(CloseResumed, entry.event).index, None)
+        return found
+
+    @cached_property
+    def last_days(self) -> dict[str, date]:
+        """For each index that has an end or is held, the last day on which it is calculated."""
+        ends = self.rulebooks.ends
+        return ends | {
+            code: min(hold.day - ONE_DAY, ends.get(code, date.max)) for code, hold in self.held.items()
+        }
+
+    def closed_for(self, code: str) -> date | None:
+        """The last closed weekday of one index. It is the ledger's, unless the index has ended or is held."""
+        return self.closed and WEEKDAYS.on_or_before(min(self.closed, self.last_days.get(code, date.max)))
 
     def entries(
         self,
@@ -291,12 +320,17 @@ class LedgerView:
     def published(
         self, first: date | None, last: date | None, index: str | None = None
     ) -> dict[tuple[str, date], Published]:
-        found = {}
-        for entry in self.entries([DayClosed.TOPIC, LevelsRestated.TOPIC], first, last):
+        found: dict[tuple[str, date], Published] = {}
+        for entry in self.entries([DayClosed.TOPIC, LevelsRestated.TOPIC, LevelsLeft.TOPIC], first, last):
             event = cast(Publication, entry.event)
             for each in event.figures():
                 if index in (None, each.code):
-                    found[each.code, event.day] = Published.of(each, entry.batch, self.edition(entry.batch))
+                    key = each.code, event.day
+                    found[key] = (
+                        evolve(found[key], left=each)
+                        if isinstance(event, LevelsLeft)
+                        else Published.of(each, entry.batch, self.edition(entry.batch))
+                    )
         return found
 
     def weekdays(self, first: date, last: date) -> Iterator[DayEvents]:

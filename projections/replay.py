@@ -30,6 +30,7 @@ from ledger.decisions import (
     SuspensionExpired,
     SuspensionTicked,
 )
+from ledger.errors import CalculationError
 from ledger.events import SecuritiesNumbered
 from projections.arrays import Register, Slots, fit
 from projections.derived.steps import DerivedDay, DerivedIndices
@@ -129,6 +130,7 @@ class Replay:
         wanted = self.rulebooks.with_ancestors(self.rulebooks.published if only is None else only)
         self.codes = [code for code in self.rulebooks.codes if code in wanted]
         derived = [code for code in self.rulebooks.derived_codes if code in wanted]
+        self.last_days = view.last_days  # by index, the day after which it is left out
         self._derived = DerivedIndices(view, derived) if derived else None
         self.derived_day: DerivedDay | None = None  # for the day just closed, if any index is derived
         self._launches: dict[date, list[str]] = {}
@@ -191,6 +193,8 @@ class Replay:
             self.rulebooks,
             self.state.indices.running,
         )
+        if self.last_days:
+            self._leave_out([code for code, last in self.last_days.items() if last < day])
         previous = {
             code: levels.previous_close(market, running[code], rulebooks.on(code, self.state.day or day))
             for code in self.codes
@@ -213,8 +217,12 @@ class Replay:
             if opening.endings:
                 membership.note_buyers(today.index_days[code])
         changed = np.array(sorted(opening.changes_by_slot())) if opening.changes else None
-        for index_day in today.index_days.values():
-            self._open_index(index_day, changed)
+        for code, index_day in today.index_days.items():
+            try:
+                self._open_index(index_day, changed)
+            except CalculationError as error:
+                error.blame(code, day)
+                raise
         if self.state.fund:
             self._proof = Proof(self.state.fund, today)
         if trail := self.state.trail:
@@ -232,11 +240,15 @@ class Replay:
         self._decide(SuspensionTicked, today, None)
         launches = self._launches.get(today.date, ())
         for code in self.codes:  # step 6
-            if code in launches:
-                self._launch(today, code)
-            elif index_day := today.index_days.get(code):
-                levels.close_index(index_day)
-                self._apply(ReviewDecided, index_day)
+            try:
+                if code in launches:
+                    self._launch(today, code)
+                elif index_day := today.index_days.get(code):
+                    levels.close_index(index_day)
+                    self._apply(ReviewDecided, index_day)
+            except CalculationError as error:
+                error.blame(code, today.date)
+                raise
             if code in today.index_days:
                 today.figures.append(levels.figures(today.index_days[code]))
         if self._derived:  # step 7
@@ -247,6 +259,17 @@ class Replay:
             self.state.trail.note_close(today)
         self.state.day = today.date
         return today
+
+    def _leave_out(self, codes: list[str]) -> None:
+        """Drop the indices that have ended, or are held, with all that the state has of them."""
+        indices, fund = self.state.indices, self.state.fund
+        for code in codes:
+            for part in (indices.running, indices.derived, fund.accounts if fund else {}):
+                part.pop(code, None)
+            if code in self.codes:
+                self.codes.remove(code)
+            elif self._derived:
+                self._derived.leave_out(code)
 
     def _open_index(self, index_day: IndexDay, changed: Slots | None) -> None:
         """Run steps 3 and 4 of the class docstring for one index.

@@ -13,6 +13,7 @@ from indexledger.api.explanations import ExplanationMethods
 from indexledger.api.imports import ImportMethods
 from indexledger.api.indices import IndexMethods
 from indexledger.api.journal import JournalMethods
+from indexledger.api.life import LifeMethods
 from indexledger.api.live import LiveMethods
 from indexledger.api.publication import PublicationMethods
 from indexledger.api.securities import SecurityMethods
@@ -35,6 +36,7 @@ class Ledger(
     ImportMethods,
     IndexMethods,
     JournalMethods,
+    LifeMethods,
     LiveMethods,
     PublicationMethods,
     SecurityMethods,

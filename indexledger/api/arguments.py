@@ -16,6 +16,7 @@ from ledger.errors import FieldError, LedgerError
 
 if TYPE_CHECKING:
     from indexledger.files.rows import Source
+    from indexledger.files.rulebooks import Rulebook
 
 Day = date | str
 Moment = SupportsIndex | datetime | date | str
@@ -115,6 +116,29 @@ def sources(given: Files, earlier: Iterable["Source"] = ()) -> list["Source"]:
     is_one = isinstance(given, str | os.PathLike | Mapping) or is_frame(given)
     several = given if isinstance(given, Iterable) and not is_one else [given]
     return [source(each, next(numbers)) if is_frame(each) else source(each) for each in several]
+
+
+def rulebooks(given: Files, base_date: date | None) -> list["Rulebook"]:
+    """Read rulebooks from files, a preset's name, TOML text or a mapping."""
+    from indexledger.files import presets, reading, rulebooks
+
+    if isinstance(given, Mapping) or (isinstance(given, str) and "=" in given and "\n" in given):
+        return [rulebooks.given_rulebook(given, base_date)[1]]
+    books = []
+    for path in sources(given):
+        if not isinstance(path, Path):
+            raise LedgerError("A rulebook is a .toml file, TOML text or a mapping, and not a DataFrame.")
+        if str(path) in presets.preset_names() and not path.exists():
+            books.append(rulebooks.parse_rulebook(presets.preset_text(str(path)), str(path), base_date))
+            continue
+        files = [each for each in reading.input_files([path]) if isinstance(each, Path)]
+        if not (found := [each for each in files if each.suffix.lower() == ".toml"]):
+            raise LedgerError(f"{path.name} is no rulebook. Give a file whose name ends in .toml.")
+        texts = (
+            (reading.decode_text(reading.read_bytes(each), each.name, None), each.name) for each in found
+        )
+        books += [rulebooks.parse_rulebook(text, name, base_date) for text, name in texts]
+    return books
 
 
 def currency(value: str | None) -> str | None:

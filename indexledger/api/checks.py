@@ -19,7 +19,8 @@ class CheckMethods(Session):
 
         By default it looks at all the data. Findings that someone has accepted are left out.
         """
-        from indexledger.checks.run_checks import survey_with_indices, unaccepted
+        from indexledger.checks.acceptance import unaccepted
+        from indexledger.checks.run_checks import survey_with_indices
 
         first, last = day(start), day(end)
         refuse_backwards(first, last)

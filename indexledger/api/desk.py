@@ -7,6 +7,7 @@ from typing import Any
 from indexledger.api.arguments import Day, Moment, PathLike, batch_number, day
 from indexledger.api.operations import Topic, query, read
 from indexledger.api.session import Session
+from indexledger.display import printable
 from indexledger.records.desk import CalendarEntry, PackFile, Today
 from indexledger.records.table import Records
 
@@ -75,16 +76,20 @@ class DeskMethods(Session):
 
     @read(Topic.AUDIT, "notice 5", slow=True)
     def notice(self, batch: int | str) -> str:
-        """Give the notice for a restatement that has already been recorded.
+        """Give the notice for a restatement or an amendment that has been recorded.
 
         Args:
-            batch: The number of the batch that recorded the restatement.
+            batch: The number of the batch that recorded it.
         """
         from indexledger.commands.past_restatement import recorded_restatement
         from indexledger.files.notice import restatement_notice
+        from indexledger.queries.amendments import amendment_notice, amendments_in
 
         with self._view() as view:
-            return restatement_notice(recorded_restatement(view, batch_number(batch)))
+            then = view.at(batch_number(batch))
+            if amended := amendments_in(then):
+                return "".join(f"{printable(line)}\n" for line in amendment_notice(then, amended))
+            return restatement_notice(recorded_restatement(view, then.batch))
 
     @read(
         Topic.SHARE,

@@ -23,6 +23,7 @@ class PublicationMethods(Session):
         *,
         through: Day | None = None,
         strict: bool = False,
+        partial: bool = False,
         actor: str | None = None,
         reason: str | None = None,
         dry_run: bool = False,
@@ -36,6 +37,8 @@ class PublicationMethods(Session):
             through: The last day to close. By default the last day with prices, but never a day in the
                 future.
             strict: Also stop before the first day on which any data looks wrong.
+            partial: Hold back only the indices that a finding concerns, and publish the others. A later close
+                catches them up.
         """
         from indexledger.commands.closing import Closed, close
 
@@ -43,7 +46,7 @@ class PublicationMethods(Session):
 
         def do(work: UnitOfWork) -> Closed:
             work.batch.journal.check_news(work.batch.before.closed)
-            return close(work, last, strict=strict)
+            return close(work, last, strict=strict, partial=partial)
 
         closed, _, receipt = self._write("close", do, actor, reason, dry_run=dry_run)
         return CloseReceipt(
@@ -55,6 +58,7 @@ class PublicationMethods(Session):
             findings=Records(Finding, [*closed.stopped_by, *closed.findings]),
             stopped=bool(closed.stopped_by),
             levels=Records(ClosingLevel, closed.levels),
+            held=tuple(closed.held),
         )
 
     @documented
@@ -89,20 +93,25 @@ class PublicationMethods(Session):
         redecide: bool = False,
         threshold_bp: float | Decimal = 0,
         start: Day | None = None,
+        policy: bool = False,
         actor: str | None = None,
         reason: str | None = None,
         dry_run: bool = False,
     ) -> Restatement:
         """Publish again the levels that corrections have changed.
 
-        The old levels stay on record, as known before this batch.
+        The old levels stay on record, as known before this batch. An error that is left standing is recorded
+        as such, and awaits restatement again only if it changes.
 
         Args:
             redecide: Also take again the decisions that the corrected facts would have changed.
             threshold_bp: Leave errors of up to this many basis points as they are.
-            start: Recalculate from this day, if it is before the earliest correction.
+            start: Recalculate from this day, if it is before the earliest correction. Errors that were left
+                standing from this day on are looked at again.
+            policy: Restate what each index's [index.policy] says, and leave the rest.
             reason: Why. By default the reasons that were given for the corrections.
         """
+        from indexledger.commands.leaving import Terms
         from indexledger.commands.restating import restate
 
         threshold, since = as_number(str(threshold_bp)), day(start)
@@ -110,7 +119,7 @@ class PublicationMethods(Session):
             raise LedgerError(f"The threshold is a number of basis points, zero or more, not {threshold_bp}.")
         found, work, receipt = self._write(
             "restate",
-            lambda work: restate(work, redecide=redecide, threshold=threshold, since=since),
+            lambda work: restate(work, Terms(redecide, threshold, policy, since)),
             actor,
             reason,
             dry_run=dry_run,
@@ -124,6 +133,7 @@ class PublicationMethods(Session):
             drift=Records(Drift, found.drift),
             redecided_from=found.redecided_from,
             actor=work.batch.actor,
+            left=Records(RestatedLevel, found.left),
         )
 
 

@@ -15,6 +15,7 @@ from ledger.editions import is_same_figure
 LEVELS_FILE = "levels.csv"
 # The files that hold calculated results, which an edition may change. The others only list recorded events.
 CALCULATED = (LEVELS_FILE, "constituents.csv", "changes.csv", "drift.csv", "summary.txt")
+NEWER_FILES = ("incidents.csv", "discretion.csv")  # which the packs of editions 1 and 2 lack
 
 _WORDING = ("note", "summary", "was", "now", "detail", "was_words", "now_words")
 _LARGEST_GROWTH = 4  # read at most this many times the size of this release's file

@@ -14,7 +14,10 @@ from indexledger.queries.announcements import announcements
 from indexledger.queries.changes import changes
 from indexledger.queries.constituents import constituents
 from indexledger.queries.corrections import corrections
-from indexledger.queries.levels import levels
+from indexledger.queries.discretion import discretion
+from indexledger.queries.incidents import incidents
+from indexledger.queries.index_scope import IndexScope
+from indexledger.queries.levels import business_days, levels
 from indexledger.queries.log import batches, summarise
 from indexledger.records.corrections import Correction, Drift
 from indexledger.records.table import Records
@@ -52,11 +55,25 @@ class PackContents:
         self.levels = levels(view, scope.index, None, scope.first, scope.last, None)
         self.drift = [each for each in drift if self.concerns(each.index, each.date)]
         self.corrections = corrections(view, last=scope.last)
+        self.own_corrections = corrections(
+            view, last=scope.last, narrow=IndexScope.of(view, scope.index).narrowed
+        )
+        self.incidents = incidents(view, scope.index, scope.first, scope.last)
         self.restatements = list(self._restatements())
         self.rulings = list(self._rulings())
 
     def concerns(self, index: str | None, day: date | None) -> bool:
         return (not index or index in self.codes) and (day is None or day <= self.scope.last)
+
+    def differing_days(self) -> int:
+        """The number of days on which any published figure, even the divisor, is not the calculated one."""
+        code, first, last = self.scope.index, self.scope.first, self.scope.last
+        published = self.view.published(first, last, code)
+        rows = business_days(self.view, code, first, last)
+        return sum(
+            (code, row.day) not in published or bool(published[code, row.day].differences(row))
+            for row in rows
+        )
 
     def files(self) -> Iterator[tuple[str, str]]:
         view, (code, first, last) = self.view, (self.scope.index, self.scope.first, self.scope.last)
@@ -80,6 +97,8 @@ class PackContents:
             *(f"{when}{name}" for name in FIGURES if name not in _FIGURES for when in ("was_", "")),
         )
         yield "restatements.csv", rows_to_csv(columns, self.restatements)
+        yield "incidents.csv", to_csv(self.incidents)
+        yield "discretion.csv", to_csv(discretion(view, code, None, last))
         yield "drift.csv", to_csv(Records(Drift, self.drift))
         yield "decisions.csv", rows_to_csv(("date", "topic", "summary", "stands", *_WHO), self._decisions())
         yield "batches.csv", to_csv(batches(view, None))

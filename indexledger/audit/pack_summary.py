@@ -13,14 +13,16 @@ Known at   batch {batch}, recorded {recorded}
 Head       {head}
 
 Business days                              {days:,}
-{levels}Days on which level and published differ   {pending:,}
+{levels}Days on which a published figure differs   {pending:,}
 Figures restated                           {restated:,}
+Errors found, and of those still open      {incidents:,}, {open:,}
 Rows corrected, retracted or late          {corrections:,}
 Rulings, with their later changes          {rulings:,}
 Decisions that have drifted                {drift:,}
 
 The last three count from the ledger's start to the period's end, since what came before can bear on the
-period. Corrections and accepted findings are those of the whole ledger.
+period. They count only what could bear on this index, while corrections.csv and accepted.csv list the
+whole ledger's.
 
 CHECKING IT
 
@@ -39,9 +41,11 @@ are a guide to the contents. This pack is not a certification, and is no claim o
                             {inputs}
 (b) Methodology             rulebooks/: this index's and its parents', from each day named
 (c) Judgement, and why      rulings.csv; accepted.csv: suspect data that a person let stand
+                            discretion.csv: every use of discretion that could bear on this index
 (d) Disregarded data        corrections.csv: what was superseded or withdrawn, by whom and why
                             announcements.csv, if there are sources: what each said, and which was believed
 (e) Deviations              restatements.csv, drift.csv; decisions.csv, with those superseded
+                            incidents.csv: each error in a published figure, and what became of it
 (f) Who did what            batches.csv: each actor as stated, the time, and each source file's SHA-256
                             With signers, it also names who signed, and who proposed what was approved
 (g) Complaints              not held in the ledger
@@ -69,10 +73,13 @@ def summary(contents: PackContents, head: str) -> str:
         if scope.index in view.rulebooks
         else "levels.csv; for the members underneath, ask for a pack of that index",
         days=len(levels),
-        levels="".join(f"{f'Level on {each.date}':<43}{each.level:,.2f}\n" for each in ends),
-        pending=sum(not each.official for each in levels),
+        levels="".join(f"{f'Level on {each.date}':<43}{each.level:,.2f}\n" for each in ends)
+        + (f"{'Backtested before':<43}{live}\n" if (live := view.rulebooks.live_date(scope.index)) else ""),
+        pending=contents.differing_days(),
+        incidents=len(contents.incidents),
+        open=sum(each.outcome == "open" for each in contents.incidents),
         restated=len(contents.restatements),
-        corrections=len(contents.corrections),
+        corrections=len(contents.own_corrections),
         rulings=len(contents.rulings),
         drift=len(contents.drift),
     )

@@ -32,7 +32,13 @@ from indexledger.audit.pack_archive import (
     Manifest,
     open_archive,
 )
-from indexledger.audit.pack_comparison import CALCULATED, LEVELS_FILE, differences, read_counterpart
+from indexledger.audit.pack_comparison import (
+    CALCULATED,
+    LEVELS_FILE,
+    NEWER_FILES,
+    differences,
+    read_counterpart,
+)
 from indexledger.audit.pack_contents import PackContents, Scope
 from indexledger.audit.pack_summary import summary
 from indexledger.audit.replay_check import Outcome
@@ -190,6 +196,8 @@ def _reproduce(
     by_this_release = manifest.software == f"indexledger {__version__}" and edition == editions.EDITION
     for name in (made.keys() | digests.keys()) - {JOURNAL_FILE}:
         if name in made and sha256(made[name]).hexdigest() == digests.get(name):
+            continue
+        if name in NEWER_FILES and name not in digests and edition < editions.EDITION:
             continue
         if name in made and name in digests and not by_this_release:
             _compare(contents, archive, name, made[name].decode(), edition, outcome)

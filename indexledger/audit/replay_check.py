@@ -217,7 +217,11 @@ class StretchCheck:
         self, day: date, figures: dict[str, Figures], standing: dict[str, tuple[Published, str | None]]
     ) -> None:
         """Note the figures that differ from the official ones, and so are waiting for `restate`."""
+        differs = any(difference for _, difference in standing.values())
+        now = self._view.published(day, day) if differs else {}
         for code, (official, difference) in standing.items():
+            if difference and code in figures and now[code, day].was_left(figures[code]):
+                continue
             if difference and not self._is_ours(day, official.batch):
                 # Nothing can be restated for a day, or an index, that is no longer published.
                 if code in figures and figures[code].business_day:

@@ -33,6 +33,24 @@ class DerivedCloses:
         found += self._of_quotes(self._derived)
         return list({(each.security, each.check): each for each in reversed(found)}.values())
 
+    def findings_by_index(self) -> list[tuple[Finding, list[str]]]:
+        """The day's findings, each with the derived indices that it concerns."""
+        steps = self._derived.steps if self._derived else {}
+
+        def users(name: str) -> list[str]:
+            named = [
+                code
+                for code, step in steps.items()
+                if name in (*step.rules.sources, *step.rules.method.rates)
+            ]
+            return (
+                [name]
+                if name in steps
+                else named or [code for code, step in steps.items() if step.now.quotes]
+            )
+
+        return [(each, users(each.security)) for each in self.findings()]
+
     def reminders(self) -> Iterator[str]:
         """A benchmark with no row today counts as shut, though its row may only be late."""
         for name in sorted(filter(self._is_used, self._shut_benchmarks())):
@@ -72,7 +90,7 @@ class DerivedCloses:
             return None
         view, last = self._view, step.past.last
         official = last.level
-        if view.is_closed(last.day) and not view.is_closed(step.now.day):
+        if last.day <= (view.closed_for(step.rules.code) or date.min) < step.now.day:
             published = view.published(last.day, last.day, step.rules.code).get((step.rules.code, last.day))
             official = published.level if published else official
         return 100 * (step.now.level / official - 1) if official else None

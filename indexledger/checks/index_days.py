@@ -21,7 +21,8 @@ from projections.caches.writer import resume
 from projections.index.day import IndexDay, Move, ReplayDay
 from projections.market.state import Market
 
-BREACHES = ("tolerance_priced", "tolerance_move", "tolerance_member_move")
+MEMBER_MOVE = "tolerance_member_move"
+BREACHES = ("tolerance_priced", "tolerance_move", MEMBER_MOVE)
 
 _MUCH = 1 / 3  # of an index's value
 _FAR = 2.5  # as a factor: few bids pay more than double
@@ -189,7 +190,7 @@ def _breaches(pricing: Pricing, limits: Tolerances) -> Iterator[Finding]:
                     f"after its actions, against {code}'s tolerance of "
                     f"{plain(limits.member_move_percent)}%. {_CURE}"
                 )
-                yield Finding(day, index_day.market.id(slot), "tolerance_member_move", detail)
+                yield Finding(day, index_day.market.id(slot), MEMBER_MOVE, detail)
 
 
 def _excessive_move(pricing: Pricing, limit: float) -> str | None:

@@ -19,19 +19,22 @@ from indexledger.checks import (
     rate_moves,
     reused_ids,
     share_counts,
+    short_notice,
     source_conflicts,
     stale_prices,
     stale_rates,
     unmatched_names,
 )
+from indexledger.checks.acceptance import CHECKED_KINDS, identity
+from indexledger.checks.holds import held_findings
 from indexledger.checks.listing_history import SecurityHistory
 from indexledger.checks.period_data import REPEAT_WITHIN, Evidence
 from indexledger.progress import Progress, quiet
-from indexledger.records.checks import LIMITS_CANNOT_HOLD, SOURCES_DISAGREE, Finding
+from indexledger.records.checks import LIMITS_CANNOT_HOLD, Finding
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY
 from ledger.errors import CalculationError, LimitsError
 from ledger.events import fact_topics
-from ledger.facts import Acceptance, Action
+from ledger.facts import Action
 from ledger.view import LedgerView
 
 Check = Callable[[Evidence], Iterator[Finding]]
@@ -52,21 +55,9 @@ _OF_A_STRETCH = (
     basket_sums.find,
 )
 _OF_THE_WHOLE = (price_dates.find, share_counts.find)
-_OF_THE_LEDGER = (unmatched_names.find, source_conflicts.find)
+_OF_THE_LEDGER = (unmatched_names.find, source_conflicts.find, short_notice.find)
 _STRETCH = timedelta(days=1500)  # bounds the dividends and rates held at once
 
-_KINDS = (
-    "prices",
-    "securities",
-    "fx",
-    "shares",
-    "free_float",
-    "dividends",
-    "actions",
-    "baskets",
-    "benchmarks",
-    "forwards",
-)
 # This many findings of one check on one day probably have one cause, such as a file in the wrong unit.
 _CROWD = 10
 _MAY_CROWD = (
@@ -93,14 +84,16 @@ def survey_with_indices(
         notes.append(f"The indices' own days were checked only up to {error.day}.")
     except CalculationError as error:
         notes.append(f"The indices' own days were checked only up to this: {error}")
-    return sorted(found), notes
+    known = set(map(identity, found))
+    held = (each for each in held_findings(view) if (first or FIRST_DATE) <= each.date <= (last or LAST_DATE))
+    return sorted([*found, *(each for each in held if identity(each) not in known)]), notes
 
 
 def survey(
     view: LedgerView, first: date | None, last: date | None, progress: Progress = quiet
 ) -> list[Finding]:
     """The findings that need no replay, in order, including any that have been accepted."""
-    span = view.span(fact_topics(*_KINDS))
+    span = view.span(fact_topics(*CHECKED_KINDS))
     if span is None:
         return []
     found = [each for find in _OF_THE_LEDGER for each in find(view, first or FIRST_DATE, last or LAST_DATE)]
@@ -119,26 +112,6 @@ def survey(
     return sorted(_gathered(distinct.values()))
 
 
-def unaccepted(view: LedgerView, findings: list[Finding]) -> list[Finding]:
-    """The findings that nobody has accepted. `findings` must be in order of date."""
-    if not findings:
-        return []
-    accepted = view.origins(Acceptance, findings[0].date, findings[-1].date)
-
-    def is_accepted(finding: Finding) -> bool:
-        if identity(finding) not in accepted or finding.check == SOURCES_DISAGREE:
-            return False
-        row, entry, _ = accepted[identity(finding)]
-        if finding.check not in index_days.BREACHES or view.is_closed(finding.date):
-            return True
-        # Accepting a breach covers only the figure that was seen, so a changed figure must be accepted again.
-        if row.detail:
-            return row.detail == finding.detail
-        return not view.entries(fact_topics(*_KINDS), finding.date, finding.date, after=entry.batch)
-
-    return [each for each in findings if not is_accepted(each)]
-
-
 def findings_ahead(view: LedgerView, day: date) -> list[Finding]:
     """Findings about the actions of the days after `day`, so that they can be mended in time."""
     first, last = day + ONE_DAY, day + REPEAT_WITHIN
@@ -146,10 +119,6 @@ def findings_ahead(view: LedgerView, day: date) -> list[Finding]:
     if view.entries(fact_topics(Action.KIND), first, last):
         found += _run([action_repeats.find], Evidence(SecurityHistory(view, first, last), first, last))
     return sorted(found)
-
-
-def identity(finding: Finding) -> tuple[date, str, str]:
-    return finding.date, finding.security, finding.check
 
 
 def _run(checks: Iterable[Check], evidence: Evidence) -> Iterator[Finding]:

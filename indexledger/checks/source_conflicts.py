@@ -45,13 +45,7 @@ class Disputes:
         for event in self._by_day.get(today.date, ()):
             rows = [each.row for each in event.announcements]
             names = {name for row in rows for name in (row.security, getattr(row, "other", ""))}
-            slots = [slot for name in names if (slot := today.market.register.slots.get(name)) is not None]
-            holders = [
-                code
-                for code, day in today.index_days.items()
-                if any(map(day.index.holds, slots)) or any(move.slot in slots for move in day.moves)
-            ]
-            if holders:
+            if holders := today.holders(names):
                 yield _disagreement(event, Trail(self._view)), holders
 
 

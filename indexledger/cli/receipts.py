@@ -8,7 +8,13 @@ from indexledger.api.commits import receipt_line
 from indexledger.cli.options import Style
 from indexledger.cli.output import FOUND_SOMETHING, say, say_notes, say_verbatim, show, warn
 from indexledger.records.audit import Copy
-from indexledger.records.checks import FUTURE_DATE, LIMITS_CANNOT_HOLD, SOURCES_DISAGREE, Finding
+from indexledger.records.checks import (
+    CANNOT_CALCULATE,
+    FUTURE_DATE,
+    LIMITS_CANNOT_HOLD,
+    SOURCES_DISAGREE,
+    Finding,
+)
 from indexledger.records.journal import CloseReceipt, ImportReceipt, Receipt
 
 
@@ -29,12 +35,16 @@ def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) 
     else:
         say("Dry run: nothing was recorded." if dry_run else "Nothing new to record.", style=style)
     if isinstance(receipt, CloseReceipt) and receipt.stopped:
-        _explain_stop(receipt.findings[0])
+        _explain_stop(receipt.findings[0], receipt.held)
         raise typer.Exit(FOUND_SOMETHING)
 
 
-def _explain_stop(finding: Finding) -> None:
-    stop = f"Stopped before {finding.date}, at {finding.security} {finding.check}."
+def _explain_stop(finding: Finding, held: tuple[str, ...]) -> None:
+    what = f"Held back {', '.join(held)}, from" if held else "Stopped before"
+    stop = f"{what} {finding.date}, at {finding.security} {finding.check}."
+    if finding.check == CANNOT_CALCULATE:
+        say(f"{stop} Import what it lacks, and close again.")
+        return
     if finding.check == FUTURE_DATE:
         say(f"{stop} That day has not come yet.")
         return

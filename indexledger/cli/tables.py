@@ -30,7 +30,10 @@ def _is_by_value(row: Any) -> bool:
 _SIGNED: dict[str, Idle] = {"signer": lambda row: row.signer in ("", row.actor), **_if_empty("proposed_by")}
 _IDLE: dict[str, dict[str, Idle]] = {
     "AuditFinding": _always("fault") | _if_empty("position date index"),
-    "CalendarEntry": _always("batch") | _if_empty("reference changes"),
+    "CalendarEntry": _always("batch") | _if_empty("reference changes source announcements why"),
+    "BacktestSummary": _if_empty(
+        "annualised_return tracking_error turnover annual_turnover fewest_members most_members"
+    ),
     "Change": _always(
         "previous_price previous_shares previous_investability previous_capping_factor "
         "new_price new_shares new_investability new_capping_factor"
@@ -41,6 +44,7 @@ _IDLE: dict[str, dict[str, Idle]] = {
     },
     "Constituent": _always("date index rate isin sedol ticker country sector") | {"units": _is_by_value},
     "Correction": _SIGNED,
+    "Discretion": _always("recorded_at") | _if_empty("approver"),
     "Discrepancy": _if_empty("detail"),
     "IndexSummary": _always("total_return published_total_return net_return published_net_return")
     | {"official": lambda row: row.official},
@@ -49,6 +53,7 @@ _IDLE: dict[str, dict[str, Idle]] = {
         "net_return": lambda row: row.net_return is None,
         "published_net_return": lambda row: row.official or row.net_return == row.published_net_return,
         "official": lambda row: row.official,
+        **_if_empty("history"),
         **dict.fromkeys(
             ("total_return", "divisor", "market_value", "xd", "constituents"), lambda row: row.divisor is None
         ),
@@ -56,7 +61,7 @@ _IDLE: dict[str, dict[str, Idle]] = {
     "LoggedBatch": _always("sources closed") | _SIGNED,
     "LoggedEvent": _always("hash"),
     "Performance": _if_empty(
-        "net_return annualised_price_return annualised_total_return annualised_net_return"
+        "net_return annualised_price_return annualised_total_return annualised_net_return history"
     )
     | {"total_return": lambda row: row.total_return is None},
     "Replication": _if_empty("explained_bp"),

@@ -2,12 +2,14 @@
 
 from datetime import date
 
+from indexledger.checks.acceptance import identity
+from indexledger.checks.holds import held_findings
 from indexledger.checks.index_days import BREACHES
-from indexledger.checks.run_checks import identity, survey_with_indices
+from indexledger.checks.run_checks import survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.proving import FUND_CHECK, fund_findings_on
-from indexledger.records.checks import LIMITS_CANNOT_HOLD, SOURCES_DISAGREE
+from indexledger.records.checks import CANNOT_CALCULATE, LIMITS_CANNOT_HOLD, SOURCES_DISAGREE
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Acceptance, keyword
 
@@ -17,7 +19,7 @@ def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
         raise LedgerError("Say why the data is right with `reason=`. It is kept with the acceptance.")
     view = work.batch.before
     found = (
-        list(fund_findings_on(view, day))
+        [*fund_findings_on(view, day), *held_findings(view)]
         if keyword(check) == FUND_CHECK
         else survey_with_indices(view, day, day)[0]
     )
@@ -28,9 +30,9 @@ def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
             f"There is no finding {check!r} for {security!r} on {day}. "
             + (f"That day has: {others}." if found else "`check()` lists them.")
         )
-    if matching[0].check == LIMITS_CANNOT_HOLD:
+    if matching[0].check in (LIMITS_CANNOT_HOLD, CANNOT_CALCULATE):
         raise LedgerError(
-            f"That finding cannot be accepted, since there are no weights to publish. {matching[0].detail}"
+            f"That finding cannot be accepted, since there is nothing to publish. {matching[0].detail}"
         )
     if matching[0].check == SOURCES_DISAGREE:
         raise LedgerError("That finding cannot be accepted. Say which source is right with `prefer()`.")

@@ -11,6 +11,8 @@ import numpy as np
 from attrs import evolve
 
 from indexledger.commands.golden_copy import due_changes
+from indexledger.commands.index_life import due_events, settle_lives
+from indexledger.commands.leaving import Terms
 from indexledger.commands.match_facts import KnownFacts
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced, append_rows
@@ -100,7 +102,7 @@ def approve(work: UnitOfWork, number: int) -> None:
     last = proposal.events[-1]
     try:
         if isinstance(last, RestatementMade):
-            _restate_again(work, proposal, last)
+            _restate_again(work, proposal)
         elif last.topic in AUTHORITY_TOPICS:
             _change_authority_again(work, proposal)
         else:
@@ -120,8 +122,8 @@ def doubt_of_author(view: LedgerView, proposal: BatchRecorded) -> str:
     )
 
 
-def _restate_again(work: UnitOfWork, proposal: Proposal, made: RestatementMade) -> None:
-    restate(work, redecide=made.redecided, threshold=made.threshold_bp, since=made.day)
+def _restate_again(work: UnitOfWork, proposal: Proposal) -> None:
+    restate(work, Terms.repeating(proposal.events))
     if list(map(codec.encode, work.batch.appended()[1:])) != list(map(codec.encode, proposal.events)):
         raise OvertakenError(proposal.header.number, "a restatement would now publish or decide otherwise")
     work.notes.append(f'Its notice is `notice("{work.batch.number}")`.')
@@ -180,6 +182,10 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
         work.batch.reason = work.batch.reason or why  # late rows need a reason
     now = work.batch.view()
     _ = now.rulebooks  # raises an error if an index is now its own ancestor
+    if any(_codes(event) for event in proposal.events):
+        if any(due_events(view, now)):
+            raise OvertakenError(number, "days have closed since, beyond an end that it changes")
+        settle_lives(work, "")
     if due := due_changes(now)[0]:
         raise OvertakenError(number, f"the sources now say otherwise of {key_words(due[0].golden.row)}")
     work.problems += incomplete_listings(retracted, now.listings)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from indexledger.checks import index_days
-from indexledger.checks.run_checks import findings_ahead, unaccepted
+from indexledger.checks.acceptance import unaccepted
+from indexledger.checks.run_checks import findings_ahead
 from indexledger.queries.levels import business_days, indices
 from indexledger.records.answers import is_unofficial
 from ledger.days import WEEKDAYS
@@ -45,9 +46,11 @@ def departures_from_published(view: LedgerView) -> Iterator[str]:
         return
     for index in filter(is_unofficial, indices(view, None)):
         official = index.date and view.published(index.date, index.date).get((index.index, index.date))
-        if not (index.date and official):
+        if not (index.date and official) or index.status != "running":
             continue
         (figures,) = business_days(view, index.index, index.date, index.date)
+        if official.was_left(figures):
+            continue
         if name := next((each for each in official.differences(figures) if each != "divisor"), None):
             publisher = (
                 f"edition {official.edition} of the calculation" if official.edition < EDITION else "it"

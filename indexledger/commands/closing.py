@@ -1,30 +1,32 @@
 """`close`: apply the rules to each day not yet closed, and record the decisions and published levels."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
+from typing import cast
 
-from attrs import Factory, define, evolve
+from attrs import Factory, define, evolve, frozen
 
 from indexledger.checks import index_days
+from indexledger.checks.acceptance import identity, unaccepted
 from indexledger.checks.derived_days import DerivedCloses
+from indexledger.checks.holds import Holds
 from indexledger.checks.price_dates import ALL, STRAY_DATE
-from indexledger.checks.run_checks import identity, survey, unaccepted
+from indexledger.checks.run_checks import survey
 from indexledger.checks.source_conflicts import Disputes
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.close_warnings import departures_from_published, doubts_ahead, proposals_passed_over
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.price_coverage import Pricings
 from indexledger.queries.proving import Prover, refusal_to_publish
-from indexledger.queries.replaying import lookback_of
+from indexledger.queries.replaying import Unpublished, lookback_of
 from indexledger.records.checks import FUTURE_DATE, LIMITS_CANNOT_HOLD, Finding
 from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed, DecisionsSuperseded
+from ledger.decisions import CloseHeld, CloseResumed, DayClosed, DecisionsSuperseded
 from ledger.descriptions import listed
 from ledger.errors import LedgerError, LimitsError
-from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
 from projections.caches.writer import CacheWriter
 from projections.index.day import ReplayDay
@@ -47,39 +49,73 @@ class Closed:
     stopped_by: list[Finding] = Factory(list)  # the findings that ended the close early
     findings: list[Finding] = Factory(list)  # the findings that did not stop the close
     levels: list[ClosingLevel] = Factory(list)
+    held: dict[str, date] = Factory(dict)  # each index that is left behind, with its first unpublished day
 
 
-def close(work: UnitOfWork, through: date | None, *, strict: bool = False) -> Closed:
+@frozen
+class _Terms:
+    """What stops a close, and whether it stops every index or only those that a finding concerns."""
+
+    strict: bool = False
+    partial: bool = False
+    suspects: Sequence[Finding] = ()  # under `strict`, the findings that concern only some indices
+
+
+def close(work: UnitOfWork, through: date | None, *, strict: bool = False, partial: bool = False) -> Closed:
     before = work.batch.before
     last = _last_day(before, through)
-    findings = unaccepted(
-        before, survey(before, before.closed and before.closed + ONE_DAY, last, work.progress)
-    )
+    since = before.closed and min([before.closed + ONE_DAY, *(hold.day for hold in before.held.values())])
+    findings = unaccepted(before, survey(before, since, last, work.progress))
     if through is None and not strict:
         _refuse_a_stray_year(before, findings)
     future = None if through else _first_future_price(before)
     if future:
         last = _last_priced_day(before, datetime.now(UTC).date())
         findings = [each for each in findings if each.date <= last]
-    if strict and findings:
-        last = _last_sound_day(before, findings[0])
-    closed = Closed() if last < _first_base(before) else _close_through(work, last, strict=strict)
-    if strict and findings and not closed.stopped_by:
-        closed.stopped_by = [findings.pop(0)]
-    if future and not closed.stopped_by:
-        closed.stopped_by = [future]
+    suspects, stopping = _strict_stops(before, findings, partial=partial) if strict else ([], [])
+    if stopping:
+        last = _last_sound_day(before, stopping[0])
+    closed = (
+        Closed()
+        if last < _first_base(before)
+        else _close_through(work, last, _Terms(strict, partial, suspects))
+    )
+    if not closed.stopped_by or closed.held:
+        closed.stopped_by += stopping[:1] or ([future] if future else [])
     stops = set(map(identity, closed.stopped_by))
     closed.findings = sorted(each for each in (*closed.findings, *findings) if identity(each) not in stops)
-    work.warnings += map(
-        str, [*closed.findings, *closed.stopped_by]
-    )  # added last, so that other warnings cannot bury the findings
+    # These are added last, so that other warnings cannot bury them.
+    work.warnings += map(str, [*closed.findings, *closed.stopped_by])
     return closed
 
 
+def _strict_stops(
+    view: LedgerView, findings: list[Finding], *, partial: bool
+) -> tuple[list[Finding], list[Finding]]:
+    """The findings that hold only the indices that they concern, and those that stop the whole close."""
+    names = {*view.securities, *view.rulebooks.published}
+    suspects = [
+        each for each in findings if each.security in names and (partial or view.is_closed(each.date))
+    ]
+    return suspects, [
+        each for each in findings if not (view.is_closed(each.date) or (partial and each.security in names))
+    ]
+
+
+def last_closable_day(view: LedgerView) -> date:
+    """The day through which a close with no `through` would go."""
+    last = _last_day(view, None)
+    return (
+        _last_priced_day(view, datetime.now(UTC).date())
+        if _first_future_price(view)
+        else max(last, view.closed or last)
+    )
+
+
 def catch_up(work: UnitOfWork) -> None:
-    """Calculate any new index on the days that are already closed, without closing another day."""
+    """Calculate any new or held index on the closed days that it lacks, without closing another day."""
     if closed := work.batch.before.closed:
-        _close_through(work, closed, strict=False)
+        _close_through(work, closed, _Terms())
 
 
 def _first_future_price(view: LedgerView) -> Finding | None:
@@ -122,45 +158,76 @@ def _last_sound_day(view: LedgerView, finding: Finding) -> date:
     return _last_priced_day(view, eve) if finding.check == STRAY_DATE else WEEKDAYS.on_or_before(eve)
 
 
-def _close_through(work: UnitOfWork, last: date, *, strict: bool) -> Closed:
-    """Close the days up to `last`.
-
-    Stop before any day on which the fund disagrees with the engine or a tolerance is breached.
-    """
+def _close_through(work: UnitOfWork, last: date, terms: _Terms) -> Closed:
+    """Close the days up to `last`, and catch up any index that lacks closed days."""
     batch, before = work.batch, work.batch.before
-    behind = _indices_behind(before)
-    if before.is_closed(last) and not behind:
+    unpublished = Unpublished.of(before)
+    if before.is_closed(last) and not unpublished.behind:
         return Closed()
     last = max(last, before.closed or last)
     work.warnings += departures_from_published(before)
     work.warnings += proposals_passed_over(before, last)
     record_calendars(work, last)
-    if retried := tuple(sorted(behind & before.launches.keys())):
+    skipped = (
+        code for code in unpublished.behind if code in before.launches and before.launches[code][0].skipped
+    )
+    if retried := tuple(sorted(skipped)):
         batch.append([DecisionsSuperseded(FIRST_DATE, retried)])
+    if not (terms.partial or before.held):
+        return _publish(work, last, unpublished, strict=terms.strict)
 
-    rulebooks = before.rulebooks
-    first_open = WEEKDAYS.after(before.closed) if before.closed else _first_base(before)
-    first = min([first_open, *map(rulebooks.launch_day, behind)])
+    # Without `partial` no open day may leave an index behind, so only the closed days are tried.
+    tried = last if terms.partial else cast(date, before.closed)
+    holds = Holds(batch.view(), tried, strict=terms.strict, suspects=terms.suspects, start=batch.reaches_back)
+    held = _record_holds(work, holds)
+    if terms.partial or held:
+        last = holds.last
+    behind = {code: day for code, day in unpublished.behind.items() if day < held.get(code, date.max)}
+    closed = Closed()
+    if behind or last >= unpublished.first_open:
+        closed = _publish(
+            work, last, evolve(unpublished, behind=behind), strict=terms.strict and not terms.partial
+        )
+    closed.levels += [hold.level for hold in holds.by_index.values() if hold.level]
+    return evolve(closed, stopped_by=[*holds.findings, *closed.stopped_by], held=held)
+
+
+def _record_holds(work: UnitOfWork, holds: Holds) -> dict[str, date]:
+    """Record the holds that begin or end, and return all that are then in force."""
+    was = work.batch.before.held
+    now = {code: hold for code, hold in sorted(holds.by_index.items()) if hold.day <= holds.last}
+    kept = {code for code, hold in now.items() if code in was and was[code].day == hold.day}
+    work.batch.append(CloseResumed(hold.day, code) for code, hold in was.items() if code not in kept)
+    work.batch.append(
+        CloseHeld(day, code, finding.security, finding.check, finding.detail)
+        for code, (day, finding, _) in now.items()
+        if code not in kept
+    )
+    return {code: hold.day for code, hold in now.items()}
+
+
+def _publish(work: UnitOfWork, last: date, unpublished: Unpublished, *, strict: bool) -> Closed:
+    """Decide and publish the days up to `last`.
+
+    Stop before any day on which the fund disagrees with the engine, the sources disagree or a tolerance is
+    breached.
+    """
+    batch, before = work.batch, work.batch.before
+    first, first_open = unpublished.first, unpublished.first_open
     batch.reach_back(first)
-    ever_closed = before.span([DayClosed.TOPIC])
-
-    def is_open(day: date) -> bool:
-        return day >= first_open or (ever_closed is not None and first <= day < ever_closed[0])
-
-    def scope(today: ReplayDay, code: str | None) -> bool:
-        return is_open(today.date) or code in behind
-
     view = batch.view()
     start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else view.first_day))
     writer = CacheWriter.for_batch(before, view, start, last)
-    administrator = Administrator(lookback_of(view), scope)
+    administrator = Administrator(lookback_of(view), unpublished.scope)
     replay = writer.resume(administrator)
     warnings: dict[str, date] = {}
     closed, pricings, prover = Closed(), Pricings(view, replay.state), Prover(replay, administrator.lookback)
     disputes, stopped_on = Disputes(view, first_open, last), first
     for today in _until_limits_fail(tracked(replay, last, work.progress, "Closing"), before, closed):
-        whole, priced = is_open(today.date), pricings.of(today)
-        official = [each for each in today.figures if each.business_day and (whole or each.code in behind)]
+        whole, priced = unpublished.is_open(today.date), pricings.of(today)
+        official = [
+            each for each in today.figures if each.business_day and unpublished.scope(today, each.code)
+        ]
         taken, publication = administrator.collect(), DayClosed.of(today.date, official)
         unproved = _unproved(before, prover.unaccepted(publication, taken)) if today.date >= first else []
         derived = DerivedCloses(view, today, replay.derived_day)
@@ -252,23 +319,3 @@ def _refuse_a_long_silence(days: Iterable[date], longest: timedelta = LONGEST_SI
                 f"There are no prices between {earlier} and {later}. If the year of {later} is mistyped, "
                 f'retract those rows; or close with `through="{earlier}"`.'
             )
-
-
-def _indices_behind(view: LedgerView) -> set[str]:
-    """The indices that have still to be calculated on days that are already closed.
-
-    Such an index was defined after its base date was closed, or its launch was skipped and the facts have
-    changed since.
-    """
-    behind: set[str] = set()
-    launched, rulebooks = view.launches, view.rulebooks
-    for code in rulebooks.published:
-        day = rulebooks.launch_day(code)
-        if code not in launched:
-            if view.is_closed(day):
-                behind.add(code)
-        elif launched[code][0].skipped:
-            news = view.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=launched[code][1])
-            if (news and news[0] <= day) or behind.intersection(rulebooks.of(code, day).sources):
-                behind.add(code)
-    return behind

@@ -1,18 +1,21 @@
 """Recording rulebooks: new indices, amendments from a date, corrections and retractions."""
 
-from collections.abc import Collection
-from datetime import date
+from collections.abc import Collection, Iterator
+from datetime import UTC, date, datetime
 from typing import cast
 
 from attrs import evolve
 
 from indexledger.commands.derived_validation import refuse_impossible_sources
+from indexledger.commands.index_life import settle_lives
 from indexledger.commands.recording import UNCHANGED, Sourced, append_rows, record_rows, retract_rows
 from indexledger.commands.rulebook_advice import refuse_impossible_rules
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.names import file_prefix, folded
 from indexledger.files.presets import preset_names
 from indexledger.files.rulebooks import Rulebook
+from indexledger.queries.amendments import Amendment
+from indexledger.records.checks import SHORT_NOTICE
 from ledger.days import FIRST_DATE
 from ledger.decisions import DecisionsSuperseded
 from ledger.errors import NotFoundError, Problem
@@ -55,6 +58,9 @@ def record_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | 
         _refuse_shared_file_names(work, recorded, work.batch.view().rulebooks)  # also refuses a cycle
         refuse_impossible_rules(work, recorded)
         refuse_impossible_sources(work, recorded)
+        if recorded:
+            settle_lives(work, recorded[0].source)
+        work.warnings += _short_notices(work, [cast(AnyRules, each.row) for each in changed])
     return recorded
 
 
@@ -82,6 +88,8 @@ def retract_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date |
                     Problem(f"{code} draws on {parents[0]}; retract it too", books[0].source)
                 )
         work.batch.append([DecisionsSuperseded(FIRST_DATE, gone)])
+    if books and not work.problems:
+        settle_lives(work, books[0].source)
 
 
 def select_indices(book: Rulebook, only: Collection[str]) -> None:
@@ -107,6 +115,16 @@ def _policies(books: list[Rulebook], from_date: date | None) -> dict[type[Fact],
     return found
 
 
+def _short_notices(work: UnitOfWork, changed: list[AnyRules]) -> Iterator[str]:
+    books, today = work.batch.before.rulebooks, datetime.now(UTC).date()
+    for rules in changed:
+        was = books.of(rules.code, rules.date)
+        if rules.date == rules.base_date:  # a correction of the first rules needs notice only of an end
+            was = with_cells(rules, end_date=was.end_date)
+        for day, words in Amendment(was, rules, today).short_notices():
+            yield f"{day} {rules.code} {SHORT_NOTICE}: {words}"
+
+
 def _with_base(rules: AnyRules, first: AnyRules, day: date) -> AnyRules:
     names = ("base_date", "base_value", "base_divisor", "currency")
     base = {name: getattr(first, name) for name in names if hasattr(first, name)}
@@ -116,7 +134,7 @@ def _with_base(rules: AnyRules, first: AnyRules, day: date) -> AnyRules:
 def _amendment(work: UnitOfWork, each: Sourced, day: date) -> list[Sourced]:
     rules = cast(AnyRules, each.row)
     current = work.batch.before.rulebooks.of(rules.code, day)
-    amended = _with_base(rules, current, day)
+    amended = _with_base(evolve(rules, live_date=rules.live_date or current.live_date), current, day)
     if day <= current.base_date:
         problem = (
             f"`from_date=` must be after the base date of {rules.code}, {current.base_date}; or leave it out"

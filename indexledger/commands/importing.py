@@ -211,8 +211,12 @@ def define_given(
     if only:
         select_indices(book, only)
     work.batch.sources.append(SourceFile(book.source, sha256(text.encode()).hexdigest()))
+    record_given_rulebooks(work, [book], from_date)
+
+
+def record_given_rulebooks(work: UnitOfWork, books: list[Rulebook], from_date: date | None = None) -> None:
     no_trackers = read_tracker_files(work, [], ReadOptions(), retract=False)
-    _record(FileIntake(work, [], ReadOptions(), False), [book], no_trackers, from_date, None)
+    _record(FileIntake(work, [], ReadOptions(), False), books, no_trackers, from_date, None)
 
 
 def _as_first_defined(work: UnitOfWork, rules: AnyRules) -> AnyRules:

@@ -6,7 +6,7 @@ from math import inf, isinf
 from typing import NamedTuple, cast
 
 from indexledger.commands.closing import catch_up
-from indexledger.commands.what_if import rehearse
+from indexledger.commands.what_if import recorded_in_memory
 from indexledger.queries.replaying import closed_scope, lookback_of
 from indexledger.records.corrections import Drift
 from indexledger.rules.drift import Auditor
@@ -105,10 +105,7 @@ def _closed_days(view: LedgerView, first: date) -> _ClosedDays:
 
     Any new index is first calculated for those days in memory, as the next close would do.
     """
-    _, work = rehearse(view, catch_up)
-    if work.batch.events:
-        work.batch.seal()
-        view = LedgerView.latest(work.batch.journal)
+    view, _ = recorded_in_memory(view, catch_up, "")
     first = WEEKDAYS.on_or_after(max(first, view.first_day))
     auditor = Auditor(lookback_of(view), closed_scope(view, first))
     figures = {

@@ -12,7 +12,7 @@ from indexledger.queries.log import summarise, with_proposed_ids
 from indexledger.records.authority import ProposalSummary
 from indexledger.records.table import Records
 from ledger.authority import ProposalAnswered, ProposalApproved, SignerRegistered, SignerRevoked
-from ledger.decisions import Decision, LevelsRestated, RestatementMade
+from ledger.decisions import Decision, LevelsLeft, LevelsRestated, RestatementMade
 from ledger.events import RECORDED, Event, FactsRecorded, PricesRecorded, SecuritiesNumbered, SourcePreferred
 from ledger.proposals import Proposal, answers
 from ledger.signatures import fingerprint
@@ -66,7 +66,9 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
     if isinstance(proposal.events[-1], RestatementMade):
         days = sum(isinstance(event, LevelsRestated) for event in proposal.events)
         decisions = sum(isinstance(event, Decision) for event in proposal.events)
-        return f"Days restated: {days:,}." + f" Decisions taken again: {decisions:,}." * bool(decisions)
+        left = sum(isinstance(event, LevelsLeft) for event in proposal.events)
+        words = f"Days restated: {days:,}." + f" Days whose errors are left standing: {left:,}." * bool(left)
+        return words + f" Decisions taken again: {decisions:,}." * bool(decisions)
     known, named, counts = with_proposed_ids(view, batch), [], Counter[str]()
     for event in sorted(proposal.events, key=lambda event: getattr(event, "change", "") == RECORDED):
         if isinstance(event, FactsRecorded) and event.announced_by:

@@ -70,7 +70,9 @@ def _refill_caches(
         writer.keep(today, replay.state)
         for figures in today.figures:
             if official := published.pop((figures.code, figures.day), None):
-                differing += bool(set(official.differences(figures)) - {"divisor"})
+                differing += bool(set(official.differences(figures)) - {"divisor"}) and not official.was_left(
+                    figures
+                )
                 shut += [(figures.code, figures.day)] * (not figures.business_day)
     work.warnings += [*vanished(view, published), *withdrawn(shut)]
     if differing:
@@ -105,7 +107,11 @@ def _moved_cutoffs(view: LedgerView, after: int) -> Iterator[date]:
 
 def vanished(view: LedgerView, uncalculated: Iterable[tuple[str, date]]) -> list[str]:
     """A warning for each index that has published levels on days for which it can no longer be calculated."""
-    days = Counter(code for code, _ in uncalculated if view.rulebooks.knows(code))
+    days = Counter(
+        code
+        for code, day in uncalculated
+        if view.rulebooks.knows(code) and day <= view.last_days.get(code, day)
+    )
     return [
         f"as now known, {code} has no level on {count:,} days that were published, since it has no members "
         "on its base date. The published figures stand and cannot be restated; import its first members again"

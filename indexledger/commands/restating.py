@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 from itertools import groupby
 from math import inf
 from typing import Any, cast
@@ -10,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 from attrs import Factory, define
 
+from indexledger.commands.leaving import Leaving, Terms
 from indexledger.commands.recalculating import first_corrected_day, vanished, withdrawn
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
 from indexledger.queries.corrections import corrections
@@ -26,6 +26,8 @@ from ledger.decisions import (
     FIGURES,
     Decision,
     DecisionsSuperseded,
+    DriftLeft,
+    LevelsLeft,
     LevelsRestated,
     Official,
     Published,
@@ -34,6 +36,7 @@ from ledger.decisions import (
 )
 from ledger.editions import EDITION
 from ledger.events import BatchRecorded
+from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.arrays import Mask
 from projections.caches.writer import CacheWriter, resume
@@ -52,11 +55,16 @@ class RestatementReport:
     corrections: list[Correction] = Factory(list)
     drift: list[Drift] = Factory(list)
     redecided_from: date | None = None
+    left: list[RestatedLevel] = Factory(list)
 
 
-def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date | None) -> RestatementReport:
+def restate(work: UnitOfWork, terms: Terms) -> RestatementReport:
     batch, view = work.batch, work.batch.before
-    start = min(filter(None, [since, _earliest_correction(view), _first_outdated_day(view)]), default=None)
+    if terms.since is None:
+        work.notes += _left_before(view)
+    start = min(
+        filter(None, [terms.since, _earliest_correction(view), _first_outdated_day(view)]), default=None
+    )
     if start is None or view.closed is None or start > view.closed:
         return RestatementReport()
     seen = _Seen(WEEKDAYS.on_or_after(start))
@@ -66,38 +74,27 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
     for today in tracked(replay, view.closed, work.progress, "Recalculating"):
         seen.note(today, prover, auditor.collect())
     found = RestatementReport(
-        drift=auditor.drift, corrections=corrections(view, after=view.settled_in(LAST_DATE))
+        drift=auditor.drift, corrections=corrections(view, after=_taken_in_through(view, terms, seen.first))
     )
     unsettled = [auditor.first_difference] if auditor.first_difference else []
-    if redecide and auditor.first_difference:
+    if terms.redecide and auditor.first_difference:
         _redecide(work, auditor.first_difference, view.closed, seen)
         found.redecided_from, unsettled = auditor.first_difference, []
 
     if unproved := [finding for findings in seen.unproved.values() for finding in findings]:
         raise refusal_to_publish(unproved[0])
 
-    published, spared = view.published(seen.first, view.closed), 0
+    published = view.published(seen.first, view.closed)
     work.warnings += vanished(view, (key for key in published if key[0] not in seen.codes))
     work.warnings += withdrawn(published.keys() & seen.shut)
-    for day, figures in seen.figures.items():
-        errors = {
-            each: error
-            for each in figures
-            if (error := error_bp(published.get((each.code, day)), each)) is not None
-        }
-        significant = [each for each, error in errors.items() if not threshold or abs(error) > threshold]
-        if len(significant) < len(errors):
-            unsettled.append(day)
-            spared += len(errors) - len(significant)
-        if significant:
-            batch.append([LevelsRestated.of(day, significant)])
-            found.levels += [
-                restated_level(day, published.get((each.code, day)), each) for each in significant
-            ]
-    if spared:
-        work.notes.append(
-            f"Published levels that are wrong by no more than the threshold, and stand: {spared:,}."
+    _restate_or_leave(work, Leaving(view, terms, seen.first), seen, published, found)
+    if found.left:
+        why = (
+            "too little or too long ago for their policy"
+            if terms.by_policy
+            else "by no more than the threshold"
         )
+        work.notes.append(f"Published levels that are wrong {why}, and stand: {len(found.left):,}.")
     found.levels.sort(key=lambda level: (level.index, level.date))
     spans = {
         code: [level.date for level in each]
@@ -119,15 +116,66 @@ def restate(work: UnitOfWork, *, redecide: bool, threshold: Decimal, since: date
         found.corrections = [each for each in found.corrections if each in named]
     else:
         found.corrections = [each for each in found.corrections if bears_on(each, view.closed)]
+    if not found.redecided_from and (batch.events or batch.reason):
+        batch.append(_newly_left(view, found.drift))
     if batch.events:
         reasons = [*map(_mend, mended.values()), *(each.reason for each in found.corrections if each.reason)]
         if not reasons and view.last_outdated_batch:  # only decisions were taken again
             reasons = [_mend(view.edition(view.last_outdated_batch))]
+        if found.left:
+            reasons.append(
+                f"left standing {'by policy' if terms.by_policy else f'up to {plain(terms.threshold)} bp'}"
+            )
         batch.reason = batch.reason or "; ".join(dict.fromkeys(reasons))
-        batch.append(
-            [RestatementMade(seen.first, threshold, bool(found.redecided_from), min(unsettled, default=None))]
+        made = RestatementMade(
+            seen.first, terms.threshold, bool(found.redecided_from), min(unsettled, default=None)
         )
+        batch.append([made])
     return found
+
+
+def _restate_or_leave(
+    work: UnitOfWork,
+    leaving: Leaving,
+    seen: "_Seen",
+    published: dict[tuple[str, date], Published],
+    found: RestatementReport,
+) -> None:
+    for day, figures in seen.figures.items():
+        restated, left = [], []
+        for each in figures:
+            was = published.get((each.code, day))
+            if (error := error_bp(was, each)) is None:
+                continue
+            if not leaving.leaves(was, each, error):
+                restated.append(each)
+                found.levels.append(restated_level(day, was, each))
+            elif was and not was.was_left(each):
+                left.append(each)
+                found.left.append(restated_level(day, was, each))
+        work.batch.append(
+            kind.of(day, own) for kind, own in ((LevelsRestated, restated), (LevelsLeft, left)) if own
+        )
+
+
+def _left_before(view: LedgerView) -> list[str]:
+    span = view.span([LevelsLeft.TOPIC])
+    days = [day for (_, day), each in view.published(*span).items() if each.left] if span else []
+    if not days:
+        return []
+    return [f'Errors left standing before are not shown. To look at them again, give `start="{min(days)}"`.']
+
+
+def _taken_in_through(view: LedgerView, terms: Terms, first: date) -> int:
+    """The last batch whose corrections have all been restated, or left and are not being looked at again."""
+    reopened = view.entries([LevelsLeft.TOPIC], first) if terms.since and not terms.recorded else []
+    return (view.at(reopened[0].batch - 1) if reopened else view).settled_in(LAST_DATE)
+
+
+def _newly_left(view: LedgerView, drift: list[Drift]) -> list[DriftLeft]:
+    left = [DriftLeft(each.date, each.index or "", each.decision, each.companies) for each in drift]
+    before = set(view.events(DriftLeft)) if left else set()
+    return [each for each in dict.fromkeys(left) if each not in before]
 
 
 def error_bp(published: Published | None, figures: Official) -> float | None:
@@ -137,14 +185,7 @@ def error_bp(published: Published | None, figures: Official) -> float | None:
     """
     if published is None:
         return inf
-    if not published.differences(figures):
-        return None
-    figures = official(figures)
-    pairs = ((getattr(published, name), getattr(figures, name)) for name in FIGURES if name != "divisor")
-    errors = (
-        (was - now) / now * 10_000 if now and was is not None else inf for was, now in pairs if was != now
-    )
-    return max(errors, key=abs, default=0.0)
+    return published.error(figures)[0] if published.differences(figures) else None
 
 
 @define

@@ -1,12 +1,13 @@
 """`today`: what a close and a restatement would do now, and what they are waiting for."""
 
 from datetime import date
-from decimal import Decimal
 
+from indexledger.checks.acceptance import unaccepted
 from indexledger.checks.index_days import in_period
-from indexledger.checks.run_checks import findings_ahead, unaccepted
+from indexledger.checks.run_checks import findings_ahead
 from indexledger.commands.closing import close
 from indexledger.commands.drift import drift_words
+from indexledger.commands.leaving import Terms
 from indexledger.commands.restating import restate
 from indexledger.commands.what_if import rehearse
 from indexledger.queries.calendar import actions
@@ -39,12 +40,18 @@ def today(view: LedgerView) -> Today:
     awaiting: list[Impact] = []
     coming, changes = Records(CalendarEntry, ()), Records(Upcoming, ())
     try:
-        if priced == day:
-            closed, work = rehearse(view, lambda work: close(work, None))
+        if priced == day or view.held:
+            closed, work = rehearse(view, lambda work: close(work, None, partial=bool(view.held)))
             findings, levels = [*closed.stopped_by, *closed.findings], closed.levels
+            notes += [
+                f"{code} is held: it has no level from {since} on." for code, since in closed.held.items()
+            ]
             listed = set(map(str, findings))
             notes += [each for each in work.warnings if each not in listed]
-            day = min([day, *(max(each.date, next_open) for each in closed.stopped_by)])
+            stops = (
+                each.date for each in closed.stopped_by if not (closed.held and view.is_closed(each.date))
+            )
+            day = min([day, *(max(each, next_open) for each in stops)])
         elif view.closed:
             findings = unaccepted(
                 view, sorted([*in_period(view, day, LAST_DATE), *findings_ahead(view, view.closed)])
@@ -53,9 +60,7 @@ def today(view: LedgerView) -> Today:
     except LedgerError as error:
         notes.append(f"A close would be refused: {error}")
     try:
-        report, _ = rehearse(
-            view, lambda work: restate(work, redecide=False, threshold=Decimal(0), since=None)
-        )
+        report, _ = rehearse(view, lambda work: restate(work, Terms()))
         awaiting = report.impacts
         notes += [drift_words(report.drift)] if report.drift else []
         next_opens = (view.calendars[view.rulebooks.on(code, day).calendar] for code in view.rulebooks.codes)

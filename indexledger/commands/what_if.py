@@ -28,6 +28,17 @@ def rehearse(
     return do(work), work
 
 
+def recorded_in_memory(
+    view: LedgerView, do: Callable[[UnitOfWork], object], reason: str, progress: Progress = quiet
+) -> tuple[LedgerView, UnitOfWork]:
+    """The view as it would be after a command, and the command's unit of work."""
+    _, work = rehearse(view, do, reason=reason, progress=progress)
+    if not work.batch.events:
+        return view, work
+    work.batch.seal()
+    return LedgerView.latest(work.batch.journal), work
+
+
 def supposing(
     view: LedgerView, files: list[Source], options: ReadOptions, from_date: date | None, progress: Progress
 ) -> tuple[LedgerView, list[str]]:
@@ -41,11 +52,8 @@ def supposing(
 
     warnings = []
     for do in (take, catch_up):
-        _, work = rehearse(view, do, reason="Supposed, and not recorded", progress=progress)
+        view, work = recorded_in_memory(view, do, "Supposed, and not recorded", progress)
         warnings += work.warnings
-        if work.batch.events:
-            work.batch.seal()
-            view = LedgerView.latest(work.batch.journal)
-        elif do is take:
+        if do is take and not work.batch.events:
             warnings.append("the ledger holds all of that already")
     return view, warnings

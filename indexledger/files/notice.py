@@ -73,9 +73,14 @@ def restatement_notice(restatement: Restatement) -> str:
             f"  {each.date}  {each.index or 'all'}, {each.decision}: {each.companies}"
             for each in restatement.drift
         ]
-    for index, levels in groupby(restatement.levels, key=lambda level: level.index):
-        # A code may have spaces, and so could read as a sentence of the notice.
-        lines += ["", f"Index {index}" if " " in index else index, "", *_table(list(levels))]
+    left = sorted(restatement.left, key=lambda level: (level.index, level.date))
+    for rows, fate in ((restatement.levels, "Restated"), (left, "Right")):
+        for index, levels in groupby(rows, key=lambda level: level.index):
+            # A code may have spaces, and so could read as a sentence of the notice.
+            title = (f"Index {index}" if " " in index else index) + ": these days are not restated" * (
+                rows is left
+            )
+            lines += ["", title, "", *_table(list(levels), fate)]
     # A line break in a reason or a name must not start a line.
     return "\n".join(map(printable, lines)) + "\n"
 
@@ -85,7 +90,7 @@ def _cells(figures: list[float | None]) -> list[str]:
     return ["" if figure is None else f"{figure:,.{decimals}f}" for figure in figures]
 
 
-def _table(levels: list[RestatedLevel]) -> list[str]:
+def _table(levels: list[RestatedLevel], fate: str) -> list[str]:
     columns: dict[str, list[str]] = {}
     for name in VARIANTS:
         was, now = (
@@ -94,7 +99,7 @@ def _table(levels: list[RestatedLevel]) -> list[str]:
         )
         if any(was + now):
             short = _SHORT.get(name, f" {spaced(name)}")
-            columns |= {f"Published{short}": was, f"Restated{short}": now}
+            columns |= {f"Published{short}": was, f"{fate}{short}": now}
     columns["Error, bp"] = ["" if level.error_bp is None else f"{level.error_bp:,.2f}" for level in levels]
     days = (str(level.date) for level in levels)
     rows = [_row("Date", *columns), *map(_row, days, *columns.values())]

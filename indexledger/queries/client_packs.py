@@ -60,7 +60,8 @@ def _published_on(view: LedgerView, day: date) -> tuple[list[str], list[str]]:
     if not recent:
         raise NotFoundError(f"No index was published on {day}.")
     closes = {
-        code: levels.last_business_day(view, code, day) for code in sorted({code for code, _ in recent})
+        code: levels.last_business_day(view, code, min(day, view.last_days.get(code, day)))
+        for code in sorted({code for code, _ in recent})
     }
     latest = max(closes.values())
     codes = [code for code, close in closes.items() if close == latest and (code, close) in recent]
@@ -79,10 +80,11 @@ def _pack(view: LedgerView, code: str, level: Records[Level]) -> ClientPack:
     }
     if code in view.rulebooks.derived:
         return ClientPack(f"{code}-{day}", about, {"levels": level})
+    is_last = view.calendar_of(code, day).after(day) > view.rulebooks.end_day(code)
     parts: dict[str, Records[Any] | None] = {
         "levels": level,
         "close": constituents.constituents(view, code, day),
-        "open": constituents.at_next_open(view, code, day),
+        "open": None if is_last else constituents.at_next_open(view, code, day),
         "actions": calendar.actions(view, code, day + ONE_DAY, None),
         "changes": upcoming.index_changes(view, code, day, _DAYS_AHEAD),
         "pro-forma": constituents.pro_forma_if_pending(view, code, day),

@@ -6,7 +6,7 @@ from datetime import date
 from math import fsum
 
 from indexledger.queries.baskets import baskets_ahead
-from indexledger.queries.dates import closed_day, stand_in
+from indexledger.queries.dates import closed_day, not_running, stand_in
 from indexledger.queries.price_coverage import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.queries.ruling_notes import ruling_notes
@@ -74,8 +74,10 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
     The result is None if no change is pending. Any decisions recorded since that close are applied.
     """
     effective = pending_change(view, index_on(view, code, day)[0].indices, code, day)
-    if effective is None:
+    if effective is None or effective > view.rulebooks.end_day(code):
         return None
+    if effective > view.last_days.get(code, effective):
+        not_running(view, code, effective)
     replay = resume(view, day, look_ahead(view, effective), view.rulebooks.with_kin([code]))
     replay.run(day)
     for events in view.weekdays(replay.next_day, effective):

@@ -1,6 +1,6 @@
 """What corrections, late rows and retractions changed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from math import isnan
 from typing import cast
@@ -18,15 +18,26 @@ from ledger.prices import PriceBlock
 from ledger.rulebook import RULEBOOK_KINDS, AnyRules
 from ledger.view import LedgerView
 
+Rows = FactsRecorded | PricesRecorded
+
 
 def corrections(
-    view: LedgerView, first: date | None = None, last: date | None = None, *, after: int = 0
+    view: LedgerView,
+    first: date | None = None,
+    last: date | None = None,
+    *,
+    after: int = 0,
+    narrow: Callable[[Rows], Rows | None] | None = None,
 ) -> list[Correction]:
-    """A record for each row corrected, retracted or recorded late since batch `after`, oldest first."""
+    """A record for each row corrected, retracted or recorded late since batch `after`, oldest first.
+
+    `narrow` gives the part of an event that is wanted.
+    """
     found = []
     for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
         event, header = cast(FactsRecorded | PricesRecorded, entry.event), view.header(entry.batch)
-        for about, sides in changed_rows(view, event, entry.batch):
+        wanted = narrow(event) if narrow else event
+        for about, sides in changed_rows(view, wanted, entry.batch) if wanted else ():
             found.append(
                 Correction(
                     event.day,

@@ -21,14 +21,23 @@ def closed_day(view: LedgerView, code: str, day: date | None) -> date:
         raise NotFoundError(f"{day} is before the base date of {code}, which is {launch_day}.")
     if closed < launch_day:
         raise NotFoundError(f"{code} starts on {launch_day}, and the ledger is closed only through {closed}.")
+    own = view.closed_for(code) or closed
+    if own < launch_day:
+        not_running(view, code, launch_day)
     if day is None:
-        return closed
+        return own
+    if (
+        day > own
+        and code in view.last_days
+        and view.calendar_of(code, day).on_or_before(day) > view.last_days[code]
+    ):
+        not_running(view, code, day)
     if day > closed and view.calendar_of(code, day).on_or_before(day) > closed:
         raise NotFoundError(
             f"{day} is not closed as known at batch {view.batch}: the last closed day is {closed}. "
             "Ask for that day, or run `publish()` once the later prices are in."
         )
-    return min(WEEKDAYS.on_or_before(day), closed)
+    return min(WEEKDAYS.on_or_before(day), own)
 
 
 def stand_in(asked: date | None, given: date) -> list[str]:
@@ -46,11 +55,28 @@ def refuse_backwards(first: date | None, last: date | None) -> None:
 def closed_range(view: LedgerView, code: str, first: date | None, last: date | None) -> tuple[date, date]:
     """The part of a period in which the index has closed days. It may be empty."""
     refuse_backwards(first, last)
-    end = closed_day(view, code, min(last or date.max, last_closed(view)))
+    closed_day(view, code, None)  # refuses an index that has no closed day
+    end = closed_day(view, code, min(last or date.max, view.closed_for(code) or last_closed(view)))
     return WEEKDAYS.on_or_after(max(first or date.min, view.rulebooks.launch_day(code))), end
 
 
-def not_running(view: LedgerView, code: str) -> NoReturn:
+def hold_words(view: LedgerView, code: str) -> str:
+    hold = view.held[code]
+    return (
+        f"{code} is held, and has no level from {hold.day} on, because of {hold.subject} {hold.check}. "
+        "Mend that, and run `publish()`."
+    )
+
+
+def not_running(view: LedgerView, code: str, asked: date = date.max) -> NoReturn:
+    """Refuse a question about a day on which an index has no level, and say why it has none."""
+    launch, _ = view.launches.get(code, (None, 0))
+    if code in view.held and asked >= view.held[code].day:
+        raise NotFoundError(hold_words(view, code))
+    if asked > (end := view.rulebooks.end_day(code)) and launch and not launch.skipped:
+        raise NotFoundError(
+            f"{code} ends on {end}, and has nothing after that close. Ask for that day or earlier."
+        )
     day = view.rulebooks.launch_day(code)
     if code in view.launches:
         lacking = "no source with a level" if code in view.rulebooks.derived else "no members"

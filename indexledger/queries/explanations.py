@@ -10,7 +10,7 @@ from indexledger.queries.constituents import carried_prices, rulings_in_force
 from indexledger.queries.corrections import corrections
 from indexledger.queries.dates import closed_day, not_running, stand_in
 from indexledger.queries.derived_rows import derived_rows
-from indexledger.queries.levels import last_business_day, weekday_figures
+from indexledger.queries.levels import backtest_notes, last_business_day, weekday_figures
 from indexledger.queries.replaying import replay_before
 from indexledger.records.explanations import Explanation
 from indexledger.records.table import Records
@@ -102,9 +102,13 @@ def _caveats(view: LedgerView, previous: date, figures: Figures) -> list[str]:
         )
         notes.append(
             f"This is the {name.replace('_', ' ')} from all that was known; {published} published{by}. "
-            "See `restate(dry_run=True)`."
+            + (
+                "It was left standing: see `incidents()`."
+                if official and official.was_left(figures)
+                else "See `restate(dry_run=True)`."
+            )
         )
-    return notes
+    return notes + backtest_notes(view, code, day)
 
 
 def _corrections(view: LedgerView, previous: date, day: date, subjects: set[str]) -> list[str]:

@@ -7,7 +7,7 @@ from math import isclose
 from typing import Any
 
 from indexledger.queries.conversions import Converter
-from indexledger.queries.dates import closed_day, closed_range, not_running, stand_in
+from indexledger.queries.dates import closed_day, closed_range, hold_words, not_running, stand_in
 from indexledger.queries.fact_cells import runs_of
 from indexledger.queries.ruling_notes import period_ruling_notes, ruling_notes
 from indexledger.records.answers import PUBLISHED, IndexSummary, Level, is_unofficial
@@ -18,6 +18,7 @@ from ledger.editions import EDITION, confirmed_by
 from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Ruling
 from ledger.rulebook import IndexRules
+from ledger.rulebook.life import BACKTESTED, LIVE
 from ledger.view import LedgerView
 from projections.caches.store import caches_of
 from projections.figures import Figures
@@ -33,14 +34,19 @@ def levels(
         rows = business_days(view, code, *closed_range(view, code, first, last))
     else:
         rows = [_last_close(view, code, on)]
+    held = (
+        [hold_words(view, code)]
+        if code in view.held and not on and (last or date.max) >= view.held[code].day
+        else []
+    )
     if not rows:
-        return Records(Level, [])
+        return Records(Level, [], held)
     found = _beside_published(view, code, rows, currency)
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
     own = [each for each in rulings if each.index in ("", code) and code in view.rulebooks]
     notes = ruling_notes(own, code) if len(rows) == 1 else period_ruling_notes(own, code)
     notes += _holiday_dividends(view, code, rows[0].day) if on and code in view.rulebooks else []
-    return Records(Level, found, [*stand_in(on, rows[0].day), *notes, *found.notes])
+    return Records(Level, found, [*stand_in(on, rows[0].day), *notes, *found.notes, *held])
 
 
 def last_business_day(view: LedgerView, code: str, on: date | None) -> date:
@@ -82,20 +88,8 @@ def _beside_published(
         row = as_published(calculated, official)
         if (official is None or official.differences(row)) and not _is_unexplained(view, row, official):
             differing.append((row, official))
-        found.append(
-            Level(
-                row.day,
-                code,
-                currency or own,
-                divisor=row.divisor,
-                market_value=row.market_value,
-                xd=row.xd,
-                constituents=row.constituents,
-                official=_is_official(row, official) and then == ratio,
-                **_points(row, ratio, official, then),
-            )
-        )
-    notes = damage + difference_notes(view, differing)
+        found.append(level_row(view, row, official, currency, ratio, then))
+    notes = damage + backtest_notes(view, code, rows[0].day) + difference_notes(view, differing)
     if other_rates:
         notes.append(
             f"On {other_rates:,} of these days an exchange rate has been corrected or added since the level "
@@ -103,6 +97,37 @@ def _beside_published(
             "if there was none."
         )
     return Records(Level, found, notes)
+
+
+def level_row(
+    view: LedgerView,
+    row: Figures,
+    official: Published | None,
+    currency: str | None = None,
+    ratio: float = 1.0,
+    then: float | None = 1.0,
+) -> Level:
+    """A day's row. `ratio` converts the calculated figures into `currency`, and `then` the published."""
+    live = view.rulebooks.live_date(row.code)
+    return Level(
+        row.day,
+        row.code,
+        currency or view.rulebooks.currency(row.code),
+        divisor=row.divisor,
+        market_value=row.market_value,
+        xd=row.xd,
+        constituents=row.constituents,
+        official=_is_official(row, official) and then == ratio,
+        history="" if live is None else BACKTESTED if row.day < live else LIVE,
+        **_points(row, ratio, official, then),
+    )
+
+
+def backtest_notes(view: LedgerView, code: str, first: date) -> list[str]:
+    """A note for an answer that rests on levels from `first` on, if any of them is backtested."""
+    live = view.rulebooks.live_date(code)
+    note = f"The levels of {code} before {live} are backtested: they were calculated with hindsight."
+    return [note] if live and first < live else []
 
 
 def _points(row: Figures, ratio: float, official: Published | None, then: float | None) -> dict[str, Any]:
@@ -151,7 +176,7 @@ def _despite_damage(
 def _is_suspect(view: LedgerView, row: Figures, official: Published | None) -> bool:
     if not isclose(row.market_value or 0, row.level * (row.divisor or 0), rel_tol=_ROUNDING):
         return True
-    if official is None or official.edition < EDITION or not official.differences(row):
+    if official is None or official.edition < EDITION or not official.awaits_restatement(row):
         return False
     # A restatement skips days that were right, so only a correction since the last restatement can explain a
     # difference.
@@ -185,7 +210,8 @@ def as_published(figures: Figures, official: Published | None) -> Figures:
     return figures._replace(**{name: getattr(official, name) for name in same})
 
 
-def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published | None]]) -> list[str]:
+def difference_notes(view: LedgerView, found: list[tuple[Figures, Published | None]]) -> list[str]:
+    differing = [(row, official) for row, official in found if not (official and official.was_left(row))]
     mended = Counter(
         official.edition for row, official in differing if official and _is_mended(view, row, official)
     )
@@ -198,7 +224,11 @@ def difference_notes(view: LedgerView, differing: list[tuple[Figures, Published 
         notes.append(
             f"On {corrected:,} of these days the level, a return or the divisor is not the published one."
         )
-    return [f"{note} See `restate(dry_run=True)`." for note in notes]
+    left = len(found) - len(differing)
+    standing = f"On {left:,} of these days the published figures have an error that was left standing."
+    return [f"{note} See `restate(dry_run=True)`." for note in notes] + [
+        f"{standing} See `incidents()`."
+    ] * bool(left)
 
 
 def mended_edition(view: LedgerView, code: str, first: date, last: date) -> int | None:
@@ -239,7 +269,7 @@ def business_days(view: LedgerView, code: str, first: date, last: date) -> list[
 def weekday_figures(view: LedgerView, code: str, first: date, last: date) -> list[Figures]:
     rows = caches_of(view.journal).levels(view.batch, code, first, last)
     if len(rows) != WEEKDAYS.count(first, last):
-        rows = _replayed(view, code, first, last) or not_running(view, code)
+        rows = _replayed(view, code, first, last) or not_running(view, code, first)
     return rows
 
 
@@ -253,7 +283,8 @@ def _replayed(view: LedgerView, code: str, first: date, last: date) -> list[Figu
 def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
     damage: list[str] = []
     rows = [_summary(view, code, on, damage) for code in sorted(view.rulebooks.published)]
-    unofficial = [row.index for row in rows if is_unofficial(row)]
+    unofficial = [row.index for row in rows if is_unofficial(row) and _awaits(view, row)]
+    damage += [hold_words(view, row.index) for row in rows if row.status == "held"]
     note = (
         f"The level or a return is not the published one for {', '.join(unofficial)}. "
         "See `restate(dry_run=True)`."
@@ -261,16 +292,30 @@ def indices(view: LedgerView, on: date | None) -> Records[IndexSummary]:
     return Records(IndexSummary, rows, damage + [note] * bool(unofficial))
 
 
+def _awaits(view: LedgerView, row: IndexSummary) -> bool:
+    day = row.date or date.min
+    official = view.published(day, day, row.index).get((row.index, day))
+    return not (official and official.left and official.was_left(business_days(view, row.index, day, day)[0]))
+
+
 def _summary(view: LedgerView, code: str, on: date | None, damage: list[str]) -> IndexSummary:
     """One index's row for `indices`. Any note about damaged caches is added to `damage`."""
-    day = min(on or date.max, view.closed or date.min)
+    asked = min(on or date.max, view.closed or date.min)
+    day = min(asked, view.closed_for(code) or asked)
+    is_held = code in view.held and asked >= view.held[code].day
     rules = view.rulebooks.of(code, day)
     drawn_from = rules.universe if isinstance(rules, IndexRules) else ", ".join(rules.sources)
     head = code, rules.name, view.rulebooks.currency(code), rules.base_date, drawn_from
     launch, _ = view.launches.get(code, (None, 0))
     if launch is None or launch.day > day or launch.skipped:
         return IndexSummary(
-            *head, "skipped" if launch and launch.skipped else "waiting", None, None, None, None, None
+            *head,
+            "held" if is_held else "skipped" if launch and launch.skipped else "waiting",
+            None,
+            None,
+            None,
+            None,
+            None,
         )
     try:
         rows = _latest(view, code, day, 2)
@@ -286,7 +331,11 @@ def _summary(view: LedgerView, code: str, on: date | None, damage: list[str]) ->
     change = (row.level / earlier[0].level - 1) * 100 if earlier and earlier[0].level else None
     return IndexSummary(
         *head,
-        "running",
+        "held"
+        if is_held
+        else "ended"
+        if asked >= WEEKDAYS.on_or_before(view.rulebooks.end_day(code))
+        else "running",
         row.day,
         change_percent=change,
         constituents=row.constituents,

@@ -15,6 +15,8 @@ from indexledger.records.table import Records
 from ledger import codec
 from ledger.decisions import (
     CappingDecided,
+    CloseHeld,
+    CloseResumed,
     Decision,
     EntrantsCapped,
     MembersScreened,
@@ -243,6 +245,10 @@ def _decision(event: Event) -> str:
             return f"{event.index}: units for {len(event.units)} securities. {event.note}"
         case SourcePreferred():
             return f"{event.security}: {event.source} is preferred for the {event.action}"
+        case CloseHeld():
+            return f"{event.index}: held back for {event.subject} {event.check}"
+        case CloseResumed():
+            return f"{event.index}: caught up from this day"
         case BatchRecorded():
             return (
                 f"{event.command} by {people(event.actor, event.proposed_by)}"

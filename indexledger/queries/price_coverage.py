@@ -229,7 +229,7 @@ class Pricings:
             )
             self._last[code] = LastLevel.of(eve, then.level, then)
         last = self._last[code]
-        if view.is_closed(last.day) and not view.is_closed(day):
+        if last.day <= (view.closed_for(code) or date.min) < day:
             published = view.published(last.day, last.day, code).get((code, last.day))
             # A published level that differs only by its rounding is no correction.
             if published and (

@@ -17,6 +17,7 @@ from ledger.facts import Acceptance
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.fund.state import Marks
+from projections.proof.disagreement import Disagreement
 from projections.replay import Replay
 from projections.state import State
 
@@ -45,9 +46,25 @@ class Prover:
         A disagreement that no one security explains is reported under `*`. `publication` has the day's
         figures as they are to be recorded, and `decided` has the day's decisions.
         """
-        day, by_subject = publication.day, dict[str, list[str]]()
+        return [finding for finding, _ in self._by_index(publication, decided)]
+
+    def unaccepted(self, publication: Publication, decided: Iterable[Decision]) -> list[Finding]:
+        return [finding for finding, _ in self.unaccepted_by_index(publication, decided)]
+
+    def unaccepted_by_index(
+        self, publication: Publication, decided: Iterable[Decision]
+    ) -> list[tuple[Finding, list[str]]]:
+        """The findings that nobody has accepted, each with the indices that it concerns."""
+        found, day = self._by_index(publication, decided), publication.day
+        accepted = {row.key for row in self._view.facts(Acceptance, day, day)} if found else set()
+        return [(each, codes) for each, codes in found if (day, each.security, each.check) not in accepted]
+
+    def _by_index(
+        self, publication: Publication, decided: Iterable[Decision]
+    ) -> list[tuple[Finding, list[str]]]:
+        day, by_subject = publication.day, dict[str, list[Disagreement]]()
         for each in self._replay.proof.disagreements(publication.figures(), decided, self):
-            by_subject.setdefault(each.subject or "*", []).append(each.words)
+            by_subject.setdefault(each.subject or "*", []).append(each)
         if day.weekday() == 0:
             self._marks = {then: marks for then, marks in self._marks.items() if day - then <= _RECENT}
         self._marks[day] = _marks(self._replay.state)
@@ -56,14 +73,13 @@ class Prover:
             "Check that day's actions and prices, and report it if they are right."
         )
         return [
-            Finding(day, subject, FUND_CHECK, f"{'; '.join(words)}. {advice}")
-            for subject, words in sorted(by_subject.items())
+            (
+                Finding(day, subject, FUND_CHECK, f"{'; '.join(each.words for each in own)}. {advice}"),
+                # A wrong exchange rate is no one index's, and so concerns them all.
+                [each.code for each in own] if all(each.code for each in own) else list(publication.indices),
+            )
+            for subject, own in sorted(by_subject.items())
         ]
-
-    def unaccepted(self, publication: Publication, decided: Iterable[Decision]) -> list[Finding]:
-        found, day = self.findings(publication, decided), publication.day
-        accepted = {row.key for row in self._view.facts(Acceptance, day, day)} if found else set()
-        return [each for each in found if (each.date, each.security, each.check) not in accepted]
 
     def marks(self, day: date) -> Marks:
         if day not in self._marks:

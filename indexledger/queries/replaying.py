@@ -1,14 +1,17 @@
 """Ways to start a replay from the nearest checkpoint."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date, timedelta
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
+
+from attrs import frozen
 
 from indexledger.queries.dates import not_running
-from ledger.days import ONE_DAY
+from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import DayClosed
 from ledger.errors import NotFoundError
+from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
 from ledger.view import LedgerView
 from projections.caches.ratings_lookup import ratings_on
 from projections.caches.writer import resume
@@ -33,7 +36,7 @@ def index_on(view: LedgerView, code: str, day: date) -> tuple[State, Index]:
     view.rulebooks.on(code, day)  # refuses a derived index
     state = state_on(view, day, [code])
     if code not in state.indices.running:
-        not_running(view, code)
+        not_running(view, code, day)
     return state, state.indices.running[code]
 
 
@@ -89,8 +92,66 @@ def opens(view: LedgerView, code: str, first: date, last: date) -> Iterator[Inde
         if code in today.index_days:
             yield today.index_days[code]
         elif today.date > launch_day or (today.date == last and not _has_launched(view, code)):
-            not_running(view, code)
+            not_running(view, code, today.date)
 
 
 def _has_launched(view: LedgerView, code: str) -> bool:
     return code in view.launches and not view.launches[code][0].skipped
+
+
+@frozen
+class Unpublished:
+    """The days that a close has yet to publish: the open days, and closed ones for some indices."""
+
+    first_open: date
+    behind: Mapping[str, date]  # each index that lacks closed days, with the first of them
+    held: Collection[str]  # those of them that a close held back. The others are new.
+    first_closed: date
+
+    @classmethod
+    def of(cls, view: LedgerView) -> Self:
+        books, span = view.rulebooks, view.span([DayClosed.TOPIC])
+        first_open = (
+            WEEKDAYS.after(view.closed) if view.closed else min(map(books.launch_day, books.published))
+        )
+        behind = {code: hold.day for code, hold in view.held.items()}
+        behind |= {code: books.launch_day(code) for code in _new_indices(view)}
+        return cls(first_open, behind, set(view.held), span[0] if span else date.min)
+
+    @property
+    def first(self) -> date:
+        return min([self.first_open, *self.behind.values()])
+
+    def since(self, code: str) -> date:
+        return self.behind.get(code, self.first_open)
+
+    def is_open(self, day: date) -> bool:
+        """Whether a day has never been closed. A new index may start before the first day that was."""
+        return day >= self.first_open or (day < self.first_closed and self.first <= day)
+
+    def scope(self, today: ReplayDay, code: str | None) -> bool:
+        return self.is_open(today.date) or today.date >= self.behind.get(code or "", date.max)
+
+    def is_checked(self, code: str, day: date) -> bool:
+        """Whether findings about the data can stop an index's day. They do not stop a new index's past."""
+        return day >= self.first_open or (code in self.held and day >= self.behind[code])
+
+
+def _new_indices(view: LedgerView) -> set[str]:
+    """The indices that have still to be calculated on days that are already closed.
+
+    Such an index was defined after its base date was closed, or its launch was skipped and the facts have
+    changed since.
+    """
+    behind: set[str] = set()
+    launched, rulebooks = view.launches, view.rulebooks
+    for code in rulebooks.published:
+        day = rulebooks.launch_day(code)
+        if code not in launched:
+            if view.is_closed(day):
+                behind.add(code)
+        elif launched[code][0].skipped:
+            news = view.span(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), after=launched[code][1])
+            if (news and news[0] <= day) or behind.intersection(rulebooks.of(code, day).sources):
+                behind.add(code)
+    return behind

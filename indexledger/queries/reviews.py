@@ -27,7 +27,7 @@ _LONGEST_WAIT = timedelta(days=150)  # from a cut-off until its review applies
 
 
 def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
-    day = closed_day(view, code, min(on, view.closed) if on and view.closed else on)
+    day = closed_day(view, code, min(on, view.closed_for(code) or on) if on else on)
     decision = last_review(view, code, day)
     if decision and not decision.verdicts and decision.friday is None:
         not_running(view, code)  # its universe was empty
@@ -39,7 +39,7 @@ def review(view: LedgerView, code: str, on: date | None) -> Records[ReviewLine]:
         raise NotFoundError(f"{code} had had no review by {day}.")
     notes = (
         [f"The ledger is closed only through {day}; `preview=True` looks beyond that."]
-        if on and on > WEEKDAYS.after(day)
+        if on and on > WEEKDAYS.after(day) and day == view.closed
         else []
     )
     return _lines(view, decision, _recorded_names(view, decision.day), "The", notes, is_recorded=True)

@@ -10,7 +10,7 @@ from indexledger.queries.affected_indices import reaches
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.calendar import terms_in_words
 from indexledger.queries.constituents import pending_reviews
-from indexledger.queries.dates import last_closed
+from indexledger.queries.dates import hold_words, last_closed, not_running
 from indexledger.queries.fact_cells import row_words
 from indexledger.queries.replaying import replay_before
 from indexledger.records.answers import Upcoming
@@ -45,14 +45,24 @@ def index_changes(view: LedgerView, code: str | None, on: date | None, days: int
 def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
     closed = last_closed(view)
     day = WEEKDAYS.on_or_before(min(on or closed, closed))
+    ends = [
+        Upcoming(end, "end", name, None, "Its last level is of this day, or of its last business day before")
+        for name, end in sorted(view.rulebooks.ends.items())
+        if code in (None, name) and end >= day
+    ]
+    if ends and code in view.rulebooks.derived:
+        return Records(Upcoming, ends)
     if code is not None:
         view.rulebooks.on(code, day)  # refuses an unknown code
+        if day > view.last_days.get(code, day):
+            not_running(view, code, day)
     if day < view.first_day:
         raise NotFoundError(f"{day} is before the ledger's first day, {view.first_day}.")
     *_, today = resume(view, day - ONE_DAY, only=None if code is None else [code]).days(day)
     index_days = [index_day for name, index_day in today.index_days.items() if code in (None, name)]
     horizon = day + timedelta(days=days)
     notes = [f"As things stood at the close of {day}, for the {days} days after it."]
+    notes += [hold_words(view, name) for name in view.held if code in (None, name)]
     found = list(_facts_of_members(view, today, [each.index.code for each in index_days], horizon, notes))
     found += _recorded_ahead(view, today, index_days, horizon)
     for index_day in index_days:
@@ -68,8 +78,10 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
             notes.append(
                 f"Some changes may be missing, since the days ahead cannot be calculated yet: {error}"
             )
+    # An end is announced however far off it is, and nothing is promised beyond it.
+    due = [each for each in found if each.date <= min(horizon, view.rulebooks.end_day(each.index or ""))]
     rows = sorted(
-        (each for each in found if each.date <= horizon),
+        [*due, *ends],
         key=lambda each: (each.date, each.index or "", each.security or ""),
     )
     return Records(Upcoming, rows, notes)
@@ -128,13 +140,18 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
         view, today.date + ONE_DAY, last, [each.index.code for each in index_days]
     ).opens(last):
         for (code, slot), row in expiring.items():
-            moves = opened.index_days[code].moves if row.date == opened.date else []
+            moves = (
+                opened.index_days[code].moves if row.date == opened.date and code in opened.index_days else []
+            )
             if any(move.slot == slot and isinstance(move.source, SuspensionExpired) for move in moves):
                 yield row
-        for code in (code for day, code in sorted(reviews) if day == opened.date):
+        for code in (
+            code for day, code in sorted(reviews) if day == opened.date and code in opened.index_days
+        ):
             yield from _review_moves(opened.index_days[code])
         for index_day in index_days if opened.date in returns else ():
-            yield from _reinstatements(opened.index_days[index_day.index.code])
+            if (code := index_day.index.code) in opened.index_days:
+                yield from _reinstatements(opened.index_days[code])
 
 
 def _possible_returns(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[date]:

@@ -23,9 +23,9 @@ class IndexSummary:
     universe: str
     """The universe or parent index that its members come from. For a derived index, its sources."""
     status: str
-    """`running`, `waiting` (for its base date to be closed) or `skipped` (it could not start)."""
+    """`running`, `ended`, `held` back by a close, `waiting` for its base date, or `skipped` at that date."""
     date: datetime.date | None
-    """The day of the latest level. Empty unless the index is running."""
+    """The day of the latest level. Empty until the index has started."""
     level: float | None
     """The latest price level, in index points."""
     change_percent: float | None
@@ -88,10 +88,13 @@ class Level:
     """The official net return level, in index points."""
     official: bool = True
     """Whether the level and the returns are the published ones, once rounded as the index's rules say."""
+    history: str = ""
+    """`backtested` before the index's `live_date`, and `live` from then on. Empty if it has no such date."""
 
     _EMPHASIS = Emphasis(
         always="date level",
-        then="published total_return net_return published_total_return published_net_return divisor xd",
+        then="history published total_return net_return published_total_return published_net_return "
+        "divisor xd",
         heading="index currency",
         is_series=True,
     )

@@ -8,7 +8,9 @@ from indexledger.records.table import Emphasis
 
 # The findings that stop a close and cannot be accepted.
 FUTURE_DATE, LIMITS_CANNOT_HOLD = "future_date", "limits_cannot_hold"
-SOURCES_DISAGREE = "sources_disagree"
+SOURCES_DISAGREE, CANNOT_CALCULATE = "sources_disagree", "cannot_calculate"
+
+SHORT_NOTICE = "short_notice"
 
 
 @frozen(order=True)

@@ -134,5 +134,9 @@ class Restatement(Receipt):
     """Who recorded the restatement."""
     proposed_by: str = ""
     """Who proposed the restatement, if it needed approval. The actor is then the approver."""
-    proposed: bool = field(default=False, kw_only=True)  # redeclared, so that it stays the last column
+    proposed: bool = field(default=False, kw_only=True)  # redeclared, so that it keeps its place
     """Whether the batch is only a proposal, which changes nothing until another signer approves it."""
+    left: Records[RestatedLevel] = field(
+        factory=lambda: Records(RestatedLevel, ()), repr=counted, kw_only=True
+    )
+    """The published and the right figures of each day that it leaves standing."""

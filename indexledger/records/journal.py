@@ -143,11 +143,13 @@ class CloseReceipt(Receipt):
     findings: Records[Finding] = field(repr=counted)
     """What the checks of the data and the proof found. The warnings repeat these."""
     stopped: bool
-    """Whether the close ended early, before the day of a finding."""
+    """Whether a finding ended the close early, or holds an index back."""
     levels: Records[ClosingLevel] = field(factory=lambda: Records(ClosingLevel, ()), repr=counted)
     """Each index's level on the last day that was calculated."""
-    proposed: bool = field(default=False, kw_only=True)  # redeclared, so that it stays the last column
+    proposed: bool = field(default=False, kw_only=True)  # redeclared, so that it keeps its place
     """Whether the batch is only a proposal, which changes nothing until another signer approves it."""
+    held: tuple[str, ...] = field(default=(), kw_only=True)
+    """The indices that are held back, and so lack some closed days."""
 
 
 @frozen

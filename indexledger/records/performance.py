@@ -33,10 +33,12 @@ class Performance:
     """The yearly rate that compounds to `total_return`. Empty unless the period is longer than a year."""
     annualised_net_return: float | None = None
     """The yearly rate that compounds to `net_return`. Empty unless the period is longer than a year."""
+    history: str = ""
+    """`backtested`, `partly backtested` or `live`, by the index's `live_date`. Empty if it has none."""
 
     _EMPHASIS = Emphasis(
         always="period price_return total_return net_return",
-        then="annualised_total_return volatility max_drawdown start end "
+        then="history annualised_total_return volatility max_drawdown start end "
         "annualised_price_return annualised_net_return",
         percents="price_return total_return net_return volatility max_drawdown "
         "annualised_price_return annualised_total_return annualised_net_return",

@@ -14,6 +14,7 @@ _HEADINGS = (
     "Between reviews",
     "Suspensions and shares",
     "Publication",
+    "Policy",
 )
 
 

@@ -10,6 +10,7 @@ reviews      when and how members are chosen
 eligibility  the measures, and the tests that a security must pass
 weights      the weightings, the capping and the rebalance
 limits/      a file for each limit on weights
+life         the live date, the end and the policy, which any index may have
 sources      the `[sources]` table
 operation    suspensions, hours and tolerances
 """
@@ -18,6 +19,7 @@ from ledger.rulebook.dates import LONGEST_LEAD
 from ledger.rulebook.derived import DerivedRules
 from ledger.rulebook.eligibility import Liquidity, Measure, Screen, Seasoning
 from ledger.rulebook.index import IndexRules, SharePolicy
+from ledger.rulebook.life import Policy
 from ledger.rulebook.operation import Tolerances
 from ledger.rulebook.reviews import Review, Stage
 from ledger.rulebook.sources import SourcePolicy
@@ -40,6 +42,7 @@ __all__ = [
     "IndexRules",
     "Liquidity",
     "Measure",
+    "Policy",
     "Rebalance",
     "Review",
     "Screen",

@@ -9,6 +9,7 @@ from ledger.derivations import Derivation
 from ledger.descriptions import said_with, says
 from ledger.errors import FieldError
 from ledger.facts import Fact
+from ledger.rulebook.life import Policy, check_life, end_date_setting, live_date_setting, policy_setting
 from ledger.rulebook.operation import Tolerances, check_names, decimals_setting
 from ledger.validators import identifier, in_date_range, positive
 
@@ -28,9 +29,13 @@ class DerivedRules(Fact):
     method: Derivation = field(metadata=says(heading="Calculation"))
     decimals: int | None = decimals_setting()
     tolerance: Tolerances | None = field(default=None, metadata=says(heading="Publication"))
+    live_date: datetime.date | None = live_date_setting()
+    end_date: datetime.date | None = end_date_setting()
+    policy: Policy | None = policy_setting()
 
     def __attrs_post_init__(self) -> None:
         check_names(self)
+        check_life(self)
         for name in ("priced_percent", "member_move_percent"):
             if getattr(self.tolerance, name, None):
                 raise FieldError(f"tolerance.{name}", "concerns members; set it on the index underneath")

@@ -12,6 +12,7 @@ from ledger.descriptions import listed, said_with, says, spaced
 from ledger.errors import FieldError
 from ledger.facts import SECOND_RELEASE, THIRD_RELEASE, Fact, keyword
 from ledger.rulebook.eligibility import OCCASIONS, Liquidity, Measure, Screen, Seasoning, measure_setting
+from ledger.rulebook.life import Policy, check_life, end_date_setting, live_date_setting, policy_setting
 from ledger.rulebook.operation import Hours, Suspension, Tolerances, check_names, decimals_setting
 from ledger.rulebook.reviews import BetweenReviews, Review, Stage
 from ledger.rulebook.weights import CAPPING, REBALANCE, WEIGHTINGS, Capping, Rebalance
@@ -118,9 +119,13 @@ class IndexRules(Fact):
         | says({"close": "Dividends are reinvested at the close of their ex-date."}, heading="Publication"),
     )
     decimals: int | None = decimals_setting()
+    live_date: datetime.date | None = live_date_setting()
+    end_date: datetime.date | None = end_date_setting()
+    policy: Policy | None = policy_setting()
 
     def __attrs_post_init__(self) -> None:
         check_names(self)
+        check_life(self)
         if (self.base_value is None) == (self.base_divisor is None):
             raise FieldError("base_value", "give either base_value or base_divisor")
         self._check_members()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ledger.days import WEEKDAYS
 from ledger.decisions import IndexLaunched
 from ledger.derivations.base import Derivation, MissingQuoteError, Past, Reading, Source
+from ledger.errors import CalculationError
 from ledger.rulebook import DerivedRules
 from projections.derived.errors import Troubles
 from projections.derived.quotes import DayQuotes
@@ -80,6 +81,9 @@ class DerivedIndices:
             for rules, until in zip(firsts, ends, strict=True)
         ]
 
+    def leave_out(self, code: str) -> None:
+        self._spells.pop(code, None)
+
     def close(self, today: ReplayDay, launcher: Launcher) -> DerivedDay:
         """Calculate each index, and add its figures to the day's."""
         found, day, states = DerivedDay({}, DayQuotes(today)), today.date, today.indices.derived
@@ -93,8 +97,12 @@ class DerivedIndices:
             assert isinstance(rules, DerivedRules)
             try:
                 step = self._close(today, rules, index, figures, found.quotes, launcher)
-            except MissingQuoteError as error:
-                raise self._troubles.missing(rules, error) from None
+            except (MissingQuoteError, CalculationError) as error:
+                refusal = (
+                    self._troubles.missing(rules, error) if isinstance(error, MissingQuoteError) else error
+                )
+                refusal.blame(code, day)
+                raise refusal from None
             if step:
                 found.steps[code] = step
             if index.level is not None:

@@ -1,6 +1,6 @@
 """One weekday of a replay, and one index on that day. The engine changes these objects; rules read them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from functools import cached_property
 from math import inf
@@ -91,6 +91,15 @@ class ReplayDay:
         """The securities whose suspension ended in the last few weeks."""
         suspensions = self.market.suspensions
         return [slot for slot in suspensions.recent if not suspensions.is_suspended(slot)]
+
+    def holders(self, securities: Iterable[str]) -> list[str]:
+        """The indices that hold any of these securities today, or that one of them left at the open."""
+        slots = [slot for name in securities if (slot := self.market.register.slots.get(name)) is not None]
+        return [
+            code
+            for code, day in self.index_days.items()
+            if any(map(day.index.holds, slots)) or any(move.slot in slots for move in day.moves)
+        ]
 
     def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
         """The result of `make`, worked out once for this day, however many indices ask."""

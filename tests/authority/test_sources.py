@@ -42,7 +42,7 @@ def test_only_a_closed_days_change_and_a_preference_need_a_second_person(strict,
     ben.approve(amended.batch)
     assert amounts(ana) == [Decimal(3)]  # the preference has lapsed, so ALPHA stands again
     assert ana.verify().ok
-    ana.audit_pack("X", out=tmp_path / "pack.zip")
+    ana.audit_pack("X", tmp_path / "pack.zip")
     assert "BETA,1,2021-01-07" in ZipFile(tmp_path / "pack.zip").read("announcements.csv").decode()
     assert ana.verify_pack(tmp_path / "pack.zip").ok
 

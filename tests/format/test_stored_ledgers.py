@@ -56,6 +56,7 @@ def test_a_stored_ledger_verifies_and_takes_more_days(books, version):
 def test_the_newest_stored_ledger_holds_every_type_of_event(books):
     open_stored(books, VERSIONS[-1])
     impossible = {"holidays.corrected"}  # a holiday is nothing but its key, so there is no value to correct
+    impossible |= {"source_policy.late"}  # it reaches closed days only through the golden copy
     topics = {event.topic for event in books.events()}
     proposed = {topic for topic in topics if topic.startswith("proposed.")}
     assert proposed

@@ -197,7 +197,7 @@ def test_a_cancellation_disagrees_with_a_live_announcement(books, announced_firs
     if announced_first:
         says(books, source, "2021-01-06,A,0.30,,,1")
     says(books, source, "2021-01-06,A,0.30,,,1,cancelled", reason="Withdrawn")
-    assert (paid(books), [each.terms for each in books.conflicts()][0]) == ([], "cancelled")
+    assert (paid(books), books.conflicts()[0].terms) == ([], "cancelled")
     assert says(books, source, "2021-01-06,A,0.30,,,1,cancelled").batch is None
     says(books, "BETA", "2021-01-06,A,0.30,,,,cancelled")
     assert (paid(books), len(books.conflicts())) == ([], 0)

@@ -25,7 +25,7 @@ def present(
         check_notice_path(notice)
     result = call.run()
     # Write the notice before printing, since a closed pipe would end the command.
-    if notice and (result.levels or result.drift):
+    if notice and (result.levels or result.left or result.drift):
         try:
             write_notice(notice, result)
         except LedgerError:
@@ -45,7 +45,7 @@ def present(
     elif result.drift:
         say("These decisions stand. `indexledger restate --redecide` would take them again.", style=style)
     call.show(result)
-    if notice and (result.levels or result.drift):
+    if notice and (result.levels or result.left or result.drift):
         say(f"Wrote the notice to {notice}.", style=style)
     elif notice:
         say(
@@ -57,11 +57,12 @@ def present(
 
 def _report(result: Restatement) -> None:
     if not result.levels:
-        say("No published level needs restating.")
+        say("No published level is restated." if result.left else "No published level needs restating.")
     sections: list[tuple[str, Records[Any], str]] = [
         ("Corrections", result.corrections, "`indexledger corrections` lists them all"),
         ("Impact", result.impacts, ""),
         ("Levels", result.levels, "--format csv lists them all"),
+        ("Left standing", result.left, "its notice lists them all"),
         ("Drift: decisions that would now be taken otherwise", result.drift, ""),
     ]
     is_recorded = result.batch and not result.proposed  # if so, running `restate` again would show nothing

@@ -11,6 +11,7 @@ import numpy as np
 from indexledger.queries.corrections import price_words
 from indexledger.queries.differences.rows import Additions, one
 from indexledger.queries.fact_cells import subject
+from indexledger.queries.index_scope import IndexScope
 from indexledger.queries.sentences import Sides
 from indexledger.records.explanations import Difference
 from ledger.effective_rows import StandingFacts
@@ -24,70 +25,25 @@ from ledger.events import (
     PricesRecorded,
     fact_topics,
 )
-from ledger.facts import KINDS, Action, BasketRow, Benchmark, Fact, Forward, Rating, Ruling, UniverseChange
+from ledger.facts import KINDS, Fact
 from ledger.identity import Key
 from ledger.prices import PriceBlock
-from ledger.rulebook import AnyRules, DerivedRules, IndexRules
+from ledger.rulebook import AnyRules
 from ledger.view import LedgerView
 
 _SECTION = "facts"
 
 
 def facts(earlier: LedgerView, later: LedgerView, codes: set[str]) -> Iterator[Difference]:
-    scope = _Subjects(codes, earlier, later)
+    scope = IndexScope(codes, earlier, later)
     for record in KINDS.values():
         yield from _rows(earlier, later, record, scope)
     numbers = [number for number, name in enumerate(later.securities) if name in scope.securities]
     yield from _prices(earlier, later, numbers)
 
 
-class _Subjects:
-    """The securities, companies and universes whose facts could affect some indices, in either state."""
-
-    def __init__(self, codes: set[str], *views: LedgerView) -> None:
-        self.codes = codes
-        versions = [
-            rules for view in views for code in codes for rules in view.rulebooks.versions.get(code, ())
-        ]
-        self._derived = [
-            rules for view in views for code in codes for rules in view.rulebooks.derived.get(code, ())
-        ]
-        self.benchmarks = {name for rules in self._derived for name in (*rules.sources, *rules.method.rates)}
-        self.universes = {name for rules in versions for name in rules.sources}
-        named: list[UniverseChange | Ruling] = [
-            *(row for view in views for row in view.facts(UniverseChange)),
-            *(row for view in views for row in view.facts(Ruling)),
-        ]
-        self.securities = {row.security for row in named if self.holds(row)}
-        if not all(rules.universe for rules in versions):
-            rows = (row for view in views for row in view.history(BasketRow))
-            self.securities |= {row.security for row in rows if row.index in codes}
-        # A takeover target outside the index matters too, if a member buys it with the member's own shares.
-        actions = [row for view in views for row in view.facts(Action)]
-        self.securities |= {row.security for row in actions if row.other and row.other in self.securities}
-        listings = (row for view in views for row in view.listings if row.security in self.securities)
-        self.companies = {row.company or row.security for row in listings}
-
-    def holds(self, row: Fact) -> bool:
-        match row:
-            case UniverseChange():
-                return row.universe in self.universes
-            case Ruling() | BasketRow():
-                return not row.index or row.index in self.codes
-            case Benchmark():
-                return row.benchmark in self.benchmarks
-            case Forward():
-                return bool(self._derived)
-            case IndexRules() | DerivedRules():
-                return row.code in self.codes
-            case Rating():
-                return row.company in self.companies
-        security = getattr(row, "security", None)
-        return security is None or security in self.securities
-
-
 def _rows(
-    earlier: LedgerView, later: LedgerView, record: type[Fact], scope: _Subjects
+    earlier: LedgerView, later: LedgerView, record: type[Fact], scope: IndexScope
 ) -> Iterator[Difference]:
     entries = later.entries(fact_topics(record.KIND), after=earlier.batch)
     if not entries:

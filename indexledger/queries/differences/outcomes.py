@@ -21,21 +21,19 @@ _FIGURES = ("level", "published", *FIGURES[1:])
 
 
 def membership(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Difference]:
-    if not (_has_levels(earlier, code) and _has_levels(later, code) and earlier.closed and later.closed):
+    then, now = earlier.closed_for(code), later.closed_for(code)
+    if not (_has_levels(earlier, code) and _has_levels(later, code) and then and now):
         return
-    if first := _first_unsettled(earlier, later):
-        for slot, days, held in sorted(
-            _runs(earlier, later, code, first, earlier.closed), key=lambda run: run[1]
-        ):
+    if (first := _first_unsettled(earlier, later)) and first <= (last := min(then, now)):
+        for slot, days, held in sorted(_runs(earlier, later, code, first, last), key=lambda run: run[1]):
             yield _member("member", code, later.securities[slot], days, held)
-    if later.closed > earlier.closed:
+    if now > then:
         # Net changes of membership in the days that only the later state has closed.
-        days = WEEKDAYS.after(earlier.closed), later.closed
-        was, now = (
-            _members(state_on(later, day, [code]).indices, code) for day in (earlier.closed, later.closed)
-        )
-        for slot in sorted(was ^ now, key=later.securities.__getitem__):
-            yield _member("later_change", code, later.securities[slot], days, slot in now)
+        before, after = (_members(state_on(later, day, [code]).indices, code) for day in (then, now))
+        for slot in sorted(before ^ after, key=later.securities.__getitem__):
+            yield _member(
+                "later_change", code, later.securities[slot], (WEEKDAYS.after(then), now), slot in after
+            )
 
 
 def figures(earlier: LedgerView, later: LedgerView, code: str) -> Iterator[Difference]:

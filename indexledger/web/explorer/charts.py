@@ -48,6 +48,7 @@ class Chart:
     days: int
     # Each series' name, percentage return over the chart, and start date.
     returns: list[tuple[str, float, date]]
+    backtested: float  # the width of the part that is backtested
 
 
 def draw(
@@ -59,10 +60,12 @@ def draw(
     *,
     decimals: int | None = None,
     returns: Sequence[Series] = (),
+    backtested: int = 0,
 ) -> Chart:
     """Lay out a line chart. `days` must be in order, and not empty.
 
     The last series is drawn on top, and the dot that marks the selected day follows that series.
+    `backtested` is the number of days, from the first, that are shaded as backtested.
     """
     ticks = value_ticks([value for each in series for value in each.values if value is not None])
     span = (days[-1] - days[0]).days
@@ -104,6 +107,7 @@ def draw(
         points,
         len(days),
         [found for each in returns if (found := _return(each, days))],
+        100 if backtested == len(days) else backtested and x(days[backtested]),
     )
 
 

@@ -60,6 +60,7 @@ def factsheet(view: View) -> Page:
             series(shown)[::-1],
             lambda day: address.link("/explanation", index=code, on=max(day, closes[0].date)),
             returns=series(points),
+            backtested=sum(row.history == "backtested" for row in points),
         ),
         "recent": _returns("Period", list(_trailing(figures)), last),
         "years": _returns("Year", years, last),

@@ -105,6 +105,7 @@ def _charts(view: View, exact: Sequence[Level], first: dict[date, Level], first_
                 link,
                 marks,
                 returns=[gain],
+                backtested=sum(row.history == "backtested" for row in rows),
             )
         )
         # Errors get their own chart, since a few basis points are too small to see on a chart of levels.
@@ -149,6 +150,7 @@ def _table(view: View, exact: Sequence[Level], first: dict[date, Level]) -> Tabl
     columns = [
         TableColumn("date", "Date", link=link),
         number("level", "Level"),
+        *[TableColumn("history", "History", style="tag")] * any(row.history for row in rows),
         number("change", "Change", formats.change, style="signed", read=lambda row: changes.get(row.date)),
         number("published", "Published"),
         *([number("error", "Error, bp", formats.signed, read=error)] if differs else []),
