@@ -7,6 +7,7 @@ dictionary.
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from typing import ClassVar
 
 from attrs import field, frozen
@@ -136,6 +137,42 @@ class SourcePreferred(DatedEvent):
     source: str
     terms: str  # as `Announcement.version` spells them
     over: tuple[str, ...]  # the other sources' versions, for which any earlier preference ends
+
+
+@frozen(kw_only=True)
+class MessageTerms:
+    """What a message says of an event. The fields mean what the columns of actions and dividends do."""
+
+    action: str  # a kind of corporate action, "dividend", "name", or "EXRI" for the exercise of rights
+    day: date | None
+    other: str = ""
+    new: Decimal | None = None
+    old: Decimal | None = None
+    price: Decimal | None = None
+    amount: Decimal | None = None
+    currency: str = ""
+    code: str = ""
+    name: str = ""
+
+
+@frozen(kw_only=True)
+class MessageReceived(Event):
+    """A custodian's message about a corporate action. Only later imports of messages read it."""
+
+    TOPIC = "message.received"
+
+    source: str
+    reference: str  # the source's id for the event
+    security: str = ""  # empty for an exercise of rights that does not name the share
+    event: str  # the standards' code for the type of event, such as DVCA
+    function: str  # such as NEWM, REPL or CANC
+    is_copy: bool
+    sent: str  # when it was made, in ISO 8601, or empty
+    message: str  # the source's id for the message, or empty
+    replaces: tuple[str, ...]  # the ids of earlier messages
+    links: tuple[str, ...]  # the market's id for the event, and the ids of related events
+    rights: tuple[str, ...] = ()  # the codes of the rights that are handed out or exercised
+    terms: MessageTerms | None = None  # None if it withdraws the event
 
 
 PROPOSED = "proposed."

@@ -6,6 +6,7 @@ An approval records the proposed events, unless the facts that they depend on ha
 from collections.abc import Iterator
 from datetime import date
 from itertools import chain
+from typing import cast
 
 import numpy as np
 from attrs import evolve
@@ -40,6 +41,7 @@ from ledger.events import (
     BatchRecorded,
     Event,
     FactsRecorded,
+    MessageReceived,
     PricesRecorded,
     SecuritiesNumbered,
     SourcePreferred,
@@ -49,7 +51,7 @@ from ledger.identity import reference_of
 from ledger.prices import PriceBlock
 from ledger.proposals import Proposal, answers
 from ledger.rulebook import RULEBOOK_KINDS, AnyRules, SourcePolicy
-from ledger.source_view import said_by
+from ledger.source_view import said_by, source_key
 from ledger.view import LedgerView
 
 
@@ -141,6 +143,7 @@ def _record_again(work: UnitOfWork, proposal: Proposal) -> None:
     then = view.at(number)
     reasons = chain(
         _changed_facts(then, view, proposal.events),
+        _newer_messages(view, number, proposal.events),
         (why for event in proposal.events for why in _changes(then, view, event)),
     )
     if why := next(reasons, None):
@@ -221,6 +224,15 @@ def _changed_facts(then: LedgerView, now: LedgerView, events: list[Event]) -> It
                 yield "an event with one of its references has changed since"
             else:
                 yield f"{key_words(row)} has changed since"
+
+
+def _newer_messages(view: LedgerView, proposal: int, events: list[Event]) -> Iterator[str]:
+    """A sentence for each message recorded since the proposal about an event that the proposal has one of."""
+    own = {(source_key(each.source), each.reference) for each in events if isinstance(each, MessageReceived)}
+    for entry in view.entries([MessageReceived.TOPIC], after=proposal) if own else ():
+        each = cast(MessageReceived, entry.event)
+        if (source_key(each.source), each.reference) in own:
+            yield f"another message from {each.source} about {each.reference} has been recorded since"
 
 
 def _met(known: KnownFacts, row: Fact) -> tuple[set[Fact], int]:

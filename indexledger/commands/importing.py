@@ -20,6 +20,7 @@ from indexledger.commands.input_files import FileIntake, unlisted
 from indexledger.commands.match_facts import record_facts, retract_facts
 from indexledger.commands.recalculating import recalculate
 from indexledger.commands.recording import Sourced
+from indexledger.commands.recording_messages import record_messages
 from indexledger.commands.recording_prices import PriceRecorder
 from indexledger.commands.rulebook_advice import advise
 from indexledger.commands.security_codes import Directory
@@ -129,10 +130,12 @@ def _record(
     if intake.listing_failed:
         _drop_unknown_securities(work, keep_first=False)
         work.stop_on_problems()
-    _take_options_for_sources(work, tables, intake.options, directory)
+    _take_options_for_sources(intake, tables, directory)
     for kind in KINDS:
         if kind != Listing.KIND:
             recorded += _record_kind(work, kind, tables, retract=retract, source=intake.options.source)
+    if intake.messages:
+        record_messages(work, intake.messages, directory, intake.options.source)
     if launch and (book := launch.rulebook(directory)):
         books = [*books, book]
 
@@ -283,12 +286,11 @@ def _record_listings(
     return _record_kind(work, Listing.KIND, stated, retract=retract)
 
 
-def _take_options_for_sources(
-    work: UnitOfWork, tables: list[FactTable], options: ReadOptions, directory: Directory
-) -> None:
+def _take_options_for_sources(intake: FileIntake, tables: list[FactTable], directory: Directory) -> None:
     """Apply `skip_unknown` to actions and dividends, and refuse a `source` that has none to apply to."""
+    work, options = intake.work, intake.options
     sourced = [table for table in tables if table.kind in SOURCED_KINDS]
-    if options.source and not sourced and not work.problems:
+    if options.source and not sourced and intake.messages is None and not work.problems:
         message = (
             "`ReadOptions.source` is for actions and dividends, and these files have none. Leave it out; "
             "or to compare another vendor's figures with the ledger, use `reconcile()`"

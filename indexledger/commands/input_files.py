@@ -10,6 +10,8 @@ from indexledger.commands.security_codes import Directory
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files import reading
 from indexledger.files.options import ReadOptions
+from indexledger.files.reading.messages.detect import MessageReading
+from indexledger.files.reading.messages.message import Message
 from indexledger.files.rows import Source
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from ledger.errors import Problem
@@ -44,6 +46,7 @@ class FileIntake:
     retract: bool
     lists: Sequence[Reading] = ()  # the lists of constituents that a launch has read already
     listing_failed: bool = False  # whether a file that lists securities had errors
+    messages: list[Message] | None = None  # None unless some file is one of messages
     _early: dict[int, Reading] = Factory(dict)
     _fitted: set[tuple[str, str]] = Factory(set)
     _misfits: dict[tuple[str, str], str] = Factory(dict)
@@ -81,6 +84,10 @@ class FileIntake:
         work.notes += read.notes
         work.warnings += read.warnings
         work.problems += read.problems
+        if isinstance(read, MessageReading):
+            self.messages = self.messages or []
+            self.messages += read.messages
+            return []
         self._fitted |= read.fitted
         self._misfits |= read.misfits
         if may_list and read.problems and (not read.kinds or read.kinds.intersection(_LISTING_KINDS)):

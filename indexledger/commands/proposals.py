@@ -13,7 +13,15 @@ from indexledger.records.authority import ProposalSummary
 from indexledger.records.table import Records
 from ledger.authority import ProposalAnswered, ProposalApproved, SignerRegistered, SignerRevoked
 from ledger.decisions import Decision, LevelsLeft, LevelsRestated, RestatementMade
-from ledger.events import RECORDED, Event, FactsRecorded, PricesRecorded, SecuritiesNumbered, SourcePreferred
+from ledger.events import (
+    RECORDED,
+    Event,
+    FactsRecorded,
+    MessageReceived,
+    PricesRecorded,
+    SecuritiesNumbered,
+    SourcePreferred,
+)
 from ledger.proposals import Proposal, answers
 from ledger.signatures import fingerprint
 from ledger.view import LedgerView
@@ -81,6 +89,8 @@ def _changes(view: LedgerView, proposal: Proposal) -> str:
                 was, now = (words and form.format(words) for words in (sides.was_words, sides.now_words))
                 change = f"{was} to {now or 'withdrawn'}" if was else now
                 named.append(f"{event.kind} of {about} on {event.day}: {change}")
+        elif isinstance(event, MessageReceived):
+            counts[f"messages from {event.source}"] += 1
         elif not isinstance(event, SecuritiesNumbered):
             named.append(_other_words(known, event))
     totals = ", ".join(f"{count:,} {what}" for what, count in counts.items())

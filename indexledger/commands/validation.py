@@ -48,7 +48,7 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
     rows = [each for each in rows if type(each.row) is not Rating] if rated else rows
     work.problems += _unknown_securities(rows, listed)
     work.problems += incomplete_listings(rows, listings)
-    work.problems += _unknown_currencies(rows, view)
+    work.problems += unknown_currencies(rows, view)
     work.problems += _paid_twice(rows, listings, view)
     validate_baskets(work, rows)
     warn_of_near_names(work, rows)
@@ -128,7 +128,7 @@ def incomplete_listings(rows: list[Sourced], listings: Sequence[Listing]) -> Ite
                 )
 
 
-def _unknown_currencies(rows: list[Sourced], view: LedgerView) -> Iterator[Problem]:
+def unknown_currencies(rows: list[Sourced], view: LedgerView) -> Iterator[Problem]:
     used = [each for each in rows if getattr(each.row, "currency", None) and not isinstance(each.row, Rate)]
     if not used:
         return

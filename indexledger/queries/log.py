@@ -32,6 +32,7 @@ from ledger.events import (
     BatchRecorded,
     Event,
     FactsRecorded,
+    MessageReceived,
     PricesRecorded,
     Proposed,
     SecuritiesNumbered,
@@ -249,6 +250,9 @@ def _decision(event: Event) -> str:
             return f"{event.index}: held back for {event.subject} {event.check}"
         case CloseResumed():
             return f"{event.index}: caught up from this day"
+        case MessageReceived():
+            words = event.function, event.event, event.security, event.sent
+            return f"{event.source} {event.reference}: {' '.join(filter(None, words))}"
         case BatchRecorded():
             return (
                 f"{event.command} by {people(event.actor, event.proposed_by)}"

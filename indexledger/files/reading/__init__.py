@@ -6,6 +6,8 @@ kinds    from a table to facts and prices
 tables   from a grid to columns of values
 formats  from bytes to grids of cells
 cells    what one cell says
+
+A file of messages holds no table, and is read by `messages` instead.
 """
 
 from indexledger.files.reading.formats.archives import unpacked

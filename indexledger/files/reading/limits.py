@@ -22,6 +22,13 @@ HEADER_ROWS = 50  # the header is sought in this many non-empty rows from the to
 ZIPPED_FILES = 50_000
 PROBLEMS = 100_000
 
+MESSAGE_FILE_BYTES = 256 * MIB
+MESSAGE_HEAD_BYTES = 4_096  # the first message is sought in this many bytes from the top
+MESSAGES = 100_000
+MESSAGE_FIELDS = 100_000  # or XML elements
+MESSAGE_DEPTH = 64  # of sequences, or of XML elements with their envelope
+MESSAGES_OF_AN_EVENT = 1_000  # in one import, which compares each of them with the others
+
 
 def unpacked_bytes(packed: int) -> int:
     """The most that a file of this size may unpack to."""

@@ -18,6 +18,7 @@ from indexledger.files.reading.kinds.choice import reader_of, unknown_kind
 from indexledger.files.reading.kinds.clean_prices import read_clean_prices
 from indexledger.files.reading.kinds.names import kind_in_name
 from indexledger.files.reading.kinds.table import Table, tables_in
+from indexledger.files.reading.messages.detect import read_messages
 from indexledger.files.reading.report import Report
 from indexledger.files.reading.tables.column_options import dated, loosely_shaped
 from indexledger.files.reading.tables.header import match
@@ -60,6 +61,8 @@ def read(
 
 
 def _read_content(data: bytes, name: str, request: ReadRequest) -> Reading:
+    if messages := read_messages(data, name, request):
+        return messages
     report = Report(Reading(name, sha256=""), name)
     with _problems_kept(report.reading):
         if not read_clean_prices(data, report, request):

@@ -29,7 +29,7 @@ _UNREAD = {
 
 
 class Format(Reader[Iterator[Grid]]):
-    """Reads a file's bytes as grids. A format that holds no table, such as a message, makes its own rows."""
+    """Reads a file's bytes as grids."""
 
     def __init__(self, data: bytes, report: Report, encoding: str | None) -> None:
         self.data, self.report, self.encoding = data, report, encoding
