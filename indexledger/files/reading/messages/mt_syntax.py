@@ -16,12 +16,14 @@ _TOKEN = re.compile(
     | \{[345S]:(?:\{[^{}]*\})*+\}                    # other headers, trailers, and an acknowledgement's text
     | (?P<open>\{4:)
     | (?P<close>-\})
-    | (?:^[ \t]*|(?<=\{4:)|(?<=\$)(?=:16R:)):(?P<tag>[0-9]{2}[A-Z]?):
+    | (?:^[ \t]*|(?<=\{4:)|(?=:16R:GENL)):(?P<tag>[0-9]{2}[A-Z]?):
     """,
     re.MULTILINE | re.VERBOSE,
 )
 _QUALIFIED = re.compile(r":([A-Z0-9]{4})/([A-Z0-9]{0,8})/(.*)", re.DOTALL)
 _FRAMING = dict.fromkeys(map(ord, "\x01\x03\x1a\ufeff"))  # what transports and joined files leave behind
+# Fields of one line that start with a qualifier. To pass over a damaged one could change the terms.
+_CODED = ("11", "13", "17", "19", "20", "22", "25", "90", "92", "98")
 _SEPARATORS = " \t\n\f$-"
 
 
@@ -98,9 +100,11 @@ class RawMessage:
 
 
 def _field(tag: str, text: str, line: int) -> Field:
+    if tag[:2] in _CODED and "\n" in text:
+        raise BrokenMessageError("this should start with a tag, as in :98A:", line + 1, text.split("\n")[1])
     if found := _QUALIFIED.fullmatch(text):
         return Field(tag, found[1], found[2], found[3], line)
-    if tag[:2] in ("20", "22", "90", "92", "98"):  # passing over one of these could change the terms
+    if tag[:2] in _CODED:
         raise BrokenMessageError(f"field {tag} should start with a qualifier, as in :XDTE//", line, text)
     return Field(tag, "", "", text, line)
 
@@ -151,10 +155,15 @@ def _tokens(text: str, report: Report) -> Iterator[tuple[re.Match[str], str, int
             raise limits.exceeded(report.source, limits.CELL_CHARACTERS, "characters in one field", line)
         if token and token.lastgroup:
             yield token, value, line
-        if (words := stray.lstrip(_SEPARATORS)) and not has_skipped:
+        if words := stray.lstrip(_SEPARATORS):
             at = line + text.count("\n", start, end - len(words))
-            report.note(f"skipped text that is in no field, first at line {at}")
-            has_skipped = True
+            if "{" in words:
+                report.problem(
+                    "a message's block is broken or cut off; ask for it again", at, value=words[:80]
+                )
+            elif not has_skipped:
+                report.note(f"skipped text that is in no field, first at line {at}")
+                has_skipped = True
         if following is None:
             return
         line += text.count("\n", start, end)

@@ -50,7 +50,7 @@ class SeevReader(MessageReader):
 
     def claims(self) -> bool:
         is_xml = self.ascii(limits.MESSAGE_HEAD_BYTES).lstrip().startswith(b"<")
-        return is_xml and _OURS.search(self.ascii(limits.MESSAGE_FILE_BYTES)) is not None
+        return is_xml and _OURS.search(self.ascii(len(self.data))) is not None
 
     def extract(self) -> list[Message]:
         report, others = self.report, set()
