@@ -40,6 +40,7 @@ from ledger.identity import with_cells
 from ledger.source_view import DESK, said_by, source_key
 
 _TALLY = "messages"
+_UNNAMED = "UNNAMED"  # the source of messages that have no header
 
 _Event = tuple[str, bool]
 """A reference, and whether it is of an exercise: some senders give both events of a rights issue the same."""
@@ -60,12 +61,16 @@ def record_messages(
     """Record messages under `source`, or else each under its sender."""
     by_source: dict[str, list[Message]] = {}
     for each in joined(messages):
-        by_source.setdefault(source_key(source or each.sender), []).append(each)
+        by_source.setdefault(source_key(source or each.sender or _UNNAMED), []).append(each)
     codes, renaming = MessageCodes(work.batch.view().listings, directory), Renaming(work)
     received = work.batch.before.events(MessageReceived)
     every: list[Arrival] = []
     for key, own in sorted(by_source.items()):
-        name = source or min(each.sender for each in own)
+        name = source or min(each.sender or _UNNAMED for each in own)
+        if key == DESK:
+            words = f"messages are never the {DESK}'s own; name their sender with `ReadOptions.source`"
+            work.problems.append(Problem(words, own[0].file, own[0].line))
+            continue
         every += (arrivals := [arrival_of(each, name, codes) for each in own])
         held = (each for each in received if source_key(each.source) == key)
         _Feed(evolve(work, source=name), held, renaming).record(arrivals)
@@ -89,12 +94,11 @@ class _Feed:
 
     def record(self, arrivals: list[Arrival]) -> None:
         events = self._by_event(arrivals)
-        if events and source_key(self._work.source) == DESK:
-            first = next(iter(events.values()))[0]
-            why = f"{DESK} is no name for a sender" if self._work.source else "this message names no sender"
-            words = f"{why}; say whose it is with `ReadOptions.source`"
-            self._work.problems.append(Problem(words, first.file, first.line))
-            return
+        if events and self._work.source == _UNNAMED:
+            self._work.warnings += (
+                f"{file}: names no sender, so its source is {_UNNAMED}; `ReadOptions.source` would name one"
+                for file in sorted({each.file for own in events.values() for each in own})
+            )
         news: dict[_Event, list[Arrival]] = {}
         for event, own in sorted(events.items()):
             was = self._held[event][-1] if event in self._held else None
@@ -139,12 +143,13 @@ class _Feed:
             message = each.message
             # With no ids to tell them apart, a file's third version may rightly be the same as its first.
             seen = held if message.message else [*earlier, *held[-1:]]
+            is_old = any(order.outranks(one, message) for one in held)
             if any(order.repeats(message, one) for one in seen) or (
-                held and order.adds_nothing(message, held[-1])
+                is_old and message.terms == held[-1].terms
             ):
                 work.count(_TALLY, UNCHANGED, 1)
-            elif any(order.outranks(one, message) for one in held):
-                is_doubt = message.sent > held[-1].sent > "" and message.terms != held[-1].terms
+            elif is_old:
+                is_doubt = message.sent > held[-1].sent > ""
                 why = "cannot undo a replacement or cancellation" if is_doubt else "has been superseded"
                 each.left_out = LeftOutError(why, is_doubt=is_doubt)
             else:

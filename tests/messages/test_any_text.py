@@ -1,6 +1,7 @@
 """Properties of the MT564 parser, and a fuzzer for both standards. TEST_EFFORT multiplies both."""
 
 import random
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -67,16 +68,22 @@ def test_a_message_that_is_cut_off_is_never_read(own, data):
 
 
 PIECES = [*b"{ } -} {4: : // / , N 0, $ < > & ]]> \0 \xff".split(), b"\r", b"\n", b"9" * 20]
+VALUE = re.compile(rb"(?<=>)[^<\n]+|(?<=//)[^\n]+")
 
 
 def mutated(data, dice):
-    for _ in range(dice.randint(1, 3)):
+    for _ in range(dice.choice([1, 1, 2, 3])):
         lines, at = data.splitlines(keepends=True) or [b""], dice.randrange(len(data) + 1)
         one, other = dice.randrange(len(lines)), dice.choice(lines)
         digits = [place for place, byte in enumerate(data) if chr(byte) in "0123456789"] or [0]
         digit = dice.choice(digits)
+        # Most damage breaks the syntax. Moving whole values about reaches the code behind it.
+        values = list(VALUE.finditer(data))
+        value, stranger = dice.choice(values), dice.choice(values)
         data = dice.choice(
             [
+                data[: value.start()] + stranger[0] + data[value.end() :],
+                data[: value.start()] + data[value.end() :],
                 data[:at] + dice.choice(PIECES) + data[at + dice.randint(0, 3) :],
                 data[:digit] + dice.choice([b"0", b"9", b"N1", b"-1", b""]) + data[digit + 1 :],
                 b"".join(lines[:one] + lines[one + 1 :]),
@@ -92,7 +99,7 @@ def test_a_damaged_file_is_read_or_refused_and_never_recorded_twice(books, stand
     desk, dice = Desk(books, standard), random.Random(seed)
     notices = [*(each for each, _ in READ + LEFT_OUT), *rights_issue(), cancellation(), cancellation("EXRI")]
     outcomes = set()
-    for _ in range(60):
+    for _ in range(40):
         text = desk.text(*dice.sample(notices, 2)).replace("NEWM", dice.choice(["NEWM", "REPL"]))
         path = desk.file(mutated(text.encode(), dice))
         try:

@@ -113,8 +113,9 @@ def test_the_source_is_the_one_named_or_else_the_sender(desk):
         ("BANK", "E1"),
     }
     assert desk.events == ["A 0.5 USD"]
-    with pytest.raises(InputError, match="names no sender"):
-        desk.send(dividend(sender=""))
+    assert "its source is UNNAMED" in desk.send(dividend(sender="")).warnings[0]
+    with pytest.raises(InputError, match="never the desk's own"):
+        desk.send(dividend(), options=ReadOptions(source="Desk"))
 
 
 @pytest.mark.parametrize(

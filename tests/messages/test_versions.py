@@ -62,6 +62,19 @@ def test_if_nothing_else_tells_a_files_later_replacement_stands_but_two_files_ar
     assert desk.events == ["A 0.6 USD"]
 
 
+def test_a_file_imported_again_does_not_bring_back_terms_that_it_only_repeated(desk):
+    desk.send(dividend())
+    path = desk.file(dividend(), dividend("USD0.6"))
+    desk.books.import_files(path)
+    assert desk.books.import_files(path).batch is None
+
+
+def test_a_reminder_or_a_duplicate_records_nothing(desk):
+    desk.send(dividend(hour=1))
+    receipt = desk.send(dividend(function="RMDR", hour=2), dividend(copy="DUPL", hour=3))
+    assert (receipt.batch, said(receipt)) == (None, "")
+
+
 def test_a_replacement_may_change_the_kind_of_event(desk):
     desk.send(dividend())
     desk.send(Notice("CAPD", [("CASH", Move(GRSS="USD0.5"))], function="REPL"))

@@ -32,19 +32,13 @@ def outranks(held: MessageReceived, new: MessageReceived) -> bool:
 
 
 def repeats(new: MessageReceived, held: MessageReceived) -> bool:
-    """Whether `new` is `held` again, perhaps sent at another time or as a copy."""
+    """Whether `new` reminds of `held`, or is `held` again, perhaps sent at another time or as a copy."""
+    if (new.security, new.terms) != (held.security, held.terms):
+        return False
     is_same = new.message == held.message and (bool(new.message) or new.sent == held.sent)
-    return is_same and _content(new) == _content(held) and new.is_copy >= held.is_copy
-
-
-def adds_nothing(new: MessageReceived, in_force: MessageReceived) -> bool:
-    """Whether `new` only says again what stands. A replacement always adds something: its time."""
-    is_same = (new.security, new.terms) == (in_force.security, in_force.terms)
-    return is_same and (new.is_copy or new.function in (NEW, REMINDER))
-
-
-def _content(message: MessageReceived) -> tuple[object, ...]:
-    return message.function, message.security, message.terms
+    return new.function == REMINDER or (
+        is_same and new.function == held.function and new.is_copy >= held.is_copy
+    )
 
 
 def in_order(arrivals: Sequence[Arrival]) -> list[Arrival]:
