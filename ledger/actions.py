@@ -57,3 +57,4 @@ _OTHER_NAMES = {
 }
 ALIASES = {word: str(kind) for kind, words in _OTHER_NAMES.items() for word in words.split()}
 ENDINGS = (ActionKind.TAKEOVER, ActionKind.DELIST)
+SUBDIVIDING = (ActionKind.RIGHTS, ActionKind.BONUS, ActionKind.SPLIT)  # these change a holder's own shares

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Self, cast
 from attrs import evolve, field, fields, frozen, has
 from attrs.converters import optional
 
-from ledger.actions import ACCEPTANCE_NEEDED, ACTION_COLUMNS, ALIASES, ENDINGS, ActionKind
+from ledger.actions import ACCEPTANCE_NEEDED, ACTION_COLUMNS, ALIASES, ENDINGS, SUBDIVIDING, ActionKind
 from ledger.countries import country_key
 from ledger.currencies import USD, currency_code, major
 from ledger.errors import FieldError
@@ -37,6 +37,7 @@ KINDS: dict[str, type["Fact"]] = {}
 REGIONS = ("uk", "europe", "north_america", "latin_america", "asia_pacific", "middle_east_africa")
 MARKETS = ("developed", "emerging")
 CANCELLED = "cancelled"
+OLD, NEW = "old", "new"  # the values of `basis`
 DIVIDEND_CODES = tuple("FIQDRTHJKSMY")
 
 ALWAYS_RESTRICTED = ("government", "director", "employee_plan", "public_company", "locked_in", "strategic")
@@ -60,7 +61,13 @@ SECOND_RELEASE = {"since_edition": 2}
 THIRD_RELEASE = {"since_edition": 3}
 
 _share_count = between(1, MAX_SHARES)
-_basis = when_given(one_of("old", "new"))
+_BASES = (OLD, "", NEW)  # in the order in which a day's actions of one kind apply
+_KINDS_IN_ORDER = list(ActionKind)
+
+
+def _basis(_: object, __: object, value: str) -> None:
+    if value not in _BASES:  # with no guess at a misspelling, since a vendor's `net` does not mean `new`
+        raise FieldError("basis", "says which shares the terms are for, so it must be old, new or empty")
 
 
 def keyword(text: str) -> str:
@@ -290,7 +297,7 @@ class Dividend(Fact, VendorEvent):
     security: str = field(validator=identifier)
     """The id of the security that pays."""
     amount: Decimal = field(validator=positive)
-    """The amount for each share, as the shares stand after that day's corporate actions."""
+    """The amount for each share as it stands after that day's corporate actions, unless `basis` is `old`."""
     code: str = field(default="M", converter=_upper, validator=one_of(*DIVIDEND_CODES))
     """The tracker file's letter for the kind of dividend, such as `F` for final or `I` for interim."""
     currency: str | None = field(default=None, converter=optional(currency_code))
@@ -369,6 +376,16 @@ class Action(Fact, VendorEvent):
     @property
     def kind(self) -> ActionKind:
         return ActionKind(self.action)
+
+    @property
+    def turn(self) -> tuple[int, int]:
+        """Its place among the actions of its date. Within a kind, terms for the old shares come first."""
+        return _KINDS_IN_ORDER.index(self.kind), _BASES.index(self.basis) if self.kind in SUBDIVIDING else 0
+
+    @property
+    def has_terms_per_share(self) -> bool:
+        """Whether it gives a ratio, an amount or an exit price for each share, and so can have a basis."""
+        return bool(self.new or self.amount or (self.price and self.kind in ENDINGS))
 
     @property
     def ends_security(self) -> bool:

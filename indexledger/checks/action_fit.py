@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from math import log
 
 from indexledger.checks.moves import Episode, UnexplainedMove, figure
-from indexledger.checks.period_data import Evidence
+from indexledger.checks.period_data import Evidence, event_name
 from indexledger.records.checks import Finding
-from ledger.numbers import plain
 
 _MISFIT = log(1.3)
 _SLIGHT = 0.35  # the part of the unexplained move that ordinary trading may account for
@@ -65,7 +64,4 @@ def _misfit(move: UnexplainedMove) -> str:
 
 
 def _name(move: UnexplainedMove) -> str:
-    return " with the ".join(
-        f"{plain(each.new)} for {plain(each.old)} {each.action}" if each.new and each.old else each.action
-        for each in move.actions
-    )
+    return " with the ".join(map(event_name, move.actions))

@@ -1,11 +1,10 @@
 """Finds a dividend that repeats the payout of a corporate action. The total return would gain it twice."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
 from math import isnan, nan, prod
 from typing import cast
 
-from indexledger.checks.listing_history import AHEAD, BEHIND
+from indexledger.checks.listing_history import AHEAD
 from indexledger.checks.moves import figure
 from indexledger.checks.period_data import REPEAT_WITHIN, Evidence
 from indexledger.records.checks import Finding
@@ -58,7 +57,7 @@ def _matching_value(
     if values and len(same_day) > 1:
         # A vendor may add up the day's distributions, or state one for each share that a split leaves.
         others = [each for each in same_day if each is not action]
-        terms = [terms for each in others if isinstance(terms := action_of(each), PriceAction)]
+        terms = [terms for each in others if isinstance(terms := evidence.terms(each), PriceAction)]
         ratio = prod(float(each.share_ratio) for each in terms if each.is_subdivision)
         values += [value / ratio for value in values]
         values.append(sum(next(iter(_handed_out(evidence, each, own)), 0.0) for each in same_day))
@@ -80,13 +79,13 @@ def _handed_out(evidence: Evidence, row: Action, own: str) -> list[float]:
         first_close = next(evidence.closes(row.other, row.date, row.date + AHEAD), (row.date, nan))[1]
         prices = [
             (float(row.price or nan), row.currency or quoted_in),
-            (_close_before(evidence, row.other, row.date), quoted_in),
+            (evidence.close_before(row.other, row.date)[1], quoted_in),
             (first_close, quoted_in),
         ]
         values = [float(terms.ratio) * price * evidence.cross(each, own, row.date) for price, each in prices]
     elif isinstance(terms, PriceAction):
         money = float(row.price or row.amount or 0) * evidence.cross(row.currency or own, own, row.date)
-        close = _close_before(evidence, row.security, row.date)
+        close = evidence.close_before(row.security, row.date)[1]
         if row.amount or isnan(close + money):
             values = [money if row.amount else nan]
         else:
@@ -97,10 +96,3 @@ def _handed_out(evidence: Evidence, row: Action, own: str) -> list[float]:
     else:
         values = []
     return [value for value in values if value > 0]
-
-
-def _close_before(evidence: Evidence, security: str, day: date) -> float:
-    for reach in (timedelta(days=3), BEHIND):  # the short read nearly always finds it
-        if closes := list(evidence.closes(security, day - reach, day - ONE_DAY)):
-            return closes[-1][1]
-    return nan

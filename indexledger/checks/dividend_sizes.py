@@ -28,7 +28,7 @@ _WITH_TWO_UNITS = ("GBP", "ZAR", "ILS", "KWD")
 def find(evidence: Evidence) -> Iterator[Finding]:
     history, tape = evidence.history, evidence.tape
     for row, cum, ex in zip(evidence.dividends, tape.cum.tolist(), tape.ex.tolist(), strict=True):
-        price, amount = cum if isnan(ex) else ex, float(row.amount)
+        price, amount = cum if isnan(ex) else ex, evidence.amount(row)
         if row.date < evidence.first or (row.currency is None and _is_ordinary(amount, price, cum - ex)):
             continue
         own = history.detail(row.security, "currency", row.date)

@@ -1,22 +1,27 @@
 """The data that the checks of one period look at."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
+from fractions import Fraction
 from functools import cached_property
+from itertools import takewhile
 from math import isnan, log, nan
 from typing import cast
 
 from indexledger.checks.listing_history import AHEAD, BEHIND, SecurityHistory
 from indexledger.checks.moves import Episode, UnexplainedMove, episodes, needed_since
 from indexledger.checks.price_scan import NOTABLE, Step, Tape
-from ledger.actions import ActionKind
+from indexledger.sources.announcements import MATCHING_DAYS, weekdays_apart
+from ledger.actions import SUBDIVIDING, ActionKind
 from ledger.currencies import USD, cross_rate
 from ledger.days import FIRST_DATE, ONE_DAY
 from ledger.events import PRICES, fact_topics
-from ledger.facts import Action, Dividend, Rate
-from ledger.numbers import exact
+from ledger.facts import OLD, Action, Announced, Dividend, Rate
+from ledger.numbers import exact, plain
+from projections.market.action_terms import CorporateAction
 from projections.market.actions import PriceAction, action_of
+from projections.market.basis import ShareGrowth
 
 LAST_TRADES = timedelta(days=4)  # sources disagree by a day or two on when a security ended
 REPEAT_WITHIN = timedelta(days=10)
@@ -91,6 +96,13 @@ class Evidence:
             if place < len(block.numbers) and block.numbers[place] == slot:
                 yield block.day, block.closes.item(place)
 
+    def close_before(self, security: str, day: date) -> tuple[date, float]:
+        """A security's last close before a day, with its date. The close is NaN if there is no recent one."""
+        for reach in (timedelta(days=3), BEHIND):  # the short read nearly always finds it
+            if closes := list(self.closes(security, day - reach, day - ONE_DAY)):
+                return closes[-1]
+        return day - ONE_DAY, nan
+
     def adjusted(self, security: str, price: float, since: date, day: date) -> float:
         """`price`, the close on `since`, adjusted for the actions up to `day`.
 
@@ -102,22 +114,67 @@ class Evidence:
         currency = self.history.detail(security, "currency", day)
         if (former := self.history.detail(security, "currency", since)) not in ("", currency):
             price *= self.cross(former, currency, day)
-        for action in self.adjustments(security, since, day):
-            terms = cast(PriceAction, action_of(action))
-            paid_in = action.currency or self.history.detail(action.other or security, "currency", day)
+        return self._apply(self.adjustments(security, since, day), price, day, ShareGrowth())
+
+    def growth_before(self, row: Announced) -> Fraction:
+        """How many shares each old share has become, through the actions of its date that apply before it."""
+        todays = self.adjustments(row.security, row.date - ONE_DAY, row.date)
+        return self._growth(list(takewhile(lambda each: each != row, todays)))
+
+    def changes_shares(self, row: Action) -> bool:
+        """Whether an action changes a holder's number of shares. Rights do so only if they are taken up."""
+        todays = self.adjustments(row.security, row.date - ONE_DAY, row.date)
+        return row.kind in SUBDIVIDING and self._growth(
+            todays[: todays.index(row) + 1]
+        ) != self.growth_before(row)
+
+    def terms(self, row: Action) -> CorporateAction:
+        """An action, with its terms for the shares as they stand when it applies."""
+        return _restated(row, self.growth_before(row)) if row.basis == OLD else action_of(row)
+
+    def amount(self, row: Dividend) -> float:
+        """A dividend's amount for each share as it stands after the actions of its ex-date."""
+        return float(row.amount) / self.growth_before(row) if row.basis == OLD else float(row.amount)
+
+    def _growth(self, actions: Sequence[Action]) -> Fraction:
+        """How many shares one share becomes through some actions of one security and date."""
+        if not actions:
+            return Fraction(1)
+        security, day, price, growth = actions[0].security, actions[0].date, nan, ShareGrowth()
+        if any(each.kind is ActionKind.RIGHTS for each in actions):
+            since, close = self.close_before(security, day)
+            price = self.adjusted(security, close, since, day - ONE_DAY)
+            former, currency = (
+                self.history.detail(security, "currency", each) for each in (day - ONE_DAY, day)
+            )
+            price *= self.cross(former, currency, day)
+        self._apply(actions, price, day, growth)
+        return growth.so_far(actions[0])
+
+    def _apply(self, actions: Sequence[Action], price: float, day: date, growth: ShareGrowth) -> float:
+        """Adjust a price, in its currency on `day`, and note the changes of shares in `growth`.
+
+        Where the price is not known, rights count as taken up.
+        """
+        for action in actions:
+            terms = cast(PriceAction, _restated(action, growth.spread(action)))
+            currency = self.history.detail(action.security, "currency", day)
+            paid_in = action.currency or self.history.detail(action.other or action.security, "currency", day)
             money = float(action.price or action.amount or 0) * self.cross(paid_in, currency, day)
             # A spun-off company that already trades is valued at its own close, which is not looked up here.
             trades = action.other and self.history.has_joined(action.other, action.date - ONE_DAY)
             if trades or isnan(price + money) or not (money or terms.is_subdivision):
-                return nan
-            price = float(terms.adjusted(exact(price), exact(money)))
-            if price <= 0:
-                return nan  # `close` refuses it, and says why
+                price = nan
+                growth.multiply(action, terms.share_ratio)
+            elif effect := terms.effect(exact(price), exact(money)):
+                price = float(effect.on(exact(price)))
+                price = price if price > 0 else nan  # `close` refuses it, and says why
+                growth.multiply(action, effect.shares)
         return price
 
     def adjustments(self, security: str, since: date, day: date) -> tuple[Action, ...]:
         found = filter(_adjusts, self.history.actions_between(security, since, day))
-        return tuple(sorted(found, key=lambda row: (row.date, list(ActionKind).index(row.kind))))
+        return tuple(sorted(found, key=lambda row: (row.date, row.turn)))
 
     def _per_usd(self, currency: str, day: date) -> float:
         if currency == USD:
@@ -162,7 +219,7 @@ class Evidence:
             self._gone_ex[since, day] = self.view.facts(Dividend, since + ONE_DAY, day)
         own = self.history.detail(security, "currency", day)
         amounts = (
-            float(row.amount) * self.cross(row.currency or own, own, row.date)
+            self.amount(row) * self.cross(row.currency or own, own, row.date)
             for row in self._gone_ex[since, day]
             if row.security == security
         )
@@ -180,6 +237,24 @@ def is_updated_copy(row: Action | Dividend, other: Action | Dividend) -> bool:
     """Whether two nearby rows may be one event, before and after its vendor amended it."""
     references = {row.reference, other.reference}
     return row.occasion[1:] == other.occasion[1:] and len(references - {""}) == 1
+
+
+def are_near(row: Announced, other: Announced) -> bool:
+    """Whether two rows are so close in date that they would be matched, had two sources announced them."""
+    return weekdays_apart(row.date, other.date) <= MATCHING_DAYS
+
+
+def event_name(row: Announced) -> str:
+    """Names an event in a finding, as in "3 for 10 rights" or "dividend of 0.4"."""
+    if isinstance(row, Dividend):
+        return f"dividend of {plain(row.amount)}"
+    return f"{plain(row.new)} for {plain(row.old)} {row.action}" if row.new and row.old else row.action
+
+
+def _restated(row: Action, spread: Fraction) -> CorporateAction:
+    terms = action_of(row, spread=spread)
+    # `close` refuses a consolidation that would leave no shares, and says why.
+    return action_of(row) if row.kind is ActionKind.SPLIT and terms.ratio <= 0 else terms
 
 
 def _adjusts(row: Action) -> bool:

@@ -24,18 +24,20 @@ _WEEK, _NEAR = timedelta(days=7), timedelta(days=65)  # the second holds two mon
 def find(evidence: Evidence) -> Iterator[Finding]:
     """Check the period's share reports. The period must not be split, as each count builds on the last."""
     history = evidence.history
-    counts = _Counts(history)
+    counts = _Counts(evidence)
     found = list(counts.findings())
     if counts.last_doubt >= evidence.first and history.since > FIRST_DATE:
         # The checkpoint's own count may be the error that these reports correct, so read from the start.
-        return _Counts(SecurityHistory(evidence.view, FIRST_DATE, evidence.last)).findings()
+        whole = SecurityHistory(evidence.view, FIRST_DATE, evidence.last)
+        return _Counts(Evidence(whole, evidence.first, evidence.last)).findings()
     return iter(found)
 
 
 class _Counts:
     """Tracks each security's expected share count through its actions, and checks reports against it."""
 
-    def __init__(self, history: SecurityHistory) -> None:
+    def __init__(self, evidence: Evidence) -> None:
+        history, self._terms = evidence.history, evidence.terms
         shares, ids = history.market.shares, history.market.register.ids
         self._history = history
         self._counts: dict[str, float] = dict(zip(ids, shares.reported.tolist(), strict=True))
@@ -74,7 +76,7 @@ class _Counts:
             rows, start = [each for each in rows if each[0] > end], end + ONE_DAY
 
     def _apply(self, action: Action) -> None:
-        security, terms = action.security, action_of(action)
+        security, terms = action.security, self._terms(action)
         if action.shares:
             self._counts[security] = action.shares
         elif isinstance(terms, PriceAction):
@@ -163,7 +165,7 @@ class _Counts:
 
     def _early(self, day: date, security: str, change: float) -> tuple[str, str] | None:
         for action in self._history.actions_between(security, day, day + BEHIND):
-            terms = action_of(action)
+            terms = self._terms(action)
             if (
                 isinstance(terms, PriceAction)
                 and terms.is_subdivision

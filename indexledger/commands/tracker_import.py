@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -19,7 +20,7 @@ from indexledger.tracker.reading import read_tracker_file
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.errors import FieldError, InputError, Problem
 from ledger.events import FactsRecorded, SourceFile
-from ledger.facts import KINDS, Fact, Listing, Rate
+from ledger.facts import KINDS, OLD, Action, Dividend, Fact, Listing, Rate
 from ledger.identity import with_key
 from ledger.numbers import written
 from ledger.view import LedgerView
@@ -94,9 +95,10 @@ def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
     Call this after recording the batch's other files, so that a fact given in both is not counted twice.
     """
     view = work.batch.view()
-    intake = Intake(work, view, Identifiers(view))
+    intake = Intake(work, view, Identifiers(view), _restated_dividends(work, view, files))
     amending: dict[date, list[Tracker]] = {}
-    for file in map(intake.identified, sorted(files, key=lambda file: (file.day, file.source))):
+    files = [intake.identified(file) for file in sorted(files, key=lambda file: (file.day, file.source))]
+    for file in files:
         intake.take_dividends(file)
         if file.amendments:
             amending.setdefault(WEEKDAYS.on_or_after(file.day), []).append(file)
@@ -104,6 +106,28 @@ def record_trackers(work: UnitOfWork, files: list[Tracker]) -> list[Sourced]:
         for file in amending.get(today.date, ()):
             intake.take_amendments(file, today)
     return [each for record in KINDS.values() for each in _record(work, record, intake.rows(record))]
+
+
+def _restated_dividends(work: UnitOfWork, view: LedgerView, files: list[Tracker]) -> dict[Dividend, Decimal]:
+    """The amounts for each new share of the recorded dividends on the old shares, in the files' period.
+
+    It takes a replay to know whether rights were taken up.
+    """
+    days = [WEEKDAYS.on_or_after(row.day or file.day) for file in files for row in file.dividends]
+    if not days:
+        return {}
+    period = WEEKDAYS.before(min(days)), max(days)
+    acting = {(row.date, row.security) for row in view.facts(Action, *period)}
+    opens = [
+        WEEKDAYS.on_or_after(row.date)
+        for row in view.facts(Dividend, *period)
+        if row.basis == OLD and (row.date, row.security) in acting
+    ]
+    return {
+        row: today.opening.growth.amount(row)
+        for today in (_opens(work, view, min(opens), max(opens)) if opens else ())
+        for row in today.events.of(Dividend)
+    }
 
 
 def _opens(work: UnitOfWork, view: LedgerView, first: date, last: date) -> Iterator[ReplayDay]:

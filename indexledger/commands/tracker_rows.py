@@ -1,6 +1,8 @@
 """Sorting the rows of tracker files into three groups: already known, new facts, and skipped."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
+from decimal import Decimal
 
 from attrs import Factory, asdict, define, evolve
 
@@ -14,7 +16,7 @@ from indexledger.tracker.terms import ACTIONS, UndeterminedError, spun_off
 from indexledger.tracker.to_facts import Translator
 from ledger.days import WEEKDAYS
 from ledger.errors import FieldError
-from ledger.facts import Action, Dividend, Fact, Listing
+from ledger.facts import NEW, Action, Dividend, Fact, Listing
 from ledger.identity import Key
 from ledger.numbers import written
 from ledger.view import LedgerView
@@ -26,6 +28,7 @@ from projections.market.endings import MERGED
 _AMENDMENTS = "amendments"  # the receipt's label for amendments that the ledger already has
 _NEARBY = timedelta(days=5)
 _OF_THE_INDEX = ("CA", "CD", "SW")  # the other codes are about the security, whichever index holds it
+_SUBDIVIDING = ("RI", "CI", "SB", "CN")
 # Amendment codes that count as the same action. One provider's bonus issue is another's split, and one
 # provider's spin-off is another's capital repayment.
 _SORTS = {"CI": "SB", "CN": "SB", "CX": "CP"}
@@ -48,6 +51,8 @@ class Intake:
     work: UnitOfWork
     view: LedgerView
     ids: Identifiers
+    restated: Mapping[Dividend, Decimal]  # what a file would give for a recorded dividend on the old shares
+    _subdivided: set[tuple[date, str]] = Factory(set)  # the opens at which any file subdivides a security
     _found: dict[tuple[type[Fact], Key], list[Sourced]] = Factory(dict)
     _amended: set[str] = Factory(set)  # securities with new facts that the replay has not applied
 
@@ -67,6 +72,7 @@ class Intake:
             for row in file.dividends
             if (security := self._security(file, row))
         ]
+        self._subdivided |= {(file.day, row.security) for row in amendments if row.code in _SUBDIVIDING}
         return evolve(file, amendments=amendments, dividends=dividends)
 
     def take_amendments(self, file: Tracker, today: ReplayDay) -> None:
@@ -150,9 +156,14 @@ class Intake:
             earlier += [each for each in today.events.of(Listing) if each.key == fact.key]
             filled = {name: value for name, value in asdict(fact).items() if value is not None}
             fact = evolve(earlier[0], **filled) if earlier else fact
-        elif isinstance(fact, Action) and (rival := self._rival(fact)):
-            self._leave(file, row, f"the ledger has a {rival.action} of it on {rival.date}", differs=True)
-            return
+        elif isinstance(fact, Action):
+            if rival := self._rival(fact):
+                self._leave(file, row, f"the ledger has a {rival.action} of it on {rival.date}", differs=True)
+                return
+            # A file's terms are always for the new shares. Say so wherever `check` would otherwise ask.
+            own = [each for each in file.amendments if each.security == row.security]
+            if row.code in _SUBDIVIDING and sum(each.code in _SUBDIVIDING for each in own) > 1:
+                fact = evolve(fact, basis=NEW)
         self._keep(fact, file, row)
 
     def _rival(self, action: Action) -> Action | None:
@@ -164,7 +175,7 @@ class Intake:
         same = [each for each in near if each.occasion[1:] == action.occasion[1:]]
         return (
             None
-            if action in [evolve(each, reference="") for each in same] or action.action == "share_change"
+            if action in [_as_in_a_file(each) for each in same] or action.action == "share_change"
             else next(iter(same), None)
         )
 
@@ -189,14 +200,16 @@ class Intake:
             elif row.day and row.amount:
                 day = corrected.date if corrected else row.day
                 dividend = Dividend(day, row.security, row.amount, code, row.currency or None, row.note)
-                dividend = evolve(dividend, reference=corrected.reference) if corrected else dividend
-                self._keep(dividend, file, row)
+                reference = corrected.reference if corrected else ""
+                basis = NEW if (day, row.security) in self._subdivided else ""
+                self._keep(evolve(dividend, reference=reference, basis=basis), file, row)
 
     def _is_same_payout(self, row: DividendRow, held: Dividend) -> bool:
         # A weekend's dividend is in the currency of its own date, whatever changes on Monday.
         own = (self.ids.currency(held.security, day) for day in (held.date, WEEKDAYS.on_or_after(held.date)))
         currency = held.currency or next(filter(None, own), "")
-        return bool(row.amount and is_rounded(row.amount, held.amount, 6)) and row.currency in ("", currency)
+        amount = self.restated.get(held, held.amount)
+        return bool(row.amount and is_rounded(row.amount, amount, 6)) and row.currency in ("", currency)
 
     def _keep(self, fact: Fact, file: Tracker, row: TrackerRow) -> None:
         self._found.setdefault((type(fact), fact.key), []).append(Sourced(fact, file.source, row.line))
@@ -210,6 +223,10 @@ class Intake:
             self.work.warnings.append(f"{text}; see `reconcile()`")
         else:
             self.work.notes.append(text)
+
+
+def _as_in_a_file(row: Action) -> Action:
+    return evolve(row, reference="", basis="" if row.basis == NEW else row.basis)
 
 
 def _doubt(row: AmendmentRow, file: Tracker, today: ReplayDay) -> str | None:

@@ -68,7 +68,7 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
 
 
 def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
-    """Refuse a new corporate action that would make a price zero or negative.
+    """Refuse a new corporate action that would make a price or a holding zero or negative.
 
     Otherwise the error would appear only at a later close.
     """
@@ -89,10 +89,9 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
             work.warnings.append(f"{error} Until then, that day cannot be closed.")
         except ImpossibleActionError as error:
             if each := payouts.get(error.action):
-                column, value = (
-                    ("amount", error.action.amount) if error.action.amount else ("price", error.action.price)
-                )
-                work.problems.append(Problem(str(error), each.source, each.line, column, plain(value or 0)))
+                column = next((name for name in ("amount", "price") if getattr(each.row, name)), "new")
+                value = plain(getattr(each.row, column) or 0)
+                work.problems.append(Problem(str(error), each.source, each.line, column, value))
         except CalculationError:
             return  # missing data, such as an exchange rate, may still arrive before `close` needs it
 

@@ -134,7 +134,12 @@ def _cause(index_day: IndexDay, amendment: Amendment, cite: Citations) -> Citati
 
 def _dividends(index_day: IndexDay, cite: Citations) -> Iterator[Explanation]:
     for row, slot, currency, points in dividends_paid(index_day):
-        note = f"{currency} {plain(row.amount)} a share, code {row.code}"
+        amount = index_day.today.opening.growth.amount(row)
+        note = f"{currency} {plain(amount)} a share, code {row.code}"
+        if amount != row.amount:
+            note = (
+                f"{currency} {amount:.10g} a share ({plain(row.amount)} on the old shares), code {row.code}"
+            )
         yield row_of(XD, "dividend", _who(index_day, slot), (None, None, points), note, cite.of(row))
 
 

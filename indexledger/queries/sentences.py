@@ -86,9 +86,9 @@ def fact_sentence(row: Fact) -> str:
     """A fact as a sentence, without its date or subject. A currency is named only if the row gives one."""
     match row:
         case Action():
-            words = _action(row)
+            words = _action(row) + _basis(row) * row.has_terms_per_share
         case Dividend():
-            words = f"{_DIVIDENDS[row.code]} of {row.currency or ''} {plain(row.amount)} a share"
+            words = f"{_DIVIDENDS[row.code]} of {row.currency or ''} {plain(row.amount)} a share{_basis(row)}"
         case Listing():
             words = _listing(row)
         case ShareReport():
@@ -173,6 +173,10 @@ def _action(row: Action) -> str:
     is_consolidation = row.kind is ActionKind.SPLIT and action_of(row).ratio < 1
     name = "Consolidation" if is_consolidation else _ACTIONS.get(row.kind, row.action.replace("_", " "))
     return f"{name}: {terms[0].lower()}{terms[1:]}"
+
+
+def _basis(row: Action | Dividend) -> str:
+    return f", on the {row.basis} shares" if row.basis else ""
 
 
 def _of_the_market(row: Fact) -> str:

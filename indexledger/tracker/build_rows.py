@@ -164,7 +164,7 @@ def _dividend_rows(index_day: IndexDay) -> list[DividendRow]:
             shares=market.shares.index.item(slot) or None,
             investability=_percent(investability.item(slot)),
             day=dividend.date,
-            amount=dividend.amount,
+            amount=index_day.today.opening.growth.amount(dividend),
             currency=currency,
             marker=index_day.index.code,
             xd=written(points),

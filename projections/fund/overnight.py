@@ -17,6 +17,7 @@ from attrs import Factory, define
 from ledger.actions import ActionKind
 from ledger.columns import cells, column
 from ledger.facts import (
+    OLD,
     Action,
     BasketRow,
     Dividend,
@@ -41,7 +42,7 @@ if TYPE_CHECKING:
 Cash = list[tuple[float, str]]  # amounts, each with its currency
 Income = list[tuple[float, str, int, date]]  # dividends: amount, currency, the payer's slot and the ex-date
 
-_KINDS = list(ActionKind)
+_WHOLE = Fraction(1)
 _FLOAT_FACTS = frozenset([Listing, FreeFloat, Shareholding, UniverseChange])
 
 
@@ -77,6 +78,8 @@ class Overnight:
         # For equal-weight and basket indices: (from slot, to slot, units received for each unit held).
         self.conversions: list[tuple[int, int, float]] = []
         self._spun_off: set[int] = set()
+        # For the date in hand: the shares held the night before, as a part of what a holder has now.
+        self._old_part: dict[int, Fraction] = {}
         # Companies formed by a merger at this open, and priced from their targets.
         self._merged: set[int] = set()
         # Securities rows after a security's first, whose shares count as a share report.
@@ -146,6 +149,7 @@ class Overnight:
             for listing in later:
                 if listing.date == day and listing.currency:
                     self._redenominate(self._slots[listing.security], listing.currency)
+            self._old_part = {}
             todays = _in_order([row for row in actions if row.date == day])
             for action in todays:
                 self._take(action, todays)
@@ -167,6 +171,7 @@ class Overnight:
             return
         own, mark = self.fund.currency_of(slot), self.fund.marks.item(slot)
         offered = self._money(action.price, action.currency or own, own)
+        entitled = self._entitled(slot, action.basis)
         match action.kind:
             case ActionKind.SPIN_OFF:
                 self._hand_out(action, slot)
@@ -175,11 +180,12 @@ class Overnight:
                     self._entitle(slot, cash=self._money(action.amount, action.currency or own, own))
             case ActionKind.RIGHTS:
                 if not offered >= mark:  # with no mark yet, the rights count as taken up
-                    self._subdivide(slot, 1 + _terms(action), paid_in=offered * _per_share(action))
+                    cost = offered * _per_share(action) * entitled
+                    self._subdivide(slot, 1 + entitled * _terms(action), paid_in=cost)
             case ActionKind.BONUS:
-                self._subdivide(slot, 1 + _terms(action))
+                self._subdivide(slot, 1 + entitled * _terms(action))
             case ActionKind.SPLIT:
-                self._subdivide(slot, _terms(action))
+                self._subdivide(slot, (1 - entitled) + entitled * _terms(action))
             case ActionKind.ADJUSTMENT:
                 if not isnan(mark):
                     self._entitle(slot, cash=mark - offered)
@@ -191,6 +197,10 @@ class Overnight:
                 self._halt_or_resume(action, slot, todays)
             case _:
                 assert_never(action.kind)
+
+    def _entitled(self, slot: int, basis: str) -> Fraction:
+        """The part of a holding on which an event's terms can be claimed."""
+        return self._old_part.get(slot, _WHOLE) if basis == OLD else _WHOLE
 
     def _halt_or_resume(self, action: Action, slot: int, todays: list[Action]) -> None:
         kinds = {row.kind for row in todays if row.security == action.security}
@@ -207,6 +217,7 @@ class Overnight:
         mark = self.fund.marks.item(slot)
         self._entitle(slot, cash=-paid_in, shares=float(shares))
         self.fund.shares.change(slot, shares)
+        self._old_part[slot] = self._old_part.get(slot, _WHOLE) / shares
         self.conversions.append(
             (slot, slot, mark / self.fund.marks.item(slot) if mark > 0 else float(shares))
         )
@@ -276,19 +287,19 @@ class Overnight:
                 if buyer is not None:
                     stock = self._money(fund.marks.item(buyer), fund.currency_of(buyer), own)
                     price += stock * _per_share(action)
-            self.exits[slot] = price
+            self.exits[slot] = None if price is None else price * self._entitled(slot, action.basis)
             if buyer is not None and not isnan(fund.marks[buyer]):
                 self._pay_in_shares(action, slot, buyer, todays)
         fund.status[slot] = DELISTED if action.kind is ActionKind.DELIST else TAKEN_OVER
 
     def _pay_in_shares(self, action: Action, target: int, buyer: int, todays: list[Action]) -> None:
-        shares = self.fund.shares
-        self.conversions.append((target, buyer, _per_share(action)))
+        shares, entitled = self.fund.shares, self._entitled(target, action.basis)
+        self.conversions.append((target, buyer, _per_share(action) * entitled))
         has_total = any(
             row.kind is ActionKind.SHARE_CHANGE and row.security == action.other for row in todays
         )
         if not (has_total or buyer in self._merged or buyer in shares.merged):
-            shares.change(buyer, issued=shares.counted.item(target) * _terms(action))
+            shares.change(buyer, issued=shares.counted.item(target) * entitled * _terms(action))
 
     def _mark_merged_company(self, buyer: int, actions: list[Action]) -> None:
         fund, values, issued, counts = self.fund, [], Fraction(0), []
@@ -296,13 +307,13 @@ class Overnight:
             slot = self._slots[action.security]
             if action.ends_security and action.new and fund.status[slot] == TRADING and fund.marks[slot] > 0:
                 own, count = fund.currency_of(slot), fund.shares.counted.item(slot)
-                paid_in = action.currency or own
-                worth = (
-                    fund.marks.item(slot) if action.price is None else self._money(action.price, paid_in, own)
-                )
-                stock = worth - self._money(action.amount, paid_in, own)
+                paid_in, entitled = action.currency or own, self._entitled(slot, action.basis)
+                worth = self._money(action.price, paid_in, own) * entitled
+                if action.price is None:
+                    worth = fund.marks.item(slot)
+                stock = worth - self._money(action.amount, paid_in, own) * entitled
                 values.append(self._money(stock * (count or 1), own, fund.currency_of(buyer)))
-                issued += (count or 1) * _terms(action)
+                issued += (count or 1) * entitled * _terms(action)
                 counts.append(count)
         if fsum(values) > 0:
             self._begin(buyer, fsum(values) / float(issued))
@@ -321,13 +332,15 @@ class Overnight:
         fund.quote_in(slot, currency)
 
     def _note_dividends(self, rows: Sequence[Dividend], on: date | None = None) -> None:
-        for day, security, amount, stated in cells(rows, "date", "security", "amount", "currency"):
+        names = "date", "security", "amount", "currency", "basis"
+        for day, security, declared, stated, basis in cells(rows, *names):
             if on in (None, day):
                 slot = self._slots[security]
                 currency = stated or self.fund.currency_of(slot)
-                self.dividends[slot].append((float(amount), currency, slot, day))
+                amount = float(declared) * self._entitled(slot, basis) if basis else float(declared)
+                self.dividends[slot].append((amount, currency, slot, day))
                 for parcel in self._parcels_with(slot) if day < self._events.day else ():
-                    self._due[slot].append((parcel, parcel.shares[slot] * float(amount), currency, day))
+                    self._due[slot].append((parcel, parcel.shares[slot] * amount, currency, day))
 
     def _mark_weekend(self, block: "PriceBlock") -> None:
         """Apply a weekend day's closes.
@@ -405,7 +418,7 @@ def _in_order(actions: list[Action]) -> list[Action]:
     for row in links * len(links):
         later = generation[row.kind, row.security] + 1
         generation[row.kind, row.other] = max(generation[row.kind, row.other], later)
-    return sorted(actions, key=lambda row: (_KINDS.index(row.kind), generation[row.kind, row.security]))
+    return sorted(actions, key=lambda row: (row.turn, generation[row.kind, row.security]))
 
 
 def _terms(action: Action) -> Fraction:

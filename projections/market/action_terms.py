@@ -30,11 +30,12 @@ class UnvaluedActionError(ImpossibleActionError):
 class CorporateAction(ABC):
     """A row of the actions file, with what it does to the market.
 
-    `others` has all the actions of the same date, including this row.
+    `others` has all the actions of the same date, including this row. `spread` is the number of present
+    shares over which the row's terms for one share are spread: see `ShareGrowth`.
     """
 
-    def __init__(self, row: Action, others: Sequence[Action] = ()) -> None:
-        self.row, self.others = row, others
+    def __init__(self, row: Action, others: Sequence[Action] = (), spread: Fraction = Fraction(1)) -> None:
+        self.row, self.others, self.spread = row, others, spread
 
     @abstractmethod
     def apply(self, market: Market, opening: Opening, slot: int) -> None: ...
@@ -60,11 +61,16 @@ class CorporateAction(ABC):
 
     @cached_property
     def ratio(self) -> Fraction:
-        return Fraction(cast(Decimal, self.row.new)) / Fraction(cast(Decimal, self.row.old))
+        """New for old, on the shares as they stand when the action applies."""
+        return Fraction(cast(Decimal, self.row.new)) / Fraction(cast(Decimal, self.row.old)) / self.spread
 
     @property
     def new_for_old(self) -> str:
-        return f"{plain(self.row.new or 0)} for {plain(self.row.old or 0)}"
+        """The ratio in words. The one that applies comes first, since a fund reads it from a tracker file."""
+        stated = f"{plain(self.row.new or 0)} for {plain(self.row.old or 0)}"
+        if self.spread == 1:
+            return stated
+        return f"{self.ratio.numerator} for {self.ratio.denominator} ({stated} on the old shares)"
 
     @property
     def name(self) -> str:
@@ -100,3 +106,7 @@ class CorporateAction(ABC):
     def stated(self, market: Market, amount: Decimal | None, slot: int) -> Fraction:
         """A price or an amount from this row, converted into a security's currency."""
         return self.converted(market, amount, self.row.currency or market.currency(slot), slot)
+
+    def per_share(self, market: Market, amount: Decimal | None, slot: int) -> Fraction:
+        """What this row pays for each present share, in the security's currency."""
+        return self.stated(market, amount, slot) / self.spread

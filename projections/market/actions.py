@@ -4,10 +4,11 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import assert_never, cast
 
 from ledger.actions import ActionKind
-from ledger.facts import Action
+from ledger.facts import OLD, Action
 from ledger.numbers import exact, plain
 from projections.market.action_terms import CorporateAction, ImpossibleActionError, UnvaluedActionError
 from projections.market.changes import AmendmentKind
@@ -73,6 +74,7 @@ class PriceAction(CorporateAction):
         if effect.shares != 1:
             market.shares.scale(slot, effect.shares, self.name)
             opening.entitlements.subdivide(slot, effect.shares)
+            opening.growth.multiply(self.row, effect.shares)
             # Units are scaled so that a holding keeps its value, in a rights issue as in a split.
             ratio = effect.shares if previous is None else previous / effect.on(previous)
             opening.unit_effects.append(UnitEffect(slot, slot, float(ratio), self.row, note))
@@ -191,6 +193,24 @@ class Split(PriceAction):
     def in_words(self, currency: str) -> str:
         return self.shares_for_each("new")
 
+    @cached_property
+    def ratio(self) -> Fraction:
+        """A split of the old shares leaves the day's new shares as they are, as a bonus issue would."""
+        return super().ratio + 1 - 1 / self.spread
+
+    @property
+    def can_be_impossible(self) -> bool:
+        return self.row.basis == OLD and self.ratio < 1
+
+    def apply(self, market: Market, opening: Opening, slot: int) -> None:
+        if self.ratio <= 0:
+            raise ImpossibleActionError(
+                f"{self.name} and another of that day both consolidate the old shares, which would leave "
+                "none. Remove one of them, or give it the basis new.",
+                self.row,
+            )
+        super().apply(market, opening, slot)
+
     @property
     def kind(self) -> AmendmentKind:
         return AmendmentKind.CONSOLIDATION if self.ratio < 1 else AmendmentKind.SUBDIVISION
@@ -256,32 +276,36 @@ class Resumption(CorporateAction):
             )
 
 
-def action_of(row: Action, others: Sequence[Action] = ()) -> CorporateAction:
-    match row.kind:
+def action_of(row: Action, others: Sequence[Action] = (), spread: Fraction = Fraction(1)) -> CorporateAction:
+    return _class_of(row.kind)(row, others, spread)
+
+
+def _class_of(kind: ActionKind) -> type[CorporateAction]:
+    match kind:
         case ActionKind.SPIN_OFF:
-            return SpinOff(row, others)
+            return SpinOff
         case ActionKind.CAPITAL_REPAYMENT:
-            return CapitalRepayment(row, others)
+            return CapitalRepayment
         case ActionKind.RIGHTS:
-            return Rights(row, others)
+            return Rights
         case ActionKind.BONUS:
-            return Bonus(row, others)
+            return Bonus
         case ActionKind.SPLIT:
-            return Split(row, others)
+            return Split
         case ActionKind.ADJUSTMENT:
-            return Adjustment(row, others)
+            return Adjustment
         case ActionKind.SHARE_CHANGE:
-            return ShareChange(row, others)
+            return ShareChange
         case ActionKind.TAKEOVER:
-            return Acquisition(row, others)
+            return Acquisition
         case ActionKind.DELIST:
-            return Delisting(row, others)
+            return Delisting
         case ActionKind.SUSPEND:
-            return Halt(row, others)
+            return Halt
         case ActionKind.RESUME:
-            return Resumption(row, others)
+            return Resumption
         case _:
-            assert_never(row.kind)
+            assert_never(kind)
 
 
 def apply_actions(market: Market, rows: Sequence[Action], opening: Opening) -> None:
@@ -292,19 +316,16 @@ def apply_actions(market: Market, rows: Sequence[Action], opening: Opening) -> N
         if row.kind in (ActionKind.TAKEOVER, ActionKind.SPIN_OFF):
             # Chained actions go in order. If A is bought by B and B by C, then C also buys the shares that B
             # has just issued. Likewise, a spun-off company's own spin-off reaches its new holders.
-            return _ORDER[row.kind], -_length_of_chain(row, rows)
+            return row.turn[0], -_length_of_chain(row, rows)
         if row.kind is ActionKind.SUSPEND and row.security in halted:
-            return len(_ORDER), 0  # suspend again only after any resumption on the same date
-        return _ORDER[row.kind], 0
+            return len(ActionKind), 0  # suspend again only after any resumption on the same date
+        return row.turn
 
     for row in sorted(rows, key=place):
-        action = action_of(row, rows)
+        action = action_of(row, rows, opening.growth.spread(row))
         slot = action.listed(market, row.security)
         if not market.listings.is_delisted(slot):
             action.apply(market, opening, slot)
-
-
-_ORDER = {kind: place for place, kind in enumerate(ActionKind)}
 
 
 def _length_of_chain(row: Action, rows: Sequence[Action]) -> int:

@@ -25,7 +25,7 @@ class Delisting(CorporateAction):
 
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         if not market.listings.ended[slot]:
-            price = None if self.row.price is None else float(self.stated(market, self.row.price, slot))
+            price = None if self.row.price is None else float(self.per_share(market, self.row.price, slot))
             opening.endings[slot] = Ending(self.row, price, "Delisted", market.shares.index.item(slot))
             market.listings.ended[slot] = opening.day.toordinal()
         market.listings.takeovers.pop(slot, None)  # a target that went on trading can no longer return
@@ -83,10 +83,10 @@ class Acquisition(CorporateAction):
 
     def _exit_price(self, market: Market, opening: Opening, slot: int, buyer: int | None) -> float | None:
         if self.row.price is not None:
-            return float(self.stated(market, self.row.price, slot))
+            return float(self.per_share(market, self.row.price, slot))
         if self.row.amount is None:
             return None
-        price = self.stated(market, self.row.amount, slot)
+        price = self.per_share(market, self.row.amount, slot)
         if buyer is not None:
             if not market.quotes.has_price(buyer):
                 raise UnvaluedActionError(
@@ -111,13 +111,14 @@ class Acquisition(CorporateAction):
                         f"place of {row.security}; import one if it should"
                     )
                     return
-                terms, shares = Acquisition(row), market.shares.index.item(slot) or 1
+                terms = Acquisition(row, spread=opening.growth.spread(row))
+                shares = market.shares.index.item(slot) or 1
                 worth = (
                     exact(market.quotes.price[slot])
                     if row.price is None
-                    else terms.stated(market, row.price, slot)
+                    else terms.per_share(market, row.price, slot)
                 )
-                stock = worth - terms.stated(market, row.amount, slot)
+                stock = worth - terms.per_share(market, row.amount, slot)
                 value += terms.converted(market, stock * shares, market.currency(slot), buyer)
                 issued += shares * terms.ratio
                 targets.append(slot)

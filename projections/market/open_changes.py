@@ -9,6 +9,7 @@ from attrs import Factory, define, field, frozen
 from ledger.actions import ActionKind
 from ledger.facts import Action, BasketRow, Fact, Listing
 from projections.arrays import Days, Floats
+from projections.market.basis import ShareGrowth
 from projections.market.changes import SecurityChange
 from projections.market.entitlements import Dividends, Entitlements, ExDate, WeekendMoves
 
@@ -76,10 +77,11 @@ class Opening:
     newcomers: list[Newcomer] = Factory(list)
     endings: dict[int, Ending] = Factory(dict)
     entitlements: Entitlements = Factory(Entitlements)
+    growth: ShareGrowth = Factory(ShareGrowth)
     weekend_moves: list[WeekendMoves] = Factory(list)
     weekend_dividends: Dividends | None = None  # on each share held at the previous close
     dividends: Dividends | None = None  # on each share as it stands after this open
-    ex_dates: list[ExDate] = Factory(list)  # the same dividends, as they were declared
+    ex_dates: list[ExDate] = Factory(list)  # the same dividends, on each share as of its ex-date
     # By universe and then slot: the row that made the security join or leave.
     joined: dict[str, dict[int, Fact]] = Factory(dict)
     left: dict[str, dict[int, Fact]] = Factory(dict)

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import Factory, define
 
 from ledger.columns import column
-from ledger.facts import Dividend
+from ledger.facts import OLD, Dividend
 from ledger.prices import PriceBlock
 from projections.market.entitlements import Dividends, ExDate, Payout, WeekendMoves
 from projections.market.open_changes import Opening
@@ -85,7 +85,10 @@ def _go_ex(market: Market, opening: Opening, rows: Sequence[Dividend]) -> Divide
     for place, currency in enumerate(column(rows, "currency")):
         if currency:
             currencies[place] = market.rates.place(currency)
-    dividends = Dividends(slots, np.array(list(map(float, column(rows, "amount")))), currencies, rows)
+    # Rows are slow to build from their columns, so they are read only if an amount may need restating.
+    restates = opening.growth.ratios and OLD in column(rows, "basis")
+    amounts = map(opening.growth.amount, rows) if restates else column(rows, "amount")
+    dividends = Dividends(slots, np.array(list(map(float, amounts))), currencies, rows)
     quotes = market.quotes
     opening.ex_dates.append(
         ExDate(dividends, quotes.adjustment[slots], quotes.currency[slots], market.rates.copy())

@@ -1,6 +1,6 @@
 """The corporate actions that change a security's price or shares, at the open of their date."""
 
-from tests.reference import holders, shares
+from tests.reference import basis, holders, shares
 from tests.reference.inputs import InvalidMarketError
 from tests.reference.rates import convert
 
@@ -22,6 +22,7 @@ def reprice(security, price):
 
 def multiply(world, security, ratio, units_ratio=None):
     shares.scale(security, ratio)
+    world.grown[security.id] = world.grown.get(security.id, 1) * ratio
     holders.multiply(world, security, ratio, units_ratio or ratio)
 
 
@@ -74,10 +75,12 @@ IN_ORDER = (spin_off, capital_repayment, rights, bonus, split, adjustment, share
 
 def apply_actions(world, rows):
     """The rows of one date."""
+    world.grown = {}
+    by_basis = sorted(rows, key=lambda row: basis.PLACES[row.get("basis")])
     for action in IN_ORDER:
-        for row in rows:
+        for row in by_basis if action in (rights, bonus, split) else rows:
             if row["action"] == action.__name__ and row["security"] not in world.exits:
                 security = world.securities[row["security"]]
                 if security.price is None and action is not share_change:
                     raise InvalidMarketError(f"{security.id} has an action before its first close")
-                action(world, security, row)
+                action(world, security, basis.restated(world, row))

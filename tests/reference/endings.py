@@ -1,6 +1,6 @@
 """Takeovers, mergers and delistings, which follow the other actions of their date."""
 
-from tests.reference import holders, shares
+from tests.reference import basis, holders, shares
 from tests.reference.actions import money, reprice
 from tests.reference.inputs import InvalidMarketError
 from tests.reference.rates import convert
@@ -40,7 +40,7 @@ def exit_price(world, target, row):
 def apply_endings(world, rows):
     """The rows of one date."""
     endings = [
-        row
+        basis.restated(world, row)
         for row in rows
         if row["action"] in ("takeover", "delist") and row.get("acceptance", 100) >= ACCEPTANCE_PERCENT
     ]

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from tests.reference import basis
 from tests.reference.state import Dividend, Holder, Payout
 
 
@@ -40,7 +41,7 @@ def distribute(world, parent, child, ratio):
 
 
 def declare_dividends(world, rows):
-    for row in rows:
+    for row in [basis.restated(world, row) for row in rows]:
         security = world.securities[row["security"]]
         currency = row.get("currency", security.currency)
         claims = [(holder, count * row["amount"]) for holder, count in holding(world, security)]

@@ -112,6 +112,7 @@ class World:
     mergers: dict = field(default_factory=dict)  # new security: its targets
     holders: dict = field(default_factory=dict)  # by the security held at the previous close
     dividends: list = field(default_factory=list)  # those that no close reflects yet
+    grown: dict = field(default_factory=dict)  # the shares that one has become, by this date's actions
 
     def in_universe(self, name):
         return any(name in universe for universe in self.universes.values())

@@ -86,6 +86,16 @@ for _action in ACTIONS:
 
 
 @event(neutral=True)
+def terms_for_old_shares(draft, line, _):
+    """For every 10 old shares: 3 at half the price, and some more for nothing."""
+    if not line.ended and not any(name[:2] == (draft.day, line.name) for name in draft.rows["actions"]):
+        action, new, free = draft.pick(("bonus", 5, 5), ("split", 20, 10), ("split", 5, -5))
+        price = rounded(line.price / 2)
+        draft.act(line, "rights", new=3, old=10, price=price, basis=draft.pick("old", None))
+        draft.act(line, action, (10 * line.price + 3 * price) / (13 + free), new=new, old=10, basis="old")
+
+
+@event(neutral=True)
 def share_change(draft, line, _):
     draft.act(line, "share_change", shares=line.shares * draft.pick(2, 7))
 
@@ -141,7 +151,7 @@ def exit_at_a_price(draft, line, _):
         (later(draft.day, -n), line.name, "rights", "") in draft.rows["actions"] for n in range(3)
     )
     action, multiple = draft.pick("takeover", "delist"), draft.pick(2, 2 if has_rights else 0)
-    line.ended |= draft.act(line, action, price=rounded(line.price * multiple))
+    line.ended |= draft.act(line, action, price=rounded(line.price * multiple), basis=draft.pick(None, "old"))
 
 
 @event(neutral=True)
@@ -254,7 +264,8 @@ def factor_for_a_week(draft, line, _):
 def dividend(draft, line, _):
     currency = draft.pick(None, "EUR")
     amount = rounded(line.price_in(currency or line.currency) / 70)
-    draft.add("dividends", security=line, amount=amount, currency=currency, code=draft.pick(None, "F"))
+    cells = {"code": draft.pick(None, "F"), "basis": draft.pick(None, "old", "new")}
+    draft.add("dividends", security=line, amount=amount, currency=currency, **cells)
 
 
 @event(neutral=False)

@@ -82,17 +82,23 @@ def _add_each(
         except FieldError as error:
             if (place := places.get(error.field)) is not None and place in body.cells:
                 heading, text = body.header.headings[place], trimmed(body.cells[place][row])
-                # An exchange's list has meetings and dividends too, in words that are no slip of ours.
-                is_other_event = (
-                    error.field == "action" and " " in text and "did you mean" not in error.message
-                )
-                way = f'. To leave such rows out, give `ReadOptions(where="{as_typed(heading)}!={text}")`'
-                report.problem(error.message + way * is_other_event, line, heading, text)
+                way = _way_round(error, as_typed(heading), text)
+                report.problem(error.message + way, line, heading, text)
             elif error.field not in lacking:  # report a missing column once, not on every row
                 lacking.add(error.field)
                 column = next(column for column in kinds()[kind] if column.name == error.field)
                 advice = way_to_supply(column, unused(body, places))
                 report.problem(f"{error.message}. There is no such column. {advice}", line, error.field)
+
+
+def _way_round(error: FieldError, heading: str, text: str) -> str:
+    """Advice for a cell that is probably no slip, but is about something that the ledger does not record."""
+    # An exchange's list has meetings and dividends too.
+    if error.field == "action" and " " in text and "did you mean" not in error.message:
+        return f'. To leave such rows out, give `ReadOptions(where="{heading}!={text}")`'
+    if error.field == "basis":
+        return f'. If the column means something else, give `ReadOptions(ignore="{heading}")`'
+    return ""
 
 
 def _money(values: dict[str, list[Any]]) -> list[str]:
