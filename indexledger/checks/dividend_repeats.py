@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from indexledger.checks.period_data import REPEAT_WITHIN, Evidence, is_updated_copy
+from indexledger.checks.period_data import REPEAT_WITHIN, Evidence, are_near, is_updated_copy
 from indexledger.records.checks import Finding
+from ledger.actions import ActionKind
 from ledger.currencies import major, per_major
 from ledger.facts import Action, Dividend
 from ledger.numbers import plain
+
+_NO_CODE = "M"  # what an empty cell is read as
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
@@ -15,7 +18,8 @@ def find(evidence: Evidence) -> Iterator[Finding]:
         row
         for rows in evidence.history.actions.values()
         for row in rows
-        if row.amount and evidence.first - REPEAT_WITHIN <= row.date <= evidence.last
+        if row.kind is ActionKind.CAPITAL_REPAYMENT
+        and evidence.first - REPEAT_WITHIN <= row.date <= evidence.last
     ]
     payouts: list[Dividend | Action] = [*evidence.dividends, *repayments]
     earlier: dict[str, list[Dividend | Action]] = {}
@@ -24,21 +28,38 @@ def find(evidence: Evidence) -> Iterator[Finding]:
         for other in reversed(own):
             if row.date - other.date > REPEAT_WITHIN:
                 break
-            if _money(evidence, row) == _money(evidence, other):
-                detail = (
-                    f"The {_name(row)} equals the {_name(other)} on {other.date}. "
-                    "It is probably one payout entered twice: retract the row that is wrong."
-                )
-                yield Finding(row.date, row.security, "dividend_twice", detail)
-                break
-            if is_updated_copy(row, other):
-                detail = (
-                    f"The {_name(row)} follows the {_name(other)} on {other.date}, and no reference tells "
-                    "them apart. If they are one payout, withdraw the row that is out of date."
-                )
+            if detail := _doubt(evidence, row, other):
                 yield Finding(row.date, row.security, "dividend_twice", detail)
                 break
         own.append(row)
+
+
+def _doubt(evidence: Evidence, row: Dividend | Action, other: Dividend | Action) -> str | None:
+    """Why a payout may be the same as an earlier one, or None."""
+    if _money(evidence, row) == _money(evidence, other):
+        return (
+            f"The {_name(row)} equals the {_name(other)} on {other.date}. "
+            "It is probably one payout entered twice: retract the row that is wrong."
+        )
+    follows = f"The {_name(row)} follows the {_name(other)} on {other.date}"
+    if is_updated_copy(row, other):
+        return (
+            f"{follows}, and no reference tells them apart. "
+            "If they are one payout, withdraw the row that is out of date."
+        )
+    if are_near(row, other) and _are_alike(row, other):
+        return (
+            follows
+            + ", and no code tells them apart" * isinstance(row, Dividend)
+            + ". Both would be paid. If they are one payout, retract or cancel the wrong row."
+        )
+    return None
+
+
+def _are_alike(row: Dividend | Action, other: Dividend | Action) -> bool:
+    if isinstance(row, Dividend) and isinstance(other, Dividend):
+        return row.code == other.code or _NO_CODE in (row.code, other.code)
+    return type(row) is type(other)
 
 
 def _money(evidence: Evidence, row: Dividend | Action) -> tuple[str, Decimal]:

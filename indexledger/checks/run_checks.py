@@ -24,6 +24,7 @@ from indexledger.checks import (
     stale_prices,
     stale_rates,
     unmatched_names,
+    unstated_basis,
 )
 from indexledger.checks.acceptance import CHECKED_KINDS, identity
 from indexledger.checks.holds import held_findings
@@ -43,6 +44,7 @@ _OF_A_STRETCH = (
     price_moves.find,
     action_fit.find,
     action_repeats.find,
+    unstated_basis.find,
     stale_prices.find,
     reused_ids.find,
     dividend_repeats.find,
@@ -117,7 +119,8 @@ def findings_ahead(view: LedgerView, day: date) -> list[Finding]:
     first, last = day + ONE_DAY, day + REPEAT_WITHIN
     found = list(source_conflicts.find(view, first, last))
     if view.entries(fact_topics(Action.KIND), first, last):
-        found += _run([action_repeats.find], Evidence(SecurityHistory(view, first, last), first, last))
+        evidence = Evidence(SecurityHistory(view, first, last), first, last)
+        found += _run([action_repeats.find, unstated_basis.find], evidence)
     return sorted(found)
 
 

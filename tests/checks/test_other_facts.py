@@ -12,7 +12,10 @@ DIVIDENDS = {
     "twice": ([(10, "M,8,"), (11, "M,8,")], [at(11, "dividend_twice")]),
     "under two codes": ([(10, "M,8,"), (10, "F,8,")], [at(10, "dividend_twice")]),
     "in pence and in pounds": ([(10, "M,8,"), (12, "M,0.08,GBP")], [at(12, "dividend_twice")]),
-    "two different ones": ([(10, "M,8,"), (11, "S,9,")], []),
+    "told apart by their codes": ([(10, "F,8,"), (11, "S,9,")], []),
+    "one with no code": ([(10, "M,8,"), (11, "S,9,")], [at(11, "dividend_twice")]),
+    "one code, five weekdays apart": ([(10, "Q,8,"), (15, "Q,9,")], [at(15, "dividend_twice")]),
+    "one code, six weekdays apart": ([(10, "Q,8,"), (16, "Q,9,")], []),
     "monthly": ([(5, "M,2,"), (25, "M,2,")], []),
     "pence called pounds": ([(10, "M,8,GBP")], [at(10, "dividend_unit")]),
     "a hundred times too large": ([(10, "M,200,")], [at(10, "dividend_unit")]),
@@ -47,7 +50,7 @@ def test_a_large_dividend_that_the_price_bears_out(books):
         (scaled(PENCE, 0.5, 10), [(10, "S,250,")], []),
         (scaled(PENCE, 0.5, 10), [(10, "S,2.5,GBP")], []),
         (scaled(PENCE, 0.01, 10), [(10, "S,497,")], []),
-        (scaled(PENCE, 0.5, 10), [(10, "S,150,"), (10, "M,100,")], []),
+        (scaled(PENCE, 0.5, 10), [(10, "S,150,"), (10, "F,100,")], []),
         (scaled(scaled(PENCE, 0.5, 10), None, 10, 12), [(10, "S,250,")], []),
         (scaled(PENCE, 0.5, 10), [(10, "M,8,")], [at(10, "missing_split")]),
         (scaled(PENCE, 0.25, 10), [(10, "S,125,")], [at(10, "missing_split")]),
@@ -60,9 +63,10 @@ def test_a_dividend_explains_its_own_part_of_a_fall(books, closes, rows, expecte
     assert keys(books.check()) == expected
 
 
-def test_a_dividend_on_the_day_of_a_split(books):
-    files = {"dividends": dividends([(10, "S,10,")]), "actions": action(10, "split,2,1,,")}
-    market(books, scaled(wobbling(50), 0.3, 10), **files)
+@pytest.mark.parametrize(("amount", "basis"), [(10, "new"), (20, "old")])
+def test_a_dividend_on_the_day_of_a_split(books, amount, basis):
+    paid = f"date,security,amount,basis\n{DAYS[10]},A,{amount},{basis}"
+    market(books, scaled(wobbling(50), 0.3, 10), dividends=paid, actions=action(10, "split,2,1,,"))
     assert not books.check()
 
 

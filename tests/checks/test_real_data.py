@@ -23,9 +23,13 @@ def test_eleven_years_of_the_dow_give_a_handful_at_most(books, shared):
 
 
 @pytest.mark.parametrize("case", ["actions", "maintenance", "reviews", "tracker"])
-def test_generated_markets_raise_only_their_equal_payouts(books, shared, case):
+def test_generated_markets_raise_only_their_crowded_events(books, shared, case):
     books.import_files(shared / "cases" / case / "input")
-    assert {finding.check for finding in books.check()} <= {"dividend_twice", "action_twice"}
+    assert {finding.check for finding in books.check()} <= {
+        "dividend_twice",
+        "action_twice",
+        "unstated_basis",
+    }
 
 
 def test_a_feed_that_flips_between_pence_and_pounds(books, shared):

@@ -101,7 +101,7 @@ class TestTolerances:
             {"actions": f"{ACTION}2021-01-12,A,split,,2,1,,\n2021-01-14,A,split,,2,1,,"},
             ("2021-01-12", "A", "action_twice"),
         ),
-        ({"actions": f"{ACTION}2021-01-12,A,split,,2,1,,\n2021-01-14,A,split,,3,1,,"}, None),
+        ({"actions": f"{ACTION}2021-01-12,A,split,,2,1,,\n2021-01-20,A,split,,3,1,,"}, None),
         (
             {
                 "actions": f"{ACTION}2021-01-12,A,takeover,B,1,2,,",
