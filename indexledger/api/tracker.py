@@ -40,7 +40,7 @@ class TrackerMethods(Session):
         with self._view(known_at, checked=True) as view:
             return publish(view, index, Path(out), day(on), day(start), day(end))
 
-    @query(Topic.AUDIT, "reconcile files", without=("kind", "security", "with_actions", "skip_unknown"))
+    @query(Topic.AUDIT, "reconcile files", "reconcile prices.csv --tolerance 5")
     def reconcile(
         self,
         paths: Files,
@@ -48,28 +48,35 @@ class TrackerMethods(Session):
         index: str | None = None,
         tolerance: float | Decimal | str | None = None,
         returns: bool = False,
+        on: Day | None = None,
         options: ReadOptions | None = None,
         known_at: Moment | None = None,
     ) -> Records[Discrepancy]:
         """Compare other people's figures with the ledger's.
 
-        A note that starts with "Not compared:" names something that was left out.
+        Nothing is recorded. A note that starts with "Not compared:" names something that was left out.
 
         Args:
-            paths: Tracker files, exchange-rate files, series of levels, or folders of them. In Python a
-                DataFrame can stand for a file.
+            paths: Input files, lists of constituents, series of levels, tracker files, or folders of them.
+                In Python a DataFrame can stand for a file.
             index: The ledger's index, where a file does not name it.
-            tolerance: The difference to allow: in each figure's own unit (0.01), or relative (0.5bp or 0.1%).
-                With `returns=True` it is in basis points. By default only the file's rounding is allowed.
+            tolerance: The difference to allow, such as 0.5bp or 0.1%. A plain number is in basis points,
+                except that for levels and tracker files it is in each figure's own unit. By default only the
+                file's rounding is allowed.
             returns: Compare daily returns, so that one bad day is one row.
+            on: The day of a file that has no column of dates.
         """
+        from indexledger.reconciling.run import reconcile
         from indexledger.tracker.comparing import Tolerance
-        from indexledger.tracker.reconciling import reconcile
         from indexledger.tracker.tally import Reconciliation
 
         allowed = None if tolerance is None else Tolerance.parse(tolerance)
         files = arguments.sources(paths)
         with self._view(known_at) as view:
             return reconcile(
-                Reconciliation(view, index, allowed), files, options or ReadOptions(), returns=returns
+                Reconciliation(view, index, allowed),
+                files,
+                options or ReadOptions(),
+                day(on),
+                returns=returns,
             )

@@ -1,6 +1,6 @@
 """Reading an import's files. Files that list securities are read first, as the others refer to them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -76,7 +76,7 @@ class FileIntake:
                 read = reading.read(source, self.options, known=known, aliases=aliases, retract=self.retract)
             yield from self._take(read, directory, may_list=was_early)
         if not self.work.problems:
-            self.work.problems += self._unfit_options()
+            self.work.problems += unfit_options(self.options, self._fitted, self._misfits)
 
     def _take(self, read: Reading, directory: Directory, *, may_list: bool) -> list[FactTable | PriceTable]:
         work = self.work
@@ -114,24 +114,22 @@ class FileIntake:
         # A file named "holdings" may be a basket, since that is what funds call theirs.
         return hint in _LISTING_KINDS or is_workbook or (hint in (None, "holdings") and is_small)
 
-    def _unfit_options(self) -> Iterator[Problem]:
-        """A problem for each read option that applied to no file.
 
-        Otherwise a mistyped filter would silently let every row through.
-        """
-        options = self.options
-        given = [
-            *(
-                (name, "=".join(pair))
-                for name in ("column", "set", "where")
-                for pair in getattr(options, name)
-            ),
-            *(("ignore", heading) for heading in options.ignore),
-            *([("layout", str(options.layout))] if options.layout else []),
-        ]
-        for name, value in (option for option in given if option not in self._fitted):
-            why = self._misfits.get((name, value), _WHY_UNFIT[name])
-            yield Problem(f"{_SPELT[name]} {value} fits no file: {why}. Mend it, or leave it out")
+def unfit_options(
+    options: ReadOptions, fitted: Collection[tuple[str, str]], misfits: Mapping[tuple[str, str], str]
+) -> Iterator[Problem]:
+    """A problem for each read option that applied to no file.
+
+    Otherwise a mistyped filter would silently let every row through.
+    """
+    given = [
+        *((name, "=".join(pair)) for name in ("column", "set", "where") for pair in getattr(options, name)),
+        *(("ignore", heading) for heading in options.ignore),
+        *([("layout", str(options.layout))] if options.layout else []),
+    ]
+    for name, value in (option for option in given if option not in fitted):
+        why = misfits.get((name, value), _WHY_UNFIT[name])
+        yield Problem(f"{_SPELT[name]} {value} fits no file: {why}. Mend it, or leave it out")
 
 
 def unlisted(table: FactTable, directory: Directory) -> FactTable:

@@ -4,23 +4,33 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, Protocol, cast
 
 import numpy as np
 from attrs import evolve
 
-from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.reading.cells.money import ANY_DOLLAR, NOT_DOLLARS
 from indexledger.files.reading.report import listed
 from indexledger.files.tables import CurrencyClaim, FactTable, PriceTable
 from ledger.currencies import major
 from ledger.errors import FieldError, Problem
 from ledger.facts import KINDS, Acceptance, Action, Listing
+from ledger.view import LedgerView
 
 IdOf = Callable[[str, date, int], str]  # from a name, its day and its line
 
 _OTHER_NAMES = ("ticker", "isin", "sedol")
 _NAMING = ("security", "other")
+
+
+class Work(Protocol):
+    """The import or the comparison that a directory serves, and reports to."""
+
+    notes: list[str]
+    problems: list[Problem]
+
+    @property
+    def before(self) -> LedgerView: ...
 
 
 class Directory:
@@ -29,7 +39,7 @@ class Directory:
     For a day before a security's first row, the values of that first row are used.
     """
 
-    def __init__(self, work: UnitOfWork, listings: Sequence[Listing]) -> None:
+    def __init__(self, work: Work, listings: Sequence[Listing]) -> None:
         self._work = work
         self.ids = {row.security for row in listings}
         self._history: dict[tuple[str, str], list[tuple[date, str]]] = {}
@@ -100,7 +110,7 @@ class Directory:
 
     @cached_property
     def _ends(self) -> dict[str, date]:
-        return {row.security: row.date for row in self._work.batch.before.facts(Action) if row.ends_security}
+        return {row.security: row.date for row in self._work.before.facts(Action) if row.ends_security}
 
     def with_ids(self, table: FactTable | PriceTable) -> None:
         """Replace a table's tickers and other codes with ids. Unknown names are kept, and refused later."""

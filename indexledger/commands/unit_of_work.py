@@ -39,6 +39,10 @@ class UnitOfWork:
     source: str = ""  # the source whose announcements are being recorded, if any
 
     @property
+    def before(self) -> LedgerView:
+        return self.batch.before
+
+    @property
     def recorded(self) -> LedgerView:
         """The view against which new rows are matched: what their source, or else the desk, has said."""
         return said_by(self.batch.view() if self.source else self.batch.before, self.source)

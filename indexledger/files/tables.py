@@ -1,7 +1,7 @@
 """What reading a file yields, whatever its format."""
 
 from datetime import date
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from attrs import Factory, define
 
@@ -12,6 +12,8 @@ from ledger.identity import Key
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+CONSTITUENTS = "constituents"
 
 
 @define
@@ -27,6 +29,15 @@ class FactTable:
     by_ticker: bool = False  # its column of securities is headed as tickers
     is_of_one: bool = False  # no column names its security, which is the same throughout
     is_implied: bool = False  # true for securities from a basket, used only if the ledger lacks them
+
+
+@define
+class MemberTable(FactTable):
+    """A list of an index's members, to be compared and never recorded. It has `cells` in place of `rows`."""
+
+    cells: dict[str, list[Any]] = Factory(dict)  # each column that the file has, with None for an empty cell
+    shares_may_be_units: bool = False  # the heading does not say whether they are in issue or held by a fund
+    may_be_baskets: bool = False  # it has the columns of a file of baskets, and no other
 
 
 @define

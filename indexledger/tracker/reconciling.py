@@ -1,19 +1,15 @@
-"""`reconcile`: comparing tracker files, exchange-rate files and series of levels with the ledger."""
+"""Comparing tracker files, exchange-rate files and series of levels with the ledger."""
 
-import re
 from collections.abc import Iterator, Sequence
 from datetime import date
-from pathlib import Path
 from typing import TypeVar
 
 from attrs import evolve
 
 from indexledger.files.options import ReadOptions
-from indexledger.files.reading import input_files, read_levels
-from indexledger.files.reading.report import counted, listed
+from indexledger.files.reading import read_levels
+from indexledger.files.reading.report import listed
 from indexledger.files.rows import Source
-from indexledger.records.table import Records
-from indexledger.records.tracking import Discrepancy
 from indexledger.tracker.build_rows import trackers
 from indexledger.tracker.comparing import (
     MISSING,
@@ -28,75 +24,17 @@ from indexledger.tracker.editions import EarlierEdition
 from indexledger.tracker.layout import AmendmentRow, DividendRow, ExchangeRates, IndexRow, Tracker
 from indexledger.tracker.publishing import first_open, last_open
 from indexledger.tracker.rates import RateHistory
-from indexledger.tracker.reading import is_tracker_file, read_tracker_file
 from indexledger.tracker.returns import compare_returns
 from indexledger.tracker.series import series_in
 from indexledger.tracker.tally import Reconciliation
 from ledger.currencies import USD
 from ledger.days import WEEKDAYS
-from ledger.errors import InputError, Problem
 from ledger.numbers import plain, written
 
 S = TypeVar("S", AmendmentRow, DividendRow)
 
-_YEAR = re.compile(r"\d{4}")
 
-
-def reconcile(
-    check: Reconciliation, paths: list[Source], options: ReadOptions, *, returns: bool
-) -> Records[Discrepancy]:
-    if check.index is not None:
-        check.view.rulebooks.launch_day(check.index)  # refuses an unknown code
-    paths = input_files([each for path in paths for each in _with_years(check, path)])
-    files, problems = [], list[Problem]()
-    for path in paths:
-        try:
-            if not is_tracker_file(path):
-                _series(check, path, options, returns=returns)
-            elif returns:
-                problems.append(
-                    Problem("is of one day, so it has no returns; leave out `returns=True`", path.name)
-                )
-            else:
-                file, reading = read_tracker_file(path, options, exact=False)
-                files.append(file)
-                check.notes += reading.notes
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(problems)
-    _rates(check, [file for file in files if isinstance(file, ExchangeRates)])
-    _trackers(check, [file for file in files if isinstance(file, Tracker)])
-    found = sorted(check.found, key=lambda each: (each.date, each.file, each.line or 0))
-    rows = "the returns of " * returns + counted(check.compared, "row")
-    summary = f"Compared {rows} of {counted(len(paths), 'file')}"
-    summary += f": {counted(len(found), 'difference')}." if found else "."
-    return Records(Discrepancy, found, [*check.all_notes([path.name for path in paths]), summary])
-
-
-def _with_years(check: Reconciliation, path: Source) -> list[Source]:
-    """A source and, if it is a folder, its subfolders for each year, as `tracker` writes them."""
-    if not isinstance(path, Path):
-        return [path]
-    try:
-        inside = sorted(each for each in path.iterdir() if not each.name.startswith("."))
-    except OSError:
-        return [path]  # a file, or else `input_files` will say what is wrong
-    folders = [each for each in inside if each.is_dir()]
-    years = [each for each in folders if _YEAR.fullmatch(each.name)]
-    for folder in folders:
-        if folder not in years:
-            check.skip("folders that are not named for a year", str(folder))
-    if not years:
-        return [path]
-    try:
-        own = input_files([path])
-    except InputError:  # it has no files of its own
-        own = []
-    return [*own, *(each for year in years for each in _with_years(check, year))]
-
-
-def _series(check: Reconciliation, path: Source, options: ReadOptions, *, returns: bool) -> None:
+def compare_series(check: Reconciliation, path: Source, options: ReadOptions, *, returns: bool) -> None:
     rows, notes = read_levels(path, options)
     check.notes += notes
     for series in series_in(check, path.name, rows):
@@ -108,7 +46,7 @@ def _series(check: Reconciliation, path: Source, options: ReadOptions, *, return
         series.note_corrections()
 
 
-def _rates(check: Reconciliation, files: list[ExchangeRates]) -> None:
+def compare_rates(check: Reconciliation, files: list[ExchangeRates]) -> None:
     history = RateHistory(check.view, max((file.day for file in files), default=date.min))
     for file in files:
         comparison = RowComparison(check.tolerance or ROUNDING_ONLY, fixed_formats(file.rates))
@@ -125,7 +63,7 @@ def _rates(check: Reconciliation, files: list[ExchangeRates]) -> None:
             check.add([gap], file.day, None, code, file.source, 0)
 
 
-def _trackers(check: Reconciliation, files: list[Tracker]) -> None:
+def compare_trackers(check: Reconciliation, files: list[Tracker]) -> None:
     view, ids = check.view, Identifiers(check.view)
     wanted: dict[str, dict[date, list[Tracker]]] = {}
     for file in files:

@@ -116,6 +116,7 @@ def series_in(check: Reconciliation, source: str, rows: list[LevelRow]) -> Itera
             advice = (
                 f"give `index=`, with one of {listed(list(codes))}" if codes else "and the ledger has none"
             )
+            advice += ". If it has one security's closes, give `ReadOptions.security`"
             raise InputError([Problem(f"does not say which index it is of; {advice}", source)])
         by_code.setdefault(code, {}).setdefault(row.currency, []).append(row)
     for theirs, ours in check.matched(source, list(by_code)).items():

@@ -148,6 +148,12 @@ def test_a_parquet_bomb_is_refused_and_the_server_carries_on(books):
     assert reconcile(1, "X").json()["rows"] == []
 
 
+def test_a_second_vendors_closes_are_reconciled(books):
+    books.start()
+    answer = client(books).post("/api/reconcile?name=x.csv&security=A", content=f"Date,Close\n{BASE},10.4\n")
+    assert [(row["subject"], row["difference"]) for row in answer.json()["rows"]] == [("A", 0.4)]
+
+
 def test_a_tracker_file_comes_out_and_reconciles(books):
     books.start()
     books.publish()

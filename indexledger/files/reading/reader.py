@@ -23,7 +23,7 @@ from indexledger.files.reading.report import Report
 from indexledger.files.reading.tables.column_options import dated, loosely_shaped
 from indexledger.files.reading.tables.header import match
 from indexledger.files.reading.tables.qualifiers import NO_MEMBER
-from indexledger.files.reading.tables.request import NewIndex, ReadRequest, request_for
+from indexledger.files.reading.tables.request import Members, NewIndex, ReadRequest, request_for
 from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from ledger.errors import InputError
@@ -37,6 +37,7 @@ def read(
     aliases: Collection[str] = (),
     retract: bool = False,
     launching: NewIndex | None = None,
+    members: Members = Members.NEVER,
 ) -> Reading:
     """Read one source. Bad content raises no error: every problem is listed in the result's `problems`.
 
@@ -45,7 +46,12 @@ def read(
     reading, sha256 = Reading(source.name, sha256=""), ""
     with _problems_kept(reading):
         request = evolve(
-            request_for(options), known=known, aliases=aliases, retract=retract, launching=launching
+            request_for(options),
+            known=known,
+            aliases=aliases,
+            retract=retract,
+            launching=launching,
+            members=members,
         )
         data = stored_bytes(source) if isinstance(source, Path) else source.data
         sha256 = hashlib.sha256(data).hexdigest()

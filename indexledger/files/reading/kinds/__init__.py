@@ -6,5 +6,6 @@ records, prices, baskets, membership  tables with a row for each fact
 wide, rates                           tables with a column for each security or currency, and quoted rates
 vendors                               the splits and dividends in a file of prices
 clean_prices                          the same result as `prices`, faster, for big files
-levels, constituent_lists             what `reconcile` and `launch` look for
+levels, members, levels_or_facts      what else `reconcile` reads, and how it tells a series from prices
+constituent_lists                     what `launch` looks for
 """

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from indexledger.files.reading.columns import BASKETS, PRICES, kinds
 from indexledger.files.reading.kinds.base import RowReader, TableReader
 from indexledger.files.reading.kinds.baskets import Baskets, has_funds_shares
+from indexledger.files.reading.kinds.members import members_reader
 from indexledger.files.reading.kinds.membership import Changes, Spells
 from indexledger.files.reading.kinds.names import kind_in_name, named_kind
 from indexledger.files.reading.kinds.prices import Prices
@@ -31,6 +32,8 @@ _FORWARDS = re.compile(r"forward|fwd", re.IGNORECASE)
 def reader_of(table: Table) -> TableReader | None:
     """The table's reader, or None if nothing says what it is. Raises `InputError` if several kinds fit."""
     readers = {kind: _OWN_READERS.get(kind, Records)(table, kind) for kind in kinds()}
+    if members := members_reader(table, readers):
+        return members
     reader = (_of_list(table, readers) if table.request.launching else None) or _of_any(table, readers)
     if reader and reader.kind == "fx" and _FORWARDS.search(reader.report.source):
         reader.report.note("read as spot rates; if it holds forwards, start its name with forwards")

@@ -16,7 +16,7 @@ from indexledger.files.reading.report import Report, counted
 from indexledger.files.reading.tables.advice import check_match
 from indexledger.files.reading.tables.body import gather
 from indexledger.files.reading.tables.column_options import shaped
-from indexledger.files.reading.tables.header import find_header, match
+from indexledger.files.reading.tables.header import Header, find_header, match
 from indexledger.files.reading.tables.request import check_options
 from indexledger.files.reading.tables.values import BAD, parse_columns
 from indexledger.files.rows import GivenRows, Source
@@ -59,6 +59,11 @@ def read_levels(source: Source, options: ReadOptions) -> tuple[list[LevelRow], l
     """A file's rows of levels, and notes on what was assumed or left out. Raises `InputError`."""
     check_options(options)
     return read_source(_levels, source, options)
+
+
+def figure_places(header: Header) -> list[int]:
+    """The places of the columns that could hold a level or a total return."""
+    return [at for name, at in match(header, _COLUMNS).items() if name in VARIANTS]
 
 
 def _levels(data: bytes | GivenRows, name: str, options: ReadOptions) -> tuple[list[LevelRow], list[str]]:

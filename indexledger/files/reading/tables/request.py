@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import date
+from enum import Enum, auto
 
 from attrs import frozen
 
@@ -25,6 +26,15 @@ class NewIndex:
     is_one_file: bool = True  # false for one of a series of files, each with its own date
 
 
+class Members(Enum):
+    """How readily a table is read as a list of an index's members, to be compared with the ledger's."""
+
+    NEVER = auto()
+    POSSIBLY = auto()
+    LIKELY = auto()  # the user has named an index
+    CERTAINLY = auto()
+
+
 @frozen
 class ReadRequest:
     """The user's options, and what the reader needs to know about the ledger and the command."""
@@ -35,6 +45,7 @@ class ReadRequest:
     retract: bool = False  # only key columns are needed, and tables hold keys instead of rows
     layout: Layout | None = None  # the layout that the user named, and later the one that suits the header
     launching: NewIndex | None = None
+    members: Members = Members.NEVER
 
     @property
     def encoding(self) -> str | None:

@@ -18,7 +18,7 @@ from ledger.errors import is_in_memory
 
 ABOUT_ONE = (PRICES, "dividends", "actions", "shares", "free_float", "holdings")
 NO_KNOWN_ID = "holds no known security's id"
-_ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx?|xlsm|ods|parquet|gz))+$", re.IGNORECASE)
+ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx?|xlsm|ods|parquet|gz))+$", re.IGNORECASE)
 
 
 def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) -> Body:
@@ -30,8 +30,8 @@ def with_subject(body: Body, places: Places, request: ReadRequest, kind: str) ->
             report.note("has a column of securities, so `ReadOptions.security` was not used")
         return body
     is_file = not is_in_memory(report.reading.name)  # `<DataFrame 1>` is not about a security with the id 1
-    names = (body.grid.sheet, _ENDINGS.sub("", report.reading.name)) if is_file else ()
-    searches = (_ids_in(name, ids) for ids in (request.known, request.aliases) for name in names)
+    names = (body.grid.sheet, ENDINGS.sub("", report.reading.name)) if is_file else ()
+    searches = (ids_in(name, ids) for ids in (request.known, request.aliases) for name in names)
     found = [given] if given else next(filter(None, searches), [])
     if at is None:
         found = _in_title(body, request, kind) or found
@@ -66,7 +66,7 @@ def _in_title(body: Body, request: ReadRequest, kind: str) -> list[str]:
     """
     report, titles = body.grid.report, body.header.titles
     title = " ".join(titles[-1]) if titles and body.grid.is_part else ""
-    found = _ids_in(title, request.known) or _ids_in(title, request.aliases)
+    found = ids_in(title, request.known) or ids_in(title, request.aliases)
     are_titled = report.reading.titled.setdefault((report.source, kind), [])
     are_titled.append(len(found) == 1)
     if len(are_titled) > 1 and not all(are_titled):
@@ -89,7 +89,7 @@ def _may_yield(body: Body, at: int, request: ReadRequest) -> bool:
     return body.header.words[at] in OTHER_IDS or (body.header.is_stacked and not is_known)
 
 
-def _ids_in(name: str, known: Collection[str]) -> list[str]:
+def ids_in(name: str, known: Collection[str]) -> list[str]:
     # Within a longer name, match case exactly, or `prices-all.csv` would match the ticker ALL. Also, `BA.L`
     # must not match `BA`.
     found = [
