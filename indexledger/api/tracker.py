@@ -40,7 +40,7 @@ class TrackerMethods(Session):
         with self._view(known_at, checked=True) as view:
             return publish(view, index, Path(out), day(on), day(start), day(end))
 
-    @query(Topic.AUDIT, "reconcile files", "reconcile prices.csv --tolerance 5")
+    @query(Topic.AUDIT, "reconcile files", "reconcile dividends.csv --tolerance 5")
     def reconcile(
         self,
         paths: Files,

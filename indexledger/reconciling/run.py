@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -34,6 +34,8 @@ from ledger.facts import BasketRow
 from ledger.validators import choices
 
 _LEVELS = "levels"
+_MESSAGE = re.compile(rb":16R:GENL|xsd:seev\.")  # ISO 15022 and ISO 20022
+_HEAD_BYTES = 4096
 _YEAR = re.compile(r"\d{4}")
 
 
@@ -82,6 +84,12 @@ def _read(
                 file, reading = read_tracker_file(path, options, exact=False)
                 tracker_files.append(file)
                 check.notes += reading.notes
+            elif _is_message(path):
+                message = (
+                    "holds corporate action messages, which are not compared. "
+                    "`import_files(dry_run=True)` shows what they would change"
+                )
+                raise InputError([Problem(message, path.name)])
             elif returns or kind == _LEVELS or (kind is None and _is_series(inputs, path)):
                 compare_series(check, path, options, returns=returns)
             elif not inputs.read(path) and kind is None and could_be_series(path, options):
@@ -93,6 +101,13 @@ def _read(
         problems += inputs.unfit_options()
     inputs.stop_on_problems()
     return tracker_files
+
+
+def _is_message(path: Source) -> bool:
+    if isinstance(path, Path):
+        with suppress(OSError), path.open("rb") as file:  # reading the file will report an error
+            return bool(_MESSAGE.search(file.read(_HEAD_BYTES)))
+    return False
 
 
 def _is_series(inputs: Inputs, path: Source) -> bool:

@@ -38,7 +38,7 @@ class Discrepancy:
     index: str | None
     """The code of the index concerned, if there is one."""
     subject: str | None
-    """The security or currency concerned, if there is one."""
+    """The security, currency or other subject concerned, if there is one."""
     item: str
     """The name of the figure or row that differs."""
     in_file: str
@@ -52,7 +52,7 @@ class Discrepancy:
     line: int | None
     """The line in that file, if it has the row."""
     detail: str = ""
-    """What may explain the difference: that day's events, or a change of edition."""
+    """What may explain the difference: that day's events, a change of edition, or an unknown id."""
 
     _EMPHASIS = Emphasis(
         always="date index subject item in_file in_ledger detail",

@@ -85,6 +85,11 @@ def test_the_day_of_a_list(market, name, title, arguments, day):
     assert (str(row.date), row.index) == (day, "X")
 
 
+def test_a_figure_beyond_a_float_is_refused(market):
+    with pytest.raises(InputError, match=r"line 2.*too large"):
+        compared(market, PROVIDER.replace("22.16", "1e400"))
+
+
 def test_the_index_of_a_list(market):
     market.load(rulebook=index("Y", more='weighting = "price"'), reason="A second index")
     market.publish()

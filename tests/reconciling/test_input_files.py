@@ -1,6 +1,7 @@
 """`reconcile` of input files: prices, rates, facts that stay in force, dividends and actions."""
 
 import os
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -98,6 +99,13 @@ def test_a_file_of_which_nothing_is_compared_is_an_error(market, text, skip):
         compared(market, text, options={"skip_unknown": skip})
 
 
+@pytest.mark.parametrize("text", [":16R:GENL; :20C::CORP//1", '<Document xmlns="urn:xsd:seev.031.001.09"/>'])
+def test_a_message_is_refused(books, text):
+    books.start()
+    with pytest.raises(InputError, match="holds corporate action messages"):
+        compared(books, text)
+
+
 def test_a_mistyped_option_is_refused(market):
     with pytest.raises(InputError, match="fits no file"):
         compared(market, f"{PRICES}; {TUE},A,10", options={"where": "market=UK"})
@@ -130,12 +138,12 @@ def test_a_file_named_benchmarks_may_hold_an_indexs_levels(market):
     ]
 
 
-@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs a path for a pipe")
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="needs a path for a pipe")
 def test_a_pipe_is_read(market):
     out, into = os.pipe()
     os.write(into, f"date,level\n{TUE},999\n".encode())
     os.close(into)
-    with open(out):
+    with os.fdopen(out):
         assert len(market.reconcile(f"/dev/fd/{out}")) == 1
 
 

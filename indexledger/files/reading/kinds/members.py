@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from indexledger.files.reading.columns import BASKETS, DESCRIPTIONS, CellType, Column, column, squeezed
 from indexledger.files.reading.kinds.base import RowReader, Tables, Values
@@ -14,6 +15,7 @@ from indexledger.files.reading.tables.column_options import name_date
 from indexledger.files.reading.tables.header import Header, Places
 from indexledger.files.reading.tables.request import Members
 from indexledger.files.tables import CONSTITUENTS, MemberTable
+from ledger.numbers import as_number
 
 _FIGURES = {
     "close": CellType.DECIMAL,  # a fund prices a lapsed right at zero
@@ -74,6 +76,11 @@ class MemberList(RowReader):
 
     def convert(self, body: Body, places: Places, values: Values) -> Tables:
         self.report.note("read as a list of constituents")
+        for name, cells in values.items():
+            for line, cell in zip(body.lines, cells, strict=True):
+                if isinstance(cell, Decimal) and as_number(str(cell)) is None:
+                    heading = body.header.headings[places[name]]
+                    self.report.problem("is too large or too small; mend it", line, heading, str(cell))
         # A price in another currency is converted or listed as a difference, and so is not refused.
         claims = self.report.reading.claims
         claims[:] = [claim for claim in claims if claim.source != self.report.source]
