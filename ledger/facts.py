@@ -38,6 +38,7 @@ REGIONS = ("uk", "europe", "north_america", "latin_america", "asia_pacific", "mi
 MARKETS = ("developed", "emerging")
 CANCELLED = "cancelled"
 OLD, NEW = "old", "new"  # the values of `basis`
+CASH = "cash"  # the type of a security whose price is always 1
 DIVIDEND_CODES = tuple("FIQDRTHJKSMY")
 
 ALWAYS_RESTRICTED = ("government", "director", "employee_plan", "public_company", "locked_in", "strategic")
@@ -151,7 +152,7 @@ class Listing(Fact):
     subsector: str | None = None
     """Its subsector, in any classification."""
     security_type: str | None = field(default=None, converter=optional(keyword))
-    """The kind of share; at first `ordinary`."""
+    """The kind of share; at first `ordinary`. A security whose first row says `cash` has a price of 1."""
     sedol: str | None = None
     """Its SEDOL, the British identifier."""
     isin: str | None = None

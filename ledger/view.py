@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from attrs import Factory, define, evolve
 
 from ledger.authority import AUTHORITY_TOPICS, Authority
+from ledger.columns import column
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.decisions import (
     DECISION_TOPICS,
@@ -42,7 +43,7 @@ from ledger.events import (
     SecuritiesNumbered,
     fact_topics,
 )
-from ledger.facts import KINDS, Benchmark, Fact, Holiday, Listing, Ruling, Withholding
+from ledger.facts import CASH, KINDS, Benchmark, Fact, Holiday, Listing, Ruling, Withholding
 from ledger.identity import Key
 from ledger.journal import Journal
 from ledger.reference_data import Calendars, Rulebooks, Rulings, WithholdingRates
@@ -80,6 +81,7 @@ _MARKET_TOPICS = fact_topics(
     "forwards",
 )
 _DAYS_PER_READ = timedelta(days=45)
+_FIRST_EDITION_WITH_CASH = 3
 
 
 @define
@@ -91,6 +93,7 @@ class DayEvents:
     facts: dict[type[Fact], Sequence[Any]] = Factory(dict)  # each kind in key order
     decisions: list[Decision] = Factory(list)
     decided_in: int = 0  # the batch of the newest of those decisions
+    cash: Collection[str] = ()  # the ids that are cash; filled only on a day that may list one
 
     def of(self, record: type[F]) -> Sequence[F]:
         return self.facts.get(record, ())
@@ -359,6 +362,8 @@ class LedgerView:
         for (day, kind), entries in facts.items():
             dated = standing_by_date(entries)
             days[day].facts[KINDS[kind]] = dated[0] if len(dated) == 1 else list(chain(*dated))
+            if kind == Listing.KIND and CASH in column(days[day].of(Listing), "security_type"):
+                days[day].cash = self.cash
 
     def _stands(self, entry: Entry) -> bool:
         decision = cast(Decision, entry.event)
@@ -437,6 +442,24 @@ class LedgerView:
     @cached_property
     def listings(self) -> Sequence[Listing]:
         return self.remembered("listings", fact_topics(Listing.KIND), lambda: tuple(self.facts(Listing)))
+
+    @cached_property
+    def cash(self) -> frozenset[str]:
+        """The securities whose price is always 1: those whose first row gives the type `cash`."""
+        types = {row.security: row.security_type for row in reversed(self.listings)}
+        found = frozenset(security for security, kind in types.items() if kind == CASH)
+        return found and found - self.priced_cash
+
+    @cached_property
+    def priced_cash(self) -> frozenset[str]:
+        """The securities that a release before 0.3.0 gave the type `cash`, which then meant nothing.
+
+        They go on taking their prices from price rows, so that no result changes.
+        """
+        batches = range(1, self.last_outdated_batch + 1)
+        last = bisect_left(batches, _FIRST_EDITION_WITH_CASH, key=self.edition)
+        rows = self.at(last).listings if last else ()
+        return frozenset(row.security for row in rows if row.security_type == CASH)
 
     @cached_property
     def rulebooks(self) -> Rulebooks:

@@ -103,7 +103,10 @@ def _far_exit_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
 
 def _old_entry_price(index_day: IndexDay, move: Move) -> Iterator[Finding]:
     dates = index_day.today.opening.previous_close_days
-    own, others = dates.item(move.slot), dates[index_day.previous.portfolio.slots].max(initial=0)
+    traded = index_day.previous.portfolio.slots
+    if cash := index_day.market.quotes.cash:  # its close is always fresh, which says nothing of the others
+        traded = np.setdiff1d(traded, cash)
+    own, others = dates.item(move.slot), dates[traded].max(initial=0)
     if move.price is None and 0 < own < others - _OLD.days and index_day.index.holds(move.slot):
         detail = (
             f"It joins {index_day.index.code} at its close of {date.fromordinal(own)}, so the index takes "

@@ -15,6 +15,8 @@ def find(evidence: Evidence) -> Iterator[Finding]:
     history, tape = evidence.history, evidence.tape
     for slot, since in tape.lulls:
         security = history.market.id(slot)
+        if security in history.view.cash:
+            continue
         day = stale_on(evidence, since, history.calendar(security, since))
         if day is None or any(since < stirred <= day for stirred in tape.stirrings.get(slot, ())):
             continue

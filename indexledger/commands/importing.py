@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeGuard, cast
 from attrs import evolve
 
 from indexledger.commands.announcing import announce, retract_announcements
+from indexledger.commands.cash_validation import validate_cash
 from indexledger.commands.defining import (
     record_rulebooks,
     retract_rulebooks,
@@ -158,6 +159,7 @@ def _record(
             work.stop_on_problems()
             recorded += derived
         settle_golden_copy(work, recorded)
+    validate_cash(work, recorded)
     work.stop_on_problems()
     names = [source.name for source in work.batch.sources]
     work.notes[:], work.warnings[:] = grouped_notes(work.notes, names), grouped_notes(work.warnings, names)

@@ -1,6 +1,6 @@
 """Reading an import's files. Files that list securities are read first, as the others refer to them."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -16,7 +16,8 @@ from indexledger.files.rows import Source
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from ledger.errors import Problem
 from ledger.events import SourceFile
-from ledger.facts import BasketRow, Listing
+from ledger.facts import CASH, BasketRow, Listing
+from ledger.view import LedgerView
 
 _LISTING_KINDS = (Listing.KIND, BasketRow.KIND)
 _MAY_LIST_SECURITIES = 20_000_000  # bytes. A larger file is not read early unless its name gives its kind.
@@ -48,15 +49,28 @@ class FileIntake:
     listing_failed: bool = False  # whether a file that lists securities had errors
     messages: list[Message] | None = None  # None unless some file is one of messages
     _early: dict[int, Reading] = Factory(dict)
+    _cash: set[str] = Factory(set)
     _fitted: set[tuple[str, str]] = Factory(set)
     _misfits: dict[tuple[str, str], str] = Factory(dict)
 
     def listing_tables(self) -> list[FactTable]:
-        self._early = {
-            at: reading.read(source, self.options, retract=self.retract)
-            for at, source in enumerate(self.sources)
-            if self._may_list(source)
-        }
+        self._cash = cash_names(self.work.batch.before)
+        self._read_early(at for at, source in enumerate(self.sources) if self._may_list(source))
+        new = [row for table in self._listings() for row in cast(list[Listing], table.rows)]
+        known = set(self.work.batch.before.securities)
+        if names := _names(row for row in new if row.security_type == CASH and row.security not in known):
+            # A fund's holdings may have a line for cash that this same import lists.
+            self._cash |= names
+            self._read_early([at for at, read in self._early.items() if BasketRow.KIND in read.kinds])
+        return self._listings()
+
+    def _read_early(self, places: Iterable[int]) -> None:
+        for at in places:
+            self._early[at] = reading.read(
+                self.sources[at], self.options, cash=self._cash, retract=self.retract
+            )
+
+    def _listings(self) -> list[FactTable]:
         tables = (table for read in (*self.lists, *self._early.values()) for table in read.tables)
         return [table for table in tables if isinstance(table, FactTable) and table.kind == Listing.KIND]
 
@@ -73,7 +87,9 @@ class FileIntake:
             # for.
             if read is None or read.problems or "prices" in read.kinds:
                 known, aliases = directory.ids, directory.aliases
-                read = reading.read(source, self.options, known=known, aliases=aliases, retract=self.retract)
+                read = reading.read(
+                    source, self.options, known=known, aliases=aliases, cash=self._cash, retract=self.retract
+                )
             yield from self._take(read, directory, may_list=was_early)
         if not self.work.problems:
             self.work.problems += unfit_options(self.options, self._fitted, self._misfits)
@@ -130,6 +146,15 @@ def unfit_options(
     for name, value in (option for option in given if option not in fitted):
         why = misfits.get((name, value), _WHY_UNFIT[name])
         yield Problem(f"{_SPELT[name]} {value} fits no file: {why}. Mend it, or leave it out")
+
+
+def cash_names(view: LedgerView) -> set[str]:
+    """The ids and tickers by which a file may name the ledger's cash."""
+    return _names(row for row in view.listings if row.security in view.cash)
+
+
+def _names(rows: Iterable[Listing]) -> set[str]:
+    return {name for row in rows for name in (row.security, row.ticker) if name}
 
 
 def unlisted(table: FactTable, directory: Directory) -> FactTable:

@@ -12,6 +12,7 @@ import numpy as np
 from attrs import define, evolve, frozen
 
 from indexledger.commands.importing import import_files, input_sources, is_rulebook
+from indexledger.commands.input_files import cash_names
 from indexledger.commands.recording import UNCHANGED
 from indexledger.commands.security_codes import Directory
 from indexledger.commands.unit_of_work import UnitOfWork
@@ -62,7 +63,8 @@ def launch(work: UnitOfWork, files: list[Source], options: ReadOptions, terms: L
     with input_sources(files, options) as sources:
         paths = constituent_lists([path for path in sources if not is_rulebook(path)], options)
         index = NewIndex(terms.code, f"{terms.code} members", terms.base_date, is_one_file=len(paths) == 1)
-        lists = [reading.read(path, options, launching=index) for path in paths]
+        cash = cash_names(work.batch.before)
+        lists = [reading.read(path, options, cash=cash, launching=index) for path in paths]
         if problems := [problem for read in lists for problem in read.problems]:
             raise InputError(problems)
         plan = _Launch(work, lists, terms, index.universe)
@@ -285,7 +287,8 @@ class _Launch:
         return sorted(set(members) - {row.security for row in rows if row.shares})
 
     def _doubts(self, members: list[str], directory: Directory) -> Iterator[str]:
-        names = {row.security: row.name for row in self.work.batch.view().listings if row.name}
+        view = self.work.batch.view()
+        names = {row.security: row.name for row in view.listings if row.name}
         cash = [
             security
             for security in members
@@ -293,7 +296,7 @@ class _Launch:
             or "cash" in security.lower().split("_")
             or _NO_SHARE.search(names.get(security, ""))
         ]
-        if cash:
+        if cash := [security for security in cash if security not in view.cash]:
             option = f'`ReadOptions(where="security!={cash[0]}")`'
             yield f"{listed(cash)} may be cash or futures, and not shares; {option} leaves one out"
         reports = (row for table in self._tables(ShareReport.KIND) for row in table.rows)

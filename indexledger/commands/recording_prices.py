@@ -13,6 +13,7 @@ from indexledger.commands.recording import UNCHANGED, conflict, need_reason, not
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.validation import unknown_security
 from indexledger.files.tables import PriceTable
+from ledger.errors import Problem
 from ledger.events import CORRECTED, LATE, PRICES, RECORDED, RETRACTED, PricesRecorded, fact_topics
 from ledger.prices import PriceBlock
 
@@ -51,7 +52,7 @@ class PriceRecorder:
         skip_unknown: bool,
     ) -> None:
         self._work, self._ids, self._listed, self._retract = work, ids, listed, retract
-        self._skip_unknown = skip_unknown
+        self._skip_unknown, self._cash = skip_unknown, work.batch.view().cash
         self._tables: list[PriceTable] = []
         self._sources: list[str] = []
         self._seen: dict[date, NDArray[np.uint8]] = {}  # a bit for each security given so far in this batch
@@ -60,6 +61,8 @@ class PriceRecorder:
 
     def add(self, table: PriceTable) -> None:
         self._tables.append(table)
+        if not (self._retract or self._cash.isdisjoint(table.securities)):
+            self._refuse_prices_of_cash(table)
         if sum(len(each.day) for each in self._tables) >= _ROWS_AT_ONCE:
             self._flush()
 
@@ -69,6 +72,16 @@ class PriceRecorder:
             self._work.count(PRICES, change, rows)
         for change, first in self._firsts.items():
             need_reason(self._work, change, self._counts[change], *first)
+
+    def _refuse_prices_of_cash(self, table: PriceTable) -> None:
+        is_cash = np.array([security in self._cash for security in table.securities])
+        for at in np.flatnonzero(is_cash[table.security] & (table.close != 1))[:10].tolist():
+            message = (
+                f"{table.securities[table.security[at]]} is cash, whose price is always 1; leave its price "
+                "out, and give the amount as its units in a basket"
+            )
+            value = f"{table.close[at]:.15g}"
+            self._work.problems.append(Problem(message, table.source, int(table.lines[at]), "close", value))
 
     def _flush(self) -> None:
         if not self._tables:

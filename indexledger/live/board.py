@@ -77,7 +77,8 @@ class Board:
     def is_full(self, line: BoardEntry) -> bool:
         """Whether each price and rate that can move the index has been quoted."""
         portfolio, currencies = line.opening.portfolio, line.opening.currencies
-        settled = (self._firm | self.opening.suspended)[portfolio.slots] | (portfolio.units == 0)
+        fixed = self.opening.suspended | self.opening.cash
+        settled = (self._firm | fixed)[portfolio.slots] | (portfolio.units == 0)
         return bool(settled.all()) and (len(currencies) == 1 or currencies <= {USD, *self._quoted_rates})
 
     def calculate(self, now: datetime) -> list[str]:
@@ -102,7 +103,7 @@ class Board:
         value = total(values)
         if line.opening.divisor and value:
             line.level = value / line.opening.divisor
-            firm = total(values * self._firm[portfolio.slots])
+            firm = total(values * (self._firm | self.opening.cash)[portfolio.slots])
             line.firm_percent = round(100 * firm / value, 10)  # so that three quarters is not 74.999...
         line.due = False
 

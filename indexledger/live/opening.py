@@ -43,6 +43,7 @@ class OpeningState:
     day: date
     prices: Floats
     suspended: Mask
+    cash: Mask  # whose price is firm without a quote
     rates: Rates
     indices: dict[str, OpeningIndex]
     closing_levels: dict[str, float]  # once the day has been closed
@@ -63,8 +64,8 @@ def opening_state(view: LedgerView, day: date, codes: Collection[str]) -> Openin
         if code in codes
     }
     prices, rates = market.quotes.price.copy(), market.rates.copy()
-    suspended = np.zeros(len(prices), bool)
-    suspended[market.suspensions.suspended()] = True
+    suspended, cash = np.zeros((2, len(prices)), bool)
+    suspended[market.suspensions.suspended()] = cash[market.quotes.cash] = True
     closing = {row.code: row.level for row in replay.close(today).figures} if view.is_closed(day) else {}
     for code in closing.keys() & set(codes) - indices.keys():
         # An index starts at a close, so its base date has a level and no hours.
@@ -75,7 +76,7 @@ def opening_state(view: LedgerView, day: date, codes: Collection[str]) -> Openin
             f"{max(days_before)} has not been closed, so the opening state of {day} is provisional. "
             "Import the closing prices and run `publish()`."
         )
-    return OpeningState(day, prices, suspended, rates, indices, closing, tuple(warnings))
+    return OpeningState(day, prices, suspended, cash, rates, indices, closing, tuple(warnings))
 
 
 def _previous_closes(replay: Replay, day: date) -> dict[str, float]:

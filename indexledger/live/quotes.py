@@ -36,6 +36,7 @@ class Quotable:
     def __init__(self, view: LedgerView) -> None:
         self.slots = {security: slot for slot, security in enumerate(view.securities)}
         self._currencies = {USD, *_currencies(view)}
+        self._cash = view.cash
 
     def fault(self, quote: Quote | RateQuote, now: datetime | None = None) -> Problem | None:
         if isinstance(quote, Quote):
@@ -44,6 +45,8 @@ class Quotable:
                 return Problem(
                     "is not in the ledger; import a securities row for it", "", None, "security", name
                 )
+            if name in self._cash and number != 1:
+                return Problem(f"{name} is cash, whose price is always 1", "", None, column, str(number))
         else:
             name, column, number = quote.currency, "per_usd", quote.per_usd
             if fault := self._rate_fault(quote):

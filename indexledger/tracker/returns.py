@@ -151,5 +151,5 @@ def _events(index_day: IndexDay) -> Iterator[tuple[str, str]]:
     for slot in index_day.members() if index_day.calendar.is_open(index_day.day) else ():
         if market.suspensions.is_suspended(slot):
             yield "suspended", market.id(slot)
-        elif slot not in priced:
+        elif slot not in priced and slot not in market.quotes.cash:
             yield "no close", market.id(slot)

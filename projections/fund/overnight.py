@@ -140,6 +140,8 @@ class Overnight:
                 later.append(listing)
             else:
                 fund.quote_in(self._slots[listing.security], listing.currency or "")
+                if listing.security in events.cash:
+                    fund.marks[self._slots[listing.security]] = 1.0  # a dollar is worth a dollar
                 if listing.shares:
                     fund.shares.set(self._slots[listing.security], listing.shares)
         actions, dividends = events.of(Action), events.of(Dividend)

@@ -23,6 +23,7 @@ def close_market(market: Market, events: "DayEvents", opening: Opening, policy: 
     )
     if events.prices and events.prices[-1].day == events.day:  # weekend prices were applied at the open
         market.quotes.close(events.prices[-1], events.day, suspended)
+    market.quotes.close_cash(events.day)
     if Forward in events.facts:
         market.outside.take_forwards(events.of(Forward), market.rates.per_usd, events.of(Rate))
     if Benchmark in events.facts:

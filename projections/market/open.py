@@ -30,6 +30,7 @@ from ledger.numbers import plain, written
 from ledger.rulebook import SharePolicy
 from projections.market.actions import apply_actions
 from projections.market.baskets import follow_baskets
+from projections.market.cash import action_fault
 from projections.market.changes import AmendmentKind
 from projections.market.listings import AMENDED_DETAILS
 from projections.market.open_changes import Opening, PriceEffect
@@ -49,6 +50,7 @@ def open_market(market: Market, events: "DayEvents", policy: SharePolicy) -> Ope
     if Listing in events.facts:
         _take_first_rates(market, events)
         later = [row for row in events.of(Listing) if not _list_if_new(market, row, opening)]
+    _open_cash(market, events, opening)
     weekend = {block.day: block for block in events.prices if block.day < events.day}
     listings, actions, paid = _by_date(later), _by_date(events.of(Action)), _by_date(events.of(Dividend))
     # Monday's events include the weekend's. Some markets trade then, so the events are applied by date.
@@ -82,6 +84,17 @@ def _by_date(rows: Sequence[F]) -> dict[date, Sequence[F]]:
     if dates[0] == dates[-1]:
         return {dates[0]: rows}  # not copied, since the rows may still be columns
     return {day: list(own) for day, own in groupby(rows, key=lambda row: row.date)}
+
+
+def _open_cash(market: Market, events: "DayEvents", opening: Opening) -> None:
+    for row in opening.listed:
+        if row.security in events.cash:
+            market.quotes.list_cash(market.register.slots[row.security], opening.day)
+    # An import refuses these actions too, but one may be older than the correction that made a security cash.
+    cash = set(map(market.id, market.quotes.cash))
+    for action in events.of(Action) if cash else ():
+        if fault := action_fault(action, cash):
+            raise CalculationError(f"{fault}.")
 
 
 def _take_first_rates(market: Market, events: "DayEvents") -> None:

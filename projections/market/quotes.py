@@ -37,6 +37,7 @@ class LatestQuotes:
     redenomination: Floats = per_security("float64", 1.0)
     origins: MutableMapping[int, Origin] = Factory(dict)
     unclosed: list[int] = Factory(list)  # merged companies with listed shares and no close of their own yet
+    cash: list[int] = Factory(list)  # the securities whose price is always 1
     # The date and ratio of each split or bonus issue, for adjusting past volumes.
     splits: MutableMapping[int, tuple[tuple[date, float], ...]] = Factory(dict)
 
@@ -59,6 +60,16 @@ class LatestQuotes:
         self.price[slot] = price
         self.first_day[slot] = self.first_day[slot] or day.toordinal()
         self.origins[slot] = Origin(day, price, float(self.adjustment[slot]), merged)
+
+    def list_cash(self, slot: int, day: date) -> None:
+        """Price a new cash security at once, so that a basket can hold it from this very open."""
+        self.cash = sorted([*self.cash, slot])
+        self.price[slot], self.first_day[slot] = 1, day.toordinal()
+
+    def close_cash(self, day: date) -> None:
+        """Give cash the day's close, so that its price never counts as missing or carried forward."""
+        if self.cash:
+            self.price[self.cash], self.last_day[self.cash] = 1, day.toordinal()
 
     def close(self, block: PriceBlock, day: date, frozen: list[int]) -> None:
         """Apply a block's closing prices, except to the slots in `frozen`."""

@@ -15,6 +15,7 @@ from indexledger.files.reading.kinds.table import Table, fits
 from indexledger.files.reading.protocol import Reader
 from indexledger.files.reading.tables.advice import check_match, rivalry, way_to_supply
 from indexledger.files.reading.tables.body import Body, gather
+from indexledger.files.reading.tables.cash_lines import CashLines
 from indexledger.files.reading.tables.column_options import dated, shaped
 from indexledger.files.reading.tables.header import MONEY, Condition, Header, Places, match, rivals, spare
 from indexledger.files.reading.tables.qualifiers import check_qualifiers, qualifier_places
@@ -119,15 +120,19 @@ class RowReader(TableReader):
         telling = [*spare(header, places.values()), *(at for name, at in places.items() if name == "action")]
         places = {column.name: places[column.name] for column in columns if column.name in places}
         has_gaps = self.has_gaps(header, places)
+        cash = CashLines(self.request.cash if self.kind == BASKETS else (), places.get("security", -1))
+        # A layout that keeps only the shares keeps the cash too, but the user's own filter is the last word.
+        filters = [each.place for each in header.conditions if cash.names and not self.request.has_own_filter]
+        header = cash.spared_in(header) if filters else header
         body = gather(
             self.table.grid,
             header if has_gaps or self.kind == BASKETS else _without_no_figures(header, places),
             self.table.rows,
-            [*places.values(), *twins, *scales, *qualifiers],
+            [*places.values(), *twins, *scales, *qualifiers, *filters],
             full=has_gaps,
             telling=telling if self.kind in _ADDITIVE else (),
         )
-        check_qualifiers(body, qualifiers, self.kind)
+        check_qualifiers(body, qualifiers, self.kind, cash.keep(body, places, qualifiers, filters))
         _merge_twins(body, twins, places)
         if is_of_one:
             body = with_subject(body, places, self.request, self.kind)

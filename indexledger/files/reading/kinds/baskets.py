@@ -104,6 +104,7 @@ def without_other_assets(tables: Iterable[Table]) -> Iterator[Table]:
             line = table.header.line
             table.grid.report.note(
                 f"skipped the table at line {line}, taking that at line {main.header.line} for the shares"
+                + "; to hold any cash in it, add a row to the basket" * bool(table.request.cash)
             )
 
 

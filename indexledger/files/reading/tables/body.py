@@ -80,6 +80,9 @@ def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Re
     seen: Counter[str] = Counter()
     for row in rows:
         text = trimmed(row[1][condition.place])
+        if condition.spares and condition.spares(row[1], text):
+            yield row
+            continue
         seen[text] += 1
         if (text in condition.values) == condition.keeps:
             yield row

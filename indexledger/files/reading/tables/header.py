@@ -1,7 +1,7 @@
 """Finding the header among titles, and matching its headings to columns."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from indexledger.files.reading.cells.dates import is_serial, looks_like_date
 from indexledger.files.reading.cells.headings import header_score
 from indexledger.files.reading.cells.money import currency_heading, split_heading
 from indexledger.files.reading.columns import PRICES, Column, kinds, squeezed
-from indexledger.files.reading.grid import Grid, Row, is_filled, trimmed
+from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
 from indexledger.files.reading.report import listed
 from indexledger.files.reading.tables.stacked import find_stack
 
@@ -45,6 +45,8 @@ class Condition(NamedTuple):
     place: int
     keeps: bool  # true keeps the rows with one of `values`, and false keeps all other rows
     values: dict[str, str]  # maps each value to the text of the option that gave it
+    # Given a row's cells and its value in this column, whether to keep the row all the same.
+    spares: Callable[[Sequence[Cell], str], bool] | None = None
 
 
 @frozen

@@ -4,13 +4,14 @@ Examples are a row marked as a deletion in a list of members, and a dividend mar
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from indexledger.files.reading.columns import BASKETS
 from indexledger.files.reading.grid import trimmed
 from indexledger.files.reading.report import listed
 from indexledger.files.reading.tables.advice import as_typed
 from indexledger.files.reading.tables.body import Body
+from indexledger.files.reading.tables.cash_lines import CASH_MARK
 from indexledger.files.reading.tables.header import Header, Places, spare
 
 NO_MEMBER = re.compile(
@@ -38,10 +39,11 @@ def qualifier_places(header: Header, places: Places, kind: str) -> list[int]:
     return list(unread) if kind == BASKETS else []
 
 
-def check_qualifiers(body: Body, qualifiers: Iterable[int], kind: str) -> None:
+def check_qualifiers(body: Body, qualifiers: Iterable[int], kind: str, cash: Collection[int] = ()) -> None:
     """Refuse a table if one of the `qualifiers` columns marks some rows as different, such as deletions.
 
     Only the first such column is reported, since leaving out its marked rows may clear the other columns too.
+    The rows at the positions in `cash` may be marked as cash.
     """
     for place in qualifiers:
         heading = body.header.headings[place]
@@ -56,17 +58,24 @@ def check_qualifiers(body: Body, qualifiers: Iterable[int], kind: str) -> None:
             doubt = (
                 f'the file lists {listed(named)}; choose one, as in `ReadOptions(where="{name}={named[0]}")`'
             )
-        elif odd := _set_apart(texts, kind):
+        elif odd := [text for text in _set_apart(texts, kind) if _first_line(body, place, text, cash)]:
             what = "hold no shares of a member" if kind == BASKETS else "be no cash dividends"
             options = " ".join(f'`ReadOptions(where="{name}!={text}")`' for text in odd)
             doubt = f"such rows seem to {what}; leave them out with {options}"
+            if any(map(CASH_MARK.fullmatch, odd)):
+                doubt += ", or to keep the cash, first list it in a securities file with the type cash"
         else:
             continue
-        line = next(
-            n for n, cell in zip(body.lines, body.cells[place], strict=True) if trimmed(cell) == odd[0]
-        )
+        line = _first_line(body, place, odd[0], cash)
         message = f'{doubt}, or if every row counts, give `ReadOptions(ignore="{name}")`'
         raise body.grid.report.refusal(message, line, heading, odd[0])
+
+
+def _first_line(body: Body, place: int, text: str, cash: Collection[int]) -> int | None:
+    """The first line that has this text in a column, other than cash that is marked as cash."""
+    rows = enumerate(zip(body.lines, body.cells[place], strict=True))
+    passed = cash if CASH_MARK.fullmatch(text) else ()
+    return next((line for row, (line, cell) in rows if trimmed(cell) == text and row not in passed), None)
 
 
 def _set_apart(texts: list[str], kind: str) -> list[str]:

@@ -42,10 +42,12 @@ class ReadRequest:
     options: ReadOptions
     known: Collection[str] = ()  # the ledger's security ids
     aliases: Collection[str] = ()  # their tickers, ISINs and SEDOLs
+    cash: Collection[str] = ()  # the ids and tickers of those that are cash
     retract: bool = False  # only key columns are needed, and tables hold keys instead of rows
     layout: Layout | None = None  # the layout that the user named, and later the one that suits the header
     launching: NewIndex | None = None
     members: Members = Members.NEVER
+    has_own_filter: bool = False  # whether the user gave `where`, as a layout may too
 
     @property
     def encoding(self) -> str | None:
@@ -56,7 +58,7 @@ def request_for(options: ReadOptions) -> ReadRequest:
     """A request with these options checked, and any layout loaded. Raises `InputError`."""
     layout = None if options.layout is None else load_layout(options.layout)
     check_options(layout.under(options) if layout else options)
-    return ReadRequest(options, layout=layout)
+    return ReadRequest(options, layout=layout, has_own_filter=bool(options.where))
 
 
 def check_options(options: ReadOptions) -> None:
