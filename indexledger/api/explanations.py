@@ -4,6 +4,7 @@ from indexledger.api.arguments import Day, Moment, day, moment
 from indexledger.api.operations import Topic, query
 from indexledger.api.session import Session
 from indexledger.records.explanations import Difference, Explanation, TimelineEntry
+from indexledger.records.performance import Contribution
 from indexledger.records.table import Records
 
 
@@ -34,6 +35,37 @@ class ExplanationMethods(Session):
 
         with self._view(known_at) as view:
             return explain_security(view, index, security, day(on))
+
+    @query(
+        Topic.ASK,
+        "attribute 4G-EUROPE-50 --from 2024-07-01 --to 2024-07-12 --by country",
+        "attribute 4G-EUROPE-50 --from 2024-07-01 --against 4G-EUROPE",
+    )
+    def attribute(
+        self,
+        index: str,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        by: str | None = None,
+        against: str | None = None,
+        known_at: Moment | None = None,
+    ) -> Records[Contribution]:
+        """Split a period's total return, or the gap to another index.
+
+        Each row is one security's or group's part. A derived index is split by cause, such as its fee.
+
+        Args:
+            start: The first day whose move counts. By default the day after the base date.
+            end: The last day. By default the last closed day.
+            by: Group by security (the default), or by anything that `breakdown()` takes, such as sector.
+            against: The code of an index to compare with. In Python each row is then a
+                `ComparedContribution`.
+        """
+        from indexledger.queries.attribution import attribute
+
+        with self._view(known_at) as view:
+            return attribute(view, index, day(start), day(end), by, against)
 
     @query(Topic.AUDIT, "diff 4G-EUROPE-50 --against 3")
     def diff(self, index: str, *, against: Moment, known_at: Moment | None = None) -> Records[Difference]:

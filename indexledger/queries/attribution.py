@@ -1,206 +1,180 @@
-"""Splitting one weekday's change in an index's level and divisor, and its XD, into their causes.
+"""`attribute`: which securities or groups made an index's return over a period, or its gap to another's."""
 
-Let `u` be the units held after the open, `D` the new divisor, `p` a price and `r` an exchange rate. 0 marks
-the previous close, and 1 marks today's. A member's price adds `(p1 - p0) × r0 × u / D` points, and its
-currency adds `p1 × (r1 - r0) × u / D`.
-
-A gain from an exit price, or from trading at the weekend, adds `gain / old divisor` points. Any other change
-in market value at the open adds `change / opening level` to the divisor.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from math import fsum
+from typing import NamedTuple
 
-import numpy as np
+from attrs import asdict
 
-from indexledger.queries.citations import Citation, Citations
-from indexledger.records.explanations import Explanation
-from ledger.currencies import major, per_major
-from ledger.days import WEEKDAYS
-from ledger.facts import Rate
-from ledger.numbers import plain
-from ledger.view import DayEvents
-from projections.arrays import Floats
-from projections.index.amendments import Amendment, amendments
-from projections.index.day import IndexDay
-from projections.index.levels import (
-    dividends_paid,
-    member_values,
-    portfolio,
-    to_holders,
-    weekend_gain,
-)
-from projections.index.state import Cause
-from projections.replay import Replay
-from projections.sums import total
+from indexledger.queries.contributions import CauseContributions, Contributions, MemberContributions
+from indexledger.queries.dates import closed_day, closed_range
+from indexledger.queries.groupings import GROUPINGS, SECURITY
+from indexledger.queries.levels import level_history, weekday_figures
+from indexledger.queries.replaying import replay_before
+from indexledger.records.answers import Level
+from indexledger.records.performance import ComparedContribution, Contribution
+from indexledger.records.table import Records
+from ledger.days import ONE_DAY
+from ledger.errors import CalculationError, LedgerError, NotFoundError
+from ledger.validators import choices
+from ledger.view import LedgerView
+from projections.figures import Figures
 
-LEVEL, DIVISOR, XD = "level", "divisor", "xd"
+_ROUNDING = 1e-11  # of the figures that are added up
 
 
-def attribute(replay: Replay, events: DayEvents, code: str, cite: Citations) -> list[Explanation]:
-    """Advance the replay by one weekday, and return the parts of that day's move for one running index."""
-    index = replay.state.indices.running[code]
-    values = member_values(replay.state.market, index, replay.rulebooks.on(code, WEEKDAYS.before(events.day)))
-    index_day = replay.open(events).index_days[code]
-    parts = [
-        *_amendments(index_day, values, cite),
-        *_weekend_moves(index_day, cite),
-        *_dividends(index_day, cite),
+class _Period(NamedTuple):
+    """An index's closes over a period, as `level` shows them."""
+
+    closes: list[date]  # the close from which the period runs, and then each business day in it
+    values: list[float]  # the total return at each, or the level of a derived index
+    notes: Sequence[str]
+
+
+def attribute(
+    view: LedgerView, code: str, start: date | None, end: date | None, by: str | None, against: str | None
+) -> Records[Contribution]:
+    codes = [code] if against is None else [code, against]
+    first, last, notes = _common_days(view, codes, start, end)
+    by = _grouping(view, codes, by, last)
+    periods = [_period(view, each, first, last) for each in codes]
+    currency = view.rulebooks.currency(code)
+    totals = [
+        _totals(view, each, period.closes, currency, by) for each, period in zip(codes, periods, strict=True)
     ]
-    opened = _Opened(index_day)
-    replay.close(index_day.today)
-    if index.divisor:
-        parts += [*opened.prices(cite), *opened.currencies(cite)]
-    return parts
+    _replay(view, totals)
+
+    tables = [each.rows() for each in totals]
+    for each, period, rows in zip(totals, periods, tables, strict=True):
+        _check_sum(each, period, rows)
+        notes += [_summary(view, each, rows, currency), *(f"{each.code}: {note}" for note in period.notes)]
+    if any(not row.group for rows in tables for row in rows):
+        lacking = f"members with no {by} on record, and for any " * (by != SECURITY)
+        notes.append(f"The row with no name is for {lacking}days on which an index held nothing.")
+    if against is None:
+        return Records(Contribution, sorted(tables[0], key=lambda row: (-row.contribution, row.group)), notes)
+    compared = sorted(_compared(*tables), key=lambda row: (row.difference, row.group))
+    return Records(ComparedContribution, compared, [*notes, *_gap(totals[0], totals[1], compared)])
 
 
-def row_of(
-    section: str,
-    cause: str,
-    who: tuple[date, str, str],
-    figures: tuple[float | None, float | None, float],
-    note: str,
-    cited: Citation,
-) -> Explanation:
-    (day, subject, name), (before, after, change) = who, figures
-    return Explanation(section, cause, day, subject, name, before, after, change, note, *cited)
+def _common_days(
+    view: LedgerView, codes: Sequence[str], start: date | None, end: date | None
+) -> tuple[date, date, list[str]]:
+    """The first and last of the days asked for on which every index has a move, and notes on any cut off."""
+    last = min(closed_range(view, code, start, end)[1] for code in codes)
+    youngest = max(codes, key=view.rulebooks.launch_day)
+    launch_day, notes = view.rulebooks.launch_day(youngest), []
+    if start and start > last:
+        closed_day(view, youngest, start)  # refuses a day that is not closed
+    if (start and start <= launch_day) or (not start and len(codes) > 1):
+        notes.append(f"{youngest} starts at the close of {launch_day}, so the period runs from there.")
+    if end and view.closed and end > view.closed:
+        notes.append(f"The ledger is closed only through {view.closed}.")
+    return max(start or date.min, launch_day + ONE_DAY), last, notes
 
 
-def _amendments(index_day: IndexDay, previous_values: Floats, cite: Citations) -> Iterator[Explanation]:
-    found, level, divisor = amendments(index_day), index_day.previous.level, index_day.previous.divisor
-    unseen = (
-        _weekend_recounts(index_day, previous_values, found) if index_day.today.opening.weekend_moves else {}
+def _grouping(view: LedgerView, codes: Sequence[str], by: str | None, day: date) -> str | None:
+    """How to group the members, or None if the indices are derived, and so are split by cause."""
+    if by is None and all(code in view.rulebooks.derived for code in codes):
+        return None
+    if by not in (None, SECURITY, *GROUPINGS):
+        raise LedgerError(f"There is no attribution by {by!r}; {choices(by or '', (SECURITY, *GROUPINGS))}")
+    for code in codes:
+        view.rulebooks.on(code, day)  # refuses a derived index, and names the index underneath
+    return by or SECURITY
+
+
+def _period(view: LedgerView, code: str, first: date, last: date) -> _Period:
+    eve = min(first - ONE_DAY, last)
+    history = level_history(view, code, eve, last)
+    closes, values = [row.date for row in history], [_value(row) for row in history]
+    if not closes or closes[0] > eve:
+        # The index starts on its base date even if that is a holiday, which has no published level.
+        launch_day = view.rulebooks.launch_day(code)
+        (base,) = weekday_figures(view, code, launch_day, launch_day)
+        closes, values = [launch_day, *closes], [_value(base), *values]
+    if not values[0]:
+        raise NotFoundError(f"{code} stood at zero on {closes[0]}, so it has no return from then on.")
+    return _Period(closes, values, history.notes)
+
+
+def _value(row: Level | Figures) -> float:
+    return row.level if row.total_return is None else row.total_return
+
+
+def _totals(view: LedgerView, code: str, closes: list[date], currency: str, by: str | None) -> Contributions:
+    own = view.rulebooks.currency(code)
+    if bool(own) != bool(currency):
+        raise NotFoundError(
+            f"Only one of the two indices has a known currency, {own or currency}. "
+            "Give the other's rulebook a source_currency."
+        )
+    if by is None:
+        return CauseContributions(code, closes, own, currency)
+    return MemberContributions(code, closes, own, currency, by)
+
+
+def _replay(view: LedgerView, totals: Sequence[Contributions]) -> None:
+    """Step all the indices through their periods in one replay."""
+    if not (totals := [each for each in totals if each.start < each.end]):
+        return
+    first, last = min(each.start for each in totals), max(each.end for each in totals)
+    replay = replay_before(view, first, last, [each.code for each in totals])
+    for events in view.weekdays(replay.next_day, last):
+        today = replay.open(events)
+        for each in totals:
+            each.opened(today)
+        replay.close(today)
+        for each in totals:
+            each.closed(today, replay.derived_day)
+
+
+def _check_sum(totals: Contributions, period: _Period, rows: Sequence[Contribution]) -> None:
+    """Refuse to answer unless the contributions add up to the return that the engine calculated."""
+    values, found = period.values, fsum(row.contribution for row in rows)
+    expected = values[-1] / values[0] * totals.conversion - 1
+    size = max(values) / values[0] * totals.conversion + fsum(abs(row.contribution) for row in rows)
+    if not abs(found - expected) <= _ROUNDING * size:
+        raise CalculationError(
+            f"The contributions to {totals.code} from {totals.start} to {totals.end} add up to {found:.12%}, "
+            f"but its return is {expected:.12%}, so they are not shown. Run `verify()`; if that finds "
+            "nothing, this is a fault in indexledger."
+        )
+
+
+def _compared(own: Sequence[Contribution], others: Sequence[Contribution]) -> Iterator[ComparedContribution]:
+    ours, theirs = ({row.group: row for row in rows} for rows in (own, others))
+    for group in ours.keys() | theirs.keys():
+        absent = Contribution(group, 0.0, 0.0, 0.0, 0.0, 0.0)
+        row, other = ours.get(group, absent), theirs.get(group, absent)
+        yield ComparedContribution(
+            **asdict(row),
+            against_weight=other.weight,
+            against_contribution=other.contribution,
+            difference=row.contribution - other.contribution,
+        )
+
+
+def _summary(view: LedgerView, totals: Contributions, rows: Sequence[Contribution], currency: str) -> str:
+    code, own = totals.code, view.rulebooks.currency(totals.code)
+    if totals.start == totals.end:
+        return f"{code} has no move in this period: its last close is still that of {totals.start}."
+    whole, price, moves, dividends = (
+        f"{fsum(getattr(row, name) for row in rows):+z.4%}"
+        for name in ("contribution", "price", "currency", "dividends")
     )
-    opening_level = (
-        level + fsum([weekend_gain(index_day), *(each.gain for each in found)]) / divisor
-        if divisor
-        else level
+    converted = f", converted from {own} to {currency}," * (own != currency)
+    parts = (
+        "" if code in view.rulebooks.derived else f": price {price}, currency {moves}, dividends {dividends}"
     )
-    wiped_out = opening_level <= level * 1e-12
-    for each in found:
-        before, after = (side.value if side else None for side in (each.before, each.after))
-        if wiped_out:  # the opening level is 0, so measure by the previous level
-            change = each.gain / level if level else 0.0
-        else:
-            change = (each.value_change - each.gain + unseen.pop(each.slot, 0.0)) / opening_level
-        cited, who = _cause(index_day, each, cite), _who(index_day, each.slot)
-        yield row_of(DIVISOR, each.kind.code, who, (before, after, change), each.note, cited)
-        if each.gain and each.before and divisor:
-            # The exit price is per share after today's corporate actions.
-            figures = index_day.market.quotes.price.item(each.slot), each.stated_price, each.gain / divisor
-            yield row_of(LEVEL, "exit_price", who, figures, each.note, cited)
+    return (
+        f"{code}{converted} returned {whole} from the close of {totals.start} to that of {totals.end}{parts}."
+    )
 
 
-def _weekend_recounts(
-    index_day: IndexDay, previous_values: Floats, found: list[Amendment]
-) -> dict[int, float]:
-    """By slot, the change in a member's value that its amendments and weekend trading do not explain.
-
-    Such a change arises when a corporate action at the weekend leaves a holder with a different number of
-    shares than the index counts. The divisor absorbs it.
-    """
-    market, index, held = index_day.market, index_day.index, index_day.previous.portfolio
-    opened = member_values(market, index, index_day.rules, index_day.entry_prices())
-    parts = [(portfolio(market, index, index_day.rules).slots, opened), (held.slots, -previous_values)]
-    for moves in index_day.today.opening.weekend_moves:
-        places, gains = to_holders(index_day, moves, held)
-        parts.append((moves.slots[places], -gains))
-    return {
-        slot: fsum(value for slots, values in parts for value in values[slots == slot].tolist())
-        - fsum(each.value_change for each in found if each.slot == slot)
-        for slot in {each.slot for each in found}
-    }
-
-
-def _weekend_moves(index_day: IndexDay, cite: Citations) -> Iterator[Explanation]:
-    previous = index_day.previous
-    for moves in index_day.today.opening.weekend_moves if previous.divisor else ():
-        places, gains = to_holders(index_day, moves, previous.portfolio)
-        events, note = cite.prices(moves.day), f"The close of {moves.day:%A}, earned by Friday's members"
-        for place, gain in zip(places.tolist(), gains.tolist(), strict=True):
-            slot = moves.movers.item(place)
-            who = moves.day, *_who(index_day, slot)[1:]
-            figures = moves.before.item(place), moves.after.item(place), gain / previous.divisor
-            yield row_of(LEVEL, "price", who, figures, note, events[slot])
-
-
-def _cause(index_day: IndexDay, amendment: Amendment, cite: Citations) -> Citation:
-    if amendment.tested_on:
-        return cite.share_report(index_day.market.id(amendment.slot), amendment.tested_on)
-    # An amendment with no event behind it, such as the end of a ruling, cites the rulebook.
-    return cite.of(amendment.source or index_day.rules)
-
-
-def _dividends(index_day: IndexDay, cite: Citations) -> Iterator[Explanation]:
-    for row, slot, currency, points in dividends_paid(index_day):
-        amount = index_day.today.opening.growth.amount(row)
-        note = f"{currency} {plain(amount)} a share, code {row.code}"
-        if amount != row.amount:
-            note = (
-                f"{currency} {amount:.10g} a share ({plain(row.amount)} on the old shares), code {row.code}"
-            )
-        yield row_of(XD, "dividend", _who(index_day, slot), (None, None, points), note, cite.of(row))
-
-
-def _who(index_day: IndexDay, slot: int) -> tuple[date, str, str]:
-    return index_day.day, index_day.market.id(slot), index_day.market.listings.name[slot]
-
-
-class _Opened:
-    """An index's members and prices as they were at the open, kept for comparing with the close."""
-
-    def __init__(self, index_day: IndexDay) -> None:
-        self._index_day, market = index_day, index_day.market
-        self._held = held = portfolio(market, index_day.index, index_day.rules)
-        self._rates = market.rates.into(index_day.rules.currency)
-        prices = market.quotes.price.copy()
-        last = {move.slot: move for move in index_day.moves}
-        self._entries = {slot: last[slot] for slot in index_day.entry_prices()}
-        prices[list(self._entries)] = [move.price for move in self._entries.values()]
-        self._prices = prices[held.slots]
-
-    def _closes(self) -> Floats:
-        closes = self._index_day.market.quotes.price.copy()
-        closes[[slot for slot, move in self._entries.items() if move.cause is Cause.WRITE_OFF]] = 0
-        return closes[self._held.slots]
-
-    def prices(self, cite: Citations) -> Iterator[Explanation]:
-        index_day, held, closes = self._index_day, self._held, self._closes()
-        points = (closes - self._prices) * self._rates[held.currencies] * held.units / index_day.index.divisor
-        events = cite.prices(index_day.day)
-        adjusted = {
-            change.slot: f"The previous close is adjusted: {change.note}"
-            for change in index_day.today.opening.changes
-            if change.before.price != change.after.price
-        }
-        for place in np.flatnonzero(points).tolist():
-            slot = held.slots.item(place)
-            entry, cited = self._entries.get(slot), events.get(slot)
-            if entry and entry.source and (cited is None or entry.cause is Cause.WRITE_OFF):
-                cited = cite.of(entry.source)
-            note = f"From its entry price: {entry.note}" if entry else adjusted.get(slot, "")
-            figures = self._prices.item(place), closes.item(place), points.item(place)
-            yield row_of(LEVEL, "price", _who(index_day, slot), figures, note, cited or Citation())
-
-    def currencies(self, cite: Citations) -> Iterator[Explanation]:
-        index_day, held, own = self._index_day, self._held, self._index_day.rules.currency
-        rates, names = index_day.market.rates.into(own), index_day.market.rates.currencies
-        own_values = self._closes() * held.units
-        latest = {row.currency: row for row in index_day.today.events.of(Rate)}
-        for place in np.unique(held.currencies).tolist():
-            value = total(own_values[held.currencies == place])
-            before, after, currency = self._rates.item(place), rates.item(place), names[place]
-            if value and before != after:
-                # A cross rate is made from two dollar rates, and either may have moved it.
-                cited, *others = [
-                    cite.of(latest[name]) for name in map(major, (currency, own)) if name in latest
-                ]
-                note = f"{own} for one {major(currency)}"
-                note += "".join(f", crossed with event {other.position}" for other in others)
-                scale, points = (
-                    per_major(currency),
-                    (after - before) * value / index_day.index.divisor,
-                )
-                figures = before * scale, after * scale, points
-                yield row_of(LEVEL, "currency", (index_day.day, currency, ""), figures, note, cited)
+def _gap(own: Contributions, other: Contributions, rows: Sequence[ComparedContribution]) -> Iterator[str]:
+    gap = 10_000 * fsum(row.difference for row in rows)
+    yield f"The gap, {own.code} less {other.code}, is {gap:+z,.2f} bp."
+    if (own.start, own.end) != (other.start, other.end):
+        yield "The two have different business days, so each is measured between its own closes."

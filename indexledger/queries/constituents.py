@@ -1,12 +1,13 @@
 """An index's members at a close, at the next open and after a pending change, and their weights by group."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from math import fsum
 
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.dates import closed_day, not_running, stand_in
+from indexledger.queries.groupings import GROUPINGS, group_of
 from indexledger.queries.price_coverage import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.queries.ruling_notes import ruling_notes
@@ -14,7 +15,6 @@ from indexledger.records.answers import Constituent
 from indexledger.records.performance import GroupWeight
 from indexledger.records.table import Records
 from indexledger.rules.timetable import Timetable
-from ledger.currencies import major
 from ledger.days import WEEKDAYS
 from ledger.decisions import CappingDecided, RebalanceDecided
 from ledger.errors import LedgerError, NotFoundError
@@ -28,21 +28,20 @@ from projections.index.state import Index, Indices
 from projections.index.weighting import weighting_of
 from projections.market.state import Market
 
-_GROUPS: dict[str, Callable[[Constituent], str]] = {
-    "sector": lambda member: member.sector,
-    "country": lambda member: member.country,
-    "currency": lambda member: major(member.currency),  # pence are pounds
-}
-
 
 def constituents(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
     day = closed_day(view, code, on)
     state, index = index_on(view, code, day)
-    market = state.market
+    return _at_close(view, state.market, index, on, day)
+
+
+def _at_close(
+    view: LedgerView, market: Market, index: Index, on: date | None, day: date
+) -> Records[Constituent]:
     notes = (
         stand_in(on, day) + carried_prices(market, index, day) + rulings_in_force(view, market, index, day)
     )
-    return Records(Constituent, _members(market, index, view.rulebooks.on(code, day), day), notes)
+    return Records(Constituent, _members(market, index, view.rulebooks.on(index.code, day), day), notes)
 
 
 def at_next_open(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
@@ -189,14 +188,16 @@ def rulings_in_force(view: LedgerView, market: Market, index: Index, day: date) 
 
 
 def breakdown(view: LedgerView, code: str, on: date | None, only: str | None) -> Records[GroupWeight]:
-    if only is not None and only not in _GROUPS:
-        raise LedgerError(f"There is no breakdown by {only!r}; {choices(only, _GROUPS)}")
-    members, day = constituents(view, code, on), closed_day(view, code, on)
+    if only is not None and only not in GROUPINGS:
+        raise LedgerError(f"There is no breakdown by {only!r}; {choices(only, GROUPINGS)}")
+    day = closed_day(view, code, on)
+    state, index = index_on(view, code, day)
+    market, members = state.market, _at_close(view, state.market, index, on, day)
     rows, notes = [], list(members.notes)
-    for by in [only] if only else _GROUPS:
+    for by in [only] if only else GROUPINGS:
         groups = defaultdict(list)
         for member in members:
-            groups[_GROUPS[by](member)].append(member)
+            groups[group_of(market, market.register.slots[member.security], by)].append(member)
         found = (
             GroupWeight(
                 by,

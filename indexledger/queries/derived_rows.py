@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 from math import fsum
 
-from indexledger.queries.attribution import LEVEL, row_of
 from indexledger.queries.citations import Citation, Citations
+from indexledger.queries.day_causes import LEVEL, row_of
 from indexledger.records.explanations import Explanation
 from ledger.currencies import USD, major
 from ledger.days import FIRST_DATE

@@ -4,11 +4,11 @@ from datetime import date
 from math import fsum
 
 from indexledger.queries.announcements import trail_notes
-from indexledger.queries.attribution import DIVISOR, LEVEL, XD, attribute, row_of
 from indexledger.queries.citations import Citations
 from indexledger.queries.constituents import carried_prices, rulings_in_force
 from indexledger.queries.corrections import corrections
 from indexledger.queries.dates import closed_day, not_running, stand_in
+from indexledger.queries.day_causes import DIVISOR, LEVEL, XD, day_causes, row_of
 from indexledger.queries.derived_rows import derived_rows
 from indexledger.queries.levels import backtest_notes, last_business_day, weekday_figures
 from indexledger.queries.replaying import replay_before
@@ -37,7 +37,9 @@ def explain(view: LedgerView, code: str, on: date | None) -> Records[Explanation
     index = replay.state.indices.running.get(code) or not_running(view, code)
     level, divisor = index.level, index.divisor
     parts = [
-        part for facts in view.weekdays(replay.next_day, day) for part in attribute(replay, facts, code, cite)
+        part
+        for facts in view.weekdays(replay.next_day, day)
+        for part in day_causes(replay, facts, code, cite)
     ]
     parts.sort(key=lambda part: (_SECTIONS.index(part.section), -abs(part.change) * (part.section == LEVEL)))
 

@@ -63,3 +63,45 @@ class GroupWeight:
     """The day of the close."""
 
     _EMPHASIS = Emphasis(always="by group weight", heading="date")
+
+
+@frozen
+class Contribution:
+    """One group's part of an index's total return over a period. The rows add up to that return."""
+
+    group: str
+    """The security, sector, country or currency. For a derived index, the cause or the part of a blend."""
+    weight: float
+    """The mean of the group's weights at the open of each business day, as a fraction of 1."""
+    contribution: float
+    """The group's part of the return, as a fraction of 1: the sum of `price`, `currency` and `dividends`."""
+    price: float
+    """The part due to prices in their own currencies, including exit prices."""
+    currency: float
+    """The part due to exchange rates."""
+    dividends: float
+    """The part due to dividends, before tax."""
+
+    _EMPHASIS = Emphasis(
+        always="group contribution",
+        then="weight price currency dividends",
+        percents="contribution price currency dividends",
+    )
+
+
+@frozen
+class ComparedContribution(Contribution):
+    """A `Contribution`, beside the same group's in another index. The differences add up to the gap."""
+
+    against_weight: float
+    """The group's mean weight in the other index, as a fraction of 1."""
+    against_contribution: float
+    """The group's part of the other index's return, in the first index's currency, as a fraction of 1."""
+    difference: float
+    """`contribution` less `against_contribution`."""
+
+    _EMPHASIS = Emphasis(
+        always="group difference",
+        then="contribution against_contribution weight against_weight price currency dividends",
+        percents="contribution price currency dividends against_weight against_contribution difference",
+    )

@@ -208,7 +208,7 @@ class PaidDividend(NamedTuple):
 def dividends_paid(index_day: IndexDay) -> Iterator[PaidDividend]:
     """The dividends that make up today's XD."""
     currencies = index_day.market.rates.currencies
-    for dividends, places, values, divisor in _dividends(index_day):
+    for dividends, places, values, divisor in dividends_received(index_day):
         for place, value in zip(places.tolist(), values.tolist(), strict=True):
             row, currency = dividends.rows[place], currencies[dividends.currencies[place]]
             yield PaidDividend(row, index_day.market.register.slots[row.security], currency, value / divisor)
@@ -218,7 +218,7 @@ def dividends_paid(index_day: IndexDay) -> Iterator[PaidDividend]:
 _Paid = tuple[Dividends, Slots, Floats, float]
 
 
-def _dividends(index_day: IndexDay) -> Iterator[_Paid]:
+def dividends_received(index_day: IndexDay) -> Iterator[_Paid]:
     """Today's dividends with their values to the index, and the divisor that turns the values into points.
 
     A weekend's dividends go to Friday's members at Friday's divisor, as does the fall in their prices.
@@ -234,7 +234,7 @@ def _dividends(index_day: IndexDay) -> Iterator[_Paid]:
 
 def _go_ex_dividend(index_day: IndexDay) -> None:
     index, level = index_day.index, index_day.previous.level
-    parts = list(_dividends(index_day))
+    parts = list(dividends_received(index_day))
     index.xd = fsum([total(values) / divisor for _, _, values, divisor in parts])
     if not index.xd:
         return
