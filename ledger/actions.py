@@ -40,7 +40,7 @@ ACTION_COLUMNS = {
     ActionKind.TAKEOVER: ActionColumns((), ("other", "new", "old", "price", "amount", "acceptance")),
     ActionKind.DELIST: ActionColumns((), ("price",)),
     ActionKind.SUSPEND: ActionColumns(),
-    ActionKind.RESUME: ActionColumns(),
+    ActionKind.RESUME: ActionColumns((), ("time",)),
 }
 _OTHER_NAMES = {
     ActionKind.SPIN_OFF: "spinoff demerger",

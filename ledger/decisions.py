@@ -133,7 +133,10 @@ class ReviewApplied(IndexDecision):
 
 @frozen
 class MembersScreened(IndexDecision):
-    """A carve-out screened its parent's members at an open, and some of them have a new result."""
+    """An index screened securities at an open, and some of them have a new result.
+
+    A carve-out screens its parent's members. Another index may screen a company that has just been spun off.
+    """
 
     TOPIC = "members.screened"
 
@@ -157,6 +160,8 @@ class SuspensionExpired(MemberDecision):
     TOPIC = "member.suspension_expired"
 
     at_zero: bool  # whether it leaves at a price of zero, or else at its last price before the suspension
+    # That last price, if it is no longer the previous close because trading resumed after the deadline.
+    halt_price: float | None = None
 
 
 @frozen

@@ -6,6 +6,7 @@ different keys name the same fact. Prices have no record here, because a day's p
 """
 
 import datetime
+import re
 from decimal import Decimal
 from operator import attrgetter
 from typing import Any, ClassVar, Self, cast
@@ -36,6 +37,8 @@ KINDS: dict[str, type["Fact"]] = {}
 
 REGIONS = ("uk", "europe", "north_america", "latin_america", "asia_pacific", "middle_east_africa")
 MARKETS = ("developed", "emerging")
+# The columns of `securities` that classify a business, broadest first, as the ICB has them (EO 7.1).
+CLASSIFICATIONS = ("industry", "supersector", "sector", "subsector")
 CANCELLED = "cancelled"
 OLD, NEW = "old", "new"  # the values of `basis`
 CASH = "cash"  # the type of a security whose price is always 1
@@ -61,6 +64,8 @@ _RULING_TERMS = {
 SECOND_RELEASE = {"since_edition": 2}
 THIRD_RELEASE = {"since_edition": 3}
 
+CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?", re.IGNORECASE | re.ASCII)
+
 _share_count = between(1, MAX_SHARES)
 _BASES = (OLD, "", NEW)  # in the order in which a day's actions of one kind apply
 _KINDS_IN_ORDER = list(ActionKind)
@@ -83,6 +88,20 @@ def _action_name(text: str) -> str:
 
 def _upper(text: str) -> str:
     return text.upper()
+
+
+def _time_of_day(text: str) -> str:
+    """A time in its standard spelling: `2:30 pm` and `14:30:00` both become `14:30`."""
+    if not text:
+        return text
+    if found := CLOCK.fullmatch(text):
+        hour, minute, second, half = int(found[1]), int(found[2]), int(found[3] or 0), found[4]
+        if (1 <= hour <= 12 if half else hour < 24) and minute < 60 and second < 60:
+            hour = hour % 12 + 12 * (half.lower() == "pm") if half else hour
+            return f"{hour:02}:{minute:02}" + f":{second:02}" * bool(second)
+    raise FieldError(
+        "time", "is not a time of day; write the exchange's local time, like 14:30, with no zone"
+    )
 
 
 @frozen
@@ -163,6 +182,10 @@ class Listing(Fact):
     """Its symbol on the exchange."""
     sector: str | None = field(default=None, metadata=SECOND_RELEASE)
     """Its sector, in any classification."""
+    industry: str | None = field(default=None, metadata=THIRD_RELEASE)
+    """Its industry, in any classification."""
+    supersector: str | None = field(default=None, metadata=THIRD_RELEASE)
+    """Its supersector, in any classification."""
 
 
 @frozen
@@ -351,6 +374,8 @@ class Action(Fact, VendorEvent):
     """The vendor's status. `cancelled` withdraws the event, and any other means that it is live."""
     basis: str = field(default="", converter=keyword, validator=_basis, metadata=THIRD_RELEASE)
     """`old` if the terms are for the shares held the night before, and otherwise `new` or empty."""
+    time: str = field(default="", converter=_time_of_day, metadata=THIRD_RELEASE)
+    """For a `resume`, the local time at the exchange at which trading resumed, such as `14:30`."""
     source: str = field(default="", validator=when_given(identifier), eq=False, metadata=THIRD_RELEASE)
     """The vendor or custodian that announced it. If it is empty, the row is the desk's own."""
     sent: str = field(default="", eq=False, metadata=THIRD_RELEASE | {"derived": True})
@@ -360,7 +385,7 @@ class Action(Fact, VendorEvent):
         if self.is_cancelled:
             return  # a cancelled action's terms do not matter
         # `currency` is not checked: it is harmless without a price or amount, and vendors always fill it.
-        columns = ("other", "new", "old", "price", "amount", "shares", "acceptance")
+        columns = ("other", "new", "old", "price", "amount", "shares", "acceptance", "time")
         article = "an" if self.action[0] in "aeiou" else "a"
         self._check_terms(f"{article} {self.action}", ACTION_COLUMNS[self.kind], columns)
         if (self.new is None) != (self.old is None):

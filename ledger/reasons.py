@@ -128,6 +128,7 @@ _SENTENCES: dict[str, str | Callable[[Terms], str]] = {
     "leaves_parent": "leaves {index} at this review: {why}",
     "kept": "is kept by the {ruling}",
     "exempt": "was spun off on {day}, and is not screened for {months} months",
+    "exempt_parent": "spun off a company on {day}, and is not screened for {months} months",
     # The tests of every index.
     "no_shares": "has no shares in issue on record",
     "suspended": "is suspended, since {since}",

@@ -89,7 +89,7 @@ class IndexMethods(Session):
         """Show an index's weight in each sector, country and currency.
 
         Args:
-            by: Show only one of sector, country and currency.
+            by: Show only one of sector, country, currency, industry and supersector.
         """
         from indexledger.queries.constituents import breakdown
 

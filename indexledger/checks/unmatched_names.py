@@ -79,9 +79,9 @@ class Vocabulary:
             return ""
         others = [each for each in ATTRIBUTES if each != name and _has(each, self._attribute(each), value)]
         if others:
-            advice = f"it is a {listed(others, 'or')}, so test that instead"
+            advice = f"it is {_with_article(listed(others, 'or'))}, so test that instead"
         else:
-            advice = choices(value, known) if known else f"none has a {name} yet"
+            advice = choices(value, known) if known else f"none has {_with_article(name)} yet"
         return _sentence(f"No {'company' if screen.measure else 'security'} has the {name} {value}", advice)
 
     def _attribute(self, name: str) -> Collection[str]:
@@ -102,6 +102,10 @@ def _inputs(rules: IndexRules) -> list[str]:
 
 def _has(attribute: str | None, known: Collection[str], value: str) -> bool:
     return any(spelling(attribute, each) == spelling(attribute, value) for each in known)
+
+
+def _with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
 
 def _sentence(problem: str, advice: str) -> str:

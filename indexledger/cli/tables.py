@@ -42,7 +42,8 @@ _IDLE: dict[str, dict[str, Idle]] = {
         "status": lambda row: row.status == "sound",
         "total_return": lambda row: row.total_return in (None, row.level),
     },
-    "Constituent": _always("date index rate isin sedol ticker country sector") | {"units": _is_by_value},
+    "Constituent": _always("date index rate isin sedol ticker country sector industry supersector")
+    | {"units": _is_by_value},
     "Correction": _SIGNED,
     "Discretion": _always("recorded_at") | _if_empty("approver"),
     "Discrepancy": _if_empty("detail"),
@@ -68,7 +69,7 @@ _IDLE: dict[str, dict[str, Idle]] = {
     "RestatedLevel": _if_empty("published_net_return corrected_net_return")
     | dict.fromkeys(("published_divisor", "corrected_divisor"), lambda row: row.error_bp != 0),
     "ReviewLine": _always("cutoff at_risk_since measures") | _if_empty("step raw_weight weight limit"),
-    "Security": _if_empty("ticker isin sedol sector"),
+    "Security": _if_empty("ticker isin sedol sector industry supersector"),
     "Signer": _always("public_key"),
     "Tally": _if_empty("late corrected retracted unchanged"),
 }

@@ -48,9 +48,11 @@ from indexledger.files.rulebooks import MOST_PROBLEMS, Rulebook, given_rulebook,
 from indexledger.files.tables import FactTable, PriceTable, Reading
 from indexledger.tracker.reading import is_tracker_file
 from ledger.days import WEEKDAYS
+from ledger.editions import EDITION
 from ledger.errors import InputError, LedgerError, Problem
 from ledger.events import SOURCED_KINDS, SecuritiesNumbered, SourceFile
 from ledger.facts import KINDS, Announced, Listing, Ruling
+from ledger.identity import with_cells
 from ledger.rulebook import AnyRules
 
 _NEAR_IDS_SOUGHT = 50  # each search goes through all the ids
@@ -230,17 +232,17 @@ def _as_first_defined(work: UnitOfWork, rules: AnyRules) -> AnyRules:
     If an earlier release recorded the same rules without their newer settings, that older form is returned. A
     script that defines the preset again after an upgrade then has nothing new to record.
     """
-    view, former = work.batch.before, rules.as_read_by(1)
-    if (
-        not view.last_outdated_batch
-        or former == rules
-        or view.rulebooks.versions.get(rules.code, [None])[0] != former
-    ):
+    view = work.batch.before
+    recorded = [with_cells(each, date=rules.date) for each in view.rulebooks.versions.get(rules.code, ())]
+    if not view.last_outdated_batch or rules in recorded:
         return rules
-    work.notes.append(
-        f"The preset has gained a setting since {rules.code} was defined. `from_date=` takes it up."
-    )
-    return former
+    for edition in range(view.edition(1), EDITION):
+        if (former := rules.as_read_by(edition)) in recorded:
+            work.notes.append(
+                f"The preset has gained a setting since {rules.code} was defined. `from_date=` takes it up."
+            )
+            return former
+    return rules
 
 
 def is_rulebook(path: Source) -> TypeGuard[Path]:

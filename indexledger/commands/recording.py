@@ -11,7 +11,7 @@ from indexledger.queries.fact_cells import differences, key_words
 from ledger.days import month_end
 from ledger.errors import Problem, line_words
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
-from ledger.facts import Fact, Holiday
+from ledger.facts import Fact, Holiday, Listing
 from ledger.identity import Key
 from ledger.rulebook import AnyRules, DerivedRules
 from ledger.view import LedgerView
@@ -58,7 +58,7 @@ def record_rows(
         changes[RECORDED] += new
         for key, each in distinct.items() if standing else ():
             if key in standing:
-                same = standing[key] == each.row or _is_same_as_first_read(before, each.row)
+                same = standing[key] == each.row or _is_same_as_first_read(work, each)
                 changes[UNCHANGED if same else CORRECTED].append(each)
     work.count(record.KIND, UNCHANGED, len(changes.pop(UNCHANGED)))
     for change, found in changes.items():
@@ -83,13 +83,23 @@ def _month_ends_in_use(view: LedgerView, record: type[Fact]) -> list[Holiday]:
     return [Holiday(view.calendars[name].on_or_before(month_end(closed)), name) for name in calendars]
 
 
-def _is_same_as_first_read(view: LedgerView, row: Fact) -> bool:
-    """Whether `row` equals the recorded row, apart from columns that the recording release ignored."""
+def _is_same_as_first_read(work: UnitOfWork, each: Sourced) -> bool:
+    """Whether a row equals the recorded row, apart from columns that the recording release ignored."""
+    view, row = work.recorded, each.row
     # An earlier release refused a rulebook's unknown settings, so a new setting is always a change.
     if not view.last_outdated_batch or isinstance(row, AnyRules) or row.as_read_by(1) == row:
         return False
     standing, entry, _ = view.origins(type(row), row.date, row.date)[row.key]
-    return standing == row.as_read_by(view.edition(entry.batch))
+    if standing != row.as_read_by(view.edition(entry.batch)):
+        return False
+    way = "give them in a row of a later date" if isinstance(row, Listing) else "retract the row first"
+    note = (
+        f"{each.source}: an earlier release recorded some of these rows without their newer columns, "
+        f"and those rows stay as they are. To add the columns, {way}"
+    )
+    if note not in work.notes:
+        work.notes.append(note)
+    return True
 
 
 def _distinct(work: UnitOfWork, rows: list[Sourced]) -> dict[Key, Sourced]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from indexledger.commands.recording import Sourced
 from indexledger.commands.unit_of_work import UnitOfWork
-from ledger.facts import Holiday, Listing
+from ledger.facts import CLASSIFICATIONS, Holiday, Listing
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 
@@ -19,9 +19,8 @@ def warn_of_near_names(work: UnitOfWork, sourced: Sequence[Sourced]) -> None:
     listings = [row for row in rows if isinstance(row, Listing)]
     calendars = [row.calendar for row in rows if isinstance(row, Holiday | IndexRules)]
     names = {_loose(name) for name in {*calendars, *(row.exchange for row in listings)} if name}
-    if listings:
-        work.warnings += _split_groups(view, listings, "sector")
-        work.warnings += _split_groups(view, listings, "subsector")
+    for column in CLASSIFICATIONS if listings else ():
+        work.warnings += _split_groups(view, listings, column)
     if names:
         work.warnings += _missed_calendars(view, listings, names)
 
@@ -34,8 +33,9 @@ def _split_groups(view: LedgerView, new: Sequence[Listing], column: str) -> Iter
         spellings.setdefault(_loose(name), {}).setdefault(name.casefold(), f"{name!a} of {security}")
     for key in sorted(brought):
         if len(alike := spellings[key].values()) > 1:
+            plural = "industries" if column == "industry" else f"{column}s"
             yield (
-                f"the {column}s {' and '.join(alike)} differ only in spacing or Unicode form, "
+                f"the {plural} {' and '.join(alike)} differ only in spacing or Unicode form, "
                 "and a group cap counts them apart; if they are one, correct the securities rows"
             )
 

@@ -91,7 +91,7 @@ class Desk:
         with self._lock:
             self._advance(at)
             rows = [
-                self._watches[code].show(line, board.opening.closing_levels.get(code), self._now)
+                self._watches[code].show(line, self._now)
                 for board in self._boards.values()
                 for code, line in board.lines.items()
             ]

@@ -34,6 +34,10 @@ class OpeningIndex:
     business_day: bool
     opens: datetime
     closes: datetime
+    releases: datetime  # the time from which the day's official close may be shown
+    # The official closes of the business day before and of this day, if they have been published.
+    official_previous: float | None = None
+    official_close: float | None = None
 
 
 @frozen(eq=False)
@@ -46,7 +50,6 @@ class OpeningState:
     cash: Mask  # whose price is firm without a quote
     rates: Rates
     indices: dict[str, OpeningIndex]
-    closing_levels: dict[str, float]  # once the day has been closed
     warnings: tuple[str, ...]
 
 
@@ -67,16 +70,25 @@ def opening_state(view: LedgerView, day: date, codes: Collection[str]) -> Openin
     suspended, cash = np.zeros((2, len(prices)), bool)
     suspended[market.suspensions.suspended()] = cash[market.quotes.cash] = True
     closing = {row.code: row.level for row in replay.close(today).figures} if view.is_closed(day) else {}
-    for code in closing.keys() & set(codes) - indices.keys():
-        # An index starts at a close, so its base date has a level and no hours.
-        indices[code] = evolve(_index(today.index_days[code], closing[code]), business_day=False)
+    # The replay's own levels will not do, since they follow corrections that may not have been restated.
+    official = {key: each.level for key, each in view.published(min(days_before), day).items()}
+    for code, eve in zip(codes, days_before, strict=True):
+        close = official.get((code, day))
+        if code in indices:
+            indices[code] = evolve(
+                indices[code], official_previous=official.get((code, eve)), official_close=close
+            )
+        elif code in closing:
+            # An index starts at a close, so its base date has a level and no hours.
+            launched = _index(today.index_days[code], closing[code])
+            indices[code] = evolve(launched, business_day=False, official_previous=close)
     warnings = []
     if not view.is_closed(max(days_before)):
         warnings.append(
             f"{max(days_before)} has not been closed, so the opening state of {day} is provisional. "
             "Import the closing prices and run `publish()`."
         )
-    return OpeningState(day, prices, suspended, cash, rates, indices, closing, tuple(warnings))
+    return OpeningState(day, prices, suspended, cash, rates, indices, tuple(warnings))
 
 
 def _previous_closes(replay: Replay, day: date) -> dict[str, float]:
@@ -106,4 +118,5 @@ def _index(index_day: IndexDay, previous: float) -> OpeningIndex:
         index_day.calendar.is_open(index_day.day),
         datetime.combine(index_day.day, rules.hours.open, zone).astimezone(UTC),
         datetime.combine(index_day.day, rules.hours.close, zone).astimezone(UTC),
+        datetime.combine(index_day.day, rules.hours.release or rules.hours.close, zone).astimezone(UTC),
     )

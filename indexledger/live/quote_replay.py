@@ -10,7 +10,7 @@ from indexledger.records.table import Records
 
 def replay(desk: Desk, tape: Iterable[Instant], index: str | None) -> Records[LiveLevel]:
     rows: list[LiveLevel] = []
-    shown: dict[str, tuple[float, str, float]] = {}
+    shown: dict[str, tuple[float, str, float, bool]] = {}
     notes: dict[str, None] = {}
     ignored = 0
     for at, quotes in tape:
@@ -18,12 +18,9 @@ def replay(desk: Desk, tape: Iterable[Instant], index: str | None) -> Records[Li
         notes |= dict.fromkeys(receipt.warnings)
         ignored += receipt.stale + receipt.frozen
         for row in desk.levels(at=at):
-            if index in (None, row.index) and shown.get(row.index) != (
-                row.level,
-                row.status,
-                row.firm_percent,
-            ):
-                shown[row.index] = row.level, row.status, row.firm_percent
+            figures = row.level, row.status, row.firm_percent, row.official
+            if index in (None, row.index) and shown.get(row.index) != figures:
+                shown[row.index] = figures
                 rows.append(row)
     if ignored:
         notes[f"Quotes ignored, being for suspended securities or for days with no index: {ignored:,}."] = (

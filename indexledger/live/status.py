@@ -113,17 +113,21 @@ class Watch:
             )
         return None
 
-    def show(self, line: BoardEntry, closing_level: float | None, now: datetime) -> LiveLevel:
+    def show(self, line: BoardEntry, now: datetime) -> LiveLevel:
         opening = line.opening
         level = self.good if self.refilling else line.level
         if self.held is not None:
             level = self.held
         if not opening.business_day or now < opening.opens:
-            level = opening.previous
-        elif now >= opening.closes and closing_level is not None:
-            level = closing_level
-        change = 100 * (level / opening.previous - 1) if opening.previous else 0.0
-        return LiveLevel(opening.rules.code, now, level, change, self._status(line, now), line.firm_percent)
+            official = opening.official_previous
+            level = previous = opening.previous if official is None else official
+        else:
+            official = opening.official_close if now >= opening.releases else None
+            level, previous = level if official is None else official, opening.previous
+        change, status = 100 * (level / previous - 1) if previous else 0.0, self._status(line, now)
+        return LiveLevel(
+            opening.rules.code, now, level, change, status, line.firm_percent, official is not None
+        )
 
     def _status(self, line: BoardEntry, now: datetime) -> str:
         if not line.is_open(now):

@@ -28,6 +28,8 @@ from projections.index.state import Index, Indices
 from projections.index.weighting import weighting_of
 from projections.market.state import Market
 
+_ALWAYS_SHOWN = ("sector", "country", "currency")  # the other groupings are shown if any member has one
+
 
 def constituents(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
     day = closed_day(view, code, on)
@@ -160,6 +162,8 @@ def _members(
             listings.ticker[slot],
             listings.country[slot],
             listings.sector[slot],
+            listings.industry[slot],
+            listings.supersector[slot],
         )
 
 
@@ -194,7 +198,8 @@ def breakdown(view: LedgerView, code: str, on: date | None, only: str | None) ->
     state, index = index_on(view, code, day)
     market, members = state.market, _at_close(view, state.market, index, on, day)
     rows, notes = [], list(members.notes)
-    for by in [only] if only else GROUPINGS:
+    shown = (by for by in GROUPINGS if by in _ALWAYS_SHOWN or any(getattr(each, by) for each in members))
+    for by in [only] if only else shown:
         groups = defaultdict(list)
         for member in members:
             groups[group_of(market, market.register.slots[member.security], by)].append(member)

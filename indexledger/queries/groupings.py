@@ -5,7 +5,7 @@ from projections.market.state import Market
 
 SECURITY, CURRENCY = "security", "currency"
 # All but the currency are columns of `Listings`.
-GROUPINGS = ("sector", "country", CURRENCY)
+GROUPINGS = ("sector", "country", CURRENCY, "industry", "supersector")
 
 
 def group_of(market: Market, slot: int, by: str) -> str:

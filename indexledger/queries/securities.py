@@ -60,6 +60,8 @@ def _listed(view: LedgerView, only: int | None, on: date | None) -> Records[Secu
             market.listings.isin[slot],
             market.listings.sedol[slot],
             market.listings.sector[slot],
+            market.listings.industry[slot],
+            market.listings.supersector[slot],
         )
         for slot in market.register.in_order(wanted).tolist()
     )

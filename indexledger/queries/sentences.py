@@ -15,6 +15,7 @@ from ledger.decisions import (
     SuspensionTicked,
 )
 from ledger.facts import (
+    CLASSIFICATIONS,
     Acceptance,
     Action,
     BasketRow,
@@ -65,8 +66,7 @@ _LISTING = {
     "company": "of the company {}",
     "country": "country {}",
     "exchange": "traded on {}",
-    "sector": "sector {}",
-    "subsector": "subsector {}",
+    **{name: f"{name} {{}}" for name in CLASSIFICATIONS},
     "security_type": "type {}",
     "ticker": "ticker {}",
     "isin": "ISIN {}",

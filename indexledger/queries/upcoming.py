@@ -15,7 +15,7 @@ from indexledger.queries.fact_cells import row_words
 from indexledger.queries.replaying import replay_before
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
-from indexledger.rules.suspensions import coming_deletion
+from indexledger.rules.suspensions import coming_deletion, is_at_stake
 from indexledger.rules.timetable import timetable_of
 from ledger.actions import ActionKind
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -118,7 +118,7 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
     }
     expiring: dict[tuple[str, int], Upcoming] = {}
     for index_day in index_days:
-        for slot in filter(index_day.index.holds, market.suspensions.suspended()):
+        for slot in (slot for slot in market.suspensions.recent if is_at_stake(index_day, slot)):
             spell, (day, price) = market.suspensions.last(slot), coming_deletion(index_day, slot)
             ruling = protection(index_day, slot, against=Cause.SUSPENSION)
             fate = (
@@ -126,7 +126,8 @@ def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[Ind
                 if ruling
                 else f"it leaves at {price} unless a ruling says otherwise"
             )
-            detail = f"Suspended since {spell.since}, now on day {spell.ticks}; {fate}"
+            stage = "and resumed after the deadline" if spell.resumed else f"now on day {spell.ticks}"
+            detail = f"Suspended since {spell.since}, {stage}; {fate}"
             row = Upcoming(day, "suspension", index_day.index.code, market.id(slot), detail)
             if ruling:
                 yield row

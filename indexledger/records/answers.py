@@ -153,6 +153,10 @@ class Constituent:
     """The security's country code."""
     sector: str = ""
     """The security's sector, if one is on record."""
+    industry: str = ""
+    """The security's industry, if one is on record."""
+    supersector: str = ""
+    """The security's supersector, if one is on record."""
 
     _EMPHASIS = Emphasis(
         always="security name weight",

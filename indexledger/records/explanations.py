@@ -120,6 +120,10 @@ class Security:
     """The security's SEDOL, if one is on record."""
     sector: str = ""
     """The security's sector, if one is on record."""
+    industry: str = ""
+    """The security's industry, if one is on record."""
+    supersector: str = ""
+    """The security's supersector, if one is on record."""
 
     _EMPHASIS = Emphasis(always="security name status", then="indices currency country")
 

@@ -110,5 +110,7 @@ class LiveLevel:
     """`FIRM`, `PART` (too few quotes), `IND` (indicative), `HELD` or `CLOSE` (outside the hours)."""
     firm_percent: float
     """The percentage of the index's market value that is in members quoted today."""
+    official: bool = False
+    """Whether the level is a published close. After hours it is false until the day's close is released."""
 
     _EMPHASIS = Emphasis(always="index at level status", heading="index", is_series=True)

@@ -47,12 +47,12 @@ class Performance:
 
 @frozen
 class GroupWeight:
-    """An index's weight in one sector, country or currency."""
+    """An index's weight in one group of members, such as a sector, country or currency."""
 
     by: str
-    """How the members are grouped: `sector`, `country` or `currency`."""
+    """How the members are grouped: `sector`, `country`, `currency`, `industry` or `supersector`."""
     group: str
-    """The sector, country or currency. Empty for the members that have none on record."""
+    """The group's name. Empty for the members that have none on record."""
     constituents: int
     """The number of members in the group."""
     market_value: float

@@ -11,6 +11,7 @@ from indexledger.rules.lookback import Lookback
 from indexledger.rules.reserves import decide_replacements
 from indexledger.rules.review import decide_review
 from indexledger.rules.review_effect import decide_review_effect
+from indexledger.rules.spin_offs import decide_qualification
 from indexledger.rules.timetable import timetable_of
 from indexledger.rules.weights.capping import decide_capping
 from indexledger.rules.weights.entrants import decide_entrants
@@ -41,9 +42,19 @@ def _decide_launch(index_day: IndexDay, lookback: Lookback) -> list[IndexLaunche
     return [IndexLaunched(index_day.day, index_day.index.code, why_skipped(index_day))]
 
 
+def _decide_screening(index_day: IndexDay, lookback: Lookback) -> list[decisions.MembersScreened]:
+    decide = decide_screening if index_day.rules.is_carve_out else decide_qualification
+    return decide(index_day, lookback)
+
+
 RULES: dict[type[Decision], Rule] = {
     decisions.SuspensionExpired: Rule(suspensions.decide_expiries, bool, suspensions.may_expire, True),
-    decisions.MembersScreened: Rule(decide_screening, lambda rules: rules.is_carve_out, bool),
+    decisions.MembersScreened: Rule(
+        _decide_screening,
+        lambda rules: rules.is_carve_out or rules.between_reviews.spin_off_must_qualify,
+        lambda index_day: index_day.rules.is_carve_out,
+        True,
+    ),
     decisions.ReviewApplied: Rule(decide_review_effect, is_scheduled=True),
     decisions.MemberReinstated: Rule(
         suspensions.decide_reinstatements,

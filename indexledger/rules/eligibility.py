@@ -58,7 +58,7 @@ class Judgement:
 
 def judge_companies(frame: Frame, in_universe: Mask | None = None) -> Judgement:
     """Screen a frame. `in_universe` has the rows that may be eligible, which by default is all of them."""
-    judgement, exempt = Judgement(), _exempt_spin_offs(frame)
+    judgement, exempt = Judgement(), _exempt_parents(frame) | _exempt_spin_offs(frame)
     results = [
         each._replace(rows=np.setdiff1d(each.rows, list(exempt)))
         if exempt and test is not basics.screening
@@ -70,6 +70,9 @@ def judge_companies(frame: Frame, in_universe: Mask | None = None) -> Judgement:
     eligible = worst != Result.FAIL
     for row, why in exempt.items():
         said[row] += [(judgement.place(why),)] * bool(eligible[row])
+        # A review that does not screen a member neither ends its grace nor starts it afresh.
+        if since := frame.standing.at_risk.get(frame.companies[row]):
+            judgement.at_risk[frame.companies[row]] = since
     if in_universe is not None:
         eligible &= in_universe
         for row in np.flatnonzero(~in_universe).tolist():
@@ -115,6 +118,22 @@ def _exempt_spin_offs(frame: Frame) -> dict[int, Reason]:
         if not (spin_off.merged or frame.has_waited(spin_off.day, months)):
             exempt[row] = reason("exempt", day=spin_off.day, months=months, rule=settings.rule)
     return exempt
+
+
+def _exempt_parents(frame: Frame) -> dict[int, Reason]:
+    """The rows of members that spun off a company too recently to be screened (FTSE4Good 9.3.4)."""
+    index, settings = frame.index_day.index, frame.index_day.rules.between_reviews
+    if not settings.spin_off_exempts_parent:
+        return {}
+    months, company = settings.spin_off_screen_months, frame.index_day.market.listings.company
+    reasons = {
+        company[slot]: reason("exempt_parent", day=day, months=months, rule=settings.rule)
+        for slot, day in sorted(index.history.demergers.items(), key=lambda each: each[1])
+        # A company that has left and come back since was screened as it came back.
+        if 0 < index.since[slot] <= day.toordinal() and not frame.has_waited(day, months)
+    }
+    rows = np.flatnonzero(frame.held & frame.where(reasons.__contains__, frame.companies))
+    return {row: reasons[frame.companies[row]] for row in rows.tolist()}
 
 
 def _why_outside(frame: Frame, company: str, judgement: Judgement) -> Ground:

@@ -1,4 +1,4 @@
-"""The groups in which companies are ranked and capped: sectors, subsectors, countries and regions."""
+"""The groups in which companies are ranked and capped, such as sectors, countries and regions."""
 
 from datetime import date
 from typing import TYPE_CHECKING

@@ -11,6 +11,7 @@ from ledger.decisions import Reserve, ReserveCalled
 from projections.index.day import IndexDay
 from projections.index.decisions import is_admissible, without
 from projections.index.gate import obstacle
+from projections.index.state import Cause
 
 
 def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[ReserveCalled]:
@@ -18,7 +19,9 @@ def decide_replacements(index_day: IndexDay, lookback: Lookback) -> list[Reserve
     if review is None or not index_day.moves or (size := index_day.size()) is None:
         return []
     held, company = index_day.companies(), index_day.market.listings.company
-    gone = sorted({company[move.slot] for move in index_day.moves if not move.joined} - held.keys())
+    # A spun-off company that is screened out as it arrives never had a place, so it leaves no vacancy.
+    leavers = (move.slot for move in index_day.moves if not move.joined and move.cause is not Cause.SCREEN)
+    gone = sorted({company[slot] for slot in leavers} - held.keys())
     vacancies = min(len(gone), size - len(held))
     if vacancies <= 0:
         return []

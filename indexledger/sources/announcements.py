@@ -17,7 +17,7 @@ from ledger.source_view import DESK, source_key
 DIVIDEND = "dividend"
 MATCHING_DAYS = 5  # the most weekdays by which two sources' ex-dates for one event may differ
 
-_TERMS = ("other", "new", "old", "price", "amount", "currency", "shares", "acceptance", "basis")
+_TERMS = ("other", "new", "old", "price", "amount", "currency", "shares", "acceptance", "basis", "time")
 
 Subject = tuple[str, str]
 """A security and a family of events. Only announcements with one subject can be of one event."""

@@ -16,7 +16,7 @@ OwnCurrency = Callable[[Announced], str]
 """Gives the currency that a row's money is in if its `currency` is empty."""
 
 _MONEY = ("amount", "price")
-_EXACT_TERMS = ("other", "shares", "acceptance", "basis")
+_EXACT_TERMS = ("other", "shares", "acceptance", "basis", "time")
 _LABELS = ("reference", "note", "code")
 _NO_CODE = "M"  # what an empty cell is read as
 

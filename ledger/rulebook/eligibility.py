@@ -8,7 +8,7 @@ from attrs.converters import optional
 
 from ledger.descriptions import CITED, listed, said_with, says, spaced
 from ledger.errors import FieldError
-from ledger.facts import MARKETS, keyword
+from ledger.facts import CLASSIFICATIONS, MARKETS, keyword
 from ledger.validators import (
     between,
     choices,
@@ -23,15 +23,14 @@ ATTRIBUTES = (
     "country",
     "region",
     "market",
-    "sector",
-    "subsector",
+    *CLASSIFICATIONS,
     "security_type",
     "exchange",
     "currency",
     "free_float",
 )
 OCCASIONS = ("launch", "review", "fast_entry")
-GROUPS = ("sector", "subsector", "country", "region")
+GROUPS = (*CLASSIFICATIONS, "country", "region")
 
 month_count = between(0, 240)
 places = between(1, 100_000)

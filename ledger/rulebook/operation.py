@@ -60,6 +60,15 @@ class Suspension:
         ),
     )
     reinstate: bool = field(default=False, metadata=says("It comes back at that price when trading resumes."))
+    deadline: datetime.time = field(
+        default=datetime.time(12),
+        metadata=THIRD_RELEASE
+        | says({...: "A resumption after {:time} on the last of those days, at its exchange, is too late."}),
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.deadline.tzinfo:
+            raise FieldError("deadline", "takes no offset; it is the local time at each security's exchange")
 
 
 @frozen
@@ -75,12 +84,21 @@ class Hours:
     hold_percent: Decimal | None = field(
         default=None, validator=[positive, percentage], metadata=says("A move of more than {}% holds it.")
     )
+    release: datetime.time | None = field(
+        default=None,
+        metadata=THIRD_RELEASE
+        | says({...: "The official close is shown from {:time}, once it is published."}),
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.open.tzinfo or self.close.tzinfo:
             raise FieldError("open", "takes no offset; name the zone in timezone")
         if self.open >= self.close:
             raise FieldError("close", f"must be later in the day than open ({self.open})")
+        if self.release is not None and self.release.tzinfo:
+            raise FieldError("release", "takes no offset; name the zone in timezone")
+        if self.release is not None and self.release < self.close:
+            raise FieldError("release", f"must not be earlier in the day than close ({self.close})")
         if self.timezone not in zone_names():
             raise FieldError("timezone", "unknown time zone; use a name such as Europe/London")
 

@@ -257,3 +257,19 @@ class BetweenReviews:
         metadata=says("A new issue that passes the screens joins after {:day} of trading."),
     )
     rule: str = field(default="", metadata=CITED)
+    spin_off_exempts_parent: bool = field(
+        default=False,
+        metadata=THIRD_RELEASE
+        | says("A member that spins off a company is not screened for {spin_off_screen_months:month}."),
+    )
+    spin_off_must_qualify: bool = field(
+        default=False,
+        metadata=THIRD_RELEASE
+        | says("A spun-off company stays only if it passes, that day, the screens for a fast entry."),
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.spin_off_exempts_parent and not self.spin_off_screen_months:
+            raise FieldError(
+                "spin_off_exempts_parent", "needs spin_off_screen_months; set that, or remove this key"
+            )

@@ -63,6 +63,8 @@ def stated_prices(
                 price = float(ground.price)
             elif isinstance(ground, SuspensionExpired) and ground.at_zero:
                 price = 0.0
+            elif isinstance(ground, SuspensionExpired) and ground.halt_price is not None:
+                price = ground.halt_price
             if price is not None and slot not in traded:
                 prices.sales[slot] = price, ratio
             if reversible:

@@ -28,7 +28,7 @@ from ledger.decisions import (
 from projections.arrays import Mask
 from projections.index.day import IndexDay
 from projections.index.gate import can_hold
-from projections.index.membership import follow_parent
+from projections.index.membership import follow_parent, spun_off_today
 from projections.index.rulings import protection, recap_ruling
 from projections.index.state import Cause, PendingReview
 from projections.index.weighting.base import WeightsDecision
@@ -62,7 +62,8 @@ def _is_owed(index_day: IndexDay, slot: int) -> bool:
 def _suspension_expired(index_day: IndexDay, decision: SuspensionExpired) -> None:
     slot = index_day.market.register.slots[decision.security]
     if index_day.index.holds(slot):
-        index_day.leave(slot, Cause.SUSPENSION, decision.note, decision, 0.0 if decision.at_zero else None)
+        price = 0.0 if decision.at_zero else decision.halt_price
+        index_day.leave(slot, Cause.SUSPENSION, decision.note, decision, price)
 
 
 def _review_decided(index_day: IndexDay, review: ReviewDecided) -> None:
@@ -186,16 +187,15 @@ def without(
 
 
 def _screened(index_day: IndexDay, decision: MembersScreened) -> None:
-    if not index_day.rules.is_carve_out:
-        return  # the rulebook has since been corrected, so this decision is drift
-    slots, index = index_day.market.register.slots, index_day.index
+    # Any other index screens only its spin-offs. If the decision names more, a correction has made it drift.
+    slots, index, screens_all = index_day.market.register.slots, index_day.index, index_day.rules.is_carve_out
     for security in decision.failed:
-        if index.holds(slots[security]):
+        if index.holds(slots[security]) and (screens_all or slots[security] in spun_off_today(index_day)):
             index_day.leave(
                 slots[security], Cause.SCREEN, f"Screened out: {decision.notes[security]}", decision
             )
     universe = index_day.universe
-    passed = [slots[security] for security in decision.passed]
+    passed = [slots[security] for security in decision.passed if screens_all]
     follow_parent(index_day, [slot for slot in passed if universe[slot] and not index.holds(slot)], decision)
 
 

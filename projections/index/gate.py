@@ -10,6 +10,7 @@ from ledger.descriptions import cite
 from ledger.facts import Ruling
 from projections.arrays import Mask
 from projections.index.day import IndexDay
+from projections.index.deadline import as_counted
 from projections.market.free_float import MINIMUM_FLOAT
 from projections.schedule import has_waited
 
@@ -27,7 +28,7 @@ def can_hold(index_day: IndexDay, slot: int) -> bool:
 
 def has_resumed(index_day: IndexDay, slot: int) -> bool:
     """Whether a suspended security has resumed, and today is at least one business day later."""
-    resumed = index_day.market.suspensions.last(slot).resumed
+    resumed = as_counted(index_day, slot, index_day.market.suspensions.last(slot)).resumed
     return resumed is not None and index_day.market.calendar(slot).after(resumed) <= index_day.day
 
 

@@ -27,6 +27,7 @@ def note_buyers(index_day: IndexDay) -> None:
 def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
     index, opening = index_day.index, index_day.today.opening
     if opening.unit_effects:
+        _note_demergers(index_day)
         factors = index_day.previous.weighting.follow_actions(index_day)
         for newcomer in index_day.weighting.newcomers(index_day):
             _take_newcomer(index_day, newcomer, factors.get(newcomer.slot))
@@ -43,6 +44,14 @@ def follow_actions(index_day: IndexDay, rulings: list[Ruling]) -> None:
             index_day.leave(slot, Cause.ENDED, ending.note, ending.action, ending.price)
 
 
+def _note_demergers(index_day: IndexDay) -> None:
+    """Note the members that spun off a new company today, since the next reviews may not screen them."""
+    for newcomer in index_day.today.opening.newcomers if index_day.rules.review else ():
+        if newcomer.action.kind is ActionKind.SPIN_OFF:
+            parents = filter(index_day.index.holds, newcomer.parents)
+            index_day.index.history.demergers.update(dict.fromkeys(parents, index_day.day))
+
+
 def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None) -> None:
     index, slot = index_day.index, newcomer.slot
     parents = [parent for parent in newcomer.parents if index.holds(parent)]
@@ -57,6 +66,12 @@ def _take_newcomer(index_day: IndexDay, newcomer: Newcomer, factor: float | None
         index_day.join(slot, Cause.SPIN_OFF, newcomer.note, newcomer.action, factor=factor)
     # If a pending review has rejected all its parents, the newcomer is rejected too.
     index.rejected[slot] |= index.rejected[list(newcomer.parents)].all()
+
+
+def spun_off_today(index_day: IndexDay) -> list[int]:
+    """The members that a spin-off brought into the index at this open."""
+    joined = (move.slot for move in index_day.moves if move.joined and move.cause is Cause.SPIN_OFF)
+    return list(filter(index_day.index.holds, joined))
 
 
 def follow_universe(index_day: IndexDay) -> None:

@@ -6,6 +6,7 @@ from ledger.days import WEEKDAYS
 from ledger.facts import Ruling
 from ledger.reference_data import MEMBERSHIP
 from projections.index.day import IndexDay
+from projections.index.deadline import as_counted
 from projections.index.gate import can_hold
 from projections.index.state import Cause, Departure
 
@@ -26,10 +27,8 @@ def protection(index_day: IndexDay, slot: int, *, against: Cause) -> Ruling | No
         return ruling
     spell = index_day.market.suspensions.covering(slot, ruling.date)
     if spell is not None and (ruling.ruling == "retain" or against is Cause.SUSPENSION):
-        running = (
-            spell.resumed is None
-            or index_day.market.calendar(slot).on_or_after(spell.resumed) >= index_day.day
-        )
+        resumed = as_counted(index_day, slot, spell).resumed
+        running = resumed is None or index_day.market.calendar(slot).on_or_after(resumed) >= index_day.day
         return ruling if running else None
     if ruling.ruling == "add" and against is not Cause.UNIVERSE:
         pending = index_day.index.history.pending

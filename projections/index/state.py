@@ -95,6 +95,7 @@ class ReviewHistory:
     screened_out: tuple[str, ...] = ()
     barred: dict[str, date] = Factory(dict)  # companies that a screen bars, and the day each was removed
     buyers: MutableMapping[str, date] = Factory(dict)  # outsiders that bought a member, and when
+    demergers: MutableMapping[int, date] = Factory(dict)  # members that spun off a new company, and when
     arrivals: list[Arrival] = Factory(list)  # entries that no review has yet judged
     departures: MutableMapping[int, Departure] = Factory(dict)  # each former member's latest departure
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from datetime import time
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -265,11 +266,13 @@ class Resumption(CorporateAction):
     """Trading in a suspended security resumes."""
 
     def in_words(self, currency: str) -> str:
-        return "Trading resumes"
+        return "Trading resumes" + f" at {self.row.time}" * bool(self.row.time)
 
     def apply(self, market: Market, opening: Opening, slot: int) -> None:
         if market.suspensions.is_suspended(slot):
-            market.suspensions.resume(slot, opening.day)
+            # A weekend's resumption counts on Monday, and comes before any time of that day.
+            at = time.fromisoformat(self.row.time) if self.row.time and self.row.date == opening.day else None
+            market.suspensions.resume(slot, opening.day, at)
         else:
             opening.warnings.append(
                 f"{self.row.security} resumes trading, but no suspension of it is recorded"

@@ -6,7 +6,7 @@ from zlib import crc32
 
 from attrs import Factory, define, frozen
 
-from ledger.facts import Listing
+from ledger.facts import CLASSIFICATIONS, Listing
 from projections.arrays import Days, Mask, Texts, per_security
 from projections.market.changes import AmendmentKind
 
@@ -18,7 +18,8 @@ AMENDED_DETAILS = {
     "subsector": AmendmentKind.SUBSECTOR,
     "ticker": AmendmentKind.TICKER,
 }
-DETAILS = (*AMENDED_DETAILS, "company", "country", "exchange", "security_type", "isin", "sector")
+_OTHER_DETAILS = ("company", "country", "exchange", "security_type", "isin", *CLASSIFICATIONS)
+DETAILS = tuple(dict.fromkeys((*AMENDED_DETAILS, *_OTHER_DETAILS)))
 
 
 @frozen
@@ -45,6 +46,8 @@ class Listings:
     exchange: Texts = per_security(str, "")
     subsector: Texts = per_security(str, "")
     sector: Texts = per_security(str, "")
+    supersector: Texts = per_security(str, "")
+    industry: Texts = per_security(str, "")
     security_type: Texts = per_security(str, "")
     sedol: Texts = per_security(str, "")
     isin: Texts = per_security(str, "")

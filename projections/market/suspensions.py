@@ -1,7 +1,7 @@
 """Suspensions of trading. A suspended security's price is frozen, and each business day adds a tick."""
 
 from collections.abc import MutableMapping
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
 from attrs import Factory, define, evolve, frozen
 
@@ -18,6 +18,7 @@ class Spell:
     since: date
     ticks: int = 0
     resumed: date | None = None
+    resumed_at: time | None = None  # at the exchange, if the `resume` row gave a time
 
     def covers(self, day: date) -> bool:
         return self.since <= day and (self.resumed is None or day < self.resumed)
@@ -49,9 +50,9 @@ class Suspensions:
             self.spells[slot] = (*self.spells.get(slot, ()), Spell(day))
             self.recent = sorted({*self.recent, slot})
 
-    def resume(self, slot: int, day: date) -> None:
+    def resume(self, slot: int, day: date, at: time | None) -> None:
         if self.is_suspended(slot):
-            self._amend(slot, evolve(self.last(slot), resumed=day))
+            self._amend(slot, evolve(self.last(slot), resumed=day, resumed_at=at))
 
     def tick(self, slot: int) -> None:
         self._amend(slot, evolve(self.last(slot), ticks=self.last(slot).ticks + 1))

@@ -23,6 +23,7 @@ ACTIONS = {
     "delist": PRICE,
 }
 TEXTS = "name company country exchange subsector security_type sedol isin cusip ticker sector"
+TEXTS += " industry supersector"
 ROWS = [
     *(facts.Action(DAY, "A", action, reference="R", **terms) for action, terms in ACTIONS.items()),
     facts.Action(DAY, "A", "takeover", amount=TWO, currency="USD"),

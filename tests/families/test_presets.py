@@ -112,6 +112,7 @@ def test_opportunities_keeps_the_hours_of_its_appendix(books):
     for code, rules in defined(books, EO).items():
         hours = rules["hours"]
         assert f"{hours['open']:%H:%M} {hours['close']:%H:%M}" == EO_HOURS.get(code, "00:30 21:10")
+        assert str(hours.get("release")) == ("21:30:00" if str(hours["close"]) == "21:10:00" else "None")
         assert hours["timezone"] == "Europe/London"
 
 

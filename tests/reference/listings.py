@@ -4,6 +4,17 @@ from tests.reference.inputs import InvalidMarketError
 from tests.reference.rates import convert
 from tests.reference.state import Security
 
+DETAILS = {
+    "company",
+    "country",
+    "industry",
+    "supersector",
+    "sector",
+    "subsector",
+    "exchange",
+    "security_type",
+}
+
 
 def list_securities(world):
     for row in world.inputs.on("securities", world.day):
@@ -19,7 +30,7 @@ def list_securities(world):
                 reported_shares=row.get("shares"),
             )
         security = world.securities[name]
-        for column in row.keys() & {"company", "country", "sector", "subsector", "exchange", "security_type"}:
+        for column in row.keys() & DETAILS:
             setattr(security, column, row[column])
         if "exchange" in row:
             security.calendar = world.inputs.calendar(row["exchange"])

@@ -17,6 +17,8 @@ class Security:
     calendar: Calendar
     listed: date
     country: str | None = None
+    industry: str | None = None
+    supersector: str | None = None
     sector: str | None = None
     subsector: str | None = None
     exchange: str | None = None

@@ -1,8 +1,10 @@
 """Suspensions, and the removal that follows ten days of one (EO 6.4)."""
 
+from datetime import time
 from fractions import Fraction
 
 LAST_TICK = 10
+NOON = time(12)
 
 
 def suspend_and_resume(world, rows):
@@ -11,6 +13,9 @@ def suspend_and_resume(world, rows):
         if row["action"] == "suspend":
             security.suspended, security.ticks = True, 0
         elif row["action"] == "resume":
+            is_tenth_day = security.ticks == LAST_TICK - 1 and security.calendar.is_open(row["date"])
+            if security.suspended and is_tenth_day and time.fromisoformat(row.get("time", "00:00")) > NOON:
+                security.removal_date = security.calendar.after(world.day)
             security.suspended = False
 
 

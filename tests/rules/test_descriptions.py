@@ -37,9 +37,10 @@ group = "sector", group_limit = 40 }
     liquidity = { entry_percent = 0.05, entry_months = 10, stay_percent = 0.04, stay_months = 8, rule = "2" }
     seasoning = { months = 6, per_region = 2, rule = "3" }
     between_reviews = { spin_off = "smallest_leaves", spin_off_screen_months = 1, buyer_wait_months = 2, \
-target_wait_months = 3, low_float_target_wait_months = 4, rule = "4" }
+target_wait_months = 3, low_float_target_wait_months = 4, spin_off_exempts_parent = true, \
+spin_off_must_qualify = true, rule = "4" }
     suspension = { days = 5, exit_price = "halt", reinstate = true }
-    hours = { hold_percent = 5 }
+    hours = { hold_percent = 5, release = 21:30:00 }
     tolerance = { priced_percent = 95, move_percent = 5, member_move_percent = 15 }
     [[index.screen]]
     measure = ["a", "b"]
@@ -133,6 +134,10 @@ def test_every_preset_can_be_described():
         "after the close of the first business day in June.",
         "The prices are taken 3 business days before.",
         "It leaves at the price at which it was halted. It comes back",
+        "A resumption after 12:00 on the last of those days, at its exchange, is too late.",
+        "A member that spins off a company is not screened for 1 month.",
+        "A spun-off company stays only if it passes, that day, the screens for a fast entry.",
+        "The official close is shown from 21:30, once it is published.",
         "A gap of at least 10%, or worth USD 2,000,000,000, is applied between quarters.",
     ],
 )

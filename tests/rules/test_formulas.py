@@ -93,7 +93,7 @@ def test_an_index_with_no_formulas_says_so(books):
         ('m = "price_return(5, 5)"', "skip must be less than"),
         ('m = "market_cap(1)"', "write market_cap()"),
         ('m = "clip(x, 1)"', "write clip(x, low, high)"),
-        ('m = "zscore(x, industry)"', "sector, subsector, country, region"),
+        ('m = "zscore(x, trade)"', "sector, subsector, country, region"),
         ('m = "x ** 2"', "is not a formula"),
         ('m = "x.real"', "is not a formula"),
         ('m = "x # and more"', "has the character '#'"),

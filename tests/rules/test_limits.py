@@ -255,7 +255,7 @@ def test_a_printed_rulebook_reads_back_the_same():
         ("floor = 0", "capping.floor of the index X: must be above zero"),
         ("flor = 1", "did you mean floor"),
         ("groups = { sector = 9, country = 9, region = 9 }", "one or two of"),
-        ("groups = { industry = 9 }", "is not a setting"),
+        ("groups = { trade = 9 }", "is not a setting"),
         ('groups = { sector = 9 }, group = "country", group_limit = 9', "put this limit in groups too"),
         ("top = { count = 5, limit = 50 }, groups = { sector = 9 }", "cannot go with groups"),
         ("top = 5", "must be a table"),

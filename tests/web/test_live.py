@@ -36,7 +36,7 @@ def test_quotes_a_hold_and_its_release(books):
     http = client(fill(books))
     assert http.post("/api/live/quotes", json=quotes(A=12, B=32)).json()["taken"] == 2
     (row,) = http.get("/api/live").json()
-    assert list(row) == ["index", "at", "level", "change_percent", "status", "firm_percent"]
+    assert list(row) == ["index", "at", "level", "change_percent", "status", "firm_percent", "official"]
     assert (row["index"], row["at"], figures([row])) == (CODE, f"{NEXT}T09:00:00+00:00", ("FIRM", 1100))
     assert len(books.log()) == 3
     assert http.post("/api/live/quotes", json=quotes(B=40)).json()["held"] == [CODE]

@@ -11,7 +11,7 @@ from typing import Any, get_args
 import attrs
 from attrs import frozen
 
-from ledger.facts import KINDS
+from ledger.facts import CLASSIFICATIONS, KINDS
 from ledger.validators import percentage
 
 PRICES, BASKETS = "prices", "baskets"
@@ -60,6 +60,8 @@ _SYNONYMS = {
     "company": "companyid issuer",
     "country": "countrycode",
     "exchange": "mic exchangecode",
+    "industry": "icbindustry",
+    "supersector": "icbsupersector",
     "subsector": "subsectorcode icbsubsector",
     "security_type": "type",
     "ticker": "symbol",
@@ -161,7 +163,8 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
                 is_lax="since_edition" in f.metadata,  # 0.1.0 accepted files with headings like this column's
             )
             for f in attrs.fields(record)
-            if "derived" not in f.metadata
+            # `time` is also a heading for dates, so the reader of actions adds that column only if it fits.
+            if "derived" not in f.metadata and f.name != "time"
         )
         for kind, record in KINDS.items()
         if kind not in _NOT_TABLES
@@ -189,8 +192,7 @@ DESCRIPTIONS = [
     "company",
     "country",
     "exchange",
-    "sector",
-    "subsector",
+    *CLASSIFICATIONS,
     "sedol",
     "isin",
     "cusip",

@@ -91,7 +91,7 @@ class Companies:
         return days
 
     def groups(self, kind: str) -> list[str]:
-        """The sector, subsector, country or region of each company's main line, or "" if it has none."""
+        """The group of each company's main line, such as its sector, or "" if it has none."""
         return [group_of(self.market, self._lookback, kind, slot, self.day) for slot in self.main.tolist()]
 
     def converted(self, amounts: Floats, currencies: NDArray[Any], rates: Rates, day: date) -> Floats:

@@ -1,6 +1,6 @@
 """A rulebook's own screens: tests of a company's measures, or of a security's attributes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from math import inf
 from typing import Any, NamedTuple
@@ -30,8 +30,12 @@ class _Column(NamedTuple):
 
 
 def screening(frame: Frame) -> Iterator[ScreenResult]:
+    return results_of(frame, frame.index_day.rules.screen)
+
+
+def results_of(frame: Frame, screens: Iterable[Screen]) -> Iterator[ScreenResult]:
     reader = _Reader(frame, frame.measures)
-    for screen in frame.index_day.rules.screen:
+    for screen in screens:
         if frame.occasion in screen.at:
             yield from _apply(frame, screen, reader)
 

@@ -162,7 +162,7 @@ def _refusal(
 
 
 def _group(index_day: IndexDay, lookback: Lookback, kind: str, slot: int) -> str:
-    """A member's sector, subsector, country or region.
+    """A member's group of one kind, such as its sector or its country.
 
     A member with none raises an error, since leaving the member out could hide a breach of the limit.
     """

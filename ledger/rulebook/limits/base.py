@@ -30,7 +30,7 @@ class Weighing(Protocol):
         """A measure's values, with NaN for no value."""
 
     def grouping(self, kind: str) -> Sequence[str]:
-        """Each company's sector, subsector, country or region."""
+        """Each company's group of one kind, such as its sector or its country."""
 
     def at_most(self, key: str, most: "Column") -> None:
         """Give each company a most, unless it has a lower one. NaN gives none. `key` names the limit."""

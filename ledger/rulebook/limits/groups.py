@@ -1,6 +1,7 @@
-"""A most weight for each sector, subsector, country or region."""
+"""A most weight for each group of companies, such as a sector or a country."""
 
 from decimal import Decimal
+from typing import Any
 
 from attrs import asdict, field, frozen
 
@@ -14,24 +15,22 @@ _MOST_GROUPINGS = 2
 _PERCENT = [positive, percentage]
 
 
+def _capped(kind: str) -> dict[str, Any]:
+    return says(f"Each {kind} is capped at {{}}%.")
+
+
 @frozen
 class Groups(Limit):
     """`groups = { sector = 25, country = 40 }`: each group's most, for one or two groupings."""
 
     KEY = "groups"
 
-    sector: Decimal | None = field(
-        default=None, validator=_PERCENT, metadata=says("Each sector is capped at {}%.")
-    )
-    subsector: Decimal | None = field(
-        default=None, validator=_PERCENT, metadata=says("Each subsector is capped at {}%.")
-    )
-    country: Decimal | None = field(
-        default=None, validator=_PERCENT, metadata=says("Each country is capped at {}%.")
-    )
-    region: Decimal | None = field(
-        default=None, validator=_PERCENT, metadata=says("Each region is capped at {}%.")
-    )
+    industry: Decimal | None = field(default=None, validator=_PERCENT, metadata=_capped("industry"))
+    supersector: Decimal | None = field(default=None, validator=_PERCENT, metadata=_capped("supersector"))
+    sector: Decimal | None = field(default=None, validator=_PERCENT, metadata=_capped("sector"))
+    subsector: Decimal | None = field(default=None, validator=_PERCENT, metadata=_capped("subsector"))
+    country: Decimal | None = field(default=None, validator=_PERCENT, metadata=_capped("country"))
+    region: Decimal | None = field(default=None, validator=_PERCENT, metadata=_capped("region"))
 
     def __attrs_post_init__(self) -> None:
         if not 1 <= len(self.by_kind) <= _MOST_GROUPINGS:

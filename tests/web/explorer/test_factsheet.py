@@ -31,6 +31,14 @@ def test_returns_members_and_weights(get):
     assert table(page, "Weights by sector") == [["Not given", "100.00%"]]
 
 
+@pytest.mark.parametrize(("industry", "shown"), [("Finance", "industry"), ("", "supersector")])
+def test_it_shows_the_broadest_classification_that_most_members_have(books, browse, industry, shown):
+    rows = f"2021-01-05,A,Finance,Finance,Banks\n2021-01-05,B,{industry},Finance,Insurers"
+    books.start(securities=f"date,security,industry,supersector,sector\n{rows}")
+    books.publish(through="2021-01-05")
+    assert table(browse(books)("/factsheet", index="X"), f"Weights by {shown}") == [["Finance", "100.00%"]]
+
+
 def test_a_long_period_is_followed_by_its_annualised_returns(books, browse):
     books.start(prices={"A": 100}, prices_later="date,security,close\n2023-01-04,A,144")
     books.publish()

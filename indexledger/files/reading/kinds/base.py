@@ -128,7 +128,7 @@ class RowReader(TableReader):
             self.table.grid,
             header if has_gaps or self.kind == BASKETS else _without_no_figures(header, places),
             self.table.rows,
-            [*places.values(), *twins, *scales, *qualifiers, *filters],
+            dict.fromkeys([*places.values(), *twins, *scales, *qualifiers, *filters]),
             full=has_gaps,
             telling=telling if self.kind in _ADDITIVE else (),
         )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 
 from indexledger.files.reading.columns import BASKETS, PRICES, kinds
+from indexledger.files.reading.kinds.actions import Actions
 from indexledger.files.reading.kinds.base import RowReader, TableReader
 from indexledger.files.reading.kinds.baskets import Baskets, has_funds_shares
 from indexledger.files.reading.kinds.members import members_reader
@@ -24,7 +25,7 @@ from ledger.errors import Problem, is_in_memory
 
 Readers = Mapping[str, RowReader]  # by kind
 
-_OWN_READERS: dict[str, type[RowReader]] = {PRICES: Prices, BASKETS: Baskets}
+_OWN_READERS: dict[str, type[RowReader]] = {PRICES: Prices, BASKETS: Baskets, "actions": Actions}
 _RESHAPING = (Spells, Changes, QuotedRates)
 _FORWARDS = re.compile(r"forward|fwd", re.IGNORECASE)
 

@@ -36,7 +36,11 @@ def qualifier_places(header: Header, places: Places, kind: str) -> list[int]:
     unread = spare(header, [*places.values(), *chosen])
     if kind == "dividends":
         return [at for at in unread if _KIND_OF_PAYMENT.fullmatch(header.words[at])]
-    return list(unread) if kind == BASKETS else []
+    if kind != BASKETS:
+        return []
+    # These columns are read, but a fund may mark its cash and futures in them and nowhere else.
+    classes = (places[name] for name in ("industry", "supersector") if name in places)
+    return [*unread, *(at for at in classes if at not in chosen and at not in header.added)]
 
 
 def check_qualifiers(body: Body, qualifiers: Iterable[int], kind: str, cash: Collection[int] = ()) -> None:

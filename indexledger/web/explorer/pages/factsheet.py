@@ -78,16 +78,26 @@ def _members(view: View, last: Level, figures: Sequence[Performance]) -> dict[st
     periods = {row.period: row for row in figures}
     since = periods["1y"].start or periods["all"].start or last.date
     largest = nlargest(_MEMBERS, members, lambda row: row.weight)
+    classification = _classification(members)
     return {
-        "largest": _largest(view, last.index, largest),
+        "largest": _largest(view, last.index, largest, classification),
         "largest_weight": fsum(row.weight for row in largest),
         "breakdowns": [
             _breakdown(by, [row for row in groups if row.by == by])
-            for by in ("sector", "country", "currency")
+            for by in (classification, "country", "currency")
         ],
         "turnover": view.remember(_turnover, view.ledger, last.index, since, last.date, view.batch),
         "turnover_since": None if periods["1y"].start else since,
     }
+
+
+def _classification(members: Sequence[Constituent]) -> str:
+    """The one classification that the sheet has room for: the broadest of those that most members have."""
+    counts = {
+        name: sum(bool(getattr(row, name)) for row in members)
+        for name in ("industry", "supersector", "sector")
+    }
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else "sector"
 
 
 def _sources(view: View, last: Level) -> Table:
@@ -155,7 +165,7 @@ def _returns(heading: str, rows: Sequence[Performance], last: Level) -> Table:
     return Table(f"Returns and risk by {heading.lower()}", columns, rows, "It has no return yet.")
 
 
-def _largest(view: View, code: str, rows: Sequence[Constituent]) -> Table:
+def _largest(view: View, code: str, rows: Sequence[Constituent], classification: str) -> Table:
     def link(row: Constituent) -> str:
         return view.address.link("/security", security=row.security, index=code)
 
@@ -163,7 +173,7 @@ def _largest(view: View, code: str, rows: Sequence[Constituent]) -> Table:
         TableColumn("name", "Name", style="clipped", link=link),
         *(
             TableColumn(field, field.capitalize(), style="clipped spare")
-            for field in ("security", "country", "sector")
+            for field in ("security", "country", classification)
             if any(getattr(row, field) for row in rows)
         ),
         _weight(rows),

@@ -17,6 +17,7 @@ from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, words
 from indexledger.web.explorer.view import View
 
+_CLASSES = {"industry": "Industry", "supersector": "Supersector", "sector": "Sector"}
 _IDENTIFIERS = {"ticker": "Ticker", "isin": "ISIN", "sedol": "SEDOL"}
 # "all" is too slow, since each day costs a read of every security's price.
 _RANGES = tuple(name for name in RANGES if name != "all")
@@ -25,7 +26,7 @@ _RANGES = tuple(name for name in RANGES if name != "all")
 def securities(view: View) -> Page | Response:
     address, rows = view.address, view.remember(view.ledger.securities, on=view.on, known_at=view.batch)
     code = address.get("index")
-    given = {**_IDENTIFIERS, "sector": "Sector"}.items()
+    given = (_IDENTIFIERS | _CLASSES).items()
     columns = [
         tables.security(address, index=code),
         words("name", "Name"),
@@ -90,7 +91,7 @@ def security(view: View) -> Page:
     weight = past.samples[-1].weight if past.samples else None
     figures[f"Weight in {code}"] = "Not a member" if weight is None else formats.weight(weight)
     figures["Status"] = formats.spaced(found.status).capitalize()
-    names = {"security": "Id", "company": "Company", **_IDENTIFIERS, "country": "Country", "sector": "Sector"}
+    names = {"security": "Id", "company": "Company", **_IDENTIFIERS, "country": "Country", **_CLASSES}
     context = {
         "period": period,
         "figures": figures,
