@@ -22,8 +22,8 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 # A test's tier is its own marker, or else that of its nearest path here, or else `storage`.
 TIERS = {
-    "fast": """attribution checks derived desk families life messages promises reading reconciling rules sources
-        tracker/test_fund.py
+    "fast": """attribution checks derived desk families life messages promises reading reconciling rules
+        sources tracker/test_fund.py
         test_against_reference.py test_diff.py test_explain.py test_markets.py test_reference.py""",
     "storage": "checks/test_commands.py families/test_presets.py",
     "system": """simulation web world audit/test_cluster.py live/test_signing.py reading/test_real_command.py

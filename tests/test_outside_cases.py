@@ -208,7 +208,7 @@ def steps_of(*groups):
     )
 
 
-@steps_of("events", "files", "rulebooks", "vendors")
+@steps_of("events", "files", "rulebooks", "vendors", "sources", "life")
 def test_a_small_case_holds(shared, books, case, monkeypatch):
     monkeypatch.chdir(case)
     for step in tomllib.loads((case / "case.toml").read_text())["steps"]:

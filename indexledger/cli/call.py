@@ -11,7 +11,7 @@ from typing import Any
 
 from attrs import define
 
-from indexledger import Ledger, LedgerError, Records
+from indexledger import Ledger, LedgerError, ReadOptions, Records
 from indexledger.api.operations import Kind, Operation, operations
 from indexledger.cli.options import Style
 from indexledger.cli.output import emit, say_notes, say_verbatim, show, warn
@@ -33,6 +33,7 @@ class Call:
     key: Path | None = None
     supposed: list[Path] | None = None  # the files of `--with`
     style: Style = Style.TABLE
+    supposed_source: str | None = None  # whose announcements those files are
 
     @property
     def dry_run(self) -> bool:
@@ -43,9 +44,13 @@ class Call:
         operation = operations(Ledger)[name] if name else self.operation
         is_long = operation.slow or operation.kind is Kind.WRITE
         with _opened(self.db, self.key, shows_progress=is_long) as ledger:
+            if self.supposed_source and not self.supposed:
+                raise LedgerError(
+                    "--source names the source of the files of --with. Add --with, or leave it out."
+                )
             if not (self.supposed and operation.kind is Kind.QUERY):
                 return operation.call(ledger, self.given | changes)
-            with _what_if(ledger, self.supposed) as supposed:
+            with _what_if(ledger, self.supposed, self.supposed_source) as supposed:
                 return operation.call(supposed, self.given | changes)
 
     def run_and_show(self) -> Any:
@@ -98,14 +103,14 @@ def ask_passphrase() -> str:
 
 
 @contextmanager
-def _what_if(ledger: Ledger, paths: list[Path]) -> Iterator[Ledger]:
+def _what_if(ledger: Ledger, paths: list[Path], source: str | None) -> Iterator[Ledger]:
     dated = {path: found for path in paths if not path.exists() and (found := _DATED.fullmatch(str(path)))}
     days = {found[2] for found in dated.values()}
     if len(days) > 1:
         raise LedgerError("--with takes one date for all of its rulebooks.")
     files = [dated[path][1] if path in dated else path for path in paths]
     try:
-        yield ledger.supposing(files, from_date=next(iter(days), None))
+        yield ledger.supposing(files, options=ReadOptions(source=source), from_date=next(iter(days), None))
     except LedgerError as error:
         message = str(error).replace("`from_date=`", "--with FILE@DATE")
         if "`ReadOptions" in message:

@@ -12,7 +12,19 @@ from indexledger import Ledger
 from indexledger.api.operations import Kind, Operation, Topic, operations
 from indexledger.cli import commands, layouts
 from indexledger.cli.call import Call
-from indexledger.cli.options import Actor, Db, Format, Key, Reason, Style, With, derived, for_python, option
+from indexledger.cli.options import (
+    Actor,
+    Db,
+    Format,
+    Key,
+    Reason,
+    Style,
+    With,
+    WithSource,
+    derived,
+    for_python,
+    option,
+)
 from indexledger.records.audit import Copy
 
 
@@ -54,7 +66,15 @@ def load(name: str) -> Command:
             key: for_python(parameters[key], value) for key, value in parsed.items() if key in parameters
         }
         style = Style(parsed.get("style", Style.TABLE))
-        call = Call(operation, given, parsed["db"], parsed.get("key"), parsed.get("supposed"), style)
+        call = Call(
+            operation,
+            given,
+            parsed["db"],
+            parsed.get("key"),
+            parsed.get("supposed"),
+            style,
+            parsed.get("supposed_source"),
+        )
         present(call, **{each.name: parsed[each.name] for each in extra})
 
     options = {each.name: derived(operation, each) for each in operation.parameters.values()}
@@ -77,7 +97,11 @@ def _presenter(command: str) -> Callable[..., None]:
 
 
 def _shared(operation: Operation) -> list[inspect.Parameter]:
-    found = [option("supposed", With)] if operation.kind is Kind.QUERY else []
+    found = (
+        [option("supposed", With), option("supposed_source", WithSource)]
+        if operation.kind is Kind.QUERY
+        else []
+    )
     if "dry_run" in operation.parameters:  # every command that changes the ledger takes the same options
         found += [option("actor", Actor), option("reason", Reason), option("key", Key)]
     elif operation.returns not in (str, Copy):

@@ -35,9 +35,11 @@ With = Annotated[
     Option(
         "--with",
         metavar="FILE",
-        help="Answer as if this file had been imported. Write RULEBOOK@DATE for an amendment.",
+        help="Answer as if this file had been imported. Write RULEBOOK@DATE for an amendment, and add "
+        "--source NAME for a source's announcements.",
     ),
 ]
+WithSource = Annotated[str | None, Option("--source", metavar="NAME", hidden=True)]
 Actor = Annotated[
     str | None, Option("--actor", metavar="NAME", help="Who is recording. By default the login name.")
 ]

@@ -8,6 +8,7 @@ from attrs import evolve
 from indexledger.commands.match_facts import record_facts, retract_facts
 from indexledger.commands.recording import Sourced
 from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.commands.validation import refuse_unknown_names
 from ledger.facts import Announced, Fact
 from ledger.identity import Key, with_cells
 from ledger.source_view import DESK, source_key
@@ -16,7 +17,7 @@ from ledger.source_view import DESK, source_key
 def announce(
     work: UnitOfWork, record: type[Fact], rows: Iterable[Sourced], source: str | None
 ) -> list[Sourced]:
-    """Record rows under `source`, or else under the source that each names. Return those that are news.
+    """Record rows under `source`, or else under the source that each names. Return the desk's new rows.
 
     A source's rows are matched with all that it has said, even in this batch. So if this is called twice,
     the second call's rows amend or cancel those of the first.
@@ -32,7 +33,10 @@ def announce(
         )
     # The desk goes last, since it may cancel what a source announces in the same batch.
     keys = sorted(by_source, key=lambda key: (key == DESK, key))
-    return [each for key in keys for each in record_facts(_as(work, spelt[key]), record, by_source[key])]
+    news = {key: record_facts(_as(work, spelt[key]), record, by_source[key]) for key in keys}
+    # An announcement need only name what the ledger knows. Its terms are tried once they stand.
+    refuse_unknown_names(work, [each for key in keys if key != DESK for each in news[key]])
+    return news.get(DESK, [])
 
 
 def retract_announcements(

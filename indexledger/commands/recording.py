@@ -10,7 +10,7 @@ from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.fact_cells import differences, key_words
 from ledger.days import month_end
 from ledger.errors import Problem, line_words
-from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, fact_topics
+from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED, FactsRecorded, MessageReceived, fact_topics
 from ledger.facts import Fact, Holiday, Listing
 from ledger.identity import Key
 from ledger.rulebook import AnyRules, DerivedRules
@@ -198,6 +198,8 @@ def need_reason(
 
 
 def _was_imported(work: UnitOfWork, name: str) -> bool:
+    if MessageReceived.TOPIC in work.batch.topics:
+        return False  # messages are put in order by their own times
     # A sheet's name starts with its workbook's.
     digests = {file.sha256 for file in work.batch.sources if name.startswith(file.name)}
     return any(file.sha256 in digests for header in work.batch.before.headers() for file in header.sources)

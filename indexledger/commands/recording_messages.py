@@ -16,7 +16,6 @@ from indexledger.commands.recording import UNCHANGED, Sourced
 from indexledger.commands.renaming import Renaming
 from indexledger.commands.security_codes import Directory
 from indexledger.commands.unit_of_work import UnitOfWork
-from indexledger.commands.validation import unknown_currencies
 from indexledger.files.reading import limits
 from indexledger.files.reading.messages import order, rights
 from indexledger.files.reading.messages.arrivals import Arrival, arrival_of, sentences
@@ -254,8 +253,7 @@ class _Feed:
     def _send(self, rows: Iterable[Sourced]) -> None:
         work, rows = self._work, list(rows)
         for record in (Action, Dividend):
-            new = announce(work, record, (each for each in rows if type(each.row) is record), work.source)
-            work.problems += unknown_currencies(new, work.batch.view())
+            announce(work, record, (each for each in rows if type(each.row) is record), work.source)
 
     def _warn_of_lost_terms(self, arrivals: list[Arrival]) -> None:
         """Warn of a replacement that cannot be read, since the terms that it replaces still stand."""

@@ -95,7 +95,8 @@ def restate(work: UnitOfWork, terms: Terms) -> RestatementReport:
             else "by no more than the threshold"
         )
         work.notes.append(f"Published levels that are wrong {why}, and stand: {len(found.left):,}.")
-    found.levels.sort(key=lambda level: (level.index, level.date))
+    for rows in (found.levels, found.left):
+        rows.sort(key=lambda level: (level.index, level.date))
     spans = {
         code: [level.date for level in each]
         for code, each in groupby(found.levels, lambda level: level.index)
@@ -119,19 +120,22 @@ def restate(work: UnitOfWork, terms: Terms) -> RestatementReport:
     if not found.redecided_from and (batch.events or batch.reason):
         batch.append(_newly_left(view, found.drift))
     if batch.events:
-        reasons = [*map(_mend, mended.values()), *(each.reason for each in found.corrections if each.reason)]
-        if not reasons and view.last_outdated_batch:  # only decisions were taken again
-            reasons = [_mend(view.edition(view.last_outdated_batch))]
-        if found.left:
-            reasons.append(
-                f"left standing {'by policy' if terms.by_policy else f'up to {plain(terms.threshold)} bp'}"
-            )
-        batch.reason = batch.reason or "; ".join(dict.fromkeys(reasons))
+        batch.reason = batch.reason or _default_reason(view, terms, found, list(mended.values()))
         made = RestatementMade(
             seen.first, terms.threshold, bool(found.redecided_from), min(unsettled, default=None)
         )
         batch.append([made])
     return found
+
+
+def _default_reason(view: LedgerView, terms: Terms, found: RestatementReport, mended: list[int]) -> str:
+    reasons = [*map(_mend, mended), *(each.reason for each in found.corrections if each.reason)]
+    if not reasons and view.last_outdated_batch:  # only decisions were taken again
+        reasons = [_mend(view.edition(view.last_outdated_batch))]
+    if found.left:
+        limit = "by policy" if terms.by_policy else f"up to {plain(terms.threshold)} bp"
+        reasons.append(f"left standing {limit}")
+    return "; ".join(dict.fromkeys(reasons))
 
 
 def _restate_or_leave(

@@ -48,7 +48,7 @@ def validate(work: UnitOfWork, rows: list[Sourced], listings: Sequence[Listing])
     rows = [each for each in rows if type(each.row) is not Rating] if rated else rows
     work.problems += _unknown_securities(rows, listed)
     work.problems += incomplete_listings(rows, listings)
-    work.problems += unknown_currencies(rows, view)
+    work.problems += _unknown_currencies(rows, view)
     work.problems += _paid_twice(rows, listings, view)
     validate_baskets(work, rows)
     warn_of_near_names(work, rows)
@@ -96,6 +96,13 @@ def refuse_impossible_actions(work: UnitOfWork, rows: list[Sourced]) -> None:
             return  # missing data, such as an exchange rate, may still arrive before `close` needs it
 
 
+def refuse_unknown_names(work: UnitOfWork, rows: list[Sourced]) -> None:
+    if rows:
+        view = work.batch.view()
+        work.problems += _unknown_securities(rows, {row.security for row in view.listings})
+        work.problems += _unknown_currencies(rows, view)
+
+
 def refuse_payouts_counted_twice(work: UnitOfWork, rows: list[Sourced]) -> None:
     view = work.batch.view()
     work.problems += _paid_twice(rows, view.listings, view)
@@ -127,7 +134,7 @@ def incomplete_listings(rows: list[Sourced], listings: Sequence[Listing]) -> Ite
                 )
 
 
-def unknown_currencies(rows: list[Sourced], view: LedgerView) -> Iterator[Problem]:
+def _unknown_currencies(rows: list[Sourced], view: LedgerView) -> Iterator[Problem]:
     used = [each for each in rows if getattr(each.row, "currency", None) and not isinstance(each.row, Rate)]
     if not used:
         return

@@ -73,7 +73,7 @@ def restatement_notice(restatement: Restatement) -> str:
             f"  {each.date}  {each.index or 'all'}, {each.decision}: {each.companies}"
             for each in restatement.drift
         ]
-    left = sorted(restatement.left, key=lambda level: (level.index, level.date))
+    left = restatement.left
     for rows, fate in ((restatement.levels, "Restated"), (left, "Right")):
         for index, levels in groupby(rows, key=lambda level: level.index):
             # A code may have spaces, and so could read as a sentence of the notice.

@@ -41,7 +41,7 @@ class IndexScope:
         self.universes = {name for rules in versions for name in rules.sources}
         named: list[UniverseChange | Ruling] = [
             *(row for view in views for row in view.facts(UniverseChange)),
-            *(row for view in views for row in view.facts(Ruling)),
+            *(row for view in views for row in view.facts(Ruling) if row.index or row.ruling == "add"),
         ]
         self.securities = {row.security for row in named if self.holds(row)}
         if not all(rules.universe for rules in versions):

@@ -244,6 +244,11 @@ def _decision(event: Event) -> str:
             return f"{event.index}: {len(event.passed)} passed the screens, and {len(event.failed)} failed"
         case RebalanceDecided():
             return f"{event.index}: units for {len(event.units)} securities. {event.note}"
+    return _other(event)
+
+
+def _other(event: Event) -> str:
+    match event:
         case SourcePreferred():
             return f"{event.security}: {event.source} is preferred for the {event.action}"
         case CloseHeld():

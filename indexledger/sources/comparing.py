@@ -30,6 +30,8 @@ def agree(row: Announced, other: Announced, own: OwnCurrency) -> bool:
 
 def have_equal_terms(row: Announced, other: Announced, own: OwnCurrency) -> bool:
     """Whether two rows have one effect, whatever their dates. An empty cell differs from nothing."""
+    if isinstance(row, Action) and isinstance(other, Action) and row.ends_security != other.ends_security:
+        return False  # an empty acceptance means that the takeover is done
     pairs = ((ratio(row), ratio(other)), *((_cell(row, name), _cell(other, name)) for name in _EXACT_TERMS))
     return all(one == two or None in (one, two) for one, two in pairs) and bool(_currencies(row, other, own))
 

@@ -44,7 +44,7 @@ def test_only_a_closed_days_change_and_a_preference_need_a_second_person(strict,
     assert ana.verify().ok
     ana.audit_pack("X", tmp_path / "pack.zip")
     assert "BETA,1,2021-01-07" in ZipFile(tmp_path / "pack.zip").read("announcements.csv").decode()
-    assert ana.verify_pack(tmp_path / "pack.zip").ok
+    assert ana.verify(pack=tmp_path / "pack.zip").ok
 
 
 def test_a_proposal_is_overtaken_if_the_sources_have_since_said_otherwise(strict):

@@ -196,9 +196,7 @@ def test_only_opportunities_puts_the_smallest_on_the_reserve_list(books, preset)
     assert f"2021-01-25 CA {story.smallest if preset == EO else story.reserve}" in story.moves()
 
 
-@pytest.mark.parametrize("preset", [ELE, G12, G19])
-def test_a_spin_off_is_screened_at_the_next_review_or_one_six_months_on(books, preset):
-    story = Full(books, preset)
+def test_a_spin_off_is_screened_at_the_next_review_or_one_six_months_on(story):
     family = story.family
     story.spin_off(1500, **family.bad)
     leaves = family.review_after if story.preset == G19 else family.next_review

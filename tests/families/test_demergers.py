@@ -3,6 +3,7 @@
 import pytest
 
 from indexledger import InputError
+from indexledger.files.presets import preset_text
 from tests.families.story import DECEMBER, EO, G12, G19, JUNE, JUNE_22, MARCH, Story
 from tests.families.test_between_reviews import DAY, Full
 from tests.support import BASE, index
@@ -55,6 +56,16 @@ class TestTheParent:
             books.start(index(more="between_reviews = { spin_off_exempts_parent = true }"))
 
 
+class Qualifying(Full):
+    """The preset's indices of fixed size, with the setting added."""
+
+    def run(self, through):
+        self.write(through)
+        rules = preset_text(EO).replace('rule = "6.3.3" }', 'rule = "6.3.3", spin_off_must_qualify = true }')
+        self.books.define(rules, base_date=self.base, only=[self.index])
+        return self.books.publish(through=through)
+
+
 class TestQualifyingAtOnce:
     @pytest.mark.parametrize(
         ("cells", "why"),
@@ -66,7 +77,7 @@ class TestQualifyingAtOnce:
         ],
     )
     def test_one_that_fails_takes_nobodys_place(self, books, cells, why):
-        story = Full(books, EO)
+        story = Qualifying(books, EO)
         story.spin_off(1500, **cells)
         (warning,) = [each for each in story.run(DAY).warnings if "must qualify at once (rule 6.3.3)" in each]
         assert why in warning
@@ -77,14 +88,14 @@ class TestQualifyingAtOnce:
         assert why in books.explain_security(story.index, "CHILD")[0].detail
 
     def test_a_ruling_keeps_it(self, books):
-        story = Full(books, EO)
+        story = Qualifying(books, EO)
         story.spin_off(1500, eo_revenue=None)
         story.add("rulings", f"{DAY},,CHILD,retain,Its rating is on the way")
         story.run(DAY)
         assert sorted(story.moves()) == [f"{DAY} CA CHILD", f"{DAY} CD {story.smallest}"]
 
     def test_a_corrected_rating_changes_nothing_until_it_is_decided_again(self, books):
-        story = Full(books, EO)
+        story = Qualifying(books, EO)
         story.spin_off(1500, eo_revenue=20)
         story.run(DAY)
         books.load(ratings=f"date,company,measure,value\n{DAY},CHILD,eo_revenue,20.1", reason="Mistyped")

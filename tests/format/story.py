@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from indexledger import ReadOptions
 from indexledger.files.writing import to_json
 from tests.keys import key_file, public_key
 from tests.support import Books, index
@@ -55,6 +56,21 @@ CALM = DERIVED.format(
     settings='kind = "volatility_target"\nof = "HEDGED"\ntarget = 10\nwindows = [1]\nlag = 0\nrate = "RATE"\n'
     "decimals = 2",
 )
+LIFE = "live_date = 2021-03-23\nend_date = 2021-03-23\npolicy = { notice_months = 3, restate_bp = 5 }"
+ONLY_C = "date,universe,security,change\n2021-03-22,W,C,join"
+MESSAGE = """\
+:16R:GENL
+:20C::CORP//E1
+:23G:NEWM
+:22F::CAEV//DVCA
+:16S:GENL
+:16R:USECU
+:35B:ISIN GB00ZZ000015
+:16S:USECU
+:16R:CADETL
+:98A::XDTE//20210323
+:92F::GRSS//USD0,1
+:16S:CADETL"""
 # For each kind: its header, a row with a place for its date and its value, and two values.
 ROWS = {
     "prices": ("date,security,close,volume", "{},D,{},500", 41, 42),
@@ -118,9 +134,28 @@ def tell(books):
         amended = {"rulebook": amendment, "from_date": "2021-03-01"}
         books.load(reason="Second thoughts", retract=retract, **amended, **rows("2021-02-10", value))
     books.load(prices="date,security,close\n2021-02-01,A,99", reason="A wrong close")
-    books.restate(redecide=True, reason="A wrong close")
+    books.restate(threshold_bp=10_000, reason="Left for now")
+    books.restate(redecide=True, start="2021-01-04", reason="A wrong close")
+    hold_back(books)
     books.declare("TOP", "indicative", actor="operations", reason="A fast market")
     sign(books)
+
+
+def hold_back(books):
+    """A custodian and a vendor disagree about B, whose indices are held and then caught up."""
+    books.load(
+        securities="date,security,isin\n2021-03-23,B,GB00ZZ000015",
+        prices="date,security,close\n2021-03-23,C,52",
+    )
+    (message := books.folder / "message.fin").write_text(MESSAGE)
+    books.import_files(message, options=ReadOptions(source="CUSTODIAN"))
+    books.load(dividends="date,security,amount,source\n2021-03-23,B,0.2,ALPHA")
+    books.load(
+        rulebook=index("ALONE", universe="W", base="2021-03-22", more=LIFE), reason="New", universes=ONLY_C
+    )
+    assert books.publish(partial=True).held
+    books.prefer("B", "2021-03-23", source="CUSTODIAN", reason="It pays")
+    books.publish()
 
 
 def hear_vendors(books):
@@ -166,7 +201,7 @@ def ask(books, query, arguments):
 def questions(books):
     yield "log", {}
     yield "corrections", {}
-    yield "announcements", {}
+    yield from ((query, {}) for query in ("announcements", "incidents", "discretion", "indices"))
     yield "signers", {}
     yield "proposals", {"answered": True}
     for batch in (batch.batch for batch in books.log() if batch.closed and batch.command != "signer"):

@@ -23,7 +23,7 @@ def test_its_results_stand(old):
 
 
 @pytest.mark.parametrize(
-    ("preset", "setting"), [(EO, "spin_off_must_qualify"), (G19, "spin_off_exempts_parent")]
+    ("preset", "setting"), [(EO, "notice_months = 3"), (G19, "spin_off_exempts_parent = true")]
 )
 def test_a_preset_takes_up_new_settings_only_from_a_date(old, preset, setting):
     code = PRESETS[preset]
@@ -32,7 +32,7 @@ def test_a_preset_takes_up_new_settings_only_from_a_date(old, preset, setting):
     assert setting not in old.rulebook(code)
 
     assert old.define(preset, from_date="2021-02-01", only=code).batch
-    assert f"{setting} = true" in old.rulebook(code, on="2021-02-01")
+    assert setting in old.rulebook(code, on="2021-02-01")
     receipt = old.define(preset, base_date=BASE, only=code)
     assert (receipt.batch, "gained a setting" in " ".join(receipt.notes)) == (None, False)
 

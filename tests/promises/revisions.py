@@ -50,3 +50,10 @@ def withdrawn_actions(old, new):
 
 def _rulebook(indices):
     return tomli_w.dumps({"index": indices}) if indices else ""
+
+
+def dispute(market, day, rng):
+    """Two sources' rows that disagree about a security, and would change nothing if either stood."""
+    listed = sorted({row["security"] for row in market.rows["securities"] if row["date"] <= str(day)})
+    bid = {"date": str(day), "security": rng.choice(listed), "action": "takeover"}
+    return [bid | {"source": "ALPHA", "acceptance": 10}, bid | {"source": "BETA", "acceptance": 20}]

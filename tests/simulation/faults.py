@@ -22,7 +22,7 @@ def stopped(job, pause=None):
         if child.reaches(PAUSED):
             yield child
         else:
-            assert child.finish().status == 0, child.finish()
+            assert child.finish().status == job.status, child.finish()
             yield None
 
 
@@ -44,7 +44,7 @@ def kill_in_commit(job):
             child.resume()
             time.sleep(delay)
             child.signal(signal.SIGKILL)
-            assert child.finish().status in (0, -signal.SIGKILL), child.finish()
+            assert child.finish().status in (job.status, -signal.SIGKILL), child.finish()
             return [child.finish()]
     return None
 
@@ -61,7 +61,7 @@ def full_disk(job, limit=ROOM_TO_OPEN):
     """No file may grow beyond a limit."""
     with Child(job.words, file_limit=limit) as child:
         ran = child.finish()
-    return _refused(job, ran, BAD_INPUT, "disk") if ran.status else None
+    return _refused(job, ran, BAD_INPUT, "disk") if ran.status != job.status else None
 
 
 def nearly_full_disk(job):
@@ -87,7 +87,7 @@ def second_writer(job):
                 job.assert_nothing_recorded()
                 first.resume()
                 both = [first.finish(), second.finish()]
-            assert [ran.status for ran in both] == [0, 0], both
+            assert [ran.status for ran in both] == [job.status, 0], both
             return both
     return None
 
@@ -95,7 +95,7 @@ def second_writer(job):
 def clock_steps_back(job):
     with Child(job.words, now=job.rng.choice(["2024-02-29T23:59:59Z", "2026-01-01T00:00:00Z"])) as child:
         ran = child.finish()
-    assert ran.status == 0, ran
+    assert ran.status == job.status, ran
     return [ran] if acknowledgements([ran]) else None
 
 

@@ -14,7 +14,7 @@ from indexledger import Ledger
 from tests.markets import HOWS, SPOILABLE, Market, neutral_market, random_market, spoil
 from tests.postgres import Server
 from tests.promises.answers import answers, assert_same, delete_caches, history
-from tests.promises.revisions import codes, steps, trading_days, until
+from tests.promises.revisions import codes, dispute, steps, trading_days, until
 from tests.promises.scratch import MarketLedger, scratch
 from tests.simulation import checks, faults
 from tests.support import run
@@ -33,6 +33,7 @@ class Job:
     server: Server | None
     location: str
     before: list
+    status: int  # with which it ends, if no fault stops it
 
     def assert_nothing_recorded(self):
         assert checks.rows_at(self.location) == self.before, "part of a batch can be seen"
@@ -69,7 +70,14 @@ class Story(ExitStack):
 
     def weights(self):
         """How often each step is taken."""
-        weights = {self.advance: 5, self.close_days: 4, self.err: 4, self.mend: 2, self.restate: 3}
+        weights = {
+            self.advance: 5,
+            self.close_days: 4,
+            self.err: 4,
+            self.mend: 2,
+            self.restate: 3,
+            self.hold: 2,
+        }
         return weights | dict.fromkeys([self.define, self.rebuild, self.move, self.lose_caches], 1)
 
     def advance(self):
@@ -84,6 +92,18 @@ class Story(ExitStack):
         rival = ["close", "--through", self.horizon]
         fault = self.perform("close", "--through", through, rival=rival)
         self.closed = self.horizon if fault is faults.second_writer else through
+
+    def hold(self):
+        """Two sources disagree on an open day. The security's indices are held, and then caught up."""
+        if still_open := [day for day in self.days if self.closed < day <= self.horizon]:
+            doubt = dispute(self.told, self.rng.choice(still_open), self.rng)
+            self.acknowledged.add(((receipt := self.ledger.record("actions", doubt)).batch, receipt.head))
+            trial = Ledger.publish(self.ledger, through=self.horizon, partial=True, dry_run=True)
+            self.perform("close", "--partial", "--through", self.horizon, status=int(trial.stopped))
+            self.counts["checked", "indices held"] += len(trial.held)
+            self.ledger.record("actions", doubt, retract=True, reason="Both were wrong")
+            self.perform("close", "--through", self.horizon)
+            self.closed = self.horizon
 
     def err(self):
         kind, how = self.rng.choice(SPOILABLE), self.rng.choice(HOWS)
@@ -108,7 +128,7 @@ class Story(ExitStack):
     def settle(self):
         """After which the ledger says what the facts as now told would have given from the start."""
         self.perform("close", "--through", self.closed)  # for an index that was defined late
-        self.perform("restate", "--redecide")
+        self.perform("restate", "--redecide", "--from", self.days[0])  # the errors left standing too
         compared = checks.assert_matches_reference(self.ledger, self.revisions[-1], self.closed)
         self.counts["checked", "levels against the reference"] += compared
 
@@ -153,7 +173,7 @@ class Story(ExitStack):
         checks.assert_verifies(self.ledger, self.acknowledged)
         self.counts["checked", "acknowledged batches present"] += len(self.acknowledged)
 
-    def perform(self, command, *arguments, rival=None):
+    def perform(self, command, *arguments, rival=None, status=0):
         """Run a command, perhaps first under a fault. Gives the fault, if one struck."""
         location, fault = self.ledger.location, self.choose_fault(command)
         place, before = ["--db", location], checks.rows_at(location)
@@ -161,7 +181,7 @@ class Story(ExitStack):
         words = [command, *arguments, *place]
         self.ledger.disconnect()  # so that the next process to open it must recover it
         rng = random.Random(self.rng.random())
-        job = Job(words, [*(rival or self._harmless()), *place], rng, self.server, location, before)
+        job = Job(words, [*(rival or self._harmless()), *place], rng, self.server, location, before, status)
         outcomes = fault and fault(job)
         if outcomes:
             self.counts[fault.__name__, command] += 1
@@ -172,7 +192,7 @@ class Story(ExitStack):
         done = checks.rows_at(location) != before
         if not (done and command in ONCE_ONLY):
             ran = run(*words)
-            assert ran.status == 0, ran
+            assert ran.status == status, ran
             assert not (done and "Recorded batch" in ran.out), "the work was recorded twice"
             self._account(before, [ran])
         self.counts["run", command] += 1

@@ -82,6 +82,20 @@ def test_derived_indices_survive_a_close_and_a_restatement(request, database, fa
         assert story.counts["checked", "derived and rounded figures against the reference"] > 100
 
 
+def test_held_indices_are_caught_up_though_each_close_is_killed():
+    with Story(1, database="sqlite", **SMALL) as story:
+        story.choose_fault = lambda _: None
+        story.horizon = story.days[-2]
+        story.advance()
+        story.closed = story.days[3]
+        story.perform("close", "--through", story.closed)
+        story.choose_fault = lambda command: faults.kill if command == "close" else None
+        story.hold()
+        story.settle()
+        assert story.counts["checked", "indices held"] > 0
+        assert story.counts["kill", "close"] == 2
+
+
 def test_a_proposal_waits_through_a_close_and_a_move_and_none_may_be_skipped(monkeypatch):
     with FourEyesStory(1, **SMALL) as story:
         story.choose_fault, story.choose_fate = lambda _: None, lambda: story.approve

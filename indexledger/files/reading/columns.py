@@ -159,7 +159,7 @@ def kinds() -> Mapping[str, tuple[Column, ...]]:
                 f.name,
                 _holds(kind, f),
                 required=f.default is attrs.NOTHING,
-                key=f.name in record.KEY,
+                key=f.name in (*record.KEY, "source"),  # a retraction must say whose row it is
                 is_lax="since_edition" in f.metadata,  # 0.1.0 accepted files with headings like this column's
             )
             for f in attrs.fields(record)

@@ -26,7 +26,7 @@ from indexledger.web.routes.parameters import WRITES, Format, derived, for_pytho
 from indexledger.web.routes.strict import strict_router
 from indexledger.web.routes.uploads import FILE_BODY, Upload
 
-_WHAT_IF_READING = ("encoding", "date_order", "decimal")
+_WHAT_IF_READING = ("encoding", "date_order", "decimal", "source")
 
 
 @cache
