@@ -27,6 +27,7 @@ WRITES = {
     "define": lambda ledger, **more: ledger.define("ftse4good-2019", base_date="2024-03-04", **more),
     "import_files": lambda ledger, **more: ledger.import_files(STARTER, **more),
     "launch": lambda ledger, **more: ledger.launch(STARTER / "securities.csv", "NEW", **more),
+    "prefer": lambda ledger, **more: ledger.prefer("BRYM", "2024-03-08", source="A", reason="Right", **more),
     "publish": lambda ledger, **more: ledger.publish(**more),
     "rebuild": lambda ledger, **more: ledger.rebuild(**more),
     "record": lambda ledger, **more: ledger.record("holidays", [{"date": "2024-12-25"}], **more),

@@ -18,6 +18,8 @@ CALCULATED = (LEVELS_FILE, "constituents.csv", "changes.csv", "drift.csv", "summ
 NEWER_FILES = ("incidents.csv", "discretion.csv")  # which the packs of editions 1 and 2 lack
 
 _WORDING = ("note", "summary", "was", "now", "detail", "was_words", "now_words")
+# Before edition 3, these lines of the summary spoke of the whole ledger's corrections, and not the index's.
+_REDEFINED_LINES = ("Rows corrected, retracted or late ", "period. Corrections and accepted findings ")
 _LARGEST_GROWTH = 4  # read at most this many times the size of this release's file
 
 
@@ -32,7 +34,8 @@ def differences(name: str, theirs: str, ours: str, edition: int) -> Iterator[tup
     """
     if not name.endswith(".csv"):
         # A later release may add lines, such as a new setting of a rulebook.
-        if not set(theirs.splitlines()) <= set(ours.splitlines()):
+        missing = set(theirs.splitlines()) - set(ours.splitlines())
+        if any(edition >= 3 or not line.startswith(_REDEFINED_LINES) for line in missing):
             yield None, ""
         return
     try:

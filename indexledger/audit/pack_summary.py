@@ -13,12 +13,14 @@ Known at   batch {batch}, recorded {recorded}
 Head       {head}
 
 Business days                              {days:,}
-{levels}Days on which a published figure differs   {pending:,}
+{levels}Days on which level and published differ   {pending:,}
 Figures restated                           {restated:,}
 Errors found, and of those still open      {incidents:,}, {open:,}
 Rows corrected, retracted or late          {corrections:,}
 Rulings, with their later changes          {rulings:,}
 Decisions that have drifted                {drift:,}
+
+A day differs if any of its published figures does: the level, a return or the divisor.
 
 The last three count from the ledger's start to the period's end, since what came before can bear on the
 period. They count only what could bear on this index, while corrections.csv and accepted.csv list the

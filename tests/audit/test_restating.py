@@ -4,7 +4,7 @@ import pytest
 
 from indexledger import Ledger
 from tests.audit.ledgers import LAST, correct, start
-from tests.support import Books, index, weekdays
+from tests.support import BASE, Books, index, weekdays
 
 
 @pytest.fixture
@@ -44,14 +44,14 @@ def test_each_version_stays_readable_and_a_second_run_adds_nothing(closed):
     assert (again.batch, len(again.levels), len(closed.log())) == (None, 0, 4)
 
 
-def test_a_threshold_leaves_small_errors_for_a_later_run(closed):
+def test_a_threshold_leaves_small_errors_until_they_are_asked_for(closed):
     correct(closed, "2021-01-12", "A", 10.006)  # 1 bp
     correct(closed, "2021-02-10", "A", 10.6)  # 99 bp
     assert [str(each.date) for each in closed.restate(threshold_bp=5).levels] == ["2021-02-10"]
     assert official(closed, "2021-01-12") == (1000.1, 1000)
-    assert [each.kind for each in closed.verify().findings] == ["awaiting_restatement"]
-    assert closed.restate(threshold_bp=5).batch is None
-    assert [str(each.date) for each in closed.restate().levels] == ["2021-01-12"]
+    assert not closed.verify().findings
+    assert closed.restate(threshold_bp=5).batch is closed.restate().batch is None
+    assert [str(each.date) for each in closed.restate(start=BASE).levels] == ["2021-01-12"]
 
 
 @pytest.mark.parametrize("threshold", ["-1", "nan", "inf"])

@@ -41,7 +41,7 @@ def test_only_what_moved_a_published_figure_is_a_cause_then_and_later(closed):
     closed.load(prices="date,security,close\n2021-01-06,A,14", reason="Again")
     closed.restate()
     assert closed.notice(restatement.batch) == restatement_notice(restatement)
-    with pytest.raises(NotFoundError, match=r"no restatement.+These are: 6, 8"):
+    with pytest.raises(NotFoundError, match=r"no restatement.+restatements are: 6, 8"):
         closed.notice(2)
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -47,7 +48,8 @@ def test_a_stored_ledger_verifies_and_takes_more_days(books, version):
     head = books.log()[-1].hash
     key = key_file(books.folder, "ana") if books.signers() else None
     with Books(books.folder, books.location, key=key) as writer:
-        writer.load(prices="date,security,close\n2021-03-23,B,67")
+        closed = max(each.date for each in books.indices() if each.date)
+        writer.load(prices=f"date,security,close\n{closed + timedelta(1)},B,67")
         assert writer.publish().days == 1
     verification = books.verify(head=head)
     assert (verification.ok, list(verification.findings)) == (True, [])

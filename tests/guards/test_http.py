@@ -53,6 +53,7 @@ WRITES = {
     "close": {"params": {"dry_run": True}},
     "restate": {},
     "accept": {"params": {"date": "2021-01-05", "security": "A", "check": "price_jump", "reason": "Real"}},
+    "prefer": {"params": {"security": "A", "date": "2021-01-05", "source": "ALPHA", "reason": "Right"}},
     "signer": {"params": {"name": "Ben Ode", "public_key": public_key("another")}},
     "four-eyes": {"params": {"switch": "on"}},
     "approve": {"params": {"batch": 1}},
@@ -70,7 +71,9 @@ def test_a_revoked_signers_token_is_refused_on_every_route_that_writes(signed):
     http, head = client(signed, tokens=[Token("ben  ODE", SECRET)]), signed.head()
     paths = http.get("/openapi.json").json()["paths"]
     posts = {path.removeprefix("/api/") for path, methods in paths.items() if "post" in methods}
-    assert {path for path in posts if not path.startswith(("with/", "reconcile"))} == WRITES.keys()
+    assert {
+        path for path in posts if not path.startswith(("with/", "reconcile", "backtest"))
+    } == WRITES.keys()
     for route, request in WRITES.items():
         answer = http.post(f"/api/{route}", **request)
         assert (answer.status_code, "has been revoked" in answer.text) == (403, True), (route, answer.text)

@@ -1,8 +1,7 @@
 import pytest
-from freezegun import freeze_time
 
 from tests.life.conftest import closes
-from tests.promises.clock import load_product
+from tests.promises.clock import clock as frozen_at
 from tests.support import BASE, index
 
 NOTICE = "policy = { notice_months = 3 }"
@@ -11,8 +10,7 @@ CAPPED = "capping = { method = 'single', limit = 60, months = [3] }"
 
 @pytest.fixture(autouse=True)
 def clock():
-    load_product()
-    with freeze_time("2021-01-10") as frozen:
+    with frozen_at("2021-01-10") as frozen:
         yield frozen
 
 

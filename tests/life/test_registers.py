@@ -127,7 +127,7 @@ def test_an_audit_pack_has_both_registers_and_counts_only_its_own_index(books, t
         assert pack.read("discretion.csv").startswith(
             b"date,index,security,kind,reason,proposer,approver,batch"
         )
-    assert {"Days on which a published figure differs 2", "Rows corrected, retracted or late 1"} <= set(
+    assert {"Days on which level and published differ 2", "Rows corrected, retracted or late 1"} <= set(
         summary
     )
     assert books.verify(pack=path).ok

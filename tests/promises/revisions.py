@@ -52,8 +52,8 @@ def _rulebook(indices):
     return tomli_w.dumps({"index": indices}) if indices else ""
 
 
-def dispute(market, day, rng):
+def dispute(market, day, rng, security=None):
     """Two sources' rows that disagree about a security, and would change nothing if either stood."""
     listed = sorted({row["security"] for row in market.rows["securities"] if row["date"] <= str(day)})
-    bid = {"date": str(day), "security": rng.choice(listed), "action": "takeover"}
+    bid = {"date": str(day), "security": security or rng.choice(listed), "action": "takeover"}
     return [bid | {"source": "ALPHA", "acceptance": 10}, bid | {"source": "BETA", "acceptance": 20}]

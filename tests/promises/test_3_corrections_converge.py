@@ -17,9 +17,10 @@ restatements = st.none() | st.fixed_dictionaries(
 )
 
 
-def assert_converges(ledger, right, day, last=LAST):
+def assert_converges(ledger, right, day, last=LAST, *, reopened=False):
+    """With `reopened`, the errors that an earlier restatement left standing are restated too."""
     ledger.publish(through=last)
-    ledger.restate(redecide=True)
+    ledger.restate(redecide=True, start="2021-01-01" if reopened else None)
     asked = [day, last], right.codes
     with scratch(right.market, through=last) as clean:
         assert_same(answers(ledger, *asked), answers(clean, *asked))
@@ -35,7 +36,7 @@ def test_corrections_late_rows_and_retractions(stored, revisions, closed, meanwh
             ledger.tell(revision.market)
             if meanwhile:
                 ledger.restate(**meanwhile)
-        assert_converges(ledger, revisions[-1], day)
+        assert_converges(ledger, revisions[-1], day, reopened=bool(meanwhile and meanwhile["threshold_bp"]))
 
 
 @promise(timetable_revisions(), st.sampled_from((END, LAST, None, None)), days, examples=30)

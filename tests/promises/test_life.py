@@ -2,7 +2,6 @@
 
 import random
 
-from hypothesis import event
 from hypothesis import strategies as st
 
 from indexledger import Ledger, LedgerError
@@ -13,6 +12,7 @@ from tests.promises.revisions import dispute
 from tests.promises.scratch import scratch
 from tests.strategies import days, sketches
 from tests.strategies.draft import LAST
+from tests.support import index
 
 
 def decided(ledger):
@@ -23,14 +23,29 @@ def decided(ledger):
     )
 
 
+def with_a_bystander(market):
+    """An index that no dispute touches, so that a day is closed even if all of the sketch's are held."""
+    first = min(row["date"] for row in market.rows["prices"])
+    own = {"date": first, "security": "LONE"}
+    more = {
+        "securities": own | {"name": "Lone", "currency": "USD", "shares": "10"},
+        "prices": own | {"close": "10"},
+        "universes": own | {"universe": "AWAY", "change": "join"},
+    }
+    rows = {kind: [*market.rows.get(kind, ()), row] for kind, row in more.items()}
+    return market.replace(
+        rulebook=f"{market.rulebook}\n{index('APART', universe='AWAY', base=first)}", **rows
+    )
+
+
 @promise(sketches(), days, days, st.integers(0, 99), examples=30)
 def test_catching_up_gives_the_same_bits_as_if_none_had_been_held(stored, sketch, day, middle, choice):
     doubt = dispute(sketch.market, day, random.Random(choice))
-    with scratch(sketch.market, through=LAST) as plain, scratch(sketch.market, stored=stored) as held:
+    market = with_a_bystander(sketch.market)
+    with scratch(market, through=LAST) as plain, scratch(market, stored=stored) as held:
         held.record("actions", doubt)
         for through in (middle, LAST):
-            receipt = Ledger.publish(held, through=through, partial=True)
-        event("held" if receipt.held else "stopped" if receipt.stopped else "untouched")
+            Ledger.publish(held, through=through, partial=True)
         held.record("actions", doubt, retract=True, reason="Both were wrong")
         held.publish(through=LAST)
         assert decided(held) == decided(plain)

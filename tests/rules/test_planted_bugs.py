@@ -206,9 +206,9 @@ BUGS = {
     ),
     "the base value is wrong": (launch.set_base, "float(rules.base_value or 0)", "100.0", BASE),
     "the wrong divisor is recorded": (
-        closing._close_through,
-        "[each for each in today.figures if",
-        "[each._replace(divisor=each.market_value) for each in today.figures if",
+        closing._publish,
+        "each for each in today.figures if",
+        "each._replace(divisor=each.market_value) for each in today.figures if",
         BASE,
     ),
 }

@@ -93,10 +93,10 @@ class Story(ExitStack):
         fault = self.perform("close", "--through", through, rival=rival)
         self.closed = self.horizon if fault is faults.second_writer else through
 
-    def hold(self):
+    def hold(self, security=None):
         """Two sources disagree on an open day. The security's indices are held, and then caught up."""
         if still_open := [day for day in self.days if self.closed < day <= self.horizon]:
-            doubt = dispute(self.told, self.rng.choice(still_open), self.rng)
+            doubt = dispute(self.told, self.rng.choice(still_open), self.rng, security)
             self.acknowledged.add(((receipt := self.ledger.record("actions", doubt)).batch, receipt.head))
             trial = Ledger.publish(self.ledger, through=self.horizon, partial=True, dry_run=True)
             self.perform("close", "--partial", "--through", self.horizon, status=int(trial.stopped))

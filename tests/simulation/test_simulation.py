@@ -90,7 +90,7 @@ def test_held_indices_are_caught_up_though_each_close_is_killed():
         story.closed = story.days[3]
         story.perform("close", "--through", story.closed)
         story.choose_fault = lambda command: faults.kill if command == "close" else None
-        story.hold()
+        story.hold("S04")  # which is in one of the two universes
         story.settle()
         assert story.counts["checked", "indices held"] > 0
         assert story.counts["kill", "close"] == 2

@@ -117,7 +117,7 @@ def test_record_close_correct_and_restate_under_the_tokens_name(either_books):
     file = f"date,security,close\n{NEXT},{ODD},34\n"
     assert "reason" in http.post("/api/import?name=prices.csv", content=file).json()["detail"]
     assert http.post("/api/import?name=prices.csv&reason=Late+print", content=file).json()["batch"] == 6
-    assert http.post("/api/restate?threshold=10000").json()["batch"] is None
+    assert http.post("/api/restate?threshold=10000&dry_run=true").json()["levels"] == []
     assert [row["corrected"] for row in http.post("/api/restate").json()["levels"]] == [1050, 1150]
     assert [batch.actor for batch in either_books.log()[3:]] == ["ann"] * 4
     assert either_books.log()[5].reason == "Late print"
