@@ -45,9 +45,13 @@ class Spelling:
         if not owners or method not in (None, "ReadOptions"):
             return None
         parameter = owners[0].parameters[wanted]
+        return self._option(
+            parameter, value, any(each.route and is_offered(each, parameter) for each in owners)
+        )
+
+    def _option(self, parameter: Parameter, value: str | None, is_served: bool) -> str:
         if not self.is_remote:
             return _flag(parameter, value)
-        is_served = any(each.route and is_offered(each, parameter) for each in owners)
         return f"`{_field(parameter, value)}`" if is_served else f"`{parameter.flag}` on the server"
 
     def _call(self, operation: Operation, parameter: Parameter | None, value: str | None) -> str:

@@ -111,6 +111,7 @@ class Session:
         self._progress = progress or quiet
         self._read_only = read_only
         self._memo = Memo()
+        self._around_writes: Callable[[Any, UnitOfWork], Any] | None = None  # see `Confirmation`
         self._supposition: Supposition | None = None
         self._last_recorded = 0  # the last real batch beneath a what-if
         self._caveats: list[str] | None = None  # notes gathered while a query runs on a what-if
@@ -220,6 +221,8 @@ class Session:
         if not creates:
             with self._view(checked=True):
                 pass  # refuses a missing ledger, rather than making an empty one
+        if self._around_writes:
+            do = partial(self._around_writes, do)
         seal = None
         try:
             with (

@@ -45,7 +45,7 @@ def effect(approval: Batch) -> str:
     """What an approval would change, in words. `approval` is its batch, which has been run in memory.
 
     For a restatement, the words describe the change in published figures. For any other proposal, they
-    describe the change in calculated figures.
+    describe the change in calculated figures, and the batch is sealed to find it.
     """
     if RestatementMade.TOPIC in approval.topics:
         return " ".join(_of_restatement(approval)) or "No level changes."
@@ -53,8 +53,8 @@ def effect(approval: Batch) -> str:
     days = [each.day for each in approval.appended() if isinstance(each, FactsRecorded | PricesRecorded)]
     gone = sorted(set(before.rulebooks.published) - set(approval.view().rulebooks.published))
     sentences = [_removal(before, code) for code in gone]
+    approval.seal()
     if closed and days and (first := min(days) - _LOOK_AHEAD) <= closed:
-        approval.seal()
         sentences += _of_facts(before, LedgerView.latest(approval.journal), first, gone)
     return " ".join(sentences) or ("No level changes." if approval.reaches_back else "No closed day changes.")
 

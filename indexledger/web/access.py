@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from attrs import field, frozen
+from starlette.exceptions import HTTPException
 
 from indexledger import InputError, LedgerError, Problem
 
@@ -60,6 +61,7 @@ def parse_tokens(text: str, source: str) -> list[Token]:
 class Access:
     def __init__(self, tokens: Iterable[Token], host: str, allowed_hosts: Collection[str]) -> None:
         self._tokens = _by_digest(tokens)
+        self.tokens = list(self._tokens.values())
         self._hosts = {host.lower(), *map(_allowed, allowed_hosts)}
         self._any_address = not is_loopback(host)
         self.writable = any(not token.read_only for token in self._tokens.values())
@@ -78,6 +80,15 @@ class Access:
         if name is None:
             return False
         return name in self._hosts or is_loopback(name) or (self._any_address and _address(name) is not None)
+
+    def permit_writing(self, token: Token | None = None) -> None:
+        """Refuse a write if this server takes none, or if `token` may only read."""
+        if not self.writable:
+            raise HTTPException(
+                403, f"This server is read-only: it has no token that may write. {HOW_TO_MAKE}"
+            )
+        if token and token.read_only:
+            raise HTTPException(403, "That token may only read.")
 
     def holder(self, secret: bytes) -> Token | None:
         """The token that has this secret, or None.

@@ -1,4 +1,4 @@
-"""Builds the web application: the HTTP API and the explorer, behind the `Guard` middleware."""
+"""Builds the web application: the HTTP API, the explorer and the desk, behind the `Guard` middleware."""
 
 from collections.abc import Collection, Iterable
 
@@ -9,6 +9,7 @@ from indexledger.api.operations import operations
 from indexledger.web import explorer
 from indexledger.web.access import Access, Token
 from indexledger.web.channel import Channel
+from indexledger.web.desk import routes as desk
 from indexledger.web.errors import handle_errors
 from indexledger.web.guard import Guard, HeadAsGet
 from indexledger.web.live_feed import Clock, Tape, Ticker, wall_clock
@@ -16,6 +17,7 @@ from indexledger.web.queues import queues
 from indexledger.web.relay import Relay
 from indexledger.web.routes import live, record
 from indexledger.web.routes.deriving import derived_router
+from indexledger.web.sessions import Sessions
 
 MEGABYTE = 1_000_000
 
@@ -39,16 +41,20 @@ def create_app(
     access, ledger = Access(tokens, host, allowed_hosts), ledger.vouching()
     app = _routes(ledger)
     app.state.ticker = Ticker(ledger, clock, tape)
-    app.add_middleware(Guard, access, max_body_bytes)
+    app.state.sessions = Sessions(access.tokens)
+    desk.mount(app, ledger, access, app.state.sessions)
+    app.add_middleware(Guard, access, app.state.sessions, max_body_bytes)
     return app
 
 
-def create_worker_app(ledger: Ledger, owner: Channel, access: Access, max_body_bytes: int) -> FastAPI:
-    """Build a worker's application, which passes writes and requests for live levels to the main process."""
+def create_worker_app(
+    ledger: Ledger, owner: Channel, access: Access, max_body_bytes: int, session_key: str | None = None
+) -> FastAPI:
+    """Build a worker's application, which passes writes, the desk and live levels to the main process."""
     app = _routes(ledger)
-    app.state.ticker = None
+    app.state.ticker = app.state.jobs = None
     app.add_middleware(Relay, owner)
-    app.add_middleware(Guard, access, max_body_bytes)
+    app.add_middleware(Guard, access, Sessions(access.tokens, session_key), max_body_bytes)
     return app
 
 

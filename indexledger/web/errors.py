@@ -42,6 +42,7 @@ _STATUSES = (
     (LedgerError, 422),
 )
 COMMITS = "indexledger.commits"  # the key under which the guard keeps a request's commits in its scope
+FAILED = "The server failed, and its log says where. A batch is recorded whole or not at all."
 _PROBLEMS_SHOWN = 100
 _LONGEST_VALUE = 200
 _UNUSABLE = "The ledger cannot be used at present. On the server, `indexledger verify` will say why."
@@ -64,6 +65,10 @@ def refusal(
     return Response(body, status, headers, "application/json")
 
 
+def status_of(error: LedgerError) -> int:
+    return next(status for kind, status in _STATUSES if isinstance(error, kind))
+
+
 def public_message(error: LedgerError, ledger: Ledger, spelling: Spelling = SERVICE) -> str:
     """An error's message as a client may see it, without the ledger's location or temporary folders."""
     if isinstance(error, StorageError):
@@ -75,12 +80,12 @@ def public_message(error: LedgerError, ledger: Ledger, spelling: Spelling = SERV
 def handle_errors(app: FastAPI, ledger: Ledger) -> None:
     @app.exception_handler(LedgerError)
     async def refused(request: Request, error: LedgerError) -> Response:
-        status = next(status for kind, status in _STATUSES if isinstance(error, kind))
         if isinstance(error, StorageError):
             _log.error(_UNUSABLE)
         problems = error.problems if isinstance(error, InputError) else ()
         spelled = [evolve(each, message=respell(each.message, SERVICE)) for each in problems]
-        return refusal(status, public_message(error, ledger), spelled, commits=request.scope.get(COMMITS, ()))
+        commits = request.scope.get(COMMITS, ())
+        return refusal(status_of(error), public_message(error, ledger), spelled, commits=commits)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:
@@ -99,8 +104,7 @@ def handle_errors(app: FastAPI, ledger: Ledger) -> None:
     @app.exception_handler(Exception)
     async def failed(request: Request, error: Exception) -> Response:
         # Starlette sends this from outside every middleware, so the guard cannot add the headers.
-        words = "The server failed, and its log says where. A batch is recorded whole or not at all."
-        return refusal(500, words, headers=SECURITY_HEADERS, commits=request.scope.get(COMMITS, ()))
+        return refusal(500, FAILED, headers=SECURITY_HEADERS, commits=request.scope.get(COMMITS, ()))
 
 
 def _problem(error: Mapping[str, Any]) -> Problem:

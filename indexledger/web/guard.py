@@ -6,21 +6,28 @@ from urllib.parse import unquote_to_bytes
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from indexledger.api.commits import watching_commits
-from indexledger.web.access import HOW_TO_MAKE, Access, Token
+from indexledger.web.access import Access, Token
 from indexledger.web.errors import COMMITS, SECURITY_HEADERS, refusal
+from indexledger.web.sessions import Sessions
 
 WAS_HEAD = "indexledger.was_head"  # a key in a request's scope, set if the method was HEAD
 _READS = ("GET", "HEAD", "OPTIONS")
-_QUESTIONS_WITH_A_BODY = re.compile("/api/(reconcile|with/[a-z-]+)")
+_QUESTIONS_WITH_A_BODY = re.compile("/api/(backtest|reconcile|with/[a-z-]+)")
+_DESK = re.compile("/desk(/[a-z.-]*)?")
 _ASK_FOR_BASIC = {"WWW-Authenticate": 'Basic realm="indexledger", charset="UTF-8"'}
 _ASK_FOR_BEARER = {"WWW-Authenticate": "Bearer"}
 
 
 def is_write(scope: Scope) -> bool:
     return scope["method"] not in _READS and not _QUESTIONS_WITH_A_BODY.fullmatch(scope["path"])
+
+
+def is_desks(scope: Scope) -> bool:
+    return bool(_DESK.fullmatch(scope["path"]))
 
 
 class HeadAsGet:
@@ -36,8 +43,9 @@ class HeadAsGet:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, access: Access, max_body_bytes: int) -> None:
-        self._app, self._access, self._max_body_bytes = app, access, max_body_bytes
+    def __init__(self, app: ASGIApp, access: Access, sessions: Sessions, max_body_bytes: int) -> None:
+        self._app, self._access, self._sessions = app, access, sessions
+        self._max_body_bytes = max_body_bytes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -72,32 +80,40 @@ class Guard:
             raise HTTPException(
                 400, "This server does not answer to that Host. Start it with --allow-host NAME."
             )
-        scheme, _, credentials = headers.get("authorization", "").partition(" ")
-        if scope["method"] not in _READS:
-            scope.setdefault("state", {})["actor"] = self._sender(
-                scheme.lower(), credentials, writes=is_write(scope)
-            ).name
-        elif self._access.private and not self._access.holder(_secret(scheme.lower(), credentials)):
-            words = "Reading needs a token. Send it as `Authorization: Bearer TOKEN`, or as the password."
-            raise HTTPException(401, words, _ASK_FOR_BASIC)
+        if not is_desks(scope):  # the desk checks its own sessions, and answers with pages
+            self._identify(scope, headers)
         length = headers.get("content-length", "")
         if length.isdecimal() and (len(length) > 18 or int(length) > self._max_body_bytes):
             raise self._too_large()
         _require_text(scope["path"].encode(errors="replace") + unquote_to_bytes(scope["query_string"]))
 
-    def _sender(self, scheme: str, credentials: str, *, writes: bool) -> Token:
-        if writes and not self._access.writable:
-            raise HTTPException(
-                403, f"This server is read-only: it has no token that may write. {HOW_TO_MAKE}"
+    def _identify(self, scope: Scope, headers: Headers) -> None:
+        scheme, _, credentials = headers.get("authorization", "").partition(" ")
+        if scope["method"] not in _READS:
+            scope.setdefault("state", {})["actor"] = self._sender(
+                scheme.lower(), credentials, writes=is_write(scope)
+            ).name
+        elif self._access.private and not (
+            self._access.holder(_secret(scheme.lower(), credentials))
+            or self._sessions.of(HTTPConnection(scope))
+        ):
+            words = (
+                "Reading needs a token. Send it as `Authorization: Bearer TOKEN`, or as the password, "
+                "or sign in at /desk."
             )
-        # Accept only a bearer token here. A browser would attach a saved password even to a request that
-        # another site triggered.
+            raise HTTPException(401, words, _ASK_FOR_BASIC)
+
+    def _sender(self, scheme: str, credentials: str, *, writes: bool) -> Token:
+        if writes:
+            self._access.permit_writing()
+        # Accept only a bearer token here. A browser would attach a saved password or a cookie even to a
+        # request that another site triggered.
         token = self._access.holder(_secret(scheme, credentials)) if scheme == "bearer" else None
         if token is None:
             words = "This needs a valid token. Send it as `Authorization: Bearer TOKEN`."
             raise HTTPException(401, words, _ASK_FOR_BEARER)
-        if writes and token.read_only:
-            raise HTTPException(403, "That token may only read.")
+        if writes:
+            self._access.permit_writing(token)
         return token
 
     def _bounded(self, receive: Receive, headers: Headers) -> Receive:

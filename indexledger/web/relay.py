@@ -1,4 +1,4 @@
-"""A worker's middleware that forwards writes and requests for live levels to the main process."""
+"""A worker's middleware that forwards writes, the desk and requests for live levels to the main process."""
 
 import asyncio
 from contextlib import closing, suppress
@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from indexledger.web.channel import Channel
 from indexledger.web.errors import refusal
-from indexledger.web.guard import is_write
+from indexledger.web.guard import is_desks, is_write
 
 _LIVE = "/api/live"
 _CHUNK_BYTES = 1 << 16
@@ -25,7 +25,9 @@ class Relay:
         self._app, self._owner = app, owner
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or not (is_write(scope) or scope["path"].startswith(_LIVE)):
+        if scope["type"] != "http" or not (
+            is_write(scope) or is_desks(scope) or scope["path"].startswith(_LIVE)
+        ):
             return await self._app(scope, receive, send)
         exchange, refused = _Exchange(scope, receive, send), refusal(503, _NO_ANSWER)
         try:

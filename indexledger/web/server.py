@@ -12,6 +12,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from indexledger import LedgerError
+from indexledger.web.desk.jobs import Jobs
 from indexledger.web.live_feed import Ticker
 
 _GRACE_SECONDS = 1
@@ -51,6 +52,7 @@ class Server(uvicorn.Server):
             )
         )
         self._ticker: Ticker | None = app.state.ticker
+        self._jobs: Jobs | None = app.state.jobs
         self._is_stopping = False
 
     def adopt(self, connection: socket.socket) -> None:
@@ -81,6 +83,8 @@ class Server(uvicorn.Server):
             self._ticker.stopping.set()
         asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._hang_up)
         await super().shutdown(sockets)
+        if self._jobs:
+            await asyncio.to_thread(self._jobs.stop)
         if self._ticker:
             for warning in await asyncio.to_thread(self._ticker.finish):
                 _log.warning(warning)

@@ -22,6 +22,7 @@ class Orders:
     host: str
     allowed_hosts: list[str]
     max_body_bytes: int
+    session_key: str | None = field(default=None, repr=False)
 
 
 class _WorkerServer(Server):
@@ -45,4 +46,5 @@ def work() -> None:
     gc.set_threshold(*thresholds)
     with Ledger(orders.location, read_only=True) as ledger, socket.socket(fileno=handle) as end:
         owner, access = Channel(end), Access(orders.tokens, orders.host, orders.allowed_hosts)
-        _WorkerServer(create_worker_app(ledger, owner, access, orders.max_body_bytes), owner).run()
+        app = create_worker_app(ledger, owner, access, orders.max_body_bytes, orders.session_key)
+        _WorkerServer(app, owner).run()

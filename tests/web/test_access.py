@@ -25,7 +25,11 @@ def routes(books, method):
 
 def questions(books):
     """The routes that take a file, and record nothing."""
-    return [path for path in routes(books, "post") if path.startswith(("/api/reconcile", "/api/with/"))]
+    return [
+        path
+        for path in routes(books, "post")
+        if path.startswith(("/api/backtest", "/api/reconcile", "/api/with/"))
+    ]
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,7 @@ def _suggest(suggestions: list[str], where: list[str]) -> None:
     for suggestion in suggestions:
         say_verbatim(f"  {command_line(*suggestion.split(), *where)}")
     say("")
-    if all(map(find_spec, ("fastapi", "jinja2", "uvicorn"))):
+    if all(map(find_spec, ("fastapi", "itsdangerous", "jinja2", "python_multipart", "uvicorn"))):
         say("To explore it in a browser:")
         say("")
     else:

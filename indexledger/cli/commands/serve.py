@@ -7,11 +7,12 @@ from typer import Option
 from indexledger import Ledger, LedgerError
 from indexledger.api.operations import Topic
 from indexledger.cli.call import ask_passphrase
+from indexledger.cli.commands.token import new_secret, token_name
 from indexledger.cli.options import Db, Key
-from indexledger.cli.output import say, warn
+from indexledger.cli.output import say, say_verbatim, warn
 
 TOPIC = Topic.SHARE
-EXAMPLES = ["serve", "serve --tokens tokens.txt --port 8080"]
+EXAMPLES = ["serve", "serve --desk ana", "serve --tokens tokens.txt --port 8080"]
 
 _NO_KEY = (
     "this ledger has signers, and the server has no signer's key, so it will refuse every write. It takes "
@@ -42,10 +43,16 @@ def command(
     workers: Annotated[
         int, Option("--workers", min=1, max=64, metavar="N", help="Processes that answer. Try one a core.")
     ] = 1,
+    desk: Annotated[
+        str | None,
+        Option(
+            "--desk", metavar="NAME", help="Let NAME work in the browser, with a token for this run only."
+        ),
+    ] = None,
     key: Key = None,
     db: Db = None,
 ) -> None:
-    """Serve the web explorer, the HTTP API and live levels.
+    """Serve the web explorer, the desk, the HTTP API and live levels.
 
     With no token, the server is read-only.
     """
@@ -57,6 +64,8 @@ def command(
     if workers > 1:
         main_process.require_workers()
     holders = access.read_tokens(tokens)
+    if desk is not None:
+        holders.append(access.Token(token_name(desk), new_secret()))
     with Ledger(db, key=key, passphrase=ask_passphrase) as ledger:
         ledger.head()  # refuses a missing ledger now, rather than at every request
         tape = ledger.read_quotes(replay) if replay else None
@@ -73,10 +82,13 @@ def command(
             writers = sum(not token.read_only for token in holders)
             say(f"The explorer is at {server.address(listener)}/ and the API's schema at /openapi.json.")
             say(f"Tokens that may write: {writers}." if writers else "Read-only: no token may write.")
+            if desk is not None:
+                say_verbatim(f"Sign in at {server.address(listener)}/desk#token={holders[-1].secret}")
             if writers and ledger.lacks_key():
                 warn([_NO_KEY])
             if not access.is_loopback(host):
                 say("Tokens travel as plain text. Put a proxy with TLS in front of this server.")
             say("Press Ctrl-C to stop.")
-            orders = worker.Orders(db, holders, host, allow_host or [], max_body * MEGABYTE)
+            limit, session_key = max_body * MEGABYTE, app.state.sessions.key
+            orders = worker.Orders(db, holders, host, allow_host or [], limit, session_key)
             (main_process.Owner(app, workers, orders) if workers > 1 else server.Server(app)).run([listener])

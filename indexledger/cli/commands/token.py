@@ -18,7 +18,15 @@ def command(
     db: Db = None,
 ) -> None:
     """Print a new random token for `serve`, as a line of its file of tokens."""
-    name = name.strip()
+    say_verbatim(f"{token_name(name)}={new_secret()}" + " read-only" * read_only)
+
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
+
+
+def token_name(given: str) -> str:
+    name = given.strip()
     if not (0 < len(name) <= 100 and name.isprintable() and set(name).isdisjoint("=,#")):
         raise LedgerError(f"{name!r} cannot name a token. Use up to 100 characters, with no = , or #.")
-    say_verbatim(f"{name}={secrets.token_urlsafe(32)}" + " read-only" * read_only)
+    return name

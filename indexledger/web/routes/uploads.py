@@ -20,11 +20,16 @@ _NAME = re.compile(r"[^./\\:][^/\\:]*")
 _LONGEST_NAME_BYTES = 200
 
 
+def checked_name(name: str) -> str:
+    if not (_NAME.fullmatch(name) and name.isprintable() and len(name.encode()) <= _LONGEST_NAME_BYTES):
+        raise HTTPException(422, "name: give a file's short name, such as prices.csv, with no folder.")
+    return name
+
+
 async def _upload(
     request: Request, name: Annotated[str, word("The file's name, such as prices.csv or rules.toml.")]
 ) -> AsyncIterator[Path]:
-    if not (_NAME.fullmatch(name) and name.isprintable() and len(name.encode()) <= _LONGEST_NAME_BYTES):
-        raise HTTPException(422, "name: give a file's short name, such as prices.csv, with no folder.")
+    checked_name(name)
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise HTTPException(415, "Send the file itself as the body, as `curl --data-binary @FILE` does.")
     with TemporaryDirectory() as folder:

@@ -138,7 +138,7 @@ document.querySelectorAll(".chart").forEach(addReadout);
 document.querySelectorAll("form").forEach((form) => form.addEventListener("formdata", leaveOutBlanks));
 const liveCells = document.querySelectorAll("[data-live]");
 if (liveCells.length) followLive(liveCells);
-addCalendar(document.getElementById("on"));
+document.querySelectorAll("#on").forEach(addCalendar);
 keepSteppingFocus();
 showCurrentTabs();
 document.querySelectorAll("button.print").forEach(offerPrinting);

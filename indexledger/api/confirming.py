@@ -1,0 +1,66 @@
+"""A write in two steps: a dry run that a person looks at, and then the same write, if nothing has moved."""
+
+from collections.abc import Callable
+from copy import copy
+from datetime import UTC, datetime
+from functools import partial
+from typing import TYPE_CHECKING
+
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.progress import Progress
+from indexledger.records.previews import Preview
+from ledger.errors import LedgerError
+
+if TYPE_CHECKING:
+    from indexledger.api import Ledger
+
+
+class MovedError(LedgerError):
+    """The ledger is no longer as it was at the dry run."""
+
+
+class Confirmation:
+    """Holds a ledger's writes to the batch and the date at which this was made.
+
+    Use its `ledger` for both the dry run and the write.
+    """
+
+    def __init__(self, ledger: "Ledger", progress: Progress) -> None:
+        self._head, self._day = ledger.head(), datetime.now(UTC).date()
+        self._tried: tuple[Callable[[UnitOfWork], object], str] | None = None
+        self.would_record = False
+        self.ledger = copy(ledger)
+        self.ledger._progress, self.ledger._around_writes = progress, self._watch
+
+    def preview(self) -> Preview:
+        """The rows of the write that was last tried, and their effect."""
+        assert self._tried
+        return self._preview(*self._tried)
+
+    def preview_of_proposal(self, batch: int) -> Preview:
+        """The rows of a proposal that waits, and the effect of approving it."""
+        from indexledger.commands.approving import approve
+
+        return self._preview(partial(approve, number=batch), "")
+
+    def _preview(self, do: Callable[[UnitOfWork], object], reason: str) -> Preview:
+        from indexledger.commands.previewing import preview
+
+        with self.ledger._view(self._head.batch) as view:
+            return preview(view, do, reason, self.ledger._progress)
+
+    def _watch(self, do: Callable[[UnitOfWork], object], work: UnitOfWork) -> object:
+        """Run a command, which holds the write lock, so that no batch can come between check and write."""
+        latest = work.before.journal.seal(work.before.batch)
+        if latest is None or latest.hash != self._head.hash:
+            header = work.before.header(work.before.batch)
+            raise MovedError(
+                f"The ledger has changed since the dry run: {header.actor} has recorded batch "
+                f"{header.number} ({header.command}). Nothing was recorded. Look at a new dry run."
+            )
+        if datetime.now(UTC).date() != self._day:  # a close may now reach one more day
+            raise MovedError(f"The dry run is from {self._day}. Nothing was recorded. Look at a new dry run.")
+        self._tried = do, work.batch.reason
+        result = do(work)
+        self.would_record = bool(work.batch.events)
+        return result

@@ -1,0 +1,59 @@
+"""Running a write in memory, to show its rows and their effect before anyone records it."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain, groupby, islice
+
+from indexledger.commands.proposal_effects import effect
+from indexledger.commands.today import today
+from indexledger.commands.unit_of_work import UnitOfWork
+from indexledger.commands.what_if import rehearse
+from indexledger.progress import Progress
+from indexledger.queries.corrections import Rows, changed_rows
+from indexledger.records.previews import ChangedRow, FileRead, Preview
+from indexledger.records.table import Records
+from ledger.batch import Batch
+from ledger.events import RECORDED, FactsRecorded
+from ledger.prices import PriceBlock
+from ledger.view import LedgerView
+
+_MOST_ROWS = 1000
+
+
+def preview(view: LedgerView, do: Callable[[UnitOfWork], object], reason: str, progress: Progress) -> Preview:
+    batch = rehearse(view, do, reason=reason, progress=progress)[1].batch
+    events = [each for each in batch.appended() if isinstance(each, Rows)] if batch.events else []
+    events.sort(key=lambda event: (event.change == RECORDED, _kind(event) == "prices"))
+    rows = list(islice(chain.from_iterable(_rows(batch, event) for event in events), _MOST_ROWS))
+    files = _files(batch, [each for each in events if not getattr(each, "cites", ())])
+    words = effect(batch) if batch.events else ""
+    then = today(LedgerView.latest(batch.journal))
+    return Preview(Records(FileRead, files), Records(ChangedRow, rows), sum(map(_count, events)), words, then)
+
+
+def _rows(batch: Batch, event: Rows) -> Iterator[ChangedRow]:
+    change = "new" if event.change == RECORDED else event.change
+    for about, sides in changed_rows(batch.view(), event, batch.number):
+        yield ChangedRow(event.day, about, sides.was_words, sides.now_words, _kind(event), change)
+
+
+def _files(batch: Batch, events: list[Rows]) -> list[FileRead]:
+    def key(event: Rows) -> tuple[str, str]:
+        return event.source, _kind(event)
+
+    found = []
+    for (name, kind), group in groupby(sorted(events, key=key), key):
+        own = list(group)
+        days = [each.day for each in own]
+        found.append(FileRead(name, kind, sum(map(_count, own)), min(days), max(days)))
+    # The source of a sheet, or of a file in an archive, starts with the name of the file around it.
+    idle = {each.name for each in batch.sources if not any(one.file.startswith(each.name) for one in found)}
+    return [*found, *(FileRead(name, "", 0, None, None) for name in sorted(idle))]
+
+
+def _kind(event: Rows) -> str:
+    source = event.announced_by if isinstance(event, FactsRecorded) else ""
+    return f"{event.kind} from {source}" if source else event.kind
+
+
+def _count(event: Rows) -> int:
+    return len(event.rows if isinstance(event, FactsRecorded) else PriceBlock.unpack(event).numbers)

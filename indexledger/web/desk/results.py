@@ -1,0 +1,145 @@
+"""An operation's answer as sections of a page. Each record class says which of its columns matter most."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import ceil
+from typing import Any
+
+import attrs
+from attrs import frozen
+
+from indexledger import Records
+from indexledger.display import ShownColumn
+from indexledger.records.checks import (
+    CANNOT_CALCULATE,
+    FUTURE_DATE,
+    LIMITS_CANNOT_HOLD,
+    SOURCES_DISAGREE,
+    Finding,
+)
+from indexledger.records.corrections import Impact
+from indexledger.web.desk.jobs import Job
+from indexledger.web.desk.wording import said
+from indexledger.web.explorer.address import Address
+from indexledger.web.explorer.tables import PAGE_SIZE, Table, TableColumn
+
+NOW = Address("/desk", {})  # the desk always works on the present
+
+_NOT_ACCEPTABLE = (CANNOT_CALCULATE, FUTURE_DATE, LIMITS_CANNOT_HOLD, SOURCES_DISAGREE)
+# The kind of row that a finding is most likely about, by a word in the name of its check.
+_SUSPECTS = {
+    "dividend": "dividends",
+    "action": "actions",
+    "split": "actions",
+    "shares": "shares",
+    "rate": "fx",
+    "benchmark": "benchmarks",
+}
+_TITLES = {
+    "tallies": "Rows in all",
+    "impacts": "Effect on each index",
+    "left": "Errors left standing",
+    "drift": "Decisions that the rules would now take otherwise",
+    "performance": "Returns and risk",
+    "reviews": "Reviews and weights",
+}
+_HEADINGS = {
+    "change_percent": "Change, %",
+    "error_bp": "Error, bp",
+    "largest_error_bp": "Largest error, bp",
+    "carried": "Prices carried",
+    "contributors": "Largest moves, in points",
+    "path": "File",
+}
+_LONG_TEXT = 28  # characters, beyond which a column wraps
+_ON_A_PHONE = 5  # columns
+
+
+@frozen
+class Item:
+    """Something that waits for a person, with the links by which to deal with it."""
+
+    title: str
+    tag: str
+    lines: Sequence[str]
+    links: Mapping[str, str]
+    proposal: int | None = None  # the batch of a proposal that this person may approve
+
+
+@frozen
+class Section:
+    title: str
+    count: int
+    table: Table | None = None
+    items: Sequence[Item] = ()
+    download: str = ""  # the name under which the job offers the whole table
+
+
+def tables_of(job: Job) -> dict[str, Records[Any]]:
+    if isinstance(job.answer, Records):
+        return {"findings" if job.answer.record is Finding else "files": job.answer}
+    given = attrs.asdict(job.answer, recurse=False) if job.answer is not None else {}
+    return {name: each for name, each in given.items() if isinstance(each, Records)}
+
+
+def sections(job: Job) -> Iterator[Section]:
+    preview = job.preview
+    if preview and not job.proposal and job.task.input:
+        yield section("How each file was read", preview.files)
+    for name, records in sorted(tables_of(job).items(), key=lambda pair: pair[0] != "findings"):
+        yield attrs.evolve(section(_TITLES.get(name, name.capitalize()), records), download=name)
+    if preview:
+        yield section("Findings in the open days, with this recorded", preview.then.findings)
+        yield section("What a close would then give", preview.then.levels)
+        yield attrs.evolve(section("The rows", preview.rows), count=preview.count)
+
+
+def section(title: str, records: Records[Any]) -> Section:
+    shown = records[:PAGE_SIZE]
+    if records.record is Finding:
+        return Section(title, len(records), items=[finding(each) for each in shown])
+    return Section(title, len(records), Table(title, _columns(shown), range(len(shown))))
+
+
+def finding(found: Finding) -> Item:
+    links = {}
+    if found.check not in _NOT_ACCEPTABLE:
+        links["Accept"] = NOW.link(
+            "/desk/accept", date=found.date, security=found.security, check=found.check
+        )
+    if found.check == SOURCES_DISAGREE:
+        links["See the sources"] = "/desk#findings"
+    elif found.check == LIMITS_CANNOT_HOLD:
+        links["Change the rules"] = NOW.link("/desk/rules", like=found.security)
+    else:
+        kind = next((_SUSPECTS[word] for word in found.check.split("_") if word in _SUSPECTS), "prices")
+        about = None if found.security == "*" or found.check.startswith("tolerance") else found.security
+        links["Correct"] = NOW.link("/desk/correct", of=kind, date=found.date, about=about)
+    subject = "Many securities" if found.security == "*" else found.security
+    return Item(f"{subject}, {found.date}", found.check.replace("_", " "), [said(found.detail)], links)
+
+
+def leaving(impacts: Sequence[Impact]) -> str:
+    """The address of a restatement whose threshold leaves every one of these errors standing."""
+    largest = max(abs(each.largest_error_bp or 0) for each in impacts)
+    return NOW.link("/desk/restate", threshold=max(ceil(largest), 1))
+
+
+def _columns(records: Records[Any]) -> list[TableColumn]:
+    """The columns worth showing, for a table whose rows are the places of these records."""
+    emphasis = records._emphasis
+    names = dict.fromkeys(f"{emphasis.always} {emphasis.then}".split() or records.columns)
+    shown = [
+        ShownColumn(name, records, emphasis.percents.split(), emphasis.twins.get(name)) for name in names
+    ]
+    return [_column(each, place) for place, each in enumerate(each for each in shown if each.widest)]
+
+
+def _column(shown: ShownColumn, place: int) -> TableColumn:
+    cells = [each.replace("-", "−") for each in shown.cells] if shown.is_figure else shown.cells
+    if shown.name in ("status", "change"):
+        style = "tag"
+    else:
+        style = "number" if shown.is_figure else "words" if shown.widest > _LONG_TEXT else ""
+        style += " spare" * (place >= _ON_A_PHONE)
+    heading = _HEADINGS.get(shown.name, shown.title.capitalize())
+    return TableColumn(shown.name, heading, style=style, read=cells.__getitem__)
