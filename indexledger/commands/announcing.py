@@ -24,12 +24,19 @@ def announce(
     """
     by_source: dict[str, list[Sourced]] = {}
     spelt: dict[str, str] = {}
+    in_column: set[str] = set()
     for each in rows:
-        named = cast(Announced, each.row).source
+        if named := cast(Announced, each.row).source:
+            in_column.add(source_key(named))
         key = source_key(source or named)
         spelt.setdefault(key, source or named)
         by_source.setdefault(key, []).append(
             each._replace(row=with_cells(each.row, source="")) if named else each
+        )
+    if source and len(in_column) > 1:
+        work.warnings.append(
+            f"the {record.KIND} name {len(in_column)} sources, but were all taken as from {source}, so they "
+            "are not compared. To compare them, leave out `ReadOptions.source`"
         )
     # The desk goes last, since it may cancel what a source announces in the same batch.
     keys = sorted(by_source, key=lambda key: (key == DESK, key))

@@ -26,6 +26,7 @@ from ledger.errors import Problem, place_words
 from ledger.events import CORRECTED, RECORDED, RETRACTED, FactsRecorded, announced_topics, fact_topics
 from ledger.facts import CANCELLED, Announced, Fact, VendorEvent
 from ledger.identity import Key, agree, reference_of, with_cells, with_key
+from ledger.source_view import has_sources
 from ledger.view import LedgerView
 
 _LOOKED_UP_SINGLY = 20
@@ -133,7 +134,10 @@ def retract_facts(work: UnitOfWork, record: type[Fact], keys: list[tuple[Key, st
         elif not facts and known.was_withdrawn(key):
             work.count(record.KIND, UNCHANGED, 1)
         elif not facts:
-            work.problems.append(not_recorded(" ".join(str(part) for part in key if part), source, line))
+            may_be_announced = issubclass(record, VendorEvent) and has_sources(work.batch.before)
+            advice = ", and that `ReadOptions.source` names the source that announced it" * may_be_announced
+            what = " ".join(str(part) for part in key if part)
+            work.problems.append(not_recorded(what, source, line, advice))
         for fact in facts:
             found[fact] = Sourced(fact.row, source, line)
             if fact not in known.standing.at(key):

@@ -210,9 +210,9 @@ def conflict(what: str, source: str, line: int, other_source: str, other_line: i
     return Problem(f"{what} is given another value in {where}; keep one of the two", source, line)
 
 
-def not_recorded(what: str, source: str, line: int) -> Problem:
+def not_recorded(what: str, source: str, line: int, advice: str = "") -> Problem:
     return Problem(
-        f"no such row is recorded ({what}), so it cannot be retracted; check its key", source, line
+        f"no such row is recorded ({what}), so it cannot be retracted; check its key{advice}", source, line
     )
 
 

@@ -32,6 +32,8 @@ def have_equal_terms(row: Announced, other: Announced, own: OwnCurrency) -> bool
     """Whether two rows have one effect, whatever their dates. An empty cell differs from nothing."""
     if isinstance(row, Action) and isinstance(other, Action) and row.ends_security != other.ends_security:
         return False  # an empty acceptance means that the takeover is done
+    if {_paid_in(row), _paid_in(other)} == {(True, False), (False, True)}:
+        return False  # all shares and all cash: filling the empty cells would pay for a company twice
     pairs = ((ratio(row), ratio(other)), *((_cell(row, name), _cell(other, name)) for name in _EXACT_TERMS))
     return all(one == two or None in (one, two) for one, two in pairs) and bool(_currencies(row, other, own))
 
@@ -85,6 +87,11 @@ def _cell(row: Announced, name: str) -> Any:
     return None if value == "" or (name == "code" and value == _NO_CODE) else value
 
 
+def _paid_in(row: Announced) -> tuple[bool, bool]:
+    """Whether a row gives holders shares, and whether it gives them cash."""
+    return ratio(row) is not None, bool(row.amount)
+
+
 def _money(row: Announced) -> tuple[Decimal | None, Decimal | None]:
     return row.amount, getattr(row, "price", None)
 
@@ -102,6 +109,8 @@ def _currencies(row: Announced, other: Announced, own: OwnCurrency) -> tuple[str
     if all(value is None for value in _money(row)) or all(value is None for value in _money(other)):
         return mine[0], theirs[0]
     pairs = [pair for pair in zip(_money(row), _money(other), strict=True) if None not in pair]
+    if not pairs and not (ratio(row) or ratio(other)):  # a cash offer is one's amount and the other's price
+        pairs = [pair for pair in zip(_money(row), reversed(_money(other)), strict=True) if None not in pair]
     for one, two in product(mine, theirs):
         if major(one) == major(two) and all(
             _round_alike(_in_major(cast(Decimal, first), one), _in_major(cast(Decimal, second), two))

@@ -74,6 +74,8 @@ LEFT_OUT = [
     (shares("SPLF", NEWO="2/0"), "not above zero"),
     (shares("BONU", NEWO="1/4"), "does not leave more shares"),
     (shares("BONU", B, ADEX="1/4"), "another security, B"),
+    (Notice("RHTS", [("EXER", Move(B, ADEX="1/4"), PAY)]), "another security, B"),
+    (Notice("DVSE", [("CASH", Move(GRSS="USD0.5")), ("SECU", Move(A, ADEX="1/20"))]), "pays cash unless"),
     (shares("SOFF", STRANGER, ADEX="1/4"), f"{STRANGER}, an unknown security"),
     (Notice("SOFF", [("SECU", Move(B, ADEX="1/4"), Move(C, ADEX="1/4"))]), "several securities"),
     (Notice("DLST", market="XFRA"), "from XFRA, and not from XLON"),
@@ -99,6 +101,21 @@ def test_a_message_that_is_left_out_says_why_and_refuses_no_other(desk):
     for number, (_, why) in enumerate(LEFT_OUT):
         (sentence,) = (each for each in sentences if f" L{number} (" in each)
         assert why in sentence
+
+
+@pytest.mark.parametrize(
+    ("event", "credit", "row", "lost"),
+    [
+        ("SPLR", Move(A, NEWO="4/5"), "A split 4 5", "states cash"),
+        ("SOFF", Move(C, ADEX="1/3", INDC="USD2"), "A spin_off C 1 3 2 USD", "states cash"),
+        ("CAPD", Move(A, NEWO="4/5"), "A capital_repayment 2 USD", "credits shares"),
+        ("DVCA", Move(A, ADEX="1/5"), "A 2 USD", "credits shares"),
+    ],
+)
+def test_the_part_of_an_event_that_is_not_recorded_gets_a_warning(mt_desk, event, credit, row, lost):
+    receipt = mt_desk.send(Notice(event, [("CASE", credit, Move(GRSS="USD2"))]))
+    assert mt_desk.events == [row]
+    assert any(f"also {lost}" in each for each in receipt.warnings)
 
 
 def test_a_source_may_be_named_though_every_message_is_left_out(desk):

@@ -82,6 +82,29 @@ def test_a_source_that_agrees_fills_empty_cells_and_one_that_does_not_fills_none
     ]
 
 
+@pytest.mark.parametrize(
+    ("other", "agree"),
+    [("B,1,2", False), (",,,12", False), (",,,11", True), ("B", True), ("B,1,20,,11", True)],
+)
+def test_two_different_offers_never_make_one_takeover(books, other, agree):
+    says(books, "ALPHA", "2021-01-06,A,takeover,,,,,11", kind="actions")
+    says(books, "BETA", f"2021-01-06,A,takeover,{other}", kind="actions")
+    assert stands(books) == ([] if agree else ["ALPHA"])
+    if not agree:
+        assert [(row.new, row.price, row.amount) for row in books.facts("actions")] == [(None, None, 11)]
+
+
+def test_one_source_for_a_file_that_names_several_gets_a_warning(books):
+    folder = books.write(dividends="date,security,amount,source\n2021-01-06,A,1,ALPHA\n2021-01-07,A,1,BETA")
+    assert "not compared" in books.import_files(folder, options=ReadOptions(source="GAMMA")).warnings[0]
+
+
+def test_retracting_an_announcement_without_its_source_says_to_name_it(books):
+    says(books, "ALPHA", "2021-01-06,A,0.30")
+    with pytest.raises(InputError, match="names the source that announced it"):
+        says(books, None, "2021-01-06,A,0.30", retract=True, reason="Sent in error")
+
+
 def test_pence_are_never_filled_in_as_pounds(books):
     books.load(securities="date,security,name,currency,shares\n2021-01-04,P,P plc,GBX,10")
     says(books, "ALPHA", "2021-01-06,P,58")

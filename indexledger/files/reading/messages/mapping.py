@@ -32,6 +32,7 @@ ONE_SHARE_A_RIGHT = "does not say how many shares a right buys, so one was assum
 
 _DIVIDEND_CODES = {"FINL": "F", "INTE": "I", "SPEC": "S", "SPRE": "S"}
 _NO_PAYOUT = ("OVER", "LAPS", "SLLE", "BUYA")  # options to take more than one's share, or to trade rights
+_CASH_OR_SHARES = ("DVOP", "DRIP")  # their shares take the place of the cash
 _FAR_FROM_RECORD_DATE = 90  # days
 _ONE_FOR_ONE = Ratio(Decimal(1), Decimal(1))
 
@@ -122,6 +123,7 @@ class Interpreter:
         hands_out = [each for each in blocks if set(each.codes) & set(self.message.rights_codes)]
         per_share = _one_ratio([self.message.rights_ratio, *(each.added for each in hands_out)])
         usable = [each for each in blocks if each.choice not in _NO_PAYOUT]
+        self._refuse_other_shares(each for each in usable if each not in hands_out)
         per_right = _one_ratio(each.exchanged for each in usable)
         added = _one_ratio(each.added for each in usable if each not in hands_out)
         if per_right:
@@ -168,6 +170,7 @@ class Interpreter:
         if any(_value(each.exchanged or _ONE_FOR_ONE) != 1 or each.added for each in own):
             raise LeftOutError("also changes the number of the parent's own shares", is_doubt=True)
         other, (new, old), credits = self._other_shares([each for each in blocks if each not in own])
+        self._doubt_cash(blocks)
         price, currency, *_ = _one_figure(money for each in credits for money in each.worth) or Money(None)
         action = str(ActionKind.SPIN_OFF)
         return MessageTerms(
@@ -233,6 +236,10 @@ class Interpreter:
             [money for each in part for money in figures(each)] for part in (blocks[:1], blocks[1:], general)
         ]
         wholes = ([money for money in place if not money.part] for place in places)
+        if self.message.event not in _CASH_OR_SHARES and any(map(_changes_holding, blocks)):
+            self.doubts.append(
+                "also credits shares, which were not recorded; record them in a table of actions"
+            )
         for place in (*wholes, *places):
             if cash := _one_figure(place, blocks[0].currency if blocks else ""):
                 return self._with_currency(cash, blocks)
@@ -255,15 +262,31 @@ class Interpreter:
     def _own_shares(self) -> tuple[Ratio | None, Ratio | None]:
         """The ratios of shares added and of shares in exchange, in an event that credits the same share."""
         blocks = self._chosen(_has_ratio)
+        self._refuse_other_shares(blocks)
+        if any(map(_pays_cash, blocks)) and blocks[0].choice == "CASH" and not any(map(_has_ratio, blocks)):
+            raise LeftOutError(
+                "pays cash unless a holder chooses shares; record it in a table", is_doubt=True
+            )
+        self._doubt_cash(blocks)
         for each in (each for each in blocks if each.credits_securities and each.codes):
-            if (found := self.find(each.codes)) not in ("", self.security):
-                raise LeftOutError(f"credits another security, {found}", is_doubt=True)
-            if not found:
+            if not self.find(each.codes):
                 self.doubts.append(
                     f"credits {each.codes[0]}, which was taken to be the same share; "
                     "if that is its new code, record it in a securities file"
                 )
         return _one_ratio(each.added for each in blocks), _one_ratio(each.exchanged for each in blocks)
+
+    def _refuse_other_shares(self, blocks: Iterable[Block]) -> None:
+        for each in (each for each in blocks if each.credits_securities and each.codes):
+            if (found := self.find(each.codes)) not in ("", self.security):
+                raise LeftOutError(f"credits another security, {found}", is_doubt=True)
+
+    def _doubt_cash(self, blocks: list[Block]) -> None:
+        """The shares are still recorded, since the cash may be only their value for tax."""
+        if any(map(_pays_cash, blocks)):
+            self.doubts.append(
+                "also states cash, which was not recorded; if it is paid, record it in a table"
+            )
 
     def _other_shares(self, blocks: list[Block]) -> tuple[str, Ratio, list[Block]]:
         """The other security that is credited, its ratio, and the blocks that credit it."""
@@ -283,6 +306,14 @@ class Interpreter:
 
 def _has_ratio(block: Block) -> bool:
     return bool(block.added or block.exchanged)
+
+
+def _pays_cash(block: Block) -> bool:
+    return any(each.amount for each in (*block.gross, *block.received))
+
+
+def _changes_holding(block: Block) -> bool:
+    return bool(block.added or (block.exchanged and block.exchanged.new != block.exchanged.old))
 
 
 def _value(ratio: Ratio) -> Fraction:

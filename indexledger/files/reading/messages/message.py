@@ -99,7 +99,8 @@ class BrokenMessageError(ValueError):
 
     def problem(self, file: str, reference: str) -> Problem:
         which = f"the message for {reference[:MAX_ID_LENGTH]}" if reference else "a message"
-        words = f"{which} is broken: {self}. Ask its sender for it again, or take it out of the file"
+        fault = str(self) if str(self).endswith("?") else f"{self}."
+        words = f"{which} is broken: {fault} Ask its sender for it again, or take it out of the file"
         return Problem(words, file, self.line, value=self.value)
 
 
