@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from indexledger.checks import short_notice
 from indexledger.checks.acceptance import identity
 from indexledger.checks.holds import held_findings
 from indexledger.checks.index_days import BREACHES
@@ -9,7 +10,8 @@ from indexledger.checks.run_checks import survey_with_indices
 from indexledger.commands.recording import Sourced, record_rows
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.queries.proving import FUND_CHECK, fund_findings_on
-from indexledger.records.checks import CANNOT_CALCULATE, LIMITS_CANNOT_HOLD, SOURCES_DISAGREE
+from indexledger.queries.replaying import horizon
+from indexledger.records.checks import CANNOT_CALCULATE, LIMITS_CANNOT_HOLD, SHORT_NOTICE, SOURCES_DISAGREE
 from ledger.errors import LedgerError, NotFoundError
 from ledger.facts import Acceptance, keyword
 
@@ -18,11 +20,12 @@ def accept(work: UnitOfWork, day: date, security: str, check: str) -> None:
     if not work.batch.reason:
         raise LedgerError("Say why the data is right with `reason=`. It is kept with the acceptance.")
     view = work.batch.before
-    found = (
-        [*fund_findings_on(view, day), *held_findings(view)]
-        if keyword(check) == FUND_CHECK
-        else survey_with_indices(view, day, day)[0]
-    )
+    if keyword(check) == FUND_CHECK:
+        found = [*fund_findings_on(view, day), *held_findings(view)]
+    elif keyword(check) == SHORT_NOTICE and day > horizon(view):  # too far ahead to calculate the indices
+        found = list(short_notice.find(view, day, day))
+    else:
+        found = survey_with_indices(view, day, day)[0]
     matching = [each for each in found if identity(each) == (day, security, keyword(check))]
     if not matching:
         others = ", ".join(f"{each.security} {each.check}" for each in found[:10])

@@ -45,6 +45,10 @@ def backtest(
         known = {*view.rulebooks.published, *trial.rulebooks.published} - {code}
         raise NotFoundError(f"There is no other index {against!r} to compare with; {choices(against, known)}")
     trials = _run(trial, [code, *([against] if against and is_replayed else [])], progress)
+    notes += [
+        f"{name} is held from {trial.held[name].day}. From then on this uses figures that are not published."
+        for name in sorted(trial.held.keys() & trial.rulebooks.with_ancestors([each.code for each in trials]))
+    ]
     if against and not is_replayed:
         first, last = (
             view.rulebooks.launch_day(against),

@@ -48,6 +48,8 @@ class Leaving:
 
     def __init__(self, view: LedgerView, terms: Terms, first: date) -> None:
         self._view, self._terms, self._first = view, terms, first
+        # An amendment that has only been announced does not set the policy yet.
+        self._today = max(datetime.now(UTC).date(), view.closed or date.min)
         self._figures_at = cache(self._read)
 
     def leaves(self, published: Published | None, figures: Figures, error_bp: float) -> bool:
@@ -59,7 +61,7 @@ class Leaving:
             return day in terms.recorded[0] or (was_left and day not in terms.recorded[1])
         if was_left and figures.day < (terms.since or date.max):
             return True
-        policy = self._view.rulebooks.of(figures.code, date.max).policy if terms.by_policy else None
+        policy = self._view.rulebooks.of(figures.code, self._today).policy if terms.by_policy else None
         threshold = terms.threshold if policy is None or policy.restate_bp is None else policy.restate_bp
         if threshold and abs(error_bp) <= threshold:
             return True

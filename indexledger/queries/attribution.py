@@ -8,7 +8,7 @@ from typing import NamedTuple
 from attrs import asdict
 
 from indexledger.queries.contributions import CauseContributions, Contributions, MemberContributions
-from indexledger.queries.dates import closed_day, closed_range
+from indexledger.queries.dates import closed_day, closed_range, cut_short
 from indexledger.queries.groupings import GROUPINGS, SECURITY
 from indexledger.queries.levels import level_history, weekday_figures
 from indexledger.queries.replaying import replay_before
@@ -64,9 +64,11 @@ def _common_days(
     """The first and last of the days asked for on which every index has a move, and notes on any cut off."""
     last = min(closed_range(view, code, start, end)[1] for code in codes)
     youngest = max(codes, key=view.rulebooks.launch_day)
-    launch_day, notes = view.rulebooks.launch_day(youngest), []
-    if start and start > last:
-        closed_day(view, youngest, start)  # refuses a day that is not closed
+    launch_day = view.rulebooks.launch_day(youngest)
+    if (first := max(start or date.min, launch_day)) > last:
+        for code in codes:
+            closed_day(view, code, first)  # refuses a day that is not closed, or is after a hold or an end
+    notes = [note for code in codes for note in cut_short(view, code, end)]
     if (start and start <= launch_day) or (not start and len(codes) > 1):
         notes.append(f"{youngest} starts at the close of {launch_day}, so the period runs from there.")
     if end and view.closed and end > view.closed:

@@ -68,6 +68,15 @@ def hold_words(view: LedgerView, code: str) -> str:
     )
 
 
+def cut_short(view: LedgerView, code: str, last: date | None) -> list[str]:
+    """A note if a hold or an end keeps an index's answer from reaching `last`."""
+    if code in view.held and (last or date.max) >= view.held[code].day:
+        return [hold_words(view, code)]
+    if last and last > (end := view.rulebooks.end_day(code)):
+        return [f"{code} ends on {end}, so the period stops there."]
+    return []
+
+
 def not_running(view: LedgerView, code: str, asked: date = date.max) -> NoReturn:
     """Refuse a question about a day on which an index has no level, and say why it has none."""
     launch, _ = view.launches.get(code, (None, 0))

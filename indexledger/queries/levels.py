@@ -7,7 +7,7 @@ from math import isclose
 from typing import Any
 
 from indexledger.queries.conversions import Converter
-from indexledger.queries.dates import closed_day, closed_range, hold_words, not_running, stand_in
+from indexledger.queries.dates import closed_day, closed_range, cut_short, hold_words, not_running, stand_in
 from indexledger.queries.fact_cells import runs_of
 from indexledger.queries.ruling_notes import period_ruling_notes, ruling_notes
 from indexledger.records.answers import PUBLISHED, IndexSummary, Level, is_unofficial
@@ -34,19 +34,15 @@ def levels(
         rows = business_days(view, code, *closed_range(view, code, first, last))
     else:
         rows = [_last_close(view, code, on)]
-    held = (
-        [hold_words(view, code)]
-        if code in view.held and not on and (last or date.max) >= view.held[code].day
-        else []
-    )
+    cut = [] if on else cut_short(view, code, last)
     if not rows:
-        return Records(Level, [], held)
+        return Records(Level, [], cut)
     found = _beside_published(view, code, rows, currency)
     rulings = view.facts(Ruling, WEEKDAYS.before(rows[0].day) + ONE_DAY, rows[-1].day)
     own = [each for each in rulings if each.index in ("", code) and code in view.rulebooks]
     notes = ruling_notes(own, code) if len(rows) == 1 else period_ruling_notes(own, code)
     notes += _holiday_dividends(view, code, rows[0].day) if on and code in view.rulebooks else []
-    return Records(Level, found, [*stand_in(on, rows[0].day), *notes, *found.notes, *held])
+    return Records(Level, found, [*stand_in(on, rows[0].day), *notes, *found.notes, *cut])
 
 
 def last_business_day(view: LedgerView, code: str, on: date | None) -> date:

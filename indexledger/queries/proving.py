@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
 
-from indexledger.queries.dates import closed_range, not_running
+from indexledger.queries.dates import closed_range, cut_short, not_running
 from indexledger.queries.replaying import look_ahead, lookback_of
 from indexledger.records.answers import Replication
 from indexledger.records.checks import Finding
@@ -143,7 +143,7 @@ def replicate(view: LedgerView, code: str, first: date | None, last: date | None
             f"On {known:,} of these days dividends met a gain before the open. The index's formula reinvests "
             "them at the previous level and a fund at the level of the open, which is explained_bp."
         )
-    return Records(Replication, rows, notes)
+    return Records(Replication, rows, [*notes, *cut_short(view, code, last)])
 
 
 def _basis_points(difference: float) -> float:

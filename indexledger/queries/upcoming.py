@@ -23,7 +23,7 @@ from ledger.decisions import ReviewApplied, SmallestDropped, SuspensionExpired
 from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Action, Dividend, FreeFloat, Listing, Ruling, Shareholding, UniverseChange
 from ledger.numbers import plain
-from ledger.rulebook import IndexRules
+from ledger.rulebook import AnyRules, DerivedRules, IndexRules
 from ledger.rulebook.weights import CAPPING
 from ledger.view import LedgerView
 from projections.caches.writer import resume
@@ -50,8 +50,14 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
         for name, end in sorted(view.rulebooks.ends.items())
         if code in (None, name) and end >= day
     ]
-    if ends and code in view.rulebooks.derived:
-        return Records(Upcoming, ends)
+    horizon = day + timedelta(days=days)
+    derived = [
+        _amendment(rules)
+        for rules in view.facts(DerivedRules, day + ONE_DAY, horizon)
+        if code in (None, rules.code) and rules.date > rules.base_date
+    ]
+    if code in view.rulebooks.derived and (derived or ends):
+        return Records(Upcoming, sorted([*derived, *ends], key=lambda each: each.date))
     if code is not None:
         view.rulebooks.on(code, day)  # refuses an unknown code
         if day > view.last_days.get(code, day):
@@ -60,11 +66,11 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
         raise NotFoundError(f"{day} is before the ledger's first day, {view.first_day}.")
     *_, today = resume(view, day - ONE_DAY, only=None if code is None else [code]).days(day)
     index_days = [index_day for name, index_day in today.index_days.items() if code in (None, name)]
-    horizon = day + timedelta(days=days)
     notes = [f"As things stood at the close of {day}, for the {days} days after it."]
     notes += [hold_words(view, name) for name in view.held if code in (None, name)]
     found = list(_facts_of_members(view, today, [each.index.code for each in index_days], horizon, notes))
     found += _recorded_ahead(view, today, index_days, horizon)
+    found += derived
     for index_day in index_days:
         found += _next_cutoff(index_day, horizon)
         found += (
@@ -264,4 +270,8 @@ def _recorded_ahead(
             )
     for rules in view.facts(IndexRules, first, horizon):
         if rules.code in codes:
-            yield Upcoming(rules.date, "amendment", rules.code, None, "Amended rules come into force")
+            yield _amendment(rules)
+
+
+def _amendment(rules: AnyRules) -> Upcoming:
+    return Upcoming(rules.date, "amendment", rules.code, None, "Amended rules come into force")

@@ -122,3 +122,29 @@ def test_levels_before_the_live_date_are_marked_as_backtested(books_with):
 def test_dates_out_of_order_are_refused(start, more):
     with pytest.raises(InputError, match=r"end_date|live_date"):
         start(more)
+
+
+def test_a_period_that_an_end_cuts_short_says_so(books_with):
+    books = books_with(END)
+    books.publish()
+    for ask in (books.level, books.changes, books.replicate, books.attribute):
+        assert "X ends on 2021-01-06, so the period stops there." in ask("X", end="2021-01-08").notes
+    with pytest.raises(NotFoundError, match="X ends on 2021-01-06"):
+        books.attribute("Y", against="X", start="2021-01-07")
+
+
+def test_indices_with_no_day_in_common_have_no_gap(books_with):
+    books = books_with(END, index("LATE").replace("2021-01-04", "2021-01-08"))
+    books.publish()
+    with pytest.raises(NotFoundError, match="X ends on 2021-01-06"):
+        books.attribute("LATE", against="X")
+
+
+def test_upcoming_announces_the_amendment_of_a_derived_index(books_with):
+    books = books_with(others=derived())
+    books.publish(through="2021-01-05")
+    books.load(rulebook=derived(more="cost_percent = 1"), from_date="2021-01-08")
+    for code in (None, "D"):
+        assert [(row.date.day, row.kind, row.index) for row in books.upcoming(code)] == [
+            (8, "amendment", "D")
+        ]

@@ -137,3 +137,16 @@ def test_the_ledger_verifies_and_rebuilds_while_held_and_after(held, tmp_path):
     held.load(prices=closes(TUESDAY, B=22), reason="Late")
     held.publish()
     assert is_sound()
+
+
+def test_a_period_that_a_hold_cuts_short_says_so(held):
+    for answer in (held.changes("X"), held.replicate("X"), held.attribute("Y", against="X")):
+        assert any(note.startswith("X is held") for note in answer.notes)
+    with pytest.raises(NotFoundError, match="X is held"):
+        held.attribute("Y", against="X", start=WEDNESDAY)
+
+
+def test_a_backtest_says_when_it_runs_past_a_hold(held):
+    for rulebook, against in ((index("NEW", universe="X"), None), (index("NEW"), "X")):
+        notes = held.backtest(rulebook, against=against).notes
+        assert any(note.startswith(f"X is held from {TUESDAY}") for note in notes)

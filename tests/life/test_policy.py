@@ -104,3 +104,18 @@ def test_the_policy_leaves_an_old_error(wrong):
     books = wrong("2022-01-06")
     assert days(books.restate(policy=True).left) == [("X", 5), ("X", 6)]
     assert [(each.index, each.outcome) for each in books.incidents()] == [("X", "left"), ("Y", "restated")]
+
+
+def test_a_policy_that_is_only_announced_does_not_apply(wrong):
+    books = wrong("2021-02-01")
+    books.load(rulebook=index(more="policy = { restate_bp = 50 }"), from_date="2021-06-01")
+    assert days(books.restate(policy=True).left) == [("X", 6)]
+
+
+def test_short_notice_can_be_accepted_however_far_ahead_it_is(start):
+    policy = "policy = { notice_months = 24 }"
+    books = start(policy)
+    books.load(rulebook=index(more=f"{policy}\n{CAPPED}"), from_date="2022-06-01")
+    assert short(books) == [("2022-06-01", "X")]
+    books.accept("2022-06-01", "X", "short_notice", reason="The clients agreed")
+    assert short(books) == []
