@@ -144,6 +144,10 @@ class IndexRules(Fact):
             for name in ("screen", "stage", "liquidity", "seasoning", "include", "series"):
                 if getattr(self, name):
                     raise FieldError(name, "applies at reviews; add [index.review], or remove it")
+        if self.between_reviews.spin_off_must_qualify and self.review is None:
+            raise FieldError(
+                "between_reviews", "spin_off_must_qualify needs a reviewed index; add [index.review]"
+            )
         if self.between_reviews.fast_entry_days and (self.review is None or self.review.size or self.stage):
             raise FieldError(
                 "between_reviews", "fast_entry_days needs a reviewed index with no fixed size and no stages"

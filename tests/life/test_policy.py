@@ -1,5 +1,6 @@
 import pytest
 
+from indexledger import InputError
 from tests.life.conftest import closes
 from tests.promises.clock import clock as frozen_at
 from tests.support import BASE, index
@@ -119,3 +120,8 @@ def test_short_notice_can_be_accepted_however_far_ahead_it_is(start):
     assert short(books) == [("2022-06-01", "X")]
     books.accept("2022-06-01", "X", "short_notice", reason="The clients agreed")
     assert short(books) == []
+
+
+def test_a_rule_on_spin_offs_that_would_do_nothing_is_refused(start):
+    with pytest.raises(InputError, match="spin_off_must_qualify needs a reviewed index"):
+        start("between_reviews = { spin_off_must_qualify = true }")
