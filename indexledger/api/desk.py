@@ -17,8 +17,8 @@ class DeskMethods(Session):
     def today(self, *, known_at: Moment | None = None) -> Today:
         """Show what has arrived, what looks wrong, and what is due.
 
-        It gives the levels that a close would publish, what awaits restatement, and the changes at the next
-        open. Nothing is recorded.
+        It says whether the open days are ready to close. It gives their levels and missing prices, what
+        awaits restatement, and the changes at the next open. Nothing is recorded.
         """
         from indexledger.commands.today import today
 

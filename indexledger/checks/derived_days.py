@@ -81,7 +81,7 @@ class DerivedCloses:
                 step and self._change_percent(step),
                 len(self._shut_benchmarks().intersection(step.rules.sources)) if step else 0,
                 ", ".join(f"{name} {points:+,.2f}" for name, points in largest if round(points, 2)),
-                "held" if held else "sound" if step else "holiday",
+                "held" if held else "unchecked" if step else "holiday",
             )
 
     def _change_percent(self, step: Step) -> float | None:

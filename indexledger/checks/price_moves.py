@@ -55,9 +55,15 @@ def _split(episode: Episode) -> tuple[str, str] | None:
     miss, new, old = nearest_split(-move.surprise)
     if episode.back or miss > min(0.08, 0.1 * abs(move.surprise)) or not _exceeds(move, 0.9 * _JUMP):
         return None
+    fit = f"a {new} for {old} {'split' if new > old else 'consolidation'}"
+    action = f"import it as an action: split, new {new}, old {old}."
+    if {new, old} == {1, 10}:
+        return "missing_split", (
+            "A factor of 10 suggests a typing error, such as a misplaced decimal point. If so, correct the "
+            f"price. It also fits {fit}, and none is recorded. If there was one, {action}"
+        )
     return "missing_split", (
-        f"That fits a {new} for {old} {'split' if new > old else 'consolidation'}, and none is recorded. "
-        f"Import it as an action: split, new {new}, old {old}."
+        f"That fits {fit}, and none is recorded. If the price is wrong, correct it. If not, {action}"
     )
 
 

@@ -40,6 +40,7 @@ _IDLE: dict[str, dict[str, Idle]] = {
     ),
     "ClosingLevel": {
         "status": lambda row: row.status == "sound",
+        "doubts": lambda row: not row.doubts,
         "total_return": lambda row: row.total_return in (None, row.level),
     },
     "Constituent": _always("date index rate isin sedol ticker country sector industry supersector")

@@ -14,6 +14,7 @@ from indexledger.checks.holds import Holds
 from indexledger.checks.price_dates import ALL, STRAY_DATE
 from indexledger.checks.run_checks import survey
 from indexledger.checks.source_conflicts import Disputes
+from indexledger.checks.verdicts import Verdicts
 from indexledger.commands.calendars import record_calendars
 from indexledger.commands.close_warnings import departures_from_published, doubts_ahead, proposals_passed_over
 from indexledger.commands.unit_of_work import UnitOfWork, tracked
@@ -59,6 +60,7 @@ class _Terms:
     strict: bool = False
     partial: bool = False
     suspects: Sequence[Finding] = ()  # under `strict`, the findings that concern only some indices
+    findings: Sequence[Finding] = ()  # all that were found before the replay
 
 
 def close(work: UnitOfWork, through: date | None, *, strict: bool = False, partial: bool = False) -> Closed:
@@ -78,7 +80,7 @@ def close(work: UnitOfWork, through: date | None, *, strict: bool = False, parti
     closed = (
         Closed()
         if last < _first_base(before)
-        else _close_through(work, last, _Terms(strict, partial, suspects))
+        else _close_through(work, last, _Terms(strict, partial, suspects, findings))
     )
     if not closed.stopped_by or closed.held:
         closed.stopped_by += stopping[:1] or ([future] if future else [])
@@ -174,7 +176,7 @@ def _close_through(work: UnitOfWork, last: date, terms: _Terms) -> Closed:
     if retried := tuple(sorted(skipped)):
         batch.append([DecisionsSuperseded(FIRST_DATE, retried)])
     if not (terms.partial or before.held):
-        return _publish(work, last, unpublished, strict=terms.strict)
+        return _publish(work, last, unpublished, terms.findings, strict=terms.strict)
 
     # Without `partial` no open day may leave an index behind, so only the closed days are tried.
     tried = last if terms.partial else cast(date, before.closed)
@@ -185,9 +187,8 @@ def _close_through(work: UnitOfWork, last: date, terms: _Terms) -> Closed:
     behind = {code: day for code, day in unpublished.behind.items() if day < held.get(code, date.max)}
     closed = Closed()
     if behind or last >= unpublished.first_open:
-        closed = _publish(
-            work, last, evolve(unpublished, behind=behind), strict=terms.strict and not terms.partial
-        )
+        strict = terms.strict and not terms.partial
+        closed = _publish(work, last, evolve(unpublished, behind=behind), terms.findings, strict=strict)
     closed.levels += [hold.level for hold in holds.by_index.values() if hold.level]
     return evolve(closed, stopped_by=[*holds.findings, *closed.stopped_by], held=held)
 
@@ -206,7 +207,9 @@ def _record_holds(work: UnitOfWork, holds: Holds) -> dict[str, date]:
     return {code: hold.day for code, hold in now.items()}
 
 
-def _publish(work: UnitOfWork, last: date, unpublished: Unpublished, *, strict: bool) -> Closed:
+def _publish(
+    work: UnitOfWork, last: date, unpublished: Unpublished, findings: Sequence[Finding], *, strict: bool
+) -> Closed:
     """Decide and publish the days up to `last`.
 
     Stop before any day on which the fund disagrees with the engine, the sources disagree or a tolerance is
@@ -223,6 +226,7 @@ def _publish(work: UnitOfWork, last: date, unpublished: Unpublished, *, strict: 
     warnings: dict[str, date] = {}
     closed, pricings, prover = Closed(), Pricings(view, replay.state), Prover(replay, administrator.lookback)
     disputes, stopped_on = Disputes(view, first_open, last), first
+    verdicts = Verdicts(view, findings)
     for today in _until_limits_fail(tracked(replay, last, work.progress, "Closing"), before, closed):
         whole, priced = unpublished.is_open(today.date), pricings.of(today)
         official = [
@@ -237,9 +241,11 @@ def _publish(work: UnitOfWork, last: date, unpublished: Unpublished, *, strict: 
         breaches = [each for each in doubts if strict or each.check in index_days.BREACHES]
         closed.stopped_by = [*unproved, *disputed, *breaches]
         closed.findings += [each for each in doubts if each not in closed.stopped_by]
+        verdicts.see(today, replay.derived_day, [*unproved, *disputed, *doubts])
         if closed.stopped_by or today.date == last:
             held = bool(closed.stopped_by)
-            closed.levels = [*(each.summary(held=held) for each in priced), *derived.summaries(held=held)]
+            levels = [*(each.summary(held=held) for each in priced), *derived.summaries(held=held)]
+            closed.levels = verdicts.judged(levels, today, replay.derived_day)
             warnings |= dict.fromkeys([*today.opening.reminders, *derived.reminders()], today.date)
         if closed.stopped_by:
             stopped_on = today.date

@@ -1,48 +1,46 @@
 """`today`: what a close and a restatement would do now, and what they are waiting for."""
 
-from datetime import date
+from bisect import bisect_left
+from contextlib import suppress
+from datetime import UTC, date, datetime
 
-from indexledger.checks.acceptance import unaccepted
+from indexledger.checks.acceptance import identity, unaccepted
 from indexledger.checks.index_days import in_period
-from indexledger.checks.run_checks import findings_ahead
-from indexledger.commands.closing import close
+from indexledger.checks.run_checks import findings_ahead, survey
+from indexledger.commands.closing import Closed, close, last_closable_day
+from indexledger.commands.day_state import Situation
 from indexledger.commands.drift import drift_words
 from indexledger.commands.leaving import Terms
+from indexledger.commands.open_days import OpenDays
 from indexledger.commands.restating import restate
 from indexledger.commands.what_if import rehearse
 from indexledger.queries.calendar import actions
-from indexledger.queries.price_coverage import Pricing, first_few
-from indexledger.queries.replaying import look_ahead
-from indexledger.queries.upcoming import index_changes
+from indexledger.queries.replaying import Unpublished
+from indexledger.queries.upcoming import upcoming
 from indexledger.records.answers import Upcoming
 from indexledger.records.checks import Finding
 from indexledger.records.corrections import Impact
-from indexledger.records.desk import CalendarEntry, Delivery, Today
+from indexledger.records.desk import CalendarEntry, Delivery, MissingInput, OpenDay, Today
 from indexledger.records.journal import ClosingLevel
 from indexledger.records.table import Records
-from ledger.currencies import USD, major
-from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
+from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
 from ledger.errors import CalculationError, LedgerError
-from ledger.facts import Benchmark, Forward, Rate
 from ledger.proposals import unanswered
 from ledger.view import LedgerView
-from projections.caches.writer import resume
+
+_CHECKED_AGAIN = 5  # the most weekdays of the last close whose findings are still shown
 
 
 def today(view: LedgerView) -> Today:
     """A summary of what a close and a restatement would do now. An error in either becomes a note."""
     next_open = WEEKDAYS.after(view.closed) if view.closed else view.first_day
     priced = WEEKDAYS.on_or_before(view.last_delivered_day or next_open - ONE_DAY)
-    day, notes = max(priced, next_open), []
-    deliveries: list[Delivery] = []
-    findings: list[Finding] = []
-    levels: list[ClosingLevel] = []
-    awaiting: list[Impact] = []
-    coming, changes = Records(CalendarEntry, ()), Records(Upcoming, ())
+    day, notes = max(priced, next_open), list[str]()
+    now, closed, findings = Situation(view, day), Closed(), list[Finding]()
     try:
-        if priced == day or view.held:
+        if priced == day or not view.closed or Unpublished.of(view).behind:
             closed, work = rehearse(view, lambda work: close(work, None, partial=bool(view.held)))
-            findings, levels = [*closed.stopped_by, *closed.findings], closed.levels
+            findings = [*closed.stopped_by, *closed.findings]
             notes += [
                 f"{code} is held: it has no level from {since} on." for code, since in closed.held.items()
             ]
@@ -52,65 +50,94 @@ def today(view: LedgerView) -> Today:
                 each.date for each in closed.stopped_by if not (closed.held and view.is_closed(each.date))
             )
             day = min([day, *(max(each, next_open) for each in stops)])
-        elif view.closed:
+        else:
             findings = unaccepted(
                 view, sorted([*in_period(view, day, LAST_DATE), *findings_ahead(view, view.closed)])
             )
-        deliveries = _deliveries(view, day)
     except LedgerError as error:
+        now.refusal = str(error)
         notes.append(f"A close would be refused: {error}")
+        findings = unaccepted(view, survey(view, view.closed and next_open, priced))
+    known = set(map(identity, findings))
+    findings += [each for each in _of_the_last_close(view) if identity(each) not in known]
+    days = OpenDays(view, _last_open_day(view), closed, findings)
+    try:
+        days.calculate(day)
+    except LedgerError as error:
+        now.fault = str(error)
+        notes += [] if now.refusal else [f"A close would be refused: {error}"]
+
+    awaiting: list[Impact] = []
+    coming, changes = Records(CalendarEntry, ()), list[Upcoming]()
     try:
         report, _ = rehearse(view, lambda work: restate(work, Terms()))
-        awaiting = report.impacts
+        awaiting, now.drifts = report.impacts, len(report.drift)
         notes += [drift_words(report.drift)] if report.drift else []
         next_opens = (view.calendars[view.rulebooks.on(code, day).calendar] for code in view.rulebooks.codes)
         through = max((calendar.after(day) for calendar in next_opens), default=day)
-        coming = actions(view, None, WEEKDAYS.before(day) + ONE_DAY, through)
+        coming = actions(view, None, (view.closed or WEEKDAYS.before(day)) + ONE_DAY, through)
         if view.closed:
-            changes = Records(Upcoming, index_changes(view, None, None, (through - view.closed).days))
+            ahead = upcoming(view, None, None, (through - view.closed).days)
+            changes = [each for each in ahead if each.kind not in ("action", "dividend")]
     except CalculationError as error:
+        now.is_incalculable = True
         notes.append(f"The closed days cannot be calculated again: {error}")
     if waiting := unanswered(view):
         notes.append(f"Proposals that wait for a second person: {len(waiting):,}. See `proposals()`.")
+    now.awaiting, now.proposals, now.is_overdue = len(awaiting), len(waiting), _is_overdue(view)
+    state, summary = now.described(closed, days)
+    # These also know the findings of the last close, which a close does not look at again.
+    judged = {(each.date, each.index): each for each in days.levels}
     return Today(
         day,
-        Records(Delivery, deliveries),
-        Records(Finding, findings),
-        Records(ClosingLevel, levels),
+        Records(Delivery, days.deliveries),
+        Records(Finding, days.findings),
+        Records(ClosingLevel, (judged.get((each.date, each.index), each) for each in closed.levels)),
         Records(Impact, awaiting),
         coming,
-        changes,
+        Records(Upcoming, changes),
         tuple(notes),
+        state=state,
+        summary=summary,
+        days=Records(OpenDay, days.days),
+        open_levels=Records(ClosingLevel, days.levels),
+        missing=Records(MissingInput, days.missing),
     )
 
 
-def _deliveries(view: LedgerView, day: date) -> list[Delivery]:
-    replay = resume(view, day - ONE_DAY, look_ahead(view, day))
-    *_, run = replay.days(day)
-    market, unpriced, currencies = run.market, set(), set()
-    for index_day in run.index_days.values():
-        unpriced |= set(map(market.id, Pricing(index_day).missing))
-        needed = {
-            major(index_day.rules.currency),
-            *(major(market.currency(slot)) for slot in index_day.members()),
-        }
-        currencies |= needed if len(needed) > 1 else set()
-    rated = {row.currency for row in run.events.of(Rate)}
-    prices = sum(len(block.numbers) for block in run.events.prices if block.day == day)
-    found = [("prices", prices, unpriced), ("fx", len(rated), currencies - rated - {USD})]
-    if replay.derived_day:
-        quotes, sources = replay.derived_day.quotes, view.rulebooks.outside_sources
-        forwards = {major(name) for pair in quotes.forwards for name in pair} - {USD}
-        found[1][2].update(
-            {major(name) for pair in quotes.spots if len(set(map(major, pair))) > 1 for name in pair}
-            - rated
-            - {USD}
-        )
-        for record, needed in ((Benchmark, {*sources, *quotes.rates}), (Forward, forwards)):
-            given = {row.key[1] for row in run.events.of(record) if row.date == day}
-            found += [(record.KIND, len(given), needed - given)] * bool(needed)
-    return [
-        Delivery(kind, rows, len(missing), first_few(sorted(missing)))
-        for kind, rows, missing in found
-        if rows or missing or view.rulebooks.codes or not view.rulebooks.derived
-    ]
+def _last_open_day(view: LedgerView) -> date:
+    with suppress(LedgerError):  # the rehearsal of the close has reported it
+        return last_closable_day(view)
+    return view.closed or FIRST_DATE
+
+
+def _closing_batch(view: LedgerView, closed: date) -> int:
+    return bisect_left(range(view.batch + 1), closed, lo=1, key=lambda batch: _closed_at(view, batch))
+
+
+def _closed_at(view: LedgerView, batch: int) -> date:
+    return (view.header(batch).closed if batch else None) or FIRST_DATE
+
+
+def _of_the_last_close(view: LedgerView) -> list[Finding]:
+    """The findings that the last close went past, and that nobody has answered since."""
+    if view.closed is None:
+        return []
+    before = _closed_at(view, _closing_batch(view, view.closed) - 1)
+    first = max(before, WEEKDAYS.before(view.closed, _CHECKED_AGAIN)) + ONE_DAY
+    found = survey(view, first, view.closed)
+    with suppress(CalculationError):  # the rehearsal of the restatement reports it
+        found += in_period(view, first, view.closed)
+    return unaccepted(view, sorted(found))
+
+
+def _is_overdue(view: LedgerView) -> bool:
+    """Whether a whole business day has gone by since the last close was recorded.
+
+    The clock says nothing about a past batch.
+    """
+    if view.closed is None or view.journal.seal(view.batch + 1):
+        return False
+    since = max(view.closed, view.header(_closing_batch(view, view.closed)).recorded_at.date())
+    running = (code for code in view.rulebooks.published if view.rulebooks.end_day(code) > view.closed)
+    return any(view.calendar_of(code, since).after(since) < datetime.now(UTC).date() for code in running)

@@ -151,6 +151,7 @@ class Pricing:
         return first_few([self.index_day.market.id(slot) for slot in slots])
 
     def summary(self, *, held: bool) -> ClosingLevel:
+        """The day's level. Pass one that is not held through `Verdicts`, which says whether it is sound."""
         index_day, index = self.index_day, self.index_day.index
         largest = sorted(self._points().items(), key=lambda part: -abs(part[1]))[:_CONTRIBUTORS]
         return ClosingLevel(
@@ -161,7 +162,7 @@ class Pricing:
             self.change_percent,
             len(self.unpriced),
             ", ".join(f"{name} {points:+,.2f}" for name, points in largest if round(points, 2)),
-            "held" if held else "sound" if index_day.calendar.is_open(index_day.day) else "holiday",
+            "held" if held else "unchecked" if index_day.calendar.is_open(index_day.day) else "holiday",
         )
 
     def _points(self) -> dict[str, float]:

@@ -13,6 +13,7 @@ from indexledger.queries.constituents import pending_reviews
 from indexledger.queries.dates import hold_words, last_closed, not_running
 from indexledger.queries.fact_cells import row_words
 from indexledger.queries.replaying import replay_before
+from indexledger.queries.shares_ahead import SHARE_REPORT, shares_ahead
 from indexledger.records.answers import Upcoming
 from indexledger.records.table import Records
 from indexledger.rules.suspensions import coming_deletion, is_at_stake
@@ -30,16 +31,15 @@ from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.rulings import protection
 from projections.index.state import Cause
-from projections.market.changes import AmendmentKind
-from projections.market.shares import next_share_change
 
 MemberFact = Action | Dividend | FreeFloat | Listing | Shareholding
 
 
 def index_changes(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
-    """The same as `upcoming`, but without corporate actions and dividends."""
+    """The same as `upcoming`, but without corporate actions, dividends and share reports."""
     found = upcoming(view, code, on, days)
-    return Records(Upcoming, (row for row in found if row.kind not in ("action", "dividend")), found.notes)
+    rows = (row for row in found if row.kind not in ("action", "dividend", SHARE_REPORT))
+    return Records(Upcoming, rows, found.notes)
 
 
 def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> Records[Upcoming]:
@@ -72,14 +72,16 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
     found += _recorded_ahead(view, today, index_days, horizon)
     found += derived
     for index_day in index_days:
-        found += _next_cutoff(index_day, horizon)
+        found += _cutoffs(index_day, horizon)
         found += (
-            evolve(each, index=index_day.index.code)
-            for each in _next_weights(view, index_day.leader, horizon)
+            evolve(each, index=index_day.index.code) for each in _new_weights(view, index_day.leader, horizon)
         )
-    for changes in (_share_changes, _membership_changes):
+    for changes in (
+        shares_ahead(view, today, index_days, horizon),
+        _membership_changes(view, today, index_days),
+    ):
         try:
-            found.extend(changes(view, today, index_days))
+            found.extend(changes)
         except CalculationError as error:
             notes.append(
                 f"Some changes may be missing, since the days ahead cannot be calculated yet: {error}"
@@ -93,25 +95,28 @@ def upcoming(view: LedgerView, code: str | None, on: date | None, days: int) -> 
     return Records(Upcoming, rows, notes)
 
 
-def _next_cutoff(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
-    if coming := timetable_of(index_day).next_review(index_day.day, horizon):
-        detail = f"Its changes apply from the open of {coming[1]}"
-        yield Upcoming(coming[0], "cut-off", index_day.index.code, None, detail)
+def _cutoffs(index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
+    for review, effective in timetable_of(index_day).reviews_ahead(index_day.day, horizon):
+        detail = f"Its changes apply from the open of {effective}"
+        yield Upcoming(review.cutoff, "cut-off", index_day.index.code, None, detail)
 
 
-def _next_weights(view: LedgerView, index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
-    """The next capping or rebalance, and each basket that is recorded."""
+def _new_weights(view: LedgerView, index_day: IndexDay, horizon: date) -> Iterator[Upcoming]:
+    """Each capping or rebalance, and each basket that is recorded."""
     code, opens = index_day.index.code, set()
     for rows in baskets_ahead(view, code, index_day.day, horizon):
         opens.add(WEEKDAYS.on_or_after(rows[0].date))
         members = [row for row in rows if row.units or row.weight]
         detail = f"{len(members):,} securities, by {'units' if members[0].units else 'weight'}"
         yield Upcoming(rows[0].date, "basket", code, None, detail)
-    due = timetable_of(index_day).next_weights(index_day.day, horizon)
-    if due and due.day not in opens:
-        capping = view.rulebooks.on(code, due.day).capping if due.kind == CAPPING else None
-        detail = f"{capping.method + ', at' if capping else 'At'} the prices of {due.priced_on}"
-        yield Upcoming(due.day, due.kind, code, None, detail)
+    timetable = timetable_of(index_day)
+    reviews = timetable.reviews_ahead(index_day.day, horizon)
+    for due in timetable.weights_ahead(index_day.day, horizon, reviews):
+        if due.day not in opens:
+            capping = view.rulebooks.on(code, due.day).capping if due.kind == CAPPING else None
+            words = f"At the prices of {due.priced_on}"
+            detail = f"{capping.method}, at the prices of {due.priced_on}" if capping else words
+            yield Upcoming(due.day, due.kind, code, None, detail, words)
 
 
 def _membership_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[Upcoming]:
@@ -197,26 +202,6 @@ def _review_moves(index_day: IndexDay) -> Iterator[Upcoming]:
             yield Upcoming(
                 index_day.day, kind, index_day.index.code, index_day.market.id(move.slot), move.note
             )
-
-
-def _share_changes(view: LedgerView, today: ReplayDay, index_days: list[IndexDay]) -> Iterator[Upcoming]:
-    market = today.market
-    due = {
-        slot: coming.day
-        for slot in {*market.shares.gapped().tolist(), *market.shares.announced}
-        if any(each.index.holds(slot) and each.leader.weighting.follows_shares() for each in index_days)
-        and (coming := next_share_change(market, slot, today.date, view.rulebooks))
-    }
-    if not due:
-        return
-    replay = resume(view, today.date, only=())
-    replay.run(today.date)
-    for opened in replay.opens(max(due.values())):
-        for change in opened.opening.changes:
-            if change.kind is AmendmentKind.SHARES and change.cause is None and change.slot in due:
-                del due[change.slot]
-                detail = f"From {change.before.shares:,} to {change.after.shares:,}: {change.note}"
-                yield Upcoming(opened.date, "share change", None, market.id(change.slot), detail)
 
 
 def _facts_of_members(

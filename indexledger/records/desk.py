@@ -74,9 +74,45 @@ class Delivery:
     missing: int
     """The number of members unpriced though their market was open, or of needed currencies with no rate."""
     names: str
-    """The first few of the securities or currencies that are missing."""
+    """The first few of the securities or currencies that are missing. `Today.missing` has them all."""
 
     _EMPHASIS = Emphasis(always="kind rows missing names")
+
+
+@frozen
+class MissingInput:
+    """A price, rate or benchmark that a day needs, and that has not arrived."""
+
+    date: datetime.date
+    """The day that lacks it."""
+    kind: str
+    """`prices`, `fx`, `benchmarks` or `forwards`."""
+    subject: str
+    """The security's id, the currency's code or the benchmark's name."""
+    name: str
+    """The security's name. Empty for the other kinds."""
+    indices: str
+    """The codes of the indices that need it, separated by spaces."""
+
+    _EMPHASIS = Emphasis(always="date kind subject", then="name indices")
+
+
+@frozen
+class OpenDay:
+    """A day that is not closed yet, or that a held index still lacks."""
+
+    date: datetime.date
+    """The day."""
+    status: str
+    """`ready`, `not ready` (a close would publish it all the same) or `blocked` (a close would not)."""
+    prices: int
+    """The number of prices recorded for the day."""
+    missing: int
+    """The number of prices, rates and benchmarks that are missing."""
+    findings: int
+    """The number of the day's findings that nobody has accepted."""
+
+    _EMPHASIS = Emphasis(always="date status prices missing findings", is_series=True)
 
 
 @frozen
@@ -90,15 +126,35 @@ class Today(WithTables):
     findings: Records[Finding] = field(repr=counted)
     """The data that looks wrong."""
     levels: Records[ClosingLevel] = field(repr=counted)
-    """The levels that a close would give."""
+    """The levels that a close would give for `date`."""
     awaiting: Records[Impact] = field(repr=counted)
     """The indices whose published figures are waiting for a restatement."""
     actions: Records[CalendarEntry] = field(repr=counted)
-    """The corporate actions and dividends from `date` through the next open."""
+    """The corporate actions and dividends of the open days, and of the next open."""
     changes: Records[Upcoming] = field(repr=counted)
-    """The entries, exits, share changes and new weights, through the open after `date`."""
+    """The entries, exits, share reports, share changes and new weights, through the open after `date`."""
     notes: tuple[str, ...]
     """Anything else to know, such as why a close would be refused."""
+    state: str = field(default="", kw_only=True)
+    """`closed`, `waiting`, `overdue`, `ready`, `not ready`, `blocked` or `held`."""
+    summary: str = field(default="", kw_only=True)
+    """The state and its causes, in one sentence."""
+    days: Records[OpenDay] = field(default=Records(OpenDay, ()), repr=counted, kw_only=True)
+    """Every open day."""
+    open_levels: Records[ClosingLevel] = field(default=Records(ClosingLevel, ()), repr=counted, kw_only=True)
+    """The levels of every open day, including any day after the one at which a close would stop."""
+    missing: Records[MissingInput] = field(default=Records(MissingInput, ()), repr=counted, kw_only=True)
+    """Each input that is missing for an open day, or for `date`."""
+
+    @property
+    def is_due(self) -> bool:
+        """Whether the inputs of `date` should have come. After a good close, the next day's are not late."""
+        return self.days[-1].date >= self.date if self.days else self.state in ("overdue", "not ready")
+
+    @property
+    def late(self) -> Records[MissingInput]:
+        """Those of `missing` that should have come."""
+        return Records(MissingInput, (each for each in self.missing if self.is_due or each.date != self.date))
 
 
 @frozen

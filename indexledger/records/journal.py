@@ -121,10 +121,14 @@ class ClosingLevel:
     contributors: str
     """The largest contributions to the move, in index points."""
     status: str
-    """`sound`, `held` (the close stopped before this day) or `holiday` (calculated, but not published)."""
+    """`sound`, `suspect`, `incomplete`, `unchecked`, `held` (not closed) or `holiday` (not published)."""
+    doubts: str = ""
+    """What keeps the level from being sound: findings, missing inputs, or a move that nothing has judged."""
 
     _EMPHASIS = Emphasis(
-        always="date index level total_return change_percent carried contributors status", heading="date"
+        always="date index level total_return change_percent carried contributors status",
+        then="doubts",
+        heading="date",
     )
 
 

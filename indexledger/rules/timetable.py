@@ -4,7 +4,8 @@ A holiday that is recorded late, or an amendment, can move a date onto a day tha
 review, capping or rebalance is then overdue, and it is held at once.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from datetime import date
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -106,14 +107,15 @@ class Timetable:
                 days.append(review_dates(schedule, calendar, coming).cutoff)
         return min((each for each in days if each > day), default=date.max)
 
-    def next_review(self, day: date, last: date) -> tuple[date, date] | None:
-        """The cut-off and the effective day of the first review to be cut off after a close, up to `last`."""
-        pending = self._index.history.pending
-        first = self.effective_day(pending, day) if pending else day + ONE_DAY
-        for cutoff in WEEKDAYS.days(first, last):
-            if nominal := self.review_cut_off(cutoff):
-                return cutoff, self.effective_day(DecidedReview(cutoff, nominal), cutoff)
-        return None
+    def reviews_ahead(self, day: date, last: date) -> Iterator[tuple[DecidedReview, date]]:
+        """Each review that will be cut off after a close, up to `last`, with its effective day."""
+        ahead, pending = self._draft(), self._index.history.pending
+        effective = self.effective_day(pending, day) if pending else day + ONE_DAY
+        for cutoff in WEEKDAYS.days(effective, last):
+            if cutoff >= effective and (nominal := ahead.review_cut_off(cutoff)):
+                review, ahead._index.history.friday = DecidedReview(cutoff, nominal), nominal
+                effective = self.effective_day(review, cutoff)
+                yield review, effective
 
     def weights_priced_on(self, day: date, review: ReviewDates | None) -> date | None:
         """The price date of the capping or rebalance that applies at this open.
@@ -135,15 +137,38 @@ class Timetable:
         return priced_on if priced_on > self._launch_day else None
 
     def next_weights(self, day: date, last: date) -> Due | None:
-        """The first capping or rebalance after a close, up to `last`."""
-        pending = self._index.history.pending
-        if not (pending or any(map(_weights_schedule, self._rulebooks.versions[self._index.code]))):
-            return None
-        reviews = {self.effective_day(pending, day): pending} if pending else {}
+        """The first capping or rebalance after a close, up to `last`, if no further review is cut off."""
+        return next(self.weights_ahead(day, last), None)
+
+    def weights_ahead(
+        self, day: date, last: date, later: Iterable[tuple[ReviewDates, date]] = ()
+    ) -> Iterator[Due]:
+        """Each capping or rebalance after a close, up to `last`. `later` is from `reviews_ahead`."""
+        ahead, pending = self._draft(), self._index.history.pending
+        reviews = {effective: review for review, effective in later}
+        if pending:
+            reviews[self.effective_day(pending, day)] = pending
+        if not (reviews or any(map(_weights_schedule, self._rulebooks.versions[self._index.code]))):
+            return
         for each in WEEKDAYS.days(day + ONE_DAY, last):
-            if priced_on := self.weights_priced_on(each, reviews.get(each)):
-                return Due(self._on(each)[0].weights_set_by, each, priced_on)
-        return None
+            if priced_on := ahead.weights_priced_on(each, review := reviews.get(each)):
+                yield Due(self._on(each)[0].weights_set_by, each, priced_on)
+                ahead._suppose_weighted(each, review)
+
+    def _draft(self) -> "Timetable":
+        """A timetable of a copy of the index, on which reviews and weights can be marked as done."""
+        index = copy(self._index)
+        index.history = copy(index.history)
+        return Timetable(self._rulebooks, self._calendars, index)
+
+    def _suppose_weighted(self, day: date, review: ReviewDates | None) -> None:
+        rules, calendar = self._on(day)
+        self._index.weighted_on = day
+        if schedule := rules.weights_schedule:
+            is_shifted = rules.review and rules.review.shift != schedule.shift
+            self._index.served = (
+                review.friday if review and not is_shifted else last_nominal_day(schedule, calendar, day)
+            )
 
     def _are_weights_due(self, schedule: Schedule, nominal: date, calendar: Calendar, day: date) -> bool:
         actual, last = actual_day(schedule, nominal, calendar), self._index.weighted_on

@@ -21,7 +21,7 @@ def test_a_close_gives_its_last_days_level_move_contributors_and_carried_prices(
     books.start(prices={"A": 10, "B": 20, "C": 30}, prices_later=closes(A=11.2, B=19.7))
     (row,) = books.publish(dry_run=True).levels
     assert (str(row.date), row.level, row.change_percent) == (DAY, pytest.approx(1015), pytest.approx(1.5))
-    assert (row.contributors, row.carried, row.status) == ("A +20.00, B -5.00", 1, "sound")
+    assert (row.contributors, row.carried, row.status) == ("A +20.00, B -5.00", 1, "incomplete")
     books.publish()
     assert [str(each.price_date) for each in books.constituents("X")] == [DAY, DAY, BASE]
     for answer in (books.constituents("X"), books.explain("X")):

@@ -38,6 +38,21 @@ def test_a_finding_holds_only_its_index_and_what_draws_on_it(held):
     assert "X is held: it has no level from 2021-01-05 on." in held.today().notes
 
 
+def test_today_says_what_is_held_and_what_would_release_it(held):
+    today = held.today()
+    assert today.summary == "CHILD, D, X are held back from 2021-01-05 by the finding tolerance_priced on X."
+    assert (today.state, [(str(each.date), each.subject) for each in today.late]) == (
+        "held",
+        [(TUESDAY, "B")],
+    )
+    held.load(prices=closes(TUESDAY, B=22), reason="Late")
+    today = held.today()
+    assert not today.late
+    assert {(str(each.date), each.index) for each in today.open_levels if each.status != "held"} == {
+        (day, code) for day in (TUESDAY, WEDNESDAY) for code in ("X", "CHILD", "D")
+    }
+
+
 def test_a_later_close_catches_up_and_is_no_incident(held):
     held.load(prices=closes(TUESDAY, B=22), reason="Late")
     receipt = held.publish()

@@ -30,13 +30,21 @@ def present(
     if style is not TodayStyle.TABLE:
         call.show(today)
         return
+    say_title(today.summary)
+    say("")
     sections: list[tuple[str, Records[Any], str]] = [
-        (f"Inputs for {today.date}", today.deliveries, "Unknown."),
+        *([("Open days", today.days, "")] if today.days else []),
+        *([(f"Inputs for {today.date}", today.deliveries, "Unknown.")] if today.is_due else []),
         ("Findings", today.findings, "None."),
-        ("What a close would give", today.levels, "There is no day to close."),
+        (
+            "What a close would give",
+            today.open_levels,
+            "No level." if today.days else "There is no day to close.",
+        ),
         ("Awaiting restatement", today.awaiting, "Nothing."),
         ("Actions, through the next open", today.actions, "None."),
         ("Other changes, through the next open", today.changes, "None."),
+        *([("Missing", today.late, "")] if today.late else []),
     ]
     for title, records, empty in sections:
         say_title(title)

@@ -50,10 +50,13 @@ def upcoming(view: View) -> Page:
         TableColumn("date", "Date"),
         TableColumn("kind", "What", style="tag"),
         tables.security(address, index=code),
-        words("detail", "Detail", read=lambda row: row.words),
         TableColumn(
-            "index", "Index", link=lambda row: row.index and address.link("/levels", index=row.index)
+            "index",
+            "Index",
+            style="below",
+            link=lambda row: row.index and address.link("/levels", index=row.index),
         ),
+        TableColumn("detail", "Detail", style="words long below", read=lambda row: row.words),
     ]
     table = Table("What is coming", columns, rows, f"Nothing is due in these {days} days.")
     context = {"listing": PagedTable.of(address, table, "date"), "chips": ("Ahead", "days", _HORIZONS, days)}

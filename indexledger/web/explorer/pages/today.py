@@ -1,105 +1,231 @@
-"""The day's work at a glance."""
+"""The day's work at a glance: one sentence on its state, and then a list of sections."""
+
+from collections.abc import Callable, Sequence
+from datetime import UTC, date, datetime
+from typing import Any
 
 from attrs import evolve
 
+from indexledger import Ledger, Records
+from indexledger.records.desk import MissingInput, Today
 from indexledger.web.explorer import formats, tables
+from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.responses import Page
-from indexledger.web.explorer.tables import PAGE_SIZE, Table, TableColumn, number, words
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number
 from indexledger.web.explorer.view import View
+
+Sections = dict[str, Table]  # by the name that `table=` takes, to show one section in full
+
+_ROWS_SHOWN, _MISSING_SHOWN = 50, 10
+_INPUTS = {"prices": "Prices", "fx": "Exchange rates", "benchmarks": "Benchmarks", "forwards": "Forwards"}
+_DATE, _STATUS = TableColumn("date", "Date"), TableColumn("status", "Status", style="tag")
 
 
 def today(view: View) -> Page:
-    address, found = view.address, view.remember(view.ledger.today, known_at=view.batch)
-    index = TableColumn("index", "Index", link=lambda row: address.link("/levels", index=row.index))
-    day, tag = TableColumn("date", "Date"), TableColumn("status", "Status", style="tag")
-    sections = [
-        Table(
-            f"Inputs for {found.date}",
-            [
-                TableColumn("kind", "Input"),
-                number("rows", "Arrived", formats.whole),
-                number("missing", "Missing", formats.whole),
-                words("names", "Which"),
-            ],
-            found.deliveries,
-            "They cannot be told until a close can run.",
-            lambda row: "differs" if row.missing else "",
-        ),
-        Table(
-            "Findings",
-            [
-                day,
-                TableColumn("security", "About"),
-                TableColumn("check", "Check", style="tag"),
-                words("detail", "Detail"),
-            ],
-            found.findings,
-            "Nothing looks wrong in the days that are still open.",
-        ),
-        Table(
-            "What a close would give",
-            [
-                index,
-                day,
-                number("level", "Level"),
-                number("total_return", "Total return"),
-                number("change_percent", "Change", formats.change, style="signed"),
-                number("carried", "Prices carried", formats.whole),
-                words("contributors", "Largest moves, in points"),
-                tag,
-            ],
-            [view.shown(row) for row in found.levels],
-            "There is no day to close.",
-            lambda row: "differs" if row.status == "held" else "",
-        ),
-        Table(
-            "Awaiting restatement",
-            [
-                index,
-                number("days", "Days", formats.whole),
-                TableColumn("first", "From"),
-                TableColumn("last", "To"),
-                number("largest_error_bp", "Largest error, bp"),
-                words("causes", "Causes"),
-            ],
-            found.awaiting,
-            "Every published figure stands.",
-        ),
-        Table(
-            "Actions, through the next open",
-            [
-                day,
-                tables.security(address),
-                TableColumn("action", "Action"),
-                words("terms", "Terms"),
-                tag,
-                words("indices", "Indices"),
-            ],
-            found.actions,
-            "There are none.",
-        ),
-        Table(
-            "Other changes, through the next open",
-            [
-                day,
-                TableColumn("kind", "Change"),
-                TableColumn("index", "Index"),
-                TableColumn("security", "Security"),
-                words("detail", "Detail"),
-            ],
-            found.changes,
-            "There are none.",
-        ),
+    if view.on and view.is_past_day:
+        summary = f"{view.on} is before the last close, {view.seal.closed}."
+        about = {"state": "past", "summary": summary, "scope": "Only that day is shown.", "remarks": ()}
+        return _page(view, _closed_day(view, view.on), about)
+    found = view.remember(_asked, view.ledger, view.batch, datetime.now(UTC).date(), view.later_batches)
+    sections, scope = _sections(view, found), ""
+    if found.days and view.seal.closed:
+        scope = f"As things stand after the close of {view.seal.closed}."
+    if view.on and view.on != view.seal.closed:
+        scope = f"That is the whole ledger's state. The tables show only {view.on}."
+        sections = _of_one_day(sections, view.on, found)
+    about = {"state": found.state, "summary": found.summary, "scope": scope, "remarks": found.notes[-100:]}
+    return _page(view, sections, about)
+
+
+def _asked(ledger: Ledger, batch: int, *_clock: object) -> Today:
+    """The answer also depends on the date and on whether the batch is the latest, so the cache needs both."""
+    return ledger.today(known_at=batch)
+
+
+def _page(view: View, sections: Sections, about: dict[str, Any]) -> Page:
+    if (name := view.address.get("table")) in sections:
+        table = sections[name]
+        listing = PagedTable.of(view.address, table, "")
+        download = Records(MissingInput, table.rows) if name == "missing" else None
+        return Page("today.html", "Today", about | {"listing": listing, "sections": []}, download)
+    shown = [
+        (
+            name,
+            evolve(each, rows=each.rows[: _MISSING_SHOWN if name == "missing" else _ROWS_SHOWN]),
+            len(each.rows),
+        )
+        for name, each in sections.items()
     ]
-    if waiting := view.remember(view.ledger.proposals, known_at=view.batch):
-        columns = [
-            tables.batch(address),
-            TableColumn("author", "Author"),
-            words("reason", "Reason"),
-            words("changes", "Changes"),
-            words("effect", "Effect"),
-            tag,
-        ]
-        sections.insert(0, Table("Proposals that wait for a second person", columns, waiting))
-    shown = [(evolve(each, rows=each.rows[:PAGE_SIZE]), len(each.rows)) for each in sections]
-    return Page("today.html", "Today", {"sections": shown, "remarks": found.notes[-PAGE_SIZE:]})
+    return Page("today.html", "Today", about | {"listing": None, "sections": shown})
+
+
+def _sections(view: View, found: Today) -> Sections:
+    # The other pages have nothing for an open day, so links to them leave the date out.
+    address = Address(view.address.path, {k: v for k, v in view.address.query.items() if k != "on"})
+    proposals = view.remember(view.ledger.proposals, known_at=view.batch)
+    sections = {
+        "days": _days(view.address, found) if found.days else None,
+        "proposals": _proposals(address, proposals) if proposals else None,
+        "findings": _findings(found.findings),
+        "levels": _levels(view, address, found),
+        "inputs": _inputs(view.address, found) if found.is_due else None,
+        "missing": _missing(address, found) if found.late else None,
+        "awaiting": _awaiting(address, found),
+        "actions": _actions(address, "Actions, through the next open", found.actions),
+        "changes": _changes(address, found),
+    }
+    return {name: each for name, each in sections.items() if each}
+
+
+def _of_one_day(sections: Sections, day: date, found: Today) -> Sections:
+    """The sections with only one day's rows. Proposals and restatements belong to no day, and stay."""
+    return {
+        name: evolve(each, rows=[row for row in each.rows if row.date == day], empty=f"Nothing for {day}.")
+        if each.columns[0].field == "date"
+        else each
+        for name, each in sections.items()
+        if name != "inputs" or day == found.date
+    }
+
+
+def _closed_day(view: View, day: date) -> Sections:
+    address, ledger = view.address, view.ledger
+    columns = [_index(address), number("published", "Published"), number("level", "As now calculated")]
+    levels = [view.shown(row) for row in view.indices if row.date == day and row.level is not None]
+    findings = view.remember(ledger.check, start=day, end=day, known_at=view.batch)
+    return {
+        "levels": Table(f"Levels of {day}", columns, levels, "None was published.", tables.unofficial),
+        "findings": _findings(findings),
+        "actions": _actions(address, "Actions", ledger.actions(start=day, end=day, known_at=view.batch)),
+    }
+
+
+def _days(address: Address, found: Today) -> Table:
+    def missing(row: Any) -> str | None:
+        return address.link("/today", table="missing", q=row.date) if row.missing else None
+
+    columns = [
+        _DATE,
+        _STATUS,
+        number("prices", "Prices", formats.whole, style="spare"),
+        number("missing", "Missing", formats.whole, link=missing),
+        number("findings", "Findings", formats.whole, link=lambda row: "#findings" if row.findings else None),
+    ]
+    return Table("Open days", columns, found.days, mark=_unless(lambda row: row.status == "ready"))
+
+
+def _proposals(address: Address, proposals: Sequence[Any]) -> Table:
+    columns = [
+        tables.batch(address),
+        TableColumn("author", "Author"),
+        _STATUS,
+        _prose("reason", "Reason"),
+        _prose("changes", "Changes"),
+        _prose("effect", "Effect"),
+    ]
+    return Table("Proposals that wait for a second person", columns, proposals)
+
+
+def _findings(findings: Sequence[Any]) -> Table:
+    columns = [
+        _DATE,
+        TableColumn("security", "About"),
+        TableColumn("check", "Check", style="tag"),
+        _prose("detail", "Detail"),
+    ]
+    return Table("Findings", columns, findings, "No check has found anything.")
+
+
+def _levels(view: View, address: Address, found: Today) -> Table:
+    rows = [view.shown(row) for row in found.open_levels]
+    columns = [
+        evolve(_DATE, style="half"),
+        evolve(_index(address), style="half"),
+        number("level", "Level"),
+        number("change_percent", "Change", formats.change, style="signed"),
+        _STATUS,
+        *([_prose("doubts", "Doubts")] if any(row.doubts for row in rows) else []),
+        number("total_return", "Total return", style="spare"),
+        number("carried", "Prices carried", formats.whole, style="spare"),
+        _prose("contributors", "Largest moves, in points"),
+    ]
+    empty = "They cannot be calculated yet." if found.days else "There is no day to close."
+    mark = _unless(lambda row: row.status in ("sound", "holiday") and not row.doubts)
+    return Table("What a close would give", columns, rows, empty, mark)
+
+
+def _inputs(address: Address, found: Today) -> Table:
+    def missing(row: Any) -> str | None:
+        return address.link("/today", table="missing", q=f"{found.date} {row.kind}") if row.missing else None
+
+    columns = [
+        TableColumn("kind", "Input", _INPUTS.__getitem__),
+        number("rows", "Arrived", formats.whole),
+        number("missing", "Missing", formats.whole, link=missing),
+    ]
+    empty = "They cannot be told until a close can run."
+    return Table(
+        f"Inputs for {found.date}", columns, found.deliveries, empty, _unless(lambda row: not row.missing)
+    )
+
+
+def _missing(address: Address, found: Today) -> Table:
+    def security(row: Any) -> str | None:
+        return address.link("/security", security=row.subject) if row.kind == "prices" else None
+
+    columns = [
+        _DATE,
+        TableColumn("kind", "Input", _INPUTS.__getitem__),
+        TableColumn("subject", "Of", link=security),
+        _prose("name", "Name"),
+        TableColumn("indices", "Indices", style="words spare"),
+    ]
+    return Table("Missing", columns, found.late)
+
+
+def _awaiting(address: Address, found: Today) -> Table:
+    columns = [
+        _index(address),
+        number("days", "Days", formats.whole),
+        TableColumn("first", "From"),
+        TableColumn("last", "To", style="spare"),
+        number("largest_error_bp", "Largest error, bp"),
+        _prose("causes", "Causes"),
+    ]
+    return Table("Awaiting restatement", columns, found.awaiting, "Every published figure stands.")
+
+
+def _actions(address: Address, caption: str, actions: Sequence[Any]) -> Table:
+    columns = [
+        _DATE,
+        tables.security(address),
+        TableColumn("action", "Action"),
+        _STATUS,
+        _prose("terms", "Terms"),
+        TableColumn("indices", "Indices", style="words spare"),
+    ]
+    return Table(caption, columns, actions, "There are none.")
+
+
+def _changes(address: Address, found: Today) -> Table:
+    columns = [
+        _DATE,
+        TableColumn("kind", "Change"),
+        tables.security(address),
+        evolve(_index(address), style="below"),
+        _prose("words", "Detail"),
+    ]
+    return Table("Other changes, through the next open", columns, found.changes, "There are none.")
+
+
+def _index(address: Address) -> TableColumn:
+    return TableColumn("index", "Index", link=lambda row: address.link("/levels", index=row.index))
+
+
+def _prose(field: str, heading: str) -> TableColumn:
+    """A column of text, which a phone shows below the row's other cells."""
+    return TableColumn(field, heading, style="words long below")
+
+
+def _unless(is_fine: Callable[[Any], bool]) -> Callable[[Any], str]:
+    return lambda row: "" if is_fine(row) else "differs"
