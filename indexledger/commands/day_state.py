@@ -10,7 +10,6 @@ from indexledger.checks.arrivals import FX, PRICES
 from indexledger.commands.closing import Closed
 from indexledger.commands.open_days import BLOCKED, NOT_READY, READY, OpenDays
 from indexledger.queries.price_coverage import first_few
-from indexledger.queries.replaying import Unpublished
 from ledger.descriptions import listed
 from ledger.view import LedgerView
 
@@ -24,7 +23,7 @@ class Situation:
     view: LedgerView
     day: date
     refusal: str = ""  # why a close would be refused
-    fault: str = ""  # why the days up to `day` cannot all be calculated
+    is_unreachable: bool = False  # the days up to `day` cannot all be calculated
     is_incalculable: bool = False  # the closed days cannot be calculated again
     awaiting: int = 0  # indices that await a restatement
     drifts: int = 0
@@ -38,7 +37,7 @@ class Situation:
             return state, f"{words}; {listed(waiting)}." if waiting else f"{words}."
         if days.findings:
             waiting.insert(0, _unanswered(len(days.findings)))
-        if self.refusal or self.fault:
+        if self.is_unreachable:
             waiting.append(f"{self.day} cannot be calculated yet")
         if self.is_overdue:
             waiting.insert(0, "the next day's prices are overdue")
@@ -62,7 +61,7 @@ class Situation:
 
     def _of_open_days(self, closed: Closed, days: OpenDays) -> tuple[str, str] | None:
         dates = [each.date for each in days.days]
-        if self.refusal and (dates or not self.view.closed or Unpublished.of(self.view).behind):
+        if self.refusal:
             return BLOCKED, f"Not ready, as a close would be refused: {self.refusal.rstrip('.')}"
         if closed.stopped_by:
             stop = closed.stopped_by[0]

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 
 from indexledger.checks.acceptance import identity, unaccepted
 from indexledger.checks.index_days import in_period
+from indexledger.checks.price_dates import STRAY_DATE
 from indexledger.checks.run_checks import findings_ahead, survey
 from indexledger.commands.closing import Closed, close, last_closable_day
 from indexledger.commands.day_state import Situation
@@ -36,9 +37,10 @@ def today(view: LedgerView) -> Today:
     next_open = WEEKDAYS.after(view.closed) if view.closed else view.first_day
     priced = WEEKDAYS.on_or_before(view.last_delivered_day or next_open - ONE_DAY)
     day, notes = max(priced, next_open), list[str]()
-    now, closed, findings = Situation(view, day), Closed(), list[Finding]()
+    closed, findings, refusal = Closed(), list[Finding](), ""
+    has_work = priced == day or not view.closed or bool(Unpublished.of(view).behind)
     try:
-        if priced == day or not view.closed or Unpublished.of(view).behind:
+        if has_work:
             closed, work = rehearse(view, lambda work: close(work, None, partial=bool(view.held)))
             findings = [*closed.stopped_by, *closed.findings]
             notes += [
@@ -50,22 +52,24 @@ def today(view: LedgerView) -> Today:
                 each.date for each in closed.stopped_by if not (closed.held and view.is_closed(each.date))
             )
             day = min([day, *(max(each, next_open) for each in stops)])
-        else:
+        elif view.closed:
             findings = unaccepted(
                 view, sorted([*in_period(view, day, LAST_DATE), *findings_ahead(view, view.closed)])
             )
     except LedgerError as error:
-        now.refusal = str(error)
+        refusal = str(error)
         notes.append(f"A close would be refused: {error}")
         findings = unaccepted(view, survey(view, view.closed and next_open, priced))
     known = set(map(identity, findings))
     findings += [each for each in _of_the_last_close(view) if identity(each) not in known]
-    days = OpenDays(view, _last_open_day(view), closed, findings)
+    last = _last_open_day(view, findings if refusal else [])
+    day = min(day, max(last, next_open)) if refusal else day
+    now, days = Situation(view, day, refusal if has_work else ""), OpenDays(view, last, closed, findings)
     try:
         days.calculate(day)
     except LedgerError as error:
-        now.fault = str(error)
-        notes += [] if now.refusal else [f"A close would be refused: {error}"]
+        now.is_unreachable = True
+        notes += [] if refusal else [f"A close would be refused: {error}"]
 
     awaiting: list[Impact] = []
     coming, changes = Records(CalendarEntry, ()), list[Upcoming]()
@@ -105,7 +109,11 @@ def today(view: LedgerView) -> Today:
     )
 
 
-def _last_open_day(view: LedgerView) -> date:
+def _last_open_day(view: LedgerView, refused: list[Finding]) -> date:
+    """`refused` has the findings of a refused close. The months before a stray date are left out."""
+    for stray in (each for each in refused if each.check == STRAY_DATE):
+        if earlier := view.delivered_days(FIRST_DATE, stray.date - ONE_DAY):
+            return WEEKDAYS.on_or_before(earlier[-1])
     with suppress(LedgerError):  # the rehearsal of the close has reported it
         return last_closable_day(view)
     return view.closed or FIRST_DATE

@@ -130,6 +130,16 @@ def test_prices_are_overdue_once_a_business_day_has_passed(books):
         assert books.today(known_at="batch:2").state == "closed"
 
 
+@pytest.mark.parametrize("mistyped", ["2022-01-11", "2026-12-01"])
+def test_a_price_in_the_wrong_year_blocks_the_close_and_opens_no_empty_days(books, mistyped):
+    start(books)
+    for day in range(5, 9):
+        price(books, f"2021-01-0{day}", **CALM)
+    price(books, mistyped, A=10)
+    today = books.today()
+    assert (today.state, "mistyped" in today.summary, len(today.days)) == ("blocked", True, 4)
+
+
 def test_a_ledger_with_no_index_is_blocked(books):
     books.load(securities=f"date,security,name,currency,shares\n{BASE},A,A,USD,1000")
     assert (books.today().state, "has no index" in books.today().summary) == ("blocked", True)
