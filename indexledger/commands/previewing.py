@@ -1,18 +1,21 @@
 """Running a write in memory, to show its rows and their effect before anyone records it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, groupby, islice
 
 from indexledger.commands.proposal_effects import effect
+from indexledger.commands.restating import restated_level
 from indexledger.commands.today import today
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.commands.what_if import rehearse
 from indexledger.progress import Progress
 from indexledger.queries.corrections import Rows, changed_rows
+from indexledger.records.corrections import RestatedLevel
 from indexledger.records.previews import ChangedRow, FileRead, Preview
 from indexledger.records.table import Records
 from ledger.batch import Batch
-from ledger.events import RECORDED, FactsRecorded
+from ledger.decisions import LevelsLeft, LevelsRestated, Publication
+from ledger.events import PRICES, RECORDED, FactsRecorded
 from ledger.prices import PriceBlock
 from ledger.view import LedgerView
 
@@ -21,13 +24,25 @@ _MOST_ROWS = 1000
 
 def preview(view: LedgerView, do: Callable[[UnitOfWork], object], reason: str, progress: Progress) -> Preview:
     batch = rehearse(view, do, reason=reason, progress=progress)[1].batch
-    events = [each for each in batch.appended() if isinstance(each, Rows)] if batch.events else []
-    events.sort(key=lambda event: (event.change == RECORDED, _kind(event) == "prices"))
-    rows = list(islice(chain.from_iterable(_rows(batch, event) for event in events), _MOST_ROWS))
-    files = _files(batch, [each for each in events if not getattr(each, "cites", ())])
-    words = effect(batch) if batch.events else ""
+    appended = batch.appended() if batch.events else []
+    events = [each for each in appended if isinstance(each, Rows)]
+    events.sort(key=lambda event: (event.change == RECORDED, _kind(event) == PRICES))
+    rows = Records(ChangedRow, islice(chain.from_iterable(_rows(batch, each) for each in events), _MOST_ROWS))
+    files = Records(FileRead, _files(batch, [each for each in events if not getattr(each, "cites", ())]))
+    restated, left = (
+        Records(RestatedLevel, _levels(view, [each for each in appended if isinstance(each, kind)]))
+        for kind in (LevelsRestated, LevelsLeft)
+    )
+    words = effect(batch) if appended else ""
     then = today(LedgerView.latest(batch.journal))
-    return Preview(Records(FileRead, files), Records(ChangedRow, rows), sum(map(_count, events)), words, then)
+    return Preview(files, rows, sum(map(_count, events)), restated, left, words, then)
+
+
+def _levels(view: LedgerView, events: Sequence[Publication]) -> Iterator[RestatedLevel]:
+    published = view.published(events[0].day, events[-1].day) if events else {}
+    for event in events:
+        for each in event.figures():
+            yield restated_level(event.day, published.get((each.code, event.day)), each)
 
 
 def _rows(batch: Batch, event: Rows) -> Iterator[ChangedRow]:

@@ -45,10 +45,12 @@ def effect(approval: Batch) -> str:
     """What an approval would change, in words. `approval` is its batch, which has been run in memory.
 
     For a restatement, the words describe the change in published figures. For any other proposal, they
-    describe the change in calculated figures, and the batch is sealed to find it.
+    describe the change in calculated figures. The batch is left sealed.
     """
     if RestatementMade.TOPIC in approval.topics:
-        return " ".join(_of_restatement(approval)) or "No level changes."
+        words = " ".join(_of_restatement(approval))
+        approval.seal()
+        return words or "No level changes."
     before, closed = approval.before, approval.before.closed
     days = [each.day for each in approval.appended() if isinstance(each, FactsRecorded | PricesRecorded)]
     gone = sorted(set(before.rulebooks.published) - set(approval.view().rulebooks.published))

@@ -4,6 +4,7 @@ import datetime
 
 from attrs import frozen
 
+from indexledger.records.corrections import RestatedLevel
 from indexledger.records.desk import Today
 from indexledger.records.table import Emphasis, Records
 
@@ -56,6 +57,10 @@ class Preview:
     """The first of the rows, starting with those that change the past."""
     count: int
     """The number of rows in all."""
+    restated: Records[RestatedLevel]
+    """The levels that it would publish again."""
+    left: Records[RestatedLevel]
+    """The wrong levels that it would leave standing."""
     effect: str
     """What would happen to the levels of the closed days, in words."""
     then: Today

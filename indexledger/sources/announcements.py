@@ -87,13 +87,18 @@ def current_announcements(entries: Iterable[Entry], securities: Collection[str] 
 
     `entries` are in recorded order. Those of the golden copy are passed over.
     """
-    said: dict[tuple[str, str], _Said] = {}
+    by_source: dict[tuple[str, str], list[Entry]] = {}
     for entry in entries:
         event = cast(FactsRecorded, entry.event)
         if not event.cites:
-            name = source_key(event.announced_by), event.kind
-            (said.get(name) or said.setdefault(name, _Said(event.kind))).add(entry, securities)
-    return [each for own in said.values() for each in own.current()]
+            by_source.setdefault((source_key(event.announced_by), event.kind), []).append(entry)
+    found: list[Announcement] = []
+    for (_, kind), own in by_source.items():  # one at a time, since a `_Said` takes much memory
+        said = _Said(kind)
+        for entry in own:
+            said.add(entry, securities)
+        found += said.current()
+    return found
 
 
 class _Said:

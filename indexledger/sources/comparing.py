@@ -18,6 +18,7 @@ OwnCurrency = Callable[[Announced], str]
 _MONEY = ("amount", "price")
 _EXACT_TERMS = ("other", "shares", "acceptance", "basis", "time")
 _LABELS = ("reference", "note", "code")
+_LARGEST_ROUNDING = Decimal("0.2")  # of a whole number, as a share of that number
 _NO_CODE = "M"  # what an empty cell is read as
 
 
@@ -130,8 +131,10 @@ def _round_alike(one: Decimal, two: Decimal) -> bool:
     if one == two:
         return True
     fine, coarse = sorted((one, two), key=_places, reverse=True)
-    # Nothing rounds to zero here, since a price of zero is a write-off.
-    return bool(coarse) and fine.quantize(Decimal(1).scaleb(-_places(coarse)), ROUND_HALF_UP, EXACT) == coarse
+    # Nothing rounds to zero here, since a price of zero is a write-off. Nor is 0.5 a rounding of 1.
+    if not coarse or (not _places(coarse) and abs(fine - coarse) > _LARGEST_ROUNDING * coarse):
+        return False
+    return fine.quantize(Decimal(1).scaleb(-_places(coarse)), ROUND_HALF_UP, EXACT) == coarse
 
 
 def _places(amount: Decimal) -> int:

@@ -58,6 +58,8 @@ def test_one_effect_in_other_words_is_applied_once(books, one, other):
         ("0.58", "0.585", False),  # which rounds half up to 0.59
         ("0.5", "0.54", True),
         ("0.50", "0.54", False),
+        ("12", "12.4", True),
+        ("1", "0.5", False),
         ("58,GBX", "0.58,GBP", True),
         ("58.3,GBX", "0.58,GBP", True),
         ("50,GBX", "0.54,GBP", False),

@@ -57,6 +57,11 @@ class Job:
         return self.stage in (Stage.WORKING, Stage.RECORDING)
 
     @property
+    def batch(self) -> int | None:
+        """The batch that it has recorded, if any."""
+        return getattr(self.answer, "batch", None)
+
+    @property
     def files(self) -> list[Path]:
         return sorted(self.folder.iterdir())
 

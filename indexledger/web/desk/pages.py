@@ -85,7 +85,7 @@ class Pages:
             return response
         stage = job.stage
         answer = None if stage is Stage.REFUSED else job.answer
-        is_recorded = bool(getattr(answer, "batch", None))
+        is_recorded = bool(answer is not None and job.batch)
         sections = [] if answer is None else [each for each in results.sections(job) if each.count]
         listed = set(map(str, getattr(answer, "findings", ())))  # a close repeats these as warnings
         context = {

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from indexledger import Records
 from indexledger.display import ShownColumn
+from indexledger.records.answers import Level
 from indexledger.records.checks import (
     CANNOT_CALCULATE,
     FUTURE_DATE,
@@ -16,8 +17,10 @@ from indexledger.records.checks import (
     SOURCES_DISAGREE,
     Finding,
 )
-from indexledger.records.corrections import Impact
-from indexledger.web.desk.jobs import Job
+from indexledger.records.corrections import Correction, Impact
+from indexledger.records.journal import ClosingLevel, Tally
+from indexledger.web.desk.jobs import Job, Stage
+from indexledger.web.desk.tasks import Input
 from indexledger.web.desk.wording import said
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.tables import PAGE_SIZE, Table, TableColumn
@@ -49,9 +52,15 @@ _HEADINGS = {
     "carried": "Prices carried",
     "contributors": "Largest moves, in points",
     "path": "File",
+    "names": "Which",
 }
-_LONG_TEXT = 28  # characters, beyond which a column wraps
-_ON_A_PHONE = 5  # columns
+_LONG_TEXT = 20  # characters, beyond which a column wraps
+_ON_A_PHONE: dict[type, str] = {  # for any other record, its first four columns
+    ClosingLevel: "date index level change_percent status",
+    Correction: "date subject was now",
+    Impact: "index days first largest_error_bp",
+    Tally: "kind new late corrected retracted",
+}
 
 
 @frozen
@@ -82,15 +91,20 @@ def tables_of(job: Job) -> dict[str, Records[Any]]:
 
 
 def sections(job: Job) -> Iterator[Section]:
-    preview = job.preview
-    if preview and not job.proposal and job.task.input:
+    preview = job.preview if job.stage is Stage.TRIED else None
+    if preview and job.task.input is Input.UPLOAD:
         yield section("How each file was read", preview.files)
     for name, records in sorted(tables_of(job).items(), key=lambda pair: pair[0] != "findings"):
-        yield attrs.evolve(section(_TITLES.get(name, name.capitalize()), records), download=name)
+        if records.record is not Level:  # a backtest's levels are drawn, and can be downloaded
+            yield attrs.evolve(section(_TITLES.get(name, name.capitalize()), records), download=name)
     if preview:
-        yield section("Findings in the open days, with this recorded", preview.then.findings)
-        yield section("What a close would then give", preview.then.levels)
+        # Nobody can answer a finding about rows that are not recorded yet.
+        findings = section("Findings, with this recorded", preview.then.findings)
+        yield attrs.evolve(findings, items=[attrs.evolve(each, links={}) for each in findings.items])
+        yield section("What a close would then give", preview.then.open_levels)
         yield attrs.evolve(section("The rows", preview.rows), count=preview.count)
+        yield section("Levels that it restates", preview.restated)
+        yield section(_TITLES["left"], preview.left)
 
 
 def section(title: str, records: Records[Any]) -> Section:
@@ -131,15 +145,17 @@ def _columns(records: Records[Any]) -> list[TableColumn]:
     shown = [
         ShownColumn(name, records, emphasis.percents.split(), emphasis.twins.get(name)) for name in names
     ]
-    return [_column(each, place) for place, each in enumerate(each for each in shown if each.widest)]
+    filled = [each for each in shown if each.widest]
+    needed = _ON_A_PHONE.get(records.record, "").split() or [each.name for each in filled[:4]]
+    return [_column(each, is_spare=each.name not in needed) for each in filled]
 
 
-def _column(shown: ShownColumn, place: int) -> TableColumn:
+def _column(shown: ShownColumn, *, is_spare: bool) -> TableColumn:
     cells = [each.replace("-", "−") for each in shown.cells] if shown.is_figure else shown.cells
-    if shown.name in ("status", "change"):
+    if shown.name == "status":
         style = "tag"
     else:
         style = "number" if shown.is_figure else "words" if shown.widest > _LONG_TEXT else ""
-        style += " spare" * (place >= _ON_A_PHONE)
+        style += " spare" * is_spare
     heading = _HEADINGS.get(shown.name, shown.title.capitalize())
     return TableColumn(shown.name, heading, style=style, read=cells.__getitem__)

@@ -27,12 +27,13 @@ def day_round(view: View, person: str) -> dict[str, object]:
     restated = [each for each in view.recent if each.command == "restate" or each.batch in approved]
     return {
         "today": today,
+        "notes": [each for each in today.notes if "`proposals()`" not in each],  # they are listed in full
         "closed": view.seal.closed,
         "proposals": [_proposal(each, person) for each in proposals if not each.answered_in],
         "deliveries": results.section(f"Inputs for {today.date}", today.deliveries),
         "conflicts": Section("", len(conflicts), items=conflicts[:PAGE_SIZE]),
         "findings": Section("", len(findings), items=[*map(results.finding, findings[:PAGE_SIZE])]),
-        "levels": results.section("What a close would give", today.levels),
+        "levels": results.section("What a close would give", today.open_levels),
         "awaiting": results.section("Published figures that corrections have changed", today.awaiting),
         "leaving": today.awaiting and results.leaving(today.awaiting),
         "notices": restated[::-1][:_NOTICES],

@@ -169,7 +169,7 @@ def vendors_disagree(ana, ben):
     ana.record("Propose this", Reason="The company's notice of 1 March")
     ana.to_desk()
     expect(ana.page.get_by_role("button", name="Review")).to_have_count(0)
-    ben.approves("USD 0.58", "USD 0.85")
+    ben.approves("prefers BETA", "Dividend of 0.58", "Dividend of 0.85")
 
 
 def a_new_index(ana, ben):
@@ -192,11 +192,14 @@ def a_correction(ana, ben):
     ben.approves("close 79.8", "close 78.9", "MINE moves by up to")
     ana.to_desk("See the damage")
     ana.sees("Effect on each index", "1,025.29")
+    ana.fill(Reason="It misled a client")
+    expect(ana.page.get_by_role("button", name="Propose this")).to_be_disabled()
+    ana.press("Try again")
     ana.press("Propose this")
-    ben.approves("MINE moves by up to")
-    assert "Two digits were swapped" in ben.downloads("Download the notice").read_text()
+    ben.approves("MINE moves by up to", "Levels that it restates", "1,025.29")
+    assert "It misled a client" in ben.downloads("Download the notice").read_text()
     ana.to_desk()
     ana.page.get_by_role("link", name="Notice of").click()
-    ana.sees("Two digits were swapped")
+    ana.sees("It misled a client")
     ana.press("Sign out")
     ana.sees("Sign in to the desk")

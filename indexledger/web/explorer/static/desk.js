@@ -20,3 +20,12 @@ for (const zone of document.querySelectorAll(".drop")) {
     zone.querySelector('input[type="file"]').files = event.dataTransfer.files;
   });
 }
+
+// Confirming records what the dry run showed, so it must not look as if it took in later typing.
+const confirming = document.querySelector('form[action="/desk/confirm"]');
+if (confirming) {
+  document.querySelector("form.task").addEventListener("input", () => {
+    confirming.querySelector("button").disabled = true;
+    confirming.querySelector(".aside").hidden = false;
+  });
+}
