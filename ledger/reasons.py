@@ -22,6 +22,19 @@ _PURPOSES = {"entrants": ", the threshold to enter", "members": ", the threshold
 
 LINE = "line"  # the code of a reason that holds for only one of a company's securities
 
+# By the code of a reason, the name of the test that gives it.
+_BUILT_IN_SCREENS = {
+    **dict.fromkeys(("outside", "leaves_parent"), "universe"),
+    **dict.fromkeys(("liquidity", "no_volume", "too_new"), "liquidity"),
+    **dict.fromkeys(("unseasoned", "crowded_out"), "seasoning"),
+    **dict.fromkeys(("barred_for", "barred_until"), "re-entry bar"),
+    "no_shares": "shares in issue",
+    "suspended": "suspension",
+    "low_float": "free_float",
+    "unclassified": "country",
+    "text": "other tests",
+}
+
 
 def verdict_words(review: ReviewDecided, verdict: Verdict) -> str:
     """Why a company is in or out, as clauses separated by semicolons."""
@@ -32,6 +45,18 @@ def measure_words(review: ReviewDecided, verdict: Verdict) -> str:
     """A company's values of the formulas, such as "payout 3.2; risk none"."""
     values = ("none" if each is None else plain(written(each)) for each in verdict.measures)
     return "; ".join(f"{name} {value}" for name, value in zip(review.measures, values, strict=True))
+
+
+def failed_screens(review: ReviewDecided, verdict: Verdict) -> list[str]:
+    """The names of the screens that kept a company out. A rulebook's screen is named after what it tests."""
+    names = []
+    for ground in verdict.grounds if verdict.step == "screen" else ():
+        place = ground[2][0] if review.reasons[ground[0]].code == LINE else ground[0]
+        code, terms, _ = review.reasons[place]
+        if code not in ("series_member", "grace_over"):  # these only say how a screen was applied
+            tested = " or ".join(terms.get("best_of", ())) or terms.get("name")
+            names.append(_BUILT_IN_SCREENS.get(code) or tested or code)
+    return list(dict.fromkeys(names))
 
 
 def clauses(reasons: Sequence[Reason], grounds: Iterable[Ground], rank: int | None = None) -> list[str]:

@@ -26,7 +26,7 @@ from ledger.decisions import (
 from ledger.descriptions import spaced
 from ledger.editions import EDITION
 from ledger.errors import LedgerError
-from ledger.reasons import LINE
+from ledger.reasons import failed_screens
 from ledger.view import LedgerView
 from projections.figures import Figures
 from projections.index.day import ReplayDay
@@ -83,10 +83,7 @@ def _screens(review: ReviewDecided) -> str:
     """The screens and steps that kept companies out. A company counts under each screen that it failed."""
     counts = Counter[str]()
     for verdict in (each for each in review.verdicts if each.step):
-        grounds = (each[2] if review.reasons[each[0]].code == LINE else each for each in verdict.grounds)
-        reasons = (review.reasons[each[0]] for each in grounds)
-        names = {each.terms.get("name", each.code) for each in reasons} - {"series_member"}
-        counts.update(names if verdict.step == "screen" else [verdict.step])
+        counts.update(failed_screens(review, verdict) or [verdict.step])
     return _counted(counts)
 
 

@@ -14,7 +14,7 @@ from indexledger.rules.review import hold_review
 from ledger.days import ONE_DAY, WEEKDAYS
 from ledger.decisions import CappingDecided, RebalanceDecided, ReviewApplied, ReviewDecided
 from ledger.errors import NotFoundError
-from ledger.reasons import measure_words, verdict_words
+from ledger.reasons import failed_screens, measure_words, verdict_words
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import IndexDay, ReplayDay
@@ -139,6 +139,7 @@ def _lines(
             each.step,
             *(weights.get(each.company) or unweighed),
             measure_words(decision, each),
+            "; ".join(failed_screens(decision, each)),
         )
         for each in decision.verdicts
     )
@@ -149,7 +150,7 @@ def _lines(
         what = (
             f"review of {decision.index} cut off on {decision.day}, with effect from the open of {effective}"
         )
-    if weighed and (weighed.weights.limit_rise or weighed.weights.group_rise):
+    if weighed and (weighed.weights.limit_rise or weighed.weights.group_rise or weighed.fallback):
         notes = [f"{weighed.note}.", *notes]
     return Records(ReviewLine, lines, [f"{lead} {what}.", *filter(None, [decision.note]), *notes])
 

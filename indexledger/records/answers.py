@@ -272,6 +272,8 @@ class ReviewLine:
     """The limit that bound its weight, such as `limit at 8%` or `sector at 25% in all`."""
     measures: str = ""
     """Its values of the rulebook's formulas, as the review recorded them."""
+    screens: str = ""
+    """The screens that kept it out, each named after what it tests, with "; " between them."""
 
     _EMPHASIS = Emphasis(
         always="rank company name full_market_value outcome reserve reason",

@@ -98,7 +98,7 @@ class Source:
     of: str = field(validator=identifier, metadata=says("It is calculated from {source}."))
     figure: str = field(default="level", validator=one_of(*VARIANTS), metadata=said_with("of"))
     source_currency: str | None = field(
-        default=None, converter=optional(currency_code), metadata=says("That is in {}.")
+        default=None, converter=optional(currency_code), metadata=says("{of} is in {}.")
     )
 
     @property
