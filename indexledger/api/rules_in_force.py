@@ -3,11 +3,12 @@
 from datetime import date
 from typing import NamedTuple, Self
 
+from ledger.descriptions import describe
 from ledger.numbers import half_up
 from ledger.reference_data import Rulebooks
 from ledger.rulebook import AnyRules, DerivedRules, IndexRules
 
-__all__ = ["AllRules", "IndexRules", "Ingredient", "Rounded", "RulesInForce"]
+__all__ = ["AllRules", "IndexRules", "Ingredient", "Rounded", "RulesInForce", "in_words"]
 
 
 class RulesInForce(NamedTuple):
@@ -35,6 +36,11 @@ class Rounded(float):
         rounded = cls(half_up(value, decimals))
         rounded.decimals = decimals
         return rounded
+
+
+def in_words(settings: object) -> str:
+    """One table of a rulebook, such as a screen or the capping, in sentences."""
+    return " ".join(paragraph for _, paragraph in describe(settings, ""))
 
 
 class AllRules:
@@ -71,6 +77,11 @@ class AllRules:
             Ingredient(each.of, each.figure, self._of(each.of, day).name if self.knows(each.of) else None)
             for each in (rules.method.sources if isinstance(rules, DerivedRules) else ())
         ]
+
+    def rates(self, index: str, day: date) -> list[str]:
+        """The interest rates that a derived index reads."""
+        rules = self._of(index, day)
+        return list(rules.method.rates) if isinstance(rules, DerivedRules) else []
 
     def rounded(self, index: str, day: date | None, value: float | None) -> float | None:
         """A figure as the index would publish it on a day."""

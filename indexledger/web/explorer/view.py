@@ -26,7 +26,17 @@ Row = TypeVar("Row", Level, IndexSummary, ClosingLevel)
 _BATCHES_OFFERED = 20
 
 # The pages that cannot be shown for a derived index.
-NEEDS_MEMBERS = ("/constituents", "/changes", "/review", "/upcoming", "/securities", "/security", "/tracker")
+NEEDS_MEMBERS = (
+    "/constituents",
+    "/changes",
+    "/review",
+    "/upcoming",
+    "/funnel",
+    "/limits",
+    "/securities",
+    "/security",
+    "/tracker",
+)
 
 
 @define(slots=False)
