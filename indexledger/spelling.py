@@ -28,6 +28,7 @@ class Spelling:
 
     is_remote: bool  # its user calls routes, and has no shell on the server
     own_words: Mapping[str, str] = Factory(dict)  # special wordings by Python name, with `{}` for a value
+    names_routes: bool = True  # whether a remote user can call routes, which someone reading pages cannot
 
     def of(self, name: str, value: str | None) -> str | None:
         """This front end's wording for a Python name, or None if no operation or parameter has that name."""
@@ -56,7 +57,7 @@ class Spelling:
 
     def _call(self, operation: Operation, parameter: Parameter | None, value: str | None) -> str:
         value = value or ("N" if parameter and parameter.form is Form.WHOLE else None)
-        if self.is_remote and operation.route:
+        if self.is_remote and self.names_routes and operation.route:
             address = f"/api/{operation.route}" + (f"?{_field(parameter, value)}" if parameter else "")
             return f"`{http_method(operation)} {address}`"
         words = ["indexledger", operation.command or operation.name]
@@ -89,16 +90,14 @@ EXPLORER = Spelling(
         'changes("{}")': "the Changes page of {}",
         "constituents()": "the Constituents page",
         "corrections()": "the Corrections page",
-        "import_files()": "`indexledger import` on the server",
         "log()": "the Journal page",
-        "publish()": "`indexledger close` on the server",
-        "restate(dry_run=True)": "`indexledger restate --dry-run` on the server",
-        "verify()": "`indexledger verify` on the server",
+        "upcoming()": "the Coming page",
         "base_date=": "`--base-date` on the server",
         "known_at=": "“As known at”",
         "on=": "“On date”",
         "preview=True": "a preview",
     },
+    names_routes=False,
 )
 
 

@@ -270,3 +270,18 @@ def test_securities_can_be_asked_for_one(books):
             books.securities(name, on=day)
     with pytest.raises(NotFoundError, match="There is no security 'D'"):
         books.securities("D", on="2020-01-01")
+
+
+def test_a_member_removed_for_suspension_is_not_put_down_to_a_later_review(books):
+    books.start(
+        index(more="review = { months = [2], size = 2, reserves = 1 }"),
+        prices={"A": 30, "B": 20, "C": 10},
+        actions="date,security,action\n2021-01-05,A,suspend",
+    )
+    books.publish(through="2021-02-22")
+    status, *_ = rows = books.explain_security("X", "A")
+    assert status.detail.startswith(
+        "Out of X since 2021-01-19. Suspended since 2021-01-05, for 10 business days; at a price of 0. "
+        "It was replaced by C plc (C). Why it is still out: The review of 2021-01-29 found"
+    )
+    assert status.position == next(row.position for row in rows if row.kind == "leave")

@@ -81,9 +81,11 @@ def test_calendar_years_compound_and_each_has_its_own_peak(books):
         f"The first level of X is of {BASE}, so it has no 3y, 5y.",
         f"The figures for 2021 run only from the first level, on {BASE}.",
         "The figures for 2023 run only to 2023-01-10.",
+        f"No dividend was reinvested from {BASE} to 2023-01-10, "
+        "so the total return is only the price return.",
     )
     assert [books.performance("X", period=name)[0] for name in rows] == list(rows.values())
-    assert books.performance("X", on="2022-12-31", period=2022).notes[1:] == ()
+    assert books.performance("X", on="2022-12-31", period=2022).notes[1:-1] == ()
 
 
 def test_where_a_month_starts(books):

@@ -58,6 +58,7 @@ def moment(value: Moment | None) -> int | datetime | None:
             # Eight digits alone are a date, such as 20240315.
             if re.fullmatch(r"batch:[0-9]{1,15}|[0-9]{1,7}", value):
                 return int(value.removeprefix("batch:"))
+            value = re.sub(r"(?<=:[0-9]{2})(\.[0-9]+)? UTC$", r"\1Z", value)  # as pages and notices write it
             value = date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
         if isinstance(value, datetime):
             # Rebuild the datetime to refuse pandas' NaT, which passes for one but cannot be compared.

@@ -5,7 +5,7 @@ from datetime import date
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.operations import Topic, query
-from indexledger.api.rules_in_force import AllRules
+from indexledger.api.rules_in_force import AllRules, Extent
 from indexledger.api.session import Session
 from indexledger.records.answers import (
     Change,
@@ -235,6 +235,13 @@ class IndexMethods(Session):
     def _all_rules(self, batch: int) -> AllRules:
         with self._view(batch) as view:
             return AllRules(view.rulebooks)
+
+    def _extent(self, batch: int) -> Extent:
+        from indexledger.queries.dates import closed_span
+
+        with self._view(batch) as view:
+            spans = {code: closed_span(view, code) for code in view.rulebooks.published}
+            return Extent(batch, view.end(batch), view.securities, view.closed, view.last_price_day, spans)
 
     @staticmethod
     def presets() -> list[str]:

@@ -8,7 +8,7 @@ from ledger.numbers import half_up
 from ledger.reference_data import Rulebooks
 from ledger.rulebook import AnyRules, DerivedRules, IndexRules
 
-__all__ = ["AllRules", "IndexRules", "Ingredient", "Rounded", "RulesInForce", "in_words"]
+__all__ = ["AllRules", "Extent", "IndexRules", "Ingredient", "Rounded", "RulesInForce", "in_words"]
 
 
 class RulesInForce(NamedTuple):
@@ -24,6 +24,17 @@ class Ingredient(NamedTuple):
     code: str
     figure: str
     name: str | None  # None for an outside benchmark
+
+
+class Extent(NamedTuple):
+    """What can be asked about, as known at one batch."""
+
+    batch: int
+    position: int  # of the batch's last event
+    securities: tuple[str, ...]
+    closed: date | None  # the ledger's last close
+    priced: date | None  # the last day that has prices, closed or not
+    spans: dict[str, tuple[date, date] | None]  # each index's first and last close, or None if it has none
 
 
 class Rounded(float):

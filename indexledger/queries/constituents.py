@@ -8,6 +8,7 @@ from math import fsum
 from indexledger.queries.baskets import baskets_ahead
 from indexledger.queries.dates import closed_day, not_running, stand_in
 from indexledger.queries.groupings import GROUPINGS, group_of
+from indexledger.queries.levels import unpublished_notes
 from indexledger.queries.price_coverage import first_few
 from indexledger.queries.replaying import index_on, look_ahead, opens
 from indexledger.queries.ruling_notes import ruling_notes
@@ -40,9 +41,8 @@ def constituents(view: LedgerView, code: str, on: date | None) -> Records[Consti
 def _at_close(
     view: LedgerView, market: Market, index: Index, on: date | None, day: date
 ) -> Records[Constituent]:
-    notes = (
-        stand_in(on, day) + carried_prices(market, index, day) + rulings_in_force(view, market, index, day)
-    )
+    notes = stand_in(on, day) + unpublished_notes(view, index.code, day)
+    notes += carried_prices(market, index, day) + rulings_in_force(view, market, index, day)
     return Records(Constituent, _members(market, index, view.rulebooks.on(index.code, day), day), notes)
 
 
@@ -56,7 +56,7 @@ def at_next_open(view: LedgerView, code: str, on: date | None) -> Records[Consti
     notes = [f"At the open of {day}, with prices adjusted for its actions.{unclosed}"]
     if day > WEEKDAYS.after(closed):
         notes.append("It follows a holiday, and counts any prices and actions that are recorded for that.")
-    return Records(Constituent, rows, notes)
+    return Records(Constituent, rows, notes + unpublished_notes(view, code, closed))
 
 
 def pro_forma(view: LedgerView, code: str, on: date | None) -> Records[Constituent]:
@@ -95,9 +95,17 @@ def pro_forma_if_pending(view: LedgerView, code: str, day: date) -> Records[Cons
             or each.index != index_day.leader.index.code
         ):
             continue
-        if each.priced_on > day and not view.is_closed(effective):
-            what = "capping factors" if isinstance(each, CappingDecided) else "units"
+        what = "capping factors" if isinstance(each, CappingDecided) else "units"
+        if each.priced_on > day and view.is_closed(each.priced_on):
+            notes.append(f"The {what} were fixed later, at the close of {each.priced_on}.")
+        elif each.priced_on > day:
             notes.append(f"The {what} are provisional until the close of {each.priced_on}.")
+    if view.is_closed(WEEKDAYS.after(day)):
+        notes.append(
+            f"It uses what is now known of the days after {day}. For the pro forma as it stood then, "
+            "set `known_at=` to the batch that closed that day."
+        )
+    notes += unpublished_notes(view, code, day)
     rows = _members(today.market, index_day.index, index_day.rules, effective, index_day.entry_prices())
     return Records(Constituent, rows, notes)
 

@@ -60,6 +60,13 @@ def closed_range(view: LedgerView, code: str, first: date | None, last: date | N
     return WEEKDAYS.on_or_after(max(first or date.min, view.rulebooks.launch_day(code))), end
 
 
+def closed_span(view: LedgerView, code: str) -> tuple[date, date] | None:
+    """An index's first and last closed weekdays, or None if it has yet to start."""
+    launch, _ = view.launches.get(code, (None, 0))
+    first, last = view.rulebooks.launch_day(code), view.closed_for(code)
+    return (first, last) if launch and not launch.skipped and last and first <= last else None
+
+
 def hold_words(view: LedgerView, code: str) -> str:
     hold = view.held[code]
     return (

@@ -227,6 +227,21 @@ def difference_notes(view: LedgerView, found: list[tuple[Figures, Published | No
     ] * bool(left)
 
 
+def unpublished_notes(view: LedgerView, code: str, day: date) -> list[str]:
+    """A note for an answer about an index's holdings at a close, if a correction has changed their value."""
+    day = view.calendar_of(code, day).on_or_before(day)
+    official = view.published(day, day, code).get((code, day))
+    if official is None or not view.was_corrected(day, after=official.batch):
+        return []
+    (row,) = weekday_figures(view, code, day, day)
+    if not {"level", "divisor"}.intersection(official.differences(row)):
+        return []
+    lead = f"These figures include a correction that the published figures of {day} do not."
+    if official.was_left(row):
+        return [f"{lead} That error was left standing. See `incidents()`."]
+    return [f"{lead} See `restate(dry_run=True)`."]
+
+
 def mended_edition(view: LedgerView, code: str, first: date, last: date) -> int | None:
     """The earlier edition, if any, that published figures for these days which differ from this edition's.
 

@@ -8,7 +8,7 @@ from typing import Any, cast
 import attrs
 
 from indexledger.queries.fact_cells import row_words, subject
-from indexledger.queries.sentences import decision_sentence, fact_sentence, whole_sentence
+from indexledger.queries.sentences import event_sentence, fact_sentence, whole_sentence
 from indexledger.records.authority import people
 from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
@@ -17,7 +17,6 @@ from ledger.decisions import (
     CappingDecided,
     CloseHeld,
     CloseResumed,
-    Decision,
     EntrantsCapped,
     MembersScreened,
     Publication,
@@ -128,7 +127,7 @@ def _in_words(event: Event, wanted: EventFilter) -> str | None:
         return _facts(event.event, wanted.security, whole_sentence, _proposed_rows(wanted))
     if isinstance(event, FactsRecorded):
         return _facts(event, wanted.security, fact_sentence, _ROWS_NAMED)
-    return decision_sentence(event) if isinstance(event, Decision) else None
+    return event_sentence(event.event if isinstance(event, Proposed) else event)
 
 
 def with_proposed_ids(view: LedgerView, batch: int) -> LedgerView:

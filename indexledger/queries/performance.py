@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date
 from itertools import accumulate, pairwise
-from math import fsum, sqrt
+from math import fsum, isclose, sqrt
 
 from attrs import evolve
 
@@ -13,6 +13,7 @@ from indexledger.queries.levels import last_business_day, level_history, weekday
 from indexledger.records.performance import Performance
 from indexledger.records.table import Records
 from ledger.days import Calendar, add_months, month_end
+from ledger.decisions import ROUNDING
 from ledger.errors import LedgerError
 from ledger.rulebook.life import BACKTESTED, LIVE
 from ledger.validators import choices
@@ -39,7 +40,19 @@ def performance(view: LedgerView, code: str, on: date | None, only: str | None) 
         # The index starts on its base date even if that is a holiday, which has no published level.
         series[:0] = weekday_figures(view, code, launch, launch)
     found = periods_of(view, code, series, end, only)
-    return Records(Performance, found, [*stand_in(on, end), *found.notes, *history.notes])
+    notes = [*stand_in(on, end), *found.notes, *history.notes, *_without_dividends(series)]
+    return Records(Performance, found, notes)
+
+
+def _without_dividends(series: Sequence[Figures]) -> list[str]:
+    """A note if no dividend entered the total return, which may only mean that none was imported."""
+    ratios = [row.total_return / row.level for row in series if row.total_return and row.level]
+    if len(ratios) < 2 or not isclose(ratios[0], ratios[-1], rel_tol=ROUNDING):
+        return []
+    return [
+        f"No dividend was reinvested from {series[0].day} to {series[-1].day}, "
+        "so the total return is only the price return."
+    ]
 
 
 def _periods(view: LedgerView, code: str, end: date, only: str | None) -> dict[str, tuple[date, date]]:

@@ -10,7 +10,7 @@ from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.weights import weight_figures, weights_on
 from indexledger.records.explanations import TimelineEntry
 from indexledger.rules.timetable import timetable_of
-from ledger.decisions import Decision, EntrantsCapped, MembersScreened
+from ledger.decisions import Decision, EntrantsCapped, MembersScreened, ReserveCalled
 from ledger.facts import Action, Fact, UniverseChange
 from ledger.view import LedgerView
 from projections.index.day import IndexDay, ReplayDay
@@ -19,6 +19,7 @@ from projections.index.rulings import protection
 from projections.index.state import Cause
 
 _Why = tuple[str, TimelineEntry | Fact | Decision | None]  # a reason in words, and the event behind it
+_REMOVALS = (Cause.SUSPENSION, Cause.RULING, Cause.SIZE)  # between reviews, and of a security that lives on
 
 
 @frozen
@@ -101,10 +102,31 @@ class SecurityStatus:
         left = self._last("leave", index_day.index.code)
         screened = self._screened_out(index_day) if index_day.rules.is_carve_out else None
         words, ground = self._barrier(index_day, left) or screened or self._judgement(index_day, left)
-        lead = (
-            f"Out of {index_day.index.code} since {left.date}" if left else f"Not in {index_day.index.code}"
+        if left is None:
+            return f"Not in {index_day.index.code}. {words}", ground
+        lead = f"Out of {index_day.index.code} since {left.date}"
+        departure = index_day.index.history.departures.get(self.slot)
+        replaced = self._replacement(index_day, left.date)
+        if departure and departure.cause in _REMOVALS and ground is not left:
+            # What keeps it out today came later, and must not be read as the reason why it left.
+            return ". ".join([lead, left.detail, *replaced, f"Why it is still out: {words}"]), left
+        return ". ".join([lead, words, *replaced]), ground
+
+    def _replacement(self, index_day: IndexDay, day: date) -> list[str]:
+        """A sentence that names the reserves which were called when the security left, if any were."""
+        market = index_day.market
+        entries = self.view.decisions(day, day, [ReserveCalled.TOPIC], index_day.index.code)
+        called = [cast(ReserveCalled, entry.event) for entry in entries]
+        if not called:
+            return []
+        names = ", ".join(
+            f"{market.listings.name[market.register.slot(each.security)]} ({each.security})"
+            for each in called
         )
-        return f"{lead}. {words}", ground
+        # When several companies leave together, the rules do not say which reserve takes whose place.
+        if called[0].note.startswith(f"Replaces {market.listings.company[self.slot]}, as "):
+            return [f"It was replaced by {names}"]
+        return [f"That day's vacancies went to {names}"]
 
     def _barrier(self, index_day: IndexDay, left: TimelineEntry | None) -> _Why | None:
         """The reason that would keep the security out whatever a review found, if there is one."""

@@ -4,16 +4,22 @@ from typing import NamedTuple
 
 from indexledger.queries.fact_cells import differences, row_words
 from ledger.actions import ActionKind
+from ledger.authority import FourEyesOff, FourEyesOn, SignerRegistered, SignerRevoked
 from ledger.decisions import (
-    Decision,
+    CappingDecided,
+    CloseHeld,
+    DecisionsSuperseded,
+    DriftLeft,
     IndexLaunched,
     MemberReinstated,
     NewIssueAdded,
     ReserveCalled,
+    RestatementMade,
     SmallestDropped,
     SuspensionExpired,
     SuspensionTicked,
 )
+from ledger.events import Event, SecuritiesNumbered
 from ledger.facts import (
     CLASSIFICATIONS,
     Acceptance,
@@ -44,7 +50,7 @@ _ACTIONS = {
     ActionKind.BONUS: "Bonus issue",
     ActionKind.DELIST: "Delisting",
 }
-_DIVIDENDS = {
+DIVIDENDS = {
     "F": "Final dividend",
     "I": "Interim dividend",
     "Q": "Quarterly dividend",
@@ -88,7 +94,7 @@ def fact_sentence(row: Fact) -> str:
         case Action():
             words = _action(row) + _basis(row) * row.has_terms_per_share
         case Dividend():
-            words = f"{_DIVIDENDS[row.code]} of {row.currency or ''} {plain(row.amount)} a share{_basis(row)}"
+            words = f"{DIVIDENDS[row.code]} of {row.currency or ''} {plain(row.amount)} a share{_basis(row)}"
         case Listing():
             words = _listing(row)
         case ShareReport():
@@ -209,8 +215,8 @@ def _of_the_market(row: Fact) -> str:
     return row_words(row)
 
 
-def decision_sentence(event: Decision) -> str | None:
-    """A decision as a sentence, or None for a kind whose summary already reads well."""
+def event_sentence(event: Event) -> str | None:
+    """An event that holds no facts, as a sentence. It is None for a kind whose summary already reads well."""
     match event:
         case SuspensionTicked():
             return f"{event.security}: Day {event.tick} of suspension"
@@ -218,4 +224,38 @@ def decision_sentence(event: Decision) -> str | None:
             return f"{event.index}: " + (f"Skipped, since {event.skipped}" if event.skipped else "Launched")
         case SuspensionExpired() | MemberReinstated() | SmallestDropped() | ReserveCalled() | NewIssueAdded():
             return f"{event.index}: {event.security} {_MOVES[type(event)]}. {event.note}"
+        case CappingDecided():
+            return f"{event.index}: {_securities(len(event.factors))} capped. {event.note}"
+    return _of_the_journal(event)
+
+
+def _of_the_journal(event: Event) -> str | None:
+    match event:
+        case SecuritiesNumbered():
+            return f"{_securities(len(event.securities))} named for the first time"
+        case SignerRegistered():
+            return f"{event.name} may sign{' as a server' * event.server}, with the key {event.public_key}"
+        case SignerRevoked():
+            return f"{event.name} may no longer sign with the key {event.public_key}"
+        case FourEyesOn() | FourEyesOff():
+            return f"Four eyes were turned {'on' if isinstance(event, FourEyesOn) else 'off'}"
+        case CloseHeld():
+            return f"{event.index}: Held back, because of {event.subject}. {event.detail}"
+        case DecisionsSuperseded():
+            whose = f" of {', '.join(event.indices)}" * bool(event.indices)
+            return f"The decisions{whose} from this day on were set aside, to be taken again"
+        case DriftLeft():
+            whom = f" for {event.companies}" * bool(event.companies)
+            lead = f"{event.index}: " * bool(event.index)
+            return f"{lead}A decision was left standing, although the rules would now differ{whom}"
+        case RestatementMade():
+            limit = plain(event.threshold_bp)
+            errors = f"errors above {limit} basis points" if event.threshold_bp else "errors of any size"
+            decisions = "were taken again" if event.redecided else "stand"
+            drift = f". From {event.unsettled} the rules would now decide otherwise" * bool(event.unsettled)
+            return f"A restatement from this day, of {errors}. The decisions {decisions}{drift}"
     return None
+
+
+def _securities(count: int) -> str:
+    return f"{count:,} {'security' if count == 1 else 'securities'}"

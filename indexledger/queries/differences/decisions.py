@@ -6,7 +6,7 @@ from typing import cast
 
 from indexledger.queries.differences.rows import Additions, one
 from indexledger.queries.log import summarise
-from indexledger.queries.sentences import Sides
+from indexledger.queries.sentences import Sides, event_sentence
 from indexledger.records.explanations import Difference
 from indexledger.rules.drift import effects
 from ledger.decisions import DECISION_TOPICS, Decision, DecisionsSuperseded, MemberDecision, SuspensionTicked
@@ -80,4 +80,6 @@ def _new(view: LedgerView, entry: Entry, occasion: _Occasion) -> Difference:
             "",
             effects(decision).get(code) or str(summarise(view, decision)).removeprefix(f"{code}: "),
         )
-    return one(_SECTION, topic, day, name, Sides.worded("", words), entry.batch, code or None)
+    sentence = (event_sentence(decision) or words).removeprefix(f"{code}: ")
+    sides = Sides("", words, "", words if name else sentence)
+    return one(_SECTION, topic, day, name, sides, entry.batch, code or None)

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 from attrs import frozen
 
 from indexledger import LedgerError
+from indexledger.web.explorer.reach import Reach
 
 CONTROLS = ("on", "known_at")
 
@@ -18,6 +19,7 @@ CONTROLS = ("on", "known_at")
 class Address:
     path: str
     query: Mapping[str, str]  # empty values are left out, since a form sends them for blank fields
+    reach: Reach | None = None  # known once the ledger has been read
 
     def get(self, name: str) -> str | None:
         return self.query.get(name)
@@ -42,8 +44,12 @@ class Address:
         return value
 
     def link(self, path: str, **query: object) -> str:
-        """Another page's URL, with this page's date and `known_at` unless `query` overrides them."""
-        return _url(path, {**query, **{name: query.get(name, self.get(name)) for name in CONTROLS}})
+        """Another page's URL, with this page's date and `known_at` unless `query` overrides them.
+
+        If that page has nothing for the date, the link leads to the nearest date that it has.
+        """
+        whole = {**query, **{name: query.get(name, self.get(name)) for name in CONTROLS}}
+        return _url(*self.reach.nearest(path, whole)) if self.reach else _url(path, whole)
 
     def here(self, **changes: object) -> str:
         """This page's URL with some parameters changed, and paging reset.

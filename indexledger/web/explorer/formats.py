@@ -2,9 +2,11 @@
 
 import re
 from datetime import datetime
+from decimal import Decimal
 
 from markupsafe import Markup, escape
 
+from indexledger.api.codes import AMENDMENTS, DIVIDENDS
 from indexledger.api.rules_in_force import Rounded
 from indexledger.spelling import EXPLORER, respell
 
@@ -63,7 +65,8 @@ def divisor(value: float | None) -> str:
 
 
 def moment(value: datetime) -> str:
-    return value.strftime("%Y-%m-%d %H:%M:%S")
+    """A time in full, since several batches can share a second and “As known at” must tell them apart."""
+    return value.strftime("%Y-%m-%d %H:%M:%S.%f")
 
 
 def text(value: object) -> str:
@@ -72,6 +75,37 @@ def text(value: object) -> str:
 
 def spaced(name: str) -> str:
     return name.replace("_", " ")
+
+
+def cause(name: str) -> str:
+    """An amendment's two-letter code, or any other cause of a change, in words."""
+    return AMENDMENTS.get(name) or spaced(name)
+
+
+def topic(name: str) -> str:
+    """A topic such as `member.reserve_called`, or a kind of input, in words."""
+    return spaced(name).replace(".", ": ")
+
+
+def topic_name(words: str) -> str:
+    """The reverse of `topic`, so that a topic may be typed as it is shown."""
+    return words.strip().replace(": ", ".").replace(" ", "_")
+
+
+def readable(note: str) -> str:
+    """A note from the ledger with its figures shortened and its codes in words.
+
+    Such a note also goes into files for programs, so it cannot be reworded where it is made.
+    """
+    note = re.sub(r"(?<![\w.])[0-9]+\.[0-9]{7,}(e-[0-9]+)?\b", lambda found: _short(float(found[0])), note)
+    note = re.sub(r"\bladder_([0-9]{4})\b", r"the ladder of \1", note)
+    return re.sub(
+        rf", code ([{''.join(DIVIDENDS)}])\b", lambda found: f" ({DIVIDENDS[found[1]].lower()})", note
+    )
+
+
+def _short(value: float) -> str:
+    return fine(value) if value >= 0.1 else f"{Decimal(f'{value:.6g}'):f}"
 
 
 def captioned(words: str, currency: str) -> str:
@@ -107,5 +141,6 @@ FILTERS = {
         direction,
         prose,
         captioned,
+        readable,
     )
 }

@@ -26,6 +26,11 @@ _TEMPLATES = Environment(
 _TEMPLATES.filters.update(formats.FILTERS)
 _TEMPLATES.globals["version"] = __version__
 
+# A file's name has the value of each subject, and the name and value of any other setting that can change it.
+_SUBJECTS = ("index", "security", "currency", "range", "batch", "topic", "against")
+_UNNAMED = ("on", "known_at", "format", "preview", "q", "sort", "page")
+_MOST_SETTINGS = 3  # no page has more, and a file system limits a name's length
+
 
 @frozen
 class Page:
@@ -36,6 +41,7 @@ class Page:
 
 
 def html(page: Page, address: Address, view: View | None, status: int = 200) -> Response:
+    address = view.address if view else address  # the view's links know which dates each page has
     template = _TEMPLATES.get_template(page.template)
     body = template.render(page.context, title=page.title, records=page.records, address=address, view=view)
     return HTMLResponse(body, status, {"Cache-Control": "no-cache"})
@@ -56,17 +62,19 @@ def csv(records: Records[Any], view: View) -> Response:
     return attachment(to_csv(records), "text/csv", "csv", view)
 
 
-def attachment(content: str | bytes, media_type: str, suffix: str, view: View) -> Response:
-    """A file to download, named after the page, its subject, its date and its batch.
+def attachment(content: str | bytes, media_type: str, suffix: str, view: View, part: str = "") -> Response:
+    """A file to download, named after the page, its settings, its date and its batch.
 
-    The name uses only characters that are safe in a header and on any file system.
+    `part` tells apart files that those would not. The name uses only characters that are safe in a header
+    and on any file system.
     """
     address = view.address
-    about = [
-        address.get(name) for name in ("index", "security", "currency", "range", "batch", "topic", "against")
-    ]
+    about = [address.get(name) for name in _SUBJECTS]
+    about += [
+        f"{name}-{value}" for name, value in sorted(address.query.items()) if name not in _SUBJECTS + _UNNAMED
+    ][:_MOST_SETTINGS]
     preview = "preview" if address.get("preview") == "yes" else None
-    subject = [address.path.strip("/") or "indices", preview, *about]
+    subject = [address.path.strip("/") or "indices", preview, part, *about]
     parts = [*subject, view.day, f"batch-{view.batch}"]
     name = "_".join(re.sub(r"[^A-Za-z0-9-]+", "-", str(part))[:40] for part in parts if part)
     return Response(

@@ -5,12 +5,13 @@ from math import ceil
 from typing import Any
 from unicodedata import combining, normalize
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from indexledger.records.answers import is_unofficial
 from indexledger.records.authority import people
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
+from indexledger.web.explorer.view import View
 
 PAGE_SIZE = 100
 
@@ -35,6 +36,7 @@ class TableColumn:
     link: Callable[[Any], str | None] | None = None
     bar: Callable[[Any], Bar | None] | None = None
     read: Callable[[Any], Any] | None = None  # for a value that is not a field of the row
+    also: Callable[[Any], str] | None = None  # more words by which a filter finds the row
 
     def value(self, row: Any) -> Any:
         return self.read(row) if self.read else getattr(row, self.field)
@@ -61,6 +63,23 @@ def security(address: Address, field: str = "security", index: str | None = None
     return TableColumn(field, "Security", link=link)
 
 
+def name(view: View, field: str = "security", *, is_given: bool = False) -> TableColumn:
+    """The name of the security or company in a row's `field`. A filter finds the row by its other names too.
+
+    With `is_given`, the row has its own `name`.
+    """
+
+    def read(row: Any) -> str:
+        return row.name if is_given else view.names.on(getattr(row, field), view.day)
+
+    return words("name", "Name", read=read, also=lambda row: view.names.every(getattr(row, field)))
+
+
+def spare(*columns: TableColumn) -> list[TableColumn]:
+    """The columns, marked to be left out on a phone."""
+    return [evolve(each, style=f"{each.style} spare".strip()) for each in columns]
+
+
 def batch(address: Address) -> TableColumn:
     return number("batch", "Batch", formats.text, link=lambda row: address.link("/events", batch=row.batch))
 
@@ -78,7 +97,7 @@ def citation(address: Address, about: Callable[[Any], str]) -> list[TableColumn]
         return address.link("/events", position=row.position, security=about(row))
 
     event = number("position", "Event", formats.text, link=link)
-    return [event, batch(address), ACTOR, TableColumn("origin", "File", read=origin)]
+    return [event, *spare(batch(address), ACTOR, TableColumn("origin", "File", read=origin))]
 
 
 ACTOR = TableColumn("actor", "Actor", read=lambda row: people(row.actor, row.proposed_by))
@@ -96,6 +115,11 @@ class Table:
     rows: Sequence[Any]  # only the rows on the current page
     empty: str = "Nothing to show."
     mark: Callable[[Any], str] | None = None  # a row's CSS class
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether a phone shows each row as a block, because prose leaves no room for columns beside it."""
+        return any("long" in each.style and "spare" not in each.style for each in self.columns)
 
 
 @frozen
@@ -159,8 +183,13 @@ def matching(table: Table, search: str) -> Sequence[Any]:
         return table.rows
     searched = [column for column in table.columns if "number" not in column.style]
 
+    def cell(column: TableColumn, row: Any) -> str:
+        value = column.value(row)
+        shown = "" if column.show is formats.text else column.show(value)
+        return f"{formats.text(value)} {shown} {column.also(row) if column.also else ''}"
+
     def matches(row: Any) -> bool:
-        line = folded(" ".join(formats.text(column.value(row)) for column in searched))
+        line = folded(" ".join(cell(column, row) for column in searched))
         return all(word in line for word in wanted)
 
     return [row for row in table.rows if matches(row)]

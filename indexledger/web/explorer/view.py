@@ -18,6 +18,8 @@ from indexledger.api.rules_in_force import AllRules, RulesInForce
 from indexledger.records.answers import PUBLISHED, IndexSummary, Level
 from indexledger.records.journal import ClosingLevel, LoggedBatch
 from indexledger.web.explorer.address import Address
+from indexledger.web.explorer.names import Names
+from indexledger.web.explorer.reach import OF_A_CLOSE, Reach
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -46,12 +48,14 @@ class View:
     on: date | None  # the date in the URL, if any
     seal: LoggedBatch  # the batch that the page is pinned to
     recent: Records[LoggedBatch]
+    reach: Reach
 
     @classmethod
     def of(cls, ledger: Ledger, address: Address) -> "View":
         recent = ledger.log(last=_BATCHES_OFFERED)
         seal = batch_at(ledger, address.get("known_at")) or recent[-1]
-        return cls(ledger, address, day(address.get("on")), seal, recent)
+        reach = Reach(ledger._extent(seal.batch))
+        return cls(ledger, evolve(address, reach=reach), day(address.get("on")), seal, recent, reach)
 
     @property
     def batch(self) -> int:
@@ -63,7 +67,13 @@ class View:
 
     @property
     def day(self) -> date | None:
-        return self.on or self.seal.closed
+        return self.on or self.last_close
+
+    @property
+    def last_close(self) -> date | None:
+        """The ledger's last close, or an earlier one on the page of an index that has ended or is held."""
+        span = self.reach.extent.spans.get(self.address.get("index") or "")
+        return span[1] if span and self.address.path in OF_A_CLOSE else self.seal.closed
 
     @property
     def is_past_day(self) -> bool:
@@ -84,19 +94,34 @@ class View:
         return self.address.link(path, **query) if path else self.address.here(**query)
 
     def step_day(self, step: int) -> str | None:
-        """This page's URL for the previous (-1) or next (1) weekday, or None past the last close."""
-        if self.day is None or self.seal.closed is None:
+        """This page's URL for the previous (-1) or next (1) weekday, or None if it has no such day."""
+        if self.day is None or self.last_close is None:
             return None
         found = self.day + timedelta(days=step)
         while found.weekday() > 4:
             found += timedelta(days=step)
-        if step > 0 and found > self.seal.closed:
+        if step > 0 and found > self.last_close:
             return None
-        return self.address.here(on=min(found, self.seal.closed))
+        found = min(found, self.last_close)
+        if step < 0 and not self.reach.has_day(self.address.path, self.address.query, found):
+            return None
+        return self.address.here(on=found)
 
     def step_batch(self, step: int) -> str | None:
-        found = self.batch + step
-        return self.address.here(known_at=f"batch:{found}") if 1 <= found <= self.recent[-1].batch else None
+        """This page's URL at the previous (-1) or next (1) batch, or None if the page did not exist then."""
+        found, address = self.batch + step, self.address
+        if not 1 <= found <= self.recent[-1].batch or (step < 0 and not self._existed_at(found)):
+            return None
+        return address.here(known_at=f"batch:{found}")
+
+    def _existed_at(self, batch: int) -> bool:
+        path, code = self.address.path, self.address.get("index")
+        reach = Reach(self.ledger._extent(batch))
+        if not reach.has_subjects(path, self.address.query):
+            return False
+        return reach.has_page(path, code) and (
+            not self.on or reach.has_day(path, self.address.query, self.on)
+        )
 
     def remember(self, question: Callable[P, T], *args: P.args, **options: P.kwargs) -> T:
         """Run a slow query about this batch and cache its answer, so that paging need not run it again."""
@@ -132,9 +157,16 @@ class View:
 
     def offers(self, path: str, code: str | None) -> bool:
         """Whether a page applies to an index, or to no index in particular."""
-        if code is None or path not in NEEDS_MEMBERS:
+        if code is None or not self.all_rules.knows(code):
             return True
-        return self.all_rules.has_members(code) or not self.all_rules.knows(code)
+        return self.reach.has_page(path, code) and not self.lacks_members(path, code)
+
+    def lacks_members(self, path: str, code: str | None) -> bool:
+        return code is not None and path in NEEDS_MEMBERS and not self.all_rules.has_members(code)
+
+    @cached_property
+    def names(self) -> Names:
+        return self.remember(Names.read, self.ledger, self.batch)
 
     def shown(self, row: Row) -> Row:
         """A row with its levels rounded as its index publishes them, so that the two compare exactly."""
@@ -156,7 +188,7 @@ class View:
 
 def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:
     """The batch that a user typed as a moment or as a bare number. Eight digits are read as a date."""
-    moment = re.sub(r"^[0-9]{1,7}$", r"batch:\g<0>", (typed or "").strip())
+    moment = re.sub(r"(?i)^(?:batch )?([0-9]{1,7})$", r"batch:\1", (typed or "").strip())
     return ledger.log(last=1, known_at=moment)[-1] if moment else None
 
 

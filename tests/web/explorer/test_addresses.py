@@ -52,7 +52,7 @@ def test_every_kind_of_link_leads_somewhere(get):
             settings = query(link)
             # One of each kind, since the dates and orders multiply without end.
             kind = urlsplit(link).path, *map(settings.get, ("index", "format", "show", "preview"))
-            if kind not in seen and link.startswith("/") and settings.get("index") != "LATER":
+            if kind not in seen and link.startswith("/"):
                 seen.add(kind)
                 waiting.append(link)
     assert {kind[0] for kind in seen} == PAGES.keys()
@@ -187,7 +187,10 @@ def test_a_download_is_the_command_lines_whole_answer(get, story, path, command)
     page = get(path, index=TOP, on=MISPRICED, known_at=CLOSED, q="nothing matches this")
     expected = story.cli(*command, MISPRICED, "--known-at", CLOSED, "--format", "csv")
     assert expected.rows
-    assert get(page.link("Download CSV")).response.text == expected.out
+    lines = get(page.link("Download CSV")).response.text.splitlines()
+    if path == "/levels":  # which adds the three figures as first published
+        lines = [line.rsplit(",", 3)[0] for line in lines]
+    assert lines == expected.out.splitlines()
 
 
 def test_a_download_is_safe_in_name_and_content(get):

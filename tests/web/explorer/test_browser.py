@@ -220,6 +220,21 @@ def test_a_phone_shows_the_figures_that_matter_without_scrolling(page, use_font)
     expect(link(page, "Rulebook")).to_be_in_viewport(ratio=1)
 
 
+def test_a_phone_shows_the_cells_that_matter_across_its_width(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    for path, cells in {
+        "/changes?index=TOP+2.%26%2B": ["addition", "+50,000"],
+        "/corrections": ["close 11", "Its effect", ODD_REASON],
+        "/shares": ["+5.000%", "2021-06-21"],
+        f"/explanation?index=X&on={MISPRICED}": ["+10.0000"],
+        "/journal": [ODD_REASON],
+    }.items():
+        page.goto(path)
+        for cell in cells:
+            box = page.locator("tbody").get_by_text(cell, exact=True).first.bounding_box()
+            assert box["x"] + box["width"] <= 360, cell
+
+
 def test_a_security_is_searched_for_and_its_charts_are_read(page):
     page.goto("/levels?index=X&on=2021-01-13")
     page.get_by_label("Find a security").fill("ced")

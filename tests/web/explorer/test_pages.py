@@ -73,9 +73,9 @@ def test_constituents_come_largest_first(get):
 
 def test_changes(get):
     rows = get("/changes", index=TOP).rows
-    assert [(row["Security"], row["Code"], row["Change in value"]) for row in rows] == [
-        ("A", "CA", "+50,000"),
-        ("C", "CD", "−30,000"),
+    assert [(row["Security"], row["Change"], row["Change in value"]) for row in rows] == [
+        ("A", "addition", "+50,000"),
+        ("C", "deletion", "−30,000"),
     ]
     assert get("/changes", index=TOP, range="1w").rows == []
 
@@ -85,7 +85,7 @@ def test_the_explanation_leads_to_the_event(get):
     (row,) = page.rows
     assert (row["Subject"], row["Points"], row["Batch"]) == ("A", "+10.0000", "3")
     event = get(page.link(row["Event"]))
-    assert (event.column("Topic"), event.figures["Reason"]) == (["prices.corrected"], ODD_REASON)
+    assert (event.column("Topic"), event.figures["Reason"]) == (["prices: corrected"], ODD_REASON)
 
 
 def test_a_cited_event_shows_the_row_that_was_meant(get):
@@ -98,7 +98,7 @@ def test_a_timeline_counts_days_of_suspension_in_one_row(books, browse):
     books.load(prices="date,security,close\n2021-01-05,B,20\n2021-01-06,B,20\n2021-01-07,B,20")
     books.publish()
     rows = browse(books)("/security", security="A").rows
-    assert [row["Date"] for row in rows if row["What"] == "tick"] == ["2021-01-07"]
+    assert [row["Date"] for row in rows if row["What"] == "suspension"] == ["2021-01-07"]
 
 
 def test_the_explanation_of_a_divisor_and_of_dividends(get):
@@ -152,7 +152,7 @@ def test_share_gaps_against_their_thresholds(get):
     (row,) = page.rows
     assert (row["Security"], row["Gap"], row["Due"], row["Rule"]) == (
         "B",
-        "5.000%",
+        "+5.000%",
         "2021-06-21",
         "quarterly",
     )
@@ -208,7 +208,7 @@ def test_events_are_paged_without_a_gap(get, story):
     second = get(first.link("Next events"))
     positions = first.column("Event") + second.column("Event")
     assert positions == [str(number) for number in range(1, len(story.events()) + 1)]
-    assert get("/events", batch=3).column("Topic") == ["prices.corrected", "batch.recorded"]
+    assert get("/events", batch=3).column("Topic") == ["prices: corrected", "batch: recorded"]
 
 
 def test_a_long_table_is_sorted_filtered_and_paged(books, browse):

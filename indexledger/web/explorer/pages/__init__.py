@@ -7,6 +7,7 @@ from fastapi import Response
 from indexledger.web.explorer.pages import (
     attribution,
     downloads,
+    effect,
     explanation,
     factsheet,
     holdings,
@@ -46,6 +47,7 @@ PAGES: dict[str, Callable[[View], Page | Response]] = {
     "/upcoming": overview.upcoming,
     "/sources": sources.sources,
     "/corrections": journal.corrections,
+    "/effect": effect.effect,
     "/incidents": registers.incidents,
     "/discretion": registers.discretion,
     "/journal": journal.batches,

@@ -12,7 +12,8 @@ from indexledger.web.explorer.view import View
 
 
 def downloads(view: View) -> Page:
-    return Page("downloads.html", "Downloads", {"indices": view.indices})
+    is_open = bool(view.on and view.seal.closed and view.on > view.seal.closed)
+    return Page("downloads.html", "Downloads", {"indices": view.indices, "is_open": is_open})
 
 
 def tracker(view: View) -> Response:
@@ -25,4 +26,4 @@ def tracker(view: View) -> Response:
         for file in view.ledger.tracker(code, out=folder, on=view.on, known_at=view.batch):
             # A ZipInfo has a fixed time, so the same link gives the same bytes.
             archive.writestr(ZipInfo(Path(file.path).name), Path(file.path).read_bytes())
-    return attachment(packed.getvalue(), "application/zip", "zip", view)
+    return attachment(packed.getvalue(), "application/zip", "zip", view, "open" if view.on else "next-open")

@@ -5,8 +5,7 @@ from functools import partial
 
 from attrs import evolve
 
-from indexledger import NotFoundError
-from indexledger.records.explanations import Explanation
+from indexledger.records.explanations import Difference, Explanation
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number, words
@@ -70,18 +69,28 @@ def _table(view: View, code: str, section: str, rows: Sequence[Explanation]) -> 
             style="signed",
             bar=bar,
         ),
-        *([] if section == "xd" else [number("before", before, show), number("after", after, show)]),
+        *(
+            []
+            if section == "xd"
+            else tables.spare(number("before", before, show), number("after", after, show))
+        ),
     ]
     columns = [
         TableColumn("subject", "Subject", link=link),
-        words("name", "Name"),
-        TableColumn("cause", "Cause", formats.spaced, "tag"),
+        tables.name(view, "subject", is_given=True),
+        TableColumn("cause", "Cause", formats.cause, "tag"),
         *([TableColumn("date", "Date")] if len({row.date for row in rows}) > 1 else []),
         *([] if section == "held" else figures),  # a holding's amount is in its note, with its unit
-        words("note", "Note"),
+        *([words("note", "Note", show=formats.readable)] if any(row.note for row in rows) else []),
         *tables.citation(view.address, lambda row: row.subject),
     ]
     return Table(_SECTIONS[section], columns, rows, _EMPTY[section])
+
+
+def _sides(row: Difference) -> tuple[str, str]:
+    """A difference's two sides, shortened unless they are a user's figures or would then look alike."""
+    was, now = formats.readable(row.against_words), formats.readable(row.known_at_words)
+    return (row.against_words, row.known_at_words) if row.section == "facts" or was == now else (was, now)
 
 
 def differences(view: View) -> Page:
@@ -89,18 +98,24 @@ def differences(view: View) -> Page:
     asked = batch_at(view.ledger, address.get("against"))
     against = asked.batch if asked else view.batch - 1
     if not against:
-        raise NotFoundError("Batch 1 is the first, so there is nothing before it to compare it with.")
+        view.rulebook(None)  # refuses an unknown index
+        message = "Batch 1 is the first, so there is nothing before it to compare it with."
+        links = {"See what it recorded": address.link("/events", batch=1)}
+        return Page("nothing.html", "Differences", {"message": message, "links": links})
     rows = view.remember(view.ledger.diff, code, against=against, known_at=view.batch)
     columns = [
-        TableColumn("kind", "Kind", formats.spaced),
+        TableColumn("kind", "Kind", formats.topic),
         TableColumn("subject", "Subject", read=lambda row: row.subject or row.index),
+        *([tables.name(view, "subject")] if any(view.names.every(row.subject) for row in rows) else []),
         TableColumn("date", "From"),
-        words("against", f"At batch {against}", show=formats.brief, read=lambda row: row.against_words),
-        words("known_at", f"At batch {view.batch}", show=formats.brief, read=lambda row: row.known_at_words),
+        words("against", f"At batch {against}", show=formats.brief, read=lambda row: _sides(row)[0]),
+        words("known_at", f"At batch {view.batch}", show=formats.brief, read=lambda row: _sides(row)[1]),
         number("change_bp", "Change, bp", formats.signed, style="signed"),
-        TableColumn("through", "Through"),
-        number("count", "Count", formats.whole),
-        TableColumn("section", "Of", style="tag"),
+        *tables.spare(
+            TableColumn("through", "Through"),
+            number("count", "Count", formats.whole),
+            TableColumn("section", "Of", style="tag"),
+        ),
         tables.batch(address),
     ]
     table = Table("Differences", columns, rows, "For this index the two do not differ.")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from indexledger import NotFoundError
 from indexledger.records.answers import Change
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.periods import Period
@@ -12,6 +13,7 @@ from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn,
 from indexledger.web.explorer.view import View
 
 _MOMENTS = {"close": "At the close", "open": "At the next open", "pro-forma": "Pro forma"}
+_RENAMINGS = ("NC", "MC", "CU", "SC", "CS", "SS")  # the codes whose note holds only the former value
 _TERMS: dict[str, Callable[[Any], str]] = {
     "price": formats.fine,
     "shares": formats.whole,
@@ -25,16 +27,24 @@ def constituents(view: View) -> Page:
     address, code = view.address, view.address.need("index")
     (level,) = view.ledger.level(code, on=view.day, known_at=view.batch)
     moment = address.choice("at", _MOMENTS, "close")
-    rows = view.ledger.constituents(
-        code, on=view.on, at_open=moment == "open", pro_forma=moment == "pro-forma", known_at=view.batch
-    )
+    try:
+        rows = view.ledger.constituents(
+            code, on=view.on, at_open=moment == "open", pro_forma=moment == "pro-forma", known_at=view.batch
+        )
+    except NotFoundError as error:
+        if moment == "close" or address.get("format") == "csv":
+            raise
+        # The close exists, so "nothing is pending" or "there is no next open" is the answer, and no mistake.
+        links = {"See what is coming": address.link("/upcoming", index=code)}
+        answer = {"moments": _MOMENTS, "moment": moment, "message": str(error), "links": links}
+        return Page("nothing.html", "Constituents", answer)
     largest = max((row.weight for row in rows), default=0) or 1
     companies: dict[str, float] = defaultdict(float)
     for row in rows:
         companies[row.company] += row.weight
     columns = [
         tables.security(address, index=code),
-        words("name", "Name"),
+        tables.name(view, is_given=True),
         number("weight", "Weight", formats.weight, bar=lambda row: Bar(row.weight / largest * 100)),
         *([TableColumn("company", "Company")] if any(row.company != row.security for row in rows) else []),
         TableColumn("currency", "Currency"),
@@ -72,15 +82,31 @@ def changes(view: View) -> Page:
             link=lambda row: address.link("/explanation", index=code, on=row.date, show="divisor"),
         ),
         tables.security(address, index=code),
-        TableColumn("code", "Code", style="tag"),
-        words("note", "Note"),
-        words("terms", "Figures", read=_terms),
+        tables.name(view),
+        TableColumn("code", "Change", formats.cause, "tag"),
         number("value_change", "Change in value", lambda value: formats.signed(value, 0), style="signed"),
+        words("note", "Note", read=_note),
+        words("terms", "Figures", read=_terms),
     ]
-    table = Table("Changes", columns, rows, "The index did not change in this period.")
+    table = Table("Changes", columns, rows, _unchanged(view, period))
     return Page(
         "listing.html", "Changes", {"listing": PagedTable.of(address, table, "-date"), "period": period}, rows
     )
+
+
+def _unchanged(view: View, period: Period) -> str:
+    """What an empty table says. Only of closed days is it known that nothing changed."""
+    closed = view.last_close
+    if not (closed and period.end and period.end > closed):
+        return "The index did not change in this period."
+    if period.start and period.start > closed:
+        return "No day of this period is closed."
+    return f"The index did not change in this period up to {closed}, its last close."
+
+
+def _note(change: Change) -> str:
+    is_former_value = change.code in _RENAMINGS and change.note
+    return f"Formerly {change.note}" if is_former_value else formats.readable(change.note)
 
 
 def _terms(change: Change) -> str:

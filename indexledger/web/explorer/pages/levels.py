@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
+from typing import Any
 
-from attrs import evolve
+from attrs import asdict, evolve, field, make_class
 
+from indexledger import Records
 from indexledger.records.answers import PUBLISHED, Level
 from indexledger.web.explorer import charts, formats
 from indexledger.web.explorer.charts import Chart, Series
@@ -15,6 +17,10 @@ from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, filled, number, unofficial
 from indexledger.web.explorer.view import View
+
+# A row of the download: the columns of `level`, and then each figure as it was first published.
+_FIRST = {f"first_{name}": name for name in PUBLISHED.values()}
+_Download = make_class("LevelDownload", {name: field(default=None) for name in _FIRST}, (Level,), frozen=True)
 
 
 def levels(view: View) -> Page:
@@ -41,7 +47,15 @@ def levels(view: View) -> Page:
         "charts": _charts(view, points, first, rows[0].date),
         "listing": PagedTable.of(address, _table(view, rows, first), "-date"),
     }
-    return Page("levels.html", "Levels", context, rows)
+    return Page("levels.html", "Levels", context, _download(rows, first))
+
+
+def _download(rows: Records[Level], first: dict[date, Level]) -> Records[Any]:
+    def extended(row: Level) -> Any:
+        at_first = {column: getattr(first.get(row.date, row), name) for column, name in _FIRST.items()}
+        return _Download(**asdict(row, recurse=False), **at_first)
+
+    return Records(_Download, map(extended, rows), rows.notes)
 
 
 def error_bp(published: float | None, corrected: float | None) -> float | None:

@@ -35,8 +35,12 @@ def indices(view: View) -> Page:
         TableColumn("currency", "Currency"),
         TableColumn("date", "Close of"),
         number("constituents", "Constituents", formats.whole),
-        *tables.filled(rows, words("universe", "Derived from", read=sources)),
-        *([TableColumn("status", "Status", style="tag")] if any(row.level is None for row in rows) else []),
+        *tables.filled(rows, TableColumn("universe", "Derived from", style="words", read=sources)),
+        *(
+            [TableColumn("status", "Status", style="tag")]
+            if any(row.status != "running" for row in rows)
+            else []
+        ),
     ]
     table = Table("Indices", columns, rows, "No index had been defined.", tables.unofficial)
     return Page("listing.html", "Indices", {"listing": PagedTable.of(address, table, "index")}, view.indices)

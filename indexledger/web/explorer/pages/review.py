@@ -8,7 +8,7 @@ from attrs import frozen
 from indexledger.api.rules_in_force import IndexRules
 from indexledger.records.answers import ReviewLine
 from indexledger.records.explanations import Security
-from indexledger.web.explorer import formats
+from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
@@ -29,7 +29,7 @@ _WHERE_USED = [
     number("raw_weight", "Raw weight", formats.weight),
     number("weight", "Weight", formats.weight),
     words("limit", "Bound by"),
-    words("measures", "Measures"),
+    words("measures", "Measures", show=formats.readable),
 ]
 
 
@@ -78,14 +78,14 @@ def review(view: View) -> Page:
     columns = [
         number("rank", "Rank", formats.whole),
         TableColumn("company", "Company", link=link),
-        words("name", "Name"),
+        tables.name(view, "company", is_given=True),
         TableColumn("outcome", "Outcome", style="tag"),
         number("full_market_value", f"Full market value, {rules.currency}", formats.whole),
         *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
         number("reserve", "Reserve", formats.whole),
         TableColumn("at_risk_since", "At risk since"),
         *(column for column in _WHERE_USED if any(getattr(line, column.field) for line in lines)),
-        words("reason", "Reason"),
+        words("reason", "Reason", show=formats.readable),
     ]
     shown = [line for line in lines if _SELECTIONS[chosen][1](line)]
     table = Table(

@@ -1,6 +1,6 @@
 """The search for a security, and one security's timeline."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby, islice
 
@@ -8,6 +8,7 @@ from fastapi import Response
 from fastapi.responses import RedirectResponse
 
 from indexledger import NotFoundError
+from indexledger.records.corrections import Correction
 from indexledger.records.explanations import Security, TimelineEntry
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.pages.security_charts import security_charts
@@ -19,6 +20,8 @@ from indexledger.web.explorer.view import View
 
 _CLASSES = {"industry": "Industry", "supersector": "Supersector", "sector": "Sector"}
 _IDENTIFIERS = {"ticker": "Ticker", "isin": "ISIN", "sedol": "SEDOL"}
+_CORRECTION, _CORRECTIONS_LISTED = "correction", 5
+_KINDS = {"tick": "suspension"}  # the kinds of line whose own names would puzzle a reader
 # "all" is too slow, since each day costs a read of every security's price.
 _RANGES = tuple(name for name in RANGES if name != "all")
 
@@ -27,19 +30,24 @@ def securities(view: View) -> Page | Response:
     address, rows = view.address, view.remember(view.ledger.securities, on=view.on, known_at=view.batch)
     code = address.get("index")
     given = (_IDENTIFIERS | _CLASSES).items()
+
+    def former(row: Security) -> str | None:
+        return ", ".join(view.names.former(row.security, view.day)) or None
+
     columns = [
         tables.security(address, index=code),
-        words("name", "Name"),
+        tables.name(view, is_given=True),
+        TableColumn("status", "Status", formats.spaced, "tag"),
         *(TableColumn(field, name) for field, name in given if any(getattr(row, field) for row in rows)),
         TableColumn("company", "Company"),
         TableColumn("country", "Country"),
         TableColumn("currency", "Currency"),
-        TableColumn("status", "Status", formats.spaced, "tag"),
-        words("indices", "Held by"),
+        TableColumn("indices", "Held by", style="words"),
+        *tables.filled(rows, TableColumn("former", "Formerly", style="words", read=former)),
     ]
     table = Table("Securities", columns, rows, "None was listed by then.")
     if wanted := address.get("find"):
-        found = _identified(rows, wanted) or tables.matching(table, wanted)
+        found = _identified(rows, wanted) or _once_named(view, rows, wanted) or tables.matching(table, wanted)
         if len(found) == 1:
             return RedirectResponse(address.link("/security", security=found[0].security, index=code), 303)
         return RedirectResponse(address.here(find=None, q=wanted), 303)
@@ -53,11 +61,19 @@ def _identified(rows: Sequence[Security], typed: str) -> list[Security]:
     ]
 
 
+def _once_named(view: View, rows: Sequence[Security], typed: str) -> list[Security]:
+    wanted = tables.folded(typed.strip())
+    return [row for row in rows if wanted in map(tables.folded, view.names.former(row.security, view.day))]
+
+
 def security(view: View) -> Page:
-    address = view.address
-    (found,) = view.remember(
-        view.ledger.securities, address.need("security"), on=view.on, known_at=view.batch
-    )
+    address, security = view.address, view.address.need("security")
+    try:
+        (found,) = view.remember(view.ledger.securities, security, on=view.day, known_at=view.batch)
+    except NotFoundError as error:
+        if security not in view.names.securities or (view.on and view.on > (view.seal.closed or view.on)):
+            raise
+        return _without_timeline(view, security, str(error))
     running = [
         each.index
         for each in view.indices
@@ -66,7 +82,8 @@ def security(view: View) -> Page:
     holders = [code for code in found.indices.split(", ") if code]
     code = address.get("index") or next(iter([*holders, *running]), None)
     if code is None:
-        raise NotFoundError("A timeline follows a security through an index, and none was running then.")
+        why = "A timeline follows a security through an index, and none was running then."
+        return _without_timeline(view, security, why)
     rows = view.remember(view.ledger.explain_security, code, found.security, on=view.on, known_at=view.batch)
     period = Period.of(view, "1y", _RANGES)
     past = view.remember(
@@ -77,14 +94,18 @@ def security(view: View) -> Page:
         end=period.end,
         known_at=view.batch,
     )
+
+    def effect(row: TimelineEntry) -> str | None:
+        return address.link("/effect", batch=row.batch) if row.kind == _CORRECTION else None
+
     columns = [
         TableColumn("date", "Date"),
-        TableColumn("kind", "What", formats.spaced, "tag"),
-        words("detail", "Detail", read=lambda row: row.words),
+        TableColumn("kind", "What", lambda kind: _KINDS.get(kind) or formats.spaced(kind), "tag"),
+        words("detail", "Detail", read=_detail, link=effect),
         TableColumn("index", "Index"),
         *tables.citation(address, lambda _: found.security),
     ]
-    history = _newest_first([row for row in rows if row.section == "history"])
+    history = [*_corrections(view, found), *_newest_first([row for row in rows if row.section == "history"])]
     figures = {}
     if past.prices:
         figures[f"Close of {past.prices[-1].date}, {found.currency}"] = formats.fine(past.prices[-1].close)
@@ -95,7 +116,8 @@ def security(view: View) -> Page:
     context = {
         "period": period,
         "figures": figures,
-        "names": {name: getattr(found, field) for field, name in names.items()},
+        "names": {name: getattr(found, field) for field, name in names.items()}
+        | {"Formerly": ", ".join(view.names.former(security, view.day))},
         "charts": security_charts(view, code, found, past),
         "remarks": past.notes,
         "code": code,
@@ -106,6 +128,42 @@ def security(view: View) -> Page:
         "listing": PagedTable.of(address, Table("Timeline", columns, history), "-date"),
     }
     return Page("security.html", found.name, context, rows)
+
+
+def _without_timeline(view: View, security: str, why: str) -> Page:
+    """The page of a security that the ledger knows, for a day of which there is nothing to tell."""
+    links = {"See its events": view.address.link("/events", security=security)}
+    return Page(
+        "nothing.html", view.names.on(security, view.day) or security, {"message": why, "links": links}
+    )
+
+
+def _detail(row: TimelineEntry) -> str:
+    return row.words if row.kind == _CORRECTION else formats.readable(row.words)
+
+
+def _corrections(view: View, security: Security) -> Iterator[TimelineEntry]:
+    """A line for each correction of the security's facts. A batch with many of one kind gets one line."""
+    every = view.remember(view.ledger.corrections, end=view.on, known_at=view.batch)
+    groups: dict[tuple[int, str, str], list[Correction]] = {}
+    for row in every:
+        if row.subject == (security.company if row.kind == "ratings" else security.security):
+            groups.setdefault((row.batch, row.kind, row.change), []).append(row)
+    for (_, kind, change), rows in reversed(groups.items()):
+        done = "recorded late" if change == "late" else change
+        lines = [
+            (row, f"{done.capitalize()}: {' → '.join(filter(None, (row.was_words, row.now_words)))}")
+            for row in rows
+        ]
+        if len(rows) > _CORRECTIONS_LISTED:
+            days = [row.date for row in rows]
+            summary = (
+                f"{len(rows):,} rows of {formats.spaced(kind)} were {done}, from {min(days)} to {max(days)}"
+            )
+            lines = [(rows[days.index(min(days))], summary)]
+        for row, line in lines:
+            cited = None, row.batch, row.actor, row.reason, row.source, None, row.proposed_by
+            yield TimelineEntry("history", row.date, _CORRECTION, None, f"{line}. “{row.reason}”", *cited)
 
 
 def _newest_first(history: list[TimelineEntry]) -> list[TimelineEntry]:

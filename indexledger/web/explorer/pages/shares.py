@@ -19,10 +19,11 @@ def shares(view: View) -> Page:
         "all": ("All", list(rows)),
     }
     chosen = address.choice("show", groups, "gaps")
-    columns = [tables.security(address), *gap_columns(limits)]
-    table = Table("Share gaps", columns, groups[chosen][1], "No security is in this group.")
+    columns = [tables.security(address), tables.name(view), *gap_columns(limits)]
+    shown = sorted(groups[chosen][1], key=lambda row: -row.gap_percent)
+    table = Table("Share gaps", columns, shown, "No security is in this group.")
     context = {
-        "listing": PagedTable.of(address, table, "-gap_percent"),
+        "listing": PagedTable.of(address, table, ""),
         "chips": (
             "Show",
             "show",
@@ -35,7 +36,8 @@ def shares(view: View) -> Page:
             "Interim test by value": f"USD {formats.whole(limits.interim_usd)} or more",
             "Interim notice": f"{limits.notice_days} business days",
         },
-        "lead": "Each bar is a gap, and the upright lines across it are the thresholds.",
+        "lead": "A negative gap means fewer shares, as after a buyback. "
+        "Each bar is a gap’s size, and the upright lines across it are the thresholds.",
     }
     return Page("listing.html", "Share gaps", context, rows)
 
@@ -48,13 +50,31 @@ def gap_columns(limits: ShareThresholds) -> list[TableColumn]:
         return _bar(row, row.gap_usd or 0, [limits.interim_usd])
 
     return [
-        number("index_shares", "Index shares", formats.whole),
-        number("reported_shares", "Reported shares", formats.whole),
-        number("gap_percent", "Gap", lambda gap: f"{formats.figure(gap, 3)}%", bar=by_percent),
-        number("gap_usd", "Gap, USD", formats.whole, bar=by_value),
+        number(
+            "gap_percent",
+            "Gap",
+            lambda gap: f"{formats.signed(gap, 3)}%",
+            bar=by_percent,
+            read=lambda row: _signed(row, row.gap_percent),
+        ),
+        number(
+            "gap_usd",
+            "Gap, USD",
+            lambda gap: formats.signed(gap, 0),
+            style="spare",
+            bar=by_value,
+            read=lambda row: _signed(row, row.gap_usd),
+        ),
         TableColumn("due", "Due"),
         TableColumn("rule", "Rule", style="tag"),
+        number("index_shares", "Index shares", formats.whole),
+        number("reported_shares", "Reported shares", formats.whole),
     ]
+
+
+def _signed(row: ShareGap, size: float | None) -> float | None:
+    """A gap's size with its sign, which is negative if fewer shares are reported, as after a buyback."""
+    return -size if size and row.reported_shares < row.index_shares else size
 
 
 def _bar(row: ShareGap, gap: float, thresholds: list[float]) -> Bar:

@@ -20,9 +20,10 @@ def sources(view: View) -> Page:
     event = [
         TableColumn("date", "Ex-date"),
         tables.security(address),
+        tables.name(view),
         TableColumn("action", "Event", formats.spaced),
     ]
-    said = [TableColumn("source", "Source"), words("terms", "Terms")]
+    said = [TableColumn("source", "Source"), words("terms", "Terms", show=formats.readable)]
     if chosen == "conflicts":
         columns = [
             *event,
@@ -63,5 +64,9 @@ def sources(view: View) -> Page:
         table = Table(
             "Each source’s record", columns, summary, "No source has announced anything in the last year."
         )
-    context = {"listing": PagedTable.of(address, table, ""), "chips": ("Show", "show", _GROUPS, chosen)}
+    context: dict[str, object] = {
+        "listing": PagedTable.of(address, table, ""),
+        "chips": ("Show", "show", _GROUPS, chosen),
+    }
+    context["file_of"] = chosen  # each group is a download of its own
     return Page("listing.html", "Sources", context, cast(Records[Any], table.rows))
