@@ -13,7 +13,7 @@ from indexledger.queries.levels import last_business_day, level_history, weekday
 from indexledger.records.performance import Performance
 from indexledger.records.table import Records
 from ledger.days import Calendar, add_months, month_end
-from ledger.decisions import ROUNDING
+from ledger.editions import ROUNDING
 from ledger.errors import LedgerError
 from ledger.rulebook.life import BACKTESTED, LIVE
 from ledger.validators import choices

@@ -47,6 +47,8 @@ def number(field: str, heading: str, show: Callable[[Any], str] = formats.figure
 
 
 def words(field: str, heading: str, **more: Any) -> TableColumn:
+    if field in ("detail", "terms"):  # the ledger writes these, unlike a name or a reason
+        more.setdefault("show", formats.readable)
     return TableColumn(field, heading, style="words" if field == "name" else "words long", **more)
 
 

@@ -83,13 +83,15 @@ def test_no_link_is_refused_and_no_page_shows_raw_words(see, starts):
             for text in each.children
             if isinstance(text, str)
         )
-        if page.status != 200 or RAW.search(words) or "/api/" in page.text:
-            faults.append((source, address, page.status, RAW.search(words)))
+        # Today names each check as `accept` takes it.
+        raw = not address.startswith("/today") and RAW.search(words)
+        if page.status != 200 or raw or "/api/" in page.text:
+            faults.append((source, address, page.status, raw))
         for link in page.all("a"):
             if link.attributes["href"].startswith("/") and kind_of(link) not in seen:
                 seen.add(kind_of(link))
                 waiting.append((link.attributes["href"], address))
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
 
 
 def test_a_link_keeps_its_date_only_where_the_page_has_it(see):

@@ -101,7 +101,7 @@ def security(view: View) -> Page:
     columns = [
         TableColumn("date", "Date"),
         TableColumn("kind", "What", lambda kind: _KINDS.get(kind) or formats.spaced(kind), "tag"),
-        words("detail", "Detail", read=_detail, link=effect),
+        words("detail", "Detail", show=formats.text, read=_detail, link=effect),
         TableColumn("index", "Index"),
         *tables.citation(address, lambda _: found.security),
     ]
@@ -139,6 +139,7 @@ def _without_timeline(view: View, security: str, why: str) -> Page:
 
 
 def _detail(row: TimelineEntry) -> str:
+    """A line's words. A correction's figures are not shortened, since a late digit may be what changed."""
     return row.words if row.kind == _CORRECTION else formats.readable(row.words)
 
 

@@ -23,7 +23,7 @@ def sources(view: View) -> Page:
         tables.name(view),
         TableColumn("action", "Event", formats.spaced),
     ]
-    said = [TableColumn("source", "Source"), words("terms", "Terms", show=formats.readable)]
+    said = [TableColumn("source", "Source"), words("terms", "Terms")]
     if chosen == "conflicts":
         columns = [
             *event,
