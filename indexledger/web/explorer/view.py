@@ -103,7 +103,8 @@ class View:
         if step > 0 and found > self.last_close:
             return None
         found = min(found, self.last_close)
-        if step < 0 and not self.reach.has_day(self.address.path, self.address.query, found):
+        has_day = partial(self.reach.has_day, self.address.path, self.address.query)
+        if not has_day(found) and (step < 0 or has_day(self.day)):
             return None
         return self.address.here(on=found)
 

@@ -100,6 +100,7 @@ def test_a_link_keeps_its_date_only_where_the_page_has_it(see):
     assert page.link("OVER") == "/levels?index=OVER&on=2021-01-06"
     assert page.link("SOON") == f"/rulebook?index=SOON&on={OPEN}"
     assert see("/", on="2020-12-01").link("X") == f"/levels?index=X&on={BASE}"
+    assert not see("/upcoming", index="OVER", on="2021-01-06").all(id="day-after")
     assert "Share gaps" not in see("/", known_at="1").text
     assert "The index has ended" in see("/levels", index="OVER").one(id="viewpoint").text
 

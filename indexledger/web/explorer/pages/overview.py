@@ -5,7 +5,7 @@ from fastapi import Response
 from indexledger.records.answers import IndexSummary
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.responses import Page, attachment
-from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
+from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number
 from indexledger.web.explorer.view import View
 
 _HORIZONS = {"30": "30 days", "100": "100 days", "366": "1 year"}
