@@ -10,8 +10,19 @@ from attrs import frozen
 
 from indexledger.api.rules_in_force import Extent
 
+_OF_A_REVIEW = ("/review", "/funnel", "/limits")
 # The pages that show one of an index's closes.
-OF_A_CLOSE = ("/levels", "/factsheet", "/constituents", "/changes", "/explanation", "/review", "/security")
+OF_A_CLOSE = (
+    "/levels",
+    "/factsheet",
+    "/constituents",
+    "/changes",
+    "/explanation",
+    "/security",
+    "/attribution",
+    "/makeup",
+    *_OF_A_REVIEW,
+)
 _AFTER_A_CLOSE = ("/shares", "/upcoming", "/tracker")  # these too need a ledger with a closed day
 
 
@@ -62,7 +73,7 @@ class Reach:
             return date.min, max(closed, self.extent.priced or closed)
         if path == "/upcoming" and not span:
             return min((each[0] for each in spans.values() if each), default=date.min), date.max
-        if span and path in ("/upcoming", "/review") and span[1] == closed:  # both can look ahead
+        if span and path in ("/upcoming", *_OF_A_REVIEW) and span[1] == closed:  # these can look ahead
             return span[0], date.max
         if span and path in (*OF_A_CLOSE, *_AFTER_A_CLOSE):
             return span
