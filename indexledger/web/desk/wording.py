@@ -40,6 +40,7 @@ DESK = _Desk(
         'approve("{}")': "“Approve” on the Desk page",
         'notice("{}")': "on the Desk page",
     },
+    names_routes=False,
 )
 
 
