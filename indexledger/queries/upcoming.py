@@ -170,6 +170,7 @@ def _possible_returns(view: LedgerView, today: ReplayDay, index_days: list[Index
     """The opens at which a member that left while suspended may come back."""
     market, departures = today.market, [each.index.history.departures for each in index_days]
     out = {slot for each in departures for slot, departure in each.items() if departure.suspended}
+    out &= set(market.suspensions.spells)  # a deletion stands even if its suspension has been retracted
     resumed = [(slot, market.suspensions.last(slot).resumed) for slot in out]
     for action in view.facts(Action, today.date + ONE_DAY) if out else ():
         if action.kind is ActionKind.RESUME and (slot := market.register.slots[action.security]) in out:

@@ -28,6 +28,8 @@ def can_hold(index_day: IndexDay, slot: int) -> bool:
 
 def has_resumed(index_day: IndexDay, slot: int) -> bool:
     """Whether a suspended security has resumed, and today is at least one business day later."""
+    if slot not in index_day.market.suspensions.spells:  # the suspension has been retracted
+        return False
     resumed = as_counted(index_day, slot, index_day.market.suspensions.last(slot)).resumed
     return resumed is not None and index_day.market.calendar(slot).after(resumed) <= index_day.day
 
