@@ -91,6 +91,7 @@ EXPLORER = Spelling(
         "constituents()": "the Constituents page",
         "corrections()": "the Corrections page",
         "log()": "the Journal page",
+        "restate(dry_run=True)": "“Restate with options” on the Desk page",
         "upcoming()": "the Coming page",
         "base_date=": "`--base-date` on the server",
         "known_at=": "“As known at”",

@@ -159,6 +159,7 @@ def _moves(code: str, pairs: dict[date, tuple[Published, Published]]) -> Iterato
         if moved[name]:
             largest = max((_move_bp(*pair) for pair in moved[name].values()), key=abs)
             size = "to or from nothing" if isinf(largest) else f"by up to {largest:+,.2f} bp"
+            size = "by less than 0.01 bp" if abs(largest) < 0.005 else size
             yield f"{subject} moves {size}, on {_span(list(moved[name]))}."
     if moved["divisor"]:
         yield f"{code} keeps its level and changes its divisor, on {_span(list(moved['divisor']))}."

@@ -35,6 +35,7 @@ def revoke(work: UnitOfWork, name: str, key: str | None) -> None:
 
     if found := list(filter(is_named, view.authority.signers)):
         change_authority(work, [SignerRevoked(each.name, each.public_key) for each in found])
+        work.notes.extend(f"This revokes {each.name}'s key {fingerprint(each.public_key)}." for each in found)
     elif not any(map(is_named, view.events(SignerRevoked))):
         raise NotFoundError(f"{name} has no {'such ' * bool(key)}key to revoke. See `signers()`.")
 

@@ -19,6 +19,11 @@ from indexledger.web.routes.parameters import derived, for_python
 Entry = Mapping[str, str]  # a form as it was filled in, by the names of its fields
 
 _LISTS = (Form.CODES, Form.REPEATED)
+_HELP = {  # where an operation's own help speaks of something that a form does not have
+    "public_key": "Paste the one line of the signer's .pub file. It starts with ssh-ed25519.",
+    "preset": "The name of a built-in rulebook. The field suggests them.",
+    "layout": "A set of these options: the name of a built-in layout.",
+}
 
 
 @frozen
@@ -44,7 +49,7 @@ def fields(task: Task, entry: Entry, suggestions: Mapping[str, Sequence[str]]) -
                 name,
                 label(each),
                 value,
-                said(each.help) + " Write one on each line." * (each.form in _LISTS),
+                _help(each) + " Write one on each line." * (each.form in _LISTS),
                 "prose" if each.name == "reason" else control,
                 choices or suggestions.get(each.name, ()),
                 each.is_required,
@@ -70,9 +75,19 @@ def arguments(task: Task, entry: Entry) -> dict[str, Any]:
     try:
         parsed = _model(task).model_validate(given)
     except ValidationError as error:
-        faults = (f"“{label(asked[str(each['loc'][0])])}”: {each['msg']}." for each in error.errors())
+        faults = (_fault(asked[str(each["loc"][0])], each["type"], each["msg"]) for each in error.errors())
         raise LedgerError("\n".join(faults)) from None
     return {each.name: for_python(each, getattr(parsed, each.name)) for each in task.parameters}
+
+
+def _fault(parameter: Parameter, kind: str, message: str) -> str:
+    if kind == "string_pattern_mismatch":  # the message would quote a regular expression
+        return f"“{label(parameter)}” cannot be that. {_help(parameter)}"
+    return f"“{label(parameter)}”: {message}."
+
+
+def _help(parameter: Parameter) -> str:
+    return _HELP.get(parameter.name, said(parameter.help))
 
 
 @cache

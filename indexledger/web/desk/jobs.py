@@ -15,11 +15,12 @@ from tempfile import TemporaryDirectory
 from threading import Lock
 from typing import Any
 
-from indexledger import Ledger, LedgerError, NotFoundError
+from indexledger import Ledger, LedgerError, NotFoundError, Records
 from indexledger.api.commits import watching_commits
 from indexledger.api.confirming import Confirmation
 from indexledger.api.parameters import Form
 from indexledger.records.authority import ProposalSummary
+from indexledger.records.journal import CloseReceipt, ClosingLevel
 from indexledger.records.previews import Preview
 from indexledger.web.desk import forms, typed
 from indexledger.web.desk.forms import Entry
@@ -47,6 +48,7 @@ class Job:
         self.answer: Any = None
         self.preview: Preview | None = None
         self.proposal: ProposalSummary | None = None  # the one that it approves or rejects
+        self.earlier = Records(ClosingLevel, ())  # a close's levels before its last day
         self.notice = self.refusal = ""
         self.is_cancelled = False
         self._folder = TemporaryDirectory()
@@ -73,6 +75,8 @@ class Job:
             return Stage.DONE
         if self.task.shows_rows:
             self.preview = self._confirmation.preview()
+        elif isinstance(self.answer, CloseReceipt):
+            self.earlier = _earlier_levels(ledger, self.answer)
         elif number := self._arguments.get("batch"):
             self.proposal = next((each for each in ledger.proposals() if each.batch == number), None)
             if self.proposal and self.proposal.status == "waiting":
@@ -109,6 +113,18 @@ class Job:
         if self.is_cancelled and self.stage is Stage.WORKING:
             raise LedgerError("The server is stopping.")
         self.progress = doing, done, total
+
+
+def _earlier_levels(ledger: Ledger, close: CloseReceipt) -> Records[ClosingLevel]:
+    """The levels of a close's other days, since its receipt has only those of the last day calculated.
+
+    Today follows a plain close, so it has no levels for the days that only a partial close would reach.
+    """
+    found = []
+    if close.last and close.levels and close.first != (shown := close.levels[0].date):
+        levels = (each for each in ledger.today().open_levels if each.status != "held")
+        found = [each for each in levels if each.date < shown and each.date <= close.last]
+    return Records(ClosingLevel, found)
 
 
 class Jobs:

@@ -94,6 +94,7 @@ class Pages:
             "is_tried": stage is Stage.TRIED,
             "is_recorded": is_recorded,
             "warnings": [each for each in getattr(answer, "warnings", ()) if each not in listed],
+            "doubted": [] if answer is None else results.doubted(job),
             "sections": sections,
             "chart": self._chart(job, answer) if isinstance(answer, Backtest) else None,
             "has_files": isinstance(answer, Records) and answer.record is PackFile and bool(answer),

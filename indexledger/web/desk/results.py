@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -18,9 +19,11 @@ from indexledger.records.checks import (
     Finding,
 )
 from indexledger.records.corrections import Correction, Impact
+from indexledger.records.desk import PackFile
 from indexledger.records.journal import ClosingLevel, Tally
 from indexledger.web.desk.jobs import Job, Stage
 from indexledger.web.desk.tasks import Input
+from indexledger.web.desk.typed import KINDS
 from indexledger.web.desk.wording import said
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.tables import PAGE_SIZE, Table, TableColumn
@@ -28,18 +31,27 @@ from indexledger.web.explorer.tables import PAGE_SIZE, Table, TableColumn
 NOW = Address("/desk", {})  # the desk always works on the present
 
 _NOT_ACCEPTABLE = (CANNOT_CALCULATE, FUTURE_DATE, LIMITS_CANNOT_HOLD, SOURCES_DISAGREE)
-# The kind of row that a finding is most likely about, by a word in the name of its check.
+# The kinds of row that a finding may be about, by a word in the name of its check. The first match counts.
 _SUSPECTS = {
-    "dividend": "dividends",
-    "action": "actions",
-    "split": "actions",
-    "shares": "shares",
-    "rate": "fx",
-    "benchmark": "benchmarks",
+    "dividend": ("dividends",),
+    "shares": ("shares",),
+    "split": ("prices", "actions"),
+    "adjusted": ("prices", "actions"),
+    "action": ("actions",),
+    "exit": ("actions",),
+    "interest": ("benchmarks",),
+    "benchmark": ("benchmarks",),
+    "rate": ("fx",),
+    "rates": ("fx",),
+    "price": ("prices",),
+    "closed": ("prices",),
+    "bad": ("securities",),
 }
+_CURED_BY_A_FILE = ("few_prices", "missing_prices", "missing_rates", "tolerance_priced")
 _TITLES = {
     "tallies": "Rows in all",
     "impacts": "Effect on each index",
+    "earlier": "Levels of the days before",
     "left": "Errors left standing",
     "drift": "Decisions that the rules would now take otherwise",
     "performance": "Returns and risk",
@@ -87,6 +99,7 @@ def tables_of(job: Job) -> dict[str, Records[Any]]:
     if isinstance(job.answer, Records):
         return {"findings" if job.answer.record is Finding else "files": job.answer}
     given = attrs.asdict(job.answer, recurse=False) if job.answer is not None else {}
+    given["earlier"] = job.earlier or None
     return {name: each for name, each in given.items() if isinstance(each, Records)}
 
 
@@ -111,6 +124,8 @@ def section(title: str, records: Records[Any]) -> Section:
     shown = records[:PAGE_SIZE]
     if records.record is Finding:
         return Section(title, len(records), items=[finding(each) for each in shown])
+    if records.record is PackFile:  # the server's folder means nothing to someone who downloads the files
+        shown = Records(PackFile, [attrs.evolve(each, path=Path(each.path).name) for each in shown])
     return Section(title, len(records), Table(title, _columns(shown), range(len(shown))))
 
 
@@ -124,12 +139,32 @@ def finding(found: Finding) -> Item:
         links["See the sources"] = "/desk#findings"
     elif found.check == LIMITS_CANNOT_HOLD:
         links["Change the rules"] = NOW.link("/desk/rules", like=found.security)
+    elif found.check in _CURED_BY_A_FILE:
+        links["Import the rest"] = "/desk/import"
     else:
-        kind = next((_SUSPECTS[word] for word in found.check.split("_") if word in _SUSPECTS), "prices")
-        about = None if found.security == "*" or found.check.startswith("tolerance") else found.security
-        links["Correct"] = NOW.link("/desk/correct", of=kind, date=found.date, about=about)
+        links |= _corrections(found)
     subject = "Many securities" if found.security == "*" else found.security
     return Item(f"{subject}, {found.date}", found.check.replace("_", " "), [said(found.detail)], links)
+
+
+def _corrections(found: Finding) -> dict[str, str]:
+    """A link for each kind of row that may be wrong. If the check points to none, an empty form."""
+    kinds = next((own for word, own in _SUSPECTS.items() if word in found.check.split("_")), ())
+    if not kinds:
+        return {"Correct": NOW.link("/desk/correct", date=found.date)}
+    about = None if found.security == "*" else found.security
+    return {
+        "Correct" + f" the {KINDS[kind].lower()}" * (len(kinds) > 1): NOW.link(
+            "/desk/correct", of=kind, date=found.date, about=about
+        )
+        for kind in kinds
+    }
+
+
+def doubted(job: Job) -> list[ClosingLevel]:
+    """The levels that a close publishes although something speaks against them."""
+    levels = [*job.earlier, *job.answer.levels] if job.name == "close" else []
+    return [each for each in levels if each.status in ("suspect", "incomplete", "unchecked")]
 
 
 def leaving(impacts: Sequence[Impact]) -> str:

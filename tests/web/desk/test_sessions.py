@@ -153,5 +153,6 @@ def test_a_signer_who_is_revoked_after_signing_in_is_refused(books):
         signed.signer("ann", public_key("ann"))
         ann = Person(application(signed))
         assert "dry run" in said(ann.send("import", PRICES))
+        assert "This revokes ann's key" in ann.send("signer", name="ann", revoke="on").text
         signed.signer("ann", revoke=True)
         assert "has been revoked" in said(ann.send("import", PRICES))
