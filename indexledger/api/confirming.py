@@ -4,11 +4,13 @@ from collections.abc import Callable
 from copy import copy
 from datetime import UTC, datetime
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.progress import Progress
+from indexledger.records.journal import ClosingLevel
 from indexledger.records.previews import Preview
+from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ class Confirmation:
     def __init__(self, ledger: "Ledger", progress: Progress) -> None:
         self._head, self._day = ledger.head(), datetime.now(UTC).date()
         self._tried: tuple[Callable[[UnitOfWork], object], str] | None = None
+        self._result: Any = None
         self.would_record = False
         self.ledger = copy(ledger)
         self.ledger._progress, self.ledger._around_writes = progress, self._watch
@@ -42,6 +45,13 @@ class Confirmation:
         from indexledger.commands.approving import approve
 
         return self._preview(partial(approve, number=batch), "")
+
+    def levels_of_close(self) -> Records[ClosingLevel]:
+        """Every level that the close which was last tried would publish."""
+        from indexledger.commands.previewing import published_by
+
+        with self.ledger._view(self._head.batch) as view:
+            return published_by(view, self._result)
 
     def _preview(self, do: Callable[[UnitOfWork], object], reason: str) -> Preview:
         from indexledger.commands.previewing import preview
@@ -61,6 +71,6 @@ class Confirmation:
         if datetime.now(UTC).date() != self._day:  # a close may now reach one more day
             raise MovedError(f"The dry run is from {self._day}. Nothing was recorded. Look at a new dry run.")
         self._tried = do, work.batch.reason
-        result = do(work)
+        self._result = do(work)
         self.would_record = bool(work.batch.events)
-        return result
+        return self._result

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, groupby, islice
 
+from indexledger.commands.closing import Closed
+from indexledger.commands.open_days import OpenDays
 from indexledger.commands.proposal_effects import effect
 from indexledger.commands.restating import restated_level
 from indexledger.commands.today import today
@@ -11,6 +13,7 @@ from indexledger.commands.what_if import rehearse
 from indexledger.progress import Progress
 from indexledger.queries.corrections import Rows, changed_rows
 from indexledger.records.corrections import RestatedLevel
+from indexledger.records.journal import ClosingLevel
 from indexledger.records.previews import ChangedRow, FileRead, Preview
 from indexledger.records.table import Records
 from ledger.batch import Batch
@@ -36,6 +39,16 @@ def preview(view: LedgerView, do: Callable[[UnitOfWork], object], reason: str, p
     words = effect(batch) if appended else ""
     then = today(LedgerView.latest(batch.journal))
     return Preview(files, rows, sum(map(_count, events)), restated, left, words, then)
+
+
+def published_by(view: LedgerView, closed: Closed) -> Records[ClosingLevel]:
+    """Every level that a close of `view` publishes, newest first. Its receipt has only one day's."""
+    if closed.last is None:
+        return Records(ClosingLevel, ())
+    days = OpenDays(view, closed.last, closed, [*closed.stopped_by, *closed.findings])
+    days.calculate(closed.last)
+    levels = (each for each in days.levels if each.status not in ("held", "holiday"))
+    return Records(ClosingLevel, sorted(levels, key=lambda each: each.date, reverse=True))
 
 
 def _levels(view: LedgerView, events: Sequence[Publication]) -> Iterator[RestatedLevel]:

@@ -103,6 +103,12 @@ def report(trials: Sequence[Trial], notes: list[str]) -> Backtest:
     currencies = [each.view.rulebooks.currency(each.code) for each in trials]
     if len(set(currencies)) > 1:
         notes.append(f"Each index's figures are in its own currency: {' and '.join(currencies)}.")
+    derived = [each.code for each in trials if each.code in each.view.rulebooks.derived]
+    if len(trials) > len(derived) == 1:
+        notes.append(
+            f"{derived[0]} is derived, so its return is that of its level, which may leave out dividends. "
+            "The other index's is its total return."
+        )
     summaries = [
         _summary(each, start, end, trials[1] if each is trial and trials[1:] else None) for each in trials
     ]

@@ -48,7 +48,7 @@ class Job:
         self.answer: Any = None
         self.preview: Preview | None = None
         self.proposal: ProposalSummary | None = None  # the one that it approves or rejects
-        self.earlier = Records(ClosingLevel, ())  # a close's levels before its last day
+        self.published = Records(ClosingLevel, ())  # by a close, on all of its days
         self.notice = self.refusal = ""
         self.is_cancelled = False
         self._folder = TemporaryDirectory()
@@ -76,7 +76,7 @@ class Job:
         if self.task.shows_rows:
             self.preview = self._confirmation.preview()
         elif isinstance(self.answer, CloseReceipt):
-            self.earlier = _earlier_levels(ledger, self.answer)
+            self.published = self._confirmation.levels_of_close()
         elif number := self._arguments.get("batch"):
             self.proposal = next((each for each in ledger.proposals() if each.batch == number), None)
             if self.proposal and self.proposal.status == "waiting":
@@ -113,18 +113,6 @@ class Job:
         if self.is_cancelled and self.stage is Stage.WORKING:
             raise LedgerError("The server is stopping.")
         self.progress = doing, done, total
-
-
-def _earlier_levels(ledger: Ledger, close: CloseReceipt) -> Records[ClosingLevel]:
-    """The levels of a close's other days, since its receipt has only those of the last day calculated.
-
-    Today follows a plain close, so it has no levels for the days that only a partial close would reach.
-    """
-    found = []
-    if close.last and close.levels and close.first != (shown := close.levels[0].date):
-        levels = (each for each in ledger.today().open_levels if each.status != "held")
-        found = [each for each in levels if each.date < shown and each.date <= close.last]
-    return Records(ClosingLevel, found)
 
 
 class Jobs:

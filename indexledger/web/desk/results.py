@@ -20,11 +20,12 @@ from indexledger.records.checks import (
 )
 from indexledger.records.corrections import Correction, Impact
 from indexledger.records.desk import PackFile
-from indexledger.records.journal import ClosingLevel, Tally
+from indexledger.records.journal import CloseReceipt, ClosingLevel, Tally
 from indexledger.web.desk.jobs import Job, Stage
 from indexledger.web.desk.tasks import Input
 from indexledger.web.desk.typed import KINDS
 from indexledger.web.desk.wording import said
+from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.tables import PAGE_SIZE, Table, TableColumn
 
@@ -51,7 +52,8 @@ _CURED_BY_A_FILE = ("few_prices", "missing_prices", "missing_rates", "tolerance_
 _TITLES = {
     "tallies": "Rows in all",
     "impacts": "Effect on each index",
-    "earlier": "Levels of the days before",
+    "published": "Levels that it publishes",
+    "held": "Levels that it holds back",
     "left": "Errors left standing",
     "drift": "Decisions that the rules would now take otherwise",
     "performance": "Returns and risk",
@@ -99,7 +101,9 @@ def tables_of(job: Job) -> dict[str, Records[Any]]:
     if isinstance(job.answer, Records):
         return {"findings" if job.answer.record is Finding else "files": job.answer}
     given = attrs.asdict(job.answer, recurse=False) if job.answer is not None else {}
-    given["earlier"] = job.earlier or None
+    if isinstance(job.answer, CloseReceipt):
+        held = [each for each in given.pop("levels") if each.status == "held"]
+        given |= {"held": Records(ClosingLevel, held), "published": job.published}
     return {name: each for name, each in given.items() if isinstance(each, Records)}
 
 
@@ -163,8 +167,7 @@ def _corrections(found: Finding) -> dict[str, str]:
 
 def doubted(job: Job) -> list[ClosingLevel]:
     """The levels that a close publishes although something speaks against them."""
-    levels = [*job.earlier, *job.answer.levels] if job.name == "close" else []
-    return [each for each in levels if each.status in ("suspect", "incomplete", "unchecked")]
+    return [each for each in job.published[::-1] if each.status in ("suspect", "incomplete", "unchecked")]
 
 
 def leaving(impacts: Sequence[Impact]) -> str:
@@ -187,6 +190,8 @@ def _columns(records: Records[Any]) -> list[TableColumn]:
 
 def _column(shown: ShownColumn, *, is_spare: bool) -> TableColumn:
     cells = [each.replace("-", "−") for each in shown.cells] if shown.is_figure else shown.cells
+    if shown.name == "doubts":
+        cells = [formats.readable(each) for each in cells]
     if shown.name == "status":
         style = "tag"
     else:

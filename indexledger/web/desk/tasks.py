@@ -74,7 +74,7 @@ TASKS = {
     "pack": Task(_OF["pack"], "Clients’ packs", "Prepare the packs", "index on workbook"),
     "restate": Task(_OF["restate"], "Restate or leave", "Record this decision", "threshold_bp policy reason"),
     "approve": Task(_OF["approve"], "Approve a proposal", "Approve", "reason"),
-    "reject": Task(_OF["reject"], "Reject a proposal", "Reject", "reason"),
+    "reject": Task(_OF["reject"], "Reject or withdraw a proposal", "Reject", "reason"),
     "backtest": Task(
         _OF["backtest"], "Backtest a rulebook", "Run the backtest", "against", given=Input.RULEBOOK
     ),

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ KINDS = {
     "benchmarks": "Benchmark",
 }
 _SUBJECTS = ("security", "currency", "benchmark")
+_WITH_A_COMMA = re.compile(r"-?[0-9.]+(,[0-9.]+)+")
 _BEFORE_ANY_ROW = "1900-01-01"
 
 
@@ -57,9 +59,12 @@ def write_row(entry: Entry, folder: Path) -> dict[str, str]:
     """Write the typed row as a file, and give the options with which to read it."""
     kind = kind_of(entry)
     cells = {name[len(CELL) :]: text.strip() for name, text in entry.items() if name.startswith(CELL)}
-    filled = {name: text for name, text in cells.items() if text}
+    for text in filter(_WITH_A_COMMA.fullmatch, cells.values()):
+        raise LedgerError(
+            f"{text} could be read in two ways. Write a number with a decimal point and no comma."
+        )
     with (folder / f"typed-{kind}.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, quoting=csv.QUOTE_ALL).writerows([filled, filled.values()])
+        csv.writer(file, quoting=csv.QUOTE_ALL).writerows([cells, cells.values()])
     return {"kind": kind, "decimal": "point", "encoding": "utf-8"}
 
 

@@ -98,10 +98,16 @@ def readable(note: str) -> str:
     Such a note also goes into files for programs, so it cannot be reworded where it is made.
     """
     note = re.sub(r"(?<![\w.])[0-9]+\.[0-9]{7,}(e-[0-9]+)?\b", lambda found: _short(float(found[0])), note)
+    note = re.sub(r"(?<=the finding )\w+|(?<=Findings: ).*?(?=\. |\.$)", _checks, note)
     note = re.sub(r"\bladder_([0-9]{4})\b", r"the ladder of \1", note)
     return re.sub(
         rf", code ([{''.join(DIVIDENDS)}])\b", lambda found: f" ({DIVIDENDS[found[1]].lower()})", note
     )
+
+
+def _checks(found: re.Match[str]) -> str:
+    """A list of findings with each check's name in words, and without the `*` that means many securities."""
+    return re.sub(r"(?:\* )?\b([a-z]+(?:_[a-z]+)+)(?=,|$| and )", lambda name: spaced(name[1]), found[0])
 
 
 def _short(value: float) -> str:

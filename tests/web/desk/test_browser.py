@@ -13,7 +13,7 @@ from indexledger.web.access import Token
 from indexledger.web.app import create_app
 from tests.keys import key_file, public_key
 from tests.support import ROOT, Books
-from tests.web.explorer.test_browser import browser, serving  # noqa: F401
+from tests.web.browsing import serving
 
 pytestmark = pytest.mark.system
 
@@ -94,7 +94,7 @@ class Person:
 
 
 @contextmanager
-def signed_in(browser, origin, name, viewport):  # noqa: F811
+def signed_in(browser, origin, name, viewport):
     page, faults = browser.new_page(base_url=origin, viewport=viewport), []
     page.on("request", lambda request: request.url.startswith(f"{origin}/") or faults.append(request.url))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
@@ -108,7 +108,7 @@ def signed_in(browser, origin, name, viewport):  # noqa: F811
     assert faults == []
 
 
-def test_two_people_do_the_runbooks_days(browser, either_books):  # noqa: F811
+def test_two_people_do_the_runbooks_days(browser, either_books):
     either_books.import_files(ROOT / "indexledger/examples/starter", close=True)
     with Books(
         either_books.folder, either_books.location, key=key_file(either_books.folder, "server")

@@ -75,3 +75,29 @@ def test_the_desk_works_after_retracting_a_suspension_that_deleted_a_member(book
     tried = ann.send("correct", of="actions", retract="on", reason="It never was", **row)
     assert "Recorded as" in said(ann.confirm(tried))
     assert ann.get("/desk").response.status_code == 200
+
+
+def test_a_close_lists_only_the_levels_that_it_publishes(ann, books):
+    books.load(rulebook=index("NEW"))
+    rows = ann.send("close").one(**{"aria-label": "Levels that it publishes"}).all("tr")[1:]
+    assert [[cell.text for cell in row.all("td")[:3]] for row in rows] == [
+        [DAY, "NEW", "1,050.00"],  # (12 + 30) / (10 + 30)
+        [BASE, "NEW", "1,000.00"],
+    ]
+
+
+def test_each_kind_of_row_goes_back_unchanged_with_its_empty_cells(ann, books):
+    books.load(
+        dividends="date,security,amount\n2021-01-07,A,0.5",
+        actions="date,security,action,new,old\n2021-01-07,A,split,2,1",
+        shares="date,security,shares\n2021-01-07,A,1001",
+    )
+    for kind, day, about in [
+        *((kind, "2021-01-07", "A") for kind in ("dividends", "actions", "shares")),
+        ("securities", BASE, "A"),
+        ("prices", BASE, "A"),
+        ("fx", BASE, "EUR"),
+    ]:
+        inputs = ann.get("/desk/correct", of=kind, date=day, about=about).one("fieldset").all("input")
+        cells = {each.attributes["name"]: each.attributes["value"] for each in inputs}
+        assert said(ann.send("correct", of=kind, **cells)).startswith("There is nothing to record"), kind

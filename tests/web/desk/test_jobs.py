@@ -125,6 +125,7 @@ def test_what_was_refused_or_has_nothing_new_cannot_be_confirmed(ann, books):
         ("signer", {"name": "x", "public_key": "/etc/hostname"}, "“Public key”"),
         ("correct", {"cell.date": DAY, "cell.security": "A", "cell.close": "ten"}, "'ten'"),
         ("correct", {"cell.date": "soon", "cell.security": "A", "cell.close": "1"}, "'soon'"),
+        ("correct", {"cell.date": DAY, "cell.security": "A", "cell.close": "1,234"}, "no comma"),
         ("backtest", {"rules": "[[index]\n"}, "typed-rules.toml"),
     ],
 )

@@ -1,25 +1,20 @@
 """The explorer in real Chromium, against a real server. Every test also fails on a console error,
 a dialog, or a request to another origin."""
 
-import os
 import re
-import shutil
-from contextlib import contextmanager
 from datetime import UTC, datetime
-from threading import Thread
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from indexledger.records.following import Quote
 from indexledger.web.app import create_app
 from indexledger.web.explorer.pages import PAGES
-from indexledger.web.server import Server, address, listen
 from tests.support import index
+from tests.web.browsing import serving
 from tests.web.explorer.story import CLOSED, CORRECTED, MISPRICED, ODD_ID, ODD_NAME, ODD_REASON
 
 NOON = datetime(2021, 4, 1, 12, tzinfo=UTC)  # of the day after the story's last close
-PATIENCE_MS = 30_000
 # A machine may have none of the stylesheet's fonts. The last is wider than any common fallback.
 FONTS = {
     "its own": "",
@@ -30,31 +25,8 @@ FONTS = {
 
 
 @pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is absent: put it on PATH, or name it in CHROMIUM")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-
-
-@pytest.fixture(scope="module")
 def app(story):
     return create_app(story, clock=lambda: NOON)
-
-
-@contextmanager
-def serving(app):
-    server = Server(app)
-    with listen("127.0.0.1", 0) as listener:
-        thread = Thread(target=server.run, args=([listener],))
-        thread.start()
-        try:
-            yield address(listener)
-        finally:
-            server.should_exit = True
-            thread.join()
 
 
 @pytest.fixture(scope="module")

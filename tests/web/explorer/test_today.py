@@ -43,7 +43,7 @@ def test_a_day_is_held_until_its_last_price_comes(books, page):
     assert held["Open days"] == [[WEDNESDAY, "blocked", "2", "1", "1"]]
     assert held[f"Inputs for {WEDNESDAY}"][0] == ["Prices", "2", "1"]
     assert [row[:3] for row in held["Missing"]] == [[WEDNESDAY, "Prices", "C"]]
-    assert [row[:3] for row in held["Findings"]] == [[WEDNESDAY, "X", "tolerance_priced"]]
+    assert [row[:3] for row in held["Findings"]] == [[WEDNESDAY, "X", "tolerance priced"]]
     assert [row[:5] for row in held[LEVELS]] == [[WEDNESDAY, "X", "1,030.00", "+1.98%", "held"]]
     price(books, WEDNESDAY, C=21)
     assert state(page()) == f"Ready to close {WEDNESDAY}."

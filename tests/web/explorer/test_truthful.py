@@ -84,7 +84,7 @@ def test_no_link_is_refused_and_no_page_shows_raw_words(see, starts):
             if isinstance(text, str)
         )
         # Today names each check as `accept` takes it.
-        raw = not address.startswith("/today") and RAW.search(words)
+        raw = RAW.search(words)
         if page.status != 200 or raw or "/api/" in page.text:
             faults.append((source, address, page.status, raw))
         for link in page.all("a"):

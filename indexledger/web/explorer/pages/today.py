@@ -130,7 +130,7 @@ def _findings(findings: Sequence[Any]) -> Table:
     columns = [
         _DATE,
         TableColumn("security", "About"),
-        TableColumn("check", "Check", style="tag"),
+        TableColumn("check", "Check", formats.spaced, "tag"),
         _prose("detail", "Detail"),
     ]
     return Table("Findings", columns, findings, "No check has found anything.")
@@ -199,7 +199,7 @@ def _actions(address: Address, caption: str, actions: Sequence[Any]) -> Table:
     columns = [
         _DATE,
         tables.security(address),
-        TableColumn("action", "Action"),
+        TableColumn("action", "Action", formats.spaced),
         _STATUS,
         _prose("terms", "Terms"),
         TableColumn("indices", "Indices", style="words spare"),
@@ -210,7 +210,7 @@ def _actions(address: Address, caption: str, actions: Sequence[Any]) -> Table:
 def _changes(address: Address, found: Today) -> Table:
     columns = [
         _DATE,
-        TableColumn("kind", "Change"),
+        TableColumn("kind", "Change", formats.spaced),
         tables.security(address),
         evolve(_index(address), style="below"),
         _prose("words", "Detail"),
@@ -224,7 +224,8 @@ def _index(address: Address) -> TableColumn:
 
 def _prose(field: str, heading: str) -> TableColumn:
     """A column of text, which a phone shows below the row's other cells."""
-    return TableColumn(field, heading, style="words long below")
+    show = formats.readable if field in ("detail", "doubts", "terms", "words") else formats.text
+    return TableColumn(field, heading, show, "words long below")
 
 
 def _unless(is_fine: Callable[[Any], bool]) -> Callable[[Any], str]:

@@ -135,7 +135,7 @@ function leaveOutBlanks(event) {
 }
 
 document.querySelectorAll(".chart").forEach(addReadout);
-document.querySelectorAll("form").forEach((form) => form.addEventListener("formdata", leaveOutBlanks));
+document.querySelectorAll("form:not([method=post])").forEach((form) => form.addEventListener("formdata", leaveOutBlanks));
 const liveCells = document.querySelectorAll("[data-live]");
 if (liveCells.length) followLive(liveCells);
 document.querySelectorAll("#on").forEach(addCalendar);
