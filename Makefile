@@ -11,6 +11,7 @@ demo: $(VENV)/.has-web
 
 # TEST_EFFORT=3 tries three times the examples and seeds: see docs/testing.md.
 test: $(VENV)/.has-test
+	$(BIN)/python -m compileall -q indexledger ledger projections migrations
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 test-fast: $(VENV)/.has-test

@@ -1,6 +1,7 @@
 import gc
 import inspect
 import os
+from pathlib import Path
 from textwrap import dedent
 
 import pytest
@@ -32,16 +33,30 @@ TIERS = {
         test_docs.py test_examples.py display/test_notebook.py""",
 }
 _TIER_OF_PATH = {ROOT / "tests" / path: tier for tier, paths in TIERS.items() for path in paths.split()}
+# These are `thorough` as a whole, since they start many processes or run a large market.
+SLOW = """audit/test_cluster.py guards/test_grants.py guards/test_processes.py
+    reading/test_real_command.py simulation storage/test_both_databases.py storage/test_concurrency.py
+    test_markets.py web/test_schema.py web/test_workers.py world"""
+_SLOW_PATHS = {ROOT / "tests" / path for path in SLOW.split()}
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
-def pytest_collection_modifyitems(items):
-    if EFFORT == 1:
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if _SLOW_PATHS.intersection((item.path, *item.path.parents)):
+            item.add_marker("thorough")
+    if EFFORT == 1 and not any(map(_is_slow, config.args)):
         items[:] = [item for item in items if not item.get_closest_marker("thorough")]
     for item in items:
         if not any(map(item.get_closest_marker, TIERS)):
             tiers = (_TIER_OF_PATH.get(path) for path in (item.path, *item.path.parents))
             item.add_marker(next(filter(None, tiers), "storage"))
+
+
+def _is_slow(argument):
+    """Whether the command line names some slow tests, which then run at any effort."""
+    path = Path(argument.partition("::")[0]).resolve()
+    return bool(_SLOW_PATHS.intersection((path, *path.parents)))
 
 
 def pytest_collection_finish():

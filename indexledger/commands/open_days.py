@@ -41,8 +41,11 @@ class OpenDays:
         self.unexcused: list[MissingInput] = []  # missing, and no tolerance or acceptance allows for that
         self.unjudged: list[ClosingLevel] = []
 
-    def calculate(self, day: date) -> None:
-        """Replay the open days, and count the deliveries of `day`. An error keeps what was found so far."""
+    def calculate(self, day: date, *, with_new_indices: bool = False) -> None:
+        """Replay the open days, and count the deliveries of `day`. An error keeps what was found so far.
+
+        `with_new_indices` adds the closed days that a new index has yet to be published for.
+        """
         if not (view := self._view).rulebooks.published:
             return
         unpublished = Unpublished.of(view)
@@ -55,6 +58,8 @@ class OpenDays:
             priced, derived = pricings.of(today), DerivedCloses(view, today, replay.derived_day)
             is_open = today.date <= self._last
             due = {each.code for each in today.figures if unpublished.is_checked(each.code, today.date)}
+            if with_new_indices:
+                due |= {each.code for each in today.figures if unpublished.scope(today, each.code)}
             if today.date != day and not (is_open and due):
                 continue
             inputs = arrivals(view, today, replay.derived_day)

@@ -46,7 +46,7 @@ def published_by(view: LedgerView, closed: Closed) -> Records[ClosingLevel]:
     if closed.last is None:
         return Records(ClosingLevel, ())
     days = OpenDays(view, closed.last, closed, [*closed.stopped_by, *closed.findings])
-    days.calculate(closed.last)
+    days.calculate(closed.last, with_new_indices=True)
     levels = (each for each in days.levels if each.status not in ("held", "holiday"))
     return Records(ClosingLevel, sorted(levels, key=lambda each: each.date, reverse=True))
 

@@ -59,7 +59,7 @@ def write_row(entry: Entry, folder: Path) -> dict[str, str]:
     """Write the typed row as a file, and give the options with which to read it."""
     kind = kind_of(entry)
     cells = {name[len(CELL) :]: text.strip() for name, text in entry.items() if name.startswith(CELL)}
-    for text in filter(_WITH_A_COMMA.fullmatch, cells.values()):
+    if text := next(filter(_WITH_A_COMMA.fullmatch, cells.values()), None):
         raise LedgerError(
             f"{text} could be read in two ways. Write a number with a decimal point and no comma."
         )

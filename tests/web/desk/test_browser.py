@@ -108,6 +108,9 @@ def signed_in(browser, origin, name, viewport):
     assert faults == []
 
 
+@pytest.mark.parametrize(
+    "location", ["sqlite", pytest.param("postgres", marks=pytest.mark.thorough)], indirect=True
+)
 def test_two_people_do_the_runbooks_days(browser, either_books):
     either_books.import_files(ROOT / "indexledger/examples/starter", close=True)
     with Books(

@@ -20,7 +20,8 @@ def query(address):
     return dict(parse_qsl(urlsplit(address).query))
 
 
-@pytest.mark.parametrize("path", HTML_PAGES)
+# Today's links leave the date out, since it may be an open day, for which other pages have nothing.
+@pytest.mark.parametrize("path", [path for path in HTML_PAGES if path != "/today"])
 def test_every_link_and_form_carries_the_controls(get, path):
     page = get(path, **SUBJECT, on="2021-03-25", known_at=CORRECTED)
     assert page.status == 200
@@ -55,7 +56,7 @@ def test_every_kind_of_link_leads_somewhere(get):
             if kind not in seen and link.startswith("/"):
                 seen.add(kind)
                 waiting.append(link)
-    assert {kind[0] for kind in seen} == PAGES.keys()
+    assert {kind[0] for kind in seen} == {*PAGES, "/desk"}
 
 
 @pytest.mark.parametrize("path", HTML_PAGES)
@@ -72,6 +73,7 @@ def test_pages_are_plain_and_labelled(get, path):
     }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("path", HTML_PAGES)
 def test_no_setting_breaks_a_page_or_enters_it_as_markup(get, path):
     for name in SETTINGS:

@@ -50,7 +50,9 @@ def page(browser, origin):
     assert faults == []
 
 
-@pytest.fixture(params=FONTS)
+@pytest.fixture(
+    params=[name if name == "wide" else pytest.param(name, marks=pytest.mark.thorough) for name in FONTS]
+)
 def use_font(request):
     """Gives a function that makes a page use one of the fonts for all of its text."""
 
