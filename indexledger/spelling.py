@@ -93,6 +93,7 @@ EXPLORER = Spelling(
         "log()": "the Journal page",
         "restate(dry_run=True)": "“Restate with options” on the Desk page",
         "upcoming()": "the Coming page",
+        "ReadOptions.source": "its source’s name",
         "base_date=": "`--base-date` on the server",
         "known_at=": "“As known at”",
         "on=": "“On date”",

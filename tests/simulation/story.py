@@ -95,7 +95,8 @@ class Story(ExitStack):
 
     def hold(self, security=None):
         """Two sources disagree on an open day. The security's indices are held, and then caught up."""
-        if still_open := [day for day in self.days if self.closed < day <= self.horizon]:
+        still_open = [day for day in self.days if self.closed < day <= self.horizon]
+        if still_open and not self.ledger.signers():  # these writes are made with no key
             doubt = dispute(self.told, self.rng.choice(still_open), self.rng, security)
             self.acknowledged.add(((receipt := self.ledger.record("actions", doubt)).batch, receipt.head))
             trial = Ledger.publish(self.ledger, through=self.horizon, partial=True, dry_run=True)

@@ -33,7 +33,7 @@ DESK = _Desk(
         **{
             name: words
             for name, words in EXPLORER.own_words.items()
-            if not (name.startswith(_FORMS) or name.endswith("="))
+            if not (name.startswith((*_FORMS, "ReadOptions")) or name.endswith("="))
         },
         "conflicts()": "the Desk page",
         "proposals()": "the Desk page",

@@ -23,12 +23,10 @@ _SELECTIONS: dict[str, tuple[str, Callable[[ReviewLine], object]]] = {
     "risk": ("At risk", lambda line: line.at_risk_since),
     "unranked": ("Not eligible", lambda line: line.rank is None),
 }
-# These columns are shown only if some company has a value in them.
+# These columns are shown only if some company has a value in them. Steps and weights have their own pages.
 _WHERE_USED = [
-    words("step", "Fell out at"),
-    number("raw_weight", "Raw weight", formats.weight),
-    number("weight", "Weight", formats.weight),
-    words("limit", "Bound by"),
+    number("reserve", "Reserve", formats.whole),
+    TableColumn("at_risk_since", "At risk since"),
     words("measures", "Measures", show=formats.readable),
 ]
 
@@ -82,8 +80,6 @@ def review(view: View) -> Page:
         TableColumn("outcome", "Outcome", style="tag"),
         number("full_market_value", f"Full market value, {rules.currency}", formats.whole),
         *([TableColumn("zone", "Zone", read=buffer.zone)] if buffer else []),
-        number("reserve", "Reserve", formats.whole),
-        TableColumn("at_risk_since", "At risk since"),
         *(column for column in _WHERE_USED if any(getattr(line, column.field) for line in lines)),
         words("reason", "Reason", show=formats.readable),
     ]
