@@ -7,7 +7,7 @@ import secrets
 import subprocess
 import sys
 from pathlib import Path
-from urllib.request import ProxyHandler, Request, build_opener
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from cryptography.hazmat.primitives import serialization as forms
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -42,7 +42,25 @@ def ask(address, path, body=None):
         return response.read()
 
 
+def try_the_desk(address):
+    """Sign in, and send a form with a file, which needs the packages for cookies and forms."""
+    browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+    page = browser.open(f"{address}/desk/sign-in", f"token={TOKEN}".encode(), 60).read().decode()
+    proof = re.search(r'name="proof" value="([^"]+)"', page)[1]
+    parts = {'"proof"': proof, '"files"; filename="fx.csv"': "date,currency,per_usd\n2099-01-06,EUR,0.9\n"}
+    body = "".join(
+        f"--edge\r\nContent-Disposition: form-data; name={name}\r\n\r\n{text}\r\n"
+        for name, text in parts.items()
+    )
+    kind = {"Content-Type": "multipart/form-data; boundary=edge"}
+    answer = browser.open(Request(f"{address}/desk/import", f"{body}--edge--\r\n".encode(), kind), timeout=60)
+    while "Refresh" in answer.headers:
+        answer = browser.open(answer.url, timeout=60)
+    assert b"How each file was read" in answer.read()
+
+
 def tour(address):
+    try_the_desk(address)
     given = {"index": json.loads(ask(address, "/api/indices"))["rows"][0]["index"]}
     given["security"] = json.loads(ask(address, "/api/securities"))["rows"][0]["security"]
     paths = [f"{path}?index={given['index']}&security={given['security']}" for path in PAGES]
