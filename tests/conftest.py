@@ -33,10 +33,12 @@ TIERS = {
         test_docs.py test_examples.py display/test_notebook.py""",
 }
 _TIER_OF_PATH = {ROOT / "tests" / path: tier for tier, paths in TIERS.items() for path in paths.split()}
-# These are `thorough` as a whole, since they start many processes or run a large market.
-SLOW = """audit/test_cluster.py guards/test_grants.py guards/test_processes.py
-    reading/test_real_command.py simulation storage/test_both_databases.py storage/test_concurrency.py
-    test_markets.py web/test_schema.py web/test_workers.py world"""
+# These are `thorough` as a whole, since they start processes or a browser, or run many or large markets.
+SLOW = """audit/test_cluster.py display/test_notebook.py guards/test_grants.py guards/test_http.py
+    guards/test_processes.py live/test_signing.py meetings/test_meetings.py reading/test_real_command.py
+    simulation storage/test_both_databases.py storage/test_concurrency.py storage/test_pooling.py
+    storage/test_surroundings.py test_markets.py test_reference.py web/desk/test_browser.py
+    web/explorer/test_browser.py web/test_schema.py web/test_workers.py world"""
 _SLOW_PATHS = {ROOT / "tests" / path for path in SLOW.split()}
 
 

@@ -16,7 +16,7 @@ from tests.support import EFFORT, run
 pytestmark = pytest.mark.system
 
 ALL = list(meetings(rounds=2))
-SHARE = Random(0).sample(ALL, min(20 * EFFORT**2, len(ALL)))
+SHARE = Random(0).sample(ALL, min(40 * EFFORT, len(ALL)))
 
 
 @pytest.mark.parametrize("meeting", SHARE, ids=str)
