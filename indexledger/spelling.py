@@ -82,7 +82,7 @@ SERVICE = Spelling(
         "Ledger(passphrase)": "INDEXLEDGER_PASSPHRASE on the server",
     },
 )
-# The explorer is read-only, so its messages refer anyone who must write to the server.
+# The explorer only reads, so its messages send anyone who must write to the desk or to the server.
 EXPLORER = Spelling(
     True,
     {

@@ -1,9 +1,10 @@
-"""What the ledger's short codes stand for, for the explorer. This is not part of the public interface."""
+"""What the ledger's codes and names stand for, for the web pages. It is not public."""
 
 from indexledger.queries.sentences import DIVIDENDS
+from ledger.authority import person
 from projections.market.changes import AmendmentKind
 
-__all__ = ["AMENDMENTS", "DIVIDENDS"]
+__all__ = ["AMENDMENTS", "DIVIDENDS", "person"]
 
 # Several kinds share the codes CX and SW, so those two have words that cover them all.
 AMENDMENTS = {kind.code: kind.words for kind in AmendmentKind} | {

@@ -126,17 +126,12 @@ class Pages:
         if tables[name].record is PackFile:
             files = {each.name: each.read_bytes() for each in job.files}
             return answers.zipped(files, tables[name].notes, f"packs_{job.started:%Y-%m-%d_%H%M%S}.zip", None)
-        return _attachment(to_csv(tables[name]), f"{job.name}_{name}.csv", "text/csv")
+        return answers.download(to_csv(tables[name]), f"{job.name}_{name}.csv", "text/csv")
 
     def _notice(self) -> Response:
         self.address.need("batch")
         batch = self.address.number("batch") or 0
         text = self.ledger.notice(batch)
         if self.address.get("format") == "text":
-            return _attachment(text, f"notice_batch-{batch}.txt", "text/plain")
+            return answers.download(text, f"notice_batch-{batch}.txt", "text/plain")
         return self.show("notice", f"Notice of batch {batch}", {"notice": text, "batch": batch})
-
-
-def _attachment(text: str, name: str, media_type: str) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(text.encode(errors="replace"), 200, headers, media_type)

@@ -148,7 +148,7 @@ def finding(found: Finding) -> Item:
     else:
         links |= _corrections(found)
     subject = "Many securities" if found.security == "*" else found.security
-    return Item(f"{subject}, {found.date}", found.check.replace("_", " "), [said(found.detail)], links)
+    return Item(f"{subject}, {found.date}", formats.spaced(found.check), [said(found.detail)], links)
 
 
 def _corrections(found: Finding) -> dict[str, str]:

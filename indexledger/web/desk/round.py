@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from indexledger.api.codes import person
 from indexledger.records.authority import ProposalSummary
 from indexledger.records.checks import SOURCES_DISAGREE
 from indexledger.records.sources import Conflict
@@ -14,9 +15,8 @@ from indexledger.web.explorer.view import View
 _NOTICES = 5
 
 
-def day_round(view: View, person: str) -> dict[str, object]:
-    ledger = view.ledger
-    today = ledger.today(known_at=view.batch)
+def day_round(view: View, name: str) -> dict[str, object]:
+    ledger, today = view.ledger, view.today
     proposals = view.remember(ledger.proposals, answered=True, known_at=view.batch)
     disputed = [each for each in view.remember(ledger.conflicts, known_at=view.batch) if each.settled == "no"]
     conflicts = [_conflict(list(own)) for _, own in groupby(disputed, lambda each: each.security)]
@@ -29,7 +29,7 @@ def day_round(view: View, person: str) -> dict[str, object]:
         "today": today,
         "notes": [each for each in today.notes if "`proposals()`" not in each],  # they are listed in full
         "closed": view.seal.closed,
-        "proposals": [_proposal(each, person) for each in proposals if not each.answered_in],
+        "proposals": [_proposal(each, name) for each in proposals if not each.answered_in],
         "deliveries": results.section(f"Inputs for {today.date}", today.deliveries),
         "conflicts": Section("", len(conflicts), items=conflicts[:PAGE_SIZE]),
         "findings": Section("", len(findings), items=[*map(results.finding, findings[:PAGE_SIZE])]),
@@ -61,8 +61,8 @@ def _conflict(versions: list[Conflict]) -> Item:
     return Item(f"{first.security}, {first.date}", "sources disagree", lines, links)
 
 
-def _proposal(proposal: ProposalSummary, person: str) -> Item:
-    is_own = proposal.author.casefold().split() == person.casefold().split()
+def _proposal(proposal: ProposalSummary, name: str) -> Item:
+    is_own = person(proposal.author) == person(name)
     links = {"Withdraw" if is_own else "Reject": NOW.link("/desk/reject", batch=proposal.batch)}
     approvable = proposal.batch if proposal.status == "waiting" and not is_own else None
     lines = [proposal.reason and f"“{proposal.reason}”", proposal.changes, proposal.effect]

@@ -15,6 +15,7 @@ from indexledger.web.errors import public_message
 from indexledger.web.explorer import formats
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.view import View
+from indexledger.web.routes.answers import download
 
 _TEMPLATES = Environment(
     loader=PackageLoader("indexledger.web.explorer"),
@@ -77,6 +78,4 @@ def attachment(content: str | bytes, media_type: str, suffix: str, view: View, p
     subject = [address.path.strip("/") or "indices", preview, part, *about]
     parts = [*subject, view.day, f"batch-{view.batch}"]
     name = "_".join(re.sub(r"[^A-Za-z0-9-]+", "-", str(part))[:40] for part in parts if part)
-    return Response(
-        content, 200, {"Content-Disposition": f'attachment; filename="{name}.{suffix}"'}, media_type
-    )
+    return download(content, f"{name}.{suffix}", media_type)

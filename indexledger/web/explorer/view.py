@@ -6,7 +6,7 @@ All of a page's queries use that one batch, even if another batch is recorded me
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property, lru_cache, partial
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -16,6 +16,7 @@ from indexledger import Ledger, LedgerError, NotFoundError, Records
 from indexledger.api.arguments import day
 from indexledger.api.rules_in_force import AllRules, RulesInForce
 from indexledger.records.answers import PUBLISHED, IndexSummary, Level
+from indexledger.records.desk import Today
 from indexledger.records.journal import ClosingLevel, LoggedBatch
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.names import Names
@@ -128,6 +129,10 @@ class View:
         """Run a slow query about this batch and cache its answer, so that paging need not run it again."""
         return cast(T, _remembered(self.seal.hash, question, args, tuple(options.items())))
 
+    @property
+    def today(self) -> Today:
+        return self.remember(_today, self.ledger, self.batch, datetime.now(UTC).date(), self.later_batches)
+
     @cached_property
     def indices(self) -> Records[IndexSummary]:
         return self.ledger.indices(on=self.on, known_at=self.batch)
@@ -185,6 +190,11 @@ class View:
                 if getattr(row, "official", False):
                     figures[own] = figures[published]
         return evolve(row, **figures)
+
+
+def _today(ledger: Ledger, batch: int, *_clock: object) -> Today:
+    """The answer also depends on the date and on whether the batch is the latest, so the cache needs both."""
+    return ledger.today(known_at=batch)
 
 
 def batch_at(ledger: Ledger, typed: str | None) -> LoggedBatch | None:

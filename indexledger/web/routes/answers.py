@@ -95,8 +95,14 @@ def zipped(contents: Mapping[str, bytes], notes: Sequence[str], name: str, batch
     with ZipFile(packed, "w") as archive:
         for each, content in contents.items():
             archive.writestr(ZipInfo(each), content, ZIP_DEFLATED)  # undated, so the bytes never change
+    return download(packed.getvalue(), name, "application/zip", batch)
+
+
+def download(content: str | bytes, name: str, media_type: str, batch: int | None = None) -> Response:
+    """A file for the browser to save. `name` must be safe in a header."""
+    body = content.encode(errors="replace") if isinstance(content, str) else content
     headers = {**known_at(batch), "Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(packed.getvalue(), 200, headers, "application/zip")
+    return Response(body, 200, headers, media_type)
 
 
 def known_at(batch: int | None) -> dict[str, str]:

@@ -1,12 +1,12 @@
 """The day's work at a glance: one sentence on its state, and then a list of sections."""
 
 from collections.abc import Callable, Sequence
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Any
 
 from attrs import evolve
 
-from indexledger import Ledger, Records
+from indexledger import Records
 from indexledger.records.desk import MissingInput, Today
 from indexledger.web.explorer import formats, tables
 from indexledger.web.explorer.address import Address
@@ -26,7 +26,7 @@ def today(view: View) -> Page:
         summary = f"{view.on} is before the last close, {view.seal.closed}."
         about = {"state": "past", "summary": summary, "scope": "Only that day is shown.", "remarks": ()}
         return _page(view, _closed_day(view, view.on), about)
-    found = view.remember(_asked, view.ledger, view.batch, datetime.now(UTC).date(), view.later_batches)
+    found = view.today
     sections, scope = _sections(view, found), ""
     if found.days and view.seal.closed:
         scope = f"As things stand after the close of {view.seal.closed}."
@@ -35,11 +35,6 @@ def today(view: View) -> Page:
         sections = _of_one_day(sections, view.on, found)
     about = {"state": found.state, "summary": found.summary, "scope": scope, "remarks": found.notes[-100:]}
     return _page(view, sections, about)
-
-
-def _asked(ledger: Ledger, batch: int, *_clock: object) -> Today:
-    """The answer also depends on the date and on whether the batch is the latest, so the cache needs both."""
-    return ledger.today(known_at=batch)
 
 
 def _page(view: View, sections: Sections, about: dict[str, Any]) -> Page:
