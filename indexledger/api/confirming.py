@@ -22,9 +22,9 @@ class MovedError(LedgerError):
 
 
 class Confirmation:
-    """Holds a ledger's writes to the batch and the date at which this was made.
+    """Refuses a write if the ledger has gained a batch, or the date has changed, since this was made.
 
-    Use its `ledger` for both the dry run and the write.
+    Make one just before a dry run, and use its `ledger` for both the dry run and the write.
     """
 
     def __init__(self, ledger: "Ledger", progress: Progress) -> None:
@@ -60,7 +60,7 @@ class Confirmation:
             return preview(view, do, reason, self.ledger._progress)
 
     def _watch(self, do: Callable[[UnitOfWork], object], work: UnitOfWork) -> object:
-        """Run a command, which holds the write lock, so that no batch can come between check and write."""
+        """Check that nothing has moved, and run a command. The write lock is held throughout."""
         latest = work.before.journal.seal(work.before.batch)
         if latest is None or latest.hash != self._head.hash:
             header = work.before.header(work.before.batch)

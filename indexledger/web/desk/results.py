@@ -177,7 +177,7 @@ def leaving(impacts: Sequence[Impact]) -> str:
 
 
 def _columns(records: Records[Any]) -> list[TableColumn]:
-    """The columns worth showing, for a table whose rows are the places of these records."""
+    """The columns worth showing. Their cells are formatted in advance, so the table's rows are 0, 1, 2..."""
     emphasis = records._emphasis
     names = dict.fromkeys(f"{emphasis.always} {emphasis.then}".split() or records.columns)
     shown = [

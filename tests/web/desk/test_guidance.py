@@ -101,3 +101,16 @@ def test_each_kind_of_row_goes_back_unchanged_with_its_empty_cells(ann, books):
         inputs = ann.get("/desk/correct", of=kind, date=day, about=about).one("fieldset").all("input")
         cells = {each.attributes["name"]: each.attributes["value"] for each in inputs}
         assert said(ann.send("correct", of=kind, **cells)).startswith("There is nothing to record"), kind
+
+
+def test_a_finding_is_accepted_from_its_link_and_only_with_a_reason(ann, books):
+    books.load(prices="date,security,close\n2021-01-06,A,120")
+    (link,) = (each for each in ann.get("/desk").all("a") if "security=A&" in each.attributes["href"])
+    inputs = ann.get(link.attributes["href"]).one("form", class_="task").all("input")
+    fields = {each.attributes["name"]: each.attributes["value"] for each in inputs}
+    assert "Say why" in said(ann.send("accept", **fields))
+    ann.confirm(ann.send("accept", **fields | {"reason": "The exchange confirmed it"}))
+    assert [(each.kind, each.security, each.reason, each.proposer) for each in books.discretion()] == [
+        ("accepted_finding", "A", "The exchange confirmed it", "ann")
+    ]
+    assert not [each for each in books.check() if each.security == "A"]
