@@ -41,7 +41,7 @@ from ledger.version import __version__
 
 Json = dict[str, Any]
 
-_dumps = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False).encode
+_dumps = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False, check_circular=False).encode
 
 
 def json_converter(*, forbid_extra_keys: bool = False) -> Converter:
@@ -256,8 +256,9 @@ def _prices(topic: str, change: str, stored: bytes) -> PricesRecorded:
         raise ValueError("the arrays do not match their count")
     closes, volumes = start + 4 * count, start + 12 * count
     day = date.fromisoformat(head["day"])
+    data = memoryview(stored)  # so that the arrays are not copied
     return PricesRecorded(
-        day, change, head["source"], stored[start:closes], stored[closes:volumes], stored[volumes:]
+        day, change, head["source"], data[start:closes], data[closes:volumes], data[volumes:]
     )
 
 

@@ -1,8 +1,9 @@
 """Currency codes, the minor units such as pence in which some exchanges quote, and cross rates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
+from math import nan
 from typing import TypeVar
 
 from ledger.errors import FieldError
@@ -50,6 +51,21 @@ def cross_rate(source: str, target: str, per_usd: Callable[[str], N], one: N) ->
     sold, bought, per_sold, per_bought = _legs(source, target)
     units = one * per_bought / per_sold
     return units if sold == bought else units * per_usd(bought) / per_usd(sold)
+
+
+def cross_rates(sources: tuple[str, ...], target: str, per_usd: Mapping[str, float]) -> list[float]:
+    """The `cross_rate` of each source, or NaN where a rate is missing."""
+    bought = per_usd.get(major(target), nan)
+    return [
+        units * bought / per_usd.get(sold, nan) if sold else units
+        for sold, units in _all_legs(sources, target)
+    ]
+
+
+@lru_cache(maxsize=256)
+def _all_legs(sources: tuple[str, ...], target: str) -> list[tuple[str | None, float]]:
+    legs = (_legs(source, target) for source in sources)
+    return [(None if sold == bought else sold, times / over) for sold, bought, over, times in legs]
 
 
 @cache

@@ -11,7 +11,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import starmap
 from math import inf, isclose
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple, Protocol, Self
 
 from attrs import Factory, field, frozen
@@ -391,10 +391,15 @@ class Publication(DatedEvent):
     def upcast_v1_v2(state: dict[str, object]) -> None:
         state["net_returns"] = []
 
-    def figures(self) -> list[OfficialFigures]:
+    def figures(self, only: str | None = None) -> list[OfficialFigures]:
+        """Each index's figures, or `only` one's if it has any."""
         net_returns = self.net_returns or [None] * len(self.indices)
         columns = self.indices, self.levels, self.total_returns, self.divisors, net_returns
-        return list(starmap(OfficialFigures, zip(*columns, strict=True)))
+        if only is None:
+            return list(starmap(OfficialFigures, zip(*columns, strict=True)))
+        if only not in self.indices:
+            return []
+        return [OfficialFigures(*map(itemgetter(self.indices.index(only)), columns))]
 
 
 @frozen

@@ -89,9 +89,11 @@ class PricesRecorded(DatedEvent):
 
     change: str = field(validator=one_of(*CHANGES))
     source: str
-    numbers: bytes = field(repr=False)  # int32, ascending: see `SecuritiesNumbered`
-    closes: bytes = field(repr=False)  # float64
-    volumes: bytes = field(repr=False)  # float64 with NaN for none, or empty if there are none at all
+    numbers: bytes | memoryview = field(repr=False)  # int32, ascending: see `SecuritiesNumbered`
+    closes: bytes | memoryview = field(repr=False)  # float64
+    volumes: bytes | memoryview = field(
+        repr=False
+    )  # float64 with NaN for none, or empty if there are none at all
 
     @property
     def kind(self) -> str:

@@ -69,6 +69,7 @@ CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?", re.IGNOREC
 _share_count = between(1, MAX_SHARES)
 _BASES = (OLD, "", NEW)  # in the order in which a day's actions of one kind apply
 _KINDS_IN_ORDER = list(ActionKind)
+_KINDS_BY_NAME = {kind.value: kind for kind in ActionKind}  # quicker than calling the enum
 
 
 def _basis(_: object, __: object, value: str) -> None:
@@ -401,7 +402,7 @@ class Action(Fact, VendorEvent):
 
     @property
     def kind(self) -> ActionKind:
-        return ActionKind(self.action)
+        return _KINDS_BY_NAME.get(self.action) or ActionKind(self.action)
 
     @property
     def turn(self) -> tuple[int, int]:

@@ -51,6 +51,7 @@ class Journal:
         self.connection = connection
         self.memo = memo or Memo()
         self.checked = checked
+        self._sound: set[tuple[int, str]] = set()  # the position and hash of each event checked so far
 
     @cached_property
     def store(self) -> "Store":
@@ -113,7 +114,9 @@ class Journal:
         text = b"" if mentioning is None else canonical(mentioning)
         found = self.connection.execute(query, {**bounds, "subject": text.decode()}).all()
         for row in found if self.checked else ():
-            _check(*row)
+            if (seen := (row[0], row[4])) not in self._sound:
+                _check(*row)
+                self._sound.add(seen)
         rows = [(*row[:5], mentioning) for row in found if text in row[3]]
         # Sorted here, since the database would copy every block of prices to do it.
         return list(starmap(read_entry, sorted(rows)))

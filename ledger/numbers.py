@@ -17,7 +17,7 @@ def written(number: float) -> Decimal:
 
 def exact(number: float) -> Fraction:
     """The decimal that a float was read from, as a fraction: 0.1 gives exactly 1/10."""
-    return Fraction(written(number))
+    return Fraction(*written(number).as_integer_ratio())
 
 
 def half_up(number: float, decimals: int) -> float:

@@ -222,6 +222,10 @@ class Rulings:
             name for name, own in self._by_security.items() if any(each.ruling == "new_issue" for each in own)
         ]
 
+    def any_starting(self, day: date) -> bool:
+        """Whether a ruling takes effect for any index at this open."""
+        return day in self._by_day
+
     def starting(self, index: str, day: date) -> list[Ruling]:
         """The rulings that take effect for an index at this open.
 

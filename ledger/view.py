@@ -46,6 +46,7 @@ from ledger.events import (
 from ledger.facts import CASH, KINDS, Benchmark, Fact, Holiday, Listing, Ruling, Withholding
 from ledger.identity import Key
 from ledger.journal import Journal
+from ledger.memo import Memo
 from ledger.reference_data import Calendars, Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import (
     POLICY_KINDS,
@@ -111,6 +112,7 @@ class LedgerView:
         self.closed = closed  # the last closed day
         self.is_open = is_open  # whether the batch is still being recorded
         self._seals: dict[int, Entry] = {}
+        self._recent_publications = Memo(8)
 
     @classmethod
     def latest(cls, journal: Journal) -> "LedgerView":
@@ -272,7 +274,8 @@ class LedgerView:
         self, record: type[F], first: date, last: date, mentioning: str | None = None
     ) -> Iterator[Sequence[F]]:
         """The facts of one kind that are in effect, as one sequence for each date, to be read as columns."""
-        if span := self.span(fact_topics(record.KIND)):
+        is_short = last.year - first.year <= 1  # so that it is not worth finding the years that have any
+        if span := (first, last) if is_short else self.span(fact_topics(record.KIND)):
             for days in _years(max(span[0], first), min(span[1], last)):
                 yield from self._by_date(record, *days, mentioning)
 
@@ -324,17 +327,23 @@ class LedgerView:
         self, first: date | None, last: date | None, index: str | None = None
     ) -> dict[tuple[str, date], Published]:
         found: dict[tuple[str, date], Published] = {}
-        for entry in self.entries([DayClosed.TOPIC, LevelsRestated.TOPIC, LevelsLeft.TOPIC], first, last):
+        for entry in self._publications(first, last):
             event = cast(Publication, entry.event)
-            for each in event.figures():
-                if index in (None, each.code):
-                    key = each.code, event.day
-                    found[key] = (
-                        evolve(found[key], left=each)
-                        if isinstance(event, LevelsLeft)
-                        else Published.of(each, entry.batch, self.edition(entry.batch))
-                    )
+            for each in event.figures(index):
+                key = each.code, event.day
+                found[key] = (
+                    evolve(found[key], left=each)
+                    if isinstance(event, LevelsLeft)
+                    else Published(*each[1:], entry.batch, self.edition(entry.batch))
+                )
         return found
+
+    def _publications(self, first: date | None, last: date | None) -> list[Entry]:
+        """The last few periods are kept, since each index is asked about the same days in turn."""
+        topics = DayClosed.TOPIC, LevelsRestated.TOPIC, LevelsLeft.TOPIC
+        if self.is_open or not (first and last) or last - first > _DAYS_PER_READ:
+            return self.entries(topics, first, last)
+        return self._recent_publications.get((first, last), lambda: self.entries(topics, first, last))
 
     def weekdays(self, first: date, last: date) -> Iterator[DayEvents]:
         """The events of each weekday in a period, for a replay. `first` must be a weekday."""
@@ -367,7 +376,7 @@ class LedgerView:
 
     def _stands(self, entry: Entry) -> bool:
         decision = cast(Decision, entry.event)
-        return not any(
+        return not self._supersessions or not any(
             entry.position < position
             and decision.day >= event.day
             and (not event.indices or getattr(decision, "index", None) in event.indices)

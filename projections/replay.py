@@ -9,8 +9,6 @@ from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, cast
 
-import numpy as np
-
 from ledger.days import WEEKDAYS
 from ledger.decisions import (
     DECISIONS,
@@ -32,9 +30,11 @@ from ledger.decisions import (
 )
 from ledger.errors import CalculationError
 from ledger.events import SecuritiesNumbered
-from projections.arrays import Register, Slots, fit
+from projections.arrays import Register, fit
 from projections.derived.steps import DerivedDay, DerivedIndices
 from projections.index import launch, levels, membership, reinstatement
+from projections.index.attention import Attention
+from projections.index.book import Book
 from projections.index.day import IndexDay, ReplayDay
 from projections.index.decisions import apply_decision
 from projections.index.rulings import apply_membership_rulings
@@ -104,11 +104,11 @@ class Replay:
     At the open, at the previous close's prices and rates:
       1. corporate actions, and on a Monday the weekend's closing prices too, in date order
       2. share changes that fall due, free float, universes and baskets
-      3. for each index, parents first: membership, and then capping or a rebalance
-      4. each index's divisor, and then its XD
+      3. for each index that needs attention, parents first: membership, and then capping or a rebalance
+      4. all the indices' divisors, and then their XD
     At the close:
       5. prices and rates; then share reports, the test for large share changes, and suspension ticks
-      6. each index's level, and then any review that is cut off today, or its launch
+      6. all the indices' levels; then each index's review that is cut off today, or its launch
       7. each derived index's level, sources first
 
     If the state has a fund, the fund follows each day too, and `proof` compares it with the engine. If
@@ -140,6 +140,7 @@ class Replay:
         self._today: ReplayDay | None = None
         self._proof: Proof | None = None
         self._agendas: dict[str, Agenda] = {}  # today's, by index
+        self._book = Book({}, {code: self.rulebooks.currency(code) for code in self.codes})
 
         register = register_of(view)
         indices = self.state.indices
@@ -187,22 +188,19 @@ class Replay:
         if self._today:
             # Break the reference cycle between a day and its index days, so its prices are freed at once.
             self._today.index_days = {}
-        market, day, rulebooks, running = (
-            self.state.market,
-            events.day,
-            self.rulebooks,
-            self.state.indices.running,
-        )
+        market, indices, day, rulebooks = self.state.market, self.state.indices, events.day, self.rulebooks
         if self.last_days:
             self._leave_out([code for code, last in self.last_days.items() if last < day])
+        eve, running = self.state.day or day, indices.running
         previous = {
-            code: levels.previous_close(market, running[code], rulebooks.on(code, self.state.day or day))
+            code: levels.previous_close(market, running[code], rulebooks.on(code, eve))
             for code in self.codes
             if code in running
         }
+        book = self._book.after({code: close.portfolio for code, close in previous.items()})
         opening = open_market(market, events, rulebooks.share_policy(day))  # steps 1 and 2
         today = self._today = ReplayDay(
-            events, market, self.state.indices, rulebooks, self.rulings, self.view.withholding, opening
+            day, events, market, indices, rulebooks, self.rulings, self.view.withholding, opening, book, book
         )
         self._recorded = {}
         for decision in events.decisions:
@@ -212,17 +210,7 @@ class Replay:
             rules = rulebooks.on(code, day)
             weighting = close.weighting if rules is close.rules else weighting_of(rules)
             today.index_days[code] = IndexDay(today, market, day, running[code], rules, weighting, close)
-            # Note the buyers before any index changes, since a wait placed on a buyer applies to the whole
-            # series.
-            if opening.endings:
-                membership.note_buyers(today.index_days[code])
-        changed = np.array(sorted(opening.changes_by_slot())) if opening.changes else None
-        for code, index_day in today.index_days.items():
-            try:
-                self._open_index(index_day, changed)
-            except CalculationError as error:
-                error.blame(code, day)
-                raise
+        self._open_indices(today)
         if self.state.fund:
             self._proof = Proof(self.state.fund, today)
         if trail := self.state.trail:
@@ -238,19 +226,19 @@ class Replay:
         if self.decider:
             self.decider.saw_close(today)
         self._decide(SuspensionTicked, today, None)
+        levels.close_indices(today)  # step 6
         launches = self._launches.get(today.date, ())
-        for code in self.codes:  # step 6
+        for code in self.codes:
             try:
                 if code in launches:
                     self._launch(today, code)
-                elif index_day := today.index_days.get(code):
-                    levels.close_index(index_day)
-                    self._apply(ReviewDecided, index_day)
+                elif code in self._agendas and code in today.index_days:
+                    self._apply(ReviewDecided, today.index_days[code])
             except CalculationError as error:
                 error.blame(code, today.date)
                 raise
-            if code in today.index_days:
-                today.figures.append(levels.figures(today.index_days[code]))
+            if index_day := today.index_days.get(code):
+                today.figures.append(levels.figures(index_day))
         if self._derived:  # step 7
             self.derived_day = self._derived.close(today, partial(self._launch_derived, today))
         if self._proof:
@@ -271,17 +259,30 @@ class Replay:
             elif self._derived:
                 self._derived.leave_out(code)
 
-    def _open_index(self, index_day: IndexDay, changed: Slots | None) -> None:
-        """Run steps 3 and 4 of the class docstring for one index.
+    def _open_indices(self, today: ReplayDay) -> None:
+        """Run steps 3 and 4 of the class docstring."""
+        attention, agendas, portfolios = Attention(today), self._agendas, dict(today.book.portfolios)
+        # Note the buyers before any index changes, since a wait placed on a buyer applies to the whole series.
+        for code in attention.acted_on if today.opening.endings else ():
+            membership.note_buyers(today.index_days[code])
+        for code, index_day in today.index_days.items():
+            try:
+                if self.decider and code not in agendas:
+                    agendas[code] = self.decider.agenda(index_day)
+                if agendas.get(code, _NOTHING_DUE).due or attention.is_needed(index_day):
+                    self._change_index(index_day)
+                if index_day.has_changed:
+                    portfolios[code] = levels.update_portfolio(index_day)
+            except CalculationError as error:
+                error.blame(code, today.date)
+                raise
+        self._book = today.book = today.book.after(portfolios)
+        levels.open_indices(today)
 
-        `changed` has the slots of the securities that changed at this open.
-        """
+    def _change_index(self, index_day: IndexDay) -> None:
+        """Make this open's changes to one index's members and factors."""
         index, weighting = index_day.index, index_day.weighting
-        if self.decider and index.code not in self._agendas:
-            self._agendas[index.code] = self.decider.agenda(index_day)
         due = self._agendas.get(index.code, _NOTHING_DUE).due
-        if changed is not None:
-            index_day.touched = changed[index.since[changed] > 0].tolist()
         rulings = self.rulings.starting(index.code, index_day.day)
         reinstatement.begin_day(index_day)
         membership.follow_actions(index_day, rulings)
@@ -305,7 +306,6 @@ class Replay:
             weighting.follow_rulings(index_day, rulings, capped=capped)
         if index_day.moves:
             reinstatement.set_holdings(index_day)
-        levels.open_index(index_day)
 
     def _launch(self, today: ReplayDay, code: str) -> None:
         if not (self.decider or (IndexLaunched, code) in self._recorded):

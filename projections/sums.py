@@ -1,5 +1,7 @@
 """The engine's one way to add up floats."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from math import fsum
 
 from projections.arrays import Floats
@@ -13,13 +15,25 @@ def total(values: Floats) -> float:
     Python and numpy have both changed how their own `sum` adds. This function uses only `fsum` and the
     addition of two arrays, whose results are exactly defined.
     """
-    while len(values) > _SHORT:
-        half, odd = divmod(len(values), 2)
+    size = len(values)
+    while size > _SHORT:
+        half = size // 2
         folded = values[:half] + values[half : 2 * half]
-        if odd:
-            folded[0] += values[-1]
-        values = folded
+        if size % 2:
+            folded[0] = folded.item(0) + values.item(-1)
+        values, size = folded, half
     return fsum(values.tolist())
+
+
+def totals(values: Floats, starts: Sequence[int]) -> list[float]:
+    """The `total` of each run of values. `starts` has the start of each run, and then the end of the last."""
+    if len(values) > _SHORT * len(starts):
+        return [total(values[start:end]) for start, end in pairwise(starts)]
+    listed = values.tolist()  # a short run is quicker to take from a list
+    return [
+        fsum(listed[start:end]) if end - start <= _SHORT else total(values[start:end])
+        for start, end in pairwise(starts)
+    ]
 
 
 def column_totals(rows: Floats) -> Floats:

@@ -107,6 +107,10 @@ def pytest_runtest_makereport():
 def plant(monkeypatch):
     """Plants a bug, by replacing some text in the source of one function."""
 
+    def forget_rates():
+        currencies._legs.cache_clear()
+        currencies._all_legs.cache_clear()
+
     def plant(function, right, wrong):
         function = getattr(function, "__func__", function)
         source = dedent(inspect.getsource(function)).removeprefix("@classmethod\n")
@@ -114,7 +118,7 @@ def plant(monkeypatch):
         made = {}
         exec("from __future__ import annotations\n" + source.replace(right, wrong), {}, made)
         monkeypatch.setattr(function, "__code__", made[function.__name__].__code__)
-        currencies._legs.cache_clear()
+        forget_rates()
 
     yield plant
-    currencies._legs.cache_clear()
+    forget_rates()

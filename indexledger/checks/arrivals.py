@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from indexledger.queries.price_coverage import Pricing
+from indexledger.queries.price_coverage import DayPrices, members_among, quoted_in
 from ledger.currencies import USD, major
 from ledger.facts import Benchmark, Forward, Rate
 from ledger.view import LedgerView
@@ -24,8 +24,9 @@ class Arrival(NamedTuple):
 
 def arrivals(view: LedgerView, today: ReplayDay, derived: DerivedDay | None) -> list[Arrival]:
     unpriced: Needs = {}
+    missing = DayPrices(today).missing
     for code, index_day in today.index_days.items():
-        for slot in Pricing(index_day).missing:
+        for slot in members_among(index_day, missing):
             unpriced.setdefault(today.market.id(slot), set()).add(code)
     events, day = today.events, today.date
     found = [Arrival(PRICES, sum(len(each.numbers) for each in events.prices if each.day == day), unpriced)]
@@ -48,7 +49,7 @@ def other_needs(view: LedgerView, today: ReplayDay, derived: DerivedDay | None) 
             needs[kind].setdefault(name, set()).update(codes)
 
     for code, index_day in today.index_days.items():
-        own = {index_day.rules.currency, *map(today.market.currency, index_day.members())}
+        own = {index_day.rules.currency, *quoted_in(index_day)}
         if len(currencies := set(map(major, own))) > 1:
             add(FX, currencies, code)
     if derived:

@@ -71,11 +71,12 @@ def _once_each(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def _of_index(pricing: Pricing) -> Iterator[Finding]:
-    yield from _of_moves(pricing.index_day)
     if pricing.index_day.moves:
+        yield from _of_moves(pricing.index_day)
         yield from _heavy_entrants(pricing)
-    if len(pricing.unpriced):
+    if len(pricing.missing) > 1:
         yield from _few_prices(pricing)
+    if pricing.never_closed:
         yield from _never_closed(pricing)
     if tolerance := pricing.index_day.rules.tolerance:
         yield from _breaches(pricing, tolerance)
@@ -132,7 +133,7 @@ def _heavy_entrants(pricing: Pricing) -> Iterator[Finding]:
 
 def _few_prices(pricing: Pricing) -> Iterator[Finding]:
     index_day, market = pricing.index_day, pricing.index_day.market
-    if not index_day.today.events.prices or pricing.share(pricing.unpriced) <= _MUCH:
+    if not index_day.today.events.prices or pricing.share(pricing.missing) <= _MUCH:
         return  # a day with no prices at all is `missing_prices`
     # A member that has long had no price is `stale_price`.
     missing = [
@@ -156,10 +157,7 @@ def _if_a_holiday(market: Market, slot: int) -> str:
 
 def _never_closed(pricing: Pricing) -> Iterator[Finding]:
     index_day, market = pricing.index_day, pricing.index_day.market
-    unpriced = pricing.unpriced
-    for slot in (
-        unpriced[market.quotes.last_day[unpriced] == 0].tolist() if index_day.today.events.prices else ()
-    ):
+    for slot in pricing.never_closed if index_day.today.events.prices else ():
         joined = date.fromordinal(index_day.index.since.item(slot))
         if market.calendar(slot).on_or_after(joined) == index_day.day:
             detail = (

@@ -18,7 +18,7 @@ from ledger.rulebook.eligibility import ATTRIBUTES
 from ledger.validators import choices
 from ledger.view import LedgerView
 from projections.caches.ratings_lookup import ratings_on
-from projections.ratings import Histories
+from projections.ratings import Ratings
 
 CHECK = "unmatched_name"
 
@@ -57,14 +57,18 @@ class Vocabulary:
         return " ".join(dict.fromkeys(filter(None, found)))
 
     def _measure(self, name: str, rules: IndexRules) -> str:
-        if name in rules.formulas or name in self._ratings:
+        if name in rules.formulas or name in self._ratings.measures():
             return ""
         if name in TERMS:
             advice = f"{name}(...), with brackets, is a term that a formula under [index.measures] can use"
         elif name in ATTRIBUTES:
             advice = f'to test it, write attribute = "{name}" in a screen'
         else:
-            advice = choices(name, known) if (known := {*rules.formulas, *self._ratings}) else "import it"
+            advice = (
+                choices(name, known)
+                if (known := {*rules.formulas, *self._ratings.measures()})
+                else "import it"
+            )
         return _sentence(f"The measure {name} is neither a formula nor a rating in the ledger", advice)
 
     def _value(self, screen: Screen, value: str) -> str:
@@ -72,8 +76,7 @@ class Vocabulary:
             name, known = screen.attribute, self._attribute(screen.attribute)
         else:
             name = keyword(screen.measure[0])
-            histories = self._ratings.get(name, {}).values()
-            known = {each for history in set(histories) for each in history.splitlines()}
+            known = self._ratings.values_of(name)
         is_figure = name == "free_float" or (screen.measure and (as_number(value) is not None or not known))
         if is_figure or _has(screen.attribute, known, value):
             return ""
@@ -92,8 +95,8 @@ class Vocabulary:
         return defaults | {value for row in rows if (value := getattr(row, name))}
 
     @cached_property
-    def _ratings(self) -> Histories:
-        return ratings_on(self._view, LAST_DATE).values
+    def _ratings(self) -> Ratings:
+        return ratings_on(self._view, LAST_DATE)
 
 
 def _inputs(rules: IndexRules) -> list[str]:

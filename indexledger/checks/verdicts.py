@@ -77,7 +77,7 @@ class Verdicts:
             yield UNCHECKED, f"It moves over {_USUAL_MOVE}%, and no tolerance is set for its move."
 
     def _assign(self, subjects: set[str], today: ReplayDay, derived: DerivedDay | None) -> None:
-        others = subjects - {ALL} - today.market.register.slots.keys()
+        others = [name for name in subjects if name != ALL and name not in today.market.register.slots]
         needs = other_needs(self._view, today, derived).values() if others else ()
         for name in subjects:
             codes = {*today.holders([name]), *(code for each in needs for code in each.get(name, ()))}

@@ -222,7 +222,7 @@ def _publish(
     start = WEEKDAYS.on_or_after(batch.reaches_back or (first_open if before.closed else view.first_day))
     writer = CacheWriter.for_batch(before, view, start, last)
     administrator = Administrator(lookback_of(view), unpublished.scope)
-    replay = writer.resume(administrator)
+    replay, writer.read_ratings = writer.resume(administrator), administrator.lookback.ratings
     warnings: dict[str, date] = {}
     closed, pricings, prover = Closed(), Pricings(view, replay.state), Prover(replay, administrator.lookback)
     disputes, stopped_on = Disputes(view, first_open, last), first

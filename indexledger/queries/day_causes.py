@@ -101,7 +101,7 @@ def _weekend_recounts(
     opened = member_values(market, index, index_day.rules, index_day.entry_prices())
     parts = [(portfolio(market, index, index_day.rules).slots, opened), (held.slots, -previous_values)]
     for moves in index_day.today.opening.weekend_moves:
-        places, gains = to_holders(index_day, moves, held)
+        places, gains = to_holders(index_day, moves, index_day.today.previous_book)
         parts.append((moves.slots[places], -gains))
     return {
         slot: fsum(value for slots, values in parts for value in values[slots == slot].tolist())

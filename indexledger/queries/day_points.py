@@ -76,7 +76,7 @@ def weekend_points(index_day: IndexDay) -> Iterator[tuple[WeekendMoves, Slots, F
     """Each weekend day's moves, the positions of those that Friday's members earned, and their points."""
     previous = index_day.previous
     for moves in index_day.today.opening.weekend_moves if previous.divisor else ():
-        places, gains = to_holders(index_day, moves, previous.portfolio)
+        places, gains = to_holders(index_day, moves, index_day.today.previous_book)
         yield moves, places, gains / previous.divisor
 
 

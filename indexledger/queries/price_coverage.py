@@ -1,8 +1,9 @@
 """How an index was priced on a day that has just closed: what moved it, and which prices were carried."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,18 @@ from indexledger.queries.levels import weekday_figures
 from indexledger.records.journal import ClosingLevel
 from ledger.days import WEEKDAYS
 from ledger.decisions import Published
+from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 from projections.arrays import Floats, Slots
 from projections.figures import Figures
 from projections.index.day import IndexDay, PreviousClose, ReplayDay
 from projections.index.levels import exit_gain, member_values, portfolio
+from projections.index.state import Index
 from projections.market.rates import Rates
+from projections.market.state import Market
 from projections.state import State
 
+_FEW = 50  # securities that are quicker to look up one by one than with numpy
 _NAMED = 5
 _CONTRIBUTORS = 3
 
@@ -51,21 +56,55 @@ class _Weighing(NamedTuple):
         return float(self.values[np.isin(self.slots, slots)].sum())
 
 
+class _Eve(NamedTuple):
+    """The previous close: its exchange rates, and a function that gives an index's members' values then."""
+
+    per_usd: dict[str, float]
+    weighing: Callable[[str], _Weighing | None]
+
+
+class DayPrices:
+    """The members of any index that have no close on a day that has just closed, in order of id."""
+
+    def __init__(self, today: ReplayDay) -> None:
+        market = today.market
+        held = np.zeros(len(market.register), bool)
+        held[today.book.slots] = True
+        for index_day in today.index_days.values() if len(today.index_days) > len(today.book.rows) else ():
+            held |= index_day.index.since > 0  # an index is not in the book on its base date
+        unpriced = market.register.in_order(
+            held & (market.quotes.last_day != today.date.toordinal())
+        ).tolist()
+        exchanges = list(map(market.listings.exchange.__getitem__, unpriced))
+        is_open = {name: market.calendars[name].is_open(today.date) for name in set(exchanges)}
+        # The members that should have had a close: they are trading, and their market was open.
+        self.missing = [
+            slot
+            for slot in compress(unpriced, map(is_open.get, exchanges))
+            if not (market.suspensions.is_suspended(slot) or market.listings.ended.item(slot))
+        ]
+        self.never_closed: list[int] = list(compress(unpriced, market.quotes.last_day[unpriced] == 0))
+
+
+def members_among(index_day: IndexDay, slots: list[int]) -> list[int]:
+    """Those of some securities that an index holds, in the same order."""
+    since = index_day.index.since
+    return list(filter(since.item, slots) if len(slots) < _FEW else compress(slots, since[slots].tolist()))
+
+
+def quoted_in(index_day: IndexDay) -> list[str]:
+    """The currencies in which an index's members are quoted."""
+    counts = np.bincount(portfolio(index_day.market, index_day.index, index_day.rules).currencies)
+    return list(compress(index_day.market.rates.currencies, counts.tolist()))
+
+
 class Pricing:
-    """How one index was priced on a day that has just closed: its move, and which members had no price.
+    """How one index was priced on a day that has just closed: its move, and which members had no price."""
 
-    `per_usd` has the exchange rates at the previous close, and `yesterday` has the members' values then.
-    """
-
-    def __init__(
-        self,
-        index_day: IndexDay,
-        last: LastLevel | None = None,
-        per_usd: dict[str, float] | None = None,
-        yesterday: _Weighing | None = None,
-    ) -> None:
-        self.index_day, self.last = index_day, last
-        self._per_usd, self._yesterday = per_usd or index_day.market.rates.per_usd, yesterday
+    def __init__(self, index_day: IndexDay, last: LastLevel | None, prices: DayPrices, eve: _Eve) -> None:
+        self.index_day, self.last, self._eve = index_day, last, eve
+        self.missing = members_among(index_day, prices.missing)
+        self.never_closed = members_among(index_day, prices.never_closed)
 
     @cached_property
     def slots(self) -> Slots:
@@ -76,17 +115,6 @@ class Pricing:
         closed_on = self.index_day.market.quotes.last_day[self.slots]
         unpriced: Slots = self.slots[closed_on != self.index_day.day.toordinal()]
         return unpriced
-
-    @cached_property
-    def missing(self) -> list[int]:
-        """The members that should have had a close: they are trading, and their market was open."""
-        market, day = self.index_day.market, self.index_day.day
-        return [
-            slot
-            for slot in self.unpriced.tolist()
-            if market.calendar(slot).is_open(day)
-            and not (market.suspensions.is_suspended(slot) or market.listings.ended[slot])
-        ]
 
     @cached_property
     def values(self) -> Floats:
@@ -128,10 +156,11 @@ class Pricing:
         held, currency = portfolio(market, index_day.index, index_day.rules), index_day.rules.currency
         prices = _known(index_day.today.opening.previous_closes, market.quotes.price)[held.slots]
         rates = _known(
-            Rates(self._per_usd, market.rates.currencies).into(currency), market.rates.into(currency)
+            Rates(self._eve.per_usd, market.rates.currencies).into(currency), market.rates.into(currency)
         )
         values = np.where(self.values > 0, prices * rates[held.currencies] * held.units, 0.0)
-        return [_Weighing(held.slots, values), *([self._yesterday] if self._yesterday else [])]
+        yesterday = self._eve.weighing(index_day.index.code)
+        return [_Weighing(held.slots, values), *([yesterday] if yesterday else [])]
 
     def share(self, slots: Slots | Sequence[int]) -> float:
         """These members' weight in the index: the larger of their weights in the two `_weighings`."""
@@ -176,11 +205,13 @@ class Pricing:
             units = portfolio(market, index_day.index, index_day.rules).units
             opened[self.slots == slot] = price * rate * units[self.slots == slot]
         moves = (self.values - opened) / index_day.index.divisor
-        points = dict(zip(map(market.id, self.slots.tolist()), moves.tolist(), strict=True))
+        points = dict(
+            zip(map(market.register.ids.__getitem__, self.slots.tolist()), moves.tolist(), strict=True)
+        )
         for move in index_day.moves:
             if gain := exit_gain(index_day, move, index_day.today.opening.previous_closes):
                 points[f"exit of {market.id(move.slot)}"] = gain / previous.divisor
-        if any(market.currency(slot) != index_day.rules.currency for slot in self.slots.tolist()):
+        if set(quoted_in(index_day)) - {index_day.rules.currency}:
             points["exchange rates"] = index_day.index.level - previous.level - sum(points.values())
         points["the holiday's moves"] = previous.level - self.last.calculated
         points["corrections"] = self.last.calculated - self.last.official
@@ -191,26 +222,43 @@ def _known(earlier: Floats, later: Floats) -> Floats:
     return np.where(np.isnan(earlier), later, earlier)
 
 
+def _weighed(market: Market, index: Index, rules: IndexRules) -> _Weighing:
+    return _Weighing(portfolio(market, index, rules).slots, member_values(market, index, rules))
+
+
+def _weighings(today: ReplayDay) -> Callable[[str], _Weighing | None]:
+    """A function that gives an index's members and their values at this close, even after the next open."""
+    book, values = today.book, today.closing_values
+    apart = {
+        code: _weighed(today.market, each.index, each.rules)
+        for code, each in today.index_days.items()
+        if each.index.written_off or code not in book.rows
+    }
+
+    def weighing(code: str) -> _Weighing | None:
+        if code in apart or code not in book.rows:
+            return apart.get(code)
+        return _Weighing(book.slots[book.span(code)], values[book.span(code)])
+
+    return weighing
+
+
 class Pricings:
     """Makes each index's `Pricing` as a replay closes its days. Call `of` for every day, in order."""
 
     def __init__(self, view: LedgerView, start: State) -> None:
-        self._view = view
+        self._view, self._published = view, lru_cache(8)(lambda day: view.published(day, day))
         self._last: dict[str, LastLevel] = {}
-        self._per_usd = start.market.rates.per_usd
-        self._weights: dict[str, _Weighing] = {}
-        for code, index in start.indices.running.items():
-            rules = view.rulebooks.on(code, start.day or date.min)
-            slots = portfolio(start.market, index, rules).slots
-            self._weights[code] = _Weighing(slots, member_values(start.market, index, rules))
+        weighings = {
+            code: _weighed(start.market, index, view.rulebooks.on(code, start.day or date.min))
+            for code, index in start.indices.running.items()
+        }
+        self._eve = _Eve(start.market.rates.per_usd, weighings.get)
 
     def of(self, today: ReplayDay) -> list[Pricing]:
-        found = [
-            Pricing(each, self._last_level(each), self._per_usd, self._weights.get(code))
-            for code, each in today.index_days.items()
-        ]
-        self._per_usd = today.market.rates.per_usd
-        self._weights = {each.index_day.index.code: _Weighing(each.slots, each.values) for each in found}
+        prices, eve = DayPrices(today), self._eve
+        found = [Pricing(each, self._last_level(each), prices, eve) for each in today.index_days.values()]
+        self._eve = _Eve(today.market.rates.per_usd, _weighings(today))
         for each in today.figures:
             if each.code in today.index_days and (each.business_day or each.code not in self._last):
                 self._last[each.code] = LastLevel.of(each.day, each.level, each)
@@ -230,8 +278,8 @@ class Pricings:
             )
             self._last[code] = LastLevel.of(eve, then.level, then)
         last = self._last[code]
-        if last.day <= (view.closed_for(code) or date.min) < day:
-            published = view.published(last.day, last.day, code).get((code, last.day))
+        if view.is_closed(last.day) and last.day <= (view.closed_for(code) or date.min) < day:
+            published = self._published(last.day).get((code, last.day))
             # A published level that differs only by its rounding is no correction.
             if published and (
                 index_day.rules.decimals is None

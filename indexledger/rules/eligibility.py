@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable
 from datetime import date
-from itertools import repeat
+from functools import partial
+from itertools import compress, repeat
 
 import numpy as np
 from attrs import Factory, define
 
 from indexledger.rules.frame import Frame, Result, ScreenResult, reason
 from indexledger.rules.screens import SCREENINGS, basics
-from ledger.codec import verdict_on
 from ledger.days import add_months, months_between
-from ledger.decisions import Ground, Reason, ReviewDecided
+from ledger.decisions import Ground, Reason, ReviewDecided, Verdict
 from ledger.reasons import LINE, clauses, verdict_words
-from projections.arrays import Mask
+from projections.arrays import Days, Mask, Slots
 from projections.index.gate import can_hold
 from projections.index.rulings import protection
 from projections.index.state import Cause
@@ -59,8 +59,10 @@ class Judgement:
 def judge_companies(frame: Frame, in_universe: Mask | None = None) -> Judgement:
     """Screen a frame. `in_universe` has the rows that may be eligible, which by default is all of them."""
     judgement, exempt = Judgement(), _exempt_parents(frame) | _exempt_spin_offs(frame)
+    is_screened = np.ones(len(frame), bool)
+    is_screened[list(exempt)] = False
     results = [
-        each._replace(rows=np.setdiff1d(each.rows, list(exempt)))
+        each._replace(rows=each.rows[is_screened[each.rows]])
         if exempt and test is not basics.screening
         else each
         for test in SCREENINGS
@@ -100,8 +102,11 @@ def combine(
         worst[each.rows] = each.result
     said: list[list[Ground]] = [[] for _ in range(len(frame))]
     for each in results:
-        if rows := each.rows[worst[each.rows] == int(each.result)].tolist():
-            figures = (map(column.__getitem__, rows) for column in each.figures)
+        if rows := (at := each.rows[worst[each.rows] == int(each.result)]).tolist():
+            figures = (
+                column[at].tolist() if isinstance(column, np.ndarray) else map(column.__getitem__, rows)
+                for column in each.figures
+            )
             grounds = zip(repeat(judgement.place(each.reason)), *figures, strict=False)
             for row, ground in zip(rows, grounds, strict=False):
                 if ground not in said[row]:
@@ -113,7 +118,9 @@ def _exempt_spin_offs(frame: Frame) -> dict[int, Reason]:
     """The rows of members that were spun off too recently to be screened, each with that reason."""
     settings, origins = frame.index_day.rules.between_reviews, frame.index_day.market.quotes.origins
     months, exempt = settings.spin_off_screen_months, {}
-    for row in np.flatnonzero(frame.held & np.isin(frame.slots, list(origins))).tolist() if months else ():
+    if not (months and frame.held.any()):
+        return {}
+    for row in np.flatnonzero(frame.held & np.isin(frame.slots, list(origins))).tolist():
         spin_off = origins[frame.slots.item(row)]
         if not (spin_off.merged or frame.has_waited(spin_off.day, months)):
             exempt[row] = reason("exempt", day=spin_off.day, months=months, rule=settings.rule)
@@ -123,7 +130,7 @@ def _exempt_spin_offs(frame: Frame) -> dict[int, Reason]:
 def _exempt_parents(frame: Frame) -> dict[int, Reason]:
     """The rows of members that spun off a company too recently to be screened (FTSE4Good 9.3.4)."""
     index, settings = frame.index_day.index, frame.index_day.rules.between_reviews
-    if not settings.spin_off_exempts_parent:
+    if not (settings.spin_off_exempts_parent and frame.held.any()):
         return {}
     months, company = settings.spin_off_screen_months, frame.index_day.market.listings.company
     reasons = {
@@ -138,14 +145,18 @@ def _exempt_parents(frame: Frame) -> dict[int, Reason]:
 
 def _why_outside(frame: Frame, company: str, judgement: Judgement) -> Ground:
     """Why a company is outside the universe. If a parent is dropping it, the parent's reason is given."""
-    sources = frame.index_day.rules.sources
-    for decision in frame.index_day.today.decisions:
+    sources, today = frame.index_day.rules.sources, frame.index_day.today
+    for decision in today.decisions:
         if isinstance(decision, ReviewDecided) and decision.index in sources:
-            verdict = verdict_on(decision, company)
-            if verdict and verdict.outcome == "delete":
+            deleted = today.remembered((_why_outside, decision.index), partial(_deletions, decision))
+            if verdict := deleted.get(company):
                 why = reason("leaves_parent", ["why"], index=decision.index)
                 return judgement.place(why), verdict_words(decision, verdict)
     return judgement.ground("outside", sources=" or ".join(sources))
+
+
+def _deletions(review: ReviewDecided) -> dict[str, Verdict]:
+    return {each.company: each for each in review.verdicts if each.outcome == "delete"}
 
 
 def _grace(frame: Frame, company: str, months: int, judgement: Judgement) -> tuple[bool, Ground]:
@@ -187,15 +198,23 @@ def _gather_by_company(frame: Frame, eligible: Mask, said: list[list[Ground]], j
     judgement.grounds = dict(zip(companies, said, strict=True))
     if len(judgement.grounds) < len(frame):
         rows: dict[str, list[int]] = {}
-        for row, company in enumerate(companies):
-            rows.setdefault(company, []).append(row)
+        for row in _sharing(frame.market.listings.company_checksum[frame.slots]).tolist():
+            rows.setdefault(companies[row], []).append(row)
         for company in (company for company, own in rows.items() if len(own) > 1):
             lines = {frame.market.id(frame.slots.item(row)): said[row] for row in rows[company]}
             judgement.grounds[company] = _merged(lines, judgement)
     if series := frame.index_day.rules.series:
-        held = {companies[row] for row in np.flatnonzero(frame.held).tolist()}
-        for company in sorted(frame.standing.members.intersection(companies) - held):
-            judgement.grounds[company].insert(0, judgement.ground("series_member", series=series))
+        elsewhere = set(compress(companies, (frame.as_member & ~frame.held).tolist()))
+        elsewhere.difference_update(compress(companies, frame.held.tolist()) if elsewhere else ())
+        ground = judgement.ground("series_member", series=series) if elsewhere else ()
+        for company in elsewhere:
+            judgement.grounds[company].insert(0, ground)
+
+
+def _sharing(numbers: Days) -> Slots:
+    """The places of the numbers that occur more than once."""
+    ordered = np.sort(numbers)
+    return np.flatnonzero(np.isin(numbers, ordered[1:][ordered[1:] == ordered[:-1]], kind="sort"))
 
 
 def _merged(lines: dict[str, list[Ground]], judgement: Judgement) -> list[Ground]:

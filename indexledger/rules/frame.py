@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 
 from indexledger.rules.lookback import Lookback
 from indexledger.rules.measures.values import Measures
@@ -54,7 +55,11 @@ class Frame:
 
     def column(self, texts: Sequence[str]) -> list[str]:
         """A column from texts that are by slot."""
-        return list(map(texts.__getitem__, self.slots.tolist()))
+        return list(map(texts.__getitem__, self.slot_list))
+
+    @cached_property
+    def slot_list(self) -> list[int]:
+        return list(self.slots.tolist())
 
     @cached_property
     def companies(self) -> list[str]:
@@ -85,7 +90,14 @@ class Frame:
         return np.fromiter(map(test, column), bool, len(self))
 
     def has_waited(self, since: date, months: int) -> bool:
-        return has_waited(since, months, self.effective, self.review, self.index_day.calendar)
+        if (since, months) not in self._waits:
+            calendar = self.index_day.calendar
+            self._waits[since, months] = has_waited(since, months, self.effective, self.review, calendar)
+        return self._waits[since, months]
+
+    @cached_property
+    def _waits(self) -> dict[tuple[date, int], bool]:
+        return {}
 
 
 class Result(IntEnum):
@@ -96,7 +108,7 @@ class Result(IntEnum):
     FAIL = 2
 
 
-Figures = Sequence[Any] | Mapping[int, Any]
+Figures = NDArray[Any] | Sequence[Any] | Mapping[int, Any]
 """One figure of a reason, by row."""
 
 

@@ -96,7 +96,7 @@ class Lookback:
         if self._bars_last:
             self._bars[day] = Bar.of(today)
         if day.weekday() == 0:
-            self._closes, self._ratings = _still_needed(self._closes, day), _still_needed(self._ratings, day)
+            self._closes, self._ratings = _still_needed(self._closes, day), _worth_keeping(self._ratings, day)
             self._markets = {then: each for then, each in self._markets.items() if day - then <= _RECENT}
             oldest = day - (self._bars_last or _RECENT)
             self._bars = {then: each for then, each in self._bars.items() if then >= oldest}
@@ -155,6 +155,16 @@ def _still_needed(kept: dict[date, T], day: date) -> dict[date, T]:
         then: value
         for then, value in kept.items()
         if day - then <= (_MONTH_ENDS if WEEKDAYS.after(then).month != then.month else _RECENT)
+    }
+
+
+def _worth_keeping(ratings: dict[date, Ratings], day: date) -> dict[date, Ratings]:
+    """Recent ratings, and each month's first, from which those of an earlier ratings date can be read on."""
+    firsts = {(then.year, then.month): then for then in sorted(ratings, reverse=True)}.values()
+    return {
+        then: each
+        for then, each in ratings.items()
+        if day - then <= (_MONTH_ENDS if then in firsts else _RECENT)
     }
 
 

@@ -1,11 +1,11 @@
 """Deciding a review at its cut-off: screen, narrow and rank the companies, and choose among them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import chain, repeat
+from itertools import chain, count, repeat
 from math import isnan
 
 import numpy as np
@@ -51,10 +51,10 @@ def decide_review(index_day: IndexDay, lookback: Lookback) -> list[ReviewDecided
 def _why_none(index_day: IndexDay, launch: ReviewDecided) -> str:
     """The commonest reason why a launch found no company eligible."""
     reasons = Counter(verdict_words(launch, verdict) for verdict in launch.verdicts)
-    ((why, count),), window = reasons.most_common(1), longest_window(index_day.rules.formulas)
+    ((why, times),), window = reasons.most_common(1), longest_window(index_day.rules.formulas)
     history = f" Its formulas look back up to {window:,} business days before the base date." * bool(window)
     return (
-        f"no company is eligible. The reason for {count:,} of {len(launch.verdicts):,}: {why}.{history} "
+        f"no company is eligible. The reason for {times:,} of {len(launch.verdicts):,}: {why}.{history} "
         f'See `review("{launch.index}")`'
     )
 
@@ -152,25 +152,26 @@ def _verdicts(
     """A verdict on each company: those ranked, then those of an included index, and then the ineligible."""
     grounds, values = judgement.grounds, valuation.values
     figures = _figures(frame.measures, [*chosen, *included, *failed])
-    verdicts = [
-        Verdict(
-            name,
-            place,
-            values[name],
-            _OUTCOMES[name in members, is_in],
-            "" if is_in else "selection",
-            grounds[name],
-            next(figures),
-        )
-        for place, (name, is_in) in enumerate(chosen.items(), 1)
-    ]
+    outcomes = map(
+        _OUTCOMES.__getitem__, zip(map(members.__contains__, chosen), chosen.values(), strict=True)
+    )
+    steps = map(("selection", "").__getitem__, chosen.values())
+    verdicts = _rows(
+        chosen, count(1), map(values.get, chosen), outcomes, steps, map(grounds.get, chosen), figures
+    )
     for name in included:
         why = [judgement.ground("included", index=frame.index_day.rules.include)]
         verdicts.append(Verdict(name, None, None, _OUTCOMES[name in members, True], "", why, next(figures)))
-    for name in failed:
-        outcome, step = _OUTCOMES[name in members, False], judgement.fell_at.get(name, "screen")
-        verdicts.append(Verdict(name, None, None, outcome, step, grounds[name], next(figures)))
-    return verdicts
+    outcomes = map(("out", "delete").__getitem__, map(members.__contains__, failed))
+    steps = map(judgement.fell_at.get, failed, repeat("screen"))
+    return verdicts + _rows(
+        failed, repeat(None), repeat(None), outcomes, steps, map(grounds.get, failed), figures
+    )
+
+
+def _rows(*columns: Iterable[object]) -> list[Verdict]:
+    """Verdicts from a column for each field, as many as the first has. This is quicker than `Verdict(...)`."""
+    return list(map(tuple.__new__, repeat(Verdict), zip(*columns, strict=False)))
 
 
 def _figures(measures: Measures, companies: list[str]) -> Iterator[Sequence[float | None]]:

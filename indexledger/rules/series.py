@@ -20,6 +20,7 @@ class SeriesStanding:
     barred: dict[str, date]
 
 
+_FEW = 20  # companies that are quicker to look up than to find among an index's members
 NO_STANDING = SeriesStanding(frozenset(), {}, {})  # every company is judged as an entrant
 
 
@@ -39,12 +40,13 @@ def standing(
     has the companies that are coming from another index of the series at this open. With `only`, the answer
     is right for that company alone, which is quicker.
     """
-    company, index, own = index_day.market.listings.company, index_day.index, index_day.index.history
+    listings, index, own = index_day.market.listings, index_day.index, index_day.index.history
+    company = listings.company
     series = kin(index_day)
     if occasion == "launch":
         series = [each for each in series if each.today.rulebooks.launch_day(each.index.code) < index_day.day]
     held = reduce(or_, (each.index.since > 0 for each in {index_day, *series}))
-    slots = filter(held.item, index_day.market.listings.lines(only)) if only else held.nonzero()[0].tolist()
+    slots = filter(held.item, listings.lines(only)) if only else held.nonzero()[0].tolist()
     present = set(map(company.__getitem__, slots))
     at_risk: dict[str, date] = {}
     barred = dict(own.barred)
@@ -53,29 +55,39 @@ def standing(
         barred |= {name: max(day, barred.get(name, day)) for name, day in history.barred.items()}
     # Each index counts its own members' time at risk, so that an index reviewed more often cannot shorten the
     # grace. The series' earlier date is used only for a company that is new to this index.
-    joined = {company[slot]: index.since.item(slot) for slot in index_day.members()} if at_risk else {}
+    if only:
+        at_risk = {only: at_risk[only]} if only in at_risk else {}
+    lines = (slot for name in at_risk for slot in sorted(listings.lines(name), key=index_day.market.id))
+    members = filter(index.holds, lines) if len(at_risk) < _FEW else index_day.members()
+    joined = {company[slot]: index.since.item(slot) for slot in members}
     at_risk = {
         name: since
         for name, since in at_risk.items()
         if name not in joined or (since < own.applied and joined[name] == own.applied.toordinal())
     }
-    members = present | _moved(index_day, series) | set(moving)
-    return SeriesStanding(frozenset(members), at_risk | own.at_risk, barred)
+    present.update(_moved(index_day, series, only), moving)
+    return SeriesStanding(frozenset(present), at_risk | own.at_risk, barred)
 
 
-def _moved(index_day: IndexDay, series: list[IndexDay]) -> set[str]:
+def _moved(index_day: IndexDay, series: list[IndexDay], only: str | None) -> set[str]:
     """The companies that have moved from one universe of the series to another since the last cut-off.
 
     A company that was also screened out, or deleted for another reason, is left out.
     """
     company, cutoff = index_day.market.listings.company, index_day.index.history.cutoff
-    moved, deleted = set[str](), set[str]()
+    moved, deleted, lines = set[str](), set[str](), index_day.market.listings.lines(only) if only else None
     for each in series:
         deleted.update(each.index.history.screened_out)
-        for slot, left in each.index.history.departures.items():
-            if left.day > cutoff and left.cause is not Cause.UNIVERSE:
+        departures = each.index.history.departures
+        asked = (
+            departures.items()
+            if lines is None
+            else [(slot, departures[slot]) for slot in lines if slot in departures]
+        )
+        for slot, left in [pair for pair in asked if pair[1].day > cutoff]:
+            if left.cause is not Cause.UNIVERSE:
                 deleted.add(company[slot])
-            elif left.day > cutoff and not each.universe[slot] and _joined_since(series, slot, cutoff):
+            elif not each.universe[slot] and _joined_since(series, slot, cutoff):
                 moved.add(company[slot])
     return moved - deleted
 

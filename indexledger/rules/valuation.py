@@ -1,15 +1,18 @@
 """Market values for ranking and capping. They are exact fractions, so that ties are exact in any currency."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from itertools import chain, groupby, starmap
+from itertools import chain, groupby
 from math import isnan
-from operator import truediv
+
+import numpy as np
 
 from indexledger.rules.lookback import Close
 from ledger.days import WEEKDAYS
 from ledger.numbers import written
 from projections.index.day import IndexDay
+
+_MILLION = 10**6
 
 
 class Valuer:
@@ -18,8 +21,6 @@ class Valuer:
     def __init__(self, index_day: IndexDay, close: Close) -> None:
         self._index_day, self.close = index_day, close
         self._rates: dict[str, tuple[int, int]] = {}
-        # Full values by slot. The indices that are reviewed on one day have many securities in common.
-        self._full = index_day.today.remembered((close, index_day.rules.currency), dict[int, tuple[int, int]])
 
     def company(self, slot: int) -> str:
         return self._index_day.market.listings.company[slot]
@@ -38,44 +39,54 @@ class Valuer:
         (times, over), (cents, scale) = self._rates[currency], written(price).as_integer_ratio()
         return cents * times * units.numerator, scale * over * units.denominator
 
-    def full_ratio(self, slots: Iterable[int]) -> tuple[int, int]:
-        """The full market value of a company's securities. A security with no price adds nothing."""
-        (numerator, denominator), *others = [self._of_line(slot) for slot in slots] or [(0, 1)]
-        for above, below in others:
-            numerator, denominator = numerator * below + above * denominator, denominator * below
-        return numerator, denominator
-
-    def full_ratios(self, lines: Iterable[list[int]]) -> list[tuple[int, int]]:
-        known = self._full.get
-        return [(len(slots) == 1 and known(slots[0])) or self.full_ratio(slots) for slots in lines]
-
-    def _of_line(self, slot: int) -> tuple[int, int]:
-        close = self.close
-        if isnan(price := close.price.item(slot)):
-            return 0, 1
-        currency = close.rates.currencies[close.currency.item(slot)]
-        self._full[slot] = self.ratio(slot, price, currency, close.shares.item(slot))
-        return self._full[slot]
-
     def full_value(self, slots: Iterable[int]) -> Fraction:
-        return Fraction(*self.full_ratio(slots))
+        """The full market value of a company's securities. A security with no price adds nothing."""
+        close = self.close
+        return exact_sum(
+            self.value(
+                slot, price, close.rates.currencies[close.currency.item(slot)], close.shares.item(slot)
+            )
+            for slot in slots
+            if not isnan(price := close.price.item(slot))
+        )
+
+    def full_values(self, companies: Sequence[list[int]]) -> list[float]:
+        """Each company's `full_value`, as the nearest float. A company is given as its securities' slots."""
+        close, firsts = self.close, np.array([lines[0] for lines in companies], np.intp)
+        prices, currencies = close.price[firsts], close.currency[firsts]
+        # Nearly every price is a whole number of millionths, which is found far faster than its decimal form.
+        millionths = np.rint(prices * _MILLION)
+        is_plain = (millionths / _MILLION == prices) & (millionths < 1e15)
+        is_plain &= np.fromiter(map(len, companies), np.intp, len(companies)) == 1
+        times, over = np.ones((2, len(close.rates.currencies)), object)
+        for place in np.sort(np.unique(currencies[is_plain], return_index=True)[1]).tolist():
+            slot = firsts[is_plain].item(place)
+            currency = close.currency.item(slot)
+            times[currency], over[currency] = self.ratio(slot, 1.0, close.rates.currencies[currency], 1)
+        whole = np.where(is_plain, millionths, 0).astype(np.int64).astype(object)
+        values: list[float] = (
+            whole * close.shares[firsts] * times[currencies] / (over * _MILLION)[currencies]
+        ).tolist()
+        for place in np.flatnonzero(~is_plain).tolist():
+            values[place] = float(self.full_value(companies[place]))
+        return values
 
 
 class Valuation:
     """Many companies' full market values at one close. `lines` has each company's slots."""
 
     def __init__(self, valuer: Valuer, lines: Mapping[str, list[int]]) -> None:
-        self._ratios = dict(zip(lines, valuer.full_ratios(lines.values()), strict=True))
-        self.values = dict(zip(lines, starmap(truediv, self._ratios.values()), strict=True))
+        self._valuer, self._lines = valuer, dict(lines)
+        self.values = dict(zip(lines, valuer.full_values(list(lines.values())), strict=True))
 
     def ranking(self, companies: Iterable[str], *, ascending: bool = False) -> list[str]:
         """Companies by value, largest first unless `ascending`, with ties to the lower id."""
-        ranked = sorted(sorted(companies), key=self.values.__getitem__, reverse=not ascending)
+        ranked = sorted(companies, key=self.values.__getitem__, reverse=not ascending)
         if len(set(map(self.values.__getitem__, ranked))) < len(ranked):
             # Values that are the same as floats may still differ.
-            runs = [list(run) for _, run in groupby(ranked, self.values.__getitem__)]
+            runs = [sorted(run) for _, run in groupby(ranked, self.values.__getitem__)]
             for run in (run for run in runs if len(run) > 1):
-                run.sort(key=lambda name: Fraction(*self._ratios[name]), reverse=not ascending)
+                run.sort(key=lambda name: self._valuer.full_value(self._lines[name]), reverse=not ascending)
             return list(chain.from_iterable(runs))
         return ranked
 

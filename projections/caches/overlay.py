@@ -15,10 +15,10 @@ from projections.caches.parts import Pages
 from projections.caches.ratings import Snapshot
 from projections.caches.store import Caches, caches_of
 from projections.figures import Figures
-from projections.ratings import Ratings
 from projections.trail_pages import PageName
 
 if TYPE_CHECKING:
+    from projections.ratings import Ratings
     from projections.state import State
 
 
@@ -52,10 +52,10 @@ class _OverlayCaches:
     def snapshots(self) -> list[Snapshot]:
         return self._stored.snapshots()
 
-    def ratings(self, day: date) -> Ratings | None:
+    def ratings(self, day: date) -> "Ratings | None":
         return self._stored.ratings(day)
 
-    def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None:
+    def save_ratings(self, snapshot: Snapshot, ratings: "Ratings") -> None:
         """Nothing is saved. A review starts from the last stored ratings instead."""
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:

@@ -5,17 +5,17 @@ the hash of the last ratings event dated on or before its day. A row is valid fo
 mark.
 """
 
-import json
 import zlib
 from collections.abc import Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import sqlalchemy as sa
 
-from ledger.codec import canonical
 from projections.caches.parts import digest
-from projections.ratings import Ratings
+
+if TYPE_CHECKING:
+    from projections.ratings import Ratings
 
 RATINGS = sa.Table(
     "standing_ratings",
@@ -41,20 +41,22 @@ def list_snapshots(connection: sa.Connection) -> Iterator[Snapshot]:
     return map(Snapshot._make, connection.execute(_LISTED).all())
 
 
-def read_snapshot(connection: sa.Connection, day: date) -> Ratings | None:
+def read_snapshot(connection: sa.Connection, day: date) -> "Ratings | None":
     """The ratings cached for a day, or None if the row is damaged."""
+    from projections.ratings import Ratings  # imported late, since it loads numpy
+
     name, packed = connection.execute(
         sa.select(RATINGS.c.digest, RATINGS.c.data).where(RATINGS.c.day == day)
     ).one()
     try:
         data = zlib.decompress(packed)
-        return Ratings(day, json.loads(data)) if digest(data) == name else None
-    except (zlib.error, TypeError, ValueError):
+        return Ratings.unpacked(data, day) if digest(data) == name else None
+    except (zlib.error, IndexError, TypeError, ValueError):
         return None
 
 
-def write_snapshot(connection: sa.Connection, snapshot: Snapshot, ratings: Ratings) -> None:
-    data = canonical(ratings.values)
+def write_snapshot(connection: sa.Connection, snapshot: Snapshot, ratings: "Ratings") -> None:
+    data = ratings.packed()
     connection.execute(RATINGS.delete().where(RATINGS.c.day == snapshot.day))
     connection.execute(
         RATINGS.insert(), {**snapshot._asdict(), "digest": digest(data), "data": zlib.compress(data, 1)}

@@ -17,13 +17,13 @@ from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES, Checkpoints
 from projections.caches.parts import Pages
 from projections.caches.ratings import RATINGS, Snapshot, list_snapshots, read_snapshot, write_snapshot
 from projections.figures import Figures
-from projections.ratings import Ratings
 from projections.trail_pages import PageName
 
 if TYPE_CHECKING:
+    from projections.ratings import Ratings
     from projections.state import State
 
-LAYOUT = 8  # raise it with any change to a field of `State`, or to a cached table
+LAYOUT = 9  # raise it with any change to a field of `State`, or to a cached table
 
 STAMP = sa.Table(
     "cache_stamp",
@@ -57,10 +57,10 @@ class Caches(Protocol):
     def snapshots(self) -> list[Snapshot]:
         """The snapshots of ratings, newest first. The caller must check a snapshot's mark before use."""
 
-    def ratings(self, day: date) -> Ratings | None:
+    def ratings(self, day: date) -> "Ratings | None":
         """The ratings cached for a day, or None if they are damaged."""
 
-    def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None: ...
+    def save_ratings(self, snapshot: Snapshot, ratings: "Ratings") -> None: ...
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:
         """An index's cached figures for a period, in date order. Some days may be missing."""
@@ -129,10 +129,10 @@ class SqlCaches:
     def snapshots(self) -> list[Snapshot]:
         return list(list_snapshots(self._connection)) if self.are_current else []
 
-    def ratings(self, day: date) -> Ratings | None:
+    def ratings(self, day: date) -> "Ratings | None":
         return read_snapshot(self._connection, day)
 
-    def save_ratings(self, snapshot: Snapshot, ratings: Ratings) -> None:
+    def save_ratings(self, snapshot: Snapshot, ratings: "Ratings") -> None:
         write_snapshot(self._connection, snapshot, ratings)
 
     def levels(self, batch: int, code: str, first: date, last: date) -> list[Figures]:

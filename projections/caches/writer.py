@@ -12,6 +12,7 @@ from projections.caches.ratings_lookup import keep_ratings
 from projections.caches.store import caches_of
 from projections.figures import Figures
 from projections.index.day import ReplayDay
+from projections.ratings import Ratings
 from projections.replay import Decider, Replay
 from projections.state import State
 
@@ -47,6 +48,7 @@ class CacheWriter:
         self._view, self._caches = view, caches_of(view.journal)
         self._first, self._last, self._valid_from = first, last, valid_from
         self._rows: list[tuple[Figures, int]] = []
+        self.read_ratings: Callable[[date], Ratings] | None = None  # set it if a decider reads them anyway
         self._year = 0  # the year of the last day saved
 
     @classmethod
@@ -75,7 +77,7 @@ class CacheWriter:
             self._caches.save_checkpoint(state, batch)
         if day.year != self._year:
             self._year = day.year
-            keep_ratings(self._view, day.year - 1)
+            keep_ratings(self._view, day.year - 1, self.read_ratings)
         if day == self._last or len(self._rows) >= _BUFFERED_ROWS:
             self.flush()
 

@@ -37,8 +37,8 @@ class FloatRecord:
     def investability(self, *, banded: bool) -> Floats:
         return np.minimum(self.band if banded else self.percent, self.foreign_limit) / 100
 
-    def open(self, events: "DayEvents", slots: Mapping[str, int], index_bands: Floats) -> None:
-        """Apply a day's floats and holdings.
+    def open(self, events: "DayEvents", slots: Mapping[str, int], index_bands: Floats) -> list[int]:
+        """Apply a day's floats and holdings, and return the slots that they name.
 
         When a float is inside a band's buffer, either the old band or the new band may be right. In that case
         only, the fund follows the engine's choice, which is in `index_bands`.
@@ -54,11 +54,12 @@ class FloatRecord:
                 self.foreign_limit[slot] = 100 if row.foreign_limit is None else row.foreign_limit
         rows: list[Listing | FreeFloat | Shareholding | UniverseChange] = [*stated]
         rows += [*events.of(Shareholding), *events.of(UniverseChange)]
-        for slot in {slots[row.security] for row in rows}:
+        for slot in (named := list({slots[row.security] for row in rows})):
             percent, band = self.percent.item(slot), self.band.item(slot)
             may_stay = not band or percent <= 15 or _FLOORS[int(band)] - _BUFFER <= percent <= band + _BUFFER
-            if not (may_stay and index_bands[slot] == band):
+            if not (may_stay and index_bands.item(slot) == band):
                 self.band[slot] = next((each for each, low in _FLOORS.items() if low < percent <= each), 0)
+        return named
 
     def _hold(self, slot: int, holding: Shareholding) -> None:
         restricted = dict(self.restricted.get(slot, {}))

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from math import fsum, isnan, prod
 from typing import TYPE_CHECKING, NamedTuple, assert_never
 
@@ -31,9 +32,18 @@ from ledger.facts import (
 )
 from ledger.reference_data import Calendars
 from ledger.rulebook import IndexRules, SharePolicy
-from projections.arrays import Floats, Slots
+from projections.arrays import Floats, Mask, Slots
 from projections.fund.shares import rounded
-from projections.fund.state import DELISTED, TAKEN_OVER, TRADING, Fund, Sale, exchange, major_unit
+from projections.fund.state import (
+    DELISTED,
+    TAKEN_OVER,
+    TRADING,
+    Fund,
+    Sale,
+    exchange,
+    exchange_rates,
+    major_unit,
+)
 
 if TYPE_CHECKING:
     from ledger.prices import PriceBlock
@@ -65,6 +75,26 @@ class Parcel:
     weekend_dividends: Income = Factory(list)  # dividends that went ex before a weekend close
 
 
+class Payments(NamedTuple):
+    """Dividends as columns. `holders` has the slot of the share that brings each one."""
+
+    holders: Slots
+    amounts: Floats
+    currencies: list[str]  # each one once
+    paid_in: Slots  # places in `currencies`
+    payers: Sequence[int]
+    days: Sequence[date]
+
+    @classmethod
+    def of(cls, incomes: Mapping[int, Income]) -> "Payments | None":
+        if not (rows := [(slot, *each) for slot, income in incomes.items() for each in income]):
+            return None
+        holders, amounts, paid_in, payers, days = zip(*rows, strict=True)
+        currencies = sorted(set(paid_in))
+        places = np.array(list(map(currencies.index, paid_in)))
+        return cls(np.array(holders), np.array(amounts, float), currencies, places, payers, days)
+
+
 class Overnight:
     """Applies one weekday's events to the fund's prices and share counts, and notes what holders received."""
 
@@ -87,9 +117,13 @@ class Overnight:
         # Weekend dividends that are waiting for a weekend close.
         self._due: dict[int, list[tuple[Parcel, float, str, date]]] = defaultdict(list)
         self._counts: dict[tuple[str, str], Floats] = {}
-        self._open(reference)
-        self.opening_marks, self.currency = fund.marks, fund.currency
+        counted = fund.shares.counted.copy()
+        refloated = self._open(reference)
+        self.opening_marks, self.currency = fund.marks, fund.currency.astype(np.intp)
         self._close(reference.policy)
+        # The securities whose units may have changed, in any index that holds them.
+        self.recounted: Mask = fund.shares.counted != counted
+        self.recounted[[*refloated, *(slot for each in self.conversions for slot in each[:2])]] = True
         self.closing_marks, self.closing_rates = fund.marks, fund.per_usd
         self.currencies = fund.currencies
         if worthless := [slot for slot, price in self.exits.items() if price == 0]:
@@ -105,6 +139,12 @@ class Overnight:
             self._counts[key] = np.ones(len(floats)) if by_price else self.fund.shares.counted * floats
         return self._counts[key]
 
+    @cached_property
+    def payments(self) -> tuple[Payments | None, Payments | None]:
+        """The dividends on the shares held at the previous close, and on those held after the open."""
+        weekend = {slot: parcel.weekend_dividends for slot, parcel in self.parcels.items()}
+        return Payments.of(weekend), Payments.of(self.dividends)
+
     def own_shares(self, slot: int, *, in_units: bool) -> float:
         """How many shares of a security a holder now has, for each one held at the previous close.
 
@@ -114,7 +154,8 @@ class Overnight:
             return prod(ratio for giver, taker, ratio in self.conversions if giver == taker == slot)
         return self.parcels[slot].shares[slot] if slot in self.parcels else 1.0
 
-    def _open(self, reference: Reference) -> None:
+    def _open(self, reference: Reference) -> list[int]:
+        """Return the slots whose float may have changed."""
         fund, events = self.fund, self._events
         firsts = [*(block.day for block in events.prices[:1]), *column(events.of(Dividend), "date")[:1]]
         has_weekend = bool(firsts) and min(firsts) < events.day
@@ -124,12 +165,12 @@ class Overnight:
             self._receive_in_date_order()
         elif Dividend in events.facts:
             self._note_dividends(events.of(Dividend))
-        tested = fund.shares.open(events.day, reference.policy, reference.calendars, reference.exchanges)
-        if has_floats := not _FLOAT_FACTS.isdisjoint(events.facts):
-            fund.floats.open(events, self._slots, reference.bands)
-        self.may_change_units = tested or has_floats or Action in events.facts
+        fund.shares.open(events.day, reference.policy, reference.calendars, reference.exchanges)
         if events.facts:
             self._follow_universes()
+        if _FLOAT_FACTS.isdisjoint(events.facts):
+            return []
+        return fund.floats.open(events, self._slots, reference.bands)
 
     def _receive_in_date_order(self) -> None:
         weekend = [block for block in self._events.prices if block.day < self._events.day]
@@ -163,7 +204,7 @@ class Overnight:
     def _take_first_rates(self) -> None:
         fund = self.fund
         quoted = {major_unit(listing.currency)[0] for listing in self._events.of(Listing) if listing.currency}
-        for rate in self._events.of(Rate):
+        for rate in self._events.of(Rate) if quoted - fund.per_usd.keys() else ():
             if rate.currency in quoted and rate.currency not in fund.per_usd:
                 fund.per_usd = self.previous_rates = fund.per_usd | {rate.currency: rate.per_usd}
 
@@ -369,7 +410,7 @@ class Overnight:
         for ruling in self._events.of(Ruling):
             if ruling.ruling == "add":
                 fund.followed[self._slots[ruling.security]] = 1
-        for slot in [slot for slot in self.dividends if fund.status[slot] != TRADING]:
+        for slot in [slot for slot in self.dividends if fund.status.item(slot) != TRADING]:
             del self.dividends[slot]
 
     def _close(self, policy: SharePolicy) -> None:
@@ -387,17 +428,16 @@ class Overnight:
         fund.shares.close(policy, self._in_dollars)
 
     def _slots_of(self, securities: Iterable[str]) -> list[int]:
-        return [self._slots[security] for security in securities]
+        return list(map(self._slots.__getitem__, securities))
 
-    def _in_dollars(self, slots: Slots) -> Floats:
+    def _in_dollars(self) -> Floats:
         fund = self.fund
-        rates: Floats = np.array([exchange(1.0, each, "USD", fund.per_usd) for each in fund.currencies])
-        return fund.marks[slots] * rates[fund.currency[slots]]
+        return fund.marks * exchange_rates(fund.currencies, "USD", fund.per_usd).take(self.currency)
 
     def _mark(self, block: "PriceBlock", unmarked: list[int]) -> None:
         marks = self.fund.marks
         carried = marks[unmarked] if unmarked else None
-        marks[block.numbers] = block.closes
+        marks[block.numbers.astype(np.intp)] = block.closes
         if unmarked:
             marks[unmarked] = carried
         if merged := self.fund.shares.merged:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from math import floor
@@ -11,8 +12,9 @@ from attrs import Factory, define
 
 from ledger.reference_data import Calendars
 from ledger.rulebook import SharePolicy
-from projections.arrays import Counts, Floats, Mask, Slots, per_security
+from projections.arrays import Counts, Floats, per_security
 
+_HALF = Fraction(1, 2)
 _SLACK = 1e-13  # lets a gap exactly at the threshold pass the test, despite rounding in floats
 
 
@@ -52,54 +54,42 @@ class ShareCounts:
             if not self.counted.item(slot):
                 self.counted[slot] = total
 
-    def open(self, day: date, policy: SharePolicy, calendars: Calendars, exchanges: Sequence[str]) -> bool:
-        """Apply the share changes whose notice has ended, and then the quarterly test.
-
-        Return whether any count changed.
-        """
-        changed = False
+    def open(self, day: date, policy: SharePolicy, calendars: Calendars, exchanges: Sequence[str]) -> None:
+        """Apply the share changes whose notice has ended, and then the quarterly test."""
         for slot, notice in list(self.notices.items()):
             notice.days_left -= calendars[exchanges[slot]].is_open(day)
             if not notice.days_left:
-                self.counted[slot], changed = self.notices.pop(slot).total, True
-        if (
-            len(self._gaps())
-            and day in (test_days := _test_days(calendars, _last_third_friday(day))).values()
-        ):
-            percent = Fraction(policy.quarterly_percent)
-            for slot in self._gaps().tolist():
-                if test_days.get(exchanges[slot], test_days[""]) == day and self._percent(slot) > percent:
+                self.counted[slot] = self.notices.pop(slot).total
+        if day in (test_days := _test_days(calendars, _last_third_friday(day))).values():
+            for slot in np.flatnonzero(self.reported != self.counted).tolist():
+                is_due = test_days.get(exchanges[slot], test_days[""]) == day
+                if is_due and self._excess(slot, policy.quarterly_percent) > 0:
                     self.set(slot, self.reported.item(slot))
-                    changed = True
-        return changed
 
-    def close(self, policy: SharePolicy, in_dollars: Callable[[Slots], Floats]) -> None:
+    def close(self, policy: SharePolicy, in_dollars: Callable[[], Floats]) -> None:
         """Give notice of the share changes that are too large to wait for the quarterly test.
 
-        `in_dollars` gives the US dollar prices of an array of slots.
+        `in_dollars` gives every security's price in US dollars.
         """
-        if not len(slots := self._gaps()):
+        if not (differences := self.reported - self.counted).any():
             return
-        gaps = np.abs(self.reported[slots] - self.counted[slots]) * (1 + _SLACK)
-        valuable = gaps * in_dollars(slots) >= float(policy.interim_usd)
-        large = gaps * 100 >= self.counted[slots] * float(policy.interim_percent)
-        for place in np.flatnonzero(valuable | large).tolist():
-            slot = slots.item(place)
+        gaps = np.abs(differences) * (1 + _SLACK)
+        valuable = gaps * in_dollars() >= float(policy.interim_usd)
+        large = gaps >= self.counted * (float(policy.interim_percent) / 100)
+        for slot in np.flatnonzero((valuable | large) & (gaps > 0)).tolist():
             if slot not in self.notices and (
-                valuable[place] or self._percent(slot) >= policy.interim_percent
+                valuable[slot] or self._excess(slot, policy.interim_percent) >= 0
             ):
                 self.notices[slot] = Notice(self.reported.item(slot), policy.notice_days + 1)
 
-    def _gaps(self) -> Slots:
-        differ: Mask = self.reported != self.counted
-        return differ.nonzero()[0]
-
-    def _percent(self, slot: int) -> Fraction:
-        return abs(Fraction(self.reported.item(slot), self.counted.item(slot)) - 1) * 100
+    def _excess(self, slot: int, percent: Decimal) -> int:
+        """A number that has the sign of: a security's gap, as a percentage of its count, less `percent`."""
+        count, (above, below) = self.counted.item(slot), percent.as_integer_ratio()
+        return int(abs(self.reported.item(slot) - count) * 100 * below - count * above)
 
 
 def rounded(shares: Fraction) -> int:
-    return floor(shares + Fraction(1, 2))
+    return floor(shares + _HALF)
 
 
 def _last_third_friday(day: date) -> date:

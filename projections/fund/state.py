@@ -1,9 +1,12 @@
 """What the fund carries from one close to the next."""
 
+from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from math import nan
 from typing import NamedTuple
 
+import numpy as np
 from attrs import Factory, define
 
 from projections.arrays import Days, Floats, fit, per_security
@@ -111,3 +114,19 @@ def exchange(amount: float, source: str, target: str, per_usd: dict[str, float])
     if not amount or sold == bought:
         return amount
     return amount / per_usd.get(sold, nan) * per_usd.get(bought, nan)
+
+
+def exchange_rates(sources: Sequence[str], target: str, per_usd: dict[str, float]) -> Floats:
+    """What `exchange` gives for one unit of each of these currencies."""
+    bought = per_usd.get(major_unit(target)[0], nan)
+    steps = _steps(tuple(sources), target)
+    return np.array(
+        [units if sold is None else units / per_usd.get(sold, nan) * bought for sold, units in steps]
+    )
+
+
+@lru_cache(maxsize=256)
+def _steps(sources: tuple[str, ...], target: str) -> list[tuple[str | None, float]]:
+    """For each source: the major currency to sell, if any, and the effect of the minor units."""
+    (bought, per_bought), sold = major_unit(target), map(major_unit, sources)
+    return [(None if name == bought else name, 1.0 / per_sold * per_bought) for name, per_sold in sold]

@@ -1,7 +1,8 @@
 """The fund's day: it sells all at the open, buys the index's new units, and values them at the close."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from itertools import accumulate
 from math import fsum, nan
 from typing import NamedTuple
 
@@ -10,8 +11,8 @@ import numpy as np
 from ledger.decisions import Decision, SuspensionExpired
 from ledger.facts import Fact, Ruling
 from projections.arrays import Floats, Slots
-from projections.fund.overnight import Income, Overnight
-from projections.fund.state import Account, Sale, exchange
+from projections.fund.overnight import Overnight, Payments
+from projections.fund.state import Account, Sale, exchange, exchange_rates
 
 # Given a payer's slot and an ex-date, the fraction of the dividend left after withholding tax.
 AfterTax = Callable[[int, date], float]
@@ -24,7 +25,14 @@ class Units(NamedTuple):
     counts: Floats
 
     def worth(self, prices: Floats) -> Floats:
-        return prices[self.slots] * self.counts
+        values = prices.take(self.slots)
+        values *= self.counts
+        return values
+
+    @classmethod
+    def joined(cls, each: Sequence["Units"]) -> "Units":
+        """Several indices' units, laid end to end."""
+        return each[0] if len(each) == 1 else cls(*map(np.concatenate, zip(*each, strict=True)))
 
 
 class Trade(NamedTuple):
@@ -86,16 +94,18 @@ class ShareValues:
 
     def __init__(self, night: Overnight, currency: str) -> None:
         self.night, self._currency = night, currency
-        before = self._rates(night.previous_rates)
-        self.opening_rates: Floats = before[night.currency]
+        before = exchange_rates(night.currencies, currency, night.previous_rates)
+        self.opening_rates: Floats = before.take(night.currency)
         closing_rates = self.opening_rates
         if night.closing_rates is not night.previous_rates:
-            closing_rates = self._rates(night.closing_rates)[night.currency]
+            closing_rates = exchange_rates(night.currencies, currency, night.closing_rates).take(
+                night.currency
+            )
         self.opening: Floats = night.opening_marks * self.opening_rates  # before today's dividends
         self.closing: Floats = night.closing_marks * closing_rates
         self.previous = self.proceeds = self.opening  # the proceeds leave out a weekend's dividends
         if night.opening_marks is not night.previous_marks:
-            self.previous = night.previous_marks * before[night.previous_currency]
+            self.previous = night.previous_marks * before.take(night.previous_currency)
             self.proceeds = self.opening.copy()
             for slot, parcel in night.parcels.items():
                 shares = (count * self.opening.item(held) for held, count in parcel.shares.items())
@@ -108,33 +118,17 @@ class ShareValues:
         return self._net_dividends
 
     def _payouts(self, after_tax: AfterTax | None) -> Payouts:
-        if not (self.night.parcels or self.night.dividends):
-            return Payouts(None, None)
-        weekend = ((slot, parcel.weekend_dividends) for slot, parcel in self.night.parcels.items())
-        return Payouts(
-            self._spread(weekend, after_tax), self._spread(self.night.dividends.items(), after_tax)
-        )
-
-    def _rates(self, per_usd: dict[str, float]) -> Floats:
-        return np.array([exchange(1.0, each, self._currency, per_usd) for each in self.night.currencies])
+        return Payouts(*(self._per_share(each, after_tax) if each else None for each in self.night.payments))
 
     def _worth(self, amount: float, paid_in: str) -> float:
         return exchange(amount, paid_in, self._currency, self.night.previous_rates)
 
-    def _spread(self, payments: Iterable[tuple[int, Income]], after_tax: AfterTax | None) -> Floats | None:
-        paid = {
-            slot: fsum(
-                self._worth(amount, paid_in) * (after_tax(payer, day) if after_tax else 1)
-                for amount, paid_in, payer, day in income
-            )
-            for slot, income in payments
-            if income
-        }
-        if not paid:
-            return None
-        values = np.zeros(len(self.opening))
-        values[list(paid)] = list(paid.values())
-        return values
+    def _per_share(self, paid: Payments, after_tax: AfterTax | None) -> Floats:
+        rates = exchange_rates(paid.currencies, self._currency, self.night.previous_rates)
+        values = np.where(paid.amounts, paid.amounts * rates[paid.paid_in], 0)  # nothing needs no rate
+        if after_tax:
+            values *= list(map(after_tax, paid.payers, paid.days))
+        return np.bincount(paid.holders, values, len(self.opening)).astype(float, copy=False)
 
 
 class Growth(NamedTuple):
@@ -143,6 +137,36 @@ class Growth(NamedTuple):
     fund: float  # with its dividends reinvested
     level: float  # with no dividends
     total_return: float  # what an index should show, given what the fund earned
+
+
+class Totals(NamedTuple):
+    """The value of all one index's positions at each step of a `FundDay`, and of their dividends."""
+
+    previous: float
+    proceeds: float
+    cost: float
+    closing: float
+    early: float  # a weekend's dividends
+    paid: float
+
+    def growth(self, reinvest: str) -> Growth:
+        """The day's growth of the fund, and the growth that the index's level and total return should show.
+
+        The fund and the total return differ only on a day with both dividends and a gain before the open. The
+        index's formula reinvests dividends at the previous level, and a fund at the level of the open. If
+        `reinvest` is "close", the fund keeps its dividends as cash until then, and the two never differ.
+        """
+        previous, proceeds, cost, closing, early, paid = self
+        # With nothing to hold, the fund is in cash.
+        at_open, early = (proceeds / previous, early / previous) if previous else (1, 0)
+        daytime, paid = (closing / cost, paid / cost) if cost else (1, 0)
+        # The fund cannot lose more than everything, even if it paid for rights in a worthless share.
+        at_open = max(at_open, 0)
+        level = at_open * daytime
+        if reinvest == "close":
+            wealth = level and level + early + at_open * paid  # an index that closes at zero has no return
+            return Growth(wealth, level, wealth)
+        return Growth((at_open + early) * daytime / (1 - paid), level, level / (1 - early - at_open * paid))
 
 
 class FundDay(NamedTuple):
@@ -173,26 +197,18 @@ class FundDay(NamedTuple):
             cost[place] = sale.price * values.opening_rates[slot] * bought.counts[place]
         return cls(held, bought, previous, proceeds, cost, bought.worth(values.closing))
 
-    def growth(self, dividends: Payouts, reinvest: str) -> Growth:
-        """The day's growth of the fund, and the growth that the index's level and total return should show.
+    def totals(self, dividends: Payouts) -> Totals:
+        return Totals(
+            *map(total, (self.previous, self.proceeds, self.cost, self.closing, *self._received(dividends)))
+        )
 
-        The fund and the total return differ only on a day with both dividends and a gain before the open. The
-        index's formula reinvests dividends at the previous level, and a fund at the level of the open. If
-        `reinvest` is "close", the fund keeps its dividends as cash until then, and the two never differ.
-        """
-        previous, (early, paid) = total(self.previous), map(total, self._received(dividends))
-        proceeds = previous if self.proceeds is self.previous else total(self.proceeds)
-        cost = previous if self.cost is self.previous else total(self.cost)
-        # With nothing to hold, the fund is in cash.
-        at_open, early = (proceeds / previous, early / previous) if previous else (1, 0)
-        daytime, paid = (total(self.closing) / cost, paid / cost) if cost else (1, 0)
-        # The fund cannot lose more than everything, even if it paid for rights in a worthless share.
-        at_open = max(at_open, 0)
-        level = at_open * daytime
-        if reinvest == "close":
-            wealth = level and level + early + at_open * paid  # an index that closes at zero has no return
-            return Growth(wealth, level, wealth)
-        return Growth((at_open + early) * daytime / (1 - paid), level, level / (1 - early - at_open * paid))
+    def subtotals(self, dividends: Payouts, held: Sequence[Units], bought: Sequence[Units]) -> list[Totals]:
+        """The totals of each of several indices, if this is the day of their joined units."""
+        before, after, (early, paid) = _adder(held), _adder(bought), self._received(dividends)
+        previous = before(self.previous)
+        proceeds = previous if self.proceeds is self.previous else before(self.proceeds)
+        cost = previous if self.cost is self.previous else after(self.cost)
+        return list(map(Totals, previous, proceeds, cost, after(self.closing), before(early), after(paid)))
 
     def profits(self, dividends: Payouts) -> dict[int, float]:
         """What each security added to the fund's value."""
@@ -210,6 +226,15 @@ class FundDay(NamedTuple):
             None if dividends.weekend is None else self.held.worth(dividends.weekend),
             None if dividends.today is None else self.bought.worth(dividends.today),
         )
+
+
+def _adder(indices: Sequence[Units]) -> Callable[[Floats | None], list[float]]:
+    """A function that adds up each index's part of some values. Every index must have a member.
+
+    Its last bits may depend on the version of numpy, so use it only to compare within a tolerance.
+    """
+    *starts, _ = accumulate((len(each.slots) for each in indices), initial=0)
+    return lambda values: [0.0] * len(starts) if values is None else np.add.reduceat(values, starts).tolist()
 
 
 def note_sales(account: Account, day: FundDay, values: ShareValues, slots: Iterable[int]) -> None:

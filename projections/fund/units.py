@@ -85,8 +85,9 @@ def expected_units(account: Account, change: IndexOpen, night: Overnight, prices
         return _kept_units(change, night, prices)
     _follow_factors(account, change)
     units = night.counts(change.rules).copy()
-    if factors := account.capped | {slot: factor for slot, (_, factor) in account.ruled.items()}:
-        units[list(factors)] *= list(factors.values())
+    if account.capped or account.ruled:
+        factors = account.capped | {slot: factor for slot, (_, factor) in account.ruled.items()}
+        units[np.fromiter(factors, np.intp)] *= np.fromiter(factors.values(), float)
     return units
 
 
@@ -94,10 +95,11 @@ def unexplained_members(change: IndexOpen) -> set[int]:
     """The securities that joined or left the index with no trade to account for it."""
     if change.previous_rules is None or (change.bought.slots is change.held.slots and not change.trades):
         return set()
-    expected = set(change.held.slots.tolist())
+    expected, actual = np.zeros((2, len(change.companies)), bool)
+    expected[change.held.slots] = actual[change.bought.slots] = True
     for trade in change.trades:
-        (expected.add if trade.buys else expected.discard)(trade.slot)
-    return expected.symmetric_difference(change.bought.slots.tolist())
+        expected[trade.slot] = trade.buys
+    return set((expected != actual).nonzero()[0].tolist())
 
 
 # Indices weighted by market value or by price: units = the security's count * its capping factor.
@@ -113,11 +115,15 @@ def _follow_factors(account: Account, change: IndexOpen) -> None:
         members = set(change.bought.slots.tolist())
         account.capped = {slot: factor for slot, factor in change.factors.items() if slot in members}
         account.ruled = {}
-    account.capped |= {
-        slot: factor
-        for slot, factor in change.entrant_factors.items()
-        if slot in change.bought.slots and slot not in account.ruled
-    }
+    for slot, factor in change.entrant_factors.items():
+        if slot in change.bought.slots and slot not in account.ruled:
+            account.capped[slot] = factor
+    if account.ruled or change.standing_rulings or change.new_rulings:
+        _follow_rulings(account, change)
+
+
+def _follow_rulings(account: Account, change: IndexOpen) -> None:
+    previous = change.previous_rules
     expired = [slot for slot, (until, _) in account.ruled.items() if until < change.day]
     account.ruled = {slot: ruled for slot, ruled in account.ruled.items() if slot not in expired}
     is_fresh = change.factors is not None or previous is None or keeps_units(previous)

@@ -19,7 +19,7 @@ from projections.fund.limits import (
     shares_of,
 )
 from projections.fund.overnight import Overnight
-from projections.fund.state import Marks, exchange
+from projections.fund.state import Marks, exchange_rates
 from projections.fund.units import IndexOpen
 
 
@@ -41,10 +41,7 @@ def carried_prices(
         currency[slot] = (first or fund).currency[slot]
     started = fund.start_day > day.toordinal()
     marks[started], currency[started] = fund.start_mark[started], fund.currency[started]
-    rates: Floats = np.array(
-        [exchange(1.0, each, change.rules.currency, then.per_usd) for each in fund.currencies]
-    )
-    return marks * rates[currency]
+    return marks * exchange_rates(fund.currencies, change.rules.currency, then.per_usd)[currency]
 
 
 def rebalance_faults(

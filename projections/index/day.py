@@ -14,8 +14,9 @@ from ledger.decisions import Decision, SuspensionExpired
 from ledger.facts import Fact
 from ledger.reference_data import Rulebooks, Rulings, WithholdingRates
 from ledger.rulebook import IndexRules
-from projections.arrays import Days, Mask
+from projections.arrays import Days, Floats, Mask
 from projections.figures import Figures
+from projections.index.book import Book
 from projections.index.state import Arrival, Cause, Departure, Index, Indices, Portfolio
 from projections.invariants import ensure
 from projections.market.open_changes import Opening
@@ -70,6 +71,7 @@ class ReplayDay:
     This object refers to the replay's own state, so it is valid only until the replay opens the next day.
     """
 
+    date: date
     events: "DayEvents"
     market: Market
     indices: Indices
@@ -77,14 +79,13 @@ class ReplayDay:
     rulings: Rulings
     withholding: WithholdingRates
     opening: Opening
+    previous_book: Book  # what the indices held at the previous close
+    book: Book  # what they hold after the open, without any index that is launched today
     index_days: dict[str, "IndexDay"] = Factory(dict)  # parents first
     decisions: list[Decision] = Factory(list)  # every decision applied today
     figures: list[Figures] = Factory(list)  # filled in at the close
+    closing_values: Floats = field(init=False)  # of the members in `book`
     _memo: dict[Hashable, object] = field(factory=dict, init=False)
-
-    @property
-    def date(self) -> date:
-        return self.opening.day
 
     @cached_property
     def resumed(self) -> list[int]:
@@ -95,11 +96,13 @@ class ReplayDay:
     def holders(self, securities: Iterable[str]) -> list[str]:
         """The indices that hold any of these securities today, or that one of them left at the open."""
         slots = [slot for name in securities if (slot := self.market.register.slots.get(name)) is not None]
-        return [
-            code
+        found = {
+            code: None
             for code, day in self.index_days.items()
-            if any(map(day.index.holds, slots)) or any(move.slot in slots for move in day.moves)
-        ]
+            for slot in slots
+            if day.index.since.item(slot) or (day.moves and any(move.slot == slot for move in day.moves))
+        }
+        return list(found)
 
     def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
         """The result of `make`, worked out once for this day, however many indices ask."""
@@ -209,10 +212,14 @@ class IndexDay:
         """
         return self.included() if self.rules.review else self.universe > 0
 
+    def counted(self) -> Mask:
+        """Which securities are members that count towards the index's size."""
+        counted: Mask = (self.index.since > 0) & ~self.included() & (self.market.listings.ended == 0)
+        return counted
+
     def companies(self) -> dict[str, list[int]]:
         """The member companies that count towards the index's size, each with the slots of its securities."""
-        counted = (self.index.since > 0) & ~self.included() & (self.market.listings.ended == 0)
-        return self.market.listings.by_company(self.market.register.in_order(counted).tolist())
+        return self.market.listings.by_company(self.market.register.in_order(self.counted()).tolist())
 
     def parents_move(self, slot: int, *, joined: bool) -> Move | None:
         """The move by which a security joined or left a parent index at this open, if there is one."""

@@ -116,7 +116,7 @@ def _review_applied(index_day: IndexDay, decision: ReviewApplied) -> None:
         history.ratings_date, history.screened_out = pending.ratings_date, pending.screened_out
         history.barred |= dict.fromkeys(pending.barred, index_day.day)
     if history.barred:
-        back = index_day.companies()
+        back = set(map(market.listings.company.__getitem__, index_day.counted().nonzero()[0].tolist()))
         history.barred = {company: day for company, day in history.barred.items() if company not in back}
     history.applied, history.pending, history.reserves = index_day.day, None, decision.reserves
     index_day.index.rejected[:] = False

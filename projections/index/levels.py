@@ -1,8 +1,8 @@
 """Market value, divisor, XD, level, and total and net return (EO 8.2.1)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
-from math import fsum, isclose, isfinite, isnan
+from math import fsum, inf, isclose, isfinite, isnan, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +14,14 @@ from ledger.facts import Dividend
 from ledger.rulebook import IndexRules
 from projections.arrays import Floats, Slots
 from projections.figures import Figures
-from projections.index.day import IndexDay, Move, PreviousClose
+from projections.index.book import Book, Held
+from projections.index.day import IndexDay, Move, PreviousClose, ReplayDay
 from projections.index.state import Index, Portfolio
 from projections.index.weighting import weighting_of
 from projections.invariants import ensure
 from projections.market.entitlements import Dividends, Payments
 from projections.market.state import Market
-from projections.sums import total
-
-_NOTHING = np.empty(0)
+from projections.sums import total, totals
 
 
 def portfolio(market: Market, index: Index, rules: IndexRules) -> Portfolio:
@@ -54,21 +53,21 @@ def _units(market: Market, index: Index, rules: IndexRules, slots: Slots) -> Flo
     return units
 
 
-def _amended_portfolio(index_day: IndexDay) -> Portfolio | None:
-    """Yesterday's portfolio, updated for the few members that changed, or None if it must be rebuilt."""
-    if index_day.moves or index_day.is_amended:
-        return None
-    market, held = index_day.market, index_day.previous.portfolio
-    slots = np.array([*index_day.touched, *index_day.former_factors], np.intp)
-    places, currencies, units = held.places[slots], held.currencies.copy(), held.units.copy()
-    currencies[places] = market.quotes.currency[slots]
-    units[places] = _units(market, index_day.index, index_day.rules, slots)
-    return Portfolio(held.slots, currencies, units, held.places)
+def update_portfolio(index_day: IndexDay) -> Portfolio:
+    """Bring an index's portfolio up to date with this open. Only the members that changed are looked at."""
+    market, index, held = index_day.market, index_day.index, index_day.previous.portfolio
+    if index_day.moves or index_day.is_amended or index_day.today.opening.has_new_currencies:
+        index.portfolio = None
+        return portfolio(market, index, index_day.rules)
+    slots, units = np.array([*index_day.touched, *index_day.former_factors], np.intp), held.units.copy()
+    units[held.places[slots]] = _units(market, index, index_day.rules, slots)
+    index.portfolio = Portfolio(held.slots, held.currencies, units, held.places)
+    return index.portfolio
 
 
 def previous_close(market: Market, index: Index, rules: IndexRules) -> PreviousClose:
     """Capture an index's figures at the previous close. Call this before the market opens."""
-    held = portfolio(market, index, rules)
+    held = index.portfolio or portfolio(market, index, rules)
     return PreviousClose(
         rules, weighting_of(rules), held, index.market_value, index.divisor, index.level, index.total_return
     )
@@ -118,23 +117,17 @@ def exit_gain(index_day: IndexDay, move: Move, previous_closes: Floats | None = 
     return float((move.price - closes.item(slot)) * rate * units)
 
 
-def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tuple[Slots, Floats]:
-    """The positions in `payments` of the payments that a portfolio receives, and the value of each.
+def to_holders(index_day: IndexDay, payments: Payments, book: Book) -> tuple[Slots, Floats]:
+    """The positions in `payments` of the payments that an index in a book receives, and the value of each.
 
     Values are in the index's currency, at the previous close's rates.
     """
-    market = index_day.market
-    among = held.places[payments.slots]
-    places = (among >= 0).nonzero()[0]
-    if not len(places):
-        return places, _NOTHING
-    units = held.units[among[places]]
-    if np.count_nonzero(units) < len(units):
-        places, units = places[units != 0], units[units != 0]
-    rates = market.rates.into(index_day.rules.currency)[payments.currencies]
-    values = (payments.amounts * rates)[places] * units
-    if isnan(np.add.reduce(values)):
-        place = places[np.isnan(values)][0]
+    market, row = index_day.market, book.rows[index_day.index.code]
+    held, received = _receipts(index_day.today, payments, book, market)
+    span = slice(*held.starts[row : row + 2])
+    has_units = book.units[held.positions[span]] != 0
+    places, values = held.places[span][has_units], received[span][has_units]
+    for place in places[np.isnan(values)].tolist():
         what = "dividend" if isinstance(payments, Dividends) else "weekend's move"
         purpose = f"the {what} of {market.id(payments.slots[place])} on {index_day.day}"
         currency = market.rates.currencies[payments.currencies[place]]
@@ -142,30 +135,59 @@ def to_holders(index_day: IndexDay, payments: Payments, held: Portfolio) -> tupl
     return places, values
 
 
+def _receipts(today: ReplayDay, payments: Payments, book: Book, market: Market) -> tuple[Held, Floats]:
+    return today.remembered((payments, book), lambda: book.receipts(payments, market))
+
+
+def _received(today: ReplayDay, payments: Payments | None, book: Book) -> list[float]:
+    """By row, the value of all the payments that an index receives. It is NaN if a rate is missing."""
+    if not payments:
+        return [0.0] * len(book.rows)
+    held, values = _receipts(today, payments, book, today.market)
+    return totals(np.where(book.units[held.positions], values, 0), held.starts)
+
+
 def weekend_gain(index_day: IndexDay) -> float:
     """What Friday's members gained from prices that moved over the weekend, in the index's currency."""
-    moves, held = index_day.today.opening.weekend_moves, index_day.previous.portfolio
-    return fsum(total(to_holders(index_day, each, held)[1]) for each in moves)
+    moves, book = index_day.today.opening.weekend_moves, index_day.today.previous_book
+    return fsum(total(to_holders(index_day, each, book)[1]) for each in moves) if moves else 0.0
 
 
-def open_index(index_day: IndexDay) -> None:
-    """Set the divisor for this open, and then the XD. If nothing changed, the divisor is left untouched."""
-    index, opening = index_day.index, index_day.today.opening
-    if index_day.has_changed or (not index.divisor and index.market_value):
-        _reset_divisor(index_day)
-    elif opening.weekend_moves:
-        index.market_value = market_value(index_day, WEEKDAYS.before(index_day.day))
-    index.xd = 0.0
-    if opening.dividends or opening.weekend_dividends:
-        _go_ex_dividend(index_day)
-    if not index_day.rules.net_return:
-        # Keep the two equal, so that a net return added by a later amendment starts from the total return.
-        index.net_reinvestment = index.reinvestment
+def open_indices(today: ReplayDay) -> None:
+    """Set each index's divisor for this open, and then its XD. If nothing changed, a divisor is left alone."""
+    opening, book, eve = today.opening, today.book, WEEKDAYS.before(today.date)
+    values = book.values(today.market) if book is not today.previous_book or opening.weekend_moves else None
+    early = _received(today, opening.weekend_dividends, today.previous_book)
+    paid = _received(today, opening.dividends, book)
+    for row, index_day in enumerate(today.index_days.values()):
+        index = index_day.index
+        resets = index.portfolio is not index_day.previous.portfolio or (
+            not index.divisor and index.market_value
+        )
+        try:
+            if resets or opening.weekend_moves:
+                value = nan if values is None else total(values[book.starts[row] : book.starts[row + 1]])
+                stated = index_day.entry_prices() if index_day.moves else None
+                is_plain = isfinite(value) and not (stated or index.written_off)
+                index.market_value = value if is_plain else market_value(index_day, eve, stated)
+            if resets:
+                _reset_divisor(index_day)
+            index.xd = 0.0
+            if early[row] or paid[row]:
+                _go_ex_dividend(index_day, early[row], paid[row])
+        except CalculationError as error:
+            error.blame(index.code, today.date)
+            raise
+        if not index_day.rules.net_return:
+            # Keep the two equal, so that a net return added by an amendment starts from the total return.
+            index.net_reinvestment = index.reinvestment
 
 
 def value_before(index_day: IndexDay) -> float:
     """The market value that the divisor must preserve: the previous close's, plus weekend and exit gains."""
     closed = index_day.previous.market_value
+    if not (index_day.moves or index_day.today.opening.weekend_moves):
+        return closed
     value = closed + fsum(
         [weekend_gain(index_day), *(exit_gain(index_day, move) for move in index_day.moves)]
     )
@@ -179,10 +201,7 @@ def _reset_divisor(index_day: IndexDay) -> None:
     Only a weekend's price moves, and exits at a stated price, may move the level.
     """
     index, previous = index_day.index, index_day.previous
-    index.portfolio = _amended_portfolio(index_day)
-    before = value_before(index_day)
-    after = market_value(index_day, WEEKDAYS.before(index_day.day), index_day.entry_prices())
-    index.market_value = after
+    before, after = value_before(index_day), index.market_value
     if previous.divisor and before > 0 and after > 0:
         index.divisor *= after / before
         unmoved = isclose(after / index.divisor, before / previous.divisor, rel_tol=1e-12)
@@ -218,24 +237,25 @@ def dividends_paid(index_day: IndexDay) -> Iterator[PaidDividend]:
 _Paid = tuple[Dividends, Slots, Floats, float]
 
 
-def dividends_received(index_day: IndexDay) -> Iterator[_Paid]:
+def dividends_received(index_day: IndexDay) -> list[_Paid]:
     """Today's dividends with their values to the index, and the divisor that turns the values into points.
 
     A weekend's dividends go to Friday's members at Friday's divisor, as does the fall in their prices.
     """
-    opening, previous, index = index_day.today.opening, index_day.previous, index_day.index
-    for dividends, held, divisor in (
-        (opening.weekend_dividends, previous.portfolio, previous.divisor),
-        (opening.dividends, portfolio(index_day.market, index, index_day.rules), index.divisor),
-    ):
-        if dividends and divisor:
-            yield dividends, *to_holders(index_day, dividends, held), divisor
+    today, received = index_day.today, list[_Paid]()
+    if (early := today.opening.weekend_dividends) and (divisor := index_day.previous.divisor):
+        received.append((early, *to_holders(index_day, early, today.previous_book), divisor))
+    if (dividends := today.opening.dividends) and (divisor := index_day.index.divisor):
+        received.append((dividends, *to_holders(index_day, dividends, today.book), divisor))
+    return received
 
 
-def _go_ex_dividend(index_day: IndexDay) -> None:
-    index, level = index_day.index, index_day.previous.level
-    parts = list(dividends_received(index_day))
-    index.xd = fsum([total(values) / divisor for _, _, values, divisor in parts])
+def _go_ex_dividend(index_day: IndexDay, early: float, paid: float) -> None:
+    """`early` is the value of the weekend's dividends, and `paid` is that of today's."""
+    index, level, former = index_day.index, index_day.previous.level, index_day.previous.divisor
+    index.xd = (early / former if former else 0.0) + (paid / index.divisor if index.divisor else 0.0)
+    if isnan(index.xd):
+        dividends_received(index_day)  # raises the error that names the missing rate
     if not index.xd:
         return
     if index.xd >= level:
@@ -244,16 +264,16 @@ def _go_ex_dividend(index_day: IndexDay) -> None:
             f"The dividends of {index_day.day} are worth more than all of {index.code}. Check the amount and "
             f"currency of the largest, from {largest.row.security}."
         )
-    index_day.net_xd = fsum(_net_points(index_day, parts)) if index_day.rules.net_return else index.xd
+    index_day.net_xd = fsum(_net_points(index_day)) if index_day.rules.net_return else index.xd
     if index_day.rules.reinvest == "open":
         index.reinvestment *= level / (level - index.xd)
         index.net_reinvestment *= level / (level - index_day.net_xd)
 
 
-def _net_points(index_day: IndexDay, paid: Iterable[_Paid]) -> Iterator[float]:
+def _net_points(index_day: IndexDay) -> Iterator[float]:
     slots, countries = index_day.market.register.slots, index_day.market.listings.country
     kept: dict[tuple[str, date], float] = {}
-    for dividends, places, values, divisor in paid:
+    for dividends, places, values, divisor in dividends_received(index_day):
         payers, days = column(dividends.rows, "security"), column(dividends.rows, "date")
         for place, value in zip(places.tolist(), values.tolist(), strict=True):
             if (taxed := (countries[slots[payers[place]]], days[place])) not in kept:
@@ -276,31 +296,39 @@ def _after_tax(index_day: IndexDay, security: str, country: str, day: date) -> f
     return float(100 - percent) / 100
 
 
-def close_index(index_day: IndexDay) -> None:
-    index = index_day.index
-    index.market_value = market_value(index_day, index_day.day)
-    if index.divisor:
-        index.level = index.market_value / index.divisor
-    if index.xd and index.level and index_day.rules.reinvest == "close":
-        index.reinvestment *= (index.level + index.xd) / index.level
-        index.net_reinvestment *= (index.level + index_day.net_xd) / index.level
+def close_indices(today: ReplayDay) -> None:
+    """Value every index at the close, and set its level."""
+    today.closing_values = today.book.values(today.market)
+    values = totals(today.closing_values, today.book.starts)
+    for index_day, value in zip(today.index_days.values(), values, strict=True):
+        index = index_day.index
+        try:
+            is_plain = isfinite(value) and not index.written_off
+            index.market_value = value if is_plain else market_value(index_day, today.date)
+        except CalculationError as error:
+            error.blame(index.code, today.date)
+            raise
+        if index.divisor:
+            index.level = index.market_value / index.divisor
+        if index.xd and index.level and index_day.rules.reinvest == "close":
+            index.reinvestment *= (index.level + index.xd) / index.level
+            index.net_reinvestment *= (index.level + index_day.net_xd) / index.level
 
 
 def figures(index_day: IndexDay) -> Figures:
-    index = index_day.index
-    ensure(
-        isfinite(index.total_return) and index.level >= 0, "the level is no number", index.code, index_day.day
-    )
+    index, rules, day = index_day.index, index_day.rules, index_day.day
+    total_return, held = index.total_return, index.portfolio or portfolio(index_day.market, index, rules)
+    ensure(0 <= total_return < inf, "the level is no number", index.code, day)
     return Figures(
         index.code,
-        index_day.day,
-        index_day.calendar.is_open(index_day.day),
+        day,
+        index_day.calendar.is_open(day),
         index.level,
-        index.total_return,
+        total_return,
         index.divisor,
         index.market_value,
         index.xd,
-        len(portfolio(index_day.market, index, index_day.rules).slots),
-        index.net_return(index_day.rules),
-        index_day.rules.decimals,
+        len(held.slots),
+        index.net_return(rules),
+        rules.decimals,
     )

@@ -81,7 +81,7 @@ def follow_universe(index_day: IndexDay) -> None:
     """
     rules, index, today = index_day.rules, index_day.index, index_day.today
     if not rules.universe or not (
-        index.waiting or index_day.is_amended or any(_has_moved(index_day, name) for name in rules.sources)
+        index.waiting or index_day.is_amended or any(has_moved(index_day, name) for name in rules.sources)
     ):
         return
     index.waiting = False
@@ -115,8 +115,9 @@ def follow_parent(index_day: IndexDay, slots: list[int], decision: Decision) -> 
 
 def drop_weightless(index_day: IndexDay) -> None:
     market, index, weighting = index_day.market, index_day.index, index_day.weighting
-    for slot in index_day.members() if index_day.is_amended else sorted(index_day.touched, key=market.id):
-        if index.holds(slot) and not weighting.gives_weight(market, slot) and slot not in index.written_off:
+    slots = index_day.members() if index_day.is_amended else index_day.touched
+    for slot in sorted((slot for slot in slots if not weighting.gives_weight(market, slot)), key=market.id):
+        if index.holds(slot) and slot not in index.written_off:
             reasons = (
                 each.cause for each in reversed(index_day.today.opening.changes_by_slot().get(slot, []))
             )
@@ -161,7 +162,8 @@ def _mirror(index_day: IndexDay, slot: int, universe: str, move: Move | None) ->
         )
 
 
-def _has_moved(index_day: IndexDay, name: str) -> bool:
+def has_moved(index_day: IndexDay, name: str) -> bool:
+    """Whether any security has joined or left a universe, or a parent index, at this open."""
     today = index_day.today
     if name in today.index_days:
         return bool(today.index_days[name].moves)

@@ -64,7 +64,7 @@ class PriceAction(CorporateAction):
         if (effect := self.effect(previous, money)) is None:
             return
         if previous is not None:
-            if effect.on(previous) <= 0:
+            if (adjusted := effect.on(previous)) <= 0:
                 raise ImpossibleActionError(
                     f"{self.name} takes {float(effect.cash):.10g} from a previous close of "
                     f"{before.price:.10g} {before.currency}, which would leave a price of zero or below. "
@@ -77,7 +77,7 @@ class PriceAction(CorporateAction):
             opening.entitlements.subdivide(slot, effect.shares)
             opening.growth.multiply(self.row, effect.shares)
             # Units are scaled so that a holding keeps its value, in a rights issue as in a split.
-            ratio = effect.shares if previous is None else previous / effect.on(previous)
+            ratio = effect.shares if previous is None else previous / adjusted
             opening.unit_effects.append(UnitEffect(slot, slot, float(ratio), self.row, note))
             if self.is_subdivision:
                 market.quotes.note_split(slot, opening.day, float(effect.shares))
@@ -313,14 +313,15 @@ def _class_of(kind: ActionKind) -> type[CorporateAction]:
 
 def apply_actions(market: Market, rows: Sequence[Action], opening: Opening) -> None:
     """Apply one date's corporate actions to the market, in the right order."""
-    halted = {market.id(slot) for slot in market.suspensions.suspended()}
 
     def place(row: Action) -> tuple[int, int]:
         if row.kind in (ActionKind.TAKEOVER, ActionKind.SPIN_OFF):
             # Chained actions go in order. If A is bought by B and B by C, then C also buys the shares that B
             # has just issued. Likewise, a spun-off company's own spin-off reaches its new holders.
             return row.turn[0], -_length_of_chain(row, rows)
-        if row.kind is ActionKind.SUSPEND and row.security in halted:
+        if row.kind is ActionKind.SUSPEND and market.suspensions.is_suspended(
+            market.register.slots[row.security]
+        ):
             return len(ActionKind), 0  # suspend again only after any resumption on the same date
         return row.turn
 

@@ -13,6 +13,8 @@ from attrs import Factory, define
 from ledger.facts import OLD, Action, Announced, Dividend
 from ledger.numbers import written
 
+_ONE = Fraction(1)
+
 
 @define
 class ShareGrowth:
@@ -24,11 +26,11 @@ class ShareGrowth:
         self.ratios[row.date, row.security] = self.so_far(row) * ratio
 
     def so_far(self, row: Announced) -> Fraction:
-        return self.ratios.get((row.date, row.security), Fraction(1))
+        return self.ratios.get((row.date, row.security), _ONE)
 
     def spread(self, row: Announced) -> Fraction:
         """Over how many present shares the row's terms for one share are spread."""
-        return self.so_far(row) if row.basis == OLD else Fraction(1)
+        return self.so_far(row) if row.basis == OLD else _ONE
 
     def amount(self, row: Dividend) -> Decimal:
         """A dividend's amount for each share as it stands after the actions of its ex-date."""

@@ -1,10 +1,12 @@
 """Free float (EO 5.2): restricted holdings, bands and their buffer, and foreign ownership limits."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from math import inf
 
+import numpy as np
 from attrs import Factory, define, frozen
 
 from ledger.errors import CalculationError
@@ -14,11 +16,11 @@ from projections.arrays import Floats, Mask, per_security
 
 MINIMUM_FLOAT = 15  # a free float at or below this percentage falls in no band
 BANDS = (20, 30, 40, 50, 75, 100)  # each band's ceiling, which is also its weight
-_BUFFER = 5
+_BUFFER, _WHOLE = 5, Decimal(100)
 _RESTRICTED_FROM, _RESTRICTED_UNTIL_BELOW = 10, 7
 
 
-def next_band(band: int, free_float: Decimal) -> int:
+def next_band(band: int, free_float: Decimal | float) -> int:
     """A security's band after its free float changes. `band` is its present band, or 0 if it has none."""
     if free_float <= MINIMUM_FLOAT:
         return band
@@ -29,6 +31,11 @@ def next_band(band: int, free_float: Decimal) -> int:
     if steps == -1 and free_float >= BANDS[place] - _BUFFER:
         return band
     return BANDS[place]
+
+
+@lru_cache(maxsize=16384)
+def _investability(percent: Decimal | int, foreign_limit: float) -> float:
+    return float(min(Decimal(percent), written(foreign_limit)) / 100)
 
 
 def is_restricted(holding: Shareholding, was_restricted: bool) -> bool:
@@ -59,22 +66,33 @@ class FreeFloats:
     stakes: MutableMapping[int, Mapping[str, Stake]] = Factory(dict)
 
     def is_known(self, slot: int) -> bool:
-        return bool(self.band[slot] or self.percent[slot] <= MINIMUM_FLOAT)
+        return bool(self.band.item(slot) or self.percent.item(slot) <= MINIMUM_FLOAT)
 
     def is_buffered(self, slot: int) -> bool:
         """Whether the buffer keeps a security in a different band from the one that its float falls in."""
-        return bool(self.band[slot] != next_band(0, written(self.percent[slot])))
+        return bool(self.band.item(slot) != next_band(0, self.percent.item(slot)))
 
-    def set(self, slot: int, stated: Decimal | None, *, in_a_universe: bool) -> None:
-        percent = Decimal(100) if stated is None else stated
-        keeps_band = in_a_universe and (self.is_stated[slot] or percent <= MINIMUM_FLOAT)
-        band = next_band(int(self.band[slot]) if keeps_band else 0, percent)
-        if percent > MINIMUM_FLOAT:
-            self.is_stated[slot] = stated is not None
-        limit = written(self.foreign_limit[slot])
-        self.percent[slot], self.band[slot] = percent, band
-        self.as_given[slot] = min(percent, limit) / 100
-        self.banded[slot] = min(Decimal(band), limit) / 100
+    def set(
+        self, slots: list[int], stated: Sequence[Decimal | None], is_in_a_universe: Callable[[int], bool]
+    ) -> None:
+        """Give securities their new floats. A float that is not stated is 100%."""
+        percents = [_WHOLE if each is None else each for each in stated]
+        at, bands = np.array(slots, np.intp), [next_band(0, percent) for percent in percents]
+        was_stated = self.is_stated[at].tolist()
+        for place, held in enumerate(self.band[at].tolist()):
+            is_low = not bands[place]  # such a float falls in no band
+            if (
+                held
+                and held != bands[place]
+                and (was_stated[place] or is_low)
+                and is_in_a_universe(slots[place])
+            ):
+                bands[place] = next_band(int(held), percents[place])
+            was_stated[place] = was_stated[place] if is_low else stated[place] is not None
+        limits = self.foreign_limit[at].tolist()
+        self.percent[at], self.band[at], self.is_stated[at] = list(map(float, percents)), bands, was_stated
+        self.as_given[at] = list(map(_investability, percents, limits))
+        self.banded[at] = list(map(_investability, bands, limits))
 
     def hold(self, slot: int, holdings: list[Shareholding]) -> Decimal:
         """Apply one day's holdings of a security, and return the free float that they leave, in percent."""

@@ -72,7 +72,7 @@ class Listings:
         return former
 
     def is_delisted(self, slot: int) -> bool:
-        return bool(self.ended[slot]) and slot not in self.takeovers
+        return bool(self.ended.item(slot)) and slot not in self.takeovers
 
     def lines(self, company: str) -> list[int]:
         likely = (self.company_checksum == _checksum(company)).nonzero()[0].tolist()

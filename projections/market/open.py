@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
+from functools import lru_cache
+from itertools import groupby, repeat
 from math import inf
 from typing import TYPE_CHECKING, TypeVar
 
@@ -31,7 +32,7 @@ from ledger.rulebook import SharePolicy
 from projections.market.actions import apply_actions
 from projections.market.baskets import follow_baskets
 from projections.market.cash import action_fault
-from projections.market.changes import AmendmentKind
+from projections.market.changes import AmendmentKind, SecurityChange
 from projections.market.listings import AMENDED_DETAILS
 from projections.market.open_changes import Opening, PriceEffect
 from projections.market.shares import apply_share_changes
@@ -99,10 +100,8 @@ def _open_cash(market: Market, events: "DayEvents", opening: Opening) -> None:
 
 def _take_first_rates(market: Market, events: "DayEvents") -> None:
     """Apply today's rate at the open for a new listing's currency, if that currency has no earlier rate."""
-    if (
-        new := {major(row.currency) for row in events.of(Listing) if row.currency}
-        - market.rates.per_usd.keys()
-    ):
+    quoted = set(map(major, filter(None, set(column(events.of(Listing), "currency")))))
+    if new := quoted - market.rates.per_usd.keys():
         market.rates.update([rate for rate in reversed(events.of(Rate)) if rate.currency in new])
 
 
@@ -133,7 +132,7 @@ def _amend_listing(market: Market, row: Listing, opening: Opening) -> None:
         rate = market.rates.exact_cross(before.currency, row.currency, WEEKDAYS.before(opening.day), purpose)
         market.adjust_price(opening, slot, PriceEffect(shares=1 / rate))
         market.quotes.redenomination[slot] *= float(rate)
-    market.quotes.currency[slot] = market.rates.place(row.currency)
+    market.quotes.currency[slot], opening.has_new_currencies = market.rates.place(row.currency), True
     market.changed(opening, slot, before, AmendmentKind.CURRENCY, before.currency, row)
 
 
@@ -159,42 +158,56 @@ def _take_floats(market: Market, events: "DayEvents", opening: Opening) -> None:
             market.floats.foreign_limit[slot] = inf if row.foreign_limit is None else row.foreign_limit
         if row.free_float is not None:
             floats[slot] = row.free_float, row
-    for slot in sorted(floats, key=market.id):
-        _set_float(market, slot, *floats[slot], opening)
+    _set_floats(market, {slot: floats[slot] for slot in sorted(floats, key=market.id)}, opening)
 
 
-def _set_float(market: Market, slot: int, percent: Decimal | None, cause: Fact, opening: Opening) -> None:
-    before = market.terms(slot)
-    market.floats.set(slot, percent, in_a_universe=market.is_in_a_universe(slot))
-    figure = market.floats.percent.item(slot)
-    note = f"Free float {plain(written(figure))}%"
-    market.changed(opening, slot, before, AmendmentKind.INVESTABILITY, note, cause)
-    if takeover := market.listings.takeovers.get(slot):
-        market.listings.takeovers[slot] = evolve(takeover, lowest_float=min(takeover.lowest_float, figure))
+def _set_floats(market: Market, floats: dict[int, tuple[Decimal | None, Fact]], opening: Opening) -> None:
+    """`floats` has, by slot, each new float with the row that gives it."""
+    if not floats:
+        return
+    slots, (percents, causes) = list(floats), zip(*floats.values(), strict=True)
+    before = market.all_terms(slots)
+    market.floats.set(slots, percents, market.is_in_a_universe)
+    figures = market.floats.percent[slots].tolist()
+    kinds, notes = repeat(AmendmentKind.INVESTABILITY), map(_float_note, figures)
+    opening.changes += map(SecurityChange, slots, kinds, notes, causes, before, market.all_terms(slots))
+    takeovers = market.listings.takeovers
+    for slot, figure in zip(slots, figures, strict=True):
+        if takeover := takeovers.get(slot):
+            takeovers[slot] = evolve(takeover, lowest_float=min(takeover.lowest_float, figure))
+
+
+@lru_cache(maxsize=16384)
+def _float_note(percent: float) -> str:
+    return f"Free float {plain(written(percent))}%"
 
 
 def _change_universes(market: Market, events: "DayEvents", opening: Opening) -> None:
     slots = market.register.slots
     for slot, ending in opening.endings.items():
         for universe, days in market.universes.items():
-            if days[slot]:
+            if days.item(slot):
                 days[slot] = 0
                 opening.left.setdefault(universe, {})[slot] = ending.action
-    for change in events.of(UniverseChange):
-        _change_universe(market, change, opening)
-    for change in events.of(UniverseChange):
-        slot = slots[change.security]
-        # The buffer holds a band only while its security is in some universe (EO 5.2.3).
-        outside = not market.is_in_a_universe(slot) and not market.listings.ended[slot]
-        if outside and market.floats.is_buffered(slot):
-            _set_float(market, slot, written(market.floats.percent[slot]), change, opening)
+    changes = events.of(UniverseChange)
+    named = market.register.slots_of(column(changes, "security"))
+    for change, slot in zip(changes, named, strict=True):
+        _change_universe(market, change, slot, opening)
+    # The buffer holds a band only while its security is in some universe (EO 5.2.3).
+    unbuffered: dict[int, tuple[Decimal | None, Fact]] = {}
+    for change, slot in zip(changes, named, strict=True):
+        if market.floats.is_buffered(slot) and not (
+            market.is_in_a_universe(slot) or market.listings.ended[slot]
+        ):
+            unbuffered.setdefault(slot, (written(market.floats.percent[slot]), change))
+    _set_floats(market, unbuffered, opening)
     for ruling in events.of(Ruling):
         if ruling.ruling == "add":
             market.listings.followed[slots[ruling.security]] = True
 
 
-def _change_universe(market: Market, row: UniverseChange, opening: Opening) -> None:
-    slot, listings = market.register.slots[row.security], market.listings
+def _change_universe(market: Market, row: UniverseChange, slot: int, opening: Opening) -> None:
+    listings = market.listings
     if row.universe not in market.universes:
         market.universes[row.universe] = np.zeros(len(market.register), np.int32)
     days = market.universes[row.universe]
@@ -207,5 +220,5 @@ def _change_universe(market: Market, row: UniverseChange, opening: Opening) -> N
     else:
         listings.ended[slot] = 0  # a takeover target that still trades is no longer ended once it rejoins
         listings.followed[slot] = True
-        days[slot] = days[slot] or opening.day.toordinal()
+        days[slot] = days.item(slot) or opening.day.toordinal()
         opening.joined.setdefault(row.universe, {})[slot] = row

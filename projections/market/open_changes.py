@@ -24,7 +24,7 @@ class PriceEffect(NamedTuple):
     shares: Fraction = Fraction(1)
 
     def on(self, price: Fraction) -> Fraction:
-        return (price - self.cash) / self.shares
+        return (price - self.cash if self.cash else price) / self.shares
 
 
 class UnitEffect(NamedTuple):
@@ -86,6 +86,7 @@ class Opening:
     joined: dict[str, dict[int, Fact]] = Factory(dict)
     left: dict[str, dict[int, Fact]] = Factory(dict)
     baskets: dict[str, dict[int, BasketRow]] = Factory(dict)  # by index, and then by slot
+    has_new_currencies: bool = False  # whether any security is now quoted in another currency
     warnings: list[str] = Factory(list)
     reminders: list[str] = Factory(list)  # warnings that the next day makes out of date
     # Set at the close: each security's adjusted previous close, and the day on which that close was quoted.

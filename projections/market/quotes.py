@@ -77,9 +77,7 @@ class LatestQuotes:
         if frozen:
             kept = self.price[frozen], self.first_day[frozen], self.last_day[frozen]
         self.price[slots], self.last_day[slots] = block.closes, block.day.toordinal()
-        first = self.first_day[slots]
-        if not first.all():
-            self.first_day[slots[first == 0]] = day.toordinal()
+        self.first_day[(self.first_day == 0) & (self.last_day != 0)] = day.toordinal()
         if frozen:
             self.price[frozen], self.first_day[frozen], self.last_day[frozen] = kept
         if self.unclosed:

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import Factory, define, field
 
 from ledger.columns import cells
-from ledger.currencies import USD, cross_rate, major
+from ledger.currencies import USD, cross_rate, cross_rates, major
 from ledger.errors import missing_rate
 from ledger.facts import Rate
 from ledger.numbers import exact
@@ -43,9 +43,7 @@ class Rates:
     def into(self, target: str) -> Floats:
         """The value in `target` of one unit of each of `currencies`, with NaN where a rate is missing."""
         if target not in self._crosses:
-            self._crosses[target] = np.array(
-                [cross_rate(source, target, self._rate_or_nan, 1.0) for source in self.currencies]
-            )
+            self._crosses[target] = np.array(cross_rates(tuple(self.currencies), target, self.per_usd))
         return self._crosses[target]
 
     def cross(self, source: str, target: str, day: date, purpose: str) -> float:

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 from functools import lru_cache
+from itertools import compress, repeat
 from math import isnan
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from attrs import Factory, define, field
+from attrs import Factory, define
 
 from ledger.currencies import USD
 from ledger.days import ONE_DAY, WEEKDAYS
@@ -51,13 +52,10 @@ class Shares:
     index: Counts = per_security("int64", 0)  # what the indices use; 0 if not known
     reported: Counts = per_security("int64", 0)
     announced: dict[int, Announcement] = Factory(dict)
-    _gapped: Slots | None = field(default=None, init=False)
 
     def gapped(self) -> Slots:
         """The slots of the securities whose reported shares differ from their index shares."""
-        if self._gapped is None:
-            self._gapped = np.flatnonzero(self.index != self.reported)
-        return self._gapped
+        return np.flatnonzero(self.index != self.reported)
 
     def report(self, slots: Sequence[int], totals: Sequence[int]) -> None:
         """Store reported share counts, which must be in date order."""
@@ -66,17 +64,11 @@ class Shares:
             reported[slot] = shares
             if not index.item(slot):
                 index[slot] = shares  # a security's first count applies at once
-        self._gapped = None
-
-    def apply(self, slot: int, shares: int) -> None:
-        self.index[slot] = shares
-        self.announced.pop(slot, None)
-        self._gapped = None
 
     def set(self, slot: int, shares: int) -> None:
         """Apply a new total at once, with no test or notice (EO 6.6.2)."""
-        self.reported[slot] = shares
-        self.apply(slot, shares)
+        self.index[slot] = self.reported[slot] = shares
+        self.announced.pop(slot, None)
 
     def scale(self, slot: int, ratio: Fraction, what: str) -> None:
         self._change(slot, ratio, 0, what)
@@ -96,27 +88,26 @@ class Shares:
             self.reported[slot] = changed(int(self.reported[slot]))
             if slot in self.announced:
                 self.announced[slot].shares = changed(self.announced[slot].shares)
-            self._gapped = None
 
 
 # The interim test: at every close, for a gap that is large or valuable.
 
 
 def announce_large_gaps(market: "Market", opening: Opening, policy: SharePolicy) -> None:
-    shares, slots = market.shares, market.shares.gapped()
-    if not len(slots):
+    shares, quotes, rates = market.shares, market.quotes, market.rates.into(USD)
+    differences = shares.reported - shares.index
+    if not differences.any():
         return
-    rates = market.rates.into(USD)[market.quotes.currency[slots]]
-    for currency in sorted({market.currency(slot) for slot in slots[np.isnan(rates)].tolist()}):
-        opening.warnings.append(
-            f"there is no exchange rate for {currency}, so share changes in it are not tested "
-            "against the US dollar threshold; import an fx file"
-        )
-    held = shares.index[slots]
-    gaps = np.abs(shares.reported[slots] - held)
-    large = gaps >= held * (float(policy.interim_percent) / 100 * _NEARLY)
-    valuable = gaps * market.quotes.price[slots] * rates >= float(policy.interim_usd) * _NEARLY
-    for slot in slots[large | valuable].tolist():
+    for currency in sorted(compress(market.rates.currencies, np.isnan(rates).tolist())):
+        if differences[quotes.currency == market.rates.place(currency)].any():
+            opening.warnings.append(
+                f"there is no exchange rate for {currency}, so share changes in it are not tested "
+                "against the US dollar threshold; import an fx file"
+            )
+    gaps = np.abs(differences.astype(float))
+    large = gaps > shares.index * (float(policy.interim_percent) / 100 * _NEARLY)
+    valuable = gaps * quotes.price * rates.take(quotes.currency) > float(policy.interim_usd) * _NEARLY
+    for slot in np.flatnonzero(large | valuable).tolist():
         if slot not in shares.announced and _passes_interim_test(market, slot, opening.day, policy):
             shares.announced[slot] = Announcement(
                 opening.day, shares.reported.item(slot), policy.notice_days + 1
@@ -152,17 +143,35 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
         announcement.days_left -= market.calendar(slot).is_open(day)
         if not announcement.days_left:
             note = f"Share Change announced on {announcement.day}"
-            _apply(market, slot, announcement.shares, note, announcement.day, opening)
-    if len(shares.gapped()) and day in _test_days(
-        market.calendars, third := previous_nominal_day(_QUARTERS, day)
-    ):
-        least = shares.index * (float(policy.quarterly_percent) / 100 * _NEARLY)
-        for slot in market.register.in_order(np.abs(shares.reported - shares.index) > least).tolist():
-            if effective_day(_QUARTERS, third, market.calendar(slot)) == day and _passes_quarterly_test(
-                shares, slot, policy
-            ):
-                note = "Share Change at the quarterly test"
-                _apply(market, slot, shares.reported.item(slot), note, WEEKDAYS.before(day), opening)
+            _apply(market, [slot], announcement.shares, note, announcement.day, opening)
+    third = previous_nominal_day(_QUARTERS, day)
+    if day in _test_days(market.calendars, third):
+        _apply_quarterly_test(market, opening, policy, third)
+
+
+def _apply_quarterly_test(
+    market: "Market", opening: Opening, policy: SharePolicy, third_friday: date
+) -> None:
+    shares, exchanges, day = market.shares, market.listings.exchange, opening.day
+    gaps, least = (
+        np.abs(shares.reported - shares.index),
+        shares.index * (float(policy.quarterly_percent) / 100),
+    )
+    passed = gaps > least * _NEARLY
+    for slot in np.flatnonzero(passed & (gaps * _NEARLY <= least)).tolist():
+        passed[slot] = _passes_quarterly_test(shares, slot, policy)
+    slots = market.register.in_order(passed).tolist()
+    names = set(map(exchanges.__getitem__, slots))
+    due = {name for name in names if effective_day(_QUARTERS, third_friday, market.calendars[name]) == day}
+    slots = [slot for slot in slots if exchanges[slot] in due]
+    _apply(
+        market,
+        slots,
+        shares.reported[slots],
+        "Share Change at the quarterly test",
+        WEEKDAYS.before(day),
+        opening,
+    )
 
 
 @lru_cache(maxsize=4)
@@ -177,11 +186,15 @@ def _passes_quarterly_test(shares: Shares, slot: int, policy: SharePolicy) -> bo
     return bool(abs(shares.reported.item(slot) - held) * 100 * denominator > numerator * held)
 
 
-def _apply(market: "Market", slot: int, shares: int, note: str, tested_on: date, opening: Opening) -> None:
-    before = market.terms(slot)
-    market.shares.apply(slot, shares)
-    after = market.terms(slot)
-    opening.changes.append(SecurityChange(slot, AmendmentKind.SHARES, note, None, before, after, tested_on))
+def _apply(
+    market: "Market", slots: list[int], totals: Counts | int, note: str, tested_on: date, opening: Opening
+) -> None:
+    before = market.all_terms(slots)
+    market.shares.index[slots] = totals
+    for slot in slots:
+        market.shares.announced.pop(slot, None)
+    alike = repeat(AmendmentKind.SHARES), repeat(note), repeat(None)
+    opening.changes += map(SecurityChange, slots, *alike, before, market.all_terms(slots), repeat(tested_on))
 
 
 class DueChange(NamedTuple):

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import numpy as np
 from attrs import Factory, define, field
 
 from ledger.days import Calendar
@@ -82,11 +83,18 @@ class Market:
             floats.banded.item(slot),
         )
 
+    def all_terms(self, slots: list[int]) -> list[Terms]:
+        """The `terms` of each of some securities, read a column at a time."""
+        at, quotes = np.array(slots, np.intp), self.quotes
+        currencies = map(self.rates.currencies.__getitem__, quotes.currency[at].tolist())
+        others = (each[at].tolist() for each in (self.shares.index, self.floats.as_given, self.floats.banded))
+        return list(map(Terms, quotes.price[at].tolist(), currencies, *others))
+
     def is_in_a_universe(self, slot: int) -> bool:
         return any(days.item(slot) for days in self.universes.values())
 
     def adjust_price(self, opening: Opening, slot: int, effect: PriceEffect) -> None:
-        previous = exact(self.quotes.price[slot])
+        previous = exact(self.quotes.price.item(slot))
         self.quotes.adjust(slot, previous, effect.on(previous))
         opening.price_effects.append((slot, effect))
 

@@ -55,7 +55,8 @@ class Suspensions:
             self._amend(slot, evolve(self.last(slot), resumed=day, resumed_at=at))
 
     def tick(self, slot: int) -> None:
-        self._amend(slot, evolve(self.last(slot), ticks=self.last(slot).ticks + 1))
+        spell = self.last(slot)
+        self._amend(slot, Spell(spell.since, spell.ticks + 1))
 
     def _amend(self, slot: int, last: Spell) -> None:
         self.spells[slot] = (*self.spells[slot][:-1], last)

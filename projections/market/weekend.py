@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import compress
 
 import numpy as np
 from attrs import Factory, define
@@ -82,9 +83,9 @@ def _go_ex(market: Market, opening: Opening, rows: Sequence[Dividend]) -> Divide
     """Dividends as arrays. A dividend that names no currency is in its security's present currency."""
     slots = np.array(market.register.slots_of(column(rows, "security")), np.intp)
     currencies = market.quotes.currency[slots].astype(np.intp)
-    for place, currency in enumerate(column(rows, "currency")):
-        if currency:
-            currencies[place] = market.rates.place(currency)
+    named = column(rows, "currency")
+    for place in compress(range(len(named)), named):
+        currencies[place] = market.rates.place(named[place])
     # Rows are slow to build from their columns, so they are read only if an amount may need restating.
     restates = opening.growth.ratios and OLD in column(rows, "basis")
     amounts = map(opening.growth.amount, rows) if restates else column(rows, "amount")

@@ -29,14 +29,14 @@ def culprit(index_day: IndexDay, opening_rates: Rates, fund: Mapping[int, float]
 
 def _engine_profits(index_day: IndexDay, opening_rates: Rates) -> dict[int, float]:
     market, index, rules = index_day.market, index_day.index, index_day.rules
-    opening, held = index_day.today.opening, index_day.previous.portfolio
+    opening, book, held = index_day.today.opening, index_day.today.book, index_day.today.previous_book
     now, profits = levels.portfolio(market, index, rules), defaultdict[int, float](float)
     parts = [(now.slots, levels.member_values(market, index, rules))]
     market = copy(market)
     market.quotes, market.rates = evolve(market.quotes, price=opening.previous_closes), opening_rates
     at_open = evolve(index_day, market=market)
     parts.append((now.slots, -levels.member_values(market, index, rules, at_open.entry_prices())))
-    paid = [(opening.dividends, now), (opening.weekend_dividends, held)]
+    paid = [(opening.dividends, book), (opening.weekend_dividends, held)]
     for payments, holders in [*paid, *((moves, held) for moves in opening.weekend_moves)]:
         if payments:
             places, values = levels.to_holders(at_open, payments, holders)

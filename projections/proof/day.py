@@ -3,19 +3,23 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from math import isclose, isnan, nan
+from operator import is_
 from typing import NamedTuple
 
 import numpy as np
 
 from ledger.decisions import Decision, EntrantsCapped, Official, RebalanceDecided
+from ledger.rulebook import IndexRules
 from projections.derived.steps import DerivedDay
 from projections.figures import conversion
 from projections.fund.overnight import Overnight, Reference
-from projections.fund.state import Account, Fund, exchange, major_unit
+from projections.fund.state import Account, Fund, exchange_rates, major_unit
 from projections.fund.trading import (
     FundDay,
+    Growth,
     ShareValues,
     StatedPrices,
+    Totals,
     Units,
     note_sales,
     returning_units,
@@ -58,6 +62,7 @@ class Proof:
             market.register.slots, market.listings.exchange, market.calendars, policy, market.floats.band
         )
         self._night = Overnight(fund, today.events, reference)
+        self._has_recounts = self._night.recounted.any()
         self._opening_rates = market.rates.copy()  # the engine's rates, which the fund never sees
         self._values: dict[str, ShareValues] = {}
         # By index: level, total return and net return at the previous close.
@@ -91,12 +96,14 @@ class Proof:
         self, published: Iterable[Official], decided: Iterable[Decision], history: History
     ) -> Iterator[Disagreement]:
         """The fund's disagreements with today's `published` figures, units held, and `decided` weights."""
-        official = {each.code: each for each in published}
+        official, totals = {each.code: each for each in published}, self._totals()
         for figures in self._today.figures:
             given = official.get(figures.code)
-            if figures.code in self._today.index_days:
-                yield from self._wrong_figure(given if given and figures.decimals is None else figures)
-            if given and (figures.decimals is not None or figures.code not in self._today.index_days):
+            if (own := totals.get(figures.code)) and (
+                wrong := self._wrong_figure(given if given and figures.decimals is None else figures, *own)
+            ):
+                yield wrong
+            if given and (figures.decimals is not None or not own):
                 yield from wrongly_rounded(figures, given)
         if self._derived:
             yield from derived_disagreements(
@@ -114,9 +121,8 @@ class Proof:
         if code not in self._previous or not self._previous[code][1]:
             return None
         index_day = self._today.index_days[code]
-        growth = self._fund_day(index_day).growth(
-            self._share_values(index_day).dividends, index_day.rules.reinvest
-        )
+        totals = self._fund_day(index_day).totals(self._share_values(index_day).dividends)
+        growth = totals.growth(index_day.rules.reinvest)
         return Comparison(
             index_day.index.total_return / self._previous[code][1], growth.fund, growth.total_return
         )
@@ -130,15 +136,16 @@ class Proof:
     def _follow(self, index_day: IndexDay, account: Account, decisions: list[fund_inputs.Weights]) -> None:
         code, today = index_day.index.code, self._today
         is_launch = code not in self._previous
-        is_quiet = index_day.index.portfolio is index_day.previous.portfolio and not (
-            self._night.may_change_units
-            or decisions
+        held = index_day.previous.portfolio
+        is_quiet = index_day.index.portfolio is held and not (
+            decisions
             or index_day.is_amended
             or account.ruled
             or account.has_returners
-            or today.rulings.starting(code, today.date)
+            or today.rulings.any_starting(today.date)
             or code in today.opening.baskets
             or ((parent := fund_inputs.followed(index_day)) and parent.has_changed)
+            or (self._has_recounts and np.count_nonzero(self._night.recounted.take(held.slots)))
         )
         if is_quiet:
             return
@@ -148,19 +155,26 @@ class Proof:
             account, change, self._night, values.closing if is_launch else values.opening
         )
         returning = self._trade(index_day, account, change) if change.trades else {}
-        expected[list(returning)], account.has_returners = list(returning.values()), bool(returning)
+        account.has_returners = bool(returning)
+        for slot, count in returning.items():
+            expected[slot] = count
         if change.parent:
             expected[change.parent.slots] = change.parent.counts
         for sale in account.sales.values() if change.has_new_weighting else ():
             sale.rescales = True
 
         slots, units = change.bought
-        wrong = slots[~(np.abs(units - expected[slots]) <= units * TOLERANCE)].tolist()
+        due = expected.take(slots)
+        wrong = (
+            slots[~(np.abs(units - due) <= units * TOLERANCE)].tolist()
+            if np.count_nonzero(units != due)
+            else []
+        )
         # A wrong share count persists from day to day, so it is reported on its first day only.
         if news := [slot for slot in wrong if slot not in account.doubted]:
-            held, due = units[slots == news[0]].item(), expected.item(news[0])
+            has, needs = units[slots == news[0]].item(), expected.item(news[0])
             words = (
-                f"{held:,.10g} units of {today.market.id(news[0])}, where its causes account for {due:,.10g}"
+                f"{has:,.10g} units of {today.market.id(news[0])}, where its causes account for {needs:,.10g}"
             )
             self._wrong_units.append(Disagreement(code, today.market.id(news[0]), f"{code} holds {words}"))
         account.doubted = [] if keeps_units(index_day.rules) else wrong
@@ -192,15 +206,43 @@ class Proof:
 
     # Checking the figures.
 
-    def _wrong_figure(self, published: Official) -> Iterator[Disagreement]:
+    def _totals(self) -> dict[str, tuple[Totals, Totals]]:
+        """Each index's totals, with its dividends before and after tax.
+
+        All the indices of one currency are valued together, except any that is empty or trades at a stated price.
+        """
+        together: dict[str, list[tuple[str, Units, Units]]] = {}
+        found, index_days = {}, self._today.index_days
+        for code, index_day in index_days.items():
+            held, bought = fund_inputs.holdings(index_day)
+            is_special = any(self._stated.get(code, ())) or code in self._worthless
+            if is_special or not (index_day.previous.divisor and len(held.slots) and len(bought.slots)):
+                day, values = self._fund_day(index_day), self._share_values(index_day)
+                gross = day.totals(values.dividends)
+                is_taxed = index_day.rules.net_return
+                found[code] = gross, day.totals(values.net_dividends(self._after_tax)) if is_taxed else gross
+            else:
+                together.setdefault(index_day.rules.currency, []).append((code, held, bought))
+        for own in together.values():
+            codes, before, after = zip(*own, strict=True)
+            values, held = self._share_values(index_days[codes[0]]), Units.joined(before)
+            bought = held if all(map(is_, before, after)) else Units.joined(after)
+            day = FundDay.of(values, held, bought, _AT_THE_MARKS)
+            nets = grosses = day.subtotals(values.dividends, before, after)
+            if any(self._night.payments) and any(index_days[code].rules.net_return for code in codes):
+                nets = day.subtotals(values.net_dividends(self._after_tax), before, after)
+            found.update(zip(codes, zip(grosses, nets, strict=True), strict=True))
+        return found
+
+    def _wrong_figure(self, published: Official, gross: Totals, net: Totals) -> Disagreement | None:
         """The first of an index's figures that the fund disputes.
 
         Only the first is reported, since a wrong level makes the returns wrong too.
         """
         code = published.code
         index_day = self._today.index_days[code]
-        day, values = self._fund_day(index_day), self._share_values(index_day)
-        for name, figure, expected, previous in self._figures(index_day, published, day, values):
+        for name, given, expected, previous in self._figures(index_day.rules, published, gross, net):
+            figure = nan if given is None else given
             if isclose(figure, expected, rel_tol=TOLERANCE, abs_tol=previous * TOLERANCE / 1000):
                 continue
             words = f"the {name} of {code} is {figure:,.10g}"
@@ -209,42 +251,33 @@ class Proof:
             else:
                 gap = f", {abs(figure / expected - 1) * 10_000:.4g} bp apart" if expected else ""
                 words += f", but a fund that holds its shares makes it {expected:,.10g}{gap}"
-            blamed = code in self._previous and culprit(
-                index_day, self._opening_rates, day.profits(values.dividends)
-            )
-            yield Disagreement(code, blamed or None, words)
-            return
+            profits = self._fund_day(index_day).profits(self._share_values(index_day).dividends)
+            blamed = code in self._previous and culprit(index_day, self._opening_rates, profits)
+            return Disagreement(code, blamed or None, words)
+        return None
 
     def _figures(
-        self, index_day: IndexDay, published: Official, day: FundDay, values: ShareValues
-    ) -> Iterator[tuple[str, float, float, float]]:
+        self, rules: IndexRules, published: Official, gross: Totals, net: Totals
+    ) -> list[tuple[str, float | None, float, float]]:
         """For each published figure: its name, its value, the fund's value for it, and its previous value."""
-        rules, worth = index_day.rules, total(day.closing)
         if published.code in self._previous:
             level, total_return, net_return = self._previous[published.code]
-            growth = day.growth(values.dividends, rules.reinvest)
-            price, gross = growth.level, growth.total_return
-            net = (
-                day.growth(values.net_dividends(self._after_tax), rules.reinvest).total_return
-                if rules.net_return
-                else 1
-            )
+            growth = gross.growth(rules.reinvest)
+            after_tax = growth if net is gross else net.growth(rules.reinvest)
         else:
-            level = total_return = net_return = float(
-                rules.base_value or worth / float(rules.base_divisor or 1)
-            )
-            price = gross = net = 1
-        yield "total return", _number(published.total_return), total_return * gross, total_return
-        yield "level", published.level, level * price, level
+            base = float(rules.base_value or gross.closing / float(rules.base_divisor or 1))
+            level = total_return = net_return = base
+            growth = after_tax = Growth(1, 1, 1)
+        figures = [
+            ("total return", published.total_return, total_return * growth.total_return, total_return),
+            ("level", published.level, level * growth.level, level),
+        ]
         if rules.net_return or published.net_return is not None:
-            yield (
-                "net return",
-                _number(published.net_return),
-                net_return * net if rules.net_return else 0,
-                net_return,
-            )
+            expected = net_return * after_tax.total_return if rules.net_return else 0
+            figures.append(("net return", published.net_return, expected, net_return))
         if published.level:
-            yield "divisor", _number(published.divisor), worth / published.level, 0
+            figures.append(("divisor", published.divisor, gross.closing / published.level, 0))
+        return figures
 
     def _after_tax(self, payer: int, day: date) -> float:
         country = self._today.market.listings.country[payer]
@@ -257,8 +290,9 @@ class Proof:
         engine = self._opening_rates.per_usd.__getitem__, self._today.market.rates.per_usd.__getitem__
         codes = {each.rules.currency: code for code, each in self._today.index_days.items()}
         for own, code in codes.items():
-            for other in before:
-                expected = exchange(1.0, own, other, now) / exchange(1.0, own, other, before)
+            others = list(before)
+            changes = exchange_rates(others, own, before) / exchange_rates(others, own, now)
+            for other, expected in zip(others, changes.tolist(), strict=True):
                 if not (
                     isnan(expected)
                     or isclose(ratio := conversion(own, other, *engine), expected, rel_tol=TOLERANCE)
@@ -308,7 +342,3 @@ class Proof:
         return FundDay.of(
             self._share_values(index_day), held if index_day.previous.divisor else _NOTHING, bought, stated
         )
-
-
-def _number(figure: float | None) -> float:
-    return nan if figure is None else figure

@@ -89,7 +89,9 @@ class Measures:
     def of(self, measure: str | Term, companies: Sequence[str]) -> Floats:
         """Some companies' values of a measure or a term, with NaN for no value."""
         if isinstance(measure, str) and measure not in self.formulas:
-            return numbers_in(self._lookback.ratings(self.ratings_date).column(companies, measure))
+            ratings = self._lookback.ratings(self.ratings_date)
+            values, places = ratings.column(ratings.numbers_of(companies), measure)
+            return numbers_in(values)[places]
         for each in inputs_first(self.formulas, measure) if isinstance(measure, str) else ():
             if each in self.formulas and each not in self._columns:
                 self._columns[each] = rounded(self._calculate(parse(self.formulas[each])))

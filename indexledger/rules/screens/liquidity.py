@@ -38,7 +38,7 @@ def screening(frame: Frame) -> Iterator[ScreenResult]:
         np.flatnonzero(~has_volume), Result.FAIL, reason("no_volume", since=days[0], rule=rule)
     )
     why = reason("too_new", ["days"], least=liquidity.new_issue_days, rule=rule)
-    yield ScreenResult(np.flatnonzero(too_new), Result.FAIL, why, [trading_days.tolist()])
+    yield ScreenResult(np.flatnonzero(too_new), Result.FAIL, why, [trading_days])
     for rows, purpose, percent, months in (
         (frame.held, "to stay", liquidity.stay_percent, liquidity.stay_months),
         (~frame.held & ~is_new, "to enter", liquidity.entry_percent, liquidity.entry_months),
@@ -80,7 +80,7 @@ def _test(
         "needed": needed,
     }
     why = reason("liquidity", figures, percent=plain(percent), **terms)
-    columns = [each.tolist() for each in figures.values()]
+    columns = list(figures.values())
     yield ScreenResult(np.flatnonzero(rows & (met >= needed)), Result.PASS, why, columns)
     yield ScreenResult(np.flatnonzero(rows & (met < needed)), Result.FAIL, why, columns)
 
@@ -96,8 +96,8 @@ def _reported_volumes(frame: Frame, days: list[date]) -> Floats:
     for block in frame.lookback.prices(days[0], days[-1]):
         if block.volumes is not None and block.day in row:
             whole = np.full(len(market.register), np.nan)
-            whole[block.numbers] = block.volumes
-            volumes[row[block.day]] = whole[slots]
+            whole[block.numbers.astype(np.intp)] = block.volumes
+            volumes[row[block.day]] = whole.take(slots)
     ordinals = np.array([day.toordinal() for day in days])
     for place, slot in enumerate(slots.tolist()):
         for day, ratio in market.quotes.splits.get(slot, ()):

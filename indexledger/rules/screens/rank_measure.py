@@ -13,7 +13,7 @@ def screening(frame: Frame) -> Iterator[ScreenResult]:
     if (name := frame.review.rank_by) and not frame.index_day.rules.stage:
         scores = frame.measures.of(name, frame.companies)
         yield ScreenResult(np.flatnonzero(np.isnan(scores)), Result.FAIL, unranked(frame, name))
-        yield ScreenResult(np.flatnonzero(~np.isnan(scores)), Result.PASS, ranked_by(name), [scores.tolist()])
+        yield ScreenResult(np.flatnonzero(~np.isnan(scores)), Result.PASS, ranked_by(name), [scores])
 
 
 def ranked_by(name: str) -> Reason:

@@ -26,7 +26,7 @@ def _bar(frame: Frame, screen: Screen, row: int, removed: date) -> Iterator[Scre
     name, since_failing = screen.measure[0] if screen.measure else str(screen.attribute), list[str]()
     if screen.measure and keyword(name) not in frame.measures.formulas:
         history = frame.lookback.ratings(frame.ratings_date).history(frame.companies[row], keyword(name))
-        failures = np.flatnonzero(~passes(screen, history, numbers_in(history)))
+        failures = np.flatnonzero(~passes(screen, np.array(history, object), numbers_in(history)))
         if not len(failures):
             return  # the company never failed this screen, so its bar came from another
         since_failing = history[failures[-1] + 1 :]

@@ -29,9 +29,7 @@ def screening(frame: Frame) -> Iterator[ScreenResult]:
     lines = index_day.market.listings.by_company(frame.slots[rows].tolist())
     universe = index_day.universe
     joined = {
-        company: min(
-            (date.fromordinal(universe[slot]) for slot in slots if universe[slot]), default=frame.effective
-        )
+        company: min(map(date.fromordinal, filter(None, map(universe.item, slots))), default=frame.effective)
         for company, slots in lines.items()
     }
     crowded_out = _crowded_out(frame, seasoning, joined, lines)
@@ -66,9 +64,14 @@ def _crowded_out(
     previous = index_day.index.history.friday or previous_nominal_day(frame.review, frame.friday)
     then = effective_day(frame.review, previous, index_day.calendar)
     regions: dict[str, list[str]] = {}
+    completing = {
+        since
+        for since in set(joined.values())
+        if frame.has_waited(since, seasoning.months)
+        and not has_waited(since, seasoning.months, then, frame.review, index_day.calendar)
+    }
     for company, since in joined.items():
-        earlier = has_waited(since, seasoning.months, then, frame.review, index_day.calendar)
-        if not earlier and frame.has_waited(since, seasoning.months):
+        if since in completing:
             country = index_day.market.listings.country[lines[company][0]]
             classification = frame.lookback.classification(country, frame.classified_on)
             regions.setdefault(classification.region if classification else "no known region", []).append(

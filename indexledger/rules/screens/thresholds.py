@@ -1,11 +1,13 @@
 """A rulebook's own screens: tests of a company's measures, or of a security's attributes."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from itertools import count
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexledger.rules.frame import Figures, Frame, Result, ScreenResult, reason
 from indexledger.rules.measures.values import Measures, numbers_in
@@ -15,7 +17,8 @@ from ledger.numbers import plain, written
 from ledger.rating_scales import rating_value
 from ledger.reasons import BOUNDS
 from ledger.rulebook import Screen
-from projections.arrays import Floats, Mask
+from projections.arrays import Floats, Mask, Slots
+from projections.ratings import Ratings
 
 Value = str | float | None  # a rating or an attribute as it was written, a formula's result, or no value
 
@@ -23,10 +26,10 @@ Value = str | float | None  # a rating or an attribute as it was written, a form
 class _Column(NamedTuple):
     """What a screen tests, by row."""
 
-    values: Sequence[Value]
+    values: NDArray[np.object_]  # each is a `Value`
     numbers: Floats  # NaN for a word, or for no value
     given: Mask  # false for no value
-    names: Sequence[str] = ()  # for the best of several measures: which one that is
+    names: NDArray[np.object_] | None = None  # for the best of several measures: which one that is
 
 
 def screening(frame: Frame) -> Iterator[ScreenResult]:
@@ -40,7 +43,7 @@ def results_of(frame: Frame, screens: Iterable[Screen]) -> Iterator[ScreenResult
             yield from _apply(frame, screen, reader)
 
 
-def passes(screen: Screen, values: Sequence[Value], numbers: Floats) -> Mask:
+def passes(screen: Screen, values: NDArray[np.object_], numbers: Floats) -> Mask:
     """Which values pass a screen. `numbers` has the same values as numbers."""
     if screen.one_of or screen.none_of:
         wanted, excluded = _matches(screen, screen.one_of, values), _matches(screen, screen.none_of, values)
@@ -58,9 +61,10 @@ def spelling(attribute: str | None, value: Value) -> str:
     return country_named(str(value)) if attribute == "country" else keyword(rating_value(str(value)))
 
 
-def _matches(screen: Screen, listed: Sequence[str], values: Sequence[Value]) -> Mask:
+def _matches(screen: Screen, listed: Sequence[str], column: NDArray[np.object_]) -> Mask:
     if not listed:
-        return np.zeros(len(values), bool)
+        return np.zeros(len(column), bool)
+    values = column.tolist()
     standard = {spelling(screen.attribute, each) for each in listed}
     matching = {each for each in set(values) if spelling(screen.attribute, each) in standard}
     return np.fromiter(map(matching.__contains__, values), bool, len(values))
@@ -76,21 +80,23 @@ class _Reader:
     def of(self, attribute: str | None, measures: tuple[str, ...] = ()) -> _Column:
         if (attribute, measures) not in self._columns:
             if attribute:
-                column = self._texts(self._attribute(attribute))
+                column = _texts(*_distinct(self._attribute(attribute)))
             else:
                 column = self._best(measures) if len(measures) > 1 else self._measure(keyword(measures[0]))
             self._columns[attribute, measures] = column
         return self._columns[attribute, measures]
 
-    def _texts(self, values: Sequence[str | None]) -> _Column:
-        return _Column(values, numbers_in(values), self._frame.where(bool, values))
+    @cached_property
+    def _ratings(self) -> tuple[Ratings, Slots]:
+        ratings = self._frame.lookback.ratings(self._measures.ratings_date)
+        return ratings, ratings.numbers_of(self._frame.companies)
 
     def _measure(self, name: str) -> _Column:
-        frame, measures = self._frame, self._measures
-        if name not in measures.formulas:
-            return self._texts(frame.lookback.ratings(measures.ratings_date).column(frame.companies, name))
-        numbers = measures.of(name, frame.companies)
-        return _Column(numbers.tolist(), numbers, ~np.isnan(numbers))
+        if name not in self._measures.formulas:
+            ratings, companies = self._ratings
+            return _texts(*ratings.column(companies, name))
+        numbers = self._measures.of(name, self._frame.companies)
+        return _Column(numbers.astype(object), numbers, ~np.isnan(numbers))
 
     def _best(self, names: tuple[str, ...]) -> _Column:
         """The highest of several measures. Any number is higher than a word, and a word than no value."""
@@ -99,13 +105,10 @@ class _Reader:
             np.array([each.numbers for each in columns]),
             np.array([each.given for each in columns]),
         )
-        best = np.where(given, np.nan_to_num(numbers, nan=-1e300), -inf).argmax(axis=0)
-        return _Column(
-            [columns[place].values[row] for row, place in enumerate(best.tolist())],
-            numbers[best, np.arange(len(best))],
-            np.logical_or.reduce(given),
-            list(map(names.__getitem__, best.tolist())),
-        )
+        best = np.where(given, np.where(np.isnan(numbers), -1e300, numbers), -inf).argmax(axis=0)
+        cells = best, np.arange(len(best))
+        values = np.array([each.values for each in columns])[cells]
+        return _Column(values, numbers[cells], given[cells], np.array(names, object)[best])
 
     def _attribute(self, name: str) -> Sequence[str | None]:
         frame, market = self._frame, self._frame.market
@@ -118,6 +121,17 @@ class _Reader:
         return frame.column(getattr(market.listings, name))
 
 
+def _distinct(texts: Sequence[str | None]) -> tuple[list[str | None], Slots]:
+    places = dict(zip(set(texts), count()))
+    return list(places), np.fromiter(map(places.__getitem__, texts), np.intp, len(texts))
+
+
+def _texts(distinct: list[str | None], places: Slots) -> _Column:
+    """A column of texts, from each text once and each row's place among those."""
+    given = np.array(list(map(bool, distinct)), bool)
+    return _Column(np.array(distinct, object)[places], numbers_in(distinct)[places], given[places])
+
+
 def _apply(frame: Frame, screen: Screen, reader: _Reader) -> Iterator[ScreenResult]:
     rows = np.ones(len(frame), bool)
     if screen.applies_to != "all":
@@ -125,7 +139,7 @@ def _apply(frame: Frame, screen: Screen, reader: _Reader) -> Iterator[ScreenResu
     if screen.market:
         markets = reader.of("market")
         yield from _unclassified(frame, rows & ~markets.given, None)
-        rows = rows & frame.where({screen.market}.__contains__, markets.values)
+        rows = rows & (markets.values == screen.market)
     if not rows.any():
         return
     column = reader.of(screen.attribute, screen.measure)
@@ -156,7 +170,7 @@ def _failures(frame: Frame, screen: Screen, column: _Column, code: str, rows: Ma
         then = Measures.looking_back(frame.index_day, frame.lookback, history.cutoff, history.ratings_date)
         before = _Reader(frame, then).of(None, screen.measure)
         passed = before.given & passes(screen, before.values, before.numbers)
-        values = [each if given else None for each, given in zip(before.values, before.given, strict=True)]
+        values = np.where(before.given, before.values, np.array(None))
         result = partial(result, before=values, previous=history.ratings_date)
         yield from result(members & passed, Result.AT_RISK, passed_before=True)
         yield from result(members & ~passed, Result.FAIL, passed_before=False, **bar)
@@ -176,8 +190,8 @@ def _result(
 ) -> Iterator[ScreenResult]:
     if not rows.any():
         return
-    figures: dict[str, Figures] = {"value": column.values} | ({"before": before} if before else {})
-    if column.names:
+    figures: dict[str, Figures] = {"value": column.values} | ({} if before is None else {"before": before})
+    if column.names is not None:
         figures["name"], terms["best_of"] = column.names, screen.measure
     else:
         terms["name"] = screen.attribute or screen.measure[0]

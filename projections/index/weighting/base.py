@@ -70,7 +70,7 @@ class Weighting(ABC):
 
         The share count is ignored here, because a missing count is reported elsewhere as an error.
         """
-        return self.count(1.0, float(self.investability(market)[slot])) > 0
+        return self.count(1.0, self.investability(market).item(slot)) > 0
 
     @abstractmethod
     def capping_factor(self, factor: float) -> float:

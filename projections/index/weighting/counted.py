@@ -91,7 +91,9 @@ class CountedWeighting(Weighting):
 
 def _factor_of_other_lines(index_day: IndexDay, slot: int) -> float | None:
     market, index = index_day.market, index_day.index
-    lines = sorted(market.listings.lines(market.listings.company[slot]), key=market.id)
+    if (lines := market.listings.lines(market.listings.company[slot])) == [slot]:
+        return None
+    lines.sort(key=market.id)
     for line in (each for each in lines if each != slot):
         if index.holds(line):
             return index_day.shared_factor(line, slot)

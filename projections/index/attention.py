@@ -1,0 +1,58 @@
+"""Which indices need a step of their own at an open. On most days, most indices need none."""
+
+import numpy as np
+
+from projections.index.day import IndexDay, ReplayDay
+from projections.index.membership import has_moved
+
+
+class Attention:
+    """Finds the members that an open has touched, for all the indices at once.
+
+    A member whose shares, float or details have changed only needs its units worked out again. Whatever could
+    bring a security in, take one out or change a factor must be a reason in `is_needed`.
+    """
+
+    def __init__(self, today: ReplayDay) -> None:
+        market, opening = today.market, today.opening
+        self._has_rulings = today.rulings.any_starting(today.date)
+        # Members that an action concerns, or that are left with no weight under some weighting.
+        acted = {
+            *opening.endings,
+            *(slot for each in opening.unit_effects for slot in (each.giver, each.taker)),
+        }
+        acted.update(slot for each in opening.newcomers for slot in each.parents)
+        acted.update(each.slot for each in opening.changes if not (each.after.banded and each.after.as_given))
+        # Former members that are waiting to be reinstated follow their actions, and may be due back.
+        self._watched = {*today.resumed, *opening.entitlements.shares, *dict(opening.price_effects)}
+        self.acted_on: set[str] = set()  # the indices that hold any of `acted`
+        if not (acted or opening.changes):
+            return
+        changed = opening.changes_by_slot()
+        slots = np.array(sorted(acted.union(changed)))
+        _, places, starts = today.book.holders(slots, market)
+        members, unchanged = slots[places].tolist(), acted - changed.keys()
+        for index_day, start, end in zip(today.index_days.values(), starts, starts[1:], strict=False):
+            if start < end:
+                index_day.touched = own = members[start:end]
+                if not acted.isdisjoint(own):
+                    self.acted_on.add(index_day.index.code)
+                    index_day.touched = [slot for slot in own if slot not in unchanged]
+
+    def is_needed(self, index_day: IndexDay) -> bool:
+        """Whether anything but a decision could change an index's members or factors. Ask of parents first."""
+        index, rules = index_day.index, index_day.rules
+        return bool(
+            index.code in self.acted_on
+            or self._has_rulings
+            or rules is not index_day.previous.rules
+            or index.waiting
+            or index.written_off
+            or index.own_factors
+            or index.ruled_factors
+            or index.code in index_day.today.opening.baskets
+            or rules.is_carve_out
+            or has_moved(index_day, rules.universe)
+            or (rules.include and has_moved(index_day, rules.include))
+            or any(left.suspended for left in filter(None, map(index.history.departures.get, self._watched)))
+        )
