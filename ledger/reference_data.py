@@ -162,9 +162,10 @@ class Rulebooks:
     def with_ancestors(self, codes: Iterable[str]) -> set[str]:
         """These indices and their ancestors: every index that must be replayed to calculate them."""
         found = set(codes)
-        for code in reversed(self.published):
-            if code in found:
-                found.update(self._parents[code])
+        waiting = list(found)
+        for code in waiting:
+            waiting += (parents := set(self._parents.get(code, ())) - found)
+            found |= parents
         return found
 
     def with_kin(self, codes: Iterable[str]) -> set[str]:
@@ -174,9 +175,18 @@ class Rulebooks:
         series.
         """
         found = self.with_ancestors(codes)
-        series = {rules.series for code in found for rules in self.versions.get(code, ())} - {None}
-        kin = {code for code, own in self.versions.items() if any(rules.series in series for rules in own)}
+        series = {rules.series for code in found for rules in self.versions.get(code, ()) if rules.series}
+        kin = {code for name in series for code in self.series[name]}
         return found if kin <= found else self.with_kin(found | kin)
+
+    @cached_property
+    def series(self) -> dict[str, list[str]]:
+        """The indices that are ever in each series, parents first."""
+        found = defaultdict(list)
+        for code in self.codes:
+            for name in {rules.series for rules in self.versions[code] if rules.series}:
+                found[name].append(code)
+        return dict(found)
 
 
 class Calendars:

@@ -26,9 +26,9 @@ NO_STANDING = SeriesStanding(frozenset(), {}, {})  # every company is judged as 
 
 def kin(index_day: IndexDay) -> list[IndexDay]:
     """This index, followed by the other indices of its series."""
-    series = index_day.rules.series
-    others = (each for each in index_day.today.index_days.values() if series and each.rules.series == series)
-    return [index_day, *(each for each in others if each is not index_day)]
+    series, today = index_day.rules.series, index_day.today
+    others = map(today.index_days.get, today.rulebooks.series[series] if series else ())
+    return [index_day, *(each for each in others if each and each is not index_day and each.rules.series == series)]
 
 
 def standing(

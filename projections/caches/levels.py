@@ -24,13 +24,18 @@ LEVELS = sa.Table(
     sa.Column("decimals", sa.Integer),
     sqlite_with_rowid=False,
 )
-_FIGURES = sa.select(*(LEVELS.c[name] for name in Figures._fields))
+_FIGURES = (
+    sa.select(*(LEVELS.c[name] for name in Figures._fields))
+    .where(LEVELS.c.code == sa.bindparam("code"), valid_at(LEVELS, sa.bindparam("batch")))
+    .where(LEVELS.c.day.between(sa.bindparam("first"), sa.bindparam("last")))
+    .order_by(LEVELS.c.day)
+)
 
 
 def read_levels(connection: sa.Connection, batch: int, code: str, first: date, last: date) -> list[Figures]:
     """An index's cached figures for a period, in date order. Some days may be missing."""
-    query = _FIGURES.where(LEVELS.c.code == code, LEVELS.c.day.between(first, last), valid_at(LEVELS, batch))
-    return list(starmap(Figures, connection.execute(query.order_by(LEVELS.c.day))))
+    wanted = {"code": code, "batch": batch, "first": first, "last": last}
+    return list(starmap(Figures, connection.execute(_FIGURES, wanted)))
 
 
 def write_levels(connection: sa.Connection, rows: Sequence[tuple[Figures, int]]) -> None:
