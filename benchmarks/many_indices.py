@@ -32,8 +32,12 @@ def _ready_to_close(folder: Path, count: int) -> Path:
     """A ledger whose last day has prices and is still open. Each index has a universe of its own."""
     files, rng = write_plain(folder / "input", SECURITIES, DAYS, "2021-01-04"), np.random.default_rng(1)
     ids, days = (pl.read_csv(files / "prices.csv")[name].unique().sort() for name in ("security", "date"))
-    rows = [(days[0], f"U{n}", name, "join") for n in range(count) for name in rng.choice(ids, MEMBERS, False)]
-    pl.DataFrame(rows, ["date", "universe", "security", "change"], orient="row").write_csv(files / "universes.csv")
+    rows = [
+        (days[0], f"U{n}", name, "join") for n in range(count) for name in rng.choice(ids, MEMBERS, False)
+    ]
+    pl.DataFrame(rows, ["date", "universe", "security", "change"], orient="row").write_csv(
+        files / "universes.csv"
+    )
     paid = [(days[1 + place % (DAYS - 1)], name, 0.1) for place, name in enumerate(ids[::4])]
     pl.DataFrame(paid, ["date", "security", "amount"], orient="row").write_csv(files / "dividends.csv")
     (files / "rulebook.toml").write_text(

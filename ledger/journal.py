@@ -100,11 +100,13 @@ class Journal:
         after: int = 0,
         through: int,
         mentioning: str | None = None,
+        containing: Collection[bytes] | None = None,
     ) -> list[Entry]:
         """The events of these topics that take effect from `first` to `last`, in recorded order.
 
         Only batches later than `after`, up to and including `through`, are read. `mentioning` keeps only the
-        rows whose key has that id, and the decisions of that index.
+        rows whose key has that id, and the decisions of that index. An event whose bytes have none of
+        `containing` may be left out.
         """
         query = _by_day(tuple(topics), dated=bool(first or last), checked=self.checked)
         # The `subjects` cache is not protected by a hash, so a writer does not rely on it.
@@ -117,6 +119,8 @@ class Journal:
             if (seen := (row[0], row[4])) not in self._sound:
                 _check(*row)
                 self._sound.add(seen)
+        if containing is not None:
+            found = [row for row in found if any(each in row[3] for each in containing)]
         rows = [(*row[:5], mentioning) for row in found if text in row[3]]
         # Sorted here, since the database would copy every block of prices to do it.
         return list(starmap(read_entry, sorted(rows)))

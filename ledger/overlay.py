@@ -54,9 +54,16 @@ class Overlay(Journal):
         after: int = 0,
         through: int,
         mentioning: str | None = None,
+        containing: Collection[bytes] | None = None,
     ) -> list[Entry]:
         found = self.base.by_day(
-            topics, first, last, after=after, through=min(through, self.base_batch), mentioning=mentioning
+            topics,
+            first,
+            last,
+            after=after,
+            through=min(through, self.base_batch),
+            mentioning=mentioning,
+            containing=containing,
         )
         for each in self._own(topics, after, through):
             if not _is_within(each, first, last):

@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
 from itertools import chain
-from operator import and_
+from operator import and_, attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import Factory, define, evolve
 
 from ledger.authority import AUTHORITY_TOPICS, Authority
+from ledger.codec import canonical
 from ledger.columns import column
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.decisions import (
@@ -28,6 +29,7 @@ from ledger.decisions import (
     Published,
     RestatementMade,
     ReviewDecided,
+    SuspensionTicked,
 )
 from ledger.editions import EDITION
 from ledger.effective_rows import standing_blocks, standing_by_date, standing_origins
@@ -81,6 +83,8 @@ _MARKET_TOPICS = fact_topics(
     "benchmarks",
     "forwards",
 )
+_INDEX_TOPICS = [topic for topic in DECISION_TOPICS if topic != SuspensionTicked.TOPIC]
+_FEW_INDICES = 10  # searching each decision for more codes than this takes longer than decoding it
 _DAYS_PER_READ = timedelta(days=45)
 _FIRST_EDITION_WITH_CASH = 3
 
@@ -345,19 +349,28 @@ class LedgerView:
             return self.entries(topics, first, last)
         return self._recent_publications.get((first, last), lambda: self.entries(topics, first, last))
 
-    def weekdays(self, first: date, last: date) -> Iterator[DayEvents]:
-        """The events of each weekday in a period, for a replay. `first` must be a weekday."""
+    def weekdays(self, first: date, last: date, only: Collection[str] | None = None) -> Iterator[DayEvents]:
+        """The events of each weekday in a period, for a replay. `first` must be a weekday.
+
+        With `only`, the decisions of other indices may be left out.
+        """
         for start, end in _stretches(first, last):
             days = {day: DayEvents(day) for day in WEEKDAYS.days(start, end)}
             if days:
-                self._fill(days)
+                self._fill(days, self._to_replay(WEEKDAYS.before(min(days)) + ONE_DAY, max(days), only))
                 yield from days.values()
 
-    def _fill(self, days: dict[date, DayEvents]) -> None:
+    def _to_replay(self, first: date, last: date, only: Collection[str] | None) -> list[Entry]:
+        if only is None or len(only) > _FEW_INDICES:
+            return self.entries(_MARKET_TOPICS + DECISION_TOPICS, first, last)
+        found = self.entries([*_MARKET_TOPICS, SuspensionTicked.TOPIC], first, last)
+        if names := [b'"index":' + canonical(code) for code in only]:
+            found += self.journal.by_day(_INDEX_TOPICS, first, last, through=self.batch, containing=names)
+        return sorted(found, key=attrgetter("position"))
+
+    def _fill(self, days: dict[date, DayEvents], entries: list[Entry]) -> None:
         prices, facts = [], defaultdict(list)
-        for entry in self.entries(
-            _MARKET_TOPICS + DECISION_TOPICS, WEEKDAYS.before(min(days)) + ONE_DAY, max(days)
-        ):
+        for entry in entries:
             event = entry.event
             if isinstance(event, PricesRecorded):
                 prices.append(event)
@@ -368,8 +381,8 @@ class LedgerView:
                 days[event.day].decided_in = entry.batch
         for block in standing_blocks(prices):
             days[WEEKDAYS.on_or_after(block.day)].prices.append(block)
-        for (day, kind), entries in facts.items():
-            dated = standing_by_date(entries)
+        for (day, kind), own in facts.items():
+            dated = standing_by_date(own)
             days[day].facts[KINDS[kind]] = dated[0] if len(dated) == 1 else list(chain(*dated))
             if kind == Listing.KIND and CASH in column(days[day].of(Listing), "security_type"):
                 days[day].cash = self.cash

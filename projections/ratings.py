@@ -64,7 +64,7 @@ class Ratings:
         return numbers
 
     def column(self, companies: Slots, measure: str) -> tuple[list[str | None], Slots]:
-        """The latest values of a measure, each once and with None for none, and each company's place there."""
+        """The distinct latest values of a measure, with None for none, and each company's place there."""
         row = self._names.measure.get(measure, 0)
         values = self._latest[row if row < len(self._latest) else 0].take(companies)
         distinct = sorted(set(values.tolist()))

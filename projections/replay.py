@@ -130,6 +130,7 @@ class Replay:
         wanted = self.rulebooks.with_ancestors(self.rulebooks.published if only is None else only)
         self.codes = [code for code in self.rulebooks.codes if code in wanted]
         derived = [code for code in self.rulebooks.derived_codes if code in wanted]
+        self._only = None if only is None else wanted
         self.last_days = view.last_days  # by index, the day after which it is left out
         self._derived = DerivedIndices(view, derived) if derived else None
         self.derived_day: DerivedDay | None = None  # for the day just closed, if any index is derived
@@ -166,7 +167,7 @@ class Replay:
 
     def days(self, through: date) -> Iterator[ReplayDay]:
         """Open and close each weekday up to `through`, and yield it once it has closed."""
-        for events in self.view.weekdays(self.next_day, through):
+        for events in self.view.weekdays(self.next_day, through, self._only):
             yield self.close(self.open(events))
 
     def opens(self, through: date) -> Iterator[ReplayDay]:
@@ -174,7 +175,7 @@ class Replay:
 
         The last day is left open, since its prices may not have arrived yet.
         """
-        for events in self.view.weekdays(self.next_day, through):
+        for events in self.view.weekdays(self.next_day, through, self._only):
             yield (today := self.open(events))
             if WEEKDAYS.after(today.date) <= through:
                 self.close(today)
@@ -262,7 +263,7 @@ class Replay:
     def _open_indices(self, today: ReplayDay) -> None:
         """Run steps 3 and 4 of the class docstring."""
         attention, agendas, portfolios = Attention(today), self._agendas, dict(today.book.portfolios)
-        # Note the buyers before any index changes, since a wait placed on a buyer applies to the whole series.
+        # Note the buyers before any index changes, since a buyer's wait applies to the whole series.
         for code in attention.acted_on if today.opening.endings else ():
             membership.note_buyers(today.index_days[code])
         for code, index_day in today.index_days.items():

@@ -140,9 +140,11 @@ class MemoryJournal(Journal):
         rows = [row for row in _within(rows, first, last) if not topics or row.topic in topics]
         return [row.entry() for row in rows[:limit]]
 
-    def by_day(self, topics, first, last, *, after=0, through, mentioning=None):
+    def by_day(self, topics, first, last, *, after=0, through, mentioning=None, containing=None):
         text = b"" if mentioning is None else canonical(mentioning)
         rows = _within(self._of(topics, after, through), first, last)
+        if containing is not None:
+            rows = [row for row in rows if any(each in row.state for each in containing)]
         return [row.entry(mentioning) for row in sorted(rows) if text in row.state]
 
     def seal(self, batch=None):

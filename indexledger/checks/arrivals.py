@@ -24,9 +24,9 @@ class Arrival(NamedTuple):
 
 def arrivals(view: LedgerView, today: ReplayDay, derived: DerivedDay | None) -> list[Arrival]:
     unpriced: Needs = {}
-    missing = DayPrices(today).missing
+    prices = DayPrices(today)
     for code, index_day in today.index_days.items():
-        for slot in members_among(index_day, missing):
+        for slot in members_among(index_day, prices.missing):
             unpriced.setdefault(today.market.id(slot), set()).add(code)
     events, day = today.events, today.date
     found = [Arrival(PRICES, sum(len(each.numbers) for each in events.prices if each.day == day), unpriced)]

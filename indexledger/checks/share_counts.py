@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import pairwise
 from math import log
+from operator import itemgetter
 
 from indexledger.checks.listing_history import BEHIND, SecurityHistory
 from indexledger.checks.period_data import Evidence
 from indexledger.checks.price_moves import nearest_split
 from indexledger.records.checks import Finding
+from ledger.columns import cells
 from ledger.days import FIRST_DATE, ONE_DAY
 from ledger.events import fact_topics
-from ledger.facts import Action, Listing, ShareReport
+from ledger.facts import Action, ShareReport
 from projections.market.actions import PriceAction, action_of
 
 _UNITS = tuple(10**power for power in range(2, 10))
@@ -19,6 +21,8 @@ _YEAR = timedelta(days=366)
 _SPLIT = log(1.2)  # a smaller split cannot be told from an ordinary issue of shares
 _SAME = 0.03
 _WEEK, _NEAR = timedelta(days=7), timedelta(days=65)  # the second holds two month-ends
+
+_Report = tuple[date, str, int]  # of a security's shares in issue
 
 
 def find(evidence: Evidence) -> Iterator[Finding]:
@@ -52,26 +56,31 @@ class _Counts:
         for row in self._rows():
             if isinstance(row, Action):
                 self._apply(row)
-            elif row.shares:
-                yield from self._report(row.date, row.security, row.shares)
+            else:
+                yield from self._report(*row)
 
-    def _rows(self) -> Iterator[Listing | Action | ShareReport]:
+    def _rows(self) -> Iterator[Action | _Report]:
         """The rows that change a count, in the order in which they apply, read a year at a time.
 
         A first listing counts from the open, and any other report from the close.
         """
         history = self._history
-        rows: list[tuple[date, int, Listing | Action | ShareReport]] = []
+        rows: list[tuple[date, int, Action | _Report]] = []
         for security, own in history.listings.items():
             new = not self._counts[security]
-            rows += [(row.date, 0 if new and row is own[0] else 2, row) for row in own if row.shares]
+            rows += [
+                (row.date, 0 if new and row is own[0] else 2, (row.date, security, row.shares))
+                for row in own
+                if row.shares
+            ]
         rows += [(row.date, 1, row) for own in history.actions.values() for row in own]
         span = history.view.span(fact_topics(ShareReport.KIND)) or (history.last, history.last)
         start = max(span[0], history.since)
         while start <= history.last:
             end = min(start + _YEAR, history.last)
-            due = [(row.date, 3, row) for row in history.view.facts(ShareReport, start, end)]
-            ordered = sorted([*due, *(each for each in rows if each[0] <= end)], key=lambda each: each[:2])
+            dated = history.view.by_date(ShareReport, start, end)
+            due = [(row[0], 3, row) for each in dated for row in cells(each, "date", "security", "shares")]
+            ordered = sorted([*due, *(each for each in rows if each[0] <= end)], key=itemgetter(0, 1))
             yield from (row for _, _, row in ordered)
             rows, start = [each for each in rows if each[0] > end], end + ONE_DAY
 
@@ -90,7 +99,11 @@ class _Counts:
 
     def _report(self, day: date, security: str, shares: int) -> Iterator[Finding]:
         standing, self._counts[security] = self._counts.get(security), shares
-        if standing and (bid := self._counted_takeover(day, security, shares - standing)):
+        if (
+            standing
+            and security in self._bids
+            and (bid := self._counted_takeover(day, security, shares - standing))
+        ):
             detail = (
                 f"The report of {shares:,} shares already includes those issued for {bid.security} on "
                 f"{bid.date}, which would count twice. Record that total as a share_change of that day."

@@ -25,7 +25,8 @@ def find(evidence: Evidence) -> Iterator[Finding]:
     }
     dividends: dict[tuple[date, str], list[Announced]] = defaultdict(list)
     for row in evidence.dividends if days else ():
-        dividends[row.date, row.security].append(row)
+        if (row.date, row.security) in days:
+            dividends[row.date, row.security].append(row)
     for day, security in days:
         rows = _in_effect(evidence, security, day, dividends[day, security])
         questions = [

@@ -54,7 +54,7 @@ class Trial:
         ]
         if (index_day := today.index_days.get(self.code)) is None:
             return
-        is_launch = proof.comparison(self.code) is None
+        is_launch = not proof.has_return(self.code)
         if not is_launch:
             self.turnover[today.date] = proof.turnover(self.code)
         own = [
@@ -81,8 +81,8 @@ class Trial:
 
 def _screens(review: ReviewDecided) -> str:
     """The screens and steps that kept companies out. A company counts under each screen that it failed."""
-    counts = Counter[str]()
-    for verdict in (each for each in review.verdicts if each.step):
+    counts = Counter(each.step for each in review.verdicts if each.step not in ("", "screen"))
+    for verdict in (each for each in review.verdicts if each.step == "screen"):
         counts.update(failed_screens(review, verdict) or [verdict.step])
     return _counted(counts)
 

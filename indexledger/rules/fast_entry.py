@@ -51,8 +51,8 @@ def candidates(index_day: IndexDay) -> set[int]:
     slots = index_day.today.remembered((_waited, days, calendar), partial(_waited, index_day, days))
     if (parent := index_day.parent) and parent.moves:
         slots = [*slots, *(move.slot for move in parent.moves)]
-    recent = index_day.market.suspensions.recent
-    slots = [*slots, *(slot for slot in relisted(index_day) if slot in recent)]
+    if index_day.today.rulings.relisted:
+        slots = [*slots, *set(relisted(index_day)).intersection(index_day.market.suspensions.recent)]
     return {slot for slot in slots if index_day.universe[slot] and not index_day.index.holds(slot)}
 
 

@@ -170,7 +170,7 @@ def _verdicts(
 
 
 def _rows(*columns: Iterable[object]) -> list[Verdict]:
-    """Verdicts from a column for each field, as many as the first has. This is quicker than `Verdict(...)`."""
+    """Verdicts from a column for each field, as many as the first has. `Verdict(...)` would be slower."""
     return list(map(tuple.__new__, repeat(Verdict), zip(*columns, strict=False)))
 
 

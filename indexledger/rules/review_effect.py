@@ -28,8 +28,9 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
     note = f"Review cut off on {pending.cutoff}"
     decided = market.register.slots_of(pending.members)
     chosen = {slot: note for slot in decided if _still_stands(index_day, pending, slot)}
+    ruled = market.register.slots_of(sorted(index_day.today.rulings.securities))
     chosen |= {
-        slot: note for slot in index_day.members() if protection(index_day, slot, against=Cause.REVIEW)
+        slot: note for slot in filter(index.holds, ruled) if protection(index_day, slot, against=Cause.REVIEW)
     }
     chosen |= dict.fromkeys(_unjudged_members(index_day, lookback, pending), note)
     reserves = _reserves_left(index_day, pending)
@@ -49,13 +50,13 @@ def decide_review_effect(index_day: IndexDay, lookback: Lookback) -> list[Review
         for slots in [*stand_ins.values(), *called.values()][: max(size - len(companies), 0)]:
             chosen |= dict.fromkeys(slots, f"{note}: fills a gap from the reserve list")
 
-    included = index_day.included()
-    notes = {market.id(slot): why for slot, why in chosen.items() if not index.holds(slot)}
-    notes |= {
-        market.id(slot): note for slot in index_day.members() if slot not in chosen and not included[slot]
-    }
-    left_over = without(index_day, reserves, market.listings.by_company(list(chosen)))
-    return [ReviewApplied(index_day.day, index.code, tuple(sorted(map(market.id, chosen))), left_over, notes)]
+    ids, held, stays = market.register.ids, index.since > 0, np.zeros(len(market.register), bool)
+    stays[list(chosen)] = True
+    notes = {ids[slot]: chosen[slot] for slot in np.flatnonzero(stays & ~held).tolist()}
+    notes |= {ids[slot]: note for slot in np.flatnonzero(held & ~stays & ~index_day.included()).tolist()}
+    left_over = without(index_day, reserves, market.listings.by_company(list(chosen))) if reserves else ()
+    members = tuple(sorted(map(ids.__getitem__, chosen)))
+    return [ReviewApplied(index_day.day, index.code, members, left_over, dict(sorted(notes.items())))]
 
 
 def _unjudged_members(index_day: IndexDay, lookback: Lookback, pending: PendingReview) -> list[int]:

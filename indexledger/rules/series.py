@@ -28,7 +28,10 @@ def kin(index_day: IndexDay) -> list[IndexDay]:
     """This index, followed by the other indices of its series."""
     series, today = index_day.rules.series, index_day.today
     others = map(today.index_days.get, today.rulebooks.series[series] if series else ())
-    return [index_day, *(each for each in others if each and each is not index_day and each.rules.series == series)]
+    return [
+        index_day,
+        *(each for each in others if each and each is not index_day and each.rules.series == series),
+    ]
 
 
 def standing(

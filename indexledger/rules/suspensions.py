@@ -82,12 +82,13 @@ def may_expire(index_day: IndexDay) -> bool:
             or any(each.resumed_at for each in suspensions.spells[slot][-2:])
         ],
     )
-    return any(map(index_day.index.holds, overdue))
+    return any(map(index_day.index.since.item, overdue))
 
 
 def may_return(index_day: IndexDay) -> bool:
     """Whether any security that left while suspended could be reinstated."""
-    return bool(index_day.suspended_leavers())
+    departures = map(index_day.index.history.departures.get, index_day.market.suspensions.recent)
+    return any(left.suspended for left in filter(None, departures))
 
 
 def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionExpired]:

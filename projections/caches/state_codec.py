@@ -13,6 +13,7 @@ from datetime import date
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledger.codec import canonical, json_converter
 from ledger.derivations.base import Reading
@@ -209,8 +210,27 @@ def _is_array(kind: Any) -> bool:
     return kind in (Floats, Counts, Days, Mask) or np.ndarray in (kind, get_origin(kind))
 
 
-def _array(pair: list[str], _: object) -> Any:
-    return np.frombuffer(_fetched.get().parts[pair[1]], pair[0]).copy()
+def _stored_array(array: NDArray[Any]) -> list[object]:
+    """Store an array as a bit for each item, and then the items that are not the usual value.
+
+    An index holds few of all the securities, so most items of its arrays are the usual value.
+    """
+    is_unusual = array != _usual(array.dtype)
+    data = np.packbits(is_unusual).tobytes() + array.compress(is_unusual).tobytes()
+    return [array.dtype.str, _packer.get().put(data), len(array)]
+
+
+def _array(stored: list[Any], _: object) -> Any:
+    kind, name, size = stored
+    data, start = _fetched.get().parts[name], -(-size // 8)
+    is_unusual = np.unpackbits(np.frombuffer(data, np.uint8, start), count=size).view(bool)
+    array = np.full(size, _usual(np.dtype(kind)), kind)
+    array[is_unusual] = np.frombuffer(data[start:], kind)
+    return array
+
+
+def _usual(kind: np.dtype[Any]) -> int:
+    return int(kind.kind == "f")  # factors are mostly 1, and days and flags mostly 0
 
 
 def _texts(names: list[str], _: object) -> Texts:
@@ -248,9 +268,7 @@ _packer: ContextVar[Packer] = ContextVar("packer")
 _fetched: ContextVar[_Fetched] = ContextVar("fetched")
 
 _CONVERTER = json_converter(forbid_extra_keys=True)  # so that a renamed field is an error, not a default
-_CONVERTER.register_unstructure_hook_func(
-    _is_array, lambda array: [array.dtype.str, _packer.get().put(array.tobytes())]
-)
+_CONVERTER.register_unstructure_hook_func(_is_array, _stored_array)
 _CONVERTER.register_structure_hook_func(_is_array, _array)
 _CONVERTER.register_unstructure_hook_func(
     lambda kind: kind is Texts, lambda texts: _packer.get().put_texts(texts)

@@ -376,10 +376,11 @@ class Overnight:
 
     def _note_dividends(self, rows: Sequence[Dividend], on: date | None = None) -> None:
         names = "date", "security", "amount", "currency", "basis"
+        currencies, quoted_in = self.fund.currencies, self.fund.currency.item
         for day, security, declared, stated, basis in cells(rows, *names):
             if on in (None, day):
                 slot = self._slots[security]
-                currency = stated or self.fund.currency_of(slot)
+                currency = stated or currencies[quoted_in(slot)]
                 amount = float(declared) * self._entitled(slot, basis) if basis else float(declared)
                 self.dividends[slot].append((amount, currency, slot, day))
                 for parcel in self._parcels_with(slot) if day < self._events.day else ():

@@ -40,7 +40,7 @@ class Attention:
                     index_day.touched = [slot for slot in own if slot not in unchanged]
 
     def is_needed(self, index_day: IndexDay) -> bool:
-        """Whether anything but a decision could change an index's members or factors. Ask of parents first."""
+        """Whether anything but a decision could change an index's members or factors. Ask parents first."""
         index, rules = index_day.index, index_day.rules
         return bool(
             index.code in self.acted_on

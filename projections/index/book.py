@@ -19,7 +19,7 @@ _NO_SLOTS = np.empty(0, np.intp)
 
 
 class Held(NamedTuple):
-    """Where the book holds some securities. There is an item for each index and security, grouped by index."""
+    """Where the book holds some securities. It has an item for each holding, grouped by index."""
 
     positions: Slots  # in the book's arrays
     places: Slots  # among the securities that were asked about
@@ -32,23 +32,29 @@ class Book:
     An index's *row* is its place among them. `currencies` has the currency of each index, by code.
     """
 
+    rows: dict[str, int]
+    starts: list[int]  # as in `Held`
+    slots: Slots
+    units: Floats
+    _targets: list[str]  # the indices' currencies, each once
+    _crosses: Slots  # each member's place in the table that `_rates` makes, by its currency and its index's
+
     def __init__(
         self, portfolios: Mapping[str, Portfolio], currencies: Mapping[str, str], like: "Book | None" = None
     ) -> None:
         """`like` is a book with the same members, whose arrays can be shared."""
         self.portfolios, self._currencies = portfolios, currencies
-        self.units: Floats = np.concatenate([np.empty(0), *(each.units for each in portfolios.values())])
+        self.units = np.concatenate([np.empty(0), *(each.units for each in portfolios.values())])
         if like:
             self.rows, self.starts, self.slots = like.rows, like.starts, like.slots
             self._targets, self._crosses = like._targets, like._crosses
             return
         sizes = [len(each.slots) for each in portfolios.values()]
-        self.rows: dict[str, int] = dict(zip(portfolios, count()))
-        self.starts: list[int] = list(accumulate(sizes, initial=0))  # as in `Held`
-        self.slots: Slots = np.concatenate([_NO_SLOTS, *(each.slots for each in portfolios.values())])
-        self._targets: list[str] = sorted({currencies[code] for code in portfolios})
-        # Each member's place in the table that `_rates` makes: its own currency, and then its index's.
-        self._crosses: Slots = np.concatenate([_NO_SLOTS, *(each.currencies for each in portfolios.values())])
+        self.rows = dict(zip(portfolios, count()))
+        self.starts = list(accumulate(sizes, initial=0))
+        self.slots = np.concatenate([_NO_SLOTS, *(each.slots for each in portfolios.values())])
+        self._targets = sorted({currencies[code] for code in portfolios})
+        self._crosses = np.concatenate([_NO_SLOTS, *(each.currencies for each in portfolios.values())])
         if len(self._targets) > 1:
             self._crosses *= len(self._targets)
             self._crosses += np.repeat([self._targets.index(currencies[code]) for code in portfolios], sizes)
@@ -76,7 +82,7 @@ class Book:
     def holders(self, slots: Slots, market: Market) -> Held:
         """Where each index holds these securities, in their order. A security may be given more than once."""
         counts = np.bincount(slots, minlength=len(market.register))
-        positions = (counts > 0).take(self.slots).nonzero()[0]
+        positions = np.flatnonzero((counts > 0).take(self.slots))
         held, by_slot = self.slots[positions], slots.argsort(kind="stable")
         firsts = slots[by_slot].searchsorted(held)
         if len(held) and (times := counts[held]).max() > 1:

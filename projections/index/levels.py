@@ -154,7 +154,7 @@ def weekend_gain(index_day: IndexDay) -> float:
 
 
 def open_indices(today: ReplayDay) -> None:
-    """Set each index's divisor for this open, and then its XD. If nothing changed, a divisor is left alone."""
+    """Set each index's divisor for this open, and then its XD. If nothing changed, a divisor stays."""
     opening, book, eve = today.opening, today.book, WEEKDAYS.before(today.date)
     values = book.values(today.market) if book is not today.previous_book or opening.weekend_moves else None
     early = _received(today, opening.weekend_dividends, today.previous_book)

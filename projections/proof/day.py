@@ -116,9 +116,13 @@ class Proof:
         if self._night.closing_rates is not self._night.previous_rates:
             yield from self._wrong_conversions()
 
+    def has_return(self, code: str) -> bool:
+        """False on an index's base date, and after it has lost all value."""
+        return code in self._previous and bool(self._previous[code][1])
+
     def comparison(self, code: str) -> Comparison | None:
-        """An index's growth beside the fund's, or None on its base date or after it has lost all value."""
-        if code not in self._previous or not self._previous[code][1]:
+        """An index's growth beside the fund's, if it `has_return`."""
+        if not self.has_return(code):
             return None
         index_day = self._today.index_days[code]
         totals = self._fund_day(index_day).totals(self._share_values(index_day).dividends)
@@ -209,7 +213,8 @@ class Proof:
     def _totals(self) -> dict[str, tuple[Totals, Totals]]:
         """Each index's totals, with its dividends before and after tax.
 
-        All the indices of one currency are valued together, except any that is empty or trades at a stated price.
+        All the indices of one currency are valued together. One that is empty, or that trades at a stated
+        price, is valued by itself.
         """
         together: dict[str, list[tuple[str, Units, Units]]] = {}
         found, index_days = {}, self._today.index_days

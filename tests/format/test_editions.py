@@ -184,7 +184,7 @@ def shape(kind):
 def test_a_change_to_the_state_raises_the_layout():
     """If this fails, raise LAYOUT and put the new digest here."""
     digest = hashlib.sha256(json.dumps(shape(State)).encode()).hexdigest()[:12]
-    assert (store.LAYOUT, digest) == (8, "9525e95f6fa6")
+    assert (store.LAYOUT, digest) == (9, "9525e95f6fa6")
 
 
 def test_a_sum_has_the_order_that_the_manual_gives():

@@ -1,7 +1,10 @@
 """Promise 2: closing day by day or at once, resuming from a checkpoint and rebuilding agree to the bit."""
 
+from unittest.mock import patch
+
 from hypothesis import strategies as st
 
+from projections.index.attention import Attention
 from tests.promises.answers import CACHES, answers, assert_same, delete_caches
 from tests.promises.examples import IN_SQLITE, promise
 from tests.promises.revisions import until
@@ -30,6 +33,18 @@ def test_day_by_day_equals_all_at_once_and_a_rebuild(stored, sketch, day):
         assert_same(answers(daily, *asked), expected)
         assert daily.rebuild()
         assert_same(answers(daily, *asked), expected)
+
+
+@promise(sketches(), days, examples=30)
+def test_passing_over_the_indices_that_need_no_attention_changes_nothing(stored, sketch, day):
+    with scratch(sketch.market, through=LAST, stored=stored) as usual:
+        expected = decided(usual), answers(usual, [day], sketch.codes)
+    with (
+        patch.object(Attention, "is_needed", return_value=True),
+        scratch(sketch.market, through=LAST, stored=stored) as thorough,
+    ):
+        assert decided(thorough) == expected[0]
+        assert_same(answers(thorough, [day], sketch.codes), expected[1])
 
 
 @promise(sketches(), st.dictionaries(days, st.booleans(), min_size=1, max_size=3), examples=30)

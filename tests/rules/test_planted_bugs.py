@@ -7,7 +7,7 @@ from indexledger.rules import valuation
 from indexledger.rules.weights import price_dates, solver
 from ledger import currencies, decisions
 from projections import figures
-from projections.index import launch, levels, reinstatement
+from projections.index import book, launch, levels, reinstatement
 from projections.index.weighting import basket, capping_factors, counted, parent, units
 from projections.market import actions, endings, free_float, shares
 from projections.market.open import open_market
@@ -136,9 +136,9 @@ BUGS = {
     ),
     "the pence factor is wrong": (currencies.per_major, "[currency][1]", "[currency][1] * 10", BASE),
     "a share threshold is wrong": (
-        shares._passes_quarterly_test,
-        "> numerator",
-        "> 2 * numerator",
+        shares._apply_quarterly_test,
+        "percent) / 100",
+        "percent) / 50",
         "2021-03-22",
     ),
     "a dividend is converted at the wrong day's rate": (
@@ -175,8 +175,8 @@ BUGS = {
     "an exit price is ignored": (levels.exit_gain, "(move.price - closes.item(slot))", "0", "2021-01-15"),
     "a rise in float is missed": (
         free_float.FreeFloats.set,
-        "= min(percent, limit) / 100",
-        "= min(min(percent, limit) / 100, written(self.as_given[slot]))",
+        "list(map(_investability, percents, limits))",
+        "np.minimum(list(map(_investability, percents, limits)), self.as_given[at])",
         "2021-01-11",
     ),
     "a reinstated member returns with its new shares": (
@@ -203,6 +203,12 @@ BUGS = {
         "units != index.factor[slots]",
         "index.factor[slots] == 1",
         "2021-01-11",
+    ),
+    "the book keeps yesterday's units": (
+        book.Book.after,
+        "if portfolios == self.portfolios:",
+        "if portfolios.keys() == self.portfolios.keys():",
+        "2021-01-07",
     ),
     "the base value is wrong": (launch.set_base, "float(rules.base_value or 0)", "100.0", BASE),
     "the wrong divisor is recorded": (

@@ -1,11 +1,13 @@
 """History is read from months' trails, and reviews from years' ratings. Neither may change an answer."""
 
-import json
 import zlib
+from datetime import date
 
 import pytest
 
+from ledger.facts import Rating
 from projections.caches.parts import digest
+from projections.ratings import Ratings
 from projections.replay import Replay
 from tests.audit.ledgers import tamper
 from tests.promises.answers import delete_caches, sql
@@ -106,7 +108,8 @@ class TestRatings:
     @pytest.mark.parametrize("location", ["sqlite"], indirect=True)
     @pytest.mark.parametrize(("forged", "outcome"), [(False, "stay"), (True, "delete")])
     def test_damage_is_passed_over_and_verify_finds_even_a_forgery(self, rated, forged, outcome):
-        data = json.dumps({"score": {"A": "5", "B": "1"}}).encode()
+        rows = [Rating(date(2020, 6, 1), company, "score", value) for company, value in ("A5", "B1")]
+        data = Ratings().after([rows], date(2020, 12, 31)).packed()
         name = f", digest = '{digest(data)}'" * forged
         tamper(rated, f"UPDATE standing_ratings SET data = x'{zlib.compress(data).hex()}'{name}")
         assert self.outcomes(rated)["B"] == outcome

@@ -90,8 +90,8 @@ class Measures:
         """Some companies' values of a measure or a term, with NaN for no value."""
         if isinstance(measure, str) and measure not in self.formulas:
             ratings = self._lookback.ratings(self.ratings_date)
-            values, places = ratings.column(ratings.numbers_of(companies), measure)
-            return numbers_in(values)[places]
+            distinct, chosen = ratings.column(ratings.numbers_of(companies), measure)
+            return numbers_in(distinct)[chosen]
         for each in inputs_first(self.formulas, measure) if isinstance(measure, str) else ():
             if each in self.formulas and each not in self._columns:
                 self._columns[each] = rounded(self._calculate(parse(self.formulas[each])))
