@@ -125,6 +125,12 @@ class Journal:
         # Sorted here, since the database would copy every block of prices to do it.
         return list(starmap(read_entry, sorted(rows)))
 
+    def batches_with(self, topic: str, state: bytes) -> set[int]:
+        """The batches that hold an event with this topic and these stored bytes. Nothing is decoded."""
+        # Comparing lengths first saves the database from loading large events.
+        same = sa.func.length(_C.state) == len(state), _C.state == state
+        return set(self.connection.scalars(sa.select(_C.batch).where(_C.topic == topic, *same)))
+
     def seal(self, batch: int | None = None) -> Entry | None:
         """A batch's last event, which is its `BatchRecorded`. The default is the latest batch."""
         row = self.connection.execute(_LAST if batch is None else _LAST_OF_BATCH, {"batch": batch}).first()

@@ -34,5 +34,17 @@ def answers(view: LedgerView) -> dict[int, tuple[ProposalAnswered, int] | None]:
     return found
 
 
+def answer_to(view: LedgerView, proposal: int) -> tuple[ProposalAnswered, int] | None:
+    """One proposal's answer, with the answer's batch, or None if it is unanswered."""
+    for entry in view.entries([ProposalApproved.TOPIC, ProposalRejected.TOPIC], after=proposal):
+        if (answer := cast(ProposalAnswered, entry.event)).proposal == proposal:
+            return answer, entry.batch
+    return None
+
+
+def is_proposal(view: LedgerView, batch: int) -> bool:
+    return 1 <= batch <= view.batch and bool(view.at(batch).entries([ProposalMade.TOPIC], after=batch - 1))
+
+
 def unanswered(view: LedgerView) -> list[int]:
     return [batch for batch, answer in answers(view).items() if not answer]

@@ -147,6 +147,9 @@ class MemoryJournal(Journal):
             rows = [row for row in rows if any(each in row.state for each in containing)]
         return [row.entry(mentioning) for row in sorted(rows) if text in row.state]
 
+    def batches_with(self, topic, state):
+        return {row.batch for row in self.connection.topics.get(topic, ()) if row.state == state}
+
     def seal(self, batch=None):
         rows = (row for row in reversed(self.connection.events) if batch in (None, row.batch))
         return next((row.entry() for row in rows), None)

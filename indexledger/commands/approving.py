@@ -49,7 +49,7 @@ from ledger.events import (
 from ledger.facts import Fact
 from ledger.identity import reference_of
 from ledger.prices import PriceBlock
-from ledger.proposals import Proposal, answers
+from ledger.proposals import Proposal, answer_to, is_proposal
 from ledger.rulebook import RULEBOOK_KINDS, AnyRules, SourcePolicy
 from ledger.source_view import said_by, source_key
 from ledger.view import LedgerView
@@ -64,10 +64,9 @@ class OvertakenError(LedgerError):
 
 
 def _waiting(view: LedgerView, batch: int) -> Proposal:
-    known = answers(view)
-    if batch not in known:
+    if not is_proposal(view, batch):
         raise NotFoundError(f"Batch {batch} is no proposal. See `proposals()`.")
-    if answer := known[batch]:
+    if answer := answer_to(view, batch):
         verb = "approved" if isinstance(answer[0], ProposalApproved) else "rejected"
         raise LedgerError(f"{view.header(answer[1]).actor} {verb} proposal {batch} in batch {answer[1]}.")
     return Proposal.of(view, batch)

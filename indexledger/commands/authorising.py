@@ -10,8 +10,8 @@ from ledger import codec
 from ledger.authority import ProposalMade, SignerRegistered, person
 from ledger.batch import Batch
 from ledger.errors import LedgerError, StorageError
-from ledger.events import Event, Proposed
-from ledger.proposals import Proposal, unanswered
+from ledger.events import PROPOSED, Event, Proposed
+from ledger.proposals import Proposal, answer_to
 from ledger.view import LedgerView
 
 if TYPE_CHECKING:
@@ -124,11 +124,15 @@ def _same_proposal(batch: Batch, events: list[Event]) -> int | None:
 
     A command that is retried after a timeout would otherwise be proposed twice.
     """
-    view = batch.before
-    for number in unanswered(view):
+    view, stored = batch.before, _stored(events)
+    # Only a proposal that holds the largest of these events can be the same, so no other is read.
+    topic, state = max(stored, key=lambda each: len(each[1]))
+    for number in sorted(batch.journal.batches_with(PROPOSED + topic, state)):
         header = view.header(number)
-        if (header.actor, header.signer, header.reason) == (batch.actor, batch.signer, batch.reason) and (
-            _stored(Proposal.of(view, number).events) == _stored(events)
+        if (
+            (header.actor, header.signer, header.reason) == (batch.actor, batch.signer, batch.reason)
+            and not answer_to(view, number)
+            and _stored(Proposal.of(view, number).events) == stored
         ):
             return number
     return None
