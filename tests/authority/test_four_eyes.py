@@ -2,6 +2,7 @@
 
 import zipfile
 from datetime import date
+from functools import partial
 
 import pytest
 
@@ -10,6 +11,7 @@ from indexledger.web.access import Token
 from ledger.authority import FourEyesOff, ProposalApproved
 from tests.audit.test_damage import alter
 from tests.authority.test_signatures import faults, forge, sqlite_only
+from tests.counting import decoded
 from tests.keys import key_file, public_key
 from tests.storage.test_surroundings import full_disk
 from tests.support import index, weekdays
@@ -380,3 +382,13 @@ def test_a_disk_that_fills_in_mid_command_is_named_as_the_cause(strict):
     with full_disk(), pytest.raises(StorageError, match="may be full"):
         ana.import_files(folder)
     assert ana.import_files(folder).batch == batches + 1
+
+
+@sqlite_only
+def test_a_proposal_or_an_approval_reads_none_of_the_others_that_wait(strict):
+    ana, ben, counts = strict("ana"), strict("ben"), []
+    first = correct(ana).batch
+    for close in range(14, 19):
+        proposing = decoded(partial(correct, ana, close))
+        counts.append((proposing, decoded(partial(ben.approve, first, dry_run=True))))
+    assert counts[-1] == counts[1]  # the first round also fills the ledgers' memos
