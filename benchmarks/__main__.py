@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.derived import derived_cost
 from benchmarks.fund import fund_cost
-from benchmarks.growth import corrections, scaling
+from benchmarks.growth import corrections, proposals, scaling
 from benchmarks.measure import Row
 from benchmarks.methodology import one_review
 from benchmarks.peer import against_peer
@@ -18,7 +18,7 @@ parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc_
 parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has py-beacon-kit")
 parser.add_argument(
     "--only",
-    default="methodology,sources,peer,scaling,corrections,fund,world,derived,dask",
+    default="methodology,sources,peer,scaling,corrections,proposals,fund,world,derived,dask",
     help="some of: %(default)s",
 )
 parser.add_argument("--quick", action="store_true", help="a small world and fewer runs, for everyday use")
@@ -34,6 +34,7 @@ SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "peer": lambda folder: against_peer(folder, options.peer_python, size.runs),
     "scaling": scaling,
     "corrections": corrections,
+    "proposals": proposals,
     "fund": fund_cost,
     "world": lambda folder: world(folder, size),
     "derived": lambda folder: derived_cost(folder, size),
