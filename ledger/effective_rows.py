@@ -140,10 +140,14 @@ def standing_blocks(events: Iterable[PricesRecorded]) -> list["PriceBlock"]:
 
 
 def _rows_of_a_day(entries: list[Entry]) -> Sequence[Fact]:
-    first = cast(FactsRecorded, entries[0].event)
-    if len(entries) == 1 and not first.withdraws and not _has_twins([first]):
-        return first.rows  # which are in key order already
-    return sorted((each.row for each in standing_origins(entries).values()), key=attrgetter("key"))
+    events = cast(list[FactsRecorded], [entry.event for entry in entries])
+    if _has_twins(events):
+        return sorted((each.row for each in standing_origins(entries).values()), key=attrgetter("key"))
+    if len(events) == 1 and not events[0].withdraws:
+        return events[0].rows  # which are in key order already
+    # Origins are not needed here, and would cost more than the rows on a day with hundreds of corrections.
+    newest = {row.key: (row, event) for event in events for row in event.rows}
+    return sorted((row for row, event in newest.values() if not event.withdraws), key=attrgetter("key"))
 
 
 def _has_twins(events: list[FactsRecorded]) -> bool:

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from ledger.events import RETRACTED, PricesRecorded
 
 Floats = NDArray[np.float64]
+
+_NO_VOLUME = np.array(np.nan, "<f8").tobytes()
 
 
 @frozen(eq=False)
@@ -45,19 +47,16 @@ class PriceBlock:
 
 def standing_prices(events: Iterable[PricesRecorded]) -> PriceBlock:
     """The prices in effect after one day's events, which are given in recorded order."""
-    first, *later = events
-    block = PriceBlock.unpack(first)
-    if not later:
-        return block
-    layers = [block, *map(PriceBlock.unpack, later)]
-    sizes = [len(layer.numbers) for layer in layers]
-    retracted = np.repeat([event.change == RETRACTED for event in (first, *later)], sizes)
-    pile = PriceBlock(
-        block.day,
-        np.concatenate([layer.numbers for layer in layers]),
-        np.concatenate([layer.closes for layer in layers]),
-        np.concatenate([layer.all_volumes() for layer in layers]),
-    )
+    layers = list(events)
+    if len(layers) == 1:
+        return PriceBlock.unpack(layers[0])
+    # The bytes are joined before any array is made, since a day may have hundreds of one-row corrections.
+    numbers = [layer.numbers for layer in layers]
+    closes = b"".join([layer.closes for layer in layers])
+    volumes = b"".join([layer.volumes or _NO_VOLUME * (len(layer.numbers) // 4) for layer in layers])
+    pile = PriceBlock.unpack(evolve(layers[0], numbers=b"".join(numbers), closes=closes, volumes=volumes))
+    sizes = [len(each) // 4 for each in numbers]
+    retracted = np.repeat([layer.change == RETRACTED for layer in layers], sizes)
     order = np.argsort(pile.numbers, kind="stable")
     newest = order[np.append(np.diff(pile.numbers[order]) != 0, True)]
     return pile.take(newest[~retracted[newest]])

@@ -50,6 +50,7 @@ from ledger.identity import Key
 from ledger.journal import Journal
 from ledger.memo import Memo
 from ledger.reference_data import Calendars, Rulebooks, Rulings, WithholdingRates
+from ledger.revisions import Revisions
 from ledger.rulebook import (
     POLICY_KINDS,
     RULEBOOK_KINDS,
@@ -117,6 +118,7 @@ class LedgerView:
         self.is_open = is_open  # whether the batch is still being recorded
         self._seals: dict[int, Entry] = {}
         self._recent_publications = Memo(8)
+        self._reader: Journal | Revisions = journal
 
     @classmethod
     def latest(cls, journal: Journal) -> "LedgerView":
@@ -147,7 +149,15 @@ class LedgerView:
                     "`known_at=` is a time of recording, not the index's date."
                 )
             moment = number
-        return LedgerView(self.journal, moment, self.header(moment).closed)
+        earlier = LedgerView(self.journal, moment, self.header(moment).closed)
+        earlier._reader = self._reader
+        return earlier
+
+    def revisiting(self) -> "LedgerView":
+        """This view, for replaying many earlier batches. The views from its `at` share decoded events."""
+        view = LedgerView(self.journal, self.batch, self.closed, is_open=self.is_open)
+        view._reader = Revisions(self.journal, self.batch)
+        return view
 
     def header(self, batch: int) -> BatchRecorded:
         return cast(BatchRecorded, self._seal(batch).event)
@@ -244,7 +254,7 @@ class LedgerView:
 
         `after` leaves out the batches up to that one.
         """
-        return self.journal.by_day(
+        return self._reader.by_day(
             topics, first, last, after=after, through=self.batch, mentioning=mentioning
         )
 

@@ -19,19 +19,30 @@ class BatchHistory:
         self.latest = view.batch
         self._closed = {header.number: header.closed for header in headers if header.closed}
         self._reaches = [(header.number, header.reaches_back) for header in headers if header.reaches_back]
-        self._ends: dict[tuple[date, int], int] = {}
+        self._days = sorted({since for _, since in self._reaches})
+        self._changing: dict[int, list[int]] = {}
 
     def was_closed(self, day: date, batch: int) -> bool:
         return WEEKDAYS.is_open(day) and day <= self._closed.get(batch, date.min)
 
     def stands_through(self, day: date, batch: int) -> int:
         """The last batch at which a day's answers are still the same as at `batch`."""
-        if (day, batch) not in self._ends:  # cached, since this is asked once for each index
-            later = self._reaches[bisect_right(self._reaches, (batch, date.max)) :]
-            self._ends[day, batch] = next(
-                (number - 1 for number, since in later if since <= day), self.latest
-            )
-        return self._ends[day, batch]
+        changes = self._changes(day)
+        place = bisect_right(changes, batch)
+        return changes[place] - 1 if place < len(changes) else self.latest
+
+    def stands_since(self, day: date, batch: int) -> int:
+        """The first batch at which a day's answers are already the same as at `batch`."""
+        changes = self._changes(day)
+        place = bisect_right(changes, batch)
+        return changes[place - 1] if place else 1
+
+    def _changes(self, day: date) -> list[int]:
+        """The batches that reach back to a day, in order. Days between two corrected days share one list."""
+        rank = bisect_right(self._days, day)
+        if rank not in self._changing:
+            self._changing[rank] = [number for number, since in self._reaches if since <= day]
+        return self._changing[rank]
 
     def agree(self, day: date, one: int, other: int) -> bool:
         return self.stands_through(day, min(one, other)) >= max(one, other)

@@ -182,7 +182,10 @@ class StretchCheck:
 
     def _read(self, first: date, last: date) -> None:
         self._read_through, self._publications, self._rows = last, defaultdict(list), defaultdict(list)
-        for entry in self._view.entries(PUBLICATIONS, first, last):
+        # A past batch's replay checks only what was published since these days last changed. The present one
+        # needs every publication, to find the figures that stand.
+        after = 0 if self._is_now else self._plan.history.stands_since(first, self._view.batch) - 1
+        for entry in self._view.entries(PUBLICATIONS, first, last, after=after):
             self._publications[cast(Publication, entry.event).day].append(entry)
         if self._plan.codes:
             # Naming the indices lets the database use the key, which starts with them.
@@ -197,6 +200,8 @@ class StretchCheck:
         standing: dict[str, tuple[Published, str | None]] = {}  # each with how it differs, if it does
         for entry in self._publications.get(day, ()):
             event, ours = cast(Publication, entry.event), self._is_ours(day, entry.batch)
+            if not (ours or self._is_now):
+                continue
             edition = self._view.edition(entry.batch)
             for each in event.figures():
                 code, official = each.code, Published.of(each, entry.batch, edition)

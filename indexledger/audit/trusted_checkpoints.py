@@ -33,7 +33,8 @@ class TrustedCheckpoints:
     ) -> None:
         self._history, self._scratch = history, scratch
         self._assumed, self._packer = set(assumed), Packer()
-        self._own: set[TrustedCheckpoint] = set()
+        # Replays go from newer batches to older ones, so only the state last saved for a day can serve again.
+        self._own: dict[date, TrustedCheckpoint] = {}
         self.confirmed: set[TrustedCheckpoint] = set()
 
     def keep(self, view: LedgerView, day: date, state: State) -> None:
@@ -41,13 +42,13 @@ class TrustedCheckpoints:
         for name, data in parts.items():
             if not (self._scratch / name).exists():
                 (self._scratch / name).write_bytes(zlib.compress(data, 1))
-        self._own.add(TrustedCheckpoint(day, view.batch, root))
+        self._own[day] = TrustedCheckpoint(day, view.batch, root)
 
     def latest(self, view: LedgerView, day: date, only: Collection[str] | None = None) -> State:
         """The newest trusted state on or before `day`, or else an empty state."""
-        for each in sorted(self._assumed | self.confirmed | self._own, reverse=True):
+        for each in sorted({*self._assumed, *self.confirmed, *self._own.values()}, reverse=True):
             if each.day <= day and self._history.agree(each.day, each.batch, view.batch):
-                if each in self._own:
+                if each == self._own.get(each.day):
                     return unpack(each.root, self._fetch, only)
                 return Checkpoints(view.journal.connection).load(each.root, only)
         return State.empty()

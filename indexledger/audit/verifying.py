@@ -167,7 +167,7 @@ def _replay(
     progress: Progress,
 ) -> tuple[Outcome, set[TrustedCheckpoint]]:
     """Replay some stretches. Return what was found, and the checkpoints that were confirmed."""
-    outcome, done = Outcome(), count(1)
+    view, outcome, done = view.revisiting(), Outcome(), count(1)
     total = sum(WEEKDAYS.count(each.first, each.last) for each in stretches)
     with TemporaryDirectory() as scratch:
         trusted = TrustedCheckpoints(todo.history, Path(scratch), assumed)

@@ -1,24 +1,75 @@
 """What corrections, late rows and retractions changed."""
 
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from datetime import date
+from functools import cached_property
 from math import isnan
 from typing import cast
 
+import numpy as np
 from attrs import evolve
+from numpy.typing import NDArray
 
 from indexledger.queries.fact_cells import row_words, subject
 from indexledger.queries.sentences import Sides, whole_sentence
 from indexledger.records.corrections import Correction
 from ledger.effective_rows import StandingFacts
-from ledger.events import CORRECTED, LATE, RETRACTED, WITHDRAWN, FactsRecorded, PricesRecorded, fact_topics
+from ledger.entries import Entry
+from ledger.events import (
+    CORRECTED,
+    LATE,
+    RECORDED,
+    RETRACTED,
+    WITHDRAWN,
+    FactsRecorded,
+    PricesRecorded,
+    fact_topics,
+)
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key
-from ledger.prices import PriceBlock
+from ledger.prices import PriceBlock, standing_prices
 from ledger.rulebook import RULEBOOK_KINDS, AnyRules
 from ledger.view import LedgerView
 
 Rows = FactsRecorded | PricesRecorded
+
+
+class _EarlierRows:
+    """The rows of one kind and day, as they stood before a batch. Ask about batches in recorded order.
+
+    Each event is applied once, however many corrections follow it.
+    """
+
+    def __init__(self, view: LedgerView, kind: str, day: date) -> None:
+        self._view, self._kind, self._day = view, kind, day
+        self._prices: PriceBlock | None = None
+
+    def prices(self, batch: int, numbers: NDArray[np.int32]) -> dict[int, str]:
+        """The prices of these securities, in words."""
+        if news := [cast(PricesRecorded, entry.event) for entry in self._advance(batch)]:
+            stood = [self._prices.pack(RECORDED, "")] if self._prices else []
+            self._prices = standing_prices([*stood, *news])
+        block = self._prices
+        return dict(price_words(block.take(np.isin(block.numbers, numbers)))) if block else {}
+
+    def facts(self, batch: int, event: FactsRecorded) -> dict[Key, Fact]:
+        """For each key in an event, the row that was in effect."""
+        for entry in self._advance(batch):
+            self._facts.add(entry)
+        return {row.key: fact.row for row in event.rows for fact in self._facts.meant_by(row.key, row)}
+
+    def _advance(self, batch: int) -> Iterator[Entry]:
+        while self._unapplied and self._unapplied[0].batch < batch:
+            yield self._unapplied.popleft()
+
+    @cached_property
+    def _unapplied(self) -> deque[Entry]:
+        return deque(self._view.entries(fact_topics(self._kind), self._day, self._day))
+
+    @cached_property
+    def _facts(self) -> StandingFacts:
+        return StandingFacts(KINDS[self._kind])
 
 
 def corrections(
@@ -33,15 +84,20 @@ def corrections(
 
     `narrow` gives the part of an event that is wanted.
     """
-    found = []
+    by_day = defaultdict(list)
     for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
-        event, header = cast(FactsRecorded | PricesRecorded, entry.event), view.header(entry.batch)
-        wanted = narrow(event) if narrow else event
-        for about, sides in changed_rows(view, wanted, entry.batch) if wanted else ():
-            found.append(
+        event = cast(Rows, entry.event)
+        if wanted := narrow(event) if narrow else event:
+            by_day[event.kind, event.day].append((entry, wanted))
+    found: dict[int, list[Correction]] = {}  # by position
+    for (kind, day), events in by_day.items():
+        earlier = _EarlierRows(view, kind, day)
+        for entry, event in events:
+            header = view.header(entry.batch)
+            found[entry.position] = [
                 Correction(
-                    event.day,
-                    event.kind,
+                    day,
+                    kind,
                     event.change,
                     about,
                     sides.was,
@@ -54,33 +110,30 @@ def corrections(
                     sides.was_words,
                     sides.now_words,
                 )
-            )
-    return found
+                for about, sides in changed_rows(view, event, entry.batch, earlier)
+            ]
+    return [row for position in sorted(found) for row in found[position]]
 
 
 def changed_rows(
-    view: LedgerView, event: FactsRecorded | PricesRecorded, batch: int
+    view: LedgerView, event: Rows, batch: int, earlier: _EarlierRows | None = None
 ) -> Iterator[tuple[str, Sides]]:
     """For each row of an event: what it is about, and its values before and after the event's batch."""
-    before = view.at(batch - 1) if event.change == CORRECTED else None
+    earlier = earlier or _EarlierRows(view, event.kind, event.day)
     if isinstance(event, PricesRecorded):
-        former = (
-            {n: words for block in before.prices(event.day, event.day) for n, words in price_words(block)}
-            if before
-            else {}
-        )
+        block = PriceBlock.unpack(event)
+        former = earlier.prices(batch, block.numbers) if event.change == CORRECTED else {}
         rows = [
-            (view.securities[n], Sides.worded(former.get(n, ""), words))
-            for n, words in price_words(PriceBlock.unpack(event))
+            (view.securities[n], Sides.worded(former.get(n, ""), words)) for n, words in price_words(block)
         ]
     else:
-        old = _replaced(before, event) if before else {}
+        old = earlier.facts(batch, event) if event.change == CORRECTED else {}
         if event.kind in RULEBOOK_KINDS and event.change != RETRACTED and batch > 1:
             # An amendment of a rulebook is shown as its changes from the rules in force before.
             books, amended = view.at(batch - 1).rulebooks, cast(tuple[AnyRules, ...], event.rows)
             old |= {row.key: books.of(row.code, row.date) for row in amended if books.knows(row.code)}
         if event.change == RETRACTED:
-            event = _once_each(view, event, batch)
+            event = _once_each(earlier, event, batch)
         rows = [(subject(row), Sides.of(old.get(row.key), row)) for row in event.rows]
     for place, (about, sides) in enumerate(rows):
         if event.change in (RETRACTED, WITHDRAWN):
@@ -90,21 +143,15 @@ def changed_rows(
             yield about, sides
 
 
-def _once_each(view: LedgerView, event: FactsRecorded, batch: int) -> FactsRecorded:
+def _once_each(earlier: _EarlierRows, event: FactsRecorded, batch: int) -> FactsRecorded:
     """A copy of a retraction event, with one row for each fact.
 
     The stored event has several rows for a fact that was recorded under several keys.
     """
     if len({row.occasion for row in event.rows}) == len(event.rows):
         return event
-    stood = _replaced(view.at(batch - 1), event)
+    stood = earlier.facts(batch, event)
     return evolve(event, rows=list(dict.fromkeys(stood.get(row.key, row) for row in event.rows)))
-
-
-def _replaced(before: LedgerView, event: FactsRecorded) -> dict[Key, Fact]:
-    """For each key in an event, the row that was in effect before it."""
-    standing = StandingFacts(KINDS[event.kind], before.entries(fact_topics(event.kind), event.day, event.day))
-    return {row.key: fact.row for row in event.rows for fact in standing.meant_by(row.key, row)}
 
 
 def _successor(

@@ -7,6 +7,7 @@ then known, and compared with how they stood before it.
 from collections.abc import Collection
 from datetime import date
 from functools import cache, partial
+from itertools import pairwise
 from math import isinf
 from typing import cast
 
@@ -67,6 +68,8 @@ class _Register:
             each.batch: cast(RestatementMade, each.event).day
             for each in view.entries([RestatementMade.TOPIC])
         }
+        # A restatement that decides again takes in every correction since the restatement before it.
+        self.taken_in = {batch: before for before, batch in pairwise([0, *restatements])}
         if not (days := [*reaches.values(), *restatements.values()]):
             return
         publications: dict[int, list[Publication]] = {}
@@ -146,16 +149,18 @@ def incidents(view: LedgerView, code: str | None, first: date | None, last: date
     refuse_backwards(first, last)
     if code is not None:
         view.rulebooks.of(code, date.max)  # refuses an unknown code
-    errors = _Register(view, view.rulebooks.published if code is None else [code]).errors.values()
+    view = view.revisiting()
+    register = _Register(view, view.rulebooks.published if code is None else [code])
+    errors = register.errors.values()
     wanted = [
         each for each in errors if any((first or date.min) <= day <= (last or date.max) for day in each.sizes)
     ]
     scope_of = cache(partial(IndexScope.of, view))
-    rows = [_incident(view, each, scope_of(each.code)) for each in wanted]
+    rows = [_incident(view, each, scope_of(each.code), register.taken_in) for each in wanted]
     return Records(Incident, sorted(rows, key=lambda row: (row.batch, row.index)))
 
 
-def _incident(view: LedgerView, error: _Error, scope: IndexScope) -> Incident:
+def _incident(view: LedgerView, error: _Error, scope: IndexScope, taken_in: dict[int, int]) -> Incident:
     days, (worst, figure) = sorted(error.sizes), max(error.sizes.values(), key=lambda size: abs(size[0]))
     settling = error.restated or error.left
     settled_in = None if error.is_open else max(settling.values())
@@ -166,7 +171,7 @@ def _incident(view: LedgerView, error: _Error, scope: IndexScope) -> Incident:
         len(days),
         None if isinf(worst) else worst,
         figure,
-        _cause(view.at(error.batch), scope),
+        _cause(view.at(error.batch), scope, taken_in.get(error.batch, error.batch - 1)),
         "open" if error.is_open else "restated" if error.restated else "left",
         view.header(error.published_in[days[0]]).recorded_at,
         view.header(error.batch).recorded_at,
@@ -177,11 +182,8 @@ def _incident(view: LedgerView, error: _Error, scope: IndexScope) -> Incident:
     )
 
 
-def _cause(view: LedgerView, scope: IndexScope) -> str:
-    """The corrections behind the view's own batch that bear on an index, and that batch's reason."""
-    restatements = [entry.batch for entry in view.entries([RestatementMade.TOPIC])]
-    # A restatement that decides again takes in every correction since the restatement before it.
-    after = [0, *restatements][-2] if view.batch in restatements else view.batch - 1
+def _cause(view: LedgerView, scope: IndexScope, after: int) -> str:
+    """The corrections since batch `after` that bear on an index, and the reason of the view's own batch."""
     rows = corrections(view, after=after, narrow=scope.narrowed)
     named = [f"{each.kind} of {each.subject} on {each.date} ({each.change})" for each in rows[:_CAUSES_NAMED]]
     named += [f"and {len(rows) - _CAUSES_NAMED:,} more"] * (len(rows) > _CAUSES_NAMED)
