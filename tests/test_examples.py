@@ -10,7 +10,6 @@ import pytest
 
 from indexledger import Ledger
 from indexledger.cli import invocation
-from indexledger.cli.commands import demo as demo_command
 from tests.support import run
 
 LEDGER = "indexledger-demo/indexledger.db"
@@ -101,7 +100,8 @@ def test_a_ledger_that_the_user_has_added_to_is_left_alone():
 
 
 def test_the_demo_goes_where_it_is_told_and_says_how_to_get_the_explorer(monkeypatch):
-    monkeypatch.setattr(demo_command, "find_spec", lambda _: None)
+    monkeypatch.delitem(sys.modules, "indexledger.web", raising=False)
+    monkeypatch.setitem(sys.modules, "fastapi", None)
     *_, install, serve = suggested(run("--db", "it's here.db", "demo", "my files").out)
     assert install[1:] == ["-m", "pip", "install", "indexledger[web]"]
     assert serve[1:] == ["serve", "--db", "it's here.db"]

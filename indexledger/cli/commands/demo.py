@@ -1,12 +1,12 @@
 import textwrap
-from importlib.util import find_spec
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
 
 from typer import Argument, Option
 
-from indexledger import Ledger
+from indexledger import Ledger, MissingExtraError
 from indexledger.api.commits import watching_commits
 from indexledger.api.operations import Topic
 from indexledger.cli.invocation import command_line, install_line, path_word
@@ -70,10 +70,11 @@ def _suggest(suggestions: list[str], where: list[str]) -> None:
     for suggestion in suggestions:
         say_verbatim(f"  {command_line(*suggestion.split(), *where)}")
     say("")
-    if all(map(find_spec, ("fastapi", "itsdangerous", "jinja2", "python_multipart", "uvicorn"))):
+    try:
+        import_module("indexledger.web")  # looks for the extra's packages, and loads none of them
         say("To explore it in a browser:")
         say("")
-    else:
+    except MissingExtraError:
         say("To explore it in a browser, install the web extra and then serve it:")
         say("")
         say_verbatim(f"  {install_line('web')}")
