@@ -21,12 +21,28 @@ from ledger.decisions import LevelsLeft, LevelsRestated, Publication
 from ledger.events import PRICES, RECORDED, FactsRecorded
 from ledger.prices import PriceBlock
 from ledger.view import LedgerView
+from projections.caches.store import caches_of
 
 _MOST_ROWS = 1000
 
 
-def preview(view: LedgerView, do: Callable[[UnitOfWork], object], reason: str, progress: Progress) -> Preview:
-    batch = rehearse(view, do, reason=reason, progress=progress)[1].batch
+def repeating(tried: Batch) -> Callable[[UnitOfWork], None]:
+    """A command that appends what `tried` holds now, without reading its files or checking them again."""
+    events, sources, reaches_back = tried.appended(), list(tried.sources), tried.reaches_back
+
+    def repeat(work: UnitOfWork) -> None:
+        batch = work.batch
+        batch.append(events)
+        batch.sources += sources
+        if reaches_back:
+            batch.reach_back(reaches_back)
+            caches_of(batch.journal).outdate((), reaches_back, batch.number)
+
+    return repeat
+
+
+def preview(view: LedgerView, do: Callable[[UnitOfWork], object], progress: Progress) -> Preview:
+    batch = rehearse(view, do, progress=progress)[1].batch
     appended = batch.appended() if batch.events else []
     events = [each for each in appended if isinstance(each, Rows)]
     events.sort(key=lambda event: (event.change == RECORDED, _kind(event) == PRICES))

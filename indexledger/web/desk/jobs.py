@@ -69,7 +69,8 @@ class Job:
 
     def begin(self, ledger: Ledger) -> Stage:
         self._report("Working", 0, 0)
-        self._confirmation, self._arguments = Confirmation(ledger, self._report), self._read_form()
+        self._confirmation = Confirmation(ledger, self._report, keeps_rows=self.task.shows_rows)
+        self._arguments = self._read_form()
         self.answer = self._call(dry_run=True)
         if not (self.task.writes and self._confirmation.would_record):
             return Stage.DONE

@@ -3,12 +3,14 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from threading import Event
+from unittest.mock import patch
 
 import pytest
 
 from indexledger import Ledger
 from indexledger.api.confirming import Confirmation, MovedError
 from indexledger.api.operations import Kind, operations
+from indexledger.commands import importing
 from indexledger.progress import quiet
 from indexledger.web.desk import routes
 from indexledger.web.desk.tasks import TASKS
@@ -214,3 +216,9 @@ def test_one_command_starts_a_desk_whose_session_holds_in_every_worker(books):
         server.terminate()
         server.wait(30)
     assert books.log()[-1].actor == "Cy"
+
+
+def test_a_dry_run_imports_its_files_once(ann):
+    with patch.object(importing, "recalculate", wraps=importing.recalculate) as recalculate:
+        page = ann.send("import", {"a.csv": f"date,security,close\n{DAY},A,16\n"}, reason="Wrong")
+    assert (recalculate.call_count, len(table(page, "The rows"))) == (1, 1)
