@@ -241,7 +241,15 @@ class IndexMethods(Session):
 
         with self._view(batch) as view:
             spans = {code: closed_span(view, code) for code in view.rulebooks.published}
-            return Extent(batch, view.end(batch), view.securities, view.closed, view.last_price_day, spans)
+            return Extent(
+                batch,
+                view.end(batch),
+                view.securities,
+                view.closed,
+                view.last_price_day,
+                spans,
+                frozenset(view.rulebooks.derived),
+            )
 
     @staticmethod
     def presets() -> list[str]:

@@ -35,6 +35,7 @@ class Extent(NamedTuple):
     closed: date | None  # the ledger's last close
     priced: date | None  # the last day that has prices, closed or not
     spans: dict[str, tuple[date, date] | None]  # each index's first and last close, or None if it has none
+    derived: frozenset[str]  # the indices that have no members
 
 
 class Rounded(float):

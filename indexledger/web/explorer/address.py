@@ -51,6 +51,10 @@ class Address:
         whole = {**query, **{name: query.get(name, self.get(name)) for name in CONTROLS}}
         return _url(*self.reach.nearest(path, whole)) if self.reach else _url(path, whole)
 
+    def link_if_any(self, path: str, **query: object) -> str | None:
+        """Like `link`, for a subject that may have no page, such as a currency or a removed index."""
+        return self.link(path, **query) if self.reach and self.reach.has_any(path, query) else None
+
     def here(self, **changes: object) -> str:
         """This page's URL with some parameters changed, and paging reset.
 

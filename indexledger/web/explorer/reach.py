@@ -46,6 +46,12 @@ class Reach:
         numbers = (query.get("batch", ""), extent.batch), (query.get("position", ""), extent.position)
         return all(int(typed[:18]) <= last for typed, last in numbers if typed.isdecimal())
 
+    def has_any(self, path: str, query: Mapping[str, object]) -> bool:
+        """Whether a page about a security, or else about an index, can be shown for some date."""
+        if path == "/security":
+            return query["security"] in self.extent.securities and self.has_page(path, None)
+        return bool(code := _index(query)) and self.has_page(path, code)
+
     def has_day(self, path: str, query: Mapping[str, object], day: date) -> bool:
         first, last = self._bounds(path, query)
         return first <= day <= last
@@ -53,9 +59,9 @@ class Reach:
     def nearest(self, path: str, query: Mapping[str, object]) -> tuple[str, Mapping[str, object]]:
         """The path and query themselves if they can be shown, and otherwise the nearest that can."""
         code = _index(query)
+        if code and path == "/security" and (code in self.extent.derived or not self.has_page(path, code)):
+            return self.nearest(path, {**query, "index": None})
         if code and not self.has_page(path, code):
-            if path == "/security":
-                return self.nearest(path, {**query, "index": None})
             return "/rulebook", {name: query.get(name) for name in ("index", "on", "known_at")}
         first, last = self._bounds(path, query)
         day = date.fromisoformat(str(query["on"])) if query.get("on") else None

@@ -17,6 +17,7 @@ from indexledger.api.arguments import day
 from indexledger.api.rules_in_force import AllRules, RulesInForce
 from indexledger.records.answers import PUBLISHED, IndexSummary, Level
 from indexledger.records.desk import Today
+from indexledger.records.explanations import Security
 from indexledger.records.journal import ClosingLevel, LoggedBatch
 from indexledger.web.explorer.address import Address
 from indexledger.web.explorer.names import Names
@@ -136,6 +137,21 @@ class View:
     @cached_property
     def indices(self) -> Records[IndexSummary]:
         return self.ledger.indices(on=self.on, known_at=self.batch)
+
+    @cached_property
+    def securities(self) -> dict[str, Security]:
+        """The securities that were listed by the page's date. An open day has none to show."""
+        with suppress(NotFoundError):
+            rows = self.remember(self.ledger.securities, on=self.on, known_at=self.batch)
+            return {row.security: row for row in rows}
+        return {}
+
+    @cached_property
+    def companies(self) -> dict[str, list[Security]]:
+        found: dict[str, list[Security]] = {}
+        for each in self.securities.values():
+            found.setdefault(each.company, []).append(each)
+        return found
 
     @property
     def index(self) -> IndexSummary | None:

@@ -10,7 +10,6 @@ from indexledger import NotFoundError
 from indexledger.api.arguments import day
 from indexledger.records.performance import Contribution
 from indexledger.web.explorer import formats
-from indexledger.web.explorer.links import Links
 from indexledger.web.explorer.periods import Period
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number, words
@@ -21,7 +20,7 @@ _PARTS = {"price": "Price", "currency": "Exchange rates", "dividends": "Dividend
 
 
 def attribution(view: View) -> Page:
-    address, code, links = view.address, view.address.need("index"), Links(view)
+    address, code = view.address, view.address.need("index")
     # This refuses a day that is not closed, for which `attribute` would end the period early.
     (last,) = view.ledger.level(code, on=view.day, known_at=view.batch)
     has_members, other = view.all_rules.has_members(code), address.get("versus")
@@ -33,9 +32,11 @@ def attribution(view: View) -> Page:
         "start": start,
         "chips": by and ("Group by", "by", _GROUPINGS, by),
         "others": [
-            each
-            for each, row in links.indices.items()
-            if each != code and row.level is not None and view.all_rules.has_members(each) == has_members
+            row.index
+            for row in view.indices
+            if row.index != code
+            and row.level is not None
+            and view.all_rules.has_members(row.index) == has_members
         ],
     }
     try:
@@ -56,7 +57,7 @@ def attribution(view: View) -> Page:
         "remarks": _remarks(rows.notes),
         "totals": {name: fsum(getattr(row, field) for row in rows) for name, field in totals.items()},
         "listing": PagedTable.of(
-            address, _table(links, code, other, by, rows), "-difference" if other else "-contribution"
+            address, _table(view, code, other, by, rows), "-difference" if other else "-contribution"
         ),
     }
     return Page("attribution.html", "Attribution", context, rows)
@@ -79,7 +80,7 @@ def _remarks(notes: Sequence[str]) -> list[str]:
     ]
 
 
-def _table(links: Links, code: str, other: str | None, by: str | None, rows: Sequence[Contribution]) -> Table:
+def _table(view: View, code: str, other: str | None, by: str | None, rows: Sequence[Contribution]) -> Table:
     charted = "difference" if other else "contribution"
     largest = max((abs(getattr(row, charted)) for row in rows), default=0) or 1
 
@@ -91,15 +92,19 @@ def _table(links: Links, code: str, other: str | None, by: str | None, rows: Seq
         return number(field, heading, lambda value: f"{formats.signed(100 * value, 3)}%", style=style, **more)
 
     def name(row: Contribution) -> str:
-        if by == "security" and row.group in links.securities:
-            return links.securities[row.group].name or row.group
+        if by == "security" and row.group in view.securities:
+            return view.securities[row.group].name or row.group
         is_cause = by is None and row.group in ("source", "currency", "financing", "fee", "hedge", "floor")
         return row.group.capitalize() if is_cause else row.group or "Not given"
 
     def link(row: Contribution) -> str | None:
         if by is None:
-            return links.levels(row.group)
-        return links.security(row.group, code) if by == "security" else None
+            return view.address.link_if_any("/levels", index=row.group)
+        return (
+            view.address.link_if_any("/security", security=row.group, index=code)
+            if by == "security"
+            else None
+        )
 
     columns = [
         words("name", _GROUPINGS.get(by or "", "Cause"), read=name, link=link),

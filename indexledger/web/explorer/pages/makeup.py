@@ -1,13 +1,12 @@
 """What a derived index is made of, and what is derived from any index."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from attrs import Factory, define, frozen
 
 from indexledger import Ledger, Records
-from indexledger.records.answers import PUBLISHED
-from indexledger.web.explorer.links import Links
+from indexledger.records.answers import PUBLISHED, IndexSummary
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.view import View
 
@@ -39,7 +38,7 @@ class _Trees:
     """Builds the trees. Each index is opened only once, or blends of blends would multiply without end."""
 
     view: View
-    links: Links
+    indices: Mapping[str, IndexSummary]
     day: datetime.date
     _opened: set[tuple[str, str]] = Factory(set)
 
@@ -63,7 +62,7 @@ class _Trees:
                 self._index("derived", code, source, "level", rules.in_force(code, self.day).summary),
                 self.derived(code) if self._opens("derived", code) else [],
             )
-            for code in sorted(self.links.indices)
+            for code in sorted(self.indices)
             if any(each.code == source for each in rules.ingredients(code, self.day))
         ]
 
@@ -73,7 +72,7 @@ class _Trees:
         return is_new
 
     def _index(self, relation: str, code: str, via: str, figure: str, terms: str) -> Relative:
-        row = self.links.indices[code]
+        row = self.indices[code]
         kind = "members" if self.view.all_rules.has_members(code) else "derived"
         value, published = getattr(row, figure), getattr(row, PUBLISHED[figure])
         return Relative(relation, code, via, kind, row.name, figure, row.date, value, published, terms)
@@ -86,12 +85,12 @@ class _Trees:
 
 
 def makeup(view: View) -> Page:
-    code, links = view.address.need("index"), Links(view)
+    code = view.address.need("index")
     view.rules(view.day)  # refuses an unknown index
     shown = {row.index: view.shown(row) for row in view.indices}
-    trees = _Trees(view, links, view.day or datetime.date.max)
+    trees = _Trees(view, {row.index: row for row in view.indices}, view.day or datetime.date.max)
     root, derived = trees.sources(code), trees.derived(code)
-    context = {"root": root, "derived": derived, "links": links, "shown": shown, "published": PUBLISHED}
+    context = {"root": root, "derived": derived, "shown": shown, "published": PUBLISHED}
     title = "Derived indices" if view.all_rules.has_members(code) else "Make-up"
     return Page("makeup.html", title, context, Records(Relative, _rows([root, *derived])))
 

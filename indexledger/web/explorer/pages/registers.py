@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from indexledger import Ledger
 from indexledger.records.registers import Discretion, Incident
 from indexledger.web.explorer import formats
-from indexledger.web.explorer.links import Links
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
@@ -25,13 +24,13 @@ _KINDS = {
 
 
 def incidents(view: View) -> Page:
-    address, code, links = view.address, view.address.get("index"), Links(view)
+    address, code = view.address, view.address.get("index")
     rows = view.remember(view.ledger.incidents, code, end=view.on, known_at=view.batch)
     chips = _chips(view, _OUTCOMES, [row.outcome for row in rows])
     corrected = view.remember(_corrected, view.ledger, view.batch) if rows else {}
 
     def securities(row: Incident) -> list[str]:
-        return sorted(corrected.get(row.batch, set()) & links.securities.keys())
+        return sorted(corrected.get(row.batch, set()) & view.securities.keys())
 
     def security(row: Incident) -> str:
         return f"{len(own):,} securities" if len(own := securities(row)) > 1 else "".join(own)
@@ -39,11 +38,13 @@ def incidents(view: View) -> Page:
     def security_link(row: Incident) -> str | None:
         if len(own := securities(row)) > 1:
             return address.link("/events", batch=row.batch)
-        return links.security(own[0], row.index)
+        return address.link("/security", security=own[0], index=row.index)
 
     columns = [
-        TableColumn("first", "From", link=lambda row: links.levels(row.index, row.last)),
-        *([] if code else [_index(links)]),
+        TableColumn(
+            "first", "From", link=lambda row: address.link_if_any("/levels", index=row.index, on=row.last)
+        ),
+        *([] if code else [_index(view)]),
         number("worst_bp", "Worst, bp", formats.signed),
         TableColumn("outcome", "Outcome", style="tag", read=lambda row: _OUTCOMES[row.outcome]),
         number("days", "Days", formats.whole),
@@ -71,20 +72,25 @@ def incidents(view: View) -> Page:
 
 
 def discretion(view: View) -> Page:
-    address, code, links = view.address, view.address.get("index"), Links(view)
+    address, code = view.address, view.address.get("index")
     rows = view.remember(view.ledger.discretion, code, end=view.on, known_at=view.batch)
     chips = _chips(view, _KINDS, [row.kind for row in rows])
 
     def levels(row: Discretion) -> str | None:
-        return links.levels(row.index, row.date) if row.kind == "error_left" else None
+        return (
+            address.link_if_any("/levels", index=row.index, on=row.date) if row.kind == "error_left" else None
+        )
+
+    def subject(row: Discretion) -> str | None:
+        return address.link_if_any("/security", security=row.security, index=code or row.index)
 
     columns = [
         TableColumn("date", "Date", link=levels),
         TableColumn("kind", "Kind", style="tag", read=lambda row: _KINDS[row.kind]),
         words("reason", "Reason"),
         TableColumn("detail", "Decision", style="words long wide", read=_decision),
-        TableColumn("security", "Subject", link=lambda row: links.security(row.security, code or row.index)),
-        _index(links),
+        TableColumn("security", "Subject", link=subject),
+        _index(view),
         _batch(view, "batch", "Recorded", "recorded_at"),
         _PEOPLE,
     ]
@@ -137,8 +143,10 @@ def _chips(
     return "Show", "show", {"all": f"All ({len(found):,})", **offered}, chosen
 
 
-def _index(links: Links) -> TableColumn:
-    return TableColumn("index", "Index", link=lambda row: links.levels(row.index))
+def _index(view: View) -> TableColumn:
+    return TableColumn(
+        "index", "Index", link=lambda row: view.address.link_if_any("/levels", index=row.index)
+    )
 
 
 def _batch(view: View, field: str, heading: str, moment: str) -> TableColumn:

@@ -13,7 +13,6 @@ from indexledger import NotFoundError, Records
 from indexledger.api.rules_in_force import IndexRules, in_words
 from indexledger.records.answers import ReviewLine
 from indexledger.web.explorer import formats
-from indexledger.web.explorer.links import Links
 from indexledger.web.explorer.responses import Page
 from indexledger.web.explorer.tables import Bar, PagedTable, Table, TableColumn, number, words
 from indexledger.web.explorer.view import View
@@ -70,7 +69,7 @@ def funnel(view: View) -> Page:
         TableColumn("rule", "Rule", _readable, style="words rule spare"),
     ]
     columns = [
-        *_company(Links(view), rules.code),
+        *_company(view, rules.code),
         TableColumn("outcome", "Outcome", style="tag"),
         *([number("rank", "Rank", formats.whole)] if any(line.rank for line in shown.lines) else []),
         words("reason", "Reason", show=_readable),
@@ -169,7 +168,7 @@ def limits(view: View) -> Page:
         *([Step("free", "Not bound", free)] if free and bound else []),
         Step("all", "All companies", weighed),
     ]
-    shown, links = _shown(view, steps, "all"), Links(view)
+    shown = _shown(view, steps, "all")
 
     def total(field: str, heading: str) -> TableColumn:
         return number(
@@ -190,7 +189,7 @@ def limits(view: View) -> Page:
         "steps": Table("Limits", summary, steps, mark=lambda step: "shown" * (step is shown)),
         "heading": shown.name,
         "legend": "Bars show the weight after, in orange if a limit bound it. Ticks show the weight before.",
-        "listing": PagedTable.of(view.address, _weights(links, rules.code, shown.lines), "-raw_weight"),
+        "listing": PagedTable.of(view.address, _weights(view, rules.code, shown.lines), "-raw_weight"),
     }
     return Page("review_steps.html", "Limits", context, lines)
 
@@ -204,7 +203,7 @@ def _bounds(line: ReviewLine) -> list[str]:
     ]
 
 
-def _weights(links: Links, code: str, lines: Sequence[ReviewLine]) -> Table:
+def _weights(view: View, code: str, lines: Sequence[ReviewLine]) -> Table:
     largest = max(max(line.raw_weight or 0, line.weight or 0) for line in lines) or 1
 
     def bar(line: ReviewLine) -> Bar:
@@ -213,12 +212,12 @@ def _weights(links: Links, code: str, lines: Sequence[ReviewLine]) -> Table:
 
     def group(kind: str) -> TableColumn:
         def read(line: ReviewLine) -> str:
-            return " / ".join(sorted({getattr(each, kind) for each in links.companies.get(line.company, [])}))
+            return " / ".join(sorted({getattr(each, kind) for each in view.companies.get(line.company, [])}))
 
         return TableColumn(kind, kind.capitalize(), style="spare", read=read)
 
     columns = [
-        *_company(links, code),
+        *_company(view, code),
         number("raw_weight", "Before", formats.weight),
         number("weight", "After", formats.weight, bar=bar),
         TableColumn("limit", "Bound by", style="wraps", read=lambda line: "; ".join(_bounds(line))),
@@ -277,13 +276,19 @@ def _name(view: View, heading: str = "Step") -> TableColumn:
     return words("name", heading, link=lambda step: view.address.here(show=step.key, q=None) + "#companies")
 
 
-def _company(links: Links, code: str) -> list[TableColumn]:
+def _company(view: View, code: str) -> list[TableColumn]:
+    def link(line: ReviewLine) -> str | None:
+        """The page of a company's security, or the list of them if it has several."""
+        if len(own := view.companies.get(line.company, [])) > 1:
+            return view.address.link("/securities", q=line.company, index=code)
+        return view.address.link("/security", security=own[0].security, index=code) if own else None
+
     return [
         words(
             "name",
             "Company",
             read=lambda line: line.name or line.company,
-            link=lambda line: links.company(line.company, code),
+            link=link,
         ),
         TableColumn("company", "Id", style="spare"),
     ]
