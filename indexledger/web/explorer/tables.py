@@ -120,12 +120,8 @@ class Table:
 
     @property
     def is_stacked(self) -> bool:
-        """Whether a phone shows each row as a block, because prose leaves no room for columns beside it.
-
-        A table with `below` columns has laid its rows out itself.
-        """
-        styles = [each.style.split() for each in self.columns if "spare" not in each.style]
-        return any("long" in each for each in styles) and not any("below" in each for each in styles)
+        """Whether a phone shows each row as a block, because prose leaves no room for columns beside it."""
+        return any("long" in each.style.split() for each in self.columns if "spare" not in each.style)
 
 
 @frozen

@@ -55,12 +55,9 @@ def upcoming(view: View) -> Page:
         TableColumn("kind", "What", style="tag"),
         tables.security(address, index=code),
         TableColumn(
-            "index",
-            "Index",
-            style="below",
-            link=lambda row: row.index and address.link("/levels", index=row.index),
+            "index", "Index", link=lambda row: row.index and address.link("/levels", index=row.index)
         ),
-        TableColumn("detail", "Detail", formats.readable, "words long below", read=lambda row: row.words),
+        TableColumn("detail", "Detail", formats.readable, "words long", read=lambda row: row.words),
     ]
     table = Table("What is coming", columns, rows, f"Nothing is due in these {days} days.")
     context = {"listing": PagedTable.of(address, table, "date"), "chips": ("Ahead", "days", _HORIZONS, days)}

@@ -134,8 +134,8 @@ def _findings(findings: Sequence[Any]) -> Table:
 def _levels(view: View, address: Address, found: Today) -> Table:
     rows = [view.shown(row) for row in found.open_levels]
     columns = [
-        evolve(_DATE, style="half"),
-        evolve(_index(address), style="half"),
+        _DATE,
+        _index(address),
         number("level", "Level"),
         number("change_percent", "Change", formats.change, style="signed"),
         _STATUS,
@@ -207,7 +207,7 @@ def _changes(address: Address, found: Today) -> Table:
         _DATE,
         TableColumn("kind", "Change", formats.spaced),
         tables.security(address),
-        evolve(_index(address), style="below"),
+        _index(address),
         _prose("words", "Detail"),
     ]
     return Table("Other changes, through the next open", columns, found.changes, "There are none.")
@@ -220,7 +220,7 @@ def _index(address: Address) -> TableColumn:
 def _prose(field: str, heading: str) -> TableColumn:
     """A column of text, which a phone shows below the row's other cells."""
     show = formats.readable if field in ("detail", "doubts", "terms", "words") else formats.text
-    return TableColumn(field, heading, show, "words long below")
+    return TableColumn(field, heading, show, "words long")
 
 
 def _unless(is_fine: Callable[[Any], bool]) -> Callable[[Any], str]:
