@@ -55,8 +55,8 @@ def standing_prices(events: Iterable[PricesRecorded]) -> PriceBlock:
     closes = b"".join([layer.closes for layer in layers])
     volumes = b"".join([layer.volumes or _NO_VOLUME * (len(layer.numbers) // 4) for layer in layers])
     pile = PriceBlock.unpack(evolve(layers[0], numbers=b"".join(numbers), closes=closes, volumes=volumes))
-    sizes = [len(each) // 4 for each in numbers]
-    retracted = np.repeat([layer.change == RETRACTED for layer in layers], sizes)
     order = np.argsort(pile.numbers, kind="stable")
     newest = order[np.append(np.diff(pile.numbers[order]) != 0, True)]
-    return pile.take(newest[~retracted[newest]])
+    if any(retracts := [layer.change == RETRACTED for layer in layers]):
+        newest = newest[~np.repeat(retracts, [len(each) // 4 for each in numbers])[newest]]
+    return pile.take(newest)

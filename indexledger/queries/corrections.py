@@ -85,10 +85,8 @@ def corrections(
     `narrow` gives the part of an event that is wanted.
     """
     by_day = defaultdict(list)
-    for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
-        event = cast(Rows, entry.event)
-        if wanted := narrow(event) if narrow else event:
-            by_day[event.kind, event.day].append((entry, wanted))
+    for entry, event in correcting_events(view, first, last, after=after, narrow=narrow):
+        by_day[event.kind, event.day].append((entry, event))
     found: dict[int, list[Correction]] = {}  # by position
     for (kind, day), events in by_day.items():
         earlier = _EarlierRows(view, kind, day)
@@ -113,6 +111,30 @@ def corrections(
                 for about, sides in changed_rows(view, event, entry.batch, earlier)
             ]
     return [row for position in sorted(found) for row in found[position]]
+
+
+def correcting_events(
+    view: LedgerView,
+    first: date | None = None,
+    last: date | None = None,
+    *,
+    after: int,
+    narrow: Callable[[Rows], Rows | None] | None,
+) -> Iterator[tuple[Entry, Rows]]:
+    """The entries behind `corrections`, each with the wanted part of its event."""
+    for entry in view.entries(fact_topics(changes=(LATE, CORRECTED, RETRACTED)), first, last, after=after):
+        event = cast(Rows, entry.event)
+        if wanted := narrow(event) if narrow else event:
+            yield entry, wanted
+
+
+def changed_subjects(view: LedgerView, event: Rows, batch: int) -> list[str]:
+    """What each of `changed_rows` is about. This is quicker, since it looks up no earlier values."""
+    if isinstance(event, PricesRecorded):
+        return [view.securities[number] for number in PriceBlock.unpack(event).numbers.tolist()]
+    if event.change == RETRACTED:
+        event = _once_each(_EarlierRows(view, event.kind, event.day), event, batch)
+    return [subject(row) for row in event.rows]
 
 
 def changed_rows(

@@ -13,7 +13,7 @@ from typing import cast
 
 from attrs import Factory, define
 
-from indexledger.queries.corrections import corrections
+from indexledger.queries.corrections import changed_subjects, correcting_events
 from indexledger.queries.dates import refuse_backwards
 from indexledger.queries.index_scope import IndexScope
 from indexledger.records.registers import Incident
@@ -184,7 +184,11 @@ def _incident(view: LedgerView, error: _Error, scope: IndexScope, taken_in: dict
 
 def _cause(view: LedgerView, scope: IndexScope, after: int) -> str:
     """The corrections since batch `after` that bear on an index, and the reason of the view's own batch."""
-    rows = corrections(view, after=after, narrow=scope.narrowed)
-    named = [f"{each.kind} of {each.subject} on {each.date} ({each.change})" for each in rows[:_CAUSES_NAMED]]
+    rows = [
+        (event, about)
+        for entry, event in correcting_events(view, after=after, narrow=scope.narrowed)
+        for about in changed_subjects(view, event, entry.batch)
+    ]
+    named = [f"{each.kind} of {about} on {each.day} ({each.change})" for each, about in rows[:_CAUSES_NAMED]]
     named += [f"and {len(rows) - _CAUSES_NAMED:,} more"] * (len(rows) > _CAUSES_NAMED)
     return ": ".join(filter(None, ["; ".join(named), view.header(view.batch).reason]))
