@@ -112,6 +112,8 @@ class Fact:
     KIND: ClassVar[str]
     KEY: ClassVar[tuple[str, ...]]
     IDENTITY: ClassVar[Identity] = Identity()
+    # The only fields that `__attrs_post_init__` reads, if naming them saves checking a file row by row.
+    CHECKED_TOGETHER: ClassVar[tuple[str, ...]] = ()
 
     date: datetime.date = field(validator=in_date_range)
     """The day on which the fact takes effect."""
@@ -495,6 +497,7 @@ class Rating(Fact):
 
     KIND = "ratings"
     KEY = ("date", "company", "measure")
+    CHECKED_TOGETHER = ("measure", "value")
 
     company: str = field(validator=identifier)
     """The company's id."""

@@ -20,9 +20,10 @@ from indexledger.commands.golden_copy import settle_golden_copy
 from indexledger.commands.input_files import FileIntake, unlisted
 from indexledger.commands.match_facts import record_facts, retract_facts
 from indexledger.commands.recalculating import recalculate
-from indexledger.commands.recording import Sourced
+from indexledger.commands.recording import Sourced, sourced
 from indexledger.commands.recording_messages import record_messages
 from indexledger.commands.recording_prices import PriceRecorder
+from indexledger.commands.recording_ratings import record_new_ratings
 from indexledger.commands.rulebook_advice import advise
 from indexledger.commands.security_codes import Directory
 from indexledger.commands.similar_names import warn_of_near_names
@@ -51,7 +52,7 @@ from ledger.days import WEEKDAYS
 from ledger.editions import EDITION
 from ledger.errors import InputError, LedgerError, Problem
 from ledger.events import SOURCED_KINDS, SecuritiesNumbered, SourceFile
-from ledger.facts import KINDS, Announced, Listing, Ruling
+from ledger.facts import KINDS, Announced, Listing, Rating, Ruling
 from ledger.identity import with_cells
 from ledger.rulebook import AnyRules
 
@@ -371,11 +372,9 @@ def _record_kind(
             return retract_facts(work, record, keys)
         names = [source or name for table in own for name in table.announcers or [""] * len(table.keys)]
         return retract_announcements(work, record, zip(names, keys, strict=True))
-    rows = [
-        Sourced(row, table.source, line)
-        for table in own
-        for row, line in zip(table.rows, table.lines, strict=True)
-    ]
+    if record is Rating and (rated := record_new_ratings(work, own)):
+        return rated
+    rows = [each for table in own for each in sourced(table.rows, table.source, table.lines)]
     if kind in SOURCED_KINDS:
         return announce(work, record, rows, source)
     if record is not Ruling:

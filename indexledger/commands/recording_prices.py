@@ -97,22 +97,22 @@ class PriceRecorder:
         tables, self._tables = self._tables, []
         self._sources = [table.source for table in tables]
         columns: list[NDArray[Any]] = [
-            np.concatenate([table.day for table in tables]),
-            np.concatenate([self._numbers(table) for table in tables]),
-            np.concatenate([table.close for table in tables]),
-            np.concatenate(
-                [np.full(len(t.day), _NO_COLUMN) if t.volume is None else t.volume for t in tables]
-            ),
+            _joined([table.day for table in tables]),
+            _joined([self._numbers(table) for table in tables]),
+            _joined([table.close for table in tables]),
+            _joined([np.full(len(t.day), _NO_COLUMN) if t.volume is None else t.volume for t in tables]),
             np.repeat(np.arange(len(tables), dtype=np.int32), [len(table.day) for table in tables]),
-            np.concatenate([table.lines for table in tables]),
+            _joined([table.lines for table in tables]),
         ]
-        key = (columns[0].astype(np.int64) << 32) + columns[1]
-        if (columns[1] < 0).any() or not (np.diff(key) > 0).all():
+        if (columns[1] < 0).any() or not _is_ascending(columns[0], columns[1]):
+            columns[3] = columns[3].copy()  # a repeated price may be given a volume
+            key = (columns[0].astype(np.int64) << 32) + columns[1]
             order = np.argsort(key, kind="stable")
             order = order[columns[1][order] >= 0]
             repeats = np.flatnonzero(np.diff(key[order]) == 0) + 1
             self._check_repeats(_Rows(*columns), order[repeats - 1], order[repeats])
-            columns = [column[np.delete(order, repeats)] for column in columns]
+            order = np.delete(order, repeats)
+            columns = [column[order] for column in columns]
         return _Rows(*columns)
 
     def _numbers(self, table: PriceTable) -> NDArray[np.int32]:
@@ -156,6 +156,10 @@ class PriceRecorder:
     def _standing(self, days: list[date]) -> Iterator[PriceBlock | None]:
         """The prices already recorded for each day, including those of this batch."""
         view, start = self._work.batch.view(), 0
+        priced = view.span(fact_topics(PRICES))
+        if not (days and priced and days[0] <= priced[1]):
+            yield from [None] * len(days)
+            return
         for end in range(1, len(days) + 1):
             if end == len(days) or (days[end] - days[end - 1]).days > _NEARBY_DAYS or end - start >= 30:
                 blocks = {block.day: block for block in view.prices(days[start], days[end - 1])}
@@ -238,6 +242,16 @@ class PriceRecorder:
     def _where(self, rows: _Rows, place: int) -> tuple[str, str, int]:
         what = f"the price of {self._ids[rows.number[place]]} on {date.fromordinal(rows.day[place])}"
         return what, self._sources[rows.table[place]], int(rows.line[place])
+
+
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _is_ascending(days: NDArray[np.int32], numbers: NDArray[np.int32]) -> bool:
+    """Whether rows are in order of day and then of number, with no repeats."""
+    is_same_day = days[1:] == days[:-1]
+    return bool(np.where(is_same_day, numbers[1:] > numbers[:-1], days[1:] > days[:-1]).all())
 
 
 def _equal(one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.bool_]:

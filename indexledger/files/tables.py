@@ -1,5 +1,6 @@
 """What reading a file yields, whatever its format."""
 
+from collections.abc import MutableSequence
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -22,7 +23,7 @@ class FactTable:
 
     kind: str
     source: str  # the file's name without its folder, and the sheet if there is one
-    rows: list[Fact] = Factory(list)
+    rows: MutableSequence[Fact] = Factory(list)
     keys: list[Key] = Factory(list)  # instead of rows, when the file was read for retracting
     lines: list[int] = Factory(list)  # of each row or key
     announcers: list[str] = Factory(list)  # the cell `source` of each key, which is no part of the key

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from indexledger import InputError
+from indexledger.files.column_rows import checked_rows
 from indexledger.files.reading import limits
-from ledger.columns import checked_rows
 from ledger.errors import FieldError
 from ledger.facts import KINDS
 
@@ -61,7 +61,7 @@ def test_columns_give_what_each_rows_own_constructor_does(record, data):
     rows = data.draw(st.lists(st.fixed_dictionaries(cells), min_size=1, max_size=2))
     columns = {name: [row[name] for row in rows] for name in cells}
     filled = [{name: cell for name, cell in row.items() if cell is not None} for row in rows]
-    assert outcome(lambda: checked_rows(record, len(rows), columns)) == outcome(
+    assert outcome(lambda: tuple(checked_rows(record, len(rows), columns))) == outcome(
         lambda: tuple(record(**row) for row in filled)
     )
 

@@ -52,7 +52,11 @@ def _blocks_of_lines(text: str, report: Report) -> Iterator[list[str]]:
     start = count = 0
     while start < len(text):
         end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
-        lines = _LINE.findall(text, start, end)
+        lines = text[start:end].splitlines(keepends=True)
+        if (
+            len(lines) != text.count("\n", start, end - 1) + 1
+        ):  # it also splits at characters that end no line here
+            lines = _LINE.findall(text, start, end)
         if max(map(len, lines)) > limits.LINE_CHARACTERS:
             place = next(place for place, line in enumerate(lines) if len(line) > limits.LINE_CHARACTERS)
             yield lines[:place]

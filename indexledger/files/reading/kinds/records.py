@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable
+from itertools import chain, repeat
+from operator import is_
 from typing import Any
 
 import attrs
 
+from indexledger.files.column_rows import checked_rows
 from indexledger.files.reading.cells.money import NOT_DOLLARS
 from indexledger.files.reading.cells.terms import with_terms
 from indexledger.files.reading.columns import BASKETS, kinds, squeezed
@@ -17,7 +20,6 @@ from indexledger.files.reading.tables.body import Body
 from indexledger.files.reading.tables.header import OTHER_IDS, Places, spare
 from indexledger.files.reading.tables.values import BAD
 from indexledger.files.tables import FactTable
-from ledger.columns import checked_rows
 from ledger.errors import FieldError, line_words
 from ledger.facts import KINDS, Fact
 from ledger.identity import Key
@@ -53,13 +55,14 @@ def read_records(
 
 def _add_all(body: Body, table: FactTable, places: Places, values: dict[str, list[Any]]) -> bool:
     """Try to add all the rows at once, a column at a time. If any row is bad, add none and return False."""
-    if any(BAD in column for column in values.values()):
+    # `in` would compare each value, which is slow for decimals.
+    if any(map(is_, chain(*values.values()), repeat(BAD))):
         return False
     try:
         for name in _money(values):
             for cell, currency in set(zip(body.cells[places[name]], values["currency"], strict=True)):
                 _check_sign(name, str(cell), currency)
-        table.rows += checked_rows(KINDS[table.kind], len(body.lines), values)
+        table.rows = checked_rows(KINDS[table.kind], len(body.lines), values)
     except FieldError:
         return False
     table.lines += body.lines

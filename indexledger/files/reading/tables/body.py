@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 
 from attrs import frozen
 
@@ -13,6 +13,7 @@ from indexledger.files.reading.columns import PRICES, kinds
 from indexledger.files.reading.grid import Cell, Grid, Row, is_filled, trimmed
 from indexledger.files.reading.report import Report, counted, listed
 from indexledger.files.reading.tables.header import Condition, Header, match
+from ledger.errors import InputError
 
 _CELLS_AT_A_TIME = 2_000
 _MOST_FOOTNOTES = 20
@@ -54,14 +55,18 @@ def gather(
     wanted = list(places)
     marked = [origin for origin in map(header.origin, telling) if isinstance(origin, int)]
     body = Body(grid, header, [], {place: [] for place in wanted}, {place: {} for place in wanted}, [])
-    if grid.point_is_usual and not grid.is_bare:
-        rows = _watched_for_split_numbers(grid, rows, header.width)
-    data = (
-        (row for row in rows if is_filled(row[1])) if grid.is_bare else _data_rows(grid, header, rows, full)
-    )
+    size = _CELLS_AT_A_TIME // header.width + 1
+    data: Iterator[Row]
+    if grid.is_bare:
+        data = (row for row in rows if is_filled(row[1]))
+    else:
+        chunks = _chunks(rows, size)
+        if grid.point_is_usual:
+            chunks = _watched_for_split_numbers(grid, chunks, header.width)
+        data = chain.from_iterable(_data_rows(grid, header, chunks, full))
     for condition in header.conditions:
         data = _meeting(condition, data, header.headings[condition.place], grid.report)
-    while chunk := list(islice(data, _CELLS_AT_A_TIME // header.width + 1)):
+    while chunk := list(islice(data, size)):
         body.lines.extend([line for line, _ in chunk])
         if len(body.lines) * header.width > limits.CELLS:
             raise limits.exceeded(grid.report.source, limits.CELLS, "cells")
@@ -74,6 +79,20 @@ def gather(
         if marked:
             body.marks.extend([hash(tuple([str(row[at]).strip() for at in marked])) for _, row in chunk])
     return body
+
+
+def _chunks(rows: Iterator[Row], size: int) -> Iterator[list[Row]]:
+    """The rows in short lists, since nearly every list can be checked as a whole."""
+    while True:
+        chunk: list[Row] = []
+        try:
+            chunk.extend(islice(rows, size))
+        except InputError:
+            yield chunk  # the rows above the fault may have problems of their own
+            raise
+        if not chunk:
+            return
+        yield chunk
 
 
 def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Report) -> Iterator[Row]:
@@ -97,56 +116,77 @@ def _meeting(condition: Condition, rows: Iterator[Row], heading: str, report: Re
         report.note(f"left out {dropped} with {heading} {listed([text or 'empty' for text in others])}")
 
 
-def _watched_for_split_numbers(grid: Grid, rows: Iterator[Row], width: int) -> Iterator[Row]:
+def _watched_for_split_numbers(grid: Grid, chunks: Iterator[list[Row]], width: int) -> Iterator[list[Row]]:
     """Yield the rows, and report any that has an extra cell because a number like `1,234.5` is unquoted."""
     shortest = limits.LINE_CHARACTERS
     suspects = []
-    for line, cells in rows:
-        if width <= len(cells) < shortest and is_filled(cells):
-            shortest = len(cells)
-        is_long = len(cells) > width and not is_filled(cells[width:])
-        if is_long and (found := _SPLIT_NUMBER.search(",".join(map(str, cells)))):
-            suspects.append((line, len(cells), found[0]))
-        yield line, cells
+    for chunk in chunks:
+        for line, cells in chunk if shortest > width or _widths(chunk) != {width} else ():
+            if width <= len(cells) < shortest and is_filled(cells):
+                shortest = len(cells)
+            is_long = len(cells) > width and not is_filled(cells[width:])
+            if is_long and (found := _SPLIT_NUMBER.search(",".join(map(str, cells)))):
+                suspects.append((line, len(cells), found[0]))
+        yield chunk
     for line, length, number in suspects:
         if length > shortest:
             message = "has more cells than other rows; if this is one number, put quotes round it"
             grid.report.problem(f"{message}, and otherwise remove the last comma", line, value=number)
 
 
-def _data_rows(grid: Grid, header: Header, rows: Iterator[Row], full: bool) -> Iterator[Row]:
+def _widths(chunk: list[Row]) -> set[int]:
+    return {len(cells) for _, cells in chunk}
+
+
+def _data_rows(
+    grid: Grid, header: Header, chunks: Iterator[list[Row]], full: bool
+) -> Iterator[Iterable[Row]]:
+    """The rows of each chunk that hold data, without comments, footnotes and repeated headers."""
     width = header.width
     unusual = {header.headings[0], *_TOTALS}
     date_at = header.origin(match(header, kinds()[PRICES][:1]).get("date", -1))
     starts_well = str.isdigit if date_at == 0 else str.isalnum
     remarks: list[tuple[int, str]] = []  # footnotes if no data follows, else bad rows
-    for line, cells in rows:
-        # Nearly every row passes this one test.
-        if len(cells) == width and not remarks and _is_plain(cells, unusual, starts_well):
-            yield line, cells
-            continue
-        texts = [trimmed(cell) for cell in cells]
-        if not any(texts) or texts[:width] == header.headings[:width] or _is_comment(texts):
-            continue
-        is_remark = _is_remark(texts, width, date_at)
-        if is_remark:
-            remarks.append((line, " ".join(filter(None, texts))))
-        if not is_remark or len(remarks) > _MOST_FOOTNOTES:
-            for above, remark in remarks:
-                grid.report.problem(
-                    "is not a row of the table; remove it, or start it with #", above, value=remark
-                )
-            remarks.clear()
-        if not is_remark and _fits(grid, (line, cells), width, full):
-            yield line, [*cells, *[""] * (width - len(cells))]
+
+    def is_plain(first: Cell) -> bool:
+        start = str(first).rstrip()
+        return starts_well(start[:1]) and start not in unusual and start[-1] != ":"
+
+    def sifted(chunk: list[Row]) -> Iterator[Row]:
+        for line, cells in chunk:
+            if len(cells) == width and not remarks and is_plain(cells[0]) and str(cells[1 % width]).strip():
+                yield line, cells
+                continue
+            texts = [trimmed(cell) for cell in cells]
+            if not any(texts) or texts[:width] == header.headings[:width] or _is_comment(texts):
+                continue
+            is_remark = _is_remark(texts, width, date_at)
+            if is_remark:
+                remarks.append((line, " ".join(filter(None, texts))))
+            if not is_remark or len(remarks) > _MOST_FOOTNOTES:
+                _refuse_remarks(grid.report, remarks)
+            if not is_remark and _fits(grid, (line, cells), width, full):
+                yield line, [*cells, *[""] * (width - len(cells))]
+
+    for chunk in chunks:
+        yield chunk if not remarks and _are_plain(chunk, width, is_plain) else sifted(chunk)
     for line, remark in remarks:
         grid.report.note(f"skipped line {line}, below the table: {remark[:60]}")
 
 
-def _is_plain(cells: Sequence[Cell], unusual: set[str], starts_well: Callable[[str], bool]) -> bool:
-    start = str(cells[0]).rstrip()
-    is_usual = starts_well(start[:1]) and start not in unusual and start[-1] != ":"
-    return is_usual and bool(str(cells[1 % len(cells)]).strip())
+def _are_plain(chunk: list[Row], width: int, is_plain: Callable[[Cell], bool]) -> bool:
+    """Whether every row is as wide as the header, and has a plain first cell and a filled second one."""
+    if _widths(chunk) != {width}:
+        return False
+    second = 1 % width
+    firsts, seconds = {cells[0] for _, cells in chunk}, {cells[second] for _, cells in chunk}
+    return all(map(is_plain, firsts)) and all(map(str.strip, map(str, seconds)))
+
+
+def _refuse_remarks(report: Report, remarks: list[tuple[int, str]]) -> None:
+    for line, remark in remarks:
+        report.problem("is not a row of the table; remove it, or start it with #", line, value=remark)
+    remarks.clear()
 
 
 def _is_comment(texts: list[str]) -> bool:
