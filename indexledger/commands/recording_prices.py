@@ -87,7 +87,8 @@ class PriceRecorder:
         if not self._tables:
             return
         rows = self._gather()
-        bounds = np.flatnonzero(np.diff(rows.day, prepend=-1, append=-1)).tolist() if len(rows.day) else [0]
+        turns = np.flatnonzero(rows.day[1:] != rows.day[:-1]) + 1
+        bounds = [0, *turns.tolist(), len(rows.day)] if len(rows.day) else [0]
         days = [date.fromordinal(day) for day in rows.day[bounds[:-1]].tolist()]
         for day, start, end, standing in zip(days, bounds, bounds[1:], self._standing(days), strict=False):
             record = self._retract_day if self._retract else self._record_day

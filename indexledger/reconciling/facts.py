@@ -1,7 +1,7 @@
 """Comparing the rows of any kind of fact with the ledger's, by the kind's key and fields."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, cast
@@ -63,7 +63,7 @@ def _fields(row: Fact) -> list[str]:
     return [each.name for each in fields(type(row)) if each.eq and each.name not in row.KEY]
 
 
-def _gaps(rows: list[Fact], ours: list[Cells | None], tolerance: float) -> Iterator[tuple[int, Gap]]:
+def _gaps(rows: Sequence[Fact], ours: list[Cells | None], tolerance: float) -> Iterator[tuple[int, Gap]]:
     """The differences in a table's rows, each with its row's place. An empty cell differs from nothing."""
     for at, row in enumerate(rows):
         if ours[at] is None and not is_void(row):

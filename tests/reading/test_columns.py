@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from indexledger import InputError
 from indexledger.files.column_rows import checked_rows
 from indexledger.files.reading import limits
+from indexledger.files.reading.tables import sections
 from ledger.errors import FieldError
 from ledger.facts import KINDS
 
@@ -78,3 +79,28 @@ def test_a_fault_far_down_a_file_has_its_own_line(books, tmp_path, end, name, va
     with pytest.raises(InputError) as refusal:
         books.import_files(tmp_path / "ratings.csv")
     assert [each.line for each in refusal.value.problems] == [3002]
+
+
+def long_ratings(*last):
+    good = [f"2021-01-04,C{number},esg,3" for number in range(1200)]
+    return "\n".join(["date,company,measure,value", *good, *last])
+
+
+@pytest.mark.parametrize("character", ["\f", "\x1c", "\x85", "\u2028"])
+def test_only_a_line_feed_or_a_return_ends_a_line(files, character):
+    text = f"date,security,name\n2021-01-04,A,One{character}Two\n2021-13-45,B,Three\n"
+    assert files.read("securities.csv", text).problems[-1].line == 3
+
+
+def test_a_fault_is_reported_with_a_line_below_it_that_stops_the_reading(files, monkeypatch):
+    monkeypatch.setattr(sections, "_CELLS_HELD", 100)
+    text = long_ratings("2021-01-04,Y,esg,3,4", "1" * (limits.LINE_CHARACTERS + 1))
+    assert [each.line for each in files.read("ratings.csv", text).problems] == [1202, 1203]
+
+
+@pytest.mark.parametrize("place", [500, 501, 502])  # a chunk has 501 rows of this width
+def test_a_remark_among_plain_rows_is_refused_wherever_it_falls(files, place):
+    lines = long_ratings().splitlines()
+    lines.insert(place, "Source: a vendor,,,")
+    problem = files.problem("ratings.csv", "\n".join(lines))
+    assert (problem.line, problem.value) == (place + 1, "Source: a vendor")

@@ -22,7 +22,8 @@ _LONGEST_NAME = 30  # characters; longer lines, all of one length, are no list o
 
 
 def text_grid(text: str, report: Report) -> Grid:
-    if max(text.count("\n"), text.count("\r") - text.count("\r\r\n")) > limits.ROWS + 1:
+    returns = text.count("\r") - text.count("\r\r\n") if "\r" in text else 0
+    if max(text.count("\n"), returns) > limits.ROWS + 1:
         raise limits.exceeded(report.source, limits.ROWS, "rows")
     text = text.rstrip("\x1a")  # the DOS end-of-file mark
     if declared := _DECLARED.match(text):
@@ -53,9 +54,8 @@ def _blocks_of_lines(text: str, report: Report) -> Iterator[list[str]]:
     while start < len(text):
         end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
         lines = text[start:end].splitlines(keepends=True)
-        if (
-            len(lines) != text.count("\n", start, end - 1) + 1
-        ):  # it also splits at characters that end no line here
+        # That is the quick way, but it also splits at form feeds and the like, and twice at \r\r\n.
+        if len(lines) != text.count("\n", start, end - 1) + 1:
             lines = _LINE.findall(text, start, end)
         if max(map(len, lines)) > limits.LINE_CHARACTERS:
             place = next(place for place, line in enumerate(lines) if len(line) > limits.LINE_CHARACTERS)

@@ -7,6 +7,7 @@ import io
 import re
 from collections.abc import Callable
 from datetime import date
+from functools import cache
 from typing import TYPE_CHECKING
 
 from indexledger.files.reading import limits
@@ -167,6 +168,7 @@ def _table(frame: "pl.LazyFrame", rows: int, places: Places, source: str) -> Pri
 
     ids: dict[str, int] = {}
 
+    @cache  # since each piece has much the same ids
     def place_of(security: str) -> int:
         _require(parse_cell(security, _COLUMNS["security"], _ISO) == security and not id_fault(security))
         return ids.setdefault(security, len(ids))
