@@ -25,6 +25,7 @@ lint: $(VENV)/.has-dev
 
 docs: $(VENV)/.has-test
 	$(BIN)/python -m tools.reference
+	$(BIN)/python -m tools.new_ledger
 
 # ONLY=peer,world runs some of the sections. We compile our code first, as pip did the peer's.
 bench: $(VENV)/.has-test .venv-peer/.has-peer

@@ -1,4 +1,4 @@
-"""Checking and upgrading the database schema. Alembic is slow to load, so only an upgrade uses it."""
+"""Checking and upgrading the database schema. Alembic is slow to load, so only a migration uses it."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,11 +12,13 @@ from ledger.version import __version__
 
 # Oldest first. A test checks this list against the migrations.
 REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
+NEW_LEDGER = "new_ledger.sql"  # among the migrations
 
 # Alembic keeps its connection in a global, so two threads would migrate each other's ledgers.
 _ALEMBIC = Lock()
 _NEWEST, _TABLES = "has the newest schema", "tables"
 
+_REVISION = "SELECT version_num FROM alembic_version"
 _JOURNAL = "FROM pg_class WHERE oid = 'journal'::regclass"
 _USE_SCHEMA = f"""
     SELECT set_config(
@@ -39,7 +41,7 @@ def revision(connection: sa.Connection, name: str) -> str | None:
         return None
     found = None
     if {"alembic_version", "journal"} <= set(tables) and _is_our_journal(connection):
-        found = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+        found = connection.exec_driver_sql(_REVISION).scalar()
     if found is None:
         raise StorageError(
             f"{name} holds other tables and is not a ledger. Give `Ledger(location)` another place."
@@ -89,19 +91,38 @@ def migrations_folder() -> Path:
 
 
 def upgrade(connection: sa.Connection) -> None:
+    """Bring a database, which may be empty, to the newest revision."""
+    before = set(connection.dialect.get_table_names(connection))
+    if before:
+        _use_the_journals_schema(connection)
+    if before or connection.dialect.name != "sqlite" or _start_sqlite(connection) != REVISIONS[-1]:
+        migrate(connection)
+    connection.info.update({_NEWEST: True, _TABLES: set(connection.dialect.get_table_names(connection))})
+    if before:
+        share_like_the_journal(connection, sorted(connection.info[_TABLES] - before))
+
+
+def migrate(connection: sa.Connection) -> None:
     from alembic import command
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
-    before = set(connection.dialect.get_table_names(connection))
-    if before:
-        _use_the_journals_schema(connection)
     with _ALEMBIC:
         command.upgrade(config, "head")
-    connection.info.update({_NEWEST: True, _TABLES: set(connection.dialect.get_table_names(connection))})
-    if before:
-        share_like_the_journal(connection, sorted(connection.info[_TABLES] - before))
+
+
+def new_ledger_statements() -> list[str]:
+    """The SQL of the tables that the migrations make in SQLite. A test checks it against them."""
+    _heading, *statements = (migrations_folder() / NEW_LEDGER).read_text(encoding="utf-8").split("\n\n")
+    return statements
+
+
+def _start_sqlite(connection: sa.Connection) -> str:
+    """Make a new ledger's tables without loading Alembic, and return their revision."""
+    for statement in new_ledger_statements():  # one by one, since `executescript` would commit
+        connection.exec_driver_sql(statement)
+    return str(connection.exec_driver_sql(_REVISION).scalar())
 
 
 def _use_the_journals_schema(connection: sa.Connection) -> None:

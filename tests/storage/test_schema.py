@@ -22,6 +22,7 @@ from projections.caches.ratings import RATINGS
 from projections.caches.store import STAMP
 from tests.promises.answers import journal, sql
 from tests.support import Books
+from tools import new_ledger
 
 FIRST_ROW = (
     "INTO journal SELECT {}, stream, {}, batch, topic, day, 'x', state, NULL FROM journal WHERE position = 1"
@@ -56,6 +57,13 @@ def test_the_journal_refuses_every_change(either_books, location):
 def test_the_revisions_are_those_of_the_migrations():
     scripts = ScriptDirectory(str(schema.migrations_folder()))
     assert tuple(reversed([script.revision for script in scripts.walk_revisions()])) == schema.REVISIONS
+
+
+def test_a_new_ledger_in_sqlite_gets_exactly_what_the_migrations_make():
+    def words(statements):
+        return sorted(each.strip().removesuffix(";").split() for each in statements)
+
+    assert words(schema.new_ledger_statements()) == words(new_ledger.statements()), "run `make docs`"
 
 
 def test_the_migrations_make_the_tables_that_the_code_declares(either_books, location):
