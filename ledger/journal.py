@@ -65,10 +65,11 @@ class Journal:
 
     def note_subjects_again(self) -> None:
         self.connection.execute(subjects.SUBJECTS.delete())
-        topics, start = [*fact_topics(*KINDS), *announced_topics(), *DECISION_TOPICS], 1
-        while entries := self.page(start, _PAGE, topics=topics):
-            subjects.note_subjects(self.connection, entries)
-            start = entries[-1].position + 1
+        wanted, after = _of([*fact_topics(*KINDS), *announced_topics(), *DECISION_TOPICS]), 0
+        query = _ENTRIES.where(_C.position > sa.bindparam("after"), wanted).order_by(_C.position).limit(_PAGE)
+        while rows := self.connection.execute(query, {"after": after}).all():
+            subjects.note_subjects(self.connection, starmap(read_entry, rows))
+            after = rows[-1].position
 
     def page(
         self,

@@ -240,25 +240,37 @@ def test_progress_shows_on_a_terminal_and_only_there(books):
     assert b"100%" in shown
 
 
-def test_level_loads_neither_numpy_nor_polars(kept):
-    done = process(
-        "-X",
-        "importtime",
-        "-m",
-        "indexledger",
-        "level",
-        "X",
-        "--db",
-        kept.location,
-        capture_output=True,
-        text=True,
-    )
-    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "1,000.00" in done.stdout
-    assert loaded & {"indexledger.queries.levels", "numpy", "polars", "rich"} == {
-        "indexledger.queries.levels"
-    }
+def loaded_by(*words):
+    """What a command prints, and the modules and packages that it loads."""
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr)); "
+    code += "from indexledger.__main__ import run; run()"
+    done = process("-c", code, *map(str, words), capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout, set(done.stderr.split())
+
+
+def test_level_loads_only_what_it_reads_with(kept):
+    shown, loaded = loaded_by("level", "X", "--db", kept.location)
+    assert "1,000.00" in shown
+    assert "indexledger.queries.levels" in loaded
+    assert not loaded & {"numpy", "polars", "rich", "alembic", "eventsourcing", "holidays", "stdnum"}
     assert not loaded & {"indexledger.display.fitting", "indexledger.display.text", "indexledger.cli.help"}
+    assert not loaded & {"indexledger.commands", "ledger.batch", "ledger.authority", "projections.replay"}
+    areas = {name.rpartition(".")[2] for name in loaded if name.startswith("indexledger.records.")}
+    assert areas <= {"table", "answers", "journal", "checks", "audit"}
+
+
+def test_rebuild_loads_no_rules_and_nothing_that_appends(kept):
+    shown, loaded = loaded_by("rebuild", "--db", kept.location)
+    assert "rebuilt" in shown
+    assert not loaded & {"alembic", "eventsourcing", "polars", "indexledger.rules", "indexledger.checks"}
+
+
+def test_a_ledger_is_started_in_sqlite_without_alembic(tmp_path):
+    (tmp_path / "fx.csv").write_text("date,currency,per_usd\n2021-01-04,EUR,0.8\n")
+    shown, loaded = loaded_by("import", tmp_path / "fx.csv", "--db", tmp_path / "new.db")
+    assert "Recorded batch 1" in shown
+    assert not loaded & {"alembic", "polars", "indexledger.rules"}
 
 
 def test_log_lists_who_recorded_each_batch_and_why(kept):

@@ -88,7 +88,7 @@ def methods():
 
 def _method(name):
     method = getattr(Ledger, name)
-    signature = inspect.signature(method)
+    signature = inspect.signature(method, eval_str=True, locals={"Desk": None})  # a desk is not a record
     words = [
         each.name + "=" * (each.kind is each.KEYWORD_ONLY or each.default is not each.empty)
         for each in signature.parameters.values()

@@ -1,16 +1,19 @@
 """Signers, four eyes, and proposals."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
+from indexledger import records
 from indexledger.api import arguments
 from indexledger.api.arguments import Moment, PathLike
 from indexledger.api.operations import Topic, read, write
 from indexledger.api.session import Session
-from indexledger.commands.unit_of_work import UnitOfWork
-from indexledger.records.authority import ProposalSummary, Signer
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
+
+if TYPE_CHECKING:
+    from indexledger.commands.unit_of_work import UnitOfWork
 
 
 class AuthorityMethods(Session):
@@ -46,7 +49,7 @@ class AuthorityMethods(Session):
 
         key, name = arguments.public_key(public_key), arguments.text(name, "name")
 
-        def do(work: UnitOfWork) -> None:
+        def do(work: "UnitOfWork") -> None:
             if revoke:
                 signers.revoke(work, name, key)
             elif key:
@@ -57,7 +60,7 @@ class AuthorityMethods(Session):
         return Receipt(**self._write("signer", do, actor, reason, dry_run=dry_run, creates=not revoke)[2])
 
     @read(Topic.APPROVE, "signers")
-    def signers(self, *, known_at: Moment | None = None) -> Records[Signer]:
+    def signers(self, *, known_at: Moment | None = None) -> "Records[records.authority.Signer]":
         """List the signers' keys, and say whether four eyes are on."""
         from indexledger.queries.signers import signers
 
@@ -91,7 +94,7 @@ class AuthorityMethods(Session):
     @read(Topic.APPROVE, "proposals", "proposals --all --format csv", slow=True)
     def proposals(
         self, *, answered: bool = False, known_at: Moment | None = None
-    ) -> Records[ProposalSummary]:
+    ) -> "Records[records.authority.ProposalSummary]":
         """List the proposals that wait for approval.
 
         Each comes with its author, its reason, and what approving it now would do to the levels.
@@ -137,7 +140,7 @@ class AuthorityMethods(Session):
     def _plain_write(
         self,
         command: str,
-        do: Callable[[UnitOfWork], None],
+        do: "Callable[[UnitOfWork], None]",
         actor: str | None,
         reason: str | None,
         dry_run: bool,

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from indexledger import records
 from indexledger.api.arguments import Day, Moment, PathLike, batch_number, day
 from indexledger.api.operations import Topic, query, read
 from indexledger.api.session import Session
 from indexledger.display import printable
-from indexledger.records.desk import CalendarEntry, PackFile, Today
 from indexledger.records.table import Records
 
 
 class DeskMethods(Session):
     @query(Topic.ASK, "today", "today --with prices.csv --format json", slow=True, reads_clock=True)
-    def today(self, *, known_at: Moment | None = None) -> Today:
+    def today(self, *, known_at: Moment | None = None) -> "records.desk.Today":
         """Show what has arrived, what looks wrong, and what is due.
 
         It says whether the open days are ready to close. It gives their levels and missing prices, what
@@ -33,7 +33,7 @@ class DeskMethods(Session):
         start: Day | None = None,
         end: Day | None = None,
         known_at: Moment | None = None,
-    ) -> Records[CalendarEntry]:
+    ) -> "Records[records.desk.CalendarEntry]":
         """List corporate actions and dividends, with the status of each.
 
         The status is announced, amended, cancelled or applied. Each row also names the indices that hold
@@ -105,7 +105,7 @@ class DeskMethods(Session):
         on: Day | None = None,
         workbook: bool = False,
         known_at: Moment | None = None,
-    ) -> Records[PackFile]:
+    ) -> "Records[records.desk.PackFile]":
         """Write a day's files for an index's clients.
 
         The files hold the level, the members at the close and at the next open, coming actions and changes,
@@ -122,4 +122,4 @@ class DeskMethods(Session):
         with self._view(known_at, checked=True) as view:
             packs, notes = client_packs(view, [index] if isinstance(index, str) else index, day(on))
         files = [file for pack in packs for file in write_pack(Path(out), *pack, workbook=workbook)]
-        return Records(PackFile, files, notes)
+        return Records(records.desk.PackFile, files, notes)

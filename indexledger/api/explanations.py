@@ -1,10 +1,9 @@
 """Why an index moved, and how the ledger differs as known at two moments."""
 
+from indexledger import records
 from indexledger.api.arguments import Day, Moment, day, moment
 from indexledger.api.operations import Topic, query
 from indexledger.api.session import Session
-from indexledger.records.explanations import Difference, Explanation, TimelineEntry
-from indexledger.records.performance import Contribution
 from indexledger.records.table import Records
 
 
@@ -12,7 +11,7 @@ class ExplanationMethods(Session):
     @query(Topic.ASK, "explain 4G-EUROPE-50 --on 2024-07-08")
     def explain(
         self, index: str, *, on: Day | None = None, known_at: Moment | None = None
-    ) -> Records[Explanation]:
+    ) -> "Records[records.explanations.Explanation]":
         """Explain a day's move, or why a security is in or out.
 
         It splits the change in the level and the divisor among their causes, and cites the event behind each.
@@ -25,7 +24,7 @@ class ExplanationMethods(Session):
     @query(Topic.ASK, "explain 4G-EUROPE-50 --security ALDH", command="explain")
     def explain_security(
         self, index: str, security: str, *, on: Day | None = None, known_at: Moment | None = None
-    ) -> Records[TimelineEntry]:
+    ) -> "Records[records.explanations.TimelineEntry]":
         """Explain why a security is in an index or out of it, and give its history.
 
         Args:
@@ -50,7 +49,7 @@ class ExplanationMethods(Session):
         by: str | None = None,
         against: str | None = None,
         known_at: Moment | None = None,
-    ) -> Records[Contribution]:
+    ) -> "Records[records.performance.Contribution]":
         """Split a period's total return, or the gap to another index.
 
         Each row is one security's or group's part. A derived index is split by cause, such as its fee.
@@ -68,7 +67,9 @@ class ExplanationMethods(Session):
             return attribute(view, index, day(start), day(end), by, against)
 
     @query(Topic.AUDIT, "diff 4G-EUROPE-50 --against 3")
-    def diff(self, index: str, *, against: Moment, known_at: Moment | None = None) -> Records[Difference]:
+    def diff(
+        self, index: str, *, against: Moment, known_at: Moment | None = None
+    ) -> "Records[records.explanations.Difference]":
         """Show what differs in the ledger as known at two moments.
 
         It compares the facts, the decisions, the members and the levels.

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
@@ -12,13 +12,15 @@ from indexledger.api.arguments import Day, Files, day
 from indexledger.api.commits import receipt_line
 from indexledger.api.operations import Topic, documented, write
 from indexledger.api.publication import PublicationMethods
-from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.records.journal import NOT_CLOSED, ImportReceipt, Tally
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 from ledger.events import CORRECTED, LATE, RECORDED, RETRACTED
 from ledger.validators import LARGEST, SMALLEST
+
+if TYPE_CHECKING:
+    from indexledger.commands.unit_of_work import UnitOfWork
 
 
 class ImportMethods(PublicationMethods):
@@ -57,7 +59,7 @@ class ImportMethods(PublicationMethods):
         files = input_files(arguments.sources(paths))
         dates = day(from_date), day(base_date)
 
-        def do(work: UnitOfWork) -> None:
+        def do(work: "UnitOfWork") -> None:
             import_files(
                 work, files, options or ReadOptions(), retract=retract, from_date=dates[0], base_date=dates[1]
             )
@@ -91,7 +93,7 @@ class ImportMethods(PublicationMethods):
         given, options = given_rows(kind, rows), options or ReadOptions()
         settled = evolve(options, kind=kind, decimal=options.decimal or "point")
 
-        def do(work: UnitOfWork) -> None:
+        def do(work: "UnitOfWork") -> None:
             import_rows(work, given, settled, retract=retract)
 
         return self._import("import", do, actor, reason, dry_run=dry_run, close=close)
@@ -144,7 +146,7 @@ class ImportMethods(PublicationMethods):
             weighting=weighting,
         )
 
-        def do(work: UnitOfWork) -> None:
+        def do(work: "UnitOfWork") -> None:
             launch(work, files, options or ReadOptions(), terms)
 
         return self._import("launch", do, actor, reason, dry_run=dry_run, close=close)
@@ -172,7 +174,7 @@ class ImportMethods(PublicationMethods):
 
         codes, dates = [only] if isinstance(only, str) else only, (day(base_date), day(from_date))
 
-        def do(work: UnitOfWork) -> None:
+        def do(work: "UnitOfWork") -> None:
             if isinstance(preset, str) and "=" not in preset:
                 define(work, preset, base_date=dates[0], from_date=dates[1], only=codes)
             else:
@@ -183,7 +185,7 @@ class ImportMethods(PublicationMethods):
     def _import(
         self,
         command: str,
-        do: Callable[[UnitOfWork], None],
+        do: "Callable[[UnitOfWork], None]",
         actor: str | None,
         reason: str | None,
         *,
@@ -214,7 +216,7 @@ def _base_value(given: Decimal | float | str) -> Decimal:
     raise LedgerError(f"{given!r} is no base value. Give a number above zero, such as 1000.")
 
 
-def _import_receipt(_: None, work: UnitOfWork, receipt: dict[str, Any]) -> ImportReceipt:
+def _import_receipt(_: None, work: "UnitOfWork", receipt: dict[str, Any]) -> ImportReceipt:
     columns = (RECORDED, LATE, CORRECTED, RETRACTED, "unchanged")
     tallies = [
         Tally(kind, *(counts[name] for name in columns))

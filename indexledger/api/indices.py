@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from indexledger import records
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.operations import Topic, query
@@ -16,8 +17,6 @@ from indexledger.records.answers import (
     ReviewLine,
     Upcoming,
 )
-from indexledger.records.measures import CompanyMeasures
-from indexledger.records.performance import GroupWeight, Performance
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
@@ -71,7 +70,7 @@ class IndexMethods(Session):
     )
     def performance(
         self, index: str, *, on: Day | None = None, period: str | None = None, known_at: Moment | None = None
-    ) -> Records[Performance]:
+    ) -> "Records[records.performance.Performance]":
         """Show returns, volatility and drawdown over recent periods and each year.
 
         Args:
@@ -85,7 +84,7 @@ class IndexMethods(Session):
     @query(Topic.ASK, "breakdown 4G-EUROPE-50 --by country")
     def breakdown(
         self, index: str, *, on: Day | None = None, by: str | None = None, known_at: Moment | None = None
-    ) -> Records[GroupWeight]:
+    ) -> "Records[records.performance.GroupWeight]":
         """Show an index's weight in each sector, country and currency.
 
         Args:
@@ -174,7 +173,7 @@ class IndexMethods(Session):
     @query(Topic.ASK, "measures MOMENTUM --with momentum.toml --on 2024-06-28")
     def measures(
         self, index: str, *, on: Day | None = None, known_at: Moment | None = None
-    ) -> Records[CompanyMeasures]:
+    ) -> "Records[records.measures.CompanyMeasures]":
         """Show the values of an index's formulas, for every company in its universe.
 
         There is a column for each name under `[index.measures]` in the rulebook. The values are calculated

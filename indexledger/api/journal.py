@@ -1,10 +1,9 @@
 """The journal: its head, batches, events and corrections, and a feed of it."""
 
+from indexledger import records
 from indexledger.api.arguments import Day, Moment, day, whole
 from indexledger.api.operations import Topic, documented, query, read
 from indexledger.api.session import Session
-from indexledger.records.corrections import Correction
-from indexledger.records.following import FeedPage, Head
 from indexledger.records.journal import LoggedBatch, LoggedEvent
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
@@ -14,7 +13,7 @@ _MOST_EVENTS = 10_000
 
 class JournalMethods(Session):
     @read(Topic.AUDIT, command=None)
-    def head(self, *, known_at: Moment | None = None) -> Head:
+    def head(self, *, known_at: Moment | None = None) -> "records.following.Head":
         """Give the last batch, with the position and the hash of its last event."""
         from indexledger.queries.feed import head
 
@@ -22,7 +21,7 @@ class JournalMethods(Session):
             return head(view)
 
     @documented
-    def cache_key(self, *, known_at: Moment | None = None) -> tuple[Head, str]:
+    def cache_key(self, *, known_at: Moment | None = None) -> "tuple[records.following.Head, str]":
         """Give the head, and a key under which answers may be cached within one release.
 
         The key changes with the head. It also changes after a `rebuild`, which may correct an answer without
@@ -86,12 +85,12 @@ class JournalMethods(Session):
     @query(Topic.AUDIT, "corrections")
     def corrections(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
-    ) -> Records[Correction]:
+    ) -> "Records[records.corrections.Correction]":
         """List the rows that were corrected, retracted or late, with their earlier values."""
         from indexledger.queries.corrections import corrections
 
         with self._view(known_at) as view:
-            return Records(Correction, corrections(view, day(start), day(end)))
+            return Records(records.corrections.Correction, corrections(view, day(start), day(end)))
 
     @read(Topic.AUDIT, command=None)
     def feed(
@@ -102,7 +101,7 @@ class JournalMethods(Session):
         max_bytes: int = 4_000_000,
         stored: bool = False,
         known_at: Moment | None = None,
-    ) -> FeedPage:
+    ) -> "records.following.FeedPage":
         """Give a page of whole events, in the order of recording.
 
         To follow the journal, pass each page's `next` as `after=`.

@@ -1,11 +1,10 @@
 """Trying a rulebook before it is recorded, and the registers of an index's errors and of discretion."""
 
+from indexledger import records
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Files, Moment, day
 from indexledger.api.operations import Topic, query
 from indexledger.api.session import Session
-from indexledger.records.backtests import Backtest
-from indexledger.records.registers import Discretion, Incident
 from indexledger.records.table import Records
 
 
@@ -24,7 +23,7 @@ class LifeMethods(Session):
         against: str | None = None,
         base_date: Day | None = None,
         known_at: Moment | None = None,
-    ) -> Backtest:
+    ) -> "records.backtests.Backtest":
         """Run a rulebook over the ledger's facts, and record nothing.
 
         It gives returns, risk, turnover, the number of members, and the screens and limits that bound at each
@@ -51,7 +50,7 @@ class LifeMethods(Session):
         start: Day | None = None,
         end: Day | None = None,
         known_at: Moment | None = None,
-    ) -> Records[Incident]:
+    ) -> "Records[records.registers.Incident]":
         """List the errors found in published figures, and what became of each.
 
         There is a row for each index and each batch of corrections that moved a figure in the period.
@@ -72,7 +71,7 @@ class LifeMethods(Session):
         start: Day | None = None,
         end: Day | None = None,
         known_at: Moment | None = None,
-    ) -> Records[Discretion]:
+    ) -> "Records[records.registers.Discretion]":
         """List each use of discretion, with its reason and who made it.
 
         These are rulings, accepted findings, preferred sources, holds, errors and drift left standing, and

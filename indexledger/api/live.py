@@ -5,11 +5,11 @@ from contextlib import nullcontext
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
+from indexledger import records
 from indexledger.api import arguments
 from indexledger.api.arguments import File, Moment
 from indexledger.api.operations import Topic, read, write
 from indexledger.api.session import Session
-from indexledger.records.following import LiveLevel, Quote, RateQuote
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
@@ -52,7 +52,9 @@ class LiveMethods(Session):
             automatic=True,
         )
 
-    def read_quotes(self, path: File) -> list[tuple[datetime, list[Quote | RateQuote]]]:
+    def read_quotes(
+        self, path: File
+    ) -> "list[tuple[datetime, list[records.following.Quote | records.following.RateQuote]]]":
         """Read a file of quotes, checked against the ledger. It gives each time with its quotes, earliest
         first.
 
@@ -68,7 +70,7 @@ class LiveMethods(Session):
     @read(Topic.SHARE, "live quotes.csv --index 4G-EUROPE-50", command="live", route=None)
     def replay_quotes(
         self, path: File, *, index: str | None = None, known_at: Moment | None = None
-    ) -> Records[LiveLevel]:
+    ) -> "Records[records.following.LiveLevel]":
         """Replay a file of quotes, and show each change of live level or status.
 
         Nothing is recorded.

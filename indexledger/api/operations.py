@@ -89,7 +89,7 @@ class Operation:
 
     @cached_property
     def returns(self) -> Any:
-        return inspect.signature(self.method).return_annotation
+        return inspect.signature(self.method, eval_str=True).return_annotation
 
     @property
     def gives_a_table(self) -> bool:

@@ -3,17 +3,20 @@
 import sys
 import warnings
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
+from indexledger import records
 from indexledger.api.arguments import Day, day
 from indexledger.api.operations import Topic, documented, write
 from indexledger.api.session import Session
-from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.records.checks import Finding
-from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.journal import CloseReceipt, ClosingLevel
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 from ledger.numbers import as_number
+
+if TYPE_CHECKING:
+    from indexledger.commands.unit_of_work import UnitOfWork
 
 
 class PublicationMethods(Session):
@@ -44,7 +47,7 @@ class PublicationMethods(Session):
 
         last = day(through)
 
-        def do(work: UnitOfWork) -> Closed:
+        def do(work: "UnitOfWork") -> Closed:
             work.batch.journal.check_news(work.batch.before.closed)
             return close(work, last, strict=strict, partial=partial)
 
@@ -97,7 +100,7 @@ class PublicationMethods(Session):
         actor: str | None = None,
         reason: str | None = None,
         dry_run: bool = False,
-    ) -> Restatement:
+    ) -> "records.corrections.Restatement":
         """Publish again the levels that corrections have changed.
 
         The old levels stay on record, as known before this batch. An error that is left standing is recorded
@@ -124,16 +127,16 @@ class PublicationMethods(Session):
             reason,
             dry_run=dry_run,
         )
-        return Restatement(
+        return records.corrections.Restatement(
             **receipt,
             reason=work.batch.reason,
-            impacts=Records(Impact, found.impacts),
-            levels=Records(RestatedLevel, found.levels),
-            corrections=Records(Correction, found.corrections),
-            drift=Records(Drift, found.drift),
+            impacts=Records(records.corrections.Impact, found.impacts),
+            levels=Records(records.corrections.RestatedLevel, found.levels),
+            corrections=Records(records.corrections.Correction, found.corrections),
+            drift=Records(records.corrections.Drift, found.drift),
             redecided_from=found.redecided_from,
             actor=work.batch.actor,
-            left=Records(RestatedLevel, found.left),
+            left=Records(records.corrections.RestatedLevel, found.left),
         )
 
 

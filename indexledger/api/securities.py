@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from indexledger import records
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.operations import Topic, query
 from indexledger.api.session import Session
@@ -9,8 +10,6 @@ from indexledger.records.answers import (
     ShareGap,
     ShareThresholds,
 )
-from indexledger.records.explanations import Security
-from indexledger.records.history import SecuritySeries
 from indexledger.records.table import Records
 
 
@@ -18,7 +17,7 @@ class SecurityMethods(Session):
     @query(Topic.ASK, "securities", "securities LARH --on 2024-06-28 --format csv")
     def securities(
         self, security: str | None = None, *, on: Day | None = None, known_at: Moment | None = None
-    ) -> Records[Security]:
+    ) -> "Records[records.explanations.Security]":
         """List the securities, with their status and the indices that hold them.
 
         Args:
@@ -38,7 +37,7 @@ class SecurityMethods(Session):
         start: Day | None = None,
         end: Day | None = None,
         known_at: Moment | None = None,
-    ) -> SecuritySeries:
+    ) -> "records.history.SecuritySeries":
         """Give a security's prices and facts, with samples of its weight and its shares.
 
         Args:

@@ -15,13 +15,10 @@ from attrs import define, evolve, frozen
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Files, Moment, PathLike
 from indexledger.api.commits import note_commit, receipt_line
-from indexledger.commands.authorising import Credentials, authorised
-from indexledger.commands.unit_of_work import UnitOfWork
 from indexledger.files.options import ReadOptions
 from indexledger.progress import Progress, quiet
 from indexledger.records.journal import Receipt
 from indexledger.records.table import Records
-from ledger.batch import Batch
 from ledger.database import Database
 from ledger.entries import Entry
 from ledger.errors import LedgerError, LostCommitError, NotFoundError, StorageError
@@ -30,6 +27,7 @@ from ledger.memo import Memo
 from ledger.view import LedgerView
 
 if TYPE_CHECKING:
+    from indexledger.commands.unit_of_work import UnitOfWork
     from indexledger.files.rows import Source
     from ledger.signatures import SigningKey
 
@@ -200,20 +198,23 @@ class Session:
     def _write(
         self,
         command: str,
-        do: Callable[[UnitOfWork], T],
+        do: "Callable[[UnitOfWork], T]",
         actor: str | None,
         reason: str | None,
         *,
         dry_run: bool,
         creates: bool = False,
         automatic: bool = False,
-    ) -> tuple[T, UnitOfWork, dict[str, Any]]:
+    ) -> "tuple[T, UnitOfWork, dict[str, Any]]":
         """Run `do` on a new batch under the write lock.
 
         Returns `do`'s result, the unit of work, and the fields for a `Receipt`. An `automatic` write is made
         by the program itself, so its actor is not a caller's name.
         """
+        from indexledger.commands.authorising import Credentials, authorised
         from indexledger.commands.recalculating import renew_caches
+        from indexledger.commands.unit_of_work import UnitOfWork
+        from ledger.batch import Batch
 
         self._refuse_if_read_only()
         who = Credentials(self._key(), arguments.text(actor, "actor"), self._vouches)

@@ -1,10 +1,10 @@
 """Comparing what several sources say about corporate actions and dividends, and choosing between them."""
 
+from indexledger import records
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.operations import Topic, query, write
 from indexledger.api.session import Session
 from indexledger.records.journal import Receipt
-from indexledger.records.sources import AnnouncementEntry, Conflict, SourceSummary
 from indexledger.records.table import Records
 from ledger.errors import LedgerError
 
@@ -13,7 +13,7 @@ class SourceMethods(Session):
     @query(Topic.RECORD, "conflicts", "conflicts --from 2024-07-01 --format csv")
     def conflicts(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
-    ) -> Records[Conflict]:
+    ) -> "Records[records.sources.Conflict]":
         """List what each source says of the actions and dividends on which they disagree.
 
         An event is listed if any source's ex-date is in the period. It stays listed once it is settled.
@@ -70,7 +70,7 @@ class SourceMethods(Session):
         start: Day | None = None,
         end: Day | None = None,
         known_at: Moment | None = None,
-    ) -> Records[AnnouncementEntry]:
+    ) -> "Records[records.sources.AnnouncementEntry]":
         """List who said what about each action and dividend, which version stands, and why.
 
         There is a row for every version that every source has sent.
@@ -86,7 +86,7 @@ class SourceMethods(Session):
     @query(Topic.AUDIT, "sources --from 2024-01-01")
     def sources(
         self, *, start: Day | None = None, end: Day | None = None, known_at: Moment | None = None
-    ) -> Records[SourceSummary]:
+    ) -> "Records[records.sources.SourceSummary]":
         """Show how many events each source covered, and how often it was first or was overruled."""
         from indexledger.queries.announcements import sources
 

@@ -3,13 +3,13 @@
 from decimal import Decimal
 from pathlib import Path
 
+from indexledger import records
 from indexledger.api import arguments
 from indexledger.api.arguments import Day, Files, Moment, PathLike, day
 from indexledger.api.operations import Topic, query, read
 from indexledger.api.session import Session
 from indexledger.files.options import ReadOptions
 from indexledger.records.table import Records
-from indexledger.records.tracking import Discrepancy, WrittenFile
 from ledger.errors import LedgerError
 
 
@@ -24,7 +24,7 @@ class TrackerMethods(Session):
         start: Day | None = None,
         end: Day | None = None,
         known_at: Moment | None = None,
-    ) -> Records[WrittenFile]:
+    ) -> "Records[records.tracking.WrittenFile]":
         """Write the tracker file for an open, and the exchange rates before it.
 
         It works on the evening before, as soon as that day's prices are in.
@@ -51,7 +51,7 @@ class TrackerMethods(Session):
         on: Day | None = None,
         options: ReadOptions | None = None,
         known_at: Moment | None = None,
-    ) -> Records[Discrepancy]:
+    ) -> "Records[records.tracking.Discrepancy]":
         """Compare other people's figures with the ledger's.
 
         Nothing is recorded. A note that starts with "Not compared:" names something that was left out.
