@@ -49,8 +49,8 @@ $(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[$*]'
 	@touch $@
 
-# The peer has an environment of its own, so that its dependencies never become ours.
+# The peers have an environment of their own, so that their dependencies never become ours.
 .venv-peer/.has-peer:
 	$(PYTHON) -m venv .venv-peer
-	.venv-peer/bin/python -m pip install --quiet --disable-pip-version-check py-beacon-kit==0.9.7
+	.venv-peer/bin/python -m pip install --quiet --disable-pip-version-check py-beacon-kit==0.9.7 bt==1.4.1
 	@touch $@

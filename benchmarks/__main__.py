@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.derived import derived_cost
 from benchmarks.fund import fund_cost
 from benchmarks.growth import corrections, proposals, scaling
+from benchmarks.many_indices import many_indices
 from benchmarks.measure import Row
 from benchmarks.methodology import one_review
 from benchmarks.peer import against_peer
@@ -15,10 +16,10 @@ from benchmarks.sources import three_sources
 from benchmarks.world import FULL, QUICK, fanning_out, world
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has py-beacon-kit")
+parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has the peers")
 parser.add_argument(
     "--only",
-    default="methodology,sources,peer,scaling,corrections,proposals,fund,world,derived,dask",
+    default="methodology,sources,peer,scaling,corrections,proposals,indices,fund,world,derived,dask",
     help="some of: %(default)s",
 )
 parser.add_argument("--quick", action="store_true", help="a small world and fewer runs, for everyday use")
@@ -35,6 +36,7 @@ SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "scaling": scaling,
     "corrections": corrections,
     "proposals": proposals,
+    "indices": lambda folder: many_indices(folder, size.runs),
     "fund": fund_cost,
     "world": lambda folder: world(folder, size),
     "derived": lambda folder: derived_cost(folder, size),

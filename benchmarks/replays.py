@@ -12,6 +12,7 @@ from ledger.database import Database
 from ledger.journal import Journal
 from ledger.view import LedgerView
 from projections.replay import Replay
+from projections.state import State
 
 
 @contextmanager
@@ -22,10 +23,10 @@ def _history(path: str) -> Iterator[tuple[LedgerView, date]]:
         yield view, view.closed
 
 
-def replay(path: str, only: Collection[str] | None = None) -> None:
+def replay(path: str, only: Collection[str] | None = None, *, fund: bool = False) -> None:
     """From nothing, reading the journal and no cache. By default, every index."""
     with _history(path) as (view, last):
-        Replay(view, only=only).run(last)
+        Replay(view, State.empty(fund=fund, trail=False), only=only).run(last)
 
 
 def read(path: str) -> None:

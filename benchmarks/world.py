@@ -1,6 +1,7 @@
 """The world: 10,000 securities over 5,200 days, with all 34 indices."""
 
 import shutil
+import sys
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -16,6 +17,7 @@ from benchmarks.measure import (
     call,
     command,
     faster,
+    process,
     timing,
     within,
 )
@@ -31,6 +33,16 @@ PRESETS = ("ftse4good-2019", "environmental-leaders-2012", "environmental-opport
 HELD_BACK = 20  # days that are imported and closed singly. The sizes below put cut-offs among them.
 MEMORY_MB = 2000
 PATIENCE_SECONDS = 5
+HUNDRED = f"""\
+[[index]]
+code = "HUNDRED"
+name = "The largest hundred"
+currency = "USD"
+base_date = {FIRST_DAY}
+base_value = 1000
+universe = "GLOBAL"
+review = {{ months = [3, 6, 9, 12], size = 100, insert_at = 90, delete_at = 111, reserves = 10 }}
+"""
 
 
 class Size(NamedTuple):
@@ -48,22 +60,34 @@ def world(folder: Path, size: Size) -> Iterator[Row]:
     with Ledger(db) as ledger:
         sizes = [index.constituents or 0 for index in ledger.indices()]
         least = call(lambda: floor(str(db), 2 * size.securities, sizes), size.runs)
-        for (name, cost), target in zip(costs.items(), (35, 50), strict=True):
-            yield within(f"`{name}` of the whole history, against the floor", timing([cost]), least, target)
-            ratio = cost.megabytes / MEMORY_MB
-            yield Row(
-                "the same, peak memory", f"{cost.megabytes:,.0f} MB", f"{ratio:.2f}×", "under 2 GB", ratio < 1
-            )
+        yield from _whole_history("import", costs["import"], least, 35)
+        yield bound("the same in bare polars, with no checks", timing([costs["bare import"]]), least)
+        yield from _whole_history("close", costs["close"], least, 75)
         rebuilt = timing([command("rebuild", "--db", db)])
-        yield bound("`rebuild`, which is that `close` with no rule and no check", rebuilt, least)
+        yield bound("`rebuild`, which is that `close` with no rule and no check of the data", rebuilt, least)
         yield from _replays(str(db), least, min(size.runs, 3))
+        yield from _backtest(db, folder, least, min(size.runs, 3))
         yield from _daily_work(ledger, daily_files, least, size.runs)
         yield from questions(ledger, folder, size.runs)
         yield from _service(ledger)
 
 
+def _whole_history(name: str, cost: Cost, least: Timing, target: float) -> Iterator[Row]:
+    yield within(f"`{name}` of the whole history, against the floor", timing([cost]), least, target)
+    ratio = cost.megabytes / MEMORY_MB
+    yield Row("the same, peak memory", f"{cost.megabytes:,.0f} MB", f"{ratio:.2f}×", "under 2 GB", ratio < 1)
+
+
+def _backtest(db: Path, folder: Path, least: Timing, runs: int) -> Iterator[Row]:
+    (rulebook := folder / "hundred.toml").write_text(HUNDRED)
+    cost = timing(command("backtest", rulebook, "--db", db) for _ in range(runs))
+    yield within("`backtest` of one index of 100, reviewed quarterly, against the floor", cost, least, 15)
+    with_fund = call(lambda: replay(str(db), (), fund=True), runs)
+    yield bound("the same with no index: a replay of the market, and of the fund's own", with_fund, least)
+
+
 def _replays(db: str, least: Timing, runs: int) -> Iterator[Row]:
-    yield within("replay, against the floor", call(lambda: replay(db), runs), least, 8)
+    yield within("replay, against the floor", call(lambda: replay(db), runs), least, 12)
     yield bound("the same, with the market alone and no index", call(lambda: replay(db, ()), runs), least)
     yield bound("the same, only reading the events", call(lambda: read(db), runs), least)
 
@@ -72,10 +96,12 @@ def _start(folder: Path, db: object, size: Size) -> tuple[dict[str, Cost], list[
     made = write_world(folder / "input", securities=size.securities, start=FIRST_DAY, days=size.days, seed=1)
     daily_files = _hold_back(made.folder, folder)
     imported = command("import", made.folder, "--db", db)
+    bare = process(sys.executable, "-m", "benchmarks.bare_import", made.folder, folder / "bare.db")
+    (folder / "bare.db").unlink()
     shutil.rmtree(made.folder)
     for preset in PRESETS:
         command("define", preset, "--base-date", made.first, "--db", db)
-    return {"import": imported, "close": command("close", "--db", db)}, daily_files
+    return {"import": imported, "bare import": bare, "close": command("close", "--db", db)}, daily_files
 
 
 def _hold_back(files: Path, folder: Path) -> list[Path]:

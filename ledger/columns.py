@@ -4,14 +4,10 @@ Dividends, rates, share reports and ratings come by the thousand. A replay reads
 which avoids building a record for each row.
 """
 
-from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar
 
-import attrs
-
-from ledger.errors import FieldError
 from ledger.facts import Fact
 from ledger.stored_records import restore_rows
 
@@ -59,30 +55,3 @@ def column(rows: Sequence[Fact], name: str) -> Sequence[Any]:
 def cells(rows: Sequence[Fact], *names: str) -> Iterator[tuple[Any, ...]]:
     """For each row, a tuple of the values of these fields."""
     return zip(*(column(rows, name) for name in names), strict=True)
-
-
-def checked_rows(record: type[F], count: int, given: Mapping[str, Sequence[Any]]) -> tuple[F, ...]:
-    """Build records from columns, as `record(**cells)` would, but converting each distinct value only once.
-
-    A value of None stands for the field's default. A bad value raises `FieldError`, which does not name the
-    row.
-    """
-    columns = []
-    for field in attrs.fields(record):
-        values = given.get(field.name) or [None] * count
-        distinct = set(values)
-        if None in distinct and field.default is attrs.NOTHING:
-            raise FieldError(field.name, "is empty; fill it in")
-        if None in distinct and field.default is not None:
-            values = [field.default if value is None else value for value in values]
-            distinct = set(values)
-        if field.converter:
-            converted = {value: field.converter(value) for value in distinct}
-            values, distinct = list(map(converted.__getitem__, values)), set(converted.values())
-        for value in distinct if field.validator else ():
-            field.validator(None, field, value)
-        columns.append(values)
-    rows = restore_rows(record, count, columns)
-    if check := getattr(record, "__attrs_post_init__", None):
-        deque(map(check, rows), maxlen=0)
-    return rows

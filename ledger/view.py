@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import Factory, define, evolve
 
+from ledger.authority import AUTHORITY_TOPICS, Authority
 from ledger.codec import canonical
 from ledger.columns import column
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
@@ -61,7 +62,6 @@ from ledger.rulebook import (
 )
 
 if TYPE_CHECKING:
-    from ledger.authority import Authority
     from ledger.prices import PriceBlock
 
 F = TypeVar("F", bound=Fact)
@@ -530,9 +530,7 @@ class LedgerView:
         return self.remembered(f"days of {name}", fact_topics(Benchmark.KIND), read)
 
     @cached_property
-    def authority(self) -> "Authority":
-        from ledger.authority import AUTHORITY_TOPICS, Authority  # late, since few queries need it
-
+    def authority(self) -> Authority:
         events = (entry.event for entry in self.entries(AUTHORITY_TOPICS))
         return reduce(Authority.after, events, Authority())
 

@@ -16,6 +16,7 @@ import typer
 from indexledger import __version__
 from indexledger.cli import _application
 from indexledger.cli.output import warn
+from ledger.events import EVENT_TYPES
 from tests.support import BASE, ROOT, Books, index, run
 
 COMMANDS = typer.main.get_command(_application("")).commands
@@ -255,9 +256,15 @@ def test_level_loads_only_what_it_reads_with(kept):
     assert "indexledger.queries.levels" in loaded
     assert not loaded & {"numpy", "polars", "rich", "alembic", "eventsourcing", "holidays", "stdnum"}
     assert not loaded & {"indexledger.display.fitting", "indexledger.display.text", "indexledger.cli.help"}
-    assert not loaded & {"indexledger.commands", "ledger.batch", "ledger.authority", "projections.replay"}
+    assert not loaded & {"indexledger.commands", "ledger.batch", "projections.replay"}
     areas = {name.rpartition(".")[2] for name in loaded if name.startswith("indexledger.records.")}
     assert areas <= {"table", "answers", "journal", "checks", "audit"}
+
+
+def test_every_type_of_event_is_known_to_a_process_that_only_reads():
+    """A type is registered when its module loads. One that was not would be blamed on a newer release."""
+    code = "import ledger.view, ledger.events; print(*ledger.events.EVENT_TYPES)"
+    assert set(process("-c", code, capture_output=True, text=True).stdout.split()) == set(EVENT_TYPES)
 
 
 def test_rebuild_loads_no_rules_and_nothing_that_appends(kept):

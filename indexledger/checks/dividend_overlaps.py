@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from math import isnan, nan, prod
 from typing import cast
 
-from indexledger.checks.listing_history import AHEAD
 from indexledger.checks.moves import figure
 from indexledger.checks.period_data import REPEAT_WITHIN, Evidence
 from indexledger.records.checks import Finding
@@ -76,7 +75,7 @@ def _handed_out(evidence: Evidence, row: Action, own: str) -> list[float]:
         values = [float(cash) * rate for cash in (row.amount, row.price) if cash]
     elif row.kind is ActionKind.SPIN_OFF:
         quoted_in = history.detail(row.other, "currency", row.date)
-        first_close = next(evidence.closes(row.other, row.date, row.date + AHEAD), (row.date, nan))[1]
+        first_close = evidence.close_from(row.other, row.date)
         prices = [
             (float(row.price or nan), row.currency or quoted_in),
             (evidence.close_before(row.other, row.date)[1], quoted_in),

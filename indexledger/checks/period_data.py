@@ -98,10 +98,17 @@ class Evidence:
 
     def close_before(self, security: str, day: date) -> tuple[date, float]:
         """A security's last close before a day, with its date. The close is NaN if there is no recent one."""
-        for reach in (timedelta(days=3), BEHIND):  # the short read nearly always finds it
+        for reach in (ONE_DAY, timedelta(days=4), BEHIND):  # a short read nearly always finds it
             if closes := list(self.closes(security, day - reach, day - ONE_DAY)):
                 return closes[-1]
         return day - ONE_DAY, nan
+
+    def close_from(self, security: str, day: date) -> float:
+        """A security's first close on or after a day, or NaN if there is none soon."""
+        for reach in (timedelta(0), AHEAD):  # as above
+            for _, close in self.closes(security, day, day + reach):
+                return close
+        return nan
 
     def adjusted(self, security: str, price: float, since: date, day: date) -> float:
         """`price`, the close on `since`, adjusted for the actions up to `day`.

@@ -2,7 +2,6 @@
 
 The string under each field describes that column. The reference of output columns is generated from them.
 
-
 Making every record class would slow each command's start. So the API does not import the areas below, which
 few commands use. It writes `records.desk.Today`, in quotes if that is an annotation, and the first use loads
 the area.

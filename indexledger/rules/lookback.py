@@ -35,6 +35,7 @@ T = TypeVar("T")
 
 # How long closes and ratings stay in memory. Month-ends stay longer, because seasoning ranks by them.
 _RECENT, _MONTH_ENDS = timedelta(days=21), timedelta(days=200)
+_A_YEAR_AND_MORE = timedelta(days=450)  # a screen may read the ratings of the last yearly review
 _DAYS_PER_BUSINESS_DAY = 1.5  # allowing for weekends and holidays
 
 
@@ -164,7 +165,7 @@ def _worth_keeping(ratings: dict[date, Ratings], day: date) -> dict[date, Rating
     return {
         then: each
         for then, each in ratings.items()
-        if day - then <= (_MONTH_ENDS if then in firsts else _RECENT)
+        if day - then <= (_A_YEAR_AND_MORE if then in firsts else _RECENT)
     }
 
 

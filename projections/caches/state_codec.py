@@ -10,7 +10,9 @@ import json
 from collections.abc import Callable, Collection, ItemsView, Iterator, MutableMapping
 from contextvars import ContextVar
 from datetime import date
-from typing import Any, NamedTuple, TypeVar, get_args, get_origin
+from itertools import compress, count
+from operator import itemgetter, not_
+from typing import Any, NamedTuple, TypeVar, cast, get_args, get_origin
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,15 +131,13 @@ class Packer:
         """Store a mapping as one part: a line of JSON with the keys, and then a line for each entry."""
         stored = entries.stored if isinstance(entries, LazyEntries) else entries
         keys = sorted(stored)
-        lines = [canonical(keys)]
-        for entry in map(stored.__getitem__, keys):
-            if isinstance(entry, bytes):
-                lines.append(entry)
-            else:
-                known = self._former_lines.get(id(entry)) or (entry, canonical(encode(entry)))
-                self._lines[id(entry)] = known
-                lines.append(known[1])
-        return self.put(b"\n".join(lines) + b"\n")
+        values = list(map(stored.__getitem__, keys))
+        known = list(map(self._former_lines.get, map(id, values)))
+        for place in compress(count(), map(not_, known)):
+            entry = values[place]
+            known[place] = entry, entry if isinstance(entry, bytes) else canonical(encode(entry))
+        self._lines.update(zip(map(id, values), cast(list[tuple[object, bytes]], known), strict=True))
+        return self.put(b"\n".join([canonical(keys), *map(itemgetter(1), filter(None, known)), b""]))
 
     def _put_document(self, fold: Market | Index | DerivedIndex | Fund) -> str:
         others, self._parts = self._parts, {}

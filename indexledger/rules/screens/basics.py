@@ -17,15 +17,17 @@ from projections.market.free_float import MINIMUM_FLOAT
 def screening(frame: Frame) -> Iterator[ScreenResult]:
     index_day, slots = frame.index_day, frame.slots
     market, rules = index_day.market, index_day.rules
-    buyers = {company for each in kin(index_day) for company in each.index.history.buyers}
-    has_bought = frame.where(buyers.__contains__, frame.companies) & ~frame.as_member
+    # The sieves below look at the whole market, which is not worth it for one new issue.
+    is_doubtful, has_bought = np.ones(len(frame), bool), ~frame.as_member
+    if len(frame) > 1:
+        buyers = set[str]().union(*(each.index.history.buyers for each in kin(index_day)))
+        is_doubtful = may_have_obstacles(index_day)[slots]
+        has_bought &= frame.where(buyers.__contains__, frame.companies)
     no_shares = (market.shares.index[slots] == 0) & (
         index_day.weighting.NEEDS_SHARES or _ranks_by_value(rules)
     )
     too_small = (market.floats.percent[slots] <= MINIMUM_FLOAT) & (rules.free_float == "banded")
-    for row in np.flatnonzero(
-        may_have_obstacles(index_day)[slots] | has_bought | no_shares | too_small
-    ).tolist():
+    for row in np.flatnonzero(is_doubtful | has_bought | no_shares | too_small).tolist():
         slot = slots.item(row)
         bought = bought_member_on(index_day, slot) if has_bought[row] else None
         for text in obstacles(index_day, slot, frame.effective, bought):
