@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.measure import Row, Timing, bound, call, command, share, timing, within
 from benchmarks.plain import CODE, plain_ledger
 from indexledger import Ledger
-from projections.caches.writer import is_month_end
+from ledger.days import is_month_end
 
 
 def questions(ledger: Ledger, folder: Path, runs: int) -> Iterator[Row]:

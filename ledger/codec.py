@@ -42,6 +42,7 @@ from ledger.version import __version__
 Json = dict[str, Any]
 
 _dumps = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False, check_circular=False).encode
+_DECODER = json.JSONDecoder()
 
 
 def json_converter(*, forbid_extra_keys: bool = False) -> Converter:
@@ -125,7 +126,7 @@ def canonical(state: object) -> bytes:
 
 def _loads(stored: bytes) -> Json:
     """Parse stored JSON. Decoding the UTF-8 first saves `json` the time of guessing the encoding."""
-    state: Json = json.loads(stored.decode())
+    state: Json = _DECODER.decode(stored.decode())
     return state
 
 
@@ -211,7 +212,7 @@ class _Verdicts(Sequence[Verdict]):
         opening = b'{"company":' + name + b',"outcome":' if is_worded else b"[" + name + b","
         if (start := self._stored.find(opening, self._stored.find(b',"verdicts":['))) < 0:
             return None
-        stored, _ = json.JSONDecoder().raw_decode(self._stored[start:].decode())
+        stored, _ = _DECODER.raw_decode(self._stored[start:].decode())
         return worded_verdict(stored) if is_worded else Verdict(*stored)
 
     def __getitem__(self, place: Any) -> Any:

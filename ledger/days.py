@@ -55,6 +55,11 @@ class Calendar:
 WEEKDAYS = Calendar()
 
 
+def is_month_end(day: date) -> bool:
+    """Whether a weekday is the last of its month."""
+    return WEEKDAYS.after(day).month != day.month
+
+
 def add_months(day: date, months: int) -> date:
     """The same day of the month, `months` later, or that month's last day if the month is too short."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)

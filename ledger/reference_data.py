@@ -153,6 +153,8 @@ class Rulebooks:
         return next((rules.live_date for rules in reversed(self.history[code]) if rules.live_date), None)
 
     def share_policy(self, day: date) -> SharePolicy:
+        if len(self.policies) == 1:
+            return self.policies[0]
         return self.policies[bisect_right(self.policies, day, key=lambda policy: policy.date) - 1]
 
     def source_policy(self, day: date) -> SourcePolicy:

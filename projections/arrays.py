@@ -10,7 +10,7 @@ no result may depend on their order: `Register.in_order` sorts them by id.
 """
 
 from collections.abc import Iterable, Sequence
-from copy import copy
+from functools import cache
 from typing import Any, TypeVar
 
 import attrs
@@ -63,11 +63,16 @@ def fit(fold: attrs.AttrsInstance, size: int) -> None:
 
 def copied(fold: F) -> F:
     """A copy of an object, with its own `per_security` arrays. Its other fields are shared."""
-    twin = copy(fold)
-    for field in attrs.fields(type(fold)):
-        if "blank" in field.metadata:
-            setattr(twin, field.name, getattr(fold, field.name).copy())
+    twin = object.__new__(type(fold))
+    for name, is_column in _fields(type(fold)):
+        value = getattr(fold, name)
+        setattr(twin, name, value.copy() if is_column else value)
     return twin
+
+
+@cache
+def _fields(fold: type[attrs.AttrsInstance]) -> list[tuple[str, bool]]:
+    return [(field.name, "blank" in field.metadata) for field in attrs.fields(fold)]
 
 
 class Register:

@@ -9,14 +9,13 @@ from attrs import Factory, define, evolve
 from indexledger.audit.cluster import Cluster
 from indexledger.commands.recalculating import first_true_batch
 from indexledger.progress import Progress
-from ledger.days import WEEKDAYS
+from ledger.days import WEEKDAYS, is_month_end
 from ledger.reference_data import Rulebooks
 from ledger.view import LedgerView
 from projections.caches.parts import Parts
 from projections.caches.ratings_lookup import keep_ratings
 from projections.caches.state_codec import Packer, unpack
 from projections.caches.store import caches_of
-from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.fund.state import Fund
 from projections.index.state import Indices

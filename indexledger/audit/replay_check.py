@@ -19,7 +19,7 @@ from indexledger.records.corrections import Drift
 from indexledger.rules.deciders import D
 from indexledger.rules.drift import Auditor
 from indexledger.rules.lookback import Lookback
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.days import ONE_DAY, WEEKDAYS, is_month_end
 from ledger.decisions import DayClosed, Publication, Published
 from ledger.editions import EDITION, confirmed_by
 from ledger.entries import Entry
@@ -29,7 +29,6 @@ from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.levels import LEVELS
 from projections.caches.ratings_lookup import ratings_on
 from projections.caches.state_codec import Packer, pack
-from projections.caches.writer import is_month_end
 from projections.figures import Figures
 from projections.index.day import IndexDay, ReplayDay
 from projections.replay import Replay

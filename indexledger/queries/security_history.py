@@ -14,11 +14,11 @@ from indexledger.queries.sentences import fact_sentence
 from indexledger.queries.shares import share_gap
 from indexledger.records.history import SecurityFact, SecuritySample, SecuritySeries
 from indexledger.records.table import Records
-from ledger.days import WEEKDAYS, add_months
+from ledger.days import WEEKDAYS, add_months, is_month_end
 from ledger.events import PRICES
 from ledger.facts import Action, Dividend, FreeFloat, Listing, Shareholding, ShareReport
 from ledger.view import LedgerView
-from projections.caches.writer import is_month_end, resume
+from projections.caches.writer import resume
 from projections.index.levels import member_values, portfolio
 from projections.replay import register_of
 from projections.state import State

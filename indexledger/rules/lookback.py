@@ -15,7 +15,7 @@ from attrs import frozen
 from indexledger.rules.bars import Bar
 from indexledger.rules.measures.formulas import longest_window
 from ledger.countries import country_key
-from ledger.days import WEEKDAYS
+from ledger.days import WEEKDAYS, is_month_end
 from ledger.facts import Classification, Fact
 from ledger.rulebook import IndexRules
 from ledger.rulebook.weights import REBALANCE
@@ -91,9 +91,10 @@ class Lookback:
 
     def remember(self, today: ReplayDay) -> None:
         day = today.date
-        self._closes[day] = Close.of(today.market, day)
         if self._keeps_markets:
             self._markets[day] = today.market.snapshot()
+        if not self._keeps_markets or is_month_end(day):  # otherwise `close` can take it from that market
+            self._closes[day] = Close.of(today.market, day)
         if self._bars_last:
             self._bars[day] = Bar.of(today)
         if day.weekday() == 0:
@@ -155,7 +156,7 @@ def _still_needed(kept: dict[date, T], day: date) -> dict[date, T]:
     return {
         then: value
         for then, value in kept.items()
-        if day - then <= (_MONTH_ENDS if WEEKDAYS.after(then).month != then.month else _RECENT)
+        if day - then <= (_MONTH_ENDS if is_month_end(then) else _RECENT)
     }
 
 

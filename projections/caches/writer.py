@@ -6,7 +6,7 @@ The caches are written in the same transaction as the batch being recorded.
 from collections.abc import Callable, Collection
 from datetime import date
 
-from ledger.days import ONE_DAY, WEEKDAYS
+from ledger.days import ONE_DAY, is_month_end
 from ledger.view import LedgerView
 from projections.caches.ratings_lookup import keep_ratings
 from projections.caches.store import caches_of
@@ -32,10 +32,6 @@ def resume(
     wanted = None if only is None else view.rulebooks.with_ancestors(only)
     state = caches_of(view.journal).checkpoint(view.batch, day, wanted, fund=fund, trail=trail)
     return Replay(view, state or State.empty(fund=fund, trail=trail), decider, only)
-
-
-def is_month_end(day: date) -> bool:
-    return WEEKDAYS.after(day).month != day.month
 
 
 class CacheWriter:

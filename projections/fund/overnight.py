@@ -123,7 +123,8 @@ class Overnight:
         self._close(reference.policy)
         # The securities whose units may have changed, in any index that holds them.
         self.recounted: Mask = fund.shares.counted != counted
-        self.recounted[[*refloated, *(slot for each in self.conversions for slot in each[:2])]] = True
+        if refloated or self.conversions:
+            self.recounted[[*refloated, *(slot for each in self.conversions for slot in each[:2])]] = True
         self.closing_marks, self.closing_rates = fund.marks, fund.per_usd
         self.currencies = fund.currencies
         if worthless := [slot for slot, price in self.exits.items() if price == 0]:

@@ -71,7 +71,7 @@ class ShareCounts:
 
         `in_dollars` gives every security's price in US dollars.
         """
-        if not (differences := self.reported - self.counted).any():
+        if not np.count_nonzero(differences := self.reported - self.counted):
             return
         gaps = np.abs(differences) * (1 + _SLACK)
         valuable = gaps * in_dollars() >= float(policy.interim_usd)

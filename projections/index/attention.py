@@ -1,5 +1,7 @@
 """Which indices need a step of their own at an open. On most days, most indices need none."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from projections.index.day import IndexDay, ReplayDay
@@ -14,30 +16,33 @@ class Attention:
     """
 
     def __init__(self, today: ReplayDay) -> None:
-        market, opening = today.market, today.opening
+        opening = today.opening
         self._has_rulings = today.rulings.any_starting(today.date)
-        # Members that an action concerns, or that are left with no weight under some weighting.
-        acted = {
-            *opening.endings,
-            *(slot for each in opening.unit_effects for slot in (each.giver, each.taker)),
-        }
+        self.acted_on: set[str] = set()  # the indices with a member that needs more than new units
+        # A former member that left while suspended follows its own actions, and may be due back.
+        self._watched: Collection[int] = ()
+        if opening.price_effects or opening.unit_effects or today.market.suspensions.recent:
+            self._watched = {*today.resumed, *opening.entitlements.shares, *dict(opening.price_effects)}
+        if today.index_days and (opening.changes or opening.endings or opening.unit_effects):
+            self._note_members(today)
+
+    def _note_members(self, today: ReplayDay) -> None:
+        """Fill in `acted_on`, and each index's `touched`."""
+        opening, changed = today.opening, today.opening.changes_by_slot()
+        acted = set(opening.endings)
+        acted.update(slot for each in opening.unit_effects for slot in (each.giver, each.taker))
         acted.update(slot for each in opening.newcomers for slot in each.parents)
+        # A member with no investability has no weight, and so leaves.
         acted.update(each.slot for each in opening.changes if not (each.after.banded and each.after.as_given))
-        # Former members that are waiting to be reinstated follow their actions, and may be due back.
-        self._watched = {*today.resumed, *opening.entitlements.shares, *dict(opening.price_effects)}
-        self.acted_on: set[str] = set()  # the indices that hold any of `acted`
-        if not (acted or opening.changes):
-            return
-        changed = opening.changes_by_slot()
         slots = np.array(sorted(acted.union(changed)))
-        _, places, starts = today.book.holders(slots, market)
-        members, unchanged = slots[places].tolist(), acted - changed.keys()
+        _, places, starts = today.book.holders(slots)
+        members = slots[places].tolist()
         for index_day, start, end in zip(today.index_days.values(), starts, starts[1:], strict=False):
             if start < end:
                 index_day.touched = own = members[start:end]
                 if not acted.isdisjoint(own):
                     self.acted_on.add(index_day.index.code)
-                    index_day.touched = [slot for slot in own if slot not in unchanged]
+                    index_day.touched = [slot for slot in own if slot in changed]
 
     def is_needed(self, index_day: IndexDay) -> bool:
         """Whether anything but a decision could change an index's members or factors. Ask parents first."""
@@ -54,5 +59,9 @@ class Attention:
             or rules.is_carve_out
             or has_moved(index_day, rules.universe)
             or (rules.include and has_moved(index_day, rules.include))
-            or any(left.suspended for left in filter(None, map(index.history.departures.get, self._watched)))
+            or (self._watched and self._has_suspended_leaver(index_day))
         )
+
+    def _has_suspended_leaver(self, index_day: IndexDay) -> bool:
+        departures = map(index_day.index.history.departures.get, self._watched)
+        return any(left.suspended for left in filter(None, departures))

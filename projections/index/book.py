@@ -34,6 +34,7 @@ class Book:
 
     rows: dict[str, int]
     starts: list[int]  # as in `Held`
+    _offsets: Slots  # the same, as an array
     slots: Slots
     units: Floats
     _targets: list[str]  # the indices' currencies, each once
@@ -47,11 +48,12 @@ class Book:
         self.units = np.concatenate([np.empty(0), *(each.units for each in portfolios.values())])
         if like:
             self.rows, self.starts, self.slots = like.rows, like.starts, like.slots
-            self._targets, self._crosses = like._targets, like._crosses
+            self._offsets, self._targets, self._crosses = like._offsets, like._targets, like._crosses
             return
         sizes = [len(each.slots) for each in portfolios.values()]
         self.rows = dict(zip(portfolios, count()))
         self.starts = list(accumulate(sizes, initial=0))
+        self._offsets = np.array(self.starts)
         self.slots = np.concatenate([_NO_SLOTS, *(each.slots for each in portfolios.values())])
         self._targets = sorted({currencies[code] for code in portfolios})
         self._crosses = np.concatenate([_NO_SLOTS, *(each.currencies for each in portfolios.values())])
@@ -70,8 +72,8 @@ class Book:
 
     def values(self, market: Market) -> Floats:
         """Each member's market value in its index's currency, at the market's present prices and rates."""
-        values = market.quotes.price[self.slots]
-        values *= self._rates(market)[self._crosses]
+        values = market.quotes.price.take(self.slots)
+        values *= self._rates(market).take(self._crosses)
         values *= self.units
         return values
 
@@ -79,28 +81,25 @@ class Book:
         """An index's part of the arrays."""
         return slice(*self.starts[self.rows[code] : self.rows[code] + 2])
 
-    def holders(self, slots: Slots, market: Market) -> Held:
+    def holders(self, slots: Slots) -> Held:
         """Where each index holds these securities, in their order. A security may be given more than once."""
-        counts = np.bincount(slots, minlength=len(market.register))
-        positions = np.flatnonzero((counts > 0).take(self.slots))
-        held, by_slot = self.slots[positions], slots.argsort(kind="stable")
-        firsts = slots[by_slot].searchsorted(held)
-        if len(held) and (times := counts[held]).max() > 1:
-            positions = positions.repeat(times)
-            firsts = (firsts - times.cumsum() + times).repeat(times) + np.arange(len(positions))
-        places, starts = by_slot[firsts], positions.searchsorted(self.starts)
-        order = np.lexsort((places, starts.searchsorted(np.arange(len(places)), side="right")))
-        return Held(positions[order], places[order], starts.tolist())
+        table = np.array([each.places.take(slots) for each in self.portfolios.values()], np.intp, ndmin=2)
+        rows, places = (table >= 0).nonzero()
+        positions = table[rows, places] + self._offsets.take(rows)
+        return Held(positions, places, rows.searchsorted(np.arange(len(self.starts))).tolist())
 
     def receipts(self, payments: Payments, market: Market) -> tuple[Held, Floats]:
         """The payments that each index receives, and their values in its currency, at the present rates.
 
         A value is NaN if a rate is missing.
         """
-        held = positions, places, _ = self.holders(payments.slots, market)
-        targets = len(self._targets)
-        crosses = payments.currencies[places] * targets + self._crosses[positions] % (targets or 1)
+        held = positions, places, _ = self.holders(payments.slots)
+        crosses, targets = payments.currencies[places], len(self._targets)
+        if targets > 1:
+            crosses = crosses * targets + self._crosses[positions] % targets
         return held, payments.amounts[places] * self._rates(market)[crosses] * self.units[positions]
 
     def _rates(self, market: Market) -> Floats:
+        if len(self._targets) == 1:
+            return market.rates.into(self._targets[0])
         return np.array([market.rates.into(currency) for currency in self._targets]).ravel("F")

@@ -125,8 +125,11 @@ def to_holders(index_day: IndexDay, payments: Payments, book: Book) -> tuple[Slo
     market, row = index_day.market, book.rows[index_day.index.code]
     held, received = _receipts(index_day.today, payments, book, market)
     span = slice(*held.starts[row : row + 2])
+    places, values = held.places[span], received[span]
+    if np.count_nonzero(values > 0) == len(values):
+        return places, values
     has_units = book.units[held.positions[span]] != 0
-    places, values = held.places[span][has_units], received[span][has_units]
+    places, values = places[has_units], values[has_units]
     for place in places[np.isnan(values)].tolist():
         what = "dividend" if isinstance(payments, Dividends) else "weekend's move"
         purpose = f"the {what} of {market.id(payments.slots[place])} on {index_day.day}"
@@ -141,7 +144,7 @@ def _receipts(today: ReplayDay, payments: Payments, book: Book, market: Market) 
 
 def _received(today: ReplayDay, payments: Payments | None, book: Book) -> list[float]:
     """By row, the value of all the payments that an index receives. It is NaN if a rate is missing."""
-    if not payments:
+    if not (payments and book.rows):
         return [0.0] * len(book.rows)
     held, values = _receipts(today, payments, book, today.market)
     return totals(np.where(book.units[held.positions], values, 0), held.starts)
@@ -155,7 +158,7 @@ def weekend_gain(index_day: IndexDay) -> float:
 
 def open_indices(today: ReplayDay) -> None:
     """Set each index's divisor for this open, and then its XD. If nothing changed, a divisor stays."""
-    opening, book, eve = today.opening, today.book, WEEKDAYS.before(today.date)
+    opening, book = today.opening, today.book
     values = book.values(today.market) if book is not today.previous_book or opening.weekend_moves else None
     early = _received(today, opening.weekend_dividends, today.previous_book)
     paid = _received(today, opening.dividends, book)
@@ -169,7 +172,9 @@ def open_indices(today: ReplayDay) -> None:
                 value = nan if values is None else total(values[book.starts[row] : book.starts[row + 1]])
                 stated = index_day.entry_prices() if index_day.moves else None
                 is_plain = isfinite(value) and not (stated or index.written_off)
-                index.market_value = value if is_plain else market_value(index_day, eve, stated)
+                index.market_value = (
+                    value if is_plain else market_value(index_day, WEEKDAYS.before(today.date), stated)
+                )
             if resets:
                 _reset_divisor(index_day)
             index.xd = 0.0

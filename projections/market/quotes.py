@@ -5,6 +5,7 @@ from datetime import date
 from fractions import Fraction
 from math import nan
 
+import numpy as np
 from attrs import Factory, define, frozen
 
 from ledger.prices import PriceBlock
@@ -77,7 +78,8 @@ class LatestQuotes:
         if frozen:
             kept = self.price[frozen], self.first_day[frozen], self.last_day[frozen]
         self.price[slots], self.last_day[slots] = block.closes, block.day.toordinal()
-        self.first_day[(self.first_day == 0) & (self.last_day != 0)] = day.toordinal()
+        if np.count_nonzero(self.first_day) < len(self.first_day):
+            self.first_day[(self.first_day == 0) & (self.last_day != 0)] = day.toordinal()
         if frozen:
             self.price[frozen], self.first_day[frozen], self.last_day[frozen] = kept
         if self.unclosed:

@@ -25,7 +25,13 @@ from ledger.rulebook import SharePolicy
 from projections.arrays import Counts, Slots, per_security
 from projections.market.changes import AmendmentKind, SecurityChange
 from projections.market.open_changes import Opening
-from projections.schedule import Recurrence, effective_day, next_effective_day, previous_nominal_day
+from projections.schedule import (
+    Recurrence,
+    effective_day,
+    next_effective_day,
+    nominal_day,
+    previous_nominal_day,
+)
 
 if TYPE_CHECKING:
     from projections.market.state import Market
@@ -94,10 +100,10 @@ class Shares:
 
 
 def announce_large_gaps(market: "Market", opening: Opening, policy: SharePolicy) -> None:
-    shares, quotes, rates = market.shares, market.quotes, market.rates.into(USD)
-    differences = shares.reported - shares.index
-    if not differences.any():
+    shares, quotes = market.shares, market.quotes
+    if not np.count_nonzero(differences := shares.reported - shares.index):
         return
+    rates = market.rates.into(USD)
     for currency in sorted(compress(market.rates.currencies, np.isnan(rates).tolist())):
         if differences[quotes.currency == market.rates.place(currency)].any():
             opening.warnings.append(
@@ -144,8 +150,7 @@ def apply_share_changes(market: "Market", opening: Opening, policy: SharePolicy)
         if not announcement.days_left:
             note = f"Share Change announced on {announcement.day}"
             _apply(market, [slot], announcement.shares, note, announcement.day, opening)
-    third = previous_nominal_day(_QUARTERS, day)
-    if day in _test_days(market.calendars, third):
+    if third := _test_days(market.calendars, day.year).get(day):
         _apply_quarterly_test(market, opening, policy, third)
 
 
@@ -175,9 +180,15 @@ def _apply_quarterly_test(
 
 
 @lru_cache(maxsize=4)
-def _test_days(calendars: Calendars, third_friday: date) -> set[date]:
-    """The days on which a quarter's share changes apply, under each exchange's calendar and the default."""
-    return {effective_day(_QUARTERS, third_friday, calendars[name]) for name in ("", *calendars.names)}
+def _test_days(calendars: Calendars, year: int) -> dict[date, date]:
+    """The days around a year on which any exchange's quarterly changes apply, each with its third Friday."""
+    months = [date(year - 1, 12, 1), *(date(year, month, 1) for month in _QUARTERS.months)]
+    days = {
+        effective_day(_QUARTERS, nominal_day(_QUARTERS.day, month), calendars[name])
+        for month in months
+        for name in ("", *calendars.names)
+    }
+    return {day: previous_nominal_day(_QUARTERS, day) for day in days}
 
 
 def _passes_quarterly_test(shares: Shares, slot: int, policy: SharePolicy) -> bool:

@@ -62,7 +62,7 @@ class Proof:
             market.register.slots, market.listings.exchange, market.calendars, policy, market.floats.band
         )
         self._night = Overnight(fund, today.events, reference)
-        self._has_recounts = self._night.recounted.any()
+        self._has_recounts = np.count_nonzero(self._night.recounted)
         self._opening_rates = market.rates.copy()  # the engine's rates, which the fund never sees
         self._values: dict[str, ShareValues] = {}
         # By index: level, total return and net return at the previous close.
