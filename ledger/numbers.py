@@ -25,9 +25,9 @@ def half_up(number: float, decimals: int) -> float:
     return float(written(number).quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE))
 
 
-def whole_shares(shares: Fraction) -> int:
-    """A number of shares rounded to a whole number, with halves rounded up."""
-    return (2 * shares.numerator + shares.denominator) // (2 * shares.denominator)
+def whole_shares(shares: Fraction, times: int = 1) -> int:
+    """`shares` × `times`, rounded to a whole number with halves rounded up."""
+    return (2 * times * shares.numerator + shares.denominator) // (2 * shares.denominator)
 
 
 def plain(number: Decimal | int) -> str:

@@ -292,7 +292,7 @@ class Replay:
         if due or index_day.moves:
             self._apply(SuspensionExpired, index_day)
         membership.follow_universe(index_day)
-        if index_day.touched or index_day.is_amended:
+        if index_day.today.opening.weightless or index_day.is_amended:
             membership.drop_weightless(index_day)
         for kind in _MEMBERSHIP_DECISIONS if due or index_day.moves else ():
             self._apply(kind, index_day)

@@ -29,11 +29,9 @@ class Attention:
     def _note_members(self, today: ReplayDay) -> None:
         """Fill in `acted_on`, and each index's `touched`."""
         opening, changed = today.opening, today.opening.changes_by_slot()
-        acted = set(opening.endings)
+        acted = {*opening.endings, *opening.weightless}
         acted.update(slot for each in opening.unit_effects for slot in (each.giver, each.taker))
         acted.update(slot for each in opening.newcomers for slot in each.parents)
-        # A member with no investability has no weight, and so leaves.
-        acted.update(each.slot for each in opening.changes if not (each.after.banded and each.after.as_given))
         slots = np.array(sorted(acted.union(changed)))
         _, places, starts = today.book.holders(slots)
         members = slots[places].tolist()

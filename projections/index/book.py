@@ -83,7 +83,7 @@ class Book:
 
     def holders(self, slots: Slots) -> Held:
         """Where each index holds these securities, in their order. A security may be given more than once."""
-        table = np.array([each.places.take(slots) for each in self.portfolios.values()], np.intp, ndmin=2)
+        table = np.array([each.places.take(slots) for each in self.portfolios.values()], np.int32, ndmin=2)
         rows, places = (table >= 0).nonzero()
         positions = table[rows, places] + self._offsets.take(rows)
         return Held(positions, places, rows.searchsorted(np.arange(len(self.starts))).tolist())

@@ -27,8 +27,8 @@ from projections.sums import total, totals
 def portfolio(market: Market, index: Index, rules: IndexRules) -> Portfolio:
     if index.portfolio is None:
         slots = market.register.in_order(index.since > 0)
-        places = np.full(len(index.since), -1, np.intp)
-        places[slots] = np.arange(len(slots))
+        places = np.full(len(index.since), -1, np.int32)
+        places[slots] = np.arange(len(slots), dtype=np.int32)
         currencies = market.quotes.currency[slots].astype(np.intp)
         index.portfolio = Portfolio(slots, currencies, _units(market, index, rules, slots), places)
     return index.portfolio

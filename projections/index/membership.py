@@ -1,10 +1,12 @@
 """The membership changes that follow from facts alone: spin-offs, mergers, endings and the universe."""
 
+import numpy as np
 from attrs import evolve
 
 from ledger.actions import ActionKind
 from ledger.decisions import Decision
 from ledger.facts import Ruling
+from projections.arrays import Mask
 from projections.index.day import IndexDay, Move
 from projections.index.gate import can_hold, obstacle
 from projections.index.rulings import protection, ruled_exit
@@ -85,21 +87,26 @@ def follow_universe(index_day: IndexDay) -> None:
     ):
         return
     index.waiting = False
-    joined: dict[int, Move] = {}
-    left: dict[int, Move] = {}
-    for name in rules.sources:
-        joined |= _moves(index_day, name, joined=True)
-        left |= _moves(index_day, name, joined=False)
     outside = index_day.universe == 0
     if rules.include:
         outside &= ~index_day.included()
         outside[list(_moves(index_day, rules.include, joined=False))] = True
-    in_order = index_day.market.register.in_order
-    for slot in in_order((index.since > 0) & outside).tolist():
-        _drop_outsider(index_day, slot, left.get(slot))
+    for slot, move in _with_moves(index_day, (index.since > 0) & outside, joined=False):
+        _drop_outsider(index_day, slot, move)
     if not rules.is_carve_out and (mirrored := rules.include if rules.review else rules.universe):
-        for slot in in_order((today.members_of(mirrored) > 0) & (index.since == 0)).tolist():
-            _mirror(index_day, slot, mirrored, joined.get(slot))
+        absent = (today.members_of(mirrored) > 0) & (index.since == 0)
+        for slot, move in _with_moves(index_day, absent, joined=True):
+            _mirror(index_day, slot, mirrored, move)
+
+
+def _with_moves(index_day: IndexDay, securities: Mask, *, joined: bool) -> list[tuple[int, Move | None]]:
+    """Some securities in order of id, each with its arrival in, or departure from, the index's sources."""
+    if not np.count_nonzero(securities):
+        return []
+    moves: dict[int, Move] = {}
+    for name in index_day.rules.sources:
+        moves |= _moves(index_day, name, joined=joined)
+    return [(slot, moves.get(slot)) for slot in index_day.market.register.in_order(securities).tolist()]
 
 
 def follow_parent(index_day: IndexDay, slots: list[int], decision: Decision) -> None:
@@ -115,9 +122,13 @@ def follow_parent(index_day: IndexDay, slots: list[int], decision: Decision) -> 
 
 def drop_weightless(index_day: IndexDay) -> None:
     market, index, weighting = index_day.market, index_day.index, index_day.weighting
-    slots = index_day.members() if index_day.is_amended else index_day.touched
-    for slot in sorted((slot for slot in slots if not weighting.gives_weight(market, slot)), key=market.id):
-        if index.holds(slot) and slot not in index.written_off:
+    slots = (
+        index_day.members()
+        if index_day.is_amended
+        else index_day.today.opening.weightless.intersection(index_day.touched)
+    )
+    for slot in sorted(filter(index.holds, slots), key=market.id):
+        if not weighting.gives_weight(market, slot) and slot not in index.written_off:
             reasons = (
                 each.cause for each in reversed(index_day.today.opening.changes_by_slot().get(slot, []))
             )

@@ -67,13 +67,8 @@ def note_refusals(index_day: IndexDay) -> None:
 
 def _due(index_day: IndexDay) -> Iterator[tuple[int, Departure]]:
     departures = index_day.index.history.departures
-    for slot in index_day.today.resumed if departures else ():
-        if (
-            (left := departures.get(slot))
-            and left.suspended
-            and not left.refused
-            and has_resumed(index_day, slot)
-        ):
+    for slot in filter(departures.__contains__, index_day.today.resumed):
+        if (left := departures[slot]).suspended and not left.refused and has_resumed(index_day, slot):
             yield slot, left
 
 

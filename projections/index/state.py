@@ -4,7 +4,9 @@ from collections.abc import MutableMapping
 from datetime import date
 from enum import StrEnum
 
+import numpy as np
 from attrs import Factory, define, field, frozen
+from numpy.typing import NDArray
 
 from ledger.decisions import Reserve
 from ledger.rulebook import IndexRules
@@ -107,7 +109,7 @@ class Portfolio:
     slots: Slots
     currencies: Slots  # each member's currency, as an index into `Rates.currencies`
     units: Floats  # the weighting's count × the factor
-    places: Slots  # by slot, the security's position in the arrays above, or -1 for a non-member
+    places: NDArray[np.int32]  # by slot, the security's position in the arrays above, or -1 for a non-member
 
 
 @define(eq=False)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import cast
 
 from ledger.days import WEEKDAYS
@@ -62,7 +62,8 @@ class CorporateAction(ABC):
     @cached_property
     def ratio(self) -> Fraction:
         """New for old, on the shares as they stand when the action applies."""
-        return Fraction(cast(Decimal, self.row.new)) / Fraction(cast(Decimal, self.row.old)) / self.spread
+        stated = _ratio(cast(Decimal, self.row.new), cast(Decimal, self.row.old))
+        return stated if self.spread == 1 else stated / self.spread
 
     @property
     def new_for_old(self) -> str:
@@ -96,8 +97,8 @@ class CorporateAction(ABC):
         self, market: Market, amount: Decimal | Fraction | None, source: str, slot: int
     ) -> Fraction:
         """An amount converted into a security's currency, at the previous close's rate."""
-        if not amount:
-            return Fraction(0)
+        if not amount or source == market.currency(slot):
+            return Fraction(amount or 0)
         day = WEEKDAYS.before(self.row.date)
         return Fraction(amount) * market.rates.exact_cross(
             source, market.currency(slot), day, self.name[0].lower() + self.name[1:]
@@ -110,3 +111,8 @@ class CorporateAction(ABC):
     def per_share(self, market: Market, amount: Decimal | None, slot: int) -> Fraction:
         """What this row pays for each present share, in the security's currency."""
         return self.stated(market, amount, slot) / self.spread
+
+
+@lru_cache(maxsize=1024)  # most actions have one of a few ratios
+def _ratio(new: Decimal, old: Decimal) -> Fraction:
+    return Fraction(new) / Fraction(old)

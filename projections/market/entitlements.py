@@ -15,6 +15,8 @@ from ledger.facts import Dividend
 from projections.arrays import Days, Floats, Slots
 from projections.market.rates import Rates
 
+_ONE = Fraction(1)
+
 
 @define
 class Entitlements:
@@ -27,14 +29,14 @@ class Entitlements:
     shares: dict[int, dict[int, Fraction]] = Factory(dict)
 
     def own(self, slot: int) -> Fraction:
-        return self.shares[slot][slot] if slot in self.shares else Fraction(1)
+        return self.shares[slot][slot] if slot in self.shares else _ONE
 
     def holders(self, slot: int) -> dict[int, Fraction]:
         """The shares of security `slot` that holders now have for each share held at the previous close.
 
         The result is keyed by the security that was held.
         """
-        return {slot: Fraction(1)} | {held: has[slot] for held, has in self.shares.items() if slot in has}
+        return {slot: _ONE} | {held: has[slot] for held, has in self.shares.items() if slot in has}
 
     def subdivide(self, slot: int, ratio: Fraction) -> None:
         for held, count in self.holders(slot).items():

@@ -2,6 +2,7 @@
 
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import Factory, define, field, frozen
@@ -104,6 +105,11 @@ class Opening:
             for change in self.changes:
                 self._by_slot.setdefault(change.slot, []).append(change)
         return self._by_slot
+
+    @cached_property
+    def weightless(self) -> set[int]:
+        """The changed securities that have no investability, with or without bands. Cached as above."""
+        return {each.slot for each in self.changes if not (each.after.banded and each.after.as_given)}
 
     def is_newcomer(self, slot: int) -> bool:
         return any(newcomer.slot == slot for newcomer in self.newcomers)

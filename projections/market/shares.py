@@ -84,7 +84,7 @@ class Shares:
 
     def _change(self, slot: int, ratio: Fraction, issued: int, what: str) -> None:
         def changed(shares: int) -> int:
-            result = whole_shares(shares * ratio) + issued
+            result = whole_shares(ratio, shares) + issued
             if not 1 <= result <= MAX_SHARES:
                 raise CalculationError(f"{what} would leave {result:,} shares in issue. Correct its terms.")
             return result
@@ -110,9 +110,11 @@ def announce_large_gaps(market: "Market", opening: Opening, policy: SharePolicy)
                 f"there is no exchange rate for {currency}, so share changes in it are not tested "
                 "against the US dollar threshold; import an fx file"
             )
-    gaps = np.abs(differences.astype(float))
+    gaps = np.abs(differences, dtype=float)
     large = gaps > shares.index * (float(policy.interim_percent) / 100 * _NEARLY)
-    valuable = gaps * quotes.price * rates.take(quotes.currency) > float(policy.interim_usd) * _NEARLY
+    gaps *= quotes.price
+    gaps *= rates.take(quotes.currency)
+    valuable = gaps > float(policy.interim_usd) * _NEARLY
     for slot in np.flatnonzero(large | valuable).tolist():
         if slot not in shares.announced and _passes_interim_test(market, slot, opening.day, policy):
             shares.announced[slot] = Announcement(
@@ -121,9 +123,10 @@ def announce_large_gaps(market: "Market", opening: Opening, policy: SharePolicy)
 
 
 def _passes_interim_test(market: "Market", slot: int, day: date, policy: SharePolicy) -> bool:
-    held, value = market.shares.index.item(slot), gap_in_dollars(market, slot, day)
-    if abs(market.shares.reported.item(slot) - held) * 100 >= Fraction(policy.interim_percent) * held:
+    held, (numerator, denominator) = market.shares.index.item(slot), policy.interim_percent.as_integer_ratio()
+    if abs(market.shares.reported.item(slot) - held) * 100 * denominator >= numerator * held:
         return True
+    value = gap_in_dollars(market, slot, day)
     return value is not None and value >= Fraction(policy.interim_usd)
 
 

@@ -21,6 +21,8 @@ from projections.market.rates import Rates
 from projections.market.shares import Shares
 from projections.market.suspensions import Suspensions
 
+_FEW = 12  # securities that are quicker to read one by one
+
 
 @define(eq=False)
 class Market:
@@ -85,6 +87,8 @@ class Market:
 
     def all_terms(self, slots: list[int]) -> list[Terms]:
         """The `terms` of each of some securities, read a column at a time."""
+        if len(slots) < _FEW:
+            return list(map(self.terms, slots))
         at, quotes = np.array(slots, np.intp), self.quotes
         currencies = map(self.rates.currencies.__getitem__, quotes.currency[at].tolist())
         others = (each[at].tolist() for each in (self.shares.index, self.floats.as_given, self.floats.banded))
