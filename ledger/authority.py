@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 from attrs import evolve, frozen
 
-from ledger.decisions import DayClosed, LevelsRestated, RestatementMade
 from ledger.errors import RevokedError
 from ledger.events import CORRECTED, LATE, RETRACTED, BatchRecorded, Event, SourcePreferred, fact_topics
+from ledger.publications import DayClosed, LevelsRestated, RestatementMade
 
 
 @frozen

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 
-from ledger.decisions import DayClosed
 from ledger.editions import EDITION
 from ledger.entries import Entry, Sign
 from ledger.events import BatchRecorded, Event, SourceFile
 from ledger.journal import Journal
+from ledger.publications import DayClosed
 from ledger.version import __version__
 from ledger.view import LedgerView
 

@@ -13,6 +13,7 @@ from typing import Any, cast, get_args
 import attrs
 from cattrs import Converter
 
+from ledger import authority, publications  # noqa: F401 (this registers their events)
 from ledger.columns import StoredRows, column
 from ledger.decisions import Reason, ReviewDecided, Verdict, worded_verdict
 from ledger.derivations import Derivation, derivations

@@ -10,12 +10,13 @@ import sqlalchemy as sa
 
 from ledger import subjects
 from ledger.codec import canonical
-from ledger.decisions import DECISION_TOPICS, DayClosed
+from ledger.decisions import DECISION_TOPICS
 from ledger.entries import GENESIS, JOURNAL, Entry, Sign, link, read_entry
 from ledger.errors import StorageError
 from ledger.events import PRICES, PROPOSED, BatchRecorded, all_topics, announced_topics, fact_topics
 from ledger.facts import KINDS
 from ledger.memo import Memo
+from ledger.publications import DayClosed
 
 if TYPE_CHECKING:
     from ledger.store import Store

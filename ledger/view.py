@@ -17,17 +17,9 @@ from ledger.columns import column
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.decisions import (
     DECISION_TOPICS,
-    CloseHeld,
-    CloseResumed,
-    DayClosed,
     Decision,
     DecisionsSuperseded,
     IndexLaunched,
-    LevelsLeft,
-    LevelsRestated,
-    Publication,
-    Published,
-    RestatementMade,
     ReviewDecided,
     SuspensionTicked,
 )
@@ -49,6 +41,16 @@ from ledger.facts import CASH, KINDS, Benchmark, Fact, Holiday, Listing, Ruling,
 from ledger.identity import Key
 from ledger.journal import Journal
 from ledger.memo import Memo
+from ledger.publications import (
+    CloseHeld,
+    CloseResumed,
+    DayClosed,
+    LevelsLeft,
+    LevelsRestated,
+    Publication,
+    Published,
+    RestatementMade,
+)
 from ledger.reference_data import Calendars, Rulebooks, Rulings, WithholdingRates
 from ledger.revisions import Revisions
 from ledger.rulebook import (

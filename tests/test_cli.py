@@ -263,7 +263,7 @@ def test_level_loads_only_what_it_reads_with(kept):
 
 def test_every_type_of_event_is_known_to_a_process_that_only_reads():
     """A type is registered when its module loads. One that was not would be blamed on a newer release."""
-    code = "import ledger.view, ledger.events; print(*ledger.events.EVENT_TYPES)"
+    code = "import ledger.codec, ledger.events; print(*ledger.events.EVENT_TYPES)"
     assert set(process("-c", code, capture_output=True, text=True).stdout.split()) == set(EVENT_TYPES)
 
 

@@ -21,10 +21,11 @@ from indexledger.queries.levels import business_days, levels
 from indexledger.queries.log import batches, summarise
 from indexledger.records.corrections import Correction, Drift
 from indexledger.records.table import Records
-from ledger.decisions import DECISION_TOPICS, FIGURES, Decision, LevelsRestated, Publication, RestatementMade
+from ledger.decisions import DECISION_TOPICS, Decision
 from ledger.entries import Entry
 from ledger.events import RETRACTED, DatedEvent, FactsRecorded, StatusChanged, fact_topics
 from ledger.facts import Acceptance, Fact, Ruling
+from ledger.publications import FIGURES, LevelsRestated, Publication, RestatementMade
 from ledger.source_view import has_sources
 from ledger.view import LedgerView
 

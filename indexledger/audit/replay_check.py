@@ -20,10 +20,10 @@ from indexledger.rules.deciders import D
 from indexledger.rules.drift import Auditor
 from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS, is_month_end
-from ledger.decisions import DayClosed, Publication, Published
 from ledger.editions import EDITION, confirmed_by
 from ledger.entries import Entry
 from ledger.errors import CalculationError
+from ledger.publications import DayClosed, Publication, Published
 from ledger.view import LedgerView
 from projections.caches.checkpoints import USES, Checkpoints
 from projections.caches.levels import LEVELS

@@ -13,8 +13,8 @@ from indexledger.audit.findings import CACHE, HEAD, PUBLISHED, Findings
 from indexledger.audit.storage import check_snapshots
 from indexledger.audit.trusted_checkpoints import TrustedCheckpoint
 from ledger.days import ONE_DAY
-from ledger.decisions import DayClosed, LevelsRestated
 from ledger.entries import JOURNAL
+from ledger.publications import DayClosed, LevelsRestated
 from ledger.view import LedgerView
 from projections.caches.checkpoints import CHECKPOINTS, PARTS, USES
 from projections.caches.levels import LEVELS

@@ -18,8 +18,8 @@ from indexledger.records.checks import CANNOT_CALCULATE, LIMITS_CANNOT_HOLD, Fin
 from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed
 from ledger.errors import CalculationError, LimitsError
+from ledger.publications import DayClosed
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.index.day import ReplayDay

@@ -31,7 +31,6 @@ from ledger.authority import (
     ProposalRejected,
     person,
 )
-from ledger.decisions import RestatementMade
 from ledger.errors import LedgerError, NotFoundError, StorageError
 from ledger.events import (
     LATE,
@@ -50,6 +49,7 @@ from ledger.facts import Fact
 from ledger.identity import reference_of
 from ledger.prices import PriceBlock
 from ledger.proposals import Proposal, answer_to, is_proposal
+from ledger.publications import RestatementMade
 from ledger.rulebook import RULEBOOK_KINDS, AnyRules, SourcePolicy
 from ledger.source_view import said_by, source_key
 from ledger.view import LedgerView

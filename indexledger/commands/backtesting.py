@@ -23,9 +23,9 @@ from indexledger.queries.replaying import Unpublished, lookback_of
 from indexledger.records.backtests import Backtest
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, ONE_DAY
-from ledger.decisions import DayClosed
 from ledger.descriptions import listed
 from ledger.errors import LedgerError, NotFoundError
+from ledger.publications import DayClosed
 from ledger.validators import choices
 from ledger.view import LedgerView
 from projections.caches.store import caches_of

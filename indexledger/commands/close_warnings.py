@@ -9,11 +9,11 @@ from indexledger.checks.run_checks import findings_ahead
 from indexledger.queries.levels import business_days, indices
 from indexledger.records.answers import is_unofficial
 from ledger.days import WEEKDAYS
-from ledger.decisions import RestatementMade
 from ledger.editions import EDITION
 from ledger.errors import CalculationError
 from ledger.events import CORRECTED, LATE, RETRACTED, FactsRecorded, PricesRecorded, fact_topics
 from ledger.proposals import Proposal, unanswered
+from ledger.publications import RestatementMade
 from ledger.view import LedgerView
 from projections.replay import Replay
 

@@ -25,9 +25,10 @@ from indexledger.records.checks import FUTURE_DATE, LIMITS_CANNOT_HOLD, Finding
 from indexledger.records.journal import ClosingLevel
 from indexledger.rules.deciders import Administrator
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS
-from ledger.decisions import CloseHeld, CloseResumed, DayClosed, DecisionsSuperseded
+from ledger.decisions import DecisionsSuperseded
 from ledger.descriptions import listed
 from ledger.errors import LedgerError, LimitsError
+from ledger.publications import CloseHeld, CloseResumed, DayClosed
 from ledger.view import LedgerView
 from projections.caches.writer import CacheWriter
 from projections.index.day import ReplayDay

@@ -5,9 +5,10 @@ from datetime import date
 
 from indexledger.commands.unit_of_work import UnitOfWork
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import CloseHeld, CloseResumed, DecisionsSuperseded
+from ledger.decisions import DecisionsSuperseded
 from ledger.errors import Problem
 from ledger.events import Event
+from ledger.publications import CloseHeld, CloseResumed
 from ledger.reference_data import Rulebooks
 from ledger.view import LedgerView
 

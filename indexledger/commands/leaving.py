@@ -10,9 +10,9 @@ from attrs import frozen
 
 from indexledger.queries.levels import business_days
 from ledger.days import add_months
-from ledger.decisions import LevelsLeft, LevelsRestated, Publication, Published, RestatementMade
 from ledger.errors import LedgerError
 from ledger.events import Event
+from ledger.publications import LevelsLeft, LevelsRestated, Publication, Published, RestatementMade
 from ledger.view import LedgerView
 from projections.figures import Figures
 

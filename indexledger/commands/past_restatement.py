@@ -9,9 +9,10 @@ from indexledger.queries.corrections import corrections
 from indexledger.records.corrections import Correction, Drift, Impact, RestatedLevel, Restatement
 from indexledger.records.table import Records
 from ledger.authority import ProposalMade
-from ledger.decisions import DecisionsSuperseded, LevelsLeft, LevelsRestated, RestatementMade
+from ledger.decisions import DecisionsSuperseded
 from ledger.editions import EDITION
 from ledger.errors import NotFoundError
+from ledger.publications import LevelsLeft, LevelsRestated, RestatementMade
 from ledger.view import LedgerView
 
 

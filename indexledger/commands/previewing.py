@@ -17,9 +17,9 @@ from indexledger.records.journal import ClosingLevel
 from indexledger.records.previews import ChangedRow, FileRead, Preview
 from indexledger.records.table import Records
 from ledger.batch import Batch
-from ledger.decisions import LevelsLeft, LevelsRestated, Publication
 from ledger.events import PRICES, RECORDED, FactsRecorded
 from ledger.prices import PriceBlock
+from ledger.publications import LevelsLeft, LevelsRestated, Publication
 from ledger.view import LedgerView
 from projections.caches.store import caches_of
 

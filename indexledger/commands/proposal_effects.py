@@ -12,19 +12,12 @@ from indexledger.records.corrections import Drift
 from indexledger.rules.drift import Auditor
 from ledger.batch import Batch
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import (
-    FIGURES,
-    RETURNS,
-    DecisionsSuperseded,
-    LevelsRestated,
-    Official,
-    Published,
-    RestatementMade,
-)
+from ledger.decisions import DecisionsSuperseded
 from ledger.descriptions import spaced
 from ledger.editions import EDITION
 from ledger.errors import LedgerError, StorageError
 from ledger.events import FactsRecorded, PricesRecorded
+from ledger.publications import FIGURES, RETURNS, LevelsRestated, Official, Published, RestatementMade
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 

@@ -12,7 +12,7 @@ from indexledger.queries.log import summarise, with_proposed_ids
 from indexledger.records.authority import ProposalSummary
 from indexledger.records.table import Records
 from ledger.authority import ProposalAnswered, ProposalApproved, SignerRegistered, SignerRevoked
-from ledger.decisions import Decision, LevelsLeft, LevelsRestated, RestatementMade
+from ledger.decisions import Decision
 from ledger.events import (
     RECORDED,
     Event,
@@ -23,6 +23,7 @@ from ledger.events import (
     SourcePreferred,
 )
 from ledger.proposals import Proposal, answers
+from ledger.publications import LevelsLeft, LevelsRestated, RestatementMade
 from ledger.signatures import fingerprint
 from ledger.view import LedgerView
 

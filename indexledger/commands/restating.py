@@ -22,10 +22,12 @@ from indexledger.records.corrections import Correction, Drift, Impact, RestatedL
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.drift import Auditor
 from ledger.days import LAST_DATE, ONE_DAY, WEEKDAYS
-from ledger.decisions import (
+from ledger.decisions import Decision, DecisionsSuperseded
+from ledger.editions import EDITION
+from ledger.events import BatchRecorded
+from ledger.numbers import plain
+from ledger.publications import (
     FIGURES,
-    Decision,
-    DecisionsSuperseded,
     DriftLeft,
     LevelsLeft,
     LevelsRestated,
@@ -34,9 +36,6 @@ from ledger.decisions import (
     RestatementMade,
     official,
 )
-from ledger.editions import EDITION
-from ledger.events import BatchRecorded
-from ledger.numbers import plain
 from ledger.view import LedgerView
 from projections.arrays import Mask
 from projections.caches.writer import CacheWriter, resume

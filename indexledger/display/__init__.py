@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple, Protocol
 
-from ledger.decisions import VARIANTS
+from ledger.publications import VARIANTS
 
 GAP = "  "
 # How many decimals a column shows, by the end of its name.

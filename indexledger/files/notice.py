@@ -6,9 +6,9 @@ from pathlib import Path
 from indexledger.display import official_decimals, printable
 from indexledger.files.writing import replace_file
 from indexledger.records.corrections import RestatedLevel, Restatement
-from ledger.decisions import VARIANTS
 from ledger.descriptions import spaced
 from ledger.errors import LedgerError
+from ledger.publications import VARIANTS
 
 _TITLE = "NOTICE OF RECALCULATION"
 _DRAFT = "DRAFT: nothing has been recorded."

@@ -15,17 +15,11 @@ from indexledger.records.backtests import Backtest, BacktestReview, BacktestSumm
 from indexledger.records.performance import Performance
 from indexledger.records.table import Records
 from ledger.days import add_months
-from ledger.decisions import (
-    CappingDecided,
-    IndexDecision,
-    Published,
-    RebalanceDecided,
-    ReviewApplied,
-    ReviewDecided,
-)
+from ledger.decisions import CappingDecided, IndexDecision, RebalanceDecided, ReviewApplied, ReviewDecided
 from ledger.descriptions import spaced
 from ledger.editions import EDITION
 from ledger.errors import LedgerError
+from ledger.publications import Published
 from ledger.reasons import failed_screens
 from ledger.view import LedgerView
 from projections.figures import Figures

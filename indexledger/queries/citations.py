@@ -6,11 +6,12 @@ from functools import cache
 from typing import NamedTuple, cast
 
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed, Decision, LevelsRestated, Publication
+from ledger.decisions import Decision
 from ledger.entries import Entry
 from ledger.events import PRICES, RETRACTED, PricesRecorded, fact_topics
 from ledger.facts import KINDS, Fact, Listing, ShareReport
 from ledger.prices import PriceBlock
+from ledger.publications import DayClosed, LevelsRestated, Publication
 from ledger.view import LedgerView
 from projections.trail_pages import EventName
 

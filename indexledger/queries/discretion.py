@@ -12,7 +12,6 @@ from indexledger.queries.index_scope import IndexScope
 from indexledger.records.registers import Discretion
 from indexledger.records.table import Records
 from ledger.authority import ProposalRejected
-from ledger.decisions import CloseHeld, DriftLeft, LevelsLeft, RestatementMade
 from ledger.events import (
     DatedEvent,
     FactsRecorded,
@@ -23,6 +22,7 @@ from ledger.events import (
 )
 from ledger.facts import Acceptance, Ruling
 from ledger.proposals import Proposal
+from ledger.publications import CloseHeld, DriftLeft, LevelsLeft, RestatementMade
 from ledger.view import LedgerView
 
 

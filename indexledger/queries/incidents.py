@@ -19,7 +19,9 @@ from indexledger.queries.index_scope import IndexScope
 from indexledger.records.registers import Incident
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import (
+from ledger.editions import EDITION
+from ledger.errors import CalculationError
+from ledger.publications import (
     DayClosed,
     LevelsLeft,
     LevelsRestated,
@@ -28,8 +30,6 @@ from ledger.decisions import (
     Published,
     RestatementMade,
 )
-from ledger.editions import EDITION
-from ledger.errors import CalculationError
 from ledger.view import LedgerView
 from projections.caches.store import caches_of
 from projections.caches.writer import resume

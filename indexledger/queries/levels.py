@@ -13,10 +13,10 @@ from indexledger.queries.ruling_notes import period_ruling_notes, ruling_notes
 from indexledger.records.answers import PUBLISHED, IndexSummary, Level, is_unofficial
 from indexledger.records.table import Records
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import FIGURES, Published
 from ledger.editions import EDITION, confirmed_by
 from ledger.errors import CalculationError, NotFoundError
 from ledger.facts import Ruling
+from ledger.publications import FIGURES, Published
 from ledger.rulebook import IndexRules
 from ledger.rulebook.life import BACKTESTED, LIVE
 from ledger.view import LedgerView

@@ -15,11 +15,8 @@ from indexledger.records.table import Records
 from ledger import codec
 from ledger.decisions import (
     CappingDecided,
-    CloseHeld,
-    CloseResumed,
     EntrantsCapped,
     MembersScreened,
-    Publication,
     RebalanceDecided,
     ReviewApplied,
     ReviewDecided,
@@ -39,6 +36,7 @@ from ledger.events import (
     all_topics,
 )
 from ledger.facts import Fact
+from ledger.publications import CloseHeld, CloseResumed, Publication
 from ledger.validators import choices
 from ledger.view import LedgerView
 

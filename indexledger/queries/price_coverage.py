@@ -11,7 +11,7 @@ import numpy as np
 from indexledger.queries.levels import weekday_figures
 from indexledger.records.journal import ClosingLevel
 from ledger.days import WEEKDAYS
-from ledger.decisions import Published
+from ledger.publications import Published
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 from projections.arrays import Floats, Slots

@@ -11,9 +11,10 @@ from indexledger.records.table import Records
 from indexledger.rules.deciders import Administrator
 from indexledger.rules.lookback import Lookback
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed, Decision, Publication
+from ledger.decisions import Decision
 from ledger.errors import CalculationError
 from ledger.facts import Acceptance
+from ledger.publications import DayClosed, Publication
 from ledger.view import LedgerView
 from projections.caches.writer import resume
 from projections.fund.state import Marks

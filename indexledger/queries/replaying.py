@@ -9,9 +9,9 @@ from attrs import frozen
 
 from indexledger.queries.dates import not_running
 from ledger.days import ONE_DAY, WEEKDAYS
-from ledger.decisions import DayClosed
 from ledger.errors import NotFoundError
 from ledger.events import CORRECTED, LATE, RETRACTED, fact_topics
+from ledger.publications import DayClosed
 from ledger.view import LedgerView
 from projections.caches.ratings_lookup import ratings_on
 from projections.caches.writer import resume

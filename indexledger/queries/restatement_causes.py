@@ -12,11 +12,11 @@ from indexledger.queries.fact_cells import subject
 from indexledger.queries.levels import business_days
 from indexledger.records.corrections import Correction
 from ledger.batch import Batch
-from ledger.decisions import official
 from ledger.errors import LedgerError
 from ledger.events import Event, FactsRecorded, PricesRecorded
 from ledger.facts import Holiday
 from ledger.prices import PriceBlock
+from ledger.publications import official
 from ledger.view import LedgerView
 from projections.caches.overlay import CachedOverlay
 

@@ -7,14 +7,11 @@ from ledger.actions import ActionKind
 from ledger.authority import FourEyesOff, FourEyesOn, SignerRegistered, SignerRevoked
 from ledger.decisions import (
     CappingDecided,
-    CloseHeld,
     DecisionsSuperseded,
-    DriftLeft,
     IndexLaunched,
     MemberReinstated,
     NewIssueAdded,
     ReserveCalled,
-    RestatementMade,
     SmallestDropped,
     SuspensionExpired,
     SuspensionTicked,
@@ -42,6 +39,7 @@ from ledger.facts import (
     Withholding,
 )
 from ledger.numbers import plain
+from ledger.publications import CloseHeld, DriftLeft, RestatementMade
 from ledger.rulebook import AnyRules, DerivedRules, IndexRules, SharePolicy, SourcePolicy
 
 _ACTIONS = {

@@ -5,7 +5,7 @@ import datetime
 from attrs import frozen
 
 from indexledger.records.table import Emphasis, same_as
-from ledger.decisions import VARIANTS
+from ledger.publications import VARIANTS
 
 
 @frozen

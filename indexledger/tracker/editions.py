@@ -6,9 +6,9 @@ from attrs import Factory, frozen
 
 from indexledger.queries.levels import business_days
 from ledger.days import WEEKDAYS
-from ledger.decisions import Published
 from ledger.editions import EDITION, confirmed_by
 from ledger.errors import CalculationError, NotFoundError
+from ledger.publications import Published
 from ledger.view import LedgerView
 
 

@@ -12,8 +12,8 @@ from indexledger.queries.replaying import opens
 from indexledger.tracker.comparing import FLOAT_NOISE, MISSING, Gap
 from indexledger.tracker.series import LevelSeries, words
 from ledger.days import WEEKDAYS
-from ledger.decisions import VARIANTS
 from ledger.numbers import written
+from ledger.publications import VARIANTS
 from ledger.view import LedgerView
 from projections.index.amendments import amendments
 from projections.index.day import IndexDay

@@ -15,9 +15,9 @@ from indexledger.tracker.comparing import MISSING, Gap, Tolerance, rounding
 from indexledger.tracker.editions import EarlierEdition
 from indexledger.tracker.tally import Reconciliation
 from ledger.days import WEEKDAYS
-from ledger.decisions import VARIANTS
 from ledger.errors import InputError, Problem
 from ledger.numbers import written
+from ledger.publications import VARIANTS
 
 _MOST_PLACES = 12  # the most decimals shown of the ledger's figure
 

@@ -9,8 +9,8 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from ledger.currencies import currency_code
-from ledger.decisions import VARIANTS
 from ledger.descriptions import said_with, says, spaced
+from ledger.publications import VARIANTS
 from ledger.validators import identifier, one_of
 
 DERIVATIONS: dict[str, type["Derivation"]] = {}

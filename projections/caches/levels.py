@@ -6,7 +6,7 @@ from itertools import starmap
 
 import sqlalchemy as sa
 
-from ledger.decisions import RETURNS
+from ledger.publications import RETURNS
 from projections.caches.validity import is_a_replacement, outdated, valid_at
 from projections.figures import Figures
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledger.decisions import Decision, EntrantsCapped, Official, RebalanceDecided
+from ledger.decisions import Decision, EntrantsCapped, RebalanceDecided
+from ledger.publications import Official
 from ledger.rulebook import IndexRules
 from projections.derived.steps import DerivedDay
 from projections.figures import conversion

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.decisions import FIGURES, Official
+from ledger.publications import FIGURES, Official
 from projections.figures import Figures
 
 TOLERANCE = 1e-9

@@ -5,7 +5,7 @@ import pytest
 from indexledger.commands import closing
 from indexledger.rules import valuation
 from indexledger.rules.weights import price_dates, solver
-from ledger import currencies, decisions
+from ledger import currencies, publications
 from projections import figures
 from projections.index import book, launch, levels, reinstatement
 from projections.index.weighting import basket, capping_factors, counted, parent, units
@@ -115,7 +115,7 @@ BUGS = {
         "2021-01-06",
     ),
     "the level is recorded in place of the total return": (
-        decisions.Publication.of,
+        publications.Publication.of,
         "levels, total_returns, divisors, net_returns if",
         "levels, levels, divisors, net_returns if",
         "2021-01-06",

@@ -12,8 +12,8 @@ from indexledger.queries.sentences import Sides
 from indexledger.records.answers import Level
 from indexledger.records.explanations import Difference
 from ledger.days import WEEKDAYS
-from ledger.decisions import FIGURES, DayClosed, LevelsRestated
 from ledger.errors import NotFoundError
+from ledger.publications import FIGURES, DayClosed, LevelsRestated
 from ledger.view import LedgerView
 from projections.index.state import Indices
 

@@ -23,8 +23,8 @@ from indexledger.files.rows import GivenRows, Source
 from indexledger.files.tables import Reading
 from indexledger.records.answers import Level
 from ledger.currencies import currency_code
-from ledger.decisions import VARIANTS
 from ledger.errors import FieldError, InputError
+from ledger.publications import VARIANTS
 from ledger.validators import LARGEST, SMALLEST
 
 _SYNONYMS = {
