@@ -30,7 +30,7 @@ def find(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(day, security, "stale_price", detail)
 
 
-def stale_on(evidence: Evidence, since: date, calendar: Calendar, days: int = LULL_DAYS) -> date | None:
+def stale_on(evidence: Evidence, since: date, calendar: Calendar) -> date | None:
     """The day on which a price or rate from `since` becomes stale, or None if not within the period.
 
     Only days on which some security has a price are counted, so a closure of the whole market is skipped even
@@ -40,5 +40,5 @@ def stale_on(evidence: Evidence, since: date, calendar: Calendar, days: int = LU
     later = priced[bisect_right(priced, since) : bisect_right(priced, since + LONGEST_LULL)]
     if not priced:  # a ledger of benchmarks alone
         later = evidence.view.delivered_days(since + ONE_DAY, since + LONGEST_LULL)
-    day = next(islice(filter(calendar.is_open, later), days - 1, None), None)
+    day = next(islice(filter(calendar.is_open, later), LULL_DAYS - 1, None), None)
     return day if day and evidence.covers(day) else None
