@@ -32,7 +32,7 @@ class Attention:
         acted = {*opening.endings, *opening.weightless}
         acted.update(slot for each in opening.unit_effects for slot in (each.giver, each.taker))
         acted.update(slot for each in opening.newcomers for slot in each.parents)
-        slots = np.array(sorted(acted.union(changed)))
+        slots = np.array(sorted(acted.union(changed)), np.intp)
         _, places, starts = today.book.holders(slots)
         members = slots[places].tolist()
         for index_day, start, end in zip(today.index_days.values(), starts, starts[1:], strict=False):

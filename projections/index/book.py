@@ -100,6 +100,10 @@ class Book:
         return held, payments.amounts[places] * self._rates(market)[crosses] * self.units[positions]
 
     def _rates(self, market: Market) -> Floats:
+        """Every cross rate in one row: from currency `c` into target `t` is at `c * len(targets) + t`.
+
+        A flat table needs one lookup for each member, which is faster than a row and a column.
+        """
         if len(self._targets) == 1:
             return market.rates.into(self._targets[0])
         return np.array([market.rates.into(currency) for currency in self._targets]).ravel("F")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from math import fsum, inf, isclose, isfinite, isnan, nan
+from math import fsum, inf, isclose, isfinite, isnan
 from typing import NamedTuple
 
 import numpy as np
@@ -158,8 +158,7 @@ def weekend_gain(index_day: IndexDay) -> float:
 
 def open_indices(today: ReplayDay) -> None:
     """Set each index's divisor for this open, and then its XD. If nothing changed, a divisor stays."""
-    opening, book = today.opening, today.book
-    values = book.values(today.market) if book is not today.previous_book or opening.weekend_moves else None
+    opening, book, values = today.opening, today.book, None
     early = _received(today, opening.weekend_dividends, today.previous_book)
     paid = _received(today, opening.dividends, book)
     for row, index_day in enumerate(today.index_days.values()):
@@ -169,12 +168,8 @@ def open_indices(today: ReplayDay) -> None:
         )
         try:
             if resets or opening.weekend_moves:
-                value = nan if values is None else total(values[book.starts[row] : book.starts[row + 1]])
-                stated = index_day.entry_prices() if index_day.moves else None
-                is_plain = isfinite(value) and not (stated or index.written_off)
-                index.market_value = (
-                    value if is_plain else market_value(index_day, WEEKDAYS.before(today.date), stated)
-                )
+                values = book.values(today.market) if values is None else values
+                index.market_value = _opening_value(index_day, total(values[book.span(index.code)]))
             if resets:
                 _reset_divisor(index_day)
             index.xd = 0.0
@@ -186,6 +181,14 @@ def open_indices(today: ReplayDay) -> None:
         if not index_day.rules.net_return:
             # Keep the two equal, so that a net return added by an amendment starts from the total return.
             index.net_reinvestment = index.reinvestment
+
+
+def _opening_value(index_day: IndexDay, in_the_book: float) -> float:
+    """An index's value in the book will do, unless a member has a price of its own or a rate is missing."""
+    stated = index_day.entry_prices() if index_day.moves else None
+    if isfinite(in_the_book) and not (stated or index_day.index.written_off):
+        return in_the_book
+    return market_value(index_day, WEEKDAYS.before(index_day.day), stated)
 
 
 def value_before(index_day: IndexDay) -> float:

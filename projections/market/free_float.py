@@ -78,7 +78,7 @@ class FreeFloats:
         """Give securities their new floats. A float that is not stated is 100%."""
         percents = [_WHOLE if each is None else each for each in stated]
         at, bands = np.array(slots, np.intp), [next_band(0, percent) for percent in percents]
-        was_stated = self.is_stated[at].tolist()
+        was_stated, is_stated = self.is_stated[at].tolist(), []
         for place, held in enumerate(self.band[at].tolist()):
             is_low = not bands[place]  # such a float falls in no band
             if (
@@ -88,9 +88,9 @@ class FreeFloats:
                 and is_in_a_universe(slots[place])
             ):
                 bands[place] = next_band(int(held), percents[place])
-            was_stated[place] = was_stated[place] if is_low else stated[place] is not None
+            is_stated.append(was_stated[place] if is_low else stated[place] is not None)
         limits = self.foreign_limit[at].tolist()
-        self.percent[at], self.band[at], self.is_stated[at] = list(map(float, percents)), bands, was_stated
+        self.percent[at], self.band[at], self.is_stated[at] = list(map(float, percents)), bands, is_stated
         self.as_given[at] = list(map(_investability, percents, limits))
         self.banded[at] = list(map(_investability, bands, limits))
 

@@ -55,6 +55,7 @@ class Suspensions:
             self._amend(slot, evolve(self.last(slot), resumed=day, resumed_at=at))
 
     def tick(self, slot: int) -> None:
+        """Count one more day of a suspension that has not ended."""
         spell = self.last(slot)
         self._amend(slot, Spell(spell.since, spell.ticks + 1))
 

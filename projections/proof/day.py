@@ -89,6 +89,8 @@ class Proof:
             else:
                 account = accounts[code] = Account()
             self._follow(index_day, account, decided.get(code, []))
+            if self._night.exits:
+                self._note_stayers(index_day, account)
             index, net_return = index_day.index, index_day.index.net_return(index_day.rules)
             account.level, account.total_return = index.level, index.total_return
             account.net_return = index.total_return if net_return is None else net_return
@@ -187,6 +189,15 @@ class Proof:
             self._wrong_units.append(
                 Disagreement(code, security, f"{security} joins or leaves {code} with no cause")
             )
+
+    def _note_stayers(self, index_day: IndexDay, account: Account) -> None:
+        """Report each security that ended today and is still held, unless it is back to be written off."""
+        code, (_, bought) = index_day.index.code, fund_inputs.holdings(index_day)
+        for slot in self._night.exits:
+            if slot not in account.written_off and np.count_nonzero(bought.slots == slot):
+                security = self._today.market.id(slot)
+                words = f"{security} was delisted or taken over, and is still in {code}"
+                self._wrong_units.append(Disagreement(code, security, words))
 
     def _trade(self, index_day: IndexDay, account: Account, change: IndexOpen) -> dict[int, float]:
         """Price the open's trades for the fund, and return the units of any reinstated members."""

@@ -7,7 +7,7 @@ from indexledger.rules import valuation
 from indexledger.rules.weights import price_dates, solver
 from ledger import currencies, publications
 from projections import figures
-from projections.index import book, launch, levels, reinstatement
+from projections.index import attention, book, launch, levels, membership, reinstatement
 from projections.index.weighting import basket, capping_factors, counted, parent, units
 from projections.market import actions, endings, free_float, shares
 from projections.market.open import open_market
@@ -237,6 +237,23 @@ def test_a_close_stops_before_the_first_day_that_a_bug_makes_wrong(books, plant,
         day,
         "fund_disagrees",
     )
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        (membership.follow_actions, "if not index.holds(slot):", "if True:"),
+        (attention.Attention._note_members, "*opening.endings, ", ""),
+    ],
+)
+def test_a_close_stops_if_a_member_stays_after_it_has_ended(books, plant, edit):
+    """A basket has no universe to take the member out, and with no exit price the day's return is right."""
+    ending = "date,security,action\n2021-01-14,C,delist"
+    files = {kind: FILES[kind] for kind in ("securities", "prices", "fx", "baskets")}
+    books.load(rulebook=basket_index("LIST"), actions=ending, **files)
+    plant(*edit)
+    finding = books.publish().findings[0]
+    assert (str(finding.date), finding.security, finding.check) == ("2021-01-14", "C", "fund_disagrees")
 
 
 @pytest.mark.storage
