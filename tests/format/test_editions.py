@@ -194,9 +194,10 @@ def test_a_sum_has_the_order_that_the_manual_gives():
     assert total(np.arange(9001.0)) == 9000 * 9001 / 2
 
 
-def test_the_manual_lists_each_editions_mends():
+def test_the_manual_describes_each_edition():
     page = " ".join((ROOT / "docs/editions.md").read_text(encoding="utf-8").split())
-    assert [mend for each in editions.EDITIONS for mend in each.mends if mend not in page] == []
+    for number, release in editions.EDITIONS:
+        assert f"Edition {number} is release {release}" in page
     assert editions.EDITIONS[-1].release == __version__
 
 
