@@ -128,6 +128,7 @@ def _daily_work(ledger: Ledger, daily_files: list[Path], least: Timing, runs: in
         restatements.append(command("restate", "--db", ledger.name))
     allowed = max(PATIENCE_SECONDS, 3 * least.seconds)
     work = {
+        "`today`": [command("today", "--db", ledger.name) for _ in range(min(runs, 3))],
         "`close` of an ordinary day": closes[False],
         "`close` of a cut-off day": closes[True],
         f"`restate` of {HELD_BACK} days, across those {len(closes[True])} cut-offs": restatements,

@@ -20,7 +20,8 @@ PAGES = (
     *("/explanation?index=X", "/review?index=X", "/review?index=X&preview=yes", "/securities?q=company+7"),
     *("/security?security=S00001", "/shares", "/upcoming", "/events?batch=1"),
     *("/factsheet?index=X", "/security?security=S00001&range=5y"),
-    "/constituents?index=X&format=csv",
+    *("/today", "/attribution?index=X", "/funnel?index=X", "/limits?index=X", "/makeup?index=X"),
+    *("/incidents", "/discretion", "/sources", "/constituents?index=X&format=csv"),
 )
 
 
