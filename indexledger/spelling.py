@@ -72,6 +72,7 @@ COMMAND_LINE = Spelling(
         "Ledger(location)": "--db",
         "Ledger(key)": "--key or INDEXLEDGER_KEY",
         "Ledger(passphrase)": "INDEXLEDGER_PASSPHRASE, or type it at a terminal",
+        "presets()": "`indexledger rulebook`",
     },
 )
 SERVICE = Spelling(
@@ -80,6 +81,7 @@ SERVICE = Spelling(
         "Ledger(location)": "`--db` on the server",
         "Ledger(key)": "`--key` on the server",
         "Ledger(passphrase)": "INDEXLEDGER_PASSPHRASE on the server",
+        "presets()": "`indexledger rulebook` on the server",
     },
 )
 # The explorer only reads, so its messages send anyone who must write to the desk or to the server.

@@ -68,6 +68,7 @@ _FORMS: dict[Form, tuple[Any, str | None]] = {
 # What help calls a parameter's value, where the default word would say too little.
 _VALUES = {
     "actor": "NAME",
+    "against": "CODE",
     "base_value": "N",
     "by": "KIND",
     "column": "OURS=THEIRS",
@@ -83,6 +84,7 @@ _VALUES = {
     "reason": "TEXT",
     "scheduler": "ADDRESS",
     "security": "ID",
+    "source": "NAME",
     "threshold_bp": "BP",
     "time_zone": "ZONE",
     "tolerance": "SIZE",
@@ -105,9 +107,11 @@ def derived(operation: Operation, parameter: Parameter) -> inspect.Parameter:
     is_reading = parameter in parameters_of(ReadOptions)
     # A layout may be a built-in one's name, and not a path.
     kind = str if is_reading and kind is Path else kind
+    if parameter.form is not Form.MOMENT:  # `against` is a moment in one command, and an index in others
+        value = _VALUES.get(parameter.name, value or parameter.name.upper())
     flag = Option(
         operation.flags.get(parameter.name, parameter.flag),
-        metavar=None if kind is bool else _VALUES.get(parameter.name, value or parameter.name.upper()),
+        metavar=None if kind is bool else value,
         help=parameter.help,
         min=1 if kind is int and default is None else None,
         rich_help_panel=READING_PANEL if is_reading else None,

@@ -47,7 +47,7 @@ def measure_setting(metadata: dict[str, Any]) -> Any:
 class Measure:
     """One line of the `[index.measures]` table: a name for a formula.
 
-    The formula is kept as it was written. `indexledger.rules.formulas` checks and calculates it.
+    The formula is kept as it was written. `indexledger.rules.measures` checks and calculates it.
     """
 
     name: str = field(converter=keyword, validator=identifier, metadata=said_with("formula"))

@@ -20,7 +20,7 @@ _TOKEN = re.compile(
     """,
     re.MULTILINE | re.VERBOSE,
 )
-_QUALIFIED = re.compile(r":([A-Z0-9]{4})/([A-Z0-9]{0,8})/(.*)", re.DOTALL)
+_QUALIFIED = re.compile(r":([A-Z0-9]{4})/[A-Z0-9]{0,8}/(.*)", re.DOTALL)
 _FRAMING = dict.fromkeys(map(ord, "\x01\x03\x1a\ufeff"))  # what transports and joined files leave behind
 # Fields of one line that start with a qualifier. To pass over a damaged one could change the terms.
 _CODED = ("11", "13", "17", "19", "20", "22", "25", "90", "92", "98")
@@ -32,7 +32,6 @@ class Field(NamedTuple):
 
     tag: str
     qualifier: str
-    scheme: str  # who defined the value's codes, if the standard did not
     value: str
     line: int
 
@@ -103,10 +102,10 @@ def _field(tag: str, text: str, line: int) -> Field:
     if tag[:2] in _CODED and "\n" in text:
         raise BrokenMessageError("this should start with a tag, as in :98A:", line + 1, text.split("\n")[1])
     if found := _QUALIFIED.fullmatch(text):
-        return Field(tag, found[1], found[2], found[3], line)
+        return Field(tag, found[1], found[2], line)
     if tag[:2] in _CODED:
         raise BrokenMessageError(f"field {tag} should start with a qualifier, as in :XDTE//", line, text)
-    return Field(tag, "", "", text, line)
+    return Field(tag, "", text, line)
 
 
 def raw_messages(text: str, report: Report) -> Iterator[RawMessage]:
