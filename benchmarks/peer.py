@@ -65,7 +65,7 @@ def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
         for _ in range(runs)
     ]
     theirs, replayed, only_read = zip(*equal, strict=True)
-    yield faster("the same, equally weighted with net return", Timing(replayed), _calculating(theirs), 15)
+    yield faster("replay, equally weighted with net return", Timing(replayed), _calculating(theirs), 15)
     yield ceiling("the same, only reading the events", Timing(only_read), _calculating(theirs))
 
 
