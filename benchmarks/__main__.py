@@ -19,7 +19,7 @@ parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc_
 parser.add_argument("--peer-python", default=".venv-peer/bin/python", help="a Python that has the peers")
 parser.add_argument(
     "--only",
-    default="methodology,sources,peer,scaling,corrections,proposals,indices,fund,world,derived,dask",
+    default="methodology,peer,sources,scaling,corrections,proposals,indices,fund,world,derived,dask",
     help="some of: %(default)s",
 )
 parser.add_argument("--quick", action="store_true", help="a small world and fewer runs, for everyday use")
@@ -31,8 +31,8 @@ size = size._replace(days=options.days or size.days)
 
 SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "methodology": lambda folder: one_review(folder, size.runs),
-    "sources": lambda folder: three_sources(folder, size),
     "peer": lambda folder: against_peer(folder, options.peer_python, size.runs),
+    "sources": lambda folder: three_sources(folder, size),
     "scaling": scaling,
     "corrections": corrections,
     "proposals": proposals,

@@ -65,7 +65,7 @@ def _restated(folder: Path) -> Iterator[Row]:
     with ExitStack() as stack:
         few, many = (stack.enter_context(_corrected(folder / str(each), each)) for each in RESTATED)
         sizes = f"{RESTATED[1]} restated corrections against {RESTATED[0]}"
-        for name, runs in (("verify", 3), ("corrections", 9), ("incidents", 3)):
+        for name, runs in (("verify", 7), ("corrections", 9), ("incidents", 7)):
             costs = _in_turn(getattr(many, name), getattr(few, name), runs)
             yield within(f"`{name}` in a process, {sizes}", *costs, 12)
 

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -58,15 +58,12 @@ def world(folder: Path, size: Size) -> Iterator[Row]:
     db = folder / "world.db"
     costs, daily_files = _start(folder, db, size)
     with Ledger(db) as ledger:
-        sizes = [index.constituents or 0 for index in ledger.indices()]
-        least = call(lambda: floor(str(db), 2 * size.securities, sizes), size.runs)
+        least, work = _over_the_history(ledger, folder, size)
         yield from _whole_history("import", costs["import"], least, 35)
         yield bound("the same in bare polars, with no checks", timing([costs["bare import"]]), least)
         yield from _whole_history("close", costs["close"], least, 75)
-        rebuilt = timing([command("rebuild", "--db", db)])
-        yield bound("`rebuild`, which is that `close` with no rule and no check of the data", rebuilt, least)
-        yield from _replays(str(db), least, min(size.runs, 3))
-        yield from _backtest(db, folder, least, min(size.runs, 3))
+        for name, cost, target in work:
+            yield within(name, cost, least, target) if target else bound(name, cost, least)
         yield from _daily_work(ledger, daily_files, least, size.runs)
         yield from questions(ledger, folder, size.runs)
         yield from _service(ledger)
@@ -78,18 +75,35 @@ def _whole_history(name: str, cost: Cost, least: Timing, target: float) -> Itera
     yield Row("the same, peak memory", f"{cost.megabytes:,.0f} MB", f"{ratio:.2f}×", "under 2 GB", ratio < 1)
 
 
-def _backtest(db: Path, folder: Path, least: Timing, runs: int) -> Iterator[Row]:
+def _over_the_history(
+    ledger: Ledger, folder: Path, size: Size
+) -> tuple[Timing, list[tuple[str, Timing, float | None]]]:
+    """The floor, and each piece of work with its time and any target.
+
+    The floor takes a second, so one sample of it would show that minute's speed. It is timed after every run.
+    """
+    db, sizes = ledger.name, [index.constituents or 0 for index in ledger.indices()]
+    runs, floors = min(size.runs, 3), list[float]()
     (rulebook := folder / "hundred.toml").write_text(HUNDRED)
-    cost = timing(command("backtest", rulebook, "--db", db) for _ in range(runs))
-    yield within("`backtest` of one index of 100, reviewed quarterly, against the floor", cost, least, 15)
-    with_fund = call(lambda: replay(str(db), (), fund=True), runs)
-    yield bound("the same with no index: a replay of the market, and of the fund's own", with_fund, least)
 
+    def timed(work: Callable[[], object], times: int = runs) -> Timing:
+        seconds = list[float]()
+        for _ in range(times):
+            seconds += call(work, 1)
+            floors.extend(call(lambda: floor(db, 2 * size.securities, sizes), 1))
+        return Timing(seconds)
 
-def _replays(db: str, least: Timing, runs: int) -> Iterator[Row]:
-    yield within("replay, against the floor", call(lambda: replay(db), runs), least, 12)
-    yield bound("the same, with the market alone and no index", call(lambda: replay(db, ()), runs), least)
-    yield bound("the same, only reading the events", call(lambda: read(db), runs), least)
+    rebuilt = timed(lambda: command("rebuild", "--db", db), 1)
+    backtested = timed(lambda: command("backtest", rulebook, "--db", db))
+    work = [
+        ("`rebuild`, which is that `close` with no rule and no check of the data", rebuilt, None),
+        ("replay, against the floor", timed(lambda: replay(db)), 12.0),
+        ("the same, with the market alone and no index", timed(lambda: replay(db, ())), None),
+        ("the same, only reading the events", timed(lambda: read(db)), None),
+        ("`backtest` of one index of 100, reviewed quarterly, against the floor", backtested, 15.0),
+        ("the same with no index: the market and the fund", timed(lambda: replay(db, (), fund=True)), None),
+    ]
+    return Timing(floors), work
 
 
 def _start(folder: Path, db: object, size: Size) -> tuple[dict[str, Cost], list[Path]]:
