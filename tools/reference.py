@@ -61,7 +61,9 @@ def _command(name, command):
         f"`{flag}`" for flag in _SHARED_FLAGS[1:] if any(term.split()[0] == flag for term, _ in options)
     ]
     shared += ["the [reading options](#reading-options)"] * (READING_PANEL in rows)
-    own = [*rows.get("Arguments", []), *(row for row in options if row[0].split()[0] not in _SHARED_FLAGS)]
+    # Beside --with, --source is shared too. Elsewhere it has a meaning of its own.
+    left_out = (*_SHARED_FLAGS, "--source") if "`--with`" in shared else _SHARED_FLAGS
+    own = [*rows.get("Arguments", []), *(row for row in options if row[0].split()[0] not in left_out)]
     yield f"### `{' '.join([name, *arguments])}`"
     yield " ".join(respell(command.help, COMMAND_LINE).split())
     if own:

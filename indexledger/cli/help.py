@@ -72,7 +72,7 @@ def parameter_rows(parameters: Iterable[Any]) -> dict[str, list[tuple[str, str]]
     for each in parameters:
         if each.param_type_name == "argument":
             sections["Arguments"].append((each.metavar.strip("[]"), respell(each.help or "", COMMAND_LINE)))
-        elif not each.hidden:
+        else:
             sections.setdefault(getattr(each, "rich_help_panel", None) or "Options", []).append(_option(each))
     return {title: rows for title, rows in sections.items() if rows}
 

@@ -35,11 +35,13 @@ With = Annotated[
     Option(
         "--with",
         metavar="FILE",
-        help="Answer as if this file had been imported. Write RULEBOOK@DATE for an amendment, and add "
-        "--source NAME for a source's announcements.",
+        help="Answer as if this file had been imported. Write RULEBOOK@DATE for an amendment.",
     ),
 ]
-WithSource = Annotated[str | None, Option("--source", metavar="NAME", hidden=True)]
+WithSource = Annotated[
+    str | None,
+    Option("--source", metavar="NAME", help="The source whose announcements the --with files are."),
+]
 Actor = Annotated[
     str | None, Option("--actor", metavar="NAME", help="Who is recording. By default the login name.")
 ]
