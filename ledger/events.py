@@ -91,9 +91,7 @@ class PricesRecorded(DatedEvent):
     source: str
     numbers: bytes | memoryview = field(repr=False)  # int32, ascending: see `SecuritiesNumbered`
     closes: bytes | memoryview = field(repr=False)  # float64
-    volumes: bytes | memoryview = field(
-        repr=False
-    )  # float64 with NaN for none, or empty if there are none at all
+    volumes: bytes | memoryview = field(repr=False)  # float64 with NaN for none, or empty if all are none
 
     @property
     def kind(self) -> str:

@@ -64,7 +64,10 @@ class Ratings:
         return numbers
 
     def column(self, companies: Slots, measure: str) -> tuple[list[str | None], Slots]:
-        """The distinct latest values of a measure, with None for none, and each company's place there."""
+        """These companies' latest values of a measure, as two parts.
+
+        The first lists each value once, with None for no value. The second gives each company's place in it.
+        """
         row = self._names.measure.get(measure, 0)
         values = self._latest[row if row < len(self._latest) else 0].take(companies)
         distinct = sorted(set(values.tolist()))

@@ -161,7 +161,10 @@ def _still_needed(kept: dict[date, T], day: date) -> dict[date, T]:
 
 
 def _worth_keeping(ratings: dict[date, Ratings], day: date) -> dict[date, Ratings]:
-    """Recent ratings, and each month's first, from which those of an earlier ratings date can be read on."""
+    """The ratings to keep in memory: the recent ones, and the first of each month.
+
+    A screen may ask about an earlier date, and reading forward from that month's ratings is quick.
+    """
     firsts = {(then.year, then.month): then for then in sorted(ratings, reverse=True)}.values()
     return {
         then: each

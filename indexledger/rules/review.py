@@ -152,17 +152,15 @@ def _verdicts(
     """A verdict on each company: those ranked, then those of an included index, and then the ineligible."""
     grounds, values = judgement.grounds, valuation.values
     figures = _figures(frame.measures, [*chosen, *included, *failed])
-    outcomes = map(
-        _OUTCOMES.__getitem__, zip(map(members.__contains__, chosen), chosen.values(), strict=True)
-    )
-    steps = map(("selection", "").__getitem__, chosen.values())
+    outcomes = (_OUTCOMES[name in members, is_in] for name, is_in in chosen.items())
+    steps: Iterable[str] = ("" if is_in else "selection" for is_in in chosen.values())
     verdicts = _rows(
         chosen, count(1), map(values.get, chosen), outcomes, steps, map(grounds.get, chosen), figures
     )
     for name in included:
         why = [judgement.ground("included", index=frame.index_day.rules.include)]
         verdicts.append(Verdict(name, None, None, _OUTCOMES[name in members, True], "", why, next(figures)))
-    outcomes = map(("out", "delete").__getitem__, map(members.__contains__, failed))
+    outcomes = (_OUTCOMES[name in members, False] for name in failed)
     steps = map(judgement.fell_at.get, failed, repeat("screen"))
     return verdicts + _rows(
         failed, repeat(None), repeat(None), outcomes, steps, map(grounds.get, failed), figures

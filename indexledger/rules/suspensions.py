@@ -87,8 +87,7 @@ def may_expire(index_day: IndexDay) -> bool:
 
 def may_return(index_day: IndexDay) -> bool:
     """Whether any security that left while suspended could be reinstated."""
-    departures = map(index_day.index.history.departures.get, index_day.market.suspensions.recent)
-    return any(left.suspended for left in filter(None, departures))
+    return bool(index_day.suspended_leavers())
 
 
 def decide_expiries(index_day: IndexDay, lookback: Lookback) -> list[SuspensionExpired]:

@@ -184,7 +184,10 @@ def _apply_quarterly_test(
 
 @lru_cache(maxsize=4)
 def _test_days(calendars: Calendars, year: int) -> dict[date, date]:
-    """The days around a year on which any exchange's quarterly changes apply, each with its third Friday."""
+    """Each day on which some exchange applies quarterly share changes, with that quarter's third Friday.
+
+    The December before `year` is included, since holidays can delay its changes into January.
+    """
     months = [date(year - 1, 12, 1), *(date(year, month, 1) for month in _QUARTERS.months)]
     days = {
         effective_day(_QUARTERS, nominal_day(_QUARTERS.day, month), calendars[name])
