@@ -27,7 +27,7 @@ weight_by = "calm"
 measures = {{ risk = "volatility({window})", calm = "1 / risk" }}
 review = {{ months = [3, 6, 9, 12], size = {size}, rank_by = "risk", order = "ascending" }}
 """
-_TO_READ = "cattrs, sqlalchemy.dialects.sqlite, typer, pydantic.types"  # Typer parses options with pydantic
+_TO_READ = "cattrs, click, sqlalchemy.dialects.sqlite"
 _TO_REPLAY = f"{_TO_READ}, numpy"
 _TO_IMPORT = f"{_TO_REPLAY}, eventsourcing.application, polars"
 

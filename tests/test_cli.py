@@ -11,15 +11,14 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-import typer
 
 from indexledger import __version__
-from indexledger.cli import _application
+from indexledger.cli import program
 from indexledger.cli.output import warn
 from ledger.events import EVENT_TYPES
 from tests.support import BASE, ROOT, Books, index, run
 
-COMMANDS = typer.main.get_command(_application("")).commands
+COMMANDS = program().commands
 NAME = '=HYPERLINK("x") [red]\x1b[2J\x07 Ünï'
 # Each command that answers with records, and a way to ask it.
 QUERIES = {
@@ -127,10 +126,11 @@ def test_help_has_an_example_that_the_command_accepts(name):
     assert not re.search(r"[<{]\w|None|\.\.\.\.", ran.out)  # Python's types and defaults
     assert max(map(len, ran.out.splitlines())) <= 80
     assert [flag for flag in flags(command) if f"  {flag} " not in ran.out] == []
-    for example in command.epilog.splitlines():
+    for example in command.examples:
         assert f"indexledger {example}" in " ".join(ran.out.replace("\\\n", "").split())
         assert {word for word in shlex.split(example) if word.startswith("--")} <= flags(command)
     assert "--db" in flags(command)
+    assert len({each.opts[0] for each in command.params}) == len(command.params)  # no flag has two meanings
     if "--actor" in flags(command):
         assert {"--reason", "--dry-run"} <= flags(command)
 
@@ -254,8 +254,17 @@ def test_level_loads_only_what_it_reads_with(kept):
     shown, loaded = loaded_by("level", "X", "--db", kept.location)
     assert "1,000.00" in shown
     assert "indexledger.queries.levels" in loaded
-    assert not loaded & {"numpy", "polars", "rich", "alembic", "eventsourcing", "holidays", "stdnum"}
-    assert not loaded & {"indexledger.display.fitting", "indexledger.display.text", "indexledger.cli.help"}
+    assert not loaded & {
+        "numpy",
+        "polars",
+        "pydantic",
+        "rich",
+        "alembic",
+        "eventsourcing",
+        "holidays",
+        "stdnum",
+    }
+    assert not loaded & {"indexledger.display.fitting", "indexledger.display.text"}
     assert not loaded & {"indexledger.commands", "ledger.batch", "projections.replay"}
     areas = {name.rpartition(".")[2] for name in loaded if name.startswith("indexledger.records.")}
     assert areas <= {"table", "answers", "journal", "checks", "audit"}

@@ -7,13 +7,12 @@ import shutil
 
 import attrs
 import pytest
-import typer
 from fastapi.testclient import TestClient
 
 from indexledger import Ledger, Records
 from indexledger.api.arguments import Day, Moment, day
 from indexledger.api.operations import Topic, operations, query
-from indexledger.cli import _application
+from indexledger.cli import program
 from indexledger.web.access import Token
 from indexledger.web.app import create_app
 from tests.keys import key_file, public_key
@@ -163,10 +162,7 @@ def test_every_example_in_the_help_runs_on_the_demo(tmp_path, monkeypatch):
         "MOMENTUM", universe="DEVELOPED-EUROPE", currency="EUR", base="2024-06-28", more=formulas
     )
     (folder / "momentum.toml").write_text(momentum)
-    examples = {
-        name: each.epilog.splitlines()
-        for name, each in typer.main.get_command(_application("")).commands.items()
-    }
+    examples = {name: each.examples for name, each in program().commands.items()}
     late = "import late.csv --kind prices --reason Late"
     proposal = [*examples["signer"], *examples["four-eyes"], f"{late} --key ana"]
     before = {"four-eyes": examples["signer"], "approve": proposal, "reject": proposal, "accept": [late]}

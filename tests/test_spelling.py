@@ -5,11 +5,10 @@ import re
 from pathlib import Path
 
 import pytest
-import typer
 from fastapi.testclient import TestClient
 
 from indexledger import Ledger, LedgerError
-from indexledger.cli import _application, main
+from indexledger.cli import main, program
 from indexledger.spelling import COMMAND_LINE, EXPLORER, SERVICE, respell
 from indexledger.web.app import create_app
 
@@ -65,7 +64,7 @@ def names(core_strings):
 
 
 def test_the_command_line_spells_every_name_with_its_own_commands_and_flags(names):
-    commands = typer.main.get_command(_application("")).commands
+    commands = program().commands
     flags = {flag for command in commands.values() for each in command.params for flag in each.opts}
     for words in (respell(name, COMMAND_LINE) for name in names):
         assert not re.search(r"[=(]|ReadOptions", words), words

@@ -15,13 +15,12 @@ from types import NoneType
 from typing import get_args, get_origin, get_type_hints
 
 import attrs
-import typer
 
 from indexledger import Ledger, ReadOptions, Records, records
 from indexledger.api.operations import Topic, operations
-from indexledger.cli import _application
+from indexledger.cli import program
 from indexledger.cli.help import parameter_rows
-from indexledger.cli.options import READING_PANEL
+from indexledger.cli.options import READING_SECTION
 from indexledger.spelling import COMMAND_LINE, respell
 from indexledger.web.app import create_app
 
@@ -42,15 +41,15 @@ _TYPES = {
 
 
 def commands():
-    group = typer.main.get_command(_application(""))
+    group = program()
     for topic in Topic:
         yield f"## {topic}"
         for name, command in group.commands.items():
-            if command.rich_help_panel == topic:
+            if command.topic == topic:
                 yield from _command(name, command)
     yield "## Reading options"
     yield "These flags say how to read a file. [Read a vendor's layout](layouts.md) has examples."
-    yield _flags(parameter_rows(group.commands["import"].params)[READING_PANEL])
+    yield _flags(parameter_rows(group.commands["import"].params)[READING_SECTION])
 
 
 def _command(name, command):
@@ -60,12 +59,12 @@ def _command(name, command):
     shared = [
         f"`{flag}`" for flag in _SHARED_FLAGS[1:] if any(term.split()[0] == flag for term, _ in options)
     ]
-    shared += ["the [reading options](#reading-options)"] * (READING_PANEL in rows)
+    shared += ["the [reading options](#reading-options)"] * (READING_SECTION in rows)
     # Beside --with, --source is shared too. Elsewhere it has a meaning of its own.
     left_out = (*_SHARED_FLAGS, "--source") if "`--with`" in shared else _SHARED_FLAGS
     own = [*rows.get("Arguments", []), *(row for row in options if row[0].split()[0] not in left_out)]
     yield f"### `{' '.join([name, *arguments])}`"
-    yield " ".join(respell(command.help, COMMAND_LINE).split())
+    yield " ".join(respell(command.description, COMMAND_LINE).split())
     if own:
         yield _flags(own)
     gives = [_returns(each.returns) for each in operations(Ledger).values() if each.command == name]

@@ -1,25 +1,25 @@
 """The command line. Its commands are derived from the operations of `Ledger`.
 
 deriving, options  an operation as a command, and its parameters as arguments and options
+help               the classes of the program and its commands, with their help
 call               running a command, and the default way to print its answer
 layouts, commands  the answers that need their own layout, and the hand-written commands
 """
 
 import sys
 from collections.abc import Sequence
-from typing import Annotated, Any
 
-import typer
-from typer.core import TyperCommand, TyperGroup
+import click
 
 from indexledger import InputError, LedgerError, __version__
 from indexledger.api.commits import watching_commits
 from indexledger.cli.deriving import command_names, load
-from indexledger.cli.options import Db
-from indexledger.cli.output import prepare_streams, report_failure
+from indexledger.cli.help import Program
+from indexledger.cli.options import DB, Flag
+from indexledger.cli.output import discard_unwritable_output, prepare_streams, report_failure
 from indexledger.display import printable
 
-FAILED_AFTER_RECORDING, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED_AFTER_RECORDING, CUT_OFF, BAD_INPUT, INTERRUPTED = 1, 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -27,8 +27,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     prepare_streams()
     with watching_commits() as commits:
         try:
-            _application(words[0] if words else "")(words, prog_name="indexledger")
+            _run(words)
         except BaseException as error:
+            if isinstance(error, BrokenPipeError) and not commits:  # as with `| head`
+                discard_unwritable_output()
+                sys.exit(CUT_OFF)
             receipts = [commit.sentence for commit in commits]
             if failure := _failure(error, has_recorded=bool(commits)):
                 status, message = failure
@@ -39,6 +42,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
 
 
+def _run(words: list[str]) -> None:
+    """Run a command. Click's own `main` would hide an interrupt or a closed pipe from `_failure`."""
+    group = program(words[0] if words else "")
+    try:
+        with group.make_context("indexledger", words) as context:
+            group.invoke(context)
+    except click.exceptions.Exit as done:
+        sys.exit(done.exit_code)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+
+
 def _failure(error: BaseException, *, has_recorded: bool) -> tuple[int, str] | None:
     """The exit status and the message for an error. None for a command's deliberate exit, or for a bug."""
     if isinstance(error, InputError):
@@ -46,61 +62,36 @@ def _failure(error: BaseException, *, has_recorded: bool) -> tuple[int, str] | N
     if isinstance(error, LedgerError):
         # Indented, so that a name with a line break cannot start a line that looks like a receipt.
         return BAD_INPUT, str(error).replace("\n", "\n  ")
-    # Typer turns an interrupt into an exit, unless it comes while the command is being loaded.
-    if isinstance(error, KeyboardInterrupt) or (isinstance(error, SystemExit) and error.code == INTERRUPTED):
+    if isinstance(error, KeyboardInterrupt | EOFError):  # the second is Ctrl-D at the passphrase
         return INTERRUPTED, "Interrupted. A batch is recorded whole or not at all, so run the command again."
     if isinstance(error, MemoryError):
         ending = "" if has_recorded else " Nothing was recorded."
         return BAD_INPUT, f"That needs more memory than this process may have.{ending}"
+    if isinstance(error, BrokenPipeError):
+        return BAD_INPUT, "The output was cut off, since its reader has gone."
     if isinstance(error, OSError):
         name = printable(str(error.filename or "A file"))
         return BAD_INPUT, f"{name} cannot be used: {error.strerror}. Check the path and the disk."
-    # Typer exits quietly when a pipe is closed, but after a write the user must be told.
-    if has_recorded and isinstance(error, SystemExit) and isinstance(error.__context__, BrokenPipeError):
-        return BAD_INPUT, "The output was cut off, since its reader has gone."
     return None
 
 
-class _Subcommand(TyperCommand):
-    """A command with our own help, since Typer's help shows Python's types.
-
-    The parameters are typed `Any` because Click's classes differ between its releases.
-    """
-
-    def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        arguments = [each.metavar or "" for each in self.params if each.param_type_name == "argument"]
-        return [*arguments, "[OPTIONS]"]
-
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        from indexledger.cli.help import describe_command
-
-        describe_command(self, ctx, formatter)
-
-
-class _Program(TyperGroup):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        from indexledger.cli.help import describe_program
-
-        describe_program(self, ctx, formatter)
-
-
-def _application(asked: str) -> typer.Typer:
-    application = typer.Typer(
-        cls=_Program,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-    )
-    application.callback()(_root)
+def program(asked: str = "") -> Program:
+    """The program with all its commands, or with only the one `asked` for, which is quicker to load."""
     names = command_names()
-    # Loading only the command asked for keeps a query's start-up short.
-    for name in [asked] if asked in names else sorted(set(names.values())):
-        function, topic, examples = load(names[name])
-        application.command(name, cls=_Subcommand, epilog="\n".join(examples), rich_help_panel=topic)(
-            function
-        )
-    return application
+    wanted = [asked] if asked in names else sorted(set(names.values()))
+    version = Flag(
+        "--version",
+        is_flag=True,
+        default=False,
+        callback=_show_version,
+        is_eager=True,
+        help="Show the release.",
+    )
+    return Program(
+        commands={name: load(names[name]) for name in wanted},
+        params=[DB, version],
+        help="An event-sourced ledger for equity indices: any date, as known at any moment.",
+    )
 
 
 def _command_first(words: list[str]) -> list[str]:
@@ -111,16 +102,7 @@ def _command_first(words: list[str]) -> list[str]:
     )
 
 
-def _show_version(asked: bool) -> None:
+def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
     if asked:
         print(f"indexledger {__version__}")
-        raise typer.Exit
-
-
-def _root(
-    db: Db = None,
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the release.")
-    ] = False,
-) -> None:
-    """An event-sourced ledger for equity indices: any date, as known at any moment."""
+        context.exit()

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from getpass import getpass
@@ -31,7 +31,7 @@ class Call:
     given: dict[str, Any]  # the user's arguments, by parameter name
     db: str | None
     key: Path | None = None
-    supposed: list[Path] | None = None  # the files of `--with`
+    supposed: Sequence[Path] = ()  # the files of `--with`
     style: Style = Style.TABLE
     supposed_source: str | None = None  # whose announcements those files are
 
@@ -103,7 +103,7 @@ def ask_passphrase() -> str:
 
 
 @contextmanager
-def _what_if(ledger: Ledger, paths: list[Path], source: str | None) -> Iterator[Ledger]:
+def _what_if(ledger: Ledger, paths: Sequence[Path], source: str | None) -> Iterator[Ledger]:
     dated = {path: found for path in paths if not path.exists() and (found := _DATED.fullmatch(str(path)))}
     days = {found[2] for found in dated.values()}
     if len(days) > 1:

@@ -1,13 +1,14 @@
 """What `--help` prints: how to start or an example first, and then the reference, in the user's words."""
 
 import re
-from collections.abc import Iterable
-from enum import Enum
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from inspect import cleandoc
+from typing import cast
 
-from typer.core import TyperCommand, TyperGroup
+import click
 
 from indexledger.api.operations import Topic
+from indexledger.cli.options import Flag
 from indexledger.spelling import COMMAND_LINE, respell
 
 _FIRST_STEPS = [
@@ -20,34 +21,53 @@ _WIDEST_TERM = 26
 _PIECE = re.compile(r"""(?:--\S+ (?!-))?(?:"[^"]*"|\S+)""")  # a word, or an option with its value
 
 
-def describe_program(program: TyperGroup, context: Any, page: Any) -> None:
-    page.write_text(program.help)
-    page.write_paragraph()
-    page.write_usage(context.command_path, "COMMAND [OPTIONS]")
-    with page.section("To start"):
-        page.write_dl(_FIRST_STEPS)
-    commands: dict[str, Any] = dict(program.commands)
-    with page.section("A day's work"):
-        page.write_dl([(name, commands[name].help.partition("\n")[0]) for name in DAYS_WORK])
-    with page.section("All commands"):
-        page.write_dl(
-            [
-                (topic, ", ".join(name for name, each in commands.items() if each.rich_help_panel == topic))
-                for topic in Topic
-            ]
-        )
-    _parameters(program.get_params(context), page)
+class Command(click.Command):
+    """A command, with the topic under which it is listed and some examples of its use."""
+
+    def __init__(
+        self,
+        name: str,
+        run: Callable[..., None],
+        parameters: Sequence[click.Parameter],
+        description: str,
+        topic: Topic,
+        examples: Sequence[str],
+    ) -> None:
+        super().__init__(name, callback=run, params=list(parameters))
+        self.description, self.topic, self.examples = cleandoc(description), topic, examples
+
+    def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
+        return [
+            *(each.metavar or "" for each in self.params if isinstance(each, click.Argument)),
+            "[OPTIONS]",
+        ]
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        self.format_usage(ctx, formatter)
+        formatter.write_paragraph()
+        formatter.write_text(respell(self.description, COMMAND_LINE))
+        with formatter.section("Examples" if len(self.examples) > 1 else "Example"):
+            for example in self.examples:
+                formatter.write(_continued(example, formatter.width))
+        _parameters(self.get_params(ctx), formatter)
 
 
-def describe_command(command: TyperCommand, context: Any, page: Any) -> None:
-    command.format_usage(context, page)
-    page.write_paragraph()
-    page.write_text(respell(command.help or "", COMMAND_LINE))
-    examples = (command.epilog or "").splitlines()
-    with page.section("Examples" if len(examples) > 1 else "Example"):
-        for example in examples:
-            page.write(_continued(example, page.width))
-    _parameters(command.get_params(context), page)
+class Program(click.Group):
+    """The `indexledger` command, whose help starts with what a new user needs."""
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        commands = cast(dict[str, Command], self.commands)
+        formatter.write_text(self.help or "")
+        formatter.write_paragraph()
+        formatter.write_usage(ctx.command_path, "COMMAND [OPTIONS]")
+        with formatter.section("To start"):
+            formatter.write_dl(_FIRST_STEPS)
+        with formatter.section("A day's work"):
+            formatter.write_dl([(name, commands[name].description.partition("\n")[0]) for name in DAYS_WORK])
+        with formatter.section("All commands"):
+            names = {topic: [name for name in commands if commands[name].topic is topic] for topic in Topic}
+            formatter.write_dl([(topic, ", ".join(own)) for topic, own in names.items()])
+        _parameters(self.get_params(ctx), formatter)
 
 
 def _continued(example: str, width: int) -> str:
@@ -60,30 +80,32 @@ def _continued(example: str, width: int) -> str:
     return " \\\n".join(lines) + "\n"
 
 
-def _parameters(parameters: Iterable[Any], page: Any) -> None:
+def _parameters(parameters: Iterable[click.Parameter], page: click.HelpFormatter) -> None:
     for title, rows in parameter_rows(parameters).items():
         with page.section(title):
             page.write_dl(rows, col_max=_WIDEST_TERM)
 
 
-def parameter_rows(parameters: Iterable[Any]) -> dict[str, list[tuple[str, str]]]:
+def parameter_rows(parameters: Iterable[click.Parameter]) -> dict[str, list[tuple[str, str]]]:
     """The rows of a command's help, by section. Each is an argument or option, and its meaning."""
     sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
     for each in parameters:
-        if each.param_type_name == "argument":
-            sections["Arguments"].append((each.metavar.strip("[]"), respell(each.help or "", COMMAND_LINE)))
+        if isinstance(each, click.Option):
+            sections.setdefault(each.section if isinstance(each, Flag) else "Options", []).append(
+                _option(each)
+            )
         else:
-            sections.setdefault(getattr(each, "rich_help_panel", None) or "Options", []).append(_option(each))
+            term = each.human_readable_name.strip("[]")
+            sections["Arguments"].append((term, respell(each.help or "", COMMAND_LINE)))
     return {title: rows for title, rows in sections.items() if rows}
 
 
-def _option(option: Any) -> tuple[str, str]:
-    term, text, default = ", ".join(option.opts), respell(option.help or "", COMMAND_LINE), option.default
+def _option(option: click.Option) -> tuple[str, str]:
+    term, text = ", ".join(option.opts), respell(option.help or "", COMMAND_LINE)
     if option.is_flag:
         return term, text
     if option.required:
         text += " Required."
-    elif default not in (None, "", 0):
+    elif default := option.to_info_dict()["default"]:
         text += f" By default {default}."
-    choices = "|".join(each.value for each in type(default)) if isinstance(default, Enum) else None
-    return f"{term} {option.metavar or choices or option.name.upper()}", text
+    return f"{term} {option.metavar}", text

@@ -1,11 +1,10 @@
 """A command's arguments and options: those derived from its operation, and those that only commands have."""
 
-import inspect
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 from indexledger import ReadOptions
 from indexledger.api.operations import Operation
@@ -23,38 +22,44 @@ class Switch(StrEnum):
     OFF = "off"
 
 
-Db = Annotated[
-    str | None,
-    Option(
-        "--db", metavar="PATH_OR_URL", help="The ledger. By default INDEXLEDGER_DB, or else ./indexledger.db."
-    ),
-]
-Format = Annotated[Style, Option("--format", help="csv and json have full precision.", case_sensitive=False)]
-With = Annotated[
-    list[Path] | None,
-    Option(
-        "--with",
-        metavar="FILE",
-        help="Answer as if this file had been imported. Write RULEBOOK@DATE for an amendment.",
-    ),
-]
-WithSource = Annotated[
-    str | None,
-    Option("--source", metavar="NAME", help="The source whose announcements the --with files are."),
-]
-Actor = Annotated[
-    str | None, Option("--actor", metavar="NAME", help="Who is recording. By default the login name.")
-]
-Key = Annotated[
-    Path | None,
-    Option("--key", metavar="FILE", help="The private key that signs. By default INDEXLEDGER_KEY."),
-]
-Reason = Annotated[str | None, Option("--reason", metavar="TEXT", help="Why. It is kept with the batch.")]
-DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and record nothing.")]
+class Flag(click.Option):
+    """An option, with the section of the help that lists it. `name` is that of its Python parameter."""
 
-READING_PANEL = "Where a file does not say"
+    def __init__(self, flag: str, name: str | None = None, *, section: str = "Options", **rest: Any) -> None:
+        super().__init__([flag, name] if name else [flag], **rest)
+        self.section = section
 
-# By form: the type that Typer parses, and what help calls the value.
+
+PATH = click.Path(path_type=Path)
+READING_SECTION = "Where a file does not say"
+
+
+def format_flag(words: str) -> Flag:
+    choice = click.Choice(Style, case_sensitive=False)
+    return Flag("--format", "style", type=choice, default=Style.TABLE, metavar="|".join(Style), help=words)
+
+
+DB = Flag(
+    "--db", metavar="PATH_OR_URL", help="The ledger. By default INDEXLEDGER_DB, or else ./indexledger.db."
+)
+FORMAT = format_flag("csv and json have full precision.")
+WITH = Flag(
+    "--with",
+    "supposed",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Answer as if this file had been imported. Write RULEBOOK@DATE for an amendment.",
+)
+WITH_SOURCE = Flag(
+    "--source", "supposed_source", metavar="NAME", help="The source whose announcements the --with files are."
+)
+ACTOR = Flag("--actor", metavar="NAME", help="Who is recording. By default the login name.")
+KEY = Flag("--key", type=PATH, metavar="FILE", help="The private key that signs. By default INDEXLEDGER_KEY.")
+REASON = Flag("--reason", metavar="TEXT", help="Why. It is kept with the batch.")
+DRY_RUN = Flag("--dry-run", is_flag=True, default=False, help="Show what would happen, and record nothing.")
+
+# By form: the type that Click parses, and what help calls the value.
 _FORMS: dict[Form, tuple[Any, str | None]] = {
     Form.TEXT: (str, None),
     Form.DAY: (str, "DATE"),
@@ -63,10 +68,11 @@ _FORMS: dict[Form, tuple[Any, str | None]] = {
     Form.WHOLE: (int, "N"),
     Form.NUMBER: (float, "N"),
     Form.CODES: (str, "CODE,..."),
-    Form.REPEATED: (list[str], "COLUMN=VALUE"),
-    Form.PATH: (Path, "FILE"),
-    Form.FILES: (list[Path], "FILE"),
+    Form.REPEATED: (str, "COLUMN=VALUE"),
+    Form.PATH: (PATH, "FILE"),
+    Form.FILES: (PATH, "FILE"),
 }
+_REPEATED = Form.REPEATED, Form.FILES
 # What help calls a parameter's value, where the default word would say too little.
 _VALUES = {
     "actor": "NAME",
@@ -94,46 +100,49 @@ _VALUES = {
 }
 
 
-def option(name: str, hint: Any, default: Any = None) -> inspect.Parameter:
-    """A parameter of the function from which Typer makes a command."""
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)
-
-
-def derived(operation: Operation, parameter: Parameter) -> inspect.Parameter:
+def derived(operation: Operation, parameter: Parameter) -> click.Parameter:
     if parameter.is_positional and parameter.name not in operation.flags:
         return _argument(parameter)
     kind, value = _FORMS[parameter.form]
-    default = parameter.default or None if kind == list[str] else parameter.default
+    is_repeated, is_reading = parameter.form in _REPEATED, parameter in parameters_of(ReadOptions)
+    default = None if is_repeated else parameter.default
     if kind is str and default is not None:
         default = ",".join(default) if parameter.form is Form.CODES else str(default)
-    is_reading = parameter in parameters_of(ReadOptions)
-    # A layout may be a built-in one's name, and not a path.
-    kind = str if is_reading and kind is Path else kind
+    if is_reading and kind is PATH:
+        kind = str  # a layout may be a built-in one's name, and not a path
+    elif kind is int and default is None:
+        kind = click.IntRange(min=1)
     if parameter.form is not Form.MOMENT:  # `against` is a moment in one command, and an index in others
         value = _VALUES.get(parameter.name, value or parameter.name.upper())
-    flag = Option(
-        operation.flags.get(parameter.name, parameter.flag),
-        metavar=None if kind is bool else value,
-        help=parameter.help,
-        min=1 if kind is int and default is None else None,
-        rich_help_panel=READING_PANEL if is_reading else None,
-    )
     # `reason` is optional here, since the operation gives its own error for a missing reason.
     is_required = parameter.is_required and parameter.name != "reason"
-    hint = Annotated[kind, flag]  # type: ignore[valid-type]
-    return option(parameter.name, hint, inspect.Parameter.empty if is_required else default)
+    settings: dict[str, Any] = {"required": True} if is_required else {"default": default}
+    settings |= {"is_flag": True} if kind is bool else {"type": kind, "metavar": value}
+    return Flag(
+        operation.flags.get(parameter.name, parameter.flag),
+        parameter.name,
+        section=READING_SECTION if is_reading else "Options",
+        multiple=is_repeated,
+        help=parameter.help,
+        **settings,
+    )
 
 
-def _argument(parameter: Parameter) -> inspect.Parameter:
+def _argument(parameter: Parameter) -> click.Argument:
     kind, value = _FORMS[parameter.form]
-    value = value if parameter.form in (Form.PATH, Form.FILES) else parameter.name.upper()
+    value = value if kind is PATH else parameter.name.upper()
     if parameter.form is Form.SWITCH:
-        kind, value = Switch, "on|off"
-    elif parameter.form in (Form.FILES, Form.CODES):
-        kind, value = list[Path] if parameter.form is Form.FILES else list[str], f"{value}..."
-    metavar = value if parameter.is_required else f"[{value}]"
-    hint = Annotated[kind, Argument(metavar=metavar, help=parameter.help, case_sensitive=False)]  # type: ignore[valid-type]
-    return option(parameter.name, hint, inspect.Parameter.empty if parameter.is_required else None)
+        kind, value = click.Choice(Switch, case_sensitive=False), "|".join(Switch)
+    if is_list := parameter.form in (Form.FILES, Form.CODES):
+        value = f"{value}..."
+    return click.Argument(
+        [parameter.name],
+        required=parameter.is_required,
+        type=kind,
+        nargs=-1 if is_list else 1,
+        metavar=value if parameter.is_required else f"[{value}]",
+        help=parameter.help,
+    )
 
 
 def for_python(parameter: Parameter, value: Any) -> Any:
@@ -142,4 +151,4 @@ def for_python(parameter: Parameter, value: Any) -> Any:
         return value is Switch.ON
     if parameter.form is Form.CODES and isinstance(value, str):
         return [code.strip() for code in value.split(",") if code.strip()]
-    return None if value == [] else value
+    return (list(value) or None) if isinstance(value, tuple) else value

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import typer
+import click
 
 from indexledger import Records
 from indexledger.cli.options import Style
@@ -55,7 +55,7 @@ def show(
     elif width := screen_width():
         _show_fitted(records, width, [*hide, *idle_columns(records)], heading, rest)
     else:
-        typer.echo("\n".join(whole_table(records, [*hide, *idle_columns(records)])))
+        click.echo("\n".join(whole_table(records, [*hide, *idle_columns(records)])))
     for note in records.notes:
         is_warning = note.startswith("WHAT IF")
         _write(
@@ -77,8 +77,8 @@ def _show_fitted(records: Records[Any], width: int, hide: Collection[str], headi
         say(fitted.heading[0].upper() + fitted.heading[1:])
     titles, body = table_lines(fitted, width)
     for line in titles:
-        typer.secho(line, bold=True)
-    typer.echo("\n".join(body))
+        click.secho(line, bold=True)
+    click.echo("\n".join(body))
     if fitted.left_out:
         _write(f"{fitted.left_out} For all, {rest}.", dim=True)
 
@@ -88,7 +88,7 @@ def emit(document: str) -> None:
     if sys.stdout.isatty():
         document = "\n".join(map(printable, document.split("\n")))
     sys.stdout.flush()
-    typer.echo(document.encode(errors="replace"), nl=False)
+    click.echo(document.encode(errors="replace"), nl=False)
 
 
 def _write(text: str, *, err: bool = False, **look: Any) -> None:
@@ -97,7 +97,7 @@ def _write(text: str, *, err: bool = False, **look: Any) -> None:
         from indexledger.display.text import paragraph
 
         text = "\n".join(paragraph(text, width))
-    typer.echo(typer.style(text, **look) if look else text, err=err)
+    click.echo(click.style(text, **look) if look else text, err=err)
 
 
 def say(text: str, *, style: Style = Style.TABLE) -> None:
@@ -107,7 +107,7 @@ def say(text: str, *, style: Style = Style.TABLE) -> None:
 
 def say_verbatim(line: str) -> None:
     """Print a line without wrapping it, so that it can be copied."""
-    typer.echo(printable(line))
+    click.echo(printable(line))
 
 
 def say_title(title: str) -> None:
@@ -173,10 +173,14 @@ def report_failure(message: str, receipts: list[str]) -> None:
     except OSError:
         with suppress(OSError):
             say_notes(receipts)
+    discard_unwritable_output()
+
+
+def discard_unwritable_output() -> None:
+    """Otherwise Python would try to flush it again at exit, and change the status to 120."""
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()
         except OSError:
-            # Discard the output, or Python would flush it again at exit and change the status to 120.
             with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
                 os.dup2(nowhere.fileno(), stream.fileno())

@@ -1,8 +1,7 @@
 """What a command prints when it has recorded a batch, or copied the ledger."""
 
 import shlex
-
-import typer
+import sys
 
 from indexledger.api.commits import receipt_line
 from indexledger.cli.options import Style
@@ -36,7 +35,7 @@ def acknowledge(receipt: Receipt, *, dry_run: bool, style: Style = Style.TABLE) 
         say("Dry run: nothing was recorded." if dry_run else "Nothing new to record.", style=style)
     if isinstance(receipt, CloseReceipt) and receipt.stopped:
         _explain_stop(receipt.findings[0], receipt.held)
-        raise typer.Exit(FOUND_SOMETHING)
+        sys.exit(FOUND_SOMETHING)
 
 
 def _explain_stop(finding: Finding, held: tuple[str, ...]) -> None:

@@ -6,10 +6,9 @@ import subprocess
 from contextlib import closing
 
 import pytest
-import typer
 
 from indexledger import Ledger, LedgerError, StorageError
-from indexledger.cli import _application
+from indexledger.cli import program
 from ledger.authority import SignerRegistered
 from ledger.batch import Batch
 from ledger.database import Database
@@ -183,7 +182,7 @@ def test_a_key_that_ssh_keygen_made_with_a_passphrase(books, monkeypatch):
 
 
 def test_every_command_that_writes_takes_a_key():
-    commands = typer.main.get_command(_application("")).commands
+    commands = program().commands
     flags = {name: {each.name for each in command.params} for name, command in commands.items()}
     writers = {name for name in flags if flags[name] & {"actor", "dry_run"}}
     assert {"rebuild", "restore", "close"} <= writers

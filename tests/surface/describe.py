@@ -10,7 +10,6 @@ from importlib import import_module
 from pathlib import Path
 
 import attrs
-import typer
 
 import indexledger
 from indexledger import Ledger, ReadOptions, Records, cli, records
@@ -75,7 +74,7 @@ def _columns():
 
 
 def _commands():
-    group = typer.main.get_command(cli._application(""))
+    group = cli.program()
     return {name: _flags(command) for name, command in {"": group, **group.commands}.items()}
 
 
@@ -84,7 +83,8 @@ def _flags(command):
     flags = {f"argument {place}": {"required": each.required} for place, each in enumerate(arguments, 1)}
     for option in command.params:
         if option not in arguments:
-            spec = {"required": option.required, "switch": option.is_flag, "default": repr(option.default)}
+            default = option.to_info_dict()["default"]
+            spec = {"required": option.required, "switch": option.is_flag, "default": repr(default)}
             flags |= dict.fromkeys([*option.opts, *option.secondary_opts], spec)
     return flags
 

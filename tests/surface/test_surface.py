@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 
 import pytest
 
@@ -39,14 +40,19 @@ def _differences(section, was, now):
                 yield f"{name} has changed"
 
 
+def _loaded(text):
+    """A default such as <Style.TABLE: 'table'> is reduced to its value, which is all that a user types."""
+    return json.loads(re.sub(r"<[\w.]+: ('\w+')>", r"\1", text))
+
+
 @pytest.fixture(scope="module")
 def surface():
-    return json.loads(json.dumps(describe()))
+    return _loaded(json.dumps(describe()))
 
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_all_that_a_release_offered_is_still_there(surface, release):
-    assert list(breaks(json.loads((HERE / f"{release}.json").read_text()), surface)) == []
+    assert list(breaks(_loaded((HERE / f"{release}.json").read_text()), surface)) == []
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
 """Hand-written commands, which no `Ledger` method declares.
 
-Each module defines `command`, `TOPIC` and `EXAMPLES`.
+Each module defines `command`, its `PARAMETERS`, `TOPIC` and `EXAMPLES`.
 """

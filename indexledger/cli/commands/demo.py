@@ -2,15 +2,14 @@ import textwrap
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated
 
-from typer import Argument, Option
+from click import Argument
 
 from indexledger import Ledger, MissingExtraError
 from indexledger.api.commits import watching_commits
 from indexledger.api.operations import Topic
 from indexledger.cli.invocation import command_line, install_line, path_word
-from indexledger.cli.options import Actor, DryRun, Key, Reason, Style
+from indexledger.cli.options import ACTOR, DRY_RUN, KEY, PATH, REASON, Flag, Style
 from indexledger.cli.output import say, say_title, say_verbatim, screen_width, show
 from indexledger.examples.demo import LEDGER, choose_folder, record
 from indexledger.examples.market import DemoMarket, read_plot
@@ -18,20 +17,25 @@ from indexledger.examples.story import DemoStory
 
 TOPIC = Topic.START
 EXAMPLES = ["demo", "demo my-demo"]
+PARAMETERS = [
+    Argument(
+        ["folder"],
+        type=PATH,
+        default="indexledger-demo",
+        metavar="[DIR]",
+        help="For its files. If that is in use, DIR-2 and so on.",
+    ),
+    ACTOR,
+    REASON,
+    DRY_RUN,
+    KEY,
+    Flag("--db", metavar="PATH_OR_URL", help=f"A new ledger. By default DIR/{LEDGER}."),
+]
 _WIDTH = 78
 
 
 def command(
-    folder: Annotated[
-        Path, Argument(metavar="[DIR]", help="For its files. If that is in use, DIR-2 and so on.")
-    ] = Path("indexledger-demo"),
-    actor: Actor = None,
-    reason: Reason = None,
-    dry_run: DryRun = False,
-    key: Key = None,
-    db: Annotated[
-        str | None, Option("--db", metavar="PATH_OR_URL", help=f"A new ledger. By default DIR/{LEDGER}.")
-    ] = None,
+    folder: Path, actor: str | None, reason: str | None, dry_run: bool, key: Path | None, db: str | None
 ) -> None:
     """Run an index of fictional companies, and tell what happened.
 

@@ -1,26 +1,21 @@
 import tomllib
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument
+from click import Argument
 
 from indexledger import Ledger
 from indexledger.api.operations import Topic
 from indexledger.cli.invocation import command_line, path_word
-from indexledger.cli.options import Db, DryRun, Key
+from indexledger.cli.options import DB, DRY_RUN, KEY, PATH
 from indexledger.cli.output import say, say_verbatim
 from indexledger.examples.folders import write_starter
 
 TOPIC = Topic.START
 EXAMPLES = ["init my-index"]
+PARAMETERS = [Argument(["folder"], type=PATH, metavar="DIR", help="A new or empty folder."), DRY_RUN, KEY, DB]
 
 
-def command(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.", show_default=False)],
-    dry_run: DryRun = False,
-    key: Key = None,
-    db: Db = None,
-) -> None:
+def command(folder: Path, dry_run: bool, key: Path | None, db: str | None) -> None:
     """Write a small commented set of input files to start from.
 
     It records nothing.

@@ -1,18 +1,41 @@
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
 
-from typer import Option
+from click import IntRange
 
 from indexledger import Ledger, LedgerError
 from indexledger.api.operations import Topic
 from indexledger.cli.call import ask_passphrase
 from indexledger.cli.commands.token import new_secret, token_name
-from indexledger.cli.options import Db, Key
+from indexledger.cli.options import DB, KEY, PATH, Flag
 from indexledger.cli.output import say, say_verbatim, warn
 
 TOPIC = Topic.SHARE
 EXAMPLES = ["serve", "serve --desk ana", "serve --tokens tokens.txt --port 8080"]
+PARAMETERS = [
+    Flag(
+        "--host",
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="Where to listen. Off loopback, reads need a token too.",
+    ),
+    Flag("--port", type=IntRange(0, 65535), default=8000, metavar="N", help="0 takes any free one."),
+    Flag("--tokens", type=PATH, metavar="FILE", help="Lines of NAME=TOKEN. By default INDEXLEDGER_TOKENS."),
+    Flag("--allow-host", multiple=True, metavar="NAME", help="A name to answer to. Repeat for more."),
+    Flag("--max-body", type=IntRange(min=1), default=32, metavar="MB", help="The largest request."),
+    Flag("--replay", type=PATH, metavar="FILE", help="Play a file of quotes as live levels."),
+    Flag("--speed", type=float, default=1, metavar="N", help="Replay this many times as fast."),
+    Flag(
+        "--workers",
+        type=IntRange(1, 64),
+        default=1,
+        metavar="N",
+        help="Processes that answer. Try one a core.",
+    ),
+    Flag("--desk", metavar="NAME", help="Let NAME work in the browser, with a token for this run only."),
+    KEY,
+    DB,
+]
 
 _NO_KEY = (
     "this ledger has signers, and the server has no signer's key, so it will refuse every write. It takes "
@@ -21,36 +44,17 @@ _NO_KEY = (
 
 
 def command(
-    host: Annotated[
-        str,
-        Option("--host", metavar="ADDRESS", help="Where to listen. Off loopback, reads need a token too."),
-    ] = "127.0.0.1",
-    port: Annotated[
-        int, Option("--port", min=0, max=65535, metavar="N", help="0 takes any free one.")
-    ] = 8000,
-    tokens: Annotated[
-        Path | None,
-        Option("--tokens", metavar="FILE", help="Lines of NAME=TOKEN. By default INDEXLEDGER_TOKENS."),
-    ] = None,
-    allow_host: Annotated[
-        list[str] | None, Option("--allow-host", metavar="NAME", help="A name to answer to. Repeat for more.")
-    ] = None,
-    max_body: Annotated[int, Option("--max-body", min=1, metavar="MB", help="The largest request.")] = 32,
-    replay: Annotated[
-        Path | None, Option("--replay", metavar="FILE", help="Play a file of quotes as live levels.")
-    ] = None,
-    speed: Annotated[float, Option("--speed", metavar="N", help="Replay this many times as fast.")] = 1,
-    workers: Annotated[
-        int, Option("--workers", min=1, max=64, metavar="N", help="Processes that answer. Try one a core.")
-    ] = 1,
-    desk: Annotated[
-        str | None,
-        Option(
-            "--desk", metavar="NAME", help="Let NAME work in the browser, with a token for this run only."
-        ),
-    ] = None,
-    key: Key = None,
-    db: Db = None,
+    host: str,
+    port: int,
+    tokens: Path | None,
+    allow_host: tuple[str, ...],
+    max_body: int,
+    replay: Path | None,
+    speed: float,
+    workers: int,
+    desk: str | None,
+    key: Path | None,
+    db: str | None,
 ) -> None:
     """Serve the web explorer, the desk, the HTTP API and live levels.
 
@@ -73,7 +77,7 @@ def command(
             ledger,
             tokens=holders,
             host=host,
-            allowed_hosts=allow_host or (),
+            allowed_hosts=allow_host,
             max_body_bytes=max_body * MEGABYTE,
             clock=live_feed.replay_clock(tape[0][0], tape[-1][0], speed) if tape else live_feed.wall_clock,
             tape=tape,
@@ -90,5 +94,5 @@ def command(
                 say("Tokens travel as plain text. Put a proxy with TLS in front of this server.")
             say("Press Ctrl-C to stop.")
             limit, session_key = max_body * MEGABYTE, app.state.sessions.key
-            orders = worker.Orders(db, holders, host, allow_host or [], limit, session_key)
+            orders = worker.Orders(db, holders, host, list(allow_host), limit, session_key)
             (main_process.Owner(app, workers, orders) if workers > 1 else server.Server(app)).run([listener])

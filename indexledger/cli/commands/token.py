@@ -1,22 +1,22 @@
 import secrets
-from typing import Annotated
 
-from typer import Argument, Option
+from click import Argument
 
 from indexledger import LedgerError
 from indexledger.api.operations import Topic
-from indexledger.cli.options import Db
+from indexledger.cli.options import DB, Flag
 from indexledger.cli.output import say_verbatim
 
 TOPIC = Topic.SHARE
 EXAMPLES = ["token operations >> tokens.txt", "token audit --read-only >> tokens.txt"]
+PARAMETERS = [
+    Argument(["name"], metavar="NAME", help="The actor of all that the token records."),
+    Flag("--read-only", is_flag=True, default=False, help="It may read, and not write."),
+    DB,
+]
 
 
-def command(
-    name: Annotated[str, Argument(metavar="NAME", help="The actor of all that the token records.")],
-    read_only: Annotated[bool, Option("--read-only", help="It may read, and not write.")] = False,
-    db: Db = None,
-) -> None:
+def command(name: str, read_only: bool, db: str | None) -> None:
     """Print a new random token for `serve`, as a line of its file of tokens."""
     say_verbatim(f"{token_name(name)}={new_secret()}" + " read-only" * read_only)
 

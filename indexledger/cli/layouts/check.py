@@ -1,6 +1,5 @@
+import sys
 import textwrap
-
-import typer
 
 from indexledger import Records
 from indexledger.cli.call import Call
@@ -18,7 +17,7 @@ def present(call: Call) -> None:
     else:
         call.show(findings)
     if findings:
-        raise typer.Exit(FOUND_SOMETHING)
+        sys.exit(FOUND_SOMETHING)
 
 
 def _list(findings: Records[Finding]) -> None:

@@ -1,4 +1,4 @@
-from typer import Exit
+import sys
 
 from indexledger.cli.call import Call
 from indexledger.cli.output import FOUND_SOMETHING, show
@@ -13,4 +13,4 @@ def present(call: Call) -> None:
     )
     show(found, call.style, empty=verdict)
     if found:
-        raise Exit(FOUND_SOMETHING)
+        sys.exit(FOUND_SOMETHING)

@@ -1,26 +1,24 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
+import click
 
 from indexledger import LedgerError, Records
 from indexledger.cli.call import Call
-from indexledger.cli.options import Format, Style
+from indexledger.cli.options import FORMAT, Flag, Style
 from indexledger.cli.output import say, say_title, screen_width, show, warn
 from indexledger.files.notice import check_notice_path, write_notice
 from indexledger.records.corrections import Restatement
 
 _ROWS_SHOWN = 40
+_FILE = click.Path(dir_okay=False, path_type=Path)
+PARAMETERS = [
+    Flag("--notice", type=_FILE, metavar="FILE", help="Write a notice for the index's users."),
+    FORMAT,
+]
 
 
-def present(
-    call: Call,
-    notice: Annotated[
-        Path | None,
-        Option("--notice", metavar="FILE", dir_okay=False, help="Write a notice for the index's users."),
-    ] = None,
-    style: Format = Style.TABLE,
-) -> None:
+def present(call: Call, notice: Path | None, style: Style) -> None:
     if notice:
         check_notice_path(notice)
     result = call.run()

@@ -1,26 +1,28 @@
 import json
 import tomllib
-from typing import Annotated
 
-import typer
+import click
 
 from indexledger import Ledger
 from indexledger.cli.call import Call
-from indexledger.cli.options import Format, Style
+from indexledger.cli.options import FORMAT, Style
 from indexledger.cli.output import emit
 from indexledger.files.writing import rows_to_csv
 
+PARAMETERS = [
+    click.Argument(
+        ["name"],
+        required=False,
+        metavar="[NAME]",
+        help="A preset or an index. Without it, the presets are listed.",
+    ),
+    FORMAT,
+]
 
-def present(
-    call: Call,
-    name: Annotated[
-        str | None,
-        typer.Argument(metavar="[NAME]", help="A preset or an index. Without it, the presets are listed."),
-    ] = None,
-    style: Format = Style.TABLE,
-) -> None:
+
+def present(call: Call, name: str | None, style: Style) -> None:
     if name is None:
-        typer.echo("\n".join(Ledger.presets()))
+        click.echo("\n".join(Ledger.presets()))
         return
     text = call.run()
     if style is Style.JSON:

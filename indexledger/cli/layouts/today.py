@@ -1,33 +1,16 @@
-from enum import StrEnum
-from typing import Annotated, Any
-
-from typer import Option
+from typing import Any
 
 from indexledger import Records
 from indexledger.cli.call import Call
-from indexledger.cli.options import Style
+from indexledger.cli.options import Style, format_flag
 from indexledger.cli.output import say, say_notes, say_title, show
 
-
-class TodayStyle(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
+PARAMETERS = [format_flag("json has a list for each table. In csv, the first column names the table.")]
 
 
-def present(
-    call: Call,
-    style: Annotated[
-        TodayStyle,
-        Option(
-            "--format",
-            help="json has a list for each table. In csv, the first column names the table.",
-            case_sensitive=False,
-        ),
-    ] = TodayStyle.TABLE,
-) -> None:
+def present(call: Call, style: Style) -> None:
     today = call.run()
-    if style is not TodayStyle.TABLE:
+    if style is not Style.TABLE:
         call.show(today)
         return
     say_title(today.summary)

@@ -1,4 +1,4 @@
-from typer import Exit
+import sys
 
 from indexledger.cli.call import Call
 from indexledger.cli.options import Style
@@ -34,7 +34,7 @@ def present(call: Call) -> None:
             say(advice, style=style)
     say(_verdict(result), style=style)
     if not result.ok:
-        raise Exit(FOUND_SOMETHING)
+        sys.exit(FOUND_SOMETHING)
 
 
 def _verdict(result: Verification) -> str:
