@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import uuid4
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 J = TypeVar("J")
 T = TypeVar("T")
+Results = Callable[[Progress, str], list[T]]  # waits for the jobs, and reports progress under that name
 
 _MOST_WORKERS = 256
 _CONNECT_SECONDS = 10
@@ -82,21 +84,22 @@ class Cluster:
         doing: str,
     ) -> list[T]:
         """Run `task` on each job, and return the results in order. `jobs(n)` makes the jobs for n workers."""
+        with self.started(view, task, jobs) as results:
+            return results(progress, doing)
+
+    @contextmanager
+    def started(
+        self, view: LedgerView, task: Callable[[LedgerView, J], T], jobs: Callable[[int], Sequence[J]]
+    ) -> Iterator[Results[T]]:
+        """Like `map`, but yield at once, so that the caller can work while the cluster does."""
         ticket = Ticket(self._location(), view.batch, _head(view, view.batch), __version__)
         with self._client() as client:
-            run, results = uuid4().hex, list[T]()
-            workers = len(client.nthreads())  # type: ignore[no-untyped-call]
+            run, workers = uuid4().hex, len(client.nthreads())  # type: ignore[no-untyped-call]
             futures = [
                 client.submit(_work, task, _Job(ticket, job), key=f"indexledger-{run}-{place}")
                 for place, job in enumerate(jobs(max(workers, 1)))
             ]
-            for future in futures:
-                progress(doing, len(results), len(futures))
-                result = _result(client, future)
-                if isinstance(result, LedgerError):
-                    raise result
-                results.append(result)
-        return results
+            yield partial(_results, client, futures)
 
     def _location(self) -> str:
         backend = self.database.backend
@@ -149,6 +152,16 @@ def _work(task: Callable[[LedgerView, Any], T], job: _Job) -> T | LedgerError:
             return task(view, job.work)
     except LedgerError as error:
         return LedgerError(f"A worker stopped. {error}")
+
+
+def _results(client: "Client", futures: "list[Future[Any]]", progress: Progress, doing: str) -> list[Any]:
+    results = list[Any]()
+    for future in futures:
+        progress(doing, len(results), len(futures))
+        if isinstance(result := _result(client, future), LedgerError):
+            raise result
+        results.append(result)
+    return results
 
 
 def _result(client: "Client", future: "Future[Any]") -> Any:

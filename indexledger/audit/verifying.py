@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -54,17 +55,42 @@ def verify(
 def examine(
     connection: sa.Connection, anchors: Anchors, progress: Progress, cluster: Cluster | None = None
 ) -> tuple[Chain, Outcome]:
-    outcome = Outcome()
-    chain = _follow_chain(connection, anchors, outcome.findings, progress)
-    check_guards(connection, outcome.findings)
-    outcome.findings.merge(chain.findings)
-    if not chain.findings:
-        view = LedgerView.latest(Journal(connection))
-        todo = plan(view, outcome.findings)
-        fanned = _fan_out(view, todo, cluster, progress) if cluster and view.closed else None
-        outcome.merge(fanned or _replay(view, todo, todo.stretches(), (), progress)[0])
-        _report_mended_days(outcome)
+    """Check the chain, and if it is sound, replay. A cluster starts its replays while the chain is checked."""
+    outcome, planned, results = Outcome(), None, None
+    with ExitStack() as stack:
+        if cluster:
+            # A damaged journal can fail in any way. The chain's check then says why.
+            with suppress(Exception):
+                planned = _plan(connection)
+            if planned and planned.view.closed:
+                results = stack.enter_context(cluster.started(planned.view, _replay_partition, planned.jobs))
+        chain = _follow_chain(connection, anchors, outcome.findings, progress)
+        check_guards(connection, outcome.findings)
+        outcome.findings.merge(chain.findings)
+        if chain.findings:
+            return chain, outcome
+        view, todo, findings = planned or _plan(connection)
+        outcome.findings.merge(findings)
+        fanned = _merged(results(progress, "Replaying"), todo) if results else None
+    outcome.merge(fanned or _replay(view, todo, todo.stretches(), (), progress)[0])
+    _report_mended_days(outcome)
     return chain, outcome
+
+
+class _Planned(NamedTuple):
+    """The replays that a ledger needs, and the faults that were found in planning them."""
+
+    view: LedgerView
+    todo: Plan
+    findings: Findings
+
+    def jobs(self, workers: int) -> list[tuple[Plan, list[Stretch]]]:
+        return [(self.todo, partition) for partition in self.todo.partitions(workers * _PIECES_PER_WORKER)]
+
+
+def _plan(connection: sa.Connection) -> _Planned:
+    view, findings = LedgerView.latest(Journal(connection)), Findings()
+    return _Planned(view, plan(view, findings), findings)
 
 
 def _report_mended_days(outcome: Outcome) -> None:
@@ -177,18 +203,14 @@ def _replay(
     return outcome, trusted.confirmed
 
 
-def _fan_out(view: LedgerView, todo: Plan, cluster: Cluster, progress: Progress) -> Outcome | None:
-    """Replay on a cluster, or return None if the caller must replay serially after all.
+def _merged(results: list[tuple[Outcome, set[TrustedCheckpoint]]], todo: Plan) -> Outcome | None:
+    """What a cluster's workers found, or None if the caller must replay serially after all.
 
     Each worker starts from a stored checkpoint that another worker is still checking. If any checkpoint is
     not confirmed, the workers' results cannot be trusted.
     """
-
-    def jobs(workers: int) -> list[tuple[Plan, list[Stretch]]]:
-        return [(todo, partition) for partition in todo.partitions(workers * _PIECES_PER_WORKER)]
-
     outcome, confirmed = Outcome(), set[TrustedCheckpoint]()
-    for found, checkpoints in cluster.map(view, _replay_partition, jobs, progress, "Replaying"):
+    for found, checkpoints in results:
         outcome.merge(found)
         confirmed |= checkpoints
     return outcome if outcome.complete and confirmed == set(todo.checkpoints) else None

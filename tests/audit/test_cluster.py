@@ -105,6 +105,14 @@ def test_workers_find_a_poisoned_level(kept, client, no_serial_replay):
     assert kept.verify(scheduler=client.scheduler.address) == serial
 
 
+@pytest.mark.parametrize("topic", ["prices.recorded", "day.closed", "batch.recorded"])
+def test_workers_that_start_on_a_damaged_journal_change_no_finding(kept, client, topic):
+    tamper(kept, f"UPDATE journal SET state = x'7b' WHERE topic = '{topic}'")
+    serial = kept.verify()
+    assert "chain" in {each.kind for each in serial.findings}
+    assert kept.verify(scheduler=client.scheduler.address) == serial
+
+
 def test_a_poisoned_checkpoint_is_not_built_upon(kept, client):
     correct(kept, "2021-02-26", "A", 25)
     stale = "(SELECT root FROM checkpoints WHERE day = '2021-02-26' AND from_batch = 2)"
