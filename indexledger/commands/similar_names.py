@@ -9,13 +9,15 @@ from ledger.facts import CLASSIFICATIONS, Holiday, Listing
 from ledger.rulebook import IndexRules
 from ledger.view import LedgerView
 
+_NAMING = {Listing, Holiday, IndexRules}  # the kinds of row that name a sector or a calendar
+
 
 def warn_of_near_names(work: UnitOfWork, sourced: Sequence[Sourced]) -> None:
     """Warn of sector and calendar names in these rows that nearly match other names in the ledger.
 
     The rows must already be in the batch.
     """
-    rows, view = [each.row for each in sourced], work.batch.view()
+    rows, view = [each.row for each in sourced if type(each.row) in _NAMING], work.batch.view()
     listings = [row for row in rows if isinstance(row, Listing)]
     calendars = [row.calendar for row in rows if isinstance(row, Holiday | IndexRules)]
     names = {_loose(name) for name in {*calendars, *(row.exchange for row in listings)} if name}

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 from attrs import evolve
 
@@ -167,7 +168,8 @@ def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], view: LedgerVi
     for row, source, line in suspects:
         repayment = repayments[row.date, getattr(row, "security", "")]
         own = _currency(quoted.get(repayment.security, []), row.date)
-        for dividend in [row] if isinstance(row, Dividend) else view.facts(Dividend, row.date, row.date):
+        recorded = chain.from_iterable(view.by_date(Dividend, row.date, row.date, repayment.security))
+        for dividend in [row] if isinstance(row, Dividend) else recorded:
             if dividend.security == repayment.security and _money(dividend, own) == _money(repayment, own):
                 message = (
                     f"this payout of {repayment.security} on {row.date} is both a dividend and a "

@@ -4,6 +4,7 @@ from calendar import monthrange
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from math import fsum
 
 from attrs import field, frozen
@@ -89,8 +90,12 @@ class Hedged(Source, Derivation):
 
 
 def _weights(reading: Reading) -> dict[str, float]:
-    names = sorted(name for name in reading.quotes if name.startswith(_WEIGHT))
-    return {name.removeprefix(_WEIGHT): reading.quotes[name] for name in names}
+    return {currency: reading.quotes[name] for currency, name in _weight_names(tuple(reading.quotes))}
+
+
+@lru_cache(maxsize=256)  # a source has the same currencies on most days
+def _weight_names(quotes: tuple[str, ...]) -> list[tuple[str, str]]:
+    return [(name.removeprefix(_WEIGHT), name) for name in sorted(quotes) if name.startswith(_WEIGHT)]
 
 
 def _to_month_end(reading: Reading, currency: str) -> float:

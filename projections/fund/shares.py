@@ -61,7 +61,10 @@ class ShareCounts:
             if not notice.days_left:
                 self.counted[slot] = self.notices.pop(slot).total
         if day in (test_days := _test_days(calendars, _last_third_friday(day))).values():
-            for slot in np.flatnonzero(self.reported != self.counted).tolist():
+            gaps = np.abs(self.reported - self.counted) * (1 + _SLACK)
+            for slot in np.flatnonzero(
+                gaps > self.counted * (float(policy.quarterly_percent) / 100)
+            ).tolist():
                 is_due = test_days.get(exchanges[slot], test_days[""]) == day
                 if is_due and self._excess(slot, policy.quarterly_percent) > 0:
                     self.set(slot, self.reported.item(slot))

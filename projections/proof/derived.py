@@ -25,6 +25,8 @@ class OutsideRows:
     def __init__(self, fund: Fund, events: "DayEvents", previous_rates: dict[str, float]) -> None:
         self.fund, self._quoted = fund, {"USD": 1.0}
         self.levels: dict[str, float] = {}  # the benchmarks that have a row dated today
+        if not (Benchmark in events.facts or Forward in events.facts):
+            return
         for day, name, value in cells(events.of(Benchmark), "date", "benchmark", "value"):
             fund.benchmarks[name] = value
             if day == events.day:

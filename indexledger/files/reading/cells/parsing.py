@@ -93,7 +93,7 @@ def _text(text: str) -> str:
     # An apostrophe before a formula's first character is a spreadsheet's escape, and no part of the name.
     if text[0] == "'" and text[1:2] in ("=", "+", "-", "@"):
         text = text[1:]
-    if re.search(r"[\ud800-\udfff]", text):
+    if not text.isascii() and re.search(r"[\ud800-\udfff]", text):
         raise ValueError("is not valid text; save the file again as UTF-8")
     return text.replace("\xa0", " ").replace("\r\n", "\n")
 

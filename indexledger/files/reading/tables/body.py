@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
+from operator import itemgetter
 
 from attrs import frozen
 
@@ -16,6 +17,7 @@ from indexledger.files.reading.tables.header import Condition, Header, match
 from ledger.errors import InputError
 
 _CELLS_AT_A_TIME = 2_000
+_CELLS = itemgetter(1)  # of a `Row`
 _MOST_FOOTNOTES = 20
 _WORDS_IN_AN_ID = 3  # VOD LN Equity
 _SPLIT_NUMBER = re.compile(r"(?<![^,])\d+,\d[\d.]*(?![^,])")
@@ -67,17 +69,20 @@ def gather(
     for condition in header.conditions:
         data = _meeting(condition, data, header.headings[condition.place], grid.report)
     while chunk := list(islice(data, size)):
-        body.lines.extend([line for line, _ in chunk])
+        lines, records = zip(*chunk, strict=True)
+        body.lines.extend(lines)
         if len(body.lines) * header.width > limits.CELLS:
             raise limits.exceeded(grid.report.source, limits.CELLS, "cells")
         for place, column in body.cells.items():
             origin = header.origin(place)
-            cells = [origin] * len(chunk) if isinstance(origin, str) else [row[origin] for _, row in chunk]
+            cells = (
+                [origin] * len(chunk) if isinstance(origin, str) else list(map(itemgetter(origin), records))
+            )
             if parts := header.joined.get(place):
-                cells = [".".join(filter(None, (trimmed(row[at]) for at in parts))) for _, row in chunk]
+                cells = [".".join(filter(None, (trimmed(row[at]) for at in parts))) for row in records]
             column.extend(map(body.distinct[place].setdefault, cells, cells))
         if marked:
-            body.marks.extend([hash(tuple([str(row[at]).strip() for at in marked])) for _, row in chunk])
+            body.marks.extend([hash(tuple([str(row[at]).strip() for at in marked])) for row in records])
     return body
 
 
@@ -135,7 +140,7 @@ def _watched_for_split_numbers(grid: Grid, chunks: Iterator[list[Row]], width: i
 
 
 def _widths(chunk: list[Row]) -> set[int]:
-    return {len(cells) for _, cells in chunk}
+    return set(map(len, map(_CELLS, chunk)))
 
 
 def _data_rows(
@@ -178,8 +183,7 @@ def _are_plain(chunk: list[Row], width: int, is_plain: Callable[[Cell], bool]) -
     """Whether every row is as wide as the header, and has a plain first cell and a filled second one."""
     if _widths(chunk) != {width}:
         return False
-    second = 1 % width
-    firsts, seconds = {cells[0] for _, cells in chunk}, {cells[second] for _, cells in chunk}
+    firsts, seconds = (set(map(itemgetter(place), map(_CELLS, chunk))) for place in (0, 1 % width))
     return all(map(is_plain, firsts)) and all(map(str.strip, map(str, seconds)))
 
 
