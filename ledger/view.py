@@ -1,19 +1,17 @@
 """The ledger as known at one batch. Nothing recorded later can be seen from here."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import cached_property, reduce
 from itertools import chain
-from operator import and_, attrgetter
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from operator import and_
+from typing import TYPE_CHECKING, TypeVar, cast
 
-from attrs import Factory, define, evolve
+from attrs import evolve
 
 from ledger.authority import AUTHORITY_TOPICS, Authority
-from ledger.codec import canonical
-from ledger.columns import column
+from ledger.day_events import DAYS_PER_READ, MARKET_TOPICS, DayEvents, read_weekdays, stretches
 from ledger.days import FIRST_DATE, LAST_DATE, ONE_DAY, WEEKDAYS, Calendar
 from ledger.decisions import (
     DECISION_TOPICS,
@@ -21,7 +19,6 @@ from ledger.decisions import (
     DecisionsSuperseded,
     IndexLaunched,
     ReviewDecided,
-    SuspensionTicked,
 )
 from ledger.editions import EDITION
 from ledger.effective_rows import standing_blocks, standing_by_date, standing_origins
@@ -32,12 +29,11 @@ from ledger.events import (
     RETRACTED,
     BatchRecorded,
     Event,
-    FactsRecorded,
     PricesRecorded,
     SecuritiesNumbered,
     fact_topics,
 )
-from ledger.facts import CASH, KINDS, Benchmark, Fact, Holiday, Listing, Ruling, Withholding
+from ledger.facts import CASH, Benchmark, Fact, Holiday, Listing, Ruling, Withholding
 from ledger.identity import Key
 from ledger.journal import Journal
 from ledger.memo import Memo
@@ -70,41 +66,7 @@ F = TypeVar("F", bound=Fact)
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
 
-# The facts that a replay reads. Ratings and countries are left out, since only decisions need them.
-_MARKET_TOPICS = fact_topics(
-    PRICES,
-    "securities",
-    "fx",
-    "universes",
-    "shares",
-    "free_float",
-    "holdings",
-    "dividends",
-    "actions",
-    "rulings",
-    "baskets",
-    "benchmarks",
-    "forwards",
-)
-_INDEX_TOPICS = [topic for topic in DECISION_TOPICS if topic != SuspensionTicked.TOPIC]
-_FEW_INDICES = 10  # searching each decision for more codes than this takes longer than decoding it
-_DAYS_PER_READ = timedelta(days=45)
 _FIRST_EDITION_WITH_CASH = 3
-
-
-@define
-class DayEvents:
-    """The events that a replay applies on one weekday. Monday's include those of the weekend."""
-
-    day: date
-    prices: list["PriceBlock"] = Factory(list)  # in date order
-    facts: dict[type[Fact], Sequence[Any]] = Factory(dict)  # each kind in key order
-    decisions: list[Decision] = Factory(list)
-    decided_in: int = 0  # the batch of the newest of those decisions
-    cash: Collection[str] = ()  # the ids that are cash; filled only on a day that may list one
-
-    def of(self, record: type[F]) -> Sequence[F]:
-        return self.facts.get(record, ())
 
 
 class LedgerView:
@@ -315,7 +277,7 @@ class LedgerView:
 
     def prices(self, first: date, last: date) -> Iterator["PriceBlock"]:
         """The prices in effect, as one block for each date that has any."""
-        for start, end in _stretches(first, last):
+        for start, end in stretches(first, last):
             entries = self.entries(fact_topics(PRICES), start, end)
             yield from standing_blocks(cast(PricesRecorded, entry.event) for entry in entries)
 
@@ -331,7 +293,7 @@ class LedgerView:
         return [
             entry
             for entry in entries
-            if index in (None, getattr(entry.event, "index", None)) and self._stands(entry)
+            if index in (None, getattr(entry.event, "index", None)) and self.stands(entry)
         ]
 
     def reviews(self, code: str, first: date, last: date) -> Iterator[Entry]:
@@ -357,7 +319,7 @@ class LedgerView:
     def _publications(self, first: date | None, last: date | None) -> list[Entry]:
         """The last few periods are kept, since each index is asked about the same days in turn."""
         topics = DayClosed.TOPIC, LevelsRestated.TOPIC, LevelsLeft.TOPIC
-        if self.is_open or not (first and last) or last - first > _DAYS_PER_READ:
+        if self.is_open or not (first and last) or last - first > DAYS_PER_READ:
             return self.entries(topics, first, last)
         return self._recent_publications.get((first, last), lambda: self.entries(topics, first, last))
 
@@ -366,40 +328,10 @@ class LedgerView:
 
         With `only`, the decisions of other indices may be left out.
         """
-        for start, end in _stretches(first, last):
-            days = {day: DayEvents(day) for day in WEEKDAYS.days(start, end)}
-            if days:
-                self._fill(days, self._to_replay(WEEKDAYS.before(min(days)) + ONE_DAY, max(days), only))
-                yield from days.values()
+        return read_weekdays(self, first, last, only)
 
-    def _to_replay(self, first: date, last: date, only: Collection[str] | None) -> list[Entry]:
-        if only is None or len(only) > _FEW_INDICES:
-            return self.entries(_MARKET_TOPICS + DECISION_TOPICS, first, last)
-        found = self.entries([*_MARKET_TOPICS, SuspensionTicked.TOPIC], first, last)
-        if names := [b'"index":' + canonical(code) for code in only]:
-            found += self.journal.by_day(_INDEX_TOPICS, first, last, through=self.batch, containing=names)
-        return sorted(found, key=attrgetter("position"))
-
-    def _fill(self, days: dict[date, DayEvents], entries: list[Entry]) -> None:
-        prices, facts = [], defaultdict(list)
-        for entry in entries:
-            event = entry.event
-            if isinstance(event, PricesRecorded):
-                prices.append(event)
-            elif isinstance(event, FactsRecorded):
-                facts[WEEKDAYS.on_or_after(event.day), event.kind].append(entry)
-            elif isinstance(event, Decision) and self._stands(entry):
-                days[event.day].decisions.append(event)
-                days[event.day].decided_in = entry.batch
-        for block in standing_blocks(prices):
-            days[WEEKDAYS.on_or_after(block.day)].prices.append(block)
-        for (day, kind), own in facts.items():
-            dated = standing_by_date(own)
-            days[day].facts[KINDS[kind]] = dated[0] if len(dated) == 1 else list(chain(*dated))
-            if kind == Listing.KIND and CASH in column(days[day].of(Listing), "security_type"):
-                days[day].cash = self.cash
-
-    def _stands(self, entry: Entry) -> bool:
+    def stands(self, entry: Entry) -> bool:
+        """Whether a decision has not been superseded."""
         decision = cast(Decision, entry.event)
         return not self._supersessions or not any(
             entry.position < position
@@ -416,7 +348,7 @@ class LedgerView:
     @cached_property
     def first_day(self) -> date:
         """The first weekday of a replay that starts with no checkpoint."""
-        span = self.span(_MARKET_TOPICS)
+        span = self.span(MARKET_TOPICS)
         days = [*(span or ()), *map(self.rulebooks.launch_day, self.rulebooks.published)]
         if not days:
             raise NotFoundError("The ledger holds no securities yet. Record some with `import_files()`.")
@@ -552,10 +484,3 @@ class LedgerView:
 def _years(first: date, last: date) -> Iterator[tuple[date, date]]:
     for year in range(first.year, last.year + 1):
         yield max(date(year, 1, 1), first), min(date(year, 12, 31), last)
-
-
-def _stretches(first: date, last: date) -> Iterator[tuple[date, date]]:
-    """Split a period into pieces whose events are few enough to hold in memory."""
-    while first <= last:
-        yield first, min(first + _DAYS_PER_READ, last)
-        first += _DAYS_PER_READ + ONE_DAY

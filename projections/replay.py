@@ -45,7 +45,8 @@ from projections.proof import Proof
 from projections.state import State
 
 if TYPE_CHECKING:
-    from ledger.view import DayEvents, LedgerView
+    from ledger.day_events import DayEvents
+    from ledger.view import LedgerView
 
 D = TypeVar("D", bound=Decision)
 

@@ -55,7 +55,7 @@ def verify(
 def examine(
     connection: sa.Connection, anchors: Anchors, progress: Progress, cluster: Cluster | None = None
 ) -> tuple[Chain, Outcome]:
-    """Check the chain, and if it is sound, replay. A cluster starts its replays while the chain is checked."""
+    """Check the chain, and if it is sound, replay. A cluster replays while the chain is being checked."""
     outcome, planned, results = Outcome(), None, None
     with ExitStack() as stack:
         if cluster:

@@ -14,10 +14,10 @@ from indexledger.queries.citations import Citation, Citations
 from indexledger.queries.day_points import OpeningHoldings, weekend_points
 from indexledger.records.explanations import Explanation
 from ledger.currencies import major, per_major
+from ledger.day_events import DayEvents
 from ledger.days import WEEKDAYS
 from ledger.facts import Rate
 from ledger.numbers import plain
-from ledger.view import DayEvents
 from projections.arrays import Floats
 from projections.index.amendments import Amendment, amendments
 from projections.index.day import IndexDay

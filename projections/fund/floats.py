@@ -18,7 +18,7 @@ from ledger.facts import (
 from projections.arrays import Floats, per_security
 
 if TYPE_CHECKING:
-    from ledger.view import DayEvents
+    from ledger.day_events import DayEvents
 
 _FLOORS = {20: 15, 30: 20, 40: 30, 50: 40, 75: 50, 100: 75}  # each band's lower bound, in percent
 _BUFFER = 5

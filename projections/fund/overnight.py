@@ -46,8 +46,8 @@ from projections.fund.state import (
 )
 
 if TYPE_CHECKING:
+    from ledger.day_events import DayEvents
     from ledger.prices import PriceBlock
-    from ledger.view import DayEvents
 
 Cash = list[tuple[float, str]]  # amounts, each with its currency
 Income = list[tuple[float, str, int, date]]  # dividends: amount, currency, the payer's slot and the ex-date

@@ -23,7 +23,7 @@ from projections.market.open_changes import Opening
 from projections.market.state import Market
 
 if TYPE_CHECKING:
-    from ledger.view import DayEvents
+    from ledger.day_events import DayEvents
     from projections.index.weighting import Weighting
 
 T = TypeVar("T")

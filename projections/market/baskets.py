@@ -13,7 +13,7 @@ from projections.arrays import Counts, Floats, Register
 from projections.market.open_changes import Opening, UnitEffect
 
 if TYPE_CHECKING:
-    from ledger.view import DayEvents
+    from ledger.day_events import DayEvents
 
 
 @frozen(eq=False)

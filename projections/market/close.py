@@ -11,7 +11,7 @@ from projections.market.shares import announce_large_gaps
 from projections.market.state import Market
 
 if TYPE_CHECKING:
-    from ledger.view import DayEvents
+    from ledger.day_events import DayEvents
 
 
 def close_market(market: Market, events: "DayEvents", opening: Opening, policy: SharePolicy) -> None:

@@ -40,7 +40,7 @@ from projections.market.state import Market
 from projections.market.weekend import DividendBook, take_weekend_closes
 
 if TYPE_CHECKING:
-    from ledger.view import DayEvents
+    from ledger.day_events import DayEvents
 
 F = TypeVar("F", bound=Fact)
 

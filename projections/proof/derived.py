@@ -16,7 +16,7 @@ from projections.index.day import ReplayDay
 from projections.proof.disagreement import TOLERANCE, Disagreement
 
 if TYPE_CHECKING:
-    from ledger.view import DayEvents
+    from ledger.day_events import DayEvents
 
 
 class OutsideRows:
