@@ -175,10 +175,9 @@ def sources(view: LedgerView, first: date | None, last: date | None) -> Records[
 def trail_notes(view: LedgerView, first: date, last: date, securities: Collection[str]) -> list[str]:
     """A sentence on each sourced event of these securities in a period, for an explanation."""
     events = [each for each in sourced_events(view, first, last) if each.subject[0] in securities]
-    trail = Trail(view) if events else None
+    trail = Trail(view)
     return [
         f"The {action_name(event.standing.row)} of {event.subject[0]} on {event.standing.row.date}. "
         f"{trail.sayings(event, timed=True)}. {trail.why(event).rstrip('.')}."
         for event in events
-        if trail
     ]

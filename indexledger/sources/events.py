@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date, timedelta
+from functools import cache
 from typing import TYPE_CHECKING, cast
 
 from indexledger.sources.announcements import (
@@ -61,14 +62,17 @@ def events_near(
 
 
 def own_currency(view: "LedgerView") -> OwnCurrency:
-    quoted: dict[str, list[tuple[date, str]]] = {}
-    for listing in (row for row in view.listings if row.currency):
-        quoted.setdefault(listing.security, []).append((listing.date, cast(str, listing.currency)))
+    @cache  # read only when needed, since most ledgers have no announcement to ask about
+    def quoted() -> dict[str, list[tuple[date, str]]]:
+        found: dict[str, list[tuple[date, str]]] = {}
+        for listing in (row for row in view.listings if row.currency):
+            found.setdefault(listing.security, []).append((listing.date, cast(str, listing.currency)))
+        return found
 
     def currency(row: Announced) -> str:
         # A spun-off company's price is in its own currency.
         is_spin_off = isinstance(row, Action) and row.action == ActionKind.SPIN_OFF
-        history = quoted.get(cast(Action, row).other if is_spin_off else row.security) or [(row.date, "")]
+        history = quoted().get(cast(Action, row).other if is_spin_off else row.security) or [(row.date, "")]
         return next((name for day, name in reversed(history) if day <= row.date), history[0][1])
 
     return currency
