@@ -30,7 +30,7 @@ size = QUICK if options.quick else FULL
 size = size._replace(days=options.days or size.days)
 
 SECTIONS: dict[str, Callable[[Path], Iterator[Row]]] = {
-    "methodology": lambda folder: one_review(folder, size.runs),
+    "methodology": lambda folder: one_review(folder, 2 * size.runs - 1),
     "peer": lambda folder: against_peer(folder, options.peer_python, size.runs),
     "sources": lambda folder: three_sources(folder, size),
     "scaling": scaling,

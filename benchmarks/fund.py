@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from time import process_time
-from unittest.mock import patch
 
 from benchmarks.measure import Row, Timing
 from benchmarks.plain import write_plain
+from benchmarks.without import without
 from benchmarks.world import FIRST_DAY, PRESETS
 from indexledger import Ledger
 from tests.world import write_world
 
 MOST = 1 / 3
-TURNS = 5
+TURNS = 9
 
 
 def fund_cost(folder: Path) -> Iterator[Row]:
@@ -30,7 +31,7 @@ def fund_cost(folder: Path) -> Iterator[Row]:
 def _row(size: str, ledger: Ledger) -> Row:
     turns = [(_close(ledger), _close_without_fund(ledger)) for _ in range(TURNS)]
     proved, unproved = map(Timing, zip(*turns, strict=True))
-    added = proved.seconds / unproved.seconds - 1
+    added = median(one / other for one, other in turns) - 1  # by turn, since the machine's speed drifts
     measured = f"{proved} against {unproved}"
     return Row(
         f"{size}: what the fund adds to `close`",
@@ -48,9 +49,5 @@ def _close(ledger: Ledger) -> float:
 
 
 def _close_without_fund(ledger: Ledger) -> float:
-    """The product has no switch for this, on purpose."""
-    with (
-        patch("projections.state.Fund", lambda: None),
-        patch("indexledger.commands.closing.Prover.unaccepted", lambda *_: []),
-    ):
+    with without("fund"):
         return _close(ledger)

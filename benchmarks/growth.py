@@ -1,9 +1,11 @@
 """How time grows with the market, and a ledger with its corrections and its waiting proposals."""
 
 import random
+import shutil
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from itertools import count
+from contextlib import contextmanager
+from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -13,6 +15,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from benchmarks.measure import Row, Timing, call, share, within
 from benchmarks.plain import CODE, plain_ledger, write_plain
 from indexledger import Ledger
+from indexledger.records.journal import Receipt
 from ledger.database import Database
 
 CORRECTIONS = 200
@@ -39,7 +42,24 @@ def scaling(folder: Path) -> Iterator[Row]:
 
 def corrections(folder: Path) -> Iterator[Row]:
     yield _growth_in_bytes(folder)
-    yield from _restated(folder / "restated")
+    yield from _restated(
+        _small_ledger(folder / "restated"), "", {"verify": 7, "corrections": 9, "incidents": 7}
+    )
+
+
+def proposals(folder: Path) -> Iterator[Row]:
+    yield from _waiting(_small_ledger(folder), "", with_list=True)
+
+
+def history_of_changes_in(world: Path) -> Iterator[Row]:
+    """The same growth in the world's ledger, which is left as it is."""
+    yield from _restated(world, "the world: ", {"verify": 1, "corrections": 9})
+    yield from _waiting(world, "the world: ", with_list=False)
+
+
+def _small_ledger(folder: Path) -> Path:
+    with plain_ledger(folder, 20, 25) as ledger:
+        return Path(ledger.name)
 
 
 def _growth_in_bytes(folder: Path) -> Row:
@@ -60,61 +80,80 @@ def _growth_in_bytes(folder: Path) -> Row:
     )
 
 
-def _restated(folder: Path) -> Iterator[Row]:
+def _restated(db: Path, where: str, runs: dict[str, int]) -> Iterator[Row]:
     """Every correction is of one day. That is the worst case, since each replay then reads all the others."""
-    with ExitStack() as stack:
-        few, many = (stack.enter_context(_corrected(folder / str(each), each)) for each in RESTATED)
+    correct = _corrector(db)
+
+    def correct_and_restate(ledger: Ledger) -> None:
+        correct(ledger)
+        assert ledger.restate().levels
+
+    with _grown(db, RESTATED, correct_and_restate) as (few, many):
         sizes = f"{RESTATED[1]} restated corrections against {RESTATED[0]}"
-        for name, runs in (("verify", 7), ("corrections", 9), ("incidents", 7)):
-            costs = _in_turn(getattr(many, name), getattr(few, name), runs)
-            yield within(f"`{name}` in a process, {sizes}", *costs, 12)
+        for name, times in runs.items():
+            costs = _in_turn(getattr(many, name), getattr(few, name), times)
+            yield within(f"{where}`{name}` in a process, {sizes}", *costs, 12)
 
 
-def _corrected(folder: Path, times: int) -> Ledger:
-    ledger = plain_ledger(folder, 20, 25)
-    correct = _corrector(ledger)
-    for _ in range(times):
-        correct()
-        ledger.restate()
-    return ledger
+def _waiting(db: Path, where: str, *, with_list: bool) -> Iterator[Row]:
+    correct, guarded = _corrector(db), Path(shutil.copy(db, db.with_name("guarded.db")))
 
+    def propose(ledger: Ledger) -> None:
+        assert correct(ledger).proposed
 
-def proposals(folder: Path) -> Iterator[Row]:
-    with ExitStack() as stack:
-        few, many = (stack.enter_context(_four_eyed(folder / str(each))) for each in WAITING)
-        propose = {ledger: _corrector(ledger) for ledger in (few, many)}
-        for ledger, waiting in zip((few, many), WAITING, strict=True):
-            for _ in range(waiting):
-                propose[ledger]()
+    with _grown(guarded, WAITING, propose, _turn_on_four_eyes(guarded)) as (few, many):
+        guarded.unlink()
         sizes = f"{WAITING[1]} waiting against {WAITING[0]}"
-        yield within(f"`proposals` in a process, {sizes}", *_in_turn(many.proposals, few.proposals, 1), 12)
-        yield within(f"a new proposal, {sizes}", *_in_turn(propose[many], propose[few], 7), 1.5)
+        if with_list:
+            yield within(
+                f"`proposals` in a process, {sizes}", *_in_turn(many.proposals, few.proposals, 1), 12
+            )
+        costs = _in_turn(partial(propose, many), partial(propose, few), 7)
+        yield within(f"{where}a new proposal, {sizes}", *costs, 1.5)
 
 
-def _four_eyed(folder: Path) -> Ledger:
-    """A closed ledger with two signers and four eyes on, opened with the first signer's key."""
-    with plain_ledger(folder, 20, 25) as plain:
-        location = plain.name
-    keys = {name: Ed25519PrivateKey.generate() for name in ("ana", "ben")}
+@contextmanager
+def _grown(
+    db: Path, counts: tuple[int, int], change: Callable[[Ledger], None], key: Path | None = None
+) -> Iterator[tuple[Ledger, Ledger]]:
+    """Two copies of a ledger, in which a change has been made the smaller and the larger number of times."""
+    few, many = db.with_name("few.db"), db.with_name("many.db")
+    for source, copy, times in ((db, few, counts[0]), (few, many, counts[1] - counts[0])):
+        with Ledger(shutil.copy(source, copy), key=key) as ledger:
+            for _ in range(times):
+                change(ledger)
+    with Ledger(few, key=key) as smaller, Ledger(many, key=key) as larger:
+        yield smaller, larger
+    few.unlink()
+    many.unlink()
+
+
+def _turn_on_four_eyes(db: Path) -> Path:
+    """Give a ledger two signers and four eyes, and return the file of the first signer's key."""
+    keys, path = {name: Ed25519PrivateKey.generate() for name in ("ana", "ben")}, db.with_name("ana")
     formats = serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, serialization.NoEncryption()
-    (folder / "ana").write_bytes(keys["ana"].private_bytes(*formats))
-    ledger = Ledger(location, key=folder / "ana")
-    for name, key in keys.items():
-        line = key.public_key().public_bytes(
-            serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
-        )
-        ledger.signer(name, line.decode())
-    ledger.four_eyes(True)
-    return ledger
+    path.write_bytes(keys["ana"].private_bytes(*formats))
+    with Ledger(db, key=path) as ledger:
+        for name, key in keys.items():
+            line = key.public_key().public_bytes(
+                serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
+            )
+            ledger.signer(name, line.decode())
+        ledger.four_eyes(True)
+    return path
 
 
-def _corrector(ledger: Ledger) -> Callable[[], object]:
-    """A function that corrects another price of the same day each time that it is called."""
-    day, numbers = ledger.level(CODE)[-3].date, count(1)
+def _corrector(db: Path) -> Callable[[Ledger], Receipt]:
+    """A function that corrects another price of the same day, in any copy of a ledger, each time."""
+    with Ledger(db) as original:
+        code = max(original.indices(), key=lambda index: index.constituents or 0).index
+        day = original.level(code)[-3].date
+        members = sorted(original.constituents(code, on=day), key=lambda member: -member.weight)[:20]
+    turns = enumerate(cycle(members), 1)
 
-    def correct() -> object:
-        number = next(numbers)
-        row = {"date": day, "security": f"S{number % 20:05}", "close": 50 + number / 100}
+    def correct(ledger: Ledger) -> Receipt:
+        number, member = next(turns)
+        row = {"date": day, "security": member.security, "close": member.price * (1 + number / 10_000)}
         return ledger.record("prices", [row], reason="A vendor's correction")
 
     return correct
@@ -122,7 +161,8 @@ def _corrector(ledger: Ledger) -> Callable[[], object]:
 
 def _in_turn(one: Callable[[], object], other: Callable[[], object], runs: int) -> tuple[Timing, Timing]:
     """Time two calls alternately, so that a change in the machine's load falls on both."""
-    other()  # loads the code
+    if runs > 1:
+        other()  # loads the code
     ones, others = zip(*((call(one, 1).seconds, call(other, 1).seconds) for _ in range(runs)), strict=True)
     return Timing(ones), Timing(others)
 

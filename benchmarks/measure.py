@@ -45,6 +45,11 @@ def command(*words: object) -> Cost:
     return process(sys.executable, "-m", "indexledger", *words)
 
 
+def command_without(stages: str, *words: object) -> Cost:
+    """`stages` are names from `benchmarks.without`, with commas between them."""
+    return process(sys.executable, "-m", "benchmarks.without", stages, *words)
+
+
 class Timing(tuple[float, ...]):
     """The seconds of several runs."""
 

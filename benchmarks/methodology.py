@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Cost, Row, command, process, timing
+from benchmarks.measure import Cost, Row, Timing, command, process, timing
 
 SECURITIES = 10_500  # one in thirty is a second line, and some are taken over
 DAYS = 290  # weekdays from 2005-01-03, which end on the cut-off
@@ -46,13 +46,14 @@ def one_review(folder: Path, runs: int) -> Iterator[Row]:
     )
     assert {row["cutoff"] for row in judged} == {CUTOFF}
 
-    seconds, peak = cutoff.seconds - ordinary.seconds, max(cost.megabytes for _, cost in turns)
+    added = Timing(later.seconds - earlier.seconds for earlier, later in turns)
+    peak = max(cost.megabytes for _, cost in turns)
     yield Row(
         f"one review of {len(judged):,} companies, with a year's volatility and traded value",
-        f"{seconds:.2f} s: `close` of the cut-off day, {cutoff}, less that of an ordinary day, {ordinary}",
+        f"{added}: `close` of the cut-off day, {cutoff}, less that of an ordinary day, {ordinary}",
         "",
         f"at most {MOST_SECONDS} s",
-        seconds <= MOST_SECONDS,
+        added.seconds <= MOST_SECONDS,
     )
     yield Row(
         "the same, peak memory", f"{peak:,.0f} MB", f"{peak / MOST_MB:.2f}×", "under 1 GB", peak < MOST_MB

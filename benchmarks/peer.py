@@ -2,13 +2,24 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Cost, Row, Timing, call, ceiling, command, faster, process, timing
+from benchmarks.measure import (
+    Cost,
+    Row,
+    Timing,
+    call,
+    ceiling,
+    command,
+    command_without,
+    faster,
+    process,
+    timing,
+)
 from benchmarks.plain import CODE, make_equal, write_plain
 from benchmarks.replays import read, replay
 
@@ -30,31 +41,47 @@ review = {{ months = [3, 6, 9, 12], size = {size}, rank_by = "risk", order = "as
 _TO_READ = "cattrs, click, sqlalchemy.dialects.sqlite"
 _TO_REPLAY = f"{_TO_READ}, numpy"
 _TO_IMPORT = f"{_TO_REPLAY}, eventsourcing.application, polars"
+_LOADING = "the same, only loading the libraries"
 
 
 def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
     files = write_plain(folder / "input", SECURITIES, DAYS, FIRST_DAY)
-    turns, replays = [], []
-    # In turns, so that a change in the machine's speed touches both. The first turn only warms up.
-    for run in range(runs + 1):
-        db = folder / f"{run}.db"
-        ours = ("import", files, "--close"), ("rebuild",), ("level", CODE, "--on", "2017-06-15")
-        turns.append([_peer(peer_python, files), *(command(*words, "--db", db) for words in ours)])
-        replays.append(call(partial(replay, str(db)), 1).seconds)
-    theirs, closes, rebuilds, queries = zip(*turns[1:], strict=True)
-    whole = timing(theirs)
-    yield faster("`import --close`, against the peer's whole run", timing(closes), whole, 2)
-    yield _loading(_TO_IMPORT, whole, runs)
-    memory, their_memory = (max(cost.megabytes for cost in costs) for costs in (closes, theirs))
+    db = folder / "plain.db"
+
+    def importing(run: Callable[..., Cost], target: Path) -> Cost:
+        target.unlink(missing_ok=True)
+        return run("import", files, "--close", "--db", target)
+
+    bare = folder / "bare.db"
+    costs = _in_turns(
+        runs,
+        peer=partial(_peer, peer_python, files),
+        close=partial(importing, command, db),
+        bare_close=partial(importing, partial(command_without, "fund,caches,checks"), bare),
+        to_import=partial(_load, _TO_IMPORT),
+        rebuild=partial(command, "rebuild", "--db", db),
+        bare_rebuild=partial(command_without, "fund,caches", "rebuild", "--db", bare),
+        to_replay=partial(_load, _TO_REPLAY),
+        level=partial(command, "level", CODE, "--on", "2017-06-15", "--db", db),
+        to_read=partial(_load, _TO_READ),
+        replay=lambda: Cost(call(partial(replay, str(db)), 1).seconds, 0),
+    )
+    times = {name: timing(each) for name, each in costs.items()}
+    whole = times["peer"]
+    yield faster("`import --close`, against the peer's whole run", times["close"], whole, 2)
+    yield ceiling("the same without the fund, the caches or the checks", times["bare_close"], whole)
+    yield ceiling(_LOADING, times["to_import"], whole)
+    memory, their_memory = (max(cost.megabytes for cost in costs[name]) for name in ("close", "peer"))
     measured = f"{memory:.0f} MB against {their_memory:.0f} MB"
     yield Row(
         "the same, peak memory", measured, f"{memory / their_memory:.2f}×", "less", memory < their_memory
     )
-    yield faster("`rebuild`, against the peer's whole run", timing(rebuilds), whole, 5)
-    yield _loading(_TO_REPLAY, whole, runs)
-    yield faster("`level --on`, against the peer's whole run", timing(queries), whole, 10)
-    yield _loading(_TO_READ, whole, runs)
-    yield faster("replay, against the peer's calculation", Timing(replays[1:]), _calculating(theirs), 10)
+    yield faster("`rebuild`, against the peer's whole run", times["rebuild"], whole, 5)
+    yield ceiling("the same without the fund or the caches", times["bare_rebuild"], whole)
+    yield ceiling(_LOADING, times["to_replay"], whole)
+    yield faster("`level --on`, against the peer's whole run", times["level"], whole, 10)
+    yield ceiling(_LOADING, times["to_read"], whole)
+    yield faster("replay, against the peer's calculation", times["replay"], _calculating(costs["peer"]), 10)
 
     yield from _backtests(files, db, peer_python, runs)
 
@@ -69,32 +96,40 @@ def against_peer(folder: Path, peer_python: str, runs: int) -> Iterator[Row]:
     yield ceiling("the same, only reading the events", Timing(only_read), _calculating(theirs))
 
 
-def _loading(libraries: str, whole: Timing, runs: int) -> Row:
-    loading = timing(process(sys.executable, "-c", f"import {libraries}") for _ in range(runs))
-    return ceiling("the same, only loading the libraries", loading, whole)
+def _in_turns(runs: int, **work: Callable[[], Cost]) -> dict[str, tuple[Cost, ...]]:
+    """Run each in turn, so that a change in the machine's speed touches all. The first turn only warms up."""
+    turns = [[each() for each in work.values()] for _ in range(runs + 1)]
+    return dict(zip(work, zip(*turns[1:], strict=True), strict=True))
+
+
+def _load(libraries: str) -> Cost:
+    """Like a command, this skips the last garbage collection."""
+    return process(sys.executable, "-c", f"import gc; gc.disable(); import {libraries}; gc.freeze()")
 
 
 def _backtests(files: Path, db: Path, python: str, runs: int) -> Iterator[Row]:
     """The ledger already holds the prices. The peers store nothing, so each run of theirs reads the files."""
     rulebook, first = db.with_name("calm.toml"), np.busday_offset(FIRST_DAY, CALM_WINDOW)
     rulebook.write_text(_CALM.format(first=first, size=CALM_SIZE, window=CALM_WINDOW))
-    scripts = {"py-beacon-kit": "run_peer.py", "bt": "run_bt.py"}
-    turns = [
-        (
-            command("backtest", rulebook, "--db", db),
-            *(_peer(python, files, each, calm=True) for each in scripts.values()),
-        )
-        for _ in range(runs + 1)
-    ]
-    ours, *theirs = map(timing, zip(*turns[1:], strict=True))
-    (name, best), (other, slower) = sorted(
-        zip(scripts, theirs, strict=True), key=lambda each: each[1].seconds
+    backtest, last = ("backtest", rulebook, "--db", db), np.busday_offset(FIRST_DAY, DAYS - 2)
+    costs = _in_turns(
+        runs,
+        ours=partial(command, *backtest),
+        beacon=partial(_peer, python, files, calm=True),
+        bt=partial(_peer, python, files, "run_bt.py", calm=True),
+        unproved=partial(command_without, "fund", *backtest),
+        one_review=partial(command, *backtest, "--base-date", last),
+        loading=partial(_load, _TO_REPLAY),
     )
-    yield faster(
-        f"`backtest` of the {CALM_SIZE} least volatile, against the whole run of {name}", ours, best, 3
-    )
-    yield ceiling(f"the same, against {other}", ours, slower)
-    yield _loading(_TO_REPLAY, best, runs)
+    times = {name: timing(each) for name, each in costs.items()}
+    peers = {"py-beacon-kit": times["beacon"], "bt": times["bt"]}
+    (name, best), (other, slower) = sorted(peers.items(), key=lambda each: each[1].seconds)
+    work = f"`backtest` of the {CALM_SIZE} least volatile, against the whole run of {name}"
+    yield faster(work, times["ours"], best, 3)
+    yield ceiling("the same without the fund", times["unproved"], best)
+    yield ceiling("the same over only the last two days, with one review", times["one_review"], best)
+    yield ceiling(_LOADING, times["loading"], best)
+    yield ceiling(f"the whole `backtest`, against {other}", times["ours"], slower)
 
 
 def _peer(python: str, files: Path, script: str = "run_peer.py", *, calm: bool = False) -> Cost:

@@ -23,10 +23,10 @@ def _history(path: str) -> Iterator[tuple[LedgerView, date]]:
         yield view, view.closed
 
 
-def replay(path: str, only: Collection[str] | None = None, *, fund: bool = False) -> None:
+def replay(path: str, only: Collection[str] | None = None) -> None:
     """From nothing, reading the journal and no cache. By default, every index."""
     with _history(path) as (view, last):
-        Replay(view, State.empty(fund=fund, trail=False), only=only).run(last)
+        Replay(view, State.empty(fund=False, trail=False), only=only).run(last)
 
 
 def read(path: str) -> None:

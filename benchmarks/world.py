@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from benchmarks.growth import history_of_changes_in
+from benchmarks.many_indices import more_indices_in
 from benchmarks.measure import (
     Cost,
     Row,
@@ -16,6 +18,7 @@ from benchmarks.measure import (
     bound,
     call,
     command,
+    command_without,
     faster,
     process,
     timing,
@@ -24,6 +27,7 @@ from benchmarks.measure import (
 from benchmarks.questions import questions
 from benchmarks.replays import floor, read, replay
 from benchmarks.service import api_under_load, live_quotes
+from benchmarks.without import without
 from indexledger import Ledger
 from tests.postgres import Server
 from tests.world import write_world
@@ -56,17 +60,41 @@ FULL, QUICK = Size(10_000, 5200, 5), Size(1000, 505, 3)
 
 def world(folder: Path, size: Size) -> Iterator[Row]:
     db = folder / "world.db"
-    costs, daily_files = _start(folder, db, size)
+    files, daily_files = _write_input(folder, size)
+    imported, parts = command("import", files, "--db", db), _parts_of_an_import(files, folder / "scratch.db")
+    closed = _define_and_close(files, db)
     with Ledger(db) as ledger:
         least, work = _over_the_history(ledger, folder, size)
-        yield from _whole_history("import", costs["import"], least, 35)
-        yield bound("the same in bare polars, with no checks", timing([costs["bare import"]]), least)
-        yield from _whole_history("close", costs["close"], least, 75)
+        yield from _whole_history("import", imported, least, 35)
+        yield from (bound(name, timing([cost]), least) for name, cost in parts.items())
+        yield from _whole_history("close", closed, least, 75)
         for name, cost, target in work:
             yield within(name, cost, least, target) if target else bound(name, cost, least)
         yield from _daily_work(ledger, daily_files, least, size.runs)
         yield from questions(ledger, folder, size.runs)
         yield from _service(ledger)
+    yield from more_indices_in(db, daily_files[-1], min(size.runs, 3))
+    yield from history_of_changes_in(db)
+
+
+def _parts_of_an_import(files: Path, db: Path) -> dict[str, Cost]:
+    unrated = [path for path in sorted(files.iterdir()) if path.stem != "ratings"]
+    runs = {
+        "the same without trying its actions on the market": lambda: command_without(
+            "trial", "import", files, "--db", db
+        ),
+        "the same without the ratings either": lambda: command_without(
+            "trial", "import", *unrated, "--db", db
+        ),
+        "the same in bare polars, with no checks": lambda: process(
+            sys.executable, "-m", "benchmarks.bare_import", files, db
+        ),
+    }
+    costs = {}
+    for name, run in runs.items():
+        costs[name] = run()
+        db.unlink()
+    return costs
 
 
 def _whole_history(name: str, cost: Cost, least: Timing, target: float) -> Iterator[Row]:
@@ -83,39 +111,52 @@ def _over_the_history(
     The floor takes a second, so one sample of it would show that minute's speed. It is timed after every run.
     """
     db, sizes = ledger.name, [index.constituents or 0 for index in ledger.indices()]
-    runs, floors = min(size.runs, 3), list[float]()
+    floors = list[float]()
     (rulebook := folder / "hundred.toml").write_text(HUNDRED)
 
-    def timed(work: Callable[[], object], times: int = runs) -> Timing:
-        seconds = list[float]()
-        for _ in range(times):
-            seconds += call(work, 1)
-            floors.extend(call(lambda: floor(db, 2 * size.securities, sizes), 1))
-        return Timing(seconds)
+    def timed(work: Callable[[], object]) -> float:
+        (seconds,) = call(work, 1)
+        floors.extend(call(lambda: floor(db, 2 * size.securities, sizes), 1))
+        return seconds
 
-    rebuilt = timed(lambda: command("rebuild", "--db", db), 1)
-    backtested = timed(lambda: command("backtest", rulebook, "--db", db))
-    work = [
-        ("`rebuild`, which is that `close` with no rule and no check of the data", rebuilt, None),
-        ("replay, against the floor", timed(lambda: replay(db)), 12.0),
-        ("the same, with the market alone and no index", timed(lambda: replay(db, ())), None),
-        ("the same, only reading the events", timed(lambda: read(db)), None),
-        ("`backtest` of one index of 100, reviewed quarterly, against the floor", backtested, 15.0),
-        ("the same with no index: the market and the fund", timed(lambda: replay(db, (), fund=True)), None),
+    def replay_without_opens() -> None:
+        with without("opens"):
+            replay(db)
+
+    backtest = "backtest", rulebook, "--db", db
+    pieces: list[tuple[str, Callable[[], object], float | None]] = [
+        ("replay, against the floor", lambda: replay(db), 12),
+        ("the same, with each index valued at the close but never opened", replay_without_opens, None),
+        ("the same, with the market alone and no index", lambda: replay(db, ()), None),
+        ("the same, only reading the events", lambda: read(db), None),
+        (
+            "`backtest` of one index of 100, reviewed quarterly, against the floor",
+            lambda: command(*backtest),
+            15,
+        ),
+        ("the same without the fund", lambda: command_without("fund", *backtest), None),
     ]
-    return Timing(floors), work
+    rebuilt = timed(lambda: command("rebuild", "--db", db))
+    turns = [[timed(work) for _, work, _ in pieces] for _ in range(min(size.runs, 3))]
+    times = map(Timing, zip(*turns, strict=True))
+    return Timing(floors), [
+        ("`rebuild`, which is that `close` with no rule and no check of the data", Timing([rebuilt]), None),
+        *((name, seconds, target) for (name, _, target), seconds in zip(pieces, times, strict=True)),
+    ]
 
 
-def _start(folder: Path, db: object, size: Size) -> tuple[dict[str, Cost], list[Path]]:
+def _write_input(folder: Path, size: Size) -> tuple[Path, list[Path]]:
+    """The folder of the history's files, and a file of prices for each of the last days."""
     made = write_world(folder / "input", securities=size.securities, start=FIRST_DAY, days=size.days, seed=1)
-    daily_files = _hold_back(made.folder, folder)
-    imported = command("import", made.folder, "--db", db)
-    bare = process(sys.executable, "-m", "benchmarks.bare_import", made.folder, folder / "bare.db")
-    (folder / "bare.db").unlink()
-    shutil.rmtree(made.folder)
+    return made.folder, _hold_back(made.folder, folder)
+
+
+def _define_and_close(files: Path, db: object) -> Cost:
+    """The files, which must have been imported, are deleted to save space."""
+    shutil.rmtree(files)
     for preset in PRESETS:
-        command("define", preset, "--base-date", made.first, "--db", db)
-    return {"import": imported, "bare import": bare, "close": command("close", "--db", db)}, daily_files
+        command("define", preset, "--base-date", FIRST_DAY, "--db", db)
+    return command("close", "--db", db)
 
 
 def _hold_back(files: Path, folder: Path) -> list[Path]:
@@ -169,7 +210,9 @@ def fanning_out(folder: Path, size: Size) -> Iterator[Row]:
     """On PostgreSQL, since a cluster's workers must share the ledger."""
     with Server() as server:  # type: ignore[no-untyped-call]
         db = server.new_database()  # type: ignore[no-untyped-call]
-        _start(folder, db, size)
+        files, _ = _write_input(folder, size)
+        command("import", files, "--db", db)
+        _define_and_close(files, db)
         serial, fanned = (timing([command("verify", "--db", db, *flags)]) for flags in ((), ("--workers", 2)))
     work = f"{size.securities:,} × {size.days:,} on PostgreSQL: `verify --workers 2`, against one process"
     yield faster(work, fanned, serial, 1.5)
