@@ -259,3 +259,11 @@ def test_the_ledgers_own_facts_agree_with_it(eventful):
         frame = eventful.facts(kind).to_pandas()
         rows = eventful.reconcile(frame, options=ReadOptions(kind=kind) if kind == "forwards" else None)
         assert (list(rows), rows.notes[-1].startswith(f"Compared {len(frame)} row")) == ([], True)
+
+
+@pytest.mark.storage
+def test_the_command_takes_a_source_with_or_without_a_what_if(market):
+    dividend = f"date,security,amount\n{TUE},B,0.25"
+    theirs = market.write(dividends=dividend)
+    assert market.cli("reconcile", theirs, "--source", "ALPHA").status == 1
+    assert market.cli("reconcile", theirs, "--source", "ALPHA", "--with", theirs).status == 0
