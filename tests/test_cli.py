@@ -148,6 +148,10 @@ def test_version():
     assert run("--version").out == f"indexledger {__version__}\n"
 
 
+def test_a_whole_number_may_be_written_as_a_spreadsheet_writes_it(kept):
+    assert len(kept.cli("log", "--last", "1.0", "--format", "csv").rows) == 1
+
+
 def test_a_dry_run_shows_the_work_and_records_nothing(books):
     run("init", "mine")
     assert "Dry run" in books.cli("import", "mine", "--dry-run").out
@@ -189,6 +193,9 @@ def test_a_dry_run_shows_the_work_and_records_nothing(books):
         ("diff X --against batch:0", "no batch 0"),
         ("log --topic prises", "did you mean prices?"),
         ("log --batch 9", "no batch 9"),
+        ("log --last 1.5", "'1.5' is not a whole number"),
+        ("log --last 0", "at least 1"),
+        ("serve --port 70000", "at most 65535"),
         ("import absent.csv", "absent.csv: no such file"),
         ("import bad.csv", "bad.csv, line 2, column close, value 'ten'"),
         ("define nothing", "ftse4good-2019"),

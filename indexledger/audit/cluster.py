@@ -1,11 +1,13 @@
 """Sharing work among Dask workers. Each task opens the ledger itself, and reads it as known at one batch."""
 
 import logging
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
+from multiprocessing import resource_tracker
 from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import uuid4
 
@@ -109,20 +111,11 @@ class Cluster:
 
     @contextmanager
     def _client(self) -> Iterator["Client"]:
-        from distributed import Client, LocalCluster
+        from distributed import Client
 
         with ExitStack() as stack:
             try:
-                address = self.scheduler or stack.enter_context(
-                    LocalCluster(  # type: ignore[no-untyped-call]
-                        n_workers=self.workers,
-                        threads_per_worker=1,
-                        host="127.0.0.1",
-                        dashboard_address=None,
-                        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-                        silence_logs=logging.CRITICAL,
-                    )
-                )
+                address = self.scheduler or self._start_workers(stack)
                 client = stack.enter_context(
                     Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
                 )
@@ -135,6 +128,34 @@ class Cluster:
                     "or run without it."
                 ) from None
             yield client
+
+    def _start_workers(self, stack: ExitStack) -> Any:
+        from distributed import LocalCluster
+
+        with _interrupts_held():
+            local = LocalCluster(  # type: ignore[no-untyped-call]
+                n_workers=self.workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+            return stack.enter_context(local)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Put off Ctrl-C. Workers that start meanwhile never see it, and so print no traceback."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would let interrupts through again
+    former = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, former)
 
 
 @frozen

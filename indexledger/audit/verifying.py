@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from indexledger.audit.chain import Chain
-from indexledger.audit.cluster import Cluster
+from indexledger.audit.cluster import Cluster, Results
 from indexledger.audit.findings import CACHE, CHAIN, CLOCK, EDITION, HEAD, SIGNATURE, STORAGE, Findings
 from indexledger.audit.raw_rows import RAW_JOURNAL, read_rows
 from indexledger.audit.replay_check import Outcome, StretchCheck
@@ -31,6 +31,7 @@ from ledger.subjects import stored_subjects, subjects_of
 from ledger.view import LedgerView
 
 _PIECES_PER_WORKER = 2  # so that one slow piece does not leave the other workers idle
+_Replayed = tuple[Outcome, set[TrustedCheckpoint]]  # what was found, and the checkpoints that were confirmed
 
 
 class Anchors(NamedTuple):
@@ -55,15 +56,10 @@ def verify(
 def examine(
     connection: sa.Connection, anchors: Anchors, progress: Progress, cluster: Cluster | None = None
 ) -> tuple[Chain, Outcome]:
-    """Check the chain, and if it is sound, replay. A cluster replays while the chain is being checked."""
-    outcome, planned, results = Outcome(), None, None
+    """Check the chain, and replay. A cluster starts at once, but its work is dropped if a hash is wrong."""
+    outcome = Outcome()
     with ExitStack() as stack:
-        if cluster:
-            # A damaged journal can fail in any way. The chain's check then says why.
-            with suppress(Exception):
-                planned = _plan(connection)
-            if planned and planned.view.closed:
-                results = stack.enter_context(cluster.started(planned.view, _replay_partition, planned.jobs))
+        planned, results = _start(connection, cluster, stack) if cluster else (None, None)
         chain = _follow_chain(connection, anchors, outcome.findings, progress)
         check_guards(connection, outcome.findings)
         outcome.findings.merge(chain.findings)
@@ -71,6 +67,8 @@ def examine(
             return chain, outcome
         view, todo, findings = planned or _plan(connection)
         outcome.findings.merge(findings)
+        if isinstance(results, LedgerError):
+            raise results
         fanned = _merged(results(progress, "Replaying"), todo) if results else None
     outcome.merge(fanned or _replay(view, todo, todo.stretches(), (), progress)[0])
     _report_mended_days(outcome)
@@ -91,6 +89,22 @@ class _Planned(NamedTuple):
 def _plan(connection: sa.Connection) -> _Planned:
     view, findings = LedgerView.latest(Journal(connection)), Findings()
     return _Planned(view, plan(view, findings), findings)
+
+
+def _start(
+    connection: sa.Connection, cluster: Cluster, stack: ExitStack
+) -> tuple[_Planned | None, Results[_Replayed] | LedgerError | None]:
+    """Start the replays on a cluster. No error is raised yet, since it would hide a broken chain."""
+    try:
+        planned = _plan(connection)
+    except Exception:  # a damaged journal can fail in any way, and the chain's check will say why
+        return None, None
+    if not planned.view.closed:
+        return planned, None
+    try:
+        return planned, stack.enter_context(cluster.started(planned.view, _replay_partition, planned.jobs))
+    except LedgerError as error:
+        return planned, error
 
 
 def _report_mended_days(outcome: Outcome) -> None:
@@ -191,8 +205,7 @@ def _replay(
     stretches: list[Stretch],
     assumed: Iterable[TrustedCheckpoint],
     progress: Progress,
-) -> tuple[Outcome, set[TrustedCheckpoint]]:
-    """Replay some stretches. Return what was found, and the checkpoints that were confirmed."""
+) -> _Replayed:
     view, outcome, done = view.revisiting(), Outcome(), count(1)
     total = sum(WEEKDAYS.count(each.first, each.last) for each in stretches)
     with TemporaryDirectory() as scratch:
@@ -203,7 +216,7 @@ def _replay(
     return outcome, trusted.confirmed
 
 
-def _merged(results: list[tuple[Outcome, set[TrustedCheckpoint]]], todo: Plan) -> Outcome | None:
+def _merged(results: list[_Replayed], todo: Plan) -> Outcome | None:
     """What a cluster's workers found, or None if the caller must replay serially after all.
 
     Each worker starts from a stored checkpoint that another worker is still checking. If any checkpoint is
@@ -216,8 +229,6 @@ def _merged(results: list[tuple[Outcome, set[TrustedCheckpoint]]], todo: Plan) -
     return outcome if outcome.complete and confirmed == set(todo.checkpoints) else None
 
 
-def _replay_partition(
-    view: LedgerView, job: tuple[Plan, list[Stretch]]
-) -> tuple[Outcome, set[TrustedCheckpoint]]:
+def _replay_partition(view: LedgerView, job: tuple[Plan, list[Stretch]]) -> _Replayed:
     todo, partition = job
     return _replay(view, todo, partition, todo.checkpoints, quiet)

@@ -8,6 +8,7 @@ layouts, commands  the answers that need their own layout, and the hand-written 
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -19,7 +20,8 @@ from indexledger.cli.options import DB, Flag
 from indexledger.cli.output import discard_unwritable_output, prepare_streams, report_failure
 from indexledger.display import printable
 
-FAILED_AFTER_RECORDING, CUT_OFF, BAD_INPUT, INTERRUPTED = 1, 1, 2, 130
+FAILED_AFTER_RECORDING = CUT_OFF = 1
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -51,8 +53,11 @@ def _run(words: list[str]) -> None:
     except click.exceptions.Exit as done:
         sys.exit(done.exit_code)
     except click.ClickException as error:
-        error.show()
+        with suppress(OSError):
+            error.show()
+        discard_unwritable_output()
         sys.exit(error.exit_code)
+    sys.exit(0)
 
 
 def _failure(error: BaseException, *, has_recorded: bool) -> tuple[int, str] | None:

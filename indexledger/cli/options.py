@@ -1,6 +1,8 @@
 """A command's arguments and options: those derived from its operation, and those that only commands have."""
 
+import re
 from enum import StrEnum
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,25 @@ class Flag(click.Option):
     def __init__(self, flag: str, name: str | None = None, *, section: str = "Options", **rest: Any) -> None:
         super().__init__([flag, name] if name else [flag], **rest)
         self.section = section
+
+
+class WholeNumber(click.ParamType[int]):
+    """A whole number within limits. It may be written as 2.0, as spreadsheets and pandas write it."""
+
+    name = "whole number"
+
+    def __init__(self, least: float = -inf, most: float = inf) -> None:
+        self._least, self._most = least, most
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        try:
+            number = int(re.sub(r"\.0+\s*$", "", str(value)))
+        except ValueError:
+            self.fail(f"{value!r} is not a whole number.", param, ctx)
+        if not self._least <= number <= self._most:
+            limit = f"at least {self._least}" if number < self._least else f"at most {self._most}"
+            self.fail(f"it must be {limit}, and is {number}.", param, ctx)
+        return number
 
 
 PATH = click.Path(path_type=Path)
@@ -65,7 +86,7 @@ _FORMS: dict[Form, tuple[Any, str | None]] = {
     Form.DAY: (str, "DATE"),
     Form.MOMENT: (str, "MOMENT"),
     Form.SWITCH: (bool, None),
-    Form.WHOLE: (int, "N"),
+    Form.WHOLE: (WholeNumber(), "N"),
     Form.NUMBER: (float, "N"),
     Form.CODES: (str, "CODE,..."),
     Form.REPEATED: (str, "COLUMN=VALUE"),
@@ -110,8 +131,8 @@ def derived(operation: Operation, parameter: Parameter) -> click.Parameter:
         default = ",".join(default) if parameter.form is Form.CODES else str(default)
     if is_reading and kind is PATH:
         kind = str  # a layout may be a built-in one's name, and not a path
-    elif kind is int and default is None:
-        kind = click.IntRange(min=1)
+    elif parameter.form is Form.WHOLE and default is None:
+        kind = WholeNumber(least=1)
     if parameter.form is not Form.MOMENT:  # `against` is a moment in one command, and an index in others
         value = _VALUES.get(parameter.name, value or parameter.name.upper())
     # `reason` is optional here, since the operation gives its own error for a missing reason.

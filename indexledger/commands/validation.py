@@ -168,7 +168,9 @@ def _paid_twice(rows: list[Sourced], listings: Sequence[Listing], view: LedgerVi
     for row, source, line in suspects:
         repayment = repayments[row.date, getattr(row, "security", "")]
         own = _currency(quoted.get(repayment.security, []), row.date)
-        recorded = chain.from_iterable(view.by_date(Dividend, row.date, row.date, repayment.security))
+        recorded = chain.from_iterable(
+            view.by_date(Dividend, row.date, row.date, mentioning=repayment.security)
+        )
         for dividend in [row] if isinstance(row, Dividend) else recorded:
             if dividend.security == repayment.security and _money(dividend, own) == _money(repayment, own):
                 message = (

@@ -61,6 +61,7 @@ class ShareCounts:
             if not notice.days_left:
                 self.counted[slot] = self.notices.pop(slot).total
         if day in (test_days := _test_days(calendars, _last_third_friday(day))).values():
+            # Floats only pick the candidates. `_excess` makes the exact test.
             gaps = np.abs(self.reported - self.counted) * (1 + _SLACK)
             for slot in np.flatnonzero(
                 gaps > self.counted * (float(policy.quarterly_percent) / 100)

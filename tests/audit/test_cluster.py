@@ -113,6 +113,13 @@ def test_workers_that_start_on_a_damaged_journal_change_no_finding(kept, client,
     assert kept.verify(scheduler=client.scheduler.address) == serial
 
 
+def test_a_cluster_that_cannot_be_used_does_not_hide_a_broken_chain(kept):
+    with pytest.raises(LedgerError, match="cannot be used"):
+        kept.verify(scheduler="nonsense://")
+    tamper(kept, "UPDATE journal SET state = x'7b' WHERE topic = 'prices.recorded'")
+    assert kept.verify(scheduler="nonsense://") == kept.verify()
+
+
 def test_a_poisoned_checkpoint_is_not_built_upon(kept, client):
     correct(kept, "2021-02-26", "A", 25)
     stale = "(SELECT root FROM checkpoints WHERE day = '2021-02-26' AND from_batch = 2)"

@@ -1,13 +1,11 @@
 from contextlib import suppress
 from pathlib import Path
 
-from click import IntRange
-
 from indexledger import Ledger, LedgerError
 from indexledger.api.operations import Topic
 from indexledger.cli.call import ask_passphrase
 from indexledger.cli.commands.token import new_secret, token_name
-from indexledger.cli.options import DB, KEY, PATH, Flag
+from indexledger.cli.options import DB, KEY, PATH, Flag, WholeNumber
 from indexledger.cli.output import say, say_verbatim, warn
 
 TOPIC = Topic.SHARE
@@ -19,15 +17,15 @@ PARAMETERS = [
         metavar="ADDRESS",
         help="Where to listen. Off loopback, reads need a token too.",
     ),
-    Flag("--port", type=IntRange(0, 65535), default=8000, metavar="N", help="0 takes any free one."),
+    Flag("--port", type=WholeNumber(0, 65535), default=8000, metavar="N", help="0 takes any free one."),
     Flag("--tokens", type=PATH, metavar="FILE", help="Lines of NAME=TOKEN. By default INDEXLEDGER_TOKENS."),
     Flag("--allow-host", multiple=True, metavar="NAME", help="A name to answer to. Repeat for more."),
-    Flag("--max-body", type=IntRange(min=1), default=32, metavar="MB", help="The largest request."),
+    Flag("--max-body", type=WholeNumber(1), default=32, metavar="MB", help="The largest request."),
     Flag("--replay", type=PATH, metavar="FILE", help="Play a file of quotes as live levels."),
     Flag("--speed", type=float, default=1, metavar="N", help="Replay this many times as fast."),
     Flag(
         "--workers",
-        type=IntRange(1, 64),
+        type=WholeNumber(1, 64),
         default=1,
         metavar="N",
         help="Processes that answer. Try one a core.",
