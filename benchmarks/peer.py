@@ -117,7 +117,7 @@ def _backtests(files: Path, db: Path, python: str, runs: int) -> Iterator[Row]:
         ours=partial(command, *backtest),
         beacon=partial(_peer, python, files, calm=True),
         bt=partial(_peer, python, files, "run_bt.py", calm=True),
-        unproved=partial(command_without, "fund", *backtest),
+        proved=partial(command, *backtest, "--prove"),
         one_review=partial(command, *backtest, "--base-date", last),
         loading=partial(_load, _TO_REPLAY),
     )
@@ -126,7 +126,7 @@ def _backtests(files: Path, db: Path, python: str, runs: int) -> Iterator[Row]:
     (name, best), (other, slower) = sorted(peers.items(), key=lambda each: each[1].seconds)
     work = f"`backtest` of the {CALM_SIZE} least volatile, against the whole run of {name}"
     yield faster(work, times["ours"], best, 3)
-    yield ceiling("the same without the fund", times["unproved"], best)
+    yield ceiling("the same with `--prove`", times["proved"], best)
     yield ceiling("the same over only the last two days, with one review", times["one_review"], best)
     yield ceiling(_LOADING, times["loading"], best)
     yield ceiling(f"the whole `backtest`, against {other}", times["ours"], slower)

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pkgutil import resolve_name
-from types import SimpleNamespace
 
 from indexledger.__main__ import run
 from indexledger.startup import collect_seldom
@@ -18,13 +17,10 @@ def _nothing(*_: object) -> list[object]:
     return []
 
 
-_NO_PROOF = SimpleNamespace(has_return=lambda _: True, turnover=lambda _: 0.0)
 # For each stage: the owner and name of each thing to replace, and what to put there.
 STAGES: dict[str, list[tuple[str, str, object]]] = {
     "fund": [
         ("projections.state", "Fund", lambda: None),
-        ("projections.replay", "Proof", lambda *_: None),
-        ("projections.replay:Replay", "proof", _NO_PROOF),
         ("indexledger.queries.proving:Prover", "_by_index", _nothing),
     ],
     "caches": [

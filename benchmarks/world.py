@@ -134,7 +134,7 @@ def _over_the_history(
             lambda: command(*backtest),
             15,
         ),
-        ("the same without the fund", lambda: command_without("fund", *backtest), None),
+        ("the same with `--prove`", lambda: command(*backtest, "--prove"), None),
     ]
     rebuilt = timed(lambda: command("rebuild", "--db", db))
     turns = [[timed(work) for _, work, _ in pieces] for _ in range(min(size.runs, 3))]

@@ -4,7 +4,7 @@ Closing, queries, previews, restating and verifying all use this loop. They diff
 object that supplies the decisions.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, cast
@@ -166,10 +166,16 @@ class Replay:
             raise ValueError("this replay has no fund")
         return self._proof
 
-    def days(self, through: date) -> Iterator[ReplayDay]:
-        """Open and close each weekday up to `through`, and yield it once it has closed."""
+    def days(self, through: date, opened: Callable[[ReplayDay], None] | None = None) -> Iterator[ReplayDay]:
+        """Open and close each weekday up to `through`, and yield it once it has closed.
+
+        `opened` is called between each day's open and its close.
+        """
         for events in self.view.weekdays(self.next_day, through, self._only):
-            yield self.close(self.open(events))
+            today = self.open(events)
+            if opened:
+                opened(today)
+            yield self.close(today)
 
     def opens(self, through: date) -> Iterator[ReplayDay]:
         """Yield each weekday once it has opened.

@@ -22,6 +22,7 @@ class LifeMethods(Session):
         index: str | None = None,
         against: str | None = None,
         base_date: Day | None = None,
+        prove: bool = False,
         known_at: Moment | None = None,
     ) -> "records.backtests.Backtest":
         """Run a rulebook over the ledger's facts, and record nothing.
@@ -35,12 +36,13 @@ class LifeMethods(Session):
             index: The index to report on, if the rulebook defines several.
             against: Compare it with this index. Its own code means the version that the ledger has.
             base_date: Start the rulebook's indices on this day.
+            prove: Check each day against the fund, as a close does. It takes longer.
         """
         from indexledger.commands.backtesting import backtest
 
         books = arguments.rulebooks(rulebook, day(base_date))
         with self._view(known_at) as view:
-            return backtest(view, books, index, against, self._progress)
+            return backtest(view, books, index, against, self._progress, prove=prove)
 
     @query(Topic.AUDIT, "incidents", "incidents 4G-EUROPE-50 --from 2024-01-01 --format csv", slow=True)
     def incidents(

@@ -30,12 +30,19 @@ from ledger.validators import choices
 from ledger.view import LedgerView
 from projections.caches.store import caches_of
 from projections.caches.writer import resume
+from projections.index.day import ReplayDay
 
 _REASON = "A backtest, which is not recorded"
 
 
 def backtest(
-    view: LedgerView, books: Sequence[Rulebook], code: str | None, against: str | None, progress: Progress
+    view: LedgerView,
+    books: Sequence[Rulebook],
+    code: str | None,
+    against: str | None,
+    progress: Progress,
+    *,
+    prove: bool,
 ) -> Backtest:
     code = _chosen(books, code)
     trial, notes = _with_rulebooks(view, books)
@@ -44,7 +51,7 @@ def backtest(
     if against is not None and not is_replayed and not view.rulebooks.knows(against):
         known = {*view.rulebooks.published, *trial.rulebooks.published} - {code}
         raise NotFoundError(f"There is no other index {against!r} to compare with; {choices(against, known)}")
-    trials = _run(trial, [code, *([against] if against and is_replayed else [])], progress)
+    trials = _run(trial, [code, *([against] if against and is_replayed else [])], progress, prove=prove)
     notes += [
         f"{name} is held from {trial.held[name].day}. From then on this uses figures that are not published."
         for name in sorted(trial.held.keys() & trial.rulebooks.with_ancestors([each.code for each in trials]))
@@ -55,7 +62,7 @@ def backtest(
             view.closed_for(against) or not_running(view, against),
         )
         trials.append(Trial(view, against, business_days(view, against, first, last), label=f"{against} now"))
-    return report(trials, notes)
+    return report(trials, notes, is_proved=prove)
 
 
 def _chosen(books: Sequence[Rulebook], code: str | None) -> str:
@@ -93,7 +100,7 @@ def _with_rulebooks(view: LedgerView, books: Sequence[Rulebook]) -> tuple[Ledger
     return view, notes
 
 
-def _run(view: LedgerView, codes: list[str], progress: Progress) -> list[Trial]:
+def _run(view: LedgerView, codes: list[str], progress: Progress, *, prove: bool) -> list[Trial]:
     books, unpublished, last = view.rulebooks, Unpublished.of(view), last_closable_day(view)
     kin, administrator = books.with_kin(codes), Administrator(lookback_of(view), unpublished.scope)
     first = min(*map(books.launch_day, codes), *map(unpublished.since, kin))
@@ -101,14 +108,21 @@ def _run(view: LedgerView, codes: list[str], progress: Progress) -> list[Trial]:
         raise LedgerError(
             f"{codes[0]} starts on {books.launch_day(codes[0])}, after the last prices ({last})."
         )
-    replay = resume(view, first - ONE_DAY, administrator, kin, fund=True)
+    replay = resume(view, first - ONE_DAY, administrator, kin, fund=prove)
     replay.last_days = dict(books.ends)
     prover, trials = Prover(replay, administrator.lookback), [Trial(view, code) for code in codes]
-    for today in tracked(replay, min(last, books.end_day(codes[0])), progress, "Backtesting"):
-        unproved = prover.findings(DayClosed.of(today.date, today.figures), administrator.collect())
-        trials[0].notes += [*map(str, unproved), *_warnings(today.date, today.opening.warnings, codes[0])]
+
+    def opened(today: ReplayDay) -> None:
         for trial in trials:
-            trial.note(today, replay.proof)
+            trial.note_open(today)
+
+    for today in tracked(replay, min(last, books.end_day(codes[0])), progress, "Backtesting", opened):
+        decided = administrator.collect()
+        if prove:
+            trials[0].notes += map(str, prover.findings(DayClosed.of(today.date, today.figures), decided))
+        trials[0].notes += _warnings(today.date, today.opening.warnings, codes[0])
+        for trial in trials:
+            trial.note_close(today)
     for trial in (each for each in trials if not each.figures):
         why = replay.state.indices.skipped.get(trial.code, "it has no business day")
         raise LedgerError(

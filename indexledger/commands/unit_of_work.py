@@ -1,7 +1,7 @@
 """The object that every command works on."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -18,9 +18,15 @@ if TYPE_CHECKING:
     from projections.replay import Replay
 
 
-def tracked(replay: "Replay", through: date, progress: Progress, task: str) -> Iterator["ReplayDay"]:
+def tracked(
+    replay: "Replay",
+    through: date,
+    progress: Progress,
+    task: str,
+    opened: Callable[["ReplayDay"], None] | None = None,
+) -> Iterator["ReplayDay"]:
     first = replay.next_day
-    for today in replay.days(through):
+    for today in replay.days(through, opened):
         progress(task, (today.date - first).days + 1, (through - first).days + 1)
         yield today
 

@@ -20,6 +20,7 @@ from ledger.errors import CalculationError, LedgerError, NotFoundError
 from ledger.validators import choices
 from ledger.view import LedgerView
 from projections.figures import Figures
+from projections.index.day import ReplayDay
 
 _ROUNDING = 1e-11  # of the figures that are added up
 
@@ -123,11 +124,12 @@ def _replay(view: LedgerView, totals: Sequence[Contributions]) -> None:
         return
     first, last = min(each.start for each in totals), max(each.end for each in totals)
     replay = replay_before(view, first, last, [each.code for each in totals])
-    for events in view.weekdays(replay.next_day, last):
-        today = replay.open(events)
+
+    def opened(today: ReplayDay) -> None:
         for each in totals:
             each.opened(today)
-        replay.close(today)
+
+    for today in replay.days(last, opened):
         for each in totals:
             each.closed(today, replay.derived_day)
 

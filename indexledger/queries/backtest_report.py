@@ -24,8 +24,9 @@ from ledger.reasons import failed_screens
 from ledger.view import LedgerView
 from projections.figures import Figures
 from projections.index.day import ReplayDay
-from projections.proof import Proof
+from projections.index.turnover import turnover
 
+_NOT_PROVED = "To check its levels against the fund, give `prove=`."
 _NOTES_SHOWN = 20
 
 
@@ -42,15 +43,17 @@ class Trial:
     notes: list[str] = Factory(list)
     _screens: str = ""  # of the review that is pending
 
-    def note(self, today: ReplayDay, proof: Proof) -> None:
+    def note_open(self, today: ReplayDay) -> None:
+        if (index_day := today.index_days.get(self.code)) and index_day.previous.total_return:
+            self.turnover[today.date] = turnover(index_day)
+
+    def note_close(self, today: ReplayDay) -> None:
         self.figures += [
             row for row in today.figures if row.code == self.code and (row.business_day or not self.figures)
         ]
         if (index_day := today.index_days.get(self.code)) is None:
             return
-        is_launch = not proof.has_return(self.code)
-        if not is_launch:
-            self.turnover[today.date] = proof.turnover(self.code)
+        is_launch = today.date not in self.turnover
         own = [
             each for each in today.decisions if isinstance(each, IndexDecision) and each.index == self.code
         ]
@@ -86,7 +89,7 @@ def _counted(counts: Counter[str]) -> str:
     return "; ".join(f"{spaced(name)}: {count:,}" for name, count in ranked)
 
 
-def report(trials: Sequence[Trial], notes: list[str]) -> Backtest:
+def report(trials: Sequence[Trial], notes: list[str], *, is_proved: bool) -> Backtest:
     """The report on the first trial, beside the second if there is one."""
     trial, view = trials[0], trials[0].view
     start, end = max(each.figures[0].day for each in trials), min(each.figures[-1].day for each in trials)
@@ -111,12 +114,14 @@ def report(trials: Sequence[Trial], notes: list[str]) -> Backtest:
     performance = periods_of(view, trial.code, trial.figures, trial.figures[-1].day, None)
     warnings = [*notes, *trial.notes]
     more = [f"... and {len(warnings) - _NOTES_SHOWN:,} more."] * (len(warnings) > _NOTES_SHOWN)
+    proof = "Its levels were checked against the fund." if is_proved else _NOT_PROVED
+    caveat = f"A backtest: nothing is recorded, and the data is not checked. {proof}"
     return Backtest(
         Records(BacktestSummary, summaries),
         Records(Performance, (row for row in performance if row.start)),
         Records(BacktestReview, trial.reviews),
         Records(Level, levels),
-        ("A backtest: nothing is recorded, and the data is not checked.", *warnings[:_NOTES_SHOWN], *more),
+        (caveat, *warnings[:_NOTES_SHOWN], *more),
     )
 
 
@@ -125,7 +130,7 @@ def _summary(trial: Trial, start: date, end: date, other: Trial | None) -> Backt
     rows = [row for row in trial.figures if since <= row.day <= end]
     whole = measured("all", rows)
     is_derived, counts = rows[0].total_return is None, [row.constituents for row in rows if row.constituents]
-    turnover = (
+    traded = (
         fsum(each for day, each in trial.turnover.items() if start < day <= end) if trial.turnover else None
     )
     years = (end - start).days / CALENDAR_DAYS_A_YEAR
@@ -138,8 +143,8 @@ def _summary(trial: Trial, start: date, end: date, other: Trial | None) -> Backt
         whole.volatility,
         whole.max_drawdown,
         _tracking_error(rows, other.figures) if other else None,
-        turnover,
-        turnover / years if turnover is not None and add_months(start, 12) < end else None,
+        traded,
+        traded / years if traded is not None and add_months(start, 12) < end else None,
         min(counts, default=None),
         max(counts, default=None),
     )

@@ -226,6 +226,23 @@ def test_the_sound_engine_closes_every_day(books):
     assert (receipt.stopped, str(receipt.last)) == (False, "2021-03-23")
 
 
+@pytest.mark.parametrize("code", ["CAP", "EQUAL", "LIST", "PART"])
+def test_a_backtests_turnover_is_that_of_the_fund(books, code):
+    books.load(rulebook=RULEBOOK, **FILES)
+    books.publish()
+    traded = sum(row.turnover for row in books.replicate(code))
+    assert books.backtest(RULEBOOK, index=code).summary[0].turnover == pytest.approx(traded, abs=1e-9)
+
+
+def test_a_backtest_reports_a_bug_if_it_is_to_be_proved(books, plant):
+    *edit, day = BUGS["a split leaves the shares"]
+    books.load(rulebook=RULEBOOK, **FILES)
+    plant(*edit)
+    unproved, proved = (books.backtest(RULEBOOK, index="PART", prove=each).notes for each in (False, True))
+    assert "`prove=`" in unproved[0]
+    assert next(note for note in proved if "fund_disagrees" in note).startswith(day)
+
+
 @pytest.mark.parametrize("bug", BUGS)
 def test_a_close_stops_before_the_first_day_that_a_bug_makes_wrong(books, plant, bug):
     *edit, day = BUGS[bug]

@@ -76,7 +76,7 @@ TASKS = {
     "approve": Task(_OF["approve"], "Approve a proposal", "Approve", "reason"),
     "reject": Task(_OF["reject"], "Reject or withdraw a proposal", "Reject", "reason"),
     "backtest": Task(
-        _OF["backtest"], "Backtest a rulebook", "Run the backtest", "against", given=Input.RULEBOOK
+        _OF["backtest"], "Backtest a rulebook", "Run the backtest", "against prove", given=Input.RULEBOOK
     ),
     "rules": Task(
         _OF["import_files"],
