@@ -36,7 +36,7 @@ class LifeMethods(Session):
             index: The index to report on, if the rulebook defines several.
             against: Compare it with this index. Its own code means the version that the ledger has.
             base_date: Start the rulebook's indices on this day.
-            prove: Check each day against the fund, as a close does. It takes longer.
+            prove: Check the levels with a second, independent calculation, as a close does. It takes longer.
         """
         from indexledger.commands.backtesting import backtest
 

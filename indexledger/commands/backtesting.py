@@ -62,7 +62,7 @@ def backtest(
             view.closed_for(against) or not_running(view, against),
         )
         trials.append(Trial(view, against, business_days(view, against, first, last), label=f"{against} now"))
-    return report(trials, notes, is_proved=prove)
+    return report(trials, notes)
 
 
 def _chosen(books: Sequence[Rulebook], code: str | None) -> str:
@@ -111,6 +111,7 @@ def _run(view: LedgerView, codes: list[str], progress: Progress, *, prove: bool)
     replay = resume(view, first - ONE_DAY, administrator, kin, fund=prove)
     replay.last_days = dict(books.ends)
     prover, trials = Prover(replay, administrator.lookback), [Trial(view, code) for code in codes]
+    trials[0].disputed = [] if prove else None
 
     def opened(today: ReplayDay) -> None:
         for trial in trials:
@@ -118,8 +119,8 @@ def _run(view: LedgerView, codes: list[str], progress: Progress, *, prove: bool)
 
     for today in tracked(replay, min(last, books.end_day(codes[0])), progress, "Backtesting", opened):
         decided = administrator.collect()
-        if prove:
-            trials[0].notes += map(str, prover.findings(DayClosed.of(today.date, today.figures), decided))
+        if (disputed := trials[0].disputed) is not None:
+            disputed += prover.findings(DayClosed.of(today.date, today.figures), decided)
         trials[0].notes += _warnings(today.date, today.opening.warnings, codes[0])
         for trial in trials:
             trial.note_close(today)

@@ -12,6 +12,7 @@ from indexledger.queries.levels import level_row
 from indexledger.queries.performance import CALENDAR_DAYS_A_YEAR, measured, periods_of, volatility
 from indexledger.records.answers import Level
 from indexledger.records.backtests import Backtest, BacktestReview, BacktestSummary
+from indexledger.records.checks import Finding
 from indexledger.records.performance import Performance
 from indexledger.records.table import Records
 from ledger.days import add_months
@@ -26,7 +27,6 @@ from projections.figures import Figures
 from projections.index.day import ReplayDay
 from projections.index.turnover import turnover
 
-_NOT_PROVED = "To check its levels against the fund, give `prove=`."
 _NOTES_SHOWN = 20
 
 
@@ -41,6 +41,7 @@ class Trial:
     turnover: dict[date, float] = Factory(dict)
     reviews: list[BacktestReview] = Factory(list)
     notes: list[str] = Factory(list)
+    disputed: list[Finding] | None = None  # the fund's findings, or None if the fund was not run
     _screens: str = ""  # of the review that is pending
 
     def note_open(self, today: ReplayDay) -> None:
@@ -89,7 +90,7 @@ def _counted(counts: Counter[str]) -> str:
     return "; ".join(f"{spaced(name)}: {count:,}" for name, count in ranked)
 
 
-def report(trials: Sequence[Trial], notes: list[str], *, is_proved: bool) -> Backtest:
+def report(trials: Sequence[Trial], notes: list[str]) -> Backtest:
     """The report on the first trial, beside the second if there is one."""
     trial, view = trials[0], trials[0].view
     start, end = max(each.figures[0].day for each in trials), min(each.figures[-1].day for each in trials)
@@ -112,17 +113,26 @@ def report(trials: Sequence[Trial], notes: list[str], *, is_proved: bool) -> Bac
     rows = [row for row in trial.figures if row.business_day]
     levels = [level_row(view, row, Published.of(row, view.batch, EDITION)) for row in rows]
     performance = periods_of(view, trial.code, trial.figures, trial.figures[-1].day, None)
-    warnings = [*notes, *trial.notes]
+    warnings = [*map(str, trial.disputed or ()), *notes, *trial.notes]
     more = [f"... and {len(warnings) - _NOTES_SHOWN:,} more."] * (len(warnings) > _NOTES_SHOWN)
-    proof = "Its levels were checked against the fund." if is_proved else _NOT_PROVED
-    caveat = f"A backtest: nothing is recorded, and the data is not checked. {proof}"
     return Backtest(
         Records(BacktestSummary, summaries),
         Records(Performance, (row for row in performance if row.start)),
         Records(BacktestReview, trial.reviews),
         Records(Level, levels),
-        (caveat, *warnings[:_NOTES_SHOWN], *more),
+        (_caveat(trial.disputed), *warnings[:_NOTES_SHOWN], *more),
     )
+
+
+def _caveat(disputed: list[Finding] | None) -> str:
+    if disputed is None:
+        proof = "The levels are not proved by a second calculation; for that, give `prove=`."
+    elif disputed:
+        days = len({each.date for each in disputed})
+        proof = f"Do not rely on the levels: a second calculation disagrees on {days:,} of the days."
+    else:
+        proof = "A second calculation agrees with every level."
+    return f"A backtest: nothing is recorded, and the input data is not checked. {proof}"
 
 
 def _summary(trial: Trial, start: date, end: date, other: Trial | None) -> BacktestSummary:

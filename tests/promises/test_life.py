@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from indexledger import Ledger, LedgerError
 from indexledger.files.writing import to_csv
-from indexledger.queries.proving import FUND_CHECK
 from tests.promises.answers import answers, assert_same
 from tests.promises.examples import promise
 from tests.promises.revisions import dispute
@@ -75,6 +74,6 @@ def test_a_backtest_equals_importing_and_closing_the_rulebook(stored, sketch, ch
         if expected.count("\n") > 1:
             found = bare.backtest(market.rulebook, index=code, prove=is_recorded)
             assert to_csv(found.levels) == expected
-            assert not [note for note in found.notes if FUND_CHECK in note]
+            assert ("agrees with every level" in found.notes[0]) == is_recorded
             if (ours := found.summary[0].turnover) is not None:
                 assert ours == pytest.approx(sum(row.turnover for row in closed.replicate(code)), abs=1e-9)

@@ -240,7 +240,8 @@ def test_a_backtest_reports_a_bug_if_it_is_to_be_proved(books, plant):
     plant(*edit)
     unproved, proved = (books.backtest(RULEBOOK, index="PART", prove=each).notes for each in (False, True))
     assert "`prove=`" in unproved[0]
-    assert next(note for note in proved if "fund_disagrees" in note).startswith(day)
+    assert "disagrees on" in proved[0]
+    assert proved[1].startswith(day)  # ahead of the other notes, of which only some are kept
 
 
 @pytest.mark.parametrize("bug", BUGS)
