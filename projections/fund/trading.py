@@ -274,9 +274,7 @@ def turnover(day: FundDay, night: Overnight, values: ShareValues) -> float:
         return float((wealth > 0) != (total(cost) > 0))
     # The weights of the shares held before trading. The rest, a leaver's proceeds included, is cash.
     weights = np.zeros(len(values.opening))
-    has_parcel = np.zeros(len(weights), bool)
-    has_parcel[list(night.parcels)] = True
-    changed = has_parcel[day.held.slots]  # the few that an action touched
+    changed = np.isin(day.held.slots, list(night.parcels))  # the few that an action touched
     slots = day.held.slots[~changed]
     weights[slots] = day.held.counts[~changed] * (values.opening[slots] - paid[slots]) / wealth
     for slot, count in zip(day.held.slots[changed].tolist(), day.held.counts[changed].tolist(), strict=True):

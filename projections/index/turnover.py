@@ -17,10 +17,8 @@ def turnover(index_day: IndexDay) -> float:
     """
     market, index, rules = index_day.market, index_day.index, index_day.rules
     now = levels.portfolio(market, index, rules)
-    wealth, paid = (
-        levels.value_before(index_day) if index_day.previous.divisor else 0.0,
-        np.zeros(len(now.slots)),
-    )
+    wealth = levels.value_before(index_day) if index_day.previous.divisor else 0.0
+    paid = np.zeros(len(now.slots))  # today's dividends on each member's new units
     for dividends, places, values, _ in levels.dividends_received(index_day):
         if dividends is index_day.today.opening.dividends:
             np.add.at(paid, now.places[dividends.slots[places]], values)
@@ -29,14 +27,12 @@ def turnover(index_day: IndexDay) -> float:
     stated = index_day.entry_prices()
     worth = levels.member_values(market, index, rules) - paid
     cost = levels.member_values(market, index, rules, stated) - paid if stated else worth
-    if wealth <= 0 or (whole := total(cost)) <= 0:
-        return float((wealth > 0) != (total(cost) > 0))
+    whole = total(cost)
+    if wealth <= 0 or whole <= 0:
+        return float((wealth > 0) != (whole > 0))  # all is sold, or all is bought, or nothing is held
+    part_owned = np.divide(_owned(index_day, now), now.units, np.zeros(len(paid)), where=now.units > 0)
     # Each member's weight before trading. The rest is cash, or shares that the index does not keep.
-    kept = (
-        worth
-        / wealth
-        * np.divide(_owned(index_day, now), now.units, np.zeros(len(paid)), where=now.units > 0)
-    )
+    kept = worth / wealth * part_owned
     traded = total(np.abs(cost / whole - kept)) + abs(1 - total(kept))
     return round(traded / 2, 12)  # so that a day with no trade gives exactly 0
 
