@@ -7,7 +7,6 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
-from multiprocessing import resource_tracker
 from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import uuid4
 
@@ -146,10 +145,15 @@ class Cluster:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Put off Ctrl-C. Workers that start meanwhile never see it, and so print no traceback."""
+    """Delay any Ctrl-C until the block ends.
+
+    Workers that start in the block inherit this for good, so Ctrl-C never makes them print a traceback.
+    """
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield
         return
+    from multiprocessing import resource_tracker  # here, so that a plain `verify` does not load it
+
     resource_tracker.ensure_running()  # starting it later would let interrupts through again
     former = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
